@@ -1,0 +1,85 @@
+package io.evenflow;
+
+import java.util.Objects;
+import java.util.OptionalInt;
+import java.util.function.Consumer;
+
+/** How an engine runs. Immutable: each {@code with} method checks its argument and returns a changed copy. */
+public final class EngineSettings {
+    // Not a record: a new setting would change a record's public constructor.
+    private static final class Values implements Cloneable {
+        Threading threading = Runtime.getRuntime().availableProcessors() >= 4 ? Threading.DEDICATED : Threading.SHARED;
+        IoMode io = IoMode.AUTO;
+        OptionalInt cpu = OptionalInt.empty();
+        Consumer<String> noticeHandler =
+                notice -> System.getLogger("io.evenflow").log(System.Logger.Level.WARNING, notice);
+
+        Values copy() {
+            try {
+                return (Values) clone();
+            } catch (CloneNotSupportedException e) {
+                throw new AssertionError(e);
+            }
+        }
+    }
+
+    private final Values values;
+
+    private EngineSettings(Values values) {
+        this.values = values;
+    }
+
+    /** Returns the best I/O path available, on an unpinned thread, with notices sent to the system logger. */
+    public static EngineSettings defaults() {
+        return new EngineSettings(new Values());
+    }
+
+    private EngineSettings with(Consumer<Values> change) {
+        Values copy = values.copy();
+        change.accept(copy);
+        return new EngineSettings(copy);
+    }
+
+    /** Returns which threads run the agents. */
+    public Threading threading() {
+        return values.threading;
+    }
+
+    /** Chooses which threads run the agents. */
+    public EngineSettings withThreading(Threading threading) {
+        return with(v -> v.threading = Objects.requireNonNull(threading));
+    }
+
+    /** Returns the I/O path asked for. */
+    public IoMode io() {
+        return values.io;
+    }
+
+    /** Chooses the I/O path. */
+    public EngineSettings withIo(IoMode io) {
+        return with(v -> v.io = Objects.requireNonNull(io));
+    }
+
+    /** Returns the CPU for the pacing thread, if one was chosen. */
+    public OptionalInt cpu() {
+        return values.cpu;
+    }
+
+    /** Pins the pacing thread to a CPU. A thread started from inside a callback would inherit the pin. */
+    public EngineSettings withCpu(int cpu) {
+        if (cpu < 0) {
+            throw new IllegalArgumentException("the CPU must be 0 or more, not " + cpu);
+        }
+        return with(v -> v.cpu = OptionalInt.of(cpu));
+    }
+
+    /** Returns what takes the engine's notices. */
+    public Consumer<String> noticeHandler() {
+        return values.noticeHandler;
+    }
+
+    /** Sets what takes the engine's notices: a line for each fallback, such as going on without GSO. */
+    public EngineSettings withNoticeHandler(Consumer<String> handler) {
+        return with(v -> v.noticeHandler = Objects.requireNonNull(handler));
+    }
+}

@@ -1,0 +1,70 @@
+package io.evenflow;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.FlowStats;
+import io.evenflow.flow.Gauge;
+import java.time.Duration;
+import java.util.Optional;
+
+/** One end of a flow of datagrams. Its figures stay readable after it has closed. */
+public interface Flow extends AutoCloseable {
+    /** The stages of a flow, in order. */
+    enum State {
+        /** The handshake is under way. */
+        CONNECTING,
+        /** Data may flow. */
+        OPEN,
+        /** The ends are exchanging their totals. */
+        CLOSING,
+        /** It has ended, well or with a {@link Flow#failure()}. */
+        CLOSED
+    }
+
+    /** Returns the stage reached. */
+    State state();
+
+    /** Returns why the flow failed, in one line, if it did. */
+    Optional<String> failure();
+
+    /**
+     * Waits for the handshake, which gives up by itself after a few seconds.
+     *
+     * @throws EvenflowException if the flow ended without having opened
+     */
+    void awaitOpen() throws InterruptedException;
+
+    /** Waits for the flow to end, and returns whether it has. */
+    boolean awaitClosed(Duration timeout) throws InterruptedException;
+
+    /** Returns the settings in force. Once open, they are those that the listening end granted. */
+    FlowSettings settings();
+
+    /** Returns this end's socket, and what is really in use on it. */
+    SocketInfo socket();
+
+    /** Returns the {@link System#nanoTime()} at which the flow opened, or 0 before then. */
+    long openedNs();
+
+    /** Returns one of this end's counters, without allocating. */
+    long get(Counter counter);
+
+    /** Returns one of this end's gauges, without allocating. */
+    double get(Gauge gauge);
+
+    /** Returns a copy of all that this end has measured. */
+    FlowStats stats();
+
+    /**
+     * Returns what the other end has measured, if any of it has arrived. The end that dialled fetches it at each report
+     * interval, and both ends have the final figures after an orderly close.
+     */
+    Optional<FlowStats> peerStats();
+
+    /** Starts an orderly close, and returns at once. */
+    void finish();
+
+    /** Starts an orderly close, and waits for it: a few seconds at most, and not at all on the pacing thread. */
+    @Override
+    void close();
+}

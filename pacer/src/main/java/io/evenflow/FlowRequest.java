@@ -1,0 +1,23 @@
+package io.evenflow;
+
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.PayloadHandler;
+import java.net.InetSocketAddress;
+
+/** A peer's request for a flow. The peer has proved its address. Valid only inside {@link FlowAcceptor#onRequest}. */
+public interface FlowRequest {
+    /** Returns the peer's address. */
+    InetSocketAddress remoteAddress();
+
+    /** Returns whether the peer wants to send, rather than to receive. */
+    boolean peerSends();
+
+    /** Returns the settings that the peer asks for. */
+    FlowSettings settings();
+
+    /** Accepts a peer that sends, with its own settings or narrower ones. */
+    Flow receive(FlowSettings granted, PayloadHandler handler);
+
+    /** Turns the peer away, with a reason that its user will see. */
+    void refuse(String reason);
+}

@@ -1,0 +1,16 @@
+package io.evenflow;
+
+import java.net.InetSocketAddress;
+
+/** A port on which peers may dial. */
+public interface Listener extends AutoCloseable {
+    /** Returns the address bound, with the port that the kernel chose if 0 was asked for. */
+    InetSocketAddress localAddress();
+
+    /** Returns the number of datagrams ignored as short, malformed or foreign. */
+    long datagramsIgnored();
+
+    /** Stops taking new peers. Flows already accepted go on. */
+    @Override
+    void close();
+}

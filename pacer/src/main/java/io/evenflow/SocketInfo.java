@@ -1,0 +1,21 @@
+package io.evenflow;
+
+import java.net.InetSocketAddress;
+
+/** A socket, and what the kernel really granted it. */
+public interface SocketInfo {
+    /** Returns this end's address. */
+    InetSocketAddress localAddress();
+
+    /** Returns the other end's address. */
+    InetSocketAddress remoteAddress();
+
+    /** Returns whether data is sent from this socket with segmentation offload. It turns false if that fails. */
+    boolean gso();
+
+    /** Returns whether data is received on this socket with receive offload. */
+    boolean gro();
+
+    /** Returns the bytes of buffer granted in the direction of the data, in the units in which they were asked for. */
+    int bufferBytes();
+}

@@ -1,0 +1,9 @@
+package io.evenflow;
+
+/** Which threads run an engine's two agents: the one that paces, and the one that runs the controllers. */
+public enum Threading {
+    /** A thread for each. The default with four CPUs or more. */
+    DEDICATED,
+    /** One thread for both. The default with fewer than four CPUs. */
+    SHARED
+}

@@ -1,0 +1,47 @@
+package io.evenflow.flow;
+
+/** What an end of a flow counts. Bytes are UDP payload, our header included. Later releases may add constants. */
+public enum Counter {
+    /** Data packets that the kernel took from the sender. */
+    PACKETS_SENT,
+    /** The bytes of {@link #PACKETS_SENT}. */
+    BYTES_SENT,
+    /** Data packets that reached the receiver, each counted once. */
+    PACKETS_RECEIVED,
+    /** The bytes of {@link #PACKETS_RECEIVED}. */
+    BYTES_RECEIVED,
+    /** The part of the packets sent, or received, that belongs to the omitted period. */
+    PACKETS_OMITTED,
+    /** The bytes of {@link #PACKETS_OMITTED}. */
+    BYTES_OMITTED,
+    /** Nanoseconds for which this end has sent, or received, after the omitted period. */
+    MEASURED_NS,
+    /** Data packets missing at the receiver. It falls when one arrives late. Once closed, sent = received + lost. */
+    PACKETS_LOST,
+    /** The part of {@link #PACKETS_LOST} that the receiver's own socket dropped, for want of buffer. */
+    SOCKET_DROPS,
+    /** Data packets that arrived after a later one. They count as received. */
+    PACKETS_REORDERED,
+    /** Further copies of data packets already received. */
+    PACKETS_DUPLICATED,
+    /** Data packets too far behind to tell from duplicates. They are not delivered, and stay counted as lost. */
+    PACKETS_TOO_LATE,
+    /** Datagrams ignored as short, oversized, malformed or not of this flow. */
+    DATAGRAMS_IGNORED,
+    /** Feedback packets sent by the receiver, or accepted by the sender. */
+    FEEDBACK_PACKETS,
+    /** Feedback packets rejected as stale or impossible. */
+    FEEDBACK_REJECTED,
+    /** Control packets that the socket would not take. */
+    CONTROL_SEND_FAILURES,
+    /** Feedback dropped because the ring to the controller was full. */
+    FEEDBACK_OVERFLOWS,
+    /** Times that the sender had to wait for room in its socket. Nothing is dropped. */
+    SEND_BLOCKS,
+    /** Times that the sender fell further behind its schedule than it may catch up. */
+    STALLS,
+    /** Nanoseconds of schedule given up in {@link #STALLS}. */
+    SKIPPED_NS,
+    /** Latency samples that were negative or beyond a histogram's range, and so were left out. */
+    SAMPLES_OUT_OF_RANGE
+}

@@ -1,0 +1,172 @@
+package io.evenflow.flow;
+
+import java.time.Duration;
+import java.util.Objects;
+import java.util.function.Consumer;
+
+/**
+ * How one flow sends. Immutable: each {@code with} method checks its argument and returns a changed copy. The settings
+ * of the end that dials govern both ends.
+ */
+public final class FlowSettings {
+    /** The smallest datagram: the header of the native wire, alone. */
+    public static final int MIN_DATAGRAM_LENGTH = 32;
+    /** The largest UDP payload over IPv4. */
+    public static final int MAX_DATAGRAM_LENGTH = 65_507;
+
+    private static final long MAX_RATE = 10_000_000_000_000L;
+    private static final Duration MAX_TIME = Duration.ofDays(3650);
+    private static final FlowSettings DEFAULTS = new FlowSettings(new Values());
+
+    // Not a record: a new setting would change a record's public constructor.
+    private static final class Values implements Cloneable {
+        CongestionControl congestionControl = CongestionControl.TFRC;
+        TfrcSettings tfrc = TfrcSettings.defaults();
+        long maxBitsPerSecond;
+        int datagramLength = 1400;
+        int maxBurst;
+        boolean gso = true;
+        boolean gro = true;
+        int socketBuffer;
+        Duration omit = Duration.ZERO;
+        Duration duration = Duration.ZERO;
+        Duration reportInterval = Duration.ofSeconds(1);
+
+        Values copy() {
+            try {
+                return (Values) clone();
+            } catch (CloneNotSupportedException e) {
+                throw new AssertionError(e);
+            }
+        }
+    }
+
+    private final Values values;
+
+    private FlowSettings(Values values) {
+        this.values = values;
+    }
+
+    /** Returns TFRC with no cap, 1400-byte datagrams, offloads on, and no end. */
+    public static FlowSettings defaults() {
+        return DEFAULTS;
+    }
+
+    private FlowSettings with(Consumer<Values> change) {
+        Values copy = values.copy();
+        change.accept(copy);
+        return new FlowSettings(copy);
+    }
+
+    /** Returns the controller. */
+    public CongestionControl congestionControl() {
+        return values.congestionControl;
+    }
+
+    /** Chooses the controller. */
+    public FlowSettings withCongestionControl(CongestionControl control) {
+        return with(v -> v.congestionControl = Objects.requireNonNull(control));
+    }
+
+    /** Returns the controller's parameters. */
+    public TfrcSettings tfrc() {
+        return values.tfrc;
+    }
+
+    /** Sets the controller's parameters. */
+    public FlowSettings withTfrc(TfrcSettings tfrc) {
+        return with(v -> v.tfrc = Objects.requireNonNull(tfrc));
+    }
+
+    /** Returns the cap, or 0 for none. */
+    public long maxBitsPerSecond() {
+        return values.maxBitsPerSecond;
+    }
+
+    /** Caps the rate, counted in UDP payload bits, our header included. With 0 and no controller, nothing paces. */
+    public FlowSettings withMaxBitsPerSecond(long rate) {
+        return with(v -> v.maxBitsPerSecond = Require.between("the rate in bit/s", rate, 0, MAX_RATE));
+    }
+
+    /** Returns the largest UDP payload that the flow sends, our header included. */
+    public int datagramLength() {
+        return values.datagramLength;
+    }
+
+    /** Sets the largest UDP payload that the flow sends, our header included. */
+    public FlowSettings withDatagramLength(int bytes) {
+        return with(v -> v.datagramLength =
+                (int) Require.between("the datagram length", bytes, MIN_DATAGRAM_LENGTH, MAX_DATAGRAM_LENGTH));
+    }
+
+    /** Returns the deepest burst in packets, or 0 for the default. */
+    public int maxBurst() {
+        return values.maxBurst;
+    }
+
+    /** Sets how many packets may leave back to back after a stall. 0 means 12 µs of traffic, and at least 2. */
+    public FlowSettings withMaxBurst(int packets) {
+        return with(v -> v.maxBurst = (int) Require.between("the burst in packets", packets, 0, 1_000_000));
+    }
+
+    /** Returns whether the sender may use segmentation offload. */
+    public boolean gso() {
+        return values.gso;
+    }
+
+    /** Allows or forbids segmentation offload at the sender. */
+    public FlowSettings withGso(boolean allowed) {
+        return with(v -> v.gso = allowed);
+    }
+
+    /** Returns whether the receiver may use receive offload. */
+    public boolean gro() {
+        return values.gro;
+    }
+
+    /** Allows or forbids receive offload at the receiver. */
+    public FlowSettings withGro(boolean allowed) {
+        return with(v -> v.gro = allowed);
+    }
+
+    /** Returns the socket buffer to ask for in bytes, or 0 for the default. */
+    public int socketBuffer() {
+        return values.socketBuffer;
+    }
+
+    /** Sets the socket buffer to ask the kernel for, which may grant less. 0 means 16 MiB. */
+    public FlowSettings withSocketBuffer(int bytes) {
+        return with(v -> v.socketBuffer = (int) Require.between("the socket buffer in bytes", bytes, 0, 1 << 29));
+    }
+
+    /** Returns the opening period that is left out of the results. */
+    public Duration omit() {
+        return values.omit;
+    }
+
+    /** Marks the packets of an opening period as omitted: they are counted apart, and enter no histogram. */
+    public FlowSettings withOmit(Duration period) {
+        return with(v -> v.omit = Require.between("the omitted period", period, Duration.ZERO, MAX_TIME));
+    }
+
+    /** Returns how long the flow sends after the omitted period, or zero for no limit. */
+    public Duration duration() {
+        return values.duration;
+    }
+
+    /** Makes the flow finish by itself this long after the omitted period. Zero means no limit. */
+    public FlowSettings withDuration(Duration duration) {
+        return with(v -> v.duration = Require.between("the duration", duration, Duration.ZERO, MAX_TIME));
+    }
+
+    /** Returns how often the end that dialled fetches its peer's statistics. */
+    public Duration reportInterval() {
+        return values.reportInterval;
+    }
+
+    /** Sets how often the end that dialled fetches its peer's statistics. */
+    public FlowSettings withReportInterval(Duration interval) {
+        return with(v -> v.reportInterval =
+                Require.between("the report interval", interval, Duration.ofMillis(100), Duration.ofHours(1)));
+    }
+}

@@ -1,0 +1,32 @@
+package io.evenflow.flow;
+
+import java.math.BigDecimal;
+import java.time.Duration;
+
+/** Range checks for settings, with messages that name the setting and the range. */
+final class Require {
+    private Require() {}
+
+    static long between(String name, long value, long min, long max) {
+        if (value < min || value > max) {
+            throw new IllegalArgumentException(name + " must be from " + min + " to " + max + ", not " + value);
+        }
+        return value;
+    }
+
+    static Duration between(String name, Duration value, Duration min, Duration max) {
+        if (value.compareTo(min) < 0 || value.compareTo(max) > 0) {
+            throw new IllegalArgumentException(
+                    name + " must be from " + seconds(min) + " to " + seconds(max) + ", not " + seconds(value));
+        }
+        return value;
+    }
+
+    private static String seconds(Duration value) {
+        return BigDecimal.valueOf(value.toSeconds())
+                        .add(BigDecimal.valueOf(value.toNanosPart(), 9))
+                        .stripTrailingZeros()
+                        .toPlainString()
+                + " s";
+    }
+}

@@ -1,0 +1,50 @@
+package io.evenflow.tfrc.wire;
+
+import io.evenflow.flow.FlowSettings;
+import org.agrona.DirectBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** One end of a connection that carries data one way. */
+public interface Connection {
+    /** A deadline that never comes. */
+    long NEVER = Long.MAX_VALUE;
+
+    /** The ECN codepoint Congestion Experienced. */
+    int ECN_CE = 3;
+
+    /** The stages of a connection, in order. */
+    enum State {
+        CONNECTING,
+        OPEN,
+        CLOSING,
+        CLOSED
+    }
+
+    /** Returns the stage reached. */
+    State state();
+
+    /** Returns why the connection failed, as a phrase that reads well after the peer's address, or null. */
+    @Nullable
+    String failure();
+
+    /** Returns the settings in force, which the listening end may have narrowed by the time that it is open. */
+    FlowSettings settings();
+
+    /** Takes one datagram from the peer's address, with its two ECN bits. No content makes it throw. */
+    void onDatagram(DirectBuffer buffer, int offset, int length, int ecn, long nowNs);
+
+    /** Takes the network's word that the peer cannot be reached, such as "connection refused". */
+    void onUnreachable(String reason, long nowNs);
+
+    /** Returns when {@link #onTimer} is next needed. Any other call may change it. */
+    long deadlineNs();
+
+    /** Does whatever is due. Afterwards the deadline is in the future. */
+    void onTimer(long nowNs);
+
+    /** Starts an orderly close, which ends in bounded time. */
+    void close(long nowNs);
+
+    /** Closes at once, as a failure, and tells the peer why if one datagram can. */
+    void abort(String reason, long nowNs);
+}

@@ -1,0 +1,16 @@
+package io.evenflow.tfrc.wire;
+
+import org.agrona.DirectBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** Answers handshakes on a listening port, keeping nothing about a peer until that peer has proved its address. */
+public interface Doorman {
+    /**
+     * Takes one datagram. No content makes it throw.
+     *
+     * @param peer the source address and port, as bytes that identify them
+     * @return a proven request, which the caller answers before the next datagram, or null
+     */
+    @Nullable
+    Call onDatagram(DirectBuffer buffer, int offset, int length, DirectBuffer peer, long nowNs);
+}

@@ -1,0 +1,10 @@
+package io.evenflow.tfrc.wire;
+
+import org.agrona.DirectBuffer;
+
+/** Where a connection puts its control packets. One that cannot be sent is lost, like any other. */
+@FunctionalInterface
+public interface Outbox {
+    /** Sends one datagram at once. The buffer may be reused on return. */
+    void send(DirectBuffer buffer, int offset, int length);
+}

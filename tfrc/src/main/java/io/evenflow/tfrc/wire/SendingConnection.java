@@ -1,0 +1,22 @@
+package io.evenflow.tfrc.wire;
+
+import org.agrona.MutableDirectBuffer;
+
+/** The end that sends the data. It may do so only while it is open. */
+public interface SendingConnection extends Connection {
+    /** Returns the bytes to leave free before each payload. */
+    int headerLength();
+
+    /**
+     * Writes the header of a data packet about to be sent. It changes no state, so a packet that the kernel refuses is
+     * simply stamped again.
+     *
+     * @param length the whole datagram's length
+     * @param index how many stamped packets go before this one since the last {@link #onSent}
+     * @param omitted whether the packet belongs to the omitted period
+     */
+    void stamp(MutableDirectBuffer buffer, int offset, int length, int index, boolean omitted, long nowNs);
+
+    /** Records that the first so many stamped packets left. The caller keeps the counters of what was sent. */
+    void onSent(int packets, long nowNs);
+}

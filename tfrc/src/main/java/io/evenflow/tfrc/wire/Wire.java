@@ -1,0 +1,21 @@
+package io.evenflow.tfrc.wire;
+
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.PayloadHandler;
+
+/** A wire format: the maker of its connections. A connection that dials sends nothing until its first timer. */
+public interface Wire {
+    /** Starts a connection on which this end sends. */
+    SendingConnection dialToSend(FlowSettings settings, Link link, FeedbackSink sink, long nowNs);
+
+    /** Starts a connection on which this end receives. */
+    ReceivingConnection dialToReceive(FlowSettings settings, Link link, PayloadHandler handler, long nowNs);
+
+    /**
+     * Makes the state of a listening port.
+     *
+     * @param replies sends to the source of the datagram being handled
+     * @param measurements counts what is ignored
+     */
+    Doorman listen(Outbox replies, Measurements measurements);
+}

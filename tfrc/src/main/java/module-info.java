@@ -1,0 +1,12 @@
+/** The protocols as state machines, and their wire formats. Only {@code io.evenflow.flow} is for applications. */
+module io.evenflow.tfrc {
+    requires transitive org.agrona;
+    requires transitive HdrHistogram;
+    requires static transitive org.jspecify;
+
+    exports io.evenflow.flow;
+    exports io.evenflow.tfrc.control to
+            io.evenflow.pacer;
+    exports io.evenflow.tfrc.wire to
+            io.evenflow.pacer;
+}
