@@ -1,0 +1,69 @@
+package io.evenflow.tfrc.control;
+
+/**
+ * A run of missing packets, or one marked packet, with the two arrivals between which its times are interpolated (RFC
+ * 5348 §5.2). A late packet narrows the run and leaves those anchors alone. Reused by {@link GapRing}.
+ */
+final class Gap {
+    /** The first sequence number of the run. */
+    long first;
+    /** One past the last. */
+    long end;
+
+    boolean marked;
+    /** S_before. */
+    long before;
+    /** S_after less S_before. */
+    long distance;
+    /** T_before. */
+    long beforeNs;
+    /** T_after less T_before. */
+    long durationNs;
+    /** R when the run was seen. */
+    long rttNs;
+
+    /** Becomes the hole from one sequence number up to the packet that has just arrived. */
+    void setHole(long firstMissing, long arrived, long previousNs, long nowNs, long currentRttNs) {
+        first = firstMissing;
+        end = arrived;
+        marked = false;
+        before = firstMissing - 1;
+        distance = arrived - before;
+        beforeNs = previousNs;
+        durationNs = Math.max(nowNs - previousNs, 0);
+        rttNs = currentRttNs;
+    }
+
+    void setMark(long sequence, long nowNs, long currentRttNs) {
+        setHole(sequence, sequence + 1, nowNs, nowNs, currentRttNs);
+        marked = true;
+    }
+
+    void copyFrom(Gap other) {
+        first = other.first;
+        end = other.end;
+        marked = other.marked;
+        before = other.before;
+        distance = other.distance;
+        beforeNs = other.beforeNs;
+        durationNs = other.durationNs;
+        rttNs = other.rttNs;
+    }
+
+    long length() {
+        return end - first;
+    }
+
+    /** Returns T_loss less T_before. */
+    double offsetNs(long sequence) {
+        return (double) durationNs * (sequence - before) / distance;
+    }
+
+    /** Returns how many of the nominal arrivals after S_before fall within a time of it. It may be infinite. */
+    double packetsWithin(double periodNs) {
+        if (periodNs < 0) {
+            return 0;
+        }
+        return durationNs == 0 ? Double.POSITIVE_INFINITY : Math.floor(periodNs * distance / durationNs);
+    }
+}

@@ -1,0 +1,136 @@
+package io.evenflow.tfrc.control;
+
+/**
+ * The receiver's record of lost and marked packets (RFC 5348 §5), in bounded memory.
+ *
+ * <p>The latest 64 holes and marks stay open to revision. Older ones are settled: folded into a checkpoint of the loss
+ * events. A late packet splits its hole, and the events are worked out again from that checkpoint. Sequence numbers are
+ * compared by difference, so they may wrap at 64 bits.
+ */
+public final class LossHistory {
+    static final int OPEN_GAPS = 64;
+
+    private static final int NDUPACK = 3;
+    private static final int INTERVALS = 8;
+
+    // One packet adds at most two gaps before the oldest are settled.
+    private final GapRing gaps = new GapRing(OPEN_GAPS + 2);
+    private final LossEvents settled = new LossEvents(INTERVALS + 1);
+    private final LossEvents events = new LossEvents(INTERVALS + 1);
+    private final AverageLossInterval average = new AverageLossInterval(INTERVALS);
+    private final long firstSequence;
+
+    private long next;
+    private long highestArrivalNs = -1;
+    /** How many of the newest gaps still wait for NDUPACK later packets, and so are not in the events. */
+    private int suspected;
+
+    /** Expects the given sequence number first. */
+    public LossHistory(long firstSequence) {
+        this.firstSequence = firstSequence;
+        next = firstSequence;
+    }
+
+    /** Takes an unmarked packet if it is the next one and can change no loss event. Returns whether it did. */
+    public boolean tryAdvance(long sequence, long nowNs) {
+        if (sequence != next || suspected != 0) {
+            return false;
+        }
+        next++;
+        highestArrivalNs = nowNs;
+        return true;
+    }
+
+    /** Takes any packet. Returns false, and changes nothing, if it is a duplicate or its hole has been settled. */
+    public boolean add(long sequence, boolean marked, long rttNs, long nowNs) {
+        if (sequence - next >= 0) {
+            append(sequence, marked, rttNs, nowNs);
+        } else if (!fill(sequence, marked, rttNs, nowNs)) {
+            return false;
+        }
+        detectLosses();
+        while (gaps.size() > OPEN_GAPS) {
+            settled.add(gaps.get(0));
+            gaps.removeOldest();
+        }
+        return true;
+    }
+
+    /** Returns whether a sequence number is above all those received. */
+    public boolean isAhead(long sequence) {
+        return sequence - next >= 0;
+    }
+
+    /** Returns the number of loss events so far. A late packet can lower it. */
+    public long lossEvents() {
+        return events.count();
+    }
+
+    /** Returns whether the very first packet was lost or marked, which makes the first interval null (§6.3.1). */
+    public boolean beganWithLoss() {
+        return events.beganWith(firstSequence);
+    }
+
+    /** Returns p, given the length in packets that stands for the interval before the first loss event. */
+    public double lossEventRate(double firstInterval) {
+        return events.count() == 0 ? 0 : 1 / Math.max(average.packets(events, next, firstInterval), 1);
+    }
+
+    private void append(long sequence, boolean marked, long rttNs, long nowNs) {
+        if (sequence != next) {
+            // With no earlier arrival to interpolate from, everything missing at the start is one event.
+            long previousNs = highestArrivalNs < 0 ? nowNs : highestArrivalNs;
+            gaps.insert(gaps.size()).setHole(next, sequence, previousNs, nowNs, rttNs);
+            suspected++;
+        }
+        if (marked) {
+            gaps.insert(gaps.size()).setMark(sequence, nowNs, rttNs);
+            suspected++;
+        }
+        next = sequence + 1;
+        highestArrivalNs = nowNs;
+    }
+
+    /** §5.1: a late packet fills its place in a hole, and every open gap is judged again. */
+    private boolean fill(long sequence, boolean marked, long rttNs, long nowNs) {
+        int index = gaps.findHole(sequence);
+        if (index < 0) {
+            return false;
+        }
+        Gap hole = gaps.get(index);
+        if (hole.end != sequence + 1) {
+            Gap above = gaps.insert(index + 1);
+            above.copyFrom(hole);
+            above.first = sequence + 1;
+        }
+        if (marked) {
+            gaps.insert(index + 1).setMark(sequence, nowNs, rttNs);
+        }
+        hole.end = sequence;
+        if (hole.length() == 0) {
+            gaps.remove(index);
+        }
+        events.copyFrom(settled);
+        suspected = gaps.size();
+        return true;
+    }
+
+    /** §5.1: a hole is a loss once NDUPACK later packets, or one later mark, have arrived. A mark counts at once. */
+    private void detectLosses() {
+        int from = gaps.size() - suspected;
+        int to = gaps.size();
+        long missingAbove = 0;
+        while (to > from) {
+            Gap gap = gaps.get(to - 1);
+            if (gap.marked || next - gap.end - missingAbove >= NDUPACK) {
+                break;
+            }
+            missingAbove += gap.length();
+            to--;
+        }
+        for (int i = from; i < to; i++) {
+            events.add(gaps.get(i));
+        }
+        suspected = gaps.size() - to;
+    }
+}

@@ -1,0 +1,48 @@
+package io.evenflow.tfrc.control;
+
+import io.evenflow.flow.TfrcSettings;
+
+/** The sender's averages of the round trip: R (RFC 5348 §4.3 step 2) and R_sqmean (§4.5). */
+final class RttEstimator {
+    /** The filter constants q and q2. */
+    private static final double Q = 0.9;
+
+    private final long minOscillationSampleNs;
+    private double smoothedNs;
+    private double rootMean = 1;
+    private double rootSample = 1;
+
+    RttEstimator(TfrcSettings settings) {
+        minOscillationSampleNs = settings.minOscillationSample().toNanos();
+    }
+
+    /** Takes a sample in place of all earlier ones. */
+    void restart(long sampleNs) {
+        filter(sampleNs, 0);
+    }
+
+    void update(long sampleNs) {
+        filter(sampleNs, Q);
+    }
+
+    private void filter(long sampleNs, double q) {
+        long boundedNs = Math.clamp(sampleNs, 1, Units.MAX_RTT_NS);
+        smoothedNs = q * smoothedNs + (1 - q) * boundedNs;
+        rootSample = Math.sqrt((double) Math.max(boundedNs, minOscillationSampleNs));
+        rootMean = q * rootMean + (1 - q) * rootSample;
+    }
+
+    boolean hasSample() {
+        return smoothedNs > 0;
+    }
+
+    /** Returns R, or 0 before the first sample. */
+    long smoothedNs() {
+        return Math.round(smoothedNs);
+    }
+
+    /** Returns X_inst / X, which is below 1 while the queue grows. */
+    double oscillationFactor() {
+        return rootMean / rootSample;
+    }
+}

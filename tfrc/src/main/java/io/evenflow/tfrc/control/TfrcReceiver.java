@@ -1,0 +1,158 @@
+package io.evenflow.tfrc.control;
+
+import io.evenflow.flow.CongestionControl;
+import io.evenflow.flow.TfrcSettings;
+
+/** The receiver's side of TFRC (RFC 5348 §6): what to report, and when. */
+public final class TfrcReceiver {
+    /** §6.3.1: the target after a null first interval, and the least after any. */
+    private static final double MIN_PACKETS_PER_RTT = 0.5;
+
+    private static final double NULL_INTERVAL = intervalFor(MIN_PACKETS_PER_RTT);
+
+    private final long minFeedbackIntervalNs;
+    private final long minWindowNs;
+    private final LossHistory history;
+    private final ReceiveRateMeter meter = new ReceiveRateMeter();
+
+    /** The sender's R, from the highest packet that had one; 0 until then. */
+    private long rttNs;
+
+    private boolean hasUnreportedData;
+    private boolean urgent;
+    private boolean hasReported;
+    private long reportedNs;
+    private long reportedRttNs;
+    private double maxReceiveRate;
+    private double firstInterval = NULL_INTERVAL;
+    private double lossEventRate;
+
+    /**
+     * Waits for the first packet.
+     *
+     * @param control the flow's controller; under {@code NONE} the reports are the same, and serve as measurements
+     * @param firstSequence the sequence number with which the sender starts
+     */
+    public TfrcReceiver(CongestionControl control, TfrcSettings settings, long firstSequence) {
+        minFeedbackIntervalNs = settings.minFeedbackInterval().toNanos();
+        minWindowNs = settings.minReceiveRateWindow().toNanos();
+        history = new LossHistory(firstSequence);
+    }
+
+    /**
+     * Takes a data packet (§6.1). A duplicate is ignored.
+     *
+     * @param marked whether it carries ECN's Congestion Experienced
+     * @param senderRttNs the estimate that it carries, or 0
+     */
+    public void onData(long sequence, int bytes, boolean marked, long senderRttNs, long nowNs) {
+        if (!marked && history.tryAdvance(sequence, nowNs)) {
+            takeRtt(senderRttNs);
+            count(bytes, nowNs);
+        } else {
+            onIrregularData(sequence, bytes, marked, senderRttNs, nowNs);
+        }
+    }
+
+    /** Returns when {@link #takeFeedback} is due: perhaps already, or {@code Long.MAX_VALUE} with nothing to report. */
+    public long feedbackDeadlineNs() {
+        if (!hasUnreportedData) {
+            return Long.MAX_VALUE;
+        }
+        // §6.3: until the round trip is known, every packet is answered.
+        if (urgent || reportedRttNs == 0) {
+            return reportedNs;
+        }
+        return reportedNs + Math.max(timerRttNs(), minFeedbackIntervalNs);
+    }
+
+    /** Fills in the receive rate, its span, p and the count of loss events, and restarts the timer (§6.2). */
+    public void takeFeedback(Feedback out, long nowNs) {
+        lossEventRate = currentLossEventRate();
+        out.lossEventRate = lossEventRate;
+        out.lossEvents = history.lossEvents();
+        // §6.3 starts with X_recv = 0. One batch can hold both the first packet and a loss, and then 0 would mislead.
+        boolean measured = hasReported || lossEventRate > 0;
+        out.receiveRate = measured ? receiveRate(nowNs) : 0;
+        out.spanNs = measured ? meter.spanNs(nowNs, windowNs(), timerRttNs()) : 0;
+        if (rttNs > 0) {
+            maxReceiveRate = Math.max(maxReceiveRate, out.receiveRate);
+        }
+        meter.checkpoint(nowNs, windowNs());
+        hasReported = true;
+        reportedNs = nowNs;
+        reportedRttNs = rttNs;
+        hasUnreportedData = false;
+        urgent = false;
+    }
+
+    private void onIrregularData(long sequence, int bytes, boolean marked, long senderRttNs, long nowNs) {
+        if (history.isAhead(sequence)) {
+            takeRtt(senderRttNs);
+        }
+        long eventsBefore = history.lossEvents();
+        if (!history.add(sequence, marked, rttNs, nowNs)) {
+            return;
+        }
+        count(bytes, nowNs);
+        if (history.lossEvents() != eventsBefore) {
+            if (eventsBefore == 0) {
+                seedFirstInterval(nowNs);
+            }
+            double previous = lossEventRate;
+            lossEventRate = currentLossEventRate();
+            urgent |= lossEventRate > previous || history.lossEvents() < eventsBefore;
+        }
+    }
+
+    private void takeRtt(long senderRttNs) {
+        if (senderRttNs > 0) {
+            rttNs = Math.min(senderRttNs, Units.MAX_RTT_NS);
+        }
+    }
+
+    private void count(int bytes, long nowNs) {
+        if (!hasUnreportedData) {
+            onFirstUnreportedData(nowNs);
+        }
+        meter.onPacket(bytes);
+    }
+
+    private void onFirstUnreportedData(long nowNs) {
+        hasUnreportedData = true;
+        if (!hasReported) {
+            meter.restart(nowNs);
+        } else if (rttNs > 0 && nowNs - reportedNs >= windowNs()) {
+            // §6.2: the timer ran on through the silence, so this is one packet in a window, not one in the silence.
+            meter.restart(nowNs - windowNs());
+        }
+    }
+
+    /** §6.3.1. The rate at this moment counts too, since the loss may come before any report has measured one. */
+    private void seedFirstInterval(long nowNs) {
+        double targetRate = Math.max(maxReceiveRate, receiveRate(nowNs));
+        double packetsPerRtt = targetRate / meter.meanSegmentBytes() * rttNs / Units.SECOND_NS;
+        firstInterval = intervalFor(Math.max(packetsPerRtt, MIN_PACKETS_PER_RTT));
+    }
+
+    private static double intervalFor(double packetsPerRtt) {
+        return 1 / ThroughputEquation.inverse(1 / packetsPerRtt);
+    }
+
+    private double currentLossEventRate() {
+        return history.lossEventRate(history.beganWithLoss() ? NULL_INTERVAL : firstInterval);
+    }
+
+    private double receiveRate(long nowNs) {
+        return meter.rate(nowNs, windowNs(), timerRttNs());
+    }
+
+    private long windowNs() {
+        return Math.max(timerRttNs(), minWindowNs);
+    }
+
+    /** Returns R_(m-1), or the present R if that is less: the sender's nofeedback timer has shrunk with it. */
+    private long timerRttNs() {
+        return reportedRttNs == 0 ? rttNs : Math.min(reportedRttNs, rttNs);
+    }
+}

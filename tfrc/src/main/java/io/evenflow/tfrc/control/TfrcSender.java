@@ -1,0 +1,203 @@
+package io.evenflow.tfrc.control;
+
+import io.evenflow.flow.CongestionControl;
+import io.evenflow.flow.TfrcSettings;
+
+/**
+ * The sender's rate control (RFC 5348 §4.1 to §4.5). Rates are bytes a second, and stay finite and positive whatever
+ * the feedback says.
+ */
+public final class TfrcSender {
+    /** t_mbi, the longest time between packets. */
+    private static final double MAX_BACKOFF_SECONDS = 64;
+
+    private static final long INITIAL_TIMEOUT_NS = 2 * Units.SECOND_NS;
+
+    private final long minTimeoutNs;
+    private final double initialWindowBytes;
+    private final RttEstimator rtt;
+    private final SegmentSize segment;
+    private final ReceiveRateSet receiveRates;
+
+    private double allowedRate;
+    private double lossEventRate;
+    private long lossEvents;
+    private boolean hadFeedback;
+    private long lastDoubledNs;
+    private long noFeedbackDeadlineNs;
+    private long packetsWhenTimerSet;
+
+    /**
+     * Starts at one packet a second (§4.2).
+     *
+     * @param control the flow's controller; under {@code NONE} the work is the same, and the caller ignores the rates
+     * @param segmentBytes the largest segment, which also stands for the mean until something has been sent
+     */
+    public TfrcSender(CongestionControl control, TfrcSettings settings, int segmentBytes, long nowNs) {
+        int largestBytes = Math.max(segmentBytes, 1);
+        minTimeoutNs = settings.minNoFeedbackTimeout().toNanos();
+        initialWindowBytes = Math.min(4.0 * largestBytes, Math.max(2.0 * largestBytes, 4380));
+        rtt = new RttEstimator(settings);
+        segment = new SegmentSize(largestBytes);
+        receiveRates = new ReceiveRateSet(nowNs);
+        allowedRate = largestBytes;
+        noFeedbackDeadlineNs = nowNs + Math.max(INITIAL_TIMEOUT_NS, minTimeoutNs);
+    }
+
+    /** Takes the totals sent so far. Call it just before each report and each expiry of the timer. */
+    public void onSent(long totalPackets, long totalBytes) {
+        segment.onSent(totalPackets, totalBytes);
+    }
+
+    /** Moves to the initial rate (§4.2), unless the round trip is known already. */
+    public void onHandshakeRtt(long rttNs, long nowNs) {
+        if (!rtt.hasSample()) {
+            rtt.restart(rttNs);
+            startAtInitialRate(nowNs);
+            restartTimer(nowNs, timeoutNs());
+        }
+    }
+
+    /** Takes a report (§4.3). */
+    public void onFeedback(Feedback feedback) {
+        long nowNs = feedback.arrivalNs;
+        boolean hadRtt = rtt.hasSample();
+        if (hadFeedback) {
+            rtt.update(feedback.rttSampleNs);
+        } else {
+            rtt.restart(feedback.rttSampleNs);
+            // Infinity is there to outlast this report's X_recv of 0, however long the first packet was in coming.
+            receiveRates.replace(Double.POSITIVE_INFINITY, nowNs);
+            hadFeedback = true;
+        }
+        long timeoutNs = timeoutNs();
+        boolean moreLoss = takeLoss(feedback);
+        if (hadRtt) {
+            updateRate(takeReceiveRate(feedback, moreLoss), nowNs);
+        } else {
+            startAtInitialRate(nowNs);
+        }
+        restartTimer(nowNs, timeoutNs);
+    }
+
+    /** Returns when {@link #onNoFeedbackTimer} is due. */
+    public long noFeedbackDeadlineNs() {
+        return noFeedbackDeadlineNs;
+    }
+
+    /** Halves the rate, unless the sender is idle and slow already, and restarts the timer (§4.4). */
+    public void onNoFeedbackTimer(long nowNs) {
+        boolean idle = segment.totalPackets() == packetsWhenTimerSet;
+        if (!idle || !isNearRecoverRate()) {
+            halveRate(nowNs);
+        }
+        restartTimer(nowNs, timeoutNs());
+    }
+
+    /** Returns X. */
+    public double allowedRate() {
+        return allowedRate;
+    }
+
+    /** Returns X_inst, the rate at which to space packets (§4.5). */
+    public double instantRate() {
+        return bounded(allowedRate * rtt.oscillationFactor());
+    }
+
+    /** Returns R, or 0 before the first sample. */
+    public long rttNs() {
+        return rtt.smoothedNs();
+    }
+
+    /** Returns p, as last reported. */
+    public double lossEventRate() {
+        return lossEventRate;
+    }
+
+    private void startAtInitialRate(long nowNs) {
+        allowedRate = bounded(initialRate());
+        lastDoubledNs = nowNs;
+    }
+
+    /** Returns whether the report tells of a new loss event or a higher p. */
+    private boolean takeLoss(Feedback feedback) {
+        double p = Units.bounded(feedback.lossEventRate, 1);
+        boolean newEvent = feedback.lossEvents > lossEvents;
+        boolean moreLoss = newEvent || p > lossEventRate;
+        if (newEvent) {
+            segment.onLossEvent();
+        }
+        lossEvents = feedback.lossEvents;
+        lossEventRate = p;
+        return moreLoss;
+    }
+
+    /** §4.3 step 4, first half: brings X_recv_set up to date and returns recv_limit. */
+    private double takeReceiveRate(Feedback feedback, boolean moreLoss) {
+        double receiveRate = Units.bounded(feedback.receiveRate, Units.MAX_RATE);
+        long nowNs = feedback.arrivalNs;
+        if (!feedback.dataLimited || receiveRate == 0) {
+            receiveRates.update(receiveRate, nowNs, Math.max(2 * rttNs(), minTimeoutNs / 2));
+            return 2 * receiveRates.max();
+        }
+        if (moreLoss) {
+            receiveRates.halve();
+            receiveRates.maximize(0.85 * receiveRate, nowNs);
+            return receiveRates.max();
+        }
+        receiveRates.maximize(receiveRate, nowNs);
+        return 2 * receiveRates.max();
+    }
+
+    /** §4.3 step 4, second half: follow the equation, or before the first loss at most double once per round trip. */
+    private void updateRate(double receiveLimit, long nowNs) {
+        if (lossEventRate > 0) {
+            allowedRate = bounded(Math.min(equationRate(), receiveLimit));
+        } else if (nowNs - lastDoubledNs >= rttNs()) {
+            allowedRate = bounded(Math.max(Math.min(2 * allowedRate, receiveLimit), initialRate()));
+            lastDoubledNs = nowNs;
+        }
+    }
+
+    /** §4.4: whether an idle sender keeps its rate. The recover_rate is the initial rate. */
+    private boolean isNearRecoverRate() {
+        if (!rtt.hasSample()) {
+            return true;
+        }
+        return lossEventRate > 0 ? receiveRates.max() < initialRate() : allowedRate < 2 * initialRate();
+    }
+
+    /** §4.4 step 1. After a loss it is Update_Limits, applied to whichever of X_Bps and 2 X_recv was the limit. */
+    private void halveRate(long nowNs) {
+        if (lossEventRate == 0) {
+            allowedRate = bounded(allowedRate / 2);
+        } else {
+            double timerLimit = bounded(Math.min(receiveRates.max(), equationRate() / 2));
+            receiveRates.replace(timerLimit / 2, nowNs);
+            updateRate(timerLimit, nowNs);
+        }
+    }
+
+    /** §4.3 step 3: RTO. */
+    private long timeoutNs() {
+        long twoPacketsNs = Math.round(2 * segment.meanBytes() * Units.SECOND_NS / bounded(allowedRate));
+        return Math.max(Math.max(4 * rttNs(), twoPacketsNs), minTimeoutNs);
+    }
+
+    private void restartTimer(long nowNs, long timeoutNs) {
+        noFeedbackDeadlineNs = nowNs + timeoutNs;
+        packetsWhenTimerSet = segment.totalPackets();
+    }
+
+    private double initialRate() {
+        return Units.perSecond(initialWindowBytes, rttNs());
+    }
+
+    private double equationRate() {
+        return ThroughputEquation.bytesPerSecond(segment.meanBytes(), rttNs(), lossEventRate);
+    }
+
+    private double bounded(double rate) {
+        return Math.clamp(rate, segment.meanBytes() / MAX_BACKOFF_SECONDS, Units.MAX_RATE);
+    }
+}
