@@ -7,6 +7,8 @@ module io.evenflow.tfrc {
     exports io.evenflow.flow;
     exports io.evenflow.tfrc.control to
             io.evenflow.pacer;
+    exports io.evenflow.tfrc.nativewire to
+            io.evenflow.pacer;
     exports io.evenflow.tfrc.wire to
             io.evenflow.pacer;
 }

@@ -1,0 +1,32 @@
+package io.evenflow.tfrc.nativewire;
+
+import io.evenflow.tfrc.wire.Link;
+
+/** The control packets of one connection: it numbers those that leave, and knows which arrivals are stale. */
+final class Channel {
+    final long connectionId;
+    final Link link;
+
+    private final ControlWriter writer;
+    private final long[] newestTaken = new long[Format.TYPES];
+    private long lastNumber;
+
+    Channel(long connectionId, Link link) {
+        this.connectionId = connectionId;
+        this.link = link;
+        this.writer = new ControlWriter(link.outbox());
+    }
+
+    ControlWriter begin(int type, int flags) {
+        return writer.begin(type, flags, connectionId, ++lastNumber);
+    }
+
+    boolean isStale(ControlReader packet) {
+        return packet.number() <= newestTaken[packet.type()];
+    }
+
+    /** Notes a packet that proved valid. An invalid one must not make later ones stale. */
+    void markTaken(ControlReader packet) {
+        newestTaken[packet.type()] = packet.number();
+    }
+}

@@ -1,0 +1,134 @@
+package io.evenflow.tfrc.nativewire;
+
+import java.nio.charset.StandardCharsets;
+import org.agrona.DirectBuffer;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/**
+ * Checks and reads every control packet, field after field. Reading past the end gives zeros and clears {@link #ok}, so
+ * a parser reads all that it wants and then asks once.
+ */
+final class ControlReader {
+    private DirectBuffer buffer = new UnsafeBuffer();
+    private int position;
+    private int limit;
+    private boolean ok;
+    private long firstWord;
+    private long connectionId;
+    private long number;
+
+    /** Reads a datagram's header, and returns whether it is that of a control packet. */
+    boolean open(DirectBuffer datagram, int offset, int length) {
+        if (length < Format.CONTROL_HEADER_LENGTH || length > Format.MAX_CONTROL_ACCEPTED) {
+            return false;
+        }
+        buffer = datagram;
+        position = offset;
+        limit = offset + length;
+        ok = true;
+        firstWord = i64();
+        connectionId = i64();
+        number = i64();
+        return type() != Format.DATA && type() < Format.TYPES && Format.is(firstWord, type()) && number > 0;
+    }
+
+    int type() {
+        return Format.type(firstWord);
+    }
+
+    boolean has(int flag) {
+        return (Format.flags(firstWord) & flag) != 0;
+    }
+
+    long connectionId() {
+        return connectionId;
+    }
+
+    long number() {
+        return number;
+    }
+
+    /** Returns whether every field read so far was there, and passed {@link #require}. */
+    boolean ok() {
+        return ok;
+    }
+
+    /** Marks the packet as malformed unless a condition holds, and returns {@link #ok}. */
+    boolean require(boolean condition) {
+        ok &= condition;
+        return ok;
+    }
+
+    int u8() {
+        return take(1) ? buffer.getByte(position - 1) & 0xFF : 0;
+    }
+
+    int u16() {
+        return u8() << 8 | u8();
+    }
+
+    long i64() {
+        return take(Long.BYTES) ? buffer.getLong(position - Long.BYTES, Format.ORDER) : 0;
+    }
+
+    double f64() {
+        return Double.longBitsToDouble(i64());
+    }
+
+    /** Reads at most nine bytes, so the value is never negative. */
+    long varint() {
+        long value = 0;
+        for (int shift = 0; shift < Long.SIZE - 1; shift += 7) {
+            int next = u8();
+            value |= (long) (next & 0x7F) << shift;
+            if (next < 0x80) {
+                return value;
+            }
+        }
+        ok = false;
+        return 0;
+    }
+
+    /** Reads text, with a question mark for whatever could steer a terminal or break a line. */
+    String text() {
+        int length = u8();
+        if (!take(length)) {
+            return "";
+        }
+        byte[] bytes = new byte[length];
+        buffer.getBytes(position - length, bytes);
+        return new String(bytes, StandardCharsets.UTF_8).replaceAll("[\\p{C}\\p{Zl}\\p{Zp}]", "?");
+    }
+
+    /** Reads the length of a block, and returns the position at which the block ends. */
+    int blockEnd() {
+        int length = u16();
+        return require(length <= limit - position) ? position + length : position;
+    }
+
+    /** Returns whether there is more to read before a position. */
+    boolean before(int end) {
+        return ok && position < end;
+    }
+
+    /** Skips the rest of a block, which must not have been overrun. */
+    void leave(int end) {
+        require(position <= end);
+        position = end;
+    }
+
+    int position() {
+        return position;
+    }
+
+    void rewind(int earlierPosition) {
+        position = earlierPosition;
+    }
+
+    private boolean take(int bytes) {
+        if (require(bytes <= limit - position)) {
+            position += bytes;
+        }
+        return ok;
+    }
+}

@@ -1,0 +1,89 @@
+package io.evenflow.tfrc.nativewire;
+
+import io.evenflow.tfrc.wire.Outbox;
+import java.nio.charset.StandardCharsets;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/** Builds and sends every control packet, field after field. */
+final class ControlWriter {
+    static final int MAX_TEXT_BYTES = 255;
+
+    private final UnsafeBuffer buffer = new UnsafeBuffer(new byte[Format.MAX_CONTROL_SENT]);
+    private final Outbox outbox;
+    private int position;
+
+    ControlWriter(Outbox outbox) {
+        this.outbox = outbox;
+    }
+
+    ControlWriter begin(int type, int flags, long connectionId, long number) {
+        position = 0;
+        return i64(Format.firstWord(type, flags, 0)).i64(connectionId).i64(number);
+    }
+
+    ControlWriter u8(int value) {
+        buffer.putByte(position++, (byte) value);
+        return this;
+    }
+
+    ControlWriter u16(int value) {
+        return u8(value >>> 8).u8(value);
+    }
+
+    ControlWriter i64(long value) {
+        setI64(position, value);
+        position += Long.BYTES;
+        return this;
+    }
+
+    ControlWriter f64(double value) {
+        return i64(Double.doubleToRawLongBits(value));
+    }
+
+    /** Writes a value that is not negative, seven bits a byte, the lowest first. */
+    ControlWriter varint(long value) {
+        long rest = value;
+        for (; rest > 0x7F; rest >>>= 7) {
+            u8((int) rest | 0x80);
+        }
+        return u8((int) rest);
+    }
+
+    /** Writes as many whole characters as fit. */
+    ControlWriter text(String text) {
+        byte[] bytes = text.getBytes(StandardCharsets.UTF_8);
+        int length = Math.min(bytes.length, MAX_TEXT_BYTES);
+        while (length < bytes.length && (bytes[length] & 0xC0) == 0x80) {
+            length--;
+        }
+        u8(length);
+        buffer.putBytes(position, bytes, 0, length);
+        position += length;
+        return this;
+    }
+
+    /** Starts a block that is preceded by its length, and returns the mark that ends it. */
+    int beginBlock() {
+        return u16(0).position;
+    }
+
+    void endBlock(int mark) {
+        buffer.putShort(mark - Short.BYTES, (short) (position - mark), Format.ORDER);
+    }
+
+    void setI64(int at, long value) {
+        buffer.putLong(at, value, Format.ORDER);
+    }
+
+    int position() {
+        return position;
+    }
+
+    int room() {
+        return buffer.capacity() - position;
+    }
+
+    void send() {
+        outbox.send(buffer, 0, position);
+    }
+}

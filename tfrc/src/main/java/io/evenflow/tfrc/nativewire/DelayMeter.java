@@ -1,0 +1,74 @@
+package io.evenflow.tfrc.nativewire;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.Gauge;
+import io.evenflow.flow.Latency;
+import io.evenflow.tfrc.wire.Measurements;
+
+/**
+ * Keeps the receiver's delay histogram, jitter and measured time. The packets of one offloaded buffer share both their
+ * times, so a run of equal delays is recorded once.
+ */
+final class DelayMeter {
+    private static final int JITTER_GAIN_SHIFT = 4;
+    private static final double JITTER_SCALE = 1.0 / (1 << JITTER_GAIN_SHIFT);
+
+    private final Measurements local;
+    private boolean sharedClock;
+    private boolean started;
+    private long transitNs;
+    private long minTransitNs;
+    private long runLength;
+    private long scaledJitterNs;
+    private long firstMeasuredNs = -1;
+
+    DelayMeter(Measurements local) {
+        this.local = local;
+    }
+
+    void shareClock(boolean shared) {
+        sharedClock = shared;
+    }
+
+    void onPacket(long sentNs, boolean omitted, long nowNs) {
+        long newTransitNs = nowNs - sentNs;
+        long changeNs = 0;
+        if (!started) {
+            started = true;
+            transitNs = newTransitNs;
+            minTransitNs = newTransitNs;
+        } else if (newTransitNs != transitNs) {
+            recordRun();
+            long limitNs = Measurements.MAX_LATENCY_NS;
+            changeNs = Math.abs(Math.clamp(newTransitNs - transitNs, -limitNs, limitNs));
+            transitNs = newTransitNs;
+            minTransitNs = Math.min(minTransitNs, newTransitNs);
+        }
+        // RFC 3550 §6.4.1, J += (|D| - J) / 16, in the integer form of its appendix A.8.
+        scaledJitterNs += changeNs - ((scaledJitterNs + 8) >> JITTER_GAIN_SHIFT);
+        if (!omitted) {
+            runLength++;
+            if (firstMeasuredNs < 0) {
+                firstMeasuredNs = nowNs;
+            }
+            local.set(Counter.MEASURED_NS, nowNs - firstMeasuredNs);
+        }
+    }
+
+    /** Writes out what is held back from packet to packet. */
+    void publish() {
+        recordRun();
+        local.set(Gauge.JITTER_NS, (double) scaledJitterNs * JITTER_SCALE);
+    }
+
+    private void recordRun() {
+        if (runLength > 0) {
+            if (sharedClock) {
+                local.record(Latency.ONE_WAY_DELAY, transitNs, runLength);
+            } else {
+                local.record(Latency.DELAY_ABOVE_MINIMUM, transitNs - minTransitNs, runLength);
+            }
+            runLength = 0;
+        }
+    }
+}

@@ -1,0 +1,39 @@
+package io.evenflow.tfrc.nativewire;
+
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.wire.HostClock;
+import org.jspecify.annotations.Nullable;
+
+/** One end's part in opening a connection, and what it has learnt. */
+abstract sealed class Handshake permits Dialling, Accepting {
+    static final int DIALLER_SENDS = 1;
+    static final int DIALLER_RECEIVES = 2;
+
+    final Channel channel;
+    final HostClock clock;
+    FlowSettings settings;
+    HostClock peerClock = new HostClock(0, 0);
+    /** The least round trip seen, or 0. */
+    long rttNs;
+    /** When {@link #onTimer} is next needed. */
+    long deadlineNs;
+    /** Why the connection cannot open. */
+    @Nullable
+    String failure;
+
+    Handshake(Channel channel, HostClock clock, FlowSettings settings, long nowNs) {
+        this.channel = channel;
+        this.clock = clock;
+        this.settings = settings;
+        this.deadlineNs = nowNs;
+    }
+
+    /** Takes a HELLO, RETRY, ACCEPT or REFUSE, and returns whether it was valid at this end. */
+    abstract boolean onPacket(ControlReader in, long nowNs);
+
+    abstract void onTimer(long nowNs);
+
+    final boolean sharesClock() {
+        return clock.id() != 0 && clock.id() == peerClock.id();
+    }
+}

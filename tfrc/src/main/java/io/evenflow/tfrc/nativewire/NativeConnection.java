@@ -1,0 +1,300 @@
+package io.evenflow.tfrc.nativewire;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.wire.Connection;
+import io.evenflow.tfrc.wire.Measurements;
+import org.agrona.DirectBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** The life of a connection, which is the same at both ends: opening, keeping alive, closing and failing. */
+abstract sealed class NativeConnection implements Connection permits NativeSender, NativeReceiver {
+    private static final long SECOND_NS = 1_000_000_000;
+    private static final long KEEP_ALIVE_NS = SECOND_NS;
+    private static final long MAX_SILENCE_NS = 10 * SECOND_NS;
+    private static final long MIN_RETRY_NS = 50_000_000;
+    private static final long MAX_RETRY_NS = 2 * SECOND_NS;
+    private static final long MIN_LINGER_NS = 500_000_000;
+    private static final long FINAL_REPORT_WAIT_NS = 3 * SECOND_NS;
+    private static final long MAX_CLOSING_NS = 30 * SECOND_NS;
+
+    final Handshake handshake;
+    final Channel channel;
+    final Measurements local;
+    final Reports reports;
+    /** When a valid packet last came. It moves no timer: one that fires early finds nothing to do. */
+    long heardNs;
+
+    private final ControlReader in = new ControlReader();
+    private State state = State.CONNECTING;
+    private @Nullable String failure;
+    private long deadlineNs;
+    private long nextPullNs = NEVER;
+    private long closingNs;
+    private long unreachableNs = -1;
+    private String unreachable = "";
+
+    NativeConnection(Handshake handshake, long nowNs) {
+        this.handshake = handshake;
+        this.channel = handshake.channel;
+        this.local = channel.link.local();
+        this.reports = new Reports(channel);
+        this.heardNs = nowNs;
+        this.deadlineNs = nowNs;
+    }
+
+    /** Prepares for data, now that the settings are agreed. */
+    abstract void onOpen(long nowNs);
+
+    /** Takes a FEEDBACK, and returns whether it was valid at this end. */
+    abstract boolean onFeedback(ControlReader packet, long nowNs);
+
+    /** Returns the sender's estimate of the round trip, or 0 if this end has not seen one. */
+    abstract long senderRttNs();
+
+    /** Returns when this end, which is closing, will have nothing more to measure. */
+    abstract long freezeDeadlineNs();
+
+    /** Brings the measurements up to date, for the last time if {@code last}. */
+    abstract void publish(boolean last);
+
+    @Override
+    public final State state() {
+        return state;
+    }
+
+    @Override
+    public final @Nullable String failure() {
+        return failure;
+    }
+
+    @Override
+    public final FlowSettings settings() {
+        return handshake.settings;
+    }
+
+    @Override
+    public long deadlineNs() {
+        return deadlineNs;
+    }
+
+    final long rttNs() {
+        long estimateNs = senderRttNs();
+        return estimateNs > 0 ? estimateNs : handshake.rttNs;
+    }
+
+    final void open(long nowNs) {
+        state = State.OPEN;
+        if (handshake instanceof Dialling) {
+            nextPullNs = nowNs;
+        }
+        onOpen(nowNs);
+    }
+
+    /** Takes any datagram that is not this flow's data. */
+    final void onControl(DirectBuffer buffer, int offset, int length, long nowNs) {
+        if (state == State.CLOSED) {
+            return;
+        }
+        if (!in.open(buffer, offset, length) || in.connectionId() != channel.connectionId) {
+            local.add(Counter.DATAGRAMS_IGNORED, 1);
+            return;
+        }
+        boolean feedback = in.type() == Format.FEEDBACK && this instanceof NativeSender;
+        boolean stale = channel.isStale(in);
+        if (!stale && dispatch(nowNs)) {
+            channel.markTaken(in);
+            heardNs = nowNs;
+            if (!feedback) {
+                advance(nowNs);
+            }
+        } else if (feedback || !stale) {
+            local.add(feedback ? Counter.FEEDBACK_REJECTED : Counter.DATAGRAMS_IGNORED, 1);
+        }
+    }
+
+    private boolean dispatch(long nowNs) {
+        return switch (in.type()) {
+            case Format.FEEDBACK -> onFeedback(in, nowNs);
+            case Format.QUERY -> reports.onQuery(in, nowNs);
+            case Format.REPORT -> reports.onReport(in, nowNs);
+            case Format.ABORT -> onAbort();
+            default -> handshake.onPacket(in, nowNs);
+        };
+    }
+
+    private boolean onAbort() {
+        String reason = in.text();
+        if (in.ok()) {
+            end("ended the flow: " + reason);
+        }
+        return in.ok();
+    }
+
+    /** Moves to whichever stage a control packet has brought about. What must be sent is left to the timer. */
+    private void advance(long nowNs) {
+        if (handshake.failure != null) {
+            end(handshake.failure);
+        }
+        boolean agreed = handshake instanceof Dialling dialling ? dialling.accepted() : in.type() == Format.QUERY;
+        if (state == State.CONNECTING && agreed) {
+            open(nowNs);
+        }
+        if (state == State.OPEN && reports.peerClosing()) {
+            close(nowNs);
+        }
+        wake(nowNs);
+    }
+
+    @Override
+    public final void onUnreachable(String reason, long nowNs) {
+        if (state == State.CONNECTING && handshake instanceof Dialling dialling) {
+            dialling.onUnreachable(reason);
+        } else if (state != State.CLOSED && unreachableNs < heardNs) {
+            // The error may be stale, or may have overtaken queued datagrams, so the peer gets one chance to answer.
+            unreachable = reason;
+            unreachableNs = nowNs;
+            reports.pull(nowNs);
+            wake(nowNs);
+        }
+    }
+
+    @Override
+    public final void close(long nowNs) {
+        if (state == State.CONNECTING && handshake instanceof Dialling) {
+            sendAbort("closed while connecting");
+            end(null);
+        } else if (state == State.CONNECTING || state == State.OPEN) {
+            state = State.CLOSING;
+            closingNs = nowNs;
+            nextPullNs = NEVER;
+            reports.beginClosing(nowNs);
+            freezeIfDue(nowNs);
+            wake(nowNs);
+        }
+    }
+
+    @Override
+    public final void abort(String reason, long nowNs) {
+        if (state != State.CLOSED) {
+            sendAbort(reason);
+            end(reason);
+        }
+    }
+
+    @Override
+    public void onTimer(long nowNs) {
+        if (deadlineNs > nowNs) {
+            return;
+        }
+        if (handshake.deadlineNs <= nowNs) {
+            handshake.onTimer(nowNs);
+        }
+        if (handshake.failure != null) {
+            end(handshake.failure);
+        } else if (state == State.CONNECTING && handshake instanceof Dialling) {
+            deadlineNs = handshake.deadlineNs;
+        } else {
+            exchangeReports(nowNs);
+            long endNs = state == State.CLOSING ? endIfDone(nowNs) : keepAlive(nowNs);
+            endNs = Math.min(endNs, endIfUnreachable(nowNs));
+            deadlineNs = state == State.CLOSED ? NEVER : Math.min(endNs, Math.min(nextPullNs, reports.deadlineNs()));
+        }
+    }
+
+    private void exchangeReports(long nowNs) {
+        if (nextPullNs <= nowNs) {
+            long intervalNs = settings().reportInterval().toNanos();
+            nextPullNs += ((nowNs - nextPullNs) / intervalNs + 1) * intervalNs;
+            reports.pull(nowNs);
+        }
+        if (nowNs - heardNs >= KEEP_ALIVE_NS && !reports.pulling()) {
+            reports.pull(nowNs);
+        }
+        freezeIfDue(nowNs);
+        if (!reports.frozen()) {
+            publish(false);
+        }
+        reports.onTimer(retryNs(), nowNs);
+    }
+
+    private void freezeIfDue(long nowNs) {
+        if (state == State.CLOSING && !reports.frozen() && freezeDeadlineNs() <= nowNs) {
+            publish(true);
+            reports.freeze(nowNs);
+        }
+    }
+
+    /** Fails a silent connection, or returns when to look again. */
+    private long keepAlive(long nowNs) {
+        if (nowNs - heardNs >= MAX_SILENCE_NS) {
+            abort("nothing heard for 10 s", nowNs);
+        }
+        return heardNs + (reports.pulling() ? MAX_SILENCE_NS : KEEP_ALIVE_NS);
+    }
+
+    /** Ends a close that is complete or overdue, or returns when to look again. */
+    private long endIfDone(long nowNs) {
+        long dueNs;
+        if (!reports.satisfied()) {
+            dueNs = reports.progressNs() + FINAL_REPORT_WAIT_NS + 2 * retryNs();
+        } else if (!reports.frozen()) {
+            dueNs = NEVER;
+        } else if (reports.peerSatisfied()) {
+            dueNs = nowNs;
+        } else {
+            dueNs = Math.max(heardNs, reports.progressNs()) + Math.max(MIN_LINGER_NS, 4 * retryNs());
+        }
+        dueNs = Math.min(dueNs, closingNs + MAX_CLOSING_NS);
+        if (dueNs <= nowNs) {
+            giveUp("no final report came within 3 s of closing", nowNs);
+        }
+        return reports.frozen() ? dueNs : Math.min(dueNs, freezeDeadlineNs());
+    }
+
+    private long endIfUnreachable(long nowNs) {
+        if (unreachableNs < heardNs) {
+            return NEVER;
+        }
+        long dueNs = unreachableNs + (reports.satisfied() ? 0 : 4 * retryNs());
+        if (dueNs <= nowNs) {
+            giveUp(unreachable, nowNs);
+        }
+        return dueNs;
+    }
+
+    /** Stops waiting for the peer, which is no failure once its final report is in. */
+    private void giveUp(String reason, long nowNs) {
+        if (reports.satisfied()) {
+            end(null);
+        } else {
+            abort(reason, nowNs);
+        }
+    }
+
+    private long retryNs() {
+        return Math.clamp(2 * rttNs(), MIN_RETRY_NS, MAX_RETRY_NS);
+    }
+
+    /** Has the timer run at once, to send what is due and to work out the next deadline. */
+    final void wake(long nowNs) {
+        if (state != State.CLOSED) {
+            deadlineNs = nowNs;
+        }
+    }
+
+    private void sendAbort(String reason) {
+        channel.begin(Format.ABORT, 0).text(reason).send();
+    }
+
+    private void end(@Nullable String reason) {
+        if (state != State.CLOSED) {
+            state = State.CLOSED;
+            failure = reason;
+            deadlineNs = NEVER;
+            if (!reports.frozen()) {
+                publish(true);
+            }
+        }
+    }
+}

@@ -1,0 +1,172 @@
+package io.evenflow.tfrc.nativewire;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.Gauge;
+import io.evenflow.flow.PayloadHandler;
+import io.evenflow.tfrc.control.Feedback;
+import io.evenflow.tfrc.control.TfrcReceiver;
+import io.evenflow.tfrc.wire.ReceivingConnection;
+import org.agrona.DirectBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** The receiving end: it counts and delivers data, and sends feedback. */
+final class NativeReceiver extends NativeConnection implements ReceivingConnection {
+    private static final long MIN_QUIET_NS = 100_000_000;
+    private static final long MAX_STRAGGLER_WAIT_NS = 2_000_000_000;
+    /** More than a full socket drops before silence ends the connection. */
+    private static final long MAX_SUDDEN_GAP = 1L << 32;
+    /** More than 400 Gbit/s of the smallest datagrams. */
+    private static final long MAX_PACKETS_PER_NS = 2;
+
+    private final PayloadHandler handler;
+    private final long connectionId;
+    private final Arrivals arrivals;
+    private final DelayMeter delays;
+    private final Feedback feedback = new Feedback();
+    /** Present from the opening until the measurements freeze, which is while data is taken. */
+    private @Nullable TfrcReceiver control;
+
+    private int maxLength;
+    private long dataArrivalNs;
+    private long totalsArrivalNs = NEVER;
+
+    // The packet with the highest sequence number, which feedback echoes (RFC 5348 §6.2).
+    private long newestFirstWord;
+    private long newestSentNs;
+    private long newestArrivalNs;
+
+    NativeReceiver(Handshake handshake, PayloadHandler handler, long nowNs) {
+        super(handshake, nowNs);
+        this.handler = handler;
+        this.connectionId = channel.connectionId;
+        this.arrivals = new Arrivals(local);
+        this.delays = new DelayMeter(local);
+    }
+
+    @Override
+    void onOpen(long nowNs) {
+        control = new TfrcReceiver(settings().congestionControl(), settings().tfrc(), 0);
+        maxLength = settings().datagramLength();
+        newestArrivalNs = nowNs;
+        delays.shareClock(handshake.sharesClock());
+    }
+
+    @Override
+    public void onDatagram(DirectBuffer buffer, int offset, int length, int ecn, long nowNs) {
+        long firstWord = length < Format.DATA_HEADER_LENGTH ? 0 : buffer.getLong(offset, Format.ORDER);
+        if (!Format.is(firstWord, Format.DATA)
+                || length > maxLength
+                || buffer.getLong(offset + Format.ID_OFFSET, Format.ORDER) != connectionId) {
+            onControl(buffer, offset, length, nowNs);
+            return;
+        }
+        long sequence = buffer.getLong(offset + Format.SEQUENCE_OFFSET, Format.ORDER);
+        long sentNs = buffer.getLong(offset + Format.SEND_TIME_OFFSET, Format.ORDER);
+        TfrcReceiver tfrc = control;
+        if (tfrc == null) {
+            return; // Already counted as lost.
+        }
+        if (sentNs < 0 || (sequence != arrivals.next() && isAbsurd(sequence, nowNs))) {
+            local.add(Counter.DATAGRAMS_IGNORED, 1);
+            return;
+        }
+        heardNs = nowNs;
+        if (sequence >= arrivals.next()) {
+            newestFirstWord = firstWord;
+            newestSentNs = sentNs;
+            newestArrivalNs = nowNs;
+        }
+        boolean omitted = (Format.flags(firstWord) & Format.OMITTED) != 0;
+        if (arrivals.admit(sequence, length, omitted)) {
+            dataArrivalNs = nowNs;
+            delays.onPacket(sentNs, omitted, nowNs);
+            tfrc.onData(sequence, length, ecn == ECN_CE, Format.rttNs(firstWord), nowNs);
+            if (totalsArrivalNs != NEVER && hasEverything()) {
+                wake(nowNs);
+            }
+            handler.onPayload(buffer, offset + Format.DATA_HEADER_LENGTH, length - Format.DATA_HEADER_LENGTH);
+        }
+    }
+
+    private boolean isAbsurd(long sequence, long nowNs) {
+        return sequence < 0
+                || sequence - arrivals.next() > MAX_SUDDEN_GAP + MAX_PACKETS_PER_NS * (nowNs - newestArrivalNs);
+    }
+
+    @Override
+    public void onSocketDrops(long atMost) {
+        arrivals.onSocketDrops(atMost);
+    }
+
+    @Override
+    public long deadlineNs() {
+        TfrcReceiver tfrc = control;
+        return tfrc == null ? super.deadlineNs() : Math.min(super.deadlineNs(), tfrc.feedbackDeadlineNs());
+    }
+
+    @Override
+    public void onTimer(long nowNs) {
+        TfrcReceiver tfrc = control;
+        if (tfrc != null && tfrc.feedbackDeadlineNs() <= nowNs) {
+            tfrc.takeFeedback(feedback, nowNs);
+            sendFeedback(nowNs);
+        }
+        if (totalsArrivalNs == NEVER && reports.hasTotals()) {
+            totalsArrivalNs = nowNs;
+        }
+        super.onTimer(nowNs);
+    }
+
+    private void sendFeedback(long nowNs) {
+        channel.begin(Format.FEEDBACK, Format.flags(newestFirstWord) & Format.OMITTED)
+                .i64(arrivals.next() - 1)
+                .i64(newestSentNs)
+                .i64(nowNs - newestArrivalNs)
+                .f64(feedback.receiveRate)
+                .i64(feedback.spanNs)
+                .f64(feedback.lossEventRate)
+                .i64(feedback.lossEvents)
+                .send();
+        local.add(Counter.FEEDBACK_PACKETS, 1);
+        local.set(Gauge.LOSS_EVENT_RATE, feedback.lossEventRate);
+        delays.publish();
+    }
+
+    @Override
+    boolean onFeedback(ControlReader in, long nowNs) {
+        return false;
+    }
+
+    @Override
+    long senderRttNs() {
+        return Format.rttNs(newestFirstWord);
+    }
+
+    @Override
+    long freezeDeadlineNs() {
+        if (totalsArrivalNs == NEVER || hasEverything()) {
+            return totalsArrivalNs;
+        }
+        long quietUntilNs = Math.max(totalsArrivalNs, dataArrivalNs) + Math.max(MIN_QUIET_NS, 2 * rttNs());
+        return Math.min(quietUntilNs, totalsArrivalNs + MAX_STRAGGLER_WAIT_NS);
+    }
+
+    private boolean hasEverything() {
+        return local.get(Counter.PACKETS_RECEIVED) >= packetsSent();
+    }
+
+    private long packetsSent() {
+        return channel.link.peer().get(Counter.PACKETS_SENT);
+    }
+
+    @Override
+    void publish(boolean last) {
+        delays.publish();
+        if (last) {
+            control = null;
+            if (reports.hasTotals()) {
+                arrivals.settle(packetsSent());
+            }
+        }
+    }
+}

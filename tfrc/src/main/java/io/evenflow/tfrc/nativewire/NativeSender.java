@@ -1,0 +1,118 @@
+package io.evenflow.tfrc.nativewire;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.Gauge;
+import io.evenflow.flow.Latency;
+import io.evenflow.tfrc.control.Feedback;
+import io.evenflow.tfrc.wire.FeedbackSink;
+import io.evenflow.tfrc.wire.SendingConnection;
+import org.agrona.DirectBuffer;
+import org.agrona.MutableDirectBuffer;
+
+/** The sending end: it stamps data, and passes on the feedback that could be true. */
+final class NativeSender extends NativeConnection implements SendingConnection {
+    /** Forgives the rounding of a rate that was worked out from whole bytes and nanoseconds. */
+    private static final double ROUNDING = 1 + 1e-9;
+
+    private final FeedbackSink sink;
+    private final Feedback feedback = new Feedback();
+    private final long connectionId;
+    private long nextSequence;
+    private long openedNs;
+    private long lastSentNs;
+
+    NativeSender(Handshake handshake, FeedbackSink sink, long nowNs) {
+        super(handshake, nowNs);
+        this.sink = sink;
+        this.connectionId = channel.connectionId;
+    }
+
+    @Override
+    public int headerLength() {
+        return Format.DATA_HEADER_LENGTH;
+    }
+
+    @Override
+    public void stamp(MutableDirectBuffer buffer, int offset, int length, int index, boolean omitted, long nowNs) {
+        buffer.putLong(offset, Format.firstWord(Format.DATA, omitted ? Format.OMITTED : 0, rttNs()), Format.ORDER);
+        buffer.putLong(offset + Format.ID_OFFSET, connectionId, Format.ORDER);
+        buffer.putLong(offset + Format.SEQUENCE_OFFSET, nextSequence + index, Format.ORDER);
+        buffer.putLong(offset + Format.SEND_TIME_OFFSET, nowNs, Format.ORDER);
+    }
+
+    @Override
+    public void onSent(int packets, long nowNs) {
+        nextSequence += packets;
+        lastSentNs = nowNs;
+    }
+
+    @Override
+    public void onDatagram(DirectBuffer buffer, int offset, int length, int ecn, long nowNs) {
+        onControl(buffer, offset, length, nowNs);
+    }
+
+    @Override
+    void onOpen(long nowNs) {
+        openedNs = nowNs;
+        sink.onHandshakeRtt(handshake.rttNs, nowNs);
+    }
+
+    @Override
+    boolean onFeedback(ControlReader in, long nowNs) {
+        long sequence = in.i64();
+        feedback.arrivalNs = nowNs;
+        feedback.echoedSendNs = in.i64();
+        feedback.rttSampleNs = Format.roundTripNs(feedback.echoedSendNs, in.i64(), nowNs);
+        feedback.receiveRate = in.f64();
+        feedback.spanNs = in.i64();
+        feedback.lossEventRate = in.f64();
+        feedback.lossEvents = in.i64();
+        feedback.dataLimited = false;
+        if (!in.require(echoesSentPacket(sequence) && receiveRateIsPossible() && lossIsPossible())) {
+            return false;
+        }
+        if (state() == State.OPEN) {
+            local.add(Counter.FEEDBACK_PACKETS, 1);
+            if (!in.has(Format.OMITTED)) {
+                local.record(Latency.RTT, feedback.rttSampleNs, 1);
+            }
+            sink.onFeedback(feedback);
+        }
+        return true;
+    }
+
+    private boolean echoesSentPacket(long sequence) {
+        return sequence >= 0
+                && sequence < nextSequence
+                && feedback.echoedSendNs >= openedNs
+                && feedback.echoedSendNs <= lastSentNs
+                && feedback.rttSampleNs > 0;
+    }
+
+    private boolean receiveRateIsPossible() {
+        double bytes = feedback.receiveRate * (double) Math.max(feedback.spanNs, 1) * 1e-9;
+        return feedback.spanNs >= 0 && bytes >= 0 && bytes <= (double) local.get(Counter.BYTES_SENT) * ROUNDING;
+    }
+
+    private boolean lossIsPossible() {
+        return feedback.lossEventRate >= 0
+                && feedback.lossEventRate <= 1
+                && feedback.lossEvents >= 0
+                && feedback.lossEvents <= nextSequence;
+    }
+
+    @Override
+    long senderRttNs() {
+        return (long) local.get(Gauge.RTT_NS);
+    }
+
+    @Override
+    long freezeDeadlineNs() {
+        return 0;
+    }
+
+    @Override
+    void publish(boolean last) {
+        // Nothing is held back: the engine keeps the totals, and each feedback is recorded as it comes.
+    }
+}
