@@ -1,6 +1,7 @@
 package io.evenflow;
 
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.pacer.PacingEngine;
 import java.util.OptionalInt;
 
 /**

@@ -1,0 +1,22 @@
+/* The libc and kernel headers from which libc.includes picks. */
+#define _GNU_SOURCE
+#include <features.h>
+
+/* For GCC, glibc declares socket addresses as transparent unions. Plain pointers are the same in the ABI. */
+#pragma push_macro("__GNUC_PREREQ")
+#undef __GNUC_PREREQ
+#define __GNUC_PREREQ(major, minor) 0
+#include <sys/socket.h>
+#pragma pop_macro("__GNUC_PREREQ")
+
+#include <errno.h>
+#include <linux/sock_diag.h>
+#include <netinet/in.h>
+#include <netinet/udp.h>
+#include <poll.h>
+#include <sched.h>
+#include <string.h>
+#include <sys/epoll.h>
+#include <sys/eventfd.h>
+#include <sys/mman.h>
+#include <unistd.h>

@@ -1,0 +1,2 @@
+/* The header from which uring.includes picks. */
+#include <liburing.h>

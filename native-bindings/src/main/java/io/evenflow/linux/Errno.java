@@ -1,0 +1,31 @@
+package io.evenflow.linux;
+
+import io.evenflow.linux.generated.libc.LibC;
+
+/** The error numbers that callers tell apart. */
+public final class Errno {
+    public static final int EPERM = LibC.EPERM();
+    public static final int EINTR = LibC.EINTR();
+    public static final int EIO = LibC.EIO();
+    public static final int EAGAIN = LibC.EAGAIN();
+    public static final int ENOMEM = LibC.ENOMEM();
+    public static final int EBUSY = LibC.EBUSY();
+    public static final int EINVAL = LibC.EINVAL();
+    public static final int ENOSYS = LibC.ENOSYS();
+    public static final int ETIME = LibC.ETIME();
+    public static final int EMSGSIZE = LibC.EMSGSIZE();
+    public static final int EAFNOSUPPORT = LibC.EAFNOSUPPORT();
+    public static final int ENETUNREACH = LibC.ENETUNREACH();
+    public static final int ENOBUFS = LibC.ENOBUFS();
+    public static final int ECONNREFUSED = LibC.ECONNREFUSED();
+    public static final int EHOSTUNREACH = LibC.EHOSTUNREACH();
+    public static final int ECANCELED = LibC.ECANCELED();
+
+    private Errno() {}
+
+    /** Returns libc's words for an error, without the capital. */
+    public static String text(int errno) {
+        String text = LibC.strerror(errno).getString(0);
+        return Character.toLowerCase(text.charAt(0)) + text.substring(1);
+    }
+}

@@ -1,0 +1,38 @@
+package io.evenflow.linux;
+
+import io.evenflow.linux.generated.libc.LibC;
+import java.nio.ByteBuffer;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/** Native memory straight from the kernel: page-aligned, zero, and resident only once touched. */
+public final class Memory {
+    private static final Syscall MMAP = Syscall.link("mmap", LibC.mmap$address(), LibC.mmap$descriptor());
+    private static final Syscall MUNMAP = Syscall.link("munmap", LibC.munmap$address(), LibC.munmap$descriptor());
+    private static final int SCRATCH_BYTES = 4096;
+    private static final ThreadLocal<UnsafeBuffer> SCRATCH =
+            ThreadLocal.withInitial(() -> new UnsafeBuffer(ByteBuffer.allocateDirect(SCRATCH_BYTES)));
+
+    private Memory() {}
+
+    /** Maps private memory, which the caller must {@link #unmap}. */
+    public static UnsafeBuffer map(int bytes) {
+        long address = MMAP.call(
+                0, bytes, LibC.PROT_READ() | LibC.PROT_WRITE(), LibC.MAP_PRIVATE() | LibC.MAP_ANONYMOUS(), -1, 0);
+        return new UnsafeBuffer(MMAP.check(address), bytes);
+    }
+
+    /** Frees a mapping and empties its buffer, so that a later access throws instead of crashing. */
+    public static void unmap(UnsafeBuffer memory) {
+        long address = memory.addressOffset();
+        int bytes = memory.capacity();
+        memory.wrap(new byte[0]);
+        if (bytes > 0) {
+            MUNMAP.check(MUNMAP.call(address, bytes, 0));
+        }
+    }
+
+    /** Returns this thread's page for the arguments of one call. */
+    static UnsafeBuffer scratch() {
+        return SCRATCH.get();
+    }
+}

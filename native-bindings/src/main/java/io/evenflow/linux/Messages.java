@@ -1,0 +1,103 @@
+package io.evenflow.linux;
+
+import io.evenflow.linux.generated.libc.LibC;
+import io.evenflow.linux.generated.libc.iovec;
+import io.evenflow.linux.generated.libc.mmsghdr;
+import io.evenflow.linux.generated.libc.msghdr;
+import java.util.Objects;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/** An array of {@code struct mmsghdr} with one buffer each, for sendmmsg, recvmmsg and io_uring alike. */
+public final class Messages implements AutoCloseable {
+    private static final int HEADER_BYTES = (int) mmsghdr.sizeof();
+    private static final int RESULT = (int) mmsghdr.msg_len$offset();
+    private static final int NAME = (int) msghdr.msg_name$offset();
+    private static final int NAME_LENGTH = (int) msghdr.msg_namelen$offset();
+    private static final int CONTROL = (int) msghdr.msg_control$offset();
+    private static final int CONTROL_LENGTH = (int) msghdr.msg_controllen$offset();
+    private static final int BASE = (int) iovec.iov_base$offset();
+    private static final int LENGTH = (int) iovec.iov_len$offset();
+    // After the headers, each message has its iovec and then its UDP_SEGMENT control message.
+    private static final int SEGMENT = (int) iovec.sizeof();
+    private static final int SEGMENT_BYTES = Inbound.CMSG_DATA + Long.BYTES;
+    private static final int EXTRA_BYTES = SEGMENT + SEGMENT_BYTES;
+
+    private final UnsafeBuffer memory;
+    private final int capacity;
+
+    /** Makes an array of so many empty messages. */
+    public Messages(int capacity) {
+        this.capacity = capacity;
+        memory = Memory.map(capacity * (HEADER_BYTES + EXTRA_BYTES));
+        for (int i = 0; i < capacity; i++) {
+            memory.putLong(i * HEADER_BYTES + (int) msghdr.msg_iov$offset(), memory.addressOffset() + extra(i));
+            memory.putLong(i * HEADER_BYTES + (int) msghdr.msg_iovlen$offset(), 1);
+            int segment = extra(i) + SEGMENT;
+            memory.putLong(segment + Inbound.CMSG_LENGTH, Inbound.CMSG_DATA + Short.BYTES);
+            memory.putInt(segment + Inbound.CMSG_LEVEL, LibC.IPPROTO_UDP());
+            memory.putInt(segment + Inbound.CMSG_TYPE, LibC.UDP_SEGMENT());
+        }
+    }
+
+    private int extra(int index) {
+        return capacity * HEADER_BYTES + index * EXTRA_BYTES;
+    }
+
+    /** Points a message at bytes to send to the connected peer: as one datagram, or cut up if segmentBytes is not 0. */
+    public void setOutgoing(int index, long address, int length, int segmentBytes) {
+        setBuffer(index, address, length);
+        memory.putShort(extra(index) + SEGMENT + Inbound.CMSG_DATA, (short) segmentBytes);
+        setControl(index, memory.addressOffset() + extra(index) + SEGMENT, segmentBytes == 0 ? 0 : SEGMENT_BYTES);
+    }
+
+    /** Points a message at an {@link Inbound} slot, to receive into. The kernel changes it, so repeat after use. */
+    public void setIncoming(int index, long slotAddress) {
+        setBuffer(index, slotAddress + Inbound.PAYLOAD, Inbound.MAX_PAYLOAD_BYTES);
+        setName(index, slotAddress + Inbound.NAME, SocketAddresses.MAX_BYTES);
+        setControl(index, slotAddress + Inbound.CONTROL, Inbound.CONTROL_BYTES);
+    }
+
+    void setBuffer(int index, long address, int length) {
+        memory.putLong(extra(index) + BASE, address);
+        memory.putLong(extra(index) + LENGTH, length);
+    }
+
+    void setName(int index, long address, int length) {
+        memory.putLong(index * HEADER_BYTES + NAME, address);
+        memory.putInt(index * HEADER_BYTES + NAME_LENGTH, length);
+    }
+
+    void setControl(int index, long address, int length) {
+        memory.putLong(index * HEADER_BYTES + CONTROL, address);
+        memory.putLong(index * HEADER_BYTES + CONTROL_LENGTH, length);
+    }
+
+    long headerAddress(int index) {
+        return memory.addressOffset() + (long) Objects.checkIndex(index, capacity) * HEADER_BYTES;
+    }
+
+    long bufferAddress(int index) {
+        return memory.getLong(extra(index) + BASE);
+    }
+
+    int bufferLength(int index) {
+        return (int) memory.getLong(extra(index) + LENGTH);
+    }
+
+    int nameLength(int index) {
+        return memory.getInt(index * HEADER_BYTES + NAME_LENGTH);
+    }
+
+    int controlLength(int index) {
+        return (int) memory.getLong(index * HEADER_BYTES + CONTROL_LENGTH);
+    }
+
+    int receivedLength(int index) {
+        return memory.getInt(index * HEADER_BYTES + RESULT);
+    }
+
+    @Override
+    public void close() {
+        Memory.unmap(memory);
+    }
+}

@@ -1,0 +1,88 @@
+package io.evenflow.linux;
+
+import io.evenflow.linux.generated.uring.LibUring;
+import io.evenflow.linux.generated.uring.io_uring_buf;
+import io.evenflow.linux.generated.uring.io_uring_buf_reg;
+import io.evenflow.linux.generated.uring.io_uring_recvmsg_out;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.lang.invoke.VarHandle;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/** The {@link Inbound} slots from which a ring's multishot receives take their buffers. Close it after the ring. */
+public final class ProvidedBuffers implements AutoCloseable {
+    private static final int ENTRY_BYTES = (int) io_uring_buf.sizeof();
+    private static final int ADDRESS = (int) io_uring_buf.addr$offset();
+    private static final int LENGTH = (int) io_uring_buf.len$offset();
+    private static final int ID = (int) io_uring_buf.bid$offset();
+    /** The ring's tail overlays the spare field of its first entry. */
+    private static final int TAIL = (int) io_uring_buf.resv$offset();
+
+    private static final int NAME_LENGTH = (int) io_uring_recvmsg_out.namelen$offset();
+    private static final int CONTROL_LENGTH = (int) io_uring_recvmsg_out.controllen$offset();
+    private static final int PAYLOAD_LENGTH = (int) io_uring_recvmsg_out.payloadlen$offset();
+
+    private final Ring ring;
+    private final UnsafeBuffer entries;
+    private final UnsafeBuffer slots;
+    private final Messages layout = new Messages(1);
+    private final Inbound inbound;
+    private final int mask;
+    private int tail;
+
+    /** Registers a power of two of slots, as buffer group 0. */
+    public ProvidedBuffers(Ring ring, int count) {
+        this.ring = ring;
+        mask = count - 1;
+        entries = Memory.map(count * ENTRY_BYTES);
+        slots = Memory.map(count * Inbound.SLOT_BYTES);
+        inbound = new Inbound(slots);
+        // A multishot receive reads only the lengths of the name and the control area from its header.
+        layout.setIncoming(0, slots.addressOffset());
+        for (int id = 0; id < count; id++) {
+            recycle(id);
+        }
+        MemorySegment registration = Arena.ofAuto().allocate(io_uring_buf_reg.layout());
+        io_uring_buf_reg.ring_addr(registration, entries.addressOffset());
+        io_uring_buf_reg.ring_entries(registration, count);
+        int result = LibUring.io_uring_register_buf_ring(ring.handle(), registration, 0);
+        if (result < 0) {
+            close();
+            throw new SystemException("io_uring_register_buf_ring", -result);
+        }
+    }
+
+    /** Prepares a receive that completes for each buffer, until an error or the last free slot. */
+    public void prepareReceive(Socket socket, long tag) {
+        ring.prepare(LibUring.IORING_OP_RECVMSG(), socket.fd(), layout.headerAddress(0), 1, 0, tag);
+        ring.modify(LibUring.IOSQE_BUFFER_SELECT(), LibUring.IORING_RECV_MULTISHOT());
+    }
+
+    /** Returns a reused view of a slot that the kernel has filled. */
+    public Inbound view(int id) {
+        int slot = id * Inbound.SLOT_BYTES;
+        inbound.wrap(
+                slot,
+                slots.getInt(slot + NAME_LENGTH),
+                slots.getInt(slot + CONTROL_LENGTH),
+                slots.getInt(slot + PAYLOAD_LENGTH));
+        return inbound;
+    }
+
+    /** Gives a slot back to the kernel. */
+    public void recycle(int id) {
+        int entry = (tail++ & mask) * ENTRY_BYTES;
+        entries.putLong(entry + ADDRESS, slots.addressOffset() + (long) id * Inbound.SLOT_BYTES);
+        entries.putInt(entry + LENGTH, Inbound.SLOT_BYTES);
+        entries.putShort(entry + ID, (short) id);
+        VarHandle.releaseFence();
+        entries.putShort(TAIL, (short) tail);
+    }
+
+    @Override
+    public void close() {
+        layout.close();
+        Memory.unmap(slots);
+        Memory.unmap(entries);
+    }
+}

@@ -1,0 +1,88 @@
+package io.evenflow.linux;
+
+import io.evenflow.linux.generated.libc.LibC;
+
+/** The socket options in use, by what they are for. */
+public final class SocketOptions {
+    private static final int IPV4_UDP_HEADERS = 28;
+    private static final int IPV6_UDP_HEADERS = 48;
+
+    private SocketOptions() {}
+
+    /** Asks for a send buffer, beyond wmem_max if privileged, and returns what was granted. */
+    public static int requestSendBuffer(Socket socket, int bytes) {
+        return requestBuffer(socket, LibC.SO_SNDBUFFORCE(), LibC.SO_SNDBUF(), bytes);
+    }
+
+    /** Asks for a receive buffer, beyond rmem_max if privileged, and returns what was granted. */
+    public static int requestReceiveBuffer(Socket socket, int bytes) {
+        return requestBuffer(socket, LibC.SO_RCVBUFFORCE(), LibC.SO_RCVBUF(), bytes);
+    }
+
+    private static int requestBuffer(Socket socket, int forced, int plain, int bytes) {
+        if (!socket.trySet(LibC.SOL_SOCKET(), forced, bytes)) {
+            socket.set(LibC.SOL_SOCKET(), plain, bytes);
+        }
+        // The kernel doubles the request to cover its own bookkeeping, and reports the doubled figure.
+        return socket.get(LibC.SOL_SOCKET(), plain, 0) / 2;
+    }
+
+    /** Returns whether the kernel knows UDP segmentation offload. A send may still fail on a given route. */
+    public static boolean supportsGso(Socket socket) {
+        return socket.trySet(LibC.IPPROTO_UDP(), LibC.UDP_SEGMENT(), 0);
+    }
+
+    /** Turns receive offload on, and returns whether the kernel has it. */
+    public static boolean enableGro(Socket socket) {
+        return socket.trySet(LibC.IPPROTO_UDP(), LibC.UDP_GRO(), 1);
+    }
+
+    /** Lets other sockets of the same user that ask for it bind this socket's port. */
+    public static void sharePort(Socket socket) {
+        socket.set(LibC.SOL_SOCKET(), LibC.SO_REUSEPORT(), 1);
+    }
+
+    /** Has each datagram come with the socket's count of drops. */
+    public static void reportDrops(Socket socket) {
+        socket.set(LibC.SOL_SOCKET(), LibC.SO_RXQ_OVFL(), 1);
+    }
+
+    /** Returns the socket's count of drops, which wraps. A coalesced buffer counts as one. */
+    public static int drops(Socket socket) {
+        return socket.get(LibC.SOL_SOCKET(), LibC.SO_MEMINFO(), LibC.SK_MEMINFO_DROPS());
+    }
+
+    /** Has each datagram come with the address to which it was sent. */
+    public static void reportDestination(Socket socket) {
+        setForFamily(socket, LibC.IP_PKTINFO(), LibC.IPV6_RECVPKTINFO(), 1);
+    }
+
+    /** Makes a datagram beyond the path's MTU fail with EMSGSIZE, instead of being fragmented. */
+    public static void forbidFragments(Socket socket) {
+        setForFamily(
+                socket,
+                LibC.IP_MTU_DISCOVER(),
+                LibC.IPV6_MTU_DISCOVER(),
+                socket.ipv6() ? LibC.IPV6_PMTUDISC_DO() : LibC.IP_PMTUDISC_DO());
+    }
+
+    /** Returns the MTU that the kernel knows for a connected socket's path. */
+    public static int pathMtu(Socket socket) {
+        return socket.ipv6()
+                ? socket.get(LibC.IPPROTO_IPV6(), LibC.IPV6_MTU(), 0)
+                : socket.get(LibC.IPPROTO_IP(), LibC.IP_MTU(), 0);
+    }
+
+    /** Returns the bytes of IP and UDP header that each of a socket's datagrams carries. */
+    public static int headerBytes(Socket socket) {
+        return socket.ipv6() ? IPV6_UDP_HEADERS : IPV4_UDP_HEADERS;
+    }
+
+    private static void setForFamily(Socket socket, int ipv4Option, int ipv6Option, int value) {
+        if (socket.ipv6()) {
+            socket.set(LibC.IPPROTO_IPV6(), ipv6Option, value);
+        } else {
+            socket.set(LibC.IPPROTO_IP(), ipv4Option, value);
+        }
+    }
+}

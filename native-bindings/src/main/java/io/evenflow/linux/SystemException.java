@@ -1,0 +1,26 @@
+package io.evenflow.linux;
+
+/** A failed system call. */
+public final class SystemException extends RuntimeException {
+    private static final long serialVersionUID = 1L;
+
+    private final int errno;
+
+    /** Makes one whose message is the operation and the error's text. */
+    public SystemException(String operation, int errno) {
+        super(operation + ": " + Errno.text(errno));
+        this.errno = errno;
+    }
+
+    static long check(String operation, long result) {
+        if (result < 0) {
+            throw new SystemException(operation, (int) -result);
+        }
+        return result;
+    }
+
+    /** Returns the error's number. */
+    public int errno() {
+        return errno;
+    }
+}

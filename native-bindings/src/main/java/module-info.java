@@ -1,0 +1,8 @@
+/** Bindings to liburing and libc, under a thin safe layer. Nothing here is for applications. */
+module io.evenflow.linux {
+    requires org.agrona;
+    requires static org.jspecify;
+
+    exports io.evenflow.linux to
+            io.evenflow.pacer;
+}

@@ -1,0 +1,249 @@
+package io.evenflow.pacer.agent;
+
+import io.evenflow.EngineSettings;
+import io.evenflow.EvenflowException;
+import io.evenflow.linux.SystemException;
+import io.evenflow.pacer.transport.Outlet;
+import io.evenflow.pacer.transport.Transport;
+import io.evenflow.tfrc.wire.Connection;
+import java.time.Duration;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import org.agrona.concurrent.Agent;
+import org.agrona.concurrent.ManyToOneConcurrentArrayQueue;
+
+/** The duty cycle that sends each packet at its time, and receives in between. */
+public final class PacingAgent implements Agent {
+    /** The most flows and listeners that one engine serves at a time. */
+    public static final int MAX_TASKS = 16_384;
+
+    /** The thread wakes this long before a packet is due and spins the rest, since a wake-up is often 100 µs late. */
+    private static final long SPIN_BEFORE_NS = 250_000;
+    /** After a datagram or a poke the thread spins this long, as more is likely to follow. */
+    private static final long SPIN_AFTER_NS = 250_000;
+    /** Receiving could make a packet late, so it waits while one is due this soon, ... */
+    private static final long QUIET_BEFORE_NS = 2_000;
+    /** ... but never for longer than this. */
+    private static final long MAX_POLL_GAP_NS = 5_000;
+
+    private static final long MAX_SLEEP_NS = 60_000_000_000L;
+    private static final long MAX_GRANULARITY_NS = 20_000;
+    private static final int RUNS_PER_TURN = 16;
+
+    // A task is in the queue once at most, but one that has ended may still be there when its successor arrives.
+    private final ManyToOneConcurrentArrayQueue<Task> pokes = new ManyToOneConcurrentArrayQueue<>(2 * MAX_TASKS);
+    private final AtomicInteger admitted = new AtomicInteger();
+    private final Set<Task> tasks = new HashSet<>();
+    private final Alarms sends = new Alarms(MAX_TASKS);
+    private final Alarms timers = new Alarms(MAX_TASKS);
+    private final Waker waker = new Waker();
+    private final Thread thread = Thread.currentThread();
+    private final Transport transport;
+    private final Outlet.Shared outlets;
+    private final Consumer<String> notices;
+
+    private long nowNs = System.nanoTime();
+    private long granularityNs;
+    private long polledNs;
+    private long spinUntilNs;
+    private boolean shut;
+
+    /** Opens the transport. Call it on the thread that will run the agent. */
+    public PacingAgent(EngineSettings settings) {
+        try {
+            transport = Transport.open(settings, waker.eventFd());
+        } catch (RuntimeException e) {
+            waker.close();
+            throw e;
+        }
+        notices = settings.noticeHandler();
+        outlets = new Outlet.Shared(transport.send(), notices);
+    }
+
+    /** Returns the paths in use. */
+    public Transport transport() {
+        return transport;
+    }
+
+    /** Returns what this thread's outlets share. */
+    public Outlet.Shared outlets() {
+        return outlets;
+    }
+
+    /** Tells the application of a fallback. */
+    public void notice(String text) {
+        notices.accept(text);
+    }
+
+    /** Returns t_gran: how long a turn of the loop has lately taken. */
+    public long granularityNs() {
+        return granularityNs;
+    }
+
+    /** Returns the time as last read. */
+    public long nowNs() {
+        return nowNs;
+    }
+
+    /** Reads the clock again, after something slow. */
+    public long readClock() {
+        nowNs = System.nanoTime();
+        return nowNs;
+    }
+
+    /**
+     * Takes a new task, from any thread.
+     *
+     * @throws EvenflowException if there are too many or the agent has shut down; the task is then discarded
+     */
+    public synchronized void admit(Task task) {
+        if (shut || admitted.get() >= MAX_TASKS) {
+            task.discard();
+            throw new EvenflowException(
+                    shut ? "the engine is closed" : "an engine serves " + MAX_TASKS + " flows at most");
+        }
+        admitted.incrementAndGet();
+        poke(task);
+    }
+
+    /** Waits for something that the pacing thread does, unless this is that thread. */
+    public void awaitFromOutside(CountDownLatch done, Duration timeout) {
+        try {
+            if (!Thread.currentThread().equals(thread) && !done.await(timeout.toNanos(), TimeUnit.NANOSECONDS)) {
+                notice("the pacing thread did not answer in " + timeout.toSeconds() + " s; does a callback block it?");
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
+    /** Has a task run soon. Any thread may call this. It neither blocks nor allocates. */
+    public void poke(Task task) {
+        if (!task.poked.get() && !task.poked.getAndSet(true)) {
+            pokes.offer(task);
+            waker.wake();
+        }
+    }
+
+    /** Ends a sleep, from any thread. */
+    public void wake() {
+        waker.wake();
+    }
+
+    /** Sets when a task must run to the microsecond, and when it must run but may be woken late. */
+    public void setAlarms(Task task, long sendNs, long timerNs) {
+        sends.set(task.sendAlarm, sendNs);
+        timers.set(task.timerAlarm, timerNs);
+    }
+
+    /** Brings a task's timer forward. */
+    public void advanceTimer(Task task, long timerNs) {
+        timers.advance(task.timerAlarm, timerNs);
+    }
+
+    /** Forgets a task that has freed its resources. */
+    public void retire(Task task) {
+        task.ended = true;
+        task.poked.set(true);
+        setAlarms(task, Connection.NEVER, Connection.NEVER);
+        tasks.remove(task);
+        admitted.decrementAndGet();
+    }
+
+    @Override
+    public int doWork() {
+        long previousNs = nowNs;
+        long turnNs = Math.min(readClock() - previousNs, MAX_GRANULARITY_NS);
+        granularityNs += (turnNs - granularityNs) >> 3;
+        long startNs = nowNs;
+        int work = runDue(sends);
+        if (work > 0) {
+            granularityNs += Math.min(nowNs - startNs, MAX_GRANULARITY_NS) >> 3;
+        }
+        if (sends.earliestNs() - nowNs > QUIET_BEFORE_NS || nowNs - polledNs > MAX_POLL_GAP_NS) {
+            polledNs = nowNs;
+            int arrivals = transport.receive().poll() + runPoked();
+            if (arrivals > 0) {
+                spinUntilNs = readClock() + SPIN_AFTER_NS;
+            }
+            work += arrivals + runDue(timers);
+        }
+        return work;
+    }
+
+    private int runDue(Alarms alarms) {
+        int runs = 0;
+        // Only what was due at the start: a flow that is always due must not keep its own feedback waiting.
+        for (long startNs = nowNs; runs < RUNS_PER_TURN && alarms.earliestNs() <= startNs; runs++) {
+            run(alarms.earliest());
+        }
+        return runs;
+    }
+
+    private int runPoked() {
+        int runs = 0;
+        for (Task task; runs < RUNS_PER_TURN && (task = pokes.poll()) != null; runs++) {
+            if (!task.ended) {
+                task.poked.set(false);
+                readClock();
+                run(task);
+            }
+        }
+        return runs;
+    }
+
+    private void run(Task task) {
+        try {
+            if (!task.started) {
+                task.started = true;
+                tasks.add(task);
+                task.start(nowNs);
+            }
+            task.run(nowNs);
+        } catch (EvenflowException | SystemException e) {
+            task.abort(String.valueOf(e.getMessage()), nowNs);
+        } catch (RuntimeException e) {
+            task.abort(e.toString(), nowNs);
+        }
+    }
+
+    /** Spins once, or sleeps if nothing is due soon, until the given time at the latest or until stop turns true. */
+    public void idle(long wakeByNs, BooleanSupplier stop) {
+        long wakeNs = Math.min(Math.min(sends.earliestNs() - SPIN_BEFORE_NS, timers.earliestNs()), wakeByNs);
+        if (nowNs < spinUntilNs || wakeNs <= nowNs || !waker.beforeSleep()) {
+            return;
+        }
+        if (pokes.isEmpty() && !stop.getAsBoolean()) {
+            transport.receive().await(Math.min(wakeNs - nowNs, MAX_SLEEP_NS));
+            readClock();
+        }
+        waker.afterSleep();
+    }
+
+    /** Aborts every task, those not yet started too, and frees the transport. */
+    public void shutDown(String reason) {
+        synchronized (this) {
+            shut = true;
+        }
+        pokes.drain(tasks::add);
+        for (Task task : List.copyOf(tasks)) {
+            if (!task.ended) {
+                task.abort(reason, readClock());
+            }
+        }
+        outlets.close();
+        transport.close();
+        waker.close();
+    }
+
+    @Override
+    public String roleName() {
+        return "evenflow-pacer";
+    }
+}

@@ -1,0 +1,80 @@
+package io.evenflow.pacer.agent;
+
+import io.evenflow.flow.CongestionControl;
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Gauge;
+import io.evenflow.tfrc.control.Feedback;
+import io.evenflow.tfrc.control.TfrcSender;
+import io.evenflow.tfrc.wire.Measurements;
+
+/** One sender's controller. The control agent runs it, and the pacing agent reads its verdict. */
+public final class RateControl {
+    private final TfrcSender controller;
+    private final boolean obeyed;
+    private final Measurements measurements;
+    private final Runnable onChange;
+    private volatile double rate;
+    private volatile long rttNs;
+    /** The slot in the control agent's table, and above it a count that tells that slot's owners apart. */
+    long id;
+
+    /** Makes one that calls back, on the control thread, after each verdict. */
+    public RateControl(FlowSettings settings, Measurements measurements, Runnable onChange, long nowNs) {
+        controller = new TfrcSender(settings.congestionControl(), settings.tfrc(), settings.datagramLength(), nowNs);
+        obeyed = settings.congestionControl() != CongestionControl.NONE;
+        this.measurements = measurements;
+        this.onChange = onChange;
+        measurements.set(Gauge.ALLOWED_BITS_PER_SECOND, (double) settings.maxBitsPerSecond());
+        rate = obeyed ? controller.instantRate() : Double.POSITIVE_INFINITY;
+    }
+
+    /** Returns the rate to send at, in bytes a second: infinite if the flow has no congestion control. */
+    public double rate() {
+        return rate;
+    }
+
+    /** Returns the smoothed RTT, or 0 before the first sample. */
+    public long rttNs() {
+        return rttNs;
+    }
+
+    long deadlineNs() {
+        return controller.noFeedbackDeadlineNs();
+    }
+
+    void onHandshakeRtt(long sampleNs, long nowNs) {
+        controller.onHandshakeRtt(sampleNs, nowNs);
+        publish();
+    }
+
+    void onFeedback(Feedback feedback) {
+        catchUp();
+        controller.onFeedback(feedback);
+        publish();
+    }
+
+    void onTimer(long nowNs) {
+        catchUp();
+        controller.onNoFeedbackTimer(nowNs);
+        publish();
+    }
+
+    private void catchUp() {
+        controller.onSent(measurements.get(Counter.PACKETS_SENT), measurements.get(Counter.BYTES_SENT));
+    }
+
+    private void publish() {
+        measurements.set(Gauge.RTT_NS, (double) controller.rttNs());
+        measurements.set(Gauge.LOSS_EVENT_RATE, controller.lossEventRate());
+        boolean changed = rttNs != controller.rttNs() || (obeyed && rate != controller.instantRate());
+        rttNs = controller.rttNs();
+        if (obeyed) {
+            measurements.set(Gauge.ALLOWED_BITS_PER_SECOND, controller.allowedRate() * Byte.SIZE);
+            rate = controller.instantRate();
+        }
+        if (changed) {
+            onChange.run();
+        }
+    }
+}

@@ -1,0 +1,239 @@
+package io.evenflow.pacer.flow;
+
+import io.evenflow.EvenflowException;
+import io.evenflow.Flow;
+import io.evenflow.SocketInfo;
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.FlowStats;
+import io.evenflow.flow.Gauge;
+import io.evenflow.linux.Errno;
+import io.evenflow.linux.Inbound;
+import io.evenflow.pacer.agent.Task;
+import io.evenflow.pacer.transport.Inbox;
+import io.evenflow.tfrc.wire.Connection;
+import io.evenflow.tfrc.wire.Link;
+import io.evenflow.tfrc.wire.Measurements;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import org.agrona.DirectBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** What both ends of a flow do: feed the connection, keep its timer, and show its state to other threads. */
+abstract class AbstractFlow extends Task implements Flow, Inbox {
+    private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(10);
+
+    final Agents agents;
+    final FlowSocket socket;
+    final Measurements local = new Measurements();
+    private final Measurements peer = new Measurements();
+    private final CountDownLatch settled = new CountDownLatch(1);
+    private final CountDownLatch closed = new CountDownLatch(1);
+    private volatile State state = State.CONNECTING;
+    private volatile FlowSettings settings;
+    private volatile @Nullable String failure;
+    private volatile long openedNs;
+    private volatile boolean finishing;
+
+    private int socketError;
+
+    AbstractFlow(Agents agents, FlowSocket socket, FlowSettings settings) {
+        this.agents = agents;
+        this.socket = socket;
+        this.settings = settings;
+    }
+
+    abstract Connection connection();
+
+    /** Does this end's own work in a run, after the connection's timer, and sets the alarms. */
+    abstract void work(long nowNs);
+
+    /** Frees what this end holds besides the socket. */
+    abstract void release();
+
+    /** Returns whether the connection should start to close. */
+    boolean shouldClose() {
+        return finishing;
+    }
+
+    static boolean meansUnreachable(int errno) {
+        return errno == Errno.ECONNREFUSED || errno == Errno.EHOSTUNREACH || errno == Errno.ENETUNREACH;
+    }
+
+    final Link link() {
+        return new Link(this::sendControl, local, peer);
+    }
+
+    private void sendControl(DirectBuffer buffer, int offset, int length) {
+        int result = socket.socket().send(buffer, offset, length);
+        if (result < 0) {
+            local.add(Counter.CONTROL_SEND_FAILURES, 1);
+            onError(-result, 0);
+        }
+    }
+
+    @Override
+    protected final void start(long nowNs) {
+
+        agents.pacing().transport().receive().add(socket.socket(), this);
+    }
+
+    @Override
+    public void onReceive(Inbound inbound, long nowNs) {
+        Connection connection = connection();
+        Connection.State before = connection.state();
+        DirectBuffer buffer = inbound.buffer();
+        int step = inbound.segmentBytes();
+        int at = inbound.offset();
+        int end = at + inbound.length();
+        try {
+            do {
+                connection.onDatagram(buffer, at, Math.min(step, end - at), 0, nowNs);
+                at += step;
+            } while (at < end);
+        } catch (RuntimeException e) {
+            connection.abort("the application's handler threw " + e, nowNs);
+        }
+        // An alarm, not a call: what else has arrived is taken first, and a flow cannot end inside a delivery.
+        agents.pacing().advanceTimer(this, connection.state() == before ? connection.deadlineNs() : 0);
+    }
+
+    @Override
+    public final void onError(int errno, long nowNs) {
+        if (meansUnreachable(errno)) {
+            socketError = errno;
+            agents.pacing().poke(this);
+        }
+    }
+
+    @Override
+    protected final void run(long nowNs) {
+        Connection connection = connection();
+        if (socketError != 0) {
+            String reason = Errno.text(socketError);
+            socketError = 0;
+            connection.onUnreachable(reason, nowNs);
+        }
+        if (shouldClose() && connection.state().compareTo(Connection.State.CLOSING) < 0) {
+            connection.close(nowNs);
+        }
+        if (connection.deadlineNs() <= nowNs) {
+            connection.onTimer(nowNs);
+        }
+        if (connection.state().ordinal() != state.ordinal()) {
+            publishState(nowNs);
+        }
+        if (state != State.CLOSED) {
+            work(agents.pacing().nowNs());
+        }
+    }
+
+    private void publishState(long nowNs) {
+        Connection connection = connection();
+        settings = connection.settings();
+        if (openedNs == 0 && (connection.state() != Connection.State.CLOSED || connection.failure() == null)) {
+            openedNs = nowNs;
+        }
+        if (connection.state() == Connection.State.CLOSED) {
+            end(connection.failure());
+        } else {
+            state = connection.state() == Connection.State.OPEN ? State.OPEN : State.CLOSING;
+            settled.countDown();
+        }
+    }
+
+    @Override
+    protected final void abort(String reason, long nowNs) {
+        connection().abort(reason, nowNs);
+        end(reason);
+    }
+
+    private void end(@Nullable String reason) {
+        agents.pacing().transport().receive().remove(socket.socket());
+        discard();
+        agents.pacing().retire(this);
+        failure = reason == null ? null : Address.show(socket.remoteAddress()) + ": " + reason;
+        state = State.CLOSED;
+        settled.countDown();
+        closed.countDown();
+    }
+
+    @Override
+    protected final void discard() {
+        release();
+        socket.socket().close();
+    }
+
+    @Override
+    public final State state() {
+        return state;
+    }
+
+    @Override
+    public final Optional<String> failure() {
+        return Optional.ofNullable(failure);
+    }
+
+    @Override
+    public final void awaitOpen() throws InterruptedException {
+        settled.await();
+        if (openedNs == 0) {
+            throw new EvenflowException(failure().orElse("closed before it opened"));
+        }
+    }
+
+    @Override
+    public final boolean awaitClosed(Duration timeout) throws InterruptedException {
+        return closed.await(TimeUnit.NANOSECONDS.convert(timeout), TimeUnit.NANOSECONDS);
+    }
+
+    @Override
+    public final FlowSettings settings() {
+        return settings;
+    }
+
+    @Override
+    public final SocketInfo socket() {
+        return socket;
+    }
+
+    @Override
+    public final long openedNs() {
+        return openedNs;
+    }
+
+    @Override
+    public final long get(Counter counter) {
+        return local.get(counter);
+    }
+
+    @Override
+    public final double get(Gauge gauge) {
+        return local.get(gauge);
+    }
+
+    @Override
+    public final FlowStats stats() {
+        return local.snapshot(System.nanoTime());
+    }
+
+    @Override
+    public final Optional<FlowStats> peerStats() {
+        long fetchedNs = peer.fetchedNs();
+        return fetchedNs == 0 ? Optional.empty() : Optional.of(peer.snapshot(fetchedNs));
+    }
+
+    @Override
+    public final void finish() {
+        finishing = true;
+        agents.pacing().poke(this);
+    }
+
+    @Override
+    public final void close() {
+        finish();
+        agents.pacing().awaitFromOutside(closed, CLOSE_TIMEOUT);
+    }
+}

@@ -1,0 +1,208 @@
+package io.evenflow.pacer.flow;
+
+import io.evenflow.EvenflowException;
+import io.evenflow.PayloadSource;
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.linux.Errno;
+import io.evenflow.linux.SystemException;
+import io.evenflow.pacer.agent.PacingAgent;
+import io.evenflow.pacer.agent.RateControl;
+import io.evenflow.pacer.schedule.Schedule;
+import io.evenflow.pacer.transport.Batch;
+import io.evenflow.pacer.transport.Outlet;
+import io.evenflow.tfrc.control.DataLimitedLog;
+import io.evenflow.tfrc.control.Feedback;
+import io.evenflow.tfrc.wire.Connection;
+import io.evenflow.tfrc.wire.Measurements;
+import io.evenflow.tfrc.wire.SendingConnection;
+
+/** The packet path of a sender: each turn takes what is due from the source, stamps it and sends it. */
+final class Emitter implements AutoCloseable {
+    /** How soon an empty source is asked again. */
+    private static final long SOURCE_POLL_NS = 900_000;
+    /** How soon a full socket is tried again. */
+    private static final long BLOCKED_RETRY_NS = 20_000;
+
+    private final SendFlow flow;
+    private final PacingAgent agent;
+    private final SendingConnection connection;
+    private final PayloadSource source;
+    private final RateControl control;
+    private final Measurements measurements;
+    private final Schedule schedule;
+    private final DataLimitedLog dataLimits;
+    private final Outlet outlet;
+    private final Batch batch;
+    private final int datagramLength;
+    private final long measureFromNs;
+    private final long endNs;
+
+    private double rate = Double.NaN;
+    private long rttNs;
+
+    private long typicalSendNs;
+    private long sendAlarmNs;
+    private long timerAlarmNs;
+    private boolean starved;
+    private boolean exhausted;
+    private boolean done;
+    private boolean warnedOfFilter;
+
+    Emitter(SendFlow flow, SendingConnection connection, PayloadSource source, RateControl control) {
+        FlowSettings settings = connection.settings();
+        this.flow = flow;
+        this.connection = connection;
+        this.source = source;
+        this.control = control;
+        agent = flow.agents.pacing();
+        measurements = flow.local;
+        schedule = new Schedule(settings, measurements);
+        dataLimits = new DataLimitedLog(settings.tfrc());
+        outlet = flow.socket.openOutlet(settings.gso(), agent.outlets());
+        datagramLength = settings.datagramLength();
+        batch = new Batch(datagramLength);
+        measureFromNs = agent.readClock() + settings.omit().toNanos();
+        endNs = settings.duration().isZero()
+                ? Connection.NEVER
+                : measureFromNs + settings.duration().toNanos();
+    }
+
+    boolean isDone() {
+        return done;
+    }
+
+    long sendAlarmNs() {
+        return sendAlarmNs;
+    }
+
+    long timerAlarmNs() {
+        return timerAlarmNs;
+    }
+
+    boolean wasDataLimited(Feedback feedback) {
+        return dataLimits.wasDataLimited(feedback.echoedSendNs, feedback.spanNs, rttNs);
+    }
+
+    void emit(long nowNs) {
+        if (control.rate() != rate || control.rttNs() != rttNs) {
+            rate = control.rate();
+            rttNs = control.rttNs();
+            schedule.setAllowedRate(rate, rttNs, nowNs);
+        }
+        long notBeforeNs = nowNs + 1;
+        if (nowNs < endNs) {
+            int count = gather(schedule.begin(nowNs, agent.granularityNs()));
+            if (count > 0 && !send(count, nowNs)) {
+                notBeforeNs = nowNs + BLOCKED_RETRY_NS;
+            }
+        }
+        measurements.set(Counter.MEASURED_NS, Math.max(0, Math.min(agent.nowNs(), endNs) - measureFromNs));
+        done = nowNs >= endNs || (exhausted && batch.size() == 0);
+        boolean waiting = starved && batch.size() == 0;
+        if (waiting) {
+            schedule.onIdle();
+        }
+        sendAlarmNs = done || waiting ? Connection.NEVER : Math.max(schedule.dueNs(), notBeforeNs);
+        timerAlarmNs = done ? nowNs + 1 : Math.min(endNs, waiting ? nowNs + SOURCE_POLL_NS : Connection.NEVER);
+    }
+
+    /** Returns how many of the batch's datagrams may go, having filled it from the source if it was empty. */
+    private int gather(long allowanceBytes) {
+        int count = 0;
+        if (batch.size() > 0) {
+            while (count < batch.size() && batch.offset(count) - batch.offset(0) <= allowanceBytes) {
+                count++;
+            }
+            return count;
+        }
+        starved = false;
+        int header = connection.headerLength();
+        int maxPayload = datagramLength - header;
+        int limit = exhausted ? 0 : outlet.capacity(datagramLength, batch.capacity());
+        for (int offset = 0; count < limit && offset <= allowanceBytes; count++) {
+            int length = source.read(batch.buffer(), offset + header, maxPayload);
+            if (length < 0 || length > maxPayload) {
+                onNoPayload(length, maxPayload);
+                break;
+            }
+            batch.add(header + length);
+            offset += header + length;
+        }
+        return count;
+    }
+
+    private void onNoPayload(int result, int maxPayload) {
+        starved = result == PayloadSource.NONE;
+        exhausted = result == PayloadSource.END;
+        if (!starved && !exhausted) {
+            throw new EvenflowException(
+                    "the source returned " + result + " for a payload of at most " + maxPayload + " bytes");
+        }
+    }
+
+    /** Sends the first so many datagrams, and returns false if the socket had no room for any. */
+    private boolean send(int count, long nowNs) {
+        boolean omitted = nowNs < measureFromNs;
+        for (int i = 0; i < count; i++) {
+            connection.stamp(batch.buffer(), batch.offset(i), batch.length(i), i, omitted, nowNs);
+        }
+        int sent = outlet.send(batch, count);
+        long afterNs = agent.readClock();
+        if (sent < 0) {
+            sent = onSendError(-sent, nowNs);
+        }
+        if (sent > 0) {
+            account(sent, omitted, nowNs, afterNs);
+        }
+        return sent > 0;
+    }
+
+    /** Returns how many datagrams to count as sent all the same. */
+    private int onSendError(int errno, long nowNs) {
+        if (errno == Errno.EAGAIN || errno == Errno.ENOBUFS || errno == Errno.ENOMEM) {
+            measurements.add(Counter.SEND_BLOCKS, 1);
+        } else if (errno == Errno.EPERM) {
+            if (!warnedOfFilter) {
+                warnedOfFilter = true;
+                agent.notice("this host's firewall drops packets of the flow; they count as lost");
+            }
+            return 1;
+        } else if (errno == Errno.EMSGSIZE) {
+            throw new EvenflowException(flow.socket.tooLong(batch.length(0)));
+        } else if (AbstractFlow.meansUnreachable(errno)) {
+            flow.onError(errno, nowNs);
+        } else {
+            throw new SystemException("send", errno);
+        }
+        return 0;
+    }
+
+    private void account(int sent, boolean omitted, long nowNs, long afterNs) {
+        int bytes = batch.offset(sent) - batch.offset(0);
+        for (int i = 0; i < sent; i++) {
+            schedule.onSent(batch.length(i), omitted);
+        }
+        long tookNs = afterNs - nowNs;
+        if (tookNs > 2 * typicalSendNs) {
+            schedule.onHeldUp(bytes, tookNs - typicalSendNs);
+        }
+        typicalSendNs += (Math.min(tookNs, 2 * typicalSendNs + 1_000) - typicalSendNs) >> 3;
+        batch.remove(sent);
+        connection.onSent(sent, nowNs);
+        measurements.add(Counter.BYTES_SENT, bytes);
+        measurements.add(Counter.PACKETS_SENT, sent);
+        if (omitted) {
+            measurements.add(Counter.BYTES_OMITTED, bytes);
+            measurements.add(Counter.PACKETS_OMITTED, sent);
+        }
+        if (!starved && schedule.isLimitedByController(afterNs)) {
+            dataLimits.onNotLimited(nowNs, rttNs);
+        }
+    }
+
+    @Override
+    public void close() {
+        batch.close();
+    }
+}

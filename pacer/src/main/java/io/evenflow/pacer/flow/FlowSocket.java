@@ -1,0 +1,101 @@
+package io.evenflow.pacer.flow;
+
+import io.evenflow.EvenflowException;
+import io.evenflow.SocketInfo;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.linux.Socket;
+import io.evenflow.linux.SocketOptions;
+import io.evenflow.pacer.transport.Outlet;
+import java.net.Inet6Address;
+import java.net.InetSocketAddress;
+import org.jspecify.annotations.Nullable;
+
+/** A flow's own connected socket, set up for the direction of its data. */
+final class FlowSocket implements SocketInfo {
+    /** 27 ms at 10 Gbit/s, as the kernel doubles it: enough to ride out a receiver that loses its CPU for a while. */
+    private static final int DEFAULT_BUFFER_BYTES = 16 << 20;
+
+    private final Socket socket;
+    private final InetSocketAddress local;
+    private final InetSocketAddress remote;
+    private final boolean gro;
+    private final int bufferBytes;
+    private volatile @Nullable Outlet outlet;
+
+    /**
+     * Opens the socket.
+     *
+     * @param listening the listener's address that the peer called, whose port the socket shares; null when dialling
+     */
+    FlowSocket(@Nullable InetSocketAddress listening, InetSocketAddress remote, FlowSettings settings, boolean sends) {
+        this.remote = remote;
+        socket = Socket.udp(remote.getAddress() instanceof Inet6Address);
+        try {
+            int wanted = settings.socketBuffer() > 0 ? settings.socketBuffer() : DEFAULT_BUFFER_BYTES;
+            bufferBytes = sends
+                    ? SocketOptions.requestSendBuffer(socket, wanted)
+                    : SocketOptions.requestReceiveBuffer(socket, wanted);
+            gro = !sends && settings.gro() && SocketOptions.enableGro(socket);
+            SocketOptions.reportDrops(socket);
+            SocketOptions.forbidFragments(socket);
+            if (listening != null) {
+                SocketOptions.sharePort(socket);
+                socket.bind(listening);
+            }
+            socket.connect(remote);
+            local = socket.localAddress();
+            if (sends && settings.datagramLength() > maxDatagramLength()) {
+                throw new EvenflowException(tooLong(settings.datagramLength()));
+            }
+        } catch (RuntimeException e) {
+            socket.close();
+            throw e;
+        }
+    }
+
+    private int maxDatagramLength() {
+        return SocketOptions.pathMtu(socket) - SocketOptions.headerBytes(socket);
+    }
+
+    /** Explains that a length does not fit the path. */
+    String tooLong(int length) {
+        return "datagrams of " + length + " bytes exceed the path MTU of " + SocketOptions.pathMtu(socket) + "; use "
+                + maxDatagramLength() + " or fewer";
+    }
+
+    Socket socket() {
+        return socket;
+    }
+
+    Outlet openOutlet(boolean gso, Outlet.Shared shared) {
+        Outlet opened = new Outlet(socket, gso, shared);
+        outlet = opened;
+        return opened;
+    }
+
+    @Override
+    public InetSocketAddress localAddress() {
+        return local;
+    }
+
+    @Override
+    public InetSocketAddress remoteAddress() {
+        return remote;
+    }
+
+    @Override
+    public boolean gso() {
+        Outlet current = outlet;
+        return current != null && current.gso();
+    }
+
+    @Override
+    public boolean gro() {
+        return gro;
+    }
+
+    @Override
+    public int bufferBytes() {
+        return bufferBytes;
+    }
+}

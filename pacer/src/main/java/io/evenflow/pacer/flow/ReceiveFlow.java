@@ -1,0 +1,49 @@
+package io.evenflow.pacer.flow;
+
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.linux.Inbound;
+import io.evenflow.tfrc.wire.Connection;
+import io.evenflow.tfrc.wire.Link;
+import io.evenflow.tfrc.wire.ReceivingConnection;
+import java.util.function.Function;
+
+/** The end that receives. */
+final class ReceiveFlow extends AbstractFlow {
+    /** The kernel counts a coalesced buffer as one drop, and it holds this many datagrams at most. */
+    private static final int MAX_DATAGRAMS_PER_DROP = 128;
+
+    private final ReceivingConnection connection;
+    private int drops;
+
+    ReceiveFlow(
+            Agents agents, FlowSocket socket, FlowSettings settings, Function<Link, ReceivingConnection> connector) {
+        super(agents, socket, settings);
+        connection = connector.apply(link());
+    }
+
+    @Override
+    Connection connection() {
+        return connection;
+    }
+
+    @Override
+    public void onReceive(Inbound inbound, long nowNs) {
+        noteDrops(inbound.drops());
+        super.onReceive(inbound, nowNs);
+    }
+
+    private void noteDrops(int total) {
+        if (total - drops > 0) {
+            connection.onSocketDrops((long) (total - drops) * (socket.gro() ? MAX_DATAGRAMS_PER_DROP : 1));
+            drops = total;
+        }
+    }
+
+    @Override
+    void work(long nowNs) {
+        agents.pacing().setAlarms(this, Connection.NEVER, connection.deadlineNs());
+    }
+
+    @Override
+    void release() {}
+}

@@ -1,0 +1,97 @@
+package io.evenflow.pacer.flow;
+
+import io.evenflow.EvenflowException;
+import io.evenflow.Flow;
+import io.evenflow.FlowAcceptor;
+import io.evenflow.FlowRequest;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.PayloadHandler;
+import io.evenflow.linux.SystemException;
+import io.evenflow.tfrc.wire.Call;
+import java.net.InetSocketAddress;
+
+/** A peer's call, as the application sees and answers it. */
+final class Request implements FlowRequest {
+    private final Agents agents;
+    private final Call call;
+    private final InetSocketAddress called;
+    private final InetSocketAddress remote;
+    private boolean answered;
+
+    Request(Agents agents, Call call, InetSocketAddress called, InetSocketAddress remote) {
+        this.agents = agents;
+        this.call = call;
+        this.called = called;
+        this.remote = remote;
+    }
+
+    /** Asks the application, and refuses the peer if it gives no answer or the flow cannot be set up. */
+    void putTo(FlowAcceptor acceptor) {
+        String refusal = "the listener did not take the flow";
+        try {
+            acceptor.onRequest(this);
+        } catch (RuntimeException e) {
+            boolean explained = e instanceof EvenflowException || e instanceof SystemException;
+            refusal = explained ? String.valueOf(e.getMessage()) : refusal;
+            agents.pacing().notice("could not accept " + Address.show(remote) + ": " + (explained ? refusal : e));
+        }
+        if (!answered) {
+            refuse(refusal);
+        }
+    }
+
+    @Override
+    public InetSocketAddress remoteAddress() {
+        return remote;
+    }
+
+    @Override
+    public boolean peerSends() {
+        return call.peerSends();
+    }
+
+    @Override
+    public FlowSettings settings() {
+        return call.settings();
+    }
+
+    @Override
+    public Flow receive(FlowSettings granted, PayloadHandler handler) {
+        FlowSocket socket = open(granted, false);
+        return admit(new ReceiveFlow(
+                agents,
+                socket,
+                granted,
+                link -> call.acceptToReceive(
+                        granted, link, handler, agents.pacing().readClock())));
+    }
+
+    private FlowSocket open(FlowSettings granted, boolean sends) {
+        requireUnanswered();
+        if (sends == call.peerSends()) {
+            throw new IllegalStateException(
+                    sends ? "the peer wants to send, not to receive" : "the peer wants to receive, not to send");
+        }
+        FlowSocket socket = new FlowSocket(called, remote, granted, sends);
+        answered = true;
+        return socket;
+    }
+
+    private Flow admit(AbstractFlow flow) {
+        agents.pacing().admit(flow);
+        return flow;
+    }
+
+    @Override
+    public void refuse(String reason) {
+        requireUnanswered();
+        answered = true;
+        call.refuse(reason);
+    }
+
+    private void requireUnanswered() {
+        if (answered) {
+            throw new IllegalStateException("the request has been answered");
+        }
+    }
+}

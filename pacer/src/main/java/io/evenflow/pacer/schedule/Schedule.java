@@ -1,0 +1,165 @@
+package io.evenflow.pacer.schedule;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Latency;
+import io.evenflow.tfrc.wire.Measurements;
+import org.HdrHistogram.Histogram;
+
+/**
+ * One flow's send times.
+ *
+ * <p>Nominal times follow RFC 5348 §4.6: each is the last plus size over rate, and a packet may leave t_delta early
+ * (§8.3). A second bucket, which drains at the peak rate, lets a backlog out smoothly after a stall. Both are kept as
+ * the time at which they next allow a packet, in fractions of a nanosecond from a moving origin.
+ */
+public final class Schedule {
+    /** A backlog leaves this much faster than the rate, as in the network model of SMPTE ST 2110-21. */
+    public static final double PEAK_FACTOR = 1.1;
+    /** The default depth of the peak bucket, as time at the flow's rate. */
+    public static final long BURST_NS = 12_000;
+    /** The least default depth of the peak bucket, in packets. */
+    public static final int MIN_BURST = 2;
+    /** The oldest debt that a flow repays when its cap, and not its controller, sets its rate. */
+    public static final long CATCH_UP_WINDOW_NS = 100_000_000;
+
+    private static final double NS_PER_SECOND = 1e9;
+
+    private final double cap;
+    private final int maxBurst;
+    private final int datagramLength;
+    private final Measurements measurements;
+    private final Histogram errors;
+
+    private double allowedRate = Double.POSITIVE_INFINITY;
+    private long rttNs = Long.MAX_VALUE;
+    private double nsPerByte;
+    private double peakNsPerByte;
+    private double burstToleranceNs;
+    private double windowNs;
+    private double earlyNs;
+
+    private long originNs;
+    private double nominal;
+    private double peak;
+    private boolean idle = true;
+    private long busySinceNs;
+    private long stallNs;
+
+    /** Makes the schedule of a flow that has yet to send. It records pacing errors and stalls. */
+    public Schedule(FlowSettings settings, Measurements measurements) {
+        cap = settings.maxBitsPerSecond() == 0 ? Double.POSITIVE_INFINITY : settings.maxBitsPerSecond() / 8.0;
+        maxBurst = settings.maxBurst();
+        datagramLength = settings.datagramLength();
+        this.measurements = measurements;
+        errors = measurements.histogram(Latency.PACING_ERROR);
+        derive();
+    }
+
+    /** Sets the controller's rate in bytes a second, and its RTT. A wait under way is rescaled to the new rate. */
+    public void setAllowedRate(double bytesPerSecond, long smoothedRttNs, long nowNs) {
+        moveOrigin(nowNs);
+        double oldNsPerByte = nsPerByte;
+        allowedRate = bytesPerSecond;
+        rttNs = smoothedRttNs;
+        derive();
+        if (oldNsPerByte > 0) {
+            double scale = nsPerByte / oldNsPerByte;
+            nominal = nominal > 0 ? nominal * scale : nominal;
+            peak = peak > 0 ? peak * scale : peak;
+        }
+    }
+
+    private void derive() {
+        double rate = Math.min(cap, allowedRate);
+        boolean capped = cap < allowedRate;
+        nsPerByte = NS_PER_SECOND / rate;
+        // A capped flow repays a long stall out of its headroom, so it must not pass the allowed rate in doing so.
+        peakNsPerByte = NS_PER_SECOND / (capped ? Math.min(PEAK_FACTOR * cap, allowedRate) : PEAK_FACTOR * rate);
+        double intervalNs = datagramLength * nsPerByte;
+        double depth = maxBurst > 0 ? maxBurst : Math.max(MIN_BURST, BURST_NS / Math.max(intervalNs, 1e-3));
+        burstToleranceNs = (depth - 1) * datagramLength * peakNsPerByte;
+        // §4.6: the controller's own credit is one round trip at most.
+        windowNs = capped ? CATCH_UP_WINDOW_NS : Math.max(rttNs, BURST_NS);
+    }
+
+    private void moveOrigin(long nowNs) {
+        nominal -= (double) (nowNs - originNs);
+        peak -= (double) (nowNs - originNs);
+        originNs = nowNs;
+    }
+
+    /** Returns when the next packet may leave. */
+    public long dueNs() {
+        return originNs + (long) Math.ceil(Math.max(nominal - earlyNs, peak - burstToleranceNs));
+    }
+
+    /**
+     * Starts a turn, and returns how many bytes may go before the last packet that is due. So the result is negative if
+     * none is due, and 0 lets exactly one packet leave.
+     *
+     * @param granularityNs t_gran: how long a turn of the caller's loop takes
+     */
+    public long begin(long nowNs, long granularityNs) {
+        moveOrigin(nowNs);
+        if (idle) {
+            // Idle time earns no credit: a payload's nominal time is never before it was there to send.
+            idle = false;
+            busySinceNs = nowNs;
+            nominal = Math.max(nominal, 0);
+        }
+        if (nsPerByte == 0) {
+            return Long.MAX_VALUE;
+        }
+        if (-nominal > windowNs) {
+            skip();
+        }
+        earlyNs = Math.min(datagramLength * nsPerByte, (double) Math.min(granularityNs, rttNs)) / 2;
+        double byNominal = (earlyNs - nominal) / nsPerByte;
+        double byPeak = (burstToleranceNs - Math.max(peak, 0)) / peakNsPerByte;
+        // The small addend keeps rounding from costing a whole packet.
+        return (long) Math.floor(Math.min(byNominal, byPeak) + 1e-6);
+    }
+
+    /** Gives up the debt that is older than the window. The next packet's pacing error still shows all of it. */
+    private void skip() {
+        stallNs = (long) (-nominal - windowNs);
+        nominal = -windowNs;
+        measurements.add(Counter.STALLS, 1);
+        measurements.add(Counter.SKIPPED_NS, stallNs);
+    }
+
+    /** Records a packet of this turn as sent, and its pacing error unless it is omitted. */
+    public void onSent(int bytes, boolean omitted) {
+        if (nsPerByte == 0) {
+            return;
+        }
+        if (!omitted) {
+            errors.recordValue(Math.min((long) Math.abs(nominal) + stallNs, Measurements.MAX_LATENCY_NS));
+        }
+        stallNs = 0;
+        nominal += bytes * nsPerByte;
+        peak = (peak > 0 ? peak : 0) + bytes * peakNsPerByte;
+    }
+
+    /**
+     * Learns that the thread was held up while it sent this turn's bytes. They may have left only at the end of the
+     * hold-up, so the peak bucket must not have drained meanwhile.
+     */
+    public void onHeldUp(long bytes, long delayNs) {
+        peak = Math.max(peak, delayNs + bytes * peakNsPerByte);
+    }
+
+    /** Learns that the source had nothing to send when it was asked. */
+    public void onIdle() {
+        idle = true;
+    }
+
+    /**
+     * Returns whether the flow has just sent all that its controller allows (§8.2.1): it is not capped, its CPU keeps
+     * up, and it has had data waiting for half a round trip, which a pair of packets alone does not show.
+     */
+    public boolean isLimitedByController(long nowNs) {
+        return allowedRate <= cap && !idle && dueNs() >= nowNs - BURST_NS / 2 && nowNs - busySinceNs >= rttNs / 2;
+    }
+}

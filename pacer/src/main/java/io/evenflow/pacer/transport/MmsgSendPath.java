@@ -1,0 +1,15 @@
+package io.evenflow.pacer.transport;
+
+import io.evenflow.linux.Messages;
+import io.evenflow.linux.Socket;
+
+/** Sends with sendmmsg. */
+final class MmsgSendPath implements SendPath {
+    @Override
+    public int send(Socket socket, Messages messages, int count) {
+        return socket.send(messages, 0, count);
+    }
+
+    @Override
+    public void close() {}
+}

@@ -1,0 +1,110 @@
+package io.evenflow.pacer.transport;
+
+import io.evenflow.linux.Errno;
+import io.evenflow.linux.Messages;
+import io.evenflow.linux.Socket;
+import io.evenflow.linux.SocketOptions;
+import java.util.function.Consumer;
+
+/** Sends one socket's batches: it groups the datagrams for GSO, and gives GSO up if the route refuses it. */
+public final class Outlet {
+    private static final int MAX_GSO_BYTES = 65_507;
+    /** UDP_MAX_SEGMENTS, in recent kernels and in older ones. Only a refused send tells which this is. */
+    private static final int MAX_SEGMENTS = 128;
+
+    private static final int OLD_MAX_SEGMENTS = 64;
+
+    /** What the outlets of one thread share. */
+    public static final class Shared implements AutoCloseable {
+        private final Messages messages = new Messages(SendPath.MAX_MESSAGES);
+        private final int[] datagramsBefore = new int[SendPath.MAX_MESSAGES + 1];
+        private final SendPath path;
+        private final Consumer<String> notices;
+
+        /** Makes one over a path, which it does not own. */
+        public Shared(SendPath path, Consumer<String> notices) {
+            this.path = path;
+            this.notices = notices;
+        }
+
+        @Override
+        public void close() {
+            messages.close();
+        }
+    }
+
+    private final Socket socket;
+    private final Shared shared;
+    private volatile int maxSegments;
+
+    /** Makes an outlet for a connected socket, which it does not own. */
+    public Outlet(Socket socket, boolean gso, Shared shared) {
+        this.socket = socket;
+        this.shared = shared;
+        maxSegments = gso && SocketOptions.supportsGso(socket) ? MAX_SEGMENTS : 1;
+    }
+
+    /** Returns whether GSO is in use. Any thread may ask. */
+    public boolean gso() {
+        return maxSegments > 1;
+    }
+
+    /** Returns the most datagrams of a length that one call can send, in whole GSO buffers, up to a limit. */
+    public int capacity(int datagramLength, int limit) {
+        int segments = Math.min(limit, segmentsOf(datagramLength));
+        return segments * Math.min(SendPath.MAX_MESSAGES, limit / segments);
+    }
+
+    private int segmentsOf(int length) {
+        return length == 0 ? 1 : Math.min(maxSegments, MAX_GSO_BYTES / length);
+    }
+
+    /**
+     * Sends the first datagrams of a batch, in order, and leaves the batch unchanged.
+     *
+     * @return how many left, which may be fewer than asked, or a negative errno if none did
+     */
+    public int send(Batch batch, int count) {
+        int sent = shared.path.send(socket, shared.messages, group(batch, count));
+        if (sent >= 0) {
+            return shared.datagramsBefore[sent];
+        }
+        int segments = shared.datagramsBefore[1];
+        if (segments == 1 || (sent != -Errno.EIO && sent != -Errno.EINVAL)) {
+            return sent;
+        }
+        if (segments > OLD_MAX_SEGMENTS) {
+            maxSegments = OLD_MAX_SEGMENTS;
+        } else {
+            maxSegments = 1;
+            shared.notices.accept("a GSO send failed (" + Errno.text(-sent) + "); going on without GSO");
+        }
+        return send(batch, count);
+    }
+
+    /** Makes a message of each run of equal datagrams, which may end with a shorter one, and returns how many. */
+    private int group(Batch batch, int count) {
+        int messages = 0;
+        int start = 0;
+        while (start < count && messages < SendPath.MAX_MESSAGES) {
+            int length = batch.length(start);
+            int limit = Math.min(count, start + segmentsOf(length));
+            int end = start + 1;
+            while (end < limit && batch.length(end) == length) {
+                end++;
+            }
+            if (end < limit && batch.length(end) < length && batch.length(end) > 0) {
+                end++;
+            }
+            int offset = batch.offset(start);
+            shared.messages.setOutgoing(
+                    messages,
+                    batch.buffer().addressOffset() + offset,
+                    batch.offset(end) - offset,
+                    end - start > 1 ? length : 0);
+            shared.datagramsBefore[++messages] = end;
+            start = end;
+        }
+        return messages;
+    }
+}

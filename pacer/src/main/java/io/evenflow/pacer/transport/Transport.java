@@ -1,0 +1,67 @@
+package io.evenflow.pacer.transport;
+
+import io.evenflow.EngineSettings;
+import io.evenflow.EvenflowException;
+import io.evenflow.IoMode;
+import io.evenflow.linux.Errno;
+import io.evenflow.linux.EventFd;
+import io.evenflow.linux.Ring;
+import io.evenflow.linux.SystemException;
+
+/**
+ * The pair of paths that an engine uses.
+ *
+ * @param io which they are; never {@link IoMode#AUTO}
+ */
+public record Transport(IoMode io, SendPath send, ReceivePath receive) implements AutoCloseable {
+    /**
+     * Opens the paths asked for, on the thread that will use them. For AUTO it falls back, and gives notice of why.
+     *
+     * @param wakeUp a descriptor that ends {@link ReceivePath#await}
+     */
+    public static Transport open(EngineSettings settings, EventFd wakeUp) {
+        if (settings.io() != IoMode.SENDMMSG) {
+            try {
+                return uring(Ring.Mode.ONE_THREAD, wakeUp);
+            } catch (SystemException | LinkageError e) {
+                String problem = "io_uring is not available: " + cause(e);
+                if (settings.io() == IoMode.IO_URING) {
+                    throw new EvenflowException(problem, e);
+                }
+                settings.noticeHandler().accept(problem + "; using sendmmsg");
+            }
+        }
+        return new Transport(IoMode.SENDMMSG, new MmsgSendPath(), new MmsgReceivePath(wakeUp));
+    }
+
+    private static Transport uring(Ring.Mode mode, EventFd wakeUp) {
+        SendPath send = new UringSendPath(mode);
+        try {
+            return new Transport(IoMode.IO_URING, send, new UringReceivePath(mode, wakeUp));
+        } catch (SystemException | LinkageError e) {
+            send.close();
+            throw e;
+        }
+    }
+
+    private static String cause(Throwable failure) {
+        if (!(failure instanceof SystemException e)) {
+            return "liburing 2.3 or later (liburing.so.2) is not installed";
+        }
+        String hint = "";
+        if (e.errno() == Errno.EPERM || e.errno() == Errno.ENOSYS) {
+            hint = " (blocked by a seccomp profile such as Docker's, or by the sysctl kernel.io_uring_disabled)";
+        } else if (e.errno() == Errno.ENOMEM) {
+            hint = " (raise the memlock limit: ulimit -l)";
+        } else if (e.errno() == Errno.EINVAL) {
+            hint = " (it needs Linux 6.1 or later)";
+        }
+        return e.getMessage() + hint;
+    }
+
+    @Override
+    public void close() {
+        receive.close();
+        send.close();
+    }
+}

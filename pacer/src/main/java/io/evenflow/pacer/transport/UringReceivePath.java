@@ -1,0 +1,136 @@
+package io.evenflow.pacer.transport;
+
+import io.evenflow.linux.Errno;
+import io.evenflow.linux.EventFd;
+import io.evenflow.linux.ProvidedBuffers;
+import io.evenflow.linux.Ring;
+import io.evenflow.linux.Socket;
+import io.evenflow.linux.SystemException;
+import java.util.List;
+import org.agrona.collections.Int2ObjectHashMap;
+import org.agrona.collections.Long2ObjectHashMap;
+
+/**
+ * Receives with one multishot recvmsg for each socket, into shared buffers. The kernel raises a flag in shared memory
+ * when there is work, so an empty poll makes no system call.
+ */
+final class UringReceivePath implements ReceivePath {
+    private static final int SLOTS = 32;
+    private static final int SUBMISSIONS = 64;
+    private static final int COMPLETIONS = 256;
+    private static final long WAKE_UP = 0;
+    private static final long CANCEL = -1;
+    private static final long CLOSE_TIMEOUT_NS = 1_000_000_000;
+
+    /** A tag is never reused, so a late completion cannot reach the next owner of a descriptor. */
+    private record Entry(Socket socket, Inbox inbox, long tag) {}
+
+    private final Long2ObjectHashMap<Entry> byTag = new Long2ObjectHashMap<>();
+    private final Int2ObjectHashMap<Entry> byDescriptor = new Int2ObjectHashMap<>();
+    private final Ring ring;
+    private final ProvidedBuffers buffers;
+    private final EventFd wakeUp;
+    private long lastTag;
+    private int armed;
+
+    UringReceivePath(Ring.Mode mode, EventFd wakeUp) {
+        this.wakeUp = wakeUp;
+        ring = new Ring(SUBMISSIONS, COMPLETIONS, mode);
+        try {
+            buffers = new ProvidedBuffers(ring, SLOTS);
+        } catch (SystemException e) {
+            ring.close();
+            throw e;
+        }
+        ring.preparePoll(wakeUp.fd(), WAKE_UP);
+    }
+
+    @Override
+    public void add(Socket socket, Inbox inbox) {
+        Entry entry = new Entry(socket, inbox, ++lastTag);
+        byTag.put(entry.tag(), entry);
+        byDescriptor.put(socket.fd(), entry);
+        arm(entry);
+    }
+
+    private void arm(Entry entry) {
+        buffers.prepareReceive(entry.socket(), entry.tag());
+        armed++;
+    }
+
+    @Override
+    public void remove(Socket socket) {
+        Entry entry = byDescriptor.remove(socket.fd());
+        if (entry != null) {
+            byTag.remove(entry.tag());
+            ring.prepareCancel(entry.tag(), CANCEL);
+            // At once: the request holds the socket open, and one not yet submitted names its descriptor.
+            ring.submit(0);
+        }
+    }
+
+    @Override
+    public int poll() {
+        if (ring.needsSubmit()) {
+            ring.submit(0);
+        }
+        if (!ring.next()) {
+            return 0;
+        }
+        long nowNs = System.nanoTime();
+        int deliveries = 0;
+        int budget = COMPLETIONS;
+        do {
+            if (ring.tag() == WAKE_UP) {
+                wakeUp.clear();
+                ring.preparePoll(wakeUp.fd(), WAKE_UP);
+            } else if (ring.tag() != CANCEL) {
+                onCompletion(nowNs);
+                deliveries++;
+            }
+        } while (--budget > 0 && ring.next());
+        return deliveries;
+    }
+
+    private void onCompletion(long nowNs) {
+        Entry entry = byTag.get(ring.tag());
+        int id = ring.bufferId();
+        int errno = -ring.result();
+        if (entry != null && errno <= 0 && id >= 0) {
+            entry.inbox().onReceive(buffers.view(id), nowNs);
+        } else if (entry != null && errno > 0 && errno != Errno.ENOBUFS && errno != Errno.ECANCELED) {
+            entry.inbox().onError(errno, nowNs);
+        }
+        if (id >= 0) {
+            buffers.recycle(id);
+        }
+        // The request ends on an error, when the slots run out, or when the completion queue overflows. The datagrams
+        // wait in the socket meanwhile.
+        if (!ring.more()) {
+            armed--;
+            if (entry != null) {
+                arm(entry);
+            }
+        }
+    }
+
+    @Override
+    public void await(long timeoutNs) {
+        ring.await(timeoutNs);
+    }
+
+    @Override
+    public void close() {
+        List.copyOf(byTag.values()).forEach(entry -> remove(entry.socket()));
+        long deadlineNs = System.nanoTime() + CLOSE_TIMEOUT_NS;
+        while (armed > 0 && System.nanoTime() < deadlineNs) {
+            ring.await(CLOSE_TIMEOUT_NS / 100);
+            poll();
+        }
+        ring.close();
+        // A request that is somehow still alive could write to the slots, so then they stay mapped.
+        if (armed == 0) {
+            buffers.close();
+        }
+    }
+}
