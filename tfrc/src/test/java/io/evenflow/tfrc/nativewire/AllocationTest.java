@@ -1,0 +1,123 @@
+package io.evenflow.tfrc.nativewire;
+
+import static org.junit.jupiter.api.Assertions.assertNull;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import com.sun.management.ThreadMXBean;
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Gauge;
+import io.evenflow.flow.Latency;
+import io.evenflow.tfrc.control.Feedback;
+import io.evenflow.tfrc.wire.Call;
+import io.evenflow.tfrc.wire.Connection;
+import io.evenflow.tfrc.wire.Doorman;
+import io.evenflow.tfrc.wire.FeedbackSink;
+import io.evenflow.tfrc.wire.HostClock;
+import io.evenflow.tfrc.wire.Link;
+import io.evenflow.tfrc.wire.Measurements;
+import io.evenflow.tfrc.wire.Outbox;
+import io.evenflow.tfrc.wire.SendingConnection;
+import io.evenflow.tfrc.wire.Wire;
+import java.lang.management.ManagementFactory;
+import java.time.Duration;
+import java.util.SplittableRandom;
+import org.agrona.DirectBuffer;
+import org.agrona.concurrent.UnsafeBuffer;
+import org.junit.jupiter.api.Test;
+
+/** Joins the two ends through fixed buffers, so that the thread's allocation counter sees only the wire. */
+class AllocationTest implements FeedbackSink {
+    private static final int TURNS = 30_000;
+
+    /** Holds the datagrams of one direction until the next turn. */
+    private static final class Mailbox implements Outbox {
+        final UnsafeBuffer bytes = new UnsafeBuffer(new byte[8 * 2048]);
+        final int[] lengths = new int[8];
+        int count;
+
+        @Override
+        public void send(DirectBuffer buffer, int offset, int length) {
+            bytes.putBytes(count * 2048, buffer, offset, length);
+            lengths[count++] = length;
+        }
+
+        void deliverTo(Connection connection, long nowNs) {
+            for (int i = 0; i < count; i++) {
+                connection.onDatagram(bytes, i * 2048, lengths[i], 0, nowNs);
+            }
+            count = 0;
+            if (connection.deadlineNs() <= nowNs) {
+                connection.onTimer(nowNs);
+            }
+        }
+    }
+
+    private final Mailbox forward = new Mailbox();
+    private final Mailbox back = new Mailbox();
+    private final Link near = new Link(forward, new Measurements(), new Measurements());
+    private final Link far = new Link(back, new Measurements(), new Measurements());
+    private final UnsafeBuffer data = new UnsafeBuffer(new byte[100]);
+    private final UnsafeBuffer forgedHello = new UnsafeBuffer(new byte[1100]);
+    private long nowNs;
+    private long feedbacks;
+
+    @Test
+    void dataFeedbackReportsAndJunkAllocateNothing() {
+        Wire wire = new NativeWire(new SplittableRandom(1), new HostClock(1, 0));
+        Doorman doorman = wire.listen(back, far.local());
+        FlowSettings settings = FlowSettings.defaults().withReportInterval(Duration.ofMillis(100));
+        SendingConnection sender = wire.dialToSend(settings, near, this, nowNs);
+        Call call = null;
+        while (call == null) {
+            back.deliverTo(sender, nowNs);
+            forward.count = 0;
+            call = doorman.onDatagram(forward.bytes, 0, forward.lengths[0], VirtualPath.ADDRESS, nowNs);
+        }
+        forgedHello.putBytes(0, forward.bytes, 0, forward.lengths[0]);
+        Connection receiver = call.acceptToReceive(settings, far, (buffer, offset, length) -> {}, nowNs);
+        forward.deliverTo(receiver, nowNs);
+        back.deliverTo(sender, nowNs);
+        Doorman stranger = wire.listen((buffer, offset, length) -> {}, new Measurements());
+
+        turn(sender, receiver, stranger);
+        long before = allocatedBytes();
+        turn(sender, receiver, stranger);
+        long allocated = allocatedBytes() - before;
+
+        // Less than the smallest object for each of the 300 reports. The JVM itself takes a little as it compiles.
+        assertTrue(allocated < 300 * 16, allocated + " bytes");
+        assertTrue(feedbacks > TURNS / 2);
+        assertTrue(near.peer().histogram(Latency.ONE_WAY_DELAY).getTotalCount() > TURNS);
+    }
+
+    private void turn(SendingConnection sender, Connection receiver, Doorman doorman) {
+        for (int i = 0; i < TURNS; i++) {
+            nowNs += VirtualPath.MS;
+            sender.stamp(data, 0, data.capacity(), 0, false, nowNs);
+            sender.onSent(i % 100 == 99 ? 2 : 1, nowNs);
+            near.local().add(Counter.BYTES_SENT, data.capacity());
+            forward.send(data, 0, data.capacity());
+            forward.send(data, 1, i % 99);
+            back.send(data, 0, i % 99);
+            forward.deliverTo(receiver, nowNs + i % 1000);
+            back.deliverTo(sender, nowNs + 1000);
+            forgedHello.putLong(40, nowNs, Format.ORDER);
+            assertNull(doorman.onDatagram(forgedHello, 0, i % 1100, VirtualPath.ADDRESS, nowNs));
+        }
+    }
+
+    private static long allocatedBytes() {
+        return ((ThreadMXBean) ManagementFactory.getThreadMXBean()).getCurrentThreadAllocatedBytes();
+    }
+
+    @Override
+    public void onHandshakeRtt(long rttNs, long atNs) {
+        near.local().set(Gauge.RTT_NS, (double) rttNs);
+    }
+
+    @Override
+    public void onFeedback(Feedback feedback) {
+        feedbacks++;
+    }
+}

@@ -1,0 +1,190 @@
+package io.evenflow.tfrc.nativewire;
+
+import static io.evenflow.tfrc.nativewire.VirtualPath.ADDRESS;
+import static io.evenflow.tfrc.nativewire.VirtualPath.DELAY;
+import static io.evenflow.tfrc.nativewire.VirtualPath.DELIVER;
+import static io.evenflow.tfrc.nativewire.VirtualPath.DROP;
+import static io.evenflow.tfrc.nativewire.VirtualPath.MS;
+import static io.evenflow.tfrc.nativewire.VirtualPath.SECOND;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertNotNull;
+import static org.junit.jupiter.api.Assertions.assertNull;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import io.evenflow.flow.CongestionControl;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.TfrcSettings;
+import io.evenflow.tfrc.wire.Call;
+import io.evenflow.tfrc.wire.Connection;
+import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.Objects;
+import java.util.Set;
+import org.agrona.concurrent.UnsafeBuffer;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class HandshakeTest {
+    private final VirtualPath path = new VirtualPath(true);
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void theRoundTripLeavesOutTheWaitForRepeats(boolean diallerSends) {
+        VirtualPath lossy = new VirtualPath(diallerSends);
+        lossy.fate = packet -> Set.of(1, 4, 6).contains(lossy.log.size()) ? DROP : DELIVER;
+        lossy.open();
+        assertEquals(5, lossy.sent(Format.HELLO).size());
+        assertEquals(2 * DELAY, lossy.sender.handshakeRttNs);
+    }
+
+    @Test
+    void anAcceptedSenderWaitsForTheFirstQuery() {
+        VirtualPath reverse = new VirtualPath(false);
+        reverse.fate = packet -> packet.type() == Format.QUERY ? DROP : DELIVER;
+        reverse.dial().run(500 * MS);
+        assertEquals(Connection.State.CONNECTING, reverse.sending().state());
+        reverse.fate = packet -> DELIVER;
+        reverse.run(SECOND);
+        assertEquals(Connection.State.OPEN, reverse.sending().state());
+    }
+
+    @Test
+    void everySettingCrossesInBothDirections() throws ReflectiveOperationException {
+        path.settings = FlowSettings.defaults()
+                .withCongestionControl(CongestionControl.NONE)
+                .withMaxBitsPerSecond(400_000_000_000L)
+                .withDatagramLength(8972)
+                .withMaxBurst(9)
+                .withGso(false)
+                .withGro(false)
+                .withSocketBuffer(12345)
+                .withOmit(Duration.ofSeconds(2))
+                .withDuration(Duration.ofDays(3650))
+                .withReportInterval(Duration.ofMillis(250))
+                .withTfrc(TfrcSettings.defaults()
+                        .withMinFeedbackInterval(Duration.ofNanos(1))
+                        .withMinReceiveRateWindow(Duration.ofNanos(2))
+                        .withMinNoFeedbackTimeout(Duration.ofNanos(3))
+                        .withMinOscillationSample(Duration.ofNanos(4)));
+        path.open();
+        assertSameSettings(path.settings, path.dialler.connection().settings());
+    }
+
+    private static void assertSameSettings(Object expected, Object actual) throws ReflectiveOperationException {
+        for (var getter : expected.getClass().getDeclaredMethods()) {
+            if (getter.getParameterCount() > 0 || getter.getModifiers() != java.lang.reflect.Modifier.PUBLIC) {
+                continue;
+            }
+            if (getter.getReturnType() == TfrcSettings.class) {
+                assertSameSettings(getter.invoke(expected), getter.invoke(actual));
+            } else {
+                assertEquals(getter.invoke(expected), getter.invoke(actual), getter.getName());
+            }
+        }
+    }
+
+    @Test
+    void theListenerMayNarrowTheSettings() {
+        path.grant = asked -> asked.withMaxBitsPerSecond(1000);
+        assertEquals(1000, path.open().sending().settings().maxBitsPerSecond());
+    }
+
+    @Test
+    void theListenerMayNotTakeAwayCongestionControl() {
+        path.grant = asked -> asked.withCongestionControl(CongestionControl.NONE);
+        path.dial().run(SECOND);
+        assertEquals("the granted settings are unusable: they allow more than was asked for", path.dialler.failure());
+    }
+
+    @Test
+    void aRefusalArrivesAsOneHarmlessLine() {
+        path.refusal = "full\n\u001b[2J" + "é".repeat(200);
+        path.dial().run(SECOND);
+        assertEquals("refused: full??[2J" + "é".repeat(123), path.dialler.failure());
+    }
+
+    @Test
+    void silenceFailsTheDialAfterThreeSeconds() {
+        path.fate = packet -> DROP;
+        path.dial();
+        assertEquals(3 * SECOND, path.runUntil(() -> path.sending().state() == Connection.State.CLOSED));
+        assertEquals("no answer in 3 s", path.dialler.failure());
+    }
+
+    @Test
+    void aClosedPortIsTriedForThreeSecondsAndThenNamed() {
+        path.fate = packet -> DROP;
+        path.dial().sending().onUnreachable("connection refused", path.nowNs);
+        assertEquals(3 * SECOND, path.runUntil(() -> path.sending().state() == Connection.State.CLOSED));
+        assertEquals("connection refused (is a server running there?)", path.dialler.failure());
+    }
+
+    @Test
+    void aCookieIsGoodOnlyForItsAddressItsIdAndTenSeconds() {
+        byte[] hello = provenHello();
+        assertNull(path.knock(hello, new UnsafeBuffer(new byte[] {127, 0, 0, 1, 20, 1})));
+        for (int offset : new int[] {15, 47, 48, 63}) {
+            byte[] changed = hello.clone();
+            changed[offset] ^= 1;
+            assertNull(path.knock(changed, ADDRESS));
+        }
+        path.nowNs = ByteBuffer.wrap(hello).getLong(40) + 10 * SECOND;
+        assertNotNull(path.knock(hello, ADDRESS));
+        path.nowNs++;
+        assertNull(path.knock(hello, ADDRESS));
+    }
+
+    @Test
+    void anUnprovenPeerNeverGetsMoreBytesThanItSent() {
+        byte[] hello = provenHello();
+        ByteBuffer.wrap(hello).putLong(40, -1).putShort(81, (short) 0);
+        for (int length = 0; length <= hello.length; length++) {
+            path.log.clear();
+            assertNull(path.knock(Arrays.copyOf(hello, length), ADDRESS));
+            assertEquals(
+                    length < 83 ? 0 : 56,
+                    path.log.stream().mapToInt(p -> p.bytes().length).sum());
+        }
+    }
+
+    @Test
+    void anInvalidSettingIsRefusedByName() {
+        byte[] hello = provenHello();
+        ByteBuffer.wrap(hello).putLong(83 + 2 * 10 + 2, 5);
+        assertNull(path.knock(hello, ADDRESS));
+        String text = new String(path.log.getLast().bytes(), StandardCharsets.UTF_8);
+        assertTrue(text.endsWith("the datagram length must be from 32 to 65507, not 5"), text);
+    }
+
+    @Test
+    void anUnknownSettingAndExtraBytesAreSkipped() {
+        byte[] hello = Arrays.copyOf(provenHello(), 600);
+        ByteBuffer.wrap(hello).putShort(83, (short) 9999).putLong(85, -1);
+        assertNotNull(path.knock(hello, ADDRESS));
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {0, NativeDoorman.REMEMBERED_CALLS})
+    void aLateHelloOpensNoSecondFlow(int callsBetween) {
+        byte[] hello = path.open().sent(Format.HELLO).getLast().bytes();
+        for (int id = 0; id < callsBetween; id++) {
+            byte[] other = hello.clone();
+            ByteBuffer.wrap(other).putLong(8, id);
+            path.nowNs++;
+            assertNull(path.knock(other, ADDRESS));
+            System.arraycopy(path.log.getLast().bytes(), 32, other, 40, 24);
+            Call call = Objects.requireNonNull(path.knock(other, ADDRESS));
+            call.acceptToSend(call.settings(), path.listener.link, path.listener, path.nowNs);
+        }
+        assertNull(path.knock(hello, ADDRESS));
+    }
+
+    private byte[] provenHello() {
+        path.refusal = "not yet";
+        path.dial().run(100 * MS);
+        return path.sent(Format.HELLO).getLast().bytes();
+    }
+}

@@ -1,0 +1,264 @@
+package io.evenflow.tfrc.nativewire;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertNull;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.control.Feedback;
+import io.evenflow.tfrc.wire.Call;
+import io.evenflow.tfrc.wire.Connection;
+import io.evenflow.tfrc.wire.Doorman;
+import io.evenflow.tfrc.wire.FeedbackSink;
+import io.evenflow.tfrc.wire.HostClock;
+import io.evenflow.tfrc.wire.Link;
+import io.evenflow.tfrc.wire.Measurements;
+import io.evenflow.tfrc.wire.SendingConnection;
+import io.evenflow.tfrc.wire.Wire;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Objects;
+import java.util.PriorityQueue;
+import java.util.SplittableRandom;
+import java.util.function.BooleanSupplier;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
+import org.agrona.DirectBuffer;
+import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** A dialler and a listener on a virtual path and clock, driven as the engine drives them. */
+final class VirtualPath {
+    static final long MS = 1_000_000;
+    static final long SECOND = 1000 * MS;
+    static final long DELAY = 5 * MS;
+    static final int LENGTH = 100;
+    static final DirectBuffer ADDRESS = new UnsafeBuffer(new byte[] {127, 0, 0, 1, 20, 0});
+    static final long[] DELIVER = {0};
+    static final long[] DROP = {};
+
+    record Packet(End from, byte[] bytes) {
+        int type() {
+            return bytes[1];
+        }
+
+        long word(int offset) {
+            return ByteBuffer.wrap(bytes).getLong(offset);
+        }
+
+        boolean isData(long sequence) {
+            return type() == Format.DATA && word(16) == sequence;
+        }
+    }
+
+    private record Flight(long dueNs, long order, Packet packet) {}
+
+    /** One host, which keeps what its connection hands it. */
+    final class End implements FeedbackSink {
+        final Measurements local = new Measurements();
+        final Measurements peer = new Measurements();
+        final Link link = new Link(this::transmit, local, peer);
+
+        @Nullable
+        Connection connection;
+
+        long clockOffsetNs;
+        long clockId = 7;
+        long handshakeRttNs;
+        long payloads;
+        long feedbacks;
+        double receiveRate;
+
+        Connection connection() {
+            return Objects.requireNonNull(connection);
+        }
+
+        long now() {
+            return nowNs + clockOffsetNs;
+        }
+
+        String failure() {
+            return String.valueOf(connection().failure());
+        }
+
+        void take(byte[] bytes) {
+            connection().onDatagram(new UnsafeBuffer(bytes), 0, bytes.length, 0, now());
+        }
+
+        @Override
+        public void onHandshakeRtt(long rttNs, long atNs) {
+            handshakeRttNs = rttNs;
+        }
+
+        @Override
+        public void onFeedback(Feedback feedback) {
+            feedbacks++;
+            receiveRate = feedback.receiveRate;
+        }
+
+        private void onPayload(DirectBuffer buffer, int offset, int length) {
+            payloads += length == LENGTH - 32 && buffer.getByte(offset) == 42 ? 1 : 0;
+        }
+
+        private void transmit(DirectBuffer buffer, int offset, int length) {
+            Packet packet = new Packet(this, new byte[length]);
+            buffer.getBytes(offset, packet.bytes());
+            log.add(packet);
+            for (long extraNs : fate.apply(packet)) {
+                flights.add(new Flight(nowNs + delayNs + extraNs, log.size(), packet));
+            }
+        }
+
+        private long dueNs() {
+            long deadlineNs = connection == null ? Connection.NEVER : connection.deadlineNs();
+            return deadlineNs == Connection.NEVER ? deadlineNs : deadlineNs - clockOffsetNs;
+        }
+    }
+
+    final End dialler = new End();
+    final End listener = new End();
+    final End sender;
+    final End receiver;
+    final Measurements door = new Measurements();
+    final List<Packet> log = new ArrayList<>();
+    /** Gives the extra delay of each copy of a packet that is to arrive. */
+    Function<Packet, long[]> fate = packet -> DELIVER;
+
+    UnaryOperator<FlowSettings> grant = asked -> asked;
+    FlowSettings settings = FlowSettings.defaults();
+
+    @Nullable
+    String refusal;
+
+    long delayNs = DELAY;
+    long nowNs = SECOND;
+
+    private final PriorityQueue<Flight> flights =
+            new PriorityQueue<>(Comparator.comparingLong(Flight::dueNs).thenComparingLong(Flight::order));
+    private @Nullable Doorman doorman;
+
+    VirtualPath(boolean diallerSends) {
+        sender = diallerSends ? dialler : listener;
+        receiver = diallerSends ? listener : dialler;
+    }
+
+    VirtualPath dial() {
+        doorman = new NativeWire(new SplittableRandom(1), new HostClock(listener.clockId, 0x22))
+                .listen(listener.link.outbox(), door);
+        Wire wire = new NativeWire(new SplittableRandom(2), new HostClock(dialler.clockId, 0x11));
+        dialler.connection = sender.equals(dialler)
+                ? wire.dialToSend(settings, dialler.link, dialler, dialler.now())
+                : wire.dialToReceive(settings, dialler.link, dialler::onPayload, dialler.now());
+        return this;
+    }
+
+    VirtualPath open() {
+        dial();
+        runUntil(() -> isIn(Connection.State.OPEN));
+        return this;
+    }
+
+    boolean isIn(Connection.State state) {
+        return listener.connection != null
+                && listener.connection.state() == state
+                && dialler.connection().state() == state;
+    }
+
+    SendingConnection sending() {
+        return (SendingConnection) sender.connection();
+    }
+
+    @Nullable
+    Call knock(byte[] bytes, DirectBuffer from) {
+        return Objects.requireNonNull(doorman)
+                .onDatagram(new UnsafeBuffer(bytes), 0, bytes.length, from, listener.now());
+    }
+
+    /** Sends packets a millisecond apart. */
+    void send(int packets, boolean omitted) {
+        for (int i = 0; i < packets; i++) {
+            UnsafeBuffer buffer = new UnsafeBuffer(new byte[LENGTH]);
+            buffer.putByte(32, (byte) 42);
+            sending().stamp(buffer, 0, LENGTH, 0, omitted, sender.now());
+            sender.transmit(buffer, 0, LENGTH);
+            countSent(1);
+            run(MS);
+        }
+    }
+
+    /** Counts packets as sent. Those that were not put on the path are thereby lost. */
+    void countSent(int packets) {
+        sending().onSent(packets, sender.now());
+        sender.local.add(Counter.PACKETS_SENT, packets);
+        sender.local.add(Counter.BYTES_SENT, (long) packets * LENGTH);
+    }
+
+    /** Closes from one end, and checks that both finish cleanly and agree on the totals. */
+    void finish(End closer) {
+        closer.connection().close(closer.now());
+        runUntil(() -> isIn(Connection.State.CLOSED));
+        assertNull(dialler.connection().failure());
+        assertNull(listener.connection().failure());
+        long sent = sender.local.get(Counter.PACKETS_SENT);
+        assertEquals(sent, receiver.peer.get(Counter.PACKETS_SENT));
+        assertEquals(sent, sender.peer.get(Counter.PACKETS_RECEIVED) + sender.peer.get(Counter.PACKETS_LOST));
+        assertEquals(receiver.payloads, sender.peer.get(Counter.PACKETS_RECEIVED));
+    }
+
+    List<Packet> sent(int type) {
+        return log.stream().filter(packet -> packet.type() == type).toList();
+    }
+
+    /** Returns how long it took, to the millisecond. */
+    long runUntil(BooleanSupplier done) {
+        long startNs = nowNs;
+        while (!done.getAsBoolean()) {
+            assertTrue(nowNs - startNs < 40 * SECOND, "still waiting");
+            run(MS);
+        }
+        return nowNs - startNs;
+    }
+
+    void run(long forNs) {
+        long endNs = nowNs + forNs;
+        while (true) {
+            long arrivalNs =
+                    flights.isEmpty() ? Connection.NEVER : flights.element().dueNs();
+            long nextNs = Math.min(arrivalNs, Math.min(dialler.dueNs(), listener.dueNs()));
+            if (nextNs > endNs) {
+                nowNs = endNs;
+                return;
+            }
+            nowNs = Math.max(nowNs, nextNs);
+            if (arrivalNs <= nowNs) {
+                deliver(flights.remove().packet());
+            }
+            for (End end : List.of(dialler, listener)) {
+                if (end.dueNs() <= nowNs) {
+                    end.connection().onTimer(end.now());
+                    assertTrue(end.dueNs() > nowNs, "the timer left its deadline in the past");
+                }
+            }
+        }
+    }
+
+    private void deliver(Packet packet) {
+        End to = packet.from().equals(dialler) ? listener : dialler;
+        if (to.connection != null) {
+            to.take(packet.bytes());
+            return;
+        }
+        Call call = knock(packet.bytes(), ADDRESS);
+        if (call != null && refusal != null) {
+            call.refuse(refusal);
+        } else if (call != null) {
+            FlowSettings granted = grant.apply(call.settings());
+            to.connection = call.peerSends()
+                    ? call.acceptToReceive(granted, to.link, to::onPayload, to.now())
+                    : call.acceptToSend(granted, to.link, to, to.now());
+        }
+    }
+}
