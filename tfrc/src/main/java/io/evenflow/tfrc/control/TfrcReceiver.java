@@ -78,7 +78,7 @@ public final class TfrcReceiver {
         if (rttNs > 0) {
             maxReceiveRate = Math.max(maxReceiveRate, out.receiveRate);
         }
-        meter.checkpoint(nowNs, windowNs());
+        meter.checkpoint(nowNs, hasReported ? windowNs() : 0);
         hasReported = true;
         reportedNs = nowNs;
         reportedRttNs = rttNs;

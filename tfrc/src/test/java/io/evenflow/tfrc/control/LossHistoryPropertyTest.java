@@ -1,0 +1,52 @@
+package io.evenflow.tfrc.control;
+
+import static io.evenflow.tfrc.control.Rfc.MS;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.TreeMap;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import net.jqwik.api.constraints.IntRange;
+
+class LossHistoryPropertyTest {
+    private static final long[] ORIGINS = {0, (1L << 31) - 100, (1L << 32) - 100, Long.MAX_VALUE - 100, -100};
+
+    @Property(tries = 150, seed = "5348")
+    void agreesWithTheTextUnderLossMarksReorderingDuplicationAndWrap(
+            @ForAll long seed, @ForAll @IntRange(max = 40) int lossPercent, @ForAll @IntRange(max = 30) int rttMs) {
+        SplittableRandom random = new SplittableRandom(seed);
+        long origin = ORIGINS[random.nextInt(ORIGINS.length)];
+        LossHistory history = new LossHistory(origin);
+        NaiveLossHistory reference = new NaiveLossHistory();
+        long nowNs = 0;
+        for (int sequence : arrivals(random, lossPercent)) {
+            nowNs += random.nextLong(random.nextInt(20) == 0 ? 100 * MS : 2 * MS);
+            long rttNs = rttMs * MS + random.nextLong(MS);
+            boolean marked = random.nextInt(30) == 0;
+            if (marked || !history.tryAdvance(origin + sequence, nowNs)) {
+                history.add(origin + sequence, marked, rttNs, nowNs);
+            }
+            reference.add(sequence, marked, rttNs, nowNs);
+            assertEquals(reference.eventStarts().size(), history.lossEvents());
+            assertEquals(reference.lossEventRate(50), history.lossEventRate(50), 1e-12);
+        }
+    }
+
+    /** No packet comes more than 30 places late, so its hole is still open. */
+    private static List<Integer> arrivals(SplittableRandom random, int lossPercent) {
+        TreeMap<Double, Integer> byPlace = new TreeMap<>();
+        for (int sequence = 0; sequence < 400; sequence++) {
+            if (random.nextInt(100) == 0) {
+                sequence += random.nextInt(40);
+            }
+            int copies = random.nextInt(100) < lossPercent ? 0 : random.nextInt(10) == 0 ? 2 : 1;
+            for (int i = 0; i < copies; i++) {
+                byPlace.put(sequence + random.nextDouble(random.nextInt(8) == 0 ? 30 : 1), sequence);
+            }
+        }
+        return new ArrayList<>(byPlace.values());
+    }
+}

@@ -1,0 +1,95 @@
+package io.evenflow.tfrc.control;
+
+import static io.evenflow.tfrc.control.Rfc.MS;
+import static io.evenflow.tfrc.control.Rfc.assertClose;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import java.util.Arrays;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Packet n is due at n ms, and R is 10 ms. */
+class LossHistoryTest {
+    private static final long RTT_NS = 10 * MS;
+
+    private final LossHistory history = new LossHistory(0);
+    private long nowNs;
+
+    private boolean arrive(long sequence, boolean marked) {
+        nowNs = Math.max(nowNs, sequence * MS);
+        return history.add(sequence, marked, RTT_NS, nowNs);
+    }
+
+    private void receive(long first, long last, long... missing) {
+        LongStream.rangeClosed(first, last)
+                .filter(sequence -> Arrays.binarySearch(missing, sequence) < 0)
+                .forEach(sequence -> arrive(sequence, false));
+    }
+
+    @Test
+    void aPacketIsLostOnceThreeDistinctLaterOnesArrive() {
+        receive(0, 7, 5);
+        assertFalse(arrive(7, false));
+        assertEquals(0, history.lossEvents());
+        receive(8, 8);
+        assertEquals(1, history.lossEvents());
+    }
+
+    @Test
+    void aMarkCountsAtOnceAndItsEventBeginsWithTheHoleBeforeIt() {
+        receive(0, 6, 5);
+        arrive(7, true);
+        assertEquals(1, history.lossEvents());
+        assertClose(1.0 / 3, history.lossEventRate(1));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"15, 1", "16, 2"})
+    void lossesUpToARoundTripApartAreOneEvent(long second, long events) {
+        receive(0, 30, 5, second);
+        assertEquals(events, history.lossEvents());
+    }
+
+    @Test
+    void aLatePacketMovesTheStartOfItsEvent() {
+        receive(0, 30, 5, 6, 16);
+        assertEquals(2, history.lossEvents());
+        arrive(5, false);
+        assertEquals(1, history.lossEvents());
+        assertClose(1.0 / 25, history.lossEventRate(1));
+    }
+
+    @Test
+    void weighsEightIntervalsAndTheCurrentOneOnlyIfItRaisesTheMean() {
+        receive(0, 465, 5, 20, 110, 190, 260, 320, 370, 410, 440, 460);
+        assertClose(6 / (20 + 30 + 40 + 50 + 0.8 * 60 + 0.6 * 70 + 0.4 * 80 + 0.2 * 90), history.lossEventRate(1));
+        receive(466, 1459);
+        assertClose(6 / (1000 + 20 + 30 + 40 + 0.8 * 50 + 0.6 * 60 + 0.4 * 70 + 0.2 * 80), history.lossEventRate(1));
+    }
+
+    /** The larger gap would never finish if it were walked. */
+    @ParameterizedTest
+    @ValueSource(longs = {1_100_000_000L, 1_100_000_000_000L})
+    void aHugeGapHoldsOneEventForEachRoundTrip(long missing) {
+        receive(0, 0);
+        receive(missing + 1, missing + 3);
+        assertEquals(missing / 11, history.lossEvents());
+        assertClose(6 / (14 + 5 * 11.0), history.lossEventRate(1));
+    }
+
+    @Test
+    void onlyTheLatestHolesCanStillBeFilled() {
+        for (int hole = 0; hole <= LossHistory.OPEN_GAPS; hole++) {
+            receive(20L * hole + 1, 20L * hole + 19);
+        }
+        assertFalse(arrive(0, false));
+        assertEquals(65, history.lossEvents());
+        assertTrue(arrive(20, false));
+        assertEquals(64, history.lossEvents());
+    }
+}

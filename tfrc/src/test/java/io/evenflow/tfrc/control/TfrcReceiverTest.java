@@ -1,0 +1,175 @@
+package io.evenflow.tfrc.control;
+
+import static io.evenflow.tfrc.control.Rfc.MS;
+import static io.evenflow.tfrc.control.Rfc.US;
+import static io.evenflow.tfrc.control.Rfc.assertClose;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import io.evenflow.flow.CongestionControl;
+import io.evenflow.flow.TfrcSettings;
+import java.lang.management.ManagementFactory;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** Packet n has 1000 bytes and is due at n ms, and R is 100 ms, unless a test says otherwise. */
+class TfrcReceiverTest {
+    private final TfrcReceiver receiver = new TfrcReceiver(CongestionControl.TFRC, TfrcSettings.defaults(), 0);
+    private final Feedback feedback = new Feedback();
+    private long rttNs = 100 * MS;
+    private long spacingNs = MS;
+    private long nowNs;
+    private long reports;
+
+    private void arrive(long sequence, boolean marked) {
+        nowNs = Math.max(nowNs, sequence * spacingNs);
+        receiver.onData(sequence, 1000, marked, rttNs, nowNs);
+        if (receiver.feedbackDeadlineNs() <= nowNs) {
+            receiver.takeFeedback(feedback, nowNs);
+            reports++;
+        }
+    }
+
+    private void receive(long first, long last) {
+        for (long sequence = first; sequence <= last; sequence++) {
+            arrive(sequence, false);
+        }
+    }
+
+    @Test
+    void answersTheFirstPacketAtOnceWithZeros() {
+        assertEquals(Long.MAX_VALUE, receiver.feedbackDeadlineNs());
+        receive(0, 0);
+        assertEquals(1, reports);
+        assertEquals(0, feedback.receiveRate);
+        assertEquals(0, feedback.lossEventRate);
+        assertEquals(Long.MAX_VALUE, receiver.feedbackDeadlineNs());
+    }
+
+    @Test
+    void answersEveryPacketUntilTheRoundTripIsKnown() {
+        rttNs = 0;
+        spacingNs = US;
+        receive(0, 9);
+        assertEquals(10, reports);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"100000, 100", "20, 1"})
+    void reportsOnceARoundTripButNotWithinTheFloor(long rttUs, long intervalMs) {
+        rttNs = rttUs * US;
+        spacingNs = 10 * US;
+        receive(0, 500 * intervalMs);
+        assertEquals(6, reports);
+        assertEquals(intervalMs * MS, feedback.spanNs);
+        assertClose(1e8, feedback.receiveRate);
+    }
+
+    @Test
+    void aShorterRoundTripBringsTheTimerForward() {
+        receive(0, 0);
+        rttNs = 10 * MS;
+        receive(1, 1);
+        assertEquals(10 * MS, receiver.feedbackDeadlineNs());
+    }
+
+    @Test
+    void firstPacketAfterASilenceIsReportedAtOnceAsOnePacketARoundTrip() {
+        receive(0, 100);
+        nowNs = 5000 * MS;
+        receive(101, 101);
+        assertEquals(3, reports);
+        assertClose(10_000, feedback.receiveRate);
+    }
+
+    @Test
+    void aLossIsReportedEarlyWithARateOverAtLeastARoundTrip() {
+        receive(0, 209);
+        receive(211, 213);
+        assertEquals(4, reports);
+        assertEquals(1, feedback.lossEvents);
+        assertEquals(113 * MS, feedback.spanNs);
+        assertClose(112_000 / 0.113, feedback.receiveRate);
+    }
+
+    @Test
+    void aLossThatDoesNotRaisePWaitsForTheTimer() {
+        for (long first = 0; first < 2000; first += 200) {
+            receive(first, first + 198);
+        }
+        receive(2000, 50_049);
+        receive(50_051, 50_052);
+        long deadlineNs = receiver.feedbackDeadlineNs();
+        receiver.onData(50_053, 1000, false, rttNs, nowNs);
+        assertEquals(deadlineNs, receiver.feedbackDeadlineNs());
+        receiver.takeFeedback(feedback, deadlineNs);
+        assertEquals(11, feedback.lossEvents);
+    }
+
+    @Test
+    void aLatePacketThatUndoesALossIsReportedAtOnce() {
+        receive(0, 209);
+        receive(211, 220);
+        arrive(210, false);
+        assertEquals(5, reports);
+        assertEquals(0, feedback.lossEventRate);
+    }
+
+    @Test
+    void firstIntervalGivesTheHighestReceiveRateSoFar() {
+        receive(0, 200);
+        spacingNs = 2 * MS;
+        receive(201, 400);
+        arrive(401, true);
+        assertClose(100, Rfc.packetsPerRtt(feedback.lossEventRate));
+    }
+
+    @Test
+    void aLossBeforeAnyReceiveRateKeepsWhatHasArrived() {
+        receive(0, 4);
+        receive(6, 8);
+        assertClose(8, Rfc.packetsPerRtt(feedback.lossEventRate));
+        assertClose(80_000, feedback.receiveRate);
+    }
+
+    @Test
+    void aMarkedFirstPacketGivesHalfAPacketARoundTrip() {
+        arrive(0, true);
+        assertClose(0.5, Rfc.packetsPerRtt(feedback.lossEventRate));
+    }
+
+    @Test
+    void aLostFirstPacketGivesHalfAPacketARoundTrip() {
+        receive(1, 3);
+        assertClose(0.5, Rfc.packetsPerRtt(feedback.lossEventRate));
+    }
+
+    @Test
+    void duplicatesAddNothingToTheReceiveRate() {
+        for (long sequence = 0; sequence <= 200; sequence++) {
+            arrive(sequence, false);
+            arrive(sequence, true);
+        }
+        assertClose(1e6, feedback.receiveRate);
+        assertEquals(0, feedback.lossEvents);
+    }
+
+    @Test
+    void neitherEndAllocatesUnderLossAndReordering() {
+        TfrcSender sender = new TfrcSender(CongestionControl.TFRC, TfrcSettings.defaults(), 1000, 0);
+        var threads = (com.sun.management.ThreadMXBean) ManagementFactory.getThreadMXBean();
+        long allocated = 0;
+        for (long pass = 0; pass < 2; pass++) {
+            long before = threads.getCurrentThreadAllocatedBytes();
+            for (long base = pass * 100_000; base < (pass + 1) * 100_000; base += 10) {
+                receive(base + 3, base + 9);
+                arrive(base + 1, true);
+                feedback.arrivalNs = nowNs;
+                sender.onFeedback(feedback);
+            }
+            allocated = threads.getCurrentThreadAllocatedBytes() - before;
+        }
+        assertTrue(allocated < 10_000, allocated + " bytes in 10,000 rounds");
+    }
+}
