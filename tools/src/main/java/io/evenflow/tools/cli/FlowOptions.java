@@ -1,0 +1,55 @@
+package io.evenflow.tools.cli;
+
+import io.evenflow.flow.CongestionControl;
+import io.evenflow.flow.FlowSettings;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The flags that shape a flow, for any command that sends. */
+final class FlowOptions {
+    @Option(
+            names = {"-b", "--bitrate"},
+            paramLabel = "RATE",
+            converter = Units.Rate.class,
+            description = "Cap the rate, as in 10G or 100Mbit/s. With --cc none it is the rate, and 0 is unpaced.")
+    @Nullable
+    Long bitsPerSecond;
+
+    @Option(
+            names = {"-l", "--length"},
+            paramLabel = "BYTES",
+            converter = Units.Size.class,
+            description = "The UDP payload, our header included (default: ${DEFAULT-VALUE}).")
+    int length = FlowSettings.defaults().datagramLength();
+
+    @Option(
+            names = "--cc",
+            paramLabel = "NAME",
+            description = "The congestion controller: ${COMPLETION-CANDIDATES} (default: tfrc).")
+    CongestionControl control = CongestionControl.TFRC;
+
+    @Option(
+            names = "--max-burst",
+            paramLabel = "PACKETS",
+            description = "The most packets sent back to back after a stall (default: 12 us of traffic, at least 2).")
+    int maxBurst;
+
+    @Option(names = "--no-gso", description = "Send without segmentation offload.")
+    boolean noGso;
+
+    @Option(names = "--no-gro", description = "Receive without receive offload.")
+    boolean noGro;
+
+    FlowSettings settings() {
+        if (control == CongestionControl.NONE && bitsPerSecond == null) {
+            throw new IllegalArgumentException("--cc none needs -b: a rate, or 0 for unpaced");
+        }
+        return FlowSettings.defaults()
+                .withCongestionControl(control)
+                .withMaxBitsPerSecond(bitsPerSecond == null ? 0 : bitsPerSecond)
+                .withDatagramLength(length)
+                .withMaxBurst(maxBurst)
+                .withGso(!noGso)
+                .withGro(!noGro);
+    }
+}

@@ -1,0 +1,90 @@
+package io.evenflow.tools.cli;
+
+import io.evenflow.IoMode;
+import io.evenflow.flow.CongestionControl;
+import io.evenflow.tools.report.Words;
+import java.io.PrintWriter;
+import java.nio.charset.StandardCharsets;
+import java.time.Duration;
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.IVersionProvider;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ScopeType;
+
+/** The {@code evenflow} command. */
+@Command(
+        name = "evenflow",
+        description = "Sends evenly spaced UDP at a rate that is fair to TCP.",
+        subcommands = {DemoCommand.class, ServerCommand.class, ClientCommand.class},
+        versionProvider = Main.Version.class,
+        synopsisSubcommandLabel = "COMMAND",
+        abbreviateSynopsis = true,
+        sortOptions = false,
+        scope = ScopeType.INHERIT)
+public final class Main {
+    @Option(
+            names = {"-h", "--help"},
+            usageHelp = true,
+            scope = ScopeType.INHERIT,
+            description = "Show this help.")
+    boolean help;
+
+    @Option(
+            names = {"-v", "--version"},
+            versionHelp = true,
+            scope = ScopeType.INHERIT,
+            description = "Show the version.")
+    boolean version;
+
+    static final class Version implements IVersionProvider {
+        @Override
+        public String[] getVersion() {
+            return new String[] {Words.version()};
+        }
+    }
+
+    private Main() {}
+
+    /** Runs the command, and exits with its status. */
+    public static void main(String[] args) {
+        Signals.runAndExit(() -> execute(writer(FileDescriptor.out), writer(FileDescriptor.err), args));
+    }
+
+    static int execute(PrintWriter out, PrintWriter err, String... args) {
+        int status = new CommandLine(new Main())
+                .registerConverter(Duration.class, Units::duration)
+                .registerConverter(IoMode.class, text -> Units.choice(IoMode.values(), text))
+                .registerConverter(CongestionControl.class, text -> Units.choice(CongestionControl.values(), text))
+                .setExpandAtFiles(false)
+                .setOverwrittenOptionsAllowed(true)
+                .setUsageHelpWidth(100)
+                .setOut(out)
+                .setErr(err)
+                .setParameterExceptionHandler(Main::wrongUsage)
+                .execute(args);
+        if (out.checkError()) {
+            err.println("evenflow: cannot write to standard output");
+            status = ExitCode.SOFTWARE;
+        }
+        err.flush();
+        return status;
+    }
+
+    private static int wrongUsage(ParameterException problem, String[] args) {
+        CommandLine command = problem.getCommandLine();
+        String reason = String.valueOf(problem.getMessage()).replaceAll("\\s+", " ");
+        command.getErr()
+                .println("evenflow: " + reason + " (see " + command.getCommandSpec().qualifiedName() + " --help)");
+        return ExitCode.USAGE;
+    }
+
+    /** Not over {@code System.out}, which hides a failed write. */
+    private static PrintWriter writer(FileDescriptor descriptor) {
+        return new PrintWriter(new FileOutputStream(descriptor), false, StandardCharsets.UTF_8);
+    }
+}

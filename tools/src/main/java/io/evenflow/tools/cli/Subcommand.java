@@ -1,0 +1,53 @@
+package io.evenflow.tools.cli;
+
+import io.evenflow.EvenflowException;
+import io.evenflow.tools.report.Result;
+import io.evenflow.tools.run.Console;
+import java.io.UncheckedIOException;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.Spec;
+
+/** What every subcommand that reports shares: its flags are checked first, and any failure still gives one result. */
+abstract class Subcommand implements Callable<Integer> {
+    @Spec
+    CommandSpec spec;
+
+    @Mixin
+    ReportOptions reporting;
+
+    /** The work that valid flags describe. */
+    interface Job {
+        /** Does it, and returns whether it succeeded. It throws only if it has not reported a result. */
+        boolean run() throws InterruptedException;
+    }
+
+    /**
+     * Checks the flags, and does nothing else yet.
+     *
+     * @throws IllegalArgumentException if they are wrong
+     */
+    abstract Job prepare(Console console);
+
+    @Override
+    public final Integer call() {
+        Console console = reporting.console(spec.commandLine().getOut(), spec.commandLine().getErr());
+        Job job;
+        try {
+            job = prepare(console);
+        } catch (IllegalArgumentException e) {
+            throw new ParameterException(spec.commandLine(), String.valueOf(e.getMessage()), e);
+        }
+        try {
+            return job.run() ? ExitCode.OK : ExitCode.SOFTWARE;
+        } catch (EvenflowException | UncheckedIOException e) {
+            console.report().end(Result.failure(String.valueOf(e.getMessage())));
+        } catch (InterruptedException e) {
+            console.report().end(Result.failure(Result.INTERRUPTED));
+        }
+        return ExitCode.SOFTWARE;
+    }
+}

@@ -1,0 +1,99 @@
+package io.evenflow.tools.cli;
+
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.Locale;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import java.math.BigDecimal;
+import java.math.RoundingMode;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import picocli.CommandLine.ITypeConverter;
+import picocli.CommandLine.TypeConversionException;
+
+/** Reads the values of flags. Rates are decimal and sizes binary, as in iperf3. */
+final class Units {
+    private static final String NUMBER = "(\\d+\\.?\\d*|\\.\\d+)";
+    private static final String PREFIXES = "kmgt";
+    private static final Pattern RATE = Pattern.compile(NUMBER + "([kmgt]?)(?:bit/s|bit|bps)?");
+    private static final Pattern SIZE = Pattern.compile(NUMBER + "(?:([kmgt])i?)?b?");
+    private static final Pattern TIME = Pattern.compile(NUMBER + "(us|ms|s|min|h|)");
+    private static final int MAX_PORT = 65_535;
+
+    private Units() {}
+
+    /** Bits per second. */
+    static final class Rate implements ITypeConverter<Long> {
+        @Override
+        public Long convert(String text) {
+            Matcher parts = match(RATE, text, "a rate such as 10G, 2.5g or 100Mbit/s");
+            return whole(parts, power(1000, parts.group(2)), Long.MAX_VALUE);
+        }
+    }
+
+    /** Bytes, of something held in memory. */
+    static final class Size implements ITypeConverter<Integer> {
+        @Override
+        public Integer convert(String text) {
+            Matcher parts = match(SIZE, text, "a size such as 1400 or 8K");
+            return (int) whole(parts, power(1024, parts.group(2)), Integer.MAX_VALUE);
+        }
+    }
+
+    /** A UDP port, where 0 lets the kernel choose. */
+    static final class Port implements ITypeConverter<Integer> {
+        @Override
+        public Integer convert(String text) {
+            if (!text.matches("\\d{1,5}") || Integer.parseInt(text) > MAX_PORT) {
+                throw new TypeConversionException("'" + text + "' is not a port up to " + MAX_PORT);
+            }
+            return Integer.valueOf(text);
+        }
+    }
+
+    /** Reads a time, in seconds unless it names a unit. */
+    static Duration duration(String text) {
+        Matcher parts = match(TIME, text, "a time such as 10, 0.5 or 50ms");
+        TimeUnit unit =
+                switch (parts.group(2)) {
+                    case "us" -> TimeUnit.MICROSECONDS;
+                    case "ms" -> TimeUnit.MILLISECONDS;
+                    case "min" -> TimeUnit.MINUTES;
+                    case "h" -> TimeUnit.HOURS;
+                    default -> TimeUnit.SECONDS;
+                };
+        return Duration.ofNanos(whole(parts, BigDecimal.valueOf(unit.toNanos(1)), Long.MAX_VALUE));
+    }
+
+    /** Finds the constant that prints as the text. */
+    static <T> T choice(T[] constants, String text) {
+        return Arrays.stream(constants)
+                .filter(constant -> constant.toString().equals(text))
+                .findFirst()
+                .orElseThrow(() -> new TypeConversionException("'" + text + "' is not one of "
+                        + Arrays.stream(constants).map(Object::toString).collect(Collectors.joining(", "))));
+    }
+
+    private static Matcher match(Pattern pattern, String text, String expected) {
+        Matcher parts = pattern.matcher(text.toLowerCase(Locale.ROOT));
+        if (!parts.matches()) {
+            throw new TypeConversionException("'" + text + "' is not " + expected);
+        }
+        return parts;
+    }
+
+    private static BigDecimal power(int base, @Nullable String prefix) {
+        return BigDecimal.valueOf(base).pow(prefix == null || prefix.isEmpty() ? 0 : PREFIXES.indexOf(prefix) + 1);
+    }
+
+    /** Rounds up, because zero means no limit and a tiny limit must not become it. */
+    private static long whole(Matcher parts, BigDecimal unit, long max) {
+        BigDecimal value = new BigDecimal(parts.group(1)).multiply(unit).setScale(0, RoundingMode.CEILING);
+        if (value.compareTo(BigDecimal.valueOf(max)) > 0) {
+            throw new TypeConversionException("'" + parts.group() + "' is too large");
+        }
+        return value.longValueExact();
+    }
+}

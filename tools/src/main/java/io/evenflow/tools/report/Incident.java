@@ -1,0 +1,26 @@
+package io.evenflow.tools.report;
+
+import io.evenflow.flow.Counter;
+/** The mishaps that every report counts, over the whole test and both ends. */
+enum Incident {
+    SOCKET_DROPS(Counter.SOCKET_DROPS, "socket_drops", "dropped by the receiver's socket"),
+    REORDERED(Counter.PACKETS_REORDERED, "out_of_order", "reordered"),
+    DUPLICATED(Counter.PACKETS_DUPLICATED, "duplicates", "duplicated"),
+    TOO_LATE(Counter.PACKETS_TOO_LATE, "too_late", "too late"),
+    IGNORED(Counter.DATAGRAMS_IGNORED, "ignored_datagrams", "datagrams ignored"),
+    FEEDBACK_REJECTED(Counter.FEEDBACK_REJECTED, "feedback_rejected", "feedback packets rejected"),
+    FEEDBACK_OVERFLOWS(Counter.FEEDBACK_OVERFLOWS, "feedback_overflows", "feedback packets dropped"),
+    CONTROL_FAILURES(Counter.CONTROL_SEND_FAILURES, "control_send_failures", "control packets not sent"),
+    SEND_BLOCKS(Counter.SEND_BLOCKS, "send_blocks", "waits for the sender's socket"),
+    OUT_OF_RANGE(Counter.SAMPLES_OUT_OF_RANGE, "samples_out_of_range", "latency samples out of range");
+
+    final Counter counter;
+    final String key;
+    final String phrase;
+
+    Incident(Counter counter, String key, String phrase) {
+        this.counter = counter;
+        this.key = key;
+        this.phrase = phrase;
+    }
+}

@@ -1,0 +1,71 @@
+package io.evenflow.tools.report;
+
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.UncheckedIOException;
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonGenerator;
+import com.fasterxml.jackson.core.StreamWriteFeature;
+import com.fasterxml.jackson.core.util.DefaultIndenter;
+import com.fasterxml.jackson.core.util.DefaultPrettyPrinter;
+import com.fasterxml.jackson.core.util.Separators;
+import java.io.StringWriter;
+
+/** One JSON document, written whole when the test ends, so that tests which share an output never interleave. */
+public final class JsonReport implements Report {
+    private static final int FORMAT_VERSION = 1;
+    private static final JsonFactory JSON =
+            JsonFactory.builder().disable(StreamWriteFeature.AUTO_CLOSE_TARGET).build();
+
+    private final PrintWriter out;
+    private final Spool intervals = new Spool();
+
+    /** Makes one for one test. */
+    public JsonReport(PrintWriter out) {
+        this.out = out;
+    }
+
+    @Override
+    public void start(Setup setup) {
+        // The result brings the set-up as it was in the end: an offload may yet fail.
+    }
+
+    @Override
+    public void interval(Interval interval) {
+        StringWriter line = new StringWriter();
+        try (JsonGenerator json = JSON.createGenerator(line)) {
+            new JsonSections(json).interval(interval);
+            json.flush();
+            intervals.add(line.toString());
+        } catch (IOException e) {
+            throw new UncheckedIOException("cannot keep the intervals in a temporary file: " + e.getMessage(), e);
+        }
+    }
+
+    @Override
+    public void end(Result result) {
+        try (intervals;
+                JsonGenerator json = JSON.createGenerator(out)) {
+            json.setPrettyPrinter(new DefaultPrettyPrinter(
+                            Separators.createDefaultInstance().withObjectFieldValueSpacing(Separators.Spacing.AFTER))
+                    .withArrayIndenter(DefaultIndenter.SYSTEM_LINEFEED_INSTANCE));
+            JsonSections sections = new JsonSections(json);
+            json.writeStartObject();
+            json.writeNumberField("format_version", FORMAT_VERSION);
+            json.writeFieldName("start");
+            sections.start(result.setup());
+            json.writeArrayFieldStart("intervals");
+            intervals.replay(json::writeRawValue);
+            json.writeEndArray();
+            json.writeFieldName("end");
+            sections.end(result);
+            if (result.error() != null) {
+                json.writeStringField("error", result.error());
+            }
+            json.writeEndObject();
+            json.writeRaw('\n');
+        } catch (IOException e) {
+            throw new UncheckedIOException("cannot read the intervals from a temporary file: " + e.getMessage(), e);
+        }
+    }
+}

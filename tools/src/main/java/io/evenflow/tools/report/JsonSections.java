@@ -1,0 +1,230 @@
+package io.evenflow.tools.report;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Latency;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import org.jspecify.annotations.Nullable;
+import com.fasterxml.jackson.core.JsonGenerator;
+import java.math.BigDecimal;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
+
+/** The start, an interval and the end of a test, each as one JSON object in the shape of iperf3's UDP result. */
+final class JsonSections {
+    private final JsonGenerator json;
+
+    JsonSections(JsonGenerator json) {
+        this.json = json;
+    }
+
+    void start(@Nullable Setup setup) throws IOException {
+        json.writeStartObject();
+        json.writeStringField("version", Words.version());
+        if (setup != null) {
+            connections(setup);
+            json.writeObjectFieldStart("timestamp");
+            json.writeStringField(
+                    "time", DateTimeFormatter.RFC_1123_DATE_TIME.format(setup.began().atOffset(ZoneOffset.UTC)));
+            json.writeNumberField("timesecs", setup.began().getEpochSecond());
+            json.writeEndObject();
+            testStart(setup);
+            inUse(setup);
+        }
+        json.writeEndObject();
+    }
+
+    private void connections(Setup setup) throws IOException {
+        json.writeArrayFieldStart("connected");
+        int socket = 0;
+        for (Setup.Path path : setup.streams()) {
+            json.writeStartObject();
+            json.writeNumberField("socket", ++socket);
+            address("local_", path.local());
+            address("remote_", path.remote());
+            json.writeEndObject();
+        }
+        json.writeEndArray();
+        json.writeObjectFieldStart(setup.role().dialled() ? "connecting_to" : "accepted_connection");
+        address("", setup.path().remote());
+        json.writeEndObject();
+    }
+
+    private void address(String prefix, InetSocketAddress address) throws IOException {
+        json.writeStringField(prefix + "host", Words.host(address));
+        json.writeNumberField(prefix + "port", address.getPort());
+    }
+
+    private void testStart(Setup setup) throws IOException {
+        FlowSettings settings = setup.settings();
+        json.writeObjectFieldStart("test_start");
+        json.writeStringField("protocol", "UDP");
+        json.writeNumberField("num_streams", setup.streams().size());
+        json.writeNumberField("blksize", settings.datagramLength());
+        seconds("omit", settings.omit().toNanos());
+        seconds("duration", settings.duration().toNanos());
+        seconds("interval", setup.interval().toNanos());
+        json.writeNumberField("reverse", setup.role().dialled() == setup.role().sends() ? 0 : 1);
+        json.writeNumberField("target_bitrate", settings.maxBitsPerSecond());
+        json.writeEndObject();
+    }
+
+    private void inUse(Setup setup) throws IOException {
+        json.writeStringField("io", setup.io().toString());
+        json.writeBooleanField("gso", setup.path().gso());
+        json.writeBooleanField("gro", setup.path().gro());
+        json.writeStringField("cc", setup.settings().congestionControl().toString());
+        json.writeStringField("wire", setup.wire());
+        if (setup.cpu().isPresent()) {
+            json.writeNumberField("cpu", setup.cpu().getAsInt());
+        } else {
+            json.writeNullField("cpu");
+        }
+        json.writeNumberField(
+                setup.role().sends() ? "sndbuf_actual" : "rcvbuf_actual",
+                setup.path().bufferBytes());
+    }
+
+    void interval(Interval interval) throws IOException {
+        json.writeStartObject();
+        json.writeArrayFieldStart("streams");
+        int socket = 0;
+        for (Interval stream : interval.each()) {
+            json.writeStartObject();
+            json.writeNumberField("socket", ++socket);
+            intervalFields(stream);
+            json.writeEndObject();
+        }
+        json.writeEndArray();
+        json.writeObjectFieldStart("sum");
+        intervalFields(interval);
+        json.writeEndObject();
+        Tally tally = interval.tally();
+        json.writeObjectFieldStart("tfrc");
+        json.writeNumberField("allowed_bits_per_second", Math.round(tally.allowedBitsPerSecond()));
+        json.writeNumberField("loss_event_rate", tally.lossEventRate());
+        microseconds("rtt_us", Math.round(tally.rttNs()));
+        json.writeEndObject();
+        json.writeEndObject();
+    }
+
+    private void intervalFields(Interval interval) throws IOException {
+        transfer(interval.transfer(), interval.omitted(), interval.sending());
+        if (!interval.sending()) {
+            loss(interval.loss());
+        }
+    }
+
+    void end(Result result) throws IOException {
+        json.writeStartObject();
+        Setup setup = result.setup();
+        if (setup != null) {
+            boolean sends = setup.role().sends();
+            Tally tally = result.tally();
+            streams(result, sends);
+            sum("sum", result, sends);
+            if (tally.hasSender()) {
+                sum("sum_sent", result, true);
+            }
+            if (tally.hasReceiver()) {
+                sum("sum_received", result, false);
+            }
+            latencies(tally);
+            counters(tally);
+        }
+        json.writeEndObject();
+    }
+
+    private void streams(Result result, boolean sends) throws IOException {
+        json.writeArrayFieldStart("streams");
+        int socket = 0;
+        for (Result stream : result.each()) {
+            json.writeStartObject();
+            json.writeObjectFieldStart("udp");
+            json.writeNumberField("socket", ++socket);
+            totals(stream, sends);
+            json.writeNumberField(Incident.REORDERED.key, stream.tally().atBothEnds(Incident.REORDERED.counter));
+            json.writeEndObject();
+            json.writeEndObject();
+        }
+        json.writeEndArray();
+    }
+
+    private void sum(String key, Result result, boolean sender) throws IOException {
+        json.writeObjectFieldStart(key);
+        totals(result, sender);
+        json.writeEndObject();
+    }
+
+    private void totals(Result result, boolean sender) throws IOException {
+        transfer(sender ? result.sent() : result.received(), false, sender);
+        if (result.tally().hasReceiver()) {
+            loss(result.loss());
+        }
+    }
+
+    private void latencies(Tally tally) throws IOException {
+        json.writeObjectFieldStart("pacing_error_us");
+        percentiles(tally.percentiles(Latency.PACING_ERROR));
+        json.writeEndObject();
+        json.writeObjectFieldStart("rtt_us");
+        percentiles(tally.percentiles(Latency.RTT));
+        json.writeEndObject();
+        Latency delay = tally.oneWayDelay();
+        json.writeObjectFieldStart("one_way_delay_us");
+        percentiles(tally.percentiles(delay));
+        json.writeBooleanField("above_minimum", delay == Latency.DELAY_ABOVE_MINIMUM);
+        json.writeEndObject();
+    }
+
+    private void counters(Tally tally) throws IOException {
+        json.writeObjectFieldStart("counters");
+        json.writeNumberField("stalls", tally.atSender(Counter.STALLS));
+        seconds("skipped_seconds", tally.atSender(Counter.SKIPPED_NS));
+        for (Incident incident : Incident.values()) {
+            json.writeNumberField(incident.key, tally.atBothEnds(incident.counter));
+        }
+        json.writeEndObject();
+    }
+
+    private void transfer(Transfer transfer, boolean omitted, boolean sender) throws IOException {
+        seconds("start", transfer.startNs());
+        seconds("end", transfer.endNs());
+        seconds("seconds", transfer.lengthNs());
+        json.writeNumberField("bytes", transfer.bytes());
+        decimal("bits_per_second", BigDecimal.valueOf(transfer.bitsPerSecond()));
+        json.writeNumberField("packets", transfer.packets());
+        json.writeBooleanField("omitted", omitted);
+        json.writeBooleanField("sender", sender);
+    }
+
+    private void loss(Loss loss) throws IOException {
+        json.writeNumberField("lost_packets", loss.lost());
+        decimal("lost_percent", BigDecimal.valueOf(loss.percent()));
+        decimal("jitter_ms", BigDecimal.valueOf(Math.round(loss.jitterNs()), 6));
+    }
+
+    private void percentiles(Percentiles points) throws IOException {
+        microseconds("p50", points.p50Ns());
+        microseconds("p90", points.p90Ns());
+        microseconds("p99", points.p99Ns());
+        microseconds("p999", points.p999Ns());
+        microseconds("max", points.maxNs());
+        json.writeNumberField("count", points.count());
+    }
+
+    private void seconds(String key, long ns) throws IOException {
+        decimal(key, BigDecimal.valueOf(ns, 9));
+    }
+
+    private void microseconds(String key, long ns) throws IOException {
+        decimal(key, BigDecimal.valueOf(ns, 3));
+    }
+
+    /** Without an exponent, which shell scripts cannot compare. */
+    private void decimal(String key, BigDecimal value) throws IOException {
+        json.writeFieldName(key);
+        json.writeNumber(value.stripTrailingZeros().toPlainString());
+    }
+}

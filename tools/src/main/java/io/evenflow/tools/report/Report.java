@@ -1,0 +1,14 @@
+package io.evenflow.tools.report;
+
+
+/** A rendering of one test, told of it as it goes. */
+public interface Report {
+    /** The test has begun. A test that fails before then has only an {@link #end}. */
+    void start(Setup setup);
+
+    /** An interval has passed. */
+    void interval(Interval interval);
+
+    /** The test is over, well or not. Nothing follows. */
+    void end(Result result);
+}

@@ -1,0 +1,47 @@
+package io.evenflow.tools.report;
+
+import io.evenflow.IoMode;
+import io.evenflow.flow.FlowSettings;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.OptionalInt;
+/**
+ * What a test runs with: what is really in use, rather than what was asked for.
+ *
+ * @param role this end's part
+ * @param began when the flow opened
+ * @param interval the time between live reports, or zero for none
+ * @param streams this end's socket for each stream; at least one
+ */
+public record Setup(
+        Role role,
+        Instant began,
+        FlowSettings settings,
+        Duration interval,
+        IoMode io,
+        OptionalInt cpu,
+        List<Path> streams) {
+
+    /** An end's part in a test. */
+    public record Role(boolean dialled, boolean sends) {
+        /** A client that sends. */
+        public static final Role SENDING_CLIENT = new Role(true, true);
+        /** A server that receives. */
+        public static final Role RECEIVING_SERVER = new Role(false, false);
+    }
+
+    /** One stream's addresses and offloads, and the socket buffer that this end was granted. */
+    public record Path(InetSocketAddress local, InetSocketAddress remote, boolean gso, boolean gro, int bufferBytes) {}
+
+    /** Returns the first stream, whose peer and offloads stand for all. */
+    public Path path() {
+        return streams.getFirst();
+    }
+
+    /** Returns the name of the wire format. */
+    public String wire() {
+        return "native";
+    }
+}

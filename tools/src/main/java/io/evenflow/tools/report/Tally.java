@@ -1,0 +1,107 @@
+package io.evenflow.tools.report;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowStats;
+import io.evenflow.flow.Gauge;
+import io.evenflow.flow.Latency;
+import java.util.List;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import java.util.function.ToLongFunction;
+
+/** The statistics of any number of streams, added up by end, whichever end is local. */
+public record Tally(List<Ends> streams) {
+    /** One stream's statistics. An end is null if its figures are not to hand. */
+    public record Ends(@Nullable FlowStats sender, @Nullable FlowStats receiver) {}
+
+    /** Returns a tally for each stream alone. */
+    List<Tally> each() {
+        return streams.stream().map(ends -> new Tally(List.of(ends))).toList();
+    }
+
+    boolean hasSender() {
+        return senders().findAny().isPresent();
+    }
+
+    boolean hasReceiver() {
+        return receivers().findAny().isPresent();
+    }
+
+    long atSender(Counter counter) {
+        return senders().mapToLong(reading(counter)).sum();
+    }
+
+    long atReceiver(Counter counter) {
+        return receivers().mapToLong(reading(counter)).sum();
+    }
+
+    long atBothEnds(Counter counter) {
+        return atSender(counter) + atReceiver(counter);
+    }
+
+    long sendingNs() {
+        return senders().mapToLong(reading(Counter.MEASURED_NS)).max().orElse(0);
+    }
+
+    /** A receiver whose first or last packets were lost sees a shorter time, which must not raise its rate. */
+    long receivingNs() {
+        return Math.max(
+                sendingNs(),
+                receivers().mapToLong(reading(Counter.MEASURED_NS)).max().orElse(0));
+    }
+
+    double allowedBitsPerSecond() {
+        return senders().mapToDouble(reading(Gauge.ALLOWED_BITS_PER_SECOND)).sum();
+    }
+
+    /** The sender's view where there is one, since that is what sets the rate. */
+    double lossEventRate() {
+        return mean(hasSender() ? senders() : receivers(), Gauge.LOSS_EVENT_RATE);
+    }
+
+    double rttNs() {
+        return mean(senders(), Gauge.RTT_NS);
+    }
+
+    double jitterNs() {
+        return mean(receivers(), Gauge.JITTER_NS);
+    }
+
+    Percentiles percentiles(Latency latency) {
+        return Stream.concat(senders(), receivers())
+                .map(stats -> stats.histogram(latency))
+                .reduce((sum, next) -> {
+                    sum.add(next);
+                    return sum;
+                })
+                .map(Percentiles::of)
+                .orElse(Percentiles.EMPTY);
+    }
+
+    /** Returns the kind of one-way delay that the receiver could measure. */
+    Latency oneWayDelay() {
+        boolean relative = percentiles(Latency.DELAY_ABOVE_MINIMUM).count() > 0;
+        return relative ? Latency.DELAY_ABOVE_MINIMUM : Latency.ONE_WAY_DELAY;
+    }
+
+    private Stream<FlowStats> senders() {
+        return streams.stream().flatMap(ends -> Stream.ofNullable(ends.sender()));
+    }
+
+    private Stream<FlowStats> receivers() {
+        return streams.stream().flatMap(ends -> Stream.ofNullable(ends.receiver()));
+    }
+
+    private static double mean(Stream<FlowStats> ends, Gauge gauge) {
+        return ends.mapToDouble(reading(gauge)).average().orElse(0);
+    }
+
+    private static ToLongFunction<FlowStats> reading(Counter counter) {
+        return stats -> stats.get(counter);
+    }
+
+    private static ToDoubleFunction<FlowStats> reading(Gauge gauge) {
+        return stats -> Double.isFinite(stats.get(gauge)) ? stats.get(gauge) : 0;
+    }
+}

@@ -1,0 +1,73 @@
+package io.evenflow.tools.report;
+
+import java.net.InetSocketAddress;
+import java.util.Objects;
+import java.math.BigDecimal;
+import java.math.MathContext;
+
+/** Quantities and addresses as people read them, the same in every locale. */
+public final class Words {
+    private static final MathContext DIGITS = new MathContext(4);
+
+    private Words() {}
+
+    /** Returns {@code host:port}, with an IPv6 address in brackets. */
+    public static String address(InetSocketAddress address) {
+        String host = host(address);
+        return (host.contains(":") ? "[" + host + "]" : host) + ":" + address.getPort();
+    }
+
+    /** Returns the numeric host, with IPv6's longest run of zeros shortened as RFC 5952 §4.2 asks. */
+    static String host(InetSocketAddress address) {
+        String full = address.getAddress().getHostAddress();
+        int scopeAt = full.contains("%") ? full.indexOf('%') : full.length();
+        String groups = ":" + full.substring(0, scopeAt) + ":";
+        for (int zeros = 8; zeros >= 2; zeros--) {
+            String run = ":" + "0:".repeat(zeros);
+            int at = groups.indexOf(run);
+            if (at >= 0) {
+                String before = at == 0 ? "" : groups.substring(1, at);
+                int afterAt = Math.min(at + run.length(), groups.length() - 1);
+                return before + "::" + groups.substring(afterAt, groups.length() - 1) + full.substring(scopeAt);
+            }
+        }
+        return full;
+    }
+
+    /** Returns the program's name and version. Outside its jar it has no version. */
+    public static String version() {
+        return "evenflow " + Objects.requireNonNullElse(Words.class.getPackage().getImplementationVersion(), "unpackaged");
+    }
+
+    static String rate(double bitsPerSecond) {
+        return scaled(bitsPerSecond, 1000, "bit/s", "kbit/s", "Mbit/s", "Gbit/s", "Tbit/s");
+    }
+
+    static String size(long bytes) {
+        return scaled((double) bytes, 1024, "B", "KiB", "MiB", "GiB", "TiB", "PiB");
+    }
+
+    static String time(double nanoseconds) {
+        return scaled(nanoseconds, 1000, "ns", "us", "ms", "s");
+    }
+
+    static String percent(double percent) {
+        return BigDecimal.valueOf(percent).round(DIGITS).stripTrailingZeros().toPlainString() + "%";
+    }
+
+    /** Four significant digits, of the largest unit that leaves a whole part after rounding. */
+    private static String scaled(double value, int step, String... units) {
+        int unit = 0;
+        double amount = value;
+        while (unit < units.length - 1 && BigDecimal.valueOf(amount).round(DIGITS).doubleValue() >= step) {
+            amount /= step;
+            unit++;
+        }
+        if (unit == 0) {
+            return Math.round(amount) + " " + units[0];
+        }
+        BigDecimal rounded = BigDecimal.valueOf(amount).round(DIGITS);
+        int decimals = Math.max(0, DIGITS.getPrecision() - rounded.precision() + rounded.scale());
+        return rounded.setScale(decimals).toPlainString() + " " + units[unit];
+    }
+}

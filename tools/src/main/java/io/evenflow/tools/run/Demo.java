@@ -1,0 +1,22 @@
+package io.evenflow.tools.run;
+
+import io.evenflow.Engine;
+import io.evenflow.EngineSettings;
+import io.evenflow.Listener;
+import java.util.Arrays;
+/** A client and a server in one process, on loopback, each with an engine and a CPU of its own. */
+public final class Demo {
+    private Demo() {}
+
+    /** Runs the client's test, and returns whether it succeeded. A CPU in the settings is the sender's. */
+    public static boolean run(EngineSettings settings, Client client, Console console) throws InterruptedException {
+        int[] cpus = Affinity.allowedCpus();
+        int senderCpu = settings.cpu().orElse(cpus[0]);
+        int receiverCpu =
+                Arrays.stream(cpus).filter(cpu -> cpu != senderCpu).findFirst().orElse(senderCpu);
+        try (Engine receiver = Engine.start(settings.withCpu(receiverCpu));
+                Listener listener = receiver.listen(Addresses.LOOPBACK, Server::accept)) {
+            return client.run(settings.withCpu(senderCpu), Addresses.of(listener.localAddress()), console);
+        }
+    }
+}

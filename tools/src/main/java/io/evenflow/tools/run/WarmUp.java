@@ -1,0 +1,63 @@
+package io.evenflow.tools.run;
+
+import io.evenflow.Engine;
+import io.evenflow.EngineSettings;
+import io.evenflow.EvenflowException;
+import io.evenflow.Flow;
+import io.evenflow.IoMode;
+import io.evenflow.Listener;
+import io.evenflow.flow.CongestionControl;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.tools.report.Result;
+import io.evenflow.tools.report.Setup;
+import java.time.Duration;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.atomic.AtomicReference;
+/** Runs short tests over loopback on a throwaway engine, so that the JIT has done its work before the clock starts. */
+final class WarmUp {
+    private static final long FAST_BITS_PER_SECOND = 10_000_000_000L;
+    private static final long SLOW_BITS_PER_SECOND = 100_000_000L;
+    private static final Duration OMIT = Duration.ofMillis(30);
+    private static final Duration LENGTH = Duration.ofMillis(170);
+    private static final Duration INTERVAL = Duration.ofMillis(20);
+    private static final Duration PEER_REPORT_INTERVAL = Duration.ofMillis(100);
+
+    private WarmUp() {}
+
+    /** Takes about a second. A failure is only a notice, since the real test may not need loopback. */
+    static void run(IoMode io, FlowSettings real, Console console) throws InterruptedException {
+        console.printNotices();
+        Console muted = console.muted();
+        AtomicReference<Flow> accepted = new AtomicReference<>();
+        try (Engine engine = Engine.start(EngineSettings.defaults().withIo(io).withNoticeHandler(muted::post));
+                Listener listener = engine.listen(Addresses.LOOPBACK, request -> accepted.set(Server.accept(request)))) {
+            for (FlowSettings settings : rounds(real)) {
+                check(new Client(settings, INTERVAL).test(engine, Addresses.of(listener.localAddress()), muted.report()));
+                List<Flow> received = List.of(Objects.requireNonNull(accepted.get()));
+                check(new Watch(engine, received, Setup.Role.RECEIVING_SERVER, INTERVAL, muted.report()).follow());
+            }
+        } catch (EvenflowException e) {
+            console.warn("going on without a warm-up: " + e.getMessage());
+        }
+    }
+
+    /** Each rate takes other branches, and one that the JIT has not seen would cost a recompilation in the test. */
+    private static List<FlowSettings> rounds(FlowSettings real) {
+        FlowSettings brief = real.withOmit(OMIT).withDuration(LENGTH).withReportInterval(PEER_REPORT_INTERVAL);
+        return List.of(
+                brief.withCongestionControl(CongestionControl.NONE).withMaxBitsPerSecond(0),
+                brief.withMaxBitsPerSecond(SLOW_BITS_PER_SECOND),
+                brief.withMaxBitsPerSecond(FAST_BITS_PER_SECOND),
+                brief);
+    }
+
+    private static void check(Result result) throws InterruptedException {
+        if (Result.INTERRUPTED.equals(result.error())) {
+            throw new InterruptedException();
+        }
+        if (result.error() != null) {
+            throw new EvenflowException(result.error());
+        }
+    }
+}
