@@ -15,7 +15,10 @@ final class EngineOptions {
     @Nullable
     Integer cpu;
 
-    @Option(names = "--io", paramLabel = "PATH", description = "The I/O path: ${COMPLETION-CANDIDATES} (default: auto).")
+    @Option(
+            names = "--io",
+            paramLabel = "PATH",
+            description = "The I/O path: ${COMPLETION-CANDIDATES} (default: auto).")
     IoMode io = IoMode.AUTO;
 
     EngineSettings settings(Console console) {

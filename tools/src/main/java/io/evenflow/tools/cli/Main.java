@@ -3,11 +3,11 @@ package io.evenflow.tools.cli;
 import io.evenflow.IoMode;
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.tools.report.Words;
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
 import java.io.PrintWriter;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
-import java.io.FileDescriptor;
-import java.io.FileOutputStream;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
@@ -79,7 +79,8 @@ public final class Main {
         CommandLine command = problem.getCommandLine();
         String reason = String.valueOf(problem.getMessage()).replaceAll("\\s+", " ");
         command.getErr()
-                .println("evenflow: " + reason + " (see " + command.getCommandSpec().qualifiedName() + " --help)");
+                .println("evenflow: " + reason + " (see "
+                        + command.getCommandSpec().qualifiedName() + " --help)");
         return ExitCode.USAGE;
     }
 

@@ -34,7 +34,8 @@ abstract class Subcommand implements Callable<Integer> {
 
     @Override
     public final Integer call() {
-        Console console = reporting.console(spec.commandLine().getOut(), spec.commandLine().getErr());
+        Console console = reporting.console(
+                spec.commandLine().getOut(), spec.commandLine().getErr());
         Job job;
         try {
             job = prepare(console);

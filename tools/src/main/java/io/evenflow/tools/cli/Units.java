@@ -1,15 +1,15 @@
 package io.evenflow.tools.cli;
 
+import java.math.BigDecimal;
+import java.math.RoundingMode;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Locale;
 import java.util.concurrent.TimeUnit;
-import java.util.stream.Collectors;
-import org.jspecify.annotations.Nullable;
-import java.math.BigDecimal;
-import java.math.RoundingMode;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.TypeConversionException;
 
@@ -56,14 +56,13 @@ final class Units {
     /** Reads a time, in seconds unless it names a unit. */
     static Duration duration(String text) {
         Matcher parts = match(TIME, text, "a time such as 10, 0.5 or 50ms");
-        TimeUnit unit =
-                switch (parts.group(2)) {
-                    case "us" -> TimeUnit.MICROSECONDS;
-                    case "ms" -> TimeUnit.MILLISECONDS;
-                    case "min" -> TimeUnit.MINUTES;
-                    case "h" -> TimeUnit.HOURS;
-                    default -> TimeUnit.SECONDS;
-                };
+        TimeUnit unit = switch (parts.group(2)) {
+            case "us" -> TimeUnit.MICROSECONDS;
+            case "ms" -> TimeUnit.MILLISECONDS;
+            case "min" -> TimeUnit.MINUTES;
+            case "h" -> TimeUnit.HOURS;
+            default -> TimeUnit.SECONDS;
+        };
         return Duration.ofNanos(whole(parts, BigDecimal.valueOf(unit.toNanos(1)), Long.MAX_VALUE));
     }
 

@@ -1,6 +1,7 @@
 package io.evenflow.tools.report;
 
 import io.evenflow.flow.Counter;
+
 /** The mishaps that every report counts, over the whole test and both ends. */
 enum Incident {
     SOCKET_DROPS(Counter.SOCKET_DROPS, "socket_drops", "dropped by the receiver's socket"),

@@ -2,6 +2,7 @@ package io.evenflow.tools.report;
 
 import io.evenflow.flow.Counter;
 import java.util.List;
+
 /**
  * What this end measured between two readings. As in iperf3, times count from the start of the test while it is
  * omitted, and from zero again afterwards.

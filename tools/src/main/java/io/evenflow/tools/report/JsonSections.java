@@ -1,15 +1,15 @@
 package io.evenflow.tools.report;
 
+import com.fasterxml.jackson.core.JsonGenerator;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Latency;
 import java.io.IOException;
-import java.net.InetSocketAddress;
-import org.jspecify.annotations.Nullable;
-import com.fasterxml.jackson.core.JsonGenerator;
 import java.math.BigDecimal;
+import java.net.InetSocketAddress;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
+import org.jspecify.annotations.Nullable;
 
 /** The start, an interval and the end of a test, each as one JSON object in the shape of iperf3's UDP result. */
 final class JsonSections {
@@ -26,7 +26,8 @@ final class JsonSections {
             connections(setup);
             json.writeObjectFieldStart("timestamp");
             json.writeStringField(
-                    "time", DateTimeFormatter.RFC_1123_DATE_TIME.format(setup.began().atOffset(ZoneOffset.UTC)));
+                    "time",
+                    DateTimeFormatter.RFC_1123_DATE_TIME.format(setup.began().atOffset(ZoneOffset.UTC)));
             json.writeNumberField("timesecs", setup.began().getEpochSecond());
             json.writeEndObject();
             testStart(setup);

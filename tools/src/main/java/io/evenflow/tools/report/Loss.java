@@ -1,6 +1,5 @@
 package io.evenflow.tools.report;
 
-
 /** The packets lost beside those received, and the jitter of the latter. */
 record Loss(long lost, long received, double jitterNs) {
     Loss {

@@ -1,6 +1,7 @@
 package io.evenflow.tools.report;
 
 import org.HdrHistogram.Histogram;
+
 /** The points of a latency histogram that reports show. */
 record Percentiles(long p50Ns, long p90Ns, long p99Ns, long p999Ns, long maxNs, long count) {
     static final Percentiles EMPTY = new Percentiles(0, 0, 0, 0, 0, 0);

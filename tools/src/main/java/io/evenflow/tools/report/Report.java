@@ -1,6 +1,5 @@
 package io.evenflow.tools.report;
 
-
 /** A rendering of one test, told of it as it goes. */
 public interface Report {
     /** The test has begun. A test that fails before then has only an {@link #end}. */

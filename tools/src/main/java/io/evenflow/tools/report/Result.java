@@ -4,6 +4,7 @@ import io.evenflow.flow.Counter;
 import java.util.List;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
+
 /**
  * How a test ended. Its transfers and loss leave out the omitted period.
  *
@@ -11,7 +12,11 @@ import org.jspecify.annotations.Nullable;
  * @param settled whether the ends exchanged their final figures; otherwise the peer's are older than this end's
  * @param error why it failed or was cut short, or null
  */
-public record Result(@Nullable Setup setup, Tally tally, boolean settled, @Nullable String error) {
+public record Result(
+        @Nullable Setup setup,
+        Tally tally,
+        boolean settled,
+        @Nullable String error) {
     /** The error of a test that a signal cut short. */
     public static final String INTERRUPTED = "interrupted";
 
@@ -46,8 +51,7 @@ public record Result(@Nullable Setup setup, Tally tally, boolean settled, @Nulla
         return new Loss(lost, received, tally.jitterNs());
     }
 
-    private static Transfer measured(
-            long lengthNs, ToLongFunction<Counter> end, Counter bytes, Counter packets) {
+    private static Transfer measured(long lengthNs, ToLongFunction<Counter> end, Counter bytes, Counter packets) {
         return new Transfer(
                 0,
                 lengthNs,

@@ -7,6 +7,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.OptionalInt;
+
 /**
  * What a test runs with: what is really in use, rather than what was asked for.
  *

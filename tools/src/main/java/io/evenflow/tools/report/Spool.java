@@ -1,5 +1,7 @@
 package io.evenflow.tools.report;
 
+import java.io.BufferedReader;
+import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -7,9 +9,6 @@ import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
-import java.io.BufferedReader;
-import java.io.Closeable;
-import java.io.Writer;
 
 /** Lines kept for later. Beyond a bound they move to a temporary file, so that a long test needs no more memory. */
 final class Spool implements Closeable {

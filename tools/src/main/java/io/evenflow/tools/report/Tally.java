@@ -6,9 +6,9 @@ import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
 import java.util.List;
 import java.util.function.ToDoubleFunction;
+import java.util.function.ToLongFunction;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import java.util.function.ToLongFunction;
 
 /** The statistics of any number of streams, added up by end, whichever end is local. */
 public record Tally(List<Ends> streams) {

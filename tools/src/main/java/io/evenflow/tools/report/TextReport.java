@@ -30,7 +30,8 @@ public final class TextReport implements Report {
         FlowSettings settings = setup.settings();
         long cap = settings.maxBitsPerSecond();
         boolean sends = setup.role().sends();
-        line((sends ? "Sending to " : "Receiving from ") + Words.address(setup.path().remote()) + ": "
+        line((sends ? "Sending to " : "Receiving from ")
+                + Words.address(setup.path().remote()) + ": "
                 + settings.datagramLength() + "-byte datagrams, cc " + settings.congestionControl() + ", "
                 + (cap == 0 ? "no cap" : "cap " + Words.rate((double) cap)));
         if (!setup.interval().isZero()) {
@@ -92,8 +93,8 @@ public final class TextReport implements Report {
             Loss loss = result.loss();
             item(
                     "Lost",
-                    loss.lost() + " of " + loss.expected() + " packets (" + Words.percent(loss.percent())
-                            + "), jitter " + Words.time(loss.jitterNs()));
+                    loss.lost() + " of " + loss.expected() + " packets (" + Words.percent(loss.percent()) + "), jitter "
+                            + Words.time(loss.jitterNs()));
         }
         if (tally.hasSender()) {
             item(

@@ -1,6 +1,5 @@
 package io.evenflow.tools.report;
 
-
 /** What one end moved between two times. */
 record Transfer(long startNs, long endNs, long bytes, long packets) {
     long lengthNs() {

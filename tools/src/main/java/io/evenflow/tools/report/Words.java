@@ -1,9 +1,9 @@
 package io.evenflow.tools.report;
 
-import java.net.InetSocketAddress;
-import java.util.Objects;
 import java.math.BigDecimal;
 import java.math.MathContext;
+import java.net.InetSocketAddress;
+import java.util.Objects;
 
 /** Quantities and addresses as people read them, the same in every locale. */
 public final class Words {
@@ -36,7 +36,8 @@ public final class Words {
 
     /** Returns the program's name and version. Outside its jar it has no version. */
     public static String version() {
-        return "evenflow " + Objects.requireNonNullElse(Words.class.getPackage().getImplementationVersion(), "unpackaged");
+        return "evenflow "
+                + Objects.requireNonNullElse(Words.class.getPackage().getImplementationVersion(), "unpackaged");
     }
 
     static String rate(double bitsPerSecond) {
@@ -59,7 +60,8 @@ public final class Words {
     private static String scaled(double value, int step, String... units) {
         int unit = 0;
         double amount = value;
-        while (unit < units.length - 1 && BigDecimal.valueOf(amount).round(DIGITS).doubleValue() >= step) {
+        while (unit < units.length - 1
+                && BigDecimal.valueOf(amount).round(DIGITS).doubleValue() >= step) {
             amount /= step;
             unit++;
         }

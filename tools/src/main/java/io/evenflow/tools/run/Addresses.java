@@ -5,9 +5,9 @@ import io.evenflow.tools.report.Words;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
-import java.util.concurrent.FutureTask;
 
 /** Turns what a user typed into the addresses that an engine takes. */
 public final class Addresses {

@@ -10,6 +10,7 @@ import io.evenflow.tools.report.Result;
 import io.evenflow.tools.report.Setup;
 import java.time.Duration;
 import java.util.List;
+
 /**
  * The end that dials, and runs one test.
  *

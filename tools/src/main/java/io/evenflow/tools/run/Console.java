@@ -7,11 +7,11 @@ import io.evenflow.tools.report.Result;
 import io.evenflow.tools.report.Setup;
 import io.evenflow.tools.report.TextReport;
 import java.io.PrintWriter;
+import java.io.Writer;
 import java.util.Queue;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import org.agrona.concurrent.ManyToOneConcurrentArrayQueue;
-import java.io.Writer;
 
 /** Where a command's words go: results to standard output, in the chosen format, and all else to standard error. */
 public final class Console {

@@ -4,6 +4,7 @@ import io.evenflow.Engine;
 import io.evenflow.EngineSettings;
 import io.evenflow.Listener;
 import java.util.Arrays;
+
 /** A client and a server in one process, on loopback, each with an engine and a CPU of its own. */
 public final class Demo {
     private Demo() {}

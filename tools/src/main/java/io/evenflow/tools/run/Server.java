@@ -20,6 +20,7 @@ import java.util.Queue;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import org.agrona.concurrent.ManyToOneConcurrentArrayQueue;
+
 /** The end that listens, and reports on each client's test. */
 public final class Server {
     /** The most tests at once. It bounds the queue of arrivals and the list of watches. */

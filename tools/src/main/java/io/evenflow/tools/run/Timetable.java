@@ -1,6 +1,5 @@
 package io.evenflow.tools.run;
 
-
 /**
  * When a test's intervals end, in nanoseconds from its opening. As in iperf3, they start afresh after the omitted
  * period.

@@ -14,6 +14,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicReference;
+
 /** Runs short tests over loopback on a throwaway engine, so that the JIT has done its work before the clock starts. */
 final class WarmUp {
     private static final long FAST_BITS_PER_SECOND = 10_000_000_000L;
@@ -31,9 +32,11 @@ final class WarmUp {
         Console muted = console.muted();
         AtomicReference<Flow> accepted = new AtomicReference<>();
         try (Engine engine = Engine.start(EngineSettings.defaults().withIo(io).withNoticeHandler(muted::post));
-                Listener listener = engine.listen(Addresses.LOOPBACK, request -> accepted.set(Server.accept(request)))) {
+                Listener listener =
+                        engine.listen(Addresses.LOOPBACK, request -> accepted.set(Server.accept(request)))) {
             for (FlowSettings settings : rounds(real)) {
-                check(new Client(settings, INTERVAL).test(engine, Addresses.of(listener.localAddress()), muted.report()));
+                check(new Client(settings, INTERVAL)
+                        .test(engine, Addresses.of(listener.localAddress()), muted.report()));
                 List<Flow> received = List.of(Objects.requireNonNull(accepted.get()));
                 check(new Watch(engine, received, Setup.Role.RECEIVING_SERVER, INTERVAL, muted.report()).follow());
             }

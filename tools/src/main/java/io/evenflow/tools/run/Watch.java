@@ -19,6 +19,7 @@ import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
+
 /** Follows the open flows of one test from either end, and tells a report what they measure. */
 final class Watch {
     /** The longest that a flow's early end goes unnoticed by a caller that polls. */
@@ -107,8 +108,8 @@ final class Watch {
         List<Tally.Ends> streams = IntStream.range(0, flows.size())
                 .mapToObj(i -> ends(last.get(i), flows.get(i).peerStats().orElse(null)))
                 .toList();
-        boolean settled =
-                failure.isEmpty() && flows.stream().allMatch(flow -> flow.peerStats().isPresent());
+        boolean settled = failure.isEmpty()
+                && flows.stream().allMatch(flow -> flow.peerStats().isPresent());
         Result result = new Result(setup(), new Tally(streams), settled, error(failure));
         report.end(result);
         return result;
@@ -139,7 +140,8 @@ final class Watch {
         }
         boolean omitted = timetable.omits(previousNs);
         long originNs = omitted ? 0 : timetable.omitNs();
-        Interval passed = new Interval(previousNs - originNs, nowNs - originNs, omitted, role.sends(), new Tally(streams));
+        Interval passed =
+                new Interval(previousNs - originNs, nowNs - originNs, omitted, role.sends(), new Tally(streams));
         previous = now;
         previousNs = nowNs;
         return passed;
