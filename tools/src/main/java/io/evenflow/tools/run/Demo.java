@@ -3,6 +3,7 @@ package io.evenflow.tools.run;
 import io.evenflow.Engine;
 import io.evenflow.EngineSettings;
 import io.evenflow.Listener;
+import io.evenflow.linux.Affinity;
 import java.util.Arrays;
 
 /** A client and a server in one process, on loopback, each with an engine and a CPU of its own. */
