@@ -1,0 +1,37 @@
+package io.evenflow.tools.cli;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertNull;
+
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonToken;
+import java.io.IOException;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Objects;
+
+/** Exactly one strict JSON document, whose values are found by pointer, as in {@code /end/sum/bytes}. */
+public record Json(Map<String, String> values) {
+    public static Json parse(String text) throws IOException {
+        Map<String, String> values = new LinkedHashMap<>();
+        try (JsonParser parser = new JsonFactory().createParser(text)) {
+            assertEquals(JsonToken.START_OBJECT, parser.nextToken(), text);
+            while (!parser.getParsingContext().inRoot()) {
+                if (parser.nextToken().isScalarValue()) {
+                    values.put(parser.getParsingContext().pathAsPointer().toString(), parser.getText());
+                }
+            }
+            assertNull(parser.nextToken(), "something follows the document");
+        }
+        return new Json(values);
+    }
+
+    public String text(String pointer) {
+        return Objects.requireNonNull(values.get(pointer), () -> pointer + " is missing from " + values);
+    }
+
+    public double number(String pointer) {
+        return Double.parseDouble(text(pointer));
+    }
+}

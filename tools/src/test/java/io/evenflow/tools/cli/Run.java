@@ -1,0 +1,106 @@
+package io.evenflow.tools.cli;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+import static org.junit.jupiter.api.Assertions.fail;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.regex.Pattern;
+
+/** A process that a test started, and ends. */
+final class Run implements AutoCloseable {
+    static final Path BIN = Path.of("../bin").toAbsolutePath();
+    private static final int PATIENCE_SECONDS = 60;
+
+    private final Path out = Files.createTempFile("evenflow", ".out");
+    private final Path err = Files.createTempFile("evenflow", ".err");
+    private final Process process;
+
+    Run(List<String> command) throws IOException {
+        process = new ProcessBuilder(command)
+                .redirectOutput(out.toFile())
+                .redirectError(err.toFile())
+                .start();
+    }
+
+    /** Starts the command with the launcher's JVM flags, in a German locale, under a wrapper if one is given. */
+    static Run evenflow(String arguments, String... wrapper) throws IOException {
+        List<String> command = new ArrayList<>(List.of(wrapper));
+        command.addAll(List.of(
+                System.getProperty("java.home") + "/bin/java",
+                "@" + BIN.resolve("lib/jvm.options"),
+                "--add-opens=java.base/jdk.internal.misc=ALL-UNNAMED",
+                "--enable-native-access=ALL-UNNAMED",
+                "-Duser.language=de",
+                "-cp",
+                System.getProperty("java.class.path"),
+                Main.class.getName()));
+        command.addAll(List.of(arguments.split(" ")));
+        return new Run(command);
+    }
+
+    static boolean succeeds(String... command) throws InterruptedException {
+        try (Run run = new Run(List.of(command))) {
+            return run.status() == 0;
+        } catch (IOException e) {
+            return false;
+        }
+    }
+
+    int status() throws InterruptedException {
+        assertTrue(process.waitFor(PATIENCE_SECONDS, TimeUnit.SECONDS), "it did not end");
+        return process.exitValue();
+    }
+
+    Json result(int expectedStatus) throws IOException, InterruptedException {
+        assertEquals(expectedStatus, status(), err());
+        return Json.parse(out());
+    }
+
+    String out() throws IOException {
+        return Files.readString(out);
+    }
+
+    String err() throws IOException {
+        return Files.readString(err);
+    }
+
+    /** Waits for a pattern in either output, and returns its first group. */
+    String await(String regex) throws IOException, InterruptedException {
+        for (int tries = 0; tries < PATIENCE_SECONDS * 20; tries++) {
+            boolean alive = process.isAlive();
+            var match = Pattern.compile(regex).matcher(out() + err());
+            if (match.find()) {
+                return match.group(1);
+            }
+            assertTrue(alive, err());
+            Thread.sleep(50);
+        }
+        return fail("never printed " + regex);
+    }
+
+    String port() throws IOException, InterruptedException {
+        return await("Listening on \\S*:(\\d+) ");
+    }
+
+    void signal(String name) throws InterruptedException {
+        assertTrue(succeeds("sh", "-c", "kill -" + name + " " + process.pid()));
+    }
+
+    long peakResidentKib() throws IOException {
+        String status = Files.readString(Path.of("/proc/" + process.pid() + "/status"));
+        return Long.parseLong(status.replaceAll("(?s).*VmHWM:\\s*(\\d+).*", "$1"));
+    }
+
+    @Override
+    public void close() throws IOException {
+        process.destroyForcibly().onExit().join();
+        Files.delete(out);
+        Files.delete(err);
+    }
+}
