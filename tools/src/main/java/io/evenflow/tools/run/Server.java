@@ -26,6 +26,7 @@ public final class Server {
     /** The most tests at once. It bounds the queue of arrivals and the list of watches. */
     private static final int MAX_TESTS = 256;
 
+    private static final long OPENING_WAIT_NS = 100_000;
     private static final PayloadHandler DISCARD = (buffer, offset, length) -> {};
 
     private final Console console;
@@ -108,7 +109,7 @@ public final class Server {
         for (Flow flow = arrivals.peek(); flow != null; flow = arrivals.peek()) {
             if (flow.state() == Flow.State.CONNECTING) {
                 // The acceptor has handed it over, and the pacing thread is about to open it.
-                Thread.yield();
+                LockSupport.parkNanos(OPENING_WAIT_NS);
                 continue;
             }
             arrivals.remove();
