@@ -37,8 +37,9 @@ public final class ProvidedBuffers implements AutoCloseable {
         entries = Memory.map(count * ENTRY_BYTES);
         slots = Memory.map(count * Inbound.SLOT_BYTES);
         inbound = new Inbound(slots);
-        // A multishot receive reads only the lengths of the name and the control area from its header.
+        // A multishot receive reads only lengths from its header. The buffer's covers the whole slot.
         layout.setIncoming(0, slots.addressOffset());
+        layout.setBuffer(0, slots.addressOffset(), Inbound.SLOT_BYTES);
         for (int id = 0; id < count; id++) {
             recycle(id);
         }

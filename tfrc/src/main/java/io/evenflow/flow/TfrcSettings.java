@@ -18,7 +18,7 @@ public final class TfrcSettings {
         Duration minFeedbackInterval = Duration.ofMillis(1);
         Duration minReceiveRateWindow = Duration.ofMillis(1);
         Duration minNoFeedbackTimeout = Duration.ofMillis(20);
-        Duration minOscillationSample = Duration.ofMillis(5);
+        Duration minOscillationSample = Duration.ofMillis(1);
 
         Values copy() {
             try {
@@ -88,7 +88,7 @@ public final class TfrcSettings {
         return values.minOscillationSample;
     }
 
-    /** Sets the floor under the RTT samples used to reduce oscillation (§4.5). The default is 5 ms. */
+    /** Sets the floor under the RTT samples used to reduce oscillation (§4.5). The default is 1 ms. */
     public TfrcSettings withMinOscillationSample(Duration floor) {
         return with(v -> v.minOscillationSample = floor("the minimum oscillation sample", floor));
     }

@@ -62,11 +62,15 @@ final class UringReceivePath implements ReceivePath {
     public void remove(Socket socket) {
         Entry entry = byDescriptor.remove(socket.fd());
         if (entry != null) {
-            byTag.remove(entry.tag());
-            ring.prepareCancel(entry.tag(), CANCEL);
-            // At once: the request holds the socket open, and one not yet submitted names its descriptor.
-            ring.submit(0);
+            cancel(entry);
         }
+    }
+
+    private void cancel(Entry entry) {
+        byTag.remove(entry.tag());
+        ring.prepareCancel(entry.tag(), CANCEL);
+        // At once: the request holds the socket open, and one not yet submitted names its descriptor.
+        ring.submit(0);
     }
 
     @Override
@@ -121,7 +125,7 @@ final class UringReceivePath implements ReceivePath {
 
     @Override
     public void close() {
-        List.copyOf(byTag.values()).forEach(entry -> remove(entry.socket()));
+        List.copyOf(byTag.values()).forEach(this::cancel);
         long deadlineNs = System.nanoTime() + CLOSE_TIMEOUT_NS;
         while (armed > 0 && System.nanoTime() < deadlineNs) {
             ring.await(CLOSE_TIMEOUT_NS / 100);

@@ -1,0 +1,41 @@
+package io.evenflow.linux;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import org.agrona.concurrent.UnsafeBuffer;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class SocketTest {
+    @Test
+    void capturesErrno() {
+        try (Socket first = Socket.udp(false);
+                Socket second = Socket.udp(false)) {
+            first.bind(new InetSocketAddress(InetAddress.ofLiteral("127.0.0.1"), 0));
+            SystemException e = assertThrows(SystemException.class, () -> second.bind(first.localAddress()));
+            assertEquals(98, e.errno());
+            assertEquals("bind: address already in use", e.getMessage());
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"192.0.2.1", "2001:db8::1", "fe80::1%7"})
+    void writesAndReadsAddressesOfBothFamilies(String host) {
+        InetSocketAddress address = new InetSocketAddress(InetAddress.ofLiteral(host), 65_000);
+        UnsafeBuffer buffer = new UnsafeBuffer(new byte[SocketAddresses.MAX_BYTES]);
+        assertEquals(host.contains(":") ? 28 : 16, SocketAddresses.write(address, buffer));
+        assertEquals(0xFD, buffer.getByte(2) & 0xFF);
+        assertEquals(address.toString(), SocketAddresses.read(buffer, 0).toString());
+    }
+
+    @Test
+    void throwsOnUseOfUnmappedMemory() {
+        UnsafeBuffer memory = Memory.map(4096);
+        Memory.unmap(memory);
+        assertThrows(IndexOutOfBoundsException.class, () -> memory.getLong(0));
+    }
+}

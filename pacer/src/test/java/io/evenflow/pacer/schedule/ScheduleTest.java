@@ -1,0 +1,174 @@
+package io.evenflow.pacer.schedule;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Latency;
+import io.evenflow.tfrc.wire.Measurements;
+import org.agrona.collections.LongArrayList;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class ScheduleTest {
+    private static final int LENGTH = 1400;
+    private static final long MS = 1_000_000;
+
+    private final Measurements measurements = new Measurements();
+    private final LongArrayList times = new LongArrayList();
+    private Schedule schedule;
+    private long nowNs = 1_000_000_000_000_000L;
+
+    private void start(long bitsPerSecond, int maxBurst) {
+        schedule = new Schedule(
+                FlowSettings.defaults().withMaxBitsPerSecond(bitsPerSecond).withMaxBurst(maxBurst), measurements);
+    }
+
+    /** Runs a loop whose turns take the given time, with a source that never runs dry. */
+    private void run(long durationNs, long turnNs) {
+        long endNs = nowNs + durationNs;
+        while (nowNs < endNs) {
+            for (long left = schedule.begin(nowNs, turnNs); left >= 0; left -= LENGTH) {
+                schedule.onSent(LENGTH, false);
+                times.addLong(nowNs);
+            }
+            nowNs = Math.max(nowNs + turnNs, Math.min(schedule.dueNs(), endNs));
+        }
+    }
+
+    /** SMPTE ST 2110-21's Cinst: a bucket that gains one per packet and drains at 1.1 times the packet rate. */
+    private double deepestBurst(long bitsPerSecond) {
+        double drainPerNs = 1.1 * bitsPerSecond / 8 / LENGTH / 1e9;
+        double level = 0;
+        double deepest = 0;
+        for (int i = 0; i < times.size(); i++) {
+            level = 1 + Math.max(0, level - (i == 0 ? 0 : times.getLong(i) - times.getLong(i - 1)) * drainPerNs);
+            deepest = Math.max(deepest, level);
+        }
+        return deepest;
+    }
+
+    @ParameterizedTest
+    @ValueSource(longs = {2_148_000_000L, 4_295_000_000L, 35_000_000_000L, 100_000_000_000L, 400_000_000_000L})
+    void holdsRatesWhoseIntervalIsNoWholeNanosecond(long rate) {
+        start(rate, 0);
+        run(20 * MS, 3_000);
+        double expected = rate * 0.020 / 8 / LENGTH;
+        assertEquals(expected, times.size(), expected * 3_000 / (20 * MS) + 2);
+    }
+
+    @Test
+    void sendsSinglyAndEvenlyAtALowRate() {
+        start(100_000_000, 0);
+        run(10 * MS, 50);
+        for (int i = 2; i < times.size(); i++) {
+            assertEquals(112_000, times.getLong(i) - times.getLong(i - 1), 1);
+        }
+        assertEquals(90, times.size());
+    }
+
+    @ParameterizedTest
+    @CsvSource({"40000, 1000000, 20000", "1000000, 1000000, 56000", "1000000, 10000, 5000"})
+    void leavesEarlyByHalfTheLeastOfIntervalGranularityAndRtt(long granularityNs, long rttNs, long earlyNs) {
+        start(0, 0);
+        schedule.setAllowedRate(12_500_000, rttNs, nowNs);
+        schedule.begin(nowNs, granularityNs);
+        schedule.onSent(LENGTH, false);
+        assertEquals(nowNs + 112_000 - earlyNs, schedule.dueNs());
+    }
+
+    @ParameterizedTest
+    @CsvSource({"1000000000, 2", "10000000000, 10.72"})
+    void repaysAStallInFullWithoutABurst(long rate, double depth) {
+        start(rate, 0);
+        run(5 * MS, 1_000);
+        nowNs += 3 * MS;
+        run(42 * MS, 1_000);
+        assertEquals(rate * 0.050 / 8 / LENGTH, times.size(), 2);
+        assertTrue(deepestBurst(rate) <= depth + 0.01, () -> "depth " + deepestBurst(rate));
+        assertEquals(0, measurements.get(Counter.STALLS));
+    }
+
+    @Test
+    void dropsAndShowsTheDebtOfALongStall() {
+        start(100_000_000, 0);
+        run(10 * MS, 50);
+        nowNs += 2_000 * MS;
+        run(2_000 * MS, 50);
+        assertEquals((10 + 100 + 2_000) * MS / 112_000.0, times.size(), 2);
+        assertEquals(1, measurements.get(Counter.STALLS));
+        assertEquals(1_900 * MS, measurements.get(Counter.SKIPPED_NS), 112_000);
+        assertEquals(2_000 * MS, measurements.histogram(Latency.PACING_ERROR).getMaxValue(), 20 * MS);
+    }
+
+    @Test
+    void holdsTheCapUnderALargeBurstSetting() {
+        start(1_000_000_000, 1_000_000);
+        run(10 * MS, 1_000);
+        nowNs += 10 * MS;
+        run(10 * MS, 1_000);
+        assertEquals(30 * MS / 11_200.0, times.size(), 2);
+    }
+
+    @Test
+    void creditsTheControllerWithOneRoundTripAtMost() {
+        start(0, 1_000_000);
+        schedule.setAllowedRate(1_400_000, 10 * MS, nowNs);
+        run(1, 1);
+        nowNs += 500 * MS;
+        run(1, 1);
+        assertEquals(1 + 11, times.size());
+    }
+
+    @Test
+    void neverRepaysFasterThanTheControllerAllows() {
+        start(1_000_000_000, 0);
+        schedule.setAllowedRate(1.02 * 125_000_000, MS, nowNs);
+        run(1, 1);
+        nowNs += 50 * MS;
+        run(100 * MS, 100);
+        assertEquals(1.02 * 100 * MS / 11_200, times.size(), 4);
+    }
+
+    @Test
+    void earnsNoCreditWhileIdle() {
+        start(1_000_000_000, 100);
+        run(1, 1);
+        schedule.onIdle();
+        nowNs += 50 * MS;
+        run(1, 1);
+        assertEquals(2, times.size());
+    }
+
+    @Test
+    void shortensAWaitWhenTheRateRises() {
+        start(0, 0);
+        schedule.setAllowedRate(LENGTH, MS, nowNs);
+        run(1, 0);
+        long sentNs = times.getLong(0);
+        schedule.setAllowedRate(1_000.0 * LENGTH, MS, sentNs);
+        assertEquals(MS, schedule.dueNs() - sentNs, 1);
+    }
+
+    @Test
+    void keepsThePeakBucketFullThroughAHeldUpSend() {
+        start(1_000_000_000, 0);
+        run(1, 1);
+        schedule.onHeldUp(LENGTH, 100_000);
+        nowNs = times.getLong(0) + 100_000;
+        run(1, 1);
+        assertEquals(2, times.size());
+    }
+
+    @ParameterizedTest
+    @CsvSource({"0, true", "50000000, false"})
+    void isLimitedByItsControllerOnlyWhenNoCapIsLower(long cap, boolean limited) {
+        start(cap, 0);
+        schedule.setAllowedRate(12_500_000, MS, nowNs);
+        run(5 * MS, 50);
+        assertEquals(limited, schedule.isLimitedByController(times.getLong(times.size() - 1)));
+    }
+}

@@ -1,0 +1,11 @@
+package io.evenflow.pacer.transport;
+
+import io.evenflow.EngineSettings;
+import io.evenflow.IoMode;
+
+class MmsgTransportTest extends TransportContract {
+    @Override
+    EngineSettings settings() {
+        return EngineSettings.defaults().withIo(IoMode.SENDMMSG);
+    }
+}

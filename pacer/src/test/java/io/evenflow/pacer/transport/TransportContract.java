@@ -1,0 +1,303 @@
+package io.evenflow.pacer.transport;
+
+import static org.junit.jupiter.api.Assertions.assertArrayEquals;
+import static org.junit.jupiter.api.Assertions.assertArrivesIntact;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import io.evenflow.EngineSettings;
+import io.evenflow.EvenflowException;
+import io.evenflow.linux.Affinity;
+import io.evenflow.linux.Errno;
+import io.evenflow.linux.EventFd;
+import io.evenflow.linux.Inbound;
+import io.evenflow.linux.Socket;
+import io.evenflow.linux.SocketOptions;
+import io.evenflow.linux.SystemException;
+import java.lang.management.ManagementFactory;
+import java.net.Inet6Address;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.agrona.concurrent.UnsafeBuffer;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** What every transport must do. Each subclass names one. */
+@Timeout(30)
+abstract class TransportContract implements Inbox {
+    final List<String> notices = new ArrayList<>();
+    final List<byte[]> received = new ArrayList<>();
+    private final List<Integer> errors = new ArrayList<>();
+    private final ArrayDeque<AutoCloseable> resources = new ArrayDeque<>();
+    Transport transport;
+    Socket sender;
+    Socket receiver;
+    Outlet outlet;
+    private EventFd wakeUp;
+    private int buffers;
+    private int drops;
+    private int numbered;
+
+    abstract EngineSettings settings();
+
+    <T extends AutoCloseable> T own(T resource) {
+        resources.push(resource);
+        return resource;
+    }
+
+    // In the test's own thread, which a ring may be tied to.
+    void connect(String host, boolean offload) {
+        wakeUp = own(new EventFd());
+        try {
+            transport = own(Transport.open(settings(), wakeUp));
+        } catch (EvenflowException e) {
+            assumeTrue(false, e.getMessage());
+        }
+        InetAddress address = InetAddress.ofLiteral(host);
+        try {
+            receiver = own(Socket.udp(address instanceof Inet6Address));
+            receiver.bind(new InetSocketAddress(address, 0));
+        } catch (SystemException e) {
+            assumeTrue(false, "no " + host + " here: " + e.getMessage());
+        }
+        SocketOptions.requestReceiveBuffer(receiver, 4 << 20);
+        SocketOptions.reportDrops(receiver);
+        if (offload) {
+            SocketOptions.enableGro(receiver);
+        }
+        sender = own(Socket.udp(receiver.ipv6()));
+        sender.connect(receiver.localAddress());
+        outlet = new Outlet(sender, offload, own(new Outlet.Shared(transport.send(), notices::add)));
+        transport.receive().add(receiver, this);
+        transport.receive().add(sender, this);
+    }
+
+    @AfterEach
+    void release() throws Exception {
+        while (!resources.isEmpty()) {
+            resources.pop().close();
+        }
+    }
+
+    @Override
+    public void onReceive(Inbound inbound, long nowNs) {
+        buffers++;
+        drops = inbound.drops();
+        int at = 0;
+        do {
+            byte[] datagram = new byte[Math.min(inbound.segmentBytes(), inbound.length() - at)];
+            inbound.buffer().getBytes(inbound.offset() + at, datagram);
+            received.add(datagram);
+            at += datagram.length;
+        } while (at < inbound.length());
+    }
+
+    @Override
+    public void onError(int errno, long nowNs) {
+        errors.add(errno);
+    }
+
+    static byte[] datagram(int number, int length) {
+        byte[] bytes = new byte[length];
+        new SplittableRandom(number).nextBytes(bytes);
+        return bytes;
+    }
+
+    /** Sends numbered datagrams of the given lengths, and returns how often the socket was full. */
+    int send(int... lengths) {
+        int blocks = 0;
+        Batch batch = own(new Batch(Math.max(1, IntStream.of(lengths).max().orElseThrow())));
+        for (int next = 0; next < lengths.length; ) {
+            while (next < lengths.length && batch.size() < batch.capacity()) {
+                batch.buffer().putBytes(batch.offset(batch.size()), datagram(numbered++, lengths[next]));
+                batch.add(lengths[next++]);
+            }
+            while (batch.size() > 0) {
+                int sent = outlet.send(batch, batch.size());
+                assertTrue(sent > 0 || sent == -Errno.EAGAIN, () -> Errno.text(-sent));
+                blocks += sent < 0 ? 1 : 0;
+                batch.remove(Math.max(0, sent));
+            }
+        }
+        return blocks;
+    }
+
+    void await(BooleanSupplier condition) {
+        long deadlineNs = System.nanoTime() + 10_000_000_000L;
+        while (!condition.getAsBoolean()) {
+            assertTrue(System.nanoTime() < deadlineNs, () -> "gave up after " + received.size() + " datagrams");
+            if (transport.receive().poll() == 0) {
+                transport.receive().await(1_000_000);
+            }
+        }
+    }
+
+    int assertArrivesIntact(int... lengths) {
+        int blocks = send(lengths);
+        await(() -> received.size() >= lengths.length);
+        assertEquals(lengths.length, received.size());
+        for (int i = 0; i < lengths.length; i++) {
+            assertArrayEquals(datagram(i, lengths[i]), received.get(i), "datagram " + i);
+        }
+        return blocks;
+    }
+
+    static int[] repeat(int count, int length) {
+        return IntStream.generate(() -> length).limit(count).toArray();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"127.0.0.1, true", "127.0.0.1, false", "::1, true", "::1, false"})
+    void carriesMixedLengthsIntactAndInOrder(String host, boolean offload) {
+        connect(host, offload);
+        assertArrivesIntact(1400, 1400, 700, 1400, 0, 0, 32, 33, 33, 1, 8972, 1400, 1400);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"32, 300", "64, 300", "511, 260", "1400, 100", "8972, 16", "40000, 3", "65507, 2"})
+    void keepsGsoBatchesWithinTheKernelsLimits(int length, int count) {
+        connect("127.0.0.1", true);
+        assertArrivesIntact(repeat(count, length));
+        assertTrue(outlet.gso());
+        assertEquals(List.of(), notices);
+    }
+
+    @Test
+    void splitsAFullGroBufferWithAShortLastSegment() {
+        connect("127.0.0.1", true);
+        int[] lengths = repeat(46, 1400);
+        lengths[45] = 1107;
+        assertArrivesIntact(lengths);
+        assertEquals(1, buffers);
+    }
+
+    @Test
+    void goesOnWithoutGsoWhenASendRefusesIt() {
+        connect("127.0.0.1", true);
+        // SO_NO_CHECK: the kernel takes UDP_SEGMENT on such a socket, and then fails each GSO send with EINVAL.
+        assertTrue(sender.trySet(1, 11, 1));
+        assertArrivesIntact(repeat(93, 1400));
+        assertFalse(outlet.gso());
+        assertEquals(List.of("a GSO send failed (invalid argument); going on without GSO"), notices);
+    }
+
+    @Test
+    void resumesWhenMoreArrivesThanItHasBuffersOrCompletions() {
+        connect("127.0.0.1", false);
+        assumeTrue(SocketOptions.requestReceiveBuffer(receiver, 2 << 20) >= 2 << 20, "rmem_max is below 2 MiB");
+        transport.receive().poll();
+        assertArrivesIntact(repeat(1500, 100));
+    }
+
+    @Test
+    void resumesOnEverySocketAfterTheCompletionQueueOverflows() {
+        connect("127.0.0.1", false);
+        List<Socket> sockets =
+                Stream.generate(() -> own(Socket.udp(false))).limit(600).toList();
+        for (Socket socket : sockets) {
+            socket.bind(new InetSocketAddress(InetAddress.ofLiteral("127.0.0.1"), 0));
+            transport.receive().add(socket, this);
+        }
+        transport.receive().poll();
+        for (int round = 1; round <= 2; round++) {
+            for (Socket socket : sockets) {
+                sender.connect(socket.localAddress());
+                sender.send(new UnsafeBuffer(new byte[8]), 0, 8);
+            }
+            int expected = round * sockets.size();
+            await(() -> received.size() == expected);
+        }
+        assertEquals(List.of(), errors);
+    }
+
+    @Test
+    void keepsOrderWhenTheSocketIsFull() throws Exception {
+        // Loopback frees a packet's buffer at once, unless a queueing discipline holds it.
+        String shape = "ip link set lo up && tc qdisc add dev lo root tbf rate 200mbit burst 70k limit 10m";
+        assumeTrue(
+                new ProcessBuilder("sh", "-c", "unshare -n sh -c '" + shape + "'")
+                                .start()
+                                .waitFor()
+                        == 0,
+                "needs root, unshare and tc");
+        connect("127.0.0.1", false);
+        List<String> command = new ArrayList<>(List.of("unshare", "-n", "sh", "-c", shape + " && exec \"$@\"", "sh"));
+        command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
+        command.addAll(ManagementFactory.getRuntimeMXBean().getInputArguments());
+        command.addAll(List.of(
+                "-cp",
+                System.getProperty("java.class.path"),
+                TransportContract.class.getName(),
+                getClass().getName()));
+        Process child = new ProcessBuilder(command).redirectErrorStream(true).start();
+        String output = new String(child.getInputStream().readAllBytes(), StandardCharsets.UTF_8);
+        assertEquals(0, child.waitFor(), output);
+    }
+
+    /** The part of the test above that runs in a namespace. */
+    public static void main(String[] arguments) throws Exception {
+        // A packet that is delayed on one CPU could be passed on another.
+        Affinity.pin(Affinity.allowedCpus()[0]);
+        for (boolean offload : new boolean[] {false, true}) {
+            var test = (TransportContract)
+                    Class.forName(arguments[0]).getDeclaredConstructor().newInstance();
+            test.connect("127.0.0.1", offload);
+            SocketOptions.requestSendBuffer(test.sender, 20_000);
+            assertTrue(test.assertArrivesIntact(repeat(1500, 1400)) > 0, "the socket was never full");
+            test.release();
+        }
+    }
+
+    @Test
+    void countsTheSocketsOwnDrops() {
+        connect("127.0.0.1", false);
+        SocketOptions.requestReceiveBuffer(receiver, 4096);
+        send(repeat(200, 1000));
+        await(() -> received.size() + SocketOptions.drops(receiver) == 200);
+        int before = received.size();
+        send(10);
+        await(() -> received.size() > before);
+        assertEquals(200 - before, drops);
+        assertTrue(drops > 0);
+    }
+
+    @Test
+    void reportsAClosedPortAndFreesItAtOnce() {
+        connect("127.0.0.1", false);
+        transport.receive().poll();
+        transport.receive().remove(receiver);
+        receiver.close();
+        send(100);
+        await(() -> !errors.isEmpty());
+        assertEquals(List.of(Errno.ECONNREFUSED), errors);
+    }
+
+    @Test
+    void wakesFromAnHoursSleepOnASignal() {
+        connect("127.0.0.1", false);
+        AtomicBoolean signalled = new AtomicBoolean();
+        Thread.ofPlatform().start(() -> {
+            LockSupport.parkNanos(20_000_000);
+            signalled.set(true);
+            wakeUp.signal();
+        });
+        transport.receive().await(3_600_000_000_000L);
+        assertTrue(signalled.get());
+    }
+}
