@@ -33,7 +33,7 @@ class LayoutTest {
     private static final String SETTINGS = "008c 0001" + words(1) + "0002" + words(0) + "0003" + words(1400)
             + "0004" + words(0) + "0005" + words(1) + "0006" + words(1) + "0007" + words(0) + "0008" + words(0)
             + "0009" + words(0) + "000a" + words(1000 * MS) + "0100" + words(MS) + "0101" + words(MS)
-            + "0102" + words(20 * MS) + "0103" + words(5 * MS);
+            + "0102" + words(20 * MS) + "0103" + words(MS);
 
     private final VirtualPath path = new VirtualPath(true).open();
 
