@@ -13,10 +13,12 @@
     <module>native-bindings</module>
     <module>pacer</module>
     <module>tools</module>
+    <module>perf</module>
   </modules>
 
   <properties>
     <maven.compiler.release>25</maven.compiler.release>
+    <jmh.version>1.37</jmh.version>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <test.jvm.flags>--add-opens java.base/jdk.internal.misc=ALL-UNNAMED --enable-native-access=ALL-UNNAMED</test.jvm.flags>
   </properties>
@@ -62,6 +64,16 @@
         <groupId>com.fasterxml.jackson.core</groupId>
         <artifactId>jackson-core</artifactId>
         <version>2.22.4</version>
+      </dependency>
+      <dependency>
+        <groupId>org.openjdk.jmh</groupId>
+        <artifactId>jmh-core</artifactId>
+        <version>${jmh.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.aeron</groupId>
+        <artifactId>aeron-all</artifactId>
+        <version>1.49.3</version>
       </dependency>
       <dependency>
         <groupId>org.junit</groupId>

@@ -1,0 +1,32 @@
+package io.evenflow.perf.lab;
+
+/** A figure that a run can give. */
+public enum Metric {
+    RATE("Gbit/s", true),
+    PACKET_RATE("million packets/s", true),
+    LOSS("loss, %", false),
+    RATE_ERROR("rate error, %", false),
+    GAP_MEDIAN("gap error median, µs", false),
+    GAP_P90("gap error p90, µs", false),
+    BURST("deepest burst, packets", false),
+    RTT("RTT median, µs", false),
+    SENDER_MEMORY("sender's peak resident, MiB", false),
+    RECEIVER_MEMORY("receiver's peak resident, MiB", false),
+    COLLECTIONS("collections", false);
+
+    private final String label;
+    private final boolean moreIsBetter;
+
+    Metric(String label, boolean moreIsBetter) {
+        this.label = label;
+        this.moreIsBetter = moreIsBetter;
+    }
+
+    public String label() {
+        return label;
+    }
+
+    public boolean isBetter(double value, double other) {
+        return moreIsBetter ? value > other : value < other;
+    }
+}

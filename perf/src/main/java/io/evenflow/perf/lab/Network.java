@@ -1,0 +1,33 @@
+package io.evenflow.perf.lab;
+
+import java.util.List;
+
+/** Where packets travel. */
+public enum Network {
+    LOOPBACK("127.0.0.1", "lo"),
+    /** Two namespaces, joined by a veth pair that carries single packets. */
+    VETH("10.77.2.2", "eth0", "--direct", "--no-offload");
+
+    private final String receiverAddress;
+    private final String device;
+    private final String netlabOptions;
+
+    Network(String receiverAddress, String device, String... netlabOptions) {
+        this.receiverAddress = receiverAddress;
+        this.device = device;
+        this.netlabOptions = String.join(" ", netlabOptions);
+    }
+
+    public String receiverAddress() {
+        return receiverAddress;
+    }
+
+    /** Returns the receiver's interface. */
+    public String device() {
+        return device;
+    }
+
+    List<String> netlabOptions() {
+        return List.of(netlabOptions.split(" "));
+    }
+}
