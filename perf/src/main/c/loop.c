@@ -16,13 +16,13 @@
 enum { BATCH = 64, MAX_PAYLOAD = 65507, MAX_SEGMENTS = 128, SLOT_BYTES = 65536, MARK_BYTES = 8 };
 
 static const double PEAK_FACTOR = 1.1, DEPTH_NS = 12e3, MIN_DEPTH_PACKETS = 2, MAX_DEBT_NS = 100e6;
-static const double START_WAIT_NS = 30e9, SILENCE_NS = 2e9;
+static const double START_WAIT_NS = 30e9, SILENCE_NS = 2e9, FASTEST_BYTES_PER_NS = 25;
 
 static struct {
-    double seconds, omit_seconds, bits_per_second;
+    double seconds, omit_seconds, bits_per_second, pause_ns;
     int length, cpu, buffer_bytes, batch;
     bool offload;
-} settings = {.seconds = 10, .length = 1400, .cpu = -1, .buffer_bytes = 4 << 20};
+} settings = {.seconds = 10, .length = 1400, .cpu = -1, .buffer_bytes = 4 << 20, .pause_ns = 50e3};
 
 static char memory[SLOT_BYTES] __attribute__((aligned(4096)));
 static struct mmsghdr messages[BATCH];
@@ -30,7 +30,7 @@ static struct iovec vectors[BATCH];
 
 static void usage(void) {
     fputs("Usage: loop send|recv IPV4 PORT [-t SECONDS] [-O SECONDS] [-l BYTES] [-b BITS_PER_SECOND]\n"
-          "            [-g] [-A CPU] [-w BYTES] [-m MESSAGES_PER_CALL]\n"
+          "            [-g] [-A CPU] [-w BYTES] [-m MESSAGES_PER_CALL] [-p MICROSECONDS_BETWEEN_POLLS]\n"
           "Give both ends the same -l and -g (GSO and GRO). The receiver leaves the first -O seconds out of its rate.\n",
           stderr);
     exit(2);
@@ -131,11 +131,15 @@ static void run_receiver(int fd, struct sockaddr_in *address) {
     for (int i = 0; i < BATCH; i++) {
         vectors[i] = (struct iovec){memory, SLOT_BYTES};
     }
+    double pause_ns = min(settings.pause_ns, settings.buffer_bytes / FASTEST_BYTES_PER_NS);
     uint64_t bytes = 0, omitted_bytes = 0, sent = 0;
     double first_ns = -1, from_ns = 0, last_ns = now_ns();
     while (sent == 0) {
         int count = recvmmsg(fd, messages, BATCH, MSG_DONTWAIT, NULL);
         double now = now_ns();
+        // Polling a nearly empty queue fights the sender for its cache lines, so let a batch gather.
+        while (count < BATCH && now_ns() - now < pause_ns) {
+        }
         if (count < 0) {
             check(errno == EAGAIN || errno == EINTR ? 0 : -1, "recvmmsg");
             errno = ETIMEDOUT;
@@ -163,7 +167,7 @@ static void run_receiver(int fd, struct sockaddr_in *address) {
 }
 
 static void parse_options(int argc, char **argv) {
-    for (int option; (option = getopt(argc, argv, "t:O:l:b:gA:w:m:")) != -1;) {
+    for (int option; (option = getopt(argc, argv, "t:O:l:b:gA:w:m:p:")) != -1;) {
         char *end = "";
         double value = option == 'g' || option == '?' ? 0 : strtod(optarg, &end);
         if (*end || !(value >= 0) || (option != 'b' && value > INT32_MAX)) {
@@ -178,6 +182,7 @@ static void parse_options(int argc, char **argv) {
         case 'A': settings.cpu = value; break;
         case 'w': settings.buffer_bytes = value; break;
         case 'm': settings.batch = value; break;
+        case 'p': settings.pause_ns = value * 1e3; break;
         default: usage();
         }
     }

@@ -18,8 +18,8 @@ public final class Capture implements AutoCloseable {
     private static final int SNAP_BYTES = 48;
     private static final int BUFFER_KIB = 256 * 1024;
     private static final long SKIP_NS = 500_000_000;
-    /** tcpdump gets its packets in blocks, and a block that is not full only after a second. */
-    private static final Duration LAST_BLOCK_WAIT = Duration.ofMillis(1100);
+    /** Time for tcpdump to write what it holds. The kernel keeps the last block, of up to 2,000 packets or so. */
+    private static final Duration DRAIN_WAIT = Duration.ofMillis(200);
 
     private static final Pattern DROPS = Pattern.compile("(\\d+) packets? dropped by kernel");
 
@@ -37,7 +37,7 @@ public final class Capture implements AutoCloseable {
 
     /** Ends the capture and returns the spacing. It fails if the capture missed a packet. */
     public Map<Metric, Double> finish() throws IOException, InterruptedException {
-        Thread.sleep(LAST_BLOCK_WAIT);
+        Thread.sleep(DRAIN_WAIT);
         tcpdump.stop();
         Matcher drops = DROPS.matcher(tcpdump.errors());
         if (!drops.find() || !drops.group(1).equals("0")) {
