@@ -1,19 +1,25 @@
 package io.evenflow.perf.micro;
 
+import io.evenflow.linux.EventFd;
 import io.evenflow.linux.Ring;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Scope;
 import org.openjdk.jmh.annotations.State;
 import org.openjdk.jmh.annotations.TearDown;
 
-/** Filling, submitting and reaping one entry. It cancels a request that does not exist, so the kernel does little. */
+/** Filling, submitting and reaping one entry. It polls a descriptor that is ready, so the kernel does little. */
 @State(Scope.Thread)
 public class RingBenchmark {
     private final Ring ring = new Ring(8, 16, Ring.Mode.ONE_THREAD);
+    private final EventFd ready = new EventFd();
+
+    public RingBenchmark() {
+        ready.signal();
+    }
 
     @Benchmark
     public boolean submit() {
-        ring.prepareCancel(1, 2);
+        ring.preparePoll(ready.fd(), 1);
         ring.submit(1);
         return ring.next();
     }
@@ -21,5 +27,6 @@ public class RingBenchmark {
     @TearDown
     public void close() {
         ring.close();
+        ready.close();
     }
 }
