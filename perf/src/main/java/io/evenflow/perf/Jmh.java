@@ -53,11 +53,12 @@ final class Jmh implements Callable<Integer> {
 
     private static String row(RunResult run) {
         Result<?> time = run.getPrimaryResult();
+        // The last iteration's count includes the tear-down, so the median stands for them all.
         Result<?> allocated = Objects.requireNonNull(run.getSecondaryResults().get("gc.alloc.rate.norm"));
         return Markdown.row(List.of(
                 run.getParams().getBenchmark().replaceFirst(".*\\.(\\w+)Benchmark\\.", "$1: "),
                 Markdown.number(time.getScore()),
                 Markdown.number(time.getScoreError()),
-                String.format(Locale.ROOT, "%.2f", allocated.getScore())));
+                String.format(Locale.ROOT, "%.2f", allocated.getStatistics().getPercentile(50))));
     }
 }
