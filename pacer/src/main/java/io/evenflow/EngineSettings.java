@@ -10,6 +10,9 @@ public final class EngineSettings {
     private static final class Values implements Cloneable {
         Threading threading = Runtime.getRuntime().availableProcessors() >= 4 ? Threading.DEDICATED : Threading.SHARED;
         IoMode io = IoMode.AUTO;
+        boolean zeroCopy;
+        boolean sqPoll;
+        boolean alwaysSpin;
         OptionalInt cpu = OptionalInt.empty();
         Consumer<String> noticeHandler =
                 notice -> System.getLogger("io.evenflow").log(System.Logger.Level.WARNING, notice);
@@ -58,6 +61,36 @@ public final class EngineSettings {
     /** Chooses the I/O path. */
     public EngineSettings withIo(IoMode io) {
         return with(v -> v.io = Objects.requireNonNull(io));
+    }
+
+    /** Returns whether sends are zero-copy. */
+    public boolean zeroCopy() {
+        return values.zeroCopy;
+    }
+
+    /** Sends with io_uring's SEND_ZC, which spares a real NIC's sender the copy. On loopback it is slower. */
+    public EngineSettings withZeroCopy(boolean zeroCopy) {
+        return with(v -> v.zeroCopy = zeroCopy);
+    }
+
+    /** Returns whether a kernel thread submits the sends. */
+    public boolean sqPoll() {
+        return values.sqPoll;
+    }
+
+    /** Sends through io_uring's SQPOLL thread, which spares the system call but needs a core to spare. */
+    public EngineSettings withSqPoll(boolean sqPoll) {
+        return with(v -> v.sqPoll = sqPoll);
+    }
+
+    /** Returns whether the pacing thread spins for as long as it has a flow. */
+    public boolean alwaysSpin() {
+        return values.alwaysSpin;
+    }
+
+    /** Keeps the pacing thread from sleeping while it has a flow, which spends a core to spare every wake-up. */
+    public EngineSettings withAlwaysSpin(boolean alwaysSpin) {
+        return with(v -> v.alwaysSpin = alwaysSpin);
     }
 
     /** Returns the CPU for the pacing thread, if one was chosen. */

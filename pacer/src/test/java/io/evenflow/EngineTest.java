@@ -94,15 +94,17 @@ class EngineTest {
         long[] ids = Rig.engineThreads().stream().mapToLong(Thread::threadId).toArray();
         var threads = (com.sun.management.ThreadMXBean) ManagementFactory.getThreadMXBean();
         long least = Long.MAX_VALUE;
-        // The JVM itself allocates now and then while it links and compiles, so any quiet window proves the point.
-        for (int window = 0; window < 20 && least > 0; window++) {
+        // The JVM allocates while it links and compiles, and so does a report, once a second, until C2 has compiled its
+        // system call. One object for each packet, or even for each feedback, would be far above the allowance.
+        long allowance = 2_000;
+        for (int window = 0; window < 30 && least > allowance; window++) {
             long before = LongStream.of(threads.getThreadAllocatedBytes(ids)).sum();
             long target = sender.get(Counter.PACKETS_SENT) + 200_000;
             await(() -> sender.get(Counter.PACKETS_SENT) > target);
             least = Math.min(
                     least, LongStream.of(threads.getThreadAllocatedBytes(ids)).sum() - before);
         }
-        assertEquals(0, least);
+        assertTrue(least <= allowance, least + " bytes for 200,000 packets");
     }
 
     @Test

@@ -12,6 +12,7 @@ import io.evenflow.linux.generated.uring.io_uring_sq;
 import io.evenflow.linux.generated.uring.io_uring_sqe;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import java.util.BitSet;
 import java.util.List;
 import org.agrona.concurrent.UnsafeBuffer;
 
@@ -25,8 +26,18 @@ public final class Ring implements AutoCloseable {
         /** Only the thread that made the ring, so completions are put off until it asks. Needs Linux 6.1. */
         ONE_THREAD,
         /** Any thread, one at a time. */
-        ANY_THREAD
+        ANY_THREAD,
+        /** A kernel thread, which polls for entries, so that submitting takes no system call. */
+        KERNEL_THREAD
     }
+
+    /** How long a polling kernel thread outlasts the last entry before it sleeps. */
+    private static final int POLLER_IDLE_MS = 20;
+    /** How long a submitter spins for a polling kernel thread, which may be waiting for this very CPU. */
+    private static final int POLLER_SPINS = 2_000;
+
+    /** A socket's slot is its descriptor. The table may not exceed RLIMIT_NOFILE, which is seldom below this. */
+    private static final int FILE_SLOTS = 1024;
 
     private static final int SQE_BYTES = (int) io_uring_sqe.sizeof();
     private static final int SQE_OPCODE = (int) io_uring_sqe.opcode$offset();
@@ -56,6 +67,9 @@ public final class Ring implements AutoCloseable {
     private final int cqMask;
     private final int enterFd;
     private final int enterFlags;
+    private final boolean polled;
+    private final BitSet registeredFiles = new BitSet();
+    private boolean hasFileTable;
     private int tail;
     private int head;
     private int sqe;
@@ -74,6 +88,8 @@ public final class Ring implements AutoCloseable {
         MemorySegment params = Arena.ofAuto().allocate(io_uring_params.layout());
         io_uring_params.flags(params, setupFlags(mode));
         io_uring_params.cq_entries(params, completions);
+        io_uring_params.sq_thread_idle(params, POLLER_IDLE_MS);
+        polled = mode == Mode.KERNEL_THREAD;
         SystemException.check("io_uring_setup", LibUring.io_uring_queue_init_params(submissions, ring, params));
         MemorySegment sq = io_uring.sq(ring);
         MemorySegment cq = io_uring.cq(ring);
@@ -101,6 +117,7 @@ public final class Ring implements AutoCloseable {
                         LibUring.IORING_SETUP_SINGLE_ISSUER()
                                 | LibUring.IORING_SETUP_DEFER_TASKRUN()
                                 | LibUring.IORING_SETUP_TASKRUN_FLAG();
+                    case KERNEL_THREAD -> LibUring.IORING_SETUP_SQPOLL();
                     case ANY_THREAD -> LibUring.IORING_SETUP_COOP_TASKRUN() | LibUring.IORING_SETUP_TASKRUN_FLAG();
                 };
     }
@@ -147,7 +164,21 @@ public final class Ring implements AutoCloseable {
 
     /** Submits what is prepared, and waits for so many completions: ask only for those that cannot block. */
     public void submit(int minCompletions) {
-        enter(minCompletions, 0, MemorySegment.NULL);
+        if (!polled) {
+            enter(minCompletions, 0, MemorySegment.NULL);
+            return;
+        }
+        // A full fence, or the poller could go to sleep without seeing the new tail.
+        sqTail.putIntVolatile(0, tail);
+        for (int spins = 0;
+                spins < POLLER_SPINS && (sqFlags.getIntVolatile(0) & LibUring.IORING_SQ_NEED_WAKEUP()) == 0;
+                spins++) {
+            if (cqTail.getIntVolatile(0) - head >= minCompletions) {
+                return;
+            }
+            Thread.onSpinWait();
+        }
+        enter(minCompletions, LibUring.IORING_ENTER_SQ_WAKEUP(), MemorySegment.NULL);
     }
 
     /** Submits what is prepared, and sleeps until there is a completion or the time is up. */
@@ -196,6 +227,11 @@ public final class Ring implements AutoCloseable {
         return (flags & LibUring.IORING_CQE_F_MORE()) != 0;
     }
 
+    /** Returns whether this is a zero-copy send's second completion, which frees its bytes. */
+    public boolean isNotification() {
+        return (flags & LibUring.IORING_CQE_F_NOTIF()) != 0;
+    }
+
     /** Returns the provided buffer that the request filled, or -1. */
     public int bufferId() {
         return (flags & LibUring.IORING_CQE_F_BUFFER()) == 0 ? -1 : flags >>> LibUring.IORING_CQE_BUFFER_SHIFT();
@@ -215,11 +251,12 @@ public final class Ring implements AutoCloseable {
      * Prepares a send that fails at once, instead of waiting, if the socket is full.
      *
      * @param linked whether the next entry waits for this one, and is cancelled if it fails
+     * @param zeroCopy whether the kernel may keep the bytes; if it completes with {@link #more}, until a notification
      */
-    public void prepareSend(Socket socket, Messages messages, int index, boolean linked, long tag) {
+    public void prepareSend(Socket socket, Messages messages, int index, boolean linked, boolean zeroCopy, long tag) {
         if (messages.controlLength(index) == 0) {
             prepare(
-                    LibUring.IORING_OP_SEND(),
+                    zeroCopy ? LibUring.IORING_OP_SEND_ZC() : LibUring.IORING_OP_SEND(),
                     socket.fd(),
                     messages.bufferAddress(index),
                     messages.bufferLength(index),
@@ -227,14 +264,39 @@ public final class Ring implements AutoCloseable {
                     tag);
         } else {
             prepare(
-                    LibUring.IORING_OP_SENDMSG(),
+                    zeroCopy ? LibUring.IORING_OP_SENDMSG_ZC() : LibUring.IORING_OP_SENDMSG(),
                     socket.fd(),
                     messages.headerAddress(index),
                     1,
                     LibC.MSG_DONTWAIT(),
                     tag);
         }
-        modify(linked ? LibUring.IOSQE_IO_LINK() : 0, 0);
+        boolean fixed = registeredFiles.get(socket.fd());
+        modify((linked ? LibUring.IOSQE_IO_LINK() : 0) | (fixed ? LibUring.IOSQE_FIXED_FILE() : 0), 0);
+    }
+
+    /** Registers a socket, if there is room, which spares each send a look-up. It stays open until unregistered. */
+    public void register(Socket socket) {
+        if (!hasFileTable) {
+            hasFileTable = LibUring.io_uring_register_files_sparse(ring, FILE_SLOTS) == 0;
+        }
+        registeredFiles.set(
+                socket.fd(), hasFileTable && socket.fd() < FILE_SLOTS && updateFile(socket.fd(), socket.fd()));
+    }
+
+    /** Undoes {@link #register}. */
+    public void unregister(Socket socket) {
+        if (registeredFiles.get(socket.fd())) {
+            registeredFiles.clear(socket.fd());
+            updateFile(socket.fd(), -1);
+        }
+    }
+
+    private boolean updateFile(int slot, int fd) {
+        UnsafeBuffer scratch = Memory.scratch();
+        scratch.putInt(0, fd);
+        return LibUring.io_uring_register_files_update(ring, slot, MemorySegment.ofAddress(scratch.addressOffset()), 1)
+                == 1;
     }
 
     @Override

@@ -2,6 +2,7 @@ package io.evenflow.pacer.agent;
 
 import io.evenflow.EngineSettings;
 import io.evenflow.EvenflowException;
+import io.evenflow.Flow;
 import io.evenflow.linux.SystemException;
 import io.evenflow.pacer.transport.Outlet;
 import io.evenflow.pacer.transport.Transport;
@@ -42,16 +43,19 @@ public final class PacingAgent implements Agent {
     private final Set<Task> tasks = new HashSet<>();
     private final Alarms sends = new Alarms(MAX_TASKS);
     private final Alarms timers = new Alarms(MAX_TASKS);
+    private final Moderation moderation = new Moderation();
     private final Waker waker = new Waker();
     private final Thread thread = Thread.currentThread();
     private final Transport transport;
     private final Outlet.Shared outlets;
     private final Consumer<String> notices;
+    private final boolean alwaysSpin;
 
     private long nowNs = System.nanoTime();
     private long granularityNs;
     private long polledNs;
     private long spinUntilNs;
+    private int flows;
     private boolean shut;
 
     /** Opens the transport. Call it on the thread that will run the agent. */
@@ -63,6 +67,7 @@ public final class PacingAgent implements Agent {
             throw e;
         }
         notices = settings.noticeHandler();
+        alwaysSpin = settings.alwaysSpin();
         outlets = new Outlet.Shared(transport.send(), notices);
     }
 
@@ -152,7 +157,7 @@ public final class PacingAgent implements Agent {
         task.ended = true;
         task.poked.set(true);
         setAlarms(task, Connection.NEVER, Connection.NEVER);
-        tasks.remove(task);
+        flows -= tasks.remove(task) && task instanceof Flow ? 1 : 0;
         admitted.decrementAndGet();
     }
 
@@ -168,13 +173,22 @@ public final class PacingAgent implements Agent {
         }
         if (sends.earliestNs() - nowNs > QUIET_BEFORE_NS || nowNs - polledNs > MAX_POLL_GAP_NS) {
             polledNs = nowNs;
-            int arrivals = transport.receive().poll() + runPoked();
+            int arrivals = receive() + runPoked();
             if (arrivals > 0) {
                 spinUntilNs = readClock() + SPIN_AFTER_NS;
             }
             work += arrivals + runDue(timers);
         }
         return work;
+    }
+
+    private int receive() {
+        if (!alwaysSpin && !moderation.allowsPoll(nowNs)) {
+            return 0;
+        }
+        int delivered = transport.receive().poll();
+        moderation.onPoll(delivered, nowNs);
+        return delivered;
     }
 
     private int runDue(Alarms alarms) {
@@ -203,6 +217,7 @@ public final class PacingAgent implements Agent {
             if (!task.started) {
                 task.started = true;
                 tasks.add(task);
+                flows += task instanceof Flow ? 1 : 0;
                 task.start(nowNs);
             }
             task.run(nowNs);
@@ -216,7 +231,7 @@ public final class PacingAgent implements Agent {
     /** Spins once, or sleeps if nothing is due soon, until the given time at the latest or until stop turns true. */
     public void idle(long wakeByNs, BooleanSupplier stop) {
         long wakeNs = Math.min(Math.min(sends.earliestNs() - SPIN_BEFORE_NS, timers.earliestNs()), wakeByNs);
-        if (nowNs < spinUntilNs || wakeNs <= nowNs || !waker.beforeSleep()) {
+        if (nowNs < spinUntilNs || (alwaysSpin && flows > 0) || wakeNs <= nowNs || !waker.beforeSleep()) {
             return;
         }
         if (pokes.isEmpty() && !stop.getAsBoolean()) {

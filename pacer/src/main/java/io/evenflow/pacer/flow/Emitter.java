@@ -24,6 +24,9 @@ final class Emitter implements AutoCloseable {
     /** How soon a full socket is tried again. */
     private static final long BLOCKED_RETRY_NS = 20_000;
 
+    /** A smaller batch says more about the cost of a system call than about that of its bytes. */
+    private static final int MIN_BATCH_TO_COST = 4;
+
     private final SendFlow flow;
     private final PacingAgent agent;
     private final SendingConnection connection;
@@ -42,6 +45,7 @@ final class Emitter implements AutoCloseable {
     private long rttNs;
 
     private long typicalSendNs;
+    private double lastCost;
     private long sendAlarmNs;
     private long timerAlarmNs;
     private boolean starved;
@@ -61,7 +65,7 @@ final class Emitter implements AutoCloseable {
         dataLimits = new DataLimitedLog(settings.tfrc());
         outlet = flow.socket.openOutlet(settings.gso(), agent.outlets());
         datagramLength = settings.datagramLength();
-        batch = new Batch(datagramLength);
+        batch = outlet.newBatch(datagramLength);
         measureFromNs = agent.readClock() + settings.omit().toNanos();
         endNs = settings.duration().isZero()
                 ? Connection.NEVER
@@ -92,8 +96,9 @@ final class Emitter implements AutoCloseable {
         }
         long notBeforeNs = nowNs + 1;
         if (nowNs < endNs) {
-            int count = gather(schedule.begin(nowNs, agent.granularityNs()));
-            if (count > 0 && !send(count, nowNs)) {
+            long allowanceBytes = schedule.begin(nowNs, agent.granularityNs());
+            if (allowanceBytes >= 0 && !sendDue(allowanceBytes, nowNs)) {
+                measurements.add(Counter.SEND_BLOCKS, 1);
                 notBeforeNs = nowNs + BLOCKED_RETRY_NS;
             }
         }
@@ -107,27 +112,38 @@ final class Emitter implements AutoCloseable {
         timerAlarmNs = done ? nowNs + 1 : Math.min(endNs, waiting ? nowNs + SOURCE_POLL_NS : Connection.NEVER);
     }
 
-    /** Returns how many of the batch's datagrams may go, having filled it from the source if it was empty. */
-    private int gather(long allowanceBytes) {
+    /**
+     * Sends what is left from an earlier turn, or else fresh payloads. Returns false if it must wait for the kernel.
+     */
+    private boolean sendDue(long allowanceBytes, long nowNs) {
         int count = 0;
         if (batch.size() > 0) {
             while (count < batch.size() && batch.offset(count) - batch.offset(0) <= allowanceBytes) {
                 count++;
             }
-            return count;
+        } else if (outlet.mayFill(batch)) {
+            count = fill(allowanceBytes);
+        } else {
+            return false;
         }
+        return count == 0 || send(count, nowNs);
+    }
+
+    private int fill(long allowanceBytes) {
         starved = false;
         int header = connection.headerLength();
         int maxPayload = datagramLength - header;
         int limit = exhausted ? 0 : outlet.capacity(datagramLength, batch.capacity());
-        for (int offset = 0; count < limit && offset <= allowanceBytes; count++) {
-            int length = source.read(batch.buffer(), offset + header, maxPayload);
+        int start = batch.offset(0);
+        int count = 0;
+        for (int bytes = 0; count < limit && bytes <= allowanceBytes; count++) {
+            int length = source.read(batch.buffer(), start + bytes + header, maxPayload);
             if (length < 0 || length > maxPayload) {
                 onNoPayload(length, maxPayload);
                 break;
             }
             batch.add(header + length);
-            offset += header + length;
+            bytes += header + length;
         }
         return count;
     }
@@ -160,9 +176,7 @@ final class Emitter implements AutoCloseable {
 
     /** Returns how many datagrams to count as sent all the same. */
     private int onSendError(int errno, long nowNs) {
-        if (errno == Errno.EAGAIN || errno == Errno.ENOBUFS || errno == Errno.ENOMEM) {
-            measurements.add(Counter.SEND_BLOCKS, 1);
-        } else if (errno == Errno.EPERM) {
+        if (errno == Errno.EPERM) {
             if (!warnedOfFilter) {
                 warnedOfFilter = true;
                 agent.notice("this host's firewall drops packets of the flow; they count as lost");
@@ -172,7 +186,7 @@ final class Emitter implements AutoCloseable {
             throw new EvenflowException(flow.socket.tooLong(batch.length(0)));
         } else if (AbstractFlow.meansUnreachable(errno)) {
             flow.onError(errno, nowNs);
-        } else {
+        } else if (errno != Errno.EAGAIN && errno != Errno.ENOBUFS && errno != Errno.ENOMEM) {
             throw new SystemException("send", errno);
         }
         return 0;
@@ -180,14 +194,11 @@ final class Emitter implements AutoCloseable {
 
     private void account(int sent, boolean omitted, long nowNs, long afterNs) {
         int bytes = batch.offset(sent) - batch.offset(0);
-        for (int i = 0; i < sent; i++) {
-            schedule.onSent(batch.length(i), omitted);
+        for (int start = 0, end; start < sent; start = end) {
+            end = batch.endOfRun(start, sent);
+            schedule.onSent(end - start, batch.length(start), omitted);
         }
-        long tookNs = afterNs - nowNs;
-        if (tookNs > 2 * typicalSendNs) {
-            schedule.onHeldUp(bytes, tookNs - typicalSendNs);
-        }
-        typicalSendNs += (Math.min(tookNs, 2 * typicalSendNs + 1_000) - typicalSendNs) >> 3;
+        time(sent, bytes, afterNs - nowNs);
         batch.remove(sent);
         connection.onSent(sent, nowNs);
         measurements.add(Counter.BYTES_SENT, bytes);
@@ -201,8 +212,24 @@ final class Emitter implements AutoCloseable {
         }
     }
 
+    /** Tells the schedule what sending costs, and when it took far longer than that. */
+    private void time(int packets, int bytes, long tookNs) {
+        double expectedNs = Math.max((double) typicalSendNs, lastCost * bytes);
+        if (tookNs > 2 * expectedNs) {
+            schedule.onHeldUp(bytes, tookNs - (long) expectedNs);
+        }
+        typicalSendNs += (Math.min(tookNs, 2 * typicalSendNs + 1_000) - typicalSendNs) >> 3;
+        if (packets >= MIN_BATCH_TO_COST) {
+            // The lesser of two turns, so that one that was held up does not pass for a slow CPU.
+            double cost = (double) tookNs / Math.max(bytes, 1);
+            schedule.setCost(Math.min(cost, lastCost), outlet.segmentsOf(datagramLength));
+            lastCost = cost;
+        }
+    }
+
     @Override
     public void close() {
+        outlet.close();
         batch.close();
     }
 }

@@ -38,6 +38,9 @@ public final class Schedule {
     private double burstToleranceNs;
     private double windowNs;
     private double earlyNs;
+    private double depth;
+    private double costNsPerByte;
+    private int bufferPackets;
 
     private long originNs;
     private double nominal;
@@ -77,7 +80,7 @@ public final class Schedule {
         // A capped flow repays a long stall out of its headroom, so it must not pass the allowed rate in doing so.
         peakNsPerByte = NS_PER_SECOND / (capped ? Math.min(PEAK_FACTOR * cap, allowedRate) : PEAK_FACTOR * rate);
         double intervalNs = datagramLength * nsPerByte;
-        double depth = maxBurst > 0 ? maxBurst : Math.max(MIN_BURST, BURST_NS / Math.max(intervalNs, 1e-3));
+        depth = maxBurst > 0 ? maxBurst : Math.max(MIN_BURST, BURST_NS / Math.max(intervalNs, 1e-3));
         burstToleranceNs = (depth - 1) * datagramLength * peakNsPerByte;
         // §4.6: the controller's own credit is one round trip at most.
         windowNs = capped ? CATCH_UP_WINDOW_NS : Math.max(rttNs, BURST_NS);
@@ -116,7 +119,8 @@ public final class Schedule {
         }
         earlyNs = Math.min(datagramLength * nsPerByte, (double) Math.min(granularityNs, rttNs)) / 2;
         double byNominal = (earlyNs - nominal) / nsPerByte;
-        double byPeak = (burstToleranceNs - Math.max(peak, 0)) / peakNsPerByte;
+        boolean cpuPaces = maxBurst == 0 && costNsPerByte >= peakNsPerByte && bufferPackets <= depth && peak <= 0;
+        double byPeak = cpuPaces ? byNominal : (burstToleranceNs - Math.max(peak, 0)) / peakNsPerByte;
         // The small addend keeps rounding from costing a whole packet.
         return (long) Math.floor(Math.min(byNominal, byPeak) + 1e-6);
     }
@@ -129,17 +133,33 @@ public final class Schedule {
         measurements.add(Counter.SKIPPED_NS, stallNs);
     }
 
-    /** Records a packet of this turn as sent, and its pacing error unless it is omitted. */
-    public void onSent(int bytes, boolean omitted) {
+    /** Records packets of one length as sent in this turn, and their pacing errors unless they are omitted. */
+    public void onSent(int packets, int length, boolean omitted) {
         if (nsPerByte == 0) {
             return;
         }
+        double intervalNs = length * nsPerByte;
         if (!omitted) {
-            errors.recordValue(Math.min((long) Math.abs(nominal) + stallNs, Measurements.MAX_LATENCY_NS));
+            recordErrors(packets, intervalNs);
         }
         stallNs = 0;
-        nominal += bytes * nsPerByte;
-        peak = (peak > 0 ? peak : 0) + bytes * peakNsPerByte;
+        nominal += packets * intervalNs;
+        peak = Math.max(peak, 0) + (double) packets * length * peakNsPerByte;
+    }
+
+    /** The errors of a run fall by the interval, so all those in one bucket of the histogram are recorded at once. */
+    private void recordErrors(int packets, double intervalNs) {
+        for (int done = 0; done < packets; ) {
+            double lateNs = -nominal - done * intervalNs;
+            long errorNs = Math.min((long) Math.abs(lateNs) + (done == 0 ? stallNs : 0), Measurements.MAX_LATENCY_NS);
+            int count = 1;
+            if (done > 0 && lateNs > 128 * intervalNs) {
+                count = (int) Math.clamp(
+                        (lateNs - (double) errors.lowestEquivalentValue(errorNs)) / intervalNs + 1, 1, packets - done);
+            }
+            errors.recordValueWithCount(errorNs, count);
+            done += count;
+        }
     }
 
     /**
@@ -148,6 +168,18 @@ public final class Schedule {
      */
     public void onHeldUp(long bytes, long delayNs) {
         peak = Math.max(peak, delayNs + bytes * peakNsPerByte);
+    }
+
+    /**
+     * Learns how long it takes to send a byte. If that is slower than the peak rate then the CPU spaces the buffers of
+     * a batch, so a turn may send all that is due, and save system calls, as long as one buffer is no deeper than a
+     * burst.
+     *
+     * @param packetsPerBuffer how many packets leave together: 1 without GSO
+     */
+    public void setCost(double nsPerByteSent, int packetsPerBuffer) {
+        costNsPerByte = nsPerByteSent;
+        bufferPackets = packetsPerBuffer;
     }
 
     /** Learns that the source had nothing to send when it was asked. */

@@ -1,6 +1,7 @@
 package io.evenflow.pacer.transport;
 
 import io.evenflow.linux.Memory;
+import java.util.stream.Stream;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /**
@@ -8,18 +9,35 @@ import org.agrona.concurrent.UnsafeBuffer;
  */
 public final class Batch implements AutoCloseable {
     private static final int MAX_BYTES = 256 * 1024;
-    private static final int MAX_DATAGRAMS = 512;
+    private static final int MAX_DATAGRAMS = 2048;
+
+    /** How many batches a zero-copy flow may have in the kernel's hands. */
+    private static final int LENT_SLABS = 64;
 
     private final UnsafeBuffer buffer;
     private final int[] offsets;
+    private final Loan[] loans;
+    private int slab;
     private int first;
     private int end;
+    private int lastLength;
+    private boolean uniform;
 
-    /** Makes room for up to 512 datagrams of the given length, within 256 KiB. Only the pages used become resident. */
-    public Batch(int datagramLength) {
+    /**
+     * Makes room for up to 2,048 datagrams of the given length, within 256 KiB. Only the pages used become resident.
+     *
+     * @param lent whether the kernel keeps the bytes after a send, so that each filling needs a slab of its own
+     */
+    Batch(int datagramLength, boolean lent) {
         int capacity = Math.min(MAX_DATAGRAMS, MAX_BYTES / datagramLength);
-        buffer = Memory.map(capacity * datagramLength);
+        loans = Stream.generate(Loan::new).limit(lent ? LENT_SLABS : 1).toArray(Loan[]::new);
+        buffer = Memory.map(loans.length * MAX_BYTES);
         offsets = new int[capacity + 1];
+    }
+
+    /** Returns the loan of the slab in use. */
+    Loan loan() {
+        return loans[slab];
     }
 
     /** Returns the memory that holds the datagrams. */
@@ -47,8 +65,22 @@ public final class Batch implements AutoCloseable {
         return offsets[first + index + 1] - offsets[first + index];
     }
 
+    /** Returns where the run of datagrams as long as the given one ends, or the limit if that comes first. */
+    public int endOfRun(int index, int limit) {
+        if (uniform) {
+            return limit;
+        }
+        int at = index + 1;
+        while (at < limit && length(at) == length(index)) {
+            at++;
+        }
+        return at;
+    }
+
     /** Appends the datagram just written at the end. */
     public void add(int length) {
+        uniform = end == 0 || (uniform && length == lastLength);
+        lastLength = length;
         offsets[end + 1] = offsets[end] + length;
         end++;
     }
@@ -57,6 +89,8 @@ public final class Batch implements AutoCloseable {
     public void remove(int count) {
         first += count;
         if (first == end) {
+            slab = (slab + 1) & (loans.length - 1);
+            offsets[0] = slab * MAX_BYTES;
             first = 0;
             end = 0;
         }

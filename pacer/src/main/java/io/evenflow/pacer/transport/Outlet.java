@@ -7,7 +7,7 @@ import io.evenflow.linux.SocketOptions;
 import java.util.function.Consumer;
 
 /** Sends one socket's batches: it groups the datagrams for GSO, and gives GSO up if the route refuses it. */
-public final class Outlet {
+public final class Outlet implements AutoCloseable {
     private static final int MAX_GSO_BYTES = 65_507;
     /** UDP_MAX_SEGMENTS, in recent kernels and in older ones. Only a refused send tells which this is. */
     private static final int MAX_SEGMENTS = 128;
@@ -41,6 +41,7 @@ public final class Outlet {
     public Outlet(Socket socket, boolean gso, Shared shared) {
         this.socket = socket;
         this.shared = shared;
+        shared.path.add(socket);
         maxSegments = gso && SocketOptions.supportsGso(socket) ? MAX_SEGMENTS : 1;
     }
 
@@ -49,14 +50,28 @@ public final class Outlet {
         return maxSegments > 1;
     }
 
+    /** Makes a batch that suits the path. */
+    public Batch newBatch(int datagramLength) {
+        return new Batch(datagramLength, shared.path.lends());
+    }
+
+    /** Returns whether an empty batch may be filled, which it may not while the kernel holds its next slab. */
+    public boolean mayFill(Batch batch) {
+        if (batch.loan().isOut()) {
+            shared.path.reclaim();
+        }
+        return !batch.loan().isOut();
+    }
+
     /** Returns the most datagrams of a length that one call can send, in whole GSO buffers, up to a limit. */
     public int capacity(int datagramLength, int limit) {
         int segments = Math.min(limit, segmentsOf(datagramLength));
         return segments * Math.min(SendPath.MAX_MESSAGES, limit / segments);
     }
 
-    private int segmentsOf(int length) {
-        return length == 0 ? 1 : Math.min(maxSegments, MAX_GSO_BYTES / length);
+    /** Returns the most datagrams of a length that leave as one buffer. */
+    public int segmentsOf(int length) {
+        return length == 0 ? 1 : Math.clamp(MAX_GSO_BYTES / length, 1, maxSegments);
     }
 
     /**
@@ -65,7 +80,7 @@ public final class Outlet {
      * @return how many left, which may be fewer than asked, or a negative errno if none did
      */
     public int send(Batch batch, int count) {
-        int sent = shared.path.send(socket, shared.messages, group(batch, count));
+        int sent = shared.path.send(socket, shared.messages, group(batch, count), batch.loan());
         if (sent >= 0) {
             return shared.datagramsBefore[sent];
         }
@@ -89,10 +104,7 @@ public final class Outlet {
         while (start < count && messages < SendPath.MAX_MESSAGES) {
             int length = batch.length(start);
             int limit = Math.min(count, start + segmentsOf(length));
-            int end = start + 1;
-            while (end < limit && batch.length(end) == length) {
-                end++;
-            }
+            int end = batch.endOfRun(start, limit);
             if (end < limit && batch.length(end) < length && batch.length(end) > 0) {
                 end++;
             }
@@ -106,5 +118,10 @@ public final class Outlet {
             start = end;
         }
         return messages;
+    }
+
+    @Override
+    public void close() {
+        shared.path.remove(socket);
     }
 }

@@ -11,9 +11,24 @@ public interface SendPath extends AutoCloseable {
     /**
      * Sends messages in order until one fails, without waiting for room.
      *
+     * @param loan counts the messages whose bytes the kernel still holds, if the path {@link #lends}
      * @return how many left, or the negative errno of the first if none did
      */
-    int send(Socket socket, Messages messages, int count);
+    int send(Socket socket, Messages messages, int count, Loan loan);
+
+    /** Learns that a socket will be used. */
+    default void add(Socket socket) {}
+
+    /** Learns that a socket is about to be closed. */
+    default void remove(Socket socket) {}
+
+    /** Returns whether the kernel may still read a message's bytes after the send has returned. */
+    default boolean lends() {
+        return false;
+    }
+
+    /** Takes back whatever bytes the kernel has finished with. */
+    default void reclaim() {}
 
     @Override
     void close();

@@ -20,12 +20,16 @@ public record Transport(IoMode io, SendPath send, ReceivePath receive) implement
      * @param wakeUp a descriptor that ends {@link ReceivePath#await}
      */
     public static Transport open(EngineSettings settings, EventFd wakeUp) {
+        boolean needsUring = settings.zeroCopy() || settings.sqPoll();
+        if (needsUring && settings.io() == IoMode.SENDMMSG) {
+            throw new EvenflowException("zero-copy sends and SQPOLL need io_uring, not " + settings.io());
+        }
         if (settings.io() != IoMode.SENDMMSG) {
             try {
-                return uring(Ring.Mode.ONE_THREAD, wakeUp);
+                return uring(settings, wakeUp);
             } catch (SystemException | LinkageError e) {
                 String problem = "io_uring is not available: " + cause(e);
-                if (settings.io() == IoMode.IO_URING) {
+                if (settings.io() == IoMode.IO_URING || needsUring) {
                     throw new EvenflowException(problem, e);
                 }
                 settings.noticeHandler().accept(problem + "; using sendmmsg");
@@ -34,8 +38,9 @@ public record Transport(IoMode io, SendPath send, ReceivePath receive) implement
         return new Transport(IoMode.SENDMMSG, new MmsgSendPath(), new MmsgReceivePath(wakeUp));
     }
 
-    private static Transport uring(Ring.Mode mode, EventFd wakeUp) {
-        SendPath send = new UringSendPath(mode);
+    private static Transport uring(EngineSettings settings, EventFd wakeUp) {
+        Ring.Mode mode = Ring.Mode.ONE_THREAD;
+        SendPath send = new UringSendPath(settings.sqPoll() ? Ring.Mode.KERNEL_THREAD : mode, settings.zeroCopy());
         try {
             return new Transport(IoMode.IO_URING, send, new UringReceivePath(mode, wakeUp));
         } catch (SystemException | LinkageError e) {

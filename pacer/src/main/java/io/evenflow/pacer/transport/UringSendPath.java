@@ -1,37 +1,118 @@
 package io.evenflow.pacer.transport;
 
+import io.evenflow.linux.Errno;
 import io.evenflow.linux.Messages;
 import io.evenflow.linux.Ring;
 import io.evenflow.linux.Socket;
+import java.util.stream.IntStream;
+import org.agrona.collections.IntArrayList;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Sends through a ring of its own. Left alone, io_uring would park a send that finds the socket full and let later ones
  * pass it. So each send is told not to wait, and is linked to the next, which its failure cancels.
  */
 final class UringSendPath implements SendPath {
-    private final Ring ring;
+    /**
+     * The most zero-copy messages that the kernel may hold. Each owes one completion, so the queue has room for all.
+     */
+    private static final int MAX_LENT = 1024;
 
-    UringSendPath(Ring.Mode mode) {
-        ring = new Ring(MAX_MESSAGES, 2 * MAX_MESSAGES, mode);
+    private static final int INDEX_BITS = 8;
+
+    private final Ring ring;
+    private final boolean zeroCopy;
+    // Notifications come in any order. So a tag is a message's index, then a ticket that finds its loan, then a serial
+    // number that tells one use of the ticket from the next.
+    private final @Nullable Loan[] loans = new Loan[MAX_LENT];
+    private final long[] tags = new long[MAX_LENT];
+    private long serial;
+
+    private final IntArrayList freeTickets = new IntArrayList(MAX_LENT, -1);
+    private int pending;
+    private int sent;
+    private int error;
+
+    UringSendPath(Ring.Mode mode, boolean zeroCopy) {
+        this.zeroCopy = zeroCopy;
+        ring = new Ring(MAX_MESSAGES, zeroCopy ? 2 * MAX_LENT : 2 * MAX_MESSAGES, mode);
+        IntStream.range(0, MAX_LENT).forEach(freeTickets::addInt);
     }
 
     @Override
-    public int send(Socket socket, Messages messages, int count) {
-        for (int i = 0; i < count; i++) {
-            ring.prepareSend(socket, messages, i, i + 1 < count, i);
+    public int send(Socket socket, Messages messages, int count, Loan loan) {
+        if (freeTickets.size() < count) {
+            reclaim();
+            return -Errno.EAGAIN;
         }
-        int sent = count;
-        int error = 0;
-        for (int pending = count; pending > 0; ) {
+        for (int i = 0; i < count; i++) {
+            ring.prepareSend(socket, messages, i, i + 1 < count, zeroCopy, zeroCopy ? lend(loan, i) : i);
+        }
+        sent = count;
+        pending = count;
+        while (pending > 0) {
             ring.submit(pending);
-            for (; ring.next(); pending--) {
-                if (ring.result() < 0 && ring.tag() < sent) {
-                    sent = (int) ring.tag();
+            reap();
+        }
+        return sent > 0 ? sent : error;
+    }
+
+    private long lend(Loan loan, int index) {
+        int ticket = freeTickets.removeAt(freeTickets.size() - 1);
+        loans[ticket] = loan;
+        loan.lend();
+        tags[ticket] = (++serial * MAX_LENT + ticket) << INDEX_BITS | index;
+        return tags[ticket];
+    }
+
+    private void repay(long tag) {
+        int ticket = (int) (tag >>> INDEX_BITS) & (MAX_LENT - 1);
+        Loan loan = loans[ticket];
+        // A cancelled send says that nothing more will come, and may be notified all the same.
+        if (loan != null && tags[ticket] == tag) {
+            loan.repay();
+            loans[ticket] = null;
+            freeTickets.addInt(ticket);
+        }
+    }
+
+    private void reap() {
+        while (ring.next()) {
+            if (!ring.isNotification()) {
+                pending--;
+                int index = (int) ring.tag() & ((1 << INDEX_BITS) - 1);
+                if (ring.result() < 0 && index < sent) {
+                    sent = index;
                     error = ring.result();
                 }
             }
+            if (zeroCopy && !ring.more()) {
+                repay(ring.tag());
+            }
         }
-        return sent > 0 ? sent : error;
+    }
+
+    @Override
+    public void add(Socket socket) {
+        ring.register(socket);
+    }
+
+    @Override
+    public void remove(Socket socket) {
+        ring.unregister(socket);
+    }
+
+    @Override
+    public boolean lends() {
+        return zeroCopy;
+    }
+
+    @Override
+    public void reclaim() {
+        if (ring.needsSubmit()) {
+            ring.submit(0);
+        }
+        reap();
     }
 
     @Override

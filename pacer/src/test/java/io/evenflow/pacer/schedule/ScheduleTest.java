@@ -7,6 +7,8 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Latency;
 import io.evenflow.tfrc.wire.Measurements;
+import java.util.stream.IntStream;
+import org.HdrHistogram.Histogram;
 import org.agrona.collections.LongArrayList;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -32,7 +34,7 @@ class ScheduleTest {
         long endNs = nowNs + durationNs;
         while (nowNs < endNs) {
             for (long left = schedule.begin(nowNs, turnNs); left >= 0; left -= LENGTH) {
-                schedule.onSent(LENGTH, false);
+                schedule.onSent(1, LENGTH, false);
                 times.addLong(nowNs);
             }
             nowNs = Math.max(nowNs + turnNs, Math.min(schedule.dueNs(), endNs));
@@ -76,7 +78,7 @@ class ScheduleTest {
         start(0, 0);
         schedule.setAllowedRate(12_500_000, rttNs, nowNs);
         schedule.begin(nowNs, granularityNs);
-        schedule.onSent(LENGTH, false);
+        schedule.onSent(1, LENGTH, false);
         assertEquals(nowNs + 112_000 - earlyNs, schedule.dueNs());
     }
 
@@ -131,6 +133,27 @@ class ScheduleTest {
         nowNs += 50 * MS;
         run(100 * MS, 100);
         assertEquals(1.02 * 100 * MS / 11_200, times.size(), 4);
+    }
+
+    @Test
+    void recordsTheErrorOfEachPacketInARun() {
+        start(8_000_000_000L, 1_000_000);
+        run(1, 1);
+        schedule.begin(times.getLong(0) + 2 * MS, 0);
+        schedule.onSent(1000, LENGTH, false);
+        Histogram expected = new Histogram(1, Measurements.MAX_LATENCY_NS, 2);
+        expected.recordValue(0);
+        IntStream.rangeClosed(1, 1000).forEach(i -> expected.recordValue(2 * MS - 1400L * i));
+        assertEquals(expected, measurements.histogram(Latency.PACING_ERROR));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"1.0, 1, 101", "0.5, 1, 10", "1.0, 46, 10"})
+    void sendsAllThatIsDueOnlyIfTheCpuSpacesIt(double nsPerByte, int packetsPerBuffer, int packets) {
+        start(10_000_000_000L, 0);
+        schedule.begin(nowNs, 0);
+        schedule.setCost(nsPerByte, packetsPerBuffer);
+        assertEquals(packets, schedule.begin(nowNs + 112_000, 0) / LENGTH + 1);
     }
 
     @Test

@@ -52,6 +52,7 @@ abstract class TransportContract implements Inbox {
     private int buffers;
     private int drops;
     private int numbered;
+    private int perBatch = Integer.MAX_VALUE;
 
     abstract EngineSettings settings();
 
@@ -82,7 +83,7 @@ abstract class TransportContract implements Inbox {
         }
         sender = own(Socket.udp(receiver.ipv6()));
         sender.connect(receiver.localAddress());
-        outlet = new Outlet(sender, offload, own(new Outlet.Shared(transport.send(), notices::add)));
+        outlet = own(new Outlet(sender, offload, own(new Outlet.Shared(transport.send(), notices::add))));
         transport.receive().add(receiver, this);
         transport.receive().add(sender, this);
     }
@@ -121,9 +122,13 @@ abstract class TransportContract implements Inbox {
     /** Sends numbered datagrams of the given lengths, and returns how often the socket was full. */
     int send(int... lengths) {
         int blocks = 0;
-        Batch batch = own(new Batch(Math.max(1, IntStream.of(lengths).max().orElseThrow())));
+        Batch batch =
+                own(outlet.newBatch(Math.max(1, IntStream.of(lengths).max().orElseThrow())));
         for (int next = 0; next < lengths.length; ) {
-            while (next < lengths.length && batch.size() < batch.capacity()) {
+            while (!outlet.mayFill(batch)) {
+                Thread.onSpinWait();
+            }
+            while (next < lengths.length && batch.size() < Math.min(perBatch, batch.capacity())) {
                 batch.buffer().putBytes(batch.offset(batch.size()), datagram(numbered++, lengths[next]));
                 batch.add(lengths[next++]);
             }
@@ -226,9 +231,9 @@ abstract class TransportContract implements Inbox {
     }
 
     @Test
-    void keepsOrderWhenTheSocketIsFull() throws Exception {
+    void keepsOrderAndBytesWhileAQueueHoldsPackets() throws Exception {
         // Loopback frees a packet's buffer at once, unless a queueing discipline holds it.
-        String shape = "ip link set lo up && tc qdisc add dev lo root tbf rate 200mbit burst 70k limit 10m";
+        String shape = "ip link set lo up && tc qdisc add dev lo root tbf rate 200mbit burst 10k limit 10m";
         assumeTrue(
                 new ProcessBuilder("sh", "-c", "unshare -n sh -c '" + shape + "'")
                                 .start()
@@ -260,6 +265,14 @@ abstract class TransportContract implements Inbox {
             SocketOptions.requestSendBuffer(test.sender, 20_000);
             assertTrue(test.assertArrivesIntact(repeat(1500, 1400)) > 0, "the socket was never full");
             test.release();
+            // With room in the socket, the queue holds many batches at once. None may be written over while it waits.
+            test = (TransportContract)
+                    Class.forName(arguments[0]).getDeclaredConstructor().newInstance();
+            test.connect("127.0.0.1", offload);
+            SocketOptions.requestSendBuffer(test.sender, 8 << 20);
+            test.perBatch = 3;
+            test.assertArrivesIntact(repeat(1500, 1400));
+            test.release();
         }
     }
 
@@ -285,6 +298,21 @@ abstract class TransportContract implements Inbox {
         send(100);
         await(() -> !errors.isEmpty());
         assertEquals(List.of(Errno.ECONNREFUSED), errors);
+    }
+
+    @Test
+    void getsItsBuffersBackAfterFailedSends() {
+        connect("127.0.0.1", false);
+        Batch tooLong = own(outlet.newBatch(65_535));
+        // More failures than there are slabs or tickets, so that a leak of either would block.
+        for (int i = 0; i < 1500; i++) {
+            await(() -> outlet.mayFill(tooLong));
+            tooLong.add(65_535);
+            tooLong.add(65_535);
+            assertEquals(-Errno.EMSGSIZE, outlet.send(tooLong, 2));
+            tooLong.remove(2);
+        }
+        assertArrivesIntact(100, 100);
     }
 
     @Test

@@ -18,6 +18,7 @@ final class NativeSender extends NativeConnection implements SendingConnection {
     private final Feedback feedback = new Feedback();
     private final long connectionId;
     private long nextSequence;
+    private long batchRttNs;
     private long openedNs;
     private long lastSentNs;
 
@@ -34,7 +35,11 @@ final class NativeSender extends NativeConnection implements SendingConnection {
 
     @Override
     public void stamp(MutableDirectBuffer buffer, int offset, int length, int index, boolean omitted, long nowNs) {
-        buffer.putLong(offset, Format.firstWord(Format.DATA, omitted ? Format.OMITTED : 0, rttNs()), Format.ORDER);
+        if (index == 0) {
+            // Once for a batch: the estimate is another thread's to change, so reading it holds the loop up.
+            batchRttNs = rttNs();
+        }
+        buffer.putLong(offset, Format.firstWord(Format.DATA, omitted ? Format.OMITTED : 0, batchRttNs), Format.ORDER);
         buffer.putLong(offset + Format.ID_OFFSET, connectionId, Format.ORDER);
         buffer.putLong(offset + Format.SEQUENCE_OFFSET, nextSequence + index, Format.ORDER);
         buffer.putLong(offset + Format.SEND_TIME_OFFSET, nowNs, Format.ORDER);

@@ -21,8 +21,24 @@ final class EngineOptions {
             description = "The I/O path: ${COMPLETION-CANDIDATES} (default: auto).")
     IoMode io = IoMode.AUTO;
 
+    @Option(
+            names = {"-Z", "--zerocopy"},
+            description = "Send with io_uring's SEND_ZC. It helps only on a real NIC.")
+    boolean zeroCopy;
+
+    @Option(names = "--sqpoll", description = "Send through io_uring's polling thread. It needs a core to spare.")
+    boolean sqPoll;
+
+    @Option(names = "--spin", description = "Never sleep during a test, however low its rate.")
+    boolean spin;
+
     EngineSettings settings(Console console) {
-        EngineSettings settings = EngineSettings.defaults().withIo(io).withNoticeHandler(console::post);
+        EngineSettings settings = EngineSettings.defaults()
+                .withIo(io)
+                .withZeroCopy(zeroCopy)
+                .withSqPoll(sqPoll)
+                .withAlwaysSpin(spin)
+                .withNoticeHandler(console::post);
         return cpu == null ? settings : settings.withCpu(cpu);
     }
 }

@@ -34,6 +34,13 @@ final class FlowOptions {
             description = "The most packets sent back to back after a stall (default: 12 us of traffic, at least 2).")
     int maxBurst;
 
+    @Option(
+            names = {"-w", "--window"},
+            paramLabel = "BYTES",
+            converter = Units.Size.class,
+            description = "The socket buffer to ask for at both ends (default: 16M).")
+    int socketBuffer;
+
     @Option(names = "--no-gso", description = "Send without segmentation offload.")
     boolean noGso;
 
@@ -49,6 +56,7 @@ final class FlowOptions {
                 .withMaxBitsPerSecond(bitsPerSecond == null ? 0 : bitsPerSecond)
                 .withDatagramLength(length)
                 .withMaxBurst(maxBurst)
+                .withSocketBuffer(socketBuffer)
                 .withGso(!noGso)
                 .withGro(!noGro);
     }

@@ -10,6 +10,7 @@ import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tools.report.Result;
 import io.evenflow.tools.report.Setup;
+import java.lang.management.ManagementFactory;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
@@ -19,14 +20,18 @@ import java.util.concurrent.atomic.AtomicReference;
 final class WarmUp {
     private static final long FAST_BITS_PER_SECOND = 10_000_000_000L;
     private static final long SLOW_BITS_PER_SECOND = 100_000_000L;
-    private static final Duration OMIT = Duration.ofMillis(30);
-    private static final Duration LENGTH = Duration.ofMillis(170);
-    private static final Duration INTERVAL = Duration.ofMillis(20);
+    private static final Duration OMIT = Duration.ofMillis(15);
+    private static final Duration LENGTH = Duration.ofMillis(60);
+    private static final Duration INTERVAL = Duration.ofMillis(10);
     private static final Duration PEER_REPORT_INTERVAL = Duration.ofMillis(100);
+    /** The JIT has settled once a pass over the rounds keeps it busy for less than this. */
+    private static final long SETTLED_MS = 60;
+
+    private static final int MAX_PASSES = 8;
 
     private WarmUp() {}
 
-    /** Takes about a second. A failure is only a notice, since the real test may not need loopback. */
+    /** Takes one to three seconds. A failure is only a notice, since the real test may not need loopback. */
     static void run(IoMode io, FlowSettings real, Console console) throws InterruptedException {
         console.printNotices();
         Console muted = console.muted();
@@ -34,11 +39,17 @@ final class WarmUp {
         try (Engine engine = Engine.start(EngineSettings.defaults().withIo(io).withNoticeHandler(muted::post));
                 Listener listener =
                         engine.listen(Addresses.LOOPBACK, request -> accepted.set(Server.accept(request)))) {
-            for (FlowSettings settings : rounds(real)) {
-                check(new Client(settings, INTERVAL)
-                        .test(engine, Addresses.of(listener.localAddress()), muted.report()));
-                List<Flow> received = List.of(Objects.requireNonNull(accepted.get()));
-                check(new Watch(engine, received, Setup.Role.RECEIVING_SERVER, INTERVAL, muted.report()).follow());
+            var jit = ManagementFactory.getCompilationMXBean();
+            long busyMs = Long.MAX_VALUE;
+            for (int pass = 0; jit != null && pass < MAX_PASSES && busyMs > SETTLED_MS; pass++) {
+                long beforeMs = jit.getTotalCompilationTime();
+                for (FlowSettings settings : rounds(real)) {
+                    check(new Client(settings, INTERVAL)
+                            .test(engine, Addresses.of(listener.localAddress()), muted.report()));
+                    List<Flow> received = List.of(Objects.requireNonNull(accepted.get()));
+                    check(new Watch(engine, received, Setup.Role.RECEIVING_SERVER, INTERVAL, muted.report()).follow());
+                }
+                busyMs = jit.getTotalCompilationTime() - beforeMs;
             }
         } catch (EvenflowException e) {
             console.warn("going on without a warm-up: " + e.getMessage());
@@ -51,7 +62,9 @@ final class WarmUp {
         return List.of(
                 brief.withCongestionControl(CongestionControl.NONE).withMaxBitsPerSecond(0),
                 brief.withMaxBitsPerSecond(SLOW_BITS_PER_SECOND),
-                brief.withMaxBitsPerSecond(FAST_BITS_PER_SECOND),
+                // With no floor under its interval, feedback is frequent enough to be compiled too.
+                brief.withMaxBitsPerSecond(FAST_BITS_PER_SECOND)
+                        .withTfrc(real.tfrc().withMinFeedbackInterval(Duration.ZERO)),
                 brief);
     }
 

@@ -1,0 +1,10 @@
+package io.evenflow.pacer.transport;
+
+import io.evenflow.EngineSettings;
+
+class SqPollTransportTest extends TransportContract {
+    @Override
+    EngineSettings settings() {
+        return EngineSettings.defaults().withSqPoll(true);
+    }
+}
