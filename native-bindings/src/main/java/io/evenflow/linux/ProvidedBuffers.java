@@ -1,5 +1,7 @@
 package io.evenflow.linux;
 
+
+
 import io.evenflow.linux.generated.uring.LibUring;
 import io.evenflow.linux.generated.uring.io_uring_buf;
 import io.evenflow.linux.generated.uring.io_uring_buf_reg;
@@ -35,7 +37,7 @@ public final class ProvidedBuffers implements AutoCloseable {
         this.ring = ring;
         mask = count - 1;
         entries = Memory.map(count * ENTRY_BYTES);
-        slots = Memory.map(count * Inbound.SLOT_BYTES);
+        slots = Memory.mapHuge(count * Inbound.SLOT_BYTES);
         inbound = new Inbound(slots);
         // A multishot receive reads only lengths from its header. The buffer's covers the whole slot.
         layout.setIncoming(0, slots.addressOffset());

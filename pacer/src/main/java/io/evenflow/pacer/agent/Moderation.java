@@ -7,8 +7,8 @@ package io.evenflow.pacer.agent;
  */
 final class Moderation {
     private static final long WINDOW_NS = 200_000;
-    /** Deliveries in a window from which polls are spaced: one every 6 µs. */
-    private static final int BUSY_DELIVERIES = 32;
+    /** Deliveries in a window from which polls are spaced: one every 9 µs. */
+    private static final int BUSY_DELIVERIES = 22;
 
     private static final long GAP_NS = 30_000;
     /** A poll that brings this many may have left more behind, so the next follows at once. */

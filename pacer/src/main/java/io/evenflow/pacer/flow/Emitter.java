@@ -1,5 +1,7 @@
 package io.evenflow.pacer.flow;
 
+
+
 import io.evenflow.EvenflowException;
 import io.evenflow.PayloadSource;
 import io.evenflow.flow.Counter;
@@ -27,7 +29,10 @@ final class Emitter implements AutoCloseable {
     /** A smaller batch says more about the cost of a system call than about that of its bytes. */
     private static final int MIN_BATCH_TO_COST = 4;
 
-    private final SendFlow flow;
+    /** A flow that outgrows its small batch this many times gets a large one. Few flows are so fast. */
+private static final int FULL_TURNS_TO_GROW = 64;
+
+private final SendFlow flow;
     private final PacingAgent agent;
     private final SendingConnection connection;
     private final PayloadSource source;
@@ -36,12 +41,14 @@ final class Emitter implements AutoCloseable {
     private final Schedule schedule;
     private final DataLimitedLog dataLimits;
     private final Outlet outlet;
-    private final Batch batch;
+    
     private final int datagramLength;
     private final long measureFromNs;
     private final long endNs;
 
-    private double rate = Double.NaN;
+    private Batch batch;
+private int fullTurns;
+private double rate = Double.NaN;
     private long rttNs;
 
     private long typicalSendNs;
@@ -65,7 +72,7 @@ final class Emitter implements AutoCloseable {
         dataLimits = new DataLimitedLog(settings.tfrc());
         outlet = flow.socket.openOutlet(settings.gso(), agent.outlets());
         datagramLength = settings.datagramLength();
-        batch = outlet.newBatch(datagramLength);
+        batch = outlet.newBatch(datagramLength, false);
         measureFromNs = agent.readClock() + settings.omit().toNanos();
         endNs = settings.duration().isZero()
                 ? Connection.NEVER
@@ -130,8 +137,12 @@ final class Emitter implements AutoCloseable {
     }
 
     private int fill(long allowanceBytes) {
-        starved = false;
-        int header = connection.headerLength();
+        if (fullTurns == FULL_TURNS_TO_GROW) {
+    fullTurns++;
+    batch.close();
+    batch = outlet.newBatch(datagramLength, true);
+}
+starved = false; int header = connection.headerLength();
         int maxPayload = datagramLength - header;
         int limit = exhausted ? 0 : outlet.capacity(datagramLength, batch.capacity());
         int start = batch.offset(0);
@@ -143,9 +154,11 @@ final class Emitter implements AutoCloseable {
                 break;
             }
             batch.add(header + length);
-            bytes += header + length;
-        }
-        return count;
+            bytes += header + length; }
+if (count == limit && fullTurns < FULL_TURNS_TO_GROW && (long) count * datagramLength <= allowanceBytes) {
+    fullTurns++;
+}
+return count;
     }
 
     private void onNoPayload(int result, int maxPayload) {

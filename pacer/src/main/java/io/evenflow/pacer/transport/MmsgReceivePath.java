@@ -1,5 +1,7 @@
 package io.evenflow.pacer.transport;
 
+
+
 import io.evenflow.linux.Epoll;
 import io.evenflow.linux.Errno;
 import io.evenflow.linux.EventFd;
@@ -18,7 +20,7 @@ final class MmsgReceivePath implements ReceivePath {
 
     private final Int2ObjectHashMap<Entry> entries = new Int2ObjectHashMap<>();
     private final Epoll epoll = new Epoll();
-    private final UnsafeBuffer slots = Memory.map(SLOTS * Inbound.SLOT_BYTES);
+    private final UnsafeBuffer slots = Memory.mapHuge(SLOTS * Inbound.SLOT_BYTES);
     private final Messages messages = new Messages(SLOTS);
     private final Inbound inbound = new Inbound(slots);
     private final EventFd wakeUp;

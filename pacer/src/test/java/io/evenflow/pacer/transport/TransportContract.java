@@ -1,5 +1,9 @@
 package io.evenflow.pacer.transport;
 
+
+
+
+
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
@@ -76,7 +80,7 @@ abstract class TransportContract implements Inbox {
         } catch (SystemException e) {
             assumeTrue(false, "no " + host + " here: " + e.getMessage());
         }
-        SocketOptions.requestReceiveBuffer(receiver, 4 << 20);
+        SocketOptions.requestReceiveBuffer(receiver, 16 << 20);
         SocketOptions.reportDrops(receiver);
         if (offload) {
             SocketOptions.enableGro(receiver);
@@ -123,7 +127,7 @@ abstract class TransportContract implements Inbox {
     int send(int... lengths) {
         int blocks = 0;
         Batch batch =
-                own(outlet.newBatch(Math.max(1, IntStream.of(lengths).max().orElseThrow())));
+                own(outlet.newBatch(Math.max(1, IntStream.of(lengths).max().orElseThrow()), true));
         for (int next = 0; next < lengths.length; ) {
             while (!outlet.mayFill(batch)) {
                 Thread.onSpinWait();
@@ -135,7 +139,7 @@ abstract class TransportContract implements Inbox {
             while (batch.size() > 0) {
                 int sent = outlet.send(batch, batch.size());
                 assertTrue(sent > 0 || sent == -Errno.EAGAIN, () -> Errno.text(-sent));
-                blocks += sent < 0 ? 1 : 0;
+                blocks += sent < Math.min(batch.size(), SendPath.MAX_MESSAGES) ? 1 : 0;
                 batch.remove(Math.max(0, sent));
             }
         }
@@ -303,7 +307,7 @@ abstract class TransportContract implements Inbox {
     @Test
     void getsItsBuffersBackAfterFailedSends() {
         connect("127.0.0.1", false);
-        Batch tooLong = own(outlet.newBatch(65_535));
+        Batch tooLong = own(outlet.newBatch(65_535, true));
         // More failures than there are slabs or tickets, so that a leak of either would block.
         for (int i = 0; i < 1500; i++) {
             await(() -> outlet.mayFill(tooLong));
