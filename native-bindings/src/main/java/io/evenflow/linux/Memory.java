@@ -1,11 +1,9 @@
 package io.evenflow.linux;
 
-import org.agrona.BitUtil;
-
-import java.lang.foreign.MemorySegment;
-
 import io.evenflow.linux.generated.libc.LibC;
+import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
+import org.agrona.BitUtil;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** Native memory straight from the kernel: page-aligned, zero, and resident only once touched. */
@@ -13,7 +11,7 @@ public final class Memory {
     private static final Syscall MMAP = Syscall.link("mmap", LibC.mmap$address(), LibC.mmap$descriptor());
     private static final Syscall MUNMAP = Syscall.link("munmap", LibC.munmap$address(), LibC.munmap$descriptor());
     private static final int HUGE_PAGE_BYTES = 2 << 20;
-private static final int SCRATCH_BYTES = 4096;
+    private static final int SCRATCH_BYTES = 4096;
     private static final ThreadLocal<UnsafeBuffer> SCRATCH =
             ThreadLocal.withInitial(() -> new UnsafeBuffer(ByteBuffer.allocateDirect(SCRATCH_BYTES)));
 
@@ -23,18 +21,20 @@ private static final int SCRATCH_BYTES = 4096;
     public static UnsafeBuffer map(int bytes) {
         long address = MMAP.call(
                 0, bytes, LibC.PROT_READ() | LibC.PROT_WRITE(), LibC.MAP_PRIVATE() | LibC.MAP_ANONYMOUS(), -1, 0);
-        
-return new UnsafeBuffer(MMAP.check(address), bytes);
+
+        return new UnsafeBuffer(MMAP.check(address), bytes);
     }
 
-    /** Maps memory in huge pages where the kernel has them, which spares TLB misses. The size is rounded up to 2 MiB. */
-public static UnsafeBuffer mapHuge(int bytes) {
-    UnsafeBuffer memory = map(BitUtil.align(bytes, HUGE_PAGE_BYTES));
-    LibC.madvise(MemorySegment.ofAddress(memory.addressOffset()), memory.capacity(), LibC.MADV_HUGEPAGE());
-    return memory;
-}
+    /**
+     * Maps memory in huge pages where the kernel has them, which spares TLB misses. The size is rounded up to 2 MiB.
+     */
+    public static UnsafeBuffer mapHuge(int bytes) {
+        UnsafeBuffer memory = map(BitUtil.align(bytes, HUGE_PAGE_BYTES));
+        LibC.madvise(MemorySegment.ofAddress(memory.addressOffset()), memory.capacity(), LibC.MADV_HUGEPAGE());
+        return memory;
+    }
 
-/** Frees a mapping and empties its buffer, so that a later access throws instead of crashing. */
+    /** Frees a mapping and empties its buffer, so that a later access throws instead of crashing. */
     public static void unmap(UnsafeBuffer memory) {
         long address = memory.addressOffset();
         int bytes = memory.capacity();

@@ -1,7 +1,5 @@
 package io.evenflow.linux;
 
-
-
 import io.evenflow.linux.generated.uring.LibUring;
 import io.evenflow.linux.generated.uring.io_uring_buf;
 import io.evenflow.linux.generated.uring.io_uring_buf_reg;

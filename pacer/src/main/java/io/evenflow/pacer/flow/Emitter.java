@@ -1,7 +1,5 @@
 package io.evenflow.pacer.flow;
 
-
-
 import io.evenflow.EvenflowException;
 import io.evenflow.PayloadSource;
 import io.evenflow.flow.Counter;
@@ -30,9 +28,9 @@ final class Emitter implements AutoCloseable {
     private static final int MIN_BATCH_TO_COST = 4;
 
     /** A flow that outgrows its small batch this many times gets a large one. Few flows are so fast. */
-private static final int FULL_TURNS_TO_GROW = 64;
+    private static final int FULL_TURNS_TO_GROW = 64;
 
-private final SendFlow flow;
+    private final SendFlow flow;
     private final PacingAgent agent;
     private final SendingConnection connection;
     private final PayloadSource source;
@@ -41,14 +39,14 @@ private final SendFlow flow;
     private final Schedule schedule;
     private final DataLimitedLog dataLimits;
     private final Outlet outlet;
-    
+
     private final int datagramLength;
     private final long measureFromNs;
     private final long endNs;
 
     private Batch batch;
-private int fullTurns;
-private double rate = Double.NaN;
+    private int fullTurns;
+    private double rate = Double.NaN;
     private long rttNs;
 
     private long typicalSendNs;
@@ -138,11 +136,12 @@ private double rate = Double.NaN;
 
     private int fill(long allowanceBytes) {
         if (fullTurns == FULL_TURNS_TO_GROW) {
-    fullTurns++;
-    batch.close();
-    batch = outlet.newBatch(datagramLength, true);
-}
-starved = false; int header = connection.headerLength();
+            fullTurns++;
+            batch.close();
+            batch = outlet.newBatch(datagramLength, true);
+        }
+        starved = false;
+        int header = connection.headerLength();
         int maxPayload = datagramLength - header;
         int limit = exhausted ? 0 : outlet.capacity(datagramLength, batch.capacity());
         int start = batch.offset(0);
@@ -154,11 +153,12 @@ starved = false; int header = connection.headerLength();
                 break;
             }
             batch.add(header + length);
-            bytes += header + length; }
-if (count == limit && fullTurns < FULL_TURNS_TO_GROW && (long) count * datagramLength <= allowanceBytes) {
-    fullTurns++;
-}
-return count;
+            bytes += header + length;
+        }
+        if (count == limit && fullTurns < FULL_TURNS_TO_GROW && (long) count * datagramLength <= allowanceBytes) {
+            fullTurns++;
+        }
+        return count;
     }
 
     private void onNoPayload(int result, int maxPayload) {

@@ -1,7 +1,5 @@
 package io.evenflow.pacer.transport;
 
-
-
 import io.evenflow.linux.Memory;
 import java.util.stream.Stream;
 import org.agrona.concurrent.UnsafeBuffer;
@@ -11,10 +9,10 @@ import org.agrona.concurrent.UnsafeBuffer;
  */
 public final class Batch implements AutoCloseable {
     private static final int SMALL_BYTES = 64 * 1024;
-private static final int SMALL_DATAGRAMS = 64;
-private static final int LARGE_BYTES = 1024 * 1024;
-private static final int LARGE_DATAGRAMS = 4096;
-private static final int LENT_BYTES = 256 * 1024;
+    private static final int SMALL_DATAGRAMS = 64;
+    private static final int LARGE_BYTES = 1024 * 1024;
+    private static final int LARGE_DATAGRAMS = 4096;
+    private static final int LENT_BYTES = 256 * 1024;
 
     /** How many batches a zero-copy flow may have in the kernel's hands. */
     private static final int LENT_SLABS = 64;
@@ -22,24 +20,25 @@ private static final int LENT_BYTES = 256 * 1024;
     private final UnsafeBuffer buffer;
     private final int[] offsets;
     private final Loan[] loans;
-private final int slabBytes;
+    private final int slabBytes;
     private int slab;
     private int first;
     private int end;
     private int lastLength;
     private boolean uniform;
 
-    /** Makes room for datagrams of up to the given length. Only the pages used become resident.
+    /**
+     * Makes room for datagrams of up to the given length. Only the pages used become resident.
      *
      * @param large whether to hold 4,096 datagrams within 1 MiB, in a huge page, rather than 64 within 64 KiB
      * @param lent whether the kernel keeps the bytes after a send, so that each filling needs a slab of its own
      */
-Batch(int datagramLength, boolean large, boolean lent) {
-    slabBytes = !large ? SMALL_BYTES : lent ? LENT_BYTES : LARGE_BYTES;
-    loans = Stream.generate(Loan::new).limit(lent ? LENT_SLABS : 1).toArray(Loan[]::new);
-    buffer = large ? Memory.mapHuge(loans.length * slabBytes) : Memory.map(loans.length * slabBytes);
-    offsets = new int[Math.min(large ? LARGE_DATAGRAMS : SMALL_DATAGRAMS, slabBytes / datagramLength) + 1];
-}
+    Batch(int datagramLength, boolean large, boolean lent) {
+        slabBytes = !large ? SMALL_BYTES : lent ? LENT_BYTES : LARGE_BYTES;
+        loans = Stream.generate(Loan::new).limit(lent ? LENT_SLABS : 1).toArray(Loan[]::new);
+        buffer = large ? Memory.mapHuge(loans.length * slabBytes) : Memory.map(loans.length * slabBytes);
+        offsets = new int[Math.min(large ? LARGE_DATAGRAMS : SMALL_DATAGRAMS, slabBytes / datagramLength) + 1];
+    }
 
     /** Returns the loan of the slab in use. */
     Loan loan() {

@@ -1,7 +1,5 @@
 package io.evenflow.pacer.transport;
 
-
-
 import io.evenflow.linux.Epoll;
 import io.evenflow.linux.Errno;
 import io.evenflow.linux.EventFd;

@@ -1,7 +1,5 @@
 package io.evenflow.pacer.transport;
 
-
-
 import io.evenflow.linux.Errno;
 import io.evenflow.linux.Messages;
 import io.evenflow.linux.Socket;
@@ -53,7 +51,8 @@ public final class Outlet implements AutoCloseable {
     }
 
     /** Makes a batch that suits the path: a small one, or a large one that saves system calls and costs 2 MiB. */
-public Batch newBatch(int datagramLength, boolean large) { return new Batch(datagramLength, large, shared.path.lends());
+    public Batch newBatch(int datagramLength, boolean large) {
+        return new Batch(datagramLength, large, shared.path.lends());
     }
 
     /** Returns whether an empty batch may be filled, which it may not while the kernel holds its next slab. */
