@@ -1,8 +1,11 @@
 package io.evenflow.tools.cli;
 
+
+
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** The flags that shape a flow, for any command that sends. */
@@ -22,11 +25,8 @@ final class FlowOptions {
             description = "The UDP payload, our header included (default: ${DEFAULT-VALUE}).")
     int length = FlowSettings.defaults().datagramLength();
 
-    @Option(
-            names = "--cc",
-            paramLabel = "NAME",
-            description = "The congestion controller: ${COMPLETION-CANDIDATES} (default: tfrc).")
-    CongestionControl control = CongestionControl.TFRC;
+    @Mixin
+ControlOptions control;
 
     @Option(
             names = "--max-burst",
@@ -48,11 +48,11 @@ final class FlowOptions {
     boolean noGro;
 
     FlowSettings settings() {
-        if (control == CongestionControl.NONE && bitsPerSecond == null) {
+        FlowSettings settings = control.apply(FlowSettings.defaults());
+if (settings.congestionControl() == CongestionControl.NONE && bitsPerSecond == null) {
             throw new IllegalArgumentException("--cc none needs -b: a rate, or 0 for unpaced");
         }
-        return FlowSettings.defaults()
-                .withCongestionControl(control)
+        return settings
                 .withMaxBitsPerSecond(bitsPerSecond == null ? 0 : bitsPerSecond)
                 .withDatagramLength(length)
                 .withMaxBurst(maxBurst)
