@@ -4,6 +4,10 @@ package io.evenflow.flow;
 public enum CongestionControl {
     /** TCP-Friendly Rate Control, RFC 5348. */
     TFRC("tfrc"),
+    /** TFRC as first published, RFC 3448. It starts more slowly, and forgets its rate when it has little to send. */
+    TFRC_3448("tfrc3448"),
+    /** TFRC for small packets, RFC 4828: the bytes a second of a full-size TCP flow, in at most 100 packets. */
+    TFRC_SP("tfrc-sp"),
     /** Nothing: the flow sends at its maximum rate, whatever the path does. For paths that you own. */
     NONE("none");
 

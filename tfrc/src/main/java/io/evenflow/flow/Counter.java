@@ -43,5 +43,7 @@ public enum Counter {
     /** Nanoseconds of schedule given up in {@link #STALLS}. */
     SKIPPED_NS,
     /** Latency samples that were negative or beyond a histogram's range, and so were left out. */
-    SAMPLES_OUT_OF_RANGE
+    SAMPLES_OUT_OF_RANGE,
+    /** Data packets received with ECN's Congestion Experienced mark, on a flow that uses ECN. */
+    PACKETS_MARKED
 }

@@ -27,6 +27,7 @@ public final class FlowSettings {
         int maxBurst;
         boolean gso = true;
         boolean gro = true;
+        boolean ecn;
         int socketBuffer;
         Duration omit = Duration.ZERO;
         Duration duration = Duration.ZERO;
@@ -168,5 +169,28 @@ public final class FlowSettings {
     public FlowSettings withReportInterval(Duration interval) {
         return with(v -> v.reportInterval =
                 Require.between("the report interval", interval, Duration.ofMillis(100), Duration.ofHours(1)));
+    }
+
+    /** Returns whether the flow uses Explicit Congestion Notification. */
+    public boolean ecn() {
+        return values.ecn;
+    }
+
+    /** Sends data as ECN-capable, and makes the controller treat a mark as it would a loss. The default is off. */
+    public FlowSettings withEcn(boolean on) {
+        return with(v -> v.ecn = on);
+    }
+
+    /**
+     * Checks that the settings agree with one another, and returns them. Opening a flow does this too.
+     *
+     * @throws IllegalArgumentException naming the settings that conflict
+     */
+    public FlowSettings validate() {
+        CongestionControl control = values.congestionControl;
+        if (values.tfrc.fasterRestart() && control != CongestionControl.TFRC && control != CongestionControl.TFRC_SP) {
+            throw new IllegalArgumentException("Faster Restart needs congestion control tfrc or tfrc-sp, not " + control);
+        }
+        return this;
     }
 }

@@ -14,6 +14,13 @@ final class Require {
         return value;
     }
 
+    static double between(String name, double value, double min, double max) {
+        if (Double.isNaN(value) || value < min || value > max) {
+            throw new IllegalArgumentException(name + " must be from " + min + " to " + max + ", not " + value);
+        }
+        return value;
+    }
+
     static Duration between(String name, Duration value, Duration min, Duration max) {
         if (value.compareTo(min) < 0 || value.compareTo(max) > 0) {
             throw new IllegalArgumentException(

@@ -11,6 +11,7 @@ import java.util.function.Consumer;
  */
 public final class TfrcSettings {
     private static final Duration MAX_FLOOR = Duration.ofSeconds(10);
+    private static final double MAX_FILTER = 0.999;
     private static final TfrcSettings DEFAULTS = new TfrcSettings(new Values());
 
     // Not a record: a new setting would change a record's public constructor.
@@ -19,6 +20,19 @@ public final class TfrcSettings {
         Duration minReceiveRateWindow = Duration.ofMillis(1);
         Duration minNoFeedbackTimeout = Duration.ofMillis(20);
         Duration minOscillationSample = Duration.ofMillis(1);
+        boolean fasterRestart;
+        Duration decayTime = Duration.ofMinutes(2);
+        boolean historyDiscounting;
+        double discountThreshold;
+        int lossIntervals = 8;
+        int packetsPerAck = 1;
+        Duration minRto = Duration.ZERO;
+        double rttFilter = 0.9;
+        boolean oscillationReduction = true;
+        double oscillationFilter = 0.9;
+        boolean largestSegmentSize;
+        int nominalSegmentSize = 1460;
+        int headerAllowance = 40;
 
         Values copy() {
             try {
@@ -91,5 +105,152 @@ public final class TfrcSettings {
     /** Sets the floor under the RTT samples used to reduce oscillation (§4.5). The default is 1 ms. */
     public TfrcSettings withMinOscillationSample(Duration floor) {
         return with(v -> v.minOscillationSample = floor("the minimum oscillation sample", floor));
+    }
+
+    /** Returns whether Faster Restart is on. */
+    public boolean fasterRestart() {
+        return values.fasterRestart;
+    }
+
+    /**
+     * Lets the rate quadruple each round trip, back to what it was before an idle period
+     * (draft-ietf-dccp-tfrc-faster-restart-06). For TFRC and TFRC-SP only. The default is off.
+     */
+    public TfrcSettings withFasterRestart(boolean on) {
+        return with(v -> v.fasterRestart = on);
+    }
+
+    /** Returns Faster Restart's DecayTime. */
+    public Duration decayTime() {
+        return values.decayTime;
+    }
+
+    /**
+     * Sets how long Faster Restart remembers a rate in full. After three times as long it has forgotten it. From 1 ms
+     * to an hour; the default is 2 minutes.
+     */
+    public TfrcSettings withDecayTime(Duration time) {
+        return with(v -> v.decayTime = Require.between("the decay time", time, Duration.ofMillis(1), Duration.ofHours(1)));
+    }
+
+    /** Returns whether history discounting is on. */
+    public boolean historyDiscounting() {
+        return values.historyDiscounting;
+    }
+
+    /** Lets old losses count for less once congestion has ended (§5.5). The default is off. */
+    public TfrcSettings withHistoryDiscounting(boolean on) {
+        return with(v -> v.historyDiscounting = on);
+    }
+
+    /** Returns the least discount factor, or 0 for the controller's own. */
+    public double discountThreshold() {
+        return values.discountThreshold;
+    }
+
+    /**
+     * Sets THRESHOLD, the least discount factor (§5.5), up to 1. The default, 0, means what the RFC in use recommends:
+     * 0.25, or 0.5 for RFC 3448.
+     */
+    public TfrcSettings withDiscountThreshold(double threshold) {
+        return with(v -> v.discountThreshold = Require.between("the discount threshold", threshold, 0.0, 1.0));
+    }
+
+    /** Returns how many loss intervals are averaged. */
+    public int lossIntervals() {
+        return values.lossIntervals;
+    }
+
+    /**
+     * Sets n, the number of loss intervals averaged (§5.4), from 2 to 32. The default is 8, and more is not for the
+     * Internet.
+     */
+    public TfrcSettings withLossIntervals(int count) {
+        return with(v -> v.lossIntervals = (int) Require.between("the number of loss intervals", count, 2, 32));
+    }
+
+    /** Returns the equation's b. */
+    public int packetsPerAck() {
+        return values.packetsPerAck;
+    }
+
+    /** Sets b, the packets that the modelled TCP acknowledges at once (§3.1): 1, the default, or 2. */
+    public TfrcSettings withPacketsPerAck(int packets) {
+        return with(v -> v.packetsPerAck = (int) Require.between("the packets per acknowledgement", packets, 1, 2));
+    }
+
+    /** Returns the floor under the equation's t_RTO. */
+    public Duration minRto() {
+        return values.minRto;
+    }
+
+    /** Sets a floor under the equation's t_RTO of 4R, up to the one second that §3.1 allows. The default is none. */
+    public TfrcSettings withMinRto(Duration floor) {
+        return with(v -> v.minRto = Require.between("the minimum t_RTO", floor, Duration.ZERO, Duration.ofSeconds(1)));
+    }
+
+    /** Returns the filter constant q. */
+    public double rttFilter() {
+        return values.rttFilter;
+    }
+
+    /** Sets q, the weight of the past in the RTT estimate (§4.3), from 0 to 0.999. The default is 0.9. */
+    public TfrcSettings withRttFilter(double q) {
+        return with(v -> v.rttFilter = Require.between("the RTT filter constant", q, 0.0, MAX_FILTER));
+    }
+
+    /** Returns whether oscillation reduction is on. */
+    public boolean oscillationReduction() {
+        return values.oscillationReduction;
+    }
+
+    /** Spaces packets more widely while the RTT is above its average (§4.5). The default is on. */
+    public TfrcSettings withOscillationReduction(boolean on) {
+        return with(v -> v.oscillationReduction = on);
+    }
+
+    /** Returns the filter constant q2. */
+    public double oscillationFilter() {
+        return values.oscillationFilter;
+    }
+
+    /** Sets q2, the weight of the past in R_sqmean (§4.5), from 0 to 0.999. The default is 0.9. */
+    public TfrcSettings withOscillationFilter(double q2) {
+        return with(v -> v.oscillationFilter = Require.between("the oscillation filter constant", q2, 0.0, MAX_FILTER));
+    }
+
+    /** Returns whether s is the largest segment size, and not the mean. */
+    public boolean largestSegmentSize() {
+        return values.largestSegmentSize;
+    }
+
+    /**
+     * Takes the datagram length for s, in place of the mean of what is sent (§4.1). TFRC-SP always takes the mean. The
+     * default is off.
+     */
+    public TfrcSettings withLargestSegmentSize(boolean on) {
+        return with(v -> v.largestSegmentSize = on);
+    }
+
+    /** Returns TFRC-SP's nominal segment size in bytes. */
+    public int nominalSegmentSize() {
+        return values.nominalSegmentSize;
+    }
+
+    /** Lowers TFRC-SP's nominal segment size from 1460 bytes to the path's MSS, if known (RFC 4828 §3). */
+    public TfrcSettings withNominalSegmentSize(int bytes) {
+        return with(v -> v.nominalSegmentSize = (int) Require.between("the nominal segment size", bytes, 1, 1460));
+    }
+
+    /** Returns the header bytes that TFRC-SP charges to each packet. */
+    public int headerAllowance() {
+        return values.headerAllowance;
+    }
+
+    /**
+     * Sets H, the header bytes that TFRC-SP charges to each packet (RFC 4828 §3), from 20 to 256. The default is 40.
+     */
+    public TfrcSettings withHeaderAllowance(int bytes) {
+        return with(v -> v.headerAllowance = (int) Require.between("the header allowance", bytes, 20, 256));
     }
 }

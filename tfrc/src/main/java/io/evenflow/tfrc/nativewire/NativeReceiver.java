@@ -27,6 +27,7 @@ final class NativeReceiver extends NativeConnection implements ReceivingConnecti
     private @Nullable TfrcReceiver control;
 
     private int maxLength;
+    private boolean usesEcn;
     private long dataArrivalNs;
     private long totalsArrivalNs = NEVER;
 
@@ -47,6 +48,7 @@ final class NativeReceiver extends NativeConnection implements ReceivingConnecti
     void onOpen(long nowNs) {
         control = new TfrcReceiver(settings().congestionControl(), settings().tfrc(), 0);
         maxLength = settings().datagramLength();
+        usesEcn = settings().ecn();
         newestArrivalNs = nowNs;
         delays.shareClock(handshake.sharesClock());
     }
@@ -80,7 +82,11 @@ final class NativeReceiver extends NativeConnection implements ReceivingConnecti
         if (arrivals.admit(sequence, length, omitted)) {
             dataArrivalNs = nowNs;
             delays.onPacket(sentNs, omitted, nowNs);
-            tfrc.onData(sequence, length, ecn == ECN_CE, Format.rttNs(firstWord), nowNs);
+            boolean marked = ecn == ECN_CE && usesEcn;
+            if (marked) {
+                local.add(Counter.PACKETS_MARKED, 1);
+            }
+            tfrc.onData(sequence, length, marked, Format.rttNs(firstWord), nowNs);
             if (totalsArrivalNs != NEVER && hasEverything()) {
                 wake(nowNs);
             }

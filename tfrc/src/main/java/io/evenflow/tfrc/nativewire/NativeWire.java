@@ -44,6 +44,6 @@ public final class NativeWire implements Wire {
     }
 
     private Handshake dial(boolean sends, FlowSettings settings, Link link, long nowNs) {
-        return new Dialling(new Channel(random.nextLong(), link), clock, sends, settings, nowNs);
+        return new Dialling(new Channel(random.nextLong(), link), clock, sends, settings.validate(), nowNs);
     }
 }

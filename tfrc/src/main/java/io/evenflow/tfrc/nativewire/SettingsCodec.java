@@ -16,12 +16,12 @@ final class SettingsCodec {
         S with(S settings, V value);
     }
 
-    private record Row(int id, Getter<FlowSettings, Long> getter, Setter<FlowSettings, Long> setter) {}
+    private record Row<S>(int id, Getter<S, Long> getter, Setter<S, Long> setter) {}
 
     private static final int ENTRY_LENGTH = Short.BYTES + Long.BYTES;
-    private static final List<Row> ROWS = List.of(
-            new Row(1, s -> idOf(s.congestionControl()), (s, id) -> s.withCongestionControl(controlWithId(id))),
-            new Row(2, FlowSettings::maxBitsPerSecond, FlowSettings::withMaxBitsPerSecond),
+    private static final List<Row<FlowSettings>> ROWS = List.of(
+            new Row<>(1, s -> idOf(s.congestionControl()), (s, id) -> s.withCongestionControl(controlWithId(id))),
+            new Row<>(2, FlowSettings::maxBitsPerSecond, FlowSettings::withMaxBitsPerSecond),
             count(3, FlowSettings::datagramLength, FlowSettings::withDatagramLength),
             count(4, FlowSettings::maxBurst, FlowSettings::withMaxBurst),
             toggle(5, FlowSettings::gso, FlowSettings::withGso),
@@ -30,16 +30,30 @@ final class SettingsCodec {
             time(8, FlowSettings::omit, FlowSettings::withOmit),
             time(9, FlowSettings::duration, FlowSettings::withDuration),
             time(10, FlowSettings::reportInterval, FlowSettings::withReportInterval),
-            floor(256, TfrcSettings::minFeedbackInterval, TfrcSettings::withMinFeedbackInterval),
-            floor(257, TfrcSettings::minReceiveRateWindow, TfrcSettings::withMinReceiveRateWindow),
-            floor(258, TfrcSettings::minNoFeedbackTimeout, TfrcSettings::withMinNoFeedbackTimeout),
-            floor(259, TfrcSettings::minOscillationSample, TfrcSettings::withMinOscillationSample));
+            toggle(11, FlowSettings::ecn, FlowSettings::withEcn),
+            tfrc(time(256, TfrcSettings::minFeedbackInterval, TfrcSettings::withMinFeedbackInterval)),
+            tfrc(time(257, TfrcSettings::minReceiveRateWindow, TfrcSettings::withMinReceiveRateWindow)),
+            tfrc(time(258, TfrcSettings::minNoFeedbackTimeout, TfrcSettings::withMinNoFeedbackTimeout)),
+            tfrc(time(259, TfrcSettings::minOscillationSample, TfrcSettings::withMinOscillationSample)),
+            tfrc(toggle(260, TfrcSettings::fasterRestart, TfrcSettings::withFasterRestart)),
+            tfrc(time(261, TfrcSettings::decayTime, TfrcSettings::withDecayTime)),
+            tfrc(toggle(262, TfrcSettings::historyDiscounting, TfrcSettings::withHistoryDiscounting)),
+            tfrc(real(263, TfrcSettings::discountThreshold, TfrcSettings::withDiscountThreshold)),
+            tfrc(count(264, TfrcSettings::lossIntervals, TfrcSettings::withLossIntervals)),
+            tfrc(count(265, TfrcSettings::packetsPerAck, TfrcSettings::withPacketsPerAck)),
+            tfrc(time(266, TfrcSettings::minRto, TfrcSettings::withMinRto)),
+            tfrc(real(267, TfrcSettings::rttFilter, TfrcSettings::withRttFilter)),
+            tfrc(toggle(268, TfrcSettings::oscillationReduction, TfrcSettings::withOscillationReduction)),
+            tfrc(real(269, TfrcSettings::oscillationFilter, TfrcSettings::withOscillationFilter)),
+            tfrc(toggle(270, TfrcSettings::largestSegmentSize, TfrcSettings::withLargestSegmentSize)),
+            tfrc(count(271, TfrcSettings::nominalSegmentSize, TfrcSettings::withNominalSegmentSize)),
+            tfrc(count(272, TfrcSettings::headerAllowance, TfrcSettings::withHeaderAllowance)));
 
     private SettingsCodec() {}
 
     static void write(ControlWriter out, FlowSettings settings) {
         int mark = out.beginBlock();
-        for (Row row : ROWS) {
+        for (Row<FlowSettings> row : ROWS) {
             out.u16(row.id()).i64(row.getter().get(settings));
         }
         out.endBlock(mark);
@@ -65,19 +79,21 @@ final class SettingsCodec {
         while (in.before(end)) {
             int id = in.u16();
             long value = in.i64();
-            for (Row row : ROWS) {
+            for (Row<FlowSettings> row : ROWS) {
                 if (row.id() == id) {
                     settings = row.setter().with(settings, value);
                 }
             }
         }
-        return settings;
+        return settings.validate();
     }
 
     private static long idOf(CongestionControl control) {
         return switch (control) {
             case NONE -> 0;
             case TFRC -> 1;
+            case TFRC_3448 -> 2;
+            case TFRC_SP -> 3;
         };
     }
 
@@ -90,20 +106,28 @@ final class SettingsCodec {
         throw new IllegalArgumentException("congestion control " + id + " is unknown to this version");
     }
 
-    private static Row count(int id, Getter<FlowSettings, Integer> getter, Setter<FlowSettings, Integer> setter) {
-        return new Row(id, s -> (long) getter.get(s), (s, v) -> setter.with(s, (int) upTo(Integer.MAX_VALUE, id, v)));
+    private static <S> Row<S> count(int id, Getter<S, Integer> getter, Setter<S, Integer> setter) {
+        return new Row<>(id, s -> (long) getter.get(s), (s, v) -> setter.with(s, (int) upTo(Integer.MAX_VALUE, id, v)));
     }
 
-    private static Row toggle(int id, Getter<FlowSettings, Boolean> getter, Setter<FlowSettings, Boolean> setter) {
-        return new Row(id, s -> getter.get(s) ? 1L : 0L, (s, v) -> setter.with(s, upTo(1, id, v) == 1));
+    private static <S> Row<S> toggle(int id, Getter<S, Boolean> getter, Setter<S, Boolean> setter) {
+        return new Row<>(id, s -> getter.get(s) ? 1L : 0L, (s, v) -> setter.with(s, upTo(1, id, v) == 1));
     }
 
-    private static Row time(int id, Getter<FlowSettings, Duration> getter, Setter<FlowSettings, Duration> setter) {
-        return new Row(id, s -> getter.get(s).toNanos(), (s, v) -> setter.with(s, Duration.ofNanos(v)));
+    private static <S> Row<S> time(int id, Getter<S, Duration> getter, Setter<S, Duration> setter) {
+        return new Row<>(id, s -> getter.get(s).toNanos(), (s, v) -> setter.with(s, Duration.ofNanos(v)));
     }
 
-    private static Row floor(int id, Getter<TfrcSettings, Duration> getter, Setter<TfrcSettings, Duration> setter) {
-        return time(id, s -> getter.get(s.tfrc()), (s, v) -> s.withTfrc(setter.with(s.tfrc(), v)));
+    private static <S> Row<S> real(int id, Getter<S, Double> getter, Setter<S, Double> setter) {
+        return new Row<>(
+                id, s -> Double.doubleToLongBits(getter.get(s)), (s, v) -> setter.with(s, Double.longBitsToDouble(v)));
+    }
+
+    private static Row<FlowSettings> tfrc(Row<TfrcSettings> row) {
+        return new Row<>(
+                row.id(),
+                s -> row.getter().get(s.tfrc()),
+                (s, v) -> s.withTfrc(row.setter().with(s.tfrc(), v)));
     }
 
     private static long upTo(long max, int id, long value) {

@@ -31,6 +31,7 @@ final class WireIds {
             case STALLS -> 19;
             case SKIPPED_NS -> 20;
             case SAMPLES_OUT_OF_RANGE -> 21;
+            case PACKETS_MARKED -> 22;
         };
     }
 
