@@ -189,7 +189,8 @@ public final class FlowSettings {
     public FlowSettings validate() {
         CongestionControl control = values.congestionControl;
         if (values.tfrc.fasterRestart() && control != CongestionControl.TFRC && control != CongestionControl.TFRC_SP) {
-            throw new IllegalArgumentException("Faster Restart needs congestion control tfrc or tfrc-sp, not " + control);
+            throw new IllegalArgumentException(
+                    "Faster Restart needs congestion control tfrc or tfrc-sp, not " + control);
         }
         return this;
     }

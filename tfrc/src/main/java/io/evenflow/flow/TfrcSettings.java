@@ -130,7 +130,8 @@ public final class TfrcSettings {
      * to an hour; the default is 2 minutes.
      */
     public TfrcSettings withDecayTime(Duration time) {
-        return with(v -> v.decayTime = Require.between("the decay time", time, Duration.ofMillis(1), Duration.ofHours(1)));
+        return with(
+                v -> v.decayTime = Require.between("the decay time", time, Duration.ofMillis(1), Duration.ofHours(1)));
     }
 
     /** Returns whether history discounting is on. */

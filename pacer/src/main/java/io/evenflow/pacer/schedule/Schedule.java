@@ -1,8 +1,10 @@
 package io.evenflow.pacer.schedule;
 
+import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Latency;
+import io.evenflow.tfrc.control.TfrcSender;
 import io.evenflow.tfrc.wire.Measurements;
 import org.HdrHistogram.Histogram;
 
@@ -12,6 +14,8 @@ import org.HdrHistogram.Histogram;
  * <p>Nominal times follow RFC 5348 §4.6: each is the last plus size over rate, and a packet may leave t_delta early
  * (§8.3). A second bucket, which drains at the peak rate, lets a backlog out smoothly after a stall. Both are kept as
  * the time at which they next allow a packet, in fractions of a nanosecond from a moving origin.
+ *
+ * <p>TFRC-SP adds a gate, which stays shut for the Min Interval after each packet really left (RFC 4828 §3).
  */
 public final class Schedule {
     /** A backlog leaves this much faster than the rate, as in the network model of SMPTE ST 2110-21. */
@@ -24,8 +28,11 @@ public final class Schedule {
     public static final long CATCH_UP_WINDOW_NS = 100_000_000;
 
     private static final double NS_PER_SECOND = 1e9;
+    /** Added to the Min Interval, because the time from reading the clock to the wire varies from packet to packet. */
+    private static final long SEND_JITTER_NS = 50_000;
 
     private final double cap;
+    private final long minIntervalNs;
     private final int maxBurst;
     private final int datagramLength;
     private final Measurements measurements;
@@ -45,6 +52,7 @@ public final class Schedule {
     private long originNs;
     private double nominal;
     private double peak;
+    private double gate = Double.NEGATIVE_INFINITY;
     private boolean idle = true;
     private long busySinceNs;
     private long stallNs;
@@ -52,6 +60,8 @@ public final class Schedule {
     /** Makes the schedule of a flow that has yet to send. It records pacing errors and stalls. */
     public Schedule(FlowSettings settings, Measurements measurements) {
         cap = settings.maxBitsPerSecond() == 0 ? Double.POSITIVE_INFINITY : settings.maxBitsPerSecond() / 8.0;
+        boolean gated = settings.congestionControl() == CongestionControl.TFRC_SP;
+        minIntervalNs = gated ? TfrcSender.MIN_INTERVAL_NS + SEND_JITTER_NS : 0;
         maxBurst = settings.maxBurst();
         datagramLength = settings.datagramLength();
         this.measurements = measurements;
@@ -83,18 +93,19 @@ public final class Schedule {
         depth = maxBurst > 0 ? maxBurst : Math.max(MIN_BURST, BURST_NS / Math.max(intervalNs, 1e-3));
         burstToleranceNs = (depth - 1) * datagramLength * peakNsPerByte;
         // §4.6: the controller's own credit is one round trip at most.
-        windowNs = capped ? CATCH_UP_WINDOW_NS : Math.max(rttNs, BURST_NS);
+        windowNs = capped ? CATCH_UP_WINDOW_NS : Math.max(rttNs, Math.max(BURST_NS, minIntervalNs));
     }
 
     private void moveOrigin(long nowNs) {
         nominal -= (double) (nowNs - originNs);
         peak -= (double) (nowNs - originNs);
+        gate -= (double) (nowNs - originNs);
         originNs = nowNs;
     }
 
     /** Returns when the next packet may leave. */
     public long dueNs() {
-        return originNs + (long) Math.ceil(Math.max(nominal - earlyNs, peak - burstToleranceNs));
+        return originNs + (long) Math.ceil(Math.max(Math.max(nominal - earlyNs, peak - burstToleranceNs), gate));
     }
 
     /**
@@ -111,6 +122,18 @@ public final class Schedule {
             busySinceNs = nowNs;
             nominal = Math.max(nominal, 0);
         }
+        if (minIntervalNs == 0) {
+            return allowance(granularityNs);
+        }
+        if (gate > 0) {
+            return -1;
+        }
+        // A packet is not due before the gate opens, so waiting for it is neither debt nor error.
+        nominal = Math.max(nominal, gate);
+        return Math.min(allowance(granularityNs), 0);
+    }
+
+    private long allowance(long granularityNs) {
         if (nsPerByte == 0) {
             return Long.MAX_VALUE;
         }
@@ -135,6 +158,7 @@ public final class Schedule {
 
     /** Records packets of one length as sent in this turn, and their pacing errors unless they are omitted. */
     public void onSent(int packets, int length, boolean omitted) {
+        shutGate(0);
         if (nsPerByte == 0) {
             return;
         }
@@ -145,6 +169,12 @@ public final class Schedule {
         stallNs = 0;
         nominal += packets * intervalNs;
         peak = Math.max(peak, 0) + (double) packets * length * peakNsPerByte;
+    }
+
+    private void shutGate(long leftAfterNs) {
+        if (minIntervalNs > 0) {
+            gate = (double) (leftAfterNs + minIntervalNs);
+        }
     }
 
     /** The errors of a run fall by the interval, so all those in one bucket of the histogram are recorded at once. */
@@ -168,6 +198,7 @@ public final class Schedule {
      */
     public void onHeldUp(long bytes, long delayNs) {
         peak = Math.max(peak, delayNs + bytes * peakNsPerByte);
+        shutGate(delayNs);
     }
 
     /**

@@ -3,10 +3,12 @@ package io.evenflow.pacer.schedule;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Latency;
 import io.evenflow.tfrc.wire.Measurements;
+import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import org.HdrHistogram.Histogram;
 import org.agrona.collections.LongArrayList;
@@ -193,5 +195,59 @@ class ScheduleTest {
         schedule.setAllowedRate(12_500_000, MS, nowNs);
         run(5 * MS, 50);
         assertEquals(limited, schedule.isLimitedByController(times.getLong(times.size() - 1)));
+    }
+
+    private void startSmallPackets(int maxBurst, double bytesPerSecond) {
+        FlowSettings settings = FlowSettings.defaults().withCongestionControl(CongestionControl.TFRC_SP);
+        schedule = new Schedule(settings.withMaxBurst(maxBurst), measurements);
+        schedule.setAllowedRate(bytesPerSecond, 20_000, nowNs);
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {0, 1, 1000})
+    void smallPacketsNeverExceedThreeInThirtyMilliseconds(int maxBurst) {
+        startSmallPackets(maxBurst, Double.POSITIVE_INFINITY);
+        SplittableRandom random = new SplittableRandom(4828);
+        for (int i = 0; i < 500; i++) {
+            run(random.nextLong(100 * MS), 1 + random.nextLong(8 * MS));
+            nowNs += random.nextInt(4) == 0 ? random.nextLong(300 * MS) : 0;
+            if (random.nextInt(4) == 0) {
+                schedule.onIdle();
+            }
+            schedule.setAllowedRate(Math.pow(10, random.nextDouble(4.5, 8)), random.nextLong(500 * MS), nowNs);
+        }
+        assertTrue(times.size() > 1000);
+        for (int i = 3; i < times.size(); i++) {
+            assertTrue(times.getLong(i) - times.getLong(i - 3) > 30 * MS);
+        }
+    }
+
+    @Test
+    void aBacklogOfSmallPacketsLeavesAtAHundredASecondWithNoStallOrError() {
+        startSmallPackets(0, 1e9);
+        run(10_000 * MS, 1_000);
+        assertEquals(1000, times.size(), 10);
+        assertEquals(0, measurements.get(Counter.STALLS));
+        assertTrue(measurements.histogram(Latency.PACING_ERROR).getMaxValue() <= 1_000);
+    }
+
+    @Test
+    void waitingForTheMinIntervalLeavesNoDebtToRepayAtALowerRate() {
+        startSmallPackets(1000, 1e9);
+        run(1000 * MS, 1_000);
+        times.clear();
+        schedule.setAllowedRate(20 * LENGTH, 1000 * MS, nowNs);
+        run(1000 * MS, 1_000);
+        assertEquals(20, times.size(), 1);
+    }
+
+    @Test
+    void theMinIntervalRunsFromTheEndOfAHeldUpSend() {
+        startSmallPackets(0, 1e9);
+        schedule.begin(nowNs, 1_000);
+        schedule.onSent(1, LENGTH, false);
+        schedule.onHeldUp(LENGTH, 7 * MS);
+        assertTrue(schedule.begin(nowNs + 17 * MS - 1, 1_000) < 0);
+        assertEquals(0, schedule.begin(nowNs + 18 * MS, 1_000));
     }
 }

@@ -1,57 +1,108 @@
 package io.evenflow.tfrc.control;
 
-/** Groups lost and marked packets into loss events (RFC 5348 §5.2), and remembers where the latest ones began. */
+import io.evenflow.flow.CongestionControl;
+import io.evenflow.flow.TfrcSettings;
+
+/** Groups lost and marked packets into loss events (RFC 5348 §5.2), and measures the intervals between them. */
 final class LossEvents {
-    private final long[] starts;
+    private final LossIntervals intervals;
+    private final boolean countsShortIntervals;
     private long count;
     private long firstStart;
-    // T_old, in two parts so that a fraction of a nanosecond survives however long the clock has run.
+
+    // The latest event. T_old is in two parts so that a fraction of a nanosecond survives however long the clock runs.
+    private long latestStart;
+    private long latestLosses;
+    private long latestRttNs;
     private long latestBaseNs;
     private double latestOffsetNs;
 
-    LossEvents(int remembered) {
-        starts = new long[remembered];
+    LossEvents(CongestionControl control, TfrcSettings settings) {
+        intervals = new LossIntervals(control, settings);
+        countsShortIntervals = control == CongestionControl.TFRC_SP;
     }
 
-    /** Takes the next gap in sequence order. The cost does not grow with its length. */
+    /** Takes the next gap in sequence order. The cost is bounded, whatever its length. */
     void add(Gap gap) {
         long start = gap.first;
-        if (count == 0) {
-            firstStart = start;
-        } else {
+        if (count > 0) {
             double absorbed = gap.packetsWithin((latestBaseNs - gap.beforeNs + gap.rttNs) + latestOffsetNs);
-            long skipped = Math.max((long) absorbed - (gap.first - gap.before - 1), 0);
-            if (skipped >= gap.length()) {
+            long joined = Math.clamp((long) absorbed - (gap.first - gap.before - 1), 0, gap.length());
+            latestLosses += joined;
+            if (joined == gap.length()) {
                 return;
             }
-            start += skipped;
+            start += joined;
         }
         // Nominal arrivals are evenly spaced, so the events within a gap are too.
         long stride = (long) (gap.packetsWithin((double) gap.rttNs) + 1);
         long events = (gap.end - start - 1) / stride + 1;
-        for (long i = Math.max(events - starts.length, 0); i < events; i++) {
-            starts[Math.floorMod(count + i, starts.length)] = start + i * stride;
+        // n equal intervals end all discounting, and n more flush out its traces. Further ones change nothing.
+        long distinct = Math.min(events, 2L * intervals.capacity() + 1);
+        for (long i = 0; i < distinct; i++) {
+            closeInterval(gap, start + i * stride);
+            openInterval(gap, start + i * stride, stride);
         }
-        count += events;
+        if (events > distinct) {
+            count += events - distinct;
+            openInterval(gap, start + (events - 1) * stride, stride);
+        }
+    }
+
+    private void closeInterval(Gap gap, long end) {
+        if (count++ == 0) {
+            firstStart = end;
+            intervals.begin();
+        } else {
+            double packets = (double) (end - latestStart);
+            boolean isShort = countsShortIntervals && isShortAt(gap.beforeNs, gap.offsetNs(end));
+            intervals.add(isShort ? packets / latestLosses : packets);
+        }
+    }
+
+    private void openInterval(Gap gap, long start, long stride) {
+        latestStart = start;
+        latestLosses = Math.min(stride, gap.end - start);
+        latestRttNs = gap.rttNs;
         latestBaseNs = gap.beforeNs;
-        latestOffsetNs = gap.offsetNs(start(0));
+        latestOffsetNs = gap.offsetNs(start);
+    }
+
+    /** RFC 4828 §3: whether the current interval has lasted at most two round trips. */
+    private boolean isShortAt(long baseNs, double offsetNs) {
+        return (baseNs - latestBaseNs) + (offsetNs - latestOffsetNs) <= 2.0 * latestRttNs;
+    }
+
+    /**
+     * Returns I_mean, in packets. There must have been an event.
+     *
+     * @param next one past the highest sequence number received
+     * @param arrivalNs when that packet came
+     */
+    double meanInterval(long next, long arrivalNs) {
+        return countsShortIntervals && isShortAt(arrivalNs, 0)
+                ? intervals.closedMean()
+                : intervals.mean((double) (next - latestStart));
+    }
+
+    /** Sets the length that stands for the interval before the first event. Returns whether it changed. */
+    boolean setFirstInterval(double packets) {
+        return intervals.setFirst(packets);
     }
 
     void copyFrom(LossEvents other) {
-        System.arraycopy(other.starts, 0, starts, 0, starts.length);
+        intervals.copyFrom(other.intervals);
         count = other.count;
         firstStart = other.firstStart;
+        latestStart = other.latestStart;
+        latestLosses = other.latestLosses;
+        latestRttNs = other.latestRttNs;
         latestBaseNs = other.latestBaseNs;
         latestOffsetNs = other.latestOffsetNs;
     }
 
     long count() {
         return count;
-    }
-
-    /** Returns the sequence number that began an event. The latest has age 0. */
-    long start(int age) {
-        return starts[Math.floorMod(count - 1 - age, starts.length)];
     }
 
     /** Returns whether the first event of all began with this packet. */

@@ -1,5 +1,8 @@
 package io.evenflow.tfrc.control;
 
+import io.evenflow.flow.CongestionControl;
+import io.evenflow.flow.TfrcSettings;
+
 /**
  * The receiver's record of lost and marked packets (RFC 5348 §5), in bounded memory.
  *
@@ -11,13 +14,11 @@ public final class LossHistory {
     static final int OPEN_GAPS = 64;
 
     private static final int NDUPACK = 3;
-    private static final int INTERVALS = 8;
 
     // One packet adds at most two gaps before the oldest are settled.
     private final GapRing gaps = new GapRing(OPEN_GAPS + 2);
-    private final LossEvents settled = new LossEvents(INTERVALS + 1);
-    private final LossEvents events = new LossEvents(INTERVALS + 1);
-    private final AverageLossInterval average = new AverageLossInterval(INTERVALS);
+    private final LossEvents settled;
+    private final LossEvents events;
     private final long firstSequence;
 
     private long next;
@@ -25,8 +26,10 @@ public final class LossHistory {
     /** How many of the newest gaps still wait for NDUPACK later packets, and so are not in the events. */
     private int suspected;
 
-    /** Expects the given sequence number first. */
-    public LossHistory(long firstSequence) {
+    /** Expects the given sequence number first, and measures intervals as the controller and its settings say. */
+    public LossHistory(CongestionControl control, TfrcSettings settings, long firstSequence) {
+        settled = new LossEvents(control, settings);
+        events = new LossEvents(control, settings);
         this.firstSequence = firstSequence;
         next = firstSequence;
     }
@@ -71,9 +74,19 @@ public final class LossHistory {
         return events.beganWith(firstSequence);
     }
 
-    /** Returns p, given the length in packets that stands for the interval before the first loss event. */
-    public double lossEventRate(double firstInterval) {
-        return events.count() == 0 ? 0 : 1 / Math.max(average.packets(events, next, firstInterval), 1);
+    /** Sets the length in packets that stands for the interval before the first loss event (§6.3.1), at first 1. */
+    public void setFirstInterval(double packets) {
+        settled.setFirstInterval(packets);
+        // The discounts of later intervals depend on it.
+        if (events.setFirstInterval(packets)) {
+            reopen();
+            detectLosses();
+        }
+    }
+
+    /** Returns p. */
+    public double lossEventRate() {
+        return events.count() == 0 ? 0 : 1 / Math.max(events.meanInterval(next, highestArrivalNs), 1);
     }
 
     private void append(long sequence, boolean marked, long rttNs, long nowNs) {
@@ -110,9 +123,14 @@ public final class LossHistory {
         if (hole.length() == 0) {
             gaps.remove(index);
         }
+        reopen();
+        return true;
+    }
+
+    /** Goes back to the checkpoint, so that every open gap awaits judgement. */
+    private void reopen() {
         events.copyFrom(settled);
         suspected = gaps.size();
-        return true;
     }
 
     /** §5.1: a hole is a loss once NDUPACK later packets, or one later mark, have arrived. A mark counts at once. */

@@ -4,8 +4,9 @@ import io.evenflow.flow.TfrcSettings;
 
 /** The sender's averages of the round trip: R (RFC 5348 §4.3 step 2) and R_sqmean (§4.5). */
 final class RttEstimator {
-    /** The filter constants q and q2. */
-    private static final double Q = 0.9;
+    private final double rttFilter;
+    private final double oscillationFilter;
+    private final boolean reducesOscillation;
 
     private final long minOscillationSampleNs;
     private double smoothedNs;
@@ -13,23 +14,26 @@ final class RttEstimator {
     private double rootSample = 1;
 
     RttEstimator(TfrcSettings settings) {
+        rttFilter = settings.rttFilter();
+        oscillationFilter = settings.oscillationFilter();
+        reducesOscillation = settings.oscillationReduction();
         minOscillationSampleNs = settings.minOscillationSample().toNanos();
     }
 
     /** Takes a sample in place of all earlier ones. */
     void restart(long sampleNs) {
-        filter(sampleNs, 0);
+        filter(sampleNs, 0, 0);
     }
 
     void update(long sampleNs) {
-        filter(sampleNs, Q);
+        filter(sampleNs, rttFilter, oscillationFilter);
     }
 
-    private void filter(long sampleNs, double q) {
+    private void filter(long sampleNs, double q, double q2) {
         long boundedNs = Math.clamp(sampleNs, 1, Units.MAX_RTT_NS);
         smoothedNs = q * smoothedNs + (1 - q) * boundedNs;
         rootSample = Math.sqrt((double) Math.max(boundedNs, minOscillationSampleNs));
-        rootMean = q * rootMean + (1 - q) * rootSample;
+        rootMean = q2 * rootMean + (1 - q2) * rootSample;
     }
 
     boolean hasSample() {
@@ -43,6 +47,6 @@ final class RttEstimator {
 
     /** Returns X_inst / X, which is below 1 while the queue grows. */
     double oscillationFactor() {
-        return rootMean / rootSample;
+        return reducesOscillation ? rootMean / rootSample : 1;
     }
 }

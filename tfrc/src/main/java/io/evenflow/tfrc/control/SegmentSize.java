@@ -1,6 +1,6 @@
 package io.evenflow.tfrc.control;
 
-/** The mean segment size s over the last four loss intervals (RFC 5348 §4.1), from running totals. */
+/** The segment size s (RFC 5348 §4.1): the mean over the last four loss intervals, or else the largest. */
 final class SegmentSize {
     private static final int INTERVALS = 4;
 
@@ -10,19 +10,21 @@ final class SegmentSize {
     private int oldest;
     private long packets;
     private long bytes;
-    private double meanBytes;
+    private final boolean averages;
+    private double sizeBytes;
 
-    SegmentSize(int initialBytes) {
-        meanBytes = initialBytes;
+    SegmentSize(int largestBytes, boolean averages) {
+        this.averages = averages;
+        sizeBytes = largestBytes;
     }
 
     void onSent(long totalPackets, long totalBytes) {
         packets = totalPackets;
         bytes = totalBytes;
         long recentPackets = packets - startPackets[oldest];
-        if (recentPackets > 0) {
+        if (averages && recentPackets > 0) {
             double mean = (double) (bytes - startBytes[oldest]) / recentPackets;
-            meanBytes = Math.clamp(mean, 1, Integer.MAX_VALUE);
+            sizeBytes = Math.clamp(mean, 1, Integer.MAX_VALUE);
         }
     }
 
@@ -36,7 +38,7 @@ final class SegmentSize {
         return packets;
     }
 
-    double meanBytes() {
-        return meanBytes;
+    double bytes() {
+        return sizeBytes;
     }
 }

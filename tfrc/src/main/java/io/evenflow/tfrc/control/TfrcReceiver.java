@@ -8,7 +8,8 @@ public final class TfrcReceiver {
     /** §6.3.1: the target after a null first interval, and the least after any. */
     private static final double MIN_PACKETS_PER_RTT = 0.5;
 
-    private static final double NULL_INTERVAL = intervalFor(MIN_PACKETS_PER_RTT);
+    private final boolean rfc3448;
+    private final TcpModel model;
 
     private final long minFeedbackIntervalNs;
     private final long minWindowNs;
@@ -24,7 +25,8 @@ public final class TfrcReceiver {
     private long reportedNs;
     private long reportedRttNs;
     private double maxReceiveRate;
-    private double firstInterval = NULL_INTERVAL;
+    private double firstInterval;
+    private double nullInterval;
     private double lossEventRate;
 
     /**
@@ -36,7 +38,9 @@ public final class TfrcReceiver {
     public TfrcReceiver(CongestionControl control, TfrcSettings settings, long firstSequence) {
         minFeedbackIntervalNs = settings.minFeedbackInterval().toNanos();
         minWindowNs = settings.minReceiveRateWindow().toNanos();
-        history = new LossHistory(firstSequence);
+        rfc3448 = control == CongestionControl.TFRC_3448;
+        model = new TcpModel(control, settings);
+        history = new LossHistory(control, settings, firstSequence);
     }
 
     /**
@@ -68,7 +72,7 @@ public final class TfrcReceiver {
 
     /** Fills in the receive rate, its span, p and the count of loss events, and restarts the timer (§6.2). */
     public void takeFeedback(Feedback out, long nowNs) {
-        lossEventRate = currentLossEventRate();
+        lossEventRate = history.lossEventRate();
         out.lossEventRate = lossEventRate;
         out.lossEvents = history.lossEvents();
         // §6.3 starts with X_recv = 0. One batch can hold both the first packet and a loss, and then 0 would mislead.
@@ -95,12 +99,16 @@ public final class TfrcReceiver {
             return;
         }
         count(bytes, nowNs);
+        if (eventsBefore == 0 && history.lossEvents() > 0) {
+            seedFirstInterval(nowNs);
+        }
+        if (history.lossEvents() > 0) {
+            // The first packet may turn up late, and then the first interval is null no longer.
+            history.setFirstInterval(history.beganWithLoss() ? nullInterval : firstInterval);
+        }
         if (history.lossEvents() != eventsBefore) {
-            if (eventsBefore == 0) {
-                seedFirstInterval(nowNs);
-            }
             double previous = lossEventRate;
-            lossEventRate = currentLossEventRate();
+            lossEventRate = history.lossEventRate();
             urgent |= lossEventRate > previous || history.lossEvents() < eventsBefore;
         }
     }
@@ -130,17 +138,12 @@ public final class TfrcReceiver {
 
     /** §6.3.1. The rate at this moment counts too, since the loss may come before any report has measured one. */
     private void seedFirstInterval(long nowNs) {
-        double targetRate = Math.max(maxReceiveRate, receiveRate(nowNs));
-        double packetsPerRtt = targetRate / meter.meanSegmentBytes() * rttNs / Units.SECOND_NS;
-        firstInterval = intervalFor(Math.max(packetsPerRtt, MIN_PACKETS_PER_RTT));
-    }
-
-    private static double intervalFor(double packetsPerRtt) {
-        return 1 / ThroughputEquation.inverse(1 / packetsPerRtt);
-    }
-
-    private double currentLossEventRate() {
-        return history.lossEventRate(history.beganWithLoss() ? NULL_INTERVAL : firstInterval);
+        // RFC 3448 takes the latest rate and not the highest, and knows no null interval.
+        double targetRate = Math.max(rfc3448 ? 0 : maxReceiveRate, receiveRate(nowNs));
+        double segmentBytes = meter.meanSegmentBytes();
+        double packetsPerRtt = targetRate / segmentBytes * rttNs / Units.SECOND_NS;
+        firstInterval = model.intervalFor(Math.max(packetsPerRtt, MIN_PACKETS_PER_RTT), segmentBytes, rttNs);
+        nullInterval = rfc3448 ? firstInterval : model.intervalFor(MIN_PACKETS_PER_RTT, segmentBytes, rttNs);
     }
 
     private double receiveRate(long nowNs) {

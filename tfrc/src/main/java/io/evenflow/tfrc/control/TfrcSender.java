@@ -4,17 +4,24 @@ import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.TfrcSettings;
 
 /**
- * The sender's rate control (RFC 5348 §4.1 to §4.5). Rates are bytes a second, and stay finite and positive whatever
- * the feedback says.
+ * The sender's rate control (RFC 5348 §4.1 to §4.5), and where its variants differ from it. Rates are bytes a second,
+ * and stay finite and positive whatever the feedback says.
  */
 public final class TfrcSender {
+    /** TFRC-SP's Min Interval between packets (RFC 4828 §3). Whoever schedules the packets enforces it. */
+    public static final long MIN_INTERVAL_NS = 10_000_000;
+
     /** t_mbi, the longest time between packets. */
     private static final double MAX_BACKOFF_SECONDS = 64;
 
     private static final long INITIAL_TIMEOUT_NS = 2 * Units.SECOND_NS;
 
+    private final boolean rfc3448;
+    private final boolean smallPackets;
     private final long minTimeoutNs;
     private final double initialWindowBytes;
+    private final TcpModel model;
+    private final FasterRestart fasterRestart;
     private final RttEstimator rtt;
     private final SegmentSize segment;
     private final ReceiveRateSet receiveRates;
@@ -35,10 +42,14 @@ public final class TfrcSender {
      */
     public TfrcSender(CongestionControl control, TfrcSettings settings, int segmentBytes, long nowNs) {
         int largestBytes = Math.max(segmentBytes, 1);
+        rfc3448 = control == CongestionControl.TFRC_3448;
+        smallPackets = control == CongestionControl.TFRC_SP;
         minTimeoutNs = settings.minNoFeedbackTimeout().toNanos();
         initialWindowBytes = Math.min(4.0 * largestBytes, Math.max(2.0 * largestBytes, 4380));
+        model = new TcpModel(control, settings);
+        fasterRestart = new FasterRestart(settings);
         rtt = new RttEstimator(settings);
-        segment = new SegmentSize(largestBytes);
+        segment = new SegmentSize(largestBytes, smallPackets || !settings.largestSegmentSize());
         receiveRates = new ReceiveRateSet(nowNs);
         allowedRate = largestBytes;
         noFeedbackDeadlineNs = nowNs + Math.max(INITIAL_TIMEOUT_NS, minTimeoutNs);
@@ -49,11 +60,13 @@ public final class TfrcSender {
         segment.onSent(totalPackets, totalBytes);
     }
 
-    /** Moves to the initial rate (§4.2), unless the round trip is known already. */
+    /** Moves to the initial rate (§4.2), unless the round trip is known already. RFC 3448 waits for a report. */
     public void onHandshakeRtt(long rttNs, long nowNs) {
         if (!rtt.hasSample()) {
             rtt.restart(rttNs);
-            startAtInitialRate(nowNs);
+            if (!rfc3448) {
+                startAtInitialRate(nowNs);
+            }
             restartTimer(nowNs, timeoutNs());
         }
     }
@@ -61,23 +74,24 @@ public final class TfrcSender {
     /** Takes a report (§4.3). */
     public void onFeedback(Feedback feedback) {
         long nowNs = feedback.arrivalNs;
-        boolean hadRtt = rtt.hasSample();
+        boolean started = rfc3448 ? hadFeedback : rtt.hasSample();
         if (hadFeedback) {
             rtt.update(feedback.rttSampleNs);
         } else {
             rtt.restart(feedback.rttSampleNs);
             // Infinity is there to outlast this report's X_recv of 0, however long the first packet was in coming.
-            receiveRates.replace(Double.POSITIVE_INFINITY, nowNs);
+            receiveRates.replace(rfc3448 ? 0 : Double.POSITIVE_INFINITY, nowNs);
             hadFeedback = true;
         }
         long timeoutNs = timeoutNs();
         boolean moreLoss = takeLoss(feedback);
-        if (hadRtt) {
+        if (started || (rfc3448 && lossEventRate > 0)) {
             updateRate(takeReceiveRate(feedback, moreLoss), nowNs);
         } else {
             startAtInitialRate(nowNs);
         }
-        restartTimer(nowNs, timeoutNs);
+        // RFC 3448 sets the timer from the new rate, and RFC 5348 from the old.
+        restartTimer(nowNs, rfc3448 ? timeoutNs() : timeoutNs);
     }
 
     /** Returns when {@link #onNoFeedbackTimer} is due. */
@@ -88,18 +102,22 @@ public final class TfrcSender {
     /** Halves the rate, unless the sender is idle and slow already, and restarts the timer (§4.4). */
     public void onNoFeedbackTimer(long nowNs) {
         boolean idle = segment.totalPackets() == packetsWhenTimerSet;
-        if (!idle || !isNearRecoverRate()) {
+        if (!idle) {
+            // Halving a rate that the Min Interval hides would slow nothing.
+            allowedRate = allowedRate();
+        }
+        if (!idle || !isNearRecoverRate(nowNs)) {
             halveRate(nowNs);
         }
         restartTimer(nowNs, timeoutNs());
     }
 
-    /** Returns X. */
+    /** Returns X, or for TFRC-SP what the Min Interval lets through if that is less. */
     public double allowedRate() {
-        return allowedRate;
+        return smallPackets ? Math.min(allowedRate, Units.perSecond(segment.bytes(), MIN_INTERVAL_NS)) : allowedRate;
     }
 
-    /** Returns X_inst, the rate at which to space packets (§4.5). */
+    /** Returns X_inst, the rate at which to space packets (§4.5). The Min Interval applies on top of it. */
     public double instantRate() {
         return bounded(allowedRate * rtt.oscillationFactor());
     }
@@ -136,17 +154,22 @@ public final class TfrcSender {
     private double takeReceiveRate(Feedback feedback, boolean moreLoss) {
         double receiveRate = Units.bounded(feedback.receiveRate, Units.MAX_RATE);
         long nowNs = feedback.arrivalNs;
-        if (!feedback.dataLimited || receiveRate == 0) {
-            receiveRates.update(receiveRate, nowNs, Math.max(2 * rttNs(), minTimeoutNs / 2));
+        if (rfc3448) {
+            // Only the latest X_recv counts, data-limited or not, unless round trips are so short that the floor acts.
+            receiveRates.update(receiveRate, nowNs, minTimeoutNs / 2 - 2 * rttNs());
             return 2 * receiveRates.max();
         }
-        if (moreLoss) {
+        fasterRestart.onFeedback(receiveRate, moreLoss, nowNs);
+        if (!feedback.dataLimited || receiveRate == 0) {
+            receiveRates.update(receiveRate, nowNs, Math.max(2 * rttNs(), minTimeoutNs / 2));
+        } else if (moreLoss) {
             receiveRates.halve();
             receiveRates.maximize(0.85 * receiveRate, nowNs);
             return receiveRates.max();
+        } else {
+            receiveRates.maximize(receiveRate, nowNs);
         }
-        receiveRates.maximize(receiveRate, nowNs);
-        return 2 * receiveRates.max();
+        return fasterRestart.raise(2 * receiveRates.max(), nowNs);
     }
 
     /** §4.3 step 4, second half: follow the equation, or before the first loss at most double once per round trip. */
@@ -154,17 +177,23 @@ public final class TfrcSender {
         if (lossEventRate > 0) {
             allowedRate = bounded(Math.min(equationRate(), receiveLimit));
         } else if (nowNs - lastDoubledNs >= rttNs()) {
-            allowedRate = bounded(Math.max(Math.min(2 * allowedRate, receiveLimit), initialRate()));
+            double growthLimit = fasterRestart.raise(2 * allowedRate, nowNs);
+            allowedRate = bounded(Math.max(Math.min(growthLimit, receiveLimit), initialRate()));
             lastDoubledNs = nowNs;
         }
     }
 
-    /** §4.4: whether an idle sender keeps its rate. The recover_rate is the initial rate. */
-    private boolean isNearRecoverRate() {
+    /** §4.4: whether an idle sender keeps its rate. */
+    private boolean isNearRecoverRate(long nowNs) {
         if (!rtt.hasSample()) {
             return true;
         }
-        return lossEventRate > 0 ? receiveRates.max() < initialRate() : allowedRate < 2 * initialRate();
+        if (rfc3448) {
+            double fourPackets = Units.perSecond(4 * segment.bytes(), rttNs());
+            return (lossEventRate > 0 ? receiveRates.max() : allowedRate) < fourPackets;
+        }
+        double recoverRate = fasterRestart.recoverRate(initialRate(), nowNs);
+        return lossEventRate > 0 ? receiveRates.max() < recoverRate : allowedRate < 2 * recoverRate;
     }
 
     /** §4.4 step 1. After a loss it is Update_Limits, applied to whichever of X_Bps and 2 X_recv was the limit. */
@@ -180,7 +209,7 @@ public final class TfrcSender {
 
     /** §4.3 step 3: RTO. */
     private long timeoutNs() {
-        long twoPacketsNs = Math.round(2 * segment.meanBytes() * Units.SECOND_NS / bounded(allowedRate));
+        long twoPacketsNs = Math.round(2 * segment.bytes() * Units.SECOND_NS / bounded(allowedRate()));
         return Math.max(Math.max(4 * rttNs(), twoPacketsNs), minTimeoutNs);
     }
 
@@ -190,14 +219,14 @@ public final class TfrcSender {
     }
 
     private double initialRate() {
-        return Units.perSecond(initialWindowBytes, rttNs());
+        return Units.perSecond(rfc3448 ? segment.bytes() : initialWindowBytes, rttNs());
     }
 
     private double equationRate() {
-        return ThroughputEquation.bytesPerSecond(segment.meanBytes(), rttNs(), lossEventRate);
+        return model.bytesPerSecond(segment.bytes(), rttNs(), lossEventRate);
     }
 
     private double bounded(double rate) {
-        return Math.clamp(rate, segment.meanBytes() / MAX_BACKOFF_SECONDS, Units.MAX_RATE);
+        return Math.clamp(rate, segment.bytes() / MAX_BACKOFF_SECONDS, Units.MAX_RATE);
     }
 }

@@ -19,7 +19,7 @@ public final class ThroughputEquation {
     static {
         for (int i = 0; i <= LAST; i++) {
             double p = pAt(i);
-            TABLE[i] = Math.sqrt(2 * p / 3) + 12 * Math.sqrt(3 * p / 8) * p * (1 + 32 * p * p);
+            TABLE[i] = Math.sqrt(2 * p / 3) + 4 * timeoutTerm(p);
         }
     }
 
@@ -53,6 +53,11 @@ public final class ThroughputEquation {
     /** Returns X_Bps. */
     public static double bytesPerSecond(double segmentBytes, long rttNs, double p) {
         return Units.perSecond(segmentBytes / f(p), rttNs);
+    }
+
+    /** Returns the part of f(p) that is multiplied by t_RTO / R. */
+    static double timeoutTerm(double p) {
+        return 3 * Math.sqrt(3 * p / 8) * p * (1 + 32 * p * p);
     }
 
     private static double pAt(int index) {

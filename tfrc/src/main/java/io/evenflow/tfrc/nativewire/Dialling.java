@@ -126,7 +126,9 @@ final class Dialling extends Handshake {
     private FlowSettings requireWithinRequest(FlowSettings granted) {
         if (granted.datagramLength() > settings.datagramLength()
                 || capOf(granted) > capOf(settings)
-                || (granted.congestionControl() == CongestionControl.NONE
+                || (granted.ecn() && !settings.ecn())
+                || (granted.tfrc().fasterRestart() && !settings.tfrc().fasterRestart())
+                || (granted.congestionControl() != settings.congestionControl()
                         && settings.congestionControl() != CongestionControl.NONE)) {
             throw new IllegalArgumentException("they allow more than was asked for");
         }

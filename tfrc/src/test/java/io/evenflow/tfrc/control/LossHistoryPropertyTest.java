@@ -3,6 +3,8 @@ package io.evenflow.tfrc.control;
 import static io.evenflow.tfrc.control.Rfc.MS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
+import io.evenflow.flow.CongestionControl;
+import io.evenflow.flow.TfrcSettings;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -14,24 +16,33 @@ import net.jqwik.api.constraints.IntRange;
 class LossHistoryPropertyTest {
     private static final long[] ORIGINS = {0, (1L << 31) - 100, (1L << 32) - 100, Long.MAX_VALUE - 100, -100};
 
-    @Property(tries = 150, seed = "5348")
+    @Property(tries = 300, seed = "5348")
     void agreesWithTheTextUnderLossMarksReorderingDuplicationAndWrap(
             @ForAll long seed, @ForAll @IntRange(max = 40) int lossPercent, @ForAll @IntRange(max = 30) int rttMs) {
         SplittableRandom random = new SplittableRandom(seed);
         long origin = ORIGINS[random.nextInt(ORIGINS.length)];
-        LossHistory history = new LossHistory(origin);
-        NaiveLossHistory reference = new NaiveLossHistory();
+        CongestionControl control = CongestionControl.values()[random.nextInt(CongestionControl.values().length)];
+        TfrcSettings settings = TfrcSettings.defaults()
+                .withHistoryDiscounting(random.nextBoolean())
+                .withLossIntervals(random.nextBoolean() ? 8 : random.nextInt(2, 13));
+        LossHistory history = new LossHistory(control, settings, origin);
+        NaiveLossHistory reference = new NaiveLossHistory(control, settings);
+        int firstInterval = random.nextInt(1, 50);
+        int packetsPerMark = random.nextBoolean() ? 30 : 300;
         long nowNs = 0;
         for (int sequence : arrivals(random, lossPercent)) {
             nowNs += random.nextLong(random.nextInt(20) == 0 ? 100 * MS : 2 * MS);
             long rttNs = rttMs * MS + random.nextLong(MS);
-            boolean marked = random.nextInt(30) == 0;
+            boolean marked = random.nextInt(packetsPerMark) == 0;
             if (marked || !history.tryAdvance(origin + sequence, nowNs)) {
                 history.add(origin + sequence, marked, rttNs, nowNs);
             }
             reference.add(sequence, marked, rttNs, nowNs);
-            assertEquals(reference.eventStarts().size(), history.lossEvents());
-            assertEquals(reference.lossEventRate(50), history.lossEventRate(50), 1e-12);
+            if (history.lossEvents() > 0) {
+                history.setFirstInterval(firstInterval);
+            }
+            assertEquals(reference.events().size(), history.lossEvents());
+            assertEquals(reference.lossEventRate(firstInterval), history.lossEventRate(), 1e-12);
         }
     }
 

@@ -6,6 +6,8 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.evenflow.flow.CongestionControl;
+import io.evenflow.flow.TfrcSettings;
 import java.util.Arrays;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
@@ -17,7 +19,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class LossHistoryTest {
     private static final long RTT_NS = 10 * MS;
 
-    private final LossHistory history = new LossHistory(0);
+    private LossHistory history = new LossHistory(CongestionControl.TFRC, TfrcSettings.defaults(), 0);
     private long nowNs;
 
     private boolean arrive(long sequence, boolean marked) {
@@ -45,7 +47,7 @@ class LossHistoryTest {
         receive(0, 6, 5);
         arrive(7, true);
         assertEquals(1, history.lossEvents());
-        assertClose(1.0 / 3, history.lossEventRate(1));
+        assertClose(1.0 / 3, history.lossEventRate());
     }
 
     @ParameterizedTest
@@ -61,15 +63,15 @@ class LossHistoryTest {
         assertEquals(2, history.lossEvents());
         arrive(5, false);
         assertEquals(1, history.lossEvents());
-        assertClose(1.0 / 25, history.lossEventRate(1));
+        assertClose(1.0 / 25, history.lossEventRate());
     }
 
     @Test
     void weighsEightIntervalsAndTheCurrentOneOnlyIfItRaisesTheMean() {
         receive(0, 465, 5, 20, 110, 190, 260, 320, 370, 410, 440, 460);
-        assertClose(6 / (20 + 30 + 40 + 50 + 0.8 * 60 + 0.6 * 70 + 0.4 * 80 + 0.2 * 90), history.lossEventRate(1));
+        assertClose(6 / (20 + 30 + 40 + 50 + 0.8 * 60 + 0.6 * 70 + 0.4 * 80 + 0.2 * 90), history.lossEventRate());
         receive(466, 1459);
-        assertClose(6 / (1000 + 20 + 30 + 40 + 0.8 * 50 + 0.6 * 60 + 0.4 * 70 + 0.2 * 80), history.lossEventRate(1));
+        assertClose(6 / (1000 + 20 + 30 + 40 + 0.8 * 50 + 0.6 * 60 + 0.4 * 70 + 0.2 * 80), history.lossEventRate());
     }
 
     /** The larger gap would never finish if it were walked. */
@@ -79,7 +81,7 @@ class LossHistoryTest {
         receive(0, 0);
         receive(missing + 1, missing + 3);
         assertEquals(missing / 11, history.lossEvents());
-        assertClose(6 / (14 + 5 * 11.0), history.lossEventRate(1));
+        assertClose(6 / (14 + 5 * 11.0), history.lossEventRate());
     }
 
     @Test
@@ -91,5 +93,26 @@ class LossHistoryTest {
         assertEquals(65, history.lossEvents());
         assertTrue(arrive(20, false));
         assertEquals(64, history.lossEvents());
+    }
+
+    @ParameterizedTest
+    @CsvSource({"TFRC, 0, 0.25", "TFRC_3448, 0, 0.5", "TFRC, 0.01, 0.04"})
+    void aLongCurrentIntervalDiscountsTheRestDownToTheThreshold(
+            CongestionControl control, double threshold, double factor) {
+        TfrcSettings settings =
+                TfrcSettings.defaults().withHistoryDiscounting(true).withDiscountThreshold(threshold);
+        history = new LossHistory(control, settings, 0);
+        history.setFirstInterval(20);
+        receive(0, 1199, 20, 40, 60, 80, 100, 120, 140, 160, 180, 200);
+        assertClose((1 + 5 * factor) / (1000 + 5 * 20 * factor), history.lossEventRate());
+    }
+
+    @Test
+    void smallPacketsCountEveryLossOfAShortIntervalAndLeaveOutAShortCurrentOne() {
+        history = new LossHistory(CongestionControl.TFRC_SP, TfrcSettings.defaults(), 0);
+        receive(0, 39, 5, 6, 9, 20);
+        assertClose(2 / (15.0 / 3 + 1), history.lossEventRate());
+        receive(40, 41);
+        assertClose(2 / (22 + 15.0 / 3), history.lossEventRate());
     }
 }

@@ -15,7 +15,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** Packet n has 1000 bytes and is due at n ms, and R is 100 ms, unless a test says otherwise. */
 class TfrcReceiverTest {
-    private final TfrcReceiver receiver = new TfrcReceiver(CongestionControl.TFRC, TfrcSettings.defaults(), 0);
+    private TfrcReceiver receiver = new TfrcReceiver(CongestionControl.TFRC, TfrcSettings.defaults(), 0);
     private final Feedback feedback = new Feedback();
     private long rttNs = 100 * MS;
     private long spacingNs = MS;
@@ -171,5 +171,19 @@ class TfrcReceiverTest {
             allocated = threads.getCurrentThreadAllocatedBytes() - before;
         }
         assertTrue(allocated < 10_000, allocated + " bytes in 10,000 rounds");
+    }
+
+    /** The flow falls from 100 packets a round trip to 10, and is then marked. */
+    @ParameterizedTest
+    @CsvSource({"TFRC, 100, 1000", "TFRC_3448, 10, 1000", "TFRC_SP, 100, 1403.8"})
+    void theFirstIntervalGivesTheVariantsTargetRate(
+            CongestionControl control, double target, double bytesPerTcpPacket) {
+        receiver = new TfrcReceiver(control, TfrcSettings.defaults(), 0);
+        receive(0, 500);
+        for (long sequence = 501; sequence <= 550; sequence++) {
+            nowNs += 10 * MS;
+            arrive(sequence, sequence == 550);
+        }
+        assertEquals(target, Rfc.packetsPerRtt(feedback.lossEventRate) * bytesPerTcpPacket / 1000, 0.05 * target);
     }
 }

@@ -15,6 +15,7 @@ final class VirtualPath {
     final TfrcSender sender;
 
     double lossRate;
+    boolean dropsNext;
     double linkBitsPerSecond = 1e12;
     long queueNs = Long.MAX_VALUE;
     /** What the application offers. Below the allowed rate, the sender is data-limited. */
@@ -23,7 +24,7 @@ final class VirtualPath {
     long sent;
     long dropped;
 
-    private final TfrcReceiver receiver = new TfrcReceiver(CongestionControl.TFRC, TfrcSettings.defaults(), 0);
+    private final TfrcReceiver receiver;
     private final DataLimitedLog log = new DataLimitedLog(TfrcSettings.defaults());
     private final Queue<Packet> packets = new ArrayDeque<>();
     private final Queue<Feedback> reports = new ArrayDeque<>();
@@ -41,8 +42,13 @@ final class VirtualPath {
         this(baseRttNs, TfrcSettings.defaults());
     }
 
-    VirtualPath(long baseRttNs, TfrcSettings senderSettings) {
-        sender = new TfrcSender(CongestionControl.TFRC, senderSettings, BYTES, 0);
+    VirtualPath(long baseRttNs, TfrcSettings settings) {
+        this(baseRttNs, CongestionControl.TFRC, settings);
+    }
+
+    VirtualPath(long baseRttNs, CongestionControl control, TfrcSettings settings) {
+        sender = new TfrcSender(control, settings, BYTES, 0);
+        receiver = new TfrcReceiver(control, settings, 0);
         oneWayNs = baseRttNs / 2;
         sender.onHandshakeRtt(baseRttNs, 0);
     }
@@ -89,7 +95,8 @@ final class VirtualPath {
         if (8 * sender.instantRate() <= offeredBitsPerSecond) {
             log.onNotLimited(nowNs, sender.rttNs());
         }
-        if (random.nextDouble() < lossRate || linkFreeNs - nowNs > queueNs) {
+        if (dropsNext || random.nextDouble() < lossRate || linkFreeNs - nowNs > queueNs) {
+            dropsNext = false;
             dropped++;
         } else {
             linkFreeNs = Math.max(linkFreeNs, nowNs) + Math.round(BYTES * 8e9 / linkBitsPerSecond);

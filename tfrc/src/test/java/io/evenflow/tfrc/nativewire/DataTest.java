@@ -158,4 +158,16 @@ class DataTest {
         }
         assertEquals(jitter, path.sender.peer.get(Gauge.JITTER_NS), 1);
     }
+
+    @ParameterizedTest
+    @CsvSource({"true,100", "false,0"})
+    void marksCountOnlyIfEcnWasAgreed(boolean agreed, long marks) {
+        path.settings = path.settings.withEcn(agreed);
+        path.open().ecn = 0b11;
+        path.send(100, false);
+        path.finish(path.sender);
+        assertEquals(marks, reported(Counter.PACKETS_MARKED));
+        assertEquals(agreed, path.sender.peer.get(Gauge.LOSS_EVENT_RATE) > 0);
+        assertEquals(0, reported(Counter.PACKETS_LOST));
+    }
 }

@@ -9,6 +9,7 @@ import static io.evenflow.tfrc.nativewire.VirtualPath.SECOND;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertNotNull;
 import static org.junit.jupiter.api.Assertions.assertNull;
+import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.CongestionControl;
@@ -25,6 +26,7 @@ import java.util.Set;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class HandshakeTest {
@@ -54,7 +56,8 @@ class HandshakeTest {
     @Test
     void everySettingCrossesInBothDirections() throws ReflectiveOperationException {
         path.settings = FlowSettings.defaults()
-                .withCongestionControl(CongestionControl.NONE)
+                .withCongestionControl(CongestionControl.TFRC_SP)
+                .withEcn(true)
                 .withMaxBitsPerSecond(400_000_000_000L)
                 .withDatagramLength(8972)
                 .withMaxBurst(9)
@@ -65,6 +68,19 @@ class HandshakeTest {
                 .withDuration(Duration.ofDays(3650))
                 .withReportInterval(Duration.ofMillis(250))
                 .withTfrc(TfrcSettings.defaults()
+                        .withFasterRestart(true)
+                        .withDecayTime(Duration.ofSeconds(5))
+                        .withHistoryDiscounting(true)
+                        .withDiscountThreshold(0.3)
+                        .withLossIntervals(6)
+                        .withPacketsPerAck(2)
+                        .withMinRto(Duration.ofSeconds(1))
+                        .withRttFilter(0.5)
+                        .withOscillationReduction(false)
+                        .withOscillationFilter(0.7)
+                        .withLargestSegmentSize(true)
+                        .withNominalSegmentSize(536)
+                        .withHeaderAllowance(60)
                         .withMinFeedbackInterval(Duration.ofNanos(1))
                         .withMinReceiveRateWindow(Duration.ofNanos(2))
                         .withMinNoFeedbackTimeout(Duration.ofNanos(3))
@@ -80,7 +96,7 @@ class HandshakeTest {
             }
             if (getter.getReturnType() == TfrcSettings.class) {
                 assertSameSettings(getter.invoke(expected), getter.invoke(actual));
-            } else {
+            } else if (getter.getReturnType() != FlowSettings.class) {
                 assertEquals(getter.invoke(expected), getter.invoke(actual), getter.getName());
             }
         }
@@ -186,5 +202,23 @@ class HandshakeTest {
         path.refusal = "not yet";
         path.dial().run(100 * MS);
         return path.sent(Format.HELLO).getLast().bytes();
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"TFRC_3448", "NONE"})
+    void fasterRestartNeedsAControllerThatHasIt(CongestionControl control) {
+        FlowSettings conflict = FlowSettings.defaults()
+                .withTfrc(TfrcSettings.defaults().withFasterRestart(true))
+                .withCongestionControl(control);
+        String reason = "Faster Restart needs congestion control tfrc or tfrc-sp, not " + control;
+        VirtualPath dialled = new VirtualPath(true);
+        dialled.settings = conflict;
+        assertEquals(
+                reason,
+                assertThrows(IllegalArgumentException.class, dialled::dial).getMessage());
+
+        path.grant = asked -> conflict;
+        path.dial().run(SECOND);
+        assertEquals("the granted settings are unusable: " + reason, path.dialler.failure());
     }
 }

@@ -30,10 +30,14 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** The expected bytes are written out from docs/wire.md. The dial starts at 1 s, and each way takes 5 ms. */
 class LayoutTest {
     private static final String ID = words(new SplittableRandom(2).nextLong());
-    private static final String SETTINGS = "008c 0001" + words(1) + "0002" + words(0) + "0003" + words(1400)
+    private static final String SETTINGS = "0118 0001" + words(1) + "0002" + words(0) + "0003" + words(1400)
             + "0004" + words(0) + "0005" + words(1) + "0006" + words(1) + "0007" + words(0) + "0008" + words(0)
-            + "0009" + words(0) + "000a" + words(1000 * MS) + "0100" + words(MS) + "0101" + words(MS)
-            + "0102" + words(20 * MS) + "0103" + words(MS);
+            + "0009" + words(0) + "000a" + words(1000 * MS) + "000b" + words(0) + "0100" + words(MS) + "0101"
+            + words(MS)
+            + "0102" + words(20 * MS) + "0103" + words(MS) + "0104" + words(0) + "0105" + words(120_000 * MS) + "0106"
+            + words(0) + "0107" + words(0) + "0108" + words(8) + "0109" + words(1) + "010a" + words(0)
+            + "010b 3feccccccccccccd 010c" + words(1) + "010d 3feccccccccccccd 010e" + words(0) + "010f" + words(1460)
+            + "0110" + words(40);
 
     private final VirtualPath path = new VirtualPath(true).open();
 
@@ -74,7 +78,9 @@ class LayoutTest {
         byte[] header = new byte[32];
         path.sender.local.set(Gauge.RTT_NS, rttNs);
         path.countSent(5);
-        path.sending().stamp(new UnsafeBuffer(header), 0, 32, 2, true, 99);
+        for (int index = 0; index <= 2; index++) {
+            path.sending().stamp(new UnsafeBuffer(header), 0, 32, index, true, 99);
+        }
         assertBytes("e100 0001" + units + ID + words(7, 99), header);
     }
 

@@ -85,7 +85,7 @@ final class VirtualPath {
         }
 
         void take(byte[] bytes) {
-            connection().onDatagram(new UnsafeBuffer(bytes), 0, bytes.length, 0, now());
+            connection().onDatagram(new UnsafeBuffer(bytes), 0, bytes.length, ecn, now());
         }
 
         @Override
@@ -128,6 +128,9 @@ final class VirtualPath {
     Function<Packet, long[]> fate = packet -> DELIVER;
 
     UnaryOperator<FlowSettings> grant = asked -> asked;
+    /** The ECN field of every datagram delivered. */
+    int ecn;
+
     FlowSettings settings = FlowSettings.defaults();
 
     @Nullable
