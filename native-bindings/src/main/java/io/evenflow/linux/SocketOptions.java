@@ -1,5 +1,7 @@
 package io.evenflow.linux;
 
+
+
 import io.evenflow.linux.generated.libc.LibC;
 
 /** The socket options in use, by what they are for. */
@@ -57,7 +59,18 @@ public final class SocketOptions {
         setForFamily(socket, LibC.IP_PKTINFO(), LibC.IPV6_RECVPKTINFO(), 1);
     }
 
-    /** Makes a datagram beyond the path's MTU fail with EMSGSIZE, instead of being fragmented. */
+    /** Sets the byte that holds DSCP and ECN in each packet sent. */
+public static void setTrafficClass(Socket socket, int value) {
+    setForFamily(socket, LibC.IP_TOS(), LibC.IPV6_TCLASS(), value);
+}
+
+/** Has each datagram come with that byte, of either family. GRO joins only datagrams in which it is the same. */
+public static void reportTrafficClass(Socket socket) {
+    socket.set(LibC.IPPROTO_IP(), LibC.IP_RECVTOS(), 1);
+    setForFamily(socket, LibC.IP_RECVTOS(), LibC.IPV6_RECVTCLASS(), 1);
+}
+
+/** Makes a datagram beyond the path's MTU fail with EMSGSIZE, instead of being fragmented. */
     public static void forbidFragments(Socket socket) {
         setForFamily(
                 socket,

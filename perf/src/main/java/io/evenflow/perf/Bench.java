@@ -1,5 +1,7 @@
 package io.evenflow.perf;
 
+
+
 import com.sun.security.auth.module.UnixSystem;
 import io.evenflow.perf.lab.Command;
 import io.evenflow.perf.lab.Lab;
@@ -23,16 +25,15 @@ import picocli.CommandLine.ParameterException;
         subcommands = Jmh.class,
         description = "Runs Evenflow and its peers in turn on the same two CPUs, and prints Markdown.")
 public final class Bench implements Callable<Integer> {
-    private static final List<String> PEERS = Scenarios.ALL.stream()
-            .flatMap(scenario -> scenario.entrants().stream())
-            .map(Entrant::peer)
-            .distinct()
-            .toList();
+    
 
     @CommandLine.Spec
     private CommandLine.Model.CommandSpec spec;
 
-    @Option(names = "--rounds", paramLabel = "N", description = "Runs of each tool in each scenario (default 5).")
+    @Option(names = "--fairness", description = "Compete with the kernel's TCP, instead of measuring speed. Runs last 15 times --seconds.")
+private boolean fairness;
+
+@Option(names = "--rounds", paramLabel = "N", description = "Runs of each tool in each scenario (default 5).")
     private int rounds = 5;
 
     @Option(names = "--seconds", paramLabel = "N", description = "Whole seconds measured in each run (default 2).")
@@ -71,16 +72,17 @@ public final class Bench implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException, InterruptedException {
-        List<String> names = Scenarios.ALL.stream().map(Scenario::name).toList();
+        List<String> names = scenarios().stream().map(Scenario::name).toList();
+List<String> peers = scenarios().stream().flatMap(scenario -> scenario.entrants().stream()).map(Entrant::peer).distinct().toList();
         require(rounds > 0 && seconds > 0 && seconds <= 3600, "--rounds must be positive, and --seconds 1 to 3600");
         require(names.containsAll(only), "--only takes " + String.join(", ", names));
-        require(PEERS.containsAll(peerNames), "--peers takes " + String.join(", ", PEERS));
+        require(peers.containsAll(peerNames), "--peers takes " + String.join(", ", peers));
         require(
                 iperf3 == null || (Files.isRegularFile(iperf3) && Files.isExecutable(iperf3)),
                 iperf3 + " is not a program");
         if (list) {
-            Scenarios.ALL.forEach(scenario -> System.out.printf("%-18s%s%n", scenario.name(), scenario.title()));
-            System.out.println("\nPeers: " + String.join(", ", PEERS));
+            scenarios().forEach(scenario -> System.out.printf("%-18s%s%n", scenario.name(), scenario.title()));
+            System.out.println("\nPeers: " + String.join(", ", peers));
             return 0;
         }
         try (Lab lab = new Lab(Path.of(System.getProperty("evenflow.root", ".")))) {
@@ -89,7 +91,11 @@ public final class Bench implements Callable<Integer> {
         }
     }
 
-    private void require(boolean condition, String message) {
+    private List<Scenario> scenarios() {
+    return fairness ? Scenarios.FAIRNESS : Scenarios.SPEED;
+}
+
+private void require(boolean condition, String message) {
         if (!condition) {
             throw new ParameterException(spec.commandLine(), message);
         }
@@ -109,7 +115,7 @@ public final class Bench implements Callable<Integer> {
         Peers peers = new Peers(lab, iperf3);
         Tables tables = new Tables();
         List<String> missing = new ArrayList<>();
-        for (Scenario scenario : Scenarios.ALL) {
+        for (Scenario scenario : scenarios()) {
             if (!only.isEmpty() && !only.contains(scenario.name())) {
                 continue;
             }

@@ -1,5 +1,7 @@
 package io.evenflow.perf;
 
+
+
 import io.evenflow.perf.lab.Metric;
 import org.jspecify.annotations.Nullable;
 
@@ -17,7 +19,11 @@ record Target(Metric metric, @Nullable String peer, boolean isFloor, double boun
         return new Target(metric, other.peer(), false, factor);
     }
 
-    static Target atMost(Metric metric, double bound) {
+    static Target atLeast(Metric metric, double bound) {
+    return new Target(metric, null, true, bound);
+}
+
+static Target atMost(Metric metric, double bound) {
         return new Target(metric, null, false, bound);
     }
 

@@ -1,5 +1,7 @@
 package io.evenflow.pacer.flow;
 
+
+
 import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
 import io.evenflow.SocketInfo;
@@ -90,7 +92,7 @@ abstract class AbstractFlow extends Task implements Flow, Inbox {
         int end = at + inbound.length();
         try {
             do {
-                connection.onDatagram(buffer, at, Math.min(step, end - at), 0, nowNs);
+                connection.onDatagram(buffer, at, Math.min(step, end - at), inbound.ecn(), nowNs);
                 at += step;
             } while (at < end);
         } catch (RuntimeException e) {

@@ -1,5 +1,7 @@
 package io.evenflow.pacer.flow;
 
+
+
 import io.evenflow.EvenflowException;
 import io.evenflow.PayloadSource;
 import io.evenflow.flow.Counter;
@@ -68,7 +70,7 @@ final class Emitter implements AutoCloseable {
         measurements = flow.local;
         schedule = new Schedule(settings, measurements);
         dataLimits = new DataLimitedLog(settings.tfrc());
-        outlet = flow.socket.openOutlet(settings.gso(), agent.outlets());
+        outlet = flow.socket.openOutlet(settings, agent.outlets());
         datagramLength = settings.datagramLength();
         batch = outlet.newBatch(datagramLength, false);
         measureFromNs = agent.readClock() + settings.omit().toNanos();

@@ -1,5 +1,7 @@
 package io.evenflow.pacer.flow;
 
+
+
 import io.evenflow.EvenflowException;
 import io.evenflow.SocketInfo;
 import io.evenflow.flow.FlowSettings;
@@ -15,7 +17,9 @@ final class FlowSocket implements SocketInfo {
     /** 27 ms at 10 Gbit/s, as the kernel doubles it: enough to ride out a receiver that loses its CPU for a while. */
     private static final int DEFAULT_BUFFER_BYTES = 16 << 20;
 
-    private final Socket socket;
+    private static final int ECT_0 = 2;
+
+private final Socket socket;
     private final InetSocketAddress local;
     private final InetSocketAddress remote;
     private final boolean gro;
@@ -37,6 +41,9 @@ final class FlowSocket implements SocketInfo {
                     : SocketOptions.requestReceiveBuffer(socket, wanted);
             gro = !sends && settings.gro() && SocketOptions.enableGro(socket);
             SocketOptions.reportDrops(socket);
+if (!sends && settings.ecn()) {
+    SocketOptions.reportTrafficClass(socket);
+}
             SocketOptions.forbidFragments(socket);
             if (listening != null) {
                 SocketOptions.sharePort(socket);
@@ -67,8 +74,12 @@ final class FlowSocket implements SocketInfo {
         return socket;
     }
 
-    Outlet openOutlet(boolean gso, Outlet.Shared shared) {
-        Outlet opened = new Outlet(socket, gso, shared);
+    /** Readies the socket for data, once the handshake has agreed the settings. */
+Outlet openOutlet(FlowSettings settings, Outlet.Shared shared) {
+if (settings.ecn()) {
+    SocketOptions.setTrafficClass(socket, ECT_0);
+}
+Outlet opened = new Outlet(socket, settings.gso(), shared);
         outlet = opened;
         return opened;
     }

@@ -1,5 +1,7 @@
 package io.evenflow.pacer.transport;
 
+
+
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
@@ -42,7 +44,8 @@ import org.junit.jupiter.params.provider.CsvSource;
 abstract class TransportContract implements Inbox {
     final List<String> notices = new ArrayList<>();
     final List<byte[]> received = new ArrayList<>();
-    private final List<Integer> errors = new ArrayList<>();
+    private final List<Integer> ecns = new ArrayList<>();
+private final List<Integer> errors = new ArrayList<>();
     private final ArrayDeque<AutoCloseable> resources = new ArrayDeque<>();
     Transport transport;
     Socket sender;
@@ -61,8 +64,12 @@ abstract class TransportContract implements Inbox {
         return resource;
     }
 
-    // In the test's own thread, which a ring may be tied to.
     void connect(String host, boolean offload) {
+    connect(host, host, offload);
+}
+
+// In the test's own thread, which a ring may be tied to.
+void connect(String host, String called, boolean offload) {
         wakeUp = own(new EventFd());
         try {
             transport = own(Transport.open(settings(), wakeUp));
@@ -81,8 +88,7 @@ abstract class TransportContract implements Inbox {
         if (offload) {
             SocketOptions.enableGro(receiver);
         }
-        sender = own(Socket.udp(receiver.ipv6()));
-        sender.connect(receiver.localAddress());
+        sender = own(Socket.udp(called.contains(":"))); sender.connect(new InetSocketAddress(InetAddress.ofLiteral(called), receiver.localAddress().getPort()));
         outlet = own(new Outlet(sender, offload, own(new Outlet.Shared(transport.send(), notices::add))));
         transport.receive().add(receiver, this);
         transport.receive().add(sender, this);
@@ -99,6 +105,7 @@ abstract class TransportContract implements Inbox {
     public void onReceive(Inbound inbound, long nowNs) {
         buffers++;
         drops = inbound.drops();
+ecns.add(inbound.ecn());
         int at = 0;
         do {
             byte[] datagram = new byte[Math.min(inbound.segmentBytes(), inbound.length() - at)];
@@ -191,8 +198,20 @@ abstract class TransportContract implements Inbox {
         assertEquals(1, buffers);
     }
 
-    @Test
-    void goesOnWithoutGsoWhenASendRefusesIt() {
+    @ParameterizedTest
+@CsvSource({"127.0.0.1, 127.0.0.1", "::1, ::1", "::, 127.0.0.1"})
+void readsEcnFromBuffersThatGroJoined(String bound, String called) {
+    connect(bound, called, true);
+    SocketOptions.reportTrafficClass(receiver);
+    for (int ecn : new int[] {2, 3, 1}) {
+        SocketOptions.setTrafficClass(sender, 0xB8 | ecn);
+        send(repeat(10, 1400));
+    }
+    await(() -> received.size() == 30);
+    assertEquals(List.of(2, 3, 1), ecns);
+}
+
+@Test void goesOnWithoutGsoWhenASendRefusesIt() {
         connect("127.0.0.1", true);
         // SO_NO_CHECK: the kernel takes UDP_SEGMENT on such a socket, and then fails each GSO send with EINVAL.
         assertTrue(sender.trySet(1, 11, 1));

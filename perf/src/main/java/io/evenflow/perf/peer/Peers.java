@@ -1,5 +1,7 @@
 package io.evenflow.perf.peer;
 
+
+
 import io.evenflow.perf.lab.Lab;
 import io.evenflow.perf.lab.Load;
 import io.evenflow.perf.lab.Network;
@@ -39,7 +41,12 @@ public final class Peers {
                 null));
     }
 
-    public List<Tool> loop() {
+    /** Returns Evenflow competing with one of the kernel's TCP algorithms. */
+public List<Tool> besideTcp(String algorithm) {
+    return List.of(new BesideTcp(lab, algorithm));
+}
+
+public List<Tool> loop() {
         return List.of(new CLoop(lab));
     }
 

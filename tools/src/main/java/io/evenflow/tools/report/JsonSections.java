@@ -1,5 +1,7 @@
 package io.evenflow.tools.report;
 
+
+
 import com.fasterxml.jackson.core.JsonGenerator;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
@@ -76,7 +78,9 @@ final class JsonSections {
         json.writeBooleanField("gso", setup.path().gso());
         json.writeBooleanField("gro", setup.path().gro());
         json.writeStringField("cc", setup.settings().congestionControl().toString());
-        json.writeStringField("wire", setup.wire());
+        json.writeBooleanField("ecn", setup.settings().ecn());
+json.writeBooleanField("faster_restart", setup.settings().tfrc().fasterRestart());
+json.writeStringField("wire", setup.wire());
         if (setup.cpu().isPresent()) {
             json.writeNumberField("cpu", setup.cpu().getAsInt());
         } else {

@@ -1,5 +1,8 @@
 package io.evenflow.tools.cli;
 
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
@@ -13,7 +16,7 @@ class RealPathTest {
 
     @Test
     void fillsABottleneckWithLittleLoss() throws Exception {
-        Json result = across("-O 3 -t 8", "nft", "--rate", "100mbit");
+        Json result = across("10.77.2.2 -O 3 -t 8", "nft", "--rate", "100mbit");
         assertTrue(result.number("/end/sum_received/bits_per_second") >= 90e6, result.toString());
         assertTrue(result.number("/end/sum/lost_percent") < 2, result.toString());
     }
@@ -21,11 +24,21 @@ class RealPathTest {
     /** RFC 5348 §3.1 gives 2.52 Mbit/s for even loss, and a model of random loss 2.60. */
     @Test
     void followsTheEquationUnderDelayAndLoss() throws Exception {
-        Json result = across("-O 8 -t 10", "wirefilter", "--rtt", "50ms", "--loss-every", "100");
+        Json result = across("10.77.2.2 -O 8 -t 10", "wirefilter", "--rtt", "50ms", "--loss-every", "100");
         assertEquals(2.60e6, result.number("/end/sum_received/bits_per_second"), 0.2 * 2.60e6);
     }
 
-    private static Json across(String flags, String tool, String... path) throws Exception {
+    /** The server's socket is dual-stack. The rate is the equation's for 20 ms and 1%. */
+@ParameterizedTest
+@ValueSource(strings = {"10.77.2.2", "fd77:2::2"})
+void slowsDownForMarksAsForLossesAndLosesNothing(String host) throws Exception {
+    Json result = across(host + " --ecn -O 3 -t 4", "wirefilter", "--rtt", "20ms", "--mark-every", "100");
+    assertEquals(6.29e6, result.number("/end/sum_received/bits_per_second"), 0.2 * 6.29e6);
+    assertEquals(0, result.number("/end/sum/lost_packets"));
+    assertTrue(result.number("/end/counters/ecn_marked") > 10);
+}
+
+private static Json across(String flags, String tool, String... path) throws Exception {
         assumeTrue(Run.succeeds("unshare", "--net", "sh", "-c", "command -v " + tool), "needs root and " + tool);
         try (Run up = new Run(
                 Stream.concat(Stream.of(NETLAB, "up", NAME), Stream.of(path)).toList())) {
@@ -33,7 +46,7 @@ class RealPathTest {
         }
         try (Run server = Run.evenflow("server -1", NETLAB, "run", NAME, "b");
                 Run client = Run.evenflow(
-                        "client 10.77.2.2 -J " + flags + " -p " + server.port(), NETLAB, "run", NAME, "a")) {
+                        "client -J " + flags + " -p " + server.port(), NETLAB, "run", NAME, "a")) {
             return client.result(0);
         } finally {
             assertTrue(Run.succeeds(NETLAB, "down", NAME));

@@ -239,6 +239,15 @@ public class LibC extends LibC$shared {
     public static int ECANCELED() {
         return ECANCELED;
     }
+    private static final int IP_TOS = (int)1L;
+    /**
+     * {@snippet lang=c :
+     * #define IP_TOS 1
+     * }
+     */
+    public static int IP_TOS() {
+        return IP_TOS;
+    }
     private static final int IP_PKTINFO = (int)8L;
     /**
      * {@snippet lang=c :
@@ -256,6 +265,15 @@ public class LibC extends LibC$shared {
      */
     public static int IP_MTU_DISCOVER() {
         return IP_MTU_DISCOVER;
+    }
+    private static final int IP_RECVTOS = (int)13L;
+    /**
+     * {@snippet lang=c :
+     * #define IP_RECVTOS 13
+     * }
+     */
+    public static int IP_RECVTOS() {
+        return IP_RECVTOS;
     }
     private static final int IP_MTU = (int)14L;
     /**
@@ -319,6 +337,24 @@ public class LibC extends LibC$shared {
      */
     public static int IPV6_PKTINFO() {
         return IPV6_PKTINFO;
+    }
+    private static final int IPV6_RECVTCLASS = (int)66L;
+    /**
+     * {@snippet lang=c :
+     * #define IPV6_RECVTCLASS 66
+     * }
+     */
+    public static int IPV6_RECVTCLASS() {
+        return IPV6_RECVTCLASS;
+    }
+    private static final int IPV6_TCLASS = (int)67L;
+    /**
+     * {@snippet lang=c :
+     * #define IPV6_TCLASS 67
+     * }
+     */
+    public static int IPV6_TCLASS() {
+        return IPV6_TCLASS;
     }
     private static final int IPV6_PMTUDISC_DO = (int)2L;
     /**
