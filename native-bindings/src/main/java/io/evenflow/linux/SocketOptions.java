@@ -2,6 +2,8 @@ package io.evenflow.linux;
 
 
 
+
+
 import io.evenflow.linux.generated.libc.LibC;
 
 /** The socket options in use, by what they are for. */
@@ -54,7 +56,12 @@ public final class SocketOptions {
         return socket.get(LibC.SOL_SOCKET(), LibC.SO_MEMINFO(), LibC.SK_MEMINFO_DROPS());
     }
 
-    /** Has each datagram come with the address to which it was sent. */
+    /** Returns how much of the send buffer is free, in the kernel's units, which include its overhead for each packet. */
+public static int sendRoom(Socket socket) {
+    return socket.get(LibC.SOL_SOCKET(), LibC.SO_MEMINFO(), LibC.SK_MEMINFO_SNDBUF()) - socket.get(LibC.SOL_SOCKET(), LibC.SO_MEMINFO(), LibC.SK_MEMINFO_WMEM_ALLOC());
+}
+
+/** Has each datagram come with the address to which it was sent. */
     public static void reportDestination(Socket socket) {
         setForFamily(socket, LibC.IP_PKTINFO(), LibC.IPV6_RECVPKTINFO(), 1);
     }

@@ -1,5 +1,9 @@
 package io.evenflow.pacer.agent;
 
+
+
+
+
 /**
  * Spaces the polls out while datagrams come thick and fast, as a NIC moderates its interrupts. Taking each one as it
  * lands makes the core that delivers them fight this one for the socket's cache lines, and costs it a third of its
@@ -10,7 +14,7 @@ final class Moderation {
     /** Deliveries in a window from which polls are spaced: one every 9 µs. */
     private static final int BUSY_DELIVERIES = 22;
 
-    private static final long GAP_NS = 30_000;
+    private static final long GAP_NS = 40_000;
     /** A poll that brings this many may have left more behind, so the next follows at once. */
     private static final int BACKLOG = 24;
 
@@ -19,7 +23,11 @@ final class Moderation {
     private boolean busy;
     private long nextPollNs;
 
-    boolean allowsPoll(long nowNs) {
+    boolean isBusy() {
+    return busy;
+}
+
+boolean allowsPoll(long nowNs) {
         return nowNs >= nextPollNs;
     }
 

@@ -1,5 +1,7 @@
 package io.evenflow.pacer.agent;
 
+
+
 import io.evenflow.EngineSettings;
 import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
@@ -188,6 +190,7 @@ public final class PacingAgent implements Agent {
         }
         int delivered = transport.receive().poll();
         moderation.onPoll(delivered, nowNs);
+transport.receive().setBusy(alwaysSpin || moderation.isBusy());
         return delivered;
     }
 

@@ -1,12 +1,14 @@
 package io.evenflow.pacer.transport;
 
+
+
 import io.evenflow.linux.Messages;
 import io.evenflow.linux.Socket;
 
 /** Sends with sendmmsg. */
 final class MmsgSendPath implements SendPath {
     @Override
-    public int send(Socket socket, Messages messages, int count, Loan loan) {
+    public int send(Socket socket, Messages messages, int count, boolean assured, Loan loan) {
         return socket.send(messages, 0, count);
     }
 

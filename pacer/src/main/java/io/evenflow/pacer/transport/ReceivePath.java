@@ -1,5 +1,7 @@
 package io.evenflow.pacer.transport;
 
+
+
 import io.evenflow.linux.Socket;
 
 /** A way of receiving from many sockets, and of sleeping until one has something. */
@@ -13,7 +15,13 @@ public interface ReceivePath extends AutoCloseable {
     /** Delivers a bounded amount of what has arrived, without waiting, and returns the number of deliveries. */
     int poll();
 
-    /** Sleeps until a socket has something, the wake-up descriptor is signalled, or the time is up. */
+    /**
+ * Learns whether the caller will go on polling without being told that anything has come. The path may then stop
+ * waiting on its busiest socket, which spares the core that delivers to it a wake-up for each datagram.
+ */
+default void setBusy(boolean busy) {}
+
+/** Sleeps until a socket has something, the wake-up descriptor is signalled, or the time is up. */
     void await(long timeoutNs);
 
     @Override

@@ -1,5 +1,7 @@
 package io.evenflow.pacer.transport;
 
+
+
 import io.evenflow.linux.Messages;
 import io.evenflow.linux.Socket;
 
@@ -10,11 +12,12 @@ public interface SendPath extends AutoCloseable {
 
     /**
      * Sends messages in order until one fails, without waiting for room.
-     *
+     * @param assured whether the caller knows that none will be refused for room or for GSO. The path need not then
+     *     stop at a failure, and a message that a later one has passed counts as having left, and is lost.
      * @param loan counts the messages whose bytes the kernel still holds, if the path {@link #lends}
      * @return how many left, or the negative errno of the first if none did
      */
-    int send(Socket socket, Messages messages, int count, Loan loan);
+    int send(Socket socket, Messages messages, int count, boolean assured, Loan loan);
 
     /** Learns that a socket will be used. */
     default void add(Socket socket) {}
