@@ -1,7 +1,5 @@
 package io.evenflow.linux;
 
-
-
 import io.evenflow.linux.generated.libc.LibC;
 import io.evenflow.linux.generated.libc.cmsghdr;
 import io.evenflow.linux.generated.libc.in6_pktinfo;
@@ -39,7 +37,7 @@ public final class Inbound {
     private int length;
     private int segmentBytes;
     private int drops;
-private int trafficClass;
+    private int trafficClass;
     private int destination;
 
     /** Makes a view over an array of slots. */
@@ -62,7 +60,7 @@ private int trafficClass;
         length = payloadBytes;
         segmentBytes = payloadBytes;
         drops = 0;
-trafficClass = 0;
+        trafficClass = 0;
         destination = 0;
         int end = slot + CONTROL + controlBytes;
         for (int at = slot + CONTROL; at + CMSG_DATA <= end; at += controlSpace(at)) {
@@ -81,10 +79,10 @@ trafficClass = 0;
             segmentBytes = slots.getInt(at + CMSG_DATA);
         } else if (level == LibC.SOL_SOCKET() && type == LibC.SO_RXQ_OVFL()) {
             drops = slots.getInt(at + CMSG_DATA);
-} else if (level == LibC.IPPROTO_IP() && type == LibC.IP_TOS()) {
-trafficClass = slots.getByte(at + CMSG_DATA);
-} else if (level == LibC.IPPROTO_IPV6() && type == LibC.IPV6_TCLASS()) {
-trafficClass = slots.getInt(at + CMSG_DATA);
+        } else if (level == LibC.IPPROTO_IP() && type == LibC.IP_TOS()) {
+            trafficClass = slots.getByte(at + CMSG_DATA);
+        } else if (level == LibC.IPPROTO_IPV6() && type == LibC.IPV6_TCLASS()) {
+            trafficClass = slots.getInt(at + CMSG_DATA);
         } else if ((level == LibC.IPPROTO_IP() && type == LibC.IP_PKTINFO())
                 || (level == LibC.IPPROTO_IPV6() && type == LibC.IPV6_PKTINFO())) {
             destination = at;
@@ -117,11 +115,11 @@ trafficClass = slots.getInt(at + CMSG_DATA);
     }
 
     /** Returns the two ECN bits, if {@link SocketOptions#reportTrafficClass} is on. */
-public int ecn() {
-    return trafficClass & 3;
-}
+    public int ecn() {
+        return trafficClass & 3;
+    }
 
-/** Returns the source address as the kernel wrote it. The buffer is reused. */
+    /** Returns the source address as the kernel wrote it. The buffer is reused. */
     public DirectBuffer sourceBytes() {
         source.wrap(slots, slot + NAME, nameLength);
         return source;

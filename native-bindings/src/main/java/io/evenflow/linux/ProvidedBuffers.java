@@ -1,7 +1,6 @@
 package io.evenflow.linux;
 
 import io.evenflow.linux.generated.libc.LibC;
-
 import io.evenflow.linux.generated.uring.LibUring;
 import io.evenflow.linux.generated.uring.io_uring_buf;
 import io.evenflow.linux.generated.uring.io_uring_buf_reg;
@@ -56,12 +55,18 @@ public final class ProvidedBuffers implements AutoCloseable {
     }
 
     /**
- * Prepares a receive that completes for each buffer, until an error or the last free slot.
- *
- * @param waits whether it outlasts an empty socket, rather than ending with EAGAIN
- */
-public void prepareReceive(Socket socket, boolean waits, long tag) {
-ring.prepare(LibUring.IORING_OP_RECVMSG(), socket.fd(), layout.headerAddress(0), 1, waits ? 0 : LibC.MSG_DONTWAIT(), tag);
+     * Prepares a receive that completes for each buffer, until an error or the last free slot.
+     *
+     * @param waits whether it outlasts an empty socket, rather than ending with EAGAIN
+     */
+    public void prepareReceive(Socket socket, boolean waits, long tag) {
+        ring.prepare(
+                LibUring.IORING_OP_RECVMSG(),
+                socket.fd(),
+                layout.headerAddress(0),
+                1,
+                waits ? 0 : LibC.MSG_DONTWAIT(),
+                tag);
         ring.modify(LibUring.IOSQE_BUFFER_SELECT(), LibUring.IORING_RECV_MULTISHOT());
     }
 

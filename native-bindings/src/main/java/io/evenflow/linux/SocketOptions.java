@@ -1,9 +1,5 @@
 package io.evenflow.linux;
 
-
-
-
-
 import io.evenflow.linux.generated.libc.LibC;
 
 /** The socket options in use, by what they are for. */
@@ -56,28 +52,31 @@ public final class SocketOptions {
         return socket.get(LibC.SOL_SOCKET(), LibC.SO_MEMINFO(), LibC.SK_MEMINFO_DROPS());
     }
 
-    /** Returns how much of the send buffer is free, in the kernel's units, which include its overhead for each packet. */
-public static int sendRoom(Socket socket) {
-    return socket.get(LibC.SOL_SOCKET(), LibC.SO_MEMINFO(), LibC.SK_MEMINFO_SNDBUF()) - socket.get(LibC.SOL_SOCKET(), LibC.SO_MEMINFO(), LibC.SK_MEMINFO_WMEM_ALLOC());
-}
+    /**
+     * Returns how much of the send buffer is free, in the kernel's units, which include its overhead for each packet.
+     */
+    public static int sendRoom(Socket socket) {
+        return socket.get(LibC.SOL_SOCKET(), LibC.SO_MEMINFO(), LibC.SK_MEMINFO_SNDBUF())
+                - socket.get(LibC.SOL_SOCKET(), LibC.SO_MEMINFO(), LibC.SK_MEMINFO_WMEM_ALLOC());
+    }
 
-/** Has each datagram come with the address to which it was sent. */
+    /** Has each datagram come with the address to which it was sent. */
     public static void reportDestination(Socket socket) {
         setForFamily(socket, LibC.IP_PKTINFO(), LibC.IPV6_RECVPKTINFO(), 1);
     }
 
     /** Sets the byte that holds DSCP and ECN in each packet sent. */
-public static void setTrafficClass(Socket socket, int value) {
-    setForFamily(socket, LibC.IP_TOS(), LibC.IPV6_TCLASS(), value);
-}
+    public static void setTrafficClass(Socket socket, int value) {
+        setForFamily(socket, LibC.IP_TOS(), LibC.IPV6_TCLASS(), value);
+    }
 
-/** Has each datagram come with that byte, of either family. GRO joins only datagrams in which it is the same. */
-public static void reportTrafficClass(Socket socket) {
-    socket.set(LibC.IPPROTO_IP(), LibC.IP_RECVTOS(), 1);
-    setForFamily(socket, LibC.IP_RECVTOS(), LibC.IPV6_RECVTCLASS(), 1);
-}
+    /** Has each datagram come with that byte, of either family. GRO joins only datagrams in which it is the same. */
+    public static void reportTrafficClass(Socket socket) {
+        socket.set(LibC.IPPROTO_IP(), LibC.IP_RECVTOS(), 1);
+        setForFamily(socket, LibC.IP_RECVTOS(), LibC.IPV6_RECVTCLASS(), 1);
+    }
 
-/** Makes a datagram beyond the path's MTU fail with EMSGSIZE, instead of being fragmented. */
+    /** Makes a datagram beyond the path's MTU fail with EMSGSIZE, instead of being fragmented. */
     public static void forbidFragments(Socket socket) {
         setForFamily(
                 socket,

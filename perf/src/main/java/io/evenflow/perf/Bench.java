@@ -1,7 +1,5 @@
 package io.evenflow.perf;
 
-
-
 import com.sun.security.auth.module.UnixSystem;
 import io.evenflow.perf.lab.Command;
 import io.evenflow.perf.lab.Lab;
@@ -25,15 +23,16 @@ import picocli.CommandLine.ParameterException;
         subcommands = Jmh.class,
         description = "Runs Evenflow and its peers in turn on the same two CPUs, and prints Markdown.")
 public final class Bench implements Callable<Integer> {
-    
 
     @CommandLine.Spec
     private CommandLine.Model.CommandSpec spec;
 
-    @Option(names = "--fairness", description = "Compete with the kernel's TCP, instead of measuring speed. Runs last 15 times --seconds.")
-private boolean fairness;
+    @Option(
+            names = "--fairness",
+            description = "Compete with the kernel's TCP, instead of measuring speed. Runs last 15 times --seconds.")
+    private boolean fairness;
 
-@Option(names = "--rounds", paramLabel = "N", description = "Runs of each tool in each scenario (default 5).")
+    @Option(names = "--rounds", paramLabel = "N", description = "Runs of each tool in each scenario (default 5).")
     private int rounds = 5;
 
     @Option(names = "--seconds", paramLabel = "N", description = "Whole seconds measured in each run (default 2).")
@@ -73,7 +72,11 @@ private boolean fairness;
     @Override
     public Integer call() throws IOException, InterruptedException {
         List<String> names = scenarios().stream().map(Scenario::name).toList();
-List<String> peers = scenarios().stream().flatMap(scenario -> scenario.entrants().stream()).map(Entrant::peer).distinct().toList();
+        List<String> peers = scenarios().stream()
+                .flatMap(scenario -> scenario.entrants().stream())
+                .map(Entrant::peer)
+                .distinct()
+                .toList();
         require(rounds > 0 && seconds > 0 && seconds <= 3600, "--rounds must be positive, and --seconds 1 to 3600");
         require(names.containsAll(only), "--only takes " + String.join(", ", names));
         require(peers.containsAll(peerNames), "--peers takes " + String.join(", ", peers));
@@ -92,10 +95,10 @@ List<String> peers = scenarios().stream().flatMap(scenario -> scenario.entrants(
     }
 
     private List<Scenario> scenarios() {
-    return fairness ? Scenarios.FAIRNESS : Scenarios.SPEED;
-}
+        return fairness ? Scenarios.FAIRNESS : Scenarios.SPEED;
+    }
 
-private void require(boolean condition, String message) {
+    private void require(boolean condition, String message) {
         if (!condition) {
             throw new ParameterException(spec.commandLine(), message);
         }

@@ -1,7 +1,5 @@
 package io.evenflow.perf;
 
-import io.evenflow.perf.lab.Metric;
-
 import static io.evenflow.perf.Target.atLeast;
 import static io.evenflow.perf.Target.atMost;
 import static io.evenflow.perf.lab.Metric.BURST;
@@ -19,6 +17,7 @@ import static io.evenflow.perf.lab.Network.LOOPBACK;
 import static io.evenflow.perf.lab.Network.VETH;
 
 import io.evenflow.perf.lab.Load;
+import io.evenflow.perf.lab.Metric;
 import io.evenflow.perf.lab.Network;
 import io.evenflow.perf.peer.Peers;
 import java.util.List;
@@ -44,14 +43,16 @@ final class Scenarios {
     private static final Entrant SOCKPERF = new Entrant("sockperf", (peers, _) -> peers.sockperf());
 
     static final List<Scenario> FAIRNESS = List.of(new Scenario(
-    "fairness",
-    "Beside the kernel's TCP: 15 Mbit/s, 50 ms, a 50 ms queue",
-    new Load(Network.BOTTLENECK, 0, LENGTH, true),
-    List.of(Metric.OUR_RATE, Metric.TCP_RATE, Metric.SHARE, Metric.OUR_VARIATION, Metric.TCP_VARIATION),
-    List.of(new Entrant("reno", (peers, _) -> peers.besideTcp("reno")), new Entrant("cubic", (peers, _) -> peers.besideTcp("cubic"))),
-    List.of(atLeast(Metric.SHARE, 0.5), atMost(Metric.SHARE, 2), atMost(Metric.RELATIVE_VARIATION, 1))));
+            "fairness",
+            "Beside the kernel's TCP: 15 Mbit/s, 50 ms, a 50 ms queue",
+            new Load(Network.BOTTLENECK, 0, LENGTH, true),
+            List.of(Metric.OUR_RATE, Metric.TCP_RATE, Metric.SHARE, Metric.OUR_VARIATION, Metric.TCP_VARIATION),
+            List.of(
+                    new Entrant("reno", (peers, _) -> peers.besideTcp("reno")),
+                    new Entrant("cubic", (peers, _) -> peers.besideTcp("cubic"))),
+            List.of(atLeast(Metric.SHARE, 0.5), atMost(Metric.SHARE, 2), atMost(Metric.RELATIVE_VARIATION, 1))));
 
-static final List<Scenario> SPEED = List.of(
+    static final List<Scenario> SPEED = List.of(
             new Scenario(
                     "offload",
                     "No cap, GSO and GRO",

@@ -1,7 +1,5 @@
 package io.evenflow.perf;
 
-
-
 import io.evenflow.perf.lab.Metric;
 import org.jspecify.annotations.Nullable;
 
@@ -20,10 +18,10 @@ record Target(Metric metric, @Nullable String peer, boolean isFloor, double boun
     }
 
     static Target atLeast(Metric metric, double bound) {
-    return new Target(metric, null, true, bound);
-}
+        return new Target(metric, null, true, bound);
+    }
 
-static Target atMost(Metric metric, double bound) {
+    static Target atMost(Metric metric, double bound) {
         return new Target(metric, null, false, bound);
     }
 

@@ -1,9 +1,5 @@
 package io.evenflow.pacer.agent;
 
-
-
-
-
 /**
  * Spaces the polls out while datagrams come thick and fast, as a NIC moderates its interrupts. Taking each one as it
  * lands makes the core that delivers them fight this one for the socket's cache lines, and costs it a third of its
@@ -24,10 +20,10 @@ final class Moderation {
     private long nextPollNs;
 
     boolean isBusy() {
-    return busy;
-}
+        return busy;
+    }
 
-boolean allowsPoll(long nowNs) {
+    boolean allowsPoll(long nowNs) {
         return nowNs >= nextPollNs;
     }
 

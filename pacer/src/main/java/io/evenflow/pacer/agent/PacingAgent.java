@@ -1,7 +1,5 @@
 package io.evenflow.pacer.agent;
 
-
-
 import io.evenflow.EngineSettings;
 import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
@@ -190,7 +188,7 @@ public final class PacingAgent implements Agent {
         }
         int delivered = transport.receive().poll();
         moderation.onPoll(delivered, nowNs);
-transport.receive().setBusy(alwaysSpin || moderation.isBusy());
+        transport.receive().setBusy(alwaysSpin || moderation.isBusy());
         return delivered;
     }
 

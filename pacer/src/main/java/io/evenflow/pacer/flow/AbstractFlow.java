@@ -1,7 +1,5 @@
 package io.evenflow.pacer.flow;
 
-
-
 import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
 import io.evenflow.SocketInfo;

@@ -1,7 +1,5 @@
 package io.evenflow.pacer.flow;
 
-
-
 import io.evenflow.EvenflowException;
 import io.evenflow.PayloadSource;
 import io.evenflow.flow.Counter;
@@ -175,8 +173,10 @@ final class Emitter implements AutoCloseable {
     /** Sends the first so many datagrams, and returns false if the socket had no room for any. */
     private boolean send(int count, long nowNs) {
         boolean omitted = nowNs < measureFromNs;
-        for (int i = 0; i < count; i++) {
-            connection.stamp(batch.buffer(), batch.offset(i), batch.length(i), i, omitted, nowNs);
+        for (int start = 0, end; start < count; start = end) {
+            end = batch.endOfRun(start, count);
+            connection.stampRun(
+                    batch.buffer(), batch.offset(start), batch.length(start), start, end - start, omitted, nowNs);
         }
         int sent = outlet.send(batch, count);
         long afterNs = agent.readClock();

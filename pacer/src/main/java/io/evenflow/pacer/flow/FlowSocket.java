@@ -1,7 +1,5 @@
 package io.evenflow.pacer.flow;
 
-
-
 import io.evenflow.EvenflowException;
 import io.evenflow.SocketInfo;
 import io.evenflow.flow.FlowSettings;
@@ -19,7 +17,7 @@ final class FlowSocket implements SocketInfo {
 
     private static final int ECT_0 = 2;
 
-private final Socket socket;
+    private final Socket socket;
     private final InetSocketAddress local;
     private final InetSocketAddress remote;
     private final boolean gro;
@@ -41,9 +39,9 @@ private final Socket socket;
                     : SocketOptions.requestReceiveBuffer(socket, wanted);
             gro = !sends && settings.gro() && SocketOptions.enableGro(socket);
             SocketOptions.reportDrops(socket);
-if (!sends && settings.ecn()) {
-    SocketOptions.reportTrafficClass(socket);
-}
+            if (!sends && settings.ecn()) {
+                SocketOptions.reportTrafficClass(socket);
+            }
             SocketOptions.forbidFragments(socket);
             if (listening != null) {
                 SocketOptions.sharePort(socket);
@@ -75,11 +73,11 @@ if (!sends && settings.ecn()) {
     }
 
     /** Readies the socket for data, once the handshake has agreed the settings. */
-Outlet openOutlet(FlowSettings settings, Outlet.Shared shared) {
-if (settings.ecn()) {
-    SocketOptions.setTrafficClass(socket, ECT_0);
-}
-Outlet opened = new Outlet(socket, settings.gso(), shared);
+    Outlet openOutlet(FlowSettings settings, Outlet.Shared shared) {
+        if (settings.ecn()) {
+            SocketOptions.setTrafficClass(socket, ECT_0);
+        }
+        Outlet opened = new Outlet(socket, settings.gso(), shared);
         outlet = opened;
         return opened;
     }

@@ -1,7 +1,5 @@
 package io.evenflow.pacer.transport;
 
-
-
 import io.evenflow.linux.Messages;
 import io.evenflow.linux.Socket;
 

@@ -1,7 +1,5 @@
 package io.evenflow.pacer.transport;
 
-
-
 import io.evenflow.linux.Errno;
 import io.evenflow.linux.Messages;
 import io.evenflow.linux.Socket;
@@ -17,13 +15,13 @@ public final class Outlet implements AutoCloseable {
     private static final int OLD_MAX_SEGMENTS = 64;
 
     /** The kernel charges a datagram at most twice its length and this much. */
-private static final int MAX_OVERHEAD_BYTES = 2048;
-/** Room left for control packets, which share the socket. */
-private static final int CONTROL_RESERVE_BYTES = 64 * 1024;
+    private static final int MAX_OVERHEAD_BYTES = 2048;
+    /** Room left for control packets, which share the socket. */
+    private static final int CONTROL_RESERVE_BYTES = 64 * 1024;
 
-private static final int MIN_ASSURED = 8;
+    private static final int MIN_ASSURED = 8;
 
-/** What the outlets of one thread share. */
+    /** What the outlets of one thread share. */
     public static final class Shared implements AutoCloseable {
         private final Messages messages = new Messages(SendPath.MAX_MESSAGES);
         private final int[] datagramsBefore = new int[SendPath.MAX_MESSAGES + 1];
@@ -45,8 +43,8 @@ private static final int MIN_ASSURED = 8;
     private final Socket socket;
     private final Shared shared;
     private volatile int maxSegments;
-/** The least that is free in the send buffer: what was free when last asked, less all that was sent since. */
-private long room;
+    /** The least that is free in the send buffer: what was free when last asked, less all that was sent since. */
+    private long room;
 
     /** Makes an outlet for a connected socket, which it does not own. */
     public Outlet(Socket socket, boolean gso, Shared shared) {
@@ -92,7 +90,7 @@ private long room;
      */
     public int send(Batch batch, int count) {
         int messages = group(batch, count);
-int sent = shared.path.send(socket, shared.messages, messages, isAssured(batch, messages), batch.loan());
+        int sent = shared.path.send(socket, shared.messages, messages, isAssured(batch, messages), batch.loan());
         if (sent >= 0) {
             return shared.datagramsBefore[sent];
         }
@@ -110,18 +108,18 @@ int sent = shared.path.send(socket, shared.messages, messages, isAssured(batch, 
     }
 
     /** Returns whether these are many single datagrams, for which the socket surely has room. */
-private boolean isAssured(Batch batch, int messages) {
-    int datagrams = shared.datagramsBefore[messages];
-    long charge = 2L * (batch.offset(datagrams) - batch.offset(0)) + (long) datagrams * MAX_OVERHEAD_BYTES;
-    boolean worthwhile = messages >= MIN_ASSURED && messages == datagrams;
-    if (worthwhile && room < charge) {
-        room = SocketOptions.sendRoom(socket) - CONTROL_RESERVE_BYTES;
+    private boolean isAssured(Batch batch, int messages) {
+        int datagrams = shared.datagramsBefore[messages];
+        long charge = 2L * (batch.offset(datagrams) - batch.offset(0)) + (long) datagrams * MAX_OVERHEAD_BYTES;
+        boolean worthwhile = messages >= MIN_ASSURED && messages == datagrams;
+        if (worthwhile && room < charge) {
+            room = SocketOptions.sendRoom(socket) - CONTROL_RESERVE_BYTES;
+        }
+        room -= charge;
+        return worthwhile && room >= 0;
     }
-    room -= charge;
-    return worthwhile && room >= 0;
-}
 
-/** Makes a message of each run of equal datagrams, which may end with a shorter one, and returns how many. */
+    /** Makes a message of each run of equal datagrams, which may end with a shorter one, and returns how many. */
     private int group(Batch batch, int count) {
         int messages = 0;
         int start = 0;

@@ -1,7 +1,5 @@
 package io.evenflow.pacer.transport;
 
-
-
 import io.evenflow.linux.Socket;
 
 /** A way of receiving from many sockets, and of sleeping until one has something. */
@@ -16,12 +14,12 @@ public interface ReceivePath extends AutoCloseable {
     int poll();
 
     /**
- * Learns whether the caller will go on polling without being told that anything has come. The path may then stop
- * waiting on its busiest socket, which spares the core that delivers to it a wake-up for each datagram.
- */
-default void setBusy(boolean busy) {}
+     * Learns whether the caller will go on polling without being told that anything has come. The path may then stop
+     * waiting on its busiest socket, which spares the core that delivers to it a wake-up for each datagram.
+     */
+    default void setBusy(boolean busy) {}
 
-/** Sleeps until a socket has something, the wake-up descriptor is signalled, or the time is up. */
+    /** Sleeps until a socket has something, the wake-up descriptor is signalled, or the time is up. */
     void await(long timeoutNs);
 
     @Override

@@ -1,7 +1,5 @@
 package io.evenflow.pacer.transport;
 
-
-
 import io.evenflow.linux.Messages;
 import io.evenflow.linux.Socket;
 
@@ -12,6 +10,7 @@ public interface SendPath extends AutoCloseable {
 
     /**
      * Sends messages in order until one fails, without waiting for room.
+     *
      * @param assured whether the caller knows that none will be refused for room or for GSO. The path need not then
      *     stop at a failure, and a message that a later one has passed counts as having left, and is lost.
      * @param loan counts the messages whose bytes the kernel still holds, if the path {@link #lends}

@@ -1,9 +1,5 @@
 package io.evenflow.pacer.transport;
 
-
-
-import org.jspecify.annotations.Nullable;
-
 import io.evenflow.linux.Errno;
 import io.evenflow.linux.EventFd;
 import io.evenflow.linux.ProvidedBuffers;
@@ -13,6 +9,7 @@ import io.evenflow.linux.SystemException;
 import java.util.List;
 import org.agrona.collections.Int2ObjectHashMap;
 import org.agrona.collections.Long2ObjectHashMap;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Receives with one multishot recvmsg for each socket, into shared buffers. The kernel raises a flag in shared memory
@@ -23,18 +20,18 @@ final class UringReceivePath implements ReceivePath {
     private static final int SUBMISSIONS = 64;
     private static final int COMPLETIONS = 256;
     /** A socket that delivers this many times in a row is the busiest. */
-private static final int STREAK = 16;
+    private static final int STREAK = 16;
 
-private static final long WAKE_UP = 0;
+    private static final long WAKE_UP = 0;
     private static final long CANCEL = -1;
     private static final long CLOSE_TIMEOUT_NS = 1_000_000_000;
 
     /** A tag is never reused, so a late completion cannot reach the next owner of a descriptor. */
     private record Entry(Socket socket, Inbox inbox, long tag) {
-    boolean is(@Nullable Entry other) {
-        return other != null && other.tag == tag;
+        boolean is(@Nullable Entry other) {
+            return other != null && other.tag == tag;
+        }
     }
-}
 
     private final Long2ObjectHashMap<Entry> byTag = new Long2ObjectHashMap<>();
     private final Int2ObjectHashMap<Entry> byDescriptor = new Int2ObjectHashMap<>();
@@ -43,11 +40,11 @@ private static final long WAKE_UP = 0;
     private final EventFd wakeUp;
     private long lastTag;
     private int armed;
-private boolean busy;
-private @Nullable Entry latest;
-private int streak;
-/** The socket that each poll reads outright, with no request left waiting on it. */
-private @Nullable Entry polled;
+    private boolean busy;
+    private @Nullable Entry latest;
+    private int streak;
+    /** The socket that each poll reads outright, with no request left waiting on it. */
+    private @Nullable Entry polled;
 
     UringReceivePath(Ring.Mode mode, EventFd wakeUp) {
         this.wakeUp = wakeUp;
@@ -112,16 +109,21 @@ private @Nullable Entry polled;
     }
 
     private boolean onCompletion(long nowNs) {
-boolean delivered = false;
+        boolean delivered = false;
         Entry entry = byTag.get(ring.tag());
         int id = ring.bufferId();
         int errno = -ring.result();
         if (entry != null && errno <= 0 && id >= 0) {
             entry.inbox().onReceive(buffers.view(id), nowNs);
-noteDelivery(entry);
-delivered = true;
-        } else if (entry != null && errno > 0 && errno != Errno.ENOBUFS && errno != Errno.ECANCELED && errno != Errno.EAGAIN) { entry.inbox().onError(errno, nowNs);
-delivered = true;
+            noteDelivery(entry);
+            delivered = true;
+        } else if (entry != null
+                && errno > 0
+                && errno != Errno.ENOBUFS
+                && errno != Errno.ECANCELED
+                && errno != Errno.EAGAIN) {
+            entry.inbox().onError(errno, nowNs);
+            delivered = true;
         }
         if (id >= 0) {
             buffers.recycle(id);
@@ -131,32 +133,34 @@ delivered = true;
         if (!ring.more()) {
             armed--;
             if (entry != null) {
-                arm(entry); } }
-return delivered;
-}
-
-private void noteDelivery(Entry entry) {
-    streak = entry.is(latest) ? Math.min(streak + 1, STREAK) : 0;
-    latest = entry;
-    if (busy && streak == STREAK && !entry.is(polled)) {
-        polled = entry;
-        // It is armed again, in the other way, when the cancellation comes back.
-        ring.prepareCancel(entry.tag(), CANCEL);
+                arm(entry);
+            }
+        }
+        return delivered;
     }
-}
 
-@Override
-public void setBusy(boolean isBusy) {
-    busy = isBusy;
-    if (!busy) {
-        polled = null;
+    private void noteDelivery(Entry entry) {
+        streak = entry.is(latest) ? Math.min(streak + 1, STREAK) : 0;
+        latest = entry;
+        if (busy && streak == STREAK && !entry.is(polled)) {
+            polled = entry;
+            // It is armed again, in the other way, when the cancellation comes back.
+            ring.prepareCancel(entry.tag(), CANCEL);
+        }
     }
-}
+
+    @Override
+    public void setBusy(boolean isBusy) {
+        busy = isBusy;
+        if (!busy) {
+            polled = null;
+        }
+    }
 
     @Override
     public void await(long timeoutNs) {
         setBusy(false);
-ring.await(timeoutNs);
+        ring.await(timeoutNs);
     }
 
     @Override

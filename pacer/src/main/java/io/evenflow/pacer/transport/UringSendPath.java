@@ -1,9 +1,5 @@
 package io.evenflow.pacer.transport;
 
-
-
-
-
 import io.evenflow.linux.Errno;
 import io.evenflow.linux.Messages;
 import io.evenflow.linux.Ring;
@@ -14,7 +10,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Sends through a ring of its own. Left alone, io_uring would park a send that finds the socket full and let later ones
- * pass it. So each send is told not to wait, and is linked to the next, which its failure cancels. The links cost 5%, so they are left out where the socket is known to have room.
+ * pass it. So each send is told not to wait, and is linked to the next, which its failure cancels. The links cost 5%,
+ * so they are left out where the socket is known to have room.
  */
 final class UringSendPath implements SendPath {
     /**
@@ -86,8 +83,8 @@ final class UringSendPath implements SendPath {
                 pending--;
                 int index = (int) ring.tag() & ((1 << INDEX_BITS) - 1);
                 if (ring.result() >= 0) {
-    sent = Math.max(sent, index + 1);
-} else if (index == 0) {
+                    sent = Math.max(sent, index + 1);
+                } else if (index == 0) {
                     error = ring.result();
                 }
             }

@@ -1,7 +1,5 @@
 package io.evenflow.pacer.transport;
 
-
-
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
@@ -45,7 +43,7 @@ abstract class TransportContract implements Inbox {
     final List<String> notices = new ArrayList<>();
     final List<byte[]> received = new ArrayList<>();
     private final List<Integer> ecns = new ArrayList<>();
-private final List<Integer> errors = new ArrayList<>();
+    private final List<Integer> errors = new ArrayList<>();
     private final ArrayDeque<AutoCloseable> resources = new ArrayDeque<>();
     Transport transport;
     Socket sender;
@@ -65,11 +63,11 @@ private final List<Integer> errors = new ArrayList<>();
     }
 
     void connect(String host, boolean offload) {
-    connect(host, host, offload);
-}
+        connect(host, host, offload);
+    }
 
-// In the test's own thread, which a ring may be tied to.
-void connect(String host, String called, boolean offload) {
+    // In the test's own thread, which a ring may be tied to.
+    void connect(String host, String called, boolean offload) {
         wakeUp = own(new EventFd());
         try {
             transport = own(Transport.open(settings(), wakeUp));
@@ -88,7 +86,9 @@ void connect(String host, String called, boolean offload) {
         if (offload) {
             SocketOptions.enableGro(receiver);
         }
-        sender = own(Socket.udp(called.contains(":"))); sender.connect(new InetSocketAddress(InetAddress.ofLiteral(called), receiver.localAddress().getPort()));
+        sender = own(Socket.udp(called.contains(":")));
+        sender.connect(new InetSocketAddress(
+                InetAddress.ofLiteral(called), receiver.localAddress().getPort()));
         outlet = own(new Outlet(sender, offload, own(new Outlet.Shared(transport.send(), notices::add))));
         transport.receive().add(receiver, this);
         transport.receive().add(sender, this);
@@ -105,7 +105,7 @@ void connect(String host, String called, boolean offload) {
     public void onReceive(Inbound inbound, long nowNs) {
         buffers++;
         drops = inbound.drops();
-ecns.add(inbound.ecn());
+        ecns.add(inbound.ecn());
         int at = 0;
         do {
             byte[] datagram = new byte[Math.min(inbound.segmentBytes(), inbound.length() - at)];
@@ -199,19 +199,20 @@ ecns.add(inbound.ecn());
     }
 
     @ParameterizedTest
-@CsvSource({"127.0.0.1, 127.0.0.1", "::1, ::1", "::, 127.0.0.1"})
-void readsEcnFromBuffersThatGroJoined(String bound, String called) {
-    connect(bound, called, true);
-    SocketOptions.reportTrafficClass(receiver);
-    for (int ecn : new int[] {2, 3, 1}) {
-        SocketOptions.setTrafficClass(sender, 0xB8 | ecn);
-        send(repeat(10, 1400));
+    @CsvSource({"127.0.0.1, 127.0.0.1", "::1, ::1", "::, 127.0.0.1"})
+    void readsEcnFromBuffersThatGroJoined(String bound, String called) {
+        connect(bound, called, true);
+        SocketOptions.reportTrafficClass(receiver);
+        for (int ecn : new int[] {2, 3, 1}) {
+            SocketOptions.setTrafficClass(sender, 0xB8 | ecn);
+            send(repeat(10, 1400));
+        }
+        await(() -> received.size() == 30);
+        assertEquals(List.of(2, 3, 1), ecns);
     }
-    await(() -> received.size() == 30);
-    assertEquals(List.of(2, 3, 1), ecns);
-}
 
-@Test void goesOnWithoutGsoWhenASendRefusesIt() {
+    @Test
+    void goesOnWithoutGsoWhenASendRefusesIt() {
         connect("127.0.0.1", true);
         // SO_NO_CHECK: the kernel takes UDP_SEGMENT on such a socket, and then fails each GSO send with EINVAL.
         assertTrue(sender.trySet(1, 11, 1));

@@ -1,7 +1,5 @@
 package io.evenflow.perf.lab;
 
-
-
 /** A figure that a run can give. */
 public enum Metric {
     RATE("Gbit/s", true),
@@ -15,12 +13,12 @@ public enum Metric {
     SENDER_MEMORY("sender's peak resident, MiB", false),
     RECEIVER_MEMORY("receiver's peak resident, MiB", false),
     COLLECTIONS("collections", false),
-OUR_RATE("Evenflow, Mbit/s", true),
-TCP_RATE("TCP, Mbit/s", true),
-SHARE("Evenflow's rate over TCP's", true),
-OUR_VARIATION("Evenflow's CoV", false),
-TCP_VARIATION("TCP's CoV", false),
-RELATIVE_VARIATION("Evenflow's CoV over TCP's", false);
+    OUR_RATE("Evenflow, Mbit/s", true),
+    TCP_RATE("TCP, Mbit/s", true),
+    SHARE("Evenflow's rate over TCP's", true),
+    OUR_VARIATION("Evenflow's CoV", false),
+    TCP_VARIATION("TCP's CoV", false),
+    RELATIVE_VARIATION("Evenflow's CoV over TCP's", false);
 
     private final String label;
     private final boolean moreIsBetter;

@@ -1,7 +1,5 @@
 package io.evenflow.perf.lab;
 
-
-
 import java.util.List;
 
 /** Where packets travel. */
@@ -9,8 +7,8 @@ public enum Network {
     LOOPBACK("127.0.0.1", "lo"),
     /** Two namespaces, joined by a veth pair that carries single packets. */
     VETH("10.77.2.2", "eth0", "--direct", "--no-offload"),
-/** A slow link with delay, and a round trip's worth of drop-tail queue. */
-BOTTLENECK("10.77.2.2", "eth0", "--rate", "15mbit", "--rtt", "50ms", "--queue", "50ms");
+    /** A slow link with delay, and a round trip's worth of drop-tail queue. */
+    BOTTLENECK("10.77.2.2", "eth0", "--rate", "15mbit", "--rtt", "50ms", "--queue", "50ms");
 
     private final String receiverAddress;
     private final String device;

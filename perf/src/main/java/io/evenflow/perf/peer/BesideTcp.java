@@ -10,6 +10,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Map;
+
 /** Evenflow and the kernel's TCP, through one bottleneck at the same time. Both are counted at their receivers. */
 record BesideTcp(Lab lab, String algorithm) implements Tool {
     /** Both flows have found their share by then. */
@@ -38,9 +39,25 @@ record BesideTcp(Lab lab, String algorithm) implements Tool {
         try (Child ours = lab.startJvm(network, Lab.End.RECEIVER, ourServer);
                 Child tcp = lab.start(network, Lab.End.RECEIVER, tcpServer).awaitPort(port + 1)) {
             ours.awaitNotice("Listening");
-            try (Child ourSender = lab.startJvm(network, Lab.End.SENDER, Command.of(evenflow, "client", host, "-p", port, "-t", total, "-l", load.length()));
-                    Child tcpSender = lab.start(network, Lab.End.SENDER,
-                            Command.of("iperf3", "-c", host, "-p", port + 1, "-C", algorithm, "-M", load.length(), "-t", total + 2 * MARGIN_SECONDS))) {
+            try (Child ourSender = lab.startJvm(
+                            network,
+                            Lab.End.SENDER,
+                            Command.of(evenflow, "client", host, "-p", port, "-t", total, "-l", load.length()));
+                    Child tcpSender = lab.start(
+                            network,
+                            Lab.End.SENDER,
+                            Command.of(
+                                    "iperf3",
+                                    "-c",
+                                    host,
+                                    "-p",
+                                    port + 1,
+                                    "-C",
+                                    algorithm,
+                                    "-M",
+                                    load.length(),
+                                    "-t",
+                                    total + 2 * MARGIN_SECONDS))) {
                 ourSender.finish(total);
                 tcpSender.finish(total);
             }
@@ -59,7 +76,8 @@ record BesideTcp(Lab lab, String algorithm) implements Tool {
     private static double[] bins(String json, int fromSeconds, int seconds) throws IOException {
         double[] rates = new double[(int) (seconds / BIN_SECONDS)];
         for (int i = 0; i < rates.length; i++) {
-            rates[i] = new Output(json).number("/intervals/" + ((int) (fromSeconds / BIN_SECONDS) + i) + "/sum/bits_per_second");
+            rates[i] = new Output(json)
+                    .number("/intervals/" + ((int) (fromSeconds / BIN_SECONDS) + i) + "/sum/bits_per_second");
         }
         return rates;
     }
@@ -71,6 +89,9 @@ record BesideTcp(Lab lab, String algorithm) implements Tool {
     /** Returns the coefficient of variation. */
     private static double variation(double[] values) {
         double mean = mean(values);
-        return Math.sqrt(mean(Arrays.stream(values).map(value -> (value - mean) * (value - mean)).toArray())) / mean;
+        return Math.sqrt(mean(Arrays.stream(values)
+                        .map(value -> (value - mean) * (value - mean))
+                        .toArray()))
+                / mean;
     }
 }

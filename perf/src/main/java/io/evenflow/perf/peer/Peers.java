@@ -1,7 +1,5 @@
 package io.evenflow.perf.peer;
 
-
-
 import io.evenflow.perf.lab.Lab;
 import io.evenflow.perf.lab.Load;
 import io.evenflow.perf.lab.Network;
@@ -42,11 +40,11 @@ public final class Peers {
     }
 
     /** Returns Evenflow competing with one of the kernel's TCP algorithms. */
-public List<Tool> besideTcp(String algorithm) {
-    return List.of(new BesideTcp(lab, algorithm));
-}
+    public List<Tool> besideTcp(String algorithm) {
+        return List.of(new BesideTcp(lab, algorithm));
+    }
 
-public List<Tool> loop() {
+    public List<Tool> loop() {
         return List.of(new CLoop(lab));
     }
 

@@ -6,8 +6,11 @@ import io.evenflow.flow.Latency;
 import io.evenflow.tfrc.control.Feedback;
 import io.evenflow.tfrc.wire.FeedbackSink;
 import io.evenflow.tfrc.wire.SendingConnection;
+import java.nio.ByteOrder;
+import java.util.Objects;
 import org.agrona.DirectBuffer;
 import org.agrona.MutableDirectBuffer;
+import org.agrona.UnsafeApi;
 
 /** The sending end: it stamps data, and passes on the feedback that could be true. */
 final class NativeSender extends NativeConnection implements SendingConnection {
@@ -18,7 +21,7 @@ final class NativeSender extends NativeConnection implements SendingConnection {
     private final Feedback feedback = new Feedback();
     private final long connectionId;
     private long nextSequence;
-    private long batchRttNs;
+
     private long openedNs;
     private long lastSentNs;
 
@@ -35,14 +38,31 @@ final class NativeSender extends NativeConnection implements SendingConnection {
 
     @Override
     public void stamp(MutableDirectBuffer buffer, int offset, int length, int index, boolean omitted, long nowNs) {
-        if (index == 0) {
-            // Once for a batch: the estimate is another thread's to change, so reading it holds the loop up.
-            batchRttNs = rttNs();
+        stampRun(buffer, offset, Format.DATA_HEADER_LENGTH, index, 1, omitted, nowNs);
+    }
+
+    /** Checks the bounds once for the run. With small packets, a check on each word costs a fifth of the rate. */
+    @Override
+    public void stampRun(
+            MutableDirectBuffer buffer, int offset, int length, int index, int count, boolean omitted, long nowNs) {
+        Objects.checkFromIndexSize(0, Format.DATA_HEADER_LENGTH, length);
+        Objects.checkFromIndexSize(offset, (long) count * length, buffer.capacity());
+        byte[] array = buffer.byteArray();
+        long firstWord = onWire(Format.firstWord(Format.DATA, omitted ? Format.OMITTED : 0, rttNs()));
+        long id = onWire(connectionId);
+        long time = onWire(nowNs);
+        long sequence = nextSequence + index;
+        long at = buffer.addressOffset() + offset;
+        for (int i = 0; i < count; i++, at += length) {
+            UnsafeApi.putLong(array, at, firstWord);
+            UnsafeApi.putLong(array, at + Format.ID_OFFSET, id);
+            UnsafeApi.putLong(array, at + Format.SEQUENCE_OFFSET, onWire(sequence + i));
+            UnsafeApi.putLong(array, at + Format.SEND_TIME_OFFSET, time);
         }
-        buffer.putLong(offset, Format.firstWord(Format.DATA, omitted ? Format.OMITTED : 0, batchRttNs), Format.ORDER);
-        buffer.putLong(offset + Format.ID_OFFSET, connectionId, Format.ORDER);
-        buffer.putLong(offset + Format.SEQUENCE_OFFSET, nextSequence + index, Format.ORDER);
-        buffer.putLong(offset + Format.SEND_TIME_OFFSET, nowNs, Format.ORDER);
+    }
+
+    private static long onWire(long value) {
+        return Format.ORDER.equals(ByteOrder.nativeOrder()) ? value : Long.reverseBytes(value);
     }
 
     @Override

@@ -17,6 +17,14 @@ public interface SendingConnection extends Connection {
      */
     void stamp(MutableDirectBuffer buffer, int offset, int length, int index, boolean omitted, long nowNs);
 
+    /** Stamps a run of packets of one length that lie back to back, the first of them with the given index. */
+    default void stampRun(
+            MutableDirectBuffer buffer, int offset, int length, int index, int count, boolean omitted, long nowNs) {
+        for (int i = 0; i < count; i++) {
+            stamp(buffer, offset + i * length, length, index + i, omitted, nowNs);
+        }
+    }
+
     /** Records that the first so many stamped packets left. The caller keeps the counters of what was sent. */
     void onSent(int packets, long nowNs);
 }

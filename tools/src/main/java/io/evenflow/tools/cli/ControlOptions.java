@@ -9,14 +9,22 @@ import picocli.CommandLine.Option;
 
 /** The flags that choose a congestion controller, for real flows and simulated ones. */
 final class ControlOptions {
-    @Option(names = "--cc", paramLabel = "NAME", description = "The congestion controller: ${COMPLETION-CANDIDATES} (default: tfrc).")
-    @Nullable CongestionControl control;
+    @Option(
+            names = "--cc",
+            paramLabel = "NAME",
+            description = "The congestion controller: ${COMPLETION-CANDIDATES} (default: tfrc).")
+    @Nullable
+    CongestionControl control;
 
     @Option(names = "--faster-restart", description = "Regain the old rate sooner after an idle period.")
     boolean fasterRestart;
 
-    @Option(names = "--decay-time", paramLabel = "SECONDS", description = "The idle time after which --faster-restart starts to forget the old rate.")
-    @Nullable Duration decayTime;
+    @Option(
+            names = "--decay-time",
+            paramLabel = "SECONDS",
+            description = "The idle time after which --faster-restart starts to forget the old rate.")
+    @Nullable
+    Duration decayTime;
 
     @Option(names = "--history-discounting", description = "Speed up sooner once losses stop (RFC 5348 section 5.5).")
     boolean historyDiscounting;
@@ -27,13 +35,16 @@ final class ControlOptions {
     /** Returns the settings with the flags that were given, and otherwise as they are. */
     FlowSettings apply(FlowSettings base) {
         TfrcSettings tfrc = base.tfrc();
-        tfrc = tfrc.withFasterRestart(fasterRestart || tfrc.fasterRestart()).withHistoryDiscounting(historyDiscounting || tfrc.historyDiscounting());
+        tfrc = tfrc.withFasterRestart(fasterRestart || tfrc.fasterRestart())
+                .withHistoryDiscounting(historyDiscounting || tfrc.historyDiscounting());
         if (decayTime != null) {
             if (!tfrc.fasterRestart()) {
                 throw new IllegalArgumentException("--decay-time needs --faster-restart");
             }
             tfrc = tfrc.withDecayTime(decayTime);
         }
-        return base.withCongestionControl(control == null ? base.congestionControl() : control).withTfrc(tfrc).withEcn(ecn || base.ecn());
+        return base.withCongestionControl(control == null ? base.congestionControl() : control)
+                .withTfrc(tfrc)
+                .withEcn(ecn || base.ecn());
     }
 }

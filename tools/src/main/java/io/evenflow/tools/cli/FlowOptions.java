@@ -1,7 +1,5 @@
 package io.evenflow.tools.cli;
 
-
-
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
 import org.jspecify.annotations.Nullable;
@@ -26,7 +24,7 @@ final class FlowOptions {
     int length = FlowSettings.defaults().datagramLength();
 
     @Mixin
-ControlOptions control;
+    ControlOptions control;
 
     @Option(
             names = "--max-burst",
@@ -49,11 +47,10 @@ ControlOptions control;
 
     FlowSettings settings() {
         FlowSettings settings = control.apply(FlowSettings.defaults());
-if (settings.congestionControl() == CongestionControl.NONE && bitsPerSecond == null) {
+        if (settings.congestionControl() == CongestionControl.NONE && bitsPerSecond == null) {
             throw new IllegalArgumentException("--cc none needs -b: a rate, or 0 for unpaced");
         }
-        return settings
-                .withMaxBitsPerSecond(bitsPerSecond == null ? 0 : bitsPerSecond)
+        return settings.withMaxBitsPerSecond(bitsPerSecond == null ? 0 : bitsPerSecond)
                 .withDatagramLength(length)
                 .withMaxBurst(maxBurst)
                 .withSocketBuffer(socketBuffer)

@@ -1,14 +1,12 @@
 package io.evenflow.tools.report;
 
-
-
 import io.evenflow.flow.Counter;
 
 /** The mishaps that every report counts, over the whole test and both ends. */
 enum Incident {
     SOCKET_DROPS(Counter.SOCKET_DROPS, "socket_drops", "dropped by the receiver's socket"),
     MARKED(Counter.PACKETS_MARKED, "ecn_marked", "marked by ECN"),
-REORDERED(Counter.PACKETS_REORDERED, "out_of_order", "reordered"),
+    REORDERED(Counter.PACKETS_REORDERED, "out_of_order", "reordered"),
     DUPLICATED(Counter.PACKETS_DUPLICATED, "duplicates", "duplicated"),
     TOO_LATE(Counter.PACKETS_TOO_LATE, "too_late", "too late"),
     IGNORED(Counter.DATAGRAMS_IGNORED, "ignored_datagrams", "datagrams ignored"),

@@ -1,7 +1,5 @@
 package io.evenflow.tools.report;
 
-
-
 import com.fasterxml.jackson.core.JsonGenerator;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
@@ -79,8 +77,8 @@ final class JsonSections {
         json.writeBooleanField("gro", setup.path().gro());
         json.writeStringField("cc", setup.settings().congestionControl().toString());
         json.writeBooleanField("ecn", setup.settings().ecn());
-json.writeBooleanField("faster_restart", setup.settings().tfrc().fasterRestart());
-json.writeStringField("wire", setup.wire());
+        json.writeBooleanField("faster_restart", setup.settings().tfrc().fasterRestart());
+        json.writeStringField("wire", setup.wire());
         if (setup.cpu().isPresent()) {
             json.writeNumberField("cpu", setup.cpu().getAsInt());
         } else {

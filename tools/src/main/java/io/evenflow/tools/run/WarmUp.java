@@ -1,7 +1,5 @@
 package io.evenflow.tools.run;
 
-import io.evenflow.flow.TfrcSettings;
-
 import io.evenflow.Engine;
 import io.evenflow.EngineSettings;
 import io.evenflow.EvenflowException;
@@ -10,6 +8,7 @@ import io.evenflow.IoMode;
 import io.evenflow.Listener;
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.TfrcSettings;
 import io.evenflow.tools.report.Result;
 import io.evenflow.tools.report.Setup;
 import java.lang.management.ManagementFactory;
@@ -61,9 +60,16 @@ final class WarmUp {
     /** Each rate takes other branches, and one that the JIT has not seen would cost a recompilation in the test. */
     private static List<FlowSettings> rounds(FlowSettings real) {
         // TFRC-SP sends too few packets to warm anything.
-FlowSettings brief = (real.congestionControl() == CongestionControl.TFRC_SP ? real.withCongestionControl(CongestionControl.TFRC) : real).withOmit(OMIT).withDuration(LENGTH).withReportInterval(PEER_REPORT_INTERVAL);
+        FlowSettings brief = (real.congestionControl() == CongestionControl.TFRC_SP
+                        ? real.withCongestionControl(CongestionControl.TFRC)
+                        : real)
+                .withOmit(OMIT)
+                .withDuration(LENGTH)
+                .withReportInterval(PEER_REPORT_INTERVAL);
         return List.of(
-                brief.withCongestionControl(CongestionControl.NONE).withTfrc(TfrcSettings.defaults()).withMaxBitsPerSecond(0),
+                brief.withCongestionControl(CongestionControl.NONE)
+                        .withTfrc(TfrcSettings.defaults())
+                        .withMaxBitsPerSecond(0),
                 brief.withMaxBitsPerSecond(SLOW_BITS_PER_SECOND),
                 // With no floor under its interval, feedback is frequent enough to be compiled too.
                 brief.withMaxBitsPerSecond(FAST_BITS_PER_SECOND)

@@ -1,14 +1,13 @@
 package io.evenflow.tools.cli;
 
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
-
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class RealPathTest {
     private static final String NETLAB = Run.BIN.resolve("netlab").toString();
@@ -29,24 +28,23 @@ class RealPathTest {
     }
 
     /** The server's socket is dual-stack. The rate is the equation's for 20 ms and 1%. */
-@ParameterizedTest
-@ValueSource(strings = {"10.77.2.2", "fd77:2::2"})
-void slowsDownForMarksAsForLossesAndLosesNothing(String host) throws Exception {
-    Json result = across(host + " --ecn -O 3 -t 4", "wirefilter", "--rtt", "20ms", "--mark-every", "100");
-    assertEquals(6.29e6, result.number("/end/sum_received/bits_per_second"), 0.2 * 6.29e6);
-    assertEquals(0, result.number("/end/sum/lost_packets"));
-    assertTrue(result.number("/end/counters/ecn_marked") > 10);
-}
+    @ParameterizedTest
+    @ValueSource(strings = {"10.77.2.2", "fd77:2::2"})
+    void slowsDownForMarksAsForLossesAndLosesNothing(String host) throws Exception {
+        Json result = across(host + " --ecn -O 3 -t 4", "wirefilter", "--rtt", "20ms", "--mark-every", "100");
+        assertEquals(6.29e6, result.number("/end/sum_received/bits_per_second"), 0.2 * 6.29e6);
+        assertEquals(0, result.number("/end/sum/lost_packets"));
+        assertTrue(result.number("/end/counters/ecn_marked") > 10);
+    }
 
-private static Json across(String flags, String tool, String... path) throws Exception {
+    private static Json across(String flags, String tool, String... path) throws Exception {
         assumeTrue(Run.succeeds("unshare", "--net", "sh", "-c", "command -v " + tool), "needs root and " + tool);
         try (Run up = new Run(
                 Stream.concat(Stream.of(NETLAB, "up", NAME), Stream.of(path)).toList())) {
             assertEquals(0, up.status(), up.err());
         }
         try (Run server = Run.evenflow("server -1", NETLAB, "run", NAME, "b");
-                Run client = Run.evenflow(
-                        "client -J " + flags + " -p " + server.port(), NETLAB, "run", NAME, "a")) {
+                Run client = Run.evenflow("client -J " + flags + " -p " + server.port(), NETLAB, "run", NAME, "a")) {
             return client.result(0);
         } finally {
             assertTrue(Run.succeeds(NETLAB, "down", NAME));
