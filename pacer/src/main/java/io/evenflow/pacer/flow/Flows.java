@@ -69,6 +69,7 @@ public final class Flows {
     }
 
     private static FlowSocket dial(Address address, FlowSettings settings, boolean sends) {
+        settings.validate();
         if (address.host().isEmpty() || address.port() == 0) {
             throw new EvenflowException("an address to dial needs a host, and a port other than 0");
         }

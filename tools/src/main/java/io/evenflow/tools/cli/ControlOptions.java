@@ -43,8 +43,10 @@ final class ControlOptions {
             }
             tfrc = tfrc.withDecayTime(decayTime);
         }
-        return base.withCongestionControl(control == null ? base.congestionControl() : control)
+        FlowSettings settings = base.withCongestionControl(control == null ? base.congestionControl() : control)
                 .withTfrc(tfrc)
                 .withEcn(ecn || base.ecn());
+        settings.validate();
+        return settings;
     }
 }
