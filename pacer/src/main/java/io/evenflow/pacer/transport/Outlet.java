@@ -113,7 +113,7 @@ public final class Outlet implements AutoCloseable {
         long charge = 2L * (batch.offset(datagrams) - batch.offset(0)) + (long) datagrams * MAX_OVERHEAD_BYTES;
         boolean worthwhile = messages >= MIN_ASSURED && messages == datagrams;
         if (worthwhile && room < charge) {
-            room = SocketOptions.sendRoom(socket) - CONTROL_RESERVE_BYTES;
+            room = (long) SocketOptions.sendRoom(socket) - CONTROL_RESERVE_BYTES;
         }
         room -= charge;
         return worthwhile && room >= 0;
