@@ -39,22 +39,26 @@ public final class RateControl {
         return rttNs;
     }
 
-    long deadlineNs() {
+    /** Returns when {@link #onTimer} is due. */
+    public long deadlineNs() {
         return controller.noFeedbackDeadlineNs();
     }
 
-    void onHandshakeRtt(long sampleNs, long nowNs) {
+    /** Takes the round trip of the handshake. */
+    public void onHandshakeRtt(long sampleNs, long nowNs) {
         controller.onHandshakeRtt(sampleNs, nowNs);
         publish();
     }
 
-    void onFeedback(Feedback feedback) {
+    /** Takes a report. */
+    public void onFeedback(Feedback feedback) {
         catchUp();
         controller.onFeedback(feedback);
         publish();
     }
 
-    void onTimer(long nowNs) {
+    /** Takes the expiry of the nofeedback timer. */
+    public void onTimer(long nowNs) {
         catchUp();
         controller.onNoFeedbackTimer(nowNs);
         publish();

@@ -20,7 +20,7 @@ import picocli.CommandLine.ScopeType;
 @Command(
         name = "evenflow",
         description = "Sends evenly spaced UDP at a rate that is fair to TCP.",
-        subcommands = {DemoCommand.class, ServerCommand.class, ClientCommand.class},
+        subcommands = {DemoCommand.class, ServerCommand.class, ClientCommand.class, SimCommand.class},
         versionProvider = Main.Version.class,
         synopsisSubcommandLabel = "COMMAND",
         abbreviateSynopsis = true,

@@ -45,10 +45,7 @@ public final class JsonReport implements Report {
     @Override
     public void end(Result result) {
         try (intervals;
-                JsonGenerator json = JSON.createGenerator(out)) {
-            json.setPrettyPrinter(new DefaultPrettyPrinter(
-                            Separators.createDefaultInstance().withObjectFieldValueSpacing(Separators.Spacing.AFTER))
-                    .withArrayIndenter(DefaultIndenter.SYSTEM_LINEFEED_INSTANCE));
+                JsonGenerator json = generator(out)) {
             JsonSections sections = new JsonSections(json);
             json.writeStartObject();
             json.writeNumberField("format_version", FORMAT_VERSION);
@@ -67,5 +64,13 @@ public final class JsonReport implements Report {
         } catch (IOException e) {
             throw new UncheckedIOException("cannot read the intervals from a temporary file: " + e.getMessage(), e);
         }
+    }
+
+    /** Returns a writer of one indented document. Closing it leaves the output open. */
+    public static JsonGenerator generator(PrintWriter out) throws IOException {
+        return JSON.createGenerator(out)
+                .setPrettyPrinter(new DefaultPrettyPrinter(Separators.createDefaultInstance()
+                                .withObjectFieldValueSpacing(Separators.Spacing.AFTER))
+                        .withArrayIndenter(DefaultIndenter.SYSTEM_LINEFEED_INSTANCE));
     }
 }

@@ -40,7 +40,8 @@ public final class Words {
                 + Objects.requireNonNullElse(Words.class.getPackage().getImplementationVersion(), "unpackaged");
     }
 
-    static String rate(double bitsPerSecond) {
+    /** Returns a rate with its decimal unit. */
+    public static String rate(double bitsPerSecond) {
         return scaled(bitsPerSecond, 1000, "bit/s", "kbit/s", "Mbit/s", "Gbit/s", "Tbit/s");
     }
 
@@ -48,11 +49,13 @@ public final class Words {
         return scaled((double) bytes, 1024, "B", "KiB", "MiB", "GiB", "TiB", "PiB");
     }
 
-    static String time(double nanoseconds) {
+    /** Returns a time with its unit. */
+    public static String time(double nanoseconds) {
         return scaled(nanoseconds, 1000, "ns", "us", "ms", "s");
     }
 
-    static String percent(double percent) {
+    /** Returns a percentage to four digits. */
+    public static String percent(double percent) {
         return BigDecimal.valueOf(percent).round(DIGITS).stripTrailingZeros().toPlainString() + "%";
     }
 

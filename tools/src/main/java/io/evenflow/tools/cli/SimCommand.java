@@ -1,0 +1,103 @@
+package io.evenflow.tools.cli;
+
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.tools.run.Console;
+import io.evenflow.tools.sim.Scenario;
+import io.evenflow.tools.sim.SimJson;
+import io.evenflow.tools.sim.SimTable;
+import io.evenflow.tools.sim.Simulation;
+import java.io.PrintWriter;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ITypeConverter;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "sim",
+        description = "Run the controller over a simulated path, alone or against TCP.",
+        preprocessor = NamedScenario.Expander.class,
+        modelTransformer = NamedScenario.Help.class)
+final class SimCommand extends Subcommand {
+    @Parameters(
+            arity = "0..1",
+            paramLabel = "SCENARIO",
+            converter = Name.class,
+            description = "One of those below. Flags override it.")
+    @Nullable
+    NamedScenario named;
+
+    @Option(
+            names = {"-t", "--time"},
+            paramLabel = "SECONDS",
+            description = "Simulated time to measure (default: 30).")
+    Duration time = Duration.ofSeconds(30);
+
+    @Option(
+            names = {"-O", "--omit"},
+            paramLabel = "SECONDS",
+            description = "Run this much longer at first, and leave it out of the totals.")
+    Duration omit = Duration.ZERO;
+
+    @Option(names = "--seed", paramLabel = "N", description = "The same seed gives the same output (default: 1).")
+    long seed = 1;
+
+    @Mixin
+    SimPathOptions path;
+
+    @Mixin
+    SimTrafficOptions traffic;
+
+    @Option(
+            names = {"-b", "--bitrate"},
+            paramLabel = "RATE",
+            converter = Units.Rate.class,
+            description = "Cap each TFRC flow. With --cc none it is the rate.")
+    long cap;
+
+    @Option(
+            names = {"-l", "--length"},
+            paramLabel = "BYTES",
+            converter = Units.Size.class,
+            description = "The length of TFRC's packets, our header included (default: 1400).")
+    int length = FlowSettings.defaults().datagramLength();
+
+    @Mixin
+    ControlOptions control;
+
+    static final class Name implements ITypeConverter<NamedScenario> {
+        @Override
+        public NamedScenario convert(String text) {
+            return Units.choice(NamedScenario.values(), text);
+        }
+    }
+
+    @Override
+    Job prepare(Console console) {
+        FlowSettings flow =
+                control.apply(FlowSettings.defaults().withDatagramLength(length).withMaxBitsPerSecond(cap));
+        Simulation simulation = new Simulation(new Scenario(
+                named == null ? "custom" : named.toString(),
+                seed,
+                path.settings(length),
+                flow,
+                traffic.source(),
+                traffic.population(),
+                path.changes,
+                omit.toNanos(),
+                time.toNanos(),
+                reporting.interval().toNanos()));
+        PrintWriter out = spec.commandLine().getOut();
+        return () -> {
+            simulation.run();
+            if (reporting.json) {
+                SimJson.print(simulation, out);
+            } else {
+                SimTable.print(simulation, out);
+            }
+            return true;
+        };
+    }
+}

@@ -1,0 +1,102 @@
+package io.evenflow.tools.sim;
+
+import io.evenflow.flow.CongestionControl;
+import io.evenflow.flow.FlowSettings;
+import java.util.Locale;
+
+/** What a scenario can cost at worst, worked out before it runs. */
+final class Budget {
+    /** Of the command's 96 MiB, what the collector's old generation holds with room to spare. */
+    private static final double MAX_HEAP_BYTES = 56 << 20;
+
+    private static final double MAX_PACKETS = 1e9;
+    /** Mostly histograms, at both ends. */
+    private static final int TFRC_FLOW_BYTES = 300 << 10;
+
+    private static final int TCP_FLOW_BYTES = 40 << 10;
+    private static final int MIN_TCP_WINDOW = 64;
+
+    private final Scenario scenario;
+    private final double topRate;
+    private final double longestTripNs;
+
+    Budget(Scenario scenario) {
+        this.scenario = scenario;
+        PathSettings path = scenario.path();
+        topRate = Math.max((double) path.bitsPerSecond(), highest(Change.Key.RATE));
+        longestTripNs = Math.max((double) path.rttNs(), highest(Change.Key.RTT))
+                + (double) (path.reorder() > 0 ? path.reorderDelayNs() : 0);
+    }
+
+    /** Returns TCP's receive window in packets, which is wide enough never to be the limit. */
+    int tcpWindow() {
+        return (int) Math.max(MIN_TCP_WINDOW, 4 * packetsOnPath(scenario.tcpLength()));
+    }
+
+    /** Refuses a scenario that would take too long, or not fit the heap. */
+    void check() {
+        int length = scenario.flow().datagramLength();
+        Population flows = scenario.population();
+        double packets =
+                PathSettings.packets(topRate + flows.tfrc() * offeredRate(), (double) scenario.endNs(), length);
+        Check.that(
+                packets <= MAX_PACKETS,
+                String.format(
+                        Locale.ROOT,
+                        "the run could take %.0f million packets, and the limit is %.0f million: lower the rates or -t",
+                        packets / 1e6,
+                        MAX_PACKETS / 1e6));
+        // What is sent without regard to the link waits in front of it for the jitter.
+        double held =
+                packetsOnPath(length) + PathSettings.packets(flows.tfrc() * uncontrolledRate(), longestTripNs, length);
+        double tfrcBytes = TFRC_FLOW_BYTES
+                + length
+                + (double) Long.BYTES * scenario.source().queuePackets();
+        double bytes = held * Packet.HEAP_BYTES
+                + flows.tfrc() * tfrcBytes
+                + (flows.tcp() + flows.web()) * (TCP_FLOW_BYTES + 2.0 * tcpWindow())
+                + (double) flows.flows() * scenario.intervals() * Meter.SAMPLE_HEAP_BYTES;
+        Check.that(
+                bytes <= MAX_HEAP_BYTES,
+                String.format(
+                        Locale.ROOT,
+                        "the run could need %.0f MiB (packets on the path: %.0f, flows: %d, intervals: %d),"
+                                + " and the limit is %.0f MiB",
+                        bytes / (1 << 20),
+                        held,
+                        flows.flows(),
+                        scenario.intervals(),
+                        MAX_HEAP_BYTES / (1 << 20)));
+    }
+
+    private double packetsOnPath(int length) {
+        return PathSettings.packets(topRate, longestTripNs, length)
+                + scenario.path().queuePackets();
+    }
+
+    /** Returns the most that one flow makes whether or not the link can carry it. */
+    private double offeredRate() {
+        SourceSettings source = scenario.source();
+        double rate =
+                Math.max(highest(Change.Key.SOURCE), Math.max(paced((double) source.bitsPerSecond()), paced((double)
+                        source.offBitsPerSecond())));
+        return rate + uncontrolledRate();
+    }
+
+    private double uncontrolledRate() {
+        FlowSettings flow = scenario.flow();
+        return flow.congestionControl() == CongestionControl.NONE ? (double) flow.maxBitsPerSecond() : 0;
+    }
+
+    private double highest(Change.Key key) {
+        return scenario.changes().stream()
+                .filter(change -> change.key() == key)
+                .mapToDouble(change -> paced(change.value()))
+                .max()
+                .orElse(0);
+    }
+
+    private static double paced(double rate) {
+        return (long) rate == SourceSettings.BULK ? 0 : rate;
+    }
+}

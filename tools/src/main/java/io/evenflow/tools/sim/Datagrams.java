@@ -1,0 +1,53 @@
+package io.evenflow.tools.sim;
+
+import io.evenflow.tfrc.wire.Outbox;
+import io.evenflow.tfrc.wire.SendingConnection;
+import org.agrona.DirectBuffer;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/** Turns the native wire's bytes into packets and back. */
+final class Datagrams {
+    private final Packet.Pool pool;
+    private final UnsafeBuffer data;
+    private final UnsafeBuffer control = new UnsafeBuffer(new byte[0]);
+
+    Datagrams(Packet.Pool pool, int length) {
+        this.pool = pool;
+        data = new UnsafeBuffer(new byte[length]);
+    }
+
+    /** Makes the next data packet of a connection. */
+    Packet stamp(SendingConnection connection, Hop destination, int ecn, long nowNs) {
+        connection.stamp(data, 0, data.capacity(), 0, false, nowNs);
+        Packet packet = pool.take(destination, data.capacity(), ecn);
+        packet.word0 = data.getLong(0);
+        packet.word1 = data.getLong(8);
+        packet.word2 = data.getLong(16);
+        packet.word3 = data.getLong(24);
+        return packet;
+    }
+
+    /** Returns an outbox whose datagrams take a hop to a destination. */
+    Outbox outbox(Hop via, Hop destination) {
+        return (buffer, offset, length) -> {
+            byte[] bytes = new byte[length];
+            buffer.getBytes(offset, bytes);
+            Packet packet = pool.take(destination, length, Packet.NOT_ECT);
+            packet.control = bytes;
+            via.accept(packet);
+        };
+    }
+
+    /** Returns a packet's bytes, which last until the next call. */
+    DirectBuffer read(Packet packet) {
+        if (packet.control != null) {
+            control.wrap(packet.control);
+            return control;
+        }
+        data.putLong(0, packet.word0);
+        data.putLong(8, packet.word1);
+        data.putLong(16, packet.word2);
+        data.putLong(24, packet.word3);
+        return data;
+    }
+}

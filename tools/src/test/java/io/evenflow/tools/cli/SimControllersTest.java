@@ -1,0 +1,98 @@
+package io.evenflow.tools.cli;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import java.io.IOException;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** The production controllers on simulated paths, against the RFCs' tables and models. */
+class SimControllersTest {
+    /** The model is a round-by-round calculation from RFC 5348 alone. */
+    @ParameterizedTest
+    @CsvSource({"50ms, 0.001, 8.64e6", "50ms, 0.01, 2.60e6", "50ms, 0.05, 0.89e6", "200ms, 0.01, 0.65e6"})
+    void meetsTheModelUnderRandomLoss(String rtt, String loss, double model) throws IOException {
+        assertEquals(model, Sim.rate("--rate 100M -O 20 -t 600 --rtt " + rtt + " --loss " + loss), 0.15 * model);
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {1, 4})
+    void sharesABottleneckWithTcpAndIsSmoother(int each) throws IOException {
+        Json result = Sim.json("--queue 67 -O 20 -t 300 -i 0 --tfrc " + each + " --tcp " + each);
+        double ratio =
+                Sim.mean(result, "bits_per_second", 0, each) / Sim.mean(result, "bits_per_second", each, 2 * each);
+        assertTrue(ratio > 0.5 && ratio < 2, "TFRC over TCP: " + ratio);
+        assertTrue(Sim.mean(result, "cov", 0, each) < Sim.mean(result, "cov", each, 2 * each));
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"--rate 15M -O 20", "--rate 10G --rtt 1ms -O 0.5 -t 2"})
+    void fillsAPathWithARoundTripOfQueue(String flags) throws IOException {
+        Json result = Sim.json(flags);
+        assertTrue(result.number("/flows/0/bits_per_second") >= 0.85 * result.number("/scenario/bits_per_second"));
+    }
+
+    @Test
+    void followsAStepInCapacity() throws IOException {
+        Json result = Sim.json("step");
+        assertEquals(5e6, Sim.interval(result, 25, "allowed_bits_per_second"), 1.5e6);
+        assertEquals(15e6, Sim.interval(result, 59, "bits_per_second"), 1e6);
+    }
+
+    @Test
+    void slowsForMarksAsForLossAndLosesNothing() throws IOException {
+        Json marked = Sim.json("--rate 100M --queue 5000 --ecn --mark 0.01 -O 20 -t 600 -i 0");
+        assertEquals(2.60e6, marked.number("/flows/0/bits_per_second"), 0.15 * 2.60e6);
+        assertEquals(0, marked.number("/link/drop_rate"));
+    }
+
+    /**
+     * RFC 4828 Table 2, in KB/s with 40 header bytes. It takes the drop rate for p, so it is only a guide past the cap.
+     */
+    @ParameterizedTest
+    @CsvSource({
+        "536, 0.001, 57.60, 0.02",
+        "536, 0.01, 57.60, 0.02",
+        "1460, 0.001, 150, 0.02",
+        "1460, 0.03, 83.07, 0.15",
+        "1460, 0.1, 26.58, 0.15"
+    })
+    void smallPacketVariantMeetsItsResponseFunction(int segment, String loss, double table, double tolerance)
+            throws IOException {
+        Json result =
+                Sim.json("--cc tfrc-sp --rate 100M --rtt 100ms -O 20 -t 1000 -i 0 -l " + segment + " --loss " + loss);
+        assertEquals(table, result.number("/flows/0/packets_sent") / 1000 * (segment + 40) / 1000, tolerance * table);
+    }
+
+    @Test
+    void fasterRestartRegainsTheRateInAboutHalfTheRoundTrips() throws IOException {
+        assertEquals(0.5, (double) roundTripsToRegain(10, " --faster-restart") / roundTripsToRegain(10, ""), 0.2);
+    }
+
+    @Test
+    void fasterRestartGivesNoAdvantageAfterThreeDecayTimes() throws IOException {
+        assertEquals(roundTripsToRegain(10, ""), roundTripsToRegain(10, " --faster-restart --decay-time 3"));
+    }
+
+    private static int roundTripsToRegain(int idleSeconds, String flags) throws IOException {
+        Json result = Sim.json("--rate 200M --rtt 100ms --source 40M --source-queue 16 -i 0.1 -t " + (8 + idleSeconds)
+                + " --at 5:source=0 --at " + (5 + idleSeconds) + ":source=40M" + flags);
+        int resumed = 10 * (5 + idleSeconds);
+        int trips = 0;
+        while (Sim.interval(result, resumed + trips, "bits_per_second") < 0.9 * 40e6) {
+            trips++;
+        }
+        return trips;
+    }
+
+    /** RFC 5348 Appendix C: the older rule allows twice what is received, and the newer remembers the earlier rate. */
+    @Test
+    void onlyRfc3448ForgetsItsRateWhileDataLimited() throws IOException {
+        String flags = "--rate 10M --rtt 100ms -t 30 --at 20:source=1M --cc ";
+        assertEquals(2e6, Sim.interval(Sim.json(flags + "tfrc3448"), 29, "allowed_bits_per_second"), 0.4e6);
+        assertTrue(Sim.interval(Sim.json(flags + "tfrc"), 29, "allowed_bits_per_second") > 8e6);
+    }
+}
