@@ -1,5 +1,8 @@
 package io.evenflow.flow;
 
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
 import java.time.Duration;
 import java.util.Objects;
 import java.util.function.Consumer;
@@ -29,6 +32,13 @@ public final class FlowSettings {
         boolean gro = true;
         boolean ecn;
         int socketBuffer;
+        long packetLimit;
+        int dscp;
+        boolean synchronizedClocks;
+
+        @Nullable
+        SharedKey key;
+
         Duration omit = Duration.ZERO;
         Duration duration = Duration.ZERO;
         Duration reportInterval = Duration.ofSeconds(1);
@@ -179,6 +189,46 @@ public final class FlowSettings {
     /** Sends data as ECN-capable, and makes the controller treat a mark as it would a loss. The default is off. */
     public FlowSettings withEcn(boolean on) {
         return with(v -> v.ecn = on);
+    }
+
+    /** Returns how many packets the flow sends after the omitted period, or 0 for no limit. */
+    public long packetLimit() {
+        return values.packetLimit;
+    }
+
+    /** Makes the flow finish by itself once it has sent so many packets after the omitted period. 0 means no limit. */
+    public FlowSettings withPacketLimit(long packets) {
+        return with(v -> v.packetLimit = Require.between("the packet limit", packets, 0, Long.MAX_VALUE));
+    }
+
+    /** Returns the Differentiated Services code point. */
+    public int dscp() {
+        return values.dscp;
+    }
+
+    /** Sets the Differentiated Services code point of the flow's packets, from 0 to 63. */
+    public FlowSettings withDscp(int codePoint) {
+        return with(v -> v.dscp = (int) Require.between("the DSCP", codePoint, 0, 63));
+    }
+
+    /** Returns whether the two hosts' wall clocks are taken to agree. */
+    public boolean synchronizedClocks() {
+        return values.synchronizedClocks;
+    }
+
+    /** Declares that the two hosts' wall clocks agree, so that one-way delay is measured between them. */
+    public FlowSettings withSynchronizedClocks(boolean agree) {
+        return with(v -> v.synchronizedClocks = agree);
+    }
+
+    /** Returns the key that authenticates the flow's control packets, if there is one. */
+    public Optional<SharedKey> key() {
+        return Optional.ofNullable(values.key);
+    }
+
+    /** Authenticates the flow's control packets. The peer must have the same key, which is never sent. */
+    public FlowSettings withKey(SharedKey key) {
+        return with(v -> v.key = Objects.requireNonNull(key));
     }
 
     /**

@@ -1,5 +1,7 @@
 package io.evenflow.tfrc.nativewire;
 
+
+
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.tfrc.wire.Doorman;
@@ -39,7 +41,7 @@ public final class NativeWire implements Wire {
     }
 
     @Override
-    public Doorman listen(Outbox replies, Measurements measurements) {
+    public Doorman listen(Outbox replies, Measurements measurements, FlowSettings local) {
         return new NativeDoorman(new Cookies(random), clock, replies, measurements);
     }
 

@@ -1,5 +1,7 @@
 package io.evenflow.tfrc.nativewire;
 
+
+
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.TfrcSettings;
@@ -31,6 +33,9 @@ final class SettingsCodec {
             time(9, FlowSettings::duration, FlowSettings::withDuration),
             time(10, FlowSettings::reportInterval, FlowSettings::withReportInterval),
             toggle(11, FlowSettings::ecn, FlowSettings::withEcn),
+            new Row<>(12, FlowSettings::packetLimit, FlowSettings::withPacketLimit),
+            count(13, FlowSettings::dscp, FlowSettings::withDscp),
+            toggle(14, FlowSettings::synchronizedClocks, FlowSettings::withSynchronizedClocks),
             tfrc(time(256, TfrcSettings::minFeedbackInterval, TfrcSettings::withMinFeedbackInterval)),
             tfrc(time(257, TfrcSettings::minReceiveRateWindow, TfrcSettings::withMinReceiveRateWindow)),
             tfrc(time(258, TfrcSettings::minNoFeedbackTimeout, TfrcSettings::withMinNoFeedbackTimeout)),

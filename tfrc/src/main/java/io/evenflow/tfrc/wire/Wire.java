@@ -1,5 +1,7 @@
 package io.evenflow.tfrc.wire;
 
+
+
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 
@@ -16,6 +18,12 @@ public interface Wire {
      *
      * @param replies sends to the source of the datagram being handled
      * @param measurements counts what is ignored
+     * @param local this end's own settings, of which only the key matters
      */
-    Doorman listen(Outbox replies, Measurements measurements);
+    Doorman listen(Outbox replies, Measurements measurements, FlowSettings local);
+
+    /** Makes the state of a listening port that has no key. */
+    default Doorman listen(Outbox replies, Measurements measurements) {
+        return listen(replies, measurements, FlowSettings.defaults());
+    }
 }

@@ -1,0 +1,105 @@
+package io.evenflow.flow;
+
+import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.OptionalInt;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.nio.charset.CharacterCodingException;
+import java.nio.charset.Charset;
+import java.text.Normalizer;
+
+/** Finds the text in a key file, however an editor or a shell saved it. */
+final class KeyText {
+    static final int MAX_CHARACTERS = 1024;
+
+    private static final int MAX_FILE_BYTES = 65_536;
+    private static final String MAKE_ONE = "; make one with: head -c 32 /dev/urandom | base64";
+    /** UTF-32 comes first, because its little-endian mark starts with that of UTF-16. */
+    private static final List<Charset> MARKED = List.of(
+            StandardCharsets.UTF_32LE, StandardCharsets.UTF_32BE, StandardCharsets.UTF_16LE, StandardCharsets.UTF_16BE);
+
+    private static final int BYTE_ORDER_MARK = 0xFEFF;
+    private static final int ZERO_WIDTH_SPACE = 0x200B;
+    private static final int DOS_END_OF_FILE = 0x1A;
+    private static final int REPLACEMENT = 0xFFFD;
+
+    private KeyText() {}
+
+    /** Returns the lines that are not blank, trimmed, joined by line feeds, and in Unicode's composed form. */
+    static String read(byte[] content) {
+        if (content.length > MAX_FILE_BYTES) {
+            throw new IllegalArgumentException("the key file is too long, at over 64 KiB" + MAKE_ONE);
+        }
+        String lines = Pattern.compile("\\R")
+                .splitAsStream(decode(content))
+                .map(KeyText::trim)
+                .filter(line -> !line.isEmpty())
+                .collect(Collectors.joining("\n"));
+        if (lines.indexOf(0) >= 0) {
+            throw notText("holds zero bytes, so it is binary, or UTF-16 or UTF-32 with no byte-order mark");
+        }
+        OptionalInt hidden = lines.codePoints().filter(KeyText::isHidden).findFirst();
+        if (hidden.isPresent()) {
+            throw notText(String.format(Locale.ROOT, "holds the unprintable character U+%04X", hidden.getAsInt()));
+        }
+        String text = Normalizer.normalize(lines, Normalizer.Form.NFC);
+        int length = text.codePointCount(0, text.length());
+        if (length < SharedKey.MIN_LENGTH || length > MAX_CHARACTERS) {
+            throw new IllegalArgumentException("the key is too " + (length > MAX_CHARACTERS ? "long" : "short")
+                    + ": it has " + length + " characters, and needs from 16 to 1024" + MAKE_ONE);
+        }
+        return text;
+    }
+
+    private static String decode(byte[] content) {
+        Charset charset = MARKED.stream()
+                .filter(candidate -> startsWith(content, Character.toString(BYTE_ORDER_MARK).getBytes(candidate)))
+                .findFirst()
+                .orElse(StandardCharsets.UTF_8);
+        try {
+            return charset.newDecoder().decode(ByteBuffer.wrap(content)).toString();
+        } catch (CharacterCodingException e) {
+            throw notText("is not valid " + charset + " text");
+        }
+    }
+
+    private static boolean startsWith(byte[] content, byte[] mark) {
+        return content.length >= mark.length && Arrays.equals(content, 0, mark.length, mark, 0, mark.length);
+    }
+
+    private static String trim(String line) {
+        int start = 0;
+        int end = line.length();
+        while (start < end && isBlank(line.charAt(start))) {
+            start++;
+        }
+        while (start < end && isBlank(line.charAt(end - 1))) {
+            end--;
+        }
+        return line.substring(start, end);
+    }
+
+    private static boolean isBlank(int c) {
+        return c == '\t'
+                || Character.isSpaceChar(c)
+                || c == BYTE_ORDER_MARK
+                || c == ZERO_WIDTH_SPACE
+                || c == DOS_END_OF_FILE;
+    }
+
+    /** Returns whether a character would make two keys differ that look the same. */
+    private static boolean isHidden(int c) {
+        return (Character.isISOControl(c) && c != '\n' && c != '\t')
+                || Character.getType(c) == Character.FORMAT
+                || c == REPLACEMENT;
+    }
+
+    private static IllegalArgumentException notText(String cause) {
+        return new IllegalArgumentException(
+                "the key file " + cause + "; save it as plain UTF-8 text, or encode a binary key with base64");
+    }
+}
