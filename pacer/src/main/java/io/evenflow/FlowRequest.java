@@ -1,5 +1,7 @@
 package io.evenflow;
 
+
+
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import java.net.InetSocketAddress;
@@ -18,6 +20,9 @@ public interface FlowRequest {
     /** Accepts a peer that sends, with its own settings or narrower ones. */
     Flow receive(FlowSettings granted, PayloadHandler handler);
 
-    /** Turns the peer away, with a reason that its user will see. */
+    /** Accepts a peer that receives, with its own settings or narrower ones, and sends it what the source gives. */
+Flow send(FlowSettings granted, PayloadSource source);
+
+/** Turns the peer away, with a reason that its user will see. */
     void refuse(String reason);
 }

@@ -1,5 +1,7 @@
 package io.evenflow.pacer;
 
+import io.evenflow.flow.PayloadHandler;
+
 import io.evenflow.Engine;
 import io.evenflow.EngineSettings;
 import io.evenflow.EvenflowException;
@@ -132,8 +134,12 @@ public final class PacingEngine implements Engine {
     }
 
     @Override
-    public Listener listen(String address, FlowAcceptor acceptor) {
-        return flows.listen(Address.parse(address), acceptor);
+    public Flow openReceiver(String address, FlowSettings flowSettings, PayloadHandler handler) {
+    return flows.openReceiver(Address.parse(address), flowSettings, handler);
+}
+
+@Override
+public Listener listen(String address, FlowSettings flowSettings, FlowAcceptor acceptor) { return flows.listen(Address.parse(address), flowSettings, acceptor);
     }
 
     @Override

@@ -1,5 +1,7 @@
 package io.evenflow.pacer.flow;
 
+
+
 import io.evenflow.EvenflowException;
 import io.evenflow.PayloadSource;
 import io.evenflow.flow.Counter;
@@ -46,6 +48,7 @@ final class Emitter implements AutoCloseable {
 
     private Batch batch;
     private int fullTurns;
+private long packetsLeft;
     private double rate = Double.NaN;
     private long rttNs;
 
@@ -71,7 +74,8 @@ final class Emitter implements AutoCloseable {
         outlet = flow.socket.openOutlet(settings, agent.outlets());
         datagramLength = settings.datagramLength();
         batch = outlet.newBatch(datagramLength, false);
-        measureFromNs = agent.readClock() + settings.omit().toNanos();
+        packetsLeft = settings.packetLimit() == 0 ? Long.MAX_VALUE : settings.packetLimit();
+measureFromNs = agent.readClock() + settings.omit().toNanos();
         endNs = settings.duration().isZero()
                 ? Connection.NEVER
                 : measureFromNs + settings.duration().toNanos();
@@ -108,7 +112,7 @@ final class Emitter implements AutoCloseable {
             }
         }
         measurements.set(Counter.MEASURED_NS, Math.max(0, Math.min(agent.nowNs(), endNs) - measureFromNs));
-        done = nowNs >= endNs || (exhausted && batch.size() == 0);
+        done = nowNs >= endNs || ((exhausted || packetsLeft <= 0) && batch.size() == 0);
         boolean waiting = starved && batch.size() == 0;
         if (waiting) {
             schedule.onIdle();
@@ -143,7 +147,7 @@ final class Emitter implements AutoCloseable {
         starved = false;
         int header = connection.headerLength();
         int maxPayload = datagramLength - header;
-        int limit = exhausted ? 0 : outlet.capacity(datagramLength, batch.capacity());
+        int limit = exhausted ? 0 : (int) Math.min(outlet.capacity(datagramLength, batch.capacity()), packetsLeft);
         int start = batch.offset(0);
         int count = 0;
         for (int bytes = 0; count < limit && bytes <= allowanceBytes; count++) {
@@ -220,8 +224,7 @@ final class Emitter implements AutoCloseable {
         measurements.add(Counter.PACKETS_SENT, sent);
         if (omitted) {
             measurements.add(Counter.BYTES_OMITTED, bytes);
-            measurements.add(Counter.PACKETS_OMITTED, sent);
-        }
+            measurements.add(Counter.PACKETS_OMITTED, sent); } else { packetsLeft -= sent; }
         if (!starved && schedule.isLimitedByController(afterNs)) {
             dataLimits.onNotLimited(nowNs, rttNs);
         }

@@ -1,5 +1,7 @@
 package io.evenflow.pacer.flow;
 
+
+
 import io.evenflow.EvenflowException;
 import io.evenflow.SocketInfo;
 import io.evenflow.flow.FlowSettings;
@@ -26,10 +28,9 @@ final class FlowSocket implements SocketInfo {
 
     /**
      * Opens the socket.
-     *
-     * @param listening the listener's address that the peer called, whose port the socket shares; null when dialling
+     * @param from the address to bind, if any. A port other than 0 is a listener's, which the socket shares.
      */
-    FlowSocket(@Nullable InetSocketAddress listening, InetSocketAddress remote, FlowSettings settings, boolean sends) {
+    FlowSocket(@Nullable InetSocketAddress from, InetSocketAddress remote, FlowSettings settings, boolean sends) {
         this.remote = remote;
         socket = Socket.udp(remote.getAddress() instanceof Inet6Address);
         try {
@@ -43,10 +44,13 @@ final class FlowSocket implements SocketInfo {
                 SocketOptions.reportTrafficClass(socket);
             }
             SocketOptions.forbidFragments(socket);
-            if (listening != null) {
-                SocketOptions.sharePort(socket);
-                socket.bind(listening);
-            }
+            SocketOptions.setTrafficClass(socket, settings.dscp() << 2);
+if (from != null && from.getPort() != 0) {
+    SocketOptions.sharePort(socket);
+}
+if (from != null) {
+    socket.bind(from);
+}
             socket.connect(remote);
             local = socket.localAddress();
             if (sends && settings.datagramLength() > maxDatagramLength()) {
@@ -75,7 +79,7 @@ final class FlowSocket implements SocketInfo {
     /** Readies the socket for data, once the handshake has agreed the settings. */
     Outlet openOutlet(FlowSettings settings, Outlet.Shared shared) {
         if (settings.ecn()) {
-            SocketOptions.setTrafficClass(socket, ECT_0);
+            SocketOptions.setTrafficClass(socket, settings.dscp() << 2 | ECT_0);
         }
         Outlet opened = new Outlet(socket, settings.gso(), shared);
         outlet = opened;

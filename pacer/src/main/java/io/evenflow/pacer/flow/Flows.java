@@ -1,5 +1,7 @@
 package io.evenflow.pacer.flow;
 
+import io.evenflow.flow.PayloadHandler;
+
 import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
 import io.evenflow.FlowAcceptor;
@@ -68,23 +70,34 @@ public final class Flows {
         return flow;
     }
 
-    private static FlowSocket dial(Address address, FlowSettings settings, boolean sends) {
+    /** Dials, to receive. */
+public Flow openReceiver(Address address, FlowSettings settings, PayloadHandler handler) {
+    Wire wire = wire(address);
+    ReceiveFlow flow = new ReceiveFlow(agents, dial(address, settings, false), settings, link -> wire.dialToReceive(settings, link, handler, System.nanoTime()));
+    agents.pacing().admit(flow);
+    return flow;
+}
+
+private static FlowSocket dial(Address address, FlowSettings settings, boolean sends) {
         settings.validate();
         if (address.host().isEmpty() || address.port() == 0) {
             throw new EvenflowException("an address to dial needs a host, and a port other than 0");
         }
         InetSocketAddress remote = address.resolve();
-        try {
-            return new FlowSocket(null, remote, settings, sends);
+        InetSocketAddress local = address.option("bind").map(host -> new InetSocketAddress(Address.lookUp(host), 0)).orElse(null);
+if (local != null && local.getAddress().getClass() != remote.getAddress().getClass()) {
+    throw new EvenflowException("cannot reach " + Address.show(remote) + " from " + local.getHostString() + ", which is of the other address family");
+}
+try { return new FlowSocket(local, remote, settings, sends);
         } catch (SystemException e) {
-            throw new EvenflowException("cannot reach " + Address.show(remote) + ": " + Errno.text(e.errno()), e);
+            throw new EvenflowException("cannot reach " + Address.show(remote) + (local == null ? "" : " from " + local.getHostString()) + ": " + Errno.text(e.errno()), e);
         }
     }
 
     /** Listens. */
-    public Listener listen(Address address, FlowAcceptor acceptor) {
+    public Listener listen(Address address, FlowSettings settings, FlowAcceptor acceptor) {
         Wire wire = wire(address);
-        PortListener listener = new PortListener(agents, bind(address), wire, acceptor);
+        PortListener listener = new PortListener(agents, bind(address), wire, settings, acceptor);
         agents.pacing().admit(listener);
         return listener;
     }

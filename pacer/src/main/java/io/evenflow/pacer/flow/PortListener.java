@@ -1,5 +1,7 @@
 package io.evenflow.pacer.flow;
 
+import io.evenflow.flow.FlowSettings;
+
 import io.evenflow.FlowAcceptor;
 import io.evenflow.Listener;
 import io.evenflow.flow.Counter;
@@ -40,12 +42,12 @@ final class PortListener extends Task implements Listener, Inbox {
     private volatile boolean closing;
     private @Nullable Inbound current;
 
-    PortListener(Agents agents, Socket socket, Wire wire, FlowAcceptor acceptor) {
+    PortListener(Agents agents, Socket socket, Wire wire, FlowSettings settings, FlowAcceptor acceptor) {
         this.agents = agents;
         this.socket = socket;
         this.acceptor = acceptor;
         address = socket.localAddress();
-        doorman = wire.listen(this::reply, measurements);
+        doorman = wire.listen(this::reply, measurements, settings);
     }
 
     /** Binds a listening socket. */

@@ -1,5 +1,7 @@
 package io.evenflow.pacer.flow;
 
+import io.evenflow.PayloadSource;
+
 import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
 import io.evenflow.FlowAcceptor;
@@ -58,12 +60,13 @@ final class Request implements FlowRequest {
     @Override
     public Flow receive(FlowSettings granted, PayloadHandler handler) {
         FlowSocket socket = open(granted, false);
-        return admit(new ReceiveFlow(
-                agents,
-                socket,
-                granted,
-                link -> call.acceptToReceive(
-                        granted, link, handler, agents.pacing().readClock())));
+        FlowSettings inUse = granted.withGro(socket.gro());
+return admit(new ReceiveFlow(agents, socket, inUse, link -> call.acceptToReceive(inUse, link, handler, agents.pacing().readClock())));
+}
+
+@Override
+public Flow send(FlowSettings granted, PayloadSource source) {
+return admit(new SendFlow(agents, open(granted, true), granted, source, (link, sink) -> call.acceptToSend(granted, link, sink, agents.pacing().readClock())));
     }
 
     private FlowSocket open(FlowSettings granted, boolean sends) {
@@ -72,7 +75,8 @@ final class Request implements FlowRequest {
             throw new IllegalStateException(
                     sends ? "the peer wants to send, not to receive" : "the peer wants to receive, not to send");
         }
-        FlowSocket socket = new FlowSocket(called, remote, granted, sends);
+        granted.validate();
+FlowSocket socket = new FlowSocket(called, remote, granted, sends);
         answered = true;
         return socket;
     }
