@@ -20,7 +20,13 @@ import picocli.CommandLine.ScopeType;
 @Command(
         name = "evenflow",
         description = "Sends evenly spaced UDP at a rate that is fair to TCP.",
-        subcommands = {DemoCommand.class, ServerCommand.class, ClientCommand.class, SimCommand.class},
+        subcommands = {
+            DemoCommand.class,
+            ServerCommand.class,
+            ClientCommand.class,
+            SimCommand.class,
+            ReportCommand.class
+        },
         versionProvider = Main.Version.class,
         synopsisSubcommandLabel = "COMMAND",
         abbreviateSynopsis = true,

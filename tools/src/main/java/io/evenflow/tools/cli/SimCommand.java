@@ -1,12 +1,15 @@
 package io.evenflow.tools.cli;
 
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tools.html.HtmlPage;
 import io.evenflow.tools.run.Console;
 import io.evenflow.tools.sim.Scenario;
 import io.evenflow.tools.sim.SimJson;
 import io.evenflow.tools.sim.SimTable;
 import io.evenflow.tools.sim.Simulation;
 import java.io.PrintWriter;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -67,6 +70,10 @@ final class SimCommand extends Subcommand {
     @Mixin
     ControlOptions control;
 
+    @Option(names = "--html", paramLabel = "FILE", description = "Also write the result as a page with charts.")
+    @Nullable
+    Path page;
+
     static final class Name implements ITypeConverter<NamedScenario> {
         @Override
         public NamedScenario convert(String text) {
@@ -97,7 +104,20 @@ final class SimCommand extends Subcommand {
             } else {
                 SimTable.print(simulation, out);
             }
-            return true;
+            out.flush();
+            return writePage(simulation, console);
         };
+    }
+
+    private boolean writePage(Simulation simulation, Console console) {
+        try {
+            if (page != null) {
+                HtmlPage.write(json -> SimJson.print(simulation, json), page);
+            }
+            return true;
+        } catch (UncheckedIOException e) {
+            console.warn(String.valueOf(e.getMessage()));
+            return false;
+        }
     }
 }

@@ -1,0 +1,110 @@
+package io.evenflow.tools.html;
+
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+
+/** A flow's metrics over time, in constant memory: when it is full, neighbouring points are merged in pairs. */
+final class Track {
+    static final int MAX_POINTS = 2048;
+
+    private List<Point> points = new ArrayList<>();
+    private long intervalsPerPoint = 1;
+    private double lastEndSeconds;
+    private double restartSeconds;
+    private double omittedSeconds;
+
+    /** One or more intervals. Means are weighted by time, since a test's last interval may be short. */
+    private static final class Point {
+        final Map<Metric, Mean> means = new EnumMap<>(Metric.class);
+        double endSeconds;
+        long intervals;
+
+        void absorb(Point later) {
+            later.means.forEach((metric, mean) -> means.merge(metric, mean, (a, b) -> a.with(b, metric.keepsPeaks())));
+            endSeconds = later.endSeconds;
+            intervals += later.intervals;
+        }
+    }
+
+    private record Mean(double value, double seconds) {
+        Mean with(Mean other, boolean peak) {
+            double both = seconds + other.seconds;
+            return new Mean(
+                    peak ? Math.max(value, other.value) : (value * seconds + other.value * other.seconds) / both, both);
+        }
+    }
+
+    void add(Node interval) {
+        Node span = interval.at("sum").or(interval);
+        double start = span.number("start");
+        double end = span.number("end");
+        if (Double.isNaN(start) || Double.isNaN(end)) {
+            throw new IllegalArgumentException("an interval has no start or end");
+        }
+        // A test's clock starts again after the omitted period. A simulation's runs on.
+        if (start == 0 && !span.is("omitted") && restartSeconds == 0) {
+            restartSeconds = omittedSeconds;
+        }
+        if (end <= start) {
+            return;
+        }
+        if (restartSeconds + end <= lastEndSeconds) {
+            throw new IllegalArgumentException("its intervals are out of order");
+        }
+        lastEndSeconds = restartSeconds + end;
+        if (span.is("omitted")) {
+            omittedSeconds = lastEndSeconds;
+        }
+        append(point(interval, end - start));
+    }
+
+    private Point point(Node interval, double seconds) {
+        Point point = new Point();
+        point.endSeconds = lastEndSeconds;
+        point.intervals = 1;
+        for (Metric metric : Metric.values()) {
+            double value = metric.in(interval);
+            if (!Double.isNaN(value)) {
+                point.means.put(metric, new Mean(value, seconds));
+            }
+        }
+        return point;
+    }
+
+    private void append(Point point) {
+        if (!points.isEmpty() && points.getLast().intervals < intervalsPerPoint) {
+            points.getLast().absorb(point);
+            return;
+        }
+        if (points.size() == MAX_POINTS) {
+            List<Point> merged = new ArrayList<>();
+            for (int i = 0; i < MAX_POINTS; i += 2) {
+                points.get(i).absorb(points.get(i + 1));
+                merged.add(points.get(i));
+            }
+            points = merged;
+            intervalsPerPoint *= 2;
+        }
+        points.add(point);
+    }
+
+    long intervalsPerPoint() {
+        return intervalsPerPoint;
+    }
+
+    /** Returns where the omitted period ends on the time axis, or NaN if there was none. */
+    double omittedUntil() {
+        return omittedSeconds > 0 ? omittedSeconds - restartSeconds : Double.NaN;
+    }
+
+    Chart.Line line(Metric metric, String label, int colour, boolean dashed) {
+        List<Chart.Point> line = new ArrayList<>();
+        for (Point point : points) {
+            Mean mean = point.means.get(metric);
+            line.add(new Chart.Point(point.endSeconds - restartSeconds, mean == null ? Double.NaN : mean.value));
+        }
+        return new Chart.Line(label, colour, dashed, line);
+    }
+}
