@@ -25,7 +25,8 @@ import picocli.CommandLine.ScopeType;
             ServerCommand.class,
             ClientCommand.class,
             SimCommand.class,
-            ReportCommand.class
+            ReportCommand.class,
+            DoctorCommand.class
         },
         versionProvider = Main.Version.class,
         synopsisSubcommandLabel = "COMMAND",

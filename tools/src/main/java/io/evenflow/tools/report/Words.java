@@ -45,7 +45,8 @@ public final class Words {
         return scaled(bitsPerSecond, 1000, "bit/s", "kbit/s", "Mbit/s", "Gbit/s", "Tbit/s");
     }
 
-    static String size(long bytes) {
+    /** Returns a size with its binary unit. */
+    public static String size(long bytes) {
         return scaled((double) bytes, 1024, "B", "KiB", "MiB", "GiB", "TiB", "PiB");
     }
 

@@ -1,0 +1,84 @@
+package io.evenflow.tools.doctor;
+
+import io.evenflow.linux.Affinity;
+import io.evenflow.tools.report.Words;
+import java.util.List;
+import java.util.function.LongSupplier;
+
+/** What a spinning thread sees: the cost of reading the clock, and the times when it is kept off its CPU. */
+final class ClockChecks {
+    private static final String SOURCES = "sys/devices/system/clocksource/clocksource0/";
+    private static final int BATCHES = 100;
+    private static final int READS = 2000;
+    /** A fifth of the gap between packets at 10 Gbit/s. A read that enters the kernel takes longer. */
+    private static final double SLOW_READ_NS = 200;
+
+    private static final long WATCH_NS = 1_000_000_000;
+    private static final long STALL_NS = 50_000;
+    private static final long LONG_STALL_NS = 1_000_000;
+
+    private ClockChecks() {}
+
+    static List<Check> checks(Host host) {
+        return List.of(
+                new Check("clock", () -> clock(host, readNs())),
+                new Check("stalls", () -> stalls(System::nanoTime, Affinity.allowedCpus())));
+    }
+
+    /** The best batch is one that was compiled and not interrupted. */
+    private static double readNs() {
+        long bestNs = Long.MAX_VALUE;
+        for (int batch = 0; batch < BATCHES; batch++) {
+            bestNs = Math.min(bestNs, batchNs());
+        }
+        return (double) bestNs / READS;
+    }
+
+    private static long batchNs() {
+        long startNs = System.nanoTime();
+        long lastNs = startNs;
+        for (int i = 0; i < READS; i++) {
+            lastNs = Math.max(lastNs, System.nanoTime());
+        }
+        return lastNs - startNs;
+    }
+
+    static Verdict clock(Host host, double readNs) {
+        String source = host.read(SOURCES + "current_clocksource");
+        String detail = (source.isEmpty() ? "an unknown source" : source) + ", " + Words.time(readNs) + " a read";
+        if (readNs <= SLOW_READ_NS) {
+            return Verdict.ok(detail);
+        }
+        boolean tscIsSpare = !source.equals("tsc")
+                && !host.find(SOURCES + "available_clocksource", "\\b(tsc)(?: |$)")
+                        .isEmpty();
+        return Verdict.warn(
+                detail + ", which is slow",
+                tscIsSpare ? "echo tsc | sudo tee /" + SOURCES + "current_clocksource" : null);
+    }
+
+    static Verdict stalls(LongSupplier clock, int... cpus) {
+        long startNs = clock.getAsLong();
+        long lastNs = startNs;
+        long longestNs = 0;
+        long lostNs = 0;
+        int stalls = 0;
+        while (lastNs - startNs < WATCH_NS) {
+            long gapNs = clock.getAsLong() - lastNs;
+            lastNs += gapNs;
+            longestNs = Math.max(longestNs, gapNs);
+            if (gapNs > STALL_NS) {
+                stalls++;
+                lostNs += gapNs;
+            }
+        }
+        long watchedNs = lastNs - startNs;
+        String detail = stalls + " over " + STALL_NS / 1000 + " us in 1 s, taking "
+                + Words.percent(100.0 * (double) lostNs / (double) watchedNs) + "; the longest gap was "
+                + Words.time((double) longestNs);
+        if (longestNs <= LONG_STALL_NS && lostNs <= watchedNs / 100) {
+            return Verdict.ok(detail);
+        }
+        return Verdict.warn(detail, "sudo nice -n -20 evenflow client HOST -A " + cpus[cpus.length - 1]);
+    }
+}
