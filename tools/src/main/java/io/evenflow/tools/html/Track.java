@@ -44,7 +44,7 @@ final class Track {
             throw new IllegalArgumentException("an interval has no start or end");
         }
         // A test's clock starts again after the omitted period. A simulation's runs on.
-        if (start == 0 && !span.is("omitted") && restartSeconds == 0) {
+        if (start < omittedSeconds && !span.is("omitted") && restartSeconds == 0) {
             restartSeconds = omittedSeconds;
         }
         if (end <= start) {
