@@ -7,6 +7,7 @@ import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.core.exc.StreamConstraintsException;
 import java.io.CharConversionException;
+import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.ArrayList;
@@ -39,6 +40,22 @@ final class ResultReader {
     private final Map<String, Integer> flowsOfKind = new HashMap<>();
     private boolean events;
 
+    /** Notes the end of the input. The parser has no one error for that: half of {@code true} is just a bad token. */
+    private static final class Source extends FilterInputStream {
+        boolean ended;
+
+        Source(InputStream in) {
+            super(in);
+        }
+
+        @Override
+        public int read(byte[] bytes, int offset, int length) throws IOException {
+            int count = super.read(bytes, offset, length);
+            ended |= count < 0;
+            return count;
+        }
+    }
+
     private ResultReader(JsonParser json) {
         this.json = json;
         trees = new Trees(json);
@@ -50,14 +67,15 @@ final class ResultReader {
      * @throws IllegalArgumentException if it is not one, with the reason
      */
     static Saved read(InputStream in) throws IOException {
-        try (JsonParser json = JSON.createParser(in)) {
-            return new ResultReader(json).all();
+        Source source = new Source(in);
+        try (JsonParser json = JSON.createParser(source)) {
+            return new ResultReader(json).all(source);
         } catch (CharConversionException e) {
             throw new IllegalArgumentException("it is not text in UTF-8, UTF-16 or UTF-32", e);
         }
     }
 
-    private Saved all() throws IOException {
+    private Saved all(Source source) throws IOException {
         try {
             if (json.nextToken() == null) {
                 throw new IllegalArgumentException("it is empty");
@@ -68,7 +86,7 @@ final class ResultReader {
         } catch (StreamConstraintsException e) {
             throw new IllegalArgumentException(FOREIGN + ": a value is too long or too deep", e);
         } catch (JsonProcessingException e) {
-            onBrokenJson(e);
+            onBrokenJson(e, source.ended && !json.getParsingContext().inRoot());
         }
         Saved saved = new Saved(new Node(root), track, flows);
         if (!saved.version().startsWith("evenflow ") || !(events || root.containsKey("format_version"))) {
@@ -81,10 +99,10 @@ final class ResultReader {
     }
 
     /** A process that is killed may leave half of its last event. Any other damage is refused. */
-    private void onBrokenJson(JsonProcessingException problem) {
+    private void onBrokenJson(JsonProcessingException problem, boolean cutShort) {
         int line = json.currentLocation().getLineNr();
         String message = String.valueOf(problem.getOriginalMessage());
-        boolean cutShort = message.startsWith("Unexpected end-of-input");
+
         if (cutShort && events) {
             root.putIfAbsent("error", "the output stops in the middle of line " + line);
         } else if (cutShort) {

@@ -45,7 +45,7 @@ final class Track {
         }
         // A test's clock starts again after the omitted period. A simulation's runs on.
         if (start < omittedSeconds && !span.is("omitted") && restartSeconds == 0) {
-            restartSeconds = omittedSeconds;
+            restartSeconds = omittedSeconds - start;
         }
         if (end <= start) {
             return;

@@ -50,9 +50,25 @@
     plot.ctx.restore();
   }
 
+  // A tail that is far above the median would flatten the rest of its curve.
+  function needsLogScale(chart) {
+    const values = chart.lines.flatMap(line => line.points.map(point => point[1])).filter(value => value > 0);
+    return chart.axis === "NINES" && values.length > 0
+      && values.reduce((a, b) => Math.max(a, b)) > 100 * values.reduce((a, b) => Math.min(a, b));
+  }
+
+  const LINEAR = { range: (_, min, max) => [Math.min(0, min), max > 0 ? max * 1.08 : 1] };
+  const LOGARITHMIC = { distr: 3, range: (_, min, max) => [min / 1.5, max * 1.5] };
+  const POWERS_OF_TEN = {
+    filter: (_, splits) => splits,
+    splits: (_, axisIndex, min, max) =>
+      Array.from({ length: 13 }, (_, i) => 10 ** (i - 3)).filter(power => power >= min && power <= max),
+  };
+
   function draw(section) {
     const chart = JSON.parse(section.dataset.chart);
     const overTime = chart.axis === "SECONDS";
+    const log = needsLogScale(chart);
     const [x, y] = [WORDS[chart.axis], WORDS[chart.unit]];
     const holder = section.appendChild(document.createElement("div"));
     const size = () => ({ width: holder.clientWidth, height: HEIGHT });
@@ -63,9 +79,12 @@
       legend: { markers: { dash: (_, i) => (chart.lines[i - 1].dashed ? "dashed" : "solid") } },
       scales: {
         x: { time: false, range: (_, min, max) => (min < max ? [min, max] : [Math.min(0, min), max + 1]) },
-        y: { range: (_, min, max) => [Math.min(0, min), max > 0 ? max * 1.08 : 1] },
+        y: log ? LOGARITHMIC : LINEAR,
       },
-      axes: [axis(x, { size: 28, space: 56, ...(overTime ? {} : { incrs: [1, 2, 3, 5, 10] }) }), axis(y, { size: 78 })],
+      axes: [
+        axis(x, { size: 28, space: 56, ...(overTime ? {} : { incrs: [1, 2, 3, 5, 10] }) }),
+        axis(y, { size: 84, gap: 8, ...(log ? POWERS_OF_TEN : {}) }),
+      ],
       series: [{ value: legend(x) }, ...chart.lines.map(line => series(line, y))],
       hooks: {
         drawClear: overTime && chart.omittedUntil != null ? [self => shade(self, chart.omittedUntil)] : [],

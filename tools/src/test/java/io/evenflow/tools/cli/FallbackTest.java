@@ -18,10 +18,15 @@ class FallbackTest {
 
     @Test
     void aMissingLibraryIsNamed() throws Exception {
+        assertFallsBack("liburing", withoutLiburing());
+    }
+
+    /** Returns a wrapper under which a command finds no liburing, or skips the test. */
+    static String[] withoutLiburing() throws InterruptedException {
         assumeTrue(Run.succeeds("unshare", "--mount", "true"), "needs a private mount namespace");
         String hide = "for f in $(/sbin/ldconfig -p | sed -n 's/.*liburing.*=> //p');"
                 + " do mount --bind /dev/null $f; done; exec \"$@\"";
-        assertFallsBack("liburing", "unshare", "--mount", "sh", "-c", hide, "sh");
+        return new String[] {"unshare", "--mount", "sh", "-c", hide, "sh"};
     }
 
     private static void assertFallsBack(String cause, String... wrapper) throws Exception {

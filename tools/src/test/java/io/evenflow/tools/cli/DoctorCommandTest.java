@@ -1,0 +1,52 @@
+package io.evenflow.tools.cli;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class DoctorCommandTest {
+    private static Json doctor(String... wrapper) throws Exception {
+        try (Run run = Run.evenflow("doctor -J", wrapper)) {
+            return run.result(0);
+        }
+    }
+
+    @Test
+    void itAgreesWithWhatATestUses() throws Exception {
+        Json found = doctor();
+        try (Run demo = Run.evenflow("demo -J -b 10M -t 0.2")) {
+            Json used = demo.result(0);
+            assertEquals(
+                    used.text("/start/io").equals("io_uring"),
+                    found.text("/checks/uring_multishot/status").equals("ok"));
+            assertEquals(
+                    used.text("/start/gso").equals("true"),
+                    found.text("/checks/gso/status").equals("ok"));
+            assertEquals(
+                    used.number("/start/sndbuf_actual") >= 16 << 20,
+                    found.text("/checks/send_buffer/status").equals("ok"));
+        }
+    }
+
+    @Test
+    void aLowLimitAndARefusedRingAreNamed(@TempDir Path folder) throws Exception {
+        String deny = folder.resolve("deny").toString();
+        assumeTrue(Run.succeeds("gcc", "-o", deny, "src/test/c/deny_io_uring.c"), "needs gcc");
+        Json found = doctor("prlimit", "--nofile=500", deny);
+        assertEquals("500, below 1024", found.text("/checks/open_files/detail"));
+        assertTrue(found.text("/checks/open_files/fix").contains("--nofile="));
+        assertEquals("warn", found.text("/checks/io_uring/status"));
+        assertEquals("needs io_uring", found.text("/checks/uring_send/detail"));
+    }
+
+    @Test
+    void itWorksWithoutLiburing() throws Exception {
+        Json found = doctor(FallbackTest.withoutLiburing());
+        assertTrue(found.text("/checks/liburing/detail").contains("not installed"));
+        assertTrue(found.text("/checks/clock/detail").contains("a read"));
+    }
+}

@@ -1,0 +1,85 @@
+package io.evenflow.tools.doctor;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertNotNull;
+import static org.junit.jupiter.api.Assertions.assertNull;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import io.evenflow.linux.Errno;
+import io.evenflow.linux.SystemException;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.concurrent.atomic.AtomicLong;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Hosts that this one is not, as folders of the files that they would show. */
+class ChecksTest {
+    @TempDir
+    Path root;
+
+    private Host with(String path, String text) throws IOException {
+        Files.createDirectories(root.resolve(path).getParent());
+        Files.writeString(root.resolve(path), text + "\n");
+        return new Host(root);
+    }
+
+    @Test
+    void onlyTheGovernorsOfAllowedCpusCount() throws IOException {
+        with("sys/devices/system/cpu/cpu0/cpufreq/scaling_governor", "powersave");
+        Host host = with("sys/devices/system/cpu/cpu1/cpufreq/scaling_governor", "performance");
+        assertTrue(new HostChecks(host, 1).governor().ok());
+        assertFalse(new HostChecks(host, 0, 1).governor().ok());
+    }
+
+    @Test
+    void aQuotaBelowTwoCpusIsAShortfall() throws IOException {
+        assertFalse(new HostChecks(with("sys/fs/cgroup/cpu.max", "150000 100000"), 0, 1)
+                .cpus()
+                .ok());
+        assertTrue(new HostChecks(with("sys/fs/cgroup/cpu.max", "max 100000"), 0, 1)
+                .cpus()
+                .ok());
+    }
+
+    @Test
+    void theSoftMemlockLimitIsTheOneThatCounts() throws IOException {
+        Host host = with("proc/self/limits", "Max locked memory         65536     unlimited     bytes");
+        assertEquals(
+                "64.00 KiB, below 8.000 MiB", new HostChecks(host, 0).memlock().detail());
+    }
+
+    @Test
+    void aSmallBufferNamesItsSysctl() throws IOException {
+        Verdict verdict = SocketChecks.buffer(with("proc/sys/net/core/rmem_max", "212992"), "rmem_max", 212_992);
+        assertEquals("sudo sysctl -w net.core.rmem_max=16777216", verdict.fix());
+    }
+
+    @Test
+    void aRingForbiddenBySysctlNamesIt() throws IOException {
+        UringChecks checks = new UringChecks(with("proc/sys/kernel/io_uring_disabled", "2"));
+        assertEquals(
+                "sudo sysctl -w kernel.io_uring_disabled=0",
+                checks.refusal(new SystemException("setup", Errno.EPERM)).fix());
+    }
+
+    @Test
+    void tscIsOfferedOnlyWhereTheKernelListsIt() throws IOException {
+        String folder = "sys/devices/system/clocksource/clocksource0/";
+        with(folder + "current_clocksource", "hpet");
+        assertNull(ClockChecks.clock(with(folder + "available_clocksource", "hpet acpi_pm"), 900)
+                .fix());
+        assertNotNull(ClockChecks.clock(with(folder + "available_clocksource", "tsc hpet"), 900)
+                .fix());
+    }
+
+    @Test
+    void oneGapOfFiveMillisecondsIsHalfAPercent() {
+        AtomicLong clock = new AtomicLong();
+        Verdict verdict = ClockChecks.stalls(() -> clock.addAndGet(clock.get() == 500_000 ? 5_000_000 : 10_000), 0);
+        assertFalse(verdict.ok());
+        assertEquals("1 over 50 us in 1 s, taking 0.5%; the longest gap was 5.000 ms", verdict.detail());
+    }
+}
