@@ -89,8 +89,11 @@ final class ResultReader {
             onBrokenJson(e, source.ended && !json.getParsingContext().inRoot());
         }
         Saved saved = new Saved(new Node(root), track, flows);
-        if (!saved.version().startsWith("evenflow ") || !(events || root.containsKey("format_version"))) {
-            throw new IllegalArgumentException(FOREIGN);
+        if (!saved.version().startsWith("evenflow ")) {
+            throw new IllegalArgumentException(FOREIGN + ": its version does not name evenflow");
+        }
+        if (!events && !root.containsKey("format_version")) {
+            throw new IllegalArgumentException(FOREIGN + ": it has no format_version");
         }
         if (events && !root.containsKey("end")) {
             root.putIfAbsent("error", "the output stops before the test's end");
@@ -166,7 +169,7 @@ final class ResultReader {
                     + ", and this release reads " + FORMAT_VERSION + "; use a newer evenflow");
         }
         if (version.exists() && number != FORMAT_VERSION) {
-            throw new IllegalArgumentException(FOREIGN);
+            throw new IllegalArgumentException(FOREIGN + ": its format_version is not the number " + FORMAT_VERSION);
         }
     }
 

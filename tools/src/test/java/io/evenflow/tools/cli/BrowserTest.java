@@ -68,9 +68,8 @@ class BrowserTest {
         Loaded page = load(Pages.of(folder, result));
         assertDrawn(
                 page, "Rate", "Loss", "Round-trip time", "Round-trip time by percentile", "Pacing error by percentile");
-        assertTrue(
-                page.dom.contains(
-                        "<h1>&lt;/title&gt;&lt;/script&gt;&lt;img src=x onerror=console.error(1)&gt; '\" &amp;amp; \u2028&lt;!--</h1>"));
+        assertTrue(page.dom.contains("<h1>&lt;/title&gt;&lt;/script&gt;&lt;img src=x onerror=console.error(1)&gt;"
+                + " '\" &amp;amp; \u2028&lt;!--</h1>"));
         assertTrue(page.dom.contains("&lt;b&gt;host"));
     }
 

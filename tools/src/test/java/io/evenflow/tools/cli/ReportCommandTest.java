@@ -9,6 +9,7 @@ import java.io.Writer;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Locale;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -81,6 +82,19 @@ class ReportCommandTest {
         for (int length = 1; length < last.length(); length++) {
             String page = page(START + interval(0, 5, false) + last.substring(0, length));
             assertTrue(page.contains("[[1.0,5.0]]") && page.contains("stops in the middle of line 3"), "at " + length);
+        }
+    }
+
+    @Test
+    void theOtherEndAndASavedCurveAreCharted() throws IOException {
+        String page = page(START + """
+                {"event":"interval","data":{"sum":{"start":0,"end":1,"bits_per_second":50,"sender":true},
+                 "sum_received":{"bits_per_second":40,"lost_percent":20}}}
+                {"event":"end","data":{"rtt_us":{"count":1000,"curve":[[0,3],[90,4],[99,5],[100,6]]}}}
+                """);
+        for (String points :
+                List.of("[[1.0,50.0]]", "[[1.0,40.0]]", "[[1.0,20.0]]", "[[0.0,3.0],[1.0,4.0],[2.0,5.0],[3.0,6.0]]")) {
+            assertTrue(page.contains(points), points);
         }
     }
 
