@@ -24,7 +24,7 @@ public final class HtmlPage {
     public static void write(Path json, Path page) {
         String html;
         try (InputStream in = Files.newInputStream(json)) {
-            html = render(in);
+            html = render(ResultReader.read(in));
         } catch (IOException e) {
             throw failure("cannot read " + json, e);
         } catch (IllegalArgumentException e) {
@@ -58,8 +58,7 @@ public final class HtmlPage {
         }
     }
 
-    static String render(InputStream json) throws IOException {
-        Saved saved = ResultReader.read(json);
+    static String render(Saved saved) throws IOException {
         return Markup.of(saved.simulated() ? SimulatedPage.of(saved) : MeasuredPage.of(saved));
     }
 

@@ -89,7 +89,10 @@ final class ResultReader {
             onBrokenJson(e, source.ended && !json.getParsingContext().inRoot());
         }
         Saved saved = new Saved(new Node(root), track, flows);
-        if (!saved.version().startsWith("evenflow ")) {
+        // A test that fails before it starts has no start event, and so no version.
+        boolean neverStarted =
+                events && root.containsKey("error") && root.containsKey("end") && !root.containsKey("start");
+        if (!neverStarted && !saved.version().startsWith("evenflow ")) {
             throw new IllegalArgumentException(FOREIGN + ": its version does not name evenflow");
         }
         if (!events && !root.containsKey("format_version")) {

@@ -106,6 +106,14 @@ class ReportCommandTest {
     }
 
     @Test
+    void aStreamThatFailedBeforeItsStartIsShown() throws IOException {
+        assertTrue(page("""
+                {"event":"error","title":"Lab","data":"refused"}
+                {"event":"end","title":"Lab","data":{}}
+                """).contains("The test did not finish: refused"));
+    }
+
+    @Test
     void aResultWithNoPacketsSaysSo() throws IOException {
         String zeroed =
                 Pages.fixture("test.json").replaceAll("(\"(packets|bytes|bits_per_second|count)\": ?)[\\d.]+", "$10");
