@@ -1,5 +1,7 @@
 package io.evenflow.flow;
 
+
+
 /** What an end of a flow counts. Bytes are UDP payload, our header included. Later releases may add constants. */
 public enum Counter {
     /** Data packets that the kernel took from the sender. */
@@ -45,5 +47,7 @@ public enum Counter {
     /** Latency samples that were negative or beyond a histogram's range, and so were left out. */
     SAMPLES_OUT_OF_RANGE,
     /** Data packets received with ECN's Congestion Experienced mark, on a flow that uses ECN. */
-    PACKETS_MARKED
+    PACKETS_MARKED,
+    /** The part of what was ignored or rejected that had a wrong, missing or unexpected authentication trailer. */
+    AUTHENTICATION_FAILURES
 }

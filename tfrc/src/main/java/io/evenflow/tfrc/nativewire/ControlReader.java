@@ -1,5 +1,7 @@
 package io.evenflow.tfrc.nativewire;
 
+import io.evenflow.tfrc.wire.Hmac;
+
 import java.nio.charset.StandardCharsets;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
@@ -10,6 +12,7 @@ import org.agrona.concurrent.UnsafeBuffer;
  */
 final class ControlReader {
     private DirectBuffer buffer = new UnsafeBuffer();
+    private int start;
     private int position;
     private int limit;
     private boolean ok;
@@ -23,13 +26,28 @@ final class ControlReader {
             return false;
         }
         buffer = datagram;
+        start = offset;
         position = offset;
         limit = offset + length;
         ok = true;
         firstWord = i64();
         connectionId = i64();
         number = i64();
-        return type() != Format.DATA && type() < Format.TYPES && Format.is(firstWord, type()) && number > 0;
+        if (has(Format.AUTHENTICATED)) {
+            limit -= Seal.TRAILER_LENGTH;
+        }
+        boolean known = Format.is(firstWord & ~((long) Format.AUTHENTICATED << Integer.SIZE), type());
+        return known && type() != Format.DATA && type() < Format.TYPES && number > 0 && position <= limit;
+    }
+
+    /** Returns one of the four words of the trailer, which the packet must have. */
+    long trailerWord(int index) {
+        return buffer.getLong(limit + index * Long.BYTES, Format.ORDER);
+    }
+
+    /** Hands over what the trailer's tag covers: every byte before it. */
+    void feedSigned(Hmac hmac) {
+        hmac.update(buffer, start, limit + Seal.NONCE_LENGTH - start);
     }
 
     int type() {

@@ -1,5 +1,7 @@
 package io.evenflow.tfrc.nativewire;
 
+
+
 import io.evenflow.tfrc.wire.Outbox;
 import java.nio.charset.StandardCharsets;
 import org.agrona.concurrent.UnsafeBuffer;
@@ -10,15 +12,18 @@ final class ControlWriter {
 
     private final UnsafeBuffer buffer = new UnsafeBuffer(new byte[Format.MAX_CONTROL_SENT]);
     private final Outbox outbox;
+    private final Seal seal;
     private int position;
 
-    ControlWriter(Outbox outbox) {
+    ControlWriter(Outbox outbox, Seal seal) {
+        this.seal = seal;
         this.outbox = outbox;
     }
 
     ControlWriter begin(int type, int flags, long connectionId, long number) {
         position = 0;
-        return i64(Format.firstWord(type, flags, 0)).i64(connectionId).i64(number);
+        int allFlags = seal.hasKey() ? flags | Format.AUTHENTICATED : flags;
+        return i64(Format.firstWord(type, allFlags, 0)).i64(connectionId).i64(number);
     }
 
     ControlWriter u8(int value) {
@@ -80,10 +85,11 @@ final class ControlWriter {
     }
 
     int room() {
-        return buffer.capacity() - position;
+        return buffer.capacity() - Seal.TRAILER_LENGTH - position;
     }
 
     void send() {
+        seal.sign(this, buffer);
         outbox.send(buffer, 0, position);
     }
 }

@@ -1,5 +1,7 @@
 package io.evenflow.tfrc.nativewire;
 
+
+
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
@@ -14,7 +16,8 @@ final class DelayMeter {
     private static final double JITTER_SCALE = 1.0 / (1 << JITTER_GAIN_SHIFT);
 
     private final Measurements local;
-    private boolean sharedClock;
+    private boolean clocksRelated;
+    private long peerClockLagNs;
     private boolean started;
     private long transitNs;
     private long minTransitNs;
@@ -26,8 +29,10 @@ final class DelayMeter {
         this.local = local;
     }
 
-    void shareClock(boolean shared) {
-        sharedClock = shared;
+    /** Makes delays absolute, given what to add to a time of the sender's to make it ours. */
+    void relateClocks(long lagNs) {
+        clocksRelated = true;
+        peerClockLagNs = lagNs;
     }
 
     void onPacket(long sentNs, boolean omitted, long nowNs) {
@@ -63,8 +68,8 @@ final class DelayMeter {
 
     private void recordRun() {
         if (runLength > 0) {
-            if (sharedClock) {
-                local.record(Latency.ONE_WAY_DELAY, transitNs, runLength);
+            if (clocksRelated) {
+                local.record(Latency.ONE_WAY_DELAY, transitNs - peerClockLagNs, runLength);
             } else {
                 local.record(Latency.DELAY_ABOVE_MINIMUM, transitNs - minTransitNs, runLength);
             }

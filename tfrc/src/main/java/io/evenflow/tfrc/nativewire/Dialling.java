@@ -1,5 +1,7 @@
 package io.evenflow.tfrc.nativewire;
 
+
+
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.wire.Connection;
@@ -36,6 +38,14 @@ final class Dialling extends Handshake {
     /** Keeps the reason for later, and goes on, because the server may be just starting. */
     void onUnreachable(String reason) {
         silence = reason + " (is a server running there?)";
+    }
+
+    /** Takes a packet that anyone could have written, so it changes only what a failure will say. */
+    void onUnauthentic(ControlReader in) {
+        if (!hasCookie && channel.seal.hasKey() && in.type() == Format.REFUSE) {
+            KeyHint hint = KeyHint.NO_KEY_HERE.isNext(in) ? KeyHint.NO_KEY_HERE : KeyHint.KEY_DIFFERS;
+            silence = hint.suspicion();
+        }
     }
 
     @Override
@@ -98,7 +108,9 @@ final class Dialling extends Handshake {
             return;
         }
         try {
-            settings = requireWithinRequest(SettingsCodec.read(in));
+            FlowSettings granted = requireWithinRequest(SettingsCodec.read(in));
+            settings = settings.key().map(granted::withKey).orElse(granted);
+            channel.seal.join(in);
             peerClock = new HostClock(clockId, epochOffsetNs);
             accepted = true;
             deadlineNs = Connection.NEVER;
@@ -125,7 +137,11 @@ final class Dialling extends Handshake {
     /** A server must not be able to make its client send, or be sent, more than the client's user chose. */
     private FlowSettings requireWithinRequest(FlowSettings granted) {
         if (granted.datagramLength() > settings.datagramLength()
-                || capOf(granted) > capOf(settings)
+                || exceeds(granted.maxBitsPerSecond(), settings.maxBitsPerSecond())
+                || exceeds(granted.packetLimit(), settings.packetLimit())
+                || exceeds(granted.duration().toNanos(), settings.duration().toNanos())
+                || granted.omit().compareTo(settings.omit()) > 0
+                || (granted.dscp() != settings.dscp() && granted.dscp() != 0)
                 || (granted.ecn() && !settings.ecn())
                 || (granted.tfrc().fasterRestart() && !settings.tfrc().fasterRestart())
                 || (granted.congestionControl() != settings.congestionControl()
@@ -135,7 +151,8 @@ final class Dialling extends Handshake {
         return granted;
     }
 
-    private static long capOf(FlowSettings settings) {
-        return settings.maxBitsPerSecond() == 0 ? Long.MAX_VALUE : settings.maxBitsPerSecond();
+    /** Compares two limits, of which 0 means none. */
+    private static boolean exceeds(long granted, long asked) {
+        return asked != 0 && (granted == 0 || granted > asked);
     }
 }

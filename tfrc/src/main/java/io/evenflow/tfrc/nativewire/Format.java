@@ -1,5 +1,7 @@
 package io.evenflow.tfrc.nativewire;
 
+
+
 import java.nio.ByteOrder;
 
 /** The numbers that every packet's header uses. */
@@ -23,6 +25,8 @@ final class Format {
     static final int CLOSING = 0x0002;
     static final int FINAL = 0x0004;
     static final int SATISFIED = 0x0008;
+    /** The control packet ends with a {@link Seal}'s trailer. */
+    static final int AUTHENTICATED = 0x0100;
     /** Flags that change how a packet is read, so that one with an unknown flag among them must be dropped. */
     static final int CRITICAL_FLAGS = 0xFF00;
 
@@ -32,7 +36,7 @@ final class Format {
     static final int DATA_HEADER_LENGTH = 32;
     static final int CONTROL_HEADER_LENGTH = 24;
     static final int MAX_CONTROL_SENT = 1100;
-    /** Leaves room for later fields and a trailer, within the smallest IPv6 MTU. */
+    /** Leaves room for later fields, within the smallest IPv6 MTU. */
     static final int MAX_CONTROL_ACCEPTED = 1200;
 
     private static final int RTT_UNIT_SHIFT = 6;

@@ -1,8 +1,12 @@
 package io.evenflow.tfrc.nativewire;
 
+
+
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.wire.HostClock;
 import org.jspecify.annotations.Nullable;
+
+import java.util.OptionalLong;
 
 /** One end's part in opening a connection, and what it has learnt. */
 abstract sealed class Handshake permits Dialling, Accepting {
@@ -33,7 +37,15 @@ abstract sealed class Handshake permits Dialling, Accepting {
 
     abstract void onTimer(long nowNs);
 
-    final boolean sharesClock() {
-        return clock.id() != 0 && clock.id() == peerClock.id();
+    /** Returns what to add to a time of the peer's to make it ours, unless the clocks are unrelated. */
+    final OptionalLong peerClockLagNs() {
+        if (clock.id() != 0 && clock.id() == peerClock.id()) {
+            return OptionalLong.of(0);
+        }
+        return settings.synchronizedClocks()
+                ? OptionalLong.of(peerClock.epochOffsetNs() - clock.epochOffsetNs())
+                : OptionalLong.empty();
     }
+
+    
 }

@@ -1,5 +1,7 @@
 package io.evenflow.tfrc.nativewire;
 
+
+
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.wire.Connection;
@@ -33,6 +35,8 @@ abstract sealed class NativeConnection implements Connection permits NativeSende
     private long closingNs;
     private long unreachableNs = -1;
     private String unreachable = "";
+    /** Until when an accepted sender waits, mute, for the QUERY that answers its ACCEPT; then, and elsewhere, NEVER. */
+    private long muteUntilNs;
 
     NativeConnection(Handshake handshake, long nowNs) {
         this.handshake = handshake;
@@ -40,6 +44,7 @@ abstract sealed class NativeConnection implements Connection permits NativeSende
         this.local = channel.link.local();
         this.reports = new Reports(channel);
         this.heardNs = nowNs;
+        this.muteUntilNs = handshake instanceof Accepting ? nowNs + MAX_SILENCE_NS : NEVER;
         this.deadlineNs = nowNs;
     }
 
@@ -85,6 +90,7 @@ abstract sealed class NativeConnection implements Connection permits NativeSende
 
     final void open(long nowNs) {
         state = State.OPEN;
+        muteUntilNs = NEVER;
         if (handshake instanceof Dialling) {
             nextPullNs = nowNs;
         }
@@ -101,6 +107,14 @@ abstract sealed class NativeConnection implements Connection permits NativeSende
             return;
         }
         boolean feedback = in.type() == Format.FEEDBACK && this instanceof NativeSender;
+        if (!channel.seal.admits(in)) {
+            local.add(Counter.AUTHENTICATION_FAILURES, 1);
+            local.add(feedback ? Counter.FEEDBACK_REJECTED : Counter.DATAGRAMS_IGNORED, 1);
+            if (handshake instanceof Dialling dialling) {
+                dialling.onUnauthentic(in);
+            }
+            return;
+        }
         boolean stale = channel.isStale(in);
         if (!stale && dispatch(nowNs)) {
             channel.markTaken(in);
@@ -137,6 +151,9 @@ abstract sealed class NativeConnection implements Connection permits NativeSende
             end(handshake.failure);
         }
         boolean agreed = handshake instanceof Dialling dialling ? dialling.accepted() : in.type() == Format.QUERY;
+        if (agreed) {
+            muteUntilNs = NEVER;
+        }
         if (state == State.CONNECTING && agreed) {
             open(nowNs);
         }
@@ -194,11 +211,21 @@ abstract sealed class NativeConnection implements Connection permits NativeSende
             end(handshake.failure);
         } else if (state == State.CONNECTING && handshake instanceof Dialling) {
             deadlineNs = handshake.deadlineNs;
+        } else if (muteUntilNs != NEVER) {
+            awaitFirstQuery(nowNs);
         } else {
             exchangeReports(nowNs);
             long endNs = state == State.CLOSING ? endIfDone(nowNs) : keepAlive(nowNs);
             endNs = Math.min(endNs, endIfUnreachable(nowNs));
             deadlineNs = state == State.CLOSED ? NEVER : Math.min(endNs, Math.min(nextPullNs, reports.deadlineNs()));
+        }
+    }
+
+    private void awaitFirstQuery(long nowNs) {
+        boolean gone = unreachableNs >= heardNs;
+        deadlineNs = gone ? Math.min(muteUntilNs, unreachableNs + 4 * retryNs()) : muteUntilNs;
+        if (deadlineNs <= nowNs) {
+            end(gone ? unreachable : "the peer did not complete the handshake in 10 s");
         }
     }
 

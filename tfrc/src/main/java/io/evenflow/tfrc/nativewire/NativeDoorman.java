@@ -1,5 +1,7 @@
 package io.evenflow.tfrc.nativewire;
 
+import java.util.random.RandomGenerator;
+
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
@@ -17,23 +19,26 @@ import org.jspecify.annotations.Nullable;
 
 /** Answers a HELLO with a cookie, and turns one that brings the cookie back into a call. */
 final class NativeDoorman implements Doorman {
-    static final int REMEMBERED_CALLS = 4096;
-
+    private final RandomGenerator random;
+    private final FlowSettings local;
+    private final Seal seal;
     private final Cookies cookies;
     private final HostClock clock;
     private final ControlWriter out;
     private final Measurements measurements;
     private final ControlReader in = new ControlReader();
-    private final long[] acceptedIds = new long[REMEMBERED_CALLS];
-    private final long[] acceptedNs = new long[REMEMBERED_CALLS];
-    private long accepted;
-    /** A cookie no newer than this may belong to a call that has been forgotten, so it proves nothing. */
-    private long forgottenNs = -1;
+    private final ControlWriter unsigned;
+    private final AnsweredCalls answered = new AnsweredCalls();
 
-    NativeDoorman(Cookies cookies, HostClock clock, Outbox replies, Measurements measurements) {
-        this.cookies = cookies;
+    NativeDoorman(
+            RandomGenerator random, HostClock clock, Outbox replies, Measurements measurements, FlowSettings local) {
+        this.random = random;
+        this.local = local;
+        this.seal = Seal.ofDoorman(local);
+        this.cookies = new Cookies(random);
         this.clock = clock;
-        this.out = new ControlWriter(replies);
+        this.out = new ControlWriter(replies, seal);
+        this.unsigned = new ControlWriter(replies, Seal.ofDoorman(FlowSettings.defaults()));
         this.measurements = measurements;
     }
 
@@ -52,13 +57,16 @@ final class NativeDoorman implements Doorman {
         if (!SettingsCodec.isNext(in)) {
             return ignore();
         }
-        if (issuedNs <= forgottenNs) {
+        if (!seal.admits(in)) {
+            return turnAway();
+        }
+        if (issuedNs <= answered.forgottenNs()) {
             // Shorter than any well-formed HELLO, so a forged source address amplifies nothing.
             cookies.issue(reply(Format.RETRY).i64(sentNs), peer, in.connectionId(), nowNs);
             out.send();
             return null;
         }
-        if (wasAccepted(in.connectionId())) {
+        if (answered.covers(in.connectionId(), in.number())) {
             return ignore();
         }
         // An impossible holding time costs the peer only its discount.
@@ -71,6 +79,18 @@ final class NativeDoorman implements Doorman {
             sendRefusal(String.valueOf(e.getMessage()));
             return null;
         }
+    }
+
+    /** Says why a HELLO is not authentic. The answer is unsigned, since its reader has not got our key. */
+    private @Nullable Call turnAway() {
+        KeyHint hint = KeyHint.NO_KEY_HERE;
+        if (seal.hasKey()) {
+            hint = in.has(Format.AUTHENTICATED) ? KeyHint.KEY_DIFFERS : KeyHint.KEY_NEEDED;
+        }
+        hint.writeTo(unsigned.begin(Format.REFUSE, 0, in.connectionId(), in.number()));
+        unsigned.send();
+        measurements.add(Counter.AUTHENTICATION_FAILURES, 1);
+        return ignore();
     }
 
     private @Nullable Call ignore() {
@@ -87,23 +107,7 @@ final class NativeDoorman implements Doorman {
         reply(Format.REFUSE).text(reason).send();
     }
 
-    private boolean wasAccepted(long connectionId) {
-        for (int i = 0; i < Math.min(accepted, REMEMBERED_CALLS); i++) {
-            if (acceptedIds[i] == connectionId) {
-                return true;
-            }
-        }
-        return false;
-    }
-
-    private void remember(long connectionId, long nowNs) {
-        int slot = (int) (accepted % REMEMBERED_CALLS);
-        if (accepted++ >= REMEMBERED_CALLS) {
-            forgottenNs = acceptedNs[slot];
-        }
-        acceptedIds[slot] = connectionId;
-        acceptedNs[slot] = nowNs;
-    }
+    
 
     /** The HELLO that the reader still holds, since a call is answered before the next datagram. */
     private final class ProvenCall implements Call {
@@ -129,6 +133,10 @@ final class NativeDoorman implements Doorman {
 
         @Override
         public void refuse(String reason) {
+            if (seal.hasKey()) {
+                // Or a replay could be accepted once there is room. The dialler's own repeats have higher numbers.
+                answered.add(in.connectionId(), in.number(), hello.arrivalNs());
+            }
             sendRefusal(reason);
         }
 
@@ -146,8 +154,8 @@ final class NativeDoorman implements Doorman {
         }
 
         private Handshake accept(FlowSettings granted, Link link) {
-            remember(in.connectionId(), hello.arrivalNs());
-            Channel channel = new Channel(in.connectionId(), link);
+            answered.add(in.connectionId(), Long.MAX_VALUE, hello.arrivalNs());
+            Channel channel = new Channel(in.connectionId(), link, Seal.ofAccepted(local, random));
             channel.markTaken(in);
             return new Accepting(channel, clock, granted, hello);
         }

@@ -1,5 +1,7 @@
 package io.evenflow.tfrc.nativewire;
 
+
+
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.PayloadHandler;
@@ -50,7 +52,7 @@ final class NativeReceiver extends NativeConnection implements ReceivingConnecti
         maxLength = settings().datagramLength();
         usesEcn = settings().ecn();
         newestArrivalNs = nowNs;
-        delays.shareClock(handshake.sharesClock());
+        handshake.peerClockLagNs().ifPresent(delays::relateClocks);
     }
 
     @Override

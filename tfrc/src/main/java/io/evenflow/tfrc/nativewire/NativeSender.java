@@ -1,5 +1,7 @@
 package io.evenflow.tfrc.nativewire;
 
+
+
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
@@ -14,20 +16,19 @@ import org.agrona.UnsafeApi;
 
 /** The sending end: it stamps data, and passes on the feedback that could be true. */
 final class NativeSender extends NativeConnection implements SendingConnection {
-    /** Forgives the rounding of a rate that was worked out from whole bytes and nanoseconds. */
-    private static final double ROUNDING = 1 + 1e-9;
+    
 
     private final FeedbackSink sink;
     private final Feedback feedback = new Feedback();
     private final long connectionId;
     private long nextSequence;
 
-    private long openedNs;
-    private long lastSentNs;
+    private final FeedbackCheck check;
 
     NativeSender(Handshake handshake, FeedbackSink sink, long nowNs) {
         super(handshake, nowNs);
         this.sink = sink;
+        this.check = new FeedbackCheck(local);
         this.connectionId = channel.connectionId;
     }
 
@@ -48,7 +49,9 @@ final class NativeSender extends NativeConnection implements SendingConnection {
         Objects.checkFromIndexSize(0, Format.DATA_HEADER_LENGTH, length);
         Objects.checkFromIndexSize(offset, (long) count * length, buffer.capacity());
         byte[] array = buffer.byteArray();
-        long firstWord = onWire(Format.firstWord(Format.DATA, omitted ? Format.OMITTED : 0, rttNs()));
+        long rttNs = rttNs();
+        check.onRttStamped(rttNs);
+        long firstWord = onWire(Format.firstWord(Format.DATA, omitted ? Format.OMITTED : 0, rttNs));
         long id = onWire(connectionId);
         long time = onWire(nowNs);
         long sequence = nextSequence + index;
@@ -68,7 +71,7 @@ final class NativeSender extends NativeConnection implements SendingConnection {
     @Override
     public void onSent(int packets, long nowNs) {
         nextSequence += packets;
-        lastSentNs = nowNs;
+        check.onSent(nextSequence, nowNs);
     }
 
     @Override
@@ -78,7 +81,7 @@ final class NativeSender extends NativeConnection implements SendingConnection {
 
     @Override
     void onOpen(long nowNs) {
-        openedNs = nowNs;
+        check.onOpen(settings(), nowNs);
         sink.onHandshakeRtt(handshake.rttNs, nowNs);
     }
 
@@ -93,7 +96,7 @@ final class NativeSender extends NativeConnection implements SendingConnection {
         feedback.lossEventRate = in.f64();
         feedback.lossEvents = in.i64();
         feedback.dataLimited = false;
-        if (!in.require(echoesSentPacket(sequence) && receiveRateIsPossible() && lossIsPossible())) {
+        if (!in.ok() || !check.admit(sequence, feedback)) {
             return false;
         }
         if (state() == State.OPEN) {
@@ -106,25 +109,7 @@ final class NativeSender extends NativeConnection implements SendingConnection {
         return true;
     }
 
-    private boolean echoesSentPacket(long sequence) {
-        return sequence >= 0
-                && sequence < nextSequence
-                && feedback.echoedSendNs >= openedNs
-                && feedback.echoedSendNs <= lastSentNs
-                && feedback.rttSampleNs > 0;
-    }
-
-    private boolean receiveRateIsPossible() {
-        double bytes = feedback.receiveRate * (double) Math.max(feedback.spanNs, 1) * 1e-9;
-        return feedback.spanNs >= 0 && bytes >= 0 && bytes <= (double) local.get(Counter.BYTES_SENT) * ROUNDING;
-    }
-
-    private boolean lossIsPossible() {
-        return feedback.lossEventRate >= 0
-                && feedback.lossEventRate <= 1
-                && feedback.lossEvents >= 0
-                && feedback.lossEvents <= nextSequence;
-    }
+    
 
     @Override
     long senderRttNs() {

@@ -2,6 +2,8 @@ package io.evenflow.tfrc.nativewire;
 
 
 
+
+
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.tfrc.wire.Doorman;
@@ -23,7 +25,7 @@ public final class NativeWire implements Wire {
     /**
      * Makes a wire for one host.
      *
-     * @param random gives connection IDs and cookie keys, so on a real network it must be unpredictable
+     * @param random gives connection IDs, nonces and cookie keys, so on a real network it must be unpredictable
      */
     public NativeWire(RandomGenerator random, HostClock clock) {
         this.random = random;
@@ -42,10 +44,11 @@ public final class NativeWire implements Wire {
 
     @Override
     public Doorman listen(Outbox replies, Measurements measurements, FlowSettings local) {
-        return new NativeDoorman(new Cookies(random), clock, replies, measurements);
+        return new NativeDoorman(random, clock, replies, measurements, local);
     }
 
     private Handshake dial(boolean sends, FlowSettings settings, Link link, long nowNs) {
-        return new Dialling(new Channel(random.nextLong(), link), clock, sends, settings.validate(), nowNs);
+        Channel channel = new Channel(random.nextLong(), link, Seal.ofDialler(settings));
+        return new Dialling(channel, clock, sends, settings.validate(), nowNs);
     }
 }

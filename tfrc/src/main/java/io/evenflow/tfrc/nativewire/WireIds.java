@@ -1,5 +1,7 @@
 package io.evenflow.tfrc.nativewire;
 
+
+
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
@@ -32,6 +34,7 @@ final class WireIds {
             case SKIPPED_NS -> 20;
             case SAMPLES_OUT_OF_RANGE -> 21;
             case PACKETS_MARKED -> 22;
+            case AUTHENTICATION_FAILURES -> 23;
         };
     }
 

@@ -1,5 +1,8 @@
 package io.evenflow.tfrc.nativewire;
 
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
 import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
@@ -62,11 +65,13 @@ class AllocationTest implements FeedbackSink {
     private long nowNs;
     private long feedbacks;
 
-    @Test
-    void dataFeedbackReportsAndJunkAllocateNothing() {
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void dataFeedbackReportsAndJunkAllocateNothing(boolean keyed) {
+        FlowSettings local = keyed ? FlowSettings.defaults().withKey(KeyTest.KEY) : FlowSettings.defaults();
         Wire wire = new NativeWire(new SplittableRandom(1), new HostClock(1, 0));
-        Doorman doorman = wire.listen(back, far.local());
-        FlowSettings settings = FlowSettings.defaults().withReportInterval(Duration.ofMillis(100));
+        Doorman doorman = wire.listen(back, far.local(), local);
+        FlowSettings settings = local.withReportInterval(Duration.ofMillis(100));
         SendingConnection sender = wire.dialToSend(settings, near, this, nowNs);
         Call call = null;
         while (call == null) {
@@ -78,7 +83,7 @@ class AllocationTest implements FeedbackSink {
         Connection receiver = call.acceptToReceive(settings, far, (buffer, offset, length) -> {}, nowNs);
         forward.deliverTo(receiver, nowNs);
         back.deliverTo(sender, nowNs);
-        Doorman stranger = wire.listen((buffer, offset, length) -> {}, new Measurements());
+        Doorman stranger = wire.listen((buffer, offset, length) -> {}, new Measurements(), local);
 
         turn(sender, receiver, stranger);
         long before = allocatedBytes();

@@ -1,5 +1,7 @@
 package io.evenflow.tfrc.nativewire;
 
+
+
 import static io.evenflow.tfrc.nativewire.VirtualPath.ADDRESS;
 import static io.evenflow.tfrc.nativewire.VirtualPath.MS;
 import static io.evenflow.tfrc.nativewire.VirtualPath.SECOND;
@@ -127,6 +129,7 @@ class BadInputTest {
     void feedbackCarries400GigabitsASecond() {
         ByteBuffer feedback = nextFeedback();
         path.countSent(500_000_000);
+        feedback.putLong(24, 500_000_000);
         path.sender.take(feedback.putDouble(48, 400e9 / 8).putLong(56, SECOND).array());
         assertEquals(50e9, path.sender.receiveRate);
     }

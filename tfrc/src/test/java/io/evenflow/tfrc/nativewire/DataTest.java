@@ -1,5 +1,7 @@
 package io.evenflow.tfrc.nativewire;
 
+
+
 import static io.evenflow.tfrc.nativewire.VirtualPath.DELAY;
 import static io.evenflow.tfrc.nativewire.VirtualPath.DELIVER;
 import static io.evenflow.tfrc.nativewire.VirtualPath.DROP;
@@ -144,6 +146,23 @@ class DataTest {
         assertEquals(1, delays.getCountAtValue(200));
         assertFalse(path.sender.peer.keeps(Latency.ONE_WAY_DELAY));
         assertEquals(2.0 * DELAY, path.sender.local.histogram(Latency.RTT).getMean(), 0.02 * DELAY);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"0,100", "3600,0", "-3600,0"})
+    void synchronizedClocksGiveOneWayDelayAndAWrongOneSparesJitter(long errorS, long inRange) {
+        path.settings = path.settings.withSynchronizedClocks(true);
+        path.receiver.clockId = 8;
+        path.receiver.clockOffsetNs = 500 * SECOND;
+        path.sender.epochOffsetNs = 1_800_000_000 * SECOND;
+        path.receiver.epochOffsetNs = (1_800_000_000 - 500 + errorS) * SECOND;
+        path.open().fate = p -> p.isData(99) ? new long[] {1600} : DELIVER;
+        path.send(100, false);
+        path.finish(path.sender);
+        Histogram delays = path.sender.peer.histogram(Latency.ONE_WAY_DELAY);
+        assertEquals(inRange, delays.getCountBetweenValues(DELAY, DELAY + 1600));
+        assertEquals(100 - inRange, path.sender.peer.get(Counter.SAMPLES_OUT_OF_RANGE));
+        assertEquals(1600 / 16, path.sender.peer.get(Gauge.JITTER_NS), 1);
     }
 
     @Test

@@ -1,5 +1,7 @@
 package io.evenflow.tfrc.nativewire;
 
+import java.util.stream.Collectors;
+
 import static io.evenflow.tfrc.nativewire.VirtualPath.ADDRESS;
 import static io.evenflow.tfrc.nativewire.VirtualPath.DELAY;
 import static io.evenflow.tfrc.nativewire.VirtualPath.DELIVER;
@@ -53,6 +55,41 @@ class HandshakeTest {
         assertEquals(Connection.State.OPEN, reverse.sending().state());
     }
 
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void anAcceptedSenderThatGetsNoQuerySendsOnlyAcceptsAndEnds(boolean closes) {
+        VirtualPath reverse = new VirtualPath(false);
+        reverse.fate = packet -> packet.type() == Format.ACCEPT ? DROP : DELIVER;
+        reverse.dial().run(100 * MS);
+        if (closes) {
+            reverse.sending().close(reverse.nowNs);
+        }
+        reverse.run(10 * SECOND);
+        assertEquals("the peer did not complete the handshake in 10 s", reverse.listener.failure());
+        assertEquals(
+                Set.of(Format.HELLO, Format.RETRY, Format.ACCEPT),
+                reverse.log.stream().map(VirtualPath.Packet::type).collect(Collectors.toSet()));
+    }
+
+    @Test
+    void aFloodOfUnansweredHellosSpoilsNoCookie() {
+        byte[] proven = provenHello();
+        byte[] forged = proven.clone();
+        path.fate = packet -> DROP;
+        for (int id = 0; id < 3 * AnsweredCalls.CAPACITY; id++) {
+            assertNull(path.knock(ByteBuffer.wrap(forged).putLong(8, id).array(), ADDRESS));
+        }
+        assertNotNull(path.knock(proven, ADDRESS));
+    }
+
+    @Test
+    void theListenerMayNotLiftALimit() {
+        path.settings = path.settings.withPacketLimit(10);
+        path.grant = asked -> asked.withPacketLimit(0);
+        path.dial().run(SECOND);
+        assertEquals("the granted settings are unusable: they allow more than was asked for", path.dialler.failure());
+    }
+
     @Test
     void everySettingCrossesInBothDirections() throws ReflectiveOperationException {
         path.settings = FlowSettings.defaults()
@@ -60,7 +97,7 @@ class HandshakeTest {
                 .withEcn(true)
                 .withMaxBitsPerSecond(400_000_000_000L)
                 .withDatagramLength(8972)
-                .withMaxBurst(9)
+                .withMaxBurst(9).withPacketLimit(1L << 40).withDscp(46).withSynchronizedClocks(true)
                 .withGso(false)
                 .withGro(false)
                 .withSocketBuffer(12345)
@@ -183,7 +220,7 @@ class HandshakeTest {
     }
 
     @ParameterizedTest
-    @ValueSource(ints = {0, NativeDoorman.REMEMBERED_CALLS})
+    @ValueSource(ints = {0, AnsweredCalls.CAPACITY})
     void aLateHelloOpensNoSecondFlow(int callsBetween) {
         byte[] hello = path.open().sent(Format.HELLO).getLast().bytes();
         for (int id = 0; id < callsBetween; id++) {

@@ -1,5 +1,7 @@
 package io.evenflow.tfrc.nativewire;
 
+import io.evenflow.flow.SharedKey;
+
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertTrue;
@@ -40,6 +42,14 @@ final class VirtualPath {
     static final long[] DELIVER = {0};
     static final long[] DROP = {};
 
+    private static final FeedbackSink NO_SINK = new FeedbackSink() {
+        @Override
+        public void onHandshakeRtt(long rttNs, long nowNs) {}
+
+        @Override
+        public void onFeedback(Feedback feedback) {}
+    };
+
     record Packet(End from, byte[] bytes) {
         int type() {
             return bytes[1];
@@ -67,6 +77,9 @@ final class VirtualPath {
 
         long clockOffsetNs;
         long clockId = 7;
+        long epochOffsetNs;
+        long seed;
+        FeedbackSink next = NO_SINK;
         long handshakeRttNs;
         long payloads;
         long feedbacks;
@@ -74,6 +87,10 @@ final class VirtualPath {
 
         Connection connection() {
             return Objects.requireNonNull(connection);
+        }
+
+        private Wire wire() {
+            return new NativeWire(new SplittableRandom(seed), new HostClock(clockId, epochOffsetNs));
         }
 
         long now() {
@@ -91,11 +108,13 @@ final class VirtualPath {
         @Override
         public void onHandshakeRtt(long rttNs, long atNs) {
             handshakeRttNs = rttNs;
+            next.onHandshakeRtt(rttNs, atNs);
         }
 
         @Override
         public void onFeedback(Feedback feedback) {
             feedbacks++;
+            next.onFeedback(feedback);
             receiveRate = feedback.receiveRate;
         }
 
@@ -132,6 +151,7 @@ final class VirtualPath {
     int ecn;
 
     FlowSettings settings = FlowSettings.defaults();
+    FlowSettings listenerSettings = FlowSettings.defaults();
 
     @Nullable
     String refusal;
@@ -144,14 +164,23 @@ final class VirtualPath {
     private @Nullable Doorman doorman;
 
     VirtualPath(boolean diallerSends) {
+        listener.seed = 1;
+        listener.epochOffsetNs = 0x22;
+        dialler.seed = 2;
+        dialler.epochOffsetNs = 0x11;
         sender = diallerSends ? dialler : listener;
         receiver = diallerSends ? listener : dialler;
     }
 
+    VirtualPath keyed(SharedKey key) {
+        settings = settings.withKey(key);
+        listenerSettings = listenerSettings.withKey(key);
+        return this;
+    }
+
     VirtualPath dial() {
-        doorman = new NativeWire(new SplittableRandom(1), new HostClock(listener.clockId, 0x22))
-                .listen(listener.link.outbox(), door);
-        Wire wire = new NativeWire(new SplittableRandom(2), new HostClock(dialler.clockId, 0x11));
+        doorman = listener.wire().listen(listener.link.outbox(), door, listenerSettings);
+        Wire wire = dialler.wire();
         dialler.connection = sender.equals(dialler)
                 ? wire.dialToSend(settings, dialler.link, dialler, dialler.now())
                 : wire.dialToReceive(settings, dialler.link, dialler::onPayload, dialler.now());

@@ -1,0 +1,63 @@
+package io.evenflow.flow;
+
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertNotEquals;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+import java.nio.charset.Charset;
+
+class SharedKeyTest {
+    private static final String TEXT = "correct horse caf\u00e9 staple";
+    private static final SharedKey KEY = SharedKey.of(TEXT.getBytes(StandardCharsets.UTF_8));
+
+    private static SharedKey parse(String text) {
+        return SharedKey.parse(text.getBytes(StandardCharsets.UTF_8));
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"UTF-8", "UTF-16LE", "UTF-16BE", "UTF-32LE", "UTF-32BE"})
+    void aMarkLineEndingsAndBlanksChangeNothing(String charset) {
+        for (String blank : List.of("", "\n", "\r\n", "\r", " \t\r\n\r\n", "\u00a0")) {
+            assertEquals(KEY, SharedKey.parse(("\ufeff" + blank + TEXT + blank).getBytes(Charset.forName(charset))));
+        }
+    }
+
+    @Test
+    void aWrappedKeyIsTheSameWithEitherLineEnding() {
+        assertEquals(parse("0123456789\nabcdefghij"), parse("0123456789 \r\n\r\nabcdefghij\r\n"));
+    }
+
+    @Test
+    void aDecomposedAccentChangesNothingButAnotherLetterDoes() {
+        assertEquals(KEY, parse("correct horse cafe\u0301 staple"));
+        assertNotEquals(KEY, parse("correct horse cafe staple"));
+    }
+
+    @Test
+    void unusableContentIsRefusedWithItsCause() {
+        Map.of(
+                        "too short: it has 0", new byte[0],
+                        "too short: it has 15", "123456789012345\n".getBytes(StandardCharsets.UTF_8),
+                        "too long: it has 1025", "x".repeat(1025).getBytes(StandardCharsets.UTF_8),
+                        "over 64 KiB", new byte[65_537],
+                        "not valid UTF-8", TEXT.getBytes(StandardCharsets.ISO_8859_1),
+                        "no byte-order mark", "0123456789abcdef".getBytes(StandardCharsets.UTF_16LE),
+                        "U+200B", "01234567\u200b89abcdef".getBytes(StandardCharsets.UTF_8))
+                .forEach((cause, content) -> {
+                    String message = assertThrows(IllegalArgumentException.class, () -> SharedKey.parse(content))
+                            .getMessage();
+                    assertTrue(message.contains(cause), message);
+                });
+    }
+
+    @Test
+    void printsNothingOfTheSecret() {
+        assertEquals("SharedKey[hidden]", KEY.toString());
+    }
+}
