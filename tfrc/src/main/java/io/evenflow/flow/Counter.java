@@ -1,7 +1,5 @@
 package io.evenflow.flow;
 
-
-
 /** What an end of a flow counts. Bytes are UDP payload, our header included. Later releases may add constants. */
 public enum Counter {
     /** Data packets that the kernel took from the sender. */

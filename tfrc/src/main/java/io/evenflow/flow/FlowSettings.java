@@ -1,11 +1,10 @@
 package io.evenflow.flow;
 
-import java.util.Optional;
-import org.jspecify.annotations.Nullable;
-
 import java.time.Duration;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * How one flow sends. Immutable: each {@code with} method checks its argument and returns a changed copy. The settings

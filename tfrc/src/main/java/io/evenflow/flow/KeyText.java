@@ -1,16 +1,16 @@
 package io.evenflow.flow;
 
 import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
+import java.text.Normalizer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.OptionalInt;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
-import java.nio.charset.CharacterCodingException;
-import java.nio.charset.Charset;
-import java.text.Normalizer;
 
 /** Finds the text in a key file, however an editor or a shell saved it. */
 final class KeyText {
@@ -57,7 +57,8 @@ final class KeyText {
 
     private static String decode(byte[] content) {
         Charset charset = MARKED.stream()
-                .filter(candidate -> startsWith(content, Character.toString(BYTE_ORDER_MARK).getBytes(candidate)))
+                .filter(candidate ->
+                        startsWith(content, Character.toString(BYTE_ORDER_MARK).getBytes(candidate)))
                 .findFirst()
                 .orElse(StandardCharsets.UTF_8);
         try {

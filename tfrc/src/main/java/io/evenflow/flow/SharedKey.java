@@ -2,9 +2,9 @@ package io.evenflow.flow;
 
 import io.evenflow.tfrc.wire.Hmac;
 import java.nio.charset.StandardCharsets;
+import java.security.MessageDigest;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
-import java.security.MessageDigest;
 
 /** A secret that both ends hold, by which they authenticate every control packet. Immutable. It encrypts nothing. */
 public final class SharedKey {
@@ -39,7 +39,11 @@ public final class SharedKey {
     /** Returns a 32-byte key for one purpose: the HMAC-SHA-256 of the purpose's name. It does not reveal the secret. */
     public byte[] derive(String purpose) {
         byte[] name = purpose.getBytes(StandardCharsets.UTF_8);
-        return new Hmac(secret).begin().update(new UnsafeBuffer(name), 0, name.length).finish().toBytes();
+        return new Hmac(secret)
+                .begin()
+                .update(new UnsafeBuffer(name), 0, name.length)
+                .finish()
+                .toBytes();
     }
 
     @Override

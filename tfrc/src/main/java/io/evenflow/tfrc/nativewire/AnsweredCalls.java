@@ -1,6 +1,5 @@
 package io.evenflow.tfrc.nativewire;
 
-
 /** The latest calls that a listener has answered, so that a late or replayed HELLO opens no flow. */
 final class AnsweredCalls {
     static final int CAPACITY = 4096;

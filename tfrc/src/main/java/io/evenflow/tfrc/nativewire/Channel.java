@@ -1,7 +1,5 @@
 package io.evenflow.tfrc.nativewire;
 
-
-
 import io.evenflow.tfrc.wire.Link;
 
 /** The control packets of one connection: it numbers those that leave, and knows which arrivals are stale. */

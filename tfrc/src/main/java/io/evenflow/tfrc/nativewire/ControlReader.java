@@ -1,7 +1,6 @@
 package io.evenflow.tfrc.nativewire;
 
 import io.evenflow.tfrc.wire.Hmac;
-
 import java.nio.charset.StandardCharsets;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;

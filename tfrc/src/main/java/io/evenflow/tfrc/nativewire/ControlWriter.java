@@ -1,7 +1,5 @@
 package io.evenflow.tfrc.nativewire;
 
-
-
 import io.evenflow.tfrc.wire.Outbox;
 import java.nio.charset.StandardCharsets;
 import org.agrona.concurrent.UnsafeBuffer;

@@ -3,6 +3,7 @@ package io.evenflow.tfrc.nativewire;
 import io.evenflow.tfrc.wire.Hmac;
 import java.util.random.RandomGenerator;
 import org.agrona.DirectBuffer;
+
 /** Makes and checks the cookies by which a peer proves its address: an issue time, and a tag that covers it. */
 final class Cookies {
     static final long LIFETIME_NS = 10_000_000_000L;
@@ -33,6 +34,10 @@ final class Cookies {
     }
 
     private Hmac sign(DirectBuffer peer, long connectionId, long issuedNs) {
-        return hmac.begin().update(peer, 0, peer.capacity()).update(connectionId).update(issuedNs).finish();
+        return hmac.begin()
+                .update(peer, 0, peer.capacity())
+                .update(connectionId)
+                .update(issuedNs)
+                .finish();
     }
 }

@@ -4,6 +4,7 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.control.Feedback;
 import io.evenflow.tfrc.wire.Measurements;
+
 /** Tells feedback that could be true from feedback that contradicts what was sent, or what was reported before. */
 final class FeedbackCheck {
     /** Forgives the rounding of a rate that was worked out from whole bytes and nanoseconds. */
@@ -11,8 +12,9 @@ final class FeedbackCheck {
 
     private static final long SECOND_NS = 1_000_000_000;
     private static final int CHECKPOINTS = 16;
-    /** A span's packets are sought this many spans back, and these few more allowed, for those that were overtaken. */
+    // Packets may be overtaken, so those of a span are sought some spans and a while back, and a few more allowed.
     private static final int SPANS_BACK = 4;
+    private static final long REORDERING_NS = 20_000_000;
 
     private static final int STRAGGLERS = 16;
 
@@ -52,12 +54,15 @@ final class FeedbackCheck {
 
     /** Returns whether a report is possible. If so, later ones are held to it. */
     boolean admit(long sequence, Feedback report) {
-        if (!echoIsPossible(sequence, report) || !rateIsPossible(sequence, report) || !lossIsPossible(sequence, report)) {
+        if (!echoIsPossible(sequence, report)
+                || !rateIsPossible(sequence, report)
+                || !lossIsPossible(sequence, report)) {
             return false;
         }
         echoedSequence = sequence;
         echoedSendNs = report.echoedSendNs;
-        if (checkpoints == 0 || report.arrivalNs - arrivalsNs[slot(checkpoints - 1)] >= report.spanNs / 2) {
+        double spacingNs = lookBackNs(report) * 2 / CHECKPOINTS;
+        if (checkpoints == 0 || (double) (report.arrivalNs - arrivalsNs[slot(checkpoints - 1)]) >= spacingNs) {
             arrivalsNs[slot(checkpoints)] = report.arrivalNs;
             sequences[slot(checkpoints++)] = sequence;
         }
@@ -83,10 +88,14 @@ final class FeedbackCheck {
             return false;
         }
         // The report was written no earlier than a round trip before it came.
-        double sinceNs = (double) (report.arrivalNs - report.rttSampleNs) - (double) report.spanNs * SPANS_BACK;
+        double sinceNs = (double) (report.arrivalNs - report.rttSampleNs) - lookBackNs(report);
         double packets = (double) (sequence - highestReportedBy(sinceNs) + STRAGGLERS);
         double mostBytes = Math.min(packets * datagramLength, (double) local.get(Counter.BYTES_SENT));
         return report.receiveRate * (double) report.spanNs / SECOND_NS <= mostBytes * ROUNDING;
+    }
+
+    private static double lookBackNs(Feedback report) {
+        return (double) report.spanNs * SPANS_BACK + REORDERING_NS;
     }
 
     /** Returns a sequence number that the receiver had passed by a time, or -1. */

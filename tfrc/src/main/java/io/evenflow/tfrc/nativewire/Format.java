@@ -1,7 +1,5 @@
 package io.evenflow.tfrc.nativewire;
 
-
-
 import java.nio.ByteOrder;
 
 /** The numbers that every packet's header uses. */

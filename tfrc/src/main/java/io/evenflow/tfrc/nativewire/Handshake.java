@@ -1,12 +1,9 @@
 package io.evenflow.tfrc.nativewire;
 
-
-
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.wire.HostClock;
-import org.jspecify.annotations.Nullable;
-
 import java.util.OptionalLong;
+import org.jspecify.annotations.Nullable;
 
 /** One end's part in opening a connection, and what it has learnt. */
 abstract sealed class Handshake permits Dialling, Accepting {
@@ -46,6 +43,4 @@ abstract sealed class Handshake permits Dialling, Accepting {
                 ? OptionalLong.of(peerClock.epochOffsetNs() - clock.epochOffsetNs())
                 : OptionalLong.empty();
     }
-
-    
 }

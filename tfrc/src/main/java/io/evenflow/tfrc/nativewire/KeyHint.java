@@ -1,6 +1,7 @@
 package io.evenflow.tfrc.nativewire;
 
 import java.nio.charset.StandardCharsets;
+
 /** What a listener says, unsigned, to a HELLO that is not authentic. Each keeps the REFUSE shorter than any HELLO. */
 @SuppressWarnings("ImmutableEnumChecker") // The bytes never change. They are kept so that a flood allocates nothing.
 enum KeyHint {

@@ -1,7 +1,5 @@
 package io.evenflow.tfrc.nativewire;
 
-
-
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.wire.Connection;

@@ -1,7 +1,5 @@
 package io.evenflow.tfrc.nativewire;
 
-import java.util.random.RandomGenerator;
-
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
@@ -14,6 +12,7 @@ import io.evenflow.tfrc.wire.Measurements;
 import io.evenflow.tfrc.wire.Outbox;
 import io.evenflow.tfrc.wire.ReceivingConnection;
 import io.evenflow.tfrc.wire.SendingConnection;
+import java.util.random.RandomGenerator;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -106,8 +105,6 @@ final class NativeDoorman implements Doorman {
     private void sendRefusal(String reason) {
         reply(Format.REFUSE).text(reason).send();
     }
-
-    
 
     /** The HELLO that the reader still holds, since a call is answered before the next datagram. */
     private final class ProvenCall implements Call {

@@ -1,7 +1,5 @@
 package io.evenflow.tfrc.nativewire;
 
-
-
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
@@ -16,7 +14,6 @@ import org.agrona.UnsafeApi;
 
 /** The sending end: it stamps data, and passes on the feedback that could be true. */
 final class NativeSender extends NativeConnection implements SendingConnection {
-    
 
     private final FeedbackSink sink;
     private final Feedback feedback = new Feedback();
@@ -108,8 +105,6 @@ final class NativeSender extends NativeConnection implements SendingConnection {
         }
         return true;
     }
-
-    
 
     @Override
     long senderRttNs() {

@@ -1,9 +1,5 @@
 package io.evenflow.tfrc.nativewire;
 
-
-
-
-
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.tfrc.wire.Doorman;

@@ -1,7 +1,5 @@
 package io.evenflow.tfrc.nativewire;
 
-
-
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.SharedKey;
 import io.evenflow.tfrc.wire.Hmac;
@@ -9,6 +7,7 @@ import java.util.Optional;
 import java.util.random.RandomGenerator;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
+
 /**
  * Signs and checks the trailer of control packets at one end. The tag covers the direction, the whole packet with the
  * dialler's random connection ID, and the listener's random nonce, so a packet is good in one session and one way.
@@ -18,7 +17,6 @@ final class Seal {
     static final int NONCE_LENGTH = 16;
     static final int TAG_LENGTH = 16;
     static final int TRAILER_LENGTH = NONCE_LENGTH + TAG_LENGTH;
-    
 
     private static final String PURPOSE = "evenflow native wire 1";
     private static final long FROM_DIALLER = 1;

@@ -1,13 +1,13 @@
 package io.evenflow.tfrc.wire;
 
 import java.nio.ByteOrder;
+import java.security.DigestException;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
 import java.util.Arrays;
 import java.util.Objects;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
-import java.security.DigestException;
-import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 
 /**
  * HMAC-SHA-256 (RFC 2104) under one key, for one thread: {@link #begin}, any updates, then {@link #finish}. It is spelt

@@ -1,7 +1,5 @@
 package io.evenflow.tfrc.wire;
 
-
-
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 

@@ -1,7 +1,5 @@
 package io.evenflow.tfrc.nativewire;
 
-
-
 import static io.evenflow.tfrc.nativewire.VirtualPath.ADDRESS;
 import static io.evenflow.tfrc.nativewire.VirtualPath.MS;
 import static io.evenflow.tfrc.nativewire.VirtualPath.SECOND;

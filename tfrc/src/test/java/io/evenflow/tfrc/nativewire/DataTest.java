@@ -1,7 +1,5 @@
 package io.evenflow.tfrc.nativewire;
 
-
-
 import static io.evenflow.tfrc.nativewire.VirtualPath.DELAY;
 import static io.evenflow.tfrc.nativewire.VirtualPath.DELIVER;
 import static io.evenflow.tfrc.nativewire.VirtualPath.DROP;

@@ -1,7 +1,5 @@
 package io.evenflow.tfrc.nativewire;
 
-import java.util.stream.Collectors;
-
 import static io.evenflow.tfrc.nativewire.VirtualPath.ADDRESS;
 import static io.evenflow.tfrc.nativewire.VirtualPath.DELAY;
 import static io.evenflow.tfrc.nativewire.VirtualPath.DELIVER;
@@ -25,6 +23,7 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.Objects;
 import java.util.Set;
+import java.util.stream.Collectors;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -97,7 +96,10 @@ class HandshakeTest {
                 .withEcn(true)
                 .withMaxBitsPerSecond(400_000_000_000L)
                 .withDatagramLength(8972)
-                .withMaxBurst(9).withPacketLimit(1L << 40).withDscp(46).withSynchronizedClocks(true)
+                .withMaxBurst(9)
+                .withPacketLimit(1L << 40)
+                .withDscp(46)
+                .withSynchronizedClocks(true)
                 .withGso(false)
                 .withGro(false)
                 .withSocketBuffer(12345)

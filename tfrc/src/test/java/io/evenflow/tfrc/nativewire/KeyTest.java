@@ -1,32 +1,32 @@
 package io.evenflow.tfrc.nativewire;
 
+import static io.evenflow.tfrc.nativewire.VirtualPath.ADDRESS;
+import static io.evenflow.tfrc.nativewire.VirtualPath.DELIVER;
+import static io.evenflow.tfrc.nativewire.VirtualPath.DROP;
+import static io.evenflow.tfrc.nativewire.VirtualPath.MS;
+import static io.evenflow.tfrc.nativewire.VirtualPath.SECOND;
+import static org.junit.jupiter.api.Assertions.assertArrayEquals;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertNull;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.SharedKey;
 import io.evenflow.tfrc.wire.Connection;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
+import java.security.GeneralSecurityException;
 import java.util.Arrays;
 import java.util.List;
+import javax.crypto.Mac;
+import javax.crypto.spec.SecretKeySpec;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.junit.jupiter.api.Assertions.assertArrayEquals;
-import static org.junit.jupiter.api.Assertions.assertEquals;
-import static org.junit.jupiter.api.Assertions.assertNull;
-import static org.junit.jupiter.api.Assertions.assertTrue;
-import static io.evenflow.tfrc.nativewire.VirtualPath.ADDRESS;
-import static io.evenflow.tfrc.nativewire.VirtualPath.DELIVER;
-import static io.evenflow.tfrc.nativewire.VirtualPath.DROP;
-import static io.evenflow.tfrc.nativewire.VirtualPath.MS;
-import static io.evenflow.tfrc.nativewire.VirtualPath.SECOND;
-
-import java.security.GeneralSecurityException;
-import javax.crypto.Mac;
-import javax.crypto.spec.SecretKeySpec;
 
 class KeyTest {
     private static final byte[] SECRET = "0123456789abcdef".getBytes(StandardCharsets.UTF_8);
@@ -54,7 +54,8 @@ class KeyTest {
         for (VirtualPath.Packet packet : control(run)) {
             byte[] bytes = packet.bytes();
             int signed = bytes.length - 16;
-            ByteBuffer message = ByteBuffer.allocate(8 + signed).putLong(packet.from().equals(run.dialler) ? 1 : 2);
+            ByteBuffer message =
+                    ByteBuffer.allocate(8 + signed).putLong(packet.from().equals(run.dialler) ? 1 : 2);
             byte[] tag = hmac(key, message.put(bytes, 0, signed).array());
             assertEquals(1, bytes[2]);
             assertArrayEquals(Arrays.copyOf(tag, 16), Arrays.copyOfRange(bytes, signed, bytes.length));

@@ -1,7 +1,5 @@
 package io.evenflow.tfrc.nativewire;
 
-
-
 import static io.evenflow.tfrc.nativewire.VirtualPath.ADDRESS;
 import static io.evenflow.tfrc.nativewire.VirtualPath.MS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
@@ -34,7 +32,8 @@ class LayoutTest {
     private static final String ID = words(new SplittableRandom(2).nextLong());
     private static final String SETTINGS = "0136 0001" + words(1) + "0002" + words(0) + "0003" + words(1400)
             + "0004" + words(0) + "0005" + words(1) + "0006" + words(1) + "0007" + words(0) + "0008" + words(0)
-            + "0009" + words(0) + "000a" + words(1000 * MS) + "000b" + words(0) + "000c" + words(0) + "000d" + words(0) + "000e" + words(0) + "0100" + words(MS) + "0101"
+            + "0009" + words(0) + "000a" + words(1000 * MS) + "000b" + words(0) + "000c" + words(0) + "000d" + words(0)
+            + "000e" + words(0) + "0100" + words(MS) + "0101"
             + words(MS)
             + "0102" + words(20 * MS) + "0103" + words(MS) + "0104" + words(0) + "0105" + words(120_000 * MS) + "0106"
             + words(0) + "0107" + words(0) + "0108" + words(8) + "0109" + words(1) + "010a" + words(0)

@@ -1,5 +1,11 @@
 package io.evenflow.tfrc.nativewire;
 
+import static io.evenflow.tfrc.nativewire.VirtualPath.DELIVER;
+import static io.evenflow.tfrc.nativewire.VirtualPath.DROP;
+import static io.evenflow.tfrc.nativewire.VirtualPath.MS;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.TfrcSettings;
@@ -12,11 +18,6 @@ import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
-import static org.junit.jupiter.api.Assertions.assertEquals;
-import static org.junit.jupiter.api.Assertions.assertTrue;
-import static io.evenflow.tfrc.nativewire.VirtualPath.DELIVER;
-import static io.evenflow.tfrc.nativewire.VirtualPath.DROP;
-import static io.evenflow.tfrc.nativewire.VirtualPath.MS;
 
 /** Feeds a real controller, which has had a second of 1% loss, the next report with one lie in it. */
 class LyingFeedbackTest implements FeedbackSink {

@@ -1,13 +1,12 @@
 package io.evenflow.tfrc.nativewire;
 
-import io.evenflow.flow.SharedKey;
-
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.SharedKey;
 import io.evenflow.tfrc.control.Feedback;
 import io.evenflow.tfrc.wire.Call;
 import io.evenflow.tfrc.wire.Connection;

@@ -1,15 +1,16 @@
 package io.evenflow.tfrc.wire;
 
+import static org.junit.jupiter.api.Assertions.assertArrayEquals;
+
 import java.nio.ByteBuffer;
+import java.security.GeneralSecurityException;
 import java.util.Arrays;
 import java.util.SplittableRandom;
+import javax.crypto.Mac;
+import javax.crypto.spec.SecretKeySpec;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.junit.jupiter.api.Assertions.assertArrayEquals;
-import java.security.GeneralSecurityException;
-import javax.crypto.Mac;
-import javax.crypto.spec.SecretKeySpec;
 
 class HmacTest {
     @ParameterizedTest
@@ -24,7 +25,10 @@ class HmacTest {
         for (int length = 0; length <= 1200; length++) {
             mac.update(ByteBuffer.allocate(8).putLong(length).array());
             mac.update(bytes, 3, length);
-            hmac.begin().update(length).update(new UnsafeBuffer(bytes), 3, length).finish();
+            hmac.begin()
+                    .update(length)
+                    .update(new UnsafeBuffer(bytes), 3, length)
+                    .finish();
             assertArrayEquals(mac.doFinal(), hmac.toBytes());
         }
     }

@@ -1,0 +1,88 @@
+package io.evenflow.tfrc.nativewire;
+
+import static io.evenflow.tfrc.nativewire.VirtualPath.MS;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertNull;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import io.evenflow.tfrc.wire.Call;
+import io.evenflow.tfrc.wire.Connection;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
+
+/**
+ * Gives the doorman and both ends, at any moment of a flow's life, a damaged copy of any packet of that flow. Starting
+ * from real packets reaches the settings, feedback and report parsers at once. Nothing may throw or keep an end from
+ * closing, and with a key no damaged control packet may be taken.
+ *
+ * <p>The input is a byte each for the kind of flow, the moment, the packet and its change in length, and then the
+ * damage: pairs of an offset and the bits to flip.
+ */
+public final class NativeWireFuzzer {
+    private static final int STEPS = 64;
+    private static final List<List<VirtualPath.Packet>> REAL = IntStream.range(0, 8)
+            .mapToObj(kind -> live(kind, STEPS, path -> {}).log)
+            .toList();
+
+    private NativeWireFuzzer() {}
+
+    public static void fuzzerTestOneInput(byte[] input) {
+        if (input.length < 4) {
+            return;
+        }
+        int kind = input[0] & 7;
+        byte[] real =
+                REAL.get(kind).get((input[2] & 0xFF) % REAL.get(kind).size()).bytes();
+        byte[] bytes = Arrays.copyOf(real, Math.max(1, real.length + input[3]));
+        for (int i = 4, offset = 0; i + 1 < input.length; i += 2) {
+            offset = (offset + (input[i] & 0xFF)) % bytes.length;
+            bytes[offset] ^= input[i + 1];
+        }
+        live(kind, input[1] & (STEPS - 1), path -> {
+            long feedbacks = path.sender.feedbacks;
+            Call call = path.knock(bytes, VirtualPath.ADDRESS);
+            for (VirtualPath.End end : List.of(path.dialler, path.listener)) {
+                if (end.connection != null) {
+                    end.take(bytes);
+                    end.take(input);
+                }
+            }
+            if (path.settings.key().isPresent() && !Arrays.equals(bytes, real)) {
+                assertNull(call);
+                assertEquals(feedbacks, path.sender.feedbacks);
+            }
+        });
+    }
+
+    /** Dials, sends and closes in steps, with an interruption before one of them. */
+    private static VirtualPath live(int kind, int moment, Consumer<VirtualPath> interruption) {
+        VirtualPath path = new VirtualPath((kind & 1) == 0);
+        path.delayNs = 2 * MS;
+        if ((kind & 2) != 0) {
+            path.keyed(KeyTest.KEY);
+        }
+        path.refusal = kind == 4 ? "refused" : null;
+        path.dial();
+        for (int step = 0; step < STEPS; step++) {
+            if (step == moment) {
+                interruption.accept(path);
+            }
+            if (step == 40 && kind > 4) {
+                path.dialler.connection().abort("aborted", path.nowNs);
+            } else if (step == 40) {
+                path.dialler.connection().close(path.nowNs);
+            }
+            if (path.sender.connection != null && path.sending().state() == Connection.State.OPEN) {
+                path.send(1, step < 15);
+            } else {
+                path.run(MS);
+            }
+        }
+        path.run(45 * VirtualPath.SECOND);
+        assertEquals(Connection.State.CLOSED, path.dialler.connection().state());
+        assertTrue(path.listener.connection == null || path.isIn(Connection.State.CLOSED));
+        return path;
+    }
+}
