@@ -4,11 +4,14 @@ import io.evenflow.EngineSettings;
 import io.evenflow.tools.run.Addresses;
 import io.evenflow.tools.run.Client;
 import io.evenflow.tools.run.Console;
+import io.evenflow.tools.run.Family;
+import io.evenflow.tools.run.Output;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "client", description = "Send to a server, and report rate, loss, RTT and pacing.")
+@Command(name = "client", description = "Test the path to a server, and report rate, loss, latency and pacing.")
 final class ClientCommand extends Subcommand {
     @Parameters(paramLabel = "HOST", description = "The server's name, or its IPv4 or IPv6 address.")
     String host;
@@ -16,8 +19,20 @@ final class ClientCommand extends Subcommand {
     @Mixin
     PortOption port;
 
+    @Option(
+            names = {"-B", "--bind"},
+            paramLabel = "ADDR",
+            description = "Dial from this local address.")
+    String bind = "";
+
+    @Mixin
+    FamilyOptions families;
+
     @Mixin
     TestOptions test;
+
+    @Mixin
+    OutputOptions outputs;
 
     @Mixin
     EngineOptions engine;
@@ -29,6 +44,11 @@ final class ClientCommand extends Subcommand {
         }
         Client client = test.client(reporting.interval());
         EngineSettings settings = engine.settings(console);
-        return () -> client.run(settings, Addresses.resolve(host, port.number), console);
+        Family family = families.family();
+        Output output = outputs.output();
+        return () -> {
+            console.open(output);
+            return client.run(settings, Addresses.remote(host, port.number, family, bind), console);
+        };
     }
 }

@@ -4,6 +4,7 @@ import io.evenflow.EngineSettings;
 import io.evenflow.tools.run.Client;
 import io.evenflow.tools.run.Console;
 import io.evenflow.tools.run.Demo;
+import io.evenflow.tools.run.Output;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -21,6 +22,9 @@ final class DemoCommand extends Subcommand {
     TestOptions test;
 
     @Mixin
+    OutputOptions outputs;
+
+    @Mixin
     EngineOptions engine;
 
     static final class Defaults implements IDefaultValueProvider {
@@ -36,6 +40,10 @@ final class DemoCommand extends Subcommand {
     Job prepare(Console console) {
         Client client = test.client(reporting.interval());
         EngineSettings settings = engine.settings(console);
-        return () -> Demo.run(settings, client, console);
+        Output output = outputs.output();
+        return () -> {
+            console.open(output);
+            return Demo.run(settings, client, console);
+        };
     }
 }

@@ -45,14 +45,25 @@ final class FlowOptions {
     @Option(names = "--no-gro", description = "Receive without receive offload.")
     boolean noGro;
 
+    @Option(
+            names = "--dscp",
+            paramLabel = "DSCP",
+            converter = Units.Dscp.class,
+            description = "Mark the data with this code point: 0 to 63, or a name such as EF, AF41 or CS1.")
+    int dscp;
+
+    @Mixin
+    KeyOption key;
+
     FlowSettings settings() {
-        FlowSettings settings = control.apply(FlowSettings.defaults());
+        FlowSettings settings = key.apply(control.apply(FlowSettings.defaults()));
         if (settings.congestionControl() == CongestionControl.NONE && bitsPerSecond == null) {
             throw new IllegalArgumentException("--cc none needs -b: a rate, or 0 for unpaced");
         }
         return settings.withMaxBitsPerSecond(bitsPerSecond == null ? 0 : bitsPerSecond)
                 .withDatagramLength(length)
                 .withMaxBurst(maxBurst)
+                .withDscp(dscp)
                 .withSocketBuffer(socketBuffer)
                 .withGso(!noGso)
                 .withGro(!noGro);

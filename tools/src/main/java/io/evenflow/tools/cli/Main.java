@@ -25,6 +25,7 @@ import picocli.CommandLine.ScopeType;
             ServerCommand.class,
             ClientCommand.class,
             SimCommand.class,
+            CompletionCommand.class,
             ReportCommand.class,
             DoctorCommand.class
         },

@@ -1,14 +1,19 @@
 package io.evenflow.tools.cli;
 
 import io.evenflow.EngineSettings;
+import io.evenflow.flow.FlowSettings;
 import io.evenflow.tools.run.Addresses;
 import io.evenflow.tools.run.Console;
+import io.evenflow.tools.run.Family;
+import io.evenflow.tools.run.Limits;
+import io.evenflow.tools.run.Output;
 import io.evenflow.tools.run.Server;
+import java.time.Duration;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-@Command(name = "server", description = "Receive the tests of any number of clients.")
+@Command(name = "server", description = "Serve the tests of many clients at once.")
 final class ServerCommand extends Subcommand {
     @Option(
             names = {"-B", "--bind"},
@@ -24,13 +29,59 @@ final class ServerCommand extends Subcommand {
             description = "Serve one test, then exit.")
     boolean oneOff;
 
+    @Option(
+            names = "--max-clients",
+            paramLabel = "N",
+            description =
+                    "The most streams at once; a client with -P counts once for each (default: ${DEFAULT-VALUE}).")
+    int maxClients = 256;
+
+    @Option(
+            names = "--max-rate",
+            paramLabel = "RATE",
+            converter = Units.Rate.class,
+            description = "The most that all streams may use together. One with no -b is capped at what is left.")
+    long maxRate;
+
+    @Option(names = "--max-duration", paramLabel = "SECONDS", description = "The longest test, its -O included.")
+    Duration maxDuration = Duration.ZERO;
+
+    @Option(
+            names = "--allow-no-cc",
+            description = "Send without congestion control if a client asks, with -R --cc none.")
+    boolean allowNoControl;
+
+    @Mixin
+    FamilyOptions families;
+
+    @Mixin
+    KeyOption key;
+
+    @Mixin
+    OutputOptions outputs;
+
     @Mixin
     EngineOptions engine;
 
     @Override
     Job prepare(Console console) {
-        Server server = new Server(console, reporting.interval(), oneOff);
+        Output output = outputs.output();
+        if (output.hasFiles() && !oneOff) {
+            throw new IllegalArgumentException("--hlog and --html hold one test, so a server needs -1 for them");
+        }
+        // Any limit may become a flow's setting, so it must be a valid one.
+        FlowSettings.defaults()
+                .withMaxBitsPerSecond(maxRate)
+                .withDuration(maxDuration)
+                .validate();
+        Family family = families.family();
+        Limits limits = new Limits(maxClients, maxRate, maxDuration, allowNoControl);
+        Server server = new Server(console, reporting.interval(), oneOff, limits, family);
         EngineSettings settings = engine.settings(console);
-        return () -> server.run(settings, Addresses.resolve(bind, port.number));
+        FlowSettings keyed = key.apply(FlowSettings.defaults());
+        return () -> {
+            console.open(output);
+            return server.run(settings, Addresses.local(bind, port.number, family), keyed);
+        };
     }
 }

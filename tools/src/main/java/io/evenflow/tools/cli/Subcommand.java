@@ -43,7 +43,7 @@ abstract class Subcommand implements Callable<Integer> {
             throw new ParameterException(spec.commandLine(), String.valueOf(e.getMessage()), e);
         }
         try {
-            return job.run() ? ExitCode.OK : ExitCode.SOFTWARE;
+            return job.run() && console.filesAreWhole() ? ExitCode.OK : ExitCode.SOFTWARE;
         } catch (EvenflowException | UncheckedIOException e) {
             console.report().end(Result.failure(String.valueOf(e.getMessage())));
         } catch (InterruptedException e) {

@@ -33,12 +33,40 @@ final class Units {
         }
     }
 
+    /** Bytes or packets, of a whole test. */
+    static final class Amount implements ITypeConverter<Long> {
+        @Override
+        public Long convert(String text) {
+            return binary(text, Long.MAX_VALUE);
+        }
+    }
+
     /** Bytes, of something held in memory. */
     static final class Size implements ITypeConverter<Integer> {
         @Override
         public Integer convert(String text) {
-            Matcher parts = match(SIZE, text, "a size such as 1400 or 8K");
-            return (int) whole(parts, power(1024, parts.group(2)), Integer.MAX_VALUE);
+            return (int) binary(text, Integer.MAX_VALUE);
+        }
+    }
+
+    /** A differentiated services code point, by number or by name. */
+    static final class Dscp implements ITypeConverter<Integer> {
+        private static final Pattern FORM =
+                Pattern.compile("0x[0-3]?\\p{XDigit}|[0-5]?\\d|6[0-3]|cs[0-7]|af[1-4][1-3]|ef|va|le");
+
+        @Override
+        public Integer convert(String text) {
+            String name = match(FORM, text, "a DSCP from 0 to 63, or a name such as EF, AF41 or CS1")
+                    .group();
+            return switch (name.replaceAll("^(0x|cs|af).*", "$1")) {
+                case "0x" -> Integer.decode(name);
+                case "cs" -> 8 * (name.charAt(2) - '0');
+                case "af" -> 8 * (name.charAt(2) - '0') + 2 * (name.charAt(3) - '0');
+                case "ef" -> 46;
+                case "va" -> 44;
+                case "le" -> 1;
+                default -> Integer.valueOf(name);
+            };
         }
     }
 
@@ -73,6 +101,11 @@ final class Units {
                 .findFirst()
                 .orElseThrow(() -> new TypeConversionException("'" + text + "' is not one of "
                         + Arrays.stream(constants).map(Object::toString).collect(Collectors.joining(", "))));
+    }
+
+    private static long binary(String text, long max) {
+        Matcher parts = match(SIZE, text, "a size such as 1400 or 8K");
+        return whole(parts, power(1024, parts.group(2)), max);
     }
 
     private static Matcher match(Pattern pattern, String text, String expected) {

@@ -14,15 +14,18 @@ import java.io.UncheckedIOException;
 /** One JSON document, written whole when the test ends, so that tests which share an output never interleave. */
 public final class JsonReport implements Report {
     private static final int FORMAT_VERSION = 1;
-    private static final JsonFactory JSON =
+    static final JsonFactory JSON =
             JsonFactory.builder().disable(StreamWriteFeature.AUTO_CLOSE_TARGET).build();
 
     private final PrintWriter out;
     private final Spool intervals = new Spool();
 
-    /** Makes one for one test. */
-    public JsonReport(PrintWriter out) {
+    private final String title;
+
+    /** Makes one for one test. The title may be empty. */
+    public JsonReport(PrintWriter out, String title) {
         this.out = out;
+        this.title = title;
     }
 
     @Override
@@ -44,11 +47,17 @@ public final class JsonReport implements Report {
 
     @Override
     public void end(Result result) {
+        end(result, out);
+    }
+
+    /** Ends the report, with the document going elsewhere than to its own output. */
+    public void end(Result result, PrintWriter to) {
         try (intervals;
-                JsonGenerator json = generator(out)) {
+                JsonGenerator json = generator(to)) {
             JsonSections sections = new JsonSections(json);
             json.writeStartObject();
             json.writeNumberField("format_version", FORMAT_VERSION);
+            sections.title(title);
             json.writeFieldName("start");
             sections.start(result.setup());
             json.writeArrayFieldStart("intervals");

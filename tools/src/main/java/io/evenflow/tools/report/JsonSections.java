@@ -9,6 +9,8 @@ import java.math.BigDecimal;
 import java.net.InetSocketAddress;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
+import java.util.List;
+import org.HdrHistogram.Histogram;
 import org.jspecify.annotations.Nullable;
 
 /** The start, an interval and the end of a test, each as one JSON object in the shape of iperf3's UDP result. */
@@ -17,6 +19,12 @@ final class JsonSections {
 
     JsonSections(JsonGenerator json) {
         this.json = json;
+    }
+
+    void title(String title) throws IOException {
+        if (!title.isEmpty()) {
+            json.writeStringField("title", title);
+        }
     }
 
     void start(@Nullable Setup setup) throws IOException {
@@ -68,6 +76,8 @@ final class JsonSections {
         seconds("interval", setup.interval().toNanos());
         json.writeNumberField("reverse", setup.role().dialled() == setup.role().sends() ? 0 : 1);
         json.writeNumberField("target_bitrate", settings.maxBitsPerSecond());
+        json.writeNumberField("blocks", settings.packetLimit());
+        json.writeNumberField("tos", settings.dscp() << 2);
         json.writeEndObject();
     }
 
@@ -96,25 +106,32 @@ final class JsonSections {
         for (Interval stream : interval.each()) {
             json.writeStartObject();
             json.writeNumberField("socket", ++socket);
-            intervalFields(stream);
+            intervalFields(stream, interval.sending());
             json.writeEndObject();
         }
         json.writeEndArray();
         json.writeObjectFieldStart("sum");
-        intervalFields(interval);
+        intervalFields(interval, interval.sending());
         json.writeEndObject();
+        boolean peerSends = !interval.sending();
+        if (interval.has(peerSends)) {
+            json.writeObjectFieldStart(peerSends ? "sum_sent" : "sum_received");
+            intervalFields(interval, peerSends);
+            json.writeEndObject();
+        }
         Tally tally = interval.tally();
         json.writeObjectFieldStart("tfrc");
         json.writeNumberField("allowed_bits_per_second", Math.round(tally.allowedBitsPerSecond()));
         json.writeNumberField("loss_event_rate", tally.lossEventRate());
         microseconds("rtt_us", Math.round(tally.rttNs()));
         json.writeEndObject();
+        latencies(tally, false);
         json.writeEndObject();
     }
 
-    private void intervalFields(Interval interval) throws IOException {
-        transfer(interval.transfer(), interval.omitted(), interval.sending());
-        if (!interval.sending()) {
+    private void intervalFields(Interval interval, boolean sender) throws IOException {
+        transfer(interval.transfer(sender), interval.omitted(), sender);
+        if (!sender) {
             loss(interval.loss());
         }
     }
@@ -133,7 +150,7 @@ final class JsonSections {
             if (tally.hasReceiver()) {
                 sum("sum_received", result, false);
             }
-            latencies(tally);
+            latencies(tally, true);
             counters(tally);
         }
         json.writeEndObject();
@@ -167,16 +184,16 @@ final class JsonSections {
         }
     }
 
-    private void latencies(Tally tally) throws IOException {
+    private void latencies(Tally tally, boolean curves) throws IOException {
         json.writeObjectFieldStart("pacing_error_us");
-        percentiles(tally.percentiles(Latency.PACING_ERROR));
+        latency(tally.histogram(Latency.PACING_ERROR), curves);
         json.writeEndObject();
         json.writeObjectFieldStart("rtt_us");
-        percentiles(tally.percentiles(Latency.RTT));
+        latency(tally.histogram(Latency.RTT), curves);
         json.writeEndObject();
         Latency delay = tally.oneWayDelay();
         json.writeObjectFieldStart("one_way_delay_us");
-        percentiles(tally.percentiles(delay));
+        latency(tally.histogram(delay), curves);
         json.writeBooleanField("above_minimum", delay == Latency.DELAY_ABOVE_MINIMUM);
         json.writeEndObject();
     }
@@ -208,6 +225,18 @@ final class JsonSections {
         decimal("jitter_ms", BigDecimal.valueOf(Math.round(loss.jitterNs()), 6));
     }
 
+    private void latency(Histogram samples, boolean curve) throws IOException {
+        percentiles(Percentiles.of(samples));
+        if (curve) {
+            json.writeArrayFieldStart("curve");
+            for (double percentile : samples.getTotalCount() == 0 ? List.<Double>of() : Percentiles.CURVE) {
+                BigDecimal us = BigDecimal.valueOf(samples.getValueAtPercentile(percentile), 3);
+                json.writeRawValue("[" + plain(BigDecimal.valueOf(percentile)) + ", " + plain(us) + "]");
+            }
+            json.writeEndArray();
+        }
+    }
+
     private void percentiles(Percentiles points) throws IOException {
         microseconds("p50", points.p50Ns());
         microseconds("p90", points.p90Ns());
@@ -225,9 +254,13 @@ final class JsonSections {
         decimal(key, BigDecimal.valueOf(ns, 3));
     }
 
-    /** Without an exponent, which shell scripts cannot compare. */
     private void decimal(String key, BigDecimal value) throws IOException {
         json.writeFieldName(key);
-        json.writeNumber(value.stripTrailingZeros().toPlainString());
+        json.writeNumber(plain(value));
+    }
+
+    /** Without an exponent, which shell scripts cannot compare. */
+    private static String plain(BigDecimal value) {
+        return value.stripTrailingZeros().toPlainString();
     }
 }

@@ -2,17 +2,20 @@ package io.evenflow.tools.report;
 
 import io.evenflow.IoMode;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.FlowStats;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.OptionalInt;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a test runs with: what is really in use, rather than what was asked for.
  *
  * @param role this end's part
  * @param began when the flow opened
+ * @param settings those of each stream, except that the packet limit is that of all together
  * @param interval the time between live reports, or zero for none
  * @param streams this end's socket for each stream; at least one
  */
@@ -27,10 +30,10 @@ public record Setup(
 
     /** An end's part in a test. */
     public record Role(boolean dialled, boolean sends) {
-        /** A client that sends. */
-        public static final Role SENDING_CLIENT = new Role(true, true);
-        /** A server that receives. */
-        public static final Role RECEIVING_SERVER = new Role(false, false);
+        /** Puts this end's figures and the other's in their places. */
+        public Tally.Ends ends(FlowStats local, @Nullable FlowStats peer) {
+            return sends ? new Tally.Ends(local, peer) : new Tally.Ends(peer, local);
+        }
     }
 
     /** One stream's addresses and offloads, and the socket buffer that this end was granted. */

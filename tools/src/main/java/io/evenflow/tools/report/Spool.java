@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Lines kept for later. Beyond a bound they move to a temporary file, so that a long test needs no more memory. */
 final class Spool implements Closeable {
-    private static final int MAX_HELD_CHARS = 128 * 1024;
+    private static final int MAX_HELD_CHARS = 16 * 1024;
 
     /** Takes the lines back. */
     interface LineSink {

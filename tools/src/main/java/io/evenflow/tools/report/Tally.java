@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.function.ToDoubleFunction;
 import java.util.function.ToLongFunction;
 import java.util.stream.Stream;
+import org.HdrHistogram.Histogram;
 import org.jspecify.annotations.Nullable;
 
 /** The statistics of any number of streams, added up by end, whichever end is local. */
@@ -68,20 +69,28 @@ public record Tally(List<Ends> streams) {
         return mean(receivers(), Gauge.JITTER_NS);
     }
 
-    Percentiles percentiles(Latency latency) {
-        return Stream.concat(senders(), receivers())
+    static boolean isKeptBySender(Latency latency) {
+        return latency == Latency.PACING_ERROR || latency == Latency.RTT;
+    }
+
+    /** Returns the samples of all streams, as a copy that the caller may change. */
+    Histogram histogram(Latency latency) {
+        return (isKeptBySender(latency) ? senders() : receivers())
                 .map(stats -> stats.histogram(latency))
                 .reduce((sum, next) -> {
                     sum.add(next);
                     return sum;
                 })
-                .map(Percentiles::of)
-                .orElse(Percentiles.EMPTY);
+                .orElseGet(() -> new Histogram(0));
+    }
+
+    Percentiles percentiles(Latency latency) {
+        return Percentiles.of(histogram(latency));
     }
 
     /** Returns the kind of one-way delay that the receiver could measure. */
     Latency oneWayDelay() {
-        boolean relative = percentiles(Latency.DELAY_ABOVE_MINIMUM).count() > 0;
+        boolean relative = histogram(Latency.DELAY_ABOVE_MINIMUM).getTotalCount() > 0;
         return relative ? Latency.DELAY_ABOVE_MINIMUM : Latency.ONE_WAY_DELAY;
     }
 

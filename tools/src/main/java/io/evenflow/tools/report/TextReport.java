@@ -5,6 +5,7 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Latency;
 import java.io.PrintWriter;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Locale;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
@@ -12,12 +13,12 @@ import java.util.stream.Stream;
 
 /** A live line for each interval, and a summary, for people. */
 public final class TextReport implements Report {
-    private static final String TRANSFER_COLUMNS = "%15s %11s %14s %11s";
-    private static final String DETAIL_COLUMNS = " %14s %11s %10s";
+
     private static final String LATENCY_COLUMNS = "%-19s %9s %9s %9s %9s %9s";
 
     private final PrintWriter out;
     private final String prefix;
+    private List<Column> shown = List.of();
 
     /** Makes one whose every line starts with a prefix, which tells apart the tests that share an output. */
     public TextReport(PrintWriter out, String prefix) {
@@ -32,43 +33,21 @@ public final class TextReport implements Report {
         boolean sends = setup.role().sends();
         line((sends ? "Sending to " : "Receiving from ")
                 + Words.address(setup.path().remote()) + ": "
+                + (setup.streams().size() > 1 ? setup.streams().size() + " streams, each with " : "")
                 + settings.datagramLength() + "-byte datagrams, cc " + settings.congestionControl() + ", "
                 + (cap == 0 ? "no cap" : "cap " + Words.rate((double) cap)));
+        shown = Column.of(setup.role());
         if (!setup.interval().isZero()) {
-            line(columns(TRANSFER_COLUMNS, "seconds", "transfer", "rate", "packets")
-                    + (sends
-                            ? columns(DETAIL_COLUMNS, "allowed", "loss events", "RTT")
-                            : columns(DETAIL_COLUMNS, "lost", "loss", "jitter")));
+            line(shown.stream().map(Column::heading).collect(Collectors.joining(" ")));
         }
         out.flush();
     }
 
     @Override
     public void interval(Interval interval) {
-        Transfer transfer = interval.transfer();
-        String span = String.format(Locale.ROOT, "%.2f-%.2f", transfer.startNs() / 1e9, transfer.endNs() / 1e9);
-        line(columns(
-                        TRANSFER_COLUMNS,
-                        span,
-                        Words.size(transfer.bytes()),
-                        Words.rate(transfer.bitsPerSecond()),
-                        transfer.packets())
-                + (interval.sending() ? control(interval.tally()) : reception(interval.loss()))
+        line(shown.stream().map(column -> column.cell(interval)).collect(Collectors.joining(" "))
                 + (interval.omitted() ? "  (omitted)" : ""));
         out.flush();
-    }
-
-    private static String control(Tally tally) {
-        double allowed = tally.allowedBitsPerSecond();
-        return columns(
-                DETAIL_COLUMNS,
-                allowed == 0 ? "-" : Words.rate(allowed),
-                String.format(Locale.ROOT, tally.lossEventRate() == 0 ? "%.0f" : "%.2e", tally.lossEventRate()),
-                Words.time(tally.rttNs()));
-    }
-
-    private static String reception(Loss loss) {
-        return columns(DETAIL_COLUMNS, loss.lost(), Words.percent(loss.percent()), Words.time(loss.jitterNs()));
     }
 
     /** The error is not repeated here: it goes to standard error. */
@@ -78,6 +57,7 @@ public final class TextReport implements Report {
         if (setup != null) {
             line("");
             totals(result);
+            streams(result);
             item("I/O", path(setup));
             latencies(result.tally());
             out.flush();
@@ -108,6 +88,18 @@ public final class TextReport implements Report {
                 .collect(Collectors.joining(", "));
         if (!incidents.isEmpty()) {
             item("Also", incidents);
+        }
+    }
+
+    private void streams(Result result) {
+        List<Result> each = result.each();
+        for (int i = 0; each.size() > 1 && i < each.size(); i++) {
+            Result stream = each.get(i);
+            if (stream.tally().hasReceiver()) {
+                item(
+                        "Stream " + (i + 1),
+                        transfer(stream.received()) + ", " + stream.loss().lost() + " lost");
+            }
         }
     }
 

@@ -4,6 +4,7 @@ import io.evenflow.EvenflowException;
 import io.evenflow.tools.report.Words;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.util.Arrays;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
@@ -19,19 +20,39 @@ public final class Addresses {
     private Addresses() {}
 
     /**
-     * Looks a host up, within a few seconds. An empty host stays empty.
+     * Returns the address to listen on. An empty host is every address.
      *
-     * @throws EvenflowException if it is unknown
+     * @throws EvenflowException if the host is unknown
      */
-    public static String resolve(String host, int port) throws InterruptedException {
+    public static String local(String host, int port, Family family) throws InterruptedException {
         if (host.isEmpty()) {
-            return "tfrc://:" + port;
+            return "tfrc://" + (family == Family.IPV4 ? "0.0.0.0" : "") + ":" + port;
         }
+        return of(new InetSocketAddress(lookUp(host, family), port));
+    }
+
+    /**
+     * Returns the address to dial, from a local host unless that is empty.
+     *
+     * @throws EvenflowException if either host is unknown
+     */
+    public static String remote(String host, int port, Family family, String from) throws InterruptedException {
+        if (from.isEmpty()) {
+            return of(new InetSocketAddress(lookUp(host, family), port));
+        }
+        InetAddress source = lookUp(from, family);
+        return remote(host, port, Family.of(source), "") + "?bind=" + source.getHostAddress();
+    }
+
+    private static InetAddress lookUp(String host, Family family) throws InterruptedException {
         // The resolver has no time limit of its own, and ignores interrupts.
-        FutureTask<InetAddress> lookup = new FutureTask<>(() -> InetAddress.getByName(host));
+        FutureTask<InetAddress[]> lookup = new FutureTask<>(() -> InetAddress.getAllByName(host));
         Thread.ofPlatform().name("evenflow-lookup").daemon().start(lookup);
         try {
-            return of(new InetSocketAddress(lookup.get(LOOKUP_TIMEOUT_SECONDS, TimeUnit.SECONDS), port));
+            return Arrays.stream(lookup.get(LOOKUP_TIMEOUT_SECONDS, TimeUnit.SECONDS))
+                    .filter(family::includes)
+                    .findFirst()
+                    .orElseThrow(() -> new EvenflowException(host + " has no " + family + " address"));
         } catch (ExecutionException e) {
             throw new EvenflowException("unknown host " + host, e);
         } catch (TimeoutException e) {

@@ -2,33 +2,80 @@ package io.evenflow.tools.run;
 
 import io.evenflow.Engine;
 import io.evenflow.EngineSettings;
+import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
 import io.evenflow.PayloadSource;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.tools.report.Report;
 import io.evenflow.tools.report.Result;
 import io.evenflow.tools.report.Setup;
+import io.evenflow.tools.report.Words;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 
 /**
  * The end that dials, and runs one test.
  *
+ * @param settings those of each stream, except that a packet limit is shared out among them
  * @param interval the time between live reports, or zero for none
+ * @param reverse whether the server sends
  */
-public record Client(FlowSettings settings, Duration interval) {
+public record Client(FlowSettings settings, Duration interval, int streams, boolean reverse) {
+    private static final Duration REDIAL_PAUSE = Duration.ofMillis(200);
+    private static final int MAX_REDIALS = 150;
+
     /** Warms up, runs the test against an address, and returns whether it succeeded. */
     public boolean run(EngineSettings engineSettings, String address, Console console) throws InterruptedException {
         try (Engine engine = Engine.start(engineSettings)) {
             WarmUp.run(engine.io(), settings, console);
-            return test(engine, address, console.report()).succeeded();
+            return test(engine, address, console).succeeded();
         }
     }
 
-    Result test(Engine engine, String address, Report report) throws InterruptedException {
-        try (Flow flow = engine.openSender(address, settings, PayloadSource.filler())) {
+    Result test(Engine engine, String address, Console console) throws InterruptedException {
+        for (int redials = 0; ; redials++) {
+            List<Flow> flows = new ArrayList<>();
+            try {
+                dial(engine, address, flows);
+                noteNarrowing(flows.getFirst().settings(), console);
+                return new Watch(engine, flows, new Setup.Role(true, !reverse), interval, console.report())
+                        .follow(console.progress());
+            } catch (EvenflowException e) {
+                if (redials == MAX_REDIALS || !String.valueOf(e.getMessage()).endsWith(Server.WARMING_UP)) {
+                    throw e;
+                }
+            } finally {
+                flows.forEach(Flow::finish);
+                flows.forEach(Flow::close);
+            }
+            console.progress().show("Waiting for the server to warm up");
+            Thread.sleep(REDIAL_PAUSE);
+        }
+    }
+
+    private void dial(Engine engine, String address, List<Flow> flows) throws InterruptedException {
+        long packets = settings.packetLimit();
+        for (int i = 0; i < streams; i++) {
+            FlowSettings own = settings.withPacketLimit(packets / streams + (i < packets % streams ? 1 : 0));
+            flows.add(
+                    reverse
+                            ? engine.openReceiver(address, own, Server.DISCARD)
+                            : engine.openSender(address, own, PayloadSource.filler()));
+        }
+        for (Flow flow : flows) {
             flow.awaitOpen();
-            return new Watch(engine, List.of(flow), Setup.Role.SENDING_CLIENT, interval, report).follow();
+        }
+    }
+
+    private void noteNarrowing(FlowSettings granted, Console console) {
+        if (granted.maxBitsPerSecond() != settings.maxBitsPerSecond()) {
+            console.warn("the server caps the rate at " + Words.rate((double) granted.maxBitsPerSecond()));
+        }
+        if (granted.socketBuffer() != settings.socketBuffer()) {
+            console.warn("the server limits its socket buffer to " + Words.size(granted.socketBuffer()));
+        }
+        if (granted.maxBurst() != settings.maxBurst()) {
+            console.warn("the server limits its bursts to " + granted.maxBurst() + " packets");
         }
     }
 }

@@ -1,16 +1,25 @@
 package io.evenflow.tools.run;
 
+import io.evenflow.EvenflowException;
+import io.evenflow.tools.report.HistogramLog;
 import io.evenflow.tools.report.Interval;
 import io.evenflow.tools.report.JsonReport;
+import io.evenflow.tools.report.JsonStreamReport;
 import io.evenflow.tools.report.Report;
 import io.evenflow.tools.report.Result;
 import io.evenflow.tools.report.Setup;
 import io.evenflow.tools.report.TextReport;
 import java.io.PrintWriter;
+import java.io.UncheckedIOException;
 import java.io.Writer;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
 import java.util.Queue;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
 import org.agrona.concurrent.ManyToOneConcurrentArrayQueue;
 
 /** Where a command's words go: results to standard output, in the chosen format, and all else to standard error. */
@@ -23,6 +32,10 @@ public final class Console {
     private final Thread owner = Thread.currentThread();
     private final Queue<String> notices = new ManyToOneConcurrentArrayQueue<>(MAX_NOTICES);
     private final AtomicLong noticesDropped = new AtomicLong();
+    private final List<Report> files = new ArrayList<>();
+    private final Set<Report> failedFiles = new HashSet<>();
+    private Output output = Output.PLAIN;
+    private Progress progress = Progress.NONE;
     private String lastNotice = "";
 
     /** Makes one that belongs to the calling thread. */
@@ -32,36 +45,61 @@ public final class Console {
         this.json = json;
     }
 
-    /** Returns a console that does the same work and shows none of it. */
+    /**
+     * Directs the results of real tests, and opens their files now, so that a bad path wastes no test.
+     *
+     * @throws UncheckedIOException if a file cannot be written
+     */
+    public void open(Output chosen) {
+        output = chosen;
+        progress = Progress.on(err);
+        if (chosen.histogramLog() != null) {
+            files.add(new HistogramLog(chosen.histogramLog()));
+        }
+        if (chosen.page() != null) {
+            files.add(new PageReport(chosen.page(), chosen.title()));
+        }
+    }
+
+    /** Returns whether every file has had all that was meant for it. */
+    public boolean filesAreWhole() {
+        return failedFiles.isEmpty();
+    }
+
+    Progress progress() {
+        return progress;
+    }
+
+    /** Returns a console that does the same work, except for files, and shows none of it. */
     Console muted() {
-        return new Console(new PrintWriter(Writer.nullWriter()), new PrintWriter(Writer.nullWriter()), json);
+        Console muted = new Console(new PrintWriter(Writer.nullWriter()), new PrintWriter(Writer.nullWriter()), json);
+        muted.output = output;
+        return muted;
     }
 
     /** Returns the report for a command's only test. */
     public Report report() {
-        return report("");
+        return report(0);
     }
 
-    /** Returns the report for one test, whose lines start with a prefix. Its error also goes to standard error. */
-    Report report(String prefix) {
-        Report format = json ? new JsonReport(out) : new TextReport(out, prefix);
+    /** Returns the report for a test, numbered unless it is the only one. Its error also goes to standard error. */
+    Report report(long test) {
+        String prefix = (output.title().isEmpty() ? "" : output.title() + ":  ") + (test == 0 ? "" : "[" + test + "] ");
+        Report format = format(test, prefix);
         return new Report() {
             @Override
             public void start(Setup setup) {
-                printNotices();
-                format.start(setup);
+                tell(format, report -> report.start(setup));
             }
 
             @Override
             public void interval(Interval interval) {
-                printNotices();
-                format.interval(interval);
+                tell(format, report -> report.interval(interval));
             }
 
             @Override
             public void end(Result result) {
-                printNotices();
-                format.end(result);
+                tell(format, report -> report.end(result));
                 if (result.error() != null) {
                     warn(prefix + result.error());
                 }
@@ -69,15 +107,40 @@ public final class Console {
         };
     }
 
+    private Report format(long test, String prefix) {
+        if (output.events()) {
+            return new JsonStreamReport(out, output.title(), test);
+        }
+        return json ? new JsonReport(out, output.title()) : new TextReport(out, prefix);
+    }
+
+    /** A file that fails is named once, and does not stop the test. */
+    private void tell(Report format, Consumer<Report> event) {
+        printNotices();
+        progress.clear();
+        event.accept(format);
+        for (Report file : files) {
+            try {
+                event.accept(file);
+            } catch (UncheckedIOException | EvenflowException e) {
+                if (failedFiles.add(file)) {
+                    warn(String.valueOf(e.getMessage()));
+                }
+            }
+        }
+    }
+
     /** Says what the command is doing. Beside JSON, that goes to standard error. */
     void status(String line) {
-        PrintWriter to = json ? err : out;
+        progress.clear();
+        PrintWriter to = json || output.events() ? err : out;
         to.println(line);
         to.flush();
     }
 
     /** Prints a line on standard error. A peer may have worded part of it, so control characters are left out. */
     public void warn(String line) {
+        progress.clear();
         err.println("evenflow: " + line.replaceAll("\\p{Cc}", " "));
         err.flush();
     }

@@ -10,14 +10,14 @@ import java.util.Arrays;
 public final class Demo {
     private Demo() {}
 
-    /** Runs the client's test, and returns whether it succeeded. A CPU in the settings is the sender's. */
+    /** Runs the client's test, and returns whether it succeeded. A CPU in the settings is the client's. */
     public static boolean run(EngineSettings settings, Client client, Console console) throws InterruptedException {
         int[] cpus = Affinity.allowedCpus();
         int senderCpu = settings.cpu().orElse(cpus[0]);
         int receiverCpu =
                 Arrays.stream(cpus).filter(cpu -> cpu != senderCpu).findFirst().orElse(senderCpu);
         try (Engine receiver = Engine.start(settings.withCpu(receiverCpu));
-                Listener listener = receiver.listen(Addresses.LOOPBACK, Server::accept)) {
+                Listener listener = receiver.listen(Addresses.LOOPBACK, client.settings(), Server::accept)) {
             return client.run(settings.withCpu(senderCpu), Addresses.of(listener.localAddress()), console);
         }
     }

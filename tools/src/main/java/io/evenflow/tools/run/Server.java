@@ -2,39 +2,36 @@ package io.evenflow.tools.run;
 
 import io.evenflow.Engine;
 import io.evenflow.EngineSettings;
+import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
 import io.evenflow.FlowRequest;
 import io.evenflow.Listener;
+import io.evenflow.PayloadSource;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
-import io.evenflow.tools.report.Report;
 import io.evenflow.tools.report.Result;
-import io.evenflow.tools.report.Setup;
 import io.evenflow.tools.report.Words;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
-import java.util.Queue;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
-import org.agrona.concurrent.ManyToOneConcurrentArrayQueue;
 
 /** The end that listens, and reports on each client's test. */
 public final class Server {
-    /** The most tests at once. It bounds the queue of arrivals and the list of watches. */
-    private static final int MAX_TESTS = 256;
+    /** The refusal after which a client dials again. */
+    static final String WARMING_UP = "the server is warming up";
 
-    private static final long OPENING_WAIT_NS = 100_000;
-    private static final PayloadHandler DISCARD = (buffer, offset, length) -> {};
+    static final PayloadHandler DISCARD = (buffer, offset, length) -> {};
+
+    private static final long OPENING_POLL_NS = 2_000_000;
 
     private final Console console;
     private final Duration interval;
     private final boolean oneOff;
-    private final Thread watcher = Thread.currentThread();
-    private final Queue<Flow> arrivals = new ManyToOneConcurrentArrayQueue<>(MAX_TESTS);
-    private final AtomicInteger vacancies;
+    private final Limits limits;
+    private final Door door;
     private final List<Watch> watches = new ArrayList<>();
     private long testsBegun;
     private boolean lastSucceeded;
@@ -43,30 +40,38 @@ public final class Server {
      * Makes one for the calling thread to run.
      *
      * @param interval the time between live reports, or zero for none
-     * @param oneOff whether to stop after one test
+     * @param oneOff whether to stop after one test, of any number of streams
      */
-    public Server(Console console, Duration interval, boolean oneOff) {
+    public Server(Console console, Duration interval, boolean oneOff, Limits limits, Family family) {
         this.console = console;
         this.interval = interval;
         this.oneOff = oneOff;
-        vacancies = new AtomicInteger(oneOff ? 1 : MAX_TESTS);
+        this.limits = limits;
+        door = new Door(limits, oneOff, family);
     }
 
-    /** Accepts a test on its own terms, and throws its payloads away. */
+    /** Accepts a test on its own terms. */
     static Flow accept(FlowRequest request) {
-        return request.receive(request.settings(), DISCARD);
+        return accept(request, request.settings());
+    }
+
+    /** Accepts a test in either direction. Its payloads mean nothing. */
+    static Flow accept(FlowRequest request, FlowSettings granted) {
+        return request.peerSends() ? request.receive(granted, DISCARD) : request.send(granted, PayloadSource.filler());
     }
 
     /**
      * Serves until its one test is over or the thread is interrupted. Returns false if that one test failed, or if a
      * test was cut short.
      *
+     * @param keyed gives the key that clients must have
      * @throws InterruptedException if interrupted before the first test
      */
-    public boolean run(EngineSettings engineSettings, String address) throws InterruptedException {
+    public boolean run(EngineSettings engineSettings, String address, FlowSettings keyed) throws InterruptedException {
         try (Engine engine = Engine.start(engineSettings);
-                Listener listener = engine.listen(address, this::onRequest)) {
-            WarmUp.run(engine.io(), FlowSettings.defaults(), console);
+                Listener listener = engine.listen(address, keyed, door)) {
+            WarmUp.run(engine.io(), keyed, console);
+            door.open();
             console.status("Listening on " + Words.address(listener.localAddress()) + " with " + engine.io());
             boolean succeeded = serve(engine);
             if (listener.datagramsIgnored() > 0) {
@@ -76,65 +81,74 @@ public final class Server {
         }
     }
 
-    /** Runs on the pacing thread. */
-    private void onRequest(FlowRequest request) {
-        if (!request.peerSends()) {
-            request.refuse("this server only receives");
-        } else if (vacancies.get() <= 0) {
-            request.refuse("the server is busy");
-        } else {
-            arrivals.add(accept(request));
-            vacancies.decrementAndGet();
-            LockSupport.unpark(watcher);
-        }
-    }
-
     private boolean serve(Engine engine) throws InterruptedException {
         while (!Thread.interrupted()) {
             attend(engine);
             if (oneOff && testsBegun > 0 && watches.isEmpty()) {
                 return lastSucceeded;
             }
-            // Printing may have used up the wake-up of an arrival.
-            if (arrivals.isEmpty()) {
-                LockSupport.parkNanos(
-                        watches.stream().mapToLong(Watch::sleepNs).min().orElse(Long.MAX_VALUE));
-            }
+            // An arrival may still be opening, or printing may have used up its wake-up.
+            long longestNs = door.arrivals().isEmpty() ? Long.MAX_VALUE : OPENING_POLL_NS;
+            LockSupport.parkNanos(watches.stream().mapToLong(Watch::sleepNs).reduce(longestNs, Math::min));
         }
         return stop(engine);
     }
 
     private void attend(Engine engine) {
         console.printNotices();
-        for (Flow flow = arrivals.peek(); flow != null; flow = arrivals.peek()) {
-            if (flow.state() == Flow.State.CONNECTING) {
-                // The acceptor has handed it over, and the pacing thread is about to open it.
-                LockSupport.parkNanos(OPENING_WAIT_NS);
-                continue;
-            }
-            arrivals.remove();
-            testsBegun++;
-            Report report = console.report(oneOff ? "" : "[" + testsBegun + "] ");
-            watches.add(new Watch(engine, List.of(flow), Setup.Role.RECEIVING_SERVER, interval, report));
+        collect(engine);
+        if (oneOff && !door.arrivals().isEmpty()) {
+            return; // The test cannot be over while one of its streams is still opening.
         }
         for (Iterator<Watch> each = watches.iterator(); each.hasNext(); ) {
-            Optional<Result> result = each.next().poll();
+            Watch watch = each.next();
+            for (Flow flow : watch.flows()) {
+                if (flow.state() == Flow.State.OPEN) {
+                    limits.breach(flow, System.nanoTime()).ifPresent(watch::stop);
+                }
+            }
+            Optional<Result> result = watch.poll();
             if (result.isPresent()) {
                 each.remove();
+                watch.flows().forEach(door::release);
                 lastSucceeded = result.get().succeeded();
-                vacancies.addAndGet(oneOff ? 0 : 1);
+            }
+        }
+    }
+
+    private void collect(Engine engine) {
+        for (Iterator<Door.Arrival> each = door.arrivals().iterator(); each.hasNext(); ) {
+            Door.Arrival arrival = each.next();
+            Flow flow = arrival.flow();
+            if (flow.state() == Flow.State.CONNECTING) {
+                continue;
+            }
+            each.remove();
+            if (oneOff && !watches.isEmpty()) {
+                watches.getFirst().join(flow);
+            } else if (flow.openedNs() == 0) {
+                door.release(flow);
+                String reason = flow.failure().orElse("closed before it opened");
+                if (oneOff) {
+                    throw new EvenflowException(reason);
+                }
+                console.warn(reason);
+            } else {
+                testsBegun++;
+                watches.add(new Watch(
+                        engine, List.of(flow), arrival.role(), interval, console.report(oneOff ? 0 : testsBegun)));
             }
         }
     }
 
     private boolean stop(Engine engine) throws InterruptedException {
-        vacancies.addAndGet(-2 * MAX_TESTS);
+        door.shut();
         attend(engine);
         if (testsBegun == 0) {
             throw new InterruptedException();
         }
-        watches.forEach(Watch::interrupt);
-        watches.forEach(Watch::follow);
+        watches.forEach(watch -> watch.stop(Result.INTERRUPTED));
+        watches.forEach(watch -> watch.follow(Progress.NONE));
         return watches.isEmpty() && (lastSucceeded || !oneOff);
     }
 }

@@ -35,20 +35,25 @@ final class WarmUp {
     /** Takes one to three seconds. A failure is only a notice, since the real test may not need loopback. */
     static void run(IoMode io, FlowSettings real, Console console) throws InterruptedException {
         console.printNotices();
+        console.progress().show("Warming up");
         Console muted = console.muted();
         AtomicReference<Flow> accepted = new AtomicReference<>();
         try (Engine engine = Engine.start(EngineSettings.defaults().withIo(io).withNoticeHandler(muted::post));
                 Listener listener =
-                        engine.listen(Addresses.LOOPBACK, request -> accepted.set(Server.accept(request)))) {
+                        engine.listen(Addresses.LOOPBACK, real, request -> accepted.set(Server.accept(request)))) {
             var jit = ManagementFactory.getCompilationMXBean();
             long busyMs = Long.MAX_VALUE;
             for (int pass = 0; jit != null && pass < MAX_PASSES && busyMs > SETTLED_MS; pass++) {
                 long beforeMs = jit.getTotalCompilationTime();
+                // The rounds take turns in each direction, and swap from one pass to the next.
+                boolean reverse = pass % 2 == 1;
                 for (FlowSettings settings : rounds(real)) {
-                    check(new Client(settings, INTERVAL)
-                            .test(engine, Addresses.of(listener.localAddress()), muted.report()));
-                    List<Flow> received = List.of(Objects.requireNonNull(accepted.get()));
-                    check(new Watch(engine, received, Setup.Role.RECEIVING_SERVER, INTERVAL, muted.report()).follow());
+                    check(new Client(settings, INTERVAL, 1, reverse)
+                            .test(engine, Addresses.of(listener.localAddress()), muted));
+                    List<Flow> served = List.of(Objects.requireNonNull(accepted.get()));
+                    check(new Watch(engine, served, new Setup.Role(false, reverse), INTERVAL, muted.report())
+                            .follow(Progress.NONE));
+                    reverse = !reverse;
                 }
                 busyMs = jit.getTotalCompilationTime() - beforeMs;
             }
@@ -63,6 +68,7 @@ final class WarmUp {
         FlowSettings brief = (real.congestionControl() == CongestionControl.TFRC_SP
                         ? real.withCongestionControl(CongestionControl.TFRC)
                         : real)
+                .withPacketLimit(0)
                 .withOmit(OMIT)
                 .withDuration(LENGTH)
                 .withReportInterval(PEER_REPORT_INTERVAL);

@@ -6,7 +6,6 @@ import io.evenflow.SocketInfo;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.FlowStats;
-import io.evenflow.tools.report.Interval;
 import io.evenflow.tools.report.Report;
 import io.evenflow.tools.report.Result;
 import io.evenflow.tools.report.Setup;
@@ -33,54 +32,79 @@ final class Watch {
     private final Duration interval;
     private final Report report;
     private final Timetable timetable;
+    private final Intervals intervals;
     private final long openedNs;
     private final Instant began;
 
-    private List<FlowStats> previous = List.of();
-    private long previousNs;
-    private boolean interrupted;
+    private @Nullable String stopReason;
 
     Watch(Engine engine, List<Flow> flows, Setup.Role role, Duration interval, Report report) {
         this.engine = engine;
-        this.flows = flows;
+        this.flows = new ArrayList<>(flows);
         this.role = role;
         this.interval = interval;
         this.report = report;
         FlowSettings settings = flows.getFirst().settings();
         timetable = new Timetable(settings.omit().toNanos(), settings.duration().toNanos(), interval.toNanos());
+        intervals = new Intervals(this.flows, role, timetable);
         openedNs = flows.getFirst().openedNs();
         began = Instant.now().minusNanos(elapsedNs());
         report.start(setup());
     }
 
+    List<Flow> flows() {
+        return flows;
+    }
+
+    /** Takes in a stream of the same test that opened later. */
+    void join(Flow flow) {
+        flows.add(flow);
+    }
+
     /** Reports until the test is over. An interrupt cuts it short, and is then spent. */
-    Result follow() {
+    Result follow(Progress progress) {
         Optional<Result> result = poll();
         while (result.isEmpty()) {
+            showProgress(progress);
+            long longestNs = Math.min(progress.periodNs(), (flows.size() > 1 ? 1 : 3600) * MAX_SLEEP_NS);
+            long wakeNs = Math.min(intervals.dueNs(), elapsedNs() + longestNs);
             try {
-                long wakeNs = timetable.boundaryAfter(previousNs);
                 for (Flow flow : flows) {
-                    flow.awaitClosed(Duration.ofNanos(Math.clamp(wakeNs - elapsedNs(), 0, 3600 * MAX_SLEEP_NS)));
+                    flow.awaitClosed(Duration.ofNanos(Math.max(0, wakeNs - elapsedNs())));
                 }
             } catch (InterruptedException e) {
-                interrupt();
+                stop(Result.INTERRUPTED);
             }
             result = poll();
         }
         return result.get();
     }
 
-    /** Starts an orderly close, after which the result bears an error. */
-    void interrupt() {
-        interrupted = !isClosed();
+    private void showProgress(Progress progress) {
+        long packets = 0;
+        long limit = 0;
+        for (Flow flow : flows) {
+            packets += flow.get(role.sends() ? Counter.PACKETS_SENT : Counter.PACKETS_RECEIVED)
+                    - flow.get(Counter.PACKETS_OMITTED);
+            limit += flow.settings().packetLimit();
+        }
+        double byTime = timetable.endNs() == Timetable.NEVER ? Double.NaN : (double) elapsedNs() / timetable.endNs();
+        progress.show(limit > 0 ? (double) Math.max(0, packets) / limit : byTime, elapsedNs(), packets);
+    }
+
+    /** Starts an orderly close, after which the result bears the reason as its error. */
+    void stop(String reason) {
+        if (stopReason == null && !isClosed()) {
+            stopReason = reason;
+        }
         flows.forEach(Flow::finish);
     }
 
     /** Returns how long a caller that watches several tests may sleep before the next {@link #poll}. */
     long sleepNs() {
         long elapsedNs = elapsedNs();
-        long untilEndNs = interrupted ? 0 : Math.clamp(timetable.endNs() - elapsedNs, 0, MAX_SLEEP_NS);
-        return Math.clamp(timetable.boundaryAfter(previousNs) - elapsedNs, 0, untilEndNs + CLOSING_POLL_NS);
+        long untilEndNs = stopReason != null ? 0 : Math.clamp(timetable.endNs() - elapsedNs, 0, MAX_SLEEP_NS);
+        return Math.clamp(intervals.dueNs() - elapsedNs, 0, untilEndNs + CLOSING_POLL_NS);
     }
 
     /** Reports what is due. Once it has returned a result it must not be called again. */
@@ -88,72 +112,71 @@ final class Watch {
         if (isClosed()) {
             return Optional.of(conclude());
         }
-        if (elapsedNs() >= timetable.boundaryAfter(previousNs)) {
-            List<FlowStats> now = read();
-            report.interval(advance(now, now.getFirst().timeNs() - openedNs));
-        }
+        failure().ifPresent(this::stop);
+        intervals.poll(elapsedNs()).ifPresent(report::interval);
         return Optional.empty();
     }
 
     private Result conclude() {
-        List<FlowStats> last = read();
-        Optional<String> failure =
-                flows.stream().flatMap(flow -> flow.failure().stream()).findFirst();
-        if (!interval.isZero()) {
-            Interval tail = advance(last, endOfData(last));
-            if (!tail.isEmpty() || (failure.isEmpty() && tail.endNs() - tail.startNs() > interval.toNanos() / 2)) {
-                report.interval(tail);
-            }
-        }
+        List<FlowStats> last = flows.stream().map(Flow::stats).toList();
+        Optional<String> failure = failure();
+        intervals.finish(last, failure.isEmpty(), elapsedNs()).forEach(report::interval);
         List<Tally.Ends> streams = IntStream.range(0, flows.size())
-                .mapToObj(i -> ends(last.get(i), flows.get(i).peerStats().orElse(null)))
+                .mapToObj(i -> role.ends(last.get(i), flows.get(i).peerStats().orElse(null)))
                 .toList();
         boolean settled = failure.isEmpty()
                 && flows.stream().allMatch(flow -> flow.peerStats().isPresent());
-        Result result = new Result(setup(), new Tally(streams), settled, error(failure));
+        String error = Optional.ofNullable(stopReason)
+                .or(() -> failure)
+                .or(() -> IntStream.range(0, flows.size())
+                        .mapToObj(i -> shortfall(
+                                flows.get(i).settings(), streams.get(i).sender()))
+                        .flatMap(Optional::stream)
+                        .findFirst())
+                .orElse(null);
+        Result result = new Result(setup(), new Tally(streams), settled, error);
         report.end(result);
         return result;
     }
 
-    private @Nullable String error(Optional<String> failure) {
-        if (interrupted) {
-            return Result.INTERRUPTED;
+    /** Says why a stream that closed in order did not run to its end. A test with no end is the client's to stop. */
+    private Optional<String> shortfall(FlowSettings settings, @Nullable FlowStats sender) {
+        String early = "the " + (role.dialled() ? "server" : "client") + " ended the test early";
+        if (sender == null) {
+            return Optional.of(early);
         }
-        boolean early = timetable.endNs() != Timetable.NEVER && elapsedNs() < timetable.endNs() - CLOSING_POLL_NS;
-        return failure.orElse(early ? "the " + (role.dialled() ? "server" : "client") + " ended the test early" : null);
-    }
-
-    /** The closing exchange, and the wait to notice it, are no part of the last interval. */
-    private long endOfData(List<FlowStats> last) {
-        long measuredNs = last.stream()
-                .mapToLong(stats -> stats.get(Counter.MEASURED_NS))
-                .max()
-                .orElse(0);
-        long endNs = timetable.omitNs() + measuredNs;
-        return measuredNs > 0 && endNs > previousNs ? endNs : elapsedNs();
-    }
-
-    private Interval advance(List<FlowStats> now, long nowNs) {
-        List<Tally.Ends> streams = new ArrayList<>();
-        for (int i = 0; i < now.size(); i++) {
-            streams.add(ends(previous.isEmpty() ? now.get(i) : now.get(i).since(previous.get(i)), null));
+        boolean timed = !settings.duration().isZero();
+        boolean timeIsUp =
+                timed && sender.get(Counter.MEASURED_NS) >= settings.duration().toNanos();
+        if (settings.packetLimit() == 0) {
+            return timeIsUp || (!timed && !role.dialled()) ? Optional.empty() : Optional.of(early);
         }
-        boolean omitted = timetable.omits(previousNs);
-        long originNs = omitted ? 0 : timetable.omitNs();
-        Interval passed =
-                new Interval(previousNs - originNs, nowNs - originNs, omitted, role.sends(), new Tally(streams));
-        previous = now;
-        previousNs = nowNs;
-        return passed;
+        long sent = sender.get(Counter.PACKETS_SENT) - sender.get(Counter.PACKETS_OMITTED);
+        return sent >= settings.packetLimit()
+                ? Optional.empty()
+                : Optional.of(
+                        timeIsUp
+                                ? "the server's time limit came after " + sent + " of " + settings.packetLimit()
+                                        + " packets"
+                                : early);
     }
 
-    private Tally.Ends ends(FlowStats local, @Nullable FlowStats peer) {
-        return role.sends() ? new Tally.Ends(local, peer) : new Tally.Ends(peer, local);
+    private Optional<String> failure() {
+        return flows.stream().flatMap(flow -> flow.failure().stream()).findFirst();
     }
 
     private Setup setup() {
         List<Setup.Path> paths = flows.stream().map(this::path).toList();
-        return new Setup(role, began, flows.getFirst().settings(), interval, engine.io(), engine.cpu(), paths);
+        long packets =
+                flows.stream().mapToLong(flow -> flow.settings().packetLimit()).sum();
+        return new Setup(
+                role,
+                began,
+                flows.getFirst().settings().withPacketLimit(packets),
+                interval,
+                engine.io(),
+                engine.cpu(),
+                paths);
     }
 
     /** This end knows the offload of its own socket, and of the other only what the handshake agreed. */
@@ -165,10 +188,6 @@ final class Watch {
                 role.sends() ? socket.gso() : flow.settings().gso(),
                 role.sends() ? flow.settings().gro() : socket.gro(),
                 socket.bufferBytes());
-    }
-
-    private List<FlowStats> read() {
-        return flows.stream().map(Flow::stats).toList();
     }
 
     private boolean isClosed() {

@@ -30,7 +30,7 @@ class ReportTest {
     private Result result() {
         InetSocketAddress address = new InetSocketAddress("::1", 5348);
         Setup setup = new Setup(
-                Setup.Role.SENDING_CLIENT,
+                new Setup.Role(true, true),
                 Instant.EPOCH,
                 FlowSettings.defaults(),
                 Duration.ZERO,
@@ -57,9 +57,10 @@ class ReportTest {
 
     @Test
     void aLongTestOfNoPacketsKeepsEveryIntervalAndHasNoNaN() throws IOException {
-        Report report = new JsonReport(new PrintWriter(out));
+        Report report = new JsonReport(new PrintWriter(out), "");
         for (long i = 0; i < 1000; i++) {
-            report.interval(new Interval(i * 1_000_000_000, i * 1_000_000_000, false, false, tally()));
+            Interval.Span span = new Interval.Span(i * 1_000_000_000, i * 1_000_000_000);
+            report.interval(new Interval(span, span, false, false, tally()));
         }
         report.end(result());
         Json json = Json.parse(out.toString());

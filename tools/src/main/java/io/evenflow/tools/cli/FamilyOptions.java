@@ -1,0 +1,27 @@
+package io.evenflow.tools.cli;
+
+import io.evenflow.tools.run.Family;
+import picocli.CommandLine.Option;
+
+/** The flags that choose an address family. */
+final class FamilyOptions {
+    @Option(
+            names = {"-4", "--version4"},
+            description = "Use only IPv4.")
+    boolean four;
+
+    @Option(
+            names = {"-6", "--version6"},
+            description = "Use only IPv6.")
+    boolean six;
+
+    Family family() {
+        if (four && six) {
+            throw new IllegalArgumentException("-4 and -6 exclude each other");
+        }
+        if (four) {
+            return Family.IPV4;
+        }
+        return six ? Family.IPV6 : Family.ANY;
+    }
+}

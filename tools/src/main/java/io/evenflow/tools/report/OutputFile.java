@@ -1,0 +1,33 @@
+package io.evenflow.tools.report;
+
+import java.io.FileNotFoundException;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.PrintStream;
+import java.io.UncheckedIOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+
+/** Opens the files that reports go to, and words their failures. */
+public final class OutputFile {
+    private OutputFile() {}
+
+    /**
+     * Opens or empties a file. Not through {@link Files}: the interrupt that a signal brings would close its stream.
+     */
+    public static PrintStream open(Path file) {
+        try {
+            return new PrintStream(new FileOutputStream(file.toFile()), false, StandardCharsets.UTF_8);
+        } catch (FileNotFoundException e) {
+            throw new UncheckedIOException("cannot write " + e.getMessage(), e);
+        }
+    }
+
+    /** Flushes, and throws if any write so far has failed. */
+    static void check(PrintStream stream, Path file) {
+        if (stream.checkError()) {
+            throw new UncheckedIOException("cannot write " + file + " (is its disk full?)", new IOException());
+        }
+    }
+}
