@@ -63,7 +63,6 @@ class FuzzTest {
                         "--custom_hook_includes=io.evenflow.**",
                         "-max_total_time=" + SECONDS,
                         "-timeout=60",
-                        "-len_control=0",
                         "-max_len=1300",
                         "corpus")
                 .directory(folder.toFile())
