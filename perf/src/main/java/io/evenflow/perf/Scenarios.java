@@ -21,6 +21,7 @@ import io.evenflow.perf.lab.Metric;
 import io.evenflow.perf.lab.Network;
 import io.evenflow.perf.peer.Peers;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** Everything that the benchmark measures. */
 final class Scenarios {
@@ -42,15 +43,7 @@ final class Scenarios {
     private static final Entrant AERON = new Entrant("aeron", (peers, _) -> peers.aeron());
     private static final Entrant SOCKPERF = new Entrant("sockperf", (peers, _) -> peers.sockperf());
 
-    static final List<Scenario> FAIRNESS = List.of(new Scenario(
-            "fairness",
-            "Beside the kernel's TCP: 15 Mbit/s, 50 ms, a 50 ms queue",
-            new Load(Network.BOTTLENECK, 0, LENGTH, true),
-            List.of(Metric.OUR_RATE, Metric.TCP_RATE, Metric.SHARE, Metric.OUR_VARIATION, Metric.TCP_VARIATION),
-            List.of(
-                    new Entrant("reno", (peers, _) -> peers.besideTcp("reno")),
-                    new Entrant("cubic", (peers, _) -> peers.besideTcp("cubic"))),
-            List.of(atLeast(Metric.SHARE, 0.5), atMost(Metric.SHARE, 2), atMost(Metric.RELATIVE_VARIATION, 1))));
+    static final List<Scenario> FAIRNESS = List.of(fairness("one-each", 1), fairness("four-each", 4));
 
     static final List<Scenario> SPEED = List.of(
             new Scenario(
@@ -121,6 +114,18 @@ final class Scenarios {
                 List.of(GAP_P90, GAP_MEDIAN, BURST, RATE),
                 List.of(EVENFLOW, LOOP, BEST_IPERF3),
                 List.of(atMost(GAP_MEDIAN, 3, LOOP), atMost(GAP_P90, 1.0 / 3, IPERF3), atMost(BURST, 4)));
+    }
+
+    private static Scenario fairness(String name, int flows) {
+        return new Scenario(
+                name,
+                flows + " + " + flows + " flows beside the kernel's TCP",
+                new Load(Network.BOTTLENECK, 0, LENGTH, true),
+                List.of(Metric.OUR_RATE, Metric.TCP_RATE, Metric.SHARE, Metric.OUR_VARIATION, Metric.TCP_VARIATION),
+                Stream.of("reno", "cubic")
+                        .map(tcp -> new Entrant(tcp, (peers, _) -> peers.besideTcp(tcp, flows)))
+                        .toList(),
+                List.of(atLeast(Metric.SHARE, 0.5), atMost(Metric.SHARE, 2), atMost(Metric.RELATIVE_VARIATION, 1)));
     }
 
     private static Scenario rate(String name, String title, long bitsPerSecond) {

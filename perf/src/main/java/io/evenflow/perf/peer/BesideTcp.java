@@ -12,7 +12,7 @@ import java.util.Arrays;
 import java.util.Map;
 
 /** Evenflow and the kernel's TCP, through one bottleneck at the same time. Both are counted at their receivers. */
-record BesideTcp(Lab lab, String algorithm) implements Tool {
+record BesideTcp(Lab lab, String algorithm, int flows) implements Tool {
     /** Both flows have found their share by then. */
     private static final int SETTLING_SECONDS = 10;
     /** How many times longer than other runs this one is, since a share drifts over many seconds. */
@@ -42,7 +42,18 @@ record BesideTcp(Lab lab, String algorithm) implements Tool {
             try (Child ourSender = lab.startJvm(
                             network,
                             Lab.End.SENDER,
-                            Command.of(evenflow, "client", host, "-p", port, "-t", total, "-l", load.length()));
+                            Command.of(
+                                    evenflow,
+                                    "client",
+                                    host,
+                                    "-p",
+                                    port,
+                                    "-t",
+                                    total,
+                                    "-P",
+                                    flows,
+                                    "-l",
+                                    load.length()));
                     Child tcpSender = lab.start(
                             network,
                             Lab.End.SENDER,
@@ -54,6 +65,8 @@ record BesideTcp(Lab lab, String algorithm) implements Tool {
                                     port + 1,
                                     "-C",
                                     algorithm,
+                                    "-P",
+                                    flows,
                                     "-M",
                                     load.length(),
                                     "-t",
@@ -61,23 +74,38 @@ record BesideTcp(Lab lab, String algorithm) implements Tool {
                 ourSender.finish(total);
                 tcpSender.finish(total);
             }
-            double[] ourBins = bins(ours.finish(0), SETTLING_SECONDS, measured);
-            double[] tcpBins = bins(tcp.finish(0), SETTLING_SECONDS + MARGIN_SECONDS, measured);
+            Rates our = rates(ours.finish(0), SETTLING_SECONDS, measured);
+            Rates their = rates(tcp.finish(0), SETTLING_SECONDS + MARGIN_SECONDS, measured);
             return Map.of(
-                    Metric.OUR_RATE, mean(ourBins) / 1e6,
-                    Metric.TCP_RATE, mean(tcpBins) / 1e6,
-                    Metric.SHARE, mean(ourBins) / mean(tcpBins),
-                    Metric.OUR_VARIATION, variation(ourBins),
-                    Metric.TCP_VARIATION, variation(tcpBins),
-                    Metric.RELATIVE_VARIATION, variation(ourBins) / variation(tcpBins));
+                    Metric.OUR_RATE, our.mean() / 1e6,
+                    Metric.TCP_RATE, their.mean() / 1e6,
+                    Metric.SHARE, our.mean() / their.mean(),
+                    Metric.OUR_VARIATION, our.variation(),
+                    Metric.TCP_VARIATION, their.variation(),
+                    Metric.RELATIVE_VARIATION, our.variation() / their.variation());
         }
     }
 
-    private static double[] bins(String json, int fromSeconds, int seconds) throws IOException {
+    /** A flow's mean rate and its coefficient of variation, each averaged over the flows. */
+    private record Rates(double mean, double variation) {}
+
+    private Rates rates(String json, int fromSeconds, int seconds) throws IOException {
+        double mean = 0;
+        double variation = 0;
+        for (int flow = 0; flow < flows; flow++) {
+            double[] bins = bins(json, flow, fromSeconds, seconds);
+            mean += mean(bins) / flows;
+            variation += variation(bins) / flows;
+        }
+        return new Rates(mean, variation);
+    }
+
+    private static double[] bins(String json, int flow, int fromSeconds, int seconds) throws IOException {
         double[] rates = new double[(int) (seconds / BIN_SECONDS)];
         for (int i = 0; i < rates.length; i++) {
             rates[i] = new Output(json)
-                    .number("/intervals/" + ((int) (fromSeconds / BIN_SECONDS) + i) + "/sum/bits_per_second");
+                    .number("/intervals/" + ((int) (fromSeconds / BIN_SECONDS) + i) + "/streams/" + flow
+                            + "/bits_per_second");
         }
         return rates;
     }

@@ -40,8 +40,8 @@ public final class Peers {
     }
 
     /** Returns Evenflow competing with one of the kernel's TCP algorithms. */
-    public List<Tool> besideTcp(String algorithm) {
-        return List.of(new BesideTcp(lab, algorithm));
+    public List<Tool> besideTcp(String algorithm, int flowsOfEach) {
+        return List.of(new BesideTcp(lab, algorithm, flowsOfEach));
     }
 
     public List<Tool> loop() {
