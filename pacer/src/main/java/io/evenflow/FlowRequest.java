@@ -1,7 +1,5 @@
 package io.evenflow;
 
-
-
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import java.net.InetSocketAddress;
@@ -21,8 +19,8 @@ public interface FlowRequest {
     Flow receive(FlowSettings granted, PayloadHandler handler);
 
     /** Accepts a peer that receives, with its own settings or narrower ones, and sends it what the source gives. */
-Flow send(FlowSettings granted, PayloadSource source);
+    Flow send(FlowSettings granted, PayloadSource source);
 
-/** Turns the peer away, with a reason that its user will see. */
+    /** Turns the peer away, with a reason that its user will see. */
     void refuse(String reason);
 }

@@ -1,7 +1,5 @@
 package io.evenflow;
 
-
-
 import static io.evenflow.Rig.address;
 import static io.evenflow.Rig.await;
 import static io.evenflow.Rig.awaitSuccess;
@@ -73,16 +71,19 @@ class EngineTest {
     }
 
     @Test
-void receivesExactlyThePacketsAskedForWhenItDials() throws Exception {
-    Engine engine = rig.engine(IoMode.AUTO);
-    Listener listener = engine.listen("tfrc://127.0.0.1:0", request -> request.send(request.settings(), PayloadSource.filler()));
-    Flow receiver = engine.openReceiver(address(listener) + "?bind=127.0.0.7", MODEST.withPacketLimit(321), DISCARD);
-    awaitSuccess(receiver);
-    assertEquals(321, receiver.get(Counter.PACKETS_RECEIVED));
-    assertEquals("127.0.0.7", receiver.socket().localAddress().getHostString());
-}
+    void receivesExactlyThePacketsAskedForWhenItDials() throws Exception {
+        Engine engine = rig.engine(IoMode.AUTO);
+        Listener listener = engine.listen(
+                "tfrc://127.0.0.1:0", request -> request.send(request.settings(), PayloadSource.filler()));
+        Flow receiver =
+                engine.openReceiver(address(listener) + "?bind=127.0.0.7", MODEST.withPacketLimit(321), DISCARD);
+        awaitSuccess(receiver);
+        assertEquals(321, receiver.get(Counter.PACKETS_RECEIVED));
+        assertEquals("127.0.0.7", receiver.socket().localAddress().getHostString());
+    }
 
-@Test void neverSendsMoreThanItsCapAllows() throws Exception {
+    @Test
+    void neverSendsMoreThanItsCapAllows() throws Exception {
         Engine engine = rig.engine(IoMode.AUTO);
         Flow sender = engine.openSender(
                 address(rig.listen(engine, DISCARD)),

@@ -1,7 +1,5 @@
 package io.evenflow.pacer;
 
-import io.evenflow.flow.PayloadHandler;
-
 import io.evenflow.Engine;
 import io.evenflow.EngineSettings;
 import io.evenflow.EvenflowException;
@@ -12,6 +10,7 @@ import io.evenflow.Listener;
 import io.evenflow.PayloadSource;
 import io.evenflow.Threading;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.PayloadHandler;
 import io.evenflow.linux.Affinity;
 import io.evenflow.linux.SystemException;
 import io.evenflow.pacer.agent.ControlAgent;
@@ -135,11 +134,12 @@ public final class PacingEngine implements Engine {
 
     @Override
     public Flow openReceiver(String address, FlowSettings flowSettings, PayloadHandler handler) {
-    return flows.openReceiver(Address.parse(address), flowSettings, handler);
-}
+        return flows.openReceiver(Address.parse(address), flowSettings, handler);
+    }
 
-@Override
-public Listener listen(String address, FlowSettings flowSettings, FlowAcceptor acceptor) { return flows.listen(Address.parse(address), flowSettings, acceptor);
+    @Override
+    public Listener listen(String address, FlowSettings flowSettings, FlowAcceptor acceptor) {
+        return flows.listen(Address.parse(address), flowSettings, acceptor);
     }
 
     @Override

@@ -29,6 +29,7 @@ public final class TfrcSettings {
         Duration minRto = Duration.ZERO;
         double rttFilter = 0.9;
         boolean oscillationReduction = true;
+        boolean longFirstLossEvent = true;
         double oscillationFilter = 0.9;
         boolean largestSegmentSize;
         int nominalSegmentSize = 1460;
@@ -253,5 +254,19 @@ public final class TfrcSettings {
      */
     public TfrcSettings withHeaderAllowance(int bytes) {
         return with(v -> v.headerAllowance = (int) Require.between("the header allowance", bytes, 20, 256));
+    }
+
+    /** Returns whether the first loss event of a fast flow lasts three round trips. */
+    public boolean longFirstLossEvent() {
+        return values.longFirstLossEvent;
+    }
+
+    /**
+     * Lets the first loss event last three round trips, not the one of §5.2, if the flow had reached about 400 packets
+     * a round trip. It is on by default. Slow start overshoots for longer than the lagging R, and counting that twice
+     * would cost such a flow a quarter of its rate for many minutes.
+     */
+    public TfrcSettings withLongFirstLossEvent(boolean on) {
+        return with(v -> v.longFirstLossEvent = on);
     }
 }

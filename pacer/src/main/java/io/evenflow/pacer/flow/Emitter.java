@@ -1,7 +1,5 @@
 package io.evenflow.pacer.flow;
 
-
-
 import io.evenflow.EvenflowException;
 import io.evenflow.PayloadSource;
 import io.evenflow.flow.Counter;
@@ -48,7 +46,7 @@ final class Emitter implements AutoCloseable {
 
     private Batch batch;
     private int fullTurns;
-private long packetsLeft;
+    private long packetsLeft;
     private double rate = Double.NaN;
     private long rttNs;
 
@@ -75,7 +73,7 @@ private long packetsLeft;
         datagramLength = settings.datagramLength();
         batch = outlet.newBatch(datagramLength, false);
         packetsLeft = settings.packetLimit() == 0 ? Long.MAX_VALUE : settings.packetLimit();
-measureFromNs = agent.readClock() + settings.omit().toNanos();
+        measureFromNs = agent.readClock() + settings.omit().toNanos();
         endNs = settings.duration().isZero()
                 ? Connection.NEVER
                 : measureFromNs + settings.duration().toNanos();
@@ -224,7 +222,10 @@ measureFromNs = agent.readClock() + settings.omit().toNanos();
         measurements.add(Counter.PACKETS_SENT, sent);
         if (omitted) {
             measurements.add(Counter.BYTES_OMITTED, bytes);
-            measurements.add(Counter.PACKETS_OMITTED, sent); } else { packetsLeft -= sent; }
+            measurements.add(Counter.PACKETS_OMITTED, sent);
+        } else {
+            packetsLeft -= sent;
+        }
         if (!starved && schedule.isLimitedByController(afterNs)) {
             dataLimits.onNotLimited(nowNs, rttNs);
         }

@@ -1,7 +1,5 @@
 package io.evenflow.pacer.flow;
 
-
-
 import io.evenflow.EvenflowException;
 import io.evenflow.SocketInfo;
 import io.evenflow.flow.FlowSettings;
@@ -28,6 +26,7 @@ final class FlowSocket implements SocketInfo {
 
     /**
      * Opens the socket.
+     *
      * @param from the address to bind, if any. A port other than 0 is a listener's, which the socket shares.
      */
     FlowSocket(@Nullable InetSocketAddress from, InetSocketAddress remote, FlowSettings settings, boolean sends) {
@@ -45,12 +44,12 @@ final class FlowSocket implements SocketInfo {
             }
             SocketOptions.forbidFragments(socket);
             SocketOptions.setTrafficClass(socket, settings.dscp() << 2);
-if (from != null && from.getPort() != 0) {
-    SocketOptions.sharePort(socket);
-}
-if (from != null) {
-    socket.bind(from);
-}
+            if (from != null && from.getPort() != 0) {
+                SocketOptions.sharePort(socket);
+            }
+            if (from != null) {
+                socket.bind(from);
+            }
             socket.connect(remote);
             local = socket.localAddress();
             if (sends && settings.datagramLength() > maxDatagramLength()) {

@@ -1,13 +1,12 @@
 package io.evenflow.pacer.flow;
 
-import io.evenflow.flow.PayloadHandler;
-
 import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
 import io.evenflow.FlowAcceptor;
 import io.evenflow.Listener;
 import io.evenflow.PayloadSource;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.PayloadHandler;
 import io.evenflow.linux.Errno;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SystemException;
@@ -71,26 +70,38 @@ public final class Flows {
     }
 
     /** Dials, to receive. */
-public Flow openReceiver(Address address, FlowSettings settings, PayloadHandler handler) {
-    Wire wire = wire(address);
-    ReceiveFlow flow = new ReceiveFlow(agents, dial(address, settings, false), settings, link -> wire.dialToReceive(settings, link, handler, System.nanoTime()));
-    agents.pacing().admit(flow);
-    return flow;
-}
+    public Flow openReceiver(Address address, FlowSettings settings, PayloadHandler handler) {
+        Wire wire = wire(address);
+        ReceiveFlow flow = new ReceiveFlow(
+                agents,
+                dial(address, settings, false),
+                settings,
+                link -> wire.dialToReceive(settings, link, handler, System.nanoTime()));
+        agents.pacing().admit(flow);
+        return flow;
+    }
 
-private static FlowSocket dial(Address address, FlowSettings settings, boolean sends) {
+    private static FlowSocket dial(Address address, FlowSettings settings, boolean sends) {
         settings.validate();
         if (address.host().isEmpty() || address.port() == 0) {
             throw new EvenflowException("an address to dial needs a host, and a port other than 0");
         }
         InetSocketAddress remote = address.resolve();
-        InetSocketAddress local = address.option("bind").map(host -> new InetSocketAddress(Address.lookUp(host), 0)).orElse(null);
-if (local != null && local.getAddress().getClass() != remote.getAddress().getClass()) {
-    throw new EvenflowException("cannot reach " + Address.show(remote) + " from " + local.getHostString() + ", which is of the other address family");
-}
-try { return new FlowSocket(local, remote, settings, sends);
+        InetSocketAddress local = address.option("bind")
+                .map(host -> new InetSocketAddress(Address.lookUp(host), 0))
+                .orElse(null);
+        if (local != null
+                && local.getAddress().getClass() != remote.getAddress().getClass()) {
+            throw new EvenflowException("cannot reach " + Address.show(remote) + " from " + local.getHostString()
+                    + ", which is of the other address family");
+        }
+        try {
+            return new FlowSocket(local, remote, settings, sends);
         } catch (SystemException e) {
-            throw new EvenflowException("cannot reach " + Address.show(remote) + (local == null ? "" : " from " + local.getHostString()) + ": " + Errno.text(e.errno()), e);
+            throw new EvenflowException(
+                    "cannot reach " + Address.show(remote) + (local == null ? "" : " from " + local.getHostString())
+                            + ": " + Errno.text(e.errno()),
+                    e);
         }
     }
 

@@ -1,10 +1,9 @@
 package io.evenflow.pacer.flow;
 
-import io.evenflow.flow.FlowSettings;
-
 import io.evenflow.FlowAcceptor;
 import io.evenflow.Listener;
 import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
 import io.evenflow.linux.Inbound;
 import io.evenflow.linux.Messages;
 import io.evenflow.linux.Socket;

@@ -1,11 +1,10 @@
 package io.evenflow.pacer.flow;
 
-import io.evenflow.PayloadSource;
-
 import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
 import io.evenflow.FlowAcceptor;
 import io.evenflow.FlowRequest;
+import io.evenflow.PayloadSource;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.linux.SystemException;
@@ -61,12 +60,23 @@ final class Request implements FlowRequest {
     public Flow receive(FlowSettings granted, PayloadHandler handler) {
         FlowSocket socket = open(granted, false);
         FlowSettings inUse = granted.withGro(socket.gro());
-return admit(new ReceiveFlow(agents, socket, inUse, link -> call.acceptToReceive(inUse, link, handler, agents.pacing().readClock())));
-}
+        return admit(new ReceiveFlow(
+                agents,
+                socket,
+                inUse,
+                link -> call.acceptToReceive(
+                        inUse, link, handler, agents.pacing().readClock())));
+    }
 
-@Override
-public Flow send(FlowSettings granted, PayloadSource source) {
-return admit(new SendFlow(agents, open(granted, true), granted, source, (link, sink) -> call.acceptToSend(granted, link, sink, agents.pacing().readClock())));
+    @Override
+    public Flow send(FlowSettings granted, PayloadSource source) {
+        return admit(new SendFlow(
+                agents,
+                open(granted, true),
+                granted,
+                source,
+                (link, sink) ->
+                        call.acceptToSend(granted, link, sink, agents.pacing().readClock())));
     }
 
     private FlowSocket open(FlowSettings granted, boolean sends) {
@@ -76,7 +86,7 @@ return admit(new SendFlow(agents, open(granted, true), granted, source, (link, s
                     sends ? "the peer wants to send, not to receive" : "the peer wants to receive, not to send");
         }
         granted.validate();
-FlowSocket socket = new FlowSocket(called, remote, granted, sends);
+        FlowSocket socket = new FlowSocket(called, remote, granted, sends);
         answered = true;
         return socket;
     }

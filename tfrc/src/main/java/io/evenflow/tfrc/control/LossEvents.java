@@ -5,7 +5,13 @@ import io.evenflow.flow.TfrcSettings;
 
 /** Groups lost and marked packets into loss events (RFC 5348 §5.2), and measures the intervals between them. */
 final class LossEvents {
+    /** The synthetic first interval of a flow that had reached about 400 packets a round trip. */
+    private static final double FAST_FLOW_INTERVAL = 1e5;
+    /** Slow start overshoots for a round trip of the full queue, which R has yet to learn. */
+    private static final int LONG_EVENT_RTTS = 3;
+
     private final LossIntervals intervals;
+    private final boolean longFirstEvent;
     private final boolean countsShortIntervals;
     private long count;
     private long firstStart;
@@ -19,6 +25,7 @@ final class LossEvents {
 
     LossEvents(CongestionControl control, TfrcSettings settings) {
         intervals = new LossIntervals(control, settings);
+        longFirstEvent = settings.longFirstLossEvent();
         countsShortIntervals = control == CongestionControl.TFRC_SP;
     }
 
@@ -26,7 +33,9 @@ final class LossEvents {
     void add(Gap gap) {
         long start = gap.first;
         if (count > 0) {
-            double absorbed = gap.packetsWithin((latestBaseNs - gap.beforeNs + gap.rttNs) + latestOffsetNs);
+            boolean isLong = longFirstEvent && count == 1 && intervals.first() >= FAST_FLOW_INTERVAL;
+            long lastsNs = isLong ? LONG_EVENT_RTTS * gap.rttNs : gap.rttNs;
+            double absorbed = gap.packetsWithin((latestBaseNs - gap.beforeNs + lastsNs) + latestOffsetNs);
             long joined = Math.clamp((long) absorbed - (gap.first - gap.before - 1), 0, gap.length());
             latestLosses += joined;
             if (joined == gap.length()) {

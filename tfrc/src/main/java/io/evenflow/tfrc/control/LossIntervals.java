@@ -107,4 +107,9 @@ final class LossIntervals {
     private double discountFor(double currentLength, double closedMean) {
         return Math.clamp(2 * closedMean / currentLength, minDiscount, 1);
     }
+
+    /** Returns the length that stands for the interval before the first event. */
+    double first() {
+        return firstLength;
+    }
 }

@@ -50,7 +50,8 @@ final class SettingsCodec {
             tfrc(real(269, TfrcSettings::oscillationFilter, TfrcSettings::withOscillationFilter)),
             tfrc(toggle(270, TfrcSettings::largestSegmentSize, TfrcSettings::withLargestSegmentSize)),
             tfrc(count(271, TfrcSettings::nominalSegmentSize, TfrcSettings::withNominalSegmentSize)),
-            tfrc(count(272, TfrcSettings::headerAllowance, TfrcSettings::withHeaderAllowance)));
+            tfrc(count(272, TfrcSettings::headerAllowance, TfrcSettings::withHeaderAllowance)),
+            tfrc(toggle(273, TfrcSettings::longFirstLossEvent, TfrcSettings::withLongFirstLossEvent)));
 
     private SettingsCodec() {}
 

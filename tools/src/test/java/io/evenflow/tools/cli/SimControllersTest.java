@@ -29,7 +29,7 @@ class SimControllersTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"--rate 15M -O 20", "--rate 10G --rtt 1ms -O 0.5 -t 2"})
+    @ValueSource(strings = {"--rate 15M -O 20", "--rate 10G --rtt 1ms -O 0.5 -t 2", "--rate 10G -O 3 -t 5"})
     void fillsAPathWithARoundTripOfQueue(String flags) throws IOException {
         Json result = Sim.json(flags);
         assertTrue(result.number("/flows/0/bits_per_second") >= 0.85 * result.number("/scenario/bits_per_second"));
