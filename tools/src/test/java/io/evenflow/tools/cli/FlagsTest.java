@@ -5,6 +5,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import java.io.PrintWriter;
 import java.io.StringWriter;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -34,9 +35,28 @@ class FlagsTest {
 
     @ParameterizedTest
     @CsvSource({
-        "client ::1 --fast,--fast", "client,HOST", "client ::1 -b 1X,1X", "demo -b 99999999999T,too large",
-        "demo -l 31,length", "client ::1 --cc none,needs -b", "demo --io dpdk,sendmmsg", "server -p 65536,port",
-        "server -A -2,CPU", "demo -i 0.01,-i", "demo -t NaN,time", "serve,serve"
+        "client ::1 --fast,--fast",
+        "client,HOST",
+        "client ::1 -b 1X,1X",
+        "demo -b 99999999999T,too large",
+        "demo -l 31,length",
+        "client ::1 --cc none,needs -b",
+        "demo --io dpdk,sendmmsg",
+        "server -p 65536,port",
+        "server -A -2,CPU",
+        "demo -i 0.01,-i",
+        "demo -t NaN,time",
+        "serve,serve",
+        "demo -P 0,-P",
+        "demo -t 1 -k 5,only one",
+        "demo -P 3 -k 2,each stream",
+        "demo -n 0,each stream",
+        "demo --dscp 64,DSCP",
+        "client ::1 -4 -6,-4",
+        "server --hlog x,-1",
+        "server --max-clients 0,--max-clients",
+        "server --key-file /dev/zero,longer than",
+        "demo --key-file /dev/null,key file"
     })
     void wrongUsageGetsOneLineThatNamesIt(String arguments, String cause) {
         assertEquals(2, execute(arguments));
@@ -50,5 +70,19 @@ class FlagsTest {
     void everyCommandDescribesItself(String arguments) {
         assertEquals(0, execute(arguments));
         assertTrue(out.toString().contains("evenflow "), out.toString());
+    }
+
+    /** RFC 2474 §4.2.2, RFC 2597 §6 and RFC 3246 §2.7. */
+    @ParameterizedTest
+    @CsvSource({"CS1,8", "cs7,56", "AF11,10", "af43,38", "EF,46", "63,63", "0x2e,46"})
+    void codePointsHaveTheirStandardNames(String text, int expected) {
+        assertEquals(expected, new Units.Dscp().convert(text));
+    }
+
+    @Test
+    void completionIsAScriptThatKnowsTheFlags() throws InterruptedException {
+        assertEquals(0, execute("completion"));
+        assertTrue(out.toString().contains("--max-clients"));
+        assertTrue(Run.succeeds("bash", "-n", "-c", out.toString()));
     }
 }

@@ -34,4 +34,12 @@ public record Json(Map<String, String> values) {
     public double number(String pointer) {
         return Double.parseDouble(text(pointer));
     }
+
+    /** Adds up the numbers whose pointers match. */
+    public double sum(String regex) {
+        return values.keySet().stream()
+                .filter(pointer -> pointer.matches(regex))
+                .mapToDouble(this::number)
+                .sum();
+    }
 }

@@ -2,16 +2,12 @@ package io.evenflow.tools.cli;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class RealPathTest {
-    private static final String NETLAB = Run.BIN.resolve("netlab").toString();
-    private static final String NAME = "test" + ProcessHandle.current().pid();
 
     @Test
     void fillsABottleneckWithLittleLoss() throws Exception {
@@ -38,16 +34,8 @@ class RealPathTest {
     }
 
     private static Json across(String flags, String tool, String... path) throws Exception {
-        assumeTrue(Run.succeeds("unshare", "--net", "sh", "-c", "command -v " + tool), "needs root and " + tool);
-        try (Run up = new Run(
-                Stream.concat(Stream.of(NETLAB, "up", NAME), Stream.of(path)).toList())) {
-            assertEquals(0, up.status(), up.err());
-        }
-        try (Run server = Run.evenflow("server -1", NETLAB, "run", NAME, "b");
-                Run client = Run.evenflow("client -J " + flags + " -p " + server.port(), NETLAB, "run", NAME, "a")) {
-            return client.result(0);
-        } finally {
-            assertTrue(Run.succeeds(NETLAB, "down", NAME));
+        try (Lab lab = new Lab(tool, path)) {
+            return lab.test(flags, 0);
         }
     }
 }

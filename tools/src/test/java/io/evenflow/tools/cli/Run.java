@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** A process that a test started, and ends. */
 final class Run implements AutoCloseable {
@@ -90,6 +91,22 @@ final class Run implements AutoCloseable {
 
     void signal(String name) throws InterruptedException {
         assertTrue(succeeds("sh", "-c", "kill -" + name + " " + process.pid()));
+    }
+
+    /** Counts the entries of a folder in the process's own part of /proc. */
+    long count(String folder) throws IOException {
+        try (Stream<Path> entries = Files.list(Path.of("/proc/" + process.pid(), folder))) {
+            return entries.count();
+        }
+    }
+
+    /** Returns the size of a JVM's reachable objects, after a full collection. */
+    long liveHeapKib() throws IOException, InterruptedException {
+        String tool = System.getProperty("java.home") + "/bin/jcmd";
+        try (Run histogram = new Run(List.of(tool, String.valueOf(process.pid()), "GC.class_histogram"))) {
+            assertEquals(0, histogram.status(), histogram.err());
+            return Long.parseLong(histogram.await("Total +\\d+ +(\\d+)")) / 1024;
+        }
     }
 
     long peakResidentKib() throws IOException {

@@ -1,0 +1,51 @@
+package io.evenflow.tools.cli;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import java.io.IOException;
+import java.util.stream.Stream;
+
+/** A path of network namespaces, with a one-off server at its far end. */
+final class Lab implements AutoCloseable {
+    private static final String NETLAB = Run.BIN.resolve("netlab").toString();
+    private static final String NAME = "test" + ProcessHandle.current().pid();
+
+    /** Skips the test unless it may make namespaces and has the tool. */
+    Lab(String tool, String... path) throws IOException, InterruptedException {
+        assumeTrue(Run.succeeds("unshare", "--net", "sh", "-c", "command -v " + tool), "needs root and " + tool);
+        netlab("up", path);
+    }
+
+    String netlab(String verb, String... arguments) throws IOException, InterruptedException {
+        try (Run run = new Run(Stream.concat(Stream.of(NETLAB, verb, NAME), Stream.of(arguments))
+                .toList())) {
+            assertEquals(0, run.status(), run.err());
+            return run.out().strip();
+        }
+    }
+
+    Run server(String flags) throws IOException {
+        return Run.evenflow("server " + flags, NETLAB, "run", NAME, "b");
+    }
+
+    Run client(String flags, Run server) throws IOException, InterruptedException {
+        return Run.evenflow("client " + flags + " -p " + server.port(), NETLAB, "run", NAME, "a");
+    }
+
+    Json test(String flags, int status) throws IOException, InterruptedException {
+        try (Run server = server("-1");
+                Run client = client("-J " + flags, server)) {
+            return client.result(status);
+        }
+    }
+
+    @Override
+    public void close() throws IOException {
+        try {
+            netlab("down");
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+    }
+}
