@@ -11,4 +11,6 @@ module io.evenflow.tfrc {
             io.evenflow.pacer;
     exports io.evenflow.tfrc.wire to
             io.evenflow.pacer;
+    exports io.evenflow.tfrc.plain to
+            io.evenflow.pacer;
 }

@@ -2,15 +2,18 @@ package io.evenflow;
 
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
+import io.evenflow.pacer.JvmFlags;
 import io.evenflow.pacer.PacingEngine;
 import java.util.OptionalInt;
 
 /**
  * One pacing thread and its controller, serving any number of flows.
  *
- * <p>Addresses are written {@code tfrc://host:port}, with an IPv6 address in brackets. The port defaults to 5348. A
- * listener's empty host means every address, of both families. An address to dial may end in {@code ?bind=ADDRESS}, the
- * local address to send from.
+ * <p>An address is {@code tfrc://host:port} for a congestion-controlled flow between two Evenflow ends, or
+ * {@code udp://host:port} for plain datagrams, to or from anything. An IPv6 address goes in brackets, and the port
+ * defaults to 5348. Where an address is bound, an empty host means every local address, of both families. Options
+ * follow as {@code ?name=value&name=value}: {@code bind}, the local address to dial from, and for a multicast group
+ * {@code interface}, {@code ttl} when sending and {@code source} when receiving.
  */
 public interface Engine extends AutoCloseable {
     /** The port of an address that names none. */
@@ -27,18 +30,27 @@ public interface Engine extends AutoCloseable {
      * @throws EvenflowException if the JVM lacks a flag, or the CPU or the I/O path asked for is not available
      */
     static Engine start(EngineSettings settings) {
+        JvmFlags.check();
         return PacingEngine.start(settings);
     }
 
     /**
-     * Dials a listener, and sends it what the source gives. It returns before the handshake is done.
+     * Opens a flow that sends what it is offered. It returns before the handshake is done.
+     *
+     * @throws EvenflowException if the address is wrong, its host is unknown, or no socket can be had
+     */
+    Sender openSender(String address, FlowSettings settings);
+
+    /**
+     * Opens a flow that sends what the source gives. It returns before the handshake is done.
      *
      * @throws EvenflowException if the address is wrong, its host is unknown, or no socket can be had
      */
     Flow openSender(String address, FlowSettings settings, PayloadSource source);
 
     /**
-     * Dials a listener, and receives what it sends. It returns before the handshake is done.
+     * Dials a listener, and receives what it sends; or binds a {@code udp://} address, and receives what anyone sends.
+     * It returns before the handshake is done.
      *
      * @throws EvenflowException if the address is wrong, its host is unknown, or no socket can be had
      */
@@ -56,6 +68,14 @@ public interface Engine extends AutoCloseable {
      * @throws EvenflowException if the address is wrong or the port is busy
      */
     Listener listen(String address, FlowSettings settings, FlowAcceptor acceptor);
+
+    /**
+     * Does one turn of an engine made with {@link Threading#CALLER}: it sends what is due and takes what has arrived,
+     * without waiting. Packets are as evenly spaced as the calls are frequent. A call made during another returns 0.
+     *
+     * @return the amount of work done, which is 0 if there was none
+     */
+    int poll();
 
     /** Returns the I/O path really in use, which is never {@link IoMode#AUTO}. */
     IoMode io();

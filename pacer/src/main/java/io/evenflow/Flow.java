@@ -61,7 +61,9 @@ public interface Flow extends AutoCloseable {
      */
     Optional<FlowStats> peerStats();
 
-    /** Starts an orderly close, and returns at once. */
+    /**
+     * Starts an orderly close, and returns at once. A {@link Sender} first drains its queue, up to its drain timeout.
+     */
     void finish();
 
     /** Starts an orderly close, and waits for it: a few seconds at most, and not at all on the pacing thread. */

@@ -21,6 +21,9 @@ public interface FlowRequest {
     /** Accepts a peer that receives, with its own settings or narrower ones, and sends it what the source gives. */
     Flow send(FlowSettings granted, PayloadSource source);
 
+    /** Accepts a peer that receives, with its own settings or narrower ones, and sends it what is offered. */
+    Sender send(FlowSettings granted);
+
     /** Turns the peer away, with a reason that its user will see. */
     void refuse(String reason);
 }

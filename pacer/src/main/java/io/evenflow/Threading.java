@@ -5,5 +5,7 @@ public enum Threading {
     /** A thread for each. The default with four CPUs or more. */
     DEDICATED,
     /** One thread for both. The default with fewer than four CPUs. */
-    SHARED
+    SHARED,
+    /** None: the application calls {@link Engine#poll()}. A thread that waits for a flow polls meanwhile. */
+    CALLER
 }

@@ -43,6 +43,15 @@ public final class Socket implements AutoCloseable {
         return socket;
     }
 
+    /** Returns whether this kernel has IPv6. */
+    public static boolean supportsIpv6() {
+        try (Socket probe = udp(true)) {
+            return probe.ipv6();
+        } catch (SystemException e) {
+            return e.errno() != Errno.EAFNOSUPPORT;
+        }
+    }
+
     /** Returns the descriptor, or -1 once closed. */
     public int fd() {
         return fd;
@@ -83,6 +92,12 @@ public final class Socket implements AutoCloseable {
 
     void set(int level, int option, int value) {
         SET.check(setInt(level, option, value));
+    }
+
+    void set(int level, int option, DirectBuffer value) {
+        UnsafeBuffer scratch = Memory.scratch();
+        scratch.putBytes(0, value, 0, value.capacity());
+        SET.check(SET.call(fd, level, option, scratch.addressOffset(), value.capacity(), 0));
     }
 
     private long setInt(int level, int option, int value) {

@@ -7,10 +7,11 @@ import java.util.List;
 import org.agrona.DirectBuffer;
 
 /** Checks the two JVM flags that Evenflow needs, so that a missing one is named instead of failing deep inside. */
-final class JvmFlags {
+public final class JvmFlags {
     private JvmFlags() {}
 
-    static void check() {
+    /** Throws if one is missing. Nothing of Agrona or the bindings may have been initialised yet. */
+    public static void check() {
         if (!System.getProperty("os.name").equals("Linux")) {
             throw new EvenflowException("Evenflow needs Linux, and this is " + System.getProperty("os.name"));
         }

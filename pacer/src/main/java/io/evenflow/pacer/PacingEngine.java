@@ -8,6 +8,7 @@ import io.evenflow.FlowAcceptor;
 import io.evenflow.IoMode;
 import io.evenflow.Listener;
 import io.evenflow.PayloadSource;
+import io.evenflow.Sender;
 import io.evenflow.Threading;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
@@ -26,13 +27,18 @@ import java.util.OptionalInt;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
-/** Runs the two agents on their threads. */
+/** Runs the two agents: on their own threads, or whenever the application polls. */
 public final class PacingEngine implements Engine {
     private static final Duration STOP_TIMEOUT = Duration.ofSeconds(5);
+    private static final String CLOSED = "the engine was closed";
+    /** A thread that drives the engine while it waits rests this long after a turn with no work. */
+    private static final long WAITER_NAP_NS = 50_000;
 
     private final EngineSettings settings;
     private final PacingAgent pacing;
@@ -40,12 +46,15 @@ public final class PacingEngine implements Engine {
     private final Flows flows;
     private final CountDownLatch stopped = new CountDownLatch(1);
     private final @Nullable Thread controlThread;
+    /** The thread that is running the pacing agent now, if any. */
+    private final AtomicReference<@Nullable Thread> turner = new AtomicReference<>();
+
     private volatile boolean stopping;
 
-    /** Runs on the pacing thread, since a ring belongs to the thread that made it. */
+    /** Runs on the pacing thread, if there is one, since a ring belongs to the thread that made it. */
     private PacingEngine(EngineSettings settings) {
         this.settings = settings;
-        pacing = new PacingAgent(settings);
+        pacing = new PacingAgent(settings, this::await);
         flows = new Flows(new Agents(pacing, control));
         controlThread = settings.threading() == Threading.DEDICATED
                 ? Thread.ofPlatform().daemon().name(control.roleName()).unstarted(this::runControl)
@@ -54,7 +63,12 @@ public final class PacingEngine implements Engine {
 
     /** Starts the threads, and returns once the transport is open and the pin has been made. */
     public static Engine start(EngineSettings settings) {
-        JvmFlags.check();
+        if (settings.threading() == Threading.CALLER) {
+            if (settings.cpu().isPresent()) {
+                throw new EvenflowException("an engine that its caller drives has no thread to pin");
+            }
+            return new PacingEngine(settings);
+        }
         CompletableFuture<Engine> started = new CompletableFuture<>();
         Thread.ofPlatform().daemon().name("evenflow-pacer").start(() -> run(settings, started));
         try {
@@ -68,9 +82,10 @@ public final class PacingEngine implements Engine {
 
     private static void run(EngineSettings settings, CompletableFuture<Engine> started) {
         PacingEngine engine = null;
-        String reason = "the engine was closed";
+        String reason = CLOSED;
         try {
             engine = new PacingEngine(settings);
+            engine.turner.set(Thread.currentThread());
             if (engine.controlThread != null) {
                 engine.controlThread.start();
             }
@@ -85,9 +100,7 @@ public final class PacingEngine implements Engine {
             }
         } finally {
             if (engine != null) {
-                engine.stop();
-                engine.pacing.shutDown(reason);
-                engine.stopped.countDown();
+                engine.shutDown(reason);
             }
         }
     }
@@ -105,18 +118,15 @@ public final class PacingEngine implements Engine {
     private void runPacing() {
         BooleanSupplier stop = () -> stopping;
         while (!stopping) {
-            turn(stop);
+            if (turn() == 0) {
+                pacing.idle(controlThread == null ? control.deadlineNs() : Connection.NEVER, stop);
+            }
         }
     }
 
-    private void turn(BooleanSupplier stop) {
+    private int turn() {
         int work = pacing.doWork();
-        if (controlThread == null) {
-            work += control.doWork(pacing.nowNs());
-        }
-        if (work == 0) {
-            pacing.idle(controlThread == null ? control.deadlineNs() : Connection.NEVER, stop);
-        }
+        return controlThread == null ? work + control.doWork(pacing.nowNs()) : work;
     }
 
     private void runControl() {
@@ -125,6 +135,48 @@ public final class PacingEngine implements Engine {
                 control.idle();
             }
         }
+    }
+
+    @Override
+    public int poll() {
+        if (settings.threading() != Threading.CALLER) {
+            throw new IllegalStateException("this engine has a thread of its own; poll one made with Threading.CALLER");
+        }
+        if (!turner.compareAndSet(null, Thread.currentThread())) {
+            return 0;
+        }
+        try {
+            if (!stopping) {
+                return turn();
+            }
+            if (stopped.getCount() > 0) {
+                shutDown(CLOSED);
+            }
+            return 0;
+        } finally {
+            turner.setRelease(null);
+        }
+    }
+
+    private boolean await(CountDownLatch latch, long timeoutNs) throws InterruptedException {
+        if (Thread.currentThread().equals(turner.get())) {
+            return latch.getCount() == 0;
+        }
+        if (settings.threading() != Threading.CALLER) {
+            return latch.await(timeoutNs, TimeUnit.NANOSECONDS);
+        }
+        // Nobody else may be polling, so the thread that waits does.
+        for (long startNs = System.nanoTime(); latch.getCount() > 0 && System.nanoTime() - startNs < timeoutNs; ) {
+            if (poll() == 0 && latch.await(WAITER_NAP_NS, TimeUnit.NANOSECONDS)) {
+                break;
+            }
+        }
+        return latch.getCount() == 0;
+    }
+
+    @Override
+    public Sender openSender(String address, FlowSettings flowSettings) {
+        return flows.openSender(Address.parse(address), flowSettings);
     }
 
     @Override
@@ -158,9 +210,15 @@ public final class PacingEngine implements Engine {
         LockSupport.unpark(controlThread);
     }
 
+    private void shutDown(String reason) {
+        stop();
+        pacing.shutDown(reason);
+        stopped.countDown();
+    }
+
     @Override
     public void close() {
         stop();
-        pacing.awaitFromOutside(stopped, STOP_TIMEOUT);
+        pacing.awaitQuietly(stopped, STOP_TIMEOUT);
     }
 }

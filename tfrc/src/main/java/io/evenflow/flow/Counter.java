@@ -1,5 +1,7 @@
 package io.evenflow.flow;
 
+
+
 /** What an end of a flow counts. Bytes are UDP payload, our header included. Later releases may add constants. */
 public enum Counter {
     /** Data packets that the kernel took from the sender. */
@@ -26,6 +28,16 @@ public enum Counter {
     PACKETS_DUPLICATED,
     /** Data packets too far behind to tell from duplicates. They are not delivered, and stay counted as lost. */
     PACKETS_TOO_LATE,
+    /** Offered payloads that have left the queue for the network, whole or in parts. */
+PAYLOADS_SENT,
+/** Offered payloads dropped because they had waited longer than their maximum age. */
+    PAYLOADS_EXPIRED,
+    /** Offered payloads still queued when the flow ended. */
+    PAYLOADS_DISCARDED,
+    /** Payloads sent in parts, of which some arrived but not all, or not in order. Those lost together count as one. */
+    PAYLOADS_INCOMPLETE,
+    /** Times that the network said that a plain flow's receiver was not there. */
+    UNREACHABLE_ERRORS,
     /** Datagrams ignored as short, oversized, malformed or not of this flow. */
     DATAGRAMS_IGNORED,
     /** Feedback packets sent by the receiver, or accepted by the sender. */

@@ -38,6 +38,9 @@ public final class FlowSettings {
         @Nullable
         SharedKey key;
 
+        int queueBytes;
+        Duration maxAge = Duration.ZERO;
+        Duration drainTimeout = Duration.ofSeconds(5);
         Duration omit = Duration.ZERO;
         Duration duration = Duration.ZERO;
         Duration reportInterval = Duration.ofSeconds(1);
@@ -147,6 +150,43 @@ public final class FlowSettings {
     /** Sets the socket buffer to ask the kernel for, which may grant less. 0 means 16 MiB. */
     public FlowSettings withSocketBuffer(int bytes) {
         return with(v -> v.socketBuffer = (int) Require.between("the socket buffer in bytes", bytes, 0, 1 << 29));
+    }
+
+    /** Returns the size of a sender's queue in bytes, or 0 for the default. */
+    public int queueBytes() {
+        return values.queueBytes;
+    }
+
+    /**
+     * Sets the size of the queue behind {@code offer}, which is rounded up to a power of two. A payload takes 16 bytes
+     * more than its length, and may fill an eighth. 0 means an eighth of a second at the cap, from 64 KiB to 16 MiB, or
+     * 4 MiB with no cap. It is this end's alone.
+     */
+    public FlowSettings withQueueBytes(int bytes) {
+        return with(v -> v.queueBytes = (int) Require.between("the queue in bytes", bytes, 0, 1 << 30));
+    }
+
+    /** Returns how long an offered payload may wait, or zero for no limit. */
+    public Duration maxAge() {
+        return values.maxAge;
+    }
+
+    /** Drops, and counts, an offered payload that has waited this long. Zero means no limit. It is this end's alone. */
+    public FlowSettings withMaxAge(Duration age) {
+        return with(v -> v.maxAge = Require.between("the maximum age", age, Duration.ZERO, MAX_TIME));
+    }
+
+    /** Returns how long a closing sender goes on sending what is queued. */
+    public Duration drainTimeout() {
+        return values.drainTimeout;
+    }
+
+    /**
+     * Sets how long a closing sender goes on sending what is queued, 5 s by default. The rest is counted as discarded.
+     * It is this end's alone.
+     */
+    public FlowSettings withDrainTimeout(Duration timeout) {
+        return with(v -> v.drainTimeout = Require.between("the drain timeout", timeout, Duration.ZERO, MAX_TIME));
     }
 
     /** Returns the opening period that is left out of the results. */

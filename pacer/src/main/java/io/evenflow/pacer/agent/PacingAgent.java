@@ -12,7 +12,6 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
@@ -45,7 +44,7 @@ public final class PacingAgent implements Agent {
     private final Alarms timers = new Alarms(MAX_TASKS);
     private final Moderation moderation = new Moderation();
     private final Waker waker = new Waker();
-    private final Thread thread = Thread.currentThread();
+    private final Driver driver;
     private final Transport transport;
     private final Outlet.Shared outlets;
     private final Consumer<String> notices;
@@ -59,7 +58,8 @@ public final class PacingAgent implements Agent {
     private boolean shut;
 
     /** Opens the transport. Call it on the thread that will run the agent. */
-    public PacingAgent(EngineSettings settings) {
+    public PacingAgent(EngineSettings settings, Driver driver) {
+        this.driver = driver;
         try {
             transport = Transport.open(settings, waker.eventFd());
         } catch (RuntimeException e) {
@@ -117,12 +117,15 @@ public final class PacingAgent implements Agent {
         poke(task);
     }
 
-    /** Waits for something that the pacing thread does, unless this is that thread. */
-    public void awaitFromOutside(CountDownLatch done, Duration timeout) {
+    /** Returns the way to wait for something that this agent does. */
+    public Driver driver() {
+        return driver;
+    }
+
+    /** Waits for something that this agent does, on behalf of a close, which throws nothing. */
+    public void awaitQuietly(CountDownLatch done, Duration timeout) {
         try {
-            if (!Thread.currentThread().equals(thread) && !done.await(timeout.toNanos(), TimeUnit.NANOSECONDS)) {
-                notice("the pacing thread did not answer in " + timeout.toSeconds() + " s; does a callback block it?");
-            }
+            driver.await(done, timeout.toNanos());
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
         }

@@ -54,8 +54,17 @@ abstract class AbstractFlow extends Task implements Flow, Inbox {
     abstract void release();
 
     /** Returns whether the connection should start to close. */
-    boolean shouldClose() {
+    boolean shouldClose(long nowNs) {
         return finishing;
+    }
+
+    final boolean isFinishing() {
+        return finishing;
+    }
+
+    /** Returns the longest that an orderly close can take. */
+    Duration closeTimeout() {
+        return CLOSE_TIMEOUT;
     }
 
     static boolean meansUnreachable(int errno) {
@@ -116,7 +125,7 @@ abstract class AbstractFlow extends Task implements Flow, Inbox {
             socketError = 0;
             connection.onUnreachable(reason, nowNs);
         }
-        if (shouldClose() && connection.state().compareTo(Connection.State.CLOSING) < 0) {
+        if (shouldClose(nowNs) && connection.state().compareTo(Connection.State.CLOSING) < 0) {
             connection.close(nowNs);
         }
         if (connection.deadlineNs() <= nowNs) {
@@ -178,15 +187,15 @@ abstract class AbstractFlow extends Task implements Flow, Inbox {
 
     @Override
     public final void awaitOpen() throws InterruptedException {
-        settled.await();
+        agents.pacing().driver().await(settled, Long.MAX_VALUE);
         if (openedNs == 0) {
-            throw new EvenflowException(failure().orElse("closed before it opened"));
+            throw new EvenflowException(failure().orElse("the flow has not opened"));
         }
     }
 
     @Override
     public final boolean awaitClosed(Duration timeout) throws InterruptedException {
-        return closed.await(TimeUnit.NANOSECONDS.convert(timeout), TimeUnit.NANOSECONDS);
+        return agents.pacing().driver().await(closed, TimeUnit.NANOSECONDS.convert(timeout));
     }
 
     @Override
@@ -226,7 +235,7 @@ abstract class AbstractFlow extends Task implements Flow, Inbox {
     }
 
     @Override
-    public final void finish() {
+    public void finish() {
         finishing = true;
         agents.pacing().poke(this);
     }
@@ -234,6 +243,6 @@ abstract class AbstractFlow extends Task implements Flow, Inbox {
     @Override
     public final void close() {
         finish();
-        agents.pacing().awaitFromOutside(closed, CLOSE_TIMEOUT);
+        agents.pacing().awaitQuietly(closed, closeTimeout());
     }
 }

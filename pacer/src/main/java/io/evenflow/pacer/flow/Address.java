@@ -2,8 +2,11 @@ package io.evenflow.pacer.flow;
 
 import io.evenflow.Engine;
 import io.evenflow.EvenflowException;
+import io.evenflow.linux.Socket;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.NetworkInterface;
+import java.net.SocketException;
 import java.net.UnknownHostException;
 import java.util.HashMap;
 import java.util.List;
@@ -19,9 +22,9 @@ import org.jspecify.annotations.Nullable;
  * @param options what follows a question mark, as {@code name=value&name=value}
  */
 public record Address(String scheme, String host, int port, Map<String, String> options) {
-    private static final List<String> OPTIONS = List.of("bind");
+
     private static final Pattern FORM =
-            Pattern.compile("([a-z][a-z0-9+]*)://(?:\\[([^\\]]+)]|([^:/\\[\\]]*))(?::(\\d{1,5}))?/?(?:\\?(.+))?");
+            Pattern.compile("([a-z][a-z0-9+]*)://(?:\\[([^\\]]+)]|([^:/?\\[\\]]*))(?::(\\d{1,5}))?/?(?:\\?(.+))?");
 
     /** Parses an address, without looking its host up. */
     public static Address parse(String text) {
@@ -45,16 +48,50 @@ public record Address(String scheme, String host, int port, Map<String, String> 
         Map<String, String> options = new HashMap<>();
         for (String option : query == null ? new String[0] : query.split("&", -1)) {
             String[] sides = option.split("=", 2);
-            if (sides.length != 2
-                    || sides[1].isEmpty()
-                    || !OPTIONS.contains(sides[0])
-                    || options.put(sides[0], sides[1]) != null) {
-                throw new EvenflowException(
-                        "'" + option + "' is not an address option: write NAME=VALUE, once, with one of "
-                                + String.join(", ", OPTIONS));
+            if (sides.length != 2 || sides[1].isEmpty() || options.put(sides[0], sides[1]) != null) {
+                throw new EvenflowException("'" + option + "' is not an address option: write NAME=VALUE, once");
             }
         }
         return options;
+    }
+
+    /** Throws if there is an option that would have no effect. */
+    void allowOnly(List<String> names) {
+        for (String name : options.keySet()) {
+            if (!names.contains(name)) {
+                throw new EvenflowException("the option '" + name + "' does not apply to this address, which takes "
+                        + (names.isEmpty() ? "none" : String.join(", ", names)));
+            }
+        }
+    }
+
+    int number(String name, int fallback, int max) {
+        String text = options.getOrDefault(name, Integer.toString(fallback));
+        if (!text.matches("\\d{1,9}") || Integer.parseInt(text) > max) {
+            throw new EvenflowException(name + " must be from 0 to " + max + ", not " + text);
+        }
+        return Integer.parseInt(text);
+    }
+
+    /** Returns the index of the interface named, or 0 if none is. */
+    int interfaceIndex() {
+        String name = options.get("interface");
+        try {
+            NetworkInterface found = name == null ? null : NetworkInterface.getByName(name);
+            if (name != null && found == null) {
+                throw new EvenflowException("there is no interface named '" + name + "' that has an address");
+            }
+            return found == null ? 0 : found.getIndex();
+        } catch (SocketException e) {
+            throw new EvenflowException("cannot list the interfaces: " + e.getMessage(), e);
+        }
+    }
+
+    /** Looks the host up, taking an empty one for every local address. */
+    InetSocketAddress resolveLocal() {
+        return host.isEmpty()
+                ? new InetSocketAddress(InetAddress.ofLiteral(Socket.supportsIpv6() ? "::" : "0.0.0.0"), port)
+                : resolve();
     }
 
     Optional<String> option(String name) {

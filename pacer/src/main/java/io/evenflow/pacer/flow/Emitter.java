@@ -19,8 +19,7 @@ import io.evenflow.tfrc.wire.SendingConnection;
 
 /** The packet path of a sender: each turn takes what is due from the source, stamps it and sends it. */
 final class Emitter implements AutoCloseable {
-    /** How soon an empty source is asked again. */
-    private static final long SOURCE_POLL_NS = 900_000;
+
     /** How soon a full socket is tried again. */
     private static final long BLOCKED_RETRY_NS = 20_000;
 
@@ -33,7 +32,7 @@ final class Emitter implements AutoCloseable {
     private final SendFlow flow;
     private final PacingAgent agent;
     private final SendingConnection connection;
-    private final PayloadSource source;
+    private final Intake intake;
     private final RateControl control;
     private final Measurements measurements;
     private final Schedule schedule;
@@ -54,8 +53,7 @@ final class Emitter implements AutoCloseable {
     private double lastCost;
     private long sendAlarmNs;
     private long timerAlarmNs;
-    private boolean starved;
-    private boolean exhausted;
+
     private boolean done;
     private boolean warnedOfFilter;
 
@@ -63,7 +61,7 @@ final class Emitter implements AutoCloseable {
         FlowSettings settings = connection.settings();
         this.flow = flow;
         this.connection = connection;
-        this.source = source;
+        intake = new Intake(source, connection.headerLength(), settings.datagramLength());
         this.control = control;
         agent = flow.agents.pacing();
         measurements = flow.local;
@@ -110,13 +108,13 @@ final class Emitter implements AutoCloseable {
             }
         }
         measurements.set(Counter.MEASURED_NS, Math.max(0, Math.min(agent.nowNs(), endNs) - measureFromNs));
-        done = nowNs >= endNs || ((exhausted || packetsLeft <= 0) && batch.size() == 0);
-        boolean waiting = starved && batch.size() == 0;
+        done = nowNs >= endNs || ((intake.isExhausted() || packetsLeft <= 0) && batch.size() == 0);
+        boolean waiting = intake.isStarved() && batch.size() == 0;
         if (waiting) {
             schedule.onIdle();
         }
         sendAlarmNs = done || waiting ? Connection.NEVER : Math.max(schedule.dueNs(), notBeforeNs);
-        timerAlarmNs = done ? nowNs + 1 : Math.min(endNs, waiting ? nowNs + SOURCE_POLL_NS : Connection.NEVER);
+        timerAlarmNs = done ? nowNs + 1 : Math.min(endNs, waiting ? intake.retryNs(nowNs) : Connection.NEVER);
     }
 
     /**
@@ -142,34 +140,13 @@ final class Emitter implements AutoCloseable {
             batch.close();
             batch = outlet.newBatch(datagramLength, true);
         }
-        starved = false;
-        int header = connection.headerLength();
-        int maxPayload = datagramLength - header;
-        int limit = exhausted ? 0 : (int) Math.min(outlet.capacity(datagramLength, batch.capacity()), packetsLeft);
-        int start = batch.offset(0);
-        int count = 0;
-        for (int bytes = 0; count < limit && bytes <= allowanceBytes; count++) {
-            int length = source.read(batch.buffer(), start + bytes + header, maxPayload);
-            if (length < 0 || length > maxPayload) {
-                onNoPayload(length, maxPayload);
-                break;
-            }
-            batch.add(header + length);
-            bytes += header + length;
-        }
-        if (count == limit && fullTurns < FULL_TURNS_TO_GROW && (long) count * datagramLength <= allowanceBytes) {
+        int length = schedule.packetLength();
+        int limit = (int) Math.min(outlet.capacity(length, batch.capacity(length)), packetsLeft);
+        int count = intake.fill(batch, limit, Math.min(allowanceBytes, batch.lastStart()));
+        if (count == limit && fullTurns < FULL_TURNS_TO_GROW && (long) count * length <= allowanceBytes) {
             fullTurns++;
         }
         return count;
-    }
-
-    private void onNoPayload(int result, int maxPayload) {
-        starved = result == PayloadSource.NONE;
-        exhausted = result == PayloadSource.END;
-        if (!starved && !exhausted) {
-            throw new EvenflowException(
-                    "the source returned " + result + " for a payload of at most " + maxPayload + " bytes");
-        }
     }
 
     /** Sends the first so many datagrams, and returns false if the socket had no room for any. */
@@ -180,6 +157,7 @@ final class Emitter implements AutoCloseable {
             connection.stampRun(
                     batch.buffer(), batch.offset(start), batch.length(start), start, end - start, omitted, nowNs);
         }
+        intake.markParts(batch, count, connection);
         int sent = outlet.send(batch, count);
         long afterNs = agent.readClock();
         if (sent < 0) {
@@ -226,7 +204,7 @@ final class Emitter implements AutoCloseable {
         } else {
             packetsLeft -= sent;
         }
-        if (!starved && schedule.isLimitedByController(afterNs)) {
+        if (!intake.isStarved() && schedule.isLimitedByController(afterNs)) {
             dataLimits.onNotLimited(nowNs, rttNs);
         }
     }
@@ -241,7 +219,7 @@ final class Emitter implements AutoCloseable {
         if (packets >= MIN_BATCH_TO_COST) {
             // The lesser of two turns, so that one that was held up does not pass for a slow CPU.
             double cost = (double) tookNs / Math.max(bytes, 1);
-            schedule.setCost(Math.min(cost, lastCost), outlet.segmentsOf(datagramLength));
+            schedule.setCost(Math.min(cost, lastCost), outlet.segmentsOf(schedule.packetLength()));
             lastCost = cost;
         }
     }

@@ -10,7 +10,7 @@ import java.net.Inet6Address;
 import java.net.InetSocketAddress;
 import org.jspecify.annotations.Nullable;
 
-/** A flow's own connected socket, set up for the direction of its data. */
+/** A flow's own socket, set up for the direction of its data. */
 final class FlowSocket implements SocketInfo {
     /** 27 ms at 10 Gbit/s, as the kernel doubles it: enough to ride out a receiver that loses its CPU for a while. */
     private static final int DEFAULT_BUFFER_BYTES = 16 << 20;
@@ -24,13 +24,8 @@ final class FlowSocket implements SocketInfo {
     private final int bufferBytes;
     private volatile @Nullable Outlet outlet;
 
-    /**
-     * Opens the socket.
-     *
-     * @param from the address to bind, if any. A port other than 0 is a listener's, which the socket shares.
-     */
-    FlowSocket(@Nullable InetSocketAddress from, InetSocketAddress remote, FlowSettings settings, boolean sends) {
-        this.remote = remote;
+    FlowSocket(Placement placement, FlowSettings settings, boolean sends) {
+        remote = placement.remote();
         socket = Socket.udp(remote.getAddress() instanceof Inet6Address);
         try {
             int wanted = settings.socketBuffer() > 0 ? settings.socketBuffer() : DEFAULT_BUFFER_BYTES;
@@ -42,17 +37,13 @@ final class FlowSocket implements SocketInfo {
             if (!sends && settings.ecn()) {
                 SocketOptions.reportTrafficClass(socket);
             }
-            SocketOptions.forbidFragments(socket);
+            if (placement.fitsPath()) {
+                SocketOptions.forbidFragments(socket);
+            }
             SocketOptions.setTrafficClass(socket, settings.dscp() << 2);
-            if (from != null && from.getPort() != 0) {
-                SocketOptions.sharePort(socket);
-            }
-            if (from != null) {
-                socket.bind(from);
-            }
-            socket.connect(remote);
+            placement.placer().accept(socket);
             local = socket.localAddress();
-            if (sends && settings.datagramLength() > maxDatagramLength()) {
+            if (sends && placement.fitsPath() && settings.datagramLength() > maxDatagramLength()) {
                 throw new EvenflowException(tooLong(settings.datagramLength()));
             }
         } catch (RuntimeException e) {

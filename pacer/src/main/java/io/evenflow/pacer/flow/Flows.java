@@ -5,102 +5,120 @@ import io.evenflow.Flow;
 import io.evenflow.FlowAcceptor;
 import io.evenflow.Listener;
 import io.evenflow.PayloadSource;
+import io.evenflow.Sender;
+import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
+import io.evenflow.flow.TfrcSettings;
 import io.evenflow.linux.Errno;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SystemException;
 import io.evenflow.tfrc.nativewire.NativeWire;
-import io.evenflow.tfrc.wire.HostClock;
+import io.evenflow.tfrc.plain.PlainConnection;
 import io.evenflow.tfrc.wire.Wire;
-import java.io.IOException;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
-import java.nio.charset.StandardCharsets;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.security.SecureRandom;
-import java.time.Instant;
-import java.util.UUID;
+import java.util.List;
 
 /** Opens an engine's flows and listeners, on the caller's thread, and hands them to the pacing agent. */
 public final class Flows {
+    private static final String PLAIN = "udp";
+
     private final Agents agents;
-    private final Wire nativeWire = new NativeWire(new SecureRandom(), hostClock());
+    private final Wire nativeWire = new NativeWire(new SecureRandom(), HostClocks.read());
+
+    /** A socket, the settings in force on it, and the maker of its connection. */
+    private record Sending(FlowSocket socket, FlowSettings settings, SendFlow.Connector connector) {}
 
     /** Makes the opener for an engine's agents. */
     public Flows(Agents agents) {
         this.agents = agents;
     }
 
-    /** Two processes share a monotonic clock if they are in the same boot and the same time namespace. */
-    private static HostClock hostClock() {
-        long id;
-        try {
-            Path timeNamespace = Path.of("/proc/self/ns/time");
-            String identity = Files.readString(Path.of("/proc/sys/kernel/random/boot_id"))
-                    + (Files.isSymbolicLink(timeNamespace) ? Files.readSymbolicLink(timeNamespace) : "");
-            id = UUID.nameUUIDFromBytes(identity.getBytes(StandardCharsets.UTF_8))
-                    .getMostSignificantBits();
-        } catch (IOException e) {
-            id = 0;
-        }
-        Instant now = Instant.now();
-        return new HostClock(id, now.getEpochSecond() * 1_000_000_000 + now.getNano() - System.nanoTime());
-    }
-
     private Wire wire(Address address) {
-        if (!address.scheme().equals("tfrc")) {
-            throw new EvenflowException("unknown scheme " + address.scheme() + "://; use tfrc://");
-        }
-        return nativeWire;
+        return switch (address.scheme()) {
+            case "tfrc" -> nativeWire;
+            case PLAIN -> throw new EvenflowException("udp:// has no handshake to listen for; open a receiver on it");
+            default -> throw new EvenflowException("unknown scheme " + address.scheme() + "://; use tfrc:// or udp://");
+        };
     }
 
-    /** Dials, to send. */
+    /** Opens a sender that pulls its payloads. */
     public Flow openSender(Address address, FlowSettings settings, PayloadSource source) {
+        Sending sending = sending(address, settings);
+        return agents.admit(
+                sending.socket(),
+                () -> new PulledFlow(agents, sending.socket(), sending.settings(), source, sending.connector()));
+    }
+
+    /** Opens a sender that is offered its payloads. */
+    public Sender openSender(Address address, FlowSettings settings) {
+        Sending sending = sending(address, settings);
+        return agents.admit(
+                sending.socket(),
+                () -> new QueueFlow(agents, sending.socket(), sending.settings(), sending.connector()));
+    }
+
+    private Sending sending(Address address, FlowSettings settings) {
+        if (address.scheme().equals(PLAIN)) {
+            FlowSettings plain = plain(settings);
+            return new Sending(
+                    open(Placement.toward(address, false), plain, true),
+                    plain,
+                    (link, sink) -> PlainConnection.sending(plain, link));
+        }
         Wire wire = wire(address);
-        SendFlow flow = new SendFlow(
-                agents,
+        return new Sending(
                 dial(address, settings, true),
                 settings,
-                source,
                 (link, sink) -> wire.dialToSend(settings, link, sink, System.nanoTime()));
-        agents.pacing().admit(flow);
-        return flow;
     }
 
-    /** Dials, to receive. */
+    /** Opens a receiver. */
     public Flow openReceiver(Address address, FlowSettings settings, PayloadHandler handler) {
+        if (address.scheme().equals(PLAIN)) {
+            // Without sequence numbers, only a socket that does not coalesce can count its drops exactly.
+            FlowSettings plain = plain(settings).withGro(false);
+            FlowSocket socket = open(Placement.at(address), plain, false);
+            return agents.admit(
+                    socket,
+                    () -> new ReceiveFlow(
+                            agents, socket, plain, link -> PlainConnection.receiving(plain, link, handler)));
+        }
         Wire wire = wire(address);
-        ReceiveFlow flow = new ReceiveFlow(
-                agents,
-                dial(address, settings, false),
-                settings,
-                link -> wire.dialToReceive(settings, link, handler, System.nanoTime()));
-        agents.pacing().admit(flow);
-        return flow;
+        FlowSocket socket = dial(address, settings, false);
+        return agents.admit(
+                socket,
+                () -> new ReceiveFlow(
+                        agents,
+                        socket,
+                        settings,
+                        link -> wire.dialToReceive(settings, link, handler, System.nanoTime())));
+    }
+
+    private static FlowSettings plain(FlowSettings settings) {
+        if (settings.key().isPresent() || settings.ecn()) {
+            throw new EvenflowException("udp:// has no feedback, so it can use neither a key nor ECN");
+        }
+        return settings.withCongestionControl(CongestionControl.NONE).withTfrc(TfrcSettings.defaults());
     }
 
     private static FlowSocket dial(Address address, FlowSettings settings, boolean sends) {
         settings.validate();
-        if (address.host().isEmpty() || address.port() == 0) {
-            throw new EvenflowException("an address to dial needs a host, and a port other than 0");
+        Placement placement = Placement.toward(address, true);
+        if (placement.remote().getAddress().isMulticastAddress()) {
+            throw new EvenflowException(
+                    address.scheme() + ":// joins two hosts, and " + address.host() + " is a multicast group");
         }
-        InetSocketAddress remote = address.resolve();
-        InetSocketAddress local = address.option("bind")
-                .map(host -> new InetSocketAddress(Address.lookUp(host), 0))
-                .orElse(null);
-        if (local != null
-                && local.getAddress().getClass() != remote.getAddress().getClass()) {
-            throw new EvenflowException("cannot reach " + Address.show(remote) + " from " + local.getHostString()
-                    + ", which is of the other address family");
-        }
+        return open(placement, settings, sends);
+    }
+
+    private static FlowSocket open(Placement placement, FlowSettings settings, boolean sends) {
         try {
-            return new FlowSocket(local, remote, settings, sends);
+            return new FlowSocket(placement, settings, sends);
         } catch (SystemException e) {
             throw new EvenflowException(
-                    "cannot reach " + Address.show(remote) + (local == null ? "" : " from " + local.getHostString())
-                            + ": " + Errno.text(e.errno()),
+                    "cannot " + (sends ? "send to " : "receive from ") + Address.show(placement.remote()) + ": "
+                            + e.getMessage(),
                     e);
         }
     }
@@ -108,28 +126,16 @@ public final class Flows {
     /** Listens. */
     public Listener listen(Address address, FlowSettings settings, FlowAcceptor acceptor) {
         Wire wire = wire(address);
-        PortListener listener = new PortListener(agents, bind(address), wire, settings, acceptor);
-        agents.pacing().admit(listener);
-        return listener;
-    }
-
-    private static Socket bind(Address address) {
+        address.allowOnly(List.of());
+        Socket socket;
         try {
-            return address.host().isEmpty() ? bindAll(address.port()) : PortListener.bind(address.resolve());
+            socket = PortListener.bind(address.resolveLocal());
         } catch (SystemException e) {
             String where = (address.host().isEmpty() ? "" : address.host() + " ") + "port " + address.port();
             throw new EvenflowException("cannot listen on " + where + ": " + Errno.text(e.errno()), e);
         }
-    }
-
-    private static Socket bindAll(int port) {
-        try {
-            return PortListener.bind(new InetSocketAddress(InetAddress.ofLiteral("::"), port));
-        } catch (SystemException e) {
-            if (e.errno() != Errno.EAFNOSUPPORT) {
-                throw e;
-            }
-            return PortListener.bind(new InetSocketAddress(InetAddress.ofLiteral("0.0.0.0"), port));
-        }
+        PortListener listener = new PortListener(agents, socket, wire, settings, acceptor);
+        agents.pacing().admit(listener);
+        return listener;
     }
 }

@@ -128,6 +128,6 @@ final class PortListener extends Task implements Listener, Inbox {
     public void close() {
         closing = true;
         agents.pacing().poke(this);
-        agents.pacing().awaitFromOutside(closed, CLOSE_TIMEOUT);
+        agents.pacing().awaitQuietly(closed, CLOSE_TIMEOUT);
     }
 }

@@ -2,6 +2,7 @@ package io.evenflow.pacer.flow;
 
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.linux.Inbound;
+import io.evenflow.linux.SocketOptions;
 import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.Link;
 import io.evenflow.tfrc.wire.ReceivingConnection;
@@ -42,6 +43,15 @@ final class ReceiveFlow extends AbstractFlow {
     @Override
     void work(long nowNs) {
         agents.pacing().setAlarms(this, Connection.NEVER, connection.deadlineNs());
+    }
+
+    @Override
+    boolean shouldClose(long nowNs) {
+        if (isFinishing()) {
+            // No later datagram may come to tell of the last drops.
+            noteDrops(SocketOptions.drops(socket.socket()));
+        }
+        return isFinishing();
     }
 
     @Override

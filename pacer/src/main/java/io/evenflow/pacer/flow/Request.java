@@ -5,6 +5,7 @@ import io.evenflow.Flow;
 import io.evenflow.FlowAcceptor;
 import io.evenflow.FlowRequest;
 import io.evenflow.PayloadSource;
+import io.evenflow.Sender;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.linux.SystemException;
@@ -60,23 +61,31 @@ final class Request implements FlowRequest {
     public Flow receive(FlowSettings granted, PayloadHandler handler) {
         FlowSocket socket = open(granted, false);
         FlowSettings inUse = granted.withGro(socket.gro());
-        return admit(new ReceiveFlow(
-                agents,
+        return agents.admit(
                 socket,
-                inUse,
-                link -> call.acceptToReceive(
-                        inUse, link, handler, agents.pacing().readClock())));
+                () -> new ReceiveFlow(
+                        agents,
+                        socket,
+                        inUse,
+                        link -> call.acceptToReceive(
+                                inUse, link, handler, agents.pacing().readClock())));
     }
 
     @Override
     public Flow send(FlowSettings granted, PayloadSource source) {
-        return admit(new SendFlow(
-                agents,
-                open(granted, true),
-                granted,
-                source,
-                (link, sink) ->
-                        call.acceptToSend(granted, link, sink, agents.pacing().readClock())));
+        FlowSocket socket = open(granted, true);
+        return agents.admit(socket, () -> new PulledFlow(agents, socket, granted, source, connector(granted)));
+    }
+
+    @Override
+    public Sender send(FlowSettings granted) {
+        FlowSocket socket = open(granted, true);
+        return agents.admit(socket, () -> new QueueFlow(agents, socket, granted, connector(granted)));
+    }
+
+    private SendFlow.Connector connector(FlowSettings granted) {
+        return (link, sink) ->
+                call.acceptToSend(granted, link, sink, agents.pacing().readClock());
     }
 
     private FlowSocket open(FlowSettings granted, boolean sends) {
@@ -86,14 +95,9 @@ final class Request implements FlowRequest {
                     sends ? "the peer wants to send, not to receive" : "the peer wants to receive, not to send");
         }
         granted.validate();
-        FlowSocket socket = new FlowSocket(called, remote, granted, sends);
+        FlowSocket socket = new FlowSocket(Placement.accepted(called, remote), granted, sends);
         answered = true;
         return socket;
-    }
-
-    private Flow admit(AbstractFlow flow) {
-        agents.pacing().admit(flow);
-        return flow;
     }
 
     @Override

@@ -9,36 +9,34 @@ import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.FeedbackSink;
 import io.evenflow.tfrc.wire.Link;
 import io.evenflow.tfrc.wire.SendingConnection;
-import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
 /** The end that sends: it starts and stops the emitter, and passes feedback to the controller. */
-final class SendFlow extends AbstractFlow implements FeedbackSink {
+abstract class SendFlow extends AbstractFlow implements FeedbackSink {
+    /** Makes a flow's connection. */
+    interface Connector {
+        SendingConnection connect(Link link, FeedbackSink sink);
+    }
+
     private final SendingConnection connection;
-    private final PayloadSource source;
     private @Nullable Emitter emitter;
     private @Nullable RateControl control;
 
-    SendFlow(
-            Agents agents,
-            FlowSocket socket,
-            FlowSettings settings,
-            PayloadSource source,
-            BiFunction<Link, FeedbackSink, SendingConnection> connector) {
+    SendFlow(Agents agents, FlowSocket socket, FlowSettings settings, Connector connector) {
         super(agents, socket, settings);
-        this.source = source;
-        connection = connector.apply(link(), this);
+        connection = connector.connect(link(), this);
     }
 
+    abstract PayloadSource source();
+
     @Override
-    Connection connection() {
+    final SendingConnection connection() {
         return connection;
     }
 
     @Override
     public void onHandshakeRtt(long rttNs, long nowNs) {
-        RateControl created = new RateControl(
-                connection.settings(), local, () -> agents.pacing().poke(this), nowNs);
+        RateControl created = newControl(nowNs);
         control = created;
         agents.control().register(created, rttNs, nowNs);
     }
@@ -53,19 +51,30 @@ final class SendFlow extends AbstractFlow implements FeedbackSink {
         }
     }
 
+    private RateControl newControl(long nowNs) {
+        return new RateControl(
+                connection.settings(), local, () -> agents.pacing().poke(this), nowNs);
+    }
+
+    /** Returns whether the source has ended, or the flow has reached its duration or its packet limit. */
+    final boolean isDone() {
+        return emitter != null && emitter.isDone();
+    }
+
     @Override
-    boolean shouldClose() {
-        return super.shouldClose() || (emitter != null && emitter.isDone());
+    boolean shouldClose(long nowNs) {
+        return isFinishing() || isDone();
     }
 
     @Override
     void work(long nowNs) {
-        if (connection.state() != Connection.State.OPEN || control == null) {
+        if (connection.state() != Connection.State.OPEN) {
             agents.pacing().setAlarms(this, Connection.NEVER, connection.deadlineNs());
             return;
         }
         if (emitter == null) {
-            emitter = new Emitter(this, connection, source, control);
+            // A wire with no handshake has no feedback either, so its controller is never run.
+            emitter = new Emitter(this, connection, source(), control == null ? newControl(nowNs) : control);
         }
         emitter.emit(agents.pacing().nowNs());
         agents.pacing()

@@ -34,10 +34,14 @@ public final class Schedule {
     private final double cap;
     private final long minIntervalNs;
     private final int maxBurst;
-    private final int datagramLength;
+
     private final Measurements measurements;
     private final Histogram errors;
 
+    /** The longest packet so far, by which bursts are measured. Until one is sent, the longest allowed. */
+    private int datagramLength;
+
+    private boolean hasSent;
     private double allowedRate = Double.POSITIVE_INFINITY;
     private long rttNs = Long.MAX_VALUE;
     private double nsPerByte;
@@ -159,6 +163,11 @@ public final class Schedule {
     /** Records packets of one length as sent in this turn, and their pacing errors unless they are omitted. */
     public void onSent(int packets, int length, boolean omitted) {
         shutGate(0);
+        if (length > datagramLength || !hasSent) {
+            hasSent = true;
+            datagramLength = Math.max(length, 1);
+            derive();
+        }
         if (nsPerByte == 0) {
             return;
         }
@@ -211,6 +220,11 @@ public final class Schedule {
     public void setCost(double nsPerByteSent, int packetsPerBuffer) {
         costNsPerByte = nsPerByteSent;
         bufferPackets = packetsPerBuffer;
+    }
+
+    /** Returns the length of the longest packet so far. */
+    public int packetLength() {
+        return datagramLength;
     }
 
     /** Learns that the source had nothing to send when it was asked. */

@@ -21,6 +21,7 @@ public final class Batch implements AutoCloseable {
     private final int[] offsets;
     private final Loan[] loans;
     private final int slabBytes;
+    private final int lastStart;
     private int slab;
     private int first;
     private int end;
@@ -34,10 +35,11 @@ public final class Batch implements AutoCloseable {
      * @param lent whether the kernel keeps the bytes after a send, so that each filling needs a slab of its own
      */
     Batch(int datagramLength, boolean large, boolean lent) {
-        slabBytes = !large ? SMALL_BYTES : lent ? LENT_BYTES : LARGE_BYTES;
+        slabBytes = !large ? SMALL_BYTES + datagramLength : lent ? LENT_BYTES : LARGE_BYTES;
+        lastStart = slabBytes - datagramLength;
         loans = Stream.generate(Loan::new).limit(lent ? LENT_SLABS : 1).toArray(Loan[]::new);
         buffer = large ? Memory.mapHuge(loans.length * slabBytes) : Memory.map(loans.length * slabBytes);
-        offsets = new int[Math.min(large ? LARGE_DATAGRAMS : SMALL_DATAGRAMS, slabBytes / datagramLength) + 1];
+        offsets = new int[(large ? LARGE_DATAGRAMS : SMALL_DATAGRAMS) + 1];
     }
 
     /** Returns the loan of the slab in use. */
@@ -50,9 +52,21 @@ public final class Batch implements AutoCloseable {
         return buffer;
     }
 
-    /** Returns how many datagrams an empty batch has room for. */
-    public int capacity() {
-        return offsets.length - 1;
+    /** Returns how many datagrams of a length an empty batch has room for. */
+    public int capacity(int length) {
+        return Math.min(offsets.length - 1, lastStart / Math.max(length, 1) + 1);
+    }
+
+    /**
+     * Returns how far into an empty batch the last datagram may start, and still have room to be of the full length.
+     */
+    public int lastStart() {
+        return lastStart;
+    }
+
+    /** Returns how many datagrams have been removed since the batch was filled. */
+    public int removed() {
+        return first;
     }
 
     /** Returns how many datagrams wait. */

@@ -95,7 +95,7 @@ public final class Outlet implements AutoCloseable {
             return shared.datagramsBefore[sent];
         }
         int segments = shared.datagramsBefore[1];
-        if (segments == 1 || (sent != -Errno.EIO && sent != -Errno.EINVAL)) {
+        if (segments == 1 || (sent != -Errno.EIO && sent != -Errno.EINVAL && sent != -Errno.EMSGSIZE)) {
             return sent;
         }
         if (segments > OLD_MAX_SEGMENTS) {

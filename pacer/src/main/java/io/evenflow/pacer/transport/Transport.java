@@ -3,6 +3,7 @@ package io.evenflow.pacer.transport;
 import io.evenflow.EngineSettings;
 import io.evenflow.EvenflowException;
 import io.evenflow.IoMode;
+import io.evenflow.Threading;
 import io.evenflow.linux.Errno;
 import io.evenflow.linux.EventFd;
 import io.evenflow.linux.Ring;
@@ -39,7 +40,7 @@ public record Transport(IoMode io, SendPath send, ReceivePath receive) implement
     }
 
     private static Transport uring(EngineSettings settings, EventFd wakeUp) {
-        Ring.Mode mode = Ring.Mode.ONE_THREAD;
+        Ring.Mode mode = settings.threading() == Threading.CALLER ? Ring.Mode.ANY_THREAD : Ring.Mode.ONE_THREAD;
         SendPath send = new UringSendPath(settings.sqPoll() ? Ring.Mode.KERNEL_THREAD : mode, settings.zeroCopy());
         try {
             return new Transport(IoMode.IO_URING, send, new UringReceivePath(mode, wakeUp));

@@ -135,7 +135,11 @@ abstract class TransportContract implements Inbox {
             while (!outlet.mayFill(batch)) {
                 Thread.onSpinWait();
             }
-            while (next < lengths.length && batch.size() < Math.min(perBatch, batch.capacity())) {
+            while (next < lengths.length
+                    && batch.size()
+                            < Math.min(
+                                    perBatch,
+                                    batch.capacity(IntStream.of(lengths).max().orElseThrow()))) {
                 batch.buffer().putBytes(batch.offset(batch.size()), datagram(numbered++, lengths[next]));
                 batch.add(lengths[next++]);
             }

@@ -1,5 +1,6 @@
 package io.evenflow.tfrc.nativewire;
 
+import io.evenflow.tfrc.wire.Fragments;
 import java.nio.ByteOrder;
 
 /** The numbers that every packet's header uses. */
@@ -37,6 +38,10 @@ final class Format {
     /** Leaves room for later fields, within the smallest IPv6 MTU. */
     static final int MAX_CONTROL_ACCEPTED = 1200;
 
+    /** The flags 0x1000 and 0x2000, within the first word. */
+    private static final int PART_SHIFT = 44;
+
+    private static final int PART_MASK = Fragments.MORE | Fragments.CONTINUES;
     private static final int RTT_UNIT_SHIFT = 6;
     private static final long RTT_MASK = 0xFFFF_FFFFL;
     private static final long KIND_MASK = (0xFFFF_0000L | CRITICAL_FLAGS) << 32;
@@ -52,6 +57,15 @@ final class Format {
     /** Returns whether a first word has our magic and version, this type, and no unknown critical flag. */
     static boolean is(long firstWord, int type) {
         return (firstWord & KIND_MASK) == firstWord(type, 0, 0);
+    }
+
+    /** Returns a data packet's flags that say which part of a payload it holds, as {@link Fragments} has them. */
+    static int part(long firstWord) {
+        return (int) (firstWord >>> PART_SHIFT) & PART_MASK;
+    }
+
+    static long withPart(long firstWord, int part) {
+        return (firstWord & ~((long) PART_MASK << PART_SHIFT)) | (long) part << PART_SHIFT;
     }
 
     static int type(long firstWord) {

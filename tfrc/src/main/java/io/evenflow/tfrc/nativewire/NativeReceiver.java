@@ -5,6 +5,7 @@ import io.evenflow.flow.Gauge;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.tfrc.control.Feedback;
 import io.evenflow.tfrc.control.TfrcReceiver;
+import io.evenflow.tfrc.wire.Fragments;
 import io.evenflow.tfrc.wire.ReceivingConnection;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
@@ -18,7 +19,7 @@ final class NativeReceiver extends NativeConnection implements ReceivingConnecti
     /** More than 400 Gbit/s of the smallest datagrams. */
     private static final long MAX_PACKETS_PER_NS = 2;
 
-    private final PayloadHandler handler;
+    private final Fragments payloads;
     private final long connectionId;
     private final Arrivals arrivals;
     private final DelayMeter delays;
@@ -38,7 +39,7 @@ final class NativeReceiver extends NativeConnection implements ReceivingConnecti
 
     NativeReceiver(Handshake handshake, PayloadHandler handler, long nowNs) {
         super(handshake, nowNs);
-        this.handler = handler;
+        this.payloads = new Fragments(handler, local);
         this.connectionId = channel.connectionId;
         this.arrivals = new Arrivals(local);
         this.delays = new DelayMeter(local);
@@ -56,7 +57,7 @@ final class NativeReceiver extends NativeConnection implements ReceivingConnecti
     @Override
     public void onDatagram(DirectBuffer buffer, int offset, int length, int ecn, long nowNs) {
         long firstWord = length < Format.DATA_HEADER_LENGTH ? 0 : buffer.getLong(offset, Format.ORDER);
-        if (!Format.is(firstWord, Format.DATA)
+        if (!Format.is(Format.withPart(firstWord, 0), Format.DATA)
                 || length > maxLength
                 || buffer.getLong(offset + Format.ID_OFFSET, Format.ORDER) != connectionId) {
             onControl(buffer, offset, length, nowNs);
@@ -90,7 +91,12 @@ final class NativeReceiver extends NativeConnection implements ReceivingConnecti
             if (totalsArrivalNs != NEVER && hasEverything()) {
                 wake(nowNs);
             }
-            handler.onPayload(buffer, offset + Format.DATA_HEADER_LENGTH, length - Format.DATA_HEADER_LENGTH);
+            payloads.onPacket(
+                    sequence,
+                    Format.part(firstWord),
+                    buffer,
+                    offset + Format.DATA_HEADER_LENGTH,
+                    length - Format.DATA_HEADER_LENGTH);
         }
     }
 
@@ -170,6 +176,7 @@ final class NativeReceiver extends NativeConnection implements ReceivingConnecti
         delays.publish();
         if (last) {
             control = null;
+            payloads.abandon();
             if (reports.hasTotals()) {
                 arrivals.settle(packetsSent());
             }

@@ -61,6 +61,16 @@ final class NativeSender extends NativeConnection implements SendingConnection {
         }
     }
 
+    @Override
+    public boolean canFragment() {
+        return settings().datagramLength() > Format.DATA_HEADER_LENGTH;
+    }
+
+    @Override
+    public void markPart(MutableDirectBuffer buffer, int offset, int flags) {
+        buffer.putLong(offset, Format.withPart(buffer.getLong(offset, Format.ORDER), flags), Format.ORDER);
+    }
+
     private static long onWire(long value) {
         return Format.ORDER.equals(ByteOrder.nativeOrder()) ? value : Long.reverseBytes(value);
     }

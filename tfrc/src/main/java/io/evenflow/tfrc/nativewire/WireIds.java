@@ -1,5 +1,7 @@
 package io.evenflow.tfrc.nativewire;
 
+
+
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
@@ -33,6 +35,11 @@ final class WireIds {
             case SAMPLES_OUT_OF_RANGE -> 21;
             case PACKETS_MARKED -> 22;
             case AUTHENTICATION_FAILURES -> 23;
+            case PAYLOADS_EXPIRED -> 40;
+            case PAYLOADS_DISCARDED -> 41;
+            case PAYLOADS_INCOMPLETE -> 42;
+            case UNREACHABLE_ERRORS -> 43;
+case PAYLOADS_SENT -> 44;
         };
     }
 

@@ -25,6 +25,18 @@ public interface SendingConnection extends Connection {
         }
     }
 
+    /** Returns whether a payload may be sent in parts, which the receiver joins. */
+    default boolean canFragment() {
+        return false;
+    }
+
+    /**
+     * Marks a stamped packet with the flags of {@link Fragments}. Only a wire that {@link #canFragment} is asked to.
+     */
+    default void markPart(MutableDirectBuffer buffer, int offset, int flags) {
+        throw new UnsupportedOperationException("this wire carries a payload in one datagram");
+    }
+
     /** Records that the first so many stamped packets left. The caller keeps the counters of what was sent. */
     void onSent(int packets, long nowNs);
 }

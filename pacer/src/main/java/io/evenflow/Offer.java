@@ -1,0 +1,13 @@
+package io.evenflow;
+
+/** What became of a payload that was offered. */
+public enum Offer {
+    /** It is in the queue. From there it is sent, or counted as expired or discarded. */
+    ACCEPTED,
+    /** The queue is full. Try again later, or send less. */
+    BACK_PRESSURE,
+    /** It is longer than {@link Sender#maxPayloadLength()}. */
+    TOO_LONG,
+    /** The flow is closing or has closed. */
+    CLOSED
+}

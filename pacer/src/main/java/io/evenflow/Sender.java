@@ -1,0 +1,47 @@
+package io.evenflow;
+
+import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
+import java.util.function.LongConsumer;
+import org.agrona.DirectBuffer;
+
+/**
+ * A flow that sends what it is offered. Offers may come from any number of threads, and from the moment that it is
+ * returned. None blocks or allocates: the payload is copied into a bounded queue.
+ */
+public interface Sender extends Flow {
+    /** Offers a whole array. */
+    default Offer offer(byte[] payload) {
+        return offer(payload, 0, payload.length);
+    }
+
+    /** Offers part of an array. */
+    Offer offer(byte[] payload, int offset, int length);
+
+    /** Offers the bytes from a buffer's position to its limit. The position does not move. */
+    Offer offer(ByteBuffer payload);
+
+    /** Offers part of a segment. */
+    Offer offer(MemorySegment payload, long offset, int length);
+
+    /** Offers part of an Agrona buffer. */
+    Offer offer(DirectBuffer payload, int offset, int length);
+
+    /** Takes room in the queue. If the result is {@link Offer#ACCEPTED}, the claim must be committed or aborted. */
+    Offer tryClaim(int length, Claim claim);
+
+    /**
+     * Returns the longest payload that it takes. One that does not fit a datagram is split, and joined again by the
+     * receiver, on the wires that can.
+     */
+    int maxPayloadLength();
+
+    /**
+     * Returns the rate that the flow may use now, headers included: the lesser of its controller's and its cap. It is 0
+     * before the flow opens, and {@link Long#MAX_VALUE} if nothing limits it.
+     */
+    long allowedBitsPerSecond();
+
+    /** Sets what is told the allowed rate, on the pacing thread: soon after this call, and when it has moved by 5%. */
+    void onAllowedRate(LongConsumer listener);
+}

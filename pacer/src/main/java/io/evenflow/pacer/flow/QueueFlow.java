@@ -1,0 +1,146 @@
+package io.evenflow.pacer.flow;
+
+import io.evenflow.Claim;
+import io.evenflow.Offer;
+import io.evenflow.PayloadSource;
+import io.evenflow.Sender;
+import io.evenflow.flow.CongestionControl;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Gauge;
+import io.evenflow.pacer.queue.PayloadQueue;
+import io.evenflow.pacer.queue.QueueClaim;
+import io.evenflow.pacer.queue.QueueReader;
+import io.evenflow.tfrc.wire.Connection;
+import io.evenflow.tfrc.wire.SendingConnection;
+import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.function.LongConsumer;
+import org.agrona.DirectBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** A sender whose payloads are offered. */
+final class QueueFlow extends SendFlow implements Sender {
+    /** The allowed rate moves with every report, so a listener hears only of changes this large. */
+    private static final double NOTABLE_CHANGE = 0.05;
+
+    private final PayloadQueue queue;
+    private final QueueReader reader;
+    private final long drainNs;
+    private volatile @Nullable LongConsumer listener;
+    private @Nullable LongConsumer told;
+    private long toldRate;
+    private long drainByNs = Connection.NEVER;
+
+    QueueFlow(Agents agents, FlowSocket socket, FlowSettings settings, Connector connector) {
+        super(agents, socket, settings, connector);
+        SendingConnection connection = connection();
+        int wireLimit = connection.canFragment()
+                ? FlowSettings.MAX_DATAGRAM_LENGTH
+                : settings.datagramLength() - connection.headerLength();
+        queue = new PayloadQueue(settings, wireLimit, () -> agents.pacing().poke(this));
+        reader = new QueueReader(queue, settings, local, agents.pacing()::nowNs);
+        drainNs = settings.drainTimeout().toNanos();
+    }
+
+    @Override
+    PayloadSource source() {
+        return reader;
+    }
+
+    @Override
+    public void finish() {
+        queue.close();
+        super.finish();
+    }
+
+    @Override
+    Duration closeTimeout() {
+        return super.closeTimeout().plusNanos(drainNs);
+    }
+
+    /** The reader ends the flow when the closed queue runs dry. This only sets the limit on that. */
+    @Override
+    boolean shouldClose(long nowNs) {
+        if (isFinishing() && drainByNs == Connection.NEVER) {
+            drainByNs = nowNs + drainNs;
+        }
+        boolean nothingToWaitFor = isFinishing() && state() == State.CONNECTING && reader.isEmpty();
+        return isDone() || nowNs >= drainByNs || nothingToWaitFor;
+    }
+
+    @Override
+    void work(long nowNs) {
+        super.work(nowNs);
+        if (state() == State.CLOSING) {
+            queue.close();
+            return;
+        }
+        agents.pacing().advanceTimer(this, drainByNs);
+        LongConsumer current = listener;
+        if (current != null) {
+            long rate = allowedBitsPerSecond();
+            if (rate > 0
+                    && (!current.equals(told)
+                            || (double) Math.abs(rate - toldRate) > NOTABLE_CHANGE * (double) toldRate)) {
+                told = current;
+                toldRate = rate;
+                current.accept(rate);
+            }
+        }
+    }
+
+    @Override
+    void release() {
+        reader.discard();
+        super.release();
+    }
+
+    @Override
+    public Offer offer(byte[] payload, int offset, int length) {
+        return queue.offer(payload, offset, length);
+    }
+
+    @Override
+    public Offer offer(ByteBuffer payload) {
+        return queue.offer(payload);
+    }
+
+    @Override
+    public Offer offer(MemorySegment payload, long offset, int length) {
+        return queue.offer(payload, offset, length);
+    }
+
+    @Override
+    public Offer offer(DirectBuffer payload, int offset, int length) {
+        return queue.offer(payload, offset, length);
+    }
+
+    @Override
+    public Offer tryClaim(int length, Claim claim) {
+        return queue.tryClaim(length, (QueueClaim) claim);
+    }
+
+    @Override
+    public int maxPayloadLength() {
+        return queue.maxPayloadLength();
+    }
+
+    @Override
+    public long allowedBitsPerSecond() {
+        if (state() == State.CONNECTING) {
+            return 0;
+        }
+        FlowSettings granted = settings();
+        long cap = granted.maxBitsPerSecond() == 0 ? Long.MAX_VALUE : granted.maxBitsPerSecond();
+        return granted.congestionControl() == CongestionControl.NONE
+                ? cap
+                : Math.min(cap, (long) get(Gauge.ALLOWED_BITS_PER_SECOND));
+    }
+
+    @Override
+    public void onAllowedRate(LongConsumer rateListener) {
+        listener = rateListener;
+        agents.pacing().poke(this);
+    }
+}

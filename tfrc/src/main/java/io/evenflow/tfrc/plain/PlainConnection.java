@@ -1,0 +1,106 @@
+package io.evenflow.tfrc.plain;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.PayloadHandler;
+import io.evenflow.tfrc.wire.Link;
+import io.evenflow.tfrc.wire.Measurements;
+import io.evenflow.tfrc.wire.ReceivingConnection;
+import io.evenflow.tfrc.wire.SendingConnection;
+import org.agrona.DirectBuffer;
+import org.agrona.MutableDirectBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** Either end of a plain flow. It is open from the start, and closes at once. */
+public final class PlainConnection implements SendingConnection, ReceivingConnection {
+    private final FlowSettings settings;
+    private final Measurements local;
+    private final PayloadHandler handler;
+    private State state = State.OPEN;
+    private @Nullable String failure;
+
+    private PlainConnection(FlowSettings settings, Link link, PayloadHandler handler) {
+        this.settings = settings;
+        this.local = link.local();
+        this.handler = handler;
+    }
+
+    /** Makes an end that sends. What comes back is ignored. */
+    public static SendingConnection sending(FlowSettings settings, Link link) {
+        return new PlainConnection(
+                settings, link, (buffer, offset, length) -> link.local().add(Counter.DATAGRAMS_IGNORED, 1));
+    }
+
+    /** Makes an end that receives, from anyone. */
+    public static ReceivingConnection receiving(FlowSettings settings, Link link, PayloadHandler handler) {
+        return new PlainConnection(settings, link, (buffer, offset, length) -> {
+            link.local().add(Counter.BYTES_RECEIVED, length);
+            link.local().add(Counter.PACKETS_RECEIVED, 1);
+            handler.onPayload(buffer, offset, length);
+        });
+    }
+
+    @Override
+    public State state() {
+        return state;
+    }
+
+    @Override
+    public @Nullable String failure() {
+        return failure;
+    }
+
+    @Override
+    public FlowSettings settings() {
+        return settings;
+    }
+
+    @Override
+    public void onDatagram(DirectBuffer buffer, int offset, int length, int ecn, long nowNs) {
+        if (state == State.OPEN) {
+            handler.onPayload(buffer, offset, length);
+        }
+    }
+
+    @Override
+    public void onUnreachable(String reason, long nowNs) {
+        // The receiver may start later, or come back, so this ends nothing.
+        local.add(Counter.UNREACHABLE_ERRORS, 1);
+    }
+
+    @Override
+    public void onSocketDrops(long atMost) {
+        local.add(Counter.SOCKET_DROPS, atMost);
+        local.add(Counter.PACKETS_LOST, atMost);
+    }
+
+    @Override
+    public long deadlineNs() {
+        return NEVER;
+    }
+
+    @Override
+    public void onTimer(long nowNs) {}
+
+    @Override
+    public void close(long nowNs) {
+        state = State.CLOSED;
+    }
+
+    @Override
+    public void abort(String reason, long nowNs) {
+        failure = reason;
+        state = State.CLOSED;
+    }
+
+    @Override
+    public int headerLength() {
+        return 0;
+    }
+
+    @Override
+    public void stamp(MutableDirectBuffer buffer, int offset, int length, int index, boolean omitted, long nowNs) {}
+
+    @Override
+    public void onSent(int packets, long nowNs) {}
+}
