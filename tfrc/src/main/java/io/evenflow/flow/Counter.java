@@ -1,7 +1,5 @@
 package io.evenflow.flow;
 
-
-
 /** What an end of a flow counts. Bytes are UDP payload, our header included. Later releases may add constants. */
 public enum Counter {
     /** Data packets that the kernel took from the sender. */
@@ -29,8 +27,8 @@ public enum Counter {
     /** Data packets too far behind to tell from duplicates. They are not delivered, and stay counted as lost. */
     PACKETS_TOO_LATE,
     /** Offered payloads that have left the queue for the network, whole or in parts. */
-PAYLOADS_SENT,
-/** Offered payloads dropped because they had waited longer than their maximum age. */
+    PAYLOADS_SENT,
+    /** Offered payloads dropped because they had waited longer than their maximum age. */
     PAYLOADS_EXPIRED,
     /** Offered payloads still queued when the flow ended. */
     PAYLOADS_DISCARDED,

@@ -1,7 +1,5 @@
 package io.evenflow.pacer.queue;
 
-
-
 import io.evenflow.PayloadSource;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
@@ -79,7 +77,7 @@ public final class QueueReader implements PayloadSource {
             return ControlledMessageHandler.Action.ABORT;
         }
         taken = 0;
-measurements.add(Counter.PAYLOADS_SENT, 1);
+        measurements.add(Counter.PAYLOADS_SENT, 1);
         return ControlledMessageHandler.Action.BREAK;
     }
 

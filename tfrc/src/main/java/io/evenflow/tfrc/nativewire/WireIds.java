@@ -1,7 +1,5 @@
 package io.evenflow.tfrc.nativewire;
 
-
-
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
@@ -39,7 +37,7 @@ final class WireIds {
             case PAYLOADS_DISCARDED -> 41;
             case PAYLOADS_INCOMPLETE -> 42;
             case UNREACHABLE_ERRORS -> 43;
-case PAYLOADS_SENT -> 44;
+            case PAYLOADS_SENT -> 44;
         };
     }
 

@@ -24,6 +24,7 @@ import picocli.CommandLine.ScopeType;
             DemoCommand.class,
             ServerCommand.class,
             ClientCommand.class,
+            RelayCommand.class,
             SimCommand.class,
             CompletionCommand.class,
             ReportCommand.class,

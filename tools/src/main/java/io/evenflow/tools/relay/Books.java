@@ -1,0 +1,36 @@
+package io.evenflow.tools.relay;
+
+import io.evenflow.Offer;
+import io.evenflow.flow.Counter;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicLongArray;
+
+/** Counts the datagrams that come in, and those refused at once. One thread writes, and any reads. */
+final class Books {
+    private final AtomicLong datagrams = new AtomicLong();
+    private final AtomicLong bytes = new AtomicLong();
+    private final AtomicLongArray results = new AtomicLongArray(Offer.values().length);
+
+    void enter(int length, Offer result) {
+        bytes.setRelease(bytes.getPlain() + length);
+        datagrams.setRelease(datagrams.getPlain() + 1);
+        results.setRelease(result.ordinal(), results.getPlain(result.ordinal()) + 1);
+    }
+
+    long datagramsIn() {
+        return datagrams.get();
+    }
+
+    long bytesIn() {
+        return bytes.get();
+    }
+
+    long dropped(Drop reason, Output output) {
+        return switch (reason) {
+            case EXPIRED -> output.total(Counter.PAYLOADS_EXPIRED);
+            case QUEUE_FULL -> results.get(Offer.BACK_PRESSURE.ordinal());
+            case NO_PEER -> results.get(Offer.CLOSED.ordinal()) + output.total(Counter.PAYLOADS_DISCARDED);
+            case TOO_LONG -> results.get(Offer.TOO_LONG.ordinal());
+        };
+    }
+}

@@ -1,0 +1,22 @@
+package io.evenflow.tools.relay;
+
+import io.evenflow.flow.Counter;
+
+/** Where the relay gets datagrams. */
+interface Input {
+    /** Returns one of a receiver's counters, over the relay's whole life. Any thread may ask. */
+    default long total(Counter counter) {
+        return 0;
+    }
+
+    /** Returns the socket buffer that was granted, or 0. */
+    default int bufferBytes() {
+        return 0;
+    }
+
+    /** Does the main thread's chores, and returns whether more may come. */
+    boolean tend();
+
+    /** Returns once nothing more will be delivered. */
+    void close();
+}

@@ -1,0 +1,65 @@
+package io.evenflow.tools.relay;
+
+import io.evenflow.EvenflowException;
+import io.evenflow.flow.Gauge;
+import io.evenflow.tools.report.Words;
+import io.prometheus.metrics.core.metrics.CounterWithCallback;
+import io.prometheus.metrics.core.metrics.GaugeWithCallback;
+import io.prometheus.metrics.exporter.httpserver.HTTPServer;
+import io.prometheus.metrics.model.registry.PrometheusRegistry;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.List;
+import java.util.function.DoubleSupplier;
+
+/** Serves the relay's figures to Prometheus. */
+final class Metrics implements AutoCloseable {
+    private static final String PREFIX = "evenflow_relay_";
+
+    private final PrometheusRegistry registry = new PrometheusRegistry();
+    private final HTTPServer server;
+
+    Metrics(InetSocketAddress address, List<Figure> figures, Input input, Output output) {
+        for (Figure figure : figures) {
+            CounterWithCallback.builder()
+                    .name(PREFIX + figure.key())
+                    .help(figure.phrase())
+                    .callback(sink -> sink.call((double) figure.count().getAsLong()))
+                    .register(registry);
+        }
+        gauge("connected", "1 while the output has a peer", () -> output.isConnected() ? 1 : 0);
+        gauge(
+                "allowed_bits_per_second",
+                "the output's allowed rate",
+                () -> output.gauge(Gauge.ALLOWED_BITS_PER_SECOND));
+        gauge("loss_event_rate", "the output's loss event rate", () -> output.gauge(Gauge.LOSS_EVENT_RATE));
+        gauge("rtt_seconds", "the output's round-trip time", () -> output.gauge(Gauge.RTT_NS) / 1e9);
+        gauge("input_buffer_bytes", "the socket buffer granted to the input", input::bufferBytes);
+        try {
+            server = HTTPServer.builder()
+                    .inetAddress(address.getAddress())
+                    .port(address.getPort())
+                    .registry(registry)
+                    .buildAndStart();
+        } catch (IOException e) {
+            throw new EvenflowException("cannot serve metrics on " + Words.address(address) + ": " + e.getMessage(), e);
+        }
+    }
+
+    private void gauge(String key, String help, DoubleSupplier value) {
+        GaugeWithCallback.builder()
+                .name(PREFIX + key)
+                .help(help)
+                .callback(sink -> sink.call(value.getAsDouble()))
+                .register(registry);
+    }
+
+    int port() {
+        return server.getPort();
+    }
+
+    @Override
+    public void close() {
+        server.close();
+    }
+}

@@ -1,0 +1,50 @@
+package io.evenflow.tools.relay;
+
+import io.evenflow.Engine;
+import io.evenflow.Flow;
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.PayloadHandler;
+import io.evenflow.tools.run.Console;
+
+/** Receives from a socket. */
+final class NetworkInput implements Input {
+    private final Station<Flow> station;
+    private final boolean oneOff;
+
+    NetworkInput(Engine engine, Route route, PayloadHandler handler, Console console) {
+        station = new Station<>("from", console);
+        oneOff = route.oneOff();
+        if (Route.listens(route.from())) {
+            station.listen(
+                    engine,
+                    Route.listeningAddress(route.from()),
+                    route.settings(),
+                    true,
+                    request -> request.receive(route.grant(request), handler));
+        } else {
+            station.dial(() -> engine.openReceiver(route.from(), route.settingsFor(route.from()), handler));
+        }
+    }
+
+    @Override
+    public long total(Counter counter) {
+        return station.total(counter);
+    }
+
+    @Override
+    public int bufferBytes() {
+        Flow flow = station.current();
+        return flow == null ? 0 : flow.socket().bufferBytes();
+    }
+
+    @Override
+    public boolean tend() {
+        station.tend();
+        return !oneOff || station.completed() == 0;
+    }
+
+    @Override
+    public void close() {
+        station.close();
+    }
+}

@@ -1,0 +1,30 @@
+package io.evenflow.tools.relay;
+
+import io.evenflow.EvenflowException;
+import io.evenflow.Offer;
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.Gauge;
+import org.agrona.DirectBuffer;
+
+/** Where the relay puts datagrams. */
+interface Output {
+    /** Takes a datagram, without blocking. */
+    Offer offer(DirectBuffer buffer, int offset, int length);
+
+    /** Returns one of the counters of offered payloads, over the relay's whole life. Any thread may ask. */
+    long total(Counter counter);
+
+    /** Returns a gauge of the flow in use, or 0. */
+    default double gauge(Gauge gauge) {
+        return 0;
+    }
+
+    /** Does the main thread's chores. It throws {@link EvenflowException} if the relay cannot go on. */
+    void tend();
+
+    /** Returns whether a datagram offered now would have somewhere to go. */
+    boolean isConnected();
+
+    /** Sends what is queued, for a bounded time, and closes. */
+    void close() throws InterruptedException;
+}

@@ -1,0 +1,108 @@
+package io.evenflow.tools.relay;
+
+import io.evenflow.EvenflowException;
+import io.evenflow.FlowRequest;
+import io.evenflow.flow.CongestionControl;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.pacer.flow.Address;
+import java.time.Duration;
+import java.util.List;
+import java.util.stream.LongStream;
+
+/**
+ * What a relay joins, and on what terms.
+ *
+ * @param from an engine's address, or {@code -}
+ * @param to the same
+ * @param settings those of the flags
+ * @param oneOff whether to end after the input's first flow
+ */
+public record Route(String from, String to, FlowSettings settings, boolean oneOff) {
+    static final String STREAM = "-";
+
+    private static final int QUEUE_BYTES = 8 << 20;
+    /** Marks an address with a host as one to listen on. */
+    private static final String LISTEN = "?listen";
+
+    /** Checks that the ends go together. */
+    public Route {
+        for (String end : List.of(from, to)) {
+            if (!end.equals(STREAM)) {
+                Address.parse(listeningAddress(end));
+            }
+        }
+        if (isPlain(to) && Address.parse(to).host().isEmpty()) {
+            throw new IllegalArgumentException("udp:// needs a host to send to");
+        }
+        if (from.equals(STREAM) && isPlain(to) && settings.maxBitsPerSecond() == 0) {
+            throw new IllegalArgumentException(
+                    "standard input into udp:// needs -b, since nothing else limits the rate");
+        }
+        if (oneOff && isPlain(from)) {
+            throw new IllegalArgumentException("-1 needs an input that can end, and udp:// cannot");
+        }
+        // Standard input waits for the path instead of growing old.
+        settings = from.equals(STREAM)
+                ? settings.withMaxAge(Duration.ZERO).withDrainTimeout(Duration.ofHours(1))
+                : settings.withQueueBytes(QUEUE_BYTES);
+    }
+
+    private static boolean isPlain(String end) {
+        return end.startsWith("udp://");
+    }
+
+    /** Returns whether an end waits for its peer to dial. */
+    static boolean listens(String end) {
+        return !isPlain(end)
+                && (end.endsWith(LISTEN) || Address.parse(end).host().isEmpty());
+    }
+
+    static String listeningAddress(String end) {
+        return end.endsWith(LISTEN) && !isPlain(end) ? end.substring(0, end.length() - LISTEN.length()) : end;
+    }
+
+    /** Returns whether the relay writes its data to standard output. */
+    public boolean writesStream() {
+        return to.equals(STREAM);
+    }
+
+    /** Returns the settings for an end that does not listen. A plain one takes datagrams of any length, as they are. */
+    FlowSettings settingsFor(String end) {
+        if (!isPlain(end)) {
+            return settings;
+        }
+        return FlowSettings.defaults()
+                .withMaxBitsPerSecond(settings.maxBitsPerSecond())
+                .withDatagramLength(from.equals(STREAM) ? settings.datagramLength() : FlowSettings.MAX_DATAGRAM_LENGTH)
+                .withMaxBurst(settings.maxBurst())
+                .withGso(settings.gso())
+                .withDscp(settings.dscp())
+                .withSocketBuffer(settings.socketBuffer())
+                .withQueueBytes(settings.queueBytes())
+                .withMaxAge(settings.maxAge())
+                .withDrainTimeout(settings.drainTimeout());
+    }
+
+    /** Returns a peer's terms, within this end's own. */
+    FlowSettings grant(FlowRequest request) {
+        FlowSettings asked = request.settings().withSocketBuffer(settings.socketBuffer());
+        if (request.peerSends()) {
+            return asked;
+        }
+        if (asked.congestionControl() == CongestionControl.NONE
+                && settings.congestionControl() != CongestionControl.NONE) {
+            throw new EvenflowException("this relay sends only under congestion control, unless it is given --cc none");
+        }
+        long cap = LongStream.of(asked.maxBitsPerSecond(), settings.maxBitsPerSecond())
+                .filter(rate -> rate > 0)
+                .min()
+                .orElse(0);
+        return asked.withMaxBitsPerSecond(cap)
+                .withDatagramLength(Math.min(asked.datagramLength(), settings.datagramLength()))
+                .withTfrc(settings.tfrc().withFasterRestart(asked.tfrc().fasterRestart()))
+                .withMaxBurst(settings.maxBurst())
+                .withQueueBytes(settings.queueBytes())
+                .withMaxAge(settings.maxAge())
+                .withDrainTimeout(settings.drainTimeout());
+    }
+}
