@@ -1,5 +1,7 @@
 package io.evenflow.tools.cli;
 
+
+
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
@@ -25,12 +27,15 @@ final class Lab implements AutoCloseable {
         }
     }
 
-    Run server(String flags) throws IOException {
-        return Run.evenflow("server " + flags, NETLAB, "run", NAME, "b");
+    Run evenflow(String host, String arguments) throws IOException {
+    return Run.evenflow(arguments, NETLAB, "run", NAME, host);
+}
+
+Run server(String flags) throws IOException { return evenflow("b", "server " + flags);
     }
 
     Run client(String flags, Run server) throws IOException, InterruptedException {
-        return Run.evenflow("client " + flags + " -p " + server.port(), NETLAB, "run", NAME, "a");
+        return evenflow("a", "client " + flags + " -p " + server.port());
     }
 
     Json test(String flags, int status) throws IOException, InterruptedException {

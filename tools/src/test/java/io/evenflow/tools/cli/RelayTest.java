@@ -1,0 +1,195 @@
+package io.evenflow.tools.cli;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.DatagramPacket;
+import java.net.DatagramSocket;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.URI;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.SplittableRandom;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import static org.junit.jupiter.api.Assertions.assertArrayEquals;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+import java.io.ByteArrayOutputStream;
+import java.net.SocketTimeoutException;
+import org.junit.jupiter.api.io.TempDir;
+
+class RelayTest {
+    private static final String LOCAL = "127.0.0.1";
+
+    @TempDir
+    Path folder;
+
+    private static DatagramSocket socket() throws IOException {
+        DatagramSocket socket = new DatagramSocket(0, InetAddress.ofLiteral(LOCAL));
+        socket.setReceiveBufferSize(4 << 20);
+        return socket;
+    }
+
+    private static int freePort() throws IOException {
+        try (DatagramSocket socket = socket()) {
+            return socket.getLocalPort();
+        }
+    }
+
+    private static String inputPort(Run relay) throws Exception {
+        return relay.await("from: open, \\S+:(\\d+),");
+    }
+
+    private static Json stop(Run relay) throws Exception {
+        relay.signal("TERM");
+        return relay.result(0);
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {1316, 1472})
+    void carriesEveryByteOfAnFfmpegStreamWithItsBoundaries(int length) throws Exception {
+        assumeTrue(Run.succeeds("ffmpeg", "-version"), "needs ffmpeg");
+        int port = freePort();
+        Path file = folder.resolve("stream.ts");
+        try (DatagramSocket sink = socket();
+                Run near = Run.evenflow("relay -J --max-delay 5 udp://127.0.0.1:0 tfrc://127.0.0.1:" + port);
+                Run far = Run.evenflow("relay -J --max-delay 5 tfrc://127.0.0.1:" + port + "?listen udp://127.0.0.1:" + sink.getLocalPort())) {
+            near.await("(to: open)");
+            String outputs = "[f=mpegts]" + file + "|[f=mpegts]udp://127.0.0.1:" + inputPort(near) + "?pkt_size=" + length;
+            String encode = "ffmpeg -nostdin -v error -re -f lavfi -i testsrc2=size=640x360 -t 2 -c:v mpeg2video -b:v 6M -g 12 -map 0 -f tee ";
+            ByteArrayOutputStream arrived = new ByteArrayOutputStream();
+            int datagrams = 0;
+            int longest = 0;
+            try (Run ffmpeg = new Run(List.of((encode + outputs).split(" ")))) {
+                DatagramPacket packet = new DatagramPacket(new byte[9000], 9000);
+                for (sink.setSoTimeout(20_000); ; sink.setSoTimeout(1500), datagrams++) {
+                    sink.receive(packet);
+                    arrived.write(packet.getData(), 0, packet.getLength());
+                    longest = Math.max(longest, packet.getLength());
+                }
+            } catch (SocketTimeoutException silence) {
+                assertArrayEquals(Files.readAllBytes(file), arrived.toByteArray());
+            }
+            assertEquals(length, longest);
+            assertEquals(datagrams, stop(near).number("/datagrams_in"));
+            assertEquals(datagrams, stop(far).number("/datagrams_out"));
+        }
+    }
+
+    @Test
+    void boundsTheDelayAndCountsEveryDropOnANarrowPath() throws Exception {
+        try (Lab lab = new Lab("nft", "--rate", "5mbit");
+                Run far = lab.evenflow("b", "relay -J tfrc://:5348 udp://10.77.1.2:6000");
+                Run near = lab.evenflow("a", "relay -J --max-delay 200ms udp://:5000 tfrc://10.77.2.2")) {
+            near.await("(to: open)");
+            Json probe = probe(lab, 3000, 1000);
+            Json before = stop(near);
+            far.await("(from: closed)");
+            Json after = stop(far);
+            assertEquals(3000, before.number("/datagrams_in"));
+            assertTrue(before.number("/dropped_expired") > 1000, before.toString());
+            assertEquals(3000, before.number("/datagrams_out") + before.number("/dropped_expired"));
+            assertEquals(before.number("/datagrams_out"), probe.number("/received") + after.number("/input_lost_packets"));
+            // The queue would otherwise grow to three seconds. The link's own adds 20 ms, and a busy machine more.
+            assertTrue(probe.number("/worst_ms") < 500, probe.toString());
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"239.77.0.1", "[ff15::77]"})
+    void pacesIntoAGroupAndOutOfIt(String group) throws Exception {
+        try (Lab lab = new Lab("ip", "--direct");
+                Run far = lab.evenflow("b", "relay udp://" + group + ":7000?interface=eth0 udp://10.77.1.2:6000");
+                Run near = lab.evenflow("a", "relay -b 2105600 udp://:5000 udp://" + group + ":7000?interface=eth0")) {
+            far.await("(from: open)");
+            near.await("(from: open)");
+            Json probe = probe(lab, 41, 100_000);
+            assertEquals(41, probe.number("/received"));
+            // A burst of 41 leaves at 200 a second, so the last waits for 200 ms.
+            assertTrue(probe.number("/worst_ms") >= 150, probe.toString());
+        }
+    }
+
+    private static Json probe(Lab lab, int count, int perSecond) throws Exception {
+        return Json.parse(lab.netlab("run", "a", System.getProperty("java.home") + "/bin/java", "-cp", System.getProperty("java.class.path"),
+                StreamProbe.class.getName(), "5000", "6000", "" + count, "" + perSecond));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"'', ?listen", "?listen, ''"})
+    void reconnectsAfterTheFarEndIsKilled(String nearMode, String farMode) throws Exception {
+        String path = "tfrc://127.0.0.1:" + freePort();
+        try (DatagramSocket socket = socket();
+                Run near = Run.evenflow("relay udp://127.0.0.1:0 " + path + nearMode)) {
+            socket.setSoTimeout(100);
+            InetSocketAddress input = new InetSocketAddress(LOCAL, Integer.parseInt(inputPort(near)));
+            for (byte life = 0; life < 2; life++) {
+                try (Run far = Run.evenflow("relay " + path + farMode + " udp://127.0.0.1:" + socket.getLocalPort())) {
+                    assertTrue(echoes(socket, input, life), near.err() + far.err());
+                }
+            }
+        }
+    }
+
+    private static boolean echoes(DatagramSocket socket, InetSocketAddress input, byte mark) throws IOException {
+        DatagramPacket reply = new DatagramPacket(new byte[1], 1);
+        for (long startNs = System.nanoTime(); System.nanoTime() - startNs < 30_000_000_000L; ) {
+            socket.send(new DatagramPacket(new byte[] {mark}, 1, input));
+            try {
+                socket.receive(reply);
+                if (reply.getData()[0] == mark) {
+                    return true;
+                }
+            } catch (SocketTimeoutException notYet) {
+                // The relays are still finding each other.
+            }
+        }
+        return false;
+    }
+
+    @Test
+    void pipesAFileFromStandardInputToStandardOutputUnderAKey() throws Exception {
+        byte[] content = new byte[1_000_003];
+        new SplittableRandom(1).nextBytes(content);
+        Path from = Files.write(folder.resolve("from"), content);
+        Path to = folder.resolve("to");
+        String path = "--key-file " + Files.writeString(folder.resolve("key"), "0123456789abcdef0123\n") + " tfrc://127.0.0.1:" + freePort();
+        try (Run far = Run.evenflow("relay -1 " + path + "?listen -", "sh", "-c", "exec \"$@\" >" + to, "sh");
+                Run near = Run.evenflow("relay -b 20M - " + path, "sh", "-c", "exec \"$@\" <" + from, "sh")) {
+            assertEquals(0, near.status(), near.err());
+            assertEquals(0, far.status(), far.err());
+        }
+        assertArrayEquals(content, Files.readAllBytes(to));
+    }
+
+    @Test
+    void servesMetricsOnLoopbackAlone() throws Exception {
+        try (DatagramSocket socket = socket();
+                Run relay = Run.evenflow("relay --metrics-port 0 udp://127.0.0.1:0 udp://127.0.0.1:" + socket.getLocalPort())) {
+            String port = relay.await("metrics on port (\\d+)");
+            socket.setSoTimeout(20_000);
+            socket.send(new DatagramPacket(new byte[5], 5, new InetSocketAddress(LOCAL, Integer.parseInt(inputPort(relay)))));
+            socket.receive(new DatagramPacket(new byte[5], 5));
+            try (InputStream page = URI.create("http://127.0.0.1:" + port + "/metrics").toURL().openStream()) {
+                assertTrue(new String(page.readAllBytes(), StandardCharsets.UTF_8).contains("evenflow_relay_bytes_in_total 5.0"));
+            }
+            assertThrows(IOException.class, () -> new java.net.Socket("127.0.0.2", Integer.parseInt(port)).close());
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({"nowhere -, is not an address", "- udp://:9, needs a host", "- udp://127.0.0.1:9, needs -b", "-1 udp://127.0.0.1:0 -, cannot"})
+    void refusesEndsThatDoNotGoTogether(String ends, String cause) throws Exception {
+        try (Run relay = Run.evenflow("relay " + ends)) {
+            assertEquals(2, relay.status());
+            assertTrue(relay.err().contains(cause), relay.err());
+        }
+    }
+}
