@@ -55,7 +55,6 @@ class ServerTest {
             }
             awaitReports(server, 1100);
             long heapAfterKib = server.liveHeapKib();
-                    + server.count("task") + " fds " + descriptors + " " + server.count("fd"));
             // One stream's histograms alone are 30 KB.
             assertTrue(heapAfterKib < heapKib + 1024, heapKib + " KiB grew to " + heapAfterKib);
             // The JVM adds and removes compiler threads by itself.
