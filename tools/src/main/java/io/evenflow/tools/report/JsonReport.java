@@ -13,7 +13,7 @@ import java.io.UncheckedIOException;
 
 /** One JSON document, written whole when the test ends, so that tests which share an output never interleave. */
 public final class JsonReport implements Report {
-    private static final int FORMAT_VERSION = 1;
+    static final int FORMAT_VERSION = 1;
     static final JsonFactory JSON =
             JsonFactory.builder().disable(StreamWriteFeature.AUTO_CLOSE_TARGET).build();
 

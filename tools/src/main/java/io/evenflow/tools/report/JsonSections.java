@@ -30,6 +30,7 @@ final class JsonSections {
     void start(@Nullable Setup setup) throws IOException {
         json.writeStartObject();
         json.writeStringField("version", Words.version());
+        json.writeNumberField("format_version", JsonReport.FORMAT_VERSION);
         if (setup != null) {
             connections(setup);
             json.writeObjectFieldStart("timestamp");
