@@ -9,6 +9,7 @@ final class RttEstimator {
     private final boolean reducesOscillation;
 
     private final long minOscillationSampleNs;
+    private final long minFeedbackIntervalNs;
     private double smoothedNs;
     private double rootMean = 1;
     private double rootSample = 1;
@@ -17,6 +18,7 @@ final class RttEstimator {
         rttFilter = settings.rttFilter();
         oscillationFilter = settings.oscillationFilter();
         reducesOscillation = settings.oscillationReduction();
+        minFeedbackIntervalNs = settings.minFeedbackInterval().toNanos();
         minOscillationSampleNs = settings.minOscillationSample().toNanos();
     }
 
@@ -26,7 +28,10 @@ final class RttEstimator {
     }
 
     void update(long sampleNs) {
-        filter(sampleNs, rttFilter, oscillationFilter);
+        // Where the floor spaces the reports, each stands for several round trips, and R must move as far as in all of
+        // them.
+        double roundTrips = (double) minFeedbackIntervalNs / Math.max(Math.max(smoothedNs, (double) sampleNs), 1);
+        filter(sampleNs, roundTrips > 1 ? Math.pow(rttFilter, roundTrips) : rttFilter, oscillationFilter);
     }
 
     private void filter(long sampleNs, double q, double q2) {
