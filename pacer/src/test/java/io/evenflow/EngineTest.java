@@ -188,7 +188,7 @@ class EngineTest {
         Engine engine = rig.engine(IoMode.AUTO);
         String address = address(rig.listen(engine, DISCARD));
         Flow broken = engine.openSender(address, MODEST, (buffer, offset, max) -> {
-            throw new IllegalStateException("no tape");
+            throw new AssertionError("no tape");
         });
         assertTrue(broken.awaitClosed(Rig.PATIENCE));
         assertTrue(broken.failure().orElseThrow().contains("no tape"));

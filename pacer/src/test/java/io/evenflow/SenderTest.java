@@ -137,6 +137,17 @@ class SenderTest {
     }
 
     @Test
+    void countsAClaimThatIsCommittedAfterTheEnd() throws Exception {
+        Sender sender = open(FAST.withDrainTimeout(Duration.ZERO));
+        Claim claim = Claim.create();
+        assertEquals(Offer.ACCEPTED, sender.tryClaim(10, claim));
+        assertEquals(Offer.ACCEPTED, sender.offer(payload(10)));
+        sender.close();
+        claim.commit();
+        assertEquals(2, sender.get(Counter.PAYLOADS_DISCARDED));
+    }
+
+    @Test
     void tellsTheAllowedRate() throws Exception {
         AtomicLong told = new AtomicLong();
         Sender sender = open(SLOW);

@@ -66,9 +66,19 @@ public final class PacingAgent implements Agent {
             waker.close();
             throw e;
         }
-        notices = settings.noticeHandler();
+        notices = guarded(settings.noticeHandler());
         alwaysSpin = settings.alwaysSpin();
         outlets = new Outlet.Shared(transport.send(), notices);
+    }
+
+    private static Consumer<String> guarded(Consumer<String> handler) {
+        return text -> {
+            try {
+                handler.accept(text);
+            } catch (RuntimeException e) {
+                System.getLogger("io.evenflow").log(System.Logger.Level.WARNING, text, e);
+            }
+        };
     }
 
     /** Returns the paths in use. */
@@ -227,7 +237,7 @@ public final class PacingAgent implements Agent {
             task.run(nowNs);
         } catch (EvenflowException | SystemException e) {
             task.abort(String.valueOf(e.getMessage()), nowNs);
-        } catch (RuntimeException e) {
+        } catch (Throwable e) {
             task.abort(e.toString(), nowNs);
         }
     }
@@ -250,7 +260,10 @@ public final class PacingAgent implements Agent {
         synchronized (this) {
             shut = true;
         }
-        pokes.drain(tasks::add);
+        // One pass would stop at a slot that another thread has taken and not yet filled.
+        while (!pokes.isEmpty()) {
+            pokes.drain(tasks::add);
+        }
         for (Task task : List.copyOf(tasks)) {
             if (!task.ended) {
                 task.abort(reason, readClock());

@@ -102,7 +102,7 @@ abstract class AbstractFlow extends Task implements Flow, Inbox {
                 connection.onDatagram(buffer, at, Math.min(step, end - at), inbound.ecn(), nowNs);
                 at += step;
             } while (at < end);
-        } catch (RuntimeException e) {
+        } catch (Throwable e) {
             connection.abort("the application's handler threw " + e, nowNs);
         }
         // An alarm, not a call: what else has arrived is taken first, and a flow cannot end inside a delivery.

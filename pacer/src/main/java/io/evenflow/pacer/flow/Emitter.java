@@ -23,6 +23,9 @@ final class Emitter implements AutoCloseable {
     /** How soon a full socket is tried again. */
     private static final long BLOCKED_RETRY_NS = 20_000;
 
+    /** How soon a peer with no route to it is tried again. */
+    private static final long NO_ROUTE_RETRY_NS = 10_000_000;
+
     /** A smaller batch says more about the cost of a system call than about that of its bytes. */
     private static final int MIN_BATCH_TO_COST = 4;
 
@@ -54,6 +57,8 @@ final class Emitter implements AutoCloseable {
     private long sendAlarmNs;
     private long timerAlarmNs;
 
+    private long notBeforeNs;
+    private boolean asked;
     private boolean done;
     private boolean warnedOfFilter;
 
@@ -99,21 +104,22 @@ final class Emitter implements AutoCloseable {
             rttNs = control.rttNs();
             schedule.setAllowedRate(rate, rttNs, nowNs);
         }
-        long notBeforeNs = nowNs + 1;
-        if (nowNs < endNs) {
+        asked = false;
+        if (nowNs < endNs && nowNs >= notBeforeNs) {
             long allowanceBytes = schedule.begin(nowNs, agent.granularityNs());
             if (allowanceBytes >= 0 && !sendDue(allowanceBytes, nowNs)) {
                 measurements.add(Counter.SEND_BLOCKS, 1);
-                notBeforeNs = nowNs + BLOCKED_RETRY_NS;
+                notBeforeNs = Math.max(notBeforeNs, nowNs + BLOCKED_RETRY_NS);
             }
         }
         measurements.set(Counter.MEASURED_NS, Math.max(0, Math.min(agent.nowNs(), endNs) - measureFromNs));
         done = nowNs >= endNs || ((intake.isExhausted() || packetsLeft <= 0) && batch.size() == 0);
-        boolean waiting = intake.isStarved() && batch.size() == 0;
+        // Only a source that was asked in this turn has promised a wake-up that is yet to come.
+        boolean waiting = asked && intake.isStarved() && batch.size() == 0;
         if (waiting) {
             schedule.onIdle();
         }
-        sendAlarmNs = done || waiting ? Connection.NEVER : Math.max(schedule.dueNs(), notBeforeNs);
+        sendAlarmNs = done || waiting ? Connection.NEVER : Math.max(schedule.dueNs(), Math.max(notBeforeNs, nowNs + 1));
         timerAlarmNs = done ? nowNs + 1 : Math.min(endNs, waiting ? intake.retryNs(nowNs) : Connection.NEVER);
     }
 
@@ -140,6 +146,7 @@ final class Emitter implements AutoCloseable {
             batch.close();
             batch = outlet.newBatch(datagramLength, true);
         }
+        asked = true;
         int length = schedule.packetLength();
         int limit = (int) Math.min(outlet.capacity(length, batch.capacity(length)), packetsLeft);
         int count = intake.fill(batch, limit, Math.min(allowanceBytes, batch.lastStart()));
@@ -181,6 +188,8 @@ final class Emitter implements AutoCloseable {
             throw new EvenflowException(flow.socket.tooLong(batch.length(0)));
         } else if (AbstractFlow.meansUnreachable(errno)) {
             flow.onError(errno, nowNs);
+            // A refusal is news of an earlier packet. The others last for as long as there is no route.
+            notBeforeNs = errno == Errno.ECONNREFUSED ? nowNs : nowNs + NO_ROUTE_RETRY_NS;
         } else if (errno != Errno.EAGAIN && errno != Errno.ENOBUFS && errno != Errno.ENOMEM) {
             throw new SystemException("send", errno);
         }
@@ -226,6 +235,7 @@ final class Emitter implements AutoCloseable {
 
     @Override
     public void close() {
+        intake.onUnsent(batch);
         outlet.close();
         batch.close();
     }

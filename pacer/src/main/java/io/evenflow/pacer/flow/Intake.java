@@ -5,8 +5,10 @@ import io.evenflow.PayloadSource;
 import io.evenflow.pacer.queue.QueueReader;
 import io.evenflow.pacer.transport.Batch;
 import io.evenflow.tfrc.wire.Connection;
+import io.evenflow.tfrc.wire.Fragments;
 import io.evenflow.tfrc.wire.SendingConnection;
 import java.util.Arrays;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Fills a sender's batch from its source, and knows whether that source has more. */
@@ -75,6 +77,15 @@ final class Intake {
     void markParts(Batch batch, int count, SendingConnection connection) {
         for (int i = 0; hasParts && i < count; i++) {
             connection.markPart(batch.buffer(), batch.offset(i), parts[batch.removed() + i]);
+        }
+    }
+
+    /** Tells a queue how many of its payloads end in a batch that will never be sent. */
+    void onUnsent(Batch batch) {
+        if (queue != null) {
+            queue.onUnsent(IntStream.range(0, batch.size())
+                    .filter(i -> !hasParts || (parts[batch.removed() + i] & Fragments.MORE) == 0)
+                    .count());
         }
     }
 

@@ -92,8 +92,8 @@ final class QueueFlow extends SendFlow implements Sender {
 
     @Override
     void release() {
-        reader.discard();
         super.release();
+        reader.discard();
     }
 
     @Override

@@ -11,6 +11,7 @@ import io.evenflow.flow.PayloadHandler;
 import io.evenflow.linux.SystemException;
 import io.evenflow.tfrc.wire.Call;
 import java.net.InetSocketAddress;
+import java.util.function.Supplier;
 
 /** A peer's call, as the application sees and answers it. */
 final class Request implements FlowRequest {
@@ -32,7 +33,7 @@ final class Request implements FlowRequest {
         String refusal = "the listener did not take the flow";
         try {
             acceptor.onRequest(this);
-        } catch (RuntimeException e) {
+        } catch (Throwable e) {
             boolean explained = e instanceof EvenflowException || e instanceof SystemException;
             refusal = explained ? String.valueOf(e.getMessage()) : refusal;
             agents.pacing().notice("could not accept " + Address.show(remote) + ": " + (explained ? refusal : e));
@@ -61,7 +62,7 @@ final class Request implements FlowRequest {
     public Flow receive(FlowSettings granted, PayloadHandler handler) {
         FlowSocket socket = open(granted, false);
         FlowSettings inUse = granted.withGro(socket.gro());
-        return agents.admit(
+        return admit(
                 socket,
                 () -> new ReceiveFlow(
                         agents,
@@ -74,13 +75,13 @@ final class Request implements FlowRequest {
     @Override
     public Flow send(FlowSettings granted, PayloadSource source) {
         FlowSocket socket = open(granted, true);
-        return agents.admit(socket, () -> new PulledFlow(agents, socket, granted, source, connector(granted)));
+        return admit(socket, () -> new PulledFlow(agents, socket, granted, source, connector(granted)));
     }
 
     @Override
     public Sender send(FlowSettings granted) {
         FlowSocket socket = open(granted, true);
-        return agents.admit(socket, () -> new QueueFlow(agents, socket, granted, connector(granted)));
+        return admit(socket, () -> new QueueFlow(agents, socket, granted, connector(granted)));
     }
 
     private SendFlow.Connector connector(FlowSettings granted) {
@@ -95,9 +96,13 @@ final class Request implements FlowRequest {
                     sends ? "the peer wants to send, not to receive" : "the peer wants to receive, not to send");
         }
         granted.validate();
-        FlowSocket socket = new FlowSocket(Placement.accepted(called, remote), granted, sends);
+        return new FlowSocket(Placement.accepted(called, remote), granted, sends);
+    }
+
+    private <F extends AbstractFlow> F admit(FlowSocket socket, Supplier<F> maker) {
+        F flow = agents.admit(socket, maker);
         answered = true;
-        return socket;
+        return flow;
     }
 
     @Override

@@ -12,6 +12,7 @@ import org.agrona.concurrent.AtomicBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.agrona.concurrent.ringbuffer.ManyToOneRingBuffer;
 import org.agrona.concurrent.ringbuffer.RingBufferDescriptor;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The writers' side of a sender's queue: an Agrona ring whose records are a time and a payload. Its memory belongs to
@@ -37,6 +38,7 @@ public final class PayloadQueue {
     private final Runnable wakeReader;
     private volatile boolean readerWaits;
     private volatile boolean closed;
+    private volatile @Nullable Runnable sweeper;
 
     /**
      * Makes a queue.
@@ -171,6 +173,10 @@ public final class PayloadQueue {
             readerWaits = false;
             wakeReader.run();
         }
+        Runnable late = sweeper;
+        if (late != null) {
+            late.run();
+        }
     }
 
     /** Asks to be woken by the next commit. The reader must look once more after this. */
@@ -181,6 +187,12 @@ public final class PayloadQueue {
     /** Refuses every later offer. */
     public void close() {
         closed = true;
+    }
+
+    /** Closes the queue for a reader that is going. Whoever commits after this must run the sweeper. */
+    void abandon(Runnable lateSweeper) {
+        closed = true;
+        sweeper = lateSweeper;
     }
 
     boolean isClosed() {

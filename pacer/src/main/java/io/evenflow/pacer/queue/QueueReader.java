@@ -69,6 +69,11 @@ public final class QueueReader implements PayloadSource {
             return ControlledMessageHandler.Action.CONTINUE;
         }
         int left = length - PayloadQueue.TIME_BYTES - taken;
+        if (room == 0 && left > 0) {
+            // The listener granted datagrams that hold nothing but the header.
+            measurements.add(Counter.PAYLOADS_DISCARDED, 1);
+            return ControlledMessageHandler.Action.CONTINUE;
+        }
         result = Math.min(left, room);
         target.putBytes(targetOffset, ring, at + PayloadQueue.TIME_BYTES + taken, result);
         part = (taken > 0 ? Fragments.CONTINUES : 0) | (result < left ? Fragments.MORE : 0);
@@ -91,9 +96,19 @@ public final class QueueReader implements PayloadSource {
         return queue.ring.size() == 0;
     }
 
-    /** Closes the queue, and counts what is still in it as discarded. */
+    /** Counts payloads that were read, and then never sent, as discarded instead. */
+    public void onUnsent(long payloads) {
+        measurements.add(Counter.PAYLOADS_SENT, -payloads);
+        measurements.add(Counter.PAYLOADS_DISCARDED, payloads);
+    }
+
+    /** Closes the queue, and counts as discarded what is in it, and what an offer under way may yet put there. */
     public void discard() {
-        queue.close();
+        queue.abandon(this::sweep);
+        sweep();
+    }
+
+    private synchronized void sweep() {
         for (long before = -1; before != queue.ring.consumerPosition(); ) {
             before = queue.ring.consumerPosition();
             measurements.add(Counter.PAYLOADS_DISCARDED, queue.ring.read((type, ring, at, length) -> {}));

@@ -1,6 +1,7 @@
 package io.evenflow.tools.relay;
 
 import io.evenflow.flow.Counter;
+import java.time.Duration;
 
 /** Where the relay gets datagrams. */
 interface Input {
@@ -17,6 +18,6 @@ interface Input {
     /** Does the main thread's chores, and returns whether more may come. */
     boolean tend();
 
-    /** Returns once nothing more will be delivered. */
-    void close();
+    /** Stops delivering, and waits so long at most for the close. */
+    void close(Duration patience) throws InterruptedException;
 }

@@ -1,10 +1,13 @@
 package io.evenflow.tools.relay;
 
 import io.evenflow.Engine;
+import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.tools.run.Console;
+import java.time.Duration;
+import java.util.Optional;
 
 /** Receives from a socket. */
 final class NetworkInput implements Input {
@@ -40,11 +43,15 @@ final class NetworkInput implements Input {
     @Override
     public boolean tend() {
         station.tend();
-        return !oneOff || station.completed() == 0;
+        Optional<Flow> ended = station.ended().filter(flow -> oneOff);
+        if (ended.flatMap(Flow::failure).isPresent()) {
+            throw new EvenflowException("the input failed");
+        }
+        return ended.isEmpty();
     }
 
     @Override
-    public void close() {
-        station.close();
+    public void close(Duration patience) throws InterruptedException {
+        station.close(patience);
     }
 }

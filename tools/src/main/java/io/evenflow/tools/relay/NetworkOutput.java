@@ -7,6 +7,7 @@ import io.evenflow.Sender;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.Gauge;
 import io.evenflow.tools.run.Console;
+import java.time.Duration;
 import org.agrona.DirectBuffer;
 
 /** Sends through a paced flow. */
@@ -56,7 +57,7 @@ final class NetworkOutput implements Output {
     }
 
     @Override
-    public void close() {
-        station.close();
+    public void close(Duration patience) throws InterruptedException {
+        station.close(patience);
     }
 }

@@ -4,6 +4,7 @@ import io.evenflow.EvenflowException;
 import io.evenflow.Offer;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.Gauge;
+import java.time.Duration;
 import org.agrona.DirectBuffer;
 
 /** Where the relay puts datagrams. */
@@ -25,6 +26,6 @@ interface Output {
     /** Returns whether a datagram offered now would have somewhere to go. */
     boolean isConnected();
 
-    /** Sends what is queued, for a bounded time, and closes. */
-    void close() throws InterruptedException;
+    /** Sends what is queued, for so long at most, and closes. */
+    void close(Duration patience) throws InterruptedException;
 }

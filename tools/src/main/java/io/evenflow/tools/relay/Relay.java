@@ -16,9 +16,11 @@ import org.jspecify.annotations.Nullable;
 
 /** Passes datagrams from an input to an output, until the input ends or the thread is interrupted. */
 public final class Relay {
+    private static final Duration CLOSE_PATIENCE = Duration.ofSeconds(5);
     private static final long TEND_MS = 100;
     private static final int STREAM_BUFFER_BYTES = 64 << 10;
 
+    private final Duration drainTimeout;
     private final Console console;
     private final Books books = new Books();
     private final Output output;
@@ -28,6 +30,7 @@ public final class Relay {
     /** Opens both ends. */
     public Relay(Engine engine, Route route, Console console) {
 
+        drainTimeout = route.settings().drainTimeout();
         this.console = console;
         Output out = route.writesStream()
                 ? new StreamOutput(
@@ -57,11 +60,13 @@ public final class Relay {
                 console.warn("metrics on port " + metrics.port() + ", at /metrics");
             }
             relay(interval.toNanos());
+            // The input has ended by itself, so there is no hurry.
+            output.close(drainTimeout.plus(CLOSE_PATIENCE));
         } catch (InterruptedException e) {
             // A signal is how a relay is meant to end.
         } finally {
-            input.close();
-            output.close();
+            input.close(CLOSE_PATIENCE);
+            output.close(CLOSE_PATIENCE);
         }
     }
 

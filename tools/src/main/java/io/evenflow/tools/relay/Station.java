@@ -10,6 +10,8 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tools.report.Words;
 import io.evenflow.tools.run.Console;
+import java.time.Duration;
+import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.Function;
@@ -32,7 +34,7 @@ final class Station<F extends Flow> {
     private @Nullable F announced;
     private String lastTrouble = "";
     private long dialledNs;
-    private int completed;
+    private @Nullable F ended;
 
     Station(String name, Console console) {
         this.name = name;
@@ -75,9 +77,9 @@ final class Station<F extends Flow> {
         return current;
     }
 
-    /** Returns how many flows have ended well. */
-    int completed() {
-        return completed;
+    /** Returns the latest flow that opened and has ended, if any has. */
+    Optional<F> ended() {
+        return Optional.ofNullable(ended);
     }
 
     synchronized long total(Counter counter) {
@@ -116,10 +118,8 @@ final class Station<F extends Flow> {
                 retired[counter.ordinal()] += flow.get(counter);
             }
         }
-        flow.failure().ifPresentOrElse(this::complain, () -> {
-            completed++;
-            console.warn(name + ": closed");
-        });
+        ended = flow.openedNs() == 0 ? ended : flow;
+        flow.failure().ifPresentOrElse(this::complain, () -> console.warn(name + ": closed"));
     }
 
     private void complain(String trouble) {
@@ -129,10 +129,15 @@ final class Station<F extends Flow> {
         }
     }
 
-    void close() {
+    /** Closes in order, and waits for so long. The engine's own close ends whatever is left. */
+    void close(Duration patience) throws InterruptedException {
         if (listener != null) {
             listener.close();
         }
-        flows.forEach(Flow::close);
+        flows.forEach(Flow::finish);
+        long endNs = System.nanoTime() + patience.toNanos();
+        for (F flow : flows) {
+            flow.awaitClosed(Duration.ofNanos(endNs - System.nanoTime()));
+        }
     }
 }

@@ -4,6 +4,7 @@ import io.evenflow.EvenflowException;
 import io.evenflow.Offer;
 import java.io.IOException;
 import java.io.InputStream;
+import java.time.Duration;
 import java.util.concurrent.locks.LockSupport;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
@@ -64,7 +65,7 @@ final class StreamInput implements Input {
     }
 
     @Override
-    public synchronized void close() {
+    public synchronized void close(Duration patience) {
         closed = true;
     }
 }

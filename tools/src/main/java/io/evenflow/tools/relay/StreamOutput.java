@@ -23,7 +23,7 @@ final class StreamOutput implements Output {
     private final QueueReader reader;
     private final OutputStream stream;
     private final Thread writer;
-    private final Duration drainTimeout;
+
     private volatile @Nullable IOException failure;
 
     StreamOutput(OutputStream stream, FlowSettings settings) {
@@ -32,7 +32,7 @@ final class StreamOutput implements Output {
         writer = thread;
         queue = new PayloadQueue(settings, FlowSettings.MAX_DATAGRAM_LENGTH, () -> LockSupport.unpark(thread));
         reader = new QueueReader(queue, settings, measurements, System::nanoTime);
-        drainTimeout = settings.drainTimeout();
+
         writer.start();
     }
 
@@ -79,12 +79,11 @@ final class StreamOutput implements Output {
     }
 
     @Override
-    public void close() throws InterruptedException {
+    public void close(Duration patience) throws InterruptedException {
         queue.close();
         LockSupport.unpark(writer);
-        if (!writer.join(drainTimeout)) {
-            throw new EvenflowException(
-                    "standard output did not take the rest within " + drainTimeout.toSeconds() + " s");
+        if (!writer.join(patience)) {
+            throw new EvenflowException("standard output did not take the rest within " + patience.toSeconds() + " s");
         }
         tend();
     }

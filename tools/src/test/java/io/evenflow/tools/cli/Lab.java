@@ -1,7 +1,5 @@
 package io.evenflow.tools.cli;
 
-
-
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
@@ -28,10 +26,11 @@ final class Lab implements AutoCloseable {
     }
 
     Run evenflow(String host, String arguments) throws IOException {
-    return Run.evenflow(arguments, NETLAB, "run", NAME, host);
-}
+        return Run.evenflow(arguments, NETLAB, "run", NAME, host);
+    }
 
-Run server(String flags) throws IOException { return evenflow("b", "server " + flags);
+    Run server(String flags) throws IOException {
+        return evenflow("b", "server " + flags);
     }
 
     Run client(String flags, Run server) throws IOException, InterruptedException {

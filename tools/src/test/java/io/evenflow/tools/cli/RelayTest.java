@@ -1,11 +1,19 @@
 package io.evenflow.tools.cli;
 
+import static org.junit.jupiter.api.Assertions.assertArrayEquals;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.DatagramPacket;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.SocketTimeoutException;
 import java.net.URI;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -13,17 +21,10 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.SplittableRandom;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.junit.jupiter.api.Assertions.assertArrayEquals;
-import static org.junit.jupiter.api.Assertions.assertEquals;
-import static org.junit.jupiter.api.Assertions.assertThrows;
-import static org.junit.jupiter.api.Assertions.assertTrue;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
-import java.io.ByteArrayOutputStream;
-import java.net.SocketTimeoutException;
-import org.junit.jupiter.api.io.TempDir;
 
 class RelayTest {
     private static final String LOCAL = "127.0.0.1";
@@ -60,10 +61,13 @@ class RelayTest {
         Path file = folder.resolve("stream.ts");
         try (DatagramSocket sink = socket();
                 Run near = Run.evenflow("relay -J --max-delay 5 udp://127.0.0.1:0 tfrc://127.0.0.1:" + port);
-                Run far = Run.evenflow("relay -J --max-delay 5 tfrc://127.0.0.1:" + port + "?listen udp://127.0.0.1:" + sink.getLocalPort())) {
+                Run far = Run.evenflow("relay -J --max-delay 5 tfrc://127.0.0.1:" + port + "?listen udp://127.0.0.1:"
+                        + sink.getLocalPort())) {
             near.await("(to: open)");
-            String outputs = "[f=mpegts]" + file + "|[f=mpegts]udp://127.0.0.1:" + inputPort(near) + "?pkt_size=" + length;
-            String encode = "ffmpeg -nostdin -v error -re -f lavfi -i testsrc2=size=640x360 -t 2 -c:v mpeg2video -b:v 6M -g 12 -map 0 -f tee ";
+            String outputs =
+                    "[f=mpegts]" + file + "|[f=mpegts]udp://127.0.0.1:" + inputPort(near) + "?pkt_size=" + length;
+            String encode =
+                    "ffmpeg -nostdin -v error -re -f lavfi -i testsrc2=size=640x360 -t 2 -c:v mpeg2video -b:v 6M -g 12 -map 0 -f tee ";
             ByteArrayOutputStream arrived = new ByteArrayOutputStream();
             int datagrams = 0;
             int longest = 0;
@@ -96,7 +100,8 @@ class RelayTest {
             assertEquals(3000, before.number("/datagrams_in"));
             assertTrue(before.number("/dropped_expired") > 1000, before.toString());
             assertEquals(3000, before.number("/datagrams_out") + before.number("/dropped_expired"));
-            assertEquals(before.number("/datagrams_out"), probe.number("/received") + after.number("/input_lost_packets"));
+            assertEquals(
+                    before.number("/datagrams_out"), probe.number("/received") + after.number("/input_lost_packets"));
             // The queue would otherwise grow to three seconds. The link's own adds 20 ms, and a busy machine more.
             assertTrue(probe.number("/worst_ms") < 500, probe.toString());
         }
@@ -118,8 +123,17 @@ class RelayTest {
     }
 
     private static Json probe(Lab lab, int count, int perSecond) throws Exception {
-        return Json.parse(lab.netlab("run", "a", System.getProperty("java.home") + "/bin/java", "-cp", System.getProperty("java.class.path"),
-                StreamProbe.class.getName(), "5000", "6000", "" + count, "" + perSecond));
+        return Json.parse(lab.netlab(
+                "run",
+                "a",
+                System.getProperty("java.home") + "/bin/java",
+                "-cp",
+                System.getProperty("java.class.path"),
+                StreamProbe.class.getName(),
+                "5000",
+                "6000",
+                "" + count,
+                "" + perSecond));
     }
 
     @ParameterizedTest
@@ -160,7 +174,8 @@ class RelayTest {
         new SplittableRandom(1).nextBytes(content);
         Path from = Files.write(folder.resolve("from"), content);
         Path to = folder.resolve("to");
-        String path = "--key-file " + Files.writeString(folder.resolve("key"), "0123456789abcdef0123\n") + " tfrc://127.0.0.1:" + freePort();
+        String path = "--key-file " + Files.writeString(folder.resolve("key"), "0123456789abcdef0123\n")
+                + " tfrc://127.0.0.1:" + freePort();
         try (Run far = Run.evenflow("relay -1 " + path + "?listen -", "sh", "-c", "exec \"$@\" >" + to, "sh");
                 Run near = Run.evenflow("relay -b 20M - " + path, "sh", "-c", "exec \"$@\" <" + from, "sh")) {
             assertEquals(0, near.status(), near.err());
@@ -172,20 +187,29 @@ class RelayTest {
     @Test
     void servesMetricsOnLoopbackAlone() throws Exception {
         try (DatagramSocket socket = socket();
-                Run relay = Run.evenflow("relay --metrics-port 0 udp://127.0.0.1:0 udp://127.0.0.1:" + socket.getLocalPort())) {
+                Run relay = Run.evenflow(
+                        "relay --metrics-port 0 udp://127.0.0.1:0 udp://127.0.0.1:" + socket.getLocalPort())) {
             String port = relay.await("metrics on port (\\d+)");
             socket.setSoTimeout(20_000);
-            socket.send(new DatagramPacket(new byte[5], 5, new InetSocketAddress(LOCAL, Integer.parseInt(inputPort(relay)))));
+            socket.send(new DatagramPacket(
+                    new byte[5], 5, new InetSocketAddress(LOCAL, Integer.parseInt(inputPort(relay)))));
             socket.receive(new DatagramPacket(new byte[5], 5));
-            try (InputStream page = URI.create("http://127.0.0.1:" + port + "/metrics").toURL().openStream()) {
-                assertTrue(new String(page.readAllBytes(), StandardCharsets.UTF_8).contains("evenflow_relay_bytes_in_total 5.0"));
+            try (InputStream page =
+                    URI.create("http://127.0.0.1:" + port + "/metrics").toURL().openStream()) {
+                assertTrue(new String(page.readAllBytes(), StandardCharsets.UTF_8)
+                        .contains("evenflow_relay_bytes_in_total 5.0"));
             }
             assertThrows(IOException.class, () -> new java.net.Socket("127.0.0.2", Integer.parseInt(port)).close());
         }
     }
 
     @ParameterizedTest
-    @CsvSource({"nowhere -, is not an address", "- udp://:9, needs a host", "- udp://127.0.0.1:9, needs -b", "-1 udp://127.0.0.1:0 -, cannot"})
+    @CsvSource({
+        "nowhere -, is not an address",
+        "- udp://:9, needs a host",
+        "- udp://127.0.0.1:9, needs -b",
+        "-1 udp://127.0.0.1:0 -, cannot"
+    })
     void refusesEndsThatDoNotGoTogether(String ends, String cause) throws Exception {
         try (Run relay = Run.evenflow("relay " + ends)) {
             assertEquals(2, relay.status());

@@ -8,6 +8,7 @@ import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
 import java.nio.channels.DatagramChannel;
 import java.util.concurrent.locks.LockSupport;
+
 /** Sends numbered, timed datagrams to a relay, and prints as JSON what comes back to its own port. */
 final class StreamProbe {
     private StreamProbe() {}
@@ -17,7 +18,8 @@ final class StreamProbe {
         int count = Integer.parseInt(arguments[2]);
         long gapNs = 1_000_000_000L / Integer.parseInt(arguments[3]);
         InetSocketAddress relay = new InetSocketAddress("127.0.0.1", Integer.parseInt(arguments[0]));
-        try (DatagramSocket in = new DatagramSocket(Integer.parseInt(arguments[1])); DatagramChannel out = DatagramChannel.open()) {
+        try (DatagramSocket in = new DatagramSocket(Integer.parseInt(arguments[1]));
+                DatagramChannel out = DatagramChannel.open()) {
             in.setReceiveBufferSize(4 << 20);
             in.setSoTimeout(2000);
             Thread.ofPlatform().daemon().start(() -> send(out, relay, count, gapNs));
