@@ -66,8 +66,8 @@ class RelayTest {
             near.await("(to: open)");
             String outputs =
                     "[f=mpegts]" + file + "|[f=mpegts]udp://127.0.0.1:" + inputPort(near) + "?pkt_size=" + length;
-            String encode =
-                    "ffmpeg -nostdin -v error -re -f lavfi -i testsrc2=size=640x360 -t 2 -c:v mpeg2video -b:v 6M -g 12 -map 0 -f tee ";
+            String encode = "ffmpeg -nostdin -v error -re -f lavfi -i testsrc2=size=640x360 -t 2"
+                    + " -c:v mpeg2video -b:v 6M -g 12 -map 0 -f tee ";
             ByteArrayOutputStream arrived = new ByteArrayOutputStream();
             int datagrams = 0;
             int longest = 0;
