@@ -9,6 +9,10 @@
   <artifactId>evenflow-native-bindings</artifactId>
   <description>Bindings to liburing and libc, under a thin safe layer.</description>
 
+  <properties>
+    <exported.folder>io/evenflow/linux</exported.folder>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>org.agrona</groupId>
@@ -32,6 +36,12 @@
             </configuration>
           </execution>
         </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-source-plugin</artifactId>
+      </plugin>
+      <plugin>
+        <artifactId>maven-javadoc-plugin</artifactId>
       </plugin>
     </plugins>
   </build>

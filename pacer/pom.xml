@@ -9,6 +9,10 @@
   <artifactId>evenflow-pacer</artifactId>
   <description>The pacing engine and the embedding API.</description>
 
+  <properties>
+    <exported.folder>io/evenflow</exported.folder>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.evenflow</groupId>
@@ -19,4 +23,15 @@
       <artifactId>evenflow-native-bindings</artifactId>
     </dependency>
   </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-source-plugin</artifactId>
+      </plugin>
+      <plugin>
+        <artifactId>maven-javadoc-plugin</artifactId>
+      </plugin>
+    </plugins>
+  </build>
 </project>

@@ -9,6 +9,10 @@
   <artifactId>evenflow-perf</artifactId>
   <description>Microbenchmarks, and the side-by-side benchmark against peers.</description>
 
+  <properties>
+    <maven.install.skip>true</maven.install.skip>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.evenflow</groupId>

@@ -9,6 +9,10 @@
   <artifactId>evenflow-tfrc</artifactId>
   <description>The protocols as state machines, and their wire formats.</description>
 
+  <properties>
+    <exported.folder>io/evenflow/flow</exported.folder>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>org.agrona</groupId>
@@ -29,4 +33,15 @@
       <scope>test</scope>
     </dependency>
   </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-source-plugin</artifactId>
+      </plugin>
+      <plugin>
+        <artifactId>maven-javadoc-plugin</artifactId>
+      </plugin>
+    </plugins>
+  </build>
 </project>

@@ -53,6 +53,8 @@ package_for() {
     dnf:tc) echo iproute-tc ;;
     *:ip | *:tc) echo iproute2 ;;
     *:nft) echo nftables ;;
+    dnf:ffmpeg) echo ffmpeg-free ;;
+    zypper:iperf3) echo iperf ;;
     *:mvn) echo maven ;;
     apt-get:vde_switch) echo vde-switch ;;
     apt-get:wirefilter) echo vde-wirefilter ;;

@@ -1,0 +1,71 @@
+package io.evenflow.examples;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import io.evenflow.Engine;
+import io.evenflow.Sender;
+import io.evenflow.flow.FlowSettings;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.PrintStream;
+import java.net.DatagramSocket;
+import java.net.InetSocketAddress;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.function.Executable;
+
+@Timeout(60)
+class ExamplesTest {
+    @Test
+    void theMinimalPairPrintsWhatItSent() throws Throwable {
+        assertEquals(List.of("hello"), linesPrintedBy(() -> MinimalPair.main(new String[0])));
+    }
+
+    @Test
+    void theReadmeShowsTheWholeBodyOfTheMinimalPair() throws IOException {
+        String shown =
+                Files.readString(Path.of("../README.md")).split("```java\n")[1].split("```")[0];
+        String source = Files.readString(Path.of("src/main/java/io/evenflow/examples/MinimalPair.java"));
+        assertTrue(source.endsWith("InterruptedException {\n" + shown.indent(8) + "    }\n}\n"), shown);
+    }
+
+    @Test
+    void theAdaptiveSourceRisesFromItsFirstBitrateAndStaysUnderTheCap() throws Throwable {
+        List<String> lines = linesPrintedBy(() -> AdaptiveSource.main(new String[0]));
+        int peakKbit = lines.stream()
+                .mapToInt(line -> Integer.parseInt(line.split(" ")[2]))
+                .max()
+                .orElseThrow();
+        assertTrue(peakKbit > 500 && peakKbit < 20_000, lines.toString());
+    }
+
+    @Test
+    void theAdaptiveSourceFallsBelowTheAllowedRateWithinOneFrame() throws Exception {
+        try (DatagramSocket sink = new DatagramSocket(new InetSocketAddress("127.0.0.1", 0));
+                Engine engine = Engine.start();
+                Sender sender = engine.openSender(
+                        "udp://127.0.0.1:" + sink.getLocalPort(),
+                        FlowSettings.defaults().withMaxBitsPerSecond(2_000_000))) {
+            sender.awaitOpen();
+            long bitrate = new AdaptiveSource(sender, 40_000_000).stream(1);
+            assertTrue(bitrate > 1_000_000 && bitrate < 2_000_000, bitrate + " bit/s");
+        }
+    }
+
+    private static List<String> linesPrintedBy(Executable program) throws Throwable {
+        PrintStream original = System.out;
+        ByteArrayOutputStream printed = new ByteArrayOutputStream();
+        System.setOut(new PrintStream(printed, true, UTF_8));
+        try {
+            program.execute();
+        } finally {
+            System.setOut(original);
+        }
+        return printed.toString(UTF_8).lines().toList();
+    }
+}
