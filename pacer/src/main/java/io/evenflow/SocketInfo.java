@@ -7,7 +7,7 @@ public interface SocketInfo {
     /** Returns this end's address. */
     InetSocketAddress localAddress();
 
-    /** Returns the other end's address. */
+    /** Returns the other end's address, or the group's. For a socket that receives from anyone, it is the local one. */
     InetSocketAddress remoteAddress();
 
     /** Returns whether data is sent from this socket with segmentation offload. It turns false if that fails. */

@@ -25,8 +25,8 @@ final class FlowSocket implements SocketInfo {
     private volatile @Nullable Outlet outlet;
 
     FlowSocket(Placement placement, FlowSettings settings, boolean sends) {
-        remote = placement.remote();
-        socket = Socket.udp(remote.getAddress() instanceof Inet6Address);
+
+        socket = Socket.udp(placement.remote().getAddress() instanceof Inet6Address);
         try {
             int wanted = settings.socketBuffer() > 0 ? settings.socketBuffer() : DEFAULT_BUFFER_BYTES;
             bufferBytes = sends
@@ -43,6 +43,7 @@ final class FlowSocket implements SocketInfo {
             SocketOptions.setTrafficClass(socket, settings.dscp() << 2);
             placement.placer().accept(socket);
             local = socket.localAddress();
+            remote = placement.remote().getPort() == 0 ? local : placement.remote();
             if (sends && placement.fitsPath() && settings.datagramLength() > maxDatagramLength()) {
                 throw new EvenflowException(tooLong(settings.datagramLength()));
             }
