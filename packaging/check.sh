@@ -18,7 +18,7 @@ expect() {
 # Runs a command where no Java can be found.
 without_jdk() { (cd / && timeout 60 env -i PATH="$work/path" "$@"); }
 
-# Prints the metrics of a relay between two loopback ports, and stops it.
+# Prints the metrics of a relay between two loopback ports, in the format $2, and stops it.
 scrape_relay() {
     local port=$((20000 + RANDOM % 10000)) relay try
     timeout 60 "$1" relay "udp://127.0.0.1:$port" "udp://127.0.0.1:$((port + 1))" -b 1M --metrics-port "$port" &
@@ -28,7 +28,7 @@ scrape_relay() {
         { exec 3<>"/dev/tcp/127.0.0.1/$port"; } 2>/dev/null && break
         sleep 0.1
     done
-    printf 'GET /metrics HTTP/1.0\r\n\r\n' >&3 && timeout 20 cat <&3
+    printf 'GET /metrics HTTP/1.0\r\nAccept: %s\r\n\r\n' "$2" >&3 && timeout 20 tr -d '\0' <&3
     kill "$relay"
     wait "$relay" || true
 }
@@ -46,7 +46,9 @@ check_packages() {
     tar -C "$unpacked" -xzf "$tarball"
     ln -s "$(command -v readlink)" "$unpacked/evenflow-$version/bin/evenflow" "$work/path"
     expect "demo from the tarball, through a link, with no JDK" 0 Received without_jdk "$command" "${DEMO[@]}"
-    expect "the relay's metrics from the tarball" 0 '# TYPE evenflow_' scrape_relay "$command"
+    expect "the relay's metrics from the tarball" 0 '# TYPE evenflow_' scrape_relay "$command" text/plain
+    expect "the same as protobuf" 0 evenflow_relay_ scrape_relay "$command" \
+        'application/vnd.google.protobuf;proto=io.prometheus.client.MetricFamily;encoding=delimited'
     if ((EUID == 0)); then
         expect "demo as an unprivileged user" 0 Received \
             without_jdk "$(command -v setpriv)" --reuid 65534 --regid 65534 --clear-groups "$command" "${DEMO[@]}"

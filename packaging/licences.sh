@@ -17,7 +17,16 @@ describe_jar() {
     else
         die "$name does not carry the text of its licence, $licence"
     fi
+    licence=${licence//&/ AND }
     printf '\nlib/%s\n  Licence: %s\n  By: %s\n  Texts: licences/%s/\n' "$name" "${licence//|/ OR }" "$holder" "$artifact"
+}
+
+# The jar $1 holds a renamed copy of Protocol Buffers without its licence, which heads each .proto file of the original.
+protobuf_licence() {
+    local release
+    release=$(unzip -Z1 "$1" | sed -n 's|.*/com_google_protobuf_\([0-9_]*\)/.*|\1|p' | sort -u | tr _ .)
+    maven -q -N dependency:copy "-Dartifact=com.google.protobuf:protobuf-java:$release" "-DoutputDirectory=$work" >&2
+    unzip -p "$work/protobuf-java-$release.jar" google/protobuf/any.proto | sed -n '1,/^$/s|^// \?||p'
 }
 
 jdk_release() { sed -n "s/^$1=\"\(.*\)\"/\1/p" "$JAVA_HOME/release"; }
@@ -46,4 +55,7 @@ END
             [[ ${jar##*/} == evenflow-* ]] || describe_jar "$jar" "$1/licences"
         done
     } >"$1/THIRD-PARTY.txt"
+    local formats=prometheus-metrics-exposition-formats
+    protobuf_licence "$1/lib/$formats"-*.jar >"$1/licences/$formats/protobuf-LICENSE"
+    grep -q 'Redistribution and use' "$1/licences/$formats/protobuf-LICENSE" || die "protobuf's licence was not found"
 }

@@ -46,16 +46,10 @@
         </exclusion>
       </exclusions>
     </dependency>
+    <!-- Its protobuf format must stay: without it, a scraper that prefers protobuf gets an empty page. -->
     <dependency>
       <groupId>io.prometheus</groupId>
       <artifactId>prometheus-metrics-exporter-httpserver</artifactId>
-      <exclusions>
-        <!-- Protobuf: the text formats serve every scraper. -->
-        <exclusion>
-          <groupId>io.prometheus</groupId>
-          <artifactId>prometheus-metrics-exposition-formats</artifactId>
-        </exclusion>
-      </exclusions>
     </dependency>
   </dependencies>
 
