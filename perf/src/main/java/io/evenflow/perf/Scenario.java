@@ -18,6 +18,6 @@ record Scenario(
     }
 
     boolean needsRoot() {
-        return needsCapture() || load.network() != Network.LOOPBACK;
+        return needsCapture() || metrics.contains(Metric.OFFER_DELAY) || load.network() != Network.LOOPBACK;
     }
 }

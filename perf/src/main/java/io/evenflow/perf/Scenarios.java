@@ -16,6 +16,9 @@ import static io.evenflow.perf.lab.Metric.SENDER_MEMORY;
 import static io.evenflow.perf.lab.Network.LOOPBACK;
 import static io.evenflow.perf.lab.Network.VETH;
 
+import io.evenflow.perf.api.ManySenders;
+import io.evenflow.perf.api.OfferLatency;
+import io.evenflow.perf.api.OfferRate;
 import io.evenflow.perf.lab.Load;
 import io.evenflow.perf.lab.Metric;
 import io.evenflow.perf.lab.Network;
@@ -31,6 +34,8 @@ final class Scenarios {
     /** So slow that Evenflow's receiver answers each packet at once, as a ping-pong's does. */
     private static final long PINGS_PER_SECOND = 500;
 
+    private static final long OFFERS_PER_SECOND = 2_000;
+
     private static final Entrant EVENFLOW = new Entrant("evenflow", (peers, _) -> peers.evenflow());
     private static final Entrant SPINNING = new Entrant("evenflow", (peers, _) -> peers.evenflow(1, "--spin"));
     private static final Entrant LONG_RUN = new Entrant("evenflow", (peers, _) -> peers.evenflow(10));
@@ -42,6 +47,8 @@ final class Scenarios {
     private static final Entrant BEST_IPERF3 = new Entrant("iperf3", Peers::everyIperf3);
     private static final Entrant AERON = new Entrant("aeron", (peers, _) -> peers.aeron());
     private static final Entrant SOCKPERF = new Entrant("sockperf", (peers, _) -> peers.sockperf());
+
+    private static final Entrant FEW_FLOWS = embedded("100-flows", ManySenders.class, 100);
 
     static final List<Scenario> FAIRNESS = List.of(fairness("one-each", 1), fairness("four-each", 4));
 
@@ -102,9 +109,45 @@ final class Scenarios {
                     List.of(RATE, LOSS),
                     List.of(EVENFLOW, LOOP, IPERF3),
                     List.of(atLeast(RATE, 0.85, LOOP))),
-            spacing("veth-spacing-1g", "Spacing at 1 Gbit/s, on veth", VETH, GIGA));
+            spacing("veth-spacing-1g", "Spacing at 1 Gbit/s, on veth", VETH, GIGA),
+            new Scenario(
+                    "offer-10g",
+                    "A cap of 10 Gbit/s, offered from another thread",
+                    new Load(LOOPBACK, 10 * GIGA, LENGTH, true),
+                    List.of(RATE, LOSS, Metric.PRODUCER_ALLOCATION, Metric.PACER_ALLOCATION),
+                    List.of(embedded("evenflow", OfferRate.class, 1)),
+                    List.of(
+                            atLeast(RATE, 9.95),
+                            atMost(Metric.PRODUCER_ALLOCATION, 0.01),
+                            atMost(Metric.PACER_ALLOCATION, 0.01))),
+            new Scenario(
+                    "offer-latency",
+                    "From offer to the kernel",
+                    new Load(LOOPBACK, OFFERS_PER_SECOND * LENGTH * 8, LENGTH, true),
+                    List.of(Metric.OFFER_DELAY, Metric.SEND_DELAY, Metric.ADDED_DELAY),
+                    List.of(embedded("evenflow", OfferLatency.class, 1)),
+                    List.of(atMost(Metric.ADDED_DELAY, 2))),
+            new Scenario(
+                    "flows",
+                    "Many flows of 1 Mbit/s on one thread",
+                    new Load(LOOPBACK, MEGA, LENGTH, true),
+                    List.of(
+                            Metric.WORST_RATE_ERROR,
+                            Metric.WORK_PER_PACKET,
+                            Metric.SENDER_HEAP,
+                            Metric.SENDER_DIRECT,
+                            Metric.SENDER_RESIDENT,
+                            Metric.RECEIVER_HEAP,
+                            Metric.RECEIVER_DIRECT,
+                            Metric.RECEIVER_RESIDENT),
+                    List.of(embedded("evenflow", ManySenders.class, 1000), FEW_FLOWS),
+                    List.of(atMost(Metric.WORST_RATE_ERROR, 1), atMost(Metric.WORK_PER_PACKET, 2, FEW_FLOWS))));
 
     private Scenarios() {}
+
+    private static Entrant embedded(String peer, Class<?> program, int flows) {
+        return new Entrant(peer, (peers, _) -> peers.embedded(program, flows));
+    }
 
     private static Scenario spacing(String name, String title, Network network, long bitsPerSecond) {
         return new Scenario(

@@ -118,6 +118,7 @@ public final class ControlAgent implements Agent {
             heardNs = nowNs;
         } else if (nowNs >= timersDueNs) {
             runTimers(nowNs);
+            work++;
         }
         return work;
     }

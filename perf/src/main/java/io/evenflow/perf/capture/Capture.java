@@ -27,16 +27,25 @@ public final class Capture implements AutoCloseable {
     private final Child tcpdump;
 
     public Capture(Lab lab, Load load, int port) throws IOException, InterruptedException {
+        this(lab, load, port, 0);
+    }
+
+    /** Also keeps the first so many bytes of each payload. */
+    public Capture(Lab lab, Load load, int port, int payloadBytes) throws IOException, InterruptedException {
         this.load = load;
         Command command = Command.of("tcpdump", "-i", load.network().device(), "-p", "-n", "-w", "-")
-                .add("-s", SNAP_BYTES, "-B", BUFFER_KIB, "--time-stamp-precision=nano")
+                .add(
+                        "-s",
+                        Math.max(SNAP_BYTES, Pcap.FRAME_OVERHEAD_BYTES + payloadBytes),
+                        "-B",
+                        BUFFER_KIB,
+                        "--time-stamp-precision=nano")
                 .add("ip and udp dst port " + port + " and greater " + load.length());
         tcpdump = lab.start(load.network(), Lab.End.RECEIVER, command);
         tcpdump.awaitNotice("listening on");
     }
 
-    /** Ends the capture and returns the spacing. It fails if the capture missed a packet. */
-    public Map<Metric, Double> finish() throws IOException, InterruptedException {
+    private InputStream stop() throws IOException, InterruptedException {
         Thread.sleep(DRAIN_WAIT);
         tcpdump.stop();
         Matcher drops = DROPS.matcher(tcpdump.errors());
@@ -44,7 +53,19 @@ public final class Capture implements AutoCloseable {
             throw new IOException(
                     "the capture is incomplete: " + tcpdump.errors().strip().replace('\n', ' '));
         }
-        try (InputStream file = Files.newInputStream(tcpdump.outputFile())) {
+        return Files.newInputStream(tcpdump.outputFile());
+    }
+
+    /** Ends the capture and hands over its packets. It fails if the capture missed one. */
+    public void finish(PacketHandler handler) throws IOException, InterruptedException {
+        try (InputStream file = stop()) {
+            Pcap.read(file, handler);
+        }
+    }
+
+    /** Ends the capture and returns the spacing. It fails if the capture missed a packet. */
+    public Map<Metric, Double> finish() throws IOException, InterruptedException {
+        try (InputStream file = stop()) {
             Spacing spacing = Spacing.of(Pcap.timesNs(file, load.length()), load.gapNs(), SKIP_NS);
             return Map.of(
                     Metric.GAP_MEDIAN, spacing.medianErrorNs() / 1e3,

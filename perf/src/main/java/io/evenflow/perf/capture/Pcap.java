@@ -12,12 +12,22 @@ final class Pcap {
     private static final int NANOSECOND_MAGIC = 0xa1b23c4d;
     private static final int FILE_HEADER_BYTES = 24;
     private static final int RECORD_HEADER_BYTES = 16;
-    private static final int FRAME_OVERHEAD_BYTES = 14 + 20 + 8;
+    static final int FRAME_OVERHEAD_BYTES = 14 + 20 + 8;
 
     private Pcap() {}
 
     /** Returns the time of each datagram of the given length. A GSO buffer counts as its segments at one instant. */
     static long[] timesNs(InputStream file, int length) throws IOException {
+        LongStream.Builder times = LongStream.builder();
+        read(file, (timeNs, payloadBytes, _) -> {
+            for (int left = payloadBytes / length; left > 0; left--) {
+                times.add(timeNs);
+            }
+        });
+        return times.build().toArray();
+    }
+
+    static void read(InputStream file, PacketHandler handler) throws IOException {
         InputStream in = new BufferedInputStream(file);
         ByteBuffer header = ByteBuffer.wrap(in.readNBytes(FILE_HEADER_BYTES));
         if (header.limit() < FILE_HEADER_BYTES
@@ -25,17 +35,17 @@ final class Pcap {
                         && header.order(ByteOrder.LITTLE_ENDIAN).getInt(0) != NANOSECOND_MAGIC)) {
             throw new IOException("the capture is not a pcap file with nanosecond timestamps");
         }
-        LongStream.Builder times = LongStream.builder();
         for (int read; (read = in.readNBytes(header.array(), 0, RECORD_HEADER_BYTES)) > 0; ) {
             if (read < RECORD_HEADER_BYTES) {
                 throw new IOException("the capture is cut short");
             }
             long timeNs = Integer.toUnsignedLong(header.getInt(0)) * 1_000_000_000 + header.getInt(4);
-            in.skipNBytes(header.getInt(8));
-            for (int left = (header.getInt(12) - FRAME_OVERHEAD_BYTES) / length; left > 0; left--) {
-                times.add(timeNs);
+            byte[] frame = in.readNBytes(header.getInt(8));
+            if (frame.length < header.getInt(8)) {
+                throw new IOException("the capture is cut short");
             }
+            ByteBuffer start = ByteBuffer.wrap(frame).position(Math.min(frame.length, FRAME_OVERHEAD_BYTES));
+            handler.onPacket(timeNs, header.getInt(12) - FRAME_OVERHEAD_BYTES, start.slice());
         }
-        return times.build().toArray();
     }
 }

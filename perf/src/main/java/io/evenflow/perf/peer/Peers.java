@@ -44,6 +44,12 @@ public final class Peers {
         return List.of(new BesideTcp(lab, algorithm, flowsOfEach));
     }
 
+    /** Returns a program that embeds the library. */
+    public List<Tool> embedded(Class<?> program, int flows) {
+        return List.of(
+                new Embedded(lab, "Evenflow's API" + (flows > 1 ? ", " + flows + " flows" : ""), program, flows));
+    }
+
     public List<Tool> loop() {
         return List.of(new CLoop(lab));
     }

@@ -7,6 +7,7 @@ import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -63,5 +64,16 @@ class PcapTest {
         begin(NANOSECONDS, ByteOrder.LITTLE_ENDIAN);
         file.putInt(1);
         assertThrows(IOException.class, this::read);
+    }
+
+    @Test
+    void handsOverWhatWasCapturedOfThePayload() throws IOException {
+        begin(NANOSECONDS, ByteOrder.BIG_ENDIAN);
+        file.putInt(3).putInt(4).putInt(42 + 8).putInt(1442).put(new byte[42]).putLong(77);
+        LongStream.Builder seen = LongStream.builder();
+        Pcap.read(
+                new ByteArrayInputStream(file.array(), 0, file.position()),
+                (timeNs, bytes, start) -> seen.add(timeNs).add(bytes).add(start.getLong(0)));
+        assertArrayEquals(new long[] {3_000_000_004L, 1400, 77}, seen.build().toArray());
     }
 }

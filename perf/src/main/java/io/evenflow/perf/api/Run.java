@@ -1,0 +1,59 @@
+package io.evenflow.perf.api;
+
+import io.evenflow.Engine;
+import io.evenflow.EngineSettings;
+import io.evenflow.Flow;
+import io.evenflow.Threading;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.perf.lab.Metric;
+import java.util.Arrays;
+
+/** What the benchmark asks of one program, as its arguments give it. */
+record Run(int port, int senderCpu, int receiverCpu, long bitsPerSecond, int length, long measuredNs, int flows) {
+    static final long SECOND_NS = 1_000_000_000;
+    static final int HEADER_BYTES = 32;
+
+    static Run parse(String[] args) {
+        long[] values = Arrays.stream(args).mapToLong(Long::parseLong).toArray();
+        return new Run(
+                (int) values[0],
+                (int) values[1],
+                (int) values[2],
+                values[3],
+                (int) values[4],
+                values[5] * SECOND_NS,
+                (int) values[6]);
+    }
+
+    String address() {
+        return "tfrc://127.0.0.1:" + port;
+    }
+
+    FlowSettings settings() {
+        return FlowSettings.defaults().withMaxBitsPerSecond(bitsPerSecond).withDatagramLength(length);
+    }
+
+    /** Returns a payload that fills a datagram. */
+    byte[] newPayload() {
+        return new byte[length - HEADER_BYTES];
+    }
+
+    /** Returns the settings for one pacing thread on the sender's CPU. */
+    EngineSettings pinned() {
+        return EngineSettings.defaults().withThreading(Threading.SHARED).withCpu(senderCpu);
+    }
+
+    static Engine startPolled() {
+        return Engine.start(EngineSettings.defaults().withThreading(Threading.CALLER));
+    }
+
+    static void requireSound(Flow flow) {
+        flow.failure().ifPresent(reason -> {
+            throw new IllegalStateException(reason);
+        });
+    }
+
+    static void print(Metric metric, double value) {
+        System.out.println(metric.name() + " " + value);
+    }
+}
