@@ -4,6 +4,7 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.FlowStats;
 import io.evenflow.flow.Gauge;
+import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.Optional;
 
@@ -28,7 +29,8 @@ public interface Flow extends AutoCloseable {
     Optional<String> failure();
 
     /**
-     * Waits for the handshake, which gives up by itself after a few seconds.
+     * Waits for the handshake, which gives up by itself after a few seconds. A multicast receiver has none: it waits
+     * for its first packet, or for its close.
      *
      * @throws EvenflowException if the flow ended without having opened
      */
@@ -60,6 +62,9 @@ public interface Flow extends AutoCloseable {
      * interval, and both ends have the final figures after an orderly close.
      */
     Optional<FlowStats> peerStats();
+
+    /** Returns the address of the receiver that sets a multicast sender's rate, while there is one. */
+    Optional<InetSocketAddress> limitingReceiver();
 
     /**
      * Starts an orderly close, and returns at once. A {@link Sender} first drains its queue, up to its drain timeout.

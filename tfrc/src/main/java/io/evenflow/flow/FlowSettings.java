@@ -25,6 +25,7 @@ public final class FlowSettings {
         CongestionControl congestionControl = CongestionControl.TFRC;
         TfrcSettings tfrc = TfrcSettings.defaults();
         long maxBitsPerSecond;
+        long minBitsPerSecond;
         int datagramLength = 1400;
         int maxBurst;
         boolean gso = true;
@@ -99,6 +100,19 @@ public final class FlowSettings {
     /** Caps the rate, counted in UDP payload bits, our header included. With 0 and no controller, nothing paces. */
     public FlowSettings withMaxBitsPerSecond(long rate) {
         return with(v -> v.maxBitsPerSecond = Require.between("the rate in bit/s", rate, 0, MAX_RATE));
+    }
+
+    /** Returns the rate below which a multicast sender goes on without a receiver, or 0 if it never does. */
+    public long minBitsPerSecond() {
+        return values.minBitsPerSecond;
+    }
+
+    /**
+     * Lets a multicast sender go on without a receiver that cannot take this rate, and tell it so. It is this end's
+     * alone.
+     */
+    public FlowSettings withMinBitsPerSecond(long rate) {
+        return with(v -> v.minBitsPerSecond = Require.between("the minimum rate in bit/s", rate, 0, MAX_RATE));
     }
 
     /** Returns the largest UDP payload that the flow sends, our header included. */

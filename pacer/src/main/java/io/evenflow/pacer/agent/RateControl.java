@@ -7,9 +7,10 @@ import io.evenflow.flow.Gauge;
 import io.evenflow.tfrc.control.Feedback;
 import io.evenflow.tfrc.control.TfrcSender;
 import io.evenflow.tfrc.wire.Measurements;
+import io.evenflow.tfrc.wire.RateSource;
 
 /** One sender's controller. The control agent runs it, and the pacing agent reads its verdict. */
-public final class RateControl {
+public final class RateControl implements RateSource {
     private final TfrcSender controller;
     private final boolean obeyed;
     private final Measurements measurements;
@@ -29,12 +30,12 @@ public final class RateControl {
         rate = obeyed ? controller.instantRate() : Double.POSITIVE_INFINITY;
     }
 
-    /** Returns the rate to send at, in bytes a second: infinite if the flow has no congestion control. */
+    @Override
     public double rate() {
         return rate;
     }
 
-    /** Returns the smoothed RTT, or 0 before the first sample. */
+    @Override
     public long rttNs() {
         return rttNs;
     }

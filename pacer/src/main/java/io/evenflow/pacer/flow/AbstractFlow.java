@@ -14,6 +14,7 @@ import io.evenflow.pacer.transport.Inbox;
 import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.Link;
 import io.evenflow.tfrc.wire.Measurements;
+import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CountDownLatch;
@@ -232,6 +233,11 @@ abstract class AbstractFlow extends Task implements Flow, Inbox {
     public final Optional<FlowStats> peerStats() {
         long fetchedNs = peer.fetchedNs();
         return fetchedNs == 0 ? Optional.empty() : Optional.of(peer.snapshot(fetchedNs));
+    }
+
+    @Override
+    public Optional<InetSocketAddress> limitingReceiver() {
+        return Optional.empty();
     }
 
     @Override

@@ -7,7 +7,6 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.linux.Errno;
 import io.evenflow.linux.SystemException;
 import io.evenflow.pacer.agent.PacingAgent;
-import io.evenflow.pacer.agent.RateControl;
 import io.evenflow.pacer.schedule.Schedule;
 import io.evenflow.pacer.transport.Batch;
 import io.evenflow.pacer.transport.Outlet;
@@ -15,6 +14,7 @@ import io.evenflow.tfrc.control.DataLimitedLog;
 import io.evenflow.tfrc.control.Feedback;
 import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.Measurements;
+import io.evenflow.tfrc.wire.RateSource;
 import io.evenflow.tfrc.wire.SendingConnection;
 
 /** The packet path of a sender: each turn takes what is due from the source, stamps it and sends it. */
@@ -36,7 +36,7 @@ final class Emitter implements AutoCloseable {
     private final PacingAgent agent;
     private final SendingConnection connection;
     private final Intake intake;
-    private final RateControl control;
+    private final RateSource control;
     private final Measurements measurements;
     private final Schedule schedule;
     private final DataLimitedLog dataLimits;
@@ -62,7 +62,7 @@ final class Emitter implements AutoCloseable {
     private boolean done;
     private boolean warnedOfFilter;
 
-    Emitter(SendFlow flow, SendingConnection connection, PayloadSource source, RateControl control) {
+    Emitter(SendFlow flow, SendingConnection connection, PayloadSource source, RateSource control) {
         FlowSettings settings = connection.settings();
         this.flow = flow;
         this.connection = connection;
