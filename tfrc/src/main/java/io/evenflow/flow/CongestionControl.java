@@ -9,7 +9,9 @@ public enum CongestionControl {
     /** TFRC for small packets, RFC 4828: the bytes a second of a full-size TCP flow, in at most 100 packets. */
     TFRC_SP("tfrc-sp"),
     /** Nothing: the flow sends at its maximum rate, whatever the path does. For paths that you own. */
-    NONE("none");
+    NONE("none"),
+    /** TFMCC, RFC 4654: what a multicast flow reports as its controller. It is never asked for. */
+    TFMCC("tfmcc");
 
     private final String label;
 

@@ -291,6 +291,10 @@ public final class FlowSettings {
      */
     public FlowSettings validate() {
         CongestionControl control = values.congestionControl;
+        if (control == CongestionControl.TFMCC) {
+            throw new IllegalArgumentException(
+                    "congestion control tfmcc cannot be chosen: a multicast flow uses it by itself, and no other can");
+        }
         if (values.tfrc.fasterRestart() && control != CongestionControl.TFRC && control != CongestionControl.TFRC_SP) {
             throw new IllegalArgumentException(
                     "Faster Restart needs congestion control tfrc or tfrc-sp, not " + control);

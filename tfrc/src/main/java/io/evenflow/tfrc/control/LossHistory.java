@@ -11,12 +11,13 @@ import io.evenflow.flow.TfrcSettings;
  * compared by difference, so they may wrap at 64 bits.
  */
 public final class LossHistory {
-    static final int OPEN_GAPS = 64;
+    /** How many holes usually stay open to revision. */
+    public static final int OPEN_GAPS = 64;
 
     private static final int NDUPACK = 3;
 
-    // One packet adds at most two gaps before the oldest are settled.
-    private final GapRing gaps = new GapRing(OPEN_GAPS + 2);
+    private final GapRing gaps;
+    private final int openGaps;
     private final LossEvents settled;
     private final LossEvents events;
     private final long firstSequence;
@@ -28,6 +29,14 @@ public final class LossHistory {
 
     /** Expects the given sequence number first, and measures intervals as the controller and its settings say. */
     public LossHistory(CongestionControl control, TfrcSettings settings, long firstSequence) {
+        this(control, settings, firstSequence, OPEN_GAPS);
+    }
+
+    /** Makes one that keeps so many holes open to revision, at least 4. Each takes about 80 bytes. */
+    public LossHistory(CongestionControl control, TfrcSettings settings, long firstSequence, int openGaps) {
+        this.openGaps = openGaps;
+        // One packet adds at most two gaps before the oldest are settled.
+        gaps = new GapRing(openGaps + 2);
         settled = new LossEvents(control, settings);
         events = new LossEvents(control, settings);
         this.firstSequence = firstSequence;
@@ -52,7 +61,7 @@ public final class LossHistory {
             return false;
         }
         detectLosses();
-        while (gaps.size() > OPEN_GAPS) {
+        while (gaps.size() > openGaps) {
             settled.add(gaps.get(0));
             gaps.removeOldest();
         }

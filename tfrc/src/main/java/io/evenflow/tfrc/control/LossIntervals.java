@@ -32,7 +32,7 @@ final class LossIntervals {
         if (settings.discountThreshold() > 0) {
             return settings.discountThreshold();
         }
-        return control == CongestionControl.TFRC_3448 ? 0.5 : 0.25;
+        return control == CongestionControl.TFRC_3448 || control == CongestionControl.TFMCC ? 0.5 : 0.25;
     }
 
     /** Returns n. */

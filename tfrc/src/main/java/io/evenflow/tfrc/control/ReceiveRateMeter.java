@@ -1,7 +1,7 @@
 package io.evenflow.tfrc.control;
 
 /** Measures X_recv back to the latest report that is at least a window old (RFC 5348 §6.2 step 2). */
-final class ReceiveRateMeter {
+public final class ReceiveRateMeter {
     private static final int CHECKPOINTS = 16;
 
     private final long[] timesNs = new long[CHECKPOINTS];
@@ -11,37 +11,42 @@ final class ReceiveRateMeter {
     private long packets;
     private long bytes;
 
-    void onPacket(int length) {
+    /** Starts with nothing received. */
+    public ReceiveRateMeter() {}
+
+    /** Counts a packet. */
+    public void onPacket(int length) {
         packets++;
         bytes += length;
     }
 
     /** Forgets the past, and takes what arrives from here on to have arrived since the given time. */
-    void restart(long sinceNs) {
+    public void restart(long sinceNs) {
         size = 0;
         push(sinceNs);
     }
 
     /** Notes a report. Those in quick succession are skipped, so that the ring reaches back about two windows. */
-    void checkpoint(long nowNs, long windowNs) {
+    public void checkpoint(long nowNs, long windowNs) {
         if (nowNs - timesNs[newest] >= windowNs / (CHECKPOINTS / 2)) {
             push(nowNs);
         }
     }
 
     /** Returns the period that {@link #rate} covers. */
-    long spanNs(long nowNs, long windowNs, long rttNs) {
+    public long spanNs(long nowNs, long windowNs, long rttNs) {
         // Early in a flow no checkpoint is a window old. A round trip is then the least that gives a true rate.
         return Math.max(nowNs - timesNs[base(nowNs, windowNs)], Math.max(rttNs, 1));
     }
 
     /** Returns X_recv, in bytes a second. */
-    double rate(long nowNs, long windowNs, long rttNs) {
+    public double rate(long nowNs, long windowNs, long rttNs) {
         double recentBytes = (double) (bytes - totalsBytes[base(nowNs, windowNs)]);
         return Units.bounded(Units.perSecond(recentBytes, spanNs(nowNs, windowNs, rttNs)), Units.MAX_RATE);
     }
 
-    double meanSegmentBytes() {
+    /** Returns the mean length of all packets so far. */
+    public double meanSegmentBytes() {
         return Math.max((double) bytes / Math.max(packets, 1), 1);
     }
 

@@ -5,6 +5,8 @@ import io.evenflow.flow.Gauge;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.tfrc.control.Feedback;
 import io.evenflow.tfrc.control.TfrcReceiver;
+import io.evenflow.tfrc.wire.Arrivals;
+import io.evenflow.tfrc.wire.DelayMeter;
 import io.evenflow.tfrc.wire.Fragments;
 import io.evenflow.tfrc.wire.ReceivingConnection;
 import org.agrona.DirectBuffer;
@@ -41,8 +43,8 @@ final class NativeReceiver extends NativeConnection implements ReceivingConnecti
         super(handshake, nowNs);
         this.payloads = new Fragments(handler, local);
         this.connectionId = channel.connectionId;
-        this.arrivals = new Arrivals(local);
-        this.delays = new DelayMeter(local);
+        this.arrivals = new Arrivals(local, Arrivals.WINDOW);
+        this.delays = new DelayMeter(local, true);
     }
 
     @Override

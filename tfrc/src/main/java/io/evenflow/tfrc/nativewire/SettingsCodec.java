@@ -98,6 +98,7 @@ final class SettingsCodec {
             case TFRC -> 1;
             case TFRC_3448 -> 2;
             case TFRC_SP -> 3;
+            case TFMCC -> 4; // Only so that it can be refused by name.
         };
     }
 

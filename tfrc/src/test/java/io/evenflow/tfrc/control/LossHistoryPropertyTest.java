@@ -21,7 +21,7 @@ class LossHistoryPropertyTest {
             @ForAll long seed, @ForAll @IntRange(max = 40) int lossPercent, @ForAll @IntRange(max = 30) int rttMs) {
         SplittableRandom random = new SplittableRandom(seed);
         long origin = ORIGINS[random.nextInt(ORIGINS.length)];
-        CongestionControl control = CongestionControl.values()[random.nextInt(CongestionControl.values().length)];
+        CongestionControl control = CongestionControl.values()[random.nextInt(4)];
         TfrcSettings settings = TfrcSettings.defaults()
                 .withHistoryDiscounting(random.nextBoolean())
                 .withLossIntervals(random.nextBoolean() ? 8 : random.nextInt(2, 13));

@@ -13,6 +13,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
+import io.evenflow.tfrc.wire.Arrivals;
 import io.evenflow.tfrc.wire.Measurements;
 import io.evenflow.tfrc.wire.ReceivingConnection;
 import java.util.HashSet;
@@ -65,7 +66,7 @@ class DataTest {
     void countsAsASetOfAllSequenceNumbersWould() {
         SplittableRandom random = new SplittableRandom(5);
         Measurements local = new Measurements();
-        Arrivals arrivals = new Arrivals(local);
+        Arrivals arrivals = new Arrivals(local, Arrivals.WINDOW);
         Set<Long> seen = new HashSet<>();
         long highest = -1;
         long tooLate = 0;

@@ -1,28 +1,32 @@
-package io.evenflow.tfrc.nativewire;
+package io.evenflow.tfrc.wire;
 
 import io.evenflow.flow.Counter;
-import io.evenflow.tfrc.wire.Measurements;
 
 /** Keeps the receiver's packet counters, telling new packets from copies by a window of recent sequence numbers. */
-final class Arrivals {
-    static final int WINDOW = 1 << 16;
+public final class Arrivals {
+    /** The usual window, in packets. It takes 8 KB. */
+    public static final int WINDOW = 1 << 16;
 
     private final Measurements local;
-    private final long[] seen = new long[WINDOW / Long.SIZE];
+    private final long[] seen;
+    private final int window;
     private long next;
     private long unexplainedDrops;
 
-    Arrivals(Measurements local) {
+    /** Expects sequence number 0 first. The window is a power of two, from 64 packets. */
+    public Arrivals(Measurements local, int window) {
+        this.window = window;
+        this.seen = new long[window / Long.SIZE];
         this.local = local;
     }
 
     /** Returns one more than the highest sequence number so far. */
-    long next() {
+    public long next() {
         return next;
     }
 
     /** Counts a packet, and returns whether it is to be delivered. */
-    boolean admit(long sequence, int bytes, boolean omitted) {
+    public boolean admit(long sequence, int bytes, boolean omitted) {
         if (sequence >= next) {
             if (sequence > next || unexplainedDrops > 0) {
                 skipTo(sequence);
@@ -41,12 +45,13 @@ final class Arrivals {
         return true;
     }
 
-    void onSocketDrops(long atMost) {
+    /** Blames the next hole, up to so many packets, on this end's socket. */
+    public void onSocketDrops(long atMost) {
         unexplainedDrops += Math.clamp(atMost, 0, Long.MAX_VALUE - unexplainedDrops);
     }
 
     /** Counts the missing tail, now that the sender has said how much it sent. */
-    void settle(long packetsSent) {
+    public void settle(long packetsSent) {
         if (packetsSent > next) {
             skipTo(packetsSent);
         }
@@ -58,7 +63,7 @@ final class Arrivals {
         local.add(Counter.PACKETS_LOST, gap);
         local.add(Counter.SOCKET_DROPS, Math.min(gap, unexplainedDrops));
         unexplainedDrops = 0;
-        for (long left = Math.min(gap, WINDOW); left > 0; ) {
+        for (long left = Math.min(gap, window); left > 0; ) {
             long from = sequence - left;
             long bits = Math.min(left, Long.SIZE - (from & (Long.SIZE - 1)));
             seen[wordOf(from)] &= ~((-1L >>> (Long.SIZE - bits)) << from);
@@ -67,7 +72,7 @@ final class Arrivals {
     }
 
     private boolean fillsHole(long sequence) {
-        if (next - sequence > WINDOW) {
+        if (next - sequence > window) {
             local.add(Counter.PACKETS_TOO_LATE, 1);
             return false;
         }
@@ -85,7 +90,7 @@ final class Arrivals {
         local.set(Counter.PACKETS_LOST, lost);
     }
 
-    private static int wordOf(long sequence) {
-        return (int) (sequence & (WINDOW - 1)) >>> 6;
+    private int wordOf(long sequence) {
+        return (int) (sequence & (window - 1)) >>> 6;
     }
 }

@@ -1,19 +1,19 @@
-package io.evenflow.tfrc.nativewire;
+package io.evenflow.tfrc.wire;
 
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
-import io.evenflow.tfrc.wire.Measurements;
 
 /**
  * Keeps the receiver's delay histogram, jitter and measured time. The packets of one offloaded buffer share both their
  * times, so a run of equal delays is recorded once.
  */
-final class DelayMeter {
+public final class DelayMeter {
     private static final int JITTER_GAIN_SHIFT = 4;
     private static final double JITTER_SCALE = 1.0 / (1 << JITTER_GAIN_SHIFT);
 
     private final Measurements local;
+    private final boolean keepsHistogram;
     private boolean clocksRelated;
     private long peerClockLagNs;
     private boolean started;
@@ -23,17 +23,20 @@ final class DelayMeter {
     private long scaledJitterNs;
     private long firstMeasuredNs = -1;
 
-    DelayMeter(Measurements local) {
+    /** Makes one that keeps the jitter and the measured time, and the histogram if asked to. */
+    public DelayMeter(Measurements local, boolean keepsHistogram) {
+        this.keepsHistogram = keepsHistogram;
         this.local = local;
     }
 
     /** Makes delays absolute, given what to add to a time of the sender's to make it ours. */
-    void relateClocks(long lagNs) {
+    public void relateClocks(long lagNs) {
         clocksRelated = true;
         peerClockLagNs = lagNs;
     }
 
-    void onPacket(long sentNs, boolean omitted, long nowNs) {
+    /** Takes a packet that is no duplicate. */
+    public void onPacket(long sentNs, boolean omitted, long nowNs) {
         long newTransitNs = nowNs - sentNs;
         long changeNs = 0;
         if (!started) {
@@ -59,13 +62,13 @@ final class DelayMeter {
     }
 
     /** Writes out what is held back from packet to packet. */
-    void publish() {
+    public void publish() {
         recordRun();
         local.set(Gauge.JITTER_NS, (double) scaledJitterNs * JITTER_SCALE);
     }
 
     private void recordRun() {
-        if (runLength > 0) {
+        if (runLength > 0 && keepsHistogram) {
             if (clocksRelated) {
                 local.record(Latency.ONE_WAY_DELAY, transitNs - peerClockLagNs, runLength);
             } else {

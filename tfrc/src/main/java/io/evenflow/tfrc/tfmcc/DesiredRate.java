@@ -1,0 +1,135 @@
+package io.evenflow.tfrc.tfmcc;
+
+import io.evenflow.flow.CongestionControl;
+import io.evenflow.flow.TfrcSettings;
+import io.evenflow.tfrc.control.LossHistory;
+import io.evenflow.tfrc.control.ReceiveRateMeter;
+import io.evenflow.tfrc.control.ThroughputEquation;
+
+/** A receiver's X_r (§4.4): twice what it receives until it sees loss, and from then on the equation's. */
+final class DesiredRate {
+    /** The floor under the period over which the receive rate is measured: more than twice a thread's pause. */
+    static final long MIN_WINDOW_NS = 50 * Times.MILLISECOND_NS;
+
+    /** §4.3.4: k. */
+    private static final int WINDOW_RTTS = 2;
+
+    private final ReceiverRtt rtt;
+    private final LossHistory history;
+    private final ReceiveRateMeter meter = new ReceiveRateMeter();
+
+    private boolean started;
+    private boolean hasLoss;
+    private long nextSequence;
+    private long sentNs;
+    private long arrivalNs;
+
+    // The receive rate of the window before, which carries X_r over a pause.
+    private double earlierRate;
+    private long earlierNs;
+
+    private double firstInterval;
+
+    /** The R_max on which the first interval rests, or 0 if it rests on a measurement. */
+    private long assumedRttNs;
+
+    /** Expects sequence number 0 first. */
+    DesiredRate(TfrcSettings settings, ReceiverRtt rtt, int openGaps) {
+        this.rtt = rtt;
+        history = new LossHistory(CongestionControl.TFMCC, settings, 0, openGaps);
+    }
+
+    boolean hasLoss() {
+        return hasLoss;
+    }
+
+    double lossEventRate() {
+        return history.lossEventRate();
+    }
+
+    void onData(long sequence, int bytes, boolean marked, long packetSentNs, long nowNs) {
+        meter.onPacket(bytes);
+        long idleNs = Times.SILENT_RTTS * Math.max(rtt.maxRttNs(), Times.MIN_SILENCE_RTT_NS);
+        if (!started || (sequence == nextSequence && packetSentNs - sentNs >= idleNs)) {
+            // §4.3.1. The sender's times tell its idleness from a pause here, and the sequence tells it from loss.
+            started = true;
+            hasLoss = false;
+            meter.restart(nowNs);
+            earlierRate = 0;
+            earlierNs = nowNs;
+        } else if (nowNs != arrivalNs) {
+            measure(nowNs);
+        }
+        arrivalNs = nowNs;
+        if (sequence >= nextSequence) {
+            nextSequence = sequence + 1;
+            sentNs = packetSentNs;
+        }
+        if (marked || !history.tryAdvance(sequence, nowNs)) {
+            onIrregularData(sequence, marked, nowNs);
+        }
+    }
+
+    private void measure(long nowNs) {
+        if (arrivalNs - earlierNs >= windowNs()) {
+            earlierRate = meter.rate(arrivalNs, windowNs(), windowNs());
+            earlierNs = arrivalNs;
+        }
+        meter.checkpoint(nowNs, windowNs());
+    }
+
+    private void onIrregularData(long sequence, boolean marked, long nowNs) {
+        long before = history.lossEvents();
+        history.add(sequence, marked, rtt.lossEventNs(), nowNs);
+        long events = history.lossEvents();
+        hasLoss = events > before || (hasLoss && events > 0);
+        if (before == 0 && events > 0) {
+            // §5.6: l_0 = (X_recv * R / (sqrt(3/2) * s))^2.
+            double packetsPerRtt = receiveRate(rtt.rttNs()) / Times.perSecond(meter.meanSegmentBytes(), rtt.rttNs());
+            setFirstInterval(packetsPerRtt * packetsPerRtt / 1.5);
+            assumedRttNs = rtt.isMeasured() ? 0 : rtt.rttNs();
+        }
+    }
+
+    /** §5.6: corrects a first interval that was worked out from R_max. */
+    void onRttMeasured() {
+        if (assumedRttNs > 0) {
+            double ratio = (double) rtt.rttNs() / assumedRttNs;
+            setFirstInterval(firstInterval * ratio * ratio);
+            assumedRttNs = 0;
+        }
+    }
+
+    private void setFirstInterval(double packets) {
+        firstInterval = Math.max(packets, 1);
+        history.setFirstInterval(firstInterval);
+    }
+
+    /** Returns X_r as it is reported. */
+    double rate() {
+        return Math.max(calculated(), lowest());
+    }
+
+    /** §4.4: returns whether the path takes less than the least that is reported. */
+    boolean isBelowLowest() {
+        return hasLoss && calculated() < lowest();
+    }
+
+    private double lowest() {
+        return Times.perSecond(meter.meanSegmentBytes(), Times.MAX_PACKET_INTERVAL_NS);
+    }
+
+    private double calculated() {
+        return hasLoss
+                ? ThroughputEquation.bytesPerSecond(meter.meanSegmentBytes(), rtt.rttNs(), history.lossEventRate())
+                : 2 * Math.max(receiveRate(windowNs()), Times.perSecond(meter.meanSegmentBytes(), rtt.maxRttNs()));
+    }
+
+    private double receiveRate(long periodNs) {
+        return Math.max(meter.rate(arrivalNs, periodNs, Times.MIN_RTT_NS), earlierRate);
+    }
+
+    private long windowNs() {
+        return Math.max(WINDOW_RTTS * rtt.rttNs(), MIN_WINDOW_NS);
+    }
+}

@@ -1,0 +1,300 @@
+package io.evenflow.tfrc.tfmcc;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.PayloadHandler;
+import io.evenflow.tfrc.control.LossHistory;
+import io.evenflow.tfrc.wire.Arrivals;
+import io.evenflow.tfrc.wire.DelayMeter;
+import io.evenflow.tfrc.wire.Fragments;
+import io.evenflow.tfrc.wire.Link;
+import io.evenflow.tfrc.wire.Measurements;
+import io.evenflow.tfrc.wire.ReceivingConnection;
+import java.util.random.RandomGenerator;
+import org.agrona.DirectBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** A receiving end of a multicast session. It joins the first session that it hears, and counts from there. */
+public final class TfmccReceiver implements ReceivingConnection {
+    private static final long MAX_SILENCE_NS = 10 * Times.SECOND_NS;
+    private static final long STRAGGLER_WAIT_NS = 100 * Times.MILLISECOND_NS;
+    private static final long LEAVE_INTERVAL_NS = 10 * Times.MILLISECOND_NS;
+    private static final int LIMITING_LEAVE_REPORTS = 3;
+
+    /** So many notices that fail authentication, before any that passes, show that the keys differ. */
+    private static final int MAX_UNPROVEN_NOTICES = 4;
+
+    /** More than is sent at 400 Gbit/s, in datagrams of 1400 bytes, before silence ends the session. */
+    private static final long MAX_SUDDEN_GAP = 1L << 32;
+
+    private static final int COMPACT_WINDOW = 1024;
+    private static final int COMPACT_OPEN_GAPS = 8;
+
+    private final FlowSettings settings;
+    private final Measurements local;
+    private final Signer signer;
+    private final Member member;
+    private final Arrivals arrivals;
+    private final DelayMeter delays;
+    private final Fragments payloads;
+
+    private State state = State.CONNECTING;
+    private @Nullable String failure;
+    private long session;
+    private long firstSequence;
+    private long heardNs;
+    private long noticeSentNs = -1;
+    private int unprovenNotices;
+
+    /** The packets sent since this end joined, once the sender has closed; until then -1. */
+    private long total = -1;
+
+    private int leaveReportsLeft;
+    private long closingDueNs;
+
+    /** Waits for a session. The link's outbox takes the reports. */
+    public TfmccReceiver(FlowSettings settings, Link link, PayloadHandler handler, RandomGenerator random, long nowNs) {
+        this(settings, link, handler, random, nowNs, false);
+    }
+
+    private TfmccReceiver(
+            FlowSettings settings,
+            Link link,
+            PayloadHandler handler,
+            RandomGenerator random,
+            long nowNs,
+            boolean compact) {
+        this.settings = settings;
+        local = link.local();
+        signer = new Signer(settings, link.outbox());
+        member = new Member(settings, local, signer, random, compact ? COMPACT_OPEN_GAPS : LossHistory.OPEN_GAPS);
+        arrivals = new Arrivals(local, compact ? COMPACT_WINDOW : Arrivals.WINDOW);
+        delays = new DelayMeter(local, !compact);
+        payloads = new Fragments(handler, local);
+        heardNs = nowNs;
+    }
+
+    /** Makes one of about 3 KB, for simulating thousands: it keeps no histogram, and tolerates less reordering. */
+    public static TfmccReceiver compact(
+            FlowSettings settings, Link link, PayloadHandler handler, RandomGenerator random, long nowNs) {
+        return new TfmccReceiver(settings, link, handler, random, nowNs, true);
+    }
+
+    /** Returns the random, positive ID by which the sender knows this receiver. */
+    public long id() {
+        return member.id;
+    }
+
+    @Override
+    public State state() {
+        return state;
+    }
+
+    @Override
+    public @Nullable String failure() {
+        return failure;
+    }
+
+    @Override
+    public FlowSettings settings() {
+        return settings;
+    }
+
+    @Override
+    public void onDatagram(DirectBuffer buffer, int offset, int length, int ecn, long nowNs) {
+        int type = Header.typeOf(buffer, offset, length);
+        if (state != State.CLOSED && (type == Header.MALFORMED || !take(type, buffer, offset, length, ecn, nowNs))) {
+            local.add(Counter.DATAGRAMS_IGNORED, 1);
+        }
+    }
+
+    private boolean take(int type, DirectBuffer buffer, int offset, int length, int ecn, long nowNs) {
+        long packetSession = buffer.getLong(offset + Header.SESSION_OFFSET, Header.ORDER);
+        boolean joins = state == State.CONNECTING;
+        if (joins ? type != Header.DATA && type != Header.HEARTBEAT : packetSession != session) {
+            return false;
+        }
+        if (!isAuthentic(type, buffer, offset, length, nowNs)) {
+            local.add(Counter.AUTHENTICATION_FAILURES, 1);
+            return false;
+        }
+        if (type == Header.REPORT) {
+            return member.overhear(buffer, offset);
+        }
+        long sequence = buffer.getLong(offset + Header.SEQUENCE_OFFSET, Header.ORDER);
+        long sentNs = buffer.getLong(offset + Header.SEND_TIME_OFFSET, Header.ORDER);
+        if (sequence < 0 || !Times.isTimestamp(sentNs)) {
+            return false;
+        }
+        if (joins) {
+            state = State.OPEN;
+            session = packetSession;
+            firstSequence = sequence;
+        }
+        // From here on, packets are numbered from the first that this end could have had.
+        sequence -= firstSequence;
+        if (sequence < 0 || sequence - arrivals.next() > MAX_SUDDEN_GAP) {
+            return false;
+        }
+        if (type == Header.DATA) {
+            onData(buffer, offset, length, sequence, ecn == ECN_CE, nowNs);
+            return true;
+        }
+        return onNotice(type, buffer, offset, sequence, nowNs);
+    }
+
+    /** Data has no tag, but it says whether its session has a key. */
+    private boolean isAuthentic(int type, DirectBuffer buffer, int offset, int length, long nowNs) {
+        if (type == Header.DATA) {
+            return signer.flag() == 0 || Header.has(buffer.getLong(offset, Header.ORDER), Header.KEYED);
+        }
+        boolean admitted = signer.admits(buffer, offset, length);
+        boolean unproven = !admitted && type != Header.REPORT && state == State.OPEN && noticeSentNs < 0;
+        if (unproven && ++unprovenNotices == MAX_UNPROVEN_NOTICES) {
+            end(
+                    signer.flag() == 0 ? "the sender uses a key, and this end has none" : "the sender uses another key",
+                    nowNs);
+        }
+        return admitted;
+    }
+
+    private void onData(DirectBuffer buffer, int offset, int length, long sequence, boolean marked, long nowNs) {
+        long word = buffer.getLong(offset, Header.ORDER);
+        long sentNs = buffer.getLong(offset + Header.SEND_TIME_OFFSET, Header.ORDER);
+        long lostBefore = sequence - arrivals.next();
+        boolean omitted = Header.has(word, Header.OMITTED);
+        if (leaveReportsLeft > 0 || !arrivals.admit(sequence, length, omitted)) {
+            return;
+        }
+        heardNs = nowNs;
+        delays.onPacket(sentNs, omitted, nowNs);
+        if (marked) {
+            local.add(Counter.PACKETS_MARKED, 1);
+        }
+        if (lostBefore >= 0) {
+            member.onHeader(buffer, offset, lostBefore, nowNs);
+        }
+        boolean publishes = member.onData(sequence, length, marked, sentNs, nowNs);
+        payloads.onPacket(sequence, Header.part(word), buffer, offset + Header.LENGTH, length - Header.LENGTH);
+        if (publishes) {
+            publish(nowNs);
+            if (member.mustLeave(nowNs)) {
+                abort("the path has not taken even one packet in 8 s for 120 s, so this end left the group", nowNs);
+            }
+        }
+    }
+
+    private boolean onNotice(int type, DirectBuffer buffer, int offset, long sent, long nowNs) {
+        long sentNs = buffer.getLong(offset + Header.SEND_TIME_OFFSET, Header.ORDER);
+        if (type == Header.HEARTBEAT && sentNs <= noticeSentNs) {
+            return false; // A replay must not pass for a sign of life.
+        }
+        noticeSentNs = Math.max(noticeSentNs, sentNs);
+        if (state != State.OPEN) {
+            return true;
+        }
+        if (type == Header.HEARTBEAT) {
+            heardNs = nowNs;
+            member.onHeader(buffer, offset, 0, nowNs);
+            publish(nowNs);
+        } else if (type == Header.CLOSING) {
+            total = sent;
+            state = State.CLOSING;
+            closingDueNs = nowNs + STRAGGLER_WAIT_NS;
+            if (local.get(Counter.PACKETS_RECEIVED) >= total) {
+                end(null, nowNs);
+            }
+        } else if (type == Header.ABORT) {
+            total = sent;
+            end("the sender stopped before it had finished", nowNs);
+        } else if (buffer.getLong(offset + Header.ECHO_ID_OFFSET, Header.ORDER) == member.id) {
+            long minimum = buffer.getLong(offset + Header.ECHO_TIME_OFFSET, Header.ORDER);
+            end("the sender excluded this receiver as too slow for its minimum rate of " + minimum + " bit/s", nowNs);
+        }
+        return true;
+    }
+
+    @Override
+    public void onSocketDrops(long atMost) {
+        if (state != State.CONNECTING) {
+            arrivals.onSocketDrops(atMost);
+        }
+    }
+
+    /** Only silence on the group shows that the sender has gone. */
+    @Override
+    public void onUnreachable(String reason, long nowNs) {
+        local.add(Counter.UNREACHABLE_ERRORS, 1);
+    }
+
+    @Override
+    public long deadlineNs() {
+        return switch (state) {
+            case OPEN -> Math.min(member.deadlineNs(), heardNs + MAX_SILENCE_NS);
+            case CLOSING -> closingDueNs;
+            case CONNECTING, CLOSED -> NEVER;
+        };
+    }
+
+    @Override
+    public void onTimer(long nowNs) {
+        if (state == State.OPEN && nowNs - heardNs >= MAX_SILENCE_NS) {
+            abort("nothing has come from the sender for 10 s", nowNs);
+        } else if (state == State.OPEN) {
+            member.onTimer(session, nowNs);
+        } else if (state == State.CLOSING && nowNs >= closingDueNs) {
+            continueClosing(nowNs);
+        }
+    }
+
+    /** §4.2. The group waits on the limiting receiver's word, so that one says it more than once. */
+    @Override
+    public void close(long nowNs) {
+        if (state == State.CONNECTING) {
+            boolean refused = local.get(Counter.AUTHENTICATION_FAILURES) > 0;
+            end(refused ? "a sender was heard, but its key setting differs from this end's" : null, nowNs);
+        } else if (state == State.OPEN) {
+            state = State.CLOSING;
+            leaveReportsLeft = member.isLimiting() ? LIMITING_LEAVE_REPORTS : 1;
+            continueClosing(nowNs);
+        }
+    }
+
+    private void continueClosing(long nowNs) {
+        if (leaveReportsLeft > 0) {
+            leaveReportsLeft--;
+            member.report(session, Header.LEAVE, nowNs);
+        }
+        closingDueNs = nowNs + LEAVE_INTERVAL_NS;
+        if (leaveReportsLeft == 0) {
+            end(null, nowNs);
+        }
+    }
+
+    @Override
+    public void abort(String reason, long nowNs) {
+        if (state == State.OPEN) {
+            member.report(session, Header.LEAVE, nowNs);
+        }
+        if (state != State.CLOSED) {
+            end(reason, nowNs);
+        }
+    }
+
+    private void end(@Nullable String reason, long nowNs) {
+        if (state != State.CONNECTING) {
+            publish(nowNs);
+        }
+        payloads.abandon();
+        if (total >= 0) {
+            arrivals.settle(total);
+        }
+        failure = reason;
+        state = State.CLOSED;
+    }
+
+    private void publish(long nowNs) {
+        member.publish(nowNs);
+        delays.publish();
+    }
+}

@@ -1,0 +1,300 @@
+package io.evenflow.tfrc.tfmcc;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Gauge;
+import io.evenflow.flow.Latency;
+import io.evenflow.tfrc.wire.Link;
+import io.evenflow.tfrc.wire.Measurements;
+import io.evenflow.tfrc.wire.RateSource;
+import io.evenflow.tfrc.wire.SendingConnection;
+import java.util.random.RandomGenerator;
+import org.agrona.DirectBuffer;
+import org.agrona.MutableDirectBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** The sending end of a multicast session (§3). Its memory is fixed, however many receivers report. */
+public final class TfmccSender implements SendingConnection, RateSource {
+    /** The bytes before each payload. */
+    public static final int HEADER_LENGTH = Header.LENGTH;
+
+    static final long HEARTBEAT_NS = 500 * Times.MILLISECOND_NS;
+
+    private static final int CLOSING_NOTICES = 5;
+    private static final long CLOSING_INTERVAL_NS = 40 * Times.MILLISECOND_NS;
+
+    // How long a receiver may stay below the minimum rate: the longer of these.
+    private static final long MIN_GRACE_NS = 2 * Times.SECOND_NS;
+    private static final int GRACE_RTTS = 2 * Times.ROUND_RTTS;
+
+    private final FlowSettings settings;
+    private final Measurements local;
+    private final Signer signer;
+    private final long session;
+    private final Rounds rounds;
+    private final GroupRate group;
+    private final Echoes echoes = new Echoes();
+    private final Reporters reporters = new Reporters();
+    private final Report report = new Report();
+
+    private State state = State.OPEN;
+    private @Nullable String failure;
+    private long dataWord;
+    private long nextSequence;
+    private long noticeDueNs;
+    private int closingNotices;
+    private long lastReporter;
+    private long limitingRttNs;
+    private boolean omitting;
+
+    /**
+     * Opens a session. The link's outbox leads to the group.
+     *
+     * @throws IllegalArgumentException if the datagram length cannot hold the header
+     */
+    public TfmccSender(FlowSettings settings, Link link, RandomGenerator random, long nowNs) {
+        if (settings.datagramLength() < HEADER_LENGTH) {
+            throw new IllegalArgumentException("a multicast datagram needs " + HEADER_LENGTH
+                    + " bytes for its header, so its length cannot be " + settings.datagramLength());
+        }
+        this.settings = settings;
+        local = link.local();
+        signer = new Signer(settings, link.outbox());
+        session = random.nextLong();
+        rounds = new Rounds(nowNs);
+        group = new GroupRate(settings, rounds, nowNs);
+        noticeDueNs = nowNs;
+        refresh();
+    }
+
+    /** Returns the ID of the current limiting receiver, which is positive, or 0 if there is none. */
+    public long limitingReceiver() {
+        return group.limiting();
+    }
+
+    /** Returns the ID in the latest datagram if that was accepted as a report, or else 0. */
+    public long lastReporter() {
+        return lastReporter;
+    }
+
+    /** Returns how many feedback rounds have ended. */
+    public long rounds() {
+        return rounds.number();
+    }
+
+    @Override
+    public double rate() {
+        return group.rate();
+    }
+
+    /** Returns R_max. The gauge shows the limiting receiver's own round trip. */
+    @Override
+    public long rttNs() {
+        return rounds.maxRttNs();
+    }
+
+    @Override
+    public State state() {
+        return state;
+    }
+
+    @Override
+    public @Nullable String failure() {
+        return failure;
+    }
+
+    @Override
+    public FlowSettings settings() {
+        return settings;
+    }
+
+    @Override
+    public int headerLength() {
+        return HEADER_LENGTH;
+    }
+
+    @Override
+    public void stamp(MutableDirectBuffer buffer, int offset, int length, int index, boolean omitted, long nowNs) {
+        omitting = omitted;
+        long word = Header.withFlags(dataWord, omitted ? Header.OMITTED : 0);
+        write(buffer, offset, word, index, nowNs);
+    }
+
+    private void write(MutableDirectBuffer buffer, int offset, long word, int index, long nowNs) {
+        long id = echoes.id(index);
+        int flags = id != 0 && id == group.limiting() ? Header.IS_CLR : 0;
+        buffer.putLong(offset, Header.withFlags(word, flags), Header.ORDER);
+        buffer.putLong(offset + Header.SESSION_OFFSET, session, Header.ORDER);
+        buffer.putLong(offset + Header.SEQUENCE_OFFSET, nextSequence + index, Header.ORDER);
+        buffer.putLong(offset + Header.SEND_TIME_OFFSET, nowNs, Header.ORDER);
+        buffer.putLong(offset + Header.ECHO_ID_OFFSET, id, Header.ORDER);
+        buffer.putLong(offset + Header.ECHO_TIME_OFFSET, echoes.timeNs(index, nowNs), Header.ORDER);
+    }
+
+    @Override
+    public boolean canFragment() {
+        return settings.datagramLength() > HEADER_LENGTH;
+    }
+
+    @Override
+    public void markPart(MutableDirectBuffer buffer, int offset, int flags) {
+        buffer.putLong(offset, Header.withPart(buffer.getLong(offset, Header.ORDER), flags), Header.ORDER);
+    }
+
+    @Override
+    public void onSent(int packets, long nowNs) {
+        nextSequence += packets;
+        group.onSent(nowNs);
+        afterPackets(packets, nowNs);
+    }
+
+    private void afterPackets(int packets, long nowNs) {
+        echoes.onSent(packets);
+        rounds.onPacket(nowNs);
+        advanceRound();
+    }
+
+    private void advanceRound() {
+        if (rounds.advance()) {
+            echoes.onRound();
+            refresh();
+        }
+    }
+
+    @Override
+    public void onDatagram(DirectBuffer buffer, int offset, int length, int ecn, long nowNs) {
+        lastReporter = 0;
+        int type = Header.typeOf(buffer, offset, length);
+        if (type == Header.MALFORMED || buffer.getLong(offset + Header.SESSION_OFFSET, Header.ORDER) != session) {
+            local.add(Counter.DATAGRAMS_IGNORED, 1);
+        } else if (type == Header.REPORT && state == State.OPEN) {
+            // The other types are this end's own packets, which a group may loop back.
+            check(buffer, offset, length, nowNs);
+        }
+    }
+
+    private void check(DirectBuffer buffer, int offset, int length, long nowNs) {
+        if (!signer.admits(buffer, offset, length)) {
+            local.add(Counter.AUTHENTICATION_FAILURES, 1);
+            local.add(Counter.FEEDBACK_REJECTED, 1);
+            return;
+        }
+        long rttNs = report.read(buffer, offset) ? Times.roundTripNs(report.echoNs, nowNs) : 0;
+        if (rttNs == 0 || !reporters.admit(report)) {
+            local.add(Counter.FEEDBACK_REJECTED, 1);
+            return;
+        }
+        lastReporter = report.id;
+        local.add(Counter.FEEDBACK_PACKETS, 1);
+        if (report.has(Header.LEAVE)) {
+            group.onGone(report.id);
+        } else if (isExcluded(rttNs, nowNs)) {
+            group.onGone(report.id);
+            sendNotice(Header.EXCLUSION, report.id, settings.minBitsPerSecond(), nowNs);
+        } else {
+            take(rttNs, nowNs);
+        }
+        refresh();
+    }
+
+    /** Before its first loss, a receiver's rate says how fast this end sends and nothing about its path. */
+    private boolean isExcluded(long rttNs, long nowNs) {
+        boolean tooSlow = report.has(Header.HAVE_LOSS) && 8 * report.adjustedRate(rttNs) < settings.minBitsPerSecond();
+        return reporters.excludes(tooSlow, Math.max(MIN_GRACE_NS, GRACE_RTTS * rounds.maxRttNs()), nowNs);
+    }
+
+    private void take(long rttNs, long nowNs) {
+        rounds.onRtt(rttNs);
+        if (!report.has(Header.IS_CLR)) {
+            rounds.onFeedback(report);
+        }
+        boolean known = report.id == group.limiting();
+        group.onReport(report.id, report.adjustedRate(rttNs), report.has(Header.HAVE_LOSS), nowNs);
+        echoes.onReport(report, rounds.numberOf(Header.round(report.word)), group.limiting(), nowNs);
+        if (report.id == group.limiting()) {
+            limitingRttNs = known ? limitingRttNs + (rttNs - limitingRttNs) / 10 : rttNs;
+            local.set(Gauge.RTT_NS, (double) limitingRttNs);
+            local.set(Gauge.LOSS_EVENT_RATE, report.lossEventRate);
+            if (!omitting) {
+                local.record(Latency.RTT, rttNs, 1);
+            }
+        }
+        advanceRound();
+    }
+
+    /** Brings the header and the gauge up to date with the rate and the round. */
+    private void refresh() {
+        if (group.limiting() == 0) {
+            echoes.onLimitingLost();
+        }
+        dataWord = rounds.word(Header.DATA, signer.flag());
+        local.set(Gauge.ALLOWED_BITS_PER_SECOND, 8 * group.rate());
+    }
+
+    /** One receiver's absence says nothing about the group. */
+    @Override
+    public void onUnreachable(String reason, long nowNs) {
+        local.add(Counter.UNREACHABLE_ERRORS, 1);
+    }
+
+    @Override
+    public long deadlineNs() {
+        return state == State.OPEN ? Math.min(noticeDueNs, group.deadlineNs()) : noticeDueNs;
+    }
+
+    @Override
+    public void onTimer(long nowNs) {
+        if (state == State.OPEN) {
+            if (nowNs >= noticeDueNs) {
+                noticeDueNs = nowNs + HEARTBEAT_NS;
+                write(signer.packet, 0, rounds.word(Header.HEARTBEAT, signer.flag()), 0, nowNs);
+                signer.send(Header.LENGTH);
+                afterPackets(1, nowNs);
+            }
+            while (group.deadlineNs() <= nowNs) {
+                group.onTimer(nowNs);
+            }
+            refresh();
+        } else if (nowNs >= noticeDueNs) {
+            sendClosing(nowNs);
+        }
+    }
+
+    @Override
+    public void close(long nowNs) {
+        if (state == State.OPEN) {
+            state = State.CLOSING;
+            sendClosing(nowNs);
+        }
+    }
+
+    private void sendClosing(long nowNs) {
+        sendNotice(Header.CLOSING, 0, 0, nowNs);
+        noticeDueNs = nowNs + CLOSING_INTERVAL_NS;
+        if (++closingNotices == CLOSING_NOTICES) {
+            end();
+        }
+    }
+
+    @Override
+    public void abort(String reason, long nowNs) {
+        if (state != State.CLOSED) {
+            sendNotice(Header.ABORT, 0, 0, nowNs);
+            failure = reason;
+            end();
+        }
+    }
+
+    private void end() {
+        state = State.CLOSED;
+        noticeDueNs = NEVER;
+    }
+
+    private void sendNotice(int type, long receiver, long value, long nowNs) {
+        write(signer.packet, 0, 0, 0, nowNs);
+        signer.packet.putLong(0, rounds.word(type, signer.flag()), Header.ORDER);
+        signer.packet.putLong(Header.ECHO_ID_OFFSET, receiver, Header.ORDER);
+        signer.packet.putLong(Header.ECHO_TIME_OFFSET, value, Header.ORDER);
+        signer.send(Header.LENGTH);
+    }
+}
