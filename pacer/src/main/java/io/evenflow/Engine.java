@@ -9,11 +9,12 @@ import java.util.OptionalInt;
 /**
  * One pacing thread and its controller, serving any number of flows.
  *
- * <p>An address is {@code tfrc://host:port} for a congestion-controlled flow between two Evenflow ends, or
- * {@code udp://host:port} for plain datagrams, to or from anything. An IPv6 address goes in brackets, and the port
- * defaults to 5348. Where an address is bound, an empty host means every local address, of both families. Options
- * follow as {@code ?name=value&name=value}: {@code bind}, the local address to dial from, and for a multicast group
- * {@code interface}, {@code ttl} when sending and {@code source} when receiving.
+ * <p>An address is {@code tfrc://host:port} for a congestion-controlled flow between two Evenflow ends,
+ * {@code tfmcc://group:port} for one from a sender to a multicast group, or {@code udp://host:port} for plain
+ * datagrams, to or from anything. An IPv6 address goes in brackets, and the port defaults to 5348. Where an address is
+ * bound, an empty host means every local address, of both families. Options follow as {@code ?name=value&name=value}:
+ * {@code bind}, the local address to dial from, and for a multicast group {@code interface}, {@code ttl} when sending
+ * and {@code source} when receiving.
  */
 public interface Engine extends AutoCloseable {
     /** The port of an address that names none. */
@@ -49,8 +50,8 @@ public interface Engine extends AutoCloseable {
     Flow openSender(String address, FlowSettings settings, PayloadSource source);
 
     /**
-     * Dials a listener, and receives what it sends; or binds a {@code udp://} address, and receives what anyone sends.
-     * It returns before the handshake is done.
+     * Dials a listener, and receives what it sends; or joins a {@code tfmcc://} group; or binds a {@code udp://}
+     * address, and receives what anyone sends. It returns before the handshake is done.
      *
      * @throws EvenflowException if the address is wrong, its host is unknown, or no socket can be had
      */

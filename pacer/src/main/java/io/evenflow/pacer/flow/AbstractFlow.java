@@ -9,6 +9,7 @@ import io.evenflow.flow.FlowStats;
 import io.evenflow.flow.Gauge;
 import io.evenflow.linux.Errno;
 import io.evenflow.linux.Inbound;
+import io.evenflow.linux.Socket;
 import io.evenflow.pacer.agent.Task;
 import io.evenflow.pacer.transport.Inbox;
 import io.evenflow.tfrc.wire.Connection;
@@ -77,7 +78,7 @@ abstract class AbstractFlow extends Task implements Flow, Inbox {
     }
 
     private void sendControl(DirectBuffer buffer, int offset, int length) {
-        int result = socket.socket().send(buffer, offset, length);
+        int result = socket.controlOut().send(buffer, offset, length);
         if (result < 0) {
             local.add(Counter.CONTROL_SEND_FAILURES, 1);
             onError(-result, 0);
@@ -88,10 +89,33 @@ abstract class AbstractFlow extends Task implements Flow, Inbox {
     protected final void start(long nowNs) {
 
         agents.pacing().transport().receive().add(socket.socket(), this);
+        Socket reports = socket.reportsIn();
+        if (reports != null) {
+            agents.pacing().transport().receive().add(reports, new Inbox() {
+                @Override
+                public void onReceive(Inbound inbound, long receivedNs) {
+                    onReport(inbound, receivedNs);
+                }
+
+                @Override
+                public void onError(int errno, long receivedNs) {
+                    AbstractFlow.this.onError(errno, receivedNs);
+                }
+            });
+        }
+    }
+
+    /** Takes what arrives on a multicast flow's socket for reports. */
+    void onReport(Inbound inbound, long nowNs) {
+        deliver(inbound, nowNs);
     }
 
     @Override
     public void onReceive(Inbound inbound, long nowNs) {
+        deliver(inbound, nowNs);
+    }
+
+    private void deliver(Inbound inbound, long nowNs) {
         Connection connection = connection();
         Connection.State before = connection.state();
         DirectBuffer buffer = inbound.buffer();
@@ -162,6 +186,8 @@ abstract class AbstractFlow extends Task implements Flow, Inbox {
 
     private void end(@Nullable String reason) {
         agents.pacing().transport().receive().remove(socket.socket());
+        Optional.ofNullable(socket.reportsIn())
+                .ifPresent(agents.pacing().transport().receive()::remove);
         discard();
         agents.pacing().retire(this);
         failure = reason == null ? null : Address.show(socket.remoteAddress()) + ": " + reason;
@@ -173,7 +199,7 @@ abstract class AbstractFlow extends Task implements Flow, Inbox {
     @Override
     protected final void discard() {
         release();
-        socket.socket().close();
+        socket.close();
     }
 
     @Override

@@ -94,6 +94,13 @@ public record Address(String scheme, String host, int port, Map<String, String> 
                 : resolve();
     }
 
+    /** Returns another address of this scheme, with only the named options. */
+    Address moved(String newHost, int newPort, String... kept) {
+        Map<String, String> subset = new HashMap<>(options);
+        subset.keySet().retainAll(List.of(kept));
+        return new Address(scheme, newHost, newPort, subset);
+    }
+
     Optional<String> option(String name) {
         return Optional.ofNullable(options.get(name));
     }

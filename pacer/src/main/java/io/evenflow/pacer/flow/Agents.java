@@ -13,7 +13,7 @@ public record Agents(PacingAgent pacing, ControlAgent control) {
             flow = maker.get();
         } finally {
             if (flow == null) {
-                socket.socket().close();
+                socket.close();
             }
         }
         pacing.admit(flow);

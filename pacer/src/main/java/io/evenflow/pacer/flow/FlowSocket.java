@@ -8,6 +8,8 @@ import io.evenflow.linux.SocketOptions;
 import io.evenflow.pacer.transport.Outlet;
 import java.net.Inet6Address;
 import java.net.InetSocketAddress;
+import java.util.Objects;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A flow's own socket, set up for the direction of its data. */
@@ -15,6 +17,7 @@ final class FlowSocket implements SocketInfo {
     /** 27 ms at 10 Gbit/s, as the kernel doubles it: enough to ride out a receiver that loses its CPU for a while. */
     private static final int DEFAULT_BUFFER_BYTES = 16 << 20;
 
+    private static final int REPORT_BUFFER_BYTES = 1 << 20;
     private static final int ECT_0 = 2;
 
     private final Socket socket;
@@ -22,7 +25,29 @@ final class FlowSocket implements SocketInfo {
     private final InetSocketAddress remote;
     private final boolean gro;
     private final int bufferBytes;
+    private @Nullable Socket reportsIn;
+    private @Nullable Socket reportsOut;
     private volatile @Nullable Outlet outlet;
+
+    /** Opens a multicast flow's socket, and those for its reports. */
+    static FlowSocket of(Group group, FlowSettings settings, boolean sends) {
+        FlowSocket opened = new FlowSocket(group.data(), settings, sends);
+        try {
+            if (group.reportsIn() != null) {
+                opened.reportsIn = Socket.udp(opened.socket.ipv6());
+                SocketOptions.requestReceiveBuffer(opened.reportsIn, REPORT_BUFFER_BYTES);
+                group.reportsIn().placer().accept(opened.reportsIn);
+            }
+            if (group.reportsOut() != null) {
+                opened.reportsOut = Socket.udp(opened.socket.ipv6());
+                group.reportsOut().placer().accept(opened.reportsOut);
+            }
+            return opened;
+        } catch (RuntimeException e) {
+            opened.close();
+            throw e;
+        }
+    }
 
     FlowSocket(Placement placement, FlowSettings settings, boolean sends) {
 
@@ -65,6 +90,21 @@ final class FlowSocket implements SocketInfo {
 
     Socket socket() {
         return socket;
+    }
+
+    /** Returns the socket on which a multicast flow hears reports, if it does. */
+    @Nullable
+    Socket reportsIn() {
+        return reportsIn;
+    }
+
+    /** Returns the socket by which control packets leave. */
+    Socket controlOut() {
+        return reportsOut == null ? socket : reportsOut;
+    }
+
+    void close() {
+        Stream.of(socket, reportsIn, reportsOut).filter(Objects::nonNull).forEach(Socket::close);
     }
 
     /** Readies the socket for data, once the handshake has agreed the settings. */

@@ -15,16 +15,22 @@ import io.evenflow.linux.Socket;
 import io.evenflow.linux.SystemException;
 import io.evenflow.tfrc.nativewire.NativeWire;
 import io.evenflow.tfrc.plain.PlainConnection;
+import io.evenflow.tfrc.tfmcc.TfmccReceiver;
+import io.evenflow.tfrc.tfmcc.TfmccSender;
 import io.evenflow.tfrc.wire.Wire;
 import java.security.SecureRandom;
 import java.util.List;
+import java.util.SplittableRandom;
+import java.util.random.RandomGenerator;
 
 /** Opens an engine's flows and listeners, on the caller's thread, and hands them to the pacing agent. */
 public final class Flows {
     private static final String PLAIN = "udp";
+    private static final String MULTICAST = "tfmcc";
 
     private final Agents agents;
-    private final Wire nativeWire = new NativeWire(new SecureRandom(), HostClocks.read());
+    private final SecureRandom random = new SecureRandom();
+    private final Wire nativeWire = new NativeWire(random, HostClocks.read());
 
     /** A socket, the settings in force on it, and the maker of its connection. */
     private record Sending(FlowSocket socket, FlowSettings settings, SendFlow.Connector connector) {}
@@ -37,8 +43,12 @@ public final class Flows {
     private Wire wire(Address address) {
         return switch (address.scheme()) {
             case "tfrc" -> nativeWire;
-            case PLAIN -> throw new EvenflowException("udp:// has no handshake to listen for; open a receiver on it");
-            default -> throw new EvenflowException("unknown scheme " + address.scheme() + "://; use tfrc:// or udp://");
+            case PLAIN, MULTICAST ->
+                throw new EvenflowException(
+                        address.scheme() + ":// has no handshake to listen for; open a receiver on it");
+            default ->
+                throw new EvenflowException(
+                        "unknown scheme " + address.scheme() + "://; use tfrc://, tfmcc:// or udp://");
         };
     }
 
@@ -59,6 +69,13 @@ public final class Flows {
     }
 
     private Sending sending(Address address, FlowSettings settings) {
+        if (address.scheme().equals(MULTICAST)) {
+            FlowSettings multicast = multicast(settings);
+            return new Sending(
+                    open(Group.sending(address), multicast, true),
+                    multicast,
+                    (link, sink) -> new TfmccSender(multicast, link, random, System.nanoTime()));
+        }
         if (address.scheme().equals(PLAIN)) {
             FlowSettings plain = plain(settings);
             return new Sending(
@@ -75,6 +92,19 @@ public final class Flows {
 
     /** Opens a receiver. */
     public Flow openReceiver(Address address, FlowSettings settings, PayloadHandler handler) {
+        if (address.scheme().equals(MULTICAST)) {
+            FlowSettings multicast = multicast(settings);
+            FlowSocket socket = open(Group.receiving(address), multicast, false);
+            // Its timers draw on the pacing thread, where a secure generator would allocate.
+            RandomGenerator quick = new SplittableRandom(random.nextLong());
+            return agents.admit(
+                    socket,
+                    () -> new ReceiveFlow(
+                            agents,
+                            socket,
+                            multicast,
+                            link -> new TfmccReceiver(multicast, link, handler, quick, System.nanoTime())));
+        }
         if (address.scheme().equals(PLAIN)) {
             // Without sequence numbers, only a socket that does not coalesce can count its drops exactly.
             FlowSettings plain = plain(settings).withGro(false);
@@ -95,6 +125,15 @@ public final class Flows {
                         link -> wire.dialToReceive(settings, link, handler, System.nanoTime())));
     }
 
+    private static FlowSettings multicast(FlowSettings settings) {
+        if (settings.congestionControl() != CongestionControl.TFRC
+                && settings.congestionControl() != CongestionControl.TFMCC) {
+            throw new EvenflowException(
+                    "tfmcc:// has a controller of its own, and cannot use " + settings.congestionControl());
+        }
+        return settings.withCongestionControl(CongestionControl.TFMCC);
+    }
+
     private static FlowSettings plain(FlowSettings settings) {
         if (settings.key().isPresent() || settings.ecn()) {
             throw new EvenflowException("udp:// has no feedback, so it can use neither a key nor ECN");
@@ -104,6 +143,9 @@ public final class Flows {
 
     private static FlowSocket dial(Address address, FlowSettings settings, boolean sends) {
         settings.validate();
+        if (settings.minBitsPerSecond() > 0) {
+            throw new EvenflowException("a minimum rate applies only to tfmcc://");
+        }
         Placement placement = Placement.toward(address, true);
         if (placement.remote().getAddress().isMulticastAddress()) {
             throw new EvenflowException(
@@ -113,12 +155,16 @@ public final class Flows {
     }
 
     private static FlowSocket open(Placement placement, FlowSettings settings, boolean sends) {
+        return open(new Group(placement, null, null), settings, sends);
+    }
+
+    private static FlowSocket open(Group group, FlowSettings settings, boolean sends) {
         try {
-            return new FlowSocket(placement, settings, sends);
+            return FlowSocket.of(group, settings, sends);
         } catch (SystemException e) {
             throw new EvenflowException(
-                    "cannot " + (sends ? "send to " : "receive from ") + Address.show(placement.remote()) + ": "
-                            + e.getMessage(),
+                    "cannot " + (sends ? "send to " : "receive from ")
+                            + Address.show(group.data().remote()) + ": " + e.getMessage(),
                     e);
         }
     }

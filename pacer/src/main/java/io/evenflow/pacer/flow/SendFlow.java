@@ -3,12 +3,17 @@ package io.evenflow.pacer.flow;
 import io.evenflow.PayloadSource;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.linux.Inbound;
 import io.evenflow.pacer.agent.RateControl;
 import io.evenflow.tfrc.control.Feedback;
+import io.evenflow.tfrc.tfmcc.TfmccSender;
 import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.FeedbackSink;
 import io.evenflow.tfrc.wire.Link;
+import io.evenflow.tfrc.wire.RateSource;
 import io.evenflow.tfrc.wire.SendingConnection;
+import java.net.InetSocketAddress;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The end that sends: it starts and stops the emitter, and passes feedback to the controller. */
@@ -19,12 +24,14 @@ abstract class SendFlow extends AbstractFlow implements FeedbackSink {
     }
 
     private final SendingConnection connection;
+    private final @Nullable LimitingReceiver limiter;
     private @Nullable Emitter emitter;
     private @Nullable RateControl control;
 
     SendFlow(Agents agents, FlowSocket socket, FlowSettings settings, Connector connector) {
         super(agents, socket, settings);
         connection = connector.connect(link(), this);
+        limiter = connection instanceof TfmccSender multicast ? new LimitingReceiver(multicast) : null;
     }
 
     abstract PayloadSource source();
@@ -51,6 +58,29 @@ abstract class SendFlow extends AbstractFlow implements FeedbackSink {
         }
     }
 
+    @Override
+    void onReport(Inbound inbound, long nowNs) {
+        super.onReport(inbound, nowNs);
+        if (limiter != null) {
+            limiter.onReport(inbound);
+        }
+        // The rate may have changed.
+        agents.pacing().advanceTimer(this, 0);
+    }
+
+    @Override
+    public Optional<InetSocketAddress> limitingReceiver() {
+        return limiter == null ? Optional.empty() : limiter.address();
+    }
+
+    private RateSource rateSource(long nowNs) {
+        if (connection instanceof RateSource own) {
+            return own;
+        }
+        // A wire with no handshake has no feedback either, so its controller is never run.
+        return control == null ? newControl(nowNs) : control;
+    }
+
     private RateControl newControl(long nowNs) {
         return new RateControl(
                 connection.settings(), local, () -> agents.pacing().poke(this), nowNs);
@@ -73,8 +103,10 @@ abstract class SendFlow extends AbstractFlow implements FeedbackSink {
             return;
         }
         if (emitter == null) {
-            // A wire with no handshake has no feedback either, so its controller is never run.
-            emitter = new Emitter(this, connection, source(), control == null ? newControl(nowNs) : control);
+            emitter = new Emitter(this, connection, source(), rateSource(nowNs));
+        }
+        if (limiter != null) {
+            limiter.forgetIfReplaced();
         }
         emitter.emit(agents.pacing().nowNs());
         agents.pacing()
