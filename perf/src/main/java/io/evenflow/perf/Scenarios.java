@@ -48,8 +48,6 @@ final class Scenarios {
     private static final Entrant AERON = new Entrant("aeron", (peers, _) -> peers.aeron());
     private static final Entrant SOCKPERF = new Entrant("sockperf", (peers, _) -> peers.sockperf());
 
-    private static final Entrant FEW_FLOWS = embedded("100-flows", ManySenders.class, 100);
-
     static final List<Scenario> FAIRNESS = List.of(fairness("one-each", 1), fairness("four-each", 4));
 
     static final List<Scenario> SPEED = List.of(
@@ -127,26 +125,33 @@ final class Scenarios {
                     List.of(Metric.OFFER_DELAY, Metric.SEND_DELAY, Metric.ADDED_DELAY),
                     List.of(embedded("evenflow", OfferLatency.class, 1)),
                     List.of(atMost(Metric.ADDED_DELAY, 2))),
-            new Scenario(
-                    "flows",
-                    "Many flows of 1 Mbit/s on one thread",
-                    new Load(LOOPBACK, MEGA, LENGTH, true),
-                    List.of(
-                            Metric.WORST_RATE_ERROR,
-                            Metric.WORK_PER_PACKET,
-                            Metric.SENDER_HEAP,
-                            Metric.SENDER_DIRECT,
-                            Metric.SENDER_RESIDENT,
-                            Metric.RECEIVER_HEAP,
-                            Metric.RECEIVER_DIRECT,
-                            Metric.RECEIVER_RESIDENT),
-                    List.of(embedded("evenflow", ManySenders.class, 1000), FEW_FLOWS),
-                    List.of(atMost(Metric.WORST_RATE_ERROR, 1), atMost(Metric.WORK_PER_PACKET, 2, FEW_FLOWS))));
+            flows("flows", "Many flows of 1 Mbit/s on one thread", 0),
+            flows("flows-thinned", "The same, with less feedback", 100));
 
     private Scenarios() {}
 
+    private static Scenario flows(String name, String title, int feedbackMs) {
+        Entrant few = new Entrant("100-flows", (peers, _) -> peers.embedded(ManySenders.class, 100, feedbackMs));
+        Entrant many = new Entrant("evenflow", (peers, _) -> peers.embedded(ManySenders.class, 1000, feedbackMs));
+        return new Scenario(
+                name,
+                title,
+                new Load(LOOPBACK, MEGA, LENGTH, true),
+                List.of(
+                        Metric.WORST_RATE_ERROR,
+                        Metric.WORK_PER_PACKET,
+                        Metric.SENDER_HEAP,
+                        Metric.SENDER_DIRECT,
+                        Metric.SENDER_RESIDENT,
+                        Metric.RECEIVER_HEAP,
+                        Metric.RECEIVER_DIRECT,
+                        Metric.RECEIVER_RESIDENT),
+                List.of(many, few),
+                List.of(atMost(Metric.WORST_RATE_ERROR, 1), atMost(Metric.WORK_PER_PACKET, 2, few)));
+    }
+
     private static Entrant embedded(String peer, Class<?> program, int flows) {
-        return new Entrant(peer, (peers, _) -> peers.embedded(program, flows));
+        return new Entrant(peer, (peers, _) -> peers.embedded(program, flows, 0));
     }
 
     private static Scenario spacing(String name, String title, Network network, long bitsPerSecond) {

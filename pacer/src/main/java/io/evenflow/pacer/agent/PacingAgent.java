@@ -3,6 +3,7 @@ package io.evenflow.pacer.agent;
 import io.evenflow.EngineSettings;
 import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
+import io.evenflow.Sender;
 import io.evenflow.linux.SystemException;
 import io.evenflow.pacer.transport.Outlet;
 import io.evenflow.pacer.transport.Transport;
@@ -55,6 +56,7 @@ public final class PacingAgent implements Agent {
     private long polledNs;
     private long spinUntilNs;
     private int flows;
+    private int offeredFlows;
     private boolean shut;
 
     /** Opens the transport. Call it on the thread that will run the agent. */
@@ -170,7 +172,7 @@ public final class PacingAgent implements Agent {
         task.ended = true;
         task.poked.set(true);
         setAlarms(task, Connection.NEVER, Connection.NEVER);
-        flows -= tasks.remove(task) && task instanceof Flow ? 1 : 0;
+        count(task, tasks.remove(task) ? -1 : 0);
         admitted.decrementAndGet();
     }
 
@@ -186,7 +188,7 @@ public final class PacingAgent implements Agent {
         }
         if (sends.earliestNs() - nowNs > QUIET_BEFORE_NS || nowNs - polledNs > MAX_POLL_GAP_NS) {
             polledNs = nowNs;
-            int arrivals = receive() + runPoked();
+            int arrivals = runPoked() + receive();
             if (arrivals > 0) {
                 spinUntilNs = readClock() + SPIN_AFTER_NS;
             }
@@ -195,13 +197,19 @@ public final class PacingAgent implements Agent {
         return work;
     }
 
+    private void count(Task task, int change) {
+        flows += task instanceof Flow ? change : 0;
+        offeredFlows += task instanceof Sender ? change : 0;
+    }
+
     private int receive() {
         if (!alwaysSpin && !moderation.allowsPoll(nowNs)) {
             return 0;
         }
         int delivered = transport.receive().poll();
         moderation.onPoll(delivered, nowNs);
-        transport.receive().setBusy(alwaysSpin || moderation.isBusy());
+        // Reading a socket outright is a system call, for which an offer that has just come would have to wait.
+        transport.receive().setBusy((alwaysSpin && offeredFlows == 0) || moderation.isBusy());
         return delivered;
     }
 
@@ -231,7 +239,7 @@ public final class PacingAgent implements Agent {
             if (!task.started) {
                 task.started = true;
                 tasks.add(task);
-                flows += task instanceof Flow ? 1 : 0;
+                count(task, 1);
                 task.start(nowNs);
             }
             task.run(nowNs);

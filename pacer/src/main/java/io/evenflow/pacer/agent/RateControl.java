@@ -4,6 +4,7 @@ import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
+import io.evenflow.pacer.schedule.Schedule;
 import io.evenflow.tfrc.control.Feedback;
 import io.evenflow.tfrc.control.TfrcSender;
 import io.evenflow.tfrc.wire.Measurements;
@@ -13,6 +14,7 @@ import io.evenflow.tfrc.wire.RateSource;
 public final class RateControl implements RateSource {
     private final TfrcSender controller;
     private final boolean obeyed;
+    private final double peakCap;
     private final Measurements measurements;
     private final Runnable onChange;
     private volatile double rate;
@@ -20,12 +22,15 @@ public final class RateControl implements RateSource {
     /** The slot in the control agent's table, and above it a count that tells that slot's owners apart. */
     long id;
 
-    /** Makes one that calls back, on the control thread, after each verdict. */
+    /** Makes one that calls back, on the control thread, when a verdict changes the flow's rate. */
     public RateControl(FlowSettings settings, Measurements measurements, Runnable onChange, long nowNs) {
         controller = new TfrcSender(settings.congestionControl(), settings.tfrc(), settings.datagramLength(), nowNs);
         obeyed = settings.congestionControl() != CongestionControl.NONE;
         this.measurements = measurements;
         this.onChange = onChange;
+        peakCap = settings.maxBitsPerSecond() == 0
+                ? Double.POSITIVE_INFINITY
+                : Schedule.PEAK_FACTOR * (double) settings.maxBitsPerSecond() / Byte.SIZE;
         measurements.set(Gauge.ALLOWED_BITS_PER_SECOND, (double) settings.maxBitsPerSecond());
         rate = obeyed ? controller.instantRate() : Double.POSITIVE_INFINITY;
     }
@@ -72,7 +77,8 @@ public final class RateControl implements RateSource {
     private void publish() {
         measurements.set(Gauge.RTT_NS, (double) controller.rttNs());
         measurements.set(Gauge.LOSS_EVENT_RATE, controller.lossEventRate());
-        boolean changed = rttNs != controller.rttNs() || (obeyed && rate != controller.instantRate());
+        // A flow that its cap holds, before and after, has nothing to reschedule.
+        boolean changed = obeyed && Math.min(rate, peakCap) != Math.min(controller.instantRate(), peakCap);
         rttNs = controller.rttNs();
         if (obeyed) {
             measurements.set(Gauge.ALLOWED_BITS_PER_SECOND, controller.allowedRate() * Byte.SIZE);

@@ -6,7 +6,9 @@ import io.evenflow.linux.ProvidedBuffers;
 import io.evenflow.linux.Ring;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SystemException;
+import java.util.ArrayDeque;
 import java.util.List;
+import java.util.Queue;
 import org.agrona.collections.Int2ObjectHashMap;
 import org.agrona.collections.Long2ObjectHashMap;
 import org.jspecify.annotations.Nullable;
@@ -35,6 +37,9 @@ final class UringReceivePath implements ReceivePath {
 
     private final Long2ObjectHashMap<Entry> byTag = new Long2ObjectHashMap<>();
     private final Int2ObjectHashMap<Entry> byDescriptor = new Int2ObjectHashMap<>();
+    /** The sockets whose requests ended for want of a slot, oldest first. Each is here once at most. */
+    private final Queue<Entry> starved = new ArrayDeque<>();
+
     private final Ring ring;
     private final ProvidedBuffers buffers;
     private final EventFd wakeUp;
@@ -81,6 +86,7 @@ final class UringReceivePath implements ReceivePath {
 
     private void cancel(Entry entry) {
         byTag.remove(entry.tag());
+        starved.remove(entry);
         ring.prepareCancel(entry.tag(), CANCEL);
         // At once: the request holds the socket open, and one not yet submitted names its descriptor.
         ring.submit(0);
@@ -88,6 +94,7 @@ final class UringReceivePath implements ReceivePath {
 
     @Override
     public int poll() {
+        armStarved();
         if (ring.needsSubmit()) {
             ring.submit(0);
         }
@@ -132,11 +139,20 @@ final class UringReceivePath implements ReceivePath {
         // wait in the socket meanwhile.
         if (!ring.more()) {
             armed--;
-            if (entry != null) {
+            if (entry != null && errno == Errno.ENOBUFS) {
+                starved.add(entry);
+            } else if (entry != null) {
                 arm(entry);
             }
         }
         return delivered;
+    }
+
+    /** A few at a time and in turn: all at once, most would only find the slots gone again, and some never get one. */
+    private void armStarved() {
+        for (int i = 0; i < SLOTS / 2 && !starved.isEmpty(); i++) {
+            arm(starved.remove());
+        }
     }
 
     private void noteDelivery(Entry entry) {
@@ -160,7 +176,8 @@ final class UringReceivePath implements ReceivePath {
     @Override
     public void await(long timeoutNs) {
         setBusy(false);
-        ring.await(timeoutNs);
+        armStarved();
+        ring.await(starved.isEmpty() ? timeoutNs : 0);
     }
 
     @Override

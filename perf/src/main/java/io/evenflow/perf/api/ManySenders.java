@@ -7,6 +7,7 @@ import io.evenflow.Offer;
 import io.evenflow.Sender;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.TfrcSettings;
 import io.evenflow.linux.Affinity;
 import io.evenflow.perf.lab.Metric;
 import java.io.IOException;
@@ -68,7 +69,8 @@ public final class ManySenders {
         try (Engine engine = Run.startPolled()) {
             Listener listener = engine.listen("tfrc://127.0.0.1:0", FlowAcceptor.receiving((_, _, _) -> {}));
             String address = "tfrc://127.0.0.1:" + listener.localAddress().getPort();
-            FlowSettings fast = run.settings().withMaxBitsPerSecond(WARM_UP_BITS_PER_SECOND);
+            FlowSettings fast =
+                    run.settings().withTfrc(TfrcSettings.defaults()).withMaxBitsPerSecond(WARM_UP_BITS_PER_SECOND);
             new ManySenders(engine, address, fast, WARM_UP_FLOWS, run.newPayload()).drive(WARM_UP_NS);
         }
         // The warm-up's queues are freed some time after a collection, and must not count against the real ones.

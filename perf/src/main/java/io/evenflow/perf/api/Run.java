@@ -6,10 +6,14 @@ import io.evenflow.Flow;
 import io.evenflow.Threading;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.perf.lab.Metric;
+import java.time.Duration;
 import java.util.Arrays;
 
 /** What the benchmark asks of one program, as its arguments give it. */
 record Run(int port, int senderCpu, int receiverCpu, long bitsPerSecond, int length, long measuredNs, int flows) {
+    /** A floor under the feedback interval in milliseconds, if the default is not to be used. */
+    private static final long FEEDBACK_MS = Long.getLong("evenflow.feedback.ms", 0);
+
     static final long SECOND_NS = 1_000_000_000;
     static final int HEADER_BYTES = 32;
 
@@ -30,7 +34,15 @@ record Run(int port, int senderCpu, int receiverCpu, long bitsPerSecond, int len
     }
 
     FlowSettings settings() {
-        return FlowSettings.defaults().withMaxBitsPerSecond(bitsPerSecond).withDatagramLength(length);
+        FlowSettings settings =
+                FlowSettings.defaults().withMaxBitsPerSecond(bitsPerSecond).withDatagramLength(length);
+        Duration floor = Duration.ofMillis(FEEDBACK_MS);
+        return floor.isZero()
+                ? settings
+                : settings.withTfrc(settings.tfrc()
+                        .withMinFeedbackInterval(floor)
+                        .withMinReceiveRateWindow(floor)
+                        .withMinNoFeedbackTimeout(floor.multipliedBy(4)));
     }
 
     /** Returns a payload that fills a datagram. */

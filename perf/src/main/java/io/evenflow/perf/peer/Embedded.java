@@ -18,7 +18,7 @@ import java.util.Map;
 import java.util.stream.Collectors;
 
 /** Evenflow as a library, in the programs of {@code io.evenflow.perf.api}. */
-record Embedded(Lab lab, String label, Class<?> program, int flows) implements Tool {
+record Embedded(Lab lab, String label, Class<?> program, int flows, int feedbackMs) implements Tool {
     @Override
     public Map<Metric, Double> run(Load load, int port, int seconds) throws IOException, InterruptedException {
         if (program == OfferLatency.class) {
@@ -59,7 +59,7 @@ record Embedded(Lab lab, String label, Class<?> program, int flows) implements T
     private Child start(Class<?> main, Load load, int port, int seconds) throws IOException, InterruptedException {
         Command command = Command.of(Path.of(System.getProperty("java.home"), "bin/java"))
                 .add("@" + lab.path("bin/lib/jvm.options"))
-                .addIf(flows > 1, "-Xmx512m")
+                .addIf(flows > 1, "-Xmx512m", "-Devenflow.feedback.ms=" + feedbackMs)
                 .add("--enable-native-access=ALL-UNNAMED", "--add-opens=java.base/jdk.internal.misc=ALL-UNNAMED")
                 .add("-cp", System.getProperty("java.class.path"), main.getName())
                 .add(port, lab.cpu(Lab.End.SENDER), lab.cpu(Lab.End.RECEIVER))

@@ -45,9 +45,10 @@ public final class Peers {
     }
 
     /** Returns a program that embeds the library. */
-    public List<Tool> embedded(Class<?> program, int flows) {
-        return List.of(
-                new Embedded(lab, "Evenflow's API" + (flows > 1 ? ", " + flows + " flows" : ""), program, flows));
+    public List<Tool> embedded(Class<?> program, int flows, int feedbackMs) {
+        String label = "Evenflow's API" + (flows > 1 ? ", " + flows + " flows" : "")
+                + (feedbackMs > 0 ? ", feedback every " + feedbackMs + " ms" : "");
+        return List.of(new Embedded(lab, label, program, flows, feedbackMs));
     }
 
     public List<Tool> loop() {
