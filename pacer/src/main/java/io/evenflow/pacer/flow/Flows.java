@@ -30,7 +30,7 @@ public final class Flows {
 
     private final Agents agents;
     private final SecureRandom random = new SecureRandom();
-    private final Wire nativeWire = new NativeWire(random, HostClocks.read());
+    private final Wire nativeWire = new NativeWire(random, HostClocks::read);
 
     /** A socket, the settings in force on it, and the maker of its connection. */
     private record Sending(FlowSocket socket, FlowSettings settings, SendFlow.Connector connector) {}
@@ -38,6 +38,8 @@ public final class Flows {
     /** Makes the opener for an engine's agents. */
     public Flows(Agents agents) {
         this.agents = agents;
+        // The first reading opens files, which a handshake on the pacing thread should not have to.
+        HostClocks.read();
     }
 
     private Wire wire(Address address) {

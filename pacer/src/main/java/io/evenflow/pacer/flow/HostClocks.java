@@ -10,11 +10,13 @@ import java.util.UUID;
 
 /** Reads what a peer needs to know of this host's clocks. */
 final class HostClocks {
+    private static final long ID = id();
+
     private HostClocks() {}
 
     static HostClock read() {
         Instant now = Instant.now();
-        return new HostClock(id(), now.getEpochSecond() * 1_000_000_000 + now.getNano() - System.nanoTime());
+        return new HostClock(ID, now.getEpochSecond() * 1_000_000_000 + now.getNano() - System.nanoTime());
     }
 
     /** Two processes share a monotonic clock if they are in the same boot and the same time namespace. */

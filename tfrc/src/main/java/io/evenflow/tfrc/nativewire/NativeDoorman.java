@@ -12,6 +12,7 @@ import io.evenflow.tfrc.wire.Measurements;
 import io.evenflow.tfrc.wire.Outbox;
 import io.evenflow.tfrc.wire.ReceivingConnection;
 import io.evenflow.tfrc.wire.SendingConnection;
+import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
@@ -22,7 +23,7 @@ final class NativeDoorman implements Doorman {
     private final FlowSettings local;
     private final Seal seal;
     private final Cookies cookies;
-    private final HostClock clock;
+    private final Supplier<HostClock> clock;
     private final ControlWriter out;
     private final Measurements measurements;
     private final ControlReader in = new ControlReader();
@@ -30,7 +31,11 @@ final class NativeDoorman implements Doorman {
     private final AnsweredCalls answered = new AnsweredCalls();
 
     NativeDoorman(
-            RandomGenerator random, HostClock clock, Outbox replies, Measurements measurements, FlowSettings local) {
+            RandomGenerator random,
+            Supplier<HostClock> clock,
+            Outbox replies,
+            Measurements measurements,
+            FlowSettings local) {
         this.random = random;
         this.local = local;
         this.seal = Seal.ofDoorman(local);
@@ -154,7 +159,7 @@ final class NativeDoorman implements Doorman {
             answered.add(in.connectionId(), Long.MAX_VALUE, hello.arrivalNs());
             Channel channel = new Channel(in.connectionId(), link, Seal.ofAccepted(local, random));
             channel.markTaken(in);
-            return new Accepting(channel, clock, granted, hello);
+            return new Accepting(channel, clock.get(), granted, hello);
         }
     }
 }

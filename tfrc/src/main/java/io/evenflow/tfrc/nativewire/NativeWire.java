@@ -11,12 +11,13 @@ import io.evenflow.tfrc.wire.Outbox;
 import io.evenflow.tfrc.wire.ReceivingConnection;
 import io.evenflow.tfrc.wire.SendingConnection;
 import io.evenflow.tfrc.wire.Wire;
+import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
 
 /** Makes the connections of the native wire. */
 public final class NativeWire implements Wire {
     private final RandomGenerator random;
-    private final HostClock clock;
+    private final Supplier<HostClock> clock;
 
     /**
      * Makes a wire for one host.
@@ -24,6 +25,11 @@ public final class NativeWire implements Wire {
      * @param random gives connection IDs, nonces and cookie keys, so on a real network it must be unpredictable
      */
     public NativeWire(RandomGenerator random, HostClock clock) {
+        this(random, () -> clock);
+    }
+
+    /** Makes a wire that reads the clocks anew for each handshake, since the wall clock may be stepped at any time. */
+    public NativeWire(RandomGenerator random, Supplier<HostClock> clock) {
         this.random = random;
         this.clock = clock;
     }
@@ -45,6 +51,6 @@ public final class NativeWire implements Wire {
 
     private Handshake dial(boolean sends, FlowSettings settings, Link link, long nowNs) {
         Channel channel = new Channel(random.nextLong(), link, Seal.ofDialler(settings));
-        return new Dialling(channel, clock, sends, settings.validate(), nowNs);
+        return new Dialling(channel, clock.get(), sends, settings.validate(), nowNs);
     }
 }
