@@ -4,6 +4,8 @@ import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.TfrcSettings;
 import java.time.Duration;
+import java.util.Arrays;
+import java.util.Iterator;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -12,7 +14,9 @@ final class ControlOptions {
     @Option(
             names = "--cc",
             paramLabel = "NAME",
-            description = "The congestion controller: ${COMPLETION-CANDIDATES} (default: tfrc).")
+            completionCandidates = Choices.class,
+            description = "The congestion controller: ${COMPLETION-CANDIDATES} (default: tfrc)."
+                    + " With none, -b is the rate, and 0 is unpaced.")
     @Nullable
     CongestionControl control;
 
@@ -48,5 +52,19 @@ final class ControlOptions {
                 .withEcn(ecn || base.ecn());
         settings.validate();
         return settings;
+    }
+
+    /** The controllers that may be chosen. Multicast has one of its own, which its address selects. */
+    static final class Choices implements Iterable<String> {
+        static CongestionControl[] unicast() {
+            return Arrays.stream(CongestionControl.values())
+                    .filter(control -> control != CongestionControl.TFMCC)
+                    .toArray(CongestionControl[]::new);
+        }
+
+        @Override
+        public Iterator<String> iterator() {
+            return Arrays.stream(unicast()).map(Object::toString).iterator();
+        }
     }
 }

@@ -2,70 +2,21 @@ package io.evenflow.tools.cli;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
-import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Option;
 
-/** The flags that shape a flow, for any command that sends. */
+/** The flags of a flow whose controller the user may choose. */
 final class FlowOptions {
-    @Option(
-            names = {"-b", "--bitrate"},
-            paramLabel = "RATE",
-            converter = Units.Rate.class,
-            description = "Cap the rate, as in 10G or 100Mbit/s. With --cc none it is the rate, and 0 is unpaced.")
-    @Nullable
-    Long bitsPerSecond;
-
-    @Option(
-            names = {"-l", "--length"},
-            paramLabel = "BYTES",
-            converter = Units.Size.class,
-            description = "The UDP payload, our header included (default: ${DEFAULT-VALUE}).")
-    int length = FlowSettings.defaults().datagramLength();
+    @Mixin
+    DatagramOptions datagrams;
 
     @Mixin
     ControlOptions control;
 
-    @Option(
-            names = "--max-burst",
-            paramLabel = "PACKETS",
-            description = "The most packets sent back to back after a stall (default: 12 us of traffic, at least 2).")
-    int maxBurst;
-
-    @Option(
-            names = {"-w", "--window"},
-            paramLabel = "BYTES",
-            converter = Units.Size.class,
-            description = "The socket buffer to ask for at both ends (default: 16M).")
-    int socketBuffer;
-
-    @Option(names = "--no-gso", description = "Send without segmentation offload.")
-    boolean noGso;
-
-    @Option(names = "--no-gro", description = "Receive without receive offload.")
-    boolean noGro;
-
-    @Option(
-            names = "--dscp",
-            paramLabel = "DSCP",
-            converter = Units.Dscp.class,
-            description = "Mark the data with this code point: 0 to 63, or a name such as EF, AF41 or CS1.")
-    int dscp;
-
-    @Mixin
-    KeyOption key;
-
     FlowSettings settings() {
-        FlowSettings settings = key.apply(control.apply(FlowSettings.defaults()));
-        if (settings.congestionControl() == CongestionControl.NONE && bitsPerSecond == null) {
+        FlowSettings settings = datagrams.apply(control.apply(FlowSettings.defaults()));
+        if (settings.congestionControl() == CongestionControl.NONE && datagrams.bitsPerSecond == null) {
             throw new IllegalArgumentException("--cc none needs -b: a rate, or 0 for unpaced");
         }
-        return settings.withMaxBitsPerSecond(bitsPerSecond == null ? 0 : bitsPerSecond)
-                .withDatagramLength(length)
-                .withMaxBurst(maxBurst)
-                .withDscp(dscp)
-                .withSocketBuffer(socketBuffer)
-                .withGso(!noGso)
-                .withGro(!noGro);
+        return settings;
     }
 }

@@ -25,6 +25,7 @@ import picocli.CommandLine.ScopeType;
             ServerCommand.class,
             ClientCommand.class,
             RelayCommand.class,
+            McastCommand.class,
             SimCommand.class,
             CompletionCommand.class,
             ReportCommand.class,
@@ -68,7 +69,8 @@ public final class Main {
         int status = new CommandLine(new Main())
                 .registerConverter(Duration.class, Units::duration)
                 .registerConverter(IoMode.class, text -> Units.choice(IoMode.values(), text))
-                .registerConverter(CongestionControl.class, text -> Units.choice(CongestionControl.values(), text))
+                .registerConverter(
+                        CongestionControl.class, text -> Units.choice(ControlOptions.Choices.unicast(), text))
                 .setExpandAtFiles(false)
                 .setOverwrittenOptionsAllowed(true)
                 .setUsageHelpWidth(100)

@@ -33,7 +33,8 @@ final class RelayCommand implements Callable<Integer> {
     @Parameters(
             index = "0",
             paramLabel = "FROM",
-            description = "udp://HOST:PORT, tfrc://HOST:PORT, or - for standard input. An empty host listens.")
+            description = "udp://HOST:PORT, tfrc://HOST:PORT, tfmcc://GROUP:PORT, or - for standard input."
+                    + " An empty host listens.")
     String from;
 
     @Parameters(index = "1", paramLabel = "TO", description = "The same, or - for standard output.")
@@ -75,6 +76,9 @@ final class RelayCommand implements Callable<Integer> {
     FlowOptions flow;
 
     @Mixin
+    MinRateOption minRate;
+
+    @Mixin
     EngineOptions engineOptions;
 
     @Override
@@ -86,7 +90,7 @@ final class RelayCommand implements Callable<Integer> {
         EngineSettings settings;
         InetSocketAddress metrics;
         try {
-            route = new Route(from, to, flow.settings().withMaxAge(maxDelay), oneOff);
+            route = new Route(from, to, minRate.apply(flow.settings()).withMaxAge(maxDelay), oneOff);
             settings = engineOptions.settings(console);
             metrics = metricsAddress();
         } catch (IllegalArgumentException | EvenflowException e) {

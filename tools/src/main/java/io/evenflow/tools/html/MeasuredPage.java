@@ -43,8 +43,9 @@ final class MeasuredPage {
         if (host.isEmpty()) {
             return "Evenflow test";
         }
-        return (dialled ? "Test with server " : "Test with client ") + (host.contains(":") ? "[" + host + "]" : host)
-                + ":" + Figures.plain(peer.number("port"));
+        String unicast = dialled ? "Test with server " : "Test with client ";
+        return (start.text("wire").equals("tfmcc") ? "Multicast test with " : unicast)
+                + (host.contains(":") ? "[" + host + "]" : host) + ":" + Figures.plain(peer.number("port"));
     }
 
     private String delayName() {

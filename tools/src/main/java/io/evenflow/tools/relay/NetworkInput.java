@@ -21,7 +21,7 @@ final class NetworkInput implements Input {
             station.listen(
                     engine,
                     Route.listeningAddress(route.from()),
-                    route.settings(),
+                    route.settingsFor(route.from()),
                     true,
                     request -> request.receive(route.grant(request), handler));
         } else {

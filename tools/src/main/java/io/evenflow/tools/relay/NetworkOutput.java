@@ -7,7 +7,9 @@ import io.evenflow.Sender;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.Gauge;
 import io.evenflow.tools.run.Console;
+import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.Optional;
 import org.agrona.DirectBuffer;
 
 /** Sends through a paced flow. */
@@ -20,7 +22,7 @@ final class NetworkOutput implements Output {
             station.listen(
                     engine,
                     Route.listeningAddress(route.to()),
-                    route.settings(),
+                    route.settingsFor(route.to()),
                     false,
                     request -> request.send(route.grant(request)));
         } else {
@@ -43,6 +45,11 @@ final class NetworkOutput implements Output {
     public double gauge(Gauge gauge) {
         Sender sender = station.current();
         return sender == null || sender.state() != Flow.State.OPEN ? 0 : sender.get(gauge);
+    }
+
+    @Override
+    public Optional<InetSocketAddress> limitingReceiver() {
+        return Optional.ofNullable(station.current()).flatMap(Flow::limitingReceiver);
     }
 
     @Override

@@ -4,7 +4,9 @@ import io.evenflow.EvenflowException;
 import io.evenflow.Offer;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.Gauge;
+import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.Optional;
 import org.agrona.DirectBuffer;
 
 /** Where the relay puts datagrams. */
@@ -28,4 +30,9 @@ interface Output {
 
     /** Sends what is queued, for so long at most, and closes. */
     void close(Duration patience) throws InterruptedException;
+
+    /** Returns the receiver that sets a multicast output's rate, if one does. */
+    default Optional<InetSocketAddress> limitingReceiver() {
+        return Optional.empty();
+    }
 }

@@ -1,6 +1,7 @@
 package io.evenflow.tools.relay;
 
 import io.evenflow.Engine;
+import io.evenflow.tools.report.Words;
 import io.evenflow.tools.run.Console;
 import java.io.BufferedOutputStream;
 import java.io.FileDescriptor;
@@ -86,10 +87,13 @@ public final class Relay {
     /** Returns the figures as a line of text, without the mishaps that have not happened. */
     public String line() {
         return IntStream.range(0, figures.size())
-                .filter(i -> i < 3 || figures.get(i).count().getAsLong() > 0)
-                .mapToObj(i -> figures.get(i).count().getAsLong() + " "
-                        + figures.get(i).phrase())
-                .collect(Collectors.joining(", "));
+                        .filter(i -> i < 3 || figures.get(i).count().getAsLong() > 0)
+                        .mapToObj(i -> figures.get(i).count().getAsLong() + " "
+                                + figures.get(i).phrase())
+                        .collect(Collectors.joining(", "))
+                + output.limitingReceiver()
+                        .map(receiver -> ", limited by " + Words.address(receiver))
+                        .orElse("");
     }
 
     /** Returns every figure by its key. */

@@ -41,6 +41,13 @@ public record Route(String from, String to, FlowSettings settings, boolean oneOf
         if (oneOff && isPlain(from)) {
             throw new IllegalArgumentException("-1 needs an input that can end, and udp:// cannot");
         }
+        if (settings.minBitsPerSecond() > 0 && !isGroup(to)) {
+            throw new IllegalArgumentException("--min-rate needs a tfmcc:// output");
+        }
+        if ((isGroup(from) || isGroup(to)) && !isUnicast(from) && !isUnicast(to) && choosesControl(settings)) {
+            throw new IllegalArgumentException(
+                    "tfmcc:// has its own controller: --cc, --ecn and --faster-restart do not apply");
+        }
         // Standard input waits for the path instead of growing old.
         settings = from.equals(STREAM)
                 ? settings.withMaxAge(Duration.ZERO).withDrainTimeout(Duration.ofHours(1))
@@ -51,14 +58,29 @@ public record Route(String from, String to, FlowSettings settings, boolean oneOf
         return end.startsWith("udp://");
     }
 
+    private static boolean isGroup(String end) {
+        return end.startsWith("tfmcc://");
+    }
+
+    /** Returns whether an end is a connection with one peer. */
+    private static boolean isUnicast(String end) {
+        return !end.equals(STREAM) && !isPlain(end) && !isGroup(end);
+    }
+
+    private static boolean choosesControl(FlowSettings settings) {
+        return settings.congestionControl() != CongestionControl.TFRC
+                || settings.ecn()
+                || settings.tfrc().fasterRestart();
+    }
+
     /** Returns whether an end waits for its peer to dial. */
     static boolean listens(String end) {
-        return !isPlain(end)
+        return isUnicast(end)
                 && (end.endsWith(LISTEN) || Address.parse(end).host().isEmpty());
     }
 
     static String listeningAddress(String end) {
-        return end.endsWith(LISTEN) && !isPlain(end) ? end.substring(0, end.length() - LISTEN.length()) : end;
+        return end.endsWith(LISTEN) && isUnicast(end) ? end.substring(0, end.length() - LISTEN.length()) : end;
     }
 
     /** Returns whether the relay writes its data to standard output. */
@@ -66,10 +88,13 @@ public record Route(String from, String to, FlowSettings settings, boolean oneOf
         return to.equals(STREAM);
     }
 
-    /** Returns the settings for an end that does not listen. A plain one takes datagrams of any length, as they are. */
+    /** Returns the settings for an end. A plain one takes datagrams of any length, as they are. */
     FlowSettings settingsFor(String end) {
-        if (!isPlain(end)) {
-            return settings;
+        if (isGroup(end)) {
+            return settings.withEcn(false).withTfrc(settings.tfrc().withFasterRestart(false));
+        }
+        if (isUnicast(end)) {
+            return settings.withMinBitsPerSecond(0);
         }
         return FlowSettings.defaults()
                 .withMaxBitsPerSecond(settings.maxBitsPerSecond())

@@ -18,7 +18,8 @@ enum Column {
     ALLOWED("allowed", 13, End.SENDER),
     LOSS_EVENTS("p", 8, End.SENDER),
     RTT("RTT p50", 9, End.SENDER),
-    PACING("pacing p99", 10, End.SENDER);
+    PACING("pacing p99", 10, End.SENDER),
+    LIMITED_BY("limited by", 21, End.SENDER);
 
     private static final String UNKNOWN = "-";
 
@@ -39,10 +40,12 @@ enum Column {
     }
 
     /** Only the end that dialled has the other's figures while the test runs. */
-    static List<Column> of(Setup.Role role) {
+    static List<Column> of(Setup setup) {
+        Setup.Role role = setup.role();
         End other = role.sends() ? End.RECEIVER : End.SENDER;
         return Arrays.stream(values())
                 .filter(column -> role.dialled() || column.end != other)
+                .filter(column -> column != LIMITED_BY || setup.multicast())
                 .toList();
     }
 
@@ -69,6 +72,7 @@ enum Column {
             case LOSS_EVENTS ->
                 tally.lossEventRate() == 0 ? "0" : String.format(Locale.ROOT, "%.2e", tally.lossEventRate());
             case RTT -> percentile(tally.histogram(Latency.RTT), 50);
+            case LIMITED_BY -> tally.limitingReceiver().map(Words::address).orElse(UNKNOWN);
             case PACING -> percentile(tally.histogram(Latency.PACING_ERROR), 99);
         };
     }

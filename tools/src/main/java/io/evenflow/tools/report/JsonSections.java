@@ -56,7 +56,8 @@ final class JsonSections {
             json.writeEndObject();
         }
         json.writeEndArray();
-        json.writeObjectFieldStart(setup.role().dialled() ? "connecting_to" : "accepted_connection");
+        json.writeObjectFieldStart(
+                setup.role().dialled() || setup.multicast() ? "connecting_to" : "accepted_connection");
         address("", setup.path().remote());
         json.writeEndObject();
     }
@@ -75,8 +76,13 @@ final class JsonSections {
         seconds("omit", settings.omit().toNanos());
         seconds("duration", settings.duration().toNanos());
         seconds("interval", setup.interval().toNanos());
-        json.writeNumberField("reverse", setup.role().dialled() == setup.role().sends() ? 0 : 1);
+        json.writeNumberField(
+                "reverse",
+                setup.multicast() || setup.role().dialled() == setup.role().sends() ? 0 : 1);
         json.writeNumberField("target_bitrate", settings.maxBitsPerSecond());
+        if (setup.multicast() && setup.role().sends()) {
+            json.writeNumberField("min_bitrate", settings.minBitsPerSecond());
+        }
         json.writeNumberField("blocks", settings.packetLimit());
         json.writeNumberField("tos", settings.dscp() << 2);
         json.writeEndObject();
@@ -125,9 +131,18 @@ final class JsonSections {
         json.writeNumberField("allowed_bits_per_second", Math.round(tally.allowedBitsPerSecond()));
         json.writeNumberField("loss_event_rate", tally.lossEventRate());
         microseconds("rtt_us", Math.round(tally.rttNs()));
+        limitingReceiver(tally);
         json.writeEndObject();
         latencies(tally, false);
         json.writeEndObject();
+    }
+
+    private void limitingReceiver(Tally tally) throws IOException {
+        if (tally.limitingReceiver().isPresent()) {
+            json.writeObjectFieldStart("limiting_receiver");
+            address("", tally.limitingReceiver().get());
+            json.writeEndObject();
+        }
     }
 
     private void intervalFields(Interval interval, boolean sender) throws IOException {
@@ -151,6 +166,7 @@ final class JsonSections {
             if (tally.hasReceiver()) {
                 sum("sum_received", result, false);
             }
+            limitingReceiver(tally);
             latencies(tally, true);
             counters(tally);
         }

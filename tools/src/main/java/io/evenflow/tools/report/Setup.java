@@ -1,6 +1,7 @@
 package io.evenflow.tools.report;
 
 import io.evenflow.IoMode;
+import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.FlowStats;
 import java.net.InetSocketAddress;
@@ -44,8 +45,13 @@ public record Setup(
         return streams.getFirst();
     }
 
+    /** Returns whether this end belongs to a group, and so has only its own figures. */
+    public boolean multicast() {
+        return settings.congestionControl() == CongestionControl.TFMCC;
+    }
+
     /** Returns the name of the wire format. */
     public String wire() {
-        return "native";
+        return multicast() ? "tfmcc" : "native";
     }
 }

@@ -4,15 +4,26 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowStats;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
+import java.net.InetSocketAddress;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.ToDoubleFunction;
 import java.util.function.ToLongFunction;
 import java.util.stream.Stream;
 import org.HdrHistogram.Histogram;
 import org.jspecify.annotations.Nullable;
 
-/** The statistics of any number of streams, added up by end, whichever end is local. */
-public record Tally(List<Ends> streams) {
+/**
+ * The statistics of any number of streams, added up by end, whichever end is local.
+ *
+ * @param limitingReceiver the receiver that set a multicast sender's rate when they were read, if one did
+ */
+public record Tally(List<Ends> streams, Optional<InetSocketAddress> limitingReceiver) {
+    /** Makes one with no limiting receiver. */
+    public Tally(List<Ends> streams) {
+        this(streams, Optional.empty());
+    }
+
     /** One stream's statistics. An end is null if its figures are not to hand. */
     public record Ends(@Nullable FlowStats sender, @Nullable FlowStats receiver) {}
 

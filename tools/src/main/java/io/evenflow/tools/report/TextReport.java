@@ -36,7 +36,7 @@ public final class TextReport implements Report {
                 + (setup.streams().size() > 1 ? setup.streams().size() + " streams, each with " : "")
                 + settings.datagramLength() + "-byte datagrams, cc " + settings.congestionControl() + ", "
                 + (cap == 0 ? "no cap" : "cap " + Words.rate((double) cap)));
-        shown = Column.of(setup.role());
+        shown = Column.of(setup);
         if (!setup.interval().isZero()) {
             line(shown.stream().map(Column::heading).collect(Collectors.joining(" ")));
         }
@@ -56,7 +56,8 @@ public final class TextReport implements Report {
         Setup setup = result.setup();
         if (setup != null) {
             line("");
-            totals(result);
+            totals(result, setup.multicast());
+            result.tally().limitingReceiver().ifPresent(receiver -> item("Limiter", Words.address(receiver)));
             streams(result);
             item("I/O", path(setup));
             latencies(result.tally());
@@ -64,11 +65,15 @@ public final class TextReport implements Report {
         }
     }
 
-    private void totals(Result result) {
+    private void totals(Result result, boolean multicast) {
         Tally tally = result.tally();
         String unknown = "unknown: the other end's figures never arrived";
-        item("Sent", tally.hasSender() ? transfer(result.sent()) : unknown);
-        item("Received", tally.hasReceiver() ? transfer(result.received()) : unknown);
+        if (tally.hasSender() || !multicast) {
+            item("Sent", tally.hasSender() ? transfer(result.sent()) : unknown);
+        }
+        if (tally.hasReceiver() || !multicast) {
+            item("Received", tally.hasReceiver() ? transfer(result.received()) : unknown);
+        }
         if (tally.hasReceiver()) {
             Loss loss = result.loss();
             item(

@@ -130,7 +130,11 @@ final class Intervals {
         long originNs = omitted ? 0 : timetable.omitNs();
         Reading theirs = fetched == null ? peer : fetched;
         Interval passed = new Interval(
-                span(own, now, originNs), span(peer, theirs, originNs), omitted, role.sends(), new Tally(streams));
+                span(own, now, originNs),
+                span(peer, theirs, originNs),
+                omitted,
+                role.sends(),
+                new Tally(streams, flows.getFirst().limitingReceiver()));
         own = now;
         peer = theirs;
         held = null;

@@ -3,6 +3,7 @@ package io.evenflow.tools.run;
 import io.evenflow.Engine;
 import io.evenflow.Flow;
 import io.evenflow.SocketInfo;
+import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.FlowStats;
@@ -35,6 +36,8 @@ final class Watch {
     private final Intervals intervals;
     private final long openedNs;
     private final Instant began;
+    /** When to leave a group, from the opening. A connection ends by itself. */
+    private long leaveNs;
 
     private @Nullable String stopReason;
 
@@ -49,7 +52,9 @@ final class Watch {
         intervals = new Intervals(this.flows, role, timetable);
         openedNs = flows.getFirst().openedNs();
         began = Instant.now().minusNanos(elapsedNs());
-        report.start(setup());
+        Setup setup = setup();
+        leaveNs = setup.multicast() && !role.sends() ? timetable.endNs() : Timetable.NEVER;
+        report.start(setup);
     }
 
     List<Flow> flows() {
@@ -67,7 +72,7 @@ final class Watch {
         while (result.isEmpty()) {
             showProgress(progress);
             long longestNs = Math.min(progress.periodNs(), (flows.size() > 1 ? 1 : 3600) * MAX_SLEEP_NS);
-            long wakeNs = Math.min(intervals.dueNs(), elapsedNs() + longestNs);
+            long wakeNs = Math.min(Math.min(intervals.dueNs(), leaveNs), elapsedNs() + longestNs);
             try {
                 for (Flow flow : flows) {
                     flow.awaitClosed(Duration.ofNanos(Math.max(0, wakeNs - elapsedNs())));
@@ -113,6 +118,10 @@ final class Watch {
             return Optional.of(conclude());
         }
         failure().ifPresent(this::stop);
+        if (elapsedNs() >= leaveNs) {
+            leaveNs = Timetable.NEVER;
+            flows.forEach(Flow::finish);
+        }
         intervals.poll(elapsedNs()).ifPresent(report::interval);
         return Optional.empty();
     }
@@ -134,13 +143,17 @@ final class Watch {
                         .flatMap(Optional::stream)
                         .findFirst())
                 .orElse(null);
-        Result result = new Result(setup(), new Tally(streams), settled, error);
+        Result result = new Result(setup(), new Tally(streams, flows.getFirst().limitingReceiver()), settled, error);
         report.end(result);
         return result;
     }
 
     /** Says why a stream that closed in order did not run to its end. A test with no end is the client's to stop. */
     private Optional<String> shortfall(FlowSettings settings, @Nullable FlowStats sender) {
+        if (settings.congestionControl() == CongestionControl.TFMCC) {
+            // A group's members come and go as they please.
+            return Optional.empty();
+        }
         String early = "the " + (role.dialled() ? "server" : "client") + " ended the test early";
         if (sender == null) {
             return Optional.of(early);

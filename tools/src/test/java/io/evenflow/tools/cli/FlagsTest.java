@@ -56,7 +56,17 @@ class FlagsTest {
         "server --hlog x,-1",
         "server --max-clients 0,--max-clients",
         "server --key-file /dev/zero,longer than",
-        "demo --key-file /dev/null,key file"
+        "demo --key-file /dev/null,key file",
+        "demo --cc tfmcc,not one of",
+        "mcast,subcommand",
+        "mcast send 127.0.0.1,not a multicast address",
+        "mcast recv localhost,not a multicast address",
+        "mcast send ff01::1 -p 65535,-p",
+        "mcast send ff01::1 --ttl 256,--ttl",
+        "mcast recv ff01::1 --source 127.0.0.1,--source",
+        "mcast recv ff01::1 -b 1M,-b",
+        "mcast send ff01::1 -b 1M --min-rate 2M,--min-rate",
+        "relay udp://127.0.0.1:0 - --min-rate 1M,tfmcc://"
     })
     void wrongUsageGetsOneLineThatNamesIt(String arguments, String cause) {
         assertEquals(2, execute(arguments));
@@ -66,7 +76,16 @@ class FlagsTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"--help", "client --help", "demo --help", "server --version", "client --version"})
+    @ValueSource(
+            strings = {
+                "--help",
+                "client --help",
+                "demo --help",
+                "mcast send --help",
+                "mcast recv --version",
+                "server --version",
+                "client --version"
+            })
     void everyCommandDescribesItself(String arguments) {
         assertEquals(0, execute(arguments));
         assertTrue(out.toString().contains("evenflow "), out.toString());

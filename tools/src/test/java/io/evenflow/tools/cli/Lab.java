@@ -6,7 +6,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import java.io.IOException;
 import java.util.stream.Stream;
 
-/** A path of network namespaces, with a one-off server at its far end. */
+/** A network of namespaces, and the commands that run in it. */
 final class Lab implements AutoCloseable {
     private static final String NETLAB = Run.BIN.resolve("netlab").toString();
     private static final String NAME = "test" + ProcessHandle.current().pid();
@@ -27,6 +27,27 @@ final class Lab implements AutoCloseable {
 
     Run evenflow(String host, String arguments) throws IOException {
         return Run.evenflow(arguments, NETLAB, "run", NAME, host);
+    }
+
+    /** Starts a command whose arguments hold no spaces. */
+    Run start(String host, String command) throws IOException {
+        return new Run(Stream.concat(Stream.of(NETLAB, "run", NAME, host), Stream.of(command.split(" ")))
+                .toList());
+    }
+
+    /** Sends datagrams to port 5000 of host a, and returns what comes back to its port 6000. */
+    Json probe(int count, int perSecond) throws IOException, InterruptedException {
+        return Json.parse(netlab(
+                "run",
+                "a",
+                System.getProperty("java.home") + "/bin/java",
+                "-cp",
+                System.getProperty("java.class.path"),
+                StreamProbe.class.getName(),
+                "5000",
+                "6000",
+                "" + count,
+                "" + perSecond));
     }
 
     Run server(String flags) throws IOException {

@@ -93,7 +93,7 @@ class RelayTest {
                 Run far = lab.evenflow("b", "relay -J tfrc://:5348 udp://10.77.1.2:6000");
                 Run near = lab.evenflow("a", "relay -J --max-delay 200ms udp://:5000 tfrc://10.77.2.2")) {
             near.await("(to: open)");
-            Json probe = probe(lab, 3000, 1000);
+            Json probe = lab.probe(3000, 1000);
             Json before = stop(near);
             far.await("(from: closed)");
             Json after = stop(far);
@@ -115,25 +115,11 @@ class RelayTest {
                 Run near = lab.evenflow("a", "relay -b 2105600 udp://:5000 udp://" + group + ":7000?interface=eth0")) {
             far.await("(from: open)");
             near.await("(from: open)");
-            Json probe = probe(lab, 41, 100_000);
+            Json probe = lab.probe(41, 100_000);
             assertEquals(41, probe.number("/received"));
             // A burst of 41 leaves at 200 a second, so the last waits for 200 ms.
             assertTrue(probe.number("/worst_ms") >= 150, probe.toString());
         }
-    }
-
-    private static Json probe(Lab lab, int count, int perSecond) throws Exception {
-        return Json.parse(lab.netlab(
-                "run",
-                "a",
-                System.getProperty("java.home") + "/bin/java",
-                "-cp",
-                System.getProperty("java.class.path"),
-                StreamProbe.class.getName(),
-                "5000",
-                "6000",
-                "" + count,
-                "" + perSecond));
     }
 
     @ParameterizedTest

@@ -1,0 +1,198 @@
+package io.evenflow.tools.cli;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+import static org.junit.jupiter.api.Assertions.fail;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Predicate;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** Real multicast, which never leaves the namespaces of a lab. Hosts b, c and d are 10.77.1.3, 4 and 5. */
+class MulticastTest {
+    private static final String GROUP = "239.77.0.1";
+    private static final String SEND = "mcast send " + GROUP + " --json-stream -i 0.5 -t 150";
+    private static final String RECEIVE = "mcast recv " + GROUP + " -J";
+    private static final String WAITING = "(Waiting for a sender)";
+    private static final int WINDOW_INTERVALS = 6;
+    private static final int PATIENCE_SECONDS = 45;
+
+    @TempDir
+    Path folder;
+
+    @Test
+    void followsTheSlowestReceiverAsReceiversComeAndGo() throws Exception {
+        try (Lab lab = new Lab("tc", "--bridge", "20mbit,50mbit,100mbit");
+                Run slow = lab.evenflow("b", RECEIVE);
+                Run middling = lab.evenflow("c", RECEIVE);
+                Run fast = lab.evenflow("d", RECEIVE);
+                Run sender = after(lab, SEND, slow, middling, fast)) {
+            settles(sender, 20e6, "10.77.1.3");
+            slow.signal("TERM");
+            assertTrue(slow.result(1).number("/end/sum_received/packets") > 0);
+            settles(sender, 50e6, "10.77.1.4");
+            middling.signal("KILL");
+            settles(sender, 100e6, "10.77.1.5");
+            try (Run joiner = lab.evenflow("b", RECEIVE)) {
+                settles(sender, 20e6, "10.77.1.3");
+                joiner.signal("KILL");
+                fast.signal("KILL");
+            }
+            // RFC 4654 §3.3 halves the rate again and again. This is three halvings.
+            awaitWindow(sender, window -> rate(window) < 20e6 / 8);
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "239.77.0.1, '', 239.77.0.1, 10.77.1.3, ttl 4",
+        "232.77.0.1, 10.77.1.2, 10.77.1.2, 10.77.1.3, ttl 4",
+        "ff15::77, '', ff15::77, fd77:1::3, hlim 4",
+        "ff35::8000:77, fd77:1::2, fd77:1::2, fd77:1::3, hlim 4"
+    })
+    void usesTheChosenInterfaceAndHopLimit(String group, String source, String reportsTo, String receiver, String hops)
+            throws Exception {
+        String flags = group + " -J --interface eth0 --ttl 4" + (source.isEmpty() ? "" : " --source " + source);
+        try (Lab lab = new Lab("tcpdump", "--bridge", "none")) {
+            addPreferredInterface(lab, "a");
+            addPreferredInterface(lab, "b");
+            try (Run data = capture(lab, "udp and dst port 5348");
+                    Run reports = capture(lab, "udp and dst port 5349");
+                    Run far = lab.evenflow("b", "mcast recv " + flags);
+                    Run near = after(lab, "mcast send -t 2 -b 10M " + flags, far)) {
+                Json sent = near.result(0);
+                Json received = far.result(0);
+                assertEquals("tfmcc", sent.text("/start/wire"));
+                assertEquals("tfmcc", received.text("/start/wire"));
+                assertTrue(sent.values().containsValue(receiver), sent.toString());
+                assertEquals(sent.number("/end/sum_sent/packets"), received.number("/end/sum_received/packets"));
+                assertEquals(0, data.status());
+                assertTrue(data.out().matches("(?s).* eth0 +Out .*" + hops + ",.*> " + group + ".5348.*"), data.out());
+                assertEquals(0, reports.status());
+                assertTrue(reports.out().matches("(?s).* eth0 .*> " + reportsTo + ".5349.*"), reports.out());
+            }
+        }
+    }
+
+    @Test
+    void goesOnWithoutAReceiverBelowTheMinimumAndTellsIt() throws Exception {
+        try (Lab lab = new Lab("tc", "--bridge", "2mbit,20mbit");
+                Run slow = lab.evenflow("b", RECEIVE);
+                Run fast = lab.evenflow("c", RECEIVE);
+                Run sender = after(lab, SEND + " --min-rate 8M", slow, fast)) {
+            assertTrue(slow.result(1).text("/error").contains("slow"), slow.err());
+            settles(sender, 20e6, "10.77.1.4");
+        }
+    }
+
+    @Test
+    void ignoresReportsUnderAWrongKey() throws Exception {
+        String ours = " --key-file " + Files.writeString(folder.resolve("ours"), "the secret that this group shares");
+        String theirs = " --key-file " + Files.writeString(folder.resolve("theirs"), "the secret of some other group");
+        try (Lab lab = new Lab("tc", "--bridge", "2mbit,20mbit");
+                Run stranger = lab.evenflow("b", RECEIVE + theirs);
+                Run member = lab.evenflow("c", RECEIVE + ours);
+                Run sender = after(lab, SEND + ours, stranger, member)) {
+            settles(sender, 20e6, "10.77.1.4");
+            sender.signal("TERM");
+            Json end = Json.parse(sender.await("(.*\"event\": ?\"end\".*)\n"));
+            assertTrue(end.sum("/data/counters/(feedback_rejected|ignored_datagrams)") > 0, end.toString());
+            assertFalse(sender.out().contains("10.77.1.3"), sender.out());
+        }
+    }
+
+    @Test
+    void aRelayRejoinsAfterItsSenderRestarts() throws Exception {
+        String group = "tfmcc://" + GROUP + ":7000?interface=eth0";
+        try (Lab lab = new Lab("ip", "--bridge", "none");
+                Run far = lab.evenflow("b", "relay " + group + " udp://10.77.1.2:6000")) {
+            for (String ending : List.of("TERM", "KILL", "TERM")) {
+                try (Run near = lab.evenflow("a", "relay -i 0.1 --min-rate 2M udp://:5000 " + group)) {
+                    near.await("(limited by 10.77.1.3)");
+                    assertEquals(50, lab.probe(50, 100).number("/received"), near.err() + far.err());
+                    near.signal(ending);
+                    near.status();
+                }
+            }
+        }
+    }
+
+    /** Starts a sender once its receivers have joined. */
+    private static Run after(Lab lab, String command, Run... receivers) throws Exception {
+        for (Run receiver : receivers) {
+            receiver.await(WAITING);
+        }
+        return lab.evenflow("a", command);
+    }
+
+    /** Adds a link to nowhere, which the routes prefer for multicast. */
+    private static void addPreferredInterface(Lab lab, String host) throws Exception {
+        lab.netlab("run", host, "sh", "-ec", """
+                ip link add eth1 type veth peer name eth2
+                ip link set eth1 up
+                ip link set eth2 up
+                ip address add 10.77.9.1/24 dev eth1
+                ip route replace 224.0.0.0/4 dev eth1
+                ip -6 route add multicast ff00::/9 dev eth1 table local
+                """);
+    }
+
+    /** Captures one packet on any interface of the sender. */
+    private static Run capture(Lab lab, String filter) throws IOException {
+        return lab.start("a", "tcpdump -i any -n -v -l -c 1 " + filter);
+    }
+
+    /** Waits for three seconds at 70% to 110% of a limit, set by the receiver behind it. */
+    private static void settles(Run sender, double limit, String receiver) throws Exception {
+        awaitWindow(
+                sender,
+                window -> rate(window) >= 0.7 * limit
+                        && rate(window) <= 1.1 * limit
+                        && window.stream()
+                                .allMatch(each ->
+                                        receiver.equals(each.values().get("/data/tfrc/limiting_receiver/host"))));
+    }
+
+    private static double rate(List<Json> window) {
+        return 8
+                * window.stream()
+                        .mapToDouble(each -> each.number("/data/sum/bytes"))
+                        .sum()
+                / window.stream()
+                        .mapToDouble(each -> each.number("/data/sum/seconds"))
+                        .sum();
+    }
+
+    /** Waits until the latest intervals, all of them yet to come, pass a check. */
+    private static void awaitWindow(Run sender, Predicate<List<Json>> check) throws Exception {
+        int past = intervals(sender).size();
+        for (int tries = 0; tries < PATIENCE_SECONDS * 4; tries++) {
+            List<String> lines = intervals(sender);
+            List<Json> window = new ArrayList<>();
+            for (String line : lines.subList(Math.max(past, lines.size() - WINDOW_INTERVALS), lines.size())) {
+                window.add(Json.parse(line));
+            }
+            if (window.size() == WINDOW_INTERVALS && check.test(window)) {
+                return;
+            }
+            Thread.sleep(250);
+        }
+        fail(sender.err() + sender.out());
+    }
+
+    private static List<String> intervals(Run sender) throws IOException {
+        String out = sender.out();
+        return out.substring(0, out.lastIndexOf('\n') + 1)
+                .lines()
+                .filter(line -> line.contains("allowed_bits_per_second"))
+                .toList();
+    }
+}
