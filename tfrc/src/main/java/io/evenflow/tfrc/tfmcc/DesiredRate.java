@@ -121,7 +121,7 @@ final class DesiredRate {
 
     private double calculated() {
         return hasLoss
-                ? ThroughputEquation.bytesPerSecond(meter.meanSegmentBytes(), rtt.rttNs(), history.lossEventRate())
+                ? ThroughputEquation.bytesPerSecond(meter.meanSegmentBytes(), rtt.equationNs(), history.lossEventRate())
                 : 2 * Math.max(receiveRate(windowNs()), Times.perSecond(meter.meanSegmentBytes(), rtt.maxRttNs()));
     }
 

@@ -5,6 +5,9 @@ final class ReceiverRtt {
     private static final double LIMITING_FILTER = 0.9;
     private static final double OTHERS_FILTER = 0.5;
 
+    /** A queue grows by less than a part in so many of the time that passes, unless the link is far overloaded. */
+    private static final int QUEUE_GROWTH_DIVISOR = 4;
+
     private long maxRttNs = Rounds.INITIAL_RTT_NS;
 
     /** R, or 0 before the first measurement. */
@@ -16,6 +19,10 @@ final class ReceiverRtt {
     /** R'. */
     private long latestNs;
 
+    /** R' without its sudden rises, which are the pauses of threads. */
+    private long promptNs;
+
+    private long packetSentNs;
     private long currentNs;
     private long adjustedAtNs;
 
@@ -36,7 +43,15 @@ final class ReceiverRtt {
         return isMeasured() ? currentNs : maxRttNs;
     }
 
-    /** Returns the round trip for the equation and the timers. */
+    /**
+     * Returns the round trip for the equation: the geometric mean of the filtered and the prompt one, as in RFC 5348
+     * §4.5. The filtered one alone lags so far that a short queue fills and empties in turn.
+     */
+    long equationNs() {
+        return isMeasured() ? (long) Math.sqrt((double) rttNs() * Math.max(promptNs, Times.MIN_RTT_NS)) : maxRttNs;
+    }
+
+    /** Returns the round trip for the timers. */
     long rttNs() {
         return Math.max(estimateNs(), Times.MIN_RTT_NS);
     }
@@ -53,6 +68,7 @@ final class ReceiverRtt {
 
     void onSample(long sampleNs, long sentNs, boolean limiting, long nowNs) {
         double q = limiting ? LIMITING_FILTER : OTHERS_FILTER;
+        promptNs = isMeasured() ? promptNs : sampleNs;
         smoothedNs = isMeasured() ? filter(q, smoothedNs, sampleNs) : sampleNs;
         returnDelayNs = sampleNs - (nowNs - sentNs);
         latestNs = sampleNs;
@@ -64,11 +80,13 @@ final class ReceiverRtt {
     void onPacket(long sentNs, long nowNs) {
         if (isMeasured()) {
             latestNs = Math.clamp(returnDelayNs + (nowNs - sentNs), 1, Times.MAX_RTT_NS);
+            promptNs = Math.min(latestNs, promptNs + (sentNs - packetSentNs) / QUEUE_GROWTH_DIVISOR);
             if (nowNs - adjustedAtNs >= rttNs()) {
                 adjustedAtNs = nowNs;
                 currentNs = filter(LIMITING_FILTER, currentNs, latestNs);
             }
         }
+        packetSentNs = sentNs;
     }
 
     private static long filter(double q, long oldNs, long sampleNs) {
