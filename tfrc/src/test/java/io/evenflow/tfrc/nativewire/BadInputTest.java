@@ -38,7 +38,7 @@ class BadInputTest {
             // Another version, an unknown type, an unknown critical flag, and another connection.
             for (int offset : real.type() == Format.HELLO ? new int[] {0, 1, 2} : new int[] {0, 1, 2, 8}) {
                 junk.add(real.bytes().clone());
-                junk.getLast()[offset] ^= 0x10;
+                junk.getLast()[offset] ^= 0x40;
             }
         }
         int packets = path.log.size();
