@@ -64,13 +64,15 @@ final class GroupRate {
     }
 
     /** Takes X_r' from a receiver that stays in the group. */
-    void onReport(long id, double reported, boolean hasLoss, long nowNs) {
+    void onReport(long id, double asked, boolean hasLoss, long nowNs) {
         ramp(nowNs);
         quietSinceNs = nowNs;
         if (hasLoss && slowStartLimit > 0) {
             slowStartLimit = 0;
             target = rate;
         }
+        // Without loss, a low rate shows only that less was sent. After slow start, X would be slow to win it back.
+        double reported = hasLoss || slowStartLimit > 0 ? asked : Math.max(asked, rate);
         // A receiver below the required rate recovers or is excluded. Meanwhile the group keeps that rate.
         double desired = Math.max(reported, Math.min(rate, required));
         boolean known = id == limiting;

@@ -87,6 +87,15 @@ class SenderRulesTest {
     }
 
     @Test
+    void afterSlowStartAReportWithoutLossNeitherLowersTheRateNorTakesOver() {
+        settle();
+        report(2, 6400, Header.HAVE_RTT);
+        report(1, 6400, Header.HAVE_RTT | Header.IS_CLR);
+        assertEquals(1, sender.limitingReceiver());
+        assertEquals(25_600, sender.rate());
+    }
+
+    @Test
     void theLimitingReceiverRaisesTheRateByOnePacketPerRtt() {
         settle();
         report(1, 102_400, SETTLED | Header.IS_CLR);
