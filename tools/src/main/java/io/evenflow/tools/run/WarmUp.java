@@ -28,11 +28,11 @@ final class WarmUp {
     /** The JIT has settled once a pass over the rounds keeps it busy for less than this. */
     private static final long SETTLED_MS = 60;
 
-    private static final int MAX_PASSES = 8;
+    private static final int MAX_PASSES = Integer.getInteger("evenflow.warmUpPasses", 8);
 
     private WarmUp() {}
 
-    /** Takes one to three seconds. A failure is only a notice, since the real test may not need loopback. */
+    /** Takes two to four seconds. A failure is only a notice, since the real test may not need loopback. */
     static void run(IoMode io, FlowSettings real, Console console) throws InterruptedException {
         console.printNotices();
         console.progress().show("Warming up");

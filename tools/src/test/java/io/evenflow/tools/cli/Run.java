@@ -38,6 +38,7 @@ final class Run implements AutoCloseable {
                 "--add-opens=java.base/jdk.internal.misc=ALL-UNNAMED",
                 "--enable-native-access=ALL-UNNAMED",
                 "-Duser.language=de",
+                "-Devenflow.warmUpPasses=1",
                 "-cp",
                 System.getProperty("java.class.path"),
                 Main.class.getName()));
