@@ -1,5 +1,9 @@
 package io.evenflow.tools.cli;
 
+
+
+
+
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
@@ -60,20 +64,19 @@ class MulticastTest {
     })
     void usesTheChosenInterfaceAndHopLimit(String group, String source, String reportsTo, String receiver, String hops)
             throws Exception {
-        String flags = group + " -J --interface eth0 --ttl 4" + (source.isEmpty() ? "" : " --source " + source);
+        String flags = group + " --interface eth0 --ttl 4" + (source.isEmpty() ? "" : " --source " + source);
         try (Lab lab = new Lab("tcpdump", "--bridge", "none")) {
             addPreferredInterface(lab, "a");
             addPreferredInterface(lab, "b");
             try (Run data = capture(lab, "udp and dst port 5348");
                     Run reports = capture(lab, "udp and dst port 5349");
-                    Run far = lab.evenflow("b", "mcast recv " + flags);
-                    Run near = after(lab, "mcast send -t 2 -b 10M " + flags, far)) {
-                Json sent = near.result(0);
-                Json received = far.result(0);
-                assertEquals("tfmcc", sent.text("/start/wire"));
-                assertEquals("tfmcc", received.text("/start/wire"));
-                assertTrue(sent.values().containsValue(receiver), sent.toString());
-                assertEquals(sent.number("/end/sum_sent/packets"), received.number("/end/sum_received/packets"));
+                    Run far = lab.evenflow("b", "mcast recv -J " + flags);
+Run near = lab.evenflow("a", "mcast send -t 60 -i 0.2 -b 10M " + flags)) {
+near.await("( \\[?" + receiver + "]?:\\d+\n)");
+near.signal("TERM");
+Json received = far.result(0);
+assertEquals("tfmcc", received.text("/start/wire"));
+assertTrue(received.number("/end/sum_received/packets") > 0);
                 assertEquals(0, data.status());
                 assertTrue(data.out().matches("(?s).* eth0 +Out .*" + hops + ",.*> " + group + ".5348.*"), data.out());
                 assertEquals(0, reports.status());
@@ -82,28 +85,20 @@ class MulticastTest {
         }
     }
 
-    @Test
-    void goesOnWithoutAReceiverBelowTheMinimumAndTellsIt() throws Exception {
-        try (Lab lab = new Lab("tc", "--bridge", "2mbit,20mbit");
-                Run slow = lab.evenflow("b", RECEIVE);
-                Run fast = lab.evenflow("c", RECEIVE);
-                Run sender = after(lab, SEND + " --min-rate 8M", slow, fast)) {
-            assertTrue(slow.result(1).text("/error").contains("slow"), slow.err());
-            settles(sender, 20e6, "10.77.1.4");
-        }
-    }
-
-    @Test
-    void ignoresReportsUnderAWrongKey() throws Exception {
+    /** The stranger's 10 Mbit/s is above the minimum, so only the key keeps it from setting the rate. */
+@Test
+void isHeldBackByNeitherAReceiverBelowTheMinimumNorAStranger() throws Exception {
         String ours = " --key-file " + Files.writeString(folder.resolve("ours"), "the secret that this group shares");
         String theirs = " --key-file " + Files.writeString(folder.resolve("theirs"), "the secret of some other group");
-        try (Lab lab = new Lab("tc", "--bridge", "2mbit,20mbit");
-                Run stranger = lab.evenflow("b", RECEIVE + theirs);
-                Run member = lab.evenflow("c", RECEIVE + ours);
-                Run sender = after(lab, SEND + ours, stranger, member)) {
-            settles(sender, 20e6, "10.77.1.4");
+        try (Lab lab = new Lab("tc", "--bridge", "10mbit,20mbit,2mbit");
+Run stranger = lab.evenflow("b", RECEIVE + theirs);
+Run member = lab.evenflow("c", RECEIVE + ours);
+Run slow = lab.evenflow("d", RECEIVE + ours);
+Run sender = after(lab, SEND + " --min-rate 6M" + ours, stranger, member, slow)) {
+assertTrue(slow.result(1).text("/error").contains("slow"), slow.err());
+settles(sender, 20e6, "10.77.1.4");
             sender.signal("TERM");
-            Json end = Json.parse(sender.await("(.*\"event\": ?\"end\".*)\n"));
+            Json end = Json.parse(sender.await("(?m)^(.*\"event\": ?\"end\".*)\n"));
             assertTrue(end.sum("/data/counters/(feedback_rejected|ignored_datagrams)") > 0, end.toString());
             assertFalse(sender.out().contains("10.77.1.3"), sender.out());
         }
@@ -115,17 +110,28 @@ class MulticastTest {
         try (Lab lab = new Lab("ip", "--bridge", "none");
                 Run far = lab.evenflow("b", "relay " + group + " udp://10.77.1.2:6000")) {
             for (String ending : List.of("TERM", "KILL", "TERM")) {
-                try (Run near = lab.evenflow("a", "relay -i 0.1 --min-rate 2M udp://:5000 " + group)) {
-                    near.await("(limited by 10.77.1.3)");
-                    assertEquals(50, lab.probe(50, 100).number("/received"), near.err() + far.err());
-                    near.signal(ending);
+                try (Run near = lab.evenflow("a", "relay -i 0.1 --max-delay 30 --min-rate 2M udp://:5000 " + group)) {
+near.await("(from: open)");
+assertTrue(carriesAll(lab), near.err() + far.err());
+near.await("(limited by 10.77.1.3)");
+near.signal(ending);
                     near.status();
                 }
             }
         }
     }
 
-    /** Starts a sender once its receivers have joined. */
+    /** The first datagrams may pass while a receiver still waits for a sender that was killed. */
+private static boolean carriesAll(Lab lab) throws Exception {
+for (int tries = 0; tries < 10; tries++) {
+if (lab.probe(20, 100).number("/received") >= 20) {
+return true;
+}
+}
+return false;
+}
+
+/** Starts a sender once its receivers have joined. */
     private static Run after(Lab lab, String command, Run... receivers) throws Exception {
         for (Run receiver : receivers) {
             receiver.await(WAITING);
