@@ -1,5 +1,7 @@
 package io.evenflow.tools.cli;
 
+
+
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
@@ -29,7 +31,11 @@ final class Lab implements AutoCloseable {
         return Run.evenflow(arguments, NETLAB, "run", NAME, host);
     }
 
-    /** Starts a command whose arguments hold no spaces. */
+    Run urgently(String host, String arguments) throws IOException {
+return Run.evenflow(arguments, NETLAB, "run", NAME, host, "nice", "-n", "-15");
+}
+
+/** Starts a command whose arguments hold no spaces. */
     Run start(String host, String command) throws IOException {
         return new Run(Stream.concat(Stream.of(NETLAB, "run", NAME, host), Stream.of(command.split(" ")))
                 .toList());

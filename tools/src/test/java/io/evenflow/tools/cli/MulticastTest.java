@@ -4,6 +4,8 @@ package io.evenflow.tools.cli;
 
 
 
+
+
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
@@ -131,12 +133,12 @@ return true;
 return false;
 }
 
-/** Starts a sender once its receivers have joined. */
+/** Starts a sender once its receivers have joined. They spin, so it needs priority where cores are few. */
     private static Run after(Lab lab, String command, Run... receivers) throws Exception {
         for (Run receiver : receivers) {
             receiver.await(WAITING);
         }
-        return lab.evenflow("a", command);
+        return lab.urgently("a", command);
     }
 
     /** Adds a link to nowhere, which the routes prefer for multicast. */
