@@ -1,7 +1,5 @@
 package io.evenflow.tools.cli;
 
-
-
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
@@ -32,10 +30,10 @@ final class Lab implements AutoCloseable {
     }
 
     Run urgently(String host, String arguments) throws IOException {
-return Run.evenflow(arguments, NETLAB, "run", NAME, host, "nice", "-n", "-15");
-}
+        return Run.evenflow(arguments, NETLAB, "run", NAME, host, "nice", "-n", "-15");
+    }
 
-/** Starts a command whose arguments hold no spaces. */
+    /** Starts a command whose arguments hold no spaces. */
     Run start(String host, String command) throws IOException {
         return new Run(Stream.concat(Stream.of(NETLAB, "run", NAME, host), Stream.of(command.split(" ")))
                 .toList());

@@ -1,11 +1,5 @@
 package io.evenflow.tools.cli;
 
-
-
-
-
-
-
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
@@ -47,7 +41,8 @@ class MulticastTest {
             settles(sender, 50e6, "10.77.1.4");
             middling.signal("KILL");
             settles(sender, 100e6, "10.77.1.5");
-            try (Run joiner = lab.evenflow("b", RECEIVE)) {
+            // A relay has no warm-up, which would compete with the running flow.
+            try (Run joiner = lab.evenflow("b", "relay tfmcc://" + GROUP + " udp://127.0.0.1:6000")) {
                 settles(sender, 20e6, "10.77.1.3");
                 joiner.signal("KILL");
                 fast.signal("KILL");
@@ -73,12 +68,12 @@ class MulticastTest {
             try (Run data = capture(lab, "udp and dst port 5348");
                     Run reports = capture(lab, "udp and dst port 5349");
                     Run far = lab.evenflow("b", "mcast recv -J " + flags);
-Run near = lab.evenflow("a", "mcast send -t 60 -i 0.2 -b 10M " + flags)) {
-near.await("( \\[?" + receiver + "]?:\\d+\n)");
-near.signal("TERM");
-Json received = far.result(0);
-assertEquals("tfmcc", received.text("/start/wire"));
-assertTrue(received.number("/end/sum_received/packets") > 0);
+                    Run near = lab.evenflow("a", "mcast send -t 60 -i 0.2 -b 10M " + flags)) {
+                near.await("( \\[?" + receiver + "]?:\\d+\n)");
+                near.signal("TERM");
+                Json received = far.result(0);
+                assertEquals("tfmcc", received.text("/start/wire"));
+                assertTrue(received.number("/end/sum_received/packets") > 0);
                 assertEquals(0, data.status());
                 assertTrue(data.out().matches("(?s).* eth0 +Out .*" + hops + ",.*> " + group + ".5348.*"), data.out());
                 assertEquals(0, reports.status());
@@ -88,20 +83,18 @@ assertTrue(received.number("/end/sum_received/packets") > 0);
     }
 
     /** The stranger's 10 Mbit/s is above the minimum, so only the key keeps it from setting the rate. */
-@Test
-void isHeldBackByNeitherAReceiverBelowTheMinimumNorAStranger() throws Exception {
+    @Test
+    void isHeldBackByNeitherAReceiverBelowTheMinimumNorAStranger() throws Exception {
         String ours = " --key-file " + Files.writeString(folder.resolve("ours"), "the secret that this group shares");
         String theirs = " --key-file " + Files.writeString(folder.resolve("theirs"), "the secret of some other group");
         try (Lab lab = new Lab("tc", "--bridge", "10mbit,20mbit,2mbit");
-Run stranger = lab.evenflow("b", RECEIVE + theirs);
-Run member = lab.evenflow("c", RECEIVE + ours);
-Run slow = lab.evenflow("d", RECEIVE + ours);
-Run sender = after(lab, SEND + " --min-rate 6M" + ours, stranger, member, slow)) {
-assertTrue(slow.result(1).text("/error").contains("slow"), slow.err());
-settles(sender, 20e6, "10.77.1.4");
-            sender.signal("TERM");
-            Json end = Json.parse(sender.await("(?m)^(.*\"event\": ?\"end\".*)\n"));
-            assertTrue(end.sum("/data/counters/(feedback_rejected|ignored_datagrams)") > 0, end.toString());
+                Run stranger = lab.evenflow("b", RECEIVE + theirs);
+                Run member = lab.evenflow("c", RECEIVE + ours);
+                Run slow = lab.evenflow("d", RECEIVE + ours);
+                Run sender = after(lab, SEND + " --min-rate 6M" + ours, stranger, member, slow)) {
+            assertTrue(slow.result(1).text("/error").contains("slow"), slow.err());
+            settles(sender, 20e6, "10.77.1.4");
+            assertTrue(stranger.result(1).text("/error").contains("another key"), stranger.err());
             assertFalse(sender.out().contains("10.77.1.3"), sender.out());
         }
     }
@@ -113,10 +106,10 @@ settles(sender, 20e6, "10.77.1.4");
                 Run far = lab.evenflow("b", "relay " + group + " udp://10.77.1.2:6000")) {
             for (String ending : List.of("TERM", "KILL", "TERM")) {
                 try (Run near = lab.evenflow("a", "relay -i 0.1 --max-delay 30 --min-rate 2M udp://:5000 " + group)) {
-near.await("(from: open)");
-assertTrue(carriesAll(lab), near.err() + far.err());
-near.await("(limited by 10.77.1.3)");
-near.signal(ending);
+                    near.await("(from: open)");
+                    assertTrue(carriesAll(lab), near.err() + far.err());
+                    near.await("(limited by 10.77.1.3)");
+                    near.signal(ending);
                     near.status();
                 }
             }
@@ -124,16 +117,16 @@ near.signal(ending);
     }
 
     /** The first datagrams may pass while a receiver still waits for a sender that was killed. */
-private static boolean carriesAll(Lab lab) throws Exception {
-for (int tries = 0; tries < 10; tries++) {
-if (lab.probe(20, 100).number("/received") >= 20) {
-return true;
-}
-}
-return false;
-}
+    private static boolean carriesAll(Lab lab) throws Exception {
+        for (int tries = 0; tries < 10; tries++) {
+            if (lab.probe(20, 100).number("/received") >= 20) {
+                return true;
+            }
+        }
+        return false;
+    }
 
-/** Starts a sender once its receivers have joined. They spin, so it needs priority where cores are few. */
+    /** Starts a sender once its receivers have joined. They spin, so it needs priority where cores are few. */
     private static Run after(Lab lab, String command, Run... receivers) throws Exception {
         for (Run receiver : receivers) {
             receiver.await(WAITING);
