@@ -16,6 +16,11 @@ enum NamedScenario {
     VOICE(
             "A call with silences, under TFRC-SP.",
             Media.VOICE + " --rate=2M --rtt=200ms --on=1 --off=1.5 --random-periods"),
+    MCAST_CROWD("A thousand receivers of mixed RTT and loss.", Media.CROWD),
+    MCAST_WORSENING("All of them lose 5%% more at once.", Media.CROWD + " --at=45:extra-loss=5%"),
+    MCAST_FAIRNESS(
+            "The slowest of ten receivers shares the link with four TCP flows.",
+            "--receivers=10 --receiver-rtt=10ms..50ms --receiver-loss=0..0.01% --tcp=4 -t=120 -O=30"),
     // draft-ietf-dccp-tfrc-faster-restart-06, Appendix A, in its order.
     RESTART_FTP(
             "A bulk TCP flow starts while four videos pause.",
@@ -41,8 +46,9 @@ enum NamedScenario {
     RESTART_PADDING(
             "The same, but padded in the pauses.", Media.VIDEO + " --tfrc=3 --on=5 --off=5 -O=10 --off-rate=264k");
 
-    /** The draft's two applications, with our header on each segment. */
+    /** The draft's two applications, with our header on each segment, and a multicast. */
     private static final class Media {
+        static final String CROWD = "--receivers=1000 --rate=2M -t=60 -O=30";
         static final String VOICE = "--cc=tfrc-sp -l=192 --source=76.8k";
         static final String VIDEO = "-l=1032 --source=528k --rtt=100ms";
         static final String PAUSED = VIDEO + " -t=20 -O=10 --at=10:source=0 --at=11:source=528k";

@@ -53,6 +53,9 @@ final class SimCommand extends Subcommand {
     @Mixin
     SimTrafficOptions traffic;
 
+    @Mixin
+    SimGroupOptions group;
+
     @Option(
             names = {"-b", "--bitrate"},
             paramLabel = "RATE",
@@ -91,7 +94,7 @@ final class SimCommand extends Subcommand {
                 path.settings(length),
                 flow,
                 traffic.source(),
-                traffic.population(),
+                traffic.population(group.audience()),
                 path.changes,
                 omit.toNanos(),
                 time.toNanos(),

@@ -71,7 +71,8 @@ final class SimPathOptions {
             names = "--at",
             paramLabel = "TIME:KEY=VALUE",
             converter = ChangeText.class,
-            description = "Change rate, rtt, loss, mark or source, as in 20:rate=5M. Repeatable.")
+            description = "Change rate, rtt, loss, mark or source, as in 20:rate=5M, or every multicast receiver's"
+                    + " extra-rtt or extra-loss. Repeatable.")
     List<Change> changes = new ArrayList<>();
 
     static final class QueueType implements ITypeConverter<PathSettings.Discipline> {
@@ -103,8 +104,8 @@ final class SimPathOptions {
             Change.Key key = Units.choice(Change.Key.values(), parts.group(2));
             Number value = switch (key) {
                 case RATE -> new Units.Rate().convert(parts.group(3));
-                case RTT -> Units.duration(parts.group(3)).toNanos();
-                case LOSS, MARK -> new Probability().convert(parts.group(3));
+                case RTT, EXTRA_RTT -> Units.duration(parts.group(3)).toNanos();
+                case LOSS, MARK, EXTRA_LOSS -> new Probability().convert(parts.group(3));
                 case SOURCE -> new SimTrafficOptions.Offered().convert(parts.group(3));
             };
             try {

@@ -1,15 +1,19 @@
 package io.evenflow.tools.cli;
 
+import io.evenflow.tools.sim.Audience;
 import io.evenflow.tools.sim.Population;
 import io.evenflow.tools.sim.SourceSettings;
 import java.time.Duration;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.Option;
 
 /** The flags that say who sends over the simulated path, and what. */
 final class SimTrafficOptions {
-    @Option(names = "--tfrc", paramLabel = "N", description = "TFRC flows (default: 1).")
-    int tfrc = 1;
+    @Option(names = "--tfrc", paramLabel = "N", description = "TFRC flows (default: 1, or 0 with --receivers).")
+    @Nullable
+    Integer tfrc;
 
     @Option(names = "--tcp", paramLabel = "N", description = "Bulk TCP flows.")
     int tcp;
@@ -76,8 +80,9 @@ final class SimTrafficOptions {
         }
     }
 
-    Population population() {
-        return new Population(tfrc, tcp, web, webBytes, tcpStart.toNanos(), stagger.toNanos());
+    Population population(Audience audience) {
+        int unicast = Objects.requireNonNullElse(tfrc, audience.receivers() > 0 ? 0 : 1);
+        return new Population(unicast, tcp, web, webBytes, audience, tcpStart.toNanos(), stagger.toNanos());
     }
 
     SourceSettings source() {

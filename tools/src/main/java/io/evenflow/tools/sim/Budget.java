@@ -14,6 +14,7 @@ final class Budget {
     private static final int TFRC_FLOW_BYTES = 300 << 10;
 
     private static final int TCP_FLOW_BYTES = 40 << 10;
+    private static final int RECEIVER_BYTES = 4 << 10;
     private static final int MIN_TCP_WINDOW = 64;
 
     private final Scenario scenario;
@@ -33,27 +34,42 @@ final class Budget {
         return (int) Math.max(MIN_TCP_WINDOW, 4 * packetsOnPath(scenario.tcpLength()));
     }
 
+    /**
+     * Returns the multicast sender's cap. Twice the link's rate is all that slow start asks for (RFC 4654 §3.6), and it
+     * bounds the run even if the receiver behind the link is never heard.
+     */
+    long multicastBitsPerSecond() {
+        long cap = scenario.flow().maxBitsPerSecond();
+        return (long) Math.min(2 * topRate, cap == 0 ? Double.POSITIVE_INFINITY : (double) cap);
+    }
+
     /** Refuses a scenario that would take too long, or not fit the heap. */
     void check() {
         int length = scenario.flow().datagramLength();
         Population flows = scenario.population();
-        double packets =
-                PathSettings.packets(topRate + flows.tfrc() * offeredRate(), (double) scenario.endNs(), length);
+        Audience audience = flows.audience();
+        double deliveredRate = (double) audience.receivers() * (double) multicastBitsPerSecond();
+        double packets = PathSettings.packets(
+                topRate + flows.paced() * offeredRate() + deliveredRate, (double) scenario.endNs(), length);
         Check.that(
                 packets <= MAX_PACKETS,
                 String.format(
                         Locale.ROOT,
-                        "the run could take %.0f million packets, and the limit is %.0f million: lower the rates or -t",
+                        "the run could take %.0f million packets, and the limit is %.0f million:"
+                                + " lower the rates%s or -t",
                         packets / 1e6,
-                        MAX_PACKETS / 1e6));
+                        MAX_PACKETS / 1e6,
+                        audience.receivers() > 1 ? ", --receivers" : ""));
         // What is sent without regard to the link waits in front of it for the jitter.
-        double held =
-                packetsOnPath(length) + PathSettings.packets(flows.tfrc() * uncontrolledRate(), longestTripNs, length);
+        double held = packetsOnPath(length)
+                + PathSettings.packets(flows.tfrc() * uncontrolledRate(), longestTripNs, length)
+                + packetsOnBranches(audience, length);
         double tfrcBytes = TFRC_FLOW_BYTES
                 + length
                 + (double) Long.BYTES * scenario.source().queuePackets();
-        double bytes = held * Packet.HEAP_BYTES
-                + flows.tfrc() * tfrcBytes
+        double bytes = held * (Packet.HEAP_BYTES + audience.flows() * Packet.REST_HEAP_BYTES)
+                + flows.paced() * tfrcBytes
+                + (double) audience.receivers() * RECEIVER_BYTES
                 + (flows.tcp() + flows.web()) * (TCP_FLOW_BYTES + 2.0 * tcpWindow())
                 + (double) flows.flows() * scenario.intervals() * Meter.SAMPLE_HEAP_BYTES;
         Check.that(
@@ -67,6 +83,13 @@ final class Budget {
                         flows.flows(),
                         scenario.intervals(),
                         MAX_HEAP_BYTES / (1 << 20)));
+    }
+
+    /** Each branch holds its own copies, for half its round trip. */
+    private double packetsOnBranches(Audience audience, int length) {
+        double oneWayNs = ((double) audience.maxRttNs() + highest(Change.Key.EXTRA_RTT)) / 2;
+        return (audience.flows() + audience.roundTrips())
+                * PathSettings.packets((double) multicastBitsPerSecond(), oneWayNs, length);
     }
 
     private double packetsOnPath(int length) {

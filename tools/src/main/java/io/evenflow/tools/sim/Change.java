@@ -10,11 +10,15 @@ public record Change(long atNs, Key key, double value) {
         RTT,
         LOSS,
         MARK,
-        SOURCE;
+        SOURCE,
+        /** Added to the round trip of every multicast receiver. */
+        EXTRA_RTT,
+        /** Added to every multicast receiver's chance of loss. */
+        EXTRA_LOSS;
 
         @Override
         public String toString() {
-            return name().toLowerCase(Locale.ROOT);
+            return name().toLowerCase(Locale.ROOT).replace('_', '-');
         }
     }
 
@@ -25,7 +29,8 @@ public record Change(long atNs, Key key, double value) {
         switch (key) {
             case RATE -> Check.rate(flag, value);
             case RTT -> Check.rtt(flag, value);
-            case LOSS, MARK -> Check.probability(flag, value);
+            case EXTRA_RTT -> Check.that(value >= 0 && value <= Timeline.SECOND_NS, flag + " must be at most 1s");
+            case LOSS, MARK, EXTRA_LOSS -> Check.probability(flag, value);
             case SOURCE -> Check.that(value >= 0, flag + " cannot be negative");
         }
     }

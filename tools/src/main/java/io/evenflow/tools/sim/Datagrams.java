@@ -7,23 +7,32 @@ import org.agrona.concurrent.UnsafeBuffer;
 
 /** Turns the native wire's bytes into packets and back. */
 final class Datagrams {
+    private static final int WORD_BYTES = 4 * Long.BYTES;
+    private static final Hop UNADDRESSED = packet -> {};
+
     private final Packet.Pool pool;
     private final UnsafeBuffer data;
     private final UnsafeBuffer control = new UnsafeBuffer(new byte[0]);
+    /** How much of the header does not fit a packet's words. */
+    private int restLength;
 
     Datagrams(Packet.Pool pool, int length) {
         this.pool = pool;
         data = new UnsafeBuffer(new byte[length]);
     }
 
-    /** Makes the next data packet of a connection. */
-    Packet stamp(SendingConnection connection, Hop destination, int ecn, long nowNs) {
+    /** Makes the next data packet of a connection, for the caller to address. */
+    Packet stamp(SendingConnection connection, int ecn, long nowNs) {
         connection.stamp(data, 0, data.capacity(), 0, false, nowNs);
-        Packet packet = pool.take(destination, data.capacity(), ecn);
+        Packet packet = pool.take(UNADDRESSED, data.capacity(), ecn);
         packet.word0 = data.getLong(0);
         packet.word1 = data.getLong(8);
         packet.word2 = data.getLong(16);
         packet.word3 = data.getLong(24);
+        restLength = connection.headerLength() - WORD_BYTES;
+        if (restLength > 0) {
+            data.getBytes(WORD_BYTES, packet.rest(), 0, restLength);
+        }
         return packet;
     }
 
@@ -48,6 +57,9 @@ final class Datagrams {
         data.putLong(8, packet.word1);
         data.putLong(16, packet.word2);
         data.putLong(24, packet.word3);
+        if (restLength > 0) {
+            data.putBytes(WORD_BYTES, packet.rest(), 0, restLength);
+        }
         return data;
     }
 }

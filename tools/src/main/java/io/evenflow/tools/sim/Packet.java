@@ -1,5 +1,6 @@
 package io.evenflow.tools.sim;
 
+import io.evenflow.tfrc.tfmcc.TfmccSender;
 import io.evenflow.tfrc.wire.Connection;
 import java.util.ArrayDeque;
 import org.jspecify.annotations.Nullable;
@@ -11,10 +12,17 @@ final class Packet {
     static final int CE = Connection.ECN_CE;
     /** What one costs on the heap, with its slots in the queues. */
     static final int HEAP_BYTES = 96;
+    /** What one costs besides, once it has carried a long header. */
+    static final int REST_HEAP_BYTES = 32;
+
+    /** TFMCC's header is the longest. */
+    private static final int REST_BYTES = TfmccSender.HEADER_LENGTH - 4 * Long.BYTES;
 
     Hop destination = packet -> {};
     int length;
     int ecn;
+    /** The multicast feedback round in which it was sent. */
+    int round;
     /** When the application made it. */
     long madeNs;
     /** When it leaves the delay line that holds it. */
@@ -28,6 +36,16 @@ final class Packet {
     long word2;
     long word3;
 
+    private byte @Nullable [] rest;
+
+    /** Returns the place for what a long header has beyond the words. It is made once, on first use. */
+    byte[] rest() {
+        if (rest == null) {
+            rest = new byte[REST_BYTES];
+        }
+        return rest;
+    }
+
     /** The packets not in flight. It grows to the most that ever were, which {@link Budget} bounds. */
     static final class Pool {
         private final ArrayDeque<Packet> free = new ArrayDeque<>();
@@ -37,6 +55,19 @@ final class Packet {
             packet.destination = destination;
             packet.length = length;
             packet.ecn = ecn;
+            return packet;
+        }
+
+        Packet copy(Packet original, Hop destination) {
+            Packet packet = take(destination, original.length, original.ecn);
+            packet.round = original.round;
+            packet.madeNs = original.madeNs;
+            packet.control = original.control;
+            packet.word0 = original.word0;
+            packet.word1 = original.word1;
+            packet.word2 = original.word2;
+            packet.word3 = original.word3;
+            System.arraycopy(original.rest(), 0, packet.rest(), 0, REST_BYTES);
             return packet;
         }
 

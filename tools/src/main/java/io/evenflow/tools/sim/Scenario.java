@@ -2,6 +2,7 @@ package io.evenflow.tools.sim;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.tfmcc.TfmccSender;
 import java.util.Comparator;
 import java.util.List;
 
@@ -35,6 +36,15 @@ public record Scenario(
         Check.that(
                 flow.congestionControl() != CongestionControl.NONE || flow.maxBitsPerSecond() > 0,
                 "--cc none needs a rate in -b");
+        Check.that(
+                population.audience().receivers() == 0 || flow.datagramLength() >= TfmccSender.HEADER_LENGTH,
+                "-l must be at least " + TfmccSender.HEADER_LENGTH + " with --receivers, to hold the header");
+        Check.that(
+                population.audience().receivers() > 0
+                        || changes.stream()
+                                .map(Change::key)
+                                .noneMatch(key -> key == Change.Key.EXTRA_RTT || key == Change.Key.EXTRA_LOSS),
+                "extra-rtt and extra-loss in --at need --receivers");
     }
 
     long endNs() {

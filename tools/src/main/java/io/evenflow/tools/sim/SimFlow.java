@@ -11,6 +11,9 @@ abstract class SimFlow {
         timeline = route.timeline();
     }
 
+    /** Returns its name in the results. */
+    abstract String kind();
+
     abstract void start();
 
     /** Adds the present moment to the meter's series. */

@@ -44,6 +44,9 @@ public final class SimJson {
         seconds("omit", scenario.omitNs());
         path(scenario.path());
         senders(scenario.population(), scenario.flow());
+        if (scenario.population().audience().receivers() > 0) {
+            audience(scenario.population().audience());
+        }
         source(scenario.source());
         changes();
         json.writeEndObject();
@@ -83,6 +86,14 @@ public final class SimJson {
         json.writeNumberField("max_bits_per_second", flow.maxBitsPerSecond());
     }
 
+    private void audience(Audience audience) throws IOException {
+        json.writeNumberField("receivers", audience.receivers());
+        micros("receiver_min_rtt_us", (double) audience.minRttNs());
+        micros("receiver_max_rtt_us", (double) audience.maxRttNs());
+        json.writeNumberField("receiver_min_loss", audience.minLoss());
+        json.writeNumberField("receiver_max_loss", audience.maxLoss());
+    }
+
     private void source(SourceSettings source) throws IOException {
         json.writeObjectFieldStart("source");
         offered("bits_per_second", source.bitsPerSecond());
@@ -104,6 +115,8 @@ public final class SimJson {
                 case RATE -> json.writeNumberField("bits_per_second", (long) change.value());
                 case RTT -> micros("rtt_us", change.value());
                 case LOSS, MARK -> json.writeNumberField(change.key().toString(), change.value());
+                case EXTRA_RTT -> micros("extra_rtt_us", change.value());
+                case EXTRA_LOSS -> json.writeNumberField("extra_loss", change.value());
                 case SOURCE -> offered("source_bits_per_second", (long) change.value());
             }
             json.writeEndObject();
@@ -125,36 +138,53 @@ public final class SimJson {
     private void flow(SimFlow flow, boolean web) throws IOException {
         Meter meter = flow.meter;
         json.writeStartObject();
-        json.writeStringField("kind", flow instanceof TfrcFlow ? "tfrc" : "tcp");
+        json.writeStringField("kind", flow.kind());
         json.writeNumberField("bits_per_second", Math.round(meter.bitsPerSecond(scenario.timeNs())));
         json.writeNumberField("cov", meter.cov());
         json.writeNumberField("packets_sent", meter.packetsSent);
         json.writeNumberField("packets_delivered", meter.packetsDelivered);
-        if (flow instanceof TfrcFlow tfrc) {
-            json.writeNumberField("source_drops", tfrc.source.drops);
+        if (flow instanceof PacedFlow paced) {
+            json.writeNumberField("source_drops", paced.source.drops);
             delays("delay_us", meter.delaysNs);
-            if (tfrc.failure() != null) {
-                json.writeStringField("error", tfrc.failure());
+            if (paced.failure() != null) {
+                json.writeStringField("error", paced.failure());
             }
         } else if (web) {
             delays("response_time_us", meter.delaysNs);
         }
+        if (flow instanceof TfmccFlow multicast) {
+            feedback(multicast.rounds);
+        }
         json.writeArrayFieldStart("intervals");
         for (Meter.Sample sample : meter.series) {
-            interval(sample, flow instanceof TfrcFlow);
+            interval(sample, flow instanceof PacedFlow);
         }
         json.writeEndArray();
         json.writeEndObject();
     }
 
-    private void interval(Meter.Sample sample, boolean tfrc) throws IOException {
+    private void feedback(Rounds rounds) throws IOException {
+        json.writeObjectFieldStart("feedback");
+        json.writeNumberField("rounds", rounds.reports.getCount());
+        if (rounds.reports.getCount() > 0) {
+            json.writeNumberField("mean_reports", rounds.reports.getAverage());
+            json.writeNumberField("max_reports", rounds.reports.getMax());
+        }
+        if (rounds.excess.getCount() > 0) {
+            json.writeNumberField("mean_excess", rounds.excess.getAverage());
+            json.writeNumberField("max_excess", rounds.excess.getMax());
+        }
+        json.writeEndObject();
+    }
+
+    private void interval(Meter.Sample sample, boolean paced) throws IOException {
         json.writeStartObject();
         seconds("start", sample.startNs());
         seconds("end", sample.endNs());
         json.writeBooleanField("omitted", sample.startNs() < scenario.omitNs());
         json.writeNumberField("bits_per_second", Math.round(sample.bitsPerSecond()));
         json.writeNumberField("allowed_bits_per_second", Math.round(sample.allowedBitsPerSecond()));
-        if (tfrc) {
+        if (paced) {
             json.writeNumberField("loss_event_rate", sample.lossEventRate());
         }
         micros("rtt_us", sample.rttNs());

@@ -7,8 +7,9 @@ import java.util.Locale;
 
 /** A finished run as text: the rates over time by kind, then a row for each flow. */
 public final class SimTable {
-    private static final String INTERVAL_ROW = "%17s %14s %14s  %s";
-    private static final String FLOW_ROW = "%4s  %-4s %14s %6s %10s %10s %10s  %s";
+    private static final String INTERVAL_ROW = "%17s %14s %14s%s  %s";
+    private static final String MULTICAST_CELL = " %14s";
+    private static final String FLOW_ROW = "%4s  %-5s %14s %6s %10s %10s %10s  %s";
 
     private SimTable() {}
 
@@ -33,12 +34,35 @@ public final class SimTable {
         out.println("Link: " + Words.percent(100 * run.utilisation()) + " busy; of " + run.link.arrivals + " packets, "
                 + Words.percent(100 * run.dropRate()) + " dropped (" + run.link.queueDrops + " by the queue, "
                 + run.link.randomDrops + " at random) and " + run.link.marks + " marked");
+        for (SimFlow flow : run.flows) {
+            if (flow instanceof TfmccFlow multicast) {
+                feedback(scenario.population().audience(), multicast.rounds, out);
+            }
+        }
+    }
+
+    private static void feedback(Audience audience, Rounds rounds, PrintWriter out) {
+        out.println("Multicast: receivers " + audience.receivers() + ", feedback rounds " + rounds.reports.getCount());
+        if (rounds.reports.getCount() > 0) {
+            out.println(String.format(
+                    Locale.ROOT,
+                    "  Reports a round, the limiting receiver's aside: mean %.1f, most %d",
+                    rounds.reports.getAverage(),
+                    rounds.reports.getMax()));
+        }
+        if (rounds.excess.getCount() > 0) {
+            out.println("  Lowest rate reported, above the true lowest: mean "
+                    + Words.percent(100 * rounds.excess.getAverage()) + ", most "
+                    + Words.percent(100 * rounds.excess.getMax()));
+        }
     }
 
     private static void intervals(Simulation run, PrintWriter out) {
         out.println();
-        out.println(row(INTERVAL_ROW, "Seconds", "All TFRC", "All TCP", ""));
         int tfrc = run.scenario.population().tfrc();
+        int paced = run.scenario.population().paced();
+        String multicast = paced > tfrc ? MULTICAST_CELL : "";
+        out.println(row(INTERVAL_ROW, "Seconds", "All TFRC", "All TCP", row(multicast, "TFMCC"), ""));
         List<Meter.Sample> times = run.flows.getFirst().meter.series;
         for (int i = 0; i < times.size(); i++) {
             Meter.Sample time = times.get(i);
@@ -50,7 +74,8 @@ public final class SimTable {
                             (double) time.startNs() / Timeline.SECOND_NS,
                             (double) time.endNs() / Timeline.SECOND_NS),
                     total(run.flows.subList(0, tfrc), i),
-                    total(run.flows.subList(tfrc, run.flows.size()), i),
+                    total(run.flows.subList(paced, run.flows.size()), i),
+                    row(multicast, total(run.flows.subList(tfrc, paced), i)),
                     time.startNs() < run.scenario.omitNs() ? "(omitted)" : ""));
         }
     }
@@ -67,14 +92,14 @@ public final class SimTable {
         SimFlow flow = run.flows.get(index);
         Meter meter = flow.meter;
         String note = run.isWeb(index) ? "response times of " + meter.delaysNs.getTotalCount() + " transfers" : "";
-        if (flow instanceof TfrcFlow tfrc) {
-            note = (tfrc.source.drops > 0 ? tfrc.source.drops + " packets dropped at the source  " : "")
-                    + (tfrc.failure() == null ? "" : "failed: " + tfrc.failure());
+        if (flow instanceof PacedFlow paced) {
+            note = (paced.source.drops > 0 ? paced.source.drops + " packets dropped at the source  " : "")
+                    + (paced.failure() == null ? "" : "failed: " + paced.failure());
         }
         return row(
                 FLOW_ROW,
                 String.valueOf(index + 1),
-                flow instanceof TfrcFlow ? "tfrc" : "tcp",
+                flow.kind(),
                 Words.rate(meter.bitsPerSecond(run.scenario.timeNs())),
                 String.format(Locale.ROOT, "%.3f", meter.cov()),
                 delay(meter, 50),

@@ -1,5 +1,7 @@
 package io.evenflow.tools.sim;
 
+import io.evenflow.flow.CongestionControl;
+import io.evenflow.flow.FlowSettings;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -9,10 +11,11 @@ public final class Simulation {
     final Scenario scenario;
     final Timeline timeline = new Timeline();
     final Bottleneck link;
-    /** TFRC first, then bulk TCP, then the web clients. */
+    /** TFRC first, then multicast, then bulk TCP, then the web clients. */
     final List<SimFlow> flows = new ArrayList<>();
 
     private final List<Source> sources = new ArrayList<>();
+    private final Branch.Trouble trouble = new Branch.Trouble();
     private final SplittableRandom random;
 
     /**
@@ -28,10 +31,15 @@ public final class Simulation {
         link = new Bottleneck(timeline, scenario.path(), random.split());
         Population population = scenario.population();
         for (int i = 0; i < population.tfrc(); i++) {
-            TfrcFlow flow = new TfrcFlow(link.newRoute(), scenario.flow(), scenario.source(), random.split());
-            flows.add(flow);
-            sources.add(flow.source);
-            timeline.timer(flow::start).wakeBy(stagger());
+            add(new TfrcFlow(link.newRoute(), scenario.flow(), scenario.source(), random.split()));
+        }
+        if (population.audience().receivers() > 0) {
+            FlowSettings settings = scenario.flow()
+                    .withCongestionControl(CongestionControl.TFMCC)
+                    .withMaxBitsPerSecond(budget.multicastBitsPerSecond());
+
+            add(new TfmccFlow(
+                    link.newRoute(), settings, scenario.source(), population.audience(), trouble, random.split()));
         }
         for (int i = 0; i < population.tcp() + population.web(); i++) {
             TcpFlow flow = new TcpFlow(
@@ -50,6 +58,12 @@ public final class Simulation {
         }
     }
 
+    private void add(PacedFlow flow) {
+        flows.add(flow);
+        sources.add(flow.source);
+        timeline.timer(flow::start).wakeBy(stagger());
+    }
+
     private long stagger() {
         return random.nextLong(scenario.population().staggerNs() + 1);
     }
@@ -60,6 +74,8 @@ public final class Simulation {
             case RTT -> link.rttNs = (long) change.value();
             case LOSS -> link.loss = change.value();
             case MARK -> link.mark = change.value();
+            case EXTRA_RTT -> trouble.rttNs = (long) change.value();
+            case EXTRA_LOSS -> trouble.loss = change.value();
             case SOURCE -> sources.forEach(source -> source.setRate((long) change.value()));
         }
     }
@@ -98,6 +114,6 @@ public final class Simulation {
     }
 
     boolean isWeb(int index) {
-        return index >= scenario.population().tfrc() + scenario.population().tcp();
+        return index >= scenario.population().paced() + scenario.population().tcp();
     }
 }

@@ -45,6 +45,11 @@ final class TcpFlow extends SimFlow {
     }
 
     @Override
+    String kind() {
+        return "tcp";
+    }
+
+    @Override
     void start() {
         transfer(Long.MAX_VALUE, () -> {});
     }

@@ -29,7 +29,7 @@ class SimulationTest {
                 path,
                 FlowSettings.defaults(),
                 BULK,
-                new Population(2, 2, 0, 1, 0, 0),
+                new Population(2, 2, 0, 1, Audience.NONE, 0, 0),
                 List.of(),
                 0,
                 10_000 * MS,
