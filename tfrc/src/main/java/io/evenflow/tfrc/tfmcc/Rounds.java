@@ -75,7 +75,8 @@ final class Rounds {
     }
 
     void onPacket(long nowNs) {
-        elapsedRtts += Math.clamp((double) (nowNs - packetNs) / maxRttNs(), 0, 1);
+        // By R_max as receivers hear it, rounded up. Most timers end late in a round, so one 6% short cuts off 40%.
+        elapsedRtts += Math.clamp((double) (nowNs - packetNs) / Header.decodeRtt(Header.encodeRtt(maxRttNs())), 0, 1);
         packetNs = nowNs;
     }
 
