@@ -193,6 +193,7 @@ final class ResultReader {
         Node totals = new Node(trees.object(key -> intervals(key, series)));
         String kind = switch (totals.text("kind")) {
             case "tfrc" -> "TFRC";
+            case "tfmcc" -> "TFMCC";
             case "tcp" -> totals.at("response_time_us").exists() ? "Web" : "TCP";
             case "" -> throw new IllegalArgumentException(FOREIGN);
             default -> "Flow";

@@ -36,7 +36,7 @@ final class SimulatedPage {
     }
 
     private void summary() {
-        for (String kind : List.of("TFRC", "TCP", "Web")) {
+        for (String kind : List.of("TFRC", "TFMCC", "TCP", "Web")) {
             var rates = flows.stream()
                     .filter(flow -> flow.name().startsWith(kind))
                     .mapToDouble(flow -> flow.totals().number("bits_per_second"))
@@ -91,7 +91,7 @@ final class SimulatedPage {
                                         metric,
                                         charted.get(i).name(),
                                         i,
-                                        !charted.get(i).name().startsWith("TFRC")))
+                                        !charted.get(i).name().startsWith("TF")))
                         .toList());
     }
 
