@@ -29,7 +29,19 @@ final class UringReceivePath implements ReceivePath {
     private static final long CLOSE_TIMEOUT_NS = 1_000_000_000;
 
     /** A tag is never reused, so a late completion cannot reach the next owner of a descriptor. */
-    private record Entry(Socket socket, Inbox inbox, long tag) {
+    private static final class Entry {
+        final Socket socket;
+        final Inbox inbox;
+        final long tag;
+        /** Whether its present request has had a slot. */
+        boolean fed;
+
+        Entry(Socket socket, Inbox inbox, long tag) {
+            this.socket = socket;
+            this.inbox = inbox;
+            this.tag = tag;
+        }
+
         boolean is(@Nullable Entry other) {
             return other != null && other.tag == tag;
         }
@@ -37,7 +49,9 @@ final class UringReceivePath implements ReceivePath {
 
     private final Long2ObjectHashMap<Entry> byTag = new Long2ObjectHashMap<>();
     private final Int2ObjectHashMap<Entry> byDescriptor = new Int2ObjectHashMap<>();
-    /** The sockets whose requests ended for want of a slot, oldest first. Each is here once at most. */
+    // The sockets whose requests have ended, oldest first: without ever getting a slot, or otherwise. Each is in one at
+    // most.
+    private final Queue<Entry> ended = new ArrayDeque<>();
     private final Queue<Entry> starved = new ArrayDeque<>();
 
     private final Ring ring;
@@ -66,13 +80,14 @@ final class UringReceivePath implements ReceivePath {
     @Override
     public void add(Socket socket, Inbox inbox) {
         Entry entry = new Entry(socket, inbox, ++lastTag);
-        byTag.put(entry.tag(), entry);
+        byTag.put(entry.tag, entry);
         byDescriptor.put(socket.fd(), entry);
         arm(entry);
     }
 
     private void arm(Entry entry) {
-        buffers.prepareReceive(entry.socket(), !entry.is(polled), entry.tag());
+        buffers.prepareReceive(entry.socket, !entry.is(polled), entry.tag);
+        entry.fed = false;
         armed++;
     }
 
@@ -85,16 +100,17 @@ final class UringReceivePath implements ReceivePath {
     }
 
     private void cancel(Entry entry) {
-        byTag.remove(entry.tag());
+        byTag.remove(entry.tag);
         starved.remove(entry);
-        ring.prepareCancel(entry.tag(), CANCEL);
+        ended.remove(entry);
+        ring.prepareCancel(entry.tag, CANCEL);
         // At once: the request holds the socket open, and one not yet submitted names its descriptor.
         ring.submit(0);
     }
 
     @Override
     public int poll() {
-        armStarved();
+        armAgain();
         if (ring.needsSubmit()) {
             ring.submit(0);
         }
@@ -121,7 +137,7 @@ final class UringReceivePath implements ReceivePath {
         int id = ring.bufferId();
         int errno = -ring.result();
         if (entry != null && errno <= 0 && id >= 0) {
-            entry.inbox().onReceive(buffers.view(id), nowNs);
+            entry.inbox.onReceive(buffers.view(id), nowNs);
             noteDelivery(entry);
             delivered = true;
         } else if (entry != null
@@ -129,7 +145,7 @@ final class UringReceivePath implements ReceivePath {
                 && errno != Errno.ENOBUFS
                 && errno != Errno.ECANCELED
                 && errno != Errno.EAGAIN) {
-            entry.inbox().onError(errno, nowNs);
+            entry.inbox.onError(errno, nowNs);
             delivered = true;
         }
         if (id >= 0) {
@@ -139,29 +155,34 @@ final class UringReceivePath implements ReceivePath {
         // wait in the socket meanwhile.
         if (!ring.more()) {
             armed--;
-            if (entry != null && errno == Errno.ENOBUFS) {
-                starved.add(entry);
-            } else if (entry != null) {
-                arm(entry);
+            if (entry != null) {
+                (errno == Errno.ENOBUFS && !entry.fed ? starved : ended).add(entry);
             }
         }
         return delivered;
     }
 
-    /** A few at a time and in turn: all at once, most would only find the slots gone again, and some never get one. */
-    private void armStarved() {
+    /**
+     * The starved go first, or a flooded socket would take every slot every time. They go a few at a time: all at once,
+     * most would only find the slots gone again.
+     */
+    private void armAgain() {
         for (int i = 0; i < SLOTS / 2 && !starved.isEmpty(); i++) {
             arm(starved.remove());
+        }
+        while (!ended.isEmpty()) {
+            arm(ended.remove());
         }
     }
 
     private void noteDelivery(Entry entry) {
         streak = entry.is(latest) ? Math.min(streak + 1, STREAK) : 0;
         latest = entry;
+        entry.fed = true;
         if (busy && streak == STREAK && !entry.is(polled)) {
             polled = entry;
             // It is armed again, in the other way, when the cancellation comes back.
-            ring.prepareCancel(entry.tag(), CANCEL);
+            ring.prepareCancel(entry.tag, CANCEL);
         }
     }
 
@@ -176,7 +197,7 @@ final class UringReceivePath implements ReceivePath {
     @Override
     public void await(long timeoutNs) {
         setBusy(false);
-        armStarved();
+        armAgain();
         ring.await(starved.isEmpty() ? timeoutNs : 0);
     }
 

@@ -301,6 +301,21 @@ abstract class TransportContract implements Inbox {
     }
 
     @Test
+    void servesOneSocketWhileAnotherIsFlooded() {
+        connect("127.0.0.1", false);
+        receiver.connect(sender.localAddress());
+        transport.receive().setBusy(true);
+        for (int round = 0; round < 20; round++) {
+            send(repeat(100, 10));
+            if (round == 5) {
+                receiver.send(new UnsafeBuffer(new byte[77]), 0, 77);
+            }
+            transport.receive().poll();
+        }
+        assertTrue(received.stream().anyMatch(datagram -> datagram.length == 77));
+    }
+
+    @Test
     void countsTheSocketsOwnDrops() {
         connect("127.0.0.1", false);
         SocketOptions.requestReceiveBuffer(receiver, 4096);
