@@ -58,6 +58,7 @@ final class Emitter implements AutoCloseable {
     private long timerAlarmNs;
 
     private long notBeforeNs;
+    private boolean omitting = true;
     private boolean asked;
     private boolean done;
     private boolean warnedOfFilter;
@@ -103,6 +104,11 @@ final class Emitter implements AutoCloseable {
             rate = control.rate();
             rttNs = control.rttNs();
             schedule.setAllowedRate(rate, rttNs, nowNs);
+        }
+        if (omitting && nowNs >= measureFromNs) {
+            // The omitted period's debt is no part of the test, whose rate it would raise above the cap.
+            omitting = false;
+            schedule.onIdle();
         }
         asked = false;
         if (nowNs < endNs && nowNs >= notBeforeNs) {
