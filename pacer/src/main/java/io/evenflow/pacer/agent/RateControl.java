@@ -22,7 +22,9 @@ public final class RateControl implements RateSource {
     /** The slot in the control agent's table, and above it a count that tells that slot's owners apart. */
     long id;
 
-    /** Makes one that calls back, on the control thread, when a verdict changes the flow's rate. */
+    /**
+     * Makes one that calls back, on the control thread, with the first verdict and each that changes the flow's rate.
+     */
     public RateControl(FlowSettings settings, Measurements measurements, Runnable onChange, long nowNs) {
         controller = new TfrcSender(settings.congestionControl(), settings.tfrc(), settings.datagramLength(), nowNs);
         obeyed = settings.congestionControl() != CongestionControl.NONE;
@@ -78,7 +80,8 @@ public final class RateControl implements RateSource {
         measurements.set(Gauge.RTT_NS, (double) controller.rttNs());
         measurements.set(Gauge.LOSS_EVENT_RATE, controller.lossEventRate());
         // A flow that its cap holds, before and after, has nothing to reschedule.
-        boolean changed = obeyed && Math.min(rate, peakCap) != Math.min(controller.instantRate(), peakCap);
+        boolean changed =
+                rttNs == 0 || (obeyed && Math.min(rate, peakCap) != Math.min(controller.instantRate(), peakCap));
         rttNs = controller.rttNs();
         if (obeyed) {
             measurements.set(Gauge.ALLOWED_BITS_PER_SECOND, controller.allowedRate() * Byte.SIZE);

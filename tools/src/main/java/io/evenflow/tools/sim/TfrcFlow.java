@@ -77,6 +77,9 @@ final class TfrcFlow extends PacedFlow implements FeedbackSink {
         if (controller.deadlineNs() <= nowNs) {
             controller.onTimer(nowNs);
         }
+        if (controller.rttNs() != rttNs) {
+            onVerdict();
+        }
         return controller.deadlineNs();
     }
 
