@@ -57,5 +57,9 @@ public enum Counter {
     /** Data packets received with ECN's Congestion Experienced mark, on a flow that uses ECN. */
     PACKETS_MARKED,
     /** The part of what was ignored or rejected that had a wrong, missing or unexpected authentication trailer. */
-    AUTHENTICATION_FAILURES
+    AUTHENTICATION_FAILURES,
+    /**
+     * DCCP feedback whose ECN nonce echo was wrong: the receiver hid a loss or a mark, or the path cleared ECN bits.
+     */
+    NONCE_FAILURES
 }

@@ -249,11 +249,9 @@ public final class TfrcSettings {
         return values.headerAllowance;
     }
 
-    /**
-     * Sets H, the header bytes that TFRC-SP charges to each packet (RFC 4828 §3), from 20 to 256. The default is 40.
-     */
+    /** Sets H, the header bytes that TFRC-SP charges to each packet (RFC 4828 §3), up to 256. The default is 40. */
     public TfrcSettings withHeaderAllowance(int bytes) {
-        return with(v -> v.headerAllowance = (int) Require.between("the header allowance", bytes, 20, 256));
+        return with(v -> v.headerAllowance = (int) Require.between("the header allowance", bytes, 0, 256));
     }
 
     /** Returns whether the first loss event of a fast flow lasts three round trips. */

@@ -33,6 +33,7 @@ public final class ControlAgent implements Agent {
     private static final int HANDSHAKE = 1;
     private static final int FEEDBACK = 2;
     private static final int FEEDBACK_DATA_LIMITED = 3;
+    private static final int FEEDBACK_HELD_BACK = 4;
 
     private static final int ID = 0;
     private static final int ARRIVAL = 8;
@@ -83,7 +84,8 @@ public final class ControlAgent implements Agent {
 
     /** Passes feedback on, from the pacing thread, and returns whether the ring had room. */
     public boolean offer(RateControl control, Feedback report) {
-        return write(report.dataLimited ? FEEDBACK_DATA_LIMITED : FEEDBACK, control, report);
+        int type = report.dataLimited ? FEEDBACK_DATA_LIMITED : FEEDBACK;
+        return write(report.heldBack ? FEEDBACK_HELD_BACK : type, control, report);
     }
 
     private boolean write(int type, RateControl control, Feedback report) {
@@ -140,6 +142,7 @@ public final class ControlAgent implements Agent {
             feedback.lossEventRate = buffer.getDouble(at + LOSS_RATE);
             feedback.lossEvents = buffer.getLong(at + LOSS_EVENTS);
             feedback.dataLimited = type == FEEDBACK_DATA_LIMITED;
+            feedback.heldBack = type == FEEDBACK_HELD_BACK;
             control.onFeedback(feedback);
         }
         timersDueNs = Math.min(timersDueNs, control.deadlineNs());

@@ -74,7 +74,7 @@ abstract class AbstractFlow extends Task implements Flow, Inbox {
     }
 
     final Link link() {
-        return new Link(this::sendControl, local, peer);
+        return new Link(this::sendControl, local, peer, () -> agents.pacing().poke(this));
     }
 
     private void sendControl(DirectBuffer buffer, int offset, int length) {

@@ -83,7 +83,7 @@ abstract class SendFlow extends AbstractFlow implements FeedbackSink {
 
     private RateControl newControl(long nowNs) {
         return new RateControl(
-                connection.settings(), local, () -> agents.pacing().poke(this), nowNs);
+                connection.controllerSettings(), local, () -> agents.pacing().poke(this), nowNs);
     }
 
     /** Returns whether the source has ended, or the flow has reached its duration or its packet limit. */

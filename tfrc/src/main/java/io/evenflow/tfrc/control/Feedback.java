@@ -18,4 +18,7 @@ public final class Feedback {
     public long lossEvents;
     /** Whether the sender was data-limited for the whole period covered. The sender works this out. */
     public boolean dataLimited;
+
+    /** Whether the receiver asks for no more than twice this X_recv, whatever it reported before (RFC 4342 §5.2). */
+    public boolean heldBack;
 }

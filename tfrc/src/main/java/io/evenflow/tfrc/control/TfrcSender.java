@@ -154,6 +154,10 @@ public final class TfrcSender {
     private double takeReceiveRate(Feedback feedback, boolean moreLoss) {
         double receiveRate = Units.bounded(feedback.receiveRate, Units.MAX_RATE);
         long nowNs = feedback.arrivalNs;
+        if (feedback.heldBack) {
+            receiveRates.replace(receiveRate, nowNs);
+            return 2 * receiveRate;
+        }
         if (rfc3448) {
             // Only the latest X_recv counts, data-limited or not, unless round trips are so short that the floor acts.
             receiveRates.update(receiveRate, nowNs, minTimeoutNs / 2 - 2 * rttNs());

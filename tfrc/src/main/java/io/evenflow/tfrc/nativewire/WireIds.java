@@ -33,6 +33,7 @@ final class WireIds {
             case SAMPLES_OUT_OF_RANGE -> 21;
             case PACKETS_MARKED -> 22;
             case AUTHENTICATION_FAILURES -> 23;
+            case NONCE_FAILURES -> 24;
             case PAYLOADS_EXPIRED -> 40;
             case PAYLOADS_DISCARDED -> 41;
             case PAYLOADS_INCOMPLETE -> 42;

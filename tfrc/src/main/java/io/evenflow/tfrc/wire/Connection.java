@@ -9,6 +9,12 @@ public interface Connection {
     /** A deadline that never comes. */
     long NEVER = Long.MAX_VALUE;
 
+    /** The ECN codepoint ECT(1), which is a nonce of 1 (RFC 3540). */
+    int ECN_ECT_1 = 1;
+
+    /** The ECN codepoint ECT(0). */
+    int ECN_ECT_0 = 2;
+
     /** The ECN codepoint Congestion Experienced. */
     int ECN_CE = 3;
 

@@ -13,4 +13,15 @@ public interface Doorman {
      */
     @Nullable
     Call onDatagram(DirectBuffer buffer, int offset, int length, DirectBuffer peer, long nowNs);
+
+    /**
+     * Takes one datagram, with what a wire directly above IP needs as well.
+     *
+     * @param ecn its two ECN bits
+     * @param addressSum the {@link InternetChecksum} of its source and destination addresses
+     */
+    default @Nullable Call onDatagram(
+            DirectBuffer buffer, int offset, int length, DirectBuffer peer, int ecn, int addressSum, long nowNs) {
+        return onDatagram(buffer, offset, length, peer, nowNs);
+    }
 }

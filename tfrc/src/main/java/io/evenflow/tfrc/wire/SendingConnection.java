@@ -1,5 +1,6 @@
 package io.evenflow.tfrc.wire;
 
+import io.evenflow.flow.FlowSettings;
 import org.agrona.MutableDirectBuffer;
 
 /** The end that sends the data. It may do so only while it is open. */
@@ -35,6 +36,21 @@ public interface SendingConnection extends Connection {
      */
     default void markPart(MutableDirectBuffer buffer, int offset, int flags) {
         throw new UnsupportedOperationException("this wire carries a payload in one datagram");
+    }
+
+    /** Returns whether {@link #ecn} differs from packet to packet. It is settled once the connection is open. */
+    default boolean usesNonces() {
+        return false;
+    }
+
+    /** Returns the ECN codepoint of the stamped packet with this index, on a flow that uses ECN. */
+    default int ecn(int index) {
+        return ECN_ECT_0;
+    }
+
+    /** Returns the settings to give the flow's controller, which counts whole datagrams. */
+    default FlowSettings controllerSettings() {
+        return settings();
     }
 
     /** Records that the first so many stamped packets left. The caller keeps the counters of what was sent. */

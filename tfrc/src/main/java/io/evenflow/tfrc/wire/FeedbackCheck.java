@@ -1,12 +1,11 @@
-package io.evenflow.tfrc.nativewire;
+package io.evenflow.tfrc.wire;
 
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.control.Feedback;
-import io.evenflow.tfrc.wire.Measurements;
 
 /** Tells feedback that could be true from feedback that contradicts what was sent, or what was reported before. */
-final class FeedbackCheck {
+public final class FeedbackCheck {
     /** Forgives the rounding of a rate that was worked out from whole bytes and nanoseconds. */
     private static final double ROUNDING = 1 + 1e-9;
 
@@ -32,28 +31,31 @@ final class FeedbackCheck {
     private long echoedSequence = -1;
     private long echoedSendNs;
 
-    FeedbackCheck(Measurements local) {
+    /** Makes one that reads the bytes sent from a sender's measurements. */
+    public FeedbackCheck(Measurements local) {
         this.local = local;
     }
 
-    void onOpen(FlowSettings settings, long nowNs) {
+    /** Takes the settings that were agreed. */
+    public void onOpen(FlowSettings settings, long nowNs) {
         datagramLength = settings.datagramLength();
         lossIntervals = settings.tfrc().lossIntervals();
         echoedSendNs = nowNs;
     }
 
     /** Notes a round trip that the receiver is told. It measures X_recv over no less (RFC 5348 §6.2). */
-    void onRttStamped(long rttNs) {
+    public void onRttStamped(long rttNs) {
         leastRttNs = Math.min(leastRttNs, rttNs);
     }
 
-    void onSent(long totalPackets, long nowNs) {
+    /** Takes the number of packets sent so far, whose sequence numbers start at 0. */
+    public void onSent(long totalPackets, long nowNs) {
         packetsSent = totalPackets;
         lastSentNs = nowNs;
     }
 
     /** Returns whether a report is possible. If so, later ones are held to it. */
-    boolean admit(long sequence, Feedback report) {
+    public boolean admit(long sequence, Feedback report) {
         if (!echoIsPossible(sequence, report)
                 || !rateIsPossible(sequence, report)
                 || !lossIsPossible(sequence, report)) {
