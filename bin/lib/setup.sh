@@ -55,6 +55,8 @@ package_for() {
     *:nft) echo nftables ;;
     dnf:ffmpeg) echo ffmpeg-free ;;
     zypper:iperf3) echo iperf ;;
+    dnf:tshark | pacman:tshark) echo wireshark-cli ;;
+    zypper:tshark) echo wireshark ;;
     *:mvn) echo maven ;;
     apt-get:vde_switch) echo vde-switch ;;
     apt-get:wirefilter) echo vde-wirefilter ;;

@@ -38,6 +38,8 @@ final class Scenarios {
 
     private static final Entrant EVENFLOW = new Entrant("evenflow", (peers, _) -> peers.evenflow());
     private static final Entrant SPINNING = new Entrant("evenflow", (peers, _) -> peers.evenflow(1, "--spin"));
+    private static final Entrant DCCP = new Entrant("evenflow", (peers, _) -> peers.evenflow(1, "--wire", "dccp"));
+    private static final Entrant NATIVE = new Entrant("native-wire", (peers, _) -> peers.evenflow());
     private static final Entrant LONG_RUN = new Entrant("evenflow", (peers, _) -> peers.evenflow(10));
     private static final Entrant SHORT_RUN = new Entrant("short-run", (peers, _) -> peers.evenflow(1));
     private static final Entrant LOOP = new Entrant("loop", (peers, _) -> peers.loop());
@@ -72,6 +74,13 @@ final class Scenarios {
                     List.of(PACKET_RATE, LOSS),
                     List.of(EVENFLOW, LOOP, IPERF3),
                     List.of(atLeast(PACKET_RATE, 0.5, LOOP))),
+            new Scenario(
+                    "dccp",
+                    "No cap, DCCP's CCID 3 in UDP",
+                    new Load(LOOPBACK, 0, LENGTH, true),
+                    List.of(RATE, LOSS, COLLECTIONS),
+                    List.of(DCCP, NATIVE),
+                    List.of(atLeast(RATE, 5))),
             spacing("spacing-100m", "Spacing at 100 Mbit/s", LOOPBACK, 100 * MEGA),
             spacing("spacing-1g", "Spacing at 1 Gbit/s", LOOPBACK, GIGA),
             new Scenario(

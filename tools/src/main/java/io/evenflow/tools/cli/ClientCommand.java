@@ -12,7 +12,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(name = "client", description = "Test the path to a server, and report rate, loss, latency and pacing.")
-final class ClientCommand extends Subcommand {
+final class ClientCommand extends ReportingCommand {
     @Parameters(paramLabel = "HOST", description = "The server's name, or its IPv4 or IPv6 address.")
     String host;
 
@@ -32,6 +32,9 @@ final class ClientCommand extends Subcommand {
     TestOptions test;
 
     @Mixin
+    WireOptions wire;
+
+    @Mixin
     OutputOptions outputs;
 
     @Mixin
@@ -44,11 +47,12 @@ final class ClientCommand extends Subcommand {
         }
         Client client = test.client(reporting.interval());
         EngineSettings settings = engine.settings(console);
+        Addresses addresses = wire.addresses(client.settings());
         Family family = families.family();
         Output output = outputs.output();
         return () -> {
             console.open(output);
-            return client.run(settings, Addresses.remote(host, port.number, family, bind), console);
+            return client.run(settings, addresses.remote(host, port.number, family, bind), console);
         };
     }
 }

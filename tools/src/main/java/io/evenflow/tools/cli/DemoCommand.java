@@ -1,6 +1,7 @@
 package io.evenflow.tools.cli;
 
 import io.evenflow.EngineSettings;
+import io.evenflow.tools.run.Addresses;
 import io.evenflow.tools.run.Client;
 import io.evenflow.tools.run.Console;
 import io.evenflow.tools.run.Demo;
@@ -17,9 +18,12 @@ import picocli.CommandLine.Model.OptionSpec;
         name = "demo",
         description = "Run a server and a client on this host: 10 Gbit/s for 5 seconds, unless told otherwise.",
         defaultValueProvider = DemoCommand.Defaults.class)
-final class DemoCommand extends Subcommand {
+final class DemoCommand extends ReportingCommand {
     @Mixin
     TestOptions test;
+
+    @Mixin
+    WireOptions wire;
 
     @Mixin
     OutputOptions outputs;
@@ -40,10 +44,11 @@ final class DemoCommand extends Subcommand {
     Job prepare(Console console) {
         Client client = test.client(reporting.interval());
         EngineSettings settings = engine.settings(console);
+        Addresses addresses = wire.addresses(client.settings());
         Output output = outputs.output();
         return () -> {
             console.open(output);
-            return Demo.run(settings, client, console);
+            return Demo.run(settings, addresses, client, console);
         };
     }
 }

@@ -2,6 +2,7 @@ package io.evenflow.tools.cli;
 
 import io.evenflow.IoMode;
 import io.evenflow.flow.CongestionControl;
+import io.evenflow.tools.report.WireFormat;
 import io.evenflow.tools.report.Words;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
@@ -68,6 +69,7 @@ public final class Main {
     static int execute(PrintWriter out, PrintWriter err, String... args) {
         int status = new CommandLine(new Main())
                 .registerConverter(Duration.class, Units::duration)
+                .registerConverter(WireFormat.class, text -> Units.choice(WireOptions.Choices.unicast(), text))
                 .registerConverter(IoMode.class, text -> Units.choice(IoMode.values(), text))
                 .registerConverter(
                         CongestionControl.class, text -> Units.choice(ControlOptions.Choices.unicast(), text))

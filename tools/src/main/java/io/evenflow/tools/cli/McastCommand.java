@@ -16,7 +16,7 @@ import picocli.CommandLine.Option;
         subcommands = {McastCommand.Send.class, McastCommand.Receive.class})
 final class McastCommand {
     /** What both ends take. */
-    abstract static class End extends Subcommand {
+    abstract static class End extends ReportingCommand {
         @Mixin
         GroupOptions group;
 

@@ -9,6 +9,6 @@ final class PortOption {
             names = {"-p", "--port"},
             paramLabel = "PORT",
             converter = Units.Port.class,
-            description = "The server's UDP port (default: ${DEFAULT-VALUE}).")
+            description = "The server's port (default: ${DEFAULT-VALUE}).")
     int number = Engine.DEFAULT_PORT;
 }

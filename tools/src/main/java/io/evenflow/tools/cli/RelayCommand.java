@@ -3,38 +3,31 @@ package io.evenflow.tools.cli;
 import com.fasterxml.jackson.core.JsonGenerator;
 import io.evenflow.Engine;
 import io.evenflow.EngineSettings;
-import io.evenflow.EvenflowException;
 import io.evenflow.tools.relay.Relay;
 import io.evenflow.tools.relay.Route;
 import io.evenflow.tools.report.JsonReport;
-import io.evenflow.tools.report.Result;
 import io.evenflow.tools.run.Console;
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.Map;
-import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Parameters;
-import picocli.CommandLine.Spec;
 
 @Command(name = "relay", description = "Carry a stream of datagrams over a congestion-controlled path, or smooth it.")
-final class RelayCommand implements Callable<Integer> {
-    @Spec
-    CommandSpec spec;
+final class RelayCommand extends Subcommand {
 
     @Parameters(
             index = "0",
             paramLabel = "FROM",
-            description = "udp://HOST:PORT, tfrc://HOST:PORT, tfmcc://GROUP:PORT, or - for standard input."
-                    + " An empty host listens.")
+            description = "udp://HOST:PORT, tfrc://HOST:PORT, dccp://HOST:PORT, dccp+ip://HOST:PORT,"
+                    + " tfmcc://GROUP:PORT, or - for standard input." + " An empty host listens.")
     String from;
 
     @Parameters(index = "1", paramLabel = "TO", description = "The same, or - for standard output.")
@@ -81,41 +74,48 @@ final class RelayCommand implements Callable<Integer> {
     @Mixin
     EngineOptions engineOptions;
 
+    private @Nullable Relay relay;
+
     @Override
-    public Integer call() throws IOException {
-        PrintWriter out = spec.commandLine().getOut();
-        PrintWriter err = spec.commandLine().getErr();
-        Console console = new Console(out, err, json);
-        Route route;
-        EngineSettings settings;
-        InetSocketAddress metrics;
-        try {
-            route = new Route(from, to, minRate.apply(flow.settings()).withMaxAge(maxDelay), oneOff);
-            settings = engineOptions.settings(console);
-            metrics = metricsAddress();
-        } catch (IllegalArgumentException | EvenflowException e) {
-            throw new ParameterException(spec.commandLine(), String.valueOf(e.getMessage()), e);
-        }
-        Relay relay = null;
-        String error = null;
-        try (Engine engine = Engine.start(settings)) {
-            relay = new Relay(engine, route, console);
-            relay.run(interval, metrics);
-        } catch (EvenflowException e) {
-            error = e.getMessage();
-        } catch (InterruptedException e) {
-            error = Result.INTERRUPTED;
-        }
+    boolean printsJson() {
+        return json;
+    }
+
+    @Override
+    Job prepare(Console console) {
+        Route route = new Route(from, to, minRate.apply(flow.settings()).withMaxAge(maxDelay), oneOff);
+        EngineSettings settings = engineOptions.settings(console);
+        InetSocketAddress metrics = metricsAddress();
+        return () -> {
+            Relay running;
+            try (Engine engine = Engine.start(settings)) {
+                running = new Relay(engine, route, console);
+                relay = running;
+                running.run(interval, metrics);
+            }
+            running.requireWhole();
+            conclude(console, null);
+            return true;
+        };
+    }
+
+    @Override
+    void fail(Console console, String error) {
+        conclude(console, error);
+        console.warn(error);
+    }
+
+    private void conclude(Console console, @Nullable String error) {
         console.printNotices();
         if (json) {
-            printJson(route.writesStream() ? err : out, relay == null ? Map.of() : relay.totals(), error);
+            CommandLine command = spec.commandLine();
+            printJson(
+                    to.equals(Route.STREAM) ? command.getErr() : command.getOut(),
+                    relay == null ? Map.of() : relay.totals(),
+                    error);
         } else if (relay != null) {
             console.warn(relay.line());
         }
-        if (error != null) {
-            console.warn(error);
-        }
-        return error == null ? ExitCode.OK : ExitCode.SOFTWARE;
     }
 
     private @Nullable InetSocketAddress metricsAddress() {
@@ -126,10 +126,10 @@ final class RelayCommand implements Callable<Integer> {
         return address;
     }
 
-    private static void printJson(PrintWriter to, Map<String, Long> totals, @Nullable String error) throws IOException {
+    private static void printJson(PrintWriter to, Map<String, Long> totals, @Nullable String error) {
         try (JsonGenerator document = JsonReport.generator(to)) {
             document.writeStartObject();
-            document.writeNumberField("format_version", 1);
+            document.writeNumberField("format_version", JsonReport.FORMAT_VERSION);
             for (Map.Entry<String, Long> total : totals.entrySet()) {
                 document.writeNumberField(total.getKey(), total.getValue());
             }
@@ -137,6 +137,8 @@ final class RelayCommand implements Callable<Integer> {
                 document.writeStringField("error", error);
             }
             document.writeEndObject();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
         }
         to.println();
         to.flush();

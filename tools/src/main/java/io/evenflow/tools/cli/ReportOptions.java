@@ -1,7 +1,5 @@
 package io.evenflow.tools.cli;
 
-import io.evenflow.tools.run.Console;
-import java.io.PrintWriter;
 import java.time.Duration;
 import picocli.CommandLine.Option;
 
@@ -26,9 +24,5 @@ final class ReportOptions {
             throw new IllegalArgumentException("-i must be 0, or from 0.1 to 3600 seconds");
         }
         return interval;
-    }
-
-    Console console(PrintWriter out, PrintWriter err) {
-        return new Console(out, err, json);
     }
 }

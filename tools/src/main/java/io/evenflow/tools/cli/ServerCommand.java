@@ -14,7 +14,7 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 @Command(name = "server", description = "Serve the tests of many clients at once.")
-final class ServerCommand extends Subcommand {
+final class ServerCommand extends ReportingCommand {
     @Option(
             names = {"-B", "--bind"},
             paramLabel = "ADDR",
@@ -23,6 +23,9 @@ final class ServerCommand extends Subcommand {
 
     @Mixin
     PortOption port;
+
+    @Mixin
+    WireOptions wire;
 
     @Option(
             names = {"-1", "--one-off"},
@@ -76,12 +79,13 @@ final class ServerCommand extends Subcommand {
                 .validate();
         Family family = families.family();
         Limits limits = new Limits(maxClients, maxRate, maxDuration, allowNoControl);
-        Server server = new Server(console, reporting.interval(), oneOff, limits, family);
+        Addresses addresses = wire.addresses();
+        Server server = new Server(console, addresses.wire(), reporting.interval(), oneOff, limits, family);
         EngineSettings settings = engine.settings(console);
         FlowSettings keyed = key.apply(FlowSettings.defaults());
         return () -> {
             console.open(output);
-            return server.run(settings, Addresses.local(bind, port.number, family), keyed);
+            return server.run(settings, addresses.local(bind, port.number, family), keyed);
         };
     }
 }

@@ -23,7 +23,7 @@ import picocli.CommandLine.Parameters;
         description = "Run the controller over a simulated path, alone or against TCP.",
         preprocessor = NamedScenario.Expander.class,
         modelTransformer = NamedScenario.Help.class)
-final class SimCommand extends Subcommand {
+final class SimCommand extends ReportingCommand {
     @Parameters(
             arity = "0..1",
             paramLabel = "SCENARIO",

@@ -6,7 +6,6 @@ import io.evenflow.tools.run.Console;
 import java.io.UncheckedIOException;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.ExitCode;
-import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Spec;
@@ -15,9 +14,6 @@ import picocli.CommandLine.Spec;
 abstract class Subcommand implements Callable<Integer> {
     @Spec
     CommandSpec spec;
-
-    @Mixin
-    ReportOptions reporting;
 
     /** The work that valid flags describe. */
     interface Job {
@@ -32,22 +28,27 @@ abstract class Subcommand implements Callable<Integer> {
      */
     abstract Job prepare(Console console);
 
+    abstract boolean printsJson();
+
+    /** Gives the result of a job that threw. */
+    abstract void fail(Console console, String error);
+
     @Override
     public final Integer call() {
-        Console console = reporting.console(
-                spec.commandLine().getOut(), spec.commandLine().getErr());
+        Console console =
+                new Console(spec.commandLine().getOut(), spec.commandLine().getErr(), printsJson());
         Job job;
         try {
             job = prepare(console);
-        } catch (IllegalArgumentException e) {
+        } catch (IllegalArgumentException | EvenflowException e) {
             throw new ParameterException(spec.commandLine(), String.valueOf(e.getMessage()), e);
         }
         try {
             return job.run() && console.filesAreWhole() ? ExitCode.OK : ExitCode.SOFTWARE;
         } catch (EvenflowException | UncheckedIOException e) {
-            console.report().end(Result.failure(String.valueOf(e.getMessage())));
+            fail(console, String.valueOf(e.getMessage()));
         } catch (InterruptedException e) {
-            console.report().end(Result.failure(Result.INTERRUPTED));
+            fail(console, Result.INTERRUPTED);
         }
         return ExitCode.SOFTWARE;
     }

@@ -19,6 +19,7 @@ final class MeasuredPage {
                 title.isBlank() ? peer() : title,
                 title.isBlank() ? "" : peer(),
                 start.text("timestamp.time"),
+                start.text("wire").startsWith("dccp") ? "wire " + start.text("wire") : "",
                 start.text("cc").isEmpty() ? "" : "cc " + start.text("cc"),
                 start.text("io"),
                 saved.version());
@@ -66,6 +67,10 @@ final class MeasuredPage {
             page.tile("Jitter", Figures.microseconds(1e3 * received.number("jitter_ms")), "RFC 3550");
         } else if (received.exists()) {
             page.notes.add("No packet arrived.");
+        }
+        if (received.exists() != end.at("sum_sent").exists()
+                && !start.text("wire").equals("tfmcc")) {
+            page.notes.add("The other end's figures are not in this result, so all that is shown is this end's.");
         }
     }
 

@@ -20,7 +20,7 @@ final class NetworkInput implements Input {
         if (Route.listens(route.from())) {
             station.listen(
                     engine,
-                    Route.listeningAddress(route.from()),
+                    Route.listeningAddress(route.from(), true),
                     route.settingsFor(route.from()),
                     true,
                     request -> request.receive(route.grant(request), handler));

@@ -5,23 +5,37 @@ import io.evenflow.Flow;
 import io.evenflow.Offer;
 import io.evenflow.Sender;
 import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
 import io.evenflow.tools.run.Console;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.Optional;
 import org.agrona.DirectBuffer;
+import org.jspecify.annotations.Nullable;
 
 /** Sends through a paced flow. */
 final class NetworkOutput implements Output {
     private final Station<Sender> station;
 
+    private final Console console;
+    private final boolean isDccp;
+
+    /** The first payload that was too long, if any was. */
+    private volatile @Nullable Excess excess;
+
+    private boolean explained;
+
+    private record Excess(int length, int limit) {}
+
     NetworkOutput(Engine engine, Route route, Console console) {
+        this.console = console;
+        isDccp = Route.isDccp(route.to());
         station = new Station<>("to", console);
         if (Route.listens(route.to())) {
             station.listen(
                     engine,
-                    Route.listeningAddress(route.to()),
+                    Route.listeningAddress(route.to(), false),
                     route.settingsFor(route.to()),
                     false,
                     request -> request.send(route.grant(request)));
@@ -33,7 +47,14 @@ final class NetworkOutput implements Output {
     @Override
     public Offer offer(DirectBuffer buffer, int offset, int length) {
         Sender sender = station.current();
-        return sender == null ? Offer.CLOSED : sender.offer(buffer, offset, length);
+        if (sender == null) {
+            return Offer.CLOSED;
+        }
+        Offer result = sender.offer(buffer, offset, length);
+        if (result == Offer.TOO_LONG && excess == null) {
+            excess = new Excess(length, sender.maxPayloadLength());
+        }
+        return result;
     }
 
     @Override
@@ -55,6 +76,25 @@ final class NetworkOutput implements Output {
     @Override
     public void tend() {
         station.tend();
+        explainExcess();
+    }
+
+    private void explainExcess() {
+        Excess first = excess;
+        if (isDccp && first != null && !explained) {
+            explained = true;
+            int needed = first.length() + Route.DCCP_HEADER_BYTES;
+            console.warn("to: dropping datagrams over " + first.limit() + " bytes, such as one of " + first.length()
+                    + ", since DCCP cannot split them; have the source send shorter ones"
+                    + (needed > FlowSettings.MAX_DATAGRAM_LENGTH
+                            ? ""
+                            : ", or give both ends -l " + needed + " if the path's MTU allows it"));
+        }
+    }
+
+    @Override
+    public Optional<String> failure() {
+        return station.failure();
     }
 
     @Override
@@ -65,6 +105,7 @@ final class NetworkOutput implements Output {
 
     @Override
     public void close(Duration patience) throws InterruptedException {
+        explainExcess();
         station.close(patience);
     }
 }

@@ -35,4 +35,9 @@ interface Output {
     default Optional<InetSocketAddress> limitingReceiver() {
         return Optional.empty();
     }
+
+    /** Returns why a flow that had opened failed, if one has. What it sent last may not have arrived. */
+    default Optional<String> failure() {
+        return Optional.empty();
+    }
 }

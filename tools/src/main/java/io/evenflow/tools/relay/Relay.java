@@ -1,6 +1,8 @@
 package io.evenflow.tools.relay;
 
 import io.evenflow.Engine;
+import io.evenflow.EvenflowException;
+import io.evenflow.flow.Counter;
 import io.evenflow.tools.report.Words;
 import io.evenflow.tools.run.Console;
 import java.io.BufferedOutputStream;
@@ -11,6 +13,7 @@ import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -80,6 +83,26 @@ public final class Relay {
                 saidNs = System.nanoTime();
                 lastLine = line();
                 console.warn(lastLine);
+            }
+        }
+    }
+
+    /**
+     * Checks, once the engine has closed, that all that was read from standard input was sent. Unlike a live stream, it
+     * could have waited, so a drop is a failure.
+     *
+     * @throws EvenflowException if it was not
+     */
+    public void requireWhole() {
+        if (input instanceof StreamInput) {
+            long unsent = books.datagramsIn() - output.total(Counter.PAYLOADS_SENT);
+            Optional<String> failure = output.failure();
+            if (unsent > 0 || failure.isPresent()) {
+                throw new EvenflowException((unsent > 0
+                                ? unsent + " of the " + books.datagramsIn()
+                                        + " datagrams of standard input were not sent"
+                                : "some of standard input may not have arrived")
+                        + failure.map(reason -> ": " + reason).orElse(""));
             }
         }
     }

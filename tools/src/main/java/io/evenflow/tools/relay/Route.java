@@ -5,8 +5,10 @@ import io.evenflow.FlowRequest;
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.pacer.flow.Address;
+import io.evenflow.tools.report.WireFormat;
 import java.time.Duration;
 import java.util.List;
+import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 
 /**
@@ -18,18 +20,30 @@ import java.util.stream.LongStream;
  * @param oneOff whether to end after the input's first flow
  */
 public record Route(String from, String to, FlowSettings settings, boolean oneOff) {
-    static final String STREAM = "-";
+    /** Stands for standard input or output. */
+    public static final String STREAM = "-";
+
+    /** What DCCP puts before each payload. */
+    static final int DCCP_HEADER_BYTES = 32;
 
     private static final int QUEUE_BYTES = 8 << 20;
-    /** Marks an address with a host as one to listen on. */
-    private static final String LISTEN = "?listen";
+    /** The option that marks an address with a host as one to listen on. It is the relay's, and not the engine's. */
+    private static final String LISTEN = "listen";
 
     /** Checks that the ends go together. */
     public Route {
         for (String end : List.of(from, to)) {
             if (!end.equals(STREAM)) {
-                Address.parse(listeningAddress(end));
+                Address.parse(withoutListen(end));
             }
+            if (isDccp(end)) {
+                WireFormat.DCCP.check(settings);
+            }
+        }
+        int chunkLength = StreamInput.CHUNK_BYTES + DCCP_HEADER_BYTES;
+        if (from.equals(STREAM) && isDccp(to) && settings.datagramLength() < chunkLength) {
+            throw new IllegalArgumentException("standard input into DCCP needs -l " + chunkLength
+                    + " or more, since DCCP cannot split a datagram");
         }
         if (isPlain(to) && Address.parse(to).host().isEmpty()) {
             throw new IllegalArgumentException("udp:// needs a host to send to");
@@ -62,6 +76,10 @@ public record Route(String from, String to, FlowSettings settings, boolean oneOf
         return end.startsWith("tfmcc://");
     }
 
+    static boolean isDccp(String end) {
+        return WireFormat.of(end).filter(WireFormat::isDccp).isPresent();
+    }
+
     /** Returns whether an end is a connection with one peer. */
     private static boolean isUnicast(String end) {
         return !end.equals(STREAM) && !isPlain(end) && !isGroup(end);
@@ -76,15 +94,34 @@ public record Route(String from, String to, FlowSettings settings, boolean oneOf
     /** Returns whether an end waits for its peer to dial. */
     static boolean listens(String end) {
         return isUnicast(end)
-                && (end.endsWith(LISTEN) || Address.parse(end).host().isEmpty());
+                && (options(end).contains(LISTEN) || Address.parse(end).host().isEmpty());
     }
 
-    static String listeningAddress(String end) {
-        return end.endsWith(LISTEN) && isUnicast(end) ? end.substring(0, end.length() - LISTEN.length()) : end;
+    /** Returns the engine's address for an end that listens. */
+    static String listeningAddress(String end, boolean peerSends) {
+        String address = withoutListen(end);
+        // Another DCCP stack does not say which way its data goes.
+        boolean needsDirection =
+                !peerSends && isDccp(end) && !Address.parse(address).options().containsKey("peer");
+        return needsDirection ? address + (address.contains("?") ? "&" : "?") + "peer=receives" : address;
+    }
+
+    private static String withoutListen(String end) {
+        if (!isUnicast(end) || !options(end).contains(LISTEN)) {
+            return end;
+        }
+        String others =
+                options(end).stream().filter(option -> !option.equals(LISTEN)).collect(Collectors.joining("&"));
+        return end.substring(0, end.indexOf('?')) + (others.isEmpty() ? "" : "?" + others);
+    }
+
+    private static List<String> options(String end) {
+        int mark = end.indexOf('?');
+        return mark < 0 ? List.of() : List.of(end.substring(mark + 1).split("&", -1));
     }
 
     /** Returns whether the relay writes its data to standard output. */
-    public boolean writesStream() {
+    boolean writesStream() {
         return to.equals(STREAM);
     }
 

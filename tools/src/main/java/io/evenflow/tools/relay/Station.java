@@ -16,6 +16,7 @@ import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A network end of the relay: one flow at a time, replaced when it ends or when a new peer dials. */
@@ -35,6 +36,7 @@ final class Station<F extends Flow> {
     private String lastTrouble = "";
     private long dialledNs;
     private @Nullable F ended;
+    private @Nullable F failed;
 
     Station(String name, Console console) {
         this.name = name;
@@ -82,6 +84,14 @@ final class Station<F extends Flow> {
         return Optional.ofNullable(ended);
     }
 
+    /** Returns why a flow that had opened failed, if one has. */
+    Optional<String> failure() {
+        return Stream.concat(Stream.ofNullable(failed), flows.stream())
+                .filter(flow -> flow.openedNs() != 0)
+                .flatMap(flow -> flow.failure().stream())
+                .findFirst();
+    }
+
     synchronized long total(Counter counter) {
         return retired[counter.ordinal()]
                 + flows.stream().mapToLong(flow -> flow.get(counter)).sum();
@@ -118,7 +128,10 @@ final class Station<F extends Flow> {
                 retired[counter.ordinal()] += flow.get(counter);
             }
         }
-        ended = flow.openedNs() == 0 ? ended : flow;
+        if (flow.openedNs() != 0) {
+            ended = flow;
+            failed = flow.failure().isPresent() ? flow : failed;
+        }
         flow.failure().ifPresentOrElse(this::complain, () -> console.warn(name + ": closed"));
     }
 

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 /** Reads a byte stream. It can wait, unlike a socket, so it is read only as fast as the output takes it. */
 final class StreamInput implements Input {
     /** Seven MPEG-TS packets, which is what receivers of such streams expect. */
-    private static final int CHUNK_BYTES = 1316;
+    static final int CHUNK_BYTES = 1316;
 
     private static final long RETRY_NS = 1_000_000;
 

@@ -66,7 +66,8 @@ enum Column {
             case PACKETS -> Long.toString(own.packets());
             case LOST -> Long.toString(interval.loss().lost());
             case LOSS -> Words.percent(interval.loss().percent());
-            case JITTER -> Words.time(tally.jitterNs());
+            case JITTER ->
+                tally.jitterNs().stream().mapToObj(Words::time).findFirst().orElse(UNKNOWN);
             case DELAY -> percentile(tally.histogram(tally.oneWayDelay()), 99);
             case ALLOWED -> tally.allowedBitsPerSecond() == 0 ? UNKNOWN : Words.rate(tally.allowedBitsPerSecond());
             case LOSS_EVENTS ->

@@ -12,6 +12,7 @@ enum Incident {
     IGNORED(Counter.DATAGRAMS_IGNORED, "ignored_datagrams", "datagrams ignored"),
     FEEDBACK_REJECTED(Counter.FEEDBACK_REJECTED, "feedback_rejected", "feedback packets rejected"),
     FEEDBACK_OVERFLOWS(Counter.FEEDBACK_OVERFLOWS, "feedback_overflows", "feedback packets dropped"),
+    NONCE_FAILURES(Counter.NONCE_FAILURES, "nonce_failures", "wrong ECN nonce echoes"),
     CONTROL_FAILURES(Counter.CONTROL_SEND_FAILURES, "control_send_failures", "control packets not sent"),
     SEND_BLOCKS(Counter.SEND_BLOCKS, "send_blocks", "waits for the sender's socket"),
     OUT_OF_RANGE(Counter.SAMPLES_OUT_OF_RANGE, "samples_out_of_range", "latency samples out of range");

@@ -13,7 +13,9 @@ import java.io.UncheckedIOException;
 
 /** One JSON document, written whole when the test ends, so that tests which share an output never interleave. */
 public final class JsonReport implements Report {
-    static final int FORMAT_VERSION = 1;
+    /** The version of the command's JSON, which rises only if a key changes its meaning. */
+    public static final int FORMAT_VERSION = 1;
+
     static final JsonFactory JSON =
             JsonFactory.builder().disable(StreamWriteFeature.AUTO_CLOSE_TARGET).build();
 

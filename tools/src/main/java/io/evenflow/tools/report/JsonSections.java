@@ -70,7 +70,7 @@ final class JsonSections {
     private void testStart(Setup setup) throws IOException {
         FlowSettings settings = setup.settings();
         json.writeObjectFieldStart("test_start");
-        json.writeStringField("protocol", "UDP");
+        json.writeStringField("protocol", setup.wire() == WireFormat.DCCP_IP ? "DCCP" : "UDP");
         json.writeNumberField("num_streams", setup.streams().size());
         json.writeNumberField("blksize", settings.datagramLength());
         seconds("omit", settings.omit().toNanos());
@@ -95,7 +95,7 @@ final class JsonSections {
         json.writeStringField("cc", setup.settings().congestionControl().toString());
         json.writeBooleanField("ecn", setup.settings().ecn());
         json.writeBooleanField("faster_restart", setup.settings().tfrc().fasterRestart());
-        json.writeStringField("wire", setup.wire());
+        json.writeStringField("wire", setup.wire().toString());
         if (setup.cpu().isPresent()) {
             json.writeNumberField("cpu", setup.cpu().getAsInt());
         } else {
@@ -239,7 +239,9 @@ final class JsonSections {
     private void loss(Loss loss) throws IOException {
         json.writeNumberField("lost_packets", loss.lost());
         decimal("lost_percent", BigDecimal.valueOf(loss.percent()));
-        decimal("jitter_ms", BigDecimal.valueOf(Math.round(loss.jitterNs()), 6));
+        if (loss.jitterNs().isPresent()) {
+            decimal("jitter_ms", BigDecimal.valueOf(Math.round(loss.jitterNs().getAsDouble()), 6));
+        }
     }
 
     private void latency(Histogram samples, boolean curve) throws IOException {

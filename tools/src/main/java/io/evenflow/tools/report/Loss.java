@@ -1,7 +1,9 @@
 package io.evenflow.tools.report;
 
-/** The packets lost beside those received, and the jitter of the latter. */
-record Loss(long lost, long received, double jitterNs) {
+import java.util.OptionalDouble;
+
+/** The packets lost beside those received, and the jitter of the latter if it can be known. */
+record Loss(long lost, long received, OptionalDouble jitterNs) {
     Loss {
         // A late packet lowers the receiver's count, perhaps in a later interval than the one that missed it.
         lost = Math.max(0, lost);

@@ -1,7 +1,6 @@
 package io.evenflow.tools.report;
 
 import io.evenflow.IoMode;
-import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.FlowStats;
 import java.net.InetSocketAddress;
@@ -30,7 +29,7 @@ public record Setup(
         List<Path> streams) {
 
     /** An end's part in a test. */
-    public record Role(boolean dialled, boolean sends) {
+    public record Role(WireFormat wire, boolean dialled, boolean sends) {
         /** Puts this end's figures and the other's in their places. */
         public Tally.Ends ends(FlowStats local, @Nullable FlowStats peer) {
             return sends ? new Tally.Ends(local, peer) : new Tally.Ends(peer, local);
@@ -47,11 +46,11 @@ public record Setup(
 
     /** Returns whether this end belongs to a group, and so has only its own figures. */
     public boolean multicast() {
-        return settings.congestionControl() == CongestionControl.TFMCC;
+        return wire() == WireFormat.TFMCC;
     }
 
-    /** Returns the name of the wire format. */
-    public String wire() {
-        return multicast() ? "tfmcc" : "native";
+    /** Returns the wire format. */
+    public WireFormat wire() {
+        return role.wire();
     }
 }

@@ -7,6 +7,7 @@ import io.evenflow.flow.Latency;
 import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalDouble;
 import java.util.function.ToDoubleFunction;
 import java.util.function.ToLongFunction;
 import java.util.stream.Stream;
@@ -18,10 +19,10 @@ import org.jspecify.annotations.Nullable;
  *
  * @param limitingReceiver the receiver that set a multicast sender's rate when they were read, if one did
  */
-public record Tally(List<Ends> streams, Optional<InetSocketAddress> limitingReceiver) {
-    /** Makes one with no limiting receiver. */
+public record Tally(WireFormat wire, List<Ends> streams, Optional<InetSocketAddress> limitingReceiver) {
+    /** Makes one for the native wire. */
     public Tally(List<Ends> streams) {
-        this(streams, Optional.empty());
+        this(WireFormat.NATIVE, streams, Optional.empty());
     }
 
     /** One stream's statistics. An end is null if its figures are not to hand. */
@@ -29,7 +30,9 @@ public record Tally(List<Ends> streams, Optional<InetSocketAddress> limitingRece
 
     /** Returns a tally for each stream alone. */
     List<Tally> each() {
-        return streams.stream().map(ends -> new Tally(List.of(ends))).toList();
+        return streams.stream()
+                .map(ends -> new Tally(wire, List.of(ends), Optional.empty()))
+                .toList();
     }
 
     boolean hasSender() {
@@ -76,8 +79,12 @@ public record Tally(List<Ends> streams, Optional<InetSocketAddress> limitingRece
         return mean(senders(), Gauge.RTT_NS);
     }
 
-    double jitterNs() {
-        return mean(receivers(), Gauge.JITTER_NS);
+    /** Returns none if the packets bore no send times, as those of another DCCP stack do not. */
+    OptionalDouble jitterNs() {
+        double jitterNs = mean(receivers(), Gauge.JITTER_NS);
+        boolean untimed =
+                wire.isDccp() && jitterNs == 0 && histogram(oneWayDelay()).getTotalCount() == 0;
+        return untimed ? OptionalDouble.empty() : OptionalDouble.of(jitterNs);
     }
 
     static boolean isKeptBySender(Latency latency) {

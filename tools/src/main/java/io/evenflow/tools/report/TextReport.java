@@ -31,11 +31,14 @@ public final class TextReport implements Report {
         FlowSettings settings = setup.settings();
         long cap = settings.maxBitsPerSecond();
         boolean sends = setup.role().sends();
+        String control = "wire " + setup.wire() + ", cc " + settings.congestionControl();
+        String terms = settings.datagramLength() + "-byte datagrams, " + control + ", "
+                + (cap == 0 ? "no cap" : "cap " + Words.rate((double) cap));
+        // A DCCP sender may be another stack, which chooses its own length and rate.
         line((sends ? "Sending to " : "Receiving from ")
                 + Words.address(setup.path().remote()) + ": "
                 + (setup.streams().size() > 1 ? setup.streams().size() + " streams, each with " : "")
-                + settings.datagramLength() + "-byte datagrams, cc " + settings.congestionControl() + ", "
-                + (cap == 0 ? "no cap" : "cap " + Words.rate((double) cap)));
+                + (sends || !setup.wire().isDccp() ? terms : control));
         shown = Column.of(setup);
         if (!setup.interval().isZero()) {
             line(shown.stream().map(Column::heading).collect(Collectors.joining(" ")));
@@ -59,7 +62,7 @@ public final class TextReport implements Report {
             totals(result, setup.multicast());
             result.tally().limitingReceiver().ifPresent(receiver -> item("Limiter", Words.address(receiver)));
             streams(result);
-            item("I/O", path(setup));
+            item("I/O", path(setup, result.tally()));
             latencies(result.tally());
             out.flush();
         }
@@ -67,7 +70,9 @@ public final class TextReport implements Report {
 
     private void totals(Result result, boolean multicast) {
         Tally tally = result.tally();
-        String unknown = "unknown: the other end's figures never arrived";
+        String unknown = tally.wire().isDccp()
+                ? "unknown: the other end gave no figures"
+                : "unknown: the other end's figures never arrived";
         if (tally.hasSender() || !multicast) {
             item("Sent", tally.hasSender() ? transfer(result.sent()) : unknown);
         }
@@ -78,8 +83,10 @@ public final class TextReport implements Report {
             Loss loss = result.loss();
             item(
                     "Lost",
-                    loss.lost() + " of " + loss.expected() + " packets (" + Words.percent(loss.percent()) + "), jitter "
-                            + Words.time(loss.jitterNs()));
+                    loss.lost() + " of " + loss.expected() + " packets (" + Words.percent(loss.percent()) + ")"
+                            + (loss.jitterNs().isPresent()
+                                    ? ", jitter " + Words.time(loss.jitterNs().getAsDouble())
+                                    : ""));
         }
         if (tally.hasSender()) {
             item(
@@ -113,9 +120,11 @@ public final class TextReport implements Report {
                 + Words.size(transfer.bytes()) + " in " + Words.time((double) transfer.lengthNs());
     }
 
-    private static String path(Setup setup) {
+    private static String path(Setup setup, Tally tally) {
         Setup.Path path = setup.path();
-        return setup.io() + ", GSO " + (path.gso() ? "on" : "off") + ", GRO " + (path.gro() ? "on" : "off")
+        boolean agreed = !setup.wire().isDccp();
+        return setup.io() + (agreed || tally.hasSender() ? ", GSO " + (path.gso() ? "on" : "off") : "")
+                + (agreed || tally.hasReceiver() ? ", GRO " + (path.gro() ? "on" : "off") : "")
                 + ", socket buffer " + Words.size(path.bufferBytes()) + ", "
                 + (setup.cpu().isPresent() ? "CPU " + setup.cpu().getAsInt() : "not pinned");
     }

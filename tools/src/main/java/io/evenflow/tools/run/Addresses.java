@@ -1,6 +1,7 @@
 package io.evenflow.tools.run;
 
 import io.evenflow.EvenflowException;
+import io.evenflow.tools.report.WireFormat;
 import io.evenflow.tools.report.Words;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -9,24 +10,29 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import org.jspecify.annotations.Nullable;
 
-/** Turns what a user typed into the addresses that an engine takes. */
-public final class Addresses {
+/**
+ * Turns what a user typed into the addresses that an engine takes.
+ *
+ * @param serviceCode DCCP's, or null for the engine's default
+ */
+public record Addresses(WireFormat wire, @Nullable String serviceCode) {
     private static final int LOOKUP_TIMEOUT_SECONDS = 5;
 
-    /** Any free port on this host. */
-    static final String LOOPBACK = "tfrc://127.0.0.1:0";
-
-    private Addresses() {}
+    /** Returns any free port on this host. */
+    String loopback() {
+        return of("127.0.0.1:0");
+    }
 
     /**
      * Returns the address to listen on. An empty host is every address.
      *
      * @throws EvenflowException if the host is unknown
      */
-    public static String local(String host, int port, Family family) throws InterruptedException {
+    public String local(String host, int port, Family family) throws InterruptedException {
         if (host.isEmpty()) {
-            return "tfrc://" + (family == Family.IPV4 ? "0.0.0.0" : "") + ":" + port;
+            return of((family == Family.IPV4 ? "0.0.0.0" : "") + ":" + port);
         }
         return of(new InetSocketAddress(lookUp(host, family), port));
     }
@@ -36,12 +42,13 @@ public final class Addresses {
      *
      * @throws EvenflowException if either host is unknown
      */
-    public static String remote(String host, int port, Family family, String from) throws InterruptedException {
+    public String remote(String host, int port, Family family, String from) throws InterruptedException {
         if (from.isEmpty()) {
             return of(new InetSocketAddress(lookUp(host, family), port));
         }
         InetAddress source = lookUp(from, family);
-        return remote(host, port, Family.of(source), "") + "?bind=" + source.getHostAddress();
+        return remote(host, port, Family.of(source), "") + (serviceCode == null ? "?" : "&") + "bind="
+                + source.getHostAddress();
     }
 
     private static InetAddress lookUp(String host, Family family) throws InterruptedException {
@@ -61,7 +68,11 @@ public final class Addresses {
         }
     }
 
-    static String of(InetSocketAddress address) {
-        return "tfrc://" + Words.address(address);
+    String of(InetSocketAddress address) {
+        return of(Words.address(address));
+    }
+
+    private String of(String hostAndPort) {
+        return wire.prefix() + hostAndPort + (serviceCode == null ? "" : "?service=" + serviceCode);
     }
 }

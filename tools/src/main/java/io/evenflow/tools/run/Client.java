@@ -8,10 +8,12 @@ import io.evenflow.PayloadSource;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tools.report.Result;
 import io.evenflow.tools.report.Setup;
+import io.evenflow.tools.report.WireFormat;
 import io.evenflow.tools.report.Words;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.regex.Pattern;
 
 /**
  * The end that dials, and runs one test.
@@ -23,12 +25,20 @@ import java.util.List;
 public record Client(FlowSettings settings, Duration interval, int streams, boolean reverse) {
     private static final Duration REDIAL_PAUSE = Duration.ofMillis(200);
     private static final int MAX_REDIALS = 150;
+    private static final Pattern UNANSWERED = Pattern.compile("no answer|is a server running");
 
     /** Warms up, runs the test against an address, and returns whether it succeeded. */
     public boolean run(EngineSettings engineSettings, String address, Console console) throws InterruptedException {
         try (Engine engine = Engine.start(engineSettings)) {
-            WarmUp.run(engine.io(), settings, console);
+            WarmUp.run(engine.io(), WireFormat.of(address).orElseThrow(), settings, console);
             return test(engine, address, console).succeeded();
+        } catch (EvenflowException e) {
+            String reason = String.valueOf(e.getMessage());
+            // A server ignores the packets of another wire, or never sees them.
+            if (UNANSWERED.matcher(reason).find()) {
+                throw new EvenflowException(reason + "; both ends need the same --wire", e);
+            }
+            throw e;
         }
     }
 
@@ -38,7 +48,12 @@ public record Client(FlowSettings settings, Duration interval, int streams, bool
             try {
                 dial(engine, address, flows);
                 noteNarrowing(flows.getFirst().settings(), console);
-                return new Watch(engine, flows, new Setup.Role(true, !reverse), interval, console.report())
+                return new Watch(
+                                engine,
+                                flows,
+                                new Setup.Role(WireFormat.of(address).orElseThrow(), true, !reverse),
+                                interval,
+                                console.report())
                         .follow(console.progress());
             } catch (EvenflowException e) {
                 if (redials == MAX_REDIALS || !String.valueOf(e.getMessage()).endsWith(Server.WARMING_UP)) {

@@ -4,6 +4,7 @@ import io.evenflow.Flow;
 import io.evenflow.FlowAcceptor;
 import io.evenflow.FlowRequest;
 import io.evenflow.tools.report.Setup;
+import io.evenflow.tools.report.WireFormat;
 import java.net.InetAddress;
 import java.util.List;
 import java.util.Optional;
@@ -27,6 +28,7 @@ final class Door implements FlowAcceptor {
 
     private record FirstCall(InetAddress host, boolean peerSends, long atNs) {}
 
+    private final WireFormat wire;
     private final Limits limits;
     private final boolean oneOff;
     private final Family family;
@@ -37,7 +39,8 @@ final class Door implements FlowAcceptor {
     private volatile @Nullable String shutReason = Server.WARMING_UP;
     private @Nullable FirstCall first;
 
-    Door(Limits limits, boolean oneOff, Family family) {
+    Door(WireFormat wire, Limits limits, boolean oneOff, Family family) {
+        this.wire = wire;
         this.limits = limits;
         this.oneOff = oneOff;
         this.family = family;
@@ -79,7 +82,7 @@ final class Door implements FlowAcceptor {
             first = new FirstCall(request.remoteAddress().getAddress(), request.peerSends(), System.nanoTime());
         }
         admitted.add(flow);
-        arrivals.add(new Arrival(flow, new Setup.Role(false, sends)));
+        arrivals.add(new Arrival(flow, new Setup.Role(wire, false, sends)));
         LockSupport.unpark(watcher);
     }
 

@@ -134,7 +134,7 @@ final class Intervals {
                 span(peer, theirs, originNs),
                 omitted,
                 role.sends(),
-                new Tally(streams, flows.getFirst().limitingReceiver()));
+                new Tally(role.wire(), streams, flows.getFirst().limitingReceiver()));
         own = now;
         peer = theirs;
         held = null;

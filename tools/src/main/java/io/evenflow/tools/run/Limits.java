@@ -106,6 +106,17 @@ public record Limits(int streams, long bitsPerSecond, Duration duration, boolean
         return Optional.empty();
     }
 
+    /**
+     * Says so if a flow that has closed in order lasted up to the limit, of which another stack's client knows nothing.
+     */
+    Optional<String> cutOff(Flow flow, long nowNs) {
+        return duration.isZero() || flow.peerStats().isPresent() || nowNs - flow.openedNs() < duration.toNanos()
+                ? Optional.empty()
+                : Optional.of(
+                        "closed the flow from " + Words.address(flow.socket().remoteAddress()) + " at the limit of "
+                                + longest() + " (--max-duration)");
+    }
+
     private static int hostLimit(String name) {
         try (Stream<String> lines = Files.lines(Path.of("/proc/sys/net/core", name))) {
             return Integer.parseInt(lines.findFirst().orElse("0"));

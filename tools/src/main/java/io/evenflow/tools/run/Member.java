@@ -7,6 +7,7 @@ import io.evenflow.Flow;
 import io.evenflow.PayloadSource;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tools.report.Setup;
+import io.evenflow.tools.report.WireFormat;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
@@ -27,11 +28,16 @@ public record Member(String address, FlowSettings settings, Duration interval, b
     public boolean run(EngineSettings engineSettings, Console console) throws InterruptedException {
         try (Engine engine = Engine.start(engineSettings)) {
             // The warm-up is unicast, so that the group sees nothing of it.
-            WarmUp.run(engine.io(), settings.withMinBitsPerSecond(0), console);
+            WarmUp.run(engine.io(), WireFormat.NATIVE, settings.withMinBitsPerSecond(0), console);
             try (Flow flow =
                     sends ? engine.openSender(address, settings, PayloadSource.filler()) : join(engine, console)) {
                 awaitOpen(flow);
-                return new Watch(engine, List.of(flow), new Setup.Role(false, sends), interval, console.report())
+                return new Watch(
+                                engine,
+                                List.of(flow),
+                                new Setup.Role(WireFormat.TFMCC, false, sends),
+                                interval,
+                                console.report())
                         .follow(console.progress())
                         .succeeded();
             }

@@ -10,6 +10,7 @@ import io.evenflow.PayloadSource;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.tools.report.Result;
+import io.evenflow.tools.report.WireFormat;
 import io.evenflow.tools.report.Words;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -28,6 +29,7 @@ public final class Server {
     private static final long OPENING_POLL_NS = 2_000_000;
 
     private final Console console;
+    private final WireFormat wire;
     private final Duration interval;
     private final boolean oneOff;
     private final Limits limits;
@@ -42,12 +44,13 @@ public final class Server {
      * @param interval the time between live reports, or zero for none
      * @param oneOff whether to stop after one test, of any number of streams
      */
-    public Server(Console console, Duration interval, boolean oneOff, Limits limits, Family family) {
+    public Server(Console console, WireFormat wire, Duration interval, boolean oneOff, Limits limits, Family family) {
+        this.wire = wire;
         this.console = console;
         this.interval = interval;
         this.oneOff = oneOff;
         this.limits = limits;
-        door = new Door(limits, oneOff, family);
+        door = new Door(wire, limits, oneOff, family);
     }
 
     /** Accepts a test on its own terms. */
@@ -68,11 +71,14 @@ public final class Server {
      * @throws InterruptedException if interrupted before the first test
      */
     public boolean run(EngineSettings engineSettings, String address, FlowSettings keyed) throws InterruptedException {
+        // Another stack's client asks for nothing, and so is taken to ask for the listener's settings.
+        FlowSettings assumed = keyed.withDuration(limits.duration());
         try (Engine engine = Engine.start(engineSettings);
-                Listener listener = engine.listen(address, keyed, door)) {
-            WarmUp.run(engine.io(), keyed, console);
+                Listener listener = engine.listen(address, assumed, door)) {
+            WarmUp.run(engine.io(), wire, keyed, console);
             door.open();
-            console.status("Listening on " + Words.address(listener.localAddress()) + " with " + engine.io());
+            console.status("Listening on " + Words.address(listener.localAddress()) + " with " + engine.io() + ", wire "
+                    + wire);
             boolean succeeded = serve(engine);
             if (listener.datagramsIgnored() > 0) {
                 console.warn("ignored " + listener.datagramsIgnored() + " short, malformed or foreign datagrams");
@@ -112,6 +118,11 @@ public final class Server {
                 each.remove();
                 watch.flows().forEach(door::release);
                 lastSucceeded = result.get().succeeded();
+                if (lastSucceeded) {
+                    watch.flows()
+                            .forEach(flow ->
+                                    limits.cutOff(flow, System.nanoTime()).ifPresent(console::warn));
+                }
             }
         }
     }

@@ -11,6 +11,7 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.TfrcSettings;
 import io.evenflow.tools.report.Result;
 import io.evenflow.tools.report.Setup;
+import io.evenflow.tools.report.WireFormat;
 import java.lang.management.ManagementFactory;
 import java.time.Duration;
 import java.util.List;
@@ -33,25 +34,28 @@ final class WarmUp {
     private WarmUp() {}
 
     /** Takes two to four seconds. A failure is only a notice, since the real test may not need loopback. */
-    static void run(IoMode io, FlowSettings real, Console console) throws InterruptedException {
+    static void run(IoMode io, WireFormat realWire, FlowSettings real, Console console) throws InterruptedException {
+        // Raw sockets would show these rounds to every DCCP stack on the host.
+        WireFormat wire = realWire.isDccp() ? WireFormat.DCCP : realWire;
+        Addresses addresses = new Addresses(wire, null);
         console.printNotices();
         console.progress().show("Warming up");
         Console muted = console.muted();
         AtomicReference<Flow> accepted = new AtomicReference<>();
         try (Engine engine = Engine.start(EngineSettings.defaults().withIo(io).withNoticeHandler(muted::post));
                 Listener listener =
-                        engine.listen(Addresses.LOOPBACK, real, request -> accepted.set(Server.accept(request)))) {
+                        engine.listen(addresses.loopback(), real, request -> accepted.set(Server.accept(request)))) {
             var jit = ManagementFactory.getCompilationMXBean();
             long busyMs = Long.MAX_VALUE;
             for (int pass = 0; jit != null && pass < MAX_PASSES && busyMs > SETTLED_MS; pass++) {
                 long beforeMs = jit.getTotalCompilationTime();
                 // The rounds take turns in each direction, and swap from one pass to the next.
                 boolean reverse = pass % 2 == 1;
-                for (FlowSettings settings : rounds(real)) {
+                for (FlowSettings settings : rounds(wire, real)) {
                     check(new Client(settings, INTERVAL, 1, reverse)
-                            .test(engine, Addresses.of(listener.localAddress()), muted));
+                            .test(engine, addresses.of(listener.localAddress()), muted));
                     List<Flow> served = List.of(Objects.requireNonNull(accepted.get()));
-                    check(new Watch(engine, served, new Setup.Role(false, reverse), INTERVAL, muted.report())
+                    check(new Watch(engine, served, new Setup.Role(wire, false, reverse), INTERVAL, muted.report())
                             .follow(Progress.NONE));
                     reverse = !reverse;
                 }
@@ -63,7 +67,7 @@ final class WarmUp {
     }
 
     /** Each rate takes other branches, and one that the JIT has not seen would cost a recompilation in the test. */
-    private static List<FlowSettings> rounds(FlowSettings real) {
+    private static List<FlowSettings> rounds(WireFormat wire, FlowSettings real) {
         // TFRC-SP sends too few packets to warm anything.
         FlowSettings brief = (real.congestionControl() == CongestionControl.TFRC_SP
                         ? real.withCongestionControl(CongestionControl.TFRC)
@@ -72,10 +76,11 @@ final class WarmUp {
                 .withOmit(OMIT)
                 .withDuration(LENGTH)
                 .withReportInterval(PEER_REPORT_INTERVAL);
+        FlowSettings fastest = wire.isDccp()
+                ? brief
+                : brief.withCongestionControl(CongestionControl.NONE).withTfrc(TfrcSettings.defaults());
         return List.of(
-                brief.withCongestionControl(CongestionControl.NONE)
-                        .withTfrc(TfrcSettings.defaults())
-                        .withMaxBitsPerSecond(0),
+                fastest.withMaxBitsPerSecond(0),
                 brief.withMaxBitsPerSecond(SLOW_BITS_PER_SECOND),
                 // With no floor under its interval, feedback is frequent enough to be compiled too.
                 brief.withMaxBitsPerSecond(FAST_BITS_PER_SECOND)

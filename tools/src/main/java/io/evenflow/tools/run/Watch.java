@@ -3,7 +3,6 @@ package io.evenflow.tools.run;
 import io.evenflow.Engine;
 import io.evenflow.Flow;
 import io.evenflow.SocketInfo;
-import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.FlowStats;
@@ -11,6 +10,7 @@ import io.evenflow.tools.report.Report;
 import io.evenflow.tools.report.Result;
 import io.evenflow.tools.report.Setup;
 import io.evenflow.tools.report.Tally;
+import io.evenflow.tools.report.WireFormat;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -143,20 +143,22 @@ final class Watch {
                         .flatMap(Optional::stream)
                         .findFirst())
                 .orElse(null);
-        Result result = new Result(setup(), new Tally(streams, flows.getFirst().limitingReceiver()), settled, error);
+        Result result = new Result(
+                setup(), new Tally(role.wire(), streams, flows.getFirst().limitingReceiver()), settled, error);
         report.end(result);
         return result;
     }
 
     /** Says why a stream that closed in order did not run to its end. A test with no end is the client's to stop. */
     private Optional<String> shortfall(FlowSettings settings, @Nullable FlowStats sender) {
-        if (settings.congestionControl() == CongestionControl.TFMCC) {
+        if (role.wire() == WireFormat.TFMCC) {
             // A group's members come and go as they please.
             return Optional.empty();
         }
         String early = "the " + (role.dialled() ? "server" : "client") + " ended the test early";
         if (sender == null) {
-            return Optional.of(early);
+            // Another stack was never told how long to send, so its close is the end.
+            return role.wire().isDccp() ? Optional.empty() : Optional.of(early);
         }
         boolean timed = !settings.duration().isZero();
         boolean timeIsUp =
@@ -195,11 +197,12 @@ final class Watch {
     /** This end knows the offload of its own socket, and of the other only what the handshake agreed. */
     private Setup.Path path(Flow flow) {
         SocketInfo socket = flow.socket();
+        boolean inUdp = role.wire() != WireFormat.DCCP_IP;
         return new Setup.Path(
                 socket.localAddress(),
                 socket.remoteAddress(),
-                role.sends() ? socket.gso() : flow.settings().gso(),
-                role.sends() ? flow.settings().gro() : socket.gro(),
+                role.sends() ? socket.gso() : inUdp && flow.settings().gso(),
+                role.sends() ? inUdp && flow.settings().gro() : socket.gro(),
                 socket.bufferBytes());
     }
 

@@ -30,7 +30,7 @@ class ReportTest {
     private Result result() {
         InetSocketAddress address = new InetSocketAddress("::1", 5348);
         Setup setup = new Setup(
-                new Setup.Role(true, true),
+                new Setup.Role(WireFormat.NATIVE, true, true),
                 Instant.EPOCH,
                 FlowSettings.defaults(),
                 Duration.ZERO,
