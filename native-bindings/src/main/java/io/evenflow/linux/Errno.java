@@ -15,6 +15,9 @@ public final class Errno {
     public static final int ETIME = LibC.ETIME();
     public static final int EMSGSIZE = LibC.EMSGSIZE();
     public static final int EAFNOSUPPORT = LibC.EAFNOSUPPORT();
+    public static final int EPROTO = LibC.EPROTO();
+    public static final int ENOPROTOOPT = LibC.ENOPROTOOPT();
+    public static final int EADDRINUSE = LibC.EADDRINUSE();
     public static final int ENETUNREACH = LibC.ENETUNREACH();
     public static final int ENOBUFS = LibC.ENOBUFS();
     public static final int ECONNREFUSED = LibC.ECONNREFUSED();

@@ -30,9 +30,14 @@ public final class Inbound {
     /** The size of a slot. */
     public static final int SLOT_BYTES = PAYLOAD + MAX_PAYLOAD_BYTES;
 
+    private static final int CALLED4 = (int) in_pktinfo.ipi_spec_dst$offset();
+    private static final int CALLED6 = (int) in6_pktinfo.ipi6_addr$offset();
+
     private final UnsafeBuffer slots;
     private final UnsafeBuffer source = new UnsafeBuffer();
+    private final UnsafeBuffer host = new UnsafeBuffer();
     private int slot;
+    private int offset;
     private int nameLength;
     private int length;
     private int segmentBytes;
@@ -56,6 +61,7 @@ public final class Inbound {
 
     void wrap(int slotOffset, int nameBytes, int controlBytes, int payloadBytes) {
         slot = slotOffset;
+        offset = slot + PAYLOAD;
         nameLength = nameBytes;
         length = payloadBytes;
         segmentBytes = payloadBytes;
@@ -66,6 +72,22 @@ public final class Inbound {
         for (int at = slot + CONTROL; at + CMSG_DATA <= end; at += controlSpace(at)) {
             readControl(at);
         }
+    }
+
+    /**
+     * Makes what a raw socket received look like any datagram: it starts after the IP header, and its source has a
+     * port. Call it once for each buffer. Returns this view.
+     */
+    public Inbound from(Socket socket) {
+        if (socket.isRaw()) {
+            // Only IPv4 comes with its header, whose length the kernel has checked.
+            int header = socket.ipv6() ? 0 : (slots.getByte(offset) & 0xF) * Integer.BYTES;
+            offset += header;
+            length -= header;
+            segmentBytes = length;
+            slots.putShort(slot + NAME + SocketAddresses.PORT, slots.getShort(offset + PortFilter.SOURCE_PORT));
+        }
+        return this;
     }
 
     private int controlSpace(int at) {
@@ -96,7 +118,7 @@ public final class Inbound {
 
     /** Returns where the payload starts. */
     public int offset() {
-        return slot + PAYLOAD;
+        return offset;
     }
 
     /** Returns the length of all the datagrams together. */
@@ -130,17 +152,27 @@ public final class Inbound {
         return SocketAddresses.read(slots, slot + NAME);
     }
 
+    /** Returns the 4 or 16 bytes of the source's IP address. The buffer is reused, also by the next method. */
+    public DirectBuffer sourceHost() {
+        boolean ipv6 = slots.getShort(slot + NAME) == LibC.AF_INET6();
+        host.wrap(slots, slot + NAME + (ipv6 ? SocketAddresses.ADDRESS6 : SocketAddresses.ADDRESS4), ipv6 ? 16 : 4);
+        return host;
+    }
+
+    /** Returns the bytes of {@link #destination}. */
+    public DirectBuffer destinationHost() {
+        boolean ipv6 = slots.getInt(destination + CMSG_LEVEL) == LibC.IPPROTO_IPV6();
+        host.wrap(slots, destination + CMSG_DATA + (ipv6 ? CALLED6 : CALLED4), ipv6 ? 16 : 4);
+        return host;
+    }
+
     /** Returns the local address that was called. It needs {@link SocketOptions#reportDestination}. */
     public InetAddress destination() {
-        int data = destination + CMSG_DATA;
-        if (slots.getInt(destination + CMSG_LEVEL) == LibC.IPPROTO_IP()) {
-            return SocketAddresses.host(slots, data + (int) in_pktinfo.ipi_spec_dst$offset(), 4, 0);
-        }
-        return SocketAddresses.host(
-                slots,
-                data + (int) in6_pktinfo.ipi6_addr$offset(),
-                16,
-                slots.getInt(data + (int) in6_pktinfo.ipi6_ifindex$offset()));
+        DirectBuffer bytes = destinationHost();
+        int scope = bytes.capacity() == 4
+                ? 0
+                : slots.getInt(destination + CMSG_DATA + (int) in6_pktinfo.ipi6_ifindex$offset());
+        return SocketAddresses.host(bytes, 0, bytes.capacity(), scope);
     }
 
     /**
@@ -148,12 +180,18 @@ public final class Inbound {
      *
      * @param message an array whose first message is overwritten
      */
-    public int reply(Socket socket, Messages message, DirectBuffer buffer, int offset, int bytes) {
+    public int reply(Socket socket, Messages message, DirectBuffer buffer, int start, int bytes) {
         UnsafeBuffer scratch = Memory.scratch();
-        scratch.putBytes(0, buffer, offset, bytes);
+        scratch.putBytes(0, buffer, start, bytes);
         message.setBuffer(0, scratch.addressOffset(), bytes);
         message.setName(0, slots.addressOffset() + slot + NAME, nameLength);
         message.setControl(0, slots.addressOffset() + destination, destination == 0 ? 0 : controlSpace(destination));
-        return socket.send(message, 0, 1);
+        // A raw IPv6 socket would take the port for a protocol number.
+        int portAt = slot + NAME + SocketAddresses.PORT;
+        short port = slots.getShort(portAt);
+        slots.putShort(portAt, socket.isRaw() ? 0 : port);
+        int result = socket.send(message, 0, 1);
+        slots.putShort(portAt, port);
+        return result;
     }
 }

@@ -9,6 +9,9 @@ import org.agrona.concurrent.UnsafeBuffer;
 
 /** An array of {@code struct mmsghdr} with one buffer each, for sendmmsg, recvmmsg and io_uring alike. */
 public final class Messages implements AutoCloseable {
+    /** Stands for the traffic class that the socket has. */
+    public static final int SOCKETS_CLASS = -1;
+
     private static final int HEADER_BYTES = (int) mmsghdr.sizeof();
     private static final int RESULT = (int) mmsghdr.msg_len$offset();
     private static final int NAME = (int) msghdr.msg_name$offset();
@@ -17,10 +20,12 @@ public final class Messages implements AutoCloseable {
     private static final int CONTROL_LENGTH = (int) msghdr.msg_controllen$offset();
     private static final int BASE = (int) iovec.iov_base$offset();
     private static final int LENGTH = (int) iovec.iov_len$offset();
-    // After the headers, each message has its iovec and then its UDP_SEGMENT control message.
+    // After the headers, each message has its iovec, then control messages for UDP_SEGMENT and its traffic class.
     private static final int SEGMENT = (int) iovec.sizeof();
     private static final int SEGMENT_BYTES = Inbound.CMSG_DATA + Long.BYTES;
-    private static final int EXTRA_BYTES = SEGMENT + SEGMENT_BYTES;
+    private static final int CLASS = SEGMENT + SEGMENT_BYTES;
+    private static final int CLASS_BYTES = Inbound.CMSG_DATA + Long.BYTES;
+    private static final int EXTRA_BYTES = CLASS + CLASS_BYTES;
 
     private final UnsafeBuffer memory;
     private final int capacity;
@@ -48,6 +53,25 @@ public final class Messages implements AutoCloseable {
         setBuffer(index, address, length);
         memory.putShort(extra(index) + SEGMENT + Inbound.CMSG_DATA, (short) segmentBytes);
         setControl(index, memory.addressOffset() + extra(index) + SEGMENT, segmentBytes == 0 ? 0 : SEGMENT_BYTES);
+    }
+
+    /** Gives a message, once after each {@link #setOutgoing}, its own byte of DSCP and ECN. */
+    public void setTrafficClass(int index, boolean ipv6, int value) {
+        int at = extra(index) + CLASS;
+        memory.putLong(at + Inbound.CMSG_LENGTH, Inbound.CMSG_DATA + Integer.BYTES);
+        memory.putInt(at + Inbound.CMSG_LEVEL, ipv6 ? LibC.IPPROTO_IPV6() : LibC.IPPROTO_IP());
+        memory.putInt(at + Inbound.CMSG_TYPE, ipv6 ? LibC.IPV6_TCLASS() : LibC.IP_TOS());
+        memory.putInt(at + Inbound.CMSG_DATA, value);
+        int before = controlLength(index);
+        setControl(index, memory.addressOffset() + at - before, before + CLASS_BYTES);
+    }
+
+    /** Returns an outgoing message's own traffic class, or {@link #SOCKETS_CLASS}. */
+    public int trafficClass(int index) {
+        long controlEnd = memory.getLong(index * HEADER_BYTES + CONTROL) + controlLength(index);
+        return controlEnd == memory.addressOffset() + extra(index) + EXTRA_BYTES
+                ? memory.getInt(extra(index) + CLASS + Inbound.CMSG_DATA)
+                : SOCKETS_CLASS;
     }
 
     /** Points a message at an {@link Inbound} slot, to receive into. The kernel changes it, so repeat after use. */

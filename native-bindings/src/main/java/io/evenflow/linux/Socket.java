@@ -4,11 +4,12 @@ import io.evenflow.linux.generated.libc.LibC;
 import java.net.InetSocketAddress;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
 
-/** A non-blocking datagram socket. */
+/** A non-blocking datagram socket: for UDP, or a raw one for DCCP that is made to behave as if it had ports. */
 public final class Socket implements AutoCloseable {
     private static final Syscall SOCKET = Syscall.link("socket", LibC.socket$address(), LibC.socket$descriptor());
-    private static final Syscall BIND = Syscall.link("bind", LibC.bind$address(), LibC.bind$descriptor());
+    static final Syscall BIND = Syscall.link("bind", LibC.bind$address(), LibC.bind$descriptor());
     private static final Syscall CONNECT = Syscall.link("connect", LibC.connect$address(), LibC.connect$descriptor());
     private static final Syscall NAME =
             Syscall.link("getsockname", LibC.getsockname$address(), LibC.getsockname$descriptor());
@@ -25,22 +26,64 @@ public final class Socket implements AutoCloseable {
     private static final int LENGTH = 256;
 
     private final boolean ipv6;
+    private final @Nullable RawPort rawPort;
     private int fd;
 
-    private Socket(boolean ipv6, int fd) {
+    private Socket(boolean ipv6, int fd, @Nullable RawPort rawPort) {
         this.ipv6 = ipv6;
         this.fd = fd;
+        this.rawPort = rawPort;
+    }
+
+    static int create(int family, int type, int protocol) {
+        return (int) SOCKET.check(SOCKET.call(family, type | LibC.SOCK_NONBLOCK() | LibC.SOCK_CLOEXEC(), protocol));
+    }
+
+    private static int family(boolean ipv6) {
+        return ipv6 ? LibC.AF_INET6() : LibC.AF_INET();
     }
 
     /** Opens a UDP socket. An IPv6 one takes IPv4 too. */
     public static Socket udp(boolean ipv6) {
-        int type = LibC.SOCK_DGRAM() | LibC.SOCK_NONBLOCK() | LibC.SOCK_CLOEXEC();
-        Socket socket =
-                new Socket(ipv6, (int) SOCKET.check(SOCKET.call(ipv6 ? LibC.AF_INET6() : LibC.AF_INET(), type, 0)));
+        Socket socket = new Socket(ipv6, create(family(ipv6), LibC.SOCK_DGRAM(), 0), null);
         if (ipv6) {
             socket.trySet(LibC.IPPROTO_IPV6(), LibC.IPV6_V6ONLY(), 0);
         }
         return socket;
+    }
+
+    /**
+     * Opens a raw socket for IP protocol 33, of one family alone. It needs CAP_NET_RAW. It receives nothing until it
+     * connects or listens.
+     *
+     * @param port the DCCP port to hold on every local address, or 0 for any that is free
+     */
+    public static Socket dccp(boolean ipv6, int port) {
+        return raw(ipv6, RawPort.reserve(port));
+    }
+
+    private static Socket raw(boolean ipv6, RawPort port) {
+        int fd = -1;
+        try {
+            fd = create(family(ipv6), LibC.SOCK_RAW(), LibC.IPPROTO_DCCP());
+            Socket socket = new Socket(ipv6, fd, port);
+            PortFilter.shut(socket);
+            return socket;
+        } catch (SystemException e) {
+            Descriptors.close(fd);
+            port.release();
+            throw e;
+        }
+    }
+
+    /** Opens another socket of this open one's kind. A raw one has the same port. */
+    public Socket sibling(boolean ofIpv6) {
+        return rawPort == null ? udp(ofIpv6) : raw(ofIpv6, rawPort.share());
+    }
+
+    /** Returns whether this is a raw socket, which has no offloads and no UDP header. */
+    public boolean isRaw() {
+        return rawPort != null;
     }
 
     /** Returns whether this kernel has IPv6. */
@@ -62,7 +105,7 @@ public final class Socket implements AutoCloseable {
         return ipv6;
     }
 
-    /** Binds to an address of the socket's family. */
+    /** Binds to an address of the socket's family. A raw socket keeps the port that it was opened with. */
     public void bind(InetSocketAddress address) {
         withAddress(BIND, address);
     }
@@ -70,6 +113,22 @@ public final class Socket implements AutoCloseable {
     /** Fixes the peer: the kernel then passes on its datagrams alone, and ICMP errors about it. */
     public void connect(InetSocketAddress address) {
         withAddress(CONNECT, address);
+        if (rawPort != null) {
+            PortFilter.admit(this, rawPort.number(), address.getPort());
+        }
+    }
+
+    /**
+     * Has a bound socket take datagrams from anyone, and lets its siblings bind its port. A raw one also gets a copy of
+     * all that they receive.
+     */
+    public void listen() {
+        if (rawPort == null) {
+            // Only after binding, so that a second listener on the port is still told that it is busy.
+            SocketOptions.sharePort(this);
+        } else {
+            PortFilter.admit(this, rawPort.number(), 0);
+        }
     }
 
     private void withAddress(Syscall call, InetSocketAddress address) {
@@ -82,7 +141,8 @@ public final class Socket implements AutoCloseable {
         UnsafeBuffer scratch = Memory.scratch();
         scratch.putInt(LENGTH, SocketAddresses.MAX_BYTES);
         NAME.check(NAME.call(fd, scratch.addressOffset(), scratch.addressOffset() + LENGTH));
-        return SocketAddresses.read(scratch, 0);
+        InetSocketAddress bound = SocketAddresses.read(scratch, 0);
+        return rawPort == null ? bound : new InetSocketAddress(bound.getAddress(), rawPort.number());
     }
 
     /** Sets an integer option, and returns whether the kernel took it. */
@@ -134,6 +194,9 @@ public final class Socket implements AutoCloseable {
     @Override
     public void close() {
         Descriptors.close(fd);
+        if (rawPort != null && fd >= 0) {
+            rawPort.release();
+        }
         fd = -1;
     }
 }

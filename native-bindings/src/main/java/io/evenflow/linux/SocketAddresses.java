@@ -17,9 +17,9 @@ final class SocketAddresses {
     /** Room for an address of either family, kept a multiple of eight. */
     static final int MAX_BYTES = 32;
 
-    private static final int PORT = (int) sockaddr_in.sin_port$offset();
-    private static final int ADDRESS4 = (int) sockaddr_in.sin_addr$offset();
-    private static final int ADDRESS6 = (int) sockaddr_in6.sin6_addr$offset();
+    static final int PORT = (int) sockaddr_in.sin_port$offset();
+    static final int ADDRESS4 = (int) sockaddr_in.sin_addr$offset();
+    static final int ADDRESS6 = (int) sockaddr_in6.sin6_addr$offset();
     private static final int SCOPE = (int) sockaddr_in6.sin6_scope_id$offset();
 
     private SocketAddresses() {}

@@ -4,8 +4,9 @@ import io.evenflow.linux.generated.libc.LibC;
 
 /** The socket options in use, by what they are for. */
 public final class SocketOptions {
-    private static final int IPV4_UDP_HEADERS = 28;
-    private static final int IPV6_UDP_HEADERS = 48;
+    private static final int IPV4_HEADER = 20;
+    private static final int IPV6_HEADER = 40;
+    private static final int UDP_HEADER = 8;
 
     private SocketOptions() {}
 
@@ -29,12 +30,12 @@ public final class SocketOptions {
 
     /** Returns whether the kernel knows UDP segmentation offload. A send may still fail on a given route. */
     public static boolean supportsGso(Socket socket) {
-        return socket.trySet(LibC.IPPROTO_UDP(), LibC.UDP_SEGMENT(), 0);
+        return !socket.isRaw() && socket.trySet(LibC.IPPROTO_UDP(), LibC.UDP_SEGMENT(), 0);
     }
 
     /** Turns receive offload on, and returns whether the kernel has it. */
     public static boolean enableGro(Socket socket) {
-        return socket.trySet(LibC.IPPROTO_UDP(), LibC.UDP_GRO(), 1);
+        return !socket.isRaw() && socket.trySet(LibC.IPPROTO_UDP(), LibC.UDP_GRO(), 1);
     }
 
     /** Lets other sockets of the same user that ask for it bind this socket's port. */
@@ -72,7 +73,9 @@ public final class SocketOptions {
 
     /** Has each datagram come with that byte, of either family. GRO joins only datagrams in which it is the same. */
     public static void reportTrafficClass(Socket socket) {
-        socket.set(LibC.IPPROTO_IP(), LibC.IP_RECVTOS(), 1);
+        if (socket.ipv6() && !socket.isRaw()) {
+            socket.set(LibC.IPPROTO_IP(), LibC.IP_RECVTOS(), 1);
+        }
         setForFamily(socket, LibC.IP_RECVTOS(), LibC.IPV6_RECVTCLASS(), 1);
     }
 
@@ -92,9 +95,9 @@ public final class SocketOptions {
                 : socket.get(LibC.IPPROTO_IP(), LibC.IP_MTU(), 0);
     }
 
-    /** Returns the bytes of IP and UDP header that each of a socket's datagrams carries. */
+    /** Returns the bytes of IP header, and of UDP header if any, that each of a socket's datagrams carries. */
     public static int headerBytes(Socket socket) {
-        return socket.ipv6() ? IPV6_UDP_HEADERS : IPV4_UDP_HEADERS;
+        return (socket.ipv6() ? IPV6_HEADER : IPV4_HEADER) + (socket.isRaw() ? 0 : UDP_HEADER);
     }
 
     private static void setForFamily(Socket socket, int ipv4Option, int ipv6Option, int value) {

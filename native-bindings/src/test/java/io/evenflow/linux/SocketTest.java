@@ -33,6 +33,32 @@ class SocketTest {
     }
 
     @Test
+    void holdsARawPortUntilItsLastHolderLetsGo() {
+        RawPort port = RawPort.reserve(0);
+        port.share().release();
+        assertEquals(
+                "bind: address already in use",
+                assertThrows(SystemException.class, () -> RawPort.reserve(port.number()))
+                        .getMessage());
+        port.release();
+        RawPort again = RawPort.reserve(port.number());
+        again.release();
+        assertEquals(port.number(), again.number());
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {0, 1400})
+    void keepsAMessagesTrafficClassUntilItIsUsedAgain(int segmentBytes) {
+        try (Messages messages = new Messages(2)) {
+            messages.setOutgoing(1, 0, 2800, segmentBytes);
+            messages.setTrafficClass(1, false, 0xB9);
+            assertEquals(0xB9, messages.trafficClass(1));
+            messages.setOutgoing(1, 0, 2800, segmentBytes);
+            assertEquals(Messages.SOCKETS_CLASS, messages.trafficClass(1));
+        }
+    }
+
+    @Test
     void throwsOnUseOfUnmappedMemory() {
         UnsafeBuffer memory = Memory.map(4096);
         Memory.unmap(memory);

@@ -69,8 +69,13 @@ abstract class AbstractFlow extends Task implements Flow, Inbox {
         return CLOSE_TIMEOUT;
     }
 
+    /** ICMP's word that nothing took a packet: for a UDP port, for a protocol over IPv4, and for one over IPv6. */
+    static boolean meansRefused(int errno) {
+        return errno == Errno.ECONNREFUSED || errno == Errno.ENOPROTOOPT || errno == Errno.EPROTO;
+    }
+
     static boolean meansUnreachable(int errno) {
-        return errno == Errno.ECONNREFUSED || errno == Errno.EHOSTUNREACH || errno == Errno.ENETUNREACH;
+        return meansRefused(errno) || errno == Errno.EHOSTUNREACH || errno == Errno.ENETUNREACH;
     }
 
     final Link link() {
@@ -146,7 +151,9 @@ abstract class AbstractFlow extends Task implements Flow, Inbox {
     protected final void run(long nowNs) {
         Connection connection = connection();
         if (socketError != 0) {
-            String reason = Errno.text(socketError);
+            String reason = socket.socket().isRaw() && meansRefused(socketError)
+                    ? "protocol unreachable"
+                    : Errno.text(socketError);
             socketError = 0;
             connection.onUnreachable(reason, nowNs);
         }

@@ -42,6 +42,8 @@ final class Emitter implements AutoCloseable {
     private final DataLimitedLog dataLimits;
     private final Outlet outlet;
 
+    private final boolean nonces;
+    private final int dscpBits;
     private final int datagramLength;
     private final long measureFromNs;
     private final long endNs;
@@ -74,6 +76,8 @@ final class Emitter implements AutoCloseable {
         schedule = new Schedule(settings, measurements);
         dataLimits = new DataLimitedLog(settings.tfrc());
         outlet = flow.socket.openOutlet(settings, agent.outlets());
+        nonces = connection.usesNonces();
+        dscpBits = FlowSocket.dscpBits(settings);
         datagramLength = settings.datagramLength();
         batch = outlet.newBatch(datagramLength, false);
         packetsLeft = settings.packetLimit() == 0 ? Long.MAX_VALUE : settings.packetLimit();
@@ -171,6 +175,9 @@ final class Emitter implements AutoCloseable {
                     batch.buffer(), batch.offset(start), batch.length(start), start, end - start, omitted, nowNs);
         }
         intake.markParts(batch, count, connection);
+        for (int i = 0; nonces && i < count; i++) {
+            batch.setTrafficClass(i, dscpBits | connection.ecn(i));
+        }
         int sent = outlet.send(batch, count);
         long afterNs = agent.readClock();
         if (sent < 0) {
@@ -195,7 +202,7 @@ final class Emitter implements AutoCloseable {
         } else if (AbstractFlow.meansUnreachable(errno)) {
             flow.onError(errno, nowNs);
             // A refusal is news of an earlier packet. The others last for as long as there is no route.
-            notBeforeNs = errno == Errno.ECONNREFUSED ? nowNs : nowNs + NO_ROUTE_RETRY_NS;
+            notBeforeNs = AbstractFlow.meansRefused(errno) ? nowNs : nowNs + NO_ROUTE_RETRY_NS;
         } else if (errno != Errno.EAGAIN && errno != Errno.ENOBUFS && errno != Errno.ENOMEM) {
             throw new SystemException("send", errno);
         }

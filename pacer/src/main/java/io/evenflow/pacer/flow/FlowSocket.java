@@ -6,6 +6,7 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SocketOptions;
 import io.evenflow.pacer.transport.Outlet;
+import io.evenflow.tfrc.wire.Connection;
 import java.net.Inet6Address;
 import java.net.InetSocketAddress;
 import java.util.Objects;
@@ -18,7 +19,6 @@ final class FlowSocket implements SocketInfo {
     private static final int DEFAULT_BUFFER_BYTES = 16 << 20;
 
     private static final int REPORT_BUFFER_BYTES = 1 << 20;
-    private static final int ECT_0 = 2;
 
     private final Socket socket;
     private final InetSocketAddress local;
@@ -51,7 +51,7 @@ final class FlowSocket implements SocketInfo {
 
     FlowSocket(Placement placement, FlowSettings settings, boolean sends) {
 
-        socket = Socket.udp(placement.remote().getAddress() instanceof Inet6Address);
+        socket = placement.carrier().opener().open(placement.remote().getAddress() instanceof Inet6Address);
         try {
             int wanted = settings.socketBuffer() > 0 ? settings.socketBuffer() : DEFAULT_BUFFER_BYTES;
             bufferBytes = sends
@@ -59,13 +59,13 @@ final class FlowSocket implements SocketInfo {
                     : SocketOptions.requestReceiveBuffer(socket, wanted);
             gro = !sends && settings.gro() && SocketOptions.enableGro(socket);
             SocketOptions.reportDrops(socket);
-            if (!sends && settings.ecn()) {
+            if (!sends && (settings.ecn() || placement.carrier().alwaysReadsEcn())) {
                 SocketOptions.reportTrafficClass(socket);
             }
             if (placement.fitsPath()) {
                 SocketOptions.forbidFragments(socket);
             }
-            SocketOptions.setTrafficClass(socket, settings.dscp() << 2);
+            SocketOptions.setTrafficClass(socket, dscpBits(settings));
             placement.placer().accept(socket);
             local = socket.localAddress();
             remote = placement.remote().getPort() == 0 ? local : placement.remote();
@@ -76,6 +76,11 @@ final class FlowSocket implements SocketInfo {
             socket.close();
             throw e;
         }
+    }
+
+    /** Returns the traffic class without its ECN bits. */
+    static int dscpBits(FlowSettings settings) {
+        return settings.dscp() << 2;
     }
 
     private int maxDatagramLength() {
@@ -110,7 +115,7 @@ final class FlowSocket implements SocketInfo {
     /** Readies the socket for data, once the handshake has agreed the settings. */
     Outlet openOutlet(FlowSettings settings, Outlet.Shared shared) {
         if (settings.ecn()) {
-            SocketOptions.setTrafficClass(socket, settings.dscp() << 2 | ECT_0);
+            SocketOptions.setTrafficClass(socket, dscpBits(settings) | Connection.ECN_ECT_0);
         }
         Outlet opened = new Outlet(socket, settings.gso(), shared);
         outlet = opened;

@@ -18,6 +18,7 @@ import io.evenflow.tfrc.plain.PlainConnection;
 import io.evenflow.tfrc.tfmcc.TfmccReceiver;
 import io.evenflow.tfrc.tfmcc.TfmccSender;
 import io.evenflow.tfrc.wire.Wire;
+import java.net.InetSocketAddress;
 import java.security.SecureRandom;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -42,15 +43,15 @@ public final class Flows {
         HostClocks.read();
     }
 
-    private Wire wire(Address address) {
+    private Protocol protocol(Address address) {
         return switch (address.scheme()) {
-            case "tfrc" -> nativeWire;
+            case "tfrc" -> (local, remote) -> nativeWire;
             case PLAIN, MULTICAST ->
                 throw new EvenflowException(
                         address.scheme() + ":// has no handshake to listen for; open a receiver on it");
             default ->
-                throw new EvenflowException(
-                        "unknown scheme " + address.scheme() + "://; use tfrc://, tfmcc:// or udp://");
+                throw new EvenflowException("unknown scheme " + address.scheme()
+                        + "://; use tfrc://, dccp://, dccp+ip://, tfmcc:// or udp://");
         };
     }
 
@@ -85,11 +86,12 @@ public final class Flows {
                     plain,
                     (link, sink) -> PlainConnection.sending(plain, link));
         }
-        Wire wire = wire(address);
+        Protocol protocol = protocol(address);
+        FlowSocket socket = dial(protocol, address, settings, true);
         return new Sending(
-                dial(address, settings, true),
+                socket,
                 settings,
-                (link, sink) -> wire.dialToSend(settings, link, sink, System.nanoTime()));
+                (link, sink) -> wire(protocol, socket).dialToSend(settings, link, sink, System.nanoTime()));
     }
 
     /** Opens a receiver. */
@@ -116,15 +118,15 @@ public final class Flows {
                     () -> new ReceiveFlow(
                             agents, socket, plain, link -> PlainConnection.receiving(plain, link, handler)));
         }
-        Wire wire = wire(address);
-        FlowSocket socket = dial(address, settings, false);
+        Protocol protocol = protocol(address);
+        FlowSocket socket = dial(protocol, address, settings, false);
         return agents.admit(
                 socket,
                 () -> new ReceiveFlow(
                         agents,
                         socket,
                         settings,
-                        link -> wire.dialToReceive(settings, link, handler, System.nanoTime())));
+                        link -> wire(protocol, socket).dialToReceive(settings, link, handler, System.nanoTime())));
     }
 
     private static FlowSettings multicast(FlowSettings settings) {
@@ -143,12 +145,25 @@ public final class Flows {
         return settings.withCongestionControl(CongestionControl.NONE).withTfrc(TfrcSettings.defaults());
     }
 
-    private static FlowSocket dial(Address address, FlowSettings settings, boolean sends) {
-        settings.validate();
+    private static Wire wire(Protocol protocol, FlowSocket socket) {
+        InetSocketAddress local = socket.localAddress();
+        InetSocketAddress remote = socket.remoteAddress();
+        // The kernel takes a call to the wildcard address for one to this host.
+        return protocol.wire(
+                local,
+                remote.getAddress().isAnyLocalAddress()
+                        ? new InetSocketAddress(local.getAddress(), remote.getPort())
+                        : remote);
+    }
+
+    private static FlowSocket dial(Protocol protocol, Address address, FlowSettings settings, boolean sends) {
+        protocol.check(settings);
         if (settings.minBitsPerSecond() > 0) {
             throw new EvenflowException("a minimum rate applies only to tfmcc://");
         }
-        Placement placement = Placement.toward(address, true);
+        address.allowOnly(protocol.dialOptions());
+        Placement placement = Placement.toward(address.moved(address.host(), address.port(), "bind"), true)
+                .over(protocol.carrier(0));
         if (placement.remote().getAddress().isMulticastAddress()) {
             throw new EvenflowException(
                     address.scheme() + ":// joins two hosts, and " + address.host() + " is a multicast group");
@@ -173,16 +188,16 @@ public final class Flows {
 
     /** Listens. */
     public Listener listen(Address address, FlowSettings settings, FlowAcceptor acceptor) {
-        Wire wire = wire(address);
-        address.allowOnly(List.of());
-        Socket socket;
+        Protocol protocol = protocol(address);
+        address.allowOnly(protocol.listenOptions());
+        List<Socket> sockets;
         try {
-            socket = PortListener.bind(address.resolveLocal());
+            sockets = PortListener.bind(address.resolveLocal(), protocol.carrier(address.port()));
         } catch (SystemException e) {
             String where = (address.host().isEmpty() ? "" : address.host() + " ") + "port " + address.port();
             throw new EvenflowException("cannot listen on " + where + ": " + Errno.text(e.errno()), e);
         }
-        PortListener listener = new PortListener(agents, socket, wire, settings, acceptor);
+        PortListener listener = new PortListener(agents, sockets, protocol, settings, acceptor);
         agents.pacing().admit(listener);
         return listener;
     }

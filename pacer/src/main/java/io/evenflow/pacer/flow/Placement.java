@@ -18,10 +18,20 @@ import org.jspecify.annotations.Nullable;
  * @param remote the peer or the group; for a socket that takes datagrams from anyone, the address that it is bound to
  * @param placer binds, connects or joins
  * @param fitsPath whether datagrams must fit the path's MTU, rather than be fragmented by IP
+ * @param carrier the kind of socket
  */
-record Placement(InetSocketAddress remote, Consumer<Socket> placer, boolean fitsPath) {
+record Placement(InetSocketAddress remote, Consumer<Socket> placer, boolean fitsPath, Carrier carrier) {
     private static final int DEFAULT_TTL = 1;
     private static final int MAX_TTL = 255;
+
+    Placement(InetSocketAddress remote, Consumer<Socket> placer, boolean fitsPath) {
+        this(remote, placer, fitsPath, Carrier.UDP);
+    }
+
+    /** Returns the same place, for another kind of socket. */
+    Placement over(Carrier other) {
+        return new Placement(remote, placer, fitsPath, other);
+    }
 
     /** An accepted flow's: on the listener's port, at the address that was called. */
     static Placement accepted(InetSocketAddress called, InetSocketAddress remote) {

@@ -13,25 +13,29 @@ import io.evenflow.pacer.agent.Task;
 import io.evenflow.pacer.transport.Inbox;
 import io.evenflow.tfrc.wire.Call;
 import io.evenflow.tfrc.wire.Doorman;
+import io.evenflow.tfrc.wire.InternetChecksum;
 import io.evenflow.tfrc.wire.Measurements;
-import io.evenflow.tfrc.wire.Wire;
 import java.net.Inet6Address;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.CountDownLatch;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A listening port. Its own socket sees handshakes alone: each accepted flow gets a connected socket on the same port,
- * and with it its own buffer, offloads, drop count and source address.
+ * A listening port. Each accepted flow gets a connected socket on the same port, and with it its own buffer, offloads,
+ * drop count and source address. So a UDP listener sees handshakes alone, while a raw one sees a copy of everything.
  */
-final class PortListener extends Task implements Listener, Inbox {
+final class PortListener extends Task implements Listener {
     private static final int BUFFER_BYTES = 4 << 20;
     private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(5);
 
     private final Agents agents;
-    private final Socket socket;
+    private final List<Socket> sockets;
+    private final Protocol protocol;
     private final InetSocketAddress address;
     private final FlowAcceptor acceptor;
     private final Doorman doorman;
@@ -40,57 +44,93 @@ final class PortListener extends Task implements Listener, Inbox {
     private final CountDownLatch closed = new CountDownLatch(1);
     private volatile boolean closing;
     private @Nullable Inbound current;
+    private @Nullable Socket currentSocket;
 
-    PortListener(Agents agents, Socket socket, Wire wire, FlowSettings settings, FlowAcceptor acceptor) {
+    PortListener(Agents agents, List<Socket> sockets, Protocol protocol, FlowSettings settings, FlowAcceptor acceptor) {
         this.agents = agents;
-        this.socket = socket;
+        this.sockets = sockets;
+        this.protocol = protocol;
         this.acceptor = acceptor;
-        address = socket.localAddress();
-        doorman = wire.listen(this::reply, measurements, settings);
+        address = sockets.getFirst().localAddress();
+        doorman = protocol.wire(address, null).listen(this::reply, measurements, settings);
     }
 
-    /** Binds a listening socket. */
-    static Socket bind(InetSocketAddress address) {
-        Socket socket = Socket.udp(address.getAddress() instanceof Inet6Address);
+    /** Binds a listener's socket, and a second for IPv4 where a raw IPv6 one cannot serve every address. */
+    static List<Socket> bind(InetSocketAddress address, Carrier carrier) {
+        boolean ipv6 = address.getAddress() instanceof Inet6Address;
+        List<Socket> sockets = new ArrayList<>(List.of(carrier.opener().open(ipv6)));
         try {
-            SocketOptions.reportDestination(socket);
-            SocketOptions.requestReceiveBuffer(socket, BUFFER_BYTES);
-            socket.bind(address);
-            // Only after binding, so that a second listener on the port is still told that it is busy.
-            SocketOptions.sharePort(socket);
-            return socket;
+            Socket first = sockets.getFirst();
+            bind(first, address, carrier);
+            if (first.isRaw() && ipv6 && address.getAddress().isAnyLocalAddress()) {
+                sockets.add(first.sibling(false));
+                bind(sockets.getLast(), new InetSocketAddress(InetAddress.ofLiteral("0.0.0.0"), 0), carrier);
+            }
+            return sockets;
         } catch (SystemException e) {
-            socket.close();
+            sockets.forEach(Socket::close);
             throw e;
         }
     }
 
+    private static void bind(Socket socket, InetSocketAddress address, Carrier carrier) {
+        SocketOptions.reportDestination(socket);
+        if (carrier.alwaysReadsEcn()) {
+            SocketOptions.reportTrafficClass(socket);
+        }
+        SocketOptions.requestReceiveBuffer(socket, BUFFER_BYTES);
+        socket.bind(address);
+        socket.listen();
+    }
+
     private void reply(DirectBuffer buffer, int offset, int length) {
-        if (current != null && current.reply(socket, reply, buffer, offset, length) < 0) {
+        if (current != null
+                && currentSocket != null
+                && current.reply(currentSocket, reply, buffer, offset, length) < 0) {
             measurements.add(Counter.CONTROL_SEND_FAILURES, 1);
         }
     }
 
     @Override
     protected void start(long nowNs) {
-        agents.pacing().transport().receive().add(socket, this);
+        for (Socket socket : sockets) {
+            agents.pacing().transport().receive().add(socket, new Inbox() {
+                @Override
+                public void onReceive(Inbound inbound, long receivedNs) {
+                    answer(socket, inbound, receivedNs);
+                }
+
+                @Override
+                public void onError(int errno, long receivedNs) {
+                    measurements.add(Counter.CONTROL_SEND_FAILURES, 1);
+                }
+            });
+        }
     }
 
-    @Override
-    public void onReceive(Inbound inbound, long nowNs) {
+    private void answer(Socket socket, Inbound inbound, long nowNs) {
         current = inbound;
-        Call call =
-                doorman.onDatagram(inbound.buffer(), inbound.offset(), inbound.length(), inbound.sourceBytes(), nowNs);
+        currentSocket = socket;
+        int addressSum =
+                socket.isRaw() ? InternetChecksum.fold(sum(inbound.sourceHost()) + sum(inbound.destinationHost())) : 0;
+        Call call = doorman.onDatagram(
+                inbound.buffer(),
+                inbound.offset(),
+                inbound.length(),
+                inbound.sourceBytes(),
+                inbound.ecn(),
+                addressSum,
+                nowNs);
         if (call != null) {
-            new Request(agents, call, new InetSocketAddress(inbound.destination(), address.getPort()), inbound.source())
-                    .putTo(acceptor);
+            InetSocketAddress called = new InetSocketAddress(inbound.destination(), address.getPort());
+            Placement placement = Placement.accepted(called, inbound.source()).over(protocol.beside(socket));
+            new Request(agents, call, protocol, placement).putTo(acceptor);
         }
         current = null;
     }
 
-    @Override
-    public void onError(int errno, long nowNs) {
-        measurements.add(Counter.CONTROL_SEND_FAILURES, 1);
+    private static long sum(DirectBuffer host) {
+        return InternetChecksum.sum(host, 0, host.capacity());
     }
 
     @Override
@@ -102,7 +142,7 @@ final class PortListener extends Task implements Listener, Inbox {
 
     @Override
     protected void abort(String reason, long nowNs) {
-        agents.pacing().transport().receive().remove(socket);
+        sockets.forEach(agents.pacing().transport().receive()::remove);
         discard();
         agents.pacing().retire(this);
         closed.countDown();
@@ -110,7 +150,7 @@ final class PortListener extends Task implements Listener, Inbox {
 
     @Override
     protected void discard() {
-        socket.close();
+        sockets.forEach(Socket::close);
         reply.close();
     }
 

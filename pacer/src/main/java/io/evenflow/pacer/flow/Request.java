@@ -17,15 +17,17 @@ import java.util.function.Supplier;
 final class Request implements FlowRequest {
     private final Agents agents;
     private final Call call;
-    private final InetSocketAddress called;
+    private final Protocol protocol;
+    private final Placement placement;
     private final InetSocketAddress remote;
     private boolean answered;
 
-    Request(Agents agents, Call call, InetSocketAddress called, InetSocketAddress remote) {
+    Request(Agents agents, Call call, Protocol protocol, Placement placement) {
         this.agents = agents;
         this.call = call;
-        this.called = called;
-        this.remote = remote;
+        this.protocol = protocol;
+        this.placement = placement;
+        remote = placement.remote();
     }
 
     /** Asks the application, and refuses the peer if it gives no answer or the flow cannot be set up. */
@@ -95,8 +97,8 @@ final class Request implements FlowRequest {
             throw new IllegalStateException(
                     sends ? "the peer wants to send, not to receive" : "the peer wants to receive, not to send");
         }
-        granted.validate();
-        return new FlowSocket(Placement.accepted(called, remote), granted, sends);
+        protocol.check(granted);
+        return new FlowSocket(placement, granted, sends);
     }
 
     private <F extends AbstractFlow> F admit(FlowSocket socket, Supplier<F> maker) {

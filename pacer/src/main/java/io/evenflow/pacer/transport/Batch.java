@@ -22,6 +22,9 @@ public final class Batch implements AutoCloseable {
     private final Loan[] loans;
     private final int slabBytes;
     private final int lastStart;
+    /** Each datagram's own traffic class. Empty on a flow that leaves that to its socket. */
+    private byte[] classes = new byte[0];
+
     private int slab;
     private int first;
     private int end;
@@ -91,6 +94,31 @@ public final class Batch implements AutoCloseable {
         }
         int at = index + 1;
         while (at < limit && length(at) == length(index)) {
+            at++;
+        }
+        return at;
+    }
+
+    /** Gives a waiting datagram its own byte of DSCP and ECN. From then on, every datagram needs one. */
+    public void setTrafficClass(int index, int value) {
+        if (!hasTrafficClasses()) {
+            classes = new byte[offsets.length - 1];
+        }
+        classes[first + index] = (byte) value;
+    }
+
+    boolean hasTrafficClasses() {
+        return classes.length > 0;
+    }
+
+    int trafficClass(int index) {
+        return Byte.toUnsignedInt(classes[first + index]);
+    }
+
+    /** Returns where the run of datagrams of the given one's traffic class ends, or the limit if that comes first. */
+    int endOfTrafficClass(int index, int limit) {
+        int at = hasTrafficClasses() ? index + 1 : limit;
+        while (at < limit && trafficClass(at) == trafficClass(index)) {
             at++;
         }
         return at;

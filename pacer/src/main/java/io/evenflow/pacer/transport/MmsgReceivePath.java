@@ -76,7 +76,7 @@ final class MmsgReceivePath implements ReceivePath {
         for (int i = 0; i < count; i++) {
             inbound.wrap(messages, i);
             reset(i);
-            entry.inbox().onReceive(inbound, nowNs);
+            entry.inbox().onReceive(inbound.from(entry.socket()), nowNs);
         }
         return count;
     }

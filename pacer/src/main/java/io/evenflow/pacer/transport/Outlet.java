@@ -119,13 +119,16 @@ public final class Outlet implements AutoCloseable {
         return worthwhile && room >= 0;
     }
 
-    /** Makes a message of each run of equal datagrams, which may end with a shorter one, and returns how many. */
+    /**
+     * Makes a message of each run of datagrams of one length and traffic class, which may end with a shorter one, and
+     * returns how many.
+     */
     private int group(Batch batch, int count) {
         int messages = 0;
         int start = 0;
         while (start < count && messages < SendPath.MAX_MESSAGES) {
             int length = batch.length(start);
-            int limit = Math.min(count, start + segmentsOf(length));
+            int limit = batch.endOfTrafficClass(start, Math.min(count, start + segmentsOf(length)));
             int end = batch.endOfRun(start, limit);
             if (end < limit && batch.length(end) < length && batch.length(end) > 0) {
                 end++;
@@ -136,6 +139,9 @@ public final class Outlet implements AutoCloseable {
                     batch.buffer().addressOffset() + offset,
                     batch.offset(end) - offset,
                     end - start > 1 ? length : 0);
+            if (batch.hasTrafficClasses()) {
+                shared.messages.setTrafficClass(messages, socket.ipv6(), batch.trafficClass(start));
+            }
             shared.datagramsBefore[++messages] = end;
             start = end;
         }

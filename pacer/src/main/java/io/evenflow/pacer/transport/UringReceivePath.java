@@ -137,7 +137,7 @@ final class UringReceivePath implements ReceivePath {
         int id = ring.bufferId();
         int errno = -ring.result();
         if (entry != null && errno <= 0 && id >= 0) {
-            entry.inbox.onReceive(buffers.view(id), nowNs);
+            entry.inbox.onReceive(buffers.view(id).from(entry.socket), nowNs);
             noteDelivery(entry);
             delivered = true;
         } else if (entry != null

@@ -46,8 +46,10 @@ final class UringSendPath implements SendPath {
             reclaim();
             return -Errno.EAGAIN;
         }
+        // A raw socket refuses zero-copy sends.
+        boolean lent = zeroCopy && !socket.isRaw();
         for (int i = 0; i < count; i++) {
-            ring.prepareSend(socket, messages, i, !assured && i + 1 < count, zeroCopy, zeroCopy ? lend(loan, i) : i);
+            ring.prepareSend(socket, messages, i, !assured && i + 1 < count, lent, lent ? lend(loan, i) : i);
         }
         sent = 0;
         pending = count;

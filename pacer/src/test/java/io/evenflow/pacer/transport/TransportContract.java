@@ -23,6 +23,7 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -53,6 +54,7 @@ abstract class TransportContract implements Inbox {
     private int buffers;
     private int drops;
     private int numbered;
+    private int[] trafficClasses = {};
     private int perBatch = Integer.MAX_VALUE;
 
     abstract EngineSettings settings();
@@ -105,12 +107,13 @@ abstract class TransportContract implements Inbox {
     public void onReceive(Inbound inbound, long nowNs) {
         buffers++;
         drops = inbound.drops();
-        ecns.add(inbound.ecn());
+
         int at = 0;
         do {
             byte[] datagram = new byte[Math.min(inbound.segmentBytes(), inbound.length() - at)];
             inbound.buffer().getBytes(inbound.offset() + at, datagram);
             received.add(datagram);
+            ecns.add(inbound.ecn());
             at += datagram.length;
         } while (at < inbound.length());
     }
@@ -141,7 +144,11 @@ abstract class TransportContract implements Inbox {
                                     perBatch,
                                     batch.capacity(IntStream.of(lengths).max().orElseThrow()))) {
                 batch.buffer().putBytes(batch.offset(batch.size()), datagram(numbered++, lengths[next]));
-                batch.add(lengths[next++]);
+                batch.add(lengths[next]);
+                if (trafficClasses.length > 0) {
+                    batch.setTrafficClass(batch.size() - 1, trafficClasses[next]);
+                }
+                next++;
             }
             while (batch.size() > 0) {
                 int sent = outlet.send(batch, batch.size());
@@ -212,7 +219,26 @@ abstract class TransportContract implements Inbox {
             send(repeat(10, 1400));
         }
         await(() -> received.size() == 30);
-        assertEquals(List.of(2, 3, 1), ecns);
+        assertEquals(
+                Stream.of(2, 3, 1)
+                        .flatMap(ecn -> Collections.nCopies(10, ecn).stream())
+                        .toList(),
+                ecns);
+        assertEquals(3, buffers);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"127.0.0.1, true", "127.0.0.1, false", "::1, true", "::1, false"})
+    void givesEachDatagramItsOwnEcnCodepoint(String host, boolean offload) {
+        connect(host, offload);
+        SocketOptions.reportTrafficClass(receiver);
+        SocketOptions.setTrafficClass(sender, 3);
+        int[] nonces = new SplittableRandom(1).ints(200, 1, 3).toArray();
+        trafficClasses = IntStream.of(nonces).map(ecn -> 0xB8 | ecn).toArray();
+        assertArrivesIntact(
+                IntStream.range(0, 200).map(i -> i % 7 == 6 ? 50 : 100).toArray());
+        assertEquals(IntStream.of(nonces).boxed().toList(), ecns);
+        assertEquals(offload, buffers < 200);
     }
 
     @Test

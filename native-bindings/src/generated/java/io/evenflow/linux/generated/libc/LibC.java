@@ -86,6 +86,15 @@ public class LibC extends LibC$shared {
     public static int SO_REUSEPORT() {
         return SO_REUSEPORT;
     }
+    private static final int SO_ATTACH_FILTER = (int)26L;
+    /**
+     * {@snippet lang=c :
+     * #define SO_ATTACH_FILTER 26
+     * }
+     */
+    public static int SO_ATTACH_FILTER() {
+        return SO_ATTACH_FILTER;
+    }
     private static final int SO_RXQ_OVFL = (int)40L;
     /**
      * {@snippet lang=c :
@@ -185,6 +194,15 @@ public class LibC extends LibC$shared {
     public static int ETIME() {
         return ETIME;
     }
+    private static final int EPROTO = (int)71L;
+    /**
+     * {@snippet lang=c :
+     * #define EPROTO 71
+     * }
+     */
+    public static int EPROTO() {
+        return EPROTO;
+    }
     private static final int EMSGSIZE = (int)90L;
     /**
      * {@snippet lang=c :
@@ -194,6 +212,15 @@ public class LibC extends LibC$shared {
     public static int EMSGSIZE() {
         return EMSGSIZE;
     }
+    private static final int ENOPROTOOPT = (int)92L;
+    /**
+     * {@snippet lang=c :
+     * #define ENOPROTOOPT 92
+     * }
+     */
+    public static int ENOPROTOOPT() {
+        return ENOPROTOOPT;
+    }
     private static final int EAFNOSUPPORT = (int)97L;
     /**
      * {@snippet lang=c :
@@ -202,6 +229,15 @@ public class LibC extends LibC$shared {
      */
     public static int EAFNOSUPPORT() {
         return EAFNOSUPPORT;
+    }
+    private static final int EADDRINUSE = (int)98L;
+    /**
+     * {@snippet lang=c :
+     * #define EADDRINUSE 98
+     * }
+     */
+    public static int EADDRINUSE() {
+        return EADDRINUSE;
     }
     private static final int ENETUNREACH = (int)101L;
     /**
@@ -247,6 +283,105 @@ public class LibC extends LibC$shared {
      */
     public static int ECANCELED() {
         return ECANCELED;
+    }
+    private static final int BPF_LD = (int)0L;
+    /**
+     * {@snippet lang=c :
+     * #define BPF_LD 0
+     * }
+     */
+    public static int BPF_LD() {
+        return BPF_LD;
+    }
+    private static final int BPF_LDX = (int)1L;
+    /**
+     * {@snippet lang=c :
+     * #define BPF_LDX 1
+     * }
+     */
+    public static int BPF_LDX() {
+        return BPF_LDX;
+    }
+    private static final int BPF_JMP = (int)5L;
+    /**
+     * {@snippet lang=c :
+     * #define BPF_JMP 5
+     * }
+     */
+    public static int BPF_JMP() {
+        return BPF_JMP;
+    }
+    private static final int BPF_RET = (int)6L;
+    /**
+     * {@snippet lang=c :
+     * #define BPF_RET 6
+     * }
+     */
+    public static int BPF_RET() {
+        return BPF_RET;
+    }
+    private static final int BPF_H = (int)8L;
+    /**
+     * {@snippet lang=c :
+     * #define BPF_H 8
+     * }
+     */
+    public static int BPF_H() {
+        return BPF_H;
+    }
+    private static final int BPF_B = (int)16L;
+    /**
+     * {@snippet lang=c :
+     * #define BPF_B 16
+     * }
+     */
+    public static int BPF_B() {
+        return BPF_B;
+    }
+    private static final int BPF_IMM = (int)0L;
+    /**
+     * {@snippet lang=c :
+     * #define BPF_IMM 0
+     * }
+     */
+    public static int BPF_IMM() {
+        return BPF_IMM;
+    }
+    private static final int BPF_IND = (int)64L;
+    /**
+     * {@snippet lang=c :
+     * #define BPF_IND 64
+     * }
+     */
+    public static int BPF_IND() {
+        return BPF_IND;
+    }
+    private static final int BPF_MSH = (int)160L;
+    /**
+     * {@snippet lang=c :
+     * #define BPF_MSH 160
+     * }
+     */
+    public static int BPF_MSH() {
+        return BPF_MSH;
+    }
+    private static final int BPF_JEQ = (int)16L;
+    /**
+     * {@snippet lang=c :
+     * #define BPF_JEQ 16
+     * }
+     */
+    public static int BPF_JEQ() {
+        return BPF_JEQ;
+    }
+    private static final int BPF_JGE = (int)48L;
+    /**
+     * {@snippet lang=c :
+     * #define BPF_JGE 48
+     * }
+     */
+    public static int BPF_JGE() {
+        return BPF_JGE;
     }
     private static final int IP_TOS = (int)1L;
     /**
@@ -545,6 +680,15 @@ public class LibC extends LibC$shared {
     public static int SOCK_DGRAM() {
         return SOCK_DGRAM;
     }
+    private static final int SOCK_RAW = (int)3L;
+    /**
+     * {@snippet lang=c :
+     * enum __socket_type.SOCK_RAW = 3
+     * }
+     */
+    public static int SOCK_RAW() {
+        return SOCK_RAW;
+    }
     private static final int SOCK_CLOEXEC = (int)524288L;
     /**
      * {@snippet lang=c :
@@ -562,15 +706,6 @@ public class LibC extends LibC$shared {
      */
     public static int SOCK_NONBLOCK() {
         return SOCK_NONBLOCK;
-    }
-    private static final int MSG_TRUNC = (int)32L;
-    /**
-     * {@snippet lang=c :
-     * enum <anonymous>.MSG_TRUNC = 32
-     * }
-     */
-    public static int MSG_TRUNC() {
-        return MSG_TRUNC;
     }
     private static final int MSG_DONTWAIT = (int)64L;
     /**
@@ -1176,15 +1311,6 @@ public class LibC extends LibC$shared {
     public static int SK_MEMINFO_DROPS() {
         return SK_MEMINFO_DROPS;
     }
-    private static final int SK_MEMINFO_VARS = (int)9L;
-    /**
-     * {@snippet lang=c :
-     * enum <anonymous>.SK_MEMINFO_VARS = 9
-     * }
-     */
-    public static int SK_MEMINFO_VARS() {
-        return SK_MEMINFO_VARS;
-    }
     private static final int IPPROTO_IP = (int)0L;
     /**
      * {@snippet lang=c :
@@ -1202,6 +1328,15 @@ public class LibC extends LibC$shared {
      */
     public static int IPPROTO_UDP() {
         return IPPROTO_UDP;
+    }
+    private static final int IPPROTO_DCCP = (int)33L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.IPPROTO_DCCP = 33
+     * }
+     */
+    public static int IPPROTO_DCCP() {
+        return IPPROTO_DCCP;
     }
     private static final int IPPROTO_IPV6 = (int)41L;
     /**
@@ -2113,6 +2248,15 @@ public class LibC extends LibC$shared {
         } catch (Throwable ex$) {
            throw new AssertionError("should not reach here", ex$);
         }
+    }
+    private static final int AF_UNIX = (int)1L;
+    /**
+     * {@snippet lang=c :
+     * #define AF_UNIX 1
+     * }
+     */
+    public static int AF_UNIX() {
+        return AF_UNIX;
     }
     private static final int AF_INET = (int)2L;
     /**

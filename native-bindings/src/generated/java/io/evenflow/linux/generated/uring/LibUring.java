@@ -618,15 +618,6 @@ public class LibUring extends LibUring$shared {
     public static int IORING_SETUP_DEFER_TASKRUN() {
         return IORING_SETUP_DEFER_TASKRUN;
     }
-    private static final int IORING_ASYNC_CANCEL_ANY = (int)4L;
-    /**
-     * {@snippet lang=c :
-     * #define IORING_ASYNC_CANCEL_ANY 4
-     * }
-     */
-    public static int IORING_ASYNC_CANCEL_ANY() {
-        return IORING_ASYNC_CANCEL_ANY;
-    }
     private static final int IORING_RECV_MULTISHOT = (int)2L;
     /**
      * {@snippet lang=c :

@@ -1,0 +1,69 @@
+package io.evenflow.linux;
+
+import io.evenflow.linux.generated.libc.LibC;
+import io.evenflow.linux.generated.libc.sock_filter;
+import io.evenflow.linux.generated.libc.sock_fprog;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/** Classic BPF that gives a raw socket ports. Without it, the socket gets every DCCP packet between its addresses. */
+final class PortFilter {
+    // RFC 4340 §5.1.
+    static final int SOURCE_PORT = 0;
+    private static final int DESTINATION_PORT = 2;
+
+    private static final Step ACCEPT = new Step(LibC.BPF_RET(), 0, -1);
+    private static final Step REJECT = new Step(LibC.BPF_RET(), 0, 0);
+
+    /** One instruction. A comparison that fails skips so many. */
+    private record Step(int code, int skip, int operand) {}
+
+    private PortFilter() {}
+
+    /** Admits nothing, and discards what has come: a raw socket receives from the moment that it is made. */
+    static void shut(Socket socket) {
+        attach(socket, REJECT);
+        try (Messages nowhere = new Messages(1)) {
+            int received;
+            do {
+                received = socket.receive(nowhere, 1);
+            } while (received > 0);
+        }
+    }
+
+    /** Admits packets to a port, from another or, if that is 0, from any. */
+    static void admit(Socket socket, int localPort, int remotePort) {
+        int loadPort = LibC.BPF_LD() | LibC.BPF_H() | LibC.BPF_IND();
+        // The filter sees an IPv4 packet from its IP header on, and an IPv6 packet from after its headers.
+        int loadStart = LibC.BPF_LDX() | (socket.ipv6() ? LibC.BPF_IMM() : LibC.BPF_B() | LibC.BPF_MSH());
+        attach(
+                socket,
+                new Step(loadStart, 0, 0),
+                new Step(loadPort, 0, DESTINATION_PORT),
+                new Step(LibC.BPF_JMP() | LibC.BPF_JEQ(), 3, localPort),
+                new Step(loadPort, 0, SOURCE_PORT),
+                remotePort == 0
+                        ? new Step(LibC.BPF_JMP() | LibC.BPF_JGE(), 1, 1)
+                        : new Step(LibC.BPF_JMP() | LibC.BPF_JEQ(), 1, remotePort),
+                ACCEPT,
+                REJECT);
+    }
+
+    private static void attach(Socket socket, Step... steps) {
+        try (Arena arena = Arena.ofConfined()) {
+            MemorySegment code = sock_filter.allocateArray(steps.length, arena);
+            for (int i = 0; i < steps.length; i++) {
+                MemorySegment step = sock_filter.asSlice(code, i);
+                sock_filter.code(step, (short) steps[i].code());
+                sock_filter.jf(step, (byte) steps[i].skip());
+                sock_filter.k(step, steps[i].operand());
+            }
+            MemorySegment program = sock_fprog.allocate(arena);
+            sock_fprog.len(program, (short) steps.length);
+            sock_fprog.filter(program, code);
+            socket.set(LibC.SOL_SOCKET(), LibC.SO_ATTACH_FILTER(), new UnsafeBuffer(program.address(), (int)
+                    program.byteSize()));
+        }
+    }
+}
