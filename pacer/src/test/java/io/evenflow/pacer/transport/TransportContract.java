@@ -8,6 +8,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.evenflow.EngineSettings;
 import io.evenflow.EvenflowException;
+import io.evenflow.Namespace;
 import io.evenflow.linux.Affinity;
 import io.evenflow.linux.Errno;
 import io.evenflow.linux.EventFd;
@@ -15,12 +16,9 @@ import io.evenflow.linux.Inbound;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SocketOptions;
 import io.evenflow.linux.SystemException;
-import java.lang.management.ManagementFactory;
 import java.net.Inet6Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.nio.charset.StandardCharsets;
-import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -282,26 +280,12 @@ abstract class TransportContract implements Inbox {
 
     @Test
     void keepsOrderAndBytesWhileAQueueHoldsPackets() throws Exception {
-        // Loopback frees a packet's buffer at once, unless a queueing discipline holds it.
-        String shape = "ip link set lo up && tc qdisc add dev lo root tbf rate 200mbit burst 10k limit 10m";
-        assumeTrue(
-                new ProcessBuilder("sh", "-c", "unshare -n sh -c '" + shape + "'")
-                                .start()
-                                .waitFor()
-                        == 0,
-                "needs root, unshare and tc");
         connect("127.0.0.1", false);
-        List<String> command = new ArrayList<>(List.of("unshare", "-n", "sh", "-c", shape + " && exec \"$@\"", "sh"));
-        command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
-        command.addAll(ManagementFactory.getRuntimeMXBean().getInputArguments());
-        command.addAll(List.of(
-                "-cp",
-                System.getProperty("java.class.path"),
-                TransportContract.class.getName(),
-                getClass().getName()));
-        Process child = new ProcessBuilder(command).redirectErrorStream(true).start();
-        String output = new String(child.getInputStream().readAllBytes(), StandardCharsets.UTF_8);
-        assertEquals(0, child.waitFor(), output);
+        // Loopback frees a packet's buffer at once, unless a queueing discipline holds it.
+        Namespace.run(
+                "tc qdisc add dev lo root tbf rate 200mbit burst 10k limit 10m",
+                TransportContract.class,
+                getClass().getName());
     }
 
     /** The part of the test above that runs in a namespace. */
@@ -309,21 +293,32 @@ abstract class TransportContract implements Inbox {
         // A packet that is delayed on one CPU could be passed on another.
         Affinity.pin(Affinity.allowedCpus()[0]);
         for (boolean offload : new boolean[] {false, true}) {
-            var test = (TransportContract)
-                    Class.forName(arguments[0]).getDeclaredConstructor().newInstance();
+            TransportContract test = named(arguments[0]);
             test.connect("127.0.0.1", offload);
             SocketOptions.requestSendBuffer(test.sender, 20_000);
             assertTrue(test.assertArrivesIntact(repeat(1500, 1400)) > 0, "the socket was never full");
             test.release();
             // With room in the socket, the queue holds many batches at once. None may be written over while it waits.
-            test = (TransportContract)
-                    Class.forName(arguments[0]).getDeclaredConstructor().newInstance();
+            test = named(arguments[0]);
             test.connect("127.0.0.1", offload);
             SocketOptions.requestSendBuffer(test.sender, 8 << 20);
             test.perBatch = 3;
             test.assertArrivesIntact(repeat(1500, 1400));
             test.release();
         }
+    }
+
+    static TransportContract named(String subclass) throws ReflectiveOperationException {
+        return Class.forName(subclass)
+                .asSubclass(TransportContract.class)
+                .getDeclaredConstructor()
+                .newInstance();
+    }
+
+    @Test
+    void givesEachRawSocketOnlyThePacketsOfItsPorts() throws Exception {
+        connect("::1", false);
+        Namespace.run("true", RawSocketCheck.class, getClass().getName());
     }
 
     @Test
