@@ -13,6 +13,8 @@ module io.evenflow.tfrc {
             io.evenflow.pacer;
     exports io.evenflow.tfrc.tfmcc to
             io.evenflow.pacer;
+    exports io.evenflow.tfrc.dccp to
+            io.evenflow.pacer;
     exports io.evenflow.tfrc.plain to
             io.evenflow.pacer;
 }

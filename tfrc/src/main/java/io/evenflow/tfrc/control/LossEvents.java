@@ -11,6 +11,7 @@ final class LossEvents {
     private static final int LONG_EVENT_RTTS = 3;
 
     private final LossIntervals intervals;
+    private final EventLog log;
     private final boolean longFirstEvent;
     private final boolean countsShortIntervals;
     private long count;
@@ -23,9 +24,11 @@ final class LossEvents {
     private long latestBaseNs;
     private double latestOffsetNs;
 
-    LossEvents(CongestionControl control, TfrcSettings settings) {
+    LossEvents(CongestionControl control, TfrcSettings settings, LossRules rules) {
         intervals = new LossIntervals(control, settings);
-        longFirstEvent = settings.longFirstLossEvent();
+        log = new EventLog(rules == LossRules.TFRC ? 0 : intervals.capacity() + 1);
+        // RFC 4342 §6.1 allows no lossy part longer than a round trip.
+        longFirstEvent = settings.longFirstLossEvent() && rules == LossRules.TFRC;
         countsShortIntervals = control == CongestionControl.TFRC_SP;
     }
 
@@ -38,6 +41,7 @@ final class LossEvents {
             double absorbed = gap.packetsWithin((latestBaseNs - gap.beforeNs + lastsNs) + latestOffsetNs);
             long joined = Math.clamp((long) absorbed - (gap.first - gap.before - 1), 0, gap.length());
             latestLosses += joined;
+            log.extend(start, joined, gap.tally);
             if (joined == gap.length()) {
                 return;
             }
@@ -54,7 +58,9 @@ final class LossEvents {
         }
         if (events > distinct) {
             count += events - distinct;
-            openInterval(gap, start + (events - 1) * stride, stride);
+            for (long i = events - Math.max(log.capacity(), 1); i < events; i++) {
+                openInterval(gap, start + i * stride, stride);
+            }
         }
     }
 
@@ -72,6 +78,7 @@ final class LossEvents {
     private void openInterval(Gap gap, long start, long stride) {
         latestStart = start;
         latestLosses = Math.min(stride, gap.end - start);
+        log.open(start, latestLosses, gap.tally, isShortAt(gap.beforeNs, gap.offsetNs(start)));
         latestRttNs = gap.rttNs;
         latestBaseNs = gap.beforeNs;
         latestOffsetNs = gap.offsetNs(start);
@@ -94,6 +101,29 @@ final class LossEvents {
                 : intervals.mean((double) (next - latestStart));
     }
 
+    /** Lists the latest intervals, given where the current one ends, and the {@link Tally} there. */
+    void describe(long firstSequence, long end, long endTally, long arrivalNs, LossReport out) {
+        long next = end;
+        long tally = endTally;
+        for (int age = 0; age < Math.min(count, log.capacity()); age++) {
+            LossReport.Interval interval = out.add();
+            tally = log.describe(age, next, tally, interval);
+            interval.isShort |= age == 0 && isShortAt(arrivalNs, 0);
+            next = interval.start;
+        }
+        if (count < log.capacity()) {
+            LossReport.Interval first = out.add();
+            first.start = firstSequence;
+            first.lossLength = 0;
+            first.losslessLength = next - firstSequence;
+            first.dataLength = count == 0 ? 0 : (long) Math.ceil(intervals.first());
+            first.nonceSum = Tally.nonceSum(tally);
+            first.drops = 0;
+            first.isShort = false;
+            first.events = 1;
+        }
+    }
+
     /** Sets the length that stands for the interval before the first event. Returns whether it changed. */
     boolean setFirstInterval(double packets) {
         return intervals.setFirst(packets);
@@ -101,6 +131,7 @@ final class LossEvents {
 
     void copyFrom(LossEvents other) {
         intervals.copyFrom(other.intervals);
+        log.copyFrom(other.log);
         count = other.count;
         firstStart = other.firstStart;
         latestStart = other.latestStart;

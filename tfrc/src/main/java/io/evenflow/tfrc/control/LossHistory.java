@@ -21,6 +21,8 @@ public final class LossHistory {
     private final LossEvents settled;
     private final LossEvents events;
     private final long firstSequence;
+    private final LossRules rules;
+    private long tally;
 
     private long next;
     private long highestArrivalNs = -1;
@@ -34,11 +36,17 @@ public final class LossHistory {
 
     /** Makes one that keeps so many holes open to revision, at least 4. Each takes about 80 bytes. */
     public LossHistory(CongestionControl control, TfrcSettings settings, long firstSequence, int openGaps) {
+        this(control, settings, firstSequence, openGaps, LossRules.TFRC);
+    }
+
+    /** Under {@link LossRules#CCID_COUNTED} every time that it is given is a window counter, unwrapped. */
+    LossHistory(CongestionControl control, TfrcSettings settings, long firstSequence, int openGaps, LossRules rules) {
+        this.rules = rules;
         this.openGaps = openGaps;
         // One packet adds at most two gaps before the oldest are settled.
         gaps = new GapRing(openGaps + 2);
-        settled = new LossEvents(control, settings);
-        events = new LossEvents(control, settings);
+        settled = new LossEvents(control, settings, rules);
+        events = new LossEvents(control, settings, rules);
         this.firstSequence = firstSequence;
         next = firstSequence;
     }
@@ -55,11 +63,22 @@ public final class LossHistory {
 
     /** Takes any packet. Returns false, and changes nothing, if it is a duplicate or its hole has been settled. */
     public boolean add(long sequence, boolean marked, long rttNs, long nowNs) {
+        return add(sequence, marked, 0, rttNs, nowNs);
+    }
+
+    /** Adds to the {@link Tally} for a packet that {@link #tryAdvance} took. */
+    void weigh(long weight) {
+        tally += weight;
+    }
+
+    /** Takes any packet, with what it adds to the {@link Tally}. */
+    boolean add(long sequence, boolean marked, long weight, long rttNs, long nowNs) {
         if (sequence - next >= 0) {
             append(sequence, marked, rttNs, nowNs);
-        } else if (!fill(sequence, marked, rttNs, nowNs)) {
+        } else if (!fill(sequence, marked, weight, rttNs, nowNs)) {
             return false;
         }
+        tally += weight;
         detectLosses();
         while (gaps.size() > openGaps) {
             settled.add(gaps.get(0));
@@ -98,15 +117,31 @@ public final class LossHistory {
         return events.count() == 0 ? 0 : 1 / Math.max(events.meanInterval(next, highestArrivalNs), 1);
     }
 
+    /** Lists the latest loss intervals, under CCID 3's rules. */
+    void describe(LossReport out) {
+        Gap undecided = suspected == 0 ? null : gaps.get(gaps.size() - suspected);
+        long end = undecided == null ? next : undecided.first;
+        out.clear();
+        out.skipLength = (int) (next - end);
+        events.describe(firstSequence, end, undecided == null ? tally : undecided.tally, highestArrivalNs, out);
+    }
+
+    private Gap insert(int index, long tallyBelow) {
+        Gap gap = gaps.insert(index);
+        gap.tally = tallyBelow;
+        return gap;
+    }
+
     private void append(long sequence, boolean marked, long rttNs, long nowNs) {
         if (sequence != next) {
             // With no earlier arrival to interpolate from, everything missing at the start is one event.
             long previousNs = highestArrivalNs < 0 ? nowNs : highestArrivalNs;
-            gaps.insert(gaps.size()).setHole(next, sequence, previousNs, nowNs, rttNs);
+            long afterNs = rules == LossRules.CCID_COUNTED ? previousNs : nowNs;
+            insert(gaps.size(), tally).setHole(next, sequence, previousNs, afterNs, rttNs);
             suspected++;
         }
         if (marked) {
-            gaps.insert(gaps.size()).setMark(sequence, nowNs, rttNs);
+            insert(gaps.size(), tally).setMark(sequence, nowNs, rttNs);
             suspected++;
         }
         next = sequence + 1;
@@ -114,7 +149,7 @@ public final class LossHistory {
     }
 
     /** §5.1: a late packet fills its place in a hole, and every open gap is judged again. */
-    private boolean fill(long sequence, boolean marked, long rttNs, long nowNs) {
+    private boolean fill(long sequence, boolean marked, long weight, long rttNs, long nowNs) {
         int index = gaps.findHole(sequence);
         if (index < 0) {
             return false;
@@ -125,8 +160,11 @@ public final class LossHistory {
             above.copyFrom(hole);
             above.first = sequence + 1;
         }
+        for (int i = index + 1; weight != 0 && i < gaps.size(); i++) {
+            gaps.get(i).tally += weight;
+        }
         if (marked) {
-            gaps.insert(index + 1).setMark(sequence, nowNs, rttNs);
+            insert(index + 1, hole.tally).setMark(sequence, nowNs, rttNs);
         }
         hole.end = sequence;
         if (hole.length() == 0) {
@@ -149,7 +187,9 @@ public final class LossHistory {
         long missingAbove = 0;
         while (to > from) {
             Gap gap = gaps.get(to - 1);
-            if (gap.marked || next - gap.end - missingAbove >= NDUPACK) {
+            // RFC 4342 §6.1 counts the holes too, or its Skip Length could exceed NDUPACK.
+            long later = rules == LossRules.TFRC ? next - gap.end - missingAbove : next - gap.first - 1;
+            if (gap.marked || later >= NDUPACK) {
                 break;
             }
             missingAbove += gap.length();

@@ -8,7 +8,11 @@ public final class TfrcReceiver {
     /** §6.3.1: the target after a null first interval, and the least after any. */
     private static final double MIN_PACKETS_PER_RTT = 0.5;
 
+    /** RFC 4342 §8.1: the window counter moves this far in a round trip. */
+    private static final int COUNTS_PER_RTT = 4;
+
     private final boolean rfc3448;
+    private final boolean counted;
     private final TcpModel model;
 
     private final long minFeedbackIntervalNs;
@@ -18,6 +22,9 @@ public final class TfrcReceiver {
 
     /** The sender's R, from the highest packet that had one; 0 until then. */
     private long rttNs;
+
+    /** CCID 3's latest window counter, unwrapped. */
+    private long counter;
 
     private boolean hasUnreportedData;
     private boolean urgent;
@@ -36,11 +43,17 @@ public final class TfrcReceiver {
      * @param firstSequence the sequence number with which the sender starts
      */
     public TfrcReceiver(CongestionControl control, TfrcSettings settings, long firstSequence) {
+        this(control, settings, firstSequence, LossRules.TFRC);
+    }
+
+    /** Makes one that follows the given rules. */
+    public TfrcReceiver(CongestionControl control, TfrcSettings settings, long firstSequence, LossRules rules) {
+        counted = rules == LossRules.CCID_COUNTED;
         minFeedbackIntervalNs = settings.minFeedbackInterval().toNanos();
         minWindowNs = settings.minReceiveRateWindow().toNanos();
         rfc3448 = control == CongestionControl.TFRC_3448;
         model = new TcpModel(control, settings);
-        history = new LossHistory(control, settings, firstSequence);
+        history = new LossHistory(control, settings, firstSequence, LossHistory.OPEN_GAPS, rules);
     }
 
     /**
@@ -50,11 +63,41 @@ public final class TfrcReceiver {
      * @param senderRttNs the estimate that it carries, or 0
      */
     public void onData(long sequence, int bytes, boolean marked, long senderRttNs, long nowNs) {
-        if (!marked && history.tryAdvance(sequence, nowNs)) {
+        take(sequence, bytes, marked, 0, senderRttNs, nowNs);
+    }
+
+    /**
+     * Takes a data packet of CCID 3.
+     *
+     * @param nonce whether it is unmarked and has an ECN nonce of 1
+     * @param windowCounter the latest so far, unwrapped
+     */
+    public void onData(
+            long sequence, int bytes, boolean marked, boolean nonce, long windowCounter, long rttNs, long nowNs) {
+        counter = windowCounter;
+        take(sequence, bytes, marked, nonce ? Tally.NONCE : 0, rttNs, nowNs);
+    }
+
+    /** Takes a sequence number that held no data (RFC 4342 §6.1). It is no loss, and calls for no report itself. */
+    public void onNonData(long sequence, long nowNs) {
+        long eventsBefore = history.lossEvents();
+        if (record(sequence, false, Tally.NON_DATA, nowNs)) {
+            onHistoryChanged(eventsBefore, nowNs);
+        }
+    }
+
+    /** Lists the latest loss intervals, under CCID 3's rules. */
+    public void describe(LossReport out) {
+        history.describe(out);
+    }
+
+    private void take(long sequence, int bytes, boolean marked, long weight, long senderRttNs, long nowNs) {
+        if (!marked && history.tryAdvance(sequence, counted ? counter : nowNs)) {
+            history.weigh(weight);
             takeRtt(senderRttNs);
             count(bytes, nowNs);
         } else {
-            onIrregularData(sequence, bytes, marked, senderRttNs, nowNs);
+            onIrregularData(sequence, bytes, marked, weight, senderRttNs, nowNs);
         }
     }
 
@@ -90,15 +133,22 @@ public final class TfrcReceiver {
         urgent = false;
     }
 
-    private void onIrregularData(long sequence, int bytes, boolean marked, long senderRttNs, long nowNs) {
+    private void onIrregularData(long sequence, int bytes, boolean marked, long weight, long senderRttNs, long nowNs) {
         if (history.isAhead(sequence)) {
             takeRtt(senderRttNs);
         }
         long eventsBefore = history.lossEvents();
-        if (!history.add(sequence, marked, rttNs, nowNs)) {
-            return;
+        if (record(sequence, marked, weight, nowNs)) {
+            count(bytes, nowNs);
+            onHistoryChanged(eventsBefore, nowNs);
         }
-        count(bytes, nowNs);
+    }
+
+    private boolean record(long sequence, boolean marked, long weight, long nowNs) {
+        return history.add(sequence, marked, weight, counted ? COUNTS_PER_RTT : rttNs, counted ? counter : nowNs);
+    }
+
+    private void onHistoryChanged(long eventsBefore, long nowNs) {
         if (eventsBefore == 0 && history.lossEvents() > 0) {
             seedFirstInterval(nowNs);
         }

@@ -1,7 +1,7 @@
 package io.evenflow.tfrc.nativewire;
 
 import io.evenflow.tfrc.wire.Hmac;
-import java.nio.charset.StandardCharsets;
+import io.evenflow.tfrc.wire.PeerText;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 
@@ -106,15 +106,9 @@ final class ControlReader {
         return 0;
     }
 
-    /** Reads text, with a question mark for whatever could steer a terminal or break a line. */
     String text() {
         int length = u8();
-        if (!take(length)) {
-            return "";
-        }
-        byte[] bytes = new byte[length];
-        buffer.getBytes(position - length, bytes);
-        return new String(bytes, StandardCharsets.UTF_8).replaceAll("[\\p{C}\\p{Zl}\\p{Zp}]", "?");
+        return take(length) ? PeerText.decode(buffer, position - length, length) : "";
     }
 
     /** Reads the length of a block, and returns the position at which the block ends. */

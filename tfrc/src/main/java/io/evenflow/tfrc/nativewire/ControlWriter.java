@@ -1,14 +1,12 @@
 package io.evenflow.tfrc.nativewire;
 
 import io.evenflow.tfrc.wire.Outbox;
-import java.nio.charset.StandardCharsets;
+import io.evenflow.tfrc.wire.PeerText;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** Builds and sends every control packet, field after field. */
 final class ControlWriter {
-    static final int MAX_TEXT_BYTES = 255;
-
-    private final UnsafeBuffer buffer = new UnsafeBuffer(new byte[Format.MAX_CONTROL_SENT]);
+    private final UnsafeBuffer buffer;
     private final Outbox outbox;
     private final Seal seal;
     private int position;
@@ -16,6 +14,7 @@ final class ControlWriter {
     ControlWriter(Outbox outbox, Seal seal) {
         this.seal = seal;
         this.outbox = outbox;
+        buffer = new UnsafeBuffer(new byte[Math.min(Format.MAX_CONTROL_SENT, outbox.maxLength())]);
     }
 
     ControlWriter begin(int type, int flags, long connectionId, long number) {
@@ -54,14 +53,10 @@ final class ControlWriter {
 
     /** Writes as many whole characters as fit. */
     ControlWriter text(String text) {
-        byte[] bytes = text.getBytes(StandardCharsets.UTF_8);
-        int length = Math.min(bytes.length, MAX_TEXT_BYTES);
-        while (length < bytes.length && (bytes[length] & 0xC0) == 0x80) {
-            length--;
-        }
-        u8(length);
-        buffer.putBytes(position, bytes, 0, length);
-        position += length;
+        byte[] bytes = PeerText.encode(text);
+        u8(bytes.length);
+        buffer.putBytes(position, bytes);
+        position += bytes.length;
         return this;
     }
 

@@ -6,6 +6,7 @@ import io.evenflow.flow.PayloadHandler;
 import io.evenflow.tfrc.control.Feedback;
 import io.evenflow.tfrc.control.TfrcReceiver;
 import io.evenflow.tfrc.wire.Arrivals;
+import io.evenflow.tfrc.wire.Bookkeeper;
 import io.evenflow.tfrc.wire.DelayMeter;
 import io.evenflow.tfrc.wire.Fragments;
 import io.evenflow.tfrc.wire.ReceivingConnection;
@@ -13,7 +14,7 @@ import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** The receiving end: it counts and delivers data, and sends feedback. */
-final class NativeReceiver extends NativeConnection implements ReceivingConnection {
+final class NativeReceiver extends NativeConnection implements ReceivingConnection, Bookkeeper {
     private static final long MIN_QUIET_NS = 100_000_000;
     private static final long MAX_STRAGGLER_WAIT_NS = 2_000_000_000;
     /** More than a full socket drops before silence ends the connection. */
@@ -100,6 +101,16 @@ final class NativeReceiver extends NativeConnection implements ReceivingConnecti
                     offset + Format.DATA_HEADER_LENGTH,
                     length - Format.DATA_HEADER_LENGTH);
         }
+    }
+
+    @Override
+    public DelayMeter delays() {
+        return delays;
+    }
+
+    @Override
+    public boolean takesData() {
+        return control != null;
     }
 
     private boolean isAbsurd(long sequence, long nowNs) {

@@ -27,15 +27,14 @@ public final class Arrivals {
 
     /** Counts a packet, and returns whether it is to be delivered. */
     public boolean admit(long sequence, int bytes, boolean omitted) {
-        if (sequence >= next) {
-            if (sequence > next || unexplainedDrops > 0) {
-                skipTo(sequence);
-            }
-            next = sequence + 1;
-        } else if (!fillsHole(sequence)) {
+        boolean late = sequence < next;
+        if (late && !isHole(sequence)) {
+            local.add(next - sequence > window ? Counter.PACKETS_TOO_LATE : Counter.PACKETS_DUPLICATED, 1);
             return false;
+        } else if (late) {
+            local.add(Counter.PACKETS_REORDERED, 1);
         }
-        seen[wordOf(sequence)] |= 1L << sequence;
+        mark(sequence);
         local.add(Counter.PACKETS_RECEIVED, 1);
         local.add(Counter.BYTES_RECEIVED, bytes);
         if (omitted) {
@@ -43,6 +42,15 @@ public final class Arrivals {
             local.add(Counter.BYTES_OMITTED, bytes);
         }
         return true;
+    }
+
+    /** Takes a sequence number that held no data, and so is neither received nor lost. Returns whether it was new. */
+    public boolean pass(long sequence) {
+        boolean isNew = sequence >= next || isHole(sequence);
+        if (isNew) {
+            mark(sequence);
+        }
+        return isNew;
     }
 
     /** Blames the next hole, up to so many packets, on this end's socket. */
@@ -71,18 +79,20 @@ public final class Arrivals {
         }
     }
 
-    private boolean fillsHole(long sequence) {
-        if (next - sequence > window) {
-            local.add(Counter.PACKETS_TOO_LATE, 1);
-            return false;
+    private boolean isHole(long sequence) {
+        return next - sequence <= window && (seen[wordOf(sequence)] & (1L << sequence)) == 0;
+    }
+
+    private void mark(long sequence) {
+        if (sequence < next) {
+            setLost(local.get(Counter.PACKETS_LOST) - 1);
+        } else {
+            if (sequence > next || unexplainedDrops > 0) {
+                skipTo(sequence);
+            }
+            next = sequence + 1;
         }
-        if ((seen[wordOf(sequence)] & (1L << sequence)) != 0) {
-            local.add(Counter.PACKETS_DUPLICATED, 1);
-            return false;
-        }
-        local.add(Counter.PACKETS_REORDERED, 1);
-        setLost(local.get(Counter.PACKETS_LOST) - 1);
-        return true;
+        seen[wordOf(sequence)] |= 1L << sequence;
     }
 
     private void setLost(long lost) {

@@ -35,6 +35,14 @@ public final class DelayMeter {
         peerClockLagNs = lagNs;
     }
 
+    /** Returns roughly what the sender's clock reads, by which a time that lacks its high bits can be completed. */
+    public long senderTimeNs(long nowNs) {
+        if (started) {
+            return nowNs - transitNs;
+        }
+        return clocksRelated ? nowNs - peerClockLagNs : 0;
+    }
+
     /** Takes a packet that is no duplicate. */
     public void onPacket(long sentNs, boolean omitted, long nowNs) {
         long newTransitNs = nowNs - sentNs;

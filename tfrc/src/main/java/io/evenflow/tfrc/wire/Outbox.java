@@ -7,4 +7,9 @@ import org.agrona.DirectBuffer;
 public interface Outbox {
     /** Sends one datagram at once. The buffer may be reused on return. */
     void send(DirectBuffer buffer, int offset, int length);
+
+    /** Returns the longest datagram that it takes, if the way to the peer has a limit of its own. */
+    default int maxLength() {
+        return Integer.MAX_VALUE;
+    }
 }

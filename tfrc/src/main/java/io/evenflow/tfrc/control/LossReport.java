@@ -1,0 +1,86 @@
+package io.evenflow.tfrc.control;
+
+import java.util.Arrays;
+import java.util.Objects;
+
+/** Loss intervals as CCID 3 and CCID 4 report them (RFC 4342 §6.1), newest first. Reused from packet to packet. */
+public final class LossReport {
+    /** The most that any setting averages, and the current one. Older ones are left out. */
+    public static final int CAPACITY = 33;
+
+    /** One interval: a lossy part, then a lossless one. Only the first of a connection has no lossy part. */
+    public static final class Interval {
+        /** Its first sequence number. */
+        public long start;
+
+        /** The sequence numbers in the lossy part. */
+        public long lossLength;
+
+        /** The sequence numbers in the lossless part. */
+        public long losslessLength;
+
+        /** The length that counts toward p. */
+        public long dataLength;
+
+        /** The one-bit sum of the ECN nonces in the lossless part. */
+        public boolean nonceSum;
+
+        /** The packets lost or marked (RFC 5622 §8.7). */
+        public long drops;
+
+        /** Whether it lasted at most two round trips (RFC 4828 §3). */
+        public boolean isShort;
+
+        /** How many loss events it stands for. A sender may know of more than one (RFC 4342 §9.2). */
+        public long events;
+
+        /** Becomes a copy. */
+        public void copyFrom(Interval other) {
+            start = other.start;
+            lossLength = other.lossLength;
+            losslessLength = other.losslessLength;
+            dataLength = other.dataLength;
+            nonceSum = other.nonceSum;
+            drops = other.drops;
+            isShort = other.isShort;
+            events = other.events;
+        }
+    }
+
+    private final Interval[] intervals = new Interval[CAPACITY];
+    private int size;
+
+    /** How many of the latest sequence numbers belong to no interval yet. */
+    public int skipLength;
+
+    /** Makes an empty one. */
+    public LossReport() {
+        Arrays.setAll(intervals, i -> new Interval());
+    }
+
+    /** Returns the number of intervals. */
+    public int size() {
+        return size;
+    }
+
+    /** Returns an interval, 0 being the current one. */
+    public Interval get(int index) {
+        return intervals[Objects.checkIndex(index, size)];
+    }
+
+    /** Empties it. */
+    public void clear() {
+        size = 0;
+        skipLength = 0;
+    }
+
+    /** Returns whether no more can be added. */
+    public boolean isFull() {
+        return size == CAPACITY;
+    }
+
+    /** Adds an interval older than the rest, for the caller to fill in. */
+    public Interval add() {
+        return intervals[size++];
+    }
+}

@@ -1,0 +1,181 @@
+package io.evenflow.tfrc.dccp;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.wire.FeedbackSink;
+import io.evenflow.tfrc.wire.Hmac;
+import io.evenflow.tfrc.wire.Link;
+import io.evenflow.tfrc.wire.SendingConnection;
+import java.nio.ByteOrder;
+import java.util.Objects;
+import java.util.random.RandomGenerator;
+import org.agrona.MutableDirectBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** The sending end: it stamps data packets, and acknowledges acknowledgements. */
+final class DccpSender extends DccpConnection implements SendingConnection {
+    private static final long MIN_ACK_INTERVAL_NS = 10_000_000;
+    private static final int LAST_WORD = Packet.GENERIC_LENGTH + Long.BYTES;
+
+    private final FeedbackSink sink;
+    private final byte[] nonceKey = new byte[Hmac.LENGTH];
+    private @Nullable CcidSender ccid;
+    private boolean sendsRtt;
+    private boolean ackOwed;
+    private long ackAllowedNs;
+
+    // What the latest stamp said, which holds once those packets have left.
+    private long stampedCounter;
+    private boolean stampedOmitted;
+
+    DccpSender(
+            Endpoint endpoint,
+            FlowSettings settings,
+            Link link,
+            AnnexMaker annex,
+            FeedbackSink sink,
+            RandomGenerator random,
+            long nowNs) {
+        super(endpoint, settings, link, annex, nowNs);
+        this.sink = sink;
+        random.nextBytes(nonceKey);
+    }
+
+    @Override
+    void onOpen(long nowNs) {
+        ccid = new CcidSender(endpoint, settings(), local, sink, nonceKey, nowNs);
+        noteFeatures();
+        if (annex == null) {
+            sink.onHandshakeRtt(endpoint.rttNs, nowNs);
+        }
+    }
+
+    private void noteFeatures() {
+        sendsRtt = endpoint.features.value(Feature.SEND_RTT_ESTIMATE, Features.LOCAL) == 1;
+        endpoint.rttNs = ccid().rttNs();
+        endpoint.out.rttEstimateNs = sendsRtt ? endpoint.rttNs : 0;
+    }
+
+    private CcidSender ccid() {
+        return Objects.requireNonNull(ccid, "the connection is not open");
+    }
+
+    @Override
+    void onPacket(Options received, long nowNs) {
+        PacketType type = received.packet.type;
+        if (type.carriesData()) {
+            endpoint.out.receipts.recordDrop(received.packet, Receipts.NOT_LISTENING);
+            local.add(Counter.DATAGRAMS_IGNORED, 1);
+            ackOwed = true;
+        }
+        if (ccid != null && state() == State.OPEN && (type == PacketType.ACK || type == PacketType.DATA_ACK)) {
+            // RFC 4342 §6.3: the receiver keeps these options until it hears that they came.
+            ackOwed |= ccid.onAck(received, nowNs) && (received.hasAckVector || received.dropBlocksLength > 0);
+            noteFeatures();
+        }
+    }
+
+    @Override
+    long halfDeadlineNs() {
+        return ackOwed ? ackAllowedNs : NEVER;
+    }
+
+    @Override
+    void onHalfTimer(long nowNs) {
+        ackOwed = false;
+        ackAllowedNs = nowNs + Math.max(endpoint.rttNs, MIN_ACK_INTERVAL_NS);
+        endpoint.out.send(PacketType.ACK, endpoint.sequences.gsr);
+    }
+
+    @Override
+    public int headerLength() {
+        return Ccid.DATA_HEADER_LENGTH;
+    }
+
+    @Override
+    public FlowSettings controllerSettings() {
+        // The controller's segments include our header, so N + 36 is a segment and the rest of the allowance.
+        FlowSettings agreed = settings();
+        return agreed.withTfrc(agreed.tfrc().withHeaderAllowance(Ccid.HEADER_ALLOWANCE - Ccid.DATA_HEADER_LENGTH));
+    }
+
+    @Override
+    public boolean usesNonces() {
+        return settings().ecn();
+    }
+
+    @Override
+    public int ecn(int index) {
+        Nonces nonces = ccid().nonces;
+        return nonces != null && nonces.of(index) ? ECN_ECT_1 : ECN_ECT_0;
+    }
+
+    /** §8.1.5: until the server has been heard again, data must show that its Response came. */
+    private PacketType dataType() {
+        return endpoint.state() == Endpoint.State.PARTOPEN ? PacketType.DATA_ACK : PacketType.DATA;
+    }
+
+    @Override
+    public void stamp(MutableDirectBuffer buffer, int offset, int length, int index, boolean omitted, long nowNs) {
+        stampRun(buffer, offset, length, index, 1, omitted, nowNs);
+    }
+
+    @Override
+    public void stampRun(
+            MutableDirectBuffer buffer, int offset, int length, int index, int count, boolean omitted, long nowNs) {
+        Path path = endpoint.out.path;
+        Sequences sequences = endpoint.sequences;
+        PacketType type = dataType();
+        long rttNs = ccid().rttNs();
+        stampedCounter = ccid().counter.at(nowNs, rttNs);
+        stampedOmitted = omitted;
+        long first = path.firstWord(Ccid.DATA_HEADER_LENGTH, (int) stampedCounter & WindowCounter.MASK);
+        long third =
+                type == PacketType.DATA_ACK ? sequences.gsr & Packet.SEQUENCE_MASK : sendTimeOption(omitted, nowNs);
+        long counts = countOptions(rttNs, 0);
+        for (int i = 0, at = offset; i < count; i++, at += length) {
+            buffer.putLong(at, first, ByteOrder.BIG_ENDIAN);
+            buffer.putLong(
+                    at + Long.BYTES,
+                    PacketWriter.secondWord(type, sequences.gss + 1 + index + i),
+                    ByteOrder.BIG_ENDIAN);
+            buffer.putLong(at + Packet.GENERIC_LENGTH, third, ByteOrder.BIG_ENDIAN);
+            buffer.putLong(
+                    at + LAST_WORD,
+                    index + i == 0 ? countOptions(rttNs, sequences.nonDataRun) : counts,
+                    ByteOrder.BIG_ENDIAN);
+            path.seal(buffer, at, length);
+        }
+    }
+
+    /** Returns eight bytes that tell an Evenflow receiver when the packet left, or else Padding. */
+    private long sendTimeOption(boolean omitted, long nowNs) {
+        long value = (omitted ? Options.OMITTED : 0) | (nowNs & (Options.OMITTED - 1));
+        return annex == null ? 0 : option(OptionType.SEND_TIME, Options.SEND_TIME_LENGTH, value, 0);
+    }
+
+    /** Returns eight bytes that hold the RTT Estimate and the NDP Count, if they are due, and then Padding. */
+    private long countOptions(long rttNs, long nonDataRun) {
+        long rttUs = Output.rttEstimateUs(rttNs);
+        int used = sendsRtt ? 2 + PacketWriter.bytesFor(rttUs) : 0;
+        long word = sendsRtt ? option(OptionType.RTT_ESTIMATE, used - 2, rttUs, 0) : 0;
+        if (nonDataRun > 0) {
+            // A count that is cut short only makes a hole look longer.
+            int bytes = Math.min(PacketWriter.bytesFor(nonDataRun), Long.BYTES - used - 2);
+            word |= option(OptionType.NDP_COUNT, bytes, Math.min(nonDataRun, (1L << (bytes * Byte.SIZE)) - 1), used);
+        }
+        return word;
+    }
+
+    /** Returns an option of so many data bytes, placed so far into a word. */
+    private static long option(int type, int bytes, long value, int offset) {
+        long head = (long) type << Byte.SIZE | (2 + bytes);
+        return (head << (bytes * Byte.SIZE) | value) << ((Long.BYTES - offset - 2 - bytes) * Byte.SIZE);
+    }
+
+    @Override
+    public void onSent(int packets, long nowNs) {
+        ccid().onDataSent(packets, stampedCounter, stampedOmitted, nowNs);
+        endpoint.sequences.onSent(dataType(), packets);
+    }
+}

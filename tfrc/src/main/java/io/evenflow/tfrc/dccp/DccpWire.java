@@ -1,0 +1,108 @@
+package io.evenflow.tfrc.dccp;
+
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.PayloadHandler;
+import io.evenflow.tfrc.nativewire.NativeWire;
+import io.evenflow.tfrc.wire.Doorman;
+import io.evenflow.tfrc.wire.FeedbackSink;
+import io.evenflow.tfrc.wire.HostClock;
+import io.evenflow.tfrc.wire.InternetChecksum;
+import io.evenflow.tfrc.wire.Link;
+import io.evenflow.tfrc.wire.Measurements;
+import io.evenflow.tfrc.wire.Outbox;
+import io.evenflow.tfrc.wire.ReceivingConnection;
+import io.evenflow.tfrc.wire.SendingConnection;
+import io.evenflow.tfrc.wire.Wire;
+import java.net.InetSocketAddress;
+import java.util.Objects;
+import java.util.OptionalLong;
+import java.util.function.Supplier;
+import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
+
+/** Makes the DCCP connections of one socket. */
+public final class DccpWire implements Wire {
+    /** An annex carries no data. */
+    static final PayloadHandler NO_DATA = (buffer, offset, length) -> {};
+
+    /**
+     * What an address says of its DCCP.
+     *
+     * @param overIp whether packets go directly in IP, and not in UDP
+     * @param serviceCode if empty, a client asks for 0 and a listener takes any
+     * @param peerSends whether a listener takes a client that is not Evenflow to be sending, which DCCP does not say
+     */
+    public record Terms(boolean overIp, OptionalLong serviceCode, boolean peerSends) {}
+
+    private final RandomGenerator random;
+    private final Wire annexWire;
+    private final Terms terms;
+    private final InetSocketAddress local;
+    private final @Nullable InetSocketAddress remote;
+
+    /**
+     * Makes a wire.
+     *
+     * @param random gives sequence numbers and nonces, so on a real network it must be unpredictable
+     * @param local the socket's own address, with its DCCP port
+     * @param remote the peer's, or null for a wire that only listens
+     */
+    public DccpWire(
+            RandomGenerator random,
+            Supplier<HostClock> clock,
+            Terms terms,
+            InetSocketAddress local,
+            @Nullable InetSocketAddress remote) {
+        this.random = random;
+        this.annexWire = new NativeWire(random, clock);
+        this.terms = terms;
+        this.local = local;
+        this.remote = remote;
+    }
+
+    /**
+     * Checks that DCCP can carry a flow.
+     *
+     * @throws IllegalArgumentException if the flow's controller has no CCID
+     */
+    public static void check(FlowSettings settings) {
+        if (Ccid.of(settings.validate().congestionControl()) == 0) {
+            throw new IllegalArgumentException(
+                    "DCCP always has congestion control: use tfrc for CCID 3 or tfrc-sp for CCID 4, not "
+                            + settings.congestionControl());
+        }
+    }
+
+    @Override
+    public SendingConnection dialToSend(FlowSettings settings, Link link, FeedbackSink sink, long nowNs) {
+        DccpConnection.AnnexMaker annex = (own, atNs) -> annexWire.dialToSend(settings, own, sink, atNs);
+        return new DccpSender(dial(true, settings, link, nowNs), settings, link, annex, sink, random, nowNs);
+    }
+
+    @Override
+    public ReceivingConnection dialToReceive(FlowSettings settings, Link link, PayloadHandler handler, long nowNs) {
+        DccpConnection.AnnexMaker annex = (own, atNs) -> annexWire.dialToReceive(settings, own, NO_DATA, atNs);
+        return new DccpReceiver(dial(false, settings, link, nowNs), settings, link, annex, handler, nowNs);
+    }
+
+    private Endpoint dial(boolean sends, FlowSettings settings, Link link, long nowNs) {
+        check(settings);
+        InetSocketAddress peer = Objects.requireNonNull(remote, "a wire that only listens cannot dial");
+        int addressSum = InternetChecksum.sum(local.getAddress(), peer.getAddress());
+        Endpoint endpoint = new Endpoint(
+                new Path(local.getPort(), peer.getPort(), terms.overIp(), addressSum),
+                link.outbox(),
+                false,
+                sends,
+                sends ? Greeting.CLIENT_SENDS : Greeting.CLIENT_RECEIVES,
+                terms.serviceCode().orElse(0),
+                random.nextLong());
+        endpoint.dial(Ccid.of(settings.congestionControl()), nowNs);
+        return endpoint;
+    }
+
+    @Override
+    public Doorman listen(Outbox replies, Measurements measurements, FlowSettings own) {
+        return new DccpDoorman(terms, local.getPort(), annexWire, random, replies, measurements, own);
+    }
+}

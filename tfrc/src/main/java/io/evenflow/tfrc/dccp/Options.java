@@ -1,0 +1,170 @@
+package io.evenflow.tfrc.dccp;
+
+import io.evenflow.tfrc.control.LossReport;
+import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** What the options of a received packet say: step 8 of §8.5. Reused from packet to packet. */
+final class Options {
+    /** The value of an option that the packet lacks. */
+    static final long ABSENT = -1;
+
+    /** The bit of {@link #sendTime} that marks the omitted period. Below it are nanoseconds. */
+    static final long OMITTED = 1L << 47;
+
+    static final int SEND_TIME_LENGTH = 6;
+
+    final Packet packet = new Packet();
+    final OptionCursor cursor = new OptionCursor(packet);
+
+    long ndpCount;
+    long rttEstimateUs;
+    long sendTime;
+    long timestamp;
+    long timestampEcho;
+    long echoElapsedTicks;
+    long elapsedTicks;
+    long receiveRate;
+    long inverseLossEventRate;
+    boolean slowReceiver;
+    boolean hasAckVector;
+    final LossReport intervals = new LossReport();
+
+    // The data of all the packet's options of one type, joined.
+    final UnsafeBuffer annex = new UnsafeBuffer(new byte[PacketWriter.MAX_HEADER_LENGTH]);
+    int annexLength;
+    final UnsafeBuffer dropBlocks = new UnsafeBuffer(new byte[PacketWriter.MAX_HEADER_LENGTH]);
+    int dropBlocksLength;
+
+    /** The three bytes for the Reset that {@link #read} asks for. */
+    int errorData;
+
+    /** Reads the packet's options in order, and returns the reason to reset the connection, if there is one. */
+    @Nullable
+    ResetCode read(Features features) {
+        clear();
+        boolean data = packet.type == PacketType.DATA;
+        boolean mandatory = false;
+        cursor.rewind();
+        while (cursor.next()) {
+            int type = cursor.type();
+            ResetCode error = data && !isAllowedOnData(type) ? null : readOne(type, mandatory, features);
+            if (error != null) {
+                // RFC 6323 §3.3 names its option by its first three bytes.
+                boolean estimate = type == OptionType.RTT_ESTIMATE && error == ResetCode.OPTION_ERROR;
+                errorData = estimate ? type << 16 | (cursor.length() + 2) << 8 | cursor.u8(0) : cursor.resetData();
+                return error;
+            }
+            mandatory = type == OptionType.MANDATORY && !data;
+        }
+        features.onEndOfOptions(packet);
+        if (intervals.size() > 0) {
+            IntervalOptions.readDrops(cursor, intervals);
+        }
+        if (mandatory) {
+            // §5.8.2: it was the last byte, or else the option after it has a nonsensical length.
+            errorData = cursor.resetData();
+            return cursor.type() == OptionType.MANDATORY ? ResetCode.OPTION_ERROR : ResetCode.MANDATORY_ERROR;
+        }
+        return null;
+    }
+
+    private void clear() {
+        ndpCount = 0;
+        rttEstimateUs = ABSENT;
+        sendTime = ABSENT;
+        timestamp = ABSENT;
+        timestampEcho = ABSENT;
+        elapsedTicks = ABSENT;
+        receiveRate = ABSENT;
+        inverseLossEventRate = ABSENT;
+        slowReceiver = false;
+        hasAckVector = false;
+        annexLength = 0;
+        dropBlocksLength = 0;
+        intervals.clear();
+    }
+
+    private static boolean isAllowedOnData(int type) {
+        return type == OptionType.NDP_COUNT
+                || type == OptionType.RTT_ESTIMATE
+                || type == OptionType.SEND_TIME
+                || type == OptionType.TIMESTAMP
+                || type == OptionType.TIMESTAMP_ECHO
+                || type == OptionType.SLOW_RECEIVER;
+    }
+
+    private @Nullable ResetCode readOne(int type, boolean mandatory, Features features) {
+        if (type >= OptionType.CHANGE_L && type <= OptionType.CONFIRM_R) {
+            return features.onOption(cursor, mandatory, packet);
+        } else if (type == OptionType.MANDATORY) {
+            return mandatory ? ResetCode.OPTION_ERROR : null;
+        }
+        boolean processed;
+        if (type == OptionType.RTT_ESTIMATE) {
+            processed = cursor.length() >= 1 && cursor.length() <= 3;
+            if (!processed && features.value(Feature.SEND_RTT_ESTIMATE, Features.REMOTE) == 1) {
+                return ResetCode.OPTION_ERROR;
+            }
+            rttEstimateUs = processed ? cursor.number() : rttEstimateUs;
+        } else if (type >= OptionType.LOSS_EVENT_RATE) {
+            processed = packet.type.hasAck() && features.usesTfrc(Features.LOCAL) && readFeedback(type);
+        } else {
+            processed = readGeneric(type, cursor.length());
+        }
+        return mandatory && !processed ? ResetCode.MANDATORY_ERROR : null;
+    }
+
+    /** Returns whether an option is understood, of a valid length, and on a packet that suits it. */
+    private boolean suits(int type, int length) {
+        boolean hasAck = packet.type.hasAck();
+        return switch (type) {
+            case OptionType.PADDING, OptionType.SLOW_RECEIVER, OptionType.GREETING, OptionType.ANNEX -> true;
+            case OptionType.NDP_COUNT -> length >= 1 && length <= 6;
+            case OptionType.SEND_TIME -> length == SEND_TIME_LENGTH;
+            case OptionType.TIMESTAMP -> length == 4;
+            case OptionType.TIMESTAMP_ECHO -> length == 4 || length == 6 || length == 8;
+            case OptionType.ELAPSED_TIME -> hasAck && (length == 2 || length == 4);
+            case OptionType.ACK_VECTOR_0, OptionType.ACK_VECTOR_1, OptionType.DATA_DROPPED -> hasAck && length > 0;
+            case OptionType.INIT_COOKIE -> hasAck;
+            default -> false;
+        };
+    }
+
+    private boolean readGeneric(int type, int length) {
+        if (!suits(type, length)) {
+            return false;
+        }
+        switch (type) {
+            case OptionType.SLOW_RECEIVER -> slowReceiver = true;
+            case OptionType.NDP_COUNT -> ndpCount = cursor.number();
+            case OptionType.SEND_TIME -> sendTime = cursor.number();
+            case OptionType.TIMESTAMP -> timestamp = cursor.number();
+            case OptionType.TIMESTAMP_ECHO -> {
+                timestampEcho = cursor.number(0, 4);
+                echoElapsedTicks = cursor.number(4, length - 4);
+            }
+            case OptionType.ELAPSED_TIME -> elapsedTicks = cursor.number();
+            case OptionType.ACK_VECTOR_0, OptionType.ACK_VECTOR_1 -> hasAckVector = true;
+            case OptionType.DATA_DROPPED -> dropBlocksLength = cursor.copyData(dropBlocks, dropBlocksLength);
+            case OptionType.ANNEX -> annexLength = cursor.copyData(annex, annexLength);
+            default -> {
+                // Padding, or an option that the handshake reads for itself.
+            }
+        }
+        return true;
+    }
+
+    private boolean readFeedback(int type) {
+        if (type == OptionType.LOSS_INTERVALS) {
+            return IntervalOptions.readIntervals(cursor, intervals);
+        } else if (type == OptionType.RECEIVE_RATE && cursor.length() == Integer.BYTES) {
+            receiveRate = cursor.number();
+        } else if (type == OptionType.LOSS_EVENT_RATE && cursor.length() == Integer.BYTES) {
+            inverseLossEventRate = cursor.number();
+        } else {
+            return type == OptionType.DROPPED_PACKETS && IntervalOptions.isDrops(cursor);
+        }
+        return true;
+    }
+}

@@ -1,0 +1,54 @@
+package io.evenflow.tfrc.dccp;
+
+/** When recent packets left, and with which window counter (RFC 4342 §10.1). An entry covers a run of them. */
+final class SendLog {
+    private static final int ENTRIES = 4096;
+
+    /** Packets within this fraction of a round trip share an entry, so the log reaches back four round trips. */
+    private static final int ENTRIES_PER_RTT = 1024;
+
+    private final long[] sequences = new long[ENTRIES];
+    private final long[] timesNs = new long[ENTRIES];
+    private final long[] counters = new long[ENTRIES];
+    private long count;
+
+    /** Notes the packets from a sequence number on. */
+    void add(long firstSequence, long counter, long rttNs, long nowNs) {
+        if (count == 0 || nowNs - timesNs[slot(count - 1)] > rttNs / ENTRIES_PER_RTT) {
+            sequences[slot(count)] = firstSequence;
+            counters[slot(count)] = counter;
+            timesNs[slot(count++)] = nowNs;
+        }
+    }
+
+    boolean covers(long sequence) {
+        return count > 0 && sequence >= sequences[slot(Math.max(0, count - ENTRIES))];
+    }
+
+    /** Returns when a packet left, or for one that is not covered the earliest time known. */
+    long timeNs(long sequence) {
+        return timesNs[find(sequence)];
+    }
+
+    long counter(long sequence) {
+        return counters[find(sequence)];
+    }
+
+    private int find(long sequence) {
+        long low = Math.max(0, count - ENTRIES);
+        long high = count - 1;
+        while (low < high) {
+            long middle = (low + high + 1) >>> 1;
+            if (sequences[slot(middle)] <= sequence) {
+                low = middle;
+            } else {
+                high = middle - 1;
+            }
+        }
+        return slot(low);
+    }
+
+    private static int slot(long entry) {
+        return (int) (entry & (ENTRIES - 1));
+    }
+}
