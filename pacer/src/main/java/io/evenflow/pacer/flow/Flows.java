@@ -46,6 +46,7 @@ public final class Flows {
     private Protocol protocol(Address address) {
         return switch (address.scheme()) {
             case "tfrc" -> (local, remote) -> nativeWire;
+            case DccpProtocol.IN_UDP, DccpProtocol.OVER_IP -> new DccpProtocol(address, random);
             case PLAIN, MULTICAST ->
                 throw new EvenflowException(
                         address.scheme() + ":// has no handshake to listen for; open a receiver on it");
