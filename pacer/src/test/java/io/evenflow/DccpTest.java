@@ -92,7 +92,21 @@ class DccpTest {
                 assertCarries(engine, "dccp+ip", "[2001:db8::7]", io != IoMode.AUTO, true);
             }
             assertEquals(List.of(), own.notices);
+            assertSharesItsPortOnlyWithUdp(own.engine(IoMode.AUTO));
         }
+    }
+
+    private static void assertSharesItsPortOnlyWithUdp(Engine engine) {
+        FlowAcceptor nobody = request -> request.refuse("no");
+        engine.listen("dccp://:5001", nobody);
+        Listener first = engine.listen("dccp+ip://:5001", nobody);
+        assertEquals(
+                "cannot listen on port 5001: address already in use",
+                assertThrows(EvenflowException.class, () -> engine.listen("dccp+ip://:5001", nobody))
+                        .getMessage());
+        first.close();
+        assertEquals(
+                5001, engine.listen("dccp+ip://:5001", nobody).localAddress().getPort());
     }
 
     private static void assertCarries(Engine engine, String scheme, String host, boolean diallerSends, boolean ecn)

@@ -66,6 +66,7 @@ final class DccpProtocol implements Protocol {
 
     @Override
     public void check(FlowSettings settings) {
+        // A wrong setting throws here as it does on any wire.
         settings.validate();
         try {
             DccpWire.check(settings);

@@ -10,6 +10,7 @@ import io.evenflow.pacer.agent.PacingAgent;
 import io.evenflow.pacer.schedule.Schedule;
 import io.evenflow.pacer.transport.Batch;
 import io.evenflow.pacer.transport.Outlet;
+import io.evenflow.pacer.transport.SendPath;
 import io.evenflow.tfrc.control.DataLimitedLog;
 import io.evenflow.tfrc.control.Feedback;
 import io.evenflow.tfrc.wire.Connection;
@@ -147,7 +148,25 @@ final class Emitter implements AutoCloseable {
         } else {
             return false;
         }
-        return count == 0 || send(count, nowNs);
+        return count == 0 || send(nonces ? markNonces(count) : count, nowNs);
+    }
+
+    /**
+     * Gives nonces to as many of the first datagrams as one call can send, and returns how many. Each change of
+     * codepoint starts a message, so the rest would be stamped in vain.
+     */
+    private int markNonces(int count) {
+        int messages = 0;
+        int previous = -1;
+        for (int i = 0; i < count; i++) {
+            int ecn = connection.ecn(i);
+            if (ecn != previous && ++messages > SendPath.MAX_MESSAGES) {
+                return i;
+            }
+            batch.setTrafficClass(i, dscpBits | ecn);
+            previous = ecn;
+        }
+        return count;
     }
 
     private int fill(long allowanceBytes) {
@@ -175,9 +194,7 @@ final class Emitter implements AutoCloseable {
                     batch.buffer(), batch.offset(start), batch.length(start), start, end - start, omitted, nowNs);
         }
         intake.markParts(batch, count, connection);
-        for (int i = 0; nonces && i < count; i++) {
-            batch.setTrafficClass(i, dscpBits | connection.ecn(i));
-        }
+
         int sent = outlet.send(batch, count);
         long afterNs = agent.readClock();
         if (sent < 0) {
