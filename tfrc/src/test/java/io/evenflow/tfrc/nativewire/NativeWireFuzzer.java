@@ -28,6 +28,16 @@ public final class NativeWireFuzzer {
 
     private NativeWireFuzzer() {}
 
+    /** Returns a copy of a packet, with the length and the bits that an input's fourth byte and the rest say. */
+    public static byte[] damage(byte[] real, byte[] input) {
+        byte[] bytes = Arrays.copyOf(real, Math.max(1, real.length + input[3]));
+        for (int i = 4, offset = 0; i + 1 < input.length; i += 2) {
+            offset = (offset + (input[i] & 0xFF)) % bytes.length;
+            bytes[offset] ^= input[i + 1];
+        }
+        return bytes;
+    }
+
     public static void fuzzerTestOneInput(byte[] input) {
         if (input.length < 4) {
             return;
@@ -35,11 +45,7 @@ public final class NativeWireFuzzer {
         int kind = input[0] & 7;
         byte[] real =
                 REAL.get(kind).get((input[2] & 0xFF) % REAL.get(kind).size()).bytes();
-        byte[] bytes = Arrays.copyOf(real, Math.max(1, real.length + input[3]));
-        for (int i = 4, offset = 0; i + 1 < input.length; i += 2) {
-            offset = (offset + (input[i] & 0xFF)) % bytes.length;
-            bytes[offset] ^= input[i + 1];
-        }
+        byte[] bytes = damage(real, input);
         live(kind, input[1] & (STEPS - 1), path -> {
             long feedbacks = path.sender.feedbacks;
             Call call = path.knock(bytes, VirtualPath.ADDRESS);
@@ -64,12 +70,17 @@ public final class NativeWireFuzzer {
             path.keyed(KeyTest.KEY);
         }
         path.refusal = kind == 4 ? "refused" : null;
+        return live(path, moment, interruption, kind > 4);
+    }
+
+    /** Does so on any wire. */
+    public static VirtualPath live(VirtualPath path, int moment, Consumer<VirtualPath> interruption, boolean aborts) {
         path.dial();
         for (int step = 0; step < STEPS; step++) {
             if (step == moment) {
                 interruption.accept(path);
             }
-            if (step == 40 && kind > 4) {
+            if (step == 40 && aborts) {
                 path.dialler.connection().abort("aborted", path.nowNs);
             } else if (step == 40) {
                 path.dialler.connection().close(path.nowNs);

@@ -27,19 +27,20 @@ import java.util.SplittableRandom;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
+import java.util.random.RandomGenerator;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** A dialler and a listener on a virtual path and clock, driven as the engine drives them. */
-final class VirtualPath {
-    static final long MS = 1_000_000;
-    static final long SECOND = 1000 * MS;
-    static final long DELAY = 5 * MS;
-    static final int LENGTH = 100;
-    static final DirectBuffer ADDRESS = new UnsafeBuffer(new byte[] {127, 0, 0, 1, 20, 0});
-    static final long[] DELIVER = {0};
-    static final long[] DROP = {};
+public class VirtualPath {
+    public static final long MS = 1_000_000;
+    public static final long SECOND = 1000 * MS;
+    public static final long DELAY = 5 * MS;
+    public static final int LENGTH = 100;
+    public static final DirectBuffer ADDRESS = new UnsafeBuffer(new byte[] {127, 0, 0, 1, 20, 0});
+    public static final long[] DELIVER = {0};
+    public static final long[] DROP = {};
 
     private static final FeedbackSink NO_SINK = new FeedbackSink() {
         @Override
@@ -49,7 +50,7 @@ final class VirtualPath {
         public void onFeedback(Feedback feedback) {}
     };
 
-    record Packet(End from, byte[] bytes) {
+    public record Packet(End from, byte[] bytes, int ecn) {
         int type() {
             return bytes[1];
         }
@@ -66,42 +67,46 @@ final class VirtualPath {
     private record Flight(long dueNs, long order, Packet packet) {}
 
     /** One host, which keeps what its connection hands it. */
-    final class End implements FeedbackSink {
-        final Measurements local = new Measurements();
-        final Measurements peer = new Measurements();
-        final Link link = new Link(this::transmit, local, peer);
+    public final class End implements FeedbackSink {
+        public final Measurements local = new Measurements();
+        public final Measurements peer = new Measurements();
+        public final Link link = new Link(this::transmit, local, peer);
 
         @Nullable
-        Connection connection;
+        public Connection connection;
 
-        long clockOffsetNs;
-        long clockId = 7;
-        long epochOffsetNs;
-        long seed;
-        FeedbackSink next = NO_SINK;
-        long handshakeRttNs;
-        long payloads;
-        long feedbacks;
-        double receiveRate;
+        public long clockOffsetNs;
+        public long clockId = 7;
+        public long epochOffsetNs;
+        public long seed;
+        public FeedbackSink next = NO_SINK;
+        public long handshakeRttNs;
+        public long payloads;
+        public long feedbacks;
+        public double receiveRate;
 
-        Connection connection() {
+        public Connection connection() {
             return Objects.requireNonNull(connection);
         }
 
         private Wire wire() {
-            return new NativeWire(new SplittableRandom(seed), new HostClock(clockId, epochOffsetNs));
+            return newWire(equals(dialler), new SplittableRandom(seed), new HostClock(clockId, epochOffsetNs));
         }
 
-        long now() {
+        public long now() {
             return nowNs + clockOffsetNs;
         }
 
-        String failure() {
+        public String failure() {
             return String.valueOf(connection().failure());
         }
 
-        void take(byte[] bytes) {
-            connection().onDatagram(new UnsafeBuffer(bytes), 0, bytes.length, ecn, now());
+        public void take(byte[] bytes) {
+            take(bytes, ecn);
+        }
+
+        private void take(byte[] bytes, int codepoint) {
+            connection().onDatagram(new UnsafeBuffer(bytes), 0, bytes.length, codepoint, now());
         }
 
         @Override
@@ -122,7 +127,11 @@ final class VirtualPath {
         }
 
         private void transmit(DirectBuffer buffer, int offset, int length) {
-            Packet packet = new Packet(this, new byte[length]);
+            transmit(buffer, offset, length, 0);
+        }
+
+        private void transmit(DirectBuffer buffer, int offset, int length, int codepoint) {
+            Packet packet = new Packet(this, new byte[length], codepoint);
             buffer.getBytes(offset, packet.bytes());
             log.add(packet);
             for (long extraNs : fate.apply(packet)) {
@@ -136,33 +145,33 @@ final class VirtualPath {
         }
     }
 
-    final End dialler = new End();
-    final End listener = new End();
-    final End sender;
-    final End receiver;
-    final Measurements door = new Measurements();
-    final List<Packet> log = new ArrayList<>();
+    public final End dialler = new End();
+    public final End listener = new End();
+    public final End sender;
+    public final End receiver;
+    public final Measurements door = new Measurements();
+    public final List<Packet> log = new ArrayList<>();
     /** Gives the extra delay of each copy of a packet that is to arrive. */
-    Function<Packet, long[]> fate = packet -> DELIVER;
+    public Function<Packet, long[]> fate = packet -> DELIVER;
 
-    UnaryOperator<FlowSettings> grant = asked -> asked;
+    public UnaryOperator<FlowSettings> grant = asked -> asked;
     /** The ECN field of every datagram delivered. */
-    int ecn;
+    public int ecn;
 
-    FlowSettings settings = FlowSettings.defaults();
-    FlowSettings listenerSettings = FlowSettings.defaults();
+    public FlowSettings settings = FlowSettings.defaults();
+    public FlowSettings listenerSettings = FlowSettings.defaults();
 
     @Nullable
-    String refusal;
+    public String refusal;
 
-    long delayNs = DELAY;
-    long nowNs = SECOND;
+    public long delayNs = DELAY;
+    public long nowNs = SECOND;
 
     private final PriorityQueue<Flight> flights =
             new PriorityQueue<>(Comparator.comparingLong(Flight::dueNs).thenComparingLong(Flight::order));
     private @Nullable Doorman doorman;
 
-    VirtualPath(boolean diallerSends) {
+    public VirtualPath(boolean diallerSends) {
         listener.seed = 1;
         listener.epochOffsetNs = 0x22;
         dialler.seed = 2;
@@ -171,13 +180,23 @@ final class VirtualPath {
         receiver = diallerSends ? listener : dialler;
     }
 
-    VirtualPath keyed(SharedKey key) {
+    /** Makes an end's wire, which is the native one unless a subclass says otherwise. */
+    protected Wire newWire(boolean dials, RandomGenerator random, HostClock clock) {
+        return new NativeWire(random, clock);
+    }
+
+    /** Returns what the doorman is told of the two addresses. */
+    protected int addressSum() {
+        return 0;
+    }
+
+    public VirtualPath keyed(SharedKey key) {
         settings = settings.withKey(key);
         listenerSettings = listenerSettings.withKey(key);
         return this;
     }
 
-    VirtualPath dial() {
+    public VirtualPath dial() {
         doorman = listener.wire().listen(listener.link.outbox(), door, listenerSettings);
         Wire wire = dialler.wire();
         dialler.connection = sender.equals(dialler)
@@ -186,49 +205,53 @@ final class VirtualPath {
         return this;
     }
 
-    VirtualPath open() {
+    public VirtualPath open() {
         dial();
         runUntil(() -> isIn(Connection.State.OPEN));
         return this;
     }
 
-    boolean isIn(Connection.State state) {
+    public boolean isIn(Connection.State state) {
         return listener.connection != null
                 && listener.connection.state() == state
                 && dialler.connection().state() == state;
     }
 
-    SendingConnection sending() {
+    public SendingConnection sending() {
         return (SendingConnection) sender.connection();
     }
 
     @Nullable
-    Call knock(byte[] bytes, DirectBuffer from) {
+    public Call knock(byte[] bytes, DirectBuffer from) {
         return Objects.requireNonNull(doorman)
-                .onDatagram(new UnsafeBuffer(bytes), 0, bytes.length, from, listener.now());
+                .onDatagram(new UnsafeBuffer(bytes), 0, bytes.length, from, 0, addressSum(), listener.now());
     }
 
     /** Sends packets a millisecond apart. */
-    void send(int packets, boolean omitted) {
+    public void send(int packets, boolean omitted) {
         for (int i = 0; i < packets; i++) {
-            UnsafeBuffer buffer = new UnsafeBuffer(new byte[LENGTH]);
-            buffer.putByte(32, (byte) 42);
-            sending().stamp(buffer, 0, LENGTH, 0, omitted, sender.now());
-            sender.transmit(buffer, 0, LENGTH);
-            countSent(1);
+            sendOne(omitted);
             run(MS);
         }
     }
 
+    public void sendOne(boolean omitted) {
+        UnsafeBuffer buffer = new UnsafeBuffer(new byte[LENGTH]);
+        buffer.putByte(32, (byte) 42);
+        sending().stamp(buffer, 0, LENGTH, 0, omitted, sender.now());
+        sender.transmit(buffer, 0, LENGTH, sending().usesNonces() ? sending().ecn(0) : 0);
+        countSent(1);
+    }
+
     /** Counts packets as sent. Those that were not put on the path are thereby lost. */
-    void countSent(int packets) {
+    public void countSent(int packets) {
         sending().onSent(packets, sender.now());
         sender.local.add(Counter.PACKETS_SENT, packets);
         sender.local.add(Counter.BYTES_SENT, (long) packets * LENGTH);
     }
 
     /** Closes from one end, and checks that both finish cleanly and agree on the totals. */
-    void finish(End closer) {
+    public void finish(End closer) {
         closer.connection().close(closer.now());
         runUntil(() -> isIn(Connection.State.CLOSED));
         assertNull(dialler.connection().failure());
@@ -239,12 +262,12 @@ final class VirtualPath {
         assertEquals(receiver.payloads, sender.peer.get(Counter.PACKETS_RECEIVED));
     }
 
-    List<Packet> sent(int type) {
+    public List<Packet> sent(int type) {
         return log.stream().filter(packet -> packet.type() == type).toList();
     }
 
     /** Returns how long it took, to the millisecond. */
-    long runUntil(BooleanSupplier done) {
+    public long runUntil(BooleanSupplier done) {
         long startNs = nowNs;
         while (!done.getAsBoolean()) {
             assertTrue(nowNs - startNs < 40 * SECOND, "still waiting");
@@ -253,7 +276,7 @@ final class VirtualPath {
         return nowNs - startNs;
     }
 
-    void run(long forNs) {
+    public void run(long forNs) {
         long endNs = nowNs + forNs;
         while (true) {
             long arrivalNs =
@@ -279,7 +302,7 @@ final class VirtualPath {
     private void deliver(Packet packet) {
         End to = packet.from().equals(dialler) ? listener : dialler;
         if (to.connection != null) {
-            to.take(packet.bytes());
+            to.take(packet.bytes(), packet.ecn() | ecn);
             return;
         }
         Call call = knock(packet.bytes(), ADDRESS);

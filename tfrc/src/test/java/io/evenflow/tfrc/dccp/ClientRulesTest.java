@@ -1,0 +1,194 @@
+package io.evenflow.tfrc.dccp;
+
+import static io.evenflow.tfrc.dccp.Bytes.assertHas;
+import static io.evenflow.tfrc.dccp.Stranger.MS;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertNull;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import io.evenflow.flow.CongestionControl;
+import io.evenflow.flow.Counter;
+import io.evenflow.tfrc.wire.Connection;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** What RFC 4340 and RFC 4342 prescribe for an end that dials and sends. */
+class ClientRulesTest {
+    private final Stranger peer = new Stranger();
+
+    /** Opens, sends ten packets of 100 data bytes, and waits for a round trip of 10 ms. */
+    private void sendTen() {
+        peer.beDialled().respond();
+        IntStream.range(0, 10).forEach(i -> peer.pull());
+        peer.run(10 * MS);
+    }
+
+    /** Reports 50,000 data bytes a second, as Linux would: with no Loss Intervals and no Elapsed Time. */
+    private void report(int... more) {
+        peer.send(
+                Bytes.ACK,
+                IntStream.concat(IntStream.of(194, 6, 0, 0, 195, 80, 192, 6, 0, 0, 0, 200), IntStream.of(more))
+                        .toArray());
+    }
+
+    @Test
+    void repeatsItsRequestWithNewNumbersAndThenAborts() {
+        peer.beDialled().run(5_000 * MS);
+        assertEquals(List.of(0, 0, 0, 7), peer.heard.stream().map(Bytes::type).toList());
+        assertEquals(Bytes.sequence(peer.heard.getFirst()) + 3, Bytes.sequence(peer.last()));
+        assertEquals(List.of(2, 0, 0, 0), Bytes.reset(peer.last()));
+        assertEquals(0, Bytes.ack(peer.last()));
+        assertEquals("no answer in 5 s", peer.connection.failure());
+    }
+
+    @Test
+    void answersAnythingButAResponseWithPacketError() {
+        peer.beDialled().send(Bytes.SYNC);
+        assertEquals(List.of(4, Bytes.SYNC, 0, 0), Bytes.reset(peer.last()));
+        assertEquals(Connection.State.CONNECTING, peer.connection.state());
+    }
+
+    @Test
+    void explainsThatTheServerLacksItsCcid() {
+        peer.settings = peer.settings.withCongestionControl(CongestionControl.TFRC_SP);
+        assertHas(peer.beDialled().last(), 32, 4, 1, 4);
+        peer.send(Bytes.RESET, 6, 32, 1, 4);
+        assertTrue(peer.connection.failure().contains("no congestion control in common"));
+    }
+
+    @Test
+    void resetsOnAConfirmOfTheWrongValue() {
+        peer.beDialled().send(Bytes.RESPONSE, 0, 0, 0, 0, 35, 6, 1, 2, 3, 2);
+        assertEquals(List.of(5, 35, 1, 2), Bytes.reset(peer.last()));
+    }
+
+    @Test
+    void sendsDataAckInPartOpenAndRepeatsItsConfirms() {
+        peer.beDialled().respond(1, 34, 4, 6, 1);
+        peer.run(200 * MS);
+        assertHas(peer.last(), 33, 6, 6, 1, 0, 1);
+        byte[] first = peer.pull();
+        assertEquals(List.of(Bytes.DATA_ACK, Stranger.ISS), List.of(Bytes.type(first), Bytes.ack(first)));
+        assertHas(first, 37, 3, 3);
+        peer.send(Bytes.ACK);
+        assertEquals(Bytes.DATA, Bytes.type(peer.pull()));
+        assertEquals(List.of(), Bytes.options(peer.last()));
+    }
+
+    @Test
+    void echoesAnInitCookieAndHoldsDataUntilOpen() {
+        peer.beDialled().respond(36, 5, 7, 8, 9);
+        peer.heard.stream().skip(1).forEach(packet -> assertHas(packet, 36, 5, 7, 8, 9));
+        assertEquals(Connection.State.CONNECTING, peer.connection.state());
+        peer.send(Bytes.SYNC_ACK);
+        assertEquals(Connection.State.OPEN, peer.connection.state());
+    }
+
+    @Test
+    void movesTheWindowCounterEachQuarterRoundTripAndByFiveAtMost() {
+        peer.beDialled().respond(34, 4, 128, 1);
+        List<Integer> counters = new ArrayList<>();
+        for (long gapUs : new long[] {0, 2499, 1, 7500, 100_000, 50_000, 50_000}) {
+            peer.run(gapUs * 1000);
+            counters.add(peer.pull()[5] >> 4 & 15);
+        }
+        assertEquals(List.of(0, 0, 1, 4, 9, 14, 3), counters);
+        // 10,000 µs.
+        assertHas(peer.last(), 128, 4, 39, 16);
+    }
+
+    @Test
+    void takesLinuxsFeedback() {
+        sendTen();
+        report();
+        assertEquals(10 * MS, peer.feedback.rttSampleNs);
+        assertEquals(1.0 / 200, peer.feedback.lossEventRate);
+        assertEquals(50_000 * 1.32, peer.feedback.receiveRate, 1e-6);
+        assertFalse(peer.feedback.heldBack);
+    }
+
+    @Test
+    void subtractsElapsedTime() {
+        sendTen();
+        report(43, 4, 1, 44);
+        assertEquals(7 * MS, peer.feedback.rttSampleNs);
+    }
+
+    @Test
+    void slowReceiverAndBufferDropsLowerTheReceiveRate() {
+        sendTen();
+        report(2);
+        assertTrue(peer.feedback.heldBack);
+        assertEquals(66_000.0 / 2, peer.feedback.receiveRate, 1e-6);
+        // RFC 4342 §5.2: three packets of 132 bytes less in each round trip, once.
+        report(40, 4, 0, 162);
+        assertEquals((66_000.0 - 3 * 13_200) / 2, peer.feedback.receiveRate, 1e-6);
+        assertEquals(Bytes.ACK, Bytes.type(peer.last()));
+        report(40, 4, 1, 162);
+        assertFalse(peer.feedback.heldBack);
+    }
+
+    @Test
+    void stopsForAnApplicationThatIsNotListening() {
+        sendTen();
+        report(40, 3, 144);
+        assertEquals("the receiving application takes no data", peer.connection.failure());
+    }
+
+    @Test
+    void tellsAPeerThatSendsDataThatNobodyListens() {
+        sendTen();
+        peer.send(Bytes.DATA);
+        assertHas(peer.last(), 40, 3, 144);
+    }
+
+    @Test
+    void prefersItsOwnPToTheReceivers() {
+        sendTen();
+        // 13 packets in all: the first interval of 8, said to count for 20, then a loss and 4 more.
+        report(193, 21, 0, 0, 0, 4, 0, 0, 1, 0, 0, 5, 0, 0, 8, 0, 0, 0, 0, 0, 20);
+        assertEquals(1.0 / 20, peer.feedback.lossEventRate, 1e-12);
+        assertEquals(1, peer.feedback.lossEvents);
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "193 12 0 0 0 14 0 0 0 0 0 0",
+                "193 12 0 0 0 4 0 0 0 0 0 0",
+                "193 12 0 0 0 4 0 0 1 0 0 5",
+                "193 21 0 0 0 4 0 0 1 0 9 0 0 0 8 0 0 0 0 0 20",
+                "194 6 9 0 0 0",
+                "43 4 9 0"
+            })
+    void rejectsFeedbackThatCannotBeTrue(String options) {
+        sendTen();
+        report(Arrays.stream(options.split(" ")).mapToInt(Integer::parseInt).toArray());
+        assertNull(peer.feedback);
+        assertEquals(1, peer.ours.get(Counter.FEEDBACK_REJECTED));
+    }
+
+    @Test
+    void sendsNoEcnToAPeerThatCannotReadIt() {
+        peer.settings = peer.settings.withEcn(true);
+        peer.beDialled().respond(1, 32, 4, 4, 1);
+        assertFalse(peer.connection.settings().ecn());
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {1, 3})
+    void answersCloseReqAndEndsOnTheReset(int code) {
+        sendTen();
+        peer.send(Bytes.CLOSE_REQ);
+        assertEquals(Bytes.CLOSE, Bytes.type(peer.last()));
+        peer.send(Bytes.RESET, code, 0, 0, 0);
+        assertEquals(Connection.State.CLOSED, peer.connection.state());
+        assertNull(peer.connection.failure());
+    }
+}
