@@ -130,6 +130,7 @@ class ClientRulesTest {
         report(40, 4, 0, 162);
         assertEquals((66_000.0 - 3 * 13_200) / 2, peer.feedback.receiveRate, 1e-6);
         assertEquals(Bytes.ACK, Bytes.type(peer.last()));
+        peer.run(10 * MS);
         report(40, 4, 1, 162);
         assertFalse(peer.feedback.heldBack);
     }
