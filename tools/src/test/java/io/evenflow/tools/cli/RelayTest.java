@@ -154,20 +154,60 @@ class RelayTest {
         return false;
     }
 
-    @Test
-    void pipesAFileFromStandardInputToStandardOutputUnderAKey() throws Exception {
+    @ParameterizedTest
+    @CsvSource({
+        "tfrc, '', ?listen",
+        "dccp, ?service=7, ?listen&service=7",
+        "dccp, ?service=SC:pipe&listen, ?service=SC:pipe"
+    })
+    void pipesAFileFromStandardInputToStandardOutputUnderAKey(String scheme, String nearOptions, String farOptions)
+            throws Exception {
         byte[] content = new byte[1_000_003];
         new SplittableRandom(1).nextBytes(content);
         Path from = Files.write(folder.resolve("from"), content);
         Path to = folder.resolve("to");
-        String path = "--key-file " + Files.writeString(folder.resolve("key"), "0123456789abcdef0123\n")
-                + " tfrc://127.0.0.1:" + freePort();
-        try (Run far = Run.evenflow("relay -1 " + path + "?listen -", "sh", "-c", "exec \"$@\" >" + to, "sh");
-                Run near = Run.evenflow("relay -b 20M - " + path, "sh", "-c", "exec \"$@\" <" + from, "sh")) {
+        String path = "--key-file " + Files.writeString(folder.resolve("key"), "0123456789abcdef0123\n") + " " + scheme
+                + "://127.0.0.1:" + freePort();
+        try (Run far = Run.evenflow("relay -1 " + path + farOptions + " -", "sh", "-c", "exec \"$@\" >" + to, "sh");
+                Run near = Run.evenflow(
+                        "relay -b 20M - " + path + nearOptions, "sh", "-c", "exec \"$@\" <" + from, "sh")) {
             assertEquals(0, near.status(), near.err());
             assertEquals(0, far.status(), far.err());
         }
         assertArrayEquals(content, Files.readAllBytes(to));
+    }
+
+    @Test
+    void failsIfPartOfStandardInputIsNotSent() throws Exception {
+        Path from = Files.write(folder.resolve("from"), new byte[20 * 1316]);
+        String path = "tfrc://127.0.0.1:" + freePort();
+        try (Run far = Run.evenflow("relay " + path + "?listen -");
+                Run near = Run.evenflow("relay -J -b 10K - " + path, "sh", "-c", "exec \"$@\" <" + from, "sh")) {
+            far.await("(from: open)");
+            far.signal("TERM");
+            Json result = near.result(1);
+            long unsent = (long) (20 - result.number("/datagrams_out"));
+            assertTrue(result.text("/error").startsWith(unsent + " of the 20 datagrams"), result.toString());
+        }
+    }
+
+    @Test
+    void countsAndExplainsADatagramTooLongForDccp() throws Exception {
+        String path = "dccp://127.0.0.1:" + freePort();
+        try (DatagramSocket socket = socket();
+                Run far = Run.evenflow("relay " + path + "?listen udp://127.0.0.1:" + socket.getLocalPort());
+                Run near = Run.evenflow("relay -J --max-delay 20 udp://127.0.0.1:0 " + path)) {
+            near.await("(to: open)");
+            InetSocketAddress input = new InetSocketAddress(LOCAL, Integer.parseInt(inputPort(near)));
+            socket.send(new DatagramPacket(new byte[1369], 1369, input));
+            socket.send(new DatagramPacket(new byte[1368], 1368, input));
+            DatagramPacket arrived = new DatagramPacket(new byte[2000], 2000);
+            socket.setSoTimeout(20_000);
+            socket.receive(arrived);
+            assertEquals(1368, arrived.getLength(), far.err());
+            assertEquals(1, stop(near).number("/dropped_too_long"));
+            assertTrue(near.err().contains("-l 1401"), near.err());
+        }
     }
 
     @Test
