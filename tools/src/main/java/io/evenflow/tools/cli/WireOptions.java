@@ -1,6 +1,7 @@
 package io.evenflow.tools.cli;
 
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.dccp.ServiceCode;
 import io.evenflow.tools.report.WireFormat;
 import io.evenflow.tools.run.Addresses;
 import java.util.Arrays;
@@ -30,7 +31,7 @@ final class WireOptions {
         if (serviceCode != null && !wire.isDccp()) {
             throw new IllegalArgumentException("--service-code needs --wire dccp or --wire dccp-ip");
         }
-        return new Addresses(wire, serviceCode);
+        return new Addresses(wire, serviceCode == null ? null : ServiceCode.parse(serviceCode));
     }
 
     Addresses addresses(FlowSettings settings) {

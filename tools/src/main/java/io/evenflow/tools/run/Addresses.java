@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param serviceCode DCCP's, or null for the engine's default
  */
-public record Addresses(WireFormat wire, @Nullable String serviceCode) {
+public record Addresses(WireFormat wire, @Nullable Long serviceCode) {
     private static final int LOOKUP_TIMEOUT_SECONDS = 5;
 
     /** Returns any free port on this host. */

@@ -60,6 +60,7 @@ class FlagsTest {
         "demo --cc tfmcc,not one of",
         "demo --wire tfmcc,not one of",
         "server --service-code 7,--wire dccp",
+        "server --wire dccp --service-code SC:toolong,not a service code",
         "client ::1 --wire dccp --cc none -b 1M,--cc none",
         "relay --cc none -b 1M udp://127.0.0.1:0 dccp://127.0.0.1:9,--cc none",
         "relay -l 1000 - dccp://127.0.0.1:9,-l 1348",
