@@ -38,6 +38,9 @@ public record Client(FlowSettings settings, Duration interval, int streams, bool
             if (UNANSWERED.matcher(reason).find()) {
                 throw new EvenflowException(reason + "; both ends need the same --wire", e);
             }
+            if (reason.contains("Bad Service Code")) {
+                throw new EvenflowException(reason + "; give the server's with --service-code", e);
+            }
             throw e;
         }
     }
