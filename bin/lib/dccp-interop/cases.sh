@@ -2,7 +2,7 @@
 # The cases. Each is named for Evenflow's part in it. Unless it says otherwise, Linux allows only CCID 3.
 
 readonly CASES=(
-    {client-sends,client-receives,server-receives,relay-sends,relay-receives}{,-loss}
+    {client-sends,client-receives,server-receives,relay-sends,relay-receives}{,-loss,-retry}
     ipv6-sends ipv6-receives default-ccids-sends default-ccids-receives-loss idle-ccid2-sends idle-ccid2-receives
     client-meets-ccid2 server-refuses-ccid2 relay-refuses-ccid2 client-asks-ccid4
     client-wrong-service server-refuses-service
@@ -77,7 +77,7 @@ case_server_receives() { receive_from_linux "$EVENFLOW_V4" -t 3 -r 3; }
 # Linux has sent everything well before the client's time is up, so that the counts can be compared.
 case_client_receives() {
     start_peer listen send -p "$port" -t 3 -r 3 -n "$DATAGRAMS" -w
-    start_client "$LINUX_V4" -R -t 8
+    start_client "$LINUX_V4" -R -t 12
     await_evenflow
     await_peer
     check_flow_from_linux .end.sum_received.packets

@@ -41,7 +41,7 @@ check_flow() {
     expect "the router saw ${wire[sent]} sent" "$sent == ${wire[sent]}"
     expect "the router passed on ${wire[passed]}" "$received == ${wire[passed]}"
     expect "no Close was answered by Reset 1" "${wire[closed]}"
-    if ((loss_percent > 0)); then
+    if [[ $name == *-loss ]]; then
         expect "nothing was dropped" "$received < $sent"
         expect "the sender saw no loss" "$p > 0"
     else

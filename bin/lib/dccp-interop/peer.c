@@ -156,10 +156,10 @@ static void receive_until_closed(int fd) {
     while ((length = must(recv(fd, datagram, sizeof datagram, 0), "recv")) > 0) {
         take(datagram, length);
     }
-    /* After a CloseReq, an early close() would stop the kernel from repeating a lost Close. */
+    /* After a CloseReq, close() would stop the kernel from repeating a lost Close. The last Reset may never come. */
     struct sockaddr_storage other;
-    while (getpeername(fd, (struct sockaddr *)&other, &(socklen_t){sizeof other}) == 0) {
-        must(usleep(GAP_US), "close");
+    for (int i = 0; i < LINGER_S * 10 && !getpeername(fd, (struct sockaddr *)&other, &(socklen_t){sizeof other}); i++) {
+        usleep(100000);
     }
     /* A Reset reads as the end of the data, whatever its code. */
     must(getsockopt(fd, SOL_SOCKET, SO_ERROR, &errno, &(socklen_t){sizeof errno}), "getsockopt");
