@@ -34,6 +34,9 @@ public final class LossReport {
         /** How many loss events it stands for. A sender may know of more than one (RFC 4342 §9.2). */
         public long events;
 
+        /** When its first packet left, which only a sender knows. */
+        public long startNs;
+
         /** Becomes a copy. */
         public void copyFrom(Interval other) {
             start = other.start;
@@ -44,6 +47,7 @@ public final class LossReport {
             drops = other.drops;
             isShort = other.isShort;
             events = other.events;
+            startNs = other.startNs;
         }
     }
 

@@ -125,7 +125,10 @@ final class CcidSender {
         feedback.lossEvents = 0;
         check.onRttStamped(leastRttNs);
         check.onSent(endpoint.sequences.gss + 1 - firstSequence, nowNs);
-        boolean possible = options.intervals.size() > 0 ? losses.place(options.intervals, ack) : losses.isEmpty();
+        // Only Loss Intervals echo the nonces, so a receiver that is sent them may not leave it out.
+        boolean possible = options.intervals.size() > 0
+                ? losses.place(options.intervals, ack)
+                : losses.isEmpty() && nonces == null;
         boolean admitted = possible && check.admit(ack - firstSequence, feedback);
         feedback.spanNs = previousNs == 0 ? 0 : nowNs - previousNs;
         return admitted;

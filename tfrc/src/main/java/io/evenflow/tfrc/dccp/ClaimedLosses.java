@@ -97,13 +97,33 @@ final class ClaimedLosses {
         boolean seen = earlier != null && earlier.start == interval.start;
         interval.events = earlier != null && seen ? earlier.events : 1;
         interval.isShort = earlier != null && seen && earlier.isShort;
-        if (interval.lossLength > 0 && log.covers(interval.start)) {
-            long lossEnd = interval.start + interval.lossLength;
-            long startNs = log.timeNs(interval.start);
-            long eventNs = Math.max(RTTS_PER_EVENT * rttNs, MIN_EVENT_NS);
-            interval.events = Math.max(interval.events, 1 + (log.timeNs(lossEnd - 1) - startNs) / eventNs);
-            interval.isShort = log.timeNs(lossEnd + interval.losslessLength) - startNs <= 2 * rttNs;
+        interval.startNs = startNs(interval);
+        if (interval.lossLength == 0) {
+            return;
         }
+        // What has not changed keeps its verdict, since the round trip may be another by now.
+        long lossEnd = interval.start + interval.lossLength;
+        boolean sameLoss = earlier != null && seen && earlier.lossLength == interval.lossLength;
+        if (!sameLoss && log.covers(lossEnd - 1)) {
+            long eventNs = Math.max(RTTS_PER_EVENT * rttNs, MIN_EVENT_NS);
+            interval.events = Math.max(interval.events, 1 + (log.timeNs(lossEnd - 1) - interval.startNs) / eventNs);
+        }
+        long next = lossEnd + interval.losslessLength;
+        if ((!seen || next >= end) && log.covers(next)) {
+            interval.isShort = log.timeNs(next) - interval.startNs <= 2 * rttNs;
+        }
+    }
+
+    /** A fast flow's log is too short for a lossy part that goes on growing, so the earlier claims stand in for it. */
+    private long startNs(LossReport.Interval interval) {
+        for (int i = known.size() - 1; i >= 0 && !log.covers(interval.start); i--) {
+            LossReport.Interval earlier = known.get(i);
+            if (Math.max(earlier.start, interval.start)
+                    < Math.min(earlier.start + earlier.lossLength, interval.start + interval.lossLength)) {
+                return earlier.startNs;
+            }
+        }
+        return log.timeNs(interval.start);
     }
 
     private LossReport.@Nullable Interval knownAt(long sequence) {

@@ -39,6 +39,7 @@ final class DccpDoorman implements Doorman {
     private final Options options = new Options();
     private final PacketWriter writer = new PacketWriter();
     private final RateLimit resets = new RateLimit(RESETS_PER_SECOND);
+    private final RecentlyClosed closed = new RecentlyClosed();
     private final long salt;
 
     // Both by a salted hash of the peer's address and the ports. The second is bounded by the engine's flows.
@@ -90,11 +91,15 @@ final class DccpDoorman implements Doorman {
         if (connection != null) {
             connection.handOver(packet);
             return null;
+        } else if (terms.overIp() && packet.type != PacketType.REQUEST && closed.contains(key, nowNs)) {
+            return null;
         } else if (terms.overIp() && !Path.hasGoodChecksum(packet, addressSum)) {
             return ignore();
         }
         Endpoint endpoint = handshakes.get(key);
-        if (endpoint == null) {
+        // No timer ends a handshake, so one that was abandoned gives way to the next from its port.
+        if (endpoint == null
+                || (packet.type == PacketType.REQUEST && nowNs - endpoint.heardNs >= Endpoint.MAX_REQUEST_NS)) {
             endpoint = begin(key, addressSum, nowNs);
         }
         return endpoint == null ? null : advance(endpoint, key, peer, nowNs);
@@ -119,7 +124,8 @@ final class DccpDoorman implements Doorman {
     /** Makes the endpoint for a Request, or answers the packet with a Reset. */
     private @Nullable Endpoint begin(long key, int addressSum, long nowNs) {
         Packet packet = options.packet;
-        Greeting greeting = packet.type == PacketType.REQUEST ? Greeting.in(options.cursor) : Greeting.NONE;
+        Greeting greeting =
+                packet.type == PacketType.REQUEST ? Greeting.in(options.cursor, OptionType.CHANGE_L) : Greeting.NONE;
         if (packet.type != PacketType.REQUEST) {
             // A raw listener's copies of a connection's last packets come after it has closed.
             if (!terms.overIp() || packet.type == PacketType.DATA) {
@@ -243,8 +249,13 @@ final class DccpDoorman implements Doorman {
         private <C extends DccpConnection> C accept(C connection, long nowNs) {
             handshakes.remove(key);
             accepted.put(key, connection);
-            connection.accept(() -> accepted.remove(key), options.packet, nowNs);
+            connection.accept(this::onClosed, options.packet, nowNs);
             return connection;
+        }
+
+        private void onClosed() {
+            accepted.remove(key);
+            closed.add(key, endpoint.out.nowNs);
         }
     }
 }

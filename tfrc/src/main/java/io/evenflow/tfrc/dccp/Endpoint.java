@@ -17,8 +17,10 @@ final class Endpoint {
         CLOSED
     }
 
+    /** How long a client waits for a Response. */
+    static final long MAX_REQUEST_NS = 5_000_000_000L;
+
     private static final long SECOND_NS = 1_000_000_000;
-    private static final long MAX_REQUEST_NS = 5 * SECOND_NS;
     private static final long PARTOPEN_WAIT_NS = SECOND_NS / 5;
     private static final long MIN_WAIT_NS = SECOND_NS / 20;
     private static final long MAX_CLOSING_NS = 4 * SECOND_NS;
@@ -209,7 +211,8 @@ final class Endpoint {
     private void sendHandshake(PacketType type, long nowNs) {
         handshakeSentNs = nowNs;
         PacketWriter writer = out.begin(type).number(serviceCode, Integer.BYTES);
-        greeting.writeTo(writer.option(OptionType.TIMESTAMP, Integer.BYTES, out.ticks(nowNs)));
+        writer.option(OptionType.TIMESTAMP, Integer.BYTES, out.ticks(nowNs));
+        greeting.writeTo(writer, isServer ? OptionType.CONFIRM_R : OptionType.CHANGE_L);
         out.send();
     }
 
@@ -220,7 +223,7 @@ final class Endpoint {
         }
         if (state == State.REQUEST) {
             state = State.PARTOPEN;
-            greeting = Greeting.in(options.cursor) == greeting ? greeting : Greeting.NONE;
+            greeting = Greeting.in(options.cursor, OptionType.CONFIRM_R) == greeting ? greeting : Greeting.NONE;
             retries.start(PARTOPEN_WAIT_NS, Connection.NEVER, nowNs);
             finishHandshake(options, nowNs);
         }

@@ -131,6 +131,8 @@ final class Features {
         boolean local = type == OptionType.CHANGE_R || type == OptionType.CONFIRM_R;
         if (option.length() == 0) {
             return mandatory ? ResetCode.MANDATORY_ERROR : null;
+        } else if (packet.type.isHandshake() && Greeting.of(option) != Greeting.NONE) {
+            return null; // The handshake answers it.
         }
         Negotiation negotiation = find(option.u8(0), local);
         boolean inOrder = packet.sequence > fgsr;
@@ -149,6 +151,9 @@ final class Features {
         boolean agreed = negotiation != null && valid && negotiation.onChange(option);
         if (mandatory && !agreed) {
             return ResetCode.MANDATORY_ERROR;
+        } else if (valid && dataCcid.equals(negotiation) && !agreed && dataCcid() == 2) {
+            // Confirming CCID 2 would only put off the Reset, and Linux would repeat its Request for minutes.
+            return ResetCode.OPTION_ERROR;
         }
         int bit = option.u8(0) + (local ? NUMBERS : 0);
         confirmsOwed.set(bit);

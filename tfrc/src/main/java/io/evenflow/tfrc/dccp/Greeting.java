@@ -1,32 +1,46 @@
 package io.evenflow.tfrc.dccp;
 
-/** The option on a Request, and on its Response, by which two Evenflow ends find each other. */
+/**
+ * How two Evenflow ends find each other: a Change L on the Request, and its Confirm R on the Response. It is a feature
+ * because any stack declines an unknown one in silence (§15), whereas Linux logs each unknown option as critical.
+ */
 enum Greeting {
     NONE,
     CLIENT_SENDS,
     CLIENT_RECEIVES;
 
-    /** "EVF", since others may experiment with the same option. */
-    private static final long MAGIC = 0x45_56_46;
+    /** Feature 120, which §19.4 reserves for experiments, and then "EVF", since others may experiment with it too. */
+    private static final long PREFIX = 0x78_45_56_46;
 
-    /** Looks for one, without processing any other option. */
-    static Greeting in(OptionCursor options) {
+    private static final int PREFIX_LENGTH = 4;
+
+    /** Looks for one in the options of a type, without processing any other. */
+    static Greeting in(OptionCursor options, int type) {
         options.rewind();
         while (options.next()) {
-            if (options.type() == OptionType.GREETING && options.length() >= 4 && options.number(0, 3) == MAGIC) {
-                return switch (options.u8(3)) {
-                    case 1 -> CLIENT_SENDS;
-                    case 2 -> CLIENT_RECEIVES;
-                    default -> NONE;
-                };
+            if (options.type() == type && of(options) != NONE) {
+                return of(options);
             }
         }
         return NONE;
     }
 
-    void writeTo(PacketWriter out) {
+    /** Returns the one that a Change or a Confirm holds. */
+    static Greeting of(OptionCursor option) {
+        if (option.length() <= PREFIX_LENGTH || option.number(0, PREFIX_LENGTH) != PREFIX) {
+            return NONE;
+        }
+        return switch (option.u8(PREFIX_LENGTH)) {
+            case 1 -> CLIENT_SENDS;
+            case 2 -> CLIENT_RECEIVES;
+            default -> NONE;
+        };
+    }
+
+    /** Writes it in an option of a type. */
+    void writeTo(PacketWriter out, int type) {
         if (this != NONE) {
-            out.option(OptionType.GREETING, 4).number(MAGIC, 3).u8(this == CLIENT_SENDS ? 1 : 2);
+            out.option(type, PREFIX_LENGTH + 1).number(PREFIX, PREFIX_LENGTH).u8(this == CLIENT_SENDS ? 1 : 2);
         }
     }
 }

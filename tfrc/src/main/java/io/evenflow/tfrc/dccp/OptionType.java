@@ -22,7 +22,6 @@ final class OptionType {
     static final int ELAPSED_TIME = 43;
 
     // Evenflow's own, among the numbers that §19.3 reserves for experiments.
-    static final int GREETING = 120;
     static final int ANNEX = 121;
     static final int SEND_TIME = 122;
 

@@ -119,7 +119,7 @@ final class Options {
     private boolean suits(int type, int length) {
         boolean hasAck = packet.type.hasAck();
         return switch (type) {
-            case OptionType.PADDING, OptionType.SLOW_RECEIVER, OptionType.GREETING, OptionType.ANNEX -> true;
+            case OptionType.PADDING, OptionType.SLOW_RECEIVER, OptionType.ANNEX -> true;
             case OptionType.NDP_COUNT -> length >= 1 && length <= 6;
             case OptionType.SEND_TIME -> length == SEND_TIME_LENGTH;
             case OptionType.TIMESTAMP -> length == 4;

@@ -176,4 +176,40 @@ class BetweenEvenflowsTest {
         assertEquals(8, path.sender.local.get(Counter.NONCE_FAILURES));
         assertTrue(path.receiver.failure().endsWith("(Aggression Penalty)"), path.receiver.failure());
     }
+
+    @Test
+    void aRawListenerAnswersACloseThatIsRepeatedButNotItsOwnCopyOfTheFirst() {
+        DccpPath path = new DccpPath(true);
+        path.overIp = true;
+        path.open().finish(path.sender);
+        byte[] close = path.log.stream()
+                .filter(p -> DccpPath.typeOf(p) == Bytes.CLOSE)
+                .findFirst()
+                .orElseThrow()
+                .bytes();
+        int packets = path.log.size();
+        path.knock(close, VirtualPath.ADDRESS);
+        assertEquals(packets, path.log.size());
+        path.run(50 * MS);
+        path.knock(close, VirtualPath.ADDRESS);
+        assertEquals(3, Bytes.reset(path.log.getLast().bytes()).getFirst());
+    }
+
+    @Test
+    void anHonestReceiverIsBelievedWhicheverEarlyPacketIsLost() {
+        for (int run = 0; run < 200; run++) {
+            DccpPath path = new DccpPath(run % 2 == 0);
+            path.settings = path.settings.withEcn(true);
+            path.dialler.seed = path.listener.seed = run;
+            int lost = 1 + run / 2 % 20;
+            path.fate = packet -> path.log.size() == lost ? DROP : DELIVER;
+            path.dial()
+                    .runUntil(() ->
+                            path.sender.connection != null && path.sending().state() == Connection.State.OPEN);
+            path.send(1500, false);
+            assertEquals(0, path.sender.local.get(Counter.NONCE_FAILURES), "run " + run);
+            assertEquals(0, path.sender.local.get(Counter.FEEDBACK_REJECTED), "run " + run);
+            assertTrue(path.sender.feedbacks > 10, "run " + run);
+        }
+    }
 }

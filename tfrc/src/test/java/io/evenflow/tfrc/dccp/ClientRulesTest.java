@@ -9,7 +9,9 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.Counter;
+import io.evenflow.flow.Gauge;
 import io.evenflow.tfrc.wire.Connection;
+import io.evenflow.tfrc.wire.SendingConnection;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -191,5 +193,82 @@ class ClientRulesTest {
         peer.send(Bytes.RESET, code, 0, 0, 0);
         assertEquals(Connection.State.CLOSED, peer.connection.state());
         assertNull(peer.connection.failure());
+    }
+
+    /** Sends a packet every 5 µs, and returns how many packets there have been, the three of the handshake too. */
+    private int sendFor(long forNs) {
+        for (long sentNs = 0; sentNs < forNs; sentNs += 5000) {
+            peer.pull();
+            peer.run(5000);
+        }
+        return peer.heard.size();
+    }
+
+    /** Reports one loss event after a first interval of 8 packets, and no receive rate. */
+    private void reportEvent(int lossy, int lossless) {
+        IntStream lengths =
+                IntStream.of(lossless, lossy, lossy + lossless, 8, 0, 8).flatMap(n -> IntStream.of(n >> 16, n >> 8, n));
+        report(IntStream.concat(IntStream.of(194, 6, 0, 0, 0, 0, 193, 21, 0), lengths)
+                .toArray());
+    }
+
+    @Test
+    void aLossyPartThatOutgrowsTheSendLogStillCountsAsSeveralEvents() {
+        peer.beDialled().respond();
+        int packets = 0;
+        for (int i = 0; i < 21; i++) {
+            packets = sendFor(10 * MS);
+            reportEvent(packets - 8, 0);
+        }
+        // 210 ms hold five more events, at one in four round trips of 10 ms.
+        assertEquals(6.0 / (packets - 8), peer.feedback.lossEventRate, 1e-12);
+    }
+
+    @Test
+    void aLossEventIsNotJudgedAgainByALaterAndShorterRoundTrip() {
+        peer.beDialled().respond();
+        peer.ours.set(Gauge.RTT_NS, 200 * MS);
+        for (int i = 0; i < 25; i++) {
+            peer.pull();
+            peer.run(10 * MS);
+        }
+        reportEvent(20, 0);
+        peer.ours.set(Gauge.RTT_NS, 10 * MS);
+        peer.pull();
+        peer.run(10 * MS);
+        reportEvent(20, 1);
+        assertEquals(1.0 / 21, peer.feedback.lossEventRate, 1e-12);
+    }
+
+    @Test
+    void aReceiverOfNoncesCannotAvoidTheirCheckByLeavingOutLossIntervals() {
+        peer.settings = peer.settings.withEcn(true);
+        sendTen();
+        report();
+        assertNull(peer.feedback);
+        assertEquals(1, peer.ours.get(Counter.FEEDBACK_REJECTED));
+    }
+
+    @Test
+    void greetsByAFeatureThatAnyStackMayDecline() {
+        byte[] request = peer.beDialled().last();
+        assertHas(request, 32, 7, 120, 69, 86, 70, 1);
+        assertFalse(Bytes.options(request).stream().anyMatch(option -> option.getFirst() == 120));
+        peer.respond(35, 3, 120);
+        assertEquals(Connection.State.OPEN, peer.connection.state());
+    }
+
+    @Test
+    void takesAnIntervalThatHasOutgrownItsField() {
+        sendTen();
+        reportEvent(1, 4);
+        ((SendingConnection) peer.connection).onSent(1 << 25, peer.nowNs);
+        peer.pull();
+        peer.run(10 * MS);
+        int most = (1 << 24) - 1;
+        report(194, 6, 0, 0, 0, 0, 193, 21, 0, 255, 255, 255, 0, 0, 1, 255, 255, 255, 0, 0, 8, 0, 0, 0, 0, 0, 8);
+        assertEquals(0, peer.ours.get(Counter.FEEDBACK_REJECTED));
+        assertEquals(1.0 / most, peer.feedback.lossEventRate, 1e-15);
+        assertEquals(1, peer.feedback.lossEvents);
     }
 }

@@ -304,4 +304,24 @@ class ServerRulesTest {
         peer.run(1_000 * MS);
         assertEquals("nothing heard for 10 s", peer.connection.failure());
     }
+
+    @Test
+    void refusesARequestThatOffersOnlyCcid2AtOnce() {
+        peer.listen(OptionalLong.empty());
+        assertEquals(
+                List.of(5, 32, 1, 2),
+                Bytes.reset(only(peer.send(Bytes.REQUEST, 0, 0, 0, 0, 32, 4, 1, 2), Bytes.RESET)));
+    }
+
+    @Test
+    void anAbandonedHandshakeDoesNotShutOutTheNextFromItsPort() {
+        peer.listen(OptionalLong.empty());
+        peer.send(Bytes.REQUEST, 0, 0, 0, 0, 32, 4, 1, 3);
+        peer.gss += 1_000_000;
+        only(peer.send(Bytes.REQUEST, 0, 0, 0, 0, 32, 4, 1, 3), Bytes.SYNC);
+        peer.run(5_000 * MS);
+        only(peer.send(Bytes.REQUEST, 0, 0, 0, 0, 32, 4, 1, 3), Bytes.RESPONSE);
+        peer.send(Bytes.DATA_ACK);
+        assertEquals(List.of(100), peer.payloads);
+    }
 }
