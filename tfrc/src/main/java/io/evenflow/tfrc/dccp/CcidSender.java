@@ -25,7 +25,7 @@ final class CcidSender {
     private final Endpoint endpoint;
     private final Measurements local;
     private final FeedbackSink sink;
-    private final SendLog log = new SendLog();
+    private final SendLog log;
     private final ClaimedLosses losses;
     private final ReceiverPleas pleas;
     private final FeedbackCheck check;
@@ -38,7 +38,7 @@ final class CcidSender {
     private double lastLossEventRate;
     private long risesInLoss;
 
-    // The mean length of the datagrams between the last two reports, and the totals at the last.
+    // The mean length of the datagrams that the last report newly acknowledged, and the totals up to there.
     private double datagramBytes;
     private long packetsAtReport;
     private long bytesAtReport;
@@ -49,6 +49,7 @@ final class CcidSender {
         this.endpoint = endpoint;
         this.local = local;
         this.sink = sink;
+        log = new SendLog(local);
         firstSequence = endpoint.sequences.gss + 1;
         nonces = settings.ecn() ? new Nonces(key, firstSequence) : null;
         losses = new ClaimedLosses(settings, log, endpoint.sequences.iss, firstSequence);
@@ -118,7 +119,7 @@ final class CcidSender {
         feedback.echoedSendNs = log.timeNs(ack);
         long elapsedNs = Math.max(options.elapsedTicks, 0) * OptionType.TICK_NS;
         feedback.rttSampleNs = nowNs - feedback.echoedSendNs - elapsedNs;
-        feedback.receiveRate = (double) options.receiveRate * datagramBytesPerDataByte();
+        feedback.receiveRate = (double) options.receiveRate * datagramBytesPerDataByte(ack);
         // The packet does not say what period its rate covers, so the check assumes the shortest.
         feedback.spanNs = leastRttNs;
         feedback.lossEventRate = 0;
@@ -135,9 +136,9 @@ final class CcidSender {
     }
 
     /** A Receive Rate counts application data, and the controller counts whole datagrams. */
-    private double datagramBytesPerDataByte() {
-        long packets = local.get(Counter.PACKETS_SENT) - packetsAtReport;
-        long bytes = local.get(Counter.BYTES_SENT) - bytesAtReport;
+    private double datagramBytesPerDataByte(long ack) {
+        long packets = log.packetsThrough(ack) - packetsAtReport;
+        long bytes = log.bytesThrough(ack) - bytesAtReport;
         if (packets > 0) {
             datagramBytes = (double) bytes / (double) packets;
             packetsAtReport += packets;

@@ -271,4 +271,15 @@ class ClientRulesTest {
         assertEquals(1.0 / most, peer.feedback.lossEventRate, 1e-15);
         assertEquals(1, peer.feedback.lossEvents);
     }
+
+    @Test
+    void addsHeadersToAReceiveRateByTheLengthsOfThePacketsThatItCovers() {
+        sendTen();
+        // An eleventh, with one byte of data, is still under way when the ten are reported.
+        ((SendingConnection) peer.connection).onSent(1, peer.nowNs);
+        peer.ours.add(Counter.PACKETS_SENT, 1);
+        peer.ours.add(Counter.BYTES_SENT, 33);
+        report();
+        assertEquals(50_000 * 1.32, peer.feedback.receiveRate, 1e-6);
+    }
 }

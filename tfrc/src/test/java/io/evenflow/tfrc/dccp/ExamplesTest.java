@@ -14,6 +14,7 @@ import io.evenflow.tfrc.control.ReportedLossRate;
 import io.evenflow.tfrc.control.TfrcReceiver;
 import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.InternetChecksum;
+import io.evenflow.tfrc.wire.Measurements;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Set;
@@ -85,7 +86,7 @@ class ExamplesTest {
     void aSenderDecodesThem() {
         LossReport report = read(IntStream.concat(IntStream.of(LOSS_INTERVALS), IntStream.of(DROPPED_PACKETS))
                 .toArray());
-        assertTrue(new ClaimedLosses(FlowSettings.defaults(), new SendLog(), 0, 0).place(report, 44));
+        assertTrue(new ClaimedLosses(FlowSettings.defaults(), new SendLog(new Measurements()), 0, 0).place(report, 44));
 
         assertEquals(2, report.skipLength);
         assertEquals(
