@@ -15,7 +15,7 @@ final class NetworkInput implements Input {
     private final boolean oneOff;
 
     NetworkInput(Engine engine, Route route, PayloadHandler handler, Console console) {
-        station = new Station<>("from", console);
+        station = new Station<>("from", route.oneOff(), console);
         oneOff = route.oneOff();
         if (Route.listens(route.from())) {
             station.listen(

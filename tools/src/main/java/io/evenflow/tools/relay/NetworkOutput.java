@@ -31,7 +31,7 @@ final class NetworkOutput implements Output {
     NetworkOutput(Engine engine, Route route, Console console) {
         this.console = console;
         isDccp = Route.isDccp(route.to());
-        station = new Station<>("to", console);
+        station = new Station<>("to", false, console);
         if (Route.listens(route.to())) {
             station.listen(
                     engine,

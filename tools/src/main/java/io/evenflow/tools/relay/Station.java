@@ -26,6 +26,7 @@ final class Station<F extends Flow> {
     private static final int MAX_FLOWS = 4;
 
     private final String name;
+    private final boolean oneOff;
     private final Console console;
     private final Queue<F> flows = new ConcurrentLinkedQueue<>();
     private final long[] retired = new long[Counter.values().length];
@@ -38,7 +39,9 @@ final class Station<F extends Flow> {
     private @Nullable F ended;
     private @Nullable F failed;
 
-    Station(String name, Console console) {
+    /** Makes one. If it is a one-off, it dials no more once a flow has opened and ended. */
+    Station(String name, boolean oneOff, Console console) {
+        this.oneOff = oneOff;
         this.name = name;
         this.console = console;
     }
@@ -131,6 +134,7 @@ final class Station<F extends Flow> {
         if (flow.openedNs() != 0) {
             ended = flow;
             failed = flow.failure().isPresent() ? flow : failed;
+            dialler = oneOff ? null : dialler;
         }
         flow.failure().ifPresentOrElse(this::complain, () -> console.warn(name + ": closed"));
     }
