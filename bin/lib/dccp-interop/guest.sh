@@ -65,7 +65,7 @@ boot_guest() {
     exec {to_guest}<>"$scratch/control.in" {from_guest}<>"$scratch/control.out"
     start r "$RUN_LIMIT_S" qemu-system-x86_64 -accel tcg -m 256 -nodefaults -display none -no-reboot \
         -kernel "$cache/guest/vmlinuz" -initrd "$scratch/initramfs" \
-        -append 'console=ttyS0 loglevel=5 panic=-1 mitigations=off' \
+        -append 'console=ttyS0 loglevel=5 panic=-1 mitigations=off no_timer_check' \
         -serial "file:$logs/kernel.log" -serial "pipe:$scratch/control" \
         -netdev tap,id=link,ifname=to-b,script=no,downscript=no -device virtio-net-pci,netdev=link,romfile= \
         </dev/null >"$logs/qemu.log" 2>&1
