@@ -43,7 +43,9 @@ public interface SendingConnection extends Connection {
         return false;
     }
 
-    /** Returns the ECN codepoint of the stamped packet with this index, on a flow that uses ECN. */
+    /**
+     * Returns the ECN codepoint of the packet that {@link #stamp} is given with this index, on a flow that uses ECN.
+     */
     default int ecn(int index) {
         return ECN_ECT_0;
     }
