@@ -5,6 +5,8 @@ module io.evenflow.tfrc {
     requires static transitive org.jspecify;
 
     exports io.evenflow.flow;
+    exports io.evenflow.tfrc.settings to
+            io.evenflow.pacer;
     exports io.evenflow.tfrc.control to
             io.evenflow.pacer;
     exports io.evenflow.tfrc.nativewire to

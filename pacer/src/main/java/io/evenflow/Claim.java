@@ -4,7 +4,7 @@ import io.evenflow.pacer.queue.QueueClaim;
 import org.agrona.MutableDirectBuffer;
 
 /** Room in a sender's queue, to write a payload in place. Make one, and use it again and again on one thread. */
-public interface Claim {
+public sealed interface Claim permits QueueClaim {
     /** Makes one that holds no room yet. */
     static Claim create() {
         return new QueueClaim();

@@ -4,7 +4,6 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.pacer.JvmFlags;
 import io.evenflow.pacer.PacingEngine;
-import java.util.OptionalInt;
 
 /**
  * One pacing thread and its controller, serving any number of flows.
@@ -18,6 +17,8 @@ import java.util.OptionalInt;
  * {@code interface}, {@code ttl} when sending and {@code source} when receiving. DCCP takes {@code service}, a service
  * code, and when listening {@code peer}, which says whether a peer that is not Evenflow {@code sends} (the default) or
  * {@code receives}.
+ *
+ * <p>Opening a flow throws {@link IllegalArgumentException} for settings that fail {@link FlowSettings#validate()}.
  */
 public interface Engine extends AutoCloseable {
     /** The port of an address that names none. */
@@ -68,7 +69,8 @@ public interface Engine extends AutoCloseable {
     /**
      * Listens for peers that dial.
      *
-     * @param settings gives the key that peers must have; the rest comes from each peer's request
+     * @param settings gives the key that peers must have; the rest comes from each peer's request, unless that is a
+     *     DCCP peer other than Evenflow
      * @throws EvenflowException if the address is wrong or the port is busy
      */
     Listener listen(String address, FlowSettings settings, FlowAcceptor acceptor);
@@ -78,14 +80,12 @@ public interface Engine extends AutoCloseable {
      * without waiting. Packets are as evenly spaced as the calls are frequent. A call made during another returns 0.
      *
      * @return the amount of work done, which is 0 if there was none
+     * @throws IllegalStateException if the engine has a thread of its own
      */
     int poll();
 
     /** Returns the I/O path really in use, which is never {@link IoMode#AUTO}. */
     IoMode io();
-
-    /** Returns the CPU to which the pacing thread is pinned, if it is. */
-    OptionalInt cpu();
 
     /** Ends every flow that is still open, as a failure, and stops the threads. It waits five seconds at most. */
     @Override

@@ -1,13 +1,13 @@
 package io.evenflow;
 
+import io.evenflow.tfrc.settings.Fields;
 import java.util.Objects;
 import java.util.OptionalInt;
 import java.util.function.Consumer;
 
 /** How an engine runs. Immutable: each {@code with} method checks its argument and returns a changed copy. */
 public final class EngineSettings {
-    // Not a record: a new setting would change a record's public constructor.
-    private static final class Values implements Cloneable {
+    private static final class Values extends Fields<Values> {
         Threading threading = Runtime.getRuntime().availableProcessors() >= 4 ? Threading.DEDICATED : Threading.SHARED;
         IoMode io = IoMode.AUTO;
         boolean zeroCopy;
@@ -16,14 +16,6 @@ public final class EngineSettings {
         OptionalInt cpu = OptionalInt.empty();
         Consumer<String> noticeHandler =
                 notice -> System.getLogger("io.evenflow").log(System.Logger.Level.WARNING, notice);
-
-        Values copy() {
-            try {
-                return (Values) clone();
-            } catch (CloneNotSupportedException e) {
-                throw new AssertionError(e);
-            }
-        }
     }
 
     private final Values values;
@@ -38,9 +30,7 @@ public final class EngineSettings {
     }
 
     private EngineSettings with(Consumer<Values> change) {
-        Values copy = values.copy();
-        change.accept(copy);
-        return new EngineSettings(copy);
+        return new EngineSettings(values.with(change));
     }
 
     /** Returns which threads run the agents. */

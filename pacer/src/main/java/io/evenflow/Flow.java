@@ -10,13 +10,13 @@ import java.util.Optional;
 
 /** One end of a flow of datagrams. Its figures stay readable after it has closed. */
 public interface Flow extends AutoCloseable {
-    /** The stages of a flow, in order. */
+    /** The stages of a flow, in order. Later releases may add constants, but {@link #CLOSED} stays the last. */
     enum State {
         /** The handshake is under way. */
         CONNECTING,
         /** Data may flow. */
         OPEN,
-        /** The ends are exchanging their totals. */
+        /** An orderly close is under way. */
         CLOSING,
         /** It has ended, well or with a {@link Flow#failure()}. */
         CLOSED
@@ -39,7 +39,7 @@ public interface Flow extends AutoCloseable {
     /** Waits for the flow to end, and returns whether it has. */
     boolean awaitClosed(Duration timeout) throws InterruptedException;
 
-    /** Returns the settings in force. Once open, they are those that the listening end granted. */
+    /** Returns the settings in force. Once open, they are those that the listening end granted, if it is Evenflow. */
     FlowSettings settings();
 
     /** Returns this end's socket, and what is really in use on it. */
@@ -59,7 +59,8 @@ public interface Flow extends AutoCloseable {
 
     /**
      * Returns what the other end has measured, if any of it has arrived. The end that dialled fetches it at each report
-     * interval, and both ends have the final figures after an orderly close.
+     * interval, and both ends have the final figures after an orderly close. It is always empty on a plain or a
+     * multicast flow, and with a DCCP peer that is not Evenflow.
      */
     Optional<FlowStats> peerStats();
 

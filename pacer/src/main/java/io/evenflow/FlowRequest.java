@@ -9,10 +9,16 @@ public interface FlowRequest {
     /** Returns the peer's address. */
     InetSocketAddress remoteAddress();
 
-    /** Returns whether the peer wants to send, rather than to receive. */
+    /**
+     * Returns whether the peer wants to send, rather than to receive. For a DCCP peer that is not Evenflow, the
+     * {@code peer} option of the listener's address decides.
+     */
     boolean peerSends();
 
-    /** Returns the settings that the peer asks for. */
+    /**
+     * Returns the settings that the peer asks for. A DCCP peer that is not Evenflow chooses only the CCID, and the rest
+     * are the listener's.
+     */
     FlowSettings settings();
 
     /** Accepts a peer that sends, with its own settings or narrower ones. */

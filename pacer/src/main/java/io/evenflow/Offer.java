@@ -1,6 +1,6 @@
 package io.evenflow;
 
-/** What became of a payload that was offered. */
+/** What became of a payload that was offered. Later releases may add constants, each a reason why it was not queued. */
 public enum Offer {
     /** It is in the queue. From there it is sent, or counted as expired or discarded. */
     ACCEPTED,

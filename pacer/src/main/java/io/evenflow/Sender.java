@@ -32,7 +32,7 @@ public interface Sender extends Flow {
 
     /**
      * Returns the longest payload that it takes. One that does not fit a datagram is split, and joined again by the
-     * receiver, on the wires that can.
+     * receiver, over {@code tfrc://} and {@code tfmcc://}.
      */
     int maxPayloadLength();
 

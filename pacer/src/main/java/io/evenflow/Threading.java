@@ -1,6 +1,9 @@
 package io.evenflow;
 
-/** Which threads run an engine's two agents: the one that paces, and the one that runs the controllers. */
+/**
+ * Which threads run an engine's two agents: the one that paces, and the one that runs the controllers. Later releases
+ * may add constants.
+ */
 public enum Threading {
     /** A thread for each. The default with four CPUs or more. */
     DEDICATED,

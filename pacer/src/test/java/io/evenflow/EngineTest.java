@@ -87,7 +87,7 @@ class EngineTest {
         Engine engine = rig.engine(IoMode.AUTO);
         Flow sender = engine.openSender(
                 address(rig.listen(engine, DISCARD)),
-                MODEST.withMaxBurst(100_000).withDuration(Duration.ofMillis(500)),
+                MODEST.withMaxBurstPackets(100_000).withDuration(Duration.ofMillis(500)),
                 PayloadSource.filler());
         awaitSuccess(sender);
         long bytes = sender.get(Counter.BYTES_SENT);

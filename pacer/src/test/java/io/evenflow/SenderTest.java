@@ -262,8 +262,8 @@ class SenderTest {
     @Test
     void reportsAPlainReceiversBufferAndDrops() throws Exception {
         Engine engine = rig.engine(EngineSettings.defaults().withThreading(Threading.CALLER));
-        Flow receiver =
-                engine.openReceiver("udp://127.0.0.1:0", FlowSettings.defaults().withSocketBuffer(8192), this::keep);
+        Flow receiver = engine.openReceiver(
+                "udp://127.0.0.1:0", FlowSettings.defaults().withSocketBufferBytes(8192), this::keep);
         try (DatagramChannel burst = DatagramChannel.open()) {
             for (int i = 0; i < 100; i++) {
                 burst.send(ByteBuffer.wrap(payload(1316)), receiver.socket().localAddress());

@@ -23,7 +23,6 @@ import io.evenflow.tfrc.wire.Connection;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Objects;
-import java.util.OptionalInt;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.CountDownLatch;
@@ -197,11 +196,6 @@ public final class PacingEngine implements Engine {
     @Override
     public IoMode io() {
         return pacing.transport().io();
-    }
-
-    @Override
-    public OptionalInt cpu() {
-        return settings.cpu();
     }
 
     private void stop() {

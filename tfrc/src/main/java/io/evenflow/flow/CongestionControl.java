@@ -2,13 +2,21 @@ package io.evenflow.flow;
 
 /** What decides how fast a flow may send. Later releases may add constants. */
 public enum CongestionControl {
-    /** TCP-Friendly Rate Control, RFC 5348. */
+    /** TCP-Friendly Rate Control, RFC 5348. Over DCCP it is CCID 3. */
     TFRC("tfrc"),
-    /** TFRC as first published, RFC 3448. It starts more slowly, and forgets its rate when it has little to send. */
+    /**
+     * TFRC as first published, RFC 3448. It starts more slowly, and forgets its rate when it has little to send. Over
+     * DCCP it is CCID 3.
+     */
     TFRC_3448("tfrc3448"),
-    /** TFRC for small packets, RFC 4828: the bytes a second of a full-size TCP flow, in at most 100 packets. */
+    /**
+     * TFRC for small packets, RFC 4828: the bytes a second of a full-size TCP flow, in at most 100 packets. Over DCCP
+     * it is CCID 4.
+     */
     TFRC_SP("tfrc-sp"),
-    /** Nothing: the flow sends at its maximum rate, whatever the path does. For paths that you own. */
+    /**
+     * Nothing: the flow sends at its maximum rate, whatever the path does. For paths that you own, and not over DCCP.
+     */
     NONE("none"),
     /** TFMCC, RFC 4654: what a multicast flow reports as its controller. It is never asked for. */
     TFMCC("tfmcc");

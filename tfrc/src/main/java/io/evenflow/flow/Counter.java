@@ -1,6 +1,9 @@
 package io.evenflow.flow;
 
-/** What an end of a flow counts. Bytes are UDP payload, our header included. Later releases may add constants. */
+/**
+ * What an end of a flow counts. Bytes are those of datagrams: with our header, and without those of UDP and IP. Later
+ * releases may add constants.
+ */
 public enum Counter {
     /** Data packets that the kernel took from the sender. */
     PACKETS_SENT,

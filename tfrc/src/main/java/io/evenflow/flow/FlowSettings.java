@@ -1,5 +1,6 @@
 package io.evenflow.flow;
 
+import io.evenflow.tfrc.settings.Fields;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.Optional;
@@ -8,30 +9,31 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * How one flow sends. Immutable: each {@code with} method checks its argument and returns a changed copy. The settings
- * of the end that dials govern both ends.
+ * of the end that dials govern both ends, unless a setting says otherwise or the peer is not Evenflow. The datagram of
+ * a DCCP flow is its whole DCCP packet, in UDP or not.
  */
 public final class FlowSettings {
-    /** The smallest datagram: the header of the native wire, alone. */
-    public static final int MIN_DATAGRAM_LENGTH = 32;
-    /** The largest UDP payload over IPv4. */
+    /** The largest UDP payload over IPv4, which is also the longest datagram on any wire. */
     public static final int MAX_DATAGRAM_LENGTH = 65_507;
+
+    /** A data header of the native wire or of DCCP, alone. */
+    private static final int MIN_DATAGRAM_LENGTH = 32;
 
     private static final long MAX_RATE = 10_000_000_000_000L;
     private static final Duration MAX_TIME = Duration.ofDays(3650);
     private static final FlowSettings DEFAULTS = new FlowSettings(new Values());
 
-    // Not a record: a new setting would change a record's public constructor.
-    private static final class Values implements Cloneable {
+    private static final class Values extends Fields<Values> {
         CongestionControl congestionControl = CongestionControl.TFRC;
         TfrcSettings tfrc = TfrcSettings.defaults();
         long maxBitsPerSecond;
         long minBitsPerSecond;
         int datagramLength = 1400;
-        int maxBurst;
+        int maxBurstPackets;
         boolean gso = true;
         boolean gro = true;
         boolean ecn;
-        int socketBuffer;
+        int socketBufferBytes;
         long packetLimit;
         int dscp;
         boolean synchronizedClocks;
@@ -45,14 +47,6 @@ public final class FlowSettings {
         Duration omit = Duration.ZERO;
         Duration duration = Duration.ZERO;
         Duration reportInterval = Duration.ofSeconds(1);
-
-        Values copy() {
-            try {
-                return (Values) clone();
-            } catch (CloneNotSupportedException e) {
-                throw new AssertionError(e);
-            }
-        }
     }
 
     private final Values values;
@@ -67,9 +61,7 @@ public final class FlowSettings {
     }
 
     private FlowSettings with(Consumer<Values> change) {
-        Values copy = values.copy();
-        change.accept(copy);
-        return new FlowSettings(copy);
+        return new FlowSettings(values.with(change));
     }
 
     /** Returns the controller. */
@@ -97,7 +89,7 @@ public final class FlowSettings {
         return values.maxBitsPerSecond;
     }
 
-    /** Caps the rate, counted in UDP payload bits, our header included. With 0 and no controller, nothing paces. */
+    /** Caps the rate, counted in whole datagrams, our header included. With 0 and no controller, nothing paces. */
     public FlowSettings withMaxBitsPerSecond(long rate) {
         return with(v -> v.maxBitsPerSecond = Require.between("the rate in bit/s", rate, 0, MAX_RATE));
     }
@@ -115,25 +107,28 @@ public final class FlowSettings {
         return with(v -> v.minBitsPerSecond = Require.between("the minimum rate in bit/s", rate, 0, MAX_RATE));
     }
 
-    /** Returns the largest UDP payload that the flow sends, our header included. */
+    /** Returns the length of the longest datagram that the flow sends. */
     public int datagramLength() {
         return values.datagramLength;
     }
 
-    /** Sets the largest UDP payload that the flow sends, our header included. */
+    /**
+     * Sets the length of the longest datagram that the flow sends, from 32 bytes. It includes our header, but not those
+     * of UDP and IP. Over DCCP it also bounds a payload, which is never split.
+     */
     public FlowSettings withDatagramLength(int bytes) {
         return with(v -> v.datagramLength =
                 (int) Require.between("the datagram length", bytes, MIN_DATAGRAM_LENGTH, MAX_DATAGRAM_LENGTH));
     }
 
     /** Returns the deepest burst in packets, or 0 for the default. */
-    public int maxBurst() {
-        return values.maxBurst;
+    public int maxBurstPackets() {
+        return values.maxBurstPackets;
     }
 
     /** Sets how many packets may leave back to back after a stall. 0 means 12 µs of traffic, and at least 2. */
-    public FlowSettings withMaxBurst(int packets) {
-        return with(v -> v.maxBurst = (int) Require.between("the burst in packets", packets, 0, 1_000_000));
+    public FlowSettings withMaxBurstPackets(int packets) {
+        return with(v -> v.maxBurstPackets = (int) Require.between("the burst in packets", packets, 0, 1_000_000));
     }
 
     /** Returns whether the sender may use segmentation offload. */
@@ -157,13 +152,13 @@ public final class FlowSettings {
     }
 
     /** Returns the socket buffer to ask for in bytes, or 0 for the default. */
-    public int socketBuffer() {
-        return values.socketBuffer;
+    public int socketBufferBytes() {
+        return values.socketBufferBytes;
     }
 
     /** Sets the socket buffer to ask the kernel for, which may grant less. 0 means 16 MiB. */
-    public FlowSettings withSocketBuffer(int bytes) {
-        return with(v -> v.socketBuffer = (int) Require.between("the socket buffer in bytes", bytes, 0, 1 << 29));
+    public FlowSettings withSocketBufferBytes(int bytes) {
+        return with(v -> v.socketBufferBytes = (int) Require.between("the socket buffer in bytes", bytes, 0, 1 << 29));
     }
 
     /** Returns the size of a sender's queue in bytes, or 0 for the default. */
@@ -239,7 +234,10 @@ public final class FlowSettings {
         return values.ecn;
     }
 
-    /** Sends data as ECN-capable, and makes the controller treat a mark as it would a loss. The default is off. */
+    /**
+     * Sends data as ECN-capable, and makes the controller treat a mark as it would a loss. The default is off. Over
+     * DCCP the data carries ECN nonces, and the setting turns false on opening if the peer cannot read ECN.
+     */
     public FlowSettings withEcn(boolean on) {
         return with(v -> v.ecn = on);
     }
@@ -279,13 +277,18 @@ public final class FlowSettings {
         return Optional.ofNullable(values.key);
     }
 
-    /** Authenticates the flow's control packets. The peer must have the same key, which is never sent. */
+    /**
+     * Authenticates the flow's control packets, and not its data. The peer must be Evenflow and have the same key,
+     * which is never sent. Over DCCP it covers only what two Evenflow ends add to that protocol: it decides who may
+     * open a flow, but protects neither feedback nor DCCP's other packets.
+     */
     public FlowSettings withKey(SharedKey key) {
         return with(v -> v.key = Objects.requireNonNull(key));
     }
 
     /**
-     * Checks that the settings agree with one another, and returns them. Opening a flow does this too.
+     * Checks that the settings agree with one another, and returns them. Opening a flow does this too, and checks them
+     * against its wire.
      *
      * @throws IllegalArgumentException naming the settings that conflict
      */

@@ -2,7 +2,10 @@ package io.evenflow.flow;
 
 import org.HdrHistogram.Histogram;
 
-/** What one end of a flow had measured at one moment, from its start. Evenflow implements this; applications do not. */
+/**
+ * What one end of a flow had measured at one moment, from its start. Applications must not implement this: later
+ * releases may add methods.
+ */
 public interface FlowStats {
     /** Returns a counter, which is 0 at an end that does not keep it. */
     long get(Counter counter);

@@ -14,6 +14,7 @@ import java.util.stream.Collectors;
 
 /** Finds the text in a key file, however an editor or a shell saved it. */
 final class KeyText {
+    static final int MIN_CHARACTERS = 16;
     static final int MAX_CHARACTERS = 1024;
 
     private static final int MAX_FILE_BYTES = 65_536;
@@ -48,7 +49,7 @@ final class KeyText {
         }
         String text = Normalizer.normalize(lines, Normalizer.Form.NFC);
         int length = text.codePointCount(0, text.length());
-        if (length < SharedKey.MIN_LENGTH || length > MAX_CHARACTERS) {
+        if (length < MIN_CHARACTERS || length > MAX_CHARACTERS) {
             throw new IllegalArgumentException("the key is too " + (length > MAX_CHARACTERS ? "long" : "short")
                     + ": it has " + length + " characters, and needs from 16 to 1024" + MAKE_ONE);
         }

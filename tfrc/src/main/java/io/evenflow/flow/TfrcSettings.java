@@ -1,5 +1,6 @@
 package io.evenflow.flow;
 
+import io.evenflow.tfrc.settings.Fields;
 import java.time.Duration;
 import java.util.function.Consumer;
 
@@ -8,14 +9,15 @@ import java.util.function.Consumer;
  *
  * <p>The floors keep TFRC steady where the round trip is microseconds and a scheduler's pause is far longer. At their
  * defaults none has an effect once the round trip reaches 5 ms. Zero turns a floor off.
+ *
+ * <p>A section number alone is of RFC 5348. A multicast flow uses only the parameters of the loss history.
  */
 public final class TfrcSettings {
     private static final Duration MAX_FLOOR = Duration.ofSeconds(10);
     private static final double MAX_FILTER = 0.999;
     private static final TfrcSettings DEFAULTS = new TfrcSettings(new Values());
 
-    // Not a record: a new setting would change a record's public constructor.
-    private static final class Values implements Cloneable {
+    private static final class Values extends Fields<Values> {
         Duration minFeedbackInterval = Duration.ofMillis(1);
         Duration minReceiveRateWindow = Duration.ofMillis(1);
         Duration minNoFeedbackTimeout = Duration.ofMillis(20);
@@ -34,14 +36,6 @@ public final class TfrcSettings {
         boolean largestSegmentSize;
         int nominalSegmentSize = 1460;
         int headerAllowance = 40;
-
-        Values copy() {
-            try {
-                return (Values) clone();
-            } catch (CloneNotSupportedException e) {
-                throw new AssertionError(e);
-            }
-        }
     }
 
     private final Values values;
@@ -56,9 +50,7 @@ public final class TfrcSettings {
     }
 
     private TfrcSettings with(Consumer<Values> change) {
-        Values copy = values.copy();
-        change.accept(copy);
-        return new TfrcSettings(copy);
+        return new TfrcSettings(values.with(change));
     }
 
     private static Duration floor(String name, Duration value) {
@@ -262,7 +254,7 @@ public final class TfrcSettings {
     /**
      * Lets the first loss event last three round trips, not the one of §5.2, if the flow had reached about 400 packets
      * a round trip. It is on by default. Slow start overshoots for longer than the lagging R, and counting that twice
-     * would cost such a flow a quarter of its rate for many minutes.
+     * would cost such a flow a quarter of its rate for many minutes. DCCP does not allow it, so there it has no effect.
      */
     public TfrcSettings withLongFirstLossEvent(boolean on) {
         return with(v -> v.longFirstLossEvent = on);

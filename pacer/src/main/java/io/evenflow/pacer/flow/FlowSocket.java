@@ -53,7 +53,7 @@ final class FlowSocket implements SocketInfo {
 
         socket = placement.carrier().opener().open(placement.remote().getAddress() instanceof Inet6Address);
         try {
-            int wanted = settings.socketBuffer() > 0 ? settings.socketBuffer() : DEFAULT_BUFFER_BYTES;
+            int wanted = settings.socketBufferBytes() > 0 ? settings.socketBufferBytes() : DEFAULT_BUFFER_BYTES;
             bufferBytes = sends
                     ? SocketOptions.requestSendBuffer(socket, wanted)
                     : SocketOptions.requestReceiveBuffer(socket, wanted);

@@ -66,7 +66,7 @@ public final class Schedule {
         cap = settings.maxBitsPerSecond() == 0 ? Double.POSITIVE_INFINITY : settings.maxBitsPerSecond() / 8.0;
         boolean gated = settings.congestionControl() == CongestionControl.TFRC_SP;
         minIntervalNs = gated ? TfrcSender.MIN_INTERVAL_NS + SEND_JITTER_NS : 0;
-        maxBurst = settings.maxBurst();
+        maxBurst = settings.maxBurstPackets();
         datagramLength = settings.datagramLength();
         this.measurements = measurements;
         errors = measurements.histogram(Latency.PACING_ERROR);

@@ -28,7 +28,8 @@ class ScheduleTest {
 
     private void start(long bitsPerSecond, int maxBurst) {
         schedule = new Schedule(
-                FlowSettings.defaults().withMaxBitsPerSecond(bitsPerSecond).withMaxBurst(maxBurst), measurements);
+                FlowSettings.defaults().withMaxBitsPerSecond(bitsPerSecond).withMaxBurstPackets(maxBurst),
+                measurements);
     }
 
     /** Runs a loop whose turns take the given time, with a source that never runs dry. */
@@ -199,7 +200,7 @@ class ScheduleTest {
 
     private void startSmallPackets(int maxBurst, double bytesPerSecond) {
         FlowSettings settings = FlowSettings.defaults().withCongestionControl(CongestionControl.TFRC_SP);
-        schedule = new Schedule(settings.withMaxBurst(maxBurst), measurements);
+        schedule = new Schedule(settings.withMaxBurstPackets(maxBurst), measurements);
         schedule.setAllowedRate(bytesPerSecond, 20_000, nowNs);
     }
 

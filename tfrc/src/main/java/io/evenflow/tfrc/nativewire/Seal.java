@@ -2,6 +2,7 @@ package io.evenflow.tfrc.nativewire;
 
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.SharedKey;
+import io.evenflow.tfrc.settings.Secret;
 import io.evenflow.tfrc.wire.Hmac;
 import java.util.Optional;
 import java.util.random.RandomGenerator;
@@ -29,7 +30,7 @@ final class Seal {
     private long nonceLow;
 
     private Seal(Optional<SharedKey> key, boolean dials) {
-        this.hmac = key.map(k -> new Hmac(k.derive(PURPOSE))).orElse(null);
+        this.hmac = key.map(k -> Secret.hmacFor(k, PURPOSE)).orElse(null);
         this.dials = dials;
     }
 

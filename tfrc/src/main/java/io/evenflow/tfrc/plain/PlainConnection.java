@@ -4,24 +4,18 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.tfrc.wire.Link;
-import io.evenflow.tfrc.wire.Measurements;
+import io.evenflow.tfrc.wire.PeerlessConnection;
 import io.evenflow.tfrc.wire.ReceivingConnection;
 import io.evenflow.tfrc.wire.SendingConnection;
 import org.agrona.DirectBuffer;
 import org.agrona.MutableDirectBuffer;
-import org.jspecify.annotations.Nullable;
 
 /** Either end of a plain flow. It is open from the start, and closes at once. */
-public final class PlainConnection implements SendingConnection, ReceivingConnection {
-    private final FlowSettings settings;
-    private final Measurements local;
+public final class PlainConnection extends PeerlessConnection implements SendingConnection, ReceivingConnection {
     private final PayloadHandler handler;
-    private State state = State.OPEN;
-    private @Nullable String failure;
 
     private PlainConnection(FlowSettings settings, Link link, PayloadHandler handler) {
-        this.settings = settings;
-        this.local = link.local();
+        super(settings, link, State.OPEN);
         this.handler = handler;
     }
 
@@ -41,31 +35,10 @@ public final class PlainConnection implements SendingConnection, ReceivingConnec
     }
 
     @Override
-    public State state() {
-        return state;
-    }
-
-    @Override
-    public @Nullable String failure() {
-        return failure;
-    }
-
-    @Override
-    public FlowSettings settings() {
-        return settings;
-    }
-
-    @Override
     public void onDatagram(DirectBuffer buffer, int offset, int length, int ecn, long nowNs) {
         if (state == State.OPEN) {
             handler.onPayload(buffer, offset, length);
         }
-    }
-
-    @Override
-    public void onUnreachable(String reason, long nowNs) {
-        // The receiver may start later, or come back, so this ends nothing.
-        local.add(Counter.UNREACHABLE_ERRORS, 1);
     }
 
     @Override

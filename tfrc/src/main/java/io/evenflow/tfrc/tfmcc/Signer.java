@@ -1,6 +1,7 @@
 package io.evenflow.tfrc.tfmcc;
 
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.settings.Secret;
 import io.evenflow.tfrc.wire.Hmac;
 import io.evenflow.tfrc.wire.Outbox;
 import org.agrona.DirectBuffer;
@@ -23,7 +24,7 @@ final class Signer {
     private final Outbox outbox;
 
     Signer(FlowSettings settings, Outbox outbox) {
-        this.hmac = settings.key().map(key -> new Hmac(key.derive(PURPOSE))).orElse(null);
+        this.hmac = settings.key().map(key -> Secret.hmacFor(key, PURPOSE)).orElse(null);
         this.outbox = outbox;
     }
 

@@ -8,14 +8,14 @@ import io.evenflow.tfrc.wire.Arrivals;
 import io.evenflow.tfrc.wire.DelayMeter;
 import io.evenflow.tfrc.wire.Fragments;
 import io.evenflow.tfrc.wire.Link;
-import io.evenflow.tfrc.wire.Measurements;
+import io.evenflow.tfrc.wire.PeerlessConnection;
 import io.evenflow.tfrc.wire.ReceivingConnection;
 import java.util.random.RandomGenerator;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** A receiving end of a multicast session. It joins the first session that it hears, and counts from there. */
-public final class TfmccReceiver implements ReceivingConnection {
+public final class TfmccReceiver extends PeerlessConnection implements ReceivingConnection {
     private static final long MAX_SILENCE_NS = 10 * Times.SECOND_NS;
     private static final long STRAGGLER_WAIT_NS = 100 * Times.MILLISECOND_NS;
     private static final long LEAVE_INTERVAL_NS = 10 * Times.MILLISECOND_NS;
@@ -30,16 +30,12 @@ public final class TfmccReceiver implements ReceivingConnection {
     private static final int COMPACT_WINDOW = 1024;
     private static final int COMPACT_OPEN_GAPS = 8;
 
-    private final FlowSettings settings;
-    private final Measurements local;
     private final Signer signer;
     private final Member member;
     private final Arrivals arrivals;
     private final DelayMeter delays;
     private final Fragments payloads;
 
-    private State state = State.CONNECTING;
-    private @Nullable String failure;
     private long session;
     private long firstSequence;
     private long heardNs;
@@ -64,8 +60,7 @@ public final class TfmccReceiver implements ReceivingConnection {
             RandomGenerator random,
             long nowNs,
             boolean compact) {
-        this.settings = settings;
-        local = link.local();
+        super(settings, link, State.CONNECTING);
         signer = new Signer(settings, link.outbox());
         member = new Member(settings, local, signer, random, compact ? COMPACT_OPEN_GAPS : LossHistory.OPEN_GAPS);
         arrivals = new Arrivals(local, compact ? COMPACT_WINDOW : Arrivals.WINDOW);
@@ -83,21 +78,6 @@ public final class TfmccReceiver implements ReceivingConnection {
     /** Returns the random, positive ID by which the sender knows this receiver. */
     public long id() {
         return member.id;
-    }
-
-    @Override
-    public State state() {
-        return state;
-    }
-
-    @Override
-    public @Nullable String failure() {
-        return failure;
-    }
-
-    @Override
-    public FlowSettings settings() {
-        return settings;
     }
 
     @Override
@@ -219,12 +199,6 @@ public final class TfmccReceiver implements ReceivingConnection {
         if (state != State.CONNECTING) {
             arrivals.onSocketDrops(atMost);
         }
-    }
-
-    /** Only silence on the group shows that the sender has gone. */
-    @Override
-    public void onUnreachable(String reason, long nowNs) {
-        local.add(Counter.UNREACHABLE_ERRORS, 1);
     }
 
     @Override

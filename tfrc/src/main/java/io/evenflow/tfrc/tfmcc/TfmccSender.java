@@ -5,16 +5,15 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
 import io.evenflow.tfrc.wire.Link;
-import io.evenflow.tfrc.wire.Measurements;
+import io.evenflow.tfrc.wire.PeerlessConnection;
 import io.evenflow.tfrc.wire.RateSource;
 import io.evenflow.tfrc.wire.SendingConnection;
 import java.util.random.RandomGenerator;
 import org.agrona.DirectBuffer;
 import org.agrona.MutableDirectBuffer;
-import org.jspecify.annotations.Nullable;
 
 /** The sending end of a multicast session (§3). Its memory is fixed, however many receivers report. */
-public final class TfmccSender implements SendingConnection, RateSource {
+public final class TfmccSender extends PeerlessConnection implements SendingConnection, RateSource {
     /** The bytes before each payload. */
     public static final int HEADER_LENGTH = Header.LENGTH;
 
@@ -27,8 +26,6 @@ public final class TfmccSender implements SendingConnection, RateSource {
     private static final long MIN_GRACE_NS = 2 * Times.SECOND_NS;
     private static final int GRACE_RTTS = 2 * Times.ROUND_RTTS;
 
-    private final FlowSettings settings;
-    private final Measurements local;
     private final Signer signer;
     private final long session;
     private final Rounds rounds;
@@ -37,8 +34,6 @@ public final class TfmccSender implements SendingConnection, RateSource {
     private final Reporters reporters = new Reporters();
     private final Report report = new Report();
 
-    private State state = State.OPEN;
-    private @Nullable String failure;
     private long dataWord;
     private long nextSequence;
     private long noticeDueNs;
@@ -53,12 +48,11 @@ public final class TfmccSender implements SendingConnection, RateSource {
      * @throws IllegalArgumentException if the datagram length cannot hold the header
      */
     public TfmccSender(FlowSettings settings, Link link, RandomGenerator random, long nowNs) {
+        super(settings, link, State.OPEN);
         if (settings.datagramLength() < HEADER_LENGTH) {
             throw new IllegalArgumentException("a multicast datagram needs " + HEADER_LENGTH
                     + " bytes for its header, so its length cannot be " + settings.datagramLength());
         }
-        this.settings = settings;
-        local = link.local();
         signer = new Signer(settings, link.outbox());
         session = random.nextLong();
         rounds = new Rounds(nowNs);
@@ -91,21 +85,6 @@ public final class TfmccSender implements SendingConnection, RateSource {
     @Override
     public long rttNs() {
         return rounds.maxRttNs();
-    }
-
-    @Override
-    public State state() {
-        return state;
-    }
-
-    @Override
-    public @Nullable String failure() {
-        return failure;
-    }
-
-    @Override
-    public FlowSettings settings() {
-        return settings;
     }
 
     @Override
@@ -229,12 +208,6 @@ public final class TfmccSender implements SendingConnection, RateSource {
         }
         dataWord = rounds.word(Header.DATA, signer.flag());
         local.set(Gauge.ALLOWED_BITS_PER_SECOND, 8 * group.rate());
-    }
-
-    /** One receiver's absence says nothing about the group. */
-    @Override
-    public void onUnreachable(String reason, long nowNs) {
-        local.add(Counter.UNREACHABLE_ERRORS, 1);
     }
 
     @Override

@@ -55,9 +55,9 @@ final class DatagramOptions {
         return key.apply(base)
                 .withMaxBitsPerSecond(bitsPerSecond == null ? 0 : bitsPerSecond)
                 .withDatagramLength(length)
-                .withMaxBurst(maxBurst)
+                .withMaxBurstPackets(maxBurst)
                 .withDscp(dscp)
-                .withSocketBuffer(socketBuffer)
+                .withSocketBufferBytes(socketBuffer)
                 .withGso(!noGso)
                 .withGro(!noGro);
     }

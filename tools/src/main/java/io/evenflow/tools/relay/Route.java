@@ -136,10 +136,10 @@ public record Route(String from, String to, FlowSettings settings, boolean oneOf
         return FlowSettings.defaults()
                 .withMaxBitsPerSecond(settings.maxBitsPerSecond())
                 .withDatagramLength(from.equals(STREAM) ? settings.datagramLength() : FlowSettings.MAX_DATAGRAM_LENGTH)
-                .withMaxBurst(settings.maxBurst())
+                .withMaxBurstPackets(settings.maxBurstPackets())
                 .withGso(settings.gso())
                 .withDscp(settings.dscp())
-                .withSocketBuffer(settings.socketBuffer())
+                .withSocketBufferBytes(settings.socketBufferBytes())
                 .withQueueBytes(settings.queueBytes())
                 .withMaxAge(settings.maxAge())
                 .withDrainTimeout(settings.drainTimeout());
@@ -147,7 +147,7 @@ public record Route(String from, String to, FlowSettings settings, boolean oneOf
 
     /** Returns a peer's terms, within this end's own. */
     FlowSettings grant(FlowRequest request) {
-        FlowSettings asked = request.settings().withSocketBuffer(settings.socketBuffer());
+        FlowSettings asked = request.settings().withSocketBufferBytes(settings.socketBufferBytes());
         if (request.peerSends()) {
             return asked;
         }
@@ -162,7 +162,7 @@ public record Route(String from, String to, FlowSettings settings, boolean oneOf
         return asked.withMaxBitsPerSecond(cap)
                 .withDatagramLength(Math.min(asked.datagramLength(), settings.datagramLength()))
                 .withTfrc(settings.tfrc().withFasterRestart(asked.tfrc().fasterRestart()))
-                .withMaxBurst(settings.maxBurst())
+                .withMaxBurstPackets(settings.maxBurstPackets())
                 .withQueueBytes(settings.queueBytes())
                 .withMaxAge(settings.maxAge())
                 .withDrainTimeout(settings.drainTimeout());

@@ -13,6 +13,7 @@ import io.evenflow.tools.report.Words;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.OptionalInt;
 import java.util.regex.Pattern;
 
 /**
@@ -31,7 +32,7 @@ public record Client(FlowSettings settings, Duration interval, int streams, bool
     public boolean run(EngineSettings engineSettings, String address, Console console) throws InterruptedException {
         try (Engine engine = Engine.start(engineSettings)) {
             WarmUp.run(engine.io(), WireFormat.of(address).orElseThrow(), settings, console);
-            return test(engine, address, console).succeeded();
+            return test(engine, engineSettings.cpu(), address, console).succeeded();
         } catch (EvenflowException e) {
             String reason = String.valueOf(e.getMessage());
             // A server ignores the packets of another wire, or never sees them.
@@ -45,7 +46,7 @@ public record Client(FlowSettings settings, Duration interval, int streams, bool
         }
     }
 
-    Result test(Engine engine, String address, Console console) throws InterruptedException {
+    Result test(Engine engine, OptionalInt cpu, String address, Console console) throws InterruptedException {
         for (int redials = 0; ; redials++) {
             List<Flow> flows = new ArrayList<>();
             try {
@@ -53,6 +54,7 @@ public record Client(FlowSettings settings, Duration interval, int streams, bool
                 noteNarrowing(flows.getFirst().settings(), console);
                 return new Watch(
                                 engine,
+                                cpu,
                                 flows,
                                 new Setup.Role(WireFormat.of(address).orElseThrow(), true, !reverse),
                                 interval,
@@ -89,11 +91,11 @@ public record Client(FlowSettings settings, Duration interval, int streams, bool
         if (granted.maxBitsPerSecond() != settings.maxBitsPerSecond()) {
             console.warn("the server caps the rate at " + Words.rate((double) granted.maxBitsPerSecond()));
         }
-        if (granted.socketBuffer() != settings.socketBuffer()) {
-            console.warn("the server limits its socket buffer to " + Words.size(granted.socketBuffer()));
+        if (granted.socketBufferBytes() != settings.socketBufferBytes()) {
+            console.warn("the server limits its socket buffer to " + Words.size(granted.socketBufferBytes()));
         }
-        if (granted.maxBurst() != settings.maxBurst()) {
-            console.warn("the server limits its bursts to " + granted.maxBurst() + " packets");
+        if (granted.maxBurstPackets() != settings.maxBurstPackets()) {
+            console.warn("the server limits its bursts to " + granted.maxBurstPackets() + " packets");
         }
     }
 }

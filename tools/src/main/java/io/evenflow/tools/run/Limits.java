@@ -72,7 +72,7 @@ public record Limits(int streams, long bitsPerSecond, Duration duration, boolean
 
     /** Narrows a request that has no {@link #refusal}. */
     FlowSettings grant(FlowSettings asked, boolean serverSends, List<Flow> running) {
-        FlowSettings granted = asked.withSocketBuffer(Math.min(asked.socketBuffer(), MAX_SOCKET_BUFFER));
+        FlowSettings granted = asked.withSocketBufferBytes(Math.min(asked.socketBufferBytes(), MAX_SOCKET_BUFFER));
         if (bitsPerSecond > 0 && asked.maxBitsPerSecond() == 0) {
             granted = granted.withMaxBitsPerSecond(rateLeft(running));
         }
@@ -83,7 +83,7 @@ public record Limits(int streams, long bitsPerSecond, Duration duration, boolean
         TfrcSettings tfrc = asked.tfrc();
         if (serverSends) {
             // Only the options that the specifications define: any other parameter could make the server unfair.
-            return granted.withMaxBurst(Math.min(asked.maxBurst(), MAX_BURST))
+            return granted.withMaxBurstPackets(Math.min(asked.maxBurstPackets(), MAX_BURST))
                     .withTfrc(standard.withFasterRestart(tfrc.fasterRestart())
                             .withHistoryDiscounting(tfrc.historyDiscounting()));
         }
@@ -99,7 +99,7 @@ public record Limits(int streams, long bitsPerSecond, Duration duration, boolean
         }
         FlowSettings granted = flow.settings();
         double allowedBytes = RATE_TOLERANCE * granted.maxBitsPerSecond() / 8e9 * (elapsedNs + GRACE_NS)
-                + (granted.maxBurst() + 2.0) * granted.datagramLength();
+                + (granted.maxBurstPackets() + 2.0) * granted.datagramLength();
         if (bitsPerSecond > 0 && flow.get(Counter.BYTES_RECEIVED) > allowedBytes) {
             return Optional.of("the client sent faster than its " + Words.rate((double) granted.maxBitsPerSecond()));
         }

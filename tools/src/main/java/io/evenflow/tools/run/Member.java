@@ -34,6 +34,7 @@ public record Member(String address, FlowSettings settings, Duration interval, b
                 awaitOpen(flow);
                 return new Watch(
                                 engine,
+                                engineSettings.cpu(),
                                 List.of(flow),
                                 new Setup.Role(WireFormat.TFMCC, false, sends),
                                 interval,

@@ -17,6 +17,7 @@ import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.concurrent.locks.LockSupport;
 
 /** The end that listens, and reports on each client's test. */
@@ -35,6 +36,7 @@ public final class Server {
     private final Limits limits;
     private final Door door;
     private final List<Watch> watches = new ArrayList<>();
+    private OptionalInt cpu = OptionalInt.empty();
     private long testsBegun;
     private boolean lastSucceeded;
 
@@ -71,6 +73,7 @@ public final class Server {
      * @throws InterruptedException if interrupted before the first test
      */
     public boolean run(EngineSettings engineSettings, String address, FlowSettings keyed) throws InterruptedException {
+        cpu = engineSettings.cpu();
         // Another stack's client asks for nothing, and so is taken to ask for the listener's settings.
         FlowSettings assumed = keyed.withDuration(limits.duration());
         try (Engine engine = Engine.start(engineSettings);
@@ -147,7 +150,7 @@ public final class Server {
             } else {
                 testsBegun++;
                 watches.add(new Watch(
-                        engine, List.of(flow), arrival.role(), interval, console.report(oneOff ? 0 : testsBegun)));
+                        engine, cpu, List.of(flow), arrival.role(), interval, console.report(oneOff ? 0 : testsBegun)));
             }
         }
     }

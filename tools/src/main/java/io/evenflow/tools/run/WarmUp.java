@@ -16,6 +16,7 @@ import java.lang.management.ManagementFactory;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
+import java.util.OptionalInt;
 import java.util.concurrent.atomic.AtomicReference;
 
 /** Runs short tests over loopback on a throwaway engine, so that the JIT has done its work before the clock starts. */
@@ -53,9 +54,15 @@ final class WarmUp {
                 boolean reverse = pass % 2 == 1;
                 for (FlowSettings settings : rounds(wire, real)) {
                     check(new Client(settings, INTERVAL, 1, reverse)
-                            .test(engine, addresses.of(listener.localAddress()), muted));
+                            .test(engine, OptionalInt.empty(), addresses.of(listener.localAddress()), muted));
                     List<Flow> served = List.of(Objects.requireNonNull(accepted.get()));
-                    check(new Watch(engine, served, new Setup.Role(wire, false, reverse), INTERVAL, muted.report())
+                    check(new Watch(
+                                    engine,
+                                    OptionalInt.empty(),
+                                    served,
+                                    new Setup.Role(wire, false, reverse),
+                                    INTERVAL,
+                                    muted.report())
                             .follow(Progress.NONE));
                     reverse = !reverse;
                 }

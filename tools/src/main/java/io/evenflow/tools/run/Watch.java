@@ -16,6 +16,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -28,6 +29,7 @@ final class Watch {
     private static final long CLOSING_POLL_NS = TimeUnit.MILLISECONDS.toNanos(20);
 
     private final Engine engine;
+    private final OptionalInt cpu;
     private final List<Flow> flows;
     private final Setup.Role role;
     private final Duration interval;
@@ -41,7 +43,8 @@ final class Watch {
 
     private @Nullable String stopReason;
 
-    Watch(Engine engine, List<Flow> flows, Setup.Role role, Duration interval, Report report) {
+    Watch(Engine engine, OptionalInt cpu, List<Flow> flows, Setup.Role role, Duration interval, Report report) {
+        this.cpu = cpu;
         this.engine = engine;
         this.flows = new ArrayList<>(flows);
         this.role = role;
@@ -185,13 +188,7 @@ final class Watch {
         long packets =
                 flows.stream().mapToLong(flow -> flow.settings().packetLimit()).sum();
         return new Setup(
-                role,
-                began,
-                flows.getFirst().settings().withPacketLimit(packets),
-                interval,
-                engine.io(),
-                engine.cpu(),
-                paths);
+                role, began, flows.getFirst().settings().withPacketLimit(packets), interval, engine.io(), cpu, paths);
     }
 
     /** This end knows the offload of its own socket, and of the other only what the handshake agreed. */

@@ -135,13 +135,13 @@ class ServerTest {
             assertRefused(engine, address, timed.withMaxBitsPerSecond(3_000_001), "--max-rate");
             assertRefused(engine, address, timed.withCongestionControl(CongestionControl.NONE), "--allow-no-cc");
             FlowSettings greedy = SLOW.withPacketLimit(1L << 40)
-                    .withMaxBurst(100_000)
+                    .withMaxBurstPackets(100_000)
                     .withTfrc(TfrcSettings.defaults().withRttFilter(0.1));
             Flow first = receive(engine, address, greedy);
             Flow second = receive(engine, address, timed.withMaxBitsPerSecond(0));
             assertRefused(engine, address, timed, "--max-clients");
             assertEquals(2_000_000, second.settings().maxBitsPerSecond());
-            assertEquals(128, first.settings().maxBurst());
+            assertEquals(128, first.settings().maxBurstPackets());
             assertEquals(0.9, first.settings().tfrc().rttFilter());
             assertTrue(first.awaitClosed(PATIENCE));
             server.await("(time limit came)");
