@@ -11,7 +11,10 @@
 
 #include <errno.h>
 #include <linux/filter.h>
+#include <linux/if_xdp.h>
+#include <linux/rtnetlink.h>
 #include <linux/sock_diag.h>
+#include <net/if_arp.h>
 #include <netinet/in.h>
 #include <netinet/udp.h>
 #include <poll.h>

@@ -9,7 +9,12 @@ public enum IoMode {
     /** Use io_uring, or fail. */
     IO_URING,
     /** Use sendmmsg and recvmmsg. */
-    SENDMMSG;
+    SENDMMSG,
+    /**
+     * Hand data straight to an Ethernet driver, past the firewall and the queueing disciplines, and receive as
+     * {@link #AUTO} does. It needs CAP_NET_RAW, and cannot send to this host. {@code AUTO} never chooses it.
+     */
+    AF_XDP;
 
     /** Returns the name used on the command line and in results. */
     @Override

@@ -18,6 +18,7 @@ public final class Errno {
     public static final int EPROTO = LibC.EPROTO();
     public static final int ENOPROTOOPT = LibC.ENOPROTOOPT();
     public static final int EADDRINUSE = LibC.EADDRINUSE();
+    public static final int ENETDOWN = LibC.ENETDOWN();
     public static final int ENETUNREACH = LibC.ENETUNREACH();
     public static final int ENOBUFS = LibC.ENOBUFS();
     public static final int ECONNREFUSED = LibC.ECONNREFUSED();

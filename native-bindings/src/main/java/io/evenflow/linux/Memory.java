@@ -34,6 +34,13 @@ public final class Memory {
         return memory;
     }
 
+    /** Maps what the kernel shares through a descriptor. */
+    static UnsafeBuffer mapShared(int fd, long offset, int bytes) {
+        return new UnsafeBuffer(
+                MMAP.check(MMAP.call(0, bytes, LibC.PROT_READ() | LibC.PROT_WRITE(), LibC.MAP_SHARED(), fd, offset)),
+                bytes);
+    }
+
     /** Frees a mapping and empties its buffer, so that a later access throws instead of crashing. */
     public static void unmap(UnsafeBuffer memory) {
         long address = memory.addressOffset();

@@ -74,6 +74,11 @@ public final class Messages implements AutoCloseable {
                 : SOCKETS_CLASS;
     }
 
+    /** Points a view at an outgoing message's bytes. */
+    public void wrapOutgoing(int index, UnsafeBuffer view) {
+        view.wrap(bufferAddress(index), bufferLength(index));
+    }
+
     /** Points a message at an {@link Inbound} slot, to receive into. The kernel changes it, so repeat after use. */
     public void setIncoming(int index, long slotAddress) {
         setBuffer(index, slotAddress + Inbound.PAYLOAD, Inbound.MAX_PAYLOAD_BYTES);

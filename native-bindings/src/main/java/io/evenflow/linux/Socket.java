@@ -2,6 +2,7 @@ package io.evenflow.linux;
 
 import io.evenflow.linux.generated.libc.LibC;
 import java.net.InetSocketAddress;
+import java.util.Objects;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
@@ -28,6 +29,7 @@ public final class Socket implements AutoCloseable {
     private final boolean ipv6;
     private final @Nullable RawPort rawPort;
     private int fd;
+    private @Nullable InetSocketAddress remote;
 
     private Socket(boolean ipv6, int fd, @Nullable RawPort rawPort) {
         this.ipv6 = ipv6;
@@ -39,7 +41,12 @@ public final class Socket implements AutoCloseable {
         return (int) SOCKET.check(SOCKET.call(family, type | LibC.SOCK_NONBLOCK() | LibC.SOCK_CLOEXEC(), protocol));
     }
 
-    private static int family(boolean ipv6) {
+    /** Opens a raw socket of a family other than IP's. */
+    static Socket of(int family, int protocol) {
+        return new Socket(false, create(family, LibC.SOCK_RAW(), protocol), null);
+    }
+
+    static int family(boolean ipv6) {
         return ipv6 ? LibC.AF_INET6() : LibC.AF_INET();
     }
 
@@ -113,6 +120,7 @@ public final class Socket implements AutoCloseable {
     /** Fixes the peer: the kernel then passes on its datagrams alone, and ICMP errors about it. */
     public void connect(InetSocketAddress address) {
         withAddress(CONNECT, address);
+        remote = address;
         if (rawPort != null) {
             PortFilter.admit(this, rawPort.number(), address.getPort());
         }
@@ -145,6 +153,11 @@ public final class Socket implements AutoCloseable {
         return rawPort == null ? bound : new InetSocketAddress(bound.getAddress(), rawPort.number());
     }
 
+    /** Returns the address connected to, which there must be. */
+    public InetSocketAddress remoteAddress() {
+        return Objects.requireNonNull(remote, "the socket is not connected");
+    }
+
     /** Sets an integer option, and returns whether the kernel took it. */
     public boolean trySet(int level, int option, int value) {
         return setInt(level, option, value) == 0;
@@ -168,10 +181,20 @@ public final class Socket implements AutoCloseable {
 
     /** Returns one integer of an option's value. */
     int get(int level, int option, int index) {
+        return getBytes(level, option, (index + 1) * Integer.BYTES).getInt(index * Integer.BYTES);
+    }
+
+    /** Returns the start of an option's value, in a buffer that the thread's next call overwrites. */
+    DirectBuffer getBytes(int level, int option, int length) {
         UnsafeBuffer scratch = Memory.scratch();
-        scratch.putInt(LENGTH, (index + 1) * Integer.BYTES);
+        scratch.putInt(LENGTH, length);
         GET.check(GET.call(fd, level, option, scratch.addressOffset(), scratch.addressOffset() + LENGTH, 0));
-        return scratch.getInt(index * Integer.BYTES);
+        return scratch;
+    }
+
+    /** Tells an AF_XDP socket to send what its ring holds. Returns 0, or a negative errno. */
+    int kick() {
+        return (int) SENDTO.call(fd, 0, 0, LibC.MSG_DONTWAIT(), 0, 0);
     }
 
     /** Sends the peer a copy of up to 4,096 bytes. Returns the length, or a negative errno. */

@@ -71,6 +71,18 @@ public final class SocketOptions {
         setForFamily(socket, LibC.IP_TOS(), LibC.IPV6_TCLASS(), value);
     }
 
+    /** Returns that byte. */
+    public static int trafficClass(Socket socket) {
+        return getForFamily(socket, LibC.IP_TOS(), LibC.IPV6_TCLASS());
+    }
+
+    /** Returns the TTL or the hop limit of a connected socket's packets. */
+    public static int hopLimit(Socket socket) {
+        return socket.remoteAddress().getAddress().isMulticastAddress()
+                ? getForFamily(socket, LibC.IP_MULTICAST_TTL(), LibC.IPV6_MULTICAST_HOPS())
+                : getForFamily(socket, LibC.IP_TTL(), LibC.IPV6_UNICAST_HOPS());
+    }
+
     /** Has each datagram come with that byte, of either family. GRO joins only datagrams in which it is the same. */
     public static void reportTrafficClass(Socket socket) {
         if (socket.ipv6() && !socket.isRaw()) {
@@ -90,14 +102,18 @@ public final class SocketOptions {
 
     /** Returns the MTU that the kernel knows for a connected socket's path. */
     public static int pathMtu(Socket socket) {
-        return socket.ipv6()
-                ? socket.get(LibC.IPPROTO_IPV6(), LibC.IPV6_MTU(), 0)
-                : socket.get(LibC.IPPROTO_IP(), LibC.IP_MTU(), 0);
+        return getForFamily(socket, LibC.IP_MTU(), LibC.IPV6_MTU());
     }
 
     /** Returns the bytes of IP header, and of UDP header if any, that each of a socket's datagrams carries. */
     public static int headerBytes(Socket socket) {
         return (socket.ipv6() ? IPV6_HEADER : IPV4_HEADER) + (socket.isRaw() ? 0 : UDP_HEADER);
+    }
+
+    private static int getForFamily(Socket socket, int ipv4Option, int ipv6Option) {
+        return socket.ipv6()
+                ? socket.get(LibC.IPPROTO_IPV6(), ipv6Option, 0)
+                : socket.get(LibC.IPPROTO_IP(), ipv4Option, 0);
     }
 
     private static void setForFamily(Socket socket, int ipv4Option, int ipv6Option, int value) {

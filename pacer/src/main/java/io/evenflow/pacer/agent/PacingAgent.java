@@ -33,6 +33,9 @@ public final class PacingAgent implements Agent {
     /** ... but never for longer than this. */
     private static final long MAX_POLL_GAP_NS = 5_000;
 
+    /** How soon a send path that has a backlog is flushed again, if nothing else wakes the thread. */
+    private static final long FLUSH_AGAIN_NS = 50_000;
+
     private static final long MAX_SLEEP_NS = 60_000_000_000L;
     private static final long MAX_GRANULARITY_NS = 20_000;
     private static final int RUNS_PER_TURN = 16;
@@ -57,6 +60,7 @@ public final class PacingAgent implements Agent {
     private long spinUntilNs;
     private int flows;
     private int offeredFlows;
+    private boolean backlogged;
     private boolean shut;
 
     /** Opens the transport. Call it on the thread that will run the agent. */
@@ -194,6 +198,7 @@ public final class PacingAgent implements Agent {
             }
             work += arrivals + runDue(timers);
         }
+        backlogged = transport.send().flush();
         return work;
     }
 
@@ -253,6 +258,7 @@ public final class PacingAgent implements Agent {
     /** Spins once, or sleeps if nothing is due soon, until the given time at the latest or until stop turns true. */
     public void idle(long wakeByNs, BooleanSupplier stop) {
         long wakeNs = Math.min(Math.min(sends.earliestNs() - SPIN_BEFORE_NS, timers.earliestNs()), wakeByNs);
+        wakeNs = backlogged ? Math.min(wakeNs, nowNs + FLUSH_AGAIN_NS) : wakeNs;
         if (nowNs < spinUntilNs || (alwaysSpin && flows > 0) || wakeNs <= nowNs || !waker.beforeSleep()) {
             return;
         }

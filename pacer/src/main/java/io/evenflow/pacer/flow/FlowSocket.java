@@ -1,11 +1,13 @@
 package io.evenflow.pacer.flow;
 
 import io.evenflow.EvenflowException;
+import io.evenflow.IoMode;
 import io.evenflow.SocketInfo;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SocketOptions;
 import io.evenflow.pacer.transport.Outlet;
+import io.evenflow.pacer.transport.Transport;
 import io.evenflow.tfrc.wire.Connection;
 import java.net.Inet6Address;
 import java.net.InetSocketAddress;
@@ -23,6 +25,7 @@ final class FlowSocket implements SocketInfo {
     private final Socket socket;
     private final InetSocketAddress local;
     private final InetSocketAddress remote;
+    private final IoMode io;
     private final boolean gro;
     private final int bufferBytes;
     private @Nullable Socket reportsIn;
@@ -30,8 +33,8 @@ final class FlowSocket implements SocketInfo {
     private volatile @Nullable Outlet outlet;
 
     /** Opens a multicast flow's socket, and those for its reports. */
-    static FlowSocket of(Group group, FlowSettings settings, boolean sends) {
-        FlowSocket opened = new FlowSocket(group.data(), settings, sends);
+    static FlowSocket of(Group group, FlowSettings settings, boolean sends, Transport transport) {
+        FlowSocket opened = new FlowSocket(group.data(), settings, sends, transport);
         try {
             if (group.reportsIn() != null) {
                 opened.reportsIn = Socket.udp(opened.socket.ipv6());
@@ -49,7 +52,8 @@ final class FlowSocket implements SocketInfo {
         }
     }
 
-    FlowSocket(Placement placement, FlowSettings settings, boolean sends) {
+    FlowSocket(Placement placement, FlowSettings settings, boolean sends, Transport transport) {
+        io = sends ? transport.io() : transport.receiveIo();
 
         socket = placement.carrier().opener().open(placement.remote().getAddress() instanceof Inet6Address);
         try {
@@ -71,6 +75,9 @@ final class FlowSocket implements SocketInfo {
             remote = placement.remote().getPort() == 0 ? local : placement.remote();
             if (sends && placement.fitsPath() && settings.datagramLength() > maxDatagramLength()) {
                 throw new EvenflowException(tooLong(settings.datagramLength()));
+            }
+            if (sends) {
+                transport.send().check(socket);
             }
         } catch (RuntimeException e) {
             socket.close();
@@ -130,6 +137,17 @@ final class FlowSocket implements SocketInfo {
     @Override
     public InetSocketAddress remoteAddress() {
         return remote;
+    }
+
+    @Override
+    public IoMode io() {
+        return io;
+    }
+
+    @Override
+    public boolean zeroCopy() {
+        Outlet current = outlet;
+        return current != null && current.zeroCopy();
     }
 
     @Override

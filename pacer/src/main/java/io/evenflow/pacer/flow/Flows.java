@@ -157,7 +157,7 @@ public final class Flows {
                         : remote);
     }
 
-    private static FlowSocket dial(Protocol protocol, Address address, FlowSettings settings, boolean sends) {
+    private FlowSocket dial(Protocol protocol, Address address, FlowSettings settings, boolean sends) {
         protocol.check(settings);
         if (settings.minBitsPerSecond() > 0) {
             throw new EvenflowException("a minimum rate applies only to tfmcc://");
@@ -172,13 +172,13 @@ public final class Flows {
         return open(placement, settings, sends);
     }
 
-    private static FlowSocket open(Placement placement, FlowSettings settings, boolean sends) {
+    private FlowSocket open(Placement placement, FlowSettings settings, boolean sends) {
         return open(new Group(placement, null, null), settings, sends);
     }
 
-    private static FlowSocket open(Group group, FlowSettings settings, boolean sends) {
+    private FlowSocket open(Group group, FlowSettings settings, boolean sends) {
         try {
-            return FlowSocket.of(group, settings, sends);
+            return FlowSocket.of(group, settings, sends, agents.pacing().transport());
         } catch (SystemException e) {
             throw new EvenflowException(
                     "cannot " + (sends ? "send to " : "receive from ")

@@ -98,7 +98,7 @@ final class Request implements FlowRequest {
                     sends ? "the peer wants to send, not to receive" : "the peer wants to receive, not to send");
         }
         protocol.check(granted);
-        return new FlowSocket(placement, granted, sends);
+        return new FlowSocket(placement, granted, sends, agents.pacing().transport());
     }
 
     private <F extends AbstractFlow> F admit(FlowSocket socket, Supplier<F> maker) {

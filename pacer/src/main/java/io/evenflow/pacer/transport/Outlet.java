@@ -42,6 +42,7 @@ public final class Outlet implements AutoCloseable {
 
     private final Socket socket;
     private final Shared shared;
+    private final boolean zeroCopy;
     private volatile int maxSegments;
     /** The least that is free in the send buffer: what was free when last asked, less all that was sent since. */
     private long room;
@@ -51,7 +52,13 @@ public final class Outlet implements AutoCloseable {
         this.socket = socket;
         this.shared = shared;
         shared.path.add(socket);
-        maxSegments = gso && SocketOptions.supportsGso(socket) ? MAX_SEGMENTS : 1;
+        zeroCopy = shared.path.zeroCopy(socket);
+        maxSegments = gso && shared.path.segments() && SocketOptions.supportsGso(socket) ? MAX_SEGMENTS : 1;
+    }
+
+    /** Returns whether the kernel sends without copying. Any thread may ask. */
+    public boolean zeroCopy() {
+        return zeroCopy;
     }
 
     /** Returns whether GSO is in use. Any thread may ask. */
@@ -111,7 +118,8 @@ public final class Outlet implements AutoCloseable {
     private boolean isAssured(Batch batch, int messages) {
         int datagrams = shared.datagramsBefore[messages];
         long charge = 2L * (batch.offset(datagrams) - batch.offset(0)) + (long) datagrams * MAX_OVERHEAD_BYTES;
-        boolean worthwhile = messages >= MIN_ASSURED && messages == datagrams;
+        // A path that cannot segment is one that passes the socket's buffer by.
+        boolean worthwhile = messages >= MIN_ASSURED && messages == datagrams && shared.path.segments();
         if (worthwhile && room < charge) {
             room = (long) SocketOptions.sendRoom(socket) - CONTROL_RESERVE_BYTES;
         }

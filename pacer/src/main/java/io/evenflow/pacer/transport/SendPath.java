@@ -18,6 +18,28 @@ public interface SendPath extends AutoCloseable {
      */
     int send(Socket socket, Messages messages, int count, boolean assured, Loan loan);
 
+    /**
+     * Throws if a connected socket's data cannot go this way. Any thread may call it.
+     *
+     * @throws io.evenflow.EvenflowException naming the reason
+     */
+    default void check(Socket socket) {}
+
+    /** Returns whether a message may be a GSO buffer. */
+    default boolean segments() {
+        return true;
+    }
+
+    /** Returns whether the data of a socket in use reaches the driver without being copied by the kernel. */
+    default boolean zeroCopy(Socket socket) {
+        return false;
+    }
+
+    /** Pushes on whatever counts as having left and has not. Returns whether it must be called again soon. */
+    default boolean flush() {
+        return false;
+    }
+
     /** Learns that a socket will be used. */
     default void add(Socket socket) {}
 

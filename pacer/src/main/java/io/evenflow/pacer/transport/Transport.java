@@ -12,9 +12,10 @@ import io.evenflow.linux.SystemException;
 /**
  * The pair of paths that an engine uses.
  *
- * @param io which they are; never {@link IoMode#AUTO}
+ * @param io the way that data is sent; never {@link IoMode#AUTO}
+ * @param receiveIo the way that everything is received
  */
-public record Transport(IoMode io, SendPath send, ReceivePath receive) implements AutoCloseable {
+public record Transport(IoMode io, IoMode receiveIo, SendPath send, ReceivePath receive) implements AutoCloseable {
     /**
      * Opens the paths asked for, on the thread that will use them. For AUTO it falls back, and gives notice of why.
      *
@@ -22,8 +23,12 @@ public record Transport(IoMode io, SendPath send, ReceivePath receive) implement
      */
     public static Transport open(EngineSettings settings, EventFd wakeUp) {
         boolean needsUring = settings.zeroCopy() || settings.sqPoll();
-        if (needsUring && settings.io() == IoMode.SENDMMSG) {
-            throw new EvenflowException("zero-copy sends and SQPOLL need io_uring, not " + settings.io());
+        if (needsUring && (settings.io() == IoMode.SENDMMSG || settings.io() == IoMode.AF_XDP)) {
+            throw new EvenflowException("zero-copy sends and SQPOLL need io_uring, not " + settings.io()
+                    + (settings.io() == IoMode.AF_XDP ? ", which chooses zero-copy by itself" : ""));
+        }
+        if (settings.io() == IoMode.AF_XDP) {
+            return xdp(settings, wakeUp);
         }
         if (settings.io() != IoMode.SENDMMSG) {
             try {
@@ -36,14 +41,27 @@ public record Transport(IoMode io, SendPath send, ReceivePath receive) implement
                 settings.noticeHandler().accept(problem + "; using sendmmsg");
             }
         }
-        return new Transport(IoMode.SENDMMSG, new MmsgSendPath(), new MmsgReceivePath(wakeUp));
+        return new Transport(IoMode.SENDMMSG, IoMode.SENDMMSG, new MmsgSendPath(), new MmsgReceivePath(wakeUp));
+    }
+
+    /** AF_XDP only sends, so it receives by the best of the other paths. */
+    private static Transport xdp(EngineSettings settings, EventFd wakeUp) {
+        SendPath send = new XdpSendPath();
+        try {
+            Transport ordinary = open(settings.withIo(IoMode.AUTO), wakeUp);
+            ordinary.send.close();
+            return new Transport(IoMode.AF_XDP, ordinary.receiveIo, send, ordinary.receive);
+        } catch (RuntimeException e) {
+            send.close();
+            throw e;
+        }
     }
 
     private static Transport uring(EngineSettings settings, EventFd wakeUp) {
         Ring.Mode mode = settings.threading() == Threading.CALLER ? Ring.Mode.ANY_THREAD : Ring.Mode.ONE_THREAD;
         SendPath send = new UringSendPath(settings.sqPoll() ? Ring.Mode.KERNEL_THREAD : mode, settings.zeroCopy());
         try {
-            return new Transport(IoMode.IO_URING, send, new UringReceivePath(mode, wakeUp));
+            return new Transport(IoMode.IO_URING, IoMode.IO_URING, send, new UringReceivePath(mode, wakeUp));
         } catch (SystemException | LinkageError e) {
             send.close();
             throw e;

@@ -46,8 +46,7 @@ final class UringSendPath implements SendPath {
             reclaim();
             return -Errno.EAGAIN;
         }
-        // A raw socket refuses zero-copy sends.
-        boolean lent = zeroCopy && !socket.isRaw();
+        boolean lent = zeroCopy(socket);
         for (int i = 0; i < count; i++) {
             ring.prepareSend(socket, messages, i, !assured && i + 1 < count, lent, lent ? lend(loan, i) : i);
         }
@@ -58,6 +57,12 @@ final class UringSendPath implements SendPath {
             reap();
         }
         return sent > 0 ? sent : error;
+    }
+
+    /** A raw socket refuses zero-copy sends. */
+    @Override
+    public boolean zeroCopy(Socket socket) {
+        return zeroCopy && !socket.isRaw();
     }
 
     private long lend(Loan loan, int index) {

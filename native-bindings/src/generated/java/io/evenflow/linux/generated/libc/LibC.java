@@ -23,6 +23,15 @@ public class LibC extends LibC$shared {
     static final SymbolLookup SYMBOL_LOOKUP = SymbolLookup.loaderLookup()
             .or(Linker.nativeLinker().defaultLookup());
 
+    private static final int SOL_XDP = (int)283L;
+    /**
+     * {@snippet lang=c :
+     * #define SOL_XDP 283
+     * }
+     */
+    public static int SOL_XDP() {
+        return SOL_XDP;
+    }
     private static final int SOL_SOCKET = (int)1L;
     /**
      * {@snippet lang=c :
@@ -239,6 +248,15 @@ public class LibC extends LibC$shared {
     public static int EADDRINUSE() {
         return EADDRINUSE;
     }
+    private static final int ENETDOWN = (int)100L;
+    /**
+     * {@snippet lang=c :
+     * #define ENETDOWN 100
+     * }
+     */
+    public static int ENETDOWN() {
+        return ENETDOWN;
+    }
     private static final int ENETUNREACH = (int)101L;
     /**
      * {@snippet lang=c :
@@ -383,6 +401,123 @@ public class LibC extends LibC$shared {
     public static int BPF_JGE() {
         return BPF_JGE;
     }
+    private static final int XDP_MMAP_OFFSETS = (int)1L;
+    /**
+     * {@snippet lang=c :
+     * #define XDP_MMAP_OFFSETS 1
+     * }
+     */
+    public static int XDP_MMAP_OFFSETS() {
+        return XDP_MMAP_OFFSETS;
+    }
+    private static final int XDP_TX_RING = (int)3L;
+    /**
+     * {@snippet lang=c :
+     * #define XDP_TX_RING 3
+     * }
+     */
+    public static int XDP_TX_RING() {
+        return XDP_TX_RING;
+    }
+    private static final int XDP_UMEM_REG = (int)4L;
+    /**
+     * {@snippet lang=c :
+     * #define XDP_UMEM_REG 4
+     * }
+     */
+    public static int XDP_UMEM_REG() {
+        return XDP_UMEM_REG;
+    }
+    private static final int XDP_UMEM_FILL_RING = (int)5L;
+    /**
+     * {@snippet lang=c :
+     * #define XDP_UMEM_FILL_RING 5
+     * }
+     */
+    public static int XDP_UMEM_FILL_RING() {
+        return XDP_UMEM_FILL_RING;
+    }
+    private static final int XDP_UMEM_COMPLETION_RING = (int)6L;
+    /**
+     * {@snippet lang=c :
+     * #define XDP_UMEM_COMPLETION_RING 6
+     * }
+     */
+    public static int XDP_UMEM_COMPLETION_RING() {
+        return XDP_UMEM_COMPLETION_RING;
+    }
+    private static final int XDP_OPTIONS = (int)8L;
+    /**
+     * {@snippet lang=c :
+     * #define XDP_OPTIONS 8
+     * }
+     */
+    public static int XDP_OPTIONS() {
+        return XDP_OPTIONS;
+    }
+    private static final int NETLINK_ROUTE = (int)0L;
+    /**
+     * {@snippet lang=c :
+     * #define NETLINK_ROUTE 0
+     * }
+     */
+    public static int NETLINK_ROUTE() {
+        return NETLINK_ROUTE;
+    }
+    private static final int NLM_F_REQUEST = (int)1L;
+    /**
+     * {@snippet lang=c :
+     * #define NLM_F_REQUEST 1
+     * }
+     */
+    public static int NLM_F_REQUEST() {
+        return NLM_F_REQUEST;
+    }
+    private static final int NLM_F_ACK = (int)4L;
+    /**
+     * {@snippet lang=c :
+     * #define NLM_F_ACK 4
+     * }
+     */
+    public static int NLM_F_ACK() {
+        return NLM_F_ACK;
+    }
+    private static final int NLM_F_CREATE = (int)1024L;
+    /**
+     * {@snippet lang=c :
+     * #define NLM_F_CREATE 1024
+     * }
+     */
+    public static int NLM_F_CREATE() {
+        return NLM_F_CREATE;
+    }
+    private static final int NLMSG_ERROR = (int)2L;
+    /**
+     * {@snippet lang=c :
+     * #define NLMSG_ERROR 2
+     * }
+     */
+    public static int NLMSG_ERROR() {
+        return NLMSG_ERROR;
+    }
+    private static final int NUD_STALE = (int)4L;
+    /**
+     * {@snippet lang=c :
+     * #define NUD_STALE 4
+     * }
+     */
+    public static int NUD_STALE() {
+        return NUD_STALE;
+    }
+    private static final int ARPHRD_ETHER = (int)1L;
+    /**
+     * {@snippet lang=c :
+     * #define ARPHRD_ETHER 1
+     * }
+     */
+    public static int ARPHRD_ETHER() {
+        return ARPHRD_ETHER;
+    }
     private static final int IP_TOS = (int)1L;
     /**
      * {@snippet lang=c :
@@ -391,6 +526,15 @@ public class LibC extends LibC$shared {
      */
     public static int IP_TOS() {
         return IP_TOS;
+    }
+    private static final int IP_TTL = (int)2L;
+    /**
+     * {@snippet lang=c :
+     * #define IP_TTL 2
+     * }
+     */
+    public static int IP_TTL() {
+        return IP_TTL;
     }
     private static final int IP_MULTICAST_IF = (int)32L;
     /**
@@ -481,6 +625,15 @@ public class LibC extends LibC$shared {
      */
     public static int IP_PMTUDISC_DO() {
         return IP_PMTUDISC_DO;
+    }
+    private static final int IPV6_UNICAST_HOPS = (int)16L;
+    /**
+     * {@snippet lang=c :
+     * #define IPV6_UNICAST_HOPS 16
+     * }
+     */
+    public static int IPV6_UNICAST_HOPS() {
+        return IPV6_UNICAST_HOPS;
     }
     private static final int IPV6_MULTICAST_IF = (int)17L;
     /**
@@ -643,6 +796,15 @@ public class LibC extends LibC$shared {
      */
     public static int PROT_WRITE() {
         return PROT_WRITE;
+    }
+    private static final int MAP_SHARED = (int)1L;
+    /**
+     * {@snippet lang=c :
+     * #define MAP_SHARED 1
+     * }
+     */
+    public static int MAP_SHARED() {
+        return MAP_SHARED;
     }
     private static final int MAP_PRIVATE = (int)2L;
     /**
@@ -1283,6 +1445,168 @@ public class LibC extends LibC$shared {
         } catch (Throwable ex$) {
            throw new AssertionError("should not reach here", ex$);
         }
+    }
+    private static final int IFLA_ADDRESS = (int)1L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.IFLA_ADDRESS = 1
+     * }
+     */
+    public static int IFLA_ADDRESS() {
+        return IFLA_ADDRESS;
+    }
+    private static final int IFLA_IFNAME = (int)3L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.IFLA_IFNAME = 3
+     * }
+     */
+    public static int IFLA_IFNAME() {
+        return IFLA_IFNAME;
+    }
+    private static final int IFLA_MTU = (int)4L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.IFLA_MTU = 4
+     * }
+     */
+    public static int IFLA_MTU() {
+        return IFLA_MTU;
+    }
+    private static final int NDA_DST = (int)1L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.NDA_DST = 1
+     * }
+     */
+    public static int NDA_DST() {
+        return NDA_DST;
+    }
+    private static final int NDA_LLADDR = (int)2L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.NDA_LLADDR = 2
+     * }
+     */
+    public static int NDA_LLADDR() {
+        return NDA_LLADDR;
+    }
+    private static final int RTM_GETLINK = (int)18L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.RTM_GETLINK = 18
+     * }
+     */
+    public static int RTM_GETLINK() {
+        return RTM_GETLINK;
+    }
+    private static final int RTM_GETROUTE = (int)26L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.RTM_GETROUTE = 26
+     * }
+     */
+    public static int RTM_GETROUTE() {
+        return RTM_GETROUTE;
+    }
+    private static final int RTM_NEWNEIGH = (int)28L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.RTM_NEWNEIGH = 28
+     * }
+     */
+    public static int RTM_NEWNEIGH() {
+        return RTM_NEWNEIGH;
+    }
+    private static final int RTM_GETNEIGH = (int)30L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.RTM_GETNEIGH = 30
+     * }
+     */
+    public static int RTM_GETNEIGH() {
+        return RTM_GETNEIGH;
+    }
+    private static final int RTN_LOCAL = (int)2L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.RTN_LOCAL = 2
+     * }
+     */
+    public static int RTN_LOCAL() {
+        return RTN_LOCAL;
+    }
+    private static final int RTA_DST = (int)1L;
+    /**
+     * {@snippet lang=c :
+     * enum rtattr_type_t.RTA_DST = 1
+     * }
+     */
+    public static int RTA_DST() {
+        return RTA_DST;
+    }
+    private static final int RTA_SRC = (int)2L;
+    /**
+     * {@snippet lang=c :
+     * enum rtattr_type_t.RTA_SRC = 2
+     * }
+     */
+    public static int RTA_SRC() {
+        return RTA_SRC;
+    }
+    private static final int RTA_OIF = (int)4L;
+    /**
+     * {@snippet lang=c :
+     * enum rtattr_type_t.RTA_OIF = 4
+     * }
+     */
+    public static int RTA_OIF() {
+        return RTA_OIF;
+    }
+    private static final int RTA_GATEWAY = (int)5L;
+    /**
+     * {@snippet lang=c :
+     * enum rtattr_type_t.RTA_GATEWAY = 5
+     * }
+     */
+    public static int RTA_GATEWAY() {
+        return RTA_GATEWAY;
+    }
+    private static final int RTA_VIA = (int)18L;
+    /**
+     * {@snippet lang=c :
+     * enum rtattr_type_t.RTA_VIA = 18
+     * }
+     */
+    public static int RTA_VIA() {
+        return RTA_VIA;
+    }
+    private static final int RTA_IP_PROTO = (int)27L;
+    /**
+     * {@snippet lang=c :
+     * enum rtattr_type_t.RTA_IP_PROTO = 27
+     * }
+     */
+    public static int RTA_IP_PROTO() {
+        return RTA_IP_PROTO;
+    }
+    private static final int RTA_SPORT = (int)28L;
+    /**
+     * {@snippet lang=c :
+     * enum rtattr_type_t.RTA_SPORT = 28
+     * }
+     */
+    public static int RTA_SPORT() {
+        return RTA_SPORT;
+    }
+    private static final int RTA_DPORT = (int)29L;
+    /**
+     * {@snippet lang=c :
+     * enum rtattr_type_t.RTA_DPORT = 29
+     * }
+     */
+    public static int RTA_DPORT() {
+        return RTA_DPORT;
     }
     private static final int SK_MEMINFO_WMEM_ALLOC = (int)2L;
     /**
@@ -2275,6 +2599,96 @@ public class LibC extends LibC$shared {
      */
     public static int AF_INET6() {
         return AF_INET6;
+    }
+    private static final int AF_NETLINK = (int)16L;
+    /**
+     * {@snippet lang=c :
+     * #define AF_NETLINK 16
+     * }
+     */
+    public static int AF_NETLINK() {
+        return AF_NETLINK;
+    }
+    private static final int AF_XDP = (int)44L;
+    /**
+     * {@snippet lang=c :
+     * #define AF_XDP 44
+     * }
+     */
+    public static int AF_XDP() {
+        return AF_XDP;
+    }
+    private static final int XDP_COPY = (int)2L;
+    /**
+     * {@snippet lang=c :
+     * #define XDP_COPY 2
+     * }
+     */
+    public static int XDP_COPY() {
+        return XDP_COPY;
+    }
+    private static final int XDP_USE_NEED_WAKEUP = (int)8L;
+    /**
+     * {@snippet lang=c :
+     * #define XDP_USE_NEED_WAKEUP 8
+     * }
+     */
+    public static int XDP_USE_NEED_WAKEUP() {
+        return XDP_USE_NEED_WAKEUP;
+    }
+    private static final int XDP_RING_NEED_WAKEUP = (int)1L;
+    /**
+     * {@snippet lang=c :
+     * #define XDP_RING_NEED_WAKEUP 1
+     * }
+     */
+    public static int XDP_RING_NEED_WAKEUP() {
+        return XDP_RING_NEED_WAKEUP;
+    }
+    private static final int XDP_OPTIONS_ZEROCOPY = (int)1L;
+    /**
+     * {@snippet lang=c :
+     * #define XDP_OPTIONS_ZEROCOPY 1
+     * }
+     */
+    public static int XDP_OPTIONS_ZEROCOPY() {
+        return XDP_OPTIONS_ZEROCOPY;
+    }
+    private static final int XDP_PGOFF_TX_RING = (int)2147483648L;
+    /**
+     * {@snippet lang=c :
+     * #define XDP_PGOFF_TX_RING 2147483648
+     * }
+     */
+    public static int XDP_PGOFF_TX_RING() {
+        return XDP_PGOFF_TX_RING;
+    }
+    private static final long XDP_UMEM_PGOFF_FILL_RING = 4294967296L;
+    /**
+     * {@snippet lang=c :
+     * #define XDP_UMEM_PGOFF_FILL_RING 4294967296
+     * }
+     */
+    public static long XDP_UMEM_PGOFF_FILL_RING() {
+        return XDP_UMEM_PGOFF_FILL_RING;
+    }
+    private static final long XDP_UMEM_PGOFF_COMPLETION_RING = 6442450944L;
+    /**
+     * {@snippet lang=c :
+     * #define XDP_UMEM_PGOFF_COMPLETION_RING 6442450944
+     * }
+     */
+    public static long XDP_UMEM_PGOFF_COMPLETION_RING() {
+        return XDP_UMEM_PGOFF_COMPLETION_RING;
+    }
+    private static final int NTF_USE = (int)1L;
+    /**
+     * {@snippet lang=c :
+     * #define NTF_USE 1
+     * }
+     */
+    public static int NTF_USE() {
+        return NTF_USE;
     }
 }
 

@@ -1,0 +1,78 @@
+package io.evenflow.linux;
+
+import io.evenflow.linux.generated.libc.LibC;
+import io.evenflow.linux.generated.libc.nlmsghdr;
+import io.evenflow.linux.generated.libc.rtattr;
+import org.agrona.BitUtil;
+import org.agrona.MutableDirectBuffer;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/** Asks rtnetlink one question at a time. The kernel answers within the send, so nothing waits. */
+final class Netlink implements AutoCloseable {
+    private static final int HEADER_BYTES = (int) nlmsghdr.sizeof();
+    private static final int ATTRIBUTE_BYTES = (int) rtattr.sizeof();
+    private static final int ATTRIBUTE_TYPE = (int) rtattr.rta_type$offset();
+    private static final int ALIGNMENT = 4;
+
+    /** A link's description is the longest answer, at a few kilobytes. */
+    private static final int BUFFER_BYTES = 32 * 1024;
+
+    private final Socket socket = Socket.of(LibC.AF_NETLINK(), LibC.NETLINK_ROUTE());
+    private final UnsafeBuffer buffer = Memory.map(BUFFER_BYTES);
+    private final Messages answer = new Messages(1);
+    private final UnsafeBuffer body = new UnsafeBuffer(buffer, HEADER_BYTES, BUFFER_BYTES - HEADER_BYTES);
+    private int attributesStart;
+    private int end;
+
+    /** Starts a request, and returns its structure of so many bytes, zeroed. The answer's will be in the same place. */
+    MutableDirectBuffer begin(int type, int flags, long bodyBytes) {
+        attributesStart = HEADER_BYTES + (int) bodyBytes;
+        end = attributesStart;
+        buffer.setMemory(0, end, (byte) 0);
+        buffer.putShort((int) nlmsghdr.nlmsg_type$offset(), (short) type);
+        buffer.putShort((int) nlmsghdr.nlmsg_flags$offset(), (short) (flags | LibC.NLM_F_REQUEST()));
+        return body;
+    }
+
+    void add(int type, byte[] value) {
+        buffer.putShort(end, (short) (ATTRIBUTE_BYTES + value.length));
+        buffer.putShort(end + ATTRIBUTE_TYPE, (short) type);
+        buffer.putBytes(end + ATTRIBUTE_BYTES, value);
+        end += BitUtil.align(ATTRIBUTE_BYTES + value.length, ALIGNMENT);
+    }
+
+    /** Sends the request and reads the answer. Returns 0, or an errno. */
+    int ask() {
+        buffer.putInt((int) nlmsghdr.nlmsg_len$offset(), end);
+        SystemException.check("netlink", socket.send(buffer, 0, end));
+        answer.setBuffer(0, buffer.addressOffset(), BUFFER_BYTES);
+        SystemException.check("netlink", socket.receive(answer, 1));
+        end = answer.receivedLength(0);
+        return buffer.getShort((int) nlmsghdr.nlmsg_type$offset()) == LibC.NLMSG_ERROR() ? -body.getInt(0) : 0;
+    }
+
+    /** Returns an attribute of the answer, or no bytes if it has none. */
+    byte[] attribute(int type) {
+        for (int at = attributesStart, length; at + ATTRIBUTE_BYTES <= end; at += BitUtil.align(length, ALIGNMENT)) {
+            length = Math.clamp(Short.toUnsignedInt(buffer.getShort(at)), ATTRIBUTE_BYTES, end - at);
+            if (buffer.getShort(at + ATTRIBUTE_TYPE) == type) {
+                byte[] value = new byte[length - ATTRIBUTE_BYTES];
+                buffer.getBytes(at + ATTRIBUTE_BYTES, value);
+                return value;
+            }
+        }
+        return new byte[0];
+    }
+
+    int intAttribute(int type) {
+        byte[] value = attribute(type);
+        return value.length == Integer.BYTES ? new UnsafeBuffer(value).getInt(0) : 0;
+    }
+
+    @Override
+    public void close() {
+        socket.close();
+        answer.close();
+        Memory.unmap(buffer);
+    }
+}

@@ -1,0 +1,152 @@
+package io.evenflow.linux;
+
+import io.evenflow.linux.generated.libc.LibC;
+import io.evenflow.linux.generated.libc.ifinfomsg;
+import io.evenflow.linux.generated.libc.ndmsg;
+import io.evenflow.linux.generated.libc.rtmsg;
+import java.net.Inet6Address;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
+import java.util.HexFormat;
+import org.agrona.MutableDirectBuffer;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/** The kernel's routes, interfaces and neighbours, in the network namespace of the thread that made this. */
+public final class Routes implements AutoCloseable {
+    /** The bytes in an Ethernet address. */
+    public static final int MAC_BYTES = 6;
+
+    /**
+     * Where the kernel would send a socket's packets.
+     *
+     * @param local whether they would stay on this host
+     * @param nextHop the gateway, or else the destination
+     */
+    public record Route(boolean local, int interfaceIndex, InetAddress nextHop) {}
+
+    /**
+     * A network interface.
+     *
+     * @param mac its address in the low 48 bits, or -1 unless it is of the Ethernet kind
+     */
+    public record Device(String name, int mtu, long mac) {}
+
+    private final Netlink netlink = new Netlink();
+
+    /** Opens the way to the kernel. */
+    public Routes() {}
+
+    /** Looks up the route of a connected socket, with all that a routing rule may choose by. */
+    public Route of(Socket socket) {
+        InetSocketAddress from = socket.localAddress();
+        InetSocketAddress to = socket.remoteAddress();
+        byte[] destination = to.getAddress().getAddress();
+        MutableDirectBuffer route = netlink.begin(LibC.RTM_GETROUTE(), 0, rtmsg.sizeof());
+        route.putByte((int) rtmsg.rtm_family$offset(), family(to.getAddress()));
+        route.putByte((int) rtmsg.rtm_dst_len$offset(), (byte) (destination.length * Byte.SIZE));
+        route.putByte((int) rtmsg.rtm_src_len$offset(), (byte) (destination.length * Byte.SIZE));
+        route.putByte((int) rtmsg.rtm_tos$offset(), (byte) (SocketOptions.trafficClass(socket) & ~3));
+        netlink.add(LibC.RTA_DST(), destination);
+        netlink.add(LibC.RTA_SRC(), from.getAddress().getAddress());
+        if (!socket.isRaw()) {
+            netlink.add(LibC.RTA_IP_PROTO(), new byte[] {(byte) LibC.IPPROTO_UDP()});
+            netlink.add(
+                    LibC.RTA_SPORT(),
+                    ByteBuffer.allocate(Short.BYTES)
+                            .putShort((short) from.getPort())
+                            .array());
+            netlink.add(
+                    LibC.RTA_DPORT(),
+                    ByteBuffer.allocate(Short.BYTES)
+                            .putShort((short) to.getPort())
+                            .array());
+        }
+        int chosen = chosenInterface(socket, to.getAddress());
+        if (chosen != 0) {
+            netlink.add(
+                    LibC.RTA_OIF(),
+                    ByteBuffer.allocate(Integer.BYTES)
+                            .order(ByteOrder.nativeOrder())
+                            .putInt(chosen)
+                            .array());
+        }
+        SystemException.check("route", -netlink.ask());
+        return new Route(
+                route.getByte((int) rtmsg.rtm_type$offset()) == LibC.RTN_LOCAL(),
+                netlink.intAttribute(LibC.RTA_OIF()),
+                nextHop(to.getAddress()));
+    }
+
+    /** IPv4 needs none, since the kernel sends multicast through the interface that has the source address. */
+    private static int chosenInterface(Socket socket, InetAddress destination) {
+        if (!(destination instanceof Inet6Address ipv6)) {
+            return 0;
+        }
+        int forGroups = ipv6.isMulticastAddress() ? socket.get(LibC.IPPROTO_IPV6(), LibC.IPV6_MULTICAST_IF(), 0) : 0;
+        return forGroups == 0 ? ipv6.getScopeId() : forGroups;
+    }
+
+    private InetAddress nextHop(InetAddress destination) {
+        byte[] gateway = netlink.attribute(LibC.RTA_GATEWAY());
+        // An IPv4 route may have an IPv6 gateway, which follows its family.
+        byte[] via = netlink.attribute(LibC.RTA_VIA());
+        byte[] hop = via.length > Short.BYTES ? Arrays.copyOfRange(via, Short.BYTES, via.length) : gateway;
+        return hop.length == 0 || destination.isMulticastAddress()
+                ? destination
+                : SocketAddresses.host(new UnsafeBuffer(hop), 0, hop.length, 0);
+    }
+
+    /** Describes an interface. */
+    public Device device(int interfaceIndex) {
+        MutableDirectBuffer link = netlink.begin(LibC.RTM_GETLINK(), 0, ifinfomsg.sizeof());
+        link.putInt((int) ifinfomsg.ifi_index$offset(), interfaceIndex);
+        SystemException.check("interface", -netlink.ask());
+        boolean ethernet = link.getShort((int) ifinfomsg.ifi_type$offset()) == LibC.ARPHRD_ETHER();
+        return new Device(
+                new String(netlink.attribute(LibC.IFLA_IFNAME()), StandardCharsets.UTF_8).trim(),
+                netlink.intAttribute(LibC.IFLA_MTU()),
+                ethernet ? mac(netlink.attribute(LibC.IFLA_ADDRESS())) : -1);
+    }
+
+    /**
+     * Returns the Ethernet address of a route's next hop, or -1 while it is unknown. If it is unknown or stale, the
+     * kernel is asked to look for it, as a packet of its own would make it do. That takes CAP_NET_ADMIN.
+     */
+    public long neighbour(Route route) {
+        MutableDirectBuffer entry = aboutNeighbour(LibC.RTM_GETNEIGH(), 0, route);
+        long mac = netlink.ask() == 0 ? mac(netlink.attribute(LibC.NDA_LLADDR())) : -1;
+        if (mac < 0 || entry.getShort((int) ndmsg.ndm_state$offset()) == LibC.NUD_STALE()) {
+            aboutNeighbour(LibC.RTM_NEWNEIGH(), LibC.NLM_F_CREATE() | LibC.NLM_F_ACK(), route)
+                    .putByte((int) ndmsg.ndm_flags$offset(), (byte) LibC.NTF_USE());
+            netlink.ask();
+        }
+        return mac;
+    }
+
+    private MutableDirectBuffer aboutNeighbour(int type, int flags, Route route) {
+        MutableDirectBuffer entry = netlink.begin(type, flags, ndmsg.sizeof());
+        entry.putByte((int) ndmsg.ndm_family$offset(), family(route.nextHop()));
+        entry.putInt((int) ndmsg.ndm_ifindex$offset(), route.interfaceIndex());
+        netlink.add(LibC.NDA_DST(), route.nextHop().getAddress());
+        return entry;
+    }
+
+    private static byte family(InetAddress address) {
+        return (byte) Socket.family(address instanceof Inet6Address);
+    }
+
+    private static long mac(byte[] bytes) {
+        return bytes.length == MAC_BYTES
+                ? HexFormat.fromHexDigitsToLong(HexFormat.of().formatHex(bytes))
+                : -1;
+    }
+
+    @Override
+    public void close() {
+        netlink.close();
+    }
+}

@@ -1,0 +1,62 @@
+package io.evenflow.linux;
+
+import io.evenflow.linux.generated.libc.LibC;
+import io.evenflow.linux.generated.libc.xdp_ring_offset;
+import org.agrona.DirectBuffer;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/** One ring that an AF_XDP socket shares with the kernel. This end either produces its entries or consumes them. */
+final class XdpRing implements AutoCloseable {
+    private final UnsafeBuffer memory;
+    private final int producer;
+    private final int consumer;
+    private final int flags;
+    private final int entries;
+    private final int entryBytes;
+    private final int mask;
+
+    /** Maps a ring, given where in the kernel's answer to XDP_MMAP_OFFSETS its layout is. */
+    XdpRing(Socket socket, long pageOffset, DirectBuffer layouts, long layout, int size, int entryBytes) {
+        producer = (int) layouts.getLong((int) (layout + xdp_ring_offset.producer$offset()));
+        consumer = (int) layouts.getLong((int) (layout + xdp_ring_offset.consumer$offset()));
+        flags = (int) layouts.getLong((int) (layout + xdp_ring_offset.flags$offset()));
+        entries = (int) layouts.getLong((int) (layout + xdp_ring_offset.desc$offset()));
+        this.entryBytes = entryBytes;
+        mask = size - 1;
+        memory = Memory.mapShared(socket.fd(), pageOffset, entries + size * entryBytes);
+    }
+
+    UnsafeBuffer memory() {
+        return memory;
+    }
+
+    /** Returns where the entry with a running number is. */
+    int entry(int number) {
+        return entries + (number & mask) * entryBytes;
+    }
+
+    int produced() {
+        return memory.getIntVolatile(producer);
+    }
+
+    void setProduced(int count) {
+        memory.putIntRelease(producer, count);
+    }
+
+    int consumed() {
+        return memory.getIntVolatile(consumer);
+    }
+
+    void setConsumed(int count) {
+        memory.putIntRelease(consumer, count);
+    }
+
+    boolean needsWakeUp() {
+        return (memory.getIntVolatile(flags) & LibC.XDP_RING_NEED_WAKEUP()) != 0;
+    }
+
+    @Override
+    public void close() {
+        Memory.unmap(memory);
+    }
+}

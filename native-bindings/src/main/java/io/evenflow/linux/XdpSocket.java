@@ -1,0 +1,233 @@
+package io.evenflow.linux;
+
+import io.evenflow.linux.generated.libc.LibC;
+import io.evenflow.linux.generated.libc.sockaddr_xdp;
+import io.evenflow.linux.generated.libc.xdp_desc;
+import io.evenflow.linux.generated.libc.xdp_mmap_offsets;
+import io.evenflow.linux.generated.libc.xdp_umem_reg;
+import java.lang.invoke.VarHandle;
+import java.util.ArrayDeque;
+import java.util.concurrent.locks.LockSupport;
+import org.agrona.DirectBuffer;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/** An AF_XDP socket that only sends: Ethernet frames go from its memory straight to one queue of a driver. */
+public final class XdpSocket implements AutoCloseable {
+    /** The longest frame. A frame must lie within a page. */
+    public static final int MAX_FRAME_BYTES = 4096;
+
+    /**
+     * Half are for sending. A zero-copy driver receives into the rest, and without them would drop its queue's input.
+     */
+    private static final int FRAMES = 1024;
+
+    private static final int RING_SIZE = FRAMES / 2;
+    private static final int MAX_QUEUES = 256;
+
+    /** In copy mode one system call sends no more than this, and nothing else sends the rest. */
+    private static final int FRAMES_PER_CALL = 32;
+
+    private static final int ADDRESS = (int) xdp_desc.addr$offset();
+    private static final int LENGTH = (int) xdp_desc.len$offset();
+
+    /** The kernel frees a closed socket's queue a moment later. */
+    private static final long MAX_BUSY_NS = 2_000_000_000;
+
+    private static final long BUSY_PAUSE_NS = 2_000_000;
+
+    private final Socket socket;
+    private final UnsafeBuffer frames;
+    private final int frameBytes;
+    private final XdpRing transmit;
+    private final XdpRing completions;
+    private final boolean zeroCopy;
+
+    /** A stack, so that the frames still in the cache are used first. */
+    private final int[] free = new int[RING_SIZE];
+
+    private int freeCount;
+    private int queued;
+    private int completed;
+
+    private XdpSocket(int interfaceIndex, int frameBytes, int mode) {
+        this.frameBytes = frameBytes;
+        ArrayDeque<Runnable> undo = new ArrayDeque<>();
+        try {
+            frames = Memory.mapHuge(FRAMES * frameBytes);
+            undo.push(() -> Memory.unmap(frames));
+            socket = Socket.of(LibC.AF_XDP(), 0);
+            undo.push(socket::close);
+            DirectBuffer layouts = register();
+            transmit = new XdpRing(
+                    socket,
+                    Integer.toUnsignedLong(LibC.XDP_PGOFF_TX_RING()),
+                    layouts,
+                    xdp_mmap_offsets.tx$offset(),
+                    RING_SIZE,
+                    (int) xdp_desc.sizeof());
+            undo.push(transmit::close);
+            completions = new XdpRing(
+                    socket,
+                    LibC.XDP_UMEM_PGOFF_COMPLETION_RING(),
+                    layouts,
+                    xdp_mmap_offsets.cr$offset(),
+                    RING_SIZE,
+                    Long.BYTES);
+            undo.push(completions::close);
+            shareOutFrames(layouts);
+            bind(interfaceIndex, mode);
+            zeroCopy = (socket.get(LibC.SOL_XDP(), LibC.XDP_OPTIONS(), 0) & LibC.XDP_OPTIONS_ZEROCOPY()) != 0;
+        } catch (SystemException e) {
+            undo.forEach(Runnable::run);
+            throw e;
+        }
+    }
+
+    /** Throws if this process cannot have an AF_XDP socket. */
+    public static void probe() {
+        Socket.of(LibC.AF_XDP(), 0).close();
+    }
+
+    /**
+     * Takes an interface's first free queue, in zero-copy mode if its driver can, waiting up to 2 s for one.
+     *
+     * @param longestFrame the longest that will be sent, or anything beyond {@link #MAX_FRAME_BYTES}
+     */
+    public static XdpSocket open(int interfaceIndex, int longestFrame) {
+        int frameBytes = longestFrame <= MAX_FRAME_BYTES / 2 ? MAX_FRAME_BYTES / 2 : MAX_FRAME_BYTES;
+        XdpSocket best = new XdpSocket(interfaceIndex, frameBytes, 0);
+        int kicked = best.zeroCopy ? best.socket.kick() : 0;
+        if (kicked >= 0 || isPassing(-kicked) || kicked == -Errno.ENETDOWN) {
+            return best;
+        }
+        // Some drivers agree to zero-copy, and then have no ring to send on until an XDP program is attached.
+        best.close();
+        return new XdpSocket(interfaceIndex, frameBytes, LibC.XDP_COPY());
+    }
+
+    private DirectBuffer register() {
+        UnsafeBuffer region = new UnsafeBuffer(new byte[(int) xdp_umem_reg.sizeof()]);
+        region.putLong((int) xdp_umem_reg.addr$offset(), frames.addressOffset());
+        region.putLong((int) xdp_umem_reg.len$offset(), (long) FRAMES * frameBytes);
+        region.putInt((int) xdp_umem_reg.chunk_size$offset(), frameBytes);
+        socket.set(LibC.SOL_XDP(), LibC.XDP_UMEM_REG(), region);
+        socket.set(LibC.SOL_XDP(), LibC.XDP_UMEM_FILL_RING(), RING_SIZE);
+        socket.set(LibC.SOL_XDP(), LibC.XDP_UMEM_COMPLETION_RING(), RING_SIZE);
+        socket.set(LibC.SOL_XDP(), LibC.XDP_TX_RING(), RING_SIZE);
+        byte[] layouts = new byte[(int) xdp_mmap_offsets.sizeof()];
+        socket.getBytes(LibC.SOL_XDP(), LibC.XDP_MMAP_OFFSETS(), layouts.length).getBytes(0, layouts);
+        return new UnsafeBuffer(layouts);
+    }
+
+    private void shareOutFrames(DirectBuffer layouts) {
+        try (XdpRing fill = new XdpRing(
+                socket,
+                LibC.XDP_UMEM_PGOFF_FILL_RING(),
+                layouts,
+                xdp_mmap_offsets.fr$offset(),
+                RING_SIZE,
+                Long.BYTES)) {
+            for (int i = 0; i < RING_SIZE; i++) {
+                free[freeCount++] = i * frameBytes;
+                fill.memory().putLong(fill.entry(i), (long) (RING_SIZE + i) * frameBytes);
+            }
+            fill.setProduced(RING_SIZE);
+        }
+    }
+
+    private void bind(int interfaceIndex, int mode) {
+        long deadlineNs = System.nanoTime() + MAX_BUSY_NS;
+        for (int queue = 0; ; queue++) {
+            UnsafeBuffer address = Memory.scratch();
+            address.setMemory(0, (int) sockaddr_xdp.sizeof(), (byte) 0);
+            address.putShort(0, (short) LibC.AF_XDP());
+            address.putShort((int) sockaddr_xdp.sxdp_flags$offset(), (short) (mode | LibC.XDP_USE_NEED_WAKEUP()));
+            address.putInt((int) sockaddr_xdp.sxdp_ifindex$offset(), interfaceIndex);
+            address.putInt((int) sockaddr_xdp.sxdp_queue_id$offset(), queue);
+            long result = Socket.BIND.call(socket.fd(), address.addressOffset(), sockaddr_xdp.sizeof());
+            boolean allBusy = queue > 0 && (result == -Errno.EINVAL || queue == MAX_QUEUES);
+            if (result == 0) {
+                return;
+            } else if (allBusy && System.nanoTime() < deadlineNs) {
+                LockSupport.parkNanos(BUSY_PAUSE_NS);
+                queue = -1;
+            } else if (allBusy || result != -Errno.EBUSY) {
+                throw new SystemException("bind", allBusy ? Errno.EBUSY : (int) -result);
+            }
+        }
+    }
+
+    /** Returns whether the driver reads frames in place. Otherwise the kernel copies each. */
+    public boolean zeroCopy() {
+        return zeroCopy;
+    }
+
+    /** Returns the memory that holds the frames. */
+    public UnsafeBuffer frames() {
+        return frames;
+    }
+
+    /** Returns the room in each frame. */
+    public int frameBytes() {
+        return frameBytes;
+    }
+
+    /** Takes back the frames that the kernel has finished with, and returns how many are free. */
+    public int reclaim() {
+        for (int end = completions.produced(); completed != end; completed++) {
+            free[freeCount++] = (int) completions.memory().getLong(completions.entry(completed));
+        }
+        completions.setConsumed(completed);
+        return freeCount;
+    }
+
+    /** Returns where the next frame is to be written. One must be free. */
+    public int nextFrame() {
+        return free[freeCount - 1];
+    }
+
+    /** Queues the frame just written. It leaves after a {@link #flush}. */
+    public void queue(int length) {
+        int entry = transmit.entry(queued++);
+        transmit.memory().putLong(entry + ADDRESS, free[--freeCount]);
+        transmit.memory().putInt(entry + LENGTH, length);
+    }
+
+    /** Hands the kernel what is queued. Returns how many frames it has yet to take, or a negative errno. */
+    public int flush() {
+        transmit.setProduced(queued);
+        // A driver sets its flag and then looks at the ring, so this must publish and then look at the flag.
+        VarHandle.fullFence();
+        int waiting = queued - transmit.consumed();
+        // Older kernels publish no progress until the ring is empty, so the calls are counted out beforehand.
+        for (int calls = Math.ceilDiv(waiting, FRAMES_PER_CALL);
+                calls > 0 && waiting > 0 && transmit.needsWakeUp();
+                calls--) {
+            int result = socket.kick();
+            if (result < 0 && !isPassing(-result)) {
+                return result;
+            }
+            waiting = queued - transmit.consumed();
+        }
+        return waiting;
+    }
+
+    /** The budget of one call was spent, the driver's ring was full, or it dropped a frame. */
+    private static boolean isPassing(int errno) {
+        return errno == Errno.EAGAIN || errno == Errno.EBUSY || errno == Errno.ENOBUFS;
+    }
+
+    /** Returns whether the kernel has finished with every frame. */
+    public boolean isIdle() {
+        return reclaim() == RING_SIZE;
+    }
+
+    @Override
+    public void close() {
+        // A ring that is still mapped would keep the socket, and its queue.
+        transmit.close();
+        completions.close();
+        socket.close();
+        Memory.unmap(frames);
+    }
+}

@@ -1,0 +1,91 @@
+package io.evenflow.pacer.transport;
+
+import io.evenflow.EvenflowException;
+import io.evenflow.linux.Errno;
+import io.evenflow.linux.Routes;
+import io.evenflow.linux.Socket;
+import io.evenflow.linux.SystemException;
+import io.evenflow.linux.XdpSocket;
+import java.net.InetAddress;
+import java.util.concurrent.locks.LockSupport;
+import org.agrona.collections.Int2ObjectHashMap;
+
+/**
+ * An engine's AF_XDP sockets, one for each interface that it has sent through. A queue takes only one, so flows share
+ * it, and it is kept until the engine closes. Any thread may open one.
+ */
+final class XdpPorts implements AutoCloseable {
+    private static final long MAX_DRAIN_NS = 200_000_000;
+    private static final long DRAIN_PAUSE_NS = 100_000;
+
+    /**
+     * A socket's way out.
+     *
+     * @param nextHopMac -1 while it is unknown
+     */
+    record Exit(Routes.Route route, Routes.Device device, long nextHopMac, XdpSocket port) {}
+
+    private final Int2ObjectHashMap<XdpSocket> ports = new Int2ObjectHashMap<>();
+    private boolean closed;
+
+    /**
+     * Finds the way out for a connected socket.
+     *
+     * @throws EvenflowException if AF_XDP cannot go that way
+     * @throws SystemException if there is no route
+     */
+    Exit exitFor(Socket socket, Routes routes) {
+        Routes.Route route = routes.of(socket);
+        InetAddress hop = route.nextHop();
+        if (route.local() || hop.isLoopbackAddress() || hop.isAnyLocalAddress()) {
+            throw new EvenflowException("AF_XDP cannot send to " + hop.getHostAddress()
+                    + ", which is this host: loopback has no driver to hand frames to");
+        }
+        Routes.Device device = routes.device(route.interfaceIndex());
+        if (device.mac() < 0) {
+            throw new EvenflowException(
+                    "AF_XDP needs an Ethernet interface, and the route is through " + device.name());
+        }
+        long mac = hop.isMulticastAddress() ? FrameWriter.multicastMac(hop) : routes.neighbour(route);
+        return new Exit(route, device, mac, port(route.interfaceIndex(), device));
+    }
+
+    private synchronized XdpSocket port(int interfaceIndex, Routes.Device device) {
+        if (closed) {
+            throw new EvenflowException("the engine is closed");
+        }
+        try {
+            return ports.computeIfAbsent(
+                    interfaceIndex, (int index) -> XdpSocket.open(index, FrameWriter.ETHERNET_BYTES + device.mtu()));
+        } catch (SystemException e) {
+            throw new EvenflowException("cannot use AF_XDP on " + device.name() + ": " + cause(e), e);
+        }
+    }
+
+    /** Explains a failure to make or to bind an AF_XDP socket. */
+    static String cause(SystemException e) {
+        if (e.errno() == Errno.EPERM) {
+            return "it needs root or CAP_NET_RAW";
+        } else if (e.errno() == Errno.EAFNOSUPPORT) {
+            return "this kernel lacks CONFIG_XDP_SOCKETS";
+        } else if (e.errno() == Errno.EBUSY) {
+            return "each of its queues has another AF_XDP socket";
+        }
+        boolean memory = e.errno() == Errno.ENOBUFS || e.errno() == Errno.ENOMEM;
+        return e.getMessage() + (memory ? " (it locks up to 4 MiB; raise ulimit -l, or grant CAP_IPC_LOCK)" : "");
+    }
+
+    /** Lets the frames that are queued leave, for up to 200 ms, and closes the sockets. */
+    @Override
+    public synchronized void close() {
+        closed = true;
+        long deadlineNs = System.nanoTime() + MAX_DRAIN_NS;
+        for (XdpSocket port : ports.values()) {
+            while (port.flush() >= 0 && !port.isIdle() && System.nanoTime() < deadlineNs) {
+                LockSupport.parkNanos(DRAIN_PAUSE_NS);
+            }
+            port.close();
+        }
+        ports.clear();
+    }
+}

@@ -1,0 +1,96 @@
+package io.evenflow.pacer.transport;
+
+import io.evenflow.EvenflowException;
+import io.evenflow.linux.Errno;
+import io.evenflow.linux.Messages;
+import io.evenflow.linux.Routes;
+import io.evenflow.linux.Socket;
+import io.evenflow.linux.SystemException;
+import io.evenflow.linux.XdpSocket;
+import java.util.ArrayList;
+import java.util.List;
+import org.agrona.collections.Int2ObjectHashMap;
+
+/** Sends through AF_XDP, past the kernel's UDP and IP. A flow's ordinary socket only says where to, and with what. */
+final class XdpSendPath implements SendPath {
+    private final XdpPorts ports = new XdpPorts();
+    private final Int2ObjectHashMap<XdpLane> lanes = new Int2ObjectHashMap<>();
+
+    /** The sockets whose rings hold frames that the kernel has yet to take. */
+    private final List<XdpSocket> backlogged = new ArrayList<>();
+
+    private final Routes routes;
+
+    XdpSendPath() {
+        try {
+            XdpSocket.probe();
+        } catch (SystemException e) {
+            throw new EvenflowException("AF_XDP is not available: " + XdpPorts.cause(e), e);
+        }
+        routes = new Routes();
+    }
+
+    @Override
+    public void check(Socket socket) {
+        try (Routes own = new Routes()) {
+            ports.exitFor(socket, own);
+        }
+    }
+
+    @Override
+    public void add(Socket socket) {
+        lanes.put(socket.fd(), new XdpLane(socket, ports, routes, System.nanoTime()));
+    }
+
+    @Override
+    public void remove(Socket socket) {
+        lanes.remove(socket.fd());
+    }
+
+    @Override
+    public boolean segments() {
+        return false;
+    }
+
+    @Override
+    public boolean zeroCopy(Socket socket) {
+        return lanes.get(socket.fd()).port().zeroCopy();
+    }
+
+    @Override
+    public int send(Socket socket, Messages messages, int count, boolean assured, Loan loan) {
+        XdpLane lane = lanes.get(socket.fd());
+        int unready = lane.prepare(System.nanoTime());
+        if (unready < 0) {
+            return unready;
+        }
+        XdpSocket port = lane.port();
+        int waiting = port.flush();
+        if (waiting < 0) {
+            return waiting == -Errno.ENETDOWN ? -Errno.ENETUNREACH : waiting;
+        }
+        // Frames that waited behind a backlog would leave in a burst, long after the times in their headers.
+        int room = waiting >= MAX_MESSAGES ? 0 : Math.min(count, port.reclaim());
+        int sent = room == 0 ? -Errno.EAGAIN : lane.queue(messages, room);
+        if (port.flush() > 0 && !backlogged.contains(port)) {
+            backlogged.add(port);
+        }
+        return sent;
+    }
+
+    @Override
+    public boolean flush() {
+        for (int i = backlogged.size() - 1; i >= 0; i--) {
+            if (backlogged.get(i).flush() <= 0) {
+                backlogged.remove(i);
+            }
+        }
+        return !backlogged.isEmpty();
+    }
+
+    @Override
+    public void close() {
+        ports.close();
+        routes.close();
+    }
+}
