@@ -127,10 +127,8 @@ final class Emitter implements AutoCloseable {
         done = nowNs >= endNs || ((intake.isExhausted() || packetsLeft <= 0) && batch.size() == 0);
         // Only a source that was asked in this turn has promised a wake-up that is yet to come.
         boolean waiting = asked && intake.isStarved() && batch.size() == 0;
-        if (waiting) {
-            schedule.onIdle();
-        }
-        sendAlarmNs = done || waiting ? Connection.NEVER : Math.max(schedule.dueNs(), Math.max(notBeforeNs, nowNs + 1));
+        long dueNs = schedule.end(waiting, nowNs);
+        sendAlarmNs = done ? Connection.NEVER : Math.max(dueNs, notBeforeNs);
         timerAlarmNs = done ? nowNs + 1 : Math.min(endNs, waiting ? intake.retryNs(nowNs) : Connection.NEVER);
     }
 

@@ -5,6 +5,7 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Latency;
 import io.evenflow.tfrc.control.TfrcSender;
+import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.Measurements;
 import org.HdrHistogram.Histogram;
 
@@ -227,7 +228,20 @@ public final class Schedule {
         return datagramLength;
     }
 
-    /** Learns that the source had nothing to send when it was asked. */
+    /**
+     * Ends a turn, and returns when the next is due.
+     *
+     * @param starved whether the source ran dry, and so will itself call for the next turn
+     */
+    public long end(boolean starved, long nowNs) {
+        if (starved) {
+            onIdle();
+            return Connection.NEVER;
+        }
+        return Math.max(dueNs(), nowNs + 1);
+    }
+
+    /** Gives no credit for the time until the next turn. */
     public void onIdle() {
         idle = true;
     }

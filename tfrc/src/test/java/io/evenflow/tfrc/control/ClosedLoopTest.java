@@ -18,7 +18,7 @@ class ClosedLoopTest {
     @ParameterizedTest
     @CsvSource({"50, 0.001, 8.64", "50, 0.01, 2.60", "50, 0.05, 0.89", "200, 0.01, 0.65"})
     void meetsTheModelUnderRandomLoss(long rttMs, double loss, double megabits) {
-        VirtualPath path = new VirtualPath(rttMs * MS);
+        ClosedLoop path = new ClosedLoop(rttMs * MS);
         path.lossRate = loss;
         path.run(30 * SECOND);
         double got = path.run(2000 * SECOND) / 1e6;
@@ -29,8 +29,8 @@ class ClosedLoopTest {
     @ParameterizedTest
     @CsvSource({"2, 1", "20, 1", "50, 1", "20, 5", "50, 5"})
     void fillsADropTailBottleneckWithLittleLoss(long queueMs, long floorMs) {
-        VirtualPath path =
-                new VirtualPath(20 * US, TfrcSettings.defaults().withMinOscillationSample(Duration.ofMillis(floorMs)));
+        ClosedLoop path =
+                new ClosedLoop(20 * US, TfrcSettings.defaults().withMinOscillationSample(Duration.ofMillis(floorMs)));
         path.linkBitsPerSecond = 100e6;
         path.queueNs = queueMs * MS;
         double rate = path.run(10 * SECOND);
@@ -41,7 +41,7 @@ class ClosedLoopTest {
     @ParameterizedTest
     @ValueSource(doubles = {0, 1e-5, 1e-4})
     void recoversAtOnceFromAReceiverThatPauses(double loss) {
-        VirtualPath path = new VirtualPath(20 * US);
+        ClosedLoop path = new ClosedLoop(20 * US);
         path.offeredBitsPerSecond = 10e9;
         path.lossRate = loss;
         path.run(500 * MS);
@@ -53,7 +53,7 @@ class ClosedLoopTest {
 
     @Test
     void slowStartIsHeldToTwiceWhatThePathDelivers() {
-        VirtualPath path = new VirtualPath(50 * MS);
+        ClosedLoop path = new ClosedLoop(50 * MS);
         path.linkBitsPerSecond = 10e6;
         path.run(3 * SECOND);
         assertEquals(20e6, 8 * path.sender.allowedRate(), 0.4e6);
@@ -61,7 +61,7 @@ class ClosedLoopTest {
 
     @Test
     void backsOffInABlackoutAndComesBack() {
-        VirtualPath path = new VirtualPath(10 * MS);
+        ClosedLoop path = new ClosedLoop(10 * MS);
         path.linkBitsPerSecond = 100e6;
         path.queueNs = 10 * MS;
         path.run(5 * SECOND);

@@ -22,7 +22,7 @@ class RestartTest {
     /** Returns the round trips from the source's return until it may send at its old rate. */
     private static double roundTripsToRegain(
             CongestionControl control, TfrcSettings settings, boolean afterLoss, double quietRate, int quietSeconds) {
-        VirtualPath path = new VirtualPath(RTT_NS, control, settings);
+        ClosedLoop path = new ClosedLoop(RTT_NS, control, settings);
         path.offeredBitsPerSecond = RATE;
         path.run(5 * SECOND);
         path.dropsNext = afterLoss;

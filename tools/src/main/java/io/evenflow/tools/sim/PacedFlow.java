@@ -112,12 +112,11 @@ abstract class PacedFlow extends SimFlow {
             }
             send(sender, length, nowNs);
         }
-        if (starved) {
-            schedule.onIdle();
-        } else if (allowanceBytes >= 0 && schedule.isLimitedByController(nowNs)) {
+        long dueNs = schedule.end(starved && !source.hasPacket(), nowNs);
+        if (allowanceBytes >= 0 && schedule.isLimitedByController(nowNs)) {
             onLimitedByController(nowNs);
         }
-        return starved && !source.hasPacket() ? Timeline.NEVER : Math.max(schedule.dueNs(), nowNs + 1);
+        return dueNs;
     }
 
     private void send(SendingConnection sender, int length, long nowNs) {

@@ -7,7 +7,7 @@ import java.util.Queue;
 import java.util.SplittableRandom;
 
 /** A real sender and receiver, joined by a drop-tail bottleneck with delay and random loss, on a virtual clock. */
-final class VirtualPath {
+final class ClosedLoop {
     static final int BYTES = 1400;
 
     private record Packet(long sequence, long sentNs, long rttNs, long arrivalNs) {}
@@ -38,15 +38,15 @@ final class VirtualPath {
     private long echoReadNs;
     private long delivered;
 
-    VirtualPath(long baseRttNs) {
+    ClosedLoop(long baseRttNs) {
         this(baseRttNs, TfrcSettings.defaults());
     }
 
-    VirtualPath(long baseRttNs, TfrcSettings settings) {
+    ClosedLoop(long baseRttNs, TfrcSettings settings) {
         this(baseRttNs, CongestionControl.TFRC, settings);
     }
 
-    VirtualPath(long baseRttNs, CongestionControl control, TfrcSettings settings) {
+    ClosedLoop(long baseRttNs, CongestionControl control, TfrcSettings settings) {
         sender = new TfrcSender(control, settings, BYTES, 0);
         receiver = new TfrcReceiver(control, settings, 0);
         oneWayNs = baseRttNs / 2;
