@@ -5,8 +5,13 @@ import static org.junit.jupiter.api.Assertions.assertNotEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.evenflow.tfrc.settings.Secret;
+import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -55,6 +60,17 @@ class SharedKeyTest {
                             .getMessage();
                     assertTrue(message.contains(cause), message);
                 });
+    }
+
+    /** The tag of an empty message is from OpenSSL, given the file's two lines as the secret. */
+    @Test
+    void aKeyFileOfTheFirstReleaseSignsAsItDidThen() throws IOException {
+        SharedKey key = SharedKey.parse(Files.readAllBytes(Path.of("src/test/resources/keys-v1/example.key")));
+        byte[] tag =
+                Secret.hmacFor(key, "evenflow native wire 1").begin().finish().toBytes();
+        assertEquals(
+                "8613ace9236d64f52499df4e03857aee0bd9a707d713287cf54bc6f85f789918",
+                HexFormat.of().formatHex(tag));
     }
 
     @Test

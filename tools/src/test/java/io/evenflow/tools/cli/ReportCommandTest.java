@@ -48,6 +48,12 @@ class ReportCommandTest {
     }
 
     @Test
+    void aSavedTestOfTwoStreamsShowsItsTitle() throws IOException {
+        assertTrue(Files.readString(Pages.of(folder, Pages.fixture("streams.json")))
+                .contains("lab7"));
+    }
+
+    @Test
     void aSimulationWritesThePageThatItsSavedResultGives() throws IOException {
         Path direct = folder.resolve("direct.html");
         Sim run = Sim.run("smoothness -t 3 -J --html " + direct);

@@ -14,6 +14,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.stream.Collectors;
 import org.HdrHistogram.Histogram;
 import org.HdrHistogram.HistogramLogReader;
@@ -55,6 +56,32 @@ class ResultsTest {
             assertEquals("lab7", result.text("/title"));
             assertTrue(Files.readString(page).contains("lab7"));
         }
+    }
+
+    @Test
+    void aResultAndALogStillHaveAllThatThoseOfTheFirstReleaseHad() throws Exception {
+        Path log = folder.resolve("a.hlog");
+        try (Run run = Run.evenflow("demo -J -R -P 2 -b 50M -t 1 -O 0.3 -i 0.25 -T lab7 --hlog " + log)) {
+            Set<String> missing = keys(Json.parse(Pages.fixture("streams.json")));
+            missing.removeAll(keys(run.result(0)));
+            assertEquals(Set.of(), missing);
+            Set<String> missingLines = kindsOfLine(Pages.fixture("streams.hlog"));
+            missingLines.removeAll(kindsOfLine(Files.readString(log)));
+            assertEquals(Set.of(), missingLines);
+        }
+    }
+
+    private static Set<String> keys(Json result) {
+        return result.values().keySet().stream()
+                .map(pointer -> pointer.replaceAll("/\\d+", "/N"))
+                .collect(Collectors.toCollection(TreeSet::new));
+    }
+
+    /** Leaves the format's version, the legend, the tags and the kind of histogram, without times or samples. */
+    private static Set<String> kindsOfLine(String log) {
+        return log.lines()
+                .map(line -> line.replaceAll("(?<=Time): .*|,[\\d.]+(?=,)|(?<=,HISTF).*", ""))
+                .collect(Collectors.toCollection(TreeSet::new));
     }
 
     @Test
