@@ -241,7 +241,10 @@ public final class TfrcSettings {
         return values.headerAllowance;
     }
 
-    /** Sets H, the header bytes that TFRC-SP charges to each packet (RFC 4828 §3), up to 256. The default is 40. */
+    /**
+     * Sets H, the header bytes that TFRC-SP charges to each packet (RFC 4828 §3), up to 256. The default is 40. DCCP's
+     * CCID 4 always charges 36.
+     */
     public TfrcSettings withHeaderAllowance(int bytes) {
         return with(v -> v.headerAllowance = (int) Require.between("the header allowance", bytes, 0, 256));
     }
