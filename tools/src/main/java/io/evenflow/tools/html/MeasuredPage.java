@@ -40,13 +40,16 @@ final class MeasuredPage {
     private String peer() {
         boolean dialled = start.at("connecting_to").exists();
         Node peer = start.at(dialled ? "connecting_to" : "accepted_connection");
-        String host = peer.text("host");
-        if (host.isEmpty()) {
+        if (peer.text("host").isEmpty()) {
             return "Evenflow test";
         }
         String unicast = dialled ? "Test with server " : "Test with client ";
-        return (start.text("wire").equals("tfmcc") ? "Multicast test with " : unicast)
-                + (host.contains(":") ? "[" + host + "]" : host) + ":" + Figures.plain(peer.number("port"));
+        return (start.text("wire").equals("tfmcc") ? "Multicast test with " : unicast) + address(peer);
+    }
+
+    private static String address(Node place) {
+        String host = place.text("host");
+        return (host.contains(":") ? "[" + host + "]" : host) + ":" + Figures.plain(place.number("port"));
     }
 
     private String delayName() {
@@ -67,6 +70,10 @@ final class MeasuredPage {
             page.tile("Jitter", Figures.microseconds(1e3 * received.number("jitter_ms")), "RFC 3550");
         } else if (received.exists()) {
             page.notes.add("No packet arrived.");
+        }
+        Node limiter = end.at("limiting_receiver");
+        if (limiter.exists()) {
+            page.notes.add("At the end, the receiver at " + address(limiter) + " limited the rate.");
         }
         if (received.exists() != end.at("sum_sent").exists()
                 && !start.text("wire").equals("tfmcc")) {

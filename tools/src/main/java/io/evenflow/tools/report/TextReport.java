@@ -34,11 +34,11 @@ public final class TextReport implements Report {
         String control = "wire " + setup.wire() + ", cc " + settings.congestionControl();
         String terms = settings.datagramLength() + "-byte datagrams, " + control + ", "
                 + (cap == 0 ? "no cap" : "cap " + Words.rate((double) cap));
-        // A DCCP sender may be another stack, which chooses its own length and rate.
+        // A multicast sender, or another DCCP stack, does not say which length and rate it chose.
         line((sends ? "Sending to " : "Receiving from ")
                 + Words.address(setup.path().remote()) + ": "
                 + (setup.streams().size() > 1 ? setup.streams().size() + " streams, each with " : "")
-                + (sends || !setup.wire().isDccp() ? terms : control));
+                + (sends || setup.wire() == WireFormat.NATIVE ? terms : control));
         shown = Column.of(setup);
         if (!setup.interval().isZero()) {
             line(shown.stream().map(Column::heading).collect(Collectors.joining(" ")));

@@ -5,6 +5,7 @@ import io.evenflow.EngineSettings;
 import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
 import io.evenflow.PayloadSource;
+import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tools.report.Setup;
 import io.evenflow.tools.report.WireFormat;
@@ -32,7 +33,7 @@ public record Member(String address, FlowSettings settings, Duration interval, b
             try (Flow flow =
                     sends ? engine.openSender(address, settings, PayloadSource.filler()) : join(engine, console)) {
                 awaitOpen(flow);
-                return new Watch(
+                boolean succeeded = new Watch(
                                 engine,
                                 engineSettings.cpu(),
                                 List.of(flow),
@@ -41,6 +42,11 @@ public record Member(String address, FlowSettings settings, Duration interval, b
                                 console.report())
                         .follow(console.progress())
                         .succeeded();
+                if (sends && flow.get(Counter.FEEDBACK_PACKETS) == 0) {
+                    console.warn("no receiver reported, so the rate never rose. A first report takes about 3 s;"
+                            + " check --ttl, --key-file, and that firewalls pass this port and the next");
+                }
+                return succeeded;
             }
         }
     }

@@ -72,6 +72,8 @@ class MulticastTest {
                 near.await("( \\[?" + receiver + "]?:\\d+\n)");
                 near.signal("TERM");
                 Json received = far.result(0);
+                near.status();
+                assertFalse(near.err().contains("no receiver reported"), near.err());
                 assertEquals("tfmcc", received.text("/start/wire"));
                 assertTrue(received.number("/end/sum_received/packets") > 0);
                 assertEquals(0, data.status());
@@ -113,6 +115,15 @@ class MulticastTest {
                     near.status();
                 }
             }
+        }
+    }
+
+    @Test
+    void aSenderSaysThatNobodyReported() throws Exception {
+        try (Lab lab = new Lab("ip", "--bridge", "none");
+                Run sender = lab.evenflow("a", "mcast send " + GROUP + " -t 0.5")) {
+            assertEquals(0, sender.status());
+            assertTrue(sender.err().contains("no receiver reported"), sender.err());
         }
     }
 

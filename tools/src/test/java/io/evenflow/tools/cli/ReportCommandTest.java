@@ -171,4 +171,10 @@ class ReportCommandTest {
                 1, Pages.report(link.toString(), "--html", result.toString()).status());
         assertEquals(START, Files.readString(result));
     }
+
+    @Test
+    void aMulticastSendersPageNamesTheReceiverThatLimitedIt() throws IOException {
+        String end = "{\"event\":\"end\",\"data\":{\"limiting_receiver\":{\"host\":\"fd77::3\",\"port\":4000}}}\n";
+        assertTrue(page(START + interval(0, 5, false) + end).contains("[fd77::3]:4000 limited the rate"));
+    }
 }
