@@ -45,6 +45,9 @@ final class ClientCommand extends ReportingCommand {
         if (host.isEmpty() || port.number == 0) {
             throw new IllegalArgumentException("a client needs a host, and a port other than 0");
         }
+        if (host.matches("([^:]*|\\[.*]):\\d+|.*://.*")) {
+            throw new IllegalArgumentException("'" + host + "' is not a host alone; give the port with -p");
+        }
         Client client = test.client(reporting.interval());
         EngineSettings settings = engine.settings(console);
         Addresses addresses = wire.addresses(client.settings());

@@ -12,7 +12,7 @@ import picocli.CommandLine.Option;
 
 /** The flag that names a shared key. */
 final class KeyOption {
-    private static final int MAX_BYTES = 4096;
+    private static final int MAX_BYTES = 65_536;
 
     @Option(
             names = "--key-file",

@@ -9,6 +9,8 @@ import java.io.FileOutputStream;
 import java.io.PrintWriter;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
+import java.util.List;
+import java.util.Set;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
@@ -16,6 +18,7 @@ import picocli.CommandLine.IVersionProvider;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.ScopeType;
+import picocli.CommandLine.UnmatchedArgumentException;
 
 /** The {@code evenflow} command. */
 @Command(
@@ -28,9 +31,9 @@ import picocli.CommandLine.ScopeType;
             RelayCommand.class,
             McastCommand.class,
             SimCommand.class,
-            CompletionCommand.class,
             ReportCommand.class,
-            DoctorCommand.class
+            DoctorCommand.class,
+            CompletionCommand.class
         },
         versionProvider = Main.Version.class,
         synopsisSubcommandLabel = "COMMAND",
@@ -90,11 +93,27 @@ public final class Main {
 
     private static int wrongUsage(ParameterException problem, String[] args) {
         CommandLine command = problem.getCommandLine();
-        String reason = String.valueOf(problem.getMessage()).replaceAll("\\s+", " ");
+        String reason = reason(problem).replaceAll("\\s+", " ");
         command.getErr()
                 .println("evenflow: " + reason + " (see "
                         + command.getCommandSpec().qualifiedName() + " --help)");
         return ExitCode.USAGE;
+    }
+
+    /** Rewords what picocli says of a missing command or a stray word. */
+    private static String reason(ParameterException problem) {
+        String message = String.valueOf(problem.getMessage());
+        Set<String> commands = problem.getCommandLine().getSubcommands().keySet();
+        List<String> strays = problem instanceof UnmatchedArgumentException e ? e.getUnmatched() : List.of();
+        if (!commands.isEmpty() && (!strays.isEmpty() || message.startsWith("Missing required subcommand"))) {
+            return (strays.isEmpty() ? "a command is needed" : "'" + strays.getFirst() + "' is not a command")
+                    + "; use one of " + String.join(", ", commands);
+        }
+        if (strays.isEmpty()) {
+            return message;
+        }
+        String stray = strays.getFirst();
+        return (stray.matches("-.+") ? "unknown flag '" : "unexpected argument '") + stray + "'";
     }
 
     /** Not over {@code System.out}, which hides a failed write. */

@@ -11,12 +11,12 @@ final class ReportOptions {
     @Option(
             names = {"-i", "--interval"},
             paramLabel = "SECONDS",
-            description = "Time between live reports, or 0 for none (default: 1).")
+            description = "Time between lines of figures, or 0 for none (default: 1).")
     Duration interval = Duration.ofSeconds(1);
 
     @Option(
             names = {"-J", "--json"},
-            description = "Print the result as one JSON document, in the shape of iperf3's.")
+            description = "Print the result as one JSON document: for a test, in the shape of iperf3's.")
     boolean json;
 
     Duration interval() {

@@ -35,7 +35,7 @@ final class SimPathOptions {
 
     @Option(
             names = "--queue-type",
-            paramLabel = "NAME",
+            paramLabel = "TYPE",
             converter = QueueType.class,
             description = "${COMPLETION-CANDIDATES} (default: drop-tail).")
     PathSettings.Discipline discipline = PathSettings.Discipline.DROP_TAIL;

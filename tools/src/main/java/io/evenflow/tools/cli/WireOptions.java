@@ -13,7 +13,7 @@ import picocli.CommandLine.Option;
 final class WireOptions {
     @Option(
             names = "--wire",
-            paramLabel = "NAME",
+            paramLabel = "WIRE", // Completion finds a flag's choices by its label, so no two may share one.
             completionCandidates = Choices.class,
             description = "The wire format, the same at both ends: ${COMPLETION-CANDIDATES} (default: native)."
                     + " dccp travels in UDP; dccp-ip is raw IP, and needs CAP_NET_RAW.")

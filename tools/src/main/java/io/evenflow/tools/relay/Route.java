@@ -34,7 +34,10 @@ public record Route(String from, String to, FlowSettings settings, boolean oneOf
     public Route {
         for (String end : List.of(from, to)) {
             if (!end.equals(STREAM)) {
-                Address.parse(withoutListen(end));
+                String scheme = Address.parse(withoutListen(end)).scheme();
+                if (!isPlain(end) && WireFormat.of(end).isEmpty()) {
+                    throw new IllegalArgumentException("a relay has no end of the kind " + scheme + "://");
+                }
             }
             if (isDccp(end)) {
                 WireFormat.DCCP.check(settings);

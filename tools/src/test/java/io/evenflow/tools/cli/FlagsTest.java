@@ -1,11 +1,18 @@
 package io.evenflow.tools.cli;
 
+import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.evenflow.flow.FlowSettings;
+import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
+import java.nio.charset.Charset;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -46,7 +53,13 @@ class FlagsTest {
         "server -A -2,CPU",
         "demo -i 0.01,-i",
         "demo -t NaN,time",
-        "serve,serve",
+        "serve,is not a command; use one of demo",
+        "-s,is not a command; use one of demo",
+        "doctor now,unexpected argument 'now'",
+        "demo -p 1,unknown flag '-p'",
+        "client 127.0.0.1:5348,with -p",
+        "client [::1]:5348,with -p",
+        "relay - http://127.0.0.1:9,http://",
         "demo -P 0,-P",
         "demo -t 1 -k 5,only one",
         "demo -P 3 -k 2,each stream",
@@ -64,7 +77,7 @@ class FlagsTest {
         "client ::1 --wire dccp --cc none -b 1M,--cc none",
         "relay --cc none -b 1M udp://127.0.0.1:0 dccp://127.0.0.1:9,--cc none",
         "relay -l 1000 - dccp://127.0.0.1:9,-l 1348",
-        "mcast,subcommand",
+        "mcast,a command is needed; use one of send",
         "mcast send 127.0.0.1,not a multicast address",
         "mcast recv localhost,not a multicast address",
         "mcast send ff01::1 -p 65535,-p",
@@ -109,5 +122,32 @@ class FlagsTest {
         assertEquals(0, execute("completion"));
         assertTrue(out.toString().contains("--max-clients"));
         assertTrue(Run.succeeds("bash", "-n", "-c", out.toString()));
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "client --cc, tfrc tfrc3448 tfrc-sp none",
+        "client --wire, native dccp dccp-ip",
+        "sim --cc, tfrc tfrc3448 tfrc-sp none",
+        "sim --queue-type, drop-tail red red-ecn"
+    })
+    void completionOffersEachFlagItsOwnChoices(String typed, String choices, @TempDir Path folder) throws Exception {
+        assertEquals(0, execute("completion"));
+        Path script = Files.writeString(folder.resolve("completion"), out.toString());
+        assertTrue(Run.succeeds("bash", "-c", """
+                source %s
+                COMP_LINE='evenflow %s ' COMP_WORDS=($COMP_LINE '') COMP_CWORD=3
+                _complete_evenflow
+                IFS=' '
+                [[ $(echo ${COMPREPLY[*]//\\'/}) == '%s' ]]
+                """.formatted(script, typed, choices)));
+    }
+
+    @Test
+    void theLongestKeyFitsItsFileInTheWidestEncoding(@TempDir Path folder) throws IOException {
+        String key = "k".repeat(1024);
+        KeyOption option = new KeyOption();
+        option.file = Files.writeString(folder.resolve("key"), "\uFEFF" + key + "\r\n", Charset.forName("UTF-32LE"));
+        assertDoesNotThrow(() -> option.apply(FlowSettings.defaults()));
     }
 }
