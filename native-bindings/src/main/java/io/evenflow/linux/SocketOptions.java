@@ -102,6 +102,8 @@ public final class SocketOptions {
 
     /** Returns the MTU that the kernel knows for a connected socket's path. */
     public static int pathMtu(Socket socket) {
+        // The kernel answers from the route that the socket has cached, which a new traffic class discards.
+        socket.connect(socket.remoteAddress());
         return getForFamily(socket, LibC.IP_MTU(), LibC.IPV6_MTU());
     }
 

@@ -9,6 +9,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import io.evenflow.EngineSettings;
 import io.evenflow.EvenflowException;
 import io.evenflow.Namespace;
+import io.evenflow.flow.FlowSettings;
 import io.evenflow.linux.Affinity;
 import io.evenflow.linux.Errno;
 import io.evenflow.linux.EventFd;
@@ -57,6 +58,23 @@ abstract class TransportContract implements Inbox {
 
     abstract EngineSettings settings();
 
+    Socket openReceiver(boolean ipv6) {
+        return Socket.udp(ipv6);
+    }
+
+    /** Returns what stands for a loopback address, for a transport that cannot send to one. */
+    String receiverHost(String loopback) {
+        return loopback;
+    }
+
+    int longestDatagram() {
+        return FlowSettings.MAX_DATAGRAM_LENGTH;
+    }
+
+    private void assumeGso() {
+        assumeTrue(transport.send().segments(), "this transport has no GSO");
+    }
+
     <T extends AutoCloseable> T own(T resource) {
         resources.push(resource);
         return resource;
@@ -74,9 +92,9 @@ abstract class TransportContract implements Inbox {
         } catch (EvenflowException e) {
             assumeTrue(false, e.getMessage());
         }
-        InetAddress address = InetAddress.ofLiteral(host);
+        InetAddress address = InetAddress.ofLiteral(receiverHost(host));
         try {
-            receiver = own(Socket.udp(address instanceof Inet6Address));
+            receiver = own(openReceiver(address instanceof Inet6Address));
             receiver.bind(new InetSocketAddress(address, 0));
         } catch (SystemException e) {
             assumeTrue(false, "no " + host + " here: " + e.getMessage());
@@ -88,7 +106,8 @@ abstract class TransportContract implements Inbox {
         }
         sender = own(Socket.udp(called.contains(":")));
         sender.connect(new InetSocketAddress(
-                InetAddress.ofLiteral(called), receiver.localAddress().getPort()));
+                InetAddress.ofLiteral(receiverHost(called)),
+                receiver.localAddress().getPort()));
         outlet = own(new Outlet(sender, offload, own(new Outlet.Shared(transport.send(), notices::add))));
         transport.receive().add(receiver, this);
         transport.receive().add(sender, this);
@@ -186,21 +205,22 @@ abstract class TransportContract implements Inbox {
     @CsvSource({"127.0.0.1, true", "127.0.0.1, false", "::1, true", "::1, false"})
     void carriesMixedLengthsIntactAndInOrder(String host, boolean offload) {
         connect(host, offload);
-        assertArrivesIntact(1400, 1400, 700, 1400, 0, 0, 32, 33, 33, 1, 8972, 1400, 1400);
+        assertArrivesIntact(1400, 1400, 700, 1400, 0, 0, 32, 33, 33, 1, Math.min(8972, longestDatagram()), 1400, 1400);
     }
 
     @ParameterizedTest
     @CsvSource({"32, 300", "64, 300", "511, 260", "1400, 100", "8972, 16", "40000, 3", "65507, 2"})
     void keepsGsoBatchesWithinTheKernelsLimits(int length, int count) {
         connect("127.0.0.1", true);
-        assertArrivesIntact(repeat(count, length));
-        assertTrue(outlet.gso());
+        assertArrivesIntact(repeat(count, Math.min(length, longestDatagram())));
+        assertEquals(transport.send().segments(), outlet.gso());
         assertEquals(List.of(), notices);
     }
 
     @Test
     void splitsAFullGroBufferWithAShortLastSegment() {
         connect("127.0.0.1", true);
+        assumeGso();
         int[] lengths = repeat(46, 1400);
         lengths[45] = 1107;
         assertArrivesIntact(lengths);
@@ -211,6 +231,7 @@ abstract class TransportContract implements Inbox {
     @CsvSource({"127.0.0.1, 127.0.0.1", "::1, ::1", "::, 127.0.0.1"})
     void readsEcnFromBuffersThatGroJoined(String bound, String called) {
         connect(bound, called, true);
+        assumeGso();
         SocketOptions.reportTrafficClass(receiver);
         for (int ecn : new int[] {2, 3, 1}) {
             SocketOptions.setTrafficClass(sender, 0xB8 | ecn);
@@ -236,12 +257,13 @@ abstract class TransportContract implements Inbox {
         assertArrivesIntact(
                 IntStream.range(0, 200).map(i -> i % 7 == 6 ? 50 : 100).toArray());
         assertEquals(IntStream.of(nonces).boxed().toList(), ecns);
-        assertEquals(offload, buffers < 200);
+        assertEquals(outlet.gso(), buffers < 200);
     }
 
     @Test
     void goesOnWithoutGsoWhenASendRefusesIt() {
         connect("127.0.0.1", true);
+        assumeGso();
         // SO_NO_CHECK: the kernel takes UDP_SEGMENT on such a socket, and then fails each GSO send with EINVAL.
         assertTrue(sender.trySet(1, 11, 1));
         assertArrivesIntact(repeat(93, 1400));

@@ -1,0 +1,187 @@
+package io.evenflow.pacer.transport;
+
+import static org.junit.jupiter.api.Assertions.assertArrayEquals;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import io.evenflow.Engine;
+import io.evenflow.EngineSettings;
+import io.evenflow.EvenflowException;
+import io.evenflow.Flow;
+import io.evenflow.FlowAcceptor;
+import io.evenflow.IoMode;
+import io.evenflow.PayloadSource;
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.linux.Socket;
+import java.net.InetAddress;
+import java.time.Duration;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** The contract on a veth pair, since AF_XDP has no loopback, and what only this transport must do. */
+class XdpTransportTest extends TransportContract {
+    private VethPair pair;
+
+    @BeforeEach
+    void joinTwoNamespaces() {
+        pair = own(new VethPair());
+    }
+
+    @Override
+    EngineSettings settings() {
+        return EngineSettings.defaults().withIo(IoMode.AF_XDP);
+    }
+
+    @Override
+    Socket openReceiver(boolean ipv6) {
+        return pair.atFarEnd(() -> Socket.udp(ipv6));
+    }
+
+    @Override
+    String receiverHost(String loopback) {
+        return switch (loopback) {
+            case "127.0.0.1" -> VethPair.FAR_IPV4;
+            case "::1" -> VethPair.FAR_IPV6;
+            default -> loopback;
+        };
+    }
+
+    @Override
+    int longestDatagram() {
+        return VethPair.MTU - 48;
+    }
+
+    /** No queueing discipline can hold these frames. The ring is used many times over instead. */
+    @Test
+    @Override
+    void keepsOrderAndBytesWhileAQueueHoldsPackets() {
+        connect("127.0.0.1", false);
+        assertArrivesIntact(100);
+        pair.shell("tc qdisc add dev eth0 root tbf rate 8bit burst 1 limit 1");
+        send(repeat(3000, 1400));
+        await(() -> received.size() == 3001);
+        IntStream.range(1, 3001).forEach(i -> assertArrayEquals(datagram(i, 1400), received.get(i)));
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"dccp+ip://" + VethPair.FAR_IPV4, "dccp+ip://[" + VethPair.FAR_IPV6 + "]"})
+    void carriesDccpWithNoUdpHeader(String address) throws InterruptedException {
+        Engine far = own(pair.atFarEnd(Engine::start));
+        own(pair.atFarEnd(() -> far.listen(address, FlowAcceptor.receiving((buffer, offset, length) -> {}))));
+        Flow flow = own(Engine.start(settings()))
+                .openSender(
+                        address,
+                        FlowSettings.defaults()
+                                .withMaxBitsPerSecond(10_000_000)
+                                .withPacketLimit(50)
+                                .withEcn(true),
+                        PayloadSource.filler());
+        assertTrue(flow.awaitClosed(Duration.ofSeconds(20)));
+        assertEquals(Optional.empty(), flow.failure());
+        assertEquals(50, flow.peerStats().orElseThrow().get(Counter.PACKETS_RECEIVED));
+        assertEquals(
+                List.of(IoMode.AF_XDP, false, false),
+                List.of(
+                        flow.socket().io(),
+                        flow.socket().zeroCopy(),
+                        flow.socket().gso()));
+    }
+
+    @Test
+    @Override
+    void givesEachRawSocketOnlyThePacketsOfItsPorts() {
+        assumeTrue(false, "the check sends to its own host; carriesDccpWithNoUdpHeader covers raw sockets here");
+    }
+
+    @Test
+    void sendsEveryFrameOfOneCallThoughCopyModeTakes32AtATime() {
+        connect("127.0.0.1", false);
+        assertArrivesIntact(100);
+        Batch batch = own(outlet.newBatch(100, false));
+        IntStream.range(0, SendPath.MAX_MESSAGES).forEach(i -> batch.add(100));
+        assertEquals(SendPath.MAX_MESSAGES, outlet.send(batch, batch.size()));
+        assertFalse(transport.send().flush());
+        await(() -> received.size() == 1 + SendPath.MAX_MESSAGES);
+    }
+
+    @Test
+    void reopensAQueueJustAfterAClose() {
+        for (int round = 1; round <= 10; round++) {
+            connect("127.0.0.1", false);
+            send(100);
+            int expected = round;
+            await(() -> received.size() == expected);
+            transport.send().close();
+        }
+    }
+
+    @Test
+    void goesByTheGatewayAndFollowsItsNewAddress() {
+        pair.farShell("ip addr add 10.8.0.1/32 dev lo && echo 1 > /proc/sys/net/ipv4/conf/eth0/arp_ignore");
+        pair.shell("ip route add 10.8.0.0/24 via " + VethPair.FAR_IPV4);
+        connect("10.8.0.1", false);
+        assertArrivesIntact(100);
+
+        pair.farShell("ip link set eth0 address 02:00:00:00:00:42");
+        pair.shell("ip neigh flush dev eth0");
+        await(() -> send(100) >= 0 && received.size() > 1);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"239.129.2.3, 01005e010203", "ff15::1:203, 333300010203"})
+    void sendsToAGroupsEthernetAddress(String group, String mac) throws InterruptedException {
+        assertEquals(HexFormat.fromHexDigitsToLong(mac), FrameWriter.multicastMac(InetAddress.ofLiteral(group)));
+        String address = "udp://" + (group.contains(":") ? "[" + group + "]" : group) + "?interface=eth0";
+        CountDownLatch arrived = new CountDownLatch(5);
+        Engine far = own(pair.atFarEnd(Engine::start));
+        pair.atFarEnd(() ->
+                far.openReceiver(address, FlowSettings.defaults(), (buffer, offset, length) -> arrived.countDown()));
+        own(Engine.start(settings()))
+                .openSender(address, FlowSettings.defaults().withPacketLimit(5), PayloadSource.filler());
+        assertTrue(arrived.await(10, TimeUnit.SECONDS));
+    }
+
+    @Test
+    void namesWhatItCannotSendTo() throws InterruptedException {
+        Engine engine = own(Engine.start(settings()));
+        pair.shell("ip tuntap add tun0 mode tun && ip addr add 10.7.0.1/24 dev tun0 && ip link set tun0 up");
+        Map.of("127.0.0.1", "this host", "10.9.0.1", "this host", "[::1]", "this host", "10.7.0.2", "through tun0")
+                .forEach((host, cause) -> {
+                    String message = assertThrows(
+                                    EvenflowException.class,
+                                    () -> engine.openSender("tfrc://" + host, FlowSettings.defaults()))
+                            .getMessage();
+                    assertTrue(message.contains(cause), message);
+                });
+
+        pair.shell("ip link set eth0 mtu 9000");
+        assertFails(
+                "use 4054 or fewer",
+                engine.openSender(
+                        "udp://" + VethPair.FAR_IPV4,
+                        FlowSettings.defaults().withDatagramLength(8972),
+                        PayloadSource.filler()));
+        assertFails(
+                "next hop, 10.9.0.77 on eth0",
+                engine.openSender("udp://10.9.0.77", FlowSettings.defaults(), PayloadSource.filler()));
+    }
+
+    private static void assertFails(String cause, Flow flow) throws InterruptedException {
+        assertTrue(flow.awaitClosed(Duration.ofSeconds(10)));
+        assertTrue(flow.failure().orElseThrow().contains(cause), flow.failure().orElseThrow());
+    }
+}
