@@ -53,7 +53,7 @@ public final class EngineSettings {
         return with(v -> v.io = Objects.requireNonNull(io));
     }
 
-    /** Returns whether sends are zero-copy. */
+    /** Returns whether io_uring is to send without copying. AF_XDP chooses its own mode. */
     public boolean zeroCopy() {
         return values.zeroCopy;
     }

@@ -64,6 +64,11 @@ abstract class AbstractFlow extends Task implements Flow, Inbox {
         return finishing;
     }
 
+    /** Returns the likeliest cause of a handshake's failure, given the connection's own account. */
+    String explainFailedHandshake(String reason) {
+        return reason;
+    }
+
     /** Returns the longest that an orderly close can take. */
     Duration closeTimeout() {
         return CLOSE_TIMEOUT;
@@ -178,7 +183,8 @@ abstract class AbstractFlow extends Task implements Flow, Inbox {
             openedNs = nowNs;
         }
         if (connection.state() == Connection.State.CLOSED) {
-            end(connection.failure());
+            String reason = connection.failure();
+            end(reason != null && openedNs == 0 ? explainFailedHandshake(reason) : reason);
         } else {
             state = connection.state() == Connection.State.OPEN ? State.OPEN : State.CLOSING;
             settled.countDown();

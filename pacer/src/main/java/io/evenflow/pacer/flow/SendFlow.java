@@ -73,6 +73,11 @@ abstract class SendFlow extends AbstractFlow implements FeedbackSink {
         return limiter == null ? Optional.empty() : limiter.address();
     }
 
+    @Override
+    String explainFailedHandshake(String reason) {
+        return agents.pacing().transport().send().obstacle(socket.socket()).orElse(reason);
+    }
+
     private RateSource rateSource(long nowNs) {
         if (connection instanceof RateSource own) {
             return own;

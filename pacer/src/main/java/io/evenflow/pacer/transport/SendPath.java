@@ -2,6 +2,7 @@ package io.evenflow.pacer.transport;
 
 import io.evenflow.linux.Messages;
 import io.evenflow.linux.Socket;
+import java.util.Optional;
 
 /** A way of handing messages to the kernel. One serves all of an engine's sockets. */
 public interface SendPath extends AutoCloseable {
@@ -24,6 +25,11 @@ public interface SendPath extends AutoCloseable {
      * @throws io.evenflow.EvenflowException naming the reason
      */
     default void check(Socket socket) {}
+
+    /** Returns what this path can see to be in the way of a socket whose handshake has failed. */
+    default Optional<String> obstacle(Socket socket) {
+        return Optional.empty();
+    }
 
     /** Returns whether a message may be a GSO buffer. */
     default boolean segments() {

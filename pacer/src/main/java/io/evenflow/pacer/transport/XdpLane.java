@@ -52,9 +52,7 @@ final class XdpLane {
             trafficClass = SocketOptions.trafficClass(socket);
             maxLength = SocketOptions.pathMtu(socket) + FrameWriter.ETHERNET_BYTES - fresh.headerBytes();
         } else if (writer == null && nowNs - resolvedNs > MAX_UNRESOLVED_NS) {
-            throw new EvenflowException("AF_XDP found no Ethernet address for the next hop, "
-                    + found.route().nextHop().getHostAddress() + " on "
-                    + found.device().name() + ", in 3 s; is it up? Without CAP_NET_ADMIN, ping it first");
+            throw new EvenflowException(found.unresolved() + "; without CAP_NET_ADMIN, ping it first");
         } else if (!found.route().equals(exit.route())) {
             writer = null;
         }

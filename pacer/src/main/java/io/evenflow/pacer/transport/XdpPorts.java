@@ -23,7 +23,12 @@ final class XdpPorts implements AutoCloseable {
      *
      * @param nextHopMac -1 while it is unknown
      */
-    record Exit(Routes.Route route, Routes.Device device, long nextHopMac, XdpSocket port) {}
+    record Exit(Routes.Route route, Routes.Device device, long nextHopMac, XdpSocket port) {
+        String unresolved() {
+            return "the next hop, " + route.nextHop().getHostAddress() + " on " + device.name()
+                    + ", is unresolved, so AF_XDP has no Ethernet address to send to";
+        }
+    }
 
     private final Int2ObjectHashMap<XdpSocket> ports = new Int2ObjectHashMap<>();
     private boolean closed;

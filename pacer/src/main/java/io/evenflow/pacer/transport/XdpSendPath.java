@@ -9,6 +9,7 @@ import io.evenflow.linux.SystemException;
 import io.evenflow.linux.XdpSocket;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import org.agrona.collections.Int2ObjectHashMap;
 
 /** Sends through AF_XDP, past the kernel's UDP and IP. A flow's ordinary socket only says where to, and with what. */
@@ -34,6 +35,17 @@ final class XdpSendPath implements SendPath {
     public void check(Socket socket) {
         try (Routes own = new Routes()) {
             ports.exitFor(socket, own);
+        }
+    }
+
+    @Override
+    public Optional<String> obstacle(Socket socket) {
+        try {
+            return Optional.of(ports.exitFor(socket, routes))
+                    .filter(exit -> exit.nextHopMac() < 0)
+                    .map(XdpPorts.Exit::unresolved);
+        } catch (SystemException | EvenflowException e) {
+            return Optional.empty(); // The route has gone, which the handshake has seen for itself.
         }
     }
 
