@@ -1,6 +1,7 @@
 // A bare UDP sender and receiver: the limit of the machine, with no protocol on top.
-// Build: cc -O2 -o loop loop.c
+// Build: cc -O2 -o loop loop.c xdp.c
 #define _GNU_SOURCE
+#include "loop.h"
 #include <arpa/inet.h>
 #include <errno.h>
 #include <netinet/udp.h>
@@ -22,6 +23,7 @@ static struct {
     double seconds, omit_seconds, bits_per_second, pause_ns;
     int length, cpu, buffer_bytes, batch;
     bool offload;
+    const char *xdp_device;
 } settings = {.seconds = 10, .length = 1400, .cpu = -1, .buffer_bytes = 4 << 20, .pause_ns = 50e3};
 
 static char memory[SLOT_BYTES] __attribute__((aligned(4096)));
@@ -30,13 +32,14 @@ static struct iovec vectors[BATCH];
 
 static void usage(void) {
     fputs("Usage: loop send|recv IPV4 PORT [-t SECONDS] [-O SECONDS] [-l BYTES] [-b BITS_PER_SECOND]\n"
-          "            [-g] [-A CPU] [-w BYTES] [-m MESSAGES_PER_CALL] [-p MICROSECONDS_BETWEEN_POLLS]\n"
-          "Give both ends the same -l and -g (GSO and GRO). The receiver leaves the first -O seconds out of its rate.\n",
+          "            [-g | -x DEVICE] [-A CPU] [-w BYTES] [-m MESSAGES_PER_CALL] [-p MICROSECONDS_BETWEEN_POLLS]\n"
+          "Give both ends the same -l and -g (GSO and GRO). The receiver leaves the first -O seconds out of its rate.\n"
+          "With -x the sender writes frames to that device through AF_XDP.\n",
           stderr);
     exit(2);
 }
 
-static int check(int result, const char *what) {
+int check(int result, const char *what) {
     if (result < 0) {
         fprintf(stderr, "loop: %s: %s\n", what, strerror(errno));
         exit(1);
@@ -63,6 +66,9 @@ static double max(double a, double b) { return a > b ? a : b; }
 // Sends up to `count` packets in one call, `segments` to a message, and returns how many left, or -1.
 // Every message reads the same bytes, which keeps them in the cache.
 static int send_packets(int fd, int count, int segments) {
+    if (settings.xdp_device) {
+        return xdp_send(min(count, settings.batch));
+    }
     if (count <= segments) {
         return send(fd, memory, (size_t)count * settings.length, 0) < 0 ? -1 : count;
     }
@@ -101,7 +107,9 @@ static void run_sender(int fd, struct sockaddr_in *address) {
     check(connect(fd, (struct sockaddr *)address, sizeof *address), "connect");
     int segments = 1;
     uint64_t sent = 0;
-    if (settings.offload) {
+    if (settings.xdp_device) {
+        xdp_open(fd, settings.xdp_device, memory, settings.length);
+    } else if (settings.offload) {
         check(set_option(fd, SOL_UDP, UDP_SEGMENT, settings.length), "UDP_SEGMENT");
         // Kernels take 64 or 128 segments, and say so only by refusing more.
         segments = min(MAX_SEGMENTS, MAX_PAYLOAD / settings.length);
@@ -167,9 +175,9 @@ static void run_receiver(int fd, struct sockaddr_in *address) {
 }
 
 static void parse_options(int argc, char **argv) {
-    for (int option; (option = getopt(argc, argv, "t:O:l:b:gA:w:m:p:")) != -1;) {
+    for (int option; (option = getopt(argc, argv, "t:O:l:b:gA:w:m:p:x:")) != -1;) {
         char *end = "";
-        double value = option == 'g' || option == '?' ? 0 : strtod(optarg, &end);
+        double value = strchr("gx?", option) ? 0 : strtod(optarg, &end);
         if (*end || !(value >= 0) || (option != 'b' && value > INT32_MAX)) {
             usage();
         }
@@ -179,6 +187,7 @@ static void parse_options(int argc, char **argv) {
         case 'l': settings.length = value; break;
         case 'b': settings.bits_per_second = value; break;
         case 'g': settings.offload = true; break;
+        case 'x': settings.xdp_device = optarg; break;
         case 'A': settings.cpu = value; break;
         case 'w': settings.buffer_bytes = value; break;
         case 'm': settings.batch = value; break;

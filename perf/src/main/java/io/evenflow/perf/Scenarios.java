@@ -43,6 +43,9 @@ final class Scenarios {
     private static final Entrant LONG_RUN = new Entrant("evenflow", (peers, _) -> peers.evenflow(10));
     private static final Entrant SHORT_RUN = new Entrant("short-run", (peers, _) -> peers.evenflow(1));
     private static final Entrant LOOP = new Entrant("loop", (peers, _) -> peers.loop());
+    private static final Entrant XDP = new Entrant("evenflow", (peers, _) -> peers.evenflowThrough("af_xdp"));
+    private static final Entrant URING = new Entrant("io_uring", (peers, _) -> peers.evenflowThrough("io_uring"));
+    private static final Entrant XDP_LOOP = new Entrant("loop", (peers, _) -> peers.xdpLoop());
     private static final Entrant SYSTEM_IPERF3 = new Entrant("iperf3", Peers::systemIperf3);
     private static final Entrant OTHER_IPERF3 = new Entrant("iperf3", Peers::otherIperf3);
     private static final Entrant IPERF3 = new Entrant("iperf3", Peers::newestIperf3);
@@ -117,6 +120,8 @@ final class Scenarios {
                     List.of(EVENFLOW, LOOP, IPERF3),
                     List.of(atLeast(RATE, 0.85, LOOP))),
             spacing("veth-spacing-1g", "Spacing at 1 Gbit/s, on veth", VETH, GIGA),
+            xdp("xdp", "AF_XDP on veth, no offload", LENGTH, RATE),
+            xdp("xdp-small", "AF_XDP on veth, 64-byte payloads, no offload", 64, PACKET_RATE),
             new Scenario(
                     "offer-10g",
                     "A cap of 10 Gbit/s, offered from another thread",
@@ -171,6 +176,16 @@ final class Scenarios {
                 List.of(GAP_P90, GAP_MEDIAN, BURST, RATE),
                 List.of(EVENFLOW, LOOP, BEST_IPERF3),
                 List.of(atMost(GAP_MEDIAN, 3, LOOP), atMost(GAP_P90, 1.0 / 3, IPERF3), atMost(BURST, 4)));
+    }
+
+    private static Scenario xdp(String name, String title, int length, Metric rate) {
+        return new Scenario(
+                name,
+                title,
+                new Load(VETH, 0, length, false),
+                List.of(rate, LOSS),
+                List.of(XDP, URING, XDP_LOOP),
+                List.of(atLeast(rate, 0.85, XDP_LOOP), atLeast(rate, 1, URING)));
     }
 
     private static Scenario fairness(String name, int flows) {

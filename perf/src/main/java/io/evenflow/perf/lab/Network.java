@@ -24,7 +24,7 @@ public enum Network {
         return receiverAddress;
     }
 
-    /** Returns the receiver's interface. */
+    /** Returns the name of the interface, which is the same at both ends. */
     public String device() {
         return device;
     }

@@ -8,11 +8,11 @@ import io.evenflow.perf.lab.Metric;
 import java.io.IOException;
 import java.util.Map;
 
-/** The bare C loop. */
-record CLoop(Lab lab) implements Tool {
+/** The bare C loop, which sends through a UDP socket or through AF_XDP. */
+record CLoop(Lab lab, boolean xdp) implements Tool {
     @Override
     public String label() {
-        return "C loop";
+        return xdp ? "C loop, AF_XDP" : "C loop";
     }
 
     @Override
@@ -22,7 +22,9 @@ record CLoop(Lab lab) implements Tool {
                 Child sender = lab.start(
                         load.network(),
                         Lab.End.SENDER,
-                        command("send", load, port).add("-t", seconds))) {
+                        command("send", load, port)
+                                .add("-t", seconds)
+                                .addIf(xdp, "-x", load.network().device()))) {
             sender.finish(seconds);
             return new Output(receiver.finish(0)).received(load, "");
         }

@@ -26,6 +26,7 @@ final class Evenflow implements Tool {
     private final Lab lab;
     private final String label;
     private final List<String> flags;
+    private final List<String> clientFlags;
     private final int timeFactor;
     private final Map<Network, Server> servers;
     private final boolean keepsServer;
@@ -35,10 +36,17 @@ final class Evenflow implements Tool {
      *
      * @param sharedServers idle servers that outlive a run, which saves their warm-up; null for a new one each time
      */
-    Evenflow(Lab lab, String label, List<String> flags, int timeFactor, @Nullable Map<Network, Server> sharedServers) {
+    Evenflow(
+            Lab lab,
+            String label,
+            List<String> flags,
+            List<String> clientFlags,
+            int timeFactor,
+            @Nullable Map<Network, Server> sharedServers) {
         this.lab = lab;
         this.label = label;
         this.flags = flags;
+        this.clientFlags = clientFlags;
         this.timeFactor = timeFactor;
         keepsServer = sharedServers != null;
         servers = sharedServers != null ? sharedServers : new EnumMap<>(Network.class);
@@ -74,6 +82,7 @@ final class Evenflow implements Tool {
         Command client = command("client", Lab.End.SENDER, port, gcLog)
                 .add(load.network().receiverAddress(), "-J", "-t", testSeconds, "-O", OMIT_SECONDS)
                 .add("-l", load.length(), "-w", lab.bufferBytes())
+                .addAll(clientFlags)
                 .addIf(load.isCapped(), "-b", load.bitsPerSecond())
                 .addIf(!load.offload(), "--no-gso", "--no-gro");
         try (Child sender = lab.startJvm(load.network(), Lab.End.SENDER, client)) {

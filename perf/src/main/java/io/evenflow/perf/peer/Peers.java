@@ -25,7 +25,12 @@ public final class Peers {
 
     /** Returns Evenflow as it comes. */
     public List<Tool> evenflow() {
-        return List.of(new Evenflow(lab, "Evenflow", List.of(), 1, servers));
+        return List.of(new Evenflow(lab, "Evenflow", List.of(), List.of(), 1, servers));
+    }
+
+    /** Returns Evenflow sending by one I/O path, to the server that {@link #evenflow()} uses. */
+    public List<Tool> evenflowThrough(String io) {
+        return List.of(new Evenflow(lab, "Evenflow --io " + io, List.of(), List.of("--io", io), 1, servers));
     }
 
     /** Returns Evenflow with flags at both ends, and a new server for each run. */
@@ -35,6 +40,7 @@ public final class Peers {
                 lab,
                 timeFactor == 1 ? label : label + ", " + timeFactor + " times as long",
                 List.of(flags),
+                List.of(),
                 timeFactor,
                 null));
     }
@@ -52,7 +58,11 @@ public final class Peers {
     }
 
     public List<Tool> loop() {
-        return List.of(new CLoop(lab));
+        return List.of(new CLoop(lab, false));
+    }
+
+    public List<Tool> xdpLoop() {
+        return List.of(new CLoop(lab, true));
     }
 
     public List<Tool> systemIperf3(Load load) throws IOException, InterruptedException {
