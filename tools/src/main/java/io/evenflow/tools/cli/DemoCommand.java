@@ -43,7 +43,7 @@ final class DemoCommand extends ReportingCommand {
     @Override
     Job prepare(Console console) {
         Client client = test.client(reporting.interval());
-        EngineSettings settings = engine.settings(console);
+        EngineSettings settings = engine.loopbackSettings(console);
         Addresses addresses = wire.addresses(client.settings());
         Output output = outputs.output();
         return () -> {

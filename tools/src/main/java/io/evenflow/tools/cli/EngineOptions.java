@@ -18,7 +18,8 @@ final class EngineOptions {
     @Option(
             names = "--io",
             paramLabel = "PATH",
-            description = "The I/O path: ${COMPLETION-CANDIDATES} (default: auto).")
+            description = "The I/O path: ${COMPLETION-CANDIDATES} (default: auto). af_xdp needs root or CAP_NET_RAW,"
+                    + " and its data skips the firewall and queueing disciplines.")
     IoMode io = IoMode.AUTO;
 
     @Option(
@@ -31,6 +32,15 @@ final class EngineOptions {
 
     @Option(names = "--spin", description = "Never sleep during a test, however low its rate.")
     boolean spin;
+
+    /** Returns the settings of a test that never leaves this host. */
+    EngineSettings loopbackSettings(Console console) {
+        if (io == IoMode.AF_XDP) {
+            throw new IllegalArgumentException(
+                    "af_xdp cannot send over loopback; run a client against a server on another host");
+        }
+        return settings(console);
+    }
 
     EngineSettings settings(Console console) {
         EngineSettings settings = EngineSettings.defaults()

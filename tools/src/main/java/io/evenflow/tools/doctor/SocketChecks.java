@@ -2,11 +2,13 @@ package io.evenflow.tools.doctor;
 
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SocketOptions;
+import io.evenflow.linux.SystemException;
+import io.evenflow.linux.XdpSocket;
 import io.evenflow.tools.report.Words;
 import java.util.List;
 import java.util.function.ToIntBiFunction;
 
-/** The offloads, and the buffers that a socket is really granted. */
+/** The offloads, AF_XDP, and the buffers that a socket is really granted. */
 final class SocketChecks {
     /** What a flow asks for by default. */
     private static final int BUFFER_BYTES = 16 << 20;
@@ -17,6 +19,7 @@ final class SocketChecks {
         return List.of(
                 new Check("gso", () -> Loopback.probe(SocketChecks::gso)),
                 new Check("gro", () -> Loopback.probe(SocketChecks::gro)),
+                new Check("af_xdp", SocketChecks::xdp),
                 new Check("receive_buffer", () -> buffer(host, "rmem_max", SocketOptions::requestReceiveBuffer)),
                 new Check("send_buffer", () -> buffer(host, "wmem_max", SocketOptions::requestSendBuffer)));
     }
@@ -39,6 +42,17 @@ final class SocketChecks {
             }
         }
         return Verdict.warn("the kernel does not join UDP datagrams; it needs Linux 5.0 or later", null);
+    }
+
+    private static Verdict xdp() {
+        try {
+            XdpSocket.probe();
+            return Verdict.ok("available, for --io af_xdp");
+        } catch (SystemException e) {
+            // Nothing uses it unasked, so a host without it is not unwell.
+            return Verdict.ok("not available (" + e.getMessage()
+                    + "); --io af_xdp needs root or CAP_NET_RAW, and CONFIG_XDP_SOCKETS");
+        }
     }
 
     private static Verdict buffer(Host host, String sysctl, ToIntBiFunction<Socket, Integer> request) {

@@ -90,6 +90,7 @@ final class JsonSections {
 
     private void inUse(Setup setup) throws IOException {
         json.writeStringField("io", setup.io().toString());
+        json.writeBooleanField("zero_copy", setup.zeroCopy());
         json.writeBooleanField("gso", setup.path().gso());
         json.writeBooleanField("gro", setup.path().gro());
         json.writeStringField("cc", setup.settings().congestionControl().toString());

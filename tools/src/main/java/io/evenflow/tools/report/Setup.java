@@ -17,6 +17,8 @@ import org.jspecify.annotations.Nullable;
  * @param began when the flow opened
  * @param settings those of each stream, except that the packet limit is that of all together
  * @param interval the time between live reports, or zero for none
+ * @param io the path that this end's data takes
+ * @param zeroCopy whether this end sends its data without a copy
  * @param streams this end's socket for each stream; at least one
  */
 public record Setup(
@@ -25,6 +27,7 @@ public record Setup(
         FlowSettings settings,
         Duration interval,
         IoMode io,
+        boolean zeroCopy,
         OptionalInt cpu,
         List<Path> streams) {
 

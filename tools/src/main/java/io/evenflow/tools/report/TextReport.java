@@ -1,5 +1,6 @@
 package io.evenflow.tools.report;
 
+import io.evenflow.IoMode;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Latency;
@@ -123,10 +124,17 @@ public final class TextReport implements Report {
     private static String path(Setup setup, Tally tally) {
         Setup.Path path = setup.path();
         boolean agreed = !setup.wire().isDccp();
-        return setup.io() + (agreed || tally.hasSender() ? ", GSO " + (path.gso() ? "on" : "off") : "")
+        return io(setup) + (agreed || tally.hasSender() ? ", GSO " + (path.gso() ? "on" : "off") : "")
                 + (agreed || tally.hasReceiver() ? ", GRO " + (path.gro() ? "on" : "off") : "")
                 + ", socket buffer " + Words.size(path.bufferBytes()) + ", "
                 + (setup.cpu().isPresent() ? "CPU " + setup.cpu().getAsInt() : "not pinned");
+    }
+
+    private static String io(Setup setup) {
+        if (setup.zeroCopy()) {
+            return setup.io() + " (zero-copy)";
+        }
+        return setup.io() + (setup.io() == IoMode.AF_XDP ? " (copy mode)" : "");
     }
 
     private void latencies(Tally tally) {

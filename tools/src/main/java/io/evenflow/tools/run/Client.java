@@ -4,6 +4,7 @@ import io.evenflow.Engine;
 import io.evenflow.EngineSettings;
 import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
+import io.evenflow.IoMode;
 import io.evenflow.PayloadSource;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tools.report.Result;
@@ -26,12 +27,19 @@ import java.util.regex.Pattern;
 public record Client(FlowSettings settings, Duration interval, int streams, boolean reverse) {
     private static final Duration REDIAL_PAUSE = Duration.ofMillis(200);
     private static final int MAX_REDIALS = 150;
+    private static final Pattern LOOPBACK = Pattern.compile("://(127\\.|\\[::1])");
     private static final Pattern UNANSWERED = Pattern.compile("no answer|is a server running");
 
     /** Warms up, runs the test against an address, and returns whether it succeeded. */
     public boolean run(EngineSettings engineSettings, String address, Console console) throws InterruptedException {
         try (Engine engine = Engine.start(engineSettings)) {
-            WarmUp.run(engine.io(), WireFormat.of(address).orElseThrow(), settings, console);
+            // The engine is about to refuse this, and a warm-up would only delay its reason.
+            boolean doomed = engine.io() == IoMode.AF_XDP
+                    && !reverse
+                    && LOOPBACK.matcher(address).find();
+            if (!doomed) {
+                WarmUp.run(engine.io(), WireFormat.of(address).orElseThrow(), settings, console);
+            }
             return test(engine, engineSettings.cpu(), address, console).succeeded();
         } catch (EvenflowException e) {
             String reason = String.valueOf(e.getMessage());
@@ -53,7 +61,6 @@ public record Client(FlowSettings settings, Duration interval, int streams, bool
                 dial(engine, address, flows);
                 noteNarrowing(flows.getFirst().settings(), console);
                 return new Watch(
-                                engine,
                                 cpu,
                                 flows,
                                 new Setup.Role(WireFormat.of(address).orElseThrow(), true, !reverse),

@@ -82,7 +82,7 @@ public final class Server {
             door.open();
             console.status("Listening on " + Words.address(listener.localAddress()) + " with " + engine.io() + ", wire "
                     + wire);
-            boolean succeeded = serve(engine);
+            boolean succeeded = serve();
             if (listener.datagramsIgnored() > 0) {
                 console.warn("ignored " + listener.datagramsIgnored() + " short, malformed or foreign datagrams");
             }
@@ -90,9 +90,9 @@ public final class Server {
         }
     }
 
-    private boolean serve(Engine engine) throws InterruptedException {
+    private boolean serve() throws InterruptedException {
         while (!Thread.interrupted()) {
-            attend(engine);
+            attend();
             if (oneOff && testsBegun > 0 && watches.isEmpty()) {
                 return lastSucceeded;
             }
@@ -100,12 +100,12 @@ public final class Server {
             long longestNs = door.arrivals().isEmpty() ? Long.MAX_VALUE : OPENING_POLL_NS;
             LockSupport.parkNanos(watches.stream().mapToLong(Watch::sleepNs).reduce(longestNs, Math::min));
         }
-        return stop(engine);
+        return stop();
     }
 
-    private void attend(Engine engine) {
+    private void attend() {
         console.printNotices();
-        collect(engine);
+        collect();
         if (oneOff && !door.arrivals().isEmpty()) {
             return; // The test cannot be over while one of its streams is still opening.
         }
@@ -130,7 +130,7 @@ public final class Server {
         }
     }
 
-    private void collect(Engine engine) {
+    private void collect() {
         for (Iterator<Door.Arrival> each = door.arrivals().iterator(); each.hasNext(); ) {
             Door.Arrival arrival = each.next();
             Flow flow = arrival.flow();
@@ -150,14 +150,14 @@ public final class Server {
             } else {
                 testsBegun++;
                 watches.add(new Watch(
-                        engine, cpu, List.of(flow), arrival.role(), interval, console.report(oneOff ? 0 : testsBegun)));
+                        cpu, List.of(flow), arrival.role(), interval, console.report(oneOff ? 0 : testsBegun)));
             }
         }
     }
 
-    private boolean stop(Engine engine) throws InterruptedException {
+    private boolean stop() throws InterruptedException {
         door.shut();
-        attend(engine);
+        attend();
         if (testsBegun == 0) {
             throw new InterruptedException();
         }

@@ -35,7 +35,8 @@ final class WarmUp {
     private WarmUp() {}
 
     /** Takes two to four seconds. A failure is only a notice, since the real test may not need loopback. */
-    static void run(IoMode io, WireFormat realWire, FlowSettings real, Console console) throws InterruptedException {
+    static void run(IoMode realIo, WireFormat realWire, FlowSettings real, Console console)
+            throws InterruptedException {
         // Raw sockets would show these rounds to every DCCP stack on the host.
         WireFormat wire = realWire.isDccp() ? WireFormat.DCCP : realWire;
         Addresses addresses = new Addresses(wire, null);
@@ -43,6 +44,8 @@ final class WarmUp {
         console.progress().show("Warming up");
         Console muted = console.muted();
         AtomicReference<Flow> accepted = new AtomicReference<>();
+        // AF_XDP cannot reach loopback.
+        IoMode io = realIo == IoMode.AF_XDP ? IoMode.AUTO : realIo;
         try (Engine engine = Engine.start(EngineSettings.defaults().withIo(io).withNoticeHandler(muted::post));
                 Listener listener =
                         engine.listen(addresses.loopback(), real, request -> accepted.set(Server.accept(request)))) {
@@ -57,7 +60,6 @@ final class WarmUp {
                             .test(engine, OptionalInt.empty(), addresses.of(listener.localAddress()), muted));
                     List<Flow> served = List.of(Objects.requireNonNull(accepted.get()));
                     check(new Watch(
-                                    engine,
                                     OptionalInt.empty(),
                                     served,
                                     new Setup.Role(wire, false, reverse),

@@ -1,6 +1,5 @@
 package io.evenflow.tools.run;
 
-import io.evenflow.Engine;
 import io.evenflow.Flow;
 import io.evenflow.SocketInfo;
 import io.evenflow.flow.Counter;
@@ -28,7 +27,6 @@ final class Watch {
 
     private static final long CLOSING_POLL_NS = TimeUnit.MILLISECONDS.toNanos(20);
 
-    private final Engine engine;
     private final OptionalInt cpu;
     private final List<Flow> flows;
     private final Setup.Role role;
@@ -43,9 +41,8 @@ final class Watch {
 
     private @Nullable String stopReason;
 
-    Watch(Engine engine, OptionalInt cpu, List<Flow> flows, Setup.Role role, Duration interval, Report report) {
+    Watch(OptionalInt cpu, List<Flow> flows, Setup.Role role, Duration interval, Report report) {
         this.cpu = cpu;
-        this.engine = engine;
         this.flows = new ArrayList<>(flows);
         this.role = role;
         this.interval = interval;
@@ -187,8 +184,16 @@ final class Watch {
         List<Setup.Path> paths = flows.stream().map(this::path).toList();
         long packets =
                 flows.stream().mapToLong(flow -> flow.settings().packetLimit()).sum();
+        SocketInfo socket = flows.getFirst().socket();
         return new Setup(
-                role, began, flows.getFirst().settings().withPacketLimit(packets), interval, engine.io(), cpu, paths);
+                role,
+                began,
+                flows.getFirst().settings().withPacketLimit(packets),
+                interval,
+                socket.io(),
+                socket.zeroCopy(),
+                cpu,
+                paths);
     }
 
     /** This end knows the offload of its own socket, and of the other only what the handshake agreed. */

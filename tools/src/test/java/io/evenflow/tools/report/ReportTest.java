@@ -35,6 +35,7 @@ class ReportTest {
                 FlowSettings.defaults(),
                 Duration.ZERO,
                 IoMode.SENDMMSG,
+                false,
                 OptionalInt.empty(),
                 List.of(new Setup.Path(address, address, true, true, 0)));
         return new Result(setup, tally(), true, null);
