@@ -83,6 +83,19 @@ public final class XdpSocket implements AutoCloseable {
         }
     }
 
+    /** Explains a failure to make or to bind an AF_XDP socket. */
+    public static String cause(SystemException e) {
+        if (e.errno() == Errno.EPERM) {
+            return "it needs root or CAP_NET_RAW";
+        } else if (e.errno() == Errno.EAFNOSUPPORT) {
+            return "this kernel lacks CONFIG_XDP_SOCKETS";
+        } else if (e.errno() == Errno.EBUSY) {
+            return "each of its queues has another AF_XDP socket";
+        }
+        boolean memory = e.errno() == Errno.ENOBUFS || e.errno() == Errno.ENOMEM;
+        return e.getMessage() + (memory ? " (it locks up to 4 MiB; raise ulimit -l, or grant CAP_IPC_LOCK)" : "");
+    }
+
     /** Throws if this process cannot have an AF_XDP socket. */
     public static void probe() {
         Socket.of(LibC.AF_XDP(), 0).close();

@@ -1,7 +1,6 @@
 package io.evenflow.pacer.transport;
 
 import io.evenflow.EvenflowException;
-import io.evenflow.linux.Errno;
 import io.evenflow.linux.Routes;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SystemException;
@@ -63,21 +62,8 @@ final class XdpPorts implements AutoCloseable {
             return ports.computeIfAbsent(
                     interfaceIndex, (int index) -> XdpSocket.open(index, FrameWriter.ETHERNET_BYTES + device.mtu()));
         } catch (SystemException e) {
-            throw new EvenflowException("cannot use AF_XDP on " + device.name() + ": " + cause(e), e);
+            throw new EvenflowException("cannot use AF_XDP on " + device.name() + ": " + XdpSocket.cause(e), e);
         }
-    }
-
-    /** Explains a failure to make or to bind an AF_XDP socket. */
-    static String cause(SystemException e) {
-        if (e.errno() == Errno.EPERM) {
-            return "it needs root or CAP_NET_RAW";
-        } else if (e.errno() == Errno.EAFNOSUPPORT) {
-            return "this kernel lacks CONFIG_XDP_SOCKETS";
-        } else if (e.errno() == Errno.EBUSY) {
-            return "each of its queues has another AF_XDP socket";
-        }
-        boolean memory = e.errno() == Errno.ENOBUFS || e.errno() == Errno.ENOMEM;
-        return e.getMessage() + (memory ? " (it locks up to 4 MiB; raise ulimit -l, or grant CAP_IPC_LOCK)" : "");
     }
 
     /** Lets the frames that are queued leave, for up to 200 ms, and closes the sockets. */

@@ -26,7 +26,7 @@ final class XdpSendPath implements SendPath {
         try {
             XdpSocket.probe();
         } catch (SystemException e) {
-            throw new EvenflowException("AF_XDP is not available: " + XdpPorts.cause(e), e);
+            throw new EvenflowException("AF_XDP is not available: " + XdpSocket.cause(e), e);
         }
         routes = new Routes();
     }

@@ -50,8 +50,7 @@ final class SocketChecks {
             return Verdict.ok("available, for --io af_xdp");
         } catch (SystemException e) {
             // Nothing uses it unasked, so a host without it is not unwell.
-            return Verdict.ok("not available (" + e.getMessage()
-                    + "); --io af_xdp needs root or CAP_NET_RAW, and CONFIG_XDP_SOCKETS");
+            return Verdict.ok("not available, for --io af_xdp: " + XdpSocket.cause(e));
         }
     }
 

@@ -33,7 +33,8 @@ public record Member(String address, FlowSettings settings, Duration interval, b
             try (Flow flow =
                     sends ? engine.openSender(address, settings, PayloadSource.filler()) : join(engine, console)) {
                 awaitOpen(flow);
-                boolean succeeded = new Watch(engineSettings.cpu(),
+                boolean succeeded = new Watch(
+                                engineSettings.cpu(),
                                 List.of(flow),
                                 new Setup.Role(WireFormat.TFMCC, false, sends),
                                 interval,
