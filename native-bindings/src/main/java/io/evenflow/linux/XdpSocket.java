@@ -27,6 +27,9 @@ public final class XdpSocket implements AutoCloseable {
     /** In copy mode one system call sends no more than this, and nothing else sends the rest. */
     private static final int FRAMES_PER_CALL = 32;
 
+    /** What a received frame needs beyond its length: XDP_PACKET_HEADROOM, two VLAN tags and the check sequence. */
+    private static final int RECEIVE_EXTRA_BYTES = 256 + 12;
+
     private static final int ADDRESS = (int) xdp_desc.addr$offset();
     private static final int LENGTH = (int) xdp_desc.len$offset();
 
@@ -48,6 +51,7 @@ public final class XdpSocket implements AutoCloseable {
     private int freeCount;
     private int queued;
     private int completed;
+    private boolean closed;
 
     private XdpSocket(int interfaceIndex, int frameBytes, int mode) {
         this.frameBytes = frameBytes;
@@ -107,13 +111,15 @@ public final class XdpSocket implements AutoCloseable {
      * @param longestFrame the longest that will be sent, or anything beyond {@link #MAX_FRAME_BYTES}
      */
     public static XdpSocket open(int interfaceIndex, int longestFrame) {
-        int frameBytes = longestFrame <= MAX_FRAME_BYTES / 2 ? MAX_FRAME_BYTES / 2 : MAX_FRAME_BYTES;
-        XdpSocket best = new XdpSocket(interfaceIndex, frameBytes, 0);
-        int kicked = best.zeroCopy ? best.socket.kick() : 0;
-        if (kicked >= 0 || isPassing(-kicked) || kicked == -Errno.ENETDOWN) {
+        int receivedBytes = longestFrame + RECEIVE_EXTRA_BYTES;
+        int frameBytes = receivedBytes <= MAX_FRAME_BYTES / 2 ? MAX_FRAME_BYTES / 2 : MAX_FRAME_BYTES;
+        // A zero-copy driver receives into these frames, so they must hold whatever else the host is sent.
+        XdpSocket best = new XdpSocket(interfaceIndex, frameBytes, receivedBytes <= frameBytes ? 0 : LibC.XDP_COPY());
+        if (!best.zeroCopy || best.socket.kick() >= 0) {
             return best;
         }
         // Some drivers agree to zero-copy, and then have no ring to send on until an XDP program is attached.
+        // No errno is safe to pass over: ice and i40e say EINVAL, mlx5 says ENETDOWN, and a busy i40e says EAGAIN.
         best.close();
         return new XdpSocket(interfaceIndex, frameBytes, LibC.XDP_COPY());
     }
@@ -206,8 +212,14 @@ public final class XdpSocket implements AutoCloseable {
         transmit.memory().putInt(entry + LENGTH, length);
     }
 
-    /** Hands the kernel what is queued. Returns how many frames it has yet to take, or a negative errno. */
+    /**
+     * Hands the kernel what is queued. Returns how many frames it has yet to take, or a negative errno: EBUSY if the
+     * queue is one that only receives, and ENETDOWN if the link is down or this is closed.
+     */
     public int flush() {
+        if (closed) {
+            return -Errno.ENETDOWN;
+        }
         transmit.setProduced(queued);
         // A driver sets its flag and then looks at the ring, so this must publish and then look at the flag.
         VarHandle.fullFence();
@@ -221,6 +233,10 @@ public final class XdpSocket implements AutoCloseable {
                 return result;
             }
             waiting = queued - transmit.consumed();
+            if (result == 0 && waiting > 0 && !zeroCopy) {
+                // Copy mode succeeds with frames left over only when the interface has no such transmit queue.
+                return -Errno.EBUSY;
+            }
         }
         return waiting;
     }
@@ -237,6 +253,7 @@ public final class XdpSocket implements AutoCloseable {
 
     @Override
     public void close() {
+        closed = true;
         // A ring that is still mapped would keep the socket, and its queue.
         transmit.close();
         completions.close();

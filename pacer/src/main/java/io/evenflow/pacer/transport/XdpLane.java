@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
 final class XdpLane {
     private static final long REFRESH_NS = 1_000_000_000;
     private static final long RESOLVING_POLL_NS = 1_000_000;
+    private static final long ROUTELESS_POLL_NS = 50_000_000;
 
     /** As long as the kernel's three solicitations take. */
     private static final long MAX_UNRESOLVED_NS = 3_000_000_000L;
@@ -30,6 +31,7 @@ final class XdpLane {
     private int maxLength;
     private long refreshNs;
     private long resolvedNs;
+    private boolean routeless;
 
     XdpLane(Socket socket, XdpPorts ports, Routes routes, long nowNs) {
         this.socket = socket;
@@ -44,6 +46,10 @@ final class XdpLane {
         return exit.port();
     }
 
+    String interfaceName() {
+        return exit.device().name();
+    }
+
     private void follow(XdpPorts.Exit found, long nowNs) {
         if (found.nextHopMac() >= 0) {
             FrameWriter fresh = new FrameWriter(socket, found.device().mac(), found.nextHopMac());
@@ -51,10 +57,11 @@ final class XdpLane {
             resolvedNs = nowNs;
             trafficClass = SocketOptions.trafficClass(socket);
             maxLength = SocketOptions.pathMtu(socket) + FrameWriter.ETHERNET_BYTES - fresh.headerBytes();
-        } else if (writer == null && nowNs - resolvedNs > MAX_UNRESOLVED_NS) {
-            throw new EvenflowException(found.unresolved() + "; without CAP_NET_ADMIN, ping it first");
         } else if (!found.route().equals(exit.route())) {
             writer = null;
+            resolvedNs = nowNs;
+        } else if (writer == null && nowNs - resolvedNs > MAX_UNRESOLVED_NS) {
+            throw new EvenflowException(found.unresolved() + "; without CAP_NET_ADMIN, ping it first");
         }
         // A neighbour that the kernel has only forgotten, for want of traffic of its own, keeps its address.
         exit = found;
@@ -66,9 +73,14 @@ final class XdpLane {
         if (nowNs >= refreshNs) {
             try {
                 follow(ports.exitFor(socket, routes), nowNs);
+                routeless = false;
             } catch (SystemException e) {
-                return -Errno.ENETUNREACH;
+                routeless = true;
+                refreshNs = nowNs + ROUTELESS_POLL_NS;
             }
+        }
+        if (routeless) {
+            return -Errno.ENETUNREACH;
         }
         return writer == null ? -Errno.EAGAIN : 0;
     }

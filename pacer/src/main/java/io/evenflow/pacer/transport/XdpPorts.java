@@ -6,8 +6,9 @@ import io.evenflow.linux.Socket;
 import io.evenflow.linux.SystemException;
 import io.evenflow.linux.XdpSocket;
 import java.net.InetAddress;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.LockSupport;
-import org.agrona.collections.Int2ObjectHashMap;
 
 /**
  * An engine's AF_XDP sockets, one for each interface that it has sent through. A queue takes only one, so flows share
@@ -29,7 +30,9 @@ final class XdpPorts implements AutoCloseable {
         }
     }
 
-    private final Int2ObjectHashMap<XdpSocket> ports = new Int2ObjectHashMap<>();
+    /** Read without the lock, which another thread may hold for seconds while it waits for a queue. */
+    private final Map<Integer, XdpSocket> ports = new ConcurrentHashMap<>();
+
     private boolean closed;
 
     /**
@@ -51,16 +54,28 @@ final class XdpPorts implements AutoCloseable {
                     "AF_XDP needs an Ethernet interface, and the route is through " + device.name());
         }
         long mac = hop.isMulticastAddress() ? FrameWriter.multicastMac(hop) : routes.neighbour(route);
-        return new Exit(route, device, mac, port(route.interfaceIndex(), device));
+        XdpSocket port = ports.get(route.interfaceIndex());
+        return new Exit(route, device, mac, port == null ? open(route.interfaceIndex(), device) : port);
     }
 
-    private synchronized XdpSocket port(int interfaceIndex, Routes.Device device) {
+    /** Closes a socket that will never send again, so that the next look-up opens another. For the sending thread. */
+    void discard(XdpSocket port) {
+        if (ports.values().remove(port)) {
+            port.close();
+        }
+    }
+
+    private synchronized XdpSocket open(int interfaceIndex, Routes.Device device) {
         if (closed) {
             throw new EvenflowException("the engine is closed");
         }
         try {
-            return ports.computeIfAbsent(
-                    interfaceIndex, (int index) -> XdpSocket.open(index, FrameWriter.ETHERNET_BYTES + device.mtu()));
+            XdpSocket port = ports.get(interfaceIndex);
+            if (port == null) {
+                port = XdpSocket.open(interfaceIndex, FrameWriter.ETHERNET_BYTES + device.mtu());
+                ports.put(interfaceIndex, port);
+            }
+            return port;
         } catch (SystemException e) {
             throw new EvenflowException("cannot use AF_XDP on " + device.name() + ": " + XdpSocket.cause(e), e);
         }

@@ -79,15 +79,29 @@ final class XdpSendPath implements SendPath {
         XdpSocket port = lane.port();
         int waiting = port.flush();
         if (waiting < 0) {
-            return waiting == -Errno.ENETDOWN ? -Errno.ENETUNREACH : waiting;
+            return fail(lane, waiting);
         }
         // Frames that waited behind a backlog would leave in a burst, long after the times in their headers.
         int room = waiting >= MAX_MESSAGES ? 0 : Math.min(count, port.reclaim());
         int sent = room == 0 ? -Errno.EAGAIN : lane.queue(messages, room);
-        if (port.flush() > 0 && !backlogged.contains(port)) {
+        waiting = port.flush();
+        if (waiting > 0 && !backlogged.contains(port)) {
             backlogged.add(port);
         }
-        return sent;
+        // Frames queued for a link that is down will still leave, so they must not be offered again.
+        return waiting >= 0 || waiting == -Errno.ENETDOWN ? sent : fail(lane, waiting);
+    }
+
+    /** Only a link that is down comes back. A socket whose interface or zero-copy ring has gone is replaced. */
+    private int fail(XdpLane lane, int error) {
+        if (error != -Errno.ENETDOWN) {
+            ports.discard(lane.port());
+        }
+        if (error == -Errno.EBUSY) {
+            throw new EvenflowException("cannot use AF_XDP on " + lane.interfaceName()
+                    + ": each of its transmit queues has another AF_XDP socket");
+        }
+        return -Errno.ENETUNREACH;
     }
 
     @Override

@@ -16,6 +16,7 @@ import io.evenflow.IoMode;
 import io.evenflow.PayloadSource;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.linux.Errno;
 import io.evenflow.linux.Socket;
 import java.net.InetAddress;
 import java.time.Duration;
@@ -180,6 +181,68 @@ class XdpTransportTest extends TransportContract {
                 "next hop, 10.9.0.77 on eth0",
                 engine.openSender("udp://10.9.0.77", FlowSettings.defaults(), PayloadSource.filler()));
         assertFails("next hop, 10.9.0.78 on eth0", dialling);
+    }
+
+    /** Offers one datagram until it, or one before it, arrives. Meanwhile only passing errors are allowed. */
+    private void assertRecovers() {
+        int before = received.size();
+        Batch batch = own(outlet.newBatch(100, false));
+        batch.add(100);
+        await(() -> {
+            int sent = outlet.send(batch, 1);
+            assertTrue(sent == 1 || sent == -Errno.EAGAIN || sent == -Errno.ENETUNREACH, () -> Errno.text(-sent));
+            return received.size() > before;
+        });
+    }
+
+    @Test
+    void goesOnAfterItsLinkHasBeenDown() {
+        connect("127.0.0.1", false);
+        assertArrivesIntact(100);
+        pair.shell("ip link set eth0 down");
+        Batch batch = own(outlet.newBatch(100, false));
+        batch.add(100);
+        await(() -> outlet.send(batch, 1) == -Errno.ENETUNREACH);
+        assertFalse(transport.send().flush());
+        pair.shell("ip link set eth0 up");
+        assertRecovers();
+    }
+
+    @Test
+    void goesOnThroughABridgeThatIsDeletedAndMadeAgain() {
+        String bridge = "ip link add br0 index 77 type bridge && ip link set eth0 master br0"
+                + " && ip addr add 10.9.0.1/24 dev br0 && ip link set br0 up";
+        assumeTrue(
+                pair.shell("ip link add br0 type bridge && ip link del br0 || true")
+                        .isEmpty(),
+                "needs bridges");
+        pair.shell("ip addr flush dev eth0 && " + bridge);
+        connect("127.0.0.1", false);
+        assertArrivesIntact(100);
+        pair.shell("ip link del br0 && " + bridge);
+        assertRecovers();
+    }
+
+    @Test
+    void reachesALinkLocalAddress() {
+        String add = "ip addr add fe80::%d/64 dev eth0 nodad && ip -o link show eth0 | cut -d: -f1";
+        String near = pair.shell(add.formatted(1)).trim();
+        String far = pair.farShell(add.formatted(2)).trim();
+        connect("fe80::2%" + far, "fe80::2%" + near, false);
+        assertArrivesIntact(100);
+    }
+
+    @Test
+    void failsAFlowWhoseQueueOnlyReceives() throws InterruptedException {
+        pair.shell("ip link add one numtxqueues 1 numrxqueues 2 type veth peer two numtxqueues 2 numrxqueues 2"
+                + " && ip addr add 10.6.0.1/24 dev one && ip link set one up && ip link set two up"
+                + " && ip neigh add 10.6.0.2 lladdr 02:00:00:00:00:02 dev one");
+        FlowSettings few = FlowSettings.defaults().withPacketLimit(5);
+        Flow first = own(Engine.start(settings())).openSender("udp://10.6.0.2", few, PayloadSource.filler());
+        assertTrue(first.awaitClosed(Duration.ofSeconds(10)));
+        assertFails(
+                "each of its transmit queues",
+                own(Engine.start(settings())).openSender("udp://10.6.0.2", few, PayloadSource.filler()));
     }
 
     private static void assertFails(String cause, Flow flow) throws InterruptedException {
