@@ -15,6 +15,7 @@ import io.evenflow.tfrc.control.TfrcReceiver;
 import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.InternetChecksum;
 import io.evenflow.tfrc.wire.Measurements;
+import java.nio.ByteBuffer;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Set;
@@ -155,9 +156,11 @@ class ExamplesTest {
         assertThrows(IllegalArgumentException.class, () -> ServiceCode.parse(text));
     }
 
-    @Test
-    void sumsTheExampleOfRfc1071() {
-        UnsafeBuffer bytes = new UnsafeBuffer(HexFormat.of().parseHex("0001f203f4f5f6f701"));
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void sumsTheExampleOfRfc1071(boolean direct) {
+        UnsafeBuffer bytes = new UnsafeBuffer(direct ? ByteBuffer.allocateDirect(9) : ByteBuffer.allocate(9));
+        bytes.putBytes(0, HexFormat.of().parseHex("0001f203f4f5f6f701"));
         assertEquals(0xDDF2, InternetChecksum.sum(bytes, 0, 8));
         assertEquals(0xDEF2, InternetChecksum.sum(bytes, 0, 9));
     }
