@@ -135,7 +135,9 @@ abstract class AbstractFlow extends Task implements Flow, Inbox {
         try {
             do {
                 connection.onDatagram(buffer, at, Math.min(step, end - at), inbound.ecn(), nowNs);
-                at += step;
+                int following = end - at > step ? (end - at) / step - 1 : 0;
+                int taken = following == 0 ? 0 : connection.onRun(buffer, at, step, following, inbound.ecn(), nowNs);
+                at += step * (1 + taken);
             } while (at < end);
         } catch (Throwable e) {
             connection.abort("the application's handler threw " + e, nowNs);

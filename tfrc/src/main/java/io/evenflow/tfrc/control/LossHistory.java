@@ -53,10 +53,15 @@ public final class LossHistory {
 
     /** Takes an unmarked packet if it is the next one and can change no loss event. Returns whether it did. */
     public boolean tryAdvance(long sequence, long nowNs) {
+        return tryAdvance(sequence, 1, nowNs);
+    }
+
+    /** Does the same for a run of packets. */
+    boolean tryAdvance(long sequence, int packets, long nowNs) {
         if (sequence != next || suspected != 0) {
             return false;
         }
-        next++;
+        next += packets;
         highestArrivalNs = nowNs;
         return true;
     }

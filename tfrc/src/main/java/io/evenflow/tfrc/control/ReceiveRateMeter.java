@@ -16,8 +16,13 @@ public final class ReceiveRateMeter {
 
     /** Counts a packet. */
     public void onPacket(int length) {
-        packets++;
-        bytes += length;
+        onPackets(1, length);
+    }
+
+    /** Counts so many packets of one length. */
+    void onPackets(int count, int length) {
+        packets += count;
+        bytes += (long) count * length;
     }
 
     /** Forgets the past, and takes what arrives from here on to have arrived since the given time. */

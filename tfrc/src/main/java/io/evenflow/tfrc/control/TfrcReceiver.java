@@ -78,6 +78,18 @@ public final class TfrcReceiver {
         take(sequence, bytes, marked, nonce ? Tally.NONCE : 0, rttNs, nowNs);
     }
 
+    /**
+     * Takes so many unmarked packets of one length, like the last but for their sequence numbers, if they come next and
+     * can change no loss event. Returns whether it did.
+     */
+    public boolean tryRun(long firstSequence, int packets, int bytes, long nowNs) {
+        if (!hasUnreportedData || !history.tryAdvance(firstSequence, packets, nowNs)) {
+            return false;
+        }
+        meter.onPackets(packets, bytes);
+        return true;
+    }
+
     /** Takes a sequence number that held no data (RFC 4342 §6.1). It is no loss, and calls for no report itself. */
     public void onNonData(long sequence, long nowNs) {
         long eventsBefore = history.lossEvents();

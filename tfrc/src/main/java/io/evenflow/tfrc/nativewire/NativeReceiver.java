@@ -22,6 +22,7 @@ final class NativeReceiver extends NativeConnection implements ReceivingConnecti
     /** More than 400 Gbit/s of the smallest datagrams. */
     private static final long MAX_PACKETS_PER_NS = 2;
 
+    private final PayloadHandler handler;
     private final Fragments payloads;
     private final long connectionId;
     private final Arrivals arrivals;
@@ -42,6 +43,7 @@ final class NativeReceiver extends NativeConnection implements ReceivingConnecti
 
     NativeReceiver(Handshake handshake, PayloadHandler handler, long nowNs) {
         super(handshake, nowNs);
+        this.handler = handler;
         this.payloads = new Fragments(handler, local);
         this.connectionId = channel.connectionId;
         this.arrivals = new Arrivals(local, Arrivals.WINDOW);
@@ -101,6 +103,46 @@ final class NativeReceiver extends NativeConnection implements ReceivingConnecti
                     offset + Format.DATA_HEADER_LENGTH,
                     length - Format.DATA_HEADER_LENGTH);
         }
+    }
+
+    /** The packets of one send differ only in their sequence numbers, so the books are kept once for them all. */
+    @Override
+    public int onRun(DirectBuffer buffer, int previous, int length, int available, int ecn, long nowNs) {
+        TfrcReceiver tfrc = control;
+        boolean ordinary = ecn != ECN_CE
+                && length >= Format.DATA_HEADER_LENGTH
+                && length <= maxLength
+                && Format.part(newestFirstWord) == 0;
+        if (tfrc == null
+                || !ordinary
+                || newestArrivalNs != nowNs
+                || dataArrivalNs != nowNs
+                || totalsArrivalNs != NEVER) {
+            return 0;
+        }
+        long first = arrivals.next();
+        int count = 0;
+        while (count < available && continuesRun(buffer, previous + (count + 1) * length, first + count)) {
+            count++;
+        }
+        if (count == 0 || !tfrc.tryRun(first, count, length, nowNs)) {
+            return 0;
+        }
+        boolean omitted = (Format.flags(newestFirstWord) & Format.OMITTED) != 0;
+        arrivals.admitRun(count, length, omitted);
+        delays.onRun(count, newestSentNs, omitted, nowNs);
+        for (int i = 1; i <= count; i++) {
+            handler.onPayload(
+                    buffer, previous + i * length + Format.DATA_HEADER_LENGTH, length - Format.DATA_HEADER_LENGTH);
+        }
+        return count;
+    }
+
+    private boolean continuesRun(DirectBuffer buffer, int offset, long sequence) {
+        return buffer.getLong(offset, Format.ORDER) == newestFirstWord
+                && buffer.getLong(offset + Format.ID_OFFSET, Format.ORDER) == connectionId
+                && buffer.getLong(offset + Format.SEQUENCE_OFFSET, Format.ORDER) == sequence
+                && buffer.getLong(offset + Format.SEND_TIME_OFFSET, Format.ORDER) == newestSentNs;
     }
 
     @Override

@@ -35,13 +35,26 @@ public final class Arrivals {
             local.add(Counter.PACKETS_REORDERED, 1);
         }
         mark(sequence);
-        local.add(Counter.PACKETS_RECEIVED, 1);
+        count(1, bytes, omitted);
+        return true;
+    }
+
+    /** Counts so many packets of one length that come next, in order. */
+    public void admitRun(int packets, int bytes, boolean omitted) {
+        unexplainedDrops = 0;
+        for (long end = next + packets; next < end; next++) {
+            seen[wordOf(next)] |= 1L << next;
+        }
+        count(packets, (long) packets * bytes, omitted);
+    }
+
+    private void count(int packets, long bytes, boolean omitted) {
+        local.add(Counter.PACKETS_RECEIVED, packets);
         local.add(Counter.BYTES_RECEIVED, bytes);
         if (omitted) {
-            local.add(Counter.PACKETS_OMITTED, 1);
+            local.add(Counter.PACKETS_OMITTED, packets);
             local.add(Counter.BYTES_OMITTED, bytes);
         }
-        return true;
     }
 
     /** Takes a sequence number that held no data, and so is neither received nor lost. Returns whether it was new. */

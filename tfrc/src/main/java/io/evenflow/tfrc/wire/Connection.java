@@ -39,6 +39,17 @@ public interface Connection {
     /** Takes one datagram from the peer's address, with its two ECN bits. No content makes it throw. */
     void onDatagram(DirectBuffer buffer, int offset, int length, int ecn, long nowNs);
 
+    /**
+     * Takes as many as it can at once of the datagrams that follow one just taken, in a buffer that GRO joined.
+     *
+     * @param previous where the datagram just taken starts
+     * @param available how many of its length follow it
+     * @return how many it took, which may be none
+     */
+    default int onRun(DirectBuffer buffer, int previous, int length, int available, int ecn, long nowNs) {
+        return 0;
+    }
+
     /** Takes the network's word that the peer cannot be reached, such as "connection refused". */
     void onUnreachable(String reason, long nowNs);
 

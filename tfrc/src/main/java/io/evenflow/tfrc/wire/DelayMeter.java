@@ -69,6 +69,15 @@ public final class DelayMeter {
         }
     }
 
+    /** Takes so many packets that left together and arrived together. */
+    public void onRun(int packets, long sentNs, boolean omitted, long nowNs) {
+        onPacket(sentNs, omitted, nowNs);
+        for (int i = 1; i < packets; i++) {
+            scaledJitterNs -= (scaledJitterNs + 8) >> JITTER_GAIN_SHIFT;
+        }
+        runLength += omitted ? 0 : packets - 1;
+    }
+
     /** Writes out what is held back from packet to packet. */
     public void publish() {
         recordRun();
