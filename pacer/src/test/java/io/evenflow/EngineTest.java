@@ -33,7 +33,6 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 @Timeout(60)
@@ -95,12 +94,12 @@ class EngineTest {
     }
 
     @ParameterizedTest
-    @EnumSource(names = {"IO_URING", "SENDMMSG"})
-    void allocatesNothingPerPacketAtEitherEnd(IoMode io) throws Exception {
-        Listener listener = rig.listen(rig.engine(io), DISCARD);
+    @CsvSource({"IO_URING, tfrc", "SENDMMSG, tfrc", "IO_URING, dccp"})
+    void allocatesNothingPerPacketAtEitherEnd(IoMode io, String scheme) throws Exception {
+        Listener listener = rig.engine(io).listen(scheme + "://127.0.0.1:0", FlowAcceptor.receiving(DISCARD));
         Flow sender = rig.engine(io)
                 .openSender(
-                        address(listener),
+                        scheme + "://127.0.0.1:" + listener.localAddress().getPort(),
                         FlowSettings.defaults().withMaxBitsPerSecond(2_000_000_000L),
                         PayloadSource.filler());
         long[] ids = Rig.engineThreads().stream().mapToLong(Thread::threadId).toArray();

@@ -18,6 +18,7 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.linux.Errno;
 import io.evenflow.linux.Socket;
+import java.lang.management.ManagementFactory;
 import java.net.InetAddress;
 import java.time.Duration;
 import java.util.HexFormat;
@@ -117,6 +118,25 @@ class XdpTransportTest extends TransportContract {
         assertEquals(SendPath.MAX_MESSAGES, outlet.send(batch, batch.size()));
         assertFalse(transport.send().flush());
         await(() -> received.size() == 1 + SendPath.MAX_MESSAGES);
+    }
+
+    @Test
+    void allocatesNothingPerPacket() {
+        connect("127.0.0.1", false);
+        assertArrivesIntact(100);
+        Batch batch = own(outlet.newBatch(100, false));
+        IntStream.range(0, SendPath.MAX_MESSAGES).forEach(i -> batch.add(100));
+        var threads = (com.sun.management.ThreadMXBean) ManagementFactory.getThreadMXBean();
+        // Each system call takes a little until C2 has compiled it, and so does each second's look at the route.
+        long least = Long.MAX_VALUE;
+        for (int window = 0; window < 30 && least > 2_000; window++) {
+            long before = threads.getCurrentThreadAllocatedBytes();
+            for (int packets = 0; packets < 100_000; ) {
+                packets += Math.max(0, outlet.send(batch, batch.size()));
+            }
+            least = Math.min(least, threads.getCurrentThreadAllocatedBytes() - before);
+        }
+        assertTrue(least <= 2_000, least + " bytes for 100,000 packets");
     }
 
     @Test
