@@ -287,7 +287,7 @@ final class Endpoint {
             end(null);
         } else if (state.compareTo(State.CLOSEREQ) < 0) {
             state = isServer ? State.CLOSEREQ : State.CLOSING;
-            retries.start(Math.max(MIN_WAIT_NS, 2 * rttNs), nowNs + MAX_CLOSING_NS + 2 * rttNs, nowNs);
+            retries.start(Math.clamp(2 * rttNs, MIN_WAIT_NS, MAX_CLOSING_NS / 2), nowNs + MAX_CLOSING_NS, nowNs);
             sendClose();
         }
     }

@@ -297,6 +297,15 @@ class ServerRulesTest {
     }
 
     @Test
+    void aHugeRttEstimateDoesNotStretchTheClose() {
+        peer.connect(32, 4, 128, 1);
+        peer.send(Bytes.DATA, 128, 5, 255, 255, 254);
+        peer.connection.close(peer.nowNs);
+        peer.run(4_000 * MS);
+        assertEquals("no answer to the close in 4 s", peer.connection.failure());
+    }
+
+    @Test
     void probesASilentPeerAndGivesUp() {
         peer.connect();
         peer.run(9_000 * MS);
