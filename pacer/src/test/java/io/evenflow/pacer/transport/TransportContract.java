@@ -391,7 +391,8 @@ abstract class TransportContract implements Inbox {
             await(() -> outlet.mayFill(tooLong));
             tooLong.add(65_535);
             tooLong.add(65_535);
-            assertEquals(-Errno.EMSGSIZE, outlet.send(tooLong, 2));
+            // A transport may first ask for patience, as AF_XDP does until the next hop is resolved.
+            await(() -> outlet.send(tooLong, 2) == -Errno.EMSGSIZE);
             tooLong.remove(2);
         }
         assertArrivesIntact(100, 100);
