@@ -48,6 +48,11 @@ class ServerTest {
             try (Engine aborted = Engine.start()) {
                 for (Flow flow : open(aborted, address, SLOW, 100)) {
                     flow.awaitOpen();
+                    // A server that sends opens only at the first query, and reports no flow that it never opened.
+                    while (flow.peerStats().isEmpty()) {
+                        assertEquals(Flow.State.OPEN, flow.state());
+                        Thread.sleep(1);
+                    }
                 }
             }
             try (Run killed = Run.evenflow("client 127.0.0.1 -P 100 -b 100k -t 50 -p " + server.port())) {
