@@ -14,7 +14,6 @@ import io.evenflow.tfrc.wire.Measurements;
 
 /** The receiver's half of CCID 3 and CCID 4: it feeds the controller's receiver, and sends its reports. */
 final class CcidReceiver {
-    private static final long NO_LOSS = 0xFFFF_FFFFL;
 
     /** Keeps a whole interval from being rounded up for the error of two divisions. */
     private static final double ROUNDING = 1e-9;
@@ -89,7 +88,8 @@ final class CcidReceiver {
             oldest.losslessLength += oldest.start - endpoint.sequences.isr;
         }
         double p = lossRate.of(report);
-        long inverse = p == 0 ? NO_LOSS : Math.min((long) Math.ceil(1 / p - ROUNDING), NO_LOSS - 1);
+        long inverse =
+                p == 0 ? OptionType.NO_LOSS : Math.min((long) Math.ceil(1 / p - ROUNDING), OptionType.NO_LOSS - 1);
 
         PacketWriter out = endpoint.out.begin(PacketType.ACK);
         Output.writeElapsedTime(out, nowNs - endpoint.sequences.gsrArrivalNs);

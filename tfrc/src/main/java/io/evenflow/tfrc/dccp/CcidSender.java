@@ -16,7 +16,6 @@ final class CcidSender {
     private static final int MAX_WRONG_ECHOES = 8;
 
     private static final int RIGHT_ECHOES_TO_FORGIVE = 64;
-    private static final long NO_LOSS = 0xFFFF_FFFFL;
     private static final double SECOND_NS = 1e9;
 
     final WindowCounter counter = new WindowCounter();
@@ -152,7 +151,7 @@ final class CcidSender {
         boolean unreported = pleas.takeCorruption();
         if (options.intervals.size() == 0) {
             long inverse = options.inverseLossEventRate;
-            double p = inverse == NO_LOSS || inverse == 0 ? 0 : 1.0 / (double) inverse;
+            double p = inverse == OptionType.NO_LOSS || inverse == 0 ? 0 : 1.0 / (double) inverse;
             feedback.lossEventRate = unreported ? Math.min(1, p + 1.0 / (double) (packetsAtReport + 1)) : p;
             risesInLoss += feedback.lossEventRate > lastLossEventRate ? 1 : 0;
             lastLossEventRate = feedback.lossEventRate;

@@ -22,6 +22,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Makes the DCCP connections of one socket. */
 public final class DccpWire implements Wire {
+    /** What a datagram holds besides its payload. */
+    public static final int DATA_HEADER_LENGTH = Ccid.DATA_HEADER_LENGTH;
+
     /** An annex carries no data. */
     static final PayloadHandler NO_DATA = (buffer, offset, length) -> {};
 

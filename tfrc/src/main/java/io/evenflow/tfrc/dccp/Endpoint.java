@@ -127,12 +127,12 @@ final class Endpoint {
 
     private boolean admitAnswer(Packet packet, long nowNs) {
         packet.ack = Sequences.unwrap(packet.ack, sequences.gss);
-        boolean answers = packet.type == PacketType.RESPONSE || packet.type == PacketType.RESET;
-        if (answers && sequences.isAckValid(packet.ack, features.ownWindow())) {
+        boolean isAnswer = packet.type == PacketType.RESPONSE || packet.type == PacketType.RESET;
+        if (isAnswer && sequences.isAckValid(packet.ack, features.ownWindow())) {
             sequences.start(packet, nowNs);
             return true;
         }
-        if (packet.type != PacketType.RESET && this.answers.allows(nowNs)) {
+        if (packet.type != PacketType.RESET && answers.allows(nowNs)) {
             out.sendReset(packet.sequence, ResetCode.PACKET_ERROR, packet.type.number() << Short.SIZE, "");
         }
         return false;

@@ -37,5 +37,11 @@ final class OptionType {
     /** The unit of Timestamp and Elapsed Time (§13). */
     static final long TICK_NS = 10_000;
 
+    /** The Loss Event Rate before any loss (RFC 4342 §8.5). */
+    static final long NO_LOSS = 0xFFFF_FFFFL;
+
+    /** The RTT Estimate of a round trip too long to express (RFC 6323 §3.2.1). */
+    static final long RTT_SPIKE_US = 0xFF_FFFF;
+
     private OptionType() {}
 }

@@ -10,7 +10,6 @@ final class Output implements Outbox {
     /** The longest annex message, which leaves room for the options that may go with it. */
     private static final int MAX_ANNEX_LENGTH = 700;
 
-    private static final long MAX_RTT_ESTIMATE_US = 0xFF_FFFF;
     private static final long MAX_TICKS = 0xFFFF_FFFFL;
 
     final Path path;
@@ -43,7 +42,7 @@ final class Output implements Outbox {
 
     /** RFC 6323 §3.2.1: whole microseconds, rounded up. */
     static long rttEstimateUs(long rttNs) {
-        return Math.min(Math.ceilDiv(rttNs, 1000), MAX_RTT_ESTIMATE_US);
+        return Math.min(Math.ceilDiv(rttNs, 1000), OptionType.RTT_SPIKE_US);
     }
 
     /** Writes an Elapsed Time (§13.2). */

@@ -6,7 +6,6 @@ import java.util.Arrays;
 final class ReceiverClock {
     private static final long INITIAL_RTT_NS = 500_000_000;
     private static final long MAX_RTT_NS = 64_000_000_000L;
-    private static final long SPIKE_US = 0xFF_FFFF;
     private static final int COUNTERS = WindowCounter.MASK + 1;
 
     private final boolean told;
@@ -44,7 +43,7 @@ final class ReceiverClock {
     void onData(int windowCounter, long estimateUs, long nowNs) {
         if (!told) {
             onCounter(windowCounter, nowNs);
-        } else if (estimateUs > 0 && estimateUs < SPIKE_US) {
+        } else if (estimateUs > 0 && estimateUs < OptionType.RTT_SPIKE_US) {
             rttNs = estimateUs * 1000;
             estimatedNs = nowNs;
         } else if (nowNs - estimatedNs > rttNs) {

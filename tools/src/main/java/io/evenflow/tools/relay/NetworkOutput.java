@@ -7,6 +7,7 @@ import io.evenflow.Sender;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
+import io.evenflow.tfrc.dccp.DccpWire;
 import io.evenflow.tools.run.Console;
 import java.net.InetSocketAddress;
 import java.time.Duration;
@@ -83,7 +84,7 @@ final class NetworkOutput implements Output {
         Excess first = excess;
         if (isDccp && first != null && !explained) {
             explained = true;
-            int needed = first.length() + Route.DCCP_HEADER_BYTES;
+            int needed = first.length() + DccpWire.DATA_HEADER_LENGTH;
             console.warn("to: dropping datagrams over " + first.limit() + " bytes, such as one of " + first.length()
                     + ", since DCCP cannot split them; have the source send shorter ones"
                     + (needed > FlowSettings.MAX_DATAGRAM_LENGTH

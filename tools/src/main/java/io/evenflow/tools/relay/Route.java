@@ -5,6 +5,7 @@ import io.evenflow.FlowRequest;
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.pacer.flow.Address;
+import io.evenflow.tfrc.dccp.DccpWire;
 import io.evenflow.tools.report.WireFormat;
 import java.time.Duration;
 import java.util.List;
@@ -23,9 +24,6 @@ public record Route(String from, String to, FlowSettings settings, boolean oneOf
     /** Stands for standard input or output. */
     public static final String STREAM = "-";
 
-    /** What DCCP puts before each payload. */
-    static final int DCCP_HEADER_BYTES = 32;
-
     private static final int QUEUE_BYTES = 8 << 20;
     /** The option that marks an address with a host as one to listen on. It is the relay's, and not the engine's. */
     private static final String LISTEN = "listen";
@@ -43,7 +41,7 @@ public record Route(String from, String to, FlowSettings settings, boolean oneOf
                 WireFormat.DCCP.check(settings);
             }
         }
-        int chunkLength = StreamInput.CHUNK_BYTES + DCCP_HEADER_BYTES;
+        int chunkLength = StreamInput.CHUNK_BYTES + DccpWire.DATA_HEADER_LENGTH;
         if (from.equals(STREAM) && isDccp(to) && settings.datagramLength() < chunkLength) {
             throw new IllegalArgumentException("standard input into DCCP needs -l " + chunkLength
                     + " or more, since DCCP cannot split a datagram");
