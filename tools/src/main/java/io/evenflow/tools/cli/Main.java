@@ -69,7 +69,8 @@ public final class Main {
         Signals.runAndExit(() -> execute(writer(FileDescriptor.out), writer(FileDescriptor.err), args));
     }
 
-    static int execute(PrintWriter out, PrintWriter err, String... args) {
+    /** Runs the command, and returns its exit status. */
+    public static int execute(PrintWriter out, PrintWriter err, String... args) {
         int status = new CommandLine(new Main())
                 .registerConverter(Duration.class, Units::duration)
                 .registerConverter(WireFormat.class, text -> Units.choice(WireOptions.Choices.unicast(), text))

@@ -5,6 +5,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tools.testing.TestProcess;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -121,7 +122,7 @@ class FlagsTest {
     void completionIsAScriptThatKnowsTheFlags() throws InterruptedException {
         assertEquals(0, execute("completion"));
         assertTrue(out.toString().contains("--max-clients"));
-        assertTrue(Run.succeeds("bash", "-n", "-c", out.toString()));
+        assertTrue(TestProcess.succeeds("bash", "-n", "-c", out.toString()));
     }
 
     @ParameterizedTest
@@ -134,7 +135,7 @@ class FlagsTest {
     void completionOffersEachFlagItsOwnChoices(String typed, String choices, @TempDir Path folder) throws Exception {
         assertEquals(0, execute("completion"));
         Path script = Files.writeString(folder.resolve("completion"), out.toString());
-        assertTrue(Run.succeeds("bash", "-c", """
+        assertTrue(TestProcess.succeeds("bash", "-c", """
                 source %s
                 COMP_LINE='evenflow %s ' COMP_WORDS=($COMP_LINE '') COMP_CWORD=3
                 _complete_evenflow

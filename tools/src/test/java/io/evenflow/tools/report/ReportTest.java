@@ -7,7 +7,7 @@ import io.evenflow.IoMode;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.wire.Measurements;
-import io.evenflow.tools.cli.Json;
+import io.evenflow.tools.testing.ParsedJson;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -64,7 +64,7 @@ class ReportTest {
             report.interval(new Interval(span, span, false, false, tally()));
         }
         report.end(result());
-        Json json = Json.parse(out.toString());
+        ParsedJson json = ParsedJson.parse(out.toString());
         assertEquals(999, json.number("/intervals/999/sum/start"));
         assertEquals(0, json.number("/end/sum_received/bits_per_second"));
         assertEquals(0, json.number("/end/sum/lost_percent"));

@@ -1,4 +1,4 @@
-package io.evenflow.tools.cli;
+package io.evenflow.tools.testing;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertNull;
@@ -12,8 +12,8 @@ import java.util.Map;
 import java.util.Objects;
 
 /** Exactly one strict JSON document, whose values are found by pointer, as in {@code /end/sum/bytes}. */
-public record Json(Map<String, String> values) {
-    public static Json parse(String text) throws IOException {
+public record ParsedJson(Map<String, String> values) {
+    public static ParsedJson parse(String text) throws IOException {
         Map<String, String> values = new LinkedHashMap<>();
         try (JsonParser parser = new JsonFactory().createParser(text)) {
             assertEquals(JsonToken.START_OBJECT, parser.nextToken(), text);
@@ -24,7 +24,7 @@ public record Json(Map<String, String> values) {
             }
             assertNull(parser.nextToken(), "something follows the document");
         }
-        return new Json(values);
+        return new ParsedJson(values);
     }
 
     public String text(String pointer) {

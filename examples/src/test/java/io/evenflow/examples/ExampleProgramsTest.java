@@ -20,7 +20,7 @@ import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.function.Executable;
 
 @Timeout(60)
-class ExamplesTest {
+class ExampleProgramsTest {
     @Test
     void theMinimalPairPrintsWhatItSent() throws Throwable {
         assertEquals(List.of("hello"), linesPrintedBy(() -> MinimalPair.main(new String[0])));

@@ -1,9 +1,14 @@
-package io.evenflow.tools.cli;
+package io.evenflow.tools.html;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.evenflow.tools.testing.InProcessRun;
+import io.evenflow.tools.testing.ParsedJson;
+import io.evenflow.tools.testing.ReportPages;
+import io.evenflow.tools.testing.SimRuns;
+import io.evenflow.tools.testing.TestProcess;
 import java.io.IOException;
 import java.io.Writer;
 import java.nio.charset.Charset;
@@ -23,7 +28,7 @@ class ReportCommandTest {
     Path folder;
 
     private String page(String result) throws IOException {
-        return Files.readString(Pages.of(folder, result));
+        return Files.readString(ReportPages.of(folder, result));
     }
 
     private static String interval(int start, int rate, boolean omitted) {
@@ -32,7 +37,7 @@ class ReportCommandTest {
     }
 
     private void assertRefused(String result, String reason) throws IOException {
-        Sim run = Pages.report(
+        InProcessRun run = ReportPages.report(
                 Files.writeString(folder.resolve("bad.json"), result).toString());
         assertEquals(1, run.status());
         assertEquals(1, run.err().lines().count(), run.err());
@@ -42,38 +47,38 @@ class ReportCommandTest {
 
     @Test
     void aSavedTestShowsItsPacketCount() throws IOException {
-        String result = Pages.fixture("test.json");
-        long packets = (long) Json.parse(result).number("/end/sum_received/packets");
+        String result = ReportPages.fixture("test.json");
+        long packets = (long) ParsedJson.parse(result).number("/end/sum_received/packets");
         assertTrue(page(result).contains(String.format(Locale.US, "%,d packets", packets)));
     }
 
     @Test
     void aSavedTestOfTwoStreamsShowsItsTitle() throws IOException {
-        assertTrue(Files.readString(Pages.of(folder, Pages.fixture("streams.json")))
+        assertTrue(Files.readString(ReportPages.of(folder, ReportPages.fixture("streams.json")))
                 .contains("lab7"));
     }
 
     @Test
     void aSimulationWritesThePageThatItsSavedResultGives() throws IOException {
         Path direct = folder.resolve("direct.html");
-        Sim run = Sim.run("smoothness -t 3 -J --html " + direct);
+        InProcessRun run = SimRuns.run("smoothness -t 3 -J --html " + direct);
         assertEquals(page(run.out()), Files.readString(direct));
     }
 
     @Test
     void aSimulationKeepsItsResultIfThePageCannotBeWritten() throws IOException {
-        Sim run = Sim.run("-t 1 -J --html " + folder.resolve("absent/page.html"));
+        InProcessRun run = SimRuns.run("-t 1 -J --html " + folder.resolve("absent/page.html"));
         assertEquals(1, run.status());
-        assertEquals(1, Json.parse(run.out()).number("/scenario/duration"));
+        assertEquals(1, ParsedJson.parse(run.out()).number("/scenario/duration"));
         assertTrue(run.err().contains("no such file or folder"), run.err());
     }
 
     @ParameterizedTest
     @ValueSource(strings = {"UTF-8", "UTF-16LE", "UTF-16BE", "UTF-32LE"})
     void aByteOrderMarkAndCrLfChangeNothing(String charset) throws IOException {
-        String result = Pages.fixture("test.json");
+        String result = ReportPages.fixture("test.json");
         byte[] saved = ("\uFEFF" + result.replace("\n", "\r\n")).getBytes(Charset.forName(charset));
-        assertEquals(page(result), Files.readString(Pages.of(folder, saved)));
+        assertEquals(page(result), Files.readString(ReportPages.of(folder, saved)));
     }
 
     @Test
@@ -121,8 +126,8 @@ class ReportCommandTest {
 
     @Test
     void aResultWithNoPacketsSaysSo() throws IOException {
-        String zeroed =
-                Pages.fixture("test.json").replaceAll("(\"(packets|bytes|bits_per_second|count)\": ?)[\\d.]+", "$10");
+        String zeroed = ReportPages.fixture("test.json")
+                .replaceAll("(\"(packets|bytes|bits_per_second|count)\": ?)[\\d.]+", "$10");
         String page = page(zeroed);
         assertTrue(page.contains("No packet arrived."));
         assertFalse(page.contains("by percentile"));
@@ -137,7 +142,7 @@ class ReportCommandTest {
                 out.write(interval(i, i % 2 == 0 ? 100 : 300, false));
             }
         }
-        try (Run run = Run.evenflow("report " + result, "env", "_JAVA_OPTIONS=-Xmx24m")) {
+        try (TestProcess run = TestProcess.evenflow("report " + result, "env", "_JAVA_OPTIONS=-Xmx24m")) {
             assertEquals(0, run.status(), run.err());
         }
         String page = Files.readString(folder.resolve("long.html"));
@@ -146,7 +151,7 @@ class ReportCommandTest {
 
     @Test
     void whatIsNotOneResultOfOursIsRefusedInALine() throws IOException {
-        String result = Pages.fixture("test.json");
+        String result = ReportPages.fixture("test.json");
         assertRefused("", "it is empty");
         assertRefused("Sending to somewhere", "line 1 is not JSON");
         assertRefused("[1]", "not a result of evenflow");
@@ -166,9 +171,10 @@ class ReportCommandTest {
     void theResultIsNeverOverwritten() throws IOException {
         Path result = Files.writeString(folder.resolve("result.json"), START);
         Path link = Files.createSymbolicLink(folder.resolve("result.html"), result);
-        assertEquals(1, Pages.report(result.toString()).status());
+        assertEquals(1, ReportPages.report(result.toString()).status());
         assertEquals(
-                1, Pages.report(link.toString(), "--html", result.toString()).status());
+                1,
+                ReportPages.report(link.toString(), "--html", result.toString()).status());
         assertEquals(START, Files.readString(result));
     }
 

@@ -1,4 +1,4 @@
-package io.evenflow.tools.cli;
+package io.evenflow.tools.relay;
 
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
@@ -6,6 +6,9 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.evenflow.tools.testing.ParsedJson;
+import io.evenflow.tools.testing.TestNetwork;
+import io.evenflow.tools.testing.TestProcess;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -44,11 +47,11 @@ class RelayTest {
         }
     }
 
-    private static String inputPort(Run relay) throws Exception {
+    private static String inputPort(TestProcess relay) throws Exception {
         return relay.await("from: open, \\S+:(\\d+),");
     }
 
-    private static Json stop(Run relay) throws Exception {
+    private static ParsedJson stop(TestProcess relay) throws Exception {
         relay.signal("TERM");
         return relay.result(0);
     }
@@ -56,13 +59,14 @@ class RelayTest {
     @ParameterizedTest
     @ValueSource(ints = {1316, 1472})
     void carriesEveryByteOfAnFfmpegStreamWithItsBoundaries(int length) throws Exception {
-        assumeTrue(Run.succeeds("ffmpeg", "-version"), "needs ffmpeg");
+        assumeTrue(TestProcess.succeeds("ffmpeg", "-version"), "needs ffmpeg");
         int port = freePort();
         Path file = folder.resolve("stream.ts");
         try (DatagramSocket sink = socket();
-                Run near = Run.evenflow("relay -J --max-delay 5 udp://127.0.0.1:0 tfrc://127.0.0.1:" + port);
-                Run far = Run.evenflow("relay -J --max-delay 5 tfrc://127.0.0.1:" + port + "?listen udp://127.0.0.1:"
-                        + sink.getLocalPort())) {
+                TestProcess near =
+                        TestProcess.evenflow("relay -J --max-delay 5 udp://127.0.0.1:0 tfrc://127.0.0.1:" + port);
+                TestProcess far = TestProcess.evenflow("relay -J --max-delay 5 tfrc://127.0.0.1:" + port
+                        + "?listen udp://127.0.0.1:" + sink.getLocalPort())) {
             near.await("(to: open)");
             String outputs =
                     "[f=mpegts]" + file + "|[f=mpegts]udp://127.0.0.1:" + inputPort(near) + "?pkt_size=" + length;
@@ -71,7 +75,7 @@ class RelayTest {
             ByteArrayOutputStream arrived = new ByteArrayOutputStream();
             int datagrams = 0;
             int longest = 0;
-            try (Run ffmpeg = new Run(List.of((encode + outputs).split(" ")))) {
+            try (TestProcess ffmpeg = new TestProcess(List.of((encode + outputs).split(" ")))) {
                 DatagramPacket packet = new DatagramPacket(new byte[9000], 9000);
                 for (sink.setSoTimeout(20_000); ; sink.setSoTimeout(1500), datagrams++) {
                     sink.receive(packet);
@@ -89,14 +93,14 @@ class RelayTest {
 
     @Test
     void boundsTheDelayAndCountsEveryDropOnANarrowPath() throws Exception {
-        try (Lab lab = new Lab("nft", "--rate", "5mbit");
-                Run far = lab.evenflow("b", "relay -J tfrc://:5348 udp://10.77.1.2:6000");
-                Run near = lab.evenflow("a", "relay -J --max-delay 200ms udp://:5000 tfrc://10.77.2.2")) {
+        try (TestNetwork lab = new TestNetwork("nft", "--rate", "5mbit");
+                TestProcess far = lab.evenflow("b", "relay -J tfrc://:5348 udp://10.77.1.2:6000");
+                TestProcess near = lab.evenflow("a", "relay -J --max-delay 200ms udp://:5000 tfrc://10.77.2.2")) {
             near.await("(to: open)");
-            Json probe = lab.probe(3000, 1000);
-            Json before = stop(near);
+            ParsedJson probe = lab.probe(3000, 1000);
+            ParsedJson before = stop(near);
             far.await("(from: closed)");
-            Json after = stop(far);
+            ParsedJson after = stop(far);
             assertEquals(3000, before.number("/datagrams_in"));
             assertTrue(before.number("/dropped_expired") > 1000, before.toString());
             assertEquals(3000, before.number("/datagrams_out") + before.number("/dropped_expired"));
@@ -110,12 +114,14 @@ class RelayTest {
     @ParameterizedTest
     @ValueSource(strings = {"239.77.0.1", "[ff15::77]"})
     void pacesIntoAGroupAndOutOfIt(String group) throws Exception {
-        try (Lab lab = new Lab("ip", "--direct");
-                Run far = lab.evenflow("b", "relay udp://" + group + ":7000?interface=eth0 udp://10.77.1.2:6000");
-                Run near = lab.evenflow("a", "relay -b 2105600 udp://:5000 udp://" + group + ":7000?interface=eth0")) {
+        try (TestNetwork lab = new TestNetwork("ip", "--direct");
+                TestProcess far =
+                        lab.evenflow("b", "relay udp://" + group + ":7000?interface=eth0 udp://10.77.1.2:6000");
+                TestProcess near =
+                        lab.evenflow("a", "relay -b 2105600 udp://:5000 udp://" + group + ":7000?interface=eth0")) {
             far.await("(from: open)");
             near.await("(from: open)");
-            Json probe = lab.probe(41, 100_000);
+            ParsedJson probe = lab.probe(41, 100_000);
             assertEquals(41, probe.number("/received"));
             // A burst of 41 leaves at 200 a second, so the last waits for 200 ms.
             assertTrue(probe.number("/worst_ms") >= 150, probe.toString());
@@ -127,11 +133,12 @@ class RelayTest {
     void reconnectsAfterTheFarEndIsKilled(String nearMode, String farMode) throws Exception {
         String path = "tfrc://127.0.0.1:" + freePort();
         try (DatagramSocket socket = socket();
-                Run near = Run.evenflow("relay udp://127.0.0.1:0 " + path + nearMode)) {
+                TestProcess near = TestProcess.evenflow("relay udp://127.0.0.1:0 " + path + nearMode)) {
             socket.setSoTimeout(100);
             InetSocketAddress input = new InetSocketAddress(LOCAL, Integer.parseInt(inputPort(near)));
             for (byte life = 0; life < 2; life++) {
-                try (Run far = Run.evenflow("relay " + path + farMode + " udp://127.0.0.1:" + socket.getLocalPort())) {
+                try (TestProcess far =
+                        TestProcess.evenflow("relay " + path + farMode + " udp://127.0.0.1:" + socket.getLocalPort())) {
                     assertTrue(echoes(socket, input, life), near.err() + far.err());
                 }
             }
@@ -168,8 +175,9 @@ class RelayTest {
         Path to = folder.resolve("to");
         String path = "--key-file " + Files.writeString(folder.resolve("key"), "0123456789abcdef0123\n") + " " + scheme
                 + "://127.0.0.1:" + freePort();
-        try (Run far = Run.evenflow("relay -1 " + path + farOptions + " -", "sh", "-c", "exec \"$@\" >" + to, "sh");
-                Run near = Run.evenflow(
+        try (TestProcess far = TestProcess.evenflow(
+                        "relay -1 " + path + farOptions + " -", "sh", "-c", "exec \"$@\" >" + to, "sh");
+                TestProcess near = TestProcess.evenflow(
                         "relay -b 20M - " + path + nearOptions, "sh", "-c", "exec \"$@\" <" + from, "sh")) {
             assertEquals(0, near.status(), near.err());
             assertEquals(0, far.status(), far.err());
@@ -181,11 +189,12 @@ class RelayTest {
     void failsIfPartOfStandardInputIsNotSent() throws Exception {
         Path from = Files.write(folder.resolve("from"), new byte[20 * 1316]);
         String path = "tfrc://127.0.0.1:" + freePort();
-        try (Run far = Run.evenflow("relay " + path + "?listen -");
-                Run near = Run.evenflow("relay -J -b 10K - " + path, "sh", "-c", "exec \"$@\" <" + from, "sh")) {
+        try (TestProcess far = TestProcess.evenflow("relay " + path + "?listen -");
+                TestProcess near =
+                        TestProcess.evenflow("relay -J -b 10K - " + path, "sh", "-c", "exec \"$@\" <" + from, "sh")) {
             far.await("(from: open)");
             far.signal("TERM");
-            Json result = near.result(1);
+            ParsedJson result = near.result(1);
             long unsent = (long) (20 - result.number("/datagrams_out"));
             assertTrue(result.text("/error").startsWith(unsent + " of the 20 datagrams"), result.toString());
         }
@@ -195,8 +204,9 @@ class RelayTest {
     void countsAndExplainsADatagramTooLongForDccp() throws Exception {
         String path = "dccp://127.0.0.1:" + freePort();
         try (DatagramSocket socket = socket();
-                Run far = Run.evenflow("relay " + path + "?listen udp://127.0.0.1:" + socket.getLocalPort());
-                Run near = Run.evenflow("relay -J --max-delay 20 udp://127.0.0.1:0 " + path)) {
+                TestProcess far =
+                        TestProcess.evenflow("relay " + path + "?listen udp://127.0.0.1:" + socket.getLocalPort());
+                TestProcess near = TestProcess.evenflow("relay -J --max-delay 20 udp://127.0.0.1:0 " + path)) {
             near.await("(to: open)");
             InetSocketAddress input = new InetSocketAddress(LOCAL, Integer.parseInt(inputPort(near)));
             socket.send(new DatagramPacket(new byte[1369], 1369, input));
@@ -213,7 +223,7 @@ class RelayTest {
     @Test
     void servesMetricsOnLoopbackAlone() throws Exception {
         try (DatagramSocket socket = socket();
-                Run relay = Run.evenflow(
+                TestProcess relay = TestProcess.evenflow(
                         "relay --metrics-port 0 udp://127.0.0.1:0 udp://127.0.0.1:" + socket.getLocalPort())) {
             String port = relay.await("metrics on port (\\d+)");
             socket.setSoTimeout(20_000);
@@ -237,7 +247,7 @@ class RelayTest {
         "-1 udp://127.0.0.1:0 -, cannot"
     })
     void refusesEndsThatDoNotGoTogether(String ends, String cause) throws Exception {
-        try (Run relay = Run.evenflow("relay " + ends)) {
+        try (TestProcess relay = TestProcess.evenflow("relay " + ends)) {
             assertEquals(2, relay.status());
             assertTrue(relay.err().contains(cause), relay.err());
         }

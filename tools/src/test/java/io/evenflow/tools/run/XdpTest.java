@@ -1,4 +1,4 @@
-package io.evenflow.tools.cli;
+package io.evenflow.tools.run;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
@@ -9,6 +9,9 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.evenflow.linux.SystemException;
 import io.evenflow.linux.XdpSocket;
+import io.evenflow.tools.testing.ParsedJson;
+import io.evenflow.tools.testing.TestNetwork;
+import io.evenflow.tools.testing.TestProcess;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -20,9 +23,9 @@ class XdpTest {
     private static final String[] WITHOUT_PRIVILEGE = {"unshare", "--net", "setpriv", "--bounding-set=-net_raw"};
     private static final int CAPTURED = 20;
 
-    private static Lab lab(String tool, String... path) throws Exception {
+    private static TestNetwork lab(String tool, String... path) throws Exception {
         assumeXdp();
-        return new Lab(tool, path);
+        return new TestNetwork(tool, path);
     }
 
     private static void assumeXdp() {
@@ -37,17 +40,17 @@ class XdpTest {
     @ParameterizedTest
     @CsvSource({"10.77.2.2, ip.dsfield", "fd77:2::2, ipv6.tclass"})
     void anOrdinaryServerReceivesWellFormedFrames(String host, String trafficClass) throws Exception {
-        try (Lab lab = lab("tshark", "--no-offload")) {
+        try (TestNetwork lab = lab("tshark", "--no-offload")) {
             // Otherwise veth may vouch for a checksum that nothing has verified.
             lab.netlab("run", "b", "ethtool", "-K", "eth0", "rx", "off");
-            try (Run capture = lab.start(
+            try (TestProcess capture = lab.start(
                     "b",
                     "tshark -n -i eth0 -c " + CAPTURED
                             + " -o udp.check_checksum:TRUE -T fields -E separator=, -e udp.length"
                             + " -e udp.checksum.status -e " + trafficClass + ".dscp -e " + trafficClass + ".ecn"
                             + " udp and greater 1201 and less 1263")) {
                 capture.await("(Capturing on)");
-                Json result = lab.test(host + " --io af_xdp -l 1201 --dscp 46 --ecn -b 20M -k 500", 0);
+                ParsedJson result = lab.test(host + " --io af_xdp -l 1201 --dscp 46 --ecn -b 20M -k 500", 0);
                 assertSentByXdp(result);
                 assertEquals("tfrc", result.text("/start/cc"));
                 assertEquals(0, capture.status(), capture.err());
@@ -75,12 +78,12 @@ class XdpTest {
 
     @Test
     void clientsFollowEachOtherOnOneInterface() throws Exception {
-        try (Lab lab = lab("ip", "--direct");
-                Run server = lab.server("-i 0")) {
-            try (Run first = lab.client("10.77.2.2 --io af_xdp -J -P 2" + BRIEFLY, server)) {
+        try (TestNetwork lab = lab("ip", "--direct");
+                TestProcess server = lab.server("-i 0")) {
+            try (TestProcess first = lab.client("10.77.2.2 --io af_xdp -J -P 2" + BRIEFLY, server)) {
                 assertSentByXdp(first.result(0));
             }
-            try (Run second = lab.client("10.77.2.2 --io af_xdp" + BRIEFLY, server)) {
+            try (TestProcess second = lab.client("10.77.2.2 --io af_xdp" + BRIEFLY, server)) {
                 assertEquals(0, second.status(), second.err());
                 assertTrue(second.out().contains("af_xdp (copy mode), GSO off"), second.out());
             }
@@ -89,9 +92,9 @@ class XdpTest {
 
     @Test
     void onlyTheEndThatSendsUsesIt() throws Exception {
-        try (Lab lab = lab("ip", "--direct");
-                Run server = lab.server("-1 -J --io af_xdp");
-                Run client = lab.client("10.77.2.2 --io af_xdp -J -R" + BRIEFLY, server)) {
+        try (TestNetwork lab = lab("ip", "--direct");
+                TestProcess server = lab.server("-1 -J --io af_xdp");
+                TestProcess client = lab.client("10.77.2.2 --io af_xdp -J -R" + BRIEFLY, server)) {
             assertNotEquals("af_xdp", client.result(0).text("/start/io"));
             assertSentByXdp(server.result(0));
         }
@@ -99,23 +102,23 @@ class XdpTest {
 
     @Test
     void anUnresolvedNextHopIsNamed() throws Exception {
-        try (Lab lab = lab("ip", "--direct");
-                Run client = lab.evenflow("a", "client 10.77.2.99 --io af_xdp")) {
+        try (TestNetwork lab = lab("ip", "--direct");
+                TestProcess client = lab.evenflow("a", "client 10.77.2.99 --io af_xdp")) {
             assertFails(client, "next hop");
         }
     }
 
     @Test
     void loopbackIsRefused() throws Exception {
-        try (Lab lab = lab("ip", "--direct");
-                Run client = lab.evenflow("a", "client 127.0.0.1 --io af_xdp")) {
+        try (TestNetwork lab = lab("ip", "--direct");
+                TestProcess client = lab.evenflow("a", "client 127.0.0.1 --io af_xdp")) {
             assertFails(client, "loopback");
         }
     }
 
     @Test
     void theDemoRefusesItAsWrongUsage() throws Exception {
-        try (Run demo = Run.evenflow("demo --io af_xdp")) {
+        try (TestProcess demo = TestProcess.evenflow("demo --io af_xdp")) {
             assertEquals(2, demo.status());
             assertTrue(demo.err().contains("loopback"), demo.err());
         }
@@ -124,10 +127,10 @@ class XdpTest {
     @Test
     void aMissingPrivilegeIsNamedByTheClientAndTheDoctor() throws Exception {
         assumeXdp();
-        assumeTrue(Run.succeeds("unshare", "--net", "setpriv", "--version"), "needs root and setpriv");
-        try (Run client = Run.evenflow("client 10.77.2.2 --io af_xdp", WITHOUT_PRIVILEGE);
-                Run denied = Run.evenflow("doctor -J", WITHOUT_PRIVILEGE);
-                Run granted = Run.evenflow("doctor -J")) {
+        assumeTrue(TestProcess.succeeds("unshare", "--net", "setpriv", "--version"), "needs root and setpriv");
+        try (TestProcess client = TestProcess.evenflow("client 10.77.2.2 --io af_xdp", WITHOUT_PRIVILEGE);
+                TestProcess denied = TestProcess.evenflow("doctor -J", WITHOUT_PRIVILEGE);
+                TestProcess granted = TestProcess.evenflow("doctor -J")) {
             assertFails(client, "CAP_NET_RAW");
             String detail = denied.result(0).text("/checks/af_xdp/detail");
             assertTrue(detail.startsWith("not available") && detail.contains("CAP_NET_RAW"), detail);
@@ -135,7 +138,7 @@ class XdpTest {
         }
     }
 
-    private static void assertSentByXdp(Json result) {
+    private static void assertSentByXdp(ParsedJson result) {
         assertEquals("af_xdp", result.text("/start/io"));
         assertEquals("false", result.text("/start/zero_copy"), "veth has only copy mode");
         assertEquals("false", result.text("/start/gso"));
@@ -144,7 +147,7 @@ class XdpTest {
         assertEquals(result.number("/end/sum_sent/packets"), received + result.number("/end/sum/lost_packets"));
     }
 
-    private static void assertFails(Run run, String cause) throws Exception {
+    private static void assertFails(TestProcess run, String cause) throws Exception {
         assertEquals(1, run.status(), run.err());
         List<String> lines = run.err().lines().toList();
         assertTrue(lines.getLast().startsWith("evenflow: ") && lines.getLast().contains(cause), run.err());

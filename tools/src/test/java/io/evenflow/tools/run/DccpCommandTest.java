@@ -1,10 +1,13 @@
-package io.evenflow.tools.cli;
+package io.evenflow.tools.run;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.evenflow.tools.testing.ParsedJson;
+import io.evenflow.tools.testing.TestNetwork;
+import io.evenflow.tools.testing.TestProcess;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -14,18 +17,18 @@ import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-class DccpTest {
+class DccpCommandTest {
     @TempDir
     Path folder;
 
     @Test
     void bothEndsAccountForEveryPacketInEachDirection() throws Exception {
         String wire = " --wire dccp --service-code SC:test";
-        try (Run server = Run.evenflow("server -B 127.0.0.1 -p 0" + wire)) {
+        try (TestProcess server = TestProcess.evenflow("server -B 127.0.0.1 -p 0" + wire)) {
             for (String flags : List.of(" --ecn", " -R")) {
-                try (Run client =
-                        Run.evenflow("client 127.0.0.1 -J -b 100M -t 0.5 -p " + server.port() + wire + flags)) {
-                    Json result = client.result(0);
+                try (TestProcess client =
+                        TestProcess.evenflow("client 127.0.0.1 -J -b 100M -t 0.5 -p " + server.port() + wire + flags)) {
+                    ParsedJson result = client.result(0);
                     long received = (long) result.number("/end/sum_received/packets");
                     assertTrue(received > 0);
                     assertEquals("dccp", result.text("/start/wire"));
@@ -42,7 +45,8 @@ class DccpTest {
 
     @Test
     void aServerShowsItsOwnFiguresOfAnotherStackAndBoundsItsTime() throws Exception {
-        try (Run server = Run.evenflow("server -B 127.0.0.1 -p 0 --wire dccp --json-stream -i 0 --max-duration 2");
+        try (TestProcess server = TestProcess.evenflow(
+                        "server -B 127.0.0.1 -p 0 --wire dccp --json-stream -i 0 --max-duration 2");
                 PlainDccpPeer brief = new PlainDccpPeer();
                 PlainDccpPeer endless = new PlainDccpPeer()) {
             int port = Integer.parseInt(server.port());
@@ -54,7 +58,7 @@ class DccpTest {
                 brief.sendData(100);
             }
             brief.hangUp();
-            Json end = Json.parse(server.await("(\\{.*\"end\",.*\\})\n"));
+            ParsedJson end = ParsedJson.parse(server.await("(\\{.*\"end\",.*\\})\n"));
             assertEquals(20, end.number("/data/sum_received/packets"));
             assertEquals(1, end.number("/data/sum_received/lost_packets"));
             assertLacks(end, "sum_sent|jitter");
@@ -71,18 +75,18 @@ class DccpTest {
     void aClientInventsNothingForAnotherStack() throws Exception {
         Path page = folder.resolve("page.html");
         try (PlainDccpPeer peer = new PlainDccpPeer();
-                Run client = Run.evenflow(
+                TestProcess client = TestProcess.evenflow(
                         "client 127.0.0.1 -J -b 1M -t 0.5 --wire dccp --html " + page + " -p " + peer.port())) {
             peer.accept();
             int packets = peer.awaitClose();
-            Json result = client.result(0);
+            ParsedJson result = client.result(0);
             assertEquals(packets, result.number("/end/sum_sent/packets"));
             assertLacks(result, "sum_received|lost|jitter|/error");
             assertTrue(Files.readString(page).contains("figures are not in this result"));
         }
     }
 
-    private static void assertLacks(Json result, String keys) {
+    private static void assertLacks(ParsedJson result, String keys) {
         assertEquals(
                 List.of(),
                 result.values().keySet().stream()
@@ -93,9 +97,9 @@ class DccpTest {
     @Test
     void rawIpNamesThePrivilegeThatItLacks() throws Exception {
         assumeTrue(
-                Run.succeeds("unshare", "--net", "setpriv", "--bounding-set=-net_raw", "true"),
+                TestProcess.succeeds("unshare", "--net", "setpriv", "--bounding-set=-net_raw", "true"),
                 "needs root and setpriv");
-        try (Run server = Run.evenflow(
+        try (TestProcess server = TestProcess.evenflow(
                 "server --wire dccp-ip --io sendmmsg", "unshare", "--net", "setpriv", "--bounding-set=-net_raw")) {
             assertEquals(1, server.status());
             assertEquals(1, server.err().lines().count(), server.err());
@@ -105,16 +109,16 @@ class DccpTest {
 
     @Test
     void wiresharkFindsRawIpWellFormed() throws Exception {
-        assumeTrue(Run.succeeds("tshark", "--version"), "needs tshark");
+        assumeTrue(TestProcess.succeeds("tshark", "--version"), "needs tshark");
         Path capture = folder.resolve("dccp.pcap");
-        try (Lab lab = new Lab("tcpdump", "--direct");
-                Run tcpdump = lab.start(
+        try (TestNetwork lab = new TestNetwork("tcpdump", "--direct");
+                TestProcess tcpdump = lab.start(
                         "b", "tcpdump -i eth0 -n -l -U --immediate-mode --print -Z root -w " + capture + " proto 33");
-                Run server = lab.server("--wire dccp-ip")) {
+                TestProcess server = lab.server("--wire dccp-ip")) {
             tcpdump.await("(listening on)");
             for (String host : List.of("10.77.2.2", "fd77:2::2")) {
-                try (Run client = lab.client(host + " -J -b 2M -t 0.5 --wire dccp-ip", server)) {
-                    Json result = client.result(0);
+                try (TestProcess client = lab.client(host + " -J -b 2M -t 0.5 --wire dccp-ip", server)) {
+                    ParsedJson result = client.result(0);
                     assertEquals("dccp-ip", result.text("/start/wire"));
                     assertTrue(result.number("/end/sum_received/packets") > 0);
                 }
@@ -125,7 +129,7 @@ class DccpTest {
         }
         String decode = "tshark -n -r " + capture + " -o dccp.check_checksum:TRUE -T fields -E separator=;"
                 + " -e eth.type -e dccp.type -e dccp.checksum.status -e _ws.malformed -e _ws.expert.message";
-        try (Run tshark = new Run(List.of(decode.split(" ")))) {
+        try (TestProcess tshark = new TestProcess(List.of(decode.split(" ")))) {
             assertEquals(0, tshark.status(), tshark.err());
             Set<String> kinds = tshark.out().lines().collect(Collectors.toSet());
             // Status 1 is a good checksum.

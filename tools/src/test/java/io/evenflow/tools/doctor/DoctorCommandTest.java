@@ -1,25 +1,27 @@
-package io.evenflow.tools.cli;
+package io.evenflow.tools.doctor;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.evenflow.tools.testing.ParsedJson;
+import io.evenflow.tools.testing.TestProcess;
+import io.evenflow.tools.testing.Wrappers;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 class DoctorCommandTest {
-    private static Json doctor(String... wrapper) throws Exception {
-        try (Run run = Run.evenflow("doctor -J", wrapper)) {
+    private static ParsedJson doctor(String... wrapper) throws Exception {
+        try (TestProcess run = TestProcess.evenflow("doctor -J", wrapper)) {
             return run.result(0);
         }
     }
 
     @Test
     void itAgreesWithWhatATestUses() throws Exception {
-        Json found = doctor();
-        try (Run demo = Run.evenflow("demo -J -b 10M -t 0.2")) {
-            Json used = demo.result(0);
+        ParsedJson found = doctor();
+        try (TestProcess demo = TestProcess.evenflow("demo -J -b 10M -t 0.2")) {
+            ParsedJson used = demo.result(0);
             assertEquals(
                     used.text("/start/io").equals("io_uring"),
                     found.text("/checks/uring_multishot/status").equals("ok"));
@@ -34,9 +36,7 @@ class DoctorCommandTest {
 
     @Test
     void aLowLimitAndARefusedRingAreNamed(@TempDir Path folder) throws Exception {
-        String deny = folder.resolve("deny").toString();
-        assumeTrue(Run.succeeds("gcc", "-o", deny, "src/test/c/deny_io_uring.c"), "needs gcc");
-        Json found = doctor("prlimit", "--nofile=500", deny);
+        ParsedJson found = doctor("prlimit", "--nofile=500", Wrappers.withoutIoUring(folder));
         assertEquals("500, below 1024", found.text("/checks/open_files/detail"));
         assertTrue(found.text("/checks/open_files/fix").contains("--nofile="));
         assertEquals("warn", found.text("/checks/io_uring/status"));
@@ -45,7 +45,7 @@ class DoctorCommandTest {
 
     @Test
     void itWorksWithoutLiburing() throws Exception {
-        Json found = doctor(FallbackTest.withoutLiburing());
+        ParsedJson found = doctor(Wrappers.withoutLiburing());
         assertTrue(found.text("/checks/liburing/detail").contains("not installed"));
         assertTrue(found.text("/checks/clock/detail").contains("a read"));
     }

@@ -1,4 +1,4 @@
-package io.evenflow.tools.cli;
+package io.evenflow.tools.run;
 
 import static org.junit.jupiter.api.Assertions.assertNotEquals;
 

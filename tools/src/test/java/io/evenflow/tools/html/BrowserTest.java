@@ -1,10 +1,12 @@
-package io.evenflow.tools.cli;
+package io.evenflow.tools.html;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.evenflow.tools.testing.ReportPages;
+import io.evenflow.tools.testing.TestProcess;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -22,9 +24,9 @@ class BrowserTest {
     private record Loaded(String dom, List<String> console) {}
 
     private Loaded load(Path page) throws Exception {
-        assumeTrue(Run.succeeds("chromium", "--version"), "needs chromium on the PATH");
-        List<String> command =
-                new ArrayList<>(Run.succeeds("unshare", "--net", "true") ? List.of("unshare", "--net") : List.of());
+        assumeTrue(TestProcess.succeeds("chromium", "--version"), "needs chromium on the PATH");
+        List<String> command = new ArrayList<>(
+                TestProcess.succeeds("unshare", "--net", "true") ? List.of("unshare", "--net") : List.of());
         command.addAll(List.of(
                 "chromium",
                 "--headless",
@@ -42,7 +44,7 @@ class BrowserTest {
             command.add("--no-sandbox");
         }
         command.add(page.toUri().toString());
-        try (Run run = new Run(command)) {
+        try (TestProcess run = new TestProcess(command)) {
             assertEquals(0, run.status(), run.err());
             return new Loaded(
                     run.out(),
@@ -61,11 +63,11 @@ class BrowserTest {
     @Test
     void aTestIsDrawnAndItsTitleStaysText() throws Exception {
         String title = "</title></script><img src=x onerror=console.error(1)> '\\\" &amp; \\u2028<!--";
-        String result = Pages.fixture("test.json")
+        String result = ReportPages.fixture("test.json")
                 .replaceAll("\"title\": \"[^\"]*\",", "")
                 .replaceFirst("\\{", Matcher.quoteReplacement("{\"title\":\"" + title + "\","))
                 .replaceAll("\"host\": \"[^\"]*\"", "\"host\": \"<b>host\"");
-        Loaded page = load(Pages.of(folder, result));
+        Loaded page = load(ReportPages.of(folder, result));
         assertDrawn(
                 page, "Rate", "Loss", "Round-trip time", "Round-trip time by percentile", "Pacing error by percentile");
         assertTrue(page.dom.contains("<h1>&lt;/title&gt;&lt;/script&gt;&lt;img src=x onerror=console.error(1)&gt;"
@@ -76,7 +78,7 @@ class BrowserTest {
     @Test
     void aSimulationIsDrawn() throws Exception {
         assertDrawn(
-                load(Pages.of(folder, Pages.fixture("simulation.json"))),
+                load(ReportPages.of(folder, ReportPages.fixture("simulation.json"))),
                 "Delivered rate",
                 "Allowed rate",
                 "Loss event rate",
@@ -86,7 +88,7 @@ class BrowserTest {
 
     @Test
     void thePolicyStopsAnyOtherScriptAndTheConsoleSaysSo() throws Exception {
-        Path page = Pages.of(folder, Pages.fixture("test.json"));
+        Path page = ReportPages.of(folder, ReportPages.fixture("test.json"));
         Files.writeString(page, Files.readString(page) + "<script>document.title = 'it ' + 'ran'</script>");
         Loaded loaded = load(page);
         assertFalse(loaded.dom.contains("it ran"));

@@ -1,8 +1,10 @@
-package io.evenflow.tools.cli;
+package io.evenflow.tools.sim;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.evenflow.tools.testing.ParsedJson;
+import io.evenflow.tools.testing.SimRuns;
 import java.io.IOException;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -15,36 +17,36 @@ class SimControllersTest {
     @ParameterizedTest
     @CsvSource({"50ms, 0.001, 8.64e6", "50ms, 0.01, 2.60e6", "50ms, 0.05, 0.89e6", "200ms, 0.01, 0.65e6"})
     void meetsTheModelUnderRandomLoss(String rtt, String loss, double model) throws IOException {
-        assertEquals(model, Sim.rate("--rate 100M -O 20 -t 600 --rtt " + rtt + " --loss " + loss), 0.15 * model);
+        assertEquals(model, SimRuns.rate("--rate 100M -O 20 -t 600 --rtt " + rtt + " --loss " + loss), 0.15 * model);
     }
 
     @ParameterizedTest
     @ValueSource(ints = {1, 4})
     void sharesABottleneckWithTcpAndIsSmoother(int each) throws IOException {
-        Json result = Sim.json("--queue 67 -O 20 -t 300 -i 0 --tfrc " + each + " --tcp " + each);
-        double ratio =
-                Sim.mean(result, "bits_per_second", 0, each) / Sim.mean(result, "bits_per_second", each, 2 * each);
+        ParsedJson result = SimRuns.json("--queue 67 -O 20 -t 300 -i 0 --tfrc " + each + " --tcp " + each);
+        double ratio = SimRuns.mean(result, "bits_per_second", 0, each)
+                / SimRuns.mean(result, "bits_per_second", each, 2 * each);
         assertTrue(ratio > 0.5 && ratio < 2, "TFRC over TCP: " + ratio);
-        assertTrue(Sim.mean(result, "cov", 0, each) < Sim.mean(result, "cov", each, 2 * each));
+        assertTrue(SimRuns.mean(result, "cov", 0, each) < SimRuns.mean(result, "cov", each, 2 * each));
     }
 
     @ParameterizedTest
     @ValueSource(strings = {"--rate 15M -O 20", "--rate 10G --rtt 1ms -O 0.5 -t 2", "--rate 10G -O 3 -t 5"})
     void fillsAPathWithARoundTripOfQueue(String flags) throws IOException {
-        Json result = Sim.json(flags);
+        ParsedJson result = SimRuns.json(flags);
         assertTrue(result.number("/flows/0/bits_per_second") >= 0.85 * result.number("/scenario/bits_per_second"));
     }
 
     @Test
     void followsAStepInCapacity() throws IOException {
-        Json result = Sim.json("step");
-        assertEquals(5e6, Sim.interval(result, 25, "allowed_bits_per_second"), 1.5e6);
-        assertEquals(15e6, Sim.interval(result, 59, "bits_per_second"), 1e6);
+        ParsedJson result = SimRuns.json("step");
+        assertEquals(5e6, SimRuns.interval(result, 25, "allowed_bits_per_second"), 1.5e6);
+        assertEquals(15e6, SimRuns.interval(result, 59, "bits_per_second"), 1e6);
     }
 
     @Test
     void slowsForMarksAsForLossAndLosesNothing() throws IOException {
-        Json marked = Sim.json("--rate 100M --queue 5000 --ecn --mark 0.01 -O 20 -t 600 -i 0");
+        ParsedJson marked = SimRuns.json("--rate 100M --queue 5000 --ecn --mark 0.01 -O 20 -t 600 -i 0");
         assertEquals(2.60e6, marked.number("/flows/0/bits_per_second"), 0.15 * 2.60e6);
         assertEquals(0, marked.number("/link/drop_rate"));
     }
@@ -62,8 +64,8 @@ class SimControllersTest {
     })
     void smallPacketVariantMeetsItsResponseFunction(int segment, String loss, double table, double tolerance)
             throws IOException {
-        Json result =
-                Sim.json("--cc tfrc-sp --rate 100M --rtt 100ms -O 20 -t 1000 -i 0 -l " + segment + " --loss " + loss);
+        ParsedJson result = SimRuns.json(
+                "--cc tfrc-sp --rate 100M --rtt 100ms -O 20 -t 1000 -i 0 -l " + segment + " --loss " + loss);
         assertEquals(table, result.number("/flows/0/packets_sent") / 1000 * (segment + 40) / 1000, tolerance * table);
     }
 
@@ -78,11 +80,11 @@ class SimControllersTest {
     }
 
     private static int roundTripsToRegain(int idleSeconds, String flags) throws IOException {
-        Json result = Sim.json("--rate 200M --rtt 100ms --source 40M --source-queue 16 -i 0.1 -t " + (8 + idleSeconds)
-                + " --at 5:source=0 --at " + (5 + idleSeconds) + ":source=40M" + flags);
+        ParsedJson result = SimRuns.json("--rate 200M --rtt 100ms --source 40M --source-queue 16 -i 0.1 -t "
+                + (8 + idleSeconds) + " --at 5:source=0 --at " + (5 + idleSeconds) + ":source=40M" + flags);
         int resumed = 10 * (5 + idleSeconds);
         int trips = 0;
-        while (Sim.interval(result, resumed + trips, "bits_per_second") < 0.9 * 40e6) {
+        while (SimRuns.interval(result, resumed + trips, "bits_per_second") < 0.9 * 40e6) {
             trips++;
         }
         return trips;
@@ -92,7 +94,7 @@ class SimControllersTest {
     @Test
     void onlyRfc3448ForgetsItsRateWhileDataLimited() throws IOException {
         String flags = "--rate 10M --rtt 100ms -t 30 --at 20:source=1M --cc ";
-        assertEquals(2e6, Sim.interval(Sim.json(flags + "tfrc3448"), 29, "allowed_bits_per_second"), 0.4e6);
-        assertTrue(Sim.interval(Sim.json(flags + "tfrc"), 29, "allowed_bits_per_second") > 8e6);
+        assertEquals(2e6, SimRuns.interval(SimRuns.json(flags + "tfrc3448"), 29, "allowed_bits_per_second"), 0.4e6);
+        assertTrue(SimRuns.interval(SimRuns.json(flags + "tfrc"), 29, "allowed_bits_per_second") > 8e6);
     }
 }

@@ -1,10 +1,13 @@
-package io.evenflow.tools.cli;
+package io.evenflow.tools.run;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assertions.fail;
 
+import io.evenflow.tools.testing.ParsedJson;
+import io.evenflow.tools.testing.TestNetwork;
+import io.evenflow.tools.testing.TestProcess;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -30,11 +33,11 @@ class MulticastTest {
 
     @Test
     void followsTheSlowestReceiverAsReceiversComeAndGo() throws Exception {
-        try (Lab lab = new Lab("tc", "--bridge", "20mbit,50mbit,100mbit");
-                Run slow = lab.evenflow("b", RECEIVE);
-                Run middling = lab.evenflow("c", RECEIVE);
-                Run fast = lab.evenflow("d", RECEIVE);
-                Run sender = after(lab, SEND, slow, middling, fast)) {
+        try (TestNetwork lab = new TestNetwork("tc", "--bridge", "20mbit,50mbit,100mbit");
+                TestProcess slow = lab.evenflow("b", RECEIVE);
+                TestProcess middling = lab.evenflow("c", RECEIVE);
+                TestProcess fast = lab.evenflow("d", RECEIVE);
+                TestProcess sender = after(lab, SEND, slow, middling, fast)) {
             settles(sender, 20e6, "10.77.1.3");
             slow.signal("TERM");
             assertTrue(slow.result(1).number("/end/sum_received/packets") > 0);
@@ -42,7 +45,7 @@ class MulticastTest {
             middling.signal("KILL");
             settles(sender, 100e6, "10.77.1.5");
             // A relay has no warm-up, which would compete with the running flow.
-            try (Run joiner = lab.evenflow("b", "relay tfmcc://" + GROUP + " udp://127.0.0.1:6000")) {
+            try (TestProcess joiner = lab.evenflow("b", "relay tfmcc://" + GROUP + " udp://127.0.0.1:6000")) {
                 settles(sender, 20e6, "10.77.1.3");
                 joiner.signal("KILL");
                 fast.signal("KILL");
@@ -62,16 +65,16 @@ class MulticastTest {
     void usesTheChosenInterfaceAndHopLimit(String group, String source, String reportsTo, String receiver, String hops)
             throws Exception {
         String flags = group + " --interface eth0 --ttl 4" + (source.isEmpty() ? "" : " --source " + source);
-        try (Lab lab = new Lab("tcpdump", "--bridge", "none")) {
+        try (TestNetwork lab = new TestNetwork("tcpdump", "--bridge", "none")) {
             addPreferredInterface(lab, "a");
             addPreferredInterface(lab, "b");
-            try (Run data = capture(lab, "udp and dst port 5348");
-                    Run reports = capture(lab, "udp and dst port 5349");
-                    Run far = lab.evenflow("b", "mcast recv -J " + flags);
-                    Run near = lab.evenflow("a", "mcast send -t 60 -i 0.2 -b 10M " + flags)) {
+            try (TestProcess data = capture(lab, "udp and dst port 5348");
+                    TestProcess reports = capture(lab, "udp and dst port 5349");
+                    TestProcess far = lab.evenflow("b", "mcast recv -J " + flags);
+                    TestProcess near = lab.evenflow("a", "mcast send -t 60 -i 0.2 -b 10M " + flags)) {
                 near.await("( \\[?" + receiver + "]?:\\d+\n)");
                 near.signal("TERM");
-                Json received = far.result(0);
+                ParsedJson received = far.result(0);
                 near.status();
                 assertFalse(near.err().contains("no receiver reported"), near.err());
                 assertEquals("tfmcc", received.text("/start/wire"));
@@ -89,11 +92,11 @@ class MulticastTest {
     void isHeldBackByNeitherAReceiverBelowTheMinimumNorAStranger() throws Exception {
         String ours = " --key-file " + Files.writeString(folder.resolve("ours"), "the secret that this group shares");
         String theirs = " --key-file " + Files.writeString(folder.resolve("theirs"), "the secret of some other group");
-        try (Lab lab = new Lab("tc", "--bridge", "10mbit,20mbit,2mbit");
-                Run stranger = lab.evenflow("b", RECEIVE + theirs);
-                Run member = lab.evenflow("c", RECEIVE + ours);
-                Run slow = lab.evenflow("d", RECEIVE + ours);
-                Run sender = after(lab, SEND + " --min-rate 6M" + ours, stranger, member, slow)) {
+        try (TestNetwork lab = new TestNetwork("tc", "--bridge", "10mbit,20mbit,2mbit");
+                TestProcess stranger = lab.evenflow("b", RECEIVE + theirs);
+                TestProcess member = lab.evenflow("c", RECEIVE + ours);
+                TestProcess slow = lab.evenflow("d", RECEIVE + ours);
+                TestProcess sender = after(lab, SEND + " --min-rate 6M" + ours, stranger, member, slow)) {
             assertTrue(slow.result(1).text("/error").contains("slow"), slow.err());
             settles(sender, 20e6, "10.77.1.4");
             assertTrue(stranger.result(1).text("/error").contains("another key"), stranger.err());
@@ -104,10 +107,11 @@ class MulticastTest {
     @Test
     void aRelayRejoinsAfterItsSenderRestarts() throws Exception {
         String group = "tfmcc://" + GROUP + ":7000?interface=eth0";
-        try (Lab lab = new Lab("ip", "--bridge", "none");
-                Run far = lab.evenflow("b", "relay " + group + " udp://10.77.1.2:6000")) {
+        try (TestNetwork lab = new TestNetwork("ip", "--bridge", "none");
+                TestProcess far = lab.evenflow("b", "relay " + group + " udp://10.77.1.2:6000")) {
             for (String ending : List.of("TERM", "KILL", "TERM")) {
-                try (Run near = lab.evenflow("a", "relay -i 0.1 --max-delay 30 --min-rate 2M udp://:5000 " + group)) {
+                try (TestProcess near =
+                        lab.evenflow("a", "relay -i 0.1 --max-delay 30 --min-rate 2M udp://:5000 " + group)) {
                     near.await("(from: open)");
                     assertTrue(carriesAll(lab), near.err() + far.err());
                     near.await("(limited by 10.77.1.3)");
@@ -120,15 +124,15 @@ class MulticastTest {
 
     @Test
     void aSenderSaysThatNobodyReported() throws Exception {
-        try (Lab lab = new Lab("ip", "--bridge", "none");
-                Run sender = lab.evenflow("a", "mcast send " + GROUP + " -t 0.5")) {
+        try (TestNetwork lab = new TestNetwork("ip", "--bridge", "none");
+                TestProcess sender = lab.evenflow("a", "mcast send " + GROUP + " -t 0.5")) {
             assertEquals(0, sender.status());
             assertTrue(sender.err().contains("no receiver reported"), sender.err());
         }
     }
 
     /** The first datagrams may pass while a receiver still waits for a sender that was killed. */
-    private static boolean carriesAll(Lab lab) throws Exception {
+    private static boolean carriesAll(TestNetwork lab) throws Exception {
         for (int tries = 0; tries < 10; tries++) {
             if (lab.probe(20, 100).number("/received") >= 20) {
                 return true;
@@ -138,15 +142,15 @@ class MulticastTest {
     }
 
     /** Starts a sender once its receivers have joined. They spin, so it needs priority where cores are few. */
-    private static Run after(Lab lab, String command, Run... receivers) throws Exception {
-        for (Run receiver : receivers) {
+    private static TestProcess after(TestNetwork lab, String command, TestProcess... receivers) throws Exception {
+        for (TestProcess receiver : receivers) {
             receiver.await(WAITING);
         }
         return lab.urgently("a", command);
     }
 
     /** Adds a link to nowhere, which the routes prefer for multicast. */
-    private static void addPreferredInterface(Lab lab, String host) throws Exception {
+    private static void addPreferredInterface(TestNetwork lab, String host) throws Exception {
         lab.netlab("run", host, "sh", "-ec", """
                 ip link add eth1 type veth peer name eth2
                 ip link set eth1 up
@@ -158,12 +162,12 @@ class MulticastTest {
     }
 
     /** Captures one packet on any interface of the sender. */
-    private static Run capture(Lab lab, String filter) throws IOException {
+    private static TestProcess capture(TestNetwork lab, String filter) throws IOException {
         return lab.start("a", "tcpdump -i any -n -v -l -c 1 " + filter);
     }
 
     /** Waits for three seconds at 70% to 110% of a limit, set by the receiver behind it. */
-    private static void settles(Run sender, double limit, String receiver) throws Exception {
+    private static void settles(TestProcess sender, double limit, String receiver) throws Exception {
         awaitWindow(
                 sender,
                 window -> rate(window) >= 0.7 * limit
@@ -173,7 +177,7 @@ class MulticastTest {
                                         receiver.equals(each.values().get("/data/tfrc/limiting_receiver/host"))));
     }
 
-    private static double rate(List<Json> window) {
+    private static double rate(List<ParsedJson> window) {
         return 8
                 * window.stream()
                         .mapToDouble(each -> each.number("/data/sum/bytes"))
@@ -184,13 +188,13 @@ class MulticastTest {
     }
 
     /** Waits until the latest intervals, all of them yet to come, pass a check. */
-    private static void awaitWindow(Run sender, Predicate<List<Json>> check) throws Exception {
+    private static void awaitWindow(TestProcess sender, Predicate<List<ParsedJson>> check) throws Exception {
         int past = intervals(sender).size();
         for (int tries = 0; tries < PATIENCE_SECONDS * 4; tries++) {
             List<String> lines = intervals(sender);
-            List<Json> window = new ArrayList<>();
+            List<ParsedJson> window = new ArrayList<>();
             for (String line : lines.subList(Math.max(past, lines.size() - WINDOW_INTERVALS), lines.size())) {
-                window.add(Json.parse(line));
+                window.add(ParsedJson.parse(line));
             }
             if (window.size() == WINDOW_INTERVALS && check.test(window)) {
                 return;
@@ -200,7 +204,7 @@ class MulticastTest {
         fail(sender.err() + sender.out());
     }
 
-    private static List<String> intervals(Run sender) throws IOException {
+    private static List<String> intervals(TestProcess sender) throws IOException {
         String out = sender.out();
         return out.substring(0, out.lastIndexOf('\n') + 1)
                 .lines()

@@ -1,4 +1,4 @@
-package io.evenflow.tools.cli;
+package io.evenflow.tools.testing;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -10,7 +10,7 @@ import java.nio.channels.DatagramChannel;
 import java.util.concurrent.locks.LockSupport;
 
 /** Sends numbered, timed datagrams to a relay, and prints as JSON what comes back to its own port. */
-final class StreamProbe {
+public final class StreamProbe {
     private StreamProbe() {}
 
     /** The arguments are the relay's port, the port to listen on, the datagrams to send, and how many a second. */

@@ -1,8 +1,10 @@
-package io.evenflow.tools.cli;
+package io.evenflow.tools.run;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.evenflow.tools.testing.ParsedJson;
+import io.evenflow.tools.testing.TestProcess;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
 import org.junit.jupiter.api.Test;
@@ -13,10 +15,10 @@ class LoopbackTest {
     @ParameterizedTest
     @CsvSource({"127.0.0.1,auto", "::1,auto", "127.0.0.1,sendmmsg", "::1,sendmmsg"})
     void bothEndsAccountForEveryPacket(String host, String io) throws Exception {
-        try (Run server = Run.evenflow("server -1 -J -p 0 -B " + host + " --io " + io);
-                Run client = Run.evenflow(
+        try (TestProcess server = TestProcess.evenflow("server -1 -J -p 0 -B " + host + " --io " + io);
+                TestProcess client = TestProcess.evenflow(
                         "client " + host + " -J -b 100M -t 1 -O 0.5 -i 0.5 --io " + io + " -p " + server.port())) {
-            Json result = client.result(0);
+            ParsedJson result = client.result(0);
             double received = result.number("/end/sum_received/packets");
             assertTrue(received > 0);
             assertEquals(received, server.result(0).number("/end/sum_received/packets"));
@@ -45,7 +47,7 @@ class LoopbackTest {
     }
 
     private static void assertFails(String arguments, String cause) throws Exception {
-        try (Run run = Run.evenflow(arguments + " -J --io sendmmsg")) {
+        try (TestProcess run = TestProcess.evenflow(arguments + " -J --io sendmmsg")) {
             String error = run.result(1).text("/error");
             assertTrue(error.contains(cause), error);
             assertEquals("evenflow: " + error + "\n", run.err());
@@ -54,13 +56,14 @@ class LoopbackTest {
 
     @Test
     void aStoppedSenderDoesNotFloodAndShowsTheStall() throws Exception {
-        try (Run server = Run.evenflow("server -1 -B 127.0.0.1 -p 0");
-                Run client = Run.evenflow("client 127.0.0.1 -J --cc none -b 100M -t 5 -i 0.25 -p " + server.port())) {
+        try (TestProcess server = TestProcess.evenflow("server -1 -B 127.0.0.1 -p 0");
+                TestProcess client = TestProcess.evenflow(
+                        "client 127.0.0.1 -J --cc none -b 100M -t 5 -i 0.25 -p " + server.port())) {
             server.await("(\\d\\.\\d\\d-\\d)");
             client.signal("STOP");
             Thread.sleep(2000);
             client.signal("CONT");
-            Json result = client.result(0);
+            ParsedJson result = client.result(0);
             assertTrue(result.number("/end/counters/skipped_seconds") > 1.5);
             assertTrue(result.number("/end/sum_sent/bytes") < 3.5 * 100e6 / 8);
         }
@@ -68,13 +71,13 @@ class LoopbackTest {
 
     @Test
     void aSignalStillGivesOneResultAndMemoryStaysSmall() throws Exception {
-        try (Run server = Run.evenflow("server -1 -B 127.0.0.1 -p 0");
-                Run client = Run.evenflow("client 127.0.0.1 -J -b 10G -t 30 -p " + server.port())) {
+        try (TestProcess server = TestProcess.evenflow("server -1 -B 127.0.0.1 -p 0");
+                TestProcess client = TestProcess.evenflow("client 127.0.0.1 -J -b 10G -t 30 -p " + server.port())) {
             server.await("(1\\.\\d\\d-\\d)");
             assertTrue(client.peakResidentKib() < 256_000_000 / 1024);
             assertTrue(server.peakResidentKib() < 256_000_000 / 1024);
             client.signal("TERM");
-            Json result = client.result(1);
+            ParsedJson result = client.result(1);
             assertEquals("interrupted", result.text("/error"));
             assertTrue(result.number("/end/sum_received/packets") > 0);
             assertEquals(1, server.status());

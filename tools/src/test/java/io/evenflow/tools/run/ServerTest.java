@@ -1,4 +1,4 @@
-package io.evenflow.tools.cli;
+package io.evenflow.tools.run;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
@@ -13,6 +13,8 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.FlowStats;
 import io.evenflow.flow.TfrcSettings;
+import io.evenflow.tools.testing.ParsedJson;
+import io.evenflow.tools.testing.TestProcess;
 import java.net.DatagramPacket;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
@@ -34,7 +36,7 @@ class ServerTest {
 
     @Test
     void servesAHundredAtOnceAndKeepsNothingAfterAThousand() throws Exception {
-        try (Run server = Run.evenflow("server -B 127.0.0.1 -p 0");
+        try (TestProcess server = TestProcess.evenflow("server -B 127.0.0.1 -p 0");
                 Engine engine = Engine.start()) {
             String address = "tfrc://127.0.0.1:" + server.port();
             hundredAtOnce(engine, address, 100);
@@ -55,7 +57,8 @@ class ServerTest {
                     }
                 }
             }
-            try (Run killed = Run.evenflow("client 127.0.0.1 -P 100 -b 100k -t 50 -p " + server.port())) {
+            try (TestProcess killed =
+                    TestProcess.evenflow("client 127.0.0.1 -P 100 -b 100k -t 50 -p " + server.port())) {
                 killed.await("(0\\.00-)");
             }
             awaitReports(server, 1100);
@@ -91,7 +94,7 @@ class ServerTest {
         assertEquals(packets, flow.get(Counter.PACKETS_RECEIVED) + peer.get(Counter.PACKETS_RECEIVED));
     }
 
-    private static void awaitReports(Run server, int count) throws Exception {
+    private static void awaitReports(TestProcess server, int count) throws Exception {
         long deadlineNs = System.nanoTime() + PATIENCE.toNanos();
         while (server.out()
                         .lines()
@@ -106,7 +109,7 @@ class ServerTest {
     @Test
     void unansweredHandshakesDoNotKeepAClientOut() throws Exception {
         InetAddress loopback = InetAddress.getByName("127.0.0.1");
-        try (Run server = Run.evenflow("server -B 127.0.0.1 -p 0 --max-clients 1");
+        try (TestProcess server = TestProcess.evenflow("server -B 127.0.0.1 -p 0 --max-clients 1");
                 Engine engine = Engine.start();
                 DatagramSocket deaf = new DatagramSocket(0, loopback)) {
             int port = Integer.parseInt(server.port());
@@ -131,7 +134,8 @@ class ServerTest {
 
     @Test
     void refusesOrNarrowsWhatIsBeyondItsLimits() throws Exception {
-        try (Run server = Run.evenflow("server -B 127.0.0.1 -p 0 --max-clients 2 --max-rate 3M --max-duration 2");
+        try (TestProcess server = TestProcess.evenflow(
+                        "server -B 127.0.0.1 -p 0 --max-clients 2 --max-rate 3M --max-duration 2");
                 Engine engine = Engine.start()) {
             String address = "tfrc://127.0.0.1:" + server.port();
             FlowSettings timed = SLOW.withDuration(Duration.ofSeconds(2));
@@ -167,7 +171,7 @@ class ServerTest {
 
     @Test
     void endsTheTestOfAClientThatOverstays() throws Exception {
-        try (Run server = Run.evenflow("server -1 -J -B 127.0.0.1 -p 0 --max-duration 0.5");
+        try (TestProcess server = TestProcess.evenflow("server -1 -J -B 127.0.0.1 -p 0 --max-duration 0.5");
                 Engine engine = Engine.start()) {
             // Held up in its source, the client sends no packet and never closes.
             CountDownLatch released = new CountDownLatch(1);
@@ -178,7 +182,7 @@ class ServerTest {
                 return PayloadSource.END;
             });
             try {
-                Json result = server.result(1);
+                ParsedJson result = server.result(1);
                 assertTrue(result.text("/error").contains("beyond the limit"), result.text("/error"));
                 assertEquals(0, result.number("/end/sum_received/packets"));
                 assertEquals(0, result.number("/end/sum_received/bits_per_second"));

@@ -1,9 +1,12 @@
-package io.evenflow.tools.cli;
+package io.evenflow.tools.report;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.evenflow.tools.testing.ParsedJson;
+import io.evenflow.tools.testing.ReportPages;
+import io.evenflow.tools.testing.TestProcess;
 import java.io.IOException;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
@@ -35,9 +38,9 @@ class ResultsTest {
     void theHistogramLogAddsUpToTheSummaryAndThePageIsWritten() throws Exception {
         Path log = folder.resolve("a.hlog");
         Path page = folder.resolve("a.html");
-        try (Run run =
-                Run.evenflow("demo -J -R -P 2 -b 50M -t 1 -O 0.3 -i 0.25 -T lab7 --hlog " + log + " --html " + page)) {
-            Json result = run.result(0);
+        try (TestProcess run = TestProcess.evenflow(
+                "demo -J -R -P 2 -b 50M -t 1 -O 0.3 -i 0.25 -T lab7 --hlog " + log + " --html " + page)) {
+            ParsedJson result = run.result(0);
             Map<String, Histogram> sums = new HashMap<>();
             try (HistogramLogReader reader = new HistogramLogReader(log.toFile())) {
                 while (reader.nextIntervalHistogram() instanceof Histogram line) {
@@ -61,17 +64,18 @@ class ResultsTest {
     @Test
     void aResultAndALogStillHaveAllThatThoseOfTheFirstReleaseHad() throws Exception {
         Path log = folder.resolve("a.hlog");
-        try (Run run = Run.evenflow("demo -J -R -P 2 -b 50M -t 1 -O 0.3 -i 0.25 -T lab7 --hlog " + log)) {
-            Set<String> missing = keys(Json.parse(Pages.fixture("streams.json")));
+        try (TestProcess run =
+                TestProcess.evenflow("demo -J -R -P 2 -b 50M -t 1 -O 0.3 -i 0.25 -T lab7 --hlog " + log)) {
+            Set<String> missing = keys(ParsedJson.parse(ReportPages.fixture("streams.json")));
             missing.removeAll(keys(run.result(0)));
             assertEquals(Set.of(), missing);
-            Set<String> missingLines = kindsOfLine(Pages.fixture("streams.hlog"));
+            Set<String> missingLines = kindsOfLine(ReportPages.fixture("streams.hlog"));
             missingLines.removeAll(kindsOfLine(Files.readString(log)));
             assertEquals(Set.of(), missingLines);
         }
     }
 
-    private static Set<String> keys(Json result) {
+    private static Set<String> keys(ParsedJson result) {
         return result.values().keySet().stream()
                 .map(pointer -> pointer.replaceAll("/\\d+", "/N"))
                 .collect(Collectors.toCollection(TreeSet::new));
@@ -88,17 +92,17 @@ class ResultsTest {
     void aClientStartedWithItsServerSharesOutBytesAndCountsEachPacketOnce() throws Exception {
         String ends = " -J --key-file " + Files.writeString(folder.resolve("key"), "0123456789abcdef0123456789abcdef\n")
                 + " -p " + freePort();
-        try (Run server = Run.evenflow("server -1 -B 127.0.0.1" + ends);
-                Run client = Run.evenflow(
+        try (TestProcess server = TestProcess.evenflow("server -1 -B 127.0.0.1" + ends);
+                TestProcess client = TestProcess.evenflow(
                         "client 127.0.0.1 -u -4 -B 127.0.0.2 -P 3 -n 2M -b 5M -i 0.25 --dscp AF41" + ends)) {
-            Json result = client.result(0);
+            ParsedJson result = client.result(0);
             // 2 MiB is 1497.97 packets of 1400 bytes.
             assertEquals(1498, result.number("/end/sum_sent/packets"));
             assertEquals(1498, result.sum("/intervals/\\d+/sum/packets"));
             assertEquals(
                     result.number("/end/sum_received/packets"), result.sum("/intervals/\\d+/sum_received/packets"));
             assertEquals(result.number("/end/rtt_us/count"), result.sum("/intervals/\\d+/rtt_us/count"));
-            Json served = server.result(0);
+            ParsedJson served = server.result(0);
             assertEquals(3, served.number("/start/test_start/num_streams"));
             assertEquals(0x88, served.number("/start/test_start/tos"));
             assertEquals("127.0.0.2", served.text("/start/accepted_connection/host"));
@@ -107,23 +111,27 @@ class ResultsTest {
 
     @Test
     void oneScriptReadsIperf3sResultAndOurs() throws Exception {
-        assumeTrue(Run.succeeds("iperf3", "--version") && Run.succeeds("jq", "--version"), "needs iperf3 and jq");
+        assumeTrue(
+                TestProcess.succeeds("iperf3", "--version") && TestProcess.succeeds("jq", "--version"),
+                "needs iperf3 and jq");
         String port = String.valueOf(freePort());
-        try (Run server = new Run(List.of("iperf3", "-s", "-1", "-B", "127.0.0.1", "-p", port, "--forceflush"))) {
+        try (TestProcess server =
+                new TestProcess(List.of("iperf3", "-s", "-1", "-B", "127.0.0.1", "-p", port, "--forceflush"))) {
             server.await("(listening)");
-            try (Run theirs = new Run(List.of("iperf3", "-c", "127.0.0.1", "-p", port, "-u", "-J", "-t", "1"))) {
+            try (TestProcess theirs =
+                    new TestProcess(List.of("iperf3", "-c", "127.0.0.1", "-p", port, "-u", "-J", "-t", "1"))) {
                 assertScriptReads(theirs);
             }
         }
-        try (Run ours = Run.evenflow("demo -u -J -b 1M -t 1")) {
+        try (TestProcess ours = TestProcess.evenflow("demo -u -J -b 1M -t 1")) {
             assertScriptReads(ours);
         }
     }
 
-    private void assertScriptReads(Run run) throws Exception {
+    private void assertScriptReads(TestProcess run) throws Exception {
         assertEquals(0, run.status(), run.err());
         Path saved = Files.writeString(folder.resolve("result.json"), run.out());
-        assertTrue(Run.succeeds("jq", "-e", SCRIPT, saved.toString()), run.out());
+        assertTrue(TestProcess.succeeds("jq", "-e", SCRIPT, saved.toString()), run.out());
     }
 
     @ParameterizedTest
@@ -131,8 +139,8 @@ class ResultsTest {
     void aSignalAtEitherEndGivesBothAWholeResult(String signal, boolean atClient) throws Exception {
         // A shell's background job ignores SIGINT, and its children inherit that.
         String[] wrapper = {"env", "--default-signal=INT"};
-        try (Run server = Run.evenflow("server -1 -J -B 127.0.0.1 -p 0", wrapper);
-                Run client = Run.evenflow(
+        try (TestProcess server = TestProcess.evenflow("server -1 -J -B 127.0.0.1 -p 0", wrapper);
+                TestProcess client = TestProcess.evenflow(
                         "client 127.0.0.1 --json-stream -R -b 1M -t 50 -i 0.1 -p " + server.port(), wrapper)) {
             client.await("(\"event\":\"interval\")");
             (atClient ? client : server).signal(signal);
@@ -140,9 +148,9 @@ class ResultsTest {
                     atClient ? "the client ended the test early" : "interrupted",
                     server.result(1).text("/error"));
             assertEquals(1, client.status());
-            List<Json> events = new ArrayList<>();
+            List<ParsedJson> events = new ArrayList<>();
             for (String line : client.out().lines().toList()) {
-                events.add(Json.parse(line));
+                events.add(ParsedJson.parse(line));
             }
             String order = events.stream().map(event -> event.text("/event")).collect(Collectors.joining(" "));
             assertTrue(order.matches("start (interval )+error end"), order);
@@ -154,7 +162,7 @@ class ResultsTest {
 
     @Test
     void aFileThatCannotBeWrittenFailsBeforeTheTest() throws Exception {
-        try (Run run = Run.evenflow("demo -J -t 1000 --hlog " + folder.resolve("absent/a.hlog"))) {
+        try (TestProcess run = TestProcess.evenflow("demo -J -t 1000 --hlog " + folder.resolve("absent/a.hlog"))) {
             assertTrue(run.result(1).text("/error").contains("absent/a.hlog"));
         }
     }

@@ -1,9 +1,10 @@
-package io.evenflow.tools.cli;
+package io.evenflow.tools.testing;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assertions.fail;
 
+import io.evenflow.tools.cli.Main;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -14,15 +15,15 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** A process that a test started, and ends. */
-final class Run implements AutoCloseable {
-    static final Path BIN = Path.of("../bin").toAbsolutePath();
+public final class TestProcess implements AutoCloseable {
+    public static final Path BIN = Path.of("../bin").toAbsolutePath();
     private static final int PATIENCE_SECONDS = 60;
 
     private final Path out = Files.createTempFile("evenflow", ".out");
     private final Path err = Files.createTempFile("evenflow", ".err");
     private final Process process;
 
-    Run(List<String> command) throws IOException {
+    public TestProcess(List<String> command) throws IOException {
         process = new ProcessBuilder(command)
                 .redirectOutput(out.toFile())
                 .redirectError(err.toFile())
@@ -30,7 +31,7 @@ final class Run implements AutoCloseable {
     }
 
     /** Starts the command with the launcher's JVM flags, in a German locale, under a wrapper if one is given. */
-    static Run evenflow(String arguments, String... wrapper) throws IOException {
+    public static TestProcess evenflow(String arguments, String... wrapper) throws IOException {
         List<String> command = new ArrayList<>(List.of(wrapper));
         command.addAll(List.of(
                 System.getProperty("java.home") + "/bin/java",
@@ -43,37 +44,37 @@ final class Run implements AutoCloseable {
                 System.getProperty("java.class.path"),
                 Main.class.getName()));
         command.addAll(List.of(arguments.split(" ")));
-        return new Run(command);
+        return new TestProcess(command);
     }
 
-    static boolean succeeds(String... command) throws InterruptedException {
-        try (Run run = new Run(List.of(command))) {
+    public static boolean succeeds(String... command) throws InterruptedException {
+        try (TestProcess run = new TestProcess(List.of(command))) {
             return run.status() == 0;
         } catch (IOException e) {
             return false;
         }
     }
 
-    int status() throws InterruptedException {
+    public int status() throws InterruptedException {
         assertTrue(process.waitFor(PATIENCE_SECONDS, TimeUnit.SECONDS), "it did not end");
         return process.exitValue();
     }
 
-    Json result(int expectedStatus) throws IOException, InterruptedException {
+    public ParsedJson result(int expectedStatus) throws IOException, InterruptedException {
         assertEquals(expectedStatus, status(), err());
-        return Json.parse(out());
+        return ParsedJson.parse(out());
     }
 
-    String out() throws IOException {
+    public String out() throws IOException {
         return Files.readString(out);
     }
 
-    String err() throws IOException {
+    public String err() throws IOException {
         return Files.readString(err);
     }
 
     /** Waits for a pattern in either output, and returns its first group. */
-    String await(String regex) throws IOException, InterruptedException {
+    public String await(String regex) throws IOException, InterruptedException {
         for (int tries = 0; tries < PATIENCE_SECONDS * 20; tries++) {
             boolean alive = process.isAlive();
             var match = Pattern.compile(regex).matcher(out() + err());
@@ -86,31 +87,32 @@ final class Run implements AutoCloseable {
         return fail("never printed " + regex);
     }
 
-    String port() throws IOException, InterruptedException {
+    public String port() throws IOException, InterruptedException {
         return await("Listening on \\S*:(\\d+) ");
     }
 
-    void signal(String name) throws InterruptedException {
+    public void signal(String name) throws InterruptedException {
         assertTrue(succeeds("sh", "-c", "kill -" + name + " " + process.pid()));
     }
 
     /** Counts the entries of a folder in the process's own part of /proc. */
-    long count(String folder) throws IOException {
+    public long count(String folder) throws IOException {
         try (Stream<Path> entries = Files.list(Path.of("/proc/" + process.pid(), folder))) {
             return entries.count();
         }
     }
 
     /** Returns the size of a JVM's reachable objects, after a full collection. */
-    long liveHeapKib() throws IOException, InterruptedException {
+    public long liveHeapKib() throws IOException, InterruptedException {
         String tool = System.getProperty("java.home") + "/bin/jcmd";
-        try (Run histogram = new Run(List.of(tool, String.valueOf(process.pid()), "GC.class_histogram"))) {
+        try (TestProcess histogram =
+                new TestProcess(List.of(tool, String.valueOf(process.pid()), "GC.class_histogram"))) {
             assertEquals(0, histogram.status(), histogram.err());
             return Long.parseLong(histogram.await("Total +\\d+ +(\\d+)")) / 1024;
         }
     }
 
-    long peakResidentKib() throws IOException {
+    public long peakResidentKib() throws IOException {
         String status = Files.readString(Path.of("/proc/" + process.pid() + "/status"));
         return Long.parseLong(status.replaceAll("(?s).*VmHWM:\\s*(\\d+).*", "$1"));
     }
