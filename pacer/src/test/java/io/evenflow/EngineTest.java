@@ -209,7 +209,7 @@ class EngineTest {
     @Test
     void pinsThePacingThreadAndNoOther() throws Exception {
         int[] cpus = Affinity.allowedCpus();
-        assumeTrue(cpus.length > 1, "one CPU");
+        assumeTrue(cpus.length > 1, "needs two CPUs");
         rig.engine(EngineSettings.defaults().withThreading(Threading.DEDICATED).withCpu(cpus[1]));
         List<String> pinned = new ArrayList<>();
         try (Stream<Path> tasks = Files.list(Path.of("/proc/self/task"))) {

@@ -72,7 +72,7 @@ abstract class TransportContract implements Inbox {
     }
 
     private void assumeGso() {
-        assumeTrue(transport.send().segments(), "this transport has no GSO");
+        assumeTrue(transport.send().segments(), "needs GSO");
     }
 
     <T extends AutoCloseable> T own(T resource) {
