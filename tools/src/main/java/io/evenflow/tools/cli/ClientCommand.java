@@ -5,7 +5,7 @@ import io.evenflow.tools.run.Addresses;
 import io.evenflow.tools.run.Client;
 import io.evenflow.tools.run.Console;
 import io.evenflow.tools.run.Family;
-import io.evenflow.tools.run.Output;
+import io.evenflow.tools.run.OutputSettings;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -52,7 +52,7 @@ final class ClientCommand extends ReportingCommand {
         EngineSettings settings = engine.settings(console);
         Addresses addresses = wire.addresses(client.settings());
         Family family = families.family();
-        Output output = outputs.output();
+        OutputSettings output = outputs.output();
         return () -> {
             console.open(output);
             return client.run(settings, addresses.remote(host, port.number, family, bind), console);

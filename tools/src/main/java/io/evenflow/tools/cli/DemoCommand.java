@@ -5,7 +5,7 @@ import io.evenflow.tools.run.Addresses;
 import io.evenflow.tools.run.Client;
 import io.evenflow.tools.run.Console;
 import io.evenflow.tools.run.Demo;
-import io.evenflow.tools.run.Output;
+import io.evenflow.tools.run.OutputSettings;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -45,7 +45,7 @@ final class DemoCommand extends ReportingCommand {
         Client client = test.client(reporting.interval());
         EngineSettings settings = engine.loopbackSettings(console);
         Addresses addresses = wire.addresses(client.settings());
-        Output output = outputs.output();
+        OutputSettings output = outputs.output();
         return () -> {
             console.open(output);
             return Demo.run(settings, addresses, client, console);

@@ -1,7 +1,7 @@
 package io.evenflow.tools.cli;
 
 import io.evenflow.Engine;
-import io.evenflow.tools.report.Words;
+import io.evenflow.tools.report.HumanFormat;
 import java.net.Inet4Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -55,7 +55,7 @@ final class GroupOptions {
         if (device != null && !device.matches("[^\\s&/]+")) {
             throw new IllegalArgumentException("'" + device + "' is not the name of an interface");
         }
-        return "tfmcc://" + Words.address(new InetSocketAddress(target, port)) + "?ttl=" + ttl
+        return "tfmcc://" + HumanFormat.address(new InetSocketAddress(target, port)) + "?ttl=" + ttl
                 + (device == null ? "" : "&interface=" + device)
                 + (source == null ? "" : (sends ? "&bind=" : "&source=") + sender(source, target));
     }

@@ -2,8 +2,8 @@ package io.evenflow.tools.cli;
 
 import io.evenflow.IoMode;
 import io.evenflow.flow.CongestionControl;
+import io.evenflow.tools.report.HumanFormat;
 import io.evenflow.tools.report.WireFormat;
-import io.evenflow.tools.report.Words;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.PrintWriter;
@@ -58,7 +58,7 @@ public final class Main {
     static final class Version implements IVersionProvider {
         @Override
         public String[] getVersion() {
-            return new String[] {Words.version()};
+            return new String[] {HumanFormat.version()};
         }
     }
 

@@ -4,7 +4,7 @@ import io.evenflow.EngineSettings;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tools.run.Console;
 import io.evenflow.tools.run.Member;
-import io.evenflow.tools.run.Output;
+import io.evenflow.tools.run.OutputSettings;
 import java.time.Duration;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -42,7 +42,7 @@ final class McastCommand {
         final Job job(FlowSettings flow, boolean sends, Console console) {
             Member member = new Member(group.address(sends), flow, reporting.interval(), sends);
             EngineSettings settings = engine.settings(console);
-            Output output = outputs.output();
+            OutputSettings output = outputs.output();
             return () -> {
                 console.open(output);
                 return member.run(settings, console);

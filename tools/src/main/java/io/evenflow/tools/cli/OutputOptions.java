@@ -1,6 +1,6 @@
 package io.evenflow.tools.cli;
 
-import io.evenflow.tools.run.Output;
+import io.evenflow.tools.run.OutputSettings;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -24,7 +24,7 @@ final class OutputOptions {
     @Nullable
     Path page;
 
-    Output output() {
+    OutputSettings output() {
         if (histogramLog != null
                 && page != null
                 && histogramLog
@@ -33,6 +33,6 @@ final class OutputOptions {
                         .equals(page.toAbsolutePath().normalize())) {
             throw new IllegalArgumentException("--hlog and --html name the same file");
         }
-        return new Output(events, title, histogramLog, page);
+        return new OutputSettings(events, title, histogramLog, page);
     }
 }

@@ -1,6 +1,6 @@
 package io.evenflow.tools.cli;
 
-import io.evenflow.tools.report.Result;
+import io.evenflow.tools.report.TestOutcome;
 import io.evenflow.tools.run.Console;
 import picocli.CommandLine.Mixin;
 
@@ -16,6 +16,6 @@ abstract class ReportingCommand extends Subcommand {
 
     @Override
     final void fail(Console console, String error) {
-        console.report().end(Result.failure(error));
+        console.report().end(TestOutcome.failure(error));
     }
 }

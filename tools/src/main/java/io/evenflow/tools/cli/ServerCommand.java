@@ -6,7 +6,7 @@ import io.evenflow.tools.run.Addresses;
 import io.evenflow.tools.run.Console;
 import io.evenflow.tools.run.Family;
 import io.evenflow.tools.run.Limits;
-import io.evenflow.tools.run.Output;
+import io.evenflow.tools.run.OutputSettings;
 import io.evenflow.tools.run.Server;
 import java.time.Duration;
 import picocli.CommandLine.Command;
@@ -68,7 +68,7 @@ final class ServerCommand extends ReportingCommand {
 
     @Override
     Job prepare(Console console) {
-        Output output = outputs.output();
+        OutputSettings output = outputs.output();
         if (output.hasFiles() && !oneOff) {
             throw new IllegalArgumentException("--hlog and --html hold one test, so a server needs -1 for them");
         }

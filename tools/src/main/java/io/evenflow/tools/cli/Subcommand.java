@@ -1,7 +1,7 @@
 package io.evenflow.tools.cli;
 
 import io.evenflow.EvenflowException;
-import io.evenflow.tools.report.Result;
+import io.evenflow.tools.report.TestOutcome;
 import io.evenflow.tools.run.Console;
 import java.io.UncheckedIOException;
 import java.util.concurrent.Callable;
@@ -48,7 +48,7 @@ abstract class Subcommand implements Callable<Integer> {
         } catch (EvenflowException | UncheckedIOException e) {
             fail(console, String.valueOf(e.getMessage()));
         } catch (InterruptedException e) {
-            fail(console, Result.INTERRUPTED);
+            fail(console, TestOutcome.INTERRUPTED);
         }
         return ExitCode.SOFTWARE;
     }

@@ -1,7 +1,7 @@
 package io.evenflow.tools.doctor;
 
 import io.evenflow.linux.Affinity;
-import io.evenflow.tools.report.Words;
+import io.evenflow.tools.report.HumanFormat;
 import java.util.List;
 import java.util.function.LongSupplier;
 
@@ -19,10 +19,10 @@ final class ClockChecks {
 
     private ClockChecks() {}
 
-    static List<Check> checks(Host host) {
+    static List<DoctorCheck> checks(HostFiles host) {
         return List.of(
-                new Check("clock", () -> clock(host, readNs())),
-                new Check("stalls", () -> stalls(System::nanoTime, Affinity.allowedCpus())));
+                new DoctorCheck("clock", () -> clock(host, readNs())),
+                new DoctorCheck("stalls", () -> stalls(System::nanoTime, Affinity.allowedCpus())));
     }
 
     /** The best batch is one that was compiled and not interrupted. */
@@ -43,21 +43,21 @@ final class ClockChecks {
         return lastNs - startNs;
     }
 
-    static Verdict clock(Host host, double readNs) {
+    static CheckResult clock(HostFiles host, double readNs) {
         String source = host.read(SOURCES + "current_clocksource");
-        String detail = (source.isEmpty() ? "an unknown source" : source) + ", " + Words.time(readNs) + " a read";
+        String detail = (source.isEmpty() ? "an unknown source" : source) + ", " + HumanFormat.time(readNs) + " a read";
         if (readNs <= SLOW_READ_NS) {
-            return Verdict.ok(detail);
+            return CheckResult.ok(detail);
         }
         boolean tscIsSpare = !source.equals("tsc")
                 && !host.find(SOURCES + "available_clocksource", "\\b(tsc)(?: |$)")
                         .isEmpty();
-        return Verdict.warn(
+        return CheckResult.warn(
                 detail + ", which is slow",
                 tscIsSpare ? "echo tsc | sudo tee /" + SOURCES + "current_clocksource" : null);
     }
 
-    static Verdict stalls(LongSupplier clock, int... cpus) {
+    static CheckResult stalls(LongSupplier clock, int... cpus) {
         long startNs = clock.getAsLong();
         long lastNs = startNs;
         long longestNs = 0;
@@ -74,11 +74,11 @@ final class ClockChecks {
         }
         long watchedNs = lastNs - startNs;
         String detail = stalls + " over " + STALL_NS / 1000 + " us in 1 s, taking "
-                + Words.percent(100.0 * (double) lostNs / (double) watchedNs) + "; the longest gap was "
-                + Words.time((double) longestNs);
+                + HumanFormat.percent(100.0 * (double) lostNs / (double) watchedNs) + "; the longest gap was "
+                + HumanFormat.time((double) longestNs);
         if (longestNs <= LONG_STALL_NS && lostNs <= watchedNs / 100) {
-            return Verdict.ok(detail);
+            return CheckResult.ok(detail);
         }
-        return Verdict.warn(detail, "sudo nice -n -20 evenflow client HOST -A " + cpus[cpus.length - 1]);
+        return CheckResult.warn(detail, "sudo nice -n -20 evenflow client HOST -A " + cpus[cpus.length - 1]);
     }
 }

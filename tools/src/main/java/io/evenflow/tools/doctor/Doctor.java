@@ -2,8 +2,8 @@ package io.evenflow.tools.doctor;
 
 import com.fasterxml.jackson.core.JsonGenerator;
 import io.evenflow.linux.Affinity;
+import io.evenflow.tools.report.HumanFormat;
 import io.evenflow.tools.report.JsonReport;
-import io.evenflow.tools.report.Words;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Path;
@@ -16,13 +16,15 @@ public final class Doctor {
 
     private Doctor() {}
 
-    private static List<Check> checks() {
-        Host host = new Host(Path.of("/"));
-        List<Check> checks = new ArrayList<>();
-        checks.add(new Check("jdk", () -> Verdict.ok(Runtime.version() + ", " + System.getProperty("java.home"))));
-        checks.add(new Check(
+    private static List<DoctorCheck> checks() {
+        HostFiles host = new HostFiles(Path.of("/"));
+        List<DoctorCheck> checks = new ArrayList<>();
+        checks.add(new DoctorCheck(
+                "jdk", () -> CheckResult.ok(Runtime.version() + ", " + System.getProperty("java.home"))));
+        checks.add(new DoctorCheck(
                 "kernel",
-                () -> Verdict.ok("Linux " + System.getProperty("os.version") + ", " + System.getProperty("os.arch"))));
+                () -> CheckResult.ok(
+                        "Linux " + System.getProperty("os.version") + ", " + System.getProperty("os.arch"))));
         checks.addAll(new UringChecks(host).checks());
         checks.addAll(SocketChecks.checks(host));
         checks.addAll(new HostChecks(host, Affinity.allowedCpus()).checks());
@@ -32,8 +34,8 @@ public final class Doctor {
 
     /** Prints a line for each check, with any fix under it. */
     public static void printText(PrintWriter out) {
-        for (Check check : checks()) {
-            Verdict verdict = check.run();
+        for (DoctorCheck check : checks()) {
+            CheckResult verdict = check.run();
             out.printf("%-4s  %-15s  %s%n", status(verdict), check.name(), verdict.detail());
             if (verdict.fix() != null) {
                 out.printf("%21s  %s%n", "fix:", verdict.fix());
@@ -47,10 +49,10 @@ public final class Doctor {
         try (JsonGenerator json = JsonReport.generator(out)) {
             json.writeStartObject();
             json.writeNumberField("format_version", FORMAT_VERSION);
-            json.writeStringField("version", Words.version());
+            json.writeStringField("version", HumanFormat.version());
             json.writeObjectFieldStart("checks");
-            for (Check check : checks()) {
-                Verdict verdict = check.run();
+            for (DoctorCheck check : checks()) {
+                CheckResult verdict = check.run();
                 json.writeObjectFieldStart(check.name());
                 json.writeStringField("status", status(verdict));
                 json.writeStringField("detail", verdict.detail());
@@ -63,7 +65,7 @@ public final class Doctor {
         }
     }
 
-    private static String status(Verdict verdict) {
+    private static String status(CheckResult verdict) {
         return verdict.ok() ? "ok" : "warn";
     }
 }

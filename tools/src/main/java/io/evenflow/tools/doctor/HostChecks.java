@@ -1,6 +1,6 @@
 package io.evenflow.tools.doctor;
 
-import io.evenflow.tools.report.Words;
+import io.evenflow.tools.report.HumanFormat;
 import java.util.List;
 import java.util.function.Function;
 import java.util.stream.IntStream;
@@ -15,73 +15,73 @@ final class HostChecks {
     /** Unlike ulimit, prlimit can raise the hard limit of the user's shell. */
     static final String RAISE_MEMLOCK = "sudo prlimit --pid $$ --memlock=" + 8 * MEMLOCK_BYTES;
 
-    private final Host host;
+    private final HostFiles host;
     private final int[] cpus;
 
-    HostChecks(Host host, int... cpus) {
+    HostChecks(HostFiles host, int... cpus) {
         this.host = host;
         this.cpus = cpus.clone();
     }
 
-    List<Check> checks() {
+    List<DoctorCheck> checks() {
         return List.of(
-                new Check("memlock", this::memlock),
-                new Check("open_files", this::openFiles),
-                new Check("cpus", this::cpus),
-                new Check("governor", this::governor));
+                new DoctorCheck("memlock", this::memlock),
+                new DoctorCheck("open_files", this::openFiles),
+                new DoctorCheck("cpus", this::cpus),
+                new DoctorCheck("governor", this::governor));
     }
 
-    Verdict memlock() {
-        return limit("locked memory", MEMLOCK_BYTES, Words::size, RAISE_MEMLOCK);
+    CheckResult memlock() {
+        return limit("locked memory", MEMLOCK_BYTES, HumanFormat::size, RAISE_MEMLOCK);
     }
 
-    Verdict openFiles() {
+    CheckResult openFiles() {
         return limit("open files", OPEN_FILES, String::valueOf, "sudo prlimit --pid $$ --nofile=" + 8 * OPEN_FILES);
     }
 
-    private Verdict limit(String name, long wanted, Function<Long, String> words, String fix) {
+    private CheckResult limit(String name, long wanted, Function<Long, String> words, String fix) {
         String soft = host.find("proc/self/limits", "^Max " + name + " +(\\d{1,18}|unlimited) ");
         if (soft.isEmpty()) {
-            return Verdict.warn("the limit is not in /proc/self/limits", null);
+            return CheckResult.warn("the limit is not in /proc/self/limits", null);
         } else if (soft.equals("unlimited")) {
-            return Verdict.ok(soft);
+            return CheckResult.ok(soft);
         }
         long value = Long.parseLong(soft);
         return value >= wanted
-                ? Verdict.ok(words.apply(value))
-                : Verdict.warn(words.apply(value) + ", below " + words.apply(wanted), fix);
+                ? CheckResult.ok(words.apply(value))
+                : CheckResult.warn(words.apply(value) + ", below " + words.apply(wanted), fix);
     }
 
-    Verdict cpus() {
+    CheckResult cpus() {
         String online = host.read("sys/devices/system/cpu/online");
         String detail =
                 cpus.length + " allowed (" + host.find("proc/self/status", "^Cpus_allowed_list:\\s*(\\S+)") + ")";
         if (cpus.length < 2) {
-            return Verdict.warn(
+            return CheckResult.warn(
                     detail + "; the pacing thread needs a core beside the JVM's other threads",
                     online.matches(".*[-,].*") ? "taskset -pc " + online + " $$" : null);
         }
         String[] quota = host.read("sys/fs/cgroup/cpu.max").split(" ", -1);
         if (quota.length == 2 && quota[0].matches("\\d+") && Long.parseLong(quota[0]) < 2 * Long.parseLong(quota[1])) {
-            return Verdict.warn(
+            return CheckResult.warn(
                     detail + ", but the container's quota is under 2 CPUs, and throttling stalls the sender",
                     "docker update --cpus 2 CONTAINER");
         }
-        return Verdict.ok(detail);
+        return CheckResult.ok(detail);
     }
 
-    Verdict governor() {
+    CheckResult governor() {
         List<String> governors = IntStream.of(cpus)
                 .mapToObj(cpu -> host.read("sys/devices/system/cpu/cpu" + cpu + "/cpufreq/scaling_governor"))
                 .filter(governor -> !governor.isEmpty())
                 .distinct()
                 .toList();
         if (governors.isEmpty()) {
-            return Verdict.ok("none: this kernel does not set the CPUs' frequency");
+            return CheckResult.ok("none: this kernel does not set the CPUs' frequency");
         }
         return governors.equals(List.of("performance"))
-                ? Verdict.ok("performance")
-                : Verdict.warn(
+                ? CheckResult.ok("performance")
+                : CheckResult.warn(
                         String.join(", ", governors) + ": a change of frequency disturbs the pacing",
                         "echo performance | sudo tee /sys/devices/system/cpu/cpu*/cpufreq/scaling_governor");
     }

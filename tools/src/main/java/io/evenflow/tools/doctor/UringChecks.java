@@ -12,16 +12,16 @@ final class UringChecks {
     private static final long PATIENCE_NS = 2_000_000_000;
     private static final int ENTRIES = 8;
 
-    private final Host host;
+    private final HostFiles host;
 
-    UringChecks(Host host) {
+    UringChecks(HostFiles host) {
         this.host = host;
     }
 
-    List<Check> checks() {
+    List<DoctorCheck> checks() {
         return List.of(
-                new Check("liburing", this::library),
-                new Check("io_uring", this::ring),
+                new DoctorCheck("liburing", this::library),
+                new DoctorCheck("io_uring", this::ring),
                 feature("uring_send", "sends go through a ring", pair -> send(pair, Ring.Mode.ONE_THREAD, false)),
                 feature("uring_multishot", "one request keeps receiving into provided buffers", UringChecks::receive),
                 feature("uring_zerocopy", "SEND_ZC works, for -Z", pair -> send(pair, Ring.Mode.ONE_THREAD, true)),
@@ -31,59 +31,59 @@ final class UringChecks {
                         pair -> send(pair, Ring.Mode.KERNEL_THREAD, false)));
     }
 
-    private Verdict library() {
+    private CheckResult library() {
         try {
             open(Ring.Mode.ONE_THREAD).close();
         } catch (LinkageError e) {
-            return Verdict.warn(
+            return CheckResult.warn(
                     "liburing 2.3 or later (liburing.so.2) is not installed", host.install("liburing2", "liburing"));
         } catch (SystemException e) {
             // The library was loaded, and the kernel's refusal is the next check's finding.
         }
         // The file's name has the version. The functions that return it came only in 2.4.
         String file = host.find("proc/self/maps", "(/\\S*liburing\\.so\\S*)");
-        return Verdict.ok(file.replaceFirst("^(.*\\.so\\.(\\d+\\.\\d+).*)$", "$2, $1"));
+        return CheckResult.ok(file.replaceFirst("^(.*\\.so\\.(\\d+\\.\\d+).*)$", "$2, $1"));
     }
 
-    private Verdict ring() {
+    private CheckResult ring() {
         try {
             open(Ring.Mode.ONE_THREAD).close();
-            return Verdict.ok("a single-issuer ring with deferred completions opens");
+            return CheckResult.ok("a single-issuer ring with deferred completions opens");
         } catch (LinkageError e) {
-            return Verdict.warn("needs liburing; Evenflow will use sendmmsg", null);
+            return CheckResult.warn("needs liburing; Evenflow will use sendmmsg", null);
         } catch (SystemException e) {
             return refusal(e);
         }
     }
 
-    Verdict refusal(SystemException e) {
+    CheckResult refusal(SystemException e) {
         String problem = e.getMessage() + "; ";
         if (e.errno() == Errno.EPERM
                 && host.read("proc/sys/kernel/io_uring_disabled").matches("[12]")) {
-            return Verdict.warn(problem + "a sysctl forbids it", "sudo sysctl -w kernel.io_uring_disabled=0");
+            return CheckResult.warn(problem + "a sysctl forbids it", "sudo sysctl -w kernel.io_uring_disabled=0");
         } else if ((e.errno() == Errno.EPERM || e.errno() == Errno.ENOSYS)
                 && host.find("proc/self/status", "^Seccomp:\\s*(\\d)").equals("2")) {
-            return Verdict.warn(
+            return CheckResult.warn(
                     problem + "a seccomp profile, such as Docker's, must allow io_uring_setup, _enter and _register",
                     "docker run --security-opt seccomp=PROFILE.json ...");
         } else if (e.errno() == Errno.ENOMEM || e.errno() == Errno.ENOBUFS) {
-            return Verdict.warn(problem + "the memlock limit is too low", HostChecks.RAISE_MEMLOCK);
+            return CheckResult.warn(problem + "the memlock limit is too low", HostChecks.RAISE_MEMLOCK);
         }
-        return Verdict.warn(problem + "it needs Linux 6.1 or later, with io_uring built in and permitted", null);
+        return CheckResult.warn(problem + "it needs Linux 6.1 or later, with io_uring built in and permitted", null);
     }
 
-    private Check feature(String name, String success, Consumer<Loopback> attempt) {
-        return new Check(
+    private DoctorCheck feature(String name, String success, Consumer<LoopbackPair> attempt) {
+        return new DoctorCheck(
                 name,
                 () -> !ring().ok()
-                        ? Verdict.warn("needs io_uring", null)
-                        : Loopback.probe(pair -> {
+                        ? CheckResult.warn("needs io_uring", null)
+                        : LoopbackPair.probe(pair -> {
                             try {
                                 attempt.accept(pair);
-                                return Verdict.ok(success);
+                                return CheckResult.ok(success);
                             } catch (SystemException e) {
                                 return e.errno() == Errno.ETIME
-                                        ? Verdict.warn(String.valueOf(e.getMessage()), null)
+                                        ? CheckResult.warn(String.valueOf(e.getMessage()), null)
                                         : refusal(e);
                             }
                         }));
@@ -93,7 +93,7 @@ final class UringChecks {
         return new Ring(ENTRIES, 2 * ENTRIES, mode);
     }
 
-    private static void send(Loopback pair, Ring.Mode mode, boolean zeroCopy) {
+    private static void send(LoopbackPair pair, Ring.Mode mode, boolean zeroCopy) {
         try (Ring ring = open(mode)) {
             ring.register(pair.from);
             ring.prepareSend(pair.from, pair.message(1), 0, false, zeroCopy, 1);
@@ -103,7 +103,7 @@ final class UringChecks {
         }
     }
 
-    private static void receive(Loopback pair) {
+    private static void receive(LoopbackPair pair) {
         Ring ring = open(Ring.Mode.ONE_THREAD);
         ProvidedBuffers buffers = null;
         try (ring) {

@@ -58,8 +58,8 @@ public final class HtmlPage {
         }
     }
 
-    static String render(Saved saved) throws IOException {
-        return Markup.of(saved.simulated() ? SimulatedPage.of(saved) : MeasuredPage.of(saved));
+    static String render(SavedResult saved) throws IOException {
+        return HtmlWriter.of(saved.simulated() ? SimPage.of(saved) : TestPage.of(saved));
     }
 
     private static UncheckedIOException failure(String what, IOException cause) {

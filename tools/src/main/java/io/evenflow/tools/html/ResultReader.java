@@ -35,8 +35,8 @@ final class ResultReader {
     private final JsonParser json;
     private final Trees trees;
     private final Map<String, Object> root = new LinkedHashMap<>();
-    private final Track track = new Track();
-    private final List<Saved.Flow> flows = new ArrayList<>();
+    private final TimeSeries track = new TimeSeries();
+    private final List<SavedResult.Flow> flows = new ArrayList<>();
     private final Map<String, Integer> flowsOfKind = new HashMap<>();
     private boolean events;
 
@@ -66,7 +66,7 @@ final class ResultReader {
      *
      * @throws IllegalArgumentException if it is not one, with the reason
      */
-    static Saved read(InputStream in) throws IOException {
+    static SavedResult read(InputStream in) throws IOException {
         Source source = new Source(in);
         try (JsonParser json = JSON.createParser(source)) {
             return new ResultReader(json).all(source);
@@ -75,7 +75,7 @@ final class ResultReader {
         }
     }
 
-    private Saved all(Source source) throws IOException {
+    private SavedResult all(Source source) throws IOException {
         try {
             if (json.nextToken() == null) {
                 throw new IllegalArgumentException("it is empty");
@@ -88,7 +88,7 @@ final class ResultReader {
         } catch (JsonProcessingException e) {
             onBrokenJson(e, source.ended && !json.getParsingContext().inRoot());
         }
-        Saved saved = new Saved(new Node(root), track, flows);
+        SavedResult saved = new SavedResult(new Node(root), track, flows);
         // A test that fails before it starts has no start event, and so no version.
         boolean neverStarted =
                 events && root.containsKey("error") && root.containsKey("end") && !root.containsKey("start");
@@ -168,7 +168,7 @@ final class ResultReader {
     private static void checkVersion(Node version) {
         double number = version.number();
         if (number > FORMAT_VERSION && Double.isFinite(number)) {
-            throw new IllegalArgumentException("its format_version is " + Figures.plain(number)
+            throw new IllegalArgumentException("its format_version is " + PageFormat.plain(number)
                     + ", and this release reads " + FORMAT_VERSION + "; use a newer evenflow");
         }
         if (version.exists() && number != FORMAT_VERSION) {
@@ -176,7 +176,7 @@ final class ResultReader {
         }
     }
 
-    private boolean intervals(String key, Track into) throws IOException {
+    private boolean intervals(String key, TimeSeries into) throws IOException {
         if (!key.equals("intervals") || !json.isExpectedStartArrayToken()) {
             return false;
         }
@@ -189,7 +189,7 @@ final class ResultReader {
     }
 
     private void flow() throws IOException {
-        Track series = new Track();
+        TimeSeries series = new TimeSeries();
         Node totals = new Node(trees.object(key -> intervals(key, series)));
         String kind = switch (totals.text("kind")) {
             case "tfrc" -> "TFRC";
@@ -199,6 +199,6 @@ final class ResultReader {
             default -> "Flow";
         };
         int number = flowsOfKind.merge(kind, 1, Integer::sum);
-        flows.add(new Saved.Flow(kind + " " + number, totals, number <= MAX_CHARTED_OF_A_KIND ? series : null));
+        flows.add(new SavedResult.Flow(kind + " " + number, totals, number <= MAX_CHARTED_OF_A_KIND ? series : null));
     }
 }

@@ -2,7 +2,7 @@ package io.evenflow.tools.relay;
 
 import io.evenflow.EvenflowException;
 import io.evenflow.flow.Gauge;
-import io.evenflow.tools.report.Words;
+import io.evenflow.tools.report.HumanFormat;
 import io.prometheus.metrics.core.metrics.CounterWithCallback;
 import io.prometheus.metrics.core.metrics.GaugeWithCallback;
 import io.prometheus.metrics.exporter.httpserver.HTTPServer;
@@ -42,7 +42,8 @@ final class Metrics implements AutoCloseable {
                     .registry(registry)
                     .buildAndStart();
         } catch (IOException e) {
-            throw new EvenflowException("cannot serve metrics on " + Words.address(address) + ": " + e.getMessage(), e);
+            throw new EvenflowException(
+                    "cannot serve metrics on " + HumanFormat.address(address) + ": " + e.getMessage(), e);
         }
     }
 

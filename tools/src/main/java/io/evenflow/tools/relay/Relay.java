@@ -3,7 +3,7 @@ package io.evenflow.tools.relay;
 import io.evenflow.Engine;
 import io.evenflow.EvenflowException;
 import io.evenflow.flow.Counter;
-import io.evenflow.tools.report.Words;
+import io.evenflow.tools.report.HumanFormat;
 import io.evenflow.tools.run.Console;
 import java.io.BufferedOutputStream;
 import java.io.FileDescriptor;
@@ -115,7 +115,7 @@ public final class Relay {
                                 + figures.get(i).phrase())
                         .collect(Collectors.joining(", "))
                 + output.limitingReceiver()
-                        .map(receiver -> ", limited by " + Words.address(receiver))
+                        .map(receiver -> ", limited by " + HumanFormat.address(receiver))
                         .orElse("");
     }
 

@@ -8,7 +8,7 @@ import io.evenflow.Listener;
 import io.evenflow.SocketInfo;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.tools.report.Words;
+import io.evenflow.tools.report.HumanFormat;
 import io.evenflow.tools.run.Console;
 import java.time.Duration;
 import java.util.Optional;
@@ -65,7 +65,7 @@ final class Station<F extends Flow> {
                 adopt(accept.apply(request));
             }
         });
-        console.warn(name + ": listening on " + Words.address(listener.localAddress()));
+        console.warn(name + ": listening on " + HumanFormat.address(listener.localAddress()));
     }
 
     private void adopt(F flow) {
@@ -107,8 +107,8 @@ final class Station<F extends Flow> {
             announced = flow;
             lastTrouble = "";
             SocketInfo socket = flow.socket();
-            console.warn(name + ": open, " + Words.address(socket.remoteAddress()) + ", socket buffer "
-                    + Words.size(socket.bufferBytes()));
+            console.warn(name + ": open, " + HumanFormat.address(socket.remoteAddress()) + ", socket buffer "
+                    + HumanFormat.size(socket.bufferBytes()));
         }
         flows.stream()
                 .filter(each -> each.state() == Flow.State.CLOSED)

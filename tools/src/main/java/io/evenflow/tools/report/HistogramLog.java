@@ -10,7 +10,7 @@ import org.HdrHistogram.Histogram;
 import org.HdrHistogram.HistogramLogWriter;
 
 /** HdrHistogram's interval log, in nanoseconds, with a tag for each metric. A tag's lines add up to the summary. */
-public final class HistogramLog implements Report {
+public final class HistogramLog implements TestReport {
     private final Path file;
     private final PrintStream stream;
     private final HistogramLogWriter log;
@@ -28,7 +28,7 @@ public final class HistogramLog implements Report {
     }
 
     @Override
-    public void start(Setup setup) {
+    public void start(TestSetup setup) {
         long startMs = setup.began().plus(setup.settings().omit()).toEpochMilli();
         log.outputStartTime(startMs);
         log.outputBaseTime(startMs);
@@ -37,10 +37,10 @@ public final class HistogramLog implements Report {
     }
 
     @Override
-    public void interval(Interval interval) {
+    public void interval(IntervalStats interval) {
         if (!interval.omitted()) {
             for (Latency latency : Latency.values()) {
-                Transfer covered = interval.transfer(Tally.isKeptBySender(latency));
+                Transfer covered = interval.transfer(TestStats.isKeptBySender(latency));
                 write(latency, interval.tally().histogram(latency), covered.startNs(), covered.endNs());
             }
             OutputFile.check(stream, file);
@@ -49,7 +49,7 @@ public final class HistogramLog implements Report {
 
     /** Logs what no interval held: everything under {@code -i 0}, and at a server the other end's samples. */
     @Override
-    public void end(Result result) {
+    public void end(TestOutcome result) {
         try (stream) {
             for (Latency latency : Latency.values()) {
                 Histogram rest = result.tally().histogram(latency);

@@ -12,7 +12,7 @@ import java.io.StringWriter;
 import java.io.UncheckedIOException;
 
 /** One JSON document, written whole when the test ends, so that tests which share an output never interleave. */
-public final class JsonReport implements Report {
+public final class JsonReport implements TestReport {
     /** The version of the command's JSON, which rises only if a key changes its meaning. */
     public static final int FORMAT_VERSION = 1;
 
@@ -20,7 +20,7 @@ public final class JsonReport implements Report {
             JsonFactory.builder().disable(StreamWriteFeature.AUTO_CLOSE_TARGET).build();
 
     private final PrintWriter out;
-    private final Spool intervals = new Spool();
+    private final IntervalBuffer intervals = new IntervalBuffer();
 
     private final String title;
 
@@ -31,12 +31,12 @@ public final class JsonReport implements Report {
     }
 
     @Override
-    public void start(Setup setup) {
+    public void start(TestSetup setup) {
         // The result brings the set-up as it was in the end: an offload may yet fail.
     }
 
     @Override
-    public void interval(Interval interval) {
+    public void interval(IntervalStats interval) {
         StringWriter line = new StringWriter();
         try (JsonGenerator json = JSON.createGenerator(line)) {
             new JsonSections(json).interval(interval);
@@ -48,12 +48,12 @@ public final class JsonReport implements Report {
     }
 
     @Override
-    public void end(Result result) {
+    public void end(TestOutcome result) {
         end(result, out);
     }
 
     /** Ends the report, with the document going elsewhere than to its own output. */
-    public void end(Result result, PrintWriter to) {
+    public void end(TestOutcome result, PrintWriter to) {
         try (intervals;
                 JsonGenerator json = generator(to)) {
             JsonSections sections = new JsonSections(json);

@@ -27,9 +27,9 @@ final class JsonSections {
         }
     }
 
-    void start(@Nullable Setup setup) throws IOException {
+    void start(@Nullable TestSetup setup) throws IOException {
         json.writeStartObject();
-        json.writeStringField("version", Words.version());
+        json.writeStringField("version", HumanFormat.version());
         json.writeNumberField("format_version", JsonReport.FORMAT_VERSION);
         if (setup != null) {
             connections(setup);
@@ -45,10 +45,10 @@ final class JsonSections {
         json.writeEndObject();
     }
 
-    private void connections(Setup setup) throws IOException {
+    private void connections(TestSetup setup) throws IOException {
         json.writeArrayFieldStart("connected");
         int socket = 0;
-        for (Setup.Path path : setup.streams()) {
+        for (TestSetup.Path path : setup.streams()) {
             json.writeStartObject();
             json.writeNumberField("socket", ++socket);
             address("local_", path.local());
@@ -63,11 +63,11 @@ final class JsonSections {
     }
 
     private void address(String prefix, InetSocketAddress address) throws IOException {
-        json.writeStringField(prefix + "host", Words.host(address));
+        json.writeStringField(prefix + "host", HumanFormat.host(address));
         json.writeNumberField(prefix + "port", address.getPort());
     }
 
-    private void testStart(Setup setup) throws IOException {
+    private void testStart(TestSetup setup) throws IOException {
         FlowSettings settings = setup.settings();
         json.writeObjectFieldStart("test_start");
         json.writeStringField("protocol", setup.wire() == WireFormat.DCCP_IP ? "DCCP" : "UDP");
@@ -88,7 +88,7 @@ final class JsonSections {
         json.writeEndObject();
     }
 
-    private void inUse(Setup setup) throws IOException {
+    private void inUse(TestSetup setup) throws IOException {
         json.writeStringField("io", setup.io().toString());
         json.writeBooleanField("zero_copy", setup.zeroCopy());
         json.writeBooleanField("gso", setup.path().gso());
@@ -107,11 +107,11 @@ final class JsonSections {
                 setup.path().bufferBytes());
     }
 
-    void interval(Interval interval) throws IOException {
+    void interval(IntervalStats interval) throws IOException {
         json.writeStartObject();
         json.writeArrayFieldStart("streams");
         int socket = 0;
-        for (Interval stream : interval.each()) {
+        for (IntervalStats stream : interval.each()) {
             json.writeStartObject();
             json.writeNumberField("socket", ++socket);
             intervalFields(stream, interval.sending());
@@ -127,7 +127,7 @@ final class JsonSections {
             intervalFields(interval, peerSends);
             json.writeEndObject();
         }
-        Tally tally = interval.tally();
+        TestStats tally = interval.tally();
         json.writeObjectFieldStart("tfrc");
         json.writeNumberField("allowed_bits_per_second", Math.round(tally.allowedBitsPerSecond()));
         json.writeNumberField("loss_event_rate", tally.lossEventRate());
@@ -138,7 +138,7 @@ final class JsonSections {
         json.writeEndObject();
     }
 
-    private void limitingReceiver(Tally tally) throws IOException {
+    private void limitingReceiver(TestStats tally) throws IOException {
         if (tally.limitingReceiver().isPresent()) {
             json.writeObjectFieldStart("limiting_receiver");
             address("", tally.limitingReceiver().get());
@@ -146,19 +146,19 @@ final class JsonSections {
         }
     }
 
-    private void intervalFields(Interval interval, boolean sender) throws IOException {
+    private void intervalFields(IntervalStats interval, boolean sender) throws IOException {
         transfer(interval.transfer(sender), interval.omitted(), sender);
         if (!sender) {
             loss(interval.loss());
         }
     }
 
-    void end(Result result) throws IOException {
+    void end(TestOutcome result) throws IOException {
         json.writeStartObject();
-        Setup setup = result.setup();
+        TestSetup setup = result.setup();
         if (setup != null) {
             boolean sends = setup.role().sends();
-            Tally tally = result.tally();
+            TestStats tally = result.tally();
             streams(result, sends);
             sum("sum", result, sends);
             if (tally.hasSender()) {
@@ -174,35 +174,36 @@ final class JsonSections {
         json.writeEndObject();
     }
 
-    private void streams(Result result, boolean sends) throws IOException {
+    private void streams(TestOutcome result, boolean sends) throws IOException {
         json.writeArrayFieldStart("streams");
         int socket = 0;
-        for (Result stream : result.each()) {
+        for (TestOutcome stream : result.each()) {
             json.writeStartObject();
             json.writeObjectFieldStart("udp");
             json.writeNumberField("socket", ++socket);
             totals(stream, sends);
-            json.writeNumberField(Incident.REORDERED.key, stream.tally().atBothEnds(Incident.REORDERED.counter));
+            json.writeNumberField(
+                    AnomalyCounter.REORDERED.key, stream.tally().atBothEnds(AnomalyCounter.REORDERED.counter));
             json.writeEndObject();
             json.writeEndObject();
         }
         json.writeEndArray();
     }
 
-    private void sum(String key, Result result, boolean sender) throws IOException {
+    private void sum(String key, TestOutcome result, boolean sender) throws IOException {
         json.writeObjectFieldStart(key);
         totals(result, sender);
         json.writeEndObject();
     }
 
-    private void totals(Result result, boolean sender) throws IOException {
+    private void totals(TestOutcome result, boolean sender) throws IOException {
         transfer(sender ? result.sent() : result.received(), false, sender);
         if (result.tally().hasReceiver()) {
             loss(result.loss());
         }
     }
 
-    private void latencies(Tally tally, boolean curves) throws IOException {
+    private void latencies(TestStats tally, boolean curves) throws IOException {
         json.writeObjectFieldStart("pacing_error_us");
         latency(tally.histogram(Latency.PACING_ERROR), curves);
         json.writeEndObject();
@@ -216,11 +217,11 @@ final class JsonSections {
         json.writeEndObject();
     }
 
-    private void counters(Tally tally) throws IOException {
+    private void counters(TestStats tally) throws IOException {
         json.writeObjectFieldStart("counters");
         json.writeNumberField("stalls", tally.atSender(Counter.STALLS));
         seconds("skipped_seconds", tally.atSender(Counter.SKIPPED_NS));
-        for (Incident incident : Incident.values()) {
+        for (AnomalyCounter incident : AnomalyCounter.values()) {
             json.writeNumberField(incident.key, tally.atBothEnds(incident.counter));
         }
         json.writeEndObject();

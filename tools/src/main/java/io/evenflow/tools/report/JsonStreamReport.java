@@ -6,7 +6,7 @@ import java.io.PrintWriter;
 import java.io.UncheckedIOException;
 
 /** One line of JSON for each event, as it happens, in the shape of iperf3's {@code --json-stream}. */
-public final class JsonStreamReport implements Report {
+public final class JsonStreamReport implements TestReport {
     private final PrintWriter out;
     private final String title;
     private final long test;
@@ -28,17 +28,17 @@ public final class JsonStreamReport implements Report {
     }
 
     @Override
-    public void start(Setup setup) {
+    public void start(TestSetup setup) {
         event("start", json -> new JsonSections(json).start(setup));
     }
 
     @Override
-    public void interval(Interval interval) {
+    public void interval(IntervalStats interval) {
         event("interval", json -> new JsonSections(json).interval(interval));
     }
 
     @Override
-    public void end(Result result) {
+    public void end(TestOutcome result) {
         if (result.error() != null) {
             event("error", json -> json.writeString(result.error()));
         }

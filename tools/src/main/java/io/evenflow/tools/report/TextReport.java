@@ -13,13 +13,13 @@ import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
 /** A live line for each interval, and a summary, for people. */
-public final class TextReport implements Report {
+public final class TextReport implements TestReport {
 
     private static final String LATENCY_COLUMNS = "%-19s %9s %9s %9s %9s %9s";
 
     private final PrintWriter out;
     private final String prefix;
-    private List<Column> shown = List.of();
+    private List<IntervalColumn> shown = List.of();
 
     /** Makes one whose every line starts with a prefix, which tells apart the tests that share an output. */
     public TextReport(PrintWriter out, String prefix) {
@@ -28,27 +28,27 @@ public final class TextReport implements Report {
     }
 
     @Override
-    public void start(Setup setup) {
+    public void start(TestSetup setup) {
         FlowSettings settings = setup.settings();
         long cap = settings.maxBitsPerSecond();
         boolean sends = setup.role().sends();
         String control = "wire " + setup.wire() + ", cc " + settings.congestionControl();
         String terms = settings.datagramLength() + "-byte datagrams, " + control + ", "
-                + (cap == 0 ? "no cap" : "cap " + Words.rate((double) cap));
+                + (cap == 0 ? "no cap" : "cap " + HumanFormat.rate((double) cap));
         // A multicast sender, or another DCCP stack, does not say which length and rate it chose.
         line((sends ? "Sending to " : "Receiving from ")
-                + Words.address(setup.path().remote()) + ": "
+                + HumanFormat.address(setup.path().remote()) + ": "
                 + (setup.streams().size() > 1 ? setup.streams().size() + " streams, each with " : "")
                 + (sends || setup.wire() == WireFormat.NATIVE ? terms : control));
-        shown = Column.of(setup);
+        shown = IntervalColumn.of(setup);
         if (!setup.interval().isZero()) {
-            line(shown.stream().map(Column::heading).collect(Collectors.joining(" ")));
+            line(shown.stream().map(IntervalColumn::heading).collect(Collectors.joining(" ")));
         }
         out.flush();
     }
 
     @Override
-    public void interval(Interval interval) {
+    public void interval(IntervalStats interval) {
         line(shown.stream().map(column -> column.cell(interval)).collect(Collectors.joining(" "))
                 + (interval.omitted() ? "  (omitted)" : ""));
         out.flush();
@@ -56,12 +56,12 @@ public final class TextReport implements Report {
 
     /** The error is not repeated here: it goes to standard error. */
     @Override
-    public void end(Result result) {
-        Setup setup = result.setup();
+    public void end(TestOutcome result) {
+        TestSetup setup = result.setup();
         if (setup != null) {
             line("");
             totals(result, setup.multicast());
-            result.tally().limitingReceiver().ifPresent(receiver -> item("Limiter", Words.address(receiver)));
+            result.tally().limitingReceiver().ifPresent(receiver -> item("Limiter", HumanFormat.address(receiver)));
             streams(result);
             item("I/O", path(setup, result.tally()));
             latencies(result.tally());
@@ -69,8 +69,8 @@ public final class TextReport implements Report {
         }
     }
 
-    private void totals(Result result, boolean multicast) {
-        Tally tally = result.tally();
+    private void totals(TestOutcome result, boolean multicast) {
+        TestStats tally = result.tally();
         String unknown = tally.wire().isDccp()
                 ? "unknown: the other end gave no figures"
                 : "unknown: the other end's figures never arrived";
@@ -84,18 +84,20 @@ public final class TextReport implements Report {
             Loss loss = result.loss();
             item(
                     "Lost",
-                    loss.lost() + " of " + loss.expected() + " packets (" + Words.percent(loss.percent()) + ")"
+                    loss.lost() + " of " + loss.expected() + " packets (" + HumanFormat.percent(loss.percent()) + ")"
                             + (loss.jitterNs().isPresent()
-                                    ? ", jitter " + Words.time(loss.jitterNs().getAsDouble())
+                                    ? ", jitter "
+                                            + HumanFormat.time(loss.jitterNs().getAsDouble())
                                     : ""));
         }
         if (tally.hasSender()) {
             item(
                     "Stalls",
-                    tally.atSender(Counter.STALLS) + ", " + Words.time((double) tally.atSender(Counter.SKIPPED_NS))
+                    tally.atSender(Counter.STALLS) + ", "
+                            + HumanFormat.time((double) tally.atSender(Counter.SKIPPED_NS))
                             + " of the schedule skipped");
         }
-        String incidents = Arrays.stream(Incident.values())
+        String incidents = Arrays.stream(AnomalyCounter.values())
                 .filter(incident -> tally.atBothEnds(incident.counter) > 0)
                 .map(incident -> tally.atBothEnds(incident.counter) + " " + incident.phrase)
                 .collect(Collectors.joining(", "));
@@ -104,10 +106,10 @@ public final class TextReport implements Report {
         }
     }
 
-    private void streams(Result result) {
-        List<Result> each = result.each();
+    private void streams(TestOutcome result) {
+        List<TestOutcome> each = result.each();
         for (int i = 0; each.size() > 1 && i < each.size(); i++) {
-            Result stream = each.get(i);
+            TestOutcome stream = each.get(i);
             if (stream.tally().hasReceiver()) {
                 item(
                         "Stream " + (i + 1),
@@ -117,27 +119,27 @@ public final class TextReport implements Report {
     }
 
     private static String transfer(Transfer transfer) {
-        return Words.rate(transfer.bitsPerSecond()) + ": " + transfer.packets() + " packets, "
-                + Words.size(transfer.bytes()) + " in " + Words.time((double) transfer.lengthNs());
+        return HumanFormat.rate(transfer.bitsPerSecond()) + ": " + transfer.packets() + " packets, "
+                + HumanFormat.size(transfer.bytes()) + " in " + HumanFormat.time((double) transfer.lengthNs());
     }
 
-    private static String path(Setup setup, Tally tally) {
-        Setup.Path path = setup.path();
+    private static String path(TestSetup setup, TestStats tally) {
+        TestSetup.Path path = setup.path();
         boolean agreed = !setup.wire().isDccp();
         return io(setup) + (agreed || tally.hasSender() ? ", GSO " + (path.gso() ? "on" : "off") : "")
                 + (agreed || tally.hasReceiver() ? ", GRO " + (path.gro() ? "on" : "off") : "")
-                + ", socket buffer " + Words.size(path.bufferBytes()) + ", "
+                + ", socket buffer " + HumanFormat.size(path.bufferBytes()) + ", "
                 + (setup.cpu().isPresent() ? "CPU " + setup.cpu().getAsInt() : "not pinned");
     }
 
-    private static String io(Setup setup) {
+    private static String io(TestSetup setup) {
         if (setup.zeroCopy()) {
             return setup.io() + " (zero-copy)";
         }
         return setup.io() + (setup.io() == IoMode.AF_XDP ? " (copy mode)" : "");
     }
 
-    private void latencies(Tally tally) {
+    private void latencies(TestStats tally) {
         line("");
         line(columns(LATENCY_COLUMNS, "", "p50", "p90", "p99", "p99.9", "max"));
         latency("Pacing error", tally.percentiles(Latency.PACING_ERROR));
@@ -149,7 +151,7 @@ public final class TextReport implements Report {
     private void latency(String name, Percentiles points) {
         Stream<String> times = LongStream.of(
                         points.p50Ns(), points.p90Ns(), points.p99Ns(), points.p999Ns(), points.maxNs())
-                .mapToObj(ns -> points.count() == 0 ? "-" : Words.time((double) ns));
+                .mapToObj(ns -> points.count() == 0 ? "-" : HumanFormat.time((double) ns));
         line(columns(LATENCY_COLUMNS, Stream.concat(Stream.of(name), times).toArray()));
     }
 

@@ -1,8 +1,8 @@
 package io.evenflow.tools.run;
 
 import io.evenflow.EvenflowException;
+import io.evenflow.tools.report.HumanFormat;
 import io.evenflow.tools.report.WireFormat;
-import io.evenflow.tools.report.Words;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.Arrays;
@@ -69,7 +69,7 @@ public record Addresses(WireFormat wire, @Nullable Long serviceCode) {
     }
 
     String of(InetSocketAddress address) {
-        return of(Words.address(address));
+        return of(HumanFormat.address(address));
     }
 
     private String of(String hostAndPort) {

@@ -7,10 +7,10 @@ import io.evenflow.Flow;
 import io.evenflow.IoMode;
 import io.evenflow.PayloadSource;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.tools.report.Result;
-import io.evenflow.tools.report.Setup;
+import io.evenflow.tools.report.HumanFormat;
+import io.evenflow.tools.report.TestOutcome;
+import io.evenflow.tools.report.TestRole;
 import io.evenflow.tools.report.WireFormat;
-import io.evenflow.tools.report.Words;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -54,16 +54,16 @@ public record Client(FlowSettings settings, Duration interval, int streams, bool
         }
     }
 
-    Result test(Engine engine, OptionalInt cpu, String address, Console console) throws InterruptedException {
+    TestOutcome test(Engine engine, OptionalInt cpu, String address, Console console) throws InterruptedException {
         for (int redials = 0; ; redials++) {
             List<Flow> flows = new ArrayList<>();
             try {
                 dial(engine, address, flows);
                 noteNarrowing(flows.getFirst().settings(), console);
-                return new Watch(
+                return new TestMonitor(
                                 cpu,
                                 flows,
-                                new Setup.Role(WireFormat.of(address).orElseThrow(), true, !reverse),
+                                new TestRole(WireFormat.of(address).orElseThrow(), true, !reverse),
                                 interval,
                                 console.report())
                         .follow(console.progress());
@@ -96,10 +96,10 @@ public record Client(FlowSettings settings, Duration interval, int streams, bool
 
     private void noteNarrowing(FlowSettings granted, Console console) {
         if (granted.maxBitsPerSecond() != settings.maxBitsPerSecond()) {
-            console.warn("the server caps the rate at " + Words.rate((double) granted.maxBitsPerSecond()));
+            console.warn("the server caps the rate at " + HumanFormat.rate((double) granted.maxBitsPerSecond()));
         }
         if (granted.socketBufferBytes() != settings.socketBufferBytes()) {
-            console.warn("the server limits its socket buffer to " + Words.size(granted.socketBufferBytes()));
+            console.warn("the server limits its socket buffer to " + HumanFormat.size(granted.socketBufferBytes()));
         }
         if (granted.maxBurstPackets() != settings.maxBurstPackets()) {
             console.warn("the server limits its bursts to " + granted.maxBurstPackets() + " packets");

@@ -2,12 +2,12 @@ package io.evenflow.tools.run;
 
 import io.evenflow.EvenflowException;
 import io.evenflow.tools.report.HistogramLog;
-import io.evenflow.tools.report.Interval;
+import io.evenflow.tools.report.IntervalStats;
 import io.evenflow.tools.report.JsonReport;
 import io.evenflow.tools.report.JsonStreamReport;
-import io.evenflow.tools.report.Report;
-import io.evenflow.tools.report.Result;
-import io.evenflow.tools.report.Setup;
+import io.evenflow.tools.report.TestOutcome;
+import io.evenflow.tools.report.TestReport;
+import io.evenflow.tools.report.TestSetup;
 import io.evenflow.tools.report.TextReport;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
@@ -32,10 +32,10 @@ public final class Console {
     private final Thread owner = Thread.currentThread();
     private final Queue<String> notices = new ManyToOneConcurrentArrayQueue<>(MAX_NOTICES);
     private final AtomicLong noticesDropped = new AtomicLong();
-    private final List<Report> files = new ArrayList<>();
-    private final Set<Report> failedFiles = new HashSet<>();
-    private Output output = Output.PLAIN;
-    private Progress progress = Progress.NONE;
+    private final List<TestReport> files = new ArrayList<>();
+    private final Set<TestReport> failedFiles = new HashSet<>();
+    private OutputSettings output = OutputSettings.PLAIN;
+    private ProgressLine progress = ProgressLine.NONE;
     private String lastNotice = "";
 
     /** Makes one that belongs to the calling thread. */
@@ -50,9 +50,9 @@ public final class Console {
      *
      * @throws UncheckedIOException if a file cannot be written
      */
-    public void open(Output chosen) {
+    public void open(OutputSettings chosen) {
         output = chosen;
-        progress = Progress.on(err);
+        progress = ProgressLine.on(err);
         if (chosen.histogramLog() != null) {
             files.add(new HistogramLog(chosen.histogramLog()));
         }
@@ -66,7 +66,7 @@ public final class Console {
         return failedFiles.isEmpty();
     }
 
-    Progress progress() {
+    ProgressLine progress() {
         return progress;
     }
 
@@ -78,27 +78,27 @@ public final class Console {
     }
 
     /** Returns the report for a command's only test. */
-    public Report report() {
+    public TestReport report() {
         return report(0);
     }
 
     /** Returns the report for a test, numbered unless it is the only one. Its error also goes to standard error. */
-    Report report(long test) {
+    TestReport report(long test) {
         String prefix = (output.title().isEmpty() ? "" : output.title() + ":  ") + (test == 0 ? "" : "[" + test + "] ");
-        Report format = format(test, prefix);
-        return new Report() {
+        TestReport format = format(test, prefix);
+        return new TestReport() {
             @Override
-            public void start(Setup setup) {
+            public void start(TestSetup setup) {
                 tell(format, report -> report.start(setup));
             }
 
             @Override
-            public void interval(Interval interval) {
+            public void interval(IntervalStats interval) {
                 tell(format, report -> report.interval(interval));
             }
 
             @Override
-            public void end(Result result) {
+            public void end(TestOutcome result) {
                 tell(format, report -> report.end(result));
                 if (result.error() != null) {
                     warn(prefix + result.error());
@@ -107,7 +107,7 @@ public final class Console {
         };
     }
 
-    private Report format(long test, String prefix) {
+    private TestReport format(long test, String prefix) {
         if (output.events()) {
             return new JsonStreamReport(out, output.title(), test);
         }
@@ -115,11 +115,11 @@ public final class Console {
     }
 
     /** A file that fails is named once, and does not stop the test. */
-    private void tell(Report format, Consumer<Report> event) {
+    private void tell(TestReport format, Consumer<TestReport> event) {
         printNotices();
         progress.clear();
         event.accept(format);
-        for (Report file : files) {
+        for (TestReport file : files) {
             try {
                 event.accept(file);
             } catch (UncheckedIOException | EvenflowException e) {

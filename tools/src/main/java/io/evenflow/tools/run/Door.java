@@ -3,7 +3,7 @@ package io.evenflow.tools.run;
 import io.evenflow.Flow;
 import io.evenflow.FlowAcceptor;
 import io.evenflow.FlowRequest;
-import io.evenflow.tools.report.Setup;
+import io.evenflow.tools.report.TestRole;
 import io.evenflow.tools.report.WireFormat;
 import java.net.InetAddress;
 import java.util.List;
@@ -24,7 +24,7 @@ final class Door implements FlowAcceptor {
     private static final String BUSY = "the server is busy";
 
     /** A flow that was admitted. */
-    record Arrival(Flow flow, Setup.Role role) {}
+    record Arrival(Flow flow, TestRole role) {}
 
     private record FirstCall(InetAddress host, boolean peerSends, long atNs) {}
 
@@ -82,7 +82,7 @@ final class Door implements FlowAcceptor {
             first = new FirstCall(request.remoteAddress().getAddress(), request.peerSends(), System.nanoTime());
         }
         admitted.add(flow);
-        arrivals.add(new Arrival(flow, new Setup.Role(wire, false, sends)));
+        arrivals.add(new Arrival(flow, new TestRole(wire, false, sends)));
         LockSupport.unpark(watcher);
     }
 

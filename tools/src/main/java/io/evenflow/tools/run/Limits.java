@@ -5,7 +5,7 @@ import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.TfrcSettings;
-import io.evenflow.tools.report.Words;
+import io.evenflow.tools.report.HumanFormat;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -55,8 +55,8 @@ public record Limits(int streams, long bitsPerSecond, Duration duration, boolean
         } else if (running.size() >= streams) {
             return Optional.of("the server is busy: it takes " + streams + " streams at once (--max-clients)");
         } else if (bitsPerSecond > 0 && Math.max(1, asked.maxBitsPerSecond()) > left) {
-            return Optional.of("the server has " + Words.rate((double) left) + " left of its "
-                    + Words.rate((double) bitsPerSecond) + " (--max-rate); give each stream a -b that fits");
+            return Optional.of("the server has " + HumanFormat.rate((double) left) + " left of its "
+                    + HumanFormat.rate((double) bitsPerSecond) + " (--max-rate); give each stream a -b that fits");
         }
         return Optional.empty();
     }
@@ -101,7 +101,8 @@ public record Limits(int streams, long bitsPerSecond, Duration duration, boolean
         double allowedBytes = RATE_TOLERANCE * granted.maxBitsPerSecond() / 8e9 * (elapsedNs + GRACE_NS)
                 + (granted.maxBurstPackets() + 2.0) * granted.datagramLength();
         if (bitsPerSecond > 0 && flow.get(Counter.BYTES_RECEIVED) > allowedBytes) {
-            return Optional.of("the client sent faster than its " + Words.rate((double) granted.maxBitsPerSecond()));
+            return Optional.of(
+                    "the client sent faster than its " + HumanFormat.rate((double) granted.maxBitsPerSecond()));
         }
         return Optional.empty();
     }
@@ -112,9 +113,9 @@ public record Limits(int streams, long bitsPerSecond, Duration duration, boolean
     Optional<String> cutOff(Flow flow, long nowNs) {
         return duration.isZero() || flow.peerStats().isPresent() || nowNs - flow.openedNs() < duration.toNanos()
                 ? Optional.empty()
-                : Optional.of(
-                        "closed the flow from " + Words.address(flow.socket().remoteAddress()) + " at the limit of "
-                                + longest() + " (--max-duration)");
+                : Optional.of("closed the flow from "
+                        + HumanFormat.address(flow.socket().remoteAddress()) + " at the limit of " + longest()
+                        + " (--max-duration)");
     }
 
     private static int hostLimit(String name) {
@@ -133,6 +134,6 @@ public record Limits(int streams, long bitsPerSecond, Duration duration, boolean
     }
 
     private String longest() {
-        return Words.time((double) duration.toNanos());
+        return HumanFormat.time((double) duration.toNanos());
     }
 }

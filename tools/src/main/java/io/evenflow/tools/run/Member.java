@@ -7,7 +7,7 @@ import io.evenflow.Flow;
 import io.evenflow.PayloadSource;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.tools.report.Setup;
+import io.evenflow.tools.report.TestRole;
 import io.evenflow.tools.report.WireFormat;
 import java.time.Duration;
 import java.util.List;
@@ -33,10 +33,10 @@ public record Member(String address, FlowSettings settings, Duration interval, b
             try (Flow flow =
                     sends ? engine.openSender(address, settings, PayloadSource.filler()) : join(engine, console)) {
                 awaitOpen(flow);
-                boolean succeeded = new Watch(
+                boolean succeeded = new TestMonitor(
                                 engineSettings.cpu(),
                                 List.of(flow),
-                                new Setup.Role(WireFormat.TFMCC, false, sends),
+                                new TestRole(WireFormat.TFMCC, false, sends),
                                 interval,
                                 console.report())
                         .follow(console.progress())

@@ -1,18 +1,18 @@
 package io.evenflow.tools.run;
 
 import io.evenflow.tools.html.HtmlPage;
-import io.evenflow.tools.report.Interval;
+import io.evenflow.tools.report.IntervalStats;
 import io.evenflow.tools.report.JsonReport;
 import io.evenflow.tools.report.OutputFile;
-import io.evenflow.tools.report.Report;
-import io.evenflow.tools.report.Result;
-import io.evenflow.tools.report.Setup;
+import io.evenflow.tools.report.TestOutcome;
+import io.evenflow.tools.report.TestReport;
+import io.evenflow.tools.report.TestSetup;
 import java.io.PrintWriter;
 import java.io.Writer;
 import java.nio.file.Path;
 
 /** The HTML page, made from the JSON document when the test ends. */
-final class PageReport implements Report {
+final class PageReport implements TestReport {
     private final Path page;
     private final JsonReport document;
 
@@ -24,17 +24,17 @@ final class PageReport implements Report {
     }
 
     @Override
-    public void start(Setup setup) {
+    public void start(TestSetup setup) {
         document.start(setup);
     }
 
     @Override
-    public void interval(Interval interval) {
+    public void interval(IntervalStats interval) {
         document.interval(interval);
     }
 
     @Override
-    public void end(Result result) {
+    public void end(TestOutcome result) {
         HtmlPage.write(json -> document.end(result, json), page);
     }
 }

@@ -9,9 +9,9 @@ import io.evenflow.Listener;
 import io.evenflow.PayloadSource;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
-import io.evenflow.tools.report.Result;
+import io.evenflow.tools.report.HumanFormat;
+import io.evenflow.tools.report.TestOutcome;
 import io.evenflow.tools.report.WireFormat;
-import io.evenflow.tools.report.Words;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Iterator;
@@ -35,7 +35,7 @@ public final class Server {
     private final boolean oneOff;
     private final Limits limits;
     private final Door door;
-    private final List<Watch> watches = new ArrayList<>();
+    private final List<TestMonitor> monitors = new ArrayList<>();
     private OptionalInt cpu = OptionalInt.empty();
     private long testsBegun;
     private boolean lastSucceeded;
@@ -80,8 +80,8 @@ public final class Server {
                 Listener listener = engine.listen(address, assumed, door)) {
             WarmUp.run(engine.io(), wire, keyed, console);
             door.open();
-            console.status("Listening on " + Words.address(listener.localAddress()) + " with " + engine.io() + ", wire "
-                    + wire);
+            console.status("Listening on " + HumanFormat.address(listener.localAddress()) + " with " + engine.io()
+                    + ", wire " + wire);
             boolean succeeded = serve();
             if (listener.datagramsIgnored() > 0) {
                 console.warn("ignored " + listener.datagramsIgnored() + " short, malformed or foreign datagrams");
@@ -93,12 +93,13 @@ public final class Server {
     private boolean serve() throws InterruptedException {
         while (!Thread.interrupted()) {
             attend();
-            if (oneOff && testsBegun > 0 && watches.isEmpty()) {
+            if (oneOff && testsBegun > 0 && monitors.isEmpty()) {
                 return lastSucceeded;
             }
             // An arrival may still be opening, or printing may have used up its wake-up.
             long longestNs = door.arrivals().isEmpty() ? Long.MAX_VALUE : OPENING_POLL_NS;
-            LockSupport.parkNanos(watches.stream().mapToLong(Watch::sleepNs).reduce(longestNs, Math::min));
+            LockSupport.parkNanos(
+                    monitors.stream().mapToLong(TestMonitor::sleepNs).reduce(longestNs, Math::min));
         }
         return stop();
     }
@@ -109,20 +110,20 @@ public final class Server {
         if (oneOff && !door.arrivals().isEmpty()) {
             return; // The test cannot be over while one of its streams is still opening.
         }
-        for (Iterator<Watch> each = watches.iterator(); each.hasNext(); ) {
-            Watch watch = each.next();
-            for (Flow flow : watch.flows()) {
+        for (Iterator<TestMonitor> each = monitors.iterator(); each.hasNext(); ) {
+            TestMonitor monitor = each.next();
+            for (Flow flow : monitor.flows()) {
                 if (flow.state() == Flow.State.OPEN) {
-                    limits.breach(flow, System.nanoTime()).ifPresent(watch::stop);
+                    limits.breach(flow, System.nanoTime()).ifPresent(monitor::stop);
                 }
             }
-            Optional<Result> result = watch.poll();
+            Optional<TestOutcome> result = monitor.poll();
             if (result.isPresent()) {
                 each.remove();
-                watch.flows().forEach(door::release);
+                monitor.flows().forEach(door::release);
                 lastSucceeded = result.get().succeeded();
                 if (lastSucceeded) {
-                    watch.flows()
+                    monitor.flows()
                             .forEach(flow ->
                                     limits.cutOff(flow, System.nanoTime()).ifPresent(console::warn));
                 }
@@ -138,8 +139,8 @@ public final class Server {
                 continue;
             }
             each.remove();
-            if (oneOff && !watches.isEmpty()) {
-                watches.getFirst().join(flow);
+            if (oneOff && !monitors.isEmpty()) {
+                monitors.getFirst().join(flow);
             } else if (flow.openedNs() == 0) {
                 door.release(flow);
                 String reason = flow.failure().orElse("closed before it opened");
@@ -149,7 +150,7 @@ public final class Server {
                 console.warn(reason);
             } else {
                 testsBegun++;
-                watches.add(new Watch(
+                monitors.add(new TestMonitor(
                         cpu, List.of(flow), arrival.role(), interval, console.report(oneOff ? 0 : testsBegun)));
             }
         }
@@ -161,8 +162,8 @@ public final class Server {
         if (testsBegun == 0) {
             throw new InterruptedException();
         }
-        watches.forEach(watch -> watch.stop(Result.INTERRUPTED));
-        watches.forEach(watch -> watch.follow(Progress.NONE));
-        return watches.isEmpty() && (lastSucceeded || !oneOff);
+        monitors.forEach(monitor -> monitor.stop(TestOutcome.INTERRUPTED));
+        monitors.forEach(monitor -> monitor.follow(ProgressLine.NONE));
+        return monitors.isEmpty() && (lastSucceeded || !oneOff);
     }
 }

@@ -9,8 +9,8 @@ import io.evenflow.Listener;
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.TfrcSettings;
-import io.evenflow.tools.report.Result;
-import io.evenflow.tools.report.Setup;
+import io.evenflow.tools.report.TestOutcome;
+import io.evenflow.tools.report.TestRole;
 import io.evenflow.tools.report.WireFormat;
 import java.lang.management.ManagementFactory;
 import java.time.Duration;
@@ -59,13 +59,13 @@ final class WarmUp {
                     check(new Client(settings, INTERVAL, 1, reverse)
                             .test(engine, OptionalInt.empty(), addresses.of(listener.localAddress()), muted));
                     List<Flow> served = List.of(Objects.requireNonNull(accepted.get()));
-                    check(new Watch(
+                    check(new TestMonitor(
                                     OptionalInt.empty(),
                                     served,
-                                    new Setup.Role(wire, false, reverse),
+                                    new TestRole(wire, false, reverse),
                                     INTERVAL,
                                     muted.report())
-                            .follow(Progress.NONE));
+                            .follow(ProgressLine.NONE));
                     reverse = !reverse;
                 }
                 busyMs = jit.getTotalCompilationTime() - beforeMs;
@@ -97,8 +97,8 @@ final class WarmUp {
                 brief);
     }
 
-    private static void check(Result result) throws InterruptedException {
-        if (Result.INTERRUPTED.equals(result.error())) {
+    private static void check(TestOutcome result) throws InterruptedException {
+        if (TestOutcome.INTERRUPTED.equals(result.error())) {
             throw new InterruptedException();
         }
         if (result.error() != null) {

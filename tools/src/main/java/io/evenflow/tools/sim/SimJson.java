@@ -2,8 +2,8 @@ package io.evenflow.tools.sim;
 
 import com.fasterxml.jackson.core.JsonGenerator;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tools.report.HumanFormat;
 import io.evenflow.tools.report.JsonReport;
-import io.evenflow.tools.report.Words;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
@@ -36,7 +36,7 @@ public final class SimJson {
     private void document() throws IOException {
         json.writeStartObject();
         json.writeNumberField("format_version", FORMAT_VERSION);
-        json.writeStringField("version", Words.version());
+        json.writeStringField("version", HumanFormat.version());
         json.writeNumberField("seed", scenario.seed());
         json.writeObjectFieldStart("scenario");
         json.writeStringField("name", scenario.name());

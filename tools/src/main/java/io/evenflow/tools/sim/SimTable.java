@@ -1,6 +1,6 @@
 package io.evenflow.tools.sim;
 
-import io.evenflow.tools.report.Words;
+import io.evenflow.tools.report.HumanFormat;
 import java.io.PrintWriter;
 import java.util.List;
 import java.util.Locale;
@@ -18,7 +18,8 @@ public final class SimTable {
         Scenario scenario = run.scenario;
         PathSettings path = scenario.path();
         out.println("Scenario " + scenario.name() + ", seed " + scenario.seed() + ": "
-                + Words.rate((double) path.bitsPerSecond()) + ", RTT " + Words.time((double) path.rttNs()) + ", "
+                + HumanFormat.rate((double) path.bitsPerSecond()) + ", RTT " + HumanFormat.time((double) path.rttNs())
+                + ", "
                 + path.discipline() + " queue of " + path.queuePackets() + " packets, "
                 + scenario.flow().congestionControl()
                 + (scenario.flow().tfrc().fasterRestart() ? " with Faster Restart" : ""));
@@ -31,8 +32,9 @@ public final class SimTable {
             out.println(flow(run, i));
         }
         out.println();
-        out.println("Link: " + Words.percent(100 * run.utilisation()) + " busy; of " + run.link.arrivals + " packets, "
-                + Words.percent(100 * run.dropRate()) + " dropped (" + run.link.queueDrops + " by the queue, "
+        out.println("Link: " + HumanFormat.percent(100 * run.utilisation()) + " busy; of " + run.link.arrivals
+                + " packets, "
+                + HumanFormat.percent(100 * run.dropRate()) + " dropped (" + run.link.queueDrops + " by the queue, "
                 + run.link.randomDrops + " at random) and " + run.link.marks + " marked");
         for (SimFlow flow : run.flows) {
             if (flow instanceof TfmccFlow multicast) {
@@ -52,8 +54,8 @@ public final class SimTable {
         }
         if (rounds.excess.getCount() > 0) {
             out.println("  Lowest rate reported, above the true lowest: mean "
-                    + Words.percent(100 * rounds.excess.getAverage()) + ", most "
-                    + Words.percent(100 * rounds.excess.getMax()));
+                    + HumanFormat.percent(100 * rounds.excess.getAverage()) + ", most "
+                    + HumanFormat.percent(100 * rounds.excess.getMax()));
         }
     }
 
@@ -83,7 +85,7 @@ public final class SimTable {
     private static String total(List<SimFlow> flows, int interval) {
         return flows.isEmpty()
                 ? "-"
-                : Words.rate(flows.stream()
+                : HumanFormat.rate(flows.stream()
                         .mapToDouble(flow -> flow.meter.series.get(interval).bitsPerSecond())
                         .sum());
     }
@@ -100,7 +102,7 @@ public final class SimTable {
                 FLOW_ROW,
                 String.valueOf(index + 1),
                 flow.kind(),
-                Words.rate(meter.bitsPerSecond(run.scenario.timeNs())),
+                HumanFormat.rate(meter.bitsPerSecond(run.scenario.timeNs())),
                 String.format(Locale.ROOT, "%.3f", meter.cov()),
                 delay(meter, 50),
                 delay(meter, 99),
@@ -111,7 +113,7 @@ public final class SimTable {
     private static String delay(Meter meter, double percentile) {
         return meter.delaysNs.getTotalCount() == 0
                 ? "-"
-                : Words.time((double) meter.delaysNs.getValueAtPercentile(percentile));
+                : HumanFormat.time((double) meter.delaysNs.getValueAtPercentile(percentile));
     }
 
     private static String row(String layout, String... cells) {

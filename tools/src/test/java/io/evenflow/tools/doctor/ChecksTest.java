@@ -20,16 +20,16 @@ class ChecksTest {
     @TempDir
     Path root;
 
-    private Host with(String path, String text) throws IOException {
+    private HostFiles with(String path, String text) throws IOException {
         Files.createDirectories(root.resolve(path).getParent());
         Files.writeString(root.resolve(path), text + "\n");
-        return new Host(root);
+        return new HostFiles(root);
     }
 
     @Test
     void onlyTheGovernorsOfAllowedCpusCount() throws IOException {
         with("sys/devices/system/cpu/cpu0/cpufreq/scaling_governor", "powersave");
-        Host host = with("sys/devices/system/cpu/cpu1/cpufreq/scaling_governor", "performance");
+        HostFiles host = with("sys/devices/system/cpu/cpu1/cpufreq/scaling_governor", "performance");
         assertTrue(new HostChecks(host, 1).governor().ok());
         assertFalse(new HostChecks(host, 0, 1).governor().ok());
     }
@@ -46,14 +46,14 @@ class ChecksTest {
 
     @Test
     void theSoftMemlockLimitIsTheOneThatCounts() throws IOException {
-        Host host = with("proc/self/limits", "Max locked memory         65536     unlimited     bytes");
+        HostFiles host = with("proc/self/limits", "Max locked memory         65536     unlimited     bytes");
         assertEquals(
                 "64.00 KiB, below 8.000 MiB", new HostChecks(host, 0).memlock().detail());
     }
 
     @Test
     void aSmallBufferNamesItsSysctl() throws IOException {
-        Verdict verdict = SocketChecks.buffer(with("proc/sys/net/core/rmem_max", "212992"), "rmem_max", 212_992);
+        CheckResult verdict = SocketChecks.buffer(with("proc/sys/net/core/rmem_max", "212992"), "rmem_max", 212_992);
         assertEquals("sudo sysctl -w net.core.rmem_max=16777216", verdict.fix());
     }
 
@@ -78,7 +78,7 @@ class ChecksTest {
     @Test
     void oneGapOfFiveMillisecondsIsHalfAPercent() {
         AtomicLong clock = new AtomicLong();
-        Verdict verdict = ClockChecks.stalls(() -> clock.addAndGet(clock.get() == 500_000 ? 5_000_000 : 10_000), 0);
+        CheckResult verdict = ClockChecks.stalls(() -> clock.addAndGet(clock.get() == 500_000 ? 5_000_000 : 10_000), 0);
         assertFalse(verdict.ok());
         assertEquals("1 over 50 us in 1 s, taking 0.5%; the longest gap was 5.000 ms", verdict.detail());
     }

@@ -33,7 +33,7 @@ public final class ResultFuzzer {
         String[] parts = SHAPES.get(Math.floorMod(input[0], SHAPES.size())).split("\\$", -1);
         parts[Math.floorMod(input[1], parts.length)] +=
                 new String(input, 2, input.length - 2, StandardCharsets.ISO_8859_1);
-        Saved saved;
+        SavedResult saved;
         try {
             saved = ResultReader.read(
                     new ByteArrayInputStream(String.join("", parts).getBytes(StandardCharsets.ISO_8859_1)));

@@ -23,22 +23,22 @@ class ReportTest {
     private final Measurements sender = new Measurements();
     private final Measurements receiver = new Measurements();
 
-    private Tally tally() {
-        return new Tally(List.of(new Tally.Ends(sender.snapshot(0), receiver.snapshot(0))));
+    private TestStats tally() {
+        return new TestStats(List.of(new TestStats.StreamEnds(sender.snapshot(0), receiver.snapshot(0))));
     }
 
-    private Result result() {
+    private TestOutcome result() {
         InetSocketAddress address = new InetSocketAddress("::1", 5348);
-        Setup setup = new Setup(
-                new Setup.Role(WireFormat.NATIVE, true, true),
+        TestSetup setup = new TestSetup(
+                new TestRole(WireFormat.NATIVE, true, true),
                 Instant.EPOCH,
                 FlowSettings.defaults(),
                 Duration.ZERO,
                 IoMode.SENDMMSG,
                 false,
                 OptionalInt.empty(),
-                List.of(new Setup.Path(address, address, true, true, 0)));
-        return new Result(setup, tally(), true, null);
+                List.of(new TestSetup.Path(address, address, true, true, 0)));
+        return new TestOutcome(setup, tally(), true, null);
     }
 
     @Test
@@ -58,10 +58,10 @@ class ReportTest {
 
     @Test
     void aLongTestOfNoPacketsKeepsEveryIntervalAndHasNoNaN() throws IOException {
-        Report report = new JsonReport(new PrintWriter(out), "");
+        TestReport report = new JsonReport(new PrintWriter(out), "");
         for (long i = 0; i < 1000; i++) {
-            Interval.Span span = new Interval.Span(i * 1_000_000_000, i * 1_000_000_000);
-            report.interval(new Interval(span, span, false, false, tally()));
+            IntervalStats.Span span = new IntervalStats.Span(i * 1_000_000_000, i * 1_000_000_000);
+            report.interval(new IntervalStats(span, span, false, false, tally()));
         }
         report.end(result());
         ParsedJson json = ParsedJson.parse(out.toString());

@@ -3,9 +3,9 @@ package io.evenflow.tools.run;
 import io.evenflow.Flow;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowStats;
-import io.evenflow.tools.report.Interval;
-import io.evenflow.tools.report.Setup;
-import io.evenflow.tools.report.Tally;
+import io.evenflow.tools.report.IntervalStats;
+import io.evenflow.tools.report.TestRole;
+import io.evenflow.tools.report.TestStats;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * Cuts the running totals of a test's flows into intervals. Each end's figures are the difference from its last
  * reading, so nothing is counted twice, and what misses one interval is in the next.
  */
-final class Intervals {
+final class IntervalSampler {
     /** A flow's clock for reports starts up to this long before it shows as open. */
     private static final long SLACK_NS = 20_000_000;
 
@@ -24,8 +24,8 @@ final class Intervals {
     private static final long MAX_WAIT_NS = 500_000_000;
 
     private final List<Flow> flows;
-    private final Setup.Role role;
-    private final Timetable timetable;
+    private final TestRole role;
+    private final IntervalSchedule timetable;
 
     private Reading own = new Reading(List.of(), 0);
     private Reading peer = own;
@@ -43,7 +43,7 @@ final class Intervals {
     }
 
     /** The list of flows may grow later. */
-    Intervals(List<Flow> flows, Setup.Role role, Timetable timetable) {
+    IntervalSampler(List<Flow> flows, TestRole role, IntervalSchedule timetable) {
         this.flows = flows;
         this.role = role;
         this.timetable = timetable;
@@ -56,7 +56,7 @@ final class Intervals {
     }
 
     /** Returns the interval that has passed, once the other end's figures for it are in or overdue. */
-    Optional<Interval> poll(long elapsedNs) {
+    Optional<IntervalStats> poll(long elapsedNs) {
         if (elapsedNs < dueNs) {
             return Optional.empty();
         }
@@ -79,8 +79,8 @@ final class Intervals {
     }
 
     /** Returns what is left once the flows have closed. An empty last interval is left out unless it is long. */
-    List<Interval> finish(List<FlowStats> last, boolean orderly, long elapsedNs) {
-        List<Interval> rest = new ArrayList<>();
+    List<IntervalStats> finish(List<FlowStats> last, boolean orderly, long elapsedNs) {
+        List<IntervalStats> rest = new ArrayList<>();
         if (timetable.intervalNs() == 0) {
             return rest;
         }
@@ -96,7 +96,7 @@ final class Intervals {
         long endNs = measuredNs > 0 && dataEndNs > own.atNs() ? dataEndNs : elapsedNs;
         boolean isLong = endNs - own.atNs() > timetable.intervalNs() / 2;
         List<FlowStats> theirs = peerStats();
-        Interval tail = advance(new Reading(last, endNs), theirs.isEmpty() ? null : new Reading(theirs, endNs));
+        IntervalStats tail = advance(new Reading(last, endNs), theirs.isEmpty() ? null : new Reading(theirs, endNs));
         if (!tail.isEmpty() || (orderly && isLong)) {
             rest.add(tail);
         }
@@ -122,19 +122,20 @@ final class Intervals {
         return theirs.size() == flows.size() ? theirs : List.of();
     }
 
-    private Interval advance(Reading now, @Nullable Reading fetched) {
-        List<Tally.Ends> streams = IntStream.range(0, now.streams().size())
-                .mapToObj(i -> role.ends(now.since(own, i), fetched == null ? null : fetched.since(peer, i)))
+    private IntervalStats advance(Reading now, @Nullable Reading fetched) {
+        List<TestStats.StreamEnds> streams = IntStream.range(0, now.streams().size())
+                .mapToObj(i -> TestStats.StreamEnds.of(
+                        role, now.since(own, i), fetched == null ? null : fetched.since(peer, i)))
                 .toList();
         boolean omitted = timetable.omits(own.atNs());
         long originNs = omitted ? 0 : timetable.omitNs();
         Reading theirs = fetched == null ? peer : fetched;
-        Interval passed = new Interval(
+        IntervalStats passed = new IntervalStats(
                 span(own, now, originNs),
                 span(peer, theirs, originNs),
                 omitted,
                 role.sends(),
-                new Tally(role.wire(), streams, flows.getFirst().limitingReceiver()));
+                new TestStats(role.wire(), streams, flows.getFirst().limitingReceiver()));
         own = now;
         peer = theirs;
         held = null;
@@ -142,8 +143,8 @@ final class Intervals {
         return passed;
     }
 
-    private static Interval.Span span(Reading from, Reading to, long originNs) {
+    private static IntervalStats.Span span(Reading from, Reading to, long originNs) {
         long startNs = Math.max(0, from.atNs() - originNs);
-        return new Interval.Span(startNs, startNs + Math.max(0, to.atNs() - from.atNs()));
+        return new IntervalStats.Span(startNs, startNs + Math.max(0, to.atNs() - from.atNs()));
     }
 }

@@ -10,7 +10,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** The files in which Linux describes itself, under a root folder. */
-record Host(Path root) {
+record HostFiles(Path root) {
     /** Returns a file's text without its outer white space, or nothing if it cannot be read. */
     String read(String path) {
         // As a stream: a sysctl gives its value only to a first read that has room for all of it.

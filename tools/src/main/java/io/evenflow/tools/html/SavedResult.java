@@ -10,9 +10,9 @@ import org.jspecify.annotations.Nullable;
  * @param track a test's intervals
  * @param flows a simulation's flows
  */
-record Saved(Node root, Track track, List<Flow> flows) {
+record SavedResult(Node root, TimeSeries track, List<Flow> flows) {
     /** A simulated flow. Only the first few of each kind keep their intervals. */
-    record Flow(String name, Node totals, @Nullable Track track) {}
+    record Flow(String name, Node totals, @Nullable TimeSeries track) {}
 
     boolean simulated() {
         return root.at("scenario").exists();

@@ -6,7 +6,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** What a page shows. Every string in it is plain text. */
-final class Page {
+final class PageContent {
     record Tile(String label, String value, String detail) {}
 
     /** A table. One without headings is a list of names and values. */
@@ -22,13 +22,13 @@ final class Page {
     /** Where the shading of the omitted period ends, or NaN. */
     double omittedUntil = Double.NaN;
 
-    Page(String title, String... facts) {
+    PageContent(String title, String... facts) {
         this.title = title;
         subtitle = Stream.of(facts).filter(fact -> !fact.isBlank()).collect(Collectors.joining(" · "));
     }
 
     void tile(String label, String value, String detail) {
-        if (!value.equals(Figures.NONE)) {
+        if (!value.equals(PageFormat.NONE)) {
             tiles.add(new Tile(label, value, detail));
         }
     }
@@ -47,7 +47,7 @@ final class Page {
     }
 
     /** Says how to read the charts over time, which must have been added. */
-    void explain(Track track) {
+    void explain(TimeSeries track) {
         omittedUntil = track.omittedUntil();
         if (charts.isEmpty()) {
             notes.add("This result has no intervals, so nothing is charted over time.");

@@ -13,20 +13,20 @@ import java.util.List;
 import java.util.Locale;
 
 /** A page as HTML. A result's text enters it only through {@link #escape}, and its policy runs no script but ours. */
-final class Markup {
+final class HtmlWriter {
     private static final String UPLOT = "/META-INF/resources/webjars/uplot/1.6.30/";
 
     private final StringBuilder html = new StringBuilder();
 
-    private Markup() {}
+    private HtmlWriter() {}
 
-    static String of(Page page) throws IOException {
-        Markup markup = new Markup();
+    static String of(PageContent page) throws IOException {
+        HtmlWriter markup = new HtmlWriter();
         markup.document(page);
         return markup.html.toString();
     }
 
-    private void document(Page page) throws IOException {
+    private void document(PageContent page) throws IOException {
         String style = resource(UPLOT + "dist/uPlot.min.css") + resource("page.css");
         String script = "/*! uPlot\n" + resource(UPLOT + "LICENSE") + "*/\n"
                 + resource(UPLOT + "dist/uPlot.iife.min.js") + resource("page.js");
@@ -47,10 +47,10 @@ final class Markup {
         html.append("</div>\n</main>\n<script>").append(script).append("</script>\n</html>\n");
     }
 
-    private void summary(Page page) {
+    private void summary(PageContent page) {
         page.errors.forEach(error -> element("p class=\"error\"", error));
         html.append("<div class=\"tiles\">\n");
-        for (Page.Tile tile : page.tiles) {
+        for (PageContent.Tile tile : page.tiles) {
             html.append("<section>");
             element("h2", tile.label());
             element("strong", tile.value());
@@ -63,7 +63,7 @@ final class Markup {
         }
     }
 
-    private void charts(Page page, Chart.Axis axis) throws IOException {
+    private void charts(PageContent page, Chart.Axis axis) throws IOException {
         html.append("<div class=\"charts " + axis.name().toLowerCase(Locale.ROOT) + "\">\n");
         for (Chart chart : page.charts) {
             if (chart.axis() == axis) {
@@ -120,7 +120,7 @@ final class Markup {
         }
     }
 
-    private void table(Page.Table table) {
+    private void table(PageContent.Table table) {
         html.append(table.headings().isEmpty() ? "<section class=\"pairs\">" : "<section>");
         element("h2", table.title());
         html.append("<table>\n");
@@ -153,7 +153,7 @@ final class Markup {
 
     /** A browser hashes a script after it has changed the line endings to LF. */
     private static String resource(String name) throws IOException {
-        try (InputStream in = Markup.class.getResourceAsStream(name)) {
+        try (InputStream in = HtmlWriter.class.getResourceAsStream(name)) {
             if (in == null) {
                 throw new IOException("this build lacks " + name);
             }

@@ -9,12 +9,12 @@ import org.jspecify.annotations.Nullable;
  * @param events whether to print a line of JSON for each event
  * @param title the user's title, or empty
  */
-public record Output(
+public record OutputSettings(
         boolean events,
         String title,
         @Nullable Path histogramLog,
         @Nullable Path page) {
-    static final Output PLAIN = new Output(false, "", null, null);
+    static final OutputSettings PLAIN = new OutputSettings(false, "", null, null);
 
     /** Returns whether it names a file, which holds only one test. */
     public boolean hasFiles() {

@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.Map;
 
 /** A flow's metrics over time, in constant memory: when it is full, neighbouring points are merged in pairs. */
-final class Track {
+final class TimeSeries {
     static final int MAX_POINTS = 2048;
 
     private List<Point> points = new ArrayList<>();
@@ -17,7 +17,7 @@ final class Track {
 
     /** One or more intervals. Means are weighted by time, since a test's last interval may be short. */
     private static final class Point {
-        final Map<Metric, Mean> means = new EnumMap<>(Metric.class);
+        final Map<ChartMetric, Mean> means = new EnumMap<>(ChartMetric.class);
         double endSeconds;
         long intervals;
 
@@ -64,7 +64,7 @@ final class Track {
         Point point = new Point();
         point.endSeconds = lastEndSeconds;
         point.intervals = 1;
-        for (Metric metric : Metric.values()) {
+        for (ChartMetric metric : ChartMetric.values()) {
             double value = metric.in(interval);
             if (!Double.isNaN(value)) {
                 point.means.put(metric, new Mean(value, seconds));
@@ -99,7 +99,7 @@ final class Track {
         return omittedSeconds > 0 ? omittedSeconds - restartSeconds : Double.NaN;
     }
 
-    Chart.Line line(Metric metric, String label, int colour, boolean dashed) {
+    Chart.Line line(ChartMetric metric, String label, int colour, boolean dashed) {
         List<Chart.Point> line = new ArrayList<>();
         for (Point point : points) {
             Mean mean = point.means.get(metric);

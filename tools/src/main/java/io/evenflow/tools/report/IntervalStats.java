@@ -12,13 +12,13 @@ import java.util.List;
  *     interval
  * @param sending whether this end sends
  */
-public record Interval(Span span, Span peerSpan, boolean omitted, boolean sending, Tally tally) {
+public record IntervalStats(Span span, Span peerSpan, boolean omitted, boolean sending, TestStats tally) {
     /** A stretch of a test. */
     public record Span(long startNs, long endNs) {}
 
-    List<Interval> each() {
+    List<IntervalStats> each() {
         return tally.each().stream()
-                .map(one -> new Interval(span, peerSpan, omitted, sending, one))
+                .map(one -> new IntervalStats(span, peerSpan, omitted, sending, one))
                 .toList();
     }
 

@@ -7,7 +7,7 @@ import java.util.Locale;
 import org.HdrHistogram.Histogram;
 
 /** The columns of a live line. */
-enum Column {
+enum IntervalColumn {
     SECONDS("seconds", 13, End.THIS),
     RATE("rate", 13, End.THIS),
     PACKETS("packets", 9, End.THIS),
@@ -33,15 +33,15 @@ enum Column {
     private final int width;
     private final End end;
 
-    Column(String title, int width, End end) {
+    IntervalColumn(String title, int width, End end) {
         this.title = title;
         this.width = width;
         this.end = end;
     }
 
     /** Only the end that dialled has the other's figures while the test runs. */
-    static List<Column> of(Setup setup) {
-        Setup.Role role = setup.role();
+    static List<IntervalColumn> of(TestSetup setup) {
+        TestRole role = setup.role();
         End other = role.sends() ? End.RECEIVER : End.SENDER;
         return Arrays.stream(values())
                 .filter(column -> role.dialled() || column.end != other)
@@ -53,33 +53,40 @@ enum Column {
         return pad(title);
     }
 
-    String cell(Interval interval) {
+    String cell(IntervalStats interval) {
         return pad(end == End.THIS || interval.has(end == End.SENDER) ? text(interval) : UNKNOWN);
     }
 
-    private String text(Interval interval) {
+    private String text(IntervalStats interval) {
         Transfer own = interval.transfer(interval.sending());
-        Tally tally = interval.tally();
+        TestStats tally = interval.tally();
         return switch (this) {
             case SECONDS -> String.format(Locale.ROOT, "%.2f-%.2f", own.startNs() / 1e9, own.endNs() / 1e9);
-            case RATE -> Words.rate(own.bitsPerSecond());
+            case RATE -> HumanFormat.rate(own.bitsPerSecond());
             case PACKETS -> Long.toString(own.packets());
             case LOST -> Long.toString(interval.loss().lost());
-            case LOSS -> Words.percent(interval.loss().percent());
+            case LOSS -> HumanFormat.percent(interval.loss().percent());
             case JITTER ->
-                tally.jitterNs().stream().mapToObj(Words::time).findFirst().orElse(UNKNOWN);
+                tally.jitterNs().stream()
+                        .mapToObj(HumanFormat::time)
+                        .findFirst()
+                        .orElse(UNKNOWN);
             case DELAY -> percentile(tally.histogram(tally.oneWayDelay()), 99);
-            case ALLOWED -> tally.allowedBitsPerSecond() == 0 ? UNKNOWN : Words.rate(tally.allowedBitsPerSecond());
+            case ALLOWED ->
+                tally.allowedBitsPerSecond() == 0 ? UNKNOWN : HumanFormat.rate(tally.allowedBitsPerSecond());
             case LOSS_EVENTS ->
                 tally.lossEventRate() == 0 ? "0" : String.format(Locale.ROOT, "%.2e", tally.lossEventRate());
             case RTT -> percentile(tally.histogram(Latency.RTT), 50);
-            case LIMITED_BY -> tally.limitingReceiver().map(Words::address).orElse(UNKNOWN);
+            case LIMITED_BY ->
+                tally.limitingReceiver().map(HumanFormat::address).orElse(UNKNOWN);
             case PACING -> percentile(tally.histogram(Latency.PACING_ERROR), 99);
         };
     }
 
     private static String percentile(Histogram histogram, double percent) {
-        return histogram.getTotalCount() == 0 ? UNKNOWN : Words.time((double) histogram.getValueAtPercentile(percent));
+        return histogram.getTotalCount() == 0
+                ? UNKNOWN
+                : HumanFormat.time((double) histogram.getValueAtPercentile(percent));
     }
 
     private String pad(String text) {

@@ -7,7 +7,7 @@ package io.evenflow.tools.run;
  * @param durationNs the length after the omitted period, or 0 for no limit
  * @param intervalNs the length of an interval, or 0 for no intervals
  */
-record Timetable(long omitNs, long durationNs, long intervalNs) {
+record IntervalSchedule(long omitNs, long durationNs, long intervalNs) {
     static final long NEVER = Long.MAX_VALUE;
 
     /** Returns when the flow finishes by itself. */

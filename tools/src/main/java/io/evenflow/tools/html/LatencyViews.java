@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.TreeMap;
 
 /** A result's histograms, as table rows and as percentile curves. */
-final class Latencies {
+final class LatencyViews {
     static final List<String> HEADINGS = List.of("", "Samples", "p50", "p90", "p99", "p99.9", "Max");
 
     private record Mark(String key, double percentile) {}
@@ -17,15 +17,15 @@ final class Latencies {
             new Mark("p999", 99.9),
             new Mark("max", 100));
 
-    private Latencies() {}
+    private LatencyViews() {}
 
     static boolean sampled(Node histogram) {
         return histogram.number("count") >= 1;
     }
 
     static List<String> row(String label, Node histogram) {
-        List<String> cells = new ArrayList<>(List.of(label, Figures.count(histogram.number("count"))));
-        MARKS.forEach(mark -> cells.add(Figures.microseconds(histogram.number(mark.key))));
+        List<String> cells = new ArrayList<>(List.of(label, PageFormat.count(histogram.number("count"))));
+        MARKS.forEach(mark -> cells.add(PageFormat.microseconds(histogram.number(mark.key))));
         return cells;
     }
 

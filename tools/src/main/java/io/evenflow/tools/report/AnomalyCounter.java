@@ -3,7 +3,7 @@ package io.evenflow.tools.report;
 import io.evenflow.flow.Counter;
 
 /** The mishaps that every report counts, over the whole test and both ends. */
-enum Incident {
+enum AnomalyCounter {
     SOCKET_DROPS(Counter.SOCKET_DROPS, "socket_drops", "dropped by the receiver's socket"),
     MARKED(Counter.PACKETS_MARKED, "ecn_marked", "marked by ECN"),
     REORDERED(Counter.PACKETS_REORDERED, "out_of_order", "reordered"),
@@ -21,7 +21,7 @@ enum Incident {
     final String key;
     final String phrase;
 
-    Incident(Counter counter, String key, String phrase) {
+    AnomalyCounter(Counter counter, String key, String phrase) {
         this.counter = counter;
         this.key = key;
         this.phrase = phrase;

@@ -4,18 +4,18 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** The page of a test or a multicast run. */
-final class MeasuredPage {
+final class TestPage {
     private final Node start;
     private final Node end;
-    private final Track track;
-    private final Page page;
+    private final TimeSeries track;
+    private final PageContent page;
 
-    private MeasuredPage(Saved saved) {
+    private TestPage(SavedResult saved) {
         start = saved.root().at("start");
         end = saved.root().at("end");
         track = saved.track();
         String title = saved.root().text("title");
-        page = new Page(
+        page = new PageContent(
                 title.isBlank() ? peer() : title,
                 title.isBlank() ? "" : peer(),
                 start.text("timestamp.time"),
@@ -25,8 +25,8 @@ final class MeasuredPage {
                 saved.version());
     }
 
-    static Page of(Saved saved) {
-        MeasuredPage measured = new MeasuredPage(saved);
+    static PageContent of(SavedResult saved) {
+        TestPage measured = new TestPage(saved);
         if (!saved.root().text("error").isEmpty()) {
             measured.page.errors.add("The test did not finish: " + saved.root().text("error"));
         }
@@ -49,7 +49,7 @@ final class MeasuredPage {
 
     private static String address(Node place) {
         String host = place.text("host");
-        return (host.contains(":") ? "[" + host + "]" : host) + ":" + Figures.plain(place.number("port"));
+        return (host.contains(":") ? "[" + host + "]" : host) + ":" + PageFormat.plain(place.number("port"));
     }
 
     private String delayName() {
@@ -62,12 +62,12 @@ final class MeasuredPage {
         transfer("Received", received);
         page.tile(
                 "Lost",
-                Figures.percent(received.number("lost_percent")),
-                Figures.count(received.number("lost_packets")) + " packets");
+                PageFormat.percent(received.number("lost_percent")),
+                PageFormat.count(received.number("lost_packets")) + " packets");
         median("RTT", end.at("rtt_us"));
         median("Pacing error", end.at("pacing_error_us"));
         if (received.number("packets") > 0) {
-            page.tile("Jitter", Figures.microseconds(1e3 * received.number("jitter_ms")), "RFC 3550");
+            page.tile("Jitter", PageFormat.microseconds(1e3 * received.number("jitter_ms")), "RFC 3550");
         } else if (received.exists()) {
             page.notes.add("No packet arrived.");
         }
@@ -84,17 +84,17 @@ final class MeasuredPage {
     private void transfer(String label, Node sum) {
         page.tile(
                 label,
-                Figures.rate(sum.number("bits_per_second")),
-                Figures.count(sum.number("packets")) + " packets in "
-                        + Figures.microseconds(1e6 * sum.number("seconds")));
+                PageFormat.rate(sum.number("bits_per_second")),
+                PageFormat.count(sum.number("packets")) + " packets in "
+                        + PageFormat.microseconds(1e6 * sum.number("seconds")));
     }
 
     private void median(String label, Node histogram) {
-        if (Latencies.sampled(histogram)) {
+        if (LatencyViews.sampled(histogram)) {
             page.tile(
                     label + ", median",
-                    Figures.microseconds(histogram.number("p50")),
-                    "p99 " + Figures.microseconds(histogram.number("p99")));
+                    PageFormat.microseconds(histogram.number("p50")),
+                    "p99 " + PageFormat.microseconds(histogram.number("p99")));
         }
     }
 
@@ -104,12 +104,13 @@ final class MeasuredPage {
                 Chart.Axis.SECONDS,
                 Chart.Unit.BITS_PER_SECOND,
                 List.of(
-                        track.line(Metric.SENT, "Sent", 0, false),
-                        track.line(Metric.RECEIVED, "Received", 2, false),
-                        track.line(Metric.ALLOWED, "Allowed", 1, true)));
-        List<Chart.Line> loss = new ArrayList<>(List.of(track.line(Metric.LOST_PERCENT, "Packets lost", 3, false)));
+                        track.line(ChartMetric.SENT, "Sent", 0, false),
+                        track.line(ChartMetric.RECEIVED, "Received", 2, false),
+                        track.line(ChartMetric.ALLOWED, "Allowed", 1, true)));
+        List<Chart.Line> loss =
+                new ArrayList<>(List.of(track.line(ChartMetric.LOST_PERCENT, "Packets lost", 3, false)));
         if (!start.text("cc").equals("none")) {
-            loss.add(track.line(Metric.LOSS_EVENT_PERCENT, "Loss event rate", 1, true));
+            loss.add(track.line(ChartMetric.LOSS_EVENT_PERCENT, "Loss event rate", 1, true));
         }
         page.chart("Loss", Chart.Axis.SECONDS, Chart.Unit.PERCENT, loss);
         page.chart(
@@ -117,16 +118,16 @@ final class MeasuredPage {
                 Chart.Axis.SECONDS,
                 Chart.Unit.MICROSECONDS,
                 List.of(
-                        track.line(Metric.RTT_MEDIAN, "p50", 0, false),
-                        track.line(Metric.RTT_TAIL, "p99", 4, false),
-                        track.line(Metric.SMOOTHED_RTT, "Smoothed", 1, true)));
+                        track.line(ChartMetric.RTT_MEDIAN, "p50", 0, false),
+                        track.line(ChartMetric.RTT_TAIL, "p99", 4, false),
+                        track.line(ChartMetric.SMOOTHED_RTT, "Smoothed", 1, true)));
         page.chart(
                 delayName(),
                 Chart.Axis.SECONDS,
                 Chart.Unit.MICROSECONDS,
                 List.of(
-                        track.line(Metric.DELAY_MEDIAN, "p50", 0, false),
-                        track.line(Metric.DELAY_TAIL, "p99", 4, false)));
+                        track.line(ChartMetric.DELAY_MEDIAN, "p50", 0, false),
+                        track.line(ChartMetric.DELAY_TAIL, "p99", 4, false)));
         page.explain(track);
     }
 
@@ -135,17 +136,17 @@ final class MeasuredPage {
         latency("Round-trip time", end.at("rtt_us"), rows);
         latency(delayName(), end.at("one_way_delay_us"), rows);
         latency("Pacing error", end.at("pacing_error_us"), rows);
-        page.table("Latency", Latencies.HEADINGS, rows);
+        page.table("Latency", LatencyViews.HEADINGS, rows);
     }
 
     private void latency(String name, Node histogram, List<List<String>> rows) {
-        if (Latencies.sampled(histogram)) {
+        if (LatencyViews.sampled(histogram)) {
             page.chart(
                     name + " by percentile",
                     Chart.Axis.NINES,
                     Chart.Unit.MICROSECONDS,
-                    List.of(Latencies.curve(name, 0, histogram)));
-            rows.add(Latencies.row(name, histogram));
+                    List.of(LatencyViews.curve(name, 0, histogram)));
+            rows.add(LatencyViews.row(name, histogram));
         }
     }
 
@@ -153,17 +154,17 @@ final class MeasuredPage {
         List<List<String>> streams = new ArrayList<>();
         for (Node stream : end.at("streams").items()) {
             streams.add(List.of(
-                    Figures.count(stream.number("udp.socket")),
-                    Figures.rate(stream.number("udp.bits_per_second")),
-                    Figures.count(stream.number("udp.packets")),
-                    Figures.percent(stream.number("udp.lost_percent"))));
+                    PageFormat.count(stream.number("udp.socket")),
+                    PageFormat.rate(stream.number("udp.bits_per_second")),
+                    PageFormat.count(stream.number("udp.packets")),
+                    PageFormat.percent(stream.number("udp.lost_percent"))));
         }
         if (streams.size() > 1) {
             page.table("Streams", List.of("", "Rate", "Packets", "Lost"), streams);
         }
-        page.table("Counters", List.of(), Figures.rows(end.at("counters")));
-        List<List<String>> settings = Figures.rows(start.at("test_start"));
-        settings.addAll(Figures.rows(start));
+        page.table("Counters", List.of(), PageFormat.rows(end.at("counters")));
+        List<List<String>> settings = PageFormat.rows(start.at("test_start"));
+        settings.addAll(PageFormat.rows(start));
         page.table("Settings", List.of(), settings);
     }
 }

@@ -12,17 +12,17 @@ import org.jspecify.annotations.Nullable;
  * @param settled whether the ends exchanged their final figures; otherwise the peer's are older than this end's
  * @param error why it failed or was cut short, or null
  */
-public record Result(
-        @Nullable Setup setup,
-        Tally tally,
+public record TestOutcome(
+        @Nullable TestSetup setup,
+        TestStats tally,
         boolean settled,
         @Nullable String error) {
     /** The error of a test that a signal cut short. */
     public static final String INTERRUPTED = "interrupted";
 
     /** Returns the result of a test that never began. */
-    public static Result failure(String error) {
-        return new Result(null, new Tally(List.of()), false, error);
+    public static TestOutcome failure(String error) {
+        return new TestOutcome(null, new TestStats(List.of()), false, error);
     }
 
     /** Returns whether the test ran to its end. */
@@ -30,9 +30,9 @@ public record Result(
         return error == null;
     }
 
-    List<Result> each() {
+    List<TestOutcome> each() {
         return tally.each().stream()
-                .map(one -> new Result(setup, one, settled, error))
+                .map(one -> new TestOutcome(setup, one, settled, error))
                 .toList();
     }
 

@@ -5,10 +5,11 @@ import io.evenflow.SocketInfo;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.FlowStats;
-import io.evenflow.tools.report.Report;
-import io.evenflow.tools.report.Result;
-import io.evenflow.tools.report.Setup;
-import io.evenflow.tools.report.Tally;
+import io.evenflow.tools.report.TestOutcome;
+import io.evenflow.tools.report.TestReport;
+import io.evenflow.tools.report.TestRole;
+import io.evenflow.tools.report.TestSetup;
+import io.evenflow.tools.report.TestStats;
 import io.evenflow.tools.report.WireFormat;
 import java.time.Duration;
 import java.time.Instant;
@@ -21,7 +22,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Follows the open flows of one test from either end, and tells a report what they measure. */
-final class Watch {
+final class TestMonitor {
     /** The longest that a flow's early end goes unnoticed by a caller that polls. */
     private static final long MAX_SLEEP_NS = TimeUnit.SECONDS.toNanos(1);
 
@@ -29,11 +30,11 @@ final class Watch {
 
     private final OptionalInt cpu;
     private final List<Flow> flows;
-    private final Setup.Role role;
+    private final TestRole role;
     private final Duration interval;
-    private final Report report;
-    private final Timetable timetable;
-    private final Intervals intervals;
+    private final TestReport report;
+    private final IntervalSchedule timetable;
+    private final IntervalSampler intervals;
     private final long openedNs;
     private final Instant began;
     /** When to leave a group, from the opening. A connection ends by itself. */
@@ -41,19 +42,20 @@ final class Watch {
 
     private @Nullable String stopReason;
 
-    Watch(OptionalInt cpu, List<Flow> flows, Setup.Role role, Duration interval, Report report) {
+    TestMonitor(OptionalInt cpu, List<Flow> flows, TestRole role, Duration interval, TestReport report) {
         this.cpu = cpu;
         this.flows = new ArrayList<>(flows);
         this.role = role;
         this.interval = interval;
         this.report = report;
         FlowSettings settings = flows.getFirst().settings();
-        timetable = new Timetable(settings.omit().toNanos(), settings.duration().toNanos(), interval.toNanos());
-        intervals = new Intervals(this.flows, role, timetable);
+        timetable = new IntervalSchedule(
+                settings.omit().toNanos(), settings.duration().toNanos(), interval.toNanos());
+        intervals = new IntervalSampler(this.flows, role, timetable);
         openedNs = flows.getFirst().openedNs();
         began = Instant.now().minusNanos(elapsedNs());
-        Setup setup = setup();
-        leaveNs = setup.multicast() && !role.sends() ? timetable.endNs() : Timetable.NEVER;
+        TestSetup setup = setup();
+        leaveNs = setup.multicast() && !role.sends() ? timetable.endNs() : IntervalSchedule.NEVER;
         report.start(setup);
     }
 
@@ -67,8 +69,8 @@ final class Watch {
     }
 
     /** Reports until the test is over. An interrupt cuts it short, and is then spent. */
-    Result follow(Progress progress) {
-        Optional<Result> result = poll();
+    TestOutcome follow(ProgressLine progress) {
+        Optional<TestOutcome> result = poll();
         while (result.isEmpty()) {
             showProgress(progress);
             long longestNs = Math.min(progress.periodNs(), (flows.size() > 1 ? 1 : 3600) * MAX_SLEEP_NS);
@@ -78,14 +80,14 @@ final class Watch {
                     flow.awaitClosed(Duration.ofNanos(Math.max(0, wakeNs - elapsedNs())));
                 }
             } catch (InterruptedException e) {
-                stop(Result.INTERRUPTED);
+                stop(TestOutcome.INTERRUPTED);
             }
             result = poll();
         }
         return result.get();
     }
 
-    private void showProgress(Progress progress) {
+    private void showProgress(ProgressLine progress) {
         long packets = 0;
         long limit = 0;
         for (Flow flow : flows) {
@@ -93,7 +95,8 @@ final class Watch {
                     - flow.get(Counter.PACKETS_OMITTED);
             limit += flow.settings().packetLimit();
         }
-        double byTime = timetable.endNs() == Timetable.NEVER ? Double.NaN : (double) elapsedNs() / timetable.endNs();
+        double byTime =
+                timetable.endNs() == IntervalSchedule.NEVER ? Double.NaN : (double) elapsedNs() / timetable.endNs();
         progress.show(limit > 0 ? (double) Math.max(0, packets) / limit : byTime, elapsedNs(), packets);
     }
 
@@ -113,25 +116,26 @@ final class Watch {
     }
 
     /** Reports what is due. Once it has returned a result it must not be called again. */
-    Optional<Result> poll() {
+    Optional<TestOutcome> poll() {
         if (isClosed()) {
             return Optional.of(conclude());
         }
         failure().ifPresent(this::stop);
         if (elapsedNs() >= leaveNs) {
-            leaveNs = Timetable.NEVER;
+            leaveNs = IntervalSchedule.NEVER;
             flows.forEach(Flow::finish);
         }
         intervals.poll(elapsedNs()).ifPresent(report::interval);
         return Optional.empty();
     }
 
-    private Result conclude() {
+    private TestOutcome conclude() {
         List<FlowStats> last = flows.stream().map(Flow::stats).toList();
         Optional<String> failure = failure();
         intervals.finish(last, failure.isEmpty(), elapsedNs()).forEach(report::interval);
-        List<Tally.Ends> streams = IntStream.range(0, flows.size())
-                .mapToObj(i -> role.ends(last.get(i), flows.get(i).peerStats().orElse(null)))
+        List<TestStats.StreamEnds> streams = IntStream.range(0, flows.size())
+                .mapToObj(i -> TestStats.StreamEnds.of(
+                        role, last.get(i), flows.get(i).peerStats().orElse(null)))
                 .toList();
         boolean settled = failure.isEmpty()
                 && flows.stream().allMatch(flow -> flow.peerStats().isPresent());
@@ -143,8 +147,8 @@ final class Watch {
                         .flatMap(Optional::stream)
                         .findFirst())
                 .orElse(null);
-        Result result = new Result(
-                setup(), new Tally(role.wire(), streams, flows.getFirst().limitingReceiver()), settled, error);
+        TestOutcome result = new TestOutcome(
+                setup(), new TestStats(role.wire(), streams, flows.getFirst().limitingReceiver()), settled, error);
         report.end(result);
         return result;
     }
@@ -180,12 +184,12 @@ final class Watch {
         return flows.stream().flatMap(flow -> flow.failure().stream()).findFirst();
     }
 
-    private Setup setup() {
-        List<Setup.Path> paths = flows.stream().map(this::path).toList();
+    private TestSetup setup() {
+        List<TestSetup.Path> paths = flows.stream().map(this::path).toList();
         long packets =
                 flows.stream().mapToLong(flow -> flow.settings().packetLimit()).sum();
         SocketInfo socket = flows.getFirst().socket();
-        return new Setup(
+        return new TestSetup(
                 role,
                 began,
                 flows.getFirst().settings().withPacketLimit(packets),
@@ -197,10 +201,10 @@ final class Watch {
     }
 
     /** This end knows the offload of its own socket, and of the other only what the handshake agreed. */
-    private Setup.Path path(Flow flow) {
+    private TestSetup.Path path(Flow flow) {
         SocketInfo socket = flow.socket();
         boolean inUdp = role.wire() != WireFormat.DCCP_IP;
-        return new Setup.Path(
+        return new TestSetup.Path(
                 socket.localAddress(),
                 socket.remoteAddress(),
                 role.sends() ? socket.gso() : inUdp && flow.settings().gso(),

@@ -6,10 +6,10 @@ import java.net.InetSocketAddress;
 import java.util.Objects;
 
 /** Quantities and addresses as people read them, the same in every locale. */
-public final class Words {
+public final class HumanFormat {
     private static final MathContext DIGITS = new MathContext(4);
 
-    private Words() {}
+    private HumanFormat() {}
 
     /** Returns {@code host:port}, with an IPv6 address in brackets. */
     public static String address(InetSocketAddress address) {
@@ -37,7 +37,7 @@ public final class Words {
     /** Returns the program's name and version. Outside its jar it has no version. */
     public static String version() {
         return "evenflow "
-                + Objects.requireNonNullElse(Words.class.getPackage().getImplementationVersion(), "unpackaged");
+                + Objects.requireNonNullElse(HumanFormat.class.getPackage().getImplementationVersion(), "unpackaged");
     }
 
     /** Returns a rate with its decimal unit. */

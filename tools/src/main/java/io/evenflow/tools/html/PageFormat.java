@@ -1,29 +1,29 @@
 package io.evenflow.tools.html;
 
-import io.evenflow.tools.report.Words;
+import io.evenflow.tools.report.HumanFormat;
 import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 
 /** Numbers as the text report words them, or a dash for one that the result lacks. */
-final class Figures {
+final class PageFormat {
     static final String NONE = "–";
 
-    private Figures() {}
+    private PageFormat() {}
 
     static String rate(double bitsPerSecond) {
-        return Double.isNaN(bitsPerSecond) ? NONE : Words.rate(bitsPerSecond);
+        return Double.isNaN(bitsPerSecond) ? NONE : HumanFormat.rate(bitsPerSecond);
     }
 
     static String microseconds(double microseconds) {
         return Double.isNaN(microseconds)
                 ? NONE
-                : Words.time(microseconds * 1e3).replace("us", "µs");
+                : HumanFormat.time(microseconds * 1e3).replace("us", "µs");
     }
 
     static String percent(double percent) {
-        return Double.isNaN(percent) ? NONE : Words.percent(percent);
+        return Double.isNaN(percent) ? NONE : HumanFormat.percent(percent);
     }
 
     static String count(double count) {

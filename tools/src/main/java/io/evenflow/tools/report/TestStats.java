@@ -19,19 +19,25 @@ import org.jspecify.annotations.Nullable;
  *
  * @param limitingReceiver the receiver that set a multicast sender's rate when they were read, if one did
  */
-public record Tally(WireFormat wire, List<Ends> streams, Optional<InetSocketAddress> limitingReceiver) {
+public record TestStats(WireFormat wire, List<StreamEnds> streams, Optional<InetSocketAddress> limitingReceiver) {
     /** Makes one for the native wire. */
-    public Tally(List<Ends> streams) {
+    public TestStats(List<StreamEnds> streams) {
         this(WireFormat.NATIVE, streams, Optional.empty());
     }
 
     /** One stream's statistics. An end is null if its figures are not to hand. */
-    public record Ends(@Nullable FlowStats sender, @Nullable FlowStats receiver) {}
+    public record StreamEnds(
+            @Nullable FlowStats sender, @Nullable FlowStats receiver) {
+        /** Sorts this end's statistics and the peer's into sender and receiver. */
+        public static StreamEnds of(TestRole role, FlowStats local, @Nullable FlowStats peer) {
+            return role.sends() ? new StreamEnds(local, peer) : new StreamEnds(peer, local);
+        }
+    }
 
     /** Returns a tally for each stream alone. */
-    List<Tally> each() {
+    List<TestStats> each() {
         return streams.stream()
-                .map(ends -> new Tally(wire, List.of(ends), Optional.empty()))
+                .map(ends -> new TestStats(wire, List.of(ends), Optional.empty()))
                 .toList();
     }
 

@@ -8,8 +8,8 @@ import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /** A line on standard error that is rewritten in place, and shown only on a terminal. */
-final class Progress {
-    static final Progress NONE = new Progress(null);
+final class ProgressLine {
+    static final ProgressLine NONE = new ProgressLine(null);
 
     private static final long PERIOD_NS = 250_000_000;
     private static final String ERASE = "\r\u001b[K";
@@ -18,16 +18,16 @@ final class Progress {
     private final @Nullable PrintWriter terminal;
     private boolean shown;
 
-    private Progress(@Nullable PrintWriter terminal) {
+    private ProgressLine(@Nullable PrintWriter terminal) {
         this.terminal = terminal;
     }
 
     /** {@link System#console()} would judge by standard output, which is often redirected while this is not. */
-    static Progress on(PrintWriter err) {
+    static ProgressLine on(PrintWriter err) {
         try {
             String device = Files.readSymbolicLink(Path.of("/proc/self/fd/2")).toString();
             boolean able = device.matches("/dev/(pts/|tty).*") && !"dumb".equals(System.getenv("TERM"));
-            return able ? new Progress(err) : NONE;
+            return able ? new ProgressLine(err) : NONE;
         } catch (IOException e) {
             return NONE;
         }
@@ -35,7 +35,7 @@ final class Progress {
 
     /** Returns the time between updates. Without a terminal there are none, since each may disturb the pacing. */
     long periodNs() {
-        return terminal == null ? Timetable.NEVER : PERIOD_NS;
+        return terminal == null ? IntervalSchedule.NEVER : PERIOD_NS;
     }
 
     /** Shows how far a test has come. The fraction is NaN if it has no end. */

@@ -11,7 +11,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Lines kept for later. Beyond a bound they move to a temporary file, so that a long test needs no more memory. */
-final class Spool implements Closeable {
+final class IntervalBuffer implements Closeable {
     private static final int MAX_HELD_CHARS = 16 * 1024;
 
     /** Takes the lines back. */

@@ -13,7 +13,7 @@ import java.util.function.Function;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** Two throwaway sockets, connected to each other, and one message to send between them. */
-final class Loopback implements AutoCloseable {
+final class LoopbackPair implements AutoCloseable {
     static final int DATAGRAM_BYTES = 1000;
     static final int MAX_DATAGRAMS = 4;
     private static final int PATIENCE_MS = 2000;
@@ -25,14 +25,15 @@ final class Loopback implements AutoCloseable {
     private final Messages outgoing = new Messages(1);
     private final Messages incoming = new Messages(1);
 
-    private Loopback() {}
+    private LoopbackPair() {}
 
-    static Verdict probe(Function<Loopback, Verdict> probe) {
-        try (Loopback pair = new Loopback()) {
+    static CheckResult probe(Function<LoopbackPair, CheckResult> probe) {
+        try (LoopbackPair pair = new LoopbackPair()) {
             try {
                 pair.connect();
             } catch (SystemException e) {
-                return Verdict.warn("not tried, since loopback is down: " + e.getMessage(), "sudo ip link set lo up");
+                return CheckResult.warn(
+                        "not tried, since loopback is down: " + e.getMessage(), "sudo ip link set lo up");
             }
             return probe.apply(pair);
         }

@@ -1,13 +1,13 @@
 package io.evenflow.tools.report;
 
 /** A rendering of one test, told of it as it goes. */
-public interface Report {
+public interface TestReport {
     /** The test has begun. A test that fails before then has only an {@link #end}. */
-    void start(Setup setup);
+    void start(TestSetup setup);
 
     /** An interval has passed. */
-    void interval(Interval interval);
+    void interval(IntervalStats interval);
 
     /** The test is over, well or not. Nothing follows. */
-    void end(Result result);
+    void end(TestOutcome result);
 }

@@ -2,13 +2,11 @@ package io.evenflow.tools.report;
 
 import io.evenflow.IoMode;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.flow.FlowStats;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.OptionalInt;
-import org.jspecify.annotations.Nullable;
 
 /**
  * What a test runs with: what is really in use, rather than what was asked for.
@@ -21,8 +19,8 @@ import org.jspecify.annotations.Nullable;
  * @param zeroCopy whether this end sends its data without a copy
  * @param streams this end's socket for each stream; at least one
  */
-public record Setup(
-        Role role,
+public record TestSetup(
+        TestRole role,
         Instant began,
         FlowSettings settings,
         Duration interval,
@@ -30,14 +28,6 @@ public record Setup(
         boolean zeroCopy,
         OptionalInt cpu,
         List<Path> streams) {
-
-    /** An end's part in a test. */
-    public record Role(WireFormat wire, boolean dialled, boolean sends) {
-        /** Puts this end's figures and the other's in their places. */
-        public Tally.Ends ends(FlowStats local, @Nullable FlowStats peer) {
-            return sends ? new Tally.Ends(local, peer) : new Tally.Ends(peer, local);
-        }
-    }
 
     /** One stream's addresses and offloads, and the socket buffer that this end was granted. */
     public record Path(InetSocketAddress local, InetSocketAddress remote, boolean gso, boolean gro, int bufferBytes) {}
@@ -49,7 +39,7 @@ public record Setup(
 
     /** Returns whether this end belongs to a group, and so has only its own figures. */
     public boolean multicast() {
-        return wire() == WireFormat.TFMCC;
+        return role.multicast();
     }
 
     /** Returns the wire format. */

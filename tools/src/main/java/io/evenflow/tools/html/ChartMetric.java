@@ -3,7 +3,7 @@ package io.evenflow.tools.html;
 import java.util.function.ToDoubleFunction;
 
 /** What is charted over time, and where an interval of a test or of a simulated flow keeps it. */
-enum Metric {
+enum ChartMetric {
     SENT(interval -> end(interval, true).number("bits_per_second")),
     RECEIVED(interval -> end(interval, false).or(interval).number("bits_per_second")),
     ALLOWED(interval -> kept(controller(interval).number("allowed_bits_per_second"))),
@@ -18,7 +18,7 @@ enum Metric {
     @SuppressWarnings("ImmutableEnumChecker") // The functions hold no state.
     private final ToDoubleFunction<Node> reader;
 
-    Metric(ToDoubleFunction<Node> reader) {
+    ChartMetric(ToDoubleFunction<Node> reader) {
         this.reader = reader;
     }
 

@@ -6,28 +6,28 @@ import java.util.Objects;
 import java.util.stream.IntStream;
 
 /** The page of a simulation. */
-final class SimulatedPage {
+final class SimPage {
     private final Node root;
-    private final List<Saved.Flow> flows;
-    private final List<Saved.Flow> charted;
-    private final Page page;
+    private final List<SavedResult.Flow> flows;
+    private final List<SavedResult.Flow> charted;
+    private final PageContent page;
 
-    private SimulatedPage(Saved saved) {
+    private SimPage(SavedResult saved) {
         root = saved.root();
         flows = saved.flows();
         charted = flows.stream().filter(flow -> flow.track() != null).toList();
         Node scenario = root.at("scenario");
-        page = new Page(
+        page = new PageContent(
                 "Simulation: " + scenario.text("name"),
-                Figures.rate(scenario.number("bits_per_second")),
-                "RTT " + Figures.microseconds(scenario.number("rtt_us")),
-                scenario.text("queue_type") + " queue of " + Figures.count(scenario.number("queue_packets")),
+                PageFormat.rate(scenario.number("bits_per_second")),
+                "RTT " + PageFormat.microseconds(scenario.number("rtt_us")),
+                scenario.text("queue_type") + " queue of " + PageFormat.count(scenario.number("queue_packets")),
                 "cc " + scenario.text("cc"),
                 saved.version());
     }
 
-    static Page of(Saved saved) {
-        SimulatedPage simulated = new SimulatedPage(saved);
+    static PageContent of(SavedResult saved) {
+        SimPage simulated = new SimPage(saved);
         simulated.summary();
         simulated.overTime();
         simulated.latencies();
@@ -44,21 +44,21 @@ final class SimulatedPage {
             if (rates.getCount() > 0) {
                 page.tile(
                         kind + " delivered",
-                        Figures.rate(rates.getAverage()),
+                        PageFormat.rate(rates.getAverage()),
                         rates.getCount() == 1 ? "1 flow" : "mean of " + rates.getCount() + " flows");
             }
         }
         Node link = root.at("link");
         page.tile(
                 "Link in use",
-                Figures.percent(100 * link.number("utilization")),
-                Figures.count(link.number("packets")) + " packets offered");
+                PageFormat.percent(100 * link.number("utilization")),
+                PageFormat.count(link.number("packets")) + " packets offered");
         page.tile(
                 "Dropped",
-                Figures.percent(100 * link.number("drop_rate")),
-                Figures.count(link.number("queue_drops")) + " by the queue, "
-                        + Figures.count(link.number("random_drops")) + " at random");
-        for (Saved.Flow flow : flows) {
+                PageFormat.percent(100 * link.number("drop_rate")),
+                PageFormat.count(link.number("queue_drops")) + " by the queue, "
+                        + PageFormat.count(link.number("random_drops")) + " at random");
+        for (SavedResult.Flow flow : flows) {
             if (!flow.totals().text("error").isEmpty()) {
                 page.errors.add(flow.name() + " failed: " + flow.totals().text("error"));
             }
@@ -66,22 +66,22 @@ final class SimulatedPage {
     }
 
     private void overTime() {
-        chart("Delivered rate", Chart.Unit.BITS_PER_SECOND, Metric.RECEIVED);
-        chart("Allowed rate", Chart.Unit.BITS_PER_SECOND, Metric.ALLOWED);
-        chart("Loss event rate", Chart.Unit.PERCENT, Metric.LOSS_EVENT_PERCENT);
-        chart("Round-trip time", Chart.Unit.MICROSECONDS, Metric.SMOOTHED_RTT);
-        page.explain(charted.isEmpty() ? new Track() : track(0));
+        chart("Delivered rate", Chart.Unit.BITS_PER_SECOND, ChartMetric.RECEIVED);
+        chart("Allowed rate", Chart.Unit.BITS_PER_SECOND, ChartMetric.ALLOWED);
+        chart("Loss event rate", Chart.Unit.PERCENT, ChartMetric.LOSS_EVENT_PERCENT);
+        chart("Round-trip time", Chart.Unit.MICROSECONDS, ChartMetric.SMOOTHED_RTT);
+        page.explain(charted.isEmpty() ? new TimeSeries() : track(0));
         if (charted.size() < flows.size()) {
             page.notes.add("The charts show the first " + ResultReader.MAX_CHARTED_OF_A_KIND
                     + " flows of each kind. The tables have all " + flows.size() + ".");
         }
     }
 
-    private Track track(int index) {
+    private TimeSeries track(int index) {
         return Objects.requireNonNull(charted.get(index).track());
     }
 
-    private void chart(String title, Chart.Unit unit, Metric metric) {
+    private void chart(String title, Chart.Unit unit, ChartMetric metric) {
         page.chart(
                 title,
                 Chart.Axis.SECONDS,
@@ -102,11 +102,11 @@ final class SimulatedPage {
                 flows.stream()
                         .map(flow -> List.of(
                                 flow.name(),
-                                Figures.rate(flow.totals().number("bits_per_second")),
-                                Figures.percent(100 * flow.totals().number("cov")),
-                                Figures.count(flow.totals().number("packets_sent")),
-                                Figures.count(flow.totals().number("packets_delivered")),
-                                Figures.count(flow.totals().number("source_drops"))))
+                                PageFormat.rate(flow.totals().number("bits_per_second")),
+                                PageFormat.percent(100 * flow.totals().number("cov")),
+                                PageFormat.count(flow.totals().number("packets_sent")),
+                                PageFormat.count(flow.totals().number("packets_delivered")),
+                                PageFormat.count(flow.totals().number("source_drops"))))
                         .toList());
         latency("Delay", "delay_us");
         latency("Response time", "response_time_us");
@@ -118,17 +118,17 @@ final class SimulatedPage {
                 Chart.Axis.NINES,
                 Chart.Unit.MICROSECONDS,
                 IntStream.range(0, charted.size())
-                        .mapToObj(i -> Latencies.curve(
+                        .mapToObj(i -> LatencyViews.curve(
                                 charted.get(i).name(),
                                 i,
                                 charted.get(i).totals().at(key)))
                         .toList());
         page.table(
                 name,
-                Latencies.HEADINGS,
+                LatencyViews.HEADINGS,
                 flows.stream()
-                        .filter(flow -> Latencies.sampled(flow.totals().at(key)))
-                        .map(flow -> Latencies.row(flow.name(), flow.totals().at(key)))
+                        .filter(flow -> LatencyViews.sampled(flow.totals().at(key)))
+                        .map(flow -> LatencyViews.row(flow.name(), flow.totals().at(key)))
                         .toList());
     }
 
@@ -137,13 +137,13 @@ final class SimulatedPage {
         for (Node change : root.at("scenario.changes").items()) {
             for (String key : change.keys()) {
                 if (!key.equals("at")) {
-                    changes.add(
-                            List.of(Figures.plain(change.number("at")) + " s", key, Figures.plain(change.number(key))));
+                    changes.add(List.of(
+                            PageFormat.plain(change.number("at")) + " s", key, PageFormat.plain(change.number(key))));
                 }
             }
         }
         page.table("Changes", List.of("At", "Setting", "Value"), changes);
-        page.table("Scenario", List.of(), Figures.rows(root.at("scenario")));
-        page.table("Source", List.of(), Figures.rows(root.at("scenario.source")));
+        page.table("Scenario", List.of(), PageFormat.rows(root.at("scenario")));
+        page.table("Source", List.of(), PageFormat.rows(root.at("scenario.source")));
     }
 }
