@@ -7,6 +7,14 @@ module io.evenflow.tfrc {
     exports io.evenflow.flow;
     exports io.evenflow.tfrc.settings to
             io.evenflow.pacer;
+    exports io.evenflow.tfrc.stats to
+            io.evenflow.pacer;
+    exports io.evenflow.tfrc.send to
+            io.evenflow.pacer;
+    exports io.evenflow.tfrc.receive to
+            io.evenflow.pacer;
+    exports io.evenflow.tfrc.dccp.packet to
+            io.evenflow.pacer;
     exports io.evenflow.tfrc.control to
             io.evenflow.pacer;
     exports io.evenflow.tfrc.nativewire to

@@ -74,8 +74,8 @@ class DccpTest {
         "SENDMMSG, false, false",
         "SENDMMSG, true, true"
     })
-    void carriesPayloadsIntactInUdp(IoMode io, boolean diallerSends, boolean ecn) throws Exception {
-        assertCarries(rig.engine(io), "dccp", "127.0.0.1", diallerSends, ecn);
+    void carriesPayloadsIntactInUdp(IoMode io, boolean clientSends, boolean ecn) throws Exception {
+        assertCarries(rig.engine(io), "dccp", "127.0.0.1", clientSends, ecn);
     }
 
     @Test
@@ -109,7 +109,7 @@ class DccpTest {
                 5001, engine.listen("dccp+ip://:5001", nobody).localAddress().getPort());
     }
 
-    private static void assertCarries(Engine engine, String scheme, String host, boolean diallerSends, boolean ecn)
+    private static void assertCarries(Engine engine, String scheme, String host, boolean clientSends, boolean ecn)
             throws Exception {
         Numbered payloads = new Numbered();
         CompletableFuture<Flow> answer = new CompletableFuture<>();
@@ -122,16 +122,16 @@ class DccpTest {
                                 : request.send(request.settings(), payloads.source())));
         // RFC 4340 §8.1.2: the same service code, as the number that its four letters make.
         String address = scheme + "://" + host + ":" + listener.localAddress().getPort() + "?service=SC=x74657374";
-        Flow dialler = diallerSends
+        Flow client = clientSends
                 ? engine.openSender(address, MODEST.withEcn(ecn), payloads.source())
                 : engine.openReceiver(address, MODEST.withEcn(ecn), payloads);
-        awaitSuccess(dialler);
+        awaitSuccess(client);
         Flow accepted = answer.get(Rig.PATIENCE.toSeconds(), TimeUnit.SECONDS);
         awaitSuccess(accepted);
-        Flow sender = diallerSends ? dialler : accepted;
-        Flow receiver = diallerSends ? accepted : dialler;
+        Flow sender = clientSends ? client : accepted;
+        Flow receiver = clientSends ? accepted : client;
 
-        assertEquals(dialler.socket().localAddress(), accepted.socket().remoteAddress());
+        assertEquals(client.socket().localAddress(), accepted.socket().remoteAddress());
         assertEquals(PACKETS, sender.get(Counter.PACKETS_SENT));
         assertEquals(PACKETS, receiver.get(Counter.PACKETS_RECEIVED) + receiver.get(Counter.PACKETS_LOST));
         assertEquals(

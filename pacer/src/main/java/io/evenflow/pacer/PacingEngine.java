@@ -17,8 +17,8 @@ import io.evenflow.linux.SystemException;
 import io.evenflow.pacer.agent.ControlAgent;
 import io.evenflow.pacer.agent.PacingAgent;
 import io.evenflow.pacer.flow.Address;
-import io.evenflow.pacer.flow.Agents;
-import io.evenflow.pacer.flow.Flows;
+import io.evenflow.pacer.flow.EngineContext;
+import io.evenflow.pacer.flow.FlowFactory;
 import io.evenflow.tfrc.wire.Connection;
 import java.time.Duration;
 import java.util.Arrays;
@@ -42,11 +42,11 @@ public final class PacingEngine implements Engine {
     private final EngineSettings settings;
     private final PacingAgent pacing;
     private final ControlAgent control = new ControlAgent();
-    private final Flows flows;
+    private final FlowFactory flows;
     private final CountDownLatch stopped = new CountDownLatch(1);
     private final @Nullable Thread controlThread;
     /** The thread that is running the pacing agent now, if any. */
-    private final AtomicReference<@Nullable Thread> turner = new AtomicReference<>();
+    private final AtomicReference<@Nullable Thread> runningThread = new AtomicReference<>();
 
     private volatile boolean stopping;
 
@@ -54,7 +54,7 @@ public final class PacingEngine implements Engine {
     private PacingEngine(EngineSettings settings) {
         this.settings = settings;
         pacing = new PacingAgent(settings, this::await);
-        flows = new Flows(new Agents(pacing, control));
+        flows = new FlowFactory(new EngineContext(pacing, control));
         controlThread = settings.threading() == Threading.DEDICATED
                 ? Thread.ofPlatform().daemon().name(control.roleName()).unstarted(this::runControl)
                 : null;
@@ -84,7 +84,7 @@ public final class PacingEngine implements Engine {
         String reason = CLOSED;
         try {
             engine = new PacingEngine(settings);
-            engine.turner.set(Thread.currentThread());
+            engine.runningThread.set(Thread.currentThread());
             if (engine.controlThread != null) {
                 engine.controlThread.start();
             }
@@ -141,7 +141,7 @@ public final class PacingEngine implements Engine {
         if (settings.threading() != Threading.CALLER) {
             throw new IllegalStateException("this engine has a thread of its own; poll one made with Threading.CALLER");
         }
-        if (!turner.compareAndSet(null, Thread.currentThread())) {
+        if (!runningThread.compareAndSet(null, Thread.currentThread())) {
             return 0;
         }
         try {
@@ -153,12 +153,12 @@ public final class PacingEngine implements Engine {
             }
             return 0;
         } finally {
-            turner.setRelease(null);
+            runningThread.setRelease(null);
         }
     }
 
     private boolean await(CountDownLatch latch, long timeoutNs) throws InterruptedException {
-        if (Thread.currentThread().equals(turner.get())) {
+        if (Thread.currentThread().equals(runningThread.get())) {
             return latch.getCount() == 0;
         }
         if (settings.threading() != Threading.CALLER) {

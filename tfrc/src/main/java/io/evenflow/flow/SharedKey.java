@@ -1,6 +1,6 @@
 package io.evenflow.flow;
 
-import io.evenflow.tfrc.settings.Secret;
+import io.evenflow.tfrc.crypto.Secret;
 import java.nio.charset.StandardCharsets;
 
 /**

@@ -5,7 +5,7 @@ import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
 import io.evenflow.Sender;
 import io.evenflow.linux.SystemException;
-import io.evenflow.pacer.transport.Outlet;
+import io.evenflow.pacer.transport.GsoSender;
 import io.evenflow.pacer.transport.Transport;
 import io.evenflow.tfrc.wire.Connection;
 import java.time.Duration;
@@ -41,16 +41,16 @@ public final class PacingAgent implements Agent {
     private static final int RUNS_PER_TURN = 16;
 
     // A task is in the queue once at most, but one that has ended may still be there when its successor arrives.
-    private final ManyToOneConcurrentArrayQueue<Task> pokes = new ManyToOneConcurrentArrayQueue<>(2 * MAX_TASKS);
+    private final ManyToOneConcurrentArrayQueue<Task> runRequests = new ManyToOneConcurrentArrayQueue<>(2 * MAX_TASKS);
     private final AtomicInteger admitted = new AtomicInteger();
     private final Set<Task> tasks = new HashSet<>();
-    private final Alarms sends = new Alarms(MAX_TASKS);
-    private final Alarms timers = new Alarms(MAX_TASKS);
-    private final Moderation moderation = new Moderation();
+    private final DeadlineHeap sends = new DeadlineHeap(MAX_TASKS);
+    private final DeadlineHeap timers = new DeadlineHeap(MAX_TASKS);
+    private final PollModeration moderation = new PollModeration();
     private final Waker waker = new Waker();
-    private final Driver driver;
+    private final EngineWaiter driver;
     private final Transport transport;
-    private final Outlet.Shared outlets;
+    private final GsoSender.Shared gsoSenders;
     private final Consumer<String> notices;
     private final boolean alwaysSpin;
 
@@ -64,7 +64,7 @@ public final class PacingAgent implements Agent {
     private boolean shut;
 
     /** Opens the transport. Call it on the thread that will run the agent. */
-    public PacingAgent(EngineSettings settings, Driver driver) {
+    public PacingAgent(EngineSettings settings, EngineWaiter driver) {
         this.driver = driver;
         try {
             transport = Transport.open(settings, waker.eventFd());
@@ -74,7 +74,7 @@ public final class PacingAgent implements Agent {
         }
         notices = guarded(settings.noticeHandler());
         alwaysSpin = settings.alwaysSpin();
-        outlets = new Outlet.Shared(transport.send(), notices);
+        gsoSenders = new GsoSender.Shared(transport.send(), notices);
     }
 
     private static Consumer<String> guarded(Consumer<String> handler) {
@@ -93,8 +93,8 @@ public final class PacingAgent implements Agent {
     }
 
     /** Returns what this thread's outlets share. */
-    public Outlet.Shared outlets() {
-        return outlets;
+    public GsoSender.Shared gsoSenders() {
+        return gsoSenders;
     }
 
     /** Tells the application of a fallback. */
@@ -130,11 +130,11 @@ public final class PacingAgent implements Agent {
                     shut ? "the engine is closed" : "an engine serves " + MAX_TASKS + " flows at most");
         }
         admitted.incrementAndGet();
-        poke(task);
+        requestRun(task);
     }
 
     /** Returns the way to wait for something that this agent does. */
-    public Driver driver() {
+    public EngineWaiter driver() {
         return driver;
     }
 
@@ -148,9 +148,9 @@ public final class PacingAgent implements Agent {
     }
 
     /** Has a task run soon. Any thread may call this. It neither blocks nor allocates. */
-    public void poke(Task task) {
-        if (!task.poked.get() && !task.poked.getAndSet(true)) {
-            pokes.offer(task);
+    public void requestRun(Task task) {
+        if (!task.runRequested.get() && !task.runRequested.getAndSet(true)) {
+            runRequests.offer(task);
             waker.wake();
         }
     }
@@ -161,21 +161,21 @@ public final class PacingAgent implements Agent {
     }
 
     /** Sets when a task must run to the microsecond, and when it must run but may be woken late. */
-    public void setAlarms(Task task, long sendNs, long timerNs) {
-        sends.set(task.sendAlarm, sendNs);
-        timers.set(task.timerAlarm, timerNs);
+    public void setDeadlines(Task task, long sendNs, long timerNs) {
+        sends.set(task.sendDeadline, sendNs);
+        timers.set(task.timerDeadline, timerNs);
     }
 
     /** Brings a task's timer forward. */
     public void advanceTimer(Task task, long timerNs) {
-        timers.advance(task.timerAlarm, timerNs);
+        timers.advance(task.timerDeadline, timerNs);
     }
 
     /** Forgets a task that has freed its resources. */
     public void retire(Task task) {
         task.ended = true;
-        task.poked.set(true);
-        setAlarms(task, Connection.NEVER, Connection.NEVER);
+        task.runRequested.set(true);
+        setDeadlines(task, Connection.NEVER, Connection.NEVER);
         count(task, tasks.remove(task) ? -1 : 0);
         admitted.decrementAndGet();
     }
@@ -192,7 +192,7 @@ public final class PacingAgent implements Agent {
         }
         if (sends.earliestNs() - nowNs > QUIET_BEFORE_NS || nowNs - polledNs > MAX_POLL_GAP_NS) {
             polledNs = nowNs;
-            int arrivals = runPoked() + receive();
+            int arrivals = runRequested() + receive();
             if (arrivals > 0) {
                 spinUntilNs = readClock() + SPIN_AFTER_NS;
             }
@@ -218,20 +218,20 @@ public final class PacingAgent implements Agent {
         return delivered;
     }
 
-    private int runDue(Alarms alarms) {
+    private int runDue(DeadlineHeap heap) {
         int runs = 0;
         // Only what was due at the start: a flow that is always due must not keep its own feedback waiting.
-        for (long startNs = nowNs; runs < RUNS_PER_TURN && alarms.earliestNs() <= startNs; runs++) {
-            run(alarms.earliest());
+        for (long startNs = nowNs; runs < RUNS_PER_TURN && heap.earliestNs() <= startNs; runs++) {
+            run(heap.earliest());
         }
         return runs;
     }
 
-    private int runPoked() {
+    private int runRequested() {
         int runs = 0;
-        for (Task task; runs < RUNS_PER_TURN && (task = pokes.poll()) != null; runs++) {
+        for (Task task; runs < RUNS_PER_TURN && (task = runRequests.poll()) != null; runs++) {
             if (!task.ended) {
-                task.poked.set(false);
+                task.runRequested.set(false);
                 readClock();
                 run(task);
             }
@@ -262,7 +262,7 @@ public final class PacingAgent implements Agent {
         if (nowNs < spinUntilNs || (alwaysSpin && flows > 0) || wakeNs <= nowNs || !waker.beforeSleep()) {
             return;
         }
-        if (pokes.isEmpty() && !stop.getAsBoolean()) {
+        if (runRequests.isEmpty() && !stop.getAsBoolean()) {
             transport.receive().await(Math.min(wakeNs - nowNs, MAX_SLEEP_NS));
             readClock();
         }
@@ -275,15 +275,15 @@ public final class PacingAgent implements Agent {
             shut = true;
         }
         // One pass would stop at a slot that another thread has taken and not yet filled.
-        while (!pokes.isEmpty()) {
-            pokes.drain(tasks::add);
+        while (!runRequests.isEmpty()) {
+            runRequests.drain(tasks::add);
         }
         for (Task task : List.copyOf(tasks)) {
             if (!task.ended) {
                 task.abort(reason, readClock());
             }
         }
-        outlets.close();
+        gsoSenders.close();
         transport.close();
         waker.close();
     }

@@ -4,11 +4,11 @@ import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
-import io.evenflow.pacer.schedule.Schedule;
 import io.evenflow.tfrc.control.Feedback;
+import io.evenflow.tfrc.control.RateSource;
 import io.evenflow.tfrc.control.TfrcSender;
-import io.evenflow.tfrc.wire.Measurements;
-import io.evenflow.tfrc.wire.RateSource;
+import io.evenflow.tfrc.send.Schedule;
+import io.evenflow.tfrc.stats.Measurements;
 
 /** One sender's controller. The control agent runs it, and the pacing agent reads its verdict. */
 public final class RateControl implements RateSource {

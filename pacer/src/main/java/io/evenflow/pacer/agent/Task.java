@@ -4,9 +4,9 @@ import java.util.concurrent.atomic.AtomicBoolean;
 
 /** Something that the pacing agent runs: when one of its alarms is due, or when any thread has poked it. */
 public abstract class Task {
-    final AtomicBoolean poked = new AtomicBoolean();
-    final Alarms.Alarm sendAlarm = new Alarms.Alarm(this);
-    final Alarms.Alarm timerAlarm = new Alarms.Alarm(this);
+    final AtomicBoolean runRequested = new AtomicBoolean();
+    final DeadlineHeap.Entry sendDeadline = new DeadlineHeap.Entry(this);
+    final DeadlineHeap.Entry timerDeadline = new DeadlineHeap.Entry(this);
     boolean started;
     boolean ended;
 

@@ -11,10 +11,10 @@ import io.evenflow.linux.Errno;
 import io.evenflow.linux.Inbound;
 import io.evenflow.linux.Socket;
 import io.evenflow.pacer.agent.Task;
-import io.evenflow.pacer.transport.Inbox;
+import io.evenflow.pacer.transport.SocketHandler;
+import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.Connection;
-import io.evenflow.tfrc.wire.Link;
-import io.evenflow.tfrc.wire.Measurements;
+import io.evenflow.tfrc.wire.ConnectionContext;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.Optional;
@@ -24,10 +24,10 @@ import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** What both ends of a flow do: feed the connection, keep its timer, and show its state to other threads. */
-abstract class AbstractFlow extends Task implements Flow, Inbox {
+abstract class AbstractFlow extends Task implements Flow, SocketHandler {
     private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(10);
 
-    final Agents agents;
+    final EngineContext engine;
     final FlowSocket socket;
     final Measurements local = new Measurements();
     private final Measurements peer = new Measurements();
@@ -41,8 +41,8 @@ abstract class AbstractFlow extends Task implements Flow, Inbox {
 
     private int socketError;
 
-    AbstractFlow(Agents agents, FlowSocket socket, FlowSettings settings) {
-        this.agents = agents;
+    AbstractFlow(EngineContext engine, FlowSocket socket, FlowSettings settings) {
+        this.engine = engine;
         this.socket = socket;
         this.settings = settings;
     }
@@ -83,8 +83,9 @@ abstract class AbstractFlow extends Task implements Flow, Inbox {
         return meansRefused(errno) || errno == Errno.EHOSTUNREACH || errno == Errno.ENETUNREACH;
     }
 
-    final Link link() {
-        return new Link(this::sendControl, local, peer, () -> agents.pacing().poke(this));
+    final ConnectionContext context() {
+        return new ConnectionContext(
+                this::sendControl, local, peer, () -> engine.pacing().requestRun(this));
     }
 
     private void sendControl(DirectBuffer buffer, int offset, int length) {
@@ -98,10 +99,10 @@ abstract class AbstractFlow extends Task implements Flow, Inbox {
     @Override
     protected final void start(long nowNs) {
 
-        agents.pacing().transport().receive().add(socket.socket(), this);
+        engine.pacing().transport().receive().add(socket.socket(), this);
         Socket reports = socket.reportsIn();
         if (reports != null) {
-            agents.pacing().transport().receive().add(reports, new Inbox() {
+            engine.pacing().transport().receive().add(reports, new SocketHandler() {
                 @Override
                 public void onReceive(Inbound inbound, long receivedNs) {
                     onReport(inbound, receivedNs);
@@ -143,14 +144,14 @@ abstract class AbstractFlow extends Task implements Flow, Inbox {
             connection.abort("the application's handler threw " + e, nowNs);
         }
         // An alarm, not a call: what else has arrived is taken first, and a flow cannot end inside a delivery.
-        agents.pacing().advanceTimer(this, connection.state() == before ? connection.deadlineNs() : 0);
+        engine.pacing().advanceTimer(this, connection.state() == before ? connection.deadlineNs() : 0);
     }
 
     @Override
     public final void onError(int errno, long nowNs) {
         if (meansUnreachable(errno)) {
             socketError = errno;
-            agents.pacing().poke(this);
+            engine.pacing().requestRun(this);
         }
     }
 
@@ -174,7 +175,7 @@ abstract class AbstractFlow extends Task implements Flow, Inbox {
             publishState(nowNs);
         }
         if (state != State.CLOSED) {
-            work(agents.pacing().nowNs());
+            work(engine.pacing().nowNs());
         }
     }
 
@@ -200,11 +201,11 @@ abstract class AbstractFlow extends Task implements Flow, Inbox {
     }
 
     private void end(@Nullable String reason) {
-        agents.pacing().transport().receive().remove(socket.socket());
+        engine.pacing().transport().receive().remove(socket.socket());
         Optional.ofNullable(socket.reportsIn())
-                .ifPresent(agents.pacing().transport().receive()::remove);
+                .ifPresent(engine.pacing().transport().receive()::remove);
         discard();
-        agents.pacing().retire(this);
+        engine.pacing().retire(this);
         failure = reason == null ? null : Address.show(socket.remoteAddress()) + ": " + reason;
         state = State.CLOSED;
         settled.countDown();
@@ -229,7 +230,7 @@ abstract class AbstractFlow extends Task implements Flow, Inbox {
 
     @Override
     public final void awaitOpen() throws InterruptedException {
-        agents.pacing().driver().await(settled, Long.MAX_VALUE);
+        engine.pacing().driver().await(settled, Long.MAX_VALUE);
         if (openedNs == 0) {
             throw new EvenflowException(failure().orElse("the flow has not opened"));
         }
@@ -237,7 +238,7 @@ abstract class AbstractFlow extends Task implements Flow, Inbox {
 
     @Override
     public final boolean awaitClosed(Duration timeout) throws InterruptedException {
-        return agents.pacing().driver().await(closed, TimeUnit.NANOSECONDS.convert(timeout));
+        return engine.pacing().driver().await(closed, TimeUnit.NANOSECONDS.convert(timeout));
     }
 
     @Override
@@ -284,12 +285,12 @@ abstract class AbstractFlow extends Task implements Flow, Inbox {
     @Override
     public void finish() {
         finishing = true;
-        agents.pacing().poke(this);
+        engine.pacing().requestRun(this);
     }
 
     @Override
     public final void close() {
         finish();
-        agents.pacing().awaitQuietly(closed, closeTimeout());
+        engine.pacing().awaitQuietly(closed, closeTimeout());
     }
 }

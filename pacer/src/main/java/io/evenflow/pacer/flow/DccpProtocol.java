@@ -6,7 +6,7 @@ import io.evenflow.linux.Errno;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SystemException;
 import io.evenflow.tfrc.dccp.DccpWire;
-import io.evenflow.tfrc.dccp.ServiceCode;
+import io.evenflow.tfrc.dccp.packet.ServiceCode;
 import io.evenflow.tfrc.wire.Wire;
 import java.net.InetSocketAddress;
 import java.util.List;
@@ -43,13 +43,13 @@ final class DccpProtocol implements Protocol {
 
     @Override
     public Wire wire(InetSocketAddress local, @Nullable InetSocketAddress remote) {
-        return new DccpWire(random, HostClocks::read, terms, local, remote);
+        return new DccpWire(random, HostClockReader::read, terms, local, remote);
     }
 
     /** RFC 4340 §12.1: a peer may send ECN-capable packets unless it is told not to. */
     @Override
-    public Carrier carrier(int port) {
-        return new Carrier(terms.overIp() ? ipv6 -> openRaw(ipv6, port) : Socket::udp, true);
+    public SocketFactory factory(int port) {
+        return new SocketFactory(terms.overIp() ? ipv6 -> openRaw(ipv6, port) : Socket::udp, true);
     }
 
     private static Socket openRaw(boolean ipv6, int port) {

@@ -6,7 +6,7 @@ import io.evenflow.SocketInfo;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SocketOptions;
-import io.evenflow.pacer.transport.Outlet;
+import io.evenflow.pacer.transport.GsoSender;
 import io.evenflow.pacer.transport.Transport;
 import io.evenflow.tfrc.wire.Connection;
 import java.net.Inet6Address;
@@ -30,20 +30,20 @@ final class FlowSocket implements SocketInfo {
     private final int bufferBytes;
     private @Nullable Socket reportsIn;
     private @Nullable Socket reportsOut;
-    private volatile @Nullable Outlet outlet;
+    private volatile @Nullable GsoSender gsoSender;
 
     /** Opens a multicast flow's socket, and those for its reports. */
-    static FlowSocket of(Group group, FlowSettings settings, boolean sends, Transport transport) {
+    static FlowSocket of(MulticastBindings group, FlowSettings settings, boolean sends, Transport transport) {
         FlowSocket opened = new FlowSocket(group.data(), settings, sends, transport);
         try {
             if (group.reportsIn() != null) {
                 opened.reportsIn = Socket.udp(opened.socket.ipv6());
                 SocketOptions.requestReceiveBuffer(opened.reportsIn, REPORT_BUFFER_BYTES);
-                group.reportsIn().placer().accept(opened.reportsIn);
+                group.reportsIn().binder().accept(opened.reportsIn);
             }
             if (group.reportsOut() != null) {
                 opened.reportsOut = Socket.udp(opened.socket.ipv6());
-                group.reportsOut().placer().accept(opened.reportsOut);
+                group.reportsOut().binder().accept(opened.reportsOut);
             }
             return opened;
         } catch (RuntimeException e) {
@@ -52,10 +52,10 @@ final class FlowSocket implements SocketInfo {
         }
     }
 
-    FlowSocket(Placement placement, FlowSettings settings, boolean sends, Transport transport) {
+    FlowSocket(SocketBinding binding, FlowSettings settings, boolean sends, Transport transport) {
         io = sends ? transport.io() : transport.receiveIo();
 
-        socket = placement.carrier().opener().open(placement.remote().getAddress() instanceof Inet6Address);
+        socket = binding.factory().opener().open(binding.remote().getAddress() instanceof Inet6Address);
         try {
             int wanted = settings.socketBufferBytes() > 0 ? settings.socketBufferBytes() : DEFAULT_BUFFER_BYTES;
             bufferBytes = sends
@@ -63,17 +63,17 @@ final class FlowSocket implements SocketInfo {
                     : SocketOptions.requestReceiveBuffer(socket, wanted);
             gro = !sends && settings.gro() && SocketOptions.enableGro(socket);
             SocketOptions.reportDrops(socket);
-            if (!sends && (settings.ecn() || placement.carrier().alwaysReadsEcn())) {
+            if (!sends && (settings.ecn() || binding.factory().alwaysReadsEcn())) {
                 SocketOptions.reportTrafficClass(socket);
             }
-            if (placement.fitsPath()) {
+            if (binding.fitsPath()) {
                 SocketOptions.forbidFragments(socket);
             }
             SocketOptions.setTrafficClass(socket, dscpBits(settings));
-            placement.placer().accept(socket);
+            binding.binder().accept(socket);
             local = socket.localAddress();
-            remote = placement.remote().getPort() == 0 ? local : placement.remote();
-            if (sends && placement.fitsPath() && settings.datagramLength() > maxDatagramLength()) {
+            remote = binding.remote().getPort() == 0 ? local : binding.remote();
+            if (sends && binding.fitsPath() && settings.datagramLength() > maxDatagramLength()) {
                 throw new EvenflowException(tooLong(settings.datagramLength()));
             }
             if (sends) {
@@ -120,12 +120,12 @@ final class FlowSocket implements SocketInfo {
     }
 
     /** Readies the socket for data, once the handshake has agreed the settings. */
-    Outlet openOutlet(FlowSettings settings, Outlet.Shared shared) {
+    GsoSender openGsoSender(FlowSettings settings, GsoSender.Shared shared) {
         if (settings.ecn()) {
             SocketOptions.setTrafficClass(socket, dscpBits(settings) | Connection.ECN_ECT_0);
         }
-        Outlet opened = new Outlet(socket, settings.gso(), shared);
-        outlet = opened;
+        GsoSender opened = new GsoSender(socket, settings.gso(), shared);
+        gsoSender = opened;
         return opened;
     }
 
@@ -146,13 +146,13 @@ final class FlowSocket implements SocketInfo {
 
     @Override
     public boolean zeroCopy() {
-        Outlet current = outlet;
+        GsoSender current = gsoSender;
         return current != null && current.zeroCopy();
     }
 
     @Override
     public boolean gso() {
-        Outlet current = outlet;
+        GsoSender current = gsoSender;
         return current != null && current.gso();
     }
 

@@ -10,11 +10,11 @@ import io.evenflow.linux.Socket;
 import io.evenflow.linux.SocketOptions;
 import io.evenflow.linux.SystemException;
 import io.evenflow.pacer.agent.Task;
-import io.evenflow.pacer.transport.Inbox;
-import io.evenflow.tfrc.wire.Call;
-import io.evenflow.tfrc.wire.Doorman;
+import io.evenflow.pacer.transport.SocketHandler;
+import io.evenflow.tfrc.stats.Measurements;
+import io.evenflow.tfrc.wire.ConnectionRequest;
+import io.evenflow.tfrc.wire.HandshakeAcceptor;
 import io.evenflow.tfrc.wire.InternetChecksum;
-import io.evenflow.tfrc.wire.Measurements;
 import java.net.Inet6Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -33,12 +33,12 @@ final class PortListener extends Task implements Listener {
     private static final int BUFFER_BYTES = 4 << 20;
     private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(5);
 
-    private final Agents agents;
+    private final EngineContext engine;
     private final List<Socket> sockets;
     private final Protocol protocol;
     private final InetSocketAddress address;
     private final FlowAcceptor acceptor;
-    private final Doorman doorman;
+    private final HandshakeAcceptor handshakes;
     private final Messages reply = new Messages(1);
     private final Measurements measurements = new Measurements();
     private final CountDownLatch closed = new CountDownLatch(1);
@@ -46,25 +46,30 @@ final class PortListener extends Task implements Listener {
     private @Nullable Inbound current;
     private @Nullable Socket currentSocket;
 
-    PortListener(Agents agents, List<Socket> sockets, Protocol protocol, FlowSettings settings, FlowAcceptor acceptor) {
-        this.agents = agents;
+    PortListener(
+            EngineContext engine,
+            List<Socket> sockets,
+            Protocol protocol,
+            FlowSettings settings,
+            FlowAcceptor acceptor) {
+        this.engine = engine;
         this.sockets = sockets;
         this.protocol = protocol;
         this.acceptor = acceptor;
         address = sockets.getFirst().localAddress();
-        doorman = protocol.wire(address, null).listen(this::reply, measurements, settings);
+        handshakes = protocol.wire(address, null).listen(this::reply, measurements, settings);
     }
 
     /** Binds a listener's socket, and a second for IPv4 where a raw IPv6 one cannot serve every address. */
-    static List<Socket> bind(InetSocketAddress address, Carrier carrier) {
+    static List<Socket> bind(InetSocketAddress address, SocketFactory factory) {
         boolean ipv6 = address.getAddress() instanceof Inet6Address;
-        List<Socket> sockets = new ArrayList<>(List.of(carrier.opener().open(ipv6)));
+        List<Socket> sockets = new ArrayList<>(List.of(factory.opener().open(ipv6)));
         try {
             Socket first = sockets.getFirst();
-            bind(first, address, carrier);
+            bind(first, address, factory);
             if (first.isRaw() && ipv6 && address.getAddress().isAnyLocalAddress()) {
                 sockets.add(first.sibling(false));
-                bind(sockets.getLast(), new InetSocketAddress(InetAddress.ofLiteral("0.0.0.0"), 0), carrier);
+                bind(sockets.getLast(), new InetSocketAddress(InetAddress.ofLiteral("0.0.0.0"), 0), factory);
             }
             return sockets;
         } catch (SystemException e) {
@@ -73,9 +78,9 @@ final class PortListener extends Task implements Listener {
         }
     }
 
-    private static void bind(Socket socket, InetSocketAddress address, Carrier carrier) {
+    private static void bind(Socket socket, InetSocketAddress address, SocketFactory factory) {
         SocketOptions.reportDestination(socket);
-        if (carrier.alwaysReadsEcn()) {
+        if (factory.alwaysReadsEcn()) {
             SocketOptions.reportTrafficClass(socket);
         }
         SocketOptions.requestReceiveBuffer(socket, BUFFER_BYTES);
@@ -94,7 +99,7 @@ final class PortListener extends Task implements Listener {
     @Override
     protected void start(long nowNs) {
         for (Socket socket : sockets) {
-            agents.pacing().transport().receive().add(socket, new Inbox() {
+            engine.pacing().transport().receive().add(socket, new SocketHandler() {
                 @Override
                 public void onReceive(Inbound inbound, long receivedNs) {
                     answer(socket, inbound, receivedNs);
@@ -113,7 +118,7 @@ final class PortListener extends Task implements Listener {
         currentSocket = socket;
         int addressSum =
                 socket.isRaw() ? InternetChecksum.fold(sum(inbound.sourceHost()) + sum(inbound.destinationHost())) : 0;
-        Call call = doorman.onDatagram(
+        ConnectionRequest call = handshakes.onDatagram(
                 inbound.buffer(),
                 inbound.offset(),
                 inbound.length(),
@@ -123,8 +128,9 @@ final class PortListener extends Task implements Listener {
                 nowNs);
         if (call != null) {
             InetSocketAddress called = new InetSocketAddress(inbound.destination(), address.getPort());
-            Placement placement = Placement.accepted(called, inbound.source()).over(protocol.beside(socket));
-            new Request(agents, call, protocol, placement).putTo(acceptor);
+            SocketBinding binding =
+                    SocketBinding.accepted(called, inbound.source()).over(protocol.beside(socket));
+            new IncomingRequest(engine, call, protocol, binding).putTo(acceptor);
         }
         current = null;
     }
@@ -142,9 +148,9 @@ final class PortListener extends Task implements Listener {
 
     @Override
     protected void abort(String reason, long nowNs) {
-        sockets.forEach(agents.pacing().transport().receive()::remove);
+        sockets.forEach(engine.pacing().transport().receive()::remove);
         discard();
-        agents.pacing().retire(this);
+        engine.pacing().retire(this);
         closed.countDown();
     }
 
@@ -167,7 +173,7 @@ final class PortListener extends Task implements Listener {
     @Override
     public void close() {
         closing = true;
-        agents.pacing().poke(this);
-        agents.pacing().awaitQuietly(closed, CLOSE_TIMEOUT);
+        engine.pacing().requestRun(this);
+        engine.pacing().awaitQuietly(closed, CLOSE_TIMEOUT);
     }
 }

@@ -13,13 +13,13 @@ interface Protocol {
     Wire wire(InetSocketAddress local, @Nullable InetSocketAddress remote);
 
     /** Returns the kind of socket that will be bound to a port, or to any for 0. */
-    default Carrier carrier(int port) {
-        return Carrier.UDP;
+    default SocketFactory factory(int port) {
+        return SocketFactory.UDP;
     }
 
     /** Returns the kind of socket for a flow that a listening one has accepted. */
-    default Carrier beside(Socket listening) {
-        return new Carrier(listening::sibling, carrier(0).alwaysReadsEcn());
+    default SocketFactory beside(Socket listening) {
+        return new SocketFactory(listening::sibling, factory(0).alwaysReadsEcn());
     }
 
     /** Throws if a flow cannot have these settings. */

@@ -7,8 +7,9 @@ import io.evenflow.flow.FlowSettings;
 final class PulledFlow extends SendFlow {
     private final PayloadSource source;
 
-    PulledFlow(Agents agents, FlowSocket socket, FlowSettings settings, PayloadSource source, Connector connector) {
-        super(agents, socket, settings, connector);
+    PulledFlow(
+            EngineContext engine, FlowSocket socket, FlowSettings settings, PayloadSource source, Connector connector) {
+        super(engine, socket, settings, connector);
         this.source = source;
     }
 

@@ -32,14 +32,14 @@ final class QueueFlow extends SendFlow implements Sender {
     private long toldRate;
     private long drainByNs = Connection.NEVER;
 
-    QueueFlow(Agents agents, FlowSocket socket, FlowSettings settings, Connector connector) {
-        super(agents, socket, settings, connector);
+    QueueFlow(EngineContext engine, FlowSocket socket, FlowSettings settings, Connector connector) {
+        super(engine, socket, settings, connector);
         SendingConnection connection = connection();
         int wireLimit = connection.canFragment()
                 ? FlowSettings.MAX_DATAGRAM_LENGTH
                 : settings.datagramLength() - connection.headerLength();
-        queue = new PayloadQueue(settings, wireLimit, () -> agents.pacing().poke(this));
-        reader = new QueueReader(queue, settings, local, agents.pacing()::nowNs);
+        queue = new PayloadQueue(settings, wireLimit, () -> engine.pacing().requestRun(this));
+        reader = new QueueReader(queue, settings, local, engine.pacing()::nowNs);
         drainNs = settings.drainTimeout().toNanos();
     }
 
@@ -76,7 +76,7 @@ final class QueueFlow extends SendFlow implements Sender {
             queue.close();
             return;
         }
-        agents.pacing().advanceTimer(this, drainByNs);
+        engine.pacing().advanceTimer(this, drainByNs);
         LongConsumer current = listener;
         if (current != null) {
             long rate = allowedBitsPerSecond();
@@ -141,6 +141,6 @@ final class QueueFlow extends SendFlow implements Sender {
     @Override
     public void onAllowedRate(LongConsumer rateListener) {
         listener = rateListener;
-        agents.pacing().poke(this);
+        engine.pacing().requestRun(this);
     }
 }

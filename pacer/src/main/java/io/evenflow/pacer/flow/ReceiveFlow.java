@@ -4,7 +4,7 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.linux.Inbound;
 import io.evenflow.linux.SocketOptions;
 import io.evenflow.tfrc.wire.Connection;
-import io.evenflow.tfrc.wire.Link;
+import io.evenflow.tfrc.wire.ConnectionContext;
 import io.evenflow.tfrc.wire.ReceivingConnection;
 import java.util.function.Function;
 
@@ -17,9 +17,12 @@ final class ReceiveFlow extends AbstractFlow {
     private int drops;
 
     ReceiveFlow(
-            Agents agents, FlowSocket socket, FlowSettings settings, Function<Link, ReceivingConnection> connector) {
-        super(agents, socket, settings);
-        connection = connector.apply(link());
+            EngineContext engine,
+            FlowSocket socket,
+            FlowSettings settings,
+            Function<ConnectionContext, ReceivingConnection> connector) {
+        super(engine, socket, settings);
+        connection = connector.apply(context());
     }
 
     @Override
@@ -42,7 +45,7 @@ final class ReceiveFlow extends AbstractFlow {
 
     @Override
     void work(long nowNs) {
-        agents.pacing().setAlarms(this, Connection.NEVER, connection.deadlineNs());
+        engine.pacing().setDeadlines(this, Connection.NEVER, connection.deadlineNs());
     }
 
     @Override

@@ -6,11 +6,11 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.linux.Inbound;
 import io.evenflow.pacer.agent.RateControl;
 import io.evenflow.tfrc.control.Feedback;
+import io.evenflow.tfrc.control.RateSource;
 import io.evenflow.tfrc.tfmcc.TfmccSender;
 import io.evenflow.tfrc.wire.Connection;
+import io.evenflow.tfrc.wire.ConnectionContext;
 import io.evenflow.tfrc.wire.FeedbackSink;
-import io.evenflow.tfrc.wire.Link;
-import io.evenflow.tfrc.wire.RateSource;
 import io.evenflow.tfrc.wire.SendingConnection;
 import java.net.InetSocketAddress;
 import java.util.Optional;
@@ -20,17 +20,17 @@ import org.jspecify.annotations.Nullable;
 abstract class SendFlow extends AbstractFlow implements FeedbackSink {
     /** Makes a flow's connection. */
     interface Connector {
-        SendingConnection connect(Link link, FeedbackSink sink);
+        SendingConnection connect(ConnectionContext context, FeedbackSink sink);
     }
 
     private final SendingConnection connection;
     private final @Nullable LimitingReceiver limiter;
-    private @Nullable Emitter emitter;
+    private @Nullable SendLoop emitter;
     private @Nullable RateControl control;
 
-    SendFlow(Agents agents, FlowSocket socket, FlowSettings settings, Connector connector) {
-        super(agents, socket, settings);
-        connection = connector.connect(link(), this);
+    SendFlow(EngineContext engine, FlowSocket socket, FlowSettings settings, Connector connector) {
+        super(engine, socket, settings);
+        connection = connector.connect(context(), this);
         limiter = connection instanceof TfmccSender multicast ? new LimitingReceiver(multicast) : null;
     }
 
@@ -45,14 +45,14 @@ abstract class SendFlow extends AbstractFlow implements FeedbackSink {
     public void onHandshakeRtt(long rttNs, long nowNs) {
         RateControl created = newControl(nowNs);
         control = created;
-        agents.control().register(created, rttNs, nowNs);
+        engine.control().register(created, rttNs, nowNs);
     }
 
     @Override
     public void onFeedback(Feedback feedback) {
         if (control != null && emitter != null) {
             feedback.dataLimited = emitter.wasDataLimited(feedback);
-            if (!agents.control().offer(control, feedback)) {
+            if (!engine.control().offer(control, feedback)) {
                 local.add(Counter.FEEDBACK_OVERFLOWS, 1);
             }
         }
@@ -65,7 +65,7 @@ abstract class SendFlow extends AbstractFlow implements FeedbackSink {
             limiter.onReport(inbound);
         }
         // The rate may have changed.
-        agents.pacing().advanceTimer(this, 0);
+        engine.pacing().advanceTimer(this, 0);
     }
 
     @Override
@@ -75,7 +75,7 @@ abstract class SendFlow extends AbstractFlow implements FeedbackSink {
 
     @Override
     String explainFailedHandshake(String reason) {
-        return agents.pacing().transport().send().obstacle(socket.socket()).orElse(reason);
+        return engine.pacing().transport().send().obstacle(socket.socket()).orElse(reason);
     }
 
     private RateSource rateSource(long nowNs) {
@@ -88,7 +88,7 @@ abstract class SendFlow extends AbstractFlow implements FeedbackSink {
 
     private RateControl newControl(long nowNs) {
         return new RateControl(
-                connection.controllerSettings(), local, () -> agents.pacing().poke(this), nowNs);
+                connection.controllerSettings(), local, () -> engine.pacing().requestRun(this), nowNs);
     }
 
     /** Returns whether the source has ended, or the flow has reached its duration or its packet limit. */
@@ -104,18 +104,18 @@ abstract class SendFlow extends AbstractFlow implements FeedbackSink {
     @Override
     void work(long nowNs) {
         if (connection.state() != Connection.State.OPEN) {
-            agents.pacing().setAlarms(this, Connection.NEVER, connection.deadlineNs());
+            engine.pacing().setDeadlines(this, Connection.NEVER, connection.deadlineNs());
             return;
         }
         if (emitter == null) {
-            emitter = new Emitter(this, connection, source(), rateSource(nowNs));
+            emitter = new SendLoop(this, connection, source(), rateSource(nowNs));
         }
         if (limiter != null) {
             limiter.forgetIfReplaced();
         }
-        emitter.emit(agents.pacing().nowNs());
-        agents.pacing()
-                .setAlarms(this, emitter.sendAlarmNs(), Math.min(emitter.timerAlarmNs(), connection.deadlineNs()));
+        emitter.emit(engine.pacing().nowNs());
+        engine.pacing()
+                .setDeadlines(this, emitter.sendDueNs(), Math.min(emitter.timerDueNs(), connection.deadlineNs()));
     }
 
     @Override
@@ -124,7 +124,7 @@ abstract class SendFlow extends AbstractFlow implements FeedbackSink {
             emitter.close();
         }
         if (control != null) {
-            agents.control().unregister(control);
+            engine.control().unregister(control);
         }
     }
 }

@@ -3,8 +3,8 @@ package io.evenflow.pacer.queue;
 import io.evenflow.PayloadSource;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.tfrc.wire.Fragments;
-import io.evenflow.tfrc.wire.Measurements;
+import io.evenflow.tfrc.receive.Reassembler;
+import io.evenflow.tfrc.stats.Measurements;
 import java.util.function.LongSupplier;
 import org.agrona.MutableDirectBuffer;
 import org.agrona.concurrent.ControlledMessageHandler;
@@ -76,7 +76,7 @@ public final class QueueReader implements PayloadSource {
         }
         result = Math.min(left, room);
         target.putBytes(targetOffset, ring, at + PayloadQueue.TIME_BYTES + taken, result);
-        part = (taken > 0 ? Fragments.CONTINUES : 0) | (result < left ? Fragments.MORE : 0);
+        part = (taken > 0 ? Reassembler.CONTINUES : 0) | (result < left ? Reassembler.MORE : 0);
         if (result < left) {
             taken += result;
             return ControlledMessageHandler.Action.ABORT;
@@ -86,7 +86,7 @@ public final class QueueReader implements PayloadSource {
         return ControlledMessageHandler.Action.BREAK;
     }
 
-    /** Returns which part of its payload the last read gave, as the flags of {@link Fragments}. */
+    /** Returns which part of its payload the last read gave, as the flags of {@link Reassembler}. */
     public int part() {
         return part;
     }

@@ -12,14 +12,14 @@ public final class Batch implements AutoCloseable {
     private static final int SMALL_DATAGRAMS = 64;
     private static final int LARGE_BYTES = 1024 * 1024;
     private static final int LARGE_DATAGRAMS = 4096;
-    private static final int LENT_BYTES = 256 * 1024;
+    private static final int ZERO_COPY_BYTES = 256 * 1024;
 
     /** How many batches a zero-copy flow may have in the kernel's hands. */
-    private static final int LENT_SLABS = 64;
+    private static final int ZERO_COPY_SLABS = 64;
 
     private final UnsafeBuffer buffer;
     private final int[] offsets;
-    private final Loan[] loans;
+    private final ZeroCopyRefCount[] refCounts;
     private final int slabBytes;
     private final int lastStart;
     /** Each datagram's own traffic class. Empty on a flow that leaves that to its socket. */
@@ -35,19 +35,21 @@ public final class Batch implements AutoCloseable {
      * Makes room for datagrams of up to the given length. Only the pages used become resident.
      *
      * @param large whether to hold 4,096 datagrams within 1 MiB, in a huge page, rather than 64 within 64 KiB
-     * @param lent whether the kernel keeps the bytes after a send, so that each filling needs a slab of its own
+     * @param zeroCopied whether the kernel keeps the bytes after a send, so that each filling needs a slab of its own
      */
-    Batch(int datagramLength, boolean large, boolean lent) {
-        slabBytes = !large ? SMALL_BYTES + datagramLength : lent ? LENT_BYTES : LARGE_BYTES;
+    Batch(int datagramLength, boolean large, boolean zeroCopied) {
+        slabBytes = !large ? SMALL_BYTES + datagramLength : zeroCopied ? ZERO_COPY_BYTES : LARGE_BYTES;
         lastStart = slabBytes - datagramLength;
-        loans = Stream.generate(Loan::new).limit(lent ? LENT_SLABS : 1).toArray(Loan[]::new);
-        buffer = large ? Memory.mapHuge(loans.length * slabBytes) : Memory.map(loans.length * slabBytes);
+        refCounts = Stream.generate(ZeroCopyRefCount::new)
+                .limit(zeroCopied ? ZERO_COPY_SLABS : 1)
+                .toArray(ZeroCopyRefCount[]::new);
+        buffer = large ? Memory.mapHuge(refCounts.length * slabBytes) : Memory.map(refCounts.length * slabBytes);
         offsets = new int[(large ? LARGE_DATAGRAMS : SMALL_DATAGRAMS) + 1];
     }
 
     /** Returns the loan of the slab in use. */
-    Loan loan() {
-        return loans[slab];
+    ZeroCopyRefCount refCount() {
+        return refCounts[slab];
     }
 
     /** Returns the memory that holds the datagrams. */
@@ -136,7 +138,7 @@ public final class Batch implements AutoCloseable {
     public void remove(int count) {
         first += count;
         if (first == end) {
-            slab = (slab + 1) & (loans.length - 1);
+            slab = (slab + 1) & (refCounts.length - 1);
             offsets[0] = slab * slabBytes;
             first = 0;
             end = 0;

@@ -14,7 +14,7 @@ import org.agrona.concurrent.UnsafeBuffer;
 final class MmsgReceivePath implements ReceivePath {
     private static final int SLOTS = 32;
 
-    private record Entry(Socket socket, Inbox inbox) {}
+    private record Entry(Socket socket, SocketHandler handler) {}
 
     private final Int2ObjectHashMap<Entry> entries = new Int2ObjectHashMap<>();
     private final Epoll epoll = new Epoll();
@@ -36,9 +36,9 @@ final class MmsgReceivePath implements ReceivePath {
     }
 
     @Override
-    public void add(Socket socket, Inbox inbox) {
+    public void add(Socket socket, SocketHandler handler) {
         epoll.add(socket.fd());
-        entries.put(socket.fd(), new Entry(socket, inbox));
+        entries.put(socket.fd(), new Entry(socket, handler));
     }
 
     @Override
@@ -70,13 +70,13 @@ final class MmsgReceivePath implements ReceivePath {
         }
         long nowNs = System.nanoTime();
         if (count < 0) {
-            entry.inbox().onError(-count, nowNs);
+            entry.handler().onError(-count, nowNs);
             return 1;
         }
         for (int i = 0; i < count; i++) {
             inbound.wrap(messages, i);
             reset(i);
-            entry.inbox().onReceive(inbound.from(entry.socket()), nowNs);
+            entry.handler().onReceive(inbound.from(entry.socket()), nowNs);
         }
         return count;
     }

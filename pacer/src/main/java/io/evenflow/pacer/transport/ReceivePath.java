@@ -5,9 +5,11 @@ import io.evenflow.linux.Socket;
 /** A way of receiving from many sockets, and of sleeping until one has something. */
 public interface ReceivePath extends AutoCloseable {
     /** Starts to receive from a socket. */
-    void add(Socket socket, Inbox inbox);
+    void add(Socket socket, SocketHandler handler);
 
-    /** Stops receiving from a socket, which may then be closed. Not to be called from inside an {@link Inbox}. */
+    /**
+     * Stops receiving from a socket, which may then be closed. Not to be called from inside an {@link SocketHandler}.
+     */
     void remove(Socket socket);
 
     /** Delivers a bounded amount of what has arrived, without waiting, and returns the number of deliveries. */

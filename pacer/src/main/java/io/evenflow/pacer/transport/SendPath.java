@@ -14,10 +14,10 @@ public interface SendPath extends AutoCloseable {
      *
      * @param assured whether the caller knows that none will be refused for room or for GSO. The path need not then
      *     stop at a failure, and a message that a later one has passed counts as having left, and is lost.
-     * @param loan counts the messages whose bytes the kernel still holds, if the path {@link #lends}
+     * @param refCount counts the messages whose bytes the kernel still holds, if the path {@link #holdsBuffers}
      * @return how many left, or the negative errno of the first if none did
      */
-    int send(Socket socket, Messages messages, int count, boolean assured, Loan loan);
+    int send(Socket socket, Messages messages, int count, boolean assured, ZeroCopyRefCount refCount);
 
     /**
      * Throws if a connected socket's data cannot go this way. Any thread may call it.
@@ -53,7 +53,7 @@ public interface SendPath extends AutoCloseable {
     default void remove(Socket socket) {}
 
     /** Returns whether the kernel may still read a message's bytes after the send has returned. */
-    default boolean lends() {
+    default boolean holdsBuffers() {
         return false;
     }
 

@@ -31,14 +31,14 @@ final class UringReceivePath implements ReceivePath {
     /** A tag is never reused, so a late completion cannot reach the next owner of a descriptor. */
     private static final class Entry {
         final Socket socket;
-        final Inbox inbox;
+        final SocketHandler handler;
         final long tag;
         /** Whether its present request has had a slot. */
         boolean fed;
 
-        Entry(Socket socket, Inbox inbox, long tag) {
+        Entry(Socket socket, SocketHandler handler, long tag) {
             this.socket = socket;
-            this.inbox = inbox;
+            this.handler = handler;
             this.tag = tag;
         }
 
@@ -78,8 +78,8 @@ final class UringReceivePath implements ReceivePath {
     }
 
     @Override
-    public void add(Socket socket, Inbox inbox) {
-        Entry entry = new Entry(socket, inbox, ++lastTag);
+    public void add(Socket socket, SocketHandler handler) {
+        Entry entry = new Entry(socket, handler, ++lastTag);
         byTag.put(entry.tag, entry);
         byDescriptor.put(socket.fd(), entry);
         arm(entry);
@@ -137,7 +137,7 @@ final class UringReceivePath implements ReceivePath {
         int id = ring.bufferId();
         int errno = -ring.result();
         if (entry != null && errno <= 0 && id >= 0) {
-            entry.inbox.onReceive(buffers.view(id).from(entry.socket), nowNs);
+            entry.handler.onReceive(buffers.view(id).from(entry.socket), nowNs);
             noteDelivery(entry);
             delivered = true;
         } else if (entry != null
@@ -145,7 +145,7 @@ final class UringReceivePath implements ReceivePath {
                 && errno != Errno.ENOBUFS
                 && errno != Errno.ECANCELED
                 && errno != Errno.EAGAIN) {
-            entry.inbox.onError(errno, nowNs);
+            entry.handler.onError(errno, nowNs);
             delivered = true;
         }
         if (id >= 0) {

@@ -17,7 +17,7 @@ final class UringSendPath implements SendPath {
     /**
      * The most zero-copy messages that the kernel may hold. Each owes one completion, so the queue has room for all.
      */
-    private static final int MAX_LENT = 1024;
+    private static final int MAX_HELD = 1024;
 
     private static final int INDEX_BITS = 8;
 
@@ -25,30 +25,31 @@ final class UringSendPath implements SendPath {
     private final boolean zeroCopy;
     // Notifications come in any order. So a tag is a message's index, then a ticket that finds its loan, then a serial
     // number that tells one use of the ticket from the next.
-    private final @Nullable Loan[] loans = new Loan[MAX_LENT];
-    private final long[] tags = new long[MAX_LENT];
+    private final @Nullable ZeroCopyRefCount[] refCounts = new ZeroCopyRefCount[MAX_HELD];
+    private final long[] tags = new long[MAX_HELD];
     private long serial;
 
-    private final IntArrayList freeTickets = new IntArrayList(MAX_LENT, -1);
+    private final IntArrayList freeTickets = new IntArrayList(MAX_HELD, -1);
     private int pending;
     private int sent;
     private int error;
 
     UringSendPath(Ring.Mode mode, boolean zeroCopy) {
         this.zeroCopy = zeroCopy;
-        ring = new Ring(MAX_MESSAGES, zeroCopy ? 2 * MAX_LENT : 2 * MAX_MESSAGES, mode);
-        IntStream.range(0, MAX_LENT).forEach(freeTickets::addInt);
+        ring = new Ring(MAX_MESSAGES, zeroCopy ? 2 * MAX_HELD : 2 * MAX_MESSAGES, mode);
+        IntStream.range(0, MAX_HELD).forEach(freeTickets::addInt);
     }
 
     @Override
-    public int send(Socket socket, Messages messages, int count, boolean assured, Loan loan) {
+    public int send(Socket socket, Messages messages, int count, boolean assured, ZeroCopyRefCount refCount) {
         if (freeTickets.size() < count) {
             reclaim();
             return -Errno.EAGAIN;
         }
-        boolean lent = zeroCopy(socket);
+        boolean zeroCopied = zeroCopy(socket);
         for (int i = 0; i < count; i++) {
-            ring.prepareSend(socket, messages, i, !assured && i + 1 < count, lent, lent ? lend(loan, i) : i);
+            ring.prepareSend(
+                    socket, messages, i, !assured && i + 1 < count, zeroCopied, zeroCopied ? retain(refCount, i) : i);
         }
         sent = 0;
         pending = count;
@@ -65,21 +66,21 @@ final class UringSendPath implements SendPath {
         return zeroCopy && !socket.isRaw();
     }
 
-    private long lend(Loan loan, int index) {
+    private long retain(ZeroCopyRefCount refCount, int index) {
         int ticket = freeTickets.removeAt(freeTickets.size() - 1);
-        loans[ticket] = loan;
-        loan.lend();
-        tags[ticket] = (++serial * MAX_LENT + ticket) << INDEX_BITS | index;
+        refCounts[ticket] = refCount;
+        refCount.retain();
+        tags[ticket] = (++serial * MAX_HELD + ticket) << INDEX_BITS | index;
         return tags[ticket];
     }
 
-    private void repay(long tag) {
-        int ticket = (int) (tag >>> INDEX_BITS) & (MAX_LENT - 1);
-        Loan loan = loans[ticket];
+    private void release(long tag) {
+        int ticket = (int) (tag >>> INDEX_BITS) & (MAX_HELD - 1);
+        ZeroCopyRefCount refCount = refCounts[ticket];
         // A cancelled send says that nothing more will come, and may be notified all the same.
-        if (loan != null && tags[ticket] == tag) {
-            loan.repay();
-            loans[ticket] = null;
+        if (refCount != null && tags[ticket] == tag) {
+            refCount.release();
+            refCounts[ticket] = null;
             freeTickets.addInt(ticket);
         }
     }
@@ -96,7 +97,7 @@ final class UringSendPath implements SendPath {
                 }
             }
             if (zeroCopy && !ring.more()) {
-                repay(ring.tag());
+                release(ring.tag());
             }
         }
     }
@@ -112,7 +113,7 @@ final class UringSendPath implements SendPath {
     }
 
     @Override
-    public boolean lends() {
+    public boolean holdsBuffers() {
         return zeroCopy;
     }
 

@@ -14,8 +14,8 @@ import org.agrona.collections.Int2ObjectHashMap;
 
 /** Sends through AF_XDP, past the kernel's UDP and IP. A flow's ordinary socket only says where to, and with what. */
 final class XdpSendPath implements SendPath {
-    private final XdpPorts ports = new XdpPorts();
-    private final Int2ObjectHashMap<XdpLane> lanes = new Int2ObjectHashMap<>();
+    private final XdpSocketTable ports = new XdpSocketTable();
+    private final Int2ObjectHashMap<XdpRoute> xdpRoutes = new Int2ObjectHashMap<>();
 
     /** The sockets whose rings hold frames that the kernel has yet to take. */
     private final List<XdpSocket> backlogged = new ArrayList<>();
@@ -34,16 +34,16 @@ final class XdpSendPath implements SendPath {
     @Override
     public void check(Socket socket) {
         try (Routes own = new Routes()) {
-            ports.exitFor(socket, own);
+            ports.egressFor(socket, own);
         }
     }
 
     @Override
     public Optional<String> obstacle(Socket socket) {
         try {
-            return Optional.of(ports.exitFor(socket, routes))
-                    .filter(exit -> exit.nextHopMac() < 0)
-                    .map(XdpPorts.Exit::unresolved);
+            return Optional.of(ports.egressFor(socket, routes))
+                    .filter(egress -> egress.nextHopMac() < 0)
+                    .map(XdpSocketTable.Egress::unresolved);
         } catch (SystemException | EvenflowException e) {
             return Optional.empty(); // The route has gone, which the handshake has seen for itself.
         }
@@ -51,12 +51,12 @@ final class XdpSendPath implements SendPath {
 
     @Override
     public void add(Socket socket) {
-        lanes.put(socket.fd(), new XdpLane(socket, ports, routes, System.nanoTime()));
+        xdpRoutes.put(socket.fd(), new XdpRoute(socket, ports, routes, System.nanoTime()));
     }
 
     @Override
     public void remove(Socket socket) {
-        lanes.remove(socket.fd());
+        xdpRoutes.remove(socket.fd());
     }
 
     @Override
@@ -66,39 +66,39 @@ final class XdpSendPath implements SendPath {
 
     @Override
     public boolean zeroCopy(Socket socket) {
-        return lanes.get(socket.fd()).port().zeroCopy();
+        return xdpRoutes.get(socket.fd()).port().zeroCopy();
     }
 
     @Override
-    public int send(Socket socket, Messages messages, int count, boolean assured, Loan loan) {
-        XdpLane lane = lanes.get(socket.fd());
-        int unready = lane.prepare(System.nanoTime());
+    public int send(Socket socket, Messages messages, int count, boolean assured, ZeroCopyRefCount refCount) {
+        XdpRoute route = xdpRoutes.get(socket.fd());
+        int unready = route.prepare(System.nanoTime());
         if (unready < 0) {
             return unready;
         }
-        XdpSocket port = lane.port();
+        XdpSocket port = route.port();
         int waiting = port.flush();
         if (waiting < 0) {
-            return fail(lane, waiting);
+            return fail(route, waiting);
         }
         // Frames that waited behind a backlog would leave in a burst, long after the times in their headers.
         int room = waiting >= MAX_MESSAGES ? 0 : Math.min(count, port.reclaim());
-        int sent = room == 0 ? -Errno.EAGAIN : lane.queue(messages, room);
+        int sent = room == 0 ? -Errno.EAGAIN : route.queue(messages, room);
         waiting = port.flush();
         if (waiting > 0 && !backlogged.contains(port)) {
             backlogged.add(port);
         }
         // Frames queued for a link that is down will still leave, so they must not be offered again.
-        return waiting >= 0 || waiting == -Errno.ENETDOWN ? sent : fail(lane, waiting);
+        return waiting >= 0 || waiting == -Errno.ENETDOWN ? sent : fail(route, waiting);
     }
 
     /** Only a link that is down comes back. A socket whose interface or zero-copy ring has gone is replaced. */
-    private int fail(XdpLane lane, int error) {
+    private int fail(XdpRoute route, int error) {
         if (error != -Errno.ENETDOWN) {
-            ports.discard(lane.port());
+            ports.discard(route.port());
         }
         if (error == -Errno.EBUSY) {
-            throw new EvenflowException("cannot use AF_XDP on " + lane.interfaceName()
+            throw new EvenflowException("cannot use AF_XDP on " + route.interfaceName()
                     + ": each of its transmit queues has another AF_XDP socket");
         }
         return -Errno.ENETUNREACH;

@@ -24,14 +24,14 @@ final class RawSocketCheck {
     private final TransportContract rig;
     private final boolean ipv6;
     private final InetAddress here;
-    private final Outlet.Shared shared;
+    private final GsoSender.Shared shared;
 
     private RawSocketCheck(TransportContract rig, String host) {
         this.rig = rig;
         rig.connect("127.0.0.1", false);
         ipv6 = host.contains(":");
         here = InetAddress.ofLiteral(host);
-        shared = rig.own(new Outlet.Shared(rig.transport.send(), rig.notices::add));
+        shared = rig.own(new GsoSender.Shared(rig.transport.send(), rig.notices::add));
     }
 
     public static void main(String[] arguments) throws Exception {
@@ -74,7 +74,7 @@ final class RawSocketCheck {
 
     private Socket watch(String name, Socket socket) {
         SocketOptions.reportTrafficClass(socket);
-        rig.transport.receive().add(rig.own(socket), new Inbox() {
+        rig.transport.receive().add(rig.own(socket), new SocketHandler() {
             @Override
             public void onReceive(Inbound inbound, long nowNs) {
                 arrivals.add(new Arrival(name, inbound.source(), inbound.length(), inbound.ecn()));
@@ -89,12 +89,12 @@ final class RawSocketCheck {
     }
 
     private void send(Socket from, int port, int length, int ecn) {
-        Outlet outlet = rig.own(new Outlet(from, true, shared));
-        assertFalse(outlet.gso());
-        Batch batch = rig.own(outlet.newBatch(length, false));
+        GsoSender gsoSender = rig.own(new GsoSender(from, true, shared));
+        assertFalse(gsoSender.gso());
+        Batch batch = rig.own(gsoSender.newBatch(length, false));
         batch.buffer().putInt(0, from.localAddress().getPort() << 16 | port, ByteOrder.BIG_ENDIAN);
         batch.add(length);
         batch.setTrafficClass(0, ecn);
-        assertEquals(1, outlet.send(batch, 1));
+        assertEquals(1, gsoSender.send(batch, 1));
     }
 }

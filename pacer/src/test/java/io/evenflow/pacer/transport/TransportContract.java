@@ -39,7 +39,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** What every transport must do. Each subclass names one. */
 @Timeout(30)
-abstract class TransportContract implements Inbox {
+abstract class TransportContract implements SocketHandler {
     final List<String> notices = new ArrayList<>();
     final List<byte[]> received = new ArrayList<>();
     private final List<Integer> ecns = new ArrayList<>();
@@ -48,7 +48,7 @@ abstract class TransportContract implements Inbox {
     Transport transport;
     Socket sender;
     Socket receiver;
-    Outlet outlet;
+    GsoSender gsoSender;
     private EventFd wakeUp;
     private int buffers;
     private int drops;
@@ -108,7 +108,7 @@ abstract class TransportContract implements Inbox {
         sender.connect(new InetSocketAddress(
                 InetAddress.ofLiteral(receiverHost(called)),
                 receiver.localAddress().getPort()));
-        outlet = own(new Outlet(sender, offload, own(new Outlet.Shared(transport.send(), notices::add))));
+        gsoSender = own(new GsoSender(sender, offload, own(new GsoSender.Shared(transport.send(), notices::add))));
         transport.receive().add(receiver, this);
         transport.receive().add(sender, this);
     }
@@ -150,9 +150,9 @@ abstract class TransportContract implements Inbox {
     int send(int... lengths) {
         int blocks = 0;
         Batch batch =
-                own(outlet.newBatch(Math.max(1, IntStream.of(lengths).max().orElseThrow()), true));
+                own(gsoSender.newBatch(Math.max(1, IntStream.of(lengths).max().orElseThrow()), true));
         for (int next = 0; next < lengths.length; ) {
-            while (!outlet.mayFill(batch)) {
+            while (!gsoSender.mayFill(batch)) {
                 Thread.onSpinWait();
             }
             while (next < lengths.length
@@ -168,7 +168,7 @@ abstract class TransportContract implements Inbox {
                 next++;
             }
             while (batch.size() > 0) {
-                int sent = outlet.send(batch, batch.size());
+                int sent = gsoSender.send(batch, batch.size());
                 assertTrue(sent > 0 || sent == -Errno.EAGAIN, () -> Errno.text(-sent));
                 blocks += sent < Math.min(batch.size(), SendPath.MAX_MESSAGES) ? 1 : 0;
                 batch.remove(Math.max(0, sent));
@@ -213,7 +213,7 @@ abstract class TransportContract implements Inbox {
     void keepsGsoBatchesWithinTheKernelsLimits(int length, int count) {
         connect("127.0.0.1", true);
         assertArrivesIntact(repeat(count, Math.min(length, longestDatagram())));
-        assertEquals(transport.send().segments(), outlet.gso());
+        assertEquals(transport.send().segments(), gsoSender.gso());
         assertEquals(List.of(), notices);
     }
 
@@ -257,7 +257,7 @@ abstract class TransportContract implements Inbox {
         assertArrivesIntact(
                 IntStream.range(0, 200).map(i -> i % 7 == 6 ? 50 : 100).toArray());
         assertEquals(IntStream.of(nonces).boxed().toList(), ecns);
-        assertEquals(outlet.gso(), buffers < 200);
+        assertEquals(gsoSender.gso(), buffers < 200);
     }
 
     @Test
@@ -267,7 +267,7 @@ abstract class TransportContract implements Inbox {
         // SO_NO_CHECK: the kernel takes UDP_SEGMENT on such a socket, and then fails each GSO send with EINVAL.
         assertTrue(sender.trySet(1, 11, 1));
         assertArrivesIntact(repeat(93, 1400));
-        assertFalse(outlet.gso());
+        assertFalse(gsoSender.gso());
         assertEquals(List.of("a GSO send failed (invalid argument); going on without GSO"), notices);
     }
 
@@ -385,14 +385,14 @@ abstract class TransportContract implements Inbox {
     @Test
     void getsItsBuffersBackAfterFailedSends() {
         connect("127.0.0.1", false);
-        Batch tooLong = own(outlet.newBatch(65_535, true));
+        Batch tooLong = own(gsoSender.newBatch(65_535, true));
         // More failures than there are slabs or tickets, so that a leak of either would block.
         for (int i = 0; i < 1500; i++) {
-            await(() -> outlet.mayFill(tooLong));
+            await(() -> gsoSender.mayFill(tooLong));
             tooLong.add(65_535);
             tooLong.add(65_535);
             // A transport may first ask for patience, as AF_XDP does until the next hop is resolved.
-            await(() -> outlet.send(tooLong, 2) == -Errno.EMSGSIZE);
+            await(() -> gsoSender.send(tooLong, 2) == -Errno.EMSGSIZE);
             tooLong.remove(2);
         }
         assertArrivesIntact(100, 100);

@@ -122,9 +122,9 @@ class XdpTransportTest extends TransportContract {
     void sendsEveryFrameOfOneCallThoughCopyModeTakes32AtATime() {
         connect("127.0.0.1", false);
         assertArrivesIntact(100);
-        Batch batch = own(outlet.newBatch(100, false));
+        Batch batch = own(gsoSender.newBatch(100, false));
         IntStream.range(0, SendPath.MAX_MESSAGES).forEach(i -> batch.add(100));
-        assertEquals(SendPath.MAX_MESSAGES, outlet.send(batch, batch.size()));
+        assertEquals(SendPath.MAX_MESSAGES, gsoSender.send(batch, batch.size()));
         assertFalse(transport.send().flush());
         await(() -> received.size() == 1 + SendPath.MAX_MESSAGES);
     }
@@ -133,7 +133,7 @@ class XdpTransportTest extends TransportContract {
     void allocatesNothingPerPacket() {
         connect("127.0.0.1", false);
         assertArrivesIntact(100);
-        Batch batch = own(outlet.newBatch(100, false));
+        Batch batch = own(gsoSender.newBatch(100, false));
         IntStream.range(0, SendPath.MAX_MESSAGES).forEach(i -> batch.add(100));
         var threads = (com.sun.management.ThreadMXBean) ManagementFactory.getThreadMXBean();
         // Each system call takes a little until C2 has compiled it, and so does each second's look at the route.
@@ -141,7 +141,7 @@ class XdpTransportTest extends TransportContract {
         for (int window = 0; window < 30 && least > 2_000; window++) {
             long before = threads.getCurrentThreadAllocatedBytes();
             for (int packets = 0; packets < 100_000; ) {
-                packets += Math.max(0, outlet.send(batch, batch.size()));
+                packets += Math.max(0, gsoSender.send(batch, batch.size()));
             }
             least = Math.min(least, threads.getCurrentThreadAllocatedBytes() - before);
         }
@@ -215,10 +215,10 @@ class XdpTransportTest extends TransportContract {
     /** Offers one datagram until it, or one before it, arrives. Meanwhile only passing errors are allowed. */
     private void assertRecovers() {
         int before = received.size();
-        Batch batch = own(outlet.newBatch(100, false));
+        Batch batch = own(gsoSender.newBatch(100, false));
         batch.add(100);
         await(() -> {
-            int sent = outlet.send(batch, 1);
+            int sent = gsoSender.send(batch, 1);
             assertTrue(sent == 1 || sent == -Errno.EAGAIN || sent == -Errno.ENETUNREACH, () -> Errno.text(-sent));
             return received.size() > before;
         });
@@ -229,9 +229,9 @@ class XdpTransportTest extends TransportContract {
         connect("127.0.0.1", false);
         assertArrivesIntact(100);
         pair.shell("ip link set eth0 down");
-        Batch batch = own(outlet.newBatch(100, false));
+        Batch batch = own(gsoSender.newBatch(100, false));
         batch.add(100);
-        await(() -> outlet.send(batch, 1) == -Errno.ENETUNREACH);
+        await(() -> gsoSender.send(batch, 1) == -Errno.ENETUNREACH);
         assertFalse(transport.send().flush());
         pair.shell("ip link set eth0 up");
         assertRecovers();

@@ -1,8 +1,8 @@
 package io.evenflow.perf.micro;
 
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.pacer.schedule.Schedule;
-import io.evenflow.tfrc.wire.Measurements;
+import io.evenflow.tfrc.send.Schedule;
+import io.evenflow.tfrc.stats.Measurements;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Scope;
 import org.openjdk.jmh.annotations.State;

@@ -22,8 +22,8 @@ final class Gap {
     /** R when the run was seen. */
     long rttNs;
 
-    /** The {@link Tally} of the packets received below the run. */
-    long tally;
+    /** The {@link PacketSums} of the packets received below the run. */
+    long sums;
 
     /** Becomes the hole from one sequence number up to the packet that has just arrived. */
     void setHole(long firstMissing, long arrived, long previousNs, long nowNs, long currentRttNs) {
@@ -51,7 +51,7 @@ final class Gap {
         beforeNs = other.beforeNs;
         durationNs = other.durationNs;
         rttNs = other.rttNs;
-        tally = other.tally;
+        sums = other.sums;
     }
 
     long length() {

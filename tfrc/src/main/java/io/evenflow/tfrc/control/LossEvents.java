@@ -11,7 +11,7 @@ final class LossEvents {
     private static final int LONG_EVENT_RTTS = 3;
 
     private final LossIntervals intervals;
-    private final EventLog log;
+    private final LossEventLog log;
     private final boolean longFirstEvent;
     private final boolean countsShortIntervals;
     private long count;
@@ -26,7 +26,7 @@ final class LossEvents {
 
     LossEvents(CongestionControl control, TfrcSettings settings, LossRules rules) {
         intervals = new LossIntervals(control, settings);
-        log = new EventLog(rules == LossRules.TFRC ? 0 : intervals.capacity() + 1);
+        log = new LossEventLog(rules == LossRules.TFRC ? 0 : intervals.capacity() + 1);
         // RFC 4342 §6.1 allows no lossy part longer than a round trip.
         longFirstEvent = settings.longFirstLossEvent() && rules == LossRules.TFRC;
         countsShortIntervals = control == CongestionControl.TFRC_SP;
@@ -41,7 +41,7 @@ final class LossEvents {
             double absorbed = gap.packetsWithin((latestBaseNs - gap.beforeNs + lastsNs) + latestOffsetNs);
             long joined = Math.clamp((long) absorbed - (gap.first - gap.before - 1), 0, gap.length());
             latestLosses += joined;
-            log.extend(start, joined, gap.tally);
+            log.extend(start, joined, gap.sums);
             if (joined == gap.length()) {
                 return;
             }
@@ -78,7 +78,7 @@ final class LossEvents {
     private void openInterval(Gap gap, long start, long stride) {
         latestStart = start;
         latestLosses = Math.min(stride, gap.end - start);
-        log.open(start, latestLosses, gap.tally, isShortAt(gap.beforeNs, gap.offsetNs(start)));
+        log.open(start, latestLosses, gap.sums, isShortAt(gap.beforeNs, gap.offsetNs(start)));
         latestRttNs = gap.rttNs;
         latestBaseNs = gap.beforeNs;
         latestOffsetNs = gap.offsetNs(start);
@@ -101,13 +101,13 @@ final class LossEvents {
                 : intervals.mean((double) (next - latestStart));
     }
 
-    /** Lists the latest intervals, given where the current one ends, and the {@link Tally} there. */
-    void describe(long firstSequence, long end, long endTally, long arrivalNs, LossReport out) {
+    /** Lists the latest intervals, given where the current one ends, and the {@link PacketSums} there. */
+    void describe(long firstSequence, long end, long endSums, long arrivalNs, LossReport out) {
         long next = end;
-        long tally = endTally;
+        long sums = endSums;
         for (int age = 0; age < Math.min(count, log.capacity()); age++) {
             LossReport.Interval interval = out.add();
-            tally = log.describe(age, next, tally, interval);
+            sums = log.describe(age, next, sums, interval);
             interval.isShort |= age == 0 && isShortAt(arrivalNs, 0);
             next = interval.start;
         }
@@ -117,7 +117,7 @@ final class LossEvents {
             first.lossLength = 0;
             first.losslessLength = next - firstSequence;
             first.dataLength = count == 0 ? 0 : (long) Math.ceil(intervals.first());
-            first.nonceSum = Tally.nonceSum(tally);
+            first.nonceSum = PacketSums.nonceSum(sums);
             first.drops = 0;
             first.isShort = false;
             first.events = 1;

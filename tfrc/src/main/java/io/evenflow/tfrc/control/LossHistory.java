@@ -22,7 +22,7 @@ public final class LossHistory {
     private final LossEvents events;
     private final long firstSequence;
     private final LossRules rules;
-    private long tally;
+    private long sums;
 
     private long next;
     private long highestArrivalNs = -1;
@@ -71,19 +71,19 @@ public final class LossHistory {
         return add(sequence, marked, 0, rttNs, nowNs);
     }
 
-    /** Adds to the {@link Tally} for a packet that {@link #tryAdvance} took. */
+    /** Adds to the {@link PacketSums} for a packet that {@link #tryAdvance} took. */
     void weigh(long weight) {
-        tally += weight;
+        sums += weight;
     }
 
-    /** Takes any packet, with what it adds to the {@link Tally}. */
+    /** Takes any packet, with what it adds to the {@link PacketSums}. */
     boolean add(long sequence, boolean marked, long weight, long rttNs, long nowNs) {
         if (sequence - next >= 0) {
             append(sequence, marked, rttNs, nowNs);
         } else if (!fill(sequence, marked, weight, rttNs, nowNs)) {
             return false;
         }
-        tally += weight;
+        sums += weight;
         detectLosses();
         while (gaps.size() > openGaps) {
             settled.add(gaps.get(0));
@@ -128,12 +128,12 @@ public final class LossHistory {
         long end = undecided == null ? next : undecided.first;
         out.clear();
         out.skipLength = (int) (next - end);
-        events.describe(firstSequence, end, undecided == null ? tally : undecided.tally, highestArrivalNs, out);
+        events.describe(firstSequence, end, undecided == null ? sums : undecided.sums, highestArrivalNs, out);
     }
 
-    private Gap insert(int index, long tallyBelow) {
+    private Gap insert(int index, long sumsBelow) {
         Gap gap = gaps.insert(index);
-        gap.tally = tallyBelow;
+        gap.sums = sumsBelow;
         return gap;
     }
 
@@ -142,11 +142,11 @@ public final class LossHistory {
             // With no earlier arrival to interpolate from, everything missing at the start is one event.
             long previousNs = highestArrivalNs < 0 ? nowNs : highestArrivalNs;
             long afterNs = rules == LossRules.CCID_COUNTED ? previousNs : nowNs;
-            insert(gaps.size(), tally).setHole(next, sequence, previousNs, afterNs, rttNs);
+            insert(gaps.size(), sums).setHole(next, sequence, previousNs, afterNs, rttNs);
             suspected++;
         }
         if (marked) {
-            insert(gaps.size(), tally).setMark(sequence, nowNs, rttNs);
+            insert(gaps.size(), sums).setMark(sequence, nowNs, rttNs);
             suspected++;
         }
         next = sequence + 1;
@@ -166,10 +166,10 @@ public final class LossHistory {
             above.first = sequence + 1;
         }
         for (int i = index + 1; weight != 0 && i < gaps.size(); i++) {
-            gaps.get(i).tally += weight;
+            gaps.get(i).sums += weight;
         }
         if (marked) {
-            insert(index + 1, hole.tally).setMark(sequence, nowNs, rttNs);
+            insert(index + 1, hole.sums).setMark(sequence, nowNs, rttNs);
         }
         hole.end = sequence;
         if (hole.length() == 0) {

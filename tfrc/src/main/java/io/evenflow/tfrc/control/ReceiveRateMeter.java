@@ -47,7 +47,7 @@ public final class ReceiveRateMeter {
     /** Returns X_recv, in bytes a second. */
     public double rate(long nowNs, long windowNs, long rttNs) {
         double recentBytes = (double) (bytes - totalsBytes[base(nowNs, windowNs)]);
-        return Units.bounded(Units.perSecond(recentBytes, spanNs(nowNs, windowNs, rttNs)), Units.MAX_RATE);
+        return RateMath.bounded(RateMath.perSecond(recentBytes, spanNs(nowNs, windowNs, rttNs)), RateMath.MAX_RATE);
     }
 
     /** Returns the mean length of all packets so far. */

@@ -35,7 +35,7 @@ final class RttEstimator {
     }
 
     private void filter(long sampleNs, double q, double q2) {
-        long boundedNs = Math.clamp(sampleNs, 1, Units.MAX_RTT_NS);
+        long boundedNs = Math.clamp(sampleNs, 1, RateMath.MAX_RTT_NS);
         smoothedNs = q * smoothedNs + (1 - q) * boundedNs;
         rootSample = Math.sqrt((double) Math.max(boundedNs, minOscillationSampleNs));
         rootMean = q2 * rootMean + (1 - q2) * rootSample;

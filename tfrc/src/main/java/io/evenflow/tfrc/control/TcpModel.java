@@ -26,7 +26,7 @@ final class TcpModel {
 
     /** Returns X_Bps for a flow whose true segment size is given. */
     double bytesPerSecond(double segmentBytes, long rttNs, double p) {
-        return Units.perSecond(segmentBytes * scale(segmentBytes) / f(p, rttNs), rttNs);
+        return RateMath.perSecond(segmentBytes * scale(segmentBytes) / f(p, rttNs), rttNs);
     }
 
     /** Returns the loss interval at which the flow may send so many of its own packets in a round trip. */

@@ -75,7 +75,7 @@ public final class TfrcReceiver {
     public void onData(
             long sequence, int bytes, boolean marked, boolean nonce, long windowCounter, long rttNs, long nowNs) {
         counter = windowCounter;
-        take(sequence, bytes, marked, nonce ? Tally.NONCE : 0, rttNs, nowNs);
+        take(sequence, bytes, marked, nonce ? PacketSums.NONCE : 0, rttNs, nowNs);
     }
 
     /**
@@ -93,7 +93,7 @@ public final class TfrcReceiver {
     /** Takes a sequence number that held no data (RFC 4342 §6.1). It is no loss, and calls for no report itself. */
     public void onNonData(long sequence, long nowNs) {
         long eventsBefore = history.lossEvents();
-        if (record(sequence, false, Tally.NON_DATA, nowNs)) {
+        if (record(sequence, false, PacketSums.NON_DATA, nowNs)) {
             onHistoryChanged(eventsBefore, nowNs);
         }
     }
@@ -177,7 +177,7 @@ public final class TfrcReceiver {
 
     private void takeRtt(long senderRttNs) {
         if (senderRttNs > 0) {
-            rttNs = Math.min(senderRttNs, Units.MAX_RTT_NS);
+            rttNs = Math.min(senderRttNs, RateMath.MAX_RTT_NS);
         }
     }
 
@@ -203,7 +203,7 @@ public final class TfrcReceiver {
         // RFC 3448 takes the latest rate and not the highest, and knows no null interval.
         double targetRate = Math.max(rfc3448 ? 0 : maxReceiveRate, receiveRate(nowNs));
         double segmentBytes = meter.meanSegmentBytes();
-        double packetsPerRtt = targetRate / segmentBytes * rttNs / Units.SECOND_NS;
+        double packetsPerRtt = targetRate / segmentBytes * rttNs / RateMath.SECOND_NS;
         firstInterval = model.intervalFor(Math.max(packetsPerRtt, MIN_PACKETS_PER_RTT), segmentBytes, rttNs);
         nullInterval = rfc3448 ? firstInterval : model.intervalFor(MIN_PACKETS_PER_RTT, segmentBytes, rttNs);
     }

@@ -14,7 +14,7 @@ public final class TfrcSender {
     /** t_mbi, the longest time between packets. */
     private static final double MAX_BACKOFF_SECONDS = 64;
 
-    private static final long INITIAL_TIMEOUT_NS = 2 * Units.SECOND_NS;
+    private static final long INITIAL_TIMEOUT_NS = 2 * RateMath.SECOND_NS;
 
     private final boolean rfc3448;
     private final boolean smallPackets;
@@ -114,7 +114,7 @@ public final class TfrcSender {
 
     /** Returns X, or for TFRC-SP what the Min Interval lets through if that is less. */
     public double allowedRate() {
-        return smallPackets ? Math.min(allowedRate, Units.perSecond(segment.bytes(), MIN_INTERVAL_NS)) : allowedRate;
+        return smallPackets ? Math.min(allowedRate, RateMath.perSecond(segment.bytes(), MIN_INTERVAL_NS)) : allowedRate;
     }
 
     /** Returns X_inst, the rate at which to space packets (§4.5). The Min Interval applies on top of it. */
@@ -139,7 +139,7 @@ public final class TfrcSender {
 
     /** Returns whether the report tells of a new loss event or a higher p. */
     private boolean takeLoss(Feedback feedback) {
-        double p = Units.bounded(feedback.lossEventRate, 1);
+        double p = RateMath.bounded(feedback.lossEventRate, 1);
         boolean newEvent = feedback.lossEvents > lossEvents;
         boolean moreLoss = newEvent || p > lossEventRate;
         if (newEvent) {
@@ -152,7 +152,7 @@ public final class TfrcSender {
 
     /** §4.3 step 4, first half: brings X_recv_set up to date and returns recv_limit. */
     private double takeReceiveRate(Feedback feedback, boolean moreLoss) {
-        double receiveRate = Units.bounded(feedback.receiveRate, Units.MAX_RATE);
+        double receiveRate = RateMath.bounded(feedback.receiveRate, RateMath.MAX_RATE);
         long nowNs = feedback.arrivalNs;
         if (feedback.heldBack) {
             receiveRates.replace(receiveRate, nowNs);
@@ -193,7 +193,7 @@ public final class TfrcSender {
             return true;
         }
         if (rfc3448) {
-            double fourPackets = Units.perSecond(4 * segment.bytes(), rttNs());
+            double fourPackets = RateMath.perSecond(4 * segment.bytes(), rttNs());
             return (lossEventRate > 0 ? receiveRates.max() : allowedRate) < fourPackets;
         }
         double recoverRate = fasterRestart.recoverRate(initialRate(), nowNs);
@@ -213,7 +213,7 @@ public final class TfrcSender {
 
     /** §4.3 step 3: RTO. */
     private long timeoutNs() {
-        long twoPacketsNs = Math.round(2 * segment.bytes() * Units.SECOND_NS / bounded(allowedRate()));
+        long twoPacketsNs = Math.round(2 * segment.bytes() * RateMath.SECOND_NS / bounded(allowedRate()));
         return Math.max(Math.max(4 * rttNs(), twoPacketsNs), minTimeoutNs);
     }
 
@@ -223,7 +223,7 @@ public final class TfrcSender {
     }
 
     private double initialRate() {
-        return Units.perSecond(rfc3448 ? segment.bytes() : initialWindowBytes, rttNs());
+        return RateMath.perSecond(rfc3448 ? segment.bytes() : initialWindowBytes, rttNs());
     }
 
     private double equationRate() {
@@ -231,6 +231,6 @@ public final class TfrcSender {
     }
 
     private double bounded(double rate) {
-        return Math.clamp(rate, segment.bytes() / MAX_BACKOFF_SECONDS, Units.MAX_RATE);
+        return Math.clamp(rate, segment.bytes() / MAX_BACKOFF_SECONDS, RateMath.MAX_RATE);
     }
 }

@@ -52,7 +52,7 @@ public final class ThroughputEquation {
 
     /** Returns X_Bps. */
     public static double bytesPerSecond(double segmentBytes, long rttNs, double p) {
-        return Units.perSecond(segmentBytes / f(p), rttNs);
+        return RateMath.perSecond(segmentBytes / f(p), rttNs);
     }
 
     /** Returns the part of f(p) that is multiplied by t_RTO / R. */

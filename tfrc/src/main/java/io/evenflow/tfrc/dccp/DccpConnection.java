@@ -2,9 +2,20 @@ package io.evenflow.tfrc.dccp;
 
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.dccp.packet.DccpAddresses;
+import io.evenflow.tfrc.dccp.packet.DccpPacket;
+import io.evenflow.tfrc.dccp.packet.Feature;
+import io.evenflow.tfrc.dccp.packet.PacketType;
+import io.evenflow.tfrc.dccp.packet.ResetCode;
+import io.evenflow.tfrc.dccp.state.DccpStateMachine;
+import io.evenflow.tfrc.dccp.state.EvenflowFeature;
+import io.evenflow.tfrc.dccp.state.FeatureNegotiator;
+import io.evenflow.tfrc.dccp.state.KeepAliveTimer;
+import io.evenflow.tfrc.dccp.state.ReceivedOptions;
+import io.evenflow.tfrc.dccp.state.SequenceState;
+import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.Connection;
-import io.evenflow.tfrc.wire.Link;
-import io.evenflow.tfrc.wire.Measurements;
+import io.evenflow.tfrc.wire.ConnectionContext;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -16,34 +27,39 @@ import org.jspecify.annotations.Nullable;
 abstract sealed class DccpConnection implements Connection permits DccpSender, DccpReceiver {
     /** Makes the annex, on a link whose datagrams go in options. */
     interface AnnexMaker {
-        Connection make(Link link, long nowNs);
+        Connection make(ConnectionContext context, long nowNs);
     }
 
-    final Endpoint endpoint;
+    final DccpStateMachine machine;
     final Measurements local;
 
     /** Present once the peer has proved to be Evenflow. */
     @Nullable
-    Connection annex;
+    Connection session;
 
-    private final Link link;
+    private final ConnectionContext context;
     private final AnnexMaker annexMaker;
-    private final Options options = new Options();
-    private final Handover handover = new Handover();
-    private final Silence silence;
+    private final ReceivedOptions options = new ReceivedOptions();
+    private final EarlyPacketQueue earlyPackets = new EarlyPacketQueue();
+    private final KeepAliveTimer keepAlive;
     private FlowSettings settings;
     private State state = State.CONNECTING;
     private @Nullable String failure;
     private long wakeNs;
     private Runnable onClosed = () -> {};
 
-    DccpConnection(Endpoint endpoint, FlowSettings settings, Link link, AnnexMaker annexMaker, long nowNs) {
-        this.endpoint = endpoint;
+    DccpConnection(
+            DccpStateMachine machine,
+            FlowSettings settings,
+            ConnectionContext context,
+            AnnexMaker annexMaker,
+            long nowNs) {
+        this.machine = machine;
         this.settings = settings;
-        this.link = link;
-        this.local = link.local();
+        this.context = context;
+        this.local = context.local();
         this.annexMaker = annexMaker;
-        silence = new Silence(endpoint);
+        keepAlive = new KeepAliveTimer(machine);
         wakeNs = nowNs;
     }
 
@@ -51,12 +67,12 @@ abstract sealed class DccpConnection implements Connection permits DccpSender, D
     abstract void onOpen(long nowNs);
 
     /** Step 16 of §8.5, and the CCID's part: takes an acknowledgeable packet. */
-    abstract void onPacket(Options received, long nowNs);
+    abstract void onPacket(ReceivedOptions received, long nowNs);
 
-    /** Returns when this end's half of the CCID next needs {@link #onHalfTimer}. */
-    abstract long halfDeadlineNs();
+    /** Returns when this end's half of the CCID next needs {@link #onCcidTimer}. */
+    abstract long ccidDeadlineNs();
 
-    abstract void onHalfTimer(long nowNs);
+    abstract void onCcidTimer(long nowNs);
 
     /**
      * Takes over from a listener.
@@ -64,25 +80,25 @@ abstract sealed class DccpConnection implements Connection permits DccpSender, D
      * @param closed is told when the connection has closed
      * @param last the packet that completed the handshake, which from Linux may hold data
      */
-    final void accept(Runnable closed, Packet last, long nowNs) {
+    final void accept(Runnable closed, DccpPacket last, long nowNs) {
         onClosed = closed;
-        endpoint.out.redirect(link.outbox());
-        if (endpoint.greeting == Greeting.NONE) {
-            handover.offer(last, last.sequence);
+        machine.out.redirect(context.control());
+        if (machine.evenflow == EvenflowFeature.NONE) {
+            earlyPackets.offer(last, last.sequence);
         } else {
             makeAnnex(nowNs);
         }
     }
 
     /** Takes a packet that reached the listener. */
-    final void handOver(Packet packet) {
-        if (handover.offer(packet, Sequences.unwrap(packet.sequence, endpoint.sequences.gsr))) {
-            link.wake().run();
+    final void handOver(DccpPacket packet) {
+        if (earlyPackets.offer(packet, SequenceState.unwrap(packet.sequence, machine.sequences.gsr))) {
+            context.wake().run();
         }
     }
 
     private void makeAnnex(long nowNs) {
-        annex = annexMaker.make(new Link(endpoint.out, local, link.peer()), nowNs);
+        session = annexMaker.make(new ConnectionContext(machine.out, local, context.peer()), nowNs);
     }
 
     @Override
@@ -97,46 +113,47 @@ abstract sealed class DccpConnection implements Connection permits DccpSender, D
 
     @Override
     public final FlowSettings settings() {
-        return annex == null ? settings : annex.settings();
+        return session == null ? settings : session.settings();
     }
 
     @Override
     public final void onDatagram(DirectBuffer buffer, int offset, int length, int ecn, long nowNs) {
-        if (state != State.OPEN || !handover.isEmpty()) {
+        if (state != State.OPEN || !earlyPackets.isEmpty()) {
             catchUp(nowNs);
         }
         if (state == State.CLOSED || !parse(buffer, offset, length, ecn, nowNs)) {
             return;
         }
-        long sequence = Sequences.unwrap(options.packet.sequence, endpoint.sequences.gsr);
-        if ((endpoint.out.path.overIp() && handover.covers(sequence)) || take(nowNs)) {
-            handover.onOwn(sequence);
+        long sequence = SequenceState.unwrap(options.packet.sequence, machine.sequences.gsr);
+        if ((machine.out.addresses.overIp() && earlyPackets.covers(sequence)) || take(nowNs)) {
+            earlyPackets.onOwn(sequence);
         }
     }
 
     private void catchUp(long nowNs) {
         follow(nowNs);
-        while (!handover.isEmpty()) {
-            Handover.Held held = handover.remove();
+        while (!earlyPackets.isEmpty()) {
+            EarlyPacketQueue.Held held = earlyPackets.remove();
             if (state != State.CLOSED
                     && parse(held.bytes(), 0, held.bytes().capacity(), held.ecn(), nowNs)
                     && take(nowNs)) {
-                handover.onTaken(options.packet.sequence);
+                earlyPackets.onTaken(options.packet.sequence);
             }
         }
     }
 
     /** Steps 1 and 2 of §8.5. */
     private boolean parse(DirectBuffer buffer, int offset, int length, int ecn, long nowNs) {
-        Packet packet = options.packet;
-        Path path = endpoint.out.path;
+        DccpPacket packet = options.packet;
+        DccpAddresses addresses = machine.out.addresses;
         boolean wellFormed = packet.parse(buffer, offset, length, ecn);
-        if (wellFormed && !path.isTakenBy(packet)) {
-            if (path.overIp()) {
+        if (wellFormed && !addresses.isTakenBy(packet)) {
+            if (addresses.overIp()) {
                 return false; // A raw socket hears every connection between the two hosts.
             }
-            endpoint.refuseStray(packet, nowNs);
-        } else if (wellFormed && (!path.overIp() || Path.hasGoodChecksum(packet, path.addressSum()))) {
+            machine.refuseStray(packet, nowNs);
+        } else if (wellFormed
+                && (!addresses.overIp() || DccpAddresses.hasGoodChecksum(packet, addresses.addressSum()))) {
             return true;
         }
         local.add(Counter.DATAGRAMS_IGNORED, 1);
@@ -144,13 +161,13 @@ abstract sealed class DccpConnection implements Connection permits DccpSender, D
     }
 
     private boolean take(long nowNs) {
-        boolean acknowledgeable = endpoint.onPacket(options, nowNs);
+        boolean acknowledgeable = machine.onPacket(options, nowNs);
         if (acknowledgeable) {
             onPacket(options, nowNs);
-            if (options.annexLength > 0 && annex != null) {
-                annex.onDatagram(options.annex, 0, options.annexLength, 0, nowNs);
+            if (options.sessionLength > 0 && session != null) {
+                session.onDatagram(options.session, 0, options.sessionLength, 0, nowNs);
             }
-        } else if (endpoint.state() != Endpoint.State.CLOSED) {
+        } else if (machine.state() != DccpStateMachine.State.CLOSED) {
             local.add(Counter.DATAGRAMS_IGNORED, 1);
         }
         if (options.packet.type != PacketType.DATA || !acknowledgeable) {
@@ -161,18 +178,19 @@ abstract sealed class DccpConnection implements Connection permits DccpSender, D
 
     /** Moves to the stage that the endpoint and the annex have reached. */
     private void follow(long nowNs) {
-        endpoint.out.nowNs = nowNs;
-        boolean established = endpoint.state() == Endpoint.State.PARTOPEN || endpoint.state() == Endpoint.State.OPEN;
-        if (established && annex != null) {
-            followAnnex(annex, nowNs);
-        } else if (established && endpoint.greeting != Greeting.NONE) {
+        machine.out.nowNs = nowNs;
+        boolean established =
+                machine.state() == DccpStateMachine.State.PARTOPEN || machine.state() == DccpStateMachine.State.OPEN;
+        if (established && session != null) {
+            followAnnex(session, nowNs);
+        } else if (established && machine.evenflow != EvenflowFeature.NONE) {
             makeAnnex(nowNs);
         } else if (established && state == State.CONNECTING) {
-            openWithStranger(nowNs);
+            openWithForeignPeer(nowNs);
         }
-        if (endpoint.state() == Endpoint.State.CLOSED) {
+        if (machine.state() == DccpStateMachine.State.CLOSED) {
             end(nowNs);
-        } else if (endpoint.isClosing()) {
+        } else if (machine.isClosing()) {
             state = State.CLOSING;
         }
     }
@@ -180,9 +198,9 @@ abstract sealed class DccpConnection implements Connection permits DccpSender, D
     private void followAnnex(Connection leader, long nowNs) {
         String reason = leader.failure();
         if (reason != null) {
-            endpoint.reset(ResetCode.ABORTED, reason);
+            machine.reset(ResetCode.ABORTED, reason);
         } else if (leader.state() == State.CLOSED) {
-            endpoint.close(nowNs);
+            machine.close(nowNs);
         } else if (leader.state() != state) {
             state = leader.state();
             if (state == State.OPEN) {
@@ -191,11 +209,11 @@ abstract sealed class DccpConnection implements Connection permits DccpSender, D
         }
     }
 
-    private void openWithStranger(long nowNs) {
+    private void openWithForeignPeer(long nowNs) {
         if (settings.key().isPresent()) {
-            endpoint.reset(ResetCode.ABORTED, "a key needs Evenflow at both ends");
-        } else if (!endpoint.out.hasCookies()) {
-            boolean incapable = endpoint.features.value(Feature.ECN_INCAPABLE, Features.REMOTE) == 1;
+            machine.reset(ResetCode.ABORTED, "a key needs Evenflow at both ends");
+        } else if (!machine.out.hasCookies()) {
+            boolean incapable = machine.features.value(Feature.ECN_INCAPABLE, FeatureNegotiator.REMOTE) == 1;
             settings = settings.withEcn(settings.ecn() && !incapable);
             state = State.OPEN;
             onOpen(nowNs);
@@ -207,77 +225,78 @@ abstract sealed class DccpConnection implements Connection permits DccpSender, D
             return;
         }
         state = State.CLOSED;
-        failure = endpoint.failure();
-        if (annex != null) {
+        failure = machine.failure();
+        if (session != null) {
             // It ends well if the peer's final report is in, however DCCP's own close went.
             String reason = failure == null ? "closed before its final report" : failure;
-            annex.onUnreachable(reason, nowNs);
-            annex.onTimer(nowNs);
-            annex.abort(reason, nowNs);
-            failure = annex.failure();
+            session.onUnreachable(reason, nowNs);
+            session.onTimer(nowNs);
+            session.abort(reason, nowNs);
+            failure = session.failure();
         }
         onClosed.run();
     }
 
     @Override
     public final void onUnreachable(String reason, long nowNs) {
-        endpoint.onUnreachable(reason);
-        if (annex != null) {
-            annex.onUnreachable(reason, nowNs);
+        machine.onUnreachable(reason);
+        if (session != null) {
+            session.onUnreachable(reason, nowNs);
         } else {
-            silence.onUnreachable(reason, nowNs);
+            keepAlive.onUnreachable(reason, nowNs);
         }
         follow(nowNs);
     }
 
-    private boolean watchesSilence() {
-        return annex == null
-                && (endpoint.state() == Endpoint.State.OPEN || endpoint.state() == Endpoint.State.PARTOPEN);
+    private boolean needsKeepAlive() {
+        return session == null
+                && (machine.state() == DccpStateMachine.State.OPEN
+                        || machine.state() == DccpStateMachine.State.PARTOPEN);
     }
 
     @Override
     public final long deadlineNs() {
-        if (state == State.CLOSED || !handover.isEmpty()) {
+        if (state == State.CLOSED || !earlyPackets.isEmpty()) {
             return state == State.CLOSED ? NEVER : 0;
         }
-        long peerNs = annex != null ? annex.deadlineNs() : watchesSilence() ? silence.deadlineNs() : NEVER;
-        return Math.min(Math.min(wakeNs, peerNs), Math.min(endpoint.deadlineNs(), halfDeadlineNs()));
+        long peerNs = session != null ? session.deadlineNs() : needsKeepAlive() ? keepAlive.deadlineNs() : NEVER;
+        return Math.min(Math.min(wakeNs, peerNs), Math.min(machine.deadlineNs(), ccidDeadlineNs()));
     }
 
     @Override
     public final void onTimer(long nowNs) {
         wakeNs = NEVER;
         catchUp(nowNs);
-        if (halfDeadlineNs() <= nowNs) {
-            onHalfTimer(nowNs);
+        if (ccidDeadlineNs() <= nowNs) {
+            onCcidTimer(nowNs);
         }
-        if (annex != null && annex.deadlineNs() <= nowNs) {
-            annex.onTimer(nowNs);
-        } else if (watchesSilence()) {
-            silence.onTimer(nowNs);
+        if (session != null && session.deadlineNs() <= nowNs) {
+            session.onTimer(nowNs);
+        } else if (needsKeepAlive()) {
+            keepAlive.onTimer(nowNs);
         }
-        endpoint.onTimer(nowNs);
+        machine.onTimer(nowNs);
         follow(nowNs);
     }
 
     @Override
     public final void close(long nowNs) {
-        endpoint.out.nowNs = nowNs;
-        if (annex != null) {
-            annex.close(nowNs);
+        machine.out.nowNs = nowNs;
+        if (session != null) {
+            session.close(nowNs);
         } else {
-            endpoint.close(nowNs);
+            machine.close(nowNs);
         }
         follow(nowNs);
     }
 
     @Override
     public final void abort(String reason, long nowNs) {
-        endpoint.out.nowNs = nowNs;
-        if (annex != null) {
-            annex.abort(reason, nowNs);
+        machine.out.nowNs = nowNs;
+        if (session != null) {
+            session.abort(reason, nowNs);
         }
-        endpoint.reset(ResetCode.ABORTED, reason);
+        machine.reset(ResetCode.ABORTED, reason);
         end(nowNs);
     }
 }

@@ -3,10 +3,15 @@ package io.evenflow.tfrc.dccp;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
-import io.evenflow.tfrc.wire.Arrivals;
+import io.evenflow.tfrc.dccp.ccid.CcidReceiver;
+import io.evenflow.tfrc.dccp.packet.DccpPacket;
+import io.evenflow.tfrc.dccp.state.AckVectorBuffer;
+import io.evenflow.tfrc.dccp.state.DccpStateMachine;
+import io.evenflow.tfrc.dccp.state.ReceivedOptions;
+import io.evenflow.tfrc.receive.DelayMeter;
+import io.evenflow.tfrc.receive.SequenceWindow;
 import io.evenflow.tfrc.wire.Bookkeeper;
-import io.evenflow.tfrc.wire.DelayMeter;
-import io.evenflow.tfrc.wire.Link;
+import io.evenflow.tfrc.wire.ConnectionContext;
 import io.evenflow.tfrc.wire.ReceivingConnection;
 import org.jspecify.annotations.Nullable;
 
@@ -15,10 +20,10 @@ final class DccpReceiver extends DccpConnection implements ReceivingConnection {
     /** The most missing packets that one NDP Count excuses, which bounds the work that it can cause. */
     private static final int MAX_EXCUSED = 256;
 
-    private static final int SPARE_TIME_BITS = Long.numberOfLeadingZeros(Options.OMITTED) + 1;
+    private static final int SPARE_TIME_BITS = Long.numberOfLeadingZeros(ReceivedOptions.OMITTED) + 1;
 
     private final PayloadHandler handler;
-    private final Arrivals arrivals;
+    private final SequenceWindow arrivals;
     private DelayMeter delays;
     private @Nullable Bookkeeper books;
     private @Nullable CcidReceiver ccid;
@@ -30,29 +35,34 @@ final class DccpReceiver extends DccpConnection implements ReceivingConnection {
     private long packetLimit;
 
     DccpReceiver(
-            Endpoint endpoint, FlowSettings settings, Link link, AnnexMaker annex, PayloadHandler handler, long nowNs) {
-        super(endpoint, settings, link, annex, nowNs);
+            DccpStateMachine machine,
+            FlowSettings settings,
+            ConnectionContext context,
+            AnnexMaker session,
+            PayloadHandler handler,
+            long nowNs) {
+        super(machine, settings, context, session, nowNs);
         this.handler = handler;
-        arrivals = new Arrivals(local, Arrivals.WINDOW);
+        arrivals = new SequenceWindow(local, SequenceWindow.WINDOW);
         delays = new DelayMeter(local, false);
     }
 
     @Override
     void onOpen(long nowNs) {
         FlowSettings agreed = settings();
-        if (annex instanceof Bookkeeper bookkeeper) {
+        if (session instanceof Bookkeeper bookkeeper) {
             books = bookkeeper;
             delays = bookkeeper.delays();
-            firstSequence = endpoint.sequences.gsr + 1;
+            firstSequence = machine.sequences.gsr + 1;
         } else {
-            firstSequence = endpoint.firstAfterHandshake;
+            firstSequence = machine.firstAfterHandshake;
             measureFromNs = nowNs + agreed.omit().toNanos();
             endNs = agreed.duration().isZero()
                     ? NEVER
                     : measureFromNs + agreed.duration().toNanos();
             packetLimit = agreed.packetLimit();
         }
-        ccid = new CcidReceiver(endpoint, agreed, local, firstSequence, nowNs);
+        ccid = new CcidReceiver(machine, agreed, local, firstSequence, nowNs);
     }
 
     private boolean takesData() {
@@ -60,10 +70,10 @@ final class DccpReceiver extends DccpConnection implements ReceivingConnection {
     }
 
     @Override
-    void onPacket(Options received, long nowNs) {
-        Packet packet = received.packet;
-        CcidReceiver half = ccid;
-        if (half == null || packet.sequence < firstSequence || !takesData()) {
+    void onPacket(ReceivedOptions received, long nowNs) {
+        DccpPacket packet = received.packet;
+        CcidReceiver ccidReceiver = ccid;
+        if (ccidReceiver == null || packet.sequence < firstSequence || !takesData()) {
             return;
         }
         // §7.7.1: so many packets just before this one had no data, and are no loss if they are missing.
@@ -71,25 +81,25 @@ final class DccpReceiver extends DccpConnection implements ReceivingConnection {
         long end = packet.sequence + (packet.type.carriesData() ? 0 : 1);
         for (long sequence = from; sequence < end; sequence++) {
             if (arrivals.pass(sequence - firstSequence)) {
-                half.onNonData(sequence, nowNs);
+                ccidReceiver.onNonData(sequence, nowNs);
             }
         }
         if (!packet.type.carriesData()) {
             return;
-        } else if (packet.checksumCoverage != 0 && endpoint.out.path.overIp()) {
+        } else if (packet.checksumCoverage != 0 && machine.out.addresses.overIp()) {
             // §9.2.1: the Minimum Checksum Coverage is always 0. The packet will count as lost.
-            endpoint.out.receipts.recordDrop(packet, Receipts.PROTOCOL_CONSTRAINTS);
+            machine.out.ackVectors.recordDrop(packet, AckVectorBuffer.PROTOCOL_CONSTRAINTS);
             local.add(Counter.DATAGRAMS_IGNORED, 1);
-            half.onData(received, nowNs);
+            ccidReceiver.onData(received, nowNs);
         } else {
-            deliver(received, half, nowNs);
+            deliver(received, ccidReceiver, nowNs);
         }
     }
 
-    private void deliver(Options received, CcidReceiver half, long nowNs) {
-        Packet packet = received.packet;
-        boolean timed = books != null && received.sendTime != Options.ABSENT;
-        boolean omitted = timed ? (received.sendTime & Options.OMITTED) != 0 : nowNs < measureFromNs;
+    private void deliver(ReceivedOptions received, CcidReceiver ccidReceiver, long nowNs) {
+        DccpPacket packet = received.packet;
+        boolean timed = books != null && received.sendTime != ReceivedOptions.ABSENT;
+        boolean omitted = timed ? (received.sendTime & ReceivedOptions.OMITTED) != 0 : nowNs < measureFromNs;
         if (!arrivals.admit(packet.sequence - firstSequence, packet.end - packet.start, omitted)) {
             return;
         }
@@ -99,7 +109,7 @@ final class DccpReceiver extends DccpConnection implements ReceivingConnection {
         if (packet.ecn == ECN_CE) {
             local.add(Counter.PACKETS_MARKED, 1);
         }
-        half.onData(received, nowNs);
+        ccidReceiver.onData(received, nowNs);
         handler.onPayload(packet.buffer, packet.dataStart, packet.dataLength());
         if (packetLimit > 0
                 && local.get(Counter.PACKETS_RECEIVED) - local.get(Counter.PACKETS_OMITTED) == packetLimit) {
@@ -116,12 +126,12 @@ final class DccpReceiver extends DccpConnection implements ReceivingConnection {
     }
 
     @Override
-    long halfDeadlineNs() {
+    long ccidDeadlineNs() {
         return ccid == null || !takesData() ? NEVER : Math.min(ccid.feedbackDeadlineNs(), endNs);
     }
 
     @Override
-    void onHalfTimer(long nowNs) {
+    void onCcidTimer(long nowNs) {
         if (endNs <= nowNs) {
             close(nowNs);
         } else if (ccid != null) {

@@ -2,9 +2,25 @@ package io.evenflow.tfrc.dccp;
 
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.crypto.Hmac;
+import io.evenflow.tfrc.dccp.ccid.Ccid;
+import io.evenflow.tfrc.dccp.ccid.CcidSender;
+import io.evenflow.tfrc.dccp.ccid.EcnNonces;
+import io.evenflow.tfrc.dccp.ccid.WindowCounter;
+import io.evenflow.tfrc.dccp.packet.DccpAddresses;
+import io.evenflow.tfrc.dccp.packet.DccpPacket;
+import io.evenflow.tfrc.dccp.packet.Feature;
+import io.evenflow.tfrc.dccp.packet.OptionType;
+import io.evenflow.tfrc.dccp.packet.PacketType;
+import io.evenflow.tfrc.dccp.packet.PacketWriter;
+import io.evenflow.tfrc.dccp.state.AckVectorBuffer;
+import io.evenflow.tfrc.dccp.state.ControlPacketSender;
+import io.evenflow.tfrc.dccp.state.DccpStateMachine;
+import io.evenflow.tfrc.dccp.state.FeatureNegotiator;
+import io.evenflow.tfrc.dccp.state.ReceivedOptions;
+import io.evenflow.tfrc.dccp.state.SequenceState;
+import io.evenflow.tfrc.wire.ConnectionContext;
 import io.evenflow.tfrc.wire.FeedbackSink;
-import io.evenflow.tfrc.wire.Hmac;
-import io.evenflow.tfrc.wire.Link;
 import io.evenflow.tfrc.wire.SendingConnection;
 import java.nio.ByteOrder;
 import java.util.Objects;
@@ -15,7 +31,7 @@ import org.jspecify.annotations.Nullable;
 /** The sending end: it stamps data packets, and acknowledges acknowledgements. */
 final class DccpSender extends DccpConnection implements SendingConnection {
     private static final long MIN_ACK_INTERVAL_NS = 10_000_000;
-    private static final int LAST_WORD = Packet.GENERIC_LENGTH + Long.BYTES;
+    private static final int LAST_WORD = DccpPacket.GENERIC_LENGTH + Long.BYTES;
 
     private final FeedbackSink sink;
     private final byte[] nonceKey = new byte[Hmac.LENGTH];
@@ -29,31 +45,31 @@ final class DccpSender extends DccpConnection implements SendingConnection {
     private boolean stampedOmitted;
 
     DccpSender(
-            Endpoint endpoint,
+            DccpStateMachine machine,
             FlowSettings settings,
-            Link link,
-            AnnexMaker annex,
+            ConnectionContext context,
+            AnnexMaker session,
             FeedbackSink sink,
             RandomGenerator random,
             long nowNs) {
-        super(endpoint, settings, link, annex, nowNs);
+        super(machine, settings, context, session, nowNs);
         this.sink = sink;
         random.nextBytes(nonceKey);
     }
 
     @Override
     void onOpen(long nowNs) {
-        ccid = new CcidSender(endpoint, settings(), local, sink, nonceKey, nowNs);
+        ccid = new CcidSender(machine, settings(), local, sink, nonceKey, nowNs);
         noteFeatures();
-        if (annex == null) {
-            sink.onHandshakeRtt(endpoint.rttNs, nowNs);
+        if (session == null) {
+            sink.onHandshakeRtt(machine.rttNs, nowNs);
         }
     }
 
     private void noteFeatures() {
-        sendsRtt = endpoint.features.value(Feature.SEND_RTT_ESTIMATE, Features.LOCAL) == 1;
-        endpoint.rttNs = ccid().rttNs();
-        endpoint.out.rttEstimateNs = sendsRtt ? endpoint.rttNs : 0;
+        sendsRtt = machine.features.value(Feature.SEND_RTT_ESTIMATE, FeatureNegotiator.LOCAL) == 1;
+        machine.rttNs = ccid().rttNs();
+        machine.out.rttEstimateNs = sendsRtt ? machine.rttNs : 0;
     }
 
     private CcidSender ccid() {
@@ -61,10 +77,10 @@ final class DccpSender extends DccpConnection implements SendingConnection {
     }
 
     @Override
-    void onPacket(Options received, long nowNs) {
+    void onPacket(ReceivedOptions received, long nowNs) {
         PacketType type = received.packet.type;
         if (type.carriesData()) {
-            endpoint.out.receipts.recordDrop(received.packet, Receipts.NOT_LISTENING);
+            machine.out.ackVectors.recordDrop(received.packet, AckVectorBuffer.NOT_LISTENING);
             local.add(Counter.DATAGRAMS_IGNORED, 1);
             ackOwed = true;
         }
@@ -76,15 +92,15 @@ final class DccpSender extends DccpConnection implements SendingConnection {
     }
 
     @Override
-    long halfDeadlineNs() {
+    long ccidDeadlineNs() {
         return ackOwed ? ackAllowedNs : NEVER;
     }
 
     @Override
-    void onHalfTimer(long nowNs) {
+    void onCcidTimer(long nowNs) {
         ackOwed = false;
-        ackAllowedNs = nowNs + Math.max(endpoint.rttNs, MIN_ACK_INTERVAL_NS);
-        endpoint.out.send(PacketType.ACK, endpoint.sequences.gsr);
+        ackAllowedNs = nowNs + Math.max(machine.rttNs, MIN_ACK_INTERVAL_NS);
+        machine.out.send(PacketType.ACK, machine.sequences.gsr);
     }
 
     @Override
@@ -106,13 +122,13 @@ final class DccpSender extends DccpConnection implements SendingConnection {
 
     @Override
     public int ecn(int index) {
-        Nonces nonces = ccid().nonces;
+        EcnNonces nonces = ccid().nonces;
         return nonces != null && nonces.of(index) ? ECN_ECT_1 : ECN_ECT_0;
     }
 
     /** §8.1.5: until the server has been heard again, data must show that its Response came. */
     private PacketType dataType() {
-        return endpoint.state() == Endpoint.State.PARTOPEN ? PacketType.DATA_ACK : PacketType.DATA;
+        return machine.state() == DccpStateMachine.State.PARTOPEN ? PacketType.DATA_ACK : PacketType.DATA;
     }
 
     @Override
@@ -123,15 +139,15 @@ final class DccpSender extends DccpConnection implements SendingConnection {
     @Override
     public void stampRun(
             MutableDirectBuffer buffer, int offset, int length, int index, int count, boolean omitted, long nowNs) {
-        Path path = endpoint.out.path;
-        Sequences sequences = endpoint.sequences;
+        DccpAddresses addresses = machine.out.addresses;
+        SequenceState sequences = machine.sequences;
         PacketType type = dataType();
         long rttNs = ccid().rttNs();
         stampedCounter = ccid().counter.at(nowNs, rttNs);
         stampedOmitted = omitted;
-        long first = path.firstWord(Ccid.DATA_HEADER_LENGTH, (int) stampedCounter & WindowCounter.MASK);
+        long first = addresses.firstWord(Ccid.DATA_HEADER_LENGTH, (int) stampedCounter & WindowCounter.MASK);
         long third =
-                type == PacketType.DATA_ACK ? sequences.gsr & Packet.SEQUENCE_MASK : sendTimeOption(omitted, nowNs);
+                type == PacketType.DATA_ACK ? sequences.gsr & DccpPacket.SEQUENCE_MASK : sendTimeOption(omitted, nowNs);
         long counts = countOptions(rttNs, 0);
         for (int i = 0, at = offset; i < count; i++, at += length) {
             buffer.putLong(at, first, ByteOrder.BIG_ENDIAN);
@@ -139,24 +155,24 @@ final class DccpSender extends DccpConnection implements SendingConnection {
                     at + Long.BYTES,
                     PacketWriter.secondWord(type, sequences.gss + 1 + index + i),
                     ByteOrder.BIG_ENDIAN);
-            buffer.putLong(at + Packet.GENERIC_LENGTH, third, ByteOrder.BIG_ENDIAN);
+            buffer.putLong(at + DccpPacket.GENERIC_LENGTH, third, ByteOrder.BIG_ENDIAN);
             buffer.putLong(
                     at + LAST_WORD,
                     index + i == 0 ? countOptions(rttNs, sequences.nonDataRun) : counts,
                     ByteOrder.BIG_ENDIAN);
-            path.seal(buffer, at, length);
+            addresses.writeChecksum(buffer, at, length);
         }
     }
 
     /** Returns eight bytes that tell an Evenflow receiver when the packet left, or else Padding. */
     private long sendTimeOption(boolean omitted, long nowNs) {
-        long value = (omitted ? Options.OMITTED : 0) | (nowNs & (Options.OMITTED - 1));
-        return annex == null ? 0 : option(OptionType.SEND_TIME, Options.SEND_TIME_LENGTH, value, 0);
+        long value = (omitted ? ReceivedOptions.OMITTED : 0) | (nowNs & (ReceivedOptions.OMITTED - 1));
+        return session == null ? 0 : option(OptionType.SEND_TIME, ReceivedOptions.SEND_TIME_LENGTH, value, 0);
     }
 
     /** Returns eight bytes that hold the RTT Estimate and the NDP Count, if they are due, and then Padding. */
     private long countOptions(long rttNs, long nonDataRun) {
-        long rttUs = Output.rttEstimateUs(rttNs);
+        long rttUs = ControlPacketSender.rttEstimateUs(rttNs);
         int used = sendsRtt ? 2 + PacketWriter.bytesFor(rttUs) : 0;
         long word = sendsRtt ? option(OptionType.RTT_ESTIMATE, used - 2, rttUs, 0) : 0;
         if (nonDataRun > 0) {
@@ -176,6 +192,6 @@ final class DccpSender extends DccpConnection implements SendingConnection {
     @Override
     public void onSent(int packets, long nowNs) {
         ccid().onDataSent(packets, stampedCounter, stampedOmitted, nowNs);
-        endpoint.sequences.onSent(dataType(), packets);
+        machine.sequences.onSent(dataType(), packets);
     }
 }

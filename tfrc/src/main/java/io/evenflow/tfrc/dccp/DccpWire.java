@@ -2,14 +2,18 @@ package io.evenflow.tfrc.dccp;
 
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
+import io.evenflow.tfrc.dccp.ccid.Ccid;
+import io.evenflow.tfrc.dccp.packet.DccpAddresses;
+import io.evenflow.tfrc.dccp.state.DccpStateMachine;
+import io.evenflow.tfrc.dccp.state.EvenflowFeature;
 import io.evenflow.tfrc.nativewire.NativeWire;
-import io.evenflow.tfrc.wire.Doorman;
+import io.evenflow.tfrc.stats.Measurements;
+import io.evenflow.tfrc.wire.ConnectionContext;
+import io.evenflow.tfrc.wire.DatagramSender;
 import io.evenflow.tfrc.wire.FeedbackSink;
+import io.evenflow.tfrc.wire.HandshakeAcceptor;
 import io.evenflow.tfrc.wire.HostClock;
 import io.evenflow.tfrc.wire.InternetChecksum;
-import io.evenflow.tfrc.wire.Link;
-import io.evenflow.tfrc.wire.Measurements;
-import io.evenflow.tfrc.wire.Outbox;
 import io.evenflow.tfrc.wire.ReceivingConnection;
 import io.evenflow.tfrc.wire.SendingConnection;
 import io.evenflow.tfrc.wire.Wire;
@@ -77,35 +81,37 @@ public final class DccpWire implements Wire {
     }
 
     @Override
-    public SendingConnection dialToSend(FlowSettings settings, Link link, FeedbackSink sink, long nowNs) {
-        DccpConnection.AnnexMaker annex = (own, atNs) -> annexWire.dialToSend(settings, own, sink, atNs);
-        return new DccpSender(dial(true, settings, link, nowNs), settings, link, annex, sink, random, nowNs);
+    public SendingConnection dialToSend(
+            FlowSettings settings, ConnectionContext context, FeedbackSink sink, long nowNs) {
+        DccpConnection.AnnexMaker session = (own, atNs) -> annexWire.dialToSend(settings, own, sink, atNs);
+        return new DccpSender(dial(true, settings, context, nowNs), settings, context, session, sink, random, nowNs);
     }
 
     @Override
-    public ReceivingConnection dialToReceive(FlowSettings settings, Link link, PayloadHandler handler, long nowNs) {
-        DccpConnection.AnnexMaker annex = (own, atNs) -> annexWire.dialToReceive(settings, own, NO_DATA, atNs);
-        return new DccpReceiver(dial(false, settings, link, nowNs), settings, link, annex, handler, nowNs);
+    public ReceivingConnection dialToReceive(
+            FlowSettings settings, ConnectionContext context, PayloadHandler handler, long nowNs) {
+        DccpConnection.AnnexMaker session = (own, atNs) -> annexWire.dialToReceive(settings, own, NO_DATA, atNs);
+        return new DccpReceiver(dial(false, settings, context, nowNs), settings, context, session, handler, nowNs);
     }
 
-    private Endpoint dial(boolean sends, FlowSettings settings, Link link, long nowNs) {
+    private DccpStateMachine dial(boolean sends, FlowSettings settings, ConnectionContext context, long nowNs) {
         check(settings);
         InetSocketAddress peer = Objects.requireNonNull(remote, "a wire that only listens cannot dial");
         int addressSum = InternetChecksum.sum(local.getAddress(), peer.getAddress());
-        Endpoint endpoint = new Endpoint(
-                new Path(local.getPort(), peer.getPort(), terms.overIp(), addressSum),
-                link.outbox(),
+        DccpStateMachine machine = new DccpStateMachine(
+                new DccpAddresses(local.getPort(), peer.getPort(), terms.overIp(), addressSum),
+                context.control(),
                 false,
                 sends,
-                sends ? Greeting.CLIENT_SENDS : Greeting.CLIENT_RECEIVES,
+                sends ? EvenflowFeature.CLIENT_SENDS : EvenflowFeature.CLIENT_RECEIVES,
                 terms.serviceCode().orElse(0),
                 random.nextLong());
-        endpoint.dial(Ccid.of(settings.congestionControl()), nowNs);
-        return endpoint;
+        machine.dial(Ccid.of(settings.congestionControl()), nowNs);
+        return machine;
     }
 
     @Override
-    public Doorman listen(Outbox replies, Measurements measurements, FlowSettings own) {
-        return new DccpDoorman(terms, local.getPort(), annexWire, random, replies, measurements, own);
+    public HandshakeAcceptor listen(DatagramSender replies, Measurements measurements, FlowSettings own) {
+        return new DccpAcceptor(terms, local.getPort(), annexWire, random, replies, measurements, own);
     }
 }

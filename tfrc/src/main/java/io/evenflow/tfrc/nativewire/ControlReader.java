@@ -1,6 +1,6 @@
 package io.evenflow.tfrc.nativewire;
 
-import io.evenflow.tfrc.wire.Hmac;
+import io.evenflow.tfrc.crypto.Hmac;
 import io.evenflow.tfrc.wire.PeerText;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
@@ -21,7 +21,7 @@ final class ControlReader {
 
     /** Reads a datagram's header, and returns whether it is that of a control packet. */
     boolean open(DirectBuffer datagram, int offset, int length) {
-        if (length < Format.CONTROL_HEADER_LENGTH || length > Format.MAX_CONTROL_ACCEPTED) {
+        if (length < PacketFormat.CONTROL_HEADER_LENGTH || length > PacketFormat.MAX_CONTROL_ACCEPTED) {
             return false;
         }
         buffer = datagram;
@@ -32,29 +32,29 @@ final class ControlReader {
         firstWord = i64();
         connectionId = i64();
         number = i64();
-        if (has(Format.AUTHENTICATED)) {
-            limit -= Seal.TRAILER_LENGTH;
+        if (has(PacketFormat.AUTHENTICATED)) {
+            limit -= ControlAuthenticator.TRAILER_LENGTH;
         }
-        boolean known = Format.is(firstWord & ~((long) Format.AUTHENTICATED << Integer.SIZE), type());
-        return known && type() != Format.DATA && type() < Format.TYPES && number > 0 && position <= limit;
+        boolean known = PacketFormat.is(firstWord & ~((long) PacketFormat.AUTHENTICATED << Integer.SIZE), type());
+        return known && type() != PacketFormat.DATA && type() < PacketFormat.TYPES && number > 0 && position <= limit;
     }
 
     /** Returns one of the four words of the trailer, which the packet must have. */
     long trailerWord(int index) {
-        return buffer.getLong(limit + index * Long.BYTES, Format.ORDER);
+        return buffer.getLong(limit + index * Long.BYTES, PacketFormat.ORDER);
     }
 
     /** Hands over what the trailer's tag covers: every byte before it. */
     void feedSigned(Hmac hmac) {
-        hmac.update(buffer, start, limit + Seal.NONCE_LENGTH - start);
+        hmac.update(buffer, start, limit + ControlAuthenticator.NONCE_LENGTH - start);
     }
 
     int type() {
-        return Format.type(firstWord);
+        return PacketFormat.type(firstWord);
     }
 
     boolean has(int flag) {
-        return (Format.flags(firstWord) & flag) != 0;
+        return (PacketFormat.flags(firstWord) & flag) != 0;
     }
 
     long connectionId() {
@@ -85,7 +85,7 @@ final class ControlReader {
     }
 
     long i64() {
-        return take(Long.BYTES) ? buffer.getLong(position - Long.BYTES, Format.ORDER) : 0;
+        return take(Long.BYTES) ? buffer.getLong(position - Long.BYTES, PacketFormat.ORDER) : 0;
     }
 
     double f64() {

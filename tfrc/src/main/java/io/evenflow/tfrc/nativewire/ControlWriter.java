@@ -1,26 +1,26 @@
 package io.evenflow.tfrc.nativewire;
 
-import io.evenflow.tfrc.wire.Outbox;
+import io.evenflow.tfrc.wire.DatagramSender;
 import io.evenflow.tfrc.wire.PeerText;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** Builds and sends every control packet, field after field. */
 final class ControlWriter {
     private final UnsafeBuffer buffer;
-    private final Outbox outbox;
-    private final Seal seal;
+    private final DatagramSender control;
+    private final ControlAuthenticator authenticator;
     private int position;
 
-    ControlWriter(Outbox outbox, Seal seal) {
-        this.seal = seal;
-        this.outbox = outbox;
-        buffer = new UnsafeBuffer(new byte[Math.min(Format.MAX_CONTROL_SENT, outbox.maxLength())]);
+    ControlWriter(DatagramSender control, ControlAuthenticator authenticator) {
+        this.authenticator = authenticator;
+        this.control = control;
+        buffer = new UnsafeBuffer(new byte[Math.min(PacketFormat.MAX_CONTROL_SENT, control.maxLength())]);
     }
 
     ControlWriter begin(int type, int flags, long connectionId, long number) {
         position = 0;
-        int allFlags = seal.hasKey() ? flags | Format.AUTHENTICATED : flags;
-        return i64(Format.firstWord(type, allFlags, 0)).i64(connectionId).i64(number);
+        int allFlags = authenticator.hasKey() ? flags | PacketFormat.AUTHENTICATED : flags;
+        return i64(PacketFormat.firstWord(type, allFlags, 0)).i64(connectionId).i64(number);
     }
 
     ControlWriter u8(int value) {
@@ -66,11 +66,11 @@ final class ControlWriter {
     }
 
     void endBlock(int mark) {
-        buffer.putShort(mark - Short.BYTES, (short) (position - mark), Format.ORDER);
+        buffer.putShort(mark - Short.BYTES, (short) (position - mark), PacketFormat.ORDER);
     }
 
     void setI64(int at, long value) {
-        buffer.putLong(at, value, Format.ORDER);
+        buffer.putLong(at, value, PacketFormat.ORDER);
     }
 
     int position() {
@@ -78,11 +78,11 @@ final class ControlWriter {
     }
 
     int room() {
-        return buffer.capacity() - Seal.TRAILER_LENGTH - position;
+        return buffer.capacity() - ControlAuthenticator.TRAILER_LENGTH - position;
     }
 
     void send() {
-        seal.sign(this, buffer);
-        outbox.send(buffer, 0, position);
+        authenticator.sign(this, buffer);
+        control.send(buffer, 0, position);
     }
 }

@@ -1,6 +1,6 @@
 package io.evenflow.tfrc.nativewire;
 
-import io.evenflow.tfrc.wire.Hmac;
+import io.evenflow.tfrc.crypto.Hmac;
 import java.util.random.RandomGenerator;
 import org.agrona.DirectBuffer;
 

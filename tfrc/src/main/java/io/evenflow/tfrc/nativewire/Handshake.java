@@ -6,11 +6,11 @@ import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
 /** One end's part in opening a connection, and what it has learnt. */
-abstract sealed class Handshake permits Dialling, Accepting {
-    static final int DIALLER_SENDS = 1;
-    static final int DIALLER_RECEIVES = 2;
+abstract sealed class Handshake permits ClientHandshake, ServerHandshake {
+    static final int CLIENT_SENDS = 1;
+    static final int CLIENT_RECEIVES = 2;
 
-    final Channel channel;
+    final ControlChannel channel;
     final HostClock clock;
     FlowSettings settings;
     HostClock peerClock = new HostClock(0, 0);
@@ -22,7 +22,7 @@ abstract sealed class Handshake permits Dialling, Accepting {
     @Nullable
     String failure;
 
-    Handshake(Channel channel, HostClock clock, FlowSettings settings, long nowNs) {
+    Handshake(ControlChannel channel, HostClock clock, FlowSettings settings, long nowNs) {
         this.channel = channel;
         this.clock = clock;
         this.settings = settings;

@@ -2,8 +2,8 @@ package io.evenflow.tfrc.nativewire;
 
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.Connection;
-import io.evenflow.tfrc.wire.Measurements;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -19,9 +19,9 @@ abstract sealed class NativeConnection implements Connection permits NativeSende
     private static final long MAX_CLOSING_NS = 30 * SECOND_NS;
 
     final Handshake handshake;
-    final Channel channel;
+    final ControlChannel channel;
     final Measurements local;
-    final Reports reports;
+    final ReportExchange reports;
     /** When a valid packet last came. It moves no timer: one that fires early finds nothing to do. */
     long heardNs;
 
@@ -34,15 +34,15 @@ abstract sealed class NativeConnection implements Connection permits NativeSende
     private long unreachableNs = -1;
     private String unreachable = "";
     /** Until when an accepted sender waits, mute, for the QUERY that answers its ACCEPT; then, and elsewhere, NEVER. */
-    private long muteUntilNs;
+    private long firstQueryDueNs;
 
     NativeConnection(Handshake handshake, long nowNs) {
         this.handshake = handshake;
         this.channel = handshake.channel;
-        this.local = channel.link.local();
-        this.reports = new Reports(channel);
+        this.local = channel.context.local();
+        this.reports = new ReportExchange(channel);
         this.heardNs = nowNs;
-        this.muteUntilNs = handshake instanceof Accepting ? nowNs + MAX_SILENCE_NS : NEVER;
+        this.firstQueryDueNs = handshake instanceof ServerHandshake ? nowNs + MAX_SILENCE_NS : NEVER;
         this.deadlineNs = nowNs;
     }
 
@@ -88,8 +88,8 @@ abstract sealed class NativeConnection implements Connection permits NativeSende
 
     final void open(long nowNs) {
         state = State.OPEN;
-        muteUntilNs = NEVER;
-        if (handshake instanceof Dialling) {
+        firstQueryDueNs = NEVER;
+        if (handshake instanceof ClientHandshake) {
             nextPullNs = nowNs;
         }
         onOpen(nowNs);
@@ -104,12 +104,12 @@ abstract sealed class NativeConnection implements Connection permits NativeSende
             local.add(Counter.DATAGRAMS_IGNORED, 1);
             return;
         }
-        boolean feedback = in.type() == Format.FEEDBACK && this instanceof NativeSender;
-        if (!channel.seal.admits(in)) {
+        boolean feedback = in.type() == PacketFormat.FEEDBACK && this instanceof NativeSender;
+        if (!channel.authenticator.admits(in)) {
             local.add(Counter.AUTHENTICATION_FAILURES, 1);
             local.add(feedback ? Counter.FEEDBACK_REJECTED : Counter.DATAGRAMS_IGNORED, 1);
-            if (handshake instanceof Dialling dialling) {
-                dialling.onUnauthentic(in);
+            if (handshake instanceof ClientHandshake client) {
+                client.onUnauthentic(in);
             }
             return;
         }
@@ -127,10 +127,10 @@ abstract sealed class NativeConnection implements Connection permits NativeSende
 
     private boolean dispatch(long nowNs) {
         return switch (in.type()) {
-            case Format.FEEDBACK -> onFeedback(in, nowNs);
-            case Format.QUERY -> reports.onQuery(in, nowNs);
-            case Format.REPORT -> reports.onReport(in, nowNs);
-            case Format.ABORT -> onAbort();
+            case PacketFormat.FEEDBACK -> onFeedback(in, nowNs);
+            case PacketFormat.QUERY -> reports.onQuery(in, nowNs);
+            case PacketFormat.REPORT -> reports.onReport(in, nowNs);
+            case PacketFormat.ABORT -> onAbort();
             default -> handshake.onPacket(in, nowNs);
         };
     }
@@ -148,9 +148,10 @@ abstract sealed class NativeConnection implements Connection permits NativeSende
         if (handshake.failure != null) {
             end(handshake.failure);
         }
-        boolean agreed = handshake instanceof Dialling dialling ? dialling.accepted() : in.type() == Format.QUERY;
+        boolean agreed =
+                handshake instanceof ClientHandshake client ? client.accepted() : in.type() == PacketFormat.QUERY;
         if (agreed) {
-            muteUntilNs = NEVER;
+            firstQueryDueNs = NEVER;
         }
         if (state == State.CONNECTING && agreed) {
             open(nowNs);
@@ -163,8 +164,8 @@ abstract sealed class NativeConnection implements Connection permits NativeSende
 
     @Override
     public final void onUnreachable(String reason, long nowNs) {
-        if (state == State.CONNECTING && handshake instanceof Dialling dialling) {
-            dialling.onUnreachable(reason);
+        if (state == State.CONNECTING && handshake instanceof ClientHandshake client) {
+            client.onUnreachable(reason);
         } else if (state != State.CLOSED && unreachableNs < heardNs) {
             // The error may be stale, or may have overtaken queued datagrams, so the peer gets one chance to answer.
             unreachable = reason;
@@ -176,7 +177,7 @@ abstract sealed class NativeConnection implements Connection permits NativeSende
 
     @Override
     public final void close(long nowNs) {
-        if (state == State.CONNECTING && handshake instanceof Dialling) {
+        if (state == State.CONNECTING && handshake instanceof ClientHandshake) {
             sendAbort("closed while connecting");
             end(null);
         } else if (state == State.CONNECTING || state == State.OPEN) {
@@ -207,9 +208,9 @@ abstract sealed class NativeConnection implements Connection permits NativeSende
         }
         if (handshake.failure != null) {
             end(handshake.failure);
-        } else if (state == State.CONNECTING && handshake instanceof Dialling) {
+        } else if (state == State.CONNECTING && handshake instanceof ClientHandshake) {
             deadlineNs = handshake.deadlineNs;
-        } else if (muteUntilNs != NEVER) {
+        } else if (firstQueryDueNs != NEVER) {
             awaitFirstQuery(nowNs);
         } else {
             exchangeReports(nowNs);
@@ -221,7 +222,7 @@ abstract sealed class NativeConnection implements Connection permits NativeSende
 
     private void awaitFirstQuery(long nowNs) {
         boolean gone = unreachableNs >= heardNs;
-        deadlineNs = gone ? Math.min(muteUntilNs, unreachableNs + 4 * retryNs()) : muteUntilNs;
+        deadlineNs = gone ? Math.min(firstQueryDueNs, unreachableNs + 4 * retryNs()) : firstQueryDueNs;
         if (deadlineNs <= nowNs) {
             end(gone ? unreachable : "the peer did not complete the handshake in 10 s");
         }
@@ -309,7 +310,7 @@ abstract sealed class NativeConnection implements Connection permits NativeSende
     }
 
     private void sendAbort(String reason) {
-        channel.begin(Format.ABORT, 0).text(reason).send();
+        channel.begin(PacketFormat.ABORT, 0).text(reason).send();
     }
 
     private void end(@Nullable String reason) {

@@ -5,10 +5,10 @@ import io.evenflow.flow.Gauge;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.tfrc.control.Feedback;
 import io.evenflow.tfrc.control.TfrcReceiver;
-import io.evenflow.tfrc.wire.Arrivals;
+import io.evenflow.tfrc.receive.DelayMeter;
+import io.evenflow.tfrc.receive.Reassembler;
+import io.evenflow.tfrc.receive.SequenceWindow;
 import io.evenflow.tfrc.wire.Bookkeeper;
-import io.evenflow.tfrc.wire.DelayMeter;
-import io.evenflow.tfrc.wire.Fragments;
 import io.evenflow.tfrc.wire.ReceivingConnection;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
@@ -23,9 +23,9 @@ final class NativeReceiver extends NativeConnection implements ReceivingConnecti
     private static final long MAX_PACKETS_PER_NS = 2;
 
     private final PayloadHandler handler;
-    private final Fragments payloads;
+    private final Reassembler payloads;
     private final long connectionId;
-    private final Arrivals arrivals;
+    private final SequenceWindow arrivals;
     private final DelayMeter delays;
     private final Feedback feedback = new Feedback();
     /** Present from the opening until the measurements freeze, which is while data is taken. */
@@ -44,9 +44,9 @@ final class NativeReceiver extends NativeConnection implements ReceivingConnecti
     NativeReceiver(Handshake handshake, PayloadHandler handler, long nowNs) {
         super(handshake, nowNs);
         this.handler = handler;
-        this.payloads = new Fragments(handler, local);
+        this.payloads = new Reassembler(handler, local);
         this.connectionId = channel.connectionId;
-        this.arrivals = new Arrivals(local, Arrivals.WINDOW);
+        this.arrivals = new SequenceWindow(local, SequenceWindow.WINDOW);
         this.delays = new DelayMeter(local, true);
     }
 
@@ -61,15 +61,15 @@ final class NativeReceiver extends NativeConnection implements ReceivingConnecti
 
     @Override
     public void onDatagram(DirectBuffer buffer, int offset, int length, int ecn, long nowNs) {
-        long firstWord = length < Format.DATA_HEADER_LENGTH ? 0 : buffer.getLong(offset, Format.ORDER);
-        if (!Format.is(Format.withPart(firstWord, 0), Format.DATA)
+        long firstWord = length < PacketFormat.DATA_HEADER_LENGTH ? 0 : buffer.getLong(offset, PacketFormat.ORDER);
+        if (!PacketFormat.is(PacketFormat.withPart(firstWord, 0), PacketFormat.DATA)
                 || length > maxLength
-                || buffer.getLong(offset + Format.ID_OFFSET, Format.ORDER) != connectionId) {
+                || buffer.getLong(offset + PacketFormat.ID_OFFSET, PacketFormat.ORDER) != connectionId) {
             onControl(buffer, offset, length, nowNs);
             return;
         }
-        long sequence = buffer.getLong(offset + Format.SEQUENCE_OFFSET, Format.ORDER);
-        long sentNs = buffer.getLong(offset + Format.SEND_TIME_OFFSET, Format.ORDER);
+        long sequence = buffer.getLong(offset + PacketFormat.SEQUENCE_OFFSET, PacketFormat.ORDER);
+        long sentNs = buffer.getLong(offset + PacketFormat.SEND_TIME_OFFSET, PacketFormat.ORDER);
         TfrcReceiver tfrc = control;
         if (tfrc == null) {
             return; // Already counted as lost.
@@ -84,7 +84,7 @@ final class NativeReceiver extends NativeConnection implements ReceivingConnecti
             newestSentNs = sentNs;
             newestArrivalNs = nowNs;
         }
-        boolean omitted = (Format.flags(firstWord) & Format.OMITTED) != 0;
+        boolean omitted = (PacketFormat.flags(firstWord) & PacketFormat.OMITTED) != 0;
         if (arrivals.admit(sequence, length, omitted)) {
             dataArrivalNs = nowNs;
             delays.onPacket(sentNs, omitted, nowNs);
@@ -92,16 +92,16 @@ final class NativeReceiver extends NativeConnection implements ReceivingConnecti
             if (marked) {
                 local.add(Counter.PACKETS_MARKED, 1);
             }
-            tfrc.onData(sequence, length, marked, Format.rttNs(firstWord), nowNs);
+            tfrc.onData(sequence, length, marked, PacketFormat.rttNs(firstWord), nowNs);
             if (totalsArrivalNs != NEVER && hasEverything()) {
                 wake(nowNs);
             }
             payloads.onPacket(
                     sequence,
-                    Format.part(firstWord),
+                    PacketFormat.part(firstWord),
                     buffer,
-                    offset + Format.DATA_HEADER_LENGTH,
-                    length - Format.DATA_HEADER_LENGTH);
+                    offset + PacketFormat.DATA_HEADER_LENGTH,
+                    length - PacketFormat.DATA_HEADER_LENGTH);
         }
     }
 
@@ -110,9 +110,9 @@ final class NativeReceiver extends NativeConnection implements ReceivingConnecti
     public int onRun(DirectBuffer buffer, int previous, int length, int available, int ecn, long nowNs) {
         TfrcReceiver tfrc = control;
         boolean ordinary = ecn != ECN_CE
-                && length >= Format.DATA_HEADER_LENGTH
+                && length >= PacketFormat.DATA_HEADER_LENGTH
                 && length <= maxLength
-                && Format.part(newestFirstWord) == 0;
+                && PacketFormat.part(newestFirstWord) == 0;
         if (tfrc == null
                 || !ordinary
                 || newestArrivalNs != nowNs
@@ -128,21 +128,23 @@ final class NativeReceiver extends NativeConnection implements ReceivingConnecti
         if (count == 0 || !tfrc.tryRun(first, count, length, nowNs)) {
             return 0;
         }
-        boolean omitted = (Format.flags(newestFirstWord) & Format.OMITTED) != 0;
+        boolean omitted = (PacketFormat.flags(newestFirstWord) & PacketFormat.OMITTED) != 0;
         arrivals.admitRun(count, length, omitted);
         delays.onRun(count, newestSentNs, omitted, nowNs);
         for (int i = 1; i <= count; i++) {
             handler.onPayload(
-                    buffer, previous + i * length + Format.DATA_HEADER_LENGTH, length - Format.DATA_HEADER_LENGTH);
+                    buffer,
+                    previous + i * length + PacketFormat.DATA_HEADER_LENGTH,
+                    length - PacketFormat.DATA_HEADER_LENGTH);
         }
         return count;
     }
 
     private boolean continuesRun(DirectBuffer buffer, int offset, long sequence) {
-        return buffer.getLong(offset, Format.ORDER) == newestFirstWord
-                && buffer.getLong(offset + Format.ID_OFFSET, Format.ORDER) == connectionId
-                && buffer.getLong(offset + Format.SEQUENCE_OFFSET, Format.ORDER) == sequence
-                && buffer.getLong(offset + Format.SEND_TIME_OFFSET, Format.ORDER) == newestSentNs;
+        return buffer.getLong(offset, PacketFormat.ORDER) == newestFirstWord
+                && buffer.getLong(offset + PacketFormat.ID_OFFSET, PacketFormat.ORDER) == connectionId
+                && buffer.getLong(offset + PacketFormat.SEQUENCE_OFFSET, PacketFormat.ORDER) == sequence
+                && buffer.getLong(offset + PacketFormat.SEND_TIME_OFFSET, PacketFormat.ORDER) == newestSentNs;
     }
 
     @Override
@@ -185,7 +187,7 @@ final class NativeReceiver extends NativeConnection implements ReceivingConnecti
     }
 
     private void sendFeedback(long nowNs) {
-        channel.begin(Format.FEEDBACK, Format.flags(newestFirstWord) & Format.OMITTED)
+        channel.begin(PacketFormat.FEEDBACK, PacketFormat.flags(newestFirstWord) & PacketFormat.OMITTED)
                 .i64(arrivals.next() - 1)
                 .i64(newestSentNs)
                 .i64(nowNs - newestArrivalNs)
@@ -206,7 +208,7 @@ final class NativeReceiver extends NativeConnection implements ReceivingConnecti
 
     @Override
     long senderRttNs() {
-        return Format.rttNs(newestFirstWord);
+        return PacketFormat.rttNs(newestFirstWord);
     }
 
     @Override
@@ -223,7 +225,7 @@ final class NativeReceiver extends NativeConnection implements ReceivingConnecti
     }
 
     private long packetsSent() {
-        return channel.link.peer().get(Counter.PACKETS_SENT);
+        return channel.context.peer().get(Counter.PACKETS_SENT);
     }
 
     @Override

@@ -4,8 +4,8 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
 import io.evenflow.tfrc.control.Feedback;
-import io.evenflow.tfrc.wire.FeedbackCheck;
 import io.evenflow.tfrc.wire.FeedbackSink;
+import io.evenflow.tfrc.wire.FeedbackValidator;
 import io.evenflow.tfrc.wire.SendingConnection;
 import java.nio.ByteOrder;
 import java.util.Objects;
@@ -21,59 +21,60 @@ final class NativeSender extends NativeConnection implements SendingConnection {
     private final long connectionId;
     private long nextSequence;
 
-    private final FeedbackCheck check;
+    private final FeedbackValidator check;
 
     NativeSender(Handshake handshake, FeedbackSink sink, long nowNs) {
         super(handshake, nowNs);
         this.sink = sink;
-        this.check = new FeedbackCheck(local);
+        this.check = new FeedbackValidator(local);
         this.connectionId = channel.connectionId;
     }
 
     @Override
     public int headerLength() {
-        return Format.DATA_HEADER_LENGTH;
+        return PacketFormat.DATA_HEADER_LENGTH;
     }
 
     @Override
     public void stamp(MutableDirectBuffer buffer, int offset, int length, int index, boolean omitted, long nowNs) {
-        stampRun(buffer, offset, Format.DATA_HEADER_LENGTH, index, 1, omitted, nowNs);
+        stampRun(buffer, offset, PacketFormat.DATA_HEADER_LENGTH, index, 1, omitted, nowNs);
     }
 
     /** Checks the bounds once for the run. With small packets, a check on each word costs a fifth of the rate. */
     @Override
     public void stampRun(
             MutableDirectBuffer buffer, int offset, int length, int index, int count, boolean omitted, long nowNs) {
-        Objects.checkFromIndexSize(0, Format.DATA_HEADER_LENGTH, length);
+        Objects.checkFromIndexSize(0, PacketFormat.DATA_HEADER_LENGTH, length);
         Objects.checkFromIndexSize(offset, (long) count * length, buffer.capacity());
         byte[] array = buffer.byteArray();
         long rttNs = rttNs();
         check.onRttStamped(rttNs);
-        long firstWord = onWire(Format.firstWord(Format.DATA, omitted ? Format.OMITTED : 0, rttNs));
+        long firstWord = onWire(PacketFormat.firstWord(PacketFormat.DATA, omitted ? PacketFormat.OMITTED : 0, rttNs));
         long id = onWire(connectionId);
         long time = onWire(nowNs);
         long sequence = nextSequence + index;
         long at = buffer.addressOffset() + offset;
         for (int i = 0; i < count; i++, at += length) {
             UnsafeApi.putLong(array, at, firstWord);
-            UnsafeApi.putLong(array, at + Format.ID_OFFSET, id);
-            UnsafeApi.putLong(array, at + Format.SEQUENCE_OFFSET, onWire(sequence + i));
-            UnsafeApi.putLong(array, at + Format.SEND_TIME_OFFSET, time);
+            UnsafeApi.putLong(array, at + PacketFormat.ID_OFFSET, id);
+            UnsafeApi.putLong(array, at + PacketFormat.SEQUENCE_OFFSET, onWire(sequence + i));
+            UnsafeApi.putLong(array, at + PacketFormat.SEND_TIME_OFFSET, time);
         }
     }
 
     @Override
     public boolean canFragment() {
-        return settings().datagramLength() > Format.DATA_HEADER_LENGTH;
+        return settings().datagramLength() > PacketFormat.DATA_HEADER_LENGTH;
     }
 
     @Override
     public void markPart(MutableDirectBuffer buffer, int offset, int flags) {
-        buffer.putLong(offset, Format.withPart(buffer.getLong(offset, Format.ORDER), flags), Format.ORDER);
+        buffer.putLong(
+                offset, PacketFormat.withPart(buffer.getLong(offset, PacketFormat.ORDER), flags), PacketFormat.ORDER);
     }
 
     private static long onWire(long value) {
-        return Format.ORDER.equals(ByteOrder.nativeOrder()) ? value : Long.reverseBytes(value);
+        return PacketFormat.ORDER.equals(ByteOrder.nativeOrder()) ? value : Long.reverseBytes(value);
     }
 
     @Override
@@ -98,7 +99,7 @@ final class NativeSender extends NativeConnection implements SendingConnection {
         long sequence = in.i64();
         feedback.arrivalNs = nowNs;
         feedback.echoedSendNs = in.i64();
-        feedback.rttSampleNs = Format.roundTripNs(feedback.echoedSendNs, in.i64(), nowNs);
+        feedback.rttSampleNs = PacketFormat.roundTripNs(feedback.echoedSendNs, in.i64(), nowNs);
         feedback.receiveRate = in.f64();
         feedback.spanNs = in.i64();
         feedback.lossEventRate = in.f64();
@@ -109,7 +110,7 @@ final class NativeSender extends NativeConnection implements SendingConnection {
         }
         if (state() == State.OPEN) {
             local.add(Counter.FEEDBACK_PACKETS, 1);
-            if (!in.has(Format.OMITTED)) {
+            if (!in.has(PacketFormat.OMITTED)) {
                 local.record(Latency.RTT, feedback.rttSampleNs, 1);
             }
             sink.onFeedback(feedback);

@@ -2,12 +2,12 @@ package io.evenflow.tfrc.nativewire;
 
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
-import io.evenflow.tfrc.wire.Doorman;
+import io.evenflow.tfrc.stats.Measurements;
+import io.evenflow.tfrc.wire.ConnectionContext;
+import io.evenflow.tfrc.wire.DatagramSender;
 import io.evenflow.tfrc.wire.FeedbackSink;
+import io.evenflow.tfrc.wire.HandshakeAcceptor;
 import io.evenflow.tfrc.wire.HostClock;
-import io.evenflow.tfrc.wire.Link;
-import io.evenflow.tfrc.wire.Measurements;
-import io.evenflow.tfrc.wire.Outbox;
 import io.evenflow.tfrc.wire.ReceivingConnection;
 import io.evenflow.tfrc.wire.SendingConnection;
 import io.evenflow.tfrc.wire.Wire;
@@ -35,22 +35,25 @@ public final class NativeWire implements Wire {
     }
 
     @Override
-    public SendingConnection dialToSend(FlowSettings settings, Link link, FeedbackSink sink, long nowNs) {
-        return new NativeSender(dial(true, settings, link, nowNs), sink, nowNs);
+    public SendingConnection dialToSend(
+            FlowSettings settings, ConnectionContext context, FeedbackSink sink, long nowNs) {
+        return new NativeSender(dial(true, settings, context, nowNs), sink, nowNs);
     }
 
     @Override
-    public ReceivingConnection dialToReceive(FlowSettings settings, Link link, PayloadHandler handler, long nowNs) {
-        return new NativeReceiver(dial(false, settings, link, nowNs), handler, nowNs);
+    public ReceivingConnection dialToReceive(
+            FlowSettings settings, ConnectionContext context, PayloadHandler handler, long nowNs) {
+        return new NativeReceiver(dial(false, settings, context, nowNs), handler, nowNs);
     }
 
     @Override
-    public Doorman listen(Outbox replies, Measurements measurements, FlowSettings local) {
-        return new NativeDoorman(random, clock, replies, measurements, local);
+    public HandshakeAcceptor listen(DatagramSender replies, Measurements measurements, FlowSettings local) {
+        return new NativeAcceptor(random, clock, replies, measurements, local);
     }
 
-    private Handshake dial(boolean sends, FlowSettings settings, Link link, long nowNs) {
-        Channel channel = new Channel(random.nextLong(), link, Seal.ofDialler(settings));
-        return new Dialling(channel, clock.get(), sends, settings.validate(), nowNs);
+    private Handshake dial(boolean sends, FlowSettings settings, ConnectionContext context, long nowNs) {
+        ControlChannel channel =
+                new ControlChannel(random.nextLong(), context, ControlAuthenticator.ofClient(settings));
+        return new ClientHandshake(channel, clock.get(), sends, settings.validate(), nowNs);
     }
 }

@@ -3,7 +3,7 @@ package io.evenflow.tfrc.nativewire;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
-import io.evenflow.tfrc.wire.Measurements;
+import io.evenflow.tfrc.stats.Measurements;
 import java.util.Arrays;
 import org.HdrHistogram.Histogram;
 import org.jspecify.annotations.Nullable;
@@ -25,9 +25,9 @@ final class ReportCodec {
     private static final @Nullable Object[] BY_ID = new Object[IDS];
 
     static {
-        Arrays.stream(Counter.values()).forEach(counter -> BY_ID[WireIds.of(counter)] = counter);
-        Arrays.stream(Gauge.values()).forEach(gauge -> BY_ID[WireIds.of(gauge)] = gauge);
-        Arrays.stream(Latency.values()).forEach(latency -> BY_ID[WireIds.of(latency)] = latency);
+        Arrays.stream(Counter.values()).forEach(counter -> BY_ID[MeasurementIds.of(counter)] = counter);
+        Arrays.stream(Gauge.values()).forEach(gauge -> BY_ID[MeasurementIds.of(gauge)] = gauge);
+        Arrays.stream(Latency.values()).forEach(latency -> BY_ID[MeasurementIds.of(latency)] = latency);
     }
 
     private ReportCodec() {}

@@ -3,33 +3,34 @@ package io.evenflow.tfrc.plain;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
-import io.evenflow.tfrc.wire.Link;
-import io.evenflow.tfrc.wire.PeerlessConnection;
+import io.evenflow.tfrc.wire.ConnectionContext;
+import io.evenflow.tfrc.wire.HandshakelessConnection;
 import io.evenflow.tfrc.wire.ReceivingConnection;
 import io.evenflow.tfrc.wire.SendingConnection;
 import org.agrona.DirectBuffer;
 import org.agrona.MutableDirectBuffer;
 
 /** Either end of a plain flow. It is open from the start, and closes at once. */
-public final class PlainConnection extends PeerlessConnection implements SendingConnection, ReceivingConnection {
+public final class PlainConnection extends HandshakelessConnection implements SendingConnection, ReceivingConnection {
     private final PayloadHandler handler;
 
-    private PlainConnection(FlowSettings settings, Link link, PayloadHandler handler) {
-        super(settings, link, State.OPEN);
+    private PlainConnection(FlowSettings settings, ConnectionContext context, PayloadHandler handler) {
+        super(settings, context, State.OPEN);
         this.handler = handler;
     }
 
     /** Makes an end that sends. What comes back is ignored. */
-    public static SendingConnection sending(FlowSettings settings, Link link) {
+    public static SendingConnection sending(FlowSettings settings, ConnectionContext context) {
         return new PlainConnection(
-                settings, link, (buffer, offset, length) -> link.local().add(Counter.DATAGRAMS_IGNORED, 1));
+                settings, context, (buffer, offset, length) -> context.local().add(Counter.DATAGRAMS_IGNORED, 1));
     }
 
     /** Makes an end that receives, from anyone. */
-    public static ReceivingConnection receiving(FlowSettings settings, Link link, PayloadHandler handler) {
-        return new PlainConnection(settings, link, (buffer, offset, length) -> {
-            link.local().add(Counter.BYTES_RECEIVED, length);
-            link.local().add(Counter.PACKETS_RECEIVED, 1);
+    public static ReceivingConnection receiving(
+            FlowSettings settings, ConnectionContext context, PayloadHandler handler) {
+        return new PlainConnection(settings, context, (buffer, offset, length) -> {
+            context.local().add(Counter.BYTES_RECEIVED, length);
+            context.local().add(Counter.PACKETS_RECEIVED, 1);
             handler.onPayload(buffer, offset, length);
         });
     }

@@ -9,7 +9,7 @@ import io.evenflow.tfrc.control.ThroughputEquation;
 /** A receiver's X_r (§4.4): twice what it receives until it sees loss, and from then on the equation's. */
 final class DesiredRate {
     /** The floor under the period over which the receive rate is measured: more than twice a thread's pause. */
-    static final long MIN_WINDOW_NS = 50 * Times.MILLISECOND_NS;
+    static final long MIN_WINDOW_NS = 50 * TfmccTimes.MILLISECOND_NS;
 
     /** §4.3.4: k. */
     private static final int WINDOW_RTTS = 2;
@@ -49,7 +49,7 @@ final class DesiredRate {
 
     void onData(long sequence, int bytes, boolean marked, long packetSentNs, long nowNs) {
         meter.onPacket(bytes);
-        long idleNs = Times.SILENT_RTTS * Math.max(rtt.maxRttNs(), Times.MIN_SILENCE_RTT_NS);
+        long idleNs = TfmccTimes.SILENT_RTTS * Math.max(rtt.maxRttNs(), TfmccTimes.MIN_SILENCE_RTT_NS);
         if (!started || (sequence == nextSequence && packetSentNs - sentNs >= idleNs)) {
             // §4.3.1. The sender's times tell its idleness from a pause here, and the sequence tells it from loss.
             started = true;
@@ -85,7 +85,8 @@ final class DesiredRate {
         hasLoss = events > before || (hasLoss && events > 0);
         if (before == 0 && events > 0) {
             // §5.6: l_0 = (X_recv * R / (sqrt(3/2) * s))^2.
-            double packetsPerRtt = receiveRate(rtt.rttNs()) / Times.perSecond(meter.meanSegmentBytes(), rtt.rttNs());
+            double packetsPerRtt =
+                    receiveRate(rtt.rttNs()) / TfmccTimes.perSecond(meter.meanSegmentBytes(), rtt.rttNs());
             setFirstInterval(packetsPerRtt * packetsPerRtt / 1.5);
             assumedRttNs = rtt.isMeasured() ? 0 : rtt.rttNs();
         }
@@ -116,17 +117,17 @@ final class DesiredRate {
     }
 
     private double lowest() {
-        return Times.perSecond(meter.meanSegmentBytes(), Times.MAX_PACKET_INTERVAL_NS);
+        return TfmccTimes.perSecond(meter.meanSegmentBytes(), TfmccTimes.MAX_PACKET_INTERVAL_NS);
     }
 
     private double calculated() {
         return hasLoss
                 ? ThroughputEquation.bytesPerSecond(meter.meanSegmentBytes(), rtt.equationNs(), history.lossEventRate())
-                : 2 * Math.max(receiveRate(windowNs()), Times.perSecond(meter.meanSegmentBytes(), rtt.maxRttNs()));
+                : 2 * Math.max(receiveRate(windowNs()), TfmccTimes.perSecond(meter.meanSegmentBytes(), rtt.maxRttNs()));
     }
 
     private double receiveRate(long periodNs) {
-        return Math.max(meter.rate(arrivalNs, periodNs, Times.MIN_RTT_NS), earlierRate);
+        return Math.max(meter.rate(arrivalNs, periodNs, TfmccTimes.MIN_RTT_NS), earlierRate);
     }
 
     private long windowNs() {

@@ -47,10 +47,10 @@ final class FeedbackTimer {
         round = newRound;
         armed = true;
         startingRateCode = rateCode;
-        suppressionCode = Header.MAX_RATE_CODE;
+        suppressionCode = TfmccHeader.MAX_RATE_CODE;
         double x = 1 - random.nextDouble();
-        remainingRtts =
-                Math.max(Times.ROUND_RTTS * (1 + Math.log(x) / LOG_RECEIVERS), 0) + (double) waitNs / rtt.maxRttNs();
+        remainingRtts = Math.max(TfmccTimes.ROUND_RTTS * (1 + Math.log(x) / LOG_RECEIVERS), 0)
+                + (double) waitNs / rtt.maxRttNs();
     }
 
     /** Takes X_supp, or the rate in another receiver's report, and cancels the timer if that is below ours. */

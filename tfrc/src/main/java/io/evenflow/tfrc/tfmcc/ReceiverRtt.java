@@ -8,7 +8,7 @@ final class ReceiverRtt {
     /** A queue grows by less than a part in so many of the time that passes, unless the link is far overloaded. */
     private static final int QUEUE_GROWTH_DIVISOR = 4;
 
-    private long maxRttNs = Rounds.INITIAL_RTT_NS;
+    private long maxRttNs = FeedbackRounds.INITIAL_RTT_NS;
 
     /** R, or 0 before the first measurement. */
     private long smoothedNs;
@@ -48,12 +48,12 @@ final class ReceiverRtt {
      * §4.5. The filtered one alone lags so far that a short queue fills and empties in turn.
      */
     long equationNs() {
-        return isMeasured() ? (long) Math.sqrt((double) rttNs() * Math.max(promptNs, Times.MIN_RTT_NS)) : maxRttNs;
+        return isMeasured() ? (long) Math.sqrt((double) rttNs() * Math.max(promptNs, TfmccTimes.MIN_RTT_NS)) : maxRttNs;
     }
 
     /** Returns the round trip for the timers. */
     long rttNs() {
-        return Math.max(estimateNs(), Times.MIN_RTT_NS);
+        return Math.max(estimateNs(), TfmccTimes.MIN_RTT_NS);
     }
 
     /** Returns how long one loss event lasts. A queue that has just filled is not yet in the estimate. */
@@ -79,7 +79,7 @@ final class ReceiverRtt {
     /** R' is filtered once a round trip, as the limiting receiver's samples are, or one late packet would set X. */
     void onPacket(long sentNs, long nowNs) {
         if (isMeasured()) {
-            latestNs = Math.clamp(returnDelayNs + (nowNs - sentNs), 1, Times.MAX_RTT_NS);
+            latestNs = Math.clamp(returnDelayNs + (nowNs - sentNs), 1, TfmccTimes.MAX_RTT_NS);
             promptNs = Math.min(latestNs, promptNs + (sentNs - packetSentNs) / QUEUE_GROWTH_DIVISOR);
             if (nowNs - adjustedAtNs >= rttNs()) {
                 adjustedAtNs = nowNs;

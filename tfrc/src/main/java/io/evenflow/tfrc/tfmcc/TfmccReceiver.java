@@ -4,21 +4,21 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.tfrc.control.LossHistory;
-import io.evenflow.tfrc.wire.Arrivals;
-import io.evenflow.tfrc.wire.DelayMeter;
-import io.evenflow.tfrc.wire.Fragments;
-import io.evenflow.tfrc.wire.Link;
-import io.evenflow.tfrc.wire.PeerlessConnection;
+import io.evenflow.tfrc.receive.DelayMeter;
+import io.evenflow.tfrc.receive.Reassembler;
+import io.evenflow.tfrc.receive.SequenceWindow;
+import io.evenflow.tfrc.wire.ConnectionContext;
+import io.evenflow.tfrc.wire.HandshakelessConnection;
 import io.evenflow.tfrc.wire.ReceivingConnection;
 import java.util.random.RandomGenerator;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** A receiving end of a multicast session. It joins the first session that it hears, and counts from there. */
-public final class TfmccReceiver extends PeerlessConnection implements ReceivingConnection {
-    private static final long MAX_SILENCE_NS = 10 * Times.SECOND_NS;
-    private static final long STRAGGLER_WAIT_NS = 100 * Times.MILLISECOND_NS;
-    private static final long LEAVE_INTERVAL_NS = 10 * Times.MILLISECOND_NS;
+public final class TfmccReceiver extends HandshakelessConnection implements ReceivingConnection {
+    private static final long MAX_SILENCE_NS = 10 * TfmccTimes.SECOND_NS;
+    private static final long STRAGGLER_WAIT_NS = 100 * TfmccTimes.MILLISECOND_NS;
+    private static final long LEAVE_INTERVAL_NS = 10 * TfmccTimes.MILLISECOND_NS;
     private static final int LIMITING_LEAVE_REPORTS = 3;
 
     /** So many notices that fail authentication, before any that passes, show that the keys differ. */
@@ -30,11 +30,11 @@ public final class TfmccReceiver extends PeerlessConnection implements Receiving
     private static final int COMPACT_WINDOW = 1024;
     private static final int COMPACT_OPEN_GAPS = 8;
 
-    private final Signer signer;
-    private final Member member;
-    private final Arrivals arrivals;
+    private final TfmccAuthenticator authenticator;
+    private final ReceiverFeedback feedback;
+    private final SequenceWindow arrivals;
     private final DelayMeter delays;
-    private final Fragments payloads;
+    private final Reassembler payloads;
 
     private long session;
     private long firstSequence;
@@ -49,61 +49,72 @@ public final class TfmccReceiver extends PeerlessConnection implements Receiving
     private long closingDueNs;
 
     /** Waits for a session. The link's outbox takes the reports. */
-    public TfmccReceiver(FlowSettings settings, Link link, PayloadHandler handler, RandomGenerator random, long nowNs) {
-        this(settings, link, handler, random, nowNs, false);
+    public TfmccReceiver(
+            FlowSettings settings,
+            ConnectionContext context,
+            PayloadHandler handler,
+            RandomGenerator random,
+            long nowNs) {
+        this(settings, context, handler, random, nowNs, false);
     }
 
     private TfmccReceiver(
             FlowSettings settings,
-            Link link,
+            ConnectionContext context,
             PayloadHandler handler,
             RandomGenerator random,
             long nowNs,
             boolean compact) {
-        super(settings, link, State.CONNECTING);
-        signer = new Signer(settings, link.outbox());
-        member = new Member(settings, local, signer, random, compact ? COMPACT_OPEN_GAPS : LossHistory.OPEN_GAPS);
-        arrivals = new Arrivals(local, compact ? COMPACT_WINDOW : Arrivals.WINDOW);
+        super(settings, context, State.CONNECTING);
+        authenticator = new TfmccAuthenticator(settings, context.control());
+        feedback = new ReceiverFeedback(
+                settings, local, authenticator, random, compact ? COMPACT_OPEN_GAPS : LossHistory.OPEN_GAPS);
+        arrivals = new SequenceWindow(local, compact ? COMPACT_WINDOW : SequenceWindow.WINDOW);
         delays = new DelayMeter(local, !compact);
-        payloads = new Fragments(handler, local);
+        payloads = new Reassembler(handler, local);
         heardNs = nowNs;
     }
 
     /** Makes one of about 3 KB, for simulating thousands: it keeps no histogram, and tolerates less reordering. */
     public static TfmccReceiver compact(
-            FlowSettings settings, Link link, PayloadHandler handler, RandomGenerator random, long nowNs) {
-        return new TfmccReceiver(settings, link, handler, random, nowNs, true);
+            FlowSettings settings,
+            ConnectionContext context,
+            PayloadHandler handler,
+            RandomGenerator random,
+            long nowNs) {
+        return new TfmccReceiver(settings, context, handler, random, nowNs, true);
     }
 
     /** Returns the random, positive ID by which the sender knows this receiver. */
     public long id() {
-        return member.id;
+        return feedback.id;
     }
 
     @Override
     public void onDatagram(DirectBuffer buffer, int offset, int length, int ecn, long nowNs) {
-        int type = Header.typeOf(buffer, offset, length);
-        if (state != State.CLOSED && (type == Header.MALFORMED || !take(type, buffer, offset, length, ecn, nowNs))) {
+        int type = TfmccHeader.typeOf(buffer, offset, length);
+        if (state != State.CLOSED
+                && (type == TfmccHeader.MALFORMED || !take(type, buffer, offset, length, ecn, nowNs))) {
             local.add(Counter.DATAGRAMS_IGNORED, 1);
         }
     }
 
     private boolean take(int type, DirectBuffer buffer, int offset, int length, int ecn, long nowNs) {
-        long packetSession = buffer.getLong(offset + Header.SESSION_OFFSET, Header.ORDER);
+        long packetSession = buffer.getLong(offset + TfmccHeader.SESSION_OFFSET, TfmccHeader.ORDER);
         boolean joins = state == State.CONNECTING;
-        if (joins ? type != Header.DATA && type != Header.HEARTBEAT : packetSession != session) {
+        if (joins ? type != TfmccHeader.DATA && type != TfmccHeader.HEARTBEAT : packetSession != session) {
             return false;
         }
         if (!isAuthentic(type, buffer, offset, length, nowNs)) {
             local.add(Counter.AUTHENTICATION_FAILURES, 1);
             return false;
         }
-        if (type == Header.REPORT) {
-            return member.overhear(buffer, offset);
+        if (type == TfmccHeader.REPORT) {
+            return feedback.onOtherReport(buffer, offset);
         }
-        long sequence = buffer.getLong(offset + Header.SEQUENCE_OFFSET, Header.ORDER);
-        long sentNs = buffer.getLong(offset + Header.SEND_TIME_OFFSET, Header.ORDER);
-        if (sequence < 0 || !Times.isTimestamp(sentNs)) {
+        long sequence = buffer.getLong(offset + TfmccHeader.SEQUENCE_OFFSET, TfmccHeader.ORDER);
+        long sentNs = buffer.getLong(offset + TfmccHeader.SEND_TIME_OFFSET, TfmccHeader.ORDER);
+        if (sequence < 0 || !TfmccTimes.isTimestamp(sentNs)) {
             return false;
         }
         if (joins) {
@@ -116,7 +127,7 @@ public final class TfmccReceiver extends PeerlessConnection implements Receiving
         if (sequence < 0 || sequence - arrivals.next() > MAX_SUDDEN_GAP) {
             return false;
         }
-        if (type == Header.DATA) {
+        if (type == TfmccHeader.DATA) {
             onData(buffer, offset, length, sequence, ecn == ECN_CE, nowNs);
             return true;
         }
@@ -125,24 +136,27 @@ public final class TfmccReceiver extends PeerlessConnection implements Receiving
 
     /** Data has no tag, but it says whether its session has a key. */
     private boolean isAuthentic(int type, DirectBuffer buffer, int offset, int length, long nowNs) {
-        if (type == Header.DATA) {
-            return signer.flag() == 0 || Header.has(buffer.getLong(offset, Header.ORDER), Header.KEYED);
+        if (type == TfmccHeader.DATA) {
+            return authenticator.flag() == 0
+                    || TfmccHeader.has(buffer.getLong(offset, TfmccHeader.ORDER), TfmccHeader.KEYED);
         }
-        boolean admitted = signer.admits(buffer, offset, length);
-        boolean unproven = !admitted && type != Header.REPORT && state == State.OPEN && noticeSentNs < 0;
+        boolean admitted = authenticator.admits(buffer, offset, length);
+        boolean unproven = !admitted && type != TfmccHeader.REPORT && state == State.OPEN && noticeSentNs < 0;
         if (unproven && ++unprovenNotices == MAX_UNPROVEN_NOTICES) {
             end(
-                    signer.flag() == 0 ? "the sender uses a key, and this end has none" : "the sender uses another key",
+                    authenticator.flag() == 0
+                            ? "the sender uses a key, and this end has none"
+                            : "the sender uses another key",
                     nowNs);
         }
         return admitted;
     }
 
     private void onData(DirectBuffer buffer, int offset, int length, long sequence, boolean marked, long nowNs) {
-        long word = buffer.getLong(offset, Header.ORDER);
-        long sentNs = buffer.getLong(offset + Header.SEND_TIME_OFFSET, Header.ORDER);
+        long word = buffer.getLong(offset, TfmccHeader.ORDER);
+        long sentNs = buffer.getLong(offset + TfmccHeader.SEND_TIME_OFFSET, TfmccHeader.ORDER);
         long lostBefore = sequence - arrivals.next();
-        boolean omitted = Header.has(word, Header.OMITTED);
+        boolean omitted = TfmccHeader.has(word, TfmccHeader.OMITTED);
         if (leaveReportsLeft > 0 || !arrivals.admit(sequence, length, omitted)) {
             return;
         }
@@ -152,43 +166,44 @@ public final class TfmccReceiver extends PeerlessConnection implements Receiving
             local.add(Counter.PACKETS_MARKED, 1);
         }
         if (lostBefore >= 0) {
-            member.onHeader(buffer, offset, lostBefore, nowNs);
+            feedback.onHeader(buffer, offset, lostBefore, nowNs);
         }
-        boolean publishes = member.onData(sequence, length, marked, sentNs, nowNs);
-        payloads.onPacket(sequence, Header.part(word), buffer, offset + Header.LENGTH, length - Header.LENGTH);
+        boolean publishes = feedback.onData(sequence, length, marked, sentNs, nowNs);
+        payloads.onPacket(
+                sequence, TfmccHeader.part(word), buffer, offset + TfmccHeader.LENGTH, length - TfmccHeader.LENGTH);
         if (publishes) {
             publish(nowNs);
-            if (member.mustLeave(nowNs)) {
+            if (feedback.mustLeave(nowNs)) {
                 abort("the path has not taken even one packet in 8 s for 120 s, so this end left the group", nowNs);
             }
         }
     }
 
     private boolean onNotice(int type, DirectBuffer buffer, int offset, long sent, long nowNs) {
-        long sentNs = buffer.getLong(offset + Header.SEND_TIME_OFFSET, Header.ORDER);
-        if (type == Header.HEARTBEAT && sentNs <= noticeSentNs) {
+        long sentNs = buffer.getLong(offset + TfmccHeader.SEND_TIME_OFFSET, TfmccHeader.ORDER);
+        if (type == TfmccHeader.HEARTBEAT && sentNs <= noticeSentNs) {
             return false; // A replay must not pass for a sign of life.
         }
         noticeSentNs = Math.max(noticeSentNs, sentNs);
         if (state != State.OPEN) {
             return true;
         }
-        if (type == Header.HEARTBEAT) {
+        if (type == TfmccHeader.HEARTBEAT) {
             heardNs = nowNs;
-            member.onHeader(buffer, offset, 0, nowNs);
+            feedback.onHeader(buffer, offset, 0, nowNs);
             publish(nowNs);
-        } else if (type == Header.CLOSING) {
+        } else if (type == TfmccHeader.CLOSING) {
             total = sent;
             state = State.CLOSING;
             closingDueNs = nowNs + STRAGGLER_WAIT_NS;
             if (local.get(Counter.PACKETS_RECEIVED) >= total) {
                 end(null, nowNs);
             }
-        } else if (type == Header.ABORT) {
+        } else if (type == TfmccHeader.ABORT) {
             total = sent;
             end("the sender stopped before it had finished", nowNs);
-        } else if (buffer.getLong(offset + Header.ECHO_ID_OFFSET, Header.ORDER) == member.id) {
-            long minimum = buffer.getLong(offset + Header.ECHO_TIME_OFFSET, Header.ORDER);
+        } else if (buffer.getLong(offset + TfmccHeader.ECHO_ID_OFFSET, TfmccHeader.ORDER) == feedback.id) {
+            long minimum = buffer.getLong(offset + TfmccHeader.ECHO_TIME_OFFSET, TfmccHeader.ORDER);
             end("the sender excluded this receiver as too slow for its minimum rate of " + minimum + " bit/s", nowNs);
         }
         return true;
@@ -204,7 +219,7 @@ public final class TfmccReceiver extends PeerlessConnection implements Receiving
     @Override
     public long deadlineNs() {
         return switch (state) {
-            case OPEN -> Math.min(member.deadlineNs(), heardNs + MAX_SILENCE_NS);
+            case OPEN -> Math.min(feedback.deadlineNs(), heardNs + MAX_SILENCE_NS);
             case CLOSING -> closingDueNs;
             case CONNECTING, CLOSED -> NEVER;
         };
@@ -215,7 +230,7 @@ public final class TfmccReceiver extends PeerlessConnection implements Receiving
         if (state == State.OPEN && nowNs - heardNs >= MAX_SILENCE_NS) {
             abort("nothing has come from the sender for 10 s", nowNs);
         } else if (state == State.OPEN) {
-            member.onTimer(session, nowNs);
+            feedback.onTimer(session, nowNs);
         } else if (state == State.CLOSING && nowNs >= closingDueNs) {
             continueClosing(nowNs);
         }
@@ -229,7 +244,7 @@ public final class TfmccReceiver extends PeerlessConnection implements Receiving
             end(refused ? "a sender was heard, but its key setting differs from this end's" : null, nowNs);
         } else if (state == State.OPEN) {
             state = State.CLOSING;
-            leaveReportsLeft = member.isLimiting() ? LIMITING_LEAVE_REPORTS : 1;
+            leaveReportsLeft = feedback.isLimiting() ? LIMITING_LEAVE_REPORTS : 1;
             continueClosing(nowNs);
         }
     }
@@ -237,7 +252,7 @@ public final class TfmccReceiver extends PeerlessConnection implements Receiving
     private void continueClosing(long nowNs) {
         if (leaveReportsLeft > 0) {
             leaveReportsLeft--;
-            member.report(session, Header.LEAVE, nowNs);
+            feedback.report(session, TfmccHeader.LEAVE, nowNs);
         }
         closingDueNs = nowNs + LEAVE_INTERVAL_NS;
         if (leaveReportsLeft == 0) {
@@ -248,7 +263,7 @@ public final class TfmccReceiver extends PeerlessConnection implements Receiving
     @Override
     public void abort(String reason, long nowNs) {
         if (state == State.OPEN) {
-            member.report(session, Header.LEAVE, nowNs);
+            feedback.report(session, TfmccHeader.LEAVE, nowNs);
         }
         if (state != State.CLOSED) {
             end(reason, nowNs);
@@ -268,7 +283,7 @@ public final class TfmccReceiver extends PeerlessConnection implements Receiving
     }
 
     private void publish(long nowNs) {
-        member.publish(nowNs);
+        feedback.publish(nowNs);
         delays.publish();
     }
 }

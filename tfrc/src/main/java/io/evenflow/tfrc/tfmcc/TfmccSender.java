@@ -4,35 +4,35 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
-import io.evenflow.tfrc.wire.Link;
-import io.evenflow.tfrc.wire.PeerlessConnection;
-import io.evenflow.tfrc.wire.RateSource;
+import io.evenflow.tfrc.control.RateSource;
+import io.evenflow.tfrc.wire.ConnectionContext;
+import io.evenflow.tfrc.wire.HandshakelessConnection;
 import io.evenflow.tfrc.wire.SendingConnection;
 import java.util.random.RandomGenerator;
 import org.agrona.DirectBuffer;
 import org.agrona.MutableDirectBuffer;
 
 /** The sending end of a multicast session (§3). Its memory is fixed, however many receivers report. */
-public final class TfmccSender extends PeerlessConnection implements SendingConnection, RateSource {
+public final class TfmccSender extends HandshakelessConnection implements SendingConnection, RateSource {
     /** The bytes before each payload. */
-    public static final int HEADER_LENGTH = Header.LENGTH;
+    public static final int HEADER_LENGTH = TfmccHeader.LENGTH;
 
-    static final long HEARTBEAT_NS = 500 * Times.MILLISECOND_NS;
+    static final long HEARTBEAT_NS = 500 * TfmccTimes.MILLISECOND_NS;
 
     private static final int CLOSING_NOTICES = 5;
-    private static final long CLOSING_INTERVAL_NS = 40 * Times.MILLISECOND_NS;
+    private static final long CLOSING_INTERVAL_NS = 40 * TfmccTimes.MILLISECOND_NS;
 
     // How long a receiver may stay below the minimum rate: the longer of these.
-    private static final long MIN_GRACE_NS = 2 * Times.SECOND_NS;
-    private static final int GRACE_RTTS = 2 * Times.ROUND_RTTS;
+    private static final long MIN_GRACE_NS = 2 * TfmccTimes.SECOND_NS;
+    private static final int GRACE_RTTS = 2 * TfmccTimes.ROUND_RTTS;
 
-    private final Signer signer;
+    private final TfmccAuthenticator authenticator;
     private final long session;
-    private final Rounds rounds;
-    private final GroupRate group;
-    private final Echoes echoes = new Echoes();
-    private final Reporters reporters = new Reporters();
-    private final Report report = new Report();
+    private final FeedbackRounds rounds;
+    private final TfmccController controller;
+    private final EchoQueue echoes = new EchoQueue();
+    private final ReceiverTable receivers = new ReceiverTable();
+    private final ReceiverReport report = new ReceiverReport();
 
     private long dataWord;
     private long nextSequence;
@@ -47,23 +47,23 @@ public final class TfmccSender extends PeerlessConnection implements SendingConn
      *
      * @throws IllegalArgumentException if the datagram length cannot hold the header
      */
-    public TfmccSender(FlowSettings settings, Link link, RandomGenerator random, long nowNs) {
-        super(settings, link, State.OPEN);
+    public TfmccSender(FlowSettings settings, ConnectionContext context, RandomGenerator random, long nowNs) {
+        super(settings, context, State.OPEN);
         if (settings.datagramLength() < HEADER_LENGTH) {
             throw new IllegalArgumentException("a multicast datagram needs " + HEADER_LENGTH
                     + " bytes for its header, so its length cannot be " + settings.datagramLength());
         }
-        signer = new Signer(settings, link.outbox());
+        authenticator = new TfmccAuthenticator(settings, context.control());
         session = random.nextLong();
-        rounds = new Rounds(nowNs);
-        group = new GroupRate(settings, rounds, nowNs);
+        rounds = new FeedbackRounds(nowNs);
+        controller = new TfmccController(settings, rounds, nowNs);
         noticeDueNs = nowNs;
         refresh();
     }
 
     /** Returns the ID of the current limiting receiver, which is positive, or 0 if there is none. */
     public long limitingReceiver() {
-        return group.limiting();
+        return controller.limiting();
     }
 
     /** Returns the ID in the latest datagram if that was accepted as a report, or else 0. */
@@ -78,7 +78,7 @@ public final class TfmccSender extends PeerlessConnection implements SendingConn
 
     @Override
     public double rate() {
-        return group.rate();
+        return controller.rate();
     }
 
     /** Returns R_max. The gauge shows the limiting receiver's own round trip. */
@@ -95,19 +95,19 @@ public final class TfmccSender extends PeerlessConnection implements SendingConn
     @Override
     public void stamp(MutableDirectBuffer buffer, int offset, int length, int index, boolean omitted, long nowNs) {
         omitting = omitted;
-        long word = Header.withFlags(dataWord, omitted ? Header.OMITTED : 0);
+        long word = TfmccHeader.withFlags(dataWord, omitted ? TfmccHeader.OMITTED : 0);
         write(buffer, offset, word, index, nowNs);
     }
 
     private void write(MutableDirectBuffer buffer, int offset, long word, int index, long nowNs) {
         long id = echoes.id(index);
-        int flags = id != 0 && id == group.limiting() ? Header.IS_CLR : 0;
-        buffer.putLong(offset, Header.withFlags(word, flags), Header.ORDER);
-        buffer.putLong(offset + Header.SESSION_OFFSET, session, Header.ORDER);
-        buffer.putLong(offset + Header.SEQUENCE_OFFSET, nextSequence + index, Header.ORDER);
-        buffer.putLong(offset + Header.SEND_TIME_OFFSET, nowNs, Header.ORDER);
-        buffer.putLong(offset + Header.ECHO_ID_OFFSET, id, Header.ORDER);
-        buffer.putLong(offset + Header.ECHO_TIME_OFFSET, echoes.timeNs(index, nowNs), Header.ORDER);
+        int flags = id != 0 && id == controller.limiting() ? TfmccHeader.IS_CLR : 0;
+        buffer.putLong(offset, TfmccHeader.withFlags(word, flags), TfmccHeader.ORDER);
+        buffer.putLong(offset + TfmccHeader.SESSION_OFFSET, session, TfmccHeader.ORDER);
+        buffer.putLong(offset + TfmccHeader.SEQUENCE_OFFSET, nextSequence + index, TfmccHeader.ORDER);
+        buffer.putLong(offset + TfmccHeader.SEND_TIME_OFFSET, nowNs, TfmccHeader.ORDER);
+        buffer.putLong(offset + TfmccHeader.ECHO_ID_OFFSET, id, TfmccHeader.ORDER);
+        buffer.putLong(offset + TfmccHeader.ECHO_TIME_OFFSET, echoes.timeNs(index, nowNs), TfmccHeader.ORDER);
     }
 
     @Override
@@ -117,13 +117,14 @@ public final class TfmccSender extends PeerlessConnection implements SendingConn
 
     @Override
     public void markPart(MutableDirectBuffer buffer, int offset, int flags) {
-        buffer.putLong(offset, Header.withPart(buffer.getLong(offset, Header.ORDER), flags), Header.ORDER);
+        buffer.putLong(
+                offset, TfmccHeader.withPart(buffer.getLong(offset, TfmccHeader.ORDER), flags), TfmccHeader.ORDER);
     }
 
     @Override
     public void onSent(int packets, long nowNs) {
         nextSequence += packets;
-        group.onSent(nowNs);
+        controller.onSent(nowNs);
         afterPackets(packets, nowNs);
     }
 
@@ -143,33 +144,34 @@ public final class TfmccSender extends PeerlessConnection implements SendingConn
     @Override
     public void onDatagram(DirectBuffer buffer, int offset, int length, int ecn, long nowNs) {
         lastReporter = 0;
-        int type = Header.typeOf(buffer, offset, length);
-        if (type == Header.MALFORMED || buffer.getLong(offset + Header.SESSION_OFFSET, Header.ORDER) != session) {
+        int type = TfmccHeader.typeOf(buffer, offset, length);
+        if (type == TfmccHeader.MALFORMED
+                || buffer.getLong(offset + TfmccHeader.SESSION_OFFSET, TfmccHeader.ORDER) != session) {
             local.add(Counter.DATAGRAMS_IGNORED, 1);
-        } else if (type == Header.REPORT && state == State.OPEN) {
+        } else if (type == TfmccHeader.REPORT && state == State.OPEN) {
             // The other types are this end's own packets, which a group may loop back.
             check(buffer, offset, length, nowNs);
         }
     }
 
     private void check(DirectBuffer buffer, int offset, int length, long nowNs) {
-        if (!signer.admits(buffer, offset, length)) {
+        if (!authenticator.admits(buffer, offset, length)) {
             local.add(Counter.AUTHENTICATION_FAILURES, 1);
             local.add(Counter.FEEDBACK_REJECTED, 1);
             return;
         }
-        long rttNs = report.read(buffer, offset) ? Times.roundTripNs(report.echoNs, nowNs) : 0;
-        if (rttNs == 0 || !reporters.admit(report)) {
+        long rttNs = report.read(buffer, offset) ? TfmccTimes.roundTripNs(report.echoNs, nowNs) : 0;
+        if (rttNs == 0 || !receivers.admit(report)) {
             local.add(Counter.FEEDBACK_REJECTED, 1);
             return;
         }
         lastReporter = report.id;
         local.add(Counter.FEEDBACK_PACKETS, 1);
-        if (report.has(Header.LEAVE)) {
-            group.onGone(report.id);
+        if (report.has(TfmccHeader.LEAVE)) {
+            controller.onGone(report.id);
         } else if (isExcluded(rttNs, nowNs)) {
-            group.onGone(report.id);
-            sendNotice(Header.EXCLUSION, report.id, settings.minBitsPerSecond(), nowNs);
+            controller.onGone(report.id);
+            sendNotice(TfmccHeader.EXCLUSION, report.id, settings.minBitsPerSecond(), nowNs);
         } else {
             take(rttNs, nowNs);
         }
@@ -178,19 +180,20 @@ public final class TfmccSender extends PeerlessConnection implements SendingConn
 
     /** Before its first loss, a receiver's rate says how fast this end sends and nothing about its path. */
     private boolean isExcluded(long rttNs, long nowNs) {
-        boolean tooSlow = report.has(Header.HAVE_LOSS) && 8 * report.adjustedRate(rttNs) < settings.minBitsPerSecond();
-        return reporters.excludes(tooSlow, Math.max(MIN_GRACE_NS, GRACE_RTTS * rounds.maxRttNs()), nowNs);
+        boolean tooSlow =
+                report.has(TfmccHeader.HAVE_LOSS) && 8 * report.adjustedRate(rttNs) < settings.minBitsPerSecond();
+        return receivers.excludes(tooSlow, Math.max(MIN_GRACE_NS, GRACE_RTTS * rounds.maxRttNs()), nowNs);
     }
 
     private void take(long rttNs, long nowNs) {
         rounds.onRtt(rttNs);
-        if (!report.has(Header.IS_CLR)) {
+        if (!report.has(TfmccHeader.IS_CLR)) {
             rounds.onFeedback(report);
         }
-        boolean known = report.id == group.limiting();
-        group.onReport(report.id, report.adjustedRate(rttNs), report.has(Header.HAVE_LOSS), nowNs);
-        echoes.onReport(report, rounds.numberOf(Header.round(report.word)), group.limiting(), nowNs);
-        if (report.id == group.limiting()) {
+        boolean known = report.id == controller.limiting();
+        controller.onReport(report.id, report.adjustedRate(rttNs), report.has(TfmccHeader.HAVE_LOSS), nowNs);
+        echoes.onReport(report, rounds.numberOf(TfmccHeader.round(report.word)), controller.limiting(), nowNs);
+        if (report.id == controller.limiting()) {
             limitingRttNs = known ? limitingRttNs + (rttNs - limitingRttNs) / 10 : rttNs;
             local.set(Gauge.RTT_NS, (double) limitingRttNs);
             local.set(Gauge.LOSS_EVENT_RATE, report.lossEventRate);
@@ -203,16 +206,16 @@ public final class TfmccSender extends PeerlessConnection implements SendingConn
 
     /** Brings the header and the gauge up to date with the rate and the round. */
     private void refresh() {
-        if (group.limiting() == 0) {
+        if (controller.limiting() == 0) {
             echoes.onLimitingLost();
         }
-        dataWord = rounds.word(Header.DATA, signer.flag());
-        local.set(Gauge.ALLOWED_BITS_PER_SECOND, 8 * group.rate());
+        dataWord = rounds.word(TfmccHeader.DATA, authenticator.flag());
+        local.set(Gauge.ALLOWED_BITS_PER_SECOND, 8 * controller.rate());
     }
 
     @Override
     public long deadlineNs() {
-        return state == State.OPEN ? Math.min(noticeDueNs, group.deadlineNs()) : noticeDueNs;
+        return state == State.OPEN ? Math.min(noticeDueNs, controller.deadlineNs()) : noticeDueNs;
     }
 
     @Override
@@ -220,12 +223,12 @@ public final class TfmccSender extends PeerlessConnection implements SendingConn
         if (state == State.OPEN) {
             if (nowNs >= noticeDueNs) {
                 noticeDueNs = nowNs + HEARTBEAT_NS;
-                write(signer.packet, 0, rounds.word(Header.HEARTBEAT, signer.flag()), 0, nowNs);
-                signer.send(Header.LENGTH);
+                write(authenticator.packet, 0, rounds.word(TfmccHeader.HEARTBEAT, authenticator.flag()), 0, nowNs);
+                authenticator.send(TfmccHeader.LENGTH);
                 afterPackets(1, nowNs);
             }
-            while (group.deadlineNs() <= nowNs) {
-                group.onTimer(nowNs);
+            while (controller.deadlineNs() <= nowNs) {
+                controller.onTimer(nowNs);
             }
             refresh();
         } else if (nowNs >= noticeDueNs) {
@@ -242,7 +245,7 @@ public final class TfmccSender extends PeerlessConnection implements SendingConn
     }
 
     private void sendClosing(long nowNs) {
-        sendNotice(Header.CLOSING, 0, 0, nowNs);
+        sendNotice(TfmccHeader.CLOSING, 0, 0, nowNs);
         noticeDueNs = nowNs + CLOSING_INTERVAL_NS;
         if (++closingNotices == CLOSING_NOTICES) {
             end();
@@ -252,7 +255,7 @@ public final class TfmccSender extends PeerlessConnection implements SendingConn
     @Override
     public void abort(String reason, long nowNs) {
         if (state != State.CLOSED) {
-            sendNotice(Header.ABORT, 0, 0, nowNs);
+            sendNotice(TfmccHeader.ABORT, 0, 0, nowNs);
             failure = reason;
             end();
         }
@@ -264,10 +267,10 @@ public final class TfmccSender extends PeerlessConnection implements SendingConn
     }
 
     private void sendNotice(int type, long receiver, long value, long nowNs) {
-        write(signer.packet, 0, 0, 0, nowNs);
-        signer.packet.putLong(0, rounds.word(type, signer.flag()), Header.ORDER);
-        signer.packet.putLong(Header.ECHO_ID_OFFSET, receiver, Header.ORDER);
-        signer.packet.putLong(Header.ECHO_TIME_OFFSET, value, Header.ORDER);
-        signer.send(Header.LENGTH);
+        write(authenticator.packet, 0, 0, 0, nowNs);
+        authenticator.packet.putLong(0, rounds.word(type, authenticator.flag()), TfmccHeader.ORDER);
+        authenticator.packet.putLong(TfmccHeader.ECHO_ID_OFFSET, receiver, TfmccHeader.ORDER);
+        authenticator.packet.putLong(TfmccHeader.ECHO_TIME_OFFSET, value, TfmccHeader.ORDER);
+        authenticator.send(TfmccHeader.LENGTH);
     }
 }

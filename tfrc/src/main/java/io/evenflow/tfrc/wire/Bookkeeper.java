@@ -1,5 +1,7 @@
 package io.evenflow.tfrc.wire;
 
+import io.evenflow.tfrc.receive.DelayMeter;
+
 /** A receiving end that can report on data which another wire carries. */
 public interface Bookkeeper {
     /** Returns the meter whose figures it publishes. */

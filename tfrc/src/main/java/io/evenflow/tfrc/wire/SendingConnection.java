@@ -32,7 +32,7 @@ public interface SendingConnection extends Connection {
     }
 
     /**
-     * Marks a stamped packet with the flags of {@link Fragments}. Only a wire that {@link #canFragment} is asked to.
+     * Marks a stamped packet with the flags of {@link Reassembler}. Only a wire that {@link #canFragment} is asked to.
      */
     default void markPart(MutableDirectBuffer buffer, int offset, int flags) {
         throw new UnsupportedOperationException("this wire carries a payload in one datagram");

@@ -14,7 +14,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** The sender under RFC 3448, TFRC-SP, Faster Restart and the other settings. */
-class SenderVariantsTest extends SenderRig {
+class SenderVariantsTest extends SenderFixture {
     private void use(CongestionControl control, TfrcSettings settings) {
         sender = new TfrcSender(control, settings, 1000, 0);
     }

@@ -17,7 +17,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The sender of RFC 5348 §4. */
-class TfrcSenderTest extends SenderRig {
+class TfrcSenderTest extends SenderFixture {
     @Test
     void startsAtOnePacketASecondWithATwoSecondTimer() {
         assertEquals(1000, sender.instantRate());

@@ -37,8 +37,8 @@ class BetweenEvenflowsTest {
 
     @ParameterizedTest
     @CsvSource({"true, true, true", "true, false, false", "false, true, false", "false, false, true"})
-    void carriesDataAndFiguresAndClosesInOrder(boolean diallerSends, boolean senderCloses, boolean overIp) {
-        DccpPath path = new DccpPath(diallerSends);
+    void carriesDataAndFiguresAndClosesInOrder(boolean clientSends, boolean senderCloses, boolean overIp) {
+        DccpPath path = new DccpPath(clientSends);
         path.overIp = overIp;
         lossy(path, 0.05, 10 * MS).open();
         path.send(100, true);
@@ -88,12 +88,12 @@ class BetweenEvenflowsTest {
         DccpPath busy = new DccpPath(true);
         busy.refusal = "too busy";
         busy.dial().run(100 * MS);
-        assertEquals("refused: too busy", busy.dialler.failure());
+        assertEquals("refused: too busy", busy.client.failure());
 
         DccpPath other = new DccpPath(true);
         other.serverService = OptionalLong.of(1);
         other.dial().run(100 * MS);
-        assertEquals("refused: Bad Service Code", other.dialler.failure());
+        assertEquals("refused: Bad Service Code", other.client.failure());
     }
 
     @ParameterizedTest
@@ -188,10 +188,10 @@ class BetweenEvenflowsTest {
                 .orElseThrow()
                 .bytes();
         int packets = path.log.size();
-        path.knock(close, VirtualPath.ADDRESS);
+        path.offerToAcceptor(close, VirtualPath.ADDRESS);
         assertEquals(packets, path.log.size());
         path.run(50 * MS);
-        path.knock(close, VirtualPath.ADDRESS);
+        path.offerToAcceptor(close, VirtualPath.ADDRESS);
         assertEquals(3, Bytes.reset(path.log.getLast().bytes()).getFirst());
     }
 
@@ -200,7 +200,7 @@ class BetweenEvenflowsTest {
         for (int run = 0; run < 200; run++) {
             DccpPath path = new DccpPath(run % 2 == 0);
             path.settings = path.settings.withEcn(true);
-            path.dialler.seed = path.listener.seed = run;
+            path.client.seed = path.listener.seed = run;
             int lost = 1 + run / 2 % 20;
             path.fate = packet -> path.log.size() == lost ? DROP : DELIVER;
             path.dial()

@@ -1,7 +1,7 @@
 package io.evenflow.tfrc.dccp;
 
 import static io.evenflow.tfrc.dccp.Bytes.assertHas;
-import static io.evenflow.tfrc.dccp.Stranger.MS;
+import static io.evenflow.tfrc.dccp.ForeignPeer.MS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertNull;
@@ -22,7 +22,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** What RFC 4340 and RFC 4342 prescribe for an end that dials and sends. */
 class ClientRulesTest {
-    private final Stranger peer = new Stranger();
+    private final ForeignPeer peer = new ForeignPeer();
 
     /** Opens, sends ten packets of 100 data bytes, and waits for a round trip of 10 ms. */
     private void sendTen() {
@@ -76,7 +76,7 @@ class ClientRulesTest {
         peer.run(200 * MS);
         assertHas(peer.last(), 33, 6, 6, 1, 0, 1);
         byte[] first = peer.pull();
-        assertEquals(List.of(Bytes.DATA_ACK, Stranger.ISS), List.of(Bytes.type(first), Bytes.ack(first)));
+        assertEquals(List.of(Bytes.DATA_ACK, ForeignPeer.ISS), List.of(Bytes.type(first), Bytes.ack(first)));
         assertHas(first, 37, 3, 3);
         peer.send(Bytes.ACK);
         assertEquals(Bytes.DATA, Bytes.type(peer.pull()));

@@ -41,7 +41,7 @@ public final class DccpFuzzer {
         byte[] bytes = NativeWireFuzzer.damage(
                 REAL.get(kind).get((input[2] & 0xFF) % REAL.get(kind).size()).bytes(), input);
         live(kind, input[1] & (STEPS - 1), path -> {
-            for (VirtualPath.End end : List.of(path.dialler, path.listener)) {
+            for (VirtualPath.End end : List.of(path.client, path.listener)) {
                 if (end.connection != null) {
                     end.take(bytes);
                     end.take(input);
@@ -51,7 +51,7 @@ public final class DccpFuzzer {
     }
 
     private static void asOptions(int kind, int type, int[] options) {
-        Stranger peer = new Stranger();
+        ForeignPeer peer = new ForeignPeer();
         peer.settings = peer.settings.withEcn(true);
         switch (kind) {
             case 0 -> peer.listen(java.util.OptionalLong.empty());
@@ -60,11 +60,11 @@ public final class DccpFuzzer {
             default -> peer.beDialled().respond().pull();
         }
         for (int i = 0; i < 3; i++) {
-            peer.run(Stranger.MS);
+            peer.run(ForeignPeer.MS);
             peer.send(type, options);
         }
         peer.send(Bytes.ACK);
-        peer.run(20_000 * Stranger.MS);
+        peer.run(20_000 * ForeignPeer.MS);
         assertTrue(peer.connection == null || peer.connection.state() == Connection.State.CLOSED);
     }
 

@@ -23,8 +23,8 @@ final class DccpPath extends VirtualPath {
     OptionalLong clientService = OptionalLong.empty();
     OptionalLong serverService = OptionalLong.empty();
 
-    DccpPath(boolean diallerSends) {
-        super(diallerSends);
+    DccpPath(boolean clientSends) {
+        super(clientSends);
     }
 
     @Override

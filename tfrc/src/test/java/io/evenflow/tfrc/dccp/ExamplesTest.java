@@ -12,9 +12,20 @@ import io.evenflow.tfrc.control.LossReport;
 import io.evenflow.tfrc.control.LossRules;
 import io.evenflow.tfrc.control.ReportedLossRate;
 import io.evenflow.tfrc.control.TfrcReceiver;
+import io.evenflow.tfrc.dccp.ccid.ReportedLossIntervals;
+import io.evenflow.tfrc.dccp.ccid.SentPacketHistory;
+import io.evenflow.tfrc.dccp.packet.DccpAddresses;
+import io.evenflow.tfrc.dccp.packet.DccpPacket;
+import io.evenflow.tfrc.dccp.packet.IntervalOptions;
+import io.evenflow.tfrc.dccp.packet.PacketType;
+import io.evenflow.tfrc.dccp.packet.PacketWriter;
+import io.evenflow.tfrc.dccp.packet.ServiceCode;
+import io.evenflow.tfrc.dccp.state.AckVectorBuffer;
+import io.evenflow.tfrc.dccp.state.FeatureNegotiator;
+import io.evenflow.tfrc.dccp.state.ReceivedOptions;
+import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.InternetChecksum;
-import io.evenflow.tfrc.wire.Measurements;
 import java.nio.ByteBuffer;
 import java.util.HexFormat;
 import java.util.List;
@@ -39,7 +50,7 @@ class ExamplesTest {
         PacketWriter out = new PacketWriter().begin(PacketType.ACK, 1, 44);
         options.accept(out);
         byte[] packet = new byte[PacketWriter.MAX_HEADER_LENGTH];
-        out.send(new Path(1, 2, false, 0), (buffer, at, length) -> buffer.getBytes(at, packet, 0, length));
+        out.send(new DccpAddresses(1, 2, false, 0), (buffer, at, length) -> buffer.getBytes(at, packet, 0, length));
         return Bytes.options(packet);
     }
 
@@ -49,12 +60,12 @@ class ExamplesTest {
 
     private static LossReport read(int... options) {
         byte[] packet = Bytes.packet(1, 2, Bytes.ACK, 1, 44, 0, options);
-        Options read = new Options();
+        ReceivedOptions read = new ReceivedOptions();
         assertTrue(read.packet.parse(new UnsafeBuffer(packet), 0, packet.length, 0));
-        Features features = new Features(true, true);
+        FeatureNegotiator features = new FeatureNegotiator(true, true);
         // Change R(CCID, 4) gives the options their meaning.
         byte[] change = Bytes.packet(1, 2, Bytes.ACK, 1, 44, 0, 34, 4, 1, 4);
-        Options first = new Options();
+        ReceivedOptions first = new ReceivedOptions();
         first.packet.parse(new UnsafeBuffer(change), 0, change.length, 0);
         assertNull(first.read(features));
         assertNull(read.read(features));
@@ -87,7 +98,8 @@ class ExamplesTest {
     void aSenderDecodesThem() {
         LossReport report = read(IntStream.concat(IntStream.of(LOSS_INTERVALS), IntStream.of(DROPPED_PACKETS))
                 .toArray());
-        assertTrue(new ClaimedLosses(FlowSettings.defaults(), new SendLog(new Measurements()), 0, 0).place(report, 44));
+        assertTrue(new ReportedLossIntervals(FlowSettings.defaults(), new SentPacketHistory(new Measurements()), 0, 0)
+                .place(report, 44));
 
         assertEquals(2, report.skipLength);
         assertEquals(
@@ -125,9 +137,9 @@ class ExamplesTest {
 
     @Test
     void encodesTheAckVectorAndDataDroppedOfRfc4340() {
-        Receipts vector = new Receipts();
-        Receipts dropped = new Receipts();
-        Packet packet = new Packet();
+        AckVectorBuffer vector = new AckVectorBuffer();
+        AckVectorBuffer dropped = new AckVectorBuffer();
+        DccpPacket packet = new DccpPacket();
         for (packet.sequence = 88; packet.sequence <= 100; packet.sequence++) {
             packet.ecn = packet.sequence == 94 ? Connection.ECN_CE : Connection.ECN_ECT_0;
             if (packet.sequence != 99) {
@@ -135,7 +147,7 @@ class ExamplesTest {
             }
             // The example's prose names packet 95 twice. Its bytes mean 99, and 92 to 94.
             if (packet.sequence == 99 || (packet.sequence >= 92 && packet.sequence <= 94)) {
-                dropped.recordDrop(packet, Receipts.RECEIVE_BUFFER);
+                dropped.recordDrop(packet, AckVectorBuffer.RECEIVE_BUFFER);
             } else if (packet.sequence > 94) {
                 dropped.record(packet);
             }

@@ -1,7 +1,7 @@
 package io.evenflow.tfrc.dccp;
 
 import static io.evenflow.tfrc.dccp.Bytes.assertHas;
-import static io.evenflow.tfrc.dccp.Stranger.MS;
+import static io.evenflow.tfrc.dccp.ForeignPeer.MS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertNotNull;
 import static org.junit.jupiter.api.Assertions.assertNull;
@@ -19,7 +19,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** What RFC 4340 and RFC 4342 prescribe for an end that listens and receives. */
 class ServerRulesTest {
-    private final Stranger peer = new Stranger();
+    private final ForeignPeer peer = new ForeignPeer();
 
     private static byte[] only(List<byte[]> answers, int type) {
         assertEquals(List.of(type), answers.stream().map(Bytes::type).toList());
@@ -74,7 +74,7 @@ class ServerRulesTest {
                         3,
                         4),
                 Bytes.RESPONSE);
-        assertEquals(Stranger.ISS, Bytes.ack(response));
+        assertEquals(ForeignPeer.ISS, Bytes.ack(response));
         assertEquals(List.of(0, 0, 0, 9), Bytes.unsigned(response, 24, 28));
         assertHas(response, 35, 6, 1, 3, 3, 4);
         assertHas(response, 33, 7, 1, 2, 3, 4, 2);
@@ -120,8 +120,8 @@ class ServerRulesTest {
         peer.listen(OptionalLong.empty());
         peer.send(Bytes.REQUEST, 0, 0, 0, 0, 32, 4, 1, 3);
         long response = peer.gsr;
-        for (int port = 1; port <= DccpDoorman.MAX_HANDSHAKES; port++) {
-            peer.knock(Bytes.packet(port, 5348, Bytes.REQUEST, 1, 0, 0, 0, 0, 0, 0));
+        for (int port = 1; port <= DccpAcceptor.MAX_HANDSHAKES; port++) {
+            peer.offerToAcceptor(Bytes.packet(port, 5348, Bytes.REQUEST, 1, 0, 0, 0, 0, 0, 0));
         }
         assertEquals(
                 3,
@@ -133,8 +133,8 @@ class ServerRulesTest {
     void deliversDataThatReachedTheListener() {
         peer.listen(OptionalLong.empty());
         peer.send(Bytes.REQUEST, 0, 0, 0, 0, 32, 4, 1, 3);
-        peer.knock(peer.packet(Bytes.DATA_ACK, ++peer.gss, peer.gsr, 10));
-        peer.knock(peer.packet(Bytes.DATA_ACK, ++peer.gss, peer.gsr, 20));
+        peer.offerToAcceptor(peer.packet(Bytes.DATA_ACK, ++peer.gss, peer.gsr, 10));
+        peer.offerToAcceptor(peer.packet(Bytes.DATA_ACK, ++peer.gss, peer.gsr, 20));
         peer.send(Bytes.DATA);
         assertEquals(List.of(10, 20, 100), peer.payloads);
         assertEquals(0, peer.ours.get(Counter.PACKETS_LOST));

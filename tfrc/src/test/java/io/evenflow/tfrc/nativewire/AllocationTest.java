@@ -9,14 +9,14 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
 import io.evenflow.tfrc.control.Feedback;
-import io.evenflow.tfrc.wire.Call;
+import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.Connection;
-import io.evenflow.tfrc.wire.Doorman;
+import io.evenflow.tfrc.wire.ConnectionContext;
+import io.evenflow.tfrc.wire.ConnectionRequest;
+import io.evenflow.tfrc.wire.DatagramSender;
 import io.evenflow.tfrc.wire.FeedbackSink;
+import io.evenflow.tfrc.wire.HandshakeAcceptor;
 import io.evenflow.tfrc.wire.HostClock;
-import io.evenflow.tfrc.wire.Link;
-import io.evenflow.tfrc.wire.Measurements;
-import io.evenflow.tfrc.wire.Outbox;
 import io.evenflow.tfrc.wire.SendingConnection;
 import io.evenflow.tfrc.wire.Wire;
 import java.lang.management.ManagementFactory;
@@ -32,7 +32,7 @@ class AllocationTest implements FeedbackSink {
     private static final int TURNS = 30_000;
 
     /** Holds the datagrams of one direction until the next turn. */
-    private static final class Mailbox implements Outbox {
+    private static final class Mailbox implements DatagramSender {
         final UnsafeBuffer bytes = new UnsafeBuffer(new byte[8 * 2048]);
         final int[] lengths = new int[8];
         int count;
@@ -56,8 +56,8 @@ class AllocationTest implements FeedbackSink {
 
     private final Mailbox forward = new Mailbox();
     private final Mailbox back = new Mailbox();
-    private final Link near = new Link(forward, new Measurements(), new Measurements());
-    private final Link far = new Link(back, new Measurements(), new Measurements());
+    private final ConnectionContext near = new ConnectionContext(forward, new Measurements(), new Measurements());
+    private final ConnectionContext far = new ConnectionContext(back, new Measurements(), new Measurements());
     private final UnsafeBuffer data = new UnsafeBuffer(new byte[100]);
     private final UnsafeBuffer forgedHello = new UnsafeBuffer(new byte[1100]);
     private long nowNs;
@@ -68,20 +68,20 @@ class AllocationTest implements FeedbackSink {
     void dataFeedbackReportsAndJunkAllocateNothing(boolean keyed) {
         FlowSettings local = keyed ? FlowSettings.defaults().withKey(KeyTest.KEY) : FlowSettings.defaults();
         Wire wire = new NativeWire(new SplittableRandom(1), new HostClock(1, 0));
-        Doorman doorman = wire.listen(back, far.local(), local);
+        HandshakeAcceptor acceptor = wire.listen(back, far.local(), local);
         FlowSettings settings = local.withReportInterval(Duration.ofMillis(100));
         SendingConnection sender = wire.dialToSend(settings, near, this, nowNs);
-        Call call = null;
+        ConnectionRequest call = null;
         while (call == null) {
             back.deliverTo(sender, nowNs);
             forward.count = 0;
-            call = doorman.onDatagram(forward.bytes, 0, forward.lengths[0], VirtualPath.ADDRESS, nowNs);
+            call = acceptor.onDatagram(forward.bytes, 0, forward.lengths[0], VirtualPath.ADDRESS, nowNs);
         }
         forgedHello.putBytes(0, forward.bytes, 0, forward.lengths[0]);
         Connection receiver = call.acceptToReceive(settings, far, (buffer, offset, length) -> {}, nowNs);
         forward.deliverTo(receiver, nowNs);
         back.deliverTo(sender, nowNs);
-        Doorman stranger = wire.listen((buffer, offset, length) -> {}, new Measurements(), local);
+        HandshakeAcceptor stranger = wire.listen((buffer, offset, length) -> {}, new Measurements(), local);
 
         turn(sender, receiver, stranger);
         long before = allocatedBytes();
@@ -94,7 +94,7 @@ class AllocationTest implements FeedbackSink {
         assertTrue(near.peer().histogram(Latency.ONE_WAY_DELAY).getTotalCount() > TURNS);
     }
 
-    private void turn(SendingConnection sender, Connection receiver, Doorman doorman) {
+    private void turn(SendingConnection sender, Connection receiver, HandshakeAcceptor acceptor) {
         for (int i = 0; i < TURNS; i++) {
             nowNs += VirtualPath.MS;
             sender.stamp(data, 0, data.capacity(), 0, false, nowNs);
@@ -105,8 +105,8 @@ class AllocationTest implements FeedbackSink {
             back.send(data, 0, i % 99);
             forward.deliverTo(receiver, nowNs + i % 1000);
             back.deliverTo(sender, nowNs + 1000);
-            forgedHello.putLong(40, nowNs, Format.ORDER);
-            assertNull(doorman.onDatagram(forgedHello, 0, i % 1100, VirtualPath.ADDRESS, nowNs));
+            forgedHello.putLong(40, nowNs, PacketFormat.ORDER);
+            assertNull(acceptor.onDatagram(forgedHello, 0, i % 1100, VirtualPath.ADDRESS, nowNs));
         }
     }
 

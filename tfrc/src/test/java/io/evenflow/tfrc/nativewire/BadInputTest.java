@@ -8,8 +8,8 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertNull;
 
 import io.evenflow.flow.Counter;
+import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.Connection;
-import io.evenflow.tfrc.wire.Measurements;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -36,7 +36,7 @@ class BadInputTest {
             junk.add(Arrays.copyOf(real.bytes(), 23));
             junk.add(Arrays.copyOf(real.bytes(), 1401));
             // Another version, an unknown type, an unknown critical flag, and another connection.
-            for (int offset : real.type() == Format.HELLO ? new int[] {0, 1, 2} : new int[] {0, 1, 2, 8}) {
+            for (int offset : real.type() == PacketFormat.HELLO ? new int[] {0, 1, 2} : new int[] {0, 1, 2, 8}) {
                 junk.add(real.bytes().clone());
                 junk.getLast()[offset] ^= 0x40;
             }
@@ -45,11 +45,11 @@ class BadInputTest {
         for (byte[] bytes : junk) {
             path.sender.take(bytes);
             path.receiver.take(bytes);
-            assertNull(path.knock(bytes, ADDRESS));
+            assertNull(path.offerToAcceptor(bytes, ADDRESS));
         }
         assertEquals(packets, path.log.size());
         path.finish(path.sender);
-        for (Measurements end : List.of(path.sender.local, path.receiver.local, path.door)) {
+        for (Measurements end : List.of(path.sender.local, path.receiver.local, path.acceptorStats)) {
             assertEquals(junk.size(), end.get(Counter.DATAGRAMS_IGNORED));
         }
         assertEquals(20, path.receiver.payloads);
@@ -75,7 +75,7 @@ class BadInputTest {
     @CsvSource({"16,-1", "16,1099511627776", "16,9223372036854775807", "24,-1"})
     void dataWithAnAbsurdSequenceOrTimeIsIgnored(int offset, long value) {
         path.send(10, false);
-        byte[] data = path.sent(Format.DATA).getLast().bytes().clone();
+        byte[] data = path.sent(PacketFormat.DATA).getLast().bytes().clone();
         path.receiver.take(ByteBuffer.wrap(data).putLong(offset, value).array());
         assertEquals(1, path.receiver.local.get(Counter.DATAGRAMS_IGNORED));
         assertEquals(0, path.receiver.local.get(Counter.PACKETS_LOST));
@@ -137,7 +137,7 @@ class BadInputTest {
         path.send(20, false);
         path.run(100 * MS);
         ByteBuffer feedback =
-                ByteBuffer.wrap(path.sent(Format.FEEDBACK).getLast().bytes());
+                ByteBuffer.wrap(path.sent(PacketFormat.FEEDBACK).getLast().bytes());
         return feedback.putLong(16, feedback.getLong(16) + 1);
     }
 }

@@ -13,8 +13,8 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
-import io.evenflow.tfrc.wire.Arrivals;
-import io.evenflow.tfrc.wire.Measurements;
+import io.evenflow.tfrc.receive.SequenceWindow;
+import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.ReceivingConnection;
 import java.util.HashSet;
 import java.util.Set;
@@ -34,7 +34,8 @@ class DataTest {
     @ParameterizedTest
     @CsvSource({"0,0", "40,49", "99,99", "0,99"})
     void countsLossAtTheStartMiddleAndEnd(long first, long last) {
-        path.open().fate = p -> p.type() == Format.DATA && p.word(16) >= first && p.word(16) <= last ? DROP : DELIVER;
+        path.open().fate =
+                p -> p.type() == PacketFormat.DATA && p.word(16) >= first && p.word(16) <= last ? DROP : DELIVER;
         path.send(100, false);
         path.finish(path.sender);
         assertEquals(last - first + 1, reported(Counter.PACKETS_LOST));
@@ -56,7 +57,7 @@ class DataTest {
     @ParameterizedTest
     @CsvSource({"10,0", "150,6"})
     void stragglersAreAwaitedWhileTheyKeepComingAndNoLonger(int lateMs, int lost) {
-        path.open().fate = p -> p.type() == Format.DATA ? new long[] {(lateMs + 90 * p.word(16)) * MS} : DELIVER;
+        path.open().fate = p -> p.type() == PacketFormat.DATA ? new long[] {(lateMs + 90 * p.word(16)) * MS} : DELIVER;
         path.send(6, false);
         path.finish(path.sender);
         assertEquals(lost, reported(Counter.PACKETS_LOST));
@@ -66,7 +67,7 @@ class DataTest {
     void countsAsASetOfAllSequenceNumbersWould() {
         SplittableRandom random = new SplittableRandom(5);
         Measurements local = new Measurements();
-        Arrivals arrivals = new Arrivals(local, Arrivals.WINDOW);
+        SequenceWindow arrivals = new SequenceWindow(local, SequenceWindow.WINDOW);
         Set<Long> seen = new HashSet<>();
         long highest = -1;
         long tooLate = 0;
@@ -91,7 +92,7 @@ class DataTest {
             path.send(20, false);
         }
         path.finish(path.sender);
-        assertEquals((1L << 32) + 4, path.sent(Format.DATA).getLast().word(16));
+        assertEquals((1L << 32) + 4, path.sent(PacketFormat.DATA).getLast().word(16));
         assertEquals(45, reported(Counter.PACKETS_RECEIVED));
         assertEquals(0, path.sender.local.get(Counter.FEEDBACK_REJECTED));
     }
@@ -167,7 +168,7 @@ class DataTest {
     @Test
     void jitterFollowsRfc3550() {
         long[] extraNs = new SplittableRandom(3).longs(200, 0, MS / 2).toArray();
-        path.open().fate = p -> p.type() == Format.DATA ? new long[] {extraNs[(int) p.word(16)]} : DELIVER;
+        path.open().fate = p -> p.type() == PacketFormat.DATA ? new long[] {extraNs[(int) p.word(16)]} : DELIVER;
         path.send(extraNs.length, false);
         path.finish(path.sender);
         double jitter = 0;

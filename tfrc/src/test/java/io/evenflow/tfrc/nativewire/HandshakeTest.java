@@ -15,8 +15,8 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.TfrcSettings;
-import io.evenflow.tfrc.wire.Call;
 import io.evenflow.tfrc.wire.Connection;
+import io.evenflow.tfrc.wire.ConnectionRequest;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
@@ -35,18 +35,18 @@ class HandshakeTest {
 
     @ParameterizedTest
     @ValueSource(booleans = {true, false})
-    void theRoundTripLeavesOutTheWaitForRepeats(boolean diallerSends) {
-        VirtualPath lossy = new VirtualPath(diallerSends);
+    void theRoundTripLeavesOutTheWaitForRepeats(boolean clientSends) {
+        VirtualPath lossy = new VirtualPath(clientSends);
         lossy.fate = packet -> Set.of(1, 4, 6).contains(lossy.log.size()) ? DROP : DELIVER;
         lossy.open();
-        assertEquals(5, lossy.sent(Format.HELLO).size());
+        assertEquals(5, lossy.sent(PacketFormat.HELLO).size());
         assertEquals(2 * DELAY, lossy.sender.handshakeRttNs);
     }
 
     @Test
     void anAcceptedSenderWaitsForTheFirstQuery() {
         VirtualPath reverse = new VirtualPath(false);
-        reverse.fate = packet -> packet.type() == Format.QUERY ? DROP : DELIVER;
+        reverse.fate = packet -> packet.type() == PacketFormat.QUERY ? DROP : DELIVER;
         reverse.dial().run(500 * MS);
         assertEquals(Connection.State.CONNECTING, reverse.sending().state());
         reverse.fate = packet -> DELIVER;
@@ -58,7 +58,7 @@ class HandshakeTest {
     @ValueSource(booleans = {true, false})
     void anAcceptedSenderThatGetsNoQuerySendsOnlyAcceptsAndEnds(boolean closes) {
         VirtualPath reverse = new VirtualPath(false);
-        reverse.fate = packet -> packet.type() == Format.ACCEPT ? DROP : DELIVER;
+        reverse.fate = packet -> packet.type() == PacketFormat.ACCEPT ? DROP : DELIVER;
         reverse.dial().run(100 * MS);
         if (closes) {
             reverse.sending().close(reverse.nowNs);
@@ -66,7 +66,7 @@ class HandshakeTest {
         reverse.run(10 * SECOND);
         assertEquals("the peer did not complete the handshake in 10 s", reverse.listener.failure());
         assertEquals(
-                Set.of(Format.HELLO, Format.RETRY, Format.ACCEPT),
+                Set.of(PacketFormat.HELLO, PacketFormat.RETRY, PacketFormat.ACCEPT),
                 reverse.log.stream().map(VirtualPath.Packet::type).collect(Collectors.toSet()));
     }
 
@@ -75,10 +75,11 @@ class HandshakeTest {
         byte[] proven = provenHello();
         byte[] forged = proven.clone();
         path.fate = packet -> DROP;
-        for (int id = 0; id < 3 * AnsweredCalls.CAPACITY; id++) {
-            assertNull(path.knock(ByteBuffer.wrap(forged).putLong(8, id).array(), ADDRESS));
+        for (int id = 0; id < 3 * HelloReplayFilter.CAPACITY; id++) {
+            assertNull(
+                    path.offerToAcceptor(ByteBuffer.wrap(forged).putLong(8, id).array(), ADDRESS));
         }
-        assertNotNull(path.knock(proven, ADDRESS));
+        assertNotNull(path.offerToAcceptor(proven, ADDRESS));
     }
 
     @Test
@@ -86,7 +87,7 @@ class HandshakeTest {
         path.settings = path.settings.withPacketLimit(10);
         path.grant = asked -> asked.withPacketLimit(0);
         path.dial().run(SECOND);
-        assertEquals("the granted settings are unusable: they allow more than was asked for", path.dialler.failure());
+        assertEquals("the granted settings are unusable: they allow more than was asked for", path.client.failure());
     }
 
     @Test
@@ -125,7 +126,7 @@ class HandshakeTest {
                         .withMinNoFeedbackTimeout(Duration.ofNanos(3))
                         .withMinOscillationSample(Duration.ofNanos(4)));
         path.open();
-        assertSameSettings(path.settings, path.dialler.connection().settings());
+        assertSameSettings(path.settings, path.client.connection().settings());
     }
 
     private static void assertSameSettings(Object expected, Object actual) throws ReflectiveOperationException {
@@ -151,14 +152,14 @@ class HandshakeTest {
     void theListenerMayNotTakeAwayCongestionControl() {
         path.grant = asked -> asked.withCongestionControl(CongestionControl.NONE);
         path.dial().run(SECOND);
-        assertEquals("the granted settings are unusable: they allow more than was asked for", path.dialler.failure());
+        assertEquals("the granted settings are unusable: they allow more than was asked for", path.client.failure());
     }
 
     @Test
     void aRefusalArrivesAsOneHarmlessLine() {
         path.refusal = "full\n\u001b[2J" + "é".repeat(200);
         path.dial().run(SECOND);
-        assertEquals("refused: full??[2J" + "é".repeat(123), path.dialler.failure());
+        assertEquals("refused: full??[2J" + "é".repeat(123), path.client.failure());
     }
 
     @Test
@@ -166,7 +167,7 @@ class HandshakeTest {
         path.fate = packet -> DROP;
         path.dial();
         assertEquals(3 * SECOND, path.runUntil(() -> path.sending().state() == Connection.State.CLOSED));
-        assertEquals("no answer in 3 s", path.dialler.failure());
+        assertEquals("no answer in 3 s", path.client.failure());
     }
 
     @Test
@@ -174,22 +175,22 @@ class HandshakeTest {
         path.fate = packet -> DROP;
         path.dial().sending().onUnreachable("connection refused", path.nowNs);
         assertEquals(3 * SECOND, path.runUntil(() -> path.sending().state() == Connection.State.CLOSED));
-        assertEquals("connection refused (is a server running there?)", path.dialler.failure());
+        assertEquals("connection refused (is a server running there?)", path.client.failure());
     }
 
     @Test
     void aCookieIsGoodOnlyForItsAddressItsIdAndTenSeconds() {
         byte[] hello = provenHello();
-        assertNull(path.knock(hello, new UnsafeBuffer(new byte[] {127, 0, 0, 1, 20, 1})));
+        assertNull(path.offerToAcceptor(hello, new UnsafeBuffer(new byte[] {127, 0, 0, 1, 20, 1})));
         for (int offset : new int[] {15, 47, 48, 63}) {
             byte[] changed = hello.clone();
             changed[offset] ^= 1;
-            assertNull(path.knock(changed, ADDRESS));
+            assertNull(path.offerToAcceptor(changed, ADDRESS));
         }
         path.nowNs = ByteBuffer.wrap(hello).getLong(40) + 10 * SECOND;
-        assertNotNull(path.knock(hello, ADDRESS));
+        assertNotNull(path.offerToAcceptor(hello, ADDRESS));
         path.nowNs++;
-        assertNull(path.knock(hello, ADDRESS));
+        assertNull(path.offerToAcceptor(hello, ADDRESS));
     }
 
     @Test
@@ -198,7 +199,7 @@ class HandshakeTest {
         ByteBuffer.wrap(hello).putLong(40, -1).putShort(81, (short) 0);
         for (int length = 0; length <= hello.length; length++) {
             path.log.clear();
-            assertNull(path.knock(Arrays.copyOf(hello, length), ADDRESS));
+            assertNull(path.offerToAcceptor(Arrays.copyOf(hello, length), ADDRESS));
             assertEquals(
                     length < 83 ? 0 : 56,
                     path.log.stream().mapToInt(p -> p.bytes().length).sum());
@@ -209,7 +210,7 @@ class HandshakeTest {
     void anInvalidSettingIsRefusedByName() {
         byte[] hello = provenHello();
         ByteBuffer.wrap(hello).putLong(83 + 2 * 10 + 2, 5);
-        assertNull(path.knock(hello, ADDRESS));
+        assertNull(path.offerToAcceptor(hello, ADDRESS));
         String text = new String(path.log.getLast().bytes(), StandardCharsets.UTF_8);
         assertTrue(text.endsWith("the datagram length must be from 32 to 65507, not 5"), text);
     }
@@ -218,29 +219,29 @@ class HandshakeTest {
     void anUnknownSettingAndExtraBytesAreSkipped() {
         byte[] hello = Arrays.copyOf(provenHello(), 600);
         ByteBuffer.wrap(hello).putShort(83, (short) 9999).putLong(85, -1);
-        assertNotNull(path.knock(hello, ADDRESS));
+        assertNotNull(path.offerToAcceptor(hello, ADDRESS));
     }
 
     @ParameterizedTest
-    @ValueSource(ints = {0, AnsweredCalls.CAPACITY})
+    @ValueSource(ints = {0, HelloReplayFilter.CAPACITY})
     void aLateHelloOpensNoSecondFlow(int callsBetween) {
-        byte[] hello = path.open().sent(Format.HELLO).getLast().bytes();
+        byte[] hello = path.open().sent(PacketFormat.HELLO).getLast().bytes();
         for (int id = 0; id < callsBetween; id++) {
             byte[] other = hello.clone();
             ByteBuffer.wrap(other).putLong(8, id);
             path.nowNs++;
-            assertNull(path.knock(other, ADDRESS));
+            assertNull(path.offerToAcceptor(other, ADDRESS));
             System.arraycopy(path.log.getLast().bytes(), 32, other, 40, 24);
-            Call call = Objects.requireNonNull(path.knock(other, ADDRESS));
-            call.acceptToSend(call.settings(), path.listener.link, path.listener, path.nowNs);
+            ConnectionRequest call = Objects.requireNonNull(path.offerToAcceptor(other, ADDRESS));
+            call.acceptToSend(call.settings(), path.listener.context, path.listener, path.nowNs);
         }
-        assertNull(path.knock(hello, ADDRESS));
+        assertNull(path.offerToAcceptor(hello, ADDRESS));
     }
 
     private byte[] provenHello() {
         path.refusal = "not yet";
         path.dial().run(100 * MS);
-        return path.sent(Format.HELLO).getLast().bytes();
+        return path.sent(PacketFormat.HELLO).getLast().bytes();
     }
 
     @ParameterizedTest
@@ -258,6 +259,6 @@ class HandshakeTest {
 
         path.grant = asked -> conflict;
         path.dial().run(SECOND);
-        assertEquals("the granted settings are unusable: " + reason, path.dialler.failure());
+        assertEquals("the granted settings are unusable: " + reason, path.client.failure());
     }
 }

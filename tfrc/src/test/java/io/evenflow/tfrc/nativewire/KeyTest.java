@@ -41,13 +41,15 @@ class KeyTest {
     }
 
     private static List<VirtualPath.Packet> control(VirtualPath run) {
-        return run.log.stream().filter(packet -> packet.type() != Format.DATA).toList();
+        return run.log.stream()
+                .filter(packet -> packet.type() != PacketFormat.DATA)
+                .toList();
     }
 
     @ParameterizedTest
     @ValueSource(booleans = {true, false})
-    void everyControlPacketCarriesTheDocumentedTag(boolean diallerSends) throws GeneralSecurityException {
-        VirtualPath run = new VirtualPath(diallerSends).keyed(KEY).open();
+    void everyControlPacketCarriesTheDocumentedTag(boolean clientSends) throws GeneralSecurityException {
+        VirtualPath run = new VirtualPath(clientSends).keyed(KEY).open();
         run.send(30, false);
         run.finish(run.sender);
         byte[] key = hmac(SECRET, "evenflow native wire 1".getBytes(StandardCharsets.UTF_8));
@@ -55,7 +57,7 @@ class KeyTest {
             byte[] bytes = packet.bytes();
             int signed = bytes.length - 16;
             ByteBuffer message =
-                    ByteBuffer.allocate(8 + signed).putLong(packet.from().equals(run.dialler) ? 1 : 2);
+                    ByteBuffer.allocate(8 + signed).putLong(packet.from().equals(run.client) ? 1 : 2);
             byte[] tag = hmac(key, message.put(bytes, 0, signed).array());
             assertEquals(1, bytes[2]);
             assertArrayEquals(Arrays.copyOf(tag, 16), Arrays.copyOfRange(bytes, signed, bytes.length));
@@ -65,15 +67,15 @@ class KeyTest {
 
     @ParameterizedTest
     @ValueSource(booleans = {true, false})
-    void anyOneControlPacketMayBeLostRepeatedOrLate(boolean diallerSends) {
+    void anyOneControlPacketMayBeLostRepeatedOrLate(boolean clientSends) {
         for (long[] fate : List.of(DROP, new long[] {0, MS}, new long[] {300 * MS})) {
             for (int nth = 1; nth <= 20; nth++) {
-                VirtualPath run = new VirtualPath(diallerSends).keyed(KEY);
+                VirtualPath run = new VirtualPath(clientSends).keyed(KEY);
                 int chosen = nth;
-                run.fate = p -> p.type() != Format.DATA && control(run).size() == chosen ? fate : DELIVER;
+                run.fate = p -> p.type() != PacketFormat.DATA && control(run).size() == chosen ? fate : DELIVER;
                 run.open().send(20, false);
                 run.finish(run.sender);
-                assertEquals(0, run.dialler.local.get(Counter.AUTHENTICATION_FAILURES));
+                assertEquals(0, run.client.local.get(Counter.AUTHENTICATION_FAILURES));
                 assertEquals(0, run.listener.local.get(Counter.AUTHENTICATION_FAILURES));
             }
         }
@@ -91,10 +93,10 @@ class KeyTest {
         run.listenerSettings = withKeyOf(theirs);
         run.dial();
         assertEquals(ms * MS, run.runUntil(() -> run.sending().state() == Connection.State.CLOSED));
-        assertEquals(failure, run.dialler.failure());
+        assertEquals(failure, run.client.failure());
         assertNull(run.listener.connection);
-        assertEquals(run.sent(Format.HELLO).size(), run.door.get(Counter.AUTHENTICATION_FAILURES));
-        assertTrue(run.sent(Format.REFUSE).getLast().bytes().length < 83, "longer than the shortest HELLO");
+        assertEquals(run.sent(PacketFormat.HELLO).size(), run.acceptorStats.get(Counter.AUTHENTICATION_FAILURES));
+        assertTrue(run.sent(PacketFormat.REFUSE).getLast().bytes().length < 83, "longer than the shortest HELLO");
     }
 
     private static FlowSettings withKeyOf(@Nullable String letter) {
@@ -108,16 +110,16 @@ class KeyTest {
         VirtualPath keyless = new VirtualPath(true);
         keyless.refusal = "go away";
         keyless.dial().run(SECOND);
-        path.dial().dialler.take(keyless.sent(Format.REFUSE).getLast().bytes());
+        path.dial().client.take(keyless.sent(PacketFormat.REFUSE).getLast().bytes());
         path.runUntil(() -> path.isIn(Connection.State.OPEN));
-        assertEquals(1, path.dialler.local.get(Counter.AUTHENTICATION_FAILURES));
+        assertEquals(1, path.client.local.get(Counter.AUTHENTICATION_FAILURES));
     }
 
     @Test
     void feedbackWithAnyBitChangedIsDropped() {
-        path.open().fate = packet -> packet.type() == Format.FEEDBACK ? DROP : DELIVER;
+        path.open().fate = packet -> packet.type() == PacketFormat.FEEDBACK ? DROP : DELIVER;
         path.send(20, false);
-        byte[] real = path.sent(Format.FEEDBACK).getLast().bytes();
+        byte[] real = path.sent(PacketFormat.FEEDBACK).getLast().bytes();
         for (int bit = 0; bit < 8 * real.length; bit++) {
             byte[] forged = real.clone();
             forged[bit / 8] ^= (byte) (1 << bit % 8);
@@ -135,7 +137,7 @@ class KeyTest {
         long feedbacks = path.sender.feedbacks;
         List<VirtualPath.Packet> packets = control(path);
         for (VirtualPath.Packet packet : packets) {
-            path.dialler.take(packet.bytes());
+            path.client.take(packet.bytes());
             path.listener.take(packet.bytes());
         }
         path.run(100 * MS);
@@ -143,37 +145,41 @@ class KeyTest {
         assertEquals(feedbacks, path.sender.feedbacks);
         assertEquals(
                 packets.size(),
-                path.dialler.local.get(Counter.AUTHENTICATION_FAILURES)
+                path.client.local.get(Counter.AUTHENTICATION_FAILURES)
                         + path.listener.local.get(Counter.AUTHENTICATION_FAILURES));
-        packets.forEach(packet -> assertNull(path.knock(packet.bytes(), ADDRESS)));
+        packets.forEach(packet -> assertNull(path.offerToAcceptor(packet.bytes(), ADDRESS)));
     }
 
     @ParameterizedTest
     @ValueSource(booleans = {true, false})
-    void anotherSessionIsUselessEvenWithTheSameIdAndTimes(boolean diallerSends) {
-        VirtualPath old = new VirtualPath(diallerSends).keyed(KEY).open();
+    void anotherSessionIsUselessEvenWithTheSameIdAndTimes(boolean clientSends) {
+        VirtualPath old = new VirtualPath(clientSends).keyed(KEY).open();
         old.send(30, false);
         old.receiver.connection().abort("stop", old.nowNs);
-        VirtualPath fresh = new VirtualPath(diallerSends).keyed(KEY);
+        VirtualPath fresh = new VirtualPath(clientSends).keyed(KEY);
         fresh.listener.seed = 99;
         fresh.dial();
-        assertNull(fresh.knock(old.sent(Format.HELLO).getLast().bytes(), new UnsafeBuffer(ADDRESS)));
+        assertNull(fresh.offerToAcceptor(old.sent(PacketFormat.HELLO).getLast().bytes(), new UnsafeBuffer(ADDRESS)));
         fresh.runUntil(() -> fresh.isIn(Connection.State.OPEN));
-        fresh.fate = packet -> packet.type() == Format.FEEDBACK ? DROP : DELIVER;
+        fresh.fate = packet -> packet.type() == PacketFormat.FEEDBACK ? DROP : DELIVER;
         fresh.send(30, false);
-        old.sent(Format.FEEDBACK).forEach(packet -> fresh.sender.take(packet.bytes()));
-        fresh.sender.take(old.sent(Format.ABORT).getLast().bytes());
+        old.sent(PacketFormat.FEEDBACK).forEach(packet -> fresh.sender.take(packet.bytes()));
+        fresh.sender.take(old.sent(PacketFormat.ABORT).getLast().bytes());
         assertEquals(0, fresh.sender.feedbacks);
-        assertEquals(old.sent(Format.FEEDBACK).size() + 1, fresh.sender.local.get(Counter.AUTHENTICATION_FAILURES));
+        assertEquals(
+                old.sent(PacketFormat.FEEDBACK).size() + 1, fresh.sender.local.get(Counter.AUTHENTICATION_FAILURES));
         assertTrue(fresh.isIn(Connection.State.OPEN));
     }
 
     @Test
     void aRefusedHelloCannotBeReplayedButALostRefusalIsRepeated() {
         path.refusal = "full";
-        path.fate = p -> p.type() == Format.REFUSE && path.sent(Format.REFUSE).size() == 1 ? DROP : DELIVER;
+        path.fate = p -> p.type() == PacketFormat.REFUSE
+                        && path.sent(PacketFormat.REFUSE).size() == 1
+                ? DROP
+                : DELIVER;
         path.dial().run(SECOND);
-        assertEquals("refused: full", path.dialler.failure());
-        path.sent(Format.HELLO).forEach(hello -> assertNull(path.knock(hello.bytes(), ADDRESS)));
+        assertEquals("refused: full", path.client.failure());
+        path.sent(PacketFormat.HELLO).forEach(hello -> assertNull(path.offerToAcceptor(hello.bytes(), ADDRESS)));
     }
 }

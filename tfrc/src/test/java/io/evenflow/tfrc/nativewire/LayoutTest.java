@@ -68,9 +68,9 @@ class LayoutTest {
         assertBytes(
                 "e102 0000 00000000" + ID + words(1, 1000 * MS, 0, -1, 0, 0) + request,
                 path.log.get(0).bytes());
-        assertBytes("e103 0000 00000000" + ID + words(1, 1000 * MS) + cookie, last(Format.RETRY));
-        assertBytes("e102 0000 00000000" + ID + words(2, 1010 * MS, 0) + cookie + request, last(Format.HELLO));
-        assertBytes("e104 0000 00000000" + ID + words(1, 1010 * MS, 0, 7, 0x22) + SETTINGS, last(Format.ACCEPT));
+        assertBytes("e103 0000 00000000" + ID + words(1, 1000 * MS) + cookie, last(PacketFormat.RETRY));
+        assertBytes("e102 0000 00000000" + ID + words(2, 1010 * MS, 0) + cookie + request, last(PacketFormat.HELLO));
+        assertBytes("e104 0000 00000000" + ID + words(1, 1010 * MS, 0, 7, 0x22) + SETTINGS, last(PacketFormat.ACCEPT));
     }
 
     @ParameterizedTest
@@ -89,7 +89,7 @@ class LayoutTest {
     void feedback() {
         path.send(1, true);
         path.run(4 * MS);
-        assertBytes("e101 0001 00000000" + ID + words(3, 0, 1020 * MS, 0, 0, 0, 0, 0), last(Format.FEEDBACK));
+        assertBytes("e101 0001 00000000" + ID + words(3, 0, 1020 * MS, 0, 0, 0, 0, 0), last(PacketFormat.FEEDBACK));
     }
 
     @Test
@@ -98,8 +98,8 @@ class LayoutTest {
         path.receiver.local.record(Latency.RTT, 3, 300);
         path.receiver.local.record(Latency.RTT, 200, 1);
         path.run(5 * MS);
-        assertBytes("e106 0000 00000000" + ID + words(3, 0), last(Format.QUERY));
-        String report = HexFormat.of().formatHex(last(Format.REPORT));
+        assertBytes("e106 0000 00000000" + ID + words(3, 0), last(PacketFormat.QUERY));
+        String report = HexFormat.of().formatHex(last(PacketFormat.REPORT));
         String length = HexFormat.of().toHexDigits((short) (report.length() / 2 - 42));
         assertTrue(report.startsWith("e107000000000000" + ID + words(2, 0, 0) + length + "010008" + words(9)), report);
         assertTrue(report.endsWith("c10006" + "03ac02" + "c50101"), report);
@@ -119,7 +119,7 @@ class LayoutTest {
     @Test
     void abort() {
         path.sending().abort("no", path.nowNs);
-        assertBytes("e108 0000 00000000" + ID + words(4) + "02 6e6f", last(Format.ABORT));
+        assertBytes("e108 0000 00000000" + ID + words(4) + "02 6e6f", last(PacketFormat.ABORT));
     }
 
     @Test
@@ -128,8 +128,8 @@ class LayoutTest {
         Set<Integer> ids = new HashSet<>();
         BiConsumer<Integer, Enum<?>> check = (id, measure) ->
                 assertTrue(ids.add(id) && manual.contains("| " + id + " | `" + measure.name() + "` |"), measure.name());
-        Stream.of(Counter.values()).forEach(counter -> check.accept(WireIds.of(counter), counter));
-        Stream.of(Gauge.values()).forEach(gauge -> check.accept(WireIds.of(gauge), gauge));
-        Stream.of(Latency.values()).forEach(latency -> check.accept(WireIds.of(latency), latency));
+        Stream.of(Counter.values()).forEach(counter -> check.accept(MeasurementIds.of(counter), counter));
+        Stream.of(Gauge.values()).forEach(gauge -> check.accept(MeasurementIds.of(gauge), gauge));
+        Stream.of(Latency.values()).forEach(latency -> check.accept(MeasurementIds.of(latency), latency));
     }
 }

@@ -12,8 +12,8 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.Latency;
+import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.Connection;
-import io.evenflow.tfrc.wire.Measurements;
 import java.time.Duration;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -26,11 +26,11 @@ class LifeCycleTest {
 
     @ParameterizedTest
     @CsvSource({"true,true", "true,false", "false,true", "false,false"})
-    void anyOneControlPacketMayBeLostRepeatedOrLate(boolean diallerSends, boolean senderCloses) {
-        int packets = runWith(diallerSends, senderCloses, 0, DELIVER).log.size();
+    void anyOneControlPacketMayBeLostRepeatedOrLate(boolean clientSends, boolean senderCloses) {
+        int packets = runWith(clientSends, senderCloses, 0, DELIVER).log.size();
         for (long[] fate : new long[][] {DROP, {0, 0}, {0, 40 * MS}, {12 * MS}, {250 * MS}}) {
             for (int victim = 1; victim <= packets; victim++) {
-                VirtualPath run = runWith(diallerSends, senderCloses, victim, fate);
+                VirtualPath run = runWith(clientSends, senderCloses, victim, fate);
                 assertEquals(20, run.receiver.payloads);
                 assertEquals(0, run.sender.peer.get(Counter.DATAGRAMS_IGNORED));
                 assertEquals(
@@ -40,9 +40,9 @@ class LifeCycleTest {
         }
     }
 
-    private static VirtualPath runWith(boolean diallerSends, boolean senderCloses, int victim, long[] fate) {
-        VirtualPath run = new VirtualPath(diallerSends);
-        run.fate = packet -> packet.type() != Format.DATA && run.log.size() == victim ? fate : DELIVER;
+    private static VirtualPath runWith(boolean clientSends, boolean senderCloses, int victim, long[] fate) {
+        VirtualPath run = new VirtualPath(clientSends);
+        run.fate = packet -> packet.type() != PacketFormat.DATA && run.log.size() == victim ? fate : DELIVER;
         run.open().send(20, false);
         spread(run.sender.local, Latency.PACING_ERROR, 20_000);
         run.finish(senderCloses ? run.sender : run.receiver);
@@ -96,7 +96,7 @@ class LifeCycleTest {
         for (Latency latency : List.of(Latency.PACING_ERROR, Latency.RTT)) {
             assertEquals(path.sender.local.histogram(latency), path.receiver.peer.histogram(latency));
         }
-        assertTrue(path.sent(Format.REPORT).stream().allMatch(packet -> packet.bytes().length <= 1100));
+        assertTrue(path.sent(PacketFormat.REPORT).stream().allMatch(packet -> packet.bytes().length <= 1100));
     }
 
     @Test
@@ -105,8 +105,8 @@ class LifeCycleTest {
         path.open();
         long openedNs = path.nowNs;
         path.send(1000, false);
-        assertEquals(openedNs + 900 * MS + 2 * DELAY, path.dialler.peer.fetchedNs());
-        assertEquals(900, (double) path.dialler.peer.get(Counter.PACKETS_RECEIVED), 1);
+        assertEquals(openedNs + 900 * MS + 2 * DELAY, path.client.peer.fetchedNs());
+        assertEquals(900, (double) path.client.peer.get(Counter.PACKETS_RECEIVED), 1);
     }
 
     @Test
@@ -114,7 +114,7 @@ class LifeCycleTest {
         path.settings = path.settings.withReportInterval(Duration.ofHours(1));
         path.open().run(60 * SECOND);
         assertTrue(path.isIn(Connection.State.OPEN));
-        assertTrue(path.sent(Format.QUERY).size() <= 2 * 61);
+        assertTrue(path.sent(PacketFormat.QUERY).size() <= 2 * 61);
     }
 
     @Test
@@ -156,7 +156,7 @@ class LifeCycleTest {
     @Test
     void anUnreachablePeerIsNoFailureOnceItsFinalReportIsIn() {
         path.open().fate = packet ->
-                packet.from().equals(path.sender) && (packet.bytes()[3] & Format.SATISFIED) != 0 ? DROP : DELIVER;
+                packet.from().equals(path.sender) && (packet.bytes()[3] & PacketFormat.SATISFIED) != 0 ? DROP : DELIVER;
         path.sending().close(path.nowNs);
         path.run(100 * MS);
         assertEquals(Connection.State.CLOSING, path.receiver.connection().state());
@@ -171,6 +171,6 @@ class LifeCycleTest {
         path.open().receiver.connection().abort("disk full", path.nowNs);
         path.run(SECOND);
         assertEquals("ended the flow: disk full", path.sender.failure());
-        assertEquals(1, path.sent(Format.ABORT).size());
+        assertEquals(1, path.sent(PacketFormat.ABORT).size());
     }
 }

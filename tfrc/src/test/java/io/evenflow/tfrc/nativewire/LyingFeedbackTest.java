@@ -49,13 +49,14 @@ class LyingFeedbackTest implements FeedbackSink {
     void onlyAPossibleReportRaisesTheRate(Lie lie) {
         path.settings = path.settings.withDatagramLength(VirtualPath.LENGTH);
         path.sender.next = this;
-        path.open().fate = p -> p.type() == Format.DATA && p.word(16) % 25 == 20 ? DROP : DELIVER;
+        path.open().fate = p -> p.type() == PacketFormat.DATA && p.word(16) % 25 == 20 ? DROP : DELIVER;
         path.send(1000, false);
-        path.fate = p -> p.type() == Format.FEEDBACK ? DROP : DELIVER;
+        path.fate = p -> p.type() == PacketFormat.FEEDBACK ? DROP : DELIVER;
         path.send(20, false);
         double before = control.allowedRate();
 
-        ByteBuffer report = ByteBuffer.wrap(path.sent(Format.FEEDBACK).getLast().bytes());
+        ByteBuffer report =
+                ByteBuffer.wrap(path.sent(PacketFormat.FEEDBACK).getLast().bytes());
         lie.change.accept(report.putDouble(64, 0.002));
         path.sender.take(report.array());
 
@@ -76,7 +77,7 @@ class LyingFeedbackTest implements FeedbackSink {
                 // The first fifth of each half second is held up, and then arrives at once.
                 long heldNs = Math.max(0, 100 * MS - run.nowNs % (500 * MS));
                 long[] late = {heldNs + random.nextLong(5 * MS)};
-                return p.type() != Format.DATA ? DELIVER : random.nextInt(20) == 0 ? DROP : late;
+                return p.type() != PacketFormat.DATA ? DELIVER : random.nextInt(20) == 0 ? DROP : late;
             };
             for (int burst = 0; burst < 5; burst++) {
                 run.send(300, false);

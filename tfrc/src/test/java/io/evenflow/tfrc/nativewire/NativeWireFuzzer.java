@@ -5,8 +5,8 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import io.evenflow.tfrc.wire.Call;
 import io.evenflow.tfrc.wire.Connection;
+import io.evenflow.tfrc.wire.ConnectionRequest;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
@@ -48,8 +48,8 @@ public final class NativeWireFuzzer {
         byte[] bytes = damage(real, input);
         live(kind, input[1] & (STEPS - 1), path -> {
             long feedbacks = path.sender.feedbacks;
-            Call call = path.knock(bytes, VirtualPath.ADDRESS);
-            for (VirtualPath.End end : List.of(path.dialler, path.listener)) {
+            ConnectionRequest call = path.offerToAcceptor(bytes, VirtualPath.ADDRESS);
+            for (VirtualPath.End end : List.of(path.client, path.listener)) {
                 if (end.connection != null) {
                     end.take(bytes);
                     end.take(input);
@@ -81,9 +81,9 @@ public final class NativeWireFuzzer {
                 interruption.accept(path);
             }
             if (step == 40 && aborts) {
-                path.dialler.connection().abort("aborted", path.nowNs);
+                path.client.connection().abort("aborted", path.nowNs);
             } else if (step == 40) {
-                path.dialler.connection().close(path.nowNs);
+                path.client.connection().close(path.nowNs);
             }
             if (path.sender.connection != null && path.sending().state() == Connection.State.OPEN) {
                 path.send(1, step < 15);
@@ -92,7 +92,7 @@ public final class NativeWireFuzzer {
             }
         }
         path.run(45 * VirtualPath.SECOND);
-        assertEquals(Connection.State.CLOSED, path.dialler.connection().state());
+        assertEquals(Connection.State.CLOSED, path.client.connection().state());
         assertTrue(path.listener.connection == null || path.isIn(Connection.State.CLOSED));
         return path;
     }

@@ -8,13 +8,13 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.SharedKey;
 import io.evenflow.tfrc.control.Feedback;
-import io.evenflow.tfrc.wire.Call;
+import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.Connection;
-import io.evenflow.tfrc.wire.Doorman;
+import io.evenflow.tfrc.wire.ConnectionContext;
+import io.evenflow.tfrc.wire.ConnectionRequest;
 import io.evenflow.tfrc.wire.FeedbackSink;
+import io.evenflow.tfrc.wire.HandshakeAcceptor;
 import io.evenflow.tfrc.wire.HostClock;
-import io.evenflow.tfrc.wire.Link;
-import io.evenflow.tfrc.wire.Measurements;
 import io.evenflow.tfrc.wire.SendingConnection;
 import io.evenflow.tfrc.wire.Wire;
 import java.nio.ByteBuffer;
@@ -60,7 +60,7 @@ public class VirtualPath {
         }
 
         boolean isData(long sequence) {
-            return type() == Format.DATA && word(16) == sequence;
+            return type() == PacketFormat.DATA && word(16) == sequence;
         }
     }
 
@@ -70,7 +70,7 @@ public class VirtualPath {
     public final class End implements FeedbackSink {
         public final Measurements local = new Measurements();
         public final Measurements peer = new Measurements();
-        public final Link link = new Link(this::transmit, local, peer);
+        public final ConnectionContext context = new ConnectionContext(this::transmit, local, peer);
 
         @Nullable
         public Connection connection;
@@ -90,7 +90,7 @@ public class VirtualPath {
         }
 
         private Wire wire() {
-            return newWire(equals(dialler), new SplittableRandom(seed), new HostClock(clockId, epochOffsetNs));
+            return newWire(equals(client), new SplittableRandom(seed), new HostClock(clockId, epochOffsetNs));
         }
 
         public long now() {
@@ -145,11 +145,11 @@ public class VirtualPath {
         }
     }
 
-    public final End dialler = new End();
+    public final End client = new End();
     public final End listener = new End();
     public final End sender;
     public final End receiver;
-    public final Measurements door = new Measurements();
+    public final Measurements acceptorStats = new Measurements();
     public final List<Packet> log = new ArrayList<>();
     /** Gives the extra delay of each copy of a packet that is to arrive. */
     public Function<Packet, long[]> fate = packet -> DELIVER;
@@ -169,15 +169,15 @@ public class VirtualPath {
 
     private final PriorityQueue<Flight> flights =
             new PriorityQueue<>(Comparator.comparingLong(Flight::dueNs).thenComparingLong(Flight::order));
-    private @Nullable Doorman doorman;
+    private @Nullable HandshakeAcceptor acceptor;
 
-    public VirtualPath(boolean diallerSends) {
+    public VirtualPath(boolean clientSends) {
         listener.seed = 1;
         listener.epochOffsetNs = 0x22;
-        dialler.seed = 2;
-        dialler.epochOffsetNs = 0x11;
-        sender = diallerSends ? dialler : listener;
-        receiver = diallerSends ? listener : dialler;
+        client.seed = 2;
+        client.epochOffsetNs = 0x11;
+        sender = clientSends ? client : listener;
+        receiver = clientSends ? listener : client;
     }
 
     /** Makes an end's wire, which is the native one unless a subclass says otherwise. */
@@ -197,11 +197,11 @@ public class VirtualPath {
     }
 
     public VirtualPath dial() {
-        doorman = listener.wire().listen(listener.link.outbox(), door, listenerSettings);
-        Wire wire = dialler.wire();
-        dialler.connection = sender.equals(dialler)
-                ? wire.dialToSend(settings, dialler.link, dialler, dialler.now())
-                : wire.dialToReceive(settings, dialler.link, dialler::onPayload, dialler.now());
+        acceptor = listener.wire().listen(listener.context.control(), acceptorStats, listenerSettings);
+        Wire wire = client.wire();
+        client.connection = sender.equals(client)
+                ? wire.dialToSend(settings, client.context, client, client.now())
+                : wire.dialToReceive(settings, client.context, client::onPayload, client.now());
         return this;
     }
 
@@ -214,7 +214,7 @@ public class VirtualPath {
     public boolean isIn(Connection.State state) {
         return listener.connection != null
                 && listener.connection.state() == state
-                && dialler.connection().state() == state;
+                && client.connection().state() == state;
     }
 
     public SendingConnection sending() {
@@ -222,8 +222,8 @@ public class VirtualPath {
     }
 
     @Nullable
-    public Call knock(byte[] bytes, DirectBuffer from) {
-        return Objects.requireNonNull(doorman)
+    public ConnectionRequest offerToAcceptor(byte[] bytes, DirectBuffer from) {
+        return Objects.requireNonNull(acceptor)
                 .onDatagram(new UnsafeBuffer(bytes), 0, bytes.length, from, 0, addressSum(), listener.now());
     }
 
@@ -254,7 +254,7 @@ public class VirtualPath {
     public void finish(End closer) {
         closer.connection().close(closer.now());
         runUntil(() -> isIn(Connection.State.CLOSED));
-        assertNull(dialler.connection().failure());
+        assertNull(client.connection().failure());
         assertNull(listener.connection().failure());
         long sent = sender.local.get(Counter.PACKETS_SENT);
         assertEquals(sent, receiver.peer.get(Counter.PACKETS_SENT));
@@ -281,7 +281,7 @@ public class VirtualPath {
         while (true) {
             long arrivalNs =
                     flights.isEmpty() ? Connection.NEVER : flights.element().dueNs();
-            long nextNs = Math.min(arrivalNs, Math.min(dialler.dueNs(), listener.dueNs()));
+            long nextNs = Math.min(arrivalNs, Math.min(client.dueNs(), listener.dueNs()));
             if (nextNs > endNs) {
                 nowNs = endNs;
                 return;
@@ -290,7 +290,7 @@ public class VirtualPath {
             if (arrivalNs <= nowNs) {
                 deliver(flights.remove().packet());
             }
-            for (End end : List.of(dialler, listener)) {
+            for (End end : List.of(client, listener)) {
                 if (end.dueNs() <= nowNs) {
                     end.connection().onTimer(end.now());
                     assertTrue(end.dueNs() > nowNs, "the timer left its deadline in the past");
@@ -300,19 +300,19 @@ public class VirtualPath {
     }
 
     private void deliver(Packet packet) {
-        End to = packet.from().equals(dialler) ? listener : dialler;
+        End to = packet.from().equals(client) ? listener : client;
         if (to.connection != null) {
             to.take(packet.bytes(), packet.ecn() | ecn);
             return;
         }
-        Call call = knock(packet.bytes(), ADDRESS);
+        ConnectionRequest call = offerToAcceptor(packet.bytes(), ADDRESS);
         if (call != null && refusal != null) {
             call.refuse(refusal);
         } else if (call != null) {
             FlowSettings granted = grant.apply(call.settings());
             to.connection = call.peerSends()
-                    ? call.acceptToReceive(granted, to.link, to::onPayload, to.now())
-                    : call.acceptToSend(granted, to.link, to, to.now());
+                    ? call.acceptToReceive(granted, to.context, to::onPayload, to.now())
+                    : call.acceptToSend(granted, to.context, to, to.now());
         }
     }
 }

@@ -159,7 +159,7 @@ class GroupTest {
         int[] reports = new int[256];
         group.onReport = bytes -> {
             long word = VirtualGroup.word(bytes);
-            reports[Header.round(word)] += Header.has(word, Header.IS_CLR) ? 0 : 1;
+            reports[TfmccHeader.round(word)] += TfmccHeader.has(word, TfmccHeader.IS_CLR) ? 0 : 1;
         };
         group.run(60 * SECOND);
         group.hosts.forEach(host -> host.loss += 0.05);

@@ -6,7 +6,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.tfrc.wire.Fragments;
+import io.evenflow.tfrc.receive.Reassembler;
 import java.util.HexFormat;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.Test;
@@ -15,16 +15,16 @@ class HeaderTest {
     @Test
     void ratesFrom100BitsTo400GigabitsAreWithinOnePercent() {
         for (double bits = 100; bits <= 400e9; bits *= 1.003) {
-            assertEquals(bits, 8 * Header.decodeRate(Header.encodeRate(bits / 8)), bits / 100);
+            assertEquals(bits, 8 * TfmccHeader.decodeRate(TfmccHeader.encodeRate(bits / 8)), bits / 100);
         }
-        assertEquals(0, Header.encodeRate(0));
-        assertEquals(0xFFF, Header.encodeRate(Double.POSITIVE_INFINITY));
+        assertEquals(0, TfmccHeader.encodeRate(0));
+        assertEquals(0xFFF, TfmccHeader.encodeRate(Double.POSITIVE_INFINITY));
     }
 
     @Test
     void roundTripsFromAMillisecondToAMinuteAreRoundedUpByAtMostASixteenth() {
         for (long rttNs = 1_000_000; rttNs < 63_000_000_000L; rttNs += rttNs / 100) {
-            long decodedNs = Header.decodeRtt(Header.encodeRtt(rttNs));
+            long decodedNs = TfmccHeader.decodeRtt(TfmccHeader.encodeRtt(rttNs));
             assertTrue(decodedNs >= rttNs && decodedNs <= rttNs + rttNs / 16, rttNs + " ns");
         }
     }
@@ -34,7 +34,7 @@ class HeaderTest {
         VirtualGroup group = new VirtualGroup(FlowSettings.defaults());
         byte[] bytes = new byte[48];
         group.sender.stamp(new UnsafeBuffer(bytes), 0, 48, 2, true, 0x1234);
-        group.sender.markPart(new UnsafeBuffer(bytes), 0, Fragments.MORE);
+        group.sender.markPart(new UnsafeBuffer(bytes), 0, Reassembler.MORE);
         // R_max is 500 ms between packets and 10 of granularity, rounded up to 2^9 ms.
         assertEquals("d100100100900fff", HexFormat.of().formatHex(bytes, 0, 8));
         assertEquals(

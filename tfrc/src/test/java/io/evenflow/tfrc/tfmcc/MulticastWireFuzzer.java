@@ -34,7 +34,7 @@ public final class MulticastWireFuzzer {
         group.join(50 * MS);
 
         int type = (input[2] & 0xFF) % 6;
-        byte[] real = type == Header.REPORT ? host.sent.getLast() : group.source.sent.getLast();
+        byte[] real = type == TfmccHeader.REPORT ? host.sent.getLast() : group.source.sent.getLast();
         byte[] bytes = Arrays.copyOf(real, Math.max(2, real.length + input[3]));
         bytes[1] = (byte) type;
         for (int i = 4; i < Math.min(input.length, bytes.length + 4); i++) {

@@ -15,7 +15,7 @@ import org.junit.jupiter.api.Test;
 
 /** The rules of RFC 4654 §3, one by one, with reports written by hand. */
 class SenderRulesTest {
-    private static final int SETTLED = Header.HAVE_LOSS | Header.HAVE_RTT;
+    private static final int SETTLED = TfmccHeader.HAVE_LOSS | TfmccHeader.HAVE_RTT;
 
     /** With packets of 1000 bytes and R_max at its initial 500 ms, X starts at 2000 bytes a second. */
     private final VirtualGroup group = new VirtualGroup(FlowSettings.defaults().withDatagramLength(1000));
@@ -29,21 +29,25 @@ class SenderRulesTest {
     }
 
     private ByteBuffer header(int index) {
-        ByteBuffer bytes = ByteBuffer.allocate(Header.LENGTH);
-        sender.stamp(new UnsafeBuffer(bytes), 0, Header.LENGTH, index, false, group.nowNs);
+        ByteBuffer bytes = ByteBuffer.allocate(TfmccHeader.LENGTH);
+        sender.stamp(new UnsafeBuffer(bytes), 0, TfmccHeader.LENGTH, index, false, group.nowNs);
         return bytes;
     }
 
     private byte[] report(long id, double rate, int flags, long rttNs) {
         long word = header(0).getLong(0);
-        Report report = new Report();
-        report.word =
-                Header.word(Header.REPORT, flags, Header.round(word), Header.rttCode(word), Header.encodeRate(rate));
+        ReceiverReport report = new ReceiverReport();
+        report.word = TfmccHeader.word(
+                TfmccHeader.REPORT,
+                flags,
+                TfmccHeader.round(word),
+                TfmccHeader.rttCode(word),
+                TfmccHeader.encodeRate(rate));
         report.id = id;
         report.sentNs = ++stamps;
         report.echoNs = group.nowNs - rttNs;
-        byte[] bytes = new byte[Report.LENGTH];
-        report.write(new UnsafeBuffer(bytes), header(0).getLong(Header.SESSION_OFFSET));
+        byte[] bytes = new byte[ReceiverReport.LENGTH];
+        report.write(new UnsafeBuffer(bytes), header(0).getLong(TfmccHeader.SESSION_OFFSET));
         group.source.take(bytes);
         return bytes;
     }
@@ -55,7 +59,7 @@ class SenderRulesTest {
     /** Makes receiver 1 limit the group to 25,600 bytes a second. */
     private void settle() {
         for (int i = 0; i < 20; i++) {
-            report(1, 25_600, SETTLED | Header.IS_CLR);
+            report(1, 25_600, SETTLED | TfmccHeader.IS_CLR);
         }
         assertEquals(25_600, sender.rate());
     }
@@ -79,7 +83,7 @@ class SenderRulesTest {
         report(2, 51_200, SETTLED);
         assertEquals(1, sender.limitingReceiver());
         assertEquals(2, sender.lastReporter());
-        report(3, 12_800, SETTLED | Header.LEAVE);
+        report(3, 12_800, SETTLED | TfmccHeader.LEAVE);
         assertEquals(25_600, sender.rate());
         report(4, 12_800, SETTLED);
         assertEquals(4, sender.limitingReceiver());
@@ -89,8 +93,8 @@ class SenderRulesTest {
     @Test
     void afterSlowStartAReportWithoutLossNeitherLowersTheRateNorTakesOver() {
         settle();
-        report(2, 6400, Header.HAVE_RTT);
-        report(1, 6400, Header.HAVE_RTT | Header.IS_CLR);
+        report(2, 6400, TfmccHeader.HAVE_RTT);
+        report(1, 6400, TfmccHeader.HAVE_RTT | TfmccHeader.IS_CLR);
         assertEquals(1, sender.limitingReceiver());
         assertEquals(25_600, sender.rate());
     }
@@ -98,29 +102,32 @@ class SenderRulesTest {
     @Test
     void theLimitingReceiverRaisesTheRateByOnePacketPerRtt() {
         settle();
-        report(1, 102_400, SETTLED | Header.IS_CLR);
+        report(1, 102_400, SETTLED | TfmccHeader.IS_CLR);
         assertEquals(25_600 + 2000, sender.rate());
     }
 
     @Test
     void holdsTheRateForARoundAfterTheLimitingReceiverLeaves() {
         settle();
-        report(1, 25_600, SETTLED | Header.IS_CLR | Header.LEAVE);
+        report(1, 25_600, SETTLED | TfmccHeader.IS_CLR | TfmccHeader.LEAVE);
         for (int i = 0; i < 6; i++) {
-            report(2, 102_400, SETTLED | Header.IS_CLR);
+            report(2, 102_400, SETTLED | TfmccHeader.IS_CLR);
             assertEquals(25_600, sender.rate());
             group.run(500 * MS);
         }
-        report(2, 102_400, SETTLED | Header.IS_CLR);
+        report(2, 102_400, SETTLED | TfmccHeader.IS_CLR);
         assertEquals(27_600, sender.rate());
     }
 
     @Test
     void scalesARateThatRestsOnTheMaximumRttButSuppressesByTheUnscaledOne() {
         settle();
-        report(2, 6400, Header.HAVE_LOSS, 256 * MS);
+        report(2, 6400, TfmccHeader.HAVE_LOSS, 256 * MS);
         assertEquals(6400 * 512 / 256, sender.rate());
-        assertEquals(0.9 * 6400, Header.decodeRate(Header.rateCode(header(0).getLong(0))), 60);
+        assertEquals(
+                0.9 * 6400,
+                TfmccHeader.decodeRate(TfmccHeader.rateCode(header(0).getLong(0))),
+                60);
     }
 
     @Test
@@ -173,14 +180,14 @@ class SenderRulesTest {
         assertEquals(
                 List.of(5L, 4L, 3L, 2L, 5L),
                 IntStream.range(0, 5)
-                        .mapToObj(i -> header(i).getLong(Header.ECHO_ID_OFFSET))
+                        .mapToObj(i -> header(i).getLong(TfmccHeader.ECHO_ID_OFFSET))
                         .toList());
     }
 
     @Test
     void aReplayIsRejectedEvenAfterItsReceiverHasBeenForgotten() {
         byte[] low = report(1, 1600, SETTLED, 200 * MS);
-        report(1, 1600, SETTLED | Header.LEAVE);
+        report(1, 1600, SETTLED | TfmccHeader.LEAVE);
         group.source.take(low);
         for (int id = 2; id < 2000; id++) {
             group.run(MS);

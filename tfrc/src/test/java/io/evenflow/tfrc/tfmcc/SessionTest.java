@@ -12,10 +12,10 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.SharedKey;
+import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.Connection;
-import io.evenflow.tfrc.wire.Link;
-import io.evenflow.tfrc.wire.Measurements;
-import io.evenflow.tfrc.wire.Outbox;
+import io.evenflow.tfrc.wire.ConnectionContext;
+import io.evenflow.tfrc.wire.DatagramSender;
 import java.lang.management.ManagementFactory;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
@@ -71,7 +71,7 @@ class SessionTest {
         Measurements local = new Measurements();
         TfmccReceiver receiver = new TfmccReceiver(
                 OPEN,
-                new Link((buffer, offset, length) -> {}, local, local),
+                new ConnectionContext((buffer, offset, length) -> {}, local, local),
                 (buffer, offset, length) -> {},
                 group.random,
                 0);
@@ -110,7 +110,7 @@ class SessionTest {
         group.run(8 * SECOND);
         for (byte[] real : List.of(group.source.sent.getLast(), host.sent.getLast())) {
             byte[] foreign = real.clone();
-            foreign[Header.SESSION_OFFSET] ^= 1;
+            foreign[TfmccHeader.SESSION_OFFSET] ^= 1;
             for (byte[] bad : List.of(foreign, Arrays.copyOf(real, real.length - 1), new byte[0], new byte[100])) {
                 host.take(bad);
                 group.source.take(bad);
@@ -128,11 +128,12 @@ class SessionTest {
         Measurements far = new Measurements();
         Connection[] ends = new Connection[2];
         long[] nowNs = {0};
-        Outbox forward = (buffer, offset, length) -> ends[1].onDatagram(buffer, offset, length, 0, nowNs[0]);
-        Outbox back = (buffer, offset, length) -> ends[0].onDatagram(buffer, offset, length, 0, nowNs[0]);
-        TfmccSender sender = new TfmccSender(KEYED, new Link(forward, near, far), random, 0);
+        DatagramSender forward = (buffer, offset, length) -> ends[1].onDatagram(buffer, offset, length, 0, nowNs[0]);
+        DatagramSender back = (buffer, offset, length) -> ends[0].onDatagram(buffer, offset, length, 0, nowNs[0]);
+        TfmccSender sender = new TfmccSender(KEYED, new ConnectionContext(forward, near, far), random, 0);
         ends[0] = sender;
-        ends[1] = new TfmccReceiver(KEYED, new Link(back, far, near), (buffer, offset, length) -> {}, random, 0);
+        ends[1] = new TfmccReceiver(
+                KEYED, new ConnectionContext(back, far, near), (buffer, offset, length) -> {}, random, 0);
         UnsafeBuffer packet = new UnsafeBuffer(new byte[100]);
         ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
         long before = 0;

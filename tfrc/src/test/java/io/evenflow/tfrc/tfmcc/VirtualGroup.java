@@ -4,10 +4,10 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
+import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.Connection;
-import io.evenflow.tfrc.wire.Link;
-import io.evenflow.tfrc.wire.Measurements;
-import io.evenflow.tfrc.wire.Outbox;
+import io.evenflow.tfrc.wire.ConnectionContext;
+import io.evenflow.tfrc.wire.DatagramSender;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -81,11 +81,12 @@ final class VirtualGroup {
 
         Host(FlowSettings own, long rttNs) {
             this.rttNs = rttNs;
-            Link link = new Link((buffer, offset, length) -> report(copy(buffer, offset, length)), local, local);
+            ConnectionContext context = new ConnectionContext(
+                    (buffer, offset, length) -> report(copy(buffer, offset, length)), local, local);
             PayloadHandler handler = (buffer, offset, length) -> payloadBytes += length;
             receiver = hosts.size() < 10
-                    ? new TfmccReceiver(own, link, handler, random.split(), nowNs)
-                    : TfmccReceiver.compact(own, link, handler, random.split(), nowNs);
+                    ? new TfmccReceiver(own, context, handler, random.split(), nowNs)
+                    : TfmccReceiver.compact(own, context, handler, random.split(), nowNs);
             connection = receiver;
         }
 
@@ -130,11 +131,12 @@ final class VirtualGroup {
 
     VirtualGroup(FlowSettings settings) {
         this.settings = settings;
-        Outbox outbox = (buffer, offset, length) -> {
+        DatagramSender control = (buffer, offset, length) -> {
             source.sent.add(copy(buffer, offset, length));
             multicast(source.sent.getLast());
         };
-        sender = new TfmccSender(settings, new Link(outbox, source.local, source.local), random.split(), 0);
+        sender = new TfmccSender(
+                settings, new ConnectionContext(control, source.local, source.local), random.split(), 0);
         source.connection = sender;
         at(0, () -> source.act(this::pace));
     }

@@ -1,7 +1,7 @@
 package io.evenflow.tools.cli;
 
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.tfrc.dccp.ServiceCode;
+import io.evenflow.tfrc.dccp.packet.ServiceCode;
 import io.evenflow.tools.report.WireFormat;
 import io.evenflow.tools.run.Addresses;
 import java.util.Arrays;

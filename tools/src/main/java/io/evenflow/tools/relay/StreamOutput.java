@@ -7,7 +7,7 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.pacer.queue.PayloadQueue;
 import io.evenflow.pacer.queue.QueueReader;
-import io.evenflow.tfrc.wire.Measurements;
+import io.evenflow.tfrc.stats.Measurements;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.time.Duration;

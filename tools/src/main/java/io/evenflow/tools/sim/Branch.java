@@ -3,10 +3,10 @@ package io.evenflow.tools.sim;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.PayloadHandler;
+import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.tfmcc.TfmccReceiver;
 import io.evenflow.tfrc.wire.Connection;
-import io.evenflow.tfrc.wire.Link;
-import io.evenflow.tfrc.wire.Measurements;
+import io.evenflow.tfrc.wire.ConnectionContext;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -64,7 +64,7 @@ final class Branch {
             report.round = round;
             back.accept(report);
         };
-        Link link = new Link(datagrams.outbox(out, sender), gauges, unread);
+        ConnectionContext link = new ConnectionContext(datagrams.outbox(out, sender), gauges, unread);
         members.add(new Member(
                 TfmccReceiver.compact(settings, link, handler, random.split(), timeline.nowNs()), gauges, loss));
     }

@@ -1,6 +1,6 @@
 package io.evenflow.tools.sim;
 
-import io.evenflow.tfrc.wire.Outbox;
+import io.evenflow.tfrc.wire.DatagramSender;
 import io.evenflow.tfrc.wire.SendingConnection;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
@@ -37,7 +37,7 @@ final class Datagrams {
     }
 
     /** Returns an outbox whose datagrams take a hop to a destination. */
-    Outbox outbox(Hop via, Hop destination) {
+    DatagramSender outbox(Hop via, Hop destination) {
         return (buffer, offset, length) -> {
             byte[] bytes = new byte[length];
             buffer.getBytes(offset, bytes);

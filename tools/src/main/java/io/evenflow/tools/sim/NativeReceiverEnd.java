@@ -1,11 +1,11 @@
 package io.evenflow.tools.sim;
 
-import io.evenflow.tfrc.wire.Call;
+import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.Connection;
-import io.evenflow.tfrc.wire.Doorman;
-import io.evenflow.tfrc.wire.Link;
-import io.evenflow.tfrc.wire.Measurements;
-import io.evenflow.tfrc.wire.Outbox;
+import io.evenflow.tfrc.wire.ConnectionContext;
+import io.evenflow.tfrc.wire.ConnectionRequest;
+import io.evenflow.tfrc.wire.DatagramSender;
+import io.evenflow.tfrc.wire.HandshakeAcceptor;
 import io.evenflow.tfrc.wire.Wire;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
@@ -17,19 +17,19 @@ final class NativeReceiverEnd implements Hop {
 
     private final Timeline timeline;
     private final Meter meter;
-    private final Link link;
-    private final Doorman doorman;
+    private final ConnectionContext link;
+    private final HandshakeAcceptor doorman;
     private final Timeline.Timer timer;
     private final Datagrams datagrams;
     private @Nullable Connection connection;
     private long madeNs;
     private int length;
 
-    NativeReceiverEnd(Timeline timeline, Wire wire, Datagrams datagrams, Outbox back, Meter meter) {
+    NativeReceiverEnd(Timeline timeline, Wire wire, Datagrams datagrams, DatagramSender back, Meter meter) {
         this.timeline = timeline;
         this.datagrams = datagrams;
         this.meter = meter;
-        link = new Link(back, new Measurements(), new Measurements());
+        link = new ConnectionContext(back, new Measurements(), new Measurements());
         doorman = wire.listen(back, new Measurements());
         timer = timeline.timer(this::run);
     }
@@ -38,7 +38,7 @@ final class NativeReceiverEnd implements Hop {
     public void accept(Packet packet) {
         long nowNs = timeline.nowNs();
         if (connection == null) {
-            Call call = doorman.onDatagram(datagrams.read(packet), 0, packet.length, PEER_ADDRESS, nowNs);
+            ConnectionRequest call = doorman.onDatagram(datagrams.read(packet), 0, packet.length, PEER_ADDRESS, nowNs);
             if (call != null) {
                 connection = call.acceptToReceive(call.settings(), link, (buffer, offset, bytes) -> onPayload(), nowNs);
             }

@@ -1,9 +1,9 @@
 package io.evenflow.tools.sim;
 
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.tfmcc.TfmccSender;
-import io.evenflow.tfrc.wire.Link;
-import io.evenflow.tfrc.wire.Measurements;
+import io.evenflow.tfrc.wire.ConnectionContext;
 import io.evenflow.tfrc.wire.SendingConnection;
 import java.util.ArrayList;
 import java.util.List;
@@ -55,7 +55,8 @@ final class TfmccFlow extends PacedFlow {
 
     @Override
     SendingConnection connect(long nowNs) {
-        Link link = new Link(datagrams.outbox(this::transmit, branches.getFirst().in), local, new Measurements());
+        ConnectionContext link = new ConnectionContext(
+                datagrams.outbox(this::transmit, branches.getFirst().in), local, new Measurements());
         sender = new TfmccSender(settings, link, random.split(), nowNs);
 
         source.start();

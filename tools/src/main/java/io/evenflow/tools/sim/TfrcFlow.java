@@ -5,10 +5,10 @@ import io.evenflow.pacer.agent.RateControl;
 import io.evenflow.tfrc.control.DataLimitedLog;
 import io.evenflow.tfrc.control.Feedback;
 import io.evenflow.tfrc.nativewire.NativeWire;
+import io.evenflow.tfrc.stats.Measurements;
+import io.evenflow.tfrc.wire.ConnectionContext;
 import io.evenflow.tfrc.wire.FeedbackSink;
 import io.evenflow.tfrc.wire.HostClock;
-import io.evenflow.tfrc.wire.Link;
-import io.evenflow.tfrc.wire.Measurements;
 import io.evenflow.tfrc.wire.SendingConnection;
 import io.evenflow.tfrc.wire.Wire;
 import java.util.Objects;
@@ -43,7 +43,8 @@ final class TfrcFlow extends PacedFlow implements FeedbackSink {
 
     @Override
     SendingConnection connect(long nowNs) {
-        Link link = new Link(datagrams.outbox(route.forward(), receiver), local, new Measurements());
+        ConnectionContext link =
+                new ConnectionContext(datagrams.outbox(route.forward(), receiver), local, new Measurements());
         return wire.dialToSend(settings, link, this, nowNs);
     }
 

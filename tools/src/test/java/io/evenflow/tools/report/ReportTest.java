@@ -6,7 +6,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import io.evenflow.IoMode;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.tfrc.wire.Measurements;
+import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tools.testing.ParsedJson;
 import java.io.IOException;
 import java.io.PrintWriter;

@@ -1,0 +1,23 @@
+package io.evenflow.tfrc.control;
+
+/** Conversions between nanoseconds and rates, and the bounds that keep both finite whatever a peer reports. */
+final class RateMath {
+    static final long SECOND_NS = 1_000_000_000L;
+
+    /** 80 Tbit/s, in bytes a second. */
+    static final double MAX_RATE = 1e13;
+
+    /** Beyond any path, and small enough that sums of round trips cannot overflow. */
+    static final long MAX_RTT_NS = 3600 * SECOND_NS;
+
+    private RateMath() {}
+
+    static double perSecond(double amount, long periodNs) {
+        return amount * SECOND_NS / Math.max(periodNs, 1);
+    }
+
+    /** Returns the value held within 0 and the maximum. NaN counts as 0. */
+    static double bounded(double value, double max) {
+        return value > 0 ? Math.min(value, max) : 0;
+    }
+}

@@ -1,0 +1,155 @@
+package io.evenflow.tfrc.dccp.ccid;
+
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.control.LossReport;
+import io.evenflow.tfrc.control.ReportedLossRate;
+import io.evenflow.tfrc.dccp.packet.IntervalOptions;
+import org.jspecify.annotations.Nullable;
+
+/** The loss intervals that a receiver has claimed, as far as the sender can believe them (RFC 4342 §9). */
+public final class ReportedLossIntervals {
+    /** A lossy part lasts a round trip. One that lasts this many is taken for several loss events (§9.2). */
+    private static final int RTTS_PER_EVENT = 4;
+
+    private static final long MIN_EVENT_NS = 20_000_000;
+
+    private final LossReport known = new LossReport();
+    private final ReportedLossRate rate;
+    private final SentPacketHistory log;
+    private final int averaged;
+    private final long iss;
+    private final long firstSequence;
+    private long end;
+    private long lossEvents;
+
+    /** Starts before the first data packet, which will have a sequence number of at least the given one. */
+    public ReportedLossIntervals(FlowSettings settings, SentPacketHistory log, long iss, long firstSequence) {
+        rate = new ReportedLossRate(settings.congestionControl(), settings.tfrc());
+        averaged = Math.min(settings.tfrc().lossIntervals(), 8);
+        this.log = log;
+        this.iss = iss;
+        this.firstSequence = firstSequence;
+        end = firstSequence;
+    }
+
+    boolean isEmpty() {
+        return known.size() == 0;
+    }
+
+    /** Works out where a packet's intervals start, and returns whether they are possible. */
+    public boolean place(LossReport claim, long ack) {
+        long next = ack + 1 - claim.skipLength;
+        for (int i = 0; i < claim.size(); i++) {
+            LossReport.Interval interval = claim.get(i);
+            interval.start = next - interval.losslessLength - interval.lossLength;
+            if (interval.losslessLength == IntervalOptions.MAX_LENGTH) {
+                // The field is saturated, so the interval began where an earlier claim put it.
+                LossReport.Interval earlier = knownAt(interval.start);
+                interval.start = earlier == null ? interval.start : earlier.start;
+                interval.losslessLength = next - interval.start - interval.lossLength;
+            }
+            boolean possible = interval.lossLength == 0
+                    ? i == claim.size() - 1 && interval.start <= firstSequence
+                    : interval.dataLength <= next - interval.start;
+            if (!possible || interval.start < iss) {
+                return false;
+            }
+            next = interval.start;
+        }
+        // §8.6.1: it may leave out only what is known here, or too old to matter.
+        return next <= end || claim.size() > averaged;
+    }
+
+    /** Returns whether a placed claim echoes a nonce sum that its lossless parts did not have (§9.1). */
+    boolean contradicts(LossReport claim, EcnNonces nonces) {
+        boolean wrong = false;
+        for (int i = 0; i < claim.size(); i++) {
+            LossReport.Interval interval = claim.get(i);
+            long from = interval.start + interval.lossLength;
+            wrong |= nonces.contradicts(from, from + interval.losslessLength, interval.nonceSum);
+        }
+        nonces.hold(claim.get(0).start + claim.get(0).lossLength);
+        return wrong;
+    }
+
+    /** Takes a placed claim in place of the earlier ones. It is changed on the way. */
+    void accept(LossReport claim, long rttNs) {
+        long newestStart = isEmpty() || known.get(0).lossLength == 0 ? Long.MIN_VALUE : known.get(0).start;
+        int claimed = claim.size();
+        for (int i = 0; i < claimed; i++) {
+            addTiming(claim.get(i), rttNs);
+            lossEvents += claim.get(i).lossLength > 0 && claim.get(i).start > newestStart ? 1 : 0;
+        }
+        for (int i = 0; i < known.size() && !claim.isFull() && claim.get(claimed - 1).lossLength > 0; i++) {
+            if (known.get(i).start < claim.get(claimed - 1).start) {
+                claim.add().copyFrom(known.get(i));
+            }
+        }
+        known.clear();
+        for (int i = 0; i < claim.size(); i++) {
+            known.add().copyFrom(claim.get(i));
+        }
+        end = known.get(0).start + known.get(0).lossLength + known.get(0).losslessLength;
+    }
+
+    /** Adds what only the sender knows of an interval: how long it lasted, and how long its lossy part did. */
+    private void addTiming(LossReport.Interval interval, long rttNs) {
+        LossReport.Interval earlier = knownAt(interval.start);
+        boolean seen = earlier != null && earlier.start == interval.start;
+        interval.events = earlier != null && seen ? earlier.events : 1;
+        interval.isShort = earlier != null && seen && earlier.isShort;
+        interval.startNs = startNs(interval);
+        if (interval.lossLength == 0) {
+            return;
+        }
+        // What has not changed keeps its verdict, since the round trip may be another by now.
+        long lossEnd = interval.start + interval.lossLength;
+        boolean sameLoss = earlier != null && seen && earlier.lossLength == interval.lossLength;
+        if (!sameLoss && log.covers(lossEnd - 1)) {
+            long eventNs = Math.max(RTTS_PER_EVENT * rttNs, MIN_EVENT_NS);
+            interval.events = Math.max(interval.events, 1 + (log.timeNs(lossEnd - 1) - interval.startNs) / eventNs);
+        }
+        long next = lossEnd + interval.losslessLength;
+        if ((!seen || next >= end) && log.covers(next)) {
+            interval.isShort = log.timeNs(next) - interval.startNs <= 2 * rttNs;
+        }
+    }
+
+    /** A fast flow's log is too short for a lossy part that goes on growing, so the earlier claims stand in for it. */
+    private long startNs(LossReport.Interval interval) {
+        for (int i = known.size() - 1; i >= 0 && !log.covers(interval.start); i--) {
+            LossReport.Interval earlier = known.get(i);
+            if (Math.max(earlier.start, interval.start)
+                    < Math.min(earlier.start + earlier.lossLength, interval.start + interval.lossLength)) {
+                return earlier.startNs;
+            }
+        }
+        return log.timeNs(interval.start);
+    }
+
+    private LossReport.@Nullable Interval knownAt(long sequence) {
+        for (int i = 0; i < known.size(); i++) {
+            if (known.get(i).start <= sequence) {
+                return known.get(i);
+            }
+        }
+        return null;
+    }
+
+    /** Counts a loss event in the current interval that the receiver did not. */
+    void addEvent() {
+        known.get(0).events++;
+        lossEvents++;
+    }
+
+    long lossEvents() {
+        return lossEvents;
+    }
+
+    /** Returns p, which is no less than the events that the current interval hides. */
+    double lossEventRate() {
+        LossReport.Interval current = known.get(0);
+        double hidden = (double) (current.events - 1) / Math.max(end - current.start, 1);
+        return Math.min(Math.max(rate.of(known), hidden), 1);
+    }
+}

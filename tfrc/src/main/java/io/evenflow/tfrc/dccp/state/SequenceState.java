@@ -1,0 +1,83 @@
+package io.evenflow.tfrc.dccp.state;
+
+import io.evenflow.tfrc.dccp.packet.DccpPacket;
+import io.evenflow.tfrc.dccp.packet.PacketType;
+
+/** A connection's sequence variables (§7.1), and the validity windows around them (§7.5). */
+public final class SequenceState {
+    private static final int SPARE_BITS = Long.SIZE - 48;
+
+    public final long iss;
+    public long gss;
+    long gar;
+    public long isr;
+    public long gsr;
+
+    /** When the packet with the number GSR came. */
+    public long gsrArrivalNs;
+
+    /** How many packets in a row, up to GSS, could carry no data (§7.7). */
+    public long nonDataRun;
+
+    SequenceState(long iss) {
+        this.iss = iss;
+        gss = iss - 1;
+        gar = iss;
+    }
+
+    /** Returns the number nearest to a reference that ends in the given 48 bits. */
+    public static long unwrap(long low, long reference) {
+        return reference + ((low - reference) << SPARE_BITS >> SPARE_BITS);
+    }
+
+    public void unwrap(DccpPacket packet) {
+        packet.sequence = unwrap(packet.sequence, gsr);
+        packet.ack = unwrap(packet.ack, gss);
+    }
+
+    /** Takes the first packet from the peer. */
+    public void start(DccpPacket packet, long nowNs) {
+        isr = packet.sequence;
+        gsr = packet.sequence;
+        gsrArrivalNs = nowNs;
+    }
+
+    /** Returns whether an Acknowledgement Number lies from AWL to AWH, given this end's Sequence Window. */
+    boolean isAckValid(long ack, long window) {
+        return ack >= Math.max(gss + 1 - window, iss) && ack <= gss;
+    }
+
+    /**
+     * §7.5.3.
+     *
+     * @param active whether the peer was heard so lately that a Sync may not move the window far
+     */
+    boolean isValid(DccpPacket packet, long peerWindow, long ownWindow, boolean active) {
+        PacketType type = packet.type;
+        long low = type.endsConnection() ? gsr + 1 : Math.max(gsr + 1 - peerWindow / 4, isr);
+        long high = type.isSync() && !active ? Long.MAX_VALUE : gsr + (3 * peerWindow + 3) / 4;
+        if (packet.sequence < low || packet.sequence > high) {
+            return false;
+        }
+        return type.endsConnection()
+                ? packet.ack >= gar && packet.ack <= gss
+                : !type.hasAck() || isAckValid(packet.ack, ownWindow);
+    }
+
+    /** Takes an acknowledgeable packet. */
+    void update(DccpPacket packet, long nowNs) {
+        if (packet.sequence > gsr) {
+            gsr = packet.sequence;
+            gsrArrivalNs = nowNs;
+        }
+        if (packet.type.hasAck() && packet.type != PacketType.SYNC) {
+            gar = Math.max(gar, packet.ack);
+        }
+    }
+
+    /** Takes so many packets of a type as sent. */
+    public void onSent(PacketType type, int packets) {
+        gss += packets;
+        nonDataRun = type.carriesData() || type.isHandshake() ? 0 : nonDataRun + packets;
+    }
+}

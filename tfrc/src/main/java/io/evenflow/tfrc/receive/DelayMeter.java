@@ -1,0 +1,98 @@
+package io.evenflow.tfrc.receive;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.Gauge;
+import io.evenflow.flow.Latency;
+import io.evenflow.tfrc.stats.Measurements;
+
+/**
+ * Keeps the receiver's delay histogram, jitter and measured time. The packets of one offloaded buffer share both their
+ * times, so a run of equal delays is recorded once.
+ */
+public final class DelayMeter {
+    private static final int JITTER_GAIN_SHIFT = 4;
+    private static final double JITTER_SCALE = 1.0 / (1 << JITTER_GAIN_SHIFT);
+
+    private final Measurements local;
+    private final boolean keepsHistogram;
+    private boolean clocksRelated;
+    private long peerClockLagNs;
+    private boolean started;
+    private long transitNs;
+    private long minTransitNs;
+    private long runLength;
+    private long scaledJitterNs;
+    private long firstMeasuredNs = -1;
+
+    /** Makes one that keeps the jitter and the measured time, and the histogram if asked to. */
+    public DelayMeter(Measurements local, boolean keepsHistogram) {
+        this.keepsHistogram = keepsHistogram;
+        this.local = local;
+    }
+
+    /** Makes delays absolute, given what to add to a time of the sender's to make it ours. */
+    public void relateClocks(long lagNs) {
+        clocksRelated = true;
+        peerClockLagNs = lagNs;
+    }
+
+    /** Returns roughly what the sender's clock reads, by which a time that lacks its high bits can be completed. */
+    public long senderTimeNs(long nowNs) {
+        if (started) {
+            return nowNs - transitNs;
+        }
+        return clocksRelated ? nowNs - peerClockLagNs : 0;
+    }
+
+    /** Takes a packet that is no duplicate. */
+    public void onPacket(long sentNs, boolean omitted, long nowNs) {
+        long newTransitNs = nowNs - sentNs;
+        long changeNs = 0;
+        if (!started) {
+            started = true;
+            transitNs = newTransitNs;
+            minTransitNs = newTransitNs;
+        } else if (newTransitNs != transitNs) {
+            recordRun();
+            long limitNs = Measurements.MAX_LATENCY_NS;
+            changeNs = Math.abs(Math.clamp(newTransitNs - transitNs, -limitNs, limitNs));
+            transitNs = newTransitNs;
+            minTransitNs = Math.min(minTransitNs, newTransitNs);
+        }
+        // RFC 3550 §6.4.1, J += (|D| - J) / 16, in the integer form of its appendix A.8.
+        scaledJitterNs += changeNs - ((scaledJitterNs + 8) >> JITTER_GAIN_SHIFT);
+        if (!omitted) {
+            runLength++;
+            if (firstMeasuredNs < 0) {
+                firstMeasuredNs = nowNs;
+            }
+            local.set(Counter.MEASURED_NS, nowNs - firstMeasuredNs);
+        }
+    }
+
+    /** Takes so many packets that left together and arrived together. */
+    public void onRun(int packets, long sentNs, boolean omitted, long nowNs) {
+        onPacket(sentNs, omitted, nowNs);
+        for (int i = 1; i < packets; i++) {
+            scaledJitterNs -= (scaledJitterNs + 8) >> JITTER_GAIN_SHIFT;
+        }
+        runLength += omitted ? 0 : packets - 1;
+    }
+
+    /** Writes out what is held back from packet to packet. */
+    public void publish() {
+        recordRun();
+        local.set(Gauge.JITTER_NS, (double) scaledJitterNs * JITTER_SCALE);
+    }
+
+    private void recordRun() {
+        if (runLength > 0 && keepsHistogram) {
+            if (clocksRelated) {
+                local.record(Latency.ONE_WAY_DELAY, transitNs - peerClockLagNs, runLength);
+            } else {
+                local.record(Latency.DELAY_ABOVE_MINIMUM, transitNs - minTransitNs, runLength);
+            }
+            runLength = 0;
+        }
+    }
+}

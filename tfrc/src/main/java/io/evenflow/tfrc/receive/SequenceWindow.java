@@ -1,0 +1,120 @@
+package io.evenflow.tfrc.receive;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.tfrc.stats.Measurements;
+
+/** Keeps the receiver's packet counters, telling new packets from copies by a window of recent sequence numbers. */
+public final class SequenceWindow {
+    /** The usual window, in packets. It takes 8 KB. */
+    public static final int WINDOW = 1 << 16;
+
+    private final Measurements local;
+    private final long[] seen;
+    private final int window;
+    private long next;
+    private long unexplainedDrops;
+
+    /** Expects sequence number 0 first. The window is a power of two, from 64 packets. */
+    public SequenceWindow(Measurements local, int window) {
+        this.window = window;
+        this.seen = new long[window / Long.SIZE];
+        this.local = local;
+    }
+
+    /** Returns one more than the highest sequence number so far. */
+    public long next() {
+        return next;
+    }
+
+    /** Counts a packet, and returns whether it is to be delivered. */
+    public boolean admit(long sequence, int bytes, boolean omitted) {
+        boolean late = sequence < next;
+        if (late && !isHole(sequence)) {
+            local.add(next - sequence > window ? Counter.PACKETS_TOO_LATE : Counter.PACKETS_DUPLICATED, 1);
+            return false;
+        } else if (late) {
+            local.add(Counter.PACKETS_REORDERED, 1);
+        }
+        mark(sequence);
+        count(1, bytes, omitted);
+        return true;
+    }
+
+    /** Counts so many packets of one length that come next, in order. */
+    public void admitRun(int packets, int bytes, boolean omitted) {
+        unexplainedDrops = 0;
+        for (long end = next + packets; next < end; next++) {
+            seen[wordOf(next)] |= 1L << next;
+        }
+        count(packets, (long) packets * bytes, omitted);
+    }
+
+    private void count(int packets, long bytes, boolean omitted) {
+        local.add(Counter.PACKETS_RECEIVED, packets);
+        local.add(Counter.BYTES_RECEIVED, bytes);
+        if (omitted) {
+            local.add(Counter.PACKETS_OMITTED, packets);
+            local.add(Counter.BYTES_OMITTED, bytes);
+        }
+    }
+
+    /** Takes a sequence number that held no data, and so is neither received nor lost. Returns whether it was new. */
+    public boolean pass(long sequence) {
+        boolean isNew = sequence >= next || isHole(sequence);
+        if (isNew) {
+            mark(sequence);
+        }
+        return isNew;
+    }
+
+    /** Blames the next hole, up to so many packets, on this end's socket. */
+    public void onSocketDrops(long atMost) {
+        unexplainedDrops += Math.clamp(atMost, 0, Long.MAX_VALUE - unexplainedDrops);
+    }
+
+    /** Counts the missing tail, now that the sender has said how much it sent. */
+    public void settle(long packetsSent) {
+        if (packetsSent > next) {
+            skipTo(packetsSent);
+        }
+        setLost(Math.max(0, packetsSent - local.get(Counter.PACKETS_RECEIVED)));
+    }
+
+    private void skipTo(long sequence) {
+        long gap = sequence - next;
+        local.add(Counter.PACKETS_LOST, gap);
+        local.add(Counter.SOCKET_DROPS, Math.min(gap, unexplainedDrops));
+        unexplainedDrops = 0;
+        for (long left = Math.min(gap, window); left > 0; ) {
+            long from = sequence - left;
+            long bits = Math.min(left, Long.SIZE - (from & (Long.SIZE - 1)));
+            seen[wordOf(from)] &= ~((-1L >>> (Long.SIZE - bits)) << from);
+            left -= bits;
+        }
+    }
+
+    private boolean isHole(long sequence) {
+        return next - sequence <= window && (seen[wordOf(sequence)] & (1L << sequence)) == 0;
+    }
+
+    private void mark(long sequence) {
+        if (sequence < next) {
+            setLost(local.get(Counter.PACKETS_LOST) - 1);
+        } else {
+            if (sequence > next || unexplainedDrops > 0) {
+                skipTo(sequence);
+            }
+            next = sequence + 1;
+        }
+        seen[wordOf(sequence)] |= 1L << sequence;
+    }
+
+    private void setLost(long lost) {
+        local.set(Counter.SOCKET_DROPS, Math.min(lost, local.get(Counter.SOCKET_DROPS)));
+        local.set(Counter.PACKETS_LOST, lost);
+    }
+
+    private int wordOf(long sequence) {
+        return (int) (sequence & (window - 1)) >>> 6;
+    }
+}

@@ -1,0 +1,256 @@
+package io.evenflow.tfrc.send;
+
+import io.evenflow.flow.CongestionControl;
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Latency;
+import io.evenflow.tfrc.control.TfrcSender;
+import io.evenflow.tfrc.stats.Measurements;
+import io.evenflow.tfrc.wire.Connection;
+import org.HdrHistogram.Histogram;
+
+/**
+ * One flow's send times.
+ *
+ * <p>Nominal times follow RFC 5348 §4.6: each is the last plus size over rate, and a packet may leave t_delta early
+ * (§8.3). A second bucket, which drains at the peak rate, lets a backlog out smoothly after a stall. Both are kept as
+ * the time at which they next allow a packet, in fractions of a nanosecond from a moving origin.
+ *
+ * <p>TFRC-SP adds a gate, which stays shut for the Min Interval after each packet really left (RFC 4828 §3).
+ */
+public final class Schedule {
+    /** A backlog leaves this much faster than the rate, as in the network model of SMPTE ST 2110-21. */
+    public static final double PEAK_FACTOR = 1.1;
+    /** The default depth of the peak bucket, as time at the flow's rate. */
+    public static final long BURST_NS = 12_000;
+    /** The least default depth of the peak bucket, in packets. */
+    public static final int MIN_BURST = 2;
+    /** The oldest debt that a flow repays when its cap, and not its controller, sets its rate. */
+    public static final long CATCH_UP_WINDOW_NS = 100_000_000;
+
+    private static final double NS_PER_SECOND = 1e9;
+    /** Added to the Min Interval, because the time from reading the clock to the wire varies from packet to packet. */
+    private static final long SEND_JITTER_NS = 50_000;
+
+    private final double cap;
+    private final long minIntervalNs;
+    private final int maxBurst;
+
+    private final Measurements measurements;
+    private final Histogram errors;
+
+    /** The longest packet so far, by which bursts are measured. Until one is sent, the longest allowed. */
+    private int datagramLength;
+
+    private boolean hasSent;
+    private double allowedRate = Double.POSITIVE_INFINITY;
+    private long rttNs = Long.MAX_VALUE;
+    private double nsPerByte;
+    private double peakNsPerByte;
+    private double burstToleranceNs;
+    private double windowNs;
+    private double earlyNs;
+    private double depth;
+    private double costNsPerByte;
+    private int bufferPackets;
+
+    private long originNs;
+    private double nominal;
+    private double peak;
+    private double gate = Double.NEGATIVE_INFINITY;
+    private boolean idle = true;
+    private long busySinceNs;
+    private long stallNs;
+
+    /** Makes the schedule of a flow that has yet to send. It records pacing errors and stalls. */
+    public Schedule(FlowSettings settings, Measurements measurements) {
+        cap = settings.maxBitsPerSecond() == 0 ? Double.POSITIVE_INFINITY : settings.maxBitsPerSecond() / 8.0;
+        boolean gated = settings.congestionControl() == CongestionControl.TFRC_SP;
+        minIntervalNs = gated ? TfrcSender.MIN_INTERVAL_NS + SEND_JITTER_NS : 0;
+        maxBurst = settings.maxBurstPackets();
+        datagramLength = settings.datagramLength();
+        this.measurements = measurements;
+        errors = measurements.histogram(Latency.PACING_ERROR);
+        derive();
+    }
+
+    /** Sets the controller's rate in bytes a second, and its RTT. A wait under way is rescaled to the new rate. */
+    public void setAllowedRate(double bytesPerSecond, long smoothedRttNs, long nowNs) {
+        moveOrigin(nowNs);
+        double oldNsPerByte = nsPerByte;
+        allowedRate = bytesPerSecond;
+        rttNs = smoothedRttNs;
+        derive();
+        if (oldNsPerByte > 0) {
+            double scale = nsPerByte / oldNsPerByte;
+            nominal = nominal > 0 ? nominal * scale : nominal;
+            peak = peak > 0 ? peak * scale : peak;
+        }
+    }
+
+    private void derive() {
+        double rate = Math.min(cap, allowedRate);
+        boolean capped = cap < allowedRate;
+        nsPerByte = NS_PER_SECOND / rate;
+        // A capped flow repays a long stall out of its headroom, so it must not pass the allowed rate in doing so.
+        peakNsPerByte = NS_PER_SECOND / (capped ? Math.min(PEAK_FACTOR * cap, allowedRate) : PEAK_FACTOR * rate);
+        double intervalNs = datagramLength * nsPerByte;
+        depth = maxBurst > 0 ? maxBurst : Math.max(MIN_BURST, BURST_NS / Math.max(intervalNs, 1e-3));
+        burstToleranceNs = (depth - 1) * datagramLength * peakNsPerByte;
+        // §4.6: the controller's own credit is one round trip at most.
+        windowNs = capped ? CATCH_UP_WINDOW_NS : Math.max(rttNs, Math.max(BURST_NS, minIntervalNs));
+    }
+
+    private void moveOrigin(long nowNs) {
+        nominal -= (double) (nowNs - originNs);
+        peak -= (double) (nowNs - originNs);
+        gate -= (double) (nowNs - originNs);
+        originNs = nowNs;
+    }
+
+    /** Returns when the next packet may leave. */
+    public long dueNs() {
+        return originNs + (long) Math.ceil(Math.max(Math.max(nominal - earlyNs, peak - burstToleranceNs), gate));
+    }
+
+    /**
+     * Starts a turn, and returns how many bytes may go before the last packet that is due. So the result is negative if
+     * none is due, and 0 lets exactly one packet leave.
+     *
+     * @param granularityNs t_gran: how long a turn of the caller's loop takes
+     */
+    public long begin(long nowNs, long granularityNs) {
+        moveOrigin(nowNs);
+        if (idle) {
+            // Idle time earns no credit: a payload's nominal time is never before it was there to send.
+            idle = false;
+            busySinceNs = nowNs;
+            nominal = Math.max(nominal, 0);
+        }
+        if (minIntervalNs == 0) {
+            return allowance(granularityNs);
+        }
+        if (gate > 0) {
+            return -1;
+        }
+        // A packet is not due before the gate opens, so waiting for it is neither debt nor error.
+        nominal = Math.max(nominal, gate);
+        return Math.min(allowance(granularityNs), 0);
+    }
+
+    private long allowance(long granularityNs) {
+        if (nsPerByte == 0) {
+            return Long.MAX_VALUE;
+        }
+        if (-nominal > windowNs) {
+            skip();
+        }
+        earlyNs = Math.min(datagramLength * nsPerByte, (double) Math.min(granularityNs, rttNs)) / 2;
+        double byNominal = (earlyNs - nominal) / nsPerByte;
+        boolean cpuPaces = maxBurst == 0 && costNsPerByte >= peakNsPerByte && bufferPackets <= depth && peak <= 0;
+        double byPeak = cpuPaces ? byNominal : (burstToleranceNs - Math.max(peak, 0)) / peakNsPerByte;
+        // The small addend keeps rounding from costing a whole packet.
+        return (long) Math.floor(Math.min(byNominal, byPeak) + 1e-6);
+    }
+
+    /** Gives up the debt that is older than the window. The next packet's pacing error still shows all of it. */
+    private void skip() {
+        stallNs = (long) (-nominal - windowNs);
+        nominal = -windowNs;
+        measurements.add(Counter.STALLS, 1);
+        measurements.add(Counter.SKIPPED_NS, stallNs);
+    }
+
+    /** Records packets of one length as sent in this turn, and their pacing errors unless they are omitted. */
+    public void onSent(int packets, int length, boolean omitted) {
+        shutGate(0);
+        if (length > datagramLength || !hasSent) {
+            hasSent = true;
+            datagramLength = Math.max(length, 1);
+            derive();
+        }
+        if (nsPerByte == 0) {
+            return;
+        }
+        double intervalNs = length * nsPerByte;
+        if (!omitted) {
+            recordErrors(packets, intervalNs);
+        }
+        stallNs = 0;
+        nominal += packets * intervalNs;
+        peak = Math.max(peak, 0) + (double) packets * length * peakNsPerByte;
+    }
+
+    private void shutGate(long leftAfterNs) {
+        if (minIntervalNs > 0) {
+            gate = (double) (leftAfterNs + minIntervalNs);
+        }
+    }
+
+    /** The errors of a run fall by the interval, so all those in one bucket of the histogram are recorded at once. */
+    private void recordErrors(int packets, double intervalNs) {
+        for (int done = 0; done < packets; ) {
+            double lateNs = -nominal - done * intervalNs;
+            long errorNs = Math.min((long) Math.abs(lateNs) + (done == 0 ? stallNs : 0), Measurements.MAX_LATENCY_NS);
+            int count = 1;
+            if (done > 0 && lateNs > 128 * intervalNs) {
+                count = (int) Math.clamp(
+                        (lateNs - (double) errors.lowestEquivalentValue(errorNs)) / intervalNs + 1, 1, packets - done);
+            }
+            errors.recordValueWithCount(errorNs, count);
+            done += count;
+        }
+    }
+
+    /**
+     * Learns that the thread was held up while it sent this turn's bytes. They may have left only at the end of the
+     * hold-up, so the peak bucket must not have drained meanwhile.
+     */
+    public void onHeldUp(long bytes, long delayNs) {
+        peak = Math.max(peak, delayNs + bytes * peakNsPerByte);
+        shutGate(delayNs);
+    }
+
+    /**
+     * Learns how long it takes to send a byte. If that is slower than the peak rate then the CPU spaces the buffers of
+     * a batch, so a turn may send all that is due, and save system calls, as long as one buffer is no deeper than a
+     * burst.
+     *
+     * @param packetsPerBuffer how many packets leave together: 1 without GSO
+     */
+    public void setCost(double nsPerByteSent, int packetsPerBuffer) {
+        costNsPerByte = nsPerByteSent;
+        bufferPackets = packetsPerBuffer;
+    }
+
+    /** Returns the length of the longest packet so far. */
+    public int packetLength() {
+        return datagramLength;
+    }
+
+    /**
+     * Ends a turn, and returns when the next is due.
+     *
+     * @param starved whether the source ran dry, and so will itself call for the next turn
+     */
+    public long end(boolean starved, long nowNs) {
+        if (starved) {
+            onIdle();
+            return Connection.NEVER;
+        }
+        return Math.max(dueNs(), nowNs + 1);
+    }
+
+    /** Gives no credit for the time until the next turn. */
+    public void onIdle() {
+        idle = true;
+    }
+
+    /**
+     * Returns whether the flow has just sent all that its controller allows (§8.2.1): it is not capped, its CPU keeps
+     * up, and it has had data waiting for half a round trip, which a pair of packets alone does not show.
+     */
+    public boolean isLimitedByController(long nowNs) {
+        return allowedRate <= cap && !idle && dueNs() >= nowNs - BURST_NS / 2 && nowNs - busySinceNs >= rttNs / 2;
+    }
+}

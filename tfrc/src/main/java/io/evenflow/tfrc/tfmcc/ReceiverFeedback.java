@@ -1,0 +1,177 @@
+package io.evenflow.tfrc.tfmcc;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Gauge;
+import io.evenflow.tfrc.stats.Measurements;
+import io.evenflow.tfrc.wire.Connection;
+import java.util.random.RandomGenerator;
+import org.agrona.DirectBuffer;
+
+/** A receiver's part in the control of the rate (§4): what it learns from the sender's headers, and its reports. */
+final class ReceiverFeedback {
+    private static final long PUBLISH_NS = 10 * TfmccTimes.MILLISECOND_NS;
+
+    /** §4.4. */
+    private static final long MAX_BELOW_LOWEST_NS = 120 * TfmccTimes.SECOND_NS;
+
+    final long id;
+
+    private final Measurements local;
+    private final TfmccAuthenticator authenticator;
+    private final ReceiverRtt rtt = new ReceiverRtt();
+    private final DesiredRate desired;
+    private final FeedbackTimer timer;
+    private final ReceiverReport report = new ReceiverReport();
+
+    private boolean limiting;
+    private boolean hasUnreportedData;
+    private boolean awaitsEcho;
+    private long reportedNs = -1;
+    private long publishedNs;
+    private long firstDataNs = Connection.NEVER;
+    private long belowLowestSinceNs = Connection.NEVER;
+
+    // The sender's newest packet. The fields are the round, R_max and X_supp.
+    private long fields = -1;
+    private long sentNs = -1;
+    private long arrivalNs;
+
+    ReceiverFeedback(
+            FlowSettings settings,
+            Measurements local,
+            TfmccAuthenticator authenticator,
+            RandomGenerator random,
+            int openGaps) {
+        this.local = local;
+        this.authenticator = authenticator;
+        id = random.nextLong(1, Long.MAX_VALUE);
+        desired = new DesiredRate(settings.tfrc(), rtt, openGaps);
+        timer = new FeedbackTimer(random, rtt);
+    }
+
+    boolean isLimiting() {
+        return limiting;
+    }
+
+    /** Takes the header of data or a heartbeat. Only the newest counts, so a changed round is always a later one. */
+    void onHeader(DirectBuffer buffer, int offset, long lostBefore, long nowNs) {
+        long packetSentNs = buffer.getLong(offset + TfmccHeader.SEND_TIME_OFFSET, TfmccHeader.ORDER);
+        if (packetSentNs < sentNs) {
+            return;
+        }
+        sentNs = packetSentNs;
+        arrivalNs = nowNs;
+        long word = buffer.getLong(offset, TfmccHeader.ORDER);
+        long echoId = buffer.getLong(offset + TfmccHeader.ECHO_ID_OFFSET, TfmccHeader.ORDER);
+        boolean namesLimiting = TfmccHeader.has(word, TfmccHeader.IS_CLR);
+        if (echoId == id || echoId == 0 || namesLimiting) {
+            limiting = echoId == id && namesLimiting;
+        }
+        if (echoId == id && awaitsEcho) {
+            onEcho(buffer.getLong(offset + TfmccHeader.ECHO_TIME_OFFSET, TfmccHeader.ORDER), nowNs);
+        }
+        rtt.onPacket(sentNs, nowNs);
+        timer.onPacket(lostBefore, nowNs);
+        if ((word & 0xFFFF_FFFFL) != fields) {
+            fields = word & 0xFFFF_FFFFL;
+            onNewFields(nowNs);
+        }
+    }
+
+    /** One sample for each report: the limiting receiver's timestamp comes back in almost every packet. */
+    private void onEcho(long echoNs, long nowNs) {
+        long sampleNs = TfmccTimes.roundTripNs(echoNs, nowNs);
+        if (sampleNs > 0) {
+            awaitsEcho = false;
+            rtt.onSample(sampleNs, sentNs, limiting, nowNs);
+            desired.onRttMeasured();
+        }
+    }
+
+    private void onNewFields(long nowNs) {
+        rtt.setMaxRtt(TfmccHeader.decodeRtt(TfmccHeader.rttCode(fields)));
+        if (TfmccHeader.round(fields) != timer.round()) {
+            // A newcomer's first few packets are no measure of the rate.
+            long measuredNs = Math.max(nowNs - firstDataNs, 0);
+            timer.begin(TfmccHeader.round(fields), rateCode(), Math.max(DesiredRate.MIN_WINDOW_NS - measuredNs, 0));
+        }
+        if (timer.isArmed()) {
+            timer.suppress(TfmccHeader.rateCode(fields), rateCode());
+        }
+    }
+
+    /** Takes data that is no duplicate, after its header. Returns whether it is time to {@link #publish}. */
+    boolean onData(long sequence, int bytes, boolean marked, long packetSentNs, long nowNs) {
+        desired.onData(sequence, bytes, marked, packetSentNs, nowNs);
+        firstDataNs = Math.min(firstDataNs, nowNs);
+        hasUnreportedData = true;
+        return nowNs - publishedNs >= PUBLISH_NS;
+    }
+
+    /** Takes a report that was sent to the group, and returns whether its fields are in range. */
+    boolean onOtherReport(DirectBuffer buffer, int offset) {
+        if (!report.read(buffer, offset)) {
+            return false;
+        }
+        boolean competes = report.id != id && !report.has(TfmccHeader.IS_CLR | TfmccHeader.LEAVE);
+        if (competes && timer.isArmed() && TfmccHeader.round(report.word) == timer.round()) {
+            timer.suppress(TfmccHeader.rateCode(report.word), rateCode());
+        }
+        return true;
+    }
+
+    /** Sets the gauges. */
+    void publish(long nowNs) {
+        publishedNs = nowNs;
+        local.set(Gauge.ALLOWED_BITS_PER_SECOND, 8 * desired.rate());
+        local.set(Gauge.LOSS_EVENT_RATE, desired.lossEventRate());
+        local.set(Gauge.RTT_NS, (double) rtt.estimateNs());
+        belowLowestSinceNs = desired.isBelowLowest() ? Math.min(belowLowestSinceNs, nowNs) : Connection.NEVER;
+    }
+
+    /** §4.4: returns whether the path has been unable to take even the lowest rate for too long. */
+    boolean mustLeave(long nowNs) {
+        return nowNs - belowLowestSinceNs > MAX_BELOW_LOWEST_NS;
+    }
+
+    /** §3.3: a receiver that gets no data sends no feedback. */
+    long deadlineNs() {
+        if (!hasUnreportedData) {
+            return Connection.NEVER;
+        }
+        return limiting ? reportedNs + rtt.rttNs() : timer.deadlineNs();
+    }
+
+    void onTimer(long session, long nowNs) {
+        if (nowNs >= deadlineNs() && (limiting || timer.expire(rateCode()))) {
+            report(session, 0, nowNs);
+        }
+    }
+
+    void report(long session, int extraFlags, long nowNs) {
+        int flags = extraFlags
+                | authenticator.flag()
+                | (limiting ? TfmccHeader.IS_CLR : 0)
+                | (rtt.isMeasured() ? TfmccHeader.HAVE_RTT : 0)
+                | (desired.hasLoss() ? TfmccHeader.HAVE_LOSS : 0);
+        // The sender takes an equal timestamp for a replay.
+        reportedNs = Math.max(nowNs, reportedNs + 1);
+        report.word =
+                TfmccHeader.word(TfmccHeader.REPORT, flags, timer.round(), TfmccHeader.rttCode(fields), rateCode());
+        report.id = id;
+        report.sentNs = reportedNs;
+        report.echoNs = sentNs + (nowNs - arrivalNs);
+        report.lossEventRate = (float) desired.lossEventRate();
+        report.write(authenticator.packet, session);
+        publish(nowNs);
+        authenticator.send(ReceiverReport.LENGTH);
+        hasUnreportedData = false;
+        awaitsEcho = true;
+        local.add(Counter.FEEDBACK_PACKETS, 1);
+    }
+
+    private int rateCode() {
+        return TfmccHeader.encodeRate(desired.rate());
+    }
+}

@@ -1,0 +1,60 @@
+package io.evenflow.tfrc.tfmcc;
+
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.crypto.Hmac;
+import io.evenflow.tfrc.crypto.Secret;
+import io.evenflow.tfrc.wire.DatagramSender;
+import org.agrona.DirectBuffer;
+import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Sends and checks the packets that are not data. With a key they end in a tag, which covers the type and the random
+ * session ID, so a packet is good in one session and one direction.
+ */
+final class TfmccAuthenticator {
+    static final int TAG_LENGTH = 16;
+
+    private static final String PURPOSE = "evenflow multicast wire 1";
+
+    /** Where the next packet is written. */
+    final UnsafeBuffer packet = new UnsafeBuffer(new byte[TfmccHeader.LENGTH + TAG_LENGTH]);
+
+    private final @Nullable Hmac hmac;
+    private final DatagramSender control;
+
+    TfmccAuthenticator(FlowSettings settings, DatagramSender control) {
+        this.hmac = settings.key().map(key -> Secret.hmacFor(key, PURPOSE)).orElse(null);
+        this.control = control;
+    }
+
+    /** Returns the flag that every packet of this end carries: KEYED, or none. */
+    int flag() {
+        return hmac == null ? 0 : TfmccHeader.KEYED;
+    }
+
+    void send(int length) {
+        if (hmac == null) {
+            control.send(packet, 0, length);
+            return;
+        }
+        hmac.begin().update(packet, 0, length).finish();
+        packet.putLong(length, hmac.word(0), TfmccHeader.ORDER);
+        packet.putLong(length + Long.BYTES, hmac.word(1), TfmccHeader.ORDER);
+        control.send(packet, 0, length + TAG_LENGTH);
+    }
+
+    /** Returns whether a well-formed packet has the right tag, or has none and needs none. */
+    boolean admits(DirectBuffer buffer, int offset, int length) {
+        boolean keyed = TfmccHeader.has(buffer.getLong(offset, TfmccHeader.ORDER), TfmccHeader.KEYED);
+        if (hmac == null || !keyed) {
+            return hmac == null && !keyed;
+        }
+        int tag = offset + length - TAG_LENGTH;
+        return hmac.begin()
+                .update(buffer, offset, length - TAG_LENGTH)
+                .finish()
+                .startsWith(
+                        buffer.getLong(tag, TfmccHeader.ORDER), buffer.getLong(tag + Long.BYTES, TfmccHeader.ORDER));
+    }
+}

@@ -1,0 +1,204 @@
+package io.evenflow.tfrc.tfmcc;
+
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.wire.Connection;
+
+/** The sending rate X and the current limiting receiver (§3.3), with slow start (§3.6). */
+final class TfmccController {
+    /** Above a cap, X leaves room to repay a stall, and is still low enough that one halving shows. */
+    private static final double CAP_HEADROOM = 1.25;
+
+    private static final int LATE_RTTS = 4;
+    private static final int RAMP_STEPS_PER_RTT = 4;
+
+    private final FeedbackRounds rounds;
+    private final double segmentBytes;
+    private final double lowest;
+    private final double highest;
+    private final double required;
+
+    private double rate;
+
+    // A gradual rise: its end, its slope in bytes a second each nanosecond, and how far it has been applied.
+    private double target;
+    private double slope;
+    private long rampedNs;
+
+    /** Slow start lasts until X reaches this: without end at first, X' after idleness, and 0 after a loss. */
+    private double slowStartLimit = Double.POSITIVE_INFINITY;
+
+    private long limiting;
+    private long chosenNs;
+    private boolean succeeds;
+    private long holdUntilNs;
+
+    /** When the first data left that the limiting receiver has not answered. */
+    private long unansweredNs = Connection.NEVER;
+
+    private boolean halvedForLateness;
+
+    /** The latest report, or the latest halving for want of one. */
+    private long quietSinceNs;
+
+    TfmccController(FlowSettings settings, FeedbackRounds rounds, long nowNs) {
+        this.rounds = rounds;
+        segmentBytes = settings.datagramLength();
+        lowest = TfmccTimes.perSecond(segmentBytes, TfmccTimes.MAX_PACKET_INTERVAL_NS);
+        double cap = settings.maxBitsPerSecond() / 8.0;
+        highest = cap > 0 ? CAP_HEADROOM * cap : TfmccHeader.decodeRate(TfmccHeader.MAX_RATE_CODE);
+        required = settings.minBitsPerSecond() / 8.0;
+        quietSinceNs = nowNs;
+        jumpTo(TfmccTimes.perSecond(segmentBytes, FeedbackRounds.INITIAL_RTT_NS));
+    }
+
+    double rate() {
+        return rate;
+    }
+
+    long limiting() {
+        return limiting;
+    }
+
+    void onSent(long nowNs) {
+        unansweredNs = Math.min(unansweredNs, nowNs);
+    }
+
+    /** Takes X_r' from a receiver that stays in the group. */
+    void onReport(long id, double asked, boolean hasLoss, long nowNs) {
+        ramp(nowNs);
+        quietSinceNs = nowNs;
+        if (hasLoss && slowStartLimit > 0) {
+            slowStartLimit = 0;
+            target = rate;
+        }
+        // Without loss, a low rate shows only that less was sent. After slow start, X would be slow to win it back.
+        double reported = hasLoss || slowStartLimit > 0 ? asked : Math.max(asked, rate);
+        // A receiver below the required rate recovers or is excluded. Meanwhile the group keeps that rate.
+        double desired = Math.max(reported, Math.min(rate, required));
+        boolean known = id == limiting;
+        if (!known) {
+            if (limiting != 0 && reported >= rate) {
+                target = Math.min(target, desired);
+                return;
+            }
+            choose(id, nowNs);
+        }
+        unansweredNs = Connection.NEVER;
+        halvedForLateness = false;
+        if (desired <= rate || nowNs < holdUntilNs) {
+            jumpTo(Math.min(desired, rate));
+        } else if (rate < slowStartLimit) {
+            rampTo(Math.min(desired, slowStartLimit), Math.max(desired - rate, step()));
+        } else if (known || desired - rate < step()) {
+            jumpTo(Math.min(desired, rate + step()));
+        } else {
+            rampTo(desired, step());
+        }
+    }
+
+    /** Case 3: the successor of a receiver that has gone may not be the slowest, so the others get a round to say. */
+    private void choose(long id, long nowNs) {
+        limiting = id;
+        chosenNs = nowNs;
+        if (succeeds) {
+            succeeds = false;
+            holdUntilNs = nowNs + TfmccTimes.ROUND_RTTS * rounds.maxRttNs();
+        }
+    }
+
+    /** Forgets a receiver that has left, died or been excluded. */
+    void onGone(long id) {
+        if (id == limiting) {
+            limiting = 0;
+            succeeds = true;
+            target = rate;
+        }
+    }
+
+    long deadlineNs() {
+        long rampNs = target > rate ? rampedNs + rounds.maxRttNs() / RAMP_STEPS_PER_RTT : Connection.NEVER;
+        return Math.min(rampNs, awaitsAnswer() ? Math.min(lateNs(), deadNs()) : quietNs());
+    }
+
+    void onTimer(long nowNs) {
+        ramp(nowNs);
+        if (awaitsAnswer() && nowNs >= lateNs()) {
+            halvedForLateness = true;
+            jumpTo(rate / 2);
+        }
+        if (awaitsAnswer() && nowNs >= deadNs()) {
+            onGone(limiting);
+        }
+        if (!awaitsAnswer() && nowNs >= quietNs()) {
+            quietSinceNs = nowNs;
+            onQuiet();
+        }
+    }
+
+    /** With every packet answered, the quiet is the sender's own idleness, after which it may slow start (§3.6). */
+    private void onQuiet() {
+        if (limiting == 0) {
+            jumpTo(rate / 2);
+        } else {
+            slowStartLimit = Math.max(slowStartLimit, rate);
+            jumpTo(Math.max(rate / 2, Math.min(rate, step())));
+        }
+    }
+
+    private boolean awaitsAnswer() {
+        return limiting != 0 && unansweredNs != Connection.NEVER;
+    }
+
+    private long lateNs() {
+        return halvedForLateness
+                ? Connection.NEVER
+                : Math.max(
+                        unansweredNs + LATE_RTTS * silenceRttNs(), chosenNs + TfmccTimes.SILENT_RTTS * silenceRttNs());
+    }
+
+    private long deadNs() {
+        return unansweredNs + TfmccTimes.SILENT_RTTS * silenceRttNs();
+    }
+
+    private long quietNs() {
+        return quietSinceNs + TfmccTimes.SILENT_RTTS * silenceRttNs();
+    }
+
+    private long silenceRttNs() {
+        return Math.max(Math.max(rounds.maxRttNs(), intervalNs()), TfmccTimes.MIN_SILENCE_RTT_NS);
+    }
+
+    private long intervalNs() {
+        return (long) (segmentBytes / rate * TfmccTimes.SECOND_NS);
+    }
+
+    /** One packet for each R_max. */
+    private double step() {
+        return TfmccTimes.perSecond(segmentBytes, rounds.maxRttNs());
+    }
+
+    private void jumpTo(double newRate) {
+        set(newRate);
+        target = rate;
+    }
+
+    private void rampTo(double newTarget, double risePerRtt) {
+        target = Math.min(newTarget, highest);
+        slope = risePerRtt / rounds.maxRttNs();
+    }
+
+    private void ramp(long nowNs) {
+        if (target > rate && nowNs > rampedNs) {
+            set(Math.min(target, rate + slope * (nowNs - rampedNs)));
+        }
+        rampedNs = nowNs;
+    }
+
+    private void set(double newRate) {
+        rate = Math.min(Math.max(newRate, lowest), highest);
+        if (rate >= slowStartLimit) {
+            slowStartLimit = 0;
+        }
+        rounds.setPacketInterval(intervalNs());
+    }
+}

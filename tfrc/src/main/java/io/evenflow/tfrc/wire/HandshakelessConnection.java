@@ -1,0 +1,42 @@
+package io.evenflow.tfrc.wire;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.stats.Measurements;
+import org.jspecify.annotations.Nullable;
+
+/** An end that shakes hands with nobody, as in a plain flow or a multicast session. Its settings are its own. */
+public abstract class HandshakelessConnection implements Connection {
+    protected final FlowSettings settings;
+    protected final Measurements local;
+    protected State state;
+    protected @Nullable String failure;
+
+    /** Starts in the given stage. */
+    protected HandshakelessConnection(FlowSettings settings, ConnectionContext context, State state) {
+        this.settings = settings;
+        this.local = context.local();
+        this.state = state;
+    }
+
+    @Override
+    public final State state() {
+        return state;
+    }
+
+    @Override
+    public final @Nullable String failure() {
+        return failure;
+    }
+
+    @Override
+    public final FlowSettings settings() {
+        return settings;
+    }
+
+    /** Ends nothing: a host may start later or come back, and its absence says nothing about a group. */
+    @Override
+    public final void onUnreachable(String reason, long nowNs) {
+        local.add(Counter.UNREACHABLE_ERRORS, 1);
+    }
+}
