@@ -177,3 +177,24 @@ ensure_built() {
         with_build_lock build_quietly
     fi
 }
+
+# Builds commit $1 of this repository under target/commits, unless that is done, and sets $commit_root to its folder.
+ensure_commit_built() {
+    local id
+    ensure_commands git || exit 1
+    id=$(git -C "$root" rev-parse --verify --quiet --short=12 --end-of-options "$1^{commit}") ||
+        die "'$1' is not a commit in this checkout's history; a shallow clone needs: git fetch --unshallow"
+    commit_root=$root/target/commits/$id
+    with_build_lock extract_commit "$id"
+    # The commit's own launcher builds it.
+    "$commit_root/bin/evenflow" --version >/dev/null || die "commit $1 could not be built"
+}
+
+extract_commit() {
+    [[ ! -d $commit_root ]] || return 0
+    say "building commit $1"
+    rm -rf "$commit_root.new"
+    mkdir -p "$commit_root.new"
+    git -C "$root" archive "$1" | tar -x -C "$commit_root.new"
+    mv "$commit_root.new" "$commit_root"
+}

@@ -1,11 +1,6 @@
 # shellcheck shell=bash
 # What the cases assert. The capture is the router's, so it shows each packet as sent and again if it was passed on.
 
-# Adds the problem $1 to the case's line unless the awk condition $2 holds.
-expect() {
-    LC_ALL=C awk "BEGIN { exit !($2) }" 2>/dev/null || problems+="; $1"
-}
-
 # Ends the capture, and puts its counts in the array wire.
 read_capture() {
     # The last packet may still be in the delay line.
@@ -20,11 +15,7 @@ read_capture() {
 }
 
 # Prints what the jq filter $1 finds in Evenflow's JSON, or -1.
-evenflow_figure() {
-    local value
-    value=$(jq "($1) | numbers" "$log.json" 2>/dev/null) || true
-    echo "${value:--1}"
-}
+evenflow_figure() { json_figure "$log.json" "$1"; }
 
 # Prints the reason that Evenflow gave last.
 evenflow_error() { tail -n 1 "$log.err"; }
