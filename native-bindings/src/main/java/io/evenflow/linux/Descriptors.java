@@ -5,7 +5,7 @@ import io.evenflow.linux.generated.libc.pollfd;
 import io.evenflow.linux.generated.libc.timespec;
 import org.agrona.concurrent.UnsafeBuffer;
 
-/** What any file descriptor can do. */
+/** Closes and polls file descriptors of any kind. */
 final class Descriptors {
     private static final Syscall CLOSE = Syscall.link("close", LibC.close$address(), LibC.close$descriptor());
     private static final Syscall PPOLL = Syscall.link("ppoll", LibC.ppoll$address(), LibC.ppoll$descriptor());

@@ -27,7 +27,7 @@ public final class Errno {
 
     private Errno() {}
 
-    /** Returns libc's words for an error, without the capital. */
+    /** Returns strerror's text, with a lower-case first letter. */
     public static String text(int errno) {
         String text = LibC.strerror(errno).getString(0);
         return Character.toLowerCase(text.charAt(0)) + text.substring(1);

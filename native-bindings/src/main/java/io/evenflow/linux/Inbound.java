@@ -1,7 +1,15 @@
 package io.evenflow.linux;
 
+import static io.evenflow.linux.MessageLayout.CMSG_DATA;
+import static io.evenflow.linux.MessageLayout.CMSG_LENGTH;
+import static io.evenflow.linux.MessageLayout.CMSG_LEVEL;
+import static io.evenflow.linux.MessageLayout.CMSG_TYPE;
+import static io.evenflow.linux.MessageLayout.CONTROL;
+import static io.evenflow.linux.MessageLayout.MAX_PAYLOAD_BYTES;
+import static io.evenflow.linux.MessageLayout.NAME;
+import static io.evenflow.linux.MessageLayout.PAYLOAD;
+
 import io.evenflow.linux.generated.libc.LibC;
-import io.evenflow.linux.generated.libc.cmsghdr;
 import io.evenflow.linux.generated.libc.in6_pktinfo;
 import io.evenflow.linux.generated.libc.in_pktinfo;
 import java.net.InetAddress;
@@ -11,27 +19,15 @@ import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /**
- * A view of one received buffer: a datagram, or several that GRO joined, with what the kernel said about it. It lies in
- * a slot laid out as io_uring's multishot recvmsg writes it: lengths, source address, control messages, payload.
+ * A view of one received buffer: a datagram, or several that GRO joined, with the kernel's metadata. It lies in a slot
+ * laid out as io_uring's multishot recvmsg writes it: lengths, source address, control messages, payload.
  */
 public final class Inbound {
-    static final int CMSG_LENGTH = (int) cmsghdr.cmsg_len$offset();
-    static final int CMSG_LEVEL = (int) cmsghdr.cmsg_level$offset();
-    static final int CMSG_TYPE = (int) cmsghdr.cmsg_type$offset();
-    static final int CMSG_DATA = (int) cmsghdr.sizeof();
-
-    static final int NAME = 16;
-    static final int CONTROL = NAME + SocketAddresses.MAX_BYTES;
-    static final int CONTROL_BYTES = 144;
-    static final int PAYLOAD = CONTROL + CONTROL_BYTES;
-    /** More than UDP can carry, so that nothing is ever truncated. */
-    static final int MAX_PAYLOAD_BYTES = 65_536;
-
     /** The size of a slot. */
     public static final int SLOT_BYTES = PAYLOAD + MAX_PAYLOAD_BYTES;
 
-    private static final int CALLED4 = (int) in_pktinfo.ipi_spec_dst$offset();
-    private static final int CALLED6 = (int) in6_pktinfo.ipi6_addr$offset();
+    private static final int DESTINATION4 = (int) in_pktinfo.ipi_spec_dst$offset();
+    private static final int DESTINATION6 = (int) in6_pktinfo.ipi6_addr$offset();
 
     private final UnsafeBuffer slots;
     private final UnsafeBuffer source = new UnsafeBuffer();
@@ -50,7 +46,7 @@ public final class Inbound {
         this.slots = slots;
     }
 
-    /** Looks at the slot that recvmmsg filled for a message. */
+    /** Points this view at the slot that recvmmsg filled for a message. */
     public void wrap(Messages messages, int index) {
         wrap(
                 index * SLOT_BYTES,
@@ -162,11 +158,11 @@ public final class Inbound {
     /** Returns the bytes of {@link #destination}. */
     public DirectBuffer destinationHost() {
         boolean ipv6 = slots.getInt(destination + CMSG_LEVEL) == LibC.IPPROTO_IPV6();
-        host.wrap(slots, destination + CMSG_DATA + (ipv6 ? CALLED6 : CALLED4), ipv6 ? 16 : 4);
+        host.wrap(slots, destination + CMSG_DATA + (ipv6 ? DESTINATION6 : DESTINATION4), ipv6 ? 16 : 4);
         return host;
     }
 
-    /** Returns the local address that was called. It needs {@link SocketOptions#reportDestination}. */
+    /** Returns the local address to which the datagram was sent. It needs {@link SocketOptions#reportDestination}. */
     public InetAddress destination() {
         DirectBuffer bytes = destinationHost();
         int scope = bytes.capacity() == 4
@@ -176,7 +172,7 @@ public final class Inbound {
     }
 
     /**
-     * Sends the source up to 4,096 bytes, from the address that it called. Returns 1, or a negative errno.
+     * Sends up to 4,096 bytes to the source, from the address to which it sent. Returns 1, or a negative errno.
      *
      * @param message an array whose first message is overwritten
      */

@@ -9,7 +9,7 @@ import org.agrona.concurrent.UnsafeBuffer;
 
 /** An array of {@code struct mmsghdr} with one buffer each, for sendmmsg, recvmmsg and io_uring alike. */
 public final class Messages implements AutoCloseable {
-    /** Stands for the traffic class that the socket has. */
+    /** Means that a message uses its socket's traffic class. */
     public static final int SOCKETS_CLASS = -1;
 
     private static final int HEADER_BYTES = (int) mmsghdr.sizeof();
@@ -22,15 +22,15 @@ public final class Messages implements AutoCloseable {
     private static final int LENGTH = (int) iovec.iov_len$offset();
     // After the headers, each message has its iovec, then control messages for UDP_SEGMENT and its traffic class.
     private static final int SEGMENT = (int) iovec.sizeof();
-    private static final int SEGMENT_BYTES = Inbound.CMSG_DATA + Long.BYTES;
+    private static final int SEGMENT_BYTES = MessageLayout.CMSG_DATA + Long.BYTES;
     private static final int CLASS = SEGMENT + SEGMENT_BYTES;
-    private static final int CLASS_BYTES = Inbound.CMSG_DATA + Long.BYTES;
+    private static final int CLASS_BYTES = MessageLayout.CMSG_DATA + Long.BYTES;
     private static final int EXTRA_BYTES = CLASS + CLASS_BYTES;
 
     private final UnsafeBuffer memory;
     private final int capacity;
 
-    /** Makes an array of so many empty messages. */
+    /** Makes an array of empty messages. */
     public Messages(int capacity) {
         this.capacity = capacity;
         memory = Memory.map(capacity * (HEADER_BYTES + EXTRA_BYTES));
@@ -38,9 +38,9 @@ public final class Messages implements AutoCloseable {
             memory.putLong(i * HEADER_BYTES + (int) msghdr.msg_iov$offset(), memory.addressOffset() + extra(i));
             memory.putLong(i * HEADER_BYTES + (int) msghdr.msg_iovlen$offset(), 1);
             int segment = extra(i) + SEGMENT;
-            memory.putLong(segment + Inbound.CMSG_LENGTH, Inbound.CMSG_DATA + Short.BYTES);
-            memory.putInt(segment + Inbound.CMSG_LEVEL, LibC.IPPROTO_UDP());
-            memory.putInt(segment + Inbound.CMSG_TYPE, LibC.UDP_SEGMENT());
+            memory.putLong(segment + MessageLayout.CMSG_LENGTH, MessageLayout.CMSG_DATA + Short.BYTES);
+            memory.putInt(segment + MessageLayout.CMSG_LEVEL, LibC.IPPROTO_UDP());
+            memory.putInt(segment + MessageLayout.CMSG_TYPE, LibC.UDP_SEGMENT());
         }
     }
 
@@ -51,17 +51,17 @@ public final class Messages implements AutoCloseable {
     /** Points a message at bytes to send to the connected peer: as one datagram, or cut up if segmentBytes is not 0. */
     public void setOutgoing(int index, long address, int length, int segmentBytes) {
         setBuffer(index, address, length);
-        memory.putShort(extra(index) + SEGMENT + Inbound.CMSG_DATA, (short) segmentBytes);
+        memory.putShort(extra(index) + SEGMENT + MessageLayout.CMSG_DATA, (short) segmentBytes);
         setControl(index, memory.addressOffset() + extra(index) + SEGMENT, segmentBytes == 0 ? 0 : SEGMENT_BYTES);
     }
 
-    /** Gives a message, once after each {@link #setOutgoing}, its own byte of DSCP and ECN. */
+    /** Sets a message's own DSCP and ECN byte. Call it at most once after each {@link #setOutgoing}. */
     public void setTrafficClass(int index, boolean ipv6, int value) {
         int at = extra(index) + CLASS;
-        memory.putLong(at + Inbound.CMSG_LENGTH, Inbound.CMSG_DATA + Integer.BYTES);
-        memory.putInt(at + Inbound.CMSG_LEVEL, ipv6 ? LibC.IPPROTO_IPV6() : LibC.IPPROTO_IP());
-        memory.putInt(at + Inbound.CMSG_TYPE, ipv6 ? LibC.IPV6_TCLASS() : LibC.IP_TOS());
-        memory.putInt(at + Inbound.CMSG_DATA, value);
+        memory.putLong(at + MessageLayout.CMSG_LENGTH, MessageLayout.CMSG_DATA + Integer.BYTES);
+        memory.putInt(at + MessageLayout.CMSG_LEVEL, ipv6 ? LibC.IPPROTO_IPV6() : LibC.IPPROTO_IP());
+        memory.putInt(at + MessageLayout.CMSG_TYPE, ipv6 ? LibC.IPV6_TCLASS() : LibC.IP_TOS());
+        memory.putInt(at + MessageLayout.CMSG_DATA, value);
         int before = controlLength(index);
         setControl(index, memory.addressOffset() + at - before, before + CLASS_BYTES);
     }
@@ -70,7 +70,7 @@ public final class Messages implements AutoCloseable {
     public int trafficClass(int index) {
         long controlEnd = memory.getLong(index * HEADER_BYTES + CONTROL) + controlLength(index);
         return controlEnd == memory.addressOffset() + extra(index) + EXTRA_BYTES
-                ? memory.getInt(extra(index) + CLASS + Inbound.CMSG_DATA)
+                ? memory.getInt(extra(index) + CLASS + MessageLayout.CMSG_DATA)
                 : SOCKETS_CLASS;
     }
 
@@ -79,11 +79,13 @@ public final class Messages implements AutoCloseable {
         view.wrap(bufferAddress(index), bufferLength(index));
     }
 
-    /** Points a message at an {@link Inbound} slot, to receive into. The kernel changes it, so repeat after use. */
+    /**
+     * Points a message at an {@link Inbound} slot, to receive into. Each receive changes the lengths, so call it again.
+     */
     public void setIncoming(int index, long slotAddress) {
-        setBuffer(index, slotAddress + Inbound.PAYLOAD, Inbound.MAX_PAYLOAD_BYTES);
-        setName(index, slotAddress + Inbound.NAME, SocketAddresses.MAX_BYTES);
-        setControl(index, slotAddress + Inbound.CONTROL, Inbound.CONTROL_BYTES);
+        setBuffer(index, slotAddress + MessageLayout.PAYLOAD, MessageLayout.MAX_PAYLOAD_BYTES);
+        setName(index, slotAddress + MessageLayout.NAME, SocketAddresses.MAX_BYTES);
+        setControl(index, slotAddress + MessageLayout.CONTROL, MessageLayout.CONTROL_BYTES);
     }
 
     void setBuffer(int index, long address, int length) {

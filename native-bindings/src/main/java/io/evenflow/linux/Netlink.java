@@ -7,7 +7,7 @@ import org.agrona.BitUtil;
 import org.agrona.MutableDirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 
-/** Asks rtnetlink one question at a time. The kernel answers within the send, so nothing waits. */
+/** Sends rtnetlink one request at a time. The kernel replies during the send, so nothing waits. */
 final class Netlink implements AutoCloseable {
     private static final int HEADER_BYTES = (int) nlmsghdr.sizeof();
     private static final int ATTRIBUTE_BYTES = (int) rtattr.sizeof();
@@ -24,7 +24,7 @@ final class Netlink implements AutoCloseable {
     private int attributesStart;
     private int end;
 
-    /** Starts a request, and returns its structure of so many bytes, zeroed. The answer's will be in the same place. */
+    /** Starts a request, and returns its zeroed body. The reply's body will be in the same buffer. */
     MutableDirectBuffer begin(int type, int flags, long bodyBytes) {
         attributesStart = HEADER_BYTES + (int) bodyBytes;
         end = attributesStart;

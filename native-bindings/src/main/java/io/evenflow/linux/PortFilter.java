@@ -7,7 +7,7 @@ import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import org.agrona.concurrent.UnsafeBuffer;
 
-/** Classic BPF that gives a raw socket ports. Without it, the socket gets every DCCP packet between its addresses. */
+/** Filters a raw socket by DCCP port, in classic BPF. Otherwise it gets every DCCP packet between its addresses. */
 final class PortFilter {
     // RFC 4340 §5.1.
     static final int SOURCE_PORT = 0;
@@ -16,29 +16,29 @@ final class PortFilter {
     private static final Step ACCEPT = new Step(LibC.BPF_RET(), 0, -1);
     private static final Step REJECT = new Step(LibC.BPF_RET(), 0, 0);
 
-    /** One instruction. A comparison that fails skips so many. */
+    /** One instruction. A comparison that fails jumps over {@code skip} instructions. */
     private record Step(int code, int skip, int operand) {}
 
     private PortFilter() {}
 
-    /** Admits nothing, and discards what has come: a raw socket receives from the moment that it is made. */
-    static void shut(Socket socket) {
-        attach(socket, REJECT);
-        try (Messages nowhere = new Messages(1)) {
-            int received;
+    /** Rejects every packet, and discards those already queued: a raw socket receives as soon as it is created. */
+    static void rejectAll(int fd) {
+        attach(fd, REJECT);
+        try (Messages discarded = new Messages(1)) {
+            long received;
             do {
-                received = socket.receive(nowhere, 1);
+                received = SocketCalls.RECVMMSG.call(fd, discarded.headerAddress(0), 1, 0, 0, 0);
             } while (received > 0);
         }
     }
 
-    /** Admits packets to a port, from another or, if that is 0, from any. */
-    static void admit(Socket socket, int localPort, int remotePort) {
+    /** Accepts packets from {@code remotePort} to {@code localPort}. A remote port of 0 matches any. */
+    static void accept(int fd, boolean ipv6, int localPort, int remotePort) {
         int loadPort = LibC.BPF_LD() | LibC.BPF_H() | LibC.BPF_IND();
         // The filter sees an IPv4 packet from its IP header on, and an IPv6 packet from after its headers.
-        int loadStart = LibC.BPF_LDX() | (socket.ipv6() ? LibC.BPF_IMM() : LibC.BPF_B() | LibC.BPF_MSH());
+        int loadStart = LibC.BPF_LDX() | (ipv6 ? LibC.BPF_IMM() : LibC.BPF_B() | LibC.BPF_MSH());
         attach(
-                socket,
+                fd,
                 new Step(loadStart, 0, 0),
                 new Step(loadPort, 0, DESTINATION_PORT),
                 new Step(LibC.BPF_JMP() | LibC.BPF_JEQ(), 3, localPort),
@@ -50,7 +50,7 @@ final class PortFilter {
                 REJECT);
     }
 
-    private static void attach(Socket socket, Step... steps) {
+    private static void attach(int fd, Step... steps) {
         try (Arena arena = Arena.ofConfined()) {
             MemorySegment code = sock_filter.allocateArray(steps.length, arena);
             for (int i = 0; i < steps.length; i++) {
@@ -62,8 +62,9 @@ final class PortFilter {
             MemorySegment program = sock_fprog.allocate(arena);
             sock_fprog.len(program, (short) steps.length);
             sock_fprog.filter(program, code);
-            socket.set(LibC.SOL_SOCKET(), LibC.SO_ATTACH_FILTER(), new UnsafeBuffer(program.address(), (int)
-                    program.byteSize()));
+            SocketCalls.setOption(
+                    fd, LibC.SOL_SOCKET(), LibC.SO_ATTACH_FILTER(), new UnsafeBuffer(program.address(), (int)
+                            program.byteSize()));
         }
     }
 }

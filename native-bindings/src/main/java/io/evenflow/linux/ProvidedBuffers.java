@@ -31,14 +31,14 @@ public final class ProvidedBuffers implements AutoCloseable {
     private final int mask;
     private int tail;
 
-    /** Registers a power of two of slots, as buffer group 0. */
+    /** Registers slots as buffer group 0. Their count must be a power of two. */
     public ProvidedBuffers(Ring ring, int count) {
         this.ring = ring;
         mask = count - 1;
         entries = Memory.map(count * ENTRY_BYTES);
         slots = Memory.mapHuge(count * Inbound.SLOT_BYTES);
         inbound = new Inbound(slots);
-        // A multishot receive reads only lengths from its header. The buffer's covers the whole slot.
+        // A multishot receive reads only the lengths in its msghdr. The buffer length covers the whole slot.
         layout.setIncoming(0, slots.addressOffset());
         layout.setBuffer(0, slots.addressOffset(), Inbound.SLOT_BYTES);
         for (int id = 0; id < count; id++) {
@@ -57,7 +57,7 @@ public final class ProvidedBuffers implements AutoCloseable {
     /**
      * Prepares a receive that completes for each buffer, until an error or the last free slot.
      *
-     * @param waits whether it outlasts an empty socket, rather than ending with EAGAIN
+     * @param waits whether it stays pending when the socket is empty, instead of ending with EAGAIN
      */
     public void prepareReceive(Socket socket, boolean waits, long tag) {
         ring.prepare(

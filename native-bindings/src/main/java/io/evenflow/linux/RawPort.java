@@ -29,7 +29,7 @@ final class RawPort {
 
     /** Takes a port, or for 0 a free one at random (RFC 6056 §3.3.1). */
     static RawPort reserve(int wanted) {
-        int fd = Socket.create(LibC.AF_UNIX(), LibC.SOCK_DGRAM(), 0);
+        int fd = SocketCalls.create(LibC.AF_UNIX(), LibC.SOCK_DGRAM(), 0);
         int start = RANDOM.nextInt(EPHEMERALS);
         long result = -Errno.EADDRINUSE;
         for (int i = 0; i < (wanted == 0 ? EPHEMERALS : 1) && result == -Errno.EADDRINUSE; i++) {
@@ -37,7 +37,7 @@ final class RawPort {
             UnsafeBuffer scratch = Memory.scratch();
             scratch.putShort(0, (short) LibC.AF_UNIX());
             int length = PATH + scratch.putStringWithoutLengthAscii(PATH, "\0evenflow/dccp/" + number);
-            result = Socket.BIND.call(fd, scratch.addressOffset(), length);
+            result = SocketCalls.BIND.call(fd, scratch.addressOffset(), length);
             if (result == 0) {
                 return new RawPort(fd, number);
             }
@@ -50,13 +50,13 @@ final class RawPort {
         return number;
     }
 
-    /** Adds a holder. Only a present one may call this. */
+    /** Adds a reference to the port. The caller must already hold one. */
     RawPort share() {
         holders.incrementAndGet();
         return this;
     }
 
-    /** Removes a holder. The last frees the port. */
+    /** Removes a reference. Removing the last frees the port. */
     void release() {
         if (holders.decrementAndGet() == 0) {
             Descriptors.close(fd);

@@ -31,7 +31,7 @@ public final class Ring implements AutoCloseable {
         KERNEL_THREAD
     }
 
-    /** How long a polling kernel thread outlasts the last entry before it sleeps. */
+    /** How long the kernel's polling thread stays awake after the last entry. */
     private static final int POLLER_IDLE_MS = 20;
     /** How long a submitter spins for a polling kernel thread, which may be waiting for this very CPU. */
     private static final int POLLER_SPINS = 2_000;
@@ -102,7 +102,7 @@ public final class Ring implements AutoCloseable {
         cqes = new UnsafeBuffer(io_uring_cq.cqes(cq).address(), (cqMask + 1) * CQE_BYTES);
         cqHead = word(io_uring_cq.khead(cq));
         cqTail = word(io_uring_cq.ktail(cq));
-        // A registered descriptor saves a look-up on each entry, but belongs to the thread that registered it.
+        // A registered descriptor saves a look-up on each io_uring_enter, but belongs to the thread that registered it.
         boolean registered = mode == Mode.ONE_THREAD && LibUring.io_uring_register_ring_fd(ring) == 1;
         enterFd = io_uring.enter_ring_fd(ring);
         enterFlags = LibUring.IORING_ENTER_GETEVENTS() | (registered ? LibUring.IORING_ENTER_REGISTERED_RING() : 0);
@@ -156,13 +156,13 @@ public final class Ring implements AutoCloseable {
         sqes.putShort(sqe + SQE_IOPRIO, (short) ioprio);
     }
 
-    /** Returns whether entries await submission, or the kernel holds completions that only an entry brings out. */
+    /** Returns whether entries await submission, or the kernel holds completions that only io_uring_enter delivers. */
     public boolean needsSubmit() {
         return tail != sqHead.getIntVolatile(0)
                 || (sqFlags.getIntVolatile(0) & (LibUring.IORING_SQ_TASKRUN() | LibUring.IORING_SQ_CQ_OVERFLOW())) != 0;
     }
 
-    /** Submits what is prepared, and waits for so many completions: ask only for those that cannot block. */
+    /** Submits what is prepared, and waits for {@code minCompletions}. Count only requests that cannot block. */
     public void submit(int minCompletions) {
         if (!polled) {
             enter(minCompletions, 0, MemorySegment.NULL);
@@ -251,7 +251,8 @@ public final class Ring implements AutoCloseable {
      * Prepares a send that fails at once, instead of waiting, if the socket is full.
      *
      * @param linked whether the next entry waits for this one, and is cancelled if it fails
-     * @param zeroCopy whether the kernel may keep the bytes; if it completes with {@link #more}, until a notification
+     * @param zeroCopy whether the kernel may read the bytes in place. If the send completes with {@link #more}, they
+     *     must not change until its notification.
      */
     public void prepareSend(Socket socket, Messages messages, int index, boolean linked, boolean zeroCopy, long tag) {
         if (messages.controlLength(index) == 0) {

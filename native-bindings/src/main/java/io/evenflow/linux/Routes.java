@@ -37,10 +37,10 @@ public final class Routes implements AutoCloseable {
 
     private final Netlink netlink = new Netlink();
 
-    /** Opens the way to the kernel. */
+    /** Opens an rtnetlink socket. */
     public Routes() {}
 
-    /** Looks up the route of a connected socket, with all that a routing rule may choose by. */
+    /** Looks up the route of a connected socket, giving every field that a routing rule may match. */
     public Route of(Socket socket) {
         InetSocketAddress from = socket.localAddress();
         InetSocketAddress to = socket.remoteAddress();
@@ -81,7 +81,10 @@ public final class Routes implements AutoCloseable {
                 nextHop(to.getAddress()));
     }
 
-    /** IPv4 needs none, since the kernel sends multicast through the interface that has the source address. */
+    /**
+     * Returns the interface to name in the look-up. IPv4 needs none: its multicast leaves by the interface that has the
+     * source address.
+     */
     private static int chosenInterface(Socket socket, InetAddress destination) {
         if (!(destination instanceof Inet6Address ipv6)) {
             return 0;
@@ -114,7 +117,7 @@ public final class Routes implements AutoCloseable {
 
     /**
      * Returns the Ethernet address of a route's next hop, or -1 while it is unknown. If it is unknown or stale, the
-     * kernel is asked to look for it, as a packet of its own would make it do. That takes CAP_NET_ADMIN.
+     * kernel is asked to resolve it, as it would for a packet of its own. That needs CAP_NET_ADMIN.
      */
     public long neighbour(Route route) {
         MutableDirectBuffer entry = aboutNeighbour(LibC.RTM_GETNEIGH(), 0, route);

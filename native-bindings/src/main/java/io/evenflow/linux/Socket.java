@@ -1,5 +1,14 @@
 package io.evenflow.linux;
 
+import static io.evenflow.linux.SocketCalls.BIND;
+import static io.evenflow.linux.SocketCalls.CONNECT;
+import static io.evenflow.linux.SocketCalls.GET;
+import static io.evenflow.linux.SocketCalls.NAME;
+import static io.evenflow.linux.SocketCalls.RECVMMSG;
+import static io.evenflow.linux.SocketCalls.SENDMMSG;
+import static io.evenflow.linux.SocketCalls.SENDTO;
+import static io.evenflow.linux.SocketCalls.SET;
+
 import io.evenflow.linux.generated.libc.LibC;
 import java.net.InetSocketAddress;
 import java.util.Objects;
@@ -9,21 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A non-blocking datagram socket: for UDP, or a raw one for DCCP that is made to behave as if it had ports. */
 public final class Socket implements AutoCloseable {
-    private static final Syscall SOCKET = Syscall.link("socket", LibC.socket$address(), LibC.socket$descriptor());
-    static final Syscall BIND = Syscall.link("bind", LibC.bind$address(), LibC.bind$descriptor());
-    private static final Syscall CONNECT = Syscall.link("connect", LibC.connect$address(), LibC.connect$descriptor());
-    private static final Syscall NAME =
-            Syscall.link("getsockname", LibC.getsockname$address(), LibC.getsockname$descriptor());
-    private static final Syscall SET =
-            Syscall.link("setsockopt", LibC.setsockopt$address(), LibC.setsockopt$descriptor());
-    private static final Syscall GET =
-            Syscall.link("getsockopt", LibC.getsockopt$address(), LibC.getsockopt$descriptor());
-    private static final Syscall SENDTO = Syscall.link("sendto", LibC.sendto$address(), LibC.sendto$descriptor());
-    private static final Syscall SENDMMSG =
-            Syscall.link("sendmmsg", LibC.sendmmsg$address(), LibC.sendmmsg$descriptor());
-    private static final Syscall RECVMMSG =
-            Syscall.link("recvmmsg", LibC.recvmmsg$address(), LibC.recvmmsg$descriptor());
-    /** Where in the scratch page a call's length argument goes, clear of any value. */
+    /** The offset of a call's length argument in the scratch page, beyond the longest value. */
     private static final int LENGTH = 256;
 
     private final boolean ipv6;
@@ -37,13 +32,9 @@ public final class Socket implements AutoCloseable {
         this.rawPort = rawPort;
     }
 
-    static int create(int family, int type, int protocol) {
-        return (int) SOCKET.check(SOCKET.call(family, type | LibC.SOCK_NONBLOCK() | LibC.SOCK_CLOEXEC(), protocol));
-    }
-
     /** Opens a raw socket of a family other than IP's. */
     static Socket of(int family, int protocol) {
-        return new Socket(false, create(family, LibC.SOCK_RAW(), protocol), null);
+        return new Socket(false, SocketCalls.create(family, LibC.SOCK_RAW(), protocol), null);
     }
 
     static int family(boolean ipv6) {
@@ -52,7 +43,7 @@ public final class Socket implements AutoCloseable {
 
     /** Opens a UDP socket. An IPv6 one takes IPv4 too. */
     public static Socket udp(boolean ipv6) {
-        Socket socket = new Socket(ipv6, create(family(ipv6), LibC.SOCK_DGRAM(), 0), null);
+        Socket socket = new Socket(ipv6, SocketCalls.create(family(ipv6), LibC.SOCK_DGRAM(), 0), null);
         if (ipv6) {
             socket.trySet(LibC.IPPROTO_IPV6(), LibC.IPV6_V6ONLY(), 0);
         }
@@ -72,10 +63,9 @@ public final class Socket implements AutoCloseable {
     private static Socket raw(boolean ipv6, RawPort port) {
         int fd = -1;
         try {
-            fd = create(family(ipv6), LibC.SOCK_RAW(), LibC.IPPROTO_DCCP());
-            Socket socket = new Socket(ipv6, fd, port);
-            PortFilter.shut(socket);
-            return socket;
+            fd = SocketCalls.create(family(ipv6), LibC.SOCK_RAW(), LibC.IPPROTO_DCCP());
+            PortFilter.rejectAll(fd);
+            return new Socket(ipv6, fd, port);
         } catch (SystemException e) {
             Descriptors.close(fd);
             port.release();
@@ -83,7 +73,7 @@ public final class Socket implements AutoCloseable {
         }
     }
 
-    /** Opens another socket of this open one's kind. A raw one has the same port. */
+    /** Opens another socket of the same kind as this one, which must be open. Raw siblings share a port. */
     public Socket sibling(boolean ofIpv6) {
         return rawPort == null ? udp(ofIpv6) : raw(ofIpv6, rawPort.share());
     }
@@ -117,26 +107,30 @@ public final class Socket implements AutoCloseable {
         withAddress(BIND, address);
     }
 
-    /** Fixes the peer: the kernel then passes on its datagrams alone, and ICMP errors about it. */
+    /** Connects to a peer. The kernel then delivers only that peer's datagrams, and ICMP errors about it. */
     public void connect(InetSocketAddress address) {
         withAddress(CONNECT, address);
         remote = address;
         if (rawPort != null) {
-            PortFilter.admit(this, rawPort.number(), address.getPort());
+            PortFilter.accept(fd, ipv6, rawPort.number(), address.getPort());
         }
     }
 
     /**
-     * Has a bound socket take datagrams from anyone, and lets its siblings bind its port. A raw one also gets a copy of
-     * all that they receive.
+     * Makes a bound socket receive from any peer, and lets its siblings bind its port. A raw socket also gets a copy of
+     * every packet that its siblings receive.
      */
     public void listen() {
         if (rawPort == null) {
             // Only after binding, so that a second listener on the port is still told that it is busy.
-            SocketOptions.sharePort(this);
+            sharePort();
         } else {
-            PortFilter.admit(this, rawPort.number(), 0);
+            PortFilter.accept(fd, ipv6, rawPort.number(), 0);
         }
+    }
+
+    void sharePort() {
+        set(LibC.SOL_SOCKET(), LibC.SO_REUSEPORT(), 1);
     }
 
     private void withAddress(Syscall call, InetSocketAddress address) {
@@ -153,7 +147,7 @@ public final class Socket implements AutoCloseable {
         return rawPort == null ? bound : new InetSocketAddress(bound.getAddress(), rawPort.number());
     }
 
-    /** Returns the address connected to, which there must be. */
+    /** Returns the peer's address. The socket must be connected. */
     public InetSocketAddress remoteAddress() {
         return Objects.requireNonNull(remote, "the socket is not connected");
     }
@@ -168,9 +162,7 @@ public final class Socket implements AutoCloseable {
     }
 
     void set(int level, int option, DirectBuffer value) {
-        UnsafeBuffer scratch = Memory.scratch();
-        scratch.putBytes(0, value, 0, value.capacity());
-        SET.check(SET.call(fd, level, option, scratch.addressOffset(), value.capacity(), 0));
+        SocketCalls.setOption(fd, level, option, value);
     }
 
     private long setInt(int level, int option, int value) {
@@ -209,7 +201,7 @@ public final class Socket implements AutoCloseable {
         return (int) SENDMMSG.call(fd, messages.headerAddress(first), count, 0, 0, 0);
     }
 
-    /** Receives into the first so many messages. Returns how many were filled, or a negative errno. */
+    /** Receives into the first {@code count} messages. Returns how many were filled, or a negative errno. */
     public int receive(Messages messages, int count) {
         return (int) RECVMMSG.call(fd, messages.headerAddress(0), count, 0, 0, 0);
     }

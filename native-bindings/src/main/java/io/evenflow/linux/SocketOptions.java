@@ -2,7 +2,7 @@ package io.evenflow.linux;
 
 import io.evenflow.linux.generated.libc.LibC;
 
-/** The socket options in use, by what they are for. */
+/** The socket options that Evenflow uses, each named for its purpose. */
 public final class SocketOptions {
     private static final int IPV4_HEADER = 20;
     private static final int IPV6_HEADER = 40;
@@ -38,12 +38,12 @@ public final class SocketOptions {
         return !socket.isRaw() && socket.trySet(LibC.IPPROTO_UDP(), LibC.UDP_GRO(), 1);
     }
 
-    /** Lets other sockets of the same user that ask for it bind this socket's port. */
+    /** Sets SO_REUSEPORT, so that the same user's other sockets with that option may bind this socket's port. */
     public static void sharePort(Socket socket) {
-        socket.set(LibC.SOL_SOCKET(), LibC.SO_REUSEPORT(), 1);
+        socket.sharePort();
     }
 
-    /** Has each datagram come with the socket's count of drops. */
+    /** Reports the socket's count of drops with each datagram received. */
     public static void reportDrops(Socket socket) {
         socket.set(LibC.SOL_SOCKET(), LibC.SO_RXQ_OVFL(), 1);
     }
@@ -61,7 +61,7 @@ public final class SocketOptions {
                 - socket.get(LibC.SOL_SOCKET(), LibC.SO_MEMINFO(), LibC.SK_MEMINFO_WMEM_ALLOC());
     }
 
-    /** Has each datagram come with the address to which it was sent. */
+    /** Reports the destination address of each datagram received. */
     public static void reportDestination(Socket socket) {
         setForFamily(socket, LibC.IP_PKTINFO(), LibC.IPV6_RECVPKTINFO(), 1);
     }
@@ -71,7 +71,7 @@ public final class SocketOptions {
         setForFamily(socket, LibC.IP_TOS(), LibC.IPV6_TCLASS(), value);
     }
 
-    /** Returns that byte. */
+    /** Returns the byte that holds DSCP and ECN in each packet sent. */
     public static int trafficClass(Socket socket) {
         return getForFamily(socket, LibC.IP_TOS(), LibC.IPV6_TCLASS());
     }
@@ -83,7 +83,7 @@ public final class SocketOptions {
                 : getForFamily(socket, LibC.IP_TTL(), LibC.IPV6_UNICAST_HOPS());
     }
 
-    /** Has each datagram come with that byte, of either family. GRO joins only datagrams in which it is the same. */
+    /** Reports the DSCP and ECN byte of each datagram received. GRO joins only datagrams in which it is the same. */
     public static void reportTrafficClass(Socket socket) {
         if (socket.ipv6() && !socket.isRaw()) {
             socket.set(LibC.IPPROTO_IP(), LibC.IP_RECVTOS(), 1);

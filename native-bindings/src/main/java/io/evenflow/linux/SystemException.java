@@ -6,7 +6,7 @@ public final class SystemException extends RuntimeException {
 
     private final int errno;
 
-    /** Makes one whose message is the operation and the error's text. */
+    /** Makes an exception whose message is the operation and the error's text. */
     public SystemException(String operation, int errno) {
         super(operation + ": " + Errno.text(errno));
         this.errno = errno;

@@ -15,7 +15,7 @@ final class XdpRing implements AutoCloseable {
     private final int entryBytes;
     private final int mask;
 
-    /** Maps a ring, given where in the kernel's answer to XDP_MMAP_OFFSETS its layout is. */
+    /** Maps a ring. Its offsets are at {@code layout} in {@code layouts}, the value of XDP_MMAP_OFFSETS. */
     XdpRing(Socket socket, long pageOffset, DirectBuffer layouts, long layout, int size, int entryBytes) {
         producer = (int) layouts.getLong((int) (layout + xdp_ring_offset.producer$offset()));
         consumer = (int) layouts.getLong((int) (layout + xdp_ring_offset.consumer$offset()));
@@ -30,7 +30,7 @@ final class XdpRing implements AutoCloseable {
         return memory;
     }
 
-    /** Returns where the entry with a running number is. */
+    /** Returns the offset of the entry for a producer or consumer index. */
     int entry(int number) {
         return entries + (number & mask) * entryBytes;
     }

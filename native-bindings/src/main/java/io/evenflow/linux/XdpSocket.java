@@ -17,7 +17,8 @@ public final class XdpSocket implements AutoCloseable {
     public static final int MAX_FRAME_BYTES = 4096;
 
     /**
-     * Half are for sending. A zero-copy driver receives into the rest, and without them would drop its queue's input.
+     * Half of the frames are for sending. A zero-copy driver receives into the rest, and without them would drop its
+     * queue's input.
      */
     private static final int FRAMES = 1024;
 
@@ -119,7 +120,7 @@ public final class XdpSocket implements AutoCloseable {
             return best;
         }
         // Some drivers agree to zero-copy, and then have no ring to send on until an XDP program is attached.
-        // No errno is safe to pass over: ice and i40e say EINVAL, mlx5 says ENETDOWN, and a busy i40e says EAGAIN.
+        // No errno can be ignored: ice and i40e say EINVAL, mlx5 says ENETDOWN, and a busy i40e says EAGAIN.
         best.close();
         return new XdpSocket(interfaceIndex, frameBytes, LibC.XDP_COPY());
     }
@@ -163,7 +164,7 @@ public final class XdpSocket implements AutoCloseable {
             address.putShort((int) sockaddr_xdp.sxdp_flags$offset(), (short) (mode | LibC.XDP_USE_NEED_WAKEUP()));
             address.putInt((int) sockaddr_xdp.sxdp_ifindex$offset(), interfaceIndex);
             address.putInt((int) sockaddr_xdp.sxdp_queue_id$offset(), queue);
-            long result = Socket.BIND.call(socket.fd(), address.addressOffset(), sockaddr_xdp.sizeof());
+            long result = SocketCalls.BIND.call(socket.fd(), address.addressOffset(), sockaddr_xdp.sizeof());
             boolean allBusy = queue > 0 && (result == -Errno.EINVAL || queue == MAX_QUEUES);
             if (result == 0) {
                 return;
@@ -224,12 +225,12 @@ public final class XdpSocket implements AutoCloseable {
         // A driver sets its flag and then looks at the ring, so this must publish and then look at the flag.
         VarHandle.fullFence();
         int waiting = queued - transmit.consumed();
-        // Older kernels publish no progress until the ring is empty, so the calls are counted out beforehand.
+        // Older kernels publish no progress until the ring is empty, so the number of calls is computed first.
         for (int calls = Math.ceilDiv(waiting, FRAMES_PER_CALL);
                 calls > 0 && waiting > 0 && transmit.needsWakeUp();
                 calls--) {
             int result = socket.kick();
-            if (result < 0 && !isPassing(-result)) {
+            if (result < 0 && !isTransient(-result)) {
                 return result;
             }
             waiting = queued - transmit.consumed();
@@ -241,8 +242,8 @@ public final class XdpSocket implements AutoCloseable {
         return waiting;
     }
 
-    /** The budget of one call was spent, the driver's ring was full, or it dropped a frame. */
-    private static boolean isPassing(int errno) {
+    /** Returns whether a retry may succeed: the call's budget or the driver's ring ran out, or a frame was dropped. */
+    private static boolean isTransient(int errno) {
         return errno == Errno.EAGAIN || errno == Errno.EBUSY || errno == Errno.ENOBUFS;
     }
 
