@@ -18,7 +18,7 @@ public final class AdaptiveSource {
     /** The rest of the allowed rate is for headers, and for draining the queue after the rate has dipped. */
     private static final double SHARE_OF_ALLOWED = 0.85;
 
-    /** TFRC allows about twice what was lately sent, which says little about the path, so rise in small steps. */
+    /** TFRC allows about twice the recent rate, whatever the path can carry, so the bitrate rises in small steps. */
     private static final double RISE_PER_FRAME = 1.05;
 
     private static final long MIN_BITS_PER_SECOND = 100_000;
@@ -36,7 +36,7 @@ public final class AdaptiveSource {
         this.bitsPerSecond = firstBitsPerSecond;
     }
 
-    /** Streams over loopback for three seconds, from 500 kbit/s up to what a cap of 20 Mbit/s leaves. */
+    /** Streams over loopback for three seconds, starting at 500 kbit/s, on a flow capped at 20 Mbit/s. */
     public static void main(String[] args) throws InterruptedException {
         FlowSettings settings =
                 FlowSettings.defaults().withMaxBitsPerSecond(20_000_000).withMaxAge(Duration.ofMillis(200));
@@ -71,7 +71,7 @@ public final class AdaptiveSource {
         return bitsPerSecond;
     }
 
-    /** Falls at once, and rises slowly. */
+    /** Lowers the bitrate at once, and raises it slowly. */
     private void adapt() {
         double target = Math.min(sender.allowedBitsPerSecond() * SHARE_OF_ALLOWED, bitsPerSecond * RISE_PER_FRAME);
         bitsPerSecond = Math.clamp((long) target, MIN_BITS_PER_SECOND, MAX_BITS_PER_SECOND);

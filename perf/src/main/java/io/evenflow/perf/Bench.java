@@ -1,9 +1,9 @@
 package io.evenflow.perf;
 
 import com.sun.security.auth.module.UnixSystem;
-import io.evenflow.perf.lab.Command;
-import io.evenflow.perf.lab.Lab;
-import io.evenflow.perf.peer.Peers;
+import io.evenflow.perf.peer.ToolFactory;
+import io.evenflow.perf.testbed.ProcessCommand;
+import io.evenflow.perf.testbed.Testbed;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -23,7 +23,6 @@ import picocli.CommandLine.ParameterException;
         subcommands = Jmh.class,
         description = "Runs Evenflow and its peers in turn on the same two CPUs, and prints Markdown.")
 public final class Bench implements Callable<Integer> {
-
     @CommandLine.Spec
     private CommandLine.Model.CommandSpec spec;
 
@@ -47,6 +46,13 @@ public final class Bench implements Callable<Integer> {
     @Option(names = "--iperf3", paramLabel = "PATH", description = "Also run this iperf3: 3.21 or later, for --gsro.")
     private @Nullable Path iperf3;
 
+    /** bin/bench builds this commit, and names its folder in the property evenflow.baseline.root. */
+    @Option(
+            names = "--against",
+            paramLabel = "COMMIT",
+            description = "Also run this commit's command, as the peer 'baseline'. --peers baseline runs no other.")
+    private @Nullable String against;
+
     @Option(names = "--list", description = "Name the scenarios and the peers.")
     private boolean list;
 
@@ -59,22 +65,22 @@ public final class Bench implements Callable<Integer> {
 
     public static void main(String[] args) {
         System.exit(new CommandLine(new Bench())
-                .setParameterExceptionHandler((e, _) -> complain(e.getMessage() + " (see bench --help)", 2))
-                .setExecutionExceptionHandler((e, _, _) -> complain(Objects.toString(e.getMessage(), "stopped"), 1))
+                .setParameterExceptionHandler((e, _) -> printError(e.getMessage() + " (see bench --help)", 2))
+                .setExecutionExceptionHandler((e, _, _) -> printError(Objects.toString(e.getMessage(), "stopped"), 1))
                 .execute(args));
     }
 
-    private static int complain(String message, int status) {
+    private static int printError(String message, int status) {
         System.err.println("bench: " + message);
         return status;
     }
 
     @Override
     public Integer call() throws IOException, InterruptedException {
-        List<String> names = scenarios().stream().map(Scenario::name).toList();
+        List<String> names = scenarios().stream().map(BenchScenario::name).toList();
         List<String> peers = scenarios().stream()
-                .flatMap(scenario -> scenario.entrants().stream())
-                .map(Entrant::peer)
+                .flatMap(scenario -> scenario.choices().stream())
+                .map(ToolChoice::peer)
                 .distinct()
                 .toList();
         require(rounds > 0 && seconds > 0 && seconds <= 3600, "--rounds must be positive, and --seconds 1 to 3600");
@@ -83,19 +89,21 @@ public final class Bench implements Callable<Integer> {
         require(
                 iperf3 == null || (Files.isRegularFile(iperf3) && Files.isExecutable(iperf3)),
                 iperf3 + " is not a program");
+        require(against != null || !peerNames.contains("baseline"), "--peers baseline needs --against");
+        require(against == null || !fairness, "--against does not go with --fairness");
         if (list) {
             scenarios().forEach(scenario -> System.out.printf("%-18s%s%n", scenario.name(), scenario.title()));
             System.out.println("\nPeers: " + String.join(", ", peers));
             return 0;
         }
-        try (Lab lab = new Lab(Path.of(System.getProperty("evenflow.root", ".")))) {
-            Runtime.getRuntime().addShutdownHook(new Thread(lab::close));
-            return run(lab);
+        try (Testbed testbed = new Testbed(Path.of(System.getProperty("evenflow.root", ".")))) {
+            Runtime.getRuntime().addShutdownHook(new Thread(testbed::close));
+            return run(testbed);
         }
     }
 
-    private List<Scenario> scenarios() {
-        return fairness ? Scenarios.FAIRNESS : Scenarios.SPEED;
+    private List<BenchScenario> scenarios() {
+        return fairness ? BenchScenarios.FAIRNESS : BenchScenarios.SPEED;
     }
 
     private void require(boolean condition, String message) {
@@ -104,21 +112,22 @@ public final class Bench implements Callable<Integer> {
         }
     }
 
-    private int run(Lab lab) throws IOException, InterruptedException {
+    private int run(Testbed testbed) throws IOException, InterruptedException {
         System.out.printf(
                 "%s %s.%nSender on CPU %d, receiver on CPU %d, socket buffers of %d KiB. Rounds: %d, of %d s.%n"
                         + "Each cell is the median, with the least and the greatest.%n%n",
-                Machine.describe(),
-                lab.output(Command.of(lab.path("bin/evenflow"), "--version")).strip(),
-                lab.cpu(Lab.End.SENDER),
-                lab.cpu(Lab.End.RECEIVER),
-                lab.bufferBytes() / 1024,
+                Testbed.describe(),
+                testbed.output(ProcessCommand.of(testbed.path("bin/evenflow"), "--version"))
+                        .strip(),
+                testbed.cpu(Testbed.Role.SENDER),
+                testbed.cpu(Testbed.Role.RECEIVER),
+                testbed.bufferBytes() / 1024,
                 rounds,
                 seconds);
-        Peers peers = new Peers(lab, iperf3);
-        Tables tables = new Tables();
+        ToolFactory tools = new ToolFactory(testbed, iperf3, against);
+        ResultTables tables = new ResultTables();
         List<String> missing = new ArrayList<>();
-        for (Scenario scenario : scenarios()) {
+        for (BenchScenario scenario : scenarios()) {
             if (!only.isEmpty() && !only.contains(scenario.name())) {
                 continue;
             }
@@ -126,9 +135,9 @@ public final class Bench implements Callable<Integer> {
                 missing.add(scenario.name() + ": captures and network namespaces need root");
                 continue;
             }
-            Contest contest = new Contest(lab, scenario, seconds);
-            System.out.println(tables.add(scenario, contest.run(peers, entrants(scenario), rounds)));
-            missing.addAll(contest.failures());
+            ScenarioRunner runner = new ScenarioRunner(testbed, scenario, seconds);
+            System.out.println(tables.add(scenario, runner.run(tools, choices(scenario), rounds)));
+            missing.addAll(runner.failures());
         }
         System.out.print(tables.verdicts());
         if (!missing.isEmpty()) {
@@ -137,10 +146,10 @@ public final class Bench implements Callable<Integer> {
         return missing.isEmpty() ? 0 : 1;
     }
 
-    private List<Entrant> entrants(Scenario scenario) {
-        Entrant ours = scenario.entrants().getFirst();
-        return scenario.entrants().stream()
-                .filter(entrant -> entrant.equals(ours) || peerNames.isEmpty() || peerNames.contains(entrant.peer()))
+    private List<ToolChoice> choices(BenchScenario scenario) {
+        ToolChoice ours = scenario.choices().getFirst();
+        return scenario.choices().stream()
+                .filter(choice -> choice.equals(ours) || peerNames.isEmpty() || peerNames.contains(choice.peer()))
                 .toList();
     }
 }

@@ -1,5 +1,6 @@
 package io.evenflow.perf;
 
+import io.evenflow.perf.testbed.Testbed;
 import java.io.IOException;
 import java.util.List;
 import java.util.Locale;
@@ -47,7 +48,7 @@ final class Jmh implements Callable<Integer> {
         StringBuilder table =
                 new StringBuilder(Markdown.header(List.of("Benchmark", "ns", "± (99.9%)", "bytes allocated")));
         runner.run().forEach(run -> table.append(row(run)));
-        System.out.print(Machine.describe() + " Each figure is for one operation.\n\n" + table);
+        System.out.print(Testbed.describe() + " Each figure is for one operation.\n\n" + table);
         return 0;
     }
 

@@ -4,7 +4,7 @@ import java.math.BigDecimal;
 import java.math.MathContext;
 import java.util.List;
 
-/** The pieces of a report. */
+/** Formats the tables and numbers of a report. */
 final class Markdown {
     private static final MathContext DIGITS = new MathContext(3);
 
@@ -30,6 +30,9 @@ final class Markdown {
         return sorted.length == 0
                 ? "no result"
                 : "%s (%s–%s)"
-                        .formatted(number(Series.median(sorted)), number(sorted[0]), number(sorted[sorted.length - 1]));
+                        .formatted(
+                                number(ToolResults.median(sorted)),
+                                number(sorted[0]),
+                                number(sorted[sorted.length - 1]));
     }
 }

@@ -4,7 +4,7 @@ import io.evenflow.Engine;
 import io.evenflow.FlowRequest;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.linux.Affinity;
-import io.evenflow.perf.lab.Metric;
+import io.evenflow.perf.testbed.BenchMetric;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -12,13 +12,13 @@ import org.agrona.DirectBuffer;
 
 /** Receives the flows of {@link ManySenders} on the main thread, and finds the one furthest from its rate. */
 public final class ManyReceivers {
-    private static final long OPEN_TIMEOUT_NS = 20 * Run.SECOND_NS;
+    private static final long OPEN_TIMEOUT_NS = 20 * Workload.SECOND_NS;
 
     private final Engine engine;
-    private final List<Arrivals> flows = new ArrayList<>();
+    private final List<ArrivalTimes> flows = new ArrayList<>();
     private boolean measuring;
 
-    private final class Arrivals implements PayloadHandler {
+    private final class ArrivalTimes implements PayloadHandler {
         private long count;
         private long firstNs;
         private long lastNs;
@@ -31,7 +31,10 @@ public final class ManyReceivers {
             }
         }
 
-        /** Counts whole gaps, since one packet more or less is 0.5% of a short run. Silence at either end counts. */
+        /**
+         * Takes the rate from the gaps between packets, since one packet more or less is 0.5% of a short run. A pause
+         * at the start or the end lowers the rate.
+         */
         double errorPercent(double gapNs, long measuredNs) {
             double spanNs = Math.max((double) (lastNs - firstNs), (double) measuredNs - 2 * gapNs);
             return 100 * Math.abs((double) Math.max(count - 1, 0) * gapNs / spanNs - 1);
@@ -43,48 +46,46 @@ public final class ManyReceivers {
     }
 
     public static void main(String[] args) throws IOException, InterruptedException {
-        Run run = Run.parse(args);
-        try (Engine engine = Run.startPolled()) {
+        Workload workload = Workload.parse(args);
+        try (Engine engine = Workload.startPolled()) {
             ManyReceivers receivers = new ManyReceivers(engine);
-            engine.listen(run.address(), receivers::accept);
+            engine.listen(workload.address(), receivers::accept);
             engine.poll();
-            ManySenders.warmUp(run);
-            receivers.measure(run);
+            ManySenders.warmUp(workload);
+            receivers.measure(workload);
         }
     }
 
     private void accept(FlowRequest request) {
-        flows.add(new Arrivals());
+        flows.add(new ArrivalTimes());
         request.receive(request.settings(), flows.getLast());
     }
 
-    private void measure(Run run) throws IOException {
-        Footprint empty = Footprint.take();
-        Affinity.pin(run.receiverCpu());
-        for (long endNs = System.nanoTime() + OPEN_TIMEOUT_NS; flows.size() < run.flows(); engine.poll()) {
+    private void measure(Workload workload) throws IOException {
+        MemoryFootprint empty = MemoryFootprint.take();
+        Affinity.pin(workload.receiverCpu());
+        for (long endNs = System.nanoTime() + OPEN_TIMEOUT_NS; flows.size() < workload.flows(); engine.poll()) {
             if (System.nanoTime() > endNs) {
                 throw new IOException("only " + flows.size() + " flows opened");
             }
         }
-        drive(ManySenders.SETTLE_NS);
+        Workload.poll(engine, ManySenders.SETTLE_NS);
         measuring = true;
-        drive(run.measuredNs());
+        Workload.poll(engine, workload.measuredNs());
         measuring = false;
-        drive(ManySenders.LINGER_NS);
-        empty.printGrowth(run.flows(), Metric.RECEIVER_HEAP, Metric.RECEIVER_DIRECT, Metric.RECEIVER_RESIDENT);
-        double gapNs = run.length() * 8e9 / (double) run.bitsPerSecond();
-        Run.print(
-                Metric.WORST_RATE_ERROR,
+        Workload.poll(engine, ManySenders.LINGER_NS);
+        empty.printGrowth(
+                workload.flows(),
+                BenchMetric.RECEIVER_HEAP,
+                BenchMetric.RECEIVER_DIRECT,
+                BenchMetric.RECEIVER_RESIDENT);
+        double gapNs = workload.length() * 8e9 / (double) workload.bitsPerSecond();
+        Workload.print(
+                BenchMetric.WORST_RATE_ERROR,
                 flows.stream()
-                        .mapToDouble(flow -> flow.errorPercent(gapNs, run.measuredNs()))
+                        .mapToDouble(flow -> flow.errorPercent(gapNs, workload.measuredNs()))
                         .max()
                         .orElseThrow());
-        drive(ManySenders.LINGER_NS);
-    }
-
-    private void drive(long durationNs) {
-        for (long endNs = System.nanoTime() + durationNs; System.nanoTime() < endNs; ) {
-            engine.poll();
-        }
+        Workload.poll(engine, ManySenders.LINGER_NS);
     }
 }

@@ -19,10 +19,10 @@ import org.agrona.concurrent.UnsafeBuffer;
  * kernel's. Between them the main thread drives both receivers.
  */
 public final class OfferLatency {
-    /** Where a datagram says how it was sent. It holds 0 during the warm-up. */
-    public static final int KIND_AT = Run.HEADER_BYTES;
+    /** The offset of the field that says how a datagram was sent. It holds 0 during the warm-up. */
+    public static final int KIND_AT = Workload.HEADER_BYTES;
 
-    /** Where a datagram has its time, in nanoseconds since the epoch. */
+    /** The offset of a datagram's send time, in nanoseconds since the epoch. */
     public static final int TIME_AT = KIND_AT + Long.BYTES;
 
     public static final long OFFERED = 1;
@@ -43,32 +43,33 @@ public final class OfferLatency {
     }
 
     public static void main(String[] args) {
-        Run run = Run.parse(args);
-        try (Engine sending = Engine.start(run.pinned().withAlwaysSpin(true));
-                Engine receiving = Run.startPolled();
+        Workload workload = Workload.parse(args);
+        try (Engine sending = Engine.start(workload.pinned().withAlwaysSpin(true));
+                Engine receiving = Workload.startPolled();
                 Socket bare = Socket.udp(false)) {
-            Affinity.pin(run.receiverCpu());
-            receiving.listen(run.address(), FlowAcceptor.receiving((_, _, _) -> {}));
+            Affinity.pin(workload.receiverCpu());
+            receiving.listen(workload.address(), FlowAcceptor.receiving((_, _, _) -> {}));
             // The same port on another loopback address, so that one capture sees both.
-            receiving.openReceiver("udp://127.0.0.2:" + run.port(), FlowSettings.defaults(), (_, _, _) -> {});
-            bare.connect(new InetSocketAddress(InetAddress.ofLiteral("127.0.0.2"), run.port()));
-            Sender sender = sending.openSender(run.address(), run.settings().withMaxBitsPerSecond(0));
+            receiving.openReceiver("udp://127.0.0.2:" + workload.port(), FlowSettings.defaults(), (_, _, _) -> {});
+            bare.connect(new InetSocketAddress(InetAddress.ofLiteral("127.0.0.2"), workload.port()));
+            Sender sender =
+                    sending.openSender(workload.address(), workload.settings().withMaxBitsPerSecond(0));
 
-            OfferLatency probe = new OfferLatency(receiving, sender, bare, run.length());
-            long gapNs = run.length() * 8L * Run.SECOND_NS / run.bitsPerSecond() / 2;
-            probe.alternate(5 * Run.SECOND_NS / 2, WARM_UP_GAP_NS, false);
-            probe.alternate(Run.SECOND_NS / 2, gapNs, false);
-            probe.alternate(run.measuredNs(), gapNs, true);
-            Run.requireSound(sender);
+            OfferLatency probe = new OfferLatency(receiving, sender, bare, workload.length());
+            long gapNs = workload.length() * 8L * Workload.SECOND_NS / workload.bitsPerSecond() / 2;
+            probe.alternate(5 * Workload.SECOND_NS / 2, WARM_UP_GAP_NS, false);
+            probe.alternate(Workload.SECOND_NS / 2, gapNs, false);
+            probe.alternate(workload.measuredNs(), gapNs, true);
+            Workload.requireNoFailure(sender);
         }
     }
 
     private void alternate(long durationNs, long gapNs, boolean measured) {
         for (long endNs = System.nanoTime() + durationNs; System.nanoTime() < endNs; ) {
             boolean offered = offer(measured ? OFFERED : 0);
-            receiveFor(gapNs);
+            Workload.poll(receiving, gapNs);
             boolean sent = send(measured ? BARE : 0);
-            receiveFor(gapNs);
+            Workload.poll(receiving, gapNs);
             if (measured && !(offered && sent)) {
                 throw new IllegalStateException("a datagram was refused");
             }
@@ -77,7 +78,8 @@ public final class OfferLatency {
 
     private boolean offer(long kind) {
         stamp(kind);
-        return sender.offer(datagram, Run.HEADER_BYTES, datagram.capacity() - Run.HEADER_BYTES) == Offer.ACCEPTED;
+        return sender.offer(datagram, Workload.HEADER_BYTES, datagram.capacity() - Workload.HEADER_BYTES)
+                == Offer.ACCEPTED;
     }
 
     private boolean send(long kind) {
@@ -88,12 +90,6 @@ public final class OfferLatency {
     private void stamp(long kind) {
         datagram.putLong(KIND_AT, kind, ByteOrder.BIG_ENDIAN);
         Instant now = Instant.now();
-        datagram.putLong(TIME_AT, now.getEpochSecond() * Run.SECOND_NS + now.getNano(), ByteOrder.BIG_ENDIAN);
-    }
-
-    private void receiveFor(long durationNs) {
-        for (long endNs = System.nanoTime() + durationNs; System.nanoTime() < endNs; ) {
-            receiving.poll();
-        }
+        datagram.putLong(TIME_AT, now.getEpochSecond() * Workload.SECOND_NS + now.getNano(), ByteOrder.BIG_ENDIAN);
     }
 }

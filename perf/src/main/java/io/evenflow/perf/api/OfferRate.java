@@ -6,14 +6,14 @@ import io.evenflow.Offer;
 import io.evenflow.Sender;
 import io.evenflow.flow.Counter;
 import io.evenflow.linux.Affinity;
-import io.evenflow.perf.lab.Metric;
+import io.evenflow.perf.testbed.BenchMetric;
 import java.lang.management.ManagementFactory;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicReference;
 
 /** Keeps one flow's queue full from the main thread, which also drives the receiver. */
 public final class OfferRate {
-    private static final long WARM_UP_NS = 3 * Run.SECOND_NS;
+    private static final long WARM_UP_NS = 3 * Workload.SECOND_NS;
     private static final int OFFERS_PER_POLL = 64;
 
     private final Engine receiving;
@@ -27,18 +27,18 @@ public final class OfferRate {
     }
 
     public static void main(String[] args) {
-        Run run = Run.parse(args);
-        try (Engine sending = Engine.start(run.pinned());
-                Engine receiving = Run.startPolled()) {
-            Affinity.pin(run.receiverCpu());
+        Workload workload = Workload.parse(args);
+        try (Engine sending = Engine.start(workload.pinned());
+                Engine receiving = Workload.startPolled()) {
+            Affinity.pin(workload.receiverCpu());
             AtomicReference<Flow> accepted = new AtomicReference<>();
             receiving.listen(
-                    run.address(), request -> accepted.set(request.receive(request.settings(), (_, _, _) -> {})));
-            OfferRate producer =
-                    new OfferRate(receiving, sending.openSender(run.address(), run.settings()), run.newPayload());
+                    workload.address(), request -> accepted.set(request.receive(request.settings(), (_, _, _) -> {})));
+            OfferRate producer = new OfferRate(
+                    receiving, sending.openSender(workload.address(), workload.settings()), workload.newPayload());
             producer.produce(WARM_UP_NS);
-            Run.requireSound(producer.sender);
-            producer.measure(Objects.requireNonNull(accepted.get()), run.measuredNs());
+            Workload.requireNoFailure(producer.sender);
+            producer.measure(Objects.requireNonNull(accepted.get()), workload.measuredNs());
         }
     }
 
@@ -50,7 +50,7 @@ public final class OfferRate {
                 .orElseThrow()
                 .threadId();
         // The look-ups above kept the receiver waiting, so let the flow recover.
-        produce(Run.SECOND_NS / 2);
+        produce(Workload.SECOND_NS / 2);
 
         long pacerBytes = -threads.getThreadAllocatedBytes(pacer);
         long producerBytes = -threads.getCurrentThreadAllocatedBytes();
@@ -66,11 +66,11 @@ public final class OfferRate {
         packets += receiver.get(Counter.PACKETS_RECEIVED);
         lost += receiver.get(Counter.PACKETS_LOST);
 
-        Run.requireSound(sender);
-        Run.print(Metric.RATE, 8.0 * (double) bytes / (double) tookNs);
-        Run.print(Metric.LOSS, 100.0 * (double) lost / (double) (packets + lost));
-        Run.print(Metric.PRODUCER_ALLOCATION, (double) producerBytes / (double) packets);
-        Run.print(Metric.PACER_ALLOCATION, (double) pacerBytes / (double) packets);
+        Workload.requireNoFailure(sender);
+        Workload.print(BenchMetric.RATE, 8.0 * (double) bytes / (double) tookNs);
+        Workload.print(BenchMetric.LOSS, 100.0 * (double) lost / (double) (packets + lost));
+        Workload.print(BenchMetric.PRODUCER_ALLOCATION, (double) producerBytes / (double) packets);
+        Workload.print(BenchMetric.PACER_ALLOCATION, (double) pacerBytes / (double) packets);
     }
 
     private void produce(long durationNs) {

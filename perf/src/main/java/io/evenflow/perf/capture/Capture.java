@@ -1,10 +1,10 @@
 package io.evenflow.perf.capture;
 
-import io.evenflow.perf.lab.Child;
-import io.evenflow.perf.lab.Command;
-import io.evenflow.perf.lab.Lab;
-import io.evenflow.perf.lab.Load;
-import io.evenflow.perf.lab.Metric;
+import io.evenflow.perf.testbed.BenchMetric;
+import io.evenflow.perf.testbed.ChildProcess;
+import io.evenflow.perf.testbed.Load;
+import io.evenflow.perf.testbed.ProcessCommand;
+import io.evenflow.perf.testbed.Testbed;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -24,30 +24,23 @@ public final class Capture implements AutoCloseable {
     private static final Pattern DROPS = Pattern.compile("(\\d+) packets? dropped by kernel");
 
     private final Load load;
-    private final Child tcpdump;
+    private final ChildProcess tcpdump;
 
-    public Capture(Lab lab, Load load, int port) throws IOException, InterruptedException {
-        this(lab, load, port, 0);
-    }
-
-    /** Also keeps the first so many bytes of each payload. */
-    public Capture(Lab lab, Load load, int port, int payloadBytes) throws IOException, InterruptedException {
+    /** Keeps the headers and the first {@code payloadBytes} of each packet's payload. */
+    public Capture(Testbed testbed, Load load, int port, int payloadBytes) throws IOException, InterruptedException {
         this.load = load;
-        Command command = Command.of("tcpdump", "-i", load.network().device(), "-p", "-n", "-w", "-")
-                .add(
-                        "-s",
-                        Math.max(SNAP_BYTES, Pcap.FRAME_OVERHEAD_BYTES + payloadBytes),
-                        "-B",
-                        BUFFER_KIB,
-                        "--time-stamp-precision=nano")
+        int snapBytes = Math.max(SNAP_BYTES, Pcap.FRAME_OVERHEAD_BYTES + payloadBytes);
+        ProcessCommand command = ProcessCommand.of(
+                        "tcpdump", "-i", load.network().device(), "-p", "-n", "-w", "-")
+                .add("-s", snapBytes, "-B", BUFFER_KIB, "--time-stamp-precision=nano")
                 .add("ip and udp dst port " + port + " and greater " + load.length());
-        tcpdump = lab.start(load.network(), Lab.End.RECEIVER, command);
+        tcpdump = testbed.start(load.network(), Testbed.Role.RECEIVER, command);
         tcpdump.awaitNotice("listening on");
     }
 
     private InputStream stop() throws IOException, InterruptedException {
         Thread.sleep(DRAIN_WAIT);
-        tcpdump.stop();
+        tcpdump.close();
         Matcher drops = DROPS.matcher(tcpdump.errors());
         if (!drops.find() || !drops.group(1).equals("0")) {
             throw new IOException(
@@ -57,26 +50,26 @@ public final class Capture implements AutoCloseable {
     }
 
     /** Ends the capture and hands over its packets. It fails if the capture missed one. */
-    public void finish(PacketHandler handler) throws IOException, InterruptedException {
+    public void finish(Pcap.PacketHandler handler) throws IOException, InterruptedException {
         try (InputStream file = stop()) {
             Pcap.read(file, handler);
         }
     }
 
     /** Ends the capture and returns the spacing. It fails if the capture missed a packet. */
-    public Map<Metric, Double> finish() throws IOException, InterruptedException {
+    public Map<BenchMetric, Double> finish() throws IOException, InterruptedException {
         try (InputStream file = stop()) {
             Spacing spacing = Spacing.of(Pcap.timesNs(file, load.length()), load.gapNs(), SKIP_NS);
             return Map.of(
-                    Metric.GAP_MEDIAN, spacing.medianErrorNs() / 1e3,
-                    Metric.GAP_P90, spacing.p90ErrorNs() / 1e3,
-                    Metric.BURST, spacing.deepestBurst());
+                    BenchMetric.GAP_MEDIAN, spacing.medianErrorNs() / 1e3,
+                    BenchMetric.GAP_P90, spacing.p90ErrorNs() / 1e3,
+                    BenchMetric.BURST, spacing.deepestBurst());
         }
     }
 
     @Override
     public void close() throws IOException {
-        tcpdump.stop();
+        tcpdump.close();
         Files.deleteIfExists(tcpdump.outputFile());
     }
 }

@@ -8,11 +8,17 @@ import java.nio.ByteOrder;
 import java.util.stream.LongStream;
 
 /** Reads a nanosecond pcap file of UDP over IPv4 over Ethernet, which is also how Linux frames loopback. */
-final class Pcap {
+public final class Pcap {
     private static final int NANOSECOND_MAGIC = 0xa1b23c4d;
     private static final int FILE_HEADER_BYTES = 24;
     private static final int RECORD_HEADER_BYTES = 16;
     static final int FRAME_OVERHEAD_BYTES = 14 + 20 + 8;
+
+    /** Takes the packets of a capture. */
+    public interface PacketHandler {
+        /** Takes the kernel's wall-clock time, the length of the UDP payload, and as much of it as was captured. */
+        void onPacket(long timeNs, int payloadBytes, ByteBuffer start);
+    }
 
     private Pcap() {}
 

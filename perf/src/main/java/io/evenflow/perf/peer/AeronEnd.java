@@ -11,7 +11,7 @@ import io.aeron.logbuffer.FragmentHandler;
 import io.aeron.logbuffer.FrameDescriptor;
 import io.aeron.protocol.DataHeaderFlyweight;
 import io.evenflow.linux.Affinity;
-import io.evenflow.perf.lab.Lab;
+import io.evenflow.perf.testbed.Testbed;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.BooleanSupplier;
@@ -25,7 +25,7 @@ final class AeronEnd {
     private static final int MESSAGES_PER_TURN = 16;
     private static final int SENDS_PER_STATUS_POLL = 32;
     private static final long WARM_UP_NS = 2_000_000_000L;
-    private static final long RUN_OUT_NS = 200_000_000;
+    private static final long TAIL_NS = 200_000_000;
     private static final long CONNECT_WAIT_NS = 20_000_000_000L;
 
     private final Aeron aeron;
@@ -63,7 +63,7 @@ final class AeronEnd {
                         .driverAgentInvoker(driver.sharedAgentInvoker()))) {
             AeronEnd end = new AeronEnd(aeron, driver.sharedAgentInvoker(), args[1], Integer.parseInt(args[5]));
             Affinity.pin(Integer.parseInt(args[2]));
-            if (Lab.End.valueOf(args[0]) == Lab.End.SENDER) {
+            if (Testbed.Role.valueOf(args[0]) == Testbed.Role.SENDER) {
                 end.send(mtu - DataHeaderFlyweight.HEADER_LENGTH);
             } else {
                 System.out.println(end.receive());
@@ -75,7 +75,7 @@ final class AeronEnd {
         ExclusivePublication publication = aeron.addExclusivePublication(channel, STREAM);
         awaitConnection(publication::isConnected);
         BufferClaim claim = new BufferClaim();
-        spin(WARM_UP_NS + testNs + RUN_OUT_NS, () -> {
+        spin(WARM_UP_NS + testNs + TAIL_NS, () -> {
             if (publication.tryClaim(messageBytes, claim) > 0) {
                 claim.commit();
             }
@@ -102,7 +102,7 @@ final class AeronEnd {
         }
     }
 
-    /** Takes turns between some work and the driver, and returns how long it really did so. */
+    /** Alternates the work with the driver's duty cycle, and returns the time that really passed. */
     private long spin(long durationNs, Runnable work) {
         long startNs = System.nanoTime();
         long elapsedNs;

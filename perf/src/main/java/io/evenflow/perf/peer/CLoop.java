@@ -1,38 +1,37 @@
 package io.evenflow.perf.peer;
 
-import io.evenflow.perf.lab.Child;
-import io.evenflow.perf.lab.Command;
-import io.evenflow.perf.lab.Lab;
-import io.evenflow.perf.lab.Load;
-import io.evenflow.perf.lab.Metric;
+import io.evenflow.perf.testbed.BenchMetric;
+import io.evenflow.perf.testbed.ChildProcess;
+import io.evenflow.perf.testbed.Load;
+import io.evenflow.perf.testbed.ProcessCommand;
+import io.evenflow.perf.testbed.Testbed;
 import java.io.IOException;
 import java.util.Map;
 
 /** The bare C loop, which sends through a UDP socket or through AF_XDP. */
-record CLoop(Lab lab, boolean xdp) implements Tool {
+record CLoop(Testbed testbed, boolean xdp) implements TrafficTool {
     @Override
     public String label() {
         return xdp ? "C loop, AF_XDP" : "C loop";
     }
 
     @Override
-    public Map<Metric, Double> run(Load load, int port, int seconds) throws IOException, InterruptedException {
-        try (Child receiver = lab.start(load.network(), Lab.End.RECEIVER, command("recv", load, port))
+    public Map<BenchMetric, Double> run(Load load, int port, int seconds) throws IOException, InterruptedException {
+        ProcessCommand send = command("send", load, port)
+                .add("-t", seconds)
+                .addIf(xdp, "-x", load.network().device());
+        try (ChildProcess receiver = testbed.start(load.network(), Testbed.Role.RECEIVER, command("recv", load, port))
                         .awaitPort(port);
-                Child sender = lab.start(
-                        load.network(),
-                        Lab.End.SENDER,
-                        command("send", load, port)
-                                .add("-t", seconds)
-                                .addIf(xdp, "-x", load.network().device()))) {
+                ChildProcess sender = testbed.start(load.network(), Testbed.Role.SENDER, send)) {
             sender.finish(seconds);
-            return new Output(receiver.finish(0)).received(load, "");
+            return new ToolOutput(receiver.finish(0)).received(load, "");
         }
     }
 
-    private Command command(String role, Load load, int port) {
-        return Command.of(lab.path("perf/target/loop"), role, load.network().receiverAddress(), port)
-                .add("-l", load.length(), "-b", load.bitsPerSecond(), "-w", lab.bufferBytes(), "-O", 0.2)
+    private ProcessCommand command(String role, Load load, int port) {
+        return ProcessCommand.of(
+                        testbed.path("perf/target/loop"), role, load.network().receiverAddress(), port)
+                .add("-l", load.length(), "-b", load.bitsPerSecond(), "-w", testbed.bufferBytes(), "-O", 0.2)
                 .addIf(load.offload(), "-g");
     }
 }

@@ -1,10 +1,10 @@
 package io.evenflow.perf.peer;
 
-import io.evenflow.perf.lab.Child;
-import io.evenflow.perf.lab.Command;
-import io.evenflow.perf.lab.Lab;
-import io.evenflow.perf.lab.Load;
-import io.evenflow.perf.lab.Metric;
+import io.evenflow.perf.testbed.BenchMetric;
+import io.evenflow.perf.testbed.ChildProcess;
+import io.evenflow.perf.testbed.Load;
+import io.evenflow.perf.testbed.ProcessCommand;
+import io.evenflow.perf.testbed.Testbed;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -16,22 +16,23 @@ import java.util.stream.Stream;
  *
  * @param flags the client's settings beyond the load
  */
-record Iperf3(Lab lab, String program, String version, List<String> flags) implements Tool {
+record Iperf3(Testbed testbed, String program, String version, List<String> flags) implements TrafficTool {
     /** From here up, iperf3 cannot hold a rate with one system call for each packet. */
     private static final long NEEDS_OFFLOAD_BITS_PER_SECOND = 2_000_000_000L;
 
-    /** Returns the settings that are worth a try with this load. */
-    static List<Tool> candidates(Lab lab, String program, Load load) throws IOException, InterruptedException {
-        String version = new Output(lab.output(Command.of(program, "--version"))).find("iperf (\\S+)");
+    /** Returns the settings that may suit this load best. */
+    static List<TrafficTool> candidates(Testbed testbed, String program, Load load)
+            throws IOException, InterruptedException {
+        String version = new ToolOutput(testbed.output(ProcessCommand.of(program, "--version"))).find("iperf (\\S+)");
         boolean fast = !load.isCapped() || load.bitsPerSecond() >= NEEDS_OFFLOAD_BITS_PER_SECOND;
         boolean gsro = fast
                 && load.offload()
-                && lab.output(Command.of(program, "--help")).contains("--gsro");
+                && testbed.output(ProcessCommand.of(program, "--help")).contains("--gsro");
         List<String> plain = gsro ? List.of("--gsro") : List.of();
         List<String> fineTimer = new ArrayList<>(plain);
         fineTimer.addAll(List.of("--pacing-timer", Long.toString(Math.max(1, (long) (load.gapNs() / 2000)))));
         return (load.isCapped() ? Stream.of(plain, fineTimer) : Stream.of(plain))
-                .<Tool>map(flags -> new Iperf3(lab, program, version, flags))
+                .<TrafficTool>map(flags -> new Iperf3(testbed, program, version, flags))
                 .toList();
     }
 
@@ -41,16 +42,17 @@ record Iperf3(Lab lab, String program, String version, List<String> flags) imple
     }
 
     @Override
-    public Map<Metric, Double> run(Load load, int port, int seconds) throws IOException, InterruptedException {
+    public Map<BenchMetric, Double> run(Load load, int port, int seconds) throws IOException, InterruptedException {
         String address = load.network().receiverAddress();
-        Command server = Command.of(program, "-s", "-1", "-B", address, "-p", port, "-i", 0, "-J");
-        Command client = Command.of(program, "-c", address, "-p", port, "-u", "-i", 0, "-J", "-t", seconds)
-                .add("-b", load.bitsPerSecond(), "-l", load.length(), "-w", lab.bufferBytes())
+        ProcessCommand server = ProcessCommand.of(program, "-s", "-1", "-B", address, "-p", port, "-i", 0, "-J");
+        ProcessCommand client = ProcessCommand.of(
+                        program, "-c", address, "-p", port, "-u", "-i", 0, "-J", "-t", seconds)
+                .add("-b", load.bitsPerSecond(), "-l", load.length(), "-w", testbed.bufferBytes())
                 .addAll(flags);
-        try (Child receiver =
-                        lab.start(load.network(), Lab.End.RECEIVER, server).awaitPort(port);
-                Child sender = lab.start(load.network(), Lab.End.SENDER, client)) {
-            Output report = new Output(sender.finish(seconds));
+        try (ChildProcess receiver = testbed.start(load.network(), Testbed.Role.RECEIVER, server)
+                        .awaitPort(port);
+                ChildProcess sender = testbed.start(load.network(), Testbed.Role.SENDER, client)) {
+            ToolOutput report = new ToolOutput(sender.finish(seconds));
             receiver.finish(0);
             return report.received(load, "/end/sum_received");
         }

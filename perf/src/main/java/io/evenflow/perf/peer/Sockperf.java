@@ -1,34 +1,35 @@
 package io.evenflow.perf.peer;
 
-import io.evenflow.perf.lab.Child;
-import io.evenflow.perf.lab.Command;
-import io.evenflow.perf.lab.Lab;
-import io.evenflow.perf.lab.Load;
-import io.evenflow.perf.lab.Metric;
+import io.evenflow.perf.testbed.BenchMetric;
+import io.evenflow.perf.testbed.ChildProcess;
+import io.evenflow.perf.testbed.Load;
+import io.evenflow.perf.testbed.ProcessCommand;
+import io.evenflow.perf.testbed.Testbed;
 import java.io.IOException;
 import java.util.Map;
 
 /** sockperf's ping-pong, with both ends polling sockets that never block. */
-record Sockperf(Lab lab, String label) implements Tool {
-    static Sockperf find(Lab lab) throws IOException, InterruptedException {
-        String version = new Output(lab.output(Command.of("sockperf", "--version"))).find("version ([\\d.]+)");
-        return new Sockperf(lab, "sockperf " + version);
+record Sockperf(Testbed testbed, String label) implements TrafficTool {
+    static Sockperf find(Testbed testbed) throws IOException, InterruptedException {
+        ToolOutput banner = new ToolOutput(testbed.output(ProcessCommand.of("sockperf", "--version")));
+        return new Sockperf(testbed, "sockperf " + banner.find("version ([\\d.]+)"));
     }
 
     @Override
-    public Map<Metric, Double> run(Load load, int port, int seconds) throws IOException, InterruptedException {
-        Command client = command("ping-pong", load, port)
+    public Map<BenchMetric, Double> run(Load load, int port, int seconds) throws IOException, InterruptedException {
+        ProcessCommand client = command("ping-pong", load, port)
                 .add("--full-rtt", "-t", seconds, "--mps", Math.round(1e9 / load.gapNs()));
-        try (Child _ = lab.start(load.network(), Lab.End.RECEIVER, command("server", load, port))
+        try (ChildProcess _ = testbed.start(load.network(), Testbed.Role.RECEIVER, command("server", load, port))
                         .awaitPort(port);
-                Child sender = lab.start(load.network(), Lab.End.SENDER, client)) {
-            String median = new Output(sender.finish(seconds)).find("percentile 50.000 = *([\\d.]+)");
-            return Map.of(Metric.RTT, Double.parseDouble(median));
+                ChildProcess sender = testbed.start(load.network(), Testbed.Role.SENDER, client)) {
+            String median = new ToolOutput(sender.finish(seconds)).find("percentile 50.000 = *([\\d.]+)");
+            return Map.of(BenchMetric.RTT, Double.parseDouble(median));
         }
     }
 
-    private Command command(String role, Load load, int port) {
-        return Command.of("sockperf", role, "-i", load.network().receiverAddress(), "-p", port, "-m", load.length())
-                .add("--nonblocked", "--buffer-size", lab.bufferBytes());
+    private ProcessCommand command(String role, Load load, int port) {
+        return ProcessCommand.of(
+                        "sockperf", role, "-i", load.network().receiverAddress(), "-p", port, "-m", load.length())
+                .add("--nonblocked", "--buffer-size", testbed.bufferBytes());
     }
 }

@@ -1,4 +1,4 @@
-/** How each tool is started and its output read, on the main thread. The Aeron peer's ends are programs of ours. */
+/** Starts each tool and reads its output, on the main thread. AeronEnd runs in a JVM of its own. */
 @NullMarked
 package io.evenflow.perf.peer;
 

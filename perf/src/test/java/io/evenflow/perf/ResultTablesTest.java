@@ -2,27 +2,28 @@ package io.evenflow.perf;
 
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import io.evenflow.perf.lab.Load;
-import io.evenflow.perf.lab.Metric;
-import io.evenflow.perf.lab.Network;
+import io.evenflow.perf.testbed.BenchMetric;
+import io.evenflow.perf.testbed.Load;
+import io.evenflow.perf.testbed.Network;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import org.junit.jupiter.api.Test;
 
-class TablesTest {
-    private static Series rates(String peer, Map<Integer, Double> byRound) {
-        Map<Integer, Map<Metric, Double>> rounds = new TreeMap<>();
-        byRound.forEach((round, rate) -> rounds.put(round, Map.of(Metric.RATE, rate)));
-        return new Series(peer, peer, rounds);
+class ResultTablesTest {
+    private static ToolResults rates(String peer, Map<Integer, Double> byRound) {
+        Map<Integer, Map<BenchMetric, Double>> rounds = new TreeMap<>();
+        byRound.forEach((round, rate) -> rounds.put(round, Map.of(BenchMetric.RATE, rate)));
+        return new ToolResults(peer, peer, rounds);
     }
 
-    private static String verdicts(Series ours, Series theirs) {
-        Target target = new Target(Metric.RATE, "loop", true, 2);
+    private static String verdicts(ToolResults ours, ToolResults theirs) {
+        TargetBound target = new TargetBound(BenchMetric.RATE, "loop", true, 2);
         Load load = new Load(Network.LOOPBACK, 0, 1400, true);
-        Tables tables = new Tables();
+        ResultTables tables = new ResultTables();
         tables.add(
-                new Scenario("a", "A", load, List.of(Metric.RATE), List.of(), List.of(target)), List.of(ours, theirs));
+                new BenchScenario("a", "A", load, List.of(BenchMetric.RATE), List.of(), List.of(target)),
+                List.of(ours, theirs));
         return tables.verdicts();
     }
 

@@ -4,7 +4,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import org.junit.jupiter.api.Test;
 
-class EvenflowTest {
+class EvenflowToolTest {
     @Test
     void countsOnlyThePausesSinceTheTestBegan() {
         String log = """
@@ -12,6 +12,6 @@ class EvenflowTest {
                 [1500ms] GC(0) Pause Young (Allocation Failure) 25M->3M(92M) 4.1ms
                 [2500ms] GC(1) Pause Full (System.gc()) 9M->3M(92M) 9.0ms
                 """;
-        assertEquals(1, Evenflow.collections(log, 2000));
+        assertEquals(1, EvenflowTool.collections(log, 2000));
     }
 }

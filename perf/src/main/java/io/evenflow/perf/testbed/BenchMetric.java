@@ -1,7 +1,7 @@
-package io.evenflow.perf.lab;
+package io.evenflow.perf.testbed;
 
-/** A figure that a run can give. */
-public enum Metric {
+/** A quantity that a run can measure. */
+public enum BenchMetric {
     RATE("Gbit/s", true),
     PACKET_RATE("million packets/s", true),
     LOSS("loss, %", false),
@@ -36,7 +36,7 @@ public enum Metric {
     private final String label;
     private final boolean moreIsBetter;
 
-    Metric(String label, boolean moreIsBetter) {
+    BenchMetric(String label, boolean moreIsBetter) {
         this.label = label;
         this.moreIsBetter = moreIsBetter;
     }

@@ -1,11 +1,11 @@
-package io.evenflow.perf.lab;
+package io.evenflow.perf.testbed;
 
 import java.util.List;
 
-/** Where packets travel. */
+/** The path between the sender and the receiver. */
 public enum Network {
     LOOPBACK("127.0.0.1", "lo"),
-    /** Two namespaces, joined by a veth pair that carries single packets. */
+    /** Two namespaces, joined by a veth pair with its offloads turned off. */
     VETH("10.77.2.2", "eth0", "--direct", "--no-offload"),
     /** A slow link with delay, and a round trip's worth of drop-tail queue. */
     BOTTLENECK("10.77.2.2", "eth0", "--rate", "15mbit", "--rtt", "50ms", "--queue", "50ms");

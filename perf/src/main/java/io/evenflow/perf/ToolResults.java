@@ -1,21 +1,21 @@
 package io.evenflow.perf;
 
-import io.evenflow.perf.lab.Metric;
+import io.evenflow.perf.testbed.BenchMetric;
 import java.util.Map;
 import java.util.function.ToDoubleFunction;
 
 /** One tool's figures in a scenario, by round. A round that failed is absent. */
-record Series(String peer, String label, Map<Integer, Map<Metric, Double>> rounds) {
-    double[] values(Metric metric) {
+record ToolResults(String peer, String label, Map<Integer, Map<BenchMetric, Double>> rounds) {
+    double[] values(BenchMetric metric) {
         return sorted(round -> value(round, metric));
     }
 
     /** Returns this tool's figure over the other's, for each round that both completed. */
-    double[] ratios(Series other, Metric metric) {
+    double[] ratios(ToolResults other, BenchMetric metric) {
         return sorted(round -> value(round, metric) / other.value(round, metric));
     }
 
-    private double value(int round, Metric metric) {
+    private double value(int round, BenchMetric metric) {
         return rounds.getOrDefault(round, Map.of()).getOrDefault(metric, Double.NaN);
     }
 

@@ -1,4 +1,4 @@
-package io.evenflow.perf.lab;
+package io.evenflow.perf.testbed;
 
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
@@ -9,8 +9,8 @@ import java.util.concurrent.TimeUnit;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** A process that the benchmark started. Its output goes to files, so that no thread of ours runs beside it. */
-public final class Child implements AutoCloseable {
+/** A process that the benchmark started. Its output goes to files, so that no reader thread competes with it. */
+public final class ChildProcess implements AutoCloseable {
     private static final Duration GRACE = Duration.ofSeconds(30);
     private static final Duration STOP_WAIT = Duration.ofSeconds(5);
     private static final Duration START_POLL = Duration.ofMillis(10);
@@ -23,7 +23,7 @@ public final class Child implements AutoCloseable {
     private final Process process;
     private double peakResidentMib;
 
-    Child(Command command, Path out, Path err) throws IOException {
+    ChildProcess(ProcessCommand command, Path out, Path err) throws IOException {
         name = command.toString();
         this.out = out;
         this.err = err;
@@ -34,12 +34,12 @@ public final class Child implements AutoCloseable {
         process.getOutputStream().close();
     }
 
-    private interface Condition {
+    private interface ReadyCheck {
         boolean holds() throws IOException;
     }
 
     /** Waits until a port is bound, over TCP or UDP, in the process's network namespace. */
-    public Child awaitPort(int port) throws IOException, InterruptedException {
+    public ChildProcess awaitPort(int port) throws IOException, InterruptedException {
         Pattern bound = Pattern.compile("(?m)^ *\\d+: \\p{XDigit}+:%04X ".formatted(port));
         await(() -> bound.matcher(proc("net/udp") + proc("net/udp6") + proc("net/tcp"))
                 .find());
@@ -51,7 +51,7 @@ public final class Child implements AutoCloseable {
         await(() -> errors().contains(text));
     }
 
-    private void await(Condition ready) throws IOException, InterruptedException {
+    private void await(ReadyCheck ready) throws IOException, InterruptedException {
         long deadlineNs = System.nanoTime() + GRACE.toNanos();
         while (!ready.holds()) {
             if (process.waitFor(START_POLL) || System.nanoTime() - deadlineNs > 0) {
@@ -60,7 +60,7 @@ public final class Child implements AutoCloseable {
         }
     }
 
-    /** Waits for a successful exit, due in about so many seconds, and returns the standard output. */
+    /** Waits for a successful exit, for {@code seconds} plus a grace period, and returns the standard output. */
     public String finish(int seconds) throws IOException, InterruptedException {
         long deadlineNs = System.nanoTime() + GRACE.plusSeconds(seconds).toNanos();
         while (!process.waitFor(MEMORY_POLL)) {
@@ -75,7 +75,7 @@ public final class Child implements AutoCloseable {
         return Files.readString(out);
     }
 
-    /** Returns the most memory that the process held, as of the last look while it lived. */
+    /** Returns the peak resident memory, as last sampled while the process was alive. */
     public double peakResidentMib() {
         sampleMemory();
         return peakResidentMib;
@@ -116,16 +116,12 @@ public final class Child implements AutoCloseable {
     }
 
     /** Asks the process to end, and kills it if it does not. */
-    public void stop() {
+    @Override
+    public void close() {
         process.destroy();
         process.onExit()
                 .completeOnTimeout(process, STOP_WAIT.toSeconds(), TimeUnit.SECONDS)
                 .join();
         process.destroyForcibly();
-    }
-
-    @Override
-    public void close() {
-        stop();
     }
 }

@@ -1,6 +1,6 @@
 package io.evenflow.perf.api;
 
-import io.evenflow.perf.lab.Metric;
+import io.evenflow.perf.testbed.BenchMetric;
 import java.io.IOException;
 import java.lang.management.BufferPoolMXBean;
 import java.lang.management.ManagementFactory;
@@ -8,8 +8,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 
 /** This JVM's memory in bytes, after a full collection. */
-record Footprint(long heap, long direct, long resident) {
-    static Footprint take() throws IOException {
+record MemoryFootprint(long heap, long direct, long resident) {
+    static MemoryFootprint take() throws IOException {
         System.gc();
         long heap = ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();
         long direct = ManagementFactory.getPlatformMXBeans(BufferPoolMXBean.class).stream()
@@ -19,14 +19,14 @@ record Footprint(long heap, long direct, long resident) {
                 .filter(line -> line.startsWith("VmRSS:"))
                 .mapToLong(line -> Long.parseLong(line.replaceAll("\\D", "")))
                 .sum();
-        return new Footprint(heap, direct, residentKib * 1024);
+        return new MemoryFootprint(heap, direct, residentKib * 1024);
     }
 
     /** Prints how much each kind has grown since this reading, in KiB for each flow. */
-    void printGrowth(int flows, Metric ofHeap, Metric ofDirect, Metric ofResident) throws IOException {
-        Footprint now = take();
-        Run.print(ofHeap, (double) (now.heap - heap) / 1024 / flows);
-        Run.print(ofDirect, (double) (now.direct - direct) / 1024 / flows);
-        Run.print(ofResident, (double) (now.resident - resident) / 1024 / flows);
+    void printGrowth(int flows, BenchMetric ofHeap, BenchMetric ofDirect, BenchMetric ofResident) throws IOException {
+        MemoryFootprint now = take();
+        Workload.print(ofHeap, (double) (now.heap - heap) / 1024 / flows);
+        Workload.print(ofDirect, (double) (now.direct - direct) / 1024 / flows);
+        Workload.print(ofResident, (double) (now.resident - resident) / 1024 / flows);
     }
 }

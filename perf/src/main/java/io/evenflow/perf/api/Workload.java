@@ -5,21 +5,21 @@ import io.evenflow.EngineSettings;
 import io.evenflow.Flow;
 import io.evenflow.Threading;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.perf.lab.Metric;
+import io.evenflow.perf.testbed.BenchMetric;
 import java.time.Duration;
 import java.util.Arrays;
 
-/** What the benchmark asks of one program, as its arguments give it. */
-record Run(int port, int senderCpu, int receiverCpu, long bitsPerSecond, int length, long measuredNs, int flows) {
-    /** A floor under the feedback interval in milliseconds, if the default is not to be used. */
+/** The traffic that a program's arguments ask for, and the helpers that the programs share. */
+record Workload(int port, int senderCpu, int receiverCpu, long bitsPerSecond, int length, long measuredNs, int flows) {
+    /** The shortest feedback interval in milliseconds, or 0 for the default. */
     private static final long FEEDBACK_MS = Long.getLong("evenflow.feedback.ms", 0);
 
     static final long SECOND_NS = 1_000_000_000;
     static final int HEADER_BYTES = 32;
 
-    static Run parse(String[] args) {
+    static Workload parse(String[] args) {
         long[] values = Arrays.stream(args).mapToLong(Long::parseLong).toArray();
-        return new Run(
+        return new Workload(
                 (int) values[0],
                 (int) values[1],
                 (int) values[2],
@@ -59,13 +59,19 @@ record Run(int port, int senderCpu, int receiverCpu, long bitsPerSecond, int len
         return Engine.start(EngineSettings.defaults().withThreading(Threading.CALLER));
     }
 
-    static void requireSound(Flow flow) {
+    static void poll(Engine engine, long durationNs) {
+        for (long endNs = System.nanoTime() + durationNs; System.nanoTime() < endNs; ) {
+            engine.poll();
+        }
+    }
+
+    static void requireNoFailure(Flow flow) {
         flow.failure().ifPresent(reason -> {
             throw new IllegalStateException(reason);
         });
     }
 
-    static void print(Metric metric, double value) {
+    static void print(BenchMetric metric, double value) {
         System.out.println(metric.name() + " " + value);
     }
 }

@@ -1,45 +1,47 @@
 package io.evenflow.perf;
 
-import io.evenflow.perf.lab.Metric;
+import io.evenflow.perf.testbed.BenchMetric;
 import java.util.List;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** Turns each scenario's series into a table, and gathers the verdicts on its targets. */
-final class Tables {
+/** Formats each scenario's results as a table, and collects one more table that says which targets were met. */
+final class ResultTables {
     private final StringBuilder verdicts =
             new StringBuilder(Markdown.header(List.of("Scenario", "Measure", "Against", "Result", "Target", "Met")));
 
-    /** Returns the scenario's own section. The first series is the one that the targets are about. */
-    String add(Scenario scenario, List<Series> results) {
-        scenario.targets().forEach(target -> judge(scenario, target, results));
+    /** Returns the scenario's own section. The targets apply to the first result. */
+    String add(BenchScenario scenario, List<ToolResults> results) {
+        scenario.targets().forEach(target -> checkTarget(scenario, target, results));
+        BenchScenarios.BASELINE_TARGETS.stream()
+                .filter(target -> scenario.metrics().contains(target.metric()))
+                .forEach(target -> checkTarget(scenario, target, results));
         StringBuilder text = new StringBuilder("### " + scenario.title() + " (`" + scenario.name() + "`)\n\n");
-        text.append(Markdown.header(cells("Tool", scenario, Metric::label)));
-        for (Series series : results) {
-            text.append(
-                    Markdown.row(cells(series.label(), scenario, metric -> Markdown.spread(series.values(metric)))));
+        text.append(Markdown.header(cells("Tool", scenario, BenchMetric::label)));
+        for (ToolResults tool : results) {
+            text.append(Markdown.row(cells(tool.label(), scenario, metric -> Markdown.spread(tool.values(metric)))));
         }
         return text.toString();
     }
 
-    private static List<String> cells(String first, Scenario scenario, Function<Metric, String> cell) {
+    private static List<String> cells(String first, BenchScenario scenario, Function<BenchMetric, String> cell) {
         return Stream.concat(Stream.of(first), scenario.metrics().stream().map(cell))
                 .toList();
     }
 
-    private void judge(Scenario scenario, Target target, List<Series> results) {
-        Series ours = results.getFirst();
+    private void checkTarget(BenchScenario scenario, TargetBound target, List<ToolResults> results) {
+        ToolResults ours = results.getFirst();
         if (target.peer() == null) {
             verdict(scenario, target, "", ours.values(target.metric()));
         }
-        for (Series other : results) {
+        for (ToolResults other : results) {
             if (other.peer().equals(target.peer())) {
                 verdict(scenario, target, other.label(), ours.ratios(other, target.metric()));
             }
         }
     }
 
-    private void verdict(Scenario scenario, Target target, String against, double[] values) {
+    private void verdict(BenchScenario scenario, TargetBound target, String against, double[] values) {
         String times = target.peer() == null ? "" : " ×";
         verdicts.append(Markdown.row(List.of(
                 scenario.title(),
@@ -47,7 +49,7 @@ final class Tables {
                 against,
                 Markdown.spread(values) + times,
                 (target.isFloor() ? "≥ " : "≤ ") + Markdown.number(target.bound()) + times,
-                values.length > 0 && target.isMetBy(Series.median(values)) ? "yes" : "**no**")));
+                values.length > 0 && target.isMetBy(ToolResults.median(values)) ? "yes" : "**no**")));
     }
 
     String verdicts() {

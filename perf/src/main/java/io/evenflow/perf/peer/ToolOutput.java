@@ -2,15 +2,15 @@ package io.evenflow.perf.peer;
 
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonParser;
-import io.evenflow.perf.lab.Load;
-import io.evenflow.perf.lab.Metric;
+import io.evenflow.perf.testbed.BenchMetric;
+import io.evenflow.perf.testbed.Load;
 import java.io.IOException;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** What a tool printed. */
-record Output(String text) {
+record ToolOutput(String text) {
     /** Returns the number at a JSON pointer. */
     double number(String pointer) throws IOException {
         try (JsonParser parser = new JsonFactory().createParser(text)) {
@@ -34,7 +34,7 @@ record Output(String text) {
     }
 
     /** Reads the rate and the loss from a JSON object with iperf3's keys. */
-    Map<Metric, Double> received(Load load, String object) throws IOException {
+    Map<BenchMetric, Double> received(Load load, String object) throws IOException {
         return load.received(number(object + "/bits_per_second"), number(object + "/lost_percent"));
     }
 }

@@ -1,4 +1,4 @@
-package io.evenflow.perf.lab;
+package io.evenflow.perf.testbed;
 
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -6,35 +6,41 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** A command line in the making. */
-public final class Command {
+/** Builds the arguments and the environment of a process. */
+public final class ProcessCommand {
     private final List<String> words = new ArrayList<>();
     private final Map<String, String> environment = new HashMap<>();
 
-    public static Command of(Object... words) {
-        return new Command().add(words);
+    public static ProcessCommand of(Object... words) {
+        return new ProcessCommand().add(words);
     }
 
-    public Command add(Object... more) {
+    /** Runs this JVM's java, with the access that Agrona and the native calls need. */
+    public static ProcessCommand java() {
+        return of(System.getProperty("java.home") + "/bin/java")
+                .add("--enable-native-access=ALL-UNNAMED", "--add-opens=java.base/jdk.internal.misc=ALL-UNNAMED");
+    }
+
+    public ProcessCommand add(Object... more) {
         Arrays.stream(more).map(String::valueOf).forEach(words::add);
         return this;
     }
 
-    public Command addIf(boolean wanted, Object... more) {
+    public ProcessCommand addIf(boolean wanted, Object... more) {
         return wanted ? add(more) : this;
     }
 
-    public Command addAll(List<String> more) {
+    public ProcessCommand addAll(List<String> more) {
         return add(more.toArray());
     }
 
-    public Command withVariable(String name, String value) {
+    public ProcessCommand withVariable(String name, String value) {
         environment.put(name, value);
         return this;
     }
 
     /** Makes this the command that another one, such as taskset, runs. */
-    Command under(Object... wrapper) {
+    ProcessCommand under(Object... wrapper) {
         words.addAll(0, of(wrapper).words);
         return this;
     }

@@ -1,4 +1,4 @@
-package io.evenflow.perf.lab;
+package io.evenflow.perf.testbed;
 
 import java.util.EnumMap;
 import java.util.Map;
@@ -20,13 +20,13 @@ public record Load(Network network, long bitsPerSecond, int length, boolean offl
     }
 
     /** Returns the metrics that follow from what the receiver counted. */
-    public Map<Metric, Double> received(double receivedBitsPerSecond, double lostPercent) {
-        Map<Metric, Double> figures = new EnumMap<>(Metric.class);
-        figures.put(Metric.RATE, receivedBitsPerSecond / 1e9);
-        figures.put(Metric.PACKET_RATE, receivedBitsPerSecond / 8e6 / length);
-        figures.put(Metric.LOSS, lostPercent);
+    public Map<BenchMetric, Double> received(double receivedBitsPerSecond, double lostPercent) {
+        Map<BenchMetric, Double> figures = new EnumMap<>(BenchMetric.class);
+        figures.put(BenchMetric.RATE, receivedBitsPerSecond / 1e9);
+        figures.put(BenchMetric.PACKET_RATE, receivedBitsPerSecond / 8e6 / length);
+        figures.put(BenchMetric.LOSS, lostPercent);
         if (isCapped()) {
-            figures.put(Metric.RATE_ERROR, 100 * Math.abs(receivedBitsPerSecond / (double) bitsPerSecond - 1));
+            figures.put(BenchMetric.RATE_ERROR, 100 * Math.abs(receivedBitsPerSecond / (double) bitsPerSecond - 1));
         }
         return figures;
     }

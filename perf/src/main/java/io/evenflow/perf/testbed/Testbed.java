@@ -1,4 +1,4 @@
-package io.evenflow.perf.lab;
+package io.evenflow.perf.testbed;
 
 import io.evenflow.linux.Affinity;
 import java.io.IOException;
@@ -10,14 +10,16 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** The machine: two CPUs, the networks made so far and the running children. Closing it removes them all. */
-public final class Lab implements AutoCloseable {
+/** Starts processes on two CPUs and in network namespaces. Closing it ends the processes and removes the networks. */
+public final class Testbed implements AutoCloseable {
     private static final long MAX_BUFFER_BYTES = 256 << 20;
 
-    /** An end of a run. */
-    public enum End {
+    /** A process's part in a run, which decides its CPU and its host. */
+    public enum Role {
         SENDER,
         RECEIVER
     }
@@ -26,13 +28,13 @@ public final class Lab implements AutoCloseable {
     private final int[] cpus = Affinity.allowedCpus();
     private final long bufferBytes;
     private final Path folder;
-    private final List<Child> children = new ArrayList<>();
+    private final List<ChildProcess> children = new ArrayList<>();
     private final Set<Network> networks = new HashSet<>();
     private int files;
     private boolean closed;
 
     /** Takes the checkout whose scripts and builds are to run. */
-    public Lab(Path root) throws IOException {
+    public Testbed(Path root) throws IOException {
         this.root = root;
         if (cpus.length < 2) {
             throw new IOException("two CPUs are needed, one for each end");
@@ -46,12 +48,23 @@ public final class Lab implements AutoCloseable {
                 Files.readAllLines(Path.of("/proc/sys/net/core", name)).getFirst());
     }
 
+    /** Names the CPU, the kernel and the JDK. */
+    public static String describe() throws IOException {
+        Matcher model = Pattern.compile("model name\\s*: (.*)").matcher(Files.readString(Path.of("/proc/cpuinfo")));
+        return "%s, %d CPUs, Linux %s, JDK %s."
+                .formatted(
+                        model.find() ? model.group(1) : System.getProperty("os.arch"),
+                        Runtime.getRuntime().availableProcessors(),
+                        System.getProperty("os.version"),
+                        Runtime.version());
+    }
+
     public Path path(String inCheckout) {
         return root.resolve(inCheckout);
     }
 
-    public int cpu(End end) {
-        return cpus[end.ordinal()];
+    public int cpu(Role role) {
+        return cpus[role.ordinal()];
     }
 
     /** Returns the largest socket buffer that every tool can get. */
@@ -59,7 +72,7 @@ public final class Lab implements AutoCloseable {
         return bufferBytes;
     }
 
-    /** Returns a new name for a file that lasts as long as the lab. */
+    /** Returns a new name for a file that exists until the testbed is closed. */
     public synchronized Path newFile() {
         return folder.resolve(Integer.toString(files++));
     }
@@ -70,27 +83,30 @@ public final class Lab implements AutoCloseable {
         }
     }
 
-    /** Starts a process with all its threads on its end's CPU. */
-    public Child start(Network network, End end, Command command) throws IOException, InterruptedException {
-        return startIn(network, end, command.under("taskset", "-c", cpu(end)));
+    /** Starts a process with all its threads on its role's CPU. */
+    public ChildProcess start(Network network, Role role, ProcessCommand command)
+            throws IOException, InterruptedException {
+        return startIn(network, role, command.under("taskset", "-c", cpu(role)));
     }
 
     /** Starts a JVM that pins its own busy thread. Its compiler threads may use either CPU. */
-    public Child startJvm(Network network, End end, Command command) throws IOException, InterruptedException {
-        return startIn(network, end, command.under("taskset", "-c", cpus[0] + "," + cpus[1]));
+    public ChildProcess startJvm(Network network, Role role, ProcessCommand command)
+            throws IOException, InterruptedException {
+        return startIn(network, role, command.under("taskset", "-c", cpus[0] + "," + cpus[1]));
     }
 
-    private synchronized Child startIn(Network network, End end, Command command)
+    private synchronized ChildProcess startIn(Network network, Role role, ProcessCommand command)
             throws IOException, InterruptedException {
         if (closed) {
             throw new InterruptedException();
         }
         if (network != Network.LOOPBACK) {
             if (!networks.contains(network)) {
-                output(Command.of(path("bin/netlab"), "up", name(network)).addAll(network.netlabOptions()));
+                output(ProcessCommand.of(path("bin/netlab"), "up", name(network))
+                        .addAll(network.netlabOptions()));
                 networks.add(network);
             }
-            command.under(path("bin/netlab"), "run", name(network), end == End.SENDER ? "a" : "b");
+            command.under(path("bin/netlab"), "run", name(network), role == Role.SENDER ? "a" : "b");
         }
         return launch(command);
     }
@@ -99,15 +115,15 @@ public final class Lab implements AutoCloseable {
         return "bench" + ProcessHandle.current().pid() + "-" + network;
     }
 
-    private synchronized Child launch(Command command) throws IOException {
+    private synchronized ChildProcess launch(ProcessCommand command) throws IOException {
         children.removeIf(child -> !child.isAlive());
-        children.add(new Child(command, newFile(), newFile()));
+        children.add(new ChildProcess(command, newFile(), newFile()));
         return children.getLast();
     }
 
     /** Runs a short command, and returns its standard output. */
-    public String output(Command command) throws IOException, InterruptedException {
-        try (Child child = launch(command)) {
+    public String output(ProcessCommand command) throws IOException, InterruptedException {
+        try (ChildProcess child = launch(command)) {
             return child.finish(0);
         }
     }
@@ -119,10 +135,10 @@ public final class Lab implements AutoCloseable {
             return;
         }
         closed = true;
-        children.forEach(Child::stop);
+        children.forEach(ChildProcess::close);
         try {
             for (Network network : networks) {
-                output(Command.of(path("bin/netlab"), "down", name(network)));
+                output(ProcessCommand.of(path("bin/netlab"), "down", name(network)));
             }
             try (Stream<Path> listing = Files.list(folder)) {
                 for (Path file : listing.toList()) {
