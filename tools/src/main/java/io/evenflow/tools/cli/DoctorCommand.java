@@ -1,7 +1,7 @@
 package io.evenflow.tools.cli;
 
 import io.evenflow.tools.doctor.Doctor;
-import java.io.IOException;
+import io.evenflow.tools.result.ResultJson;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
@@ -20,9 +20,9 @@ final class DoctorCommand implements Callable<Integer> {
     boolean json;
 
     @Override
-    public Integer call() throws IOException {
+    public Integer call() {
         if (json) {
-            Doctor.printJson(spec.commandLine().getOut());
+            ResultJson.print(Doctor.result(), spec.commandLine().getOut());
         } else {
             Doctor.printText(spec.commandLine().getOut());
         }

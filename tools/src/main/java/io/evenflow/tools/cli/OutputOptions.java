@@ -33,6 +33,6 @@ final class OutputOptions {
                         .equals(page.toAbsolutePath().normalize())) {
             throw new IllegalArgumentException("--hlog and --html name the same file");
         }
-        return new OutputSettings(events, title, histogramLog, page);
+        return new OutputSettings(events, title.isEmpty() ? null : title, histogramLog, page);
     }
 }

@@ -1,18 +1,14 @@
 package io.evenflow.tools.cli;
 
-import com.fasterxml.jackson.core.JsonGenerator;
 import io.evenflow.Engine;
 import io.evenflow.EngineSettings;
 import io.evenflow.tools.relay.Relay;
 import io.evenflow.tools.relay.Route;
-import io.evenflow.tools.report.JsonReport;
+import io.evenflow.tools.result.RelayResult.RelayFailure;
+import io.evenflow.tools.result.ResultJson;
 import io.evenflow.tools.run.Console;
-import java.io.IOException;
-import java.io.PrintWriter;
-import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -109,10 +105,9 @@ final class RelayCommand extends Subcommand {
         console.printNotices();
         if (json) {
             CommandLine command = spec.commandLine();
-            printJson(
-                    to.equals(Route.STREAM) ? command.getErr() : command.getOut(),
-                    relay == null ? Map.of() : relay.totals(),
-                    error);
+            ResultJson.print(
+                    relay == null ? new RelayFailure(ResultJson.FORMAT_VERSION, error) : relay.result(error),
+                    to.equals(Route.STREAM) ? command.getErr() : command.getOut());
         } else if (relay != null) {
             console.warn(relay.line());
         }
@@ -124,23 +119,5 @@ final class RelayCommand extends Subcommand {
             throw new IllegalArgumentException("unknown host " + metricsHost);
         }
         return address;
-    }
-
-    private static void printJson(PrintWriter to, Map<String, Long> totals, @Nullable String error) {
-        try (JsonGenerator document = JsonReport.generator(to)) {
-            document.writeStartObject();
-            document.writeNumberField("format_version", JsonReport.FORMAT_VERSION);
-            for (Map.Entry<String, Long> total : totals.entrySet()) {
-                document.writeNumberField(total.getKey(), total.getValue());
-            }
-            if (error != null) {
-                document.writeStringField("error", error);
-            }
-            document.writeEndObject();
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
-        to.println();
-        to.flush();
     }
 }

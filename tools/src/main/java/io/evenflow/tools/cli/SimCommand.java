@@ -2,9 +2,11 @@ package io.evenflow.tools.cli;
 
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tools.html.HtmlPage;
+import io.evenflow.tools.result.ResultJson;
+import io.evenflow.tools.result.SimResult;
 import io.evenflow.tools.run.Console;
 import io.evenflow.tools.sim.Scenario;
-import io.evenflow.tools.sim.SimJson;
+import io.evenflow.tools.sim.SimResults;
 import io.evenflow.tools.sim.SimTable;
 import io.evenflow.tools.sim.Simulation;
 import java.io.PrintWriter;
@@ -102,20 +104,21 @@ final class SimCommand extends ReportingCommand {
         PrintWriter out = spec.commandLine().getOut();
         return () -> {
             simulation.run();
+            SimResult result = SimResults.of(simulation);
             if (reporting.json) {
-                SimJson.print(simulation, out);
+                ResultJson.print(result, out);
             } else {
-                SimTable.print(simulation, out);
+                SimTable.print(result, out);
             }
             out.flush();
-            return writePage(simulation, console);
+            return writePage(result, console);
         };
     }
 
-    private boolean writePage(Simulation simulation, Console console) {
+    private boolean writePage(SimResult result, Console console) {
         try {
             if (page != null) {
-                HtmlPage.write(json -> SimJson.print(simulation, json), page);
+                HtmlPage.write(result, page);
             }
             return true;
         } catch (UncheckedIOException e) {

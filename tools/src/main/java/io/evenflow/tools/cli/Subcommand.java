@@ -44,7 +44,7 @@ abstract class Subcommand implements Callable<Integer> {
             throw new ParameterException(spec.commandLine(), String.valueOf(e.getMessage()), e);
         }
         try {
-            return job.run() && console.filesAreWhole() ? ExitCode.OK : ExitCode.SOFTWARE;
+            return job.run() && console.filesWritten() ? ExitCode.OK : ExitCode.SOFTWARE;
         } catch (EvenflowException | UncheckedIOException e) {
             fail(console, String.valueOf(e.getMessage()));
         } catch (InterruptedException e) {

@@ -2,10 +2,11 @@ package io.evenflow.tools.doctor;
 
 import io.evenflow.linux.Affinity;
 import io.evenflow.tools.report.HumanFormat;
+import io.evenflow.tools.result.CheckResult;
 import java.util.List;
 import java.util.function.LongSupplier;
 
-/** What a spinning thread sees: the cost of reading the clock, and the times when it is kept off its CPU. */
+/** Measures the cost of reading the clock, and the stalls during which a spinning thread is off its CPU. */
 final class ClockChecks {
     private static final String SOURCES = "sys/devices/system/clocksource/clocksource0/";
     private static final int BATCHES = 100;
@@ -13,7 +14,7 @@ final class ClockChecks {
     /** A fifth of the gap between packets at 10 Gbit/s. A read that enters the kernel takes longer. */
     private static final double SLOW_READ_NS = 200;
 
-    private static final long WATCH_NS = 1_000_000_000;
+    private static final long SAMPLE_NS = 1_000_000_000;
     private static final long STALL_NS = 50_000;
     private static final long LONG_STALL_NS = 1_000_000;
 
@@ -63,7 +64,7 @@ final class ClockChecks {
         long longestNs = 0;
         long lostNs = 0;
         int stalls = 0;
-        while (lastNs - startNs < WATCH_NS) {
+        while (lastNs - startNs < SAMPLE_NS) {
             long gapNs = clock.getAsLong() - lastNs;
             lastNs += gapNs;
             longestNs = Math.max(longestNs, gapNs);
@@ -72,11 +73,11 @@ final class ClockChecks {
                 lostNs += gapNs;
             }
         }
-        long watchedNs = lastNs - startNs;
+        long sampledNs = lastNs - startNs;
         String detail = stalls + " over " + STALL_NS / 1000 + " us in 1 s, taking "
-                + HumanFormat.percent(100.0 * (double) lostNs / (double) watchedNs) + "; the longest gap was "
+                + HumanFormat.percent(100.0 * (double) lostNs / (double) sampledNs) + "; the longest gap was "
                 + HumanFormat.time((double) longestNs);
-        if (longestNs <= LONG_STALL_NS && lostNs <= watchedNs / 100) {
+        if (longestNs <= LONG_STALL_NS && lostNs <= sampledNs / 100) {
             return CheckResult.ok(detail);
         }
         return CheckResult.warn(detail, "sudo nice -n -20 evenflow client HOST -A " + cpus[cpus.length - 1]);

@@ -1,19 +1,19 @@
 package io.evenflow.tools.doctor;
 
-import com.fasterxml.jackson.core.JsonGenerator;
 import io.evenflow.linux.Affinity;
 import io.evenflow.tools.report.HumanFormat;
-import io.evenflow.tools.report.JsonReport;
-import java.io.IOException;
+import io.evenflow.tools.result.CheckResult;
+import io.evenflow.tools.result.DoctorResult;
+import io.evenflow.tools.result.ResultJson;
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 
 /** Runs every check, and prints the findings. */
 public final class Doctor {
-    private static final int FORMAT_VERSION = 1;
-
     private Doctor() {}
 
     private static List<DoctorCheck> checks() {
@@ -32,40 +32,20 @@ public final class Doctor {
         return checks;
     }
 
-    /** Prints a line for each check, with any fix under it. */
+    /** Prints a line for each check as soon as it has run, with any fix under it. */
     public static void printText(PrintWriter out) {
         for (DoctorCheck check : checks()) {
-            CheckResult verdict = check.run();
-            out.printf("%-4s  %-15s  %s%n", status(verdict), check.name(), verdict.detail());
-            if (verdict.fix() != null) {
-                out.printf("%21s  %s%n", "fix:", verdict.fix());
-            }
+            CheckResult finding = check.run();
+            out.printf("%-4s  %-15s  %s%n", finding.status(), check.name(), finding.detail());
+            finding.fix().ifPresent(fix -> out.printf("%21s  %s%n", "fix:", fix));
             out.flush();
         }
     }
 
-    /** Prints the findings as one JSON document. */
-    public static void printJson(PrintWriter out) throws IOException {
-        try (JsonGenerator json = JsonReport.generator(out)) {
-            json.writeStartObject();
-            json.writeNumberField("format_version", FORMAT_VERSION);
-            json.writeStringField("version", HumanFormat.version());
-            json.writeObjectFieldStart("checks");
-            for (DoctorCheck check : checks()) {
-                CheckResult verdict = check.run();
-                json.writeObjectFieldStart(check.name());
-                json.writeStringField("status", status(verdict));
-                json.writeStringField("detail", verdict.detail());
-                json.writeStringField("fix", verdict.fix());
-                json.writeEndObject();
-            }
-            json.writeEndObject();
-            json.writeEndObject();
-            json.writeRaw('\n');
-        }
-    }
-
-    private static String status(CheckResult verdict) {
-        return verdict.ok() ? "ok" : "warn";
+    /** Runs every check, and returns the findings. */
+    public static DoctorResult result() {
+        Map<String, CheckResult> findings = new LinkedHashMap<>();
+        checks().forEach(check -> findings.put(check.name(), check.run()));
+        return new DoctorResult(ResultJson.FORMAT_VERSION, HumanFormat.version(), findings);
     }
 }

@@ -1,11 +1,12 @@
 package io.evenflow.tools.doctor;
 
 import io.evenflow.linux.SystemException;
+import io.evenflow.tools.result.CheckResult;
 import java.util.function.Supplier;
 
-/** One line of the doctor's report. Its name is promised to scripts. */
+/** One of the doctor's checks. Scripts rely on its name. */
 record DoctorCheck(String name, Supplier<CheckResult> probe) {
-    /** A probe that the host refuses is a finding too, and must not hide the others. */
+    /** Runs the probe. A failed system call is a finding too, and must not hide the other checks. */
     CheckResult run() {
         try {
             return probe.get();

@@ -1,6 +1,7 @@
 package io.evenflow.tools.doctor;
 
 import io.evenflow.tools.report.HumanFormat;
+import io.evenflow.tools.result.CheckResult;
 import java.util.List;
 import java.util.function.Function;
 import java.util.stream.IntStream;
@@ -39,7 +40,7 @@ final class HostChecks {
         return limit("open files", OPEN_FILES, String::valueOf, "sudo prlimit --pid $$ --nofile=" + 8 * OPEN_FILES);
     }
 
-    private CheckResult limit(String name, long wanted, Function<Long, String> words, String fix) {
+    private CheckResult limit(String name, long wanted, Function<Long, String> format, String fix) {
         String soft = host.find("proc/self/limits", "^Max " + name + " +(\\d{1,18}|unlimited) ");
         if (soft.isEmpty()) {
             return CheckResult.warn("the limit is not in /proc/self/limits", null);
@@ -48,8 +49,8 @@ final class HostChecks {
         }
         long value = Long.parseLong(soft);
         return value >= wanted
-                ? CheckResult.ok(words.apply(value))
-                : CheckResult.warn(words.apply(value) + ", below " + words.apply(wanted), fix);
+                ? CheckResult.ok(format.apply(value))
+                : CheckResult.warn(format.apply(value) + ", below " + format.apply(wanted), fix);
     }
 
     CheckResult cpus() {

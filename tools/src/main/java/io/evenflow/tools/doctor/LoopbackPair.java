@@ -6,6 +6,7 @@ import io.evenflow.linux.Memory;
 import io.evenflow.linux.Messages;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SystemException;
+import io.evenflow.tools.result.CheckResult;
 import java.net.Inet4Address;
 import java.net.InetSocketAddress;
 import java.util.concurrent.locks.LockSupport;
@@ -16,7 +17,7 @@ import org.agrona.concurrent.UnsafeBuffer;
 final class LoopbackPair implements AutoCloseable {
     static final int DATAGRAM_BYTES = 1000;
     static final int MAX_DATAGRAMS = 4;
-    private static final int PATIENCE_MS = 2000;
+    private static final int TIMEOUT_MS = 2000;
 
     final Socket from = Socket.udp(false);
     final Socket to = Socket.udp(false);
@@ -62,7 +63,7 @@ final class LoopbackPair implements AutoCloseable {
 
     /** Waits for the next buffer, and returns its length. */
     int receive() {
-        for (int waitedMs = 0; waitedMs < PATIENCE_MS; waitedMs++) {
+        for (int waitedMs = 0; waitedMs < TIMEOUT_MS; waitedMs++) {
             incoming.setIncoming(0, slot.addressOffset());
             if (to.receive(incoming, 1) == 1) {
                 Inbound inbound = new Inbound(slot);

@@ -5,6 +5,7 @@ import io.evenflow.linux.SocketOptions;
 import io.evenflow.linux.SystemException;
 import io.evenflow.linux.XdpSocket;
 import io.evenflow.tools.report.HumanFormat;
+import io.evenflow.tools.result.CheckResult;
 import java.util.List;
 import java.util.function.ToIntBiFunction;
 
@@ -49,7 +50,7 @@ final class SocketChecks {
             XdpSocket.probe();
             return CheckResult.ok("available, for --io af_xdp");
         } catch (SystemException e) {
-            // Nothing uses it unasked, so a host without it is not unwell.
+            // AF_XDP is used only on request, so its absence is no warning.
             return CheckResult.ok("not available, for --io af_xdp: " + XdpSocket.cause(e));
         }
     }

@@ -4,12 +4,13 @@ import io.evenflow.linux.Errno;
 import io.evenflow.linux.ProvidedBuffers;
 import io.evenflow.linux.Ring;
 import io.evenflow.linux.SystemException;
+import io.evenflow.tools.result.CheckResult;
 import java.util.List;
 import java.util.function.Consumer;
 
 /** liburing, and each feature of io_uring that Evenflow uses, tried on a throwaway ring. */
 final class UringChecks {
-    private static final long PATIENCE_NS = 2_000_000_000;
+    private static final long TIMEOUT_NS = 2_000_000_000;
     private static final int ENTRIES = 8;
 
     private final HostFiles host;
@@ -123,10 +124,10 @@ final class UringChecks {
     private static void complete(Ring ring, String operation) {
         long startNs = System.nanoTime();
         while (!ring.next()) {
-            if (System.nanoTime() - startNs > PATIENCE_NS) {
+            if (System.nanoTime() - startNs > TIMEOUT_NS) {
                 throw new SystemException(operation, Errno.ETIME);
             }
-            ring.await(PATIENCE_NS / 10);
+            ring.await(TIMEOUT_NS / 10);
         }
         if (ring.result() < 0) {
             throw new SystemException(operation, -ring.result());

@@ -1,30 +1,45 @@
 package io.evenflow.tools.html;
 
-import java.util.function.ToDoubleFunction;
+import io.evenflow.tools.result.SimResult.SimInterval;
+import io.evenflow.tools.result.TestResult.LatencySummary;
+import io.evenflow.tools.result.TestResult.TestInterval;
+import io.evenflow.tools.result.TestResult.TransferSum;
 
-/** What is charted over time, and where an interval of a test or of a simulated flow keeps it. */
+/** What is charted over time. A value that an interval lacks is NaN. */
 enum ChartMetric {
-    SENT(interval -> end(interval, true).number("bits_per_second")),
-    RECEIVED(interval -> end(interval, false).or(interval).number("bits_per_second")),
-    ALLOWED(interval -> kept(controller(interval).number("allowed_bits_per_second"))),
-    LOST_PERCENT(interval -> end(interval, false).number("lost_percent")),
-    LOSS_EVENT_PERCENT(interval -> 100 * controller(interval).number("loss_event_rate")),
-    SMOOTHED_RTT(interval -> kept(controller(interval).number("rtt_us"))),
-    RTT_MEDIAN(interval -> sampled(interval, "rtt_us", "p50")),
-    RTT_TAIL(interval -> sampled(interval, "rtt_us", "p99")),
-    DELAY_MEDIAN(interval -> sampled(interval, "one_way_delay_us", "p50")),
-    DELAY_TAIL(interval -> sampled(interval, "one_way_delay_us", "p99"));
+    SENT,
+    RECEIVED,
+    ALLOWED,
+    LOST_PERCENT,
+    LOSS_EVENT_PERCENT,
+    SMOOTHED_RTT,
+    RTT_MEDIAN,
+    RTT_TAIL,
+    DELAY_MEDIAN,
+    DELAY_TAIL;
 
-    @SuppressWarnings("ImmutableEnumChecker") // The functions hold no state.
-    private final ToDoubleFunction<Node> reader;
-
-    ChartMetric(ToDoubleFunction<Node> reader) {
-        this.reader = reader;
+    double in(TestInterval interval) {
+        TransferSum sum = interval.sumAt(this == SENT);
+        LatencySummary latency = this == RTT_MEDIAN || this == RTT_TAIL ? interval.rttUs() : interval.oneWayDelayUs();
+        return switch (this) {
+            case SENT, RECEIVED -> sum == null ? Double.NaN : sum.bitsPerSecond();
+            case ALLOWED -> known((double) interval.tfrc().allowedBitsPerSecond());
+            case LOST_PERCENT -> sum == null ? Double.NaN : PageFormat.orNaN(sum.lostPercent());
+            case LOSS_EVENT_PERCENT -> 100 * interval.tfrc().lossEventRate();
+            case SMOOTHED_RTT -> known(interval.tfrc().rttUs());
+            case RTT_MEDIAN, DELAY_MEDIAN -> latency.count() == 0 ? Double.NaN : latency.p50();
+            case RTT_TAIL, DELAY_TAIL -> latency.count() == 0 ? Double.NaN : latency.p99();
+        };
     }
 
-    /** Returns the value, or NaN. */
-    double in(Node interval) {
-        return reader.applyAsDouble(interval);
+    double in(SimInterval interval) {
+        return switch (this) {
+            case RECEIVED -> (double) interval.bitsPerSecond();
+            case ALLOWED -> known((double) interval.allowedBitsPerSecond());
+            case LOSS_EVENT_PERCENT -> 100 * PageFormat.orNaN(interval.lossEventRate());
+            case SMOOTHED_RTT -> known(interval.rttUs());
+            default -> Double.NaN;
+        };
     }
 
     /** Returns whether several intervals are shown by their highest value, since a mean of tails says nothing. */
@@ -32,23 +47,8 @@ enum ChartMetric {
         return this == RTT_TAIL || this == DELAY_TAIL;
     }
 
-    private static Node end(Node interval, boolean sender) {
-        return interval.is("sum.sender") == sender
-                ? interval.at("sum")
-                : interval.at(sender ? "sum_sent" : "sum_received");
-    }
-
-    private static Node controller(Node interval) {
-        return interval.at("tfrc").or(interval);
-    }
-
-    /** An end that does not keep a figure writes 0. */
-    private static double kept(double value) {
+    /** An end that does not know a controller's value writes 0. */
+    private static double known(double value) {
         return value > 0 ? value : Double.NaN;
-    }
-
-    private static double sampled(Node interval, String histogram, String point) {
-        Node points = interval.at(histogram);
-        return points.number("count") == 0 ? Double.NaN : points.number(point);
     }
 }

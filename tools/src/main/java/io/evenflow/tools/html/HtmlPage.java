@@ -1,5 +1,8 @@
 package io.evenflow.tools.html;
 
+import io.evenflow.tools.result.ResultJson;
+import io.evenflow.tools.result.SimResult;
+import io.evenflow.tools.result.TestResult;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.PrintWriter;
@@ -9,7 +12,6 @@ import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
-import java.util.function.Consumer;
 
 /** Makes the HTML page of a test, a multicast run or a simulation. */
 public final class HtmlPage {
@@ -40,12 +42,14 @@ public final class HtmlPage {
         }
     }
 
-    /** Writes the page of the result that a printer prints, by way of a temporary file, since it may be large. */
-    public static void write(Consumer<PrintWriter> printer, Path page) {
+    /**
+     * Writes the page of a result just made. It goes through a temporary file, so that it is read as a saved one is.
+     */
+    public static void write(Record result, Path page) {
         try {
             Path json = Files.createTempFile("evenflow", ".json");
             try (PrintWriter out = new PrintWriter(Files.newBufferedWriter(json))) {
-                printer.accept(out);
+                ResultJson.print(result, out);
                 if (out.checkError()) {
                     throw new IOException("a write to " + json + " failed");
                 }
@@ -59,7 +63,10 @@ public final class HtmlPage {
     }
 
     static String render(SavedResult saved) throws IOException {
-        return HtmlWriter.of(saved.simulated() ? SimPage.of(saved) : TestPage.of(saved));
+        return HtmlWriter.of(
+                saved.result() instanceof SimResult sim
+                        ? SimPage.of(sim, saved)
+                        : TestPage.of((TestResult) saved.result(), saved));
     }
 
     private static UncheckedIOException failure(String what, IOException cause) {

@@ -1,29 +1,31 @@
 package io.evenflow.tools.html;
 
-import com.fasterxml.jackson.core.JsonFactory;
-import com.fasterxml.jackson.core.JsonGenerator;
+import com.fasterxml.jackson.jr.ob.JSON;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.StringWriter;
 import java.nio.charset.StandardCharsets;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.Base64;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 
-/** A page as HTML. A result's text enters it only through {@link #escape}, and its policy runs no script but ours. */
+/** Writes a page as HTML. A result's text is always escaped, and the security policy allows only our own script. */
 final class HtmlWriter {
     private static final String UPLOT = "/META-INF/resources/webjars/uplot/1.6.30/";
+    private static final JSON CHART_JSON = JSON.builder()
+            .enable(JSON.Feature.WRITE_RECORD_FIELDS_IN_DECLARATION_ORDER, JSON.Feature.WRITE_NULL_PROPERTIES)
+            .build();
 
     private final StringBuilder html = new StringBuilder();
 
     private HtmlWriter() {}
 
     static String of(PageContent page) throws IOException {
-        HtmlWriter markup = new HtmlWriter();
-        markup.document(page);
-        return markup.html.toString();
+        HtmlWriter writer = new HtmlWriter();
+        writer.document(page);
+        return writer.html.toString();
     }
 
     private void document(PageContent page) throws IOException {
@@ -65,59 +67,14 @@ final class HtmlWriter {
 
     private void charts(PageContent page, Chart.Axis axis) throws IOException {
         html.append("<div class=\"charts " + axis.name().toLowerCase(Locale.ROOT) + "\">\n");
-        for (Chart chart : page.charts) {
-            if (chart.axis() == axis) {
-                html.append("<section data-chart='")
-                        .append(escape(json(chart, page.omittedUntil)))
-                        .append("'>");
-                element("h2", chart.title());
+        for (Map.Entry<String, Chart> chart : page.charts.entrySet()) {
+            if (chart.getValue().axis() == axis) {
+                html.append("<section data-chart='" + escape(CHART_JSON.asString(chart.getValue())) + "'>");
+                element("h2", chart.getKey());
                 html.append("</section>\n");
             }
         }
         html.append("</div>\n");
-    }
-
-    private static String json(Chart chart, double omittedUntil) throws IOException {
-        StringWriter text = new StringWriter();
-        try (JsonGenerator json = new JsonFactory().createGenerator(text)) {
-            json.writeStartObject();
-            json.writeStringField("axis", chart.axis().name());
-            json.writeStringField("unit", chart.unit().name());
-            json.writeFieldName("omittedUntil");
-            number(json, omittedUntil);
-            json.writeArrayFieldStart("lines");
-            for (Chart.Line line : chart.lines()) {
-                line(json, line);
-            }
-            json.writeEndArray();
-            json.writeEndObject();
-        }
-        return text.toString();
-    }
-
-    private static void line(JsonGenerator json, Chart.Line line) throws IOException {
-        json.writeStartObject();
-        json.writeStringField("label", line.label());
-        json.writeNumberField("colour", line.colour());
-        json.writeBooleanField("dashed", line.dashed());
-        json.writeArrayFieldStart("points");
-        for (Chart.Point point : line.points()) {
-            json.writeStartArray();
-            json.writeNumber(point.x());
-            number(json, point.y());
-            json.writeEndArray();
-        }
-        json.writeEndArray();
-        json.writeEndObject();
-    }
-
-    /** A float has more digits than a chart can show, and halves the page. */
-    private static void number(JsonGenerator json, double value) throws IOException {
-        if (Float.isFinite((float) value)) {
-            json.writeNumber((float) value);
-        } else {
-            json.writeNull();
-        }
     }
 
     private void table(PageContent.Table table) {

@@ -1,55 +1,61 @@
 package io.evenflow.tools.html;
 
-import java.util.ArrayList;
+import io.evenflow.tools.html.Chart.ChartLine;
+import io.evenflow.tools.result.SimResult.DelaySummary;
+import io.evenflow.tools.result.TestResult.LatencySummary;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 
-/** A result's histograms, as table rows and as percentile curves. */
+/** Shows a result's histograms as table rows and as percentile curves. */
 final class LatencyViews {
     static final List<String> HEADINGS = List.of("", "Samples", "p50", "p90", "p99", "p99.9", "Max");
 
-    private record Mark(String key, double percentile) {}
-
-    private static final List<Mark> MARKS = List.of(
-            new Mark("p50", 50),
-            new Mark("p90", 90),
-            new Mark("p99", 99),
-            new Mark("p999", 99.9),
-            new Mark("max", 100));
-
     private LatencyViews() {}
 
-    static boolean sampled(Node histogram) {
-        return histogram.number("count") >= 1;
+    /** Returns a simulation's histogram in the form of a test's. Its minimum starts the curve. */
+    static LatencySummary of(DelaySummary delay) {
+        double[] us = Stream.of(delay.min(), delay.p50(), delay.p90(), delay.p99(), delay.p999(), delay.max())
+                .mapToDouble(PageFormat::orNaN)
+                .toArray();
+        List<double[]> minimum = List.of(new double[] {0, us[0]});
+        return new LatencySummary(us[1], us[2], us[3], us[4], us[5], delay.count(), minimum, null);
     }
 
-    static List<String> row(String label, Node histogram) {
-        List<String> cells = new ArrayList<>(List.of(label, PageFormat.count(histogram.number("count"))));
-        MARKS.forEach(mark -> cells.add(PageFormat.microseconds(histogram.number(mark.key))));
-        return cells;
+    static List<String> row(String label, LatencySummary latency) {
+        Stream<String> times = latency.points().map(PageFormat::microseconds);
+        return Stream.concat(Stream.of(label, PageFormat.count(latency.count())), times)
+                .toList();
     }
 
-    /** Returns the saved curve, or else one through the few percentiles that every result has. */
-    static Chart.Line curve(String label, int colour, Node histogram) {
-        TreeMap<Double, Double> byPercentile = new TreeMap<>();
-        for (Node pair : histogram.at("curve").items()) {
-            List<Node> both = pair.items();
-            if (both.size() == 2) {
-                byPercentile.put(both.getFirst().number(), both.getLast().number());
+    /** Returns a line through the saved curve, if there is one, and through the percentiles that every result has. */
+    static ChartLine curve(String label, int colour, LatencySummary latency) {
+        Map<Double, Double> byPercentile = new TreeMap<>(Map.of(
+                50.0,
+                latency.p50(),
+                90.0,
+                latency.p90(),
+                99.0,
+                latency.p99(),
+                99.9,
+                latency.p999(),
+                100.0,
+                latency.max()));
+        for (double[] pair : Objects.requireNonNullElse(latency.curve(), List.<double[]>of())) {
+            if (pair.length == 2) {
+                byPercentile.put(pair[0], pair[1]);
             }
         }
-        if (byPercentile.isEmpty()) {
-            byPercentile.put(0.0, histogram.number("min"));
-            MARKS.forEach(mark -> byPercentile.put(mark.percentile, histogram.number(mark.key)));
-        }
-        TreeMap<Double, Chart.Point> points = new TreeMap<>();
+        Map<Double, List<Number>> points = new TreeMap<>();
         byPercentile.forEach((percentile, microseconds) -> {
-            if (sampled(histogram) && percentile >= 0 && percentile <= 100 && !microseconds.isNaN()) {
+            if (latency.count() > 0 && percentile >= 0 && percentile <= 100 && !microseconds.isNaN()) {
                 // Of n samples, the largest stands at 1 - 1/n, and nothing is known beyond it.
-                double nines = Math.log10(Math.min(100 / (100 - percentile), histogram.number("count")));
-                points.put(nines, new Chart.Point(nines, microseconds));
+                double nines = Math.log10(Math.min(100 / (100 - percentile), (double) latency.count()));
+                points.put(nines, Chart.point(nines, microseconds));
             }
         });
-        return new Chart.Line(label, colour, false, List.copyOf(points.values()));
+        return new ChartLine(label, colour, false, List.copyOf(points.values()));
     }
 }

@@ -1,9 +1,13 @@
 package io.evenflow.tools.html;
 
+import io.evenflow.tools.html.Chart.ChartLine;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** What a page shows. Every string in it is plain text. */
 final class PageContent {
@@ -17,10 +21,11 @@ final class PageContent {
     final List<String> errors = new ArrayList<>();
     final List<Tile> tiles = new ArrayList<>();
     final List<String> notes = new ArrayList<>();
-    final List<Chart> charts = new ArrayList<>();
+    final Map<String, Chart> charts = new LinkedHashMap<>();
     final List<Table> tables = new ArrayList<>();
-    /** Where the shading of the omitted period ends, or NaN. */
-    double omittedUntil = Double.NaN;
+    /** Where the shading of the omitted period ends, if there is one. Set it before adding charts. */
+    @Nullable
+    Float omittedUntil;
 
     PageContent(String title, String... facts) {
         this.title = title;
@@ -33,10 +38,23 @@ final class PageContent {
         }
     }
 
-    void chart(String name, Chart.Axis axis, Chart.Unit unit, List<Chart.Line> lines) {
-        Chart chart = new Chart(name, axis, unit, lines);
+    void error(String prefix, @Nullable String error) {
+        if (error != null && !error.isEmpty()) {
+            errors.add(prefix + error);
+        }
+    }
+
+    void overTime(String name, Chart.Unit unit, List<ChartLine> lines) {
+        add(name, new Chart(Chart.Axis.SECONDS, unit, omittedUntil, lines));
+    }
+
+    void byPercentile(String name, List<ChartLine> lines) {
+        add(name + " by percentile", new Chart(Chart.Axis.NINES, Chart.Unit.MICROSECONDS, omittedUntil, lines));
+    }
+
+    private void add(String name, Chart chart) {
         if (!chart.lines().isEmpty()) {
-            charts.add(chart);
+            charts.put(name, chart);
         }
     }
 
@@ -46,17 +64,16 @@ final class PageContent {
         }
     }
 
-    /** Says how to read the charts over time, which must have been added. */
-    void explain(TimeSeries track) {
-        omittedUntil = track.omittedUntil();
+    /** Adds notes on how to read the charts over time. Call it after adding those, and before adding others. */
+    void explain(TimeSeries series) {
         if (charts.isEmpty()) {
             notes.add("This result has no intervals, so nothing is charted over time.");
         }
-        if (!Double.isNaN(omittedUntil)) {
+        if (omittedUntil != null) {
             notes.add("The shaded period is left out of the totals.");
         }
-        if (track.intervalsPerPoint() > 1) {
-            notes.add("Each point is the mean of " + track.intervalsPerPoint() + " intervals, or their highest p99.");
+        if (series.intervalsPerPoint() > 1) {
+            notes.add("Each point is the mean of " + series.intervalsPerPoint() + " intervals, or their highest p99.");
         }
     }
 }

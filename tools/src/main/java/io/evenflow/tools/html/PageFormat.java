@@ -1,16 +1,23 @@
 package io.evenflow.tools.html;
 
 import io.evenflow.tools.report.HumanFormat;
-import java.math.BigDecimal;
-import java.util.ArrayList;
+import io.evenflow.tools.result.ResultJson;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
-/** Numbers as the text report words them, or a dash for one that the result lacks. */
+/** Formats numbers as the text report does, with a dash for a number that the result lacks. */
 final class PageFormat {
     static final String NONE = "–";
 
     private PageFormat() {}
+
+    static double orNaN(@Nullable Number number) {
+        return number == null ? Double.NaN : number.doubleValue();
+    }
 
     static String rate(double bitsPerSecond) {
         return Double.isNaN(bitsPerSecond) ? NONE : HumanFormat.rate(bitsPerSecond);
@@ -26,27 +33,22 @@ final class PageFormat {
         return Double.isNaN(percent) ? NONE : HumanFormat.percent(percent);
     }
 
-    static String count(double count) {
-        return Double.isNaN(count) ? NONE : String.format(Locale.ROOT, "%,.0f", count);
+    static String count(@Nullable Number count) {
+        return count == null ? NONE : String.format(Locale.ROOT, "%,d", count.longValue());
     }
 
-    /** Returns a row for each plain value of an object, under its JSON key, which the manual explains. */
-    static List<List<String>> rows(Node object) {
-        List<List<String>> rows = new ArrayList<>();
-        for (String key : object.keys()) {
-            Object value = object.at(key).value();
-            if (value instanceof Double number) {
-                rows.add(List.of(key, plain(number)));
-            } else if (value instanceof String || value instanceof Boolean) {
-                rows.add(List.of(key, value.toString()));
-            }
-        }
-        return rows;
+    static String plain(@Nullable Object value) {
+        return value instanceof Number number ? ResultJson.plain(number.doubleValue()) : Objects.toString(value, NONE);
     }
 
-    static String plain(double number) {
-        return Double.isNaN(number)
-                ? NONE
-                : BigDecimal.valueOf(number).stripTrailingZeros().toPlainString();
+    /** Returns a row for each scalar in some JSON objects, under its key, which the manual explains. */
+    static List<List<String>> rows(Map<?, ?>... objects) {
+        return Stream.of(objects)
+                .flatMap(object -> object.entrySet().stream())
+                .filter(entry -> !(entry.getValue() == null
+                        || entry.getValue() instanceof Map
+                        || entry.getValue() instanceof List))
+                .map(entry -> List.of(entry.getKey().toString(), plain(entry.getValue())))
+                .toList();
     }
 }

@@ -6,6 +6,14 @@ import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.core.exc.StreamConstraintsException;
+import com.fasterxml.jackson.jr.ob.JSONObjectException;
+import io.evenflow.tools.html.SavedResult.SavedFlow;
+import io.evenflow.tools.result.ResultJson;
+import io.evenflow.tools.result.SimResult;
+import io.evenflow.tools.result.SimResult.FlowResult;
+import io.evenflow.tools.result.SimResult.SimInterval;
+import io.evenflow.tools.result.TestResult;
+import io.evenflow.tools.result.TestResult.TestInterval;
 import java.io.CharConversionException;
 import java.io.FilterInputStream;
 import java.io.IOException;
@@ -16,13 +24,14 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** Reads one JSON document, or one test's event lines, of any length. Jackson detects the encoding. */
 final class ResultReader {
-    static final String FOREIGN = "it is not a result of evenflow's -J or --json-stream";
     static final int MAX_CHARTED_OF_A_KIND = 4;
 
-    private static final int FORMAT_VERSION = 1;
+    private static final String FOREIGN = "it is not a result of evenflow's -J or --json-stream";
     private static final String SEVERAL = "it holds more than one result; give each a file of its own";
     private static final JsonFactory JSON = JsonFactory.builder()
             .streamReadConstraints(StreamReadConstraints.builder()
@@ -32,19 +41,21 @@ final class ResultReader {
                     .build())
             .build();
 
-    private final JsonParser json;
-    private final Trees trees;
+    private final BoundedParser json;
+    /** The top-level keys, without the intervals and the flows. Events are gathered here under their names. */
     private final Map<String, Object> root = new LinkedHashMap<>();
-    private final TimeSeries track = new TimeSeries();
-    private final List<SavedResult.Flow> flows = new ArrayList<>();
+
+    private final TimeSeries series = new TimeSeries();
+    private final List<SavedFlow> flows = new ArrayList<>();
     private final Map<String, Integer> flowsOfKind = new HashMap<>();
     private boolean events;
+    private long keptHeapBytes;
 
-    /** Notes the end of the input. The parser has no one error for that: half of {@code true} is just a bad token. */
-    private static final class Source extends FilterInputStream {
+    /** Notes the end of the input. The parser's errors do not: half of {@code true} is just a bad token. */
+    private static final class EndDetector extends FilterInputStream {
         boolean ended;
 
-        Source(InputStream in) {
+        EndDetector(InputStream in) {
             super(in);
         }
 
@@ -57,8 +68,7 @@ final class ResultReader {
     }
 
     private ResultReader(JsonParser json) {
-        this.json = json;
-        trees = new Trees(json);
+        this.json = new BoundedParser(json);
     }
 
     /**
@@ -67,7 +77,7 @@ final class ResultReader {
      * @throws IllegalArgumentException if it is not one, with the reason
      */
     static SavedResult read(InputStream in) throws IOException {
-        Source source = new Source(in);
+        EndDetector source = new EndDetector(in);
         try (JsonParser json = JSON.createParser(source)) {
             return new ResultReader(json).all(source);
         } catch (CharConversionException e) {
@@ -75,7 +85,7 @@ final class ResultReader {
         }
     }
 
-    private SavedResult all(Source source) throws IOException {
+    private SavedResult all(EndDetector source) throws IOException {
         try {
             if (json.nextToken() == null) {
                 throw new IllegalArgumentException("it is empty");
@@ -85,14 +95,17 @@ final class ResultReader {
             } while (json.nextToken() != null);
         } catch (StreamConstraintsException e) {
             throw new IllegalArgumentException(FOREIGN + ": a value is too long or too deep", e);
+        } catch (JSONObjectException e) {
+            // The library wraps a refusal from the bounded parser.
+            throw new IllegalArgumentException(e.getOriginalMessage(), e);
         } catch (JsonProcessingException e) {
             onBrokenJson(e, source.ended && !json.getParsingContext().inRoot());
         }
-        SavedResult saved = new SavedResult(new Node(root), track, flows);
         // A test that fails before it starts has no start event, and so no version.
         boolean neverStarted =
                 events && root.containsKey("error") && root.containsKey("end") && !root.containsKey("start");
-        if (!neverStarted && !saved.version().startsWith("evenflow ")) {
+        Object version = root.containsKey("scenario") ? root.get("version") : get(root.get("start"), "version");
+        if (!neverStarted && !String.valueOf(version).startsWith("evenflow ")) {
             throw new IllegalArgumentException(FOREIGN + ": its version does not name evenflow");
         }
         if (!events && !root.containsKey("format_version")) {
@@ -101,7 +114,8 @@ final class ResultReader {
         if (events && !root.containsKey("end")) {
             root.putIfAbsent("error", "the output stops before the test's end");
         }
-        return saved;
+        Record result = root.containsKey("scenario") ? bind(root, SimResult.class) : bind(root, TestResult.class);
+        return new SavedResult(result, root, series, flows);
     }
 
     /** A process that is killed may leave half of its last event. Any other damage is refused. */
@@ -121,84 +135,99 @@ final class ResultReader {
         }
     }
 
+    /** Reads the next top-level object, which is a whole document or one event. */
     private void next() throws IOException {
         if (!events && !root.isEmpty()) {
             throw new IllegalArgumentException(root.containsKey("format_version") ? SEVERAL : FOREIGN);
         }
-        long mark = trees.mark();
-        Map<String, Object> fields = trees.object(this::stream);
-        Node object = new Node(fields);
-        String event = object.text("event");
+        Map<String, Object> fields = object(interval -> series.add(bind(interval, TestInterval.class)));
+        String event = fields.get("event") instanceof String name ? name : "";
         if (event.isEmpty() && !events) {
             root.putAll(fields);
             return;
         }
         events = true;
-        checkVersion(object.at("data.format_version"));
-        Node title = object.at("title").or(object.at("data.title"));
-        if (title.value() instanceof String text) {
-            root.putIfAbsent("title", text);
+        Object data = fields.get("data");
+        checkVersion(get(data, "format_version"));
+        if (fields.getOrDefault("title", get(data, "title")) instanceof String title) {
+            root.putIfAbsent("title", title);
         }
-        Object data = object.at("data").value();
         if (event.isEmpty() || (root.containsKey(event) && !event.equals("error"))) {
             throw new IllegalArgumentException(SEVERAL);
         } else if (data != null && Set.of("start", "end", "error").contains(event)) {
             root.put(event, data);
+            keptHeapBytes = json.heapBytes;
         } else {
             if (event.equals("interval")) {
-                track.add(new Node(data));
+                series.add(bind(data, TestInterval.class));
             }
-            trees.release(mark);
+            json.heapBytes = keptHeapBytes;
         }
     }
 
-    private boolean stream(String key) throws IOException {
-        if (key.equals("format_version")) {
-            // At once, since what follows a newer version may have any shape.
-            checkVersion(new Node(json.currentToken().isNumeric() ? json.getDoubleValue() : Double.NaN));
-        } else if (key.equals("flows") && json.isExpectedStartArrayToken()) {
-            while (json.nextToken() != JsonToken.END_ARRAY) {
-                flow();
+    /** Reads an object. Its intervals and flows may not fit the heap, so they are taken one at a time and left out. */
+    private Map<String, Object> object(Consumer<@Nullable Object> intervals) throws IOException {
+        if (!json.isExpectedStartObjectToken()) {
+            throw new IllegalArgumentException(FOREIGN);
+        }
+        Map<String, Object> fields = new LinkedHashMap<>();
+        while (json.nextValue() != JsonToken.END_OBJECT) {
+            String key = json.currentName();
+            if (key.equals("intervals") && json.isExpectedStartArrayToken()) {
+                for (long heapBytes = json.heapBytes;
+                        json.nextToken() != JsonToken.END_ARRAY;
+                        json.heapBytes = heapBytes) {
+                    intervals.accept(ResultJson.readTree(json));
+                }
+            } else if (key.equals("flows") && json.isExpectedStartArrayToken()) {
+                while (json.nextToken() != JsonToken.END_ARRAY) {
+                    flow();
+                }
+            } else if (!json.hasToken(JsonToken.VALUE_NULL)) {
+                fields.put(key, ResultJson.readTree(json));
+                // Checked at once, since what follows a newer version may have any shape.
+                checkVersion(fields.get("format_version"));
             }
-            return true;
         }
-        return intervals(key, track);
-    }
-
-    private static void checkVersion(Node version) {
-        double number = version.number();
-        if (number > FORMAT_VERSION && Double.isFinite(number)) {
-            throw new IllegalArgumentException("its format_version is " + PageFormat.plain(number)
-                    + ", and this release reads " + FORMAT_VERSION + "; use a newer evenflow");
-        }
-        if (version.exists() && number != FORMAT_VERSION) {
-            throw new IllegalArgumentException(FOREIGN + ": its format_version is not the number " + FORMAT_VERSION);
-        }
-    }
-
-    private boolean intervals(String key, TimeSeries into) throws IOException {
-        if (!key.equals("intervals") || !json.isExpectedStartArrayToken()) {
-            return false;
-        }
-        long mark = trees.mark();
-        while (json.nextToken() != JsonToken.END_ARRAY) {
-            into.add(new Node(trees.value()));
-            trees.release(mark);
-        }
-        return true;
+        return fields;
     }
 
     private void flow() throws IOException {
-        TimeSeries series = new TimeSeries();
-        Node totals = new Node(trees.object(key -> intervals(key, series)));
-        String kind = switch (totals.text("kind")) {
+        TimeSeries flowSeries = new TimeSeries();
+        FlowResult totals =
+                bind(object(interval -> flowSeries.add(bind(interval, SimInterval.class))), FlowResult.class);
+        String kind = switch (totals.kind()) {
             case "tfrc" -> "TFRC";
             case "tfmcc" -> "TFMCC";
-            case "tcp" -> totals.at("response_time_us").exists() ? "Web" : "TCP";
+            case "tcp" -> totals.responseTimeUs() == null ? "TCP" : "Web";
             case "" -> throw new IllegalArgumentException(FOREIGN);
             default -> "Flow";
         };
         int number = flowsOfKind.merge(kind, 1, Integer::sum);
-        flows.add(new SavedResult.Flow(kind + " " + number, totals, number <= MAX_CHARTED_OF_A_KIND ? series : null));
+        flows.add(new SavedFlow(kind + " " + number, totals, number <= MAX_CHARTED_OF_A_KIND ? flowSeries : null));
+    }
+
+    private static void checkVersion(@Nullable Object version) {
+        double number = version instanceof Number each ? each.doubleValue() : Double.NaN;
+        if (number > ResultJson.FORMAT_VERSION) {
+            throw new IllegalArgumentException("its format_version is " + ResultJson.plain(number)
+                    + ", and this release reads " + ResultJson.FORMAT_VERSION + "; use a newer evenflow");
+        }
+        if (version != null && number != ResultJson.FORMAT_VERSION) {
+            throw new IllegalArgumentException(
+                    FOREIGN + ": its format_version is not the number " + ResultJson.FORMAT_VERSION);
+        }
+    }
+
+    private static <T extends Record> T bind(@Nullable Object tree, Class<T> type) {
+        try {
+            return ResultJson.read(ResultJson.line(tree), type);
+        } catch (IllegalArgumentException e) {
+            throw new IllegalArgumentException(FOREIGN + ": " + e.getMessage(), e);
+        }
+    }
+
+    private static @Nullable Object get(@Nullable Object tree, String key) {
+        return tree instanceof Map<?, ?> fields ? fields.get(key) : null;
     }
 }

@@ -1,24 +1,29 @@
 package io.evenflow.tools.html;
 
+import io.evenflow.tools.result.SimResult.FlowResult;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A result as it was read.
+ * A result as it was read, with its intervals reduced to time series.
  *
- * @param root all but the intervals and the flows
- * @param track a test's intervals
+ * @param result a {@link TestResult} or a {@link SimResult}, without intervals and flows
+ * @param json the same as plain maps, for the tables that list whatever settings the file has
+ * @param series a test's intervals
  * @param flows a simulation's flows
  */
-record SavedResult(Node root, TimeSeries track, List<Flow> flows) {
+record SavedResult(Record result, Map<?, ?> json, TimeSeries series, List<SavedFlow> flows) {
     /** A simulated flow. Only the first few of each kind keep their intervals. */
-    record Flow(String name, Node totals, @Nullable TimeSeries track) {}
+    record SavedFlow(
+            String name, FlowResult totals, @Nullable TimeSeries series) {}
 
-    boolean simulated() {
-        return root.at("scenario").exists();
-    }
-
-    String version() {
-        return root.text(simulated() ? "version" : "start.version");
+    /** Returns the JSON object under a path of keys, or an empty map. */
+    Map<?, ?> section(String... keys) {
+        Map<?, ?> found = json;
+        for (String key : keys) {
+            found = found.get(key) instanceof Map<?, ?> inner ? inner : Map.of();
+        }
+        return found;
     }
 }

@@ -1,149 +1,142 @@
 package io.evenflow.tools.html;
 
+import static io.evenflow.tools.html.PageFormat.count;
+import static io.evenflow.tools.html.PageFormat.microseconds;
+import static io.evenflow.tools.html.PageFormat.percent;
+import static io.evenflow.tools.html.PageFormat.plain;
+import static io.evenflow.tools.html.PageFormat.rate;
+import static io.evenflow.tools.html.PageFormat.rows;
+
+import io.evenflow.tools.html.Chart.ChartLine;
+import io.evenflow.tools.html.SavedResult.SavedFlow;
+import io.evenflow.tools.result.SimResult;
+import io.evenflow.tools.result.SimResult.DelaySummary;
+import io.evenflow.tools.result.SimResult.FlowResult;
+import io.evenflow.tools.result.SimResult.LinkTotals;
+import io.evenflow.tools.result.SimResult.SimSettings;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.LongSummaryStatistics;
 import java.util.Objects;
-import java.util.stream.IntStream;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** The page of a simulation. */
 final class SimPage {
-    private final Node root;
-    private final List<SavedResult.Flow> flows;
-    private final List<SavedResult.Flow> charted;
+    private final List<SavedFlow> flows;
+    private final List<SavedFlow> charted;
     private final PageContent page;
 
-    private SimPage(SavedResult saved) {
-        root = saved.root();
-        flows = saved.flows();
-        charted = flows.stream().filter(flow -> flow.track() != null).toList();
-        Node scenario = root.at("scenario");
+    private SimPage(SimResult result, List<SavedFlow> flows) {
+        this.flows = flows;
+        charted = flows.stream().filter(flow -> flow.series() != null).toList();
+        SimSettings scenario = result.scenario();
         page = new PageContent(
-                "Simulation: " + scenario.text("name"),
-                PageFormat.rate(scenario.number("bits_per_second")),
-                "RTT " + PageFormat.microseconds(scenario.number("rtt_us")),
-                scenario.text("queue_type") + " queue of " + PageFormat.count(scenario.number("queue_packets")),
-                "cc " + scenario.text("cc"),
-                saved.version());
+                "Simulation: " + scenario.name(),
+                rate((double) scenario.bitsPerSecond()),
+                "RTT " + microseconds(scenario.rttUs()),
+                scenario.queueType() + " queue of " + count(scenario.queuePackets()),
+                "cc " + scenario.cc(),
+                result.version());
     }
 
-    static PageContent of(SavedResult saved) {
-        SimPage simulated = new SimPage(saved);
-        simulated.summary();
-        simulated.overTime();
-        simulated.latencies();
-        simulated.details();
-        return simulated.page;
+    static PageContent of(SimResult result, SavedResult saved) {
+        SimPage sim = new SimPage(result, saved.flows());
+        sim.summary(result.link());
+        sim.overTime();
+        sim.flows();
+        sim.latency("Delay", FlowResult::delayUs);
+        sim.latency("Response time", FlowResult::responseTimeUs);
+        sim.details(result.scenario(), saved);
+        return sim.page;
     }
 
-    private void summary() {
+    private void summary(LinkTotals link) {
         for (String kind : List.of("TFRC", "TFMCC", "TCP", "Web")) {
-            var rates = flows.stream()
+            LongSummaryStatistics rates = flows.stream()
                     .filter(flow -> flow.name().startsWith(kind))
-                    .mapToDouble(flow -> flow.totals().number("bits_per_second"))
-                    .summaryStatistics();
+                    .collect(Collectors.summarizingLong(flow -> flow.totals().bitsPerSecond()));
             if (rates.getCount() > 0) {
-                page.tile(
-                        kind + " delivered",
-                        PageFormat.rate(rates.getAverage()),
-                        rates.getCount() == 1 ? "1 flow" : "mean of " + rates.getCount() + " flows");
+                String detail = rates.getCount() == 1 ? "1 flow" : "mean of " + rates.getCount() + " flows";
+                page.tile(kind + " delivered", rate(rates.getAverage()), detail);
             }
         }
-        Node link = root.at("link");
-        page.tile(
-                "Link in use",
-                PageFormat.percent(100 * link.number("utilization")),
-                PageFormat.count(link.number("packets")) + " packets offered");
-        page.tile(
-                "Dropped",
-                PageFormat.percent(100 * link.number("drop_rate")),
-                PageFormat.count(link.number("queue_drops")) + " by the queue, "
-                        + PageFormat.count(link.number("random_drops")) + " at random");
-        for (SavedResult.Flow flow : flows) {
-            if (!flow.totals().text("error").isEmpty()) {
-                page.errors.add(flow.name() + " failed: " + flow.totals().text("error"));
-            }
-        }
+        page.tile("Link in use", percent(100 * link.utilization()), count(link.packets()) + " packets offered");
+        String causes = count(link.queueDrops()) + " by the queue, " + count(link.randomDrops()) + " at random";
+        page.tile("Dropped", percent(100 * link.dropRate()), causes);
+        flows.forEach(
+                flow -> page.error(flow.name() + " failed: ", flow.totals().error()));
     }
 
     private void overTime() {
+        TimeSeries first = charted.isEmpty() ? new TimeSeries() : series(0);
+        page.omittedUntil = first.omittedUntil();
         chart("Delivered rate", Chart.Unit.BITS_PER_SECOND, ChartMetric.RECEIVED);
         chart("Allowed rate", Chart.Unit.BITS_PER_SECOND, ChartMetric.ALLOWED);
         chart("Loss event rate", Chart.Unit.PERCENT, ChartMetric.LOSS_EVENT_PERCENT);
         chart("Round-trip time", Chart.Unit.MICROSECONDS, ChartMetric.SMOOTHED_RTT);
-        page.explain(charted.isEmpty() ? new TimeSeries() : track(0));
+        page.explain(first);
         if (charted.size() < flows.size()) {
             page.notes.add("The charts show the first " + ResultReader.MAX_CHARTED_OF_A_KIND
                     + " flows of each kind. The tables have all " + flows.size() + ".");
         }
     }
 
-    private TimeSeries track(int index) {
-        return Objects.requireNonNull(charted.get(index).track());
+    private TimeSeries series(int index) {
+        return Objects.requireNonNull(charted.get(index).series());
     }
 
     private void chart(String title, Chart.Unit unit, ChartMetric metric) {
-        page.chart(
-                title,
-                Chart.Axis.SECONDS,
-                unit,
-                IntStream.range(0, charted.size())
-                        .mapToObj(i -> track(i).line(
-                                        metric,
-                                        charted.get(i).name(),
-                                        i,
-                                        !charted.get(i).name().startsWith("TF")))
-                        .toList());
+        List<ChartLine> lines = new ArrayList<>();
+        for (int i = 0; i < charted.size(); i++) {
+            String name = charted.get(i).name();
+            lines.add(series(i).line(metric, name, i, !name.startsWith("TF")));
+        }
+        page.overTime(title, unit, lines);
     }
 
-    private void latencies() {
+    private void flows() {
         page.table(
                 "Flows",
                 List.of("", "Delivered rate", "Variation (CoV)", "Packets sent", "Delivered", "Dropped at source"),
-                flows.stream()
-                        .map(flow -> List.of(
-                                flow.name(),
-                                PageFormat.rate(flow.totals().number("bits_per_second")),
-                                PageFormat.percent(100 * flow.totals().number("cov")),
-                                PageFormat.count(flow.totals().number("packets_sent")),
-                                PageFormat.count(flow.totals().number("packets_delivered")),
-                                PageFormat.count(flow.totals().number("source_drops"))))
-                        .toList());
-        latency("Delay", "delay_us");
-        latency("Response time", "response_time_us");
+                flows.stream().map(flow -> row(flow.name(), flow.totals())).toList());
     }
 
-    private void latency(String name, String key) {
-        page.chart(
-                name + " by percentile",
-                Chart.Axis.NINES,
-                Chart.Unit.MICROSECONDS,
-                IntStream.range(0, charted.size())
-                        .mapToObj(i -> LatencyViews.curve(
-                                charted.get(i).name(),
-                                i,
-                                charted.get(i).totals().at(key)))
-                        .toList());
-        page.table(
+    private static List<String> row(String name, FlowResult flow) {
+        return List.of(
                 name,
-                LatencyViews.HEADINGS,
-                flows.stream()
-                        .filter(flow -> LatencyViews.sampled(flow.totals().at(key)))
-                        .map(flow -> LatencyViews.row(flow.name(), flow.totals().at(key)))
-                        .toList());
+                rate((double) flow.bitsPerSecond()),
+                percent(100 * flow.cov()),
+                count(flow.packetsSent()),
+                count(flow.packetsDelivered()),
+                count(flow.sourceDrops()));
     }
 
-    private void details() {
-        List<List<String>> changes = new ArrayList<>();
-        for (Node change : root.at("scenario.changes").items()) {
-            for (String key : change.keys()) {
-                if (!key.equals("at")) {
-                    changes.add(List.of(
-                            PageFormat.plain(change.number("at")) + " s", key, PageFormat.plain(change.number(key))));
+    private void latency(String name, Function<FlowResult, @Nullable DelaySummary> histogram) {
+        List<ChartLine> curves = new ArrayList<>();
+        List<List<String>> rows = new ArrayList<>();
+        for (SavedFlow flow : flows) {
+            DelaySummary delay = histogram.apply(flow.totals());
+            if (delay != null && delay.count() > 0) {
+                rows.add(LatencyViews.row(flow.name(), LatencyViews.of(delay)));
+                if (flow.series() != null) {
+                    curves.add(LatencyViews.curve(flow.name(), charted.indexOf(flow), LatencyViews.of(delay)));
                 }
             }
         }
+        page.byPercentile(name, curves);
+        page.table(name, LatencyViews.HEADINGS, rows);
+    }
+
+    private void details(SimSettings scenario, SavedResult saved) {
+        List<List<String>> changes = scenario.changes().stream()
+                .flatMap(change -> change.keySet().stream()
+                        .filter(key -> !key.equals("at"))
+                        .map(key -> List.of(plain(change.get("at")) + " s", key, plain(change.get(key)))))
+                .toList();
         page.table("Changes", List.of("At", "Setting", "Value"), changes);
-        page.table("Scenario", List.of(), PageFormat.rows(root.at("scenario")));
-        page.table("Source", List.of(), PageFormat.rows(root.at("scenario.source")));
+        page.table("Scenario", List.of(), rows(saved.section("scenario")));
+        page.table("Source", List.of(), rows(saved.section("scenario", "source")));
     }
 }

@@ -1,170 +1,148 @@
 package io.evenflow.tools.html;
 
+import static io.evenflow.tools.html.PageFormat.count;
+import static io.evenflow.tools.html.PageFormat.microseconds;
+import static io.evenflow.tools.html.PageFormat.orNaN;
+import static io.evenflow.tools.html.PageFormat.percent;
+import static io.evenflow.tools.html.PageFormat.rate;
+import static io.evenflow.tools.html.PageFormat.rows;
+
+import io.evenflow.tools.html.Chart.ChartLine;
+import io.evenflow.tools.result.TestResult;
+import io.evenflow.tools.result.TestResult.LatencySummary;
+import io.evenflow.tools.result.TestResult.StartInfo;
+import io.evenflow.tools.result.TestResult.StreamTotals;
+import io.evenflow.tools.result.TestResult.TestTotals;
+import io.evenflow.tools.result.TestResult.TransferSum;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /** The page of a test or a multicast run. */
 final class TestPage {
-    private final Node start;
-    private final Node end;
-    private final TimeSeries track;
+    private final StartInfo start;
+    private final TestTotals end;
+    private final boolean multicast;
+    private final String delayName;
     private final PageContent page;
 
-    private TestPage(SavedResult saved) {
-        start = saved.root().at("start");
-        end = saved.root().at("end");
-        track = saved.track();
-        String title = saved.root().text("title");
+    private TestPage(TestResult result) {
+        start = result.start();
+        end = result.end();
+        // A saved file has only the name of its wire, and the page looks at that name here alone.
+        multicast = start.wire().equals("tfmcc");
+        String wire = start.wire().startsWith("dccp") ? "wire " + start.wire() : "";
+        boolean aboveMinimum = Objects.equals(end.oneWayDelayUs().aboveMinimum(), true);
+        delayName = aboveMinimum ? "One-way delay above the minimum" : "One-way delay";
+        String title = Objects.requireNonNullElse(result.title(), "");
         page = new PageContent(
                 title.isBlank() ? peer() : title,
                 title.isBlank() ? "" : peer(),
-                start.text("timestamp.time"),
-                start.text("wire").startsWith("dccp") ? "wire " + start.text("wire") : "",
-                start.text("cc").isEmpty() ? "" : "cc " + start.text("cc"),
-                start.text("io"),
-                saved.version());
+                start.timestamp().time(),
+                wire,
+                start.cc().isEmpty() ? "" : "cc " + start.cc(),
+                start.io(),
+                start.version());
+        page.error("The test did not finish: ", result.error());
     }
 
-    static PageContent of(SavedResult saved) {
-        TestPage measured = new TestPage(saved);
-        if (!saved.root().text("error").isEmpty()) {
-            measured.page.errors.add("The test did not finish: " + saved.root().text("error"));
-        }
-        measured.summary();
-        measured.overTime();
-        measured.latencies();
-        measured.details();
-        return measured.page;
+    static PageContent of(TestResult result, SavedResult saved) {
+        TestPage test = new TestPage(result);
+        test.summary();
+        test.overTime(saved.series());
+        test.latencies();
+        test.details(saved);
+        return test.page;
     }
 
     private String peer() {
-        boolean dialled = start.at("connecting_to").exists();
-        Node peer = start.at(dialled ? "connecting_to" : "accepted_connection");
-        if (peer.text("host").isEmpty()) {
-            return "Evenflow test";
-        }
-        String unicast = dialled ? "Test with server " : "Test with client ";
-        return (start.text("wire").equals("tfmcc") ? "Multicast test with " : unicast) + address(peer);
-    }
-
-    private static String address(Node place) {
-        String host = place.text("host");
-        return (host.contains(":") ? "[" + host + "]" : host) + ":" + PageFormat.plain(place.number("port"));
-    }
-
-    private String delayName() {
-        return end.is("one_way_delay_us.above_minimum") ? "One-way delay above the minimum" : "One-way delay";
+        String unicast = start.connectingTo() == null ? "Test with client " : "Test with server ";
+        return start.peer() == null ? "Evenflow test" : (multicast ? "Multicast test with " : unicast) + start.peer();
     }
 
     private void summary() {
-        transfer("Sent", end.at("sum_sent"));
-        Node received = end.at("sum_received");
+        TransferSum received = end.sumReceived();
+        transfer("Sent", end.sumSent());
         transfer("Received", received);
-        page.tile(
-                "Lost",
-                PageFormat.percent(received.number("lost_percent")),
-                PageFormat.count(received.number("lost_packets")) + " packets");
-        median("RTT", end.at("rtt_us"));
-        median("Pacing error", end.at("pacing_error_us"));
-        if (received.number("packets") > 0) {
-            page.tile("Jitter", PageFormat.microseconds(1e3 * received.number("jitter_ms")), "RFC 3550");
-        } else if (received.exists()) {
+        if (received != null) {
+            page.tile("Lost", percent(orNaN(received.lostPercent())), count(received.lostPackets()) + " packets");
+        }
+        median("RTT", end.rttUs());
+        median("Pacing error", end.pacingErrorUs());
+        if (received != null && received.packets() > 0) {
+            page.tile("Jitter", microseconds(1e3 * orNaN(received.jitterMs())), "RFC 3550");
+        } else if (received != null) {
             page.notes.add("No packet arrived.");
         }
-        Node limiter = end.at("limiting_receiver");
-        if (limiter.exists()) {
-            page.notes.add("At the end, the receiver at " + address(limiter) + " limited the rate.");
+        if (end.limitingReceiver() != null) {
+            page.notes.add("At the end, the receiver at " + end.limitingReceiver() + " limited the rate.");
         }
-        if (received.exists() != end.at("sum_sent").exists()
-                && !start.text("wire").equals("tfmcc")) {
+        if ((received == null) != (end.sumSent() == null) && !multicast) {
             page.notes.add("The other end's figures are not in this result, so all that is shown is this end's.");
         }
     }
 
-    private void transfer(String label, Node sum) {
-        page.tile(
-                label,
-                PageFormat.rate(sum.number("bits_per_second")),
-                PageFormat.count(sum.number("packets")) + " packets in "
-                        + PageFormat.microseconds(1e6 * sum.number("seconds")));
-    }
-
-    private void median(String label, Node histogram) {
-        if (LatencyViews.sampled(histogram)) {
-            page.tile(
-                    label + ", median",
-                    PageFormat.microseconds(histogram.number("p50")),
-                    "p99 " + PageFormat.microseconds(histogram.number("p99")));
+    private void transfer(String label, @Nullable TransferSum sum) {
+        if (sum != null) {
+            String detail = count(sum.packets()) + " packets in " + microseconds(1e6 * sum.seconds());
+            page.tile(label, rate(sum.bitsPerSecond()), detail);
         }
     }
 
-    private void overTime() {
-        page.chart(
-                "Rate",
-                Chart.Axis.SECONDS,
-                Chart.Unit.BITS_PER_SECOND,
-                List.of(
-                        track.line(ChartMetric.SENT, "Sent", 0, false),
-                        track.line(ChartMetric.RECEIVED, "Received", 2, false),
-                        track.line(ChartMetric.ALLOWED, "Allowed", 1, true)));
-        List<Chart.Line> loss =
-                new ArrayList<>(List.of(track.line(ChartMetric.LOST_PERCENT, "Packets lost", 3, false)));
-        if (!start.text("cc").equals("none")) {
-            loss.add(track.line(ChartMetric.LOSS_EVENT_PERCENT, "Loss event rate", 1, true));
+    private void median(String label, LatencySummary latency) {
+        if (latency.count() > 0) {
+            page.tile(label + ", median", microseconds(latency.p50()), "p99 " + microseconds(latency.p99()));
         }
-        page.chart("Loss", Chart.Axis.SECONDS, Chart.Unit.PERCENT, loss);
-        page.chart(
-                "Round-trip time",
-                Chart.Axis.SECONDS,
-                Chart.Unit.MICROSECONDS,
-                List.of(
-                        track.line(ChartMetric.RTT_MEDIAN, "p50", 0, false),
-                        track.line(ChartMetric.RTT_TAIL, "p99", 4, false),
-                        track.line(ChartMetric.SMOOTHED_RTT, "Smoothed", 1, true)));
-        page.chart(
-                delayName(),
-                Chart.Axis.SECONDS,
-                Chart.Unit.MICROSECONDS,
-                List.of(
-                        track.line(ChartMetric.DELAY_MEDIAN, "p50", 0, false),
-                        track.line(ChartMetric.DELAY_TAIL, "p99", 4, false)));
-        page.explain(track);
+    }
+
+    private void overTime(TimeSeries series) {
+        page.omittedUntil = series.omittedUntil();
+        ChartLine sent = series.line(ChartMetric.SENT, "Sent", 0, false);
+        ChartLine received = series.line(ChartMetric.RECEIVED, "Received", 2, false);
+        ChartLine allowed = series.line(ChartMetric.ALLOWED, "Allowed", 1, true);
+        page.overTime("Rate", Chart.Unit.BITS_PER_SECOND, List.of(sent, received, allowed));
+        ChartLine lost = series.line(ChartMetric.LOST_PERCENT, "Packets lost", 3, false);
+        ChartLine events = series.line(ChartMetric.LOSS_EVENT_PERCENT, "Loss event rate", 1, true);
+        page.overTime("Loss", Chart.Unit.PERCENT, start.cc().equals("none") ? List.of(lost) : List.of(lost, events));
+        ChartLine rtt = series.line(ChartMetric.RTT_MEDIAN, "p50", 0, false);
+        ChartLine rttTail = series.line(ChartMetric.RTT_TAIL, "p99", 4, false);
+        ChartLine smoothed = series.line(ChartMetric.SMOOTHED_RTT, "Smoothed", 1, true);
+        page.overTime("Round-trip time", Chart.Unit.MICROSECONDS, List.of(rtt, rttTail, smoothed));
+        ChartLine delay = series.line(ChartMetric.DELAY_MEDIAN, "p50", 0, false);
+        ChartLine delayTail = series.line(ChartMetric.DELAY_TAIL, "p99", 4, false);
+        page.overTime(delayName, Chart.Unit.MICROSECONDS, List.of(delay, delayTail));
+        page.explain(series);
     }
 
     private void latencies() {
         List<List<String>> rows = new ArrayList<>();
-        latency("Round-trip time", end.at("rtt_us"), rows);
-        latency(delayName(), end.at("one_way_delay_us"), rows);
-        latency("Pacing error", end.at("pacing_error_us"), rows);
+        latency("Round-trip time", end.rttUs(), rows);
+        latency(delayName, end.oneWayDelayUs(), rows);
+        latency("Pacing error", end.pacingErrorUs(), rows);
         page.table("Latency", LatencyViews.HEADINGS, rows);
     }
 
-    private void latency(String name, Node histogram, List<List<String>> rows) {
-        if (LatencyViews.sampled(histogram)) {
-            page.chart(
-                    name + " by percentile",
-                    Chart.Axis.NINES,
-                    Chart.Unit.MICROSECONDS,
-                    List.of(LatencyViews.curve(name, 0, histogram)));
-            rows.add(LatencyViews.row(name, histogram));
+    private void latency(String name, LatencySummary latency, List<List<String>> rows) {
+        if (latency.count() > 0) {
+            page.byPercentile(name, List.of(LatencyViews.curve(name, 0, latency)));
+            rows.add(LatencyViews.row(name, latency));
         }
     }
 
-    private void details() {
-        List<List<String>> streams = new ArrayList<>();
-        for (Node stream : end.at("streams").items()) {
-            streams.add(List.of(
-                    PageFormat.count(stream.number("udp.socket")),
-                    PageFormat.rate(stream.number("udp.bits_per_second")),
-                    PageFormat.count(stream.number("udp.packets")),
-                    PageFormat.percent(stream.number("udp.lost_percent"))));
-        }
+    private void details(SavedResult saved) {
+        List<List<String>> streams = end.streams().stream()
+                .map(StreamTotals::udp)
+                .map(sum -> List.of(
+                        count(sum.socket()),
+                        rate(sum.bitsPerSecond()),
+                        count(sum.packets()),
+                        percent(orNaN(sum.lostPercent()))))
+                .toList();
         if (streams.size() > 1) {
             page.table("Streams", List.of("", "Rate", "Packets", "Lost"), streams);
         }
-        page.table("Counters", List.of(), PageFormat.rows(end.at("counters")));
-        List<List<String>> settings = PageFormat.rows(start.at("test_start"));
-        settings.addAll(PageFormat.rows(start));
-        page.table("Settings", List.of(), settings);
+        page.table("Counters", List.of(), rows(end.counters()));
+        page.table("Settings", List.of(), rows(saved.section("start", "test_start"), saved.section("start")));
     }
 }

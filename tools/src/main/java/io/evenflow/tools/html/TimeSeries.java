@@ -1,9 +1,14 @@
 package io.evenflow.tools.html;
 
+import io.evenflow.tools.html.Chart.ChartLine;
+import io.evenflow.tools.result.SimResult.SimInterval;
+import io.evenflow.tools.result.TestResult.TestInterval;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.ToDoubleFunction;
+import org.jspecify.annotations.Nullable;
 
 /** A flow's metrics over time, in constant memory: when it is full, neighbouring points are merged in pairs. */
 final class TimeSeries {
@@ -21,7 +26,7 @@ final class TimeSeries {
         double endSeconds;
         long intervals;
 
-        void absorb(Point later) {
+        void merge(Point later) {
             later.means.forEach((metric, mean) -> means.merge(metric, mean, (a, b) -> a.with(b, metric.keepsPeaks())));
             endSeconds = later.endSeconds;
             intervals += later.intervals;
@@ -36,15 +41,20 @@ final class TimeSeries {
         }
     }
 
-    void add(Node interval) {
-        Node span = interval.at("sum").or(interval);
-        double start = span.number("start");
-        double end = span.number("end");
+    void add(TestInterval interval) {
+        add(interval.sum().start(), interval.sum().end(), interval.sum().omitted(), metric -> metric.in(interval));
+    }
+
+    void add(SimInterval interval) {
+        add(interval.start(), interval.end(), interval.omitted(), metric -> metric.in(interval));
+    }
+
+    private void add(double start, double end, boolean omitted, ToDoubleFunction<ChartMetric> values) {
         if (Double.isNaN(start) || Double.isNaN(end)) {
             throw new IllegalArgumentException("an interval has no start or end");
         }
         // A test's clock starts again after the omitted period. A simulation's runs on.
-        if (start < omittedSeconds && !span.is("omitted") && restartSeconds == 0) {
+        if (start < omittedSeconds && !omitted && restartSeconds == 0) {
             restartSeconds = omittedSeconds - start;
         }
         if (end <= start) {
@@ -54,18 +64,18 @@ final class TimeSeries {
             throw new IllegalArgumentException("its intervals are out of order");
         }
         lastEndSeconds = restartSeconds + end;
-        if (span.is("omitted")) {
+        if (omitted) {
             omittedSeconds = lastEndSeconds;
         }
-        append(point(interval, end - start));
+        append(point(values, end - start));
     }
 
-    private Point point(Node interval, double seconds) {
+    private Point point(ToDoubleFunction<ChartMetric> values, double seconds) {
         Point point = new Point();
         point.endSeconds = lastEndSeconds;
         point.intervals = 1;
         for (ChartMetric metric : ChartMetric.values()) {
-            double value = metric.in(interval);
+            double value = values.applyAsDouble(metric);
             if (!Double.isNaN(value)) {
                 point.means.put(metric, new Mean(value, seconds));
             }
@@ -75,13 +85,13 @@ final class TimeSeries {
 
     private void append(Point point) {
         if (!points.isEmpty() && points.getLast().intervals < intervalsPerPoint) {
-            points.getLast().absorb(point);
+            points.getLast().merge(point);
             return;
         }
         if (points.size() == MAX_POINTS) {
             List<Point> merged = new ArrayList<>();
             for (int i = 0; i < MAX_POINTS; i += 2) {
-                points.get(i).absorb(points.get(i + 1));
+                points.get(i).merge(points.get(i + 1));
                 merged.add(points.get(i));
             }
             points = merged;
@@ -94,17 +104,18 @@ final class TimeSeries {
         return intervalsPerPoint;
     }
 
-    /** Returns where the omitted period ends on the time axis, or NaN if there was none. */
-    double omittedUntil() {
-        return omittedSeconds > 0 ? omittedSeconds - restartSeconds : Double.NaN;
+    /** Returns where the omitted period ends on the time axis, or null if there was none. */
+    @Nullable
+    Float omittedUntil() {
+        return omittedSeconds > 0 ? (float) (omittedSeconds - restartSeconds) : null;
     }
 
-    Chart.Line line(ChartMetric metric, String label, int colour, boolean dashed) {
-        List<Chart.Point> line = new ArrayList<>();
+    ChartLine line(ChartMetric metric, String label, int colour, boolean dashed) {
+        List<List<Number>> line = new ArrayList<>();
         for (Point point : points) {
             Mean mean = point.means.get(metric);
-            line.add(new Chart.Point(point.endSeconds - restartSeconds, mean == null ? Double.NaN : mean.value));
+            line.add(Chart.point(point.endSeconds - restartSeconds, mean == null ? Double.NaN : mean.value));
         }
-        return new Chart.Line(label, colour, dashed, line);
+        return new ChartLine(label, colour, dashed, line);
     }
 }

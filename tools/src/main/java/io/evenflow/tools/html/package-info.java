@@ -1,6 +1,6 @@
 /**
- * Turns a saved result into one self-contained page. It reads only the public JSON, so a live run and an old file take
- * the same road. It runs on the command's main thread, after any test has ended.
+ * Turns a saved result into one self-contained page. A live run's page is made from its JSON too, so the two are the
+ * same. It runs on the command's main thread, after any test has ended.
  */
 @NullMarked
 package io.evenflow.tools.html;

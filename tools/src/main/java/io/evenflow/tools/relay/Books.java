@@ -1,7 +1,6 @@
 package io.evenflow.tools.relay;
 
 import io.evenflow.Offer;
-import io.evenflow.flow.Counter;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicLongArray;
 
@@ -25,12 +24,7 @@ final class Books {
         return bytes.get();
     }
 
-    long dropped(Drop reason, Output output) {
-        return switch (reason) {
-            case EXPIRED -> output.total(Counter.PAYLOADS_EXPIRED);
-            case QUEUE_FULL -> results.get(Offer.BACK_PRESSURE.ordinal());
-            case NO_PEER -> results.get(Offer.CLOSED.ordinal()) + output.total(Counter.PAYLOADS_DISCARDED);
-            case TOO_LONG -> results.get(Offer.TOO_LONG.ordinal());
-        };
+    long offers(Offer result) {
+        return results.get(result.ordinal());
     }
 }

@@ -1,40 +1,36 @@
 package io.evenflow.tools.relay;
 
-import io.evenflow.flow.Counter;
-import java.util.ArrayList;
-import java.util.List;
-import java.util.function.LongSupplier;
+import io.evenflow.tools.result.RelayResult;
+import java.util.function.ToLongFunction;
 
-/**
- * One of the relay's figures, as the summary and the metrics both show it.
- *
- * @param phrase what a count of it is, to follow the number
- */
-record Figure(String key, String phrase, LongSupplier count) {
-    /** Returns every count. The first three are the datagrams in, their bytes, and the datagrams out. */
-    static List<Figure> all(Books books, Input input, Output output) {
-        List<Figure> figures = new ArrayList<>(List.of(
-                new Figure("datagrams_in", "datagrams in", books::datagramsIn),
-                new Figure("bytes_in", "bytes in", books::bytesIn),
-                new Figure("datagrams_out", "datagrams out", () -> output.total(Counter.PAYLOADS_SENT))));
-        for (Drop drop : Drop.values()) {
-            figures.add(new Figure(
-                    "dropped_" + drop.key(), "dropped as they " + drop.phrase, () -> books.dropped(drop, output)));
-        }
-        figures.add(new Figure(
-                "input_lost_packets", "packets lost before the input", () -> input.total(Counter.PACKETS_LOST)));
-        figures.add(new Figure(
-                "input_socket_drops",
-                "of the lost dropped by the input's full socket (see -w and evenflow doctor)",
-                () -> input.total(Counter.SOCKET_DROPS)));
-        figures.add(new Figure(
-                "input_incomplete",
-                "datagrams that lost a part before the input",
-                () -> input.total(Counter.PAYLOADS_INCOMPLETE)));
-        figures.add(new Figure(
-                "output_unreachable",
-                "signs that nothing listens at the output",
-                () -> output.total(Counter.UNREACHABLE_ERRORS)));
-        return figures;
+/** The counters of a {@link RelayResult}, as the text summary and the metrics name them. */
+enum Figure {
+    DATAGRAMS_IN("datagrams in", RelayResult::datagramsIn),
+    BYTES_IN("bytes in", RelayResult::bytesIn),
+    DATAGRAMS_OUT("datagrams out", RelayResult::datagramsOut),
+    DROPPED_EXPIRED("dropped as they waited longer than --max-delay", RelayResult::droppedExpired),
+    DROPPED_QUEUE_FULL("dropped as they found the queue full", RelayResult::droppedQueueFull),
+    DROPPED_NO_PEER("dropped as they had no peer to go to", RelayResult::droppedNoPeer),
+    DROPPED_TOO_LONG("dropped as they were too long for the output", RelayResult::droppedTooLong),
+    INPUT_LOST_PACKETS("packets lost before the input", RelayResult::inputLostPackets),
+    INPUT_SOCKET_DROPS(
+            "of the lost dropped by the input's full socket (see -w and evenflow doctor)",
+            RelayResult::inputSocketDrops),
+    INPUT_INCOMPLETE("datagrams that lost a part before the input", RelayResult::inputIncomplete),
+    OUTPUT_UNREACHABLE("signs that nothing listens at the output", RelayResult::outputUnreachable);
+
+    /** The words that follow the number. */
+    final String phrase;
+
+    @SuppressWarnings("ImmutableEnumChecker") // The accessors hold no state.
+    private final ToLongFunction<RelayResult> accessor;
+
+    Figure(String phrase, ToLongFunction<RelayResult> accessor) {
+        this.phrase = phrase;
+        this.accessor = accessor;
+    }
+
+    long in(RelayResult result) {
+        return accessor.applyAsLong(result);
     }
 }

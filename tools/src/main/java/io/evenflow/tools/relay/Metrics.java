@@ -3,14 +3,16 @@ package io.evenflow.tools.relay;
 import io.evenflow.EvenflowException;
 import io.evenflow.flow.Gauge;
 import io.evenflow.tools.report.HumanFormat;
+import io.evenflow.tools.result.RelayResult;
 import io.prometheus.metrics.core.metrics.CounterWithCallback;
 import io.prometheus.metrics.core.metrics.GaugeWithCallback;
 import io.prometheus.metrics.exporter.httpserver.HTTPServer;
 import io.prometheus.metrics.model.registry.PrometheusRegistry;
 import java.io.IOException;
 import java.net.InetSocketAddress;
-import java.util.List;
+import java.util.Locale;
 import java.util.function.DoubleSupplier;
+import java.util.function.Supplier;
 
 /** Serves the relay's figures to Prometheus. */
 final class Metrics implements AutoCloseable {
@@ -19,12 +21,12 @@ final class Metrics implements AutoCloseable {
     private final PrometheusRegistry registry = new PrometheusRegistry();
     private final HTTPServer server;
 
-    Metrics(InetSocketAddress address, List<Figure> figures, Input input, Output output) {
-        for (Figure figure : figures) {
+    Metrics(InetSocketAddress address, Supplier<RelayResult> result, Input input, Output output) {
+        for (Figure figure : Figure.values()) {
             CounterWithCallback.builder()
-                    .name(PREFIX + figure.key())
-                    .help(figure.phrase())
-                    .callback(sink -> sink.call((double) figure.count().getAsLong()))
+                    .name(PREFIX + figure.name().toLowerCase(Locale.ROOT))
+                    .help(figure.phrase)
+                    .callback(sink -> sink.call((double) figure.in(result.get())))
                     .register(registry);
         }
         gauge("connected", "1 while the output has a peer", () -> output.isConnected() ? 1 : 0);

@@ -2,20 +2,20 @@ package io.evenflow.tools.relay;
 
 import io.evenflow.Engine;
 import io.evenflow.EvenflowException;
+import io.evenflow.Offer;
 import io.evenflow.flow.Counter;
 import io.evenflow.tools.report.HumanFormat;
+import io.evenflow.tools.result.RelayResult;
+import io.evenflow.tools.result.ResultJson;
 import io.evenflow.tools.run.Console;
 import java.io.BufferedOutputStream;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.net.InetSocketAddress;
 import java.time.Duration;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Map;
+import java.util.Arrays;
 import java.util.Optional;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Passes datagrams from an input to an output, until the input ends or the thread is interrupted. */
@@ -29,7 +29,6 @@ public final class Relay {
     private final Books books = new Books();
     private final Output output;
     private final Input input;
-    private final List<Figure> figures;
 
     /** Opens both ends. */
     public Relay(Engine engine, Route route, Console console) {
@@ -49,7 +48,6 @@ public final class Relay {
                         route,
                         (buffer, offset, length) -> books.enter(length, out.offer(buffer, offset, length)),
                         console);
-        figures = Figure.all(books, input, out);
     }
 
     /**
@@ -59,7 +57,8 @@ public final class Relay {
      * @param metricsAddress where to serve metrics, if anywhere
      */
     public void run(Duration interval, @Nullable InetSocketAddress metricsAddress) throws InterruptedException {
-        try (Metrics metrics = metricsAddress == null ? null : new Metrics(metricsAddress, figures, input, output)) {
+        try (Metrics metrics =
+                metricsAddress == null ? null : new Metrics(metricsAddress, () -> result(null), input, output)) {
             if (metrics != null) {
                 console.warn("metrics on port " + metrics.port() + ", at /metrics");
             }
@@ -109,21 +108,32 @@ public final class Relay {
 
     /** Returns the figures as a line of text, without the mishaps that have not happened. */
     public String line() {
-        return IntStream.range(0, figures.size())
-                        .filter(i -> i < 3 || figures.get(i).count().getAsLong() > 0)
-                        .mapToObj(i -> figures.get(i).count().getAsLong() + " "
-                                + figures.get(i).phrase())
+        RelayResult result = result(null);
+        return Arrays.stream(Figure.values())
+                        .filter(figure -> figure.compareTo(Figure.DATAGRAMS_OUT) <= 0 || figure.in(result) > 0)
+                        .map(figure -> figure.in(result) + " " + figure.phrase)
                         .collect(Collectors.joining(", "))
                 + output.limitingReceiver()
                         .map(receiver -> ", limited by " + HumanFormat.address(receiver))
                         .orElse("");
     }
 
-    /** Returns every figure by its key. */
-    public Map<String, Long> totals() {
-        Map<String, Long> totals = new LinkedHashMap<>();
-        figures.forEach(figure -> totals.put(figure.key(), figure.count().getAsLong()));
-        totals.put("input_buffer_bytes", (long) input.bufferBytes());
-        return totals;
+    /** Returns the counters so far, with the error that ended the relay, if any. Any thread may call it. */
+    public RelayResult result(@Nullable String error) {
+        return new RelayResult(
+                ResultJson.FORMAT_VERSION,
+                books.datagramsIn(),
+                books.bytesIn(),
+                output.total(Counter.PAYLOADS_SENT),
+                output.total(Counter.PAYLOADS_EXPIRED),
+                books.offers(Offer.BACK_PRESSURE),
+                books.offers(Offer.CLOSED) + output.total(Counter.PAYLOADS_DISCARDED),
+                books.offers(Offer.TOO_LONG),
+                input.total(Counter.PACKETS_LOST),
+                input.total(Counter.SOCKET_DROPS),
+                input.total(Counter.PAYLOADS_INCOMPLETE),
+                output.total(Counter.UNREACHABLE_ERRORS),
+                input.bufferBytes(),
+                error);
     }
 }

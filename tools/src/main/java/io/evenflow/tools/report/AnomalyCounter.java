@@ -2,7 +2,7 @@ package io.evenflow.tools.report;
 
 import io.evenflow.flow.Counter;
 
-/** The mishaps that every report counts, over the whole test and both ends. */
+/** The drop and error counters of a result, each with its JSON key and its words in the text report. */
 enum AnomalyCounter {
     SOCKET_DROPS(Counter.SOCKET_DROPS, "socket_drops", "dropped by the receiver's socket"),
     MARKED(Counter.PACKETS_MARKED, "ecn_marked", "marked by ECN"),

@@ -1,6 +1,8 @@
 package io.evenflow.tools.report;
 
 import io.evenflow.flow.Latency;
+import io.evenflow.tools.result.TestResult.TestInterval;
+import io.evenflow.tools.result.TestResult.TransferSum;
 import java.io.PrintStream;
 import java.nio.file.Path;
 import java.util.EnumMap;
@@ -14,10 +16,10 @@ public final class HistogramLog implements TestReport {
     private final Path file;
     private final PrintStream stream;
     private final HistogramLogWriter log;
-    private final Map<Latency, Line> logged = new EnumMap<>(Latency.class);
+    private final Map<Latency, LoggedSamples> logged = new EnumMap<>(Latency.class);
 
-    /** All the samples of a metric that are in the log, and the time that they reach. */
-    private record Line(Histogram samples, long endNs) {}
+    /** All the samples of a metric that are in the log, and the time at which its last line ends. */
+    private record LoggedSamples(Histogram samples, double end) {}
 
     /** Opens the file at once. */
     public HistogramLog(Path file) {
@@ -29,7 +31,8 @@ public final class HistogramLog implements TestReport {
 
     @Override
     public void start(TestSetup setup) {
-        long startMs = setup.began().plus(setup.settings().omit()).toEpochMilli();
+        long startMs =
+                setup.began().plus(setup.flows().getFirst().settings().omit()).toEpochMilli();
         log.outputStartTime(startMs);
         log.outputBaseTime(startMs);
         log.outputLegend();
@@ -37,45 +40,38 @@ public final class HistogramLog implements TestReport {
     }
 
     @Override
-    public void interval(IntervalStats interval) {
-        if (!interval.omitted()) {
-            for (Latency latency : Latency.values()) {
-                Transfer covered = interval.transfer(TestStats.isKeptBySender(latency));
-                write(latency, interval.tally().histogram(latency), covered.startNs(), covered.endNs());
+    public void interval(TestInterval interval, TestStats stats) {
+        for (Latency latency : Latency.values()) {
+            TransferSum sum = interval.sumAt(TestStats.isKeptBySender(latency));
+            if (sum != null && !sum.omitted()) {
+                write(latency, stats.histogram(latency), sum.start(), sum.end());
             }
-            OutputFile.check(stream, file);
         }
+        OutputFile.check(stream, file);
     }
 
     /** Logs what no interval held: everything under {@code -i 0}, and at a server the other end's samples. */
     @Override
-    public void end(TestOutcome result) {
+    public void end(TestOutcome outcome) {
         try (stream) {
             for (Latency latency : Latency.values()) {
-                Histogram rest = result.tally().histogram(latency);
-                Line earlier = logged.get(latency);
-                if (earlier != null) {
-                    rest.subtract(earlier.samples());
-                }
-                write(
-                        latency,
-                        rest,
-                        earlier == null ? 0 : earlier.endNs(),
-                        result.tally().receivingNs());
+                Histogram rest = outcome.stats().histogram(latency);
+                LoggedSamples earlier = logged.getOrDefault(latency, new LoggedSamples(new Histogram(0), 0));
+                rest.subtract(earlier.samples());
+                write(latency, rest, earlier.end(), outcome.stats().measuredNs(false) / 1e9);
             }
             OutputFile.check(stream, file);
         }
     }
 
-    private void write(Latency latency, Histogram samples, long startNs, long endNs) {
+    private void write(Latency latency, Histogram samples, double start, double end) {
         if (samples.getTotalCount() > 0) {
             samples.setTag(latency.name().toLowerCase(Locale.ROOT));
-            log.outputIntervalHistogram(startNs / 1e9, Math.max(startNs, endNs) / 1e9, samples);
-            Line earlier = logged.get(latency);
+            log.outputIntervalHistogram(start, Math.max(start, end), samples);
+            LoggedSamples earlier = logged.put(latency, new LoggedSamples(samples, end));
             if (earlier != null) {
                 samples.add(earlier.samples());
             }
-            logged.put(latency, new Line(samples, endNs));
         }
     }
 }

@@ -1,11 +1,12 @@
 package io.evenflow.tools.report;
 
+import io.evenflow.tools.result.TestResult.HostPort;
 import java.math.BigDecimal;
 import java.math.MathContext;
 import java.net.InetSocketAddress;
 import java.util.Objects;
 
-/** Quantities and addresses as people read them, the same in every locale. */
+/** Formats quantities and addresses for people, the same in every locale. */
 public final class HumanFormat {
     private static final MathContext DIGITS = new MathContext(4);
 
@@ -13,12 +14,15 @@ public final class HumanFormat {
 
     /** Returns {@code host:port}, with an IPv6 address in brackets. */
     public static String address(InetSocketAddress address) {
-        String host = host(address);
-        return (host.contains(":") ? "[" + host + "]" : host) + ":" + address.getPort();
+        return hostPort(address).toString();
+    }
+
+    static HostPort hostPort(InetSocketAddress address) {
+        return new HostPort(host(address), address.getPort());
     }
 
     /** Returns the numeric host, with IPv6's longest run of zeros shortened as RFC 5952 §4.2 asks. */
-    static String host(InetSocketAddress address) {
+    private static String host(InetSocketAddress address) {
         String full = address.getAddress().getHostAddress();
         int scopeAt = full.contains("%") ? full.indexOf('%') : full.length();
         String groups = ":" + full.substring(0, scopeAt) + ":";
@@ -55,12 +59,17 @@ public final class HumanFormat {
         return scaled(nanoseconds, 1000, "ns", "us", "ms", "s");
     }
 
+    /** Returns a time that the result holds in microseconds, with its unit. */
+    public static String micros(double microseconds) {
+        return time(Math.rint(microseconds * 1e3));
+    }
+
     /** Returns a percentage to four digits. */
     public static String percent(double percent) {
         return BigDecimal.valueOf(percent).round(DIGITS).stripTrailingZeros().toPlainString() + "%";
     }
 
-    /** Four significant digits, of the largest unit that leaves a whole part after rounding. */
+    /** Returns four significant digits, in the largest unit that leaves a whole part after rounding. */
     private static String scaled(double value, int step, String... units) {
         int unit = 0;
         double amount = value;

@@ -1,52 +1,42 @@
 package io.evenflow.tools.report;
 
-import java.io.BufferedReader;
+import io.evenflow.tools.result.ResultJson;
+import io.evenflow.tools.result.TestResult.TestInterval;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
-import java.util.ArrayList;
-import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Lines kept for later. Beyond a bound they move to a temporary file, so that a long test needs no more memory. */
+/**
+ * Keeps a test's intervals as lines of JSON. Beyond a bound they move to a temporary file, so memory stays constant.
+ */
 final class IntervalBuffer implements Closeable {
     private static final int MAX_HELD_CHARS = 16 * 1024;
 
-    /** Takes the lines back. */
-    interface LineSink {
-        void accept(String line) throws IOException;
-    }
-
-    private final List<String> held = new ArrayList<>();
-    private int heldChars;
+    private final StringBuilder held = new StringBuilder();
     private @Nullable Path file;
 
-    void add(String line) throws IOException {
-        held.add(line);
-        heldChars += line.length();
-        if (heldChars > MAX_HELD_CHARS) {
+    void add(TestInterval interval) throws IOException {
+        held.append(ResultJson.line(interval)).append('\n');
+        if (held.length() > MAX_HELD_CHARS) {
             if (file == null) {
                 file = Files.createTempFile("evenflow", ".jsonl");
             }
-            Files.write(file, held, StandardOpenOption.APPEND);
-            held.clear();
-            heldChars = 0;
+            Files.writeString(file, held, StandardOpenOption.APPEND);
+            held.setLength(0);
         }
     }
 
-    void replay(LineSink sink) throws IOException {
-        if (file != null) {
-            try (BufferedReader lines = Files.newBufferedReader(file)) {
-                for (String line = lines.readLine(); line != null; line = lines.readLine()) {
-                    sink.accept(line);
-                }
-            }
-        }
-        for (String line : held) {
-            sink.accept(line);
-        }
+    /** Reads the intervals back, one at a time. The caller closes the stream. */
+    @SuppressWarnings("StreamResourceLeak")
+    Stream<TestInterval> read() throws IOException {
+        return Stream.concat(
+                        file == null ? Stream.empty() : Files.lines(file),
+                        held.toString().lines())
+                .map(line -> ResultJson.read(line, TestInterval.class));
     }
 
     @Override

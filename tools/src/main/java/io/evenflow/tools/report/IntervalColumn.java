@@ -1,51 +1,49 @@
 package io.evenflow.tools.report;
 
-import io.evenflow.flow.Latency;
+import io.evenflow.tools.result.TestResult.ControllerSample;
+import io.evenflow.tools.result.TestResult.LatencySummary;
+import io.evenflow.tools.result.TestResult.TestInterval;
+import io.evenflow.tools.result.TestResult.TransferSum;
 import java.util.Arrays;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Locale;
-import org.HdrHistogram.Histogram;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.ToDoubleFunction;
 
-/** The columns of a live line. */
+/** The columns of the line that the text report prints for each interval. */
 enum IntervalColumn {
-    SECONDS("seconds", 13, End.THIS),
-    RATE("rate", 13, End.THIS),
-    PACKETS("packets", 9, End.THIS),
-    LOST("lost", 7, End.RECEIVER),
-    LOSS("loss", 9, End.RECEIVER),
-    JITTER("jitter", 9, End.RECEIVER),
-    DELAY("delay p99", 9, End.RECEIVER),
-    ALLOWED("allowed", 13, End.SENDER),
-    LOSS_EVENTS("p", 8, End.SENDER),
-    RTT("RTT p50", 9, End.SENDER),
-    PACING("pacing p99", 10, End.SENDER),
-    LIMITED_BY("limited by", 21, End.SENDER);
+    SECONDS("seconds", 13),
+    RATE("rate", 13),
+    PACKETS("packets", 9),
+    LOST("lost", 7),
+    LOSS("loss", 9),
+    JITTER("jitter", 9),
+    DELAY("delay p99", 9),
+    ALLOWED("allowed", 13),
+    LOSS_EVENTS("p", 8),
+    RTT("RTT p50", 9),
+    PACING("pacing p99", 10),
+    LIMITED_BY("limited by", 21);
 
+    private static final Set<IntervalColumn> OF_RECEIVER = EnumSet.range(LOST, DELAY);
+    private static final Set<IntervalColumn> OF_SENDER = EnumSet.range(ALLOWED, LIMITED_BY);
     private static final String UNKNOWN = "-";
-
-    private enum End {
-        THIS,
-        SENDER,
-        RECEIVER
-    }
 
     private final String title;
     private final int width;
-    private final End end;
 
-    IntervalColumn(String title, int width, End end) {
+    IntervalColumn(String title, int width) {
         this.title = title;
         this.width = width;
-        this.end = end;
     }
 
-    /** Only the end that dialled has the other's figures while the test runs. */
-    static List<IntervalColumn> of(TestSetup setup) {
-        TestRole role = setup.role();
-        End other = role.sends() ? End.RECEIVER : End.SENDER;
+    /** Returns the columns that an end shows. Only a client has the peer's statistics while the test runs. */
+    static List<IntervalColumn> of(TestRole role) {
         return Arrays.stream(values())
-                .filter(column -> role.dialled() || column.end != other)
-                .filter(column -> column != LIMITED_BY || setup.multicast())
+                .filter(column -> role.dialled() || !(role.sends() ? OF_RECEIVER : OF_SENDER).contains(column))
+                .filter(column -> column != LIMITED_BY || role.multicast())
                 .toList();
     }
 
@@ -53,40 +51,34 @@ enum IntervalColumn {
         return pad(title);
     }
 
-    String cell(IntervalStats interval) {
-        return pad(end == End.THIS || interval.has(end == End.SENDER) ? text(interval) : UNKNOWN);
+    String cell(TestInterval interval) {
+        TransferSum sum = OF_RECEIVER.contains(this) || OF_SENDER.contains(this)
+                ? interval.sumAt(OF_SENDER.contains(this))
+                : interval.sum();
+        return pad(sum == null ? UNKNOWN : text(interval, sum, interval.tfrc()));
     }
 
-    private String text(IntervalStats interval) {
-        Transfer own = interval.transfer(interval.sending());
-        TestStats tally = interval.tally();
+    private String text(TestInterval interval, TransferSum sum, ControllerSample tfrc) {
         return switch (this) {
-            case SECONDS -> String.format(Locale.ROOT, "%.2f-%.2f", own.startNs() / 1e9, own.endNs() / 1e9);
-            case RATE -> HumanFormat.rate(own.bitsPerSecond());
-            case PACKETS -> Long.toString(own.packets());
-            case LOST -> Long.toString(interval.loss().lost());
-            case LOSS -> HumanFormat.percent(interval.loss().percent());
-            case JITTER ->
-                tally.jitterNs().stream()
-                        .mapToObj(HumanFormat::time)
-                        .findFirst()
-                        .orElse(UNKNOWN);
-            case DELAY -> percentile(tally.histogram(tally.oneWayDelay()), 99);
+            case SECONDS -> String.format(Locale.ROOT, "%.2f-%.2f", sum.start(), sum.end());
+            case RATE -> HumanFormat.rate(sum.bitsPerSecond());
+            case PACKETS -> Long.toString(sum.packets());
+            case LOST -> Objects.toString(sum.lostPackets(), UNKNOWN);
+            case LOSS -> sum.lostPercent() == null ? UNKNOWN : HumanFormat.percent(sum.lostPercent());
+            case JITTER -> sum.jitterMs() == null ? UNKNOWN : HumanFormat.micros(1e3 * sum.jitterMs());
+            case DELAY -> percentile(interval.oneWayDelayUs(), LatencySummary::p99);
             case ALLOWED ->
-                tally.allowedBitsPerSecond() == 0 ? UNKNOWN : HumanFormat.rate(tally.allowedBitsPerSecond());
+                tfrc.allowedBitsPerSecond() == 0 ? UNKNOWN : HumanFormat.rate((double) tfrc.allowedBitsPerSecond());
             case LOSS_EVENTS ->
-                tally.lossEventRate() == 0 ? "0" : String.format(Locale.ROOT, "%.2e", tally.lossEventRate());
-            case RTT -> percentile(tally.histogram(Latency.RTT), 50);
-            case LIMITED_BY ->
-                tally.limitingReceiver().map(HumanFormat::address).orElse(UNKNOWN);
-            case PACING -> percentile(tally.histogram(Latency.PACING_ERROR), 99);
+                tfrc.lossEventRate() == 0 ? "0" : String.format(Locale.ROOT, "%.2e", tfrc.lossEventRate());
+            case RTT -> percentile(interval.rttUs(), LatencySummary::p50);
+            case PACING -> percentile(interval.pacingErrorUs(), LatencySummary::p99);
+            case LIMITED_BY -> Objects.toString(tfrc.limitingReceiver(), UNKNOWN);
         };
     }
 
-    private static String percentile(Histogram histogram, double percent) {
-        return histogram.getTotalCount() == 0
-                ? UNKNOWN
-                : HumanFormat.time((double) histogram.getValueAtPercentile(percent));
+    private static String percentile(LatencySummary latency, ToDoubleFunction<LatencySummary> point) {
+        return latency.count() == 0 ? UNKNOWN : HumanFormat.micros(point.applyAsDouble(latency));
     }
 
     private String pad(String text) {

@@ -1,64 +1,39 @@
 package io.evenflow.tools.report;
 
-import com.fasterxml.jackson.core.JsonGenerator;
-import java.io.IOException;
+import io.evenflow.tools.result.ResultJson;
+import io.evenflow.tools.result.TestResult.TestEvent;
+import io.evenflow.tools.result.TestResult.TestInterval;
 import java.io.PrintWriter;
-import java.io.UncheckedIOException;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
-/** One line of JSON for each event, as it happens, in the shape of iperf3's {@code --json-stream}. */
-public final class JsonStreamReport implements TestReport {
-    private final PrintWriter out;
-    private final String title;
-    private final long test;
-
-    private interface Data {
-        void write(JsonGenerator json) throws IOException;
-    }
-
-    /**
-     * Makes one for one test.
-     *
-     * @param title the user's title, or empty
-     * @param test the number that tells apart the tests that share an output, or 0
-     */
-    public JsonStreamReport(PrintWriter out, String title, long test) {
-        this.out = out;
-        this.title = title;
-        this.test = test;
-    }
-
+/**
+ * One line of JSON for each event, as it happens, in the shape of iperf3's {@code --json-stream}.
+ *
+ * @param test the number that tells apart the tests that share an output, if any do
+ */
+public record JsonStreamReport(
+        PrintWriter out, @Nullable String title, @Nullable Long test) implements TestReport {
     @Override
     public void start(TestSetup setup) {
-        event("start", json -> new JsonSections(json).start(setup));
+        event("start", setup.describe());
     }
 
     @Override
-    public void interval(IntervalStats interval) {
-        event("interval", json -> new JsonSections(json).interval(interval));
+    public void interval(TestInterval interval, TestStats stats) {
+        event("interval", interval);
     }
 
     @Override
-    public void end(TestOutcome result) {
-        if (result.error() != null) {
-            event("error", json -> json.writeString(result.error()));
+    public void end(TestOutcome outcome) {
+        if (outcome.error() != null) {
+            event("error", outcome.error());
         }
-        event("end", json -> new JsonSections(json).end(result));
+        event("end", outcome.start() == null ? Map.of() : TestResults.totals(outcome.stats()));
     }
 
-    private void event(String name, Data data) {
-        try (JsonGenerator json = JsonReport.JSON.createGenerator(out)) {
-            json.writeStartObject();
-            json.writeStringField("event", name);
-            new JsonSections(json).title(title);
-            if (test > 0) {
-                json.writeNumberField("test", test);
-            }
-            json.writeFieldName("data");
-            data.write(json);
-            json.writeEndObject();
-            json.writeRaw('\n');
-        } catch (IOException e) {
-            throw new UncheckedIOException("cannot write the " + name + " event: " + e.getMessage(), e);
-        }
+    private void event(String name, Object data) {
+        out.println(ResultJson.line(new TestEvent(name, title, test, data)));
+        out.flush();
     }
 }

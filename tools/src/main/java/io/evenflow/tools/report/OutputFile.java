@@ -6,16 +6,13 @@ import java.io.IOException;
 import java.io.PrintStream;
 import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
-import java.nio.file.Files;
 import java.nio.file.Path;
 
-/** Opens the files that reports go to, and words their failures. */
+/** Opens the files that reports go to, and explains their failures. */
 public final class OutputFile {
     private OutputFile() {}
 
-    /**
-     * Opens or empties a file. Not through {@link Files}: the interrupt that a signal brings would close its stream.
-     */
+    /** Opens or empties a file. It avoids NIO, whose stream the interrupt from a signal would close. */
     public static PrintStream open(Path file) {
         try {
             return new PrintStream(new FileOutputStream(file.toFile()), false, StandardCharsets.UTF_8);

@@ -1,13 +1,15 @@
 package io.evenflow.tools.report;
 
-/** A rendering of one test, told of it as it goes. */
+import io.evenflow.tools.result.TestResult.TestInterval;
+
+/** A view of one test, which is told of its events as they happen. */
 public interface TestReport {
-    /** The test has begun. A test that fails before then has only an {@link #end}. */
-    void start(TestSetup setup);
+    /** Reports the start. A test that fails before it starts has only an {@link #end}. */
+    default void start(TestSetup setup) {}
 
-    /** An interval has passed. */
-    void interval(IntervalStats interval);
+    /** Reports an interval. The statistics are those from which it was made, with their whole histograms. */
+    void interval(TestInterval interval, TestStats stats);
 
-    /** The test is over, well or not. Nothing follows. */
-    void end(TestOutcome result);
+    /** Reports the end, whether or not the test succeeded. Nothing follows. */
+    void end(TestOutcome outcome);
 }

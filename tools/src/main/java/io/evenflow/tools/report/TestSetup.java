@@ -1,49 +1,79 @@
 package io.evenflow.tools.report;
 
-import io.evenflow.IoMode;
+import io.evenflow.Flow;
+import io.evenflow.SocketInfo;
 import io.evenflow.flow.FlowSettings;
-import java.net.InetSocketAddress;
+import io.evenflow.tools.result.ResultJson;
+import io.evenflow.tools.result.TestResult.ConnectedSocket;
+import io.evenflow.tools.result.TestResult.HostPort;
+import io.evenflow.tools.result.TestResult.StartInfo;
+import io.evenflow.tools.result.TestResult.StartTime;
+import io.evenflow.tools.result.TestResult.TestParameters;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
 import java.util.List;
 import java.util.OptionalInt;
+import java.util.OptionalLong;
+import java.util.stream.IntStream;
 
 /**
- * What a test runs with: what is really in use, rather than what was asked for.
+ * A test's flows, and the choices made for them.
  *
- * @param role this end's part
- * @param began when the flow opened
- * @param settings those of each stream, except that the packet limit is that of all together
+ * @param began when the first flow opened
  * @param interval the time between live reports, or zero for none
- * @param io the path that this end's data takes
- * @param zeroCopy whether this end sends its data without a copy
- * @param streams this end's socket for each stream; at least one
+ * @param flows one for each stream. The first one's peer, settings and offloads stand for all.
  */
-public record TestSetup(
-        TestRole role,
-        Instant began,
-        FlowSettings settings,
-        Duration interval,
-        IoMode io,
-        boolean zeroCopy,
-        OptionalInt cpu,
-        List<Path> streams) {
-
-    /** One stream's addresses and offloads, and the socket buffer that this end was granted. */
-    public record Path(InetSocketAddress local, InetSocketAddress remote, boolean gso, boolean gro, int bufferBytes) {}
-
-    /** Returns the first stream, whose peer and offloads stand for all. */
-    public Path path() {
-        return streams.getFirst();
+public record TestSetup(TestRole role, Instant began, Duration interval, OptionalInt cpu, List<Flow> flows) {
+    /** Returns what the flows use now. Of the peer's offload, this end knows only what the handshake agreed. */
+    public StartInfo describe() {
+        SocketInfo socket = flows.getFirst().socket();
+        FlowSettings settings = flows.getFirst().settings();
+        HostPort peer = HumanFormat.hostPort(socket.remoteAddress());
+        boolean connecting = role.dialled() || role.multicast();
+        boolean inUdp = role.wire() != WireFormat.DCCP_IP;
+        return new StartInfo(
+                HumanFormat.version(),
+                ResultJson.FORMAT_VERSION,
+                IntStream.range(0, flows.size()).mapToObj(this::socket).toList(),
+                connecting ? peer : null,
+                connecting ? null : peer,
+                new StartTime(
+                        DateTimeFormatter.RFC_1123_DATE_TIME.format(began.atOffset(ZoneOffset.UTC)),
+                        began.getEpochSecond()),
+                parameters(inUdp ? "UDP" : "DCCP", settings),
+                socket.io().toString(),
+                socket.zeroCopy(),
+                role.sends() ? socket.gso() : inUdp && settings.gso(),
+                role.sends() ? inUdp && settings.gro() : socket.gro(),
+                settings.congestionControl().toString(),
+                settings.ecn(),
+                settings.tfrc().fasterRestart(),
+                role.wire().toString(),
+                cpu.isPresent() ? OptionalLong.of(cpu.getAsInt()) : OptionalLong.empty(),
+                role.sends() ? socket.bufferBytes() : null,
+                role.sends() ? null : socket.bufferBytes());
     }
 
-    /** Returns whether this end belongs to a group, and so has only its own figures. */
-    public boolean multicast() {
-        return role.multicast();
+    private ConnectedSocket socket(int index) {
+        HostPort local = HumanFormat.hostPort(flows.get(index).socket().localAddress());
+        HostPort remote = HumanFormat.hostPort(flows.get(index).socket().remoteAddress());
+        return new ConnectedSocket(index + 1, local.host(), local.port(), remote.host(), remote.port());
     }
 
-    /** Returns the wire format. */
-    public WireFormat wire() {
-        return role.wire();
+    private TestParameters parameters(String protocol, FlowSettings settings) {
+        return new TestParameters(
+                protocol,
+                flows.size(),
+                settings.datagramLength(),
+                settings.omit().toNanos() / 1e9,
+                settings.duration().toNanos() / 1e9,
+                interval.toNanos() / 1e9,
+                role.multicast() || role.dialled() == role.sends() ? 0 : 1,
+                settings.maxBitsPerSecond(),
+                role.multicast() && role.sends() ? settings.minBitsPerSecond() : null,
+                flows.stream().mapToLong(flow -> flow.settings().packetLimit()).sum(),
+                settings.dscp() << 2);
     }
 }

@@ -5,92 +5,97 @@ import io.evenflow.flow.FlowStats;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
 import java.net.InetSocketAddress;
+import java.util.DoubleSummaryStatistics;
 import java.util.List;
-import java.util.Optional;
-import java.util.OptionalDouble;
-import java.util.function.ToDoubleFunction;
-import java.util.function.ToLongFunction;
 import java.util.stream.Stream;
 import org.HdrHistogram.Histogram;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The statistics of any number of streams, added up by end, whichever end is local.
+ * The statistics of a test's streams, added up for the sending end and for the receiving end.
  *
  * @param limitingReceiver the receiver that set a multicast sender's rate when they were read, if one did
  */
-public record TestStats(WireFormat wire, List<StreamEnds> streams, Optional<InetSocketAddress> limitingReceiver) {
-    /** Makes one for the native wire. */
-    public TestStats(List<StreamEnds> streams) {
-        this(WireFormat.NATIVE, streams, Optional.empty());
+public record TestStats(
+        TestRole role,
+        Period period,
+        List<StreamEnds> streams,
+        @Nullable InetSocketAddress limitingReceiver) {
+    /** What the statistics cover. */
+    public enum Period {
+        INTERVAL,
+        /** The whole test, but the peer's statistics may be older than this end's. */
+        SO_FAR,
+        /** The whole test, after the ends have exchanged their final statistics. */
+        FINAL
     }
 
-    /** One stream's statistics. An end is null if its figures are not to hand. */
-    public record StreamEnds(
-            @Nullable FlowStats sender, @Nullable FlowStats receiver) {
-        /** Sorts this end's statistics and the peer's into sender and receiver. */
-        public static StreamEnds of(TestRole role, FlowStats local, @Nullable FlowStats peer) {
-            return role.sends() ? new StreamEnds(local, peer) : new StreamEnds(peer, local);
-        }
+    /** One stream's statistics at each end. The peer's are null if they are unknown. */
+    public record StreamEnds(FlowStats local, @Nullable FlowStats peer) {}
+
+    /** Returns the statistics of one stream alone. */
+    TestStats stream(int index) {
+        return new TestStats(role, period, List.of(streams.get(index)), null);
     }
 
-    /** Returns a tally for each stream alone. */
-    List<TestStats> each() {
-        return streams.stream()
-                .map(ends -> new TestStats(wire, List.of(ends), Optional.empty()))
-                .toList();
+    /** Returns whether no packet was sent, received or lost. */
+    public boolean isEmpty() {
+        return packets(true) == 0 && packets(false) == 0 && lostPackets() == 0;
     }
 
-    boolean hasSender() {
-        return senders().findAny().isPresent();
+    boolean has(boolean sender) {
+        return at(sender).findAny().isPresent();
     }
 
-    boolean hasReceiver() {
-        return receivers().findAny().isPresent();
-    }
-
-    long atSender(Counter counter) {
-        return senders().mapToLong(reading(counter)).sum();
-    }
-
-    long atReceiver(Counter counter) {
-        return receivers().mapToLong(reading(counter)).sum();
+    long total(boolean sender, Counter counter) {
+        return at(sender).mapToLong(stats -> stats.get(counter)).sum();
     }
 
     long atBothEnds(Counter counter) {
-        return atSender(counter) + atReceiver(counter);
+        return total(true, counter) + total(false, counter);
     }
 
-    long sendingNs() {
-        return senders().mapToLong(reading(Counter.MEASURED_NS)).max().orElse(0);
+    long bytes(boolean sender) {
+        return measured(sender, sender ? Counter.BYTES_SENT : Counter.BYTES_RECEIVED, Counter.BYTES_OMITTED);
+    }
+
+    long packets(boolean sender) {
+        return measured(sender, sender ? Counter.PACKETS_SENT : Counter.PACKETS_RECEIVED, Counter.PACKETS_OMITTED);
+    }
+
+    /** The totals of a test leave out the omitted period. */
+    private long measured(boolean sender, Counter all, Counter omitted) {
+        return Math.max(0, total(sender, all) - (period == Period.INTERVAL ? 0 : total(sender, omitted)));
+    }
+
+    long lostPackets() {
+        // Counts of different ages cannot be subtracted: what is not yet reported would pass for loss.
+        long lost = period == Period.FINAL ? packets(true) - packets(false) : total(false, Counter.PACKETS_LOST);
+        // A late packet lowers the receiver's count, perhaps in a later interval than the one that missed it.
+        return Math.max(0, lost);
     }
 
     /** A receiver whose first or last packets were lost sees a shorter time, which must not raise its rate. */
-    long receivingNs() {
-        return Math.max(
-                sendingNs(),
-                receivers().mapToLong(reading(Counter.MEASURED_NS)).max().orElse(0));
+    long measuredNs(boolean sender) {
+        Stream<FlowStats> ends = sender ? at(true) : Stream.concat(at(true), at(false));
+        return ends.mapToLong(stats -> stats.get(Counter.MEASURED_NS)).max().orElse(0);
     }
 
-    double allowedBitsPerSecond() {
-        return senders().mapToDouble(reading(Gauge.ALLOWED_BITS_PER_SECOND)).sum();
+    /** Returns a gauge's values over the streams. Their mean is 0 if there are none. */
+    DoubleSummaryStatistics gauge(boolean sender, Gauge gauge) {
+        return at(sender)
+                .mapToDouble(stats -> Double.isFinite(stats.get(gauge)) ? stats.get(gauge) : 0)
+                .summaryStatistics();
     }
 
-    /** The sender's view where there is one, since that is what sets the rate. */
-    double lossEventRate() {
-        return mean(hasSender() ? senders() : receivers(), Gauge.LOSS_EVENT_RATE);
-    }
-
-    double rttNs() {
-        return mean(senders(), Gauge.RTT_NS);
-    }
-
-    /** Returns none if the packets bore no send times, as those of another DCCP stack do not. */
-    OptionalDouble jitterNs() {
-        double jitterNs = mean(receivers(), Gauge.JITTER_NS);
-        boolean untimed =
-                wire.isDccp() && jitterNs == 0 && histogram(oneWayDelay()).getTotalCount() == 0;
-        return untimed ? OptionalDouble.empty() : OptionalDouble.of(jitterNs);
+    /** Returns null if the packets bore no send times, as those of another DCCP stack do not. */
+    @Nullable
+    Double jitterMs() {
+        double jitterNs = gauge(false, Gauge.JITTER_NS).getAverage();
+        boolean untimed = role.wire().isDccp()
+                && jitterNs == 0
+                && histogram(oneWayDelay()).getTotalCount() == 0;
+        return untimed ? null : Math.round(jitterNs) / 1e6;
     }
 
     static boolean isKeptBySender(Latency latency) {
@@ -99,7 +104,7 @@ public record TestStats(WireFormat wire, List<StreamEnds> streams, Optional<Inet
 
     /** Returns the samples of all streams, as a copy that the caller may change. */
     Histogram histogram(Latency latency) {
-        return (isKeptBySender(latency) ? senders() : receivers())
+        return at(isKeptBySender(latency))
                 .map(stats -> stats.histogram(latency))
                 .reduce((sum, next) -> {
                     sum.add(next);
@@ -108,33 +113,13 @@ public record TestStats(WireFormat wire, List<StreamEnds> streams, Optional<Inet
                 .orElseGet(() -> new Histogram(0));
     }
 
-    Percentiles percentiles(Latency latency) {
-        return Percentiles.of(histogram(latency));
-    }
-
     /** Returns the kind of one-way delay that the receiver could measure. */
     Latency oneWayDelay() {
         boolean relative = histogram(Latency.DELAY_ABOVE_MINIMUM).getTotalCount() > 0;
         return relative ? Latency.DELAY_ABOVE_MINIMUM : Latency.ONE_WAY_DELAY;
     }
 
-    private Stream<FlowStats> senders() {
-        return streams.stream().flatMap(ends -> Stream.ofNullable(ends.sender()));
-    }
-
-    private Stream<FlowStats> receivers() {
-        return streams.stream().flatMap(ends -> Stream.ofNullable(ends.receiver()));
-    }
-
-    private static double mean(Stream<FlowStats> ends, Gauge gauge) {
-        return ends.mapToDouble(reading(gauge)).average().orElse(0);
-    }
-
-    private static ToLongFunction<FlowStats> reading(Counter counter) {
-        return stats -> stats.get(counter);
-    }
-
-    private static ToDoubleFunction<FlowStats> reading(Gauge gauge) {
-        return stats -> Double.isFinite(stats.get(gauge)) ? stats.get(gauge) : 0;
+    private Stream<FlowStats> at(boolean sender) {
+        return streams.stream().flatMap(ends -> Stream.ofNullable(sender == role.sends() ? ends.local() : ends.peer()));
     }
 }

@@ -2,26 +2,28 @@ package io.evenflow.tools.report;
 
 import io.evenflow.IoMode;
 import io.evenflow.flow.Counter;
-import io.evenflow.flow.FlowSettings;
-import io.evenflow.flow.Latency;
+import io.evenflow.tools.result.TestResult.LatencySummary;
+import io.evenflow.tools.result.TestResult.StartInfo;
+import io.evenflow.tools.result.TestResult.TestInterval;
+import io.evenflow.tools.result.TestResult.TestParameters;
+import io.evenflow.tools.result.TestResult.TestTotals;
+import io.evenflow.tools.result.TestResult.TransferSum;
 import java.io.PrintWriter;
 import java.util.Arrays;
-import java.util.List;
-import java.util.Locale;
+import java.util.Objects;
+import java.util.function.Function;
 import java.util.stream.Collectors;
-import java.util.stream.LongStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
-/** A live line for each interval, and a summary, for people. */
+/** The text view of a test: a line for each interval, and a summary. */
 public final class TextReport implements TestReport {
-
     private static final String LATENCY_COLUMNS = "%-19s %9s %9s %9s %9s %9s";
 
     private final PrintWriter out;
     private final String prefix;
-    private List<IntervalColumn> shown = List.of();
 
-    /** Makes one whose every line starts with a prefix, which tells apart the tests that share an output. */
+    /** Makes a report whose every line starts with a prefix, which tells apart the tests that share an output. */
     public TextReport(PrintWriter out, String prefix) {
         this.out = out;
         this.prefix = prefix;
@@ -29,142 +31,127 @@ public final class TextReport implements TestReport {
 
     @Override
     public void start(TestSetup setup) {
-        FlowSettings settings = setup.settings();
-        long cap = settings.maxBitsPerSecond();
+        StartInfo start = setup.describe();
+        TestParameters test = start.testStart();
         boolean sends = setup.role().sends();
-        String control = "wire " + setup.wire() + ", cc " + settings.congestionControl();
-        String terms = settings.datagramLength() + "-byte datagrams, " + control + ", "
-                + (cap == 0 ? "no cap" : "cap " + HumanFormat.rate((double) cap));
+        String control = "wire " + start.wire() + ", cc " + start.cc();
+        String terms = test.blksize() + "-byte datagrams, " + control + ", "
+                + (test.targetBitrate() == 0 ? "no cap" : "cap " + HumanFormat.rate((double) test.targetBitrate()));
         // A multicast sender, or another DCCP stack, does not say which length and rate it chose.
-        line((sends ? "Sending to " : "Receiving from ")
-                + HumanFormat.address(setup.path().remote()) + ": "
-                + (setup.streams().size() > 1 ? setup.streams().size() + " streams, each with " : "")
-                + (sends || setup.wire() == WireFormat.NATIVE ? terms : control));
-        shown = IntervalColumn.of(setup);
-        if (!setup.interval().isZero()) {
-            line(shown.stream().map(IntervalColumn::heading).collect(Collectors.joining(" ")));
+        line((sends ? "Sending to " : "Receiving from ") + start.peer() + ": "
+                + (test.numStreams() > 1 ? test.numStreams() + " streams, each with " : "")
+                + (sends || setup.role().wire() == WireFormat.NATIVE ? terms : control));
+        if (test.interval() > 0) {
+            line(columns(setup.role(), IntervalColumn::heading));
         }
-        out.flush();
     }
 
     @Override
-    public void interval(IntervalStats interval) {
-        line(shown.stream().map(column -> column.cell(interval)).collect(Collectors.joining(" "))
-                + (interval.omitted() ? "  (omitted)" : ""));
-        out.flush();
+    public void interval(TestInterval interval, TestStats stats) {
+        line(columns(stats.role(), column -> column.cell(interval))
+                + (interval.sum().omitted() ? "  (omitted)" : ""));
     }
 
-    /** The error is not repeated here: it goes to standard error. */
+    private static String columns(TestRole role, Function<IntervalColumn, String> cell) {
+        return IntervalColumn.of(role).stream().map(cell).collect(Collectors.joining(" "));
+    }
+
+    /** Prints the summary, without the error, which goes to standard error. */
     @Override
-    public void end(TestOutcome result) {
-        TestSetup setup = result.setup();
-        if (setup != null) {
-            line("");
-            totals(result, setup.multicast());
-            result.tally().limitingReceiver().ifPresent(receiver -> item("Limiter", HumanFormat.address(receiver)));
-            streams(result);
-            item("I/O", path(setup, result.tally()));
-            latencies(result.tally());
-            out.flush();
+    public void end(TestOutcome outcome) {
+        if (outcome.start() == null) {
+            return;
+        }
+        TestStats stats = outcome.stats();
+        TestTotals totals = TestResults.totals(stats);
+        line("");
+        transfer("Sent", totals.sumSent(), stats.role());
+        transfer("Received", totals.sumReceived(), stats.role());
+        loss(totals.sumReceived());
+        counters(stats);
+        if (totals.limitingReceiver() != null) {
+            item("Limiter", totals.limitingReceiver().toString());
+        }
+        streams(stats);
+        item("I/O", io(outcome.start(), stats));
+        line("");
+        line(LATENCY_COLUMNS.formatted("", "p50", "p90", "p99", "p99.9", "max"));
+        latency("Pacing error", totals.pacingErrorUs());
+        latency("RTT", totals.rttUs());
+        LatencySummary delay = totals.oneWayDelayUs();
+        latency(Objects.equals(delay.aboveMinimum(), true) ? "Delay above minimum" : "One-way delay", delay);
+    }
+
+    private void transfer(String name, @Nullable TransferSum sum, TestRole role) {
+        if (sum != null) {
+            item(name, transfer(sum));
+        } else if (!role.multicast()) {
+            item(
+                    name,
+                    "unknown: the other end"
+                            + (role.wire().isDccp() ? " gave no figures" : "'s figures never arrived"));
         }
     }
 
-    private void totals(TestOutcome result, boolean multicast) {
-        TestStats tally = result.tally();
-        String unknown = tally.wire().isDccp()
-                ? "unknown: the other end gave no figures"
-                : "unknown: the other end's figures never arrived";
-        if (tally.hasSender() || !multicast) {
-            item("Sent", tally.hasSender() ? transfer(result.sent()) : unknown);
+    private static String transfer(TransferSum sum) {
+        return HumanFormat.rate(sum.bitsPerSecond()) + ": " + sum.packets() + " packets, "
+                + HumanFormat.size(sum.bytes()) + " in " + HumanFormat.micros(1e6 * sum.seconds());
+    }
+
+    private void loss(@Nullable TransferSum sum) {
+        if (sum != null && sum.lostPackets() != null && sum.lostPercent() != null) {
+            String jitter = sum.jitterMs() == null ? "" : ", jitter " + HumanFormat.micros(1e3 * sum.jitterMs());
+            String share = sum.lostPackets() + " of " + (sum.lostPackets() + sum.packets()) + " packets";
+            item("Lost", share + " (" + HumanFormat.percent(sum.lostPercent()) + ")" + jitter);
         }
-        if (tally.hasReceiver() || !multicast) {
-            item("Received", tally.hasReceiver() ? transfer(result.received()) : unknown);
+    }
+
+    private void counters(TestStats stats) {
+        if (stats.has(true)) {
+            String skipped = HumanFormat.time((double) stats.total(true, Counter.SKIPPED_NS));
+            item("Stalls", stats.total(true, Counter.STALLS) + ", " + skipped + " of the schedule skipped");
         }
-        if (tally.hasReceiver()) {
-            Loss loss = result.loss();
-            item(
-                    "Lost",
-                    loss.lost() + " of " + loss.expected() + " packets (" + HumanFormat.percent(loss.percent()) + ")"
-                            + (loss.jitterNs().isPresent()
-                                    ? ", jitter "
-                                            + HumanFormat.time(loss.jitterNs().getAsDouble())
-                                    : ""));
-        }
-        if (tally.hasSender()) {
-            item(
-                    "Stalls",
-                    tally.atSender(Counter.STALLS) + ", "
-                            + HumanFormat.time((double) tally.atSender(Counter.SKIPPED_NS))
-                            + " of the schedule skipped");
-        }
-        String incidents = Arrays.stream(AnomalyCounter.values())
-                .filter(incident -> tally.atBothEnds(incident.counter) > 0)
-                .map(incident -> tally.atBothEnds(incident.counter) + " " + incident.phrase)
+        String anomalies = Arrays.stream(AnomalyCounter.values())
+                .filter(anomaly -> stats.atBothEnds(anomaly.counter) > 0)
+                .map(anomaly -> stats.atBothEnds(anomaly.counter) + " " + anomaly.phrase)
                 .collect(Collectors.joining(", "));
-        if (!incidents.isEmpty()) {
-            item("Also", incidents);
+        if (!anomalies.isEmpty()) {
+            item("Also", anomalies);
         }
     }
 
-    private void streams(TestOutcome result) {
-        List<TestOutcome> each = result.each();
-        for (int i = 0; each.size() > 1 && i < each.size(); i++) {
-            TestOutcome stream = each.get(i);
-            if (stream.tally().hasReceiver()) {
-                item(
-                        "Stream " + (i + 1),
-                        transfer(stream.received()) + ", " + stream.loss().lost() + " lost");
+    /** Shows what each stream's receiver got, whereas the JSON has each stream's totals at this end. */
+    private void streams(TestStats stats) {
+        for (int i = 0; stats.streams().size() > 1 && i < stats.streams().size(); i++) {
+            if (stats.stream(i).has(false)) {
+                TransferSum received = TestResults.total(stats.stream(i), i + 1, false);
+                item("Stream " + (i + 1), transfer(received) + ", " + received.lostPackets() + " lost");
             }
         }
     }
 
-    private static String transfer(Transfer transfer) {
-        return HumanFormat.rate(transfer.bitsPerSecond()) + ": " + transfer.packets() + " packets, "
-                + HumanFormat.size(transfer.bytes()) + " in " + HumanFormat.time((double) transfer.lengthNs());
+    private static String io(StartInfo start, TestStats stats) {
+        boolean agreed = !stats.role().wire().isDccp();
+        String copy = start.io().equals(IoMode.AF_XDP.toString()) ? " (copy mode)" : "";
+        int bufferBytes = Objects.requireNonNull(stats.role().sends() ? start.sndbufActual() : start.rcvbufActual());
+        return start.io() + (start.zeroCopy() ? " (zero-copy)" : copy)
+                + (agreed || stats.has(true) ? ", GSO " + (start.gso() ? "on" : "off") : "")
+                + (agreed || stats.has(false) ? ", GRO " + (start.gro() ? "on" : "off") : "")
+                + ", socket buffer " + HumanFormat.size(bufferBytes) + ", "
+                + (start.cpu().isPresent() ? "CPU " + start.cpu().getAsLong() : "not pinned");
     }
 
-    private static String path(TestSetup setup, TestStats tally) {
-        TestSetup.Path path = setup.path();
-        boolean agreed = !setup.wire().isDccp();
-        return io(setup) + (agreed || tally.hasSender() ? ", GSO " + (path.gso() ? "on" : "off") : "")
-                + (agreed || tally.hasReceiver() ? ", GRO " + (path.gro() ? "on" : "off") : "")
-                + ", socket buffer " + HumanFormat.size(path.bufferBytes()) + ", "
-                + (setup.cpu().isPresent() ? "CPU " + setup.cpu().getAsInt() : "not pinned");
-    }
-
-    private static String io(TestSetup setup) {
-        if (setup.zeroCopy()) {
-            return setup.io() + " (zero-copy)";
-        }
-        return setup.io() + (setup.io() == IoMode.AF_XDP ? " (copy mode)" : "");
-    }
-
-    private void latencies(TestStats tally) {
-        line("");
-        line(columns(LATENCY_COLUMNS, "", "p50", "p90", "p99", "p99.9", "max"));
-        latency("Pacing error", tally.percentiles(Latency.PACING_ERROR));
-        latency("RTT", tally.percentiles(Latency.RTT));
-        Latency delay = tally.oneWayDelay();
-        latency(delay == Latency.ONE_WAY_DELAY ? "One-way delay" : "Delay above minimum", tally.percentiles(delay));
-    }
-
-    private void latency(String name, Percentiles points) {
-        Stream<String> times = LongStream.of(
-                        points.p50Ns(), points.p90Ns(), points.p99Ns(), points.p999Ns(), points.maxNs())
-                .mapToObj(ns -> points.count() == 0 ? "-" : HumanFormat.time((double) ns));
-        line(columns(LATENCY_COLUMNS, Stream.concat(Stream.of(name), times).toArray()));
+    private void latency(String name, LatencySummary us) {
+        Stream<String> times = us.points().map(value -> us.count() == 0 ? "-" : HumanFormat.micros(value));
+        line(LATENCY_COLUMNS.formatted(Stream.concat(Stream.of(name), times).toArray()));
     }
 
     private void item(String name, String text) {
-        line(columns("%-9s %s", name, text));
+        line("%-9s %s".formatted(name, text));
     }
 
     private void line(String text) {
         out.println(text.isEmpty() ? prefix.strip() : prefix + text);
-    }
-
-    @SuppressWarnings("AnnotateFormatMethod") // The annotation would be a dependency for this line alone.
-    private static String columns(String layout, Object... cells) {
-        return String.format(Locale.ROOT, layout, cells);
+        out.flush();
     }
 }

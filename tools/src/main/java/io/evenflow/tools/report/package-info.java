@@ -1,4 +1,4 @@
-/** The model of a test's results, and its renderings as text and JSON. It runs on the main thread. */
+/** Turns flow statistics into a test's result, and prints it as text, JSON or a log. It runs on the main thread. */
 @NullMarked
 package io.evenflow.tools.report;
 

@@ -1,17 +1,22 @@
 package io.evenflow.tools.run;
 
 import io.evenflow.EvenflowException;
+import io.evenflow.tools.html.HtmlPage;
 import io.evenflow.tools.report.HistogramLog;
-import io.evenflow.tools.report.IntervalStats;
 import io.evenflow.tools.report.JsonReport;
 import io.evenflow.tools.report.JsonStreamReport;
+import io.evenflow.tools.report.OutputFile;
 import io.evenflow.tools.report.TestOutcome;
 import io.evenflow.tools.report.TestReport;
 import io.evenflow.tools.report.TestSetup;
+import io.evenflow.tools.report.TestStats;
 import io.evenflow.tools.report.TextReport;
+import io.evenflow.tools.result.ResultJson;
+import io.evenflow.tools.result.TestResult.TestInterval;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
 import java.io.Writer;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -22,7 +27,7 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import org.agrona.concurrent.ManyToOneConcurrentArrayQueue;
 
-/** Where a command's words go: results to standard output, in the chosen format, and all else to standard error. */
+/** A command's output: results go to standard output in the chosen format, and all else to standard error. */
 public final class Console {
     private static final int MAX_NOTICES = 64;
 
@@ -38,7 +43,7 @@ public final class Console {
     private ProgressLine progress = ProgressLine.NONE;
     private String lastNotice = "";
 
-    /** Makes one that belongs to the calling thread. */
+    /** Makes a console that belongs to the calling thread. */
     public Console(PrintWriter out, PrintWriter err, boolean json) {
         this.out = out;
         this.err = err;
@@ -46,7 +51,7 @@ public final class Console {
     }
 
     /**
-     * Directs the results of real tests, and opens their files now, so that a bad path wastes no test.
+     * Chooses where results go, and opens their files now, so that a bad path fails before the test.
      *
      * @throws UncheckedIOException if a file cannot be written
      */
@@ -56,13 +61,15 @@ public final class Console {
         if (chosen.histogramLog() != null) {
             files.add(new HistogramLog(chosen.histogramLog()));
         }
-        if (chosen.page() != null) {
-            files.add(new PageReport(chosen.page(), chosen.title()));
+        Path page = chosen.page();
+        if (page != null) {
+            OutputFile.open(page).close();
+            files.add(new JsonReport(result -> HtmlPage.write(result, page), chosen.title()));
         }
     }
 
-    /** Returns whether every file has had all that was meant for it. */
-    public boolean filesAreWhole() {
+    /** Returns whether every file was written without a failure. */
+    public boolean filesWritten() {
         return failedFiles.isEmpty();
     }
 
@@ -84,22 +91,22 @@ public final class Console {
 
     /** Returns the report for a test, numbered unless it is the only one. Its error also goes to standard error. */
     TestReport report(long test) {
-        String prefix = (output.title().isEmpty() ? "" : output.title() + ":  ") + (test == 0 ? "" : "[" + test + "] ");
+        String prefix = (output.title() == null ? "" : output.title() + ":  ") + (test == 0 ? "" : "[" + test + "] ");
         TestReport format = format(test, prefix);
         return new TestReport() {
             @Override
             public void start(TestSetup setup) {
-                tell(format, report -> report.start(setup));
+                dispatch(format, report -> report.start(setup));
             }
 
             @Override
-            public void interval(IntervalStats interval) {
-                tell(format, report -> report.interval(interval));
+            public void interval(TestInterval interval, TestStats stats) {
+                dispatch(format, report -> report.interval(interval, stats));
             }
 
             @Override
             public void end(TestOutcome result) {
-                tell(format, report -> report.end(result));
+                dispatch(format, report -> report.end(result));
                 if (result.error() != null) {
                     warn(prefix + result.error());
                 }
@@ -109,13 +116,15 @@ public final class Console {
 
     private TestReport format(long test, String prefix) {
         if (output.events()) {
-            return new JsonStreamReport(out, output.title(), test);
+            return new JsonStreamReport(out, output.title(), test == 0 ? null : test);
         }
-        return json ? new JsonReport(out, output.title()) : new TextReport(out, prefix);
+        return json
+                ? new JsonReport(result -> ResultJson.print(result, out), output.title())
+                : new TextReport(out, prefix);
     }
 
-    /** A file that fails is named once, and does not stop the test. */
-    private void tell(TestReport format, Consumer<TestReport> event) {
+    /** Passes an event to every report. A file that fails gets one warning, and does not stop the test. */
+    private void dispatch(TestReport format, Consumer<TestReport> event) {
         printNotices();
         progress.clear();
         event.accept(format);
@@ -130,7 +139,7 @@ public final class Console {
         }
     }
 
-    /** Says what the command is doing. Beside JSON, that goes to standard error. */
+    /** Says what the command is doing. If the result is JSON, the line goes to standard error. */
     void status(String line) {
         progress.clear();
         PrintWriter to = json || output.events() ? err : out;
@@ -138,7 +147,7 @@ public final class Console {
         to.flush();
     }
 
-    /** Prints a line on standard error. A peer may have worded part of it, so control characters are left out. */
+    /** Prints a line on standard error. A peer may have written part of it, so control characters are left out. */
     public void warn(String line) {
         progress.clear();
         err.println("evenflow: " + line.replaceAll("\\p{Cc}", " "));

@@ -3,12 +3,13 @@ package io.evenflow.tools.run;
 import io.evenflow.Flow;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowStats;
-import io.evenflow.tools.report.IntervalStats;
+import io.evenflow.tools.report.TestReport;
+import io.evenflow.tools.report.TestResults;
+import io.evenflow.tools.report.TestResults.TimeSpan;
 import io.evenflow.tools.report.TestRole;
 import io.evenflow.tools.report.TestStats;
-import java.util.ArrayList;
+import io.evenflow.tools.report.TestStats.StreamEnds;
 import java.util.List;
-import java.util.Optional;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -17,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * reading, so nothing is counted twice, and what misses one interval is in the next.
  */
 final class IntervalSampler {
-    /** A flow's clock for reports starts up to this long before it shows as open. */
+    /** The timer for a flow's peer reports starts up to this long before the flow's opening time. */
     private static final long SLACK_NS = 20_000_000;
 
     private static final long FIRST_WAIT_NS = 2_000_000;
@@ -25,7 +26,8 @@ final class IntervalSampler {
 
     private final List<Flow> flows;
     private final TestRole role;
-    private final IntervalSchedule timetable;
+    private final IntervalSchedule schedule;
+    private final TestReport report;
 
     private Reading own = new Reading(List.of(), 0);
     private Reading peer = own;
@@ -42,12 +44,13 @@ final class IntervalSampler {
         }
     }
 
-    /** The list of flows may grow later. */
-    IntervalSampler(List<Flow> flows, TestRole role, IntervalSchedule timetable) {
+    /** Makes a sampler. The list of flows may grow later. */
+    IntervalSampler(List<Flow> flows, TestRole role, IntervalSchedule schedule, TestReport report) {
         this.flows = flows;
         this.role = role;
-        this.timetable = timetable;
-        dueNs = timetable.boundaryAfter(0);
+        this.schedule = schedule;
+        this.report = report;
+        dueNs = schedule.boundaryAfter(0);
     }
 
     /** Returns when {@link #poll} next has work, from the opening. */
@@ -55,52 +58,47 @@ final class IntervalSampler {
         return dueNs;
     }
 
-    /** Returns the interval that has passed, once the other end's figures for it are in or overdue. */
-    Optional<IntervalStats> poll(long elapsedNs) {
+    /** Reports the interval that has passed, once the peer's statistics for it have arrived or are overdue. */
+    void poll(long elapsedNs) {
         if (elapsedNs < dueNs) {
-            return Optional.empty();
+            return;
         }
         if (held == null) {
             held = new Reading(flows.stream().map(Flow::stats).toList(), elapsedNs);
             if (role.dialled()) {
                 dueNs = elapsedNs + FIRST_WAIT_NS;
-                return Optional.empty();
+                return;
             }
         }
         Reading fetched = fetch();
-        boolean fresh = fetched != null && fetched.atNs() >= timetable.boundaryAfter(own.atNs());
-        long giveUpNs = held.atNs() + Math.min(timetable.intervalNs() / 2, MAX_WAIT_NS);
+        boolean fresh = fetched != null && fetched.atNs() >= schedule.boundaryAfter(own.atNs());
+        long giveUpNs = held.atNs() + Math.min(schedule.intervalNs() / 2, MAX_WAIT_NS);
         if (role.dialled() && !fresh && elapsedNs < giveUpNs) {
-            // Each look copies histograms, so the looks grow further apart.
+            // Each fetch copies histograms, so the wait between fetches doubles.
             dueNs = Math.min(giveUpNs, 2 * elapsedNs - held.atNs());
-            return Optional.empty();
+            return;
         }
-        return Optional.of(advance(held, fetched));
+        advance(held, fetched, true);
     }
 
-    /** Returns what is left once the flows have closed. An empty last interval is left out unless it is long. */
-    List<IntervalStats> finish(List<FlowStats> last, boolean orderly, long elapsedNs) {
-        List<IntervalStats> rest = new ArrayList<>();
-        if (timetable.intervalNs() == 0) {
-            return rest;
+    /** Reports what is left once the flows have closed. An empty last interval is left out unless it is long. */
+    void finish(List<FlowStats> last, boolean orderly, long elapsedNs) {
+        if (schedule.intervalNs() == 0) {
+            return;
         }
         if (held != null) {
-            rest.add(advance(held, null));
+            advance(held, null, true);
         }
         // The closing exchange, and the wait to notice it, are no part of the last interval.
         long measuredNs = last.stream()
                 .mapToLong(stats -> stats.get(Counter.MEASURED_NS))
                 .max()
                 .orElse(0);
-        long dataEndNs = timetable.omitNs() + measuredNs;
+        long dataEndNs = schedule.omitNs() + measuredNs;
         long endNs = measuredNs > 0 && dataEndNs > own.atNs() ? dataEndNs : elapsedNs;
-        boolean isLong = endNs - own.atNs() > timetable.intervalNs() / 2;
+        boolean isLong = endNs - own.atNs() > schedule.intervalNs() / 2;
         List<FlowStats> theirs = peerStats();
-        IntervalStats tail = advance(new Reading(last, endNs), theirs.isEmpty() ? null : new Reading(theirs, endNs));
-        if (!tail.isEmpty() || (orderly && isLong)) {
-            rest.add(tail);
-        }
-        return rest;
+        advance(new Reading(last, endNs), theirs.isEmpty() ? null : new Reading(theirs, endNs), orderly && isLong);
     }
 
     /** Returns the other end's figures if they are new, dated by the time at which they were asked for. */
@@ -122,29 +120,28 @@ final class IntervalSampler {
         return theirs.size() == flows.size() ? theirs : List.of();
     }
 
-    private IntervalStats advance(Reading now, @Nullable Reading fetched) {
-        List<TestStats.StreamEnds> streams = IntStream.range(0, now.streams().size())
-                .mapToObj(i -> TestStats.StreamEnds.of(
-                        role, now.since(own, i), fetched == null ? null : fetched.since(peer, i)))
+    private void advance(Reading now, @Nullable Reading fetched, boolean evenIfEmpty) {
+        List<StreamEnds> streams = IntStream.range(0, now.streams().size())
+                .mapToObj(i -> new StreamEnds(now.since(own, i), fetched == null ? null : fetched.since(peer, i)))
                 .toList();
-        boolean omitted = timetable.omits(own.atNs());
-        long originNs = omitted ? 0 : timetable.omitNs();
+        TestStats stats = new TestStats(
+                role,
+                TestStats.Period.INTERVAL,
+                streams,
+                flows.getFirst().limitingReceiver().orElse(null));
         Reading theirs = fetched == null ? peer : fetched;
-        IntervalStats passed = new IntervalStats(
-                span(own, now, originNs),
-                span(peer, theirs, originNs),
-                omitted,
-                role.sends(),
-                new TestStats(role.wire(), streams, flows.getFirst().limitingReceiver()));
+        if (evenIfEmpty || !stats.isEmpty()) {
+            report.interval(TestResults.interval(stats, span(own, now), span(peer, theirs)), stats);
+        }
         own = now;
         peer = theirs;
         held = null;
-        dueNs = timetable.boundaryAfter(now.atNs());
-        return passed;
+        dueNs = schedule.boundaryAfter(now.atNs());
     }
 
-    private static IntervalStats.Span span(Reading from, Reading to, long originNs) {
-        long startNs = Math.max(0, from.atNs() - originNs);
-        return new IntervalStats.Span(startNs, startNs + Math.max(0, to.atNs() - from.atNs()));
+    private TimeSpan span(Reading from, Reading to) {
+        boolean omitted = schedule.omits(own.atNs());
+        long originNs = omitted ? 0 : schedule.omitNs();
+        return new TimeSpan(from.atNs() - originNs, Math.max(from.atNs(), to.atNs()) - originNs, omitted);
     }
 }

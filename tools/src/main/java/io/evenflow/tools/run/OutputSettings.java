@@ -7,14 +7,14 @@ import org.jspecify.annotations.Nullable;
  * Where a test's result goes, besides the choice of {@code -J}.
  *
  * @param events whether to print a line of JSON for each event
- * @param title the user's title, or empty
+ * @param title the user's title, if any
  */
 public record OutputSettings(
         boolean events,
-        String title,
+        @Nullable String title,
         @Nullable Path histogramLog,
         @Nullable Path page) {
-    static final OutputSettings PLAIN = new OutputSettings(false, "", null, null);
+    static final OutputSettings PLAIN = new OutputSettings(false, null, null, null);
 
     /** Returns whether it names a file, which holds only one test. */
     public boolean hasFiles() {

@@ -1,122 +1,119 @@
 package io.evenflow.tools.sim;
 
-import io.evenflow.tools.report.HumanFormat;
+import static io.evenflow.tools.report.HumanFormat.micros;
+import static io.evenflow.tools.report.HumanFormat.percent;
+import static io.evenflow.tools.report.HumanFormat.rate;
+
+import io.evenflow.tools.result.SimResult;
+import io.evenflow.tools.result.SimResult.DelaySummary;
+import io.evenflow.tools.result.SimResult.FeedbackSummary;
+import io.evenflow.tools.result.SimResult.FlowResult;
+import io.evenflow.tools.result.SimResult.LinkTotals;
+import io.evenflow.tools.result.SimResult.SimInterval;
+import io.evenflow.tools.result.SimResult.SimSettings;
 import java.io.PrintWriter;
 import java.util.List;
 import java.util.Locale;
+import java.util.LongSummaryStatistics;
+import java.util.Objects;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
-/** A finished run as text: the rates over time by kind, then a row for each flow. */
+/** The text view of a simulation's result: the rates over time by kind, then a row for each flow. */
 public final class SimTable {
     private static final String INTERVAL_ROW = "%17s %14s %14s%s  %s";
-    private static final String MULTICAST_CELL = " %14s";
     private static final String FLOW_ROW = "%4s  %-5s %14s %6s %10s %10s %10s  %s";
 
     private SimTable() {}
 
     /** Prints the table. */
-    public static void print(Simulation run, PrintWriter out) {
-        Scenario scenario = run.scenario;
-        PathSettings path = scenario.path();
-        out.println("Scenario " + scenario.name() + ", seed " + scenario.seed() + ": "
-                + HumanFormat.rate((double) path.bitsPerSecond()) + ", RTT " + HumanFormat.time((double) path.rttNs())
-                + ", "
-                + path.discipline() + " queue of " + path.queuePackets() + " packets, "
-                + scenario.flow().congestionControl()
-                + (scenario.flow().tfrc().fasterRestart() ? " with Faster Restart" : ""));
-        if (scenario.intervals() > 0) {
-            intervals(run, out);
+    public static void print(SimResult result, PrintWriter out) {
+        SimSettings scenario = result.scenario();
+        out.println("Scenario " + scenario.name() + ", seed " + result.seed() + ": "
+                + rate((double) scenario.bitsPerSecond()) + ", RTT " + micros(scenario.rttUs()) + ", "
+                + scenario.queueType() + " queue of " + scenario.queuePackets() + " packets, " + scenario.cc()
+                + (scenario.fasterRestart() ? " with Faster Restart" : ""));
+        if (!result.flows().getFirst().intervals().isEmpty()) {
+            intervals(result.flows(), scenario.receivers() == null ? "" : " %14s", out);
         }
         out.println();
         out.println(row(FLOW_ROW, "Flow", "Kind", "Delivered", "CoV", "Delay p50", "p99", "max", ""));
-        for (int i = 0; i < run.flows.size(); i++) {
-            out.println(flow(run, i));
+        for (int i = 0; i < result.flows().size(); i++) {
+            out.println(flow(i + 1, result.flows().get(i)));
         }
+        LinkTotals link = result.link();
         out.println();
-        out.println("Link: " + HumanFormat.percent(100 * run.utilisation()) + " busy; of " + run.link.arrivals
-                + " packets, "
-                + HumanFormat.percent(100 * run.dropRate()) + " dropped (" + run.link.queueDrops + " by the queue, "
-                + run.link.randomDrops + " at random) and " + run.link.marks + " marked");
-        for (SimFlow flow : run.flows) {
-            if (flow instanceof TfmccFlow multicast) {
-                feedback(scenario.population().audience(), multicast.rounds, out);
+        out.println("Link: " + percent(100 * link.utilization()) + " busy; of " + link.packets() + " packets, "
+                + percent(100 * link.dropRate()) + " dropped (" + link.queueDrops() + " by the queue, "
+                + link.randomDrops() + " at random) and " + link.marks() + " marked");
+        for (FlowResult flow : result.flows()) {
+            if (flow.feedback() != null) {
+                feedback(scenario, flow.feedback(), out);
             }
         }
     }
 
-    private static void feedback(Audience audience, Rounds rounds, PrintWriter out) {
-        out.println("Multicast: receivers " + audience.receivers() + ", feedback rounds " + rounds.reports.getCount());
-        if (rounds.reports.getCount() > 0) {
-            out.println(String.format(
-                    Locale.ROOT,
-                    "  Reports a round, the limiting receiver's aside: mean %.1f, most %d",
-                    rounds.reports.getAverage(),
-                    rounds.reports.getMax()));
+    private static void feedback(SimSettings scenario, FeedbackSummary feedback, PrintWriter out) {
+        out.println("Multicast: receivers " + scenario.receivers() + ", feedback rounds " + feedback.rounds());
+        if (feedback.rounds() > 0) {
+            String layout = "  Reports a round, the limiting receiver's aside: mean %.1f, most %d";
+            out.println(row(layout, feedback.meanReports(), feedback.maxReports()));
         }
-        if (rounds.excess.getCount() > 0) {
-            out.println("  Lowest rate reported, above the true lowest: mean "
-                    + HumanFormat.percent(100 * rounds.excess.getAverage()) + ", most "
-                    + HumanFormat.percent(100 * rounds.excess.getMax()));
+        if (feedback.meanExcess() != null && feedback.maxExcess() != null) {
+            out.println("  Lowest rate reported, above the true lowest: mean " + percent(100 * feedback.meanExcess())
+                    + ", most " + percent(100 * feedback.maxExcess()));
         }
     }
 
-    private static void intervals(Simulation run, PrintWriter out) {
+    private static void intervals(List<FlowResult> flows, String multicastCell, PrintWriter out) {
         out.println();
-        int tfrc = run.scenario.population().tfrc();
-        int paced = run.scenario.population().paced();
-        String multicast = paced > tfrc ? MULTICAST_CELL : "";
-        out.println(row(INTERVAL_ROW, "Seconds", "All TFRC", "All TCP", row(multicast, "TFMCC"), ""));
-        List<Meter.Sample> times = run.flows.getFirst().meter.series;
+        out.println(row(INTERVAL_ROW, "Seconds", "All TFRC", "All TCP", row(multicastCell, "TFMCC"), ""));
+        List<SimInterval> times = flows.getFirst().intervals();
         for (int i = 0; i < times.size(); i++) {
-            Meter.Sample time = times.get(i);
+            SimInterval time = times.get(i);
             out.println(row(
                     INTERVAL_ROW,
-                    String.format(
-                            Locale.ROOT,
-                            "%.2f-%.2f",
-                            (double) time.startNs() / Timeline.SECOND_NS,
-                            (double) time.endNs() / Timeline.SECOND_NS),
-                    total(run.flows.subList(0, tfrc), i),
-                    total(run.flows.subList(paced, run.flows.size()), i),
-                    row(multicast, total(run.flows.subList(tfrc, paced), i)),
-                    time.startNs() < run.scenario.omitNs() ? "(omitted)" : ""));
+                    row("%.2f-%.2f", time.start(), time.end()),
+                    total(flows, "tfrc", i),
+                    total(flows, "tcp", i),
+                    row(multicastCell, total(flows, "tfmcc", i)),
+                    time.omitted() ? "(omitted)" : ""));
         }
     }
 
-    private static String total(List<SimFlow> flows, int interval) {
-        return flows.isEmpty()
-                ? "-"
-                : HumanFormat.rate(flows.stream()
-                        .mapToDouble(flow -> flow.meter.series.get(interval).bitsPerSecond())
-                        .sum());
+    private static String total(List<FlowResult> flows, String kind, int interval) {
+        LongSummaryStatistics rates = flows.stream()
+                .filter(flow -> flow.kind().equals(kind))
+                .collect(Collectors.summarizingLong(
+                        flow -> flow.intervals().get(interval).bitsPerSecond()));
+        return rates.getCount() == 0 ? "-" : rate((double) rates.getSum());
     }
 
-    private static String flow(Simulation run, int index) {
-        SimFlow flow = run.flows.get(index);
-        Meter meter = flow.meter;
-        String note = run.isWeb(index) ? "response times of " + meter.delaysNs.getTotalCount() + " transfers" : "";
-        if (flow instanceof PacedFlow paced) {
-            note = (paced.source.drops > 0 ? paced.source.drops + " packets dropped at the source  " : "")
-                    + (paced.failure() == null ? "" : "failed: " + paced.failure());
-        }
+    private static String flow(int number, FlowResult flow) {
+        DelaySummary web = flow.responseTimeUs();
+        DelaySummary delay = web == null ? flow.delayUs() : web;
+        long drops = Objects.requireNonNullElse(flow.sourceDrops(), 0L);
+        String note = (web == null ? "" : "response times of " + web.count() + " transfers")
+                + (drops > 0 ? drops + " packets dropped at the source  " : "")
+                + (flow.error() == null ? "" : "failed: " + flow.error());
         return row(
                 FLOW_ROW,
-                String.valueOf(index + 1),
+                number,
                 flow.kind(),
-                HumanFormat.rate(meter.bitsPerSecond(run.scenario.timeNs())),
-                String.format(Locale.ROOT, "%.3f", meter.cov()),
-                delay(meter, 50),
-                delay(meter, 99),
-                delay(meter, 100),
+                rate((double) flow.bitsPerSecond()),
+                row("%.3f", flow.cov()),
+                time(delay == null ? null : delay.p50()),
+                time(delay == null ? null : delay.p99()),
+                time(delay == null ? null : delay.max()),
                 note);
     }
 
-    private static String delay(Meter meter, double percentile) {
-        return meter.delaysNs.getTotalCount() == 0
-                ? "-"
-                : HumanFormat.time((double) meter.delaysNs.getValueAtPercentile(percentile));
+    private static String time(@Nullable Double microseconds) {
+        return microseconds == null ? "-" : micros(microseconds);
     }
 
-    private static String row(String layout, String... cells) {
-        return layout.formatted((Object[]) cells).stripTrailing();
+    @SuppressWarnings("AnnotateFormatMethod") // The annotation would be a dependency for this line alone.
+    private static String row(String layout, @Nullable Object... cells) {
+        return String.format(Locale.ROOT, layout, cells).stripTrailing();
     }
 }

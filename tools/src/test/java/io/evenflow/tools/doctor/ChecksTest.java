@@ -8,6 +8,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.linux.Errno;
 import io.evenflow.linux.SystemException;
+import io.evenflow.tools.result.CheckResult;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -54,7 +55,7 @@ class ChecksTest {
     @Test
     void aSmallBufferNamesItsSysctl() throws IOException {
         CheckResult verdict = SocketChecks.buffer(with("proc/sys/net/core/rmem_max", "212992"), "rmem_max", 212_992);
-        assertEquals("sudo sysctl -w net.core.rmem_max=16777216", verdict.fix());
+        assertEquals("sudo sysctl -w net.core.rmem_max=16777216", verdict.fix().orElse(null));
     }
 
     @Test
@@ -62,7 +63,7 @@ class ChecksTest {
         UringChecks checks = new UringChecks(with("proc/sys/kernel/io_uring_disabled", "2"));
         assertEquals(
                 "sudo sysctl -w kernel.io_uring_disabled=0",
-                checks.refusal(new SystemException("setup", Errno.EPERM)).fix());
+                checks.refusal(new SystemException("setup", Errno.EPERM)).fix().orElse(null));
     }
 
     @Test
@@ -70,9 +71,11 @@ class ChecksTest {
         String folder = "sys/devices/system/clocksource/clocksource0/";
         with(folder + "current_clocksource", "hpet");
         assertNull(ClockChecks.clock(with(folder + "available_clocksource", "hpet acpi_pm"), 900)
-                .fix());
+                .fix()
+                .orElse(null));
         assertNotNull(ClockChecks.clock(with(folder + "available_clocksource", "tsc hpet"), 900)
-                .fix());
+                .fix()
+                .orElse(null));
     }
 
     @Test

@@ -163,6 +163,10 @@ class ReportCommandTest {
         assertRefused(START + START, "more than one result");
         assertRefused(START + interval(1, 5, false) + interval(1, 5, false), "out of order");
         assertRefused("{\"a\":1e999}", "out of range");
+        assertRefused("{\"a\":{\"b\":1,\"c\":2,\"d\":1e999}}", "out of range");
+        assertRefused(
+                result.replace("\"count\": 1985", "\"count\": \"1985\""), "/end/rtt_us/count is of the wrong type");
+        assertRefused(START + "{\"event\":\"interval\",\"data\":{}}", "an interval has no start or end");
         assertRefused("{\"a\":" + "[".repeat(100), "too deep");
         assertRefused("{\"a\":[" + "{},".repeat(1_000_000) + "{}]}", "more than any result");
     }

@@ -3,15 +3,18 @@ package io.evenflow.tools.report;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import io.evenflow.IoMode;
+import io.evenflow.Flow;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.FlowStats;
 import io.evenflow.tfrc.stats.Measurements;
+import io.evenflow.tools.result.ResultJson;
 import io.evenflow.tools.testing.ParsedJson;
+import io.evenflow.tools.testing.ResultSchema;
+import io.evenflow.tools.testing.StubFlow;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
-import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -23,22 +26,18 @@ class ReportTest {
     private final Measurements sender = new Measurements();
     private final Measurements receiver = new Measurements();
 
-    private TestStats tally() {
-        return new TestStats(List.of(new TestStats.StreamEnds(sender.snapshot(0), receiver.snapshot(0))));
+    private TestStats stats(boolean sends, TestStats.Period period) {
+        FlowStats sent = sender.snapshot(0);
+        FlowStats received = receiver.snapshot(0);
+        TestStats.StreamEnds ends = new TestStats.StreamEnds(sends ? sent : received, sends ? received : sent);
+        return new TestStats(new TestRole(WireFormat.NATIVE, true, sends), period, List.of(ends), null);
     }
 
     private TestOutcome result() {
-        InetSocketAddress address = new InetSocketAddress("::1", 5348);
-        TestSetup setup = new TestSetup(
-                new TestRole(WireFormat.NATIVE, true, true),
-                Instant.EPOCH,
-                FlowSettings.defaults(),
-                Duration.ZERO,
-                IoMode.SENDMMSG,
-                false,
-                OptionalInt.empty(),
-                List.of(new TestSetup.Path(address, address, true, true, 0)));
-        return new TestOutcome(setup, tally(), true, null);
+        TestStats stats = stats(true, TestStats.Period.FINAL);
+        List<Flow> flows = List.of(new StubFlow(FlowSettings.defaults()).flow());
+        TestSetup setup = new TestSetup(stats.role(), Instant.EPOCH, Duration.ZERO, OptionalInt.empty(), flows);
+        return new TestOutcome(setup.describe(), stats, null);
     }
 
     @Test
@@ -58,13 +57,14 @@ class ReportTest {
 
     @Test
     void aLongTestOfNoPacketsKeepsEveryIntervalAndHasNoNaN() throws IOException {
-        TestReport report = new JsonReport(new PrintWriter(out), "");
+        TestReport report = new JsonReport(result -> ResultJson.print(result, new PrintWriter(out)), null);
         for (long i = 0; i < 1000; i++) {
-            IntervalStats.Span span = new IntervalStats.Span(i * 1_000_000_000, i * 1_000_000_000);
-            report.interval(new IntervalStats(span, span, false, false, tally()));
+            TestResults.TimeSpan span = new TestResults.TimeSpan(i * 1_000_000_000, i * 1_000_000_000, false);
+            TestStats stats = stats(false, TestStats.Period.INTERVAL);
+            report.interval(TestResults.interval(stats, span, span), stats);
         }
         report.end(result());
-        ParsedJson json = ParsedJson.parse(out.toString());
+        ParsedJson json = ResultSchema.check(out.toString());
         assertEquals(999, json.number("/intervals/999/sum/start"));
         assertEquals(0, json.number("/end/sum_received/bits_per_second"));
         assertEquals(0, json.number("/end/sum/lost_percent"));

@@ -16,7 +16,7 @@ public final class SimRuns {
     public static ParsedJson json(String flags) throws IOException {
         InProcessRun run = run(flags + " -J");
         assertEquals(0, run.status(), run.err());
-        return ParsedJson.parse(run.out());
+        return ResultSchema.check(run.out());
     }
 
     /** Returns the mean of a key over the flows from one index up to another. */

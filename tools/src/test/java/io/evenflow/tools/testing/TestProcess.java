@@ -62,7 +62,7 @@ public final class TestProcess implements AutoCloseable {
 
     public ParsedJson result(int expectedStatus) throws IOException, InterruptedException {
         assertEquals(expectedStatus, status(), err());
-        return ParsedJson.parse(out());
+        return ResultSchema.check(out());
     }
 
     public String out() throws IOException {

@@ -1,0 +1,127 @@
+package io.evenflow.tools.report;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.Gauge;
+import io.evenflow.flow.Latency;
+import io.evenflow.tools.result.TestResult.ControllerSample;
+import io.evenflow.tools.result.TestResult.HostPort;
+import io.evenflow.tools.result.TestResult.LatencySummary;
+import io.evenflow.tools.result.TestResult.StreamTotals;
+import io.evenflow.tools.result.TestResult.TestInterval;
+import io.evenflow.tools.result.TestResult.TestTotals;
+import io.evenflow.tools.result.TestResult.TransferSum;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.HdrHistogram.Histogram;
+import org.jspecify.annotations.Nullable;
+
+/** Turns a test's statistics into the intervals and totals of its result. */
+public final class TestResults {
+    /** The percentiles of a curve, which lie closer together towards the tail. */
+    private static final List<Double> CURVE = List.of(
+            0.0, 1.0, 5.0, 10.0, 20.0, 30.0, 40.0, 50.0, 60.0, 70.0, 75.0, 80.0, 85.0, 90.0, 93.0, 95.0, 97.0, 98.0,
+            98.5, 99.0, 99.3, 99.5, 99.7, 99.8, 99.85, 99.9, 99.93, 99.95, 99.97, 99.98, 99.99, 99.993, 99.995, 99.997,
+            99.998, 99.999, 99.9995, 99.9998, 99.9999, 100.0);
+
+    /**
+     * The time that one end's statistics cover. As in iperf3, it counts from zero again after the omitted period. It
+     * starts below zero if the peer's last report of that period came late, and is then shown as starting at zero.
+     */
+    public record TimeSpan(long startNs, long endNs, boolean omitted) {}
+
+    private TestResults() {}
+
+    /** Returns an interval. The peer's span is the longer if its previous report came too late for its interval. */
+    public static TestInterval interval(TestStats stats, TimeSpan span, TimeSpan peerSpan) {
+        boolean sends = stats.role().sends();
+        TransferSum peer = stats.has(!sends) ? sum(stats, null, peerSpan, !sends) : null;
+        return new TestInterval(
+                eachStream(stats, i -> sum(stats.stream(i), i + 1, span, sends)),
+                sum(stats, null, span, sends),
+                sends ? null : peer,
+                sends ? peer : null,
+                new ControllerSample(
+                        Math.round(
+                                stats.gauge(true, Gauge.ALLOWED_BITS_PER_SECOND).getSum()),
+                        // The sender's view where there is one, since that is what sets the rate.
+                        stats.gauge(stats.has(true), Gauge.LOSS_EVENT_RATE).getAverage(),
+                        Math.round(stats.gauge(true, Gauge.RTT_NS).getAverage()) / 1e3,
+                        limitingReceiver(stats)),
+                latency(stats, Latency.PACING_ERROR),
+                latency(stats, Latency.RTT),
+                latency(stats, stats.oneWayDelay()));
+    }
+
+    static TestTotals totals(TestStats stats) {
+        boolean sends = stats.role().sends();
+        Map<String, Object> counters = new LinkedHashMap<>();
+        counters.put("stalls", stats.total(true, Counter.STALLS));
+        counters.put("skipped_seconds", stats.total(true, Counter.SKIPPED_NS) / 1e9);
+        for (AnomalyCounter anomaly : AnomalyCounter.values()) {
+            counters.put(anomaly.key, stats.atBothEnds(anomaly.counter));
+        }
+        return new TestTotals(
+                eachStream(stats, i -> new StreamTotals(total(stats.stream(i), i + 1, sends))),
+                total(stats, null, sends),
+                stats.has(true) ? total(stats, null, true) : null,
+                stats.has(false) ? total(stats, null, false) : null,
+                limitingReceiver(stats),
+                latency(stats, Latency.PACING_ERROR),
+                latency(stats, Latency.RTT),
+                latency(stats, stats.oneWayDelay()),
+                counters);
+    }
+
+    static TransferSum total(TestStats stats, @Nullable Integer socket, boolean sender) {
+        return sum(stats, socket, new TimeSpan(0, stats.measuredNs(sender), false), sender);
+    }
+
+    private static TransferSum sum(TestStats stats, @Nullable Integer socket, TimeSpan span, boolean sender) {
+        boolean total = stats.period() != TestStats.Period.INTERVAL;
+        boolean withLoss = total ? stats.has(false) : !sender;
+        long lengthNs = span.endNs() - span.startNs();
+        long lost = stats.lostPackets();
+        return new TransferSum(
+                socket,
+                Math.max(0, span.startNs()) / 1e9,
+                Math.max(0, span.endNs()) / 1e9,
+                lengthNs / 1e9,
+                stats.bytes(sender),
+                lengthNs > 0 ? stats.bytes(sender) * 8e9 / lengthNs : 0,
+                stats.packets(sender),
+                span.omitted(),
+                sender,
+                withLoss ? lost : null,
+                withLoss ? 100.0 * lost / Math.max(1, lost + stats.packets(false)) : null,
+                withLoss ? stats.jitterMs() : null,
+                total && socket != null ? stats.atBothEnds(Counter.PACKETS_REORDERED) : null);
+    }
+
+    private static LatencySummary latency(TestStats stats, Latency latency) {
+        Histogram samples = stats.histogram(latency);
+        Stream<double[]> curve = CURVE.stream()
+                .filter(_ -> samples.getTotalCount() > 0)
+                .map(percentile -> new double[] {percentile, samples.getValueAtPercentile(percentile) / 1e3});
+        return new LatencySummary(
+                samples.getValueAtPercentile(50) / 1e3,
+                samples.getValueAtPercentile(90) / 1e3,
+                samples.getValueAtPercentile(99) / 1e3,
+                samples.getValueAtPercentile(99.9) / 1e3,
+                samples.getMaxValue() / 1e3,
+                samples.getTotalCount(),
+                stats.period() == TestStats.Period.INTERVAL ? null : curve.toList(),
+                TestStats.isKeptBySender(latency) ? null : latency == Latency.DELAY_ABOVE_MINIMUM);
+    }
+
+    private static <T> List<T> eachStream(TestStats stats, IntFunction<T> figures) {
+        return IntStream.range(0, stats.streams().size()).mapToObj(figures).toList();
+    }
+
+    private static @Nullable HostPort limitingReceiver(TestStats stats) {
+        return stats.limitingReceiver() == null ? null : HumanFormat.hostPort(stats.limitingReceiver());
+    }
+}

@@ -1,0 +1,178 @@
+package io.evenflow.tools.sim;
+
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.tools.report.HumanFormat;
+import io.evenflow.tools.result.ResultJson;
+import io.evenflow.tools.result.SimResult;
+import io.evenflow.tools.result.SimResult.DelaySummary;
+import io.evenflow.tools.result.SimResult.FeedbackSummary;
+import io.evenflow.tools.result.SimResult.FlowResult;
+import io.evenflow.tools.result.SimResult.LinkTotals;
+import io.evenflow.tools.result.SimResult.OfferedLoad;
+import io.evenflow.tools.result.SimResult.SimInterval;
+import io.evenflow.tools.result.SimResult.SimSettings;
+import java.util.AbstractList;
+import java.util.DoubleSummaryStatistics;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.LongSummaryStatistics;
+import java.util.Map;
+import java.util.OptionalLong;
+import java.util.stream.IntStream;
+import org.HdrHistogram.Histogram;
+
+/** Turns a finished simulation into its result. */
+public final class SimResults {
+    private SimResults() {}
+
+    /** Returns the result of a simulation that has run. */
+    public static SimResult of(Simulation run) {
+        Bottleneck link = run.link;
+        return new SimResult(
+                ResultJson.FORMAT_VERSION,
+                HumanFormat.version(),
+                run.scenario.seed(),
+                settings(run.scenario),
+                new LinkTotals(
+                        run.utilisation(),
+                        link.arrivals,
+                        link.queueDrops,
+                        link.randomDrops,
+                        run.dropRate(),
+                        link.marks),
+                IntStream.range(0, run.flows.size()).mapToObj(i -> flow(run, i)).toList());
+    }
+
+    private static SimSettings settings(Scenario scenario) {
+        PathSettings path = scenario.path();
+        Population population = scenario.population();
+        FlowSettings flow = scenario.flow();
+        Audience audience = population.audience();
+        boolean multicast = audience.receivers() > 0;
+        return new SimSettings(
+                scenario.name(),
+                scenario.timeNs() / 1e9,
+                scenario.omitNs() / 1e9,
+                path.bitsPerSecond(),
+                path.rttNs() / 1e3,
+                path.queuePackets(),
+                path.discipline().toString(),
+                path.loss(),
+                path.mark(),
+                path.reorder(),
+                path.reorderDelayNs() / 1e3,
+                population.tfrc(),
+                population.tcp(),
+                population.web(),
+                population.webBytes(),
+                population.tcpStartNs() / 1e9,
+                population.staggerNs() / 1e9,
+                flow.congestionControl().toString(),
+                flow.tfrc().fasterRestart(),
+                flow.tfrc().decayTime().toNanos() / 1e9,
+                flow.tfrc().historyDiscounting(),
+                flow.ecn(),
+                flow.datagramLength(),
+                flow.maxBitsPerSecond(),
+                multicast ? audience.receivers() : null,
+                multicast ? audience.minRttNs() / 1e3 : null,
+                multicast ? audience.maxRttNs() / 1e3 : null,
+                multicast ? audience.minLoss() : null,
+                multicast ? audience.maxLoss() : null,
+                load(scenario.source()),
+                scenario.changes().stream().map(SimResults::change).toList());
+    }
+
+    private static OfferedLoad load(SourceSettings source) {
+        return new OfferedLoad(
+                offered(source.bitsPerSecond()),
+                offered(source.offBitsPerSecond()),
+                source.onNs() / 1e9,
+                source.offNs() / 1e9,
+                source.randomPeriods(),
+                source.variation(),
+                source.queuePackets());
+    }
+
+    private static OptionalLong offered(long bitsPerSecond) {
+        return bitsPerSecond == SourceSettings.BULK ? OptionalLong.empty() : OptionalLong.of(bitsPerSecond);
+    }
+
+    private static Map<String, Object> change(Change change) {
+        Map<String, Object> keys = new LinkedHashMap<>(Map.of("at", change.atNs() / 1e9));
+        switch (change.key()) {
+            case RATE -> keys.put("bits_per_second", (long) change.value());
+            case RTT -> keys.put("rtt_us", Math.rint(change.value()) / 1e3);
+            case LOSS, MARK -> keys.put(change.key().toString(), change.value());
+            case EXTRA_RTT -> keys.put("extra_rtt_us", Math.rint(change.value()) / 1e3);
+            case EXTRA_LOSS -> keys.put("extra_loss", change.value());
+            case SOURCE -> keys.put("source_bits_per_second", offered((long) change.value()));
+        }
+        return keys;
+    }
+
+    private static FlowResult flow(Simulation run, int index) {
+        SimFlow flow = run.flows.get(index);
+        Meter meter = flow.meter;
+        PacedFlow paced = flow instanceof PacedFlow each ? each : null;
+        return new FlowResult(
+                flow.kind(),
+                Math.round(meter.bitsPerSecond(run.scenario.timeNs())),
+                meter.cov(),
+                meter.packetsSent,
+                meter.packetsDelivered,
+                paced == null ? null : paced.source.drops,
+                paced == null ? null : delays(meter.delaysNs),
+                paced == null ? null : paced.failure(),
+                run.isWeb(index) ? delays(meter.delaysNs) : null,
+                flow instanceof TfmccFlow multicast
+                        ? feedback(multicast.rounds.reports, multicast.rounds.excess)
+                        : null,
+                intervals(meter.series, run.scenario.omitNs(), paced != null));
+    }
+
+    private static DelaySummary delays(Histogram ns) {
+        return ns.getTotalCount() == 0
+                ? new DelaySummary(0, null, null, null, null, null, null)
+                : new DelaySummary(
+                        ns.getTotalCount(),
+                        ns.getMinValue() / 1e3,
+                        ns.getValueAtPercentile(50) / 1e3,
+                        ns.getValueAtPercentile(90) / 1e3,
+                        ns.getValueAtPercentile(99) / 1e3,
+                        ns.getValueAtPercentile(99.9) / 1e3,
+                        ns.getMaxValue() / 1e3);
+    }
+
+    private static FeedbackSummary feedback(LongSummaryStatistics reports, DoubleSummaryStatistics excess) {
+        return new FeedbackSummary(
+                reports.getCount(),
+                reports.getCount() > 0 ? reports.getAverage() : null,
+                reports.getCount() > 0 ? reports.getMax() : null,
+                excess.getCount() > 0 ? excess.getAverage() : null,
+                excess.getCount() > 0 ? excess.getMax() : null);
+    }
+
+    /** Returns a view of the samples, since the memory budget of a run has no room for a copy. */
+    private static List<SimInterval> intervals(List<Meter.Sample> samples, long omitNs, boolean paced) {
+        return new AbstractList<>() {
+            @Override
+            public int size() {
+                return samples.size();
+            }
+
+            @Override
+            public SimInterval get(int index) {
+                Meter.Sample sample = samples.get(index);
+                return new SimInterval(
+                        sample.startNs() / 1e9,
+                        sample.endNs() / 1e9,
+                        sample.startNs() < omitNs,
+                        Math.round(sample.bitsPerSecond()),
+                        Math.round(sample.allowedBitsPerSecond()),
+                        paced ? sample.lossEventRate() : null,
+                        Math.rint(sample.rttNs()) / 1e3);
+            }
+        };
+    }
+}
