@@ -2,6 +2,7 @@ package io.evenflow.tools.report;
 
 import io.evenflow.tools.result.ResultJson;
 import io.evenflow.tools.result.TestResult.TestInterval;
+import java.io.BufferedReader;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -18,6 +19,7 @@ final class IntervalBuffer implements Closeable {
 
     private final StringBuilder held = new StringBuilder();
     private @Nullable Path file;
+    private @Nullable BufferedReader reader;
 
     void add(TestInterval interval) throws IOException {
         held.append(ResultJson.line(interval)).append('\n');
@@ -30,19 +32,24 @@ final class IntervalBuffer implements Closeable {
         }
     }
 
-    /** Reads the intervals back, one at a time. The caller closes the stream. */
-    @SuppressWarnings("StreamResourceLeak")
-    Stream<TestInterval> read() throws IOException {
-        return Stream.concat(
-                        file == null ? Stream.empty() : Files.lines(file),
-                        held.toString().lines())
-                .map(line -> ResultJson.read(line, TestInterval.class));
+    /** Reads the intervals back, one at a time. They can be read once, before the buffer is closed. */
+    @SuppressWarnings("StreamToIterable")
+    Iterable<TestInterval> read() throws IOException {
+        // Not Files.lines, whose channel the interrupt from a signal would close.
+        reader = file == null ? null : Files.newBufferedReader(file);
+        Stream<String> lines = Stream.concat(
+                reader == null ? Stream.empty() : reader.lines(),
+                held.toString().lines());
+        return lines.map(line -> ResultJson.read(line, TestInterval.class))::iterator;
     }
 
     @Override
     public void close() throws IOException {
         if (file != null) {
             Files.deleteIfExists(file);
+        }
+        if (reader != null) {
+            reader.close();
         }
     }
 }

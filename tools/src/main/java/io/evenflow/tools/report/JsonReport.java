@@ -11,7 +11,6 @@ import java.io.UncheckedIOException;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** One JSON document, written whole when the test ends, so that tests which share an output never interleave. */
@@ -38,7 +37,6 @@ public final class JsonReport implements TestReport {
     }
 
     @Override
-    @SuppressWarnings("StreamToIterable") // The printer reads the intervals once.
     public void end(TestOutcome outcome) {
         int version = ResultJson.FORMAT_VERSION;
         if (outcome.start() == null) {
@@ -46,10 +44,9 @@ public final class JsonReport implements TestReport {
             printer.accept(new FailureResult(version, title, start, List.of(), Map.of(), outcome.error()));
             return;
         }
-        try (intervals;
-                Stream<TestInterval> saved = intervals.read()) {
+        try (intervals) {
             TestTotals totals = TestResults.totals(outcome.stats());
-            printer.accept(new TestResult(version, title, outcome.start(), saved::iterator, totals, outcome.error()));
+            printer.accept(new TestResult(version, title, outcome.start(), intervals.read(), totals, outcome.error()));
         } catch (IOException e) {
             throw new UncheckedIOException("cannot read the intervals from a temporary file: " + e.getMessage(), e);
         }

@@ -70,4 +70,21 @@ class ReportTest {
         assertEquals(0, json.number("/end/sum/lost_percent"));
         assertEquals("::1", json.text("/start/connecting_to/host"));
     }
+
+    @Test
+    void aSignalDoesNotLoseTheIntervalsThatMovedToAFile() throws IOException {
+        TestReport report = new JsonReport(result -> ResultJson.print(result, new PrintWriter(out)), null);
+        TestResults.TimeSpan span = new TestResults.TimeSpan(0, 1, false);
+        TestStats stats = stats(true, TestStats.Period.INTERVAL);
+        for (int i = 0; i < 100; i++) {
+            report.interval(TestResults.interval(stats, span, span), stats);
+        }
+        Thread.currentThread().interrupt();
+        try {
+            report.end(result());
+        } finally {
+            Thread.interrupted();
+        }
+        assertEquals("0.000000001", ResultSchema.check(out.toString()).text("/intervals/99/sum/end"));
+    }
 }
