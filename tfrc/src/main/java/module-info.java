@@ -5,26 +5,16 @@ module io.evenflow.tfrc {
     requires static transitive org.jspecify;
 
     exports io.evenflow.flow;
+    exports io.evenflow.tfrc.registry to
+            io.evenflow.pacer;
+    exports io.evenflow.tfrc.send to
+            io.evenflow.pacer;
     exports io.evenflow.tfrc.settings to
             io.evenflow.pacer;
     exports io.evenflow.tfrc.stats to
             io.evenflow.pacer;
-    exports io.evenflow.tfrc.send to
-            io.evenflow.pacer;
     exports io.evenflow.tfrc.receive to
             io.evenflow.pacer;
-    exports io.evenflow.tfrc.dccp.packet to
-            io.evenflow.pacer;
-    exports io.evenflow.tfrc.control to
-            io.evenflow.pacer;
-    exports io.evenflow.tfrc.nativewire to
-            io.evenflow.pacer;
     exports io.evenflow.tfrc.wire to
-            io.evenflow.pacer;
-    exports io.evenflow.tfrc.tfmcc to
-            io.evenflow.pacer;
-    exports io.evenflow.tfrc.dccp to
-            io.evenflow.pacer;
-    exports io.evenflow.tfrc.plain to
             io.evenflow.pacer;
 }

@@ -2,8 +2,11 @@ package io.evenflow;
 
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
+import io.evenflow.flow.Protocol;
 import io.evenflow.pacer.JvmFlags;
 import io.evenflow.pacer.PacingEngine;
+import io.evenflow.tfrc.registry.ProtocolRegistry;
+import java.util.List;
 
 /**
  * One pacing thread and its controller, serving any number of flows.
@@ -13,10 +16,10 @@ import io.evenflow.pacer.PacingEngine;
  * needs CAP_NET_RAW, {@code tfmcc://group:port} for one from a sender to a multicast group, or {@code udp://host:port}
  * for plain datagrams, to or from anything. An IPv6 address goes in brackets, and the port defaults to 5348. Where an
  * address is bound, an empty host means every local address, of both families. Options follow as
- * {@code ?name=value&name=value}: {@code bind}, the local address to dial from, and for a multicast group
- * {@code interface}, {@code ttl} when sending and {@code source} when receiving. DCCP takes {@code service}, a service
- * code, and when listening {@code peer}, which says whether a peer that is not Evenflow {@code sends} (the default) or
- * {@code receives}.
+ * {@code ?name=value&name=value}: {@code bind}, the local address to dial from, {@code streamid}, which sets
+ * {@link FlowSettings#withStreamId}, and for a multicast group {@code interface}, {@code ttl} when sending and
+ * {@code source} when receiving. DCCP takes {@code service}, a service code, and when listening {@code peer}, which
+ * says whether a peer that is not Evenflow {@code sends} (the default) or {@code receives}.
  *
  * <p>Opening a flow throws {@link IllegalArgumentException} for settings that fail {@link FlowSettings#validate()}.
  */
@@ -37,6 +40,11 @@ public interface Engine extends AutoCloseable {
     static Engine start(EngineSettings settings) {
         JvmFlags.check();
         return PacingEngine.start(settings);
+    }
+
+    /** Returns the protocols that every engine speaks. */
+    static List<Protocol> protocols() {
+        return List.copyOf(ProtocolRegistry.all());
     }
 
     /**
@@ -83,6 +91,15 @@ public interface Engine extends AutoCloseable {
      * @throws IllegalStateException if the engine has a thread of its own
      */
     int poll();
+
+    /**
+     * Returns the {@link System#nanoTime()} by which {@link #poll} is next needed, which may have passed, or
+     * {@link Long#MAX_VALUE} if nothing is scheduled. Call it on the thread that polls. It cannot foresee a datagram's
+     * arrival or a later offer, so also poll as often as those must be noticed.
+     *
+     * @throws IllegalStateException if the engine has a thread of its own
+     */
+    long nextDeadlineNs();
 
     /** Returns the I/O path really in use, which is never {@link IoMode#AUTO}. */
     IoMode io();

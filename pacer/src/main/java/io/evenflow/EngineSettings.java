@@ -1,21 +1,30 @@
 package io.evenflow;
 
-import io.evenflow.tfrc.settings.Fields;
+import io.evenflow.tfrc.settings.SettingValues;
+import java.lang.invoke.MethodHandles;
 import java.util.Objects;
 import java.util.OptionalInt;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** How an engine runs. Immutable: each {@code with} method checks its argument and returns a changed copy. */
 public final class EngineSettings {
-    private static final class Values extends Fields<Values> {
+    private static final class Values extends SettingValues<Values> {
         Threading threading = Runtime.getRuntime().availableProcessors() >= 4 ? Threading.DEDICATED : Threading.SHARED;
         IoMode io = IoMode.AUTO;
         boolean zeroCopy;
         boolean sqPoll;
         boolean alwaysSpin;
         OptionalInt cpu = OptionalInt.empty();
-        Consumer<String> noticeHandler =
-                notice -> System.getLogger("io.evenflow").log(System.Logger.Level.WARNING, notice);
+
+        @Nullable
+        Consumer<String> noticeHandler;
+
+        System.@Nullable Logger logger;
+
+        Values() {
+            super(MethodHandles.lookup());
+        }
     }
 
     private final Values values;
@@ -98,11 +107,44 @@ public final class EngineSettings {
 
     /** Returns what takes the engine's notices. */
     public Consumer<String> noticeHandler() {
-        return values.noticeHandler;
+        return Objects.requireNonNullElse(
+                values.noticeHandler, notice -> logger().log(System.Logger.Level.WARNING, notice));
     }
 
-    /** Sets what takes the engine's notices: a line for each fallback, such as going on without GSO. */
+    /**
+     * Sets what takes the engine's notices: a line for each fallback, such as going on without GSO. By default they are
+     * logged as warnings.
+     */
     public EngineSettings withNoticeHandler(Consumer<String> handler) {
         return with(v -> v.noticeHandler = Objects.requireNonNull(handler));
+    }
+
+    /** Returns the engine's logger, which by default is the system logger named {@code io.evenflow}. */
+    public System.Logger logger() {
+        return Objects.requireNonNullElseGet(values.logger, () -> System.getLogger("io.evenflow"));
+    }
+
+    /**
+     * Sets the engine's logger, which is called on the pacing thread. {@code ERROR} is a failure of the engine or of an
+     * event listener, {@code WARNING} a notice if no handler takes those, and {@code DEBUG} each flow's opening,
+     * refusal and end.
+     */
+    public EngineSettings withLogger(System.Logger logger) {
+        return with(v -> v.logger = Objects.requireNonNull(logger));
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof EngineSettings settings && values.byName().equals(settings.values.byName());
+    }
+
+    @Override
+    public int hashCode() {
+        return values.byName().hashCode();
+    }
+
+    @Override
+    public String toString() {
+        return "EngineSettings" + values.byName();
     }
 }

@@ -1,6 +1,7 @@
 package io.evenflow;
 
 import io.evenflow.flow.Counter;
+import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.FlowStats;
 import io.evenflow.flow.Gauge;
@@ -27,6 +28,18 @@ public interface Flow extends AutoCloseable {
 
     /** Returns why the flow failed, in one line, if it did. */
     Optional<String> failure();
+
+    /** Returns the kind of failure, if the flow failed, for a program to act on. */
+    Optional<FailureCause> failureCause();
+
+    /**
+     * Adds a listener that runs once the flow has opened: on the pacing thread, or on this one if it has opened
+     * already. It never runs if the handshake fails. An exception from it is logged, and the flow goes on.
+     */
+    void onOpen(Runnable listener);
+
+    /** Adds a listener that runs once the flow has closed, well or with a failure, in the way of {@link #onOpen}. */
+    void onClose(Runnable listener);
 
     /**
      * Waits for the handshake, which gives up by itself after a few seconds. A multicast receiver has none: it waits

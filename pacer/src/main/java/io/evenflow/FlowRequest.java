@@ -21,6 +21,11 @@ public interface FlowRequest {
      */
     FlowSettings settings();
 
+    /** Returns the peer's {@linkplain FlowSettings#withStreamId stream ID}, which is empty if it gave none. */
+    default String streamId() {
+        return settings().streamId();
+    }
+
     /** Accepts a peer that sends, with its own settings or narrower ones. */
     Flow receive(FlowSettings granted, PayloadHandler handler);
 

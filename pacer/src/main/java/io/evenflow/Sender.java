@@ -44,4 +44,11 @@ public interface Sender extends Flow {
 
     /** Sets what is told the allowed rate, on the pacing thread: soon after this call, and when it has moved by 5%. */
     void onAllowedRate(LongConsumer listener);
+
+    /**
+     * Sets what is told, on the pacing thread, that the queue has room again. It runs once after each spell of
+     * {@link Offer#BACK_PRESSURE}, when the queue is at most half full. An exception from it is logged, and the flow
+     * goes on.
+     */
+    void onWritable(Runnable listener);
 }

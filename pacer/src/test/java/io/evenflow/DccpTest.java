@@ -1,6 +1,6 @@
 package io.evenflow;
 
-import static io.evenflow.Rig.awaitSuccess;
+import static io.evenflow.EngineFixture.awaitSuccess;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertThrows;
@@ -29,7 +29,7 @@ class DccpTest {
     private static final int PACKETS = 1000;
     private static final FlowSettings MODEST = FlowSettings.defaults().withMaxBitsPerSecond(50_000_000);
 
-    private final Rig rig = new Rig();
+    private final EngineFixture rig = new EngineFixture();
 
     /** Sends numbered payloads of many lengths, and keeps the numbers of those that arrive intact. */
     private static final class Numbered implements PayloadHandler {
@@ -85,7 +85,7 @@ class DccpTest {
 
     /** The part of the test above that runs in a namespace. */
     public static void main(String[] arguments) throws Exception {
-        try (Rig own = new Rig()) {
+        try (EngineFixture own = new EngineFixture()) {
             for (IoMode io : List.of(IoMode.AUTO, IoMode.SENDMMSG)) {
                 Engine engine = own.engine(io);
                 assertCarries(engine, "dccp+ip", "127.0.0.7", io == IoMode.AUTO, true);
@@ -126,7 +126,7 @@ class DccpTest {
                 ? engine.openSender(address, MODEST.withEcn(ecn), payloads.source())
                 : engine.openReceiver(address, MODEST.withEcn(ecn), payloads);
         awaitSuccess(client);
-        Flow accepted = answer.get(Rig.PATIENCE.toSeconds(), TimeUnit.SECONDS);
+        Flow accepted = answer.get(EngineFixture.PATIENCE.toSeconds(), TimeUnit.SECONDS);
         awaitSuccess(accepted);
         Flow sender = clientSends ? client : accepted;
         Flow receiver = clientSends ? accepted : client;

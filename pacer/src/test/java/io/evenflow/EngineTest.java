@@ -1,8 +1,8 @@
 package io.evenflow;
 
-import static io.evenflow.Rig.address;
-import static io.evenflow.Rig.await;
-import static io.evenflow.Rig.awaitSuccess;
+import static io.evenflow.EngineFixture.address;
+import static io.evenflow.EngineFixture.await;
+import static io.evenflow.EngineFixture.awaitSuccess;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
@@ -40,7 +40,7 @@ class EngineTest {
     private static final PayloadHandler DISCARD = (buffer, offset, length) -> {};
     private static final FlowSettings MODEST = FlowSettings.defaults().withMaxBitsPerSecond(50_000_000);
 
-    private final Rig rig = new Rig();
+    private final EngineFixture rig = new EngineFixture();
 
     @AfterEach
     void closeEngines() {
@@ -102,7 +102,9 @@ class EngineTest {
                         scheme + "://127.0.0.1:" + listener.localAddress().getPort(),
                         FlowSettings.defaults().withMaxBitsPerSecond(2_000_000_000L),
                         PayloadSource.filler());
-        long[] ids = Rig.engineThreads().stream().mapToLong(Thread::threadId).toArray();
+        long[] ids = EngineFixture.engineThreads().stream()
+                .mapToLong(Thread::threadId)
+                .toArray();
         var threads = (com.sun.management.ThreadMXBean) ManagementFactory.getThreadMXBean();
         long least = Long.MAX_VALUE;
         // The JVM allocates while it links and compiles, and so does a report, once a second, until C2 has compiled its
@@ -189,7 +191,7 @@ class EngineTest {
         Flow broken = engine.openSender(address, MODEST, (buffer, offset, max) -> {
             throw new AssertionError("no tape");
         });
-        assertTrue(broken.awaitClosed(Rig.PATIENCE));
+        assertTrue(broken.awaitClosed(EngineFixture.PATIENCE));
         assertTrue(broken.failure().orElseThrow().contains("no tape"));
         awaitSuccess(engine.openSender(address, MODEST.withDuration(Duration.ofMillis(20)), PayloadSource.filler()));
     }
@@ -201,7 +203,7 @@ class EngineTest {
                 .openSender(address(rig.listen(server, DISCARD)), MODEST, PayloadSource.filler());
         sender.awaitOpen();
         server.close();
-        assertTrue(sender.awaitClosed(Rig.PATIENCE));
+        assertTrue(sender.awaitClosed(EngineFixture.PATIENCE));
         assertTrue(sender.failure().isPresent());
         assertThrows(EvenflowException.class, () -> rig.listen(server, DISCARD));
     }

@@ -22,7 +22,7 @@ class ManyFlowsTest {
     void aThousandFlowsOnOneEngineEachDeliverEverythingAndClose() throws InterruptedException {
         var system = (UnixOperatingSystemMXBean) ManagementFactory.getOperatingSystemMXBean();
         assumeTrue(system.getMaxFileDescriptorCount() > 3 * FLOWS, "each end of a flow needs a file descriptor");
-        try (Rig rig = new Rig()) {
+        try (EngineFixture rig = new EngineFixture()) {
             // A bit for each payload of each flow.
             AtomicLongArray seen = new AtomicLongArray(FLOWS);
             Listener listener = rig.listen(
@@ -32,7 +32,7 @@ class ManyFlowsTest {
             List<Sender> senders = new ArrayList<>();
             while (senders.size() < FLOWS) {
                 senders.add(engine.openSender(
-                        Rig.address(listener), FlowSettings.defaults().withMaxBitsPerSecond(1_000_000)));
+                        EngineFixture.address(listener), FlowSettings.defaults().withMaxBitsPerSecond(1_000_000)));
                 senders.getLast().awaitOpen();
             }
 
@@ -45,8 +45,8 @@ class ManyFlowsTest {
             senders.forEach(Sender::finish);
 
             for (int flow = 0; flow < FLOWS; flow++) {
-                Rig.awaitSuccess(senders.get(flow));
-                Rig.awaitSuccess(rig.accepted());
+                EngineFixture.awaitSuccess(senders.get(flow));
+                EngineFixture.awaitSuccess(rig.accepted());
                 assertEquals((1 << PAYLOADS) - 1, seen.get(flow), "flow " + flow);
             }
         }

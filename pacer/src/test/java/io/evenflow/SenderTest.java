@@ -1,8 +1,8 @@
 package io.evenflow;
 
-import static io.evenflow.Rig.address;
-import static io.evenflow.Rig.await;
-import static io.evenflow.Rig.awaitSuccess;
+import static io.evenflow.EngineFixture.address;
+import static io.evenflow.EngineFixture.await;
+import static io.evenflow.EngineFixture.awaitSuccess;
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
@@ -44,7 +44,7 @@ class SenderTest {
     /** Ten packets a second. */
     private static final FlowSettings SLOW = FlowSettings.defaults().withMaxBitsPerSecond(112_000);
 
-    private final Rig rig = new Rig();
+    private final EngineFixture rig = new EngineFixture();
     private final Queue<byte[]> received = new ConcurrentLinkedQueue<>();
 
     @AfterEach
@@ -193,7 +193,7 @@ class SenderTest {
         sender.offer(payload(7));
         Thread.sleep(50);
         assertEquals(Flow.State.CONNECTING, sender.state());
-        assertEquals(List.of(), Rig.engineThreads());
+        assertEquals(List.of(), EngineFixture.engineThreads());
         await(() -> engine.poll() >= 0 && !received.isEmpty());
         assertReceived(7);
     }
@@ -204,7 +204,9 @@ class SenderTest {
         sender.offer(payload(1));
         await(() -> !received.isEmpty());
         Thread.sleep(200);
-        long[] ids = Rig.engineThreads().stream().mapToLong(Thread::threadId).toArray();
+        long[] ids = EngineFixture.engineThreads().stream()
+                .mapToLong(Thread::threadId)
+                .toArray();
         var threads = (com.sun.management.ThreadMXBean) ManagementFactory.getThreadMXBean();
         long beforeNs = LongStream.of(threads.getThreadCpuTime(ids)).sum();
         Thread.sleep(1000);

@@ -5,21 +5,24 @@ import io.evenflow.EngineSettings;
 import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
 import io.evenflow.FlowAcceptor;
+import io.evenflow.FlowAddress;
 import io.evenflow.IoMode;
 import io.evenflow.Listener;
 import io.evenflow.PayloadSource;
 import io.evenflow.Sender;
 import io.evenflow.Threading;
+import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.linux.Affinity;
 import io.evenflow.linux.SystemException;
 import io.evenflow.pacer.agent.ControlAgent;
 import io.evenflow.pacer.agent.PacingAgent;
-import io.evenflow.pacer.flow.Address;
 import io.evenflow.pacer.flow.EngineContext;
 import io.evenflow.pacer.flow.FlowFactory;
+import io.evenflow.tfrc.send.ControlLoop;
 import io.evenflow.tfrc.wire.Connection;
+import io.evenflow.tfrc.wire.Failure;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Objects;
@@ -35,13 +38,14 @@ import org.jspecify.annotations.Nullable;
 /** Runs the two agents: on their own threads, or whenever the application polls. */
 public final class PacingEngine implements Engine {
     private static final Duration STOP_TIMEOUT = Duration.ofSeconds(5);
-    private static final String CLOSED = "the engine was closed";
+    private static final Failure CLOSED = new Failure(FailureCause.ENGINE_CLOSED, "the engine was closed");
     /** A thread that drives the engine while it waits rests this long after a turn with no work. */
-    private static final long WAITER_NAP_NS = 50_000;
+    private static final long WAITER_SLEEP_NS = 50_000;
 
     private final EngineSettings settings;
     private final PacingAgent pacing;
-    private final ControlAgent control = new ControlAgent();
+    private final ControlAgent controlAgent = new ControlAgent();
+    private final ControlLoop control = controlAgent.loop();
     private final FlowFactory flows;
     private final CountDownLatch stopped = new CountDownLatch(1);
     private final @Nullable Thread controlThread;
@@ -56,7 +60,10 @@ public final class PacingEngine implements Engine {
         pacing = new PacingAgent(settings, this::await);
         flows = new FlowFactory(new EngineContext(pacing, control));
         controlThread = settings.threading() == Threading.DEDICATED
-                ? Thread.ofPlatform().daemon().name(control.roleName()).unstarted(this::runControl)
+                ? Thread.ofPlatform()
+                        .daemon()
+                        .name("evenflow-control")
+                        .unstarted(() -> controlAgent.run(() -> stopping))
                 : null;
     }
 
@@ -74,14 +81,15 @@ public final class PacingEngine implements Engine {
             return started.join();
         } catch (CompletionException e) {
             Throwable cause = Objects.requireNonNull(e.getCause());
-            throw new EvenflowException(
-                    cause instanceof EvenflowException ? String.valueOf(cause.getMessage()) : cause.toString(), cause);
+            throw cause instanceof EvenflowException known
+                    ? new EvenflowException(known.failureCause(), String.valueOf(known.getMessage()), known)
+                    : new EvenflowException(cause.toString(), cause);
         }
     }
 
     private static void run(EngineSettings settings, CompletableFuture<Engine> started) {
         PacingEngine engine = null;
-        String reason = CLOSED;
+        Failure reason = CLOSED;
         try {
             engine = new PacingEngine(settings);
             engine.runningThread.set(Thread.currentThread());
@@ -93,9 +101,10 @@ public final class PacingEngine implements Engine {
             started.complete(engine);
             engine.runPacing();
         } catch (RuntimeException | Error e) {
-            reason = "the engine failed: " + e;
+            reason = new Failure(FailureCause.OTHER, "the engine failed: " + e);
             if (!started.completeExceptionally(e)) {
-                settings.noticeHandler().accept(reason);
+                settings.logger().log(System.Logger.Level.ERROR, reason.reason(), e);
+                settings.noticeHandler().accept(reason.reason());
             }
         } finally {
             if (engine != null) {
@@ -128,19 +137,21 @@ public final class PacingEngine implements Engine {
         return controlThread == null ? work + control.doWork(pacing.nowNs()) : work;
     }
 
-    private void runControl() {
-        while (!stopping) {
-            if (control.doWork() == 0) {
-                control.idle();
-            }
+    private void requireCallerThreading() {
+        if (settings.threading() != Threading.CALLER) {
+            throw new IllegalStateException("this engine has a thread of its own; poll one made with Threading.CALLER");
         }
     }
 
     @Override
+    public long nextDeadlineNs() {
+        requireCallerThreading();
+        return control.hasFeedback() ? pacing.nowNs() : Math.min(pacing.deadlineNs(), control.deadlineNs());
+    }
+
+    @Override
     public int poll() {
-        if (settings.threading() != Threading.CALLER) {
-            throw new IllegalStateException("this engine has a thread of its own; poll one made with Threading.CALLER");
-        }
+        requireCallerThreading();
         if (!runningThread.compareAndSet(null, Thread.currentThread())) {
             return 0;
         }
@@ -166,7 +177,7 @@ public final class PacingEngine implements Engine {
         }
         // Nobody else may be polling, so the thread that waits does.
         for (long startNs = System.nanoTime(); latch.getCount() > 0 && System.nanoTime() - startNs < timeoutNs; ) {
-            if (poll() == 0 && latch.await(WAITER_NAP_NS, TimeUnit.NANOSECONDS)) {
+            if (poll() == 0 && latch.await(WAITER_SLEEP_NS, TimeUnit.NANOSECONDS)) {
                 break;
             }
         }
@@ -175,22 +186,22 @@ public final class PacingEngine implements Engine {
 
     @Override
     public Sender openSender(String address, FlowSettings flowSettings) {
-        return flows.openSender(Address.parse(address), flowSettings);
+        return flows.openSender(FlowAddress.parse(address), flowSettings);
     }
 
     @Override
     public Flow openSender(String address, FlowSettings flowSettings, PayloadSource source) {
-        return flows.openSender(Address.parse(address), flowSettings, source);
+        return flows.openSender(FlowAddress.parse(address), flowSettings, source);
     }
 
     @Override
     public Flow openReceiver(String address, FlowSettings flowSettings, PayloadHandler handler) {
-        return flows.openReceiver(Address.parse(address), flowSettings, handler);
+        return flows.openReceiver(FlowAddress.parse(address), flowSettings, handler);
     }
 
     @Override
     public Listener listen(String address, FlowSettings flowSettings, FlowAcceptor acceptor) {
-        return flows.listen(Address.parse(address), flowSettings, acceptor);
+        return flows.listen(FlowAddress.parse(address), flowSettings, acceptor);
     }
 
     @Override
@@ -204,7 +215,7 @@ public final class PacingEngine implements Engine {
         LockSupport.unpark(controlThread);
     }
 
-    private void shutDown(String reason) {
+    private void shutDown(Failure reason) {
         stop();
         pacing.shutDown(reason);
         stopped.countDown();

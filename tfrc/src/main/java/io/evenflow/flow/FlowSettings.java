@@ -1,6 +1,8 @@
 package io.evenflow.flow;
 
-import io.evenflow.tfrc.settings.Fields;
+import io.evenflow.tfrc.settings.SettingValues;
+import java.lang.invoke.MethodHandles;
+import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.Optional;
@@ -19,11 +21,12 @@ public final class FlowSettings {
     /** A data header of the native wire or of DCCP, alone. */
     private static final int MIN_DATAGRAM_LENGTH = 32;
 
+    private static final int MAX_STREAM_ID_BYTES = 255;
     private static final long MAX_RATE = 10_000_000_000_000L;
     private static final Duration MAX_TIME = Duration.ofDays(3650);
     private static final FlowSettings DEFAULTS = new FlowSettings(new Values());
 
-    private static final class Values extends Fields<Values> {
+    private static final class Values extends SettingValues<Values> {
         CongestionControl congestionControl = CongestionControl.TFRC;
         TfrcSettings tfrc = TfrcSettings.defaults();
         long maxBitsPerSecond;
@@ -41,12 +44,17 @@ public final class FlowSettings {
         @Nullable
         SharedKey key;
 
+        String streamId = "";
         int queueBytes;
         Duration maxAge = Duration.ZERO;
         Duration drainTimeout = Duration.ofSeconds(5);
         Duration omit = Duration.ZERO;
         Duration duration = Duration.ZERO;
         Duration reportInterval = Duration.ofSeconds(1);
+
+        Values() {
+            super(MethodHandles.lookup());
+        }
     }
 
     private final Values values;
@@ -286,6 +294,24 @@ public final class FlowSettings {
         return with(v -> v.key = Objects.requireNonNull(key));
     }
 
+    /** Returns the stream ID, which is empty if there is none. */
+    public String streamId() {
+        return values.streamId;
+    }
+
+    /**
+     * Gives the listener's acceptor a name for what the caller wants to send or receive: up to 255 bytes of UTF-8, with
+     * no control characters. It is not encrypted. The listener must be Evenflow, and later than 0.1.0.
+     */
+    public FlowSettings withStreamId(String id) {
+        Require.between(
+                "the stream ID's length in bytes", id.getBytes(StandardCharsets.UTF_8).length, 0, MAX_STREAM_ID_BYTES);
+        if (!id.matches("[^\\p{C}\\p{Zl}\\p{Zp}]*")) {
+            throw new IllegalArgumentException("the stream ID must have no control characters");
+        }
+        return with(v -> v.streamId = id);
+    }
+
     /**
      * Checks that the settings agree with one another, and returns them. Opening a flow does this too, and checks them
      * against its wire.
@@ -303,5 +329,20 @@ public final class FlowSettings {
                     "Faster Restart needs congestion control tfrc or tfrc-sp, not " + control);
         }
         return this;
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof FlowSettings settings && values.byName().equals(settings.values.byName());
+    }
+
+    @Override
+    public int hashCode() {
+        return values.byName().hashCode();
+    }
+
+    @Override
+    public String toString() {
+        return "FlowSettings" + values.byName();
     }
 }

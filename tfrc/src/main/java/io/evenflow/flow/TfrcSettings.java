@@ -1,8 +1,10 @@
 package io.evenflow.flow;
 
-import io.evenflow.tfrc.settings.Fields;
+import io.evenflow.tfrc.settings.SettingValues;
+import java.lang.invoke.MethodHandles;
 import java.time.Duration;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The controller's parameters. Immutable: each {@code with} method checks its argument and returns a changed copy.
@@ -17,7 +19,7 @@ public final class TfrcSettings {
     private static final double MAX_FILTER = 0.999;
     private static final TfrcSettings DEFAULTS = new TfrcSettings(new Values());
 
-    private static final class Values extends Fields<Values> {
+    private static final class Values extends SettingValues<Values> {
         Duration minFeedbackInterval = Duration.ofMillis(1);
         Duration minReceiveRateWindow = Duration.ofMillis(1);
         Duration minNoFeedbackTimeout = Duration.ofMillis(20);
@@ -36,6 +38,10 @@ public final class TfrcSettings {
         boolean largestSegmentSize;
         int nominalSegmentSize = 1460;
         int headerAllowance = 40;
+
+        Values() {
+            super(MethodHandles.lookup());
+        }
     }
 
     private final Values values;
@@ -261,5 +267,20 @@ public final class TfrcSettings {
      */
     public TfrcSettings withLongFirstLossEvent(boolean on) {
         return with(v -> v.longFirstLossEvent = on);
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof TfrcSettings settings && values.byName().equals(settings.values.byName());
+    }
+
+    @Override
+    public int hashCode() {
+        return values.byName().hashCode();
+    }
+
+    @Override
+    public String toString() {
+        return "TfrcSettings" + values.byName();
     }
 }

@@ -6,21 +6,22 @@ import io.evenflow.tfrc.wire.Connection;
  * Deadlines in a binary heap. A timer wheel would round them to its tick, and could not say how long the thread may
  * sleep.
  */
-final class DeadlineHeap {
-    /** A task's place in a heap. */
-    static final class Entry {
-        private final Task task;
+final class DeadlineHeap<T> {
+    /** One owner's place in a heap. */
+    static final class Entry<T> {
+        private final T owner;
         private long deadlineNs;
         private int index = -1;
 
-        Entry(Task task) {
-            this.task = task;
+        Entry(T owner) {
+            this.owner = owner;
         }
     }
 
-    private final Entry[] heap;
+    private final Entry<T>[] heap;
     private int size;
 
+    @SuppressWarnings({"unchecked", "rawtypes"})
     DeadlineHeap(int capacity) {
         heap = new Entry[capacity];
     }
@@ -29,12 +30,12 @@ final class DeadlineHeap {
         return size == 0 ? Connection.NEVER : heap[0].deadlineNs;
     }
 
-    Task earliest() {
-        return heap[0].task;
+    T earliest() {
+        return heap[0].owner;
     }
 
-    /** Sets an alarm, or clears it if the deadline is never. */
-    void set(Entry entry, long deadlineNs) {
+    /** Sets a deadline, or clears it if the deadline is never. */
+    void set(Entry<T> entry, long deadlineNs) {
         if (deadlineNs == Connection.NEVER) {
             clear(entry);
         } else if (entry.index < 0 || entry.deadlineNs != deadlineNs) {
@@ -44,9 +45,9 @@ final class DeadlineHeap {
     }
 
     @SuppressWarnings("NullAway") // Slots beyond the size are empty.
-    private void clear(Entry entry) {
+    private void clear(Entry<T> entry) {
         if (entry.index >= 0) {
-            Entry last = heap[--size];
+            Entry<T> last = heap[--size];
             heap[size] = null;
             if (last != entry) {
                 settle(last, entry.index);
@@ -55,7 +56,7 @@ final class DeadlineHeap {
         }
     }
 
-    private void settle(Entry entry, int from) {
+    private void settle(Entry<T> entry, int from) {
         int at = from;
         while (at > 0 && heap[(at - 1) / 2].deadlineNs > entry.deadlineNs) {
             place(heap[(at - 1) / 2], at);
@@ -74,13 +75,13 @@ final class DeadlineHeap {
         place(entry, at);
     }
 
-    private void place(Entry entry, int at) {
+    private void place(Entry<T> entry, int at) {
         heap[at] = entry;
         entry.index = at;
     }
 
-    /** Brings an alarm forward, but never puts it back. */
-    void advance(Entry entry, long deadlineNs) {
+    /** Brings a deadline forward, but never puts it back. */
+    void advance(Entry<T> entry, long deadlineNs) {
         if (entry.index < 0 || deadlineNs < entry.deadlineNs) {
             set(entry, deadlineNs);
         }

@@ -4,10 +4,11 @@ import io.evenflow.EngineSettings;
 import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
 import io.evenflow.Sender;
-import io.evenflow.linux.SystemException;
+import io.evenflow.flow.FailureCause;
 import io.evenflow.pacer.transport.GsoSender;
 import io.evenflow.pacer.transport.Transport;
 import io.evenflow.tfrc.wire.Connection;
+import io.evenflow.tfrc.wire.Failure;
 import java.time.Duration;
 import java.util.HashSet;
 import java.util.List;
@@ -15,12 +16,10 @@ import java.util.Set;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
-import java.util.function.Consumer;
-import org.agrona.concurrent.Agent;
 import org.agrona.concurrent.ManyToOneConcurrentArrayQueue;
 
 /** The duty cycle that sends each packet at its time, and receives in between. */
-public final class PacingAgent implements Agent {
+public final class PacingAgent {
     /** The most flows and listeners that one engine serves at a time. */
     public static final int MAX_TASKS = 16_384;
 
@@ -44,14 +43,14 @@ public final class PacingAgent implements Agent {
     private final ManyToOneConcurrentArrayQueue<Task> runRequests = new ManyToOneConcurrentArrayQueue<>(2 * MAX_TASKS);
     private final AtomicInteger admitted = new AtomicInteger();
     private final Set<Task> tasks = new HashSet<>();
-    private final DeadlineHeap sends = new DeadlineHeap(MAX_TASKS);
-    private final DeadlineHeap timers = new DeadlineHeap(MAX_TASKS);
+    private final DeadlineHeap<Task> sends = new DeadlineHeap<>(MAX_TASKS);
+    private final DeadlineHeap<Task> timers = new DeadlineHeap<>(MAX_TASKS);
     private final PollModeration moderation = new PollModeration();
     private final Waker waker = new Waker();
-    private final EngineWaiter driver;
+    private final EngineWaiter waiter;
     private final Transport transport;
     private final GsoSender.Shared gsoSenders;
-    private final Consumer<String> notices;
+    private final EngineLog log;
     private final boolean alwaysSpin;
 
     private long nowNs = System.nanoTime();
@@ -64,27 +63,17 @@ public final class PacingAgent implements Agent {
     private boolean shut;
 
     /** Opens the transport. Call it on the thread that will run the agent. */
-    public PacingAgent(EngineSettings settings, EngineWaiter driver) {
-        this.driver = driver;
+    public PacingAgent(EngineSettings settings, EngineWaiter waiter) {
+        this.waiter = waiter;
         try {
             transport = Transport.open(settings, waker.eventFd());
         } catch (RuntimeException e) {
             waker.close();
             throw e;
         }
-        notices = guarded(settings.noticeHandler());
+        log = new EngineLog(settings);
         alwaysSpin = settings.alwaysSpin();
-        gsoSenders = new GsoSender.Shared(transport.send(), notices);
-    }
-
-    private static Consumer<String> guarded(Consumer<String> handler) {
-        return text -> {
-            try {
-                handler.accept(text);
-            } catch (RuntimeException e) {
-                System.getLogger("io.evenflow").log(System.Logger.Level.WARNING, text, e);
-            }
-        };
+        gsoSenders = new GsoSender.Shared(transport.send(), log::notice);
     }
 
     /** Returns the paths in use. */
@@ -97,9 +86,9 @@ public final class PacingAgent implements Agent {
         return gsoSenders;
     }
 
-    /** Tells the application of a fallback. */
-    public void notice(String text) {
-        notices.accept(text);
+    /** Returns where notices and log lines go. */
+    public EngineLog log() {
+        return log;
     }
 
     /** Returns t_gran: how long a turn of the loop has lately taken. */
@@ -126,22 +115,23 @@ public final class PacingAgent implements Agent {
     public synchronized void admit(Task task) {
         if (shut || admitted.get() >= MAX_TASKS) {
             task.discard();
-            throw new EvenflowException(
-                    shut ? "the engine is closed" : "an engine serves " + MAX_TASKS + " flows at most");
+            throw shut
+                    ? new EvenflowException(FailureCause.ENGINE_CLOSED, "the engine is closed", null)
+                    : new EvenflowException("an engine serves " + MAX_TASKS + " flows at most");
         }
         admitted.incrementAndGet();
         requestRun(task);
     }
 
     /** Returns the way to wait for something that this agent does. */
-    public EngineWaiter driver() {
-        return driver;
+    public EngineWaiter waiter() {
+        return waiter;
     }
 
     /** Waits for something that this agent does, on behalf of a close, which throws nothing. */
     public void awaitQuietly(CountDownLatch done, Duration timeout) {
         try {
-            driver.await(done, timeout.toNanos());
+            waiter.await(done, timeout.toNanos());
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
         }
@@ -180,7 +170,7 @@ public final class PacingAgent implements Agent {
         admitted.decrementAndGet();
     }
 
-    @Override
+    /** Does one turn, and returns the amount of work done. */
     public int doWork() {
         long previousNs = nowNs;
         long turnNs = Math.min(readClock() - previousNs, MAX_GRANULARITY_NS);
@@ -218,7 +208,7 @@ public final class PacingAgent implements Agent {
         return delivered;
     }
 
-    private int runDue(DeadlineHeap heap) {
+    private int runDue(DeadlineHeap<Task> heap) {
         int runs = 0;
         // Only what was due at the start: a flow that is always due must not keep its own feedback waiting.
         for (long startNs = nowNs; runs < RUNS_PER_TURN && heap.earliestNs() <= startNs; runs++) {
@@ -248,11 +238,17 @@ public final class PacingAgent implements Agent {
                 task.start(nowNs);
             }
             task.run(nowNs);
-        } catch (EvenflowException | SystemException e) {
-            task.abort(String.valueOf(e.getMessage()), nowNs);
         } catch (Throwable e) {
-            task.abort(e.toString(), nowNs);
+            task.abort(log.failureOf(e), nowNs);
         }
+    }
+
+    /** Returns when a turn is next needed, unless something arrives or is offered before then. */
+    public long deadlineNs() {
+        long dueNs = Math.min(
+                Math.min(sends.earliestNs(), timers.earliestNs()),
+                backlogged ? nowNs + FLUSH_AGAIN_NS : Connection.NEVER);
+        return runRequests.isEmpty() ? dueNs : nowNs;
     }
 
     /** Spins once, or sleeps if nothing is due soon, until the given time at the latest or until stop turns true. */
@@ -270,7 +266,7 @@ public final class PacingAgent implements Agent {
     }
 
     /** Aborts every task, those not yet started too, and frees the transport. */
-    public void shutDown(String reason) {
+    public void shutDown(Failure reason) {
         synchronized (this) {
             shut = true;
         }
@@ -286,10 +282,5 @@ public final class PacingAgent implements Agent {
         gsoSenders.close();
         transport.close();
         waker.close();
-    }
-
-    @Override
-    public String roleName() {
-        return "evenflow-pacer";
     }
 }

@@ -1,23 +1,24 @@
 package io.evenflow.pacer.agent;
 
+import io.evenflow.tfrc.wire.Failure;
 import java.util.concurrent.atomic.AtomicBoolean;
 
-/** Something that the pacing agent runs: when one of its alarms is due, or when any thread has poked it. */
+/** Something that the pacing agent runs: when one of its deadlines is due, or when any thread has asked for a run. */
 public abstract class Task {
     final AtomicBoolean runRequested = new AtomicBoolean();
-    final DeadlineHeap.Entry sendDeadline = new DeadlineHeap.Entry(this);
-    final DeadlineHeap.Entry timerDeadline = new DeadlineHeap.Entry(this);
+    final DeadlineHeap.Entry<Task> sendDeadline = new DeadlineHeap.Entry<>(this);
+    final DeadlineHeap.Entry<Task> timerDeadline = new DeadlineHeap.Entry<>(this);
     boolean started;
     boolean ended;
 
     /** Takes up the task's resources, on the pacing thread, before it first runs. */
     protected abstract void start(long nowNs);
 
-    /** Does what is due, and sets the alarms again. It may be called at any time. */
+    /** Does what is due, and sets the deadlines again. It may be called at any time. */
     protected abstract void run(long nowNs);
 
     /** Ends at once, as a failure, and frees everything. The task may not have started. */
-    protected abstract void abort(String reason, long nowNs);
+    protected abstract void abort(Failure reason, long nowNs);
 
     /** Frees everything, for a task that was never admitted or has ended. */
     protected abstract void discard();

@@ -4,55 +4,61 @@ import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
 import io.evenflow.SocketInfo;
 import io.evenflow.flow.Counter;
+import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.FlowStats;
 import io.evenflow.flow.Gauge;
-import io.evenflow.linux.Errno;
 import io.evenflow.linux.Inbound;
-import io.evenflow.linux.Socket;
 import io.evenflow.pacer.agent.Task;
-import io.evenflow.pacer.transport.SocketHandler;
+import io.evenflow.pacer.socket.Endpoint;
+import io.evenflow.pacer.socket.FlowHandler;
+import io.evenflow.pacer.socket.SocketErrors;
+import io.evenflow.pacer.socket.SocketTarget;
 import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.ConnectionContext;
+import io.evenflow.tfrc.wire.Failure;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** What both ends of a flow do: feed the connection, keep its timer, and show its state to other threads. */
-abstract class AbstractFlow extends Task implements Flow, SocketHandler {
+abstract class AbstractFlow extends Task implements Flow, FlowHandler {
     private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(10);
 
     final EngineContext engine;
-    final FlowSocket socket;
+    volatile Endpoint endpoint;
     final Measurements local = new Measurements();
     private final Measurements peer = new Measurements();
     private final CountDownLatch settled = new CountDownLatch(1);
     private final CountDownLatch closed = new CountDownLatch(1);
+    private final CompletableFuture<@Nullable Void> openEvent = new CompletableFuture<>();
+    private final CompletableFuture<@Nullable Void> closeEvent = new CompletableFuture<>();
+
     private volatile State state = State.CONNECTING;
     private volatile FlowSettings settings;
-    private volatile @Nullable String failure;
+    private volatile @Nullable Failure failure;
     private volatile long openedNs;
     private volatile boolean finishing;
 
     private int socketError;
 
-    AbstractFlow(EngineContext engine, FlowSocket socket, FlowSettings settings) {
+    AbstractFlow(EngineContext engine, Endpoint endpoint, FlowSettings settings) {
         this.engine = engine;
-        this.socket = socket;
+        this.endpoint = endpoint;
         this.settings = settings;
     }
 
-    abstract Connection connection();
-
-    /** Does this end's own work in a run, after the connection's timer, and sets the alarms. */
+    /** Does this end's own work in a run, after the connection's timer, and sets the deadlines. */
     abstract void work(long nowNs);
 
-    /** Frees what this end holds besides the socket. */
+    /** Frees what this end holds besides its endpoint. */
     abstract void release();
 
     /** Returns whether the connection should start to close. */
@@ -65,7 +71,7 @@ abstract class AbstractFlow extends Task implements Flow, SocketHandler {
     }
 
     /** Returns the likeliest cause of a handshake's failure, given the connection's own account. */
-    String explainFailedHandshake(String reason) {
+    Failure explainFailedHandshake(Failure reason) {
         return reason;
     }
 
@@ -74,65 +80,39 @@ abstract class AbstractFlow extends Task implements Flow, SocketHandler {
         return CLOSE_TIMEOUT;
     }
 
-    /** ICMP's word that nothing took a packet: for a UDP port, for a protocol over IPv4, and for one over IPv6. */
-    static boolean meansRefused(int errno) {
-        return errno == Errno.ECONNREFUSED || errno == Errno.ENOPROTOOPT || errno == Errno.EPROTO;
-    }
-
-    static boolean meansUnreachable(int errno) {
-        return meansRefused(errno) || errno == Errno.EHOSTUNREACH || errno == Errno.ENETUNREACH;
-    }
-
     final ConnectionContext context() {
         return new ConnectionContext(
                 this::sendControl, local, peer, () -> engine.pacing().requestRun(this));
     }
 
     private void sendControl(DirectBuffer buffer, int offset, int length) {
-        int result = socket.controlOut().send(buffer, offset, length);
+        int result = endpoint.sendControl(buffer, offset, length);
         if (result < 0) {
             local.add(Counter.CONTROL_SEND_FAILURES, 1);
-            onError(-result, 0);
+            onError(-result);
         }
     }
 
     @Override
     protected final void start(long nowNs) {
-
-        engine.pacing().transport().receive().add(socket.socket(), this);
-        Socket reports = socket.reportsIn();
-        if (reports != null) {
-            engine.pacing().transport().receive().add(reports, new SocketHandler() {
-                @Override
-                public void onReceive(Inbound inbound, long receivedNs) {
-                    onReport(inbound, receivedNs);
-                }
-
-                @Override
-                public void onError(int errno, long receivedNs) {
-                    AbstractFlow.this.onError(errno, receivedNs);
-                }
-            });
-        }
+        endpoint.attach(this);
     }
 
-    /** Takes what arrives on a multicast flow's socket for reports. */
-    void onReport(Inbound inbound, long nowNs) {
-        deliver(inbound, nowNs);
+    /** Goes on through another endpoint, with the connection unchanged. Not to be called inside a delivery. */
+    void moveTo(Endpoint next) {
+        next.attach(this);
+        endpoint.detach(this);
+        endpoint = next;
     }
 
     @Override
-    public void onReceive(Inbound inbound, long nowNs) {
-        deliver(inbound, nowNs);
-    }
-
-    private void deliver(Inbound inbound, long nowNs) {
+    public final void onDatagrams(Inbound inbound, int offset, int length, long nowNs) {
         Connection connection = connection();
         Connection.State before = connection.state();
         DirectBuffer buffer = inbound.buffer();
         int step = inbound.segmentBytes();
-        int at = inbound.offset();
-        int end = at + inbound.length();
+        int at = offset;
+        int end = at + length;
         try {
             do {
                 connection.onDatagram(buffer, at, Math.min(step, end - at), inbound.ecn(), nowNs);
@@ -141,15 +121,16 @@ abstract class AbstractFlow extends Task implements Flow, SocketHandler {
                 at += step * (1 + taken);
             } while (at < end);
         } catch (Throwable e) {
-            connection.abort("the application's handler threw " + e, nowNs);
+            engine.pacing().log().debug("a handler threw", e);
+            connection.abort(new Failure(FailureCause.CALLBACK_FAILED, "the application's handler threw " + e), nowNs);
         }
-        // An alarm, not a call: what else has arrived is taken first, and a flow cannot end inside a delivery.
+        // Only a deadline is set: whatever else has arrived is taken first, and a flow cannot end inside a delivery.
         engine.pacing().advanceTimer(this, connection.state() == before ? connection.deadlineNs() : 0);
     }
 
     @Override
-    public final void onError(int errno, long nowNs) {
-        if (meansUnreachable(errno)) {
+    public final void onError(int errno) {
+        if (SocketErrors.meansUnreachable(errno)) {
             socketError = errno;
             engine.pacing().requestRun(this);
         }
@@ -159,9 +140,7 @@ abstract class AbstractFlow extends Task implements Flow, SocketHandler {
     protected final void run(long nowNs) {
         Connection connection = connection();
         if (socketError != 0) {
-            String reason = socket.socket().isRaw() && meansRefused(socketError)
-                    ? "protocol unreachable"
-                    : Errno.text(socketError);
+            String reason = endpoint.describe(socketError);
             socketError = 0;
             connection.onUnreachable(reason, nowNs);
         }
@@ -184,38 +163,49 @@ abstract class AbstractFlow extends Task implements Flow, SocketHandler {
         settings = connection.settings();
         if (openedNs == 0 && (connection.state() != Connection.State.CLOSED || connection.failure() == null)) {
             openedNs = nowNs;
+            engine.pacing().log().debug(() -> "flow opened: " + peerName());
         }
         if (connection.state() == Connection.State.CLOSED) {
-            String reason = connection.failure();
+            if (openedNs != 0) {
+                openEvent.complete(null);
+            }
+            Failure reason = connection.failure();
             end(reason != null && openedNs == 0 ? explainFailedHandshake(reason) : reason);
         } else {
             state = connection.state() == Connection.State.OPEN ? State.OPEN : State.CLOSING;
             settled.countDown();
+            openEvent.complete(null);
         }
     }
 
     @Override
-    protected final void abort(String reason, long nowNs) {
+    protected final void abort(Failure reason, long nowNs) {
         connection().abort(reason, nowNs);
         end(reason);
     }
 
-    private void end(@Nullable String reason) {
-        engine.pacing().transport().receive().remove(socket.socket());
-        Optional.ofNullable(socket.reportsIn())
-                .ifPresent(engine.pacing().transport().receive()::remove);
-        discard();
+    private void end(@Nullable Failure reason) {
+        release();
+        endpoint.detach(this);
         engine.pacing().retire(this);
-        failure = reason == null ? null : Address.show(socket.remoteAddress()) + ": " + reason;
+        failure = reason == null ? null : new Failure(reason.cause(), peerName() + ": " + reason.reason());
         state = State.CLOSED;
         settled.countDown();
         closed.countDown();
+        engine.pacing()
+                .log()
+                .debug(() -> failure().map(why -> "flow failed: " + why).orElse("flow closed: " + peerName()));
+        closeEvent.complete(null);
+    }
+
+    private String peerName() {
+        return SocketTarget.show(endpoint.remoteAddress());
     }
 
     @Override
     protected final void discard() {
         release();
-        socket.close();
+        endpoint.closeIfUnused();
     }
 
     @Override
@@ -225,20 +215,42 @@ abstract class AbstractFlow extends Task implements Flow, SocketHandler {
 
     @Override
     public final Optional<String> failure() {
-        return Optional.ofNullable(failure);
+        return Optional.ofNullable(failure).map(Failure::reason);
+    }
+
+    @Override
+    public final Optional<FailureCause> failureCause() {
+        return Optional.ofNullable(failure).map(Failure::cause);
+    }
+
+    @Override
+    public final void onOpen(Runnable listener) {
+        listen(openEvent, listener);
+    }
+
+    @Override
+    public final void onClose(Runnable listener) {
+        listen(closeEvent, listener);
+    }
+
+    @SuppressWarnings("FutureReturnValueIgnored") // The listener's exceptions are logged.
+    private void listen(CompletableFuture<@Nullable Void> event, Runnable listener) {
+        Objects.requireNonNull(listener);
+        event.thenRun(() -> engine.pacing().log().runListener(listener));
     }
 
     @Override
     public final void awaitOpen() throws InterruptedException {
-        engine.pacing().driver().await(settled, Long.MAX_VALUE);
+        engine.pacing().waiter().await(settled, Long.MAX_VALUE);
         if (openedNs == 0) {
-            throw new EvenflowException(failure().orElse("the flow has not opened"));
+            throw new EvenflowException(
+                    failureCause().orElse(FailureCause.OTHER), failure().orElse("the flow has not opened"), null);
         }
     }
 
     @Override
     public final boolean awaitClosed(Duration timeout) throws InterruptedException {
-        return engine.pacing().driver().await(closed, TimeUnit.NANOSECONDS.convert(timeout));
+        return engine.pacing().waiter().await(closed, TimeUnit.NANOSECONDS.convert(timeout));
     }
 
     @Override
@@ -248,7 +260,7 @@ abstract class AbstractFlow extends Task implements Flow, SocketHandler {
 
     @Override
     public final SocketInfo socket() {
-        return socket;
+        return endpoint;
     }
 
     @Override

@@ -1,20 +1,21 @@
 package io.evenflow.pacer.flow;
 
-import io.evenflow.pacer.agent.ControlAgent;
 import io.evenflow.pacer.agent.PacingAgent;
+import io.evenflow.pacer.agent.Task;
+import io.evenflow.pacer.socket.Endpoint;
+import io.evenflow.tfrc.send.ControlLoop;
 import java.util.function.Supplier;
 
-/** The agents that serve a flow. */
-public record EngineContext(PacingAgent pacing, ControlAgent control) {
-    /** Makes a flow on a socket and hands it to the pacing agent, or else closes the socket. */
-    <F extends AbstractFlow> F admit(FlowSocket socket, Supplier<F> maker) {
-        F flow = null;
+/** The parts of an engine that serve a flow. */
+public record EngineContext(PacingAgent pacing, ControlLoop control) {
+    /** Makes a flow on an endpoint and hands it to the pacing agent, or else closes the endpoint. */
+    <F extends Task> F admit(Endpoint endpoint, Supplier<F> maker) {
+        F flow;
         try {
             flow = maker.get();
-        } finally {
-            if (flow == null) {
-                socket.close();
-            }
+        } catch (RuntimeException | Error e) {
+            endpoint.closeIfUnused();
+            throw e;
         }
         pacing.admit(flow);
         return flow;

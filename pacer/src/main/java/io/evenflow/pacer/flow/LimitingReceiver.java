@@ -1,7 +1,7 @@
 package io.evenflow.pacer.flow;
 
 import io.evenflow.linux.Inbound;
-import io.evenflow.tfrc.tfmcc.TfmccSender;
+import io.evenflow.tfrc.wire.MulticastSender;
 import java.net.InetSocketAddress;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -10,10 +10,10 @@ import org.jspecify.annotations.Nullable;
 final class LimitingReceiver {
     private record Known(long id, InetSocketAddress address) {}
 
-    private final TfmccSender sender;
+    private final MulticastSender sender;
     private volatile @Nullable Known known;
 
-    LimitingReceiver(TfmccSender sender) {
+    LimitingReceiver(MulticastSender sender) {
         this.sender = sender;
     }
 

@@ -4,17 +4,21 @@ import io.evenflow.FlowAcceptor;
 import io.evenflow.Listener;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Protocol;
 import io.evenflow.linux.Inbound;
 import io.evenflow.linux.Messages;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SocketOptions;
-import io.evenflow.linux.SystemException;
 import io.evenflow.pacer.agent.Task;
+import io.evenflow.pacer.socket.SocketBinding;
+import io.evenflow.pacer.socket.SocketFactory;
 import io.evenflow.pacer.transport.SocketHandler;
 import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.ConnectionRequest;
+import io.evenflow.tfrc.wire.Failure;
 import io.evenflow.tfrc.wire.HandshakeAcceptor;
 import io.evenflow.tfrc.wire.InternetChecksum;
+import io.evenflow.tfrc.wire.Wire;
 import java.net.Inet6Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -22,6 +26,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
+import java.util.function.Function;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -34,7 +39,7 @@ final class PortListener extends Task implements Listener {
     private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(5);
 
     private final EngineContext engine;
-    private final List<Socket> sockets;
+    private final List<Socket> sockets = new ArrayList<>();
     private final Protocol protocol;
     private final InetSocketAddress address;
     private final FlowAcceptor acceptor;
@@ -46,45 +51,40 @@ final class PortListener extends Task implements Listener {
     private @Nullable Inbound current;
     private @Nullable Socket currentSocket;
 
+    /** Binds the port, with a second socket for IPv4 where a raw IPv6 one cannot serve every address. */
     PortListener(
             EngineContext engine,
-            List<Socket> sockets,
             Protocol protocol,
+            InetSocketAddress wanted,
+            Function<InetSocketAddress, Wire> wire,
             FlowSettings settings,
             FlowAcceptor acceptor) {
         this.engine = engine;
-        this.sockets = sockets;
         this.protocol = protocol;
         this.acceptor = acceptor;
-        address = sockets.getFirst().localAddress();
-        handshakes = protocol.wire(address, null).listen(this::reply, measurements, settings);
-    }
-
-    /** Binds a listener's socket, and a second for IPv4 where a raw IPv6 one cannot serve every address. */
-    static List<Socket> bind(InetSocketAddress address, SocketFactory factory) {
-        boolean ipv6 = address.getAddress() instanceof Inet6Address;
-        List<Socket> sockets = new ArrayList<>(List.of(factory.opener().open(ipv6)));
+        boolean ipv6 = wanted.getAddress() instanceof Inet6Address;
         try {
-            Socket first = sockets.getFirst();
-            bind(first, address, factory);
-            if (first.isRaw() && ipv6 && address.getAddress().isAnyLocalAddress()) {
-                sockets.add(first.sibling(false));
-                bind(sockets.getLast(), new InetSocketAddress(InetAddress.ofLiteral("0.0.0.0"), 0), factory);
+            Socket first = SocketFactory.of(protocol, wanted.getPort()).open(ipv6);
+            bind(first, wanted);
+            if (first.isRaw() && ipv6 && wanted.getAddress().isAnyLocalAddress()) {
+                bind(first.sibling(false), new InetSocketAddress(InetAddress.ofLiteral("0.0.0.0"), 0));
             }
-            return sockets;
-        } catch (SystemException e) {
-            sockets.forEach(Socket::close);
+            address = first.localAddress();
+            handshakes = wire.apply(address).listen(this::reply, measurements, settings);
+        } catch (RuntimeException e) {
+            discard();
             throw e;
         }
     }
 
-    private static void bind(Socket socket, InetSocketAddress address, SocketFactory factory) {
+    private void bind(Socket socket, InetSocketAddress local) {
+        sockets.add(socket);
         SocketOptions.reportDestination(socket);
-        if (factory.alwaysReadsEcn()) {
+        if (SocketFactory.alwaysReadsEcn(protocol)) {
             SocketOptions.reportTrafficClass(socket);
         }
         SocketOptions.requestReceiveBuffer(socket, BUFFER_BYTES);
-        socket.bind(address);
+        socket.bind(local);
         socket.listen();
     }
 
@@ -118,7 +118,7 @@ final class PortListener extends Task implements Listener {
         currentSocket = socket;
         int addressSum =
                 socket.isRaw() ? InternetChecksum.fold(sum(inbound.sourceHost()) + sum(inbound.destinationHost())) : 0;
-        ConnectionRequest call = handshakes.onDatagram(
+        ConnectionRequest request = handshakes.onDatagram(
                 inbound.buffer(),
                 inbound.offset(),
                 inbound.length(),
@@ -126,11 +126,10 @@ final class PortListener extends Task implements Listener {
                 inbound.ecn(),
                 addressSum,
                 nowNs);
-        if (call != null) {
+        if (request != null) {
             InetSocketAddress called = new InetSocketAddress(inbound.destination(), address.getPort());
-            SocketBinding binding =
-                    SocketBinding.accepted(called, inbound.source()).over(protocol.beside(socket));
-            new IncomingRequest(engine, call, protocol, binding).putTo(acceptor);
+            SocketBinding binding = SocketBinding.accepted(called, inbound.source());
+            new IncomingRequest(engine, request, protocol, socket::sibling, binding).askAcceptor(acceptor);
         }
         current = null;
     }
@@ -142,12 +141,16 @@ final class PortListener extends Task implements Listener {
     @Override
     protected void run(long nowNs) {
         if (closing) {
-            abort("closed", nowNs);
+            stop();
         }
     }
 
     @Override
-    protected void abort(String reason, long nowNs) {
+    protected void abort(Failure reason, long nowNs) {
+        stop();
+    }
+
+    private void stop() {
         sockets.forEach(engine.pacing().transport().receive()::remove);
         discard();
         engine.pacing().retire(this);

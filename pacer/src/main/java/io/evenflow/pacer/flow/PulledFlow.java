@@ -1,20 +1,36 @@
 package io.evenflow.pacer.flow;
 
+import io.evenflow.EvenflowException;
 import io.evenflow.PayloadSource;
+import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.pacer.socket.Endpoint;
+import io.evenflow.tfrc.send.PayloadReader;
+import org.agrona.MutableDirectBuffer;
 
 /** A sender whose payloads are pulled from the application's source. */
 final class PulledFlow extends SendFlow {
     private final PayloadSource source;
 
     PulledFlow(
-            EngineContext engine, FlowSocket socket, FlowSettings settings, PayloadSource source, Connector connector) {
-        super(engine, socket, settings, connector);
+            EngineContext engine, Endpoint endpoint, FlowSettings settings, PayloadSource source, Connector connector) {
+        super(engine, endpoint, settings, connector);
         this.source = source;
     }
 
     @Override
-    PayloadSource source() {
-        return source;
+    PayloadReader source() {
+        return this::read;
+    }
+
+    private int read(MutableDirectBuffer buffer, int offset, int maxLength) {
+        int length = source.read(buffer, offset, maxLength);
+        if (length > maxLength || length < PayloadSource.END) {
+            throw new EvenflowException(
+                    FailureCause.CALLBACK_FAILED,
+                    "the source returned " + length + " for a payload of at most " + maxLength + " bytes",
+                    null);
+        }
+        return length;
     }
 }

@@ -2,7 +2,6 @@ package io.evenflow.pacer.flow;
 
 import io.evenflow.Claim;
 import io.evenflow.Offer;
-import io.evenflow.PayloadSource;
 import io.evenflow.Sender;
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
@@ -10,11 +9,14 @@ import io.evenflow.flow.Gauge;
 import io.evenflow.pacer.queue.PayloadQueue;
 import io.evenflow.pacer.queue.QueueClaim;
 import io.evenflow.pacer.queue.QueueReader;
+import io.evenflow.pacer.socket.Endpoint;
+import io.evenflow.tfrc.send.PayloadReader;
 import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.SendingConnection;
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.Objects;
 import java.util.function.LongConsumer;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
@@ -28,12 +30,13 @@ final class QueueFlow extends SendFlow implements Sender {
     private final QueueReader reader;
     private final long drainNs;
     private volatile @Nullable LongConsumer listener;
+    private volatile @Nullable Runnable writableListener;
     private @Nullable LongConsumer told;
     private long toldRate;
     private long drainByNs = Connection.NEVER;
 
-    QueueFlow(EngineContext engine, FlowSocket socket, FlowSettings settings, Connector connector) {
-        super(engine, socket, settings, connector);
+    QueueFlow(EngineContext engine, Endpoint endpoint, FlowSettings settings, Connector connector) {
+        super(engine, endpoint, settings, connector);
         SendingConnection connection = connection();
         int wireLimit = connection.canFragment()
                 ? FlowSettings.MAX_DATAGRAM_LENGTH
@@ -44,7 +47,7 @@ final class QueueFlow extends SendFlow implements Sender {
     }
 
     @Override
-    PayloadSource source() {
+    PayloadReader source() {
         return reader;
     }
 
@@ -77,6 +80,10 @@ final class QueueFlow extends SendFlow implements Sender {
             return;
         }
         engine.pacing().advanceTimer(this, drainByNs);
+        Runnable writable = writableListener;
+        if (writable != null && queue.becameWritable()) {
+            engine.pacing().log().runListener(writable);
+        }
         LongConsumer current = listener;
         if (current != null) {
             long rate = allowedBitsPerSecond();
@@ -118,7 +125,7 @@ final class QueueFlow extends SendFlow implements Sender {
 
     @Override
     public Offer tryClaim(int length, Claim claim) {
-        return queue.tryClaim(length, (QueueClaim) claim);
+        return ((QueueClaim) claim).take(queue, length);
     }
 
     @Override
@@ -141,6 +148,12 @@ final class QueueFlow extends SendFlow implements Sender {
     @Override
     public void onAllowedRate(LongConsumer rateListener) {
         listener = rateListener;
+        engine.pacing().requestRun(this);
+    }
+
+    @Override
+    public void onWritable(Runnable writable) {
+        writableListener = Objects.requireNonNull(writable);
         engine.pacing().requestRun(this);
     }
 }

@@ -1,8 +1,7 @@
 package io.evenflow.pacer.flow;
 
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.linux.Inbound;
-import io.evenflow.linux.SocketOptions;
+import io.evenflow.pacer.socket.Endpoint;
 import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.ConnectionContext;
 import io.evenflow.tfrc.wire.ReceivingConnection;
@@ -10,37 +9,26 @@ import java.util.function.Function;
 
 /** The end that receives. */
 final class ReceiveFlow extends AbstractFlow {
-    /** The kernel counts a coalesced buffer as one drop, and it holds this many datagrams at most. */
-    private static final int MAX_DATAGRAMS_PER_DROP = 128;
 
     private final ReceivingConnection connection;
-    private int drops;
 
     ReceiveFlow(
             EngineContext engine,
-            FlowSocket socket,
+            Endpoint endpoint,
             FlowSettings settings,
             Function<ConnectionContext, ReceivingConnection> connector) {
-        super(engine, socket, settings);
+        super(engine, endpoint, settings);
         connection = connector.apply(context());
     }
 
     @Override
-    Connection connection() {
+    public Connection connection() {
         return connection;
     }
 
     @Override
-    public void onReceive(Inbound inbound, long nowNs) {
-        noteDrops(inbound.drops());
-        super.onReceive(inbound, nowNs);
-    }
-
-    private void noteDrops(int total) {
-        if (total - drops > 0) {
-            connection.onSocketDrops((long) (total - drops) * (socket.gro() ? MAX_DATAGRAMS_PER_DROP : 1));
-            drops = total;
-        }
+    public void onSocketDrops(long atMost) {
+        connection.onSocketDrops(atMost);
     }
 
     @Override
@@ -52,7 +40,7 @@ final class ReceiveFlow extends AbstractFlow {
     boolean shouldClose(long nowNs) {
         if (isFinishing()) {
             // No later datagram may come to tell of the last drops.
-            noteDrops(SocketOptions.drops(socket.socket()));
+            endpoint.readDrops();
         }
         return isFinishing();
     }

@@ -1,65 +1,61 @@
 package io.evenflow.pacer.flow;
 
-import io.evenflow.PayloadSource;
-import io.evenflow.flow.Counter;
+import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.linux.Inbound;
-import io.evenflow.pacer.agent.RateControl;
-import io.evenflow.tfrc.control.Feedback;
-import io.evenflow.tfrc.control.RateSource;
-import io.evenflow.tfrc.tfmcc.TfmccSender;
+import io.evenflow.pacer.agent.PacingAgent;
+import io.evenflow.pacer.socket.Endpoint;
+import io.evenflow.pacer.socket.SocketSink;
+import io.evenflow.tfrc.send.PayloadReader;
+import io.evenflow.tfrc.send.RateControl;
+import io.evenflow.tfrc.send.SendLoop;
 import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.ConnectionContext;
+import io.evenflow.tfrc.wire.Failure;
 import io.evenflow.tfrc.wire.FeedbackSink;
+import io.evenflow.tfrc.wire.MulticastSender;
 import io.evenflow.tfrc.wire.SendingConnection;
 import java.net.InetSocketAddress;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** The end that sends: it starts and stops the emitter, and passes feedback to the controller. */
-abstract class SendFlow extends AbstractFlow implements FeedbackSink {
+/** The end that sends: it runs the send loop while its connection is open. */
+abstract class SendFlow extends AbstractFlow {
     /** Makes a flow's connection. */
     interface Connector {
         SendingConnection connect(ConnectionContext context, FeedbackSink sink);
     }
 
+    private final RateControl control;
     private final SendingConnection connection;
     private final @Nullable LimitingReceiver limiter;
-    private @Nullable SendLoop emitter;
-    private @Nullable RateControl control;
+    private @Nullable SocketSink sink;
+    private @Nullable SendLoop loop;
 
-    SendFlow(EngineContext engine, FlowSocket socket, FlowSettings settings, Connector connector) {
-        super(engine, socket, settings);
-        connection = connector.connect(context(), this);
-        limiter = connection instanceof TfmccSender multicast ? new LimitingReceiver(multicast) : null;
+    SendFlow(EngineContext engine, Endpoint endpoint, FlowSettings settings, Connector connector) {
+        super(engine, endpoint, settings);
+        control = new RateControl(engine.control(), local, () -> engine.pacing().requestRun(this));
+        connection = connector.connect(context(), control);
+        limiter = connection instanceof MulticastSender multicast ? new LimitingReceiver(multicast) : null;
     }
 
-    abstract PayloadSource source();
+    abstract PayloadReader source();
 
     @Override
-    final SendingConnection connection() {
+    public final SendingConnection connection() {
         return connection;
     }
 
     @Override
-    public void onHandshakeRtt(long rttNs, long nowNs) {
-        RateControl created = newControl(nowNs);
-        control = created;
-        engine.control().register(created, rttNs, nowNs);
-    }
-
-    @Override
-    public void onFeedback(Feedback feedback) {
-        if (control != null && emitter != null) {
-            feedback.dataLimited = emitter.wasDataLimited(feedback);
-            if (!engine.control().offer(control, feedback)) {
-                local.add(Counter.FEEDBACK_OVERFLOWS, 1);
-            }
+    void moveTo(Endpoint next) {
+        super.moveTo(next);
+        if (sink != null) {
+            sink.moveTo(next);
         }
     }
 
     @Override
-    void onReport(Inbound inbound, long nowNs) {
+    public void onReport(Inbound inbound, long nowNs) {
         super.onReport(inbound, nowNs);
         if (limiter != null) {
             limiter.onReport(inbound);
@@ -74,26 +70,15 @@ abstract class SendFlow extends AbstractFlow implements FeedbackSink {
     }
 
     @Override
-    String explainFailedHandshake(String reason) {
-        return engine.pacing().transport().send().obstacle(socket.socket()).orElse(reason);
-    }
-
-    private RateSource rateSource(long nowNs) {
-        if (connection instanceof RateSource own) {
-            return own;
-        }
-        // A wire with no handshake has no feedback either, so its controller is never run.
-        return control == null ? newControl(nowNs) : control;
-    }
-
-    private RateControl newControl(long nowNs) {
-        return new RateControl(
-                connection.controllerSettings(), local, () -> engine.pacing().requestRun(this), nowNs);
+    Failure explainFailedHandshake(Failure reason) {
+        return endpoint.obstacle()
+                .map(obstacle -> new Failure(FailureCause.UNREACHABLE, obstacle))
+                .orElse(reason);
     }
 
     /** Returns whether the source has ended, or the flow has reached its duration or its packet limit. */
     final boolean isDone() {
-        return emitter != null && emitter.isDone();
+        return loop != null && loop.isDone();
     }
 
     @Override
@@ -103,28 +88,30 @@ abstract class SendFlow extends AbstractFlow implements FeedbackSink {
 
     @Override
     void work(long nowNs) {
+        PacingAgent agent = engine.pacing();
         if (connection.state() != Connection.State.OPEN) {
-            engine.pacing().setDeadlines(this, Connection.NEVER, connection.deadlineNs());
+            agent.setDeadlines(this, Connection.NEVER, connection.deadlineNs());
             return;
         }
-        if (emitter == null) {
-            emitter = new SendLoop(this, connection, source(), rateSource(nowNs));
+        if (loop == null) {
+            sink = new SocketSink(this, endpoint, agent);
+            loop = new SendLoop(connection, control, source(), sink, local);
         }
         if (limiter != null) {
             limiter.forgetIfReplaced();
         }
-        emitter.emit(engine.pacing().nowNs());
-        engine.pacing()
-                .setDeadlines(this, emitter.sendDueNs(), Math.min(emitter.timerDueNs(), connection.deadlineNs()));
+        loop.run(agent.nowNs(), agent.granularityNs());
+        agent.setDeadlines(this, loop.sendDueNs(), Math.min(loop.timerDueNs(), connection.deadlineNs()));
     }
 
     @Override
     void release() {
-        if (emitter != null) {
-            emitter.close();
+        if (loop != null) {
+            loop.close();
         }
-        if (control != null) {
-            engine.control().unregister(control);
+        if (sink != null) {
+            sink.close();
         }
+        control.close();
     }
 }

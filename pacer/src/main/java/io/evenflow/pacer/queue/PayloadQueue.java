@@ -31,12 +31,13 @@ public final class PayloadQueue {
     private static final Offer[] REFUSALS = Offer.values();
 
     final ManyToOneRingBuffer ring;
-    private final AtomicBuffer memory;
+    final AtomicBuffer memory;
     private final MemorySegment segment;
     private final int maxPayloadLength;
     private final boolean timed;
     private final Runnable wakeReader;
     private volatile boolean readerWaits;
+    private volatile boolean refusedOffer;
     private volatile boolean closed;
     private volatile @Nullable Runnable sweeper;
 
@@ -118,22 +119,8 @@ public final class PayloadQueue {
         return finish(at);
     }
 
-    /** Takes room for a payload. */
-    public Offer tryClaim(int length, QueueClaim claim) {
-        claim.requireFree();
-        if (length < 0) {
-            throw new IllegalArgumentException("a length of " + length);
-        }
-        int at = claim(length);
-        if (at < 0) {
-            return REFUSALS[-at];
-        }
-        claim.hold(this, memory, at, length);
-        return Offer.ACCEPTED;
-    }
-
     /** Returns where the payload goes, or the negated ordinal of the refusal. */
-    private int claim(int length) {
+    int claim(int length) {
         if (length > maxPayloadLength) {
             return -Offer.TOO_LONG.ordinal();
         }
@@ -145,12 +132,30 @@ public final class PayloadQueue {
             }
             return -Offer.CLOSED.ordinal();
         }
+        if (record < 0 && !refusedOffer) {
+            // The reader may have emptied the ring since the claim failed, and gone to sleep.
+            refusedOffer = true;
+            wakeReader.run();
+        }
         return record < 0 ? -Offer.BACK_PRESSURE.ordinal() : record + TIME_BYTES;
+    }
+
+    static Offer refusal(int claimResult) {
+        return REFUSALS[-claimResult];
+    }
+
+    /** Returns true once after each spell of back pressure, when the queue is at most half full. For the reader. */
+    public boolean becameWritable() {
+        boolean writable = refusedOffer && ring.size() <= ring.capacity() / 2;
+        if (writable) {
+            refusedOffer = false;
+        }
+        return writable;
     }
 
     private Offer finish(int at) {
         if (at < 0) {
-            return REFUSALS[-at];
+            return refusal(at);
         }
         commit(at);
         return Offer.ACCEPTED;

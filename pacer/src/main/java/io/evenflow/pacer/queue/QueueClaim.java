@@ -1,7 +1,7 @@
 package io.evenflow.pacer.queue;
 
 import io.evenflow.Claim;
-import org.agrona.DirectBuffer;
+import io.evenflow.Offer;
 import org.agrona.MutableDirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
@@ -14,16 +14,21 @@ public final class QueueClaim implements Claim {
     private @Nullable PayloadQueue queue;
     private int index;
 
-    void requireFree() {
+    /** Takes room for a payload in a queue. */
+    public Offer take(PayloadQueue owner, int length) {
         if (queue != null) {
             throw new IllegalStateException("the claim has been neither committed nor aborted");
         }
-    }
-
-    void hold(PayloadQueue owner, DirectBuffer ring, int at, int length) {
+        if (length < 0) {
+            throw new IllegalArgumentException("a length of " + length);
+        }
+        index = owner.claim(length);
+        if (index < 0) {
+            return PayloadQueue.refusal(index);
+        }
         queue = owner;
-        index = at;
-        room.wrap(ring, at, length);
+        room.wrap(owner.memory, index, length);
+        return Offer.ACCEPTED;
     }
 
     @Override

@@ -1,9 +1,9 @@
 package io.evenflow.pacer.queue;
 
-import io.evenflow.PayloadSource;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.receive.Reassembler;
+import io.evenflow.tfrc.send.PayloadReader;
 import io.evenflow.tfrc.stats.Measurements;
 import java.util.function.LongSupplier;
 import org.agrona.MutableDirectBuffer;
@@ -11,7 +11,7 @@ import org.agrona.concurrent.ControlledMessageHandler;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** The pacing thread's side of a sender's queue. It drops what is too old, and splits what is too long. */
-public final class QueueReader implements PayloadSource {
+public final class QueueReader implements PayloadReader {
     /** The most expired payloads dropped in one call, so that other flows are not kept waiting. */
     private static final int MAX_EXPIRED = 256;
 
@@ -86,7 +86,7 @@ public final class QueueReader implements PayloadSource {
         return ControlledMessageHandler.Action.BREAK;
     }
 
-    /** Returns which part of its payload the last read gave, as the flags of {@link Reassembler}. */
+    @Override
     public int part() {
         return part;
     }
@@ -96,7 +96,8 @@ public final class QueueReader implements PayloadSource {
         return queue.ring.size() == 0;
     }
 
-    /** Counts payloads that were read, and then never sent, as discarded instead. */
+    /** Counts them as discarded instead of sent. */
+    @Override
     public void onUnsent(long payloads) {
         measurements.add(Counter.PAYLOADS_SENT, -payloads);
         measurements.add(Counter.PAYLOADS_DISCARDED, payloads);
@@ -113,5 +114,10 @@ public final class QueueReader implements PayloadSource {
             before = queue.ring.consumerPosition();
             measurements.add(Counter.PAYLOADS_DISCARDED, queue.ring.read((type, ring, at, length) -> {}));
         }
+    }
+
+    @Override
+    public boolean wakesWhenReady() {
+        return isEmpty();
     }
 }

@@ -67,12 +67,12 @@ public final class GsoSender implements AutoCloseable {
     }
 
     /** Makes a batch that suits the path: a small one, or a large one that saves system calls and costs 2 MiB. */
-    public Batch newBatch(int datagramLength, boolean large) {
-        return new Batch(datagramLength, large, shared.path.holdsBuffers());
+    public NativeBatch newBatch(int datagramLength, boolean large) {
+        return new NativeBatch(datagramLength, large, shared.path.holdsBuffers());
     }
 
     /** Returns whether an empty batch may be filled, which it may not while the kernel holds its next slab. */
-    public boolean mayFill(Batch batch) {
+    public boolean mayFill(NativeBatch batch) {
         if (batch.refCount().isHeld()) {
             shared.path.reclaim();
         }
@@ -95,7 +95,7 @@ public final class GsoSender implements AutoCloseable {
      *
      * @return how many left, which may be fewer than asked, or a negative errno if none did
      */
-    public int send(Batch batch, int count) {
+    public int send(NativeBatch batch, int count) {
         int messages = group(batch, count);
         int sent = shared.path.send(socket, shared.messages, messages, isAssured(batch, messages), batch.refCount());
         if (sent >= 0) {
@@ -115,7 +115,7 @@ public final class GsoSender implements AutoCloseable {
     }
 
     /** Returns whether these are many single datagrams, for which the socket surely has room. */
-    private boolean isAssured(Batch batch, int messages) {
+    private boolean isAssured(NativeBatch batch, int messages) {
         int datagrams = shared.datagramsBefore[messages];
         long charge = 2L * (batch.offset(datagrams) - batch.offset(0)) + (long) datagrams * MAX_OVERHEAD_BYTES;
         // A path that cannot segment is one that passes the socket's buffer by.
@@ -131,7 +131,7 @@ public final class GsoSender implements AutoCloseable {
      * Makes a message of each run of datagrams of one length and traffic class, which may end with a shorter one, and
      * returns how many.
      */
-    private int group(Batch batch, int count) {
+    private int group(NativeBatch batch, int count) {
         int messages = 0;
         int start = 0;
         while (start < count && messages < SendPath.MAX_MESSAGES) {

@@ -2,12 +2,13 @@ package io.evenflow.pacer.transport;
 
 import io.evenflow.linux.Messages;
 import io.evenflow.linux.Socket;
+import io.evenflow.tfrc.send.BatchSink;
 import java.util.Optional;
 
 /** A way of handing messages to the kernel. One serves all of an engine's sockets. */
 public interface SendPath extends AutoCloseable {
     /** The most messages in one call. */
-    int MAX_MESSAGES = 64;
+    int MAX_MESSAGES = BatchSink.MAX_MESSAGES;
 
     /**
      * Sends messages in order until one fails, without waiting for room.

@@ -8,5 +8,5 @@ public interface SocketHandler {
     void onReceive(Inbound inbound, long nowNs);
 
     /** Takes an error that the socket reported, usually from ICMP. Reception goes on. */
-    void onError(int errno, long nowNs);
+    default void onError(int errno, long nowNs) {}
 }

@@ -4,10 +4,12 @@ import io.evenflow.EngineSettings;
 import io.evenflow.EvenflowException;
 import io.evenflow.IoMode;
 import io.evenflow.Threading;
+import io.evenflow.flow.FailureCause;
 import io.evenflow.linux.Errno;
 import io.evenflow.linux.EventFd;
 import io.evenflow.linux.Ring;
 import io.evenflow.linux.SystemException;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The pair of paths that an engine uses.
@@ -27,38 +29,29 @@ public record Transport(IoMode io, IoMode receiveIo, SendPath send, ReceivePath 
             throw new EvenflowException("zero-copy sends and SQPOLL need io_uring, not " + settings.io()
                     + (settings.io() == IoMode.AF_XDP ? ", which chooses zero-copy by itself" : ""));
         }
-        if (settings.io() == IoMode.AF_XDP) {
-            return xdp(settings, wakeUp);
-        }
+        // AF_XDP only sends, so it receives by the best of the other paths.
+        SendPath xdp = settings.io() == IoMode.AF_XDP ? new XdpSendPath() : null;
         if (settings.io() != IoMode.SENDMMSG) {
             try {
-                return uring(settings, wakeUp);
+                return uring(settings, xdp, wakeUp);
             } catch (SystemException | LinkageError e) {
                 String problem = "io_uring is not available: " + cause(e);
                 if (settings.io() == IoMode.IO_URING || needsUring) {
-                    throw new EvenflowException(problem, e);
+                    throw new EvenflowException(FailureCause.SYSTEM_ERROR, problem, e);
                 }
                 settings.noticeHandler().accept(problem + "; using sendmmsg");
             }
         }
-        return new Transport(IoMode.SENDMMSG, IoMode.SENDMMSG, new MmsgSendPath(), new MmsgReceivePath(wakeUp));
+        return xdp == null
+                ? new Transport(IoMode.SENDMMSG, IoMode.SENDMMSG, new MmsgSendPath(), new MmsgReceivePath(wakeUp))
+                : new Transport(IoMode.AF_XDP, IoMode.SENDMMSG, xdp, new MmsgReceivePath(wakeUp));
     }
 
-    /** AF_XDP only sends, so it receives by the best of the other paths. */
-    private static Transport xdp(EngineSettings settings, EventFd wakeUp) {
-        SendPath send = new XdpSendPath();
-        try {
-            Transport ordinary = open(settings.withIo(IoMode.AUTO), wakeUp);
-            ordinary.send.close();
-            return new Transport(IoMode.AF_XDP, ordinary.receiveIo, send, ordinary.receive);
-        } catch (RuntimeException e) {
-            send.close();
-            throw e;
-        }
-    }
-
-    private static Transport uring(EngineSettings settings, EventFd wakeUp) {
+    private static Transport uring(EngineSettings settings, @Nullable SendPath xdp, EventFd wakeUp) {
         Ring.Mode mode = settings.threading() == Threading.CALLER ? Ring.Mode.ANY_THREAD : Ring.Mode.ONE_THREAD;
+        if (xdp != null) {
+            return new Transport(IoMode.AF_XDP, IoMode.IO_URING, xdp, new UringReceivePath(mode, wakeUp));
+        }
         SendPath send = new UringSendPath(settings.sqPoll() ? Ring.Mode.KERNEL_THREAD : mode, settings.zeroCopy());
         try {
             return new Transport(IoMode.IO_URING, IoMode.IO_URING, send, new UringReceivePath(mode, wakeUp));

@@ -1,6 +1,7 @@
 package io.evenflow.pacer.transport;
 
 import io.evenflow.EvenflowException;
+import io.evenflow.flow.FailureCause;
 import io.evenflow.linux.Errno;
 import io.evenflow.linux.Messages;
 import io.evenflow.linux.Routes;
@@ -105,7 +106,9 @@ final class XdpRoute {
     private int refuse(int length, int room) {
         if (room < maxLength) {
             throw new EvenflowException(
-                    "datagrams of " + length + " bytes exceed an AF_XDP frame; use " + room + " or fewer");
+                    FailureCause.DATAGRAM_TOO_LONG,
+                    "datagrams of " + length + " bytes exceed an AF_XDP frame; use " + room + " or fewer",
+                    null);
         }
         return -Errno.EMSGSIZE;
     }

@@ -3,6 +3,7 @@ package io.evenflow.pacer.agent;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.evenflow.tfrc.wire.Failure;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
@@ -20,7 +21,7 @@ class DeadlineHeapTest {
         protected void run(long nowNs) {}
 
         @Override
-        protected void abort(String reason, long nowNs) {}
+        protected void abort(Failure reason, long nowNs) {}
 
         @Override
         protected void discard() {}
@@ -31,7 +32,7 @@ class DeadlineHeapTest {
         SplittableRandom random = new SplittableRandom(1);
         List<Inert> tasks = Stream.generate(Inert::new).limit(50).toList();
         Map<Task, Long> deadlines = new HashMap<>();
-        DeadlineHeap heap = new DeadlineHeap(tasks.size());
+        DeadlineHeap<Task> heap = new DeadlineHeap<>(tasks.size());
         for (int i = 0; i < 20_000; i++) {
             Task task = tasks.get(random.nextInt(tasks.size()));
             long deadline = random.nextInt(4) == 0 ? Long.MAX_VALUE : random.nextLong(200);

@@ -4,6 +4,7 @@ import static org.junit.jupiter.api.Assertions.assertNotNull;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.EvenflowException;
+import io.evenflow.FlowAddress;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 
@@ -16,7 +17,7 @@ public final class AddressFuzzer {
         // Coverage cannot see into a regular expression, so the prefixes lead the input to each part of it.
         for (String prefix : List.of("", "tfrc://", "tfrc://[", "tfrc://host:", "tfrc://host:1?")) {
             try {
-                int port = Address.parse(prefix + text).port();
+                int port = FlowAddress.parse(prefix + text).port();
                 assertTrue(port >= 0 && port <= 65_535);
             } catch (EvenflowException e) {
                 assertNotNull(e.getMessage());

@@ -91,7 +91,7 @@ final class RawSocketCheck {
     private void send(Socket from, int port, int length, int ecn) {
         GsoSender gsoSender = rig.own(new GsoSender(from, true, shared));
         assertFalse(gsoSender.gso());
-        Batch batch = rig.own(gsoSender.newBatch(length, false));
+        NativeBatch batch = rig.own(gsoSender.newBatch(length, false));
         batch.buffer().putInt(0, from.localAddress().getPort() << 16 | port, ByteOrder.BIG_ENDIAN);
         batch.add(length);
         batch.setTrafficClass(0, ecn);

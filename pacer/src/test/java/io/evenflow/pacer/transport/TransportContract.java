@@ -149,7 +149,7 @@ abstract class TransportContract implements SocketHandler {
     /** Sends numbered datagrams of the given lengths, and returns how often the socket was full. */
     int send(int... lengths) {
         int blocks = 0;
-        Batch batch =
+        NativeBatch batch =
                 own(gsoSender.newBatch(Math.max(1, IntStream.of(lengths).max().orElseThrow()), true));
         for (int next = 0; next < lengths.length; ) {
             while (!gsoSender.mayFill(batch)) {
@@ -385,7 +385,7 @@ abstract class TransportContract implements SocketHandler {
     @Test
     void getsItsBuffersBackAfterFailedSends() {
         connect("127.0.0.1", false);
-        Batch tooLong = own(gsoSender.newBatch(65_535, true));
+        NativeBatch tooLong = own(gsoSender.newBatch(65_535, true));
         // More failures than there are slabs or tickets, so that a leak of either would block.
         for (int i = 0; i < 1500; i++) {
             await(() -> gsoSender.mayFill(tooLong));

@@ -122,7 +122,7 @@ class XdpTransportTest extends TransportContract {
     void sendsEveryFrameOfOneCallThoughCopyModeTakes32AtATime() {
         connect("127.0.0.1", false);
         assertArrivesIntact(100);
-        Batch batch = own(gsoSender.newBatch(100, false));
+        NativeBatch batch = own(gsoSender.newBatch(100, false));
         IntStream.range(0, SendPath.MAX_MESSAGES).forEach(i -> batch.add(100));
         assertEquals(SendPath.MAX_MESSAGES, gsoSender.send(batch, batch.size()));
         assertFalse(transport.send().flush());
@@ -133,7 +133,7 @@ class XdpTransportTest extends TransportContract {
     void allocatesNothingPerPacket() {
         connect("127.0.0.1", false);
         assertArrivesIntact(100);
-        Batch batch = own(gsoSender.newBatch(100, false));
+        NativeBatch batch = own(gsoSender.newBatch(100, false));
         IntStream.range(0, SendPath.MAX_MESSAGES).forEach(i -> batch.add(100));
         var threads = (com.sun.management.ThreadMXBean) ManagementFactory.getThreadMXBean();
         // Each system call takes a little until C2 has compiled it, and so does each second's look at the route.
@@ -215,7 +215,7 @@ class XdpTransportTest extends TransportContract {
     /** Offers one datagram until it, or one before it, arrives. Meanwhile only passing errors are allowed. */
     private void assertRecovers() {
         int before = received.size();
-        Batch batch = own(gsoSender.newBatch(100, false));
+        NativeBatch batch = own(gsoSender.newBatch(100, false));
         batch.add(100);
         await(() -> {
             int sent = gsoSender.send(batch, 1);
@@ -229,7 +229,7 @@ class XdpTransportTest extends TransportContract {
         connect("127.0.0.1", false);
         assertArrivesIntact(100);
         pair.shell("ip link set eth0 down");
-        Batch batch = own(gsoSender.newBatch(100, false));
+        NativeBatch batch = own(gsoSender.newBatch(100, false));
         batch.add(100);
         await(() -> gsoSender.send(batch, 1) == -Errno.ENETUNREACH);
         assertFalse(transport.send().flush());

@@ -30,6 +30,6 @@ public class FeedbackBenchmark {
         feedback.lossEvents = 1 + reports / 128;
         sender.onSent(100 * reports, 100 * reports * LENGTH);
         sender.onFeedback(feedback);
-        return sender.instantRate();
+        return sender.rate();
     }
 }

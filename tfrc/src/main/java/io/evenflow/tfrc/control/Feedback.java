@@ -21,4 +21,10 @@ public final class Feedback {
 
     /** Whether the receiver asks for no more than twice this X_recv, whatever it reported before (RFC 4342 §5.2). */
     public boolean heldBack;
+
+    /** In a multicast group, the receiver that reports. */
+    public long receiverId;
+
+    /** In a multicast group, the rate that the receiver has calculated: X_r' (RFC 4654 §3.3). */
+    public double desiredRate;
 }

@@ -7,7 +7,7 @@ import io.evenflow.flow.TfrcSettings;
  * The sender's rate control (RFC 5348 §4.1 to §4.5), and where its variants differ from it. Rates are bytes a second,
  * and stay finite and positive whatever the feedback says.
  */
-public final class TfrcSender {
+public final class TfrcSender implements Controller {
     /** TFRC-SP's Min Interval between packets (RFC 4828 §3). Whoever schedules the packets enforces it. */
     public static final long MIN_INTERVAL_NS = 10_000_000;
 
@@ -37,7 +37,7 @@ public final class TfrcSender {
     /**
      * Starts at one packet a second (§4.2).
      *
-     * @param control the flow's controller; under {@code NONE} the work is the same, and the caller ignores the rates
+     * @param control which variant to run
      * @param segmentBytes the largest segment, which also stands for the mean until something has been sent
      */
     public TfrcSender(CongestionControl control, TfrcSettings settings, int segmentBytes, long nowNs) {
@@ -55,12 +55,13 @@ public final class TfrcSender {
         noFeedbackDeadlineNs = nowNs + Math.max(INITIAL_TIMEOUT_NS, minTimeoutNs);
     }
 
-    /** Takes the totals sent so far. Call it just before each report and each expiry of the timer. */
+    @Override
     public void onSent(long totalPackets, long totalBytes) {
         segment.onSent(totalPackets, totalBytes);
     }
 
     /** Moves to the initial rate (§4.2), unless the round trip is known already. RFC 3448 waits for a report. */
+    @Override
     public void onHandshakeRtt(long rttNs, long nowNs) {
         if (!rtt.hasSample()) {
             rtt.restart(rttNs);
@@ -72,6 +73,7 @@ public final class TfrcSender {
     }
 
     /** Takes a report (§4.3). */
+    @Override
     public void onFeedback(Feedback feedback) {
         long nowNs = feedback.arrivalNs;
         boolean started = rfc3448 ? hadFeedback : rtt.hasSample();
@@ -94,13 +96,15 @@ public final class TfrcSender {
         restartTimer(nowNs, rfc3448 ? timeoutNs() : timeoutNs);
     }
 
-    /** Returns when {@link #onNoFeedbackTimer} is due. */
-    public long noFeedbackDeadlineNs() {
+    /** Returns when the nofeedback timer expires. */
+    @Override
+    public long deadlineNs() {
         return noFeedbackDeadlineNs;
     }
 
     /** Halves the rate, unless the sender is idle and slow already, and restarts the timer (§4.4). */
-    public void onNoFeedbackTimer(long nowNs) {
+    @Override
+    public void onTimer(long nowNs) {
         boolean idle = segment.totalPackets() == packetsWhenTimerSet;
         if (!idle) {
             // Halving a rate that the Min Interval hides would slow nothing.
@@ -113,16 +117,19 @@ public final class TfrcSender {
     }
 
     /** Returns X, or for TFRC-SP what the Min Interval lets through if that is less. */
+    @Override
     public double allowedRate() {
         return smallPackets ? Math.min(allowedRate, RateMath.perSecond(segment.bytes(), MIN_INTERVAL_NS)) : allowedRate;
     }
 
     /** Returns X_inst, the rate at which to space packets (§4.5). The Min Interval applies on top of it. */
-    public double instantRate() {
+    @Override
+    public double rate() {
         return bounded(allowedRate * rtt.oscillationFactor());
     }
 
     /** Returns R, or 0 before the first sample. */
+    @Override
     public long rttNs() {
         return rtt.smoothedNs();
     }

@@ -1,6 +1,7 @@
 package io.evenflow.tfrc.dccp;
 
 import io.evenflow.flow.Counter;
+import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.tfrc.dccp.ccid.Ccid;
@@ -15,15 +16,17 @@ import io.evenflow.tfrc.dccp.state.DccpStateMachine;
 import io.evenflow.tfrc.dccp.state.EvenflowFeature;
 import io.evenflow.tfrc.dccp.state.RateLimiter;
 import io.evenflow.tfrc.dccp.state.ReceivedOptions;
+import io.evenflow.tfrc.session.SessionAcceptor;
 import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.ConnectionContext;
 import io.evenflow.tfrc.wire.ConnectionRequest;
 import io.evenflow.tfrc.wire.DatagramSender;
+import io.evenflow.tfrc.wire.Failure;
 import io.evenflow.tfrc.wire.FeedbackSink;
 import io.evenflow.tfrc.wire.HandshakeAcceptor;
 import io.evenflow.tfrc.wire.ReceivingConnection;
 import io.evenflow.tfrc.wire.SendingConnection;
-import io.evenflow.tfrc.wire.Wire;
+import io.evenflow.tfrc.wire.WireContext;
 import java.util.Objects;
 import java.util.random.RandomGenerator;
 import org.agrona.DirectBuffer;
@@ -41,13 +44,13 @@ final class DccpAcceptor implements HandshakeAcceptor {
     /** §8.1.3. */
     static final int RESETS_PER_SECOND = 1024;
 
-    private final DccpWire.Terms terms;
+    private final DccpTerms terms;
     private final int port;
     private final RandomGenerator random;
     private final DatagramSender replies;
     private final Measurements measurements;
     private final FlowSettings local;
-    private final HandshakeAcceptor sessionAcceptor;
+    private final SessionAcceptor sessionAcceptor;
     private final ReceivedOptions options = new ReceivedOptions();
     private final PacketWriter writer = new PacketWriter();
     private final RateLimiter resets = new RateLimiter(RESETS_PER_SECOND);
@@ -64,30 +67,20 @@ final class DccpAcceptor implements HandshakeAcceptor {
     private @Nullable DccpStateMachine current;
 
     DccpAcceptor(
-            DccpWire.Terms terms,
-            int port,
-            Wire annexWire,
-            RandomGenerator random,
-            DatagramSender replies,
-            Measurements measurements,
-            FlowSettings local) {
+            DccpTerms terms, WireContext host, DatagramSender replies, Measurements measurements, FlowSettings local) {
         this.terms = terms;
-        this.port = port;
-        this.random = random;
+        port = host.local().getPort();
+        random = host.random();
         this.replies = replies;
         this.measurements = measurements;
         this.local = local;
         salt = random.nextLong();
-        sessionAcceptor = annexWire.listen(
+        sessionAcceptor = new SessionAcceptor(
+                random,
+                host.clock(),
                 (buffer, offset, length) -> Objects.requireNonNull(current).out.send(buffer, offset, length),
                 measurements,
                 local);
-    }
-
-    @Override
-    public @Nullable ConnectionRequest onDatagram(
-            DirectBuffer buffer, int offset, int length, DirectBuffer peer, long nowNs) {
-        return onDatagram(buffer, offset, length, peer, 0, 0, nowNs);
     }
 
     @Override
@@ -105,7 +98,8 @@ final class DccpAcceptor implements HandshakeAcceptor {
             connection.handOver(packet);
             return null;
         } else if (terms.overIp() && packet.type != PacketType.REQUEST && closed.contains(key, nowNs)) {
-            return null;
+            return null; // The listener's own copy of a packet that the connection has already taken.
+
         } else if (terms.overIp() && !DccpAddresses.hasGoodChecksum(packet, addressSum)) {
             return ignore();
         }
@@ -141,10 +135,7 @@ final class DccpAcceptor implements HandshakeAcceptor {
                 ? EvenflowFeature.in(options.cursor, OptionType.CHANGE_L)
                 : EvenflowFeature.NONE;
         if (packet.type != PacketType.REQUEST) {
-            // A raw listener's copies of a connection's last packets come after it has closed.
-            if (!terms.overIp() || packet.type == PacketType.DATA) {
-                ignore();
-            }
+            ignore();
             sendReset(ResetCode.NO_CONNECTION, addressSum, nowNs);
         } else if (packet.word == ServiceCode.INVALID
                 || packet.word != terms.serviceCode().orElse(packet.word)) {
@@ -192,7 +183,7 @@ final class DccpAcceptor implements HandshakeAcceptor {
         } else if (machine.evenflow == EvenflowFeature.NONE) {
             return new ValidatedRequest(machine, key, null);
         }
-        ConnectionRequest session = options.sessionLength == 0
+        SessionAcceptor.ValidatedRequest session = options.sessionLength == 0
                 ? null
                 : sessionAcceptor.onDatagram(options.session, 0, options.sessionLength, peer, nowNs);
         if (session != null
@@ -209,13 +200,15 @@ final class DccpAcceptor implements HandshakeAcceptor {
         return null;
     }
 
-    /** A handshake that is complete. The packet that completed it is still held, since a call is answered at once. */
+    /**
+     * A handshake that is complete. The packet that completed it is still held, since a request is answered at once.
+     */
     private final class ValidatedRequest implements ConnectionRequest {
         private final DccpStateMachine machine;
         private final long key;
-        private final @Nullable ConnectionRequest session;
+        private final SessionAcceptor.@Nullable ValidatedRequest session;
 
-        ValidatedRequest(DccpStateMachine machine, long key, @Nullable ConnectionRequest session) {
+        ValidatedRequest(DccpStateMachine machine, long key, SessionAcceptor.@Nullable ValidatedRequest session) {
             this.machine = machine;
             this.key = key;
             this.session = session;
@@ -228,7 +221,9 @@ final class DccpAcceptor implements HandshakeAcceptor {
 
         @Override
         public FlowSettings settings() {
-            return session == null ? Ccid.running(machine.features.dataCcid(), local) : session.settings();
+            return session == null
+                    ? Ccid.running(machine.features.dataCcid(), local.withStreamId(""))
+                    : session.settings();
         }
 
         @Override
@@ -237,7 +232,7 @@ final class DccpAcceptor implements HandshakeAcceptor {
             machine.out.redirect(replies);
             if (session == null) {
                 handshakes.remove(key);
-                machine.reset(ResetCode.ABORTED, reason);
+                machine.reset(ResetCode.ABORTED, new Failure(FailureCause.REFUSED, reason));
             } else {
                 session.refuse(reason);
             }
@@ -247,8 +242,8 @@ final class DccpAcceptor implements HandshakeAcceptor {
         public ReceivingConnection acceptToReceive(
                 FlowSettings granted, ConnectionContext context, PayloadHandler handler, long nowNs) {
             FlowSettings agreed = Ccid.running(machine.features.dataCcid(), granted);
-            DccpConnection.AnnexMaker maker =
-                    (own, atNs) -> Objects.requireNonNull(session).acceptToReceive(agreed, own, DccpWire.NO_DATA, atNs);
+            DccpConnection.SessionOpener maker =
+                    (own, atNs) -> Objects.requireNonNull(session).accept(agreed, own);
             return accept(new DccpReceiver(machine, agreed, context, maker, handler, nowNs), nowNs);
         }
 
@@ -256,8 +251,8 @@ final class DccpAcceptor implements HandshakeAcceptor {
         public SendingConnection acceptToSend(
                 FlowSettings granted, ConnectionContext context, FeedbackSink sink, long nowNs) {
             FlowSettings agreed = Ccid.running(machine.features.dataCcid(), granted);
-            DccpConnection.AnnexMaker maker =
-                    (own, atNs) -> Objects.requireNonNull(session).acceptToSend(agreed, own, sink, atNs);
+            DccpConnection.SessionOpener maker =
+                    (own, atNs) -> Objects.requireNonNull(session).accept(agreed, own);
             return accept(new DccpSender(machine, agreed, context, maker, sink, random, nowNs), nowNs);
         }
 

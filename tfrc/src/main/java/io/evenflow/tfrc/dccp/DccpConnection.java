@@ -1,6 +1,7 @@
 package io.evenflow.tfrc.dccp;
 
 import io.evenflow.flow.Counter;
+import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.dccp.packet.DccpAddresses;
 import io.evenflow.tfrc.dccp.packet.DccpPacket;
@@ -13,21 +14,24 @@ import io.evenflow.tfrc.dccp.state.FeatureNegotiator;
 import io.evenflow.tfrc.dccp.state.KeepAliveTimer;
 import io.evenflow.tfrc.dccp.state.ReceivedOptions;
 import io.evenflow.tfrc.dccp.state.SequenceState;
+import io.evenflow.tfrc.session.Handshake;
+import io.evenflow.tfrc.session.Session;
 import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.ConnectionContext;
+import io.evenflow.tfrc.wire.Failure;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A DCCP connection as the engine sees it. DCCP has no place for a flow's settings or for the peer's figures, so two
- * Evenflow ends hold a connection of the native wire in their options: the <i>annex</i>. It carries no data and no
- * feedback, but it opens and closes the flow as it would by itself. With any other peer there is none.
+ * Evenflow ends carry a {@link Session} in their options, which then opens and closes the flow. With any other peer
+ * there is none.
  */
-abstract sealed class DccpConnection implements Connection permits DccpSender, DccpReceiver {
-    /** Makes the annex, on a link whose datagrams go in options. */
-    interface AnnexMaker {
-        Connection make(ConnectionContext context, long nowNs);
+abstract class DccpConnection implements Connection {
+    /** Starts the session's handshake, in a context whose datagrams go in options. */
+    interface SessionOpener {
+        Handshake open(ConnectionContext context, long nowNs);
     }
 
     final DccpStateMachine machine;
@@ -35,16 +39,16 @@ abstract sealed class DccpConnection implements Connection permits DccpSender, D
 
     /** Present once the peer has proved to be Evenflow. */
     @Nullable
-    Connection session;
+    Session session;
 
     private final ConnectionContext context;
-    private final AnnexMaker annexMaker;
+    private final SessionOpener sessionOpener;
     private final ReceivedOptions options = new ReceivedOptions();
     private final EarlyPacketQueue earlyPackets = new EarlyPacketQueue();
     private final KeepAliveTimer keepAlive;
     private FlowSettings settings;
     private State state = State.CONNECTING;
-    private @Nullable String failure;
+    private @Nullable Failure failure;
     private long wakeNs;
     private Runnable onClosed = () -> {};
 
@@ -52,16 +56,19 @@ abstract sealed class DccpConnection implements Connection permits DccpSender, D
             DccpStateMachine machine,
             FlowSettings settings,
             ConnectionContext context,
-            AnnexMaker annexMaker,
+            SessionOpener sessionOpener,
             long nowNs) {
         this.machine = machine;
         this.settings = settings;
         this.context = context;
         this.local = context.local();
-        this.annexMaker = annexMaker;
+        this.sessionOpener = sessionOpener;
         keepAlive = new KeepAliveTimer(machine);
         wakeNs = nowNs;
     }
+
+    /** Makes the session of this end. */
+    abstract Session newSession(Handshake handshake, long nowNs);
 
     /** Prepares for data, now that the settings and the features are agreed. */
     abstract void onOpen(long nowNs);
@@ -86,7 +93,7 @@ abstract sealed class DccpConnection implements Connection permits DccpSender, D
         if (machine.evenflow == EvenflowFeature.NONE) {
             earlyPackets.offer(last, last.sequence);
         } else {
-            makeAnnex(nowNs);
+            openSession(nowNs);
         }
     }
 
@@ -97,8 +104,9 @@ abstract sealed class DccpConnection implements Connection permits DccpSender, D
         }
     }
 
-    private void makeAnnex(long nowNs) {
-        session = annexMaker.make(new ConnectionContext(machine.out, local, context.peer()), nowNs);
+    private void openSession(long nowNs) {
+        session =
+                newSession(sessionOpener.open(new ConnectionContext(machine.out, local, context.peer()), nowNs), nowNs);
     }
 
     @Override
@@ -107,7 +115,7 @@ abstract sealed class DccpConnection implements Connection permits DccpSender, D
     }
 
     @Override
-    public final @Nullable String failure() {
+    public final @Nullable Failure failure() {
         return failure;
     }
 
@@ -176,15 +184,15 @@ abstract sealed class DccpConnection implements Connection permits DccpSender, D
         return acknowledgeable;
     }
 
-    /** Moves to the stage that the endpoint and the annex have reached. */
+    /** Moves to the stage that the state machine and the session have reached. */
     private void follow(long nowNs) {
         machine.out.nowNs = nowNs;
         boolean established =
                 machine.state() == DccpStateMachine.State.PARTOPEN || machine.state() == DccpStateMachine.State.OPEN;
         if (established && session != null) {
-            followAnnex(session, nowNs);
+            followSession(session, nowNs);
         } else if (established && machine.evenflow != EvenflowFeature.NONE) {
-            makeAnnex(nowNs);
+            openSession(nowNs);
         } else if (established && state == State.CONNECTING) {
             openWithForeignPeer(nowNs);
         }
@@ -195,14 +203,14 @@ abstract sealed class DccpConnection implements Connection permits DccpSender, D
         }
     }
 
-    private void followAnnex(Connection leader, long nowNs) {
-        String reason = leader.failure();
+    private void followSession(Connection current, long nowNs) {
+        Failure reason = current.failure();
         if (reason != null) {
             machine.reset(ResetCode.ABORTED, reason);
-        } else if (leader.state() == State.CLOSED) {
+        } else if (current.state() == State.CLOSED) {
             machine.close(nowNs);
-        } else if (leader.state() != state) {
-            state = leader.state();
+        } else if (current.state() != state) {
+            state = current.state();
             if (state == State.OPEN) {
                 onOpen(nowNs);
             }
@@ -211,7 +219,12 @@ abstract sealed class DccpConnection implements Connection permits DccpSender, D
 
     private void openWithForeignPeer(long nowNs) {
         if (settings.key().isPresent()) {
-            machine.reset(ResetCode.ABORTED, "a key needs Evenflow at both ends");
+            machine.reset(
+                    ResetCode.ABORTED, new Failure(FailureCause.AUTHENTICATION, "a key needs Evenflow at both ends"));
+        } else if (!settings.streamId().isEmpty()) {
+            machine.reset(
+                    ResetCode.ABORTED,
+                    new Failure(FailureCause.INCOMPATIBLE_PEER, "a stream ID needs Evenflow at both ends"));
         } else if (!machine.out.hasCookies()) {
             boolean incapable = machine.features.value(Feature.ECN_INCAPABLE, FeatureNegotiator.REMOTE) == 1;
             settings = settings.withEcn(settings.ecn() && !incapable);
@@ -228,10 +241,10 @@ abstract sealed class DccpConnection implements Connection permits DccpSender, D
         failure = machine.failure();
         if (session != null) {
             // It ends well if the peer's final report is in, however DCCP's own close went.
-            String reason = failure == null ? "closed before its final report" : failure;
-            session.onUnreachable(reason, nowNs);
-            session.onTimer(nowNs);
-            session.abort(reason, nowNs);
+            Failure why = failure == null
+                    ? new Failure(FailureCause.PEER_ABORTED, "closed before its final report")
+                    : failure;
+            session.onTransportClosed(why, nowNs);
             failure = session.failure();
         }
         onClosed.run();
@@ -291,7 +304,7 @@ abstract sealed class DccpConnection implements Connection permits DccpSender, D
     }
 
     @Override
-    public final void abort(String reason, long nowNs) {
+    public final void abort(Failure reason, long nowNs) {
         machine.out.nowNs = nowNs;
         if (session != null) {
             session.abort(reason, nowNs);

@@ -3,56 +3,60 @@ package io.evenflow.tfrc.dccp;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
+import io.evenflow.flow.PayloadInfo;
 import io.evenflow.tfrc.dccp.ccid.CcidReceiver;
 import io.evenflow.tfrc.dccp.packet.DccpPacket;
 import io.evenflow.tfrc.dccp.state.AckVectorBuffer;
 import io.evenflow.tfrc.dccp.state.DccpStateMachine;
 import io.evenflow.tfrc.dccp.state.ReceivedOptions;
-import io.evenflow.tfrc.receive.DelayMeter;
-import io.evenflow.tfrc.receive.SequenceWindow;
-import io.evenflow.tfrc.wire.Bookkeeper;
+import io.evenflow.tfrc.receive.ReceivePipeline;
+import io.evenflow.tfrc.session.Handshake;
+import io.evenflow.tfrc.session.ReceivingSession;
+import io.evenflow.tfrc.session.Session;
 import io.evenflow.tfrc.wire.ConnectionContext;
 import io.evenflow.tfrc.wire.ReceivingConnection;
 import org.jspecify.annotations.Nullable;
 
-/** The receiving end: it counts and delivers data. */
+/** The receiving end: it reads data packets for the receive pipeline. */
 final class DccpReceiver extends DccpConnection implements ReceivingConnection {
     /** The most missing packets that one NDP Count excuses, which bounds the work that it can cause. */
     private static final int MAX_EXCUSED = 256;
 
     private static final int SPARE_TIME_BITS = Long.numberOfLeadingZeros(ReceivedOptions.OMITTED) + 1;
 
-    private final PayloadHandler handler;
-    private final SequenceWindow arrivals;
-    private DelayMeter delays;
-    private @Nullable Bookkeeper books;
+    private final ReceivePipeline pipeline;
+    private @Nullable ReceivingSession receiving;
     private @Nullable CcidReceiver ccid;
     private long firstSequence;
 
     // A peer that is not Evenflow knows nothing of the flow's limits, so this end keeps them.
     private long measureFromNs;
     private long endNs = NEVER;
-    private long packetLimit;
+    private long packetsLeft = Long.MAX_VALUE;
 
     DccpReceiver(
             DccpStateMachine machine,
             FlowSettings settings,
             ConnectionContext context,
-            AnnexMaker session,
+            SessionOpener session,
             PayloadHandler handler,
             long nowNs) {
         super(machine, settings, context, session, nowNs);
-        this.handler = handler;
-        arrivals = new SequenceWindow(local, SequenceWindow.WINDOW);
-        delays = new DelayMeter(local, false);
+        pipeline = new ReceivePipeline(local, handler, false);
+    }
+
+    @Override
+    Session newSession(Handshake handshake, long nowNs) {
+        ReceivingSession created = new ReceivingSession(handshake, pipeline, nowNs);
+        created.openIfAccepted(nowNs);
+        receiving = created;
+        return created;
     }
 
     @Override
     void onOpen(long nowNs) {
         FlowSettings agreed = settings();
-        if (session instanceof Bookkeeper bookkeeper) {
-            books = bookkeeper;
-            delays = bookkeeper.delays();
+        if (receiving != null) {
             firstSequence = machine.sequences.gsr + 1;
         } else {
             firstSequence = machine.firstAfterHandshake;
@@ -60,13 +64,13 @@ final class DccpReceiver extends DccpConnection implements ReceivingConnection {
             endNs = agreed.duration().isZero()
                     ? NEVER
                     : measureFromNs + agreed.duration().toNanos();
-            packetLimit = agreed.packetLimit();
+            packetsLeft = agreed.packetLimit() == 0 ? Long.MAX_VALUE : agreed.packetLimit();
         }
         ccid = new CcidReceiver(machine, agreed, local, firstSequence, nowNs);
     }
 
     private boolean takesData() {
-        return books == null ? state() == State.OPEN : books.takesData();
+        return receiving == null ? state() == State.OPEN : receiving.takesData();
     }
 
     @Override
@@ -80,7 +84,7 @@ final class DccpReceiver extends DccpConnection implements ReceivingConnection {
         long from = Math.max(packet.sequence - Math.min(received.ndpCount, MAX_EXCUSED), firstSequence);
         long end = packet.sequence + (packet.type.carriesData() ? 0 : 1);
         for (long sequence = from; sequence < end; sequence++) {
-            if (arrivals.pass(sequence - firstSequence)) {
+            if (pipeline.window().admitNonData(sequence - firstSequence)) {
                 ccidReceiver.onNonData(sequence, nowNs);
             }
         }
@@ -98,28 +102,33 @@ final class DccpReceiver extends DccpConnection implements ReceivingConnection {
 
     private void deliver(ReceivedOptions received, CcidReceiver ccidReceiver, long nowNs) {
         DccpPacket packet = received.packet;
-        boolean timed = books != null && received.sendTime != ReceivedOptions.ABSENT;
+        boolean timed = receiving != null && received.sendTime != ReceivedOptions.ABSENT;
         boolean omitted = timed ? (received.sendTime & ReceivedOptions.OMITTED) != 0 : nowNs < measureFromNs;
-        if (!arrivals.admit(packet.sequence - firstSequence, packet.end - packet.start, omitted)) {
+        long aboutNs = pipeline.delays().senderTimeNs(nowNs);
+        long sentNs = timed
+                ? aboutNs + ((received.sendTime - aboutNs) << SPARE_TIME_BITS >> SPARE_TIME_BITS)
+                : PayloadInfo.UNKNOWN;
+        if (!pipeline.admit(
+                packet.sequence - firstSequence,
+                packet.end - packet.start,
+                sentNs,
+                omitted,
+                packet.ecn == ECN_CE,
+                nowNs)) {
             return;
         }
-        long aboutNs = delays.senderTimeNs(nowNs);
-        long offsetNs = timed ? (received.sendTime - aboutNs) << SPARE_TIME_BITS >> SPARE_TIME_BITS : 0;
-        delays.onPacket(aboutNs + offsetNs, omitted, nowNs);
-        if (packet.ecn == ECN_CE) {
-            local.add(Counter.PACKETS_MARKED, 1);
-        }
         ccidReceiver.onData(received, nowNs);
-        handler.onPayload(packet.buffer, packet.dataStart, packet.dataLength());
-        if (packetLimit > 0
-                && local.get(Counter.PACKETS_RECEIVED) - local.get(Counter.PACKETS_OMITTED) == packetLimit) {
+        pipeline.deliver(0, packet.buffer, packet.dataStart, packet.dataLength());
+        if (receiving != null) {
+            receiving.onData(nowNs);
+        } else if (!omitted && --packetsLeft == 0) {
             close(nowNs);
         }
     }
 
     @Override
     public void onSocketDrops(long atMost) {
-        arrivals.onSocketDrops(atMost);
+        pipeline.window().onSocketDrops(atMost);
         if (ccid != null) {
             ccid.onOverflow();
         }
@@ -136,7 +145,7 @@ final class DccpReceiver extends DccpConnection implements ReceivingConnection {
             close(nowNs);
         } else if (ccid != null) {
             ccid.sendFeedback(nowNs);
-            delays.publish();
+            pipeline.delays().publish();
         }
     }
 }

@@ -19,6 +19,9 @@ import io.evenflow.tfrc.dccp.state.DccpStateMachine;
 import io.evenflow.tfrc.dccp.state.FeatureNegotiator;
 import io.evenflow.tfrc.dccp.state.ReceivedOptions;
 import io.evenflow.tfrc.dccp.state.SequenceState;
+import io.evenflow.tfrc.session.Handshake;
+import io.evenflow.tfrc.session.SendingSession;
+import io.evenflow.tfrc.session.Session;
 import io.evenflow.tfrc.wire.ConnectionContext;
 import io.evenflow.tfrc.wire.FeedbackSink;
 import io.evenflow.tfrc.wire.SendingConnection;
@@ -48,7 +51,7 @@ final class DccpSender extends DccpConnection implements SendingConnection {
             DccpStateMachine machine,
             FlowSettings settings,
             ConnectionContext context,
-            AnnexMaker session,
+            SessionOpener session,
             FeedbackSink sink,
             RandomGenerator random,
             long nowNs) {
@@ -58,12 +61,15 @@ final class DccpSender extends DccpConnection implements SendingConnection {
     }
 
     @Override
+    Session newSession(Handshake handshake, long nowNs) {
+        return new SendingSession(handshake, sink, nowNs);
+    }
+
+    @Override
     void onOpen(long nowNs) {
         ccid = new CcidSender(machine, settings(), local, sink, nonceKey, nowNs);
         noteFeatures();
-        if (session == null) {
-            sink.onHandshakeRtt(machine.rttNs, nowNs);
-        }
+        sink.onOpen(controllerSettings(), session == null ? machine.rttNs : session.rttNs(), nowNs);
     }
 
     private void noteFeatures() {
@@ -108,8 +114,7 @@ final class DccpSender extends DccpConnection implements SendingConnection {
         return Ccid.DATA_HEADER_LENGTH;
     }
 
-    @Override
-    public FlowSettings controllerSettings() {
+    private FlowSettings controllerSettings() {
         // The controller's segments include our header, so N + 36 is a segment and the rest of the allowance.
         FlowSettings agreed = settings();
         return agreed.withTfrc(agreed.tfrc().withHeaderAllowance(Ccid.HEADER_ALLOWANCE - Ccid.DATA_HEADER_LENGTH));
@@ -190,8 +195,8 @@ final class DccpSender extends DccpConnection implements SendingConnection {
     }
 
     @Override
-    public void onSent(int packets, long nowNs) {
-        ccid().onDataSent(packets, stampedCounter, stampedOmitted, nowNs);
+    public void onSent(int packets, long bytes, long nowNs) {
+        ccid().onDataSent(packets, bytes, stampedCounter, stampedOmitted, nowNs);
         machine.sequences.onSent(dataType(), packets);
     }
 }

@@ -2,101 +2,91 @@ package io.evenflow.tfrc.dccp;
 
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
+import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.tfrc.dccp.ccid.Ccid;
 import io.evenflow.tfrc.dccp.packet.DccpAddresses;
 import io.evenflow.tfrc.dccp.state.DccpStateMachine;
 import io.evenflow.tfrc.dccp.state.EvenflowFeature;
-import io.evenflow.tfrc.nativewire.NativeWire;
+import io.evenflow.tfrc.session.ClientHandshake;
 import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.ConnectionContext;
 import io.evenflow.tfrc.wire.DatagramSender;
 import io.evenflow.tfrc.wire.FeedbackSink;
 import io.evenflow.tfrc.wire.HandshakeAcceptor;
-import io.evenflow.tfrc.wire.HostClock;
 import io.evenflow.tfrc.wire.InternetChecksum;
+import io.evenflow.tfrc.wire.ProtocolEntry;
 import io.evenflow.tfrc.wire.ReceivingConnection;
 import io.evenflow.tfrc.wire.SendingConnection;
 import io.evenflow.tfrc.wire.Wire;
+import io.evenflow.tfrc.wire.WireContext;
 import java.net.InetSocketAddress;
+import java.util.EnumSet;
+import java.util.List;
 import java.util.Objects;
-import java.util.OptionalLong;
-import java.util.function.Supplier;
+import java.util.Set;
 import java.util.random.RandomGenerator;
-import org.jspecify.annotations.Nullable;
 
 /** Makes the DCCP connections of one socket. */
 public final class DccpWire implements Wire {
-    /** What a datagram holds besides its payload. */
-    public static final int DATA_HEADER_LENGTH = Ccid.DATA_HEADER_LENGTH;
 
-    /** An annex carries no data. */
-    static final PayloadHandler NO_DATA = (buffer, offset, length) -> {};
+    /** The registry's entry for DCCP in UDP (RFC 6773). */
+    public static final ProtocolEntry IN_UDP = entry("dccp", "dccp", Ability.UDP);
 
-    /**
-     * What an address says of its DCCP.
-     *
-     * @param overIp whether packets go directly in IP, and not in UDP
-     * @param serviceCode if empty, a client asks for 0 and a listener takes any
-     * @param peerSends whether a listener takes a client that is not Evenflow to be sending, which DCCP does not say
-     */
-    public record Terms(boolean overIp, OptionalLong serviceCode, boolean peerSends) {}
+    /** The registry's entry for DCCP as IP protocol 33. */
+    public static final ProtocolEntry OVER_IP = entry("dccp-ip", "dccp+ip");
 
     private final RandomGenerator random;
-    private final Wire annexWire;
-    private final Terms terms;
-    private final InetSocketAddress local;
-    private final @Nullable InetSocketAddress remote;
+    private final WireContext host;
+    private final DccpTerms terms;
 
-    /**
-     * Makes a wire.
-     *
-     * @param random gives sequence numbers and nonces, so on a real network it must be unpredictable
-     * @param local the socket's own address, with its DCCP port
-     * @param remote the peer's, or null for a wire that only listens
-     */
-    public DccpWire(
-            RandomGenerator random,
-            Supplier<HostClock> clock,
-            Terms terms,
-            InetSocketAddress local,
-            @Nullable InetSocketAddress remote) {
-        this.random = random;
-        this.annexWire = new NativeWire(random, clock);
+    DccpWire(WireContext host, DccpTerms terms) {
+        this.host = host;
         this.terms = terms;
-        this.local = local;
-        this.remote = remote;
+        random = host.random();
     }
 
-    /**
-     * Checks that DCCP can carry a flow.
-     *
-     * @throws IllegalArgumentException if the flow's controller has no CCID
-     */
-    public static void check(FlowSettings settings) {
+    private static ProtocolEntry entry(String name, String scheme, Ability... more) {
+        Set<Ability> abilities = EnumSet.of(Ability.HANDSHAKE, Ability.FEEDBACK, Ability.FOREIGN_PEERS);
+        abilities.addAll(List.of(more));
+        return new ProtocolEntry(
+                name,
+                scheme,
+                Ccid.DATA_HEADER_LENGTH,
+                abilities,
+                List.of("service", "streamid"),
+                List.of("service", "peer"),
+                DccpWire::check,
+                host -> new DccpWire(host, DccpTerms.of(!abilities.contains(Ability.UDP), host.options())));
+    }
+
+    private static FlowSettings check(FlowSettings settings) {
         if (Ccid.of(settings.validate().congestionControl()) == 0) {
             throw new IllegalArgumentException(
                     "DCCP always has congestion control: use tfrc for CCID 3 or tfrc-sp for CCID 4, not "
                             + settings.congestionControl());
         }
+        return settings;
     }
 
     @Override
-    public SendingConnection dialToSend(
+    public SendingConnection openSender(
             FlowSettings settings, ConnectionContext context, FeedbackSink sink, long nowNs) {
-        DccpConnection.AnnexMaker session = (own, atNs) -> annexWire.dialToSend(settings, own, sink, atNs);
+        DccpConnection.SessionOpener session =
+                (own, atNs) -> new ClientHandshake(own, random, host.clock().get(), true, settings, atNs);
         return new DccpSender(dial(true, settings, context, nowNs), settings, context, session, sink, random, nowNs);
     }
 
     @Override
-    public ReceivingConnection dialToReceive(
+    public ReceivingConnection openReceiver(
             FlowSettings settings, ConnectionContext context, PayloadHandler handler, long nowNs) {
-        DccpConnection.AnnexMaker session = (own, atNs) -> annexWire.dialToReceive(settings, own, NO_DATA, atNs);
+        DccpConnection.SessionOpener session =
+                (own, atNs) -> new ClientHandshake(own, random, host.clock().get(), false, settings, atNs);
         return new DccpReceiver(dial(false, settings, context, nowNs), settings, context, session, handler, nowNs);
     }
 
     private DccpStateMachine dial(boolean sends, FlowSettings settings, ConnectionContext context, long nowNs) {
-        check(settings);
-        InetSocketAddress peer = Objects.requireNonNull(remote, "a wire that only listens cannot dial");
+        InetSocketAddress local = host.local();
+        InetSocketAddress peer = Objects.requireNonNull(host.remote(), "a wire that only listens cannot dial");
         int addressSum = InternetChecksum.sum(local.getAddress(), peer.getAddress());
         DccpStateMachine machine = new DccpStateMachine(
                 new DccpAddresses(local.getPort(), peer.getPort(), terms.overIp(), addressSum),
@@ -112,6 +102,6 @@ public final class DccpWire implements Wire {
 
     @Override
     public HandshakeAcceptor listen(DatagramSender replies, Measurements measurements, FlowSettings own) {
-        return new DccpAcceptor(terms, local.getPort(), annexWire, random, replies, measurements, own);
+        return new DccpAcceptor(terms, host, replies, measurements, own);
     }
 }

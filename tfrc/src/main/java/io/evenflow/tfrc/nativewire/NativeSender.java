@@ -1,33 +1,32 @@
 package io.evenflow.tfrc.nativewire;
 
 import io.evenflow.flow.Counter;
-import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
 import io.evenflow.tfrc.control.Feedback;
+import io.evenflow.tfrc.session.ControlReader;
+import io.evenflow.tfrc.session.Handshake;
+import io.evenflow.tfrc.session.PacketFormat;
+import io.evenflow.tfrc.session.SendingSession;
 import io.evenflow.tfrc.wire.FeedbackSink;
 import io.evenflow.tfrc.wire.FeedbackValidator;
 import io.evenflow.tfrc.wire.SendingConnection;
 import java.nio.ByteOrder;
 import java.util.Objects;
-import org.agrona.DirectBuffer;
 import org.agrona.MutableDirectBuffer;
 import org.agrona.UnsafeApi;
 
 /** The sending end: it stamps data, and passes on the feedback that could be true. */
-final class NativeSender extends NativeConnection implements SendingConnection {
+final class NativeSender extends SendingSession implements SendingConnection {
 
-    private final FeedbackSink sink;
     private final Feedback feedback = new Feedback();
-    private final long connectionId;
-    private long nextSequence;
 
-    private final FeedbackValidator check;
+    private long nextSequence;
+    private long bytesSent;
+
+    private final FeedbackValidator check = new FeedbackValidator();
 
     NativeSender(Handshake handshake, FeedbackSink sink, long nowNs) {
-        super(handshake, nowNs);
-        this.sink = sink;
-        this.check = new FeedbackValidator(local);
-        this.connectionId = channel.connectionId;
+        super(handshake, sink, nowNs);
     }
 
     @Override
@@ -50,7 +49,7 @@ final class NativeSender extends NativeConnection implements SendingConnection {
         long rttNs = rttNs();
         check.onRttStamped(rttNs);
         long firstWord = onWire(PacketFormat.firstWord(PacketFormat.DATA, omitted ? PacketFormat.OMITTED : 0, rttNs));
-        long id = onWire(connectionId);
+        long id = onWire(connectionId());
         long time = onWire(nowNs);
         long sequence = nextSequence + index;
         long at = buffer.addressOffset() + offset;
@@ -78,24 +77,25 @@ final class NativeSender extends NativeConnection implements SendingConnection {
     }
 
     @Override
-    public void onSent(int packets, long nowNs) {
+    public void onSent(int packets, long bytes, long nowNs) {
+        bytesSent += bytes;
         nextSequence += packets;
-        check.onSent(nextSequence, nowNs);
+        check.onSent(nextSequence, bytesSent, nowNs);
     }
 
     @Override
-    public void onDatagram(DirectBuffer buffer, int offset, int length, int ecn, long nowNs) {
-        onControl(buffer, offset, length, nowNs);
-    }
-
-    @Override
-    void onOpen(long nowNs) {
+    protected void onOpen(long nowNs) {
         check.onOpen(settings(), nowNs);
-        sink.onHandshakeRtt(handshake.rttNs, nowNs);
+        sink.onOpen(settings(), rttNs(), nowNs);
     }
 
     @Override
-    boolean onFeedback(ControlReader in, long nowNs) {
+    protected boolean expectsFeedback() {
+        return true;
+    }
+
+    @Override
+    protected boolean onFeedback(ControlReader in, long nowNs) {
         long sequence = in.i64();
         feedback.arrivalNs = nowNs;
         feedback.echoedSendNs = in.i64();
@@ -116,20 +116,5 @@ final class NativeSender extends NativeConnection implements SendingConnection {
             sink.onFeedback(feedback);
         }
         return true;
-    }
-
-    @Override
-    long senderRttNs() {
-        return (long) local.get(Gauge.RTT_NS);
-    }
-
-    @Override
-    long freezeDeadlineNs() {
-        return 0;
-    }
-
-    @Override
-    void publish(boolean last) {
-        // Nothing is held back: the engine keeps the totals, and each feedback is recorded as it comes.
     }
 }

@@ -1,6 +1,6 @@
 /**
- * Evenflow's own wire format, as docs/wire.md gives it: handshake, data, feedback, reports and the close. It runs on
- * the pacing thread, and allocates only while a connection opens or fails.
+ * Evenflow's own wire format, as docs/wire.md gives it: data and feedback packets, within a session. It runs on the
+ * pacing thread.
  */
 @NullMarked
 package io.evenflow.tfrc.nativewire;

@@ -2,69 +2,41 @@ package io.evenflow.tfrc.plain;
 
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.flow.PayloadHandler;
+import io.evenflow.flow.PayloadInfo;
+import io.evenflow.tfrc.receive.ReceivePipeline;
 import io.evenflow.tfrc.wire.ConnectionContext;
 import io.evenflow.tfrc.wire.HandshakelessConnection;
 import io.evenflow.tfrc.wire.ReceivingConnection;
 import io.evenflow.tfrc.wire.SendingConnection;
+import java.util.Objects;
 import org.agrona.DirectBuffer;
 import org.agrona.MutableDirectBuffer;
+import org.jspecify.annotations.Nullable;
 
 /** Either end of a plain flow. It is open from the start, and closes at once. */
-public final class PlainConnection extends HandshakelessConnection implements SendingConnection, ReceivingConnection {
-    private final PayloadHandler handler;
+final class PlainConnection extends HandshakelessConnection implements SendingConnection, ReceivingConnection {
 
-    private PlainConnection(FlowSettings settings, ConnectionContext context, PayloadHandler handler) {
+    private final @Nullable ReceivePipeline pipeline;
+
+    /** Makes a receiver, or with no pipeline a sender, which ignores what comes back. */
+    PlainConnection(FlowSettings settings, ConnectionContext context, @Nullable ReceivePipeline pipeline) {
         super(settings, context, State.OPEN);
-        this.handler = handler;
-    }
-
-    /** Makes an end that sends. What comes back is ignored. */
-    public static SendingConnection sending(FlowSettings settings, ConnectionContext context) {
-        return new PlainConnection(
-                settings, context, (buffer, offset, length) -> context.local().add(Counter.DATAGRAMS_IGNORED, 1));
-    }
-
-    /** Makes an end that receives, from anyone. */
-    public static ReceivingConnection receiving(
-            FlowSettings settings, ConnectionContext context, PayloadHandler handler) {
-        return new PlainConnection(settings, context, (buffer, offset, length) -> {
-            context.local().add(Counter.BYTES_RECEIVED, length);
-            context.local().add(Counter.PACKETS_RECEIVED, 1);
-            handler.onPayload(buffer, offset, length);
-        });
+        this.pipeline = pipeline;
     }
 
     @Override
     public void onDatagram(DirectBuffer buffer, int offset, int length, int ecn, long nowNs) {
-        if (state == State.OPEN) {
-            handler.onPayload(buffer, offset, length);
+        if (pipeline == null) {
+            local.add(Counter.DATAGRAMS_IGNORED, 1);
+        } else if (state == State.OPEN) {
+            pipeline.admit(pipeline.window().next(), length, PayloadInfo.UNKNOWN, false, false, nowNs);
+            pipeline.deliver(0, buffer, offset, length);
         }
     }
 
     @Override
     public void onSocketDrops(long atMost) {
-        local.add(Counter.SOCKET_DROPS, atMost);
-        local.add(Counter.PACKETS_LOST, atMost);
-    }
-
-    @Override
-    public long deadlineNs() {
-        return NEVER;
-    }
-
-    @Override
-    public void onTimer(long nowNs) {}
-
-    @Override
-    public void close(long nowNs) {
-        state = State.CLOSED;
-    }
-
-    @Override
-    public void abort(String reason, long nowNs) {
-        failure = reason;
-        state = State.CLOSED;
+        Objects.requireNonNull(pipeline).window().onCountedDrops(atMost);
     }
 
     @Override
@@ -76,5 +48,5 @@ public final class PlainConnection extends HandshakelessConnection implements Se
     public void stamp(MutableDirectBuffer buffer, int offset, int length, int index, boolean omitted, long nowNs) {}
 
     @Override
-    public void onSent(int packets, long nowNs) {}
+    public void onSent(int packets, long bytes, long nowNs) {}
 }

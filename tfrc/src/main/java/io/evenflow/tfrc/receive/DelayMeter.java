@@ -1,13 +1,12 @@
 package io.evenflow.tfrc.receive;
 
-import io.evenflow.flow.Counter;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
 import io.evenflow.tfrc.stats.Measurements;
 
 /**
- * Keeps the receiver's delay histogram, jitter and measured time. The packets of one offloaded buffer share both their
- * times, so a run of equal delays is recorded once.
+ * Keeps the receiver's delay histogram and jitter. The packets of one offloaded buffer share both their times, so a run
+ * of equal delays is recorded once.
  */
 public final class DelayMeter {
     private static final int JITTER_GAIN_SHIFT = 4;
@@ -22,10 +21,9 @@ public final class DelayMeter {
     private long minTransitNs;
     private long runLength;
     private long scaledJitterNs;
-    private long firstMeasuredNs = -1;
 
-    /** Makes one that keeps the jitter and the measured time, and the histogram if asked to. */
-    public DelayMeter(Measurements local, boolean keepsHistogram) {
+    /** Makes one that keeps the jitter, and the histogram if asked to. */
+    DelayMeter(Measurements local, boolean keepsHistogram) {
         this.keepsHistogram = keepsHistogram;
         this.local = local;
     }
@@ -34,6 +32,14 @@ public final class DelayMeter {
     public void relateClocks(long lagNs) {
         clocksRelated = true;
         peerClockLagNs = lagNs;
+    }
+
+    boolean clocksRelated() {
+        return clocksRelated;
+    }
+
+    long toLocalTime(long senderNs) {
+        return senderNs + peerClockLagNs;
     }
 
     /** Returns roughly what the sender's clock reads, by which a time that lacks its high bits can be completed. */
@@ -45,7 +51,7 @@ public final class DelayMeter {
     }
 
     /** Takes a packet that is no duplicate. */
-    public void onPacket(long sentNs, boolean omitted, long nowNs) {
+    void onPacket(long sentNs, boolean omitted, long nowNs) {
         long newTransitNs = nowNs - sentNs;
         long changeNs = 0;
         if (!started) {
@@ -61,17 +67,11 @@ public final class DelayMeter {
         }
         // RFC 3550 §6.4.1, J += (|D| - J) / 16, in the integer form of its appendix A.8.
         scaledJitterNs += changeNs - ((scaledJitterNs + 8) >> JITTER_GAIN_SHIFT);
-        if (!omitted) {
-            runLength++;
-            if (firstMeasuredNs < 0) {
-                firstMeasuredNs = nowNs;
-            }
-            local.set(Counter.MEASURED_NS, nowNs - firstMeasuredNs);
-        }
+        runLength += omitted ? 0 : 1;
     }
 
     /** Takes so many packets that left together and arrived together. */
-    public void onRun(int packets, long sentNs, boolean omitted, long nowNs) {
+    void onRun(int packets, long sentNs, boolean omitted, long nowNs) {
         onPacket(sentNs, omitted, nowNs);
         for (int i = 1; i < packets; i++) {
             scaledJitterNs -= (scaledJitterNs + 8) >> JITTER_GAIN_SHIFT;
@@ -79,7 +79,7 @@ public final class DelayMeter {
         runLength += omitted ? 0 : packets - 1;
     }
 
-    /** Writes out what is held back from packet to packet. */
+    /** Brings the histogram and the jitter gauge up to date. */
     public void publish() {
         recordRun();
         local.set(Gauge.JITTER_NS, (double) scaledJitterNs * JITTER_SCALE);

@@ -12,6 +12,11 @@ public final class SequenceWindow {
     private final long[] seen;
     private final int window;
     private long next;
+    private long received;
+    private long lost;
+    private long socketDrops;
+
+    /** The most datagrams that the socket can have dropped since the last packet. */
     private long unexplainedDrops;
 
     /** Expects sequence number 0 first. The window is a power of two, from 64 packets. */
@@ -24,6 +29,15 @@ public final class SequenceWindow {
     /** Returns one more than the highest sequence number so far. */
     public long next() {
         return next;
+    }
+
+    /** Returns the number of data packets received, each counted once. */
+    public long received() {
+        return received;
+    }
+
+    long lost() {
+        return lost;
     }
 
     /** Counts a packet, and returns whether it is to be delivered. */
@@ -41,7 +55,7 @@ public final class SequenceWindow {
     }
 
     /** Counts so many packets of one length that come next, in order. */
-    public void admitRun(int packets, int bytes, boolean omitted) {
+    void admitRun(int packets, int bytes, boolean omitted) {
         unexplainedDrops = 0;
         for (long end = next + packets; next < end; next++) {
             seen[wordOf(next)] |= 1L << next;
@@ -50,7 +64,8 @@ public final class SequenceWindow {
     }
 
     private void count(int packets, long bytes, boolean omitted) {
-        local.add(Counter.PACKETS_RECEIVED, packets);
+        received += packets;
+        local.set(Counter.PACKETS_RECEIVED, received);
         local.add(Counter.BYTES_RECEIVED, bytes);
         if (omitted) {
             local.add(Counter.PACKETS_OMITTED, packets);
@@ -59,7 +74,7 @@ public final class SequenceWindow {
     }
 
     /** Takes a sequence number that held no data, and so is neither received nor lost. Returns whether it was new. */
-    public boolean pass(long sequence) {
+    public boolean admitNonData(long sequence) {
         boolean isNew = sequence >= next || isHole(sequence);
         if (isNew) {
             mark(sequence);
@@ -67,24 +82,33 @@ public final class SequenceWindow {
         return isNew;
     }
 
-    /** Blames the next hole, up to so many packets, on this end's socket. */
+    /** Counts the next gap, up to so many packets, as socket drops and not as path loss. */
     public void onSocketDrops(long atMost) {
         unexplainedDrops += Math.clamp(atMost, 0, Long.MAX_VALUE - unexplainedDrops);
     }
 
-    /** Counts the missing tail, now that the sender has said how much it sent. */
-    public void settle(long packetsSent) {
-        if (packetsSent > next) {
-            skipTo(packetsSent);
-        }
-        setLost(Math.max(0, packetsSent - local.get(Counter.PACKETS_RECEIVED)));
+    /** Counts exactly so many socket drops, on a protocol whose packets are numbered as they arrive. */
+    public void onCountedDrops(long packets) {
+        onSocketDrops(packets);
+        skipTo(next + packets);
+        next += packets;
+    }
+
+    /** Counts the missing tail, now that the sender has said how many data packets it sent. */
+    void settle(long packetsSent) {
+        addLoss(Math.max(0, packetsSent - received - lost));
+        setLost(Math.max(0, packetsSent - received));
+    }
+
+    private void addLoss(long packets) {
+        socketDrops += Math.min(packets, unexplainedDrops);
+        unexplainedDrops = 0;
+        setLost(lost + packets);
     }
 
     private void skipTo(long sequence) {
         long gap = sequence - next;
-        local.add(Counter.PACKETS_LOST, gap);
-        local.add(Counter.SOCKET_DROPS, Math.min(gap, unexplainedDrops));
-        unexplainedDrops = 0;
+        addLoss(gap);
         for (long left = Math.min(gap, window); left > 0; ) {
             long from = sequence - left;
             long bits = Math.min(left, Long.SIZE - (from & (Long.SIZE - 1)));
@@ -99,7 +123,7 @@ public final class SequenceWindow {
 
     private void mark(long sequence) {
         if (sequence < next) {
-            setLost(local.get(Counter.PACKETS_LOST) - 1);
+            setLost(lost - 1);
         } else {
             if (sequence > next || unexplainedDrops > 0) {
                 skipTo(sequence);
@@ -109,8 +133,10 @@ public final class SequenceWindow {
         seen[wordOf(sequence)] |= 1L << sequence;
     }
 
-    private void setLost(long lost) {
-        local.set(Counter.SOCKET_DROPS, Math.min(lost, local.get(Counter.SOCKET_DROPS)));
+    private void setLost(long packets) {
+        lost = packets;
+        socketDrops = Math.min(socketDrops, lost);
+        local.set(Counter.SOCKET_DROPS, socketDrops);
         local.set(Counter.PACKETS_LOST, lost);
     }
 

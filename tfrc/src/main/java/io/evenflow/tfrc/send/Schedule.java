@@ -231,10 +231,10 @@ public final class Schedule {
     /**
      * Ends a turn, and returns when the next is due.
      *
-     * @param starved whether the source ran dry, and so will itself call for the next turn
+     * @param sourceEmpty whether the source ran dry, and so will itself call for the next turn
      */
-    public long end(boolean starved, long nowNs) {
-        if (starved) {
+    public long end(boolean sourceEmpty, long nowNs) {
+        if (sourceEmpty) {
             onIdle();
             return Connection.NEVER;
         }

@@ -55,7 +55,7 @@ final class FeedbackRounds {
 
     /** §3.2: R_max covers the time between packets. Heartbeats, which carry the same fields, bound that time. */
     void setPacketInterval(long intervalNs) {
-        floorNs = Math.min(intervalNs, TfmccSender.HEARTBEAT_NS) + GRANULARITY_NS;
+        floorNs = Math.min(intervalNs, TfmccTimes.HEARTBEAT_NS) + GRANULARITY_NS;
     }
 
     void onRtt(long rttNs) {

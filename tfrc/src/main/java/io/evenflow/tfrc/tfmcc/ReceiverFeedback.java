@@ -165,7 +165,7 @@ final class ReceiverFeedback {
         report.lossEventRate = (float) desired.lossEventRate();
         report.write(authenticator.packet, session);
         publish(nowNs);
-        authenticator.send(ReceiverReport.LENGTH);
+        authenticator.send(TfmccHeader.REPORT_LENGTH);
         hasUnreportedData = false;
         awaitsEcho = true;
         local.add(Counter.FEEDBACK_PACKETS, 1);

@@ -5,7 +5,6 @@ import org.agrona.MutableDirectBuffer;
 
 /** A receiver's report (§2.2.2). Each end reuses one. */
 final class ReceiverReport {
-    static final int LENGTH = 44;
 
     private static final int ID_OFFSET = 16;
     private static final int ECHO_OFFSET = 32;

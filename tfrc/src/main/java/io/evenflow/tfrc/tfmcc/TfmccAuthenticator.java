@@ -13,12 +13,11 @@ import org.jspecify.annotations.Nullable;
  * session ID, so a packet is good in one session and one direction.
  */
 final class TfmccAuthenticator {
-    static final int TAG_LENGTH = 16;
 
     private static final String PURPOSE = "evenflow multicast wire 1";
 
     /** Where the next packet is written. */
-    final UnsafeBuffer packet = new UnsafeBuffer(new byte[TfmccHeader.LENGTH + TAG_LENGTH]);
+    final UnsafeBuffer packet = new UnsafeBuffer(new byte[TfmccHeader.LENGTH + TfmccHeader.TAG_LENGTH]);
 
     private final @Nullable Hmac hmac;
     private final DatagramSender control;
@@ -41,7 +40,7 @@ final class TfmccAuthenticator {
         hmac.begin().update(packet, 0, length).finish();
         packet.putLong(length, hmac.word(0), TfmccHeader.ORDER);
         packet.putLong(length + Long.BYTES, hmac.word(1), TfmccHeader.ORDER);
-        control.send(packet, 0, length + TAG_LENGTH);
+        control.send(packet, 0, length + TfmccHeader.TAG_LENGTH);
     }
 
     /** Returns whether a well-formed packet has the right tag, or has none and needs none. */
@@ -50,9 +49,9 @@ final class TfmccAuthenticator {
         if (hmac == null || !keyed) {
             return hmac == null && !keyed;
         }
-        int tag = offset + length - TAG_LENGTH;
+        int tag = offset + length - TfmccHeader.TAG_LENGTH;
         return hmac.begin()
-                .update(buffer, offset, length - TAG_LENGTH)
+                .update(buffer, offset, length - TfmccHeader.TAG_LENGTH)
                 .finish()
                 .startsWith(
                         buffer.getLong(tag, TfmccHeader.ORDER), buffer.getLong(tag + Long.BYTES, TfmccHeader.ORDER));

@@ -1,10 +1,12 @@
 package io.evenflow.tfrc.tfmcc;
 
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.control.Controller;
+import io.evenflow.tfrc.control.Feedback;
 import io.evenflow.tfrc.wire.Connection;
 
 /** The sending rate X and the current limiting receiver (§3.3), with slow start (§3.6). */
-final class TfmccController {
+final class TfmccController implements Controller {
     /** Above a cap, X leaves room to repay a stall, and is still low enough that one halving shows. */
     private static final double CAP_HEADROOM = 1.25;
 
@@ -51,20 +53,32 @@ final class TfmccController {
         jumpTo(TfmccTimes.perSecond(segmentBytes, FeedbackRounds.INITIAL_RTT_NS));
     }
 
-    double rate() {
+    @Override
+    public double rate() {
         return rate;
+    }
+
+    /** Returns R_max. */
+    @Override
+    public long rttNs() {
+        return rounds.maxRttNs();
     }
 
     long limiting() {
         return limiting;
     }
 
-    void onSent(long nowNs) {
+    void onDataSent(long nowNs) {
         unansweredNs = Math.min(unansweredNs, nowNs);
     }
 
     /** Takes X_r' from a receiver that stays in the group. */
-    void onReport(long id, double asked, boolean hasLoss, long nowNs) {
+    @Override
+    public void onFeedback(Feedback feedback) {
+        long id = feedback.receiverId;
+        double asked = feedback.desiredRate;
+        boolean hasLoss = feedback.lossEvents > 0;
+        long nowNs = feedback.arrivalNs;
         ramp(nowNs);
         quietSinceNs = nowNs;
         if (hasLoss && slowStartLimit > 0) {
@@ -115,12 +129,14 @@ final class TfmccController {
         }
     }
 
-    long deadlineNs() {
+    @Override
+    public long deadlineNs() {
         long rampNs = target > rate ? rampedNs + rounds.maxRttNs() / RAMP_STEPS_PER_RTT : Connection.NEVER;
         return Math.min(rampNs, awaitsAnswer() ? Math.min(lateNs(), deadNs()) : quietNs());
     }
 
-    void onTimer(long nowNs) {
+    @Override
+    public void onTimer(long nowNs) {
         ramp(nowNs);
         if (awaitsAnswer() && nowNs >= lateNs()) {
             halvedForLateness = true;

@@ -30,6 +30,8 @@ final class TfmccHeader {
     static final int ECHO_ID_OFFSET = 32;
     static final int ECHO_TIME_OFFSET = 40;
     static final int LENGTH = 48;
+    static final int REPORT_LENGTH = 44;
+    static final int TAG_LENGTH = 16;
 
     static final int MAX_RATE_CODE = 0xFFF;
 
@@ -69,7 +71,7 @@ final class TfmccHeader {
 
     /** Returns the type of a datagram, or MALFORMED unless it holds all the fields of that type. */
     static int typeOf(DirectBuffer buffer, int offset, int length) {
-        if (length < ReceiverReport.LENGTH) {
+        if (length < REPORT_LENGTH) {
             return MALFORMED;
         }
         long word = buffer.getLong(offset, ORDER);
@@ -81,8 +83,7 @@ final class TfmccHeader {
         if (type == DATA) {
             return length >= LENGTH ? DATA : MALFORMED;
         }
-        int least = (type == REPORT ? ReceiverReport.LENGTH : LENGTH)
-                + (has(word, KEYED) ? TfmccAuthenticator.TAG_LENGTH : 0);
+        int least = (type == REPORT ? REPORT_LENGTH : LENGTH) + (has(word, KEYED) ? TAG_LENGTH : 0);
         return length >= least && length <= MAX_CONTROL_LENGTH ? type : MALFORMED;
     }
 

@@ -1,13 +1,13 @@
 package io.evenflow.tfrc.tfmcc;
 
 import io.evenflow.flow.Counter;
+import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.tfrc.control.LossHistory;
-import io.evenflow.tfrc.receive.DelayMeter;
-import io.evenflow.tfrc.receive.Reassembler;
-import io.evenflow.tfrc.receive.SequenceWindow;
+import io.evenflow.tfrc.receive.ReceivePipeline;
 import io.evenflow.tfrc.wire.ConnectionContext;
+import io.evenflow.tfrc.wire.Failure;
 import io.evenflow.tfrc.wire.HandshakelessConnection;
 import io.evenflow.tfrc.wire.ReceivingConnection;
 import java.util.random.RandomGenerator;
@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 /** A receiving end of a multicast session. It joins the first session that it hears, and counts from there. */
 public final class TfmccReceiver extends HandshakelessConnection implements ReceivingConnection {
     private static final long MAX_SILENCE_NS = 10 * TfmccTimes.SECOND_NS;
-    private static final long STRAGGLER_WAIT_NS = 100 * TfmccTimes.MILLISECOND_NS;
+    private static final long LATE_PACKET_WAIT_NS = 100 * TfmccTimes.MILLISECOND_NS;
     private static final long LEAVE_INTERVAL_NS = 10 * TfmccTimes.MILLISECOND_NS;
     private static final int LIMITING_LEAVE_REPORTS = 3;
 
@@ -27,20 +27,18 @@ public final class TfmccReceiver extends HandshakelessConnection implements Rece
     /** More than is sent at 400 Gbit/s, in datagrams of 1400 bytes, before silence ends the session. */
     private static final long MAX_SUDDEN_GAP = 1L << 32;
 
-    private static final int COMPACT_WINDOW = 1024;
     private static final int COMPACT_OPEN_GAPS = 8;
 
     private final TfmccAuthenticator authenticator;
     private final ReceiverFeedback feedback;
-    private final SequenceWindow arrivals;
-    private final DelayMeter delays;
-    private final Reassembler payloads;
+    private final ReceivePipeline pipeline;
 
     private long session;
     private long firstSequence;
     private long heardNs;
     private long noticeSentNs = -1;
     private int unprovenNotices;
+    private boolean heardUnauthentic;
 
     /** The packets sent since this end joined, once the sender has closed; until then -1. */
     private long total = -1;
@@ -48,17 +46,8 @@ public final class TfmccReceiver extends HandshakelessConnection implements Rece
     private int leaveReportsLeft;
     private long closingDueNs;
 
-    /** Waits for a session. The link's outbox takes the reports. */
-    public TfmccReceiver(
-            FlowSettings settings,
-            ConnectionContext context,
-            PayloadHandler handler,
-            RandomGenerator random,
-            long nowNs) {
-        this(settings, context, handler, random, nowNs, false);
-    }
-
-    private TfmccReceiver(
+    /** Waits for a session. Reports go out as the context's control packets. */
+    TfmccReceiver(
             FlowSettings settings,
             ConnectionContext context,
             PayloadHandler handler,
@@ -69,20 +58,8 @@ public final class TfmccReceiver extends HandshakelessConnection implements Rece
         authenticator = new TfmccAuthenticator(settings, context.control());
         feedback = new ReceiverFeedback(
                 settings, local, authenticator, random, compact ? COMPACT_OPEN_GAPS : LossHistory.OPEN_GAPS);
-        arrivals = new SequenceWindow(local, compact ? COMPACT_WINDOW : SequenceWindow.WINDOW);
-        delays = new DelayMeter(local, !compact);
-        payloads = new Reassembler(handler, local);
+        pipeline = new ReceivePipeline(local, handler, compact);
         heardNs = nowNs;
-    }
-
-    /** Makes one of about 3 KB, for simulating thousands: it keeps no histogram, and tolerates less reordering. */
-    public static TfmccReceiver compact(
-            FlowSettings settings,
-            ConnectionContext context,
-            PayloadHandler handler,
-            RandomGenerator random,
-            long nowNs) {
-        return new TfmccReceiver(settings, context, handler, random, nowNs, true);
     }
 
     /** Returns the random, positive ID by which the sender knows this receiver. */
@@ -107,6 +84,7 @@ public final class TfmccReceiver extends HandshakelessConnection implements Rece
         }
         if (!isAuthentic(type, buffer, offset, length, nowNs)) {
             local.add(Counter.AUTHENTICATION_FAILURES, 1);
+            heardUnauthentic = true;
             return false;
         }
         if (type == TfmccHeader.REPORT) {
@@ -124,7 +102,7 @@ public final class TfmccReceiver extends HandshakelessConnection implements Rece
         }
         // From here on, packets are numbered from the first that this end could have had.
         sequence -= firstSequence;
-        if (sequence < 0 || sequence - arrivals.next() > MAX_SUDDEN_GAP) {
+        if (sequence < 0 || sequence - pipeline.window().next() > MAX_SUDDEN_GAP) {
             return false;
         }
         if (type == TfmccHeader.DATA) {
@@ -144,9 +122,11 @@ public final class TfmccReceiver extends HandshakelessConnection implements Rece
         boolean unproven = !admitted && type != TfmccHeader.REPORT && state == State.OPEN && noticeSentNs < 0;
         if (unproven && ++unprovenNotices == MAX_UNPROVEN_NOTICES) {
             end(
-                    authenticator.flag() == 0
-                            ? "the sender uses a key, and this end has none"
-                            : "the sender uses another key",
+                    new Failure(
+                            FailureCause.AUTHENTICATION,
+                            authenticator.flag() == 0
+                                    ? "the sender uses a key, and this end has none"
+                                    : "the sender uses another key"),
                     nowNs);
         }
         return admitted;
@@ -155,26 +135,26 @@ public final class TfmccReceiver extends HandshakelessConnection implements Rece
     private void onData(DirectBuffer buffer, int offset, int length, long sequence, boolean marked, long nowNs) {
         long word = buffer.getLong(offset, TfmccHeader.ORDER);
         long sentNs = buffer.getLong(offset + TfmccHeader.SEND_TIME_OFFSET, TfmccHeader.ORDER);
-        long lostBefore = sequence - arrivals.next();
+        long lostBefore = sequence - pipeline.window().next();
         boolean omitted = TfmccHeader.has(word, TfmccHeader.OMITTED);
-        if (leaveReportsLeft > 0 || !arrivals.admit(sequence, length, omitted)) {
+        if (leaveReportsLeft > 0 || !pipeline.admit(sequence, length, sentNs, omitted, marked, nowNs)) {
             return;
         }
         heardNs = nowNs;
-        delays.onPacket(sentNs, omitted, nowNs);
-        if (marked) {
-            local.add(Counter.PACKETS_MARKED, 1);
-        }
+
         if (lostBefore >= 0) {
             feedback.onHeader(buffer, offset, lostBefore, nowNs);
         }
         boolean publishes = feedback.onData(sequence, length, marked, sentNs, nowNs);
-        payloads.onPacket(
-                sequence, TfmccHeader.part(word), buffer, offset + TfmccHeader.LENGTH, length - TfmccHeader.LENGTH);
+        pipeline.deliver(TfmccHeader.part(word), buffer, offset + TfmccHeader.LENGTH, length - TfmccHeader.LENGTH);
         if (publishes) {
             publish(nowNs);
             if (feedback.mustLeave(nowNs)) {
-                abort("the path has not taken even one packet in 8 s for 120 s, so this end left the group", nowNs);
+                abort(
+                        new Failure(
+                                FailureCause.TOO_SLOW,
+                                "the path has not taken even one packet in 8 s for 120 s, so this end left the group"),
+                        nowNs);
             }
         }
     }
@@ -195,16 +175,21 @@ public final class TfmccReceiver extends HandshakelessConnection implements Rece
         } else if (type == TfmccHeader.CLOSING) {
             total = sent;
             state = State.CLOSING;
-            closingDueNs = nowNs + STRAGGLER_WAIT_NS;
-            if (local.get(Counter.PACKETS_RECEIVED) >= total) {
+            closingDueNs = nowNs + LATE_PACKET_WAIT_NS;
+            if (pipeline.window().received() >= total) {
                 end(null, nowNs);
             }
         } else if (type == TfmccHeader.ABORT) {
             total = sent;
-            end("the sender stopped before it had finished", nowNs);
+            end(new Failure(FailureCause.PEER_ABORTED, "the sender stopped before it had finished"), nowNs);
         } else if (buffer.getLong(offset + TfmccHeader.ECHO_ID_OFFSET, TfmccHeader.ORDER) == feedback.id) {
             long minimum = buffer.getLong(offset + TfmccHeader.ECHO_TIME_OFFSET, TfmccHeader.ORDER);
-            end("the sender excluded this receiver as too slow for its minimum rate of " + minimum + " bit/s", nowNs);
+            end(
+                    new Failure(
+                            FailureCause.TOO_SLOW,
+                            "the sender excluded this receiver as too slow for its minimum rate of " + minimum
+                                    + " bit/s"),
+                    nowNs);
         }
         return true;
     }
@@ -212,7 +197,7 @@ public final class TfmccReceiver extends HandshakelessConnection implements Rece
     @Override
     public void onSocketDrops(long atMost) {
         if (state != State.CONNECTING) {
-            arrivals.onSocketDrops(atMost);
+            pipeline.window().onSocketDrops(atMost);
         }
     }
 
@@ -228,7 +213,7 @@ public final class TfmccReceiver extends HandshakelessConnection implements Rece
     @Override
     public void onTimer(long nowNs) {
         if (state == State.OPEN && nowNs - heardNs >= MAX_SILENCE_NS) {
-            abort("nothing has come from the sender for 10 s", nowNs);
+            abort(new Failure(FailureCause.TIMED_OUT, "nothing has come from the sender for 10 s"), nowNs);
         } else if (state == State.OPEN) {
             feedback.onTimer(session, nowNs);
         } else if (state == State.CLOSING && nowNs >= closingDueNs) {
@@ -240,8 +225,13 @@ public final class TfmccReceiver extends HandshakelessConnection implements Rece
     @Override
     public void close(long nowNs) {
         if (state == State.CONNECTING) {
-            boolean refused = local.get(Counter.AUTHENTICATION_FAILURES) > 0;
-            end(refused ? "a sender was heard, but its key setting differs from this end's" : null, nowNs);
+            end(
+                    heardUnauthentic
+                            ? new Failure(
+                                    FailureCause.AUTHENTICATION,
+                                    "a sender was heard, but its key setting differs from this end's")
+                            : null,
+                    nowNs);
         } else if (state == State.OPEN) {
             state = State.CLOSING;
             leaveReportsLeft = feedback.isLimiting() ? LIMITING_LEAVE_REPORTS : 1;
@@ -261,7 +251,7 @@ public final class TfmccReceiver extends HandshakelessConnection implements Rece
     }
 
     @Override
-    public void abort(String reason, long nowNs) {
+    public void abort(Failure reason, long nowNs) {
         if (state == State.OPEN) {
             feedback.report(session, TfmccHeader.LEAVE, nowNs);
         }
@@ -270,20 +260,17 @@ public final class TfmccReceiver extends HandshakelessConnection implements Rece
         }
     }
 
-    private void end(@Nullable String reason, long nowNs) {
+    private void end(@Nullable Failure reason, long nowNs) {
         if (state != State.CONNECTING) {
             publish(nowNs);
         }
-        payloads.abandon();
-        if (total >= 0) {
-            arrivals.settle(total);
-        }
+        pipeline.finish(total);
         failure = reason;
         state = State.CLOSED;
     }
 
     private void publish(long nowNs) {
         feedback.publish(nowNs);
-        delays.publish();
+        pipeline.delays().publish();
     }
 }

@@ -4,20 +4,18 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
-import io.evenflow.tfrc.control.RateSource;
+import io.evenflow.tfrc.control.Controller;
+import io.evenflow.tfrc.control.Feedback;
 import io.evenflow.tfrc.wire.ConnectionContext;
+import io.evenflow.tfrc.wire.Failure;
 import io.evenflow.tfrc.wire.HandshakelessConnection;
-import io.evenflow.tfrc.wire.SendingConnection;
+import io.evenflow.tfrc.wire.MulticastSender;
 import java.util.random.RandomGenerator;
 import org.agrona.DirectBuffer;
 import org.agrona.MutableDirectBuffer;
 
 /** The sending end of a multicast session (§3). Its memory is fixed, however many receivers report. */
-public final class TfmccSender extends HandshakelessConnection implements SendingConnection, RateSource {
-    /** The bytes before each payload. */
-    public static final int HEADER_LENGTH = TfmccHeader.LENGTH;
-
-    static final long HEARTBEAT_NS = 500 * TfmccTimes.MILLISECOND_NS;
+public final class TfmccSender extends HandshakelessConnection implements MulticastSender {
 
     private static final int CLOSING_NOTICES = 5;
     private static final long CLOSING_INTERVAL_NS = 40 * TfmccTimes.MILLISECOND_NS;
@@ -34,6 +32,7 @@ public final class TfmccSender extends HandshakelessConnection implements Sendin
     private final ReceiverTable receivers = new ReceiverTable();
     private final ReceiverReport report = new ReceiverReport();
 
+    private final Feedback feedback = new Feedback();
     private long dataWord;
     private long nextSequence;
     private long noticeDueNs;
@@ -43,14 +42,14 @@ public final class TfmccSender extends HandshakelessConnection implements Sendin
     private boolean omitting;
 
     /**
-     * Opens a session. The link's outbox leads to the group.
+     * Opens a session. The context's control packets go to the group.
      *
      * @throws IllegalArgumentException if the datagram length cannot hold the header
      */
-    public TfmccSender(FlowSettings settings, ConnectionContext context, RandomGenerator random, long nowNs) {
+    TfmccSender(FlowSettings settings, ConnectionContext context, RandomGenerator random, long nowNs) {
         super(settings, context, State.OPEN);
-        if (settings.datagramLength() < HEADER_LENGTH) {
-            throw new IllegalArgumentException("a multicast datagram needs " + HEADER_LENGTH
+        if (settings.datagramLength() < TfmccHeader.LENGTH) {
+            throw new IllegalArgumentException("a multicast datagram needs " + TfmccHeader.LENGTH
                     + " bytes for its header, so its length cannot be " + settings.datagramLength());
         }
         authenticator = new TfmccAuthenticator(settings, context.control());
@@ -61,35 +60,30 @@ public final class TfmccSender extends HandshakelessConnection implements Sendin
         refresh();
     }
 
-    /** Returns the ID of the current limiting receiver, which is positive, or 0 if there is none. */
+    @Override
     public long limitingReceiver() {
         return controller.limiting();
     }
 
-    /** Returns the ID in the latest datagram if that was accepted as a report, or else 0. */
+    @Override
     public long lastReporter() {
         return lastReporter;
     }
 
-    /** Returns how many feedback rounds have ended. */
+    @Override
     public long rounds() {
         return rounds.number();
     }
 
+    /** Every data header depends on the controller, so this end runs it on the pacing thread. */
     @Override
-    public double rate() {
-        return controller.rate();
-    }
-
-    /** Returns R_max. The gauge shows the limiting receiver's own round trip. */
-    @Override
-    public long rttNs() {
-        return rounds.maxRttNs();
+    public Controller ownController() {
+        return controller;
     }
 
     @Override
     public int headerLength() {
-        return HEADER_LENGTH;
+        return TfmccHeader.LENGTH;
     }
 
     @Override
@@ -112,7 +106,7 @@ public final class TfmccSender extends HandshakelessConnection implements Sendin
 
     @Override
     public boolean canFragment() {
-        return settings.datagramLength() > HEADER_LENGTH;
+        return settings.datagramLength() > TfmccHeader.LENGTH;
     }
 
     @Override
@@ -122,9 +116,9 @@ public final class TfmccSender extends HandshakelessConnection implements Sendin
     }
 
     @Override
-    public void onSent(int packets, long nowNs) {
+    public void onSent(int packets, long bytes, long nowNs) {
         nextSequence += packets;
-        controller.onSent(nowNs);
+        controller.onDataSent(nowNs);
         afterPackets(packets, nowNs);
     }
 
@@ -191,7 +185,11 @@ public final class TfmccSender extends HandshakelessConnection implements Sendin
             rounds.onFeedback(report);
         }
         boolean known = report.id == controller.limiting();
-        controller.onReport(report.id, report.adjustedRate(rttNs), report.has(TfmccHeader.HAVE_LOSS), nowNs);
+        feedback.receiverId = report.id;
+        feedback.desiredRate = report.adjustedRate(rttNs);
+        feedback.lossEvents = report.has(TfmccHeader.HAVE_LOSS) ? 1 : 0;
+        feedback.arrivalNs = nowNs;
+        controller.onFeedback(feedback);
         echoes.onReport(report, rounds.numberOf(TfmccHeader.round(report.word)), controller.limiting(), nowNs);
         if (report.id == controller.limiting()) {
             limitingRttNs = known ? limitingRttNs + (rttNs - limitingRttNs) / 10 : rttNs;
@@ -222,7 +220,7 @@ public final class TfmccSender extends HandshakelessConnection implements Sendin
     public void onTimer(long nowNs) {
         if (state == State.OPEN) {
             if (nowNs >= noticeDueNs) {
-                noticeDueNs = nowNs + HEARTBEAT_NS;
+                noticeDueNs = nowNs + TfmccTimes.HEARTBEAT_NS;
                 write(authenticator.packet, 0, rounds.word(TfmccHeader.HEARTBEAT, authenticator.flag()), 0, nowNs);
                 authenticator.send(TfmccHeader.LENGTH);
                 afterPackets(1, nowNs);
@@ -253,7 +251,7 @@ public final class TfmccSender extends HandshakelessConnection implements Sendin
     }
 
     @Override
-    public void abort(String reason, long nowNs) {
+    public void abort(Failure reason, long nowNs) {
         if (state != State.CLOSED) {
             sendNotice(TfmccHeader.ABORT, 0, 0, nowNs);
             failure = reason;

@@ -14,6 +14,9 @@ final class TfmccTimes {
     /** §3.3 and §4.4: the rate never falls below one packet in this time. */
     static final long MAX_PACKET_INTERVAL_NS = 8 * SECOND_NS;
 
+    /** The time between heartbeats, which carry the header's fields while there is no data. */
+    static final long HEARTBEAT_NS = 500 * MILLISECOND_NS;
+
     /** §3.4: T, in units of R_max. */
     static final int ROUND_RTTS = 6;
 

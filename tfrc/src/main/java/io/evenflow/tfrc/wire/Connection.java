@@ -29,12 +29,22 @@ public interface Connection {
     /** Returns the stage reached. */
     State state();
 
-    /** Returns why the connection failed, as a phrase that reads well after the peer's address, or null. */
+    /** Returns why the connection failed, or null. */
     @Nullable
-    String failure();
+    Failure failure();
 
     /** Returns the settings in force, which the listening end may have narrowed by the time that it is open. */
     FlowSettings settings();
+
+    /** Returns the ID that tells this connection's datagrams from others on a shared socket, or 0 if it has none. */
+    default long connectionId() {
+        return 0;
+    }
+
+    /** Returns the connection ID in any datagram of this protocol, or 0 if it has none. */
+    default long connectionIdOf(DirectBuffer buffer, int offset, int length) {
+        return 0;
+    }
 
     /** Takes one datagram from the peer's address, with its two ECN bits. No content makes it throw. */
     void onDatagram(DirectBuffer buffer, int offset, int length, int ecn, long nowNs);
@@ -63,5 +73,5 @@ public interface Connection {
     void close(long nowNs);
 
     /** Closes at once, as a failure, and tells the peer why if one datagram can. */
-    void abort(String reason, long nowNs);
+    void abort(Failure failure, long nowNs);
 }

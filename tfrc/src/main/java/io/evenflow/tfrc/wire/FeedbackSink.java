@@ -1,12 +1,20 @@
 package io.evenflow.tfrc.wire;
 
+import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.control.Feedback;
 
-/** Takes what a sending connection learns about the path, once it has been checked. */
+/** A sending connection's link to its congestion controller. */
 public interface FeedbackSink {
-    /** Takes the round trip of the handshake, as the connection opens. */
-    void onHandshakeRtt(long rttNs, long nowNs);
+    /**
+     * Starts the controller, as the connection opens.
+     *
+     * @param settings those for the controller, which counts whole datagrams
+     */
+    void onOpen(FlowSettings settings, long handshakeRttNs, long nowNs);
 
-    /** Takes a report, complete but for {@link Feedback#dataLimited}. The object is reused. */
+    /** Takes a report that has been validated, complete but for {@link Feedback#dataLimited}. The object is reused. */
     void onFeedback(Feedback feedback);
+
+    /** Returns the controller's smoothed round trip, or 0 before its first sample. */
+    long rttNs();
 }

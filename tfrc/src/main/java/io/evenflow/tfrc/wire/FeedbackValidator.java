@@ -1,9 +1,7 @@
 package io.evenflow.tfrc.wire;
 
-import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.control.Feedback;
-import io.evenflow.tfrc.stats.Measurements;
 
 /** Tells feedback that could be true from feedback that contradicts what was sent, or what was reported before. */
 public final class FeedbackValidator {
@@ -17,8 +15,6 @@ public final class FeedbackValidator {
     private static final long REORDERING_NS = 20_000_000;
 
     private static final int STRAGGLERS = 16;
-
-    private final Measurements local;
     // Earlier reports: when each came, and the highest packet that it had seen.
     private final long[] arrivalsNs = new long[CHECKPOINTS];
     private final long[] sequences = new long[CHECKPOINTS];
@@ -27,15 +23,11 @@ public final class FeedbackValidator {
     private int datagramLength;
     private int lossIntervals;
     private long packetsSent;
+    private long bytesSent;
     private long lastSentNs;
     private long leastRttNs = SECOND_NS;
     private long echoedSequence = -1;
     private long echoedSendNs;
-
-    /** Makes one that reads the bytes sent from a sender's measurements. */
-    public FeedbackValidator(Measurements local) {
-        this.local = local;
-    }
 
     /** Takes the settings that were agreed. */
     public void onOpen(FlowSettings settings, long nowNs) {
@@ -49,8 +41,9 @@ public final class FeedbackValidator {
         leastRttNs = Math.min(leastRttNs, rttNs);
     }
 
-    /** Takes the number of packets sent so far, whose sequence numbers start at 0. */
-    public void onSent(long totalPackets, long nowNs) {
+    /** Takes the totals sent so far. The packets' sequence numbers start at 0. */
+    public void onSent(long totalPackets, long totalBytes, long nowNs) {
+        bytesSent = totalBytes;
         packetsSent = totalPackets;
         lastSentNs = nowNs;
     }
@@ -93,7 +86,7 @@ public final class FeedbackValidator {
         // The report was written no earlier than a round trip before it came.
         double sinceNs = (double) (report.arrivalNs - report.rttSampleNs) - lookBackNs(report);
         double packets = (double) (sequence - highestReportedBy(sinceNs) + STRAGGLERS);
-        double mostBytes = Math.min(packets * datagramLength, (double) local.get(Counter.BYTES_SENT));
+        double mostBytes = Math.min(packets * datagramLength, (double) bytesSent);
         return report.receiveRate * (double) report.spanNs / SECOND_NS <= mostBytes * ROUNDING;
     }
 

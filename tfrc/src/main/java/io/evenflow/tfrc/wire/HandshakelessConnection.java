@@ -5,12 +5,15 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.stats.Measurements;
 import org.jspecify.annotations.Nullable;
 
-/** An end that shakes hands with nobody, as in a plain flow or a multicast session. Its settings are its own. */
+/**
+ * An end that has no handshake, as in a plain flow or a multicast session. Its settings are its own. Unless a subclass
+ * says otherwise, it has no timers, and closes at once.
+ */
 public abstract class HandshakelessConnection implements Connection {
     protected final FlowSettings settings;
     protected final Measurements local;
     protected State state;
-    protected @Nullable String failure;
+    protected @Nullable Failure failure;
 
     /** Starts in the given stage. */
     protected HandshakelessConnection(FlowSettings settings, ConnectionContext context, State state) {
@@ -25,7 +28,7 @@ public abstract class HandshakelessConnection implements Connection {
     }
 
     @Override
-    public final @Nullable String failure() {
+    public final @Nullable Failure failure() {
         return failure;
     }
 
@@ -38,5 +41,24 @@ public abstract class HandshakelessConnection implements Connection {
     @Override
     public final void onUnreachable(String reason, long nowNs) {
         local.add(Counter.UNREACHABLE_ERRORS, 1);
+    }
+
+    @Override
+    public long deadlineNs() {
+        return NEVER;
+    }
+
+    @Override
+    public void onTimer(long nowNs) {}
+
+    @Override
+    public void close(long nowNs) {
+        state = State.CLOSED;
+    }
+
+    @Override
+    public void abort(Failure why, long nowNs) {
+        failure = why;
+        state = State.CLOSED;
     }
 }

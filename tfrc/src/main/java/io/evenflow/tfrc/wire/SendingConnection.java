@@ -1,7 +1,8 @@
 package io.evenflow.tfrc.wire;
 
-import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.control.Controller;
 import org.agrona.MutableDirectBuffer;
+import org.jspecify.annotations.Nullable;
 
 /** The end that sends the data. It may do so only while it is open. */
 public interface SendingConnection extends Connection {
@@ -50,11 +51,11 @@ public interface SendingConnection extends Connection {
         return ECN_ECT_0;
     }
 
-    /** Returns the settings to give the flow's controller, which counts whole datagrams. */
-    default FlowSettings controllerSettings() {
-        return settings();
+    /** Returns the controller that this connection runs by itself, or null if it reports to a {@link FeedbackSink}. */
+    default @Nullable Controller ownController() {
+        return null;
     }
 
-    /** Records that the first so many stamped packets left. The caller keeps the counters of what was sent. */
-    void onSent(int packets, long nowNs);
+    /** Records that the first so many stamped packets left, with so many bytes in all. */
+    void onSent(int packets, long bytes, long nowNs);
 }

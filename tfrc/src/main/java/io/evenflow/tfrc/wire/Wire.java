@@ -4,26 +4,29 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.tfrc.stats.Measurements;
 
-/** A wire format: the maker of its connections. A connection that dials sends nothing until its first timer. */
+/** Makes one protocol's connections on one socket. A connection sends nothing before its first timer. */
 public interface Wire {
-    /** Starts a connection on which this end sends. */
-    SendingConnection dialToSend(FlowSettings settings, ConnectionContext context, FeedbackSink sink, long nowNs);
+    /** Starts a connection on which this end sends. It dials, if the protocol has a handshake. */
+    SendingConnection openSender(FlowSettings settings, ConnectionContext context, FeedbackSink sink, long nowNs);
 
-    /** Starts a connection on which this end receives. */
-    ReceivingConnection dialToReceive(
+    /** Starts a connection on which this end receives. It dials, if the protocol has a handshake. */
+    ReceivingConnection openReceiver(
             FlowSettings settings, ConnectionContext context, PayloadHandler handler, long nowNs);
 
+    /** Starts a receiver that gives up some accuracy to save memory, so that the simulator can run thousands. */
+    default ReceivingConnection openCompactReceiver(
+            FlowSettings settings, ConnectionContext context, PayloadHandler handler, long nowNs) {
+        return openReceiver(settings, context, handler, nowNs);
+    }
+
     /**
-     * Makes the state of a listening port.
+     * Starts to listen. Only a protocol with a handshake is asked to.
      *
      * @param replies sends to the source of the datagram being handled
      * @param measurements counts what is ignored
-     * @param local this end's own settings, of which only the key matters
+     * @param local this end's own settings: its key, and those for a peer that brings none
      */
-    HandshakeAcceptor listen(DatagramSender replies, Measurements measurements, FlowSettings local);
-
-    /** Makes the state of a listening port that has no key. */
-    default HandshakeAcceptor listen(DatagramSender replies, Measurements measurements) {
-        return listen(replies, measurements, FlowSettings.defaults());
+    default HandshakeAcceptor listen(DatagramSender replies, Measurements measurements, FlowSettings local) {
+        throw new UnsupportedOperationException("this protocol has no handshake");
     }
 }

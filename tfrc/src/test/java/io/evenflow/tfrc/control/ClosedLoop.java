@@ -1,42 +1,76 @@
 package io.evenflow.tfrc.control;
 
 import io.evenflow.flow.CongestionControl;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Gauge;
 import io.evenflow.flow.TfrcSettings;
+import io.evenflow.tfrc.plain.PlainWire;
+import io.evenflow.tfrc.send.PayloadReader;
+import io.evenflow.tfrc.send.VirtualSender;
+import io.evenflow.tfrc.stats.Measurements;
+import io.evenflow.tfrc.wire.ConnectionContext;
+import io.evenflow.tfrc.wire.SendingConnection;
 import java.util.ArrayDeque;
 import java.util.Queue;
 import java.util.SplittableRandom;
+import org.agrona.MutableDirectBuffer;
 
-/** A real sender and receiver, joined by a drop-tail bottleneck with delay and random loss, on a virtual clock. */
+/**
+ * The real send loop, controller and TFRC receiver, joined by a drop-tail bottleneck with delay and random loss, on a
+ * virtual clock. There is no wire format between them.
+ */
 final class ClosedLoop {
     static final int BYTES = 1400;
 
     private record Packet(long sequence, long sentNs, long rttNs, long arrivalNs) {}
 
-    final TfrcSender sender;
+    final Measurements measured = new Measurements();
+    final VirtualSender sender =
+            new VirtualSender(BYTES, new Application(), measured, (buffer, offset, length, ecn) -> send());
 
     double lossRate;
     boolean dropsNext;
     double linkBitsPerSecond = 1e12;
     long queueNs = Long.MAX_VALUE;
+
     /** What the application offers. Below the allowed rate, the sender is data-limited. */
     double offeredBitsPerSecond = Double.POSITIVE_INFINITY;
 
     long sent;
     long dropped;
 
+    private final SendingConnection connection;
     private final TfrcReceiver receiver;
-    private final DataLimitedLog log = new DataLimitedLog(TfrcSettings.defaults());
     private final Queue<Packet> packets = new ArrayDeque<>();
     private final Queue<Feedback> reports = new ArrayDeque<>();
     private final SplittableRandom random = new SplittableRandom(5348);
     private final long oneWayNs;
     private long nowNs;
-    private long lastSentNs;
+    private long senderDueNs;
+    private long lastOfferNs;
+    private boolean senderWaits;
     private long linkFreeNs;
     private long receiverWakesNs;
     private long echoNs;
     private long echoReadNs;
     private long delivered;
+
+    /** Makes packets at the offered rate, and keeps the latest 16 until they are taken. */
+    private final class Application implements PayloadReader {
+        @Override
+        public int read(MutableDirectBuffer buffer, int offset, int maxLength) {
+            senderWaits = nowNs < nextOfferNs();
+            if (!senderWaits) {
+                lastOfferNs = Math.max(nextOfferNs(), nowNs - 16 * (nextOfferNs() - lastOfferNs));
+            }
+            return senderWaits ? NONE : maxLength;
+        }
+
+        @Override
+        public boolean wakesWhenReady() {
+            return true;
+        }
+    }
 
     ClosedLoop(long baseRttNs) {
         this(baseRttNs, TfrcSettings.defaults());
@@ -47,10 +81,17 @@ final class ClosedLoop {
     }
 
     ClosedLoop(long baseRttNs, CongestionControl control, TfrcSettings settings) {
-        sender = new TfrcSender(control, settings, BYTES, 0);
+        FlowSettings flow =
+                FlowSettings.defaults().withCongestionControl(control).withTfrc(settings);
+        ConnectionContext context = new ConnectionContext((buffer, offset, length) -> {}, measured, measured);
+        connection = PlainWire.PROTOCOL.factory().apply(null).openSender(flow, context, sender.control(), 0);
         receiver = new TfrcReceiver(control, settings, 0);
         oneWayNs = baseRttNs / 2;
-        sender.onHandshakeRtt(baseRttNs, 0);
+        sender.control().onOpen(flow, baseRttNs, 0);
+    }
+
+    double allowedBitsPerSecond() {
+        return measured.get(Gauge.ALLOWED_BITS_PER_SECOND);
     }
 
     void pauseReceiver(long durationNs) {
@@ -67,40 +108,38 @@ final class ClosedLoop {
         return (delivered - deliveredBefore) * BYTES * 8e9 / durationNs;
     }
 
+    private long nextOfferNs() {
+        return lastOfferNs + Math.round(BYTES * 8e9 / offeredBitsPerSecond);
+    }
+
     private void step(long endNs) {
-        double bitsPerSecond = Math.min(8 * sender.instantRate(), offeredBitsPerSecond);
-        long sendNs = lastSentNs + Math.round(BYTES * 8e9 / bitsPerSecond);
+        long sendNs = senderWaits ? Math.min(senderDueNs, nextOfferNs()) : senderDueNs;
         long readNs = Math.max(packets.isEmpty() ? Long.MAX_VALUE : packets.element().arrivalNs, receiverWakesNs);
         long reportNs = Math.max(receiver.feedbackDeadlineNs(), receiverWakesNs);
         long hearNs = reports.isEmpty() ? Long.MAX_VALUE : reports.element().arrivalNs;
         long nextNs = Math.min(Math.min(sendNs, readNs), Math.min(reportNs, hearNs));
-        nowNs = Math.max(nowNs, Math.min(nextNs, Math.min(sender.noFeedbackDeadlineNs(), endNs)));
-        sender.onSent(sent, sent * BYTES);
+        nowNs = Math.max(nowNs, Math.min(nextNs, endNs));
         if (reportNs <= nowNs) {
             report();
         } else if (readNs <= nowNs) {
             read(packets.remove());
-        } else if (hearNs <= nowNs) {
-            hear(reports.remove());
-        } else if (sendNs <= nowNs) {
-            send();
-        } else if (sender.noFeedbackDeadlineNs() <= nowNs) {
-            sender.onNoFeedbackTimer(nowNs);
+        } else if (hearNs <= nowNs || sendNs <= nowNs) {
+            if (hearNs <= nowNs) {
+                sender.control().onFeedback(reports.remove());
+            }
+            senderWaits = false;
+            senderDueNs = sender.run(connection, nowNs);
         }
     }
 
     private void send() {
         long sequence = sent++;
-        lastSentNs = nowNs;
-        if (8 * sender.instantRate() <= offeredBitsPerSecond) {
-            log.onNotLimited(nowNs, sender.rttNs());
-        }
         if (dropsNext || random.nextDouble() < lossRate || linkFreeNs - nowNs > queueNs) {
             dropsNext = false;
             dropped++;
         } else {
             linkFreeNs = Math.max(linkFreeNs, nowNs) + Math.round(BYTES * 8e9 / linkBitsPerSecond);
-            packets.add(new Packet(sequence, nowNs, sender.rttNs(), linkFreeNs + oneWayNs));
+            packets.add(new Packet(sequence, nowNs, sender.control().rttNs(), linkFreeNs + oneWayNs));
         }
     }
 
@@ -118,10 +157,5 @@ final class ClosedLoop {
         feedback.echoedSendNs = echoNs;
         feedback.rttSampleNs = echoReadNs + oneWayNs - echoNs;
         reports.add(feedback);
-    }
-
-    private void hear(Feedback feedback) {
-        feedback.dataLimited = log.wasDataLimited(feedback.echoedSendNs, feedback.spanNs, sender.rttNs());
-        sender.onFeedback(feedback);
     }
 }

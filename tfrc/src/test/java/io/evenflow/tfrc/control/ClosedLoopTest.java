@@ -48,7 +48,7 @@ class ClosedLoopTest {
         path.pauseReceiver(5 * MS);
         path.run(6 * MS);
         assertEquals(10e9, path.run(10 * MS), 0.5e9);
-        assertTrue(Double.isFinite(path.sender.instantRate()));
+        assertTrue(Double.isFinite(path.sender.control().rate()));
     }
 
     @Test
@@ -56,7 +56,7 @@ class ClosedLoopTest {
         ClosedLoop path = new ClosedLoop(50 * MS);
         path.linkBitsPerSecond = 10e6;
         path.run(3 * SECOND);
-        assertEquals(20e6, 8 * path.sender.allowedRate(), 0.4e6);
+        assertEquals(20e6, path.allowedBitsPerSecond(), 0.4e6);
     }
 
     @Test
@@ -67,7 +67,7 @@ class ClosedLoopTest {
         path.run(5 * SECOND);
         path.lossRate = 1;
         path.run(2 * SECOND);
-        assertTrue(8 * path.sender.allowedRate() < 100e3);
+        assertTrue(path.allowedBitsPerSecond() < 100e3);
         path.lossRate = 0;
         path.run(20 * SECOND);
         assertEquals(100e6, path.run(5 * SECOND), 10e6);

@@ -6,6 +6,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.CongestionControl;
+import io.evenflow.flow.Gauge;
 import io.evenflow.flow.TfrcSettings;
 import java.time.Duration;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -27,13 +28,13 @@ class RestartTest {
         path.run(5 * SECOND);
         path.dropsNext = afterLoss;
         path.run(30 * SECOND);
-        assertEquals(afterLoss, path.sender.lossEventRate() > 0);
-        assertTrue(8 * path.sender.allowedRate() >= RATE);
+        assertEquals(afterLoss, path.measured.get(Gauge.LOSS_EVENT_RATE) > 0);
+        assertTrue(path.allowedBitsPerSecond() >= RATE);
         path.offeredBitsPerSecond = quietRate;
         path.run(quietSeconds * SECOND);
         path.offeredBitsPerSecond = RATE;
         int tenths = 0;
-        for (; 8 * path.sender.allowedRate() < 0.95 * RATE && tenths < 1000; tenths++) {
+        for (; path.allowedBitsPerSecond() < 0.95 * RATE && tenths < 1000; tenths++) {
             path.run(RTT_NS / 10);
         }
         return tenths / 10.0;
@@ -41,10 +42,13 @@ class RestartTest {
 
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
-    void fasterRestartRegainsTheRateInAboutHalfTheRoundTrips(boolean afterLoss) {
+    void fasterRestartRegainsTheRateInAboutHalfTheRoundTripsOrFewer(boolean afterLoss) {
         double plain = roundTripsToRegain(CongestionControl.TFRC, PLAIN, afterLoss, IDLE, 10);
         double faster = roundTripsToRegain(CongestionControl.TFRC, FASTER, afterLoss, IDLE, 10);
-        assertEquals(0.5, faster / plain, 0.15);
+        assertTrue(faster / plain <= 0.65, faster + " against " + plain);
+        // It restarts from twice the initial 4380 bytes a round trip, and at most quadruples in each.
+        double quadruplings = Math.log(0.95 * RATE / (2 * 4380 * 8 * 10)) / Math.log(4);
+        assertTrue(faster >= Math.floor(quadruplings), faster + " round trips");
     }
 
     @ParameterizedTest

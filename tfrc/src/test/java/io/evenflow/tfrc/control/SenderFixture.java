@@ -56,8 +56,8 @@ abstract class SenderFixture {
     }
 
     void expire() {
-        feedback.arrivalNs = sender.noFeedbackDeadlineNs();
-        sender.onNoFeedbackTimer(feedback.arrivalNs);
+        feedback.arrivalNs = sender.deadlineNs();
+        sender.onTimer(feedback.arrivalNs);
     }
 
     void assertRate(double packetsPerRtt) {
@@ -65,6 +65,6 @@ abstract class SenderFixture {
     }
 
     long timeoutNs() {
-        return sender.noFeedbackDeadlineNs() - feedback.arrivalNs;
+        return sender.deadlineNs() - feedback.arrivalNs;
     }
 }

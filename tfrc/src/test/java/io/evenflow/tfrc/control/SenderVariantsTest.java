@@ -73,7 +73,7 @@ class SenderVariantsTest extends SenderFixture {
             rttNs *= 4;
             round(100, 0.01);
             assertEquals(250 * MS, sender.rttNs());
-            assertClose(on ? (0.75 + 0.25 * 2) / 2 : 1, sender.instantRate() / sender.allowedRate());
+            assertClose(on ? (0.75 + 0.25 * 2) / 2 : 1, sender.rate() / sender.allowedRate());
         }
     }
 

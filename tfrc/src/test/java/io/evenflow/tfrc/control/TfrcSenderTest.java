@@ -20,7 +20,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class TfrcSenderTest extends SenderFixture {
     @Test
     void startsAtOnePacketASecondWithATwoSecondTimer() {
-        assertEquals(1000, sender.instantRate());
+        assertEquals(1000, sender.rate());
         assertEquals(2 * SECOND, timeoutNs());
         assertEquals(0, sender.rttNs());
     }
@@ -200,7 +200,7 @@ class TfrcSenderTest extends SenderFixture {
         settle(100, 0.01);
         rttNs *= 4;
         round(100, 0.01);
-        assertClose((0.9 + 0.1 * 2) / 2, sender.instantRate() / sender.allowedRate());
+        assertClose((0.9 + 0.1 * 2) / 2, sender.rate() / sender.allowedRate());
     }
 
     @Test
@@ -209,7 +209,7 @@ class TfrcSenderTest extends SenderFixture {
         settle(100, 0.01);
         rttNs = 400 * US;
         round(100, 0.01);
-        assertClose(sender.allowedRate(), sender.instantRate());
+        assertClose(sender.allowedRate(), sender.rate());
     }
 
     @Test
@@ -255,7 +255,7 @@ class TfrcSenderTest extends SenderFixture {
                 expire();
             }
             assertTrue(sender.allowedRate() > 0 && sender.allowedRate() <= 1e13);
-            assertTrue(sender.instantRate() > 0 && sender.instantRate() <= 1e13);
+            assertTrue(sender.rate() > 0 && sender.rate() <= 1e13);
             assertTrue(sender.rttNs() > 0 && timeoutNs() >= 20 * MS);
         }
     }

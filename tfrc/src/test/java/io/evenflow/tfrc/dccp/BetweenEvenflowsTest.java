@@ -1,8 +1,8 @@
 package io.evenflow.tfrc.dccp;
 
-import static io.evenflow.tfrc.nativewire.VirtualPath.DELIVER;
-import static io.evenflow.tfrc.nativewire.VirtualPath.DROP;
-import static io.evenflow.tfrc.nativewire.VirtualPath.MS;
+import static io.evenflow.tfrc.testing.VirtualPath.DELIVER;
+import static io.evenflow.tfrc.testing.VirtualPath.DROP;
+import static io.evenflow.tfrc.testing.VirtualPath.MS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
@@ -12,7 +12,7 @@ import io.evenflow.flow.Latency;
 import io.evenflow.flow.TfrcSettings;
 import io.evenflow.tfrc.control.Feedback;
 import io.evenflow.tfrc.control.TfrcSender;
-import io.evenflow.tfrc.nativewire.VirtualPath;
+import io.evenflow.tfrc.testing.VirtualPath;
 import io.evenflow.tfrc.wire.Connection;
 import java.time.Duration;
 import java.util.OptionalLong;
@@ -99,8 +99,8 @@ class BetweenEvenflowsTest {
     @ParameterizedTest
     @CsvSource({"0.001, 50", "0.01, 50", "0.05, 50", "0.01, 200"})
     void ccid3KeepsWithin15PercentOfTheNativeWire(double loss, long rttMs) {
-        double ownRate = DccpPath.packetsPerSecond(lossy(new VirtualPath(true), loss, rttMs * MS), 200);
-        double rate = DccpPath.packetsPerSecond(lossy(new DccpPath(true), loss, rttMs * MS), 200);
+        double ownRate = lossy(new VirtualPath(true), loss, rttMs * MS).packetsPerSecond(200);
+        double rate = lossy(new DccpPath(true), loss, rttMs * MS).packetsPerSecond(200);
         System.out.printf("loss %s, %d ms: native %.1f, CCID 3 %.1f packets a second%n", loss, rttMs, ownRate, rate);
         assertEquals(ownRate, rate, 0.15 * ownRate);
     }
@@ -109,7 +109,7 @@ class BetweenEvenflowsTest {
     void ccid4ChargesEachPacket36Bytes() {
         DccpPath path = new DccpPath(true);
         path.settings = path.settings.withCongestionControl(CongestionControl.TFRC_SP);
-        TfrcSettings settings = path.open().sending().controllerSettings().tfrc();
+        TfrcSettings settings = path.open().sender.controllerSettings.tfrc();
         TfrcSender controller = new TfrcSender(CongestionControl.TFRC_SP, settings, VirtualPath.LENGTH, 0);
         Feedback report = new Feedback();
         report.rttSampleNs = 500 * MS;
@@ -128,7 +128,8 @@ class BetweenEvenflowsTest {
     void ccid4SendsAHundredPacketsASecondAtMostAndCountsItsDrops() {
         DccpPath path = new DccpPath(true);
         path.settings = path.settings.withCongestionControl(CongestionControl.TFRC_SP);
-        assertEquals(100, DccpPath.packetsPerSecond(lossy(path, 0.01, 50 * MS), 20), 0.1);
+        // The send loop adds 50 µs to the Min Interval of 10 ms.
+        assertEquals(1 / 0.010_05, lossy(path, 0.01, 50 * MS).packetsPerSecond(20), 0.1);
         assertTrue(path.log.stream()
                 .anyMatch(p -> Bytes.options(p.bytes()).stream().anyMatch(o -> o.getFirst() == 195)));
     }

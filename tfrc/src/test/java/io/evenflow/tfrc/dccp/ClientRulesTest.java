@@ -9,7 +9,6 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.Counter;
-import io.evenflow.flow.Gauge;
 import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.SendingConnection;
 import java.util.ArrayList;
@@ -46,7 +45,7 @@ class ClientRulesTest {
         assertEquals(Bytes.sequence(peer.heard.getFirst()) + 3, Bytes.sequence(peer.last()));
         assertEquals(List.of(2, 0, 0, 0), Bytes.reset(peer.last()));
         assertEquals(0, Bytes.ack(peer.last()));
-        assertEquals("no answer in 5 s", peer.connection.failure());
+        assertEquals("no answer in 5 s", peer.connection.failure().reason());
     }
 
     @Test
@@ -61,7 +60,7 @@ class ClientRulesTest {
         peer.settings = peer.settings.withCongestionControl(CongestionControl.TFRC_SP);
         assertHas(peer.beDialled().last(), 32, 4, 1, 4);
         peer.send(Bytes.RESET, 6, 32, 1, 4);
-        assertTrue(peer.connection.failure().contains("no congestion control in common"));
+        assertTrue(peer.connection.failure().reason().contains("no congestion control in common"));
     }
 
     @Test
@@ -141,7 +140,9 @@ class ClientRulesTest {
     void stopsForAnApplicationThatIsNotListening() {
         sendTen();
         report(40, 3, 144);
-        assertEquals("the receiving application takes no data", peer.connection.failure());
+        assertEquals(
+                "the receiving application takes no data",
+                peer.connection.failure().reason());
     }
 
     @Test
@@ -227,13 +228,13 @@ class ClientRulesTest {
     @Test
     void aLossEventIsNotJudgedAgainByALaterAndShorterRoundTrip() {
         peer.beDialled().respond();
-        peer.ours.set(Gauge.RTT_NS, 200 * MS);
+        peer.rttNs = 200 * MS;
         for (int i = 0; i < 25; i++) {
             peer.pull();
             peer.run(10 * MS);
         }
         reportEvent(20, 0);
-        peer.ours.set(Gauge.RTT_NS, 10 * MS);
+        peer.rttNs = 10 * MS;
         peer.pull();
         peer.run(10 * MS);
         reportEvent(20, 1);
@@ -262,7 +263,7 @@ class ClientRulesTest {
     void takesAnIntervalThatHasOutgrownItsField() {
         sendTen();
         reportEvent(1, 4);
-        ((SendingConnection) peer.connection).onSent(1 << 25, peer.nowNs);
+        ((SendingConnection) peer.connection).onSent(1 << 25, 132L << 25, peer.nowNs);
         peer.pull();
         peer.run(10 * MS);
         int most = (1 << 24) - 1;
@@ -276,9 +277,7 @@ class ClientRulesTest {
     void addsHeadersToAReceiveRateByTheLengthsOfThePacketsThatItCovers() {
         sendTen();
         // An eleventh, with one byte of data, is still under way when the ten are reported.
-        ((SendingConnection) peer.connection).onSent(1, peer.nowNs);
-        peer.ours.add(Counter.PACKETS_SENT, 1);
-        peer.ours.add(Counter.BYTES_SENT, 33);
+        ((SendingConnection) peer.connection).onSent(1, 33, peer.nowNs);
         report();
         assertEquals(50_000 * 1.32, peer.feedback.receiveRate, 1e-6);
     }

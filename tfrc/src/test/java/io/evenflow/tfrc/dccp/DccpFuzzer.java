@@ -4,7 +4,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.tfrc.nativewire.NativeWireFuzzer;
-import io.evenflow.tfrc.nativewire.VirtualPath;
+import io.evenflow.tfrc.testing.VirtualPath;
 import io.evenflow.tfrc.wire.Connection;
 import java.util.List;
 import java.util.function.Consumer;

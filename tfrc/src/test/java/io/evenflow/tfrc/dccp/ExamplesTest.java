@@ -23,7 +23,6 @@ import io.evenflow.tfrc.dccp.packet.ServiceCode;
 import io.evenflow.tfrc.dccp.state.AckVectorBuffer;
 import io.evenflow.tfrc.dccp.state.FeatureNegotiator;
 import io.evenflow.tfrc.dccp.state.ReceivedOptions;
-import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.InternetChecksum;
 import java.nio.ByteBuffer;
@@ -98,8 +97,7 @@ class ExamplesTest {
     void aSenderDecodesThem() {
         LossReport report = read(IntStream.concat(IntStream.of(LOSS_INTERVALS), IntStream.of(DROPPED_PACKETS))
                 .toArray());
-        assertTrue(new ReportedLossIntervals(FlowSettings.defaults(), new SentPacketHistory(new Measurements()), 0, 0)
-                .place(report, 44));
+        assertTrue(new ReportedLossIntervals(FlowSettings.defaults(), new SentPacketHistory(), 0, 0).place(report, 44));
 
         assertEquals(2, report.skipLength);
         assertEquals(

@@ -5,7 +5,6 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.flow.Gauge;
 import io.evenflow.tfrc.control.Feedback;
 import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.Connection;
@@ -15,8 +14,10 @@ import io.evenflow.tfrc.wire.FeedbackSink;
 import io.evenflow.tfrc.wire.HandshakeAcceptor;
 import io.evenflow.tfrc.wire.HostClock;
 import io.evenflow.tfrc.wire.SendingConnection;
+import io.evenflow.tfrc.wire.WireContext;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.OptionalLong;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
@@ -43,13 +44,18 @@ final class ForeignPeer implements FeedbackSink {
     int windowCounter;
     int ecn;
 
+    /** What our controller would report. */
+    long rttNs;
+
     private final ConnectionContext context = new ConnectionContext(this::hear, ours, new Measurements());
     private HandshakeAcceptor acceptor;
 
     private static DccpWire wire(OptionalLong service, boolean peerSends) {
-        DccpWire.Terms terms = new DccpWire.Terms(false, service, peerSends);
+        DccpTerms terms = new DccpTerms(false, service, peerSends);
         return new DccpWire(
-                new SplittableRandom(3), () -> new HostClock(0, 0), terms, DccpPath.SERVER, DccpPath.CLIENT);
+                new WireContext(
+                        new SplittableRandom(3), () -> new HostClock(0, 0), DccpPath.SERVER, DccpPath.CLIENT, Map.of()),
+                terms);
     }
 
     private void hear(DirectBuffer buffer, int offset, int length) {
@@ -80,7 +86,7 @@ final class ForeignPeer implements FeedbackSink {
 
     /** Has our end dial, to send. */
     ForeignPeer beDialled() {
-        connection = wire(OptionalLong.empty(), true).dialToSend(settings, context, this, nowNs);
+        connection = wire(OptionalLong.empty(), true).openSender(settings, context, this, nowNs);
         run(0);
         return this;
     }
@@ -119,7 +125,7 @@ final class ForeignPeer implements FeedbackSink {
 
     void offerToAcceptor(byte[] packet) {
         ConnectionRequest call =
-                acceptor.onDatagram(new UnsafeBuffer(packet), 0, packet.length, DccpPath.ADDRESS, nowNs);
+                acceptor.onDatagram(new UnsafeBuffer(packet), 0, packet.length, DccpPath.ADDRESS, 0, 0, nowNs);
         if (call != null) {
             connection =
                     call.acceptToReceive(call.settings(), context, (buffer, at, length) -> payloads.add(length), nowNs);
@@ -141,7 +147,7 @@ final class ForeignPeer implements FeedbackSink {
         SendingConnection sender = (SendingConnection) connection;
         UnsafeBuffer buffer = new UnsafeBuffer(new byte[132]);
         sender.stamp(buffer, 0, 132, 0, false, nowNs);
-        sender.onSent(1, nowNs);
+        sender.onSent(1, 132, nowNs);
         ours.add(Counter.PACKETS_SENT, 1);
         ours.add(Counter.BYTES_SENT, 132);
         hear(buffer, 0, 132);
@@ -153,8 +159,13 @@ final class ForeignPeer implements FeedbackSink {
     }
 
     @Override
-    public void onHandshakeRtt(long rttNs, long atNs) {
-        ours.set(Gauge.RTT_NS, rttNs);
+    public void onOpen(FlowSettings own, long sampleNs, long atNs) {
+        rttNs = sampleNs;
+    }
+
+    @Override
+    public long rttNs() {
+        return rttNs;
     }
 
     @Override

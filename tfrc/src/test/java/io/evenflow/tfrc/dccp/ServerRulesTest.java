@@ -302,7 +302,7 @@ class ServerRulesTest {
         peer.send(Bytes.DATA, 128, 5, 255, 255, 254);
         peer.connection.close(peer.nowNs);
         peer.run(4_000 * MS);
-        assertEquals("no answer to the close in 4 s", peer.connection.failure());
+        assertEquals("no answer to the close in 4 s", peer.connection.failure().reason());
     }
 
     @Test
@@ -311,7 +311,7 @@ class ServerRulesTest {
         peer.run(9_000 * MS);
         assertEquals(Bytes.SYNC, Bytes.type(peer.last()));
         peer.run(1_000 * MS);
-        assertEquals("nothing heard for 10 s", peer.connection.failure());
+        assertEquals("nothing heard for 10 s", peer.connection.failure().reason());
     }
 
     @Test

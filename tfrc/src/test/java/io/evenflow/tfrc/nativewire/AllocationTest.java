@@ -4,12 +4,13 @@ import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import com.sun.management.ThreadMXBean;
-import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
 import io.evenflow.tfrc.control.Feedback;
+import io.evenflow.tfrc.session.KeyTest;
+import io.evenflow.tfrc.session.PacketFormat;
 import io.evenflow.tfrc.stats.Measurements;
+import io.evenflow.tfrc.testing.VirtualPath;
 import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.ConnectionContext;
 import io.evenflow.tfrc.wire.ConnectionRequest;
@@ -62,20 +63,21 @@ class AllocationTest implements FeedbackSink {
     private final UnsafeBuffer forgedHello = new UnsafeBuffer(new byte[1100]);
     private long nowNs;
     private long feedbacks;
+    private long rttNs;
 
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
     void dataFeedbackReportsAndJunkAllocateNothing(boolean keyed) {
         FlowSettings local = keyed ? FlowSettings.defaults().withKey(KeyTest.KEY) : FlowSettings.defaults();
-        Wire wire = new NativeWire(new SplittableRandom(1), new HostClock(1, 0));
+        Wire wire = new NativeWire(new SplittableRandom(1), () -> new HostClock(1, 0));
         HandshakeAcceptor acceptor = wire.listen(back, far.local(), local);
         FlowSettings settings = local.withReportInterval(Duration.ofMillis(100));
-        SendingConnection sender = wire.dialToSend(settings, near, this, nowNs);
+        SendingConnection sender = wire.openSender(settings, near, this, nowNs);
         ConnectionRequest call = null;
         while (call == null) {
             back.deliverTo(sender, nowNs);
             forward.count = 0;
-            call = acceptor.onDatagram(forward.bytes, 0, forward.lengths[0], VirtualPath.ADDRESS, nowNs);
+            call = acceptor.onDatagram(forward.bytes, 0, forward.lengths[0], VirtualPath.ADDRESS, 0, 0, nowNs);
         }
         forgedHello.putBytes(0, forward.bytes, 0, forward.lengths[0]);
         Connection receiver = call.acceptToReceive(settings, far, (buffer, offset, length) -> {}, nowNs);
@@ -98,15 +100,14 @@ class AllocationTest implements FeedbackSink {
         for (int i = 0; i < TURNS; i++) {
             nowNs += VirtualPath.MS;
             sender.stamp(data, 0, data.capacity(), 0, false, nowNs);
-            sender.onSent(i % 100 == 99 ? 2 : 1, nowNs);
-            near.local().add(Counter.BYTES_SENT, data.capacity());
+            sender.onSent(i % 100 == 99 ? 2 : 1, data.capacity(), nowNs);
             forward.send(data, 0, data.capacity());
             forward.send(data, 1, i % 99);
             back.send(data, 0, i % 99);
             forward.deliverTo(receiver, nowNs + i % 1000);
             back.deliverTo(sender, nowNs + 1000);
             forgedHello.putLong(40, nowNs, PacketFormat.ORDER);
-            assertNull(acceptor.onDatagram(forgedHello, 0, i % 1100, VirtualPath.ADDRESS, nowNs));
+            assertNull(acceptor.onDatagram(forgedHello, 0, i % 1100, VirtualPath.ADDRESS, 0, 0, nowNs));
         }
     }
 
@@ -115,8 +116,13 @@ class AllocationTest implements FeedbackSink {
     }
 
     @Override
-    public void onHandshakeRtt(long rttNs, long atNs) {
-        near.local().set(Gauge.RTT_NS, (double) rttNs);
+    public void onOpen(FlowSettings own, long sampleNs, long atNs) {
+        rttNs = sampleNs;
+    }
+
+    @Override
+    public long rttNs() {
+        return rttNs;
     }
 
     @Override

@@ -1,11 +1,11 @@
 package io.evenflow.tfrc.nativewire;
 
-import static io.evenflow.tfrc.nativewire.VirtualPath.DELAY;
-import static io.evenflow.tfrc.nativewire.VirtualPath.DELIVER;
-import static io.evenflow.tfrc.nativewire.VirtualPath.DROP;
-import static io.evenflow.tfrc.nativewire.VirtualPath.LENGTH;
-import static io.evenflow.tfrc.nativewire.VirtualPath.MS;
-import static io.evenflow.tfrc.nativewire.VirtualPath.SECOND;
+import static io.evenflow.tfrc.testing.VirtualPath.DELAY;
+import static io.evenflow.tfrc.testing.VirtualPath.DELIVER;
+import static io.evenflow.tfrc.testing.VirtualPath.DROP;
+import static io.evenflow.tfrc.testing.VirtualPath.LENGTH;
+import static io.evenflow.tfrc.testing.VirtualPath.MS;
+import static io.evenflow.tfrc.testing.VirtualPath.SECOND;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
@@ -14,7 +14,9 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
 import io.evenflow.tfrc.receive.SequenceWindow;
+import io.evenflow.tfrc.session.PacketFormat;
 import io.evenflow.tfrc.stats.Measurements;
+import io.evenflow.tfrc.testing.VirtualPath;
 import io.evenflow.tfrc.wire.ReceivingConnection;
 import java.util.HashSet;
 import java.util.Set;

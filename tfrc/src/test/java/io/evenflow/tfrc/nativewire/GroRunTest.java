@@ -1,14 +1,16 @@
 package io.evenflow.tfrc.nativewire;
 
-import static io.evenflow.tfrc.nativewire.VirtualPath.LENGTH;
-import static io.evenflow.tfrc.nativewire.VirtualPath.MS;
+import static io.evenflow.tfrc.testing.VirtualPath.LENGTH;
+import static io.evenflow.tfrc.testing.VirtualPath.MS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
+import io.evenflow.tfrc.session.PacketFormat;
 import io.evenflow.tfrc.stats.Measurements;
+import io.evenflow.tfrc.testing.VirtualPath;
 import io.evenflow.tfrc.wire.Connection;
 import java.util.HexFormat;
 import java.util.List;

@@ -1,16 +1,19 @@
 package io.evenflow.tfrc.nativewire;
 
-import static io.evenflow.tfrc.nativewire.VirtualPath.DELIVER;
-import static io.evenflow.tfrc.nativewire.VirtualPath.DROP;
-import static io.evenflow.tfrc.nativewire.VirtualPath.MS;
+import static io.evenflow.tfrc.testing.VirtualPath.DELIVER;
+import static io.evenflow.tfrc.testing.VirtualPath.DROP;
+import static io.evenflow.tfrc.testing.VirtualPath.MS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.TfrcSettings;
 import io.evenflow.tfrc.control.Feedback;
 import io.evenflow.tfrc.control.TfrcSender;
+import io.evenflow.tfrc.session.PacketFormat;
+import io.evenflow.tfrc.testing.VirtualPath;
 import io.evenflow.tfrc.wire.FeedbackSink;
 import java.nio.ByteBuffer;
 import java.util.SplittableRandom;
@@ -89,8 +92,13 @@ class LyingFeedbackTest implements FeedbackSink {
     }
 
     @Override
-    public void onHandshakeRtt(long rttNs, long nowNs) {
+    public void onOpen(FlowSettings own, long rttNs, long nowNs) {
         control.onHandshakeRtt(rttNs, nowNs);
+    }
+
+    @Override
+    public long rttNs() {
+        return control.rttNs();
     }
 
     @Override

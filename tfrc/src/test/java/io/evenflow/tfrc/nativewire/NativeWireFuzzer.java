@@ -1,12 +1,16 @@
 package io.evenflow.tfrc.nativewire;
 
-import static io.evenflow.tfrc.nativewire.VirtualPath.MS;
+import static io.evenflow.tfrc.testing.VirtualPath.MS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.evenflow.flow.FailureCause;
+import io.evenflow.tfrc.session.KeyTest;
+import io.evenflow.tfrc.testing.VirtualPath;
 import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.ConnectionRequest;
+import io.evenflow.tfrc.wire.Failure;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
@@ -81,7 +85,7 @@ public final class NativeWireFuzzer {
                 interruption.accept(path);
             }
             if (step == 40 && aborts) {
-                path.client.connection().abort("aborted", path.nowNs);
+                path.client.connection().abort(new Failure(FailureCause.OTHER, "aborted"), path.nowNs);
             } else if (step == 40) {
                 path.client.connection().close(path.nowNs);
             }

@@ -54,7 +54,7 @@ class GroupTest {
         for (int i = 0; i < receivers; i++) {
             group.join(LAN_RTT);
         }
-        group.runUntil(() -> 8 * group.sender.rate() >= 1e9, 10 * SECOND);
+        group.runUntil(() -> 8 * group.sender.ownController().rate() >= 1e9, 10 * SECOND);
     }
 
     @Test
@@ -90,7 +90,7 @@ class GroupTest {
         VirtualGroup.Host late = capped.join(LAN_RTT);
         for (int i = 0; i < 1000; i++) {
             capped.run(MS);
-            assertEquals(1.25 * 40e6, 8 * capped.sender.rate());
+            assertEquals(1.25 * 40e6, 8 * capped.sender.ownController().rate());
         }
         assertEquals(0, late.local.get(Counter.PACKETS_LOST));
         assertTrue(late.local.get(Counter.FEEDBACK_PACKETS) > 0);
@@ -101,13 +101,13 @@ class GroupTest {
         VirtualGroup.Host host = group.join(40 * MS);
         host.bitsPerSecond = 20e6;
         group.run(30 * SECOND);
-        double before = group.sender.rate();
+        double before = group.sender.ownController().rate();
         group.idle = true;
         group.run(30 * SECOND);
-        assertTrue(group.sender.rate() < before / 16);
+        assertTrue(group.sender.ownController().rate() < before / 16);
         assertEquals(Connection.State.OPEN, host.receiver.state());
         group.idle = false;
-        group.runUntil(() -> group.sender.rate() > 0.7 * before, 3 * SECOND);
+        group.runUntil(() -> group.sender.ownController().rate() > 0.7 * before, 3 * SECOND);
     }
 
     @Test
@@ -123,9 +123,9 @@ class GroupTest {
     @Test
     void aFirstReceiverIsHeardSoonAfterALongWait() {
         group.run(120 * SECOND);
-        assertEquals(1400 / 8.0, group.sender.rate());
+        assertEquals(1400 / 8.0, group.sender.ownController().rate());
         group.joinLan(20e6);
-        group.runUntil(() -> 8 * group.sender.rate() > 14e6, 20 * SECOND);
+        group.runUntil(() -> 8 * group.sender.ownController().rate() > 14e6, 20 * SECOND);
     }
 
     @Test
@@ -136,7 +136,7 @@ class GroupTest {
         strict.runUntil(() -> slow.stream().allMatch(host -> host.receiver.failure() != null), 20 * SECOND);
         assertEquals(
                 "the sender excluded this receiver as too slow for its minimum rate of 30000000 bit/s",
-                slow.getFirst().receiver.failure());
+                slow.getFirst().receiver.failure().reason());
         strict.run(3 * SECOND);
         assertSettled(50e6, strict.run(5 * SECOND));
         assertNull(fast.receiver.failure());

@@ -46,7 +46,8 @@ public final class MulticastWireFuzzer {
         group.hosts.forEach(each -> each.take(input));
 
         group.run(2 * SECOND);
-        assertTrue(group.sender.rate() >= 100 / 8.0 && group.sender.rate() <= 1.25 * 2500);
+        assertTrue(group.sender.ownController().rate() >= 100 / 8.0
+                && group.sender.ownController().rate() <= 1.25 * 2500);
         group.source.close();
         group.hosts.forEach(VirtualGroup.End::close);
         group.run(SECOND);

@@ -46,7 +46,7 @@ class SenderRulesTest {
         report.id = id;
         report.sentNs = ++stamps;
         report.echoNs = group.nowNs - rttNs;
-        byte[] bytes = new byte[ReceiverReport.LENGTH];
+        byte[] bytes = new byte[TfmccHeader.REPORT_LENGTH];
         report.write(new UnsafeBuffer(bytes), header(0).getLong(TfmccHeader.SESSION_OFFSET));
         group.source.take(bytes);
         return bytes;
@@ -61,12 +61,12 @@ class SenderRulesTest {
         for (int i = 0; i < 20; i++) {
             report(1, 25_600, SETTLED | TfmccHeader.IS_CLR);
         }
-        assertEquals(25_600, sender.rate());
+        assertEquals(25_600, sender.ownController().rate());
     }
 
     @Test
     void startsAtOnePacketForEachMaximumRtt() {
-        assertEquals(2000, sender.rate());
+        assertEquals(2000, sender.ownController().rate());
     }
 
     @Test
@@ -74,7 +74,7 @@ class SenderRulesTest {
         report(1, 102_400, SETTLED);
         group.run(SECOND);
         // R_max is 510 ms at this rate, and the rise comes in steps of a quarter of a packet.
-        assertEquals(2000 + 1000 / 0.51 / 0.51, sender.rate(), 500);
+        assertEquals(2000 + 1000 / 0.51 / 0.51, sender.ownController().rate(), 500);
     }
 
     @Test
@@ -84,10 +84,10 @@ class SenderRulesTest {
         assertEquals(1, sender.limitingReceiver());
         assertEquals(2, sender.lastReporter());
         report(3, 12_800, SETTLED | TfmccHeader.LEAVE);
-        assertEquals(25_600, sender.rate());
+        assertEquals(25_600, sender.ownController().rate());
         report(4, 12_800, SETTLED);
         assertEquals(4, sender.limitingReceiver());
-        assertEquals(12_800, sender.rate());
+        assertEquals(12_800, sender.ownController().rate());
     }
 
     @Test
@@ -96,14 +96,14 @@ class SenderRulesTest {
         report(2, 6400, TfmccHeader.HAVE_RTT);
         report(1, 6400, TfmccHeader.HAVE_RTT | TfmccHeader.IS_CLR);
         assertEquals(1, sender.limitingReceiver());
-        assertEquals(25_600, sender.rate());
+        assertEquals(25_600, sender.ownController().rate());
     }
 
     @Test
     void theLimitingReceiverRaisesTheRateByOnePacketPerRtt() {
         settle();
         report(1, 102_400, SETTLED | TfmccHeader.IS_CLR);
-        assertEquals(25_600 + 2000, sender.rate());
+        assertEquals(25_600 + 2000, sender.ownController().rate());
     }
 
     @Test
@@ -112,18 +112,18 @@ class SenderRulesTest {
         report(1, 25_600, SETTLED | TfmccHeader.IS_CLR | TfmccHeader.LEAVE);
         for (int i = 0; i < 6; i++) {
             report(2, 102_400, SETTLED | TfmccHeader.IS_CLR);
-            assertEquals(25_600, sender.rate());
+            assertEquals(25_600, sender.ownController().rate());
             group.run(500 * MS);
         }
         report(2, 102_400, SETTLED | TfmccHeader.IS_CLR);
-        assertEquals(27_600, sender.rate());
+        assertEquals(27_600, sender.ownController().rate());
     }
 
     @Test
     void scalesARateThatRestsOnTheMaximumRttButSuppressesByTheUnscaledOne() {
         settle();
         report(2, 6400, TfmccHeader.HAVE_LOSS, 256 * MS);
-        assertEquals(6400 * 512 / 256, sender.rate());
+        assertEquals(6400 * 512 / 256, sender.ownController().rate());
         assertEquals(
                 0.9 * 6400,
                 TfmccHeader.decodeRate(TfmccHeader.rateCode(header(0).getLong(0))),
@@ -136,12 +136,12 @@ class SenderRulesTest {
             group.run(400 * MS);
             settle();
         }
-        long rttNs = sender.rttNs();
+        long rttNs = sender.ownController().rttNs();
         // R_max may fall by a tenth meanwhile.
         group.run(7 * rttNs / 2);
-        assertEquals(25_600, sender.rate());
+        assertEquals(25_600, sender.ownController().rate());
         group.run(rttNs);
-        assertEquals(12_800, sender.rate());
+        assertEquals(12_800, sender.ownController().rate());
         group.run(4 * rttNs);
         assertEquals(1, sender.limitingReceiver());
         group.run(2 * rttNs);
@@ -151,22 +151,22 @@ class SenderRulesTest {
     @Test
     void withNoReceiverHalvesEveryTenRttsDownToOnePacketInEightSeconds() {
         group.run(4200 * MS);
-        assertEquals(1000, sender.rate());
+        assertEquals(1000, sender.ownController().rate());
         group.run(10 * SECOND);
-        assertEquals(500, sender.rate());
+        assertEquals(500, sender.ownController().rate());
         group.run(600 * SECOND);
-        assertEquals(125, sender.rate());
+        assertEquals(125, sender.ownController().rate());
     }
 
     @Test
     void theMaximumRttRisesAtOnceAndFallsByATenthInARound() {
         report(1, 25_600, SETTLED, 900 * MS);
-        assertEquals(900 * MS, sender.rttNs());
+        assertEquals(900 * MS, sender.ownController().rttNs());
         while (sender.rounds() < 2) {
             report(1, 25_600, SETTLED);
             group.run(100 * MS);
         }
-        assertEquals(810 * MS, sender.rttNs());
+        assertEquals(810 * MS, sender.ownController().rttNs());
     }
 
     @Test
@@ -175,7 +175,7 @@ class SenderRulesTest {
         report(2, 51_200, SETTLED);
         report(3, 40_000, SETTLED);
         report(4, 102_400, 0);
-        sender.onSent(1, group.nowNs);
+        sender.onSent(1, 0, group.nowNs);
         report(5, 12_800, SETTLED);
         assertEquals(
                 List.of(5L, 4L, 3L, 2L, 5L),

@@ -62,7 +62,9 @@ class SessionTest {
             host.take(group.source.sent.getLast());
             group.run(SECOND);
         }
-        assertEquals("nothing has come from the sender for 10 s", host.receiver.failure());
+        assertEquals(
+                "nothing has come from the sender for 10 s",
+                host.receiver.failure().reason());
     }
 
     @Test
@@ -74,13 +76,14 @@ class SessionTest {
                 new ConnectionContext((buffer, offset, length) -> {}, local, local),
                 (buffer, offset, length) -> {},
                 group.random,
-                0);
+                0,
+                false);
         UnsafeBuffer packet = new UnsafeBuffer(new byte[100]);
         long nowNs = 0;
         // Every packet is marked, and they are more than a round trip apart, so p is 1.
         for (; receiver.failure() == null && nowNs < 200 * SECOND; nowNs += SECOND) {
             group.sender.stamp(packet, 0, 100, 0, false, nowNs);
-            group.sender.onSent(1, nowNs);
+            group.sender.onSent(1, 0, nowNs);
             receiver.onDatagram(packet, 0, 100, Connection.ECN_CE, nowNs);
         }
         assertEquals(122 * SECOND, nowNs, 2.0 * SECOND);
@@ -96,11 +99,14 @@ class SessionTest {
                 OPEN.withKey(SharedKey.of("another group, another key".getBytes(StandardCharsets.UTF_8))), LAN_RTT);
         keyless.loss = 0.2;
         other.loss = 0.2;
-        assertEquals(1.25e6, group.run(8 * SECOND), 1e4);
+        assertEquals(1e6, group.run(8 * SECOND), 1e4);
+        assertEquals(1.25e6, 8 * group.sender.ownController().rate());
         assertEquals(member.receiver.id(), group.sender.limitingReceiver());
         assertEquals(keyless.sent.size() + other.sent.size(), group.source.local.get(Counter.AUTHENTICATION_FAILURES));
-        assertEquals("the sender uses a key, and this end has none", keyless.receiver.failure());
-        assertEquals("the sender uses another key", other.receiver.failure());
+        assertEquals(
+                "the sender uses a key, and this end has none",
+                keyless.receiver.failure().reason());
+        assertEquals("the sender uses another key", other.receiver.failure().reason());
     }
 
     @Test
@@ -133,7 +139,7 @@ class SessionTest {
         TfmccSender sender = new TfmccSender(KEYED, new ConnectionContext(forward, near, far), random, 0);
         ends[0] = sender;
         ends[1] = new TfmccReceiver(
-                KEYED, new ConnectionContext(back, far, near), (buffer, offset, length) -> {}, random, 0);
+                KEYED, new ConnectionContext(back, far, near), (buffer, offset, length) -> {}, random, 0, false);
         UnsafeBuffer packet = new UnsafeBuffer(new byte[100]);
         ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
         long before = 0;
@@ -141,7 +147,7 @@ class SessionTest {
             before = i == 30_000 ? threads.getCurrentThreadAllocatedBytes() : before;
             nowNs[0] += MS;
             sender.stamp(packet, 0, 100, 0, false, nowNs[0]);
-            sender.onSent(i % 100 == 99 ? 2 : 1, nowNs[0]);
+            sender.onSent(i % 100 == 99 ? 2 : 1, 0, nowNs[0]);
             forward.send(packet, 0, 100);
             ends[0].onTimer(nowNs[0]);
             ends[1].onTimer(nowNs[0]);

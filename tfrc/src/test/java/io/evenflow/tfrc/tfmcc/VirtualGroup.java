@@ -4,6 +4,8 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
+import io.evenflow.tfrc.send.PayloadReader;
+import io.evenflow.tfrc.send.VirtualSender;
 import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.ConnectionContext;
@@ -17,6 +19,7 @@ import java.util.SplittableRandom;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.agrona.DirectBuffer;
+import org.agrona.MutableDirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** A real sender and real receivers on a virtual clock, each receiver behind a link of its own. */
@@ -45,7 +48,7 @@ final class VirtualGroup {
                 at(pausedUntilNs, () -> act(action));
             } else if (!dead) {
                 action.run();
-                long dueNs = Math.max(connection.deadlineNs(), nowNs);
+                long dueNs = Math.max(poll(), nowNs);
                 if (dueNs < alarmNs) {
                     alarmNs = dueNs;
                     at(dueNs, () -> ring(dueNs));
@@ -53,15 +56,19 @@ final class VirtualGroup {
             }
         }
 
+        /** Does what is due, and returns when more will be. */
+        long poll() {
+            if (connection.deadlineNs() <= nowNs) {
+                connection.onTimer(nowNs);
+                assertTrue(connection.deadlineNs() > nowNs);
+            }
+            return connection.deadlineNs();
+        }
+
         private void ring(long dueNs) {
             if (dueNs == alarmNs) {
                 alarmNs = Connection.NEVER;
-                act(() -> {
-                    if (connection.deadlineNs() <= nowNs) {
-                        connection.onTimer(nowNs);
-                        assertTrue(connection.deadlineNs() > nowNs);
-                    }
-                });
+                act(() -> {});
             }
         }
 
@@ -84,9 +91,7 @@ final class VirtualGroup {
             ConnectionContext context = new ConnectionContext(
                     (buffer, offset, length) -> report(copy(buffer, offset, length)), local, local);
             PayloadHandler handler = (buffer, offset, length) -> payloadBytes += length;
-            receiver = hosts.size() < 10
-                    ? new TfmccReceiver(own, context, handler, random.split(), nowNs)
-                    : TfmccReceiver.compact(own, context, handler, random.split(), nowNs);
+            receiver = new TfmccReceiver(own, context, handler, random.split(), nowNs, hosts.size() >= 10);
             connection = receiver;
         }
 
@@ -110,7 +115,12 @@ final class VirtualGroup {
     }
 
     final SplittableRandom random = new SplittableRandom(4654);
-    final End source = new End();
+    final End source = new End() {
+        @Override
+        long poll() {
+            return paced.run(sender, nowNs);
+        }
+    };
     final List<Host> hosts = new ArrayList<>();
     final TfmccSender sender;
     Consumer<byte[]> onReport = bytes -> {};
@@ -126,8 +136,9 @@ final class VirtualGroup {
     private final FlowSettings settings;
     private final PriorityQueue<Event> events =
             new PriorityQueue<>(Comparator.comparingLong(Event::atNs).thenComparingLong(Event::order));
+    private final VirtualSender paced;
     private long order;
-    private long sentNs = -100 * SECOND;
+    private long readNs = -100 * SECOND;
 
     VirtualGroup(FlowSettings settings) {
         this.settings = settings;
@@ -138,7 +149,20 @@ final class VirtualGroup {
         sender = new TfmccSender(
                 settings, new ConnectionContext(control, source.local, source.local), random.split(), 0);
         source.connection = sender;
-        at(0, () -> source.act(this::pace));
+        paced = new VirtualSender(
+                settings.datagramLength(), this::read, source.local, (buffer, offset, length, ecn) -> {
+                    packets++;
+                    multicast(copy(buffer, offset, length));
+                });
+        at(0, () -> source.act(() -> {}));
+    }
+
+    private int read(MutableDirectBuffer buffer, int offset, int maxLength) {
+        if (idle || nowNs - readNs < intervalNs) {
+            return PayloadReader.NONE;
+        }
+        readNs = nowNs;
+        return maxLength;
     }
 
     Host join(long rttNs) {
@@ -173,24 +197,12 @@ final class VirtualGroup {
     long runUntil(BooleanSupplier condition, long limitNs) {
         long startNs = nowNs;
         while (!condition.getAsBoolean()) {
-            assertTrue(nowNs - startNs < limitNs, "still at " + 8 * sender.rate() + " bit/s");
+            assertTrue(
+                    nowNs - startNs < limitNs,
+                    "still at " + 8 * sender.ownController().rate() + " bit/s");
             run(MS);
         }
         return nowNs - startNs;
-    }
-
-    private void pace() {
-        long gapNs = Math.max((long) (1e9 * settings.datagramLength() / sender.rate()), intervalNs);
-        if (!idle && sender.state() == Connection.State.OPEN && nowNs >= sentNs + gapNs) {
-            // Only the header matters, but the receivers read the datagram's length.
-            byte[] bytes = new byte[settings.datagramLength()];
-            sender.stamp(new UnsafeBuffer(bytes), 0, bytes.length, 0, false, nowNs);
-            sender.onSent(1, nowNs);
-            packets++;
-            sentNs = nowNs;
-            multicast(bytes);
-        }
-        at(sentNs + gapNs > nowNs ? Math.min(sentNs + gapNs, nowNs + MS) : nowNs + MS, () -> source.act(this::pace));
     }
 
     private void multicast(byte[] bytes) {

@@ -1,6 +1,7 @@
 package io.evenflow.tools.cli;
 
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.registry.ProtocolRegistry;
 import io.evenflow.tools.html.HtmlPage;
 import io.evenflow.tools.result.ResultJson;
 import io.evenflow.tools.result.SimResult;
@@ -75,6 +76,12 @@ final class SimCommand extends ReportingCommand {
     @Mixin
     ControlOptions control;
 
+    @Option(
+            names = "--wire",
+            paramLabel = "SIM_WIRE",
+            description = "The protocol of the unicast flows (default: native).")
+    String wire = "native";
+
     @Option(names = "--html", paramLabel = "FILE", description = "Also write the result as a page with charts.")
     @Nullable
     Path page;
@@ -94,6 +101,10 @@ final class SimCommand extends ReportingCommand {
                 named == null ? "custom" : named.toString(),
                 seed,
                 path.settings(length),
+                ProtocolRegistry.all().stream()
+                        .filter(entry -> entry.name().equals(wire))
+                        .findFirst()
+                        .orElseThrow(),
                 flow,
                 traffic.source(),
                 traffic.population(group.audience()),

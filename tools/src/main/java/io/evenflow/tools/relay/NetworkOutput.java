@@ -84,7 +84,7 @@ final class NetworkOutput implements Output {
         Excess first = excess;
         if (isDccp && first != null && !explained) {
             explained = true;
-            int needed = first.length() + DccpWire.DATA_HEADER_LENGTH;
+            int needed = first.length() + DccpWire.IN_UDP.headerLength();
             console.warn("to: dropping datagrams over " + first.limit() + " bytes, such as one of " + first.length()
                     + ", since DCCP cannot split them; have the source send shorter ones"
                     + (needed > FlowSettings.MAX_DATAGRAM_LENGTH

@@ -1,10 +1,10 @@
 package io.evenflow.tools.relay;
 
 import io.evenflow.EvenflowException;
+import io.evenflow.FlowAddress;
 import io.evenflow.FlowRequest;
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.pacer.flow.Address;
 import io.evenflow.tfrc.dccp.DccpWire;
 import io.evenflow.tools.report.WireFormat;
 import java.time.Duration;
@@ -32,7 +32,7 @@ public record Route(String from, String to, FlowSettings settings, boolean oneOf
     public Route {
         for (String end : List.of(from, to)) {
             if (!end.equals(STREAM)) {
-                String scheme = Address.parse(withoutListen(end)).scheme();
+                String scheme = FlowAddress.parse(withoutListen(end)).protocol().scheme();
                 if (!isPlain(end) && WireFormat.of(end).isEmpty()) {
                     throw new IllegalArgumentException("a relay has no end of the kind " + scheme + "://");
                 }
@@ -41,12 +41,12 @@ public record Route(String from, String to, FlowSettings settings, boolean oneOf
                 WireFormat.DCCP.check(settings);
             }
         }
-        int chunkLength = StreamInput.CHUNK_BYTES + DccpWire.DATA_HEADER_LENGTH;
+        int chunkLength = StreamInput.CHUNK_BYTES + DccpWire.IN_UDP.headerLength();
         if (from.equals(STREAM) && isDccp(to) && settings.datagramLength() < chunkLength) {
             throw new IllegalArgumentException("standard input into DCCP needs -l " + chunkLength
                     + " or more, since DCCP cannot split a datagram");
         }
-        if (isPlain(to) && Address.parse(to).host().isEmpty()) {
+        if (isPlain(to) && FlowAddress.parse(to).host().isEmpty()) {
             throw new IllegalArgumentException("udp:// needs a host to send to");
         }
         if (from.equals(STREAM) && isPlain(to) && settings.maxBitsPerSecond() == 0) {
@@ -95,15 +95,17 @@ public record Route(String from, String to, FlowSettings settings, boolean oneOf
     /** Returns whether an end waits for its peer to dial. */
     static boolean listens(String end) {
         return isUnicast(end)
-                && (options(end).contains(LISTEN) || Address.parse(end).host().isEmpty());
+                && (options(end).contains(LISTEN)
+                        || FlowAddress.parse(end).host().isEmpty());
     }
 
     /** Returns the engine's address for an end that listens. */
     static String listeningAddress(String end, boolean peerSends) {
         String address = withoutListen(end);
         // Another DCCP stack does not say which way its data goes.
-        boolean needsDirection =
-                !peerSends && isDccp(end) && !Address.parse(address).options().containsKey("peer");
+        boolean needsDirection = !peerSends
+                && isDccp(end)
+                && !FlowAddress.parse(address).options().containsKey("peer");
         return needsDirection ? address + (address.contains("?") ? "&" : "?") + "peer=receives" : address;
     }
 

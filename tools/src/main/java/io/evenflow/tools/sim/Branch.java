@@ -4,13 +4,15 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.tfrc.stats.Measurements;
-import io.evenflow.tfrc.tfmcc.TfmccReceiver;
 import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.ConnectionContext;
+import io.evenflow.tfrc.wire.Wire;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.function.Function;
 import java.util.function.LongSupplier;
+import java.util.random.RandomGenerator;
 import org.agrona.DirectBuffer;
 
 /** The multicast receivers that lie at one delay. They share each packet's event and one timer, but lose apart. */
@@ -56,7 +58,12 @@ final class Branch {
     }
 
     /** Adds a receiver whose reports go to the sender, each marked with the rate that it tells. */
-    void join(FlowSettings settings, double loss, PayloadHandler handler, Hop sender) {
+    void join(
+            Function<RandomGenerator, Wire> wire,
+            FlowSettings settings,
+            double loss,
+            PayloadHandler handler,
+            Hop sender) {
         Measurements gauges = new Measurements();
         Hop out = report -> {
             report.word0 = Double.doubleToRawLongBits(gauges.get(Gauge.ALLOWED_BITS_PER_SECOND));
@@ -64,9 +71,11 @@ final class Branch {
             report.round = round;
             back.accept(report);
         };
-        ConnectionContext link = new ConnectionContext(datagrams.outbox(out, sender), gauges, unread);
+        ConnectionContext link = new ConnectionContext(datagrams.controlSender(out, sender), gauges, unread);
         members.add(new Member(
-                TfmccReceiver.compact(settings, link, handler, random.split(), timeline.nowNs()), gauges, loss));
+                wire.apply(random.split()).openCompactReceiver(settings, link, handler, timeline.nowNs()),
+                gauges,
+                loss));
     }
 
     static double bitsPerSecondOf(Packet report) {

@@ -1,11 +1,10 @@
 package io.evenflow.tools.sim;
 
 import io.evenflow.tfrc.wire.DatagramSender;
-import io.evenflow.tfrc.wire.SendingConnection;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 
-/** Turns the native wire's bytes into packets and back. */
+/** Turns a protocol's datagrams into packets and back. */
 final class Datagrams {
     private static final int WORD_BYTES = 4 * Long.BYTES;
     private static final Hop UNADDRESSED = packet -> {};
@@ -14,30 +13,29 @@ final class Datagrams {
     private final UnsafeBuffer data;
     private final UnsafeBuffer control = new UnsafeBuffer(new byte[0]);
     /** How much of the header does not fit a packet's words. */
-    private int restLength;
+    private final int restLength;
 
-    Datagrams(Packet.Pool pool, int length) {
+    Datagrams(Packet.Pool pool, int length, int headerLength) {
         this.pool = pool;
+        restLength = headerLength - WORD_BYTES;
         data = new UnsafeBuffer(new byte[length]);
     }
 
-    /** Makes the next data packet of a connection, for the caller to address. */
-    Packet stamp(SendingConnection connection, int ecn, long nowNs) {
-        connection.stamp(data, 0, data.capacity(), 0, false, nowNs);
-        Packet packet = pool.take(UNADDRESSED, data.capacity(), ecn);
-        packet.word0 = data.getLong(0);
-        packet.word1 = data.getLong(8);
-        packet.word2 = data.getLong(16);
-        packet.word3 = data.getLong(24);
-        restLength = connection.headerLength() - WORD_BYTES;
+    /** Makes a packet of a datagram's header, for the caller to address. Payloads are all zeros, and are not kept. */
+    Packet dataPacket(DirectBuffer buffer, int offset, int length, int ecn) {
+        Packet packet = pool.take(UNADDRESSED, length, ecn);
+        packet.word0 = buffer.getLong(offset);
+        packet.word1 = buffer.getLong(offset + 8);
+        packet.word2 = buffer.getLong(offset + 16);
+        packet.word3 = buffer.getLong(offset + 24);
         if (restLength > 0) {
-            data.getBytes(WORD_BYTES, packet.rest(), 0, restLength);
+            buffer.getBytes(offset + WORD_BYTES, packet.rest(restLength), 0, restLength);
         }
         return packet;
     }
 
-    /** Returns an outbox whose datagrams take a hop to a destination. */
-    DatagramSender outbox(Hop via, Hop destination) {
+    /** Returns a sender whose datagrams take a hop to a destination. */
+    DatagramSender controlSender(Hop via, Hop destination) {
         return (buffer, offset, length) -> {
             byte[] bytes = new byte[length];
             buffer.getBytes(offset, bytes);
@@ -58,7 +56,7 @@ final class Datagrams {
         data.putLong(16, packet.word2);
         data.putLong(24, packet.word3);
         if (restLength > 0) {
-            data.putBytes(WORD_BYTES, packet.rest(), 0, restLength);
+            data.putBytes(WORD_BYTES, packet.rest(restLength), 0, restLength);
         }
         return data;
     }

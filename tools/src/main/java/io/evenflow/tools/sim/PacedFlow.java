@@ -1,63 +1,84 @@
 package io.evenflow.tools.sim;
 
-import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
-import io.evenflow.tfrc.send.Schedule;
+import io.evenflow.tfrc.send.VirtualSender;
 import io.evenflow.tfrc.stats.Measurements;
-import io.evenflow.tfrc.wire.Connection;
+import io.evenflow.tfrc.wire.ConnectionContext;
+import io.evenflow.tfrc.wire.Failure;
+import io.evenflow.tfrc.wire.HostClock;
+import io.evenflow.tfrc.wire.ProtocolEntry;
 import io.evenflow.tfrc.wire.SendingConnection;
+import io.evenflow.tfrc.wire.Wire;
+import io.evenflow.tfrc.wire.WireContext;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.Map;
 import java.util.Objects;
 import java.util.random.RandomGenerator;
+import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
-/** A source, a schedule and a connection, joined as the engine joins them, on a CPU that takes no time. */
+/** A flow of any protocol: a source, the production send loop and a connection. */
 abstract class PacedFlow extends SimFlow {
-    private static final long GRANULARITY_NS = 1_000;
+    static final InetSocketAddress SENDER = new InetSocketAddress(InetAddress.ofLiteral("192.0.2.1"), 50_000);
+    static final InetSocketAddress RECEIVER = new InetSocketAddress(InetAddress.ofLiteral("192.0.2.2"), 5348);
 
     final Source source;
     final FlowSettings settings;
-    final Measurements local = new Measurements();
     final Datagrams datagrams;
-    final Schedule schedule;
 
+    private final ProtocolEntry protocol;
+    private final Measurements local = new Measurements();
+    private final VirtualSender sender;
     private final Timeline.Timer timer;
     private @Nullable SendingConnection connection;
-    private boolean starved;
 
-    PacedFlow(Route route, FlowSettings settings, SourceSettings offered, RandomGenerator sourceRandom) {
+    PacedFlow(
+            Route route,
+            ProtocolEntry protocol,
+            FlowSettings settings,
+            SourceSettings offered,
+            RandomGenerator sourceRandom) {
         super(route);
+        this.protocol = protocol;
         // Nobody here reads the peer's statistics.
         this.settings = settings.withReportInterval(Duration.ofHours(1));
-        datagrams = new Datagrams(route.pool(), settings.datagramLength());
-        schedule = new Schedule(settings, local);
+        datagrams = new Datagrams(route.pool(), settings.datagramLength(), protocol.headerLength());
         timer = timeline.timer(this::run);
-        source = new Source(timeline, offered, settings.datagramLength(), sourceRandom, this::onOffer);
+        source = new Source(timeline, offered, settings.datagramLength(), sourceRandom, this::run);
+        sender = new VirtualSender(settings.datagramLength(), source, local, this::onData);
     }
 
-    /** Makes the sending end. */
-    abstract SendingConnection connect(long nowNs);
+    /** Returns the wire of the sending end. */
+    abstract Wire senderWire();
 
-    /** Brings the schedule up to date with the controller, and returns when the controller next needs that. */
-    abstract long steer(long nowNs);
-
-    /** Addresses a data packet, and puts it on its way. */
+    /** Addresses a packet from the sender, and puts it on its way. */
     abstract void transmit(Packet packet);
 
-    /** Learns that the flow has sent all that its controller allows. */
-    void onLimitedByController(long nowNs) {}
+    /** Makes a wire for one end. All hosts share a clock. */
+    final Wire wire(RandomGenerator random, InetSocketAddress own, @Nullable InetSocketAddress remote) {
+        return protocol.factory().apply(new WireContext(random, () -> new HostClock(1, 0), own, remote, Map.of()));
+    }
 
     @Override
     final void start() {
-        connection = connect(timeline.nowNs());
+        ConnectionContext context =
+                new ConnectionContext(datagrams.controlSender(this::transmit, packet -> {}), local, new Measurements());
+        connection = senderWire().openSender(settings, context, sender.control(), timeline.nowNs());
         run();
+    }
+
+    final SendingConnection connection() {
+        return Objects.requireNonNull(connection);
     }
 
     /** Returns why the connection ended early, or null. */
     @Nullable
     String failure() {
-        return connection == null ? null : connection.failure();
+        Failure failure = connection == null ? null : connection.failure();
+        return failure == null ? null : failure.reason();
     }
 
     @Override
@@ -77,56 +98,18 @@ abstract class PacedFlow extends SimFlow {
 
     /** Takes a datagram that has come back. Call {@link #run} afterwards. */
     final void receive(Packet packet) {
-        Objects.requireNonNull(connection)
-                .onDatagram(datagrams.read(packet), 0, packet.length, packet.ecn, timeline.nowNs());
-    }
-
-    private void onOffer() {
-        if (starved) {
-            run();
-        }
+        connection().onDatagram(datagrams.read(packet), 0, packet.length, packet.ecn, timeline.nowNs());
     }
 
     /** Does whatever is due. */
     final void run() {
-        long nowNs = timeline.nowNs();
-        SendingConnection sender = Objects.requireNonNull(connection);
-        if (sender.deadlineNs() <= nowNs) {
-            sender.onTimer(nowNs);
-        }
-        long nextNs = sender.deadlineNs();
-        if (sender.state() == Connection.State.OPEN) {
-            nextNs = Math.min(Math.min(steer(nowNs), emit(sender, nowNs)), sender.deadlineNs());
-        }
-        timer.wakeBy(nextNs);
+        timer.wakeBy(sender.run(connection(), timeline.nowNs()));
     }
 
-    /** Sends what is due, and returns when to look again. */
-    private long emit(SendingConnection sender, long nowNs) {
-        int length = settings.datagramLength();
-        long allowanceBytes = schedule.begin(nowNs, GRANULARITY_NS);
-        for (long bytes = 0; bytes <= allowanceBytes; bytes += length) {
-            starved = !source.hasPacket();
-            if (starved) {
-                break;
-            }
-            send(sender, length, nowNs);
-        }
-        long dueNs = schedule.end(starved && !source.hasPacket(), nowNs);
-        if (allowanceBytes >= 0 && schedule.isLimitedByController(nowNs)) {
-            onLimitedByController(nowNs);
-        }
-        return dueNs;
-    }
-
-    private void send(SendingConnection sender, int length, long nowNs) {
-        Packet packet = datagrams.stamp(sender, settings.ecn() ? Packet.ECT : Packet.NOT_ECT, nowNs);
-        packet.madeNs = source.take();
-        transmit(packet);
-        schedule.onSent(1, length, true);
-        sender.onSent(1, nowNs);
-        local.add(Counter.PACKETS_SENT, 1);
-        local.add(Counter.BYTES_SENT, length);
+    private void onData(DirectBuffer buffer, int offset, int length, int ecn) {
+        Packet packet = datagrams.dataPacket(buffer, offset, length, ecn);
+        packet.madeNs = source.takeMadeNs();
         meter.packetsSent++;
+        transmit(packet);
     }
 }

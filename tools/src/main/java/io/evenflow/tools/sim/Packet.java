@@ -1,6 +1,5 @@
 package io.evenflow.tools.sim;
 
-import io.evenflow.tfrc.tfmcc.TfmccSender;
 import io.evenflow.tfrc.wire.Connection;
 import java.util.ArrayDeque;
 import org.jspecify.annotations.Nullable;
@@ -15,9 +14,6 @@ final class Packet {
     /** What one costs besides, once it has carried a long header. */
     static final int REST_HEAP_BYTES = 32;
 
-    /** TFMCC's header is the longest. */
-    private static final int REST_BYTES = TfmccSender.HEADER_LENGTH - 4 * Long.BYTES;
-
     Hop destination = packet -> {};
     int length;
     int ecn;
@@ -27,7 +23,7 @@ final class Packet {
     long madeNs;
     /** When it leaves the delay line that holds it. */
     long dueNs;
-    /** The whole of a control datagram of the native wire, or null for anything else. */
+    /** The whole of a control datagram, or null for anything else. */
     byte @Nullable [] control;
 
     // The header, as fields because an array would double the objects.
@@ -39,9 +35,9 @@ final class Packet {
     private byte @Nullable [] rest;
 
     /** Returns the place for what a long header has beyond the words. It is made once, on first use. */
-    byte[] rest() {
-        if (rest == null) {
-            rest = new byte[REST_BYTES];
+    byte[] rest(int bytes) {
+        if (rest == null || rest.length < bytes) {
+            rest = new byte[bytes];
         }
         return rest;
     }
@@ -67,7 +63,9 @@ final class Packet {
             packet.word1 = original.word1;
             packet.word2 = original.word2;
             packet.word3 = original.word3;
-            System.arraycopy(original.rest(), 0, packet.rest(), 0, REST_BYTES);
+            if (original.rest != null) {
+                System.arraycopy(original.rest, 0, packet.rest(original.rest.length), 0, original.rest.length);
+            }
             return packet;
         }
 

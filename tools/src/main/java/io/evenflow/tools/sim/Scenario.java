@@ -2,13 +2,14 @@ package io.evenflow.tools.sim;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.tfrc.tfmcc.TfmccSender;
+import io.evenflow.tfrc.wire.ProtocolEntry;
 import java.util.Comparator;
 import java.util.List;
 
 /**
  * All that decides a run.
  *
+ * @param wire the protocol of the unicast flows
  * @param flow the settings of every TFRC flow. Its ECN setting holds for TCP too.
  * @param timeNs how long to measure for, after the omitted period
  * @param intervalNs the step of each flow's series, or 0 for none
@@ -17,6 +18,7 @@ public record Scenario(
         String name,
         long seed,
         PathSettings path,
+        ProtocolEntry wire,
         FlowSettings flow,
         SourceSettings source,
         Population population,
@@ -28,6 +30,7 @@ public record Scenario(
 
     /** Refuses a run that would measure nothing, or never get past an instant. */
     public Scenario {
+        flow = wire.check(flow);
         changes =
                 changes.stream().sorted(Comparator.comparingLong(Change::atNs)).toList();
         Check.that(timeNs > 0, "-t must be more than 0");
@@ -37,8 +40,9 @@ public record Scenario(
                 flow.congestionControl() != CongestionControl.NONE || flow.maxBitsPerSecond() > 0,
                 "--cc none needs a rate in -b");
         Check.that(
-                population.audience().receivers() == 0 || flow.datagramLength() >= TfmccSender.HEADER_LENGTH,
-                "-l must be at least " + TfmccSender.HEADER_LENGTH + " with --receivers, to hold the header");
+                population.audience().receivers() == 0
+                        || flow.datagramLength() >= TfmccFlow.protocol().headerLength(),
+                "-l must be at least " + TfmccFlow.protocol().headerLength() + " with --receivers, to hold the header");
         Check.that(
                 population.audience().receivers() > 0
                         || changes.stream()

@@ -31,7 +31,7 @@ public final class Simulation {
         link = new Bottleneck(timeline, scenario.path(), random.split());
         Population population = scenario.population();
         for (int i = 0; i < population.tfrc(); i++) {
-            add(new TfrcFlow(link.newRoute(), scenario.flow(), scenario.source(), random.split()));
+            add(new UnicastFlow(link.newRoute(), scenario.wire(), scenario.flow(), scenario.source(), random.split()));
         }
         if (population.audience().receivers() > 0) {
             FlowSettings settings = scenario.flow()

@@ -1,9 +1,12 @@
 package io.evenflow.tools.sim;
 
+import io.evenflow.tfrc.send.PayloadReader;
 import java.util.random.RandomGenerator;
+import org.agrona.MutableDirectBuffer;
+import org.agrona.collections.LongArrayQueue;
 
 /** An application that makes packets at a rate. They wait in a bounded queue, and one that finds it full is dropped. */
-final class Source {
+final class Source implements PayloadReader {
     private static final long VARY_EVERY_NS = 500_000_000;
 
     private final Timeline timeline;
@@ -14,7 +17,11 @@ final class Source {
     private final Timeline.Timer timer;
     private final long[] madeNs;
 
+    /** When each packet was made that has been read, and not yet sent. */
+    private final LongArrayQueue unsentMadeNs = new LongArrayQueue();
+
     private long onRate;
+    private boolean readerWaits;
     private boolean started;
     private boolean on;
     private long periodEndNs;
@@ -38,23 +45,38 @@ final class Source {
         varyNs = settings.variation() > 0 ? 0 : Timeline.NEVER;
     }
 
-    void start() {
-        started = true;
-        timer.wakeBy(0);
-    }
-
     void setRate(long bitsPerSecond) {
         onRate = bitsPerSecond;
         timer.wakeBy(started ? 0 : Timeline.NEVER);
     }
 
-    boolean hasPacket() {
-        return taken < made || rate() == SourceSettings.BULK;
+    /** The application starts at the first read, which is as the connection opens. */
+    @Override
+    public int read(MutableDirectBuffer buffer, int offset, int maxLength) {
+        if (!started) {
+            started = true;
+            timer.wakeBy(0);
+        }
+        readerWaits = !hasPacket();
+        if (readerWaits) {
+            return NONE;
+        }
+        unsentMadeNs.addLong(taken < made ? madeNs[(int) (taken++ % madeNs.length)] : timeline.nowNs());
+        return maxLength;
     }
 
-    /** Takes the oldest packet, and returns when it was made. */
-    long take() {
-        return taken < made ? madeNs[(int) (taken++ % madeNs.length)] : timeline.nowNs();
+    @Override
+    public boolean wakesWhenReady() {
+        return true;
+    }
+
+    /** Returns when the oldest packet that has been read was made, and forgets it. */
+    long takeMadeNs() {
+        return unsentMadeNs.pollLong();
+    }
+
+    private boolean hasPacket() {
+        return taken < made || rate() == SourceSettings.BULK;
     }
 
     private long rate() {
@@ -75,7 +97,7 @@ final class Source {
         }
         long nextNs = rate() == 0 || rate() == SourceSettings.BULK ? Timeline.NEVER : makeIfDue(nowNs);
         timer.wakeBy(Math.min(nextNs, Math.min(periodEndNs, varyNs)));
-        if (hasPacket()) {
+        if (readerWaits && hasPacket()) {
             onPacket.run();
         }
     }

@@ -1,15 +1,15 @@
 package io.evenflow.tools.sim;
 
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.tfrc.stats.Measurements;
-import io.evenflow.tfrc.tfmcc.TfmccSender;
-import io.evenflow.tfrc.wire.ConnectionContext;
-import io.evenflow.tfrc.wire.SendingConnection;
+import io.evenflow.flow.Protocol;
+import io.evenflow.tfrc.registry.ProtocolRegistry;
+import io.evenflow.tfrc.wire.MulticastSender;
+import io.evenflow.tfrc.wire.ProtocolEntry;
+import io.evenflow.tfrc.wire.Wire;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
 import java.util.SplittableRandom;
-import org.jspecify.annotations.Nullable;
+import java.util.random.RandomGenerator;
 
 /**
  * A TFMCC sender and its group, which reports by unicast. The meter shows what reaches the first receiver, the one
@@ -22,8 +22,6 @@ final class TfmccFlow extends PacedFlow {
     /** The first receiver's, then the others'. */
     private final List<Branch> branches = new ArrayList<>();
 
-    private @Nullable TfmccSender sender;
-
     TfmccFlow(
             Route route,
             FlowSettings settings,
@@ -31,49 +29,49 @@ final class TfmccFlow extends PacedFlow {
             Audience audience,
             Branch.Trouble trouble,
             SplittableRandom random) {
-        super(route, settings, offered, random.split());
+        super(route, protocol(), settings, offered, random.split());
         this.random = random;
         Hop reports = this::onReport;
         Branch first = new Branch(route, datagrams, 0, trouble, rounds, random.split());
-        first.join(this.settings, 0, (buffer, offset, length) -> onPayload(first.madeNs()), reports);
+        first.join(
+                this::receiverWire, this.settings, 0, (buffer, offset, length) -> onPayload(first.madeNs()), reports);
         branches.add(first);
         Route direct = new Route(timeline, route.pool(), route.pool()::deliver, route.pool()::deliver);
         for (int i = 0; i < audience.roundTrips(); i++) {
             Branch branch = new Branch(direct, datagrams, audience.rttNs(i), trouble, rounds, random.split());
             for (int j = 0; j < audience.receiversAt(i); j++) {
                 double loss = audience.minLoss() + random.nextDouble() * (audience.maxLoss() - audience.minLoss());
-                branch.join(this.settings, loss, (buffer, offset, length) -> {}, reports);
+                branch.join(this::receiverWire, this.settings, loss, (buffer, offset, length) -> {}, reports);
             }
             branches.add(branch);
         }
     }
 
+    /** Returns the protocol that serves a group. */
+    static ProtocolEntry protocol() {
+        return ProtocolRegistry.all().stream()
+                .filter(entry -> entry.has(Protocol.Ability.MULTICAST))
+                .findFirst()
+                .orElseThrow();
+    }
+
+    private Wire receiverWire(RandomGenerator own) {
+        return wire(own, RECEIVER, SENDER);
+    }
+
     @Override
     String kind() {
-        return "tfmcc";
+        return protocol().name();
     }
 
     @Override
-    SendingConnection connect(long nowNs) {
-        ConnectionContext link = new ConnectionContext(
-                datagrams.outbox(this::transmit, branches.getFirst().in), local, new Measurements());
-        sender = new TfmccSender(settings, link, random.split(), nowNs);
-
-        source.start();
-        return sender;
-    }
-
-    @Override
-    long steer(long nowNs) {
-        TfmccSender control = Objects.requireNonNull(sender);
-        schedule.setAllowedRate(control.rate(), control.rttNs(), nowNs);
-
-        return Timeline.NEVER;
+    Wire senderWire() {
+        return wire(random.split(), SENDER, RECEIVER);
     }
 
     @Override
     void transmit(Packet packet) {
-        packet.round = (int) Objects.requireNonNull(sender).rounds();
+        packet.round = (int) ((MulticastSender) connection()).rounds();
         rounds.advanceTo(packet.round);
         for (int i = 1; i < branches.size(); i++) {
             branches.get(i).in.accept(packet);
@@ -94,7 +92,7 @@ final class TfmccFlow extends PacedFlow {
     }
 
     private void onReport(Packet report) {
-        TfmccSender control = Objects.requireNonNull(sender);
+        MulticastSender control = (MulticastSender) connection();
         long limiting = control.limitingReceiver();
         receive(report);
         rounds.onReport(

@@ -5,6 +5,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.nativewire.NativeWire;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -27,6 +28,7 @@ class SimulationTest {
                 "test",
                 1,
                 path,
+                NativeWire.PROTOCOL,
                 FlowSettings.defaults(),
                 BULK,
                 new Population(2, 2, 0, 1, Audience.NONE, 0, 0),
@@ -55,7 +57,13 @@ class SimulationTest {
                 .withCongestionControl(CongestionControl.TFRC_SP)
                 .withDatagramLength(100);
         SourceSettings spurts = new SourceSettings(SourceSettings.BULK, 0, 300 * MS, 50 * MS, true, 0, 256);
-        new TfrcFlow(new Route(timeline, pool, tap, line), settings, spurts, new SplittableRandom(1)).start();
+        new UnicastFlow(
+                        new Route(timeline, pool, tap, line),
+                        NativeWire.PROTOCOL,
+                        settings,
+                        spurts,
+                        new SplittableRandom(1))
+                .start();
         timeline.runUntil(60_000 * MS);
         assertTrue(sentNs.size() > 3000);
         for (int i = 3; i < sentNs.size(); i++) {

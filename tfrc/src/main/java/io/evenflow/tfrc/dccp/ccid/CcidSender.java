@@ -1,8 +1,8 @@
 package io.evenflow.tfrc.dccp.ccid;
 
 import io.evenflow.flow.Counter;
+import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
 import io.evenflow.tfrc.control.Feedback;
 import io.evenflow.tfrc.dccp.packet.OptionType;
@@ -10,6 +10,7 @@ import io.evenflow.tfrc.dccp.packet.ResetCode;
 import io.evenflow.tfrc.dccp.state.DccpStateMachine;
 import io.evenflow.tfrc.dccp.state.ReceivedOptions;
 import io.evenflow.tfrc.stats.Measurements;
+import io.evenflow.tfrc.wire.Failure;
 import io.evenflow.tfrc.wire.FeedbackSink;
 import io.evenflow.tfrc.wire.FeedbackValidator;
 import org.jspecify.annotations.Nullable;
@@ -28,10 +29,10 @@ public final class CcidSender {
     private final DccpStateMachine machine;
     private final Measurements local;
     private final FeedbackSink sink;
-    private final SentPacketHistory log;
+    private final SentPacketHistory log = new SentPacketHistory();
     private final ReportedLossIntervals losses;
     private final SlowReceiverState slowReceiver;
-    private final FeedbackValidator check;
+    private final FeedbackValidator check = new FeedbackValidator();
     private final Feedback feedback = new Feedback();
     private final long firstSequence;
     private long firstMeasured = Long.MAX_VALUE;
@@ -57,30 +58,31 @@ public final class CcidSender {
         this.machine = machine;
         this.local = local;
         this.sink = sink;
-        log = new SentPacketHistory(local);
+
         firstSequence = machine.sequences.gss + 1;
         nonces = settings.ecn() ? new EcnNonces(key, firstSequence) : null;
         losses = new ReportedLossIntervals(settings, log, machine.sequences.iss, firstSequence);
         slowReceiver = new SlowReceiverState(firstSequence);
-        check = new FeedbackValidator(local);
+
         check.onOpen(settings, nowNs);
         datagramBytes = settings.datagramLength();
         machine.out.onSent(this::onNonDataSent);
     }
 
     public long rttNs() {
-        long estimateNs = (long) local.get(Gauge.RTT_NS);
+        long estimateNs = sink.rttNs();
         return estimateNs > 0 ? estimateNs : machine.rttNs;
     }
 
     /** Takes data packets that have just left, with this window counter, and that GSS does not count yet. */
-    public void onDataSent(int packets, long windowCounter, boolean omitted, long nowNs) {
+    public void onDataSent(int packets, long bytes, long windowCounter, boolean omitted, long nowNs) {
         long first = machine.sequences.gss + 1;
         long rttNs = rttNs();
         firstMeasured = omitted ? firstMeasured : Math.min(firstMeasured, first);
         leastRttNs = Math.min(leastRttNs, rttNs);
         counter.onSent(windowCounter, nowNs);
         log.add(first, windowCounter, rttNs, nowNs);
+        log.countData(packets, bytes);
         if (nonces != null) {
             nonces.onData(packets);
         }
@@ -97,7 +99,9 @@ public final class CcidSender {
     public boolean onAck(ReceivedOptions options, long nowNs) {
         slowReceiver.onPacket(options);
         if (slowReceiver.isNotListening()) {
-            machine.reset(ResetCode.ABORTED, "the receiving application takes no data");
+            machine.reset(
+                    ResetCode.ABORTED,
+                    new Failure(FailureCause.INCOMPATIBLE_PEER, "the receiving application takes no data"));
             return false;
         }
         // RFC 4342 §6 wants Loss Intervals and Elapsed Time too, and Linux sends neither.
@@ -133,7 +137,7 @@ public final class CcidSender {
         feedback.lossEventRate = 0;
         feedback.lossEvents = 0;
         check.onRttStamped(leastRttNs);
-        check.onSent(machine.sequences.gss + 1 - firstSequence, nowNs);
+        check.onSent(machine.sequences.gss + 1 - firstSequence, log.totalBytes(), nowNs);
         // Only Loss Intervals echo the nonces, so a receiver that is sent them may not leave it out.
         boolean possible = options.intervals.size() > 0
                 ? losses.place(options.intervals, ack)
@@ -187,8 +191,10 @@ public final class CcidSender {
             if (++wrongEchoes == MAX_WRONG_ECHOES) {
                 machine.reset(
                         ResetCode.AGGRESSION_PENALTY,
-                        MAX_WRONG_ECHOES
-                                + " wrong ECN nonce echoes: the receiver hides losses, or the path rewrites ECN bits");
+                        new Failure(
+                                FailureCause.INCOMPATIBLE_PEER,
+                                MAX_WRONG_ECHOES + " wrong ECN nonce echoes: the receiver hides losses,"
+                                        + " or the path rewrites ECN bits"));
                 return false;
             }
         }

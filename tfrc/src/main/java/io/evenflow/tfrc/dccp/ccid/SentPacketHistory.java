@@ -1,8 +1,5 @@
 package io.evenflow.tfrc.dccp.ccid;
 
-import io.evenflow.flow.Counter;
-import io.evenflow.tfrc.stats.Measurements;
-
 /** When recent packets left, and with which window counter (RFC 4342 §10.1). An entry covers a run of them. */
 public final class SentPacketHistory {
     private static final int ENTRIES = 4096;
@@ -16,11 +13,18 @@ public final class SentPacketHistory {
     // The data packets, and their bytes, that had been counted before each entry.
     private final long[] packets = new long[ENTRIES];
     private final long[] bytes = new long[ENTRIES];
-    private final Measurements local;
+    private long totalPackets;
+    private long totalBytes;
     private long count;
 
-    public SentPacketHistory(Measurements local) {
-        this.local = local;
+    /** Counts data packets that have just been added. */
+    void countData(int dataPackets, long dataBytes) {
+        totalPackets += dataPackets;
+        totalBytes += dataBytes;
+    }
+
+    long totalBytes() {
+        return totalBytes;
     }
 
     /** Notes the packets from a sequence number on. */
@@ -28,8 +32,8 @@ public final class SentPacketHistory {
         if (count == 0 || nowNs - timesNs[slot(count - 1)] > rttNs / ENTRIES_PER_RTT) {
             sequences[slot(count)] = firstSequence;
             counters[slot(count)] = counter;
-            packets[slot(count)] = local.get(Counter.PACKETS_SENT);
-            bytes[slot(count)] = local.get(Counter.BYTES_SENT);
+            packets[slot(count)] = totalPackets;
+            bytes[slot(count)] = totalBytes;
             timesNs[slot(count++)] = nowNs;
         }
     }
@@ -50,13 +54,13 @@ public final class SentPacketHistory {
     /** Returns how many data packets had left by the end of a packet's run. */
     long packetsThrough(long sequence) {
         long next = find(sequence) + 1;
-        return next < count ? packets[slot(next)] : local.get(Counter.PACKETS_SENT);
+        return next < count ? packets[slot(next)] : totalPackets;
     }
 
     /** Returns the bytes of the packets that {@link #packetsThrough} counts. */
     long bytesThrough(long sequence) {
         long next = find(sequence) + 1;
-        return next < count ? bytes[slot(next)] : local.get(Counter.BYTES_SENT);
+        return next < count ? bytes[slot(next)] : totalBytes;
     }
 
     private long find(long sequence) {

@@ -1,5 +1,6 @@
 package io.evenflow.tfrc.dccp.state;
 
+import io.evenflow.flow.FailureCause;
 import io.evenflow.tfrc.dccp.packet.DccpAddresses;
 import io.evenflow.tfrc.dccp.packet.DccpPacket;
 import io.evenflow.tfrc.dccp.packet.Feature;
@@ -9,6 +10,7 @@ import io.evenflow.tfrc.dccp.packet.PacketWriter;
 import io.evenflow.tfrc.dccp.packet.ResetCode;
 import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.DatagramSender;
+import io.evenflow.tfrc.wire.Failure;
 import org.jspecify.annotations.Nullable;
 
 /** One end's state machine (§8): the handshake, the checks on each packet, Sync, and the close. */
@@ -56,8 +58,8 @@ public final class DccpStateMachine {
     private final RateLimiter answers = new RateLimiter(ANSWERS_PER_SECOND);
     private final RetransmitTimer retransmits = new RetransmitTimer();
     private State state;
-    private @Nullable String failure;
-    private String timeoutReason = "no answer in 5 s";
+    private @Nullable Failure failure;
+    private Failure onTimeout = new Failure(FailureCause.NO_ANSWER, "no answer in 5 s");
     private long osr;
     private long handshakeSentNs;
     private long confirmAllowedNs;
@@ -93,7 +95,7 @@ public final class DccpStateMachine {
 
     /** Returns why it closed, unless that was in order. */
     @Nullable
-    public String failure() {
+    public Failure failure() {
         return failure;
     }
 
@@ -111,7 +113,7 @@ public final class DccpStateMachine {
         if (error != null) {
             String cause = error.explain(options.errorData);
             out.sendReset(sequences.gsr, error, options.errorData, "");
-            end("the peer's options were unacceptable: " + cause);
+            end(new Failure(FailureCause.INCOMPATIBLE_PEER, "the peer's options were unacceptable: " + cause));
             return false;
         }
         acknowledge(options);
@@ -209,7 +211,16 @@ public final class DccpStateMachine {
         // A peer whose Reset was lost answers the next Close with No Connection.
         boolean orderly = (reset.resetCode() == ResetCode.CLOSED && state != State.REQUEST)
                 || (isClosing() && reset.resetCode() == ResetCode.NO_CONNECTION);
-        end(orderly ? null : (state == State.REQUEST ? "refused: " : "reset the connection: ") + reset.resetReason());
+        String verb = state == State.REQUEST ? "refused: " : "reset the connection: ";
+        end(orderly ? null : new Failure(causeOf(reset.resetCode()), verb + reset.resetReason()));
+    }
+
+    private FailureCause causeOf(ResetCode code) {
+        return switch (code) {
+            case BAD_SERVICE_CODE -> FailureCause.WRONG_SERVICE;
+            case OPTION_ERROR, MANDATORY_ERROR, PACKET_ERROR -> FailureCause.INCOMPATIBLE_PEER;
+            default -> state.compareTo(State.OPEN) < 0 ? FailureCause.REFUSED : FailureCause.PEER_ABORTED;
+        };
     }
 
     private void respond(long nowNs) {
@@ -232,7 +243,9 @@ public final class DccpStateMachine {
 
     private void onResponse(ReceivedOptions options, long nowNs) {
         if (options.packet.word != serviceCode) {
-            reset(ResetCode.BAD_SERVICE_CODE, "the Response has another service code than the Request");
+            reset(
+                    ResetCode.BAD_SERVICE_CODE,
+                    new Failure(FailureCause.WRONG_SERVICE, "the Response has another service code than the Request"));
             return;
         }
         if (state == State.REQUEST) {
@@ -278,14 +291,16 @@ public final class DccpStateMachine {
         if (features.dataCcid() == 2) {
             int data = OptionType.CONFIRM_L << Short.SIZE | Feature.CCID.number << Byte.SIZE | 2;
             out.sendReset(sequences.gsr, ResetCode.OPTION_ERROR, data, "CCID 2 is not supported for data");
-            end("the peer offers only CCID 2, and Evenflow needs CCID 3 or CCID 4");
+            end(new Failure(
+                    FailureCause.INCOMPATIBLE_PEER,
+                    "the peer offers only CCID 2, and Evenflow needs CCID 3 or CCID 4"));
         }
         features.pinCcid();
     }
 
     /** Takes the network's word that the peer cannot be reached. Only a close is ended by it, since it may be stale. */
     public void onUnreachable(String reason) {
-        timeoutReason = reason + " (is a server running there?)";
+        onTimeout = Failure.unreachableServer(reason);
         if (isClosing()) {
             end(null);
         }
@@ -313,9 +328,9 @@ public final class DccpStateMachine {
     }
 
     /** Ends the connection as a failure, and tells the peer why. */
-    public void reset(ResetCode code, String reason) {
-        out.sendReset(state == State.REQUEST ? 0 : sequences.gsr, code, 0, reason);
-        end(reason);
+    public void reset(ResetCode code, Failure why) {
+        out.sendReset(state == State.REQUEST ? 0 : sequences.gsr, code, 0, why.reason());
+        end(why);
     }
 
     /** Answers a packet that came in UDP with other DCCP ports (RFC 6773 §3.8). */
@@ -325,7 +340,7 @@ public final class DccpStateMachine {
         }
     }
 
-    private void end(@Nullable String reason) {
+    private void end(@Nullable Failure reason) {
         if (state != State.CLOSED) {
             state = State.CLOSED;
             failure = reason;
@@ -345,7 +360,11 @@ public final class DccpStateMachine {
     public void onTimer(long nowNs) {
         out.nowNs = nowNs;
         if (retransmits.hasExpired(nowNs)) {
-            reset(ResetCode.ABORTED, state == State.REQUEST ? timeoutReason : "no answer to the close in 4 s");
+            reset(
+                    ResetCode.ABORTED,
+                    state == State.REQUEST
+                            ? onTimeout
+                            : new Failure(FailureCause.TIMED_OUT, "no answer to the close in 4 s"));
         } else if (retransmits.tryRetransmit(nowNs)) {
             repeat(nowNs);
         }

@@ -1,7 +1,9 @@
 package io.evenflow.tfrc.dccp.state;
 
+import io.evenflow.flow.FailureCause;
 import io.evenflow.tfrc.dccp.packet.PacketType;
 import io.evenflow.tfrc.dccp.packet.ResetCode;
+import io.evenflow.tfrc.wire.Failure;
 
 /** Probes a quiet peer that is not Evenflow with Sync, and says when to give it up. */
 public final class KeepAliveTimer {
@@ -32,7 +34,11 @@ public final class KeepAliveTimer {
 
     public void onTimer(long nowNs) {
         if (giveUpNs() <= nowNs) {
-            machine.reset(ResetCode.ABORTED, isUnreachable() ? unreachable : "nothing heard for 10 s");
+            machine.reset(
+                    ResetCode.ABORTED,
+                    isUnreachable()
+                            ? new Failure(FailureCause.UNREACHABLE, unreachable)
+                            : new Failure(FailureCause.TIMED_OUT, "nothing heard for 10 s"));
         } else if (probeNs() <= nowNs) {
             probedNs = nowNs;
             machine.out.send(PacketType.SYNC, machine.sequences.gsr);

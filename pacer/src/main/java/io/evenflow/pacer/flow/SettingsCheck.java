@@ -1,0 +1,29 @@
+package io.evenflow.pacer.flow;
+
+import io.evenflow.EvenflowException;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Protocol;
+import io.evenflow.flow.Protocol.Ability;
+import java.util.function.Supplier;
+
+/** Holds settings and options to a protocol, with the exceptions that the API promises. */
+final class SettingsCheck {
+    private SettingsCheck() {}
+
+    /** Returns the settings that a flow will have. Those that contradict each other are an illegal argument. */
+    static FlowSettings check(Protocol protocol, FlowSettings asked) {
+        if (protocol.has(Ability.HANDSHAKE)) {
+            asked.validate();
+        }
+        return explained(() -> protocol.check(asked));
+    }
+
+    /** Runs a protocol's own check. What it cannot honour is an {@link EvenflowException}. */
+    static <T> T explained(Supplier<T> check) {
+        try {
+            return check.get();
+        } catch (IllegalArgumentException e) {
+            throw new EvenflowException(String.valueOf(e.getMessage()), e);
+        }
+    }
+}

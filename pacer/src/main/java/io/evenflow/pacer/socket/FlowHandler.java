@@ -1,0 +1,24 @@
+package io.evenflow.pacer.socket;
+
+import io.evenflow.linux.Inbound;
+import io.evenflow.tfrc.wire.Connection;
+
+/** A flow, as the endpoint that it is attached to sees it. */
+public interface FlowHandler {
+    /** Returns the connection, whose ID tells its datagrams from those of other flows on the endpoint. */
+    Connection connection();
+
+    /** Takes a range of a received buffer: one datagram, or several that GRO joined. */
+    void onDatagrams(Inbound inbound, int offset, int length, long nowNs);
+
+    /** Takes a datagram from a multicast endpoint's socket for reports. */
+    default void onReport(Inbound inbound, long nowNs) {
+        onDatagrams(inbound, inbound.offset(), inbound.length(), nowNs);
+    }
+
+    /** Learns that the socket has dropped up to so many datagrams, which may have been this flow's. */
+    default void onSocketDrops(long atMost) {}
+
+    /** Takes an error that the socket reported, usually from ICMP. */
+    void onError(int errno);
+}

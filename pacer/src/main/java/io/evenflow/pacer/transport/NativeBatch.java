@@ -1,0 +1,45 @@
+package io.evenflow.pacer.transport;
+
+import io.evenflow.linux.Memory;
+import io.evenflow.tfrc.send.Batch;
+import java.util.stream.Stream;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/** A batch in native memory. Only the pages used become resident. */
+public final class NativeBatch extends Batch implements AutoCloseable {
+    private static final int SMALL_BYTES = 64 * 1024;
+    private static final int SMALL_DATAGRAMS = 64;
+    private static final int LARGE_BYTES = 1024 * 1024;
+    private static final int LARGE_DATAGRAMS = 4096;
+    private static final int ZERO_COPY_BYTES = 256 * 1024;
+
+    /** How many batches a zero-copy flow may have in the kernel's hands. */
+    private static final int ZERO_COPY_SLABS = 64;
+
+    private final ZeroCopyRefCount[] refCounts;
+
+    /**
+     * Makes room for datagrams of up to the given length.
+     *
+     * @param large whether to hold 4,096 datagrams within 1 MiB, in a huge page, rather than 64 within 64 KiB
+     * @param zeroCopy whether the kernel keeps the bytes after a send, so that each filling needs a slab of its own
+     */
+    NativeBatch(int datagramLength, boolean large, boolean zeroCopy) {
+        int slabs = zeroCopy ? ZERO_COPY_SLABS : 1;
+        UnsafeBuffer memory = large
+                ? Memory.mapHuge(slabs * (zeroCopy ? ZERO_COPY_BYTES : LARGE_BYTES))
+                : Memory.map(slabs * (SMALL_BYTES + datagramLength));
+        super(memory, slabs, large ? LARGE_DATAGRAMS : SMALL_DATAGRAMS, datagramLength);
+        refCounts = Stream.generate(ZeroCopyRefCount::new).limit(slabs).toArray(ZeroCopyRefCount[]::new);
+    }
+
+    /** Returns the count of the kernel's references to the slab in use. */
+    ZeroCopyRefCount refCount() {
+        return refCounts[slab()];
+    }
+
+    @Override
+    public void close() {
+        Memory.unmap(buffer());
+    }
+}

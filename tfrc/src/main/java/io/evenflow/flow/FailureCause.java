@@ -1,0 +1,37 @@
+package io.evenflow.flow;
+
+/**
+ * Why a flow failed, or could not be opened. Later releases may add constants, and move cases out of {@link #OTHER}.
+ */
+public enum FailureCause {
+    /** The host's name has no address. */
+    UNKNOWN_HOST,
+    /** The network said that the peer's host or port cannot be reached. */
+    UNREACHABLE,
+    /** The handshake got no answer, or was not completed. */
+    NO_ANSWER,
+    /** The listener's application refused the flow. */
+    REFUSED,
+    /** The listener serves another DCCP service code. */
+    WRONG_SERVICE,
+    /** The two ends have different keys, or only one has a key. */
+    AUTHENTICATION,
+    /** The peer is too old for what was asked of it, has no terms in common with this end, or broke the protocol. */
+    INCOMPATIBLE_PEER,
+    /** The peer of an open flow went silent. */
+    TIMED_OUT,
+    /** The peer ended the flow as a failure. */
+    PEER_ABORTED,
+    /** A multicast receiver's path is too slow for the group. */
+    TOO_SLOW,
+    /** The datagrams do not fit the path. */
+    DATAGRAM_TOO_LONG,
+    /** A system call failed, as it does for a busy port. */
+    SYSTEM_ERROR,
+    /** A handler, a source or an event listener of the application threw. */
+    CALLBACK_FAILED,
+    /** The engine was closed. */
+    ENGINE_CLOSED,
+    /** None of the above, such as an address that cannot be parsed. */
+    OTHER
+}

@@ -1,0 +1,27 @@
+package io.evenflow.tfrc.control;
+
+/**
+ * A congestion controller: feedback and time in, an allowed rate out. It reads no statistics, and belongs to one
+ * thread.
+ */
+public interface Controller extends RateSource {
+    /** Returns the rate to show as allowed, in bytes a second. {@link #rate} may stray from it for a moment. */
+    default double allowedRate() {
+        return rate();
+    }
+
+    /** Takes the round trip of the handshake, if there was one. */
+    default void onHandshakeRtt(long rttNs, long nowNs) {}
+
+    /** Takes the totals sent so far, just before a report or a timer. */
+    default void onSent(long totalPackets, long totalBytes) {}
+
+    /** Takes a report. The object is reused. */
+    void onFeedback(Feedback feedback);
+
+    /** Returns when {@link #onTimer} is due, or {@code Long.MAX_VALUE} for never. */
+    long deadlineNs();
+
+    /** Does what is due. */
+    void onTimer(long nowNs);
+}

@@ -1,0 +1,54 @@
+package io.evenflow.tfrc.control;
+
+import io.evenflow.flow.FlowSettings;
+
+/** The controller of a flow without congestion control. It limits nothing, and only estimates the round trip. */
+public final class NoControl implements Controller {
+    private final RttEstimator rtt;
+    private final double cap;
+    private boolean hadFeedback;
+
+    /** Makes one that shows the flow's cap as its allowed rate. */
+    public NoControl(FlowSettings settings) {
+        rtt = new RttEstimator(settings.tfrc());
+        cap = (double) settings.maxBitsPerSecond() / Byte.SIZE;
+    }
+
+    @Override
+    public double rate() {
+        return Double.POSITIVE_INFINITY;
+    }
+
+    @Override
+    public double allowedRate() {
+        return cap;
+    }
+
+    @Override
+    public long rttNs() {
+        return rtt.smoothedNs();
+    }
+
+    @Override
+    public void onHandshakeRtt(long rttNs, long nowNs) {
+        rtt.restart(rttNs);
+    }
+
+    @Override
+    public void onFeedback(Feedback feedback) {
+        if (hadFeedback) {
+            rtt.update(feedback.rttSampleNs);
+        } else {
+            rtt.restart(feedback.rttSampleNs);
+        }
+        hadFeedback = true;
+    }
+
+    @Override
+    public long deadlineNs() {
+        return Long.MAX_VALUE;
+    }
+
+    @Override
+    public void onTimer(long nowNs) {}
+}

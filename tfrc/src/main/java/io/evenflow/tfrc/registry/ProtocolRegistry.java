@@ -1,0 +1,33 @@
+package io.evenflow.tfrc.registry;
+
+import io.evenflow.tfrc.dccp.DccpWire;
+import io.evenflow.tfrc.nativewire.NativeWire;
+import io.evenflow.tfrc.plain.PlainWire;
+import io.evenflow.tfrc.tfmcc.TfmccWire;
+import io.evenflow.tfrc.wire.ProtocolEntry;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CopyOnWriteArrayList;
+
+/** Every protocol. A new one is a package of its own, and one more entry here. */
+public final class ProtocolRegistry {
+    private static final CopyOnWriteArrayList<ProtocolEntry> ENTRIES = new CopyOnWriteArrayList<>(
+            List.of(NativeWire.PROTOCOL, DccpWire.IN_UDP, DccpWire.OVER_IP, TfmccWire.PROTOCOL, PlainWire.PROTOCOL));
+
+    private ProtocolRegistry() {}
+
+    /** Returns every entry. The first is the default for a test. */
+    public static List<ProtocolEntry> all() {
+        return List.copyOf(ENTRIES);
+    }
+
+    /** Returns the entry for a scheme, if there is one. */
+    public static Optional<ProtocolEntry> withScheme(String scheme) {
+        return ENTRIES.stream().filter(entry -> entry.scheme().equals(scheme)).findFirst();
+    }
+
+    /** Adds an entry from outside this module, as a test does, before any engine or command starts. */
+    public static void add(ProtocolEntry entry) {
+        ENTRIES.addIfAbsent(entry);
+    }
+}

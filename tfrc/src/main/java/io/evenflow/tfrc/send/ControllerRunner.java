@@ -1,0 +1,83 @@
+package io.evenflow.tfrc.send;
+
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Gauge;
+import io.evenflow.tfrc.control.Controller;
+import io.evenflow.tfrc.control.Feedback;
+import io.evenflow.tfrc.control.NoControl;
+import io.evenflow.tfrc.control.TfrcSender;
+import io.evenflow.tfrc.stats.Measurements;
+import java.util.concurrent.atomic.AtomicLong;
+
+/** Runs one sender's controller on the control thread, and publishes its rate to the pacing thread. */
+final class ControllerRunner {
+    private final Controller controller;
+    private final double peakCap;
+    private final Measurements measurements;
+    private final Runnable onChange;
+    private final AtomicLong packetsSent = new AtomicLong();
+    private final AtomicLong bytesSent = new AtomicLong();
+
+    volatile double rate;
+    volatile long rttNs;
+
+    /** The slot in the control loop's table, and above it a count that tells that slot's owners apart. */
+    long id;
+
+    /** Makes one that calls back, on the control thread, with the first rate and each that changes the schedule. */
+    ControllerRunner(FlowSettings settings, Measurements measurements, Runnable onChange, long nowNs) {
+        controller = switch (settings.congestionControl()) {
+            case TFRC, TFRC_3448, TFRC_SP ->
+                new TfrcSender(settings.congestionControl(), settings.tfrc(), settings.datagramLength(), nowNs);
+            case NONE -> new NoControl(settings);
+            case TFMCC -> throw new IllegalArgumentException("a TFMCC connection runs its own controller");
+        };
+        this.measurements = measurements;
+        this.onChange = onChange;
+        peakCap = settings.maxBitsPerSecond() == 0
+                ? Double.POSITIVE_INFINITY
+                : Schedule.PEAK_FACTOR * (double) settings.maxBitsPerSecond() / Byte.SIZE;
+        measurements.set(Gauge.ALLOWED_BITS_PER_SECOND, (double) settings.maxBitsPerSecond());
+        rate = controller.rate();
+    }
+
+    /** Counts data that has left. The pacing thread calls this. */
+    void onSent(int packets, long bytes) {
+        bytesSent.setRelease(bytesSent.getPlain() + bytes);
+        packetsSent.setRelease(packetsSent.getPlain() + packets);
+    }
+
+    long deadlineNs() {
+        return controller.deadlineNs();
+    }
+
+    void onHandshakeRtt(long sampleNs, long nowNs) {
+        controller.onHandshakeRtt(sampleNs, nowNs);
+        publish();
+    }
+
+    void onFeedback(Feedback feedback) {
+        controller.onSent(packetsSent.getAcquire(), bytesSent.getAcquire());
+        controller.onFeedback(feedback);
+        measurements.set(Gauge.LOSS_EVENT_RATE, feedback.lossEventRate);
+        publish();
+    }
+
+    void onTimer(long nowNs) {
+        controller.onSent(packetsSent.getAcquire(), bytesSent.getAcquire());
+        controller.onTimer(nowNs);
+        publish();
+    }
+
+    private void publish() {
+        measurements.set(Gauge.RTT_NS, (double) controller.rttNs());
+        measurements.set(Gauge.ALLOWED_BITS_PER_SECOND, controller.allowedRate() * Byte.SIZE);
+        // A flow that its cap holds, before and after, has nothing to reschedule.
+        boolean changed = rttNs == 0 || Math.min(rate, peakCap) != Math.min(controller.rate(), peakCap);
+        rttNs = controller.rttNs();
+        rate = controller.rate();
+        if (changed) {
+            onChange.run();
+        }
+    }
+}

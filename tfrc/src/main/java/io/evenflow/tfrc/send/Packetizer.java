@@ -1,0 +1,91 @@
+package io.evenflow.tfrc.send;
+
+import io.evenflow.tfrc.receive.Reassembler;
+import io.evenflow.tfrc.wire.Connection;
+import io.evenflow.tfrc.wire.SendingConnection;
+import java.util.Arrays;
+import java.util.stream.IntStream;
+
+/** Fills a sender's batch from its source, and knows whether that source has more. */
+final class Packetizer {
+    /** How soon an empty source is asked again, unless it wakes the loop by itself. */
+    private static final long POLL_NS = 900_000;
+
+    private final PayloadReader source;
+
+    private final int header;
+    private final int maxPayload;
+    private byte[] parts = new byte[0];
+    private boolean hasParts;
+    private boolean empty;
+    private boolean exhausted;
+
+    Packetizer(PayloadReader source, int header, int datagramLength) {
+        this.source = source;
+        this.header = header;
+
+        maxPayload = datagramLength - header;
+    }
+
+    /** Fills an empty batch with up to so many datagrams, the last of which starts within the allowance. */
+    int fill(Batch batch, int limit, long allowanceBytes) {
+        empty = false;
+        hasParts = false;
+        int start = batch.offset(0);
+        int count = 0;
+        for (int bytes = 0; count < limit && bytes <= allowanceBytes && !exhausted; count++) {
+            int length = source.read(batch.buffer(), start + bytes + header, maxPayload);
+            if (length < 0) {
+                empty = length == PayloadReader.NONE;
+                exhausted = !empty;
+                break;
+            }
+            if (hasParts || source.part() != 0) {
+                notePart(count, source.part(), limit);
+            }
+            batch.add(header + length);
+            bytes += header + length;
+        }
+        return count;
+    }
+
+    private void notePart(int index, int part, int limit) {
+        if (parts.length < limit) {
+            parts = Arrays.copyOf(parts, limit);
+        }
+        if (!hasParts) {
+            hasParts = true;
+            Arrays.fill(parts, 0, index, (byte) 0);
+        }
+        parts[index] = (byte) part;
+    }
+
+    /** Marks those of a batch's first datagrams, once stamped, that hold a part of a payload. */
+    void markParts(Batch batch, int count, SendingConnection connection) {
+        for (int i = 0; hasParts && i < count; i++) {
+            connection.markPart(batch.buffer(), batch.offset(i), parts[batch.removed() + i]);
+        }
+    }
+
+    /** Tells the source how many of its payloads end in a batch that will never be sent. */
+    void onUnsent(Batch batch) {
+        source.onUnsent(IntStream.range(0, batch.size())
+                .filter(i -> !hasParts || (parts[batch.removed() + i] & Reassembler.MORE) == 0)
+                .count());
+    }
+
+    /** Returns whether the source ran dry in the last filling. */
+    boolean isSourceEmpty() {
+        return empty;
+    }
+
+    /** Returns whether the source has ended. */
+    boolean isExhausted() {
+        return exhausted;
+    }
+
+    /** Returns when to ask a starved source again. */
+    long retryNs(long nowNs) {
+        return source.wakesWhenReady() ? Connection.NEVER : nowNs + POLL_NS;
+    }
+}

@@ -1,0 +1,31 @@
+package io.evenflow.tfrc.send;
+
+import org.agrona.MutableDirectBuffer;
+
+/** Where a send loop gets its payloads, at the moment that each may leave. */
+@FunctionalInterface
+public interface PayloadReader {
+    /** There is no payload now. This and {@link #END} have the values that an application's source returns. */
+    int NONE = -1;
+
+    /** There will be no more payloads. */
+    int END = -2;
+
+    /** Writes one payload or a part of one, and returns its length, or {@link #NONE} or {@link #END}. */
+    int read(MutableDirectBuffer buffer, int offset, int maxLength);
+
+    /**
+     * Returns which part of its payload the last read gave, as the flags of {@link Reassembler}, or 0 for all of it.
+     */
+    default int part() {
+        return 0;
+    }
+
+    /** Returns whether, having none now, it will wake the send loop for its next payload. Otherwise it is polled. */
+    default boolean wakesWhenReady() {
+        return false;
+    }
+
+    /** Learns that so many payloads that it gave will never be sent. */
+    default void onUnsent(long payloads) {}
+}

@@ -1,0 +1,72 @@
+package io.evenflow.tfrc.send;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.TfrcSettings;
+import io.evenflow.tfrc.control.DataLimitedLog;
+import io.evenflow.tfrc.control.Feedback;
+import io.evenflow.tfrc.control.RateSource;
+import io.evenflow.tfrc.stats.Measurements;
+import io.evenflow.tfrc.wire.FeedbackSink;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A sender's congestion control as the pacing thread sees it: feedback goes into the control loop's ring, and the
+ * allowed rate comes back. A connection that never opens it, as it has no feedback, is not limited.
+ */
+public final class RateControl implements FeedbackSink, RateSource, AutoCloseable {
+    private final ControlLoop loop;
+    private final Measurements measurements;
+    private final Runnable onChange;
+    private @Nullable ControllerRunner runner;
+    private DataLimitedLog dataLimits = new DataLimitedLog(TfrcSettings.defaults());
+
+    /** Makes one that calls back, on the control thread, when the send loop should run again for a new rate. */
+    public RateControl(ControlLoop loop, Measurements measurements, Runnable onChange) {
+        this.loop = loop;
+        this.measurements = measurements;
+        this.onChange = onChange;
+    }
+
+    @Override
+    public void onOpen(FlowSettings settings, long handshakeRttNs, long nowNs) {
+        dataLimits = new DataLimitedLog(settings.tfrc());
+        runner = new ControllerRunner(settings, measurements, onChange, nowNs);
+        loop.register(runner, handshakeRttNs, nowNs);
+    }
+
+    @Override
+    public void onFeedback(Feedback feedback) {
+        feedback.dataLimited = dataLimits.wasDataLimited(feedback.echoedSendNs, feedback.spanNs, rttNs());
+        if (runner != null && !loop.offer(runner, feedback)) {
+            measurements.add(Counter.FEEDBACK_OVERFLOWS, 1);
+        }
+    }
+
+    /** Counts data that has left, and notes whether the allowed rate is what holds the sender back. */
+    void onSent(int packets, long bytes, boolean rateLimited, long nowNs) {
+        if (runner != null) {
+            runner.onSent(packets, bytes);
+        }
+        if (rateLimited) {
+            dataLimits.onNotLimited(nowNs, rttNs());
+        }
+    }
+
+    @Override
+    public double rate() {
+        return runner == null ? Double.POSITIVE_INFINITY : runner.rate;
+    }
+
+    @Override
+    public long rttNs() {
+        return runner == null ? 0 : runner.rttNs;
+    }
+
+    @Override
+    public void close() {
+        if (runner != null) {
+            loop.unregister(runner);
+        }
+    }
+}

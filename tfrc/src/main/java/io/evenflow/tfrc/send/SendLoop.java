@@ -1,0 +1,226 @@
+package io.evenflow.tfrc.send;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.control.RateSource;
+import io.evenflow.tfrc.stats.Measurements;
+import io.evenflow.tfrc.wire.Connection;
+import io.evenflow.tfrc.wire.SendingConnection;
+import java.util.Objects;
+
+/** The one send loop: each turn takes what is due from the source, stamps it, and hands it to the sink. */
+public final class SendLoop implements AutoCloseable {
+
+    /** How soon a full socket is tried again. */
+    private static final long BLOCKED_RETRY_NS = 20_000;
+
+    /** A smaller batch says more about the cost of a system call than about that of its bytes. */
+    private static final int MIN_BATCH_TO_COST = 4;
+
+    private final SendingConnection connection;
+    private final Packetizer packetizer;
+    private final RateControl control;
+    private final RateSource allowed;
+    private final Measurements measurements;
+    private final Schedule schedule;
+    private final BatchSink sink;
+
+    private final boolean nonces;
+    private final int dscpBits;
+    private final long measureFromNs;
+    private final long endNs;
+    private long packetsLeft;
+    private double rate = Double.NaN;
+    private long rttNs;
+
+    private long typicalSendNs;
+    private double lastCost;
+    private long sendDueNs;
+    private long timerDueNs;
+
+    private long notBeforeNs;
+    private long turnEndNs;
+    private boolean omitting = true;
+    private boolean asked;
+    private boolean done;
+
+    /** Starts to send on a connection that is open. The omitted period and the duration count from now. */
+    public SendLoop(
+            SendingConnection connection,
+            RateControl control,
+            PayloadReader source,
+            BatchSink sink,
+            Measurements measurements) {
+        FlowSettings settings = connection.settings();
+        this.connection = connection;
+        this.control = control;
+        this.sink = sink;
+        this.measurements = measurements;
+        allowed = Objects.requireNonNullElse(connection.ownController(), control);
+        packetizer = new Packetizer(source, connection.headerLength(), settings.datagramLength());
+        schedule = new Schedule(settings, measurements);
+        nonces = connection.usesNonces();
+        dscpBits = settings.dscp() << 2;
+        packetsLeft = settings.packetLimit() == 0 ? Long.MAX_VALUE : settings.packetLimit();
+        measureFromNs = sink.nowNs() + settings.omit().toNanos();
+        endNs = settings.duration().isZero()
+                ? Connection.NEVER
+                : measureFromNs + settings.duration().toNanos();
+    }
+
+    /** Returns whether the source has ended, or the flow has reached its duration or its packet limit. */
+    public boolean isDone() {
+        return done;
+    }
+
+    /** Returns when the next packet is due, which calls for a turn to the microsecond. */
+    public long sendDueNs() {
+        return sendDueNs;
+    }
+
+    /** Returns when a turn is needed for another reason, which may come a little late. */
+    public long timerDueNs() {
+        return timerDueNs;
+    }
+
+    /**
+     * Does one turn.
+     *
+     * @param granularityNs t_gran: how long the caller takes from one turn to the next
+     */
+    public void run(long nowNs, long granularityNs) {
+        if (allowed.rate() != rate || allowed.rttNs() != rttNs) {
+            rate = allowed.rate();
+            rttNs = allowed.rttNs();
+            schedule.setAllowedRate(rate, rttNs, nowNs);
+        }
+        if (omitting && nowNs >= measureFromNs) {
+            // The omitted period's debt is no part of the test, whose rate it would raise above the cap.
+            omitting = false;
+            schedule.onIdle();
+        }
+        asked = false;
+        turnEndNs = nowNs;
+        if (nowNs < endNs && nowNs >= notBeforeNs) {
+            long allowanceBytes = schedule.begin(nowNs, granularityNs);
+            if (allowanceBytes >= 0 && !sendDue(allowanceBytes, nowNs)) {
+                measurements.add(Counter.SEND_BLOCKS, 1);
+                notBeforeNs = Math.max(sink.retryNs(), nowNs + BLOCKED_RETRY_NS);
+            }
+        }
+        measurements.set(Counter.MEASURED_NS, Math.max(0, Math.min(turnEndNs, endNs) - measureFromNs));
+        Batch batch = sink.batch();
+        done = nowNs >= endNs || ((packetizer.isExhausted() || packetsLeft <= 0) && batch.size() == 0);
+        // Only a source that was asked in this turn has promised a wake-up that is yet to come.
+        boolean waiting = asked && packetizer.isSourceEmpty() && batch.size() == 0;
+        long dueNs = schedule.end(waiting, nowNs);
+        sendDueNs = done ? Connection.NEVER : Math.max(dueNs, notBeforeNs);
+        timerDueNs = done ? nowNs + 1 : Math.min(endNs, waiting ? packetizer.retryNs(nowNs) : Connection.NEVER);
+    }
+
+    /**
+     * Sends what is left from an earlier turn, or else fresh payloads. Returns false if it must wait for the kernel.
+     */
+    private boolean sendDue(long allowanceBytes, long nowNs) {
+        Batch batch = sink.batch();
+        int count = 0;
+        if (batch.size() > 0) {
+            while (count < batch.size() && batch.offset(count) - batch.offset(0) <= allowanceBytes) {
+                count++;
+            }
+        } else if (sink.prepare()) {
+            batch = sink.batch();
+            count = fill(batch, allowanceBytes);
+        } else {
+            return false;
+        }
+        return count == 0 || send(batch, nonces ? markNonces(batch, count) : count, nowNs);
+    }
+
+    /**
+     * Gives nonces to as many of the first datagrams as one call can send, and returns how many. Each change of
+     * codepoint starts a message, so the rest would be stamped in vain.
+     */
+    private int markNonces(Batch batch, int count) {
+        int messages = 0;
+        int previous = -1;
+        for (int i = 0; i < count; i++) {
+            int ecn = connection.ecn(i);
+            if (ecn != previous && ++messages > BatchSink.MAX_MESSAGES) {
+                return i;
+            }
+            batch.setTrafficClass(i, dscpBits | ecn);
+            previous = ecn;
+        }
+        return count;
+    }
+
+    private int fill(Batch batch, long allowanceBytes) {
+        asked = true;
+        int length = schedule.packetLength();
+        int limit = (int) Math.min(sink.capacity(length), packetsLeft);
+        int count = packetizer.fill(batch, limit, Math.min(allowanceBytes, batch.lastStart()));
+        if (count == limit && (long) count * length <= allowanceBytes) {
+            sink.onBatchFull();
+        }
+        return count;
+    }
+
+    /** Sends the first so many datagrams, and returns false if the socket had no room for any. */
+    private boolean send(Batch batch, int count, long nowNs) {
+        boolean omitted = nowNs < measureFromNs;
+        for (int start = 0, end; start < count; start = end) {
+            end = batch.endOfRun(start, count);
+            connection.stampRun(
+                    batch.buffer(), batch.offset(start), batch.length(start), start, end - start, omitted, nowNs);
+        }
+        packetizer.markParts(batch, count, connection);
+
+        int sent = sink.send(count);
+        turnEndNs = sink.nowNs();
+        if (sent > 0) {
+            account(batch, sent, omitted, nowNs);
+        }
+        return sent > 0;
+    }
+
+    private void account(Batch batch, int sent, boolean omitted, long nowNs) {
+        int bytes = batch.offset(sent) - batch.offset(0);
+        for (int start = 0, end; start < sent; start = end) {
+            end = batch.endOfRun(start, sent);
+            schedule.onSent(end - start, batch.length(start), omitted);
+        }
+        recordSendTime(sent, bytes, turnEndNs - nowNs);
+        batch.remove(sent);
+        connection.onSent(sent, bytes, nowNs);
+        measurements.add(Counter.BYTES_SENT, bytes);
+        measurements.add(Counter.PACKETS_SENT, sent);
+        if (omitted) {
+            measurements.add(Counter.BYTES_OMITTED, bytes);
+            measurements.add(Counter.PACKETS_OMITTED, sent);
+        } else {
+            packetsLeft -= sent;
+        }
+        control.onSent(sent, bytes, !packetizer.isSourceEmpty() && schedule.isLimitedByController(turnEndNs), nowNs);
+    }
+
+    /** Tells the schedule what sending costs, and when it took far longer than that. */
+    private void recordSendTime(int packets, int bytes, long tookNs) {
+        double expectedNs = Math.max((double) typicalSendNs, lastCost * bytes);
+        if (tookNs > 2 * expectedNs) {
+            schedule.onHeldUp(bytes, tookNs - (long) expectedNs);
+        }
+        typicalSendNs += (Math.min(tookNs, 2 * typicalSendNs + 1_000) - typicalSendNs) >> 3;
+        if (packets >= MIN_BATCH_TO_COST) {
+            // The lesser of two turns, so that one that was held up does not pass for a slow CPU.
+            double cost = (double) tookNs / Math.max(bytes, 1);
+            schedule.setCost(Math.min(cost, lastCost), sink.segmentsOf(schedule.packetLength()));
+            lastCost = cost;
+        }
+    }
+
+    @Override
+    public void close() {
+        packetizer.onUnsent(sink.batch());
+    }
+}

@@ -1,0 +1,182 @@
+package io.evenflow.tfrc.session;
+
+import io.evenflow.flow.CongestionControl;
+import io.evenflow.flow.FailureCause;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.wire.Connection;
+import io.evenflow.tfrc.wire.ConnectionContext;
+import io.evenflow.tfrc.wire.Failure;
+import io.evenflow.tfrc.wire.HostClock;
+import java.util.random.RandomGenerator;
+
+/** The handshake of the end that dials: HELLO, repeated until it is accepted or refused, or time runs out. */
+public final class ClientHandshake extends Handshake {
+    private static final long FIRST_WAIT_NS = 100_000_000;
+    private static final long MAX_WAIT_NS = 400_000_000;
+    private static final long GIVE_UP_NS = 3_000_000_000L;
+    private static final long NO_COOKIE = -1;
+
+    private final boolean sends;
+    private final long startNs;
+    private long waitNs = FIRST_WAIT_NS;
+    private long cookieIssuedNs = NO_COOKIE;
+    private long cookieFirstWord;
+    private long cookieSecondWord;
+    private long cookieArrivalNs;
+    private boolean hasCookie;
+    private boolean accepted;
+    private Failure onTimeout = new Failure(FailureCause.NO_ANSWER, "no answer in 3 s");
+
+    /** Starts to dial. Nothing is sent before the session's first timer. */
+    public ClientHandshake(
+            ConnectionContext context,
+            RandomGenerator random,
+            HostClock clock,
+            boolean sends,
+            FlowSettings settings,
+            long nowNs) {
+        super(
+                new ControlChannel(random.nextLong(), context, ControlAuthenticator.ofClient(settings)),
+                clock,
+                settings.validate(),
+                nowNs);
+        this.sends = sends;
+        this.startNs = nowNs;
+    }
+
+    boolean accepted() {
+        return accepted;
+    }
+
+    /** Keeps the reason for later, and goes on, because the server may be just starting. */
+    void onUnreachable(String reason) {
+        onTimeout = Failure.unreachableServer(reason);
+    }
+
+    /** Takes a packet that anyone could have written, so it changes only what a failure will say. */
+    void onUnauthentic(ControlReader in) {
+        if (!hasCookie && channel.authenticator.hasKey() && in.type() == PacketFormat.REFUSE) {
+            KeyMismatch mismatch =
+                    KeyMismatch.NO_KEY_HERE.isNext(in) ? KeyMismatch.NO_KEY_HERE : KeyMismatch.KEY_DIFFERS;
+            onTimeout = mismatch.onTimeout();
+        }
+    }
+
+    @Override
+    boolean onPacket(ControlReader in, long nowNs) {
+        if (accepted) {
+            return in.type() != PacketFormat.HELLO;
+        }
+        switch (in.type()) {
+            case PacketFormat.RETRY -> onRetry(in, nowNs);
+            case PacketFormat.ACCEPT -> onAccept(in, nowNs);
+            case PacketFormat.REFUSE -> onRefuse(in);
+            default -> in.require(false);
+        }
+        return in.ok();
+    }
+
+    @Override
+    void onTimer(long nowNs) {
+        if (nowNs - startNs >= GIVE_UP_NS) {
+            failure = onTimeout;
+            return;
+        }
+        ControlWriter out = channel.begin(PacketFormat.HELLO, streamIdFlag());
+        out.i64(nowNs).i64(hasCookie ? nowNs - cookieArrivalNs : 0);
+        out.i64(cookieIssuedNs).i64(cookieFirstWord).i64(cookieSecondWord);
+        out.i64(clock.id()).i64(clock.epochOffsetNs()).u8(sends ? CLIENT_SENDS : CLIENT_RECEIVES);
+        SettingsCodec.write(out, settings);
+        if (streamIdFlag() != 0) {
+            out.text(settings.streamId());
+        }
+        out.send();
+        deadlineNs = Math.min(nowNs + waitNs, startNs + GIVE_UP_NS);
+        waitNs = Math.min(2 * waitNs, MAX_WAIT_NS);
+    }
+
+    private void onRetry(ControlReader in, long nowNs) {
+        long echoedNs = in.i64();
+        long issuedNs = in.i64();
+        long firstWord = in.i64();
+        long secondWord = in.i64();
+        if (!sampleRtt(in, echoedNs, 0, nowNs)) {
+            return;
+        }
+        cookieIssuedNs = issuedNs;
+        cookieFirstWord = firstWord;
+        cookieSecondWord = secondWord;
+        cookieArrivalNs = nowNs;
+        // Only the first is answered at once, or a server that takes no cookie would be asked every round trip.
+        if (!hasCookie) {
+            hasCookie = true;
+            waitNs = FIRST_WAIT_NS;
+            deadlineNs = nowNs;
+            onTimeout = new Failure(FailureCause.NO_ANSWER, "the server answered, but did not accept in 3 s");
+        }
+    }
+
+    private void onAccept(ControlReader in, long nowNs) {
+        long echoedNs = in.i64();
+        long heldNs = in.i64();
+        long clockId = in.i64();
+        long epochOffsetNs = in.i64();
+        if (!SettingsCodec.isNext(in) || !sampleRtt(in, echoedNs, heldNs, nowNs)) {
+            return;
+        }
+        if (streamIdFlag() != 0 && !in.has(PacketFormat.STREAM_ID)) {
+            failure = new Failure(FailureCause.INCOMPATIBLE_PEER, "the peer is too old for a stream ID");
+            return;
+        }
+        try {
+            FlowSettings granted = requireWithinRequest(SettingsCodec.read(in)).withStreamId(settings.streamId());
+            settings = settings.key().map(granted::withKey).orElse(granted);
+            channel.authenticator.join(in);
+            peerClock = new HostClock(clockId, epochOffsetNs);
+            accepted = true;
+            deadlineNs = Connection.NEVER;
+        } catch (IllegalArgumentException e) {
+            failure =
+                    new Failure(FailureCause.INCOMPATIBLE_PEER, "the granted settings are unusable: " + e.getMessage());
+        }
+    }
+
+    private void onRefuse(ControlReader in) {
+        String reason = in.text();
+        if (in.ok()) {
+            failure = new Failure(
+                    KeyMismatch.KEY_NEEDED.is(reason) ? FailureCause.AUTHENTICATION : FailureCause.REFUSED,
+                    "refused: " + reason);
+        }
+    }
+
+    private boolean sampleRtt(ControlReader in, long echoedNs, long heldNs, long nowNs) {
+        long sampleNs = PacketFormat.roundTripNs(echoedNs, heldNs, nowNs);
+        if (in.require(echoedNs >= startNs && sampleNs > 0)) {
+            rttNs = rttNs == 0 ? sampleNs : Math.min(rttNs, sampleNs);
+        }
+        return in.ok();
+    }
+
+    /** A server must not be able to make its client send, or be sent, more than the client's user chose. */
+    private FlowSettings requireWithinRequest(FlowSettings granted) {
+        if (granted.datagramLength() > settings.datagramLength()
+                || exceeds(granted.maxBitsPerSecond(), settings.maxBitsPerSecond())
+                || exceeds(granted.packetLimit(), settings.packetLimit())
+                || exceeds(granted.duration().toNanos(), settings.duration().toNanos())
+                || granted.omit().compareTo(settings.omit()) > 0
+                || (granted.dscp() != settings.dscp() && granted.dscp() != 0)
+                || (granted.ecn() && !settings.ecn())
+                || (granted.tfrc().fasterRestart() && !settings.tfrc().fasterRestart())
+                || (granted.congestionControl() != settings.congestionControl()
+                        && settings.congestionControl() != CongestionControl.NONE)) {
+            throw new IllegalArgumentException("they allow more than was asked for");
+        }
+        return granted;
+    }
+
+    /** Compares two limits, of which 0 means none. */
+    private static boolean exceeds(long granted, long asked) {
+        return asked != 0 && (granted == 0 || granted > asked);
+    }
+}

@@ -1,0 +1,101 @@
+package io.evenflow.tfrc.session;
+
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.SharedKey;
+import io.evenflow.tfrc.crypto.Hmac;
+import io.evenflow.tfrc.crypto.Secret;
+import java.util.Optional;
+import java.util.random.RandomGenerator;
+import org.agrona.DirectBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Signs and checks the trailer of control packets at one end. The tag covers the direction, the whole packet with the
+ * dialler's random connection ID, and the listener's random nonce, so a packet is good in one session and one way.
+ * Without a key there is no trailer, and a packet that has one is refused.
+ */
+final class ControlAuthenticator {
+    static final int NONCE_LENGTH = 16;
+    static final int TAG_LENGTH = 16;
+    static final int TRAILER_LENGTH = NONCE_LENGTH + TAG_LENGTH;
+
+    private static final String PURPOSE = "evenflow native wire 1";
+    private static final long FROM_CLIENT = 1;
+    private static final long FROM_SERVER = 2;
+
+    private final @Nullable Hmac hmac;
+    private final boolean dials;
+    // Both are 0 until the listener has accepted, or the dialler has heard so.
+    private long nonceHigh;
+    private long nonceLow;
+
+    private ControlAuthenticator(Optional<SharedKey> key, boolean dials) {
+        this.hmac = key.map(k -> Secret.hmacFor(k, PURPOSE)).orElse(null);
+        this.dials = dials;
+    }
+
+    static ControlAuthenticator ofClient(FlowSettings local) {
+        return new ControlAuthenticator(local.key(), true);
+    }
+
+    static ControlAuthenticator ofAcceptor(FlowSettings local) {
+        return new ControlAuthenticator(local.key(), false);
+    }
+
+    /** Returns the seal of a connection that is being accepted, with a new nonce. */
+    static ControlAuthenticator ofAccepted(FlowSettings local, RandomGenerator random) {
+        ControlAuthenticator authenticator = new ControlAuthenticator(local.key(), false);
+        if (authenticator.hasKey()) {
+            authenticator.nonceHigh = random.nextLong();
+            authenticator.nonceLow = random.nextLong() | 1;
+        }
+        return authenticator;
+    }
+
+    boolean hasKey() {
+        return hmac != null;
+    }
+
+    /** Binds the dialler to the session of the ACCEPT that it takes. */
+    void join(ControlReader accept) {
+        if (hasKey()) {
+            nonceHigh = accept.trailerWord(0);
+            nonceLow = accept.trailerWord(1);
+        }
+    }
+
+    /** Appends the trailer to a finished packet. */
+    void sign(ControlWriter out, DirectBuffer packet) {
+        if (hmac != null) {
+            out.i64(nonceHigh).i64(nonceLow);
+            hmac.begin().update(dials ? FROM_CLIENT : FROM_SERVER);
+            hmac.update(packet, 0, out.position()).finish();
+            out.i64(hmac.word(0)).i64(hmac.word(1));
+        }
+    }
+
+    /** Returns whether an opened packet is the peer's, and of this session. */
+    boolean admits(ControlReader in) {
+        if (hmac == null || !in.has(PacketFormat.AUTHENTICATED)) {
+            return hmac == null && !in.has(PacketFormat.AUTHENTICATED);
+        }
+        in.feedSigned(hmac.begin().update(dials ? FROM_SERVER : FROM_CLIENT));
+        return hmac.finish().startsWith(in.trailerWord(2), in.trailerWord(3)) && isOfThisSession(in);
+    }
+
+    private boolean isOfThisSession(ControlReader in) {
+        long high = in.trailerWord(0);
+        long low = in.trailerWord(1);
+        if (high == nonceHigh && low == nonceLow) {
+            return true;
+        }
+        if (dials && nonceLow == 0) {
+            return true; // Until ACCEPT, the connection ID is all that there is to go by.
+        }
+        // These may have been written before the nonce was known to both.
+        boolean early = dials
+                ? in.type() == PacketFormat.RETRY || in.type() == PacketFormat.REFUSE
+                : in.type() == PacketFormat.HELLO || in.type() == PacketFormat.ABORT;
+        return early && (high | low) == 0;
+    }
+}

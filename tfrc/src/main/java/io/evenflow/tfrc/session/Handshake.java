@@ -1,0 +1,51 @@
+package io.evenflow.tfrc.session;
+
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.wire.Failure;
+import io.evenflow.tfrc.wire.HostClock;
+import java.util.OptionalLong;
+import org.jspecify.annotations.Nullable;
+
+/** One end's part in opening a connection, and what it has learnt. */
+public abstract class Handshake {
+    static final int CLIENT_SENDS = 1;
+    static final int CLIENT_RECEIVES = 2;
+
+    final ControlChannel channel;
+    final HostClock clock;
+    FlowSettings settings;
+    HostClock peerClock = new HostClock(0, 0);
+    /** The least round trip seen, or 0. */
+    long rttNs;
+    /** When {@link #onTimer} is next needed. */
+    long deadlineNs;
+    /** Why the connection cannot open. */
+    @Nullable
+    Failure failure;
+
+    Handshake(ControlChannel channel, HostClock clock, FlowSettings settings, long nowNs) {
+        this.channel = channel;
+        this.clock = clock;
+        this.settings = settings;
+        this.deadlineNs = nowNs;
+    }
+
+    /** Takes a HELLO, RETRY, ACCEPT or REFUSE, and returns whether it was valid at this end. */
+    abstract boolean onPacket(ControlReader in, long nowNs);
+
+    abstract void onTimer(long nowNs);
+
+    /** Returns what to add to a time of the peer's to make it ours, unless the clocks are unrelated. */
+    final OptionalLong peerClockLagNs() {
+        if (clock.id() != 0 && clock.id() == peerClock.id()) {
+            return OptionalLong.of(0);
+        }
+        return settings.synchronizedClocks()
+                ? OptionalLong.of(peerClock.epochOffsetNs() - clock.epochOffsetNs())
+                : OptionalLong.empty();
+    }
+
+    final int streamIdFlag() {
+        return settings.streamId().isEmpty() ? 0 : PacketFormat.STREAM_ID;
+    }
+}

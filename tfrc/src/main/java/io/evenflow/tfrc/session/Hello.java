@@ -1,0 +1,12 @@
+package io.evenflow.tfrc.session;
+
+import io.evenflow.tfrc.wire.HostClock;
+
+/**
+ * What the listening end learnt from the HELLO that proved a peer's address.
+ *
+ * @param sentNs when it left, by the peer's clock
+ * @param arrivalNs when it came, by ours
+ * @param rttNs from the cookie's issue to its return, less the time that the peer held it
+ */
+record Hello(HostClock clock, long sentNs, long arrivalNs, long rttNs) {}

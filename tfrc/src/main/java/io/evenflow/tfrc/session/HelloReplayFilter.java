@@ -1,0 +1,37 @@
+package io.evenflow.tfrc.session;
+
+/** The latest calls that a listener has answered, so that a late or replayed HELLO opens no flow. */
+final class HelloReplayFilter {
+    static final int CAPACITY = 4096;
+
+    private final long[] ids = new long[CAPACITY];
+    private final long[] numbers = new long[CAPACITY];
+    private final long[] timesNs = new long[CAPACITY];
+    private long count;
+    private long forgottenNs = -1;
+
+    /** Returns the time up to which a cookie proves nothing, since its call may have been forgotten. */
+    long forgottenNs() {
+        return forgottenNs;
+    }
+
+    boolean covers(long connectionId, long number) {
+        for (int i = 0; i < Math.min(count, CAPACITY); i++) {
+            if (ids[i] == connectionId && number <= numbers[i]) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** Notes that a connection's HELLOs up to a number are not to be answered again. */
+    void add(long connectionId, long number, long nowNs) {
+        int slot = (int) (count % CAPACITY);
+        if (count++ >= CAPACITY) {
+            forgottenNs = timesNs[slot];
+        }
+        ids[slot] = connectionId;
+        numbers[slot] = number;
+        timesNs[slot] = nowNs;
+    }
+}

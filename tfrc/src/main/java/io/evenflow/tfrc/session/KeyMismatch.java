@@ -1,0 +1,47 @@
+package io.evenflow.tfrc.session;
+
+import io.evenflow.flow.FailureCause;
+import io.evenflow.tfrc.wire.Failure;
+import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
+
+/** What a listener says, unsigned, to a HELLO that is not authentic. Each keeps the REFUSE shorter than any HELLO. */
+@SuppressWarnings("ImmutableEnumChecker") // The bytes never change. They are kept so that a flood allocates nothing.
+enum KeyMismatch {
+    KEY_NEEDED("the server needs a key, and none was given"),
+    KEY_DIFFERS("the server has a different key"),
+    NO_KEY_HERE("the server has no key");
+
+    private final byte[] text;
+    private final Failure onTimeout;
+
+    KeyMismatch(String text) {
+        this.text = text.getBytes(StandardCharsets.UTF_8);
+        onTimeout = new Failure(FailureCause.AUTHENTICATION, "no authentic answer in 3 s: it seems that " + text);
+    }
+
+    /** Returns the failure of a client with a key, which cannot know who wrote an unsigned REFUSE. */
+    Failure onTimeout() {
+        return onTimeout;
+    }
+
+    boolean is(String reason) {
+        return Arrays.equals(text, reason.getBytes(StandardCharsets.UTF_8));
+    }
+
+    void writeTo(ControlWriter out) {
+        out.u8(text.length);
+        for (byte next : text) {
+            out.u8(next);
+        }
+    }
+
+    /** Reads text, and returns whether it is this hint. */
+    boolean isNext(ControlReader in) {
+        in.require(in.u8() == text.length);
+        for (byte next : text) {
+            in.require(in.u8() == next);
+        }
+        return in.ok();
+    }
+}

@@ -1,0 +1,62 @@
+package io.evenflow.tfrc.session;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.Gauge;
+import io.evenflow.flow.Latency;
+
+/** The ids of measurements in reports. An id is never changed or reused, and a new constant must be given one. */
+final class MeasurementIds {
+    private MeasurementIds() {}
+
+    static int of(Counter counter) {
+        return switch (counter) {
+            case PACKETS_SENT -> 1;
+            case BYTES_SENT -> 2;
+            case PACKETS_RECEIVED -> 3;
+            case BYTES_RECEIVED -> 4;
+            case PACKETS_OMITTED -> 5;
+            case BYTES_OMITTED -> 6;
+            case MEASURED_NS -> 7;
+            case PACKETS_LOST -> 8;
+            case SOCKET_DROPS -> 9;
+            case PACKETS_REORDERED -> 10;
+            case PACKETS_DUPLICATED -> 11;
+            case PACKETS_TOO_LATE -> 12;
+            case DATAGRAMS_IGNORED -> 13;
+            case FEEDBACK_PACKETS -> 14;
+            case FEEDBACK_REJECTED -> 15;
+            case CONTROL_SEND_FAILURES -> 16;
+            case FEEDBACK_OVERFLOWS -> 17;
+            case SEND_BLOCKS -> 18;
+            case STALLS -> 19;
+            case SKIPPED_NS -> 20;
+            case SAMPLES_OUT_OF_RANGE -> 21;
+            case PACKETS_MARKED -> 22;
+            case AUTHENTICATION_FAILURES -> 23;
+            case NONCE_FAILURES -> 24;
+            case PAYLOADS_EXPIRED -> 40;
+            case PAYLOADS_DISCARDED -> 41;
+            case PAYLOADS_INCOMPLETE -> 42;
+            case UNREACHABLE_ERRORS -> 43;
+            case PAYLOADS_SENT -> 44;
+        };
+    }
+
+    static int of(Gauge gauge) {
+        return switch (gauge) {
+            case ALLOWED_BITS_PER_SECOND -> 128;
+            case LOSS_EVENT_RATE -> 129;
+            case RTT_NS -> 130;
+            case JITTER_NS -> 131;
+        };
+    }
+
+    static int of(Latency latency) {
+        return switch (latency) {
+            case PACING_ERROR -> 192;
+            case RTT -> 193;
+            case ONE_WAY_DELAY -> 194;
+            case DELAY_ABOVE_MINIMUM -> 195;
+        };
+    }
+}

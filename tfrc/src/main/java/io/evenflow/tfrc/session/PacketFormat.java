@@ -1,0 +1,91 @@
+package io.evenflow.tfrc.session;
+
+import io.evenflow.tfrc.receive.Reassembler;
+import java.nio.ByteOrder;
+
+/** The numbers that every packet's header uses. */
+public final class PacketFormat {
+    public static final ByteOrder ORDER = ByteOrder.BIG_ENDIAN;
+    /** The magic nibble E, then version 1. */
+    static final int MAGIC = 0xE1;
+
+    public static final int DATA = 0;
+    public static final int FEEDBACK = 1;
+    static final int HELLO = 2;
+    static final int RETRY = 3;
+    static final int ACCEPT = 4;
+    static final int REFUSE = 5;
+    static final int QUERY = 6;
+    static final int REPORT = 7;
+    static final int ABORT = 8;
+    static final int TYPES = 9;
+
+    public static final int OMITTED = 0x0001;
+    static final int CLOSING = 0x0002;
+    static final int FINAL = 0x0004;
+    static final int SATISFIED = 0x0008;
+    /** In a HELLO, a stream ID follows the settings. In an ACCEPT, it was understood. */
+    static final int STREAM_ID = 0x0010;
+
+    /** The control packet ends with a {@link ControlAuthenticator}'s trailer. */
+    static final int AUTHENTICATED = 0x0100;
+    /** Flags that change how a packet is read, so that one with an unknown flag among them must be dropped. */
+    static final int CRITICAL_FLAGS = 0xFF00;
+
+    public static final int ID_OFFSET = 8;
+    public static final int SEQUENCE_OFFSET = 16;
+    public static final int SEND_TIME_OFFSET = 24;
+    public static final int DATA_HEADER_LENGTH = 32;
+    static final int CONTROL_HEADER_LENGTH = 24;
+    static final int MAX_CONTROL_SENT = 1100;
+    /** Leaves room for later fields, within the smallest IPv6 MTU. */
+    static final int MAX_CONTROL_ACCEPTED = 1200;
+
+    /** The flags 0x1000 and 0x2000, within the first word. */
+    private static final int PART_SHIFT = 44;
+
+    private static final int PART_MASK = Reassembler.MORE | Reassembler.CONTINUES;
+    private static final int RTT_UNIT_SHIFT = 6;
+    private static final long RTT_MASK = 0xFFFF_FFFFL;
+    private static final long KIND_MASK = (0xFFFF_0000L | CRITICAL_FLAGS) << 32;
+
+    private PacketFormat() {}
+
+    /** Returns a packet's first eight bytes. The RTT is rounded up, so that a known one is never sent as 0. */
+    public static long firstWord(int type, int flags, long rttNs) {
+        long units = (Math.min(rttNs, RTT_MASK << RTT_UNIT_SHIFT) + (1 << RTT_UNIT_SHIFT) - 1) >>> RTT_UNIT_SHIFT;
+        return (long) MAGIC << 56 | (long) type << 48 | (long) flags << 32 | units;
+    }
+
+    /** Returns whether a first word has our magic and version, this type, and no unknown critical flag. */
+    public static boolean is(long firstWord, int type) {
+        return (firstWord & KIND_MASK) == firstWord(type, 0, 0);
+    }
+
+    /** Returns a data packet's flags that say which part of a payload it holds, as {@link Reassembler} has them. */
+    public static int part(long firstWord) {
+        return (int) (firstWord >>> PART_SHIFT) & PART_MASK;
+    }
+
+    public static long withPart(long firstWord, int part) {
+        return (firstWord & ~((long) PART_MASK << PART_SHIFT)) | (long) part << PART_SHIFT;
+    }
+
+    static int type(long firstWord) {
+        return (int) (firstWord >>> 48) & 0xFF;
+    }
+
+    public static int flags(long firstWord) {
+        return (int) (firstWord >>> 32) & 0xFFFF;
+    }
+
+    public static long rttNs(long firstWord) {
+        return (firstWord & RTT_MASK) << RTT_UNIT_SHIFT;
+    }
+
+    /** Returns the round trip shown by an echoed time that the peer held for a while, or 0 if it is impossible. */
+    public static long roundTripNs(long echoedNs, long heldNs, long nowNs) {
+        boolean possible = echoedNs >= 0 && heldNs >= 0 && heldNs <= nowNs - echoedNs;
+        return possible ? Math.max(1, nowNs - echoedNs - heldNs) : 0;
+    }
+}

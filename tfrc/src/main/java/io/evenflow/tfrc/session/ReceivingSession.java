@@ -1,0 +1,81 @@
+package io.evenflow.tfrc.session;
+
+import io.evenflow.tfrc.receive.ReceivePipeline;
+
+/**
+ * The session of the end that receives data. On closing it waits for late packets, and then counts the rest as lost.
+ */
+public class ReceivingSession extends Session {
+    private static final long MIN_QUIET_NS = 100_000_000;
+    private static final long MAX_LATE_PACKET_WAIT_NS = 2_000_000_000;
+
+    protected final ReceivePipeline pipeline;
+
+    private boolean takesData;
+
+    /** When the sender's final counters came. */
+    private long totalsArrivalNs = NEVER;
+
+    /** Makes one that reports what a pipeline measures. */
+    public ReceivingSession(Handshake handshake, ReceivePipeline pipeline, long nowNs) {
+        super(handshake, nowNs);
+        this.pipeline = pipeline;
+    }
+
+    /** Opens an accepted session at once, since data may follow its ACCEPT. A client's opens by itself. */
+    public final void openIfAccepted(long nowNs) {
+        if (handshake instanceof ServerHandshake) {
+            open(nowNs);
+        }
+    }
+
+    @Override
+    protected void onOpen(long nowNs) {
+        takesData = true;
+        handshake.peerClockLagNs().ifPresent(pipeline.delays()::relateClocks);
+    }
+
+    /** Returns whether data counts, which it does from the opening until the measurements are final. */
+    public final boolean takesData() {
+        return takesData;
+    }
+
+    /** Notes that data has gone through the pipeline. It shows that the peer is alive, and may complete a close. */
+    public final void onData(long nowNs) {
+        heardNs = nowNs;
+        if (totalsArrivalNs != NEVER && hasEverything()) {
+            wake(nowNs);
+        }
+    }
+
+    @Override
+    public void onTimer(long nowNs) {
+        if (totalsArrivalNs == NEVER && reports.hasTotals()) {
+            totalsArrivalNs = nowNs;
+        }
+        super.onTimer(nowNs);
+    }
+
+    @Override
+    final long freezeDeadlineNs() {
+        if (totalsArrivalNs == NEVER || hasEverything()) {
+            return totalsArrivalNs;
+        }
+        long quietUntilNs = Math.max(totalsArrivalNs, pipeline.arrivalTimeNs()) + Math.max(MIN_QUIET_NS, 2 * rttNs());
+        return Math.min(quietUntilNs, totalsArrivalNs + MAX_LATE_PACKET_WAIT_NS);
+    }
+
+    private boolean hasEverything() {
+        return pipeline.window().received() >= reports.peerPacketsSent();
+    }
+
+    @Override
+    final void publish(boolean last) {
+        if (last) {
+            takesData = false;
+            pipeline.finish(reports.hasTotals() ? reports.peerPacketsSent() : -1);
+        } else {
+            pipeline.delays().publish();
+        }
+    }
+}

@@ -1,0 +1,130 @@
+package io.evenflow.tfrc.session;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.Gauge;
+import io.evenflow.flow.Latency;
+import io.evenflow.tfrc.stats.Measurements;
+import java.util.Arrays;
+import org.HdrHistogram.Histogram;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Measurements on the wire, a chunk at a time. A cursor says where a chunk starts: 0 at the counters and gauges, or
+ * else a histogram's id above a value in it. Everything is cumulative, so a chunk may be lost or repeated.
+ */
+final class ReportCodec {
+    /** The cursor of the first chunk, and the one that follows the last. */
+    static final long START = 0;
+
+    private static final int IDS = 256;
+    private static final int ID_SHIFT = 48;
+    private static final long VALUE_MASK = (1L << ID_SHIFT) - 1;
+    /** A record's id and length, and two of the longest varints. */
+    private static final int BUCKET_ROOM = 3 + 2 * 9;
+
+    private static final @Nullable Object[] BY_ID = new Object[IDS];
+
+    static {
+        Arrays.stream(Counter.values()).forEach(counter -> BY_ID[MeasurementIds.of(counter)] = counter);
+        Arrays.stream(Gauge.values()).forEach(gauge -> BY_ID[MeasurementIds.of(gauge)] = gauge);
+        Arrays.stream(Latency.values()).forEach(latency -> BY_ID[MeasurementIds.of(latency)] = latency);
+    }
+
+    private ReportCodec() {}
+
+    static boolean isCursor(long cursor) {
+        return cursor >>> ID_SHIFT < IDS;
+    }
+
+    /** Writes the next chunk's cursor, then the records of the chunk at this one. */
+    static void write(ControlWriter out, Measurements from, long cursor) {
+        int nextAt = out.position();
+        int mark = out.i64(START).beginBlock();
+        long next = START;
+        for (int id = (int) (cursor >>> ID_SHIFT); id < IDS && next == START; id++) {
+            Object measure = BY_ID[id];
+            if (measure instanceof Counter counter) {
+                out.u8(id).u16(Long.BYTES).i64(from.get(counter));
+            } else if (measure instanceof Gauge gauge) {
+                out.u8(id).u16(Long.BYTES).f64(from.get(gauge));
+            } else if (measure instanceof Latency latency && from.keeps(latency)) {
+                long firstNs = id == cursor >>> ID_SHIFT ? cursor & VALUE_MASK : 0;
+                next = writeBuckets(out, id, from.histogram(latency), firstNs);
+            }
+        }
+        out.endBlock(mark);
+        out.setI64(nextAt, next);
+    }
+
+    /** Returns the cursor of the first bucket that did not fit, or {@link #START}. */
+    private static long writeBuckets(ControlWriter out, int id, Histogram histogram, long firstNs) {
+        if (out.room() < BUCKET_ROOM) {
+            return (long) id << ID_SHIFT | firstNs;
+        }
+        int mark = out.u8(id).beginBlock();
+        long maxNs = histogram.getMaxValue();
+        long valueNs = Math.max(firstNs, histogram.getMinValue());
+        long previousNs = 0;
+        for (; valueNs <= maxNs && out.room() >= BUCKET_ROOM; valueNs = histogram.nextNonEquivalentValue(valueNs)) {
+            long count = histogram.getCountAtValue(valueNs);
+            if (count > 0) {
+                out.varint(valueNs - previousNs).varint(count);
+                previousNs = valueNs;
+            }
+        }
+        out.endBlock(mark);
+        return valueNs <= maxNs ? (long) id << ID_SHIFT | valueNs : START;
+    }
+
+    /** Returns whether the packet so far, and a block of records next, are well formed. The block is left unread. */
+    static boolean isNext(ControlReader in) {
+        int start = in.position();
+        walk(in, null);
+        in.rewind(start);
+        return in.ok();
+    }
+
+    /** Copies records that {@link #isNext} has passed into the mirror of the peer's measurements. */
+    static void read(ControlReader in, Measurements mirror) {
+        walk(in, mirror);
+    }
+
+    private static void walk(ControlReader in, @Nullable Measurements mirror) {
+        int end = in.blockEnd();
+        while (in.before(end)) {
+            Object measure = BY_ID[in.u8()];
+            int recordEnd = in.blockEnd();
+            if (measure instanceof Counter counter) {
+                long value = in.i64();
+                if (in.require(value >= 0) && mirror != null) {
+                    mirror.set(counter, value);
+                }
+            } else if (measure instanceof Gauge gauge) {
+                double value = in.f64();
+                if (in.require(value >= 0 && Double.isFinite(value)) && mirror != null) {
+                    mirror.set(gauge, value);
+                }
+            } else if (measure instanceof Latency latency) {
+                walkBuckets(in, recordEnd, mirror == null ? null : mirror.histogram(latency));
+            }
+            in.leave(recordEnd);
+        }
+        in.leave(end);
+    }
+
+    private static void walkBuckets(ControlReader in, int end, @Nullable Histogram mirror) {
+        long valueNs = 0;
+        while (in.before(end)) {
+            long stepNs = in.varint();
+            long count = in.varint();
+            in.require(stepNs <= Measurements.MAX_LATENCY_NS - valueNs);
+            valueNs += stepNs;
+            if (mirror != null) {
+                long growth = count - mirror.getCountAtValue(valueNs);
+                if (growth > 0 && growth <= Long.MAX_VALUE - mirror.getTotalCount()) {
+                    mirror.recordValueWithCount(valueNs, growth);
+                }
+            }
+        }
+    }
+}

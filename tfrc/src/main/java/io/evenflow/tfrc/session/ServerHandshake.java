@@ -1,0 +1,39 @@
+package io.evenflow.tfrc.session;
+
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.wire.Connection;
+import io.evenflow.tfrc.wire.HostClock;
+
+/** The handshake of the end that listened: one ACCEPT for each HELLO. */
+final class ServerHandshake extends Handshake {
+    private long helloSentNs;
+    private long helloArrivalNs;
+
+    ServerHandshake(ControlChannel channel, HostClock clock, FlowSettings granted, Hello hello) {
+        super(channel, clock, granted, hello.arrivalNs());
+        peerClock = hello.clock();
+        rttNs = hello.rttNs();
+        helloSentNs = hello.sentNs();
+        helloArrivalNs = hello.arrivalNs();
+    }
+
+    @Override
+    boolean onPacket(ControlReader in, long nowNs) {
+        long sentNs = in.i64();
+        if (in.require(in.type() == PacketFormat.HELLO)) {
+            helloSentNs = sentNs;
+            helloArrivalNs = nowNs;
+            deadlineNs = nowNs;
+        }
+        return in.ok();
+    }
+
+    @Override
+    void onTimer(long nowNs) {
+        ControlWriter out = channel.begin(PacketFormat.ACCEPT, streamIdFlag());
+        out.i64(helloSentNs).i64(nowNs - helloArrivalNs).i64(clock.id()).i64(clock.epochOffsetNs());
+        SettingsCodec.write(out, settings);
+        out.send();
+        deadlineNs = Connection.NEVER;
+    }
+}

@@ -1,0 +1,147 @@
+package io.evenflow.tfrc.session;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.stats.Measurements;
+import io.evenflow.tfrc.wire.ConnectionContext;
+import io.evenflow.tfrc.wire.DatagramSender;
+import io.evenflow.tfrc.wire.HostClock;
+import java.util.function.Supplier;
+import java.util.random.RandomGenerator;
+import org.agrona.DirectBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** Answers a HELLO with a cookie, and turns one that brings the cookie back into a request. */
+public final class SessionAcceptor {
+    private final RandomGenerator random;
+    private final FlowSettings local;
+    private final ControlAuthenticator authenticator;
+    private final Cookies cookies;
+    private final Supplier<HostClock> clock;
+    private final ControlWriter out;
+    private final Measurements measurements;
+    private final ControlReader in = new ControlReader();
+    private final ControlWriter unsigned;
+    private final HelloReplayFilter answered = new HelloReplayFilter();
+
+    public SessionAcceptor(
+            RandomGenerator random,
+            Supplier<HostClock> clock,
+            DatagramSender replies,
+            Measurements measurements,
+            FlowSettings local) {
+        this.random = random;
+        this.local = local;
+        this.authenticator = ControlAuthenticator.ofAcceptor(local);
+        this.cookies = new Cookies(random);
+        this.clock = clock;
+        this.out = new ControlWriter(replies, authenticator);
+        this.unsigned = new ControlWriter(replies, ControlAuthenticator.ofAcceptor(FlowSettings.defaults()));
+        this.measurements = measurements;
+    }
+
+    /** Takes one message, and returns a validated request to answer before the next, or null. */
+    public @Nullable ValidatedRequest onDatagram(
+            DirectBuffer buffer, int offset, int length, DirectBuffer peer, long nowNs) {
+        if (!in.open(buffer, offset, length) || in.type() != PacketFormat.HELLO) {
+            return ignore();
+        }
+        long sentNs = in.i64();
+        long heldNs = in.i64();
+        long issuedNs = cookies.verify(in, peer, nowNs);
+        long clockId = in.i64();
+        long epochOffsetNs = in.i64();
+        int role = in.u8();
+        in.require(role == Handshake.CLIENT_SENDS || role == Handshake.CLIENT_RECEIVES);
+        if (!SettingsCodec.isNext(in)) {
+            return ignore();
+        }
+        if (!authenticator.admits(in)) {
+            return refuseUnauthentic();
+        }
+        if (issuedNs <= answered.forgottenNs()) {
+            // Shorter than any well-formed HELLO, so a forged source address amplifies nothing.
+            cookies.issue(reply(PacketFormat.RETRY).i64(sentNs), peer, in.connectionId(), nowNs);
+            out.send();
+            return null;
+        }
+        if (answered.covers(in.connectionId(), in.number())) {
+            return ignore();
+        }
+        // An impossible holding time costs the peer only its discount.
+        long rttNs = PacketFormat.roundTripNs(issuedNs, heldNs, nowNs);
+        Hello hello = new Hello(
+                new HostClock(clockId, epochOffsetNs), sentNs, nowNs, rttNs > 0 ? rttNs : nowNs - issuedNs + 1);
+        try {
+            FlowSettings asked = SettingsCodec.read(in).withStreamId(in.has(PacketFormat.STREAM_ID) ? in.text() : "");
+            return in.ok() ? new ValidatedRequest(hello, role == Handshake.CLIENT_SENDS, asked) : ignore();
+        } catch (IllegalArgumentException e) {
+            sendRefusal(String.valueOf(e.getMessage()));
+            return null;
+        }
+    }
+
+    /** Says why a HELLO is not authentic. The answer is unsigned, since its reader has not got our key. */
+    private @Nullable ValidatedRequest refuseUnauthentic() {
+        KeyMismatch mismatch = KeyMismatch.NO_KEY_HERE;
+        if (authenticator.hasKey()) {
+            mismatch = in.has(PacketFormat.AUTHENTICATED) ? KeyMismatch.KEY_DIFFERS : KeyMismatch.KEY_NEEDED;
+        }
+        mismatch.writeTo(unsigned.begin(PacketFormat.REFUSE, 0, in.connectionId(), in.number()));
+        unsigned.send();
+        measurements.add(Counter.AUTHENTICATION_FAILURES, 1);
+        return ignore();
+    }
+
+    private @Nullable ValidatedRequest ignore() {
+        measurements.add(Counter.DATAGRAMS_IGNORED, 1);
+        return null;
+    }
+
+    /** Having no state to count with, a reply takes the number of the HELLO that it answers. */
+    private ControlWriter reply(int type) {
+        return out.begin(type, 0, in.connectionId(), in.number());
+    }
+
+    private void sendRefusal(String reason) {
+        reply(PacketFormat.REFUSE).text(reason).send();
+    }
+
+    /** The HELLO that the reader still holds, since a request is answered before the next datagram. */
+    public final class ValidatedRequest {
+        private final Hello hello;
+        private final boolean peerSends;
+        private final FlowSettings settings;
+
+        ValidatedRequest(Hello hello, boolean peerSends, FlowSettings settings) {
+            this.hello = hello;
+            this.peerSends = peerSends;
+            this.settings = settings;
+        }
+
+        public boolean peerSends() {
+            return peerSends;
+        }
+
+        public FlowSettings settings() {
+            return settings;
+        }
+
+        public void refuse(String reason) {
+            if (authenticator.hasKey()) {
+                // Or a replay could be accepted once there is room. The dialler's own repeats have higher numbers.
+                answered.add(in.connectionId(), in.number(), hello.arrivalNs());
+            }
+            sendRefusal(reason);
+        }
+
+        /** Accepts the peer, and returns the handshake with which to make its session. */
+        public Handshake accept(FlowSettings granted, ConnectionContext context) {
+            answered.add(in.connectionId(), Long.MAX_VALUE, hello.arrivalNs());
+            ControlChannel channel =
+                    new ControlChannel(in.connectionId(), context, ControlAuthenticator.ofAccepted(local, random));
+            channel.markTaken(in);
+            return new ServerHandshake(channel, clock.get(), granted.withStreamId(settings.streamId()), hello);
+        }
+    }
+}

@@ -1,0 +1,144 @@
+package io.evenflow.tfrc.session;
+
+import io.evenflow.flow.CongestionControl;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.TfrcSettings;
+import java.time.Duration;
+import java.util.List;
+
+/** Flow settings on the wire: a list of ids and values. A new setting is one more row of the table. */
+final class SettingsCodec {
+    private interface Getter<S, V> {
+        V get(S settings);
+    }
+
+    private interface Setter<S, V> {
+        S with(S settings, V value);
+    }
+
+    private record Row<S>(int id, Getter<S, Long> getter, Setter<S, Long> setter) {}
+
+    private static final int ENTRY_LENGTH = Short.BYTES + Long.BYTES;
+    private static final List<Row<FlowSettings>> ROWS = List.of(
+            new Row<>(1, s -> idOf(s.congestionControl()), (s, id) -> s.withCongestionControl(controlWithId(id))),
+            new Row<>(2, FlowSettings::maxBitsPerSecond, FlowSettings::withMaxBitsPerSecond),
+            count(3, FlowSettings::datagramLength, FlowSettings::withDatagramLength),
+            count(4, FlowSettings::maxBurstPackets, FlowSettings::withMaxBurstPackets),
+            toggle(5, FlowSettings::gso, FlowSettings::withGso),
+            toggle(6, FlowSettings::gro, FlowSettings::withGro),
+            count(7, FlowSettings::socketBufferBytes, FlowSettings::withSocketBufferBytes),
+            time(8, FlowSettings::omit, FlowSettings::withOmit),
+            time(9, FlowSettings::duration, FlowSettings::withDuration),
+            time(10, FlowSettings::reportInterval, FlowSettings::withReportInterval),
+            toggle(11, FlowSettings::ecn, FlowSettings::withEcn),
+            new Row<>(12, FlowSettings::packetLimit, FlowSettings::withPacketLimit),
+            count(13, FlowSettings::dscp, FlowSettings::withDscp),
+            toggle(14, FlowSettings::synchronizedClocks, FlowSettings::withSynchronizedClocks),
+            tfrc(time(256, TfrcSettings::minFeedbackInterval, TfrcSettings::withMinFeedbackInterval)),
+            tfrc(time(257, TfrcSettings::minReceiveRateWindow, TfrcSettings::withMinReceiveRateWindow)),
+            tfrc(time(258, TfrcSettings::minNoFeedbackTimeout, TfrcSettings::withMinNoFeedbackTimeout)),
+            tfrc(time(259, TfrcSettings::minOscillationSample, TfrcSettings::withMinOscillationSample)),
+            tfrc(toggle(260, TfrcSettings::fasterRestart, TfrcSettings::withFasterRestart)),
+            tfrc(time(261, TfrcSettings::decayTime, TfrcSettings::withDecayTime)),
+            tfrc(toggle(262, TfrcSettings::historyDiscounting, TfrcSettings::withHistoryDiscounting)),
+            tfrc(real(263, TfrcSettings::discountThreshold, TfrcSettings::withDiscountThreshold)),
+            tfrc(count(264, TfrcSettings::lossIntervals, TfrcSettings::withLossIntervals)),
+            tfrc(count(265, TfrcSettings::packetsPerAck, TfrcSettings::withPacketsPerAck)),
+            tfrc(time(266, TfrcSettings::minRto, TfrcSettings::withMinRto)),
+            tfrc(real(267, TfrcSettings::rttFilter, TfrcSettings::withRttFilter)),
+            tfrc(toggle(268, TfrcSettings::oscillationReduction, TfrcSettings::withOscillationReduction)),
+            tfrc(real(269, TfrcSettings::oscillationFilter, TfrcSettings::withOscillationFilter)),
+            tfrc(toggle(270, TfrcSettings::largestSegmentSize, TfrcSettings::withLargestSegmentSize)),
+            tfrc(count(271, TfrcSettings::nominalSegmentSize, TfrcSettings::withNominalSegmentSize)),
+            tfrc(count(272, TfrcSettings::headerAllowance, TfrcSettings::withHeaderAllowance)),
+            tfrc(toggle(273, TfrcSettings::longFirstLossEvent, TfrcSettings::withLongFirstLossEvent)));
+
+    private SettingsCodec() {}
+
+    static void write(ControlWriter out, FlowSettings settings) {
+        int mark = out.beginBlock();
+        for (Row<FlowSettings> row : ROWS) {
+            out.u16(row.id()).i64(row.getter().get(settings));
+        }
+        out.endBlock(mark);
+    }
+
+    /** Returns whether the packet so far, and a whole list next, are well formed. The list is left unread. */
+    static boolean isNext(ControlReader in) {
+        int start = in.position();
+        int end = in.blockEnd();
+        in.require((end - in.position()) % ENTRY_LENGTH == 0);
+        in.rewind(start);
+        return in.ok();
+    }
+
+    /**
+     * Reads a list. A setting that it lacks keeps its default.
+     *
+     * @throws IllegalArgumentException naming a value that is not allowed
+     */
+    static FlowSettings read(ControlReader in) {
+        FlowSettings settings = FlowSettings.defaults();
+        int end = in.blockEnd();
+        while (in.before(end)) {
+            int id = in.u16();
+            long value = in.i64();
+            for (Row<FlowSettings> row : ROWS) {
+                if (row.id() == id) {
+                    settings = row.setter().with(settings, value);
+                }
+            }
+        }
+        return settings.validate();
+    }
+
+    private static long idOf(CongestionControl control) {
+        return switch (control) {
+            case NONE -> 0;
+            case TFRC -> 1;
+            case TFRC_3448 -> 2;
+            case TFRC_SP -> 3;
+            case TFMCC -> 4; // Only so that it can be refused by name.
+        };
+    }
+
+    private static CongestionControl controlWithId(long id) {
+        for (CongestionControl control : CongestionControl.values()) {
+            if (idOf(control) == id) {
+                return control;
+            }
+        }
+        throw new IllegalArgumentException("congestion control " + id + " is unknown to this version");
+    }
+
+    private static <S> Row<S> count(int id, Getter<S, Integer> getter, Setter<S, Integer> setter) {
+        return new Row<>(id, s -> (long) getter.get(s), (s, v) -> setter.with(s, (int) upTo(Integer.MAX_VALUE, id, v)));
+    }
+
+    private static <S> Row<S> toggle(int id, Getter<S, Boolean> getter, Setter<S, Boolean> setter) {
+        return new Row<>(id, s -> getter.get(s) ? 1L : 0L, (s, v) -> setter.with(s, upTo(1, id, v) == 1));
+    }
+
+    private static <S> Row<S> time(int id, Getter<S, Duration> getter, Setter<S, Duration> setter) {
+        return new Row<>(id, s -> getter.get(s).toNanos(), (s, v) -> setter.with(s, Duration.ofNanos(v)));
+    }
+
+    private static <S> Row<S> real(int id, Getter<S, Double> getter, Setter<S, Double> setter) {
+        return new Row<>(
+                id, s -> Double.doubleToLongBits(getter.get(s)), (s, v) -> setter.with(s, Double.longBitsToDouble(v)));
+    }
+
+    private static Row<FlowSettings> tfrc(Row<TfrcSettings> row) {
+        return new Row<>(
+                row.id(),
+                s -> row.getter().get(s.tfrc()),
+                (s, v) -> s.withTfrc(row.setter().with(s.tfrc(), v)));
+    }
+
+    private static long upTo(long max, int id, long value) {
+        if (value < 0 || value > max) {
+            throw new IllegalArgumentException("setting " + id + " cannot be " + value);
+        }
+        return value;
+    }
+}

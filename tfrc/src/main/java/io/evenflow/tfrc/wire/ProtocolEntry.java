@@ -1,0 +1,50 @@
+package io.evenflow.tfrc.wire;
+
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Protocol;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
+
+/**
+ * A protocol's entry in the registry: all that the engine, the relay and the simulator know of it.
+ *
+ * @param dialOptions the options of an address to dial, besides those that every socket takes
+ * @param listenOptions the options of an address to listen on
+ * @param settingsRule does {@link #check}
+ * @param factory makes the wire for one socket. It throws {@link IllegalArgumentException} for a wrong option.
+ */
+public record ProtocolEntry(
+        String name,
+        String scheme,
+        int headerLength,
+        Set<Ability> abilities,
+        List<String> dialOptions,
+        List<String> listenOptions,
+        UnaryOperator<FlowSettings> settingsRule,
+        Function<WireContext, Wire> factory)
+        implements Protocol {
+    @Override
+    public boolean has(Ability ability) {
+        return abilities.contains(ability);
+    }
+
+    @Override
+    public boolean takesOption(String option) {
+        return dialOptions.contains(option) || listenOptions.contains(option);
+    }
+
+    @Override
+    public FlowSettings check(FlowSettings asked) {
+        if (!asked.streamId().isEmpty() && !has(Ability.HANDSHAKE)) {
+            throw new IllegalArgumentException(scheme + ":// has no handshake to carry a stream ID");
+        }
+        return settingsRule.apply(asked);
+    }
+
+    @Override
+    public String toString() {
+        return name;
+    }
+}

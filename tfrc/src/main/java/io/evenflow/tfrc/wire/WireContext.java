@@ -1,0 +1,22 @@
+package io.evenflow.tfrc.wire;
+
+import java.net.InetSocketAddress;
+import java.util.Map;
+import java.util.function.Supplier;
+import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a wire is told of its host and its socket.
+ *
+ * @param random gives connection IDs, nonces and cookie keys, so on a real network it must be unpredictable
+ * @param clock is read for each handshake, since the wall clock may be stepped at any time
+ * @param remote the peer's address, or null for a socket that listens
+ * @param options those of the address
+ */
+public record WireContext(
+        RandomGenerator random,
+        Supplier<HostClock> clock,
+        InetSocketAddress local,
+        @Nullable InetSocketAddress remote,
+        Map<String, String> options) {}

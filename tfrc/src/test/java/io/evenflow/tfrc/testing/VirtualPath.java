@@ -1,0 +1,350 @@
+package io.evenflow.tfrc.testing;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertNull;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.SharedKey;
+import io.evenflow.tfrc.control.Feedback;
+import io.evenflow.tfrc.nativewire.NativeWire;
+import io.evenflow.tfrc.send.VirtualSender;
+import io.evenflow.tfrc.session.PacketFormat;
+import io.evenflow.tfrc.stats.Measurements;
+import io.evenflow.tfrc.wire.Connection;
+import io.evenflow.tfrc.wire.ConnectionContext;
+import io.evenflow.tfrc.wire.ConnectionRequest;
+import io.evenflow.tfrc.wire.FeedbackSink;
+import io.evenflow.tfrc.wire.HandshakeAcceptor;
+import io.evenflow.tfrc.wire.HostClock;
+import io.evenflow.tfrc.wire.SendingConnection;
+import io.evenflow.tfrc.wire.Wire;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Objects;
+import java.util.PriorityQueue;
+import java.util.SplittableRandom;
+import java.util.function.BooleanSupplier;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
+import java.util.random.RandomGenerator;
+import org.agrona.DirectBuffer;
+import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** A dialler and a listener on a virtual path and clock, driven as the engine drives them. */
+public class VirtualPath {
+    public static final long MS = 1_000_000;
+    public static final long SECOND = 1000 * MS;
+    public static final long DELAY = 5 * MS;
+    public static final int LENGTH = 100;
+    public static final DirectBuffer ADDRESS = new UnsafeBuffer(new byte[] {127, 0, 0, 1, 20, 0});
+    public static final long[] DELIVER = {0};
+    public static final long[] DROP = {};
+
+    public record Packet(End from, byte[] bytes, int ecn) {
+        public int type() {
+            return bytes[1];
+        }
+
+        public long word(int offset) {
+            return ByteBuffer.wrap(bytes).getLong(offset);
+        }
+
+        public boolean isData(long sequence) {
+            return type() == PacketFormat.DATA && word(16) == sequence;
+        }
+    }
+
+    private record Flight(long dueNs, long order, Packet packet) {}
+
+    /** One host, which keeps what its connection hands it. */
+    public final class End implements FeedbackSink {
+        public final Measurements local = new Measurements();
+        public final Measurements peer = new Measurements();
+        public final ConnectionContext context = new ConnectionContext(this::transmit, local, peer);
+
+        @Nullable
+        public Connection connection;
+
+        public long clockOffsetNs;
+        public long clockId = 7;
+        public long epochOffsetNs;
+        public long seed;
+        private VirtualSender paced;
+        private long pacedDueNs;
+        /** The controller, in a test that has one. */
+        public @Nullable FeedbackSink next;
+
+        /** The round trip that the controller would report, in a test that has none. */
+        public long rttNs;
+
+        public FlowSettings controllerSettings;
+        public long handshakeRttNs;
+        public long payloads;
+        public long feedbacks;
+        public double receiveRate;
+
+        public Connection connection() {
+            return Objects.requireNonNull(connection);
+        }
+
+        private Wire wire() {
+            return newWire(equals(client), new SplittableRandom(seed), new HostClock(clockId, epochOffsetNs));
+        }
+
+        public long now() {
+            return nowNs + clockOffsetNs;
+        }
+
+        public String failure() {
+            return connection().failure() == null
+                    ? "null"
+                    : connection().failure().reason();
+        }
+
+        public void take(byte[] bytes) {
+            take(bytes, ecn);
+        }
+
+        private void take(byte[] bytes, int codepoint) {
+            connection().onDatagram(new UnsafeBuffer(bytes), 0, bytes.length, codepoint, now());
+        }
+
+        @Override
+        public void onOpen(FlowSettings own, long sampleNs, long atNs) {
+            handshakeRttNs = sampleNs;
+            controllerSettings = own;
+            if (next != null) {
+                next.onOpen(own, sampleNs, atNs);
+            }
+        }
+
+        @Override
+        public long rttNs() {
+            return next == null ? rttNs : next.rttNs();
+        }
+
+        @Override
+        public void onFeedback(Feedback feedback) {
+            feedbacks++;
+            if (next != null) {
+                next.onFeedback(feedback);
+            }
+            receiveRate = feedback.receiveRate;
+        }
+
+        private void onPayload(DirectBuffer buffer, int offset, int length) {
+            payloads += length == LENGTH - 32 && buffer.getByte(offset) == 42 ? 1 : 0;
+        }
+
+        private void transmit(DirectBuffer buffer, int offset, int length) {
+            transmit(buffer, offset, length, 0);
+        }
+
+        private void transmit(DirectBuffer buffer, int offset, int length, int codepoint) {
+            Packet packet = new Packet(this, new byte[length], codepoint);
+            buffer.getBytes(offset, packet.bytes());
+            log.add(packet);
+            for (long extraNs : fate.apply(packet)) {
+                flights.add(new Flight(nowNs + delayNs + extraNs, log.size(), packet));
+            }
+        }
+
+        private long dueNs() {
+            long deadlineNs =
+                    connection == null ? Connection.NEVER : paced == null ? connection.deadlineNs() : pacedDueNs;
+            return deadlineNs == Connection.NEVER ? deadlineNs : deadlineNs - clockOffsetNs;
+        }
+    }
+
+    public final End client = new End();
+    public final End listener = new End();
+    public final End sender;
+    public final End receiver;
+    public final Measurements acceptorStats = new Measurements();
+    public final List<Packet> log = new ArrayList<>();
+    /** Gives the extra delay of each copy of a packet that is to arrive. */
+    public Function<Packet, long[]> fate = packet -> DELIVER;
+
+    public UnaryOperator<FlowSettings> grant = asked -> asked;
+    /** The ECN field of every datagram delivered. */
+    public int ecn;
+
+    public FlowSettings settings = FlowSettings.defaults();
+    public FlowSettings listenerSettings = FlowSettings.defaults();
+
+    @Nullable
+    public String refusal;
+
+    public long delayNs = DELAY;
+    public long nowNs = SECOND;
+
+    private final PriorityQueue<Flight> flights =
+            new PriorityQueue<>(Comparator.comparingLong(Flight::dueNs).thenComparingLong(Flight::order));
+    private @Nullable HandshakeAcceptor acceptor;
+
+    public VirtualPath(boolean clientSends) {
+        listener.seed = 1;
+        listener.epochOffsetNs = 0x22;
+        client.seed = 2;
+        client.epochOffsetNs = 0x11;
+        sender = clientSends ? client : listener;
+        receiver = clientSends ? listener : client;
+    }
+
+    /** Makes an end's wire, which is the native one unless a subclass says otherwise. */
+    protected Wire newWire(boolean dials, RandomGenerator random, HostClock clock) {
+        return new NativeWire(random, () -> clock);
+    }
+
+    /** Returns what the doorman is told of the two addresses. */
+    protected int addressSum() {
+        return 0;
+    }
+
+    public VirtualPath keyed(SharedKey key) {
+        settings = settings.withKey(key);
+        listenerSettings = listenerSettings.withKey(key);
+        return this;
+    }
+
+    public VirtualPath dial() {
+        acceptor = listener.wire().listen(listener.context.control(), acceptorStats, listenerSettings);
+        Wire wire = client.wire();
+        client.connection = sender.equals(client)
+                ? wire.openSender(settings, client.context, client, client.now())
+                : wire.openReceiver(settings, client.context, client::onPayload, client.now());
+        return this;
+    }
+
+    public VirtualPath open() {
+        dial();
+        runUntil(() -> isIn(Connection.State.OPEN));
+        return this;
+    }
+
+    public boolean isIn(Connection.State state) {
+        return listener.connection != null
+                && listener.connection.state() == state
+                && client.connection().state() == state;
+    }
+
+    public SendingConnection sending() {
+        return (SendingConnection) sender.connection();
+    }
+
+    @Nullable
+    public ConnectionRequest offerToAcceptor(byte[] bytes, DirectBuffer from) {
+        return Objects.requireNonNull(acceptor)
+                .onDatagram(new UnsafeBuffer(bytes), 0, bytes.length, from, 0, addressSum(), listener.now());
+    }
+
+    /** Sends packets a millisecond apart. */
+    public void send(int packets, boolean omitted) {
+        for (int i = 0; i < packets; i++) {
+            sendOne(omitted);
+            run(MS);
+        }
+    }
+
+    public void sendOne(boolean omitted) {
+        UnsafeBuffer buffer = new UnsafeBuffer(new byte[LENGTH]);
+        buffer.putByte(32, (byte) 42);
+        sending().stamp(buffer, 0, LENGTH, 0, omitted, sender.now());
+        sender.transmit(buffer, 0, LENGTH, sending().usesNonces() ? sending().ecn(0) : 0);
+        countSent(1);
+    }
+
+    /** Runs a bulk flow under its controller, and returns the packets a second after the first tenth. */
+    public double packetsPerSecond(long seconds) {
+        VirtualSender paced =
+                new VirtualSender(LENGTH, (buffer, offset, maxLength) -> maxLength, sender.local, sender::transmit);
+        settings = settings.withDatagramLength(LENGTH);
+        sender.next = paced.control();
+        open();
+        sender.paced = paced;
+        run(seconds * SECOND / 10);
+        long before = sender.local.get(Counter.PACKETS_SENT);
+        run(seconds * SECOND * 9 / 10);
+        return (sender.local.get(Counter.PACKETS_SENT) - before) / (0.9 * seconds);
+    }
+
+    /** Counts packets as sent. Those that were not put on the path are thereby lost. */
+    public void countSent(int packets) {
+        sending().onSent(packets, (long) packets * LENGTH, sender.now());
+        sender.local.add(Counter.PACKETS_SENT, packets);
+        sender.local.add(Counter.BYTES_SENT, (long) packets * LENGTH);
+    }
+
+    /** Closes from one end, and checks that both finish cleanly and agree on the totals. */
+    public void finish(End closer) {
+        closer.connection().close(closer.now());
+        runUntil(() -> isIn(Connection.State.CLOSED));
+        assertNull(client.connection().failure());
+        assertNull(listener.connection().failure());
+        long sent = sender.local.get(Counter.PACKETS_SENT);
+        assertEquals(sent, receiver.peer.get(Counter.PACKETS_SENT));
+        assertEquals(sent, sender.peer.get(Counter.PACKETS_RECEIVED) + sender.peer.get(Counter.PACKETS_LOST));
+        assertEquals(receiver.payloads, sender.peer.get(Counter.PACKETS_RECEIVED));
+    }
+
+    public List<Packet> sent(int type) {
+        return log.stream().filter(packet -> packet.type() == type).toList();
+    }
+
+    /** Returns how long it took, to the millisecond. */
+    public long runUntil(BooleanSupplier done) {
+        long startNs = nowNs;
+        while (!done.getAsBoolean()) {
+            assertTrue(nowNs - startNs < 40 * SECOND, "still waiting");
+            run(MS);
+        }
+        return nowNs - startNs;
+    }
+
+    public void run(long forNs) {
+        long endNs = nowNs + forNs;
+        while (true) {
+            long arrivalNs =
+                    flights.isEmpty() ? Connection.NEVER : flights.element().dueNs();
+            long nextNs = Math.min(arrivalNs, Math.min(client.dueNs(), listener.dueNs()));
+            if (nextNs > endNs) {
+                nowNs = endNs;
+                return;
+            }
+            nowNs = Math.max(nowNs, nextNs);
+            if (arrivalNs <= nowNs) {
+                deliver(flights.remove().packet());
+            }
+            for (End end : List.of(client, listener)) {
+                if (end.paced != null) {
+                    end.pacedDueNs = end.paced.run(sending(), end.now());
+                } else if (end.dueNs() <= nowNs) {
+                    end.connection().onTimer(end.now());
+                    assertTrue(end.dueNs() > nowNs, "the timer left its deadline in the past");
+                }
+            }
+        }
+    }
+
+    private void deliver(Packet packet) {
+        End to = packet.from().equals(client) ? listener : client;
+        if (to.connection != null) {
+            to.take(packet.bytes(), packet.ecn() | ecn);
+            return;
+        }
+        ConnectionRequest call = offerToAcceptor(packet.bytes(), ADDRESS);
+        if (call != null && refusal != null) {
+            call.refuse(refusal);
+        } else if (call != null) {
+            FlowSettings granted = grant.apply(call.settings());
+            to.connection = call.peerSends()
+                    ? call.acceptToReceive(granted, to.context, to::onPayload, to.now())
+                    : call.acceptToSend(granted, to.context, to, to.now());
+        }
+    }
+}
