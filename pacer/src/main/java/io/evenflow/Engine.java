@@ -3,7 +3,6 @@ package io.evenflow;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.flow.Protocol;
-import io.evenflow.pacer.JvmFlags;
 import io.evenflow.pacer.PacingEngine;
 import io.evenflow.tfrc.registry.ProtocolRegistry;
 import java.util.List;

@@ -18,7 +18,6 @@ import io.evenflow.linux.Affinity;
 import io.evenflow.linux.SystemException;
 import io.evenflow.pacer.agent.ControlAgent;
 import io.evenflow.pacer.agent.PacingAgent;
-import io.evenflow.pacer.flow.EngineContext;
 import io.evenflow.pacer.flow.FlowFactory;
 import io.evenflow.tfrc.send.ControlLoop;
 import io.evenflow.tfrc.wire.Connection;
@@ -58,7 +57,7 @@ public final class PacingEngine implements Engine {
     private PacingEngine(EngineSettings settings) {
         this.settings = settings;
         pacing = new PacingAgent(settings, this::await);
-        flows = new FlowFactory(new EngineContext(pacing, control));
+        flows = new FlowFactory(pacing, control);
         controlThread = settings.threading() == Threading.DEDICATED
                 ? Thread.ofPlatform()
                         .daemon()

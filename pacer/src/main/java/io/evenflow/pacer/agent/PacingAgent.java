@@ -25,7 +25,7 @@ public final class PacingAgent {
 
     /** The thread wakes this long before a packet is due and spins the rest, since a wake-up is often 100 µs late. */
     private static final long SPIN_BEFORE_NS = 250_000;
-    /** After a datagram or a poke the thread spins this long, as more is likely to follow. */
+    /** After a datagram or a request to run, the thread spins this long, as more is likely to follow. */
     private static final long SPIN_AFTER_NS = 250_000;
     /** Receiving could make a packet late, so it waits while one is due this soon, ... */
     private static final long QUIET_BEFORE_NS = 2_000;
@@ -81,7 +81,7 @@ public final class PacingAgent {
         return transport;
     }
 
-    /** Returns what this thread's outlets share. */
+    /** Returns what this thread's GSO senders share. */
     public GsoSender.Shared gsoSenders() {
         return gsoSenders;
     }

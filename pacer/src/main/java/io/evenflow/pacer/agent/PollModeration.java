@@ -1,9 +1,8 @@
 package io.evenflow.pacer.agent;
 
 /**
- * Spaces the polls out while datagrams come thick and fast, as a NIC moderates its interrupts. Taking each one as it
- * lands makes the core that delivers them fight this one for the socket's cache lines, and costs it a third of its
- * rate.
+ * Spaces the polls out at high packet rates, as a NIC moderates its interrupts. Polling for each datagram makes this
+ * core contend with the delivering one for the socket's cache lines, which costs a third of the rate.
  */
 final class PollModeration {
     private static final long WINDOW_NS = 200_000;

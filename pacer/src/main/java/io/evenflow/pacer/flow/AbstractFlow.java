@@ -9,6 +9,7 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.FlowStats;
 import io.evenflow.flow.Gauge;
 import io.evenflow.linux.Inbound;
+import io.evenflow.pacer.agent.PacingAgent;
 import io.evenflow.pacer.agent.Task;
 import io.evenflow.pacer.socket.Endpoint;
 import io.evenflow.pacer.socket.FlowHandler;
@@ -32,7 +33,7 @@ import org.jspecify.annotations.Nullable;
 abstract class AbstractFlow extends Task implements Flow, FlowHandler {
     private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(10);
 
-    final EngineContext engine;
+    final PacingAgent agent;
     volatile Endpoint endpoint;
     final Measurements local = new Measurements();
     private final Measurements peer = new Measurements();
@@ -49,10 +50,10 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
 
     private int socketError;
 
-    AbstractFlow(EngineContext engine, Endpoint endpoint, FlowSettings settings) {
-        this.engine = engine;
-        this.endpoint = endpoint;
-        this.settings = settings;
+    AbstractFlow(FlowParts parts) {
+        agent = parts.agent();
+        endpoint = parts.endpoint();
+        settings = parts.settings();
     }
 
     /** Does this end's own work in a run, after the connection's timer, and sets the deadlines. */
@@ -81,8 +82,7 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
     }
 
     final ConnectionContext context() {
-        return new ConnectionContext(
-                this::sendControl, local, peer, () -> engine.pacing().requestRun(this));
+        return new ConnectionContext(this::sendControl, local, peer, () -> agent.requestRun(this));
     }
 
     private void sendControl(DirectBuffer buffer, int offset, int length) {
@@ -121,18 +121,18 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
                 at += step * (1 + taken);
             } while (at < end);
         } catch (Throwable e) {
-            engine.pacing().log().debug("a handler threw", e);
+            agent.log().debug("a handler threw", e);
             connection.abort(new Failure(FailureCause.CALLBACK_FAILED, "the application's handler threw " + e), nowNs);
         }
         // Only a deadline is set: whatever else has arrived is taken first, and a flow cannot end inside a delivery.
-        engine.pacing().advanceTimer(this, connection.state() == before ? connection.deadlineNs() : 0);
+        agent.advanceTimer(this, connection.state() == before ? connection.deadlineNs() : 0);
     }
 
     @Override
     public final void onError(int errno) {
         if (SocketErrors.meansUnreachable(errno)) {
             socketError = errno;
-            engine.pacing().requestRun(this);
+            agent.requestRun(this);
         }
     }
 
@@ -154,7 +154,7 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
             publishState(nowNs);
         }
         if (state != State.CLOSED) {
-            work(engine.pacing().nowNs());
+            work(agent.nowNs());
         }
     }
 
@@ -163,7 +163,7 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
         settings = connection.settings();
         if (openedNs == 0 && (connection.state() != Connection.State.CLOSED || connection.failure() == null)) {
             openedNs = nowNs;
-            engine.pacing().log().debug(() -> "flow opened: " + peerName());
+            agent.log().debug(() -> "flow opened: " + peerName());
         }
         if (connection.state() == Connection.State.CLOSED) {
             if (openedNs != 0) {
@@ -187,14 +187,12 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
     private void end(@Nullable Failure reason) {
         release();
         endpoint.detach(this);
-        engine.pacing().retire(this);
+        agent.retire(this);
         failure = reason == null ? null : new Failure(reason.cause(), peerName() + ": " + reason.reason());
         state = State.CLOSED;
         settled.countDown();
         closed.countDown();
-        engine.pacing()
-                .log()
-                .debug(() -> failure().map(why -> "flow failed: " + why).orElse("flow closed: " + peerName()));
+        agent.log().debug(() -> failure().map(why -> "flow failed: " + why).orElse("flow closed: " + peerName()));
         closeEvent.complete(null);
     }
 
@@ -236,12 +234,12 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
     @SuppressWarnings("FutureReturnValueIgnored") // The listener's exceptions are logged.
     private void listen(CompletableFuture<@Nullable Void> event, Runnable listener) {
         Objects.requireNonNull(listener);
-        event.thenRun(() -> engine.pacing().log().runListener(listener));
+        event.thenRun(() -> agent.log().runListener(listener));
     }
 
     @Override
     public final void awaitOpen() throws InterruptedException {
-        engine.pacing().waiter().await(settled, Long.MAX_VALUE);
+        agent.waiter().await(settled, Long.MAX_VALUE);
         if (openedNs == 0) {
             throw new EvenflowException(
                     failureCause().orElse(FailureCause.OTHER), failure().orElse("the flow has not opened"), null);
@@ -250,7 +248,7 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
 
     @Override
     public final boolean awaitClosed(Duration timeout) throws InterruptedException {
-        return engine.pacing().waiter().await(closed, TimeUnit.NANOSECONDS.convert(timeout));
+        return agent.waiter().await(closed, TimeUnit.NANOSECONDS.convert(timeout));
     }
 
     @Override
@@ -297,12 +295,12 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
     @Override
     public void finish() {
         finishing = true;
-        engine.pacing().requestRun(this);
+        agent.requestRun(this);
     }
 
     @Override
     public final void close() {
         finish();
-        engine.pacing().awaitQuietly(closed, closeTimeout());
+        agent.awaitQuietly(closed, closeTimeout());
     }
 }

@@ -13,78 +13,54 @@ import io.evenflow.flow.PayloadHandler;
 import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.linux.Errno;
 import io.evenflow.linux.SystemException;
-import io.evenflow.pacer.agent.Task;
+import io.evenflow.pacer.agent.PacingAgent;
 import io.evenflow.pacer.socket.Endpoint;
 import io.evenflow.pacer.socket.EndpointBindings;
 import io.evenflow.pacer.socket.SocketBinding;
 import io.evenflow.pacer.socket.SocketErrors;
 import io.evenflow.pacer.socket.SocketFactory;
 import io.evenflow.pacer.socket.SocketTarget;
-import io.evenflow.tfrc.wire.ConnectionContext;
-import io.evenflow.tfrc.wire.FeedbackSink;
+import io.evenflow.tfrc.send.ControlLoop;
 import io.evenflow.tfrc.wire.ProtocolEntry;
-import io.evenflow.tfrc.wire.SendingConnection;
 import io.evenflow.tfrc.wire.Wire;
 import io.evenflow.tfrc.wire.WireContext;
 import java.net.InetSocketAddress;
 import java.security.SecureRandom;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Opens an engine's flows and listeners, on the caller's thread, and hands them to the pacing agent. */
 public final class FlowFactory {
-    private final EngineContext engine;
+    private final PacingAgent agent;
+    private final ControlLoop control;
     private final SecureRandom random = new SecureRandom();
 
-    /** All that a flow is made from. */
-    private record Parts(Endpoint endpoint, FlowSettings settings, Wire wire) {
-        SendingConnection openSender(ConnectionContext context, FeedbackSink sink) {
-            return wire.openSender(settings, context, sink, System.nanoTime());
-        }
-    }
-
     /** Makes the factory of an engine. */
-    public FlowFactory(EngineContext engine) {
-        this.engine = engine;
+    public FlowFactory(PacingAgent agent, ControlLoop control) {
+        this.agent = agent;
+        this.control = control;
         // The first reading opens files, which a handshake on the pacing thread should not have to.
         HostClockReader.read();
     }
 
     /** Opens a sender that pulls its payloads. */
     public Flow openSender(FlowAddress address, FlowSettings settings, PayloadSource source) {
-        return open(
-                address,
-                settings,
-                true,
-                parts -> new PulledFlow(engine, parts.endpoint, parts.settings, source, parts::openSender));
+        return prepare(address, settings, true).admit(parts -> new PulledFlow(parts, source));
     }
 
     /** Opens a sender that is offered its payloads. */
     public Sender openSender(FlowAddress address, FlowSettings settings) {
-        return open(
-                address,
-                settings,
-                true,
-                parts -> new QueueFlow(engine, parts.endpoint, parts.settings, parts::openSender));
+        return prepare(address, settings, true).admit(QueueFlow::new);
     }
 
     /** Opens a receiver. */
     public Flow openReceiver(FlowAddress address, FlowSettings settings, PayloadHandler handler) {
-        return open(
-                address,
-                settings,
-                false,
-                parts -> new ReceiveFlow(
-                        engine,
-                        parts.endpoint,
-                        parts.settings,
-                        context -> parts.wire.openReceiver(parts.settings, context, handler, System.nanoTime())));
+        return prepare(address, settings, false).admit(parts -> new ReceiveFlow(parts, handler));
     }
 
-    private <F extends Task> F open(FlowAddress address, FlowSettings asked, boolean sends, Function<Parts, F> maker) {
+    private FlowParts prepare(FlowAddress address, FlowSettings asked, boolean sends) {
         ProtocolEntry protocol = (ProtocolEntry) address.protocol();
         FlowSettings settings = SettingsCheck.check(
                 protocol, asked.withStreamId(address.options().getOrDefault("streamid", asked.streamId())));
@@ -97,13 +73,8 @@ public final class FlowFactory {
         EndpointBindings bindings = bindings(protocol, address, sends);
         Endpoint endpoint;
         try {
-            endpoint = new Endpoint(
-                    protocol,
-                    SocketFactory.of(protocol, 0),
-                    bindings,
-                    settings,
-                    sends,
-                    engine.pacing().transport());
+            endpoint =
+                    new Endpoint(protocol, SocketFactory.of(protocol, 0), bindings, settings, sends, agent.transport());
         } catch (SystemException e) {
             String action = (sends ? "send to " : "receive from ")
                     + SocketTarget.show(bindings.data().remote());
@@ -117,7 +88,7 @@ public final class FlowFactory {
         InetSocketAddress peer = remote.getAddress().isAnyLocalAddress()
                 ? new InetSocketAddress(local.getAddress(), remote.getPort())
                 : remote;
-        return engine.admit(endpoint, () -> maker.apply(new Parts(endpoint, settings, wire(address, local, peer))));
+        return new FlowParts(agent, control, endpoint, settings, wire(address, local, peer));
     }
 
     private static EndpointBindings bindings(ProtocolEntry protocol, FlowAddress address, boolean sends) {
@@ -159,13 +130,19 @@ public final class FlowFactory {
         PortListener listener;
         try {
             listener = new PortListener(
-                    engine, protocol, target.resolveLocal(), local -> wire(address, local, null), settings, acceptor);
+                    agent,
+                    control,
+                    protocol,
+                    target.resolveLocal(),
+                    local -> wire(address, local, null),
+                    settings,
+                    acceptor);
         } catch (SystemException e) {
             String where = (address.host().isEmpty() ? "" : address.host() + " ") + "port " + address.port();
             throw new EvenflowException(
                     FailureCause.SYSTEM_ERROR, "cannot listen on " + where + ": " + Errno.text(e.errno()), e);
         }
-        engine.pacing().admit(listener);
+        agent.admit(listener);
         return listener;
     }
 }

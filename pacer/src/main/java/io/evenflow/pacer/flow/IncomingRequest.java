@@ -10,37 +10,42 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.flow.Protocol;
 import io.evenflow.linux.SystemException;
+import io.evenflow.pacer.agent.PacingAgent;
+import io.evenflow.pacer.agent.Task;
 import io.evenflow.pacer.socket.Endpoint;
 import io.evenflow.pacer.socket.EndpointBindings;
 import io.evenflow.pacer.socket.SocketBinding;
 import io.evenflow.pacer.socket.SocketFactory;
 import io.evenflow.pacer.socket.SocketTarget;
+import io.evenflow.tfrc.send.ControlLoop;
 import io.evenflow.tfrc.wire.ConnectionRequest;
 import java.net.InetSocketAddress;
-import java.util.function.Supplier;
+import java.util.function.Function;
 
 /** A peer's request, as the application sees and answers it. */
 final class IncomingRequest implements FlowRequest {
-    private final EngineContext engine;
+    private final PacingAgent agent;
+    private final ControlLoop control;
     private final ConnectionRequest request;
     private final Protocol protocol;
     private final SocketFactory factory;
     private final SocketBinding binding;
-    private final InetSocketAddress remote;
+
     private boolean answered;
 
     IncomingRequest(
-            EngineContext engine,
+            PacingAgent agent,
+            ControlLoop control,
             ConnectionRequest request,
             Protocol protocol,
             SocketFactory factory,
             SocketBinding binding) {
         this.factory = factory;
-        this.engine = engine;
+        this.agent = agent;
+        this.control = control;
         this.request = request;
         this.protocol = protocol;
         this.binding = binding;
-        remote = binding.remote();
     }
 
     /** Asks the application, and refuses the peer if it gives no answer or the flow cannot be set up. */
@@ -51,9 +56,9 @@ final class IncomingRequest implements FlowRequest {
         } catch (Throwable e) {
             boolean explained = e instanceof EvenflowException || e instanceof SystemException;
             refusal = explained ? String.valueOf(e.getMessage()) : refusal;
-            engine.pacing()
-                    .log()
-                    .notice("could not accept " + SocketTarget.show(remote) + ": " + (explained ? refusal : e));
+            agent.log()
+                    .notice("could not accept " + SocketTarget.show(binding.remote()) + ": "
+                            + (explained ? refusal : e));
         }
         if (!answered) {
             refuse(refusal);
@@ -62,7 +67,7 @@ final class IncomingRequest implements FlowRequest {
 
     @Override
     public InetSocketAddress remoteAddress() {
-        return remote;
+        return binding.remote();
     }
 
     @Override
@@ -77,53 +82,30 @@ final class IncomingRequest implements FlowRequest {
 
     @Override
     public Flow receive(FlowSettings granted, PayloadHandler handler) {
-        Endpoint endpoint = open(granted, false);
-        FlowSettings inUse = granted.withGro(endpoint.gro());
-        return admit(
-                endpoint,
-                () -> new ReceiveFlow(
-                        engine,
-                        endpoint,
-                        inUse,
-                        context -> request.acceptToReceive(
-                                inUse, context, handler, engine.pacing().readClock())));
+        return accept(granted, false, parts -> new ReceiveFlow(parts, handler));
     }
 
     @Override
     public Flow send(FlowSettings granted, PayloadSource source) {
-        Endpoint endpoint = open(granted, true);
-        return admit(endpoint, () -> new PulledFlow(engine, endpoint, granted, source, connector(granted)));
+        return accept(granted, true, parts -> new PulledFlow(parts, source));
     }
 
     @Override
     public Sender send(FlowSettings granted) {
-        Endpoint endpoint = open(granted, true);
-        return admit(endpoint, () -> new QueueFlow(engine, endpoint, granted, connector(granted)));
+        return accept(granted, true, QueueFlow::new);
     }
 
-    private SendFlow.Connector connector(FlowSettings granted) {
-        return (context, sink) ->
-                request.acceptToSend(granted, context, sink, engine.pacing().readClock());
-    }
-
-    private Endpoint open(FlowSettings granted, boolean sends) {
+    private <F extends Task> F accept(FlowSettings granted, boolean sends, Function<FlowParts, F> maker) {
         requireUnanswered();
         if (sends == request.peerSends()) {
             throw new IllegalStateException(
                     sends ? "the peer wants to send, not to receive" : "the peer wants to receive, not to send");
         }
         SettingsCheck.check(protocol, granted);
-        return new Endpoint(
-                protocol,
-                factory,
-                new EndpointBindings(binding),
-                granted,
-                sends,
-                engine.pacing().transport());
-    }
-
-    private <F extends AbstractFlow> F admit(Endpoint endpoint, Supplier<F> maker) {
-        F flow = engine.admit(endpoint, maker);
+        Endpoint endpoint =
+                new Endpoint(protocol, factory, new EndpointBindings(binding), granted, sends, agent.transport());
+        FlowSettings inUse = sends ? granted : granted.withGro(endpoint.gro());
+        F flow = new FlowParts(agent, control, endpoint, inUse, request).admit(maker);
         answered = true;
         return flow;
     }
@@ -132,7 +114,7 @@ final class IncomingRequest implements FlowRequest {
     public void refuse(String reason) {
         requireUnanswered();
         answered = true;
-        engine.pacing().log().debug(() -> "refused " + SocketTarget.show(remote) + ": " + reason);
+        agent.log().debug(() -> "refused " + SocketTarget.show(binding.remote()) + ": " + reason);
         request.refuse(reason);
     }
 

@@ -9,10 +9,11 @@ import io.evenflow.linux.Inbound;
 import io.evenflow.linux.Messages;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SocketOptions;
+import io.evenflow.pacer.agent.PacingAgent;
 import io.evenflow.pacer.agent.Task;
 import io.evenflow.pacer.socket.SocketBinding;
 import io.evenflow.pacer.socket.SocketFactory;
-import io.evenflow.pacer.transport.SocketHandler;
+import io.evenflow.tfrc.send.ControlLoop;
 import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.ConnectionRequest;
 import io.evenflow.tfrc.wire.Failure;
@@ -25,6 +26,7 @@ import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.CountDownLatch;
 import java.util.function.Function;
 import org.agrona.DirectBuffer;
@@ -38,7 +40,8 @@ final class PortListener extends Task implements Listener {
     private static final int BUFFER_BYTES = 4 << 20;
     private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(5);
 
-    private final EngineContext engine;
+    private final PacingAgent agent;
+    private final ControlLoop control;
     private final List<Socket> sockets = new ArrayList<>();
     private final Protocol protocol;
     private final InetSocketAddress address;
@@ -53,13 +56,15 @@ final class PortListener extends Task implements Listener {
 
     /** Binds the port, with a second socket for IPv4 where a raw IPv6 one cannot serve every address. */
     PortListener(
-            EngineContext engine,
+            PacingAgent agent,
+            ControlLoop control,
             Protocol protocol,
             InetSocketAddress wanted,
             Function<InetSocketAddress, Wire> wire,
             FlowSettings settings,
             FlowAcceptor acceptor) {
-        this.engine = engine;
+        this.agent = agent;
+        this.control = control;
         this.protocol = protocol;
         this.acceptor = acceptor;
         boolean ipv6 = wanted.getAddress() instanceof Inet6Address;
@@ -89,27 +94,14 @@ final class PortListener extends Task implements Listener {
     }
 
     private void reply(DirectBuffer buffer, int offset, int length) {
-        if (current != null
-                && currentSocket != null
-                && current.reply(currentSocket, reply, buffer, offset, length) < 0) {
-            measurements.add(Counter.CONTROL_SEND_FAILURES, 1);
-        }
+        // A reply that cannot be sent is lost like any other, and the peer asks again.
+        Objects.requireNonNull(current).reply(Objects.requireNonNull(currentSocket), reply, buffer, offset, length);
     }
 
     @Override
     protected void start(long nowNs) {
         for (Socket socket : sockets) {
-            engine.pacing().transport().receive().add(socket, new SocketHandler() {
-                @Override
-                public void onReceive(Inbound inbound, long receivedNs) {
-                    answer(socket, inbound, receivedNs);
-                }
-
-                @Override
-                public void onError(int errno, long receivedNs) {
-                    measurements.add(Counter.CONTROL_SEND_FAILURES, 1);
-                }
-            });
+            agent.transport().receive().add(socket, (inbound, receivedNs) -> answer(socket, inbound, receivedNs));
         }
     }
 
@@ -129,7 +121,7 @@ final class PortListener extends Task implements Listener {
         if (request != null) {
             InetSocketAddress called = new InetSocketAddress(inbound.destination(), address.getPort());
             SocketBinding binding = SocketBinding.accepted(called, inbound.source());
-            new IncomingRequest(engine, request, protocol, socket::sibling, binding).askAcceptor(acceptor);
+            new IncomingRequest(agent, control, request, protocol, socket::sibling, binding).askAcceptor(acceptor);
         }
         current = null;
     }
@@ -151,9 +143,9 @@ final class PortListener extends Task implements Listener {
     }
 
     private void stop() {
-        sockets.forEach(engine.pacing().transport().receive()::remove);
+        sockets.forEach(agent.transport().receive()::remove);
         discard();
-        engine.pacing().retire(this);
+        agent.retire(this);
         closed.countDown();
     }
 
@@ -176,7 +168,7 @@ final class PortListener extends Task implements Listener {
     @Override
     public void close() {
         closing = true;
-        engine.pacing().requestRun(this);
-        engine.pacing().awaitQuietly(closed, CLOSE_TIMEOUT);
+        agent.requestRun(this);
+        agent.awaitQuietly(closed, CLOSE_TIMEOUT);
     }
 }

@@ -3,8 +3,6 @@ package io.evenflow.pacer.flow;
 import io.evenflow.EvenflowException;
 import io.evenflow.PayloadSource;
 import io.evenflow.flow.FailureCause;
-import io.evenflow.flow.FlowSettings;
-import io.evenflow.pacer.socket.Endpoint;
 import io.evenflow.tfrc.send.PayloadReader;
 import org.agrona.MutableDirectBuffer;
 
@@ -12,9 +10,8 @@ import org.agrona.MutableDirectBuffer;
 final class PulledFlow extends SendFlow {
     private final PayloadSource source;
 
-    PulledFlow(
-            EngineContext engine, Endpoint endpoint, FlowSettings settings, PayloadSource source, Connector connector) {
-        super(engine, endpoint, settings, connector);
+    PulledFlow(FlowParts parts, PayloadSource source) {
+        super(parts);
         this.source = source;
     }
 

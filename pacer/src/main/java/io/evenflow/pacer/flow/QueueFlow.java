@@ -9,7 +9,6 @@ import io.evenflow.flow.Gauge;
 import io.evenflow.pacer.queue.PayloadQueue;
 import io.evenflow.pacer.queue.QueueClaim;
 import io.evenflow.pacer.queue.QueueReader;
-import io.evenflow.pacer.socket.Endpoint;
 import io.evenflow.tfrc.send.PayloadReader;
 import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.SendingConnection;
@@ -35,14 +34,15 @@ final class QueueFlow extends SendFlow implements Sender {
     private long toldRate;
     private long drainByNs = Connection.NEVER;
 
-    QueueFlow(EngineContext engine, Endpoint endpoint, FlowSettings settings, Connector connector) {
-        super(engine, endpoint, settings, connector);
+    QueueFlow(FlowParts parts) {
+        super(parts);
+        FlowSettings settings = parts.settings();
         SendingConnection connection = connection();
         int wireLimit = connection.canFragment()
                 ? FlowSettings.MAX_DATAGRAM_LENGTH
                 : settings.datagramLength() - connection.headerLength();
-        queue = new PayloadQueue(settings, wireLimit, () -> engine.pacing().requestRun(this));
-        reader = new QueueReader(queue, settings, local, engine.pacing()::nowNs);
+        queue = new PayloadQueue(settings, wireLimit, () -> agent.requestRun(this));
+        reader = new QueueReader(queue, settings, local, agent::nowNs);
         drainNs = settings.drainTimeout().toNanos();
     }
 
@@ -79,10 +79,10 @@ final class QueueFlow extends SendFlow implements Sender {
             queue.close();
             return;
         }
-        engine.pacing().advanceTimer(this, drainByNs);
+        agent.advanceTimer(this, drainByNs);
         Runnable writable = writableListener;
         if (writable != null && queue.becameWritable()) {
-            engine.pacing().log().runListener(writable);
+            agent.log().runListener(writable);
         }
         LongConsumer current = listener;
         if (current != null) {
@@ -148,12 +148,12 @@ final class QueueFlow extends SendFlow implements Sender {
     @Override
     public void onAllowedRate(LongConsumer rateListener) {
         listener = rateListener;
-        engine.pacing().requestRun(this);
+        agent.requestRun(this);
     }
 
     @Override
     public void onWritable(Runnable writable) {
         writableListener = Objects.requireNonNull(writable);
-        engine.pacing().requestRun(this);
+        agent.requestRun(this);
     }
 }

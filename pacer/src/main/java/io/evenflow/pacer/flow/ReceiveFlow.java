@@ -1,24 +1,17 @@
 package io.evenflow.pacer.flow;
 
-import io.evenflow.flow.FlowSettings;
-import io.evenflow.pacer.socket.Endpoint;
+import io.evenflow.flow.PayloadHandler;
 import io.evenflow.tfrc.wire.Connection;
-import io.evenflow.tfrc.wire.ConnectionContext;
 import io.evenflow.tfrc.wire.ReceivingConnection;
-import java.util.function.Function;
 
 /** The end that receives. */
 final class ReceiveFlow extends AbstractFlow {
 
     private final ReceivingConnection connection;
 
-    ReceiveFlow(
-            EngineContext engine,
-            Endpoint endpoint,
-            FlowSettings settings,
-            Function<ConnectionContext, ReceivingConnection> connector) {
-        super(engine, endpoint, settings);
-        connection = connector.apply(context());
+    ReceiveFlow(FlowParts parts, PayloadHandler handler) {
+        super(parts);
+        connection = parts.wire().openReceiver(parts.settings(), context(), handler, System.nanoTime());
     }
 
     @Override
@@ -33,7 +26,7 @@ final class ReceiveFlow extends AbstractFlow {
 
     @Override
     void work(long nowNs) {
-        engine.pacing().setDeadlines(this, Connection.NEVER, connection.deadlineNs());
+        agent.setDeadlines(this, Connection.NEVER, connection.deadlineNs());
     }
 
     @Override

@@ -1,18 +1,14 @@
 package io.evenflow.pacer.flow;
 
 import io.evenflow.flow.FailureCause;
-import io.evenflow.flow.FlowSettings;
 import io.evenflow.linux.Inbound;
-import io.evenflow.pacer.agent.PacingAgent;
 import io.evenflow.pacer.socket.Endpoint;
 import io.evenflow.pacer.socket.SocketSink;
 import io.evenflow.tfrc.send.PayloadReader;
 import io.evenflow.tfrc.send.RateControl;
 import io.evenflow.tfrc.send.SendLoop;
 import io.evenflow.tfrc.wire.Connection;
-import io.evenflow.tfrc.wire.ConnectionContext;
 import io.evenflow.tfrc.wire.Failure;
-import io.evenflow.tfrc.wire.FeedbackSink;
 import io.evenflow.tfrc.wire.MulticastSender;
 import io.evenflow.tfrc.wire.SendingConnection;
 import java.net.InetSocketAddress;
@@ -21,10 +17,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The end that sends: it runs the send loop while its connection is open. */
 abstract class SendFlow extends AbstractFlow {
-    /** Makes a flow's connection. */
-    interface Connector {
-        SendingConnection connect(ConnectionContext context, FeedbackSink sink);
-    }
 
     private final RateControl control;
     private final SendingConnection connection;
@@ -32,10 +24,10 @@ abstract class SendFlow extends AbstractFlow {
     private @Nullable SocketSink sink;
     private @Nullable SendLoop loop;
 
-    SendFlow(EngineContext engine, Endpoint endpoint, FlowSettings settings, Connector connector) {
-        super(engine, endpoint, settings);
-        control = new RateControl(engine.control(), local, () -> engine.pacing().requestRun(this));
-        connection = connector.connect(context(), control);
+    SendFlow(FlowParts parts) {
+        super(parts);
+        control = new RateControl(parts.control(), local, () -> agent.requestRun(this));
+        connection = parts.wire().openSender(parts.settings(), context(), control, System.nanoTime());
         limiter = connection instanceof MulticastSender multicast ? new LimitingReceiver(multicast) : null;
     }
 
@@ -61,7 +53,7 @@ abstract class SendFlow extends AbstractFlow {
             limiter.onReport(inbound);
         }
         // The rate may have changed.
-        engine.pacing().advanceTimer(this, 0);
+        agent.advanceTimer(this, 0);
     }
 
     @Override
@@ -88,7 +80,7 @@ abstract class SendFlow extends AbstractFlow {
 
     @Override
     void work(long nowNs) {
-        PacingAgent agent = engine.pacing();
+
         if (connection.state() != Connection.State.OPEN) {
             agent.setDeadlines(this, Connection.NEVER, connection.deadlineNs());
             return;

@@ -1,6 +1,6 @@
 /**
- * Flows and listeners: each joins a socket to a connection. Their public face is for any thread; the rest runs on the
- * pacing thread.
+ * Flows and listeners: a flow joins a connection to an endpoint. Their API methods are for any thread; the rest runs on
+ * the pacing thread.
  */
 @NullMarked
 package io.evenflow.pacer.flow;

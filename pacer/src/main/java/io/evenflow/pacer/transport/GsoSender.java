@@ -21,7 +21,7 @@ public final class GsoSender implements AutoCloseable {
 
     private static final int MIN_ASSURED = 8;
 
-    /** What the outlets of one thread share. */
+    /** What the senders of one thread share. */
     public static final class Shared implements AutoCloseable {
         private final Messages messages = new Messages(SendPath.MAX_MESSAGES);
         private final int[] datagramsBefore = new int[SendPath.MAX_MESSAGES + 1];
@@ -47,7 +47,7 @@ public final class GsoSender implements AutoCloseable {
     /** The least that is free in the send buffer: what was free when last asked, less all that was sent since. */
     private long room;
 
-    /** Makes an outlet for a connected socket, which it does not own. */
+    /** Makes one for a connected socket, which it does not own. */
     public GsoSender(Socket socket, boolean gso, Shared shared) {
         this.socket = socket;
         this.shared = shared;

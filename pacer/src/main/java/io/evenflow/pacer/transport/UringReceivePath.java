@@ -34,7 +34,7 @@ final class UringReceivePath implements ReceivePath {
         final SocketHandler handler;
         final long tag;
         /** Whether its present request has had a slot. */
-        boolean fed;
+        boolean gotBuffer;
 
         Entry(Socket socket, SocketHandler handler, long tag) {
             this.socket = socket;
@@ -52,7 +52,7 @@ final class UringReceivePath implements ReceivePath {
     // The sockets whose requests have ended, oldest first: without ever getting a slot, or otherwise. Each is in one at
     // most.
     private final Queue<Entry> ended = new ArrayDeque<>();
-    private final Queue<Entry> starved = new ArrayDeque<>();
+    private final Queue<Entry> withoutBuffers = new ArrayDeque<>();
 
     private final Ring ring;
     private final ProvidedBuffers buffers;
@@ -87,7 +87,7 @@ final class UringReceivePath implements ReceivePath {
 
     private void arm(Entry entry) {
         buffers.prepareReceive(entry.socket, !entry.is(polled), entry.tag);
-        entry.fed = false;
+        entry.gotBuffer = false;
         armed++;
     }
 
@@ -101,7 +101,7 @@ final class UringReceivePath implements ReceivePath {
 
     private void cancel(Entry entry) {
         byTag.remove(entry.tag);
-        starved.remove(entry);
+        withoutBuffers.remove(entry);
         ended.remove(entry);
         ring.prepareCancel(entry.tag, CANCEL);
         // At once: the request holds the socket open, and one not yet submitted names its descriptor.
@@ -110,7 +110,7 @@ final class UringReceivePath implements ReceivePath {
 
     @Override
     public int poll() {
-        armAgain();
+        rearm();
         if (ring.needsSubmit()) {
             ring.submit(0);
         }
@@ -156,19 +156,19 @@ final class UringReceivePath implements ReceivePath {
         if (!ring.more()) {
             armed--;
             if (entry != null) {
-                (errno == Errno.ENOBUFS && !entry.fed ? starved : ended).add(entry);
+                (errno == Errno.ENOBUFS && !entry.gotBuffer ? withoutBuffers : ended).add(entry);
             }
         }
         return delivered;
     }
 
     /**
-     * The starved go first, or a flooded socket would take every slot every time. They go a few at a time: all at once,
-     * most would only find the slots gone again.
+     * Sockets that got no buffer go first, or a flooded socket would take every slot every time. They go a few at a
+     * time: all at once, most would only find the slots gone again.
      */
-    private void armAgain() {
-        for (int i = 0; i < SLOTS / 2 && !starved.isEmpty(); i++) {
-            arm(starved.remove());
+    private void rearm() {
+        for (int i = 0; i < SLOTS / 2 && !withoutBuffers.isEmpty(); i++) {
+            arm(withoutBuffers.remove());
         }
         while (!ended.isEmpty()) {
             arm(ended.remove());
@@ -178,7 +178,7 @@ final class UringReceivePath implements ReceivePath {
     private void noteDelivery(Entry entry) {
         streak = entry.is(latest) ? Math.min(streak + 1, STREAK) : 0;
         latest = entry;
-        entry.fed = true;
+        entry.gotBuffer = true;
         if (busy && streak == STREAK && !entry.is(polled)) {
             polled = entry;
             // It is armed again, in the other way, when the cancellation comes back.
@@ -197,8 +197,8 @@ final class UringReceivePath implements ReceivePath {
     @Override
     public void await(long timeoutNs) {
         setBusy(false);
-        armAgain();
-        ring.await(starved.isEmpty() ? timeoutNs : 0);
+        rearm();
+        ring.await(withoutBuffers.isEmpty() ? timeoutNs : 0);
     }
 
     @Override

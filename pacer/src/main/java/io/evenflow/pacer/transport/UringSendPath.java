@@ -23,7 +23,8 @@ final class UringSendPath implements SendPath {
 
     private final Ring ring;
     private final boolean zeroCopy;
-    // Notifications come in any order. So a tag is a message's index, then a ticket that finds its loan, then a serial
+    // Notifications come in any order. So a tag is a message's index, then a ticket that finds its reference count,
+    // then a serial
     // number that tells one use of the ticket from the next.
     private final @Nullable ZeroCopyRefCount[] refCounts = new ZeroCopyRefCount[MAX_HELD];
     private final long[] tags = new long[MAX_HELD];

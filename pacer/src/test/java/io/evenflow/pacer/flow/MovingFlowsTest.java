@@ -97,13 +97,8 @@ class MovingFlowsTest {
 
         EndpointBindings bindings =
                 new EndpointBindings(SocketBinding.toward(new SocketTarget("127.0.0.1", port, Map.of()), true));
-        Endpoint shared = new Endpoint(
-                address.protocol(),
-                Socket::udp,
-                bindings,
-                SETTINGS,
-                true,
-                shorter.engine.pacing().transport());
+        Endpoint shared =
+                new Endpoint(address.protocol(), Socket::udp, bindings, SETTINGS, true, shorter.agent.transport());
         shorter.moveTo(shared);
         longer.moveTo(shared);
         runUntil(() -> shorter.state() == Flow.State.CLOSED && longer.state() == Flow.State.CLOSED);

@@ -239,7 +239,7 @@ final class DccpAcceptor implements HandshakeAcceptor {
         }
 
         @Override
-        public ReceivingConnection acceptToReceive(
+        public ReceivingConnection openReceiver(
                 FlowSettings granted, ConnectionContext context, PayloadHandler handler, long nowNs) {
             FlowSettings agreed = Ccid.running(machine.features.dataCcid(), granted);
             DccpConnection.SessionOpener maker =
@@ -248,7 +248,7 @@ final class DccpAcceptor implements HandshakeAcceptor {
         }
 
         @Override
-        public SendingConnection acceptToSend(
+        public SendingConnection openSender(
                 FlowSettings granted, ConnectionContext context, FeedbackSink sink, long nowNs) {
             FlowSettings agreed = Ccid.running(machine.features.dataCcid(), granted);
             DccpConnection.SessionOpener maker =

@@ -74,13 +74,13 @@ public final class NativeWire implements Wire {
         }
 
         @Override
-        public ReceivingConnection acceptToReceive(
+        public ReceivingConnection openReceiver(
                 FlowSettings granted, ConnectionContext context, PayloadHandler handler, long nowNs) {
             return new NativeReceiver(session.accept(granted, context), context, handler, nowNs);
         }
 
         @Override
-        public SendingConnection acceptToSend(
+        public SendingConnection openSender(
                 FlowSettings granted, ConnectionContext context, FeedbackSink sink, long nowNs) {
             return new NativeSender(session.accept(granted, context), sink, nowNs);
         }

@@ -74,7 +74,7 @@ final class Packetizer {
                 .count());
     }
 
-    /** Returns whether the source ran dry in the last filling. */
+    /** Returns whether the source was empty in the last filling. */
     boolean isSourceEmpty() {
         return empty;
     }
@@ -84,7 +84,7 @@ final class Packetizer {
         return exhausted;
     }
 
-    /** Returns when to ask a starved source again. */
+    /** Returns when to ask an empty source again. */
     long retryNs(long nowNs) {
         return source.wakesWhenReady() ? Connection.NEVER : nowNs + POLL_NS;
     }

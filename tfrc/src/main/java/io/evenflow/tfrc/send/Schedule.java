@@ -231,7 +231,7 @@ public final class Schedule {
     /**
      * Ends a turn, and returns when the next is due.
      *
-     * @param sourceEmpty whether the source ran dry, and so will itself call for the next turn
+     * @param sourceEmpty whether the source is empty, and so will itself call for the next turn
      */
     public long end(boolean sourceEmpty, long nowNs) {
         if (sourceEmpty) {

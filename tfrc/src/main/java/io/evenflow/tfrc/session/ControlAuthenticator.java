@@ -6,18 +6,15 @@ import io.evenflow.tfrc.crypto.Hmac;
 import io.evenflow.tfrc.crypto.Secret;
 import java.util.Optional;
 import java.util.random.RandomGenerator;
-import org.agrona.DirectBuffer;
+import org.agrona.MutableDirectBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Signs and checks the trailer of control packets at one end. The tag covers the direction, the whole packet with the
- * dialler's random connection ID, and the listener's random nonce, so a packet is good in one session and one way.
+ * client's random connection ID, and the listener's random nonce, so a packet is good in one session and one way.
  * Without a key there is no trailer, and a packet that has one is refused.
  */
 final class ControlAuthenticator {
-    static final int NONCE_LENGTH = 16;
-    static final int TAG_LENGTH = 16;
-    static final int TRAILER_LENGTH = NONCE_LENGTH + TAG_LENGTH;
 
     private static final String PURPOSE = "evenflow native wire 1";
     private static final long FROM_CLIENT = 1;
@@ -25,7 +22,7 @@ final class ControlAuthenticator {
 
     private final @Nullable Hmac hmac;
     private final boolean dials;
-    // Both are 0 until the listener has accepted, or the dialler has heard so.
+    // Both are 0 until the listener has accepted, or the client has heard so.
     private long nonceHigh;
     private long nonceLow;
 
@@ -42,7 +39,7 @@ final class ControlAuthenticator {
         return new ControlAuthenticator(local.key(), false);
     }
 
-    /** Returns the seal of a connection that is being accepted, with a new nonce. */
+    /** Returns that of a connection that is being accepted, with a new nonce. */
     static ControlAuthenticator ofAccepted(FlowSettings local, RandomGenerator random) {
         ControlAuthenticator authenticator = new ControlAuthenticator(local.key(), false);
         if (authenticator.hasKey()) {
@@ -56,7 +53,7 @@ final class ControlAuthenticator {
         return hmac != null;
     }
 
-    /** Binds the dialler to the session of the ACCEPT that it takes. */
+    /** Binds the client to the session of the ACCEPT that it takes. */
     void join(ControlReader accept) {
         if (hasKey()) {
             nonceHigh = accept.trailerWord(0);
@@ -64,14 +61,21 @@ final class ControlAuthenticator {
         }
     }
 
-    /** Appends the trailer to a finished packet. */
-    void sign(ControlWriter out, DirectBuffer packet) {
-        if (hmac != null) {
-            out.i64(nonceHigh).i64(nonceLow);
-            hmac.begin().update(dials ? FROM_CLIENT : FROM_SERVER);
-            hmac.update(packet, 0, out.position()).finish();
-            out.i64(hmac.word(0)).i64(hmac.word(1));
+    /** Appends the trailer to a finished packet of a length, and returns the new length. */
+    int sign(MutableDirectBuffer packet, int length) {
+        if (hmac == null) {
+            return length;
         }
+        int tag = length + PacketFormat.NONCE_LENGTH;
+        packet.putLong(length, nonceHigh, PacketFormat.ORDER);
+        packet.putLong(length + Long.BYTES, nonceLow, PacketFormat.ORDER);
+        hmac.begin()
+                .update(dials ? FROM_CLIENT : FROM_SERVER)
+                .update(packet, 0, tag)
+                .finish();
+        packet.putLong(tag, hmac.word(0), PacketFormat.ORDER);
+        packet.putLong(tag + Long.BYTES, hmac.word(1), PacketFormat.ORDER);
+        return length + PacketFormat.TRAILER_LENGTH;
     }
 
     /** Returns whether an opened packet is the peer's, and of this session. */

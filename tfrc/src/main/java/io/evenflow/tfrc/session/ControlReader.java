@@ -33,7 +33,7 @@ public final class ControlReader {
         connectionId = i64();
         number = i64();
         if (has(PacketFormat.AUTHENTICATED)) {
-            limit -= ControlAuthenticator.TRAILER_LENGTH;
+            limit -= PacketFormat.TRAILER_LENGTH;
         }
         boolean known = PacketFormat.is(firstWord & ~((long) PacketFormat.AUTHENTICATED << Integer.SIZE), type());
         return known && type() != PacketFormat.DATA && type() < PacketFormat.TYPES && number > 0 && position <= limit;
@@ -46,7 +46,7 @@ public final class ControlReader {
 
     /** Hands over what the trailer's tag covers: every byte before it. */
     void feedSigned(Hmac hmac) {
-        hmac.update(buffer, start, limit + ControlAuthenticator.NONCE_LENGTH - start);
+        hmac.update(buffer, start, limit + PacketFormat.NONCE_LENGTH - start);
     }
 
     int type() {

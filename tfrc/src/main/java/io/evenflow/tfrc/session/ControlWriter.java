@@ -78,11 +78,10 @@ public final class ControlWriter {
     }
 
     int room() {
-        return buffer.capacity() - ControlAuthenticator.TRAILER_LENGTH - position;
+        return buffer.capacity() - PacketFormat.TRAILER_LENGTH - position;
     }
 
     public void send() {
-        authenticator.sign(this, buffer);
-        control.send(buffer, 0, position);
+        control.send(buffer, 0, authenticator.sign(buffer, position));
     }
 }

@@ -1,6 +1,6 @@
 package io.evenflow.tfrc.session;
 
-/** The latest calls that a listener has answered, so that a late or replayed HELLO opens no flow. */
+/** The latest requests that a listener has answered, so that a late or replayed HELLO opens no flow. */
 final class HelloReplayFilter {
     static final int CAPACITY = 4096;
 
@@ -10,7 +10,7 @@ final class HelloReplayFilter {
     private long count;
     private long forgottenNs = -1;
 
-    /** Returns the time up to which a cookie proves nothing, since its call may have been forgotten. */
+    /** Returns the time up to which a cookie proves nothing, since its request may have been forgotten. */
     long forgottenNs() {
         return forgottenNs;
     }

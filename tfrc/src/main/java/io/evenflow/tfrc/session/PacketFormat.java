@@ -37,6 +37,11 @@ public final class PacketFormat {
     public static final int SEND_TIME_OFFSET = 24;
     public static final int DATA_HEADER_LENGTH = 32;
     static final int CONTROL_HEADER_LENGTH = 24;
+    static final int NONCE_LENGTH = 16;
+
+    /** A nonce, and then a tag of 16 bytes. */
+    static final int TRAILER_LENGTH = NONCE_LENGTH + 16;
+
     static final int MAX_CONTROL_SENT = 1100;
     /** Leaves room for later fields, within the smallest IPv6 MTU. */
     static final int MAX_CONTROL_ACCEPTED = 1200;

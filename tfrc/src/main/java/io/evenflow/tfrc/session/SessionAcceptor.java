@@ -129,7 +129,7 @@ public final class SessionAcceptor {
 
         public void refuse(String reason) {
             if (authenticator.hasKey()) {
-                // Or a replay could be accepted once there is room. The dialler's own repeats have higher numbers.
+                // Or a replay could be accepted once there is room. The client's own repeats have higher numbers.
                 answered.add(in.connectionId(), in.number(), hello.arrivalNs());
             }
             sendRefusal(reason);

@@ -4,8 +4,11 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowStats;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
+import java.util.EnumMap;
+import java.util.Map;
 import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.concurrent.atomic.AtomicReferenceArray;
+import java.util.stream.Stream;
 import org.HdrHistogram.Histogram;
 
 /**
@@ -14,20 +17,12 @@ import org.HdrHistogram.Histogram;
  */
 public final class Measurements {
     /** The largest latency that a histogram holds. */
-    public static final long MAX_LATENCY_NS = 60_000_000_000L;
+    public static final long MAX_LATENCY_NS = StatsSnapshot.MAX_LATENCY_NS;
 
-    static final int COUNTERS = Counter.values().length;
-    static final int GAUGES = Gauge.values().length;
-    static final int LATENCIES = Latency.values().length;
-
-    private final AtomicLongArray counters = new AtomicLongArray(COUNTERS);
-    private final AtomicLongArray gauges = new AtomicLongArray(GAUGES);
-    private final AtomicReferenceArray<Histogram> histograms = new AtomicReferenceArray<>(LATENCIES);
+    private final AtomicLongArray counters = new AtomicLongArray(Counter.values().length);
+    private final AtomicLongArray gauges = new AtomicLongArray(Gauge.values().length);
+    private final AtomicReferenceArray<Histogram> histograms = new AtomicReferenceArray<>(Latency.values().length);
     private volatile long fetchedNs;
-
-    static Histogram newHistogram() {
-        return new Histogram(1, MAX_LATENCY_NS, 2);
-    }
 
     /** Returns a counter. */
     public long get(Counter counter) {
@@ -67,7 +62,7 @@ public final class Measurements {
     public Histogram histogram(Latency latency) {
         Histogram histogram = histograms.getPlain(latency.ordinal());
         if (histogram == null) {
-            histogram = newHistogram();
+            histogram = StatsSnapshot.newHistogram();
             histograms.setRelease(latency.ordinal(), histogram);
         }
         return histogram;
@@ -90,18 +85,13 @@ public final class Measurements {
 
     /** Copies everything. */
     public FlowStats snapshot(long timeNs) {
-        StatsSnapshot snapshot = new StatsSnapshot(timeNs);
-        for (int i = 0; i < COUNTERS; i++) {
-            snapshot.counters[i] = counters.getAcquire(i);
-        }
-        for (Gauge gauge : Gauge.values()) {
-            snapshot.gauges[gauge.ordinal()] = get(gauge);
-        }
+        Map<Latency, Histogram> copies = new EnumMap<>(Latency.class);
         for (Latency latency : Latency.values()) {
             if (keeps(latency)) {
-                snapshot.histograms.put(latency, histogram(latency).copy());
+                copies.put(latency, histogram(latency).copy());
             }
         }
-        return snapshot;
+        return new StatsSnapshot(
+                this::get, Stream.of(Gauge.values()).mapToDouble(this::get).toArray(), copies, timeNs);
     }
 }

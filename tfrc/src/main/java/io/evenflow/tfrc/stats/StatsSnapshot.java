@@ -6,17 +6,29 @@ import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
 import java.util.EnumMap;
 import java.util.Map;
+import java.util.function.ToLongFunction;
+import java.util.stream.Stream;
 import org.HdrHistogram.Histogram;
 
-/** A copy of {@link Measurements}, unchanged once it has been handed out. */
+/** A copy of one end's statistics, indexed by the ordinals of their names. It does not change. */
 final class StatsSnapshot implements FlowStats {
-    final long[] counters = new long[Measurements.COUNTERS];
-    final double[] gauges = new double[Measurements.GAUGES];
-    final Map<Latency, Histogram> histograms = new EnumMap<>(Latency.class);
+    /** The largest latency that a histogram holds. */
+    static final long MAX_LATENCY_NS = 60_000_000_000L;
+
+    private final long[] counters;
+    private final double[] gauges;
+    private final Map<Latency, Histogram> histograms;
     private final long timeNs;
 
-    StatsSnapshot(long timeNs) {
+    StatsSnapshot(ToLongFunction<Counter> counter, double[] gauges, Map<Latency, Histogram> histograms, long timeNs) {
+        counters = Stream.of(Counter.values()).mapToLong(counter).toArray();
+        this.gauges = gauges;
+        this.histograms = histograms;
         this.timeNs = timeNs;
+    }
+
+    static Histogram newHistogram() {
+        return new Histogram(1, MAX_LATENCY_NS, 2);
     }
 
     @Override
@@ -32,7 +44,7 @@ final class StatsSnapshot implements FlowStats {
     @Override
     public Histogram histogram(Latency latency) {
         Histogram histogram = histograms.get(latency);
-        return histogram == null ? Measurements.newHistogram() : histogram.copy();
+        return histogram == null ? newHistogram() : histogram.copy();
     }
 
     @Override
@@ -42,16 +54,12 @@ final class StatsSnapshot implements FlowStats {
 
     @Override
     public FlowStats since(FlowStats earlier) {
-        StatsSnapshot difference = new StatsSnapshot(timeNs);
-        for (Counter counter : Counter.values()) {
-            difference.counters[counter.ordinal()] = get(counter) - earlier.get(counter);
-        }
-        System.arraycopy(gauges, 0, difference.gauges, 0, gauges.length);
+        Map<Latency, Histogram> differences = new EnumMap<>(Latency.class);
         for (Latency latency : histograms.keySet()) {
             Histogram histogram = histogram(latency);
             histogram.subtract(earlier.histogram(latency));
-            difference.histograms.put(latency, histogram);
+            differences.put(latency, histogram);
         }
-        return difference;
+        return new StatsSnapshot(counter -> get(counter) - earlier.get(counter), gauges, differences, timeNs);
     }
 }

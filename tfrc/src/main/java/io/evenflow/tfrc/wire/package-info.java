@@ -1,6 +1,6 @@
 /**
- * What every wire format offers the engine and the simulator: connections that are given datagrams and the time, and
- * write to an outbox. They run on the pacing thread. Times are nanoseconds on one monotonic clock, never negative.
+ * What every protocol offers the engine and the simulator: connections that are given datagrams and the time, and send
+ * through a callback. They run on the pacing thread. Times are nanoseconds on one monotonic clock, never negative.
  */
 @NullMarked
 package io.evenflow.tfrc.wire;

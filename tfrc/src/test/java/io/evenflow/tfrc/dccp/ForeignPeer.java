@@ -128,7 +128,7 @@ final class ForeignPeer implements FeedbackSink {
                 acceptor.onDatagram(new UnsafeBuffer(packet), 0, packet.length, DccpPath.ADDRESS, 0, 0, nowNs);
         if (call != null) {
             connection =
-                    call.acceptToReceive(call.settings(), context, (buffer, at, length) -> payloads.add(length), nowNs);
+                    call.openReceiver(call.settings(), context, (buffer, at, length) -> payloads.add(length), nowNs);
         }
     }
 

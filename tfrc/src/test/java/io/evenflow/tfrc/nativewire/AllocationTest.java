@@ -80,7 +80,7 @@ class AllocationTest implements FeedbackSink {
             call = acceptor.onDatagram(forward.bytes, 0, forward.lengths[0], VirtualPath.ADDRESS, 0, 0, nowNs);
         }
         forgedHello.putBytes(0, forward.bytes, 0, forward.lengths[0]);
-        Connection receiver = call.acceptToReceive(settings, far, (buffer, offset, length) -> {}, nowNs);
+        Connection receiver = call.openReceiver(settings, far, (buffer, offset, length) -> {}, nowNs);
         forward.deliverTo(receiver, nowNs);
         back.deliverTo(sender, nowNs);
         HandshakeAcceptor stranger = wire.listen((buffer, offset, length) -> {}, new Measurements(), local);

@@ -236,7 +236,7 @@ class HandshakeTest {
             assertNull(path.offerToAcceptor(other, ADDRESS));
             System.arraycopy(path.log.getLast().bytes(), 32, other, 40, 24);
             ConnectionRequest call = Objects.requireNonNull(path.offerToAcceptor(other, ADDRESS));
-            call.acceptToSend(call.settings(), path.listener.context, path.listener, path.nowNs);
+            call.openSender(call.settings(), path.listener.context, path.listener, path.nowNs);
         }
         assertNull(path.offerToAcceptor(hello, ADDRESS));
     }

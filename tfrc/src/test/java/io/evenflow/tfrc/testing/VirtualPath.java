@@ -343,8 +343,8 @@ public class VirtualPath {
         } else if (call != null) {
             FlowSettings granted = grant.apply(call.settings());
             to.connection = call.peerSends()
-                    ? call.acceptToReceive(granted, to.context, to::onPayload, to.now())
-                    : call.acceptToSend(granted, to.context, to, to.now());
+                    ? call.openReceiver(granted, to.context, to::onPayload, to.now())
+                    : call.openSender(granted, to.context, to, to.now());
         }
     }
 }

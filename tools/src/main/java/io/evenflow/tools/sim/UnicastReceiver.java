@@ -55,7 +55,7 @@ final class UnicastReceiver implements Hop {
             ConnectionRequest request = Objects.requireNonNull(acceptor)
                     .onDatagram(datagrams.read(packet), 0, packet.length, PEER_ADDRESS, packet.ecn, addressSum, nowNs);
             if (request != null) {
-                connection = request.acceptToReceive(request.settings(), context, this::onPayload, nowNs);
+                connection = request.openReceiver(request.settings(), context, this::onPayload, nowNs);
             }
         } else {
             madeNs = packet.madeNs;

@@ -1,17 +1,16 @@
-package io.evenflow.pacer;
+package io.evenflow;
 
-import io.evenflow.EvenflowException;
 import io.evenflow.linux.SystemException;
 import java.util.ArrayList;
 import java.util.List;
 import org.agrona.DirectBuffer;
 
 /** Checks the two JVM flags that Evenflow needs, so that a missing one is named instead of failing deep inside. */
-public final class JvmFlags {
+final class JvmFlags {
     private JvmFlags() {}
 
     /** Throws if one is missing. Nothing of Agrona or the bindings may have been initialised yet. */
-    public static void check() {
+    static void check() {
         if (!System.getProperty("os.name").equals("Linux")) {
             throw new EvenflowException("Evenflow needs Linux, and this is " + System.getProperty("os.name"));
         }
