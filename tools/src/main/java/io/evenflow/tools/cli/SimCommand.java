@@ -6,10 +6,10 @@ import io.evenflow.tools.html.HtmlPage;
 import io.evenflow.tools.result.ResultJson;
 import io.evenflow.tools.result.SimResult;
 import io.evenflow.tools.run.Console;
-import io.evenflow.tools.sim.Scenario;
 import io.evenflow.tools.sim.SimResults;
 import io.evenflow.tools.sim.SimTable;
 import io.evenflow.tools.sim.Simulation;
+import io.evenflow.tools.sim.scenario.Scenario;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
@@ -107,7 +107,7 @@ final class SimCommand extends ReportingCommand {
                         .orElseThrow(),
                 flow,
                 traffic.source(),
-                traffic.population(group.audience()),
+                traffic.mix(group.settings()),
                 path.changes,
                 omit.toNanos(),
                 time.toNanos(),

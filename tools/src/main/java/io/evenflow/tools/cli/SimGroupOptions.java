@@ -1,6 +1,6 @@
 package io.evenflow.tools.cli;
 
-import io.evenflow.tools.sim.Audience;
+import io.evenflow.tools.sim.scenario.GroupSettings;
 import java.util.function.ToDoubleFunction;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.ITypeConverter;
@@ -52,12 +52,12 @@ final class SimGroupOptions {
         }
     }
 
-    Audience audience() {
+    GroupSettings settings() {
         if (receivers == 0 && (rttNs != null || loss != null)) {
             throw new IllegalArgumentException("--receiver-rtt and --receiver-loss need --receivers");
         }
         Range times = rttNs == null ? new Range(20e6, 200e6) : rttNs;
         Range chances = loss == null ? new Range(0.001, 0.01) : loss;
-        return new Audience(receivers, (long) times.low(), (long) times.high(), chances.low(), chances.high());
+        return new GroupSettings(receivers, (long) times.low(), (long) times.high(), chances.low(), chances.high());
     }
 }

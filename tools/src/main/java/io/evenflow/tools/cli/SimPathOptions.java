@@ -1,7 +1,7 @@
 package io.evenflow.tools.cli;
 
-import io.evenflow.tools.sim.Change;
-import io.evenflow.tools.sim.PathSettings;
+import io.evenflow.tools.sim.scenario.PathSettings;
+import io.evenflow.tools.sim.scenario.ScheduledChange;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -73,7 +73,7 @@ final class SimPathOptions {
             converter = ChangeText.class,
             description = "Change rate, rtt, loss, mark or source, as in 20:rate=5M, or every multicast receiver's"
                     + " extra-rtt or extra-loss. Repeatable.")
-    List<Change> changes = new ArrayList<>();
+    List<ScheduledChange> changes = new ArrayList<>();
 
     static final class QueueType implements ITypeConverter<PathSettings.Discipline> {
         @Override
@@ -92,16 +92,16 @@ final class SimPathOptions {
         }
     }
 
-    static final class ChangeText implements ITypeConverter<Change> {
+    static final class ChangeText implements ITypeConverter<ScheduledChange> {
         private static final Pattern SHAPE = Pattern.compile("([^:]+):([^=]+)=(.+)");
 
         @Override
-        public Change convert(String text) {
+        public ScheduledChange convert(String text) {
             Matcher parts = SHAPE.matcher(text);
             if (!parts.matches()) {
                 throw new TypeConversionException("'" + text + "' is not a change such as 20:rate=5M");
             }
-            Change.Key key = Units.choice(Change.Key.values(), parts.group(2));
+            ScheduledChange.Key key = Units.choice(ScheduledChange.Key.values(), parts.group(2));
             Number value = switch (key) {
                 case RATE -> new Units.Rate().convert(parts.group(3));
                 case RTT, EXTRA_RTT -> Units.duration(parts.group(3)).toNanos();
@@ -109,7 +109,7 @@ final class SimPathOptions {
                 case SOURCE -> new SimTrafficOptions.Offered().convert(parts.group(3));
             };
             try {
-                return new Change(Units.duration(parts.group(1)).toNanos(), key, value.doubleValue());
+                return new ScheduledChange(Units.duration(parts.group(1)).toNanos(), key, value.doubleValue());
             } catch (IllegalArgumentException e) {
                 throw new TypeConversionException(e.getMessage());
             }

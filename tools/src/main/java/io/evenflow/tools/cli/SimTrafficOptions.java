@@ -1,8 +1,8 @@
 package io.evenflow.tools.cli;
 
-import io.evenflow.tools.sim.Audience;
-import io.evenflow.tools.sim.Population;
-import io.evenflow.tools.sim.SourceSettings;
+import io.evenflow.tools.sim.scenario.FlowMix;
+import io.evenflow.tools.sim.scenario.GroupSettings;
+import io.evenflow.tools.sim.scenario.SourceSettings;
 import java.time.Duration;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -80,9 +80,9 @@ final class SimTrafficOptions {
         }
     }
 
-    Population population(Audience audience) {
-        int unicast = Objects.requireNonNullElse(tfrc, audience.receivers() > 0 ? 0 : 1);
-        return new Population(unicast, tcp, web, webBytes, audience, tcpStart.toNanos(), stagger.toNanos());
+    FlowMix mix(GroupSettings group) {
+        int unicast = Objects.requireNonNullElse(tfrc, group.receivers() > 0 ? 0 : 1);
+        return new FlowMix(unicast, tcp, web, webBytes, group, tcpStart.toNanos(), stagger.toNanos());
     }
 
     SourceSettings source() {

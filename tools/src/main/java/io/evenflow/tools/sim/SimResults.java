@@ -11,6 +11,17 @@ import io.evenflow.tools.result.SimResult.LinkTotals;
 import io.evenflow.tools.result.SimResult.OfferedLoad;
 import io.evenflow.tools.result.SimResult.SimInterval;
 import io.evenflow.tools.result.SimResult.SimSettings;
+import io.evenflow.tools.sim.flow.FlowMeter;
+import io.evenflow.tools.sim.flow.PacedFlow;
+import io.evenflow.tools.sim.flow.SimFlow;
+import io.evenflow.tools.sim.multicast.MulticastFlow;
+import io.evenflow.tools.sim.network.Bottleneck;
+import io.evenflow.tools.sim.scenario.FlowMix;
+import io.evenflow.tools.sim.scenario.GroupSettings;
+import io.evenflow.tools.sim.scenario.PathSettings;
+import io.evenflow.tools.sim.scenario.Scenario;
+import io.evenflow.tools.sim.scenario.ScheduledChange;
+import io.evenflow.tools.sim.scenario.SourceSettings;
 import java.util.AbstractList;
 import java.util.DoubleSummaryStatistics;
 import java.util.LinkedHashMap;
@@ -45,10 +56,10 @@ public final class SimResults {
 
     private static SimSettings settings(Scenario scenario) {
         PathSettings path = scenario.path();
-        Population population = scenario.population();
+        FlowMix mix = scenario.mix();
         FlowSettings flow = scenario.flow();
-        Audience audience = population.audience();
-        boolean multicast = audience.receivers() > 0;
+        GroupSettings group = mix.group();
+        boolean multicast = group.receivers() > 0;
         return new SimSettings(
                 scenario.name(),
                 scenario.timeNs() / 1e9,
@@ -61,12 +72,12 @@ public final class SimResults {
                 path.mark(),
                 path.reorder(),
                 path.reorderDelayNs() / 1e3,
-                population.tfrc(),
-                population.tcp(),
-                population.web(),
-                population.webBytes(),
-                population.tcpStartNs() / 1e9,
-                population.staggerNs() / 1e9,
+                mix.tfrc(),
+                mix.tcp(),
+                mix.web(),
+                mix.webBytes(),
+                mix.tcpStartNs() / 1e9,
+                mix.staggerNs() / 1e9,
                 flow.congestionControl().toString(),
                 flow.tfrc().fasterRestart(),
                 flow.tfrc().decayTime().toNanos() / 1e9,
@@ -74,11 +85,11 @@ public final class SimResults {
                 flow.ecn(),
                 flow.datagramLength(),
                 flow.maxBitsPerSecond(),
-                multicast ? audience.receivers() : null,
-                multicast ? audience.minRttNs() / 1e3 : null,
-                multicast ? audience.maxRttNs() / 1e3 : null,
-                multicast ? audience.minLoss() : null,
-                multicast ? audience.maxLoss() : null,
+                multicast ? group.receivers() : null,
+                multicast ? group.minRttNs() / 1e3 : null,
+                multicast ? group.maxRttNs() / 1e3 : null,
+                multicast ? group.minLoss() : null,
+                multicast ? group.maxLoss() : null,
                 load(scenario.source()),
                 scenario.changes().stream().map(SimResults::change).toList());
     }
@@ -98,7 +109,7 @@ public final class SimResults {
         return bitsPerSecond == SourceSettings.BULK ? OptionalLong.empty() : OptionalLong.of(bitsPerSecond);
     }
 
-    private static Map<String, Object> change(Change change) {
+    private static Map<String, Object> change(ScheduledChange change) {
         Map<String, Object> keys = new LinkedHashMap<>(Map.of("at", change.atNs() / 1e9));
         switch (change.key()) {
             case RATE -> keys.put("bits_per_second", (long) change.value());
@@ -113,7 +124,7 @@ public final class SimResults {
 
     private static FlowResult flow(Simulation run, int index) {
         SimFlow flow = run.flows.get(index);
-        Meter meter = flow.meter;
+        FlowMeter meter = flow.meter;
         PacedFlow paced = flow instanceof PacedFlow each ? each : null;
         return new FlowResult(
                 flow.kind(),
@@ -125,7 +136,7 @@ public final class SimResults {
                 paced == null ? null : delays(meter.delaysNs),
                 paced == null ? null : paced.failure(),
                 run.isWeb(index) ? delays(meter.delaysNs) : null,
-                flow instanceof TfmccFlow multicast
+                flow instanceof MulticastFlow multicast
                         ? feedback(multicast.rounds.reports, multicast.rounds.excess)
                         : null,
                 intervals(meter.series, run.scenario.omitNs(), paced != null));
@@ -154,7 +165,7 @@ public final class SimResults {
     }
 
     /** Returns a view of the samples, since the memory budget of a run has no room for a copy. */
-    private static List<SimInterval> intervals(List<Meter.Sample> samples, long omitNs, boolean paced) {
+    private static List<SimInterval> intervals(List<FlowMeter.Sample> samples, long omitNs, boolean paced) {
         return new AbstractList<>() {
             @Override
             public int size() {
@@ -163,7 +174,7 @@ public final class SimResults {
 
             @Override
             public SimInterval get(int index) {
-                Meter.Sample sample = samples.get(index);
+                FlowMeter.Sample sample = samples.get(index);
                 return new SimInterval(
                         sample.startNs() / 1e9,
                         sample.endNs() / 1e9,

@@ -2,6 +2,20 @@ package io.evenflow.tools.sim;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tools.sim.flow.FlowMeter;
+import io.evenflow.tools.sim.flow.PacedFlow;
+import io.evenflow.tools.sim.flow.SimFlow;
+import io.evenflow.tools.sim.flow.TrafficSource;
+import io.evenflow.tools.sim.flow.UnicastFlow;
+import io.evenflow.tools.sim.multicast.MulticastFlow;
+import io.evenflow.tools.sim.multicast.ReceiverCluster;
+import io.evenflow.tools.sim.network.Bottleneck;
+import io.evenflow.tools.sim.network.EventScheduler;
+import io.evenflow.tools.sim.scenario.FlowMix;
+import io.evenflow.tools.sim.scenario.Scenario;
+import io.evenflow.tools.sim.scenario.ScheduledChange;
+import io.evenflow.tools.sim.tcp.TcpFlow;
+import io.evenflow.tools.sim.tcp.WebClient;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -9,13 +23,13 @@ import java.util.SplittableRandom;
 /** One run of a scenario: it builds the network, turns the clock, and reads the meters. */
 public final class Simulation {
     final Scenario scenario;
-    final Timeline timeline = new Timeline();
+    final EventScheduler scheduler = new EventScheduler();
     final Bottleneck link;
     /** TFRC first, then multicast, then bulk TCP, then the web clients. */
     final List<SimFlow> flows = new ArrayList<>();
 
-    private final List<Source> sources = new ArrayList<>();
-    private final Branch.Trouble trouble = new Branch.Trouble();
+    private final List<TrafficSource> sources = new ArrayList<>();
+    private final ReceiverCluster.PathImpairment impairment = new ReceiverCluster.PathImpairment();
     private final SplittableRandom random;
 
     /**
@@ -24,81 +38,81 @@ public final class Simulation {
      * @throws IllegalArgumentException if the run would take too long, or not fit the heap
      */
     public Simulation(Scenario scenario) {
-        Budget budget = new Budget(scenario);
-        budget.check();
+        ResourceEstimate estimate = new ResourceEstimate(scenario);
+        estimate.check();
         this.scenario = scenario;
         random = new SplittableRandom(scenario.seed());
-        link = new Bottleneck(timeline, scenario.path(), random.split());
-        Population population = scenario.population();
-        for (int i = 0; i < population.tfrc(); i++) {
-            add(new UnicastFlow(link.newRoute(), scenario.wire(), scenario.flow(), scenario.source(), random.split()));
+        link = new Bottleneck(scheduler, scenario.path(), random.split());
+        FlowMix mix = scenario.mix();
+        for (int i = 0; i < mix.tfrc(); i++) {
+            add(new UnicastFlow(link.newPath(), scenario.wire(), scenario.flow(), scenario.source(), random.split()));
         }
-        if (population.audience().receivers() > 0) {
+        if (mix.group().receivers() > 0) {
             FlowSettings settings = scenario.flow()
                     .withCongestionControl(CongestionControl.TFMCC)
-                    .withMaxBitsPerSecond(budget.multicastBitsPerSecond());
+                    .withMaxBitsPerSecond(estimate.multicastBitsPerSecond());
 
-            add(new TfmccFlow(
-                    link.newRoute(), settings, scenario.source(), population.audience(), trouble, random.split()));
+            add(new MulticastFlow(
+                    link.newPath(), settings, scenario.source(), mix.group(), impairment, random.split()));
         }
-        for (int i = 0; i < population.tcp() + population.web(); i++) {
+        for (int i = 0; i < mix.tcp() + mix.web(); i++) {
             TcpFlow flow = new TcpFlow(
-                    link.newRoute(), scenario.tcpLength(), scenario.flow().ecn(), budget.tcpWindow());
+                    link.newPath(), scenario.tcpLength(), scenario.flow().ecn(), estimate.tcpWindow());
             flows.add(flow);
-            long startNs = population.tcpStartNs() + stagger();
-            if (i < population.tcp()) {
-                timeline.timer(flow::start).wakeBy(startNs);
+            long startNs = mix.tcpStartNs() + stagger();
+            if (i < mix.tcp()) {
+                scheduler.timer(flow::start).wakeBy(startNs);
             } else {
-                long segments = Math.ceilDiv(population.webBytes(), scenario.tcpLength());
-                new WebClient(flow, segments, () -> link.rttNs, random.split()).askAt(startNs);
+                long segments = Math.ceilDiv(mix.webBytes(), scenario.tcpLength());
+                new WebClient(flow, segments, () -> link.rttNs, random.split()).requestAt(startNs);
             }
         }
-        for (Change change : scenario.changes()) {
-            timeline.timer(() -> apply(change)).wakeBy(change.atNs());
+        for (ScheduledChange change : scenario.changes()) {
+            scheduler.timer(() -> apply(change)).wakeBy(change.atNs());
         }
     }
 
     private void add(PacedFlow flow) {
         flows.add(flow);
         sources.add(flow.source);
-        timeline.timer(flow::start).wakeBy(stagger());
+        scheduler.timer(flow::start).wakeBy(stagger());
     }
 
     private long stagger() {
-        return random.nextLong(scenario.population().staggerNs() + 1);
+        return random.nextLong(scenario.mix().staggerNs() + 1);
     }
 
-    private void apply(Change change) {
+    private void apply(ScheduledChange change) {
         switch (change.key()) {
             case RATE -> link.bitsPerSecond = (long) change.value();
             case RTT -> link.rttNs = (long) change.value();
             case LOSS -> link.loss = change.value();
             case MARK -> link.mark = change.value();
-            case EXTRA_RTT -> trouble.rttNs = (long) change.value();
-            case EXTRA_LOSS -> trouble.loss = change.value();
+            case EXTRA_RTT -> impairment.rttNs = (long) change.value();
+            case EXTRA_LOSS -> impairment.loss = change.value();
             case SOURCE -> sources.forEach(source -> source.setRate((long) change.value()));
         }
     }
 
     /** Runs to the end. */
     public void run() throws InterruptedException {
-        runUntil(scenario.omitNs(), Timeline.NEVER);
+        runUntil(scenario.omitNs(), EventScheduler.NEVER);
         link.startMeasuring();
         flows.forEach(SimFlow::startMeasuring);
-        runUntil(scenario.endNs(), scenario.omitNs() + Meter.BIN_NS);
+        runUntil(scenario.endNs(), scenario.omitNs() + FlowMeter.BIN_NS);
     }
 
     private void runUntil(long endNs, long firstBinEndNs) throws InterruptedException {
         long intervalNs = scenario.intervalNs();
-        long sampleNs = intervalNs == 0 ? Timeline.NEVER : Math.min(endNs, timeline.nowNs() + intervalNs);
+        long sampleNs = intervalNs == 0 ? EventScheduler.NEVER : Math.min(endNs, scheduler.nowNs() + intervalNs);
         long binEndNs = firstBinEndNs;
-        while (timeline.nowNs() < endNs) {
-            timeline.runUntil(Math.min(endNs, Math.min(sampleNs, binEndNs)));
-            if (timeline.nowNs() == binEndNs) {
+        while (scheduler.nowNs() < endNs) {
+            scheduler.runUntil(Math.min(endNs, Math.min(sampleNs, binEndNs)));
+            if (scheduler.nowNs() == binEndNs) {
                 flows.forEach(flow -> flow.meter.endBin());
-                binEndNs += Meter.BIN_NS;
+                binEndNs += FlowMeter.BIN_NS;
             }
-            if (timeline.nowNs() == sampleNs) {
+            if (scheduler.nowNs() == sampleNs) {
                 flows.forEach(SimFlow::sample);
                 sampleNs = Math.min(endNs, sampleNs + intervalNs);
             }
@@ -114,6 +128,6 @@ public final class Simulation {
     }
 
     boolean isWeb(int index) {
-        return index >= scenario.population().paced() + scenario.population().tcp();
+        return index >= scenario.mix().paced() + scenario.mix().tcp();
     }
 }

@@ -6,9 +6,21 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.nativewire.NativeWire;
+import io.evenflow.tools.sim.flow.UnicastFlow;
+import io.evenflow.tools.sim.network.DelayLine;
+import io.evenflow.tools.sim.network.DuplexPath;
+import io.evenflow.tools.sim.network.EventScheduler;
+import io.evenflow.tools.sim.network.PacketPool;
+import io.evenflow.tools.sim.network.SimPacket;
+import io.evenflow.tools.sim.scenario.FlowMix;
+import io.evenflow.tools.sim.scenario.GroupSettings;
+import io.evenflow.tools.sim.scenario.PathSettings;
+import io.evenflow.tools.sim.scenario.Scenario;
+import io.evenflow.tools.sim.scenario.SourceSettings;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -31,25 +43,25 @@ class SimulationTest {
                 NativeWire.PROTOCOL,
                 FlowSettings.defaults(),
                 BULK,
-                new Population(2, 2, 0, 1, Audience.NONE, 0, 0),
+                new FlowMix(2, 2, 0, 1, GroupSettings.NONE, 0, 0),
                 List.of(),
                 0,
                 10_000 * MS,
                 0));
         run.run();
-        return (double) run.timeline.events() / (double) run.link.arrivals;
+        return (double) run.scheduler.events() / (double) run.link.arrivals;
     }
 
     @ParameterizedTest
     @ValueSource(longs = {1, 20, 200})
     void smallPacketVariantNeverSendsFourPacketsIn30Milliseconds(long rttMs) throws InterruptedException {
-        Timeline timeline = new Timeline();
-        Packet.Pool pool = new Packet.Pool();
-        Hop line = new DelayLine(timeline, () -> rttMs * MS / 2, pool::deliver);
+        EventScheduler scheduler = new EventScheduler();
+        PacketPool pool = new PacketPool();
+        Consumer<SimPacket> line = new DelayLine(scheduler, () -> rttMs * MS / 2, pool::deliver);
         List<Long> sentNs = new ArrayList<>();
-        Hop tap = packet -> {
+        Consumer<SimPacket> tap = packet -> {
             if (packet.control == null) {
-                sentNs.add(timeline.nowNs());
+                sentNs.add(scheduler.nowNs());
             }
             line.accept(packet);
         };
@@ -58,13 +70,13 @@ class SimulationTest {
                 .withDatagramLength(100);
         SourceSettings spurts = new SourceSettings(SourceSettings.BULK, 0, 300 * MS, 50 * MS, true, 0, 256);
         new UnicastFlow(
-                        new Route(timeline, pool, tap, line),
+                        new DuplexPath(scheduler, pool, tap, line),
                         NativeWire.PROTOCOL,
                         settings,
                         spurts,
                         new SplittableRandom(1))
                 .start();
-        timeline.runUntil(60_000 * MS);
+        scheduler.runUntil(60_000 * MS);
         assertTrue(sentNs.size() > 3000);
         for (int i = 3; i < sentNs.size(); i++) {
             assertTrue(sentNs.get(i) - sentNs.get(i - 3) >= 30 * MS, "at packet " + i);

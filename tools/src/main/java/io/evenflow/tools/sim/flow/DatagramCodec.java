@@ -1,0 +1,66 @@
+package io.evenflow.tools.sim.flow;
+
+import io.evenflow.tfrc.wire.DatagramSender;
+import io.evenflow.tools.sim.network.PacketPool;
+import io.evenflow.tools.sim.network.SimPacket;
+import java.util.function.Consumer;
+import org.agrona.DirectBuffer;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/** Turns a protocol's datagrams into packets and back. */
+public final class DatagramCodec {
+    private static final int WORD_BYTES = 4 * Long.BYTES;
+    private static final Consumer<SimPacket> UNADDRESSED = packet -> {};
+
+    private final PacketPool pool;
+    private final UnsafeBuffer data;
+    private final UnsafeBuffer control = new UnsafeBuffer(new byte[0]);
+    /** How much of the header does not fit a packet's words. */
+    private final int restLength;
+
+    DatagramCodec(PacketPool pool, int length, int headerLength) {
+        this.pool = pool;
+        restLength = headerLength - WORD_BYTES;
+        data = new UnsafeBuffer(new byte[length]);
+    }
+
+    /** Makes a packet of a datagram's header, for the caller to address. Payloads are all zeros, and are not kept. */
+    SimPacket dataPacket(DirectBuffer buffer, int offset, int length, int ecn) {
+        SimPacket packet = pool.acquire(UNADDRESSED, length, ecn);
+        packet.word0 = buffer.getLong(offset);
+        packet.word1 = buffer.getLong(offset + 8);
+        packet.word2 = buffer.getLong(offset + 16);
+        packet.word3 = buffer.getLong(offset + 24);
+        if (restLength > 0) {
+            buffer.getBytes(offset + WORD_BYTES, packet.rest(restLength), 0, restLength);
+        }
+        return packet;
+    }
+
+    /** Returns a sender whose datagrams take a hop to a destination. */
+    public DatagramSender controlSender(Consumer<SimPacket> via, Consumer<SimPacket> destination) {
+        return (buffer, offset, length) -> {
+            byte[] bytes = new byte[length];
+            buffer.getBytes(offset, bytes);
+            SimPacket packet = pool.acquire(destination, length, SimPacket.NOT_ECT);
+            packet.control = bytes;
+            via.accept(packet);
+        };
+    }
+
+    /** Returns a packet's bytes, which last until the next call. */
+    public DirectBuffer read(SimPacket packet) {
+        if (packet.control != null) {
+            control.wrap(packet.control);
+            return control;
+        }
+        data.putLong(0, packet.word0);
+        data.putLong(8, packet.word1);
+        data.putLong(16, packet.word2);
+        data.putLong(24, packet.word3);
+        if (restLength > 0) {
+            data.putBytes(WORD_BYTES, packet.rest(restLength), 0, restLength);
+        }
+        return data;
+    }
+}

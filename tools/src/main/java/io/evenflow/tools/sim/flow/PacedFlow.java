@@ -1,0 +1,119 @@
+package io.evenflow.tools.sim.flow;
+
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Gauge;
+import io.evenflow.tfrc.send.VirtualSender;
+import io.evenflow.tfrc.stats.Measurements;
+import io.evenflow.tfrc.wire.ConnectionContext;
+import io.evenflow.tfrc.wire.Failure;
+import io.evenflow.tfrc.wire.HostClock;
+import io.evenflow.tfrc.wire.ProtocolEntry;
+import io.evenflow.tfrc.wire.SendingConnection;
+import io.evenflow.tfrc.wire.Wire;
+import io.evenflow.tfrc.wire.WireContext;
+import io.evenflow.tools.sim.network.DuplexPath;
+import io.evenflow.tools.sim.network.EventScheduler;
+import io.evenflow.tools.sim.network.SimPacket;
+import io.evenflow.tools.sim.scenario.SourceSettings;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Objects;
+import java.util.random.RandomGenerator;
+import org.agrona.DirectBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** A flow of any protocol: a source, the production send loop and a connection. */
+public abstract class PacedFlow extends SimFlow {
+    public static final InetSocketAddress SENDER = new InetSocketAddress(InetAddress.ofLiteral("192.0.2.1"), 50_000);
+    public static final InetSocketAddress RECEIVER = new InetSocketAddress(InetAddress.ofLiteral("192.0.2.2"), 5348);
+
+    public final TrafficSource source;
+    public final FlowSettings settings;
+    public final DatagramCodec codec;
+
+    private final ProtocolEntry protocol;
+    private final Measurements local = new Measurements();
+    private final VirtualSender sender;
+    private final EventScheduler.EventTimer timer;
+    private @Nullable SendingConnection connection;
+
+    public PacedFlow(
+            DuplexPath path,
+            ProtocolEntry protocol,
+            FlowSettings settings,
+            SourceSettings offered,
+            RandomGenerator sourceRandom) {
+        super(path);
+        this.protocol = protocol;
+        // Nobody here reads the peer's statistics.
+        this.settings = settings.withReportInterval(Duration.ofHours(1));
+        codec = new DatagramCodec(path.pool(), settings.datagramLength(), protocol.headerLength());
+        timer = scheduler.timer(this::run);
+        source = new TrafficSource(scheduler, offered, settings.datagramLength(), sourceRandom, this::run);
+        sender = new VirtualSender(settings.datagramLength(), source, local, this::onData);
+    }
+
+    /** Returns the wire of the sending end. */
+    public abstract Wire senderWire();
+
+    /** Addresses a packet from the sender, and puts it on its way. */
+    public abstract void transmit(SimPacket packet);
+
+    /** Makes a wire for one end. All hosts share a clock. */
+    protected final Wire wire(RandomGenerator random, InetSocketAddress own, @Nullable InetSocketAddress remote) {
+        return protocol.factory().apply(new WireContext(random, () -> new HostClock(1, 0), own, remote, Map.of()));
+    }
+
+    @Override
+    public final void start() {
+        ConnectionContext context =
+                new ConnectionContext(codec.controlSender(this::transmit, packet -> {}), local, new Measurements());
+        connection = senderWire().openSender(settings, context, sender.control(), scheduler.nowNs());
+        run();
+    }
+
+    protected final SendingConnection connection() {
+        return Objects.requireNonNull(connection);
+    }
+
+    /** Returns why the connection ended early, or null. */
+    @Nullable
+    public String failure() {
+        Failure failure = connection == null ? null : connection.failure();
+        return failure == null ? null : failure.reason();
+    }
+
+    @Override
+    public void sample() {
+        meter.sample(
+                scheduler.nowNs(),
+                local.get(Gauge.ALLOWED_BITS_PER_SECOND),
+                local.get(Gauge.LOSS_EVENT_RATE),
+                local.get(Gauge.RTT_NS));
+    }
+
+    @Override
+    public void startMeasuring() {
+        super.startMeasuring();
+        source.drops = 0;
+    }
+
+    /** Takes a datagram that has come back. Call {@link #run} afterwards. */
+    protected final void receive(SimPacket packet) {
+        connection().onDatagram(codec.read(packet), 0, packet.length, packet.ecn, scheduler.nowNs());
+    }
+
+    /** Does whatever is due. */
+    protected final void run() {
+        timer.wakeBy(sender.run(connection(), scheduler.nowNs()));
+    }
+
+    private void onData(DirectBuffer buffer, int offset, int length, int ecn) {
+        SimPacket packet = codec.dataPacket(buffer, offset, length, ecn);
+        packet.createdNs = source.takeCreatedNs();
+        meter.packetsSent++;
+        transmit(packet);
+    }
+}

@@ -1,0 +1,138 @@
+package io.evenflow.tools.sim.network;
+
+import io.evenflow.tools.sim.scenario.PathSettings;
+import java.util.ArrayDeque;
+import java.util.function.Consumer;
+import java.util.function.LongSupplier;
+import java.util.random.RandomGenerator;
+
+/** A link with a rate, a queue, a delay and faults. The way back has the same delay, and no limit or fault. */
+public final class Bottleneck implements Consumer<SimPacket> {
+    private static final int JITTER_BYTES = 1400;
+    private static final int MAX_JITTER_PART_OF_RTT = 20;
+
+    public long bitsPerSecond;
+    public long rttNs;
+    public double loss;
+    public double mark;
+
+    // What has happened since the omitted period.
+    public long arrivals;
+    public long queueDrops;
+    public long randomDrops;
+    public long marks;
+    double busyNs;
+
+    private final EventScheduler scheduler;
+    private final PacketPool pool = new PacketPool();
+    private final PathSettings settings;
+    private final RandomGenerator random;
+    private final RandomEarlyDetection red;
+    private final Consumer<SimPacket> onTime;
+    private final Consumer<SimPacket> late;
+    private final Consumer<SimPacket> back;
+    private final EventScheduler.EventTimer timer;
+    /** Its head is being transmitted. */
+    private final ArrayDeque<SimPacket> queue = new ArrayDeque<>();
+
+    private double freeNs;
+
+    public Bottleneck(EventScheduler scheduler, PathSettings settings, RandomGenerator random) {
+        this.scheduler = scheduler;
+        this.settings = settings;
+        this.random = random;
+        bitsPerSecond = settings.bitsPerSecond();
+        rttNs = settings.rttNs();
+        loss = settings.loss();
+        mark = settings.mark();
+        red = new RandomEarlyDetection(settings.queuePackets(), random);
+        onTime = new DelayLine(scheduler, () -> rttNs / 2, pool::deliver);
+        late = new DelayLine(scheduler, () -> rttNs / 2 + settings.reorderDelayNs(), pool::deliver);
+        back = new DelayLine(scheduler, () -> rttNs / 2, pool::deliver);
+        timer = scheduler.timer(this::depart);
+    }
+
+    /**
+     * Returns a new sender's way in. Its packets wait up to one packet's transmission time, because without that a
+     * drop-tail queue favours whichever flow is in phase with its departures.
+     */
+    public DuplexPath newPath() {
+        LongSupplier jitterNs = () -> (long)
+                (random.nextDouble() * Math.min(transmissionNs(JITTER_BYTES), (double) rttNs / MAX_JITTER_PART_OF_RTT));
+        return new DuplexPath(scheduler, pool, new DelayLine(scheduler, jitterNs, this), back);
+    }
+
+    public void startMeasuring() {
+        arrivals = 0;
+        queueDrops = 0;
+        randomDrops = 0;
+        marks = 0;
+        busyNs = unsentNs();
+    }
+
+    /** Returns the time spent transmitting since measuring began. */
+    public double transmittedNs() {
+        return busyNs - unsentNs();
+    }
+
+    private double unsentNs() {
+        return Math.max(0, freeNs - (double) scheduler.nowNs());
+    }
+
+    @Override
+    public void accept(SimPacket packet) {
+        arrivals++;
+        if (happens(loss)) {
+            randomDrops++;
+            pool.release(packet);
+            return;
+        }
+        boolean capable = packet.ecn != SimPacket.NOT_ECT;
+        boolean early = settings.discipline() != PathSettings.Discipline.DROP_TAIL && redSignals(packet);
+        boolean markable = capable && settings.discipline() == PathSettings.Discipline.RED_ECN;
+        if (queue.size() > settings.queuePackets() || (early && !markable)) {
+            queueDrops++;
+            pool.release(packet);
+            return;
+        }
+        if (early || (capable && happens(mark))) {
+            marks++;
+            packet.ecn = SimPacket.CE;
+        }
+        queue.add(packet);
+        if (queue.size() == 1) {
+            freeNs = (double) scheduler.nowNs();
+            transmit();
+        }
+    }
+
+    private boolean redSignals(SimPacket packet) {
+        if (queue.isEmpty()) {
+            red.onIdle(((double) scheduler.nowNs() - freeNs) / transmissionNs(packet.length));
+            freeNs = (double) scheduler.nowNs();
+        }
+        return red.signals(Math.max(0, queue.size() - 1));
+    }
+
+    private void transmit() {
+        double takesNs = transmissionNs(queue.element().length);
+        busyNs += takesNs;
+        freeNs += takesNs;
+        timer.wakeBy((long) Math.ceil(freeNs));
+    }
+
+    private void depart() {
+        (happens(settings.reorder()) ? late : onTime).accept(queue.remove());
+        if (!queue.isEmpty()) {
+            transmit();
+        }
+    }
+
+    private double transmissionNs(int bytes) {
+        return (double) bytes * Byte.SIZE * EventScheduler.SECOND_NS / (double) bitsPerSecond;
+    }
+
+    private boolean happens(double probability) {
+        return probability > 0 && random.nextDouble() < probability;
+    }
+}

@@ -1,0 +1,37 @@
+package io.evenflow.tools.sim.network;
+
+import java.util.ArrayDeque;
+import java.util.function.Consumer;
+import java.util.function.LongSupplier;
+
+/** Holds each packet for a time, in order, behind a single timer. */
+public final class DelayLine implements Consumer<SimPacket> {
+    private final EventScheduler scheduler;
+    private final LongSupplier delayNs;
+    private final Consumer<SimPacket> next;
+    private final EventScheduler.EventTimer timer;
+    private final ArrayDeque<SimPacket> packets = new ArrayDeque<>();
+
+    public DelayLine(EventScheduler scheduler, LongSupplier delayNs, Consumer<SimPacket> next) {
+        this.scheduler = scheduler;
+        this.delayNs = delayNs;
+        this.next = next;
+        timer = scheduler.timer(this::release);
+    }
+
+    @Override
+    public void accept(SimPacket packet) {
+        packet.dueNs = scheduler.nowNs() + delayNs.getAsLong();
+        packets.add(packet);
+        timer.wakeBy(packets.element().dueNs);
+    }
+
+    private void release() {
+        while (!packets.isEmpty() && packets.element().dueNs <= scheduler.nowNs()) {
+            next.accept(packets.remove());
+        }
+        if (!packets.isEmpty()) {
+            timer.wakeBy(packets.element().dueNs);
+        }
+    }
+}

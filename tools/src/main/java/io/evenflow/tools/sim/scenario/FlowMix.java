@@ -1,0 +1,33 @@
+package io.evenflow.tools.sim.scenario;
+
+/**
+ * Who sends.
+ *
+ * @param web how many clients fetch one short TCP transfer after another
+ * @param group the receivers of the one multicast flow
+ * @param tcpStartNs when the TCP flows of both sorts begin
+ * @param staggerNs each flow begins at a random time up to this much later
+ */
+public record FlowMix(int tfrc, int tcp, int web, int webBytes, GroupSettings group, long tcpStartNs, long staggerNs) {
+    private static final int MAX_FLOWS = 1000;
+
+    /** Refuses an empty or a crowded network. */
+    public FlowMix {
+        RangeChecks.require(tfrc >= 0 && tcp >= 0 && web >= 0, "--tfrc, --tcp and --web cannot be negative");
+        long flows = (long) tfrc + group.flows() + tcp + web;
+        RangeChecks.require(
+                flows >= 1 && flows <= MAX_FLOWS, "there must be from 1 to " + MAX_FLOWS + " flows, not " + flows);
+        RangeChecks.require(webBytes >= 1, "--web-size must be at least 1 byte");
+        RangeChecks.time("--tcp-start", tcpStartNs);
+        RangeChecks.time("--stagger", staggerNs);
+    }
+
+    public int flows() {
+        return paced() + tcp + web;
+    }
+
+    /** Returns how many flows have a source and a schedule. */
+    public int paced() {
+        return tfrc + group.flows();
+    }
+}
