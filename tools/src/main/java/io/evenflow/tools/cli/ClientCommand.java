@@ -1,10 +1,10 @@
 package io.evenflow.tools.cli;
 
 import io.evenflow.EngineSettings;
-import io.evenflow.tools.run.Addresses;
+import io.evenflow.tools.run.AddressFamily;
+import io.evenflow.tools.run.AddressResolver;
 import io.evenflow.tools.run.Client;
 import io.evenflow.tools.run.Console;
-import io.evenflow.tools.run.Family;
 import io.evenflow.tools.run.OutputSettings;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -50,8 +50,8 @@ final class ClientCommand extends ReportingCommand {
         }
         Client client = test.client(reporting.interval());
         EngineSettings settings = engine.settings(console);
-        Addresses addresses = wire.addresses(client.settings());
-        Family family = families.family();
+        AddressResolver addresses = wire.addresses(client.settings());
+        AddressFamily family = families.family();
         OutputSettings output = outputs.output();
         return () -> {
             console.open(output);

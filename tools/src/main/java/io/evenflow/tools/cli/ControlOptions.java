@@ -4,8 +4,8 @@ import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.TfrcSettings;
 import java.time.Duration;
-import java.util.Arrays;
-import java.util.Iterator;
+import java.util.EnumSet;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -14,7 +14,8 @@ final class ControlOptions {
     @Option(
             names = "--cc",
             paramLabel = "NAME",
-            completionCandidates = Choices.class,
+            converter = Controllers.class,
+            completionCandidates = Controllers.class,
             description = "The congestion controller: ${COMPLETION-CANDIDATES} (default: tfrc)."
                     + " With none, -b is the rate, and 0 is unpaced.")
     @Nullable
@@ -54,17 +55,10 @@ final class ControlOptions {
         return settings;
     }
 
-    /** The controllers that may be chosen. Multicast has one of its own, which its address selects. */
-    static final class Choices implements Iterable<String> {
-        static CongestionControl[] unicast() {
-            return Arrays.stream(CongestionControl.values())
-                    .filter(control -> control != CongestionControl.TFMCC)
-                    .toArray(CongestionControl[]::new);
-        }
-
-        @Override
-        public Iterator<String> iterator() {
-            return Arrays.stream(unicast()).map(Object::toString).iterator();
+    /** Multicast has a controller of its own, which its address selects. */
+    static final class Controllers extends Choices<CongestionControl> {
+        Controllers() {
+            super(List.copyOf(EnumSet.complementOf(EnumSet.of(CongestionControl.TFMCC))));
         }
     }
 }

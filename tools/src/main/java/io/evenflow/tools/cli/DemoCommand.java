@@ -1,7 +1,7 @@
 package io.evenflow.tools.cli;
 
 import io.evenflow.EngineSettings;
-import io.evenflow.tools.run.Addresses;
+import io.evenflow.tools.run.AddressResolver;
 import io.evenflow.tools.run.Client;
 import io.evenflow.tools.run.Console;
 import io.evenflow.tools.run.Demo;
@@ -44,7 +44,7 @@ final class DemoCommand extends ReportingCommand {
     Job prepare(Console console) {
         Client client = test.client(reporting.interval());
         EngineSettings settings = engine.loopbackSettings(console);
-        Addresses addresses = wire.addresses(client.settings());
+        AddressResolver addresses = wire.addresses(client.settings());
         OutputSettings output = outputs.output();
         return () -> {
             console.open(output);

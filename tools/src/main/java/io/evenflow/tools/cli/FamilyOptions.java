@@ -1,6 +1,6 @@
 package io.evenflow.tools.cli;
 
-import io.evenflow.tools.run.Family;
+import io.evenflow.tools.run.AddressFamily;
 import picocli.CommandLine.Option;
 
 /** The flags that choose an address family. */
@@ -15,13 +15,13 @@ final class FamilyOptions {
             description = "Use only IPv6.")
     boolean six;
 
-    Family family() {
+    AddressFamily family() {
         if (four && six) {
             throw new IllegalArgumentException("-4 and -6 exclude each other");
         }
         if (four) {
-            return Family.IPV4;
+            return AddressFamily.IPV4;
         }
-        return six ? Family.IPV6 : Family.ANY;
+        return six ? AddressFamily.IPV6 : AddressFamily.ANY;
     }
 }

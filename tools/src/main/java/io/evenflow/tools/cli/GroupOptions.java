@@ -1,7 +1,9 @@
 package io.evenflow.tools.cli;
 
 import io.evenflow.Engine;
+import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.tools.report.HumanFormat;
+import io.evenflow.tools.run.KnownProtocols;
 import java.net.Inet4Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -55,7 +57,8 @@ final class GroupOptions {
         if (device != null && !device.matches("[^\\s&/]+")) {
             throw new IllegalArgumentException("'" + device + "' is not the name of an interface");
         }
-        return "tfmcc://" + HumanFormat.address(new InetSocketAddress(target, port)) + "?ttl=" + ttl
+        String scheme = KnownProtocols.with(Ability.MULTICAST).getFirst().scheme();
+        return scheme + "://" + HumanFormat.address(new InetSocketAddress(target, port)) + "?ttl=" + ttl
                 + (device == null ? "" : "&interface=" + device)
                 + (source == null ? "" : (sends ? "&bind=" : "&source=") + sender(source, target));
     }

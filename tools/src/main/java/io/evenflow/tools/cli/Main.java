@@ -1,15 +1,18 @@
 package io.evenflow.tools.cli;
 
+import io.evenflow.Engine;
 import io.evenflow.IoMode;
-import io.evenflow.flow.CongestionControl;
+import io.evenflow.flow.Protocol;
+import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.tools.report.HumanFormat;
-import io.evenflow.tools.report.WireFormat;
+import io.evenflow.tools.run.KnownProtocols;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.PrintWriter;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.List;
+import java.util.ListResourceBundle;
 import java.util.Set;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -62,6 +65,21 @@ public final class Main {
         }
     }
 
+    /** The lists that help texts name as <code>${bundle:KEY}</code>, since an annotation cannot ask the registry. */
+    private static final class ProtocolLists extends ListResourceBundle {
+        @Override
+        protected Object[][] getContents() {
+            List<String> schemes = Engine.protocols().stream()
+                    .map(each -> each.scheme() + "://")
+                    .toList();
+            List<String> rawWires = KnownProtocols.where(each -> !each.has(Ability.UDP)).stream()
+                    .map(Protocol::name)
+                    .toList();
+            return new Object[][] {{"schemes", String.join(", ", schemes)}, {"rawWires", String.join(" or ", rawWires)}
+            };
+        }
+    }
+
     private Main() {}
 
     /** Runs the command, and exits with its status. */
@@ -73,10 +91,8 @@ public final class Main {
     public static int execute(PrintWriter out, PrintWriter err, String... args) {
         int status = new CommandLine(new Main())
                 .registerConverter(Duration.class, Units::duration)
-                .registerConverter(WireFormat.class, text -> Units.choice(WireOptions.Choices.unicast(), text))
-                .registerConverter(IoMode.class, text -> Units.choice(IoMode.values(), text))
-                .registerConverter(
-                        CongestionControl.class, text -> Units.choice(ControlOptions.Choices.unicast(), text))
+                .registerConverter(IoMode.class, new Choices<>(List.of(IoMode.values())))
+                .setResourceBundle(new ProtocolLists())
                 .setExpandAtFiles(false)
                 .setOverwrittenOptionsAllowed(true)
                 .setUsageHelpWidth(100)

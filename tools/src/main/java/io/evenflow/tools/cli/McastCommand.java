@@ -3,7 +3,7 @@ package io.evenflow.tools.cli;
 import io.evenflow.EngineSettings;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tools.run.Console;
-import io.evenflow.tools.run.Member;
+import io.evenflow.tools.run.MulticastMember;
 import io.evenflow.tools.run.OutputSettings;
 import java.time.Duration;
 import picocli.CommandLine.Command;
@@ -40,7 +40,7 @@ final class McastCommand {
         }
 
         final Job job(FlowSettings flow, boolean sends, Console console) {
-            Member member = new Member(group.address(sends), flow, reporting.interval(), sends);
+            MulticastMember member = new MulticastMember(group.address(sends), flow, reporting.interval(), sends);
             EngineSettings settings = engine.settings(console);
             OutputSettings output = outputs.output();
             return () -> {

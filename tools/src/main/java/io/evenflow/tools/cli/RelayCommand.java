@@ -3,7 +3,7 @@ package io.evenflow.tools.cli;
 import io.evenflow.Engine;
 import io.evenflow.EngineSettings;
 import io.evenflow.tools.relay.Relay;
-import io.evenflow.tools.relay.Route;
+import io.evenflow.tools.relay.RelaySettings;
 import io.evenflow.tools.result.RelayResult.RelayFailure;
 import io.evenflow.tools.result.ResultJson;
 import io.evenflow.tools.run.Console;
@@ -22,8 +22,8 @@ final class RelayCommand extends Subcommand {
     @Parameters(
             index = "0",
             paramLabel = "FROM",
-            description = "udp://HOST:PORT, tfrc://HOST:PORT, dccp://HOST:PORT, dccp+ip://HOST:PORT,"
-                    + " tfmcc://GROUP:PORT, or - for standard input." + " An empty host listens.")
+            description = "An address such as udp://HOST:PORT, with any of ${bundle:schemes}; or - for standard input."
+                    + " An empty host listens.")
     String from;
 
     @Parameters(index = "1", paramLabel = "TO", description = "The same, or - for standard output.")
@@ -79,17 +79,18 @@ final class RelayCommand extends Subcommand {
 
     @Override
     Job prepare(Console console) {
-        Route route = new Route(from, to, minRate.apply(flow.settings()).withMaxAge(maxDelay), oneOff);
+        RelaySettings relaySettings =
+                new RelaySettings(from, to, minRate.apply(flow.settings()).withMaxAge(maxDelay), oneOff);
         EngineSettings settings = engineOptions.settings(console);
         InetSocketAddress metrics = metricsAddress();
         return () -> {
             Relay running;
             try (Engine engine = Engine.start(settings)) {
-                running = new Relay(engine, route, console);
+                running = new Relay(engine, relaySettings, console);
                 relay = running;
                 running.run(interval, metrics);
             }
-            running.requireWhole();
+            running.requireAllSent();
             conclude(console, null);
             return true;
         };
@@ -107,7 +108,7 @@ final class RelayCommand extends Subcommand {
             CommandLine command = spec.commandLine();
             ResultJson.print(
                     relay == null ? new RelayFailure(ResultJson.FORMAT_VERSION, error) : relay.result(error),
-                    to.equals(Route.STREAM) ? command.getErr() : command.getOut());
+                    to.equals(RelaySettings.STREAM) ? command.getErr() : command.getOut());
         } else if (relay != null) {
             console.warn(relay.line());
         }

@@ -2,10 +2,10 @@ package io.evenflow.tools.cli;
 
 import io.evenflow.EngineSettings;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.tools.run.Addresses;
+import io.evenflow.tools.run.AddressFamily;
+import io.evenflow.tools.run.AddressResolver;
+import io.evenflow.tools.run.AdmissionPolicy;
 import io.evenflow.tools.run.Console;
-import io.evenflow.tools.run.Family;
-import io.evenflow.tools.run.Limits;
 import io.evenflow.tools.run.OutputSettings;
 import io.evenflow.tools.run.Server;
 import java.time.Duration;
@@ -77,10 +77,10 @@ final class ServerCommand extends ReportingCommand {
                 .withMaxBitsPerSecond(maxRate)
                 .withDuration(maxDuration)
                 .validate();
-        Family family = families.family();
-        Limits limits = new Limits(maxClients, maxRate, maxDuration, allowNoControl);
-        Addresses addresses = wire.addresses();
-        Server server = new Server(console, addresses.wire(), reporting.interval(), oneOff, limits, family);
+        AddressFamily family = families.family();
+        AdmissionPolicy policy = AdmissionPolicy.forServer(maxClients, maxRate, maxDuration, allowNoControl);
+        AddressResolver addresses = wire.addresses();
+        Server server = new Server(console, addresses.wire(), reporting.interval(), oneOff, policy, family);
         EngineSettings settings = engine.settings(console);
         FlowSettings keyed = key.apply(FlowSettings.defaults());
         return () -> {

@@ -1,11 +1,15 @@
 package io.evenflow.tools.cli;
 
+import io.evenflow.Engine;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.tfrc.registry.ProtocolRegistry;
+import io.evenflow.flow.Protocol;
+import io.evenflow.flow.Protocol.Ability;
+import io.evenflow.tfrc.wire.ProtocolEntry;
 import io.evenflow.tools.html.HtmlPage;
 import io.evenflow.tools.result.ResultJson;
 import io.evenflow.tools.result.SimResult;
 import io.evenflow.tools.run.Console;
+import io.evenflow.tools.run.KnownProtocols;
 import io.evenflow.tools.sim.SimResults;
 import io.evenflow.tools.sim.SimTable;
 import io.evenflow.tools.sim.Simulation;
@@ -14,9 +18,9 @@ import java.io.PrintWriter;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -79,17 +83,24 @@ final class SimCommand extends ReportingCommand {
     @Option(
             names = "--wire",
             paramLabel = "SIM_WIRE",
-            description = "The protocol of the unicast flows (default: native).")
-    String wire = "native";
+            converter = Wires.class,
+            completionCandidates = Wires.class,
+            description = "The protocol of the unicast flows: ${COMPLETION-CANDIDATES} (default: ${DEFAULT-VALUE}).")
+    Protocol wire = Engine.protocols().getFirst();
 
     @Option(names = "--html", paramLabel = "FILE", description = "Also write the result as a page with charts.")
     @Nullable
     Path page;
 
-    static final class Name implements ITypeConverter<NamedScenario> {
-        @Override
-        public NamedScenario convert(String text) {
-            return Units.choice(NamedScenario.values(), text);
+    static final class Name extends Choices<NamedScenario> {
+        Name() {
+            super(List.of(NamedScenario.values()));
+        }
+    }
+
+    static final class Wires extends Choices<Protocol> {
+        Wires() {
+            super(KnownProtocols.where(each -> !each.has(Ability.MULTICAST)));
         }
     }
 
@@ -101,10 +112,7 @@ final class SimCommand extends ReportingCommand {
                 named == null ? "custom" : named.toString(),
                 seed,
                 path.settings(length),
-                ProtocolRegistry.all().stream()
-                        .filter(entry -> entry.name().equals(wire))
-                        .findFirst()
-                        .orElseThrow(),
+                (ProtocolEntry) wire,
                 flow,
                 traffic.source(),
                 traffic.mix(group.settings()),

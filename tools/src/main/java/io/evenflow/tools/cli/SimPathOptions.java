@@ -75,10 +75,9 @@ final class SimPathOptions {
                     + " extra-rtt or extra-loss. Repeatable.")
     List<ScheduledChange> changes = new ArrayList<>();
 
-    static final class QueueType implements ITypeConverter<PathSettings.Discipline> {
-        @Override
-        public PathSettings.Discipline convert(String text) {
-            return Units.choice(PathSettings.Discipline.values(), text);
+    static final class QueueType extends Choices<PathSettings.Discipline> {
+        QueueType() {
+            super(List.of(PathSettings.Discipline.values()));
         }
     }
 
@@ -101,7 +100,7 @@ final class SimPathOptions {
             if (!parts.matches()) {
                 throw new TypeConversionException("'" + text + "' is not a change such as 20:rate=5M");
             }
-            ScheduledChange.Key key = Units.choice(ScheduledChange.Key.values(), parts.group(2));
+            ScheduledChange.Key key = new Choices<>(List.of(ScheduledChange.Key.values())).convert(parts.group(2));
             Number value = switch (key) {
                 case RATE -> new Units.Rate().convert(parts.group(3));
                 case RTT, EXTRA_RTT -> Units.duration(parts.group(3)).toNanos();

@@ -3,12 +3,10 @@ package io.evenflow.tools.cli;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
 import java.time.Duration;
-import java.util.Arrays;
 import java.util.Locale;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.TypeConversionException;
@@ -92,15 +90,6 @@ final class Units {
             default -> TimeUnit.SECONDS;
         };
         return Duration.ofNanos(whole(parts, BigDecimal.valueOf(unit.toNanos(1)), Long.MAX_VALUE));
-    }
-
-    /** Finds the constant that prints as the text. */
-    static <T> T choice(T[] constants, String text) {
-        return Arrays.stream(constants)
-                .filter(constant -> constant.toString().equals(text))
-                .findFirst()
-                .orElseThrow(() -> new TypeConversionException("'" + text + "' is not one of "
-                        + Arrays.stream(constants).map(Object::toString).collect(Collectors.joining(", "))));
     }
 
     private static long binary(String text, long max) {

@@ -1,23 +1,35 @@
 package io.evenflow.tools.cli;
 
+import io.evenflow.Engine;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.tfrc.dccp.packet.ServiceCode;
-import io.evenflow.tools.report.WireFormat;
-import io.evenflow.tools.run.Addresses;
-import java.util.Arrays;
-import java.util.Iterator;
+import io.evenflow.flow.Protocol;
+import io.evenflow.flow.Protocol.Ability;
+import io.evenflow.tfrc.wire.HostClock;
+import io.evenflow.tfrc.wire.ProtocolEntry;
+import io.evenflow.tfrc.wire.Wire;
+import io.evenflow.tfrc.wire.WireContext;
+import io.evenflow.tools.run.AddressResolver;
+import io.evenflow.tools.run.KnownProtocols;
+import java.net.InetSocketAddress;
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** The flags that choose the wire format of a test. */
+/** The flags that choose the protocol of a test. */
 final class WireOptions {
+    private static final String SERVICE = "service";
+
     @Option(
             names = "--wire",
             paramLabel = "WIRE", // Completion finds a flag's choices by its label, so no two may share one.
-            completionCandidates = Choices.class,
-            description = "The wire format, the same at both ends: ${COMPLETION-CANDIDATES} (default: native)."
-                    + " dccp travels in UDP; dccp-ip is raw IP, and needs CAP_NET_RAW.")
-    WireFormat wire = WireFormat.NATIVE;
+            converter = Wires.class,
+            completionCandidates = Wires.class,
+            description =
+                    "The wire format, the same at both ends: ${COMPLETION-CANDIDATES} (default: ${DEFAULT-VALUE})."
+                            + " Each travels in UDP except ${bundle:rawWires}, which is raw IP and needs CAP_NET_RAW.")
+    Protocol wire = Engine.protocols().getFirst();
 
     @Option(
             names = "--service-code",
@@ -27,27 +39,40 @@ final class WireOptions {
     @Nullable
     String serviceCode;
 
-    Addresses addresses() {
-        if (serviceCode != null && !wire.isDccp()) {
-            throw new IllegalArgumentException("--service-code needs --wire dccp or --wire dccp-ip");
+    /** A test needs a handshake, which carries its settings. */
+    static final class Wires extends Choices<Protocol> {
+        Wires() {
+            super(KnownProtocols.with(Ability.HANDSHAKE));
         }
-        return new Addresses(wire, serviceCode == null ? null : ServiceCode.parse(serviceCode));
     }
 
-    Addresses addresses(FlowSettings settings) {
-        wire.check(settings);
+    /** Returns what makes the addresses of the chosen protocol. */
+    AddressResolver addresses() {
+        if (serviceCode != null) {
+            checkServiceCode(serviceCode);
+        }
+        return new AddressResolver(wire, serviceCode);
+    }
+
+    /** Returns the same, having checked that the protocol can carry a flow with these settings. */
+    AddressResolver addresses(FlowSettings settings) {
+        KnownProtocols.checkControl(wire, settings);
         return addresses();
     }
 
-    /** The wires that may be chosen. Multicast has a command of its own. */
-    static final class Choices implements Iterable<String> {
-        static WireFormat[] unicast() {
-            return new WireFormat[] {WireFormat.NATIVE, WireFormat.DCCP, WireFormat.DCCP_IP};
+    private void checkServiceCode(String code) {
+        if (!wire.takesOption(SERVICE)) {
+            throw new IllegalArgumentException(KnownProtocols.where(each -> each.takesOption(SERVICE)).stream()
+                    .map(each -> "--wire " + each.name())
+                    .collect(Collectors.joining(" or ", "--service-code needs ", "")));
         }
-
-        @Override
-        public Iterator<String> iterator() {
-            return Arrays.stream(unicast()).map(Object::toString).iterator();
-        }
+        // Only the protocol can read its options. It does so as it makes a wire, which needs no socket.
+        WireContext context = new WireContext(
+                new SplittableRandom(),
+                () -> new HostClock(1, 0),
+                new InetSocketAddress(0),
+                null,
+                Map.of(SERVICE, code));
+        Wire unused = ((ProtocolEntry) wire).factory().apply(context);
     }
 }

@@ -4,46 +4,48 @@ import io.evenflow.Engine;
 import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
 import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.tools.run.Console;
 import java.time.Duration;
 import java.util.Optional;
 
 /** Receives from a socket. */
-final class NetworkInput implements Input {
-    private final Station<Flow> station;
+final class NetworkInput implements RelayInput {
+    private final ReconnectingEndpoint<Flow> endpoint;
     private final boolean oneOff;
 
-    NetworkInput(Engine engine, Route route, PayloadHandler handler, Console console) {
-        station = new Station<>("from", route.oneOff(), console);
-        oneOff = route.oneOff();
-        if (Route.listens(route.from())) {
-            station.listen(
-                    engine,
-                    Route.listeningAddress(route.from(), true),
-                    route.settingsFor(route.from()),
-                    true,
-                    request -> request.receive(route.grant(request), handler));
+    NetworkInput(
+            Engine engine,
+            RelayAddress from,
+            FlowSettings settings,
+            boolean oneOff,
+            PayloadHandler handler,
+            Console console) {
+        endpoint = new ReconnectingEndpoint<>("from", oneOff, console);
+        this.oneOff = oneOff;
+        if (from.listens()) {
+            endpoint.listen(engine, from, settings, false, (request, granted) -> request.receive(granted, handler));
         } else {
-            station.dial(() -> engine.openReceiver(route.from(), route.settingsFor(route.from()), handler));
+            endpoint.dial(() -> engine.openReceiver(from.address().toString(), settings, handler));
         }
     }
 
     @Override
     public long total(Counter counter) {
-        return station.total(counter);
+        return endpoint.total(counter);
     }
 
     @Override
     public int bufferBytes() {
-        Flow flow = station.current();
+        Flow flow = endpoint.current();
         return flow == null ? 0 : flow.socket().bufferBytes();
     }
 
     @Override
-    public boolean tend() {
-        station.tend();
-        Optional<Flow> ended = station.ended().filter(flow -> oneOff);
+    public boolean poll() {
+        endpoint.poll();
+        Optional<Flow> ended = endpoint.ended().filter(flow -> oneOff);
         if (ended.flatMap(Flow::failure).isPresent()) {
             throw new EvenflowException("the input failed");
         }
@@ -51,7 +53,7 @@ final class NetworkInput implements Input {
     }
 
     @Override
-    public void close(Duration patience) throws InterruptedException {
-        station.close(patience);
+    public void close(Duration timeout) throws InterruptedException {
+        endpoint.close(timeout);
     }
 }

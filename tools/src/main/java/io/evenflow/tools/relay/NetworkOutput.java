@@ -2,12 +2,12 @@ package io.evenflow.tools.relay;
 
 import io.evenflow.Engine;
 import io.evenflow.Flow;
+import io.evenflow.FlowRequest;
 import io.evenflow.Offer;
 import io.evenflow.Sender;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
-import io.evenflow.tfrc.dccp.DccpWire;
 import io.evenflow.tools.run.Console;
 import java.net.InetSocketAddress;
 import java.time.Duration;
@@ -16,77 +16,72 @@ import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** Sends through a paced flow. */
-final class NetworkOutput implements Output {
-    private final Station<Sender> station;
+final class NetworkOutput implements RelayOutput {
+    private final ReconnectingEndpoint<Sender> endpoint;
 
     private final Console console;
-    private final boolean isDccp;
+    private final RelayAddress to;
 
     /** The first payload that was too long, if any was. */
-    private volatile @Nullable Excess excess;
+    private volatile @Nullable Oversized oversized;
 
     private boolean explained;
 
-    private record Excess(int length, int limit) {}
+    private record Oversized(int length, int limit) {}
 
-    NetworkOutput(Engine engine, Route route, Console console) {
+    NetworkOutput(Engine engine, RelayAddress to, FlowSettings settings, Console console) {
         this.console = console;
-        isDccp = Route.isDccp(route.to());
-        station = new Station<>("to", false, console);
-        if (Route.listens(route.to())) {
-            station.listen(
-                    engine,
-                    Route.listeningAddress(route.to(), false),
-                    route.settingsFor(route.to()),
-                    false,
-                    request -> request.send(route.grant(request)));
+        this.to = to;
+        endpoint = new ReconnectingEndpoint<>("to", false, console);
+        if (to.listens()) {
+            endpoint.listen(engine, to, settings, true, FlowRequest::send);
         } else {
-            station.dial(() -> engine.openSender(route.to(), route.settingsFor(route.to())));
+            endpoint.dial(() -> engine.openSender(to.address().toString(), settings));
         }
     }
 
     @Override
     public Offer offer(DirectBuffer buffer, int offset, int length) {
-        Sender sender = station.current();
+        Sender sender = endpoint.current();
         if (sender == null) {
             return Offer.CLOSED;
         }
         Offer result = sender.offer(buffer, offset, length);
-        if (result == Offer.TOO_LONG && excess == null) {
-            excess = new Excess(length, sender.maxPayloadLength());
+        if (result == Offer.TOO_LONG && oversized == null) {
+            oversized = new Oversized(length, sender.maxPayloadLength());
         }
         return result;
     }
 
     @Override
     public long total(Counter counter) {
-        return station.total(counter);
+        return endpoint.total(counter);
     }
 
     @Override
     public double gauge(Gauge gauge) {
-        Sender sender = station.current();
+        Sender sender = endpoint.current();
         return sender == null || sender.state() != Flow.State.OPEN ? 0 : sender.get(gauge);
     }
 
     @Override
     public Optional<InetSocketAddress> limitingReceiver() {
-        return Optional.ofNullable(station.current()).flatMap(Flow::limitingReceiver);
+        return Optional.ofNullable(endpoint.current()).flatMap(Flow::limitingReceiver);
     }
 
     @Override
-    public void tend() {
-        station.tend();
-        explainExcess();
+    public void poll() {
+        endpoint.poll();
+        explainOversized();
     }
 
-    private void explainExcess() {
-        Excess first = excess;
-        if (isDccp && first != null && !explained) {
+    private void explainOversized() {
+        Oversized first = oversized;
+        if (to.boundsPayloads() && first != null && !explained) {
             explained = true;
-            int needed = first.length() + DccpWire.IN_UDP.headerLength();
+            int needed = first.length() + to.protocol().headerLength();
             console.warn("to: dropping datagrams over " + first.limit() + " bytes, such as one of " + first.length()
-                    + ", since DCCP cannot split them; have the source send shorter ones"
+                    + ", since " + to.scheme() + " cannot split them; have the source send shorter ones"
                     + (needed > FlowSettings.MAX_DATAGRAM_LENGTH
                             ? ""
                             : ", or give both ends -l " + needed + " if the path's MTU allows it"));
@@ -95,18 +90,18 @@ final class NetworkOutput implements Output {
 
     @Override
     public Optional<String> failure() {
-        return station.failure();
+        return endpoint.failure();
     }
 
     @Override
     public boolean isConnected() {
-        Sender sender = station.current();
+        Sender sender = endpoint.current();
         return sender != null && sender.state() == Flow.State.OPEN;
     }
 
     @Override
-    public void close(Duration patience) throws InterruptedException {
-        explainExcess();
-        station.close(patience);
+    public void close(Duration timeout) throws InterruptedException {
+        explainOversized();
+        endpoint.close(timeout);
     }
 }

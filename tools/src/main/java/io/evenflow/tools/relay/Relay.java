@@ -4,11 +4,11 @@ import io.evenflow.Engine;
 import io.evenflow.EvenflowException;
 import io.evenflow.Offer;
 import io.evenflow.flow.Counter;
+import io.evenflow.flow.PayloadHandler;
 import io.evenflow.tools.report.HumanFormat;
 import io.evenflow.tools.result.RelayResult;
 import io.evenflow.tools.result.ResultJson;
 import io.evenflow.tools.run.Console;
-import java.io.BufferedOutputStream;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.net.InetSocketAddress;
@@ -20,34 +20,28 @@ import org.jspecify.annotations.Nullable;
 
 /** Passes datagrams from an input to an output, until the input ends or the thread is interrupted. */
 public final class Relay {
-    private static final Duration CLOSE_PATIENCE = Duration.ofSeconds(5);
-    private static final long TEND_MS = 100;
-    private static final int STREAM_BUFFER_BYTES = 64 << 10;
+    private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(5);
+    private static final long POLL_MS = 100;
 
     private final Duration drainTimeout;
     private final Console console;
-    private final Books books = new Books();
-    private final Output output;
-    private final Input input;
+    private final RelayCounters counters = new RelayCounters();
+    private final RelayOutput output;
+    private final RelayInput input;
 
     /** Opens both ends. */
-    public Relay(Engine engine, Route route, Console console) {
-
-        drainTimeout = route.settings().drainTimeout();
+    public Relay(Engine engine, RelaySettings settings, Console console) {
+        drainTimeout = settings.flow.drainTimeout();
         this.console = console;
-        Output out = route.writesStream()
-                ? new StreamOutput(
-                        new BufferedOutputStream(new FileOutputStream(FileDescriptor.out), STREAM_BUFFER_BYTES),
-                        route.settings())
-                : new NetworkOutput(engine, route, console);
+        RelayOutput out = settings.to == null
+                ? new StreamOutput(new FileOutputStream(FileDescriptor.out), settings.flow.maxAge())
+                : new NetworkOutput(engine, settings.to, settings.flowFor(settings.to), console);
         output = out;
-        input = route.from().equals(Route.STREAM)
-                ? new StreamInput(System.in, out, books)
+        PayloadHandler forward = (buffer, offset, length) -> counters.record(length, out.offer(buffer, offset, length));
+        input = settings.from == null
+                ? new StreamInput(System.in, out, counters)
                 : new NetworkInput(
-                        engine,
-                        route,
-                        (buffer, offset, length) -> books.enter(length, out.offer(buffer, offset, length)),
-                        console);
+                        engine, settings.from, settings.flowFor(settings.from), settings.oneOff, forward, console);
     }
 
     /**
@@ -57,29 +51,29 @@ public final class Relay {
      * @param metricsAddress where to serve metrics, if anywhere
      */
     public void run(Duration interval, @Nullable InetSocketAddress metricsAddress) throws InterruptedException {
-        try (Metrics metrics =
-                metricsAddress == null ? null : new Metrics(metricsAddress, () -> result(null), input, output)) {
+        try (MetricsServer metrics =
+                metricsAddress == null ? null : new MetricsServer(metricsAddress, () -> result(null), input, output)) {
             if (metrics != null) {
                 console.warn("metrics on port " + metrics.port() + ", at /metrics");
             }
             relay(interval.toNanos());
             // The input has ended by itself, so there is no hurry.
-            output.close(drainTimeout.plus(CLOSE_PATIENCE));
+            output.close(drainTimeout.plus(CLOSE_TIMEOUT));
         } catch (InterruptedException e) {
             // A signal is how a relay is meant to end.
         } finally {
-            input.close(CLOSE_PATIENCE);
-            output.close(CLOSE_PATIENCE);
+            input.close(CLOSE_TIMEOUT);
+            output.close(CLOSE_TIMEOUT);
         }
     }
 
     private void relay(long intervalNs) throws InterruptedException {
         String lastLine = line();
-        for (long saidNs = System.nanoTime(); input.tend(); Thread.sleep(TEND_MS)) {
-            output.tend();
+        for (long printedNs = System.nanoTime(); input.poll(); Thread.sleep(POLL_MS)) {
+            output.poll();
             console.printNotices();
-            if (intervalNs > 0 && System.nanoTime() - saidNs >= intervalNs && !line().equals(lastLine)) {
-                saidNs = System.nanoTime();
+            if (intervalNs > 0 && System.nanoTime() - printedNs >= intervalNs && !line().equals(lastLine)) {
+                printedNs = System.nanoTime();
                 lastLine = line();
                 console.warn(lastLine);
             }
@@ -92,13 +86,13 @@ public final class Relay {
      *
      * @throws EvenflowException if it was not
      */
-    public void requireWhole() {
+    public void requireAllSent() {
         if (input instanceof StreamInput) {
-            long unsent = books.datagramsIn() - output.total(Counter.PAYLOADS_SENT);
+            long unsent = counters.datagramsIn() - output.total(Counter.PAYLOADS_SENT);
             Optional<String> failure = output.failure();
             if (unsent > 0 || failure.isPresent()) {
                 throw new EvenflowException((unsent > 0
-                                ? unsent + " of the " + books.datagramsIn()
+                                ? unsent + " of the " + counters.datagramsIn()
                                         + " datagrams of standard input were not sent"
                                 : "some of standard input may not have arrived")
                         + failure.map(reason -> ": " + reason).orElse(""));
@@ -106,12 +100,12 @@ public final class Relay {
         }
     }
 
-    /** Returns the figures as a line of text, without the mishaps that have not happened. */
+    /** Returns the figures as a line of text, without the error counters that are zero. */
     public String line() {
         RelayResult result = result(null);
-        return Arrays.stream(Figure.values())
-                        .filter(figure -> figure.compareTo(Figure.DATAGRAMS_OUT) <= 0 || figure.in(result) > 0)
-                        .map(figure -> figure.in(result) + " " + figure.phrase)
+        return Arrays.stream(RelayMetric.values())
+                        .filter(metric -> metric.compareTo(RelayMetric.DATAGRAMS_OUT) <= 0 || metric.in(result) > 0)
+                        .map(metric -> metric.in(result) + " " + metric.phrase)
                         .collect(Collectors.joining(", "))
                 + output.limitingReceiver()
                         .map(receiver -> ", limited by " + HumanFormat.address(receiver))
@@ -122,13 +116,13 @@ public final class Relay {
     public RelayResult result(@Nullable String error) {
         return new RelayResult(
                 ResultJson.FORMAT_VERSION,
-                books.datagramsIn(),
-                books.bytesIn(),
+                counters.datagramsIn(),
+                counters.bytesIn(),
                 output.total(Counter.PAYLOADS_SENT),
                 output.total(Counter.PAYLOADS_EXPIRED),
-                books.offers(Offer.BACK_PRESSURE),
-                books.offers(Offer.CLOSED) + output.total(Counter.PAYLOADS_DISCARDED),
-                books.offers(Offer.TOO_LONG),
+                counters.offers(Offer.BACK_PRESSURE),
+                counters.offers(Offer.CLOSED) + output.total(Counter.PAYLOADS_DISCARDED),
+                counters.offers(Offer.TOO_LONG),
                 input.total(Counter.PACKETS_LOST),
                 input.total(Counter.SOCKET_DROPS),
                 input.total(Counter.PAYLOADS_INCOMPLETE),

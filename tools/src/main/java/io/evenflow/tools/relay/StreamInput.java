@@ -11,32 +11,32 @@ import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a byte stream. It can wait, unlike a socket, so it is read only as fast as the output takes it. */
-final class StreamInput implements Input {
+final class StreamInput implements RelayInput {
     /** Seven MPEG-TS packets, which is what receivers of such streams expect. */
     static final int CHUNK_BYTES = 1316;
 
     private static final long RETRY_NS = 1_000_000;
 
     private final InputStream stream;
-    private final Output output;
-    private final Books books;
+    private final RelayOutput output;
+    private final RelayCounters counters;
     private final Thread reader;
     private volatile @Nullable IOException failure;
     private boolean closed;
 
-    StreamInput(InputStream stream, Output output, Books books) {
+    StreamInput(InputStream stream, RelayOutput output, RelayCounters counters) {
         this.stream = stream;
         this.output = output;
-        this.books = books;
-        reader = Thread.ofPlatform().daemon().name("evenflow-stdin").start(this::pump);
+        this.counters = counters;
+        reader = Thread.ofPlatform().daemon().name("evenflow-stdin").start(this::copy);
     }
 
-    private void pump() {
+    private void copy() {
         byte[] chunk = new byte[CHUNK_BYTES];
         UnsafeBuffer buffer = new UnsafeBuffer(chunk);
         try {
             for (int length; (length = stream.readNBytes(chunk, 0, CHUNK_BYTES)) > 0; ) {
-                while (!tryToPass(buffer, length)) {
+                while (!tryOffer(buffer, length)) {
                     LockSupport.parkNanos(RETRY_NS);
                 }
             }
@@ -45,17 +45,17 @@ final class StreamInput implements Input {
         }
     }
 
-    private synchronized boolean tryToPass(DirectBuffer buffer, int length) {
+    private synchronized boolean tryOffer(DirectBuffer buffer, int length) {
         Offer result = !closed && output.isConnected() ? output.offer(buffer, 0, length) : Offer.CLOSED;
         boolean settled = result == Offer.ACCEPTED || result == Offer.TOO_LONG;
         if (settled) {
-            books.enter(length, result);
+            counters.record(length, result);
         }
         return settled;
     }
 
     @Override
-    public boolean tend() {
+    public boolean poll() {
         boolean alive = reader.isAlive();
         IOException problem = failure;
         if (problem != null) {
@@ -65,7 +65,7 @@ final class StreamInput implements Input {
     }
 
     @Override
-    public synchronized void close(Duration patience) {
+    public synchronized void close(Duration timeout) {
         closed = true;
     }
 }

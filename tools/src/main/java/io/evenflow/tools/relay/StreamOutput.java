@@ -2,48 +2,55 @@ package io.evenflow.tools.relay;
 
 import io.evenflow.EvenflowException;
 import io.evenflow.Offer;
-import io.evenflow.PayloadSource;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.pacer.queue.PayloadQueue;
-import io.evenflow.pacer.queue.QueueReader;
-import io.evenflow.tfrc.stats.Measurements;
+import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import org.agrona.DirectBuffer;
+import org.agrona.concurrent.MessageHandler;
 import org.agrona.concurrent.UnsafeBuffer;
+import org.agrona.concurrent.ringbuffer.OneToOneRingBuffer;
+import org.agrona.concurrent.ringbuffer.RingBufferDescriptor;
 import org.jspecify.annotations.Nullable;
 
 /** Writes payloads to a byte stream, through a queue and on a thread of its own, since a write can block. */
-final class StreamOutput implements Output {
-    private final Measurements measurements = new Measurements();
-    private final PayloadQueue queue;
-    private final QueueReader reader;
-    private final OutputStream stream;
-    private final Thread writer;
+final class StreamOutput implements RelayOutput {
+    private static final int BUFFER_BYTES = 64 << 10;
+    private static final int MESSAGE_TYPE = 1;
 
+    /** Each record is the time of the offer, and then the payload. */
+    private final OneToOneRingBuffer queue = new OneToOneRingBuffer(new UnsafeBuffer(
+            ByteBuffer.allocateDirect(RelaySettings.QUEUE_BYTES + RingBufferDescriptor.TRAILER_LENGTH)));
+
+    private final byte[] payload = new byte[FlowSettings.MAX_DATAGRAM_LENGTH];
+    private final AtomicLong accepted = new AtomicLong();
+    private final AtomicLong sent = new AtomicLong();
+    private final AtomicLong expired = new AtomicLong();
+    private final OutputStream stream;
+    private final long maxAgeNs;
+    private final Thread writer;
+    private volatile boolean closed;
     private volatile @Nullable IOException failure;
 
-    StreamOutput(OutputStream stream, FlowSettings settings) {
-        this.stream = stream;
-        Thread thread = Thread.ofPlatform().daemon().name("evenflow-stdout").unstarted(this::pump);
-        writer = thread;
-        queue = new PayloadQueue(settings, FlowSettings.MAX_DATAGRAM_LENGTH, () -> LockSupport.unpark(thread));
-        reader = new QueueReader(queue, settings, measurements, System::nanoTime);
-
-        writer.start();
+    /** Starts the writer. It drops a payload that has waited longer than the maximum age, unless that is zero. */
+    StreamOutput(OutputStream stream, Duration maxAge) {
+        this.stream = new BufferedOutputStream(stream, BUFFER_BYTES);
+        maxAgeNs = maxAge.isZero() ? Long.MAX_VALUE : maxAge.toNanos();
+        writer = Thread.ofPlatform().daemon().name("evenflow-stdout").start(this::copy);
     }
 
-    private void pump() {
-        byte[] bytes = new byte[FlowSettings.MAX_DATAGRAM_LENGTH];
-        UnsafeBuffer buffer = new UnsafeBuffer(bytes);
+    private void copy() {
+        MessageHandler handler = this::write;
         try {
-            for (int length; (length = reader.read(buffer, 0, bytes.length)) != PayloadSource.END; ) {
-                if (length >= 0) {
-                    stream.write(bytes, 0, length);
-                } else if (reader.isEmpty()) {
+            while (isConnected() && (!closed || queue.size() > 0)) {
+                if (queue.size() > 0) {
+                    queue.read(handler, 1);
+                } else {
                     stream.flush();
                     LockSupport.park();
                 }
@@ -51,22 +58,56 @@ final class StreamOutput implements Output {
             stream.flush();
         } catch (IOException e) {
             failure = e;
-            reader.discard();
+        }
+    }
+
+    private void write(int type, DirectBuffer buffer, int at, int length) {
+        if (System.nanoTime() - buffer.getLong(at) > maxAgeNs) {
+            expired.incrementAndGet();
+            return;
+        }
+        buffer.getBytes(at + Long.BYTES, payload, 0, length - Long.BYTES);
+        try {
+            stream.write(payload, 0, length - Long.BYTES);
+            sent.incrementAndGet();
+        } catch (IOException e) {
+            failure = e;
         }
     }
 
     @Override
     public Offer offer(DirectBuffer buffer, int offset, int length) {
-        return queue.offer(buffer, offset, length);
+        if (length > payload.length) {
+            return Offer.TOO_LONG;
+        }
+        if (closed || !isConnected()) {
+            return Offer.CLOSED;
+        }
+        int at = queue.tryClaim(MESSAGE_TYPE, Long.BYTES + length);
+        if (at < 0) {
+            return Offer.BACK_PRESSURE;
+        }
+        queue.buffer().putLong(at, System.nanoTime());
+        queue.buffer().putBytes(at + Long.BYTES, buffer, offset, length);
+        queue.commit(at);
+        accepted.incrementAndGet();
+        LockSupport.unpark(writer);
+        return Offer.ACCEPTED;
     }
 
     @Override
     public long total(Counter counter) {
-        return measurements.get(counter);
+        return switch (counter) {
+            case PAYLOADS_SENT -> sent.get();
+            case PAYLOADS_EXPIRED -> expired.get();
+            case PAYLOADS_DISCARDED ->
+                isConnected() && writer.isAlive() ? 0 : accepted.get() - sent.get() - expired.get();
+            default -> 0;
+        };
     }
 
     @Override
-    public void tend() {
+    public void poll() {
         IOException problem = failure;
         if (problem != null) {
             throw new EvenflowException("cannot write to standard output: " + problem.getMessage(), problem);
@@ -79,12 +120,12 @@ final class StreamOutput implements Output {
     }
 
     @Override
-    public void close(Duration patience) throws InterruptedException {
-        queue.close();
+    public void close(Duration timeout) throws InterruptedException {
+        closed = true;
         LockSupport.unpark(writer);
-        if (!writer.join(patience)) {
-            throw new EvenflowException("standard output did not take the rest within " + patience.toSeconds() + " s");
+        if (!writer.join(timeout)) {
+            throw new EvenflowException("standard output did not take the rest within " + timeout.toSeconds() + " s");
         }
-        tend();
+        poll();
     }
 }

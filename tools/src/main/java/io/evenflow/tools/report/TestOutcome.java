@@ -1,5 +1,6 @@
 package io.evenflow.tools.report;
 
+import io.evenflow.Engine;
 import io.evenflow.tools.result.TestResult.StartInfo;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -19,7 +20,7 @@ public record TestOutcome(
 
     /** Returns the outcome of a test that never began. */
     public static TestOutcome failure(String error) {
-        TestRole role = new TestRole(WireFormat.NATIVE, false, false);
+        TestRole role = new TestRole(Engine.protocols().getFirst(), false, false);
         return new TestOutcome(null, new TestStats(role, TestStats.Period.SO_FAR, List.of(), null), error);
     }
 

@@ -3,6 +3,7 @@ package io.evenflow.tools.report;
 import io.evenflow.Flow;
 import io.evenflow.SocketInfo;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.tools.result.ResultJson;
 import io.evenflow.tools.result.TestResult.ConnectedSocket;
 import io.evenflow.tools.result.TestResult.HostPort;
@@ -14,6 +15,7 @@ import java.time.Instant;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.util.List;
+import java.util.Locale;
 import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.stream.IntStream;
@@ -32,7 +34,10 @@ public record TestSetup(TestRole role, Instant began, Duration interval, Optiona
         FlowSettings settings = flows.getFirst().settings();
         HostPort peer = HumanFormat.hostPort(socket.remoteAddress());
         boolean connecting = role.dialled() || role.multicast();
-        boolean inUdp = role.wire() != WireFormat.DCCP_IP;
+        boolean inUdp = role.wire().has(Ability.UDP);
+        // Outside UDP, a scheme is the transport protocol's name and a suffix such as +ip.
+        String transport =
+                inUdp ? "UDP" : role.wire().scheme().replaceFirst("\\+.*", "").toUpperCase(Locale.ROOT);
         return new StartInfo(
                 HumanFormat.version(),
                 ResultJson.FORMAT_VERSION,
@@ -42,7 +47,7 @@ public record TestSetup(TestRole role, Instant began, Duration interval, Optiona
                 new StartTime(
                         DateTimeFormatter.RFC_1123_DATE_TIME.format(began.atOffset(ZoneOffset.UTC)),
                         began.getEpochSecond()),
-                parameters(inUdp ? "UDP" : "DCCP", settings),
+                parameters(transport, settings),
                 socket.io().toString(),
                 socket.zeroCopy(),
                 role.sends() ? socket.gso() : inUdp && settings.gso(),
@@ -50,7 +55,7 @@ public record TestSetup(TestRole role, Instant began, Duration interval, Optiona
                 settings.congestionControl().toString(),
                 settings.ecn(),
                 settings.tfrc().fasterRestart(),
-                role.wire().toString(),
+                role.wire().name(),
                 cpu.isPresent() ? OptionalLong.of(cpu.getAsInt()) : OptionalLong.empty(),
                 role.sends() ? socket.bufferBytes() : null,
                 role.sends() ? null : socket.bufferBytes());

@@ -92,7 +92,7 @@ public record TestStats(
     @Nullable
     Double jitterMs() {
         double jitterNs = gauge(false, Gauge.JITTER_NS).getAverage();
-        boolean untimed = role.wire().isDccp()
+        boolean untimed = role.peerMayBeForeign()
                 && jitterNs == 0
                 && histogram(oneWayDelay()).getTotalCount() == 0;
         return untimed ? null : Math.round(jitterNs) / 1e6;

@@ -38,9 +38,10 @@ public final class TextReport implements TestReport {
         String terms = test.blksize() + "-byte datagrams, " + control + ", "
                 + (test.targetBitrate() == 0 ? "no cap" : "cap " + HumanFormat.rate((double) test.targetBitrate()));
         // A multicast sender, or another DCCP stack, does not say which length and rate it chose.
+        boolean termsKnown = !setup.role().multicast() && !setup.role().peerMayBeForeign();
         line((sends ? "Sending to " : "Receiving from ") + start.peer() + ": "
                 + (test.numStreams() > 1 ? test.numStreams() + " streams, each with " : "")
-                + (sends || setup.role().wire() == WireFormat.NATIVE ? terms : control));
+                + (sends || termsKnown ? terms : control));
         if (test.interval() > 0) {
             line(columns(setup.role(), IntervalColumn::heading));
         }
@@ -89,7 +90,7 @@ public final class TextReport implements TestReport {
             item(
                     name,
                     "unknown: the other end"
-                            + (role.wire().isDccp() ? " gave no figures" : "'s figures never arrived"));
+                            + (role.peerMayBeForeign() ? " gave no figures" : "'s figures never arrived"));
         }
     }
 
@@ -131,7 +132,7 @@ public final class TextReport implements TestReport {
     }
 
     private static String io(StartInfo start, TestStats stats) {
-        boolean agreed = !stats.role().wire().isDccp();
+        boolean agreed = !stats.role().peerMayBeForeign();
         String copy = start.io().equals(IoMode.AF_XDP.toString()) ? " (copy mode)" : "";
         int bufferBytes = Objects.requireNonNull(stats.role().sends() ? start.sndbufActual() : start.rcvbufActual());
         return start.io() + (start.zeroCopy() ? " (zero-copy)" : copy)

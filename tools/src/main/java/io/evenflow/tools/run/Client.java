@@ -4,18 +4,18 @@ import io.evenflow.Engine;
 import io.evenflow.EngineSettings;
 import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
+import io.evenflow.FlowAddress;
 import io.evenflow.IoMode;
-import io.evenflow.PayloadSource;
+import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tools.report.HumanFormat;
 import io.evenflow.tools.report.TestOutcome;
 import io.evenflow.tools.report.TestRole;
-import io.evenflow.tools.report.WireFormat;
+import java.net.InetAddress;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.OptionalInt;
-import java.util.regex.Pattern;
 
 /**
  * The end that dials, and runs one test.
@@ -27,48 +27,35 @@ import java.util.regex.Pattern;
 public record Client(FlowSettings settings, Duration interval, int streams, boolean reverse) {
     private static final Duration REDIAL_PAUSE = Duration.ofMillis(200);
     private static final int MAX_REDIALS = 150;
-    private static final Pattern LOOPBACK = Pattern.compile("://(127\\.|\\[::1])");
-    private static final Pattern UNANSWERED = Pattern.compile("no answer|is a server running");
 
-    /** Warms up, runs the test against an address, and returns whether it succeeded. */
+    /** Warms up, runs the test against an address with a literal host, and returns whether it succeeded. */
     public boolean run(EngineSettings engineSettings, String address, Console console) throws InterruptedException {
+        FlowAddress server = FlowAddress.parse(address);
         try (Engine engine = Engine.start(engineSettings)) {
-            // The engine is about to refuse this, and a warm-up would only delay its reason.
-            boolean doomed = engine.io() == IoMode.AF_XDP
+            // AF_XDP cannot send to loopback, and a warm-up would only delay the error that says so.
+            boolean willFail = engine.io() == IoMode.AF_XDP
                     && !reverse
-                    && LOOPBACK.matcher(address).find();
-            if (!doomed) {
-                WarmUp.run(engine.io(), WireFormat.of(address).orElseThrow(), settings, console);
+                    && InetAddress.ofLiteral(server.host()).isLoopbackAddress();
+            if (!willFail) {
+                WarmUp.run(engine.io(), server.protocol(), settings, console);
             }
-            return test(engine, engineSettings.cpu(), address, console).succeeded();
-        } catch (EvenflowException e) {
-            String reason = String.valueOf(e.getMessage());
-            // A server ignores the packets of another wire, or never sees them.
-            if (UNANSWERED.matcher(reason).find()) {
-                throw new EvenflowException(reason + "; both ends need the same --wire", e);
-            }
-            if (reason.contains("Bad Service Code")) {
-                throw new EvenflowException(reason + "; give the server's with --service-code", e);
-            }
-            throw e;
+            return test(engine, engineSettings.cpu(), server, console).succeeded();
         }
     }
 
-    TestOutcome test(Engine engine, OptionalInt cpu, String address, Console console) throws InterruptedException {
+    private TestOutcome test(Engine engine, OptionalInt cpu, FlowAddress server, Console console)
+            throws InterruptedException {
+        TestRole role = new TestRole(server.protocol(), true, !reverse);
         for (int redials = 0; ; redials++) {
             List<Flow> flows = new ArrayList<>();
             try {
-                dial(engine, address, flows);
-                noteNarrowing(flows.getFirst().settings(), console);
-                return new TestMonitor(
-                                cpu,
-                                flows,
-                                new TestRole(WireFormat.of(address).orElseThrow(), true, !reverse),
-                                interval,
-                                console.report())
-                        .follow(console.progress());
+                dial(engine, server.toString(), flows);
+                warnOfLimits(flows.getFirst().settings(), console);
+                return new TestMonitor(cpu, flows, role, interval, console.report()).follow(console.progress());
             } catch (EvenflowException e) {
-                if (redials == MAX_REDIALS || !String.valueOf(e.getMessage()).endsWith(Server.WARMING_UP)) {
+                boolean warmingUp = e.failureCause() == FailureCause.REFUSED
+                        && String.valueOf(e.getMessage()).endsWith(AdmissionControl.WARMING_UP);
+                if (!warmingUp || redials == MAX_REDIALS) {
                     throw e;
                 }
             } finally {
@@ -84,17 +71,27 @@ public record Client(FlowSettings settings, Duration interval, int streams, bool
         long packets = settings.packetLimit();
         for (int i = 0; i < streams; i++) {
             FlowSettings own = settings.withPacketLimit(packets / streams + (i < packets % streams ? 1 : 0));
-            flows.add(
-                    reverse
-                            ? engine.openReceiver(address, own, Server.DISCARD)
-                            : engine.openSender(address, own, PayloadSource.filler()));
+            flows.add(TestFlows.open(engine, address, own, !reverse));
         }
-        for (Flow flow : flows) {
-            flow.awaitOpen();
+        try {
+            for (Flow flow : flows) {
+                flow.awaitOpen();
+            }
+        } catch (EvenflowException e) {
+            throw new EvenflowException(e.failureCause(), e.getMessage() + advice(e.failureCause()), e);
         }
     }
 
-    private void noteNarrowing(FlowSettings granted, Console console) {
+    private static String advice(FailureCause cause) {
+        return switch (cause) {
+            // A server ignores the packets of another wire, or never sees them.
+            case NO_ANSWER, UNREACHABLE -> "; both ends need the same --wire";
+            case WRONG_SERVICE -> "; give the server's with --service-code";
+            default -> "";
+        };
+    }
+
+    private void warnOfLimits(FlowSettings granted, Console console) {
         if (granted.maxBitsPerSecond() != settings.maxBitsPerSecond()) {
             console.warn("the server caps the rate at " + HumanFormat.rate((double) granted.maxBitsPerSecond()));
         }

@@ -11,14 +11,14 @@ public final class Demo {
     private Demo() {}
 
     /** Runs the client's test, and returns whether it succeeded. A CPU in the settings is the client's. */
-    public static boolean run(EngineSettings settings, Addresses addresses, Client client, Console console)
+    public static boolean run(EngineSettings settings, AddressResolver addresses, Client client, Console console)
             throws InterruptedException {
         int[] cpus = Affinity.allowedCpus();
         int senderCpu = settings.cpu().orElse(cpus[0]);
         int receiverCpu =
                 Arrays.stream(cpus).filter(cpu -> cpu != senderCpu).findFirst().orElse(senderCpu);
         try (Engine receiver = Engine.start(settings.withCpu(receiverCpu));
-                Listener listener = receiver.listen(addresses.loopback(), client.settings(), Server::accept)) {
+                Listener listener = receiver.listen(addresses.loopback(), client.settings(), TestFlows::accept)) {
             return client.run(settings.withCpu(senderCpu), addresses.of(listener.localAddress()), console);
         }
     }

@@ -168,7 +168,7 @@ final class TestMonitor {
         String early = "the " + (role.dialled() ? "server" : "client") + " ended the test early";
         if (sender == null) {
             // Another stack was never told how long to send, so its close is the end.
-            return role.wire().isDccp() ? Optional.empty() : Optional.of(early);
+            return role.peerMayBeForeign() ? Optional.empty() : Optional.of(early);
         }
         boolean timed = !settings.duration().isZero();
         boolean timeIsUp =

@@ -8,10 +8,11 @@ import io.evenflow.IoMode;
 import io.evenflow.Listener;
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Protocol;
+import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.flow.TfrcSettings;
 import io.evenflow.tools.report.TestOutcome;
 import io.evenflow.tools.report.TestRole;
-import io.evenflow.tools.report.WireFormat;
 import java.lang.management.ManagementFactory;
 import java.time.Duration;
 import java.util.List;
@@ -35,11 +36,9 @@ final class WarmUp {
     private WarmUp() {}
 
     /** Takes two to four seconds. A failure is only a notice, since the real test may not need loopback. */
-    static void run(IoMode realIo, WireFormat realWire, FlowSettings real, Console console)
-            throws InterruptedException {
-        // Raw sockets would show these rounds to every DCCP stack on the host.
-        WireFormat wire = realWire.isDccp() ? WireFormat.DCCP : realWire;
-        Addresses addresses = new Addresses(wire, null);
+    static void run(IoMode realIo, Protocol realWire, FlowSettings real, Console console) throws InterruptedException {
+        Protocol wire = loopbackWire(realWire);
+        AddressResolver addresses = new AddressResolver(wire, null);
         console.printNotices();
         console.progress().show("Warming up");
         Console muted = console.muted();
@@ -48,7 +47,8 @@ final class WarmUp {
         IoMode io = realIo == IoMode.AF_XDP ? IoMode.AUTO : realIo;
         try (Engine engine = Engine.start(EngineSettings.defaults().withIo(io).withNoticeHandler(muted::post));
                 Listener listener =
-                        engine.listen(addresses.loopback(), real, request -> accepted.set(Server.accept(request)))) {
+                        engine.listen(addresses.loopback(), real, request -> accepted.set(TestFlows.accept(request)))) {
+            String address = addresses.of(listener.localAddress());
             var jit = ManagementFactory.getCompilationMXBean();
             long busyMs = Long.MAX_VALUE;
             for (int pass = 0; jit != null && pass < MAX_PASSES && busyMs > SETTLED_MS; pass++) {
@@ -56,16 +56,11 @@ final class WarmUp {
                 // The rounds take turns in each direction, and swap from one pass to the next.
                 boolean reverse = pass % 2 == 1;
                 for (FlowSettings settings : rounds(wire, real)) {
-                    check(new Client(settings, INTERVAL, 1, reverse)
-                            .test(engine, OptionalInt.empty(), addresses.of(listener.localAddress()), muted));
-                    List<Flow> served = List.of(Objects.requireNonNull(accepted.get()));
-                    check(new TestMonitor(
-                                    OptionalInt.empty(),
-                                    served,
-                                    new TestRole(wire, false, reverse),
-                                    INTERVAL,
-                                    muted.report())
-                            .follow(ProgressLine.NONE));
+                    try (Flow dialled = TestFlows.open(engine, address, settings, !reverse)) {
+                        dialled.awaitOpen();
+                        follow(dialled, new TestRole(wire, true, !reverse), muted);
+                    }
+                    follow(Objects.requireNonNull(accepted.get()), new TestRole(wire, false, reverse), muted);
                     reverse = !reverse;
                 }
                 busyMs = jit.getTotalCompilationTime() - beforeMs;
@@ -75,8 +70,19 @@ final class WarmUp {
         }
     }
 
+    /**
+     * Returns the nearest protocol that dials in UDP. A multicast group must see nothing of the warm-up, and raw
+     * sockets would show it to every stack of that protocol on the host.
+     */
+    private static Protocol loopbackWire(Protocol real) {
+        List<Protocol> alike = KnownProtocols.where(each -> each.has(Ability.HANDSHAKE)
+                && each.has(Ability.UDP)
+                && each.has(Ability.FOREIGN_PEERS) == real.has(Ability.FOREIGN_PEERS));
+        return alike.contains(real) ? real : alike.getFirst();
+    }
+
     /** Each rate takes other branches, and one that the JIT has not seen would cost a recompilation in the test. */
-    private static List<FlowSettings> rounds(WireFormat wire, FlowSettings real) {
+    private static List<FlowSettings> rounds(Protocol wire, FlowSettings real) {
         // TFRC-SP sends too few packets to warm anything.
         FlowSettings brief = (real.congestionControl() == CongestionControl.TFRC_SP
                         ? real.withCongestionControl(CongestionControl.TFRC)
@@ -85,9 +91,9 @@ final class WarmUp {
                 .withOmit(OMIT)
                 .withDuration(LENGTH)
                 .withReportInterval(PEER_REPORT_INTERVAL);
-        FlowSettings fastest = wire.isDccp()
-                ? brief
-                : brief.withCongestionControl(CongestionControl.NONE).withTfrc(TfrcSettings.defaults());
+        FlowSettings fastest = KnownProtocols.allowsNoControl(wire)
+                ? brief.withCongestionControl(CongestionControl.NONE).withTfrc(TfrcSettings.defaults())
+                : brief;
         return List.of(
                 fastest.withMaxBitsPerSecond(0),
                 brief.withMaxBitsPerSecond(SLOW_BITS_PER_SECOND),
@@ -97,7 +103,9 @@ final class WarmUp {
                 brief);
     }
 
-    private static void check(TestOutcome result) throws InterruptedException {
+    private static void follow(Flow flow, TestRole role, Console muted) throws InterruptedException {
+        TestOutcome result = new TestMonitor(OptionalInt.empty(), List.of(flow), role, INTERVAL, muted.report())
+                .follow(ProgressLine.NONE);
         if (TestOutcome.INTERRUPTED.equals(result.error())) {
             throw new InterruptedException();
         }

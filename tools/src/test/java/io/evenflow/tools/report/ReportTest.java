@@ -3,6 +3,7 @@ package io.evenflow.tools.report;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.evenflow.Engine;
 import io.evenflow.Flow;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
@@ -30,7 +31,7 @@ class ReportTest {
         FlowStats sent = sender.snapshot(0);
         FlowStats received = receiver.snapshot(0);
         TestStats.StreamEnds ends = new TestStats.StreamEnds(sends ? sent : received, sends ? received : sent);
-        return new TestStats(new TestRole(WireFormat.NATIVE, true, sends), period, List.of(ends), null);
+        return new TestStats(new TestRole(Engine.protocols().getFirst(), true, sends), period, List.of(ends), null);
     }
 
     private TestOutcome result() {

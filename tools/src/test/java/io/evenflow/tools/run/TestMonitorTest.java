@@ -2,6 +2,7 @@ package io.evenflow.tools.run;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
+import io.evenflow.Engine;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Latency;
 import io.evenflow.tfrc.stats.Measurements;
@@ -9,7 +10,6 @@ import io.evenflow.tools.report.HistogramLog;
 import io.evenflow.tools.report.JsonStreamReport;
 import io.evenflow.tools.report.TestReport;
 import io.evenflow.tools.report.TestRole;
-import io.evenflow.tools.report.WireFormat;
 import io.evenflow.tools.testing.ResultSchema;
 import io.evenflow.tools.testing.StubFlow;
 import java.io.IOException;
@@ -25,7 +25,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 class TestMonitorTest {
-    private static final TestRole CLIENT = new TestRole(WireFormat.NATIVE, true, true);
+    private static final TestRole CLIENT = new TestRole(Engine.protocols().getFirst(), true, true);
     private static final long MS = 1_000_000;
 
     private final StringWriter out = new StringWriter();

@@ -1,8 +1,8 @@
 package io.evenflow.tools.run;
 
 import io.evenflow.EvenflowException;
+import io.evenflow.flow.Protocol;
 import io.evenflow.tools.report.HumanFormat;
-import io.evenflow.tools.report.WireFormat;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.Arrays;
@@ -15,9 +15,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * Turns what a user typed into the addresses that an engine takes.
  *
- * @param serviceCode DCCP's, or null for the engine's default
+ * @param serviceCode the address option {@code service}, or null for the engine's default
  */
-public record Addresses(WireFormat wire, @Nullable Long serviceCode) {
+public record AddressResolver(Protocol wire, @Nullable String serviceCode) {
     private static final int LOOKUP_TIMEOUT_SECONDS = 5;
 
     /** Returns any free port on this host. */
@@ -30,9 +30,9 @@ public record Addresses(WireFormat wire, @Nullable Long serviceCode) {
      *
      * @throws EvenflowException if the host is unknown
      */
-    public String local(String host, int port, Family family) throws InterruptedException {
+    public String local(String host, int port, AddressFamily family) throws InterruptedException {
         if (host.isEmpty()) {
-            return of((family == Family.IPV4 ? "0.0.0.0" : "") + ":" + port);
+            return of((family == AddressFamily.IPV4 ? "0.0.0.0" : "") + ":" + port);
         }
         return of(new InetSocketAddress(lookUp(host, family), port));
     }
@@ -42,16 +42,16 @@ public record Addresses(WireFormat wire, @Nullable Long serviceCode) {
      *
      * @throws EvenflowException if either host is unknown
      */
-    public String remote(String host, int port, Family family, String from) throws InterruptedException {
+    public String remote(String host, int port, AddressFamily family, String from) throws InterruptedException {
         if (from.isEmpty()) {
             return of(new InetSocketAddress(lookUp(host, family), port));
         }
         InetAddress source = lookUp(from, family);
-        return remote(host, port, Family.of(source), "") + (serviceCode == null ? "?" : "&") + "bind="
+        return remote(host, port, AddressFamily.of(source), "") + (serviceCode == null ? "?" : "&") + "bind="
                 + source.getHostAddress();
     }
 
-    private static InetAddress lookUp(String host, Family family) throws InterruptedException {
+    private static InetAddress lookUp(String host, AddressFamily family) throws InterruptedException {
         // The resolver has no time limit of its own, and ignores interrupts.
         FutureTask<InetAddress[]> lookup = new FutureTask<>(() -> InetAddress.getAllByName(host));
         Thread.ofPlatform().name("evenflow-lookup").daemon().start(lookup);
@@ -73,6 +73,6 @@ public record Addresses(WireFormat wire, @Nullable Long serviceCode) {
     }
 
     private String of(String hostAndPort) {
-        return wire.prefix() + hostAndPort + (serviceCode == null ? "" : "?service=" + serviceCode);
+        return wire.scheme() + "://" + hostAndPort + (serviceCode == null ? "" : "?service=" + serviceCode);
     }
 }

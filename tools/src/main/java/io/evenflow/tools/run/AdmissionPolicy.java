@@ -13,16 +13,25 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
- * What a server's operator allows.
+ * What a listening end grants to a peer that dials, for the server and the relay alike.
  *
+ * @param own this end's settings. When it sends, their cap and datagram length bound the peer's.
+ * @param peerSizesBuffers whether the peer chooses the socket buffer and the burst, up to a ceiling
+ * @param noControlRefusal the answer to a peer that asks to be sent to without congestion control, or null to allow it
  * @param streams the most streams at once
  * @param bitsPerSecond the most that the caps of all streams may add up to, or 0 for no limit
  * @param duration the longest test, its omitted period included, or zero for no limit
- * @param allowsNoControl whether the server may send without congestion control
  */
-public record Limits(int streams, long bitsPerSecond, Duration duration, boolean allowsNoControl) {
+public record AdmissionPolicy(
+        FlowSettings own,
+        boolean peerSizesBuffers,
+        @Nullable String noControlRefusal,
+        int streams,
+        long bitsPerSecond,
+        Duration duration) {
     private static final int DEFAULT_SOCKET_BUFFER = 16 << 20;
     /** A privileged server could pass the host's limit, which a client must not make it do beyond the default. */
     private static final int MAX_SOCKET_BUFFER =
@@ -36,20 +45,31 @@ public record Limits(int streams, long bitsPerSecond, Duration duration, boolean
 
     private static final double RATE_TOLERANCE = 1.1;
 
-    /** Checks that the heap can hold so many streams. */
-    public Limits {
+    /** Returns a server's policy, having checked that the heap can hold so many streams. */
+    public static AdmissionPolicy forServer(
+            int streams, long bitsPerSecond, Duration duration, boolean allowsNoControl) {
         long most = Runtime.getRuntime().maxMemory() / HEAP_BYTES_PER_STREAM;
         if (streams < 1 || streams > most) {
             throw new IllegalArgumentException(
                     "--max-clients must be from 1 to " + most + "; for more, raise -Xmx in EVENFLOW_JAVA_OPTIONS");
         }
+        FlowSettings own = FlowSettings.defaults().withDatagramLength(FlowSettings.MAX_DATAGRAM_LENGTH);
+        String refusal = "this server sends only with congestion control (it lacks --allow-no-cc)";
+        return new AdmissionPolicy(own, true, allowsNoControl ? null : refusal, streams, bitsPerSecond, duration);
+    }
+
+    /** Returns a relay's policy. Each new peer replaces the last, so no limit is shared between flows. */
+    public static AdmissionPolicy forRelay(FlowSettings own) {
+        boolean allowsNoControl = own.congestionControl() == CongestionControl.NONE;
+        String refusal = "this relay sends only under congestion control, unless it is given --cc none";
+        return new AdmissionPolicy(own, false, allowsNoControl ? null : refusal, 1, 0, Duration.ZERO);
     }
 
     /** Returns why a request cannot be granted beside the flows that are running, if it cannot. */
-    Optional<String> refusal(FlowSettings asked, boolean serverSends, List<Flow> running) {
+    public Optional<String> refusal(FlowSettings asked, boolean sends, List<Flow> running) {
         long left = rateLeft(running);
-        if (serverSends && asked.congestionControl() == CongestionControl.NONE && !allowsNoControl) {
-            return Optional.of("this server sends only with congestion control (it lacks --allow-no-cc)");
+        if (sends && asked.congestionControl() == CongestionControl.NONE && noControlRefusal != null) {
+            return Optional.of(noControlRefusal);
         } else if (isTooLong(asked)) {
             return Optional.of("this server allows tests of at most " + longest() + " (--max-duration)");
         } else if (running.size() >= streams) {
@@ -71,28 +91,48 @@ public record Limits(int streams, long bitsPerSecond, Duration duration, boolean
     }
 
     /** Narrows a request that has no {@link #refusal}. */
-    FlowSettings grant(FlowSettings asked, boolean serverSends, List<Flow> running) {
-        FlowSettings granted = asked.withSocketBufferBytes(Math.min(asked.socketBufferBytes(), MAX_SOCKET_BUFFER));
-        if (bitsPerSecond > 0 && asked.maxBitsPerSecond() == 0) {
-            granted = granted.withMaxBitsPerSecond(rateLeft(running));
+    public FlowSettings grant(FlowSettings asked, boolean sends, List<Flow> running) {
+        FlowSettings granted = asked.withSocketBufferBytes(
+                peerSizesBuffers ? Math.min(asked.socketBufferBytes(), MAX_SOCKET_BUFFER) : own.socketBufferBytes());
+        if (bitsPerSecond > 0) {
+            granted = capped(granted, rateLeft(running));
         }
         if (!duration.isZero() && asked.duration().isZero()) {
             granted = granted.withDuration(duration.minus(asked.omit()));
         }
-        TfrcSettings standard = TfrcSettings.defaults();
-        TfrcSettings tfrc = asked.tfrc();
-        if (serverSends) {
-            // Only the options that the specifications define: any other parameter could make the server unfair.
-            return granted.withMaxBurstPackets(Math.min(asked.maxBurstPackets(), MAX_BURST))
-                    .withTfrc(standard.withFasterRestart(tfrc.fasterRestart())
-                            .withHistoryDiscounting(tfrc.historyDiscounting()));
-        }
-        boolean chatty = tfrc.minFeedbackInterval().compareTo(standard.minFeedbackInterval()) < 0;
-        return chatty ? granted.withTfrc(tfrc.withMinFeedbackInterval(standard.minFeedbackInterval())) : granted;
+        return sends ? forSending(granted) : forReceiving(granted);
+    }
+
+    private FlowSettings forSending(FlowSettings asked) {
+        // Only the options that the specifications define: any other parameter could make this end unfair.
+        TfrcSettings tfrc = own.tfrc()
+                .withFasterRestart(asked.tfrc().fasterRestart())
+                .withHistoryDiscounting(
+                        asked.tfrc().historyDiscounting() || own.tfrc().historyDiscounting());
+        return capped(asked, own.maxBitsPerSecond())
+                .withTfrc(tfrc)
+                .withDatagramLength(Math.min(asked.datagramLength(), own.datagramLength()))
+                .withMaxBurstPackets(
+                        peerSizesBuffers ? Math.min(asked.maxBurstPackets(), MAX_BURST) : own.maxBurstPackets())
+                .withQueueBytes(own.queueBytes())
+                .withMaxAge(own.maxAge())
+                .withDrainTimeout(own.drainTimeout());
+    }
+
+    /** A peer must not make this end send feedback more often than it would by itself. */
+    private FlowSettings forReceiving(FlowSettings asked) {
+        Duration floor = own.tfrc().minFeedbackInterval();
+        boolean tooFrequent = asked.tfrc().minFeedbackInterval().compareTo(floor) < 0;
+        return tooFrequent ? asked.withTfrc(asked.tfrc().withMinFeedbackInterval(floor)) : asked;
+    }
+
+    private static FlowSettings capped(FlowSettings asked, long cap) {
+        boolean exceeds = cap > 0 && (asked.maxBitsPerSecond() == 0 || asked.maxBitsPerSecond() > cap);
+        return exceeds ? asked.withMaxBitsPerSecond(cap) : asked;
     }
 
     /** Returns why an open flow must be ended, if its client has not kept to what was granted. */
-    Optional<String> breach(Flow flow, long nowNs) {
+    Optional<String> violation(Flow flow, long nowNs) {
         long elapsedNs = nowNs - flow.openedNs();
         if (!duration.isZero() && elapsedNs - GRACE_NS > duration.toNanos()) {
             return Optional.of("the test ran beyond the limit of " + longest());
@@ -107,9 +147,7 @@ public record Limits(int streams, long bitsPerSecond, Duration duration, boolean
         return Optional.empty();
     }
 
-    /**
-     * Says so if a flow that has closed in order lasted up to the limit, of which another stack's client knows nothing.
-     */
+    /** Returns a notice if the time limit ended a flow whose client is another stack, and so was never told of it. */
     Optional<String> cutOff(Flow flow, long nowNs) {
         return duration.isZero() || flow.peerStats().isPresent() || nowNs - flow.openedNs() < duration.toNanos()
                 ? Optional.empty()

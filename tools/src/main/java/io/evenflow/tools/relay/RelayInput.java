@@ -4,7 +4,7 @@ import io.evenflow.flow.Counter;
 import java.time.Duration;
 
 /** Where the relay gets datagrams. */
-interface Input {
+interface RelayInput {
     /** Returns one of a receiver's counters, over the relay's whole life. Any thread may ask. */
     default long total(Counter counter) {
         return 0;
@@ -15,9 +15,9 @@ interface Input {
         return 0;
     }
 
-    /** Does the main thread's chores, and returns whether more may come. */
-    boolean tend();
+    /** Does the main thread's periodic work, and returns whether more datagrams may come. */
+    boolean poll();
 
-    /** Stops delivering, and waits so long at most for the close. */
-    void close(Duration patience) throws InterruptedException;
+    /** Stops delivering, and waits up to the timeout for the close. */
+    void close(Duration timeout) throws InterruptedException;
 }

@@ -10,7 +10,7 @@ import java.util.Optional;
 import org.agrona.DirectBuffer;
 
 /** Where the relay puts datagrams. */
-interface Output {
+interface RelayOutput {
     /** Takes a datagram, without blocking. */
     Offer offer(DirectBuffer buffer, int offset, int length);
 
@@ -22,14 +22,14 @@ interface Output {
         return 0;
     }
 
-    /** Does the main thread's chores. It throws {@link EvenflowException} if the relay cannot go on. */
-    void tend();
+    /** Does the main thread's periodic work. It throws {@link EvenflowException} if the relay cannot go on. */
+    void poll();
 
     /** Returns whether a datagram offered now would have somewhere to go. */
     boolean isConnected();
 
-    /** Sends what is queued, for so long at most, and closes. */
-    void close(Duration patience) throws InterruptedException;
+    /** Sends what is queued, up to the timeout, and closes. */
+    void close(Duration timeout) throws InterruptedException;
 
     /** Returns the receiver that sets a multicast output's rate, if one does. */
     default Optional<InetSocketAddress> limitingReceiver() {

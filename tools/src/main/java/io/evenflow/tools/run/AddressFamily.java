@@ -4,18 +4,18 @@ import java.net.Inet4Address;
 import java.net.InetAddress;
 
 /** The addresses that a user allows. */
-public enum Family {
+public enum AddressFamily {
     ANY("IPv4 or IPv6"),
     IPV4("IPv4"),
     IPV6("IPv6");
 
     private final String words;
 
-    Family(String words) {
+    AddressFamily(String words) {
         this.words = words;
     }
 
-    static Family of(InetAddress address) {
+    static AddressFamily of(InetAddress address) {
         return address instanceof Inet4Address ? IPV4 : IPV6;
     }
 

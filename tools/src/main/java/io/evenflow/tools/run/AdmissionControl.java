@@ -3,8 +3,8 @@ package io.evenflow.tools.run;
 import io.evenflow.Flow;
 import io.evenflow.FlowAcceptor;
 import io.evenflow.FlowRequest;
+import io.evenflow.flow.Protocol;
 import io.evenflow.tools.report.TestRole;
-import io.evenflow.tools.report.WireFormat;
 import java.net.InetAddress;
 import java.util.List;
 import java.util.Optional;
@@ -14,47 +14,50 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
-/** Admits a server's clients, within its limits. It decides on the pacing thread, and the server's thread collects. */
-final class Door implements FlowAcceptor {
+/** Applies a server's policy to each request, on the pacing thread, and queues the flows for the server's thread. */
+final class AdmissionControl implements FlowAcceptor {
+    /** The refusal after which a client dials again. Released clients compare this text, so it must not change. */
+    static final String WARMING_UP = "the server is warming up";
+
     /** Flows that have closed, and whose reports are not yet written. */
     private static final int MAX_UNREPORTED = 32;
     /** The streams of one test all arrive within the time that a handshake may take. */
-    private static final long GATHERING_NS = TimeUnit.SECONDS.toNanos(3);
+    private static final long SAME_TEST_NS = TimeUnit.SECONDS.toNanos(3);
 
     private static final String BUSY = "the server is busy";
 
     /** A flow that was admitted. */
     record Arrival(Flow flow, TestRole role) {}
 
-    private record FirstCall(InetAddress host, boolean peerSends, long atNs) {}
+    private record FirstRequest(InetAddress host, boolean peerSends, long atNs) {}
 
-    private final WireFormat wire;
-    private final Limits limits;
+    private final Protocol wire;
+    private final AdmissionPolicy policy;
     private final boolean oneOff;
-    private final Family family;
-    private final Thread watcher = Thread.currentThread();
+    private final AddressFamily family;
+    private final Thread serverThread = Thread.currentThread();
     // Both are bounded by the limit on streams, and the unreported.
     private final Queue<Flow> admitted = new ConcurrentLinkedQueue<>();
     private final Queue<Arrival> arrivals = new ConcurrentLinkedQueue<>();
-    private volatile @Nullable String shutReason = Server.WARMING_UP;
-    private @Nullable FirstCall first;
+    private volatile @Nullable String closedReason = WARMING_UP;
+    private @Nullable FirstRequest first;
 
-    Door(WireFormat wire, Limits limits, boolean oneOff, Family family) {
+    AdmissionControl(Protocol wire, AdmissionPolicy policy, boolean oneOff, AddressFamily family) {
         this.wire = wire;
-        this.limits = limits;
+        this.policy = policy;
         this.oneOff = oneOff;
         this.family = family;
     }
 
     void open() {
-        shutReason = null;
+        closedReason = null;
     }
 
-    void shut() {
-        shutReason = "the server is stopping";
+    void close() {
+        closedReason = "the server is stopping";
     }
 
-    /** Returns the flows not yet watched, for the caller to remove. */
+    /** Returns the flows not yet monitored, for the caller to remove. */
     Queue<Arrival> arrivals() {
         return arrivals;
     }
@@ -70,23 +73,23 @@ final class Door implements FlowAcceptor {
         List<Flow> running = admitted.stream()
                 .filter(flow -> flow.state() != Flow.State.CLOSED)
                 .toList();
-        Optional<String> refusal = Optional.ofNullable(shutReason)
-                .or(() -> turnAway(request))
-                .or(() -> limits.refusal(request.settings(), sends, running));
+        Optional<String> refusal = Optional.ofNullable(closedReason)
+                .or(() -> serverRefusal(request))
+                .or(() -> policy.refusal(request.settings(), sends, running));
         if (refusal.isPresent()) {
             request.refuse(refusal.get());
             return;
         }
-        Flow flow = Server.accept(request, limits.grant(request.settings(), sends, running));
+        Flow flow = TestFlows.accept(request, policy.grant(request.settings(), sends, running));
         if (oneOff && first == null) {
-            first = new FirstCall(request.remoteAddress().getAddress(), request.peerSends(), System.nanoTime());
+            first = new FirstRequest(request.remoteAddress().getAddress(), request.peerSends(), System.nanoTime());
         }
         admitted.add(flow);
         arrivals.add(new Arrival(flow, new TestRole(wire, false, sends)));
-        LockSupport.unpark(watcher);
+        LockSupport.unpark(serverThread);
     }
 
-    private Optional<String> turnAway(FlowRequest request) {
+    private Optional<String> serverRefusal(FlowRequest request) {
         InetAddress host = request.remoteAddress().getAddress();
         if (!family.includes(host)) {
             return Optional.of("this server takes only " + family);
@@ -94,8 +97,8 @@ final class Door implements FlowAcceptor {
         boolean anotherTest = first != null
                 && (!first.host().equals(host)
                         || first.peerSends() != request.peerSends()
-                        || System.nanoTime() - first.atNs() > GATHERING_NS);
-        return anotherTest || admitted.size() >= limits.streams() + MAX_UNREPORTED
+                        || System.nanoTime() - first.atNs() > SAME_TEST_NS);
+        return anotherTest || admitted.size() >= policy.streams() + MAX_UNREPORTED
                 ? Optional.of(BUSY)
                 : Optional.empty();
     }

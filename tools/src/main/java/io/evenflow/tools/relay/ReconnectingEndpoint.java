@@ -9,18 +9,20 @@ import io.evenflow.SocketInfo;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tools.report.HumanFormat;
+import io.evenflow.tools.run.AdmissionPolicy;
 import io.evenflow.tools.run.Console;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.function.Function;
+import java.util.function.BiFunction;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A network end of the relay: one flow at a time, replaced when it ends or when a new peer dials. */
-final class Station<F extends Flow> {
+final class ReconnectingEndpoint<F extends Flow> {
     private static final long REDIAL_NS = 250_000_000;
     /** The flow in use, and those that it replaced and that are still closing. */
     private static final int MAX_FLOWS = 4;
@@ -29,18 +31,18 @@ final class Station<F extends Flow> {
     private final boolean oneOff;
     private final Console console;
     private final Queue<F> flows = new ConcurrentLinkedQueue<>();
-    private final long[] retired = new long[Counter.values().length];
+    private final long[] closedTotals = new long[Counter.values().length];
     private volatile @Nullable F current;
     private @Nullable Supplier<F> dialler;
     private @Nullable Listener listener;
     private @Nullable F announced;
-    private String lastTrouble = "";
+    private String lastWarning = "";
     private long dialledNs;
     private @Nullable F ended;
     private @Nullable F failed;
 
-    /** Makes one. If it is a one-off, it dials no more once a flow has opened and ended. */
-    Station(String name, boolean oneOff, Console console) {
+    /** A one-off endpoint dials no more once a flow has opened and ended. */
+    ReconnectingEndpoint(String name, boolean oneOff, Console console) {
         this.oneOff = oneOff;
         this.name = name;
         this.console = console;
@@ -54,15 +56,24 @@ final class Station<F extends Flow> {
 
     /** Lets peers dial. The newest takes over, so that one that restarts need not wait for its old flow to time out. */
     void listen(
-            Engine engine, String address, FlowSettings settings, boolean peerSends, Function<FlowRequest, F> accept) {
-        listener = engine.listen(address, settings, request -> {
-            if (request.peerSends() != peerSends) {
+            Engine engine,
+            RelayAddress end,
+            FlowSettings own,
+            boolean sends,
+            BiFunction<FlowRequest, FlowSettings, F> accept) {
+        AdmissionPolicy policy = AdmissionPolicy.forRelay(own);
+        listener = engine.listen(end.listeningAddress(sends), own, request -> {
+            if (request.peerSends() == sends) {
                 request.refuse(
-                        "this relay " + (peerSends ? "receives" : "sends") + " here, and so does the one that dialled");
+                        "this relay " + (sends ? "sends" : "receives") + " here, and so does the one that dialled");
             } else if (flows.size() >= MAX_FLOWS) {
                 request.refuse("this relay is still closing its last flows");
             } else {
-                adopt(accept.apply(request));
+                // The engine gives the exception's message to the peer, and to this end's user too.
+                policy.refusal(request.settings(), sends, List.of()).ifPresent(reason -> {
+                    throw new EvenflowException(reason);
+                });
+                adopt(accept.apply(request, policy.grant(request.settings(), sends, List.of())));
             }
         });
         console.warn(name + ": listening on " + HumanFormat.address(listener.localAddress()));
@@ -96,19 +107,20 @@ final class Station<F extends Flow> {
     }
 
     synchronized long total(Counter counter) {
-        return retired[counter.ordinal()]
+        return closedTotals[counter.ordinal()]
                 + flows.stream().mapToLong(flow -> flow.get(counter)).sum();
     }
 
-    /** Says what has changed, and dials again if need be. */
-    void tend() {
+    /** Reports the flows that have opened or closed, and dials again if none is left. */
+    void poll() {
         F flow = current;
         if (flow != null && flow.openedNs() != 0 && !flow.equals(announced)) {
             announced = flow;
-            lastTrouble = "";
+            lastWarning = "";
             SocketInfo socket = flow.socket();
+            String streamId = flow.settings().streamId();
             console.warn(name + ": open, " + HumanFormat.address(socket.remoteAddress()) + ", socket buffer "
-                    + HumanFormat.size(socket.bufferBytes()));
+                    + HumanFormat.size(socket.bufferBytes()) + (streamId.isEmpty() ? "" : ", stream ID " + streamId));
         }
         flows.stream()
                 .filter(each -> each.state() == Flow.State.CLOSED)
@@ -119,7 +131,7 @@ final class Station<F extends Flow> {
             try {
                 adopt(dialler.get());
             } catch (EvenflowException e) {
-                complain(String.valueOf(e.getMessage()));
+                warnOnce(String.valueOf(e.getMessage()));
             }
         }
     }
@@ -128,7 +140,7 @@ final class Station<F extends Flow> {
         synchronized (this) {
             flows.remove(flow);
             for (Counter counter : Counter.values()) {
-                retired[counter.ordinal()] += flow.get(counter);
+                closedTotals[counter.ordinal()] += flow.get(counter);
             }
         }
         if (flow.openedNs() != 0) {
@@ -136,23 +148,23 @@ final class Station<F extends Flow> {
             failed = flow.failure().isPresent() ? flow : failed;
             dialler = oneOff ? null : dialler;
         }
-        flow.failure().ifPresentOrElse(this::complain, () -> console.warn(name + ": closed"));
+        flow.failure().ifPresentOrElse(this::warnOnce, () -> console.warn(name + ": closed"));
     }
 
-    private void complain(String trouble) {
-        if (!trouble.equals(lastTrouble)) {
-            lastTrouble = trouble;
-            console.warn(name + ": " + trouble + (dialler == null ? "" : "; trying again"));
+    private void warnOnce(String warning) {
+        if (!warning.equals(lastWarning)) {
+            lastWarning = warning;
+            console.warn(name + ": " + warning + (dialler == null ? "" : "; trying again"));
         }
     }
 
-    /** Closes in order, and waits for so long. The engine's own close ends whatever is left. */
-    void close(Duration patience) throws InterruptedException {
+    /** Closes in order, and waits up to the timeout. The engine's own close ends whatever is left. */
+    void close(Duration timeout) throws InterruptedException {
         if (listener != null) {
             listener.close();
         }
         flows.forEach(Flow::finish);
-        long endNs = System.nanoTime() + patience.toNanos();
+        long endNs = System.nanoTime() + timeout.toNanos();
         for (F flow : flows) {
             flow.awaitClosed(Duration.ofNanos(endNs - System.nanoTime()));
         }

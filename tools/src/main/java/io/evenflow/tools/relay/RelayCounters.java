@@ -5,12 +5,12 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicLongArray;
 
 /** Counts the datagrams that come in, and those refused at once. One thread writes, and any reads. */
-final class Books {
+final class RelayCounters {
     private final AtomicLong datagrams = new AtomicLong();
     private final AtomicLong bytes = new AtomicLong();
     private final AtomicLongArray results = new AtomicLongArray(Offer.values().length);
 
-    void enter(int length, Offer result) {
+    void record(int length, Offer result) {
         bytes.setRelease(bytes.getPlain() + length);
         datagrams.setRelease(datagrams.getPlain() + 1);
         results.setRelease(result.ordinal(), results.getPlain(result.ordinal()) + 1);

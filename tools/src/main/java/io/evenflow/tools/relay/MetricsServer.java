@@ -15,18 +15,18 @@ import java.util.function.DoubleSupplier;
 import java.util.function.Supplier;
 
 /** Serves the relay's figures to Prometheus. */
-final class Metrics implements AutoCloseable {
+final class MetricsServer implements AutoCloseable {
     private static final String PREFIX = "evenflow_relay_";
 
     private final PrometheusRegistry registry = new PrometheusRegistry();
     private final HTTPServer server;
 
-    Metrics(InetSocketAddress address, Supplier<RelayResult> result, Input input, Output output) {
-        for (Figure figure : Figure.values()) {
+    MetricsServer(InetSocketAddress address, Supplier<RelayResult> result, RelayInput input, RelayOutput output) {
+        for (RelayMetric metric : RelayMetric.values()) {
             CounterWithCallback.builder()
-                    .name(PREFIX + figure.name().toLowerCase(Locale.ROOT))
-                    .help(figure.phrase)
-                    .callback(sink -> sink.call((double) figure.in(result.get())))
+                    .name(PREFIX + metric.name().toLowerCase(Locale.ROOT))
+                    .help(metric.phrase)
+                    .callback(sink -> sink.call((double) metric.in(result.get())))
                     .register(registry);
         }
         gauge("connected", "1 while the output has a peer", () -> output.isConnected() ? 1 : 0);

@@ -4,7 +4,7 @@ import io.evenflow.tools.result.RelayResult;
 import java.util.function.ToLongFunction;
 
 /** The counters of a {@link RelayResult}, as the text summary and the metrics name them. */
-enum Figure {
+enum RelayMetric {
     DATAGRAMS_IN("datagrams in", RelayResult::datagramsIn),
     BYTES_IN("bytes in", RelayResult::bytesIn),
     DATAGRAMS_OUT("datagrams out", RelayResult::datagramsOut),
@@ -25,7 +25,7 @@ enum Figure {
     @SuppressWarnings("ImmutableEnumChecker") // The accessors hold no state.
     private final ToLongFunction<RelayResult> accessor;
 
-    Figure(String phrase, ToLongFunction<RelayResult> accessor) {
+    RelayMetric(String phrase, ToLongFunction<RelayResult> accessor) {
         this.phrase = phrase;
         this.accessor = accessor;
     }
