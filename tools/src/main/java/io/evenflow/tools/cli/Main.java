@@ -4,6 +4,17 @@ import io.evenflow.Engine;
 import io.evenflow.IoMode;
 import io.evenflow.flow.Protocol;
 import io.evenflow.flow.Protocol.Ability;
+import io.evenflow.tools.cli.commands.ClientCommand;
+import io.evenflow.tools.cli.commands.CompletionCommand;
+import io.evenflow.tools.cli.commands.DemoCommand;
+import io.evenflow.tools.cli.commands.DoctorCommand;
+import io.evenflow.tools.cli.commands.McastCommand;
+import io.evenflow.tools.cli.commands.RelayCommand;
+import io.evenflow.tools.cli.commands.ReportCommand;
+import io.evenflow.tools.cli.commands.ServerCommand;
+import io.evenflow.tools.cli.options.Choices;
+import io.evenflow.tools.cli.options.Units;
+import io.evenflow.tools.cli.sim.SimCommand;
 import io.evenflow.tools.report.HumanFormat;
 import io.evenflow.tools.run.KnownProtocols;
 import java.io.FileDescriptor;
@@ -58,15 +69,8 @@ public final class Main {
             description = "Show the version.")
     boolean version;
 
-    static final class Version implements IVersionProvider {
-        @Override
-        public String[] getVersion() {
-            return new String[] {HumanFormat.version()};
-        }
-    }
-
-    /** The lists that help texts name as <code>${bundle:KEY}</code>, since an annotation cannot ask the registry. */
-    private static final class ProtocolLists extends ListResourceBundle {
+    /** What help texts name as <code>${bundle:KEY}</code>, since an annotation holds only constants. */
+    private static final class HelpValues extends ListResourceBundle {
         @Override
         protected Object[][] getContents() {
             List<String> schemes = Engine.protocols().stream()
@@ -75,8 +79,17 @@ public final class Main {
             List<String> rawWires = KnownProtocols.where(each -> !each.has(Ability.UDP)).stream()
                     .map(Protocol::name)
                     .toList();
-            return new Object[][] {{"schemes", String.join(", ", schemes)}, {"rawWires", String.join(" or ", rawWires)}
+            return new Object[][] {
+                {"schemes", String.join(", ", schemes)},
+                {"rawWires", String.join(" or ", rawWires)}
             };
+        }
+    }
+
+    static final class Version implements IVersionProvider {
+        @Override
+        public String[] getVersion() {
+            return new String[] {HumanFormat.version()};
         }
     }
 
@@ -92,7 +105,7 @@ public final class Main {
         int status = new CommandLine(new Main())
                 .registerConverter(Duration.class, Units::duration)
                 .registerConverter(IoMode.class, new Choices<>(List.of(IoMode.values())))
-                .setResourceBundle(new ProtocolLists())
+                .setResourceBundle(new HelpValues())
                 .setExpandAtFiles(false)
                 .setOverwrittenOptionsAllowed(true)
                 .setUsageHelpWidth(100)

@@ -1,4 +1,4 @@
-/** The command line: subcommands, the groups of flags that they share, and exit status. It runs on the main thread. */
+/** The command line: parsing, signals and exit status. It runs on the main thread. */
 @NullMarked
 package io.evenflow.tools.cli;
 

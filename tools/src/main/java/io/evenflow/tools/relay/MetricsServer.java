@@ -1,6 +1,7 @@
 package io.evenflow.tools.relay;
 
 import io.evenflow.EvenflowException;
+import io.evenflow.Flow;
 import io.evenflow.flow.Gauge;
 import io.evenflow.tools.report.HumanFormat;
 import io.evenflow.tools.result.RelayResult;
@@ -21,7 +22,7 @@ final class MetricsServer implements AutoCloseable {
     private final PrometheusRegistry registry = new PrometheusRegistry();
     private final HTTPServer server;
 
-    MetricsServer(InetSocketAddress address, Supplier<RelayResult> result, RelayInput input, RelayOutput output) {
+    MetricsServer(InetSocketAddress address, Supplier<RelayResult> result, RelayOutput output) {
         for (RelayMetric metric : RelayMetric.values()) {
             CounterWithCallback.builder()
                     .name(PREFIX + metric.name().toLowerCase(Locale.ROOT))
@@ -33,10 +34,13 @@ final class MetricsServer implements AutoCloseable {
         gauge(
                 "allowed_bits_per_second",
                 "the output's allowed rate",
-                () -> output.gauge(Gauge.ALLOWED_BITS_PER_SECOND));
-        gauge("loss_event_rate", "the output's loss event rate", () -> output.gauge(Gauge.LOSS_EVENT_RATE));
-        gauge("rtt_seconds", "the output's round-trip time", () -> output.gauge(Gauge.RTT_NS) / 1e9);
-        gauge("input_buffer_bytes", "the socket buffer granted to the input", input::bufferBytes);
+                () -> read(output, Gauge.ALLOWED_BITS_PER_SECOND));
+        gauge("loss_event_rate", "the output's loss event rate", () -> read(output, Gauge.LOSS_EVENT_RATE));
+        gauge("rtt_seconds", "the output's round-trip time", () -> read(output, Gauge.RTT_NS) / 1e9);
+        gauge(
+                "input_buffer_bytes",
+                "the socket buffer granted to the input",
+                () -> result.get().inputBufferBytes());
         try {
             server = HTTPServer.builder()
                     .inetAddress(address.getAddress())
@@ -55,6 +59,11 @@ final class MetricsServer implements AutoCloseable {
                 .help(help)
                 .callback(sink -> sink.call(value.getAsDouble()))
                 .register(registry);
+    }
+
+    private static double read(RelayOutput output, Gauge gauge) {
+        Flow flow = output.current();
+        return flow != null && flow.state() == Flow.State.OPEN ? flow.get(gauge) : 0;
     }
 
     int port() {

@@ -5,21 +5,14 @@ import io.evenflow.Flow;
 import io.evenflow.FlowRequest;
 import io.evenflow.Offer;
 import io.evenflow.Sender;
-import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.flow.Gauge;
 import io.evenflow.tools.run.Console;
-import java.net.InetSocketAddress;
 import java.time.Duration;
-import java.util.Optional;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** Sends through a paced flow. */
-final class NetworkOutput implements RelayOutput {
-    private final ReconnectingEndpoint<Sender> endpoint;
-
-    private final Console console;
+final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayOutput {
     private final RelayAddress to;
 
     /** The first payload that was too long, if any was. */
@@ -30,19 +23,19 @@ final class NetworkOutput implements RelayOutput {
     private record Oversized(int length, int limit) {}
 
     NetworkOutput(Engine engine, RelayAddress to, FlowSettings settings, Console console) {
-        this.console = console;
+        super("to", false, console);
         this.to = to;
-        endpoint = new ReconnectingEndpoint<>("to", false, console);
+
         if (to.listens()) {
-            endpoint.listen(engine, to, settings, true, FlowRequest::send);
+            listen(engine, to, settings, true, FlowRequest::send);
         } else {
-            endpoint.dial(() -> engine.openSender(to.address().toString(), settings));
+            dial(() -> engine.openSender(to.address().toString(), settings));
         }
     }
 
     @Override
     public Offer offer(DirectBuffer buffer, int offset, int length) {
-        Sender sender = endpoint.current();
+        Sender sender = current();
         if (sender == null) {
             return Offer.CLOSED;
         }
@@ -54,24 +47,8 @@ final class NetworkOutput implements RelayOutput {
     }
 
     @Override
-    public long total(Counter counter) {
-        return endpoint.total(counter);
-    }
-
-    @Override
-    public double gauge(Gauge gauge) {
-        Sender sender = endpoint.current();
-        return sender == null || sender.state() != Flow.State.OPEN ? 0 : sender.get(gauge);
-    }
-
-    @Override
-    public Optional<InetSocketAddress> limitingReceiver() {
-        return Optional.ofNullable(endpoint.current()).flatMap(Flow::limitingReceiver);
-    }
-
-    @Override
     public void poll() {
-        endpoint.poll();
+        reconnect();
         explainOversized();
     }
 
@@ -89,19 +66,14 @@ final class NetworkOutput implements RelayOutput {
     }
 
     @Override
-    public Optional<String> failure() {
-        return endpoint.failure();
-    }
-
-    @Override
     public boolean isConnected() {
-        Sender sender = endpoint.current();
+        Sender sender = current();
         return sender != null && sender.state() == Flow.State.OPEN;
     }
 
     @Override
     public void close(Duration timeout) throws InterruptedException {
         explainOversized();
-        endpoint.close(timeout);
+        super.close(timeout);
     }
 }

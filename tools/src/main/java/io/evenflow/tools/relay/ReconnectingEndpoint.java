@@ -22,14 +22,14 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A network end of the relay: one flow at a time, replaced when it ends or when a new peer dials. */
-final class ReconnectingEndpoint<F extends Flow> {
+abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
     private static final long REDIAL_NS = 250_000_000;
     /** The flow in use, and those that it replaced and that are still closing. */
     private static final int MAX_FLOWS = 4;
 
+    final Console console;
     private final String name;
     private final boolean oneOff;
-    private final Console console;
     private final Queue<F> flows = new ConcurrentLinkedQueue<>();
     private final long[] closedTotals = new long[Counter.values().length];
     private volatile @Nullable F current;
@@ -88,31 +88,32 @@ final class ReconnectingEndpoint<F extends Flow> {
         }
     }
 
-    @Nullable
-    F current() {
+    @Override
+    public @Nullable F current() {
         return current;
     }
 
-    /** Returns the latest flow that opened and has ended, if any has. */
+    /** Returns the flow with which a one-off endpoint has ended, if it has. */
     Optional<F> ended() {
         return Optional.ofNullable(ended);
     }
 
     /** Returns why a flow that had opened failed, if one has. */
-    Optional<String> failure() {
+    public Optional<String> failure() {
         return Stream.concat(Stream.ofNullable(failed), flows.stream())
                 .filter(flow -> flow.openedNs() != 0)
                 .flatMap(flow -> flow.failure().stream())
                 .findFirst();
     }
 
-    synchronized long total(Counter counter) {
+    @Override
+    public synchronized long total(Counter counter) {
         return closedTotals[counter.ordinal()]
                 + flows.stream().mapToLong(flow -> flow.get(counter)).sum();
     }
 
     /** Reports the flows that have opened or closed, and dials again if none is left. */
-    void poll() {
+    void reconnect() {
         F flow = current;
         if (flow != null && flow.openedNs() != 0 && !flow.equals(announced)) {
             announced = flow;
@@ -144,7 +145,7 @@ final class ReconnectingEndpoint<F extends Flow> {
             }
         }
         if (flow.openedNs() != 0) {
-            ended = flow;
+            ended = oneOff ? flow : null;
             failed = flow.failure().isPresent() ? flow : failed;
             dialler = oneOff ? null : dialler;
         }
@@ -158,8 +159,9 @@ final class ReconnectingEndpoint<F extends Flow> {
         }
     }
 
-    /** Closes in order, and waits up to the timeout. The engine's own close ends whatever is left. */
-    void close(Duration timeout) throws InterruptedException {
+    /** The engine's own close ends whatever is left. */
+    @Override
+    public void close(Duration timeout) throws InterruptedException {
         if (listener != null) {
             listener.close();
         }

@@ -2,6 +2,7 @@ package io.evenflow.tools.relay;
 
 import io.evenflow.Engine;
 import io.evenflow.EvenflowException;
+import io.evenflow.Flow;
 import io.evenflow.Offer;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.PayloadHandler;
@@ -52,7 +53,7 @@ public final class Relay {
      */
     public void run(Duration interval, @Nullable InetSocketAddress metricsAddress) throws InterruptedException {
         try (MetricsServer metrics =
-                metricsAddress == null ? null : new MetricsServer(metricsAddress, () -> result(null), input, output)) {
+                metricsAddress == null ? null : new MetricsServer(metricsAddress, () -> result(null), output)) {
             if (metrics != null) {
                 console.warn("metrics on port " + metrics.port() + ", at /metrics");
             }
@@ -103,17 +104,19 @@ public final class Relay {
     /** Returns the figures as a line of text, without the error counters that are zero. */
     public String line() {
         RelayResult result = result(null);
+        Optional<InetSocketAddress> limiter =
+                Optional.ofNullable(output.current()).flatMap(Flow::limitingReceiver);
         return Arrays.stream(RelayMetric.values())
                         .filter(metric -> metric.compareTo(RelayMetric.DATAGRAMS_OUT) <= 0 || metric.in(result) > 0)
                         .map(metric -> metric.in(result) + " " + metric.phrase)
                         .collect(Collectors.joining(", "))
-                + output.limitingReceiver()
-                        .map(receiver -> ", limited by " + HumanFormat.address(receiver))
+                + limiter.map(receiver -> ", limited by " + HumanFormat.address(receiver))
                         .orElse("");
     }
 
     /** Returns the counters so far, with the error that ended the relay, if any. Any thread may call it. */
     public RelayResult result(@Nullable String error) {
+        Flow inputFlow = input.current();
         return new RelayResult(
                 ResultJson.FORMAT_VERSION,
                 counters.datagramsIn(),
@@ -127,7 +130,7 @@ public final class Relay {
                 input.total(Counter.SOCKET_DROPS),
                 input.total(Counter.PAYLOADS_INCOMPLETE),
                 output.total(Counter.UNREACHABLE_ERRORS),
-                input.bufferBytes(),
+                inputFlow == null ? 0 : inputFlow.socket().bufferBytes(),
                 error);
     }
 }

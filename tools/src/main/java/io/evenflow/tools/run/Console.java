@@ -50,21 +50,25 @@ public final class Console {
         this.json = json;
     }
 
+    /** Chooses where results go. */
+    public void select(OutputSettings chosen) {
+        output = chosen;
+        progress = ProgressLine.on(err);
+    }
+
     /**
-     * Chooses where results go, and opens their files now, so that a bad path fails before the test.
+     * Opens the chosen files now, so that a bad path fails before the test.
      *
      * @throws UncheckedIOException if a file cannot be written
      */
-    public void open(OutputSettings chosen) {
-        output = chosen;
-        progress = ProgressLine.on(err);
-        if (chosen.histogramLog() != null) {
-            files.add(new HistogramLog(chosen.histogramLog()));
+    public void openFiles() {
+        if (output.histogramLog() != null) {
+            files.add(new HistogramLog(output.histogramLog()));
         }
-        Path page = chosen.page();
+        Path page = output.page();
         if (page != null) {
             OutputFile.open(page).close();
-            files.add(new JsonReport(result -> HtmlPage.write(result, page), chosen.title()));
+            files.add(new JsonReport(result -> HtmlPage.write(result, page), output.title()));
         }
     }
 

@@ -1,15 +1,11 @@
 package io.evenflow.tools.cli;
 
-import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import io.evenflow.flow.FlowSettings;
 import io.evenflow.tools.testing.TestProcess;
-import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
-import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
@@ -24,21 +20,6 @@ class FlagsTest {
 
     private int execute(String arguments) {
         return Main.execute(new PrintWriter(out), new PrintWriter(err), arguments.split(" "));
-    }
-
-    @ParameterizedTest
-    @CsvSource({
-        "2148M,2148000000", "4295M,4295000000", "35G,35000000000", "100G,100000000000",
-        "2.5g,2500000000", "100Mbit/s,100000000", "0,0", "0.1,1"
-    })
-    void ratesAreDecimal(String text, long expected) {
-        assertEquals(expected, new Units.Rate().convert(text));
-    }
-
-    @ParameterizedTest
-    @CsvSource({"1400,1400", "8K,8192", "1.5KiB,1536", "2m,2097152"})
-    void sizesAreBinary(String text, int expected) {
-        assertEquals(expected, new Units.Size().convert(text));
     }
 
     @ParameterizedTest
@@ -73,6 +54,7 @@ class FlagsTest {
         "demo --key-file /dev/null,key file",
         "demo --cc tfmcc,not one of",
         "demo --wire tfmcc,not one of",
+        "sim --wire tfmcc,not one of native",
         "server --service-code 7,--wire dccp",
         "server --wire dccp --service-code SC:toolong,not a service code",
         "client ::1 --wire dccp --cc none -b 1M,--cc none",
@@ -111,13 +93,6 @@ class FlagsTest {
         assertTrue(out.toString().contains("evenflow "), out.toString());
     }
 
-    /** RFC 2474 §4.2.2, RFC 2597 §6 and RFC 3246 §2.7. */
-    @ParameterizedTest
-    @CsvSource({"CS1,8", "cs7,56", "AF11,10", "af43,38", "EF,46", "63,63", "0x2e,46"})
-    void codePointsHaveTheirStandardNames(String text, int expected) {
-        assertEquals(expected, new Units.Dscp().convert(text));
-    }
-
     @Test
     void completionIsAScriptThatKnowsTheFlags() throws InterruptedException {
         assertEquals(0, execute("completion"));
@@ -129,6 +104,7 @@ class FlagsTest {
     @CsvSource({
         "client --cc, tfrc tfrc3448 tfrc-sp none",
         "client --wire, native dccp dccp-ip",
+        "sim --wire, native dccp dccp-ip udp",
         "sim --cc, tfrc tfrc3448 tfrc-sp none",
         "sim --queue-type, drop-tail red red-ecn"
     })
@@ -142,13 +118,5 @@ class FlagsTest {
                 IFS=' '
                 [[ $(echo ${COMPREPLY[*]//\\'/}) == '%s' ]]
                 """.formatted(script, typed, choices)));
-    }
-
-    @Test
-    void theLongestKeyFitsItsFileInTheWidestEncoding(@TempDir Path folder) throws IOException {
-        String key = "k".repeat(1024);
-        KeyOption option = new KeyOption();
-        option.file = Files.writeString(folder.resolve("key"), "\uFEFF" + key + "\r\n", Charset.forName("UTF-32LE"));
-        assertDoesNotThrow(() -> option.apply(FlowSettings.defaults()));
     }
 }

@@ -185,6 +185,16 @@ class RelayTest {
         assertArrayEquals(content, Files.readAllBytes(to));
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"tfrc", "dccp"})
+    void passesAStreamIdToTheEndThatListens(String scheme) throws Exception {
+        String path = scheme + "://127.0.0.1:" + freePort();
+        try (TestProcess far = TestProcess.evenflow("relay " + path + "?listen -");
+                TestProcess near = TestProcess.evenflow("relay udp://127.0.0.1:0 " + path + "?streamid=live/camera")) {
+            assertEquals("live/camera", far.await("from: open, .*, stream ID (\\S+)\\n"), near.err());
+        }
+    }
+
     @Test
     void failsIfPartOfStandardInputIsNotSent() throws Exception {
         Path from = Files.write(folder.resolve("from"), new byte[20 * 1316]);

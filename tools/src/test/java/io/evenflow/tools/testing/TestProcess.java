@@ -32,6 +32,11 @@ public final class TestProcess implements AutoCloseable {
 
     /** Starts the command with the launcher's JVM flags, in a German locale, under a wrapper if one is given. */
     public static TestProcess evenflow(String arguments, String... wrapper) throws IOException {
+        return java(Main.class, arguments, wrapper);
+    }
+
+    /** Starts another main class in the same way. */
+    public static TestProcess java(Class<?> main, String arguments, String... wrapper) throws IOException {
         List<String> command = new ArrayList<>(List.of(wrapper));
         command.addAll(List.of(
                 System.getProperty("java.home") + "/bin/java",
@@ -42,7 +47,7 @@ public final class TestProcess implements AutoCloseable {
                 "-Devenflow.warmUpPasses=1",
                 "-cp",
                 System.getProperty("java.class.path"),
-                Main.class.getName()));
+                main.getName()));
         command.addAll(List.of(arguments.split(" ")));
         return new TestProcess(command);
     }

@@ -1,0 +1,59 @@
+package io.evenflow.tools.cli.commands;
+
+import io.evenflow.EngineSettings;
+import io.evenflow.tools.cli.options.AddressOptions;
+import io.evenflow.tools.cli.options.EngineOptions;
+import io.evenflow.tools.cli.options.OutputOptions;
+import io.evenflow.tools.cli.options.TestOptions;
+import io.evenflow.tools.cli.options.WireOptions;
+import io.evenflow.tools.run.AddressFamily;
+import io.evenflow.tools.run.AddressResolver;
+import io.evenflow.tools.run.Client;
+import io.evenflow.tools.run.Console;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "client", description = "Test the path to a server, and report rate, loss, latency and pacing.")
+public final class ClientCommand extends ReportingCommand {
+    @Parameters(paramLabel = "HOST", description = "The server's name, or its IPv4 or IPv6 address.")
+    String host;
+
+    @Mixin
+    AddressOptions address;
+
+    @Option(
+            names = {"-B", "--bind"},
+            paramLabel = "ADDR",
+            description = "Dial from this local address.")
+    String bind = "";
+
+    @Mixin
+    TestOptions test;
+
+    @Mixin
+    WireOptions wire;
+
+    @Mixin
+    OutputOptions outputs;
+
+    @Mixin
+    EngineOptions engine;
+
+    @Override
+    protected Job prepare(Console console) {
+        if (host.isEmpty() || address.port == 0) {
+            throw new IllegalArgumentException("a client needs a host, and a port other than 0");
+        }
+        if (host.matches("([^:]*|\\[.*]):\\d+|.*://.*")) {
+            throw new IllegalArgumentException("'" + host + "' is not a host alone; give the port with -p");
+        }
+        Client client = test.client(interval());
+        EngineSettings settings = engine.settings(console);
+        AddressResolver addresses = wire.addresses(client.settings());
+        AddressFamily family = address.family();
+        console.select(outputs.output());
+        return () -> client.run(settings, addresses.remote(host, address.port, family, bind), console);
+    }
+}

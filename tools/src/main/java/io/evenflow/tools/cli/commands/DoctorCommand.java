@@ -1,0 +1,31 @@
+package io.evenflow.tools.cli.commands;
+
+import io.evenflow.tools.doctor.Doctor;
+import io.evenflow.tools.result.ResultJson;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+@Command(name = "doctor", description = "Show what this host offers, and how to mend each shortfall.")
+public final class DoctorCommand implements Callable<Integer> {
+    @Spec
+    CommandSpec spec;
+
+    @Option(
+            names = {"-J", "--json"},
+            description = "Print the findings as one JSON document.")
+    boolean json;
+
+    @Override
+    public Integer call() {
+        if (json) {
+            ResultJson.print(Doctor.result(), spec.commandLine().getOut());
+        } else {
+            Doctor.printText(spec.commandLine().getOut());
+        }
+        return ExitCode.OK;
+    }
+}

@@ -1,0 +1,127 @@
+package io.evenflow.tools.cli.commands;
+
+import io.evenflow.Engine;
+import io.evenflow.EngineSettings;
+import io.evenflow.tools.cli.options.EngineOptions;
+import io.evenflow.tools.cli.options.FlowOptions;
+import io.evenflow.tools.cli.options.MinRateOption;
+import io.evenflow.tools.relay.Relay;
+import io.evenflow.tools.relay.RelaySettings;
+import io.evenflow.tools.result.RelayResult.RelayFailure;
+import io.evenflow.tools.result.ResultJson;
+import io.evenflow.tools.run.Console;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "relay", description = "Carry a stream of datagrams over a congestion-controlled path, or smooth it.")
+public final class RelayCommand extends Subcommand {
+
+    @Parameters(
+            index = "0",
+            paramLabel = "FROM",
+            description = "An address such as udp://HOST:PORT, with any of ${bundle:schemes}; or - for standard input."
+                    + " An empty host listens.")
+    String from;
+
+    @Parameters(index = "1", paramLabel = "TO", description = "The same, or - for standard output.")
+    String to;
+
+    @Option(
+            names = "--max-delay",
+            paramLabel = "TIME",
+            description = "Drop a datagram that has waited this long (default: 500ms).")
+    Duration maxDelay = Duration.ofMillis(500);
+
+    @Option(
+            names = {"-1", "--one-off"},
+            description = "Exit when the input's first flow has ended.")
+    boolean oneOff;
+
+    @Option(
+            names = {"-i", "--interval"},
+            paramLabel = "SECONDS",
+            description = "Time between lines of figures, or 0 for none (default: 10).")
+    Duration interval = Duration.ofSeconds(10);
+
+    @Option(
+            names = {"-J", "--json"},
+            description = "Print the closing figures as JSON.")
+    boolean json;
+
+    @Option(names = "--metrics-port", paramLabel = "PORT", description = "Serve Prometheus metrics on this TCP port.")
+    @Nullable
+    Integer metricsPort;
+
+    @Option(
+            names = "--metrics-bind",
+            paramLabel = "ADDR",
+            description = "The address to serve them on (default: 127.0.0.1).")
+    String metricsHost = "127.0.0.1";
+
+    @Mixin
+    FlowOptions flow;
+
+    @Mixin
+    MinRateOption minRate;
+
+    @Mixin
+    EngineOptions engineOptions;
+
+    private @Nullable Relay relay;
+
+    @Override
+    protected boolean printsJson() {
+        return json;
+    }
+
+    @Override
+    protected Job prepare(Console console) {
+        RelaySettings relaySettings =
+                new RelaySettings(from, to, minRate.apply(flow.settings()).withMaxAge(maxDelay), oneOff);
+        EngineSettings settings = engineOptions.settings(console);
+        InetSocketAddress metrics = metricsAddress();
+        return () -> {
+            Relay running;
+            try (Engine engine = Engine.start(settings)) {
+                running = new Relay(engine, relaySettings, console);
+                relay = running;
+                running.run(interval, metrics);
+            }
+            running.requireAllSent();
+            conclude(console, null);
+            return true;
+        };
+    }
+
+    @Override
+    protected void fail(Console console, String error) {
+        conclude(console, error);
+        console.warn(error);
+    }
+
+    private void conclude(Console console, @Nullable String error) {
+        console.printNotices();
+        if (json) {
+            CommandLine command = spec.commandLine();
+            ResultJson.print(
+                    relay == null ? new RelayFailure(ResultJson.FORMAT_VERSION, error) : relay.result(error),
+                    to.equals(RelaySettings.STREAM) ? command.getErr() : command.getOut());
+        } else if (relay != null) {
+            console.warn(relay.line());
+        }
+    }
+
+    private @Nullable InetSocketAddress metricsAddress() {
+        InetSocketAddress address = metricsPort == null ? null : new InetSocketAddress(metricsHost, metricsPort);
+        if (address != null && address.isUnresolved()) {
+            throw new IllegalArgumentException("unknown host " + metricsHost);
+        }
+        return address;
+    }
+}

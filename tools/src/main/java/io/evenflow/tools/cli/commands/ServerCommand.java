@@ -1,0 +1,92 @@
+package io.evenflow.tools.cli.commands;
+
+import io.evenflow.EngineSettings;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.tools.cli.options.AddressOptions;
+import io.evenflow.tools.cli.options.EngineOptions;
+import io.evenflow.tools.cli.options.KeyOption;
+import io.evenflow.tools.cli.options.OutputOptions;
+import io.evenflow.tools.cli.options.Units;
+import io.evenflow.tools.cli.options.WireOptions;
+import io.evenflow.tools.run.AddressFamily;
+import io.evenflow.tools.run.AddressResolver;
+import io.evenflow.tools.run.AdmissionPolicy;
+import io.evenflow.tools.run.Console;
+import io.evenflow.tools.run.OutputSettings;
+import io.evenflow.tools.run.Server;
+import java.time.Duration;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(name = "server", description = "Serve the tests of many clients at once.")
+public final class ServerCommand extends ReportingCommand {
+    @Option(
+            names = {"-B", "--bind"},
+            paramLabel = "ADDR",
+            description = "Listen on this address only (default: all, IPv4 and IPv6).")
+    String bind = "";
+
+    @Mixin
+    AddressOptions address;
+
+    @Mixin
+    WireOptions wire;
+
+    @Option(
+            names = {"-1", "--one-off"},
+            description = "Serve one test, then exit.")
+    boolean oneOff;
+
+    @Option(
+            names = "--max-clients",
+            paramLabel = "N",
+            description =
+                    "The most streams at once; a client with -P counts once for each (default: ${DEFAULT-VALUE}).")
+    int maxClients = 256;
+
+    @Option(
+            names = "--max-rate",
+            paramLabel = "RATE",
+            converter = Units.Rate.class,
+            description = "The most that all streams may use together. One with no -b is capped at what is left.")
+    long maxRate;
+
+    @Option(names = "--max-duration", paramLabel = "SECONDS", description = "The longest test, its -O included.")
+    Duration maxDuration = Duration.ZERO;
+
+    @Option(
+            names = "--allow-no-cc",
+            description = "Send without congestion control if a client asks, with -R --cc none.")
+    boolean allowNoControl;
+
+    @Mixin
+    KeyOption key;
+
+    @Mixin
+    OutputOptions outputs;
+
+    @Mixin
+    EngineOptions engine;
+
+    @Override
+    protected Job prepare(Console console) {
+        OutputSettings output = outputs.output();
+        if (output.hasFiles() && !oneOff) {
+            throw new IllegalArgumentException("--hlog and --html hold one test, so a server needs -1 for them");
+        }
+        // Any limit may become a flow's setting, so it must be a valid one.
+        FlowSettings.defaults()
+                .withMaxBitsPerSecond(maxRate)
+                .withDuration(maxDuration)
+                .validate();
+        AddressFamily family = address.family();
+        AdmissionPolicy policy = AdmissionPolicy.forServer(maxClients, maxRate, maxDuration, allowNoControl);
+        AddressResolver addresses = wire.addresses();
+        Server server = new Server(console, addresses.wire(), interval(), oneOff, policy, family);
+        EngineSettings settings = engine.settings(console);
+        FlowSettings keyed = key.apply(FlowSettings.defaults());
+        console.select(output);
+        return () -> server.run(settings, addresses.local(bind, address.port, family), keyed);
+    }
+}

@@ -1,0 +1,56 @@
+package io.evenflow.tools.cli.commands;
+
+import io.evenflow.EvenflowException;
+import io.evenflow.tools.report.TestOutcome;
+import io.evenflow.tools.run.Console;
+import java.io.UncheckedIOException;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.Spec;
+
+/** What every subcommand that reports shares: its flags are checked first, and any failure still gives one result. */
+public abstract class Subcommand implements Callable<Integer> {
+    @Spec
+    protected CommandSpec spec;
+
+    /** The work that valid flags describe. */
+    protected interface Job {
+        /** Does it, and returns whether it succeeded. It throws only if it has not reported a result. */
+        boolean run() throws InterruptedException;
+    }
+
+    /**
+     * Checks the flags, and does nothing else yet.
+     *
+     * @throws IllegalArgumentException if they are wrong
+     */
+    protected abstract Job prepare(Console console);
+
+    protected abstract boolean printsJson();
+
+    /** Gives the result of a job that threw. */
+    protected abstract void fail(Console console, String error);
+
+    @Override
+    public final Integer call() {
+        Console console =
+                new Console(spec.commandLine().getOut(), spec.commandLine().getErr(), printsJson());
+        Job job;
+        try {
+            job = prepare(console);
+        } catch (IllegalArgumentException | EvenflowException e) {
+            throw new ParameterException(spec.commandLine(), String.valueOf(e.getMessage()), e);
+        }
+        try {
+            console.openFiles();
+            return job.run() && console.filesWritten() ? ExitCode.OK : ExitCode.SOFTWARE;
+        } catch (EvenflowException | UncheckedIOException e) {
+            fail(console, String.valueOf(e.getMessage()));
+        } catch (InterruptedException e) {
+            fail(console, TestOutcome.INTERRUPTED);
+        }
+        return ExitCode.SOFTWARE;
+    }
+}

@@ -1,0 +1,64 @@
+package io.evenflow.tools.cli.options;
+
+import io.evenflow.flow.CongestionControl;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.TfrcSettings;
+import java.time.Duration;
+import java.util.EnumSet;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The flags that choose a congestion controller, for real flows and simulated ones. */
+public final class ControlOptions {
+    @Option(
+            names = "--cc",
+            paramLabel = "NAME",
+            converter = Controllers.class,
+            completionCandidates = Controllers.class,
+            description = "The congestion controller: ${COMPLETION-CANDIDATES} (default: tfrc)."
+                    + " With none, -b is the rate, and 0 is unpaced.")
+    @Nullable
+    CongestionControl control;
+
+    @Option(names = "--faster-restart", description = "Regain the old rate sooner after an idle period.")
+    boolean fasterRestart;
+
+    @Option(
+            names = "--decay-time",
+            paramLabel = "SECONDS",
+            description = "The idle time after which --faster-restart starts to forget the old rate.")
+    @Nullable
+    Duration decayTime;
+
+    @Option(names = "--history-discounting", description = "Speed up sooner once losses stop (RFC 5348 section 5.5).")
+    boolean historyDiscounting;
+
+    @Option(names = "--ecn", description = "Send ECN-capable packets, and slow down for marks as for losses.")
+    boolean ecn;
+
+    /** Returns the settings with the flags that were given, and otherwise as they are. */
+    public FlowSettings apply(FlowSettings base) {
+        TfrcSettings tfrc = base.tfrc();
+        tfrc = tfrc.withFasterRestart(fasterRestart || tfrc.fasterRestart())
+                .withHistoryDiscounting(historyDiscounting || tfrc.historyDiscounting());
+        if (decayTime != null) {
+            if (!tfrc.fasterRestart()) {
+                throw new IllegalArgumentException("--decay-time needs --faster-restart");
+            }
+            tfrc = tfrc.withDecayTime(decayTime);
+        }
+        FlowSettings settings = base.withCongestionControl(control == null ? base.congestionControl() : control)
+                .withTfrc(tfrc)
+                .withEcn(ecn || base.ecn());
+        settings.validate();
+        return settings;
+    }
+
+    /** Multicast has a controller of its own, which its address selects. */
+    static final class Controllers extends Choices<CongestionControl> {
+        Controllers() {
+            super(List.copyOf(EnumSet.complementOf(EnumSet.of(CongestionControl.TFMCC))));
+        }
+    }
+}

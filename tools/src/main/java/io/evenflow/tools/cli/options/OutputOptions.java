@@ -1,0 +1,38 @@
+package io.evenflow.tools.cli.options;
+
+import io.evenflow.tools.run.OutputSettings;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The flags that say where a real test's result goes. */
+public final class OutputOptions {
+    @Option(names = "--json-stream", description = "Print a line of JSON for each event, as iperf3 does.")
+    boolean events;
+
+    @Option(
+            names = {"-T", "--title"},
+            paramLabel = "TEXT",
+            description = "Start each line with this, and put it in the JSON and on the page.")
+    String title = "";
+
+    @Option(names = "--hlog", paramLabel = "FILE", description = "Write the latencies as an HdrHistogram interval log.")
+    @Nullable
+    Path histogramLog;
+
+    @Option(names = "--html", paramLabel = "FILE", description = "Write the result as one page, with charts.")
+    @Nullable
+    Path page;
+
+    public OutputSettings output() {
+        if (histogramLog != null
+                && page != null
+                && histogramLog
+                        .toAbsolutePath()
+                        .normalize()
+                        .equals(page.toAbsolutePath().normalize())) {
+            throw new IllegalArgumentException("--hlog and --html name the same file");
+        }
+        return new OutputSettings(events, title.isEmpty() ? null : title, histogramLog, page);
+    }
+}

@@ -1,0 +1,108 @@
+package io.evenflow.tools.cli.options;
+
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.tools.run.Client;
+import java.math.BigInteger;
+import java.time.Duration;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+/** The flags that describe a client's test. */
+public final class TestOptions {
+    private static final int MAX_STREAMS = 128;
+    private static final long MIN_REPORT_INTERVAL_NS = 100_000_000;
+
+    @Spec(Spec.Target.MIXEE)
+    CommandSpec command;
+
+    @Option(
+            names = {"-t", "--time"},
+            paramLabel = "SECONDS",
+            defaultValue = "10",
+            description = "How long to send, or 0 for until interrupted (default: ${DEFAULT-VALUE}).")
+    Duration time = Duration.ZERO;
+
+    @Option(
+            names = {"-n", "--bytes"},
+            paramLabel = "BYTES",
+            converter = Units.Amount.class,
+            description = "Send this much over all streams, in whole packets, instead of for a time.")
+    @Nullable
+    Long bytes;
+
+    @Option(
+            names = {"-k", "--blockcount"},
+            paramLabel = "PACKETS",
+            converter = Units.Amount.class,
+            description = "Send this many packets over all streams, instead of for a time.")
+    @Nullable
+    Long packets;
+
+    @Option(
+            names = {"-O", "--omit"},
+            paramLabel = "SECONDS",
+            description = "Send this much longer at first, and leave it out of the results.")
+    Duration omit = Duration.ZERO;
+
+    @Option(
+            names = {"-R", "--reverse"},
+            description = "Have the server send.")
+    boolean reverse;
+
+    @Option(
+            names = {"-P", "--parallel"},
+            paramLabel = "N",
+            description = "Run this many streams, each with its own controller and its own -b (default: 1).")
+    int streams = 1;
+
+    @Option(
+            names = {"-u", "--udp"},
+            description = "Accepted for iperf3's sake: every test is UDP.")
+    boolean udp;
+
+    @Option(
+            names = "--trip-times",
+            description = "The two hosts' clocks are synchronised, so report absolute one-way delay.")
+    boolean tripTimes;
+
+    @Mixin
+    FlowOptions flow;
+
+    public Client client(Duration interval) {
+        if (streams < 1 || streams > MAX_STREAMS) {
+            throw new IllegalArgumentException("-P must be from 1 to " + MAX_STREAMS);
+        }
+        FlowSettings settings = flow.settings().withOmit(omit).withSynchronizedClocks(tripTimes);
+        long limit = packetLimit(settings.datagramLength());
+        settings = limit > 0 ? settings.withPacketLimit(limit) : settings.withDuration(time);
+        return new Client(
+                interval.isZero() ? settings : settings.withReportInterval(reportInterval(interval)),
+                interval,
+                streams,
+                reverse);
+    }
+
+    private long packetLimit(int length) {
+        if (Stream.of("-t", "-n", "-k")
+                        .filter(command.commandLine().getParseResult()::hasMatchedOption)
+                        .count()
+                > 1) {
+            throw new IllegalArgumentException("only one of -t, -n and -k may end a test");
+        }
+        Long limit = bytes == null ? packets : Long.valueOf(Math.ceilDiv(bytes, length));
+        if (limit != null && limit < streams) {
+            throw new IllegalArgumentException("-n and -k must give each stream at least one packet");
+        }
+        return limit == null ? 0 : limit;
+    }
+
+    /** Reports are fetched on a grid from the opening, which must meet the boundaries before and after the omission. */
+    private Duration reportInterval(Duration interval) {
+        BigInteger commonNs = BigInteger.valueOf(interval.toNanos()).gcd(BigInteger.valueOf(omit.toNanos()));
+        return Duration.ofNanos(Math.max(commonNs.longValue(), MIN_REPORT_INTERVAL_NS));
+    }
+}

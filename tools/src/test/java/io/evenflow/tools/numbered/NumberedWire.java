@@ -1,0 +1,90 @@
+package io.evenflow.tools.numbered;
+
+import io.evenflow.flow.CongestionControl;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.PayloadHandler;
+import io.evenflow.flow.PayloadInfo;
+import io.evenflow.flow.Protocol.Ability;
+import io.evenflow.tfrc.receive.ReceivePipeline;
+import io.evenflow.tfrc.wire.ConnectionContext;
+import io.evenflow.tfrc.wire.FeedbackSink;
+import io.evenflow.tfrc.wire.HandshakelessConnection;
+import io.evenflow.tfrc.wire.ProtocolEntry;
+import io.evenflow.tfrc.wire.ReceivingConnection;
+import io.evenflow.tfrc.wire.SendingConnection;
+import io.evenflow.tfrc.wire.Wire;
+import java.util.List;
+import java.util.Set;
+import org.agrona.DirectBuffer;
+import org.agrona.MutableDirectBuffer;
+
+/** A trivial protocol: each datagram starts with an 8-byte sequence number. It has no handshake and no feedback. */
+final class NumberedWire implements Wire {
+    static final ProtocolEntry PROTOCOL = new ProtocolEntry(
+            "numbered",
+            "numbered",
+            Long.BYTES,
+            Set.of(Ability.UDP),
+            List.of(),
+            List.of(),
+            asked -> asked.withCongestionControl(CongestionControl.NONE),
+            host -> new NumberedWire());
+
+    @Override
+    public SendingConnection openSender(
+            FlowSettings settings, ConnectionContext context, FeedbackSink sink, long nowNs) {
+        return new SendingEnd(settings, context);
+    }
+
+    @Override
+    public ReceivingConnection openReceiver(
+            FlowSettings settings, ConnectionContext context, PayloadHandler handler, long nowNs) {
+        return new ReceivingEnd(settings, context, handler);
+    }
+
+    private static final class SendingEnd extends HandshakelessConnection implements SendingConnection {
+        private long next;
+
+        SendingEnd(FlowSettings settings, ConnectionContext context) {
+            super(settings, context, State.OPEN);
+        }
+
+        @Override
+        public int headerLength() {
+            return Long.BYTES;
+        }
+
+        @Override
+        public void stamp(MutableDirectBuffer buffer, int offset, int length, int index, boolean omitted, long nowNs) {
+            buffer.putLong(offset, next + index);
+        }
+
+        @Override
+        public void onSent(int packets, long bytes, long nowNs) {
+            next += packets;
+        }
+
+        @Override
+        public void onDatagram(DirectBuffer buffer, int offset, int length, int ecn, long nowNs) {}
+    }
+
+    private static final class ReceivingEnd extends HandshakelessConnection implements ReceivingConnection {
+        private final ReceivePipeline pipeline;
+
+        ReceivingEnd(FlowSettings settings, ConnectionContext context, PayloadHandler handler) {
+            super(settings, context, State.OPEN);
+            pipeline = new ReceivePipeline(context.local(), handler, false);
+        }
+
+        @Override
+        public void onDatagram(DirectBuffer buffer, int offset, int length, int ecn, long nowNs) {
+            if (length >= Long.BYTES
+                    && pipeline.admit(buffer.getLong(offset), length, PayloadInfo.UNKNOWN, false, false, nowNs)) {
+                pipeline.deliver(0, buffer, offset + Long.BYTES, length - Long.BYTES);
+            }
+        }
+
+        @Override
+        public void onSocketDrops(long atMost) {}
+    }
+}
