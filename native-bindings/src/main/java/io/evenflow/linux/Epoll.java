@@ -19,7 +19,6 @@ public final class Epoll implements AutoCloseable {
     private int fd = (int) CREATE.check(CREATE.call(LibC.EPOLL_CLOEXEC(), 0, 0));
     private final UnsafeBuffer events = Memory.map(MAX_READY * EVENT_BYTES);
 
-    /** Starts to watch a descriptor. */
     public void add(int watched) {
         UnsafeBuffer event = Memory.scratch();
         event.putInt((int) epoll_event.events$offset(), LibC.EPOLLIN());
@@ -27,7 +26,6 @@ public final class Epoll implements AutoCloseable {
         CONTROL.check(CONTROL.call(fd, LibC.EPOLL_CTL_ADD(), watched, event.addressOffset(), 0, 0));
     }
 
-    /** Stops watching a descriptor. */
     public void remove(int watched) {
         CONTROL.call(fd, LibC.EPOLL_CTL_DEL(), watched, 0, 0, 0);
     }

@@ -11,7 +11,6 @@ public final class EventFd implements AutoCloseable {
 
     private int fd = (int) EVENTFD.check(EVENTFD.call(0, LibC.EFD_NONBLOCK() | LibC.EFD_CLOEXEC(), 0));
 
-    /** Returns the descriptor. */
     public int fd() {
         return fd;
     }

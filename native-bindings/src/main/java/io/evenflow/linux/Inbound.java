@@ -143,7 +143,6 @@ public final class Inbound {
         return source;
     }
 
-    /** Returns the source address. */
     public InetSocketAddress source() {
         return SocketAddresses.read(slots, slot + NAME);
     }

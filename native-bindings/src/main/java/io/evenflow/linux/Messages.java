@@ -30,7 +30,6 @@ public final class Messages implements AutoCloseable {
     private final UnsafeBuffer memory;
     private final int capacity;
 
-    /** Makes an array of empty messages. */
     public Messages(int capacity) {
         this.capacity = capacity;
         memory = Memory.map(capacity * (HEADER_BYTES + EXTRA_BYTES));

@@ -41,6 +41,12 @@ final class Netlink implements AutoCloseable {
         end += BitUtil.align(ATTRIBUTE_BYTES + value.length, ALIGNMENT);
     }
 
+    void addInt(int type, int value) {
+        byte[] bytes = new byte[Integer.BYTES];
+        new UnsafeBuffer(bytes).putInt(0, value);
+        add(type, bytes);
+    }
+
     /** Sends the request and reads the answer. Returns 0, or an errno. */
     int ask() {
         buffer.putInt((int) nlmsghdr.nlmsg_len$offset(), end);

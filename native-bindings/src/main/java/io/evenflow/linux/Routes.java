@@ -7,8 +7,6 @@ import io.evenflow.linux.generated.libc.rtmsg;
 import java.net.Inet6Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import java.util.HexFormat;
@@ -17,8 +15,7 @@ import org.agrona.concurrent.UnsafeBuffer;
 
 /** The kernel's routes, interfaces and neighbours, in the network namespace of the thread that made this. */
 public final class Routes implements AutoCloseable {
-    /** The bytes in an Ethernet address. */
-    public static final int MAC_BYTES = 6;
+    private static final int MAC_BYTES = 6;
 
     /**
      * Where the kernel would send a socket's packets.
@@ -54,25 +51,12 @@ public final class Routes implements AutoCloseable {
         netlink.add(LibC.RTA_SRC(), from.getAddress().getAddress());
         if (!socket.isRaw()) {
             netlink.add(LibC.RTA_IP_PROTO(), new byte[] {(byte) LibC.IPPROTO_UDP()});
-            netlink.add(
-                    LibC.RTA_SPORT(),
-                    ByteBuffer.allocate(Short.BYTES)
-                            .putShort((short) from.getPort())
-                            .array());
-            netlink.add(
-                    LibC.RTA_DPORT(),
-                    ByteBuffer.allocate(Short.BYTES)
-                            .putShort((short) to.getPort())
-                            .array());
+            netlink.add(LibC.RTA_SPORT(), portBytes(from));
+            netlink.add(LibC.RTA_DPORT(), portBytes(to));
         }
         int chosen = chosenInterface(socket, to.getAddress());
         if (chosen != 0) {
-            netlink.add(
-                    LibC.RTA_OIF(),
-                    ByteBuffer.allocate(Integer.BYTES)
-                            .order(ByteOrder.nativeOrder())
-                            .putInt(chosen)
-                            .array());
+            netlink.addInt(LibC.RTA_OIF(), chosen);
         }
         SystemException.check("route", -netlink.ask());
         return new Route(
@@ -103,7 +87,6 @@ public final class Routes implements AutoCloseable {
                 : SocketAddresses.host(new UnsafeBuffer(hop), 0, hop.length, 0);
     }
 
-    /** Describes an interface. */
     public Device device(int interfaceIndex) {
         MutableDirectBuffer link = netlink.begin(LibC.RTM_GETLINK(), 0, ifinfomsg.sizeof());
         link.putInt((int) ifinfomsg.ifi_index$offset(), interfaceIndex);
@@ -136,6 +119,10 @@ public final class Routes implements AutoCloseable {
         entry.putInt((int) ndmsg.ndm_ifindex$offset(), route.interfaceIndex());
         netlink.add(LibC.NDA_DST(), route.nextHop().getAddress());
         return entry;
+    }
+
+    private static byte[] portBytes(InetSocketAddress address) {
+        return new byte[] {(byte) (address.getPort() >> Byte.SIZE), (byte) address.getPort()};
     }
 
     private static byte family(InetAddress address) {

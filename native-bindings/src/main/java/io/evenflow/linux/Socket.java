@@ -83,7 +83,6 @@ public final class Socket implements AutoCloseable {
         return rawPort != null;
     }
 
-    /** Returns whether this kernel has IPv6. */
     public static boolean supportsIpv6() {
         try (Socket probe = udp(true)) {
             return probe.ipv6();
@@ -97,7 +96,6 @@ public final class Socket implements AutoCloseable {
         return fd;
     }
 
-    /** Returns whether the socket is of the IPv6 family. */
     public boolean ipv6() {
         return ipv6;
     }

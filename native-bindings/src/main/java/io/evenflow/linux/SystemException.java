@@ -19,7 +19,6 @@ public final class SystemException extends RuntimeException {
         return result;
     }
 
-    /** Returns the error's number. */
     public int errno() {
         return errno;
     }

@@ -1,29 +1,33 @@
 package io.evenflow.linux;
 
 import io.evenflow.linux.generated.libc.LibC;
+import io.evenflow.linux.generated.libc.xdp_mmap_offsets;
 import io.evenflow.linux.generated.libc.xdp_ring_offset;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** One ring that an AF_XDP socket shares with the kernel. This end either produces its entries or consumes them. */
 final class XdpRing implements AutoCloseable {
+    /** The entries of every ring. */
+    static final int SIZE = 512;
+
     private final UnsafeBuffer memory;
     private final int producer;
     private final int consumer;
     private final int flags;
     private final int entries;
     private final int entryBytes;
-    private final int mask;
 
-    /** Maps a ring. Its offsets are at {@code layout} in {@code layouts}, the value of XDP_MMAP_OFFSETS. */
-    XdpRing(Socket socket, long pageOffset, DirectBuffer layouts, long layout, int size, int entryBytes) {
+    /** Maps a ring. Its offsets are at {@code layout} in the value of XDP_MMAP_OFFSETS. */
+    XdpRing(Socket socket, long pageOffset, long layout, int entryBytes) {
+        DirectBuffer layouts =
+                socket.getBytes(LibC.SOL_XDP(), LibC.XDP_MMAP_OFFSETS(), (int) xdp_mmap_offsets.sizeof());
         producer = (int) layouts.getLong((int) (layout + xdp_ring_offset.producer$offset()));
         consumer = (int) layouts.getLong((int) (layout + xdp_ring_offset.consumer$offset()));
         flags = (int) layouts.getLong((int) (layout + xdp_ring_offset.flags$offset()));
         entries = (int) layouts.getLong((int) (layout + xdp_ring_offset.desc$offset()));
         this.entryBytes = entryBytes;
-        mask = size - 1;
-        memory = Memory.mapShared(socket.fd(), pageOffset, entries + size * entryBytes);
+        memory = Memory.mapShared(socket.fd(), pageOffset, entries + SIZE * entryBytes);
     }
 
     UnsafeBuffer memory() {
@@ -32,7 +36,7 @@ final class XdpRing implements AutoCloseable {
 
     /** Returns the offset of the entry for a producer or consumer index. */
     int entry(int number) {
-        return entries + (number & mask) * entryBytes;
+        return entries + (number & (SIZE - 1)) * entryBytes;
     }
 
     int produced() {

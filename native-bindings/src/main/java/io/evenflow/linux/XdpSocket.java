@@ -8,7 +8,6 @@ import io.evenflow.linux.generated.libc.xdp_umem_reg;
 import java.lang.invoke.VarHandle;
 import java.util.ArrayDeque;
 import java.util.concurrent.locks.LockSupport;
-import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** An AF_XDP socket that only sends: Ethernet frames go from its memory straight to one queue of a driver. */
@@ -20,9 +19,8 @@ public final class XdpSocket implements AutoCloseable {
      * Half of the frames are for sending. A zero-copy driver receives into the rest, and without them would drop its
      * queue's input.
      */
-    private static final int FRAMES = 1024;
+    private static final int FRAMES = 2 * XdpRing.SIZE;
 
-    private static final int RING_SIZE = FRAMES / 2;
     private static final int MAX_QUEUES = 256;
 
     /** In copy mode one system call sends no more than this, and nothing else sends the rest. */
@@ -47,7 +45,7 @@ public final class XdpSocket implements AutoCloseable {
     private final boolean zeroCopy;
 
     /** A stack, so that the frames still in the cache are used first. */
-    private final int[] free = new int[RING_SIZE];
+    private final int[] free = new int[XdpRing.SIZE];
 
     private int freeCount;
     private int queued;
@@ -62,24 +60,15 @@ public final class XdpSocket implements AutoCloseable {
             undo.push(() -> Memory.unmap(frames));
             socket = Socket.of(LibC.AF_XDP(), 0);
             undo.push(socket::close);
-            DirectBuffer layouts = register();
+            register();
             transmit = new XdpRing(
-                    socket,
-                    Integer.toUnsignedLong(LibC.XDP_PGOFF_TX_RING()),
-                    layouts,
-                    xdp_mmap_offsets.tx$offset(),
-                    RING_SIZE,
-                    (int) xdp_desc.sizeof());
+                    socket, Integer.toUnsignedLong(LibC.XDP_PGOFF_TX_RING()), xdp_mmap_offsets.tx$offset(), (int)
+                            xdp_desc.sizeof());
             undo.push(transmit::close);
             completions = new XdpRing(
-                    socket,
-                    LibC.XDP_UMEM_PGOFF_COMPLETION_RING(),
-                    layouts,
-                    xdp_mmap_offsets.cr$offset(),
-                    RING_SIZE,
-                    Long.BYTES);
+                    socket, LibC.XDP_UMEM_PGOFF_COMPLETION_RING(), xdp_mmap_offsets.cr$offset(), Long.BYTES);
             undo.push(completions::close);
-            shareOutFrames(layouts);
+            shareOutFrames();
             bind(interfaceIndex, mode);
             zeroCopy = (socket.get(LibC.SOL_XDP(), LibC.XDP_OPTIONS(), 0) & LibC.XDP_OPTIONS_ZEROCOPY()) != 0;
         } catch (SystemException e) {
@@ -125,33 +114,25 @@ public final class XdpSocket implements AutoCloseable {
         return new XdpSocket(interfaceIndex, frameBytes, LibC.XDP_COPY());
     }
 
-    private DirectBuffer register() {
+    private void register() {
         UnsafeBuffer region = new UnsafeBuffer(new byte[(int) xdp_umem_reg.sizeof()]);
         region.putLong((int) xdp_umem_reg.addr$offset(), frames.addressOffset());
         region.putLong((int) xdp_umem_reg.len$offset(), (long) FRAMES * frameBytes);
         region.putInt((int) xdp_umem_reg.chunk_size$offset(), frameBytes);
         socket.set(LibC.SOL_XDP(), LibC.XDP_UMEM_REG(), region);
-        socket.set(LibC.SOL_XDP(), LibC.XDP_UMEM_FILL_RING(), RING_SIZE);
-        socket.set(LibC.SOL_XDP(), LibC.XDP_UMEM_COMPLETION_RING(), RING_SIZE);
-        socket.set(LibC.SOL_XDP(), LibC.XDP_TX_RING(), RING_SIZE);
-        byte[] layouts = new byte[(int) xdp_mmap_offsets.sizeof()];
-        socket.getBytes(LibC.SOL_XDP(), LibC.XDP_MMAP_OFFSETS(), layouts.length).getBytes(0, layouts);
-        return new UnsafeBuffer(layouts);
+        socket.set(LibC.SOL_XDP(), LibC.XDP_UMEM_FILL_RING(), XdpRing.SIZE);
+        socket.set(LibC.SOL_XDP(), LibC.XDP_UMEM_COMPLETION_RING(), XdpRing.SIZE);
+        socket.set(LibC.SOL_XDP(), LibC.XDP_TX_RING(), XdpRing.SIZE);
     }
 
-    private void shareOutFrames(DirectBuffer layouts) {
-        try (XdpRing fill = new XdpRing(
-                socket,
-                LibC.XDP_UMEM_PGOFF_FILL_RING(),
-                layouts,
-                xdp_mmap_offsets.fr$offset(),
-                RING_SIZE,
-                Long.BYTES)) {
-            for (int i = 0; i < RING_SIZE; i++) {
+    private void shareOutFrames() {
+        try (XdpRing fill =
+                new XdpRing(socket, LibC.XDP_UMEM_PGOFF_FILL_RING(), xdp_mmap_offsets.fr$offset(), Long.BYTES)) {
+            for (int i = 0; i < XdpRing.SIZE; i++) {
                 free[freeCount++] = i * frameBytes;
-                fill.memory().putLong(fill.entry(i), (long) (RING_SIZE + i) * frameBytes);
+                fill.memory().putLong(fill.entry(i), (long) (XdpRing.SIZE + i) * frameBytes);
             }
-            fill.setProduced(RING_SIZE);
+            fill.setProduced(XdpRing.SIZE);
         }
     }
 
@@ -182,7 +163,6 @@ public final class XdpSocket implements AutoCloseable {
         return zeroCopy;
     }
 
-    /** Returns the memory that holds the frames. */
     public UnsafeBuffer frames() {
         return frames;
     }
@@ -249,7 +229,7 @@ public final class XdpSocket implements AutoCloseable {
 
     /** Returns whether the kernel has finished with every frame. */
     public boolean isIdle() {
-        return reclaim() == RING_SIZE;
+        return reclaim() == XdpRing.SIZE;
     }
 
     @Override

@@ -67,23 +67,19 @@ record TcpFairnessTool(Testbed testbed, String algorithm, int flows) implements 
     private record Rates(double mean, double variation) {}
 
     private Rates rates(String json, int fromSeconds, int seconds) throws IOException {
+        ToolOutput report = new ToolOutput(json);
         double mean = 0;
         double variation = 0;
         for (int flow = 0; flow < flows; flow++) {
-            double[] bins = bins(json, flow, fromSeconds, seconds);
+            double[] bins = new double[(int) (seconds / BIN_SECONDS)];
+            for (int i = 0; i < bins.length; i++) {
+                int interval = (int) (fromSeconds / BIN_SECONDS) + i;
+                bins[i] = report.number("/intervals/" + interval + "/streams/" + flow + "/bits_per_second");
+            }
             mean += mean(bins) / flows;
             variation += variation(bins) / flows;
         }
         return new Rates(mean, variation);
-    }
-
-    private static double[] bins(String json, int flow, int fromSeconds, int seconds) throws IOException {
-        double[] rates = new double[(int) (seconds / BIN_SECONDS)];
-        for (int i = 0; i < rates.length; i++) {
-            int interval = (int) (fromSeconds / BIN_SECONDS) + i;
-            rates[i] = new ToolOutput(json).number("/intervals/" + interval + "/streams/" + flow + "/bits_per_second");
-        }
-        return rates;
     }
 
     private static double mean(double[] values) {
@@ -93,9 +89,7 @@ record TcpFairnessTool(Testbed testbed, String algorithm, int flows) implements 
     /** Returns the coefficient of variation. */
     private static double variation(double[] values) {
         double mean = mean(values);
-        return Math.sqrt(mean(Arrays.stream(values)
-                        .map(value -> (value - mean) * (value - mean))
-                        .toArray()))
-                / mean;
+        double squares = Arrays.stream(values).map(x -> Math.pow(x - mean, 2)).sum();
+        return Math.sqrt(squares / values.length) / mean;
     }
 }

@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
+import org.agrona.IoUtil;
 
 /** Starts processes on two CPUs and in network namespaces. Closing it ends the processes and removes the networks. */
 public final class Testbed implements AutoCloseable {
@@ -140,12 +140,7 @@ public final class Testbed implements AutoCloseable {
             for (Network network : networks) {
                 output(ProcessCommand.of(path("bin/netlab"), "down", name(network)));
             }
-            try (Stream<Path> listing = Files.list(folder)) {
-                for (Path file : listing.toList()) {
-                    Files.deleteIfExists(file);
-                }
-            }
-            Files.delete(folder);
+            IoUtil.delete(folder.toFile(), false);
         } catch (IOException | InterruptedException e) {
             System.err.println("bench: could not clean up: " + e.getMessage());
         }
