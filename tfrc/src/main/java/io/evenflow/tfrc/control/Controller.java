@@ -5,7 +5,7 @@ package io.evenflow.tfrc.control;
  * thread.
  */
 public interface Controller extends RateSource {
-    /** Returns the rate to show as allowed, in bytes a second. {@link #rate} may stray from it for a moment. */
+    /** Returns the rate to show as allowed, in bytes a second. {@link #rate} may differ from it briefly. */
     default double allowedRate() {
         return rate();
     }
@@ -20,8 +20,10 @@ public interface Controller extends RateSource {
     void onFeedback(Feedback feedback);
 
     /** Returns when {@link #onTimer} is due, or {@code Long.MAX_VALUE} for never. */
-    long deadlineNs();
+    default long deadlineNs() {
+        return Long.MAX_VALUE;
+    }
 
     /** Does what is due. */
-    void onTimer(long nowNs);
+    default void onTimer(long nowNs) {}
 }

@@ -22,7 +22,7 @@ public final class DataLimitedLog {
 
     /** Notes that the allowed rate, and not a lack of data, holds the sender back now. */
     public void onNotLimited(long nowNs, long rttNs) {
-        // No report covers less than this, so none could fall between two marks that are merged.
+        // No report covers less than this, so none could fall between two times that are merged into one run.
         if (size == 0 || nowNs - endsNs[newest] >= Math.max(rttNs, minWindowNs)) {
             newest = size == 0 ? 0 : (newest + 1) % RUNS;
             size = Math.min(size + 1, RUNS);

@@ -2,7 +2,7 @@ package io.evenflow.tfrc.control;
 
 /**
  * A run of missing packets, or one marked packet, with the two arrivals between which its times are interpolated (RFC
- * 5348 §5.2). A late packet narrows the run and leaves those anchors alone. Reused by {@link GapRing}.
+ * 5348 §5.2). A late packet narrows the run and does not change those two arrivals. Reused by {@link GapList}.
  */
 final class Gap {
     /** The first sequence number of the run. */
@@ -42,16 +42,16 @@ final class Gap {
         marked = true;
     }
 
-    void copyFrom(Gap other) {
-        first = other.first;
-        end = other.end;
-        marked = other.marked;
-        before = other.before;
-        distance = other.distance;
-        beforeNs = other.beforeNs;
-        durationNs = other.durationNs;
-        rttNs = other.rttNs;
-        sums = other.sums;
+    /** Becomes the part of a hole from a sequence number on, with the same interpolation. */
+    void setUpperPart(Gap hole, long from) {
+        setHole(
+                hole.before + 1,
+                hole.before + hole.distance,
+                hole.beforeNs,
+                hole.beforeNs + hole.durationNs,
+                hole.rttNs);
+        first = from;
+        end = hole.end;
     }
 
     long length() {

@@ -13,7 +13,7 @@ final class LossEventLog {
     /** Newest first. */
     private final long[] events;
 
-    /** Keeps so many events, which may be none. */
+    /** Keeps the given number of events, which may be none. */
     LossEventLog(int capacity) {
         events = new long[capacity * FIELDS];
     }
@@ -45,7 +45,7 @@ final class LossEventLog {
     }
 
     /**
-     * Describes the interval that an event began, given where it ends, and returns the tally at its start.
+     * Describes the interval that an event began, given where it ends, and returns the {@link PacketSums} at its start.
      *
      * @param age 0 for the newest
      */
@@ -58,7 +58,7 @@ final class LossEventLog {
         out.nonceSum = PacketSums.nonceSum(endSums - events[at + LOSS_END_SUMS]);
         out.drops = events[at + LOSSES];
         out.isShort = events[at + SHORT] != 0;
-        out.events = 1;
+
         return events[at + START_SUMS];
     }
 

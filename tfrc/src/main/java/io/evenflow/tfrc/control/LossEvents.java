@@ -7,7 +7,7 @@ import io.evenflow.flow.TfrcSettings;
 final class LossEvents {
     /** The synthetic first interval of a flow that had reached about 400 packets a round trip. */
     private static final double FAST_FLOW_INTERVAL = 1e5;
-    /** Slow start overshoots for a round trip of the full queue, which R has yet to learn. */
+    /** Slow start overshoots for a round trip of the full queue, which R does not yet include. */
     private static final int LONG_EVENT_RTTS = 3;
 
     private final LossIntervals intervals;
@@ -114,13 +114,10 @@ final class LossEvents {
         if (count < log.capacity()) {
             LossReport.Interval first = out.add();
             first.start = firstSequence;
-            first.lossLength = 0;
+
             first.losslessLength = next - firstSequence;
             first.dataLength = count == 0 ? 0 : (long) Math.ceil(intervals.first());
             first.nonceSum = PacketSums.nonceSum(sums);
-            first.drops = 0;
-            first.isShort = false;
-            first.events = 1;
         }
     }
 

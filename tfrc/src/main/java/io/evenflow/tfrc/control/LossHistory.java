@@ -16,7 +16,7 @@ public final class LossHistory {
 
     private static final int NDUPACK = 3;
 
-    private final GapRing gaps;
+    private final GapList gaps;
     private final int openGaps;
     private final LossEvents settled;
     private final LossEvents events;
@@ -29,65 +29,50 @@ public final class LossHistory {
     /** How many of the newest gaps still wait for NDUPACK later packets, and so are not in the events. */
     private int suspected;
 
-    /** Expects the given sequence number first, and measures intervals as the controller and its settings say. */
-    public LossHistory(CongestionControl control, TfrcSettings settings, long firstSequence) {
-        this(control, settings, firstSequence, OPEN_GAPS);
-    }
-
-    /** Makes one that keeps so many holes open to revision, at least 4. Each takes about 80 bytes. */
-    public LossHistory(CongestionControl control, TfrcSettings settings, long firstSequence, int openGaps) {
-        this(control, settings, firstSequence, openGaps, LossRules.TFRC);
-    }
-
-    /** Under {@link LossRules#CCID_COUNTED} every time that it is given is a window counter, unwrapped. */
-    LossHistory(CongestionControl control, TfrcSettings settings, long firstSequence, int openGaps, LossRules rules) {
+    /**
+     * Expects the given sequence number first. Under {@link LossRules#CCID_COUNTED} all times are window counters.
+     *
+     * @param openGaps how many holes stay open to revision, at least 4. Each takes about 80 bytes.
+     */
+    public LossHistory(
+            CongestionControl control, TfrcSettings settings, long firstSequence, int openGaps, LossRules rules) {
         this.rules = rules;
         this.openGaps = openGaps;
         // One packet adds at most two gaps before the oldest are settled.
-        gaps = new GapRing(openGaps + 2);
+        gaps = new GapList(openGaps + 2);
         settled = new LossEvents(control, settings, rules);
         events = new LossEvents(control, settings, rules);
         this.firstSequence = firstSequence;
         next = firstSequence;
     }
 
-    /** Takes an unmarked packet if it is the next one and can change no loss event. Returns whether it did. */
-    public boolean tryAdvance(long sequence, long nowNs) {
-        return tryAdvance(sequence, 1, nowNs);
-    }
-
-    /** Does the same for a run of packets. */
-    boolean tryAdvance(long sequence, int packets, long nowNs) {
+    /** The fast path: takes unmarked packets if they come next and can change no loss event. Returns whether it did. */
+    boolean tryAdvance(long sequence, int packets, long packetSums, long nowNs) {
         if (sequence != next || suspected != 0) {
             return false;
         }
         next += packets;
+        sums += packetSums;
         highestArrivalNs = nowNs;
         return true;
     }
 
-    /** Takes any packet. Returns false, and changes nothing, if it is a duplicate or its hole has been settled. */
-    public boolean add(long sequence, boolean marked, long rttNs, long nowNs) {
-        return add(sequence, marked, 0, rttNs, nowNs);
-    }
-
-    /** Adds to the {@link PacketSums} for a packet that {@link #tryAdvance} took. */
-    void weigh(long weight) {
-        sums += weight;
-    }
-
-    /** Takes any packet, with what it adds to the {@link PacketSums}. */
-    boolean add(long sequence, boolean marked, long weight, long rttNs, long nowNs) {
-        if (sequence - next >= 0) {
+    /**
+     * Takes any packet. Returns false, and changes nothing, if it is a duplicate or its hole has been settled.
+     *
+     * @param packetSums what it adds to the {@link PacketSums}, which is 0 except under CCID 3
+     */
+    public boolean add(long sequence, boolean marked, long packetSums, long rttNs, long nowNs) {
+        if (isAhead(sequence)) {
             append(sequence, marked, rttNs, nowNs);
-        } else if (!fill(sequence, marked, weight, rttNs, nowNs)) {
+        } else if (!fill(sequence, marked, packetSums, rttNs, nowNs)) {
             return false;
         }
-        sums += weight;
+        sums += packetSums;
         detectLosses();
         while (gaps.size() > openGaps) {
             settled.add(gaps.get(0));
-            gaps.removeOldest();
+            gaps.remove(0);
         }
         return true;
     }
@@ -131,45 +116,37 @@ public final class LossHistory {
         events.describe(firstSequence, end, undecided == null ? sums : undecided.sums, highestArrivalNs, out);
     }
 
-    private Gap insert(int index, long sumsBelow) {
-        Gap gap = gaps.insert(index);
-        gap.sums = sumsBelow;
-        return gap;
-    }
-
     private void append(long sequence, boolean marked, long rttNs, long nowNs) {
         if (sequence != next) {
             // With no earlier arrival to interpolate from, everything missing at the start is one event.
             long previousNs = highestArrivalNs < 0 ? nowNs : highestArrivalNs;
             long afterNs = rules == LossRules.CCID_COUNTED ? previousNs : nowNs;
-            insert(gaps.size(), sums).setHole(next, sequence, previousNs, afterNs, rttNs);
+            gaps.insert(gaps.size(), sums).setHole(next, sequence, previousNs, afterNs, rttNs);
             suspected++;
         }
         if (marked) {
-            insert(gaps.size(), sums).setMark(sequence, nowNs, rttNs);
+            gaps.insert(gaps.size(), sums).setMark(sequence, nowNs, rttNs);
             suspected++;
         }
         next = sequence + 1;
         highestArrivalNs = nowNs;
     }
 
-    /** §5.1: a late packet fills its place in a hole, and every open gap is judged again. */
-    private boolean fill(long sequence, boolean marked, long weight, long rttNs, long nowNs) {
+    /** §5.1: a late packet fills its place in a hole, and the loss events are worked out again. */
+    private boolean fill(long sequence, boolean marked, long packetSums, long rttNs, long nowNs) {
         int index = gaps.findHole(sequence);
         if (index < 0) {
             return false;
         }
         Gap hole = gaps.get(index);
         if (hole.end != sequence + 1) {
-            Gap above = gaps.insert(index + 1);
-            above.copyFrom(hole);
-            above.first = sequence + 1;
+            gaps.insert(index + 1, hole.sums).setUpperPart(hole, sequence + 1);
         }
-        for (int i = index + 1; weight != 0 && i < gaps.size(); i++) {
-            gaps.get(i).sums += weight;
+        for (int i = index + 1; packetSums != 0 && i < gaps.size(); i++) {
+            gaps.get(i).sums += packetSums;
         }
         if (marked) {
-            insert(index + 1, hole.sums).setMark(sequence, nowNs, rttNs);
+            gaps.insert(index + 1, hole.sums).setMark(sequence, nowNs, rttNs);
         }
         hole.end = sequence;
         if (hole.length() == 0) {
@@ -179,7 +156,7 @@ public final class LossHistory {
         return true;
     }
 
-    /** Goes back to the checkpoint, so that every open gap awaits judgement. */
+    /** Goes back to the checkpoint, so that every open gap is examined again. */
     private void reopen() {
         events.copyFrom(settled);
         suspected = gaps.size();

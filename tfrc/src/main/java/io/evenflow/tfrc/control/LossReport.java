@@ -5,7 +5,7 @@ import java.util.Objects;
 
 /** Loss intervals as CCID 3 and CCID 4 report them (RFC 4342 §6.1), newest first. Reused from packet to packet. */
 public final class LossReport {
-    /** The most that any setting averages, and the current one. Older ones are left out. */
+    /** The current interval, and the most closed ones that any setting averages. Older ones are left out. */
     public static final int CAPACITY = 33;
 
     /** One interval: a lossy part, then a lossless one. Only the first of a connection has no lossy part. */
@@ -32,12 +32,11 @@ public final class LossReport {
         public boolean isShort;
 
         /** How many loss events it stands for. A sender may know of more than one (RFC 4342 §9.2). */
-        public long events;
+        public long events = 1;
 
         /** When its first packet left, which only a sender knows. */
         public long startNs;
 
-        /** Becomes a copy. */
         public void copyFrom(Interval other) {
             start = other.start;
             lossLength = other.lossLength;
@@ -51,18 +50,18 @@ public final class LossReport {
         }
     }
 
+    private static final Interval LOSSLESS = new Interval();
+
     private final Interval[] intervals = new Interval[CAPACITY];
     private int size;
 
     /** How many of the latest sequence numbers belong to no interval yet. */
     public int skipLength;
 
-    /** Makes an empty one. */
     public LossReport() {
         Arrays.setAll(intervals, i -> new Interval());
     }
 
-    /** Returns the number of intervals. */
     public int size() {
         return size;
     }
@@ -72,19 +71,18 @@ public final class LossReport {
         return intervals[Objects.checkIndex(index, size)];
     }
 
-    /** Empties it. */
     public void clear() {
         size = 0;
         skipLength = 0;
     }
 
-    /** Returns whether no more can be added. */
     public boolean isFull() {
         return size == CAPACITY;
     }
 
-    /** Adds an interval older than the rest, for the caller to fill in. */
+    /** Adds an interval without loss, older than the rest, for the caller to fill in. */
     public Interval add() {
+        intervals[size].copyFrom(LOSSLESS);
         return intervals[size++];
     }
 }

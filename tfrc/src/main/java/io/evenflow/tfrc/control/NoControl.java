@@ -6,7 +6,6 @@ import io.evenflow.flow.FlowSettings;
 public final class NoControl implements Controller {
     private final RttEstimator rtt;
     private final double cap;
-    private boolean hadFeedback;
 
     /** Makes one that shows the flow's cap as its allowed rate. */
     public NoControl(FlowSettings settings) {
@@ -36,19 +35,6 @@ public final class NoControl implements Controller {
 
     @Override
     public void onFeedback(Feedback feedback) {
-        if (hadFeedback) {
-            rtt.update(feedback.rttSampleNs);
-        } else {
-            rtt.restart(feedback.rttSampleNs);
-        }
-        hadFeedback = true;
+        rtt.onFeedback(feedback.rttSampleNs);
     }
-
-    @Override
-    public long deadlineNs() {
-        return Long.MAX_VALUE;
-    }
-
-    @Override
-    public void onTimer(long nowNs) {}
 }

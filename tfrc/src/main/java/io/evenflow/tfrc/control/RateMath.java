@@ -1,8 +1,9 @@
 package io.evenflow.tfrc.control;
 
 /** Conversions between nanoseconds and rates, and the bounds that keep both finite whatever a peer reports. */
-final class RateMath {
-    static final long SECOND_NS = 1_000_000_000L;
+public final class RateMath {
+    public static final long MILLISECOND_NS = 1_000_000;
+    public static final long SECOND_NS = 1_000_000_000;
 
     /** 80 Tbit/s, in bytes a second. */
     static final double MAX_RATE = 1e13;
@@ -12,7 +13,7 @@ final class RateMath {
 
     private RateMath() {}
 
-    static double perSecond(double amount, long periodNs) {
+    public static double perSecond(double amount, long periodNs) {
         return amount * SECOND_NS / Math.max(periodNs, 1);
     }
 

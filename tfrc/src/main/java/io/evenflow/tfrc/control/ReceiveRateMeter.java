@@ -11,16 +11,8 @@ public final class ReceiveRateMeter {
     private long packets;
     private long bytes;
 
-    /** Starts with nothing received. */
-    public ReceiveRateMeter() {}
-
-    /** Counts a packet. */
-    public void onPacket(int length) {
-        onPackets(1, length);
-    }
-
     /** Counts so many packets of one length. */
-    void onPackets(int count, int length) {
+    public void onPackets(int count, int length) {
         packets += count;
         bytes += (long) count * length;
     }

@@ -10,6 +10,7 @@ final class RttEstimator {
 
     private final long minOscillationSampleNs;
     private final long minFeedbackIntervalNs;
+    private boolean hasFeedback;
     private double smoothedNs;
     private double rootMean = 1;
     private double rootSample = 1;
@@ -27,9 +28,14 @@ final class RttEstimator {
         filter(sampleNs, 0, 0);
     }
 
-    void update(long sampleNs) {
-        // Where the floor spaces the reports, each stands for several round trips, and R must move as far as in all of
-        // them.
+    /** Takes a report's sample. The first replaces that of the handshake. */
+    void onFeedback(long sampleNs) {
+        if (!hasFeedback) {
+            hasFeedback = true;
+            restart(sampleNs);
+            return;
+        }
+        // If the minimum feedback interval spans several round trips, R moves as far as it would in all of them.
         double roundTrips = (double) minFeedbackIntervalNs / Math.max(Math.max(smoothedNs, (double) sampleNs), 1);
         filter(sampleNs, roundTrips > 1 ? Math.pow(rttFilter, roundTrips) : rttFilter, oscillationFilter);
     }
@@ -39,6 +45,10 @@ final class RttEstimator {
         smoothedNs = q * smoothedNs + (1 - q) * boundedNs;
         rootSample = Math.sqrt((double) Math.max(boundedNs, minOscillationSampleNs));
         rootMean = q2 * rootMean + (1 - q2) * rootSample;
+    }
+
+    boolean hasFeedback() {
+        return hasFeedback;
     }
 
     boolean hasSample() {

@@ -12,7 +12,7 @@ public final class TfrcReceiver {
     private static final int COUNTS_PER_RTT = 4;
 
     private final boolean rfc3448;
-    private final boolean counted;
+    private final boolean usesWindowCounter;
     private final TcpModel model;
 
     private final long minFeedbackIntervalNs;
@@ -24,7 +24,7 @@ public final class TfrcReceiver {
     private long rttNs;
 
     /** CCID 3's latest window counter, unwrapped. */
-    private long counter;
+    private long latestCounter;
 
     private boolean hasUnreportedData;
     private boolean urgent;
@@ -46,9 +46,9 @@ public final class TfrcReceiver {
         this(control, settings, firstSequence, LossRules.TFRC);
     }
 
-    /** Makes one that follows the given rules. */
+    /** Waits for the first packet, and detects losses by the given rules. */
     public TfrcReceiver(CongestionControl control, TfrcSettings settings, long firstSequence, LossRules rules) {
-        counted = rules == LossRules.CCID_COUNTED;
+        usesWindowCounter = rules == LossRules.CCID_COUNTED;
         minFeedbackIntervalNs = settings.minFeedbackInterval().toNanos();
         minWindowNs = settings.minReceiveRateWindow().toNanos();
         rfc3448 = control == CongestionControl.TFRC_3448;
@@ -63,7 +63,7 @@ public final class TfrcReceiver {
      * @param senderRttNs the estimate that it carries, or 0
      */
     public void onData(long sequence, int bytes, boolean marked, long senderRttNs, long nowNs) {
-        take(sequence, bytes, marked, 0, senderRttNs, nowNs);
+        onData(sequence, bytes, marked, false, 0, senderRttNs, nowNs);
     }
 
     /**
@@ -73,9 +73,19 @@ public final class TfrcReceiver {
      * @param windowCounter the latest so far, unwrapped
      */
     public void onData(
-            long sequence, int bytes, boolean marked, boolean nonce, long windowCounter, long rttNs, long nowNs) {
-        counter = windowCounter;
-        take(sequence, bytes, marked, nonce ? PacketSums.NONCE : 0, rttNs, nowNs);
+            long sequence, int bytes, boolean marked, boolean nonce, long windowCounter, long senderRttNs, long nowNs) {
+        latestCounter = windowCounter;
+        long packetSums = nonce ? PacketSums.NONCE : 0;
+        if (history.isAhead(sequence) && senderRttNs > 0) {
+            rttNs = Math.min(senderRttNs, RateMath.MAX_RTT_NS);
+        }
+        long eventsBefore = history.lossEvents();
+        if (!marked && history.tryAdvance(sequence, 1, packetSums, usesWindowCounter ? latestCounter : nowNs)) {
+            count(bytes, nowNs);
+        } else if (record(sequence, marked, packetSums, nowNs)) {
+            count(bytes, nowNs);
+            onHistoryChanged(eventsBefore, nowNs);
+        }
     }
 
     /**
@@ -83,14 +93,14 @@ public final class TfrcReceiver {
      * can change no loss event. Returns whether it did.
      */
     public boolean tryRun(long firstSequence, int packets, int bytes, long nowNs) {
-        if (!hasUnreportedData || !history.tryAdvance(firstSequence, packets, nowNs)) {
+        if (!hasUnreportedData || !history.tryAdvance(firstSequence, packets, 0, nowNs)) {
             return false;
         }
         meter.onPackets(packets, bytes);
         return true;
     }
 
-    /** Takes a sequence number that held no data (RFC 4342 §6.1). It is no loss, and calls for no report itself. */
+    /** Takes a sequence number that held no data (RFC 4342 §6.1). It is not a loss, and triggers no report. */
     public void onNonData(long sequence, long nowNs) {
         long eventsBefore = history.lossEvents();
         if (record(sequence, false, PacketSums.NON_DATA, nowNs)) {
@@ -101,16 +111,6 @@ public final class TfrcReceiver {
     /** Lists the latest loss intervals, under CCID 3's rules. */
     public void describe(LossReport out) {
         history.describe(out);
-    }
-
-    private void take(long sequence, int bytes, boolean marked, long weight, long senderRttNs, long nowNs) {
-        if (!marked && history.tryAdvance(sequence, counted ? counter : nowNs)) {
-            history.weigh(weight);
-            takeRtt(senderRttNs);
-            count(bytes, nowNs);
-        } else {
-            onIrregularData(sequence, bytes, marked, weight, senderRttNs, nowNs);
-        }
     }
 
     /** Returns when {@link #takeFeedback} is due: perhaps already, or {@code Long.MAX_VALUE} with nothing to report. */
@@ -145,19 +145,13 @@ public final class TfrcReceiver {
         urgent = false;
     }
 
-    private void onIrregularData(long sequence, int bytes, boolean marked, long weight, long senderRttNs, long nowNs) {
-        if (history.isAhead(sequence)) {
-            takeRtt(senderRttNs);
-        }
-        long eventsBefore = history.lossEvents();
-        if (record(sequence, marked, weight, nowNs)) {
-            count(bytes, nowNs);
-            onHistoryChanged(eventsBefore, nowNs);
-        }
-    }
-
-    private boolean record(long sequence, boolean marked, long weight, long nowNs) {
-        return history.add(sequence, marked, weight, counted ? COUNTS_PER_RTT : rttNs, counted ? counter : nowNs);
+    private boolean record(long sequence, boolean marked, long packetSums, long nowNs) {
+        return history.add(
+                sequence,
+                marked,
+                packetSums,
+                usesWindowCounter ? COUNTS_PER_RTT : rttNs,
+                usesWindowCounter ? latestCounter : nowNs);
     }
 
     private void onHistoryChanged(long eventsBefore, long nowNs) {
@@ -175,17 +169,11 @@ public final class TfrcReceiver {
         }
     }
 
-    private void takeRtt(long senderRttNs) {
-        if (senderRttNs > 0) {
-            rttNs = Math.min(senderRttNs, RateMath.MAX_RTT_NS);
-        }
-    }
-
     private void count(int bytes, long nowNs) {
         if (!hasUnreportedData) {
             onFirstUnreportedData(nowNs);
         }
-        meter.onPacket(bytes);
+        meter.onPackets(1, bytes);
     }
 
     private void onFirstUnreportedData(long nowNs) {
@@ -193,7 +181,7 @@ public final class TfrcReceiver {
         if (!hasReported) {
             meter.restart(nowNs);
         } else if (rttNs > 0 && nowNs - reportedNs >= windowNs()) {
-            // §6.2: the timer ran on through the silence, so this is one packet in a window, not one in the silence.
+            // §6.2: the timer kept running while idle, so the rate covers one window and not the whole pause.
             meter.restart(nowNs - windowNs());
         }
     }

@@ -29,7 +29,7 @@ public final class TfrcSender implements Controller {
     private double allowedRate;
     private double lossEventRate;
     private long lossEvents;
-    private boolean hadFeedback;
+
     private long lastDoubledNs;
     private long noFeedbackDeadlineNs;
     private long packetsWhenTimerSet;
@@ -76,15 +76,12 @@ public final class TfrcSender implements Controller {
     @Override
     public void onFeedback(Feedback feedback) {
         long nowNs = feedback.arrivalNs;
-        boolean started = rfc3448 ? hadFeedback : rtt.hasSample();
-        if (hadFeedback) {
-            rtt.update(feedback.rttSampleNs);
-        } else {
-            rtt.restart(feedback.rttSampleNs);
-            // Infinity is there to outlast this report's X_recv of 0, however long the first packet was in coming.
+        boolean started = rfc3448 ? rtt.hasFeedback() : rtt.hasSample();
+        if (!rtt.hasFeedback()) {
+            // The first report has an X_recv of 0. Infinity is dated now, so that it has not expired by then.
             receiveRates.replace(rfc3448 ? 0 : Double.POSITIVE_INFINITY, nowNs);
-            hadFeedback = true;
         }
+        rtt.onFeedback(feedback.rttSampleNs);
         long timeoutNs = timeoutNs();
         boolean moreLoss = takeLoss(feedback);
         if (started || (rfc3448 && lossEventRate > 0)) {
@@ -107,7 +104,7 @@ public final class TfrcSender implements Controller {
     public void onTimer(long nowNs) {
         boolean idle = segment.totalPackets() == packetsWhenTimerSet;
         if (!idle) {
-            // Halving a rate that the Min Interval hides would slow nothing.
+            // Start from what the Min Interval lets through, since halving a higher rate would slow nothing.
             allowedRate = allowedRate();
         }
         if (!idle || !isNearRecoverRate(nowNs)) {
@@ -132,11 +129,6 @@ public final class TfrcSender implements Controller {
     @Override
     public long rttNs() {
         return rtt.smoothedNs();
-    }
-
-    /** Returns p, as last reported. */
-    public double lossEventRate() {
-        return lossEventRate;
     }
 
     private void startAtInitialRate(long nowNs) {

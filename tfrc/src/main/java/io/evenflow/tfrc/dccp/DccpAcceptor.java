@@ -21,7 +21,6 @@ import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.ConnectionContext;
 import io.evenflow.tfrc.wire.ConnectionRequest;
 import io.evenflow.tfrc.wire.DatagramSender;
-import io.evenflow.tfrc.wire.Failure;
 import io.evenflow.tfrc.wire.FeedbackSink;
 import io.evenflow.tfrc.wire.HandshakeAcceptor;
 import io.evenflow.tfrc.wire.ReceivingConnection;
@@ -38,13 +37,13 @@ import org.jspecify.annotations.Nullable;
  * bounded table.
  */
 final class DccpAcceptor implements HandshakeAcceptor {
-    /** Beyond so many handshakes, the oldest is forgotten. */
+    /** Beyond this many handshakes, the oldest is forgotten. */
     static final int MAX_HANDSHAKES = 1024;
 
     /** §8.1.3. */
     static final int RESETS_PER_SECOND = 1024;
 
-    private final DccpTerms terms;
+    private final DccpConfig config;
     private final int port;
     private final RandomGenerator random;
     private final DatagramSender replies;
@@ -59,7 +58,7 @@ final class DccpAcceptor implements HandshakeAcceptor {
 
     // Both by a salted hash of the peer's address and the ports. The second is bounded by the engine's flows.
     private final Long2ObjectHashMap<DccpStateMachine> handshakes = new Long2ObjectHashMap<>();
-    private final Long2ObjectHashMap<DccpConnection> accepted = new Long2ObjectHashMap<>();
+    private final Long2ObjectHashMap<DccpConnection<?>> accepted = new Long2ObjectHashMap<>();
     private final long[] handshakeKeys = new long[MAX_HANDSHAKES];
     private long handshakesBegun;
 
@@ -67,20 +66,21 @@ final class DccpAcceptor implements HandshakeAcceptor {
     private @Nullable DccpStateMachine current;
 
     DccpAcceptor(
-            DccpTerms terms, WireContext host, DatagramSender replies, Measurements measurements, FlowSettings local) {
-        this.terms = terms;
+            DccpConfig config,
+            WireContext host,
+            DatagramSender replies,
+            Measurements measurements,
+            FlowSettings local) {
+        this.config = config;
         port = host.local().getPort();
         random = host.random();
         this.replies = replies;
         this.measurements = measurements;
         this.local = local;
         salt = random.nextLong();
-        sessionAcceptor = new SessionAcceptor(
-                random,
-                host.clock(),
-                (buffer, offset, length) -> Objects.requireNonNull(current).out.send(buffer, offset, length),
-                measurements,
-                local);
+        DatagramSender inOptions =
+                (buffer, offset, length) -> Objects.requireNonNull(current).out.send(buffer, offset, length);
+        sessionAcceptor = new SessionAcceptor(random, host.clock(), inOptions, measurements, local);
     }
 
     @Override
@@ -89,22 +89,22 @@ final class DccpAcceptor implements HandshakeAcceptor {
         DccpPacket packet = options.packet;
         if (!packet.parse(buffer, offset, length, ecn)) {
             return ignore();
-        } else if (terms.overIp() && packet.destinationPort != port) {
-            return null; // A raw socket hears every port.
+        } else if (config.overIp() && packet.destinationPort != port) {
+            return null; // A raw socket receives every port.
         }
         long key = key(peer, packet, addressSum);
-        DccpConnection connection = accepted.get(key);
+        DccpConnection<?> connection = accepted.get(key);
         if (connection != null) {
             connection.handOver(packet);
             return null;
-        } else if (terms.overIp() && packet.type != PacketType.REQUEST && closed.contains(key, nowNs)) {
+        } else if (config.overIp() && packet.type != PacketType.REQUEST && closed.contains(key, nowNs)) {
             return null; // The listener's own copy of a packet that the connection has already taken.
 
-        } else if (terms.overIp() && !DccpAddresses.hasGoodChecksum(packet, addressSum)) {
+        } else if (config.overIp() && !DccpAddresses.hasGoodChecksum(packet, addressSum)) {
             return ignore();
         }
         DccpStateMachine machine = handshakes.get(key);
-        // No timer ends a handshake, so one that was abandoned gives way to the next from its port.
+        // No timer ends a handshake, so a new Request from the same port replaces an abandoned one.
         if (machine == null
                 || (packet.type == PacketType.REQUEST && nowNs - machine.heardNs >= DccpStateMachine.MAX_REQUEST_NS)) {
             machine = begin(key, addressSum, nowNs);
@@ -113,10 +113,8 @@ final class DccpAcceptor implements HandshakeAcceptor {
     }
 
     private long key(DirectBuffer peer, DccpPacket packet, int addressSum) {
-        long key = mix(salt
-                ^ ((long) addressSum << Integer.SIZE
-                        | (long) packet.sourcePort << Short.SIZE
-                        | packet.destinationPort));
+        long ports = (long) packet.sourcePort << Short.SIZE | packet.destinationPort;
+        long key = mix(salt ^ ((long) addressSum << Integer.SIZE | ports));
         for (int i = 0; i < peer.capacity(); i++) {
             key = mix(key + peer.getByte(i));
         }
@@ -128,23 +126,21 @@ final class DccpAcceptor implements HandshakeAcceptor {
         return product ^ (product >>> 29);
     }
 
-    /** Makes the endpoint for a Request, or answers the packet with a Reset. */
+    /** Makes the state machine for a Request, or answers the packet with a Reset. */
     private @Nullable DccpStateMachine begin(long key, int addressSum, long nowNs) {
         DccpPacket packet = options.packet;
-        EvenflowFeature evenflow = packet.type == PacketType.REQUEST
-                ? EvenflowFeature.in(options.cursor, OptionType.CHANGE_L)
-                : EvenflowFeature.NONE;
+        EvenflowFeature evenflow = EvenflowFeature.in(options.cursor, OptionType.CHANGE_L);
         if (packet.type != PacketType.REQUEST) {
             ignore();
             sendReset(ResetCode.NO_CONNECTION, addressSum, nowNs);
         } else if (packet.word == ServiceCode.INVALID
-                || packet.word != terms.serviceCode().orElse(packet.word)) {
+                || packet.word != config.serviceCode().orElse(packet.word)) {
             sendReset(ResetCode.BAD_SERVICE_CODE, addressSum, nowNs);
         } else if (evenflow == EvenflowFeature.NONE && local.key().isPresent()) {
             measurements.add(Counter.AUTHENTICATION_FAILURES, 1);
             sendReset(ResetCode.CONNECTION_REFUSED, addressSum, nowNs);
         } else {
-            DccpAddresses addresses = DccpAddresses.back(packet, terms.overIp(), addressSum);
+            DccpAddresses addresses = DccpAddresses.replyTo(packet, config.overIp(), addressSum);
             DccpStateMachine machine = new DccpStateMachine(
                     addresses, replies, true, !peerSends(evenflow), evenflow, packet.word, random.nextLong());
             machine.sequences.start(packet, nowNs);
@@ -160,13 +156,13 @@ final class DccpAcceptor implements HandshakeAcceptor {
     }
 
     private boolean peerSends(EvenflowFeature evenflow) {
-        return evenflow == EvenflowFeature.NONE ? terms.peerSends() : evenflow == EvenflowFeature.CLIENT_SENDS;
+        return evenflow == EvenflowFeature.NONE ? config.peerSends() : evenflow == EvenflowFeature.CLIENT_SENDS;
     }
 
     private void sendReset(ResetCode code, int addressSum, long nowNs) {
         DccpPacket packet = options.packet;
         if (packet.type != PacketType.RESET && resets.allows(nowNs)) {
-            writer.beginReset(packet, code).send(DccpAddresses.back(packet, terms.overIp(), addressSum), replies);
+            writer.beginReset(packet, code).send(DccpAddresses.replyTo(packet, config.overIp(), addressSum), replies);
         }
     }
 
@@ -200,9 +196,7 @@ final class DccpAcceptor implements HandshakeAcceptor {
         return null;
     }
 
-    /**
-     * A handshake that is complete. The packet that completed it is still held, since a request is answered at once.
-     */
+    /** A complete handshake. Its last packet is still held, since a request is answered at once. */
     private final class ValidatedRequest implements ConnectionRequest {
         private final DccpStateMachine machine;
         private final long key;
@@ -222,7 +216,7 @@ final class DccpAcceptor implements HandshakeAcceptor {
         @Override
         public FlowSettings settings() {
             return session == null
-                    ? Ccid.running(machine.features.dataCcid(), local.withStreamId(""))
+                    ? Ccid.applyTo(machine.features.dataCcid(), local.withStreamId(""))
                     : session.settings();
         }
 
@@ -232,7 +226,7 @@ final class DccpAcceptor implements HandshakeAcceptor {
             machine.out.redirect(replies);
             if (session == null) {
                 handshakes.remove(key);
-                machine.reset(ResetCode.ABORTED, new Failure(FailureCause.REFUSED, reason));
+                machine.abort(FailureCause.REFUSED, reason);
             } else {
                 session.refuse(reason);
             }
@@ -241,22 +235,23 @@ final class DccpAcceptor implements HandshakeAcceptor {
         @Override
         public ReceivingConnection openReceiver(
                 FlowSettings granted, ConnectionContext context, PayloadHandler handler, long nowNs) {
-            FlowSettings agreed = Ccid.running(machine.features.dataCcid(), granted);
-            DccpConnection.SessionOpener maker =
-                    (own, atNs) -> Objects.requireNonNull(session).accept(agreed, own);
-            return accept(new DccpReceiver(machine, agreed, context, maker, handler, nowNs), nowNs);
+            return accept(new DccpReceiver(setup(granted, context), handler), nowNs);
         }
 
         @Override
         public SendingConnection openSender(
                 FlowSettings granted, ConnectionContext context, FeedbackSink sink, long nowNs) {
-            FlowSettings agreed = Ccid.running(machine.features.dataCcid(), granted);
-            DccpConnection.SessionOpener maker =
-                    (own, atNs) -> Objects.requireNonNull(session).accept(agreed, own);
-            return accept(new DccpSender(machine, agreed, context, maker, sink, random, nowNs), nowNs);
+            return accept(new DccpSender(setup(granted, context), sink, random), nowNs);
         }
 
-        private <C extends DccpConnection> C accept(C connection, long nowNs) {
+        private DccpConnection.Setup setup(FlowSettings granted, ConnectionContext context) {
+            FlowSettings agreed = Ccid.applyTo(machine.features.dataCcid(), granted);
+            DccpConnection.SessionOpener opener =
+                    (own, atNs) -> Objects.requireNonNull(session).accept(agreed, own);
+            return new DccpConnection.Setup(machine, agreed, context, opener);
+        }
+
+        private <C extends DccpConnection<?>> C accept(C connection, long nowNs) {
             handshakes.remove(key);
             accepted.put(key, connection);
             connection.accept(this::onClosed, options.packet, nowNs);

@@ -13,7 +13,6 @@ import io.evenflow.tfrc.dccp.state.EvenflowFeature;
 import io.evenflow.tfrc.dccp.state.FeatureNegotiator;
 import io.evenflow.tfrc.dccp.state.KeepAliveTimer;
 import io.evenflow.tfrc.dccp.state.ReceivedOptions;
-import io.evenflow.tfrc.dccp.state.SequenceState;
 import io.evenflow.tfrc.session.Handshake;
 import io.evenflow.tfrc.session.Session;
 import io.evenflow.tfrc.stats.Measurements;
@@ -24,22 +23,25 @@ import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A DCCP connection as the engine sees it. DCCP has no place for a flow's settings or for the peer's figures, so two
- * Evenflow ends carry a {@link Session} in their options, which then opens and closes the flow. With any other peer
+ * A DCCP connection as the engine sees it. DCCP has no place for a flow's settings or for the peer's measurements, so
+ * two Evenflow ends carry a {@link Session} in their options, which then opens and closes the flow. With any other peer
  * there is none.
  */
-abstract class DccpConnection implements Connection {
+abstract class DccpConnection<S extends Session> implements Connection {
     /** Starts the session's handshake, in a context whose datagrams go in options. */
     interface SessionOpener {
         Handshake open(ConnectionContext context, long nowNs);
     }
+
+    /** What a connection starts from, whether it sends or receives, and whether it connected or was accepted. */
+    record Setup(DccpStateMachine machine, FlowSettings settings, ConnectionContext context, SessionOpener opener) {}
 
     final DccpStateMachine machine;
     final Measurements local;
 
     /** Present once the peer has proved to be Evenflow. */
     @Nullable
-    Session session;
+    S session;
 
     private final ConnectionContext context;
     private final SessionOpener sessionOpener;
@@ -49,26 +51,19 @@ abstract class DccpConnection implements Connection {
     private FlowSettings settings;
     private State state = State.CONNECTING;
     private @Nullable Failure failure;
-    private long wakeNs;
+    private boolean hasRunTimer;
     private Runnable onClosed = () -> {};
 
-    DccpConnection(
-            DccpStateMachine machine,
-            FlowSettings settings,
-            ConnectionContext context,
-            SessionOpener sessionOpener,
-            long nowNs) {
-        this.machine = machine;
-        this.settings = settings;
-        this.context = context;
-        this.local = context.local();
-        this.sessionOpener = sessionOpener;
+    DccpConnection(Setup setup) {
+        machine = setup.machine();
+        settings = setup.settings();
+        context = setup.context();
+        local = context.local();
+        sessionOpener = setup.opener();
         keepAlive = new KeepAliveTimer(machine);
-        wakeNs = nowNs;
     }
 
-    /** Makes the session of this end. */
-    abstract Session newSession(Handshake handshake, long nowNs);
+    abstract S newSession(Handshake handshake, long nowNs);
 
     /** Prepares for data, now that the settings and the features are agreed. */
     abstract void onOpen(long nowNs);
@@ -84,7 +79,7 @@ abstract class DccpConnection implements Connection {
     /**
      * Takes over from a listener.
      *
-     * @param closed is told when the connection has closed
+     * @param closed runs when the connection has closed
      * @param last the packet that completed the handshake, which from Linux may hold data
      */
     final void accept(Runnable closed, DccpPacket last, long nowNs) {
@@ -99,14 +94,14 @@ abstract class DccpConnection implements Connection {
 
     /** Takes a packet that reached the listener. */
     final void handOver(DccpPacket packet) {
-        if (earlyPackets.offer(packet, SequenceState.unwrap(packet.sequence, machine.sequences.gsr))) {
+        if (earlyPackets.offer(packet, machine.sequences.unwrapped(packet))) {
             context.wake().run();
         }
     }
 
     private void openSession(long nowNs) {
-        session =
-                newSession(sessionOpener.open(new ConnectionContext(machine.out, local, context.peer()), nowNs), nowNs);
+        ConnectionContext inOptions = new ConnectionContext(machine.out, local, context.peer());
+        session = newSession(sessionOpener.open(inOptions, nowNs), nowNs);
     }
 
     @Override
@@ -127,25 +122,25 @@ abstract class DccpConnection implements Connection {
     @Override
     public final void onDatagram(DirectBuffer buffer, int offset, int length, int ecn, long nowNs) {
         if (state != State.OPEN || !earlyPackets.isEmpty()) {
-            catchUp(nowNs);
+            processEarlyPackets(nowNs);
         }
         if (state == State.CLOSED || !parse(buffer, offset, length, ecn, nowNs)) {
             return;
         }
-        long sequence = SequenceState.unwrap(options.packet.sequence, machine.sequences.gsr);
-        if ((machine.out.addresses.overIp() && earlyPackets.covers(sequence)) || take(nowNs)) {
-            earlyPackets.onOwn(sequence);
+        long sequence = machine.sequences.unwrapped(options.packet);
+        if ((machine.addresses.overIp() && earlyPackets.isDuplicate(sequence)) || process(nowNs)) {
+            earlyPackets.onOwnSocketPacket(sequence);
         }
     }
 
-    private void catchUp(long nowNs) {
-        follow(nowNs);
+    private void processEarlyPackets(long nowNs) {
+        updateState(nowNs);
         while (!earlyPackets.isEmpty()) {
             EarlyPacketQueue.Held held = earlyPackets.remove();
             if (state != State.CLOSED
                     && parse(held.bytes(), 0, held.bytes().capacity(), held.ecn(), nowNs)
-                    && take(nowNs)) {
-                earlyPackets.onTaken(options.packet.sequence);
+                    && process(nowNs)) {
+                earlyPackets.onProcessed(options.packet.sequence);
             }
         }
     }
@@ -153,11 +148,11 @@ abstract class DccpConnection implements Connection {
     /** Steps 1 and 2 of §8.5. */
     private boolean parse(DirectBuffer buffer, int offset, int length, int ecn, long nowNs) {
         DccpPacket packet = options.packet;
-        DccpAddresses addresses = machine.out.addresses;
+        DccpAddresses addresses = machine.addresses;
         boolean wellFormed = packet.parse(buffer, offset, length, ecn);
-        if (wellFormed && !addresses.isTakenBy(packet)) {
+        if (wellFormed && !addresses.matches(packet)) {
             if (addresses.overIp()) {
-                return false; // A raw socket hears every connection between the two hosts.
+                return false; // A raw socket receives every connection between the two hosts.
             }
             machine.refuseStray(packet, nowNs);
         } else if (wellFormed
@@ -168,7 +163,7 @@ abstract class DccpConnection implements Connection {
         return false;
     }
 
-    private boolean take(long nowNs) {
+    private boolean process(long nowNs) {
         boolean acknowledgeable = machine.onPacket(options, nowNs);
         if (acknowledgeable) {
             onPacket(options, nowNs);
@@ -179,18 +174,17 @@ abstract class DccpConnection implements Connection {
             local.add(Counter.DATAGRAMS_IGNORED, 1);
         }
         if (options.packet.type != PacketType.DATA || !acknowledgeable) {
-            follow(nowNs);
+            updateState(nowNs);
         }
         return acknowledgeable;
     }
 
     /** Moves to the stage that the state machine and the session have reached. */
-    private void follow(long nowNs) {
+    private void updateState(long nowNs) {
         machine.out.nowNs = nowNs;
-        boolean established =
-                machine.state() == DccpStateMachine.State.PARTOPEN || machine.state() == DccpStateMachine.State.OPEN;
+        boolean established = machine.isEstablished();
         if (established && session != null) {
-            followSession(session, nowNs);
+            adoptSessionState(session, nowNs);
         } else if (established && machine.evenflow != EvenflowFeature.NONE) {
             openSession(nowNs);
         } else if (established && state == State.CONNECTING) {
@@ -203,7 +197,7 @@ abstract class DccpConnection implements Connection {
         }
     }
 
-    private void followSession(Connection current, long nowNs) {
+    private void adoptSessionState(Connection current, long nowNs) {
         Failure reason = current.failure();
         if (reason != null) {
             machine.reset(ResetCode.ABORTED, reason);
@@ -219,14 +213,11 @@ abstract class DccpConnection implements Connection {
 
     private void openWithForeignPeer(long nowNs) {
         if (settings.key().isPresent()) {
-            machine.reset(
-                    ResetCode.ABORTED, new Failure(FailureCause.AUTHENTICATION, "a key needs Evenflow at both ends"));
+            machine.abort(FailureCause.AUTHENTICATION, "a key needs Evenflow at both ends");
         } else if (!settings.streamId().isEmpty()) {
-            machine.reset(
-                    ResetCode.ABORTED,
-                    new Failure(FailureCause.INCOMPATIBLE_PEER, "a stream ID needs Evenflow at both ends"));
+            machine.abort(FailureCause.INCOMPATIBLE_PEER, "a stream ID needs Evenflow at both ends");
         } else if (!machine.out.hasCookies()) {
-            boolean incapable = machine.features.value(Feature.ECN_INCAPABLE, FeatureNegotiator.REMOTE) == 1;
+            boolean incapable = machine.features.isEnabled(Feature.ECN_INCAPABLE, FeatureNegotiator.REMOTE);
             settings = settings.withEcn(settings.ecn() && !incapable);
             state = State.OPEN;
             onOpen(nowNs);
@@ -240,7 +231,7 @@ abstract class DccpConnection implements Connection {
         state = State.CLOSED;
         failure = machine.failure();
         if (session != null) {
-            // It ends well if the peer's final report is in, however DCCP's own close went.
+            // The flow has succeeded if the peer's final report is in, even if DCCP's own close failed.
             Failure why = failure == null
                     ? new Failure(FailureCause.PEER_ABORTED, "closed before its final report")
                     : failure;
@@ -258,28 +249,26 @@ abstract class DccpConnection implements Connection {
         } else {
             keepAlive.onUnreachable(reason, nowNs);
         }
-        follow(nowNs);
+        updateState(nowNs);
     }
 
     private boolean needsKeepAlive() {
-        return session == null
-                && (machine.state() == DccpStateMachine.State.OPEN
-                        || machine.state() == DccpStateMachine.State.PARTOPEN);
+        return session == null && machine.isEstablished();
     }
 
     @Override
     public final long deadlineNs() {
-        if (state == State.CLOSED || !earlyPackets.isEmpty()) {
+        if (state == State.CLOSED || !hasRunTimer || !earlyPackets.isEmpty()) {
             return state == State.CLOSED ? NEVER : 0;
         }
         long peerNs = session != null ? session.deadlineNs() : needsKeepAlive() ? keepAlive.deadlineNs() : NEVER;
-        return Math.min(Math.min(wakeNs, peerNs), Math.min(machine.deadlineNs(), ccidDeadlineNs()));
+        return Math.min(peerNs, Math.min(machine.deadlineNs(), ccidDeadlineNs()));
     }
 
     @Override
     public final void onTimer(long nowNs) {
-        wakeNs = NEVER;
-        catchUp(nowNs);
+        hasRunTimer = true;
+        processEarlyPackets(nowNs);
         if (ccidDeadlineNs() <= nowNs) {
             onCcidTimer(nowNs);
         }
@@ -289,7 +278,7 @@ abstract class DccpConnection implements Connection {
             keepAlive.onTimer(nowNs);
         }
         machine.onTimer(nowNs);
-        follow(nowNs);
+        updateState(nowNs);
     }
 
     @Override
@@ -300,7 +289,7 @@ abstract class DccpConnection implements Connection {
         } else {
             machine.close(nowNs);
         }
-        follow(nowNs);
+        updateState(nowNs);
     }
 
     @Override

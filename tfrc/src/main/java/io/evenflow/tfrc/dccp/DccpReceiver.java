@@ -7,25 +7,22 @@ import io.evenflow.flow.PayloadInfo;
 import io.evenflow.tfrc.dccp.ccid.CcidReceiver;
 import io.evenflow.tfrc.dccp.packet.DccpPacket;
 import io.evenflow.tfrc.dccp.state.AckVectorBuffer;
-import io.evenflow.tfrc.dccp.state.DccpStateMachine;
 import io.evenflow.tfrc.dccp.state.ReceivedOptions;
 import io.evenflow.tfrc.receive.ReceivePipeline;
 import io.evenflow.tfrc.session.Handshake;
 import io.evenflow.tfrc.session.ReceivingSession;
-import io.evenflow.tfrc.session.Session;
-import io.evenflow.tfrc.wire.ConnectionContext;
 import io.evenflow.tfrc.wire.ReceivingConnection;
 import org.jspecify.annotations.Nullable;
 
 /** The receiving end: it reads data packets for the receive pipeline. */
-final class DccpReceiver extends DccpConnection implements ReceivingConnection {
-    /** The most missing packets that one NDP Count excuses, which bounds the work that it can cause. */
-    private static final int MAX_EXCUSED = 256;
+final class DccpReceiver extends DccpConnection<ReceivingSession> implements ReceivingConnection {
+    /** The largest NDP Count that is honoured, which bounds the work that one packet can cause. */
+    private static final int MAX_NDP_COUNT = 256;
 
     private static final int SPARE_TIME_BITS = Long.numberOfLeadingZeros(ReceivedOptions.OMITTED) + 1;
 
     private final ReceivePipeline pipeline;
-    private @Nullable ReceivingSession receiving;
+
     private @Nullable CcidReceiver ccid;
     private long firstSequence;
 
@@ -34,29 +31,23 @@ final class DccpReceiver extends DccpConnection implements ReceivingConnection {
     private long endNs = NEVER;
     private long packetsLeft = Long.MAX_VALUE;
 
-    DccpReceiver(
-            DccpStateMachine machine,
-            FlowSettings settings,
-            ConnectionContext context,
-            SessionOpener session,
-            PayloadHandler handler,
-            long nowNs) {
-        super(machine, settings, context, session, nowNs);
+    DccpReceiver(Setup setup, PayloadHandler handler) {
+        super(setup);
         pipeline = new ReceivePipeline(local, handler, false);
     }
 
     @Override
-    Session newSession(Handshake handshake, long nowNs) {
+    ReceivingSession newSession(Handshake handshake, long nowNs) {
         ReceivingSession created = new ReceivingSession(handshake, pipeline, nowNs);
         created.openIfAccepted(nowNs);
-        receiving = created;
+
         return created;
     }
 
     @Override
     void onOpen(long nowNs) {
         FlowSettings agreed = settings();
-        if (receiving != null) {
+        if (session != null) {
             firstSequence = machine.sequences.gsr + 1;
         } else {
             firstSequence = machine.firstAfterHandshake;
@@ -70,7 +61,7 @@ final class DccpReceiver extends DccpConnection implements ReceivingConnection {
     }
 
     private boolean takesData() {
-        return receiving == null ? state() == State.OPEN : receiving.takesData();
+        return session == null ? state() == State.OPEN : session.takesData();
     }
 
     @Override
@@ -80,8 +71,8 @@ final class DccpReceiver extends DccpConnection implements ReceivingConnection {
         if (ccidReceiver == null || packet.sequence < firstSequence || !takesData()) {
             return;
         }
-        // §7.7.1: so many packets just before this one had no data, and are no loss if they are missing.
-        long from = Math.max(packet.sequence - Math.min(received.ndpCount, MAX_EXCUSED), firstSequence);
+        // §7.7.1: the NDP Count says how many packets just before this one had no data, and so cannot be lost.
+        long from = Math.max(packet.sequence - Math.min(received.ndpCount, MAX_NDP_COUNT), firstSequence);
         long end = packet.sequence + (packet.type.carriesData() ? 0 : 1);
         for (long sequence = from; sequence < end; sequence++) {
             if (pipeline.window().admitNonData(sequence - firstSequence)) {
@@ -90,9 +81,9 @@ final class DccpReceiver extends DccpConnection implements ReceivingConnection {
         }
         if (!packet.type.carriesData()) {
             return;
-        } else if (packet.checksumCoverage != 0 && machine.out.addresses.overIp()) {
+        } else if (packet.checksumCoverage != 0 && machine.addresses.overIp()) {
             // §9.2.1: the Minimum Checksum Coverage is always 0. The packet will count as lost.
-            machine.out.ackVectors.recordDrop(packet, AckVectorBuffer.PROTOCOL_CONSTRAINTS);
+            machine.recordDrop(packet, AckVectorBuffer.PROTOCOL_CONSTRAINTS);
             local.add(Counter.DATAGRAMS_IGNORED, 1);
             ccidReceiver.onData(received, nowNs);
         } else {
@@ -102,25 +93,21 @@ final class DccpReceiver extends DccpConnection implements ReceivingConnection {
 
     private void deliver(ReceivedOptions received, CcidReceiver ccidReceiver, long nowNs) {
         DccpPacket packet = received.packet;
-        boolean timed = receiving != null && received.sendTime != ReceivedOptions.ABSENT;
+        boolean timed = session != null && received.sendTime != ReceivedOptions.ABSENT;
         boolean omitted = timed ? (received.sendTime & ReceivedOptions.OMITTED) != 0 : nowNs < measureFromNs;
-        long aboutNs = pipeline.delays().senderTimeNs(nowNs);
+        // The option holds only the low bits of the send time, so take the nearest time that ends in them.
+        long expectedNs = pipeline.delays().senderTimeNs(nowNs);
         long sentNs = timed
-                ? aboutNs + ((received.sendTime - aboutNs) << SPARE_TIME_BITS >> SPARE_TIME_BITS)
+                ? expectedNs + ((received.sendTime - expectedNs) << SPARE_TIME_BITS >> SPARE_TIME_BITS)
                 : PayloadInfo.UNKNOWN;
-        if (!pipeline.admit(
-                packet.sequence - firstSequence,
-                packet.end - packet.start,
-                sentNs,
-                omitted,
-                packet.ecn == ECN_CE,
-                nowNs)) {
+        long number = packet.sequence - firstSequence;
+        if (!pipeline.admit(number, packet.length(), sentNs, omitted, packet.ecn == ECN_CE, nowNs)) {
             return;
         }
         ccidReceiver.onData(received, nowNs);
         pipeline.deliver(0, packet.buffer, packet.dataStart, packet.dataLength());
-        if (receiving != null) {
-            receiving.onData(nowNs);
+        if (session != null) {
+            session.onData(nowNs);
         } else if (!omitted && --packetsLeft == 0) {
             close(nowNs);
         }
@@ -130,7 +117,7 @@ final class DccpReceiver extends DccpConnection implements ReceivingConnection {
     public void onSocketDrops(long atMost) {
         pipeline.window().onSocketDrops(atMost);
         if (ccid != null) {
-            ccid.onOverflow();
+            ccid.onSocketDrops();
         }
     }
 

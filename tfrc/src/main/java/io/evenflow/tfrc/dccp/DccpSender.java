@@ -5,9 +5,7 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.crypto.Hmac;
 import io.evenflow.tfrc.dccp.ccid.Ccid;
 import io.evenflow.tfrc.dccp.ccid.CcidSender;
-import io.evenflow.tfrc.dccp.ccid.EcnNonces;
 import io.evenflow.tfrc.dccp.ccid.WindowCounter;
-import io.evenflow.tfrc.dccp.packet.DccpAddresses;
 import io.evenflow.tfrc.dccp.packet.DccpPacket;
 import io.evenflow.tfrc.dccp.packet.Feature;
 import io.evenflow.tfrc.dccp.packet.OptionType;
@@ -21,8 +19,6 @@ import io.evenflow.tfrc.dccp.state.ReceivedOptions;
 import io.evenflow.tfrc.dccp.state.SequenceState;
 import io.evenflow.tfrc.session.Handshake;
 import io.evenflow.tfrc.session.SendingSession;
-import io.evenflow.tfrc.session.Session;
-import io.evenflow.tfrc.wire.ConnectionContext;
 import io.evenflow.tfrc.wire.FeedbackSink;
 import io.evenflow.tfrc.wire.SendingConnection;
 import java.nio.ByteOrder;
@@ -32,7 +28,7 @@ import org.agrona.MutableDirectBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** The sending end: it stamps data packets, and acknowledges acknowledgements. */
-final class DccpSender extends DccpConnection implements SendingConnection {
+final class DccpSender extends DccpConnection<SendingSession> implements SendingConnection {
     private static final long MIN_ACK_INTERVAL_NS = 10_000_000;
     private static final int LAST_WORD = DccpPacket.GENERIC_LENGTH + Long.BYTES;
 
@@ -47,33 +43,26 @@ final class DccpSender extends DccpConnection implements SendingConnection {
     private long stampedCounter;
     private boolean stampedOmitted;
 
-    DccpSender(
-            DccpStateMachine machine,
-            FlowSettings settings,
-            ConnectionContext context,
-            SessionOpener session,
-            FeedbackSink sink,
-            RandomGenerator random,
-            long nowNs) {
-        super(machine, settings, context, session, nowNs);
+    DccpSender(Setup setup, FeedbackSink sink, RandomGenerator random) {
+        super(setup);
         this.sink = sink;
         random.nextBytes(nonceKey);
     }
 
     @Override
-    Session newSession(Handshake handshake, long nowNs) {
+    SendingSession newSession(Handshake handshake, long nowNs) {
         return new SendingSession(handshake, sink, nowNs);
     }
 
     @Override
     void onOpen(long nowNs) {
         ccid = new CcidSender(machine, settings(), local, sink, nonceKey, nowNs);
-        noteFeatures();
+        updateRttEstimate();
         sink.onOpen(controllerSettings(), session == null ? machine.rttNs : session.rttNs(), nowNs);
     }
 
-    private void noteFeatures() {
-        sendsRtt = machine.features.value(Feature.SEND_RTT_ESTIMATE, FeatureNegotiator.LOCAL) == 1;
+    private void updateRttEstimate() {
+        sendsRtt = machine.features.isEnabled(Feature.SEND_RTT_ESTIMATE, FeatureNegotiator.LOCAL);
         machine.rttNs = ccid().rttNs();
         machine.out.rttEstimateNs = sendsRtt ? machine.rttNs : 0;
     }
@@ -86,14 +75,14 @@ final class DccpSender extends DccpConnection implements SendingConnection {
     void onPacket(ReceivedOptions received, long nowNs) {
         PacketType type = received.packet.type;
         if (type.carriesData()) {
-            machine.out.ackVectors.recordDrop(received.packet, AckVectorBuffer.NOT_LISTENING);
+            machine.recordDrop(received.packet, AckVectorBuffer.NOT_LISTENING);
             local.add(Counter.DATAGRAMS_IGNORED, 1);
             ackOwed = true;
         }
         if (ccid != null && state() == State.OPEN && (type == PacketType.ACK || type == PacketType.DATA_ACK)) {
             // RFC 4342 §6.3: the receiver keeps these options until it hears that they came.
             ackOwed |= ccid.onAck(received, nowNs) && (received.hasAckVector || received.dropBlocksLength > 0);
-            noteFeatures();
+            updateRttEstimate();
         }
     }
 
@@ -106,7 +95,7 @@ final class DccpSender extends DccpConnection implements SendingConnection {
     void onCcidTimer(long nowNs) {
         ackOwed = false;
         ackAllowedNs = nowNs + Math.max(machine.rttNs, MIN_ACK_INTERVAL_NS);
-        machine.out.send(PacketType.ACK, machine.sequences.gsr);
+        machine.out.send(PacketType.ACK);
     }
 
     @Override
@@ -127,8 +116,7 @@ final class DccpSender extends DccpConnection implements SendingConnection {
 
     @Override
     public int ecn(int index) {
-        EcnNonces nonces = ccid().nonces;
-        return nonces != null && nonces.of(index) ? ECN_ECT_1 : ECN_ECT_0;
+        return ccid().nonce(index) ? ECN_ECT_1 : ECN_ECT_0;
     }
 
     /** §8.1.5: until the server has been heard again, data must show that its Response came. */
@@ -144,28 +132,24 @@ final class DccpSender extends DccpConnection implements SendingConnection {
     @Override
     public void stampRun(
             MutableDirectBuffer buffer, int offset, int length, int index, int count, boolean omitted, long nowNs) {
-        DccpAddresses addresses = machine.out.addresses;
+
         SequenceState sequences = machine.sequences;
         PacketType type = dataType();
         long rttNs = ccid().rttNs();
-        stampedCounter = ccid().counter.at(nowNs, rttNs);
+        stampedCounter = ccid().windowCounter.at(nowNs, rttNs);
         stampedOmitted = omitted;
-        long first = addresses.firstWord(Ccid.DATA_HEADER_LENGTH, (int) stampedCounter & WindowCounter.MASK);
+        long first = machine.addresses.firstWord(Ccid.DATA_HEADER_LENGTH, (int) stampedCounter & WindowCounter.MASK);
         long third =
                 type == PacketType.DATA_ACK ? sequences.gsr & DccpPacket.SEQUENCE_MASK : sendTimeOption(omitted, nowNs);
+        long sequence = sequences.nextToSend() + index;
         long counts = countOptions(rttNs, 0);
         for (int i = 0, at = offset; i < count; i++, at += length) {
             buffer.putLong(at, first, ByteOrder.BIG_ENDIAN);
-            buffer.putLong(
-                    at + Long.BYTES,
-                    PacketWriter.secondWord(type, sequences.gss + 1 + index + i),
-                    ByteOrder.BIG_ENDIAN);
+            buffer.putLong(at + Long.BYTES, PacketWriter.secondWord(type, sequence + i), ByteOrder.BIG_ENDIAN);
             buffer.putLong(at + DccpPacket.GENERIC_LENGTH, third, ByteOrder.BIG_ENDIAN);
-            buffer.putLong(
-                    at + LAST_WORD,
-                    index + i == 0 ? countOptions(rttNs, sequences.nonDataRun) : counts,
-                    ByteOrder.BIG_ENDIAN);
-            addresses.writeChecksum(buffer, at, length);
+            long last = index + i == 0 ? countOptions(rttNs, sequences.nonDataRun) : counts;
+            buffer.putLong(at + LAST_WORD, last, ByteOrder.BIG_ENDIAN);
+            machine.addresses.writeChecksum(buffer, at, length);
         }
     }
 
@@ -188,7 +172,7 @@ final class DccpSender extends DccpConnection implements SendingConnection {
         return word;
     }
 
-    /** Returns an option of so many data bytes, placed so far into a word. */
+    /** Returns eight bytes with an option at the given offset, and zeros elsewhere. */
     private static long option(int type, int bytes, long value, int offset) {
         long head = (long) type << Byte.SIZE | (2 + bytes);
         return (head << (bytes * Byte.SIZE) | value) << ((Long.BYTES - offset - 2 - bytes) * Byte.SIZE);

@@ -24,7 +24,6 @@ import java.util.EnumSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
-import java.util.random.RandomGenerator;
 
 /** Makes the DCCP connections of one socket. */
 public final class DccpWire implements Wire {
@@ -35,14 +34,12 @@ public final class DccpWire implements Wire {
     /** The registry's entry for DCCP as IP protocol 33. */
     public static final ProtocolEntry OVER_IP = entry("dccp-ip", "dccp+ip");
 
-    private final RandomGenerator random;
     private final WireContext host;
-    private final DccpTerms terms;
+    private final DccpConfig config;
 
-    DccpWire(WireContext host, DccpTerms terms) {
+    DccpWire(WireContext host, DccpConfig config) {
         this.host = host;
-        this.terms = terms;
-        random = host.random();
+        this.config = config;
     }
 
     private static ProtocolEntry entry(String name, String scheme, Ability... more) {
@@ -56,7 +53,7 @@ public final class DccpWire implements Wire {
                 List.of("service", "streamid"),
                 List.of("service", "peer"),
                 DccpWire::check,
-                host -> new DccpWire(host, DccpTerms.of(!abilities.contains(Ability.UDP), host.options())));
+                host -> new DccpWire(host, DccpConfig.of(!abilities.contains(Ability.UDP), host.options())));
     }
 
     private static FlowSettings check(FlowSettings settings) {
@@ -71,37 +68,35 @@ public final class DccpWire implements Wire {
     @Override
     public SendingConnection openSender(
             FlowSettings settings, ConnectionContext context, FeedbackSink sink, long nowNs) {
-        DccpConnection.SessionOpener session =
-                (own, atNs) -> new ClientHandshake(own, random, host.clock().get(), true, settings, atNs);
-        return new DccpSender(dial(true, settings, context, nowNs), settings, context, session, sink, random, nowNs);
+        return new DccpSender(connect(true, settings, context, nowNs), sink, host.random());
     }
 
     @Override
     public ReceivingConnection openReceiver(
             FlowSettings settings, ConnectionContext context, PayloadHandler handler, long nowNs) {
-        DccpConnection.SessionOpener session =
-                (own, atNs) -> new ClientHandshake(own, random, host.clock().get(), false, settings, atNs);
-        return new DccpReceiver(dial(false, settings, context, nowNs), settings, context, session, handler, nowNs);
+        return new DccpReceiver(connect(false, settings, context, nowNs), handler);
     }
 
-    private DccpStateMachine dial(boolean sends, FlowSettings settings, ConnectionContext context, long nowNs) {
+    private DccpConnection.Setup connect(boolean sends, FlowSettings settings, ConnectionContext context, long nowNs) {
         InetSocketAddress local = host.local();
-        InetSocketAddress peer = Objects.requireNonNull(host.remote(), "a wire that only listens cannot dial");
+        InetSocketAddress peer = Objects.requireNonNull(host.remote(), "a wire that only listens cannot connect");
         int addressSum = InternetChecksum.sum(local.getAddress(), peer.getAddress());
         DccpStateMachine machine = new DccpStateMachine(
-                new DccpAddresses(local.getPort(), peer.getPort(), terms.overIp(), addressSum),
+                new DccpAddresses(local.getPort(), peer.getPort(), config.overIp(), addressSum),
                 context.control(),
                 false,
                 sends,
                 sends ? EvenflowFeature.CLIENT_SENDS : EvenflowFeature.CLIENT_RECEIVES,
-                terms.serviceCode().orElse(0),
-                random.nextLong());
-        machine.dial(Ccid.of(settings.congestionControl()), nowNs);
-        return machine;
+                config.serviceCode().orElse(0),
+                host.random().nextLong());
+        machine.connect(Ccid.of(settings.congestionControl()), nowNs);
+        DccpConnection.SessionOpener opener = (own, atNs) ->
+                new ClientHandshake(own, host.random(), host.clock().get(), sends, settings, atNs);
+        return new DccpConnection.Setup(machine, settings, context, opener);
     }
 
     @Override
     public HandshakeAcceptor listen(DatagramSender replies, Measurements measurements, FlowSettings own) {
-        return new DccpAcceptor(terms, host, replies, measurements, own);
+        return new DccpAcceptor(config, host, replies, measurements, own);
     }
 }

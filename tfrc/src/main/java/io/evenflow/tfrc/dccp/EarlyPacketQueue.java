@@ -7,7 +7,7 @@ import org.agrona.concurrent.UnsafeBuffer;
 
 /**
  * The packets of an accepted connection that reached the listener's socket. Linux sends data at once, before the
- * connection has a socket of its own. A raw listener goes on getting copies of every packet, which are turned down.
+ * connection has a socket of its own. A raw listener goes on getting copies of every packet, which are ignored.
  */
 final class EarlyPacketQueue {
     /** More than a first round trip holds. The rest count as lost. */
@@ -24,7 +24,7 @@ final class EarlyPacketQueue {
         if (sequence >= firstOwn || held.size() == CAPACITY) {
             return false;
         }
-        byte[] copy = new byte[packet.end - packet.start];
+        byte[] copy = new byte[packet.length()];
         packet.buffer.getBytes(packet.start, copy);
         return held.add(new Held(new UnsafeBuffer(copy), packet.ecn));
     }
@@ -38,19 +38,19 @@ final class EarlyPacketQueue {
     }
 
     /** Notes a held packet that proved valid. */
-    void onTaken(long sequence) {
+    void onProcessed(long sequence) {
         newestHeld = Math.max(newestHeld, sequence);
     }
 
     /** Notes a valid packet from the connection's own socket. */
-    void onOwn(long sequence) {
+    void onOwnSocketPacket(long sequence) {
         if (firstOwn == Long.MAX_VALUE) {
             firstOwn = sequence;
         }
     }
 
     /** Returns whether a packet from the connection's own raw socket has come by the listener's already. */
-    boolean covers(long sequence) {
+    boolean isDuplicate(long sequence) {
         return sequence <= newestHeld;
     }
 }

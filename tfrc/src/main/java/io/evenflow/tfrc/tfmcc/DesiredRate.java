@@ -3,13 +3,15 @@ package io.evenflow.tfrc.tfmcc;
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.TfrcSettings;
 import io.evenflow.tfrc.control.LossHistory;
+import io.evenflow.tfrc.control.LossRules;
+import io.evenflow.tfrc.control.RateMath;
 import io.evenflow.tfrc.control.ReceiveRateMeter;
 import io.evenflow.tfrc.control.ThroughputEquation;
 
 /** A receiver's X_r (§4.4): twice what it receives until it sees loss, and from then on the equation's. */
 final class DesiredRate {
     /** The floor under the period over which the receive rate is measured: more than twice a thread's pause. */
-    static final long MIN_WINDOW_NS = 50 * TfmccTimes.MILLISECOND_NS;
+    static final long MIN_WINDOW_NS = 50 * RateMath.MILLISECOND_NS;
 
     /** §4.3.4: k. */
     private static final int WINDOW_RTTS = 2;
@@ -36,7 +38,7 @@ final class DesiredRate {
     /** Expects sequence number 0 first. */
     DesiredRate(TfrcSettings settings, ReceiverRtt rtt, int openGaps) {
         this.rtt = rtt;
-        history = new LossHistory(CongestionControl.TFMCC, settings, 0, openGaps);
+        history = new LossHistory(CongestionControl.TFMCC, settings, 0, openGaps, LossRules.TFRC);
     }
 
     boolean hasLoss() {
@@ -48,10 +50,10 @@ final class DesiredRate {
     }
 
     void onData(long sequence, int bytes, boolean marked, long packetSentNs, long nowNs) {
-        meter.onPacket(bytes);
+        meter.onPackets(1, bytes);
         long idleNs = TfmccTimes.SILENT_RTTS * Math.max(rtt.maxRttNs(), TfmccTimes.MIN_SILENCE_RTT_NS);
         if (!started || (sequence == nextSequence && packetSentNs - sentNs >= idleNs)) {
-            // §4.3.1. The sender's times tell its idleness from a pause here, and the sequence tells it from loss.
+            // §4.3.1. The sender was idle: its own timestamps show the pause, and no packet is missing.
             started = true;
             hasLoss = false;
             meter.restart(nowNs);
@@ -65,9 +67,7 @@ final class DesiredRate {
             nextSequence = sequence + 1;
             sentNs = packetSentNs;
         }
-        if (marked || !history.tryAdvance(sequence, nowNs)) {
-            onIrregularData(sequence, marked, nowNs);
-        }
+        updateLossHistory(sequence, marked, nowNs);
     }
 
     private void measure(long nowNs) {
@@ -78,15 +78,14 @@ final class DesiredRate {
         meter.checkpoint(nowNs, windowNs());
     }
 
-    private void onIrregularData(long sequence, boolean marked, long nowNs) {
+    private void updateLossHistory(long sequence, boolean marked, long nowNs) {
         long before = history.lossEvents();
-        history.add(sequence, marked, rtt.lossEventNs(), nowNs);
+        history.add(sequence, marked, 0, rtt.lossEventNs(), nowNs);
         long events = history.lossEvents();
         hasLoss = events > before || (hasLoss && events > 0);
         if (before == 0 && events > 0) {
             // §5.6: l_0 = (X_recv * R / (sqrt(3/2) * s))^2.
-            double packetsPerRtt =
-                    receiveRate(rtt.rttNs()) / TfmccTimes.perSecond(meter.meanSegmentBytes(), rtt.rttNs());
+            double packetsPerRtt = receiveRate(rtt.rttNs()) / RateMath.perSecond(meter.meanSegmentBytes(), rtt.rttNs());
             setFirstInterval(packetsPerRtt * packetsPerRtt / 1.5);
             assumedRttNs = rtt.isMeasured() ? 0 : rtt.rttNs();
         }
@@ -117,13 +116,13 @@ final class DesiredRate {
     }
 
     private double lowest() {
-        return TfmccTimes.perSecond(meter.meanSegmentBytes(), TfmccTimes.MAX_PACKET_INTERVAL_NS);
+        return RateMath.perSecond(meter.meanSegmentBytes(), TfmccTimes.MAX_PACKET_INTERVAL_NS);
     }
 
     private double calculated() {
         return hasLoss
                 ? ThroughputEquation.bytesPerSecond(meter.meanSegmentBytes(), rtt.equationNs(), history.lossEventRate())
-                : 2 * Math.max(receiveRate(windowNs()), TfmccTimes.perSecond(meter.meanSegmentBytes(), rtt.maxRttNs()));
+                : 2 * Math.max(receiveRate(windowNs()), RateMath.perSecond(meter.meanSegmentBytes(), rtt.maxRttNs()));
     }
 
     private double receiveRate(long periodNs) {

@@ -1,6 +1,6 @@
 package io.evenflow.tfrc.tfmcc;
 
-/** The timestamps that wait to be echoed, in the order of §3.5. When 64 wait, the least urgent gives way. */
+/** The timestamps that wait to be echoed, in the order of §3.5. When 64 wait, the least urgent is dropped. */
 final class EchoQueue {
     private static final int CAPACITY = 64;
     private static final long URGENT = 0;
@@ -52,7 +52,7 @@ final class EchoQueue {
         limitingEchoed = false;
     }
 
-    /** Returns the receiver for the packet that has so many before it, or 0 for none. */
+    /** Returns the receiver to echo in the packet with this index in the batch, or 0 for none. */
     long id(int index) {
         return index < size ? ids[index] : limiting;
     }

@@ -1,15 +1,17 @@
 package io.evenflow.tfrc.tfmcc;
 
+import io.evenflow.tfrc.control.RateMath;
+
 /**
  * The sender's feedback rounds (§3.4) and maximum RTT (§3.2). A round's clock stops whenever the receivers' timers do
  * (§4.5), which is R_max after the latest packet, so a sender with little to send still hears from them.
  */
 final class FeedbackRounds {
     /** §3.1. */
-    static final long INITIAL_RTT_NS = 500 * TfmccTimes.MILLISECOND_NS;
+    static final long INITIAL_RTT_NS = 500 * RateMath.MILLISECOND_NS;
 
     /** §3.7: ts_gran. */
-    private static final long GRANULARITY_NS = 10 * TfmccTimes.MILLISECOND_NS;
+    private static final long GRANULARITY_NS = 10 * RateMath.MILLISECOND_NS;
 
     /** §3.4: g. */
     private static final double SUPPRESSION_MARGIN = 0.1;
@@ -64,7 +66,7 @@ final class FeedbackRounds {
         measuredNs = Math.max(measuredNs, rttNs);
     }
 
-    /** Takes the report of a receiver that did not limit when it sent it. */
+    /** Takes the report of a receiver that was not the limiting receiver when it sent it. */
     void onFeedback(ReceiverReport report) {
         if (numberOf(TfmccHeader.round(report.word)) == number) {
             answered = true;

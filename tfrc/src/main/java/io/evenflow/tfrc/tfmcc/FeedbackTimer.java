@@ -4,8 +4,8 @@ import io.evenflow.tfrc.wire.Connection;
 import java.util.random.RandomGenerator;
 
 /**
- * When a receiver that does not limit may report (§4.5). It counts in units of R_max, so that it follows any change in
- * R_max, and stands still from R_max after a packet until the next.
+ * When a receiver other than the limiting one may report (§4.5). It counts in units of R_max, so that it follows any
+ * change in R_max, and stands still from R_max after a packet until the next.
  */
 final class FeedbackTimer {
     /** The logarithm of N. */

@@ -3,6 +3,7 @@ package io.evenflow.tfrc.tfmcc;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
+import io.evenflow.tfrc.control.RateMath;
 import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.Connection;
 import java.util.random.RandomGenerator;
@@ -10,10 +11,10 @@ import org.agrona.DirectBuffer;
 
 /** A receiver's part in the control of the rate (§4): what it learns from the sender's headers, and its reports. */
 final class ReceiverFeedback {
-    private static final long PUBLISH_NS = 10 * TfmccTimes.MILLISECOND_NS;
+    private static final long PUBLISH_NS = 10 * RateMath.MILLISECOND_NS;
 
     /** §4.4. */
-    private static final long MAX_BELOW_LOWEST_NS = 120 * TfmccTimes.SECOND_NS;
+    private static final long MAX_BELOW_LOWEST_NS = 120 * RateMath.SECOND_NS;
 
     final long id;
 
@@ -55,26 +56,23 @@ final class ReceiverFeedback {
     }
 
     /** Takes the header of data or a heartbeat. Only the newest counts, so a changed round is always a later one. */
-    void onHeader(DirectBuffer buffer, int offset, long lostBefore, long nowNs) {
-        long packetSentNs = buffer.getLong(offset + TfmccHeader.SEND_TIME_OFFSET, TfmccHeader.ORDER);
-        if (packetSentNs < sentNs) {
+    void onHeader(TfmccHeader header, long lostBefore, long nowNs) {
+        if (header.sentNs < sentNs) {
             return;
         }
-        sentNs = packetSentNs;
+        sentNs = header.sentNs;
         arrivalNs = nowNs;
-        long word = buffer.getLong(offset, TfmccHeader.ORDER);
-        long echoId = buffer.getLong(offset + TfmccHeader.ECHO_ID_OFFSET, TfmccHeader.ORDER);
-        boolean namesLimiting = TfmccHeader.has(word, TfmccHeader.IS_CLR);
-        if (echoId == id || echoId == 0 || namesLimiting) {
-            limiting = echoId == id && namesLimiting;
+        boolean namesLimiting = TfmccHeader.has(header.word, TfmccHeader.IS_CLR);
+        if (header.echoId == id || header.echoId == 0 || namesLimiting) {
+            limiting = header.echoId == id && namesLimiting;
         }
-        if (echoId == id && awaitsEcho) {
-            onEcho(buffer.getLong(offset + TfmccHeader.ECHO_TIME_OFFSET, TfmccHeader.ORDER), nowNs);
+        if (header.echoId == id && awaitsEcho) {
+            onEcho(header.echoNs, nowNs);
         }
         rtt.onPacket(sentNs, nowNs);
         timer.onPacket(lostBefore, nowNs);
-        if ((word & 0xFFFF_FFFFL) != fields) {
-            fields = word & 0xFFFF_FFFFL;
+        if ((header.word & 0xFFFF_FFFFL) != fields) {
+            fields = header.word & 0xFFFF_FFFFL;
             onNewFields(nowNs);
         }
     }
@@ -92,7 +90,7 @@ final class ReceiverFeedback {
     private void onNewFields(long nowNs) {
         rtt.setMaxRtt(TfmccHeader.decodeRtt(TfmccHeader.rttCode(fields)));
         if (TfmccHeader.round(fields) != timer.round()) {
-            // A newcomer's first few packets are no measure of the rate.
+            // A receiver that has just joined waits until it has measured the rate.
             long measuredNs = Math.max(nowNs - firstDataNs, 0);
             timer.begin(TfmccHeader.round(fields), rateCode(), Math.max(DesiredRate.MIN_WINDOW_NS - measuredNs, 0));
         }

@@ -5,7 +5,7 @@ final class ReceiverRtt {
     private static final double LIMITING_FILTER = 0.9;
     private static final double OTHERS_FILTER = 0.5;
 
-    /** A queue grows by less than a part in so many of the time that passes, unless the link is far overloaded. */
+    /** Queueing delay grows by less than a quarter of the time that passes, unless the link is far overloaded. */
     private static final int QUEUE_GROWTH_DIVISOR = 4;
 
     private long maxRttNs = FeedbackRounds.INITIAL_RTT_NS;
@@ -20,7 +20,7 @@ final class ReceiverRtt {
     private long latestNs;
 
     /** R' without its sudden rises, which are the pauses of threads. */
-    private long promptNs;
+    private long recentNs;
 
     private long packetSentNs;
     private long currentNs;
@@ -44,11 +44,11 @@ final class ReceiverRtt {
     }
 
     /**
-     * Returns the round trip for the equation: the geometric mean of the filtered and the prompt one, as in RFC 5348
+     * Returns the round trip for the equation: the geometric mean of the filtered and the recent one, as in RFC 5348
      * §4.5. The filtered one alone lags so far that a short queue fills and empties in turn.
      */
     long equationNs() {
-        return isMeasured() ? (long) Math.sqrt((double) rttNs() * Math.max(promptNs, TfmccTimes.MIN_RTT_NS)) : maxRttNs;
+        return isMeasured() ? (long) Math.sqrt((double) rttNs() * Math.max(recentNs, TfmccTimes.MIN_RTT_NS)) : maxRttNs;
     }
 
     /** Returns the round trip for the timers. */
@@ -68,7 +68,7 @@ final class ReceiverRtt {
 
     void onSample(long sampleNs, long sentNs, boolean limiting, long nowNs) {
         double q = limiting ? LIMITING_FILTER : OTHERS_FILTER;
-        promptNs = isMeasured() ? promptNs : sampleNs;
+        recentNs = isMeasured() ? recentNs : sampleNs;
         smoothedNs = isMeasured() ? filter(q, smoothedNs, sampleNs) : sampleNs;
         returnDelayNs = sampleNs - (nowNs - sentNs);
         latestNs = sampleNs;
@@ -80,7 +80,7 @@ final class ReceiverRtt {
     void onPacket(long sentNs, long nowNs) {
         if (isMeasured()) {
             latestNs = Math.clamp(returnDelayNs + (nowNs - sentNs), 1, TfmccTimes.MAX_RTT_NS);
-            promptNs = Math.min(latestNs, promptNs + (sentNs - packetSentNs) / QUEUE_GROWTH_DIVISOR);
+            recentNs = Math.min(latestNs, recentNs + (sentNs - packetSentNs) / QUEUE_GROWTH_DIVISOR);
             if (nowNs - adjustedAtNs >= rttNs()) {
                 adjustedAtNs = nowNs;
                 currentNs = filter(LIMITING_FILTER, currentNs, latestNs);

@@ -18,7 +18,7 @@ final class ReceiverTable {
     private int current;
     private long forgottenEchoNs = -1;
 
-    /** Returns whether a report is new. If so, the other methods speak of its receiver. */
+    /** Returns whether a report is new. If so, {@link #excludes} then applies to its receiver. */
     boolean admit(ReceiverReport report) {
         int oldest = 0;
         for (int i = 0; i < size; i++) {
@@ -49,7 +49,7 @@ final class ReceiverTable {
         return true;
     }
 
-    /** Returns whether the receiver is excluded, as it is for good once it has been too slow throughout the grace. */
+    /** Returns whether the receiver is excluded, which is permanent once it is too slow for the grace period. */
     boolean excludes(boolean tooSlow, long graceNs, long nowNs) {
         slowSinceNs[current] = tooSlow ? Math.min(slowSinceNs[current], nowNs) : Connection.NEVER;
         excluded[current] |= nowNs - slowSinceNs[current] >= graceNs;

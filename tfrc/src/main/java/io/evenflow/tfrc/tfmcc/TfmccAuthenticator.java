@@ -33,27 +33,25 @@ final class TfmccAuthenticator {
     }
 
     void send(int length) {
-        if (hmac == null) {
-            control.send(packet, 0, length);
-            return;
+        if (hmac != null) {
+            hmac.begin().update(packet, 0, length).finish();
+            packet.putLong(length, hmac.word(0), TfmccHeader.ORDER);
+            packet.putLong(length + Long.BYTES, hmac.word(1), TfmccHeader.ORDER);
         }
-        hmac.begin().update(packet, 0, length).finish();
-        packet.putLong(length, hmac.word(0), TfmccHeader.ORDER);
-        packet.putLong(length + Long.BYTES, hmac.word(1), TfmccHeader.ORDER);
-        control.send(packet, 0, length + TfmccHeader.TAG_LENGTH);
+        control.send(packet, 0, hmac == null ? length : length + TfmccHeader.TAG_LENGTH);
     }
 
-    /** Returns whether a well-formed packet has the right tag, or has none and needs none. */
-    boolean admits(DirectBuffer buffer, int offset, int length) {
-        boolean keyed = TfmccHeader.has(buffer.getLong(offset, TfmccHeader.ORDER), TfmccHeader.KEYED);
-        if (hmac == null || !keyed) {
+    /** Returns whether a packet has the right tag, or has none and needs none. Data has only the KEYED flag. */
+    boolean admits(TfmccHeader header, DirectBuffer buffer, int offset, int length) {
+        boolean keyed = TfmccHeader.has(header.word, TfmccHeader.KEYED);
+        if (header.type == TfmccHeader.DATA) {
+            return hmac == null || keyed;
+        } else if (hmac == null || !keyed) {
             return hmac == null && !keyed;
         }
         int tag = offset + length - TfmccHeader.TAG_LENGTH;
-        return hmac.begin()
-                .update(buffer, offset, length - TfmccHeader.TAG_LENGTH)
-                .finish()
-                .startsWith(
-                        buffer.getLong(tag, TfmccHeader.ORDER), buffer.getLong(tag + Long.BYTES, TfmccHeader.ORDER));
+        hmac.begin().update(buffer, offset, tag - offset).finish();
+        return hmac.startsWith(
+                buffer.getLong(tag, TfmccHeader.ORDER), buffer.getLong(tag + Long.BYTES, TfmccHeader.ORDER));
     }
 }

@@ -3,11 +3,12 @@ package io.evenflow.tfrc.tfmcc;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.control.Controller;
 import io.evenflow.tfrc.control.Feedback;
+import io.evenflow.tfrc.control.RateMath;
 import io.evenflow.tfrc.wire.Connection;
 
 /** The sending rate X and the current limiting receiver (§3.3), with slow start (§3.6). */
 final class TfmccController implements Controller {
-    /** Above a cap, X leaves room to repay a stall, and is still low enough that one halving shows. */
+    /** X may exceed the cap by this factor: enough to catch up after a stall, while one halving still slows it. */
     private static final double CAP_HEADROOM = 1.25;
 
     private static final int LATE_RTTS = 4;
@@ -15,9 +16,9 @@ final class TfmccController implements Controller {
 
     private final FeedbackRounds rounds;
     private final double segmentBytes;
-    private final double lowest;
-    private final double highest;
-    private final double required;
+    private final double minRate;
+    private final double maxRate;
+    private final double requiredRate;
 
     private double rate;
 
@@ -31,7 +32,7 @@ final class TfmccController implements Controller {
 
     private long limiting;
     private long chosenNs;
-    private boolean succeeds;
+    private boolean lostLimiting;
     private long holdUntilNs;
 
     /** When the first data left that the limiting receiver has not answered. */
@@ -45,12 +46,12 @@ final class TfmccController implements Controller {
     TfmccController(FlowSettings settings, FeedbackRounds rounds, long nowNs) {
         this.rounds = rounds;
         segmentBytes = settings.datagramLength();
-        lowest = TfmccTimes.perSecond(segmentBytes, TfmccTimes.MAX_PACKET_INTERVAL_NS);
+        minRate = RateMath.perSecond(segmentBytes, TfmccTimes.MAX_PACKET_INTERVAL_NS);
         double cap = settings.maxBitsPerSecond() / 8.0;
-        highest = cap > 0 ? CAP_HEADROOM * cap : TfmccHeader.decodeRate(TfmccHeader.MAX_RATE_CODE);
-        required = settings.minBitsPerSecond() / 8.0;
+        maxRate = cap > 0 ? CAP_HEADROOM * cap : TfmccHeader.decodeRate(TfmccHeader.MAX_RATE_CODE);
+        requiredRate = settings.minBitsPerSecond() / 8.0;
         quietSinceNs = nowNs;
-        jumpTo(TfmccTimes.perSecond(segmentBytes, FeedbackRounds.INITIAL_RTT_NS));
+        jumpTo(RateMath.perSecond(segmentBytes, FeedbackRounds.INITIAL_RTT_NS));
     }
 
     @Override
@@ -85,17 +86,17 @@ final class TfmccController implements Controller {
             slowStartLimit = 0;
             target = rate;
         }
-        // Without loss, a low rate shows only that less was sent. After slow start, X would be slow to win it back.
+        // Without loss, a low rate shows only that less was sent. After slow start, X would be slow to recover.
         double reported = hasLoss || slowStartLimit > 0 ? asked : Math.max(asked, rate);
         // A receiver below the required rate recovers or is excluded. Meanwhile the group keeps that rate.
-        double desired = Math.max(reported, Math.min(rate, required));
-        boolean known = id == limiting;
-        if (!known) {
+        double desired = Math.max(reported, Math.min(rate, requiredRate));
+        boolean wasLimiting = id == limiting;
+        if (!wasLimiting) {
             if (limiting != 0 && reported >= rate) {
                 target = Math.min(target, desired);
                 return;
             }
-            choose(id, nowNs);
+            selectLimiting(id, nowNs);
         }
         unansweredNs = Connection.NEVER;
         halvedForLateness = false;
@@ -103,28 +104,28 @@ final class TfmccController implements Controller {
             jumpTo(Math.min(desired, rate));
         } else if (rate < slowStartLimit) {
             rampTo(Math.min(desired, slowStartLimit), Math.max(desired - rate, step()));
-        } else if (known || desired - rate < step()) {
+        } else if (wasLimiting || desired - rate < step()) {
             jumpTo(Math.min(desired, rate + step()));
         } else {
             rampTo(desired, step());
         }
     }
 
-    /** Case 3: the successor of a receiver that has gone may not be the slowest, so the others get a round to say. */
-    private void choose(long id, long nowNs) {
+    /** Case 3: the successor of a receiver that has gone may not be the slowest, so X does not rise for a round. */
+    private void selectLimiting(long id, long nowNs) {
         limiting = id;
         chosenNs = nowNs;
-        if (succeeds) {
-            succeeds = false;
+        if (lostLimiting) {
+            lostLimiting = false;
             holdUntilNs = nowNs + TfmccTimes.ROUND_RTTS * rounds.maxRttNs();
         }
     }
 
-    /** Forgets a receiver that has left, died or been excluded. */
-    void onGone(long id) {
+    /** Forgets a receiver that has left, timed out or been excluded. */
+    void onReceiverGone(long id) {
         if (id == limiting) {
             limiting = 0;
-            succeeds = true;
+            lostLimiting = true;
             target = rate;
         }
     }
@@ -143,7 +144,7 @@ final class TfmccController implements Controller {
             jumpTo(rate / 2);
         }
         if (awaitsAnswer() && nowNs >= deadNs()) {
-            onGone(limiting);
+            onReceiverGone(limiting);
         }
         if (!awaitsAnswer() && nowNs >= quietNs()) {
             quietSinceNs = nowNs;
@@ -151,7 +152,7 @@ final class TfmccController implements Controller {
         }
     }
 
-    /** With every packet answered, the quiet is the sender's own idleness, after which it may slow start (§3.6). */
+    /** No report has come for a while. If no data is unanswered, the sender was idle and may slow start (§3.6). */
     private void onQuiet() {
         if (limiting == 0) {
             jumpTo(rate / 2);
@@ -185,12 +186,12 @@ final class TfmccController implements Controller {
     }
 
     private long intervalNs() {
-        return (long) (segmentBytes / rate * TfmccTimes.SECOND_NS);
+        return (long) (segmentBytes / rate * RateMath.SECOND_NS);
     }
 
     /** One packet for each R_max. */
     private double step() {
-        return TfmccTimes.perSecond(segmentBytes, rounds.maxRttNs());
+        return RateMath.perSecond(segmentBytes, rounds.maxRttNs());
     }
 
     private void jumpTo(double newRate) {
@@ -199,7 +200,7 @@ final class TfmccController implements Controller {
     }
 
     private void rampTo(double newTarget, double risePerRtt) {
-        target = Math.min(newTarget, highest);
+        target = Math.min(newTarget, maxRate);
         slope = risePerRtt / rounds.maxRttNs();
     }
 
@@ -211,7 +212,7 @@ final class TfmccController implements Controller {
     }
 
     private void set(double newRate) {
-        rate = Math.min(Math.max(newRate, lowest), highest);
+        rate = Math.min(Math.max(newRate, minRate), maxRate);
         if (rate >= slowStartLimit) {
             slowStartLimit = 0;
         }

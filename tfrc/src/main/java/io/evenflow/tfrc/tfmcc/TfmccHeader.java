@@ -4,7 +4,7 @@ import io.evenflow.tfrc.receive.Reassembler;
 import java.nio.ByteOrder;
 import org.agrona.DirectBuffer;
 
-/** The layout of packets, and the compact encodings of §2.2.1. */
+/** The header of a received packet, reused for each, with the layout and the compact encodings of §2.2.1. */
 final class TfmccHeader {
     static final ByteOrder ORDER = ByteOrder.BIG_ENDIAN;
 
@@ -14,7 +14,6 @@ final class TfmccHeader {
     static final int CLOSING = 3;
     static final int ABORT = 4;
     static final int EXCLUSION = 5;
-    static final int MALFORMED = -1;
 
     static final int OMITTED = 0x0001;
     static final int IS_CLR = 0x0002;
@@ -53,7 +52,18 @@ final class TfmccHeader {
     private static final int DOUBLE_MANTISSA_BITS = 52;
     private static final long ONE_BITS = Double.doubleToRawLongBits(1);
 
-    private TfmccHeader() {}
+    int type;
+
+    /** The first eight bytes: the type, the flags, the round, R_max and a rate. */
+    long word;
+
+    long session;
+
+    // These are read only from the sender's packets. An EXCLUSION has the minimum rate in place of the echoed time.
+    long sequence;
+    long sentNs;
+    long echoId;
+    long echoNs;
 
     /** Returns a packet's first eight bytes. */
     static long word(int type, int flags, int round, int rttCode, int rateCode) {
@@ -69,22 +79,27 @@ final class TfmccHeader {
         return withFlags(word & ~withFlags(0, PART_MASK << PART_SHIFT), part << PART_SHIFT);
     }
 
-    /** Returns the type of a datagram, or MALFORMED unless it holds all the fields of that type. */
-    static int typeOf(DirectBuffer buffer, int offset, int length) {
+    /** Reads a datagram, and returns whether it is of a known type and holds all the fields of that type. */
+    boolean read(DirectBuffer buffer, int offset, int length) {
         if (length < REPORT_LENGTH) {
-            return MALFORMED;
+            return false;
         }
-        long word = buffer.getLong(offset, ORDER);
-        int type = (int) (word >>> 48) & 0xFF;
+        word = buffer.getLong(offset, ORDER);
+        type = (int) (word >>> 48) & 0xFF;
         int known = type == DATA ? KEYED | PART_MASK << PART_SHIFT : KEYED;
-        if (word >>> 56 != MAGIC || type > EXCLUSION || has(word, CRITICAL_FLAGS & ~known)) {
-            return MALFORMED;
+        int least = (type == REPORT ? REPORT_LENGTH : LENGTH) + (type != DATA && has(word, KEYED) ? TAG_LENGTH : 0);
+        boolean fits = length >= least && (type == DATA || length <= MAX_CONTROL_LENGTH);
+        if (word >>> 56 != MAGIC || type > EXCLUSION || has(word, CRITICAL_FLAGS & ~known) || !fits) {
+            return false;
         }
-        if (type == DATA) {
-            return length >= LENGTH ? DATA : MALFORMED;
+        session = buffer.getLong(offset + SESSION_OFFSET, ORDER);
+        if (type != REPORT) {
+            sequence = buffer.getLong(offset + SEQUENCE_OFFSET, ORDER);
+            sentNs = buffer.getLong(offset + SEND_TIME_OFFSET, ORDER);
+            echoId = buffer.getLong(offset + ECHO_ID_OFFSET, ORDER);
+            echoNs = buffer.getLong(offset + ECHO_TIME_OFFSET, ORDER);
         }
-        int least = (type == REPORT ? REPORT_LENGTH : LENGTH) + (has(word, KEYED) ? TAG_LENGTH : 0);
-        return length >= least && length <= MAX_CONTROL_LENGTH ? type : MALFORMED;
+        return true;
     }
 
     static boolean has(long word, int flags) {

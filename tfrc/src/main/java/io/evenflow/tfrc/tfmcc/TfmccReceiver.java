@@ -5,6 +5,7 @@ import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.tfrc.control.LossHistory;
+import io.evenflow.tfrc.control.RateMath;
 import io.evenflow.tfrc.receive.ReceivePipeline;
 import io.evenflow.tfrc.wire.ConnectionContext;
 import io.evenflow.tfrc.wire.Failure;
@@ -15,14 +16,14 @@ import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** A receiving end of a multicast session. It joins the first session that it hears, and counts from there. */
-public final class TfmccReceiver extends HandshakelessConnection implements ReceivingConnection {
-    private static final long MAX_SILENCE_NS = 10 * TfmccTimes.SECOND_NS;
-    private static final long LATE_PACKET_WAIT_NS = 100 * TfmccTimes.MILLISECOND_NS;
-    private static final long LEAVE_INTERVAL_NS = 10 * TfmccTimes.MILLISECOND_NS;
+final class TfmccReceiver extends HandshakelessConnection implements ReceivingConnection {
+    private static final long MAX_SILENCE_NS = 10 * RateMath.SECOND_NS;
+    private static final long LATE_PACKET_WAIT_NS = 100 * RateMath.MILLISECOND_NS;
+    private static final long LEAVE_INTERVAL_NS = 10 * RateMath.MILLISECOND_NS;
     private static final int LIMITING_LEAVE_REPORTS = 3;
 
-    /** So many notices that fail authentication, before any that passes, show that the keys differ. */
-    private static final int MAX_UNPROVEN_NOTICES = 4;
+    /** The keys differ if this many notices fail authentication before any passes. */
+    private static final int MAX_UNAUTHENTIC_NOTICES = 4;
 
     /** More than is sent at 400 Gbit/s, in datagrams of 1400 bytes, before silence ends the session. */
     private static final long MAX_SUDDEN_GAP = 1L << 32;
@@ -32,12 +33,13 @@ public final class TfmccReceiver extends HandshakelessConnection implements Rece
     private final TfmccAuthenticator authenticator;
     private final ReceiverFeedback feedback;
     private final ReceivePipeline pipeline;
+    private final TfmccHeader header = new TfmccHeader();
 
     private long session;
     private long firstSequence;
     private long heardNs;
     private long noticeSentNs = -1;
-    private int unprovenNotices;
+    private int unauthenticNotices;
     private boolean heardUnauthentic;
 
     /** The packets sent since this end joined, once the sender has closed; until then -1. */
@@ -52,56 +54,48 @@ public final class TfmccReceiver extends HandshakelessConnection implements Rece
             ConnectionContext context,
             PayloadHandler handler,
             RandomGenerator random,
-            long nowNs,
             boolean compact) {
         super(settings, context, State.CONNECTING);
         authenticator = new TfmccAuthenticator(settings, context.control());
         feedback = new ReceiverFeedback(
                 settings, local, authenticator, random, compact ? COMPACT_OPEN_GAPS : LossHistory.OPEN_GAPS);
         pipeline = new ReceivePipeline(local, handler, compact);
-        heardNs = nowNs;
     }
 
     /** Returns the random, positive ID by which the sender knows this receiver. */
-    public long id() {
+    long id() {
         return feedback.id;
     }
 
     @Override
     public void onDatagram(DirectBuffer buffer, int offset, int length, int ecn, long nowNs) {
-        int type = TfmccHeader.typeOf(buffer, offset, length);
         if (state != State.CLOSED
-                && (type == TfmccHeader.MALFORMED || !take(type, buffer, offset, length, ecn, nowNs))) {
+                && !(header.read(buffer, offset, length) && process(buffer, offset, length, ecn, nowNs))) {
             local.add(Counter.DATAGRAMS_IGNORED, 1);
         }
     }
 
-    private boolean take(int type, DirectBuffer buffer, int offset, int length, int ecn, long nowNs) {
-        long packetSession = buffer.getLong(offset + TfmccHeader.SESSION_OFFSET, TfmccHeader.ORDER);
+    /** Handles a well-formed packet, and returns whether it was valid. */
+    private boolean process(DirectBuffer buffer, int offset, int length, int ecn, long nowNs) {
+        int type = header.type;
         boolean joins = state == State.CONNECTING;
-        if (joins ? type != TfmccHeader.DATA && type != TfmccHeader.HEARTBEAT : packetSession != session) {
+        if (joins ? type != TfmccHeader.DATA && type != TfmccHeader.HEARTBEAT : header.session != session) {
             return false;
-        }
-        if (!isAuthentic(type, buffer, offset, length, nowNs)) {
-            local.add(Counter.AUTHENTICATION_FAILURES, 1);
-            heardUnauthentic = true;
+        } else if (!authenticator.admits(header, buffer, offset, length)) {
+            onUnauthentic(nowNs);
             return false;
-        }
-        if (type == TfmccHeader.REPORT) {
+        } else if (type == TfmccHeader.REPORT) {
             return feedback.onOtherReport(buffer, offset);
-        }
-        long sequence = buffer.getLong(offset + TfmccHeader.SEQUENCE_OFFSET, TfmccHeader.ORDER);
-        long sentNs = buffer.getLong(offset + TfmccHeader.SEND_TIME_OFFSET, TfmccHeader.ORDER);
-        if (sequence < 0 || !TfmccTimes.isTimestamp(sentNs)) {
+        } else if (header.sequence < 0 || !TfmccTimes.isTimestamp(header.sentNs)) {
             return false;
         }
         if (joins) {
             state = State.OPEN;
-            session = packetSession;
-            firstSequence = sequence;
+            session = header.session;
+            firstSequence = header.sequence;
         }
         // From here on, packets are numbered from the first that this end could have had.
-        sequence -= firstSequence;
+        long sequence = header.sequence - firstSequence;
         if (sequence < 0 || sequence - pipeline.window().next() > MAX_SUDDEN_GAP) {
             return false;
         }
@@ -109,68 +103,57 @@ public final class TfmccReceiver extends HandshakelessConnection implements Rece
             onData(buffer, offset, length, sequence, ecn == ECN_CE, nowNs);
             return true;
         }
-        return onNotice(type, buffer, offset, sequence, nowNs);
+        return onNotice(sequence, nowNs);
     }
 
-    /** Data has no tag, but it says whether its session has a key. */
-    private boolean isAuthentic(int type, DirectBuffer buffer, int offset, int length, long nowNs) {
-        if (type == TfmccHeader.DATA) {
-            return authenticator.flag() == 0
-                    || TfmccHeader.has(buffer.getLong(offset, TfmccHeader.ORDER), TfmccHeader.KEYED);
+    private void onUnauthentic(long nowNs) {
+        local.add(Counter.AUTHENTICATION_FAILURES, 1);
+        heardUnauthentic = true;
+        boolean isNotice = header.type != TfmccHeader.DATA && header.type != TfmccHeader.REPORT;
+        if (isNotice && state == State.OPEN && noticeSentNs < 0 && ++unauthenticNotices == MAX_UNAUTHENTIC_NOTICES) {
+            String reason = authenticator.flag() == 0
+                    ? "the sender uses a key, and this end has none"
+                    : "the sender uses another key";
+            end(new Failure(FailureCause.AUTHENTICATION, reason), nowNs);
         }
-        boolean admitted = authenticator.admits(buffer, offset, length);
-        boolean unproven = !admitted && type != TfmccHeader.REPORT && state == State.OPEN && noticeSentNs < 0;
-        if (unproven && ++unprovenNotices == MAX_UNPROVEN_NOTICES) {
-            end(
-                    new Failure(
-                            FailureCause.AUTHENTICATION,
-                            authenticator.flag() == 0
-                                    ? "the sender uses a key, and this end has none"
-                                    : "the sender uses another key"),
-                    nowNs);
-        }
-        return admitted;
     }
 
     private void onData(DirectBuffer buffer, int offset, int length, long sequence, boolean marked, long nowNs) {
-        long word = buffer.getLong(offset, TfmccHeader.ORDER);
-        long sentNs = buffer.getLong(offset + TfmccHeader.SEND_TIME_OFFSET, TfmccHeader.ORDER);
         long lostBefore = sequence - pipeline.window().next();
-        boolean omitted = TfmccHeader.has(word, TfmccHeader.OMITTED);
-        if (leaveReportsLeft > 0 || !pipeline.admit(sequence, length, sentNs, omitted, marked, nowNs)) {
+        boolean omitted = TfmccHeader.has(header.word, TfmccHeader.OMITTED);
+        if (leaveReportsLeft > 0 || !pipeline.admit(sequence, length, header.sentNs, omitted, marked, nowNs)) {
             return;
         }
         heardNs = nowNs;
 
         if (lostBefore >= 0) {
-            feedback.onHeader(buffer, offset, lostBefore, nowNs);
+            feedback.onHeader(header, lostBefore, nowNs);
         }
-        boolean publishes = feedback.onData(sequence, length, marked, sentNs, nowNs);
-        pipeline.deliver(TfmccHeader.part(word), buffer, offset + TfmccHeader.LENGTH, length - TfmccHeader.LENGTH);
+        boolean publishes = feedback.onData(sequence, length, marked, header.sentNs, nowNs);
+        pipeline.deliver(
+                TfmccHeader.part(header.word), buffer, offset + TfmccHeader.LENGTH, length - TfmccHeader.LENGTH);
         if (publishes) {
             publish(nowNs);
             if (feedback.mustLeave(nowNs)) {
-                abort(
-                        new Failure(
-                                FailureCause.TOO_SLOW,
-                                "the path has not taken even one packet in 8 s for 120 s, so this end left the group"),
-                        nowNs);
+                String reason = "the path has not taken even one packet in 8 s for 120 s, so this end left the group";
+                abort(new Failure(FailureCause.TOO_SLOW, reason), nowNs);
             }
         }
     }
 
-    private boolean onNotice(int type, DirectBuffer buffer, int offset, long sent, long nowNs) {
-        long sentNs = buffer.getLong(offset + TfmccHeader.SEND_TIME_OFFSET, TfmccHeader.ORDER);
-        if (type == TfmccHeader.HEARTBEAT && sentNs <= noticeSentNs) {
-            return false; // A replay must not pass for a sign of life.
+    /** Takes a HEARTBEAT, CLOSING, ABORT or EXCLUSION, which says how many data packets have been sent. */
+    private boolean onNotice(long sent, long nowNs) {
+        int type = header.type;
+        if (type == TfmccHeader.HEARTBEAT && header.sentNs <= noticeSentNs) {
+            return false; // A replay must not show that the sender is alive.
         }
-        noticeSentNs = Math.max(noticeSentNs, sentNs);
+        noticeSentNs = Math.max(noticeSentNs, header.sentNs);
         if (state != State.OPEN) {
             return true;
         }
         if (type == TfmccHeader.HEARTBEAT) {
             heardNs = nowNs;
-            feedback.onHeader(buffer, offset, 0, nowNs);
+            feedback.onHeader(header, 0, nowNs);
             publish(nowNs);
         } else if (type == TfmccHeader.CLOSING) {
             total = sent;
@@ -182,14 +165,10 @@ public final class TfmccReceiver extends HandshakelessConnection implements Rece
         } else if (type == TfmccHeader.ABORT) {
             total = sent;
             end(new Failure(FailureCause.PEER_ABORTED, "the sender stopped before it had finished"), nowNs);
-        } else if (buffer.getLong(offset + TfmccHeader.ECHO_ID_OFFSET, TfmccHeader.ORDER) == feedback.id) {
-            long minimum = buffer.getLong(offset + TfmccHeader.ECHO_TIME_OFFSET, TfmccHeader.ORDER);
-            end(
-                    new Failure(
-                            FailureCause.TOO_SLOW,
-                            "the sender excluded this receiver as too slow for its minimum rate of " + minimum
-                                    + " bit/s"),
-                    nowNs);
+        } else if (header.echoId == feedback.id) {
+            String reason =
+                    "the sender excluded this receiver as too slow for its minimum rate of " + header.echoNs + " bit/s";
+            end(new Failure(FailureCause.TOO_SLOW, reason), nowNs);
         }
         return true;
     }
@@ -221,17 +200,12 @@ public final class TfmccReceiver extends HandshakelessConnection implements Rece
         }
     }
 
-    /** §4.2. The group waits on the limiting receiver's word, so that one says it more than once. */
+    /** §4.2. The limiting receiver repeats its leave report, because the group's rate stays low until one arrives. */
     @Override
     public void close(long nowNs) {
         if (state == State.CONNECTING) {
-            end(
-                    heardUnauthentic
-                            ? new Failure(
-                                    FailureCause.AUTHENTICATION,
-                                    "a sender was heard, but its key setting differs from this end's")
-                            : null,
-                    nowNs);
+            String reason = "a sender was heard, but its key setting differs from this end's";
+            end(heardUnauthentic ? new Failure(FailureCause.AUTHENTICATION, reason) : null, nowNs);
         } else if (state == State.OPEN) {
             state = State.CLOSING;
             leaveReportsLeft = feedback.isLimiting() ? LIMITING_LEAVE_REPORTS : 1;

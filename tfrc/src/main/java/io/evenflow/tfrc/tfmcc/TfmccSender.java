@@ -6,6 +6,7 @@ import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
 import io.evenflow.tfrc.control.Controller;
 import io.evenflow.tfrc.control.Feedback;
+import io.evenflow.tfrc.control.RateMath;
 import io.evenflow.tfrc.wire.ConnectionContext;
 import io.evenflow.tfrc.wire.Failure;
 import io.evenflow.tfrc.wire.HandshakelessConnection;
@@ -15,13 +16,13 @@ import org.agrona.DirectBuffer;
 import org.agrona.MutableDirectBuffer;
 
 /** The sending end of a multicast session (§3). Its memory is fixed, however many receivers report. */
-public final class TfmccSender extends HandshakelessConnection implements MulticastSender {
+final class TfmccSender extends HandshakelessConnection implements MulticastSender {
 
     private static final int CLOSING_NOTICES = 5;
-    private static final long CLOSING_INTERVAL_NS = 40 * TfmccTimes.MILLISECOND_NS;
+    private static final long CLOSING_INTERVAL_NS = 40 * RateMath.MILLISECOND_NS;
 
     // How long a receiver may stay below the minimum rate: the longer of these.
-    private static final long MIN_GRACE_NS = 2 * TfmccTimes.SECOND_NS;
+    private static final long MIN_GRACE_NS = 2 * RateMath.SECOND_NS;
     private static final int GRACE_RTTS = 2 * TfmccTimes.ROUND_RTTS;
 
     private final TfmccAuthenticator authenticator;
@@ -30,6 +31,7 @@ public final class TfmccSender extends HandshakelessConnection implements Multic
     private final TfmccController controller;
     private final EchoQueue echoes = new EchoQueue();
     private final ReceiverTable receivers = new ReceiverTable();
+    private final TfmccHeader received = new TfmccHeader();
     private final ReceiverReport report = new ReceiverReport();
 
     private final Feedback feedback = new Feedback();
@@ -111,8 +113,8 @@ public final class TfmccSender extends HandshakelessConnection implements Multic
 
     @Override
     public void markPart(MutableDirectBuffer buffer, int offset, int flags) {
-        buffer.putLong(
-                offset, TfmccHeader.withPart(buffer.getLong(offset, TfmccHeader.ORDER), flags), TfmccHeader.ORDER);
+        long word = buffer.getLong(offset, TfmccHeader.ORDER);
+        buffer.putLong(offset, TfmccHeader.withPart(word, flags), TfmccHeader.ORDER);
     }
 
     @Override
@@ -138,18 +140,16 @@ public final class TfmccSender extends HandshakelessConnection implements Multic
     @Override
     public void onDatagram(DirectBuffer buffer, int offset, int length, int ecn, long nowNs) {
         lastReporter = 0;
-        int type = TfmccHeader.typeOf(buffer, offset, length);
-        if (type == TfmccHeader.MALFORMED
-                || buffer.getLong(offset + TfmccHeader.SESSION_OFFSET, TfmccHeader.ORDER) != session) {
+        if (!received.read(buffer, offset, length) || received.session != session) {
             local.add(Counter.DATAGRAMS_IGNORED, 1);
-        } else if (type == TfmccHeader.REPORT && state == State.OPEN) {
+        } else if (received.type == TfmccHeader.REPORT && state == State.OPEN) {
             // The other types are this end's own packets, which a group may loop back.
-            check(buffer, offset, length, nowNs);
+            onReport(buffer, offset, length, nowNs);
         }
     }
 
-    private void check(DirectBuffer buffer, int offset, int length, long nowNs) {
-        if (!authenticator.admits(buffer, offset, length)) {
+    private void onReport(DirectBuffer buffer, int offset, int length, long nowNs) {
+        if (!authenticator.admits(received, buffer, offset, length)) {
             local.add(Counter.AUTHENTICATION_FAILURES, 1);
             local.add(Counter.FEEDBACK_REJECTED, 1);
             return;
@@ -162,12 +162,12 @@ public final class TfmccSender extends HandshakelessConnection implements Multic
         lastReporter = report.id;
         local.add(Counter.FEEDBACK_PACKETS, 1);
         if (report.has(TfmccHeader.LEAVE)) {
-            controller.onGone(report.id);
+            controller.onReceiverGone(report.id);
         } else if (isExcluded(rttNs, nowNs)) {
-            controller.onGone(report.id);
+            controller.onReceiverGone(report.id);
             sendNotice(TfmccHeader.EXCLUSION, report.id, settings.minBitsPerSecond(), nowNs);
         } else {
-            take(rttNs, nowNs);
+            applyReport(rttNs, nowNs);
         }
         refresh();
     }
@@ -179,12 +179,12 @@ public final class TfmccSender extends HandshakelessConnection implements Multic
         return receivers.excludes(tooSlow, Math.max(MIN_GRACE_NS, GRACE_RTTS * rounds.maxRttNs()), nowNs);
     }
 
-    private void take(long rttNs, long nowNs) {
+    private void applyReport(long rttNs, long nowNs) {
         rounds.onRtt(rttNs);
         if (!report.has(TfmccHeader.IS_CLR)) {
             rounds.onFeedback(report);
         }
-        boolean known = report.id == controller.limiting();
+        boolean wasLimiting = report.id == controller.limiting();
         feedback.receiverId = report.id;
         feedback.desiredRate = report.adjustedRate(rttNs);
         feedback.lossEvents = report.has(TfmccHeader.HAVE_LOSS) ? 1 : 0;
@@ -192,7 +192,7 @@ public final class TfmccSender extends HandshakelessConnection implements Multic
         controller.onFeedback(feedback);
         echoes.onReport(report, rounds.numberOf(TfmccHeader.round(report.word)), controller.limiting(), nowNs);
         if (report.id == controller.limiting()) {
-            limitingRttNs = known ? limitingRttNs + (rttNs - limitingRttNs) / 10 : rttNs;
+            limitingRttNs = wasLimiting ? limitingRttNs + (rttNs - limitingRttNs) / 10 : rttNs;
             local.set(Gauge.RTT_NS, (double) limitingRttNs);
             local.set(Gauge.LOSS_EVENT_RATE, report.lossEventRate);
             if (!omitting) {
@@ -213,7 +213,11 @@ public final class TfmccSender extends HandshakelessConnection implements Multic
 
     @Override
     public long deadlineNs() {
-        return state == State.OPEN ? Math.min(noticeDueNs, controller.deadlineNs()) : noticeDueNs;
+        return switch (state) {
+            case OPEN -> Math.min(noticeDueNs, controller.deadlineNs());
+            case CLOSING -> noticeDueNs;
+            case CONNECTING, CLOSED -> NEVER;
+        };
     }
 
     @Override
@@ -229,7 +233,7 @@ public final class TfmccSender extends HandshakelessConnection implements Multic
                 controller.onTimer(nowNs);
             }
             refresh();
-        } else if (nowNs >= noticeDueNs) {
+        } else if (nowNs >= deadlineNs()) {
             sendClosing(nowNs);
         }
     }
@@ -246,7 +250,7 @@ public final class TfmccSender extends HandshakelessConnection implements Multic
         sendNotice(TfmccHeader.CLOSING, 0, 0, nowNs);
         noticeDueNs = nowNs + CLOSING_INTERVAL_NS;
         if (++closingNotices == CLOSING_NOTICES) {
-            end();
+            state = State.CLOSED;
         }
     }
 
@@ -254,14 +258,8 @@ public final class TfmccSender extends HandshakelessConnection implements Multic
     public void abort(Failure reason, long nowNs) {
         if (state != State.CLOSED) {
             sendNotice(TfmccHeader.ABORT, 0, 0, nowNs);
-            failure = reason;
-            end();
+            super.abort(reason, nowNs);
         }
-    }
-
-    private void end() {
-        state = State.CLOSED;
-        noticeDueNs = NEVER;
     }
 
     private void sendNotice(int type, long receiver, long value, long nowNs) {

@@ -1,30 +1,30 @@
 package io.evenflow.tfrc.tfmcc;
 
+import io.evenflow.tfrc.control.RateMath;
+
 /** The times on which both ends agree. */
 final class TfmccTimes {
-    static final long MILLISECOND_NS = 1_000_000;
-    static final long SECOND_NS = 1_000_000_000;
 
     /** §4.3.3: the least round trip in the equation, and so between two reports of the limiting receiver. */
-    static final long MIN_RTT_NS = MILLISECOND_NS;
+    static final long MIN_RTT_NS = RateMath.MILLISECOND_NS;
 
     /** §2.2.1: the longest round trip that R_max can express. */
     static final long MAX_RTT_NS = TfmccHeader.decodeRtt(0xFF);
 
     /** §3.3 and §4.4: the rate never falls below one packet in this time. */
-    static final long MAX_PACKET_INTERVAL_NS = 8 * SECOND_NS;
+    static final long MAX_PACKET_INTERVAL_NS = 8 * RateMath.SECOND_NS;
 
     /** The time between heartbeats, which carry the header's fields while there is no data. */
-    static final long HEARTBEAT_NS = 500 * MILLISECOND_NS;
+    static final long HEARTBEAT_NS = 500 * RateMath.MILLISECOND_NS;
 
     /** §3.4: T, in units of R_max. */
     static final int ROUND_RTTS = 6;
 
-    /** §3.3 and §4.3.1: a silence of so many round trips means that the other end has stopped. */
+    /** §3.3 and §4.3.1: a silence of this many round trips means that the other end has stopped. */
     static final int SILENT_RTTS = 10;
 
-    /** The floor under the round trip by which silence is timed, so that a thread's pause is not taken for a death. */
-    static final long MIN_SILENCE_RTT_NS = 25 * MILLISECOND_NS;
+    /** The floor under the round trip by which silence is timed, so that a thread's pause causes no timeout. */
+    static final long MIN_SILENCE_RTT_NS = 25 * RateMath.MILLISECOND_NS;
 
     /** Far beyond any clock, and small enough that sums of a few timestamps cannot overflow. */
     private static final long MAX_TIMESTAMP_NS = 1L << 61;
@@ -39,9 +39,5 @@ final class TfmccTimes {
     static long roundTripNs(long echoNs, long nowNs) {
         long rttNs = nowNs - echoNs;
         return isTimestamp(echoNs) && rttNs > -MIN_RTT_NS && rttNs <= MAX_RTT_NS ? Math.max(rttNs, 1) : 0;
-    }
-
-    static double perSecond(double bytes, long periodNs) {
-        return bytes * SECOND_NS / periodNs;
     }
 }

@@ -52,14 +52,14 @@ public final class TfmccWire implements Wire {
     @Override
     public ReceivingConnection openReceiver(
             FlowSettings settings, ConnectionContext context, PayloadHandler handler, long nowNs) {
-        // Its timers draw on the pacing thread, where a secure generator would allocate.
-        return new TfmccReceiver(settings, context, handler, new SplittableRandom(random.nextLong()), nowNs, false);
+        // Its timers draw random numbers on the pacing thread, where a secure generator would allocate.
+        return new TfmccReceiver(settings, context, handler, new SplittableRandom(random.nextLong()), false);
     }
 
     /** It takes about 3 KB: it keeps no histogram, and tolerates less reordering. */
     @Override
     public ReceivingConnection openCompactReceiver(
             FlowSettings settings, ConnectionContext context, PayloadHandler handler, long nowNs) {
-        return new TfmccReceiver(settings, context, handler, random, nowNs, true);
+        return new TfmccReceiver(settings, context, handler, random, true);
     }
 }

@@ -25,7 +25,7 @@ class LossHistoryPropertyTest {
         TfrcSettings settings = TfrcSettings.defaults()
                 .withHistoryDiscounting(random.nextBoolean())
                 .withLossIntervals(random.nextBoolean() ? 8 : random.nextInt(2, 13));
-        LossHistory history = new LossHistory(control, settings, origin);
+        LossHistory history = new LossHistory(control, settings, origin, LossHistory.OPEN_GAPS, LossRules.TFRC);
         NaiveLossHistory reference = new NaiveLossHistory(control, settings);
         int firstInterval = random.nextInt(1, 50);
         int packetsPerMark = random.nextBoolean() ? 30 : 300;
@@ -34,8 +34,8 @@ class LossHistoryPropertyTest {
             nowNs += random.nextLong(random.nextInt(20) == 0 ? 100 * MS : 2 * MS);
             long rttNs = rttMs * MS + random.nextLong(MS);
             boolean marked = random.nextInt(packetsPerMark) == 0;
-            if (marked || !history.tryAdvance(origin + sequence, nowNs)) {
-                history.add(origin + sequence, marked, rttNs, nowNs);
+            if (marked || !history.tryAdvance(origin + sequence, 1, 0, nowNs)) {
+                history.add(origin + sequence, marked, 0, rttNs, nowNs);
             }
             reference.add(sequence, marked, rttNs, nowNs);
             if (history.lossEvents() > 0) {

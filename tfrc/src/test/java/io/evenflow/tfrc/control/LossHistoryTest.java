@@ -19,12 +19,13 @@ import org.junit.jupiter.params.provider.ValueSource;
 class LossHistoryTest {
     private static final long RTT_NS = 10 * MS;
 
-    private LossHistory history = new LossHistory(CongestionControl.TFRC, TfrcSettings.defaults(), 0);
+    private LossHistory history =
+            new LossHistory(CongestionControl.TFRC, TfrcSettings.defaults(), 0, LossHistory.OPEN_GAPS, LossRules.TFRC);
     private long nowNs;
 
     private boolean arrive(long sequence, boolean marked) {
         nowNs = Math.max(nowNs, sequence * MS);
-        return history.add(sequence, marked, RTT_NS, nowNs);
+        return history.add(sequence, marked, 0, RTT_NS, nowNs);
     }
 
     private void receive(long first, long last, long... missing) {
@@ -101,7 +102,7 @@ class LossHistoryTest {
             CongestionControl control, double threshold, double factor) {
         TfrcSettings settings =
                 TfrcSettings.defaults().withHistoryDiscounting(true).withDiscountThreshold(threshold);
-        history = new LossHistory(control, settings, 0);
+        history = new LossHistory(control, settings, 0, LossHistory.OPEN_GAPS, LossRules.TFRC);
         history.setFirstInterval(20);
         receive(0, 1199, 20, 40, 60, 80, 100, 120, 140, 160, 180, 200);
         assertClose((1 + 5 * factor) / (1000 + 5 * 20 * factor), history.lossEventRate());
@@ -109,7 +110,8 @@ class LossHistoryTest {
 
     @Test
     void smallPacketsCountEveryLossOfAShortIntervalAndLeaveOutAShortCurrentOne() {
-        history = new LossHistory(CongestionControl.TFRC_SP, TfrcSettings.defaults(), 0);
+        history = new LossHistory(
+                CongestionControl.TFRC_SP, TfrcSettings.defaults(), 0, LossHistory.OPEN_GAPS, LossRules.TFRC);
         receive(0, 39, 5, 6, 9, 20);
         assertClose(2 / (15.0 / 3 + 1), history.lossEventRate());
         receive(40, 41);

@@ -9,6 +9,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.Latency;
+import io.evenflow.flow.SharedKey;
 import io.evenflow.flow.TfrcSettings;
 import io.evenflow.tfrc.control.Feedback;
 import io.evenflow.tfrc.control.TfrcSender;
@@ -67,6 +68,30 @@ class BetweenEvenflowsTest {
             path.open().send(3, false);
             path.finish(path.sender);
         }
+    }
+
+    @Test
+    void carriesTheLongestStreamIdWithAKey() {
+        String streamId = "x".repeat(255);
+        DccpPath path = new DccpPath(true);
+        path.settings = path.settings.withStreamId(streamId);
+        path.keyed(SharedKey.of(new byte[32])).open().send(3, false);
+        path.finish(path.sender);
+        assertEquals(streamId, path.listener.connection().settings().streamId());
+    }
+
+    @Test
+    void countsALostTailAsLossButNotTheLostAcks() {
+        DccpPath path = new DccpPath(true);
+        path.open().send(10, false);
+        path.run(50 * MS);
+        path.fate = packet -> packet.from() == path.sender ? DROP : DELIVER;
+        path.send(4, false);
+        path.run(1500 * MS);
+        path.fate = packet -> DELIVER;
+        path.finish(path.sender);
+        assertEquals(10, path.receiver.local.get(Counter.PACKETS_RECEIVED));
+        assertEquals(4, path.receiver.local.get(Counter.PACKETS_LOST));
     }
 
     @Test

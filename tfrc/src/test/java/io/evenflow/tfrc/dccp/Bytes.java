@@ -10,11 +10,11 @@ import java.util.List;
 import java.util.stream.IntStream;
 
 /** Builds and picks apart packets from the figures of RFC 4340 §5, with none of the code under test. */
-final class Bytes {
+public final class Bytes {
     static final int REQUEST = 0;
     static final int RESPONSE = 1;
     static final int DATA = 2;
-    static final int ACK = 3;
+    public static final int ACK = 3;
     static final int DATA_ACK = 4;
     static final int CLOSE_REQ = 5;
     static final int CLOSE = 6;
@@ -26,7 +26,7 @@ final class Bytes {
     private Bytes() {}
 
     /** Makes a packet. For a Request, a Response or a Reset, the first four "options" are its fixed word. */
-    static byte[] packet(int from, int to, int type, long sequence, long ack, int dataLength, int... options) {
+    public static byte[] packet(int from, int to, int type, long sequence, long ack, int dataLength, int... options) {
         ByteBuffer out = ByteBuffer.allocate(2048);
         out.putShort((short) from).putShort((short) to).putInt(0);
         out.putLong((long) (type << 1 | 1) << 56 | (sequence & MASK));

@@ -25,7 +25,7 @@ class ClientRulesTest {
 
     /** Opens, sends ten packets of 100 data bytes, and waits for a round trip of 10 ms. */
     private void sendTen() {
-        peer.beDialled().respond();
+        peer.awaitRequest().respond();
         IntStream.range(0, 10).forEach(i -> peer.pull());
         peer.run(10 * MS);
     }
@@ -40,7 +40,7 @@ class ClientRulesTest {
 
     @Test
     void repeatsItsRequestWithNewNumbersAndThenAborts() {
-        peer.beDialled().run(5_000 * MS);
+        peer.awaitRequest().run(5_000 * MS);
         assertEquals(List.of(0, 0, 0, 7), peer.heard.stream().map(Bytes::type).toList());
         assertEquals(Bytes.sequence(peer.heard.getFirst()) + 3, Bytes.sequence(peer.last()));
         assertEquals(List.of(2, 0, 0, 0), Bytes.reset(peer.last()));
@@ -50,7 +50,7 @@ class ClientRulesTest {
 
     @Test
     void answersAnythingButAResponseWithPacketError() {
-        peer.beDialled().send(Bytes.SYNC);
+        peer.awaitRequest().send(Bytes.SYNC);
         assertEquals(List.of(4, Bytes.SYNC, 0, 0), Bytes.reset(peer.last()));
         assertEquals(Connection.State.CONNECTING, peer.connection.state());
     }
@@ -58,20 +58,20 @@ class ClientRulesTest {
     @Test
     void explainsThatTheServerLacksItsCcid() {
         peer.settings = peer.settings.withCongestionControl(CongestionControl.TFRC_SP);
-        assertHas(peer.beDialled().last(), 32, 4, 1, 4);
+        assertHas(peer.awaitRequest().last(), 32, 4, 1, 4);
         peer.send(Bytes.RESET, 6, 32, 1, 4);
         assertTrue(peer.connection.failure().reason().contains("no congestion control in common"));
     }
 
     @Test
     void resetsOnAConfirmOfTheWrongValue() {
-        peer.beDialled().send(Bytes.RESPONSE, 0, 0, 0, 0, 35, 6, 1, 2, 3, 2);
+        peer.awaitRequest().send(Bytes.RESPONSE, 0, 0, 0, 0, 35, 6, 1, 2, 3, 2);
         assertEquals(List.of(5, 35, 1, 2), Bytes.reset(peer.last()));
     }
 
     @Test
     void sendsDataAckInPartOpenAndRepeatsItsConfirms() {
-        peer.beDialled().respond(1, 34, 4, 6, 1);
+        peer.awaitRequest().respond(1, 34, 4, 6, 1);
         peer.run(200 * MS);
         assertHas(peer.last(), 33, 6, 6, 1, 0, 1);
         byte[] first = peer.pull();
@@ -84,7 +84,7 @@ class ClientRulesTest {
 
     @Test
     void echoesAnInitCookieAndHoldsDataUntilOpen() {
-        peer.beDialled().respond(36, 5, 7, 8, 9);
+        peer.awaitRequest().respond(36, 5, 7, 8, 9);
         peer.heard.stream().skip(1).forEach(packet -> assertHas(packet, 36, 5, 7, 8, 9));
         assertEquals(Connection.State.CONNECTING, peer.connection.state());
         peer.send(Bytes.SYNC_ACK);
@@ -93,7 +93,7 @@ class ClientRulesTest {
 
     @Test
     void movesTheWindowCounterEachQuarterRoundTripAndByFiveAtMost() {
-        peer.beDialled().respond(34, 4, 128, 1);
+        peer.awaitRequest().respond(34, 4, 128, 1);
         List<Integer> counters = new ArrayList<>();
         for (long gapUs : new long[] {0, 2499, 1, 7500, 100_000, 50_000, 50_000}) {
             peer.run(gapUs * 1000);
@@ -181,7 +181,7 @@ class ClientRulesTest {
     @Test
     void sendsNoEcnToAPeerThatCannotReadIt() {
         peer.settings = peer.settings.withEcn(true);
-        peer.beDialled().respond(1, 32, 4, 4, 1);
+        peer.awaitRequest().respond(1, 32, 4, 4, 1);
         assertFalse(peer.connection.settings().ecn());
     }
 
@@ -215,7 +215,7 @@ class ClientRulesTest {
 
     @Test
     void aLossyPartThatOutgrowsTheSendLogStillCountsAsSeveralEvents() {
-        peer.beDialled().respond();
+        peer.awaitRequest().respond();
         int packets = 0;
         for (int i = 0; i < 21; i++) {
             packets = sendFor(10 * MS);
@@ -227,7 +227,7 @@ class ClientRulesTest {
 
     @Test
     void aLossEventIsNotJudgedAgainByALaterAndShorterRoundTrip() {
-        peer.beDialled().respond();
+        peer.awaitRequest().respond();
         peer.rttNs = 200 * MS;
         for (int i = 0; i < 25; i++) {
             peer.pull();
@@ -252,7 +252,7 @@ class ClientRulesTest {
 
     @Test
     void greetsByAFeatureThatAnyStackMayDecline() {
-        byte[] request = peer.beDialled().last();
+        byte[] request = peer.awaitRequest().last();
         assertHas(request, 32, 7, 120, 69, 86, 70, 1);
         assertFalse(Bytes.options(request).stream().anyMatch(option -> option.getFirst() == 120));
         peer.respond(35, 3, 120);

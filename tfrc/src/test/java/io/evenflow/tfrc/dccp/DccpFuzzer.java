@@ -55,9 +55,9 @@ public final class DccpFuzzer {
         peer.settings = peer.settings.withEcn(true);
         switch (kind) {
             case 0 -> peer.listen(java.util.OptionalLong.empty());
-            case 1 -> peer.beDialled();
+            case 1 -> peer.awaitRequest();
             case 2 -> peer.connect(34, 4, 6, 1).send(Bytes.DATA);
-            default -> peer.beDialled().respond().pull();
+            default -> peer.awaitRequest().respond().pull();
         }
         for (int i = 0; i < 3; i++) {
             peer.run(ForeignPeer.MS);

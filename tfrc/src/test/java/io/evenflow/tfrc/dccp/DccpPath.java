@@ -24,10 +24,11 @@ final class DccpPath extends VirtualPath {
     }
 
     @Override
-    protected Wire newWire(boolean dials, RandomGenerator random, HostClock clock) {
-        DccpTerms terms = new DccpTerms(overIp, dials ? clientService : serverService, true);
+    protected Wire newWire(boolean isClient, RandomGenerator random, HostClock clock) {
+        DccpConfig config = new DccpConfig(overIp, isClient ? clientService : serverService, true);
         return new DccpWire(
-                new WireContext(random, () -> clock, dials ? CLIENT : SERVER, dials ? SERVER : null, Map.of()), terms);
+                new WireContext(random, () -> clock, isClient ? CLIENT : SERVER, isClient ? SERVER : null, Map.of()),
+                config);
     }
 
     @Override

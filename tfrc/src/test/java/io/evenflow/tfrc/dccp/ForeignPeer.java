@@ -51,11 +51,11 @@ final class ForeignPeer implements FeedbackSink {
     private HandshakeAcceptor acceptor;
 
     private static DccpWire wire(OptionalLong service, boolean peerSends) {
-        DccpTerms terms = new DccpTerms(false, service, peerSends);
+        DccpConfig config = new DccpConfig(false, service, peerSends);
         return new DccpWire(
                 new WireContext(
                         new SplittableRandom(3), () -> new HostClock(0, 0), DccpPath.SERVER, DccpPath.CLIENT, Map.of()),
-                terms);
+                config);
     }
 
     private void hear(DirectBuffer buffer, int offset, int length) {
@@ -70,7 +70,7 @@ final class ForeignPeer implements FeedbackSink {
         return this;
     }
 
-    /** Dials our listener for CCID 3, declining every other feature, and is then the sender. */
+    /** Connects to our listener for CCID 3, declining every other feature, and is then the sender. */
     ForeignPeer connect(int... requestOptions) {
         listen(OptionalLong.empty());
         send(
@@ -84,8 +84,8 @@ final class ForeignPeer implements FeedbackSink {
         return this;
     }
 
-    /** Has our end dial, to send. */
-    ForeignPeer beDialled() {
+    /** Has our end connect, to send. */
+    ForeignPeer awaitRequest() {
         connection = wire(OptionalLong.empty(), true).openSender(settings, context, this, nowNs);
         run(0);
         return this;
@@ -124,11 +124,11 @@ final class ForeignPeer implements FeedbackSink {
     }
 
     void offerToAcceptor(byte[] packet) {
-        ConnectionRequest call =
+        ConnectionRequest request =
                 acceptor.onDatagram(new UnsafeBuffer(packet), 0, packet.length, DccpPath.ADDRESS, 0, 0, nowNs);
-        if (call != null) {
-            connection =
-                    call.openReceiver(call.settings(), context, (buffer, at, length) -> payloads.add(length), nowNs);
+        if (request != null) {
+            connection = request.openReceiver(
+                    request.settings(), context, (buffer, at, length) -> payloads.add(length), nowNs);
         }
     }
 

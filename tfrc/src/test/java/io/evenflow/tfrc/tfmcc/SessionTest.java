@@ -76,7 +76,6 @@ class SessionTest {
                 new ConnectionContext((buffer, offset, length) -> {}, local, local),
                 (buffer, offset, length) -> {},
                 group.random,
-                0,
                 false);
         UnsafeBuffer packet = new UnsafeBuffer(new byte[100]);
         long nowNs = 0;
@@ -139,7 +138,7 @@ class SessionTest {
         TfmccSender sender = new TfmccSender(KEYED, new ConnectionContext(forward, near, far), random, 0);
         ends[0] = sender;
         ends[1] = new TfmccReceiver(
-                KEYED, new ConnectionContext(back, far, near), (buffer, offset, length) -> {}, random, 0, false);
+                KEYED, new ConnectionContext(back, far, near), (buffer, offset, length) -> {}, random, false);
         UnsafeBuffer packet = new UnsafeBuffer(new byte[100]);
         ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
         long before = 0;

@@ -91,7 +91,7 @@ final class VirtualGroup {
             ConnectionContext context = new ConnectionContext(
                     (buffer, offset, length) -> report(copy(buffer, offset, length)), local, local);
             PayloadHandler handler = (buffer, offset, length) -> payloadBytes += length;
-            receiver = new TfmccReceiver(own, context, handler, random.split(), nowNs, hosts.size() >= 10);
+            receiver = new TfmccReceiver(own, context, handler, random.split(), hosts.size() >= 10);
             connection = receiver;
         }
 

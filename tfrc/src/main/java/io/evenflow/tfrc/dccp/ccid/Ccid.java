@@ -22,8 +22,8 @@ public final class Ccid {
         };
     }
 
-    /** Returns settings whose controller runs a CCID. */
-    public static FlowSettings running(int ccid, FlowSettings settings) {
+    /** Returns the settings, with their controller changed if it does not run this CCID. */
+    public static FlowSettings applyTo(int ccid, FlowSettings settings) {
         return of(settings.congestionControl()) == ccid
                 ? settings
                 : settings.withCongestionControl(ccid == 4 ? CongestionControl.TFRC_SP : CongestionControl.TFRC);

@@ -31,7 +31,7 @@ public final class CcidReceiver {
     private final DccpStateMachine machine;
     private final Measurements local;
     private final TfrcReceiver tfrc;
-    private final SenderRttTracker clock;
+    private final SenderRttTracker senderRtt;
     private final ReportedLossRate lossRate;
     private final LossReport report = new LossReport();
     private final Feedback feedback = new Feedback();
@@ -46,11 +46,11 @@ public final class CcidReceiver {
             DccpStateMachine machine, FlowSettings settings, Measurements local, long firstSequence, long nowNs) {
         this.machine = machine;
         this.local = local;
-        boolean hasEstimates = machine.features.value(Feature.SEND_RTT_ESTIMATE, FeatureNegotiator.REMOTE) == 1;
+        boolean hasEstimates = machine.features.isEnabled(Feature.SEND_RTT_ESTIMATE, FeatureNegotiator.REMOTE);
         TfrcSettings own = settings.tfrc().withHeaderAllowance(Ccid.HEADER_ALLOWANCE);
         LossRules rules = hasEstimates ? LossRules.CCID_TIMED : LossRules.CCID_COUNTED;
         tfrc = new TfrcReceiver(settings.congestionControl(), own, firstSequence, rules);
-        clock = new SenderRttTracker(hasEstimates, machine.rttNs, nowNs);
+        senderRtt = new SenderRttTracker(hasEstimates, machine.rttNs, nowNs);
         lossRate = new ReportedLossRate(settings.congestionControl(), own);
         minFeedbackIntervalNs = own.minFeedbackInterval().toNanos();
         next = firstSequence;
@@ -60,15 +60,15 @@ public final class CcidReceiver {
         DccpPacket packet = options.packet;
         if (packet.sequence >= next) {
             next = packet.sequence + 1;
-            clock.onData(packet.windowCounter, options.rttEstimateUs, nowNs);
+            senderRtt.onData(packet.windowCounter, options.rttEstimateUs, nowNs);
         }
         tfrc.onData(
                 packet.sequence,
                 Math.max(packet.dataLength(), 1),
                 packet.ecn == Connection.ECN_CE,
                 packet.ecn == Connection.ECN_ECT_1,
-                clock.counter(),
-                clock.rttNs(),
+                senderRtt.counter(),
+                senderRtt.rttNs(),
                 nowNs);
     }
 
@@ -76,21 +76,22 @@ public final class CcidReceiver {
         tfrc.onNonData(sequence, nowNs);
     }
 
-    /** Has the next report say Slow Receiver (§11.6). */
-    public void onOverflow() {
+    /** Puts Slow Receiver in the next report (§11.6). */
+    public void onSocketDrops() {
         slow = true;
     }
 
     /** RFC 4342 §10.3: a report is due by the timer, or once the window counter has moved a round trip. */
     public long feedbackDeadlineNs() {
-        boolean counted = clock.counter() >= reportedCounter + WindowCounter.PER_RTT;
-        return Math.min(tfrc.feedbackDeadlineNs(), counted ? reportedNs + minFeedbackIntervalNs : Connection.NEVER);
+        boolean roundTripPassed = senderRtt.counter() >= reportedCounter + WindowCounter.PER_RTT;
+        return Math.min(
+                tfrc.feedbackDeadlineNs(), roundTripPassed ? reportedNs + minFeedbackIntervalNs : Connection.NEVER);
     }
 
     public void sendFeedback(long nowNs) {
-        reportedCounter = clock.counter();
+        reportedCounter = senderRtt.counter();
         reportedNs = nowNs;
-        machine.rttNs = clock.rttNs();
+        machine.rttNs = senderRtt.rttNs();
         tfrc.takeFeedback(feedback, nowNs);
         tfrc.describe(report);
         LossReport.Interval oldest = report.get(report.size() - 1);

@@ -5,6 +5,7 @@ import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Latency;
 import io.evenflow.tfrc.control.Feedback;
+import io.evenflow.tfrc.control.RateMath;
 import io.evenflow.tfrc.dccp.packet.OptionType;
 import io.evenflow.tfrc.dccp.packet.ResetCode;
 import io.evenflow.tfrc.dccp.state.DccpStateMachine;
@@ -17,22 +18,21 @@ import org.jspecify.annotations.Nullable;
 
 /** The sender's half of CCID 3 and CCID 4: it turns feedback packets into the controller's reports. */
 public final class CcidSender {
-    /** §12.3 resets only after several round trips of wrong echoes, since one may be innocent. */
+    /** §12.3 resets only after several round trips of wrong echoes, since the path may cause one. */
     private static final int MAX_WRONG_ECHOES = 8;
 
-    private static final int RIGHT_ECHOES_TO_FORGIVE = 64;
-    private static final double SECOND_NS = 1e9;
+    private static final int RIGHT_ECHOES_TO_CLEAR = 64;
 
-    public final WindowCounter counter = new WindowCounter();
-    public final @Nullable EcnNonces nonces;
+    public final WindowCounter windowCounter = new WindowCounter();
 
     private final DccpStateMachine machine;
     private final Measurements local;
     private final FeedbackSink sink;
-    private final SentPacketHistory log = new SentPacketHistory();
+    private final SentPacketHistory history = new SentPacketHistory();
     private final ReportedLossIntervals losses;
     private final SlowReceiverState slowReceiver;
-    private final FeedbackValidator check = new FeedbackValidator();
+    private final FeedbackValidator validator = new FeedbackValidator();
+    private final @Nullable EcnNonces nonces;
     private final Feedback feedback = new Feedback();
     private final long firstSequence;
     private long firstMeasured = Long.MAX_VALUE;
@@ -59,12 +59,12 @@ public final class CcidSender {
         this.local = local;
         this.sink = sink;
 
-        firstSequence = machine.sequences.gss + 1;
+        firstSequence = machine.sequences.nextToSend();
         nonces = settings.ecn() ? new EcnNonces(key, firstSequence) : null;
-        losses = new ReportedLossIntervals(settings, log, machine.sequences.iss, firstSequence);
+        losses = new ReportedLossIntervals(settings, history, machine.sequences.iss, firstSequence);
         slowReceiver = new SlowReceiverState(firstSequence);
 
-        check.onOpen(settings, nowNs);
+        validator.onOpen(settings, nowNs);
         datagramBytes = settings.datagramLength();
         machine.out.onSent(this::onNonDataSent);
     }
@@ -74,24 +74,29 @@ public final class CcidSender {
         return estimateNs > 0 ? estimateNs : machine.rttNs;
     }
 
+    /** Returns the ECN nonce of a data packet yet to be sent, 0 being the next. */
+    public boolean nonce(int index) {
+        return nonces != null && nonces.of(index);
+    }
+
     /** Takes data packets that have just left, with this window counter, and that GSS does not count yet. */
-    public void onDataSent(int packets, long bytes, long windowCounter, boolean omitted, long nowNs) {
-        long first = machine.sequences.gss + 1;
+    public void onDataSent(int packets, long bytes, long value, boolean omitted, long nowNs) {
+        long first = machine.sequences.nextToSend();
         long rttNs = rttNs();
         firstMeasured = omitted ? firstMeasured : Math.min(firstMeasured, first);
         leastRttNs = Math.min(leastRttNs, rttNs);
-        counter.onSent(windowCounter, nowNs);
-        log.add(first, windowCounter, rttNs, nowNs);
-        log.countData(packets, bytes);
+        windowCounter.onSent(value, nowNs);
+        history.add(first, value, rttNs, nowNs);
+        history.countData(packets, bytes);
         if (nonces != null) {
             nonces.onData(packets);
         }
     }
 
     private void onNonDataSent() {
-        log.add(machine.sequences.gss, counter.last(), rttNs(), machine.out.nowNs);
+        history.add(machine.sequences.gss, windowCounter.last(), rttNs(), machine.out.nowNs);
         if (nonces != null) {
-            nonces.onOther(machine.sequences.gss);
+            nonces.onNonData(machine.sequences.gss);
         }
     }
 
@@ -99,9 +104,7 @@ public final class CcidSender {
     public boolean onAck(ReceivedOptions options, long nowNs) {
         slowReceiver.onPacket(options);
         if (slowReceiver.isNotListening()) {
-            machine.reset(
-                    ResetCode.ABORTED,
-                    new Failure(FailureCause.INCOMPATIBLE_PEER, "the receiving application takes no data"));
+            machine.abort(FailureCause.INCOMPATIBLE_PEER, "the receiving application takes no data");
             return false;
         }
         // RFC 4342 §6 wants Loss Intervals and Elapsed Time too, and Linux sends neither.
@@ -112,8 +115,8 @@ public final class CcidSender {
         if (!admit(options, nowNs)) {
             local.add(Counter.FEEDBACK_REJECTED, 1);
         } else if (takeLoss(options)) {
-            counter.onAcknowledged(log.counter(options.packet.ack));
-            slowReceiver.applyTo(feedback, datagramBytes * SECOND_NS / (double) rttNs());
+            windowCounter.onAcknowledged(history.counter(options.packet.ack));
+            slowReceiver.applyTo(feedback, RateMath.perSecond(datagramBytes, rttNs()));
             local.add(Counter.FEEDBACK_PACKETS, 1);
             if (options.packet.ack >= firstMeasured) {
                 local.record(Latency.RTT, feedback.rttSampleNs, 1);
@@ -128,7 +131,7 @@ public final class CcidSender {
         long ack = options.packet.ack;
         long previousNs = feedback.arrivalNs;
         feedback.arrivalNs = nowNs;
-        feedback.echoedSendNs = log.timeNs(ack);
+        feedback.echoedSendNs = history.timeNs(ack);
         long elapsedNs = Math.max(options.elapsedTicks, 0) * OptionType.TICK_NS;
         feedback.rttSampleNs = nowNs - feedback.echoedSendNs - elapsedNs;
         feedback.receiveRate = (double) options.receiveRate * datagramBytesPerDataByte(ack);
@@ -136,21 +139,21 @@ public final class CcidSender {
         feedback.spanNs = leastRttNs;
         feedback.lossEventRate = 0;
         feedback.lossEvents = 0;
-        check.onRttStamped(leastRttNs);
-        check.onSent(machine.sequences.gss + 1 - firstSequence, log.totalBytes(), nowNs);
+        validator.onRttStamped(leastRttNs);
+        validator.onSent(machine.sequences.nextToSend() - firstSequence, history.totalBytes(), nowNs);
         // Only Loss Intervals echo the nonces, so a receiver that is sent them may not leave it out.
         boolean possible = options.intervals.size() > 0
-                ? losses.place(options.intervals, ack)
+                ? losses.locate(options.intervals, ack)
                 : losses.isEmpty() && nonces == null;
-        boolean admitted = possible && check.admit(ack - firstSequence, feedback);
+        boolean admitted = possible && validator.admit(ack - firstSequence, feedback);
         feedback.spanNs = previousNs == 0 ? 0 : nowNs - previousNs;
         return admitted;
     }
 
     /** A Receive Rate counts application data, and the controller counts whole datagrams. */
     private double datagramBytesPerDataByte(long ack) {
-        long packets = log.packetsThrough(ack) - packetsAtReport;
-        long bytes = log.bytesThrough(ack) - bytesAtReport;
+        long packets = history.packetsThrough(ack) - packetsAtReport;
+        long bytes = history.bytesThrough(ack) - bytesAtReport;
         if (packets > 0) {
             datagramBytes = (double) bytes / (double) packets;
             packetsAtReport += packets;
@@ -183,18 +186,15 @@ public final class CcidSender {
 
     /** §12.3. */
     private boolean checkEcho(boolean wrong) {
-        rightEchoes = wrong ? 0 : Math.min(rightEchoes + 1, RIGHT_ECHOES_TO_FORGIVE);
-        wrongEchoes = rightEchoes == RIGHT_ECHOES_TO_FORGIVE ? 0 : wrongEchoes;
+        rightEchoes = wrong ? 0 : Math.min(rightEchoes + 1, RIGHT_ECHOES_TO_CLEAR);
+        wrongEchoes = rightEchoes == RIGHT_ECHOES_TO_CLEAR ? 0 : wrongEchoes;
         if (wrong) {
             local.add(Counter.NONCE_FAILURES, 1);
             slowReceiver.slowDown();
             if (++wrongEchoes == MAX_WRONG_ECHOES) {
-                machine.reset(
-                        ResetCode.AGGRESSION_PENALTY,
-                        new Failure(
-                                FailureCause.INCOMPATIBLE_PEER,
-                                MAX_WRONG_ECHOES + " wrong ECN nonce echoes: the receiver hides losses,"
-                                        + " or the path rewrites ECN bits"));
+                String reason = MAX_WRONG_ECHOES
+                        + " wrong ECN nonce echoes: the receiver hides losses, or the path rewrites ECN bits";
+                machine.reset(ResetCode.AGGRESSION_PENALTY, new Failure(FailureCause.INCOMPATIBLE_PEER, reason));
                 return false;
             }
         }

@@ -7,7 +7,7 @@ import io.evenflow.tfrc.crypto.Hmac;
  * hash of the count of data packets, and a nonce is the difference of two sums, so only the other packets are kept.
  */
 public final class EcnNonces {
-    private static final int OTHERS = 1024;
+    private static final int CAPACITY = 1024;
     private static final int BLOCK_SHIFT = 8;
     private static final long UNKNOWN = -1;
 
@@ -19,9 +19,9 @@ public final class EcnNonces {
     private long dataPackets;
 
     /** The sequence numbers of the latest packets that had no nonce. */
-    private final long[] others = new long[OTHERS];
+    private final long[] nonDataSequences = new long[CAPACITY];
 
-    private long otherPackets;
+    private long nonDataPackets;
 
     // Where the current lossless part starts, which may outlive that list.
     private long anchor = Long.MIN_VALUE;
@@ -42,8 +42,8 @@ public final class EcnNonces {
         dataPackets += packets;
     }
 
-    void onOther(long sequence) {
-        others[(int) (otherPackets++ % OTHERS)] = sequence;
+    void onNonData(long sequence) {
+        nonDataSequences[(int) (nonDataPackets++ % CAPACITY)] = sequence;
     }
 
     /** Returns whether an echo over a range of sequence numbers is known to be wrong. */
@@ -54,7 +54,7 @@ public final class EcnNonces {
     }
 
     /** Keeps ranges from a sequence number checkable, however long they grow. */
-    void hold(long sequence) {
+    void setAnchor(long sequence) {
         dataBeforeAnchor = dataBefore(sequence);
         anchor = sequence;
     }
@@ -65,9 +65,9 @@ public final class EcnNonces {
         } else if (sequence == anchor) {
             return dataBeforeAnchor;
         }
-        long before = otherPackets;
-        while (before > 0 && others[(int) ((before - 1) % OTHERS)] >= sequence) {
-            if (otherPackets - --before == OTHERS) {
+        long before = nonDataPackets;
+        while (before > 0 && nonDataSequences[(int) ((before - 1) % CAPACITY)] >= sequence) {
+            if (nonDataPackets - --before == CAPACITY) {
                 return UNKNOWN;
             }
         }

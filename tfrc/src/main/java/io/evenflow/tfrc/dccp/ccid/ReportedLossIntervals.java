@@ -6,7 +6,7 @@ import io.evenflow.tfrc.control.ReportedLossRate;
 import io.evenflow.tfrc.dccp.packet.IntervalOptions;
 import org.jspecify.annotations.Nullable;
 
-/** The loss intervals that a receiver has claimed, as far as the sender can believe them (RFC 4342 §9). */
+/** The loss intervals that a receiver has claimed, checked for plausibility (RFC 4342 §9). */
 public final class ReportedLossIntervals {
     /** A lossy part lasts a round trip. One that lasts this many is taken for several loss events (§9.2). */
     private static final int RTTS_PER_EVENT = 4;
@@ -15,7 +15,7 @@ public final class ReportedLossIntervals {
 
     private final LossReport known = new LossReport();
     private final ReportedLossRate rate;
-    private final SentPacketHistory log;
+    private final SentPacketHistory history;
     private final int averaged;
     private final long iss;
     private final long firstSequence;
@@ -23,10 +23,10 @@ public final class ReportedLossIntervals {
     private long lossEvents;
 
     /** Starts before the first data packet, which will have a sequence number of at least the given one. */
-    public ReportedLossIntervals(FlowSettings settings, SentPacketHistory log, long iss, long firstSequence) {
+    public ReportedLossIntervals(FlowSettings settings, SentPacketHistory history, long iss, long firstSequence) {
         rate = new ReportedLossRate(settings.congestionControl(), settings.tfrc());
         averaged = Math.min(settings.tfrc().lossIntervals(), 8);
-        this.log = log;
+        this.history = history;
         this.iss = iss;
         this.firstSequence = firstSequence;
         end = firstSequence;
@@ -37,7 +37,7 @@ public final class ReportedLossIntervals {
     }
 
     /** Works out where a packet's intervals start, and returns whether they are possible. */
-    public boolean place(LossReport claim, long ack) {
+    public boolean locate(LossReport claim, long ack) {
         long next = ack + 1 - claim.skipLength;
         for (int i = 0; i < claim.size(); i++) {
             LossReport.Interval interval = claim.get(i);
@@ -60,7 +60,7 @@ public final class ReportedLossIntervals {
         return next <= end || claim.size() > averaged;
     }
 
-    /** Returns whether a placed claim echoes a nonce sum that its lossless parts did not have (§9.1). */
+    /** Returns whether a located claim echoes a nonce sum that its lossless parts did not have (§9.1). */
     boolean contradicts(LossReport claim, EcnNonces nonces) {
         boolean wrong = false;
         for (int i = 0; i < claim.size(); i++) {
@@ -68,11 +68,11 @@ public final class ReportedLossIntervals {
             long from = interval.start + interval.lossLength;
             wrong |= nonces.contradicts(from, from + interval.losslessLength, interval.nonceSum);
         }
-        nonces.hold(claim.get(0).start + claim.get(0).lossLength);
+        nonces.setAnchor(claim.get(0).start + claim.get(0).lossLength);
         return wrong;
     }
 
-    /** Takes a placed claim in place of the earlier ones. It is changed on the way. */
+    /** Replaces the known intervals with a located claim, which this modifies. */
     void accept(LossReport claim, long rttNs) {
         long newestStart = isEmpty() || known.get(0).lossLength == 0 ? Long.MIN_VALUE : known.get(0).start;
         int claimed = claim.size();
@@ -102,29 +102,29 @@ public final class ReportedLossIntervals {
         if (interval.lossLength == 0) {
             return;
         }
-        // What has not changed keeps its verdict, since the round trip may be another by now.
+        // What has not changed is not judged again, since the round trip may have changed.
         long lossEnd = interval.start + interval.lossLength;
         boolean sameLoss = earlier != null && seen && earlier.lossLength == interval.lossLength;
-        if (!sameLoss && log.covers(lossEnd - 1)) {
+        if (!sameLoss && history.covers(lossEnd - 1)) {
             long eventNs = Math.max(RTTS_PER_EVENT * rttNs, MIN_EVENT_NS);
-            interval.events = Math.max(interval.events, 1 + (log.timeNs(lossEnd - 1) - interval.startNs) / eventNs);
+            interval.events = Math.max(interval.events, 1 + (history.timeNs(lossEnd - 1) - interval.startNs) / eventNs);
         }
         long next = lossEnd + interval.losslessLength;
-        if ((!seen || next >= end) && log.covers(next)) {
-            interval.isShort = log.timeNs(next) - interval.startNs <= 2 * rttNs;
+        if ((!seen || next >= end) && history.covers(next)) {
+            interval.isShort = history.timeNs(next) - interval.startNs <= 2 * rttNs;
         }
     }
 
-    /** A fast flow's log is too short for a lossy part that goes on growing, so the earlier claims stand in for it. */
+    /** Returns when an interval began. Earlier claims supply that once the history no longer reaches back to it. */
     private long startNs(LossReport.Interval interval) {
-        for (int i = known.size() - 1; i >= 0 && !log.covers(interval.start); i--) {
+        for (int i = known.size() - 1; i >= 0 && !history.covers(interval.start); i--) {
             LossReport.Interval earlier = known.get(i);
             if (Math.max(earlier.start, interval.start)
                     < Math.min(earlier.start + earlier.lossLength, interval.start + interval.lossLength)) {
                 return earlier.startNs;
             }
         }
-        return log.timeNs(interval.start);
+        return history.timeNs(interval.start);
     }
 
     private LossReport.@Nullable Interval knownAt(long sequence) {

@@ -3,13 +3,17 @@ package io.evenflow.tfrc.dccp.ccid;
 import io.evenflow.tfrc.dccp.packet.OptionType;
 import java.util.Arrays;
 
-/** A receiver's sense of the sender's round trip: from RTT Estimates (RFC 6323), or window counters (RFC 4342 §8.1). */
+/**
+ * A receiver's estimate of the sender's round trip: from RTT Estimates (RFC 6323), or window counters (RFC 4342 §8.1).
+ */
 final class SenderRttTracker {
     private static final long INITIAL_RTT_NS = 500_000_000;
     private static final long MAX_RTT_NS = 64_000_000_000L;
     private static final int COUNTERS = WindowCounter.MASK + 1;
 
+    /** Whether the sender has agreed to send its estimates. */
     private final boolean hasEstimates;
+
     private long rttNs;
     private long estimatedNs;
     private boolean started;
@@ -19,11 +23,6 @@ final class SenderRttTracker {
     private final long[] values = new long[COUNTERS];
     private final long[] firstArrivalsNs = new long[COUNTERS];
 
-    /**
-     * Makes one.
-     *
-     * @param hasEstimates whether the sender has agreed to send its estimates
-     */
     SenderRttTracker(boolean hasEstimates, long handshakeRttNs, long nowNs) {
         this.hasEstimates = hasEstimates;
         rttNs = hasEstimates ? INITIAL_RTT_NS : handshakeRttNs;

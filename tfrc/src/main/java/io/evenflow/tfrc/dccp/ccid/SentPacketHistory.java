@@ -4,7 +4,7 @@ package io.evenflow.tfrc.dccp.ccid;
 public final class SentPacketHistory {
     private static final int ENTRIES = 4096;
 
-    /** Packets within this fraction of a round trip share an entry, so the log reaches back four round trips. */
+    /** Packets within this fraction of a round trip share an entry, so the history reaches back four round trips. */
     private static final int ENTRIES_PER_RTT = 1024;
 
     private final long[] sequences = new long[ENTRIES];

@@ -59,7 +59,7 @@ final class SlowReceiverState {
         return taken;
     }
 
-    /** Lowers a report's X_recv to half of X_drop, if there was a plea. */
+    /** Lowers a report's X_recv to half of X_drop, if the receiver has asked to slow down. */
     void applyTo(Feedback report, double onePacketPerRtt) {
         double reported = report.receiveRate;
         report.heldBack = (slow || bufferDrops > 0) && reported > 0;

@@ -14,12 +14,12 @@ import org.agrona.MutableDirectBuffer;
 public record DccpAddresses(int localPort, int remotePort, boolean overIp, int addressSum) {
     private static final int PROTOCOL = 33;
 
-    /** Returns the path by which to answer a packet. */
-    public static DccpAddresses back(DccpPacket packet, boolean overIp, int addressSum) {
+    /** Returns the addresses for a reply to a packet. */
+    public static DccpAddresses replyTo(DccpPacket packet, boolean overIp, int addressSum) {
         return new DccpAddresses(packet.destinationPort, packet.sourcePort, overIp, addressSum);
     }
 
-    public boolean isTakenBy(DccpPacket packet) {
+    public boolean matches(DccpPacket packet) {
         return packet.sourcePort == remotePort && packet.destinationPort == localPort;
     }
 
@@ -41,7 +41,7 @@ public record DccpAddresses(int localPort, int remotePort, boolean overIp, int a
 
     public static boolean hasGoodChecksum(DccpPacket packet, int addressSum) {
         int covered = packet.coveredEnd() - packet.start;
-        return checksum(packet.buffer, packet.start, covered, packet.end - packet.start, addressSum) == 0;
+        return checksum(packet.buffer, packet.start, covered, packet.length(), addressSum) == 0;
     }
 
     private static int checksum(DirectBuffer buffer, int offset, int covered, int length, int addressSum) {

@@ -90,6 +90,10 @@ public final class DccpPacket {
         return checksumCoverage == 0 ? end : dataStart + (checksumCoverage - 1) * Integer.BYTES;
     }
 
+    public int length() {
+        return end - start;
+    }
+
     public int dataLength() {
         return end - dataStart;
     }

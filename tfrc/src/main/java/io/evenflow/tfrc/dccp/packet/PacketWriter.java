@@ -61,7 +61,7 @@ public final class PacketWriter {
         return this;
     }
 
-    /** Starts an option that has so many bytes of data. */
+    /** Starts an option, given the length of its data. */
     public PacketWriter option(int type, int dataLength) {
         return u8(type).u8(dataLength + 2);
     }

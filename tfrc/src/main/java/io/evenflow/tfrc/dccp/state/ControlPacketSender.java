@@ -12,29 +12,29 @@ import io.evenflow.tfrc.wire.PeerText;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 
-/** Sends a connection's packets that carry no data, each with the options that are owed to the peer. */
+/** Sends a connection's packets that carry no data, each with the options that are pending. */
 public final class ControlPacketSender implements DatagramSender {
-    /** The longest annex message, which leaves room for the options that may go with it. */
+    /** The longest session message, which leaves room for the options that may go with it. */
     private static final int MAX_SESSION_MESSAGE_LENGTH = 700;
 
     private static final long MAX_TICKS = 0xFFFF_FFFFL;
 
-    public final DccpAddresses addresses;
-    public final AckVectorBuffer ackVectors = new AckVectorBuffer();
+    final AckVectorBuffer ackVectors = new AckVectorBuffer();
 
-    /** The time of the call that the connection is in. */
+    /** The current time, which the connection sets before anything that may send. */
     public long nowNs;
 
     /** The RTT Estimate for a sender's Sync and SyncAck (RFC 6323 §3.3), or 0 if it sends none. */
     public long rttEstimateNs;
 
+    private final DccpAddresses addresses;
     private final SequenceState sequences;
     private final FeatureNegotiator features;
     private final PacketWriter writer = new PacketWriter();
     private DatagramSender control;
     private Runnable onSent = () -> {};
     private PacketType type = PacketType.ACK;
-    private boolean shut;
+    private boolean stopped;
     private long timestamp = ReceivedOptions.ABSENT;
     private long timestampSequence = Long.MIN_VALUE;
     private long timestampArrivalNs;
@@ -64,14 +64,14 @@ public final class ControlPacketSender implements DatagramSender {
         control = own;
     }
 
-    /** Sets what is told of each packet, once GSS counts it. */
+    /** Sets a callback that runs after each packet, once GSS counts it. */
     public void onSent(Runnable listener) {
         onSent = listener;
     }
 
     /** Sends nothing more. */
-    void shut() {
-        shut = true;
+    void stop() {
+        stopped = true;
     }
 
     /** Returns the Timestamp for a time. Starting from ISS, it tells nothing of this host's clock. */
@@ -112,12 +112,12 @@ public final class ControlPacketSender implements DatagramSender {
         return begin(next, sequences.gsr);
     }
 
-    public PacketWriter begin(PacketType next, long ack) {
+    private PacketWriter begin(PacketType next, long ack) {
         type = next;
-        return writer.begin(next, sequences.gss + 1, ack);
+        return writer.begin(next, sequences.nextToSend(), ack);
     }
 
-    /** Adds the options that are owed, and sends. */
+    /** Adds the pending options, and sends. */
     public void send() {
         if (cookies.capacity() <= writer.room()) {
             writer.bytes(cookies, 0, cookies.capacity());
@@ -125,13 +125,13 @@ public final class ControlPacketSender implements DatagramSender {
         writeCounts();
         // A Sync may acknowledge a packet that was not processed, and so can describe none (§5.7).
         if (type == PacketType.ACK || type == PacketType.RESPONSE) {
-            ackVectors.write(writer, features.sendsAckVector(), sequences.gss + 1);
+            ackVectors.write(writer, features.sendsAckVector(), sequences.nextToSend());
             features.writeConfirms(writer);
         }
         if (type == PacketType.ACK || type.isHandshake()) {
-            features.writeChanges(writer, sequences.gss + 1);
+            features.writeChanges(writer, sequences.nextToSend());
         }
-        if (!shut) {
+        if (!stopped) {
             writer.send(addresses, control);
             count();
         }
@@ -159,16 +159,20 @@ public final class ControlPacketSender implements DatagramSender {
         }
     }
 
-    /** Sends a packet with nothing but the options that are owed. */
-    public void send(PacketType next, long ack) {
+    /** Sends a packet with only the pending options, which acknowledges GSR. */
+    public void send(PacketType next) {
+        send(next, sequences.gsr);
+    }
+
+    void send(PacketType next, long ack) {
         begin(next, ack);
         send();
     }
 
     void sendReset(long ack, ResetCode code, int data, String text) {
-        if (!shut) {
+        if (!stopped) {
             type = PacketType.RESET;
-            writer.beginReset(sequences.gss + 1, ack, code, data).send(addresses, control, PeerText.encode(text));
+            writer.beginReset(sequences.nextToSend(), ack, code, data).send(addresses, control, PeerText.encode(text));
             count();
         }
     }
@@ -176,7 +180,7 @@ public final class ControlPacketSender implements DatagramSender {
     /** Answers a packet of some other connection, which takes no sequence number of this one. */
     void sendStrayReset(DccpPacket stray, ResetCode code) {
         writer.beginReset(stray, code)
-                .send(DccpAddresses.back(stray, addresses.overIp(), addresses.addressSum()), control);
+                .send(DccpAddresses.replyTo(stray, addresses.overIp(), addresses.addressSum()), control);
     }
 
     private void count() {
@@ -184,7 +188,7 @@ public final class ControlPacketSender implements DatagramSender {
         onSent.run();
     }
 
-    /** Sends a message of the annex, in the options of an Ack. */
+    /** Sends a session message, in the options of an Ack. */
     @Override
     public void send(DirectBuffer buffer, int offset, int length) {
         PacketWriter out = begin(PacketType.ACK);

@@ -1,6 +1,7 @@
 package io.evenflow.tfrc.dccp.state;
 
 import io.evenflow.flow.FailureCause;
+import io.evenflow.tfrc.control.RateMath;
 import io.evenflow.tfrc.dccp.packet.DccpAddresses;
 import io.evenflow.tfrc.dccp.packet.DccpPacket;
 import io.evenflow.tfrc.dccp.packet.Feature;
@@ -29,20 +30,21 @@ public final class DccpStateMachine {
     /** How long a client waits for a Response. */
     public static final long MAX_REQUEST_NS = 5_000_000_000L;
 
-    private static final long SECOND_NS = 1_000_000_000;
-    private static final long PARTOPEN_WAIT_NS = SECOND_NS / 5;
-    private static final long MIN_WAIT_NS = SECOND_NS / 20;
-    private static final long MAX_CLOSING_NS = 4 * SECOND_NS;
+    private static final long PARTOPEN_WAIT_NS = RateMath.SECOND_NS / 5;
+    private static final long MIN_WAIT_NS = RateMath.SECOND_NS / 20;
+    private static final long MAX_CLOSING_NS = 4 * RateMath.SECOND_NS;
+
+    private static final Failure CLOSE_TIMED_OUT = new Failure(FailureCause.TIMED_OUT, "no answer to the close in 4 s");
 
     /** §7.5.4. */
-    private static final int ANSWERS_PER_SECOND = 8;
+    private static final int REPLIES_PER_SECOND = 8;
 
+    public final DccpAddresses addresses;
     public final SequenceState sequences;
     public final FeatureNegotiator features;
     public final ControlPacketSender out;
-    final boolean isServer;
 
-    /** What the client said of itself, if the server understood it. */
+    /** The client's role if both ends are Evenflow, or else NONE. */
     public EvenflowFeature evenflow;
 
     /** The round trip of the handshake, until the CCID has a better estimate. */
@@ -54,8 +56,9 @@ public final class DccpStateMachine {
     /** The sequence number after the last Request or Response that came. */
     public long firstAfterHandshake;
 
+    private final boolean isServer;
     private final long serviceCode;
-    private final RateLimiter answers = new RateLimiter(ANSWERS_PER_SECOND);
+    private final RateLimiter replyLimiter = new RateLimiter(REPLIES_PER_SECOND);
     private final RetransmitTimer retransmits = new RetransmitTimer();
     private State state;
     private @Nullable Failure failure;
@@ -73,6 +76,7 @@ public final class DccpStateMachine {
             EvenflowFeature evenflow,
             long serviceCode,
             long iss) {
+        this.addresses = addresses;
         this.isServer = isServer;
         this.evenflow = evenflow;
         this.serviceCode = serviceCode;
@@ -82,20 +86,19 @@ public final class DccpStateMachine {
         state = isServer ? State.RESPOND : State.REQUEST;
     }
 
-    /** Has the first timer send a Request for a CCID, and the next come after a second (§8.1.1). */
-    public void dial(int ccid, long nowNs) {
+    /** Starts a client. The first timer sends a Request for the CCID, which is repeated after a second (§8.1.1). */
+    public void connect(int ccid, long nowNs) {
         features.proposeCcid(ccid);
-        features.proposeTheRest();
-        retransmits.start(SECOND_NS / 2, nowNs + MAX_REQUEST_NS, nowNs - SECOND_NS / 2);
+        features.proposeFeatures();
+        retransmits.start(RateMath.SECOND_NS / 2, nowNs + MAX_REQUEST_NS, nowNs - RateMath.SECOND_NS / 2);
     }
 
     public State state() {
         return state;
     }
 
-    /** Returns why it closed, unless that was in order. */
-    @Nullable
-    public Failure failure() {
+    /** Returns why the connection closed, or null if the close was orderly. */
+    public @Nullable Failure failure() {
         return failure;
     }
 
@@ -135,7 +138,7 @@ public final class DccpStateMachine {
         if (valid && !isUnexpected(packet)) {
             return true;
         }
-        if (!type.isSync() && answers.allows(nowNs)) {
+        if (!type.isSync() && replyLimiter.allows(nowNs)) {
             out.send(PacketType.SYNC, type == PacketType.RESET ? sequences.gsr : packet.sequence);
         }
         return false;
@@ -148,7 +151,7 @@ public final class DccpStateMachine {
             sequences.start(packet, nowNs);
             return true;
         }
-        if (packet.type != PacketType.RESET && answers.allows(nowNs)) {
+        if (packet.type != PacketType.RESET && replyLimiter.allows(nowNs)) {
             out.sendReset(packet.sequence, ResetCode.PACKET_ERROR, packet.type.number() << Short.SIZE, "");
         }
         return false;
@@ -225,10 +228,10 @@ public final class DccpStateMachine {
 
     private void respond(long nowNs) {
         if (sequences.gss < sequences.iss) {
-            features.proposeTheRest();
+            features.proposeFeatures();
         }
         if (features.dataCcid() == 2) {
-            features.insistOnCcid();
+            features.requireCcid();
         }
         sendHandshake(PacketType.RESPONSE, nowNs);
     }
@@ -266,7 +269,7 @@ public final class DccpStateMachine {
 
     private void acknowledgeResponse() {
         features.repeatConfirms();
-        out.send(PacketType.ACK, sequences.gsr);
+        out.send(PacketType.ACK);
     }
 
     private void open(ReceivedOptions options, long nowNs) {
@@ -274,13 +277,13 @@ public final class DccpStateMachine {
         osr = options.packet.sequence;
         state = State.OPEN;
         out.forgetCookies();
-        retransmits.start(Math.max(SECOND_NS, 2 * rttNs), Connection.NEVER, nowNs);
+        retransmits.start(Math.max(RateMath.SECOND_NS, 2 * rttNs), Connection.NEVER, nowNs);
         if (wasResponding) {
             finishHandshake(options, nowNs);
         }
     }
 
-    /** Takes the round trip from the answer to this end's Request or Response, and insists on the CCID. */
+    /** Takes the round trip from the answer to this end's Request or Response, and rejects CCID 2. */
     private void finishHandshake(ReceivedOptions options, long nowNs) {
         long sampleNs = nowNs - handshakeSentNs;
         if (options.timestampEcho != ReceivedOptions.ABSENT) {
@@ -298,12 +301,16 @@ public final class DccpStateMachine {
         features.pinCcid();
     }
 
-    /** Takes the network's word that the peer cannot be reached. Only a close is ended by it, since it may be stale. */
+    /** Takes an ICMP error. It may be stale, so it ends the connection only if that is closing already. */
     public void onUnreachable(String reason) {
         onTimeout = Failure.unreachableServer(reason);
         if (isClosing()) {
             end(null);
         }
+    }
+
+    public boolean isEstablished() {
+        return state == State.PARTOPEN || state == State.OPEN;
     }
 
     public boolean isClosing() {
@@ -324,7 +331,7 @@ public final class DccpStateMachine {
     }
 
     private void sendClose() {
-        out.send(isServer ? PacketType.CLOSE_REQ : PacketType.CLOSE, sequences.gsr);
+        out.send(isServer ? PacketType.CLOSE_REQ : PacketType.CLOSE);
     }
 
     /** Ends the connection as a failure, and tells the peer why. */
@@ -333,9 +340,19 @@ public final class DccpStateMachine {
         end(why);
     }
 
+    /** Resets the connection with the code Aborted. */
+    public void abort(FailureCause cause, String reason) {
+        reset(ResetCode.ABORTED, new Failure(cause, reason));
+    }
+
+    /** Notes that a packet's data was not delivered, for the next Data Dropped option. */
+    public void recordDrop(DccpPacket packet, int dropCode) {
+        out.ackVectors.recordDrop(packet, dropCode);
+    }
+
     /** Answers a packet that came in UDP with other DCCP ports (RFC 6773 §3.8). */
     public void refuseStray(DccpPacket stray, long nowNs) {
-        if (stray.type != PacketType.RESET && answers.allows(nowNs)) {
+        if (stray.type != PacketType.RESET && replyLimiter.allows(nowNs)) {
             out.sendStrayReset(stray, ResetCode.ENCAPSULATED_PORT_REUSE);
         }
     }
@@ -345,7 +362,7 @@ public final class DccpStateMachine {
             state = State.CLOSED;
             failure = reason;
             retransmits.stop();
-            out.shut();
+            out.stop();
         }
     }
 
@@ -354,28 +371,24 @@ public final class DccpStateMachine {
     }
 
     private boolean owesConfirm() {
-        return (state == State.OPEN || state == State.PARTOPEN) && features.owesConfirm();
+        return isEstablished() && features.owesConfirm();
     }
 
     public void onTimer(long nowNs) {
         out.nowNs = nowNs;
         if (retransmits.hasExpired(nowNs)) {
-            reset(
-                    ResetCode.ABORTED,
-                    state == State.REQUEST
-                            ? onTimeout
-                            : new Failure(FailureCause.TIMED_OUT, "no answer to the close in 4 s"));
+            reset(ResetCode.ABORTED, state == State.REQUEST ? onTimeout : CLOSE_TIMED_OUT);
         } else if (retransmits.tryRetransmit(nowNs)) {
-            repeat(nowNs);
+            retransmit(nowNs);
         }
         if (owesConfirm() && confirmAllowedNs <= nowNs) {
             // §6.6.1: at most one packet in a round trip is made for negotiation.
             confirmAllowedNs = nowNs + Math.max(rttNs, MIN_WAIT_NS);
-            out.send(PacketType.ACK, sequences.gsr);
+            out.send(PacketType.ACK);
         }
     }
 
-    private void repeat(long nowNs) {
+    private void retransmit(long nowNs) {
         if (state == State.REQUEST) {
             sendHandshake(PacketType.REQUEST, nowNs);
         } else if (state == State.PARTOPEN) {
@@ -383,7 +396,7 @@ public final class DccpStateMachine {
         } else if (isClosing()) {
             sendClose();
         } else if (features.isChanging()) {
-            out.send(PacketType.ACK, sequences.gsr);
+            out.send(PacketType.ACK);
         } else {
             retransmits.stop();
         }

@@ -12,7 +12,7 @@ import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Feature negotiation (§6): every feature of a connection, and the options that this end owes. */
+/** Feature negotiation (§6): every feature of a connection, and the options that this end has yet to send. */
 public final class FeatureNegotiator {
     public static final boolean LOCAL = true;
     public static final boolean REMOTE = false;
@@ -31,7 +31,7 @@ public final class FeatureNegotiator {
     private final FeatureState ownAckVector;
     private final boolean sends;
 
-    // A bit for each feature number and location. A Confirm is empty if the feature is not in the third.
+    // A bit for each feature number and location. A feature that is not accepted gets an empty Confirm.
     private final BitSet confirmsOwed = new BitSet(2 * NUMBERS);
     private final BitSet confirmsSent = new BitSet(2 * NUMBERS);
     private final BitSet accepted = new BitSet(2 * NUMBERS);
@@ -67,8 +67,9 @@ public final class FeatureNegotiator {
         return Objects.requireNonNull(find(feature.number, local));
     }
 
-    public long value(Feature feature, boolean local) {
-        return get(feature, local).value();
+    /** Returns whether a boolean feature is on, at this end or at its peer. */
+    public boolean isEnabled(Feature feature, boolean local) {
+        return get(feature, local).value() == 1;
     }
 
     long ownWindow() {
@@ -90,24 +91,24 @@ public final class FeatureNegotiator {
 
     /** Returns whether the half-connection on which this end, or its peer, sends has a CCID that is understood. */
     boolean usesTfrc(boolean localSender) {
-        return value(Feature.CCID, localSender) != 2;
+        return get(Feature.CCID, localSender).value() != 2;
     }
 
     /** Asks, as a client, for a CCID. The other direction is settled too, since Linux expects that. */
     void proposeCcid(int ccid) {
         dataCcid.prefer(ccid);
-        insistOnCcid();
+        requireCcid();
         get(Feature.CCID, !sends).change(false);
     }
 
     /** §10: an end without CCID 2 makes its Change mandatory. */
-    void insistOnCcid() {
+    void requireCcid() {
         dataCcid.change(true);
         hasNewChange = true;
     }
 
     /** Asks for what this end's half of CCID 3 can use. A peer may decline all but the first. */
-    void proposeTheRest() {
+    void proposeFeatures() {
         propose(ownWindow, SEQUENCE_WINDOW);
         if (sends) {
             propose(get(Feature.SEND_LOSS_EVENT_RATE, REMOTE), 1);
@@ -194,7 +195,7 @@ public final class FeatureNegotiator {
         return false;
     }
 
-    /** Owes every Confirm again. Linux drops a connection whose handshake ends without them. */
+    /** Queues every Confirm again. Linux drops a connection whose handshake ends without them. */
     void repeatConfirms() {
         confirmsOwed.or(confirmsSent);
     }

@@ -1,22 +1,22 @@
 package io.evenflow.tfrc.dccp.state;
 
+import io.evenflow.tfrc.control.RateMath;
 import java.util.Arrays;
 
-/** Allows so many events in any one second. */
+/** Allows a fixed number of events in any one second. */
 public final class RateLimiter {
-    private static final long SECOND_NS = 1_000_000_000;
 
     private final long[] timesNs;
     private int oldest;
 
     public RateLimiter(int perSecond) {
         timesNs = new long[perSecond];
-        Arrays.fill(timesNs, -SECOND_NS);
+        Arrays.fill(timesNs, -RateMath.SECOND_NS);
     }
 
     /** Returns whether one more may happen now, and if so counts it. */
     public boolean allows(long nowNs) {
-        if (nowNs - timesNs[oldest] < SECOND_NS) {
+        if (nowNs - timesNs[oldest] < RateMath.SECOND_NS) {
             return false;
         }
         timesNs[oldest] = nowNs;

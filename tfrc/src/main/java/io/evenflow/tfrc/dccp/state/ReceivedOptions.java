@@ -48,8 +48,7 @@ public final class ReceivedOptions {
     int errorData;
 
     /** Reads the packet's options in order, and returns the reason to reset the connection, if there is one. */
-    @Nullable
-    public ResetCode read(FeatureNegotiator features) {
+    public @Nullable ResetCode read(FeatureNegotiator features) {
         clear();
         boolean data = packet.type == PacketType.DATA;
         boolean mandatory = false;
@@ -111,7 +110,7 @@ public final class ReceivedOptions {
         boolean processed;
         if (type == OptionType.RTT_ESTIMATE) {
             processed = cursor.length() >= 1 && cursor.length() <= 3;
-            if (!processed && features.value(Feature.SEND_RTT_ESTIMATE, FeatureNegotiator.REMOTE) == 1) {
+            if (!processed && features.isEnabled(Feature.SEND_RTT_ESTIMATE, FeatureNegotiator.REMOTE)) {
                 return ResetCode.OPTION_ERROR;
             }
             rttEstimateUs = processed ? cursor.number() : rttEstimateUs;
@@ -124,7 +123,7 @@ public final class ReceivedOptions {
     }
 
     /** Returns whether an option is understood, of a valid length, and on a packet that suits it. */
-    private boolean suits(int type, int length) {
+    private boolean isValid(int type, int length) {
         boolean hasAck = packet.type.hasAck();
         return switch (type) {
             case OptionType.PADDING, OptionType.SLOW_RECEIVER, OptionType.SESSION -> true;
@@ -140,7 +139,7 @@ public final class ReceivedOptions {
     }
 
     private boolean readGeneric(int type, int length) {
-        if (!suits(type, length)) {
+        if (!isValid(type, length)) {
             return false;
         }
         switch (type) {

@@ -7,6 +7,7 @@ import io.evenflow.tfrc.dccp.packet.PacketType;
 public final class SequenceState {
     private static final int SPARE_BITS = Long.SIZE - 48;
 
+    // Initial and Greatest Sequence Numbers, Sent and Received, and the Greatest Acknowledgement Number Received.
     public final long iss;
     public long gss;
     long gar;
@@ -26,12 +27,22 @@ public final class SequenceState {
     }
 
     /** Returns the number nearest to a reference that ends in the given 48 bits. */
-    public static long unwrap(long low, long reference) {
+    static long unwrap(long low, long reference) {
         return reference + ((low - reference) << SPARE_BITS >> SPARE_BITS);
     }
 
-    public void unwrap(DccpPacket packet) {
-        packet.sequence = unwrap(packet.sequence, gsr);
+    /** Returns the sequence number of the next packet to be sent. */
+    public long nextToSend() {
+        return gss + 1;
+    }
+
+    /** Returns a received packet's sequence number in 64 bits. */
+    public long unwrapped(DccpPacket packet) {
+        return unwrap(packet.sequence, gsr);
+    }
+
+    void unwrap(DccpPacket packet) {
+        packet.sequence = unwrapped(packet);
         packet.ack = unwrap(packet.ack, gss);
     }
 
@@ -75,7 +86,7 @@ public final class SequenceState {
         }
     }
 
-    /** Takes so many packets of a type as sent. */
+    /** Counts packets of a type as sent. */
     public void onSent(PacketType type, int packets) {
         gss += packets;
         nonDataRun = type.carriesData() || type.isHandshake() ? 0 : nonDataRun + packets;

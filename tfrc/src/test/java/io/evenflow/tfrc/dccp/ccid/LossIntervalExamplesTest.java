@@ -1,8 +1,9 @@
-package io.evenflow.tfrc.dccp;
+package io.evenflow.tfrc.dccp.ccid;
 
+import static io.evenflow.tfrc.dccp.WrittenOptions.list;
+import static io.evenflow.tfrc.dccp.WrittenOptions.written;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertNull;
-import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.CongestionControl;
@@ -12,50 +13,24 @@ import io.evenflow.tfrc.control.LossReport;
 import io.evenflow.tfrc.control.LossRules;
 import io.evenflow.tfrc.control.ReportedLossRate;
 import io.evenflow.tfrc.control.TfrcReceiver;
-import io.evenflow.tfrc.dccp.ccid.ReportedLossIntervals;
-import io.evenflow.tfrc.dccp.ccid.SentPacketHistory;
-import io.evenflow.tfrc.dccp.packet.DccpAddresses;
-import io.evenflow.tfrc.dccp.packet.DccpPacket;
+import io.evenflow.tfrc.dccp.Bytes;
 import io.evenflow.tfrc.dccp.packet.IntervalOptions;
-import io.evenflow.tfrc.dccp.packet.PacketType;
-import io.evenflow.tfrc.dccp.packet.PacketWriter;
-import io.evenflow.tfrc.dccp.packet.ServiceCode;
-import io.evenflow.tfrc.dccp.state.AckVectorBuffer;
 import io.evenflow.tfrc.dccp.state.FeatureNegotiator;
 import io.evenflow.tfrc.dccp.state.ReceivedOptions;
-import io.evenflow.tfrc.wire.Connection;
-import io.evenflow.tfrc.wire.InternetChecksum;
-import java.nio.ByteBuffer;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Set;
-import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 
-/** The worked examples of the RFCs, byte for byte. */
-class ExamplesTest {
+/** The worked examples of RFC 4342 §8.6.2 and RFC 5622 §8.7.1, byte for byte. */
+class LossIntervalExamplesTest {
     private static final String ARRIVALS = "----------*--------***-*--------*----------*-";
     private static final int[] LOSS_INTERVALS = {
         193, 39, 2, 0, 0, 10, 128, 0, 1, 0, 0, 10, 0, 0, 8, 0, 0, 5, 0, 0, 10, 0, 0, 8, 0, 0, 1, 0, 0, 8, 0, 0, 10, 128,
         0, 0, 0, 0, 15
     };
     private static final int[] DROPPED_PACKETS = {195, 14, 0, 0, 1, 0, 0, 4, 0, 0, 1, 0, 0, 0};
-
-    private static List<List<Integer>> written(Consumer<PacketWriter> options) {
-        PacketWriter out = new PacketWriter().begin(PacketType.ACK, 1, 44);
-        options.accept(out);
-        byte[] packet = new byte[PacketWriter.MAX_HEADER_LENGTH];
-        out.send(new DccpAddresses(1, 2, false, 0), (buffer, at, length) -> buffer.getBytes(at, packet, 0, length));
-        return Bytes.options(packet);
-    }
-
-    private static List<Integer> list(int... bytes) {
-        return IntStream.of(bytes).boxed().toList();
-    }
 
     private static LossReport read(int... options) {
         byte[] packet = Bytes.packet(1, 2, Bytes.ACK, 1, 44, 0, options);
@@ -97,7 +72,8 @@ class ExamplesTest {
     void aSenderDecodesThem() {
         LossReport report = read(IntStream.concat(IntStream.of(LOSS_INTERVALS), IntStream.of(DROPPED_PACKETS))
                 .toArray());
-        assertTrue(new ReportedLossIntervals(FlowSettings.defaults(), new SentPacketHistory(), 0, 0).place(report, 44));
+        assertTrue(
+                new ReportedLossIntervals(FlowSettings.defaults(), new SentPacketHistory(), 0, 0).locate(report, 44));
 
         assertEquals(2, report.skipLength);
         assertEquals(
@@ -131,47 +107,5 @@ class ExamplesTest {
         assertEquals(
                 List.of(list(193, 12, 0, 255, 255, 255, 0, 0, 1, 255, 255, 255)),
                 written(out -> IntervalOptions.writeIntervals(report, out)));
-    }
-
-    @Test
-    void encodesTheAckVectorAndDataDroppedOfRfc4340() {
-        AckVectorBuffer vector = new AckVectorBuffer();
-        AckVectorBuffer dropped = new AckVectorBuffer();
-        DccpPacket packet = new DccpPacket();
-        for (packet.sequence = 88; packet.sequence <= 100; packet.sequence++) {
-            packet.ecn = packet.sequence == 94 ? Connection.ECN_CE : Connection.ECN_ECT_0;
-            if (packet.sequence != 99) {
-                vector.record(packet);
-            }
-            // The example's prose names packet 95 twice. Its bytes mean 99, and 92 to 94.
-            if (packet.sequence == 99 || (packet.sequence >= 92 && packet.sequence <= 94)) {
-                dropped.recordDrop(packet, AckVectorBuffer.RECEIVE_BUFFER);
-            } else if (packet.sequence > 94) {
-                dropped.record(packet);
-            }
-        }
-        assertEquals(List.of(list(38, 7, 0, 192, 3, 64, 5)), written(out -> vector.write(out, true, 1)));
-        assertEquals(List.of(list(40, 6, 0, 160, 3, 162)), written(out -> dropped.write(out, false, 1)));
-    }
-
-    @ParameterizedTest
-    @ValueSource(strings = {"SC:fdpz", "SC=1717858426", "SC=x6664707A", "1717858426"})
-    void readsEachFormOfAServiceCode(String text) {
-        assertEquals(1_717_858_426, ServiceCode.parse(text));
-    }
-
-    @ParameterizedTest
-    @ValueSource(strings = {"", "SC:", "SC:abcde", "4294967295", "SC=xFFFFFFFF", "-1", "99999999999999999999"})
-    void refusesWhatIsNoServiceCode(String text) {
-        assertThrows(IllegalArgumentException.class, () -> ServiceCode.parse(text));
-    }
-
-    @ParameterizedTest
-    @ValueSource(booleans = {false, true})
-    void sumsTheExampleOfRfc1071(boolean direct) {
-        UnsafeBuffer bytes = new UnsafeBuffer(direct ? ByteBuffer.allocateDirect(9) : ByteBuffer.allocate(9));
-        bytes.putBytes(0, HexFormat.of().parseHex("0001f203f4f5f6f701"));
-        assertEquals(0xDDF2, InternetChecksum.sum(bytes, 0, 8));
-        assertEquals(0xDEF2, InternetChecksum.sum(bytes, 0, 9));
     }
 }
