@@ -44,12 +44,8 @@ final class Gap {
 
     /** Becomes the part of a hole from a sequence number on, with the same interpolation. */
     void setUpperPart(Gap hole, long from) {
-        setHole(
-                hole.before + 1,
-                hole.before + hole.distance,
-                hole.beforeNs,
-                hole.beforeNs + hole.durationNs,
-                hole.rttNs);
+        long afterNs = hole.beforeNs + hole.durationNs;
+        setHole(hole.before + 1, hole.before + hole.distance, hole.beforeNs, afterNs, hole.rttNs);
         first = from;
         end = hole.end;
     }

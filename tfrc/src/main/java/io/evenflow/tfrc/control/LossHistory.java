@@ -78,7 +78,7 @@ public final class LossHistory {
     }
 
     /** Returns whether a sequence number is above all those received. */
-    public boolean isAhead(long sequence) {
+    boolean isAhead(long sequence) {
         return sequence - next >= 0;
     }
 
@@ -88,7 +88,7 @@ public final class LossHistory {
     }
 
     /** Returns whether the very first packet was lost or marked, which makes the first interval null (§6.3.1). */
-    public boolean beganWithLoss() {
+    boolean beganWithLoss() {
         return events.beganWith(firstSequence);
     }
 

@@ -6,7 +6,7 @@ import java.util.Objects;
 /** Loss intervals as CCID 3 and CCID 4 report them (RFC 4342 §6.1), newest first. Reused from packet to packet. */
 public final class LossReport {
     /** The current interval, and the most closed ones that any setting averages. Older ones are left out. */
-    public static final int CAPACITY = 33;
+    private static final int CAPACITY = 33;
 
     /** One interval: a lossy part, then a lossless one. Only the first of a connection has no lossy part. */
     public static final class Interval {

@@ -37,7 +37,7 @@ public final class ThroughputEquation {
     }
 
     /** Returns the loss event rate p for which {@link #f} has the given value. */
-    public static double inverse(double f) {
+    static double inverse(double f) {
         if (f >= TABLE[LAST]) {
             return 1;
         }

@@ -78,8 +78,8 @@ final class FeedbackRounds {
 
     void onPacket(long nowNs) {
         // By R_max as receivers hear it, rounded up. Most timers end late in a round, so one 6% short cuts off 40%.
-        elapsedRtts += Math.clamp(
-                (double) (nowNs - packetNs) / TfmccHeader.decodeRtt(TfmccHeader.encodeRtt(maxRttNs())), 0, 1);
+        long announcedNs = TfmccHeader.decodeRtt(TfmccHeader.encodeRtt(maxRttNs()));
+        elapsedRtts += Math.clamp((double) (nowNs - packetNs) / announcedNs, 0, 1);
         packetNs = nowNs;
     }
 

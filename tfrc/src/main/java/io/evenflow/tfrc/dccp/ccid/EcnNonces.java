@@ -6,7 +6,7 @@ import io.evenflow.tfrc.crypto.Hmac;
  * A sender's ECN nonces (§12.2). RFC 4342 §9.1 keeps a table of their running sums. Here each sum is a bit of a keyed
  * hash of the count of data packets, and a nonce is the difference of two sums, so only the other packets are kept.
  */
-public final class EcnNonces {
+final class EcnNonces {
     private static final int CAPACITY = 1024;
     private static final int BLOCK_SHIFT = 8;
     private static final long UNKNOWN = -1;
@@ -34,7 +34,7 @@ public final class EcnNonces {
     }
 
     /** Returns the nonce of a data packet yet to be sent, 0 being the next. */
-    public boolean of(int index) {
+    boolean of(int index) {
         return sum(dataPackets + index) != sum(dataPackets + index + 1);
     }
 

@@ -7,7 +7,7 @@ import io.evenflow.tfrc.dccp.packet.IntervalOptions;
 import org.jspecify.annotations.Nullable;
 
 /** The loss intervals that a receiver has claimed, checked for plausibility (RFC 4342 §9). */
-public final class ReportedLossIntervals {
+final class ReportedLossIntervals {
     /** A lossy part lasts a round trip. One that lasts this many is taken for several loss events (§9.2). */
     private static final int RTTS_PER_EVENT = 4;
 
@@ -23,7 +23,7 @@ public final class ReportedLossIntervals {
     private long lossEvents;
 
     /** Starts before the first data packet, which will have a sequence number of at least the given one. */
-    public ReportedLossIntervals(FlowSettings settings, SentPacketHistory history, long iss, long firstSequence) {
+    ReportedLossIntervals(FlowSettings settings, SentPacketHistory history, long iss, long firstSequence) {
         rate = new ReportedLossRate(settings.congestionControl(), settings.tfrc());
         averaged = Math.min(settings.tfrc().lossIntervals(), 8);
         this.history = history;
@@ -37,7 +37,7 @@ public final class ReportedLossIntervals {
     }
 
     /** Works out where a packet's intervals start, and returns whether they are possible. */
-    public boolean locate(LossReport claim, long ack) {
+    boolean locate(LossReport claim, long ack) {
         long next = ack + 1 - claim.skipLength;
         for (int i = 0; i < claim.size(); i++) {
             LossReport.Interval interval = claim.get(i);
@@ -94,23 +94,23 @@ public final class ReportedLossIntervals {
 
     /** Adds what only the sender knows of an interval: how long it lasted, and how long its lossy part did. */
     private void addTiming(LossReport.Interval interval, long rttNs) {
-        LossReport.Interval earlier = knownAt(interval.start);
-        boolean seen = earlier != null && earlier.start == interval.start;
-        interval.events = earlier != null && seen ? earlier.events : 1;
-        interval.isShort = earlier != null && seen && earlier.isShort;
+        LossReport.Interval found = knownAt(interval.start);
+        LossReport.Interval earlier = found != null && found.start == interval.start ? found : null;
+        interval.events = earlier == null ? 1 : earlier.events;
+        interval.isShort = earlier != null && earlier.isShort;
         interval.startNs = startNs(interval);
         if (interval.lossLength == 0) {
             return;
         }
         // What has not changed is not judged again, since the round trip may have changed.
         long lossEnd = interval.start + interval.lossLength;
-        boolean sameLoss = earlier != null && seen && earlier.lossLength == interval.lossLength;
+        boolean sameLoss = earlier != null && earlier.lossLength == interval.lossLength;
         if (!sameLoss && history.covers(lossEnd - 1)) {
             long eventNs = Math.max(RTTS_PER_EVENT * rttNs, MIN_EVENT_NS);
             interval.events = Math.max(interval.events, 1 + (history.timeNs(lossEnd - 1) - interval.startNs) / eventNs);
         }
         long next = lossEnd + interval.losslessLength;
-        if ((!seen || next >= end) && history.covers(next)) {
+        if ((earlier == null || next >= end) && history.covers(next)) {
             interval.isShort = history.timeNs(next) - interval.startNs <= 2 * rttNs;
         }
     }

@@ -1,7 +1,7 @@
 package io.evenflow.tfrc.dccp.ccid;
 
 /** When recent packets left, and with which window counter (RFC 4342 §10.1). An entry covers a run of them. */
-public final class SentPacketHistory {
+final class SentPacketHistory {
     private static final int ENTRIES = 4096;
 
     /** Packets within this fraction of a round trip share an entry, so the history reaches back four round trips. */

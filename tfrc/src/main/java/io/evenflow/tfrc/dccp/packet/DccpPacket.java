@@ -17,7 +17,7 @@ public final class DccpPacket {
     public int start;
     int optionsStart;
     public int dataStart;
-    public int end;
+    int end;
 
     public int sourcePort;
     public int destinationPort;

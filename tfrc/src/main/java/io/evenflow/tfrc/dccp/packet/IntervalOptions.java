@@ -35,13 +35,14 @@ public final class IntervalOptions {
         }
     }
 
-    /** Adds an option's intervals to those of the packet's earlier ones, and returns whether it was valid. */
-    public static boolean readIntervals(OptionCursor option, LossReport into) {
-        if (option.length() <= 1
-                || option.length() % INTERVAL != 1
-                || option.u8(0) > (into.size() == 0 ? NDUPACK : 0)) {
-            return false;
-        }
+    /** Returns whether this can be a Loss Intervals option. Only a packet's first may have a Skip Length. */
+    public static boolean isIntervals(OptionCursor option, LossReport earlier) {
+        int maxSkipLength = earlier.size() == 0 ? NDUPACK : 0;
+        return option.length() > 1 && option.length() % INTERVAL == 1 && option.u8(0) <= maxSkipLength;
+    }
+
+    /** Adds a valid option's intervals to those of the packet's earlier ones. */
+    public static void readIntervals(OptionCursor option, LossReport into) {
         into.skipLength += option.u8(0);
         for (int at = 1; at < option.length() && !into.isFull(); at += INTERVAL) {
             LossReport.Interval interval = into.add();
@@ -51,7 +52,6 @@ public final class IntervalOptions {
             interval.nonceSum = (loss & NONCE_BIT) != 0;
             interval.dataLength = option.number(at + 2 * FIELD, FIELD);
         }
-        return true;
     }
 
     /** Returns whether this can be a Dropped Packets option. */

@@ -48,7 +48,7 @@ public final class AckVectorBuffer {
     }
 
     /** Notes an acknowledgeable packet. A copy changes nothing. */
-    public void record(DccpPacket packet) {
+    void record(DccpPacket packet) {
         long sequence = packet.sequence;
         if (!isRecording()) {
             states = new byte[PACKETS];
@@ -68,7 +68,7 @@ public final class AckVectorBuffer {
     }
 
     /** Notes that a packet's data was not delivered. */
-    public void recordDrop(DccpPacket packet, int dropCode) {
+    void recordDrop(DccpPacket packet, int dropCode) {
         record(packet);
         if (packet.sequence >= oldest) {
             states[slot(packet.sequence)] |= (byte) (DROP_BLOCK | dropCode << 4);
@@ -86,7 +86,7 @@ public final class AckVectorBuffer {
     }
 
     /** Writes the options on the packet with this number, which acknowledges the newest packet recorded. */
-    public void write(PacketWriter out, boolean ackVector, long sequence) {
+    void write(PacketWriter out, boolean ackVector, long sequence) {
         if (!isRecording()) {
             return;
         }

@@ -80,8 +80,8 @@ public final class DccpStateMachine {
         this.isServer = isServer;
         this.evenflow = evenflow;
         this.serviceCode = serviceCode;
-        sequences = new SequenceState(iss & DccpPacket.SEQUENCE_MASK);
         features = new FeatureNegotiator(isServer, sends);
+        sequences = new SequenceState(iss & DccpPacket.SEQUENCE_MASK, features);
         out = new ControlPacketSender(addresses, control, sequences, features);
         state = isServer ? State.RESPOND : State.REQUEST;
     }
@@ -134,8 +134,7 @@ public final class DccpStateMachine {
         }
         sequences.unwrap(packet);
         boolean active = nowNs - heardNs < 3 * rttNs;
-        boolean valid = sequences.isValid(packet, features.peerWindow(), features.ownWindow(), active);
-        if (valid && !isUnexpected(packet)) {
+        if (sequences.isValid(packet, active) && !isUnexpected(packet)) {
             return true;
         }
         if (!type.isSync() && replyLimiter.allows(nowNs)) {
@@ -147,7 +146,7 @@ public final class DccpStateMachine {
     private boolean admitAnswer(DccpPacket packet, long nowNs) {
         packet.ack = SequenceState.unwrap(packet.ack, sequences.gss);
         boolean isAnswer = packet.type == PacketType.RESPONSE || packet.type == PacketType.RESET;
-        if (isAnswer && sequences.isAckValid(packet.ack, features.ownWindow())) {
+        if (isAnswer && sequences.isAckValid(packet.ack)) {
             sequences.start(packet, nowNs);
             return true;
         }

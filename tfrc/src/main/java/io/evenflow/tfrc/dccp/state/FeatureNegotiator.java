@@ -8,7 +8,6 @@ import io.evenflow.tfrc.dccp.packet.PacketWriter;
 import io.evenflow.tfrc.dccp.packet.ResetCode;
 import java.util.Arrays;
 import java.util.BitSet;
-import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -24,11 +23,10 @@ public final class FeatureNegotiator {
     /** Five round trips of 100 ms at 100 Gbit/s (§7.5.2). A blind guess hits it once in 67 million tries. */
     private static final long SEQUENCE_WINDOW = 1 << 22;
 
+    /** Each feature at this end and then at the peer, in the order of {@link Feature}. */
     private final FeatureState[] all;
-    private final FeatureState ownWindow;
-    private final FeatureState peerWindow;
+
     private final FeatureState dataCcid;
-    private final FeatureState ownAckVector;
     private final boolean sends;
 
     // A bit for each feature number and location. A feature that is not accepted gets an empty Confirm.
@@ -47,9 +45,6 @@ public final class FeatureNegotiator {
         all = Arrays.stream(Feature.values())
                 .flatMap(f -> Stream.of(new FeatureState(f, LOCAL, isServer), new FeatureState(f, REMOTE, isServer)))
                 .toArray(FeatureState[]::new);
-        ownWindow = get(Feature.SEQUENCE_WINDOW, LOCAL);
-        peerWindow = get(Feature.SEQUENCE_WINDOW, REMOTE);
-        ownAckVector = get(Feature.SEND_ACK_VECTOR, LOCAL);
         dataCcid = get(Feature.CCID, sends);
         dataCcid.prefer(3, 4);
     }
@@ -63,8 +58,9 @@ public final class FeatureNegotiator {
         return null;
     }
 
+    @SuppressWarnings("EnumOrdinal")
     private FeatureState get(Feature feature, boolean local) {
-        return Objects.requireNonNull(find(feature.number, local));
+        return all[2 * feature.ordinal() + (local ? 0 : 1)];
     }
 
     /** Returns whether a boolean feature is on, at this end or at its peer. */
@@ -72,16 +68,13 @@ public final class FeatureNegotiator {
         return get(feature, local).value() == 1;
     }
 
-    long ownWindow() {
-        return ownWindow.value();
-    }
-
-    long peerWindow() {
-        return peerWindow.value();
+    /** Returns the Sequence Window of this end or of its peer. */
+    long window(boolean local) {
+        return get(Feature.SEQUENCE_WINDOW, local).value();
     }
 
     boolean sendsAckVector() {
-        return ownAckVector.value() == 1;
+        return isEnabled(Feature.SEND_ACK_VECTOR, LOCAL);
     }
 
     /** Returns the CCID of the direction that carries data. */
@@ -109,7 +102,7 @@ public final class FeatureNegotiator {
 
     /** Asks for what this end's half of CCID 3 can use. A peer may decline all but the first. */
     void proposeFeatures() {
-        propose(ownWindow, SEQUENCE_WINDOW);
+        propose(get(Feature.SEQUENCE_WINDOW, LOCAL), SEQUENCE_WINDOW);
         if (sends) {
             propose(get(Feature.SEND_LOSS_EVENT_RATE, REMOTE), 1);
         } else {

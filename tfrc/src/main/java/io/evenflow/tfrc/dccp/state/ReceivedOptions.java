@@ -107,24 +107,20 @@ public final class ReceivedOptions {
         } else if (type == OptionType.MANDATORY) {
             return mandatory ? ResetCode.OPTION_ERROR : null;
         }
-        boolean processed;
-        if (type == OptionType.RTT_ESTIMATE) {
-            processed = cursor.length() >= 1 && cursor.length() <= 3;
-            if (!processed && features.isEnabled(Feature.SEND_RTT_ESTIMATE, FeatureNegotiator.REMOTE)) {
-                return ResetCode.OPTION_ERROR;
-            }
-            rttEstimateUs = processed ? cursor.number() : rttEstimateUs;
-        } else if (type >= OptionType.LOSS_EVENT_RATE) {
-            processed = packet.type.hasAck() && features.usesTfrc(FeatureNegotiator.LOCAL) && readFeedback(type);
-        } else {
-            processed = readGeneric(type, cursor.length());
+        if (isValid(type, cursor.length(), features)) {
+            store(type, cursor.length());
+            return null;
+        } else if (type == OptionType.RTT_ESTIMATE
+                && features.isEnabled(Feature.SEND_RTT_ESTIMATE, FeatureNegotiator.REMOTE)) {
+            return ResetCode.OPTION_ERROR;
         }
-        return mandatory && !processed ? ResetCode.MANDATORY_ERROR : null;
+        return mandatory ? ResetCode.MANDATORY_ERROR : null;
     }
 
     /** Returns whether an option is understood, of a valid length, and on a packet that suits it. */
-    private boolean isValid(int type, int length) {
+    private boolean isValid(int type, int length, FeatureNegotiator features) {
         boolean hasAck = packet.type.hasAck();
+        boolean isFeedback = hasAck && features.usesTfrc(FeatureNegotiator.LOCAL);
         return switch (type) {
             case OptionType.PADDING, OptionType.SLOW_RECEIVER, OptionType.SESSION -> true;
             case OptionType.NDP_COUNT -> length >= 1 && length <= 6;
@@ -134,14 +130,15 @@ public final class ReceivedOptions {
             case OptionType.ELAPSED_TIME -> hasAck && (length == 2 || length == 4);
             case OptionType.ACK_VECTOR_0, OptionType.ACK_VECTOR_1, OptionType.DATA_DROPPED -> hasAck && length > 0;
             case OptionType.INIT_COOKIE -> hasAck;
+            case OptionType.RTT_ESTIMATE -> length >= 1 && length <= 3;
+            case OptionType.RECEIVE_RATE, OptionType.LOSS_EVENT_RATE -> isFeedback && length == Integer.BYTES;
+            case OptionType.LOSS_INTERVALS -> isFeedback && IntervalOptions.isIntervals(cursor, intervals);
+            case OptionType.DROPPED_PACKETS -> isFeedback && IntervalOptions.isDrops(cursor);
             default -> false;
         };
     }
 
-    private boolean readGeneric(int type, int length) {
-        if (!isValid(type, length)) {
-            return false;
-        }
+    private void store(int type, int length) {
         switch (type) {
             case OptionType.SLOW_RECEIVER -> slowReceiver = true;
             case OptionType.NDP_COUNT -> ndpCount = cursor.number();
@@ -155,23 +152,13 @@ public final class ReceivedOptions {
             case OptionType.ACK_VECTOR_0, OptionType.ACK_VECTOR_1 -> hasAckVector = true;
             case OptionType.DATA_DROPPED -> dropBlocksLength = cursor.copyData(dropBlocks, dropBlocksLength);
             case OptionType.SESSION -> sessionLength = cursor.copyData(session, sessionLength);
+            case OptionType.RTT_ESTIMATE -> rttEstimateUs = cursor.number();
+            case OptionType.RECEIVE_RATE -> receiveRate = cursor.number();
+            case OptionType.LOSS_EVENT_RATE -> inverseLossEventRate = cursor.number();
+            case OptionType.LOSS_INTERVALS -> IntervalOptions.readIntervals(cursor, intervals);
             default -> {
-                // Padding, or an option that the handshake reads for itself.
+                // Padding, or an option that is read in a pass of its own: Init Cookie and Dropped Packets.
             }
         }
-        return true;
-    }
-
-    private boolean readFeedback(int type) {
-        if (type == OptionType.LOSS_INTERVALS) {
-            return IntervalOptions.readIntervals(cursor, intervals);
-        } else if (type == OptionType.RECEIVE_RATE && cursor.length() == Integer.BYTES) {
-            receiveRate = cursor.number();
-        } else if (type == OptionType.LOSS_EVENT_RATE && cursor.length() == Integer.BYTES) {
-            inverseLossEventRate = cursor.number();
-        } else {
-            return type == OptionType.DROPPED_PACKETS && IntervalOptions.isDrops(cursor);
-        }
-        return true;
     }
 }

@@ -20,7 +20,10 @@ public final class SequenceState {
     /** How many packets in a row, up to GSS, could carry no data (§7.7). */
     public long nonDataRun;
 
-    SequenceState(long iss) {
+    private final FeatureNegotiator features;
+
+    SequenceState(long iss, FeatureNegotiator features) {
+        this.features = features;
         this.iss = iss;
         gss = iss - 1;
         gar = iss;
@@ -53,17 +56,18 @@ public final class SequenceState {
         gsrArrivalNs = nowNs;
     }
 
-    /** Returns whether an Acknowledgement Number lies from AWL to AWH, given this end's Sequence Window. */
-    boolean isAckValid(long ack, long window) {
-        return ack >= Math.max(gss + 1 - window, iss) && ack <= gss;
+    /** Returns whether an Acknowledgement Number lies from AWL to AWH. */
+    boolean isAckValid(long ack) {
+        return ack >= Math.max(gss + 1 - features.window(FeatureNegotiator.LOCAL), iss) && ack <= gss;
     }
 
     /**
-     * §7.5.3.
+     * Returns whether a packet's numbers lie within the windows of §7.5.3.
      *
      * @param active whether the peer was heard so lately that a Sync may not move the window far
      */
-    boolean isValid(DccpPacket packet, long peerWindow, long ownWindow, boolean active) {
+    boolean isValid(DccpPacket packet, boolean active) {
+        long peerWindow = features.window(FeatureNegotiator.REMOTE);
         PacketType type = packet.type;
         long low = type.endsConnection() ? gsr + 1 : Math.max(gsr + 1 - peerWindow / 4, isr);
         long high = type.isSync() && !active ? Long.MAX_VALUE : gsr + (3 * peerWindow + 3) / 4;
@@ -72,7 +76,7 @@ public final class SequenceState {
         }
         return type.endsConnection()
                 ? packet.ack >= gar && packet.ack <= gss
-                : !type.hasAck() || isAckValid(packet.ack, ownWindow);
+                : !type.hasAck() || isAckValid(packet.ack);
     }
 
     /** Takes an acknowledgeable packet. */
