@@ -99,4 +99,10 @@ public final class DccpWire implements Wire {
     public HandshakeAcceptor listen(DatagramSender replies, Measurements measurements, FlowSettings own) {
         return new DccpAcceptor(config, host, replies, measurements, own);
     }
+
+    /** Most of it is the sender's history of sent packets. */
+    @Override
+    public int extraHeapBytes() {
+        return 200 << 10;
+    }
 }

@@ -19,6 +19,11 @@ public interface Wire {
         return openReceiver(settings, context, handler, nowNs);
     }
 
+    /** Returns how much more heap a flow's two ends take than the native wire's, for the simulator's memory limit. */
+    default int extraHeapBytes() {
+        return 0;
+    }
+
     /**
      * Starts to listen. Only a protocol with a handshake is asked to.
      *

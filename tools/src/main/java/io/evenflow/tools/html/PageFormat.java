@@ -1,6 +1,7 @@
 package io.evenflow.tools.html;
 
 import io.evenflow.tools.report.HumanFormat;
+import io.evenflow.tools.result.RecordBinding;
 import io.evenflow.tools.result.ResultJson;
 import java.util.List;
 import java.util.Locale;
@@ -15,8 +16,9 @@ final class PageFormat {
 
     private PageFormat() {}
 
+    /** Returns a number of the result, or NaN if the file lacks it. */
     static double orNaN(@Nullable Number number) {
-        return number == null ? Double.NaN : number.doubleValue();
+        return number == null || number.longValue() == RecordBinding.MISSING ? Double.NaN : number.doubleValue();
     }
 
     static String rate(double bitsPerSecond) {
@@ -34,7 +36,9 @@ final class PageFormat {
     }
 
     static String count(@Nullable Number count) {
-        return count == null ? NONE : String.format(Locale.ROOT, "%,d", count.longValue());
+        return count == null || Double.isNaN(orNaN(count))
+                ? NONE
+                : String.format(Locale.ROOT, "%,d", count.longValue());
     }
 
     static String plain(@Nullable Object value) {

@@ -2,6 +2,7 @@ package io.evenflow.tools.html;
 
 import static io.evenflow.tools.html.PageFormat.count;
 import static io.evenflow.tools.html.PageFormat.microseconds;
+import static io.evenflow.tools.html.PageFormat.orNaN;
 import static io.evenflow.tools.html.PageFormat.percent;
 import static io.evenflow.tools.html.PageFormat.plain;
 import static io.evenflow.tools.html.PageFormat.rate;
@@ -15,8 +16,8 @@ import io.evenflow.tools.result.SimResult.FlowResult;
 import io.evenflow.tools.result.SimResult.LinkTotals;
 import io.evenflow.tools.result.SimResult.SimSettings;
 import java.util.ArrayList;
+import java.util.DoubleSummaryStatistics;
 import java.util.List;
-import java.util.LongSummaryStatistics;
 import java.util.Objects;
 import java.util.function.Function;
 import java.util.stream.Collectors;
@@ -34,9 +35,10 @@ final class SimPage {
         SimSettings scenario = result.scenario();
         page = new PageContent(
                 "Simulation: " + scenario.name(),
-                rate((double) scenario.bitsPerSecond()),
+                rate(orNaN(scenario.bitsPerSecond())),
                 "RTT " + microseconds(scenario.rttUs()),
                 scenario.queueType() + " queue of " + count(scenario.queuePackets()),
+                scenario.usesOtherWire() ? "wire " + scenario.wire() : "",
                 "cc " + scenario.cc(),
                 result.version());
     }
@@ -54,9 +56,10 @@ final class SimPage {
 
     private void summary(LinkTotals link) {
         for (String kind : List.of("TFRC", "TFMCC", "TCP", "Web")) {
-            LongSummaryStatistics rates = flows.stream()
+            DoubleSummaryStatistics rates = flows.stream()
                     .filter(flow -> flow.name().startsWith(kind))
-                    .collect(Collectors.summarizingLong(flow -> flow.totals().bitsPerSecond()));
+                    .collect(Collectors.summarizingDouble(
+                            flow -> orNaN(flow.totals().bitsPerSecond())));
             if (rates.getCount() > 0) {
                 String detail = rates.getCount() == 1 ? "1 flow" : "mean of " + rates.getCount() + " flows";
                 page.tile(kind + " delivered", rate(rates.getAverage()), detail);
@@ -106,7 +109,7 @@ final class SimPage {
     private static List<String> row(String name, FlowResult flow) {
         return List.of(
                 name,
-                rate((double) flow.bitsPerSecond()),
+                rate(orNaN(flow.bitsPerSecond())),
                 percent(100 * flow.cov()),
                 count(flow.packetsSent()),
                 count(flow.packetsDelivered()),
@@ -136,7 +139,10 @@ final class SimPage {
                         .map(key -> List.of(plain(change.get("at")) + " s", key, plain(change.get(key)))))
                 .toList();
         page.table("Changes", List.of("At", "Setting", "Value"), changes);
-        page.table("Scenario", List.of(), rows(saved.section("scenario")));
+        List<List<String>> settings = rows(saved.section("scenario")).stream()
+                .filter(row -> scenario.usesOtherWire() || !row.getFirst().equals("wire"))
+                .toList();
+        page.table("Scenario", List.of(), settings);
         page.table("Source", List.of(), rows(saved.section("scenario", "source")));
     }
 }

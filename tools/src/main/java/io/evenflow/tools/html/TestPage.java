@@ -7,6 +7,9 @@ import static io.evenflow.tools.html.PageFormat.percent;
 import static io.evenflow.tools.html.PageFormat.rate;
 import static io.evenflow.tools.html.PageFormat.rows;
 
+import io.evenflow.flow.Protocol.Ability;
+import io.evenflow.tfrc.registry.ProtocolRegistry;
+import io.evenflow.tfrc.wire.ProtocolEntry;
 import io.evenflow.tools.html.Chart.ChartLine;
 import io.evenflow.tools.result.TestResult;
 import io.evenflow.tools.result.TestResult.LatencySummary;
@@ -30,9 +33,13 @@ final class TestPage {
     private TestPage(TestResult result) {
         start = result.start();
         end = result.end();
-        // A saved file has only the name of its wire, and the page looks at that name here alone.
-        multicast = start.wire().equals("tfmcc");
-        String wire = start.wire().startsWith("dccp") ? "wire " + start.wire() : "";
+        // A saved file has only the name of its wire, which may be one that this release does not know.
+        List<ProtocolEntry> protocols = ProtocolRegistry.all();
+        multicast =
+                protocols.stream().anyMatch(entry -> entry.name().equals(start.wire()) && entry.has(Ability.MULTICAST));
+        boolean implied = multicast
+                || start.wire().isEmpty()
+                || start.wire().equals(protocols.getFirst().name());
         boolean aboveMinimum = Objects.equals(end.oneWayDelayUs().aboveMinimum(), true);
         delayName = aboveMinimum ? "One-way delay above the minimum" : "One-way delay";
         String title = Objects.requireNonNullElse(result.title(), "");
@@ -40,7 +47,7 @@ final class TestPage {
                 title.isBlank() ? peer() : title,
                 title.isBlank() ? "" : peer(),
                 start.timestamp().time(),
-                wire,
+                implied ? "" : "wire " + start.wire(),
                 start.cc().isEmpty() ? "" : "cc " + start.cc(),
                 start.io(),
                 start.version());
@@ -72,7 +79,7 @@ final class TestPage {
         median("Pacing error", end.pacingErrorUs());
         if (received != null && received.packets() > 0) {
             page.tile("Jitter", microseconds(1e3 * orNaN(received.jitterMs())), "RFC 3550");
-        } else if (received != null) {
+        } else if (received != null && received.packets() == 0) {
             page.notes.add("No packet arrived.");
         }
         if (end.limitingReceiver() != null) {

@@ -21,14 +21,27 @@ import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
 /** Adapts jackson-jr to the model: keys are in snake case, types are checked, and a missing key has an empty value. */
-final class RecordBinding extends ReaderWriterModifier {
+public final class RecordBinding extends ReaderWriterModifier {
+    /** The value of an {@code int} or a {@code long} whose key is missing. No count or rate is negative. */
+    public static final int MISSING = Integer.MIN_VALUE;
+
     private static final Map<Class<?>, Object> EMPTY = Map.of(
-            double.class, Double.NaN,
-            String.class, "",
-            OptionalLong.class, OptionalLong.empty(),
-            List.class, List.of(),
-            Iterable.class, List.of(),
-            Map.class, Map.of());
+            int.class,
+            MISSING,
+            long.class,
+            (long) MISSING,
+            double.class,
+            Double.NaN,
+            String.class,
+            "",
+            OptionalLong.class,
+            OptionalLong.empty(),
+            List.class,
+            List.of(),
+            Iterable.class,
+            List.of(),
+            Map.class,
+            Map.of());
 
     @Override
     public POJODefinition pojoDefinitionForSerialization(JSONWriter context, Class<?> type) {

@@ -1,5 +1,6 @@
 package io.evenflow.tools.result;
 
+import io.evenflow.tfrc.registry.ProtocolRegistry;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
@@ -9,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 public record SimResult(
         int formatVersion, String version, long seed, SimSettings scenario, LinkTotals link, List<FlowResult> flows) {
 
-    /** The values of the flags. Each change has its time, {@code at}, and one setting. */
+    /** The values of the flags. Each change has its time, {@code at}, and one setting. Older files lack the wire. */
     public record SimSettings(
             String name,
             double duration,
@@ -28,6 +29,7 @@ public record SimResult(
             long webBytes,
             double tcpStart,
             double stagger,
+            @Nullable String wire,
             String cc,
             boolean fasterRestart,
             double decayTime,
@@ -41,7 +43,14 @@ public record SimResult(
             @Nullable Double receiverMinLoss,
             @Nullable Double receiverMaxLoss,
             OfferedLoad source,
-            List<Map<String, Object>> changes) {}
+            List<Map<String, Object>> changes) {
+
+        /** Returns whether the unicast flows used another wire than the default. Only then does a heading name it. */
+        public boolean usesOtherWire() {
+            return wire != null
+                    && !wire.equals(ProtocolRegistry.all().getFirst().name());
+        }
+    }
 
     /** What the application offers to each paced flow. A bulk source has no rate. */
     public record OfferedLoad(

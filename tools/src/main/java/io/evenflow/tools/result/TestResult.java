@@ -48,7 +48,7 @@ public record TestResult(
     public record HostPort(String host, int port) {
         @Override
         public String toString() {
-            return (host.contains(":") ? "[" + host + "]" : host) + ":" + port;
+            return (host.contains(":") ? "[" + host + "]" : host) + ":" + (port == RecordBinding.MISSING ? "–" : port);
         }
     }
 

@@ -2,7 +2,9 @@ package io.evenflow.tools.sim;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.wire.Wire;
 import io.evenflow.tools.sim.flow.FlowMeter;
+import io.evenflow.tools.sim.flow.PacedFlow;
 import io.evenflow.tools.sim.network.SimPacket;
 import io.evenflow.tools.sim.scenario.FlowMix;
 import io.evenflow.tools.sim.scenario.GroupSettings;
@@ -12,6 +14,7 @@ import io.evenflow.tools.sim.scenario.Scenario;
 import io.evenflow.tools.sim.scenario.ScheduledChange;
 import io.evenflow.tools.sim.scenario.SourceSettings;
 import java.util.Locale;
+import java.util.SplittableRandom;
 
 /** What a scenario can cost at worst, worked out before it runs. */
 final class ResourceEstimate {
@@ -76,8 +79,13 @@ final class ResourceEstimate {
         double tfrcBytes = TFRC_FLOW_BYTES
                 + length
                 + (double) Long.BYTES * scenario.source().queuePackets();
-        double bytes = held * (SimPacket.HEAP_BYTES + group.flows() * SimPacket.REST_HEAP_BYTES)
+        Wire wire = PacedFlow.wire(scenario.wire(), new SplittableRandom(0), PacedFlow.SENDER, PacedFlow.RECEIVER);
+        int headerLength = Math.max(
+                scenario.wire().headerLength(),
+                group.flows() * Scenario.multicastProtocol().headerLength());
+        double bytes = held * SimPacket.heapBytes(headerLength)
                 + flows.paced() * tfrcBytes
+                + (double) flows.tfrc() * wire.extraHeapBytes()
                 + (double) group.receivers() * RECEIVER_BYTES
                 + (flows.tcp() + flows.web()) * (TCP_FLOW_BYTES + 2.0 * tcpWindow())
                 + (double) flows.flows() * scenario.intervals() * FlowMeter.SAMPLE_HEAP_BYTES;

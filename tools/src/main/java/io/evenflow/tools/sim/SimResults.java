@@ -78,6 +78,7 @@ public final class SimResults {
                 mix.webBytes(),
                 mix.tcpStartNs() / 1e9,
                 mix.staggerNs() / 1e9,
+                scenario.wire().name(),
                 flow.congestionControl().toString(),
                 flow.tfrc().fasterRestart(),
                 flow.tfrc().decayTime().toNanos() / 1e9,

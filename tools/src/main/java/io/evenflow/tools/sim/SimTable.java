@@ -31,7 +31,8 @@ public final class SimTable {
         SimSettings scenario = result.scenario();
         out.println("Scenario " + scenario.name() + ", seed " + result.seed() + ": "
                 + rate((double) scenario.bitsPerSecond()) + ", RTT " + micros(scenario.rttUs()) + ", "
-                + scenario.queueType() + " queue of " + scenario.queuePackets() + " packets, " + scenario.cc()
+                + scenario.queueType() + " queue of " + scenario.queuePackets() + " packets, "
+                + (scenario.usesOtherWire() ? "wire " + scenario.wire() + ", " : "") + scenario.cc()
                 + (scenario.fasterRestart() ? " with Faster Restart" : ""));
         if (!result.flows().getFirst().intervals().isEmpty()) {
             intervals(result.flows(), scenario.receivers() == null ? "" : " %14s", out);

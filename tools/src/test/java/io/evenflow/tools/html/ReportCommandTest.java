@@ -19,6 +19,7 @@ import java.util.Locale;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class ReportCommandTest {
@@ -50,6 +51,34 @@ class ReportCommandTest {
         String result = ReportPages.fixture("test.json");
         long packets = (long) ParsedJson.parse(result).number("/end/sum_received/packets");
         assertTrue(page(result).contains(String.format(Locale.US, "%,d packets", packets)));
+    }
+
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '|',
+            value = {
+                "test.json|packets|<p>– packets in",
+                "simulation.json|packets|<p>– packets offered",
+                "simulation.json|queue_drops|<p>– by the queue",
+                "simulation.json|queue_packets|queue of – ",
+                "simulation.json|bits_per_second|<td>TFRC 1</td><td>–</td>"
+            })
+    void anIntegerThatTheFileLacksIsADash(String fixture, String key, String expected) throws IOException {
+        String result = ReportPages.fixture(fixture);
+        assertFalse(page(result).contains(expected));
+        String damaged = page(result.replace('"' + key + '"', "\"other\""));
+        assertTrue(damaged.contains(expected));
+        assertFalse(damaged.contains("No packet arrived."));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"native,false", "dccp,true"})
+    void aSimulationsHeadingsNameAnyWireButTheDefault(String wire, boolean named) throws IOException {
+        String result = SimRuns.run("-t 1 -J --wire " + wire).out();
+        assertEquals(wire, ParsedJson.parse(result).text("/scenario/wire"));
+        assertEquals(named, page(result).contains(" · wire " + wire));
+        assertEquals(named, page(result).contains("<td>wire</td>"));
+        assertEquals(named, SimRuns.run("-t 1 --wire " + wire).out().contains(", wire " + wire));
     }
 
     @Test

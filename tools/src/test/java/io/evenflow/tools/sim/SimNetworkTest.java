@@ -59,6 +59,9 @@ class SimNetworkTest {
                 "--rate 100G --rtt 200ms -t 1|MiB",
                 "--queue 2000000000|MiB",
                 "--tfrc 900|MiB",
+                "--tfrc 180 --wire dccp|MiB",
+                "--wire nope|not one of",
+                "--wire tfmcc|--receivers",
                 "-t 24h -i 0.1|MiB"
             })
     void refusesWithOneLineThatGivesTheReason(String flags, String reason) {
@@ -70,7 +73,12 @@ class SimNetworkTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"--tfrc 180 --rate 100M -t 12", "--cc none -b 2G --rtt 10ms --queue 590000 -t 4"})
+    @ValueSource(
+            strings = {
+                "--tfrc 180 --rate 100M -t 12",
+                "--tfrc 113 --rate 100M -t 12 --wire dccp",
+                "--cc none -b 2G --rtt 10ms --queue 590000 -t 4"
+            })
     void theLargestScenariosFitTheCommandsHeap(String flags) throws IOException, InterruptedException {
         try (TestProcess run = TestProcess.evenflow("sim -J " + flags)) {
             assertTrue(run.result(0).number("/link/utilization") > 0.5);

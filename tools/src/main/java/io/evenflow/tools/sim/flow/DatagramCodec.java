@@ -9,7 +9,7 @@ import org.agrona.concurrent.UnsafeBuffer;
 
 /** Turns a protocol's datagrams into packets and back. */
 public final class DatagramCodec {
-    private static final int WORD_BYTES = 4 * Long.BYTES;
+
     private static final Consumer<SimPacket> UNADDRESSED = packet -> {};
 
     private final PacketPool pool;
@@ -20,7 +20,7 @@ public final class DatagramCodec {
 
     DatagramCodec(PacketPool pool, int length, int headerLength) {
         this.pool = pool;
-        restLength = headerLength - WORD_BYTES;
+        restLength = headerLength - SimPacket.WORD_BYTES;
         data = new UnsafeBuffer(new byte[length]);
     }
 
@@ -32,7 +32,7 @@ public final class DatagramCodec {
         packet.word2 = buffer.getLong(offset + 16);
         packet.word3 = buffer.getLong(offset + 24);
         if (restLength > 0) {
-            buffer.getBytes(offset + WORD_BYTES, packet.rest(restLength), 0, restLength);
+            buffer.getBytes(offset + SimPacket.WORD_BYTES, packet.rest(restLength), 0, restLength);
         }
         return packet;
     }
@@ -59,7 +59,7 @@ public final class DatagramCodec {
         data.putLong(16, packet.word2);
         data.putLong(24, packet.word3);
         if (restLength > 0) {
-            data.putBytes(WORD_BYTES, packet.rest(restLength), 0, restLength);
+            data.putBytes(SimPacket.WORD_BYTES, packet.rest(restLength), 0, restLength);
         }
         return data;
     }

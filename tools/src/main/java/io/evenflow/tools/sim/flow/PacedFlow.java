@@ -33,7 +33,6 @@ public abstract class PacedFlow extends SimFlow {
     public final FlowSettings settings;
     public final DatagramCodec codec;
 
-    private final ProtocolEntry protocol;
     private final Measurements local = new Measurements();
     private final VirtualSender sender;
     private final EventScheduler.EventTimer timer;
@@ -46,7 +45,7 @@ public abstract class PacedFlow extends SimFlow {
             SourceSettings offered,
             RandomGenerator sourceRandom) {
         super(path);
-        this.protocol = protocol;
+
         // Nobody here reads the peer's statistics.
         this.settings = settings.withReportInterval(Duration.ofHours(1));
         codec = new DatagramCodec(path.pool(), settings.datagramLength(), protocol.headerLength());
@@ -62,7 +61,8 @@ public abstract class PacedFlow extends SimFlow {
     public abstract void transmit(SimPacket packet);
 
     /** Makes a wire for one end. All hosts share a clock. */
-    protected final Wire wire(RandomGenerator random, InetSocketAddress own, @Nullable InetSocketAddress remote) {
+    public static Wire wire(
+            ProtocolEntry protocol, RandomGenerator random, InetSocketAddress own, @Nullable InetSocketAddress remote) {
         return protocol.factory().apply(new WireContext(random, () -> new HostClock(1, 0), own, remote, Map.of()));
     }
 

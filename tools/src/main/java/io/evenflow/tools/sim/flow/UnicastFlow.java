@@ -25,14 +25,15 @@ public final class UnicastFlow extends PacedFlow {
             SplittableRandom random) {
         RandomGenerator wireRandom = random.split();
         super(path, protocol, settings, offered, random.split());
-        senderWire = wire(wireRandom, SENDER, RECEIVER);
+        senderWire = wire(protocol, wireRandom, SENDER, RECEIVER);
         UnicastReceiver end =
                 new UnicastReceiver(scheduler, codec, codec.controlSender(path.back(), this::onPacket), meter);
         if (protocol.has(Ability.HANDSHAKE)) {
             end.listen(
-                    wire(wireRandom, RECEIVER, null), InternetChecksum.sum(SENDER.getAddress(), RECEIVER.getAddress()));
+                    wire(protocol, wireRandom, RECEIVER, null),
+                    InternetChecksum.sum(SENDER.getAddress(), RECEIVER.getAddress()));
         } else {
-            end.open(wire(wireRandom, RECEIVER, SENDER), this.settings);
+            end.open(wire(protocol, wireRandom, RECEIVER, SENDER), this.settings);
         }
         receiver = end;
     }

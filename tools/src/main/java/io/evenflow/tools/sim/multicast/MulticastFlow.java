@@ -2,6 +2,7 @@ package io.evenflow.tools.sim.multicast;
 
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.wire.MulticastSender;
+import io.evenflow.tfrc.wire.ProtocolEntry;
 import io.evenflow.tfrc.wire.Wire;
 import io.evenflow.tools.sim.flow.PacedFlow;
 import io.evenflow.tools.sim.network.DuplexPath;
@@ -20,6 +21,8 @@ import java.util.random.RandomGenerator;
  * behind the link.
  */
 public final class MulticastFlow extends PacedFlow {
+    private static final ProtocolEntry PROTOCOL = Scenario.multicastProtocol();
+
     public final SuppressionStats rounds = new SuppressionStats();
 
     private final SplittableRandom random;
@@ -33,12 +36,12 @@ public final class MulticastFlow extends PacedFlow {
             GroupSettings group,
             ReceiverCluster.PathImpairment impairment,
             SplittableRandom random) {
-        super(path, Scenario.multicastProtocol(), settings, offered, random.split());
+        super(path, PROTOCOL, settings, offered, random.split());
         this.random = random;
         Consumer<SimPacket> reports = this::onReport;
         ReceiverCluster first = new ReceiverCluster(path, codec, 0, impairment, rounds, random.split());
         first.join(
-                this::receiverWire,
+                MulticastFlow::receiverWire,
                 this.settings,
                 0,
                 (buffer, offset, length) -> onPayload(first.createdNs()),
@@ -50,24 +53,24 @@ public final class MulticastFlow extends PacedFlow {
                     new ReceiverCluster(direct, codec, group.rttNs(i), impairment, rounds, random.split());
             for (int j = 0; j < group.receiversAt(i); j++) {
                 double loss = group.minLoss() + random.nextDouble() * (group.maxLoss() - group.minLoss());
-                cluster.join(this::receiverWire, this.settings, loss, (buffer, offset, length) -> {}, reports);
+                cluster.join(MulticastFlow::receiverWire, this.settings, loss, (buffer, offset, length) -> {}, reports);
             }
             clusters.add(cluster);
         }
     }
 
-    private Wire receiverWire(RandomGenerator own) {
-        return wire(own, RECEIVER, SENDER);
+    private static Wire receiverWire(RandomGenerator own) {
+        return wire(PROTOCOL, own, RECEIVER, SENDER);
     }
 
     @Override
     public String kind() {
-        return Scenario.multicastProtocol().name();
+        return PROTOCOL.name();
     }
 
     @Override
     public Wire senderWire() {
-        return wire(random.split(), SENDER, RECEIVER);
+        return wire(PROTOCOL, random.split(), SENDER, RECEIVER);
     }
 
     @Override

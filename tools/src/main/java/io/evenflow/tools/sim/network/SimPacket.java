@@ -9,10 +9,13 @@ public final class SimPacket {
     public static final int NOT_ECT = 0;
     public static final int ECT = 2;
     public static final int CE = Connection.ECN_CE;
-    /** What one costs on the heap, with its slots in the queues. */
-    public static final int HEAP_BYTES = 96;
-    /** What one costs besides, once it has carried a long header. */
-    public static final int REST_HEAP_BYTES = 32;
+    /** How much of a header the four words hold. */
+    public static final int WORD_BYTES = 4 * Long.BYTES;
+
+    /** What a packet costs on the heap, with its slots in the queues. */
+    private static final int HEAP_BYTES = 96;
+
+    private static final int ARRAY_HEADER_BYTES = 16;
 
     public Consumer<SimPacket> destination = packet -> {};
     public int length;
@@ -33,6 +36,11 @@ public final class SimPacket {
     public long word3;
 
     byte @Nullable [] rest;
+
+    /** Returns the heap that a packet takes once it has carried a header of this length. */
+    public static int heapBytes(int headerLength) {
+        return HEAP_BYTES + (headerLength > WORD_BYTES ? ARRAY_HEADER_BYTES + headerLength - WORD_BYTES : 0);
+    }
 
     /** Returns the place for what a long header has beyond the words. It is made once, on first use. */
     public byte[] rest(int bytes) {

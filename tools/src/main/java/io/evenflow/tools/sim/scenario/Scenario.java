@@ -32,6 +32,9 @@ public record Scenario(
 
     /** Refuses a run that would measure nothing, or never get past an instant. */
     public Scenario {
+        RangeChecks.require(
+                !wire.has(Protocol.Ability.MULTICAST),
+                "--wire is for the unicast flows; --receivers adds a multicast flow");
         flow = wire.check(flow);
         changes = changes.stream()
                 .sorted(Comparator.comparingLong(ScheduledChange::atNs))
