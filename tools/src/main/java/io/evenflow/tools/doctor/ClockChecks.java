@@ -1,9 +1,7 @@
 package io.evenflow.tools.doctor;
 
-import io.evenflow.linux.Affinity;
 import io.evenflow.tools.report.HumanFormat;
 import io.evenflow.tools.result.CheckResult;
-import java.util.List;
 import java.util.function.LongSupplier;
 
 /** Measures the cost of reading the clock, and the stalls during which a spinning thread is off its CPU. */
@@ -20,14 +18,8 @@ final class ClockChecks {
 
     private ClockChecks() {}
 
-    static List<DoctorCheck> checks(HostFiles host) {
-        return List.of(
-                new DoctorCheck("clock", () -> clock(host, readNs())),
-                new DoctorCheck("stalls", () -> stalls(System::nanoTime, Affinity.allowedCpus())));
-    }
-
     /** The best batch is one that was compiled and not interrupted. */
-    private static double readNs() {
+    static double readNs() {
         long bestNs = Long.MAX_VALUE;
         for (int batch = 0; batch < BATCHES; batch++) {
             bestNs = Math.min(bestNs, batchNs());

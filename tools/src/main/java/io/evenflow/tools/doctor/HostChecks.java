@@ -24,12 +24,8 @@ final class HostChecks {
         this.cpus = cpus.clone();
     }
 
-    List<DoctorCheck> checks() {
-        return List.of(
-                new DoctorCheck("memlock", this::memlock),
-                new DoctorCheck("open_files", this::openFiles),
-                new DoctorCheck("cpus", this::cpus),
-                new DoctorCheck("governor", this::governor));
+    static CheckResult kernel() {
+        return CheckResult.ok("Linux " + System.getProperty("os.version") + ", " + System.getProperty("os.arch"));
     }
 
     CheckResult memlock() {

@@ -6,7 +6,6 @@ import io.evenflow.linux.SystemException;
 import io.evenflow.linux.XdpSocket;
 import io.evenflow.tools.report.HumanFormat;
 import io.evenflow.tools.result.CheckResult;
-import java.util.List;
 import java.util.function.ToIntBiFunction;
 
 /** The offloads, AF_XDP, and the buffers that a socket is really granted. */
@@ -16,16 +15,7 @@ final class SocketChecks {
 
     private SocketChecks() {}
 
-    static List<DoctorCheck> checks(HostFiles host) {
-        return List.of(
-                new DoctorCheck("gso", () -> LoopbackPair.probe(SocketChecks::gso)),
-                new DoctorCheck("gro", () -> LoopbackPair.probe(SocketChecks::gro)),
-                new DoctorCheck("af_xdp", SocketChecks::xdp),
-                new DoctorCheck("receive_buffer", () -> buffer(host, "rmem_max", SocketOptions::requestReceiveBuffer)),
-                new DoctorCheck("send_buffer", () -> buffer(host, "wmem_max", SocketOptions::requestSendBuffer)));
-    }
-
-    private static CheckResult gso(LoopbackPair pair) {
+    static CheckResult gso(LoopbackPair pair) {
         if (SocketOptions.supportsGso(pair.from)) {
             pair.send(LoopbackPair.MAX_DATAGRAMS);
             if (pair.receive() == LoopbackPair.DATAGRAM_BYTES) {
@@ -35,7 +25,7 @@ final class SocketChecks {
         return CheckResult.warn("the kernel does not segment UDP; it needs Linux 4.18 or later", null);
     }
 
-    private static CheckResult gro(LoopbackPair pair) {
+    static CheckResult gro(LoopbackPair pair) {
         if (SocketOptions.enableGro(pair.to) && SocketOptions.supportsGso(pair.from)) {
             pair.send(LoopbackPair.MAX_DATAGRAMS);
             if (pair.receive() > LoopbackPair.DATAGRAM_BYTES) {
@@ -45,7 +35,7 @@ final class SocketChecks {
         return CheckResult.warn("the kernel does not join UDP datagrams; it needs Linux 5.0 or later", null);
     }
 
-    private static CheckResult xdp() {
+    static CheckResult xdp() {
         try {
             XdpSocket.probe();
             return CheckResult.ok("available, for --io af_xdp");
@@ -55,7 +45,7 @@ final class SocketChecks {
         }
     }
 
-    private static CheckResult buffer(HostFiles host, String sysctl, ToIntBiFunction<Socket, Integer> request) {
+    static CheckResult buffer(HostFiles host, String sysctl, ToIntBiFunction<Socket, Integer> request) {
         try (Socket socket = Socket.udp(false)) {
             return buffer(host, sysctl, request.applyAsInt(socket, BUFFER_BYTES));
         }

@@ -5,34 +5,14 @@ import io.evenflow.linux.ProvidedBuffers;
 import io.evenflow.linux.Ring;
 import io.evenflow.linux.SystemException;
 import io.evenflow.tools.result.CheckResult;
-import java.util.List;
 import java.util.function.Consumer;
 
 /** liburing, and each feature of io_uring that Evenflow uses, tried on a throwaway ring. */
-final class UringChecks {
+record UringChecks(HostFiles host) {
     private static final long TIMEOUT_NS = 2_000_000_000;
     private static final int ENTRIES = 8;
 
-    private final HostFiles host;
-
-    UringChecks(HostFiles host) {
-        this.host = host;
-    }
-
-    List<DoctorCheck> checks() {
-        return List.of(
-                new DoctorCheck("liburing", this::library),
-                new DoctorCheck("io_uring", this::ring),
-                feature("uring_send", "sends go through a ring", pair -> send(pair, Ring.Mode.ONE_THREAD, false)),
-                feature("uring_multishot", "one request keeps receiving into provided buffers", UringChecks::receive),
-                feature("uring_zerocopy", "SEND_ZC works, for -Z", pair -> send(pair, Ring.Mode.ONE_THREAD, true)),
-                feature(
-                        "uring_sqpoll",
-                        "a polling thread sends, for --sqpoll",
-                        pair -> send(pair, Ring.Mode.KERNEL_THREAD, false)));
-    }
-
-    private CheckResult library() {
+    CheckResult library() {
         try {
             open(Ring.Mode.ONE_THREAD).close();
         } catch (LinkageError e) {
@@ -46,7 +26,7 @@ final class UringChecks {
         return CheckResult.ok(file.replaceFirst("^(.*\\.so\\.(\\d+\\.\\d+).*)$", "$2, $1"));
     }
 
-    private CheckResult ring() {
+    CheckResult ring() {
         try {
             open(Ring.Mode.ONE_THREAD).close();
             return CheckResult.ok("a single-issuer ring with deferred completions opens");
@@ -73,21 +53,34 @@ final class UringChecks {
         return CheckResult.warn(problem + "it needs Linux 6.1 or later, with io_uring built in and permitted", null);
     }
 
-    private DoctorCheck feature(String name, String success, Consumer<LoopbackPair> attempt) {
-        return new DoctorCheck(
-                name,
-                () -> !ring().ok()
-                        ? CheckResult.warn("needs io_uring", null)
-                        : LoopbackPair.probe(pair -> {
-                            try {
-                                attempt.accept(pair);
-                                return CheckResult.ok(success);
-                            } catch (SystemException e) {
-                                return e.errno() == Errno.ETIME
-                                        ? CheckResult.warn(String.valueOf(e.getMessage()), null)
-                                        : refusal(e);
-                            }
-                        }));
+    CheckResult plainSend() {
+        return feature("sends go through a ring", pair -> send(pair, Ring.Mode.ONE_THREAD, false));
+    }
+
+    CheckResult multishot() {
+        return feature("one request keeps receiving into provided buffers", UringChecks::receive);
+    }
+
+    CheckResult zeroCopy() {
+        return feature("SEND_ZC works, for -Z", pair -> send(pair, Ring.Mode.ONE_THREAD, true));
+    }
+
+    CheckResult sqpoll() {
+        return feature("a polling thread sends, for --sqpoll", pair -> send(pair, Ring.Mode.KERNEL_THREAD, false));
+    }
+
+    private CheckResult feature(String success, Consumer<LoopbackPair> attempt) {
+        if (!ring().ok()) {
+            return CheckResult.warn("needs io_uring", null);
+        }
+        return LoopbackPair.probe(pair -> {
+            try {
+                attempt.accept(pair);
+                return CheckResult.ok(success);
+            } catch (SystemException e) {
+                return e.errno() == Errno.ETIME ? CheckResult.warn(String.valueOf(e.getMessage()), null) : refusal(e);
+            }
+        });
     }
 
     private static Ring open(Ring.Mode mode) {

@@ -3,6 +3,7 @@ package io.evenflow.tools.html;
 import io.evenflow.tools.html.Chart.ChartLine;
 import io.evenflow.tools.result.SimResult.DelaySummary;
 import io.evenflow.tools.result.TestResult.LatencySummary;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -12,6 +13,9 @@ import java.util.stream.Stream;
 /** Shows a result's histograms as table rows and as percentile curves. */
 final class LatencyViews {
     static final List<String> HEADINGS = List.of("", "Samples", "p50", "p90", "p99", "p99.9", "Max");
+
+    /** The percentiles of {@link LatencySummary#points}. */
+    private static final List<Double> PERCENTILES = List.of(50.0, 90.0, 99.0, 99.9, 100.0);
 
     private LatencyViews() {}
 
@@ -32,17 +36,9 @@ final class LatencyViews {
 
     /** Returns a line through the saved curve, if there is one, and through the percentiles that every result has. */
     static ChartLine curve(String label, int colour, LatencySummary latency) {
-        Map<Double, Double> byPercentile = new TreeMap<>(Map.of(
-                50.0,
-                latency.p50(),
-                90.0,
-                latency.p90(),
-                99.0,
-                latency.p99(),
-                99.9,
-                latency.p999(),
-                100.0,
-                latency.max()));
+        Map<Double, Double> byPercentile = new TreeMap<>();
+        Iterator<Double> values = latency.points().iterator();
+        PERCENTILES.forEach(percentile -> byPercentile.put(percentile, values.next()));
         for (double[] pair : Objects.requireNonNullElse(latency.curve(), List.<double[]>of())) {
             if (pair.length == 2) {
                 byPercentile.put(pair[0], pair[1]);

@@ -16,18 +16,13 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The text view of a test: a line for each interval, and a summary. */
-public final class TextReport implements TestReport {
+/**
+ * The text view of a test: a line for each interval, and a summary.
+ *
+ * @param prefix starts every line, and tells apart the tests that share an output
+ */
+public record TextReport(PrintWriter out, String prefix) implements TestReport {
     private static final String LATENCY_COLUMNS = "%-19s %9s %9s %9s %9s %9s";
-
-    private final PrintWriter out;
-    private final String prefix;
-
-    /** Makes a report whose every line starts with a prefix, which tells apart the tests that share an output. */
-    public TextReport(PrintWriter out, String prefix) {
-        this.out = out;
-        this.prefix = prefix;
-    }
 
     @Override
     public void start(TestSetup setup) {

@@ -16,13 +16,13 @@ import io.evenflow.tools.sim.scenario.SourceSettings;
 import java.util.Locale;
 import java.util.SplittableRandom;
 
-/** What a scenario can cost at worst, worked out before it runs. */
+/** The most packets and heap that a scenario can need, estimated before it runs. */
 final class ResourceEstimate {
     /** Of the command's 96 MiB, what the collector's old generation holds with room to spare. */
     private static final double MAX_HEAP_BYTES = 56 << 20;
 
     private static final double MAX_PACKETS = 1e9;
-    /** Mostly histograms, at both ends. */
+    /** The heap of a native flow, most of which is the histograms at its two ends. */
     private static final int TFRC_FLOW_BYTES = 300 << 10;
 
     private static final int TCP_FLOW_BYTES = 40 << 10;
@@ -72,7 +72,7 @@ final class ResourceEstimate {
                         packets / 1e6,
                         MAX_PACKETS / 1e6,
                         group.receivers() > 1 ? ", --receivers" : ""));
-        // What is sent without regard to the link waits in front of it for the jitter.
+        // Packets sent without congestion control also wait in the jitter delay before the link.
         double held = packetsOnPath(length)
                 + PathSettings.packets(flows.tfrc() * uncontrolledRate(), maxRttNs, length)
                 + packetsInClusters(group, length);
@@ -102,7 +102,7 @@ final class ResourceEstimate {
                         MAX_HEAP_BYTES / (1 << 20)));
     }
 
-    /** Each branch holds its own copies, for half its round trip. */
+    /** Each cluster of receivers holds its own copies, for half its round trip. */
     private double packetsInClusters(GroupSettings group, int length) {
         double oneWayNs = ((double) group.maxRttNs() + highest(ScheduledChange.Key.EXTRA_RTT)) / 2;
         return (group.flows() + group.roundTrips())
@@ -114,12 +114,12 @@ final class ResourceEstimate {
                 + scenario.path().queuePackets();
     }
 
-    /** Returns the most that one flow makes whether or not the link can carry it. */
+    /** Returns the highest rate that one flow offers, whether or not the link can carry it. */
     private double offeredRate() {
         SourceSettings source = scenario.source();
         double rate = Math.max(
                 highest(ScheduledChange.Key.SOURCE),
-                Math.max(paced((double) source.bitsPerSecond()), paced((double) source.offBitsPerSecond())));
+                Math.max(unlessBulk((double) source.bitsPerSecond()), unlessBulk((double) source.offBitsPerSecond())));
         return rate + uncontrolledRate();
     }
 
@@ -131,12 +131,12 @@ final class ResourceEstimate {
     private double highest(ScheduledChange.Key key) {
         return scenario.changes().stream()
                 .filter(change -> change.key() == key)
-                .mapToDouble(change -> paced(change.value()))
+                .mapToDouble(change -> unlessBulk(change.value()))
                 .max()
                 .orElse(0);
     }
 
-    private static double paced(double rate) {
+    private static double unlessBulk(double rate) {
         return (long) rate == SourceSettings.BULK ? 0 : rate;
     }
 }

@@ -5,28 +5,20 @@ import io.evenflow.tools.report.HumanFormat;
 import io.evenflow.tools.result.ResultJson;
 import io.evenflow.tools.result.SimResult;
 import io.evenflow.tools.result.SimResult.DelaySummary;
-import io.evenflow.tools.result.SimResult.FeedbackSummary;
 import io.evenflow.tools.result.SimResult.FlowResult;
-import io.evenflow.tools.result.SimResult.LinkTotals;
 import io.evenflow.tools.result.SimResult.OfferedLoad;
-import io.evenflow.tools.result.SimResult.SimInterval;
 import io.evenflow.tools.result.SimResult.SimSettings;
 import io.evenflow.tools.sim.flow.FlowMeter;
 import io.evenflow.tools.sim.flow.PacedFlow;
 import io.evenflow.tools.sim.flow.SimFlow;
 import io.evenflow.tools.sim.multicast.MulticastFlow;
-import io.evenflow.tools.sim.network.Bottleneck;
 import io.evenflow.tools.sim.scenario.FlowMix;
 import io.evenflow.tools.sim.scenario.GroupSettings;
 import io.evenflow.tools.sim.scenario.PathSettings;
 import io.evenflow.tools.sim.scenario.Scenario;
 import io.evenflow.tools.sim.scenario.ScheduledChange;
 import io.evenflow.tools.sim.scenario.SourceSettings;
-import java.util.AbstractList;
-import java.util.DoubleSummaryStatistics;
 import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.LongSummaryStatistics;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.stream.IntStream;
@@ -38,19 +30,13 @@ public final class SimResults {
 
     /** Returns the result of a simulation that has run. */
     public static SimResult of(Simulation run) {
-        Bottleneck link = run.link;
+
         return new SimResult(
                 ResultJson.FORMAT_VERSION,
                 HumanFormat.version(),
                 run.scenario.seed(),
                 settings(run.scenario),
-                new LinkTotals(
-                        run.utilisation(),
-                        link.arrivals,
-                        link.queueDrops,
-                        link.randomDrops,
-                        run.dropRate(),
-                        link.marks),
+                run.link.totals(run.scenario.timeNs()),
                 IntStream.range(0, run.flows.size()).mapToObj(i -> flow(run, i)).toList());
     }
 
@@ -128,7 +114,7 @@ public final class SimResults {
         FlowMeter meter = flow.meter;
         PacedFlow paced = flow instanceof PacedFlow each ? each : null;
         return new FlowResult(
-                flow.kind(),
+                flow.kind,
                 Math.round(meter.bitsPerSecond(run.scenario.timeNs())),
                 meter.cov(),
                 meter.packetsSent,
@@ -137,10 +123,8 @@ public final class SimResults {
                 paced == null ? null : delays(meter.delaysNs),
                 paced == null ? null : paced.failure(),
                 run.isWeb(index) ? delays(meter.delaysNs) : null,
-                flow instanceof MulticastFlow multicast
-                        ? feedback(multicast.rounds.reports, multicast.rounds.excess)
-                        : null,
-                intervals(meter.series, run.scenario.omitNs(), paced != null));
+                flow instanceof MulticastFlow multicast ? multicast.rounds.summary() : null,
+                meter.intervals(run.scenario.omitNs()));
     }
 
     private static DelaySummary delays(Histogram ns) {
@@ -154,37 +138,5 @@ public final class SimResults {
                         ns.getValueAtPercentile(99) / 1e3,
                         ns.getValueAtPercentile(99.9) / 1e3,
                         ns.getMaxValue() / 1e3);
-    }
-
-    private static FeedbackSummary feedback(LongSummaryStatistics reports, DoubleSummaryStatistics excess) {
-        return new FeedbackSummary(
-                reports.getCount(),
-                reports.getCount() > 0 ? reports.getAverage() : null,
-                reports.getCount() > 0 ? reports.getMax() : null,
-                excess.getCount() > 0 ? excess.getAverage() : null,
-                excess.getCount() > 0 ? excess.getMax() : null);
-    }
-
-    /** Returns a view of the samples, since the memory budget of a run has no room for a copy. */
-    private static List<SimInterval> intervals(List<FlowMeter.Sample> samples, long omitNs, boolean paced) {
-        return new AbstractList<>() {
-            @Override
-            public int size() {
-                return samples.size();
-            }
-
-            @Override
-            public SimInterval get(int index) {
-                FlowMeter.Sample sample = samples.get(index);
-                return new SimInterval(
-                        sample.startNs() / 1e9,
-                        sample.endNs() / 1e9,
-                        sample.startNs() < omitNs,
-                        Math.round(sample.bitsPerSecond()),
-                        Math.round(sample.allowedBitsPerSecond()),
-                        paced ? sample.lossEventRate() : null,
-                        Math.rint(sample.rttNs()) / 1e3);
-            }
-        };
     }
 }

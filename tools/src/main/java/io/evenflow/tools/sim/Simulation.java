@@ -20,7 +20,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
 
-/** One run of a scenario: it builds the network, turns the clock, and reads the meters. */
+/** One run of a scenario: it builds the network, advances the clock, and samples the flows. */
 public final class Simulation {
     final Scenario scenario;
     final EventScheduler scheduler = new EventScheduler();
@@ -51,7 +51,6 @@ public final class Simulation {
             FlowSettings settings = scenario.flow()
                     .withCongestionControl(CongestionControl.TFMCC)
                     .withMaxBitsPerSecond(estimate.multicastBitsPerSecond());
-
             add(new MulticastFlow(
                     link.newPath(), settings, scenario.source(), mix.group(), impairment, random.split()));
         }
@@ -117,14 +116,6 @@ public final class Simulation {
                 sampleNs = Math.min(endNs, sampleNs + intervalNs);
             }
         }
-    }
-
-    double utilisation() {
-        return Math.clamp(link.transmittedNs() / (double) scenario.timeNs(), 0, 1);
-    }
-
-    double dropRate() {
-        return (double) (link.queueDrops + link.randomDrops) / (double) Math.max(1, link.arrivals);
     }
 
     boolean isWeb(int index) {

@@ -61,7 +61,7 @@ class SimNetworkTest {
                 "--tfrc 900|MiB",
                 "--tfrc 180 --wire dccp|MiB",
                 "--wire nope|not one of",
-                "--wire tfmcc|--receivers",
+                "--wire tfmcc|not one of",
                 "-t 24h -i 0.1|MiB"
             })
     void refusesWithOneLineThatGivesTheReason(String flags, String reason) {

@@ -49,7 +49,7 @@ class SimulationTest {
                 10_000 * MS,
                 0));
         run.run();
-        return (double) run.scheduler.events() / (double) run.link.arrivals;
+        return (double) run.scheduler.events() / (double) run.link.totals(1).packets();
     }
 
     @ParameterizedTest

@@ -10,34 +10,32 @@ import org.agrona.concurrent.UnsafeBuffer;
 /** Turns a protocol's datagrams into packets and back. */
 public final class DatagramCodec {
 
-    private static final Consumer<SimPacket> UNADDRESSED = packet -> {};
-
     private final PacketPool pool;
     private final UnsafeBuffer data;
     private final UnsafeBuffer control = new UnsafeBuffer(new byte[0]);
     /** How much of the header does not fit a packet's words. */
-    private final int restLength;
+    private final int tailLength;
 
     DatagramCodec(PacketPool pool, int length, int headerLength) {
         this.pool = pool;
-        restLength = headerLength - SimPacket.WORD_BYTES;
+        tailLength = headerLength - SimPacket.WORD_BYTES;
         data = new UnsafeBuffer(new byte[length]);
     }
 
     /** Makes a packet of a datagram's header, for the caller to address. Payloads are all zeros, and are not kept. */
     SimPacket dataPacket(DirectBuffer buffer, int offset, int length, int ecn) {
-        SimPacket packet = pool.acquire(UNADDRESSED, length, ecn);
+        SimPacket packet = pool.acquire(unaddressed -> {}, length, ecn);
         packet.word0 = buffer.getLong(offset);
         packet.word1 = buffer.getLong(offset + 8);
         packet.word2 = buffer.getLong(offset + 16);
         packet.word3 = buffer.getLong(offset + 24);
-        if (restLength > 0) {
-            buffer.getBytes(offset + SimPacket.WORD_BYTES, packet.rest(restLength), 0, restLength);
+        if (tailLength > 0) {
+            buffer.getBytes(offset + SimPacket.WORD_BYTES, packet.headerTail(tailLength), 0, tailLength);
         }
         return packet;
     }
 
-    /** Returns a sender whose datagrams take a hop to a destination. */
+    /** Returns a sender of control datagrams, which travel over {@code via} to a destination. */
     public DatagramSender controlSender(Consumer<SimPacket> via, Consumer<SimPacket> destination) {
         return (buffer, offset, length) -> {
             byte[] bytes = new byte[length];
@@ -58,8 +56,8 @@ public final class DatagramCodec {
         data.putLong(8, packet.word1);
         data.putLong(16, packet.word2);
         data.putLong(24, packet.word3);
-        if (restLength > 0) {
-            data.putBytes(SimPacket.WORD_BYTES, packet.rest(restLength), 0, restLength);
+        if (tailLength > 0) {
+            data.putBytes(SimPacket.WORD_BYTES, packet.headerTail(tailLength), 0, tailLength);
         }
         return data;
     }

@@ -1,18 +1,20 @@
 package io.evenflow.tools.sim.flow;
 
+import io.evenflow.tools.result.SimResult.SimInterval;
 import io.evenflow.tools.sim.network.EventScheduler;
 import java.time.Duration;
+import java.util.AbstractList;
 import java.util.ArrayList;
 import java.util.List;
 import org.HdrHistogram.Histogram;
 
-/** What one flow delivered: its totals since the omitted period, and its series from the start. */
+/** What one flow delivered: its totals since the omitted period, and its intervals from the start. */
 public final class FlowMeter {
     public static final long BIN_NS = 500_000_000;
     public static final int SAMPLE_HEAP_BYTES = 72;
 
-    /** One step of the series. The controller's values are those at its end. */
-    public record Sample(
+    /** An interval in less heap than the result's form of it, which boxes a number. */
+    private record IntervalSample(
             long startNs,
             long endNs,
             double bitsPerSecond,
@@ -20,13 +22,13 @@ public final class FlowMeter {
             double lossEventRate,
             double rttNs) {}
 
-    public final List<Sample> series = new ArrayList<>();
     /** From the application to the receiver: of each packet for TFRC, of each transfer for TCP. */
     public final Histogram delaysNs = new Histogram(1_000, Duration.ofDays(2).toNanos(), 2);
 
     public long packetsSent;
     public long packetsDelivered;
 
+    private final List<IntervalSample> samples = new ArrayList<>();
     private long bytes;
     private long bytesOmitted;
     private long bytesSampled;
@@ -49,7 +51,7 @@ public final class FlowMeter {
         delaysNs.reset();
     }
 
-    /** Ends a bin, by Welford's method. */
+    /** Ends a bin, and updates the mean and variance of the bins by Welford's method. */
     public void endBin() {
         double value = (double) (bytes - bytesBinned);
         bytesBinned = bytes;
@@ -58,16 +60,35 @@ public final class FlowMeter {
         binSquares += step * (value - binMean);
     }
 
-    public void sample(long nowNs, double allowedBitsPerSecond, double lossEventRate, double rttNs) {
-        series.add(new Sample(
-                sampledNs,
-                nowNs,
-                rate(bytes - bytesSampled, nowNs - sampledNs),
-                allowedBitsPerSecond,
-                lossEventRate,
-                rttNs));
+    /** Ends an interval, with the controller's values at this moment. TCP's loss event rate is NaN. */
+    public void endInterval(long nowNs, double allowedBitsPerSecond, double lossEventRate, double rttNs) {
+        double delivered = rate(bytes - bytesSampled, nowNs - sampledNs);
+        samples.add(new IntervalSample(sampledNs, nowNs, delivered, allowedBitsPerSecond, lossEventRate, rttNs));
         sampledNs = nowNs;
         bytesSampled = bytes;
+    }
+
+    /** Returns the intervals as a view, since the memory limit of a run has no room for a copy. */
+    public List<SimInterval> intervals(long omitNs) {
+        return new AbstractList<>() {
+            @Override
+            public int size() {
+                return samples.size();
+            }
+
+            @Override
+            public SimInterval get(int index) {
+                IntervalSample sample = samples.get(index);
+                return new SimInterval(
+                        sample.startNs / 1e9,
+                        sample.endNs / 1e9,
+                        sample.startNs < omitNs,
+                        Math.round(sample.bitsPerSecond),
+                        Math.round(sample.allowedBitsPerSecond),
+                        Double.isNaN(sample.lossEventRate) ? null : sample.lossEventRate,
+                        Math.rint(sample.rttNs) / 1e3);
+            }
+        };
     }
 
     public double bitsPerSecond(long measuredNs) {

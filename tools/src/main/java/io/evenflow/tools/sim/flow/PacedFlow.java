@@ -2,6 +2,7 @@ package io.evenflow.tools.sim.flow;
 
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
+import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.tfrc.send.VirtualSender;
 import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.ConnectionContext;
@@ -30,23 +31,23 @@ public abstract class PacedFlow extends SimFlow {
     public static final InetSocketAddress RECEIVER = new InetSocketAddress(InetAddress.ofLiteral("192.0.2.2"), 5348);
 
     public final TrafficSource source;
-    public final FlowSettings settings;
-    public final DatagramCodec codec;
+    protected final FlowSettings settings;
+    protected final DatagramCodec codec;
 
     private final Measurements local = new Measurements();
     private final VirtualSender sender;
     private final EventScheduler.EventTimer timer;
     private @Nullable SendingConnection connection;
 
-    public PacedFlow(
+    protected PacedFlow(
             DuplexPath path,
             ProtocolEntry protocol,
             FlowSettings settings,
             SourceSettings offered,
             RandomGenerator sourceRandom) {
-        super(path);
+        super(protocol.has(Ability.MULTICAST) ? protocol.name() : "tfrc", path);
 
-        // Nobody here reads the peer's statistics.
+        // The simulator does not read the peer's statistics, so they are hardly ever sent.
         this.settings = settings.withReportInterval(Duration.ofHours(1));
         codec = new DatagramCodec(path.pool(), settings.datagramLength(), protocol.headerLength());
         timer = scheduler.timer(this::run);
@@ -55,10 +56,10 @@ public abstract class PacedFlow extends SimFlow {
     }
 
     /** Returns the wire of the sending end. */
-    public abstract Wire senderWire();
+    protected abstract Wire senderWire();
 
-    /** Addresses a packet from the sender, and puts it on its way. */
-    public abstract void transmit(SimPacket packet);
+    /** Sets the destination of a packet from the sender, and sends it. */
+    protected abstract void transmit(SimPacket packet);
 
     /** Makes a wire for one end. All hosts share a clock. */
     public static Wire wire(
@@ -79,15 +80,14 @@ public abstract class PacedFlow extends SimFlow {
     }
 
     /** Returns why the connection ended early, or null. */
-    @Nullable
-    public String failure() {
+    public @Nullable String failure() {
         Failure failure = connection == null ? null : connection.failure();
         return failure == null ? null : failure.reason();
     }
 
     @Override
-    public void sample() {
-        meter.sample(
+    public final void sample() {
+        meter.endInterval(
                 scheduler.nowNs(),
                 local.get(Gauge.ALLOWED_BITS_PER_SECOND),
                 local.get(Gauge.LOSS_EVENT_RATE),
@@ -100,14 +100,20 @@ public abstract class PacedFlow extends SimFlow {
         source.drops = 0;
     }
 
-    /** Takes a datagram that has come back. Call {@link #run} afterwards. */
+    /** Passes a datagram from a receiver to the connection. Call {@link #run} afterwards. */
     protected final void receive(SimPacket packet) {
         connection().onDatagram(codec.read(packet), 0, packet.length, packet.ecn, scheduler.nowNs());
     }
 
-    /** Does whatever is due. */
+    /** Runs the send loop, and sets the timer for its next deadline. */
     protected final void run() {
         timer.wakeBy(sender.run(connection(), scheduler.nowNs()));
+    }
+
+    /** Counts a packet whose payload has reached the receiving application. */
+    protected final void onDelivered(int length, long createdNs) {
+        meter.onDelivered(length);
+        meter.delaysNs.recordValue(scheduler.nowNs() - createdNs);
     }
 
     private void onData(DirectBuffer buffer, int offset, int length, int ecn) {

@@ -5,24 +5,26 @@ import io.evenflow.tools.sim.network.EventScheduler;
 
 /** A sender and its receiver. */
 public abstract class SimFlow {
-    public final FlowMeter meter = new FlowMeter();
-    public final DuplexPath path;
-    public final EventScheduler scheduler;
+    /** The flow's kind in the result, such as {@code tcp}. */
+    public final String kind;
 
-    public SimFlow(DuplexPath path) {
+    public final FlowMeter meter = new FlowMeter();
+    public final EventScheduler scheduler;
+    protected final DuplexPath path;
+
+    protected SimFlow(String kind, DuplexPath path) {
+        this.kind = kind;
         this.path = path;
         scheduler = path.scheduler();
     }
 
-    /** Returns its name in the results. */
-    public abstract String kind();
-
+    /** Starts the sender. */
     public abstract void start();
 
-    /** Adds the present moment to the meter's series. */
+    /** Ends the meter's current interval. */
     public abstract void sample();
 
-    /** Forgets the omitted period. */
+    /** Discards the totals of the omitted period. */
     public void startMeasuring() {
         meter.startMeasuring();
     }

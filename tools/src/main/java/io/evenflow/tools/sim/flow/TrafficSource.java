@@ -7,7 +7,9 @@ import java.util.random.RandomGenerator;
 import org.agrona.MutableDirectBuffer;
 import org.agrona.collections.LongArrayQueue;
 
-/** An application that makes packets at a rate. They wait in a bounded queue, and one that finds it full is dropped. */
+/**
+ * An application that creates packets at a rate. They wait in a bounded queue, and one that finds it full is dropped.
+ */
 public final class TrafficSource implements PayloadReader {
     private static final long VARY_EVERY_NS = 500_000_000;
 
@@ -19,7 +21,7 @@ public final class TrafficSource implements PayloadReader {
     private final EventScheduler.EventTimer timer;
     private final long[] createdNs;
 
-    /** When each packet was made that has been read, and not yet sent. */
+    /** The creation times of the packets that have been read and not yet sent. */
     private final LongArrayQueue unsentCreatedNs = new LongArrayQueue();
 
     private long onRate;
@@ -73,7 +75,7 @@ public final class TrafficSource implements PayloadReader {
         return true;
     }
 
-    /** Returns when the oldest packet that has been read was made, and forgets it. */
+    /** Removes and returns the creation time of the oldest packet that has been read. */
     long takeCreatedNs() {
         return unsentCreatedNs.pollLong();
     }
@@ -109,7 +111,7 @@ public final class TrafficSource implements PayloadReader {
     private long createIfDue(long nowNs) {
         double gapNs = (double) length * Byte.SIZE * EventScheduler.SECOND_NS / ((double) rate() * factor);
         if (lastCreatedNs + gapNs <= (double) nowNs) {
-            // Fractions of a nanosecond carry over, but a pause earns nothing.
+            // Fractions of a nanosecond carry over, but idle time gives no credit.
             lastCreatedNs = Math.max(lastCreatedNs + gapNs, nowNs - 1.0);
             if (created - taken < createdNs.length) {
                 createdNs[(int) (created++ % createdNs.length)] = nowNs;

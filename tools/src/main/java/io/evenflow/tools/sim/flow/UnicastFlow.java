@@ -2,60 +2,115 @@ package io.evenflow.tools.sim.flow;
 
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol.Ability;
+import io.evenflow.tfrc.stats.Measurements;
+import io.evenflow.tfrc.wire.Connection;
+import io.evenflow.tfrc.wire.ConnectionContext;
+import io.evenflow.tfrc.wire.ConnectionRequest;
+import io.evenflow.tfrc.wire.DatagramSender;
+import io.evenflow.tfrc.wire.HandshakeAcceptor;
 import io.evenflow.tfrc.wire.InternetChecksum;
 import io.evenflow.tfrc.wire.ProtocolEntry;
 import io.evenflow.tfrc.wire.Wire;
 import io.evenflow.tools.sim.network.DuplexPath;
+import io.evenflow.tools.sim.network.EventScheduler;
 import io.evenflow.tools.sim.network.SimPacket;
 import io.evenflow.tools.sim.scenario.SourceSettings;
+import java.util.Objects;
 import java.util.SplittableRandom;
 import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
+import org.agrona.DirectBuffer;
+import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
 
 /** A sender and one receiver. */
 public final class UnicastFlow extends PacedFlow {
-    private final Wire senderWire;
-    private final Consumer<SimPacket> receiver;
+    private static final DirectBuffer PEER_ADDRESS = new UnsafeBuffer(new byte[Long.BYTES]);
+    private static final int ADDRESS_SUM = InternetChecksum.sum(SENDER.getAddress(), RECEIVER.getAddress());
 
+    private final Wire senderWire;
+    private final Consumer<SimPacket> atReceiver = this::onForwardPacket;
+    private final ConnectionContext receiverContext;
+    private final EventScheduler.EventTimer receiverTimer = scheduler.timer(this::runReceiver);
+    private @Nullable HandshakeAcceptor acceptor;
+    private @Nullable Connection receiver;
+
+    // Of the packet that is being delivered.
+    private long createdNs;
+    private int length;
+
+    /** Makes both ends. The receiver listens if the protocol has a handshake, and otherwise opens at once. */
     public UnicastFlow(
             DuplexPath path,
             ProtocolEntry protocol,
             FlowSettings settings,
             SourceSettings offered,
             SplittableRandom random) {
-        RandomGenerator wireRandom = random.split();
-        super(path, protocol, settings, offered, random.split());
+        this(path, protocol, settings, offered, random.split(), random.split());
+    }
+
+    private UnicastFlow(
+            DuplexPath path,
+            ProtocolEntry protocol,
+            FlowSettings settings,
+            SourceSettings offered,
+            RandomGenerator wireRandom,
+            RandomGenerator sourceRandom) {
+        super(path, protocol, settings, offered, sourceRandom);
         senderWire = wire(protocol, wireRandom, SENDER, RECEIVER);
-        UnicastReceiver end =
-                new UnicastReceiver(scheduler, codec, codec.controlSender(path.back(), this::onPacket), meter);
+        DatagramSender replies = codec.controlSender(path.back(), this::onReturnPacket);
+        receiverContext = new ConnectionContext(replies, new Measurements(), new Measurements());
         if (protocol.has(Ability.HANDSHAKE)) {
-            end.listen(
-                    wire(protocol, wireRandom, RECEIVER, null),
-                    InternetChecksum.sum(SENDER.getAddress(), RECEIVER.getAddress()));
+            acceptor = wire(protocol, wireRandom, RECEIVER, null)
+                    .listen(replies, new Measurements(), FlowSettings.defaults());
         } else {
-            end.open(wire(protocol, wireRandom, RECEIVER, SENDER), this.settings);
+            receiver = wire(protocol, wireRandom, RECEIVER, SENDER)
+                    .openReceiver(this.settings, receiverContext, this::onPayload, scheduler.nowNs());
         }
-        receiver = end;
     }
 
     @Override
-    public String kind() {
-        return "tfrc";
-    }
-
-    @Override
-    public Wire senderWire() {
+    protected Wire senderWire() {
         return senderWire;
     }
 
-    private void onPacket(SimPacket packet) {
+    @Override
+    protected void transmit(SimPacket packet) {
+        packet.destination = atReceiver;
+        path.forward().accept(packet);
+    }
+
+    private void onReturnPacket(SimPacket packet) {
         receive(packet);
         run();
     }
 
-    @Override
-    public void transmit(SimPacket packet) {
-        packet.destination = receiver;
-        path.forward().accept(packet);
+    private void onForwardPacket(SimPacket packet) {
+        long nowNs = scheduler.nowNs();
+        if (receiver == null) {
+            ConnectionRequest request = Objects.requireNonNull(acceptor)
+                    .onDatagram(codec.read(packet), 0, packet.length, PEER_ADDRESS, packet.ecn, ADDRESS_SUM, nowNs);
+            if (request != null) {
+                receiver = request.openReceiver(request.settings(), receiverContext, this::onPayload, nowNs);
+            }
+        } else {
+            createdNs = packet.createdNs;
+            length = packet.length;
+            receiver.onDatagram(codec.read(packet), 0, packet.length, packet.ecn, nowNs);
+        }
+        runReceiver();
+    }
+
+    private void onPayload(DirectBuffer buffer, int offset, int payloadLength) {
+        onDelivered(length, createdNs);
+    }
+
+    private void runReceiver() {
+        if (receiver != null) {
+            if (receiver.deadlineNs() <= scheduler.nowNs()) {
+                receiver.onTimer(scheduler.nowNs());
+            }
+            receiverTimer.wakeBy(receiver.deadlineNs());
+        }
     }
 }

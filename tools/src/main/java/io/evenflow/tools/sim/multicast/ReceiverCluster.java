@@ -22,85 +22,77 @@ import java.util.function.LongSupplier;
 import java.util.random.RandomGenerator;
 import org.agrona.DirectBuffer;
 
-/** The multicast receivers that lie at one delay. They share each packet's event and one timer, but lose apart. */
+/** Multicast receivers with the same delay. They share each packet's event and a timer, but each has its own loss. */
 public final class ReceiverCluster {
-    /** What has been added to every receiver's path. */
+    /** The round-trip time and loss that {@code --at} has added to every receiver's path. */
     public static final class PathImpairment {
         public long rttNs;
         public double loss;
     }
 
-    /** The way in. It takes a copy, and leaves the packet to its caller. */
+    /** What all the clusters of a group share. Reports go to {@code sender}. */
+    record GroupContext(
+            DatagramCodec codec,
+            FlowSettings settings,
+            Function<RandomGenerator, Wire> wire,
+            Consumer<SimPacket> sender,
+            PathImpairment impairment,
+            SuppressionStats rounds) {}
+
+    /** Takes the sender's packets. It copies each, so the caller keeps the original. */
     final Consumer<SimPacket> in;
 
     private final EventScheduler scheduler;
-    private final PacketPool pool;
-    private final DatagramCodec codec;
-    private final PathImpairment impairment;
+    private final GroupContext group;
     private final SplittableRandom random;
     private final Consumer<SimPacket> back;
     private final EventScheduler.EventTimer timer;
     private final List<GroupMember> members = new ArrayList<>();
     private final Consumer<SimPacket> fanOut = this::fanOut;
     private final Measurements unread = new Measurements();
-    private final SuppressionStats rounds;
+
     private int round;
     private long createdNs;
 
     private record GroupMember(Connection connection, Measurements gauges, double loss) {}
 
-    /** Makes an empty one, whose reports take the route's way back after their own delay. */
-    ReceiverCluster(
-            DuplexPath path,
-            DatagramCodec codec,
-            long rttNs,
-            PathImpairment impairment,
-            SuppressionStats rounds,
-            SplittableRandom random) {
-        this.rounds = rounds;
-        scheduler = path.scheduler();
-        pool = path.pool();
-        this.codec = codec;
-        this.impairment = impairment;
+    /** Makes an empty cluster. Its reports wait for its own delay, and then take the path's return direction. */
+    ReceiverCluster(GroupContext group, DuplexPath path, long rttNs, SplittableRandom random) {
+        this.group = group;
         this.random = random;
-        LongSupplier delayNs = () -> (rttNs + impairment.rttNs) / 2;
+        scheduler = path.scheduler();
+        PacketPool pool = path.pool();
+        LongSupplier delayNs = () -> (rttNs + group.impairment.rttNs) / 2;
         Consumer<SimPacket> line = new DelayLine(scheduler, delayNs, pool::deliver);
         in = packet -> line.accept(pool.copy(packet, fanOut));
         back = new DelayLine(scheduler, delayNs, path.back());
         timer = scheduler.timer(this::runTimers);
     }
 
-    /** Adds a receiver whose reports go to the sender, each marked with the rate that it tells. */
-    void join(
-            Function<RandomGenerator, Wire> wire,
-            FlowSettings settings,
-            double loss,
-            PayloadHandler handler,
-            Consumer<SimPacket> sender) {
+    /** Adds a receiver. Each of its reports is tagged with its rate and round, for the suppression statistics. */
+    void join(double loss, PayloadHandler handler) {
         Measurements gauges = new Measurements();
         Consumer<SimPacket> out = report -> {
             report.word0 = Double.doubleToRawLongBits(gauges.get(Gauge.ALLOWED_BITS_PER_SECOND));
-
             report.round = round;
             back.accept(report);
         };
-        ConnectionContext link = new ConnectionContext(codec.controlSender(out, sender), gauges, unread);
-        members.add(new GroupMember(
-                wire.apply(random.split()).openCompactReceiver(settings, link, handler, scheduler.nowNs()),
-                gauges,
-                loss));
+        ConnectionContext context = new ConnectionContext(group.codec.controlSender(out, group.sender), gauges, unread);
+        Wire wire = group.wire.apply(random.split());
+        Connection connection = wire.openCompactReceiver(group.settings, context, handler, scheduler.nowNs());
+        members.add(new GroupMember(connection, gauges, loss));
     }
 
     static double bitsPerSecondOf(SimPacket report) {
         return Double.longBitsToDouble(report.word0);
     }
 
-    /** Returns when the application made the packet that is being delivered. */
+    /** Returns when the application created the packet that is being delivered. */
     long createdNs() {
         return createdNs;
     }
 
-    /** Returns the lowest rate that any of them has calculated, which is infinite until one has. */
+    /** Returns the lowest rate that any member has calculated, which is infinite until one has. */
     private double lowestBitsPerSecond() {
         double lowest = Double.POSITIVE_INFINITY;
         for (GroupMember member : members) {
@@ -114,15 +106,15 @@ public final class ReceiverCluster {
 
     private void fanOut(SimPacket packet) {
         long nowNs = scheduler.nowNs();
-        DirectBuffer bytes = codec.read(packet);
+        DirectBuffer bytes = group.codec.read(packet);
         createdNs = packet.createdNs;
         if (packet.round > round) {
             round = packet.round;
-            rounds.onRoundStart(round, lowestBitsPerSecond());
+            group.rounds.onRoundStart(round, lowestBitsPerSecond());
         }
         long nextNs = EventScheduler.NEVER;
         for (GroupMember member : members) {
-            if (random.nextDouble() >= member.loss + impairment.loss) {
+            if (random.nextDouble() >= member.loss + group.impairment.loss) {
                 member.connection.onDatagram(bytes, 0, packet.length, packet.ecn, nowNs);
                 nextNs = Math.min(nextNs, member.connection.deadlineNs());
             }

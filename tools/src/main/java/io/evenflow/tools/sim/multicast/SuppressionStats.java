@@ -1,18 +1,19 @@
 package io.evenflow.tools.sim.multicast;
 
+import io.evenflow.tools.result.SimResult.FeedbackSummary;
 import java.util.DoubleSummaryStatistics;
 import java.util.LongSummaryStatistics;
 
 /**
  * How well feedback was suppressed since the omitted period (RFC 4654 §3.4). Most timers expire late in a round, so
- * their reports arrive in the next. A report therefore counts for the round in which it was sent, and a round is totted
- * up only when the next has ended too.
+ * their reports arrive in the next. A report therefore counts for the round in which it was sent, and a round is
+ * counted only when the next has ended too.
  */
 public final class SuppressionStats {
     /** For each round, the reports that came from others than the limiting receiver. */
-    public LongSummaryStatistics reports = new LongSummaryStatistics();
+    private LongSummaryStatistics reports = new LongSummaryStatistics();
     /** For each round with a report, how far the lowest lay above the true lowest rate, as a fraction of that. */
-    public DoubleSummaryStatistics excess = new DoubleSummaryStatistics();
+    private DoubleSummaryStatistics excess = new DoubleSummaryStatistics();
 
     private int number;
     private RoundCounts current = new RoundCounts();
@@ -29,7 +30,17 @@ public final class SuppressionStats {
         excess = new DoubleSummaryStatistics();
     }
 
-    /** Takes the sender's present round. */
+    /** Returns the statistics of the rounds that have been counted. */
+    public FeedbackSummary summary() {
+        return new FeedbackSummary(
+                reports.getCount(),
+                reports.getCount() > 0 ? reports.getAverage() : null,
+                reports.getCount() > 0 ? reports.getMax() : null,
+                excess.getCount() > 0 ? excess.getAverage() : null,
+                excess.getCount() > 0 ? excess.getMax() : null);
+    }
+
+    /** Moves on to the sender's current round, and counts the rounds that can get no more reports. */
     void advanceTo(int round) {
         for (; number < round; number++) {
             if (number > 0) {
@@ -43,7 +54,7 @@ public final class SuppressionStats {
         }
     }
 
-    /** Takes the lowest rate among some receivers as a round reaches them. */
+    /** Records the lowest rate in a cluster of receivers when a new round reaches it. */
     void onRoundStart(int round, double lowestBitsPerSecond) {
         RoundCounts counts = counts(round);
         counts.trueLowest = Math.min(counts.trueLowest, lowestBitsPerSecond);

@@ -1,12 +1,13 @@
 package io.evenflow.tools.sim.network;
 
+import io.evenflow.tools.result.SimResult.LinkTotals;
 import io.evenflow.tools.sim.scenario.PathSettings;
 import java.util.ArrayDeque;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import java.util.random.RandomGenerator;
 
-/** A link with a rate, a queue, a delay and faults. The way back has the same delay, and no limit or fault. */
+/** A link with a rate, a queue, a delay and faults. The return path has only the same delay. */
 public final class Bottleneck implements Consumer<SimPacket> {
     private static final int JITTER_BYTES = 1400;
     private static final int MAX_JITTER_PART_OF_RTT = 20;
@@ -16,12 +17,12 @@ public final class Bottleneck implements Consumer<SimPacket> {
     public double loss;
     public double mark;
 
-    // What has happened since the omitted period.
-    public long arrivals;
-    public long queueDrops;
-    public long randomDrops;
-    public long marks;
-    double busyNs;
+    // Totals since the omitted period.
+    private long arrivals;
+    private long queueDrops;
+    private long randomDrops;
+    private long marks;
+    private double busyNs;
 
     private final EventScheduler scheduler;
     private final PacketPool pool = new PacketPool();
@@ -32,7 +33,7 @@ public final class Bottleneck implements Consumer<SimPacket> {
     private final Consumer<SimPacket> late;
     private final Consumer<SimPacket> back;
     private final EventScheduler.EventTimer timer;
-    /** Its head is being transmitted. */
+    /** The packet at the head is being transmitted. */
     private final ArrayDeque<SimPacket> queue = new ArrayDeque<>();
 
     private double freeNs;
@@ -53,7 +54,7 @@ public final class Bottleneck implements Consumer<SimPacket> {
     }
 
     /**
-     * Returns a new sender's way in. Its packets wait up to one packet's transmission time, because without that a
+     * Returns a path for a new flow. Its packets wait up to one packet's transmission time, because without that a
      * drop-tail queue favours whichever flow is in phase with its departures.
      */
     public DuplexPath newPath() {
@@ -70,9 +71,11 @@ public final class Bottleneck implements Consumer<SimPacket> {
         busyNs = unsentNs();
     }
 
-    /** Returns the time spent transmitting since measuring began. */
-    public double transmittedNs() {
-        return busyNs - unsentNs();
+    /** Returns the totals of the measured period, which had this length. */
+    public LinkTotals totals(long measuredNs) {
+        double utilization = Math.clamp((busyNs - unsentNs()) / (double) measuredNs, 0, 1);
+        double dropRate = (double) (queueDrops + randomDrops) / (double) Math.max(1, arrivals);
+        return new LinkTotals(utilization, arrivals, queueDrops, randomDrops, dropRate, marks);
     }
 
     private double unsentNs() {

@@ -2,6 +2,6 @@ package io.evenflow.tools.sim.network;
 
 import java.util.function.Consumer;
 
-/** What a flow sends through: one hop towards its receiver, and one back. */
+/** The two directions of a flow. Each takes over the packets that it is given, and releases them to the pool. */
 public record DuplexPath(
         EventScheduler scheduler, PacketPool pool, Consumer<SimPacket> forward, Consumer<SimPacket> back) {}

@@ -3,7 +3,7 @@ package io.evenflow.tools.sim.network;
 import io.evenflow.tfrc.wire.Connection;
 import java.util.PriorityQueue;
 
-/** The virtual clock and its timers. A timer is queued at most once, so the queue is as long as there are owners. */
+/** The virtual clock and its timers. A timer is queued at most once, which bounds the queue. */
 public final class EventScheduler {
     public static final long NEVER = Connection.NEVER;
     public static final long SECOND_NS = 1_000_000_000;
@@ -14,7 +14,7 @@ public final class EventScheduler {
     private long nextSequence;
     private long events;
 
-    /** A wake-up call. Those for one instant come in the order in which they were asked for. */
+    /** A reusable timer. Timers due at the same instant fire in the order in which they were set. */
     public final class EventTimer implements Comparable<EventTimer> {
         private final Runnable action;
         private long atNs = NEVER;
@@ -24,7 +24,7 @@ public final class EventScheduler {
             this.action = action;
         }
 
-        /** Runs the action no later than this. A deadline never moves back: an owner woken early asks again. */
+        /** Runs the action no later than this. A timer is never postponed: an owner woken early sets it again. */
         public void wakeBy(long deadlineNs) {
             long dueNs = Math.max(deadlineNs, nowNs);
             if (dueNs < atNs) {

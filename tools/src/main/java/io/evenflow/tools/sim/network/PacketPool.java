@@ -24,8 +24,13 @@ public final class PacketPool {
         packet.word1 = original.word1;
         packet.word2 = original.word2;
         packet.word3 = original.word3;
-        if (original.rest != null) {
-            System.arraycopy(original.rest, 0, packet.rest(original.rest.length), 0, original.rest.length);
+        if (original.headerTail != null) {
+            System.arraycopy(
+                    original.headerTail,
+                    0,
+                    packet.headerTail(original.headerTail.length),
+                    0,
+                    original.headerTail.length);
         }
         return packet;
     }
@@ -35,7 +40,7 @@ public final class PacketPool {
         free.push(packet);
     }
 
-    /** The last hop of any path. */
+    /** Passes a packet to its destination, and then releases it. Every path ends here. */
     public void deliver(SimPacket packet) {
         packet.destination.accept(packet);
         release(packet);

@@ -21,12 +21,12 @@ final class RandomEarlyDetection {
         weight = 1 / (8.0 * limitPackets);
     }
 
-    /** Ages the average over an idle time in which so many packets could have left. */
+    /** Ages the average over an idle time in which this many packets could have left. */
     void onIdle(double packets) {
         average *= StrictMath.pow(1 - weight, packets);
     }
 
-    /** Returns whether to drop or mark a packet that finds so many waiting. */
+    /** Returns whether to drop or mark a packet that finds this many in the queue. */
     boolean signals(int queued) {
         average += weight * (queued - average);
         if (average < minThreshold) {

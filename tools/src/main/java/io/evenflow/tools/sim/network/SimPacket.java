@@ -22,7 +22,7 @@ public final class SimPacket {
     public int ecn;
     /** The multicast feedback round in which it was sent. */
     public int round;
-    /** When the application made it. */
+    /** When the application created the packet. */
     public long createdNs;
     /** When it leaves the delay line that holds it. */
     long dueNs;
@@ -35,18 +35,18 @@ public final class SimPacket {
     public long word2;
     public long word3;
 
-    byte @Nullable [] rest;
+    byte @Nullable [] headerTail;
 
     /** Returns the heap that a packet takes once it has carried a header of this length. */
     public static int heapBytes(int headerLength) {
         return HEAP_BYTES + (headerLength > WORD_BYTES ? ARRAY_HEADER_BYTES + headerLength - WORD_BYTES : 0);
     }
 
-    /** Returns the place for what a long header has beyond the words. It is made once, on first use. */
-    public byte[] rest(int bytes) {
-        if (rest == null || rest.length < bytes) {
-            rest = new byte[bytes];
+    /** Returns the array for the bytes of a header beyond the four words. It is allocated once, on first use. */
+    public byte[] headerTail(int bytes) {
+        if (headerTail == null || headerTail.length < bytes) {
+            headerTail = new byte[bytes];
         }
-        return rest;
+        return headerTail;
     }
 }

@@ -1,17 +1,17 @@
 package io.evenflow.tools.sim.scenario;
 
 /**
- * Who sends.
+ * How many flows of each kind there are, and when they start.
  *
  * @param web how many clients fetch one short TCP transfer after another
  * @param group the receivers of the one multicast flow
- * @param tcpStartNs when the TCP flows of both sorts begin
+ * @param tcpStartNs when the TCP flows and the web clients start
  * @param staggerNs each flow begins at a random time up to this much later
  */
 public record FlowMix(int tfrc, int tcp, int web, int webBytes, GroupSettings group, long tcpStartNs, long staggerNs) {
     private static final int MAX_FLOWS = 1000;
 
-    /** Refuses an empty or a crowded network. */
+    /** Checks the counts and the times. */
     public FlowMix {
         RangeChecks.require(tfrc >= 0 && tcp >= 0 && web >= 0, "--tfrc, --tcp and --web cannot be negative");
         long flows = (long) tfrc + group.flows() + tcp + web;

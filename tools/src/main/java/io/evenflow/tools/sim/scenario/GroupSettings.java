@@ -15,7 +15,7 @@ public record GroupSettings(int receivers, long minRttNs, long maxRttNs, double 
 
     private static final int MAX_ROUND_TRIPS = 32;
 
-    /** Refuses what no group could be. */
+    /** Checks the ranges. */
     public GroupSettings {
         RangeChecks.require(
                 receivers >= 0 && receivers <= MAX_RECEIVERS, "--receivers must be from 0 to " + MAX_RECEIVERS);
@@ -31,7 +31,7 @@ public record GroupSettings(int receivers, long minRttNs, long maxRttNs, double 
         return Math.min(receivers, 1);
     }
 
-    /** Returns how many different round trips the paths of their own have. A packet costs an event for each. */
+    /** Returns how many different round trips the other receivers have. A packet costs an event for each. */
     public int roundTrips() {
         return Math.clamp(receivers - 1L, 0, MAX_ROUND_TRIPS);
     }

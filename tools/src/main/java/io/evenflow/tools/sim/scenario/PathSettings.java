@@ -12,7 +12,7 @@ public record PathSettings(
         double mark,
         double reorder,
         long reorderDelayNs) {
-    /** How the queue tells of congestion. */
+    /** How the queue signals congestion. */
     public enum Discipline {
         DROP_TAIL,
         RED,
@@ -24,7 +24,7 @@ public record PathSettings(
         }
     }
 
-    /** Refuses what no path could be. */
+    /** Checks the ranges. */
     public PathSettings {
         RangeChecks.rate("--rate", (double) bitsPerSecond);
         RangeChecks.rtt("--rtt", (double) rttNs);

@@ -9,7 +9,7 @@ import java.util.Comparator;
 import java.util.List;
 
 /**
- * All that decides a run.
+ * All the settings of a simulation.
  *
  * @param wire the protocol of the unicast flows
  * @param flow the settings of every TFRC flow. Its ECN setting holds for TCP too.
@@ -30,11 +30,9 @@ public record Scenario(
         long intervalNs) {
     private static final int MIN_TCP_LENGTH = 1400;
 
-    /** Refuses a run that would measure nothing, or never get past an instant. */
+    /** Refuses a run that would measure nothing, or whose virtual time could not advance. */
     public Scenario {
-        RangeChecks.require(
-                !wire.has(Protocol.Ability.MULTICAST),
-                "--wire is for the unicast flows; --receivers adds a multicast flow");
+
         flow = wire.check(flow);
         changes = changes.stream()
                 .sorted(Comparator.comparingLong(ScheduledChange::atNs))

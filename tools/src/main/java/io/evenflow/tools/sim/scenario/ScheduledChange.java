@@ -22,7 +22,7 @@ public record ScheduledChange(long atNs, Key key, double value) {
         }
     }
 
-    /** Refuses what the flag of the same name would. */
+    /** Checks the value against the range of the flag with the same name. */
     public ScheduledChange {
         RangeChecks.time("the time in --at", atNs);
         String flag = key + " in --at";

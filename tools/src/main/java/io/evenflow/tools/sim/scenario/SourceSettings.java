@@ -23,7 +23,7 @@ public record SourceSettings(
 
     private static final long MIN_PERIOD_NS = 1_000_000;
 
-    /** Refuses what no source could be. */
+    /** Checks the ranges, and the flags that depend on each other. */
     public SourceSettings {
         RangeChecks.require(
                 (onNs == 0 && offNs == 0) || Math.min(onNs, offNs) >= MIN_PERIOD_NS,

@@ -51,7 +51,7 @@ final class SackScoreboard {
         return segment;
     }
 
-    /** Takes word that a segment arrived, and returns whether that was news. */
+    /** Marks a segment as acknowledged, and returns false if it already was. */
     boolean onAcked(long segment) {
         if (segment < unacked || states[slot(segment)] == ACKED) {
             return false;
@@ -72,12 +72,12 @@ final class SackScoreboard {
         return true;
     }
 
-    /** IsLost(): gives up on each segment that three later ones have passed, and returns whether there was one. */
+    /** IsLost(): marks as lost each segment that three later ones have passed, and returns whether there was one. */
     boolean findLosses() {
         return markLostBelow(highest[DUP_THRESH - 1]);
     }
 
-    /** Gives up on everything in flight, retransmissions too (§5.1). */
+    /** Marks everything in flight as lost, retransmissions too (§5.1). */
     void onTimeout() {
         lossCheckedUpTo = unacked;
         resendFrom = unacked;

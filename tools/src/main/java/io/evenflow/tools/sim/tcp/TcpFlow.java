@@ -8,7 +8,7 @@ import java.util.function.Consumer;
 
 /**
  * TCP with Reno's window (RFC 5681), SACK recovery (RFC 6675), the retransmission timer (RFC 6298) and ECN (RFC 3168).
- * Every segment is acknowledged. The way back loses nothing, so naming that segment says all that SACK blocks would.
+ * Every segment is acknowledged. The return path loses nothing, so an ACK that names it can replace SACK blocks.
  */
 public final class TcpFlow extends SimFlow {
     private static final int INITIAL_WINDOW = 3;
@@ -42,17 +42,12 @@ public final class TcpFlow extends SimFlow {
     private long timeoutNs = EventScheduler.NEVER;
 
     public TcpFlow(DuplexPath path, int length, boolean ecnCapable, int receiveWindow) {
-        super(path);
+        super("tcp", path);
         this.length = length;
         ecn = ecnCapable ? SimPacket.ECT : SimPacket.NOT_ECT;
         scoreboard = new SackScoreboard(receiveWindow);
         received = new boolean[receiveWindow];
         timer = scheduler.timer(this::onTimer);
-    }
-
-    @Override
-    public String kind() {
-        return "tcp";
     }
 
     @Override
@@ -75,7 +70,7 @@ public final class TcpFlow extends SimFlow {
     @Override
     public void sample() {
         double rate = smoothedRttNs == 0 ? 0 : window * length * Byte.SIZE * EventScheduler.SECOND_NS / smoothedRttNs;
-        meter.sample(scheduler.nowNs(), rate, 0, smoothedRttNs);
+        meter.endInterval(scheduler.nowNs(), rate, Double.NaN, smoothedRttNs);
     }
 
     private void fillWindow() {

@@ -24,8 +24,9 @@ public final class WebClient {
     }
 
     /**
-     * Asks at a time. The handshake and the request take a round trip and a half. A transfer ends at the sender half a
-     * round trip after it does at the client, so beginning it after one round trip gives the client's response time.
+     * Schedules a request. The handshake and the request take a round trip and a half. A transfer ends at the sender
+     * half a round trip after it does at the client, so beginning it after one round trip gives the client's response
+     * time.
      */
     public void requestAt(long timeNs) {
         requestedNs = timeNs;
