@@ -1,0 +1,103 @@
+package io.evenflow.tools;
+
+import com.tngtech.archunit.base.DescribedPredicate;
+import com.tngtech.archunit.core.domain.JavaAccess;
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import io.evenflow.Flow;
+import io.evenflow.linux.Socket;
+import io.evenflow.tfrc.registry.ProtocolRegistry;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+
+import com.tngtech.archunit.lang.syntax.elements.GivenClassesConjunction;
+
+/** What each part of the pipeline never does, as docs/architecture.md lists it. */
+class PipelineArchitectureTest {
+    private static final JavaClasses CODE = new ClassFileImporter()
+            .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
+            .withImportOption(location -> !location.contains("/generated/"))
+            .importPackages("io.evenflow");
+
+    /** The package of each registry entry's wire, so that a new protocol is held to these rules too. */
+    private static final String[] PROTOCOLS = ProtocolRegistry.all().stream()
+            .map(entry -> entry.factory().getClass().getPackageName() + "..")
+            .distinct()
+            .toArray(String[]::new);
+
+    private static GivenClassesConjunction nothingIn(String... packages) {
+        return noClasses().that().resideInAnyPackage(packages);
+    }
+
+    private static DescribedPredicate<JavaAccess<?>> named(String pattern) {
+        return DescribedPredicate.describe(pattern, access -> access.getTarget().getFullName().matches(pattern));
+    }
+
+    /** Returns the classes that touch a member, which must be exactly those expected. */
+    private static Set<String> usersOf(String within, String member) {
+        return CODE.stream()
+                .filter(type -> type.getPackageName().startsWith(within))
+                .filter(type -> type.getAccessesFromSelf().stream().anyMatch(named(member)))
+                .map(type -> type.getName().replaceAll(".*\\.|\\$.*", ""))
+                .collect(Collectors.toSet());
+    }
+
+    @Test
+    void aProtocolIsKnownOnlyThroughTheRegistry() {
+        noClasses().that().resideOutsideOfPackages(PROTOCOLS).and().doNotHaveSimpleName("ProtocolRegistry")
+                .should().dependOnClassesThat().resideInAnyPackage(PROTOCOLS).check(CODE);
+        for (String protocol : PROTOCOLS) {
+            String[] others = Stream.of(PROTOCOLS).filter(other -> !other.equals(protocol)).toArray(String[]::new);
+            nothingIn(protocol).should().dependOnClassesThat().resideInAnyPackage(others).check(CODE);
+        }
+    }
+
+    @Test
+    void aProtocolNeitherCountsLossNorPaces() {
+        nothingIn(PROTOCOLS).should().accessTargetWhere(named(".*Counter\\.(PACKETS_.*|BYTES_.*|SOCKET_DROPS)|.*JITTER_NS")).check(CODE);
+        nothingIn(PROTOCOLS).should().dependOnClassesThat().resideInAPackage("..tfrc.send..").check(CODE);
+    }
+
+    @Test
+    void statisticsAreOutputOnly() {
+        nothingIn("..tfrc.control..").should().dependOnClassesThat().resideInAPackage("..tfrc.stats..").check(CODE);
+        // These two copy the statistics to and from the peer's reports.
+        assertEquals(Set.of("Measurements", "ReportCodec", "ReportExchange"), usersOf("io.evenflow.tfrc", ".*\\.Measurements\\.get\\(.*"));
+    }
+
+    @Test
+    void thereIsOneSendLoopAndItTouchesNoSocket() {
+        assertEquals(Set.of("SendLoop"), usersOf("io.evenflow", ".*\\.Schedule\\.begin\\(.*"));
+        assertEquals(Set.of("SendFlow", "VirtualSender"), usersOf("io.evenflow", ".*\\.SendLoop\\.run\\(.*"));
+        assertEquals(Set.of("SendLoop", "SendingConnection"), usersOf("io.evenflow", ".*\\.SendingConnection\\.stamp(Run)?\\(.*"));
+        nothingIn("..tfrc.send..").should().dependOnClassesThat().resideInAnyPackage("..linux..", "..pacer..", "java.net..").check(CODE);
+    }
+
+    @Test
+    void theReceivePipelineKnowsNoHeaderLayout() {
+        nothingIn("..tfrc.receive..").should().accessTargetWhere(named("org\\.agrona\\..*Buffer\\.get.*")).check(CODE);
+        nothingIn("..tfrc.receive..").should().dependOnClassesThat().resideInAnyPackage("..tfrc.wire..", "..tfrc.session..").check(CODE);
+    }
+
+    @Test
+    void aSocketDoesNotDefineAFlow() {
+        nothingIn("..pacer.socket..", "..pacer.transport..").should().dependOnClassesThat().resideInAPackage("..pacer.flow..").check(CODE);
+        noClasses().that().areAssignableTo(Flow.class).should().dependOnClassesThat().haveFullyQualifiedName(Socket.class.getName()).check(CODE);
+    }
+
+    @Test
+    void noCommandBuildsJsonByHand() {
+        noClasses().that().resideOutsideOfPackages("..tools.result..", "..tools.html..").should().dependOnClassesThat().resideInAPackage("com.fasterxml..").check(CODE);
+        nothingIn("..tools.html..").should().accessTargetWhere(named(".*JsonGenerator\\.write.*")).check(CODE);
+    }
+
+    @Test
+    void theRelayUsesOnlyTheExportedApi() {
+        nothingIn("..tools.relay..").should().dependOnClassesThat().resideInAnyPackage("io.evenflow.tfrc..", "io.evenflow.pacer..", "io.evenflow.linux..").check(CODE);
+    }
+}
