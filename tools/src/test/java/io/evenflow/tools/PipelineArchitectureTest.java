@@ -1,10 +1,14 @@
 package io.evenflow.tools;
 
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+
 import com.tngtech.archunit.base.DescribedPredicate;
 import com.tngtech.archunit.core.domain.JavaAccess;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import com.tngtech.archunit.lang.syntax.elements.GivenClassesConjunction;
 import io.evenflow.Flow;
 import io.evenflow.linux.Socket;
 import io.evenflow.tfrc.registry.ProtocolRegistry;
@@ -12,10 +16,6 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
-import static org.junit.jupiter.api.Assertions.assertEquals;
-import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
-
-import com.tngtech.archunit.lang.syntax.elements.GivenClassesConjunction;
 
 /** What each part of the pipeline never does, as docs/architecture.md lists it. */
 class PipelineArchitectureTest {
@@ -35,7 +35,8 @@ class PipelineArchitectureTest {
     }
 
     private static DescribedPredicate<JavaAccess<?>> named(String pattern) {
-        return DescribedPredicate.describe(pattern, access -> access.getTarget().getFullName().matches(pattern));
+        return DescribedPredicate.describe(
+                pattern, access -> access.getTarget().getFullName().matches(pattern));
     }
 
     /** Returns the classes that touch a member, which must be exactly those expected. */
@@ -49,55 +50,117 @@ class PipelineArchitectureTest {
 
     @Test
     void aProtocolIsKnownOnlyThroughTheRegistry() {
-        noClasses().that().resideOutsideOfPackages(PROTOCOLS).and().doNotHaveSimpleName("ProtocolRegistry")
-                .should().dependOnClassesThat().resideInAnyPackage(PROTOCOLS).check(CODE);
+        noClasses()
+                .that()
+                .resideOutsideOfPackages(PROTOCOLS)
+                .and()
+                .doNotHaveSimpleName("ProtocolRegistry")
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage(PROTOCOLS)
+                .check(CODE);
         for (String protocol : PROTOCOLS) {
-            String[] others = Stream.of(PROTOCOLS).filter(other -> !other.equals(protocol)).toArray(String[]::new);
-            nothingIn(protocol).should().dependOnClassesThat().resideInAnyPackage(others).check(CODE);
+            String[] others = Stream.of(PROTOCOLS)
+                    .filter(other -> !other.equals(protocol))
+                    .toArray(String[]::new);
+            nothingIn(protocol)
+                    .should()
+                    .dependOnClassesThat()
+                    .resideInAnyPackage(others)
+                    .check(CODE);
         }
     }
 
     @Test
     void aProtocolNeitherCountsLossNorPaces() {
-        nothingIn(PROTOCOLS).should().accessTargetWhere(named(".*Counter\\.(PACKETS_.*|BYTES_.*|SOCKET_DROPS)|.*JITTER_NS")).check(CODE);
-        nothingIn(PROTOCOLS).should().dependOnClassesThat().resideInAPackage("..tfrc.send..").check(CODE);
+        nothingIn(PROTOCOLS)
+                .should()
+                .accessTargetWhere(named(".*Counter\\.(PACKETS_.*|BYTES_.*|SOCKET_DROPS)|.*JITTER_NS"))
+                .check(CODE);
+        nothingIn(PROTOCOLS)
+                .should()
+                .dependOnClassesThat()
+                .resideInAPackage("..tfrc.send..")
+                .check(CODE);
     }
 
     @Test
     void statisticsAreOutputOnly() {
-        nothingIn("..tfrc.control..").should().dependOnClassesThat().resideInAPackage("..tfrc.stats..").check(CODE);
+        nothingIn("..tfrc.control..")
+                .should()
+                .dependOnClassesThat()
+                .resideInAPackage("..tfrc.stats..")
+                .check(CODE);
         // These two copy the statistics to and from the peer's reports.
-        assertEquals(Set.of("Measurements", "ReportCodec", "ReportExchange"), usersOf("io.evenflow.tfrc", ".*\\.Measurements\\.get\\(.*"));
+        assertEquals(
+                Set.of("Measurements", "ReportCodec", "ReportExchange"),
+                usersOf("io.evenflow.tfrc", ".*\\.Measurements\\.get\\(.*"));
     }
 
     @Test
     void thereIsOneSendLoopAndItTouchesNoSocket() {
         assertEquals(Set.of("SendLoop"), usersOf("io.evenflow", ".*\\.Schedule\\.begin\\(.*"));
         assertEquals(Set.of("SendFlow", "VirtualSender"), usersOf("io.evenflow", ".*\\.SendLoop\\.run\\(.*"));
-        assertEquals(Set.of("SendLoop", "SendingConnection"), usersOf("io.evenflow", ".*\\.SendingConnection\\.stamp(Run)?\\(.*"));
-        nothingIn("..tfrc.send..").should().dependOnClassesThat().resideInAnyPackage("..linux..", "..pacer..", "java.net..").check(CODE);
+        assertEquals(
+                Set.of("SendLoop", "SendingConnection"),
+                usersOf("io.evenflow", ".*\\.SendingConnection\\.stamp(Run)?\\(.*"));
+        nothingIn("..tfrc.send..")
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage("..linux..", "..pacer..", "java.net..")
+                .check(CODE);
     }
 
     @Test
     void theReceivePipelineKnowsNoHeaderLayout() {
-        nothingIn("..tfrc.receive..").should().accessTargetWhere(named("org\\.agrona\\..*Buffer\\.get.*")).check(CODE);
-        nothingIn("..tfrc.receive..").should().dependOnClassesThat().resideInAnyPackage("..tfrc.wire..", "..tfrc.session..").check(CODE);
+        nothingIn("..tfrc.receive..")
+                .should()
+                .accessTargetWhere(named("org\\.agrona\\..*Buffer\\.get.*"))
+                .check(CODE);
+        nothingIn("..tfrc.receive..")
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage("..tfrc.wire..", "..tfrc.session..")
+                .check(CODE);
     }
 
     @Test
     void aSocketDoesNotDefineAFlow() {
-        nothingIn("..pacer.socket..", "..pacer.transport..").should().dependOnClassesThat().resideInAPackage("..pacer.flow..").check(CODE);
-        noClasses().that().areAssignableTo(Flow.class).should().dependOnClassesThat().haveFullyQualifiedName(Socket.class.getName()).check(CODE);
+        nothingIn("..pacer.socket..", "..pacer.transport..")
+                .should()
+                .dependOnClassesThat()
+                .resideInAPackage("..pacer.flow..")
+                .check(CODE);
+        noClasses()
+                .that()
+                .areAssignableTo(Flow.class)
+                .should()
+                .dependOnClassesThat()
+                .haveFullyQualifiedName(Socket.class.getName())
+                .check(CODE);
     }
 
     @Test
     void noCommandBuildsJsonByHand() {
-        noClasses().that().resideOutsideOfPackages("..tools.result..", "..tools.html..").should().dependOnClassesThat().resideInAPackage("com.fasterxml..").check(CODE);
-        nothingIn("..tools.html..").should().accessTargetWhere(named(".*JsonGenerator\\.write.*")).check(CODE);
+        noClasses()
+                .that()
+                .resideOutsideOfPackages("..tools.result..", "..tools.html..")
+                .should()
+                .dependOnClassesThat()
+                .resideInAPackage("com.fasterxml..")
+                .check(CODE);
+        nothingIn("..tools.html..")
+                .should()
+                .accessTargetWhere(named(".*JsonGenerator\\.write.*"))
+                .check(CODE);
     }
 
     @Test
     void theRelayUsesOnlyTheExportedApi() {
-        nothingIn("..tools.relay..").should().dependOnClassesThat().resideInAnyPackage("io.evenflow.tfrc..", "io.evenflow.pacer..", "io.evenflow.linux..").check(CODE);
+        nothingIn("..tools.relay..")
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage("io.evenflow.tfrc..", "io.evenflow.pacer..", "io.evenflow.linux..")
+                .check(CODE);
     }
 }

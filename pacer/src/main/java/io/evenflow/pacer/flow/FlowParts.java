@@ -5,11 +5,16 @@ import io.evenflow.pacer.agent.PacingAgent;
 import io.evenflow.pacer.agent.Task;
 import io.evenflow.pacer.socket.Endpoint;
 import io.evenflow.tfrc.send.ControlLoop;
-import io.evenflow.tfrc.wire.Wire;
+import io.evenflow.tfrc.wire.ConnectionFactory;
 import java.util.function.Function;
 
 /** All that a flow is made from, whether it dials or was accepted. */
-public record FlowParts(PacingAgent agent, ControlLoop control, Endpoint endpoint, FlowSettings settings, Wire wire) {
+public record FlowParts(
+        PacingAgent agent,
+        ControlLoop control,
+        Endpoint endpoint,
+        FlowSettings settings,
+        ConnectionFactory connections) {
     /** Makes a flow and hands it to the pacing agent, or else closes the endpoint. */
     <F extends Task> F admit(Function<FlowParts, F> maker) {
         F flow;

@@ -11,7 +11,7 @@ final class ReceiveFlow extends AbstractFlow {
 
     ReceiveFlow(FlowParts parts, PayloadHandler handler) {
         super(parts);
-        connection = parts.wire().openReceiver(parts.settings(), context(), handler, System.nanoTime());
+        connection = parts.connections().openReceiver(parts.settings(), context(), handler, System.nanoTime());
     }
 
     @Override

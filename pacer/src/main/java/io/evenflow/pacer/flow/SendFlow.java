@@ -27,7 +27,7 @@ abstract class SendFlow extends AbstractFlow {
     SendFlow(FlowParts parts) {
         super(parts);
         control = new RateControl(parts.control(), local, () -> agent.requestRun(this));
-        connection = parts.wire().openSender(parts.settings(), context(), control, System.nanoTime());
+        connection = parts.connections().openSender(parts.settings(), context(), control, System.nanoTime());
         limiter = connection instanceof MulticastSender multicast ? new LimitingReceiver(multicast) : null;
     }
 

@@ -3,7 +3,6 @@ package io.evenflow.pacer.transport;
 import io.evenflow.linux.Memory;
 import io.evenflow.tfrc.send.Batch;
 import java.util.stream.Stream;
-import org.agrona.concurrent.UnsafeBuffer;
 
 /** A batch in native memory. Only the pages used become resident. */
 public final class NativeBatch extends Batch implements AutoCloseable {
@@ -25,11 +24,15 @@ public final class NativeBatch extends Batch implements AutoCloseable {
      * @param zeroCopy whether the kernel keeps the bytes after a send, so that each filling needs a slab of its own
      */
     NativeBatch(int datagramLength, boolean large, boolean zeroCopy) {
-        int slabs = zeroCopy ? ZERO_COPY_SLABS : 1;
-        UnsafeBuffer memory = large
-                ? Memory.mapHuge(slabs * (zeroCopy ? ZERO_COPY_BYTES : LARGE_BYTES))
-                : Memory.map(slabs * (SMALL_BYTES + datagramLength));
-        super(memory, slabs, large ? LARGE_DATAGRAMS : SMALL_DATAGRAMS, datagramLength);
+        this(datagramLength, large, zeroCopy ? ZERO_COPY_SLABS : 1, zeroCopy ? ZERO_COPY_BYTES : LARGE_BYTES);
+    }
+
+    private NativeBatch(int datagramLength, boolean large, int slabs, int largeSlabBytes) {
+        super(
+                large ? Memory.mapHuge(slabs * largeSlabBytes) : Memory.map(slabs * (SMALL_BYTES + datagramLength)),
+                slabs,
+                large ? LARGE_DATAGRAMS : SMALL_DATAGRAMS,
+                datagramLength);
         refCounts = Stream.generate(ZeroCopyRefCount::new).limit(slabs).toArray(ZeroCopyRefCount[]::new);
     }
 

@@ -6,7 +6,7 @@ import io.evenflow.flow.FlowSettings;
  * A request for a connection, from a peer that has proved its address. Exactly one answer is given: a refusal, or the
  * opening of this end, with the settings that are granted.
  */
-public interface ConnectionRequest extends Wire {
+public interface ConnectionRequest extends ConnectionFactory {
     /** Returns whether the peer wants to send, rather than to receive. */
     boolean peerSends();
 

@@ -4,14 +4,8 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.tfrc.stats.Measurements;
 
-/** Makes one protocol's connections on one socket. A connection sends nothing before its first timer. */
-public interface Wire {
-    /** Starts a connection on which this end sends. It dials, if the protocol has a handshake. */
-    SendingConnection openSender(FlowSettings settings, ConnectionContext context, FeedbackSink sink, long nowNs);
-
-    /** Starts a connection on which this end receives. It dials, if the protocol has a handshake. */
-    ReceivingConnection openReceiver(
-            FlowSettings settings, ConnectionContext context, PayloadHandler handler, long nowNs);
+/** One protocol on one socket. The connections that it opens dial, if the protocol has a handshake. */
+public interface Wire extends ConnectionFactory {
 
     /** Starts a receiver that gives up some accuracy to save memory, so that the simulator can run thousands. */
     default ReceivingConnection openCompactReceiver(
