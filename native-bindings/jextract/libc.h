@@ -10,6 +10,8 @@
 #pragma pop_macro("__GNUC_PREREQ")
 
 #include <errno.h>
+#include <time.h>
+#include <linux/errqueue.h>
 #include <linux/filter.h>
 #include <linux/if_xdp.h>
 #include <linux/rtnetlink.h>

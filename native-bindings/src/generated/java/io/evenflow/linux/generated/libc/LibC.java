@@ -149,6 +149,15 @@ public class LibC extends LibC$shared {
     public static int EIO() {
         return EIO;
     }
+    private static final int ENXIO = (int)6L;
+    /**
+     * {@snippet lang=c :
+     * #define ENXIO 6
+     * }
+     */
+    public static int ENXIO() {
+        return ENXIO;
+    }
     private static final int EAGAIN = (int)11L;
     /**
      * {@snippet lang=c :
@@ -167,6 +176,15 @@ public class LibC extends LibC$shared {
     public static int ENOMEM() {
         return ENOMEM;
     }
+    private static final int EACCES = (int)13L;
+    /**
+     * {@snippet lang=c :
+     * #define EACCES 13
+     * }
+     */
+    public static int EACCES() {
+        return EACCES;
+    }
     private static final int EBUSY = (int)16L;
     /**
      * {@snippet lang=c :
@@ -175,6 +193,15 @@ public class LibC extends LibC$shared {
      */
     public static int EBUSY() {
         return EBUSY;
+    }
+    private static final int ENODEV = (int)19L;
+    /**
+     * {@snippet lang=c :
+     * #define ENODEV 19
+     * }
+     */
+    public static int ENODEV() {
+        return ENODEV;
     }
     private static final int EINVAL = (int)22L;
     /**
@@ -203,6 +230,15 @@ public class LibC extends LibC$shared {
     public static int ETIME() {
         return ETIME;
     }
+    private static final int ENONET = (int)64L;
+    /**
+     * {@snippet lang=c :
+     * #define ENONET 64
+     * }
+     */
+    public static int ENONET() {
+        return ENONET;
+    }
     private static final int EPROTO = (int)71L;
     /**
      * {@snippet lang=c :
@@ -230,6 +266,15 @@ public class LibC extends LibC$shared {
     public static int ENOPROTOOPT() {
         return ENOPROTOOPT;
     }
+    private static final int EOPNOTSUPP = (int)95L;
+    /**
+     * {@snippet lang=c :
+     * #define EOPNOTSUPP 95
+     * }
+     */
+    public static int EOPNOTSUPP() {
+        return EOPNOTSUPP;
+    }
     private static final int EAFNOSUPPORT = (int)97L;
     /**
      * {@snippet lang=c :
@@ -247,6 +292,15 @@ public class LibC extends LibC$shared {
      */
     public static int EADDRINUSE() {
         return EADDRINUSE;
+    }
+    private static final int EADDRNOTAVAIL = (int)99L;
+    /**
+     * {@snippet lang=c :
+     * #define EADDRNOTAVAIL 99
+     * }
+     */
+    public static int EADDRNOTAVAIL() {
+        return EADDRNOTAVAIL;
     }
     private static final int ENETDOWN = (int)100L;
     /**
@@ -284,6 +338,15 @@ public class LibC extends LibC$shared {
     public static int ECONNREFUSED() {
         return ECONNREFUSED;
     }
+    private static final int EHOSTDOWN = (int)112L;
+    /**
+     * {@snippet lang=c :
+     * #define EHOSTDOWN 112
+     * }
+     */
+    public static int EHOSTDOWN() {
+        return EHOSTDOWN;
+    }
     private static final int EHOSTUNREACH = (int)113L;
     /**
      * {@snippet lang=c :
@@ -301,6 +364,24 @@ public class LibC extends LibC$shared {
      */
     public static int ECANCELED() {
         return ECANCELED;
+    }
+    private static final int SO_EE_ORIGIN_ICMP = (int)2L;
+    /**
+     * {@snippet lang=c :
+     * #define SO_EE_ORIGIN_ICMP 2
+     * }
+     */
+    public static int SO_EE_ORIGIN_ICMP() {
+        return SO_EE_ORIGIN_ICMP;
+    }
+    private static final int SO_EE_ORIGIN_ICMP6 = (int)3L;
+    /**
+     * {@snippet lang=c :
+     * #define SO_EE_ORIGIN_ICMP6 3
+     * }
+     */
+    public static int SO_EE_ORIGIN_ICMP6() {
+        return SO_EE_ORIGIN_ICMP6;
     }
     private static final int BPF_LD = (int)0L;
     /**
@@ -599,6 +680,15 @@ public class LibC extends LibC$shared {
     public static int IP_MTU_DISCOVER() {
         return IP_MTU_DISCOVER;
     }
+    private static final int IP_RECVERR = (int)11L;
+    /**
+     * {@snippet lang=c :
+     * #define IP_RECVERR 11
+     * }
+     */
+    public static int IP_RECVERR() {
+        return IP_RECVERR;
+    }
     private static final int IP_RECVTOS = (int)13L;
     /**
      * {@snippet lang=c :
@@ -670,6 +760,15 @@ public class LibC extends LibC$shared {
      */
     public static int IPV6_MTU() {
         return IPV6_MTU;
+    }
+    private static final int IPV6_RECVERR = (int)25L;
+    /**
+     * {@snippet lang=c :
+     * #define IPV6_RECVERR 25
+     * }
+     */
+    public static int IPV6_RECVERR() {
+        return IPV6_RECVERR;
     }
     private static final int IPV6_V6ONLY = (int)26L;
     /**
@@ -877,6 +976,15 @@ public class LibC extends LibC$shared {
      */
     public static int MSG_DONTWAIT() {
         return MSG_DONTWAIT;
+    }
+    private static final int MSG_ERRQUEUE = (int)8192L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.MSG_ERRQUEUE = 8192
+     * }
+     */
+    public static int MSG_ERRQUEUE() {
+        return MSG_ERRQUEUE;
     }
 
     private static class socket {
