@@ -31,8 +31,8 @@ public interface Sender extends Flow {
     Offer tryClaim(int length, Claim claim);
 
     /**
-     * Returns the longest payload that it takes. One that does not fit a datagram is split, and joined again by the
-     * receiver, over {@code tfrc://} and {@code tfmcc://}.
+     * Returns the longest payload that it takes. With {@link io.evenflow.flow.Protocol.Ability#FRAGMENTATION}, one that
+     * does not fit a datagram is split, and joined again by the receiver. Without, this follows the path's MTU.
      */
     int maxPayloadLength();
 

@@ -25,6 +25,14 @@ public final class Errno {
     public static final int EHOSTUNREACH = LibC.EHOSTUNREACH();
     public static final int ECANCELED = LibC.ECANCELED();
 
+    public static final int EACCES = LibC.EACCES();
+    public static final int EHOSTDOWN = LibC.EHOSTDOWN();
+    public static final int ENONET = LibC.ENONET();
+    public static final int EADDRNOTAVAIL = LibC.EADDRNOTAVAIL();
+    public static final int ENODEV = LibC.ENODEV();
+    public static final int ENXIO = LibC.ENXIO();
+    public static final int EOPNOTSUPP = LibC.EOPNOTSUPP();
+
     private Errno() {}
 
     /** Returns strerror's text, with a lower-case first letter. */

@@ -14,6 +14,7 @@ import io.evenflow.linux.generated.libc.in6_pktinfo;
 import io.evenflow.linux.generated.libc.in_pktinfo;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.nio.ByteOrder;
 import org.agrona.BitUtil;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
@@ -171,7 +172,7 @@ public final class Inbound {
     }
 
     /**
-     * Sends up to 4,096 bytes to the source, from the address to which it sent. Returns 1, or a negative errno.
+     * Sends a datagram to the source, from the address to which it sent. Returns 1, or a negative errno.
      *
      * @param message an array whose first message is overwritten
      */
@@ -180,6 +181,17 @@ public final class Inbound {
         scratch.putBytes(0, buffer, start, bytes);
         message.setBuffer(0, scratch.addressOffset(), bytes);
         message.setName(0, slots.addressOffset() + slot + NAME, nameLength);
+        if (destination != 0) {
+            // The source address stays. The interface on which the datagram came in need not be the way back.
+            boolean ipv6 = slots.getInt(destination + CMSG_LEVEL) == LibC.IPPROTO_IPV6();
+            long index = ipv6 ? in6_pktinfo.ipi6_ifindex$offset() : in_pktinfo.ipi_ifindex$offset();
+            boolean linkLocal = ipv6
+                    && (slots.getShort(destination + CMSG_DATA + DESTINATION6, ByteOrder.BIG_ENDIAN) & 0xFFC0)
+                            == 0xFE80;
+            if (!linkLocal) {
+                slots.putInt(destination + CMSG_DATA + (int) index, 0);
+            }
+        }
         message.setControl(0, slots.addressOffset() + destination, destination == 0 ? 0 : controlSpace(destination));
         // A raw IPv6 socket would take the port for a protocol number.
         int portAt = slot + NAME + SocketAddresses.PORT;

@@ -11,7 +11,10 @@ public final class Memory {
     private static final Syscall MMAP = Syscall.link("mmap", LibC.mmap$address(), LibC.mmap$descriptor());
     private static final Syscall MUNMAP = Syscall.link("munmap", LibC.munmap$address(), LibC.munmap$descriptor());
     private static final int HUGE_PAGE_BYTES = 2 << 20;
-    private static final int SCRATCH_BYTES = 4096;
+
+    /** Room for the longest datagram, which an MTU probe may be. */
+    private static final int SCRATCH_BYTES = 65_536;
+
     private static final ThreadLocal<UnsafeBuffer> SCRATCH =
             ThreadLocal.withInitial(() -> new UnsafeBuffer(ByteBuffer.allocateDirect(SCRATCH_BYTES)));
 
@@ -51,7 +54,7 @@ public final class Memory {
         }
     }
 
-    /** Returns this thread's page for the arguments of one call. */
+    /** Returns this thread's memory for the arguments of one call. */
     static UnsafeBuffer scratch() {
         return SCRATCH.get();
     }

@@ -187,7 +187,7 @@ public final class Socket implements AutoCloseable {
         return (int) SENDTO.call(fd, 0, 0, LibC.MSG_DONTWAIT(), 0, 0);
     }
 
-    /** Sends the peer a copy of up to 4,096 bytes. Returns the length, or a negative errno. */
+    /** Sends the peer a copy of a datagram. Returns the length, or a negative errno. */
     public int send(DirectBuffer buffer, int offset, int length) {
         UnsafeBuffer scratch = Memory.scratch();
         scratch.putBytes(0, buffer, offset, length);

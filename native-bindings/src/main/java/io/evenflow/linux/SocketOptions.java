@@ -61,6 +61,19 @@ public final class SocketOptions {
                 - socket.get(LibC.SOL_SOCKET(), LibC.SO_MEMINFO(), LibC.SK_MEMINFO_WMEM_ALLOC());
     }
 
+    /** Returns what a socket has waiting in this host's queues, in the same units as {@link #sendRoom}. */
+    public static int queuedBytes(Socket socket) {
+        return socket.get(LibC.SOL_SOCKET(), LibC.SO_MEMINFO(), LibC.SK_MEMINFO_WMEM_ALLOC());
+    }
+
+    /**
+     * Has every ICMP error, and each drop by this host's queueing discipline, reported. The errors must then be read
+     * from the {@link ErrorQueue}, or they fill the receive buffer.
+     */
+    public static void reportErrors(Socket socket) {
+        setForFamily(socket, LibC.IP_RECVERR(), LibC.IPV6_RECVERR(), 1);
+    }
+
     /** Reports the destination address of each datagram received. */
     public static void reportDestination(Socket socket) {
         setForFamily(socket, LibC.IP_PKTINFO(), LibC.IPV6_RECVPKTINFO(), 1);

@@ -37,7 +37,7 @@ public enum Counter {
     PAYLOADS_DISCARDED,
     /** Payloads sent in parts, of which some arrived but not all, or not in order. Those lost together count as one. */
     PAYLOADS_INCOMPLETE,
-    /** Times that the network said that a plain flow's receiver was not there. */
+    /** Times that the network said that the peer could not be reached. */
     UNREACHABLE_ERRORS,
     /** Datagrams ignored as short, oversized, malformed or not of this flow. */
     DATAGRAMS_IGNORED,
@@ -49,7 +49,7 @@ public enum Counter {
     CONTROL_SEND_FAILURES,
     /** Feedback dropped because the ring to the controller was full. */
     FEEDBACK_OVERFLOWS,
-    /** Times that the sender had to wait for room in its socket. Nothing is dropped. */
+    /** Times that the sender had to wait for room in its socket or in its host's queue. Nothing is dropped. */
     SEND_BLOCKS,
     /** Times that the sender fell further behind its schedule than it may catch up. */
     STALLS,

@@ -32,6 +32,7 @@ public final class FlowSettings {
         long maxBitsPerSecond;
         long minBitsPerSecond;
         int datagramLength = 1400;
+        boolean fitToPath = true;
         int maxBurstPackets;
         boolean gso = true;
         boolean gro = true;
@@ -63,7 +64,7 @@ public final class FlowSettings {
         this.values = values;
     }
 
-    /** Returns TFRC with no cap, 1400-byte datagrams, offloads on, and no end. */
+    /** Returns TFRC with no cap, datagrams of up to 1400 bytes that fit the path, offloads on, and no end. */
     public static FlowSettings defaults() {
         return DEFAULTS;
     }
@@ -122,11 +123,25 @@ public final class FlowSettings {
 
     /**
      * Sets the length of the longest datagram that the flow sends, from 32 bytes. It includes our header, but not those
-     * of UDP and IP. Over DCCP it also bounds a payload, which is never split.
+     * of UDP and IP. Over DCCP it also bounds a payload, which is never split. It turns {@link #withFitToPath} off.
      */
     public FlowSettings withDatagramLength(int bytes) {
-        return with(v -> v.datagramLength =
-                (int) Require.between("the datagram length", bytes, MIN_DATAGRAM_LENGTH, MAX_DATAGRAM_LENGTH));
+        int length = (int) Require.between("the datagram length", bytes, MIN_DATAGRAM_LENGTH, MAX_DATAGRAM_LENGTH);
+        return with(v -> v.datagramLength = length).withFitToPath(false);
+    }
+
+    /** Returns whether datagrams are shortened when the path needs it. */
+    public boolean fitToPath() {
+        return values.fitToPath;
+    }
+
+    /**
+     * Lets the flow send datagrams shorter than its datagram length for as long as the path's MTU needs it, which
+     * {@link Gauge#DATAGRAM_LENGTH} then shows. Otherwise a length that does not fit fails the flow. It is on until a
+     * length is set.
+     */
+    public FlowSettings withFitToPath(boolean on) {
+        return with(v -> v.fitToPath = on);
     }
 
     /** Returns the deepest burst in packets, or 0 for the default. */

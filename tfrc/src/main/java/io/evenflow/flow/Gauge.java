@@ -9,5 +9,7 @@ public enum Gauge {
     /** The sender's smoothed round-trip time. */
     RTT_NS,
     /** The receiver's interarrival jitter, as RFC 3550 defines it. */
-    JITTER_NS
+    JITTER_NS,
+    /** The longest datagram that the sender now sends, in bytes: its setting, or less to fit the path. */
+    DATAGRAM_LENGTH
 }

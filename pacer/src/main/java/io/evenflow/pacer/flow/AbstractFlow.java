@@ -13,11 +13,12 @@ import io.evenflow.pacer.agent.PacingAgent;
 import io.evenflow.pacer.agent.Task;
 import io.evenflow.pacer.socket.Endpoint;
 import io.evenflow.pacer.socket.FlowHandler;
-import io.evenflow.pacer.socket.SocketErrors;
+import io.evenflow.pacer.socket.SocketError;
 import io.evenflow.pacer.socket.SocketTarget;
 import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.ConnectionContext;
+import io.evenflow.tfrc.wire.DatagramSender;
 import io.evenflow.tfrc.wire.Failure;
 import java.net.InetSocketAddress;
 import java.time.Duration;
@@ -26,16 +27,19 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** What both ends of a flow do: feed the connection, keep its timer, and show its state to other threads. */
 abstract class AbstractFlow extends Task implements Flow, FlowHandler {
     private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(10);
+    private static final long REDIAL_INTERVAL_NS = 100_000_000;
 
     final PacingAgent agent;
     volatile Endpoint endpoint;
     final Measurements local = new Measurements();
+    private final @Nullable Supplier<Endpoint> redial;
     private final Measurements peer = new Measurements();
     private final CountDownLatch settled = new CountDownLatch(1);
     private final CountDownLatch closed = new CountDownLatch(1);
@@ -48,12 +52,18 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
     private volatile long openedNs;
     private volatile boolean finishing;
 
-    private int socketError;
+    private @Nullable Endpoint nextEndpoint;
+    private long nextRedialNs;
+    private @Nullable SocketError socketError;
+    private String socketErrorCause = "";
+    private boolean warnedOfFirewall;
+    private boolean warnedOfPath;
 
     AbstractFlow(FlowParts parts) {
         agent = parts.agent();
         endpoint = parts.endpoint();
         settings = parts.settings();
+        redial = parts.redial();
     }
 
     /** Does this end's own work in a run, after the connection's timer, and sets the deadlines. */
@@ -82,14 +92,21 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
     }
 
     final ConnectionContext context() {
-        return new ConnectionContext(this::sendControl, local, peer, () -> agent.requestRun(this));
+        return new ConnectionContext(new ControlSender(), local, peer, () -> agent.requestRun(this));
     }
 
-    private void sendControl(DirectBuffer buffer, int offset, int length) {
-        int result = endpoint.sendControl(buffer, offset, length);
-        if (result < 0) {
-            local.add(Counter.CONTROL_SEND_FAILURES, 1);
-            onError(-result);
+    /** Sends the connection's control packets through whichever endpoint the flow has now. */
+    private final class ControlSender implements DatagramSender {
+        @Override
+        public void send(DirectBuffer buffer, int offset, int length) {
+            if (!endpoint.sendControl(buffer, offset, length)) {
+                local.add(Counter.CONTROL_SEND_FAILURES, 1);
+            }
+        }
+
+        @Override
+        public int pathLimit() {
+            return endpoint.pathLimit();
         }
     }
 
@@ -103,6 +120,7 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
         next.attach(this);
         endpoint.detach(this);
         endpoint = next;
+        agent.log().debug(() -> "flow moved: " + SocketTarget.show(next.localAddress()) + " to " + peerName());
     }
 
     @Override
@@ -129,20 +147,69 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
     }
 
     @Override
-    public final void onError(int errno) {
-        if (SocketErrors.meansUnreachable(errno)) {
-            socketError = errno;
+    public final void onError(SocketError error, String cause) {
+        if (error == SocketError.FILTERED && !warnedOfFirewall) {
+            warnedOfFirewall = true;
+            agent.log().notice("this host's firewall drops packets of the flow; they count as lost");
+        } else if (error == SocketError.REFUSED || error == SocketError.PASSING) {
+            local.add(Counter.UNREACHABLE_ERRORS, 1);
+            socketError = error;
+            socketErrorCause = cause;
             agent.requestRun(this);
+        }
+    }
+
+    private void takeSocketError(SocketError error, long nowNs) {
+        if (error == SocketError.REFUSED) {
+            connection().onUnreachable(socketErrorCause, nowNs);
+            return;
+        }
+        connection().onPathError(socketErrorCause, nowNs);
+        if (state == State.OPEN && !warnedOfPath) {
+            warnedOfPath = true;
+            agent.log().notice(peerName() + ": " + socketErrorCause + "; the flow goes on");
+        }
+    }
+
+    /** Has the flow go on through a new endpoint, from its next run. */
+    final void moveSoon(Endpoint next) {
+        if (nextEndpoint != null) {
+            nextEndpoint.closeIfUnused();
+        }
+        nextEndpoint = next;
+        agent.requestRun(this);
+    }
+
+    /** Moves to a new socket if this host would now send from another address, as after a change of network. */
+    private void followLocalAddress(Supplier<Endpoint> opener) {
+        try {
+            Endpoint fresh = opener.get();
+            if (fresh.localAddress().getAddress().equals(endpoint.localAddress().getAddress())) {
+                fresh.closeIfUnused();
+            } else {
+                moveTo(fresh);
+            }
+        } catch (EvenflowException e) {
+            // There is no route yet.
         }
     }
 
     @Override
     protected final void run(long nowNs) {
         Connection connection = connection();
-        if (socketError != 0) {
-            String reason = endpoint.describe(socketError);
-            socketError = 0;
-            connection.onUnreachable(reason, nowNs);
+        if (nextEndpoint != null) {
+            Endpoint next = nextEndpoint;
+            nextEndpoint = null;
+            moveTo(next);
+        }
+        if (socketError != null) {
+            SocketError error = socketError;
+            socketError = null;
+            takeSocketError(error, nowNs);
+        }
+        if (redial != null && nowNs >= nextRedialNs && connection.mayNeedNewAddress(nowNs)) {
+            nextRedialNs = nowNs + REDIAL_INTERVAL_NS;
+            followLocalAddress(redial);
         }
         if (shouldClose(nowNs) && connection.state().compareTo(Connection.State.CLOSING) < 0) {
             connection.close(nowNs);
@@ -187,6 +254,7 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
     private void end(@Nullable Failure reason) {
         release();
         endpoint.detach(this);
+        Optional.ofNullable(nextEndpoint).ifPresent(Endpoint::closeIfUnused);
         agent.retire(this);
         failure = reason == null ? null : new Failure(reason.cause(), peerName() + ": " + reason.reason());
         state = State.CLOSED;

@@ -10,6 +10,7 @@ import io.evenflow.Sender;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
+import io.evenflow.flow.Protocol;
 import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.linux.Errno;
 import io.evenflow.linux.SystemException;
@@ -17,7 +18,7 @@ import io.evenflow.pacer.agent.PacingAgent;
 import io.evenflow.pacer.socket.Endpoint;
 import io.evenflow.pacer.socket.EndpointBindings;
 import io.evenflow.pacer.socket.SocketBinding;
-import io.evenflow.pacer.socket.SocketErrors;
+import io.evenflow.pacer.socket.SocketError;
 import io.evenflow.pacer.socket.SocketFactory;
 import io.evenflow.pacer.socket.SocketTarget;
 import io.evenflow.tfrc.send.ControlLoop;
@@ -28,6 +29,7 @@ import java.net.InetSocketAddress;
 import java.security.SecureRandom;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -71,24 +73,29 @@ public final class FlowFactory {
         // A wire checks its options as it is made, which should come before any socket is.
         wire(address, new InetSocketAddress(0), null);
         EndpointBindings bindings = bindings(protocol, address, sends);
-        Endpoint endpoint;
-        try {
-            endpoint =
-                    new Endpoint(protocol, SocketFactory.of(protocol, 0), bindings, settings, sends, agent.transport());
-        } catch (SystemException e) {
-            String action = (sends ? "send to " : "receive from ")
-                    + SocketTarget.show(bindings.data().remote());
-            FailureCause cause =
-                    SocketErrors.meansUnreachable(e.errno()) ? FailureCause.UNREACHABLE : FailureCause.SYSTEM_ERROR;
-            throw new EvenflowException(cause, "cannot " + action + ": " + e.getMessage(), e);
-        }
+        Supplier<Endpoint> opener = () -> open(protocol, bindings, settings, sends);
+        Endpoint endpoint = opener.get();
         InetSocketAddress local = endpoint.localAddress();
         InetSocketAddress remote = endpoint.remoteAddress();
         // The kernel takes the wildcard address, when it is dialled, for this host.
         InetSocketAddress peer = remote.getAddress().isAnyLocalAddress()
                 ? new InetSocketAddress(local.getAddress(), remote.getPort())
                 : remote;
-        return new FlowParts(agent, control, endpoint, settings, wire(address, local, peer));
+        return new FlowParts(agent, control, endpoint, settings, wire(address, local, peer), opener);
+    }
+
+    private Endpoint open(Protocol protocol, EndpointBindings bindings, FlowSettings settings, boolean sends) {
+        try {
+            return new Endpoint(protocol, SocketFactory.of(protocol, 0), bindings, settings, sends, agent.transport());
+        } catch (SystemException e) {
+            String action = "cannot " + (sends ? "send to " : "receive from ")
+                    + SocketTarget.show(bindings.data().remote()) + ": ";
+            boolean noRoute = String.valueOf(e.getMessage()).startsWith("connect")
+                    && SocketError.of(e.errno()) == SocketError.PASSING;
+            throw noRoute
+                    ? new EvenflowException(FailureCause.UNREACHABLE, action + SocketError.describeLocal(e.errno()), e)
+                    : new EvenflowException(FailureCause.SYSTEM_ERROR, action + e.getMessage(), e);
+        }
     }
 
     private static EndpointBindings bindings(ProtocolEntry protocol, FlowAddress address, boolean sends) {

@@ -7,14 +7,21 @@ import io.evenflow.pacer.socket.Endpoint;
 import io.evenflow.tfrc.send.ControlLoop;
 import io.evenflow.tfrc.wire.ConnectionFactory;
 import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
-/** All that a flow is made from, whether it dials or was accepted. */
-public record FlowParts(
+/**
+ * All that a flow is made from, whether it dials or was accepted.
+ *
+ * @param redial opens another endpoint toward the same peer, for a flow that dials
+ */
+record FlowParts(
         PacingAgent agent,
         ControlLoop control,
         Endpoint endpoint,
         FlowSettings settings,
-        ConnectionFactory connections) {
+        ConnectionFactory connections,
+        @Nullable Supplier<Endpoint> redial) {
     /** Makes a flow and hands it to the pacing agent, or else closes the endpoint. */
     <F extends Task> F admit(Function<FlowParts, F> maker) {
         F flow;

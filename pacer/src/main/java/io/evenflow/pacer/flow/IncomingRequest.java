@@ -11,7 +11,6 @@ import io.evenflow.flow.PayloadHandler;
 import io.evenflow.flow.Protocol;
 import io.evenflow.linux.SystemException;
 import io.evenflow.pacer.agent.PacingAgent;
-import io.evenflow.pacer.agent.Task;
 import io.evenflow.pacer.socket.Endpoint;
 import io.evenflow.pacer.socket.EndpointBindings;
 import io.evenflow.pacer.socket.SocketBinding;
@@ -21,6 +20,7 @@ import io.evenflow.tfrc.send.ControlLoop;
 import io.evenflow.tfrc.wire.ConnectionRequest;
 import java.net.InetSocketAddress;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /** A peer's request, as the application sees and answers it. */
 final class IncomingRequest implements FlowRequest {
@@ -32,6 +32,7 @@ final class IncomingRequest implements FlowRequest {
     private final SocketBinding binding;
 
     private boolean answered;
+    private @Nullable AbstractFlow accepted;
 
     IncomingRequest(
             PacingAgent agent,
@@ -48,8 +49,12 @@ final class IncomingRequest implements FlowRequest {
         this.binding = binding;
     }
 
-    /** Asks the application, and refuses the peer if it gives no answer or the flow cannot be set up. */
-    void askAcceptor(FlowAcceptor acceptor) {
+    /**
+     * Asks the application, and refuses the peer if it gives no answer or the flow cannot be set up. Returns the flow,
+     * if one was accepted.
+     */
+    @Nullable
+    AbstractFlow askAcceptor(FlowAcceptor acceptor) {
         String refusal = "the listener did not take the flow";
         try {
             acceptor.onRequest(this);
@@ -63,6 +68,7 @@ final class IncomingRequest implements FlowRequest {
         if (!answered) {
             refuse(refusal);
         }
+        return accepted;
     }
 
     @Override
@@ -95,7 +101,7 @@ final class IncomingRequest implements FlowRequest {
         return accept(granted, true, QueueFlow::new);
     }
 
-    private <F extends Task> F accept(FlowSettings granted, boolean sends, Function<FlowParts, F> maker) {
+    private <F extends AbstractFlow> F accept(FlowSettings granted, boolean sends, Function<FlowParts, F> maker) {
         requireUnanswered();
         if (sends == request.peerSends()) {
             throw new IllegalStateException(
@@ -105,7 +111,8 @@ final class IncomingRequest implements FlowRequest {
         Endpoint endpoint =
                 new Endpoint(protocol, factory, new EndpointBindings(binding), granted, sends, agent.transport());
         FlowSettings inUse = sends ? granted : granted.withGro(endpoint.gro());
-        F flow = new FlowParts(agent, control, endpoint, inUse, request).admit(maker);
+        F flow = new FlowParts(agent, control, endpoint, inUse, request, null).admit(maker);
+        accepted = flow;
         answered = true;
         return flow;
     }

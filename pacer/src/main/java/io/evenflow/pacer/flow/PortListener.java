@@ -1,5 +1,6 @@
 package io.evenflow.pacer.flow;
 
+import io.evenflow.EvenflowException;
 import io.evenflow.FlowAcceptor;
 import io.evenflow.Listener;
 import io.evenflow.flow.Counter;
@@ -9,13 +10,18 @@ import io.evenflow.linux.Inbound;
 import io.evenflow.linux.Messages;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SocketOptions;
+import io.evenflow.linux.SystemException;
 import io.evenflow.pacer.agent.PacingAgent;
 import io.evenflow.pacer.agent.Task;
+import io.evenflow.pacer.socket.Endpoint;
+import io.evenflow.pacer.socket.EndpointBindings;
 import io.evenflow.pacer.socket.SocketBinding;
 import io.evenflow.pacer.socket.SocketFactory;
+import io.evenflow.pacer.socket.SocketTarget;
 import io.evenflow.tfrc.send.ControlLoop;
 import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.ConnectionRequest;
+import io.evenflow.tfrc.wire.DatagramSender;
 import io.evenflow.tfrc.wire.Failure;
 import io.evenflow.tfrc.wire.HandshakeAcceptor;
 import io.evenflow.tfrc.wire.InternetChecksum;
@@ -25,11 +31,13 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CountDownLatch;
 import java.util.function.Function;
 import org.agrona.DirectBuffer;
+import org.agrona.collections.Long2ObjectHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -47,6 +55,11 @@ final class PortListener extends Task implements Listener {
     private final InetSocketAddress address;
     private final FlowAcceptor acceptor;
     private final HandshakeAcceptor handshakes;
+
+    /** The accepted flows that have connection IDs, bounded by the engine's flows. */
+    private final Long2ObjectHashMap<AbstractFlow> flows = new Long2ObjectHashMap<>();
+
+    private final DatagramSender replies = this::reply;
     private final Messages reply = new Messages(1);
     private final Measurements measurements = new Measurements();
     private final CountDownLatch closed = new CountDownLatch(1);
@@ -75,7 +88,7 @@ final class PortListener extends Task implements Listener {
                 bind(first.sibling(false), new InetSocketAddress(InetAddress.ofLiteral("0.0.0.0"), 0));
             }
             address = first.localAddress();
-            handshakes = wire.apply(address).listen(this::reply, measurements, settings);
+            handshakes = wire.apply(address).listen(replies, measurements, settings);
         } catch (RuntimeException e) {
             discard();
             throw e;
@@ -108,6 +121,53 @@ final class PortListener extends Task implements Listener {
     private void answer(Socket socket, Inbound inbound, long nowNs) {
         current = inbound;
         currentSocket = socket;
+        AbstractFlow known = flowOf(inbound);
+        if (known != null) {
+            onOtherAddress(known, socket, inbound, nowNs);
+        } else {
+            handshake(socket, inbound, nowNs);
+        }
+        current = null;
+    }
+
+    private @Nullable AbstractFlow flowOf(Inbound inbound) {
+        Iterator<AbstractFlow> any = flows.values().iterator();
+        return any.hasNext()
+                ? flows.get(
+                        any.next().connection().connectionIdOf(inbound.buffer(), inbound.offset(), inbound.length()))
+                : null;
+    }
+
+    /**
+     * A flow's own socket takes all that comes from its peer's address, so what arrives here may mean that the peer has
+     * moved.
+     */
+    private void onOtherAddress(AbstractFlow flow, Socket socket, Inbound inbound, long nowNs) {
+        if (flow.connection()
+                .onOtherAddress(
+                        inbound.buffer(), inbound.offset(), inbound.length(), inbound.sourceBytes(), replies, nowNs)) {
+            try {
+                flow.moveSoon(new Endpoint(
+                        protocol,
+                        socket::sibling,
+                        new EndpointBindings(binding(inbound)),
+                        flow.settings(),
+                        flow instanceof SendFlow,
+                        agent.transport()));
+            } catch (SystemException | EvenflowException e) {
+                agent.log()
+                        .notice("cannot follow a peer to " + SocketTarget.show(inbound.source()) + ": "
+                                + e.getMessage());
+            }
+        }
+    }
+
+    private SocketBinding binding(Inbound inbound) {
+        return SocketBinding.accepted(
+                new InetSocketAddress(inbound.destination(), address.getPort()), inbound.source());
+    }
+
+    private void handshake(Socket socket, Inbound inbound, long nowNs) {
         int addressSum =
                 socket.isRaw() ? InternetChecksum.fold(sum(inbound.sourceHost()) + sum(inbound.destinationHost())) : 0;
         ConnectionRequest request = handshakes.onDatagram(
@@ -119,11 +179,15 @@ final class PortListener extends Task implements Listener {
                 addressSum,
                 nowNs);
         if (request != null) {
-            InetSocketAddress called = new InetSocketAddress(inbound.destination(), address.getPort());
-            SocketBinding binding = SocketBinding.accepted(called, inbound.source());
-            new IncomingRequest(agent, control, request, protocol, socket::sibling, binding).askAcceptor(acceptor);
+            AbstractFlow flow = new IncomingRequest(
+                            agent, control, request, protocol, socket::sibling, binding(inbound))
+                    .askAcceptor(acceptor);
+            long id = flow == null ? 0 : flow.connection().connectionId();
+            if (flow != null && id != 0) {
+                flows.put(id, flow);
+                flow.onClose(() -> flows.remove(id, flow));
+            }
         }
-        current = null;
     }
 
     private static long sum(DirectBuffer host) {

@@ -32,17 +32,18 @@ final class QueueFlow extends SendFlow implements Sender {
     private volatile @Nullable Runnable writableListener;
     private @Nullable LongConsumer told;
     private long toldRate;
+    private int wireLimit;
     private long drainByNs = Connection.NEVER;
 
     QueueFlow(FlowParts parts) {
         super(parts);
         FlowSettings settings = parts.settings();
         SendingConnection connection = connection();
-        int wireLimit = connection.canFragment()
+        wireLimit = connection.canFragment()
                 ? FlowSettings.MAX_DATAGRAM_LENGTH
                 : settings.datagramLength() - connection.headerLength();
         queue = new PayloadQueue(settings, wireLimit, () -> agent.requestRun(this));
-        reader = new QueueReader(queue, settings, local, agent::nowNs);
+        reader = new QueueReader(queue, settings, connection.canFragment(), local, agent::nowNs);
         drainNs = settings.drainTimeout().toNanos();
     }
 
@@ -80,6 +81,10 @@ final class QueueFlow extends SendFlow implements Sender {
             return;
         }
         agent.advanceTimer(this, drainByNs);
+        if (!connection().canFragment() && loop != null && loop.maxPayloadLength() != wireLimit) {
+            wireLimit = loop.maxPayloadLength();
+            queue.setWireLimit(wireLimit);
+        }
         Runnable writable = writableListener;
         if (writable != null && queue.becameWritable()) {
             agent.log().runListener(writable);

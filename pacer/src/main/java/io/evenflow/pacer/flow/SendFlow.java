@@ -22,7 +22,9 @@ abstract class SendFlow extends AbstractFlow {
     private final SendingConnection connection;
     private final @Nullable LimitingReceiver limiter;
     private @Nullable SocketSink sink;
-    private @Nullable SendLoop loop;
+
+    @Nullable
+    SendLoop loop;
 
     SendFlow(FlowParts parts) {
         super(parts);
@@ -86,7 +88,7 @@ abstract class SendFlow extends AbstractFlow {
             return;
         }
         if (loop == null) {
-            sink = new SocketSink(this, endpoint, agent);
+            sink = new SocketSink(connection.settings(), endpoint, agent);
             loop = new SendLoop(connection, control, source(), sink, local);
         }
         if (limiter != null) {

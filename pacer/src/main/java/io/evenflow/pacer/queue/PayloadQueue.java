@@ -33,7 +33,7 @@ public final class PayloadQueue {
     final ManyToOneRingBuffer ring;
     final AtomicBuffer memory;
     private final MemorySegment segment;
-    private final int maxPayloadLength;
+    private volatile int maxPayloadLength;
     private final boolean timed;
     private final Runnable wakeReader;
     private volatile boolean readerWaits;
@@ -51,7 +51,7 @@ public final class PayloadQueue {
         memory = new UnsafeBuffer(bytes);
         segment = MemorySegment.ofBuffer(bytes);
         ring = new ManyToOneRingBuffer(memory);
-        maxPayloadLength = Math.min(wireLimit, ring.maxMsgLength() - TIME_BYTES);
+        setWireLimit(wireLimit);
         timed = !settings.maxAge().isZero();
         this.wakeReader = wakeReader;
     }
@@ -66,6 +66,11 @@ public final class PayloadQueue {
         }
         // A record may fill an eighth of the ring, and a whole datagram must fit in one.
         return BitUtil.findNextPositivePowerOfTwo(Math.max(wanted, 8 * (settings.datagramLength() + TIME_BYTES)));
+    }
+
+    /** Sets the longest payload that the wire can carry. */
+    public void setWireLimit(int length) {
+        maxPayloadLength = Math.min(length, ring.maxMsgLength() - TIME_BYTES);
     }
 
     /** Returns the longest payload that it takes. */

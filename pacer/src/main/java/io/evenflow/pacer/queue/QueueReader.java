@@ -19,6 +19,7 @@ public final class QueueReader implements PayloadReader {
     private final Measurements measurements;
     private final LongSupplier clock;
     private final long maxAgeNs;
+    private final boolean splits;
     private final ControlledMessageHandler taker = this::take;
     private MutableDirectBuffer target = new UnsafeBuffer();
     private int targetOffset;
@@ -27,11 +28,13 @@ public final class QueueReader implements PayloadReader {
     private int taken;
     private int part;
 
-    /** Makes the queue's one reader. */
-    public QueueReader(PayloadQueue queue, FlowSettings settings, Measurements measurements, LongSupplier clock) {
+    /** Makes the queue's one reader, which splits payloads if the protocol can join them again. */
+    public QueueReader(
+            PayloadQueue queue, FlowSettings settings, boolean splits, Measurements measurements, LongSupplier clock) {
         this.queue = queue;
         this.measurements = measurements;
         this.clock = clock;
+        this.splits = splits;
         maxAgeNs =
                 settings.maxAge().isZero() ? Long.MAX_VALUE : settings.maxAge().toNanos();
     }
@@ -69,8 +72,8 @@ public final class QueueReader implements PayloadReader {
             return ControlledMessageHandler.Action.CONTINUE;
         }
         int left = length - PayloadQueue.TIME_BYTES - taken;
-        if (room == 0 && left > 0) {
-            // The listener granted datagrams that hold nothing but the header.
+        if (left > room && (room == 0 || !splits)) {
+            // It was offered before the listener, or the path, made the datagrams too short for it.
             measurements.add(Counter.PAYLOADS_DISCARDED, 1);
             return ControlledMessageHandler.Action.CONTINUE;
         }

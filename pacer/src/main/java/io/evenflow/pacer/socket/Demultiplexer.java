@@ -1,13 +1,12 @@
 package io.evenflow.pacer.socket;
 
 import io.evenflow.linux.Inbound;
-import io.evenflow.pacer.transport.SocketHandler;
 import java.util.Objects;
 import org.agrona.collections.Long2ObjectHashMap;
 import org.jspecify.annotations.Nullable;
 
 /** Hands what arrives on an endpoint's socket to the flows attached to it, by connection ID if there are several. */
-final class Demultiplexer implements SocketHandler {
+final class Demultiplexer {
     /** The kernel counts a coalesced buffer as one drop, and it holds this many datagrams at most. */
     private static final int MAX_DATAGRAMS_PER_DROP = 128;
 
@@ -38,8 +37,7 @@ final class Demultiplexer implements SocketHandler {
         first = flows.isEmpty() ? null : flows.values().iterator().next();
     }
 
-    @Override
-    public void onReceive(Inbound inbound, long nowNs) {
+    void onReceive(Inbound inbound, long nowNs) {
         onDropCount(inbound.drops());
         FlowHandler fallback = Objects.requireNonNull(first);
         if (flows.size() == 1) {
@@ -69,10 +67,9 @@ final class Demultiplexer implements SocketHandler {
         }
     }
 
-    @Override
-    public void onError(int errno, long nowNs) {
+    void onError(SocketError error, String cause) {
         for (FlowHandler flow : flows.values()) {
-            flow.onError(errno);
+            flow.onError(error, cause);
         }
     }
 }

@@ -6,10 +6,12 @@ import io.evenflow.SocketInfo;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol;
-import io.evenflow.linux.Errno;
+import io.evenflow.linux.Inbound;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SocketOptions;
+import io.evenflow.linux.SystemException;
 import io.evenflow.pacer.transport.GsoSender;
+import io.evenflow.pacer.transport.SocketHandler;
 import io.evenflow.pacer.transport.Transport;
 import io.evenflow.tfrc.wire.Connection;
 import java.net.Inet6Address;
@@ -24,19 +26,32 @@ import org.jspecify.annotations.Nullable;
  * A socket that is set up for one direction of data, with those for a multicast group's reports. Flows attach to it,
  * and may move to another. It knows nothing of them but their connection IDs.
  */
-public final class Endpoint implements SocketInfo {
+public final class Endpoint implements SocketInfo, SocketHandler {
     /** 27 ms at 10 Gbit/s, as the kernel doubles it: enough to ride out a receiver that loses its CPU for a while. */
     private static final int DEFAULT_BUFFER_BYTES = 16 << 20;
 
     private static final int REPORT_BUFFER_BYTES = 1 << 20;
 
+    /** How often a path's MTU is read again while it limits a flow. */
+    private static final long MTU_REFRESH_NS = 1_000_000_000;
+
+    /** Below this, the headers and the control packets would hardly fit. */
+    private static final int MIN_FITTED_LENGTH = 512;
+
+    final HostQueueLimit hostQueue;
+
     private final Transport transport;
+    private final ErrorReader errors;
+    private final boolean sends;
+    private final boolean fitsPath;
     private final Socket socket;
     private final InetSocketAddress local;
     private final InetSocketAddress remote;
     private final IoMode io;
     private final boolean gro;
     private final int bufferBytes;
+    private int pathLimit = Integer.MAX_VALUE;
+    private long pathLimitReadNs;
     private @Nullable Demultiplexer flows;
     private @Nullable Socket reportsIn;
     private @Nullable Socket reportsOut;
@@ -58,6 +73,10 @@ public final class Endpoint implements SocketInfo {
         SocketBinding binding = bindings.data();
         io = sends ? transport.io() : transport.receiveIo();
         socket = factory.open(binding.remote().getAddress() instanceof Inet6Address);
+        this.sends = sends;
+        fitsPath = binding.fitsPath();
+        hostQueue = new HostQueueLimit(socket);
+        errors = new ErrorReader(socket, binding.remote().getAddress());
         try {
             int wanted = settings.socketBufferBytes() > 0 ? settings.socketBufferBytes() : DEFAULT_BUFFER_BYTES;
             bufferBytes = sends
@@ -65,6 +84,7 @@ public final class Endpoint implements SocketInfo {
                     : SocketOptions.requestReceiveBuffer(socket, wanted);
             gro = !sends && settings.gro() && SocketOptions.enableGro(socket);
             SocketOptions.reportDrops(socket);
+            SocketOptions.reportErrors(socket);
             if (!sends && (settings.ecn() || SocketFactory.alwaysReadsEcn(protocol))) {
                 SocketOptions.reportTrafficClass(socket);
             }
@@ -75,7 +95,8 @@ public final class Endpoint implements SocketInfo {
             binding.binder().accept(socket);
             local = socket.localAddress();
             remote = binding.remote().getPort() == 0 ? local : binding.remote();
-            if (sends && binding.fitsPath() && settings.datagramLength() > maxDatagramLength()) {
+            readPathLimit();
+            if (fitsPath && settings.datagramLength() > pathLimit && !canFit(settings)) {
                 throw tooLong(settings.datagramLength());
             }
             if (sends) {
@@ -104,7 +125,7 @@ public final class Endpoint implements SocketInfo {
     public void attach(FlowHandler flow) {
         if (flows == null) {
             flows = new Demultiplexer(gro);
-            transport.receive().add(socket, flows);
+            transport.receive().add(socket, this);
             if (reportsIn != null) {
                 transport.receive().add(reportsIn, flows::onReport);
             }
@@ -136,9 +157,68 @@ public final class Endpoint implements SocketInfo {
         return Stream.of(socket, reportsIn, reportsOut).filter(Objects::nonNull);
     }
 
-    /** Sends a control packet. Returns its length, or a negative errno. */
-    public int sendControl(DirectBuffer buffer, int offset, int length) {
-        return (reportsOut == null ? socket : reportsOut).send(buffer, offset, length);
+    /** Sends a control packet, and returns whether it left. */
+    public boolean sendControl(DirectBuffer buffer, int offset, int length) {
+        Socket out = reportsOut == null ? socket : reportsOut;
+        int result = out.send(buffer, offset, length);
+        if (result < 0 && takeError(-result)) {
+            result = out.send(buffer, offset, length);
+        }
+        return result >= 0;
+    }
+
+    @Override
+    public void onReceive(Inbound inbound, long nowNs) {
+        Objects.requireNonNull(flows).onReceive(inbound, nowNs);
+    }
+
+    @Override
+    public void onError(int errno, long nowNs) {
+        takeError(errno);
+    }
+
+    /**
+     * Tells the flows of an error. Returns whether it was about an earlier packet, so that the call may be repeated.
+     */
+    boolean takeError(int errno) {
+        SocketError error = SocketError.of(errno);
+        if (error == SocketError.BACK_PRESSURE) {
+            return false;
+        }
+        errors.read(errno, transport.errors());
+        if (error == SocketError.TOO_LONG) {
+            readPathLimit();
+        }
+        if (flows != null) {
+            flows.onError(error, errors.text());
+        }
+        return errors.isFromNetwork();
+    }
+
+    /** Returns the longest datagram that the kernel believes the path to carry. */
+    public int pathLimit() {
+        return pathLimit;
+    }
+
+    /** Returns whether a flow can go on with datagrams shortened to the path's limit. */
+    boolean canFit(FlowSettings settings) {
+        return fitsPath && settings.fitToPath() && pathLimit >= MIN_FITTED_LENGTH;
+    }
+
+    /** Notices, about once a second, that the path's MTU has risen. */
+    void refreshPathLimit(long nowNs) {
+        if (nowNs - pathLimitReadNs >= MTU_REFRESH_NS) {
+            pathLimitReadNs = nowNs;
+            readPathLimit();
+        }
+    }
+
+    private void readPathLimit() {
+        try {
+            pathLimit = sends ? SocketOptions.pathMtu(socket) - SocketOptions.headerBytes(socket) : pathLimit;
+        } catch (SystemException e) {
+            // There is no route for now, and the last figure stands.
+        }
     }
 
     /** Tells the flows of drops that no later datagram has shown yet. */
@@ -151,18 +231,9 @@ public final class Endpoint implements SocketInfo {
         return transport.send().obstacle(socket);
     }
 
-    /** Returns what an error that {@link SocketErrors#meansUnreachable} says, for a user. */
-    public String describe(int errno) {
-        return socket.isRaw() && SocketErrors.meansRefused(errno) ? "protocol unreachable" : Errno.text(errno);
-    }
-
-    private int maxDatagramLength() {
-        return SocketOptions.pathMtu(socket) - SocketOptions.headerBytes(socket);
-    }
-
     EvenflowException tooLong(int length) {
-        String text = "datagrams of " + length + " bytes exceed the path MTU of " + SocketOptions.pathMtu(socket)
-                + "; use " + maxDatagramLength() + " or fewer";
+        String text = "datagrams of " + length + " bytes exceed the path MTU of "
+                + (pathLimit + SocketOptions.headerBytes(socket)) + "; use " + pathLimit + " or fewer";
         return new EvenflowException(FailureCause.DATAGRAM_TOO_LONG, text, null);
     }
 

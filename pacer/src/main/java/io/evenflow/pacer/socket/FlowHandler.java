@@ -19,6 +19,6 @@ public interface FlowHandler {
     /** Learns that the socket has dropped up to so many datagrams, which may have been this flow's. */
     default void onSocketDrops(long atMost) {}
 
-    /** Takes an error that the socket reported, usually from ICMP. */
-    void onError(int errno);
+    /** Takes an error that is not back pressure, with its cause in words. */
+    void onError(SocketError error, String cause);
 }

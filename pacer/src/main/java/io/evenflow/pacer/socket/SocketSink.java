@@ -14,10 +14,12 @@ public final class SocketSink implements BatchSink, AutoCloseable {
     /** How soon a peer with no route to it is tried again. */
     private static final long NO_ROUTE_RETRY_NS = 10_000_000;
 
+    /** How soon the host's queue is looked at again when it holds enough. */
+    private static final long QUEUE_RETRY_NS = 200_000;
+
     /** A flow that outgrows its small batch this many times gets a large one. Few flows are so fast. */
     private static final int FULL_TURNS_TO_GROW = 64;
 
-    private final FlowHandler flow;
     private final FlowSettings settings;
     private final PacingAgent agent;
     private Endpoint endpoint;
@@ -25,14 +27,15 @@ public final class SocketSink implements BatchSink, AutoCloseable {
     private NativeBatch batch;
     private int fullTurns;
     private long retryNs;
-    private boolean warnedOfFirewall;
+    private long room;
+    private boolean limitedByRoom;
 
     /** Makes one for a flow that has opened. */
-    public SocketSink(FlowHandler flow, Endpoint endpoint, PacingAgent agent) {
-        this.flow = flow;
+    public SocketSink(FlowSettings settings, Endpoint endpoint, PacingAgent agent) {
+
         this.agent = agent;
         this.endpoint = endpoint;
-        settings = flow.connection().settings();
+        this.settings = settings;
         gsoSender = endpoint.gsoSender(settings, agent.gsoSenders());
         batch = gsoSender.newBatch(settings.datagramLength(), false);
     }
@@ -50,7 +53,11 @@ public final class SocketSink implements BatchSink, AutoCloseable {
 
     @Override
     public boolean prepare() {
-        if (!gsoSender.mayFill(batch)) {
+        room = endpoint.hostQueue.room(agent.nowNs());
+        if (room <= 0) {
+            retryNs = agent.nowNs() + QUEUE_RETRY_NS;
+            return false;
+        } else if (!gsoSender.mayFill(batch)) {
             return false;
         }
         if (fullTurns == FULL_TURNS_TO_GROW) {
@@ -63,7 +70,18 @@ public final class SocketSink implements BatchSink, AutoCloseable {
 
     @Override
     public int capacity(int length) {
-        return gsoSender.capacity(length, batch.capacity(length));
+        int most = batch.capacity(length);
+        limitedByRoom = room < (long) most * length;
+        return gsoSender.capacity(length, limitedByRoom ? (int) Math.ceilDiv(room, length) : most);
+    }
+
+    @Override
+    public int pathLimit() {
+        if (settings.fitToPath() && endpoint.pathLimit() < settings.datagramLength()) {
+            endpoint.refreshPathLimit(agent.nowNs());
+        }
+        // If the path is too narrow to fit, the next send fails the flow.
+        return endpoint.canFit(settings) ? endpoint.pathLimit() : Integer.MAX_VALUE;
     }
 
     @Override
@@ -73,33 +91,40 @@ public final class SocketSink implements BatchSink, AutoCloseable {
 
     @Override
     public void onBatchFull() {
-        fullTurns += fullTurns < FULL_TURNS_TO_GROW ? 1 : 0;
+        fullTurns += fullTurns < FULL_TURNS_TO_GROW && !limitedByRoom ? 1 : 0;
     }
 
     @Override
     public int send(int count) {
         int sent = gsoSender.send(batch, count);
-        return sent < 0 ? onError(-sent) : sent;
+        if (sent < 0) {
+            return onError(-sent);
+        }
+        endpoint.hostQueue.onSent(batch.offset(sent) - batch.offset(0));
+        return sent;
     }
 
     /** Returns how many datagrams to count as sent all the same. */
     private int onError(int errno) {
-        if (errno == Errno.EPERM) {
-            if (!warnedOfFirewall) {
-                warnedOfFirewall = true;
-                agent.log().notice("this host's firewall drops packets of the flow; they count as lost");
+        boolean earlier = endpoint.takeError(errno);
+        return switch (SocketError.of(errno)) {
+            // If none of this socket's packets wait, waiting will not help: the interface drops this one, or others
+            // fill its queue.
+            case BACK_PRESSURE -> errno == Errno.ENOBUFS && !endpoint.hostQueue.hasBacklog() ? 1 : 0;
+            case FILTERED -> 1;
+            case REFUSED -> 0;
+            case PASSING -> {
+                retryNs = earlier ? 0 : agent.nowNs() + NO_ROUTE_RETRY_NS;
+                yield 0;
             }
-            return 1;
-        } else if (errno == Errno.EMSGSIZE) {
-            throw endpoint.tooLong(batch.length(0));
-        } else if (SocketErrors.meansUnreachable(errno)) {
-            flow.onError(errno);
-            // A refusal is about an earlier packet. The others last for as long as there is no route.
-            retryNs = SocketErrors.meansRefused(errno) ? 0 : agent.nowNs() + NO_ROUTE_RETRY_NS;
-        } else if (errno != Errno.EAGAIN && errno != Errno.ENOBUFS && errno != Errno.ENOMEM) {
-            throw new SystemException("send", errno);
-        }
-        return 0;
+            case TOO_LONG -> {
+                if (!earlier && !endpoint.canFit(settings)) {
+                    throw endpoint.tooLong(batch.length(0));
+                }
+                yield 0;
+            }
+            case FATAL -> throw new SystemException("send", errno);
+        };
     }
 
     @Override

@@ -86,7 +86,14 @@ public record SocketTarget(String host, int port, Map<String, String> options) {
     /** Writes a socket address for a message. */
     public static String show(InetSocketAddress address) {
         String host = address.getHostString();
-        return (host.contains(":") ? "[" + host.replaceFirst("(^|:)0(:0)+(:|$)", "::") + "]" : host) + ":"
-                + address.getPort();
+        return (host.contains(":") ? "[" + shorten(host) + "]" : host) + ":" + address.getPort();
+    }
+
+    static String show(InetAddress host) {
+        return shorten(host.getHostAddress());
+    }
+
+    private static String shorten(String host) {
+        return host.replaceFirst("(^|:)0(:0)+(:|$)", "::");
     }
 }

@@ -21,6 +21,9 @@ public final class GsoSender implements AutoCloseable {
 
     private static final int MIN_ASSURED = 8;
 
+    /** So many in a row, since one may be an ICMP error about an earlier packet, or a route that has just come back. */
+    private static final int MAX_GSO_FAILURES = 3;
+
     /** What the senders of one thread share. */
     public static final class Shared implements AutoCloseable {
         private final Messages messages = new Messages(SendPath.MAX_MESSAGES);
@@ -44,6 +47,7 @@ public final class GsoSender implements AutoCloseable {
     private final Shared shared;
     private final boolean zeroCopy;
     private volatile int maxSegments;
+    private int gsoFailures;
     /** The least that is free in the send buffer: what was free when last asked, less all that was sent since. */
     private long room;
 
@@ -99,19 +103,24 @@ public final class GsoSender implements AutoCloseable {
         int messages = group(batch, count);
         int sent = shared.path.send(socket, shared.messages, messages, isAssured(batch, messages), batch.refCount());
         if (sent >= 0) {
+            gsoFailures = shared.datagramsBefore[1] > 1 ? 0 : gsoFailures;
             return shared.datagramsBefore[sent];
         }
         int segments = shared.datagramsBefore[1];
         if (segments == 1 || (sent != -Errno.EIO && sent != -Errno.EINVAL && sent != -Errno.EMSGSIZE)) {
             return sent;
         }
-        if (segments > OLD_MAX_SEGMENTS) {
-            maxSegments = OLD_MAX_SEGMENTS;
-        } else {
-            maxSegments = 1;
-            shared.notices.accept("a GSO send failed (" + Errno.text(-sent) + "); going on without GSO");
+        // A blackhole route and a lower MTU give the same errors. GSO is at fault only if a single datagram then
+        // leaves.
+        int single = send(batch, 1);
+        if (single > 0 && ++gsoFailures >= MAX_GSO_FAILURES) {
+            gsoFailures = 0;
+            maxSegments = segments > OLD_MAX_SEGMENTS ? OLD_MAX_SEGMENTS : 1;
+            if (maxSegments == 1) {
+                shared.notices.accept("a GSO send failed (" + Errno.text(-sent) + "); going on without GSO");
+            }
         }
-        return send(batch, count);
+        return single;
     }
 
     /** Returns whether these are many single datagrams, for which the socket surely has room. */

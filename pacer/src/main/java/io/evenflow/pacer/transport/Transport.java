@@ -6,6 +6,7 @@ import io.evenflow.IoMode;
 import io.evenflow.Threading;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.linux.Errno;
+import io.evenflow.linux.ErrorQueue;
 import io.evenflow.linux.EventFd;
 import io.evenflow.linux.Ring;
 import io.evenflow.linux.SystemException;
@@ -17,7 +18,12 @@ import org.jspecify.annotations.Nullable;
  * @param io the way that data is sent; never {@link IoMode#AUTO}
  * @param receiveIo the way that everything is received
  */
-public record Transport(IoMode io, IoMode receiveIo, SendPath send, ReceivePath receive) implements AutoCloseable {
+public record Transport(IoMode io, IoMode receiveIo, SendPath send, ReceivePath receive, ErrorQueue errors)
+        implements AutoCloseable {
+    private Transport(IoMode io, IoMode receiveIo, SendPath send, ReceivePath receive) {
+        this(io, receiveIo, send, receive, new ErrorQueue());
+    }
+
     /**
      * Opens the paths asked for, on the thread that will use them. For AUTO it falls back, and gives notice of why.
      *
@@ -80,5 +86,6 @@ public record Transport(IoMode io, IoMode receiveIo, SendPath send, ReceivePath 
     public void close() {
         receive.close();
         send.close();
+        errors.close();
     }
 }

@@ -252,6 +252,14 @@ abstract class DccpConnection<S extends Session> implements Connection {
         updateState(nowNs);
     }
 
+    @Override
+    public final void onPathError(String reason, long nowNs) {
+        machine.onPathError(reason);
+        if (session != null) {
+            session.onPathError(reason, nowNs);
+        }
+    }
+
     private boolean needsKeepAlive() {
         return session == null && machine.isEstablished();
     }

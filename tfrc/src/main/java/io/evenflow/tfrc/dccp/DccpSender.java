@@ -81,7 +81,11 @@ final class DccpSender extends DccpConnection<SendingSession> implements Sending
         }
         if (ccid != null && state() == State.OPEN && (type == PacketType.ACK || type == PacketType.DATA_ACK)) {
             // RFC 4342 §6.3: the receiver keeps these options until it hears that they came.
-            ackOwed |= ccid.onAck(received, nowNs) && (received.hasAckVector || received.dropBlocksLength > 0);
+            boolean feedback = ccid.onAck(received, nowNs);
+            ackOwed |= feedback && (received.hasAckVector || received.dropBlocksLength > 0);
+            if (feedback && session != null) {
+                session.prober().onFeedback(ccid.latestFeedback());
+            }
             updateRttEstimate();
         }
     }
@@ -107,6 +111,11 @@ final class DccpSender extends DccpConnection<SendingSession> implements Sending
         // The controller's segments include our header, so N + 36 is a segment and the rest of the allowance.
         FlowSettings agreed = settings();
         return agreed.withTfrc(agreed.tfrc().withHeaderAllowance(Ccid.HEADER_ALLOWANCE - Ccid.DATA_HEADER_LENGTH));
+    }
+
+    @Override
+    public int probedLength() {
+        return session == null ? Integer.MAX_VALUE : session.prober().limit();
     }
 
     @Override
@@ -138,6 +147,9 @@ final class DccpSender extends DccpConnection<SendingSession> implements Sending
         long rttNs = ccid().rttNs();
         stampedCounter = ccid().windowCounter.at(nowNs, rttNs);
         stampedOmitted = omitted;
+        if (session != null) {
+            session.prober().onData(length, nowNs);
+        }
         long first = machine.addresses.firstWord(Ccid.DATA_HEADER_LENGTH, (int) stampedCounter & WindowCounter.MASK);
         long third =
                 type == PacketType.DATA_ACK ? sequences.gsr & DccpPacket.SEQUENCE_MASK : sendTimeOption(omitted, nowNs);

@@ -48,6 +48,7 @@ final class NativeSender extends SendingSession implements SendingConnection {
         byte[] array = buffer.byteArray();
         long rttNs = rttNs();
         check.onRttStamped(rttNs);
+        prober().onData(length, nowNs);
         long firstWord = onWire(PacketFormat.firstWord(PacketFormat.DATA, omitted ? PacketFormat.OMITTED : 0, rttNs));
         long id = onWire(connectionId());
         long time = onWire(nowNs);
@@ -59,6 +60,11 @@ final class NativeSender extends SendingSession implements SendingConnection {
             UnsafeApi.putLong(array, at + PacketFormat.SEQUENCE_OFFSET, onWire(sequence + i));
             UnsafeApi.putLong(array, at + PacketFormat.SEND_TIME_OFFSET, time);
         }
+    }
+
+    @Override
+    public int probedLength() {
+        return prober().limit();
     }
 
     @Override
@@ -85,6 +91,7 @@ final class NativeSender extends SendingSession implements SendingConnection {
 
     @Override
     protected void onOpen(long nowNs) {
+        super.onOpen(nowNs);
         check.onOpen(settings(), nowNs);
         sink.onOpen(settings(), rttNs(), nowNs);
     }
@@ -113,6 +120,7 @@ final class NativeSender extends SendingSession implements SendingConnection {
             if (!in.has(PacketFormat.OMITTED)) {
                 local.record(Latency.RTT, feedback.rttSampleNs, 1);
             }
+            prober().onFeedback(feedback);
             sink.onFeedback(feedback);
         }
         return true;

@@ -18,6 +18,11 @@ public interface BatchSink {
         return batch().capacity(length);
     }
 
+    /** Returns the longest datagram that this host believes the path to carry. */
+    default int pathLimit() {
+        return Integer.MAX_VALUE;
+    }
+
     /** Returns how many datagrams of a length leave as one buffer: 1 without GSO. */
     default int segmentsOf(int length) {
         return 1;

@@ -5,6 +5,7 @@ import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.SendingConnection;
 import java.util.Arrays;
 import java.util.stream.IntStream;
+import org.agrona.concurrent.UnsafeBuffer;
 
 /** Fills a sender's batch from its source, and knows whether that source has more. */
 final class Packetizer {
@@ -14,7 +15,8 @@ final class Packetizer {
     private final PayloadReader source;
 
     private final int header;
-    private final int maxPayload;
+    private final ReturnedPayloads returned = new ReturnedPayloads();
+    private int maxPayload;
     private byte[] parts = new byte[0];
     private boolean hasParts;
     private boolean empty;
@@ -33,15 +35,16 @@ final class Packetizer {
         hasParts = false;
         int start = batch.offset(0);
         int count = 0;
-        for (int bytes = 0; count < limit && bytes <= allowanceBytes && !exhausted; count++) {
-            int length = source.read(batch.buffer(), start + bytes + header, maxPayload);
+        for (int bytes = 0; count < limit && bytes <= allowanceBytes && !isExhausted(); count++) {
+            PayloadReader from = returned.isEmpty() ? source : returned;
+            int length = from.read(batch.buffer(), start + bytes + header, maxPayload);
             if (length < 0) {
                 empty = length == PayloadReader.NONE;
                 exhausted = !empty;
                 break;
             }
-            if (hasParts || source.part() != 0) {
-                notePart(count, source.part(), limit);
+            if (hasParts || from.part() != 0) {
+                notePart(count, from.part(), limit);
             }
             batch.add(header + length);
             bytes += header + length;
@@ -67,11 +70,33 @@ final class Packetizer {
         }
     }
 
+    /**
+     * Changes the length of the longest datagram. If one that waits in the batch is now too long, all are taken back to
+     * be read again, except for a payload that would have to be split and cannot be.
+     */
+    void setDatagramLength(int length, Batch batch, boolean canSplit) {
+        maxPayload = length - header;
+        if (IntStream.range(0, batch.size()).allMatch(i -> batch.length(i) <= length)) {
+            return;
+        }
+        for (int i = batch.size() - 1; i >= 0; i--) {
+            byte[] payload = new byte[batch.length(i) - header];
+            batch.buffer().getBytes(batch.offset(i) + header, payload);
+            if (canSplit || payload.length <= maxPayload) {
+                returned.addFirst(new UnsafeBuffer(payload), hasParts ? parts[batch.removed() + i] : 0);
+            } else {
+                source.onUnsent(1);
+            }
+        }
+        batch.remove(batch.size());
+    }
+
     /** Tells the source how many of its payloads end in a batch that will never be sent. */
     void onUnsent(Batch batch) {
-        source.onUnsent(IntStream.range(0, batch.size())
-                .filter(i -> !hasParts || (parts[batch.removed() + i] & Reassembler.MORE) == 0)
-                .count());
+        source.onUnsent(returned.count()
+                + IntStream.range(0, batch.size())
+                        .filter(i -> !hasParts || (parts[batch.removed() + i] & Reassembler.MORE) == 0)
+                        .count());
     }
 
     /** Returns whether the source was empty in the last filling. */
@@ -81,7 +106,7 @@ final class Packetizer {
 
     /** Returns whether the source has ended. */
     boolean isExhausted() {
-        return exhausted;
+        return exhausted && returned.isEmpty();
     }
 
     /** Returns when to ask an empty source again. */

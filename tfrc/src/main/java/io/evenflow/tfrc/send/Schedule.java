@@ -223,6 +223,12 @@ public final class Schedule {
         bufferPackets = packetsPerBuffer;
     }
 
+    /** Learns that no packet will be longer than this from now on. */
+    void limitPacketLength(int length) {
+        datagramLength = Math.min(datagramLength, length);
+        derive();
+    }
+
     /** Returns the length of the longest packet so far. */
     public int packetLength() {
         return datagramLength;

@@ -2,6 +2,7 @@ package io.evenflow.tfrc.send;
 
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Gauge;
 import io.evenflow.tfrc.control.RateSource;
 import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.Connection;
@@ -29,6 +30,9 @@ public final class SendLoop implements AutoCloseable {
     private final int dscpBits;
     private final long measureFromNs;
     private final long endNs;
+    private final int maxDatagramLength;
+    private final boolean fitsPath;
+    private int datagramLength;
     private long packetsLeft;
     private double rate = Double.NaN;
     private long rttNs;
@@ -59,6 +63,8 @@ public final class SendLoop implements AutoCloseable {
         allowed = Objects.requireNonNullElse(connection.ownController(), control);
         packetizer = new Packetizer(source, connection.headerLength(), settings.datagramLength());
         schedule = new Schedule(settings, measurements);
+        maxDatagramLength = settings.datagramLength();
+        fitsPath = settings.fitToPath();
         nonces = connection.usesNonces();
         dscpBits = settings.dscp() << 2;
         packetsLeft = settings.packetLimit() == 0 ? Long.MAX_VALUE : settings.packetLimit();
@@ -101,6 +107,13 @@ public final class SendLoop implements AutoCloseable {
         }
         asked = false;
         turnEndNs = nowNs;
+        if (!fitToPath() && nowNs < endNs) {
+            // The connection runs this loop again when its search ends.
+            schedule.onIdle();
+            sendDueNs = Connection.NEVER;
+            timerDueNs = endNs;
+            return;
+        }
         if (nowNs < endNs && nowNs >= notBeforeNs) {
             long allowanceBytes = schedule.begin(nowNs, granularityNs);
             if (allowanceBytes >= 0 && !sendDue(allowanceBytes, nowNs)) {
@@ -116,6 +129,25 @@ public final class SendLoop implements AutoCloseable {
         long dueNs = schedule.end(waiting, nowNs);
         sendDueNs = done ? Connection.NEVER : Math.max(dueNs, notBeforeNs);
         timerDueNs = done ? nowNs + 1 : Math.min(endNs, waiting ? packetizer.retryNs(nowNs) : Connection.NEVER);
+    }
+
+    /** Follows the path's MTU, and returns false while that is unknown. */
+    private boolean fitToPath() {
+        int length = fitsPath
+                ? Math.min(maxDatagramLength, Math.min(sink.pathLimit(), connection.probedLength()))
+                : maxDatagramLength;
+        if (length != datagramLength && length > 0) {
+            datagramLength = length;
+            packetizer.setDatagramLength(length, sink.batch(), connection.canFragment());
+            schedule.limitPacketLength(length);
+            measurements.set(Gauge.DATAGRAM_LENGTH, length);
+        }
+        return length > 0;
+    }
+
+    /** Returns the longest payload that now fits one datagram. */
+    public int maxPayloadLength() {
+        return (datagramLength == 0 ? maxDatagramLength : datagramLength) - connection.headerLength();
     }
 
     /**

@@ -21,6 +21,11 @@ public final class VirtualSender implements BatchSink {
     public interface Link {
         /** Takes one datagram, with its two ECN bits. */
         void send(DirectBuffer buffer, int offset, int length, int ecn);
+
+        /** Returns the longest datagram that the sending host believes the path to carry. */
+        default int pathLimit() {
+            return Integer.MAX_VALUE;
+        }
     }
 
     private final ControlLoop controlLoop = new ControlLoop(1, () -> {});
@@ -74,6 +79,11 @@ public final class VirtualSender implements BatchSink {
     @Override
     public Batch batch() {
         return batch;
+    }
+
+    @Override
+    public int pathLimit() {
+        return link.pathLimit();
     }
 
     @Override

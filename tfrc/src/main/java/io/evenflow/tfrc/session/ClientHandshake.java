@@ -49,8 +49,8 @@ public final class ClientHandshake extends Handshake {
     }
 
     /** Keeps the reason for later, and goes on, because the server may be just starting. */
-    void onUnreachable(String reason) {
-        onTimeout = Failure.unreachableServer(reason);
+    void onUnreachable(Failure reason) {
+        onTimeout = reason;
     }
 
     /** Takes a packet that anyone could have written, so it changes only what a failure will say. */
@@ -82,7 +82,7 @@ public final class ClientHandshake extends Handshake {
             failure = onTimeout;
             return;
         }
-        ControlWriter out = channel.begin(PacketFormat.HELLO, streamIdFlag());
+        ControlWriter out = channel.begin(PacketFormat.HELLO, PacketFormat.KNOWS_PROBES | streamIdFlag());
         out.i64(nowNs).i64(hasCookie ? nowNs - cookieArrivalNs : 0);
         out.i64(cookieIssuedNs).i64(cookieFirstWord).i64(cookieSecondWord);
         out.i64(clock.id()).i64(clock.epochOffsetNs()).u8(sends ? CLIENT_SENDS : CLIENT_RECEIVES);
@@ -103,6 +103,7 @@ public final class ClientHandshake extends Handshake {
         if (!sampleRtt(in, echoedNs, 0, nowNs)) {
             return;
         }
+        peerKnowsProbes = in.has(PacketFormat.KNOWS_PROBES);
         cookieIssuedNs = issuedNs;
         cookieFirstWord = firstWord;
         cookieSecondWord = secondWord;
@@ -133,6 +134,7 @@ public final class ClientHandshake extends Handshake {
             settings = settings.key().map(granted::withKey).orElse(granted);
             channel.authenticator.join(in);
             peerClock = new HostClock(clockId, epochOffsetNs);
+            peerKnowsProbes = in.has(PacketFormat.KNOWS_PROBES);
             accepted = true;
             deadlineNs = Connection.NEVER;
         } catch (IllegalArgumentException e) {

@@ -100,6 +100,7 @@ final class ControlAuthenticator {
         boolean early = dials
                 ? in.type() == PacketFormat.RETRY || in.type() == PacketFormat.REFUSE
                 : in.type() == PacketFormat.HELLO || in.type() == PacketFormat.ABORT;
+        early |= in.type() == PacketFormat.PROBE || in.type() == PacketFormat.PROBE_ACK;
         return early && (high | low) == 0;
     }
 }

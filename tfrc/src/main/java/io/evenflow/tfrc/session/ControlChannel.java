@@ -23,6 +23,10 @@ final class ControlChannel {
         return writer.begin(type, flags, connectionId, ++lastNumber);
     }
 
+    long packetsSent() {
+        return lastNumber;
+    }
+
     boolean isStale(ControlReader packet) {
         return packet.number() <= newestTaken[packet.type()];
     }
@@ -30,5 +34,10 @@ final class ControlChannel {
     /** Notes a packet that proved valid. An invalid one must not make later ones stale. */
     void markTaken(ControlReader packet) {
         newestTaken[packet.type()] = packet.number();
+    }
+
+    /** Notes that the listener has answered the probes up to a number. */
+    void markProbesTaken(long number) {
+        newestTaken[PacketFormat.PROBE] = number;
     }
 }

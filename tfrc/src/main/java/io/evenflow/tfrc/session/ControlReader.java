@@ -21,7 +21,7 @@ public final class ControlReader {
 
     /** Reads a datagram's header, and returns whether it is that of a control packet. */
     boolean open(DirectBuffer datagram, int offset, int length) {
-        if (length < PacketFormat.CONTROL_HEADER_LENGTH || length > PacketFormat.MAX_CONTROL_ACCEPTED) {
+        if (length < PacketFormat.CONTROL_HEADER_LENGTH) {
             return false;
         }
         buffer = datagram;
@@ -32,6 +32,16 @@ public final class ControlReader {
         firstWord = i64();
         connectionId = i64();
         number = i64();
+        if (type() == PacketFormat.PROBE
+                && length > PacketFormat.CONTROL_HEADER_LENGTH + Long.BYTES
+                && buffer.getInt(position + Integer.BYTES, PacketFormat.ORDER) == length) {
+            // It is padded, after its one field and its trailer, to the length that it states.
+
+            limit = Math.min(
+                    limit, position + Long.BYTES + (has(PacketFormat.AUTHENTICATED) ? PacketFormat.TRAILER_LENGTH : 0));
+        } else if (length > PacketFormat.MAX_CONTROL_ACCEPTED) {
+            return false;
+        }
         if (has(PacketFormat.AUTHENTICATED)) {
             limit -= PacketFormat.TRAILER_LENGTH;
         }

@@ -82,6 +82,14 @@ public final class ControlWriter {
     }
 
     public void send() {
-        control.send(buffer, 0, authenticator.sign(buffer, position));
+        sendTo(control);
+    }
+
+    void sendTo(DatagramSender other) {
+        other.send(buffer, 0, authenticator.sign(buffer, position));
+    }
+
+    void sendPadded(int datagramLength) {
+        control.sendPadded(buffer, 0, authenticator.sign(buffer, position), datagramLength);
     }
 }

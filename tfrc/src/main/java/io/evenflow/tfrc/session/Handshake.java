@@ -15,6 +15,9 @@ public abstract class Handshake {
     final HostClock clock;
     FlowSettings settings;
     HostClock peerClock = new HostClock(0, 0);
+    /** Whether the peer answers probes and path challenges, which the first release does not. */
+    boolean peerKnowsProbes;
+
     /** The least round trip seen, or 0. */
     long rttNs;
     /** When {@link #onTimer} is next needed. */

@@ -48,6 +48,7 @@ final class MeasurementIds {
             case LOSS_EVENT_RATE -> 129;
             case RTT_NS -> 130;
             case JITTER_NS -> 131;
+            case DATAGRAM_LENGTH -> 132;
         };
     }
 

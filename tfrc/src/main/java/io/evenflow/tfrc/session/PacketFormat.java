@@ -18,7 +18,11 @@ public final class PacketFormat {
     static final int QUERY = 6;
     static final int REPORT = 7;
     static final int ABORT = 8;
-    static final int TYPES = 9;
+    public static final int PROBE = 9;
+    public static final int PROBE_ACK = 10;
+    static final int PATH_CHALLENGE = 11;
+    static final int PATH_RESPONSE = 12;
+    static final int TYPES = 13;
 
     public static final int OMITTED = 0x0001;
     static final int CLOSING = 0x0002;
@@ -26,6 +30,9 @@ public final class PacketFormat {
     static final int SATISFIED = 0x0008;
     /** In a HELLO, a stream ID follows the settings. In an ACCEPT, it was understood. */
     static final int STREAM_ID = 0x0010;
+
+    /** In a HELLO, RETRY or ACCEPT: this end knows PROBE, PATH_CHALLENGE and their answers. */
+    static final int KNOWS_PROBES = 0x0020;
 
     /** The control packet ends with a {@link ControlAuthenticator}'s trailer. */
     static final int AUTHENTICATED = 0x0100;

@@ -9,9 +9,20 @@ public class ReceivingSession extends Session {
     private static final long MIN_QUIET_NS = 100_000_000;
     private static final long MAX_LATE_PACKET_WAIT_NS = 2_000_000_000;
 
+    /**
+     * A client pings this long after data has stopped, which shows the server any new address that a NAT has given it.
+     */
+    private static final long PING_AFTER_NS = 200_000_000;
+
+    /** Feedback comes once a round trip. Behind a deep queue that is too seldom, so a probe fills gaps this long. */
+    private static final long MAX_SILENCE_TO_SENDER_NS = 1_000_000_000;
+
     protected final ReceivePipeline pipeline;
 
     private boolean takesData;
+    private long pingedNs;
+    private long checkedNs;
+    private long packetsAtCheck;
 
     /** When the sender's final counters came. */
     private long totalsArrivalNs = NEVER;
@@ -42,7 +53,7 @@ public class ReceivingSession extends Session {
 
     /** Notes that data has gone through the pipeline. It shows that the peer is alive, and may complete a close. */
     public final void onData(long nowNs) {
-        heardNs = nowNs;
+        peer.onHeard(true, nowNs);
         if (totalsArrivalNs != NEVER && hasEverything()) {
             wake(nowNs);
         }
@@ -53,7 +64,35 @@ public class ReceivingSession extends Session {
         if (totalsArrivalNs == NEVER && reports.hasTotals()) {
             totalsArrivalNs = nowNs;
         }
+        if (pingDueNs() <= nowNs) {
+            pingedNs = nowNs;
+            ping(PING, nowNs);
+        }
+        if (nowNs - checkedNs >= MAX_SILENCE_TO_SENDER_NS) {
+            if (handshake.peerKnowsProbes
+                    && takesData
+                    && peer.dataSeenNs > checkedNs
+                    && channel.packetsSent() == packetsAtCheck) {
+                ping(DATA_ARRIVING, nowNs);
+            }
+            checkedNs = nowNs;
+            packetsAtCheck = channel.packetsSent();
+        }
         super.onTimer(nowNs);
+    }
+
+    private long pingDueNs() {
+        boolean watches = handshake.peerKnowsProbes
+                && handshake instanceof ClientHandshake
+                && state() == State.OPEN
+                && peer.heardNs == peer.dataSeenNs;
+        return watches ? Math.max(peer.heardNs + PING_AFTER_NS + rttNs(), pingedNs + 2 * retryNs()) : NEVER;
+    }
+
+    @Override
+    public long deadlineNs() {
+        long checkNs = takesData && peer.dataSeenNs > checkedNs ? checkedNs + MAX_SILENCE_TO_SENDER_NS : NEVER;
+        return Math.min(super.deadlineNs(), Math.min(pingDueNs(), checkNs));
     }
 
     @Override

@@ -1,19 +1,69 @@
 package io.evenflow.tfrc.session;
 
+import io.evenflow.tfrc.wire.Failure;
 import io.evenflow.tfrc.wire.FeedbackSink;
 
 /** The session of the end that sends data. Its measurements are final as soon as it starts to close. */
 public class SendingSession extends Session {
     protected final FeedbackSink sink;
 
+    private final MtuProber prober;
+
     /** Makes one whose timers follow the controller's round trip. */
     public SendingSession(Handshake handshake, FeedbackSink sink, long nowNs) {
         super(handshake, nowNs);
         this.sink = sink;
+        prober = new MtuProber(handshake, this::rttNs);
     }
 
     @Override
     protected final long senderRttNs() {
         return sink.rttNs();
+    }
+
+    /** Returns what must be told of data and feedback, to notice that long datagrams no longer arrive. */
+    public final MtuProber prober() {
+        return prober;
+    }
+
+    @Override
+    final void beforeHandshakePacket() {
+        if (state() == State.CONNECTING) {
+            prober.beforeHandshakePacket();
+        }
+    }
+
+    @Override
+    protected void onOpen(long nowNs) {
+        prober.onOpen(nowNs);
+    }
+
+    @Override
+    final void onProbeAck(long token, long nowNs) {
+        if (state().compareTo(State.OPEN) <= 0) {
+            prober.onAck(token, nowNs);
+        }
+        // The send loop must see a new limit at once.
+        if (state() == State.OPEN) {
+            wake(nowNs);
+        }
+    }
+
+    @Override
+    public final long deadlineNs() {
+        return state() == State.OPEN ? Math.min(super.deadlineNs(), prober.deadlineNs()) : super.deadlineNs();
+    }
+
+    @Override
+    public final void onTimer(long nowNs) {
+        if (state() == State.OPEN && prober.deadlineNs() <= nowNs) {
+            peer.onRequest(nowNs);
+            prober.onTimer(nowNs);
+        }
+        Failure tooLong = prober.failure();
+        if (tooLong != null) {
+            abort(tooLong, nowNs);
+        }
+        super.onTimer(nowNs);
     }
 }

@@ -6,11 +6,15 @@ import io.evenflow.tfrc.wire.HostClock;
 
 /** The handshake of the end that listened: one ACCEPT for each HELLO. */
 final class ServerHandshake extends Handshake {
+    final AddressValidator addresses;
+
     private long helloSentNs;
     private long helloArrivalNs;
 
-    ServerHandshake(ControlChannel channel, HostClock clock, FlowSettings granted, Hello hello) {
+    ServerHandshake(ControlChannel channel, HostClock clock, FlowSettings granted, Hello hello, Cookies cookies) {
         super(channel, clock, granted, hello.arrivalNs());
+        addresses = new AddressValidator(channel, cookies);
+        peerKnowsProbes = hello.knowsProbes();
         peerClock = hello.clock();
         rttNs = hello.rttNs();
         helloSentNs = hello.sentNs();
@@ -30,7 +34,7 @@ final class ServerHandshake extends Handshake {
 
     @Override
     void onTimer(long nowNs) {
-        ControlWriter out = channel.begin(PacketFormat.ACCEPT, streamIdFlag());
+        ControlWriter out = channel.begin(PacketFormat.ACCEPT, PacketFormat.KNOWS_PROBES | streamIdFlag());
         out.i64(helloSentNs).i64(nowNs - helloArrivalNs).i64(clock.id()).i64(clock.epochOffsetNs());
         SettingsCodec.write(out, settings);
         out.send();

@@ -5,6 +5,7 @@ import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.Connection;
+import io.evenflow.tfrc.wire.DatagramSender;
 import io.evenflow.tfrc.wire.Failure;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
@@ -18,14 +19,24 @@ public abstract class Session implements Connection {
     private static final long MAX_RETRY_NS = 2 * SECOND_NS;
     private static final long MIN_LINGER_NS = 500_000_000;
     private static final long FINAL_REPORT_WAIT_NS = 3 * SECOND_NS;
+
+    /**
+     * A NAT that has forgotten a client refuses packets for its old port. The client has this long to show its new one.
+     */
+    private static final long REBINDING_WAIT_NS = SECOND_NS;
+
     private static final long MAX_CLOSING_NS = 30 * SECOND_NS;
+
+    // The tokens of probes that are not for the MTU. The second also says that its sender is still receiving data.
+    static final long PING = -1;
+    static final long DATA_ARRIVING = -2;
 
     protected final Measurements local;
     final Handshake handshake;
     final ControlChannel channel;
     final ReportExchange reports;
-    /** When a valid packet last came. It moves no timer: one that fires early finds nothing to do. */
-    long heardNs;
+
+    final PeerLiveness peer;
 
     private final ControlReader in = new ControlReader();
     private State state = State.CONNECTING;
@@ -33,8 +44,6 @@ public abstract class Session implements Connection {
     private long deadlineNs;
     private long nextPullNs = NEVER;
     private long closingNs;
-    private long unreachableNs = -1;
-    private Failure unreachable = new Failure(FailureCause.UNREACHABLE, "");
     /**
      * Until when an accepted sender waits, sending nothing, for the QUERY that answers its ACCEPT; then, and elsewhere,
      * NEVER.
@@ -46,7 +55,7 @@ public abstract class Session implements Connection {
         this.channel = handshake.channel;
         this.local = channel.context.local();
         this.reports = new ReportExchange(channel);
-        this.heardNs = nowNs;
+        this.peer = new PeerLiveness(nowNs);
         this.firstQueryDueNs = handshake instanceof ServerHandshake ? nowNs + MAX_SILENCE_NS : NEVER;
         this.deadlineNs = nowNs;
     }
@@ -149,9 +158,13 @@ public abstract class Session implements Connection {
             return;
         }
         boolean stale = channel.isStale(in);
+        if (in.type() == PacketFormat.PROBE || in.type() == PacketFormat.PROBE_ACK) {
+            onProbePacket(stale, nowNs);
+            return;
+        }
         if (!stale && dispatch(nowNs)) {
             channel.markTaken(in);
-            heardNs = nowNs;
+            peer.onHeard(feedback, nowNs);
             if (!feedback) {
                 advance(nowNs);
             }
@@ -160,12 +173,92 @@ public abstract class Session implements Connection {
         }
     }
 
+    /**
+     * An answer that a later one has overtaken still counts for the MTU, but a replay must not pass for a sign of life.
+     */
+    private void onProbePacket(boolean stale, long nowNs) {
+        long token = in.i64();
+        if (!in.ok()) {
+            local.add(Counter.DATAGRAMS_IGNORED, 1);
+            return;
+        }
+        if (in.type() == PacketFormat.PROBE_ACK) {
+            onProbeAck(token, nowNs);
+        } else if (!stale) {
+            channel.begin(PacketFormat.PROBE_ACK, 0).i64(token).send();
+        }
+        if (!stale) {
+            channel.markTaken(in);
+            peer.onHeard(token == DATA_ARRIVING && in.type() == PacketFormat.PROBE, nowNs);
+        }
+    }
+
+    /** Takes the token of a probe that was answered. */
+    void onProbeAck(long token, long nowNs) {}
+
+    /** Is called just before the handshake sends a packet. */
+    void beforeHandshakePacket() {}
+
+    /** Asks for a sign of life, with a short probe. */
+    final void ping(long token, long nowNs) {
+        peer.onRequest(nowNs);
+        channel.begin(PacketFormat.PROBE, 0).i64(token).send();
+    }
+
+    @Override
+    public final boolean mayNeedNewAddress(long nowNs) {
+        return handshake instanceof ClientHandshake
+                && handshake.peerKnowsProbes
+                && state != State.CONNECTING
+                && peer.isUnansweredFor(retryNs(), nowNs);
+    }
+
+    @Override
+    public final boolean onOtherAddress(
+            DirectBuffer buffer, int offset, int length, DirectBuffer source, DatagramSender reply, long nowNs) {
+        if (!(handshake instanceof ServerHandshake server)
+                || !server.peerKnowsProbes
+                || state == State.CLOSED
+                || length < PacketFormat.DATA_HEADER_LENGTH) {
+            return false;
+        }
+        boolean response = in.open(buffer, offset, length)
+                && in.type() == PacketFormat.PATH_RESPONSE
+                && channel.authenticator.admits(in);
+        if (response && server.addresses.isProof(in, source, peer.heardNs, retryNs(), nowNs)) {
+            peer.heardNs = nowNs;
+            wake(nowNs);
+            return true;
+        }
+        if (server.addresses.challenge(source, reply, peer.heardNs, nowNs)) {
+            ping(PING, nowNs);
+        }
+        return false;
+    }
+
+    private boolean onPathChallenge() {
+        long issuedNs = in.i64();
+        long first = in.i64();
+        long second = in.i64();
+        if (in.require(handshake instanceof ClientHandshake)) {
+            channel.begin(PacketFormat.PATH_RESPONSE, 0)
+                    .i64(issuedNs)
+                    .i64(first)
+                    .i64(second)
+                    .send();
+        }
+        return in.ok();
+    }
+
     private boolean dispatch(long nowNs) {
         return switch (in.type()) {
             case PacketFormat.FEEDBACK -> onFeedback(in, nowNs);
             case PacketFormat.QUERY -> reports.onQuery(in, nowNs);
             case PacketFormat.REPORT -> reports.onReport(in, nowNs);
             case PacketFormat.ABORT -> onAbort();
+            case PacketFormat.PATH_CHALLENGE -> onPathChallenge();
+            // A late one, from the address to which the flow has already moved.
+            case PacketFormat.PATH_RESPONSE -> handshake instanceof ServerHandshake;
             default -> handshake.onPacket(in, nowNs);
         };
     }
@@ -202,13 +295,20 @@ public abstract class Session implements Connection {
     @Override
     public final void onUnreachable(String reason, long nowNs) {
         if (state == State.CONNECTING && handshake instanceof ClientHandshake client) {
-            client.onUnreachable(reason);
-        } else if (state != State.CLOSED && unreachableNs < heardNs) {
+            client.onUnreachable(Failure.unreachableServer(reason));
+        } else if (state != State.CLOSED && peer.onRefused(reason, nowNs)) {
             // The error may be stale, or may have overtaken queued datagrams, so the peer gets one chance to answer.
-            unreachable = new Failure(FailureCause.UNREACHABLE, reason);
-            unreachableNs = nowNs;
+
             reports.pull(nowNs);
             wake(nowNs);
+        }
+    }
+
+    @Override
+    public final void onPathError(String reason, long nowNs) {
+        peer.onPathError(reason, nowNs);
+        if (state == State.CONNECTING && handshake instanceof ClientHandshake client) {
+            client.onUnreachable(new Failure(FailureCause.UNREACHABLE, reason));
         }
     }
 
@@ -241,6 +341,7 @@ public abstract class Session implements Connection {
             return;
         }
         if (handshake.deadlineNs <= nowNs) {
+            beforeHandshakePacket();
             handshake.onTimer(nowNs);
         }
         if (handshake.failure != null) {
@@ -258,12 +359,13 @@ public abstract class Session implements Connection {
     }
 
     private void awaitFirstQuery(long nowNs) {
-        boolean gone = unreachableNs >= heardNs;
-        deadlineNs = gone ? Math.min(firstQueryDueNs, unreachableNs + 4 * retryNs()) : firstQueryDueNs;
+        long refusedDueNs = peer.refusalDeadlineNs(4 * retryNs());
+        boolean gone = refusedDueNs != NEVER;
+        deadlineNs = Math.min(firstQueryDueNs, refusedDueNs);
         if (deadlineNs <= nowNs) {
             end(
                     gone
-                            ? unreachable
+                            ? peer.refusal()
                             : new Failure(FailureCause.NO_ANSWER, "the peer did not complete the handshake in 10 s"));
         }
     }
@@ -274,12 +376,15 @@ public abstract class Session implements Connection {
             nextPullNs += ((nowNs - nextPullNs) / intervalNs + 1) * intervalNs;
             reports.pull(nowNs);
         }
-        if (nowNs - heardNs >= KEEP_ALIVE_NS && !reports.pulling()) {
+        if (nowNs - peer.heardNs >= KEEP_ALIVE_NS && !reports.pulling()) {
             reports.pull(nowNs);
         }
         freezeIfDue(nowNs);
         if (!reports.frozen()) {
             publish(false);
+        }
+        if (reports.pulling()) {
+            peer.onRequest(nowNs);
         }
         reports.onTimer(retryNs(), nowNs);
     }
@@ -293,38 +398,39 @@ public abstract class Session implements Connection {
 
     /** Fails a silent connection, or returns when to look again. */
     private long keepAlive(long nowNs) {
-        if (nowNs - heardNs >= MAX_SILENCE_NS) {
-            abort(new Failure(FailureCause.TIMED_OUT, "nothing heard for 10 s"), nowNs);
+        if (nowNs - peer.heardNs >= MAX_SILENCE_NS) {
+            abort(peer.timeout("nothing heard for 10 s"), nowNs);
         }
-        return heardNs + (reports.pulling() ? MAX_SILENCE_NS : KEEP_ALIVE_NS);
+        return peer.heardNs + (reports.pulling() ? MAX_SILENCE_NS : KEEP_ALIVE_NS);
     }
 
     /** Ends a close that is complete or overdue, or returns when to look again. */
     private long endIfDone(long nowNs) {
         long dueNs;
         if (!reports.hasFinalReport()) {
-            dueNs = reports.progressNs() + FINAL_REPORT_WAIT_NS + 2 * retryNs();
+            // The report may be behind a deep queue of data.
+            dueNs = Math.max(reports.progressNs(), peer.dataSeenNs) + FINAL_REPORT_WAIT_NS + 2 * retryNs();
         } else if (!reports.frozen()) {
             dueNs = NEVER;
         } else if (reports.peerHasFinalReport()) {
             dueNs = nowNs;
         } else {
-            dueNs = Math.max(heardNs, reports.progressNs()) + Math.max(MIN_LINGER_NS, 4 * retryNs());
+            dueNs = Math.max(peer.heardNs, reports.progressNs()) + Math.max(MIN_LINGER_NS, 4 * retryNs());
         }
         dueNs = Math.min(dueNs, closingNs + MAX_CLOSING_NS);
         if (dueNs <= nowNs) {
-            giveUp(new Failure(FailureCause.TIMED_OUT, "no final report came within 3 s of closing"), nowNs);
+            giveUp(peer.timeout("no final report came within 3 s of closing"), nowNs);
         }
         return reports.frozen() ? dueNs : Math.min(dueNs, freezeDeadlineNs());
     }
 
     private long endIfUnreachable(long nowNs) {
-        if (unreachableNs < heardNs) {
-            return NEVER;
-        }
-        long dueNs = unreachableNs + (reports.hasFinalReport() ? 0 : 4 * retryNs());
+
+        boolean mayMove = handshake instanceof ServerHandshake && handshake.peerKnowsProbes;
+        long dueNs = peer.refusalDeadlineNs(
+                reports.hasFinalReport() ? 0 : Math.max(4 * retryNs(), mayMove ? REBINDING_WAIT_NS : 0));
         if (dueNs <= nowNs) {
-            giveUp(unreachable, nowNs);
+            giveUp(peer.refusal(), nowNs);
         }
         return dueNs;
     }
@@ -344,7 +450,7 @@ public abstract class Session implements Connection {
         }
     }
 
-    private long retryNs() {
+    final long retryNs() {
         return Math.clamp(2 * rttNs(), MIN_RETRY_NS, MAX_RETRY_NS);
     }
 

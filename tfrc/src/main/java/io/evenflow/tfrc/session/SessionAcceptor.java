@@ -43,8 +43,10 @@ public final class SessionAcceptor {
     /** Takes one message, and returns a validated request to answer before the next, or null. */
     public @Nullable ValidatedRequest onDatagram(
             DirectBuffer buffer, int offset, int length, DirectBuffer peer, long nowNs) {
-        if (!in.open(buffer, offset, length) || in.type() != PacketFormat.HELLO) {
+        if (!in.open(buffer, offset, length)) {
             return ignore();
+        } else if (in.type() != PacketFormat.HELLO) {
+            return answerProbe();
         }
         long sentNs = in.i64();
         long heldNs = in.i64();
@@ -71,7 +73,11 @@ public final class SessionAcceptor {
         // An impossible holding time costs the peer only its discount.
         long rttNs = PacketFormat.roundTripNs(issuedNs, heldNs, nowNs);
         Hello hello = new Hello(
-                new HostClock(clockId, epochOffsetNs), sentNs, nowNs, rttNs > 0 ? rttNs : nowNs - issuedNs + 1);
+                new HostClock(clockId, epochOffsetNs),
+                sentNs,
+                nowNs,
+                rttNs > 0 ? rttNs : nowNs - issuedNs + 1,
+                in.has(PacketFormat.KNOWS_PROBES));
         try {
             FlowSettings asked = SettingsCodec.read(in).withStreamId(in.has(PacketFormat.STREAM_ID) ? in.text() : "");
             return in.ok() ? new ValidatedRequest(hello, role == Handshake.CLIENT_SENDS, asked) : ignore();
@@ -79,6 +85,19 @@ public final class SessionAcceptor {
             sendRefusal(String.valueOf(e.getMessage()));
             return null;
         }
+    }
+
+    /**
+     * A client probes the path's MTU during the handshake. The answer is no longer than the probe, and needs no state.
+     */
+    private @Nullable ValidatedRequest answerProbe() {
+        long token = in.i64();
+        if (in.type() != PacketFormat.PROBE || !in.ok() || !authenticator.admits(in)) {
+            return ignore();
+        }
+        // The lowest number, so that it makes none of the accepted session's answers stale.
+        out.begin(PacketFormat.PROBE_ACK, 0, in.connectionId(), 1).i64(token).send();
+        return null;
     }
 
     /** Says why a HELLO is not authentic. The answer is unsigned, since its reader has not got our key. */
@@ -100,7 +119,8 @@ public final class SessionAcceptor {
 
     /** Having no state to count with, a reply takes the number of the HELLO that it answers. */
     private ControlWriter reply(int type) {
-        return out.begin(type, 0, in.connectionId(), in.number());
+        return out.begin(
+                type, type == PacketFormat.RETRY ? PacketFormat.KNOWS_PROBES : 0, in.connectionId(), in.number());
     }
 
     private void sendRefusal(String reason) {
@@ -141,7 +161,8 @@ public final class SessionAcceptor {
             ControlChannel channel =
                     new ControlChannel(in.connectionId(), context, ControlAuthenticator.ofAccepted(local, random));
             channel.markTaken(in);
-            return new ServerHandshake(channel, clock.get(), granted.withStreamId(settings.streamId()), hello);
+            channel.markProbesTaken(in.number());
+            return new ServerHandshake(channel, clock.get(), granted.withStreamId(settings.streamId()), hello, cookies);
         }
     }
 }

@@ -34,6 +34,8 @@ final class SettingsCodec {
             new Row<>(12, FlowSettings::packetLimit, FlowSettings::withPacketLimit),
             count(13, FlowSettings::dscp, FlowSettings::withDscp),
             toggle(14, FlowSettings::synchronizedClocks, FlowSettings::withSynchronizedClocks),
+            // After the length, which turns it off. So a peer that does not know it keeps its length.
+            toggle(15, FlowSettings::fitToPath, FlowSettings::withFitToPath),
             tfrc(time(256, TfrcSettings::minFeedbackInterval, TfrcSettings::withMinFeedbackInterval)),
             tfrc(time(257, TfrcSettings::minReceiveRateWindow, TfrcSettings::withMinReceiveRateWindow)),
             tfrc(time(258, TfrcSettings::minNoFeedbackTimeout, TfrcSettings::withMinNoFeedbackTimeout)),

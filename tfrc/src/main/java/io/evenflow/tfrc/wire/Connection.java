@@ -60,8 +60,30 @@ public interface Connection {
         return 0;
     }
 
-    /** Takes the network's word that the peer cannot be reached, such as "connection refused". */
+    /** Takes the network's word that nothing listens at the peer's address, such as "connection refused". */
     void onUnreachable(String reason, long nowNs);
+
+    /** Takes an error that may pass, such as "no route to host". It ends nothing, but explains a later timeout. */
+    default void onPathError(String reason, long nowNs) {}
+
+    /**
+     * Takes a datagram with this connection's ID that came to the listener from another address than the peer's.
+     *
+     * @param source that address and port, as bytes that identify them
+     * @param reply sends to it
+     * @return whether the peer has now proved that it has moved there
+     */
+    default boolean onOtherAddress(
+            DirectBuffer buffer, int offset, int length, DirectBuffer source, DatagramSender reply, long nowNs) {
+        return false;
+    }
+
+    /**
+     * Returns whether this end dialled, could go on from a new address, and is getting no answers at its present one.
+     */
+    default boolean mayNeedNewAddress(long nowNs) {
+        return false;
+    }
 
     /** Returns when {@link #onTimer} is next needed. Any other call may change it. */
     long deadlineNs();

@@ -1,6 +1,5 @@
 package io.evenflow.tfrc.wire;
 
-import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.stats.Measurements;
 import org.jspecify.annotations.Nullable;
@@ -39,9 +38,7 @@ public abstract class HandshakelessConnection implements Connection {
 
     /** Ends nothing: a host may start later or come back, and its absence says nothing about a group. */
     @Override
-    public final void onUnreachable(String reason, long nowNs) {
-        local.add(Counter.UNREACHABLE_ERRORS, 1);
-    }
+    public final void onUnreachable(String reason, long nowNs) {}
 
     @Override
     public long deadlineNs() {

@@ -71,7 +71,7 @@ class AllocationTest implements FeedbackSink {
         FlowSettings local = keyed ? FlowSettings.defaults().withKey(KeyTest.KEY) : FlowSettings.defaults();
         Wire wire = new NativeWire(new SplittableRandom(1), () -> new HostClock(1, 0));
         HandshakeAcceptor acceptor = wire.listen(back, far.local(), local);
-        FlowSettings settings = local.withReportInterval(Duration.ofMillis(100));
+        FlowSettings settings = local.withFitToPath(false).withReportInterval(Duration.ofMillis(100));
         SendingConnection sender = wire.openSender(settings, near, this, nowNs);
         ConnectionRequest call = null;
         while (call == null) {

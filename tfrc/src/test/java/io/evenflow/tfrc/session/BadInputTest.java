@@ -25,7 +25,7 @@ class BadInputTest {
     private final VirtualPath path = new VirtualPath(true).open();
 
     @Test
-    void junkIsCountedAndChangesNothingAtEitherEndOrTheDoor() {
+    void junkIsCountedAndChangesNothingAtEitherEndOrTheListener() {
         path.send(20, false);
         SplittableRandom random = new SplittableRandom(4);
         List<byte[]> junk = new ArrayList<>();
@@ -37,7 +37,8 @@ class BadInputTest {
             junk.add(Arrays.copyOf(real.bytes(), 23));
             junk.add(Arrays.copyOf(real.bytes(), 1401));
             // Another version, an unknown type, an unknown critical flag, and another connection.
-            for (int offset : real.type() == PacketFormat.HELLO ? new int[] {0, 1, 2} : new int[] {0, 1, 2, 8}) {
+            boolean forListener = real.type() == PacketFormat.HELLO || real.type() == PacketFormat.PROBE;
+            for (int offset : forListener ? new int[] {0, 1, 2} : new int[] {0, 1, 2, 8}) {
                 junk.add(real.bytes().clone());
                 junk.getLast()[offset] ^= 0x40;
             }

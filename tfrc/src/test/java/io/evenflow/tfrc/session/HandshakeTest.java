@@ -39,7 +39,7 @@ class HandshakeTest {
     @ParameterizedTest
     @ValueSource(booleans = {true, false})
     void theRoundTripLeavesOutTheWaitForRepeats(boolean clientSends) {
-        VirtualPath lossy = new VirtualPath(clientSends);
+        VirtualPath lossy = new VirtualPath(clientSends).withFixedLength();
         lossy.fate = packet -> Set.of(1, 4, 6).contains(lossy.log.size()) ? DROP : DELIVER;
         lossy.open();
         assertEquals(5, lossy.sent(PacketFormat.HELLO).size());
@@ -60,7 +60,7 @@ class HandshakeTest {
     @ParameterizedTest
     @ValueSource(booleans = {true, false})
     void anAcceptedSenderThatGetsNoQuerySendsOnlyAcceptsAndEnds(boolean closes) {
-        VirtualPath reverse = new VirtualPath(false);
+        VirtualPath reverse = new VirtualPath(false).withFixedLength();
         reverse.fate = packet -> packet.type() == PacketFormat.ACCEPT ? DROP : DELIVER;
         reverse.dial().run(100 * MS);
         if (closes) {

@@ -57,7 +57,8 @@ public class KeyTest {
         run.finish(run.sender);
         byte[] key = hmac(SECRET, "evenflow native wire 1".getBytes(StandardCharsets.UTF_8));
         for (VirtualPath.Packet packet : control(run)) {
-            byte[] bytes = packet.bytes();
+            // A probe's padding follows its trailer.
+            byte[] bytes = packet.type() == PacketFormat.PROBE ? Arrays.copyOf(packet.bytes(), 64) : packet.bytes();
             int signed = bytes.length - 16;
             ByteBuffer message =
                     ByteBuffer.allocate(8 + signed).putLong(packet.from().equals(run.client) ? 1 : 2);

@@ -33,17 +33,17 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** The expected bytes are written out from docs/wire.md. The dial starts at 1 s, and each way takes 5 ms. */
 class LayoutTest {
     private static final String ID = words(new SplittableRandom(2).nextLong());
-    private static final String SETTINGS = "0140 0001" + words(1) + "0002" + words(0) + "0003" + words(1400)
+    private static final String SETTINGS = "014a 0001" + words(1) + "0002" + words(0) + "0003" + words(1400)
             + "0004" + words(0) + "0005" + words(1) + "0006" + words(1) + "0007" + words(0) + "0008" + words(0)
             + "0009" + words(0) + "000a" + words(1000 * MS) + "000b" + words(0) + "000c" + words(0) + "000d" + words(0)
-            + "000e" + words(0) + "0100" + words(MS) + "0101"
+            + "000e" + words(0) + "000f" + words(0) + "0100" + words(MS) + "0101"
             + words(MS)
             + "0102" + words(20 * MS) + "0103" + words(MS) + "0104" + words(0) + "0105" + words(120_000 * MS) + "0106"
             + words(0) + "0107" + words(0) + "0108" + words(8) + "0109" + words(1) + "010a" + words(0)
             + "010b 3feccccccccccccd 010c" + words(1) + "010d 3feccccccccccccd 010e" + words(0) + "010f" + words(1460)
             + "0110" + words(40) + "0111" + words(1);
 
-    private final VirtualPath path = new VirtualPath(true).open();
+    private final VirtualPath path = new VirtualPath(true).withFixedLength().open();
 
     private static String words(long... values) {
         return LongStream.of(values).mapToObj(HexFormat.of()::toHexDigits).collect(Collectors.joining());
@@ -69,11 +69,11 @@ class LayoutTest {
         String request = words(7, 0x11) + "01" + SETTINGS;
 
         assertBytes(
-                "e102 0000 00000000" + ID + words(1, 1000 * MS, 0, -1, 0, 0) + request,
+                "e102 0020 00000000" + ID + words(1, 1000 * MS, 0, -1, 0, 0) + request,
                 path.log.get(0).bytes());
-        assertBytes("e103 0000 00000000" + ID + words(1, 1000 * MS) + cookie, last(PacketFormat.RETRY));
-        assertBytes("e102 0000 00000000" + ID + words(2, 1010 * MS, 0) + cookie + request, last(PacketFormat.HELLO));
-        assertBytes("e104 0000 00000000" + ID + words(1, 1010 * MS, 0, 7, 0x22) + SETTINGS, last(PacketFormat.ACCEPT));
+        assertBytes("e103 0020 00000000" + ID + words(1, 1000 * MS) + cookie, last(PacketFormat.RETRY));
+        assertBytes("e102 0020 00000000" + ID + words(2, 1010 * MS, 0) + cookie + request, last(PacketFormat.HELLO));
+        assertBytes("e104 0020 00000000" + ID + words(1, 1010 * MS, 0, 7, 0x22) + SETTINGS, last(PacketFormat.ACCEPT));
     }
 
     @ParameterizedTest

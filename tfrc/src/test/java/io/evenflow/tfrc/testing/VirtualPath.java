@@ -212,6 +212,12 @@ public class VirtualPath {
         return this;
     }
 
+    /** Turns off the fitting to the path, and with it the probe in the handshake. */
+    public VirtualPath withFixedLength() {
+        settings = settings.withFitToPath(false);
+        return this;
+    }
+
     public VirtualPath dial() {
         acceptor = listener.wire().listen(listener.context.control(), acceptorStats, listenerSettings);
         Wire wire = client.wire();

@@ -200,4 +200,9 @@ public final class CcidSender {
         }
         return true;
     }
+
+    /** Returns what the last feedback packet said. The object is reused. */
+    public Feedback latestFeedback() {
+        return feedback;
+    }
 }

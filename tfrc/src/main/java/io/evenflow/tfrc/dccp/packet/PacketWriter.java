@@ -3,6 +3,8 @@ package io.evenflow.tfrc.dccp.packet;
 import io.evenflow.tfrc.wire.DatagramSender;
 import io.evenflow.tfrc.wire.PeerText;
 import java.nio.ByteOrder;
+import java.util.Arrays;
+import org.agrona.BitUtil;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 
@@ -80,14 +82,23 @@ public final class PacketWriter {
         send(addresses, control, NO_TEXT);
     }
 
-    /** Sends the packet, with a Reset's Error Text after its options. */
-    public void send(DccpAddresses addresses, DatagramSender control, byte[] text) {
+    /** Sends the packet, with zeros as its application data if it would be shorter than a length. */
+    public void sendPadded(DccpAddresses addresses, DatagramSender control, int datagramLength) {
+        int missing = datagramLength - BitUtil.align(position, Integer.BYTES);
+        send(addresses, control, missing > 0 ? new byte[missing] : NO_TEXT);
+    }
+
+    /** Sends the packet, with application data, such as a Reset's Error Text, after its options. */
+    public void send(DccpAddresses addresses, DatagramSender control, byte[] data) {
         while (position % Integer.BYTES != 0) {
             u8(OptionType.PADDING);
         }
+        int length = position + data.length;
         buffer.putLong(0, addresses.firstWord(position, 0), ByteOrder.BIG_ENDIAN);
-        buffer.putBytes(position, text);
-        addresses.writeChecksum(buffer, 0, position + text.length);
-        control.send(buffer, 0, position + text.length);
+        UnsafeBuffer packet =
+                length > buffer.capacity() ? new UnsafeBuffer(Arrays.copyOf(buffer.byteArray(), length)) : buffer;
+        packet.putBytes(position, data);
+        addresses.writeChecksum(packet, 0, length);
+        control.send(packet, 0, length);
     }
 }

@@ -15,7 +15,7 @@ import org.agrona.concurrent.UnsafeBuffer;
 /** Sends a connection's packets that carry no data, each with the options that are pending. */
 public final class ControlPacketSender implements DatagramSender {
     /** The longest session message, which leaves room for the options that may go with it. */
-    private static final int MAX_SESSION_MESSAGE_LENGTH = 700;
+    private static final int MAX_SESSION_MESSAGE_LENGTH = 740;
 
     private static final long MAX_TICKS = 0xFFFF_FFFFL;
 
@@ -119,6 +119,10 @@ public final class ControlPacketSender implements DatagramSender {
 
     /** Adds the pending options, and sends. */
     public void send() {
+        sendAtLeast(0);
+    }
+
+    private void sendAtLeast(int datagramLength) {
         if (cookies.capacity() <= writer.room()) {
             writer.bytes(cookies, 0, cookies.capacity());
         }
@@ -132,7 +136,7 @@ public final class ControlPacketSender implements DatagramSender {
             features.writeChanges(writer, sequences.nextToSend());
         }
         if (!stopped) {
-            writer.send(addresses, control);
+            writer.sendPadded(addresses, control, datagramLength);
             count();
         }
     }
@@ -191,12 +195,23 @@ public final class ControlPacketSender implements DatagramSender {
     /** Sends a session message, in the options of an Ack. */
     @Override
     public void send(DirectBuffer buffer, int offset, int length) {
+        sendPadded(buffer, offset, length, 0);
+    }
+
+    /** §5.3: a receiver ignores the application data of an Ack, so that is the padding. */
+    @Override
+    public void sendPadded(DirectBuffer buffer, int offset, int length, int datagramLength) {
         PacketWriter out = begin(PacketType.ACK);
         for (int done = 0; done < length; done += OptionType.MAX_DATA) {
             int part = Math.min(OptionType.MAX_DATA, length - done);
             out.option(OptionType.SESSION, part).bytes(buffer, offset + done, part);
         }
-        send();
+        sendAtLeast(datagramLength);
+    }
+
+    @Override
+    public int pathLimit() {
+        return control.pathLimit();
     }
 
     @Override

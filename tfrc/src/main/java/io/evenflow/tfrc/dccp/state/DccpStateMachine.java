@@ -308,6 +308,11 @@ public final class DccpStateMachine {
         }
     }
 
+    /** Takes an error that may pass, which explains a handshake that times out. */
+    public void onPathError(String reason) {
+        onTimeout = new Failure(FailureCause.UNREACHABLE, reason);
+    }
+
     public boolean isEstablished() {
         return state == State.PARTOPEN || state == State.OPEN;
     }
