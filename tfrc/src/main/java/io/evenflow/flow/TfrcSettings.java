@@ -204,7 +204,10 @@ public final class TfrcSettings {
         return values.oscillationReduction;
     }
 
-    /** Spaces packets more widely while the RTT is above its average (§4.5). The default is on. */
+    /**
+     * Spaces packets more widely while the RTT is above its average (§4.5), and up to 1.4 times more closely while it
+     * is below. The default is on.
+     */
     public TfrcSettings withOscillationReduction(boolean on) {
         return with(v -> v.oscillationReduction = on);
     }
@@ -262,8 +265,9 @@ public final class TfrcSettings {
 
     /**
      * Lets the first loss event last three round trips, not the one of §5.2, if the flow had reached about 400 packets
-     * a round trip. It is on by default. Slow start overshoots for longer than the lagging R, and counting that twice
-     * would cost such a flow a quarter of its rate for many minutes. DCCP does not allow it, so there it has no effect.
+     * a round trip and its receive rate was still rising. It is on by default. Slow start overshoots for longer than
+     * the lagging R, and counting that twice would cost such a flow a quarter of its rate for many minutes. It has no
+     * effect under RFC 3448, or over DCCP, which does not allow it.
      */
     public TfrcSettings withLongFirstLossEvent(boolean on) {
         return with(v -> v.longFirstLossEvent = on);

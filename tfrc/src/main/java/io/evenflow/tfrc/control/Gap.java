@@ -21,6 +21,8 @@ final class Gap {
     long durationNs;
     /** R when the run was seen. */
     long rttNs;
+    /** When the run was seen. */
+    long seenNs;
 
     /** The {@link PacketSums} of the packets received below the run. */
     long sums;
@@ -35,6 +37,7 @@ final class Gap {
         beforeNs = previousNs;
         durationNs = Math.max(nowNs - previousNs, 0);
         rttNs = currentRttNs;
+        seenNs = nowNs;
     }
 
     void setMark(long sequence, long nowNs, long currentRttNs) {
@@ -48,6 +51,7 @@ final class Gap {
         setHole(hole.before + 1, hole.before + hole.distance, hole.beforeNs, afterNs, hole.rttNs);
         first = from;
         end = hole.end;
+        seenNs = hole.seenNs;
     }
 
     long length() {

@@ -2,9 +2,9 @@ package io.evenflow.tfrc.control;
 
 import java.util.Arrays;
 
-/** A bounded list of gaps in sequence order, oldest first. The caller makes room before it inserts. */
+/** A list of gaps in sequence order, oldest first. It doubles when it is full, so the caller bounds its size. */
 final class GapList {
-    private final Gap[] slots;
+    private Gap[] slots;
 
     private int size;
 
@@ -23,6 +23,11 @@ final class GapList {
 
     /** Inserts a recycled gap at an index and returns it, for the caller to fill in. */
     Gap insert(int index, long sumsBelow) {
+        if (size == slots.length) {
+            Gap[] full = slots;
+            slots = new Gap[2 * size];
+            Arrays.setAll(slots, i -> i < full.length ? full[i] : new Gap());
+        }
         Gap spare = slots[size];
         spare.sums = sumsBelow;
         System.arraycopy(slots, index, slots, index + 1, size - index);
@@ -40,10 +45,15 @@ final class GapList {
 
     /** Returns the index of the hole that holds a sequence number, or -1. */
     int findHole(long sequence) {
-        for (int i = size - 1; i >= 0; i--) {
-            Gap gap = get(i);
-            if (sequence - gap.first >= 0) {
-                return !gap.marked && sequence - gap.end < 0 ? i : -1;
+        for (int low = 0, high = size - 1; low <= high; ) {
+            int middle = (low + high) >>> 1;
+            Gap gap = get(middle);
+            if (sequence - gap.first < 0) {
+                high = middle - 1;
+            } else if (sequence - gap.end >= 0) {
+                low = middle + 1;
+            } else {
+                return gap.marked ? -1 : middle;
             }
         }
         return -1;

@@ -14,6 +14,7 @@ final class LossEvents {
     private final LossEventLog log;
     private final boolean longFirstEvent;
     private final boolean countsShortIntervals;
+    private boolean beganInSlowStart;
     private long count;
     private long firstStart;
 
@@ -28,7 +29,8 @@ final class LossEvents {
         intervals = new LossIntervals(control, settings);
         log = new LossEventLog(rules == LossRules.TFRC ? 0 : intervals.capacity() + 1);
         // RFC 4342 §6.1 allows no lossy part longer than a round trip.
-        longFirstEvent = settings.longFirstLossEvent() && rules == LossRules.TFRC;
+        longFirstEvent =
+                settings.longFirstLossEvent() && rules == LossRules.TFRC && control != CongestionControl.TFRC_3448;
         countsShortIntervals = control == CongestionControl.TFRC_SP;
     }
 
@@ -36,7 +38,8 @@ final class LossEvents {
     void add(Gap gap) {
         long start = gap.first;
         if (count > 0) {
-            boolean isLong = longFirstEvent && count == 1 && intervals.first() >= FAST_FLOW_INTERVAL;
+            boolean isLong =
+                    longFirstEvent && beganInSlowStart && count == 1 && intervals.first() >= FAST_FLOW_INTERVAL;
             long lastsNs = isLong ? LONG_EVENT_RTTS * gap.rttNs : gap.rttNs;
             double absorbed = gap.packetsWithin((latestBaseNs - gap.beforeNs + lastsNs) + latestOffsetNs);
             long joined = Math.clamp((long) absorbed - (gap.first - gap.before - 1), 0, gap.length());
@@ -124,6 +127,11 @@ final class LossEvents {
     /** Sets the length that stands for the interval before the first event. Returns whether it changed. */
     boolean setFirstInterval(double packets) {
         return intervals.setFirst(packets);
+    }
+
+    /** Sets whether X_recv was still rising at the first event. Only then may that event be long. */
+    void setBeganInSlowStart(boolean rising) {
+        beganInSlowStart = rising;
     }
 
     void copyFrom(LossEvents other) {

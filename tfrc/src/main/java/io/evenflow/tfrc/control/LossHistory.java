@@ -9,6 +9,9 @@ import io.evenflow.flow.TfrcSettings;
  * <p>The latest 64 holes and marks stay open to revision. Older ones are settled: folded into a checkpoint of the loss
  * events. A late packet splits its hole, and the events are worked out again from that checkpoint. Sequence numbers are
  * compared by difference, so they may wrap at 64 bits.
+ *
+ * <p>Two departures from the RFC act only once their setters are called: a hole may wait for a {@link ReorderWindow},
+ * and the packets of a hole are not spread over a pause in sending.
  */
 public final class LossHistory {
     /** How many holes usually stay open to revision. */
@@ -16,17 +19,33 @@ public final class LossHistory {
 
     private static final int NDUPACK = 3;
 
+    /** Up to this many times the usual number of holes stay open while they are within the reorder window. */
+    private static final int REORDERING_ROOM = 16;
+
+    /** Lost packets are taken to have been sent at no less than this share of the rate before them. */
+    private static final double MIN_RATE_SHARE = 0.5;
+
     private final GapList gaps;
     private final int openGaps;
     private final LossEvents settled;
     private final LossEvents events;
     private final long firstSequence;
     private final LossRules rules;
+    private final ReorderWindow reorderWindow = new ReorderWindow();
     private long sums;
+    private double packetsPerSecond;
+    private double packetsPerSecondBeforePause;
+
+    /** One past the highest marked packet. No hole below it waits for the reorder window. */
+    private long markedEnd;
+
+    // The newest gap that has been settled: one past its last packet, and when it was seen.
+    private long settledEnd;
+    private long settledSeenNs;
 
     private long next;
     private long highestArrivalNs = -1;
-    /** How many of the newest gaps still wait for NDUPACK later packets, and so are not in the events. */
+    /** How many of the newest gaps still wait for later packets or the reorder window, and so are not in the events. */
     private int suspected;
 
     /**
@@ -44,6 +63,29 @@ public final class LossHistory {
         events = new LossEvents(control, settings, rules);
         this.firstSequence = firstSequence;
         next = firstSequence;
+        markedEnd = firstSequence;
+        settledEnd = firstSequence;
+    }
+
+    /** Lets a hole wait up to this long for its packets, once the path has reordered some. At first it is 0. */
+    public void setMaxReorderWindow(long maxWindowNs) {
+        reorderWindow.setLimit(maxWindowNs);
+    }
+
+    /** Sets the rate at which packets have lately arrived, by which a hole that spans a pause is recognized. */
+    public void setPacketRate(double recentPacketsPerSecond) {
+        packetsPerSecond = recentPacketsPerSecond;
+    }
+
+    /** Returns the packets a second before the latest hole that spanned a pause, or 0 if none has. */
+    public double packetRateBeforePause() {
+        return packetsPerSecondBeforePause;
+    }
+
+    /** Sets whether X_recv was still rising at the first loss event. Call it before {@link #setFirstInterval}. */
+    public void setBeganInSlowStart(boolean rising) {
+        settled.setBeganInSlowStart(rising);
+        events.setBeganInSlowStart(rising);
     }
 
     /** The fast path: takes unmarked packets if they come next and can change no loss event. Returns whether it did. */
@@ -58,7 +100,7 @@ public final class LossHistory {
     }
 
     /**
-     * Takes any packet. Returns false, and changes nothing, if it is a duplicate or its hole has been settled.
+     * Takes any packet. Returns false, and changes no loss event, if it is a duplicate or its hole has been settled.
      *
      * @param packetSums what it adds to the {@link PacketSums}, which is 0 except under CCID 3
      */
@@ -70,11 +112,27 @@ public final class LossHistory {
         }
         sums += packetSums;
         detectLosses();
-        while (gaps.size() > openGaps) {
-            settled.add(gaps.get(0));
-            gaps.remove(0);
+        while (gaps.size() > openGaps && (gaps.size() > REORDERING_ROOM * openGaps || isOverdue(gaps.get(0)))) {
+            settleOldest();
         }
         return true;
+    }
+
+    private void settleOldest() {
+        Gap oldest = gaps.get(0);
+        if (suspected == gaps.size()) {
+            events.add(oldest);
+            suspected--;
+        }
+        settled.add(oldest);
+        settledEnd = oldest.end;
+        settledSeenNs = oldest.seenNs;
+        gaps.remove(0);
+    }
+
+    private boolean isOverdue(Gap gap) {
+        long windowNs = reorderWindow.lengthNs(events.count());
+        return windowNs == 0 || highestArrivalNs - gap.seenNs >= windowNs;
     }
 
     /** Returns whether a sequence number is above all those received. */
@@ -121,24 +179,43 @@ public final class LossHistory {
             // With no earlier arrival to interpolate from, everything missing at the start is one event.
             long previousNs = highestArrivalNs < 0 ? nowNs : highestArrivalNs;
             long afterNs = rules == LossRules.CCID_COUNTED ? previousNs : nowNs;
-            gaps.insert(gaps.size(), sums).setHole(next, sequence, previousNs, afterNs, rttNs);
+            Gap hole = gaps.insert(gaps.size(), sums);
+            hole.setHole(next, sequence, previousNs, afterNs, rttNs);
+            excludePause(hole);
             suspected++;
         }
         if (marked) {
             gaps.insert(gaps.size(), sums).setMark(sequence, nowNs, rttNs);
+            markedEnd = sequence + 1;
             suspected++;
         }
         next = sequence + 1;
         highestArrivalNs = nowNs;
     }
 
+    /** §5.2 would spread the lost tail of a burst over the pause after it, and make each packet a loss event. */
+    private void excludePause(Gap hole) {
+        double sendingNs = (double) hole.distance * RateMath.SECOND_NS / (MIN_RATE_SHARE * packetsPerSecond);
+        double longestNs = Math.max(sendingNs, (double) hole.rttNs);
+        if (hole.durationNs > longestNs) {
+            hole.durationNs = (long) longestNs;
+            packetsPerSecondBeforePause = packetsPerSecond;
+        }
+    }
+
     /** §5.1: a late packet fills its place in a hole, and the loss events are worked out again. */
     private boolean fill(long sequence, boolean marked, long packetSums, long rttNs, long nowNs) {
         int index = gaps.findHole(sequence);
         if (index < 0) {
+            if (sequence - settledEnd < 0) {
+                // Its hole is forgotten, but was seen no later than this.
+                reorderWindow.onLatePacket(nowNs - settledSeenNs, events.count());
+            }
             return false;
         }
         Gap hole = gaps.get(index);
+        reorderWindow.onLatePacket(nowNs - hole.seenNs, events.count());
+        int decided = gaps.size() - suspected;
         if (hole.end != sequence + 1) {
             gaps.insert(index + 1, hole.sums).setUpperPart(hole, sequence + 1);
         }
@@ -147,12 +224,17 @@ public final class LossHistory {
         }
         if (marked) {
             gaps.insert(index + 1, hole.sums).setMark(sequence, nowNs, rttNs);
+            markedEnd = sequence - markedEnd < 0 ? markedEnd : sequence + 1;
         }
         hole.end = sequence;
         if (hole.length() == 0) {
             gaps.remove(index);
         }
-        reopen();
+        if (index < decided) {
+            reopen();
+        } else {
+            suspected = gaps.size() - decided;
+        }
         return true;
     }
 
@@ -162,7 +244,10 @@ public final class LossHistory {
         suspected = gaps.size();
     }
 
-    /** §5.1: a hole is a loss once NDUPACK later packets, or one later mark, have arrived. A mark counts at once. */
+    /**
+     * §5.1: a hole is a loss once NDUPACK later packets have arrived and the reorder window has passed, or once a later
+     * mark has arrived. A mark counts at once.
+     */
     private void detectLosses() {
         int from = gaps.size() - suspected;
         int to = gaps.size();
@@ -177,9 +262,9 @@ public final class LossHistory {
             missingAbove += gap.length();
             to--;
         }
-        for (int i = from; i < to; i++) {
-            events.add(gaps.get(i));
+        while (from < to && (gaps.get(from).first - markedEnd < 0 || isOverdue(gaps.get(from)))) {
+            events.add(gaps.get(from++));
         }
-        suspected = gaps.size() - to;
+        suspected = gaps.size() - from;
     }
 }

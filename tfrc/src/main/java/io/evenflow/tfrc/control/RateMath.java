@@ -11,6 +11,12 @@ public final class RateMath {
     /** Beyond any path, and small enough that sums of round trips cannot overflow. */
     static final long MAX_RTT_NS = 3600 * SECOND_NS;
 
+    /**
+     * The most by which oscillation reduction raises a rate: about what a halved round trip gives (RFC 5348 §4.5). A
+     * greater fall is more likely a new route than spare capacity.
+     */
+    public static final double MAX_OSCILLATION_FACTOR = 1.4;
+
     private RateMath() {}
 
     public static double perSecond(double amount, long periodNs) {

@@ -62,6 +62,6 @@ final class RttEstimator {
 
     /** Returns X_inst / X, which is below 1 while the queue grows. */
     double oscillationFactor() {
-        return reducesOscillation ? rootMean / rootSample : 1;
+        return reducesOscillation ? Math.min(rootMean / rootSample, RateMath.MAX_OSCILLATION_FACTOR) : 1;
     }
 }

@@ -13,12 +13,16 @@ public final class TfrcReceiver {
 
     private final boolean rfc3448;
     private final boolean usesWindowCounter;
+    /** RFC 4342 §8.6.1 lets at most three sequence numbers be undecided, which leaves no room for a reorder window. */
+    private final boolean waitsForLatePackets;
+
     private final TcpModel model;
 
     private final long minFeedbackIntervalNs;
     private final long minWindowNs;
     private final LossHistory history;
     private final ReceiveRateMeter meter = new ReceiveRateMeter();
+    private final ReceiveRateTrend trend = new ReceiveRateTrend();
 
     /** The sender's R, from the highest packet that had one; 0 until then. */
     private long rttNs;
@@ -31,6 +35,11 @@ public final class TfrcReceiver {
     private boolean hasReported;
     private long reportedNs;
     private long reportedRttNs;
+    private long reportedEvents;
+
+    /** The earliest time at which a loss event that a late packet undoes is again reported at once. */
+    private long nextRetractionNs = Long.MIN_VALUE;
+
     private double maxReceiveRate;
     private double firstInterval;
     private double nullInterval;
@@ -49,6 +58,7 @@ public final class TfrcReceiver {
     /** Waits for the first packet, and detects losses by the given rules. */
     public TfrcReceiver(CongestionControl control, TfrcSettings settings, long firstSequence, LossRules rules) {
         usesWindowCounter = rules == LossRules.CCID_COUNTED;
+        waitsForLatePackets = rules == LossRules.TFRC;
         minFeedbackIntervalNs = settings.minFeedbackInterval().toNanos();
         minWindowNs = settings.minReceiveRateWindow().toNanos();
         rfc3448 = control == CongestionControl.TFRC_3448;
@@ -136,16 +146,20 @@ public final class TfrcReceiver {
         out.spanNs = measured ? meter.spanNs(nowNs, windowNs(), timerRttNs()) : 0;
         if (rttNs > 0) {
             maxReceiveRate = Math.max(maxReceiveRate, out.receiveRate);
+            trend.add(out.receiveRate, rttNs);
         }
         meter.checkpoint(nowNs, hasReported ? windowNs() : 0);
         hasReported = true;
         reportedNs = nowNs;
         reportedRttNs = rttNs;
+        reportedEvents = out.lossEvents;
         hasUnreportedData = false;
         urgent = false;
     }
 
     private boolean record(long sequence, boolean marked, long packetSums, long nowNs) {
+        history.setPacketRate(trend.recent() / meter.meanSegmentBytes());
+        history.setMaxReorderWindow(waitsForLatePackets ? Math.max(rttNs, minFeedbackIntervalNs) : 0);
         return history.add(
                 sequence,
                 marked,
@@ -165,7 +179,12 @@ public final class TfrcReceiver {
         if (history.lossEvents() != eventsBefore) {
             double previous = lossEventRate;
             lossEventRate = history.lossEventRate();
-            urgent |= lossEventRate > previous || history.lossEvents() < eventsBefore;
+            // Reordering can make and undo an event with every packet, so only news to the sender is urgent.
+            urgent |= lossEventRate > previous && history.lossEvents() > reportedEvents;
+            if (history.lossEvents() < reportedEvents && nowNs >= nextRetractionNs) {
+                nextRetractionNs = nowNs + Math.max(rttNs, minFeedbackIntervalNs);
+                urgent = true;
+            }
         }
     }
 
@@ -189,8 +208,10 @@ public final class TfrcReceiver {
     /** §6.3.1. The rate at this moment counts too, since the loss may come before any report has measured one. */
     private void seedFirstInterval(long nowNs) {
         // RFC 3448 takes the latest rate and not the highest, and knows no null interval.
-        double targetRate = Math.max(rfc3448 ? 0 : maxReceiveRate, receiveRate(nowNs));
         double segmentBytes = meter.meanSegmentBytes();
+        double earlierRate = rfc3448 ? history.packetRateBeforePause() * segmentBytes : maxReceiveRate;
+        double targetRate = Math.max(earlierRate, receiveRate(nowNs));
+        history.setBeganInSlowStart(trend.isRising());
         double packetsPerRtt = targetRate / segmentBytes * rttNs / RateMath.SECOND_NS;
         firstInterval = model.intervalFor(Math.max(packetsPerRtt, MIN_PACKETS_PER_RTT), segmentBytes, rttNs);
         nullInterval = rfc3448 ? firstInterval : model.intervalFor(MIN_PACKETS_PER_RTT, segmentBytes, rttNs);

@@ -113,6 +113,12 @@ final class DccpSender extends DccpConnection<SendingSession> implements Sending
         return agreed.withTfrc(agreed.tfrc().withHeaderAllowance(Ccid.HEADER_ALLOWANCE - Ccid.DATA_HEADER_LENGTH));
     }
 
+    /** RFC 5622 §5 allows no more than three packets in any 30 ms. */
+    @Override
+    public boolean hasStrictMinInterval() {
+        return true;
+    }
+
     @Override
     public int probedLength() {
         return session == null ? Integer.MAX_VALUE : session.prober().limit();

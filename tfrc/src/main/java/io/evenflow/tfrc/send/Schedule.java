@@ -16,7 +16,7 @@ import org.HdrHistogram.Histogram;
  * (§8.3). A second bucket, which drains at the peak rate, lets a backlog out smoothly after a stall. Both are kept as
  * the time at which they next allow a packet, in fractions of a nanosecond from a moving origin.
  *
- * <p>TFRC-SP adds a gate, which stays shut for the Min Interval after each packet really left (RFC 4828 §3).
+ * <p>TFRC-SP adds a gate, which stays shut for the Min Interval after each packet (RFC 4828 §3).
  */
 public final class Schedule {
     /** A backlog leaves this much faster than the rate, as in the network model of SMPTE ST 2110-21. */
@@ -29,8 +29,6 @@ public final class Schedule {
     public static final long CATCH_UP_WINDOW_NS = 100_000_000;
 
     private static final double NS_PER_SECOND = 1e9;
-    /** Added to the Min Interval, because the time from reading the clock to the wire varies from packet to packet. */
-    private static final long SEND_JITTER_NS = 50_000;
 
     private final double cap;
     private final long minIntervalNs;
@@ -41,6 +39,12 @@ public final class Schedule {
 
     /** The longest packet so far, by which bursts are measured. Until one is sent, the longest allowed. */
     private int datagramLength;
+
+    /**
+     * How much of a packet's lateness is taken off the Min Interval that follows it. At first a nanosecond is added
+     * instead, so that no 30 ms, with both its ends, holds four packets (RFC 5622 §5).
+     */
+    private long gateCreditNs = -1;
 
     private boolean hasSent;
     private double allowedRate = Double.POSITIVE_INFINITY;
@@ -66,12 +70,20 @@ public final class Schedule {
     public Schedule(FlowSettings settings, Measurements measurements) {
         cap = settings.maxBitsPerSecond() == 0 ? Double.POSITIVE_INFINITY : settings.maxBitsPerSecond() / 8.0;
         boolean gated = settings.congestionControl() == CongestionControl.TFRC_SP;
-        minIntervalNs = gated ? TfrcSender.MIN_INTERVAL_NS + SEND_JITTER_NS : 0;
+        minIntervalNs = gated ? TfrcSender.MIN_INTERVAL_NS : 0;
         maxBurst = settings.maxBurstPackets();
         datagramLength = settings.datagramLength();
         this.measurements = measurements;
         errors = measurements.histogram(Latency.PACING_ERROR);
         derive();
+    }
+
+    /**
+     * Counts each Min Interval from when its packet was due, and not from when it left, for up to one interval of
+     * lateness. Otherwise every late wake-up would delay a source of one packet per Min Interval for good.
+     */
+    public void averageMinInterval() {
+        gateCreditNs = minIntervalNs;
     }
 
     /** Sets the controller's rate in bytes a second, and its RTT. A wait under way is rescaled to the new rate. */
@@ -163,7 +175,9 @@ public final class Schedule {
 
     /** Records packets of one length as sent in this turn, and their pacing errors unless they are omitted. */
     public void onSent(int packets, int length, boolean omitted) {
-        shutGate(0);
+        if (minIntervalNs > 0) {
+            gate = minIntervalNs - Math.min(Math.max(-nominal, 0), (double) gateCreditNs);
+        }
         if (length > datagramLength || !hasSent) {
             hasSent = true;
             datagramLength = Math.max(length, 1);
@@ -179,12 +193,6 @@ public final class Schedule {
         stallNs = 0;
         nominal += packets * intervalNs;
         peak = Math.max(peak, 0) + (double) packets * length * peakNsPerByte;
-    }
-
-    private void shutGate(long leftAfterNs) {
-        if (minIntervalNs > 0) {
-            gate = (double) (leftAfterNs + minIntervalNs);
-        }
     }
 
     /** The errors of a run fall by the interval, so all those in one bucket of the histogram are recorded at once. */
@@ -208,7 +216,9 @@ public final class Schedule {
      */
     public void onHeldUp(long bytes, long delayNs) {
         peak = Math.max(peak, delayNs + bytes * peakNsPerByte);
-        shutGate(delayNs);
+        if (minIntervalNs > 0) {
+            gate = Math.max(gate, (double) (delayNs - gateCreditNs + minIntervalNs));
+        }
     }
 
     /**

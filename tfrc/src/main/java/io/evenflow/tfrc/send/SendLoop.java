@@ -65,6 +65,9 @@ public final class SendLoop implements AutoCloseable {
         schedule = new Schedule(settings, measurements);
         maxDatagramLength = settings.datagramLength();
         fitsPath = settings.fitToPath();
+        if (!connection.hasStrictMinInterval()) {
+            schedule.averageMinInterval();
+        }
         nonces = connection.usesNonces();
         dscpBits = settings.dscp() << 2;
         packetsLeft = settings.packetLimit() == 0 ? Long.MAX_VALUE : settings.packetLimit();

@@ -6,6 +6,7 @@ import io.evenflow.tfrc.control.LossHistory;
 import io.evenflow.tfrc.control.LossRules;
 import io.evenflow.tfrc.control.RateMath;
 import io.evenflow.tfrc.control.ReceiveRateMeter;
+import io.evenflow.tfrc.control.ReceiveRateTrend;
 import io.evenflow.tfrc.control.ThroughputEquation;
 
 /** A receiver's X_r (§4.4): twice what it receives until it sees loss, and from then on the equation's. */
@@ -19,6 +20,7 @@ final class DesiredRate {
     private final ReceiverRtt rtt;
     private final LossHistory history;
     private final ReceiveRateMeter meter = new ReceiveRateMeter();
+    private final ReceiveRateTrend trend = new ReceiveRateTrend();
 
     private boolean started;
     private boolean hasLoss;
@@ -51,8 +53,7 @@ final class DesiredRate {
 
     void onData(long sequence, int bytes, boolean marked, long packetSentNs, long nowNs) {
         meter.onPackets(1, bytes);
-        long idleNs = TfmccTimes.SILENT_RTTS * Math.max(rtt.maxRttNs(), TfmccTimes.MIN_SILENCE_RTT_NS);
-        if (!started || (sequence == nextSequence && packetSentNs - sentNs >= idleNs)) {
+        if (!started || (sequence == nextSequence && wasIdle(packetSentNs - sentNs))) {
             // §4.3.1. The sender was idle: its own timestamps show the pause, and no packet is missing.
             started = true;
             hasLoss = false;
@@ -70,10 +71,23 @@ final class DesiredRate {
         updateLossHistory(sequence, marked, nowNs);
     }
 
+    /** Returns whether so long a time between two packets means that the sender had nothing to send. */
+    private boolean wasIdle(long gapNs) {
+        if (gapNs < TfmccTimes.SILENT_RTTS * Math.max(rtt.maxRttNs(), TfmccTimes.MIN_SILENCE_RTT_NS)) {
+            return false;
+        }
+        // At the lowest rates R_max does not cover the time between packets, and forgetting the loss would raise X_r.
+        boolean slow = hasLoss && calculated() < 2 * packetPerMaxRtt();
+        return !slow || gapNs >= TfmccTimes.SILENT_RTTS * TfmccTimes.MAX_PACKET_INTERVAL_NS;
+    }
+
     private void measure(long nowNs) {
         if (arrivalNs - earlierNs >= windowNs()) {
             earlierRate = meter.rate(arrivalNs, windowNs(), windowNs());
             earlierNs = arrivalNs;
+            trend.add(earlierRate, rtt.rttNs());
+            history.setPacketRate(trend.recent() / meter.meanSegmentBytes());
+            history.setMaxReorderWindow(rtt.rttNs());
         }
         meter.checkpoint(nowNs, windowNs());
     }
@@ -85,7 +99,10 @@ final class DesiredRate {
         hasLoss = events > before || (hasLoss && events > 0);
         if (before == 0 && events > 0) {
             // §5.6: l_0 = (X_recv * R / (sqrt(3/2) * s))^2.
-            double packetsPerRtt = receiveRate(rtt.rttNs()) / RateMath.perSecond(meter.meanSegmentBytes(), rtt.rttNs());
+            double segmentBytes = meter.meanSegmentBytes();
+            double rate = Math.max(receiveRate(rtt.rttNs()), history.packetRateBeforePause() * segmentBytes);
+            double packetsPerRtt = rate / RateMath.perSecond(segmentBytes, rtt.rttNs());
+            history.setBeganInSlowStart(trend.isRising());
             setFirstInterval(packetsPerRtt * packetsPerRtt / 1.5);
             assumedRttNs = rtt.isMeasured() ? 0 : rtt.rttNs();
         }
@@ -122,7 +139,11 @@ final class DesiredRate {
     private double calculated() {
         return hasLoss
                 ? ThroughputEquation.bytesPerSecond(meter.meanSegmentBytes(), rtt.equationNs(), history.lossEventRate())
-                : 2 * Math.max(receiveRate(windowNs()), RateMath.perSecond(meter.meanSegmentBytes(), rtt.maxRttNs()));
+                : 2 * Math.max(receiveRate(windowNs()), packetPerMaxRtt());
+    }
+
+    private double packetPerMaxRtt() {
+        return RateMath.perSecond(meter.meanSegmentBytes(), rtt.maxRttNs());
     }
 
     private double receiveRate(long periodNs) {

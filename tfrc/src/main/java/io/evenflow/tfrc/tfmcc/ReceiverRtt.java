@@ -1,5 +1,7 @@
 package io.evenflow.tfrc.tfmcc;
 
+import io.evenflow.tfrc.control.RateMath;
+
 /** A receiver's round trip: R_max at first (§4.1), then measured (§4.3.2) and adjusted by one-way delay (§4.3.3). */
 final class ReceiverRtt {
     private static final double LIMITING_FILTER = 0.9;
@@ -48,7 +50,11 @@ final class ReceiverRtt {
      * §4.5. The filtered one alone lags so far that a short queue fills and empties in turn.
      */
     long equationNs() {
-        return isMeasured() ? (long) Math.sqrt((double) rttNs() * Math.max(recentNs, TfmccTimes.MIN_RTT_NS)) : maxRttNs;
+        if (!isMeasured()) {
+            return maxRttNs;
+        }
+        double meanNs = Math.sqrt((double) rttNs() * Math.max(recentNs, TfmccTimes.MIN_RTT_NS));
+        return (long) Math.max(meanNs, rttNs() / RateMath.MAX_OSCILLATION_FACTOR);
     }
 
     /** Returns the round trip for the timers. */

@@ -39,6 +39,11 @@ public interface SendingConnection extends Connection {
         throw new UnsupportedOperationException("this wire carries a payload in one datagram");
     }
 
+    /** Returns whether TFRC-SP's Min Interval must hold between any two packets, and not only on average. */
+    default boolean hasStrictMinInterval() {
+        return false;
+    }
+
     /** Returns whether {@link #ecn} differs from packet to packet. It is settled once the connection is open. */
     default boolean usesNonces() {
         return false;

@@ -186,4 +186,88 @@ class TfrcReceiverTest {
         }
         assertEquals(target, Rfc.packetsPerRtt(feedback.lossEventRate) * bytesPerTcpPacket / 1000, 0.05 * target);
     }
+
+    /** Twenty packets are lost at 100 a round trip, so they are one event, however long the pause after them. */
+    @ParameterizedTest
+    @CsvSource({"TFRC, TFRC", "TFRC_3448, TFRC", "TFRC, CCID_TIMED"})
+    void theLostTailOfABurstIsOneEventAtTheRateOfTheBurst(CongestionControl control, LossRules rules) {
+        receiver = new TfrcReceiver(control, TfrcSettings.defaults(), 0, rules);
+        receive(0, 500);
+        nowNs += 2000 * MS;
+        receive(521, 523);
+        assertEquals(1, feedback.lossEvents);
+        assertClose(100, Rfc.packetsPerRtt(feedback.lossEventRate));
+    }
+
+    /** §5.2: the 1,000 packets were sent over ten round trips. */
+    @Test
+    void anOutageAtASteadyRateIsOneEventForEachRoundTrip() {
+        receive(0, 500);
+        receive(1501, 1503);
+        assertEquals(10, feedback.lossEvents);
+    }
+
+    /** The flow stays at 1,000 packets a round trip for so many of them, and then meets two marks 2 R apart. */
+    @ParameterizedTest
+    @CsvSource({"TFRC, 2, 1", "TFRC, 10, 2", "TFRC_3448, 2, 2"})
+    void theFirstEventIsLongOnlyWhileTheRateIsRising(CongestionControl control, long roundTrips, long events) {
+        receiver = new TfrcReceiver(control, TfrcSettings.defaults(), 0);
+        spacingNs = 100 * US;
+        for (long sequence = 0; sequence <= 1000 * (roundTrips + 4); sequence++) {
+            arrive(sequence, sequence == 1000 * roundTrips || sequence == 1000 * (roundTrips + 2));
+        }
+        assertEquals(events, feedback.lossEvents);
+    }
+
+    /** One packet in so many arrives so many places late. Returns the reports that told of loss after the first 10%. */
+    private long receiveReordered(long packets, long every, long places) {
+        long withLoss = 0;
+        for (long sequence = 0; sequence < packets; sequence++) {
+            long before = reports;
+            if (sequence % every != 1 || sequence + places >= packets) {
+                arrive(sequence, false);
+            }
+            if (sequence >= places && (sequence - places) % every == 1) {
+                arrive(sequence - places, false);
+            }
+            withLoss += sequence > packets / 10 && reports > before && feedback.lossEventRate > 0 ? 1 : 0;
+        }
+        return withLoss;
+    }
+
+    @Test
+    void waitsForPacketsAsLateAsThoseSeenAndStillFindsALoss() {
+        assertEquals(0, receiveReordered(2000, 50, 20));
+        receive(2001, 2020);
+        assertEquals(0, feedback.lossEvents);
+        receive(2021, 2026);
+        assertEquals(1, feedback.lossEvents);
+    }
+
+    /** 200 holes are open at once, so the first late packets find theirs settled. */
+    @Test
+    void learnsOfReorderingFromPacketsWhoseHolesAreForgotten() {
+        spacingNs = 10 * US;
+        receiveReordered(100_000, 10, 2000);
+        assertEquals(1, feedback.lossEvents);
+    }
+
+    @Test
+    void returnsToThreeLaterPacketsOnceReorderingHasStopped() {
+        receiveReordered(1000, 50, 20);
+        for (long lost = 1000; lost < 1000 + 16 * 200; lost += 200) {
+            receive(lost + 1, lost + 199);
+        }
+        receive(4201, 4203);
+        receiver.takeFeedback(feedback, nowNs);
+        assertEquals(17, feedback.lossEvents);
+    }
+
+    /** CCID 3 has no reorder window, so each late packet makes a loss event and undoes it. */
+    @Test
+    void reorderingCausesAtMostThreeReportsARoundTrip() {
+        receiver = new TfrcReceiver(CongestionControl.TFRC, TfrcSettings.defaults(), 0, LossRules.CCID_TIMED);
+        receiveReordered(10_000, 10, 5);
+        assertTrue(reports <= 3 * 100, reports + " reports in 100 round trips");
+    }
 }

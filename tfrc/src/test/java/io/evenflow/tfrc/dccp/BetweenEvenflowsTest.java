@@ -153,8 +153,7 @@ class BetweenEvenflowsTest {
     void ccid4SendsAHundredPacketsASecondAtMostAndCountsItsDrops() {
         DccpPath path = new DccpPath(true);
         path.settings = path.settings.withCongestionControl(CongestionControl.TFRC_SP);
-        // The send loop adds 50 µs to the Min Interval of 10 ms.
-        assertEquals(1 / 0.010_05, lossy(path, 0.01, 50 * MS).packetsPerSecond(20), 0.1);
+        assertEquals(100, lossy(path, 0.01, 50 * MS).packetsPerSecond(20), 0.1);
         assertTrue(path.log.stream()
                 .anyMatch(p -> Bytes.options(p.bytes()).stream().anyMatch(o -> o.getFirst() == 195)));
     }

@@ -251,4 +251,34 @@ class ScheduleTest {
         assertTrue(schedule.begin(nowNs + 17 * MS - 1, 1_000) < 0);
         assertEquals(0, schedule.begin(nowNs + 18 * MS, 1_000));
     }
+
+    /** Each wake-up is up to 5 ms late, and the nth packet must still leave within that of n times 10 ms. */
+    @Test
+    void anAveragedMinIntervalNeitherAddsUpLatenessNorPassesAHundredASecond() {
+        startSmallPackets(0, 1e9);
+        schedule.averageMinInterval();
+        SplittableRandom random = new SplittableRandom(4828);
+        long startNs = nowNs;
+        for (long packet = 0; packet < 1000; packet++) {
+            assertEquals(0, schedule.begin(nowNs, 1_000));
+            schedule.onSent(1, LENGTH, false);
+            schedule.onHeldUp(LENGTH, random.nextLong(MS));
+            assertEquals(startNs + (packet + 1) * 10 * MS, schedule.dueNs());
+            nowNs = schedule.dueNs() + random.nextLong(5 * MS);
+        }
+    }
+
+    @Test
+    void anAveragedMinIntervalMakesUpOnePacketAfterAStallAndNoneAfterIdleness() {
+        startSmallPackets(0, 1e9);
+        schedule.averageMinInterval();
+        run(1, 1);
+        nowNs += 500 * MS;
+        run(9 * MS, 1_000);
+        assertEquals(3, times.size());
+        schedule.onIdle();
+        nowNs += 500 * MS;
+        run(9 * MS, 1_000);
+        assertEquals(4, times.size());
+    }
 }

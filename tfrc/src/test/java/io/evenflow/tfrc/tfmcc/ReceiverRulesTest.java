@@ -114,4 +114,21 @@ class ReceiverRulesTest {
         // P(t < T/2) = N^(-1/2).
         assertEquals(1000, early, 100);
     }
+
+    @Test
+    void theLostTailOfABurstSeedsTheFirstIntervalFromTheRateOfTheBurst() {
+        rtt.onSample(50 * MS, 0, false, nowNs);
+        receive(1000);
+        sequence += 10;
+        nowNs += 2000 * MS;
+        receive(3);
+        assertEquals(50 * 50 / 1.5, 1 / desired.lossEventRate(), 50);
+    }
+
+    @Test
+    void aFallInTheRoundTripRaisesTheRateByABoundedFactor() {
+        rtt.onSample(600 * MS, 0, false, SKEW_NS + 590 * MS);
+        rtt.onPacket(MS, SKEW_NS + 11 * MS);
+        assertEquals(1.4, (double) rtt.rttNs() / rtt.equationNs(), 1e-6);
+    }
 }

@@ -97,4 +97,58 @@ class SimControllersTest {
         assertEquals(2e6, SimRuns.interval(SimRuns.json(flags + "tfrc3448"), 29, "allowed_bits_per_second"), 0.4e6);
         assertTrue(SimRuns.interval(SimRuns.json(flags + "tfrc"), 29, "allowed_bits_per_second") > 8e6);
     }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"native", "dccp"})
+    void losingTheTailOfABurstDoesNotHoldUpTheNext(String wire) throws IOException {
+        ParsedJson result = SimRuns.json("--rate 20M --rtt 50ms --stagger 0 --source 8M --on 200ms --off 1800ms"
+                + " --source-queue 2000 -t 60 --at 10.44:loss=100% --at 10.46:loss=0 -i 0 --wire " + wire);
+        assertTrue(result.number("/link/random_drops") > 0);
+        assertTrue(result.number("/flows/0/delay_us/max") < 1e6);
+    }
+
+    /** The path takes 25 ms. The initial rate is 80 packets a second, which adds a little for good. */
+    @ParameterizedTest
+    @ValueSource(strings = {"native", "dccp"})
+    void voiceAtTheMinIntervalBuildsNoLag(String wire) throws IOException {
+        String flags = "--cc tfrc-sp --rate 10M --rtt 50ms -l 112 --source 89.6k -i 0 --wire " + wire;
+        double earlyUs = SimRuns.json(flags + " -t 5").number("/flows/0/delay_us/max");
+        assertEquals(earlyUs, SimRuns.json(flags + " -t 120").number("/flows/0/delay_us/max"), 1_000);
+        assertTrue(earlyUs < 50_000);
+    }
+
+    /** With no bound on oscillation reduction, 943 packets drop. */
+    @Test
+    void aFallInTheRoundTripDoesNotFloodTheQueue() throws IOException {
+        ParsedJson result = SimRuns.json("--rate 10M --rtt 600ms --queue 50 --at 60:rtt=20ms -O 59 -t 5 -i 0");
+        assertTrue(result.number("/link/queue_drops") <= 100);
+    }
+
+    /** With {@code longFirstLossEvent} off, 1,104 packets drop. */
+    @Test
+    void aFirstLossLongAfterSlowStartIsAnOrdinaryEvent() throws IOException {
+        ParsedJson result = SimRuns.json("--rate 100M --rtt 100ms --queue 100 --source 60M -t 14 --at 10:rate=20M");
+        assertEquals(1104, result.number("/link/queue_drops"), 50);
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {9000, 18_000})
+    void slowStartIntoADeepQueueStillFillsThePath(int queue) throws IOException {
+        assertTrue(SimRuns.rate("--rate 1G -O 4 -t 1 --queue " + queue) >= 0.98e9);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"-t 20", "--receivers 1 -O 12 -t 2"})
+    void fillsAPathThatReorders(String flags) throws IOException {
+        assertTrue(SimRuns.rate("--rate 1G --rtt 50ms --reorder 5% --reorder-delay 10ms " + flags) >= 0.7e9);
+    }
+
+    /** A receiver that forgot its loss would ask for two packets a round trip. The equation gives far less than one. */
+    @Test
+    void tfmccStaysSlowUnderHeavyLoss() throws IOException {
+        ParsedJson result = SimRuns.json("--receivers 1 --rate 1M --rtt 600ms --loss 60% -t 1200 -i 2");
+        for (int i = 30; i < 600; i++) {
+            assertTrue(SimRuns.interval(result, i, "allowed_bits_per_second") < 0.5 * 1400 * 8 / 0.6, "interval " + i);
+        }
+    }
 }
