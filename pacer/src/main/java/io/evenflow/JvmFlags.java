@@ -1,19 +1,20 @@
 package io.evenflow;
 
+import io.evenflow.linux.Platform;
 import io.evenflow.linux.SystemException;
 import java.util.ArrayList;
 import java.util.List;
 import org.agrona.DirectBuffer;
 
-/** Checks the two JVM flags that Evenflow needs, so that a missing one is named instead of failing deep inside. */
+/** Checks the platform and the two JVM flags that Evenflow needs, so that what is missing is named at the start. */
 final class JvmFlags {
     private JvmFlags() {}
 
     /** Throws if one is missing. Nothing of Agrona or the bindings may have been initialised yet. */
     static void check() {
-        if (!System.getProperty("os.name").equals("Linux")) {
-            throw new EvenflowException("Evenflow needs Linux, and this is " + System.getProperty("os.name"));
-        }
+        Platform.refusal().ifPresent(reason -> {
+            throw new EvenflowException(reason);
+        });
         List<String> missing = new ArrayList<>();
         Module agrona = DirectBuffer.class.getModule();
         if (!Object.class.getModule().isExported("jdk.internal.misc", agrona)) {

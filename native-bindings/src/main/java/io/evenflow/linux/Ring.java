@@ -82,9 +82,10 @@ public final class Ring implements AutoCloseable {
      * Sets up a ring.
      *
      * @throws SystemException if the kernel refuses
-     * @throws LinkageError if liburing 2.3 or later is not installed
+     * @throws UnsatisfiedLinkError if liburing is missing or older than 2.3, with a message for the user
      */
     public Ring(int submissions, int completions, Mode mode) {
+        requireLibrary();
         MemorySegment params = Arena.ofAuto().allocate(io_uring_params.layout());
         io_uring_params.flags(params, setupFlags(mode));
         io_uring_params.cq_entries(params, completions);
@@ -107,6 +108,22 @@ public final class Ring implements AutoCloseable {
         enterFd = io_uring.enter_ring_fd(ring);
         enterFlags = LibUring.IORING_ENTER_GETEVENTS() | (registered ? LibUring.IORING_ENTER_REGISTERED_RING() : 0);
         io_uring_getevents_arg.ts(waitArgument, timeout.address());
+    }
+
+    /**
+     * An older liburing has the same file name and can set a ring up, so the newest function in use is sought first.
+     */
+    private static void requireLibrary() {
+        String problem = "liburing 2.3 or later (liburing.so.2) is not installed";
+        try {
+            LibUring.io_uring_queue_init_params$address();
+            problem = "the installed liburing is older than 2.3, and lacks io_uring_enter2";
+            LibUring.io_uring_enter2$address();
+        } catch (LinkageError e) {
+            UnsatisfiedLinkError explained = new UnsatisfiedLinkError(problem);
+            explained.initCause(e);
+            throw explained;
+        }
     }
 
     private static int setupFlags(Mode mode) {

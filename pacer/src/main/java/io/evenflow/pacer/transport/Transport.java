@@ -69,7 +69,7 @@ public record Transport(IoMode io, IoMode receiveIo, SendPath send, ReceivePath 
 
     private static String cause(Throwable failure) {
         if (!(failure instanceof SystemException e)) {
-            return "liburing 2.3 or later (liburing.so.2) is not installed";
+            return String.valueOf(failure.getMessage());
         }
         String hint = "";
         if (e.errno() == Errno.EPERM || e.errno() == Errno.ENOSYS) {

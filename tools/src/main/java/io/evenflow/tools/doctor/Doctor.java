@@ -1,6 +1,7 @@
 package io.evenflow.tools.doctor;
 
 import io.evenflow.linux.Affinity;
+import io.evenflow.linux.Platform;
 import io.evenflow.linux.SocketOptions;
 import io.evenflow.linux.SystemException;
 import io.evenflow.tools.report.HumanFormat;
@@ -19,12 +20,15 @@ public final class Doctor {
 
     /** Returns the checks in order, by name. Scripts rely on the names. */
     private static Map<String, Supplier<CheckResult>> checks() {
-        HostFiles host = new HostFiles(Path.of("/"));
-        UringChecks uring = new UringChecks(host);
-        HostChecks limits = new HostChecks(host, Affinity.allowedCpus());
         Map<String, Supplier<CheckResult>> checks = new LinkedHashMap<>();
         checks.put("jdk", () -> CheckResult.ok(Runtime.version() + ", " + System.getProperty("java.home")));
         checks.put("kernel", HostChecks::kernel);
+        if (Platform.refusal().isPresent()) {
+            return checks;
+        }
+        HostFiles host = new HostFiles(Path.of("/"));
+        UringChecks uring = new UringChecks(host);
+        HostChecks limits = new HostChecks(host, Affinity.allowedCpus());
         checks.put("liburing", uring::library);
         checks.put("io_uring", uring::ring);
         checks.put("uring_send", uring::plainSend);

@@ -1,5 +1,6 @@
 package io.evenflow.tools.doctor;
 
+import io.evenflow.linux.Platform;
 import io.evenflow.tools.report.HumanFormat;
 import io.evenflow.tools.result.CheckResult;
 import java.util.List;
@@ -25,7 +26,10 @@ final class HostChecks {
     }
 
     static CheckResult kernel() {
-        return CheckResult.ok("Linux " + System.getProperty("os.version") + ", " + System.getProperty("os.arch"));
+        return Platform.refusal()
+                .map(reason -> CheckResult.warn(reason, null))
+                .orElse(CheckResult.ok(
+                        "Linux " + System.getProperty("os.version") + ", " + System.getProperty("os.arch")));
     }
 
     CheckResult memlock() {
@@ -58,13 +62,13 @@ final class HostChecks {
                     detail + "; the pacing thread needs a core beside the JVM's other threads",
                     online.matches(".*[-,].*") ? "taskset -pc " + online + " $$" : null);
         }
-        String[] quota = host.read("sys/fs/cgroup/cpu.max").split(" ", -1);
-        if (quota.length == 2 && quota[0].matches("\\d+") && Long.parseLong(quota[0]) < 2 * Long.parseLong(quota[1])) {
-            return CheckResult.warn(
-                    detail + ", but the container's quota is under 2 CPUs, and throttling stalls the sender",
-                    "docker update --cpus 2 CONTAINER");
-        }
-        return CheckResult.ok(detail);
+        return CpuQuota.tightest(host)
+                .filter(quota -> quota.percent() < CpuQuota.WANTED_PERCENT)
+                .map(quota -> CheckResult.warn(
+                        detail + ", but " + quota.owner() + " has a quota of " + quota.percent()
+                                + "% of a CPU, and below " + CpuQuota.WANTED_PERCENT + "% throttling stalls the sender",
+                        quota.fix()))
+                .orElse(CheckResult.ok(detail));
     }
 
     CheckResult governor() {

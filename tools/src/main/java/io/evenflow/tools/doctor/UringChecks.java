@@ -16,14 +16,21 @@ record UringChecks(HostFiles host) {
         try {
             open(Ring.Mode.ONE_THREAD).close();
         } catch (LinkageError e) {
-            return CheckResult.warn(
-                    "liburing 2.3 or later (liburing.so.2) is not installed", host.install("liburing2", "liburing"));
+            // A distribution whose liburing is too old has no newer one to install.
+            return loadedFile().isEmpty()
+                    ? CheckResult.warn(String.valueOf(e.getMessage()), host.install("liburing2", "liburing"))
+                    : CheckResult.warn(
+                            e.getMessage() + " (" + loadedFile() + ")",
+                            "export LD_LIBRARY_PATH=FOLDER_OF_A_NEWER_LIBURING");
         } catch (SystemException e) {
             // The library was loaded, and the kernel's refusal is the next check's finding.
         }
         // The file's name has the version. The functions that return it came only in 2.4.
-        String file = host.find("proc/self/maps", "(/\\S*liburing\\.so\\S*)");
-        return CheckResult.ok(file.replaceFirst("^(.*\\.so\\.(\\d+\\.\\d+).*)$", "$2, $1"));
+        return CheckResult.ok(loadedFile().replaceFirst("^(.*\\.so\\.(\\d+\\.\\d+).*)$", "$2, $1"));
+    }
+
+    private String loadedFile() {
+        return host.find("proc/self/maps", "(/\\S*liburing\\.so\\S*)");
     }
 
     CheckResult ring() {
@@ -31,7 +38,7 @@ record UringChecks(HostFiles host) {
             open(Ring.Mode.ONE_THREAD).close();
             return CheckResult.ok("a single-issuer ring with deferred completions opens");
         } catch (LinkageError e) {
-            return CheckResult.warn("needs liburing; Evenflow will use sendmmsg", null);
+            return CheckResult.warn("needs liburing 2.3 or later; Evenflow will use sendmmsg", null);
         } catch (SystemException e) {
             return refusal(e);
         }

@@ -2,8 +2,10 @@ package io.evenflow.tools.run;
 
 import io.evenflow.Engine;
 import io.evenflow.EngineSettings;
+import io.evenflow.EvenflowException;
 import io.evenflow.Listener;
 import io.evenflow.linux.Affinity;
+import io.evenflow.linux.Platform;
 import java.util.Arrays;
 
 /** A client and a server in one process, on loopback, each with an engine and a CPU of its own. */
@@ -13,6 +15,9 @@ public final class Demo {
     /** Runs the client's test, and returns whether it succeeded. A CPU in the settings is the client's. */
     public static boolean run(EngineSettings settings, AddressResolver addresses, Client client, Console console)
             throws InterruptedException {
+        Platform.refusal().ifPresent(reason -> {
+            throw new EvenflowException(reason);
+        });
         int[] cpus = Affinity.allowedCpus();
         int senderCpu = settings.cpu().orElse(cpus[0]);
         int receiverCpu =

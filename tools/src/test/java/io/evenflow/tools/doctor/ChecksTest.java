@@ -46,6 +46,52 @@ class ChecksTest {
     }
 
     @Test
+    void theLowestQuotaOfAnyAncestorCountsInCgroupV2() throws IOException {
+        with("proc/self/mountinfo", "35 24 0:30 / /sys/fs/cgroup rw,nosuid shared:9 - cgroup2 cgroup2 rw,nsdelegate");
+        with("proc/self/cgroup", "0::/user.slice/user-1000.slice/session-3.scope");
+        with("sys/fs/cgroup/system.slice/cpu.max", "10000 100000");
+        with("sys/fs/cgroup/user.slice/user-1000.slice/session-3.scope/cpu.max", "max 100000");
+        with("sys/fs/cgroup/user.slice/user-1000.slice/cpu.max", "400000 100000");
+        CheckResult found = new HostChecks(with("sys/fs/cgroup/user.slice/cpu.max", "25000 50000"), 0, 1).cpus();
+        assertTrue(found.detail().contains("the cgroup /user.slice has a quota of 50% of a CPU"), found.detail());
+        assertEquals(
+                "sudo systemctl set-property 'user.slice' CPUQuota=200%",
+                found.fix().orElse(null));
+        assertTrue(new HostChecks(with("sys/fs/cgroup/user.slice/cpu.max", "100000 50000"), 0, 1)
+                .cpus()
+                .ok());
+    }
+
+    /** Mounts the v1 CPU controller, from a cgroup down, beside others with like names. The process is in /jobs/7. */
+    private CheckResult cpusInV1(String mounted, String limitedFolder) throws IOException {
+        with("proc/self/mountinfo", """
+            33 31 0:30 / /sys/fs/cgroup/cpuset rw - cgroup cgroup rw,cpuset
+            34 31 0:31 %s /sys/fs/cgroup/cpu,cpuacct rw shared:7 - cgroup cgroup rw,cpu,cpuacct
+            41 31 0:38 / /sys/fs/cgroup/unified rw - cgroup2 cgroup2 rw""".formatted(mounted));
+        with("proc/self/cgroup", "3:cpuset:/other\n2:cpu,cpuacct:/jobs/7\n0::/");
+        with("sys/fs/cgroup/cpu,cpuacct/jobs/7/cpu.cfs_quota_us", "-1");
+        with("sys/fs/cgroup/cpu,cpuacct/jobs/7/cpu.cfs_period_us", "100000");
+        with(limitedFolder + "/cpu.cfs_quota_us", "150000");
+        return new HostChecks(with(limitedFolder + "/cpu.cfs_period_us", "100000"), 0, 1).cpus();
+    }
+
+    @Test
+    void aParentsQuotaCountsInCgroupV1() throws IOException {
+        CheckResult found = cpusInV1("/", "sys/fs/cgroup/cpu,cpuacct/jobs");
+        assertTrue(found.detail().contains("the cgroup /jobs has a quota of 150% of a CPU"), found.detail());
+        assertEquals(
+                "echo 200000 | sudo tee '/sys/fs/cgroup/cpu,cpuacct/jobs/cpu.cfs_quota_us'",
+                found.fix().orElse(null));
+    }
+
+    @Test
+    void aV1ContainerHasItsOwnCgroupAtTheMountPoint() throws IOException {
+        assertEquals(
+                "docker update --cpus 2 CONTAINER",
+                cpusInV1("/jobs/7", "sys/fs/cgroup/cpu,cpuacct").fix().orElse(null));
+    }
+
+    @Test
     void theSoftMemlockLimitIsTheOneThatCounts() throws IOException {
         HostFiles host = with("proc/self/limits", "Max locked memory         65536     unlimited     bytes");
         assertEquals(

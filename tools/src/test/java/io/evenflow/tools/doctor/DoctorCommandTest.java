@@ -44,6 +44,14 @@ class DoctorCommandTest {
     }
 
     @Test
+    void anOldLiburingIsNamed(@TempDir Path folder) throws Exception {
+        ParsedJson found = doctor(Wrappers.withOldLiburing(folder));
+        assertEquals("warn", found.text("/checks/liburing/status"));
+        assertTrue(found.text("/checks/liburing/detail").matches(".*older than 2.3.*" + folder + ".*"));
+        assertTrue(found.text("/checks/io_uring/detail").contains("will use sendmmsg"));
+    }
+
+    @Test
     void itWorksWithoutLiburing() throws Exception {
         ParsedJson found = doctor(Wrappers.withoutLiburing());
         assertTrue(found.text("/checks/liburing/detail").contains("not installed"));

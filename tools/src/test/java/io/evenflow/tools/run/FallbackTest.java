@@ -11,6 +11,11 @@ import org.junit.jupiter.api.io.TempDir;
 
 class FallbackTest {
     @Test
+    void anOldLiburingIsNamed(@TempDir Path folder) throws Exception {
+        assertFallsBack("liburing is older than 2.3", Wrappers.withOldLiburing(folder));
+    }
+
+    @Test
     void aRefusedRingIsNamed(@TempDir Path folder) throws Exception {
         assertFallsBack("io_uring", Wrappers.withoutIoUring(folder));
     }

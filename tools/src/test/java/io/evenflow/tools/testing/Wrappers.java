@@ -15,6 +15,15 @@ public final class Wrappers {
         return deny;
     }
 
+    /** Compiles a stand-in for liburing 2.2 into the folder, and returns a wrapper under which a command loads it. */
+    public static String[] withOldLiburing(Path folder) throws InterruptedException {
+        String library = folder.resolve("liburing.so.2").toString();
+        assumeTrue(
+                TestProcess.succeeds("gcc", "-shared", "-fPIC", "-o", library, "src/test/c/old_liburing.c"),
+                "needs gcc");
+        return new String[] {"env", "LD_LIBRARY_PATH=" + folder};
+    }
+
     /** Returns a wrapper under which a command finds no liburing, or skips the test. */
     public static String[] withoutLiburing() throws InterruptedException {
         assumeTrue(TestProcess.succeeds("unshare", "--mount", "true"), "needs a private mount namespace");

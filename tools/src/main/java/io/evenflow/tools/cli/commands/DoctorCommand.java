@@ -1,7 +1,9 @@
 package io.evenflow.tools.cli.commands;
 
+import io.evenflow.linux.Platform;
 import io.evenflow.tools.doctor.Doctor;
 import io.evenflow.tools.result.ResultJson;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
@@ -26,6 +28,8 @@ public final class DoctorCommand implements Callable<Integer> {
         } else {
             Doctor.printText(spec.commandLine().getOut());
         }
-        return ExitCode.OK;
+        Optional<String> refusal = Platform.refusal();
+        refusal.ifPresent(reason -> spec.commandLine().getErr().println("evenflow: " + reason));
+        return refusal.isPresent() ? ExitCode.SOFTWARE : ExitCode.OK;
     }
 }
