@@ -73,7 +73,16 @@ final class TestPage {
         transfer("Sent", end.sumSent());
         transfer("Received", received);
         if (received != null) {
-            page.tile("Lost", percent(orNaN(received.lostPercent())), count(received.lostPackets()) + " packets");
+            page.tile(
+                    "Lost",
+                    percent(orNaN(received.lostPercent())),
+                    count(received.lostPackets()) + " packets"
+                            + (isPartial() ? ", and unknown after the last arrival" : ""));
+        } else {
+            unknown("Lost");
+        }
+        if (end.lossDiagnosis() != null) {
+            page.notes.add("Most packets were lost. The likely cause: " + end.lossDiagnosis() + ".");
         }
         median("RTT", end.rttUs());
         median("Pacing error", end.pacingErrorUs());
@@ -81,6 +90,9 @@ final class TestPage {
             page.tile("Jitter", microseconds(1e3 * orNaN(received.jitterMs())), "RFC 3550");
         } else if (received != null && received.packets() == 0) {
             page.notes.add("No packet arrived.");
+        }
+        if (end.datagramLength() != null) {
+            page.tile("Datagram length", count(end.datagramLength()), "bytes, at the end");
         }
         if (end.limitingReceiver() != null) {
             page.notes.add("At the end, the receiver at " + end.limitingReceiver() + " limited the rate.");
@@ -94,7 +106,19 @@ final class TestPage {
         if (sum != null) {
             String detail = count(sum.packets()) + " packets in " + microseconds(1e6 * sum.seconds());
             page.tile(label, rate(sum.bitsPerSecond()), detail);
+        } else {
+            unknown(label);
         }
+    }
+
+    private void unknown(String label) {
+        if (isPartial()) {
+            page.tile(label, "unknown", "no final figures from the other end");
+        }
+    }
+
+    private boolean isPartial() {
+        return Objects.equals(end.partial(), true);
     }
 
     private void median(String label, LatencySummary latency) {

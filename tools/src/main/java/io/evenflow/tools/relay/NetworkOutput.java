@@ -6,6 +6,8 @@ import io.evenflow.FlowRequest;
 import io.evenflow.Offer;
 import io.evenflow.Sender;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Gauge;
+import io.evenflow.tools.report.LengthNotice;
 import io.evenflow.tools.run.Console;
 import java.time.Duration;
 import org.agrona.DirectBuffer;
@@ -13,12 +15,16 @@ import org.jspecify.annotations.Nullable;
 
 /** Sends through a paced flow. */
 final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayOutput {
+    private static final long LENGTH_INTERVAL_NS = 1_000_000_000;
+
     private final RelayAddress to;
+    private final LengthNotice lengthNotice = new LengthNotice();
 
     /** The first payload that was too long, if any was. */
     private volatile @Nullable Oversized oversized;
 
     private boolean explained;
+    private long lengthReadNs = System.nanoTime();
 
     private record Oversized(int length, int limit) {}
 
@@ -29,7 +35,7 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
         if (to.listens()) {
             listen(engine, to, settings, true, FlowRequest::send);
         } else {
-            dial(() -> engine.openSender(to.address().toString(), settings));
+            dial(to, true, address -> engine.openSender(address, settings));
         }
     }
 
@@ -49,7 +55,18 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
     @Override
     public void poll() {
         reconnect();
+        explainShortened(false);
         explainOversized();
+    }
+
+    private void explainShortened(boolean last) {
+        Sender sender = current();
+        if (sender != null && (last || System.nanoTime() - lengthReadNs >= LENGTH_INTERVAL_NS)) {
+            lengthReadNs = System.nanoTime();
+            lengthNotice
+                    .onReading(sender.settings().datagramLength(), (int) sender.get(Gauge.DATAGRAM_LENGTH), last)
+                    .ifPresent(notice -> console.warn("to: " + notice));
+        }
     }
 
     private void explainOversized() {
@@ -66,6 +83,17 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
     }
 
     @Override
+    public int maxLength() {
+        Sender sender = current();
+        if (sender == null || !to.boundsPayloads()) {
+            return Integer.MAX_VALUE;
+        }
+        // The gauge is 0 until the flow has found what fits the path.
+        return Math.clamp(
+                (long) sender.get(Gauge.DATAGRAM_LENGTH) - to.protocol().headerLength(), 0, sender.maxPayloadLength());
+    }
+
+    @Override
     public boolean isConnected() {
         Sender sender = current();
         return sender != null && sender.state() == Flow.State.OPEN;
@@ -75,5 +103,6 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
     public void close(Duration timeout) throws InterruptedException {
         explainOversized();
         super.close(timeout);
+        explainShortened(true);
     }
 }

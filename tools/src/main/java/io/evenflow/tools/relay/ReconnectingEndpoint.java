@@ -3,27 +3,34 @@ package io.evenflow.tools.relay;
 import io.evenflow.Engine;
 import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
+import io.evenflow.FlowAcceptor;
 import io.evenflow.FlowRequest;
 import io.evenflow.Listener;
 import io.evenflow.SocketInfo;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.tools.report.HumanFormat;
 import io.evenflow.tools.run.AdmissionPolicy;
 import io.evenflow.tools.run.Console;
 import java.time.Duration;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Queue;
+import java.util.Set;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.BiFunction;
-import java.util.function.Supplier;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** A network end of the relay: one flow at a time, replaced when it ends or when a new peer dials. */
+/** A network end of the relay: one flow at a time, replaced when it ends, its peer's name moves or a new peer dials. */
 abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
-    private static final long REDIAL_NS = 250_000_000;
+    /** How long the first attempt to open may hold up the relay's start. */
+    private static final long FIRST_ATTEMPT_MS = 1000;
+
+    private static final int MAX_WARNINGS = 16;
     /** The flow in use, and those that it replaced and that are still closing. */
     private static final int MAX_FLOWS = 4;
 
@@ -33,13 +40,20 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
     private final Queue<F> flows = new ConcurrentLinkedQueue<>();
     private final long[] closedTotals = new long[Counter.values().length];
     private volatile @Nullable F current;
-    private @Nullable Supplier<F> dialler;
-    private @Nullable Listener listener;
+    /** What has been said since a flow last opened, so that each cause is given once. */
+    private final Set<String> warnings = new HashSet<>();
+
+    /** Null once there is nothing more to open. */
+    private @Nullable Reconnector reconnector;
+
+    private volatile @Nullable Listener listener;
+    private volatile @Nullable SilenceDetector silence;
+    private volatile boolean closed;
     private @Nullable F announced;
-    private String lastWarning = "";
-    private long dialledNs;
+    private boolean lastDialFailed;
     private @Nullable F ended;
     private @Nullable F failed;
+    private long lostAtPeers;
 
     /** A one-off endpoint dials no more once a flow has opened and ended. */
     ReconnectingEndpoint(String name, boolean oneOff, Console console) {
@@ -48,10 +62,20 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
         this.console = console;
     }
 
-    /** Opens a flow now, which throws if the address is wrong, and another whenever the last has ended. */
-    void dial(Supplier<F> opener) {
-        adopt(opener.get());
-        dialler = opener;
+    /** Opens a flow now, which throws if the address is wrong, and another whenever one is needed. */
+    void dial(RelayAddress end, boolean sends, Function<String, F> opener) {
+        boolean followsName = !oneOff && (sends || end.protocol().has(Ability.HANDSHAKE));
+        start(new Reconnector(end, sends, at -> {
+            F flow = opener.apply(at.address().toString());
+            silence = followsName ? new SilenceDetector(flow, sends) : null;
+            adopt(flow);
+        }));
+    }
+
+    private void start(Reconnector attempts) {
+        reconnector = attempts;
+        attempts.open(false);
+        attempts.awaitFailure(FIRST_ATTEMPT_MS).ifPresent(reason -> warnOnce(reason, true));
     }
 
     /** Lets peers dial. The newest takes over, so that one that restarts need not wait for its old flow to time out. */
@@ -62,7 +86,7 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
             boolean sends,
             BiFunction<FlowRequest, FlowSettings, F> accept) {
         AdmissionPolicy policy = AdmissionPolicy.forRelay(own);
-        listener = engine.listen(end.listeningAddress(sends), own, request -> {
+        FlowAcceptor acceptor = request -> {
             if (request.peerSends() == sends) {
                 request.refuse(
                         "this relay " + (sends ? "sends" : "receives") + " here, and so does the one that dialled");
@@ -75,8 +99,17 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
                 });
                 adopt(accept.apply(request, policy.grant(request.settings(), sends, List.of())));
             }
-        });
-        console.warn(name + ": listening on " + HumanFormat.address(listener.localAddress()));
+        };
+        start(new Reconnector(end, sends, at -> listener = engine.listen(at.listeningAddress(sends), own, acceptor)));
+        announceListener();
+    }
+
+    private void announceListener() {
+        Listener open = listener;
+        if (open != null && reconnector != null) {
+            reconnector = null;
+            console.warn(name + ": listening on " + HumanFormat.address(open.localAddress()));
+        }
     }
 
     private void adopt(F flow) {
@@ -85,6 +118,9 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
         current = flow;
         if (previous != null) {
             previous.finish();
+        }
+        if (closed) {
+            flow.finish();
         }
     }
 
@@ -106,18 +142,36 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
                 .findFirst();
     }
 
+    /** Returns how many packets the peers have reported as lost on the way to them. */
+    public long lostAtPeers() {
+        return lostAtPeers
+                + flows.stream().mapToLong(ReconnectingEndpoint::lostAtPeer).sum();
+    }
+
+    private static long lostAtPeer(Flow flow) {
+        return flow.peerStats().map(report -> report.get(Counter.PACKETS_LOST)).orElse(0L);
+    }
+
     @Override
     public synchronized long total(Counter counter) {
         return closedTotals[counter.ordinal()]
                 + flows.stream().mapToLong(flow -> flow.get(counter)).sum();
     }
 
-    /** Reports the flows that have opened or closed, and dials again if none is left. */
+    /** Reports the flows that have opened or closed, and dials again if that is due. */
     void reconnect() {
+        // An attempt's result is taken first, so that the state read below includes the flow that it opened.
+        if (reconnector != null) {
+            reconnector.awaitFailure(0).ifPresent(reason -> {
+                lastDialFailed = true;
+                warnOnce(reason, true);
+            });
+        }
+        announceListener();
         F flow = current;
         if (flow != null && flow.openedNs() != 0 && !flow.equals(announced)) {
             announced = flow;
-            lastWarning = "";
+            warnings.clear();
             SocketInfo socket = flow.socket();
             String streamId = flow.settings().streamId();
             console.warn(name + ": open, " + HumanFormat.address(socket.remoteAddress()) + ", socket buffer "
@@ -127,13 +181,21 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
                 .filter(each -> each.state() == Flow.State.CLOSED)
                 .toList()
                 .forEach(this::retire);
-        if (dialler != null && flows.isEmpty() && System.nanoTime() - dialledNs > REDIAL_NS) {
-            dialledNs = System.nanoTime();
-            try {
-                adopt(dialler.get());
-            } catch (EvenflowException e) {
-                warnOnce(String.valueOf(e.getMessage()));
-            }
+        if (reconnector != null && flows.size() < MAX_FLOWS) {
+            redial(reconnector);
+        }
+    }
+
+    private void redial(Reconnector attempts) {
+        F flow = current;
+        SilenceDetector detector = silence;
+        if (flow == null || !flows.contains(flow)) {
+            attempts.open(lastDialFailed);
+        } else if (detector != null && detector.isSilent()) {
+            attempts.followName();
+        } else if (flow.openedNs() != 0 && System.nanoTime() - flow.openedNs() > Reconnector.MAX_BACK_OFF_NS) {
+            // A flow that fails as soon as it opens must not be dialled at the fastest pace for ever.
+            attempts.resetBackOff();
         }
     }
 
@@ -144,27 +206,31 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
                 closedTotals[counter.ordinal()] += flow.get(counter);
             }
         }
+        lostAtPeers += lostAtPeer(flow);
         if (flow.openedNs() != 0) {
             ended = oneOff ? flow : null;
             failed = flow.failure().isPresent() ? flow : failed;
-            dialler = oneOff ? null : dialler;
+            reconnector = oneOff ? null : reconnector;
         }
-        flow.failure().ifPresentOrElse(this::warnOnce, () -> console.warn(name + ": closed"));
+        boolean replaced = !flow.equals(current);
+        lastDialFailed = replaced ? lastDialFailed : flow.openedNs() == 0;
+        flow.failure().ifPresentOrElse(reason -> warnOnce(reason, !replaced), () -> console.warn(name + ": closed"));
     }
 
-    private void warnOnce(String warning) {
-        if (!warning.equals(lastWarning)) {
-            lastWarning = warning;
-            console.warn(name + ": " + warning + (dialler == null ? "" : "; trying again"));
+    private void warnOnce(String warning, boolean needsAnother) {
+        if (warnings.size() == MAX_WARNINGS) {
+            warnings.clear();
+        }
+        if (warnings.add(warning)) {
+            console.warn(name + ": " + warning + (needsAnother && reconnector != null ? "; trying again" : ""));
         }
     }
 
     /** The engine's own close ends whatever is left. */
     @Override
     public void close(Duration timeout) throws InterruptedException {
-        if (listener != null) {
-            listener.close();
-        }
+        closed = true;
+        Optional.ofNullable(listener).ifPresent(Listener::close);
         flows.forEach(Flow::finish);
         long endNs = System.nanoTime() + timeout.toNanos();
         for (F flow : flows) {

@@ -11,6 +11,7 @@ import io.evenflow.tools.result.RelayResult;
 import io.evenflow.tools.result.ResultJson;
 import io.evenflow.tools.run.Console;
 import java.io.FileDescriptor;
+import java.io.FileInputStream;
 import java.io.FileOutputStream;
 import java.net.InetSocketAddress;
 import java.time.Duration;
@@ -39,8 +40,9 @@ public final class Relay {
                 : new NetworkOutput(engine, settings.to, settings.flowFor(settings.to), console);
         output = out;
         PayloadHandler forward = (buffer, offset, length) -> counters.record(length, out.offer(buffer, offset, length));
+        // System.in would read ahead, and so take bytes from a pipe that are neither sent nor counted.
         input = settings.from == null
-                ? new StreamInput(System.in, out, counters)
+                ? new StreamInput(new FileInputStream(FileDescriptor.in), out, counters)
                 : new NetworkInput(
                         engine, settings.from, settings.flowFor(settings.from), settings.oneOff, forward, console);
     }
@@ -91,6 +93,10 @@ public final class Relay {
         if (input instanceof StreamInput) {
             long unsent = counters.datagramsIn() - output.total(Counter.PAYLOADS_SENT);
             Optional<String> failure = output.failure();
+            long lost = output.lostAtPeers();
+            if (lost > 0) {
+                console.warn("to: the path lost " + lost + " packets of standard input, which are not sent again");
+            }
             if (unsent > 0 || failure.isPresent()) {
                 throw new EvenflowException((unsent > 0
                                 ? unsent + " of the " + counters.datagramsIn()

@@ -3,8 +3,15 @@ package io.evenflow.tools.relay;
 import io.evenflow.FlowAddress;
 import io.evenflow.flow.Protocol;
 import io.evenflow.flow.Protocol.Ability;
+import io.evenflow.tools.report.HumanFormat;
+import java.net.DatagramSocket;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.SocketException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
+import java.util.regex.Pattern;
 
 /**
  * A network end of a relay, as the user wrote it.
@@ -13,10 +20,22 @@ import java.util.List;
  * @param listens whether the end waits for its peer to dial
  */
 record RelayAddress(FlowAddress address, boolean listens) {
+    /** Labels that are not empty, of which the last is not a number. */
+    private static final Pattern HOST_NAME = Pattern.compile("(?U)([\\w-]+\\.)*(?!\\d+\\.?$)[\\w-]+\\.?");
+
+    private static final int MAX_HOST_LENGTH = 254;
+
     /** Parses an engine's address, which may also have the relay's own option {@code listen}. */
     static RelayAddress parse(String text) {
         String[] parts = text.split("\\?", 2);
         FlowAddress bare = FlowAddress.parse(parts[0]);
+        // The relay would wait for ever for such a host to become known.
+        if (bare.host().length() > MAX_HOST_LENGTH
+                || !(bare.host().isEmpty()
+                        || isName(bare.host())
+                        || literal(bare.host()).isPresent())) {
+            throw new IllegalArgumentException("'" + bare.host() + "' is neither a host's name nor an IP address");
+        }
         if (!bare.protocol().has(Ability.HANDSHAKE)) {
             return new RelayAddress(FlowAddress.parse(text), false);
         }
@@ -24,6 +43,53 @@ record RelayAddress(FlowAddress address, boolean listens) {
         boolean listens = options.removeIf("listen"::equals) || bare.host().isEmpty();
         return new RelayAddress(
                 options.isEmpty() ? bare : FlowAddress.parse(bare + "?" + String.join("&", options)), listens);
+    }
+
+    private static boolean isName(String host) {
+        return HOST_NAME.matcher(host).matches();
+    }
+
+    /** Leaves out an IPv6 zone, whose interface may not exist yet. */
+    private static Optional<InetAddress> literal(String host) {
+        try {
+            return Optional.of(InetAddress.ofLiteral(host.replaceFirst("%.*", "")));
+        } catch (IllegalArgumentException e) {
+            return Optional.empty();
+        }
+    }
+
+    /** Returns whether its host is a name, rather than a literal or empty. */
+    boolean hasName() {
+        return isName(address.host());
+    }
+
+    /** Returns the same end at one of its host's addresses. */
+    RelayAddress at(InetAddress host) {
+        String options = address.toString().replaceFirst("^[^?]*", "");
+        String hostAndPort = HumanFormat.address(new InetSocketAddress(host, address.port()));
+        return new RelayAddress(FlowAddress.parse(scheme() + hostAndPort + options), listens);
+    }
+
+    /**
+     * Returns whether a failed system call may mean only that the network is not up yet: the end joins a group, which
+     * needs a route, or binds an address that this host does not have. It takes the end with a literal host.
+     */
+    boolean awaitsNetwork(boolean sends) {
+        boolean bindsHost = listens || (!sends && !protocol().has(Ability.HANDSHAKE));
+        return literal(address.host()).filter(InetAddress::isMulticastAddress).isPresent()
+                || literal(bindsHost ? address.host() : address.options().getOrDefault("bind", ""))
+                        .filter(RelayAddress::isMissing)
+                        .isPresent();
+    }
+
+    /** Binding tells more than the interfaces' lists, which have an IPv6 address before it can be used. */
+    private static boolean isMissing(InetAddress local) {
+        try {
+            new DatagramSocket(0, local).close();
+            return false;
+        } catch (SocketException e) {
+            return true;
+        }
     }
 
     Protocol protocol() {

@@ -17,7 +17,7 @@ enum RelayMetric {
             "of the lost dropped by the input's full socket (see -w and evenflow doctor)",
             RelayResult::inputSocketDrops),
     INPUT_INCOMPLETE("datagrams that lost a part before the input", RelayResult::inputIncomplete),
-    OUTPUT_UNREACHABLE("signs that nothing listens at the output", RelayResult::outputUnreachable);
+    OUTPUT_UNREACHABLE("errors that said the output's peer was unreachable", RelayResult::outputUnreachable);
 
     /** The words that follow the number. */
     final String phrase;

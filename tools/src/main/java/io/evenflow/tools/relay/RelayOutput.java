@@ -16,6 +16,16 @@ interface RelayOutput extends RelayEnd {
     /** Returns whether a datagram offered now would have somewhere to go. */
     boolean isConnected();
 
+    /** Returns the longest datagram that the output can carry now, or 0 while it is finding that out. */
+    default int maxLength() {
+        return Integer.MAX_VALUE;
+    }
+
+    /** Returns how many packets the peers have reported as lost on the way to them. */
+    default long lostAtPeers() {
+        return 0;
+    }
+
     /** Returns why a flow that had opened failed, if one has. What it sent last may not have arrived. */
     default Optional<String> failure() {
         return Optional.empty();

@@ -14,6 +14,7 @@ enum AnomalyCounter {
     FEEDBACK_OVERFLOWS(Counter.FEEDBACK_OVERFLOWS, "feedback_overflows", "feedback packets dropped"),
     NONCE_FAILURES(Counter.NONCE_FAILURES, "nonce_failures", "wrong ECN nonce echoes"),
     CONTROL_FAILURES(Counter.CONTROL_SEND_FAILURES, "control_send_failures", "control packets not sent"),
+    UNREACHABLE(Counter.UNREACHABLE_ERRORS, "unreachable_errors", "errors that said the peer was unreachable"),
     SEND_BLOCKS(Counter.SEND_BLOCKS, "send_blocks", "waits for the sender's socket"),
     OUT_OF_RANGE(Counter.SAMPLES_OUT_OF_RANGE, "samples_out_of_range", "latency samples out of range");
 

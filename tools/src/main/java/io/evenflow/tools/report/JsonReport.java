@@ -45,7 +45,7 @@ public final class JsonReport implements TestReport {
             return;
         }
         try (intervals) {
-            TestTotals totals = TestResults.totals(outcome.stats());
+            TestTotals totals = TestResults.totals(outcome.start(), outcome.stats());
             printer.accept(new TestResult(version, title, outcome.start(), intervals.read(), totals, outcome.error()));
         } catch (IOException e) {
             throw new UncheckedIOException("cannot read the intervals from a temporary file: " + e.getMessage(), e);

@@ -29,7 +29,7 @@ public record JsonStreamReport(
         if (outcome.error() != null) {
             event("error", outcome.error());
         }
-        event("end", outcome.start() == null ? Map.of() : TestResults.totals(outcome.stats()));
+        event("end", outcome.start() == null ? Map.of() : TestResults.totals(outcome.start(), outcome.stats()));
     }
 
     private void event(String name, Object data) {

@@ -6,6 +6,7 @@ import io.evenflow.flow.Latency;
 import io.evenflow.tools.result.TestResult.ControllerSample;
 import io.evenflow.tools.result.TestResult.HostPort;
 import io.evenflow.tools.result.TestResult.LatencySummary;
+import io.evenflow.tools.result.TestResult.StartInfo;
 import io.evenflow.tools.result.TestResult.StreamTotals;
 import io.evenflow.tools.result.TestResult.TestInterval;
 import io.evenflow.tools.result.TestResult.TestTotals;
@@ -56,7 +57,7 @@ public final class TestResults {
                 latency(stats, stats.oneWayDelay()));
     }
 
-    static TestTotals totals(TestStats stats) {
+    static TestTotals totals(StartInfo start, TestStats stats) {
         boolean sends = stats.role().sends();
         Map<String, Object> counters = new LinkedHashMap<>();
         counters.put("stalls", stats.total(true, Counter.STALLS));
@@ -67,8 +68,11 @@ public final class TestResults {
         return new TestTotals(
                 eachStream(stats, i -> new StreamTotals(total(stats.stream(i), i + 1, sends))),
                 total(stats, null, sends),
-                stats.has(true) ? total(stats, null, true) : null,
-                stats.has(false) ? total(stats, null, false) : null,
+                stats.hasTotals(true) ? total(stats, null, true) : null,
+                stats.hasTotals(false) ? total(stats, null, false) : null,
+                stats.isPartial() ? true : null,
+                stats.datagramLength() > 0 ? stats.datagramLength() : null,
+                LossDiagnosis.of(start, stats, total(stats, null, false).bitsPerSecond()),
                 limitingReceiver(stats),
                 latency(stats, Latency.PACING_ERROR),
                 latency(stats, Latency.RTT),
@@ -82,7 +86,7 @@ public final class TestResults {
 
     private static TransferSum sum(TestStats stats, @Nullable Integer socket, TimeSpan span, boolean sender) {
         boolean total = stats.period() != TestStats.Period.INTERVAL;
-        boolean withLoss = total ? stats.has(false) : !sender;
+        boolean withLoss = total ? stats.hasTotals(false) : !sender;
         long lengthNs = span.endNs() - span.startNs();
         long lost = stats.lostPackets();
         return new TransferSum(

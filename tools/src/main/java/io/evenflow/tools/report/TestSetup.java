@@ -3,6 +3,7 @@ package io.evenflow.tools.report;
 import io.evenflow.Flow;
 import io.evenflow.SocketInfo;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.tools.result.ResultJson;
 import io.evenflow.tools.result.TestResult.ConnectedSocket;
@@ -61,6 +62,17 @@ public record TestSetup(TestRole role, Instant began, Duration interval, Optiona
                 role.sends() ? null : socket.bufferBytes());
     }
 
+    /** Returns the length of the sender's datagrams now, or 0 if this end has not learned it. */
+    public int datagramLength() {
+        Flow flow = flows.getFirst();
+        return (int)
+                (role.sends()
+                        ? flow.get(Gauge.DATAGRAM_LENGTH)
+                        : flow.peerStats()
+                                .map(peer -> peer.get(Gauge.DATAGRAM_LENGTH))
+                                .orElse(0.0));
+    }
+
     private ConnectedSocket socket(int index) {
         HostPort local = HumanFormat.hostPort(flows.get(index).socket().localAddress());
         HostPort remote = HumanFormat.hostPort(flows.get(index).socket().remoteAddress());
@@ -68,10 +80,11 @@ public record TestSetup(TestRole role, Instant began, Duration interval, Optiona
     }
 
     private TestParameters parameters(String protocol, FlowSettings settings) {
+        int length = datagramLength();
         return new TestParameters(
                 protocol,
                 flows.size(),
-                settings.datagramLength(),
+                length > 0 ? length : settings.datagramLength(),
                 settings.omit().toNanos() / 1e9,
                 settings.duration().toNanos() / 1e9,
                 interval.toNanos() / 1e9,

@@ -47,6 +47,26 @@ public record TestStats(
         return at(sender).findAny().isPresent();
     }
 
+    /**
+     * Returns whether an end's totals cover the whole test. A peer's earlier report would not add up with this end's.
+     */
+    boolean hasTotals(boolean sender) {
+        return has(sender) && (period != Period.SO_FAR || sender == role.sends());
+    }
+
+    /** Returns whether the peer should have sent its final statistics, and they never came. */
+    boolean isPartial() {
+        return period == Period.SO_FAR && !role.multicast() && (!role.peerMayBeForeign() || has(!role.sends()));
+    }
+
+    /** Returns the length of the sender's datagrams, on the stream that has the shortest, or 0 if it is unknown. */
+    public int datagramLength() {
+        return at(true).mapToInt(stats -> (int) stats.get(Gauge.DATAGRAM_LENGTH))
+                .filter(length -> length > 0)
+                .min()
+                .orElse(0);
+    }
+
     long total(boolean sender, Counter counter) {
         return at(sender).mapToLong(stats -> stats.get(counter)).sum();
     }

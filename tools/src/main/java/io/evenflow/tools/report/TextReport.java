@@ -30,7 +30,8 @@ public record TextReport(PrintWriter out, String prefix) implements TestReport {
         TestParameters test = start.testStart();
         boolean sends = setup.role().sends();
         String control = "wire " + start.wire() + ", cc " + start.cc();
-        String terms = test.blksize() + "-byte datagrams, " + control + ", "
+        boolean mayShorten = setup.flows().getFirst().settings().fitToPath() && setup.datagramLength() == 0;
+        String terms = (mayShorten ? "up to " : "") + test.blksize() + "-byte datagrams, " + control + ", "
                 + (test.targetBitrate() == 0 ? "no cap" : "cap " + HumanFormat.rate((double) test.targetBitrate()));
         // A multicast sender, or another DCCP stack, does not say which length and rate it chose.
         boolean termsKnown = !setup.role().multicast() && !setup.role().peerMayBeForeign();
@@ -59,11 +60,17 @@ public record TextReport(PrintWriter out, String prefix) implements TestReport {
             return;
         }
         TestStats stats = outcome.stats();
-        TestTotals totals = TestResults.totals(stats);
+        TestTotals totals = TestResults.totals(outcome.start(), stats);
         line("");
-        transfer("Sent", totals.sumSent(), stats.role());
-        transfer("Received", totals.sumReceived(), stats.role());
-        loss(totals.sumReceived());
+        transfer("Sent", totals.sumSent(), stats);
+        transfer("Received", totals.sumReceived(), stats);
+        loss(totals.sumReceived(), stats.isPartial());
+        if (totals.lossDiagnosis() != null) {
+            item("Likely", totals.lossDiagnosis());
+        }
+        if (totals.datagramLength() != null) {
+            item("Length", totals.datagramLength() + " bytes");
+        }
         counters(stats);
         if (totals.limitingReceiver() != null) {
             item("Limiter", totals.limitingReceiver().toString());
@@ -78,14 +85,14 @@ public record TextReport(PrintWriter out, String prefix) implements TestReport {
         latency(Objects.equals(delay.aboveMinimum(), true) ? "Delay above minimum" : "One-way delay", delay);
     }
 
-    private void transfer(String name, @Nullable TransferSum sum, TestRole role) {
+    private void transfer(String name, @Nullable TransferSum sum, TestStats stats) {
         if (sum != null) {
             item(name, transfer(sum));
-        } else if (!role.multicast()) {
+        } else if (!stats.role().multicast()) {
             item(
                     name,
                     "unknown: the other end"
-                            + (role.peerMayBeForeign() ? " gave no figures" : "'s figures never arrived"));
+                            + (stats.isPartial() ? "'s final figures never arrived" : " gave no figures"));
         }
     }
 
@@ -94,11 +101,16 @@ public record TextReport(PrintWriter out, String prefix) implements TestReport {
                 + HumanFormat.size(sum.bytes()) + " in " + HumanFormat.micros(1e6 * sum.seconds());
     }
 
-    private void loss(@Nullable TransferSum sum) {
+    private void loss(@Nullable TransferSum sum, boolean partial) {
         if (sum != null && sum.lostPackets() != null && sum.lostPercent() != null) {
             String jitter = sum.jitterMs() == null ? "" : ", jitter " + HumanFormat.micros(1e3 * sum.jitterMs());
             String share = sum.lostPackets() + " of " + (sum.lostPackets() + sum.packets()) + " packets";
-            item("Lost", share + " (" + HumanFormat.percent(sum.lostPercent()) + ")" + jitter);
+            item(
+                    "Lost",
+                    share + " (" + HumanFormat.percent(sum.lostPercent()) + ")"
+                            + (partial ? " up to the last that arrived, and unknown after it" : "") + jitter);
+        } else if (partial) {
+            item("Lost", "unknown");
         }
     }
 
@@ -119,7 +131,7 @@ public record TextReport(PrintWriter out, String prefix) implements TestReport {
     /** Shows what each stream's receiver got, whereas the JSON has each stream's totals at this end. */
     private void streams(TestStats stats) {
         for (int i = 0; stats.streams().size() > 1 && i < stats.streams().size(); i++) {
-            if (stats.stream(i).has(false)) {
+            if (stats.stream(i).hasTotals(false)) {
                 TransferSum received = TestResults.total(stats.stream(i), i + 1, false);
                 item("Stream " + (i + 1), transfer(received) + ", " + received.lostPackets() + " lost");
             }

@@ -85,12 +85,21 @@ public record TestResult(
         }
     }
 
-    /** The totals after the omitted period. The counters cover both ends and the whole test. */
+    /**
+     * The totals after the omitted period. The counters cover both ends and the whole test.
+     *
+     * @param partial true if the peer's final statistics never came, and otherwise null
+     * @param datagramLength the length that the sender used last, if this end knows it
+     * @param lossDiagnosis what is likely to be wrong, if most packets were lost
+     */
     public record TestTotals(
             List<StreamTotals> streams,
             TransferSum sum,
             @Nullable TransferSum sumSent,
             @Nullable TransferSum sumReceived,
+            @Nullable Boolean partial,
+            @Nullable Integer datagramLength,
+            @Nullable String lossDiagnosis,
             @Nullable HostPort limitingReceiver,
             LatencySummary pacingErrorUs,
             LatencySummary rttUs,

@@ -5,11 +5,7 @@ import io.evenflow.flow.Protocol;
 import io.evenflow.tools.report.HumanFormat;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.util.Arrays;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.FutureTask;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,8 +14,6 @@ import org.jspecify.annotations.Nullable;
  * @param serviceCode the address option {@code service}, or null for the engine's default
  */
 public record AddressResolver(Protocol wire, @Nullable String serviceCode) {
-    private static final int LOOKUP_TIMEOUT_SECONDS = 5;
-
     /** Returns any free port on this host. */
     String loopback() {
         return of("127.0.0.1:0");
@@ -52,20 +46,12 @@ public record AddressResolver(Protocol wire, @Nullable String serviceCode) {
     }
 
     private static InetAddress lookUp(String host, AddressFamily family) throws InterruptedException {
-        // The resolver has no time limit of its own, and ignores interrupts.
-        FutureTask<InetAddress[]> lookup = new FutureTask<>(() -> InetAddress.getAllByName(host));
-        Thread.ofPlatform().name("evenflow-lookup").daemon().start(lookup);
-        try {
-            return Arrays.stream(lookup.get(LOOKUP_TIMEOUT_SECONDS, TimeUnit.SECONDS))
-                    .filter(family::includes)
-                    .findFirst()
-                    .orElseThrow(() -> new EvenflowException(host + " has no " + family + " address"));
-        } catch (ExecutionException e) {
-            throw new EvenflowException("unknown host " + host, e);
-        } catch (TimeoutException e) {
-            throw new EvenflowException(
-                    "unknown host " + host + ": no answer from the resolver in " + LOOKUP_TIMEOUT_SECONDS + " s", e);
-        }
+        List<InetAddress> found = new HostLookup(host).addresses(HostLookup.TIMEOUT_SECONDS);
+        return found.stream()
+                .filter(family::includes)
+                .findFirst()
+                .orElseThrow(() -> new EvenflowException(
+                        found.isEmpty() ? "unknown host " + host : host + " has no " + family + " address"));
     }
 
     String of(InetSocketAddress address) {

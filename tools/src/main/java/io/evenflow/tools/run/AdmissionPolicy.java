@@ -112,6 +112,7 @@ public record AdmissionPolicy(
         return capped(asked, own.maxBitsPerSecond())
                 .withTfrc(tfrc)
                 .withDatagramLength(Math.min(asked.datagramLength(), own.datagramLength()))
+                .withFitToPath(asked.fitToPath())
                 .withMaxBurstPackets(
                         peerSizesBuffers ? Math.min(asked.maxBurstPackets(), MAX_BURST) : own.maxBurstPackets())
                 .withQueueBytes(own.queueBytes())

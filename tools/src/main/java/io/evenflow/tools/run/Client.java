@@ -49,7 +49,7 @@ public record Client(FlowSettings settings, Duration interval, int streams, bool
         for (int redials = 0; ; redials++) {
             List<Flow> flows = new ArrayList<>();
             try {
-                dial(engine, server.toString(), flows);
+                dial(engine, server, flows);
                 warnOfLimits(flows.getFirst().settings(), console);
                 return new TestMonitor(cpu, flows, role, interval, console.report()).follow(console.progress());
             } catch (EvenflowException e) {
@@ -67,28 +67,19 @@ public record Client(FlowSettings settings, Duration interval, int streams, bool
         }
     }
 
-    private void dial(Engine engine, String address, List<Flow> flows) throws InterruptedException {
+    private void dial(Engine engine, FlowAddress server, List<Flow> flows) throws InterruptedException {
         long packets = settings.packetLimit();
         for (int i = 0; i < streams; i++) {
             FlowSettings own = settings.withPacketLimit(packets / streams + (i < packets % streams ? 1 : 0));
-            flows.add(TestFlows.open(engine, address, own, !reverse));
+            flows.add(TestFlows.open(engine, server.toString(), own, !reverse));
         }
         try {
             for (Flow flow : flows) {
                 flow.awaitOpen();
             }
         } catch (EvenflowException e) {
-            throw new EvenflowException(e.failureCause(), e.getMessage() + advice(e.failureCause()), e);
+            throw ConnectionAdvice.addTo(e, server);
         }
-    }
-
-    private static String advice(FailureCause cause) {
-        return switch (cause) {
-            // A server ignores the packets of another wire, or never sees them.
-            case NO_ANSWER, UNREACHABLE -> "; both ends need the same --wire";
-            case WRONG_SERVICE -> "; give the server's with --service-code";
-            default -> "";
-        };
     }
 
     private void warnOfLimits(FlowSettings granted, Console console) {

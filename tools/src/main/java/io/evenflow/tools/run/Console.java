@@ -5,6 +5,7 @@ import io.evenflow.tools.html.HtmlPage;
 import io.evenflow.tools.report.HistogramLog;
 import io.evenflow.tools.report.JsonReport;
 import io.evenflow.tools.report.JsonStreamReport;
+import io.evenflow.tools.report.LengthNotice;
 import io.evenflow.tools.report.OutputFile;
 import io.evenflow.tools.report.TestOutcome;
 import io.evenflow.tools.report.TestReport;
@@ -98,22 +99,33 @@ public final class Console {
         String prefix = (output.title() == null ? "" : output.title() + ":  ") + (test == 0 ? "" : "[" + test + "] ");
         TestReport format = format(test, prefix);
         return new TestReport() {
+            private final LengthNotice lengthNotice = new LengthNotice();
+            private int askedLength;
+
             @Override
             public void start(TestSetup setup) {
                 dispatch(format, report -> report.start(setup));
+                askedLength = setup.flows().getFirst().settings().datagramLength();
+                noteLength(setup.datagramLength(), false);
             }
 
             @Override
             public void interval(TestInterval interval, TestStats stats) {
+                noteLength(stats.datagramLength(), false);
                 dispatch(format, report -> report.interval(interval, stats));
             }
 
             @Override
             public void end(TestOutcome result) {
+                noteLength(result.stats().datagramLength(), true);
                 dispatch(format, report -> report.end(result));
                 if (result.error() != null) {
                     warn(prefix + result.error());
                 }
+            }
+
+            private void noteLength(int used, boolean last) {
+                lengthNotice.onReading(askedLength, used, last).ifPresent(notice -> warn(prefix + notice));
             }
         };
     }

@@ -119,7 +119,10 @@ final class TestMonitor {
         long elapsedNs = elapsedNs();
         boolean closed = isClosed();
         // A sender knows whether it uses zero-copy and GSO only once it has sent, so the start waits a little for that.
-        boolean settled = !role.sends() || flows.getFirst().get(Counter.PACKETS_SENT) > 0;
+        // It also waits while the datagrams are short, since the sender may still be probing for a longer length.
+        int length = role.sends() ? setup.datagramLength() : 0;
+        boolean shortened = length > 0 && length < flows.getFirst().settings().datagramLength();
+        boolean settled = !role.sends() || (flows.getFirst().get(Counter.PACKETS_SENT) > 0 && !shortened);
         if (!startReported && (settled || closed || elapsedNs >= Math.min(intervals.dueNs(), MAX_SLEEP_NS))) {
             startReported = true;
             report.start(setup);

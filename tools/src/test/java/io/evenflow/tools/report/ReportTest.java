@@ -21,6 +21,8 @@ import java.time.Instant;
 import java.util.List;
 import java.util.OptionalInt;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class ReportTest {
     private final StringWriter out = new StringWriter();
@@ -54,6 +56,29 @@ class ReportTest {
         new TextReport(new PrintWriter(out), "").end(result());
         assertTrue(out.toString().contains("3.960 Mbit/s: 990 packets"), out.toString());
         assertTrue(out.toString().contains("10 of 1000 packets (1%)"), out.toString());
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "50, 50, 0, 0, ''",
+        "49, 26, 0, 0, its socket dropped",
+        "49, 0, 26, 0, reorders",
+        "0, 0, 0, 0, its MTU may be too small",
+        "49, 25, 0, 1, was unreachable",
+        "49, 0, 0, 0, in spite of congestion control"
+    })
+    void theLossOfMostPacketsGetsItsLikelyCause(
+            long received, long socketDrops, long tooLate, long unreachable, String cause) {
+        sender.set(Counter.PACKETS_SENT, 100);
+        sender.set(Counter.UNREACHABLE_ERRORS, unreachable);
+        receiver.set(Counter.PACKETS_RECEIVED, received);
+        receiver.set(Counter.SOCKET_DROPS, socketDrops);
+        receiver.set(Counter.PACKETS_TOO_LATE, tooLate);
+        new TextReport(new PrintWriter(out), "").end(result());
+        List<String> lines =
+                out.toString().lines().filter(line -> line.startsWith("Likely")).toList();
+        assertEquals(cause.isEmpty() ? 0 : 1, lines.size(), out.toString());
+        assertTrue(lines.stream().allMatch(line -> line.contains(cause)), out.toString());
     }
 
     @Test

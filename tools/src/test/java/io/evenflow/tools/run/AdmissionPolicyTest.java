@@ -1,6 +1,7 @@
 package io.evenflow.tools.run;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.CongestionControl;
@@ -50,6 +51,14 @@ class AdmissionPolicyTest {
         assertEquals(Optional.empty(), policy.refusal(asked, false, List.of()));
     }
 
+    @ParameterizedTest
+    @MethodSource("both")
+    void theLengthFitsThePathOnlyIfThePeerAskedForThat(AdmissionPolicy policy) {
+        assertTrue(policy.grant(DEFAULTS, true, List.of()).fitToPath());
+        assertFalse(
+                policy.grant(DEFAULTS.withDatagramLength(1400), true, List.of()).fitToPath());
+    }
+
     @Test
     void sendsWithoutControlIfItsOperatorAllowsIt() {
         FlowSettings none = DEFAULTS.withCongestionControl(CongestionControl.NONE);
@@ -67,7 +76,7 @@ class AdmissionPolicyTest {
                 .withSocketBufferBytes(8 << 20);
         assertEquals(asked, SERVER.grant(asked, true, List.of()));
         assertEquals(Optional.empty(), RELAY.refusal(asked, true, List.of()));
-        assertEquals(RELAY.own(), RELAY.grant(asked, true, List.of()));
+        assertEquals(RELAY.own().withFitToPath(false), RELAY.grant(asked, true, List.of()));
         assertEquals(asked.withSocketBufferBytes(1 << 20), RELAY.grant(asked, false, List.of()));
     }
 }

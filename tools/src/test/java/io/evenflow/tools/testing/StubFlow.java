@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** A flow whose answers the test sets, by the name of the method. It is its own socket. */
+/** A flow whose answers the test sets, by the name of the method, or "gauge" for a gauge. It is its own socket. */
 public final class StubFlow {
     private final Map<String, Object> answers = new HashMap<>();
 
@@ -19,7 +19,7 @@ public final class StubFlow {
     public StubFlow(FlowSettings settings) {
         InetSocketAddress address = new InetSocketAddress("::1", 5348);
         answer("settings", settings).answer("state", Flow.State.OPEN).answer("openedNs", System.nanoTime());
-        answer("get", 0L).answer("socket", proxy(SocketInfo.class));
+        answer("get", 0L).answer("gauge", 0.0).answer("socket", proxy(SocketInfo.class));
         answer("localAddress", address).answer("remoteAddress", address).answer("io", IoMode.SENDMMSG);
         answer("zeroCopy", false).answer("gso", true).answer("gro", true).answer("bufferBytes", 0);
         List.of("failure", "peerStats", "limitingReceiver").forEach(method -> answer(method, Optional.empty()));
@@ -36,6 +36,8 @@ public final class StubFlow {
 
     private <T> T proxy(Class<T> type) {
         return type.cast(Proxy.newProxyInstance(
-                type.getClassLoader(), new Class<?>[] {type}, (_, method, _) -> answers.get(method.getName())));
+                type.getClassLoader(),
+                new Class<?>[] {type},
+                (_, method, _) -> answers.get(method.getReturnType() == double.class ? "gauge" : method.getName())));
     }
 }

@@ -34,6 +34,14 @@ public final class TestNetwork implements AutoCloseable {
         return TestProcess.evenflow(arguments, NETLAB, "run", NAME, host, "nice", "-n", "-15");
     }
 
+    /** Starts the command under a wrapper, which runs in the host's namespace too. */
+    public TestProcess evenflowUnder(String host, String arguments, String... wrapper) throws IOException {
+        return TestProcess.evenflow(
+                arguments,
+                Stream.concat(Stream.of(NETLAB, "run", NAME, host), Stream.of(wrapper))
+                        .toArray(String[]::new));
+    }
+
     /** Starts a command whose arguments hold no spaces. */
     public TestProcess start(String host, String command) throws IOException {
         return new TestProcess(Stream.concat(Stream.of(NETLAB, "run", NAME, host), Stream.of(command.split(" ")))

@@ -10,6 +10,7 @@ import io.evenflow.tools.relay.RelaySettings;
 import io.evenflow.tools.result.RelayResult.RelayFailure;
 import io.evenflow.tools.result.ResultJson;
 import io.evenflow.tools.run.Console;
+import io.evenflow.tools.run.HostLookup;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
@@ -82,6 +83,7 @@ public final class RelayCommand extends Subcommand {
 
     @Override
     protected Job prepare(Console console) {
+        HostLookup.disableJvmCache();
         RelaySettings relaySettings =
                 new RelaySettings(from, to, minRate.apply(flow.settings()).withMaxAge(maxDelay), oneOff);
         EngineSettings settings = engineOptions.settings(console);

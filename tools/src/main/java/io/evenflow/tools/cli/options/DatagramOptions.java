@@ -19,8 +19,9 @@ public final class DatagramOptions {
             names = {"-l", "--length"},
             paramLabel = "BYTES",
             converter = Units.Size.class,
-            description = "The UDP payload, our header included (default: ${DEFAULT-VALUE}).")
-    int length = FlowSettings.defaults().datagramLength();
+            description = "The UDP payload, our header included (default: 1400, or less to fit the path).")
+    @Nullable
+    Integer length;
 
     @Option(
             names = "--max-burst",
@@ -52,9 +53,8 @@ public final class DatagramOptions {
     KeyOption key;
 
     public FlowSettings apply(FlowSettings base) {
-        return key.apply(base)
+        return key.apply(length == null ? base : base.withDatagramLength(length))
                 .withMaxBitsPerSecond(bitsPerSecond == null ? 0 : bitsPerSecond)
-                .withDatagramLength(length)
                 .withMaxBurstPackets(maxBurst)
                 .withDscp(dscp)
                 .withSocketBufferBytes(socketBuffer)
