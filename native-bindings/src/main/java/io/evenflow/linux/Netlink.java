@@ -7,7 +7,7 @@ import org.agrona.BitUtil;
 import org.agrona.MutableDirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 
-/** Sends rtnetlink one request at a time. The kernel replies during the send, so nothing waits. */
+/** Sends rtnetlink one request at a time. The kernel replies during the send, which may wait for its RTNL lock. */
 final class Netlink implements AutoCloseable {
     private static final int HEADER_BYTES = (int) nlmsghdr.sizeof();
     private static final int ATTRIBUTE_BYTES = (int) rtattr.sizeof();

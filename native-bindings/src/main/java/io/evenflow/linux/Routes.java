@@ -32,31 +32,47 @@ public final class Routes implements AutoCloseable {
      */
     public record Device(String name, int mtu, long mac) {}
 
+    /**
+     * Every field of a connected socket that a routing rule may match. Unlike the socket, another thread may use it.
+     *
+     * @param interfaceIndex the interface that the socket has chosen, or 0
+     */
+    public record Query(InetSocketAddress from, InetSocketAddress to, int tos, boolean udp, int interfaceIndex) {
+        public static Query of(Socket socket) {
+            InetSocketAddress to = socket.remoteAddress();
+            return new Query(
+                    socket.localAddress(),
+                    to,
+                    SocketOptions.trafficClass(socket) & ~3,
+                    !socket.isRaw(),
+                    chosenInterface(socket, to.getAddress()));
+        }
+    }
+
     private final Netlink netlink = new Netlink();
 
     /** Opens an rtnetlink socket. */
     public Routes() {}
 
-    /** Looks up the route of a connected socket, giving every field that a routing rule may match. */
-    public Route of(Socket socket) {
-        InetSocketAddress from = socket.localAddress();
-        InetSocketAddress to = socket.remoteAddress();
+    /** Looks up the route of a connected socket. */
+    public Route of(Query query) {
+        InetSocketAddress from = query.from();
+        InetSocketAddress to = query.to();
         byte[] destination = to.getAddress().getAddress();
         MutableDirectBuffer route = netlink.begin(LibC.RTM_GETROUTE(), 0, rtmsg.sizeof());
         route.putByte((int) rtmsg.rtm_family$offset(), family(to.getAddress()));
         route.putByte((int) rtmsg.rtm_dst_len$offset(), (byte) (destination.length * Byte.SIZE));
         route.putByte((int) rtmsg.rtm_src_len$offset(), (byte) (destination.length * Byte.SIZE));
-        route.putByte((int) rtmsg.rtm_tos$offset(), (byte) (SocketOptions.trafficClass(socket) & ~3));
+        route.putByte((int) rtmsg.rtm_tos$offset(), (byte) query.tos());
         netlink.add(LibC.RTA_DST(), destination);
         netlink.add(LibC.RTA_SRC(), from.getAddress().getAddress());
-        if (!socket.isRaw()) {
+        if (query.udp()) {
             netlink.add(LibC.RTA_IP_PROTO(), new byte[] {(byte) LibC.IPPROTO_UDP()});
             netlink.add(LibC.RTA_SPORT(), portBytes(from));
             netlink.add(LibC.RTA_DPORT(), portBytes(to));
         }
-        int chosen = chosenInterface(socket, to.getAddress());
-        if (chosen != 0) {
-            netlink.addInt(LibC.RTA_OIF(), chosen);
+        if (query.interfaceIndex() != 0) {
+            netlink.addInt(LibC.RTA_OIF(), query.interfaceIndex());
         }
         SystemException.check("route", -netlink.ask());
         return new Route(

@@ -23,7 +23,7 @@ public final class Socket implements AutoCloseable {
 
     private final boolean ipv6;
     private final @Nullable RawPort rawPort;
-    private int fd;
+    private volatile int fd;
     private @Nullable InetSocketAddress remote;
 
     private Socket(boolean ipv6, int fd, @Nullable RawPort rawPort) {
@@ -91,7 +91,7 @@ public final class Socket implements AutoCloseable {
         }
     }
 
-    /** Returns the descriptor, or -1 once closed. */
+    /** Returns the descriptor, or -1 once closed. Any thread may ask. */
     public int fd() {
         return fd;
     }

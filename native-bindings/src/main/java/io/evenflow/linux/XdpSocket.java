@@ -7,8 +7,11 @@ import io.evenflow.linux.generated.libc.xdp_mmap_offsets;
 import io.evenflow.linux.generated.libc.xdp_umem_reg;
 import java.lang.invoke.VarHandle;
 import java.util.ArrayDeque;
+import java.util.Objects;
 import java.util.concurrent.locks.LockSupport;
+import org.agrona.collections.MutableInteger;
 import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
 
 /** An AF_XDP socket that only sends: Ethernet frames go from its memory straight to one queue of a driver. */
 public final class XdpSocket implements AutoCloseable {
@@ -46,6 +49,11 @@ public final class XdpSocket implements AutoCloseable {
 
     /** A stack, so that the frames still in the cache are used first. */
     private final int[] free = new int[XdpRing.SIZE];
+
+    /** For each frame that the kernel has yet to finish with, the count that includes it, and its length. */
+    private final @Nullable MutableInteger[] charged = new MutableInteger[XdpRing.SIZE];
+
+    private final int[] lengths = new int[XdpRing.SIZE];
 
     private int freeCount;
     private int queued;
@@ -123,6 +131,8 @@ public final class XdpSocket implements AutoCloseable {
         socket.set(LibC.SOL_XDP(), LibC.XDP_UMEM_FILL_RING(), XdpRing.SIZE);
         socket.set(LibC.SOL_XDP(), LibC.XDP_UMEM_COMPLETION_RING(), XdpRing.SIZE);
         socket.set(LibC.SOL_XDP(), LibC.XDP_TX_RING(), XdpRing.SIZE);
+        // Copy mode charges each frame to the send buffer until the driver frees it, and the default holds about 90.
+        SocketOptions.requestSendBuffer(socket, XdpRing.SIZE * 2 * frameBytes);
     }
 
     private void shareOutFrames() {
@@ -175,7 +185,10 @@ public final class XdpSocket implements AutoCloseable {
     /** Takes back the frames that the kernel has finished with, and returns how many are free. */
     public int reclaim() {
         for (int end = completions.produced(); completed != end; completed++) {
-            free[freeCount++] = (int) completions.memory().getLong(completions.entry(completed));
+            int frame = (int) completions.memory().getLong(completions.entry(completed));
+            free[freeCount++] = frame;
+            int index = frame / frameBytes;
+            Objects.requireNonNull(charged[index]).value -= lengths[index];
         }
         completions.setConsumed(completed);
         return freeCount;
@@ -186,8 +199,16 @@ public final class XdpSocket implements AutoCloseable {
         return free[freeCount - 1];
     }
 
-    /** Queues the frame just written. It leaves after a {@link #flush}. */
-    public void queue(int length) {
+    /**
+     * Queues the frame just written. It leaves after a {@link #flush}.
+     *
+     * @param queuedBytes a count that includes the frame's length from now until {@link #reclaim} takes the frame back
+     */
+    public void queue(int length, MutableInteger queuedBytes) {
+        int index = nextFrame() / frameBytes;
+        charged[index] = queuedBytes;
+        lengths[index] = length;
+        queuedBytes.value += length;
         int entry = transmit.entry(queued++);
         transmit.memory().putLong(entry + ADDRESS, free[--freeCount]);
         transmit.memory().putInt(entry + LENGTH, length);

@@ -75,6 +75,7 @@ public final class FlowFactory {
         EndpointBindings bindings = bindings(protocol, address, sends);
         Supplier<Endpoint> opener = () -> open(protocol, bindings, settings, sends);
         Endpoint endpoint = opener.get();
+        endpoint.checkSendPath();
         InetSocketAddress local = endpoint.localAddress();
         InetSocketAddress remote = endpoint.remoteAddress();
         // The kernel takes the wildcard address, when it is dialled, for this host.

@@ -75,7 +75,7 @@ public final class Endpoint implements SocketInfo, SocketHandler {
         socket = factory.open(binding.remote().getAddress() instanceof Inet6Address);
         this.sends = sends;
         fitsPath = binding.fitsPath();
-        hostQueue = new HostQueueLimit(socket);
+        hostQueue = new HostQueueLimit(() -> transport.send().queuedBytes(socket));
         errors = new ErrorReader(socket, binding.remote().getAddress());
         try {
             int wanted = settings.socketBufferBytes() > 0 ? settings.socketBufferBytes() : DEFAULT_BUFFER_BYTES;
@@ -100,7 +100,7 @@ public final class Endpoint implements SocketInfo, SocketHandler {
                 throw tooLong(settings.datagramLength());
             }
             if (sends) {
-                transport.send().check(socket);
+                transport.send().expect(socket);
             }
             openReportSockets(bindings);
         } catch (RuntimeException e) {
@@ -118,6 +118,20 @@ public final class Endpoint implements SocketInfo, SocketHandler {
         if (bindings.reportsOut() != null) {
             reportsOut = Socket.udp(socket.ipv6());
             bindings.reportsOut().binder().accept(reportsOut);
+        }
+    }
+
+    /**
+     * Throws, and closes the sockets, if the send path cannot carry their data. It may wait, unlike the constructor.
+     */
+    public void checkSendPath() {
+        try {
+            if (sends) {
+                transport.send().check(socket);
+            }
+        } catch (RuntimeException e) {
+            closeIfUnused();
+            throw e;
         }
     }
 

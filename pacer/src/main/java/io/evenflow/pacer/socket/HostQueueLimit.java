@@ -1,7 +1,6 @@
 package io.evenflow.pacer.socket;
 
-import io.evenflow.linux.Socket;
-import io.evenflow.linux.SocketOptions;
+import java.util.function.IntSupplier;
 
 /**
  * Bounds what a socket has waiting in its own host's queueing discipline and driver, so that a slow link there slows
@@ -17,15 +16,15 @@ final class HostQueueLimit {
     /** A queue that was found empty may take this much, so that a slow flow seldom has to look at it. */
     private static final long MIN_BYTES_IF_EMPTY = 32 << 10;
 
-    private final Socket socket;
+    private final IntSupplier queuedBytes;
     private long limit;
     private long room = -1;
     private long windowStartNs;
     private long windowBytes;
     private long bytesPerTarget;
 
-    HostQueueLimit(Socket socket) {
-        this.socket = socket;
+    HostQueueLimit(IntSupplier queuedBytes) {
+        this.queuedBytes = queuedBytes;
     }
 
     /** Returns how many more bytes may be sent now. It asks the kernel only once half of the limit has been used. */
@@ -38,7 +37,7 @@ final class HostQueueLimit {
                 windowStartNs = nowNs;
                 windowBytes = 0;
             }
-            int queued = SocketOptions.queuedBytes(socket);
+            int queued = queuedBytes.getAsInt();
             limit = Math.max(bytesPerTarget, queued == 0 ? MIN_BYTES_IF_EMPTY : MIN_BYTES);
             room = limit - queued;
         }
@@ -52,6 +51,6 @@ final class HostQueueLimit {
 
     /** Returns whether any of the socket's own packets wait. */
     boolean hasBacklog() {
-        return SocketOptions.queuedBytes(socket) > 0;
+        return queuedBytes.getAsInt() > 0;
     }
 }

@@ -4,6 +4,7 @@ import io.evenflow.linux.Errno;
 import io.evenflow.linux.Messages;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SocketOptions;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 
 /** Sends one socket's batches: it groups the datagrams for GSO, and gives GSO up if the route refuses it. */
@@ -45,7 +46,7 @@ public final class GsoSender implements AutoCloseable {
 
     private final Socket socket;
     private final Shared shared;
-    private final boolean zeroCopy;
+    private final BooleanSupplier zeroCopy;
     private volatile int maxSegments;
     private int gsoFailures;
     /** The least that is free in the send buffer: what was free when last asked, less all that was sent since. */
@@ -62,7 +63,7 @@ public final class GsoSender implements AutoCloseable {
 
     /** Returns whether the kernel sends without copying. Any thread may ask. */
     public boolean zeroCopy() {
-        return zeroCopy;
+        return zeroCopy.getAsBoolean();
     }
 
     /** Returns whether GSO is in use. Any thread may ask. */

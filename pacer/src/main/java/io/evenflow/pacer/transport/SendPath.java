@@ -2,8 +2,10 @@ package io.evenflow.pacer.transport;
 
 import io.evenflow.linux.Messages;
 import io.evenflow.linux.Socket;
+import io.evenflow.linux.SocketOptions;
 import io.evenflow.tfrc.send.BatchSink;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 
 /** A way of handing messages to the kernel. One serves all of an engine's sockets. */
 public interface SendPath extends AutoCloseable {
@@ -20,8 +22,12 @@ public interface SendPath extends AutoCloseable {
      */
     int send(Socket socket, Messages messages, int count, boolean assured, ZeroCopyRefCount refCount);
 
+    /** Learns that a connected socket may be used, and starts to find its way out. Any thread may call it. */
+    default void expect(Socket socket) {}
+
     /**
-     * Throws if a connected socket's data cannot go this way. Any thread may call it.
+     * Throws if a connected socket's data cannot go this way. It may wait for up to 5 s, so the pacing thread leaves it
+     * out, and learns the same from its first send.
      *
      * @throws io.evenflow.EvenflowException naming the reason
      */
@@ -37,9 +43,14 @@ public interface SendPath extends AutoCloseable {
         return true;
     }
 
-    /** Returns whether the data of a socket in use reaches the driver without being copied by the kernel. */
-    default boolean zeroCopy(Socket socket) {
-        return false;
+    /** Returns a way for any thread to ask whether a socket's data reaches the driver without being copied. */
+    default BooleanSupplier zeroCopy(Socket socket) {
+        return () -> false;
+    }
+
+    /** Returns how much of a socket's data has been sent and still waits in this host. */
+    default int queuedBytes(Socket socket) {
+        return SocketOptions.queuedBytes(socket);
     }
 
     /** Pushes on whatever counts as having left and has not. Returns whether it must be called again soon. */

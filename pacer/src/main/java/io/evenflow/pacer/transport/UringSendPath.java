@@ -4,6 +4,7 @@ import io.evenflow.linux.Errno;
 import io.evenflow.linux.Messages;
 import io.evenflow.linux.Ring;
 import io.evenflow.linux.Socket;
+import java.util.function.BooleanSupplier;
 import java.util.stream.IntStream;
 import org.agrona.collections.IntArrayList;
 import org.jspecify.annotations.Nullable;
@@ -47,7 +48,7 @@ final class UringSendPath implements SendPath {
             reclaim();
             return -Errno.EAGAIN;
         }
-        boolean zeroCopied = zeroCopy(socket);
+        boolean zeroCopied = usesZeroCopy(socket);
         for (int i = 0; i < count; i++) {
             ring.prepareSend(
                     socket, messages, i, !assured && i + 1 < count, zeroCopied, zeroCopied ? retain(refCount, i) : i);
@@ -62,9 +63,14 @@ final class UringSendPath implements SendPath {
     }
 
     /** A raw socket refuses zero-copy sends. */
-    @Override
-    public boolean zeroCopy(Socket socket) {
+    private boolean usesZeroCopy(Socket socket) {
         return zeroCopy && !socket.isRaw();
+    }
+
+    @Override
+    public BooleanSupplier zeroCopy(Socket socket) {
+        boolean used = usesZeroCopy(socket);
+        return () -> used;
     }
 
     private long retain(ZeroCopyRefCount refCount, int index) {

@@ -4,92 +4,134 @@ import io.evenflow.EvenflowException;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.linux.Errno;
 import io.evenflow.linux.Messages;
-import io.evenflow.linux.Routes;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SocketOptions;
 import io.evenflow.linux.SystemException;
 import io.evenflow.linux.XdpSocket;
 import java.util.Objects;
+import org.agrona.collections.MutableInteger;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
 
-/** One socket's way through AF_XDP. It follows the kernel's routes and neighbours, which its frames never consult. */
+/** One socket's way through AF_XDP. It follows the answers of the socket's route look-up, and never waits for one. */
 final class XdpRoute {
+    /** How often the socket's own path MTU, TTL and traffic class are read again. */
     private static final long REFRESH_NS = 1_000_000_000;
-    private static final long RESOLVING_POLL_NS = 1_000_000;
-    private static final long ROUTELESS_POLL_NS = 50_000_000;
 
-    /** As long as the kernel's three solicitations take. */
-    private static final long MAX_UNRESOLVED_NS = 3_000_000_000L;
+    private static final long RETRY_NS = 50_000_000;
+
+    /** How long a route that cannot be used is borne: as long as the kernel's three solicitations take. */
+    private static final long MAX_UNUSABLE_NS = 3_000_000_000L;
 
     private final Socket socket;
-    private final XdpSocketTable ports;
-    private final Routes routes;
+    private final RouteLookup lookup;
     private final UnsafeBuffer payload = new UnsafeBuffer();
-    private XdpSocketTable.Egress egress;
+    private MutableInteger queuedBytes = new MutableInteger();
+    private RouteLookup.@Nullable Answer followed;
+    private XdpSocketTable.@Nullable Egress egress;
     private @Nullable FrameWriter writer;
     private int trafficClass;
     private int maxLength;
+    private int error;
     private long refreshNs;
-    private long resolvedNs;
-    private boolean routeless;
+    private boolean unusable = true;
+    private long unusableSinceNs;
 
-    XdpRoute(Socket socket, XdpSocketTable ports, Routes routes, long nowNs) {
+    XdpRoute(Socket socket, RouteLookup lookup, long nowNs) {
         this.socket = socket;
-        this.ports = ports;
-        this.routes = routes;
-        resolvedNs = nowNs;
-        egress = ports.egressFor(socket, routes);
-        follow(egress, nowNs);
+        this.lookup = lookup;
+        unusableSinceNs = nowNs;
     }
 
-    XdpSocket port() {
-        return egress.port();
+    /** Returns the way out, once {@link #prepare} has succeeded. */
+    XdpSocketTable.Egress egress() {
+        return Objects.requireNonNull(egress);
     }
 
-    String interfaceName() {
-        return egress.device().name();
+    /** Takes up the latest answer. Returns 0 if frames can be written, or else a negative errno. */
+    int prepare(long nowNs) {
+        RouteLookup.Answer answer = lookup.answer();
+        if (answer == null) {
+            if (nowNs - unusableSinceNs > RouteLookup.MAX_WAIT_NS) {
+                throw new EvenflowException(RouteLookup.UNANSWERED);
+            }
+            return -Errno.EAGAIN;
+        }
+        if (!answer.equals(followed) || nowNs >= refreshNs) {
+            followed = answer;
+            error = follow(answer, nowNs);
+            refreshNs = nowNs + (error == 0 ? REFRESH_NS : RETRY_NS);
+        }
+        return -error;
     }
 
-    private void follow(XdpSocketTable.Egress found, long nowNs) {
+    private int follow(RouteLookup.Answer answer, long nowNs) {
+        try {
+            use(answer.orThrow());
+        } catch (SystemException e) {
+            unusable = false;
+            // These are what an ordinary send gets from an unreachable, a blackhole and a prohibit route.
+            int errno = e.errno();
+            return errno == Errno.EHOSTUNREACH || errno == Errno.EINVAL || errno == Errno.EACCES
+                    ? errno
+                    : Errno.ENETUNREACH;
+        } catch (EvenflowException e) {
+            // While a flow's own route is missing, the kernel may offer another, such as a tunnel's.
+            if (egress == null || staysUnusable(nowNs)) {
+                throw e;
+            }
+            return Errno.ENETUNREACH;
+        }
+        if (writer != null) {
+            unusable = false;
+            return 0;
+        } else if (staysUnusable(nowNs)) {
+            throw new EvenflowException(egress().unresolved() + "; without CAP_NET_ADMIN, ping it first");
+        }
+        return Errno.EAGAIN;
+    }
+
+    private boolean staysUnusable(long nowNs) {
+        unusableSinceNs = unusable ? unusableSinceNs : nowNs;
+        unusable = true;
+        return nowNs - unusableSinceNs > MAX_UNUSABLE_NS;
+    }
+
+    private void use(XdpSocketTable.Egress found) {
+        XdpSocketTable.Egress before = egress;
+        egress = found;
+        if (before != null && !found.port().equals(before.port())) {
+            queuedBytes = new MutableInteger();
+        }
         if (found.nextHopMac() >= 0) {
-            FrameWriter fresh = new FrameWriter(socket, found.device().mac(), found.nextHopMac());
-            writer = fresh;
-            resolvedNs = nowNs;
-            trafficClass = SocketOptions.trafficClass(socket);
-            maxLength = SocketOptions.pathMtu(socket) + FrameWriter.ETHERNET_BYTES - fresh.headerBytes();
-        } else if (!found.route().equals(egress.route())) {
+            writer = new FrameWriter(socket, found.device().mac(), found.nextHopMac());
+        } else if (before != null && !found.route().equals(before.route())) {
             writer = null;
-            resolvedNs = nowNs;
-        } else if (writer == null && nowNs - resolvedNs > MAX_UNRESOLVED_NS) {
-            throw new EvenflowException(found.unresolved() + "; without CAP_NET_ADMIN, ping it first");
         }
         // A neighbour that the kernel has only forgotten, for want of traffic of its own, keeps its address.
-        egress = found;
-        refreshNs = nowNs + (writer == null ? RESOLVING_POLL_NS : REFRESH_NS);
+        trafficClass = SocketOptions.trafficClass(socket);
+        readMaxLength();
     }
 
-    /** Looks the route up again if that is due. Returns 0 if frames can be written, or else a negative errno. */
-    int prepare(long nowNs) {
-        if (nowNs >= refreshNs) {
-            try {
-                follow(ports.egressFor(socket, routes), nowNs);
-                routeless = false;
-            } catch (SystemException e) {
-                routeless = true;
-                refreshNs = nowNs + ROUTELESS_POLL_NS;
-            }
+    private void readMaxLength() {
+        maxLength = SocketOptions.pathMtu(socket) - SocketOptions.headerBytes(socket);
+    }
+
+    /** Returns the bytes of this socket's frames that wait in the ring or in the driver. */
+    int queuedBytes() {
+        // A zero-copy driver may report its completions only when more frames follow, so its count would never fall.
+        // Frames held for a link that is down do not count either, since only a send reports that error.
+        if (egress == null || egress.port().zeroCopy() || egress.port().flush() < 0) {
+            return 0;
         }
-        if (routeless) {
-            return -Errno.ENETUNREACH;
-        }
-        return writer == null ? -Errno.EAGAIN : 0;
+        egress.port().reclaim();
+        return queuedBytes.value;
     }
 
     /** Queues messages in free frames until one is too long. Returns how many, or a negative errno if none. */
     int queue(Messages messages, int count) {
         FrameWriter frames = Objects.requireNonNull(writer);
-        XdpSocket port = egress.port();
+        XdpSocket port = egress().port();
         int room = port.frameBytes() - frames.headerBytes();
         for (int i = 0; i < count; i++) {
             messages.wrapOutgoing(i, payload);
@@ -97,14 +139,27 @@ final class XdpRoute {
                 return i > 0 ? i : refuse(payload.capacity(), room);
             }
             int own = messages.trafficClass(i);
-            port.queue(frames.write(
-                    port.frames(), port.nextFrame(), payload, own == Messages.SOCKETS_CLASS ? trafficClass : own));
+            port.queue(
+                    frames.write(
+                            port.frames(),
+                            port.nextFrame(),
+                            payload,
+                            own == Messages.SOCKETS_CLASS ? trafficClass : own),
+                    queuedBytes);
         }
         return count;
     }
 
     private int refuse(int length, int room) {
-        if (room < maxLength) {
+        // The flow may have seen the MTU rise first.
+        try {
+            readMaxLength();
+        } catch (SystemException e) {
+            return -Errno.ENETUNREACH;
+        }
+        if (length <= Math.min(maxLength, room)) {
+            return -Errno.EAGAIN;
+        } else if (room < maxLength) {
             throw new EvenflowException(
                     FailureCause.DATAGRAM_TOO_LONG,
                     "datagrams of " + length + " bytes exceed an AF_XDP frame; use " + room + " or fewer",

@@ -1,15 +1,16 @@
 package io.evenflow.pacer.transport;
 
 import io.evenflow.EvenflowException;
+import io.evenflow.flow.FailureCause;
 import io.evenflow.linux.Errno;
 import io.evenflow.linux.Messages;
-import io.evenflow.linux.Routes;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SystemException;
 import io.evenflow.linux.XdpSocket;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import org.agrona.collections.Int2ObjectHashMap;
 
 /** Sends through AF_XDP, past the kernel's UDP and IP. A flow's ordinary socket only says where to, and with what. */
@@ -20,7 +21,7 @@ final class XdpSendPath implements SendPath {
     /** The sockets whose rings hold frames that the kernel has yet to take. */
     private final List<XdpSocket> backlogged = new ArrayList<>();
 
-    private final Routes routes;
+    private final RouteMonitor monitor;
 
     XdpSendPath() {
         try {
@@ -28,30 +29,38 @@ final class XdpSendPath implements SendPath {
         } catch (SystemException e) {
             throw new EvenflowException("AF_XDP is not available: " + XdpSocket.cause(e), e);
         }
-        routes = new Routes();
+        monitor = new RouteMonitor(ports);
+    }
+
+    @Override
+    public void expect(Socket socket) {
+        monitor.watch(socket);
     }
 
     @Override
     public void check(Socket socket) {
-        try (Routes own = new Routes()) {
-            ports.egressFor(socket, own);
+        try {
+            monitor.watch(socket).check();
+        } catch (SystemException e) {
+            throw new EvenflowException(FailureCause.UNREACHABLE, "cannot use AF_XDP: " + e.getMessage(), e);
         }
     }
 
     @Override
     public Optional<String> obstacle(Socket socket) {
-        try {
-            return Optional.of(ports.egressFor(socket, routes))
-                    .filter(egress -> egress.nextHopMac() < 0)
-                    .map(XdpSocketTable.Egress::unresolved);
-        } catch (SystemException | EvenflowException e) {
-            return Optional.empty(); // The route has gone, which the handshake has seen for itself.
-        }
+        // If the route has gone, the handshake has seen that for itself.
+        return latestEgress(monitor.watch(socket))
+                .filter(egress -> egress.nextHopMac() < 0)
+                .map(XdpSocketTable.Egress::unresolved);
+    }
+
+    private static Optional<XdpSocketTable.Egress> latestEgress(RouteLookup lookup) {
+        return Optional.ofNullable(lookup.answer()).map(RouteLookup.Answer::egress);
     }
 
     @Override
     public void add(Socket socket) {
-        xdpRoutes.put(socket.fd(), new XdpRoute(socket, ports, routes, System.nanoTime()));
+        xdpRoutes.put(socket.fd(), new XdpRoute(socket, monitor.watch(socket), System.nanoTime()));
     }
 
     @Override
@@ -65,8 +74,16 @@ final class XdpSendPath implements SendPath {
     }
 
     @Override
-    public boolean zeroCopy(Socket socket) {
-        return xdpRoutes.get(socket.fd()).port().zeroCopy();
+    public BooleanSupplier zeroCopy(Socket socket) {
+        RouteLookup lookup = monitor.watch(socket);
+        return () ->
+                latestEgress(lookup).filter(egress -> egress.port().zeroCopy()).isPresent();
+    }
+
+    @Override
+    public int queuedBytes(Socket socket) {
+        XdpRoute route = xdpRoutes.get(socket.fd());
+        return route == null ? 0 : route.queuedBytes();
     }
 
     @Override
@@ -76,7 +93,7 @@ final class XdpSendPath implements SendPath {
         if (unready < 0) {
             return unready;
         }
-        XdpSocket port = route.port();
+        XdpSocket port = route.egress().port();
         int waiting = port.flush();
         if (waiting < 0) {
             return fail(route, waiting);
@@ -95,11 +112,11 @@ final class XdpSendPath implements SendPath {
     /** Only a link that is down comes back. A socket whose interface or zero-copy ring has gone is replaced. */
     private int fail(XdpRoute route, int error) {
         if (error != -Errno.ENETDOWN) {
-            ports.discard(route.port());
+            ports.discard(route.egress().port());
         }
         if (error == -Errno.EBUSY) {
-            throw new EvenflowException("cannot use AF_XDP on " + route.interfaceName()
-                    + ": each of its transmit queues has another AF_XDP socket");
+            throw new EvenflowException("cannot use AF_XDP on "
+                    + route.egress().device().name() + ": each of its transmit queues has another AF_XDP socket");
         }
         return -Errno.ENETUNREACH;
     }
@@ -116,7 +133,7 @@ final class XdpSendPath implements SendPath {
 
     @Override
     public void close() {
+        monitor.close();
         ports.close();
-        routes.close();
     }
 }

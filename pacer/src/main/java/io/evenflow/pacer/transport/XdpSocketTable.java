@@ -2,7 +2,6 @@ package io.evenflow.pacer.transport;
 
 import io.evenflow.EvenflowException;
 import io.evenflow.linux.Routes;
-import io.evenflow.linux.Socket;
 import io.evenflow.linux.SystemException;
 import io.evenflow.linux.XdpSocket;
 import java.net.InetAddress;
@@ -12,7 +11,7 @@ import java.util.concurrent.locks.LockSupport;
 
 /**
  * An engine's AF_XDP sockets, one for each interface that it has sent through. A queue takes only one, so flows share
- * it, and it is kept until the engine closes. Any thread may open one.
+ * it, and it is kept until the engine closes. The look-up thread opens them, and the pacing thread uses them.
  */
 final class XdpSocketTable implements AutoCloseable {
     private static final long MAX_DRAIN_NS = 200_000_000;
@@ -41,8 +40,8 @@ final class XdpSocketTable implements AutoCloseable {
      * @throws EvenflowException if AF_XDP cannot go that way
      * @throws SystemException if there is no route
      */
-    Egress egressFor(Socket socket, Routes routes) {
-        Routes.Route route = routes.of(socket);
+    Egress egressFor(Routes.Query query, Routes routes) {
+        Routes.Route route = routes.of(query);
         InetAddress hop = route.nextHop();
         if (route.local() || hop.isLoopbackAddress() || hop.isAnyLocalAddress()) {
             throw new EvenflowException("AF_XDP cannot send to " + hop.getHostAddress()

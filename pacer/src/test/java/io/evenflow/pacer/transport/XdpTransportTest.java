@@ -14,19 +14,26 @@ import io.evenflow.Flow;
 import io.evenflow.FlowAcceptor;
 import io.evenflow.IoMode;
 import io.evenflow.PayloadSource;
+import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Gauge;
 import io.evenflow.linux.Errno;
 import io.evenflow.linux.Socket;
 import java.lang.management.ManagementFactory;
 import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -36,6 +43,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** The contract on a veth pair, since AF_XDP has no loopback, and what only this transport must do. */
 class XdpTransportTest extends TransportContract {
+    private final AtomicInteger arrivals = new AtomicInteger();
     private VethPair pair;
 
     @BeforeEach
@@ -272,6 +280,121 @@ class XdpTransportTest extends TransportContract {
         assertFails(
                 "each of its transmit queues",
                 own(Engine.start(settings())).openSender("udp://10.6.0.2", few, PayloadSource.filler()));
+    }
+
+    /** Sends through a bridge, whose port's queue holds AF_XDP's frames as the ring of a slow NIC would. */
+    private void slowTheDriver(String rate) {
+        assumeTrue(pair.shell("ip link add br0 type bridge || true").isEmpty(), "needs bridges");
+        pair.shell("ip addr flush dev eth0 && ip link set eth0 master br0 && ip addr add 10.9.0.1/24 dev br0"
+                + " && ip link set br0 up && tc qdisc add dev eth0 root tbf rate " + rate + " burst 4k limit 10m");
+    }
+
+    @Test
+    void letsTheDriverHoldTheWholeRing() {
+        slowTheDriver("10gbit");
+        connect("127.0.0.1", false);
+        assertArrivesIntact(1400);
+        pair.shell("tc qdisc change dev eth0 root tbf rate 800bit burst 4k limit 10m");
+        NativeBatch batch = own(gsoSender.newBatch(1400, false));
+        batch.add(1400);
+        for (int i = 0; i < 1000; i++) {
+            gsoSender.send(batch, 1);
+        }
+        assertFalse(transport.send().flush(), "frames wait for room in the send buffer");
+        assertEquals(512 * (14 + 20 + 8 + 1400), transport.send().queuedBytes(sender));
+    }
+
+    /** Opens an unresponsive flow to the far end, and waits until its data arrives. */
+    private Flow stream(String host, long bitsPerSecond) {
+        String address = "tfrc://" + (host.contains(":") ? "[" + host + "]" : host);
+        Engine far = own(pair.atFarEnd(Engine::start));
+        own(pair.atFarEnd(() ->
+                far.listen(address, FlowAcceptor.receiving((buffer, offset, length) -> arrivals.incrementAndGet()))));
+        Flow flow = own(Engine.start(settings()))
+                .openSender(
+                        address,
+                        FlowSettings.defaults()
+                                .withCongestionControl(CongestionControl.NONE)
+                                .withMaxBitsPerSecond(bitsPerSecond),
+                        PayloadSource.filler());
+        awaitArrivals(flow, 20);
+        return flow;
+    }
+
+    private void awaitArrivals(Flow flow, int count) {
+        int target = arrivals.get() + count;
+        awaitWhileAlive(flow, () -> arrivals.get() >= target);
+    }
+
+    private static void awaitWhileAlive(Flow flow, BooleanSupplier condition) {
+        for (long startNs = System.nanoTime(); !condition.getAsBoolean(); LockSupport.parkNanos(1_000_000)) {
+            assertEquals(Optional.empty(), flow.failure());
+            assertTrue(System.nanoTime() - startNs < 10_000_000_000L, "gave up");
+        }
+    }
+
+    @Test
+    void parksNoLongQueueInASlowDriver() {
+        slowTheDriver("10mbit");
+        Flow flow = stream(VethPair.FAR_IPV4, 100_000_000);
+        awaitArrivals(flow, 500);
+        String queue = pair.shell("tc -s qdisc show dev eth0");
+        // 30 ms at 10 Mbit/s is 26 frames. The whole ring would be 590 ms.
+        assertTrue(Integer.parseInt(queue.replaceAll("(?s).*backlog \\S+ (\\d+)p.*", "$1")) <= 26, queue);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "10.9.0.2, ip link set eth0 down, ip link set eth0 up",
+        "fd09::2, echo 1 > /proc/sys/net/ipv6/conf/eth0/keep_addr_on_down; ip link set eth0 down, ip link set eth0 up",
+        "10.9.0.2, ip route del 10.9.0.0/24, ip route add 10.9.0.0/24 dev eth0",
+        "fd09::2, ip route del fd09::/64, ip route add fd09::/64 dev eth0",
+        "10.9.0.2, ip route add blackhole 10.9.0.2, ip route del 10.9.0.2",
+        "10.9.0.2, ip tuntap add tun0 mode tun; ip link set tun0 up; ip route add 10.9.0.2 dev tun0, ip link del tun0"
+    })
+    void aFlowLivesThroughHalfASecondWithoutItsRoute(String host, String fault, String repair) {
+        Flow flow = stream(host, 5_000_000);
+        pair.shell(fault + " && sleep 0.5 && " + repair);
+        awaitArrivals(flow, 100);
+    }
+
+    @ParameterizedTest
+    @CsvSource({VethPair.FAR_IPV4 + ", 1252", VethPair.FAR_IPV6 + ", 1232"})
+    void aFlowFollowsALowerMtu(String host, int fitting) {
+        Flow flow = stream(host, 5_000_000);
+        pair.shell("ip link set eth0 mtu 1280");
+        pair.farShell("ip link set eth0 mtu 1280");
+        awaitWhileAlive(flow, () -> flow.stats().get(Gauge.DATAGRAM_LENGTH) == fitting);
+        awaitArrivals(flow, 100);
+    }
+
+    @Test
+    void goesOnSendingWhileAnotherInterfaceHasNoFreeQueue() {
+        pair.shell("ip link add one numtxqueues 1 numrxqueues 1 type veth peer two && ip addr add 10.6.0.1/24 dev one"
+                + " && ip link set one up && ip link set two up");
+        own(Engine.start(settings())).openSender("tfrc://10.6.0.2", FlowSettings.defaults());
+        connect("127.0.0.1", false);
+        assertArrivesIntact(100);
+        Socket other = own(Socket.udp(false));
+        other.connect(new InetSocketAddress(InetAddress.ofLiteral("10.6.0.2"), 9));
+        // Its look-up waits 2 s for the queue, and then fails. Made on this thread, it would throw here.
+        transport.send().add(other);
+        assertEquals(Optional.empty(), transport.send().obstacle(other));
+        send(100);
+        await(() -> received.size() == 2);
+    }
+
+    @Test
+    void leavesNoThreadBehind() {
+        Set<Thread> before = Thread.getAllStackTraces().keySet();
+        Engine engine = own(Engine.start(settings()));
+        engine.openSender("tfrc://" + VethPair.FAR_IPV4, FlowSettings.defaults());
+        Thread lookups = Thread.getAllStackTraces().keySet().stream()
+                .filter(thread -> !before.contains(thread) && thread.getName().equals("evenflow-routes"))
+                .findAny()
+                .orElseThrow();
+        engine.close();
+        assertFalse(lookups.isAlive());
     }
 
     private static void assertFails(String cause, Flow flow) throws InterruptedException {
