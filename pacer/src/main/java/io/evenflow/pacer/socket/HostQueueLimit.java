@@ -7,8 +7,11 @@ import java.util.function.IntSupplier;
  * the sender and adds little delay. The bound follows the rate at which data has lately left.
  */
 final class HostQueueLimit {
-    private static final long TARGET_DELAY_NS = 8_000_000;
-    private static final long RATE_WINDOW_NS = 2_000_000;
+    private static final long TARGET_DELAY_NS = 5_000_000;
+
+    // What was sent has all left if the queue is empty. Otherwise only a longer time shows the rate at which it drains.
+    private static final long WINDOW_IF_EMPTY_NS = 2_000_000;
+    private static final long WINDOW_NS = 40_000_000;
 
     /** About two datagrams, with the kernel's overhead. */
     private static final long MIN_BYTES = 4_500;
@@ -30,14 +33,12 @@ final class HostQueueLimit {
     /** Returns how many more bytes may be sent now. It asks the kernel only once half of the limit has been used. */
     long room(long nowNs) {
         if (2 * room < limit) {
-            if (nowNs - windowStartNs >= RATE_WINDOW_NS) {
-                long latest = (long) ((double) windowBytes * TARGET_DELAY_NS / (nowNs - windowStartNs));
-                // A window on a slow link holds few packets, so the estimate falls by halves.
-                bytesPerTarget = Math.max(latest, (bytesPerTarget + latest) / 2);
+            int queued = queuedBytes.getAsInt();
+            if (nowNs - windowStartNs >= (queued == 0 ? WINDOW_IF_EMPTY_NS : WINDOW_NS)) {
+                bytesPerTarget = (long) ((double) windowBytes * TARGET_DELAY_NS / (double) (nowNs - windowStartNs));
                 windowStartNs = nowNs;
                 windowBytes = 0;
             }
-            int queued = queuedBytes.getAsInt();
             limit = Math.max(bytesPerTarget, queued == 0 ? MIN_BYTES_IF_EMPTY : MIN_BYTES);
             room = limit - queued;
         }

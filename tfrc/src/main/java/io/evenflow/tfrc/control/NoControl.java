@@ -35,6 +35,6 @@ public final class NoControl implements Controller {
 
     @Override
     public void onFeedback(Feedback feedback) {
-        rtt.onFeedback(feedback.rttSampleNs);
+        rtt.onFeedback(feedback.rttSampleNs, feedback.arrivalNs);
     }
 }

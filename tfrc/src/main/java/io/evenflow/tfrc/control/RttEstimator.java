@@ -4,6 +4,9 @@ import io.evenflow.flow.TfrcSettings;
 
 /** The sender's averages of the round trip: R (RFC 5348 §4.3 step 2) and R_sqmean (§4.5). */
 final class RttEstimator {
+    /** A sample of this many times R, from a packet sent during an outage, shows the outage and not the path. */
+    private static final int HELD_SAMPLE_FACTOR = 10;
+
     private final double rttFilter;
     private final double oscillationFilter;
     private final boolean reducesOscillation;
@@ -11,6 +14,11 @@ final class RttEstimator {
     private final long minOscillationSampleNs;
     private final long minFeedbackIntervalNs;
     private boolean hasFeedback;
+    private boolean timedOut;
+
+    /** When the first report after the timeout came, or {@link Long#MAX_VALUE} before that. */
+    private long outageEndNs;
+
     private double smoothedNs;
     private double rootMean = 1;
     private double rootSample = 1;
@@ -28,8 +36,22 @@ final class RttEstimator {
         filter(sampleNs, 0, 0);
     }
 
+    /** Notes that the nofeedback timer expired while packets were being sent. */
+    void onTimeout() {
+        if (!timedOut) {
+            timedOut = true;
+            outageEndNs = Long.MAX_VALUE;
+        }
+    }
+
     /** Takes a report's sample. The first replaces that of the handshake. */
-    void onFeedback(long sampleNs) {
+    void onFeedback(long sampleNs, long nowNs) {
+        outageEndNs = Math.min(outageEndNs, nowNs);
+        // A host holds packets while a link is down or it waits for ARP, and then sends them all.
+        if (timedOut && hasFeedback && nowNs - sampleNs < outageEndNs && sampleNs > HELD_SAMPLE_FACTOR * smoothedNs) {
+            return;
+        }
+        timedOut = false;
         if (!hasFeedback) {
             hasFeedback = true;
             restart(sampleNs);

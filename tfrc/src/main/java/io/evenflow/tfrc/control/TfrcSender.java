@@ -81,7 +81,7 @@ public final class TfrcSender implements Controller {
             // The first report has an X_recv of 0. Infinity is dated now, so that it has not expired by then.
             receiveRates.replace(rfc3448 ? 0 : Double.POSITIVE_INFINITY, nowNs);
         }
-        rtt.onFeedback(feedback.rttSampleNs);
+        rtt.onFeedback(feedback.rttSampleNs, nowNs);
         long timeoutNs = timeoutNs();
         boolean moreLoss = takeLoss(feedback);
         if (started || (rfc3448 && lossEventRate > 0)) {
@@ -106,6 +106,7 @@ public final class TfrcSender implements Controller {
         if (!idle) {
             // Start from what the Min Interval lets through, since halving a higher rate would slow nothing.
             allowedRate = allowedRate();
+            rtt.onTimeout();
         }
         if (!idle || !isNearRecoverRate(nowNs)) {
             halveRate(nowNs);

@@ -259,4 +259,31 @@ class TfrcSenderTest extends SenderFixture {
             assertTrue(sender.rttNs() > 0 && timeoutNs() >= 20 * MS);
         }
     }
+
+    @Test
+    void ignoresTheRoundTripOfPacketsThatWereHeldThroughAnOutage() {
+        settle(100, LOW_P);
+        send(100, 1000);
+        expire();
+        rttNs = 2 * SECOND;
+        report(SECOND, 100, LOW_P, false);
+        report(1999 * MS, 100, LOW_P, false);
+        assertEquals(100 * MS, sender.rttNs());
+        // This packet left after the outage, so the path really is longer: R = 0.9 * 100 + 0.1 * 2000.
+        report(MS, 100, LOW_P, false);
+        assertEquals(290 * MS, sender.rttNs());
+    }
+
+    @ParameterizedTest
+    @CsvSource({"true, 1000, 190", "false, 2000, 290"})
+    void takesALongRoundTripThatIsWithinTenTimesROrFollowsNoTimeout(boolean timeout, long sampleMs, long expectedMs) {
+        settle(100, LOW_P);
+        send(100, 1000);
+        if (timeout) {
+            expire();
+        }
+        rttNs = sampleMs * MS;
+        report(MS, 100, LOW_P, false);
+        assertEquals(expectedMs * MS, sender.rttNs());
+    }
 }

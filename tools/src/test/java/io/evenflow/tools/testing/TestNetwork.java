@@ -26,6 +26,10 @@ public final class TestNetwork implements AutoCloseable {
         }
     }
 
+    public String namespace(String host) {
+        return NAME + "-" + host;
+    }
+
     public TestProcess evenflow(String host, String arguments) throws IOException {
         return TestProcess.evenflow(arguments, NETLAB, "run", NAME, host);
     }
