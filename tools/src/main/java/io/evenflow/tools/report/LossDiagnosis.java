@@ -15,6 +15,7 @@ final class LossDiagnosis {
     /** Returns one line, or null unless more than half of the packets are known to be lost. */
     static @Nullable String of(StartInfo start, TestStats stats, double receivedBitsPerSecond) {
         long lost = stats.lostPackets();
+        boolean uncontrolled = start.cc().equals(CongestionControl.NONE.toString());
         if (!stats.hasTotals(false) || lost <= stats.packets(false)) {
             return null;
         } else if (2 * stats.total(false, Counter.SOCKET_DROPS) > lost) {
@@ -29,8 +30,10 @@ final class LossDiagnosis {
                             : "")
                     + "a firewall may drop the data";
         } else if (stats.total(true, Counter.UNREACHABLE_ERRORS) > 0) {
-            return "the receiver was unreachable for part of the test; check the link and the routes";
-        } else if (start.cc().equals(CongestionControl.NONE.toString())) {
+            // The errors may all date from a handshake with a server that was still starting.
+            return "the receiver was unreachable for a time; check the link and the routes"
+                    + (uncontrolled ? ", and that -b is not above the path's rate" : "");
+        } else if (uncontrolled) {
             return "the rate is above the path's, which carried " + HumanFormat.rate(receivedBitsPerSecond)
                     + "; lower -b, or leave out --cc none";
         }
