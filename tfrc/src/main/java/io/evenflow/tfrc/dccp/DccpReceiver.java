@@ -38,7 +38,12 @@ final class DccpReceiver extends DccpConnection<ReceivingSession> implements Rec
 
     @Override
     ReceivingSession newSession(Handshake handshake, long nowNs) {
-        ReceivingSession created = new ReceivingSession(handshake, pipeline, nowNs);
+        ReceivingSession created = new ReceivingSession(handshake, pipeline, nowNs) {
+            @Override
+            protected long senderRttNs() {
+                return ccid == null ? 0 : machine.rttNs;
+            }
+        };
         created.openIfAccepted(nowNs);
 
         return created;

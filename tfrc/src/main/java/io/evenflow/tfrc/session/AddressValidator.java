@@ -1,5 +1,6 @@
 package io.evenflow.tfrc.session;
 
+import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.DatagramSender;
 import org.agrona.DirectBuffer;
 
@@ -10,13 +11,21 @@ import org.agrona.DirectBuffer;
 final class AddressValidator {
     private static final long CHALLENGE_INTERVAL_NS = 20_000_000;
 
+    /** The old address is probed this often, so that one lost packet does not pass for silence. */
+    private static final int PROBES = 3;
+
     private final ControlChannel channel;
     private final Cookies cookies;
 
-    /** When the old address was last asked for a sign of life. */
+    /** When the old address was first asked for a sign of life. */
     private long askedNs = -1;
 
+    private int probesSent;
+
+    // A stranger's packets must not use up the challenges that a client with the key needs.
     private long nextChallengeNs;
+    private long nextAuthenticChallengeNs;
+    private long newestAuthentic;
 
     AddressValidator(ControlChannel channel, Cookies cookies) {
         this.channel = channel;
@@ -29,18 +38,37 @@ final class AddressValidator {
     }
 
     /**
-     * Challenges an address unless one has just been, and returns whether to ask the old one for a sign of life too.
+     * Challenges an address unless one has just been, and returns whether it did.
+     *
+     * @param authenticNumber the control number of the packet from there if it was signed and is not stale, or else 0
      */
-    boolean challenge(DirectBuffer source, DatagramSender reply, long heardNs, long nowNs) {
-        if (nowNs < nextChallengeNs) {
+    boolean challenge(DirectBuffer source, DatagramSender reply, long authenticNumber, long heardNs, long nowNs) {
+        if (authenticNumber > newestAuthentic && nowNs >= nextAuthenticChallengeNs) {
+            newestAuthentic = authenticNumber;
+            nextAuthenticChallengeNs = nowNs + CHALLENGE_INTERVAL_NS;
+        } else if (nowNs < nextChallengeNs) {
             return false;
         }
         nextChallengeNs = nowNs + CHALLENGE_INTERVAL_NS;
-        askedNs = heardNs >= askedNs ? nowNs : askedNs;
+        if (heardNs >= askedNs) {
+            askedNs = nowNs;
+            probesSent = 0;
+        }
         // It is at most 80 bytes, and so within three times the shortest packet that can cause it (RFC 9000 §8.1).
         ControlWriter out = channel.begin(PacketFormat.PATH_CHALLENGE, 0);
         cookies.issue(out, source, channel.connectionId, nowNs);
         out.sendTo(reply);
         return true;
+    }
+
+    /** Returns when to probe the old address. All probes go in the first half of the wait, to leave time to answer. */
+    long probeDueNs(long heardNs, long waitNs) {
+        return heardNs < askedNs && probesSent < PROBES
+                ? askedNs + probesSent * waitNs / (2 * (PROBES - 1))
+                : Connection.NEVER;
+    }
+
+    void onProbeSent() {
+        probesSent++;
     }
 }

@@ -77,7 +77,9 @@ public final class MtuProber {
     public void onData(int length, long nowNs) {
         shortest = Math.min(shortest, length);
         longest = Math.max(longest, length);
-        if (length > BASE_LENGTH && unansweredNs == Connection.NEVER && handshake.peerKnowsProbes) {
+        // During a search, only the loss of a length that has passed is news.
+        boolean trusted = length > BASE_LENGTH && (probing == 0 || length <= passed);
+        if (trusted && unansweredNs == Connection.NEVER && handshake.peerKnowsProbes) {
             unansweredNs = nowNs;
         }
     }
@@ -139,11 +141,15 @@ public final class MtuProber {
     }
 
     long deadlineNs() {
-        if (probing > 0 || unansweredNs == Connection.NEVER) {
-            return dueNs;
+        return Math.min(dueNs, feedbackDueNs());
+    }
+
+    private long feedbackDueNs() {
+        if (unansweredNs == Connection.NEVER) {
+            return Connection.NEVER;
         }
         long feedbackNs = handshake.settings.tfrc().minFeedbackInterval().toNanos();
-        return Math.min(dueNs, unansweredNs + 4 * rttNs.getAsLong() + 2 * feedbackNs + MIN_WAIT_NS);
+        return unansweredNs + 4 * rttNs.getAsLong() + 2 * feedbackNs + MIN_WAIT_NS;
     }
 
     void onTimer(long nowNs) {
@@ -154,6 +160,8 @@ public final class MtuProber {
                     raises ? Integer.MAX_VALUE : limit,
                     raises ? limit : BASE_LENGTH,
                     nowNs);
+        } else if (feedbackDueNs() <= nowNs) {
+            search(passed, limit, BASE_LENGTH, nowNs); // The MTU may have fallen again.
         } else if (!probeMissing) {
             waitNs = Math.min(2 * waitNs, MAX_WAIT_NS);
             sendRound(nowNs);
@@ -173,6 +181,7 @@ public final class MtuProber {
         passed = knownToPass;
         failed = Integer.MAX_VALUE;
         firstRound = round + 1;
+        unansweredNs = Connection.NEVER;
         advance(nowNs);
     }
 

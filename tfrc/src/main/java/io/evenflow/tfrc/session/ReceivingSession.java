@@ -82,11 +82,13 @@ public class ReceivingSession extends Session {
     }
 
     private long pingDueNs() {
+        long stoppedNs = peer.dataSeenNs + PING_AFTER_NS + rttNs();
         boolean watches = handshake.peerKnowsProbes
                 && handshake instanceof ClientHandshake
                 && state() == State.OPEN
-                && peer.heardNs == peer.dataSeenNs;
-        return watches ? Math.max(peer.heardNs + PING_AFTER_NS + rttNs(), pingedNs + 2 * retryNs()) : NEVER;
+                && peer.dataSeenNs >= 0
+                && peer.heardNs < stoppedNs;
+        return watches ? Math.max(stoppedNs, pingedNs + 2 * retryNs()) : NEVER;
     }
 
     @Override

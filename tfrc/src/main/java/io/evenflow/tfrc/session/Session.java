@@ -222,21 +222,33 @@ public abstract class Session implements Connection {
                 || length < PacketFormat.DATA_HEADER_LENGTH) {
             return false;
         }
-        boolean response = in.open(buffer, offset, length)
-                && in.type() == PacketFormat.PATH_RESPONSE
-                && channel.authenticator.admits(in);
+        boolean admitted = in.open(buffer, offset, length) && channel.authenticator.admits(in);
+        boolean response = admitted && in.type() == PacketFormat.PATH_RESPONSE;
         if (response && server.addresses.isProof(in, source, peer.heardNs, retryNs(), nowNs)) {
             peer.heardNs = nowNs;
             wake(nowNs);
             return true;
         }
-        if (server.addresses.challenge(source, reply, peer.heardNs, nowNs)) {
-            ping(PING, nowNs);
+        boolean authentic = admitted && channel.authenticator.hasKey() && !channel.isStale(in);
+        if (server.addresses.challenge(source, reply, authentic ? in.number() : 0, peer.heardNs, nowNs)) {
+            wake(nowNs);
         }
         return false;
     }
 
-    private boolean onPathChallenge() {
+    /** Asks the client's old address for a sign of life while another is challenged, and returns when to ask again. */
+    private long probeOldAddress(long nowNs) {
+        if (!(handshake instanceof ServerHandshake server)) {
+            return NEVER;
+        }
+        while (server.addresses.probeDueNs(peer.heardNs, retryNs()) <= nowNs) {
+            server.addresses.onProbeSent();
+            ping(PING, nowNs);
+        }
+        return server.addresses.probeDueNs(peer.heardNs, retryNs());
+    }
+
+    private boolean onPathChallenge(long nowNs) {
         long issuedNs = in.i64();
         long first = in.i64();
         long second = in.i64();
@@ -246,6 +258,8 @@ public abstract class Session implements Connection {
                     .i64(first)
                     .i64(second)
                     .send();
+            // The response may be lost or too early. A QUERY is repeated, and so brings more challenges if need be.
+            reports.pull(nowNs);
         }
         return in.ok();
     }
@@ -256,7 +270,7 @@ public abstract class Session implements Connection {
             case PacketFormat.QUERY -> reports.onQuery(in, nowNs);
             case PacketFormat.REPORT -> reports.onReport(in, nowNs);
             case PacketFormat.ABORT -> onAbort();
-            case PacketFormat.PATH_CHALLENGE -> onPathChallenge();
+            case PacketFormat.PATH_CHALLENGE -> onPathChallenge(nowNs);
             // A late one, from the address to which the flow has already moved.
             case PacketFormat.PATH_RESPONSE -> handshake instanceof ServerHandshake;
             default -> handshake.onPacket(in, nowNs);
@@ -340,6 +354,7 @@ public abstract class Session implements Connection {
         if (deadlineNs > nowNs) {
             return;
         }
+        long probeDueNs = probeOldAddress(nowNs);
         if (handshake.deadlineNs <= nowNs) {
             beforeHandshakePacket();
             handshake.onTimer(nowNs);
@@ -355,6 +370,9 @@ public abstract class Session implements Connection {
             long endNs = state == State.CLOSING ? endIfDone(nowNs) : keepAlive(nowNs);
             endNs = Math.min(endNs, endIfUnreachable(nowNs));
             deadlineNs = state == State.CLOSED ? NEVER : Math.min(endNs, Math.min(nextPullNs, reports.deadlineNs()));
+        }
+        if (state != State.CLOSED) {
+            deadlineNs = Math.min(deadlineNs, probeDueNs);
         }
     }
 

@@ -4,16 +4,12 @@ import io.evenflow.tfrc.testing.VirtualPath;
 import io.evenflow.tfrc.wire.HostClock;
 import io.evenflow.tfrc.wire.Wire;
 import io.evenflow.tfrc.wire.WireContext;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.random.RandomGenerator;
 
 /** Two Evenflow ends that speak DCCP on a virtual path. */
 final class DccpPath extends VirtualPath {
-    static final InetSocketAddress CLIENT = new InetSocketAddress(InetAddress.ofLiteral("192.0.2.1"), 50_000);
-    static final InetSocketAddress SERVER = new InetSocketAddress(InetAddress.ofLiteral("192.0.2.2"), 5348);
 
     boolean overIp;
     OptionalLong clientService = OptionalLong.empty();

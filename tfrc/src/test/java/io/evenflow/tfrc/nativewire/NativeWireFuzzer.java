@@ -30,6 +30,17 @@ public final class NativeWireFuzzer {
             .mapToObj(kind -> live(kind, STEPS, path -> {}).log)
             .toList();
 
+    static {
+        // Only real packets are damaged, so every type must be among them: wire.md lists 13.
+        assertEquals(
+                13,
+                REAL.stream()
+                        .flatMap(log -> log.stream().limit(256))
+                        .map(VirtualPath.Packet::type)
+                        .distinct()
+                        .count());
+    }
+
     private NativeWireFuzzer() {}
 
     /** Returns a copy of a packet, with the length and the bits that an input's fourth byte and the rest say. */
@@ -53,6 +64,10 @@ public final class NativeWireFuzzer {
         live(kind, input[1] & (STEPS - 1), path -> {
             long feedbacks = path.sender.feedbacks;
             ConnectionRequest call = path.offerToAcceptor(bytes, VirtualPath.ADDRESS);
+            if (path.listener.connection != null) {
+                path.offerFromOtherAddress(bytes, VirtualPath.otherAddress(1));
+                path.offerFromOtherAddress(input, VirtualPath.otherAddress(2));
+            }
             for (VirtualPath.End end : List.of(path.client, path.listener)) {
                 if (end.connection != null) {
                     end.take(bytes);
@@ -73,6 +88,13 @@ public final class NativeWireFuzzer {
         if ((kind & 2) != 0) {
             path.keyed(KeyTest.KEY);
         }
+        // The client moves midway, which brings path challenges and their responses.
+        path.fate = packet -> {
+            if (packet.isData(15)) {
+                path.clientAddress = VirtualPath.otherAddress(1);
+            }
+            return VirtualPath.DELIVER;
+        };
         path.refusal = kind == 4 ? "refused" : null;
         return live(path, moment, interruption, kind > 4);
     }

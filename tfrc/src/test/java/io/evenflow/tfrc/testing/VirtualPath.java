@@ -6,29 +6,38 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.PayloadHandler;
 import io.evenflow.flow.SharedKey;
 import io.evenflow.tfrc.control.Feedback;
 import io.evenflow.tfrc.nativewire.NativeWire;
+import io.evenflow.tfrc.send.PayloadReader;
 import io.evenflow.tfrc.send.VirtualSender;
 import io.evenflow.tfrc.session.PacketFormat;
 import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.ConnectionContext;
 import io.evenflow.tfrc.wire.ConnectionRequest;
+import io.evenflow.tfrc.wire.DatagramSender;
 import io.evenflow.tfrc.wire.FeedbackSink;
 import io.evenflow.tfrc.wire.HandshakeAcceptor;
 import io.evenflow.tfrc.wire.HostClock;
+import io.evenflow.tfrc.wire.ProtocolEntry;
 import io.evenflow.tfrc.wire.SendingConnection;
 import io.evenflow.tfrc.wire.Wire;
+import io.evenflow.tfrc.wire.WireContext;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
-import java.util.Comparator;
+import java.util.BitSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.PriorityQueue;
 import java.util.SplittableRandom;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
+import java.util.function.LongSupplier;
 import java.util.function.UnaryOperator;
 import java.util.random.RandomGenerator;
 import org.agrona.DirectBuffer;
@@ -45,7 +54,19 @@ public class VirtualPath {
     public static final long[] DELIVER = {0};
     public static final long[] DROP = {};
 
-    public record Packet(End from, byte[] bytes, int ecn) {
+    public static final InetSocketAddress CLIENT = new InetSocketAddress(InetAddress.ofLiteral("192.0.2.1"), 50_000);
+    public static final InetSocketAddress SERVER = new InetSocketAddress(InetAddress.ofLiteral("192.0.2.2"), 5348);
+
+    /** A sender may ask for another turn at once, to take feedback or to close, but not for ever. */
+    private static final int MAX_TURNS_AT_ONCE = 20;
+
+    /**
+     * A datagram.
+     *
+     * @param clientAddress where it is from, or going to, at the client's end
+     * @param dataIndex its place among the data packets of the send loop, or -1
+     */
+    public record Packet(End from, byte[] bytes, int ecn, DirectBuffer clientAddress, int dataIndex) {
         public int type() {
             return bytes[1];
         }
@@ -59,13 +80,43 @@ public class VirtualPath {
         }
     }
 
-    private record Flight(long dueNs, long order, Packet packet) {}
+    private record Flight(long dueNs, long order, Packet packet) implements Comparable<Flight> {
+        @Override
+        public int compareTo(Flight other) {
+            return dueNs == other.dueNs ? Long.compare(order, other.order) : Long.compare(dueNs, other.dueNs);
+        }
+    }
+
+    /** An end's socket, for control packets and for data. */
+    private final class VirtualSocket implements DatagramSender, VirtualSender.Link {
+        private final End end;
+
+        VirtualSocket(End end) {
+            this.end = end;
+        }
+
+        @Override
+        public void send(DirectBuffer buffer, int offset, int length) {
+            end.transmit(buffer, offset, length, 0);
+        }
+
+        @Override
+        public void send(DirectBuffer buffer, int offset, int length, int codepoint) {
+            launch(new Packet(end, copy(buffer, offset, length), codepoint, end.route(), dataSent++));
+        }
+
+        @Override
+        public int pathLimit() {
+            return pathLimit;
+        }
+    }
 
     /** One host, which keeps what its connection hands it. */
     public final class End implements FeedbackSink {
         public final Measurements local = new Measurements();
         public final Measurements peer = new Measurements();
-        public final ConnectionContext context = new ConnectionContext(this::transmit, local, peer);
+        public final ConnectionContext context = new ConnectionContext(new VirtualSocket(this), local, peer);
+        public PayloadHandler handler = this::onPayload;
 
         @Nullable
         public Connection connection;
@@ -74,7 +125,8 @@ public class VirtualPath {
         public long clockId = 7;
         public long epochOffsetNs;
         public long seed;
-        private VirtualSender paced;
+        private @Nullable VirtualSender paced;
+
         private long pacedDueNs;
         /** The controller, in a test that has one. */
         public @Nullable FeedbackSink next;
@@ -141,23 +193,36 @@ public class VirtualPath {
             payloads += length == LENGTH - 32 && buffer.getByte(offset) == 42 ? 1 : 0;
         }
 
-        private void transmit(DirectBuffer buffer, int offset, int length) {
-            transmit(buffer, offset, length, 0);
+        private DirectBuffer route() {
+            return equals(client) ? clientAddress : provedAddress;
         }
 
-        private void transmit(DirectBuffer buffer, int offset, int length, int codepoint) {
-            Packet packet = new Packet(this, new byte[length], codepoint);
-            buffer.getBytes(offset, packet.bytes());
-            log.add(packet);
-            for (long extraNs : fate.apply(packet)) {
-                flights.add(new Flight(nowNs + delayNs + extraNs, log.size(), packet));
-            }
+        public void transmit(DirectBuffer buffer, int offset, int length, int codepoint) {
+            launch(new Packet(this, copy(buffer, offset, length), codepoint, route(), -1));
         }
 
         private long dueNs() {
-            long deadlineNs =
-                    connection == null ? Connection.NEVER : paced == null ? connection.deadlineNs() : pacedDueNs;
+            if (connection == null) {
+                return Connection.NEVER;
+            }
+            long deadlineNs = paced == null ? connection.deadlineNs() : Math.min(pacedDueNs, connection.deadlineNs());
             return deadlineNs == Connection.NEVER ? deadlineNs : deadlineNs - clockOffsetNs;
+        }
+
+        private void runIfDue() {
+            if (dueNs() > nowNs) {
+                return;
+            } else if (paced == null) {
+                connection().onTimer(now());
+            }
+            for (int turn = 0; paced != null && turn < MAX_TURNS_AT_ONCE && dueNs() <= nowNs; turn++) {
+                pacedDueNs = paced.run(sending(), now());
+                long readyNs = sourceReadyNs.getAsLong();
+                if (readyNs != Connection.NEVER && sending().state() == Connection.State.OPEN) {
+                    pacedDueNs = Math.min(pacedDueNs, readyNs + clockOffsetNs);
+                }
+            }
+            assertTrue(dueNs() > nowNs, "the timer left its deadline in the past");
         }
     }
 
@@ -183,11 +248,35 @@ public class VirtualPath {
     public long delayNs = DELAY;
     public long nowNs = SECOND;
 
-    private final PriorityQueue<Flight> flights =
-            new PriorityQueue<>(Comparator.comparingLong(Flight::dueNs).thenComparingLong(Flight::order));
+    /** The longest datagram that both kernels believe the path to carry. They send none that is longer. */
+    public int pathLimit = Integer.MAX_VALUE;
+
+    /** The client's address as the listener sees it. Packets for any other are lost. */
+    public DirectBuffer clientAddress = ADDRESS;
+
+    /** Where the listener's flow sends. */
+    public DirectBuffer provedAddress = ADDRESS;
+
+    /** The send loop's data packets that have reached the receiver. */
+    public final BitSet dataArrived = new BitSet();
+
+    /** When a source that is not polled will have its next payload. */
+    public LongSupplier sourceReadyNs = () -> Connection.NEVER;
+
+    public boolean keepsLog = true;
+
+    private final ProtocolEntry protocol;
+    private final PriorityQueue<Flight> flights = new PriorityQueue<>();
     private @Nullable HandshakeAcceptor acceptor;
+    private long launched;
+    private int dataSent;
 
     public VirtualPath(boolean clientSends) {
+        this(NativeWire.PROTOCOL, clientSends);
+    }
+
+    public VirtualPath(ProtocolEntry protocol, boolean clientSends) {
+        this.protocol = protocol;
         listener.seed = 1;
         listener.epochOffsetNs = 0x22;
         client.seed = 2;
@@ -196,9 +285,30 @@ public class VirtualPath {
         receiver = clientSends ? listener : client;
     }
 
-    /** Makes an end's wire, which is the native one unless a subclass says otherwise. */
+    /** Returns the address that a NAT might give the client in place of {@link #ADDRESS}. */
+    public static DirectBuffer otherAddress(int number) {
+        return new UnsafeBuffer(new byte[] {127, 0, 0, 1, 21, (byte) number});
+    }
+
+    private static byte[] copy(DirectBuffer buffer, int offset, int length) {
+        byte[] bytes = new byte[length];
+        buffer.getBytes(offset, bytes);
+        return bytes;
+    }
+
+    private void launch(Packet packet) {
+        if (keepsLog) {
+            log.add(packet);
+        }
+        for (long extraNs : packet.bytes().length > pathLimit ? DROP : fate.apply(packet)) {
+            flights.add(new Flight(nowNs + delayNs + extraNs, launched++, packet));
+        }
+    }
+
+    /** Makes an end's wire. */
     protected Wire newWire(boolean dials, RandomGenerator random, HostClock clock) {
-        return new NativeWire(random, () -> clock);
+        return protocol.factory()
+                .apply(new WireContext(random, () -> clock, dials ? CLIENT : SERVER, dials ? SERVER : null, Map.of()));
     }
 
     /** Returns what the doorman is told of the two addresses. */
@@ -223,7 +333,7 @@ public class VirtualPath {
         Wire wire = client.wire();
         client.connection = sender.equals(client)
                 ? wire.openSender(settings, client.context, client, client.now())
-                : wire.openReceiver(settings, client.context, client::onPayload, client.now());
+                : wire.openReceiver(settings, client.context, client.handler, client.now());
         return this;
     }
 
@@ -265,14 +375,17 @@ public class VirtualPath {
         countSent(1);
     }
 
+    /** Has the real send loop and controller send from a source, once the flow is open. Call it before dialling. */
+    public VirtualPath pace(PayloadReader source) {
+        sender.paced = new VirtualSender(settings.datagramLength(), source, sender.local, new VirtualSocket(sender));
+        sender.next = sender.paced.control();
+        return this;
+    }
+
     /** Runs a bulk flow under its controller, and returns the packets a second after the first tenth. */
     public double packetsPerSecond(long seconds) {
-        VirtualSender paced =
-                new VirtualSender(LENGTH, (buffer, offset, maxLength) -> maxLength, sender.local, sender::transmit);
         settings = settings.withDatagramLength(LENGTH);
-        sender.next = paced.control();
-        open();
-        sender.paced = paced;
+        pace((buffer, offset, maxLength) -> maxLength).open();
         run(seconds * SECOND / 10);
         long before = sender.local.get(Counter.PACKETS_SENT);
         run(seconds * SECOND * 9 / 10);
@@ -326,30 +439,44 @@ public class VirtualPath {
             if (arrivalNs <= nowNs) {
                 deliver(flights.remove().packet());
             }
-            for (End end : List.of(client, listener)) {
-                if (end.paced != null) {
-                    end.pacedDueNs = end.paced.run(sending(), end.now());
-                } else if (end.dueNs() <= nowNs) {
-                    end.connection().onTimer(end.now());
-                    assertTrue(end.dueNs() > nowNs, "the timer left its deadline in the past");
-                }
-            }
+            client.runIfDue();
+            listener.runIfDue();
+        }
+    }
+
+    /** Gives the listener's flow a packet from another address than its peer's, and moves it if it says so. */
+    public void offerFromOtherAddress(byte[] bytes, DirectBuffer from) {
+        DatagramSender reply =
+                (buffer, offset, length) -> launch(new Packet(listener, copy(buffer, offset, length), 0, from, -1));
+        if (listener.connection()
+                .onOtherAddress(new UnsafeBuffer(bytes), 0, bytes.length, from, reply, listener.now())) {
+            provedAddress = from;
         }
     }
 
     private void deliver(Packet packet) {
         End to = packet.from().equals(client) ? listener : client;
-        if (to.connection != null) {
+        if (to.connection == null) {
+            offerNewFlow(packet, to);
+        } else if (packet.clientAddress().equals(to.route())) {
+            if (packet.dataIndex() >= 0) {
+                dataArrived.set(packet.dataIndex());
+            }
             to.take(packet.bytes(), packet.ecn() | ecn);
-            return;
+            to.pacedDueNs = to.now();
+        } else if (to.equals(listener)) {
+            offerFromOtherAddress(packet.bytes(), packet.clientAddress());
         }
+    }
+
+    private void offerNewFlow(Packet packet, End to) {
         ConnectionRequest call = offerToAcceptor(packet.bytes(), ADDRESS);
         if (call != null && refusal != null) {
             call.refuse(refusal);
         } else if (call != null) {
             FlowSettings granted = grant.apply(call.settings());
             to.connection = call.peerSends()
-                    ? call.openReceiver(granted, to.context, to::onPayload, to.now())
+                    ? call.openReceiver(granted, to.context, to.handler, to.now())
                     : call.openSender(granted, to.context, to, to.now());
         }
     }

@@ -1,0 +1,34 @@
+package io.evenflow.tfrc.faults;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+/**
+ * Runs real connections through random faults on a virtual path. The property {@code faults.seeds} chooses one seed or
+ * a range, such as {@code 1-20000}, and {@code faults.trace=true} prints every packet.
+ */
+class SeededFaultTest {
+    private static final String COMMAND = "mvn -q -pl tfrc -am test -Dtest=SeededFaultTest";
+
+    @Test
+    void everyFlowSurvivesRecoversAndAddsUp() {
+        String[] range = System.getProperty("faults.seeds", "1-500").split("-", 2);
+        List<Long> failed = new ArrayList<>();
+        for (long seed = Long.parseLong(range[0]); seed <= Long.parseLong(range[range.length - 1]); seed++) {
+            SeededFlow flow = new SeededFlow(seed);
+            try {
+                flow.run();
+            } catch (AssertionError | RuntimeException e) {
+                failed.add(seed);
+                System.out.printf("Seed %d: %s%n  %s%n  Replay: %s -Dfaults.seeds=%d%n", seed, e, flow, COMMAND, seed);
+                if (range.length == 1) {
+                    throw e;
+                }
+            }
+        }
+        assertEquals(List.of(), failed, "the seeds that failed; -Dfaults.seeds=SEED replays one");
+    }
+}

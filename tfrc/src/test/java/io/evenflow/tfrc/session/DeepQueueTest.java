@@ -1,0 +1,66 @@
+package io.evenflow.tfrc.session;
+
+import static io.evenflow.tfrc.testing.VirtualPath.MS;
+import static io.evenflow.tfrc.testing.VirtualPath.SECOND;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertNull;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import io.evenflow.flow.CongestionControl;
+import io.evenflow.flow.Counter;
+import io.evenflow.tfrc.dccp.DccpWire;
+import io.evenflow.tfrc.testing.VirtualPath;
+import io.evenflow.tfrc.wire.Connection;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** A close on a path that has become much slower than it was at the handshake. */
+class DeepQueueTest {
+    /** 100 kbit/s. */
+    private static final long NS_PER_BYTE = 80_000;
+
+    private long idleNs;
+
+    @Test
+    void aDccpReceiverLingersForTheRoundTripAsItIsNow() {
+        VirtualPath path = new VirtualPath(DccpWire.IN_UDP, false);
+        path.settings = path.settings.withMaxBitsPerSecond(200_000);
+        path.pace((buffer, offset, maxLength) -> maxLength).open();
+        path.delayNs = 400 * MS;
+        path.run(30 * SECOND);
+        path.sender.connection().close(path.nowNs);
+        path.runUntil(() -> path.isIn(Connection.State.CLOSED));
+        assertNull(path.sender.connection().failure());
+        assertNull(path.receiver.connection().failure());
+    }
+
+    @ParameterizedTest
+    @CsvSource({"true,true", "true,false", "false,true", "false,false"})
+    void aCloseWaitsForTheQueueToDrain(boolean clientSends, boolean senderCloses) {
+        VirtualPath path = new VirtualPath(clientSends);
+        path.settings = path.settings
+                .withCongestionControl(CongestionControl.NONE)
+                .withMaxBitsPerSecond(390_000)
+                .withDatagramLength(1024);
+        path.fate = packet -> {
+            if (!packet.from().equals(path.sender)) {
+                return VirtualPath.DELIVER;
+            }
+            idleNs = Math.max(idleNs, path.nowNs) + packet.bytes().length * NS_PER_BYTE;
+            return new long[] {idleNs - path.nowNs};
+        };
+        path.pace((buffer, offset, maxLength) -> maxLength).open();
+        path.runUntil(() -> idleNs - path.nowNs >= 10 * SECOND);
+        (senderCloses ? path.sender : path.receiver).connection().close(path.nowNs);
+        long tookNs = path.runUntil(() -> path.isIn(Connection.State.CLOSED));
+
+        assertNull(path.sender.connection().failure());
+        assertNull(path.receiver.connection().failure());
+        assertTrue(tookNs >= 10 * SECOND, tookNs / MS + " ms");
+        long sent = path.sender.local.get(Counter.PACKETS_SENT);
+        assertEquals(sent, path.receiver.peer.get(Counter.PACKETS_SENT));
+        assertEquals(sent, path.sender.peer.get(Counter.PACKETS_RECEIVED));
+        assertEquals(0, path.sender.peer.get(Counter.PACKETS_LOST));
+    }
+}
