@@ -13,6 +13,12 @@ import org.junit.jupiter.api.Test;
 class SeededFaultTest {
     private static final String COMMAND = "mvn -q -pl tfrc -am test -Dtest=SeededFaultTest";
 
+    /** The round trip grows during a loss, so that the sender counts several events in one reported interval. */
+    @Test
+    void aDccpSenderRecoversFromALongLossyPart() {
+        new SeededFlow(5342).run();
+    }
+
     @Test
     void everyFlowSurvivesRecoversAndAddsUp() {
         String[] range = System.getProperty("faults.seeds", "1-500").split("-", 2);

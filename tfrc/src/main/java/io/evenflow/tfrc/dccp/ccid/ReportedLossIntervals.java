@@ -22,6 +22,9 @@ final class ReportedLossIntervals {
     private long end;
     private long lossEvents;
 
+    /** The start of the last interval to which {@link #addEvent} added. */
+    private long addedTo = Long.MIN_VALUE;
+
     /** Starts before the first data packet, which will have a sequence number of at least the given one. */
     ReportedLossIntervals(FlowSettings settings, SentPacketHistory history, long iss, long firstSequence) {
         rate = new ReportedLossRate(settings.congestionControl(), settings.tfrc());
@@ -139,6 +142,7 @@ final class ReportedLossIntervals {
     /** Counts a loss event in the current interval that the receiver did not. */
     void addEvent() {
         known.get(0).events++;
+        addedTo = known.get(0).start;
         lossEvents++;
     }
 
@@ -150,6 +154,13 @@ final class ReportedLossIntervals {
     double lossEventRate() {
         LossReport.Interval current = known.get(0);
         double hidden = (double) (current.events - 1) / Math.max(end - current.start, 1);
-        return Math.min(Math.max(rate.of(known), hidden), 1);
+        long dataLength = current.dataLength;
+        if (current.start != addedTo) {
+            // Its events all lie in the lossy part, so the whole of the rest is the open interval, not a share of it.
+            current.dataLength = Math.max(dataLength, current.events * (dataLength - current.lossLength));
+        }
+        double p = rate.of(known);
+        current.dataLength = dataLength;
+        return Math.min(Math.max(p, hidden), 1);
     }
 }
