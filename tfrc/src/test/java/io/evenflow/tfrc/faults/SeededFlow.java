@@ -192,15 +192,15 @@ final class SeededFlow {
         double settled = (double) (link.rttNs + link.queueNs()) / SECOND;
         double excess = (double) link.maxRttNs / SECOND - settled;
         double seconds = 2.0 * silenceNs / SECOND;
-        for (int n = 1; ; n++) {
+        for (long n = 1, step = 1; ; n += step, step = 1 + n / 1000) {
             double p = Math.min(worstP, 6.0 / n);
             double rtt = settled + excess;
             double gap = rtt * (Math.sqrt(2 * p / 3) + 12 * Math.sqrt(3 * p / 8) * p * (1 + 32 * p * p));
             if (gap * packetsPerSecond <= 1) {
                 return (long) (seconds * SECOND);
             }
-            seconds += gap;
-            excess *= Math.pow(0.9, Math.min(1, gap / rtt));
+            seconds += gap * step;
+            excess *= Math.pow(0.9, step * Math.min(1, gap / rtt));
         }
     }
 
