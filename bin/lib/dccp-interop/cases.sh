@@ -136,15 +136,15 @@ case_idle_ccid2_receives() {
     expect "the idle direction has CCID ${linux[rx_ccid]}" "${linux[rx_ccid]} == 2"
 }
 
-# Evenflow's client, with the flags after $1, dials a Linux that listens with the flags in $1.
-dial_in_vain() {
+# Evenflow's client, with the flags after $1, connects to a Linux that listens with the flags in $1.
+connect_in_vain() {
     start_peer listen receive -p "$port" "$1"
     start_client "$LINUX_V4" -b "$RATE" -t 1 "${@:2}"
     await_evenflow
     await_peer
 }
 
-# Linux's client, with the flags in $1, dials an Evenflow server that has the flags after it.
+# Linux's client, with the flags in $1, connects to an Evenflow server that has the flags after it.
 answer_in_vain() {
     start_server "${@:2}"
     start_peer connect send -a "$EVENFLOW_V4" -p "$port" -n 10 "$1"
@@ -154,7 +154,7 @@ answer_in_vain() {
 
 # RFC 4340 §5.6: Reset code 5 is Option Error, 6 is Mandatory Error, and 8 is Bad Service Code.
 case_client_meets_ccid2() {
-    dial_in_vain '-t 2 -r 2'
+    connect_in_vain '-t 2 -r 2'
     check_refusal 'Evenflow|Linux' '5|6'
     check_client_was_told CCID
 }
@@ -175,13 +175,13 @@ case_relay_refuses_ccid2() {
 }
 
 case_client_asks_ccid4() {
-    dial_in_vain '' --cc tfrc-sp
+    connect_in_vain '' --cc tfrc-sp
     check_refusal 'Evenflow|Linux' '5|6'
     check_client_was_told CCID
 }
 
 case_client_wrong_service() {
-    dial_in_vain '-s 42' --service-code 43
+    connect_in_vain '-s 42' --service-code 43
     check_refusal Linux 8
     check_client_was_told 'service code'
 }

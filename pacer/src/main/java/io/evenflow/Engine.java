@@ -15,7 +15,7 @@ import java.util.List;
  * needs CAP_NET_RAW, {@code tfmcc://group:port} for one from a sender to a multicast group, or {@code udp://host:port}
  * for plain datagrams, to or from anything. An IPv6 address goes in brackets, and the port defaults to 5348. Where an
  * address is bound, an empty host means every local address, of both families. Options follow as
- * {@code ?name=value&name=value}: {@code bind}, the local address to dial from, {@code streamid}, which sets
+ * {@code ?name=value&name=value}: {@code bind}, the local address to connect from, {@code streamid}, which sets
  * {@link FlowSettings#withStreamId}, and for a multicast group {@code interface}, {@code ttl} when sending and
  * {@code source} when receiving. DCCP takes {@code service}, a service code, and when listening {@code peer}, which
  * says whether a peer that is not Evenflow {@code sends} (the default) or {@code receives}.
@@ -62,20 +62,20 @@ public interface Engine extends AutoCloseable {
     Flow openSender(String address, FlowSettings settings, PayloadSource source);
 
     /**
-     * Dials a listener, and receives what it sends; or joins a {@code tfmcc://} group; or binds a {@code udp://}
+     * Connects to a listener, and receives what it sends; or joins a {@code tfmcc://} group; or binds a {@code udp://}
      * address, and receives what anyone sends. It returns before the handshake is done.
      *
      * @throws EvenflowException if the address is wrong, its host is unknown, or no socket can be had
      */
     Flow openReceiver(String address, FlowSettings settings, PayloadHandler handler);
 
-    /** Listens for peers that dial, with no key. */
+    /** Listens for peers that connect, with no key. */
     default Listener listen(String address, FlowAcceptor acceptor) {
         return listen(address, FlowSettings.defaults(), acceptor);
     }
 
     /**
-     * Listens for peers that dial.
+     * Listens for peers that connect.
      *
      * @param settings gives the key that peers must have; the rest comes from each peer's request, unless that is a
      *     DCCP peer other than Evenflow

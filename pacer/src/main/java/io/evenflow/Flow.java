@@ -71,8 +71,8 @@ public interface Flow extends AutoCloseable {
     FlowStats stats();
 
     /**
-     * Returns what the other end has measured, if any of it has arrived. The end that dialled fetches it at each report
-     * interval, and both ends have the final figures after an orderly close. It is always empty on a plain or a
+     * Returns what the other end has measured, if any of it has arrived. The end that connected fetches it at each
+     * report interval, and both ends have the final figures after an orderly close. It is always empty on a plain or a
      * multicast flow, and with a DCCP peer that is not Evenflow.
      */
     Optional<FlowStats> peerStats();

@@ -2,7 +2,7 @@ package io.evenflow;
 
 import io.evenflow.flow.PayloadHandler;
 
-/** Decides on each peer that dials a listener. It runs on the pacing thread, so it must not block. */
+/** Decides on each peer that connects to a listener. It runs on the pacing thread, so it must not block. */
 @FunctionalInterface
 public interface FlowAcceptor {
     /**

@@ -2,7 +2,7 @@ package io.evenflow;
 
 import java.net.InetSocketAddress;
 
-/** A port on which peers may dial. */
+/** A port on which peers may connect. */
 public interface Listener extends AutoCloseable {
     /** Returns the address bound, with the port that the kernel chose if 0 was asked for. */
     InetSocketAddress localAddress();

@@ -70,7 +70,7 @@ class EngineTest {
     }
 
     @Test
-    void receivesExactlyThePacketsAskedForWhenItDials() throws Exception {
+    void receivesExactlyThePacketsAskedForWhenItConnects() throws Exception {
         Engine engine = rig.engine(IoMode.AUTO);
         Listener listener = engine.listen(
                 "tfrc://127.0.0.1:0", request -> request.send(request.settings(), PayloadSource.filler()));
@@ -151,7 +151,7 @@ class EngineTest {
     }
 
     @Test
-    void letsTheDiallerTurnOffloadsOffAtBothEnds() throws Exception {
+    void letsTheClientTurnOffloadsOffAtBothEnds() throws Exception {
         Engine engine = rig.engine(IoMode.AUTO);
         String address = address(rig.listen(engine, DISCARD));
         for (boolean offload : new boolean[] {true, false}) {

@@ -11,8 +11,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * How one flow sends. Immutable: each {@code with} method checks its argument and returns a changed copy. The settings
- * of the end that dials govern both ends, unless a setting says otherwise or the peer is not Evenflow. The datagram of
- * a DCCP flow is its whole DCCP packet, in UDP or not.
+ * of the end that connects govern both ends, unless a setting says otherwise or the peer is not Evenflow. The datagram
+ * of a DCCP flow is its whole DCCP packet, in UDP or not.
  */
 public final class FlowSettings {
     /** The largest UDP payload over IPv4, which is also the longest datagram on any wire. */
@@ -241,12 +241,12 @@ public final class FlowSettings {
         return with(v -> v.duration = Require.between("the duration", duration, Duration.ZERO, MAX_TIME));
     }
 
-    /** Returns how often the end that dialled fetches its peer's statistics. */
+    /** Returns how often the end that connected fetches its peer's statistics. */
     public Duration reportInterval() {
         return values.reportInterval;
     }
 
-    /** Sets how often the end that dialled fetches its peer's statistics. */
+    /** Sets how often the end that connected fetches its peer's statistics. */
     public FlowSettings withReportInterval(Duration interval) {
         return with(v -> v.reportInterval =
                 Require.between("the report interval", interval, Duration.ofMillis(100), Duration.ofHours(1)));

@@ -4,7 +4,7 @@ package io.evenflow.flow;
 public interface Protocol {
     /** What a protocol may or may not have. Later releases may add constants. */
     enum Ability {
-        /** One end dials and the other listens. Without it, a receiver binds an address or joins a group. */
+        /** One end connects and the other listens. Without it, a receiver binds an address or joins a group. */
         HANDSHAKE,
         /** Receivers send feedback, by which a controller sets the rate. Without it, only the cap limits the rate. */
         FEEDBACK,
@@ -30,7 +30,7 @@ public interface Protocol {
     /** Returns whether it has an ability. */
     boolean has(Ability ability);
 
-    /** Returns whether an address of it, to dial or to listen on, may have an option. */
+    /** Returns whether an address of it, to connect to or to listen on, may have an option. */
     boolean takesOption(String name);
 
     /**

@@ -34,12 +34,12 @@ import org.jspecify.annotations.Nullable;
 /** What both ends of a flow do: feed the connection, keep its timer, and show its state to other threads. */
 abstract class AbstractFlow extends Task implements Flow, FlowHandler {
     private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(10);
-    private static final long REDIAL_INTERVAL_NS = 100_000_000;
+    private static final long RECONNECT_INTERVAL_NS = 100_000_000;
 
     final PacingAgent agent;
     volatile Endpoint endpoint;
     final Measurements local = new Measurements();
-    private final @Nullable Supplier<Endpoint> redial;
+    private final @Nullable Supplier<Endpoint> reconnect;
     private final Measurements peer = new Measurements();
     private final CountDownLatch settled = new CountDownLatch(1);
     private final CountDownLatch closed = new CountDownLatch(1);
@@ -53,7 +53,7 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
     private volatile boolean finishing;
 
     private @Nullable Endpoint nextEndpoint;
-    private long nextRedialNs;
+    private long nextReconnectNs;
     private @Nullable SocketError socketError;
     private String socketErrorCause = "";
     private boolean warnedOfFirewall;
@@ -63,7 +63,7 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
         agent = parts.agent();
         endpoint = parts.endpoint();
         settings = parts.settings();
-        redial = parts.redial();
+        reconnect = parts.reconnect();
     }
 
     /** Does this end's own work in a run, after the connection's timer, and sets the deadlines. */
@@ -207,9 +207,9 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
             socketError = null;
             takeSocketError(error, nowNs);
         }
-        if (redial != null && nowNs >= nextRedialNs && connection.mayNeedNewAddress(nowNs)) {
-            nextRedialNs = nowNs + REDIAL_INTERVAL_NS;
-            followLocalAddress(redial);
+        if (reconnect != null && nowNs >= nextReconnectNs && connection.mayNeedNewAddress(nowNs)) {
+            nextReconnectNs = nowNs + RECONNECT_INTERVAL_NS;
+            followLocalAddress(reconnect);
         }
         if (shouldClose(nowNs) && connection.state().compareTo(Connection.State.CLOSING) < 0) {
             connection.close(nowNs);

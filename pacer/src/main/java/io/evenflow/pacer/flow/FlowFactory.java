@@ -78,7 +78,7 @@ public final class FlowFactory {
         endpoint.checkSendPath();
         InetSocketAddress local = endpoint.localAddress();
         InetSocketAddress remote = endpoint.remoteAddress();
-        // The kernel takes the wildcard address, when it is dialled, for this host.
+        // The kernel takes the wildcard address, as a peer's address, for this host.
         InetSocketAddress peer = remote.getAddress().isAnyLocalAddress()
                 ? new InetSocketAddress(local.getAddress(), remote.getPort())
                 : remote;
@@ -101,7 +101,7 @@ public final class FlowFactory {
 
     private static EndpointBindings bindings(ProtocolEntry protocol, FlowAddress address, boolean sends) {
         Map<String, String> socketOptions = new HashMap<>(address.options());
-        socketOptions.keySet().removeAll(protocol.dialOptions());
+        socketOptions.keySet().removeAll(protocol.clientOptions());
         SocketTarget target = new SocketTarget(address.host(), address.port(), socketOptions);
         if (protocol.has(Ability.MULTICAST)) {
             return sends
@@ -110,7 +110,7 @@ public final class FlowFactory {
         } else if (!protocol.has(Ability.HANDSHAKE)) {
             return new EndpointBindings(sends ? SocketBinding.toward(target, false) : SocketBinding.at(target));
         }
-        target.allowOnly(Stream.concat(Stream.of("bind"), protocol.dialOptions().stream())
+        target.allowOnly(Stream.concat(Stream.of("bind"), protocol.clientOptions().stream())
                 .toList());
         SocketBinding binding = SocketBinding.toward(target, true);
         if (binding.remote().getAddress().isMulticastAddress()) {

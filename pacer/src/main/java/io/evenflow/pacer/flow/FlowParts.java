@@ -11,9 +11,9 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * All that a flow is made from, whether it dials or was accepted.
+ * All that a flow is made from, whether it connects or was accepted.
  *
- * @param redial opens another endpoint toward the same peer, for a flow that dials
+ * @param reconnect opens another endpoint toward the same peer, for a flow that connects
  */
 record FlowParts(
         PacingAgent agent,
@@ -21,7 +21,7 @@ record FlowParts(
         Endpoint endpoint,
         FlowSettings settings,
         ConnectionFactory connections,
-        @Nullable Supplier<Endpoint> redial) {
+        @Nullable Supplier<Endpoint> reconnect) {
     /** Makes a flow and hands it to the pacing agent, or else closes the endpoint. */
     <F extends Task> F admit(Function<FlowParts, F> maker) {
         F flow;

@@ -38,7 +38,7 @@ public record SocketBinding(InetSocketAddress remote, Consumer<Socket> binder, b
     /** Connected to a peer or a group. */
     public static SocketBinding toward(SocketTarget address, boolean fitsPath) {
         if (address.host().isEmpty() || address.port() == 0) {
-            throw new EvenflowException("an address to dial needs a host, and a port other than 0");
+            throw new EvenflowException("an address to connect to needs a host, and a port other than 0");
         }
         InetSocketAddress remote = address.resolve();
         boolean multicast = remote.getAddress().isMulticastAddress();

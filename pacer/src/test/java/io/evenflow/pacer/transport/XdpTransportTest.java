@@ -213,11 +213,11 @@ class XdpTransportTest extends TransportContract {
                         "udp://" + VethPair.FAR_IPV4,
                         FlowSettings.defaults().withDatagramLength(8972),
                         PayloadSource.filler()));
-        Flow dialling = engine.openSender("tfrc://10.9.0.78", FlowSettings.defaults());
+        Flow connecting = engine.openSender("tfrc://10.9.0.78", FlowSettings.defaults());
         assertFails(
                 "next hop, 10.9.0.77 on eth0",
                 engine.openSender("udp://10.9.0.77", FlowSettings.defaults(), PayloadSource.filler()));
-        assertFails("next hop, 10.9.0.78 on eth0", dialling);
+        assertFails("next hop, 10.9.0.78 on eth0", connecting);
     }
 
     /** Offers one datagram until it, or one before it, arrives. Meanwhile only passing errors are allowed. */

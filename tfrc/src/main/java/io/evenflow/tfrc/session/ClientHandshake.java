@@ -9,7 +9,7 @@ import io.evenflow.tfrc.wire.Failure;
 import io.evenflow.tfrc.wire.HostClock;
 import java.util.random.RandomGenerator;
 
-/** The handshake of the end that dials: HELLO, repeated until it is accepted or refused, or time runs out. */
+/** The handshake of the end that connects: HELLO, repeated until it is accepted or refused, or time runs out. */
 public final class ClientHandshake extends Handshake {
     private static final long FIRST_WAIT_NS = 100_000_000;
     private static final long MAX_WAIT_NS = 400_000_000;
@@ -27,7 +27,7 @@ public final class ClientHandshake extends Handshake {
     private boolean accepted;
     private Failure onTimeout = new Failure(FailureCause.NO_ANSWER, "no answer in 3 s");
 
-    /** Starts to dial. Nothing is sent before the session's first timer. */
+    /** Starts to connect. Nothing is sent before the session's first timer. */
     public ClientHandshake(
             ConnectionContext context,
             RandomGenerator random,

@@ -21,14 +21,14 @@ final class ControlAuthenticator {
     private static final long FROM_SERVER = 2;
 
     private final @Nullable Hmac hmac;
-    private final boolean dials;
+    private final boolean isClient;
     // Both are 0 until the listener has accepted, or the client has heard so.
     private long nonceHigh;
     private long nonceLow;
 
-    private ControlAuthenticator(Optional<SharedKey> key, boolean dials) {
+    private ControlAuthenticator(Optional<SharedKey> key, boolean isClient) {
         this.hmac = key.map(k -> Secret.hmacFor(k, PURPOSE)).orElse(null);
-        this.dials = dials;
+        this.isClient = isClient;
     }
 
     static ControlAuthenticator ofClient(FlowSettings local) {
@@ -70,7 +70,7 @@ final class ControlAuthenticator {
         packet.putLong(length, nonceHigh, PacketFormat.ORDER);
         packet.putLong(length + Long.BYTES, nonceLow, PacketFormat.ORDER);
         hmac.begin()
-                .update(dials ? FROM_CLIENT : FROM_SERVER)
+                .update(isClient ? FROM_CLIENT : FROM_SERVER)
                 .update(packet, 0, tag)
                 .finish();
         packet.putLong(tag, hmac.word(0), PacketFormat.ORDER);
@@ -83,7 +83,7 @@ final class ControlAuthenticator {
         if (hmac == null || !in.has(PacketFormat.AUTHENTICATED)) {
             return hmac == null && !in.has(PacketFormat.AUTHENTICATED);
         }
-        in.feedSigned(hmac.begin().update(dials ? FROM_SERVER : FROM_CLIENT));
+        in.feedSigned(hmac.begin().update(isClient ? FROM_SERVER : FROM_CLIENT));
         return hmac.finish().startsWith(in.trailerWord(2), in.trailerWord(3)) && isOfThisSession(in);
     }
 
@@ -93,11 +93,11 @@ final class ControlAuthenticator {
         if (high == nonceHigh && low == nonceLow) {
             return true;
         }
-        if (dials && nonceLow == 0) {
+        if (isClient && nonceLow == 0) {
             return true; // Until ACCEPT, the connection ID is all that there is to go by.
         }
         // These may have been written before the nonce was known to both.
-        boolean early = dials
+        boolean early = isClient
                 ? in.type() == PacketFormat.RETRY || in.type() == PacketFormat.REFUSE
                 : in.type() == PacketFormat.HELLO || in.type() == PacketFormat.ABORT;
         early |= in.type() == PacketFormat.PROBE || in.type() == PacketFormat.PROBE_ACK;

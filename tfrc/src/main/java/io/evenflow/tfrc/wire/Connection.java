@@ -79,7 +79,7 @@ public interface Connection {
     }
 
     /**
-     * Returns whether this end dialled, could go on from a new address, and is getting no answers at its present one.
+     * Returns whether this end connected, could go on from a new address, and is getting no answers at its present one.
      */
     default boolean mayNeedNewAddress(long nowNs) {
         return false;

@@ -10,7 +10,7 @@ import java.util.function.UnaryOperator;
 /**
  * A protocol's entry in the registry: all that the engine, the relay and the simulator know of it.
  *
- * @param dialOptions the options of an address to dial, besides those that every socket takes
+ * @param clientOptions the options of an address to connect to, besides those that every socket takes
  * @param listenOptions the options of an address to listen on
  * @param settingsRule does {@link #check}
  * @param factory makes the wire for one socket. It throws {@link IllegalArgumentException} for a wrong option.
@@ -20,7 +20,7 @@ public record ProtocolEntry(
         String scheme,
         int headerLength,
         Set<Ability> abilities,
-        List<String> dialOptions,
+        List<String> clientOptions,
         List<String> listenOptions,
         UnaryOperator<FlowSettings> settingsRule,
         Function<WireContext, Wire> factory)
@@ -32,7 +32,7 @@ public record ProtocolEntry(
 
     @Override
     public boolean takesOption(String option) {
-        return dialOptions.contains(option) || listenOptions.contains(option);
+        return clientOptions.contains(option) || listenOptions.contains(option);
     }
 
     @Override

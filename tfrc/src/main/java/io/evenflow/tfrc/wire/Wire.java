@@ -4,7 +4,7 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.tfrc.stats.Measurements;
 
-/** One protocol on one socket. The connections that it opens dial, if the protocol has a handshake. */
+/** One protocol on one socket. The connections that it opens are clients, if the protocol has a handshake. */
 public interface Wire extends ConnectionFactory {
 
     /** Starts a receiver that gives up some accuracy to save memory, so that the simulator can run thousands. */

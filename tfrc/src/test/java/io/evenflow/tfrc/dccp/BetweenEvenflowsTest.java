@@ -112,12 +112,12 @@ class BetweenEvenflowsTest {
     void passesOnARefusalAndAWrongServiceCode() {
         DccpPath busy = new DccpPath(true);
         busy.refusal = "too busy";
-        busy.dial().run(100 * MS);
+        busy.connect().run(100 * MS);
         assertEquals("refused: too busy", busy.client.failure());
 
         DccpPath other = new DccpPath(true);
         other.serverService = OptionalLong.of(1);
-        other.dial().run(100 * MS);
+        other.connect().run(100 * MS);
         assertEquals("refused: Bad Service Code", other.client.failure());
     }
 
@@ -228,7 +228,7 @@ class BetweenEvenflowsTest {
             path.client.seed = path.listener.seed = run;
             int lost = 1 + run / 2 % 20;
             path.fate = packet -> path.log.size() == lost ? DROP : DELIVER;
-            path.dial()
+            path.connect()
                     .runUntil(() ->
                             path.sender.connection != null && path.sending().state() == Connection.State.OPEN);
             path.send(1500, false);

@@ -19,7 +19,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** What RFC 4340 and RFC 4342 prescribe for an end that dials and sends. */
+/** What RFC 4340 and RFC 4342 prescribe for an end that connects and sends. */
 class ClientRulesTest {
     private final ForeignPeer peer = new ForeignPeer();
 

@@ -82,7 +82,7 @@ final class SeededFlow {
     }
 
     void run() {
-        path.pace(payloads).dial();
+        path.pace(payloads).connect();
         await(() -> path.isIn(Connection.State.OPEN), 10 * SECOND, "the flow did not open");
         boolean closesEarly = random.nextInt(4) == 0;
         link.runFaults(closesEarly ? random.nextLong(FaultyLink.FAULTS_NS) : FaultyLink.FAULTS_NS);

@@ -81,7 +81,7 @@ public final class NativeWireFuzzer {
         });
     }
 
-    /** Dials, sends and closes in steps, with an interruption before one of them. */
+    /** Connects, sends and closes in steps, with an interruption before one of them. */
     private static VirtualPath live(int kind, int moment, Consumer<VirtualPath> interruption) {
         VirtualPath path = new VirtualPath((kind & 1) == 0);
         path.delayNs = 2 * MS;
@@ -101,7 +101,7 @@ public final class NativeWireFuzzer {
 
     /** Does so on any wire. */
     public static VirtualPath live(VirtualPath path, int moment, Consumer<VirtualPath> interruption, boolean aborts) {
-        path.dial();
+        path.connect();
         for (int step = 0; step < STEPS; step++) {
             if (step == moment) {
                 interruption.accept(path);

@@ -50,7 +50,7 @@ class HandshakeTest {
     void anAcceptedSenderWaitsForTheFirstQuery() {
         VirtualPath reverse = new VirtualPath(false);
         reverse.fate = packet -> packet.type() == PacketFormat.QUERY ? DROP : DELIVER;
-        reverse.dial().run(500 * MS);
+        reverse.connect().run(500 * MS);
         assertEquals(Connection.State.CONNECTING, reverse.sending().state());
         reverse.fate = packet -> DELIVER;
         reverse.run(SECOND);
@@ -62,7 +62,7 @@ class HandshakeTest {
     void anAcceptedSenderThatGetsNoQuerySendsOnlyAcceptsAndEnds(boolean closes) {
         VirtualPath reverse = new VirtualPath(false).withFixedLength();
         reverse.fate = packet -> packet.type() == PacketFormat.ACCEPT ? DROP : DELIVER;
-        reverse.dial().run(100 * MS);
+        reverse.connect().run(100 * MS);
         if (closes) {
             reverse.sending().close(reverse.nowNs);
         }
@@ -89,7 +89,7 @@ class HandshakeTest {
     void theListenerMayNotLiftALimit() {
         path.settings = path.settings.withPacketLimit(10);
         path.grant = asked -> asked.withPacketLimit(0);
-        path.dial().run(SECOND);
+        path.connect().run(SECOND);
         assertEquals("the granted settings are unusable: they allow more than was asked for", path.client.failure());
     }
 
@@ -154,21 +154,21 @@ class HandshakeTest {
     @Test
     void theListenerMayNotTakeAwayCongestionControl() {
         path.grant = asked -> asked.withCongestionControl(CongestionControl.NONE);
-        path.dial().run(SECOND);
+        path.connect().run(SECOND);
         assertEquals("the granted settings are unusable: they allow more than was asked for", path.client.failure());
     }
 
     @Test
     void aRefusalArrivesAsOneHarmlessLine() {
         path.refusal = "full\n\u001b[2J" + "é".repeat(200);
-        path.dial().run(SECOND);
+        path.connect().run(SECOND);
         assertEquals("refused: full??[2J" + "é".repeat(123), path.client.failure());
     }
 
     @Test
-    void silenceFailsTheDialAfterThreeSeconds() {
+    void silenceFailsTheHandshakeAfterThreeSeconds() {
         path.fate = packet -> DROP;
-        path.dial();
+        path.connect();
         assertEquals(3 * SECOND, path.runUntil(() -> path.sending().state() == Connection.State.CLOSED));
         assertEquals("no answer in 3 s", path.client.failure());
     }
@@ -176,7 +176,7 @@ class HandshakeTest {
     @Test
     void aClosedPortIsTriedForThreeSecondsAndThenNamed() {
         path.fate = packet -> DROP;
-        path.dial().sending().onUnreachable("connection refused", path.nowNs);
+        path.connect().sending().onUnreachable("connection refused", path.nowNs);
         assertEquals(3 * SECOND, path.runUntil(() -> path.sending().state() == Connection.State.CLOSED));
         assertEquals("connection refused (is a server running there?)", path.client.failure());
     }
@@ -243,7 +243,7 @@ class HandshakeTest {
 
     private byte[] provenHello() {
         path.refusal = "not yet";
-        path.dial().run(100 * MS);
+        path.connect().run(100 * MS);
         return path.sent(PacketFormat.HELLO).getLast().bytes();
     }
 
@@ -254,14 +254,14 @@ class HandshakeTest {
                 .withTfrc(TfrcSettings.defaults().withFasterRestart(true))
                 .withCongestionControl(control);
         String reason = "Faster Restart needs congestion control tfrc or tfrc-sp, not " + control;
-        VirtualPath dialled = new VirtualPath(true);
-        dialled.settings = conflict;
+        VirtualPath connected = new VirtualPath(true);
+        connected.settings = conflict;
         assertEquals(
                 reason,
-                assertThrows(IllegalArgumentException.class, dialled::dial).getMessage());
+                assertThrows(IllegalArgumentException.class, connected::connect).getMessage());
 
         path.grant = asked -> conflict;
-        path.dial().run(SECOND);
+        path.connect().run(SECOND);
         assertEquals("the granted settings are unusable: " + reason, path.client.failure());
     }
 
@@ -274,7 +274,7 @@ class HandshakeTest {
             packet.bytes()[3] &= (byte) ~PacketFormat.STREAM_ID;
             return DELIVER;
         };
-        old.dial().runUntil(() -> old.isIn(Connection.State.CLOSED));
+        old.connect().runUntil(() -> old.isIn(Connection.State.CLOSED));
         assertEquals(
                 new Failure(FailureCause.INCOMPATIBLE_PEER, "the peer is too old for a stream ID"),
                 old.client.connection().failure());

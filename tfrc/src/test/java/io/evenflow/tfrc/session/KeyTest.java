@@ -95,7 +95,7 @@ public class KeyTest {
         VirtualPath run = new VirtualPath(true);
         run.settings = withKeyOf(ours);
         run.listenerSettings = withKeyOf(theirs);
-        run.dial();
+        run.connect();
         assertEquals(ms * MS, run.runUntil(() -> run.sending().state() == Connection.State.CLOSED));
         assertEquals(failure, run.client.failure());
         assertNull(run.listener.connection);
@@ -110,11 +110,11 @@ public class KeyTest {
     }
 
     @Test
-    void anUnsignedRefusalDoesNotStopTheDial() {
+    void anUnsignedRefusalDoesNotStopTheHandshake() {
         VirtualPath keyless = new VirtualPath(true);
         keyless.refusal = "go away";
-        keyless.dial().run(SECOND);
-        path.dial().client.take(keyless.sent(PacketFormat.REFUSE).getLast().bytes());
+        keyless.connect().run(SECOND);
+        path.connect().client.take(keyless.sent(PacketFormat.REFUSE).getLast().bytes());
         path.runUntil(() -> path.isIn(Connection.State.OPEN));
         assertEquals(1, path.client.local.get(Counter.AUTHENTICATION_FAILURES));
     }
@@ -162,7 +162,7 @@ public class KeyTest {
         old.receiver.connection().abort(new Failure(FailureCause.OTHER, "stop"), old.nowNs);
         VirtualPath fresh = new VirtualPath(clientSends).keyed(KEY);
         fresh.listener.seed = 99;
-        fresh.dial();
+        fresh.connect();
         assertNull(fresh.offerToAcceptor(old.sent(PacketFormat.HELLO).getLast().bytes(), new UnsafeBuffer(ADDRESS)));
         fresh.runUntil(() -> fresh.isIn(Connection.State.OPEN));
         fresh.fate = packet -> packet.type() == PacketFormat.FEEDBACK ? DROP : DELIVER;
@@ -182,7 +182,7 @@ public class KeyTest {
                         && path.sent(PacketFormat.REFUSE).size() == 1
                 ? DROP
                 : DELIVER;
-        path.dial().run(SECOND);
+        path.connect().run(SECOND);
         assertEquals("refused: full", path.client.failure());
         path.sent(PacketFormat.HELLO).forEach(hello -> assertNull(path.offerToAcceptor(hello.bytes(), ADDRESS)));
     }

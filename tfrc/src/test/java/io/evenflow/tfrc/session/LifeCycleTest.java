@@ -103,7 +103,7 @@ class LifeCycleTest {
     }
 
     @Test
-    void theDiallerPullsAtEachIntervalFromOpening() {
+    void theClientPullsAtEachIntervalFromOpening() {
         path.settings = path.settings.withReportInterval(Duration.ofMillis(300));
         path.open();
         long openedNs = path.nowNs;

@@ -44,7 +44,7 @@ import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
 
-/** A dialler and a listener on a virtual path and clock, driven as the engine drives them. */
+/** A client and a listener on a virtual path and clock, driven as the engine drives them. */
 public class VirtualPath {
     public static final long MS = 1_000_000;
     public static final long SECOND = 1000 * MS;
@@ -306,9 +306,10 @@ public class VirtualPath {
     }
 
     /** Makes an end's wire. */
-    protected Wire newWire(boolean dials, RandomGenerator random, HostClock clock) {
+    protected Wire newWire(boolean connects, RandomGenerator random, HostClock clock) {
         return protocol.factory()
-                .apply(new WireContext(random, () -> clock, dials ? CLIENT : SERVER, dials ? SERVER : null, Map.of()));
+                .apply(new WireContext(
+                        random, () -> clock, connects ? CLIENT : SERVER, connects ? SERVER : null, Map.of()));
     }
 
     /** Returns what the doorman is told of the two addresses. */
@@ -328,7 +329,7 @@ public class VirtualPath {
         return this;
     }
 
-    public VirtualPath dial() {
+    public VirtualPath connect() {
         acceptor = listener.wire().listen(listener.context.control(), acceptorStats, listenerSettings);
         Wire wire = client.wire();
         client.connection = sender.equals(client)
@@ -338,7 +339,7 @@ public class VirtualPath {
     }
 
     public VirtualPath open() {
-        dial();
+        connect();
         runUntil(() -> isIn(Connection.State.OPEN));
         return this;
     }
@@ -375,7 +376,7 @@ public class VirtualPath {
         countSent(1);
     }
 
-    /** Has the real send loop and controller send from a source, once the flow is open. Call it before dialling. */
+    /** Has the real send loop and controller send from a source, once the flow is open. Call it before connecting. */
     public VirtualPath pace(PayloadReader source) {
         sender.paced = new VirtualSender(settings.datagramLength(), source, sender.local, new VirtualSocket(sender));
         sender.next = sender.paced.control();

@@ -22,7 +22,7 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
         if (from.listens()) {
             listen(engine, from, settings, false, (request, granted) -> request.receive(granted, handler));
         } else {
-            dial(from, false, address -> engine.openReceiver(address, settings, handler));
+            connect(from, false, address -> engine.openReceiver(address, settings, handler));
         }
     }
 

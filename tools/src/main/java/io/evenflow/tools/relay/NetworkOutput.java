@@ -35,7 +35,7 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
         if (to.listens()) {
             listen(engine, to, settings, true, FlowRequest::send);
         } else {
-            dial(to, true, address -> engine.openSender(address, settings));
+            connect(to, true, address -> engine.openSender(address, settings));
         }
     }
 

@@ -25,7 +25,9 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** A network end of the relay: one flow at a time, replaced when it ends, its peer's name moves or a new peer dials. */
+/**
+ * A network end of the relay: one flow at a time, replaced when it ends, its peer's name moves or a new peer connects.
+ */
 abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
     /** How long the first attempt to open may hold up the relay's start. */
     private static final long FIRST_ATTEMPT_MS = 1000;
@@ -50,12 +52,12 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
     private volatile @Nullable SilenceDetector silence;
     private volatile boolean closed;
     private @Nullable F announced;
-    private boolean lastDialFailed;
+    private boolean lastAttemptFailed;
     private @Nullable F ended;
     private @Nullable F failed;
     private long lostAtPeers;
 
-    /** A one-off endpoint dials no more once a flow has opened and ended. */
+    /** A one-off endpoint connects no more once a flow has opened and ended. */
     ReconnectingEndpoint(String name, boolean oneOff, Console console) {
         this.oneOff = oneOff;
         this.name = name;
@@ -63,7 +65,7 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
     }
 
     /** Opens a flow now, which throws if the address is wrong, and another whenever one is needed. */
-    void dial(RelayAddress end, boolean sends, Function<String, F> opener) {
+    void connect(RelayAddress end, boolean sends, Function<String, F> opener) {
         boolean followsName = !oneOff && (sends || end.protocol().has(Ability.HANDSHAKE));
         start(new Reconnector(end, sends, at -> {
             F flow = opener.apply(at.address().toString());
@@ -78,7 +80,9 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
         attempts.awaitFailure(FIRST_ATTEMPT_MS).ifPresent(reason -> warnOnce(reason, true));
     }
 
-    /** Lets peers dial. The newest takes over, so that one that restarts need not wait for its old flow to time out. */
+    /**
+     * Lets peers connect. The newest takes over, so that one that restarts need not wait for its old flow to time out.
+     */
     void listen(
             Engine engine,
             RelayAddress end,
@@ -89,7 +93,7 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
         FlowAcceptor acceptor = request -> {
             if (request.peerSends() == sends) {
                 request.refuse(
-                        "this relay " + (sends ? "sends" : "receives") + " here, and so does the one that dialled");
+                        "this relay " + (sends ? "sends" : "receives") + " here, and so does the one that connected");
             } else if (flows.size() >= MAX_FLOWS) {
                 request.refuse("this relay is still closing its last flows");
             } else {
@@ -158,12 +162,12 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
                 + flows.stream().mapToLong(flow -> flow.get(counter)).sum();
     }
 
-    /** Reports the flows that have opened or closed, and dials again if that is due. */
+    /** Reports the flows that have opened or closed, and connects again if that is due. */
     void reconnect() {
         // An attempt's result is taken first, so that the state read below includes the flow that it opened.
         if (reconnector != null) {
             reconnector.awaitFailure(0).ifPresent(reason -> {
-                lastDialFailed = true;
+                lastAttemptFailed = true;
                 warnOnce(reason, true);
             });
         }
@@ -182,19 +186,19 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
                 .toList()
                 .forEach(this::retire);
         if (reconnector != null && flows.size() < MAX_FLOWS) {
-            redial(reconnector);
+            reconnect(reconnector);
         }
     }
 
-    private void redial(Reconnector attempts) {
+    private void reconnect(Reconnector attempts) {
         F flow = current;
         SilenceDetector detector = silence;
         if (flow == null || !flows.contains(flow)) {
-            attempts.open(lastDialFailed);
+            attempts.open(lastAttemptFailed);
         } else if (detector != null && detector.isSilent()) {
             attempts.followName();
         } else if (flow.openedNs() != 0 && System.nanoTime() - flow.openedNs() > Reconnector.MAX_BACK_OFF_NS) {
-            // A flow that fails as soon as it opens must not be dialled at the fastest pace for ever.
+            // A flow that fails as soon as it opens must not be reopened at the fastest pace for ever.
             attempts.resetBackOff();
         }
     }
@@ -213,7 +217,7 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
             reconnector = oneOff ? null : reconnector;
         }
         boolean replaced = !flow.equals(current);
-        lastDialFailed = replaced ? lastDialFailed : flow.openedNs() == 0;
+        lastAttemptFailed = replaced ? lastAttemptFailed : flow.openedNs() == 0;
         flow.failure().ifPresentOrElse(reason -> warnOnce(reason, !replaced), () -> console.warn(name + ": closed"));
     }
 

@@ -29,6 +29,11 @@ final class Reconnector {
     private boolean hasOpened;
     private volatile RelayAddress tried;
 
+    /**
+     * The network may come up between a failure and the look at its cause, so it is looked at before the attempt too.
+     */
+    private volatile boolean awaitedNetwork;
+
     /** The opener is given the end with a literal host, and throws {@link EvenflowException} if it fails. */
     Reconnector(RelayAddress end, boolean sends, Consumer<RelayAddress> opener) {
         this.sends = sends;
@@ -56,6 +61,7 @@ final class Reconnector {
 
     private boolean openAt(RelayAddress address) {
         tried = address;
+        awaitedNetwork = address.awaitsNetwork(sends);
         opener.accept(address);
         return true;
     }
@@ -65,7 +71,7 @@ final class Reconnector {
             startedNs = System.nanoTime();
             backOffNs = Math.min(2 * backOffNs, MAX_BACK_OFF_NS);
             attempt = new FutureTask<>(work);
-            Thread.ofPlatform().daemon().name("evenflow-dial").start(attempt);
+            Thread.ofPlatform().daemon().name("evenflow-connect").start(attempt);
         }
     }
 
@@ -98,6 +104,6 @@ final class Reconnector {
     private boolean mayPass(FailureCause cause) {
         return cause == FailureCause.UNKNOWN_HOST
                 || cause == FailureCause.UNREACHABLE
-                || (cause == FailureCause.SYSTEM_ERROR && tried.awaitsNetwork(sends));
+                || (cause == FailureCause.SYSTEM_ERROR && (awaitedNetwork || tried.awaitsNetwork(sends)));
     }
 }

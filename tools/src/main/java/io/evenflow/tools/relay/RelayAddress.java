@@ -17,7 +17,7 @@ import java.util.regex.Pattern;
  * A network end of a relay, as the user wrote it.
  *
  * @param address the engine's address
- * @param listens whether the end waits for its peer to dial
+ * @param listens whether the end waits for its peer to connect
  */
 record RelayAddress(FlowAddress address, boolean listens) {
     /** Labels that are not empty, of which the last is not a number. */

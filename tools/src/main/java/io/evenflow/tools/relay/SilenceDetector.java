@@ -3,9 +3,9 @@ package io.evenflow.tools.relay;
 import io.evenflow.Flow;
 import io.evenflow.flow.Counter;
 
-/** Notices that the peer of a dialled flow has gone silent, well before the flow's own idle timeout. */
+/** Notices that the peer of a client's flow has gone silent, well before the flow's own idle timeout. */
 final class SilenceDetector {
-    /** Two of the intervals at which a dialled flow fetches its peer's report. */
+    /** Two of the intervals at which a client's flow fetches its peer's report. */
     private static final long SILENCE_NS = 2_000_000_000;
 
     private final Flow flow;

@@ -42,7 +42,7 @@ enum IntervalColumn {
     /** Returns the columns that an end shows. Only a client has the peer's statistics while the test runs. */
     static List<IntervalColumn> of(TestRole role) {
         return Arrays.stream(values())
-                .filter(column -> role.dialled() || !(role.sends() ? OF_RECEIVER : OF_SENDER).contains(column))
+                .filter(column -> role.isClient() || !(role.sends() ? OF_RECEIVER : OF_SENDER).contains(column))
                 .filter(column -> column != LIMITED_BY || role.multicast())
                 .toList();
     }

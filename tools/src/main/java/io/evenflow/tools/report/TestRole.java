@@ -6,10 +6,10 @@ import io.evenflow.flow.Protocol.Ability;
 /**
  * This end's part in a test.
  *
- * @param dialled whether this end is the client
+ * @param isClient whether this end is the client
  * @param sends whether this end sends the data
  */
-public record TestRole(Protocol wire, boolean dialled, boolean sends) {
+public record TestRole(Protocol wire, boolean isClient, boolean sends) {
     /** Returns whether this end belongs to a multicast group, and so has only its own statistics. */
     public boolean multicast() {
         return wire.has(Ability.MULTICAST);

@@ -34,7 +34,7 @@ public record TestSetup(TestRole role, Instant began, Duration interval, Optiona
         SocketInfo socket = flows.getFirst().socket();
         FlowSettings settings = flows.getFirst().settings();
         HostPort peer = HumanFormat.hostPort(socket.remoteAddress());
-        boolean connecting = role.dialled() || role.multicast();
+        boolean connecting = role.isClient() || role.multicast();
         boolean inUdp = role.wire().has(Ability.UDP);
         // Outside UDP, a scheme is the transport protocol's name and a suffix such as +ip.
         String transport =
@@ -88,7 +88,7 @@ public record TestSetup(TestRole role, Instant began, Duration interval, Optiona
                 settings.omit().toNanos() / 1e9,
                 settings.duration().toNanos() / 1e9,
                 interval.toNanos() / 1e9,
-                role.multicast() || role.dialled() == role.sends() ? 0 : 1,
+                role.multicast() || role.isClient() == role.sends() ? 0 : 1,
                 settings.maxBitsPerSecond(),
                 role.multicast() && role.sends() ? settings.minBitsPerSecond() : null,
                 flows.stream().mapToLong(flow -> flow.settings().packetLimit()).sum(),

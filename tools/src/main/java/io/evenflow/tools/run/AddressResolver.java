@@ -32,7 +32,7 @@ public record AddressResolver(Protocol wire, @Nullable String serviceCode) {
     }
 
     /**
-     * Returns the address to dial, from a local host unless that is empty.
+     * Returns the address to connect to, from a local host unless that is empty.
      *
      * @throws EvenflowException if either host is unknown
      */

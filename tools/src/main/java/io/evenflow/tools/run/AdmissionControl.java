@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Applies a server's policy to each request, on the pacing thread, and queues the flows for the server's thread. */
 final class AdmissionControl implements FlowAcceptor {
-    /** The refusal after which a client dials again. Released clients compare this text, so it must not change. */
+    /** The refusal after which a client connects again. Released clients compare this text, so it must not change. */
     static final String WARMING_UP = "the server is warming up";
 
     /** Flows that have closed, and whose reports are not yet written. */

@@ -16,7 +16,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a listening end grants to a peer that dials, for the server and the relay alike.
+ * What a listening end grants to a peer that connects, for the server and the relay alike.
  *
  * @param own this end's settings. When it sends, their cap and datagram length bound the peer's.
  * @param peerSizesBuffers whether the peer chooses the socket buffer and the burst, up to a ceiling

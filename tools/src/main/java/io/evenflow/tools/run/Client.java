@@ -18,15 +18,15 @@ import java.util.List;
 import java.util.OptionalInt;
 
 /**
- * The end that dials, and runs one test.
+ * The end that connects, and runs one test.
  *
  * @param settings those of each stream, except that a packet limit is shared out among them
  * @param interval the time between live reports, or zero for none
  * @param reverse whether the server sends
  */
 public record Client(FlowSettings settings, Duration interval, int streams, boolean reverse) {
-    private static final Duration REDIAL_PAUSE = Duration.ofMillis(200);
-    private static final int MAX_REDIALS = 150;
+    private static final Duration RECONNECT_PAUSE = Duration.ofMillis(200);
+    private static final int MAX_RECONNECTS = 150;
 
     /** Warms up, runs the test against an address with a literal host, and returns whether it succeeded. */
     public boolean run(EngineSettings engineSettings, String address, Console console) throws InterruptedException {
@@ -46,16 +46,16 @@ public record Client(FlowSettings settings, Duration interval, int streams, bool
     private TestOutcome test(Engine engine, OptionalInt cpu, FlowAddress server, Console console)
             throws InterruptedException {
         TestRole role = new TestRole(server.protocol(), true, !reverse);
-        for (int redials = 0; ; redials++) {
+        for (int reconnects = 0; ; reconnects++) {
             List<Flow> flows = new ArrayList<>();
             try {
-                dial(engine, server, flows);
+                connect(engine, server, flows);
                 warnOfLimits(flows.getFirst().settings(), console);
                 return new TestMonitor(cpu, flows, role, interval, console.report()).follow(console.progress());
             } catch (EvenflowException e) {
                 boolean warmingUp = e.failureCause() == FailureCause.REFUSED
                         && String.valueOf(e.getMessage()).endsWith(AdmissionControl.WARMING_UP);
-                if (!warmingUp || redials == MAX_REDIALS) {
+                if (!warmingUp || reconnects == MAX_RECONNECTS) {
                     throw e;
                 }
             } finally {
@@ -63,11 +63,11 @@ public record Client(FlowSettings settings, Duration interval, int streams, bool
                 flows.forEach(Flow::close);
             }
             console.progress().show("Waiting for the server to warm up");
-            Thread.sleep(REDIAL_PAUSE);
+            Thread.sleep(RECONNECT_PAUSE);
         }
     }
 
-    private void dial(Engine engine, FlowAddress server, List<Flow> flows) throws InterruptedException {
+    private void connect(Engine engine, FlowAddress server, List<Flow> flows) throws InterruptedException {
         long packets = settings.packetLimit();
         for (int i = 0; i < streams; i++) {
             FlowSettings own = settings.withPacketLimit(packets / streams + (i < packets % streams ? 1 : 0));

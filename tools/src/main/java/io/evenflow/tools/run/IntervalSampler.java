@@ -65,7 +65,7 @@ final class IntervalSampler {
         }
         if (held == null) {
             held = new Reading(flows.stream().map(Flow::stats).toList(), elapsedNs);
-            if (role.dialled()) {
+            if (role.isClient()) {
                 dueNs = elapsedNs + FIRST_WAIT_NS;
                 return;
             }
@@ -73,7 +73,7 @@ final class IntervalSampler {
         Reading fetched = fetch();
         boolean fresh = fetched != null && fetched.atNs() >= schedule.boundaryAfter(own.atNs());
         long giveUpNs = held.atNs() + Math.min(schedule.intervalNs() / 2, MAX_WAIT_NS);
-        if (role.dialled() && !fresh && elapsedNs < giveUpNs) {
+        if (role.isClient() && !fresh && elapsedNs < giveUpNs) {
             // Each fetch copies histograms, so the wait between fetches doubles.
             dueNs = Math.min(giveUpNs, 2 * elapsedNs - held.atNs());
             return;
@@ -112,9 +112,11 @@ final class IntervalSampler {
         return askedNs > peer.atNs() ? new Reading(theirs, askedNs) : null;
     }
 
-    /** Returns the other end's figures for every stream, or none. Only the end that dialled fetches them as it goes. */
+    /**
+     * Returns the other end's figures for every stream, or none. Only the end that connected fetches them as it goes.
+     */
     private List<FlowStats> peerStats() {
-        List<FlowStats> theirs = role.dialled()
+        List<FlowStats> theirs = role.isClient()
                 ? flows.stream().flatMap(flow -> flow.peerStats().stream()).toList()
                 : List.of();
         return theirs.size() == flows.size() ? theirs : List.of();

@@ -168,7 +168,7 @@ final class TestMonitor {
             // A multicast receiver may join or leave at any time.
             return Optional.empty();
         }
-        String early = "the " + (role.dialled() ? "server" : "client") + " ended the test early";
+        String early = "the " + (role.isClient() ? "server" : "client") + " ended the test early";
         if (sender == null) {
             // Another stack was never told how long to send, so its close is the end.
             return role.peerMayBeForeign() ? Optional.empty() : Optional.of(early);
@@ -177,7 +177,7 @@ final class TestMonitor {
         boolean timeIsUp =
                 timed && sender.get(Counter.MEASURED_NS) >= settings.duration().toNanos();
         if (settings.packetLimit() == 0) {
-            return timeIsUp || (!timed && !role.dialled()) ? Optional.empty() : Optional.of(early);
+            return timeIsUp || (!timed && !role.isClient()) ? Optional.empty() : Optional.of(early);
         }
         long sent = sender.get(Counter.PACKETS_SENT) - sender.get(Counter.PACKETS_OMITTED);
         return sent >= settings.packetLimit()

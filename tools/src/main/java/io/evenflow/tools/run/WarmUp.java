@@ -56,9 +56,9 @@ final class WarmUp {
                 // The rounds take turns in each direction, and swap from one pass to the next.
                 boolean reverse = pass % 2 == 1;
                 for (FlowSettings settings : rounds(wire, real)) {
-                    try (Flow dialled = TestFlows.open(engine, address, settings, !reverse)) {
-                        dialled.awaitOpen();
-                        follow(dialled, new TestRole(wire, true, !reverse), muted);
+                    try (Flow connected = TestFlows.open(engine, address, settings, !reverse)) {
+                        connected.awaitOpen();
+                        follow(connected, new TestRole(wire, true, !reverse), muted);
                     }
                     follow(Objects.requireNonNull(accepted.get()), new TestRole(wire, false, reverse), muted);
                     reverse = !reverse;
@@ -71,7 +71,7 @@ final class WarmUp {
     }
 
     /**
-     * Returns the nearest protocol that dials in UDP. A multicast group must see nothing of the warm-up, and raw
+     * Returns the nearest protocol that connects in UDP. A multicast group must see nothing of the warm-up, and raw
      * sockets would show it to every stack of that protocol on the host.
      */
     private static Protocol loopbackWire(Protocol real) {

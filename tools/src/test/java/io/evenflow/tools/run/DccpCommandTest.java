@@ -50,7 +50,7 @@ class DccpCommandTest {
                 PlainDccpPeer brief = new PlainDccpPeer();
                 PlainDccpPeer endless = new PlainDccpPeer()) {
             int port = Integer.parseInt(server.port());
-            brief.dial(port);
+            brief.connect(port);
             for (int i = 0; i < 20; i++) {
                 if (i == 10) {
                     brief.loseData();
@@ -63,7 +63,7 @@ class DccpCommandTest {
             assertEquals(1, end.number("/data/sum_received/lost_packets"));
             assertLacks(end, "sum_sent|jitter");
 
-            endless.dial(port);
+            endless.connect(port);
             endless.sendData(100);
             endless.awaitClose();
             server.await("(at the limit of 2)");

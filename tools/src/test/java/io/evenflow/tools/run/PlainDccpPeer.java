@@ -41,7 +41,7 @@ final class PlainDccpPeer implements AutoCloseable {
         return socket.getLocalPort();
     }
 
-    void dial(int port) throws IOException {
+    void connect(int port) throws IOException {
         socket.connect(socket.getLocalAddress(), port);
         ports = port() << 16 | port;
         send(REQUEST, ASK_FOR_CCID_3, 0);

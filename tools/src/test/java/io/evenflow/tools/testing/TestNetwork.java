@@ -31,16 +31,16 @@ public final class TestNetwork implements AutoCloseable {
     }
 
     public TestProcess evenflow(String host, String arguments) throws IOException {
-        return TestProcess.evenflow(arguments, NETLAB, "run", NAME, host);
+        return TestProcess.quickEvenflow(arguments, NETLAB, "run", NAME, host);
     }
 
     public TestProcess urgently(String host, String arguments) throws IOException {
-        return TestProcess.evenflow(arguments, NETLAB, "run", NAME, host, "nice", "-n", "-15");
+        return TestProcess.quickEvenflow(arguments, NETLAB, "run", NAME, host, "nice", "-n", "-15");
     }
 
     /** Starts the command under a wrapper, which runs in the host's namespace too. */
     public TestProcess evenflowUnder(String host, String arguments, String... wrapper) throws IOException {
-        return TestProcess.evenflow(
+        return TestProcess.quickEvenflow(
                 arguments,
                 Stream.concat(Stream.of(NETLAB, "run", NAME, host), Stream.of(wrapper))
                         .toArray(String[]::new));

@@ -37,12 +37,26 @@ public final class TestProcess implements AutoCloseable {
 
     /** Starts another main class in the same way. */
     public static TestProcess java(Class<?> main, String arguments, String... wrapper) throws IOException {
+        return java(main, 4, arguments, wrapper);
+    }
+
+    /**
+     * Starts the command with only the JIT's quick compiler, which suffices at low rates and halves the cost of a
+     * start.
+     */
+    static TestProcess quickEvenflow(String arguments, String... wrapper) throws IOException {
+        return java(Main.class, 1, arguments, wrapper);
+    }
+
+    private static TestProcess java(Class<?> main, int jitLevel, String arguments, String... wrapper)
+            throws IOException {
         List<String> command = new ArrayList<>(List.of(wrapper));
         command.addAll(List.of(
                 System.getProperty("java.home") + "/bin/java",
                 "@" + BIN.resolve("lib/jvm.options"),
                 "--add-opens=java.base/jdk.internal.misc=ALL-UNNAMED",
                 "--enable-native-access=ALL-UNNAMED",
+                "-XX:TieredStopAtLevel=" + jitLevel,
                 "-Duser.language=de",
                 "-Devenflow.warmUpPasses=1",
                 "-cp",

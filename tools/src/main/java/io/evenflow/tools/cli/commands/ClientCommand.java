@@ -26,7 +26,7 @@ public final class ClientCommand extends ReportingCommand {
     @Option(
             names = {"-B", "--bind"},
             paramLabel = "ADDR",
-            description = "Dial from this local address.")
+            description = "Connect from this local address.")
     String bind = "";
 
     @Mixin
