@@ -15,6 +15,8 @@ import java.util.SplittableRandom;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
 
 /** The relay on a network that is not ready, or that changes. Names come from a hosts file, so no query is sent. */
 class RelayRecoveryTest {
@@ -42,6 +44,7 @@ class RelayRecoveryTest {
         relay.await("(: open, " + Pattern.quote(address) + ")");
     }
 
+    @Execution(ExecutionMode.CONCURRENT)
     @Test
     void keepsAFlowThroughAnOutageAndFollowsANameWithinFiveSeconds() throws Exception {
         Files.writeString(hosts(), "10.77.2.2 four\nfd77:2::2 six\n");
@@ -82,6 +85,7 @@ class RelayRecoveryTest {
         }
     }
 
+    @Execution(ExecutionMode.CONCURRENT)
     @Test
     void waitsForANameARouteAndALocalAddressAndSaysWhyOnce() throws Exception {
         Files.writeString(hosts(), "");
@@ -115,6 +119,7 @@ class RelayRecoveryTest {
         }
     }
 
+    @Execution(ExecutionMode.CONCURRENT)
     @Test
     void aResolverThatHangsHoldsUpNothingElse() throws Exception {
         // Opening a FIFO blocks until it has a writer.
@@ -129,6 +134,7 @@ class RelayRecoveryTest {
         }
     }
 
+    @Execution(ExecutionMode.CONCURRENT)
     @Test
     void aWrongAddressIsAnErrorAtOnceEvenIfItsHostIsUnknown() throws Exception {
         Files.writeString(hosts(), "");
@@ -145,6 +151,7 @@ class RelayRecoveryTest {
         }
     }
 
+    @Execution(ExecutionMode.CONCURRENT)
     @Test
     void standardInputWaitsForAPeerAndFailsIfNoneCame() throws Exception {
         Path file = Files.write(folder.resolve("from"), new byte[100_000]);
@@ -163,6 +170,7 @@ class RelayRecoveryTest {
         }
     }
 
+    @Execution(ExecutionMode.CONCURRENT)
     @Test
     void standardInputCrossesANarrowPathWholeOverDccp() throws Exception {
         byte[] content = new byte[100_003];

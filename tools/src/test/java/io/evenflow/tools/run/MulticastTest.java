@@ -16,6 +16,8 @@ import java.util.List;
 import java.util.function.Predicate;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -104,6 +106,7 @@ class MulticastTest {
         }
     }
 
+    @Execution(ExecutionMode.CONCURRENT)
     @Test
     void aRelayRejoinsAfterItsSenderRestarts() throws Exception {
         String group = "tfmcc://" + GROUP + ":7000?interface=eth0";
@@ -122,6 +125,7 @@ class MulticastTest {
         }
     }
 
+    @Execution(ExecutionMode.CONCURRENT)
     @Test
     void aSenderSaysThatNobodyReported() throws Exception {
         try (TestNetwork lab = new TestNetwork("ip", "--bridge", "none");

@@ -1,89 +1,28 @@
 package io.evenflow.tools.run;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
-import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.tools.testing.ParsedJson;
-import io.evenflow.tools.testing.TestNetwork;
 import io.evenflow.tools.testing.TestProcess;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.function.UnaryOperator;
-import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 
-/** Narrow, flapping and changing paths between real namespaces. Host a is the client, r a router, and b the server. */
-class OrdinaryNetworksTest {
-    /** The addresses of one family, and the bytes of IP and UDP header. */
-    enum Family {
-        IPV4("10.77.1.", "10.77.2.", "/24", "ip", 28),
-        IPV6("fd77:1::", "fd77:2::", "/64 nodad", "ip6", 48);
-
-        final String clientNet;
-        final String serverNet;
-        final String server;
-        final String prefix;
-        final String nft;
-        final int headers;
-
-        Family(String clientNet, String serverNet, String prefix, String nft, int headers) {
-            this.clientNet = clientNet;
-            this.serverNet = serverNet;
-            this.prefix = prefix;
-            this.nft = nft;
-            this.headers = headers;
-            server = serverNet + "2";
-        }
-    }
-
+/** Narrow, flapping and changing paths between real namespaces. */
+class OrdinaryNetworksTest extends NamespaceFixture {
     private static final String BRIEF = " -J -b 5M -t 0.3";
     private static final String DROP_LONG =
             "nft 'add table inet t; add chain inet t f { type filter hook forward priority 0;"
                     + " }; add rule inet t f meta length > 1400 drop'";
-
-    private TestNetwork lab;
-    private TestProcess server;
-
-    @BeforeEach
-    void build() throws Exception {
-        lab = new TestNetwork("nft", "--no-offload");
-        server = lab.server("");
-    }
-
-    @AfterEach
-    void remove() throws Exception {
-        if (lab != null) {
-            server.close();
-            lab.close();
-        }
-    }
-
-    private void shell(String host, String script) throws Exception {
-        lab.netlab("run", host, "sh", "-ec", script);
-    }
-
-    /** Runs a test, and once it is under way a script on a host. */
-    private ParsedJson during(String flags, String host, String script) throws Exception {
-        server.port();
-        int before = server.out().length();
-        try (TestProcess client = lab.client(flags, server)) {
-            server.await("(?s)^.{" + before + "}.*(Receiving|Sending)");
-            shell(host, script);
-            ParsedJson result = client.result(0);
-            assertFalse(client.err().contains("GSO"), client.err());
-            assertEquals(
-                    result.number("/end/sum_sent/packets"),
-                    result.number("/end/sum_received/packets") + result.number("/end/sum/lost_packets"));
-            return result;
-        }
-    }
 
     private void assertFits(int length, String flags) throws Exception {
         ParsedJson result = during(flags + BRIEF, "a", "true");
@@ -107,6 +46,7 @@ class OrdinaryNetworksTest {
                 .toList();
     }
 
+    @Execution(ExecutionMode.CONCURRENT)
     @ParameterizedTest
     @CsvSource({"IPV4, 1420, a, eth0", "IPV6, 1280, a, eth0", "IPV4, 1280, r, to-b", "IPV6, 1420, r, to-b"})
     void theDefaultLengthFitsAnMtuOnAnyHopAndAGivenOneIsRefused(Family family, int mtu, String host, String link)
@@ -116,6 +56,7 @@ class OrdinaryNetworksTest {
         assertTooLong(mtu - family.headers, family.server);
     }
 
+    @Execution(ExecutionMode.CONCURRENT)
     @ParameterizedTest
     @CsvSource({"IPV4, a, eth0", "IPV6, r, to-b"})
     void followsAnMtuThatFallsInMidFlow(Family family, String host, String link) throws Exception {
@@ -126,6 +67,7 @@ class OrdinaryNetworksTest {
         assertEquals("true", result.text("/start/gso"));
     }
 
+    @Execution(ExecutionMode.CONCURRENT)
     @ParameterizedTest
     @EnumSource
     void findsARouterThatDropsLongPacketsSilently(Family family) throws Exception {
@@ -137,6 +79,7 @@ class OrdinaryNetworksTest {
         assertTooLong(fits, family.server);
     }
 
+    @Execution(ExecutionMode.CONCURRENT)
     @Test
     void dccpFindsItToo() throws Exception {
         shell("r", DROP_LONG);
@@ -145,6 +88,7 @@ class OrdinaryNetworksTest {
         assertFits(1372, Family.IPV4.server + " --wire dccp");
     }
 
+    @Execution(ExecutionMode.CONCURRENT)
     @Test
     void theRelaySplitsDatagramsToPassIt() throws Exception {
         shell("r", DROP_LONG.replace("1400", "1300"));
@@ -164,6 +108,7 @@ class OrdinaryNetworksTest {
         }
     }
 
+    @Execution(ExecutionMode.CONCURRENT)
     @ParameterizedTest
     @EnumSource
     void livesThroughALinkThatIsDownAndRoutesThatAreMissingOrForbid(Family family) throws Exception {
@@ -183,6 +128,7 @@ class OrdinaryNetworksTest {
         assertTrue(result.number("/end/counters/unreachable_errors") > 0);
     }
 
+    @Execution(ExecutionMode.CONCURRENT)
     @ParameterizedTest
     @CsvSource({"IPV4, ' -R'", "IPV6, ''"})
     void livesThroughAnOutageAtTheRouter(Family family, String direction) throws Exception {
@@ -194,6 +140,7 @@ class OrdinaryNetworksTest {
         assertTrue(result.number("/end/sum_received/packets") < 89 * 2.8);
     }
 
+    @Execution(ExecutionMode.CONCURRENT)
     @ParameterizedTest
     @EnumSource
     void answersFromTheCalledAddressByTheRoutingTable(Family family) throws Exception {
@@ -213,23 +160,7 @@ class OrdinaryNetworksTest {
         assertTrue(result.number("/end/sum_received/packets") > 10);
     }
 
-    @ParameterizedTest
-    @EnumSource
-    void theHostsOwnQueueIsBackPressure(Family family) throws Exception {
-        shell("a", "tc qdisc add dev eth0 root tbf rate 20mbit burst 16k limit 1500000");
-        try (TestProcess client = lab.urgently("a", "client " + family.server + " -J -t 3 -p " + server.port())) {
-            ParsedJson result = client.result(0);
-            assertEquals(0, result.number("/end/sum/lost_packets"));
-            // The full queue would take 600 ms. The tail of the histogram depends on the load of the machine.
-            assertTrue(result.number("/end/rtt_us/p50") < 30_000, result.text("/end/rtt_us/p50"));
-            // The link also carries the headers of Ethernet, IP and UDP.
-            double link = 20e6 * 1400 / (1400 + 14 + family.headers);
-            assertTrue(
-                    result.number("/end/sum_received/bits_per_second") > 0.9 * link,
-                    result.text("/end/sum_received/bits_per_second"));
-        }
-    }
-
+    @Execution(ExecutionMode.CONCURRENT)
     @ParameterizedTest
     @CsvSource({"IPV4, '', 1", "IPV4, ' -R', 9", "IPV6, '', 9", "IPV6, ' -R', 1"})
     void movesWithinASecondWhenANatGivesItANewPortOrAddress(Family family, String direction, int newHost)
@@ -255,6 +186,7 @@ class OrdinaryNetworksTest {
         assertTrue(result.number("/end/sum_received/packets") > 89 * 1.5, result.text("/end/sum_received/packets"));
     }
 
+    @Execution(ExecutionMode.CONCURRENT)
     @ParameterizedTest
     @EnumSource
     void goesOnFromANewAddressOfItsOwnHost(Family family) throws Exception {

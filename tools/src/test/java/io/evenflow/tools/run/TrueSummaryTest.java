@@ -12,12 +12,15 @@ import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
 
 /** What a test's summary says on slow, narrow and failed paths. */
 class TrueSummaryTest {
     @TempDir
     Path folder;
 
+    @Execution(ExecutionMode.CONCURRENT)
     @Test
     void thePeersTotalsAreUnknownAfterThePathFails() throws Exception {
         Path page = folder.resolve("a.html");
@@ -47,6 +50,7 @@ class TrueSummaryTest {
         }
     }
 
+    @Execution(ExecutionMode.CONCURRENT)
     @Test
     void aDeepQueueDrainsAndEveryPacketIsAccountedFor() throws Exception {
         try (TestNetwork lab = new TestNetwork("tc", "--no-offload")) {
@@ -81,6 +85,7 @@ class TrueSummaryTest {
         }
     }
 
+    @Execution(ExecutionMode.CONCURRENT)
     @Test
     void theResultGivesTheLengthThatFittedThePath() throws Exception {
         try (TestNetwork lab = new TestNetwork("ip")) {

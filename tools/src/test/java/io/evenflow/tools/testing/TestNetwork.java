@@ -4,12 +4,15 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import java.io.IOException;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 
 /** A network of namespaces, and the commands that run in it. */
 public final class TestNetwork implements AutoCloseable {
     private static final String NETLAB = TestProcess.BIN.resolve("netlab").toString();
-    private static final String NAME = "test" + ProcessHandle.current().pid();
+    private static final AtomicInteger COUNT = new AtomicInteger();
+
+    private final String name = "test" + ProcessHandle.current().pid() + "n" + COUNT.incrementAndGet();
 
     /** Skips the test unless it may make namespaces and has the tool. */
     public TestNetwork(String tool, String... path) throws IOException, InterruptedException {
@@ -19,7 +22,7 @@ public final class TestNetwork implements AutoCloseable {
     }
 
     public String netlab(String verb, String... arguments) throws IOException, InterruptedException {
-        try (TestProcess run = new TestProcess(Stream.concat(Stream.of(NETLAB, verb, NAME), Stream.of(arguments))
+        try (TestProcess run = new TestProcess(Stream.concat(Stream.of(NETLAB, verb, name), Stream.of(arguments))
                 .toList())) {
             assertEquals(0, run.status(), run.err());
             return run.out().strip();
@@ -27,28 +30,28 @@ public final class TestNetwork implements AutoCloseable {
     }
 
     public String namespace(String host) {
-        return NAME + "-" + host;
+        return name + "-" + host;
     }
 
     public TestProcess evenflow(String host, String arguments) throws IOException {
-        return TestProcess.quickEvenflow(arguments, NETLAB, "run", NAME, host);
+        return TestProcess.quickEvenflow(arguments, NETLAB, "run", name, host);
     }
 
     public TestProcess urgently(String host, String arguments) throws IOException {
-        return TestProcess.quickEvenflow(arguments, NETLAB, "run", NAME, host, "nice", "-n", "-15");
+        return TestProcess.quickEvenflow(arguments, NETLAB, "run", name, host, "nice", "-n", "-15");
     }
 
     /** Starts the command under a wrapper, which runs in the host's namespace too. */
     public TestProcess evenflowUnder(String host, String arguments, String... wrapper) throws IOException {
         return TestProcess.quickEvenflow(
                 arguments,
-                Stream.concat(Stream.of(NETLAB, "run", NAME, host), Stream.of(wrapper))
+                Stream.concat(Stream.of(NETLAB, "run", name, host), Stream.of(wrapper))
                         .toArray(String[]::new));
     }
 
     /** Starts a command whose arguments hold no spaces. */
     public TestProcess start(String host, String command) throws IOException {
-        return new TestProcess(Stream.concat(Stream.of(NETLAB, "run", NAME, host), Stream.of(command.split(" ")))
+        return new TestProcess(Stream.concat(Stream.of(NETLAB, "run", name, host), Stream.of(command.split(" ")))
                 .toList());
     }
 
