@@ -4,6 +4,7 @@
 readonly MIN_JDK=25
 readonly JAR=$root/tools/target/evenflow.jar
 readonly BUILD_STAMP=$root/tools/target/evenflow.stamp
+readonly START_UP_CACHE=$root/tools/target/evenflow.aot
 readonly SBIN=/usr/local/sbin:/usr/sbin:/sbin
 
 say() { printf '%s: %s\n' "${0##*/}" "$*" >&2; }
@@ -58,6 +59,10 @@ package_for() {
     dnf:tshark | pacman:tshark) echo wireshark-cli ;;
     zypper:tshark) echo wireshark ;;
     *:mvn) echo maven ;;
+    apt-get:srt-live-transmit) echo srt-tools ;;
+    *:srt-live-transmit) echo srt ;;
+    apt-get:ristsender) echo rist-tools ;;
+    *:ristsender) echo librist ;;
     apt-get:vde_switch) echo vde-switch ;;
     apt-get:wirefilter) echo vde-wirefilter ;;
     *:vde_switch | *:wirefilter) echo vde2 ;;
@@ -176,6 +181,33 @@ ensure_built() {
     if build_is_stale; then
         with_build_lock build_quietly
     fi
+    if cache_is_stale && [[ -w $root && -w ${START_UP_CACHE%/*} ]]; then
+        with_build_lock refresh_cache
+    fi
+}
+
+# The JVM does not always notice that a jar has changed, and would then run the cache's old classes.
+cache_is_stale() {
+    [[ ! -f $START_UP_CACHE || $JAR -nt $START_UP_CACHE || $BUILD_STAMP -nt $START_UP_CACHE ||
+        $JAVA_HOME/release -nt $START_UP_CACHE ]]
+}
+
+refresh_cache() {
+    if cache_is_stale; then
+        make_cache "$JAVA_HOME/bin/java" "$JAR" "$START_UP_CACHE"
+    fi
+}
+
+# Has the JVM $1 run a short demo from the jar $2, and keep its classes in the AOT cache $3. If that fails, the cache is
+# left empty, which means that there is none. It holds no machine code, so that it suits any CPU, and no profiles, which
+# would set the compilers going while a short test starts.
+make_cache() {
+    timeout 120 "$1" "@$root/bin/lib/jvm.options" -XX:+UnlockDiagnosticVMOptions -XX:-AOTAdapterCaching \
+        -XX:-AOTRecordTraining "-XX:AOTCacheOutput=$3.new" -jar "$2" \
+        demo -b 10G -t 0.3 -i 0.1 --html "$3.html" >/dev/null 2>&1 </dev/null || : >"$3.new"
+    touch "$3.new"
+    mv -f "$3.new" "$3"
+    rm -f "$3.html" "$3.new.config"
 }
 
 # Builds commit $1 of this repository under target/commits, unless that is done, and sets $commit_root to its folder.

@@ -5,4 +5,6 @@ module io.evenflow.linux {
 
     exports io.evenflow.linux to
             io.evenflow.pacer;
+    exports io.evenflow.linux.crypto to
+            io.evenflow.pacer;
 }

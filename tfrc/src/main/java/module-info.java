@@ -5,6 +5,8 @@ module io.evenflow.tfrc {
     requires static transitive org.jspecify;
 
     exports io.evenflow.flow;
+    exports io.evenflow.tfrc.crypto to
+            io.evenflow.pacer;
     exports io.evenflow.tfrc.registry to
             io.evenflow.pacer;
     exports io.evenflow.tfrc.send to

@@ -2,6 +2,8 @@ package io.evenflow;
 
 import io.evenflow.tfrc.settings.SettingValues;
 import java.lang.invoke.MethodHandles;
+import java.util.Collections;
+import java.util.List;
 import java.util.Objects;
 import java.util.OptionalInt;
 import java.util.function.Consumer;
@@ -15,7 +17,8 @@ public final class EngineSettings {
         boolean zeroCopy;
         boolean sqPoll;
         boolean alwaysSpin;
-        OptionalInt cpu = OptionalInt.empty();
+        boolean socketSharing = true;
+        List<Integer> cpus = List.of();
 
         @Nullable
         Consumer<String> noticeHandler;
@@ -92,17 +95,49 @@ public final class EngineSettings {
         return with(v -> v.alwaysSpin = alwaysSpin);
     }
 
-    /** Returns the CPU for the pacing thread, if one was chosen. */
+    /** Returns whether many slow flows to one peer share a socket. */
+    public boolean socketSharing() {
+        return values.socketSharing;
+    }
+
+    /**
+     * Sets whether the slow flows that this engine opens to one peer share a socket once a thread has many. By default
+     * they do, which makes each packet far cheaper. Without it, every flow has a source port of its own.
+     */
+    public EngineSettings withSocketSharing(boolean socketSharing) {
+        return with(v -> v.socketSharing = socketSharing);
+    }
+
+    /** Returns the CPU for the pacing thread, or for the first of several, if one was chosen. */
     public OptionalInt cpu() {
-        return values.cpu;
+        return values.cpus.stream().mapToInt(Integer::intValue).findFirst();
     }
 
     /** Pins the pacing thread to a CPU. A thread started from inside a callback would inherit the pin. */
     public EngineSettings withCpu(int cpu) {
-        if (cpu < 0) {
-            throw new IllegalArgumentException("the CPU must be 0 or more, not " + cpu);
+        return withCpus(List.of(cpu));
+    }
+
+    /** Returns the CPUs of the pacing threads. With none there is one thread, which is not pinned. */
+    public List<Integer> cpus() {
+        return values.cpus;
+    }
+
+    /**
+     * Runs a pacing thread on each of these CPUs. A new flow goes to the thread that has the fewest, and stays there.
+     * The callbacks of different flows may then run at the same time.
+     */
+    public EngineSettings withCpus(List<Integer> cpus) {
+        List<Integer> copy = List.copyOf(cpus);
+        for (int cpu : copy) {
+            if (cpu < 0) {
+                throw new IllegalArgumentException("the CPU must be 0 or more, not " + cpu);
+            }
+            if (Collections.frequency(copy, cpu) > 1) {
+                throw new IllegalArgumentException("CPU " + cpu + " is named twice");
+            }
         }
-        return with(v -> v.cpu = OptionalInt.of(cpu));
+        return with(v -> v.cpus = copy);
     }
 
     /** Returns what takes the engine's notices. */

@@ -13,7 +13,16 @@ public interface PayloadSource {
 
     /** Returns a source that fills every datagram to its full length without writing a byte, for testing a path. */
     static PayloadSource filler() {
-        return (buffer, offset, maxLength) -> maxLength;
+        // There is only one, which the engine knows, and so need not ask for each payload.
+        enum Filler implements PayloadSource {
+            INSTANCE;
+
+            @Override
+            public int read(MutableDirectBuffer buffer, int offset, int maxLength) {
+                return maxLength;
+            }
+        }
+        return Filler.INSTANCE;
     }
 
     /**

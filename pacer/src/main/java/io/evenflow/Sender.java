@@ -1,5 +1,6 @@
 package io.evenflow;
 
+import io.evenflow.flow.PayloadKind;
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
 import java.util.function.LongConsumer;
@@ -18,6 +19,11 @@ public interface Sender extends Flow {
     /** Offers part of an array. */
     Offer offer(byte[] payload, int offset, int length);
 
+    /** Offers part of an array, and says what it is to a video decoder. That matters only on a flow with a latency. */
+    default Offer offer(byte[] payload, int offset, int length, PayloadKind kind) {
+        return offer(payload, offset, length);
+    }
+
     /** Offers the bytes from a buffer's position to its limit. The position does not move. */
     Offer offer(ByteBuffer payload);
 
@@ -29,6 +35,11 @@ public interface Sender extends Flow {
 
     /** Takes room in the queue. If the result is {@link Offer#ACCEPTED}, the claim must be committed or aborted. */
     Offer tryClaim(int length, Claim claim);
+
+    /** Takes room for a payload of a kind. */
+    default Offer tryClaim(int length, Claim claim, PayloadKind kind) {
+        return tryClaim(length, claim);
+    }
 
     /**
      * Returns the longest payload that it takes. With {@link io.evenflow.flow.Protocol.Ability#FRAGMENTATION}, one that

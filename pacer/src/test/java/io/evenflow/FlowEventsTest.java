@@ -192,7 +192,7 @@ class FlowEventsTest {
                 EngineFixture.address(throwing), FailureCause.PEER_ABORTED,
                 EngineFixture.address(keyed), FailureCause.AUTHENTICATION,
                 EngineFixture.address(service), FailureCause.NO_ANSWER,
-                EngineFixture.address(gone), FailureCause.UNREACHABLE,
+                EngineFixture.address(gone), FailureCause.NOT_LISTENING,
                 EngineFixture.address(service).replace("tfrc", "dccp"), FailureCause.WRONG_SERVICE);
         Map<String, Flow> flows = new HashMap<>();
         causes.keySet()

@@ -7,18 +7,19 @@ import io.evenflow.Offer;
 import io.evenflow.Sender;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Gauge;
+import io.evenflow.flow.PayloadKind;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 
-/** A stand-in for a video encoder, which sizes each frame to the rate that its flow is allowed. */
+/** A stand-in for a video encoder, which sizes each frame to the bitrate that its flow suggests. */
 public final class AdaptiveSource {
     private static final int FRAMES_PER_SECOND = 50;
     private static final long FRAME_NS = TimeUnit.SECONDS.toNanos(1) / FRAMES_PER_SECOND;
 
-    /** The rest of the allowed rate is for headers, and for draining the queue after the rate has dipped. */
-    private static final double SHARE_OF_ALLOWED = 0.85;
+    private static final int KEYFRAME_INTERVAL = FRAMES_PER_SECOND;
 
-    /** TFRC allows about twice the recent rate, whatever the path can carry, so the bitrate rises in small steps. */
+    /** A viewer notices a jump in quality, so the bitrate rises in small steps. */
     private static final double RISE_PER_FRAME = 1.05;
 
     private static final long MIN_BITS_PER_SECOND = 100_000;
@@ -30,6 +31,7 @@ public final class AdaptiveSource {
     private final Sender sender;
     private long bitsPerSecond;
     private long slicesRefused;
+    private long pictures;
 
     AdaptiveSource(Sender sender, long firstBitsPerSecond) {
         this.sender = sender;
@@ -39,7 +41,7 @@ public final class AdaptiveSource {
     /** Streams over loopback for three seconds, starting at 500 kbit/s, on a flow capped at 20 Mbit/s. */
     public static void main(String[] args) throws InterruptedException {
         FlowSettings settings =
-                FlowSettings.defaults().withMaxBitsPerSecond(20_000_000).withMaxAge(Duration.ofMillis(200));
+                FlowSettings.defaults().withMaxBitsPerSecond(20_000_000).withLatency(Duration.ofMillis(200));
         try (Engine engine = Engine.start();
                 Listener listener =
                         engine.listen("tfrc://127.0.0.1:0", FlowAcceptor.receiving((buffer, offset, length) -> {}));
@@ -50,11 +52,11 @@ public final class AdaptiveSource {
             for (int report = 0; report < 6; report++) {
                 long bitrate = source.stream(FRAMES_PER_SECOND / 2);
                 System.out.printf(
-                        "encoding at %d kbit/s of %d allowed; %d slices refused, %d too old%n",
+                        "encoding at %d kbit/s of %d allowed; %d slices refused, %d pictures dropped%n",
                         bitrate / 1000,
                         sender.allowedBitsPerSecond() / 1000,
                         source.slicesRefused,
-                        sender.get(Counter.PAYLOADS_EXPIRED));
+                        sender.get(Counter.PICTURES_DROPPED));
             }
         }
     }
@@ -73,16 +75,20 @@ public final class AdaptiveSource {
 
     /** Lowers the bitrate at once, and raises it slowly. */
     private void adapt() {
-        double target = Math.min(sender.allowedBitsPerSecond() * SHARE_OF_ALLOWED, bitsPerSecond * RISE_PER_FRAME);
+        // The gauge is 0 until the flow has taken its first turn.
+        double suggested = sender.get(Gauge.TARGET_BITS_PER_SECOND);
+        double target = suggested == 0 ? bitsPerSecond : Math.min(suggested, bitsPerSecond * RISE_PER_FRAME);
         bitsPerSecond = Math.clamp((long) target, MIN_BITS_PER_SECOND, MAX_BITS_PER_SECOND);
     }
 
     /** The whole frame goes into the queue at once, and the engine spaces its slices. */
     private void offerFrame(int frameBytes) {
+        PayloadKind kind = pictures++ % KEYFRAME_INTERVAL == 0 ? PayloadKind.KEYFRAME_START : PayloadKind.PICTURE_START;
         for (int left = frameBytes; left > 0; left -= slice.length) {
-            if (sender.offer(slice, 0, Math.min(left, slice.length)) != Offer.ACCEPTED) {
+            if (sender.offer(slice, 0, Math.min(left, slice.length), kind) != Offer.ACCEPTED) {
                 slicesRefused++;
             }
+            kind = PayloadKind.PICTURE_PART;
         }
     }
 }

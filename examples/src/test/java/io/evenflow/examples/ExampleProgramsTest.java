@@ -5,15 +5,17 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.Engine;
+import io.evenflow.FlowAcceptor;
+import io.evenflow.Listener;
 import io.evenflow.Sender;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Gauge;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.PrintStream;
-import java.net.DatagramSocket;
-import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -46,12 +48,15 @@ class ExampleProgramsTest {
 
     @Test
     void theAdaptiveSourceFallsBelowTheAllowedRateWithinOneFrame() throws Exception {
-        try (DatagramSocket sink = new DatagramSocket(new InetSocketAddress("127.0.0.1", 0));
-                Engine engine = Engine.start();
+        try (Engine engine = Engine.start();
+                Listener sink = engine.listen("tfrc://127.0.0.1:0", FlowAcceptor.receiving((_, _, _) -> {}));
                 Sender sender = engine.openSender(
-                        "udp://127.0.0.1:" + sink.getLocalPort(),
-                        FlowSettings.defaults().withMaxBitsPerSecond(2_000_000))) {
+                        "tfrc://127.0.0.1:" + sink.localAddress().getPort(),
+                        FlowSettings.defaults().withMaxBitsPerSecond(2_000_000).withLatency(Duration.ofMillis(200)))) {
             sender.awaitOpen();
+            for (int tries = 0; tries < 1000 && sender.get(Gauge.TARGET_BITS_PER_SECOND) < 1_500_000; tries++) {
+                Thread.sleep(5);
+            }
             long bitrate = new AdaptiveSource(sender, 40_000_000).stream(1);
             assertTrue(bitrate > 1_000_000 && bitrate < 2_000_000, bitrate + " bit/s");
         }

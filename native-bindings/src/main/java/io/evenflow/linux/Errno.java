@@ -32,6 +32,7 @@ public final class Errno {
     public static final int ENODEV = LibC.ENODEV();
     public static final int ENXIO = LibC.ENXIO();
     public static final int EOPNOTSUPP = LibC.EOPNOTSUPP();
+    public static final int EPROTONOSUPPORT = LibC.EPROTONOSUPPORT();
 
     private Errno() {}
 

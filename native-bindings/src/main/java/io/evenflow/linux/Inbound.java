@@ -12,6 +12,7 @@ import static io.evenflow.linux.MessageLayout.PAYLOAD;
 import io.evenflow.linux.generated.libc.LibC;
 import io.evenflow.linux.generated.libc.in6_pktinfo;
 import io.evenflow.linux.generated.libc.in_pktinfo;
+import io.evenflow.linux.generated.libc.timespec;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.ByteOrder;
@@ -30,6 +31,12 @@ public final class Inbound {
     private static final int DESTINATION4 = (int) in_pktinfo.ipi_spec_dst$offset();
     private static final int DESTINATION6 = (int) in6_pktinfo.ipi6_addr$offset();
 
+    private static final int SECONDS = (int) timespec.tv_sec$offset();
+    private static final int NANOSECONDS = (int) timespec.tv_nsec$offset();
+
+    /** SCM_TIMESTAMPING holds three times: the kernel's, one that is unused, and the NIC's. */
+    private static final int NIC_TIME = 2 * (int) timespec.sizeof();
+
     private final UnsafeBuffer slots;
     private final UnsafeBuffer source = new UnsafeBuffer();
     private final UnsafeBuffer host = new UnsafeBuffer();
@@ -41,6 +48,7 @@ public final class Inbound {
     private int drops;
     private int trafficClass;
     private int destination;
+    private int timestamps;
 
     /** Makes a view over an array of slots. */
     public Inbound(UnsafeBuffer slots) {
@@ -65,6 +73,7 @@ public final class Inbound {
         drops = 0;
         trafficClass = 0;
         destination = 0;
+        timestamps = 0;
         int end = slot + CONTROL + controlBytes;
         for (int at = slot + CONTROL; at + CMSG_DATA <= end; at += controlSpace(at)) {
             readControl(at);
@@ -96,6 +105,8 @@ public final class Inbound {
         int type = slots.getInt(at + CMSG_TYPE);
         if (level == LibC.IPPROTO_UDP() && type == LibC.UDP_GRO()) {
             segmentBytes = slots.getInt(at + CMSG_DATA);
+        } else if (level == LibC.SOL_SOCKET() && type == LibC.SO_TIMESTAMPING()) {
+            timestamps = at + CMSG_DATA;
         } else if (level == LibC.SOL_SOCKET() && type == LibC.SO_RXQ_OVFL()) {
             drops = slots.getInt(at + CMSG_DATA);
         } else if (level == LibC.IPPROTO_IP() && type == LibC.IP_TOS()) {
@@ -106,6 +117,23 @@ public final class Inbound {
                 || (level == LibC.IPPROTO_IPV6() && type == LibC.IPV6_PKTINFO())) {
             destination = at;
         }
+    }
+
+    /** Returns a view that outlives this one, with its addresses and no payload. */
+    public Inbound copyOfAddresses() {
+        Inbound copy = new Inbound(new UnsafeBuffer(new byte[PAYLOAD]));
+        copy.slots.putBytes(0, slots, slot, PAYLOAD);
+        copy.nameLength = nameLength;
+        copy.destination = destination == 0 ? 0 : destination - slot;
+        return copy;
+    }
+
+    /** Returns a view like {@link #copyOfAddresses}, but with another datagram's source. */
+    public Inbound copyWithSourceOf(Inbound other) {
+        Inbound copy = copyOfAddresses();
+        copy.slots.putBytes(NAME, other.slots, other.slot + NAME, other.nameLength);
+        copy.nameLength = other.nameLength;
+        return copy;
     }
 
     /** Returns the buffer that holds the payload. */
@@ -131,6 +159,20 @@ public final class Inbound {
     /** Returns the socket's count of drops when this was queued, if {@link SocketOptions#reportDrops} is on. */
     public int drops() {
         return drops;
+    }
+
+    /** Returns the Unix time of its arrival, or 0 if unknown. It needs {@link SocketOptions#reportArrivalTimes}. */
+    public long kernelTimeNs() {
+        return timestamps == 0 ? 0 : nanos(timestamps);
+    }
+
+    /** Returns the time of its arrival by the NIC's own clock, or 0 if the NIC gave none. */
+    public long nicTimeNs() {
+        return timestamps == 0 ? 0 : nanos(timestamps + NIC_TIME);
+    }
+
+    private long nanos(int at) {
+        return slots.getLong(at + SECONDS) * 1_000_000_000 + slots.getLong(at + NANOSECONDS);
     }
 
     /** Returns the two ECN bits, if {@link SocketOptions#reportTrafficClass} is on. */
@@ -177,28 +219,28 @@ public final class Inbound {
      * @param message an array whose first message is overwritten
      */
     public int reply(Socket socket, Messages message, DirectBuffer buffer, int start, int bytes) {
+        // The kernel is given copies of the addresses, ahead of the payload, since this view may be on the heap.
         UnsafeBuffer scratch = Memory.scratch();
-        scratch.putBytes(0, buffer, start, bytes);
-        message.setBuffer(0, scratch.addressOffset(), bytes);
-        message.setName(0, slots.addressOffset() + slot + NAME, nameLength);
-        if (destination != 0) {
+        scratch.putBytes(0, slots, slot, PAYLOAD);
+        scratch.putBytes(PAYLOAD, buffer, start, bytes);
+        message.setBuffer(0, scratch.addressOffset() + PAYLOAD, bytes);
+        message.setName(0, scratch.addressOffset() + NAME, nameLength);
+        if (socket.isRaw()) {
+            // A raw IPv6 socket would take the port for a protocol number.
+            scratch.putShort(NAME + SocketAddresses.PORT, (short) 0);
+        }
+        int control = destination == 0 ? 0 : destination - slot;
+        if (control != 0) {
             // The source address stays. The interface on which the datagram came in need not be the way back.
-            boolean ipv6 = slots.getInt(destination + CMSG_LEVEL) == LibC.IPPROTO_IPV6();
+            boolean ipv6 = scratch.getInt(control + CMSG_LEVEL) == LibC.IPPROTO_IPV6();
             long index = ipv6 ? in6_pktinfo.ipi6_ifindex$offset() : in_pktinfo.ipi_ifindex$offset();
             boolean linkLocal = ipv6
-                    && (slots.getShort(destination + CMSG_DATA + DESTINATION6, ByteOrder.BIG_ENDIAN) & 0xFFC0)
-                            == 0xFE80;
+                    && (scratch.getShort(control + CMSG_DATA + DESTINATION6, ByteOrder.BIG_ENDIAN) & 0xFFC0) == 0xFE80;
             if (!linkLocal) {
-                slots.putInt(destination + CMSG_DATA + (int) index, 0);
+                scratch.putInt(control + CMSG_DATA + (int) index, 0);
             }
         }
-        message.setControl(0, slots.addressOffset() + destination, destination == 0 ? 0 : controlSpace(destination));
-        // A raw IPv6 socket would take the port for a protocol number.
-        int portAt = slot + NAME + SocketAddresses.PORT;
-        short port = slots.getShort(portAt);
-        slots.putShort(portAt, socket.isRaw() ? 0 : port);
-        int result = socket.send(message, 0, 1);
-        slots.putShort(portAt, port);
-        return result;
+        message.setControl(0, scratch.addressOffset() + control, control == 0 ? 0 : controlSpace(destination));
+        return socket.send(message, 0, 1);
     }
 }

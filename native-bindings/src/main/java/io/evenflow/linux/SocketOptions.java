@@ -24,8 +24,13 @@ public final class SocketOptions {
         if (!socket.trySet(LibC.SOL_SOCKET(), forced, bytes)) {
             socket.set(LibC.SOL_SOCKET(), plain, bytes);
         }
+        return bufferBytes(socket, plain == LibC.SO_SNDBUF());
+    }
+
+    /** Returns the size of the send buffer or the receive buffer, in the units in which one is asked for. */
+    public static int bufferBytes(Socket socket, boolean send) {
         // The kernel doubles the request to cover its own bookkeeping, and reports the doubled figure.
-        return socket.get(LibC.SOL_SOCKET(), plain, 0) / 2;
+        return socket.get(LibC.SOL_SOCKET(), send ? LibC.SO_SNDBUF() : LibC.SO_RCVBUF(), 0) / 2;
     }
 
     /** Returns whether the kernel knows UDP segmentation offload. A send may still fail on a given route. */
@@ -48,6 +53,18 @@ public final class SocketOptions {
         socket.set(LibC.SOL_SOCKET(), LibC.SO_RXQ_OVFL(), 1);
     }
 
+    /**
+     * Reports when each datagram arrived: by the kernel's clock, and by the NIC's too if that has been set up to stamp
+     * packets.
+     */
+    public static void reportArrivalTimes(Socket socket) {
+        int flags = LibC.SOF_TIMESTAMPING_RX_SOFTWARE()
+                | LibC.SOF_TIMESTAMPING_SOFTWARE()
+                | LibC.SOF_TIMESTAMPING_RX_HARDWARE()
+                | LibC.SOF_TIMESTAMPING_RAW_HARDWARE();
+        socket.trySet(LibC.SOL_SOCKET(), LibC.SO_TIMESTAMPING(), flags);
+    }
+
     /** Returns the socket's count of drops, which wraps. A coalesced buffer counts as one. */
     public static int drops(Socket socket) {
         return socket.get(LibC.SOL_SOCKET(), LibC.SO_MEMINFO(), LibC.SK_MEMINFO_DROPS());
@@ -59,6 +76,13 @@ public final class SocketOptions {
     public static int sendRoom(Socket socket) {
         return socket.get(LibC.SOL_SOCKET(), LibC.SO_MEMINFO(), LibC.SK_MEMINFO_SNDBUF())
                 - socket.get(LibC.SOL_SOCKET(), LibC.SO_MEMINFO(), LibC.SK_MEMINFO_WMEM_ALLOC());
+    }
+
+    /**
+     * Returns what has arrived and not been read, in the kernel's units, which include its overhead for each packet.
+     */
+    public static int backlogBytes(Socket socket) {
+        return socket.get(LibC.SOL_SOCKET(), LibC.SO_MEMINFO(), LibC.SK_MEMINFO_RMEM_ALLOC());
     }
 
     /** Returns what a socket has waiting in this host's queues, in the same units as {@link #sendRoom}. */

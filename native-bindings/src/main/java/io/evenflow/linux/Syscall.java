@@ -1,54 +1,36 @@
 package io.evenflow.linux;
 
-import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
-import java.lang.foreign.AddressLayout;
 import java.lang.foreign.Arena;
 import java.lang.foreign.FunctionDescriptor;
 import java.lang.foreign.Linker;
 import java.lang.foreign.MemoryLayout;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandle;
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.MethodType;
-import java.util.Collections;
-import java.util.List;
+import org.agrona.UnsafeApi;
 
 /**
- * A libc function, relinked from its generated address and descriptor so that it captures errno. Pointers are passed as
- * numbers, so that a call needs no segment object.
+ * A libc function, called at its generated address so that errno is captured. Pointers are passed as numbers, so that a
+ * call needs no segment object.
+ *
+ * <p>All such functions share one handle, since linking each would add a tenth of a second to start-up. On x86-64 every
+ * integer argument travels in a 64-bit register, and a function ignores those beyond its own.
+ *
+ * @param returnsInt whether the upper half of the result means nothing
  */
-record Syscall(String name, MethodHandle handle) {
-    private static final int MAX_ARGUMENTS = 6;
+record Syscall(String name, MemorySegment address, boolean returnsInt) {
     private static final MemoryLayout STATE = Linker.Option.captureStateLayout();
-    private static final long ERRNO_OFFSET = STATE.byteOffset(MemoryLayout.PathElement.groupElement("errno"));
+    private static final int ERRNO_OFFSET = (int) STATE.byteOffset(MemoryLayout.PathElement.groupElement("errno"));
     private static final ThreadLocal<MemorySegment> CALL_STATE =
             ThreadLocal.withInitial(() -> Arena.ofAuto().allocate(STATE));
+    private static final MethodHandle CALL = Linker.nativeLinker()
+            .downcallHandle(
+                    FunctionDescriptor.of(JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG),
+                    Linker.Option.captureCallState("errno"));
 
     static Syscall link(String name, MemorySegment address, FunctionDescriptor generated) {
-        MemoryLayout[] arguments =
-                generated.argumentLayouts().stream().map(Syscall::asNumber).toArray(MemoryLayout[]::new);
-        FunctionDescriptor descriptor =
-                FunctionDescriptor.of(asNumber(generated.returnLayout().orElseThrow()), arguments);
-        MethodHandle call =
-                Linker.nativeLinker().downcallHandle(address, descriptor, Linker.Option.captureCallState("errno"));
-        MethodType allLong =
-                MethodType.methodType(long.class, MemorySegment.class).appendParameterTypes(longs(arguments.length));
-        return new Syscall(
-                name,
-                MethodHandles.dropArguments(
-                        MethodHandles.explicitCastArguments(call, allLong),
-                        1 + arguments.length,
-                        longs(MAX_ARGUMENTS - arguments.length)));
-    }
-
-    private static MemoryLayout asNumber(MemoryLayout layout) {
-        return layout instanceof AddressLayout ? JAVA_LONG : layout;
-    }
-
-    private static List<Class<?>> longs(int count) {
-        return Collections.nCopies(count, long.class);
+        return new Syscall(name, address, generated.returnLayout().orElseThrow().byteSize() == Integer.BYTES);
     }
 
     long call(long a, long b, long c) {
@@ -59,8 +41,9 @@ record Syscall(String name, MethodHandle handle) {
     long call(long a, long b, long c, long d, long e, long f) {
         MemorySegment state = CALL_STATE.get();
         try {
-            long result = (long) handle.invokeExact(state, a, b, c, d, e, f);
-            return result == -1 ? -state.get(JAVA_INT, ERRNO_OFFSET) : result;
+            long register = (long) CALL.invokeExact(address, state, a, b, c, d, e, f);
+            long result = returnsInt ? (int) register : register;
+            return result == -1 ? -UnsafeApi.getInt(state.address() + ERRNO_OFFSET) : result;
         } catch (Throwable t) {
             throw new IllegalStateException(name, t);
         }

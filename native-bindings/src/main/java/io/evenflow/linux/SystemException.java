@@ -4,11 +4,13 @@ package io.evenflow.linux;
 public final class SystemException extends RuntimeException {
     private static final long serialVersionUID = 1L;
 
+    private final String operation;
     private final int errno;
 
     /** Makes an exception whose message is the operation and the error's text. */
     public SystemException(String operation, int errno) {
         super(operation + ": " + Errno.text(errno));
+        this.operation = operation;
         this.errno = errno;
     }
 
@@ -21,5 +23,10 @@ public final class SystemException extends RuntimeException {
 
     public int errno() {
         return errno;
+    }
+
+    /** Returns the name of the call that failed. */
+    public String operation() {
+        return operation;
     }
 }

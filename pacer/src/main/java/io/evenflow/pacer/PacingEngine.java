@@ -2,7 +2,6 @@ package io.evenflow.pacer;
 
 import io.evenflow.Engine;
 import io.evenflow.EngineSettings;
-import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
 import io.evenflow.FlowAcceptor;
 import io.evenflow.FlowAddress;
@@ -10,219 +9,89 @@ import io.evenflow.IoMode;
 import io.evenflow.Listener;
 import io.evenflow.PayloadSource;
 import io.evenflow.Sender;
-import io.evenflow.Threading;
-import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
-import io.evenflow.linux.Affinity;
-import io.evenflow.linux.SystemException;
-import io.evenflow.pacer.agent.ControlAgent;
-import io.evenflow.pacer.agent.PacingAgent;
 import io.evenflow.pacer.flow.FlowFactory;
-import io.evenflow.tfrc.send.ControlLoop;
-import io.evenflow.tfrc.wire.Connection;
-import io.evenflow.tfrc.wire.Failure;
-import java.time.Duration;
-import java.util.Arrays;
-import java.util.Objects;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
-import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicReference;
-import java.util.concurrent.locks.LockSupport;
-import java.util.function.BooleanSupplier;
-import org.jspecify.annotations.Nullable;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.OptionalInt;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 
-/** Runs the two agents: on their own threads, or whenever the application polls. */
+/** An engine: one runner for each pacing thread, and the factory that spreads flows over them. */
 public final class PacingEngine implements Engine {
-    private static final Duration STOP_TIMEOUT = Duration.ofSeconds(5);
-    private static final Failure CLOSED = new Failure(FailureCause.ENGINE_CLOSED, "the engine was closed");
-    /** A thread that drives the engine while it waits rests this long after a turn with no work. */
-    private static final long WAITER_SLEEP_NS = 50_000;
-
-    private final EngineSettings settings;
-    private final PacingAgent pacing;
-    private final ControlAgent controlAgent = new ControlAgent();
-    private final ControlLoop control = controlAgent.loop();
+    private final List<AgentRunner> runners;
+    private final AgentRunner first;
     private final FlowFactory flows;
-    private final CountDownLatch stopped = new CountDownLatch(1);
-    private final @Nullable Thread controlThread;
-    /** The thread that is running the pacing agent now, if any. */
-    private final AtomicReference<@Nullable Thread> runningThread = new AtomicReference<>();
 
-    private volatile boolean stopping;
-
-    /** Runs on the pacing thread, if there is one, since a ring belongs to the thread that made it. */
-    private PacingEngine(EngineSettings settings) {
-        this.settings = settings;
-        pacing = new PacingAgent(settings, this::await);
-        flows = new FlowFactory(pacing, control);
-        controlThread = settings.threading() == Threading.DEDICATED
-                ? Thread.ofPlatform()
-                        .daemon()
-                        .name("evenflow-control")
-                        .unstarted(() -> controlAgent.run(() -> stopping))
-                : null;
+    private PacingEngine(List<AgentRunner> runners, EngineSettings settings) {
+        this.runners = runners;
+        first = runners.getFirst();
+        flows = new FlowFactory(runners.stream().map(AgentRunner::agent).toList(), settings.socketSharing());
     }
 
-    /** Starts the threads, and returns once the transport is open and the pin has been made. */
+    /** Starts the threads, and returns once their transports are open and their pins have been made. */
     public static Engine start(EngineSettings settings) {
-        if (settings.threading() == Threading.CALLER) {
-            if (settings.cpu().isPresent()) {
-                throw new EvenflowException("an engine that its caller drives has no thread to pin");
-            }
-            return new PacingEngine(settings);
-        }
-        CompletableFuture<Engine> started = new CompletableFuture<>();
-        Thread.ofPlatform().daemon().name("evenflow-pacer").start(() -> run(settings, started));
+        Set<Thread> threads = ConcurrentHashMap.newKeySet();
+        List<AgentRunner> runners = new ArrayList<>();
         try {
-            return started.join();
-        } catch (CompletionException e) {
-            Throwable cause = Objects.requireNonNull(e.getCause());
-            throw cause instanceof EvenflowException known
-                    ? new EvenflowException(known.failureCause(), String.valueOf(known.getMessage()), known)
-                    : new EvenflowException(cause.toString(), cause);
-        }
-    }
-
-    private static void run(EngineSettings settings, CompletableFuture<Engine> started) {
-        PacingEngine engine = null;
-        Failure reason = CLOSED;
-        try {
-            engine = new PacingEngine(settings);
-            engine.runningThread.set(Thread.currentThread());
-            if (engine.controlThread != null) {
-                engine.controlThread.start();
+            runners.add(AgentRunner.start(settings, settings.cpu(), threads));
+            for (int i = 1; i < settings.cpus().size(); i++) {
+                // The first thread has found which path works, and given notice of any fallback.
+                EngineSettings same =
+                        settings.withIo(runners.getFirst().agent().transport().io());
+                runners.add(
+                        AgentRunner.start(same, OptionalInt.of(settings.cpus().get(i)), threads));
             }
-            // Last, because a thread inherits the pin of the one that starts it.
-            settings.cpu().ifPresent(PacingEngine::pin);
-            started.complete(engine);
-            engine.runPacing();
-        } catch (RuntimeException | Error e) {
-            reason = new Failure(FailureCause.OTHER, "the engine failed: " + e);
-            if (!started.completeExceptionally(e)) {
-                settings.logger().log(System.Logger.Level.ERROR, reason.reason(), e);
-                settings.noticeHandler().accept(reason.reason());
-            }
-        } finally {
-            if (engine != null) {
-                engine.shutDown(reason);
-            }
-        }
-    }
-
-    private static void pin(int cpu) {
-        try {
-            Affinity.pin(cpu);
-        } catch (SystemException e) {
-            throw new EvenflowException(
-                    "cannot pin to CPU " + cpu + ": this process may use " + Arrays.toString(Affinity.allowedCpus()),
-                    e);
-        }
-    }
-
-    private void runPacing() {
-        BooleanSupplier stop = () -> stopping;
-        while (!stopping) {
-            if (turn() == 0) {
-                pacing.idle(controlThread == null ? control.deadlineNs() : Connection.NEVER, stop);
-            }
-        }
-    }
-
-    private int turn() {
-        int work = pacing.doWork();
-        return controlThread == null ? work + control.doWork(pacing.nowNs()) : work;
-    }
-
-    private void requireCallerThreading() {
-        if (settings.threading() != Threading.CALLER) {
-            throw new IllegalStateException("this engine has a thread of its own; poll one made with Threading.CALLER");
+            return new PacingEngine(runners, settings);
+        } catch (RuntimeException e) {
+            close(runners);
+            throw e;
         }
     }
 
     @Override
     public long nextDeadlineNs() {
-        requireCallerThreading();
-        return control.hasFeedback() ? pacing.nowNs() : Math.min(pacing.deadlineNs(), control.deadlineNs());
+        return first.nextDeadlineNs();
     }
 
     @Override
     public int poll() {
-        requireCallerThreading();
-        if (!runningThread.compareAndSet(null, Thread.currentThread())) {
-            return 0;
-        }
-        try {
-            if (!stopping) {
-                return turn();
-            }
-            if (stopped.getCount() > 0) {
-                shutDown(CLOSED);
-            }
-            return 0;
-        } finally {
-            runningThread.setRelease(null);
-        }
-    }
-
-    private boolean await(CountDownLatch latch, long timeoutNs) throws InterruptedException {
-        if (Thread.currentThread().equals(runningThread.get())) {
-            return latch.getCount() == 0;
-        }
-        if (settings.threading() != Threading.CALLER) {
-            return latch.await(timeoutNs, TimeUnit.NANOSECONDS);
-        }
-        // Nobody else may be polling, so the thread that waits does.
-        for (long startNs = System.nanoTime(); latch.getCount() > 0 && System.nanoTime() - startNs < timeoutNs; ) {
-            if (poll() == 0 && latch.await(WAITER_SLEEP_NS, TimeUnit.NANOSECONDS)) {
-                break;
-            }
-        }
-        return latch.getCount() == 0;
+        return first.poll();
     }
 
     @Override
-    public Sender openSender(String address, FlowSettings flowSettings) {
-        return flows.openSender(FlowAddress.parse(address), flowSettings);
+    public Sender openSender(String address, FlowSettings settings) {
+        return flows.openSender(FlowAddress.parse(address), settings);
     }
 
     @Override
-    public Flow openSender(String address, FlowSettings flowSettings, PayloadSource source) {
-        return flows.openSender(FlowAddress.parse(address), flowSettings, source);
+    public Flow openSender(String address, FlowSettings settings, PayloadSource source) {
+        return flows.openSender(FlowAddress.parse(address), settings, source);
     }
 
     @Override
-    public Flow openReceiver(String address, FlowSettings flowSettings, PayloadHandler handler) {
-        return flows.openReceiver(FlowAddress.parse(address), flowSettings, handler);
+    public Flow openReceiver(String address, FlowSettings settings, PayloadHandler handler) {
+        return flows.openReceiver(FlowAddress.parse(address), settings, handler);
     }
 
     @Override
-    public Listener listen(String address, FlowSettings flowSettings, FlowAcceptor acceptor) {
-        return flows.listen(FlowAddress.parse(address), flowSettings, acceptor);
+    public Listener listen(String address, FlowSettings settings, FlowAcceptor acceptor) {
+        return flows.listen(FlowAddress.parse(address), settings, acceptor);
     }
 
     @Override
     public IoMode io() {
-        return pacing.transport().io();
-    }
-
-    private void stop() {
-        stopping = true;
-        pacing.wake();
-        LockSupport.unpark(controlThread);
-    }
-
-    private void shutDown(Failure reason) {
-        stop();
-        pacing.shutDown(reason);
-        stopped.countDown();
+        return first.agent().transport().io();
     }
 
     @Override
     public void close() {
-        stop();
-        pacing.awaitQuietly(stopped, STOP_TIMEOUT);
+        close(runners);
+    }
+
+    private static void close(List<AgentRunner> runners) {
+        runners.forEach(AgentRunner::stop);
+        runners.forEach(AgentRunner::awaitStopped);
     }
 }

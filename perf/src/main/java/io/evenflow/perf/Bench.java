@@ -31,6 +31,11 @@ public final class Bench implements Callable<Integer> {
             description = "Compete with the kernel's TCP, instead of measuring speed. Runs last 15 times --seconds.")
     private boolean fairness;
 
+    @Option(
+            names = "--media",
+            description = "Carry video over bad paths, beside SRT and RIST. Runs last 8 times --seconds.")
+    private boolean media;
+
     @Option(names = "--rounds", paramLabel = "N", description = "Runs of each tool in each scenario (default 5).")
     private int rounds = 5;
 
@@ -90,7 +95,8 @@ public final class Bench implements Callable<Integer> {
                 iperf3 == null || (Files.isRegularFile(iperf3) && Files.isExecutable(iperf3)),
                 iperf3 + " is not a program");
         require(against != null || !peerNames.contains("baseline"), "--peers baseline needs --against");
-        require(against == null || !fairness, "--against does not go with --fairness");
+        require(against == null || !(fairness || media), "--against goes with neither --fairness nor --media");
+        require(!fairness || !media, "--fairness does not go with --media");
         if (list) {
             scenarios().forEach(scenario -> System.out.printf("%-18s%s%n", scenario.name(), scenario.title()));
             System.out.println("\nPeers: " + String.join(", ", peers));
@@ -103,6 +109,9 @@ public final class Bench implements Callable<Integer> {
     }
 
     private List<BenchScenario> scenarios() {
+        if (media) {
+            return MediaScenarios.ALL;
+        }
         return fairness ? BenchScenarios.FAIRNESS : BenchScenarios.SPEED;
     }
 

@@ -54,8 +54,17 @@ final class BenchScenarios {
     private static final ToolChoice OTHER_IPERF3 = new ToolChoice("iperf3", ToolFactory::otherIperf3);
     private static final ToolChoice IPERF3 = new ToolChoice("iperf3", ToolFactory::newestIperf3);
     private static final ToolChoice BEST_IPERF3 = new ToolChoice("iperf3", ToolFactory::everyIperf3);
+    private static final ToolChoice TO_IPERF3 =
+            new ToolChoice("evenflow", (tools, _) -> tools.evenflowToIperf3("--no-gso"));
+    private static final ToolChoice GSO_TO_IPERF3 = new ToolChoice("gso", (tools, _) -> tools.evenflowToIperf3());
     private static final ToolChoice AERON = new ToolChoice("aeron", (tools, _) -> tools.aeron());
     private static final ToolChoice SOCKPERF = new ToolChoice("sockperf", (tools, _) -> tools.sockperf());
+
+    private static final ToolChoice RELAYS = new ToolChoice("evenflow", (tools, _) -> tools.evenflowRelays());
+    private static final ToolChoice SRT = new ToolChoice("srt", (tools, _) -> tools.srtRelays());
+
+    private static final ToolChoice ENCRYPTED = new ToolChoice("evenflow", (tools, _) -> tools.encryptedEvenflow());
+    private static final ToolChoice OPENSSL = new ToolChoice("openssl", (tools, _) -> tools.openSslSpeed());
 
     /** The targets against an earlier commit. Each applies to every scenario that has its metric as a column. */
     static final List<TargetBound> BASELINE_TARGETS = List.of(
@@ -74,21 +83,21 @@ final class BenchScenarios {
                     new Load(LOOPBACK, 0, LENGTH, true),
                     List.of(RATE, LOSS),
                     List.of(EVENFLOW, BASELINE, LOOP, IPERF3),
-                    List.of(atLeast(RATE, 1.25, IPERF3), atLeast(RATE, 0.85, LOOP), atMost(LOSS, 1))),
+                    List.of(atLeast(RATE, 1.25, IPERF3), atLeast(RATE, 0.85, LOOP), atMost(LOSS, 0.1))),
             new BenchScenario(
                     "no-offload",
                     "No cap, no offload",
                     new Load(LOOPBACK, 0, LENGTH, false),
                     List.of(RATE, LOSS),
                     List.of(EVENFLOW, BASELINE, LOOP, SYSTEM_IPERF3, OTHER_IPERF3, AERON),
-                    List.of(atLeast(RATE, 3, IPERF3), atLeast(RATE, 3, AERON), atLeast(RATE, 0.85, LOOP))),
+                    List.of(atLeast(RATE, 3, IPERF3), atLeast(RATE, 3, AERON), atLeast(RATE, 0.9, LOOP))),
             new BenchScenario(
                     "small",
                     "No cap, 64-byte payloads, GSO and GRO",
                     new Load(LOOPBACK, 0, 64, true),
                     List.of(PACKET_RATE, LOSS),
                     List.of(EVENFLOW, BASELINE, LOOP, IPERF3),
-                    List.of(atLeast(PACKET_RATE, 0.5, LOOP))),
+                    List.of(atLeast(PACKET_RATE, 0.7, LOOP))),
             new BenchScenario(
                     "dccp",
                     "No cap, DCCP's CCID 3 in UDP",
@@ -96,6 +105,13 @@ final class BenchScenarios {
                     List.of(RATE, LOSS, COLLECTIONS),
                     List.of(DCCP, NATIVE),
                     List.of(atLeast(RATE, 5))),
+            new BenchScenario(
+                    "encrypt",
+                    "No cap, encrypted",
+                    new Load(LOOPBACK, 0, LENGTH, true),
+                    List.of(RATE),
+                    List.of(ENCRYPTED, OPENSSL),
+                    List.of(atLeast(RATE, 0.6, OPENSSL))),
             spacing("spacing-100m", "Spacing at 100 Mbit/s", LOOPBACK, 100 * MEGA),
             spacing("spacing-1g", "Spacing at 1 Gbit/s", LOOPBACK, GIGA),
             new BenchScenario(
@@ -105,6 +121,20 @@ final class BenchScenarios {
                     List.of(BURST, RATE),
                     List.of(EVENFLOW, BASELINE, LOOP, IPERF3),
                     List.of(atMost(BURST, 20))),
+            new BenchScenario(
+                    "iperf3-spacing",
+                    "To an iperf3 server at 1 Gbit/s",
+                    new Load(LOOPBACK, GIGA, LENGTH, true),
+                    List.of(BURST, GAP_P90, RATE, LOSS),
+                    List.of(new ToolChoice("evenflow", GSO_TO_IPERF3.candidates()), IPERF3),
+                    List.of(atMost(BURST, 4))),
+            new BenchScenario(
+                    "iperf3-rate",
+                    "To an iperf3 server with no cap, no offload",
+                    new Load(LOOPBACK, 0, LENGTH, false),
+                    List.of(BenchMetric.SENT_RATE, RATE, LOSS),
+                    List.of(TO_IPERF3, GSO_TO_IPERF3, IPERF3, LOOP),
+                    List.of(atLeast(BenchMetric.SENT_RATE, 2, IPERF3))),
             rate("rate-100m", "A cap of 100 Mbit/s", 100 * MEGA),
             rate("rate-1g", "A cap of 1 Gbit/s", GIGA),
             rate("rate-10g", "A cap of 10 Gbit/s", 10 * GIGA),
@@ -114,7 +144,7 @@ final class BenchScenarios {
                     new Load(LOOPBACK, PINGS_PER_SECOND * LENGTH * 8, LENGTH, true),
                     List.of(RTT),
                     List.of(SPINNING, SOCKPERF),
-                    List.of(atMost(RTT, 1.2, SOCKPERF))),
+                    List.of(atMost(RTT, 1.1, SOCKPERF))),
             new BenchScenario(
                     "long",
                     "A run ten times as long",
@@ -150,19 +180,32 @@ final class BenchScenarios {
                     new Load(LOOPBACK, OFFERS_PER_SECOND * LENGTH * 8, LENGTH, true),
                     List.of(BenchMetric.OFFER_DELAY, BenchMetric.SEND_DELAY, BenchMetric.ADDED_DELAY),
                     List.of(embedded("evenflow", OfferLatency.class, 1, 0)),
-                    List.of(atMost(BenchMetric.ADDED_DELAY, 2))),
-            flows("flows", "Many flows of 1 Mbit/s on one thread", 0),
-            flows("flows-thinned", "The same, with less feedback", 100));
+                    List.of(atMost(BenchMetric.ADDED_DELAY, 1.5))),
+            startUp("start-10m", "A test of one second at 10 Mbit/s", 10 * MEGA, 0.2),
+            startUp("start-10g", "A test of one second at 10 Gbit/s", 10 * GIGA, 0.5),
+            flows("flows", "1,000 flows of 1 Mbit/s on one thread", 1000, 0, atMost(BenchMetric.WORK_PER_PACKET, 4)),
+            flows(
+                    "flows-10k",
+                    "10,000 flows of 100 kbit/s on one thread",
+                    10_000,
+                    6,
+                    atMost(BenchMetric.SENDER_RESIDENT, 32),
+                    atMost(BenchMetric.RECEIVER_RESIDENT, 32)),
+            new BenchScenario(
+                    "relay",
+                    "Two relays that carry a 6 Mbit/s camera",
+                    new Load(LOOPBACK, 6 * MEGA, LENGTH, true),
+                    List.of(BenchMetric.CORES, LOSS),
+                    List.of(RELAYS, SRT),
+                    List.of(atMost(BenchMetric.CORES, 1, SRT))));
 
     private BenchScenarios() {}
 
-    private static BenchScenario flows(String name, String title, int feedbackMs) {
-        ToolChoice few = embedded("100-flows", ManySenders.class, 100, feedbackMs);
-        ToolChoice many = embedded("evenflow", ManySenders.class, 1000, feedbackMs);
+    private static BenchScenario flows(String name, String title, int flows, int queuedPayloads, TargetBound... more) {
         return new BenchScenario(
                 name,
                 title,
-                new Load(LOOPBACK, MEGA, LENGTH, true),
+                new Load(LOOPBACK, GIGA / flows, LENGTH, true),
                 List.of(
                         BenchMetric.WORST_RATE_ERROR,
                         BenchMetric.WORK_PER_PACKET,
@@ -172,12 +215,26 @@ final class BenchScenarios {
                         BenchMetric.RECEIVER_HEAP,
                         BenchMetric.RECEIVER_DIRECT,
                         BenchMetric.RECEIVER_RESIDENT),
-                List.of(many, few),
-                List.of(atMost(BenchMetric.WORST_RATE_ERROR, 1), atMost(BenchMetric.WORK_PER_PACKET, 2, few)));
+                List.of(embedded("evenflow", ManySenders.class, flows, queuedPayloads)),
+                Stream.concat(Stream.of(atMost(BenchMetric.WORST_RATE_ERROR, 1)), Stream.of(more))
+                        .toList());
     }
 
-    private static ToolChoice embedded(String peer, Class<?> program, int flows, int feedbackMs) {
-        return new ToolChoice(peer, (tools, _) -> tools.embedded(program, flows, feedbackMs));
+    /** The target for the time is a share of the first release's, so it needs {@code --against}. */
+    private static BenchScenario startUp(String name, String title, long bitsPerSecond, double share) {
+        ToolChoice ours = new ToolChoice("evenflow", (tools, _) -> ToolFactory.timed(tools.evenflow()));
+        ToolChoice earlier = new ToolChoice("baseline", (tools, _) -> ToolFactory.timed(tools.baseline()));
+        return new BenchScenario(
+                name,
+                title,
+                new Load(LOOPBACK, bitsPerSecond, LENGTH, true),
+                List.of(BenchMetric.OVERHEAD, RATE_ERROR),
+                List.of(ours, earlier),
+                List.of(atMost(BenchMetric.OVERHEAD, share, earlier), atMost(RATE_ERROR, 5)));
+    }
+
+    private static ToolChoice embedded(String peer, Class<?> program, int flows, int queuedPayloads) {
+        return new ToolChoice(peer, (tools, _) -> tools.embedded(program, flows, queuedPayloads));
     }
 
     private static BenchScenario spacing(String name, String title, Network network, long bitsPerSecond) {
@@ -187,7 +244,13 @@ final class BenchScenarios {
                 new Load(network, bitsPerSecond, LENGTH, true),
                 List.of(GAP_P90, GAP_MEDIAN, BURST, RATE),
                 List.of(EVENFLOW, BASELINE, LOOP, BEST_IPERF3),
-                List.of(atMost(GAP_MEDIAN, 3, LOOP), atMost(GAP_P90, 1.0 / 3, IPERF3), atMost(BURST, 4)));
+                List.of(
+                        atMost(
+                                GAP_MEDIAN,
+                                3,
+                                LOOP), // At 100 Mbit/s the C loop itself is no better than iperf3 in the tail.
+                        bitsPerSecond < GIGA ? atMost(GAP_P90, 1.1, LOOP) : atMost(GAP_P90, 1.0 / 3, IPERF3),
+                        atMost(BURST, 4)));
     }
 
     private static BenchScenario xdp(String name, String title, int length, BenchMetric rate) {

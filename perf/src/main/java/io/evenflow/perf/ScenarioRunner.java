@@ -2,10 +2,10 @@ package io.evenflow.perf;
 
 import io.evenflow.perf.capture.Capture;
 import io.evenflow.perf.peer.ToolFactory;
-import io.evenflow.perf.peer.TrafficTool;
 import io.evenflow.perf.testbed.BenchMetric;
 import io.evenflow.perf.testbed.Load;
 import io.evenflow.perf.testbed.Testbed;
+import io.evenflow.perf.testbed.TrafficTool;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.EnumMap;

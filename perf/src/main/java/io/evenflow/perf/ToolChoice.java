@@ -1,8 +1,8 @@
 package io.evenflow.perf;
 
 import io.evenflow.perf.peer.ToolFactory;
-import io.evenflow.perf.peer.TrafficTool;
 import io.evenflow.perf.testbed.Load;
+import io.evenflow.perf.testbed.TrafficTool;
 import java.io.IOException;
 import java.util.List;
 

@@ -19,7 +19,12 @@ public enum CongestionControl {
      */
     NONE("none"),
     /** TFMCC, RFC 4654: what a multicast flow reports as its controller. It is never asked for. */
-    TFMCC("tfmcc");
+    TFMCC("tfmcc"),
+    /**
+     * For a flow with a latency, and its default. It is TFRC's equation, fed only with the losses that congestion
+     * caused, and so is not RFC 5348.
+     */
+    LIVE("live");
 
     private final String label;
 

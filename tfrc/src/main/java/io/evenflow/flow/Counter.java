@@ -31,7 +31,7 @@ public enum Counter {
     PACKETS_TOO_LATE,
     /** Offered payloads that have left the queue for the network, whole or in parts. */
     PAYLOADS_SENT,
-    /** Offered payloads dropped because they had waited longer than their maximum age. */
+    /** Offered payloads dropped because they had waited longer than their maximum age, or than the latency allows. */
     PAYLOADS_EXPIRED,
     /** Offered payloads still queued when the flow ended. */
     PAYLOADS_DISCARDED,
@@ -59,10 +59,35 @@ public enum Counter {
     SAMPLES_OUT_OF_RANGE,
     /** Data packets received with ECN's Congestion Experienced mark, on a flow that uses ECN. */
     PACKETS_MARKED,
-    /** The part of what was ignored or rejected that had a wrong, missing or unexpected authentication trailer. */
+    /** The part of what was ignored or rejected that had a wrong, missing or unexpected authentication tag. */
     AUTHENTICATION_FAILURES,
     /**
      * DCCP feedback whose ECN nonce echo was wrong: the receiver hid a loss or a mark, or the path cleared ECN bits.
      */
-    NONCE_FAILURES
+    NONCE_FAILURES,
+    /** Times that the sender had to wait for room in the receiver's socket. Nothing is dropped. */
+    FLOW_CONTROL_WAITS,
+    /** With a latency: the part of {@link #PACKETS_SENT} that repeated an earlier packet. */
+    REPAIRS_SENT,
+    /** With a latency: the stream's packets that the receiver has played out. */
+    PACKETS_PLAYED,
+    /** With a latency: the stream's packets that were missing, and that a repair brought. */
+    PACKETS_REPAIRED,
+    /**
+     * With a latency: the stream's packets that came after their time. One is still played if no later one has been.
+     */
+    PACKETS_LATE,
+    /** With a latency: the stream's packets that were sent and never played. */
+    PACKETS_UNRECOVERED,
+    /** With a latency: pictures that the sender dropped, whole or in part, because the stream did not fit the path. */
+    PICTURES_DROPPED,
+    /** Offered payloads that held nothing but {@link #PICTURES_DROPPED}. */
+    PAYLOADS_DROPPED_WITH_PICTURES,
+    /**
+     * The part of {@link #PACKETS_RECEIVED} whose arrival the kernel timed. The rest were timed by the NIC, or when
+     * read.
+     */
+    PACKETS_TIMED_BY_KERNEL,
+    /** The part of {@link #PACKETS_RECEIVED} whose arrival the NIC timed. */
+    PACKETS_TIMED_BY_NIC
 }

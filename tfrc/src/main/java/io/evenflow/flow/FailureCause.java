@@ -8,7 +8,9 @@ public enum FailureCause {
     UNKNOWN_HOST,
     /** The network said that the peer's host or port cannot be reached. */
     UNREACHABLE,
-    /** The handshake got no answer, or was not completed. */
+    /** The peer's host said that nothing listens on the port. */
+    NOT_LISTENING,
+    /** The handshake got no answer. */
     NO_ANSWER,
     /** The listener's application refused the flow. */
     REFUSED,
@@ -18,7 +20,7 @@ public enum FailureCause {
     AUTHENTICATION,
     /** The peer is too old for what was asked of it, has no terms in common with this end, or broke the protocol. */
     INCOMPATIBLE_PEER,
-    /** The peer of an open flow went silent. */
+    /** The peer went silent, or did not complete a handshake that it had begun to answer. */
     TIMED_OUT,
     /** The peer ended the flow as a failure. */
     PEER_ABORTED,

@@ -24,6 +24,10 @@ public final class FlowSettings {
     private static final int MAX_STREAM_ID_BYTES = 255;
     private static final long MAX_RATE = 10_000_000_000_000L;
     private static final Duration MAX_TIME = Duration.ofDays(3650);
+    private static final Duration MAX_LATENCY = Duration.ofSeconds(8);
+    /** Leaves room for a payload behind the headers of a latency and of encryption. */
+    private static final int MIN_EXTENDED_LENGTH = 128;
+
     private static final FlowSettings DEFAULTS = new FlowSettings(new Values());
 
     private static final class Values extends SettingValues<Values> {
@@ -47,6 +51,8 @@ public final class FlowSettings {
 
         String streamId = "";
         int queueBytes;
+        Duration latency = Duration.ZERO;
+        boolean encryption;
         Duration maxAge = Duration.ZERO;
         Duration drainTimeout = Duration.ofSeconds(5);
         Duration omit = Duration.ZERO;
@@ -203,7 +209,11 @@ public final class FlowSettings {
         return values.maxAge;
     }
 
-    /** Drops, and counts, an offered payload that has waited this long. Zero means no limit. It is this end's alone. */
+    /**
+     * Drops, and counts, an offered payload that has waited this long. Zero means no limit. It is this end's alone. A
+     * latency takes its place, unless it is over 8 s: payloads then wait as long as it says, and their latency counts
+     * from when they leave.
+     */
     public FlowSettings withMaxAge(Duration age) {
         return with(v -> v.maxAge = Require.between("the maximum age", age, Duration.ZERO, MAX_TIME));
     }
@@ -301,12 +311,51 @@ public final class FlowSettings {
     }
 
     /**
-     * Authenticates the flow's control packets, and not its data. The peer must be Evenflow and have the same key,
-     * which is never sent. Over DCCP it covers only what two Evenflow ends add to that protocol: it decides who may
-     * open a flow, but protects neither feedback nor DCCP's other packets.
+     * Authenticates the flow's control packets; {@link #withEncryption} covers its data. The peer must be Evenflow and
+     * have the same key, which is never sent. Over DCCP it covers only what two Evenflow ends add to that protocol: it
+     * decides who may open a flow, but protects neither feedback nor DCCP's other packets.
      */
     public FlowSettings withKey(SharedKey key) {
         return with(v -> v.key = Objects.requireNonNull(key));
+    }
+
+    /** Returns whether the data is encrypted. */
+    public boolean encryption() {
+        return values.encryption;
+    }
+
+    /**
+     * Encrypts and authenticates the data with AES-GCM. It needs {@link #withKey}, and the same at the other end: a
+     * listener takes it from its own settings, and refuses a peer that differs.
+     */
+    public FlowSettings withEncryption(boolean on) {
+        return with(v -> v.encryption = on);
+    }
+
+    /** Returns the latency, or zero if losses are not repaired. */
+    public Duration latency() {
+        return values.latency;
+    }
+
+    /**
+     * Repairs losses, and delivers payloads in order, this long after they were offered plus the path's one-way delay.
+     * It is at most 8 s, and zero turns it off. Either end may set it, and the larger wins. Turning it on changes
+     * {@link CongestionControl#TFRC} to {@link CongestionControl#LIVE}, and turning it off changes that back, so choose
+     * any other controller afterwards.
+     */
+    public FlowSettings withLatency(Duration latency) {
+        Require.between("the latency", latency, Duration.ZERO, MAX_LATENCY);
+        return with(v -> {
+            if (latency.isZero() && v.congestionControl == CongestionControl.LIVE) {
+                v.congestionControl = CongestionControl.TFRC;
+            } else if (!latency.isZero()
+                    && v.latency.isZero()
+                    && v.congestionControl == CongestionControl.TFRC
+                    && !v.tfrc.fasterRestart()) {
+                v.congestionControl = CongestionControl.LIVE;
+            }
+            v.latency = latency;
+        });
     }
 
     /** Returns the stream ID, which is empty if there is none. */
@@ -342,6 +391,13 @@ public final class FlowSettings {
         if (values.tfrc.fasterRestart() && control != CongestionControl.TFRC && control != CongestionControl.TFRC_SP) {
             throw new IllegalArgumentException(
                     "Faster Restart needs congestion control tfrc or tfrc-sp, not " + control);
+        }
+        if (control == CongestionControl.LIVE && values.latency.isZero()) {
+            throw new IllegalArgumentException("congestion control live needs a latency");
+        }
+        if ((values.encryption || !values.latency.isZero()) && values.datagramLength < MIN_EXTENDED_LENGTH) {
+            throw new IllegalArgumentException(
+                    "a latency or encryption needs datagrams of at least " + MIN_EXTENDED_LENGTH + " bytes");
         }
         return this;
     }

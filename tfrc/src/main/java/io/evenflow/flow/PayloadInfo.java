@@ -2,7 +2,8 @@ package io.evenflow.flow;
 
 /**
  * What is known of a payload that has arrived. It is reused, and so is valid only inside the handler. For a payload
- * that was split, it describes the last part. Later releases may add methods.
+ * that was split, it describes the last part. With a latency it describes the stream: repairs take no numbers, the send
+ * time is when the payload was offered, and the arrival time is when it was played out. Later releases may add methods.
  */
 public interface PayloadInfo {
     /** Stands for a value that is not known. */

@@ -15,7 +15,11 @@ public interface Protocol {
         /** The peer may be another implementation, which knows no settings and gives no figures. */
         FOREIGN_PEERS,
         /** Packets travel in UDP, and so can use its offloads. */
-        UDP
+        UDP,
+        /** A flow may have a latency, within which losses are repaired. */
+        REPAIR,
+        /** A flow's data may be encrypted. */
+        ENCRYPTION
     }
 
     /** Returns its name on the command line and in results, such as {@code native}. */

@@ -25,7 +25,8 @@ class PipelineArchitectureTest {
             .importPackages("io.evenflow");
 
     /** The package of each registry entry's wire, so that a new protocol is held to these rules too. */
-    private static final String[] PROTOCOLS = ProtocolRegistry.all().stream()
+    private static final String[] PROTOCOLS = Stream.concat(
+                    ProtocolRegistry.all().stream(), ProtocolRegistry.externallyControlled().stream())
             .map(entry -> entry.factory().getClass().getPackageName() + "..")
             .distinct()
             .toArray(String[]::new);

@@ -2,15 +2,13 @@ package io.evenflow.pacer.agent;
 
 import io.evenflow.tfrc.wire.Connection;
 
-/**
- * Deadlines in a binary heap. A timer wheel would round them to its tick, and could not say how long the thread may
- * sleep.
- */
+/** Deadlines in a heap. A timer wheel would round them to its tick, and could not say how long the thread may sleep. */
 final class DeadlineHeap<T> {
+    /** Eight deadlines fill a cache line, and make the heap a third as deep as a binary one. */
+    private static final int CHILDREN = 8;
     /** One owner's place in a heap. */
     static final class Entry<T> {
         private final T owner;
-        private long deadlineNs;
         private int index = -1;
 
         Entry(T owner) {
@@ -19,15 +17,22 @@ final class DeadlineHeap<T> {
     }
 
     private final Entry<T>[] heap;
+    /**
+     * The deadlines, in the heap's order. They are kept apart from the entries so that comparing them stays in the
+     * cache.
+     */
+    private final long[] deadlinesNs;
+
     private int size;
 
     @SuppressWarnings({"unchecked", "rawtypes"})
     DeadlineHeap(int capacity) {
         heap = new Entry[capacity];
+        deadlinesNs = new long[capacity];
     }
 
     long earliestNs() {
-        return size == 0 ? Connection.NEVER : heap[0].deadlineNs;
+        return size == 0 ? Connection.NEVER : deadlinesNs[0];
     }
 
     T earliest() {
@@ -38,9 +43,8 @@ final class DeadlineHeap<T> {
     void set(Entry<T> entry, long deadlineNs) {
         if (deadlineNs == Connection.NEVER) {
             clear(entry);
-        } else if (entry.index < 0 || entry.deadlineNs != deadlineNs) {
-            entry.deadlineNs = deadlineNs;
-            settle(entry, entry.index < 0 ? size++ : entry.index);
+        } else if (entry.index < 0 || deadlinesNs[entry.index] != deadlineNs) {
+            settle(entry, deadlineNs, entry.index < 0 ? size++ : entry.index);
         }
     }
 
@@ -50,39 +54,45 @@ final class DeadlineHeap<T> {
             Entry<T> last = heap[--size];
             heap[size] = null;
             if (last != entry) {
-                settle(last, entry.index);
+                settle(last, deadlinesNs[size], entry.index);
             }
             entry.index = -1;
         }
     }
 
-    private void settle(Entry<T> entry, int from) {
+    private void settle(Entry<T> entry, long deadlineNs, int from) {
         int at = from;
-        while (at > 0 && heap[(at - 1) / 2].deadlineNs > entry.deadlineNs) {
-            place(heap[(at - 1) / 2], at);
-            at = (at - 1) / 2;
+        while (at > 0 && deadlinesNs[(at - 1) / CHILDREN] > deadlineNs) {
+            at = moveTo(at, (at - 1) / CHILDREN);
         }
-        for (int child = 2 * at + 1; child < size; child = 2 * at + 1) {
-            if (child + 1 < size && heap[child + 1].deadlineNs < heap[child].deadlineNs) {
-                child++;
+        for (int first = CHILDREN * at + 1; first < size; first = CHILDREN * at + 1) {
+            int earliest = first;
+            for (int child = first + 1; child < Math.min(first + CHILDREN, size); child++) {
+                earliest = deadlinesNs[child] < deadlinesNs[earliest] ? child : earliest;
             }
-            if (heap[child].deadlineNs > entry.deadlineNs) {
+            if (deadlinesNs[earliest] > deadlineNs) {
                 break;
             }
-            place(heap[child], at);
-            at = child;
+            at = moveTo(at, earliest);
         }
-        place(entry, at);
+        place(entry, deadlineNs, at);
     }
 
-    private void place(Entry<T> entry, int at) {
+    /** Fills a vacant place from another, and returns that one. */
+    private int moveTo(int vacant, int from) {
+        place(heap[from], deadlinesNs[from], vacant);
+        return from;
+    }
+
+    private void place(Entry<T> entry, long deadlineNs, int at) {
+        deadlinesNs[at] = deadlineNs;
         heap[at] = entry;
         entry.index = at;
     }
 
     /** Brings a deadline forward, but never puts it back. */
     void advance(Entry<T> entry, long deadlineNs) {
-        if (entry.index < 0 || deadlineNs < entry.deadlineNs) {
+        if (entry.index < 0 || deadlineNs < deadlinesNs[entry.index]) {
             set(entry, deadlineNs);
         }
     }

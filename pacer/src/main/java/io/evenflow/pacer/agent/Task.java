@@ -17,6 +17,14 @@ public abstract class Task {
     /** Does what is due, and sets the deadlines again. It may be called at any time. */
     protected abstract void run(long nowNs);
 
+    /** Returns whether it needs a run, for a task that the agent {@linkplain PacingAgent#watch watches}. */
+    protected boolean hasNews() {
+        return false;
+    }
+
+    /** Does, a few microseconds before its send is due, whatever would otherwise delay that send. */
+    protected void beforeSend(long nowNs) {}
+
     /** Ends at once, as a failure, and frees everything. The task may not have started. */
     protected abstract void abort(Failure reason, long nowNs);
 

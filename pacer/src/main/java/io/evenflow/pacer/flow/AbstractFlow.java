@@ -9,6 +9,7 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.FlowStats;
 import io.evenflow.flow.Gauge;
 import io.evenflow.linux.Inbound;
+import io.evenflow.linux.ThisProcess;
 import io.evenflow.pacer.agent.PacingAgent;
 import io.evenflow.pacer.agent.Task;
 import io.evenflow.pacer.socket.Endpoint;
@@ -24,11 +25,12 @@ import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
-import java.util.function.Supplier;
 import org.agrona.DirectBuffer;
+import org.agrona.concurrent.OneToOneConcurrentArrayQueue;
 import org.jspecify.annotations.Nullable;
 
 /** What both ends of a flow do: feed the connection, keep its timer, and show its state to other threads. */
@@ -36,10 +38,16 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
     private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(10);
     private static final long RECONNECT_INTERVAL_NS = 100_000_000;
 
+    /** The timers of flows that share a socket run on a common tick, so that their packets leave together. */
+    private static final long SHARED_TIMER_TICK_NS = 1 << 20;
+
+    /** The most work from the listener's thread that waits for this flow's. */
+    private static final int MAX_HANDED_OVER = 32;
+
     final PacingAgent agent;
     volatile Endpoint endpoint;
     final Measurements local = new Measurements();
-    private final @Nullable Supplier<Endpoint> reconnect;
+    private final FlowParts.@Nullable EndpointOpener reconnect;
     private final Measurements peer = new Measurements();
     private final CountDownLatch settled = new CountDownLatch(1);
     private final CountDownLatch closed = new CountDownLatch(1);
@@ -52,15 +60,18 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
     private volatile long openedNs;
     private volatile boolean finishing;
 
+    private volatile @Nullable Queue<Runnable> handedOver;
     private @Nullable Endpoint nextEndpoint;
     private long nextReconnectNs;
     private @Nullable SocketError socketError;
     private String socketErrorCause = "";
     private boolean warnedOfFirewall;
     private boolean warnedOfPath;
+    private boolean watchesLatency;
+    private @Nullable CpuMeter cpu;
 
     AbstractFlow(FlowParts parts) {
-        agent = parts.agent();
+        agent = parts.endpoint().agent();
         endpoint = parts.endpoint();
         settings = parts.settings();
         reconnect = parts.reconnect();
@@ -71,6 +82,9 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
 
     /** Frees what this end holds besides its endpoint. */
     abstract void release();
+
+    /** Sees a buffer before the connection does. */
+    void onArrival(Inbound inbound, long nowNs) {}
 
     /** Returns whether the connection should start to close. */
     boolean shouldClose(long nowNs) {
@@ -88,7 +102,7 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
 
     /** Returns the longest that an orderly close can take. */
     Duration closeTimeout() {
-        return CLOSE_TIMEOUT;
+        return CLOSE_TIMEOUT.plus(settings.latency());
     }
 
     final ConnectionContext context() {
@@ -99,24 +113,42 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
     private final class ControlSender implements DatagramSender {
         @Override
         public void send(DirectBuffer buffer, int offset, int length) {
-            if (!endpoint.sendControl(buffer, offset, length)) {
-                local.add(Counter.CONTROL_SEND_FAILURES, 1);
-            }
+            count(endpoint.sendControl(buffer, offset, length));
+        }
+
+        /** A narrow hop may pass or drop a GSO buffer whole, so a probe leaves by itself. */
+        @Override
+        public void sendPadded(DirectBuffer buffer, int offset, int length, int datagramLength) {
+            DatagramSender alone = (padded, at, bytes) -> count(endpoint.sendAlone(padded, at, bytes));
+            alone.sendPadded(buffer, offset, length, datagramLength);
+        }
+
+        private void count(boolean left) {
+            local.add(Counter.CONTROL_SEND_FAILURES, left ? 0 : 1);
         }
 
         @Override
         public int pathLimit() {
             return endpoint.pathLimit();
         }
+
+        @Override
+        public boolean isShared() {
+            return endpoint.isShared();
+        }
     }
 
     @Override
-    protected final void start(long nowNs) {
+    protected void start(long nowNs) {
         endpoint.attach(this);
     }
 
     /** Goes on through another endpoint, with the connection unchanged. Not to be called inside a delivery. */
     void moveTo(Endpoint next) {
+        if (next.equals(endpoint)) {
+            next.release();
+            return;
+        }
         next.attach(this);
         endpoint.detach(this);
         endpoint = next;
@@ -126,6 +158,7 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
     @Override
     public final void onDatagrams(Inbound inbound, int offset, int length, long nowNs) {
         Connection connection = connection();
+        onArrival(inbound, nowNs);
         Connection.State before = connection.state();
         DirectBuffer buffer = inbound.buffer();
         int step = inbound.segmentBytes();
@@ -143,7 +176,27 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
             connection.abort(new Failure(FailureCause.CALLBACK_FAILED, "the application's handler threw " + e), nowNs);
         }
         // Only a deadline is set: whatever else has arrived is taken first, and a flow cannot end inside a delivery.
-        agent.advanceTimer(this, connection.state() == before ? connection.deadlineNs() : 0);
+        agent.advanceTimer(this, connection.state() == before ? connectionDeadlineNs() : 0);
+    }
+
+    /** Returns when the connection's timer is to run. */
+    final long connectionDeadlineNs() {
+        long deadlineNs = connection().deadlineNs();
+        return endpoint.isShared() && state == State.OPEN ? onTick(deadlineNs, SHARED_TIMER_TICK_NS) : deadlineNs;
+    }
+
+    /** Puts a deadline off to the next multiple of a power of two. */
+    static long onTick(long deadlineNs, long tickNs) {
+        return deadlineNs == Connection.NEVER ? deadlineNs : (deadlineNs + tickNs - 1) & -tickNs;
+    }
+
+    /** Has this flow's thread do something for the listener's, unless too much waits already. */
+    final void handOver(Runnable work) {
+        Queue<Runnable> queue =
+                Objects.requireNonNullElseGet(handedOver, () -> new OneToOneConcurrentArrayQueue<>(MAX_HANDED_OVER));
+        handedOver = queue;
+        queue.offer(work);
+        agent.requestRun(this);
     }
 
     @Override
@@ -174,18 +227,18 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
     /** Has the flow go on through a new endpoint, from its next run. */
     final void moveSoon(Endpoint next) {
         if (nextEndpoint != null) {
-            nextEndpoint.closeIfUnused();
+            nextEndpoint.release();
         }
         nextEndpoint = next;
         agent.requestRun(this);
     }
 
     /** Moves to a new socket if this host would now send from another address, as after a change of network. */
-    private void followLocalAddress(Supplier<Endpoint> opener) {
+    private void followLocalAddress(FlowParts.EndpointOpener opener) {
         try {
-            Endpoint fresh = opener.get();
-            if (fresh.localAddress().getAddress().equals(endpoint.localAddress().getAddress())) {
-                fresh.closeIfUnused();
+            Endpoint fresh = opener.open(endpoint.isShared());
+            if (fresh.hasLocalHostOf(endpoint)) {
+                fresh.release();
             } else {
                 moveTo(fresh);
             }
@@ -197,6 +250,13 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
     @Override
     protected final void run(long nowNs) {
         Connection connection = connection();
+        Queue<Runnable> queue = handedOver;
+        for (int left = queue == null ? 0 : queue.size(); queue != null && left > 0; left--) {
+            queue.remove().run();
+        }
+        if (state == State.CONNECTING && reconnect != null && connection.needsOwnSocket()) {
+            moveSoon(reconnect.open(false));
+        }
         if (nextEndpoint != null) {
             Endpoint next = nextEndpoint;
             nextEndpoint = null;
@@ -211,7 +271,13 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
             nextReconnectNs = nowNs + RECONNECT_INTERVAL_NS;
             followLocalAddress(reconnect);
         }
-        if (shouldClose(nowNs) && connection.state().compareTo(Connection.State.CLOSING) < 0) {
+        boolean closes = shouldClose(nowNs);
+        if (cpu != null && (closes || connection.state() != Connection.State.OPEN)) {
+            // Before the connection makes its final report.
+            cpu.publish(local, nowNs);
+            cpu = null;
+        }
+        if (closes && connection.state().compareTo(Connection.State.CLOSING) < 0) {
             connection.close(nowNs);
         }
         if (connection.deadlineNs() <= nowNs) {
@@ -220,16 +286,30 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
         if (connection.state().ordinal() != state.ordinal()) {
             publishState(nowNs);
         }
+        if (watchesLatency) {
+            checkLatency(nowNs);
+        }
         if (state != State.CLOSED) {
             work(agent.nowNs());
+        }
+    }
+
+    private void checkLatency(long nowNs) {
+        String warning = LatencyAdvice.warning(connection(), nowNs - openedNs);
+        if (warning != null) {
+            watchesLatency = false;
+            agent.log().notice(peerName() + ": " + warning);
         }
     }
 
     private void publishState(long nowNs) {
         Connection connection = connection();
         settings = connection.settings();
+        watchesLatency = connection.state() == Connection.State.OPEN
+                && !settings.latency().isZero();
         if (openedNs == 0 && (connection.state() != Connection.State.CLOSED || connection.failure() == null)) {
             openedNs = nowNs;
+            cpu = endpoint.isShared() ? null : new CpuMeter(ThisProcess.cpuTime(), nowNs);
             agent.log().debug(() -> "flow opened: " + peerName());
         }
         if (connection.state() == Connection.State.CLOSED) {
@@ -254,7 +334,7 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
     private void end(@Nullable Failure reason) {
         release();
         endpoint.detach(this);
-        Optional.ofNullable(nextEndpoint).ifPresent(Endpoint::closeIfUnused);
+        Optional.ofNullable(nextEndpoint).ifPresent(Endpoint::release);
         agent.retire(this);
         failure = reason == null ? null : new Failure(reason.cause(), peerName() + ": " + reason.reason());
         state = State.CLOSED;
@@ -271,7 +351,7 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
     @Override
     protected final void discard() {
         release();
-        endpoint.closeIfUnused();
+        endpoint.release();
     }
 
     @Override

@@ -14,20 +14,25 @@ import io.evenflow.flow.Protocol;
 import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.linux.Errno;
 import io.evenflow.linux.SystemException;
+import io.evenflow.linux.ThisProcess;
 import io.evenflow.pacer.agent.PacingAgent;
 import io.evenflow.pacer.socket.Endpoint;
 import io.evenflow.pacer.socket.EndpointBindings;
+import io.evenflow.pacer.socket.EndpointPool;
 import io.evenflow.pacer.socket.SocketBinding;
 import io.evenflow.pacer.socket.SocketError;
 import io.evenflow.pacer.socket.SocketFactory;
 import io.evenflow.pacer.socket.SocketTarget;
-import io.evenflow.tfrc.send.ControlLoop;
+import io.evenflow.tfrc.wire.ConnectionIdReader;
 import io.evenflow.tfrc.wire.ProtocolEntry;
 import io.evenflow.tfrc.wire.Wire;
 import io.evenflow.tfrc.wire.WireContext;
 import java.net.InetSocketAddress;
 import java.security.SecureRandom;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -35,16 +40,28 @@ import org.jspecify.annotations.Nullable;
 
 /** Opens an engine's flows and listeners, on the caller's thread, and hands them to the pacing agent. */
 public final class FlowFactory {
-    private final PacingAgent agent;
-    private final ControlLoop control;
+    private final List<PacingAgent> agents;
+    private final boolean sharesSockets;
+    private final EndpointPool<SharingKey> sharedSockets = new EndpointPool<>();
     private final SecureRandom random = new SecureRandom();
 
-    /** Makes the factory of an engine. */
-    public FlowFactory(PacingAgent agent, ControlLoop control) {
-        this.agent = agent;
-        this.control = control;
+    /** What the flows of one socket have in common. */
+    private record SharingKey(
+            PacingAgent agent,
+            InetSocketAddress peer,
+            @Nullable String from,
+            boolean sends,
+            int bufferBytes,
+            boolean offload) {}
+
+    /** Makes the factory of an engine, which has an agent for each pacing thread. */
+    public FlowFactory(List<PacingAgent> agents, boolean sharesSockets) {
+        this.agents = agents;
+        this.sharesSockets = sharesSockets;
         // The first reading opens files, which a handshake on the pacing thread should not have to.
         HostClockReader.read();
+        // Nor should it have to link a call.
+        ThisProcess.cpuTime();
     }
 
     /** Opens a sender that pulls its payloads. */
@@ -66,15 +83,28 @@ public final class FlowFactory {
         ProtocolEntry protocol = (ProtocolEntry) address.protocol();
         FlowSettings settings = SettingsCheck.check(
                 protocol, asked.withStreamId(address.options().getOrDefault("streamid", asked.streamId())));
+        SettingsCheck.requireKeyToEncrypt(settings);
         if (settings.minBitsPerSecond() > 0 && protocol.has(Ability.HANDSHAKE)) {
             throw new EvenflowException(
                     "a minimum rate applies only to multicast, and not to " + protocol.scheme() + "://");
         }
         // A wire checks its options as it is made, which should come before any socket is.
-        wire(address, new InetSocketAddress(0), null);
+        ConnectionIdReader ids = wire(address, new InetSocketAddress(0), null).connectionIds();
         EndpointBindings bindings = bindings(protocol, address, sends);
-        Supplier<Endpoint> opener = () -> open(protocol, bindings, settings, sends);
-        Endpoint endpoint = opener.get();
+        PacingAgent agent = leastBusy();
+        Supplier<Endpoint> own = () -> open(protocol, bindings, settings, sends, agent);
+        SharingKey key = new SharingKey(
+                agent,
+                bindings.data().remote(),
+                address.options().get("bind"),
+                sends,
+                settings.socketBufferBytes(),
+                sends ? settings.gso() : settings.gro());
+        FlowParts.EndpointOpener opener =
+                shared -> shared && ids != null ? sharedSockets.acquireCurrent(key, own, ids) : own.get();
+        Endpoint endpoint = opener.open(sharesSockets
+                && !address.options().containsKey("localport")
+                && SocketSharing.applies(settings, agent.flowCount()));
         endpoint.checkSendPath();
         InetSocketAddress local = endpoint.localAddress();
         InetSocketAddress remote = endpoint.remoteAddress();
@@ -82,17 +112,22 @@ public final class FlowFactory {
         InetSocketAddress peer = remote.getAddress().isAnyLocalAddress()
                 ? new InetSocketAddress(local.getAddress(), remote.getPort())
                 : remote;
-        return new FlowParts(agent, control, endpoint, settings, wire(address, local, peer), opener);
+        FlowSettings inUse = endpoint.isShared() ? SocketSharing.thinned(settings) : settings;
+        return new FlowParts(endpoint, inUse, wire(address, local, peer), opener);
     }
 
-    private Endpoint open(Protocol protocol, EndpointBindings bindings, FlowSettings settings, boolean sends) {
+    private PacingAgent leastBusy() {
+        return Collections.min(agents, Comparator.comparingInt(PacingAgent::flowCount));
+    }
+
+    private static Endpoint open(
+            Protocol protocol, EndpointBindings bindings, FlowSettings settings, boolean sends, PacingAgent agent) {
         try {
-            return new Endpoint(protocol, SocketFactory.of(protocol, 0), bindings, settings, sends, agent.transport());
+            return new Endpoint(protocol, SocketFactory.of(protocol, 0), bindings, settings, sends, agent);
         } catch (SystemException e) {
             String action = "cannot " + (sends ? "send to " : "receive from ")
                     + SocketTarget.show(bindings.data().remote()) + ": ";
-            boolean noRoute = String.valueOf(e.getMessage()).startsWith("connect")
-                    && SocketError.of(e.errno()) == SocketError.PASSING;
+            boolean noRoute = e.operation().equals("connect") && SocketError.of(e.errno()) == SocketError.PASSING;
             throw noRoute
                     ? new EvenflowException(FailureCause.UNREACHABLE, action + SocketError.describeLocal(e.errno()), e)
                     : new EvenflowException(FailureCause.SYSTEM_ERROR, action + e.getMessage(), e);
@@ -110,9 +145,11 @@ public final class FlowFactory {
         } else if (!protocol.has(Ability.HANDSHAKE)) {
             return new EndpointBindings(sends ? SocketBinding.toward(target, false) : SocketBinding.at(target));
         }
-        target.allowOnly(Stream.concat(Stream.of("bind"), protocol.clientOptions().stream())
-                .toList());
-        SocketBinding binding = SocketBinding.toward(target, true);
+        // A raw socket has its port before it is bound.
+        Stream<String> local = protocol.has(Ability.UDP) ? Stream.of("bind", "localport") : Stream.of("bind");
+        target.allowOnly(Stream.concat(local, protocol.clientOptions().stream()).toList());
+        // Only feedback can show that shorter datagrams are needed, so without it IP fragments them.
+        SocketBinding binding = SocketBinding.toward(target, protocol.has(Ability.FEEDBACK));
         if (binding.remote().getAddress().isMulticastAddress()) {
             throw new EvenflowException(
                     protocol.scheme() + ":// joins two hosts, and " + address.host() + " is a multicast group");
@@ -121,7 +158,8 @@ public final class FlowFactory {
     }
 
     private Wire wire(FlowAddress address, InetSocketAddress local, @Nullable InetSocketAddress remote) {
-        WireContext host = new WireContext(random, HostClockReader::read, local, remote, address.options());
+        WireContext host = new WireContext(
+                random, HostClockReader::read, local, remote, address.options(), LibCryptoAead::orFallback);
         return SettingsCheck.explained(
                 () -> ((ProtocolEntry) address.protocol()).factory().apply(host));
     }
@@ -135,11 +173,15 @@ public final class FlowFactory {
         }
         SocketTarget target = new SocketTarget(address.host(), address.port(), address.options());
         target.allowOnly(protocol.listenOptions());
+        if (settings.encryption() || !settings.latency().isZero()) {
+            SettingsCheck.requireKeyToEncrypt(SettingsCheck.check(protocol, settings));
+        }
+        PacingAgent agent = agents.getFirst();
         PortListener listener;
         try {
             listener = new PortListener(
                     agent,
-                    control,
+                    this::leastBusy,
                     protocol,
                     target.resolveLocal(),
                     local -> wire(address, local, null),

@@ -1,13 +1,10 @@
 package io.evenflow.pacer.flow;
 
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.pacer.agent.PacingAgent;
 import io.evenflow.pacer.agent.Task;
 import io.evenflow.pacer.socket.Endpoint;
-import io.evenflow.tfrc.send.ControlLoop;
 import io.evenflow.tfrc.wire.ConnectionFactory;
 import java.util.function.Function;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,22 +13,26 @@ import org.jspecify.annotations.Nullable;
  * @param reconnect opens another endpoint toward the same peer, for a flow that connects
  */
 record FlowParts(
-        PacingAgent agent,
-        ControlLoop control,
         Endpoint endpoint,
         FlowSettings settings,
         ConnectionFactory connections,
-        @Nullable Supplier<Endpoint> reconnect) {
-    /** Makes a flow and hands it to the pacing agent, or else closes the endpoint. */
+        @Nullable EndpointOpener reconnect) {
+    /** Gives a flow that connects an endpoint toward its peer. */
+    @FunctionalInterface
+    interface EndpointOpener {
+        Endpoint open(boolean shared);
+    }
+
+    /** Makes a flow and hands it to the pacing agent, or else releases the endpoint. */
     <F extends Task> F admit(Function<FlowParts, F> maker) {
         F flow;
         try {
             flow = maker.apply(this);
         } catch (RuntimeException | Error e) {
-            endpoint.closeIfUnused();
+            endpoint.release();
             throw e;
         }
-        agent.admit(flow);
+        endpoint.agent().admit(flow);
         return flow;
     }
 }

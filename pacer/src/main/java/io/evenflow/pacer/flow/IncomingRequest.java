@@ -10,13 +10,9 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.flow.Protocol;
 import io.evenflow.linux.SystemException;
-import io.evenflow.pacer.agent.PacingAgent;
+import io.evenflow.pacer.agent.EngineLog;
 import io.evenflow.pacer.socket.Endpoint;
-import io.evenflow.pacer.socket.EndpointBindings;
-import io.evenflow.pacer.socket.SocketBinding;
-import io.evenflow.pacer.socket.SocketFactory;
 import io.evenflow.pacer.socket.SocketTarget;
-import io.evenflow.tfrc.send.ControlLoop;
 import io.evenflow.tfrc.wire.ConnectionRequest;
 import java.net.InetSocketAddress;
 import java.util.function.Function;
@@ -24,29 +20,31 @@ import org.jspecify.annotations.Nullable;
 
 /** A peer's request, as the application sees and answers it. */
 final class IncomingRequest implements FlowRequest {
-    private final PacingAgent agent;
-    private final ControlLoop control;
+    private final EngineLog log;
     private final ConnectionRequest request;
     private final Protocol protocol;
-    private final SocketFactory factory;
-    private final SocketBinding binding;
-
+    private final InetSocketAddress remote;
+    private final EndpointOpener opener;
     private boolean answered;
     private @Nullable AbstractFlow accepted;
 
+    /** Gives a flow that is granted its settings an endpoint, and with it a pacing thread. */
+    @FunctionalInterface
+    interface EndpointOpener {
+        Endpoint open(FlowSettings granted, boolean sends);
+    }
+
     IncomingRequest(
-            PacingAgent agent,
-            ControlLoop control,
+            EngineLog log,
             ConnectionRequest request,
             Protocol protocol,
-            SocketFactory factory,
-            SocketBinding binding) {
-        this.factory = factory;
-        this.agent = agent;
-        this.control = control;
+            InetSocketAddress remote,
+            EndpointOpener opener) {
+        this.log = log;
         this.request = request;
         this.protocol = protocol;
-        this.binding = binding;
+        this.remote = remote;
+        this.opener = opener;
     }
 
     /**
@@ -61,9 +59,7 @@ final class IncomingRequest implements FlowRequest {
         } catch (Throwable e) {
             boolean explained = e instanceof EvenflowException || e instanceof SystemException;
             refusal = explained ? String.valueOf(e.getMessage()) : refusal;
-            agent.log()
-                    .notice("could not accept " + SocketTarget.show(binding.remote()) + ": "
-                            + (explained ? refusal : e));
+            log.notice("could not accept " + SocketTarget.show(remote) + ": " + (explained ? refusal : e));
         }
         if (!answered) {
             refuse(refusal);
@@ -73,7 +69,7 @@ final class IncomingRequest implements FlowRequest {
 
     @Override
     public InetSocketAddress remoteAddress() {
-        return binding.remote();
+        return remote;
     }
 
     @Override
@@ -103,15 +99,14 @@ final class IncomingRequest implements FlowRequest {
 
     private <F extends AbstractFlow> F accept(FlowSettings granted, boolean sends, Function<FlowParts, F> maker) {
         requireUnanswered();
-        if (sends == request.peerSends()) {
+        if (sends == request.peerSends() && !request.takesEitherDirection()) {
             throw new IllegalStateException(
                     sends ? "the peer wants to send, not to receive" : "the peer wants to receive, not to send");
         }
         SettingsCheck.check(protocol, granted);
-        Endpoint endpoint =
-                new Endpoint(protocol, factory, new EndpointBindings(binding), granted, sends, agent.transport());
+        Endpoint endpoint = opener.open(granted, sends);
         FlowSettings inUse = sends ? granted : granted.withGro(endpoint.gro());
-        F flow = new FlowParts(agent, control, endpoint, inUse, request, null).admit(maker);
+        F flow = new FlowParts(endpoint, inUse, request, null).admit(maker);
         accepted = flow;
         answered = true;
         return flow;
@@ -121,7 +116,7 @@ final class IncomingRequest implements FlowRequest {
     public void refuse(String reason) {
         requireUnanswered();
         answered = true;
-        agent.log().debug(() -> "refused " + SocketTarget.show(binding.remote()) + ": " + reason);
+        log.debug(() -> "refused " + SocketTarget.show(remote) + ": " + reason);
         request.refuse(reason);
     }
 

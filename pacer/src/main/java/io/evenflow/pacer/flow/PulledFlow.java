@@ -17,10 +17,22 @@ final class PulledFlow extends SendFlow {
 
     @Override
     PayloadReader source() {
-        return this::read;
+        return new PayloadReader() {
+            private final boolean filler = source.equals(PayloadSource.filler());
+
+            @Override
+            public int read(MutableDirectBuffer buffer, int offset, int maxLength) {
+                return checkedRead(buffer, offset, maxLength);
+            }
+
+            @Override
+            public boolean isFiller() {
+                return filler;
+            }
+        };
     }
 
-    private int read(MutableDirectBuffer buffer, int offset, int maxLength) {
+    private int checkedRead(MutableDirectBuffer buffer, int offset, int maxLength) {
         int length = source.read(buffer, offset, maxLength);
         if (length > maxLength || length < PayloadSource.END) {
             throw new EvenflowException(
@@ -29,5 +41,11 @@ final class PulledFlow extends SendFlow {
                     null);
         }
         return length;
+    }
+
+    /** The source is asked at the moment that its payload leaves, so the spacing is all the engine's doing. */
+    @Override
+    boolean needsExactTimes() {
+        return true;
     }
 }

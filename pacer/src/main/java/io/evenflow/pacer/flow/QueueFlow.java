@@ -6,6 +6,7 @@ import io.evenflow.Sender;
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
+import io.evenflow.flow.PayloadKind;
 import io.evenflow.pacer.queue.PayloadQueue;
 import io.evenflow.pacer.queue.QueueClaim;
 import io.evenflow.pacer.queue.QueueReader;
@@ -42,7 +43,7 @@ final class QueueFlow extends SendFlow implements Sender {
         wireLimit = connection.canFragment()
                 ? FlowSettings.MAX_DATAGRAM_LENGTH
                 : settings.datagramLength() - connection.headerLength();
-        queue = new PayloadQueue(settings, wireLimit, () -> agent.requestRun(this));
+        queue = new PayloadQueue(settings, wireLimit, endpoint.isShared(), () -> agent.requestRun(this));
         reader = new QueueReader(queue, settings, connection.canFragment(), local, agent::nowNs);
         drainNs = settings.drainTimeout().toNanos();
     }
@@ -50,6 +51,19 @@ final class QueueFlow extends SendFlow implements Sender {
     @Override
     PayloadReader source() {
         return reader;
+    }
+
+    @Override
+    protected void start(long nowNs) {
+        super.start(nowNs);
+        if (agent.watch(this)) {
+            reader.forgoWakeUps();
+        }
+    }
+
+    @Override
+    protected boolean hasNews() {
+        return reader.hasBecomeReady();
     }
 
     @Override
@@ -67,7 +81,7 @@ final class QueueFlow extends SendFlow implements Sender {
     @Override
     boolean shouldClose(long nowNs) {
         if (isFinishing() && drainByNs == Connection.NEVER) {
-            drainByNs = nowNs + drainNs;
+            drainByNs = nowNs + drainNs + settings().latency().toNanos();
         }
         boolean nothingToWaitFor = isFinishing() && state() == State.CONNECTING && reader.isEmpty();
         return isDone() || nowNs >= drainByNs || nothingToWaitFor;
@@ -130,7 +144,17 @@ final class QueueFlow extends SendFlow implements Sender {
 
     @Override
     public Offer tryClaim(int length, Claim claim) {
-        return ((QueueClaim) claim).take(queue, length);
+        return tryClaim(length, claim, PayloadKind.INDEPENDENT);
+    }
+
+    @Override
+    public Offer tryClaim(int length, Claim claim, PayloadKind kind) {
+        return ((QueueClaim) claim).take(queue, length, kind);
+    }
+
+    @Override
+    public Offer offer(byte[] payload, int offset, int length, PayloadKind kind) {
+        return queue.offer(payload, offset, length, kind);
     }
 
     @Override

@@ -1,7 +1,10 @@
 package io.evenflow.pacer.flow;
 
+import io.evenflow.EvenflowException;
+import io.evenflow.flow.Counter;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.linux.Inbound;
+import io.evenflow.pacer.agent.SpinPolicy;
 import io.evenflow.pacer.socket.Endpoint;
 import io.evenflow.pacer.socket.SocketSink;
 import io.evenflow.tfrc.send.PayloadReader;
@@ -18,18 +21,30 @@ import org.jspecify.annotations.Nullable;
 /** The end that sends: it runs the send loop while its connection is open. */
 abstract class SendFlow extends AbstractFlow {
 
+    /** A flow on a shared socket may send this small a part of its gap late, ... */
+    private static final int TICKS_PER_GAP = 32;
+
+    /** ... and never more than a quarter of a millisecond. */
+    private static final long MAX_TICK_NS = 1 << 18;
+
+    private final SpinPolicy spinPolicy = new SpinPolicy();
     private final RateControl control;
     private final SendingConnection connection;
     private final @Nullable LimitingReceiver limiter;
     private @Nullable SocketSink sink;
+    private long tickNs = 1;
 
     @Nullable
     SendLoop loop;
 
     SendFlow(FlowParts parts) {
         super(parts);
-        control = new RateControl(parts.control(), local, () -> agent.requestRun(this));
+        control = new RateControl(agent.control(), local, () -> agent.requestRun(this));
         connection = parts.connections().openSender(parts.settings(), context(), control, System.nanoTime());
+        if (connection.settings().encryption() && agent.transport().send().holdsBuffers()) {
+            // A packet that the kernel refuses is made plain again, in memory that the kernel might still send from.
+            throw new EvenflowException("an encrypted flow cannot use zero-copy sends");
+        }
         limiter = connection instanceof MulticastSender multicast ? new LimitingReceiver(multicast) : null;
     }
 
@@ -84,18 +99,42 @@ abstract class SendFlow extends AbstractFlow {
     void work(long nowNs) {
 
         if (connection.state() != Connection.State.OPEN) {
-            agent.setDeadlines(this, Connection.NEVER, connection.deadlineNs());
+            agent.setDeadlines(this, Connection.NEVER, connectionDeadlineNs());
             return;
         }
         if (loop == null) {
             sink = new SocketSink(connection.settings(), endpoint, agent);
             loop = new SendLoop(connection, control, source(), sink, local);
+            tickNs = Long.highestOneBit(
+                    Math.clamp(SocketSharing.gapNs(connection.settings()) / TICKS_PER_GAP, 1, MAX_TICK_NS));
         }
         if (limiter != null) {
             limiter.forgetIfReplaced();
         }
+        boolean spins = needsExactTimes() || spinPolicy.isWorthSpinning(local.get(Counter.PACKETS_SENT), agent.nowNs());
+        loop.setSleeps(!spins);
         loop.run(agent.nowNs(), agent.granularityNs());
-        agent.setDeadlines(this, loop.sendDueNs(), Math.min(loop.timerDueNs(), connection.deadlineNs()));
+        long sendNs = loop.sendDueNs();
+        long timerNs = Math.min(loop.timerDueNs(), connectionDeadlineNs());
+        if (endpoint.isShared()) {
+            agent.setDeadlines(this, Connection.NEVER, Math.min(onTick(sendNs, tickNs), timerNs));
+        } else if (spins) {
+            agent.setDeadlines(this, sendNs, timerNs);
+        } else {
+            agent.setDeadlines(this, Connection.NEVER, Math.min(sendNs, timerNs));
+        }
+    }
+
+    /** Returns whether the thread spins to each send time, however slow the flow is. */
+    boolean needsExactTimes() {
+        return agent.alwaysSpins();
+    }
+
+    @Override
+    protected void beforeSend(long nowNs) {
+        if (sink != null) {
+            sink.readHostQueue();
+        }
     }
 
     @Override

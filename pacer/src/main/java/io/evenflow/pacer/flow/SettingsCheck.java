@@ -26,4 +26,11 @@ final class SettingsCheck {
             throw new EvenflowException(String.valueOf(e.getMessage()), e);
         }
     }
+
+    /** Checks an end's own settings. Those that came from a peer never have a key. */
+    static void requireKeyToEncrypt(FlowSettings own) {
+        if (own.encryption() && own.key().isEmpty()) {
+            throw new IllegalArgumentException("encryption needs a key");
+        }
+    }
 }

@@ -2,40 +2,41 @@ package io.evenflow.pacer.queue;
 
 import io.evenflow.Offer;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.PayloadKind;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
 import java.util.Objects;
-import org.agrona.BitUtil;
 import org.agrona.DirectBuffer;
-import org.agrona.concurrent.AtomicBuffer;
-import org.agrona.concurrent.UnsafeBuffer;
-import org.agrona.concurrent.ringbuffer.ManyToOneRingBuffer;
-import org.agrona.concurrent.ringbuffer.RingBufferDescriptor;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The writers' side of a sender's queue: an Agrona ring whose records are a time and a payload. Its memory belongs to
- * the garbage collector, so an offer that races with the close can never touch freed memory.
+ * The writers' side of a sender's queue. It may start in a small ring, and move to one of its full size, for good, when
+ * an offer does not fit.
  */
 public final class PayloadQueue {
-    static final int TIME_BYTES = Long.BYTES;
-
-    private static final int PAYLOAD = 1;
+    private static final PayloadKind[] KINDS = PayloadKind.values();
     private static final int MIN_DEFAULT_BYTES = 64 << 10;
     private static final int MAX_DEFAULT_BYTES = 16 << 20;
     private static final int UNCAPPED_BYTES = 4 << 20;
+
     /** By default the queue holds an eighth of a second at the cap. */
     private static final int CAP_BITS_PER_BYTE = 64;
 
+    /** A claim is where its payload goes, with this bit if that is in the second ring. */
+    private static final long IN_SECOND_RING = 1L << Integer.SIZE;
+
     private static final Offer[] REFUSALS = Offer.values();
 
-    final ManyToOneRingBuffer ring;
-    final AtomicBuffer memory;
-    private final MemorySegment segment;
-    private volatile int maxPayloadLength;
-    private final boolean timed;
+    final PayloadRing first;
+
+    private final int capacity;
+
     private final Runnable wakeReader;
+    private boolean outOfMemory;
+    private volatile boolean timed;
+    private volatile PayloadRing current;
+    private volatile int maxPayloadLength;
     private volatile boolean readerWaits;
     private volatile boolean refusedOffer;
     private volatile boolean closed;
@@ -45,32 +46,29 @@ public final class PayloadQueue {
      * Makes a queue.
      *
      * @param wireLimit the longest payload that the wire can carry
+     * @param startsSmall whether to save memory, at the price of one offer that allocates
      */
-    public PayloadQueue(FlowSettings settings, int wireLimit, Runnable wakeReader) {
-        ByteBuffer bytes = ByteBuffer.allocateDirect(capacity(settings) + RingBufferDescriptor.TRAILER_LENGTH);
-        memory = new UnsafeBuffer(bytes);
-        segment = MemorySegment.ofBuffer(bytes);
-        ring = new ManyToOneRingBuffer(memory);
+    public PayloadQueue(FlowSettings settings, int wireLimit, boolean startsSmall, Runnable wakeReader) {
+        capacity = PayloadRing.capacityFor(wantedBytes(settings), settings.datagramLength());
+        boolean deferred = startsSmall && settings.queueBytes() == 0;
+        first = new PayloadRing(deferred ? PayloadRing.capacityFor(0, settings.datagramLength()) : capacity);
+        current = first;
         setWireLimit(wireLimit);
-        timed = !settings.maxAge().isZero();
+        timed = !settings.maxAge().isZero() || !settings.latency().isZero();
         this.wakeReader = wakeReader;
     }
 
-    private static int capacity(FlowSettings settings) {
-        int wanted = settings.queueBytes();
-        if (wanted == 0) {
-            long cap = settings.maxBitsPerSecond();
-            wanted = cap == 0
-                    ? UNCAPPED_BYTES
-                    : Math.clamp(cap / CAP_BITS_PER_BYTE, MIN_DEFAULT_BYTES, MAX_DEFAULT_BYTES);
+    private static int wantedBytes(FlowSettings settings) {
+        if (settings.queueBytes() > 0) {
+            return settings.queueBytes();
         }
-        // A record may fill an eighth of the ring, and a whole datagram must fit in one.
-        return BitUtil.findNextPositivePowerOfTwo(Math.max(wanted, 8 * (settings.datagramLength() + TIME_BYTES)));
+        long cap = settings.maxBitsPerSecond();
+        return cap == 0 ? UNCAPPED_BYTES : Math.clamp(cap / CAP_BITS_PER_BYTE, MIN_DEFAULT_BYTES, MAX_DEFAULT_BYTES);
     }
 
     /** Sets the longest payload that the wire can carry. */
     public void setWireLimit(int length) {
-        maxPayloadLength = Math.min(length, ring.maxMsgLength() - TIME_BYTES);
+        maxPayloadLength = Math.min(length, PayloadRing.maxPayloadLength(capacity));
     }
 
     /** Returns the longest payload that it takes. */
@@ -80,100 +78,156 @@ public final class PayloadQueue {
 
     /** Offers part of an array. */
     public Offer offer(byte[] payload, int offset, int length) {
+        return offer(payload, offset, length, PayloadKind.INDEPENDENT);
+    }
+
+    /** Offers part of an array, of a kind. */
+    public Offer offer(byte[] payload, int offset, int length, PayloadKind kind) {
         Objects.checkFromIndexSize(offset, length, payload.length);
-        int at = claim(length);
-        if (at >= 0) {
-            memory.putBytes(at, payload, offset, length);
+        long claim = claim(length, kind);
+        if (claim >= 0) {
+            ringOf(claim).memory.putBytes((int) claim, payload, offset, length);
         }
-        return finish(at);
+        return finish(claim);
     }
 
     /** Offers what remains in a buffer. */
     public Offer offer(ByteBuffer payload) {
         int length = payload.remaining();
-        int at = claim(length);
-        if (at >= 0) {
-            memory.putBytes(at, payload, payload.position(), length);
+        long claim = claim(length, PayloadKind.INDEPENDENT);
+        if (claim >= 0) {
+            ringOf(claim).memory.putBytes((int) claim, payload, payload.position(), length);
         }
-        return finish(at);
+        return finish(claim);
     }
 
     /** Offers part of a segment. */
     public Offer offer(MemorySegment payload, long offset, int length) {
         Objects.checkFromIndexSize(offset, length, payload.byteSize());
-        int at = claim(length);
-        if (at >= 0) {
+        long claim = claim(length, PayloadKind.INDEPENDENT);
+        if (claim >= 0) {
             try {
-                MemorySegment.copy(payload, offset, segment, at, length);
+                MemorySegment.copy(payload, offset, ringOf(claim).segment, claim % IN_SECOND_RING, length);
             } catch (RuntimeException e) {
                 // The segment is closed, or another thread's.
-                abort(at);
+                abort(claim);
                 throw e;
             }
         }
-        return finish(at);
+        return finish(claim);
     }
 
     /** Offers part of an Agrona buffer. */
     public Offer offer(DirectBuffer payload, int offset, int length) {
         Objects.checkFromIndexSize(offset, length, payload.capacity());
-        int at = claim(length);
-        if (at >= 0) {
-            memory.putBytes(at, payload, offset, length);
+        long claim = claim(length, PayloadKind.INDEPENDENT);
+        if (claim >= 0) {
+            ringOf(claim).memory.putBytes((int) claim, payload, offset, length);
         }
-        return finish(at);
+        return finish(claim);
     }
 
-    /** Returns where the payload goes, or the negated ordinal of the refusal. */
-    int claim(int length) {
+    /** Returns a claim, whose low half is where the payload goes, or else the negated ordinal of the refusal. */
+    long claim(int length, PayloadKind kind) {
         if (length > maxPayloadLength) {
             return -Offer.TOO_LONG.ordinal();
         }
-        int record = closed ? -1 : ring.tryClaim(PAYLOAD, TIME_BYTES + length);
-        // Checked again after the claim: either the reader sees the claim, or this sees the close.
         if (closed) {
-            if (record >= 0) {
-                abort(record + TIME_BYTES);
-            }
             return -Offer.CLOSED.ordinal();
         }
-        if (record < 0 && !refusedOffer) {
+        PayloadRing ring = current;
+        int ringBytes = ring.records.capacity();
+        int record = length > PayloadRing.maxPayloadLength(ringBytes)
+                ? -1
+                : ring.records.tryClaim(kind.ordinal() + 1, PayloadRing.TIME_BYTES + length);
+        if (record < 0 && ringBytes < capacity && grow()) {
+            return claim(length, kind);
+        }
+        if (record < 0) {
+            return closed ? -Offer.CLOSED.ordinal() : backPressure();
+        }
+        long claim = (ring.equals(first) ? 0 : IN_SECOND_RING) | (record + PayloadRing.TIME_BYTES);
+        // Checked after the claim: either the reader sees the claim, or this sees the close or the new ring.
+        if (closed || !ring.equals(current)) {
+            abort(claim);
+            return claim(length, kind);
+        }
+        return claim;
+    }
+
+    /** Moves to a ring of the full size, unless another writer has. Returns false if there is no memory for one. */
+    private synchronized boolean grow() {
+        try {
+            if (current.equals(first) && !outOfMemory) {
+                current = new PayloadRing(capacity);
+            }
+        } catch (OutOfMemoryError e) {
+            // The JDK has collected and waited before it threw, which no later offer should do again.
+            outOfMemory = true;
+            maxPayloadLength = Math.min(maxPayloadLength, PayloadRing.maxPayloadLength(first.records.capacity()));
+        }
+        return !outOfMemory;
+    }
+
+    private long backPressure() {
+        if (!refusedOffer) {
             // The reader may have emptied the ring since the claim failed, and gone to sleep.
             refusedOffer = true;
             wakeReader.run();
         }
-        return record < 0 ? -Offer.BACK_PRESSURE.ordinal() : record + TIME_BYTES;
+        return -Offer.BACK_PRESSURE.ordinal();
     }
 
-    static Offer refusal(int claimResult) {
-        return REFUSALS[-claimResult];
+    /** Returns the kind of a payload, which is its record's type. */
+    static PayloadKind kindOf(int recordType) {
+        return KINDS[recordType - 1];
+    }
+
+    /** Has each payload from now on note when it entered. */
+    void startTiming() {
+        timed = true;
+    }
+
+    static Offer refusal(long claimResult) {
+        return REFUSALS[(int) -claimResult];
+    }
+
+    PayloadRing ringOf(long claim) {
+        return claim < IN_SECOND_RING ? first : current;
+    }
+
+    /** Returns the ring that takes offers now. */
+    PayloadRing current() {
+        return current;
     }
 
     /** Returns true once after each spell of back pressure, when the queue is at most half full. For the reader. */
     public boolean becameWritable() {
-        boolean writable = refusedOffer && ring.size() <= ring.capacity() / 2;
+        boolean writable = refusedOffer && current.records.size() <= current.records.capacity() / 2;
         if (writable) {
             refusedOffer = false;
         }
         return writable;
     }
 
-    private Offer finish(int at) {
-        if (at < 0) {
-            return refusal(at);
+    private Offer finish(long claim) {
+        if (claim < 0) {
+            return refusal(claim);
         }
-        commit(at);
+        commit(claim);
         return Offer.ACCEPTED;
     }
 
-    void commit(int at) {
-        memory.putLong(at - TIME_BYTES, timed ? System.nanoTime() : 0);
-        ring.commit(at - TIME_BYTES);
+    void commit(long claim) {
+        PayloadRing ring = ringOf(claim);
+        int record = (int) claim - PayloadRing.TIME_BYTES;
+        ring.memory.putLong(record, timed ? System.nanoTime() : 0);
+        ring.records.commit(record);
         signal();
     }
 
-    void abort(int at) {
-        ring.abort(at - TIME_BYTES);
+    void abort(long claim) {
+        ringOf(claim).records.abort((int) claim - PayloadRing.TIME_BYTES);
         signal();
     }
 

@@ -2,6 +2,7 @@ package io.evenflow.pacer.queue;
 
 import io.evenflow.Claim;
 import io.evenflow.Offer;
+import io.evenflow.flow.PayloadKind;
 import org.agrona.MutableDirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
@@ -12,22 +13,22 @@ public final class QueueClaim implements Claim {
 
     private final UnsafeBuffer room = new UnsafeBuffer(NOTHING);
     private @Nullable PayloadQueue queue;
-    private int index;
+    private long claim;
 
     /** Takes room for a payload in a queue. */
-    public Offer take(PayloadQueue owner, int length) {
+    public Offer take(PayloadQueue owner, int length, PayloadKind kind) {
         if (queue != null) {
             throw new IllegalStateException("the claim has been neither committed nor aborted");
         }
         if (length < 0) {
             throw new IllegalArgumentException("a length of " + length);
         }
-        index = owner.claim(length);
-        if (index < 0) {
-            return PayloadQueue.refusal(index);
+        claim = owner.claim(length, kind);
+        if (claim < 0) {
+            return PayloadQueue.refusal(claim);
         }
         queue = owner;
-        room.wrap(owner.memory, index, length);
+        room.wrap(owner.ringOf(claim).memory, (int) claim, length);
         return Offer.ACCEPTED;
     }
 
@@ -38,12 +39,12 @@ public final class QueueClaim implements Claim {
 
     @Override
     public void commit() {
-        release().commit(index);
+        release().commit(claim);
     }
 
     @Override
     public void abort() {
-        release().abort(index);
+        release().abort(claim);
     }
 
     private PayloadQueue release() {

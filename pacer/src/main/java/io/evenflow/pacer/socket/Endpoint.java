@@ -10,14 +10,16 @@ import io.evenflow.linux.Inbound;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SocketOptions;
 import io.evenflow.linux.SystemException;
-import io.evenflow.pacer.transport.GsoSender;
+import io.evenflow.pacer.agent.PacingAgent;
 import io.evenflow.pacer.transport.SocketHandler;
 import io.evenflow.pacer.transport.Transport;
 import io.evenflow.tfrc.wire.Connection;
+import io.evenflow.tfrc.wire.ConnectionIdReader;
 import java.net.Inet6Address;
 import java.net.InetSocketAddress;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
@@ -38,9 +40,13 @@ public final class Endpoint implements SocketInfo, SocketHandler {
     /** Below this, the headers and the control packets would hardly fit. */
     private static final int MIN_FITTED_LENGTH = 512;
 
-    final HostQueueLimit hostQueue;
-
+    private final PacingAgent agent;
     private final Transport transport;
+    private final Demultiplexer flows;
+
+    /** The flows that use it or are about to. The sockets close when there are none. */
+    private final AtomicInteger users = new AtomicInteger(1);
+
     private final ErrorReader errors;
     private final boolean sends;
     private final boolean fitsPath;
@@ -48,17 +54,23 @@ public final class Endpoint implements SocketInfo, SocketHandler {
     private final InetSocketAddress local;
     private final InetSocketAddress remote;
     private final IoMode io;
+    private final boolean gso;
     private final boolean gro;
     private final int bufferBytes;
+    private final int otherBufferBytes;
     private int pathLimit = Integer.MAX_VALUE;
     private long pathLimitReadNs;
-    private @Nullable Demultiplexer flows;
+    private boolean shared;
+    private Runnable onClose = () -> {};
+    private @Nullable SocketHandler earlyDatagrams;
+    private @Nullable BacklogMonitor backlog;
+    private @Nullable SharedBatch sharedBatch;
     private @Nullable Socket reportsIn;
     private @Nullable Socket reportsOut;
-    private volatile @Nullable GsoSender gsoSender;
+    private volatile @Nullable BatchSender sender;
 
     /**
-     * Opens the sockets, on any thread.
+     * Opens the sockets, on any thread, for one user.
      *
      * @throws SystemException if the kernel refuses
      */
@@ -68,20 +80,23 @@ public final class Endpoint implements SocketInfo, SocketHandler {
             EndpointBindings bindings,
             FlowSettings settings,
             boolean sends,
-            Transport transport) {
-        this.transport = transport;
+            PacingAgent agent) {
+        this.agent = agent;
+        transport = agent.transport();
         SocketBinding binding = bindings.data();
         io = sends ? transport.io() : transport.receiveIo();
         socket = factory.open(binding.remote().getAddress() instanceof Inet6Address);
         this.sends = sends;
+        gso = settings.gso();
         fitsPath = binding.fitsPath();
-        hostQueue = new HostQueueLimit(() -> transport.send().queuedBytes(socket));
+
         errors = new ErrorReader(socket, binding.remote().getAddress());
         try {
             int wanted = settings.socketBufferBytes() > 0 ? settings.socketBufferBytes() : DEFAULT_BUFFER_BYTES;
             bufferBytes = sends
                     ? SocketOptions.requestSendBuffer(socket, wanted)
                     : SocketOptions.requestReceiveBuffer(socket, wanted);
+            otherBufferBytes = SocketOptions.bufferBytes(socket, !sends);
             gro = !sends && settings.gro() && SocketOptions.enableGro(socket);
             SocketOptions.reportDrops(socket);
             SocketOptions.reportErrors(socket);
@@ -96,7 +111,7 @@ public final class Endpoint implements SocketInfo, SocketHandler {
             local = socket.localAddress();
             remote = binding.remote().getPort() == 0 ? local : binding.remote();
             readPathLimit();
-            if (fitsPath && settings.datagramLength() > pathLimit && !canFit(settings)) {
+            if (fitsPath && settings.datagramLength() > pathLimit && !canFit(settings.fitToPath())) {
                 throw tooLong(settings.datagramLength());
             }
             if (sends) {
@@ -104,9 +119,12 @@ public final class Endpoint implements SocketInfo, SocketHandler {
             }
             openReportSockets(bindings);
         } catch (RuntimeException e) {
-            closeIfUnused();
+            release();
             throw e;
         }
+        flows = new Demultiplexer(gro);
+        // The kernel doubles what was asked for.
+        backlog = sends ? null : new BacklogMonitor(() -> SocketOptions.backlogBytes(socket), 2L * bufferBytes);
     }
 
     private void openReportSockets(EndpointBindings bindings) {
@@ -130,49 +148,151 @@ public final class Endpoint implements SocketInfo, SocketHandler {
                 transport.send().check(socket);
             }
         } catch (RuntimeException e) {
-            closeIfUnused();
+            release();
             throw e;
         }
     }
 
-    /** Starts to deliver a flow's datagrams. */
+    /**
+     * Lets more flows use it. Call it before the first attaches.
+     *
+     * @param strays takes what belongs to none of them, if anything should
+     * @param whenClosed is run once the last has gone
+     */
+    void share(ConnectionIdReader ids, @Nullable StrayHandler strays, Runnable whenClosed) {
+        shared = true;
+        onClose = whenClosed;
+        backlog = null;
+        flows.share(ids, strays);
+        // The feedback of many flows is traffic to be reckoned with.
+        if (sends) {
+            SocketOptions.requestReceiveBuffer(socket, bufferBytes);
+            SocketOptions.enableGro(socket);
+        } else {
+            SocketOptions.requestSendBuffer(socket, bufferBytes);
+        }
+    }
+
+    /** Has the kernel say when each datagram arrived. */
+    public void reportArrivalTimes() {
+        SocketOptions.reportArrivalTimes(socket);
+    }
+
+    /** Sets the whole byte of DSCP and ECN, for a flow that has yet to send its data. */
+    public void setTrafficClass(int value) {
+        SocketOptions.setTrafficClass(socket, value);
+    }
+
+    /** Makes a datagram that does not fit the path fail the flow, on a protocol that would let IP fragment it. */
+    public void forbidFragments() {
+        SocketOptions.forbidFragments(socket);
+    }
+
+    /**
+     * Passes on the datagrams that other peers sent to a listener's port, and that this socket took between its bind
+     * and its connect. Call it before the first flow attaches.
+     */
+    public void passOnEarlyDatagrams(SocketHandler listener) {
+        earlyDatagrams = listener;
+    }
+
+    /** Returns the bytes of buffer against the direction of the data, in the units of {@link #bufferBytes}. */
+    public int otherBufferBytes() {
+        return otherBufferBytes;
+    }
+
+    /** Returns the agent whose thread serves it. */
+    public PacingAgent agent() {
+        return agent;
+    }
+
+    /** Returns whether several flows may use it. */
+    public boolean isShared() {
+        return shared;
+    }
+
+    /** Returns whether its flows send their data, rather than receive it. */
+    public boolean sends() {
+        return sends;
+    }
+
+    /** Returns whether both are bound to the same address of this host, whatever their ports. */
+    public boolean hasLocalHostOf(Endpoint other) {
+        return local.getAddress().equals(other.local.getAddress());
+    }
+
+    /** Adds a user, from any thread. Returns false if it has closed. */
+    boolean retain() {
+        return users.getAndUpdate(count -> count == 0 ? 0 : count + 1) > 0;
+    }
+
+    /** Removes a user that is not attached, from any thread. The last to go closes the sockets. */
+    public void release() {
+        if (users.decrementAndGet() == 0) {
+            sockets().forEach(Socket::close);
+            onClose.run();
+        }
+    }
+
+    /** Starts to deliver the datagrams of a flow that is one of its users. */
     public void attach(FlowHandler flow) {
-        if (flows == null) {
-            flows = new Demultiplexer(gro);
+        if (flows.size() == 0) {
             transport.receive().add(socket, this);
             if (reportsIn != null) {
                 transport.receive().add(reportsIn, flows::onReport);
+            }
+            // Gathering is a copy, which zero-copy sends are there to spare, and AF_XDP carries only data.
+            if (shared && transport.send().segments() && !transport.send().holdsBuffers()) {
+                sender = new BatchSender(socket, gso, agent, this::takeError);
+                sharedBatch = new SharedBatch(sender, agent);
             }
         }
         flows.add(flow);
     }
 
-    /** Stops delivering to a flow, which is not to be done inside a delivery. The last to go closes the sockets. */
+    /** Stops delivering to a flow, and removes it as a user. Not to be done inside a delivery. */
     public void detach(FlowHandler flow) {
-        if (flows != null) {
-            flows.remove(flow);
-            if (flows.isEmpty()) {
-                sockets().forEach(transport.receive()::remove);
-                Optional.ofNullable(gsoSender).ifPresent(GsoSender::close);
-                flows = null;
-            }
+        if (flows.remove(flow) && flows.size() == 0) {
+            Optional.ofNullable(sharedBatch).ifPresent(SharedBatch::close);
+            sharedBatch = null;
+            sockets().forEach(transport.receive()::remove);
+            Optional.ofNullable(sender).ifPresent(BatchSender::close);
+            sender = shared ? null : sender;
         }
-        closeIfUnused();
+        release();
     }
 
-    /** Closes the sockets unless a flow is attached. Any thread may call this before one has been. */
-    public void closeIfUnused() {
-        if (flows == null) {
-            sockets().forEach(Socket::close);
-        }
+    int flowCount() {
+        return flows.size();
+    }
+
+    /** Returns what gathers its flows' datagrams, or null if each flow sends its own. */
+    @Nullable
+    SharedBatch sharedBatch() {
+        return sharedBatch;
     }
 
     private Stream<Socket> sockets() {
         return Stream.of(socket, reportsIn, reportsOut).filter(Objects::nonNull);
     }
 
-    /** Sends a control packet, and returns whether it left. */
+    /** Sends a control packet, at the end of the turn if the socket gathers datagrams. Returns whether it was taken. */
     public boolean sendControl(DirectBuffer buffer, int offset, int length) {
+        if (sharedBatch == null) {
+            return sendAlone(buffer, offset, length);
+        }
+        boolean room = sharedBatch.makeRoom();
+        if (room) {
+            sharedBatch.add(buffer, offset, length);
+        }
+        return room;
+    }
+
+    /** Sends a control packet at once, after any datagrams that were gathered, and returns whether it left. */
+    public boolean sendAlone(DirectBuffer buffer, int offset, int length) {
+        if (sharedBatch != null) {
+            sharedBatch.sendNow();
+        }
         Socket out = reportsOut == null ? socket : reportsOut;
         int result = out.send(buffer, offset, length);
         if (result < 0 && takeError(-result)) {
@@ -183,7 +303,19 @@ public final class Endpoint implements SocketInfo, SocketHandler {
 
     @Override
     public void onReceive(Inbound inbound, long nowNs) {
-        Objects.requireNonNull(flows).onReceive(inbound, nowNs);
+        if (earlyDatagrams != null && !inbound.source().equals(remote)) {
+            earlyDatagrams.onReceive(inbound, nowNs);
+            return;
+        }
+        earlyDatagrams = null;
+        flows.onReceive(inbound, nowNs);
+        if (backlog != null) {
+            // A slow handler leaves the time of the poll far behind.
+            long room = backlog.onReceive(inbound.length(), backlog.isActive() ? agent.readClock() : nowNs);
+            if (room != BacklogMonitor.NO_NEWS) {
+                flows.onSocketRoom(room);
+            }
+        }
     }
 
     @Override
@@ -194,7 +326,7 @@ public final class Endpoint implements SocketInfo, SocketHandler {
     /**
      * Tells the flows of an error. Returns whether it was about an earlier packet, so that the call may be repeated.
      */
-    boolean takeError(int errno) {
+    private boolean takeError(int errno) {
         SocketError error = SocketError.of(errno);
         if (error == SocketError.BACK_PRESSURE) {
             return false;
@@ -203,9 +335,7 @@ public final class Endpoint implements SocketInfo, SocketHandler {
         if (error == SocketError.TOO_LONG) {
             readPathLimit();
         }
-        if (flows != null) {
-            flows.onError(error, errors.text());
-        }
+        flows.onError(error, errors.text(), agent.nowNs());
         return errors.isFromNetwork();
     }
 
@@ -215,8 +345,8 @@ public final class Endpoint implements SocketInfo, SocketHandler {
     }
 
     /** Returns whether a flow can go on with datagrams shortened to the path's limit. */
-    boolean canFit(FlowSettings settings) {
-        return fitsPath && settings.fitToPath() && pathLimit >= MIN_FITTED_LENGTH;
+    boolean canFit(boolean flowFitsPath) {
+        return fitsPath && flowFitsPath && pathLimit >= MIN_FITTED_LENGTH;
     }
 
     /** Notices, about once a second, that the path's MTU has risen. */
@@ -235,9 +365,9 @@ public final class Endpoint implements SocketInfo, SocketHandler {
         }
     }
 
-    /** Tells the flows of drops that no later datagram has shown yet. */
-    public void readDrops() {
-        Objects.requireNonNull(flows).onDropCount(SocketOptions.drops(socket));
+    /** Tells an attached flow of drops that no later datagram has shown yet. */
+    public void readDrops(FlowHandler flow) {
+        flows.onDropCount(flow, SocketOptions.drops(socket));
     }
 
     /** Returns what the send path can see to be in the way of a handshake that has failed. */
@@ -252,14 +382,14 @@ public final class Endpoint implements SocketInfo, SocketHandler {
     }
 
     /** Returns the way to send data. The first call readies the socket for that, with the settings that were agreed. */
-    GsoSender gsoSender(FlowSettings settings, GsoSender.Shared shared) {
-        GsoSender opened = gsoSender;
+    BatchSender sender(FlowSettings settings) {
+        BatchSender opened = sender;
         if (opened == null) {
             if (settings.ecn()) {
                 SocketOptions.setTrafficClass(socket, settings.dscp() << 2 | Connection.ECN_ECT_0);
             }
-            opened = new GsoSender(socket, settings.gso(), shared);
-            gsoSender = opened;
+            opened = new BatchSender(socket, settings.gso(), agent, this::takeError);
+            sender = opened;
         }
         return opened;
     }
@@ -281,14 +411,14 @@ public final class Endpoint implements SocketInfo, SocketHandler {
 
     @Override
     public boolean zeroCopy() {
-        GsoSender current = gsoSender;
-        return current != null && current.zeroCopy();
+        BatchSender current = sender;
+        return sends && current != null && current.gsoSender.zeroCopy();
     }
 
     @Override
     public boolean gso() {
-        GsoSender current = gsoSender;
-        return current != null && current.gso();
+        BatchSender current = sender;
+        return sends && current != null && current.gsoSender.gso();
     }
 
     @Override

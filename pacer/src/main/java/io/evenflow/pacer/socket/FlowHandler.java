@@ -19,6 +19,9 @@ public interface FlowHandler {
     /** Learns that the socket has dropped up to so many datagrams, which may have been this flow's. */
     default void onSocketDrops(long atMost) {}
 
+    /** Learns how many more bytes its own socket has room for, which is {@code Long.MAX_VALUE} for plenty. */
+    default void onSocketRoom(long bytes) {}
+
     /** Takes an error that is not back pressure, with its cause in words. */
     void onError(SocketError error, String cause);
 }

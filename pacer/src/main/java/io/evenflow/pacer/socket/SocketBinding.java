@@ -22,9 +22,10 @@ import org.jspecify.annotations.Nullable;
 public record SocketBinding(InetSocketAddress remote, Consumer<Socket> binder, boolean fitsPath) {
     private static final int DEFAULT_TTL = 1;
     private static final int MAX_TTL = 255;
+    private static final int MAX_PORT = 65_535;
 
     /** An accepted flow's: on the listener's port, at the address that was called. */
-    public static SocketBinding accepted(InetSocketAddress called, InetSocketAddress remote) {
+    public static SocketBinding accepted(InetSocketAddress called, InetSocketAddress remote, boolean fitsPath) {
         return new SocketBinding(
                 remote,
                 socket -> {
@@ -32,7 +33,7 @@ public record SocketBinding(InetSocketAddress remote, Consumer<Socket> binder, b
                     socket.bind(called);
                     socket.connect(remote);
                 },
-                true);
+                fitsPath);
     }
 
     /** Connected to a peer or a group. */
@@ -42,15 +43,17 @@ public record SocketBinding(InetSocketAddress remote, Consumer<Socket> binder, b
         }
         InetSocketAddress remote = address.resolve();
         boolean multicast = remote.getAddress().isMulticastAddress();
-        address.allowOnly(multicast ? List.of("bind", "interface", "ttl") : List.of("bind"));
+        address.allowOnly(multicast ? List.of("bind", "interface", "ttl") : List.of("bind", "localport"));
         InetAddress from = sameFamily(address, "bind", remote);
+        int localPort = address.number("localport", 0, MAX_PORT);
+        InetAddress any = InetAddress.ofLiteral(remote.getAddress() instanceof Inet6Address ? "::" : "0.0.0.0");
         int interfaceIndex = address.interfaceIndex();
         int ttl = address.number("ttl", DEFAULT_TTL, MAX_TTL);
         return new SocketBinding(
                 remote,
                 socket -> {
-                    if (from != null) {
-                        socket.bind(new InetSocketAddress(from, 0));
+                    if (from != null || localPort != 0) {
+                        socket.bind(new InetSocketAddress(from == null ? any : from, localPort));
                     }
                     if (multicast) {
                         Multicast.sendThrough(socket, interfaceIndex, ttl);

@@ -1,30 +1,34 @@
 package io.evenflow.pacer.socket;
 
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.linux.Errno;
-import io.evenflow.linux.SystemException;
 import io.evenflow.pacer.agent.PacingAgent;
-import io.evenflow.pacer.transport.GsoSender;
 import io.evenflow.pacer.transport.NativeBatch;
 import io.evenflow.tfrc.send.Batch;
 import io.evenflow.tfrc.send.BatchSink;
+import java.util.Objects;
 
 /** Sends one flow's batches through whichever endpoint the flow is attached to. */
 public final class SocketSink implements BatchSink, AutoCloseable {
-    /** How soon a peer with no route to it is tried again. */
-    private static final long NO_ROUTE_RETRY_NS = 10_000_000;
-
-    /** How soon the host's queue is looked at again when it holds enough. */
+    /** How soon the host's queue is looked at again when it holds enough, ... */
     private static final long QUEUE_RETRY_NS = 200_000;
+
+    /** ... and how much later for each flow of a shared socket, all of which may be waiting. */
+    private static final long RETRY_PER_FLOW_NS = 5_000;
 
     /** A flow that outgrows its small batch this many times gets a large one. Few flows are so fast. */
     private static final int FULL_TURNS_TO_GROW = 64;
 
     private final FlowSettings settings;
     private final PacingAgent agent;
+    private final NativeBatch scratch;
+    private final int datagramLength;
+    private final boolean fitsPath;
     private Endpoint endpoint;
-    private GsoSender gsoSender;
+    private BatchSender sender;
+
+    /** The flow's own batch, or the thread's scratch one while the flow's datagrams go into a {@link SharedBatch}. */
     private NativeBatch batch;
+
     private int fullTurns;
     private long retryNs;
     private long room;
@@ -32,18 +36,28 @@ public final class SocketSink implements BatchSink, AutoCloseable {
 
     /** Makes one for a flow that has opened. */
     public SocketSink(FlowSettings settings, Endpoint endpoint, PacingAgent agent) {
-
         this.agent = agent;
         this.endpoint = endpoint;
         this.settings = settings;
-        gsoSender = endpoint.gsoSender(settings, agent.gsoSenders());
-        batch = gsoSender.newBatch(settings.datagramLength(), false);
+        datagramLength = settings.datagramLength();
+        fitsPath = settings.fitToPath();
+        sender = endpoint.sender(settings);
+        scratch = agent.gsoSenders().scratch();
+        batch = endpoint.sharedBatch() == null ? sender.gsoSender.newBatch(datagramLength, false) : scratch;
     }
 
     /** Sends through another endpoint from now on, starting with what waits in the batch. */
     public void moveTo(Endpoint next) {
         endpoint = next;
-        gsoSender = next.gsoSender(settings, agent.gsoSenders());
+        sender = next.sender(settings);
+        if (gathers() && next.sharedBatch() == null) {
+            batch = sender.gsoSender.newBatch(datagramLength, false);
+        }
+    }
+
+    @Override
+    public boolean gathers() {
+        return batch.equals(scratch);
     }
 
     @Override
@@ -51,19 +65,33 @@ public final class SocketSink implements BatchSink, AutoCloseable {
         return batch;
     }
 
+    /** Finds the room in the host's queue. If that takes a system call, the next send is spared it. */
+    public void readHostQueue() {
+        room = sender.hostQueue.room(agent.nowNs());
+    }
+
     @Override
     public boolean prepare() {
-        room = endpoint.hostQueue.room(agent.nowNs());
+        readHostQueue();
+        if (gathers()) {
+            SharedBatch shared = Objects.requireNonNull(endpoint.sharedBatch());
+            shared.requireNoFailure();
+            if (room > 0 && room <= shared.bytes()) {
+                shared.sendNow();
+                readHostQueue();
+            }
+            room = shared.makeRoom() ? room - shared.bytes() : 0;
+        }
         if (room <= 0) {
-            retryNs = agent.nowNs() + QUEUE_RETRY_NS;
+            retryNs = agent.nowNs() + QUEUE_RETRY_NS + (endpoint.flowCount() - 1) * RETRY_PER_FLOW_NS;
             return false;
-        } else if (!gsoSender.mayFill(batch)) {
+        } else if (!sender.gsoSender.mayFill(batch)) {
             return false;
         }
-        if (fullTurns == FULL_TURNS_TO_GROW) {
+        if (fullTurns == FULL_TURNS_TO_GROW && !gathers()) {
             fullTurns++;
             batch.close();
-            batch = gsoSender.newBatch(settings.datagramLength(), true);
+            batch = sender.gsoSender.newBatch(datagramLength, true);
         }
         return true;
     }
@@ -72,21 +100,21 @@ public final class SocketSink implements BatchSink, AutoCloseable {
     public int capacity(int length) {
         int most = batch.capacity(length);
         limitedByRoom = room < (long) most * length;
-        return gsoSender.capacity(length, limitedByRoom ? (int) Math.ceilDiv(room, length) : most);
+        return sender.gsoSender.capacity(length, limitedByRoom ? (int) Math.ceilDiv(room, length) : most);
     }
 
     @Override
     public int pathLimit() {
-        if (settings.fitToPath() && endpoint.pathLimit() < settings.datagramLength()) {
+        if (fitsPath && endpoint.pathLimit() < datagramLength) {
             endpoint.refreshPathLimit(agent.nowNs());
         }
         // If the path is too narrow to fit, the next send fails the flow.
-        return endpoint.canFit(settings) ? endpoint.pathLimit() : Integer.MAX_VALUE;
+        return endpoint.canFit(fitsPath) ? endpoint.pathLimit() : Integer.MAX_VALUE;
     }
 
     @Override
     public int segmentsOf(int length) {
-        return gsoSender.segmentsOf(length);
+        return sender.gsoSender.segmentsOf(length);
     }
 
     @Override
@@ -96,40 +124,35 @@ public final class SocketSink implements BatchSink, AutoCloseable {
 
     @Override
     public int send(int count) {
-        int sent = gsoSender.send(batch, count);
-        if (sent < 0) {
-            return onError(-sent);
+        if (gathers()) {
+            return gather(count);
         }
-        endpoint.hostQueue.onSent(batch.offset(sent) - batch.offset(0));
+        int sent = sender.send(batch, count);
+        if (sender.wasTooLong() && !endpoint.canFit(fitsPath)) {
+            throw endpoint.tooLong(batch.length(0));
+        }
         return sent;
     }
 
-    /** Returns how many datagrams to count as sent all the same. */
-    private int onError(int errno) {
-        boolean earlier = endpoint.takeError(errno);
-        return switch (SocketError.of(errno)) {
-            // If none of this socket's packets wait, waiting will not help: the interface drops this one, or others
-            // fill its queue.
-            case BACK_PRESSURE -> errno == Errno.ENOBUFS && !endpoint.hostQueue.hasBacklog() ? 1 : 0;
-            case FILTERED -> 1;
-            case REFUSED -> 0;
-            case PASSING -> {
-                retryNs = earlier ? 0 : agent.nowNs() + NO_ROUTE_RETRY_NS;
-                yield 0;
+    private int gather(int count) {
+        SharedBatch shared = Objects.requireNonNull(endpoint.sharedBatch());
+        for (int i = 0; i < count; i++) {
+            if (batch.length(i) > endpoint.pathLimit()) {
+                endpoint.refreshPathLimit(agent.nowNs());
             }
-            case TOO_LONG -> {
-                if (!earlier && !endpoint.canFit(settings)) {
-                    throw endpoint.tooLong(batch.length(0));
-                }
-                yield 0;
+            if (batch.length(i) > endpoint.pathLimit() && !endpoint.canFit(fitsPath)) {
+                throw endpoint.tooLong(batch.length(i));
             }
-            case FATAL -> throw new SystemException("send", errno);
-        };
+            shared.add(batch.buffer(), batch.offset(i), batch.length(i));
+        }
+        // The next flow's source must not find this flow's bytes there.
+        batch.buffer().setMemory(0, batch.offset(count), (byte) 0);
+        return count;
     }
 
     @Override
     public long retryNs() {
-        return retryNs;
+        return Math.max(retryNs, sender.retryNs());
     }
 
     @Override
@@ -139,6 +162,12 @@ public final class SocketSink implements BatchSink, AutoCloseable {
 
     @Override
     public void close() {
-        batch.close();
+        if (gathers()) {
+            // Its source may have thrown in mid-turn.
+            batch.buffer().setMemory(0, batch.offset(batch.size()) + datagramLength, (byte) 0);
+            batch.remove(batch.size());
+        } else {
+            batch.close();
+        }
     }
 }

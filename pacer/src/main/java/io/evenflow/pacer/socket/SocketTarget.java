@@ -12,6 +12,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The host, port and options of an address, as they bear on a socket.
@@ -38,17 +40,25 @@ public record SocketTarget(String host, int port, Map<String, String> options) {
         return Integer.parseInt(text);
     }
 
-    /** Returns the index of the interface named, or 0 if none is. */
+    /** Returns the index of the interface that is given by its name or one of its addresses, or 0 if none is given. */
     int interfaceIndex() {
         String name = options.get("interface");
         try {
-            NetworkInterface found = name == null ? null : NetworkInterface.getByName(name);
-            if (name != null && found == null) {
+            NetworkInterface found = name == null ? null : findInterface(name);
+            if (name != null && found == null && !Set.of("0.0.0.0", "::").contains(name)) {
                 throw new EvenflowException("there is no interface named '" + name + "' that has an address");
             }
             return found == null ? 0 : found.getIndex();
         } catch (SocketException e) {
             throw new EvenflowException("cannot list the interfaces: " + e.getMessage(), e);
+        }
+    }
+
+    private static @Nullable NetworkInterface findInterface(String nameOrAddress) throws SocketException {
+        try {
+            return NetworkInterface.getByInetAddress(InetAddress.ofLiteral(nameOrAddress));
+        } catch (IllegalArgumentException e) {
+            return NetworkInterface.getByName(nameOrAddress);
         }
     }
 

@@ -1,5 +1,6 @@
 package io.evenflow.pacer.transport;
 
+import io.evenflow.flow.FlowSettings;
 import io.evenflow.linux.Errno;
 import io.evenflow.linux.Messages;
 import io.evenflow.linux.Socket;
@@ -29,6 +30,7 @@ public final class GsoSender implements AutoCloseable {
     public static final class Shared implements AutoCloseable {
         private final Messages messages = new Messages(SendPath.MAX_MESSAGES);
         private final int[] datagramsBefore = new int[SendPath.MAX_MESSAGES + 1];
+        private final NativeBatch scratch = new NativeBatch(FlowSettings.MAX_DATAGRAM_LENGTH, false, false);
         private final SendPath path;
         private final Consumer<String> notices;
 
@@ -38,9 +40,15 @@ public final class GsoSender implements AutoCloseable {
             this.notices = notices;
         }
 
+        /** Returns a batch for any flow that empties it within its turn. */
+        public NativeBatch scratch() {
+            return scratch;
+        }
+
         @Override
         public void close() {
             messages.close();
+            scratch.close();
         }
     }
 

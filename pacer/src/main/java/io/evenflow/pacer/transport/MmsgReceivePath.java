@@ -1,14 +1,9 @@
 package io.evenflow.pacer.transport;
 
 import io.evenflow.linux.Epoll;
-import io.evenflow.linux.Errno;
 import io.evenflow.linux.EventFd;
-import io.evenflow.linux.Inbound;
-import io.evenflow.linux.Memory;
-import io.evenflow.linux.Messages;
 import io.evenflow.linux.Socket;
 import org.agrona.collections.Int2ObjectHashMap;
-import org.agrona.concurrent.UnsafeBuffer;
 
 /** Receives with recvmmsg, from the sockets that epoll finds ready. */
 final class MmsgReceivePath implements ReceivePath {
@@ -18,21 +13,12 @@ final class MmsgReceivePath implements ReceivePath {
 
     private final Int2ObjectHashMap<Entry> entries = new Int2ObjectHashMap<>();
     private final Epoll epoll = new Epoll();
-    private final UnsafeBuffer slots = Memory.mapHuge(SLOTS * Inbound.SLOT_BYTES);
-    private final Messages messages = new Messages(SLOTS);
-    private final Inbound inbound = new Inbound(slots);
+    private final SocketReader reader = new SocketReader(SLOTS);
     private final EventFd wakeUp;
 
     MmsgReceivePath(EventFd wakeUp) {
         this.wakeUp = wakeUp;
         epoll.add(wakeUp.fd());
-        for (int i = 0; i < SLOTS; i++) {
-            reset(i);
-        }
-    }
-
-    private void reset(int index) {
-        messages.setIncoming(index, slots.addressOffset() + (long) index * Inbound.SLOT_BYTES);
     }
 
     @Override
@@ -57,28 +43,10 @@ final class MmsgReceivePath implements ReceivePath {
             if (entry == null) {
                 wakeUp.clear();
             } else {
-                deliveries += receive(entry);
+                deliveries += reader.read(entry.socket(), entry.handler());
             }
         }
         return deliveries;
-    }
-
-    private int receive(Entry entry) {
-        int count = entry.socket().receive(messages, SLOTS);
-        if (count == -Errno.EAGAIN) {
-            return 0;
-        }
-        long nowNs = System.nanoTime();
-        if (count < 0) {
-            entry.handler().onError(-count, nowNs);
-            return 1;
-        }
-        for (int i = 0; i < count; i++) {
-            inbound.wrap(messages, i);
-            reset(i);
-            entry.handler().onReceive(inbound.from(entry.socket()), nowNs);
-        }
-        return count;
     }
 
     @Override
@@ -89,7 +57,6 @@ final class MmsgReceivePath implements ReceivePath {
     @Override
     public void close() {
         epoll.close();
-        messages.close();
-        Memory.unmap(slots);
+        reader.close();
     }
 }

@@ -56,14 +56,20 @@ final class UringReceivePath implements ReceivePath {
 
     private final Ring ring;
     private final ProvidedBuffers buffers;
+    /** For one datagram, recvmmsg is 1.2 µs quicker than a request, which also looks for a second before it returns. */
+    private final SocketReader reader;
+
     private final EventFd wakeUp;
     private long lastTag;
     private int armed;
-    private boolean busy;
+    private Polling polling = Polling.WAITING;
     private @Nullable Entry latest;
     private int streak;
     /** The socket that each poll reads outright, with no request left waiting on it. */
     private @Nullable Entry polled;
+
+    /** The same socket, while it has no request at all and the reader serves it. */
+    private @Nullable Entry direct;
 
     UringReceivePath(Ring.Mode mode, EventFd wakeUp) {
         this.wakeUp = wakeUp;
@@ -74,6 +80,7 @@ final class UringReceivePath implements ReceivePath {
             ring.close();
             throw e;
         }
+        reader = new SocketReader(1);
         ring.preparePoll(wakeUp.fd(), WAKE_UP);
     }
 
@@ -86,6 +93,10 @@ final class UringReceivePath implements ReceivePath {
     }
 
     private void arm(Entry entry) {
+        if (polling == Polling.LOW_LATENCY && entry.is(polled) && direct == null) {
+            direct = entry;
+            return;
+        }
         buffers.prepareReceive(entry.socket, !entry.is(polled), entry.tag);
         entry.gotBuffer = false;
         armed++;
@@ -101,6 +112,7 @@ final class UringReceivePath implements ReceivePath {
 
     private void cancel(Entry entry) {
         byTag.remove(entry.tag);
+        direct = entry.is(direct) ? null : direct;
         withoutBuffers.remove(entry);
         ended.remove(entry);
         ring.prepareCancel(entry.tag, CANCEL);
@@ -111,6 +123,11 @@ final class UringReceivePath implements ReceivePath {
     @Override
     public int poll() {
         rearm();
+        int read = direct == null ? 0 : reader.read(direct.socket, direct.handler);
+        return read + reap();
+    }
+
+    private int reap() {
         if (ring.needsSubmit()) {
             ring.submit(0);
         }
@@ -167,6 +184,10 @@ final class UringReceivePath implements ReceivePath {
      * time: all at once, most would only find the slots gone again.
      */
     private void rearm() {
+        if (direct != null && (polling != Polling.LOW_LATENCY || !direct.is(polled))) {
+            ended.add(direct);
+            direct = null;
+        }
         for (int i = 0; i < SLOTS / 2 && !withoutBuffers.isEmpty(); i++) {
             arm(withoutBuffers.remove());
         }
@@ -179,7 +200,7 @@ final class UringReceivePath implements ReceivePath {
         streak = entry.is(latest) ? Math.min(streak + 1, STREAK) : 0;
         latest = entry;
         entry.gotBuffer = true;
-        if (busy && streak == STREAK && !entry.is(polled)) {
+        if (polling != Polling.WAITING && streak == STREAK && !entry.is(polled)) {
             polled = entry;
             // It is armed again, in the other way, when the cancellation comes back.
             ring.prepareCancel(entry.tag, CANCEL);
@@ -187,16 +208,16 @@ final class UringReceivePath implements ReceivePath {
     }
 
     @Override
-    public void setBusy(boolean isBusy) {
-        busy = isBusy;
-        if (!busy) {
+    public void setPolling(Polling now) {
+        polling = now;
+        if (polling == Polling.WAITING) {
             polled = null;
         }
     }
 
     @Override
     public void await(long timeoutNs) {
-        setBusy(false);
+        setPolling(Polling.WAITING);
         rearm();
         ring.await(withoutBuffers.isEmpty() ? timeoutNs : 0);
     }
@@ -210,6 +231,7 @@ final class UringReceivePath implements ReceivePath {
             poll();
         }
         ring.close();
+        reader.close();
         // A request that is somehow still alive could write to the slots, so then they stay mapped.
         if (armed == 0) {
             buffers.close();

@@ -347,7 +347,7 @@ abstract class TransportContract implements SocketHandler {
     void servesOneSocketWhileAnotherIsFlooded() {
         connect("127.0.0.1", false);
         receiver.connect(sender.localAddress());
-        transport.receive().setBusy(true);
+        transport.receive().setPolling(ReceivePath.Polling.BATCHES);
         for (int round = 0; round < 20; round++) {
             send(repeat(100, 10));
             if (round == 5) {
@@ -356,6 +356,38 @@ abstract class TransportContract implements SocketHandler {
             transport.receive().poll();
         }
         assertTrue(received.stream().anyMatch(datagram -> datagram.length == 77));
+    }
+
+    @Test
+    void losesNothingAsTheWayOfPollingChanges() {
+        connect("127.0.0.1", false);
+        receiver.connect(sender.localAddress());
+        int sent = 0;
+        for (ReceivePath.Polling polling : List.of(
+                ReceivePath.Polling.BATCHES,
+                ReceivePath.Polling.LOW_LATENCY,
+                ReceivePath.Polling.BATCHES,
+                ReceivePath.Polling.LOW_LATENCY,
+                ReceivePath.Polling.WAITING)) {
+            transport.receive().setPolling(polling);
+            long before =
+                    received.stream().filter(datagram -> datagram.length == 77).count();
+            for (int round = 0; round < 20; round++) {
+                send(repeat(5, 10));
+                sent += 5;
+                if (round == 10) {
+                    receiver.send(new UnsafeBuffer(new byte[77]), 0, 77);
+                    sent++;
+                }
+                transport.receive().poll();
+            }
+            assertEquals(
+                    before + 1,
+                    received.stream().filter(datagram -> datagram.length == 77).count(),
+                    polling.name());
+        }
+        int total = sent;
+        await(() -> received.size() == total);
     }
 
     @Test

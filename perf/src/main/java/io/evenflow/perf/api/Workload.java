@@ -6,13 +6,12 @@ import io.evenflow.Flow;
 import io.evenflow.Threading;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.perf.testbed.BenchMetric;
-import java.time.Duration;
 import java.util.Arrays;
 
 /** The traffic that a program's arguments ask for, and the helpers that the programs share. */
 record Workload(int port, int senderCpu, int receiverCpu, long bitsPerSecond, int length, long measuredNs, int flows) {
-    /** The shortest feedback interval in milliseconds, or 0 for the default. */
-    private static final long FEEDBACK_MS = Long.getLong("evenflow.feedback.ms", 0);
+    /** How many payloads each of many senders keeps queued, or 0 to keep its queue full. */
+    static final int QUEUED_PAYLOADS = Integer.getInteger("evenflow.queued", 0);
 
     static final long SECOND_NS = 1_000_000_000;
     static final int HEADER_BYTES = 32;
@@ -34,15 +33,7 @@ record Workload(int port, int senderCpu, int receiverCpu, long bitsPerSecond, in
     }
 
     FlowSettings settings() {
-        FlowSettings settings =
-                FlowSettings.defaults().withMaxBitsPerSecond(bitsPerSecond).withDatagramLength(length);
-        Duration floor = Duration.ofMillis(FEEDBACK_MS);
-        return floor.isZero()
-                ? settings
-                : settings.withTfrc(settings.tfrc()
-                        .withMinFeedbackInterval(floor)
-                        .withMinReceiveRateWindow(floor)
-                        .withMinNoFeedbackTimeout(floor.multipliedBy(4)));
+        return FlowSettings.defaults().withMaxBitsPerSecond(bitsPerSecond).withDatagramLength(length);
     }
 
     /** Returns a payload that fills a datagram. */
@@ -72,6 +63,6 @@ record Workload(int port, int senderCpu, int receiverCpu, long bitsPerSecond, in
     }
 
     static void print(BenchMetric metric, double value) {
-        System.out.println(metric.name() + " " + value);
+        metric.print(value);
     }
 }

@@ -5,6 +5,7 @@ import io.evenflow.perf.testbed.ChildProcess;
 import io.evenflow.perf.testbed.Load;
 import io.evenflow.perf.testbed.ProcessCommand;
 import io.evenflow.perf.testbed.Testbed;
+import io.evenflow.perf.testbed.TrafficTool;
 import java.io.IOException;
 import java.util.Map;
 import java.util.jar.JarFile;

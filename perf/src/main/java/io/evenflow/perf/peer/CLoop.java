@@ -5,6 +5,8 @@ import io.evenflow.perf.testbed.ChildProcess;
 import io.evenflow.perf.testbed.Load;
 import io.evenflow.perf.testbed.ProcessCommand;
 import io.evenflow.perf.testbed.Testbed;
+import io.evenflow.perf.testbed.ToolOutput;
+import io.evenflow.perf.testbed.TrafficTool;
 import java.io.IOException;
 import java.util.Map;
 

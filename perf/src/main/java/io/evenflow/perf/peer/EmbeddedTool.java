@@ -9,15 +9,16 @@ import io.evenflow.perf.testbed.ChildProcess;
 import io.evenflow.perf.testbed.Load;
 import io.evenflow.perf.testbed.ProcessCommand;
 import io.evenflow.perf.testbed.Testbed;
+import io.evenflow.perf.testbed.TrafficTool;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Collectors;
 
 /** Evenflow as a library, in the programs of {@code io.evenflow.perf.api}. */
-record EmbeddedTool(Testbed testbed, String label, Class<?> program, int flows, int feedbackMs) implements TrafficTool {
+record EmbeddedTool(Testbed testbed, String label, Class<?> program, int flows, int queuedPayloads)
+        implements TrafficTool {
     @Override
     public Map<BenchMetric, Double> run(Load load, int port, int seconds) throws IOException, InterruptedException {
         if (program == OfferLatency.class) {
@@ -28,10 +29,7 @@ record EmbeddedTool(Testbed testbed, String label, Class<?> program, int flows, 
                         : null;
                 ChildProcess sender = start(program, load, port, seconds)) {
             String printed = sender.finish(seconds) + (receiver == null ? "" : receiver.finish(0));
-            return printed.lines()
-                    .map(line -> line.split(" ", 2))
-                    .collect(Collectors.toMap(
-                            words -> BenchMetric.valueOf(words[0]), words -> Double.valueOf(words[1])));
+            return BenchMetric.parse(printed);
         }
     }
 
@@ -67,7 +65,8 @@ record EmbeddedTool(Testbed testbed, String label, Class<?> program, int flows, 
             throws IOException, InterruptedException {
         ProcessCommand command = ProcessCommand.java()
                 .add("@" + testbed.path("bin/lib/jvm.options"))
-                .addIf(flows > 1, "-Xmx512m", "-Devenflow.feedback.ms=" + feedbackMs)
+                // The old generation grows for the flows. The young one keeps the size that it has in the command.
+                .addIf(flows > 1, "-Xmx512m", "-Xmn32m", "-Devenflow.queued=" + queuedPayloads)
                 .add("-cp", System.getProperty("java.class.path"), main.getName())
                 .add(port, testbed.cpu(Testbed.Role.SENDER), testbed.cpu(Testbed.Role.RECEIVER))
                 .add(load.bitsPerSecond(), load.length(), seconds, flows);

@@ -6,6 +6,8 @@ import io.evenflow.perf.testbed.Load;
 import io.evenflow.perf.testbed.Network;
 import io.evenflow.perf.testbed.ProcessCommand;
 import io.evenflow.perf.testbed.Testbed;
+import io.evenflow.perf.testbed.ToolOutput;
+import io.evenflow.perf.testbed.TrafficTool;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -51,7 +53,7 @@ record EvenflowTool(
             ProcessCommand command =
                     command("server", Testbed.Role.RECEIVER, port, gcLog).add("-B", network.receiverAddress());
             server = new RunningServer(
-                    testbed.startJvm(network, Testbed.Role.RECEIVER, command).awaitPort(port), port, gcLog);
+                    testbed.startJvm(network, Testbed.Role.RECEIVER, command).awaitOutput("Listening"), port, gcLog);
             servers.put(network, server);
         }
         return server;
@@ -84,6 +86,28 @@ record EvenflowTool(
             if (!keepsServer) {
                 server.process().close();
             }
+        }
+    }
+
+    /** Runs a test of one second, with none omitted, and takes the time from the command's start to its exit. */
+    Map<BenchMetric, Double> timeShortTest(Load load, int port) throws IOException, InterruptedException {
+        ProcessCommand client = command("client", Testbed.Role.SENDER, port, testbed.newFile())
+                .add(
+                        load.network().receiverAddress(),
+                        "-J",
+                        "-t",
+                        1,
+                        "-w",
+                        testbed.bufferBytes(),
+                        "-b",
+                        load.bitsPerSecond());
+        long startNs = System.nanoTime();
+        try (ChildProcess sender = testbed.startJvm(load.network(), Testbed.Role.SENDER, client)) {
+            String json = sender.finish(1);
+            double seconds = (double) (System.nanoTime() - startNs) / 1e9;
+            Map<BenchMetric, Double> figures = new ToolOutput(json).received(load, "/end/sum_received");
+            figures.put(BenchMetric.OVERHEAD, seconds - 1);
+            return figures;
         }
     }
 

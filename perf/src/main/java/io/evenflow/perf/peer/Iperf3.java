@@ -5,6 +5,8 @@ import io.evenflow.perf.testbed.ChildProcess;
 import io.evenflow.perf.testbed.Load;
 import io.evenflow.perf.testbed.ProcessCommand;
 import io.evenflow.perf.testbed.Testbed;
+import io.evenflow.perf.testbed.ToolOutput;
+import io.evenflow.perf.testbed.TrafficTool;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -15,15 +17,17 @@ import java.util.stream.Stream;
  * One build of iperf3.
  *
  * @param flags the client's settings beyond the load
+ * @param ourClient whether Evenflow is the client
  */
-record Iperf3(Testbed testbed, String program, String version, List<String> flags) implements TrafficTool {
+record Iperf3(Testbed testbed, String program, String version, List<String> flags, boolean ourClient)
+        implements TrafficTool {
     /** From here up, iperf3 cannot hold a rate with one system call for each packet. */
     private static final long NEEDS_OFFLOAD_BITS_PER_SECOND = 2_000_000_000L;
 
     /** Returns the settings that may suit this load best. */
     static List<TrafficTool> candidates(Testbed testbed, String program, Load load)
             throws IOException, InterruptedException {
-        String version = new ToolOutput(testbed.output(ProcessCommand.of(program, "--version"))).find("iperf (\\S+)");
+        String version = version(testbed, program);
         boolean fast = !load.isCapped() || load.bitsPerSecond() >= NEEDS_OFFLOAD_BITS_PER_SECOND;
         boolean gsro = fast
                 && load.offload()
@@ -32,13 +36,26 @@ record Iperf3(Testbed testbed, String program, String version, List<String> flag
         List<String> fineTimer = new ArrayList<>(plain);
         fineTimer.addAll(List.of("--pacing-timer", Long.toString(Math.max(1, (long) (load.gapNs() / 2000)))));
         return (load.isCapped() ? Stream.of(plain, fineTimer) : Stream.of(plain))
-                .<TrafficTool>map(flags -> new Iperf3(testbed, program, version, flags))
+                .<TrafficTool>map(flags -> new Iperf3(testbed, program, version, flags, false))
                 .toList();
+    }
+
+    /** Returns Evenflow as the client of a build's server. */
+    static TrafficTool withOurClient(Testbed testbed, String program, List<String> flags)
+            throws IOException, InterruptedException {
+        return new Iperf3(testbed, program, version(testbed, program), flags, true);
+    }
+
+    private static String version(Testbed testbed, String program) throws IOException, InterruptedException {
+        return new ToolOutput(testbed.output(ProcessCommand.of(program, "--version"))).find("iperf (\\S+)");
     }
 
     @Override
     public String label() {
-        return ("iperf3 " + version + " " + String.join(" ", flags)).strip();
+        String settings = String.join(" ", flags);
+        return ourClient
+                ? ("Evenflow " + settings).strip() + " to iperf3 " + version
+                : ("iperf3 " + version + " " + settings).strip();
     }
 
     @Override
@@ -46,15 +63,30 @@ record Iperf3(Testbed testbed, String program, String version, List<String> flag
         String address = load.network().receiverAddress();
         ProcessCommand server = ProcessCommand.of(program, "-s", "-1", "-B", address, "-p", port, "-i", 0, "-J");
         ProcessCommand client = ProcessCommand.of(
-                        program, "-c", address, "-p", port, "-u", "-i", 0, "-J", "-t", seconds)
+                        ourClient ? testbed.path("bin/evenflow") : program,
+                        "-c",
+                        address,
+                        "-p",
+                        port,
+                        "-u",
+                        "-i",
+                        0,
+                        "-J",
+                        "-t",
+                        seconds)
                 .add("-b", load.bitsPerSecond(), "-l", load.length(), "-w", testbed.bufferBytes())
+                .addIf(ourClient, "-A", testbed.cpu(Testbed.Role.SENDER))
                 .addAll(flags);
         try (ChildProcess receiver = testbed.start(load.network(), Testbed.Role.RECEIVER, server)
                         .awaitPort(port);
-                ChildProcess sender = testbed.start(load.network(), Testbed.Role.SENDER, client)) {
+                ChildProcess sender = ourClient
+                        ? testbed.startJvm(load.network(), Testbed.Role.SENDER, client)
+                        : testbed.start(load.network(), Testbed.Role.SENDER, client)) {
             ToolOutput report = new ToolOutput(sender.finish(seconds));
             receiver.finish(0);
-            return report.received(load, "/end/sum_received");
+            Map<BenchMetric, Double> figures = report.received(load, "/end/sum_received");
+            figures.put(BenchMetric.SENT_RATE, report.number("/end/sum_sent/bits_per_second") / 1e9);
+            return figures;
         }
     }
 }

@@ -6,6 +6,8 @@ import io.evenflow.perf.testbed.Load;
 import io.evenflow.perf.testbed.Network;
 import io.evenflow.perf.testbed.ProcessCommand;
 import io.evenflow.perf.testbed.Testbed;
+import io.evenflow.perf.testbed.ToolOutput;
+import io.evenflow.perf.testbed.TrafficTool;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Arrays;

@@ -3,7 +3,9 @@ package io.evenflow.perf.peer;
 import io.evenflow.perf.testbed.Load;
 import io.evenflow.perf.testbed.Network;
 import io.evenflow.perf.testbed.Testbed;
+import io.evenflow.perf.testbed.TrafficTool;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
@@ -54,16 +56,46 @@ public final class ToolFactory {
                 testbed, label, testbed.path("."), List.of(flags), List.of(), timeFactor, new HashMap<>(), false));
     }
 
+    /** Returns Evenflow with {@code --encrypt}, under a key that is made up. */
+    public List<TrafficTool> encryptedEvenflow() throws IOException {
+        Path key = Files.writeString(testbed.newFile(), "a key for this benchmark alone");
+        List<String> flags = List.of("--encrypt", "--key-file", key.toString());
+        return List.of(new EvenflowTool(
+                testbed, label("--encrypt"), testbed.path("."), flags, List.of(), 1, new HashMap<>(), false));
+    }
+
+    public List<TrafficTool> openSslSpeed() {
+        return List.of(new OpenSslSpeed(testbed));
+    }
+
+    public Testbed testbed() {
+        return testbed;
+    }
+
     /** Returns Evenflow competing with one of the kernel's TCP algorithms. */
     public List<TrafficTool> tcpFairness(String algorithm, int flowsOfEach) {
         return List.of(new TcpFairnessTool(testbed, algorithm, flowsOfEach));
     }
 
+    /** Returns the same commands, timed from start to exit. */
+    public static List<TrafficTool> timed(List<TrafficTool> evenflows) {
+        return evenflows.stream()
+                .<TrafficTool>map(tool -> new StartUpTool((EvenflowTool) tool))
+                .toList();
+    }
+
+    public List<TrafficTool> evenflowRelays() throws IOException {
+        return List.of(RelayPair.evenflow(testbed, label(), testbed.path(".")));
+    }
+
+    public List<TrafficTool> srtRelays() throws IOException {
+        return List.of(RelayPair.srt(testbed));
+    }
+
     /** Returns a program that embeds the library. */
-    public List<TrafficTool> embedded(Class<?> program, int flows, int feedbackMs) {
-        String label = "Evenflow's API" + (flows > 1 ? ", " + flows + " flows" : "")
-                + (feedbackMs > 0 ? ", feedback every " + feedbackMs + " ms" : "");
-        return List.of(new EmbeddedTool(testbed, label, program, flows, feedbackMs));
+    public List<TrafficTool> embedded(Class<?> program, int flows, int queuedPayloads) {
+        String label = "Evenflow's API" + (flows > 1 ? ", " + flows + " flows" : "");
+        return List.of(new EmbeddedTool(testbed, label, program, flows, queuedPayloads));
     }
 
     public List<TrafficTool> cLoop(boolean xdp) {
@@ -84,6 +116,13 @@ public final class ToolFactory {
     /** Returns the other build if there is one, or else the system's. */
     public List<TrafficTool> newestIperf3(Load load) throws IOException, InterruptedException {
         return otherIperf3 == null ? systemIperf3(load) : otherIperf3(load);
+    }
+
+    /** Returns Evenflow as the client of the server that {@link #newestIperf3} has. */
+    public List<TrafficTool> evenflowToIperf3(String... flags) throws IOException, InterruptedException {
+        String program =
+                otherIperf3 == null ? "iperf3" : otherIperf3.toAbsolutePath().toString();
+        return List.of(Iperf3.withOurClient(testbed, program, List.of(flags)));
     }
 
     public List<TrafficTool> everyIperf3(Load load) throws IOException, InterruptedException {

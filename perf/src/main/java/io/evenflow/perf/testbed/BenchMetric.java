@@ -1,8 +1,12 @@
 package io.evenflow.perf.testbed;
 
+import java.util.EnumMap;
+import java.util.Map;
+
 /** A quantity that a run can measure. */
 public enum BenchMetric {
     RATE("Gbit/s", true),
+    SENT_RATE("Gbit/s sent", true),
     PACKET_RATE("million packets/s", true),
     LOSS("loss, %", false),
     RATE_ERROR("rate error, %", false),
@@ -26,12 +30,25 @@ public enum BenchMetric {
     RECEIVER_HEAP("receiver's heap, KiB/flow", false),
     RECEIVER_DIRECT("receiver's direct, KiB/flow", false),
     RECEIVER_RESIDENT("receiver's resident, KiB/flow", false),
+    OVERHEAD("time beyond the test's own, s", false),
+    CORES("CPU, cores", false),
     OUR_RATE("Evenflow, Mbit/s", true),
     TCP_RATE("TCP, Mbit/s", true),
     SHARE("Evenflow's rate over TCP's", true),
     OUR_VARIATION("Evenflow's CoV", false),
     TCP_VARIATION("TCP's CoV", false),
-    RELATIVE_VARIATION("Evenflow's CoV over TCP's", false);
+    RELATIVE_VARIATION("Evenflow's CoV over TCP's", false),
+    UNDELIVERED("not delivered in order, %", false),
+    BYTES_SENT("bytes sent over the stream's", false),
+    DELAY_MEDIAN("delay median, ms", false),
+    DELAY_SPREAD("delay p1 to p99, ms", false),
+    PATH_DROPS("dropped by the path, %", false),
+    STREAM_SHARE("stream's part of an equal share", true),
+    TCP_SHARE("slower TCP's part of an equal share", true),
+    RECOVERY("time until whole again, s", false),
+    EXACT_PICTURES("pictures exact, %", true),
+    DAMAGED_PICTURES("pictures damaged, %", false),
+    AUDIO_LOST("audio lost, %", false);
 
     private final String label;
     private final boolean moreIsBetter;
@@ -39,6 +56,20 @@ public enum BenchMetric {
     BenchMetric(String label, boolean moreIsBetter) {
         this.label = label;
         this.moreIsBetter = moreIsBetter;
+    }
+
+    /** Reads what a program of this benchmark has printed: a metric's name and its value on each line. */
+    public static Map<BenchMetric, Double> parse(String printed) {
+        Map<BenchMetric, Double> figures = new EnumMap<>(BenchMetric.class);
+        printed.lines()
+                .map(line -> line.split(" ", 2))
+                .forEach(words -> figures.put(valueOf(words[0]), Double.valueOf(words[1])));
+        return figures;
+    }
+
+    /** Prints a value for {@link #parse}. */
+    public void print(double value) {
+        System.out.println(name() + " " + value);
     }
 
     public String label() {

@@ -5,6 +5,7 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -51,6 +52,12 @@ public final class ChildProcess implements AutoCloseable {
         await(() -> errors().contains(text));
     }
 
+    /** Waits for some text on standard output. */
+    public ChildProcess awaitOutput(String text) throws IOException, InterruptedException {
+        await(() -> Files.readString(out).contains(text));
+        return this;
+    }
+
     private void await(ReadyCheck ready) throws IOException, InterruptedException {
         long deadlineNs = System.nanoTime() + GRACE.toNanos();
         while (!ready.holds()) {
@@ -79,6 +86,15 @@ public final class ChildProcess implements AutoCloseable {
     public double peakResidentMib() {
         sampleMemory();
         return peakResidentMib;
+    }
+
+    /** Returns the CPU time that all its threads have used, in user space and in the kernel, to about 10 ms. */
+    public Duration cpuTime() throws IOException {
+        Optional<Duration> time = process.info().totalCpuDuration();
+        if (time.isEmpty() || !process.isAlive()) {
+            throw failure("has ended");
+        }
+        return time.get();
     }
 
     private void sampleMemory() {

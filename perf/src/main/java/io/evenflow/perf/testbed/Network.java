@@ -8,11 +8,34 @@ public enum Network {
     /** Two namespaces, joined by a veth pair with its offloads turned off. */
     VETH("10.77.2.2", "eth0", "--direct", "--no-offload"),
     /** A slow link with delay, and a round trip's worth of drop-tail queue. */
-    BOTTLENECK("10.77.2.2", "eth0", "--rate", "15mbit", "--rtt", "50ms", "--queue", "50ms");
+    BOTTLENECK("10.77.2.2", "eth0", "--rate", "15mbit", "--rtt", "50ms", "--queue", "50ms"),
+    // The paths of the media scenarios.
+    CLEAN("--rate 50mbit --rtt 50ms --queue 50ms"),
+    LOSS_TENTH(CLEAN, "--both-ways 0.001"),
+    LOSS_1(CLEAN, "--both-ways 0.01"),
+    LOSS_3(CLEAN, "--both-ways 0.03"),
+    LOSS_5(CLEAN, "--both-ways 0.05"),
+    BURSTS(CLEAN, "--both-ways 0.02 --burst 10 --jitter 10ms"),
+    NARROW(CLEAN, "--rate 5mbit"),
+    SHARED(CLEAN, "--rate 8mbit"),
+    POLICED(CLEAN, "--police 4mbit"),
+    SHALLOW(CLEAN, "--rate 4mbit --queue-packets 5"),
+    LONG(CLEAN, "--rtt 90ms"),
+    /** A bridge from a to b at 1 Mbit/s, and to c with no limit. */
+    VIEWERS("10.77.1.3", "eth0", "--bridge", "1mbit,none");
 
     private final String receiverAddress;
     private final String device;
     private final String netlabOptions;
+
+    Network(String netlabOptions) {
+        this("10.77.2.2", "eth0", netlabOptions);
+    }
+
+    /** Later options override the base's. */
+    Network(Network base, String more) {
+        this(base.netlabOptions + " " + more);
+    }
 
     Network(String receiverAddress, String device, String... netlabOptions) {
         this.receiverAddress = receiverAddress;

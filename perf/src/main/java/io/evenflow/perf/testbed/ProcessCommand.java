@@ -21,6 +21,18 @@ public final class ProcessCommand {
                 .add("--enable-native-access=ALL-UNNAMED", "--add-opens=java.base/jdk.internal.misc=ALL-UNNAMED");
     }
 
+    /** Runs a main class of this benchmark, with only the JIT's quick compiler. */
+    public static ProcessCommand program(Class<?> main, Object... arguments) {
+        return java().add(
+                        "-XX:+UseSerialGC",
+                        "-XX:TieredStopAtLevel=1",
+                        "-XX:MaxDirectMemorySize=1g",
+                        "-cp",
+                        System.getProperty("java.class.path"),
+                        main.getName())
+                .add(arguments);
+    }
+
     public ProcessCommand add(Object... more) {
         Arrays.stream(more).map(String::valueOf).forEach(words::add);
         return this;

@@ -95,7 +95,13 @@ public final class Testbed implements AutoCloseable {
         return startIn(network, role, command.under("taskset", "-c", cpus[0] + "," + cpus[1]));
     }
 
-    private synchronized ChildProcess startIn(Network network, Role role, ProcessCommand command)
+    private ChildProcess startIn(Network network, Role role, ProcessCommand command)
+            throws IOException, InterruptedException {
+        return startOn(network, role == Role.SENDER ? "a" : "b", command);
+    }
+
+    /** Starts a process on one of netlab's hosts, on any CPU. */
+    public synchronized ChildProcess startOn(Network network, String host, ProcessCommand command)
             throws IOException, InterruptedException {
         if (closed) {
             throw new InterruptedException();
@@ -106,19 +112,26 @@ public final class Testbed implements AutoCloseable {
                         .addAll(network.netlabOptions()));
                 networks.add(network);
             }
-            command.under(path("bin/netlab"), "run", name(network), role == Role.SENDER ? "a" : "b");
+            command.under(path("bin/netlab"), "run", name(network), host);
         }
         return launch(command);
     }
 
     private static String name(Network network) {
-        return "bench" + ProcessHandle.current().pid() + "-" + network;
+        return "bench" + ProcessHandle.current().pid() + "-" + network.name().replace('_', '-');
     }
 
     private synchronized ChildProcess launch(ProcessCommand command) throws IOException {
         children.removeIf(child -> !child.isAlive());
         children.add(new ChildProcess(command, newFile(), newFile()));
         return children.getLast();
+    }
+
+    /** Runs a short command on one of netlab's hosts, and returns its standard output. */
+    public String outputOn(Network network, String host, Object... command) throws IOException, InterruptedException {
+        try (ChildProcess child = startOn(network, host, ProcessCommand.of(command))) {
+            return child.finish(0);
+        }
     }
 
     /** Runs a short command, and returns its standard output. */

@@ -13,6 +13,9 @@ public interface Controller extends RateSource {
     /** Takes the round trip of the handshake, if there was one. */
     default void onHandshakeRtt(long rttNs, long nowNs) {}
 
+    /** Takes the path's capacity in bytes a second, if the connection measures it. A later figure is better. */
+    default void onCapacity(double bytesPerSecond, long nowNs) {}
+
     /** Takes the totals sent so far, just before a report or a timer. */
     default void onSent(long totalPackets, long totalBytes) {}
 

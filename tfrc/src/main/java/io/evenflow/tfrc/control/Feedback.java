@@ -1,5 +1,8 @@
 package io.evenflow.tfrc.control;
 
+import io.evenflow.tfrc.path.PathReport;
+import org.jspecify.annotations.Nullable;
+
 /** One feedback report as the sender understands it (RFC 5348 §3.2.2). Reused from packet to packet. */
 public final class Feedback {
     /** When the report arrived: t_now. */
@@ -21,6 +24,9 @@ public final class Feedback {
 
     /** Whether the receiver asks for no more than twice this X_recv, whatever it reported before (RFC 4342 §5.2). */
     public boolean heldBack;
+
+    /** On a flow with a latency, the rest of the report. */
+    public @Nullable PathReport path;
 
     /** In a multicast group, the receiver that reports. */
     public long receiverId;

@@ -4,12 +4,14 @@ import java.util.Arrays;
 
 /** A list of gaps in sequence order, oldest first. It doubles when it is full, so the caller bounds its size. */
 final class GapList {
+    private static final int FIRST_CAPACITY = 4;
+
     private Gap[] slots;
 
     private int size;
 
-    GapList(int capacity) {
-        slots = new Gap[capacity];
+    GapList() {
+        slots = new Gap[FIRST_CAPACITY];
         Arrays.setAll(slots, i -> new Gap());
     }
 

@@ -2,6 +2,7 @@ package io.evenflow.tfrc.control;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.TfrcSettings;
+import io.evenflow.tfrc.path.ReorderWindow;
 
 /**
  * The receiver's record of lost and marked packets (RFC 5348 §5), in bounded memory.
@@ -57,8 +58,7 @@ public final class LossHistory {
             CongestionControl control, TfrcSettings settings, long firstSequence, int openGaps, LossRules rules) {
         this.rules = rules;
         this.openGaps = openGaps;
-        // One packet adds at most two gaps before the oldest are settled.
-        gaps = new GapList(openGaps + 2);
+        gaps = new GapList();
         settled = new LossEvents(control, settings, rules);
         events = new LossEvents(control, settings, rules);
         this.firstSequence = firstSequence;
@@ -138,6 +138,11 @@ public final class LossHistory {
     /** Returns whether a sequence number is above all those received. */
     boolean isAhead(long sequence) {
         return sequence - next >= 0;
+    }
+
+    /** Returns whether a packet would leave a hole below it. */
+    boolean opensHole(long sequence) {
+        return sequence - next > 0;
     }
 
     /** Returns the number of loss events so far. A late packet can lower it. */

@@ -16,23 +16,28 @@ public final class ReportedLossRate {
 
     /** Returns p, which is 0 before the first loss. */
     public double of(LossReport report) {
-        if (report.size() == 0 || report.get(0).lossLength == 0) {
+        return report.size() == 0 ? 0 : of(report, report.get(0).dataLength);
+    }
+
+    /** Returns p as if the newest interval, which the report must have, held so many data packets. */
+    public double of(LossReport report, long newestDataLength) {
+        if (report.get(0).lossLength == 0) {
             return 0;
         }
         int oldest = report.size() - 1;
-        intervals.setFirst(length(report.get(oldest)));
+        intervals.setFirst(length(report.get(oldest), oldest == 0 ? newestDataLength : report.get(oldest).dataLength));
         intervals.begin();
         for (int i = oldest - 1; i > 0; i--) {
-            intervals.add(length(report.get(i)));
+            intervals.add(length(report.get(i), report.get(i).dataLength));
         }
         LossReport.Interval current = report.get(0);
         boolean leftOut = countsShortIntervals && current.isShort;
-        return 1 / Math.max(leftOut ? intervals.closedMean() : intervals.mean(length(current)), 1);
+        return 1 / Math.max(leftOut ? intervals.closedMean() : intervals.mean(length(current, newestDataLength)), 1);
     }
 
     /** RFC 5622 §6.1: a short interval is divided among its drops. */
-    private double length(LossReport.Interval interval) {
+    private double length(LossReport.Interval interval, long dataLength) {
         long parts = countsShortIntervals && interval.isShort ? interval.drops : interval.events;
-        return Math.max((double) interval.dataLength / Math.max(parts, 1), 1);
+        return Math.max((double) dataLength / Math.max(parts, 1), 1);
     }
 }

@@ -158,7 +158,9 @@ public final class TfrcReceiver {
     }
 
     private boolean record(long sequence, boolean marked, long packetSums, long nowNs) {
-        history.setPacketRate(trend.recent() / meter.meanSegmentBytes());
+        if (history.opensHole(sequence)) {
+            history.setPacketRate(trend.recent() / meter.meanSegmentBytes());
+        }
         history.setMaxReorderWindow(waitsForLatePackets ? Math.max(rttNs, minFeedbackIntervalNs) : 0);
         return history.add(
                 sequence,

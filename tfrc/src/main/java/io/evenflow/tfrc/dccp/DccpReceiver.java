@@ -119,6 +119,11 @@ final class DccpReceiver extends DccpConnection<ReceivingSession> implements Rec
     }
 
     @Override
+    public ReceivePipeline pipeline() {
+        return pipeline;
+    }
+
+    @Override
     public void onSocketDrops(long atMost) {
         pipeline.window().onSocketDrops(atMost);
         if (ccid != null) {

@@ -1,17 +1,25 @@
 package io.evenflow.tfrc.nativewire;
 
+import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.tfrc.control.Feedback;
 import io.evenflow.tfrc.control.TfrcReceiver;
+import io.evenflow.tfrc.crypto.Aead;
+import io.evenflow.tfrc.crypto.PacketCipher;
+import io.evenflow.tfrc.live.PathMonitor;
+import io.evenflow.tfrc.live.Playout;
 import io.evenflow.tfrc.receive.ReceivePipeline;
 import io.evenflow.tfrc.receive.SequenceWindow;
+import io.evenflow.tfrc.session.ControlReader;
+import io.evenflow.tfrc.session.ControlWriter;
 import io.evenflow.tfrc.session.Handshake;
 import io.evenflow.tfrc.session.PacketFormat;
 import io.evenflow.tfrc.session.ReceivingSession;
 import io.evenflow.tfrc.wire.ConnectionContext;
 import io.evenflow.tfrc.wire.ReceivingConnection;
+import java.util.function.Supplier;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -28,7 +36,16 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
     private final long connectionId;
     private final SequenceWindow window;
     private final Feedback feedback = new Feedback();
+    private final PayloadHandler application;
+    private final Supplier<Aead> ciphers;
     private @Nullable TfrcReceiver control;
+    private @Nullable PacketCipher cipher;
+
+    // With a latency.
+    private @Nullable PathMonitor path;
+    private @Nullable Playout playout;
+    private long[] ranges = new long[0];
+
     private int maxLength;
     private boolean usesEcn;
 
@@ -37,8 +54,15 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
     private long newestSentNs;
     private long newestArrivalNs;
 
-    NativeReceiver(Handshake handshake, ConnectionContext context, PayloadHandler handler, long nowNs) {
+    NativeReceiver(
+            Handshake handshake,
+            ConnectionContext context,
+            PayloadHandler handler,
+            Supplier<Aead> ciphers,
+            long nowNs) {
         super(handshake, new ReceivePipeline(context.local(), handler, false), nowNs);
+        application = handler;
+        this.ciphers = ciphers;
         connectionId = connectionId();
         window = pipeline.window();
         openIfAccepted(nowNs);
@@ -50,6 +74,13 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
         control = new TfrcReceiver(settings().congestionControl(), settings().tfrc(), 0);
         maxLength = settings().datagramLength();
         usesEcn = settings().ecn();
+        cipher = newCipher(ciphers);
+        if (!settings().latency().isZero()) {
+            path = new PathMonitor();
+            playout = new Playout(settings(), pipeline, path, application, local);
+            pipeline.divertTo(playout);
+            ranges = new long[2 * Playout.MAX_RANGES];
+        }
         newestArrivalNs = nowNs;
     }
 
@@ -73,6 +104,11 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
         if (tfrc == null) {
             return; // Already counted as lost.
         }
+        if (cipher != null && !cipher.open(buffer, offset, length)) {
+            local.add(Counter.AUTHENTICATION_FAILURES, 1);
+            local.add(Counter.DATAGRAMS_IGNORED, 1);
+            return;
+        }
         if (sentNs < 0 || (sequence != window.next() && isImpossible(sequence, nowNs))) {
             local.add(Counter.DATAGRAMS_IGNORED, 1);
             return;
@@ -85,9 +121,22 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
         boolean marked = ecn == ECN_CE && usesEcn;
         if (pipeline.admit(sequence, length, sentNs, isOmitted(firstWord), marked, nowNs)) {
             tfrc.onData(sequence, length, marked, PacketFormat.rttNs(firstWord), nowNs);
-            pipeline.deliver(PacketFormat.part(firstWord), buffer, offset + HEADER, length - HEADER);
+            if (path != null) {
+                path.onPacket(sequence, length, marked, sentNs, nowNs);
+            }
+            deliver(PacketFormat.part(firstWord), buffer, offset, length);
+        } else if (cipher != null) {
+            return; // A replay is no sign of life.
         }
         onData(nowNs);
+    }
+
+    private void deliver(int part, DirectBuffer buffer, int offset, int length) {
+        if (cipher == null) {
+            pipeline.deliver(part, buffer, offset + HEADER, length - HEADER);
+        } else {
+            pipeline.deliver(part, cipher.text(), 0, length - HEADER - PacketCipher.OVERHEAD);
+        }
     }
 
     /**
@@ -98,7 +147,12 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
         TfrcReceiver tfrc = activeControl();
         boolean ordinary =
                 ecn != ECN_CE && length >= HEADER && length <= maxLength && PacketFormat.part(newestFirstWord) == 0;
-        if (tfrc == null || !ordinary || newestArrivalNs != nowNs || pipeline.arrivalTimeNs() != nowNs) {
+        if (tfrc == null
+                || cipher != null
+                || playout != null
+                || !ordinary
+                || newestArrivalNs != nowNs
+                || pipeline.arrivalTimeNs() != nowNs) {
             return 0;
         }
         long first = window.next();
@@ -131,14 +185,27 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
     }
 
     @Override
+    public ReceivePipeline pipeline() {
+        return pipeline;
+    }
+
+    @Override
     public void onSocketDrops(long atMost) {
         window.onSocketDrops(atMost);
     }
 
     @Override
+    public void onSocketRoom(long bytes) {
+        if (peerKnowsCredit() && takesData() && settings().congestionControl() != CongestionControl.NONE) {
+            begin(PacketFormat.CREDIT, 0).i64(bytes).send();
+        }
+    }
+
+    @Override
     public long deadlineNs() {
         TfrcReceiver tfrc = activeControl();
-        return tfrc == null ? super.deadlineNs() : Math.min(super.deadlineNs(), tfrc.feedbackDeadlineNs());
+        long dueNs = tfrc == null ? super.deadlineNs() : Math.min(super.deadlineNs(), tfrc.feedbackDeadlineNs());
+        return playout == null ? dueNs : Math.min(dueNs, Math.min(playout.playDueNs(), playout.requestDueNs()));
     }
 
     @Override
@@ -148,19 +215,59 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
             tfrc.takeFeedback(feedback, nowNs);
             sendFeedback(nowNs);
         }
+        if (playout != null) {
+            playout.play(nowNs);
+            requestRepairs(playout, nowNs);
+        }
         super.onTimer(nowNs);
     }
 
+    private void requestRepairs(Playout stream, long nowNs) {
+        while (stream.requestDueNs() <= nowNs) {
+            int count = stream.takeRequest(ranges, rttNs(), nowNs);
+            if (count > 0) {
+                ControlWriter out = begin(PacketFormat.REPAIR_REQUEST, 0);
+                LiveFormat.writeRanges(out, ranges, count);
+                out.send();
+            }
+        }
+    }
+
+    @Override
+    protected boolean onTail(ControlReader in, long nowNs) {
+        long packets = in.i64();
+        long entryNs = in.i64();
+        if (in.require(playout != null && entryNs >= 0) && playout != null && takesData()) {
+            playout.onTail(packets, entryNs, nowNs);
+        }
+        return in.ok();
+    }
+
+    @Override
+    protected long heldUntilNs() {
+        return playout == null ? 0 : playout.lastDueNs();
+    }
+
+    @Override
+    protected void finishHeld(long streamPackets) {
+        if (playout != null) {
+            playout.finish(streamPackets);
+        }
+    }
+
     private void sendFeedback(long nowNs) {
-        begin(PacketFormat.FEEDBACK, PacketFormat.flags(newestFirstWord) & PacketFormat.OMITTED)
+        ControlWriter out = begin(PacketFormat.FEEDBACK, PacketFormat.flags(newestFirstWord) & PacketFormat.OMITTED)
                 .i64(window.next() - 1)
                 .i64(newestSentNs)
                 .i64(nowNs - newestArrivalNs)
                 .f64(feedback.receiveRate)
                 .i64(feedback.spanNs)
                 .f64(feedback.lossEventRate)
-                .i64(feedback.lossEvents)
-                .send();
+                .i64(feedback.lossEvents);
+        if (path != null) {
+            LiveFormat.writeReport(out, path.takeReport());
+        }
+        out.send();
         local.add(Counter.FEEDBACK_PACKETS, 1);
         local.set(Gauge.LOSS_EVENT_RATE, feedback.lossEventRate);
         pipeline.delays().publish();

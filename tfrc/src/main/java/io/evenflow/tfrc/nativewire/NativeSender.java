@@ -3,35 +3,51 @@ package io.evenflow.tfrc.nativewire;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.Latency;
 import io.evenflow.tfrc.control.Feedback;
+import io.evenflow.tfrc.crypto.Aead;
+import io.evenflow.tfrc.crypto.PacketCipher;
+import io.evenflow.tfrc.live.Playout;
+import io.evenflow.tfrc.path.PathReport;
 import io.evenflow.tfrc.session.ControlReader;
 import io.evenflow.tfrc.session.Handshake;
 import io.evenflow.tfrc.session.PacketFormat;
 import io.evenflow.tfrc.session.SendingSession;
 import io.evenflow.tfrc.wire.FeedbackSink;
 import io.evenflow.tfrc.wire.FeedbackValidator;
+import io.evenflow.tfrc.wire.RepairChannel;
+import io.evenflow.tfrc.wire.SendCredit;
 import io.evenflow.tfrc.wire.SendingConnection;
 import java.nio.ByteOrder;
 import java.util.Objects;
+import java.util.function.Supplier;
 import org.agrona.MutableDirectBuffer;
 import org.agrona.UnsafeApi;
+import org.jspecify.annotations.Nullable;
 
 /** The sending end: it stamps data, and passes on the feedback that could be true. */
-final class NativeSender extends SendingSession implements SendingConnection {
+final class NativeSender extends SendingSession implements SendingConnection, RepairChannel {
 
     private final Feedback feedback = new Feedback();
 
+    private final SendCredit credit = new SendCredit();
     private long nextSequence;
     private long bytesSent;
 
     private final FeedbackValidator check = new FeedbackValidator();
 
-    NativeSender(Handshake handshake, FeedbackSink sink, long nowNs) {
+    private final Supplier<Aead> ciphers;
+    private @Nullable PacketCipher cipher;
+    private @Nullable RequestHandler requests;
+    private long[] ranges = new long[0];
+    private long queueDelayNs;
+
+    NativeSender(Handshake handshake, FeedbackSink sink, Supplier<Aead> ciphers, long nowNs) {
         super(handshake, sink, nowNs);
+        this.ciphers = ciphers;
     }
 
     @Override
     public int headerLength() {
-        return PacketFormat.DATA_HEADER_LENGTH;
+        return PacketFormat.DATA_HEADER_LENGTH + (settings().encryption() ? PacketCipher.OVERHEAD : 0);
     }
 
     @Override
@@ -92,6 +108,8 @@ final class NativeSender extends SendingSession implements SendingConnection {
     @Override
     protected void onOpen(long nowNs) {
         super.onOpen(nowNs);
+        cipher = newCipher(ciphers);
+        feedback.path = settings().latency().isZero() ? null : new PathReport();
         check.onOpen(settings(), nowNs);
         sink.onOpen(settings(), rttNs(), nowNs);
     }
@@ -112,9 +130,14 @@ final class NativeSender extends SendingSession implements SendingConnection {
         feedback.lossEventRate = in.f64();
         feedback.lossEvents = in.i64();
         feedback.dataLimited = false;
+        PathReport path = feedback.path;
+        if (path != null) {
+            LiveFormat.readReport(in, path, sequence, bytesSent);
+        }
         if (!in.ok() || !check.admit(sequence, feedback)) {
             return false;
         }
+        queueDelayNs = path == null ? 0 : path.queueDelayNs;
         if (state() == State.OPEN) {
             local.add(Counter.FEEDBACK_PACKETS, 1);
             if (!in.has(PacketFormat.OMITTED)) {
@@ -124,5 +147,54 @@ final class NativeSender extends SendingSession implements SendingConnection {
             sink.onFeedback(feedback);
         }
         return true;
+    }
+
+    @Override
+    public SendCredit credit() {
+        return credit;
+    }
+
+    @Override
+    protected boolean onCredit(ControlReader in, long nowNs) {
+        long bytes = in.i64();
+        if (in.require(bytes >= 0)) {
+            credit.grant(bytes, nowNs);
+        }
+        return in.ok();
+    }
+
+    @Override
+    public @Nullable PacketCipher cipher() {
+        return cipher;
+    }
+
+    @Override
+    public @Nullable RepairChannel repairChannel() {
+        return feedback.path == null ? null : this;
+    }
+
+    @Override
+    public void setRequestHandler(RequestHandler handler) {
+        requests = handler;
+        ranges = new long[2 * Playout.MAX_RANGES];
+    }
+
+    @Override
+    protected boolean onRepairRequest(ControlReader in, long nowNs) {
+        int count = LiveFormat.readRanges(in, ranges);
+        for (int i = 0; i < count && requests != null; i++) {
+            requests.onRequest(ranges[2 * i], ranges[2 * i + 1], nowNs);
+        }
+        return count > 0;
+    }
+
+    @Override
+    public void announceTail(long packets, long entryNs) {
+        begin(PacketFormat.TAIL, 0).i64(packets).i64(entryNs).send();
+    }
+
+    @Override
+    public long queueDelayNs() {
+        return queueDelayNs;
     }
 }

@@ -38,7 +38,8 @@ public final class DelayMeter {
         return clocksRelated;
     }
 
-    long toLocalTime(long senderNs) {
+    /** Returns a time of the sender's by our clock, if the two are related. */
+    public long toLocalTime(long senderNs) {
         return senderNs + peerClockLagNs;
     }
 

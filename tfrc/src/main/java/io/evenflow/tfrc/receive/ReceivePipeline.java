@@ -1,11 +1,13 @@
 package io.evenflow.tfrc.receive;
 
 import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.flow.PayloadInfo;
 import io.evenflow.flow.PayloadInfoHandler;
 import io.evenflow.tfrc.stats.Measurements;
 import org.agrona.DirectBuffer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What every protocol does with a data packet once it has read the header: {@link #admit} drops duplicates and measures
@@ -18,9 +20,14 @@ public final class ReceivePipeline implements PayloadInfo {
     private final SequenceWindow window;
     private final DelayMeter delays;
     private final PayloadHandler handler;
-    private final Reassembler reassembler;
+    private Reassembler reassembler;
     private long firstMeasuredNs = -1;
     private long lostAtLastPayload;
+
+    // The kernel's or the NIC's time for the buffer being read, and the counter of packets that have such a time.
+    private long stampNs;
+    private @Nullable Counter stampCounter;
+    private @Nullable ArrivalSpacing spacing;
 
     // The packet that was last admitted.
     private long sequence;
@@ -45,6 +52,41 @@ public final class ReceivePipeline implements PayloadInfo {
             informed.onPayload(buffer, offset, length, this);
             lostAtLastPayload = window.lost();
         };
+    }
+
+    /** Passes payloads to a further stage, in place of the application. {@link #deliverRun} must then not be used. */
+    public void divertTo(PayloadHandler stage) {
+        reassembler = new Reassembler(stage, local);
+    }
+
+    /**
+     * Measures the spacing of the packets that come with an {@linkplain #setArrivalTime arrival time}, by these
+     * settings.
+     */
+    public void measureSpacing(FlowSettings settings) {
+        if (spacing == null) {
+            spacing = new ArrivalSpacing(local);
+        }
+        spacing.expect(settings);
+    }
+
+    /**
+     * Takes the time at which the next buffer really arrived. Delay, jitter and spacing are measured by it, while the
+     * protocols and their timers keep to the time at which it was read.
+     */
+    public void setArrivalTime(long timeNs, boolean byNic) {
+        stampNs = timeNs;
+        stampCounter = byNic ? Counter.PACKETS_TIMED_BY_NIC : Counter.PACKETS_TIMED_BY_KERNEL;
+    }
+
+    /** Learns that the next buffer has no such time. */
+    public void clearArrivalTime() {
+        stampCounter = null;
+    }
+
+    /** Returns when the packet just admitted was sent, by the sender's clock. */
+    public long peerSendTimeNs() {
+        return sentNs;
     }
 
     /** Returns the window of sequence numbers, which is also told of drops and of packets without data. */
@@ -73,7 +115,7 @@ public final class ReceivePipeline implements PayloadInfo {
         sentNs = sendTimeNs;
         arrivalNs = nowNs;
         if (sendTimeNs != UNKNOWN) {
-            delays.onPacket(sendTimeNs, omitted, nowNs);
+            measureArrival(number, 1, length, omitted);
         }
         if (!omitted) {
             firstMeasuredNs = firstMeasuredNs < 0 ? nowNs : firstMeasuredNs;
@@ -83,6 +125,16 @@ public final class ReceivePipeline implements PayloadInfo {
             local.add(Counter.PACKETS_MARKED, 1);
         }
         return true;
+    }
+
+    private void measureArrival(long first, int packets, int length, boolean omitted) {
+        delays.onRun(packets, sentNs, omitted, stampCounter == null ? arrivalNs : stampNs);
+        if (stampCounter != null) {
+            local.add(stampCounter, packets);
+            if (spacing != null && !omitted) {
+                spacing.onPackets(first, packets, length, sentNs, stampNs);
+            }
+        }
     }
 
     /** Delivers the payload of the packet just admitted, with its {@link Reassembler} flags: 0 if it is whole. */
@@ -105,7 +157,7 @@ public final class ReceivePipeline implements PayloadInfo {
         long first = window.next();
         sentNs = sendTimeNs;
         window.admitRun(count, length, omitted);
-        delays.onRun(count, sendTimeNs, omitted, arrivalNs);
+        measureArrival(first, count, length, omitted);
         for (int i = 0; i < count; i++) {
             sequence = first + i;
             handler.onPayload(buffer, offset + i * length + headerLength, length - headerLength);

@@ -57,8 +57,10 @@ public final class SequenceWindow {
     /** Counts so many packets of one length that come next, in order. */
     void admitRun(int packets, int bytes, boolean omitted) {
         unexplainedDrops = 0;
-        for (long end = next + packets; next < end; next++) {
-            seen[wordOf(next)] |= 1L << next;
+        for (long end = next + packets; next < end; ) {
+            long bits = Math.min(end - next, Long.SIZE - (next & (Long.SIZE - 1)));
+            seen[wordOf(next)] |= (-1L >>> (Long.SIZE - bits)) << next;
+            next += bits;
         }
         count(packets, (long) packets * bytes, omitted);
     }

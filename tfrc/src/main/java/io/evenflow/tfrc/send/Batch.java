@@ -122,6 +122,17 @@ public class Batch {
         end++;
     }
 
+    /** Appends so many datagrams of one length. */
+    public void addRun(int count, int length) {
+        uniform = end == 0 || (uniform && length == lastLength);
+        lastLength = length;
+        int start = offsets[end];
+        for (int i = 1; i <= count; i++) {
+            offsets[end + i] = start + i * length;
+        }
+        end += count;
+    }
+
     /** Drops the first so many datagrams. The memory is used again once none is left. */
     public void remove(int count) {
         first += count;

@@ -34,6 +34,11 @@ public interface BatchSink {
     /** Sends the first so many datagrams of the batch without waiting, and returns how many left. */
     int send(int count);
 
+    /** Returns whether datagrams that count as sent still wait to leave with those of other flows. */
+    default boolean gathers() {
+        return false;
+    }
+
     /** Returns the time before which another send is pointless, if the last sent nothing. */
     default long retryNs() {
         return 0;

@@ -1,8 +1,10 @@
 package io.evenflow.tfrc.send;
 
 import io.evenflow.tfrc.control.Feedback;
+import io.evenflow.tfrc.path.PathReport;
 import io.evenflow.tfrc.wire.Connection;
 import java.nio.ByteBuffer;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import org.agrona.BitUtil;
@@ -23,7 +25,7 @@ public final class ControlLoop {
     /** With 16,384 flows the ring has room for about 3,500 reports. One that does not fit is dropped and counted. */
     private static final int RING_BYTES_PER_FLOW = 16;
 
-    private static final int MIN_RING_BYTES = 1024;
+    private static final int MIN_RING_BYTES = 4096;
 
     /**
      * All timers are checked in one pass. Each flow beyond the first spaces the passes this much, up to the maximum.
@@ -38,6 +40,7 @@ public final class ControlLoop {
     private static final int FEEDBACK = 2;
     private static final int FEEDBACK_DATA_LIMITED = 3;
     private static final int FEEDBACK_HELD_BACK = 4;
+    private static final int CAPACITY = 5;
 
     private static final int ID = 0;
     private static final int ARRIVAL = 8;
@@ -49,11 +52,17 @@ public final class ControlLoop {
     private static final int LOSS_EVENTS = 56;
     private static final int MESSAGE_BYTES = 64;
 
+    /** A message may go on with a {@link PathReport}, in eight words. */
+    private static final int PATH_REPORT_BYTES = 8 * Long.BYTES;
+
     private final RingBuffer ring;
 
     private final AtomicReferenceArray<@Nullable ControllerRunner> table;
     private final Runnable onMessage;
     private volatile int slotsUsed;
+
+    /** Whether a controller was registered without the control thread's hearing of it. */
+    private volatile boolean deadlinesStale;
 
     // The pacing thread's.
     private final BitSet taken = new BitSet();
@@ -62,6 +71,10 @@ public final class ControlLoop {
     // The control thread's.
     private final MessageHandler handler = this::dispatch;
     private final Feedback feedback = new Feedback();
+    private final PathReport pathReport = new PathReport();
+    /** Each slot's deadline. A pass over these touches far less memory than one over the controllers. */
+    private final long[] deadlinesNs;
+
     private long timersDueNs = Connection.NEVER;
 
     /** Makes one for so many senders at most. It calls back, on the pacing thread, after each write to the ring. */
@@ -70,6 +83,7 @@ public final class ControlLoop {
         ring = new OneToOneRingBuffer(
                 new UnsafeBuffer(ByteBuffer.allocateDirect(ringBytes + RingBufferDescriptor.TRAILER_LENGTH)));
         table = new AtomicReferenceArray<>(maxFlows);
+        deadlinesNs = new long[maxFlows];
         this.onMessage = onMessage;
     }
 
@@ -84,7 +98,9 @@ public final class ControlLoop {
         handshake.arrivalNs = nowNs;
         handshake.rttSampleNs = rttNs;
         // If the ring is full, the controller starts without a sample, as §4.2 provides.
-        write(HANDSHAKE, runner, handshake);
+        if (!write(HANDSHAKE, runner, handshake)) {
+            deadlinesStale = true;
+        }
     }
 
     /** Drops a registered controller, from the pacing thread. */
@@ -100,8 +116,16 @@ public final class ControlLoop {
         return write(report.heldBack ? FEEDBACK_HELD_BACK : type, runner, report);
     }
 
+    /** Does the same for the result of a packet train. */
+    boolean offerCapacity(ControllerRunner runner, double bytesPerSecond, long nowNs) {
+        Feedback train = new Feedback();
+        train.arrivalNs = nowNs;
+        train.receiveRate = bytesPerSecond;
+        return write(CAPACITY, runner, train);
+    }
+
     private boolean write(int type, ControllerRunner runner, Feedback report) {
-        int at = ring.tryClaim(type, MESSAGE_BYTES);
+        int at = ring.tryClaim(type, MESSAGE_BYTES + (report.path == null ? 0 : PATH_REPORT_BYTES));
         if (at < 0) {
             return false;
         }
@@ -114,9 +138,35 @@ public final class ControlLoop {
         buffer.putDouble(at + RECEIVE_RATE, report.receiveRate);
         buffer.putDouble(at + LOSS_RATE, report.lossEventRate);
         buffer.putLong(at + LOSS_EVENTS, report.lossEvents);
+        if (report.path != null) {
+            writePath(report.path, buffer, at + MESSAGE_BYTES);
+        }
         ring.commit(at);
         onMessage.run();
         return true;
+    }
+
+    private static void writePath(PathReport path, MutableDirectBuffer buffer, int at) {
+        buffer.putLong(at, path.packets);
+        buffer.putLong(at + 8, path.arrivalNs);
+        buffer.putLong(at + 16, path.bytes);
+        buffer.putLong(at + 24, path.lost);
+        buffer.putLong(at + 32, path.scatteredLosses);
+        buffer.putLong(at + 40, path.marks);
+        buffer.putLong(at + 48, path.queueDelayNs);
+        buffer.putLong(at + 56, path.lossFollowsDelay ? 1 : 0);
+    }
+
+    private PathReport readPath(MutableDirectBuffer buffer, int at) {
+        pathReport.packets = buffer.getLong(at);
+        pathReport.arrivalNs = buffer.getLong(at + 8);
+        pathReport.bytes = buffer.getLong(at + 16);
+        pathReport.lost = buffer.getLong(at + 24);
+        pathReport.scatteredLosses = buffer.getLong(at + 32);
+        pathReport.marks = buffer.getLong(at + 40);
+        pathReport.queueDelayNs = buffer.getLong(at + 48);
+        pathReport.lossFollowsDelay = buffer.getLong(at + 56) != 0;
+        return pathReport;
     }
 
     /** Does one turn, at a time that the caller has just read. */
@@ -139,7 +189,10 @@ public final class ControlLoop {
         feedback.rttSampleNs = buffer.getLong(at + RTT);
         if (type == HANDSHAKE) {
             runner.onHandshakeRtt(feedback.rttSampleNs, feedback.arrivalNs);
+        } else if (type == CAPACITY) {
+            runner.onCapacity(buffer.getDouble(at + RECEIVE_RATE), feedback.arrivalNs);
         } else {
+            feedback.path = length > MESSAGE_BYTES ? readPath(buffer, at + MESSAGE_BYTES) : null;
             feedback.echoedSendNs = buffer.getLong(at + ECHOED);
             feedback.spanNs = buffer.getLong(at + SPAN);
             feedback.receiveRate = buffer.getDouble(at + RECEIVE_RATE);
@@ -149,22 +202,35 @@ public final class ControlLoop {
             feedback.heldBack = type == FEEDBACK_HELD_BACK;
             runner.onFeedback(feedback);
         }
+        deadlinesNs[(int) id] = runner.deadlineNs();
         timersDueNs = Math.min(timersDueNs, runner.deadlineNs());
     }
 
     private void runTimers(long nowNs) {
+        if (deadlinesStale) {
+            deadlinesStale = false;
+            Arrays.fill(deadlinesNs, 0);
+        }
         long earliestNs = Connection.NEVER;
         for (int slot = slotsUsed - 1; slot >= 0; slot--) {
-            ControllerRunner runner = table.get(slot);
-            if (runner != null) {
-                if (runner.deadlineNs() <= nowNs) {
-                    runner.onTimer(nowNs);
-                }
-                earliestNs = Math.min(earliestNs, runner.deadlineNs());
+            if (deadlinesNs[slot] <= nowNs) {
+                deadlinesNs[slot] = runTimer(table.get(slot), nowNs);
             }
+            earliestNs = Math.min(earliestNs, deadlinesNs[slot]);
         }
         timersDueNs = Math.max(
                 earliestNs, nowNs + Math.clamp((slotsUsed - 1) * TIMER_TICK_PER_FLOW_NS, 1, MAX_TIMER_TICK_NS));
+    }
+
+    /** Returns when to look at the slot again. */
+    private static long runTimer(@Nullable ControllerRunner runner, long nowNs) {
+        if (runner == null) {
+            return Connection.NEVER;
+        }
+        if (runner.deadlineNs() <= nowNs) {
+            runner.onTimer(nowNs);
+        }
+        return runner.deadlineNs();
     }
 
     /** Returns when a timer next needs a turn. */

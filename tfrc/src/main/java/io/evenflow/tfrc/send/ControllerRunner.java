@@ -4,6 +4,7 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
 import io.evenflow.tfrc.control.Controller;
 import io.evenflow.tfrc.control.Feedback;
+import io.evenflow.tfrc.control.LiveController;
 import io.evenflow.tfrc.control.NoControl;
 import io.evenflow.tfrc.control.TfrcSender;
 import io.evenflow.tfrc.stats.Measurements;
@@ -29,6 +30,7 @@ final class ControllerRunner {
         controller = switch (settings.congestionControl()) {
             case TFRC, TFRC_3448, TFRC_SP ->
                 new TfrcSender(settings.congestionControl(), settings.tfrc(), settings.datagramLength(), nowNs);
+            case LIVE -> new LiveController(settings, nowNs);
             case NONE -> new NoControl(settings);
             case TFMCC -> throw new IllegalArgumentException("a TFMCC connection runs its own controller");
         };
@@ -53,6 +55,11 @@ final class ControllerRunner {
 
     void onHandshakeRtt(long sampleNs, long nowNs) {
         controller.onHandshakeRtt(sampleNs, nowNs);
+        publish();
+    }
+
+    void onCapacity(double bytesPerSecond, long nowNs) {
+        controller.onCapacity(bytesPerSecond, nowNs);
         publish();
     }
 

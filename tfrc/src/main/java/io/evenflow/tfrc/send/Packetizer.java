@@ -33,6 +33,12 @@ final class Packetizer {
     int fill(Batch batch, int limit, long allowanceBytes) {
         empty = false;
         hasParts = false;
+        if (source.isFiller() && returned.isEmpty()) {
+            int length = header + maxPayload;
+            int count = (int) Math.min(limit, allowanceBytes / Math.max(length, 1) + 1);
+            batch.addRun(count, length);
+            return count;
+        }
         int start = batch.offset(0);
         int count = 0;
         for (int bytes = 0; count < limit && bytes <= allowanceBytes && !isExhausted(); count++) {

@@ -1,5 +1,6 @@
 package io.evenflow.tfrc.send;
 
+import io.evenflow.flow.PayloadKind;
 import org.agrona.MutableDirectBuffer;
 
 /** Where a send loop gets its payloads, at the moment that each may leave. */
@@ -26,6 +27,37 @@ public interface PayloadReader {
         return false;
     }
 
+    /**
+     * Returns whether it is a queue, whose payloads age while they wait. If so, from now on it gives each payload
+     * whole, with its {@link #entryNs}, and leaves it to its reader to count that as sent or dropped.
+     */
+    default boolean becomeBacklog() {
+        return false;
+    }
+
+    /** Returns when the payload last read entered the queue. */
+    default long entryNs() {
+        return 0;
+    }
+
+    /** Returns what the application said of the payload last read. */
+    default PayloadKind kind() {
+        return PayloadKind.INDEPENDENT;
+    }
+
+    /** Returns about how many bytes wait in the queue. */
+    default long backlogBytes() {
+        return 0;
+    }
+
     /** Learns that so many payloads that it gave will never be sent. */
     default void onUnsent(long payloads) {}
+
+    /**
+     * Returns whether it always has a payload of the greatest length, and writes none of it, so that it need not be
+     * asked.
+     */
+    default boolean isFiller() {
+        return false;
+    }
 }

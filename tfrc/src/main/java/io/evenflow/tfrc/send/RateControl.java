@@ -19,6 +19,7 @@ public final class RateControl implements FeedbackSink, RateSource, AutoCloseabl
     private final Measurements measurements;
     private final Runnable onChange;
     private @Nullable ControllerRunner runner;
+    private double capacity;
     private DataLimitedLog dataLimits = new DataLimitedLog(TfrcSettings.defaults());
 
     /** Makes one that calls back, on the control thread, when the send loop should run again for a new rate. */
@@ -33,6 +34,17 @@ public final class RateControl implements FeedbackSink, RateSource, AutoCloseabl
         dataLimits = new DataLimitedLog(settings.tfrc());
         runner = new ControllerRunner(settings, measurements, onChange, nowNs);
         loop.register(runner, handshakeRttNs, nowNs);
+        if (capacity > 0) {
+            onCapacity(capacity, nowNs);
+        }
+    }
+
+    @Override
+    public void onCapacity(double bytesPerSecond, long nowNs) {
+        capacity = bytesPerSecond;
+        if (runner != null && !loop.offerCapacity(runner, bytesPerSecond, nowNs)) {
+            measurements.add(Counter.FEEDBACK_OVERFLOWS, 1);
+        }
     }
 
     @Override

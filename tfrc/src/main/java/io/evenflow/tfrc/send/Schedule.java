@@ -6,8 +6,9 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Latency;
 import io.evenflow.tfrc.control.TfrcSender;
 import io.evenflow.tfrc.stats.Measurements;
+import io.evenflow.tfrc.stats.PagedHistogram;
+import io.evenflow.tfrc.stats.SpacingMeter;
 import io.evenflow.tfrc.wire.Connection;
-import org.HdrHistogram.Histogram;
 
 /**
  * One flow's send times.
@@ -20,13 +21,25 @@ import org.HdrHistogram.Histogram;
  */
 public final class Schedule {
     /** A backlog leaves this much faster than the rate, as in the network model of SMPTE ST 2110-21. */
-    public static final double PEAK_FACTOR = 1.1;
+    public static final double PEAK_FACTOR = SpacingMeter.DRAIN_FACTOR;
     /** The default depth of the peak bucket, as time at the flow's rate. */
     public static final long BURST_NS = 12_000;
     /** The least default depth of the peak bucket, in packets. */
     public static final int MIN_BURST = 2;
     /** The oldest debt that a flow repays when its cap, and not its controller, sets its rate. */
     public static final long CATCH_UP_WINDOW_NS = 100_000_000;
+
+    /** A flow whose thread sleeps between its packets is not woken for them more often than this. */
+    private static final long COARSE_TURN_NS = 200_000;
+
+    /** Its bursts are no deeper than TCP's first (RFC 6928). */
+    private static final int MAX_COARSE_BURST = 10;
+
+    /** A flow that is this far behind, because its system calls are too small for its CPU, makes them larger ... */
+    private static final long OVERLOAD_LAG_NS = 80_000_000;
+
+    /** ... by this share of the default depth. */
+    private static final double OVERLOAD_EXTRA_DEPTH = 0.5;
 
     private static final double NS_PER_SECOND = 1e9;
 
@@ -35,7 +48,7 @@ public final class Schedule {
     private final int maxBurst;
 
     private final Measurements measurements;
-    private final Histogram errors;
+    private final PagedHistogram errors;
 
     /** The longest packet so far, by which bursts are measured. Until one is sent, the longest allowed. */
     private int datagramLength;
@@ -47,6 +60,8 @@ public final class Schedule {
     private long gateCreditNs = -1;
 
     private boolean hasSent;
+    private boolean sleeps;
+    private long minTurnNs = 1;
     private double allowedRate = Double.POSITIVE_INFINITY;
     private long rttNs = Long.MAX_VALUE;
     private double nsPerByte;
@@ -57,6 +72,8 @@ public final class Schedule {
     private double depth;
     private double costNsPerByte;
     private int bufferPackets;
+    private int burstPackets = 1;
+    private int leftInBurst;
 
     private long originNs;
     private double nominal;
@@ -65,6 +82,7 @@ public final class Schedule {
     private boolean idle = true;
     private long busySinceNs;
     private long stallNs;
+    private long lastSentNs = Long.MIN_VALUE;
 
     /** Makes the schedule of a flow that has yet to send. It records pacing errors and stalls. */
     public Schedule(FlowSettings settings, Measurements measurements) {
@@ -74,7 +92,7 @@ public final class Schedule {
         maxBurst = settings.maxBurstPackets();
         datagramLength = settings.datagramLength();
         this.measurements = measurements;
-        errors = measurements.histogram(Latency.PACING_ERROR);
+        errors = measurements.liveHistogram(Latency.PACING_ERROR);
         derive();
     }
 
@@ -84,6 +102,13 @@ public final class Schedule {
      */
     public void averageMinInterval() {
         gateCreditNs = minIntervalNs;
+    }
+
+    /**
+     * Has so many packets leave back to back at the nominal time of the first, as a test of a path's buffers may ask.
+     */
+    void sendInBursts(int packets) {
+        burstPackets = packets;
     }
 
     /** Sets the controller's rate in bytes a second, and its RTT. A wait under way is rescaled to the new rate. */
@@ -100,6 +125,17 @@ public final class Schedule {
         }
     }
 
+    /**
+     * Learns whether the thread sleeps between this flow's packets. If so, and only the controller spaces them, those
+     * that fall due within a short sleep leave together.
+     */
+    public void setSleeps(boolean threadSleeps) {
+        if (sleeps != threadSleeps) {
+            sleeps = threadSleeps;
+            derive();
+        }
+    }
+
     private void derive() {
         double rate = Math.min(cap, allowedRate);
         boolean capped = cap < allowedRate;
@@ -108,9 +144,16 @@ public final class Schedule {
         peakNsPerByte = NS_PER_SECOND / (capped ? Math.min(PEAK_FACTOR * cap, allowedRate) : PEAK_FACTOR * rate);
         double intervalNs = datagramLength * nsPerByte;
         depth = maxBurst > 0 ? maxBurst : Math.max(MIN_BURST, BURST_NS / Math.max(intervalNs, 1e-3));
+        boolean coarse = sleeps && !capped && maxBurst == 0;
+        minTurnNs = coarse ? COARSE_TURN_NS : 1;
+        // Twice the sleep, since it often ends late.
+        depth = Math.max(depth, coarse ? Math.min(MAX_COARSE_BURST, 2 * COARSE_TURN_NS / intervalNs) : 0);
         burstToleranceNs = (depth - 1) * datagramLength * peakNsPerByte;
-        // §4.6: the controller's own credit is one round trip at most.
-        windowNs = capped ? CATCH_UP_WINDOW_NS : Math.max(rttNs, Math.max(BURST_NS, minIntervalNs));
+        // §4.6: the controller's own credit is one round trip at most. Lateness within half a gap makes no burst.
+        windowNs = capped
+                ? CATCH_UP_WINDOW_NS
+                : Math.max(Math.max((double) rttNs, intervalNs / 2), (double)
+                        Math.max(Math.max(BURST_NS, 2 * minTurnNs), minIntervalNs));
     }
 
     private void moveOrigin(long nowNs) {
@@ -122,6 +165,9 @@ public final class Schedule {
 
     /** Returns when the next packet may leave. */
     public long dueNs() {
+        if (burstPackets > 1) {
+            return originNs + (leftInBurst > 0 ? 0 : (long) Math.ceil(Math.max(nominal, peak - burstToleranceNs)));
+        }
         return originNs + (long) Math.ceil(Math.max(Math.max(nominal - earlyNs, peak - burstToleranceNs), gate));
     }
 
@@ -157,10 +203,22 @@ public final class Schedule {
         if (-nominal > windowNs) {
             skip();
         }
+        if (burstPackets > 1) {
+            leftInBurst = leftInBurst == 0 && dueNs() <= originNs ? burstPackets : leftInBurst;
+            return (leftInBurst - 1L) * datagramLength;
+        }
+        // The turn was timed by the last t_delta, so a packet is due by that one too.
+        double timedByNs = earlyNs;
         earlyNs = Math.min(datagramLength * nsPerByte, (double) Math.min(granularityNs, rttNs)) / 2;
-        double byNominal = (earlyNs - nominal) / nsPerByte;
-        boolean cpuPaces = maxBurst == 0 && costNsPerByte >= peakNsPerByte && bufferPackets <= depth && peak <= 0;
-        double byPeak = cpuPaces ? byNominal : (burstToleranceNs - Math.max(peak, 0)) / peakNsPerByte;
+        double byNominal =
+                (Math.max(earlyNs, Math.min(timedByNs, datagramLength * nsPerByte / 2)) - nominal) / nsPerByte;
+        boolean cpuLimits = maxBurst == 0 && costNsPerByte >= peakNsPerByte && peak <= 0;
+        double extraNs = cpuLimits && -nominal > OVERLOAD_LAG_NS
+                ? OVERLOAD_EXTRA_DEPTH * depth * datagramLength * peakNsPerByte
+                : 0;
+        double byPeak = cpuLimits && bufferPackets <= depth
+                ? byNominal
+                : (burstToleranceNs + extraNs - Math.max(peak, 0)) / peakNsPerByte;
         // The small addend keeps rounding from costing a whole packet.
         return (long) Math.floor(Math.min(byNominal, byPeak) + 1e-6);
     }
@@ -191,21 +249,24 @@ public final class Schedule {
             recordErrors(packets, intervalNs);
         }
         stallNs = 0;
+        lastSentNs = originNs;
+        leftInBurst = Math.max(0, leftInBurst - packets);
         nominal += packets * intervalNs;
         peak = Math.max(peak, 0) + (double) packets * length * peakNsPerByte;
     }
 
     /** The errors of a run fall by the interval, so all those in one bucket of the histogram are recorded at once. */
     private void recordErrors(int packets, double intervalNs) {
+        double perInterval = 1 / intervalNs;
         for (int done = 0; done < packets; ) {
             double lateNs = -nominal - done * intervalNs;
             long errorNs = Math.min((long) Math.abs(lateNs) + (done == 0 ? stallNs : 0), Measurements.MAX_LATENCY_NS);
             int count = 1;
             if (done > 0 && lateNs > 128 * intervalNs) {
                 count = (int) Math.clamp(
-                        (lateNs - (double) errors.lowestEquivalentValue(errorNs)) / intervalNs + 1, 1, packets - done);
+                        (lateNs - (double) PagedHistogram.bucketStart(errorNs)) * perInterval + 1, 1, packets - done);
             }
-            errors.recordValueWithCount(errorNs, count);
+            errors.record(errorNs, count);
             done += count;
         }
     }
@@ -239,6 +300,11 @@ public final class Schedule {
         derive();
     }
 
+    /** Returns the nominal time for so many bytes, which is 0 if nothing limits the rate. */
+    double nominalNs(int bytes) {
+        return bytes * nsPerByte;
+    }
+
     /** Returns the length of the longest packet so far. */
     public int packetLength() {
         return datagramLength;
@@ -254,7 +320,7 @@ public final class Schedule {
             onIdle();
             return Connection.NEVER;
         }
-        return Math.max(dueNs(), nowNs + 1);
+        return Math.max(Math.max(dueNs(), lastSentNs + minTurnNs), nowNs + 1);
     }
 
     /** Gives no credit for the time until the next turn. */

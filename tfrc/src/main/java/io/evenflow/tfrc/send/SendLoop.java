@@ -3,11 +3,17 @@ package io.evenflow.tfrc.send;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
+import io.evenflow.flow.Latency;
 import io.evenflow.tfrc.control.RateSource;
+import io.evenflow.tfrc.crypto.PacketCipher;
 import io.evenflow.tfrc.stats.Measurements;
+import io.evenflow.tfrc.stats.SpacingMeter;
 import io.evenflow.tfrc.wire.Connection;
+import io.evenflow.tfrc.wire.RepairChannel;
+import io.evenflow.tfrc.wire.SendCredit;
 import io.evenflow.tfrc.wire.SendingConnection;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /** The one send loop: each turn takes what is due from the source, stamps it, and hands it to the sink. */
 public final class SendLoop implements AutoCloseable {
@@ -24,12 +30,20 @@ public final class SendLoop implements AutoCloseable {
     private final RateSource allowed;
     private final Measurements measurements;
     private final Schedule schedule;
+    private final SpacingMeter spacing;
     private final BatchSink sink;
 
+    private final SendCredit credit;
+    private final @Nullable LiveReader live;
+    private final @Nullable PacketCipher cipher;
     private final boolean nonces;
     private final int dscpBits;
     private final long measureFromNs;
     private final long endNs;
+
+    /** With a latency, repairs go on for that long after the end. */
+    private final long stopNs;
+
     private final int maxDatagramLength;
     private final boolean fitsPath;
     private int datagramLength;
@@ -47,6 +61,7 @@ public final class SendLoop implements AutoCloseable {
     private boolean omitting = true;
     private boolean asked;
     private boolean done;
+    private boolean awaitsCredit;
 
     /** Starts to send on a connection that is open. The omitted period and the duration count from now. */
     public SendLoop(
@@ -61,25 +76,39 @@ public final class SendLoop implements AutoCloseable {
         this.sink = sink;
         this.measurements = measurements;
         allowed = Objects.requireNonNullElse(connection.ownController(), control);
-        packetizer = new Packetizer(source, connection.headerLength(), settings.datagramLength());
+
         schedule = new Schedule(settings, measurements);
+        spacing = new SpacingMeter(measurements, Latency.GAP_ERROR, Gauge.DEEPEST_BURST);
         maxDatagramLength = settings.datagramLength();
         fitsPath = settings.fitToPath();
         if (!connection.hasStrictMinInterval()) {
             schedule.averageMinInterval();
         }
+        schedule.sendInBursts(connection.burstPackets());
+        credit = Objects.requireNonNullElseGet(connection.credit(), SendCredit::new);
         nonces = connection.usesNonces();
         dscpBits = settings.dscp() << 2;
-        packetsLeft = settings.packetLimit() == 0 ? Long.MAX_VALUE : settings.packetLimit();
+
         measureFromNs = sink.nowNs() + settings.omit().toNanos();
         endNs = settings.duration().isZero()
                 ? Connection.NEVER
                 : measureFromNs + settings.duration().toNanos();
+        stopNs = endNs == Connection.NEVER ? endNs : endNs + settings.latency().toNanos();
+        RepairChannel repairs = connection.repairChannel();
+        live = repairs == null ? null : new LiveReader(connection, repairs, source, measurements, measureFromNs, endNs);
+        packetsLeft = settings.packetLimit() == 0 || live != null ? Long.MAX_VALUE : settings.packetLimit();
+        packetizer = new Packetizer(live == null ? source : live, connection.headerLength(), settings.datagramLength());
+        cipher = connection.cipher();
     }
 
     /** Returns whether the source has ended, or the flow has reached its duration or its packet limit. */
     public boolean isDone() {
         return done;
+    }
+
+    /** Learns whether the thread sleeps between this flow's packets, rather than spinning to each. */
+    public void setSleeps(boolean sleeps) {
+        schedule.setSleeps(sleeps);
     }
 
     /** Returns when the next packet is due, which calls for a turn to the microsecond. */
@@ -98,8 +127,9 @@ public final class SendLoop implements AutoCloseable {
      * @param granularityNs t_gran: how long the caller takes from one turn to the next
      */
     public void run(long nowNs, long granularityNs) {
-        if (allowed.rate() != rate || allowed.rttNs() != rttNs) {
-            rate = allowed.rate();
+        double newRate = live == null ? allowed.rate() : live.begin(nowNs, allowed.rate(), allowed.rttNs());
+        if (newRate != rate || allowed.rttNs() != rttNs) {
+            rate = newRate;
             rttNs = allowed.rttNs();
             schedule.setAllowedRate(rate, rttNs, nowNs);
         }
@@ -110,15 +140,21 @@ public final class SendLoop implements AutoCloseable {
         }
         asked = false;
         turnEndNs = nowNs;
-        if (!fitToPath() && nowNs < endNs) {
+        if (!fitToPath() && nowNs < stopNs) {
             // The connection runs this loop again when its search ends.
             schedule.onIdle();
             sendDueNs = Connection.NEVER;
-            timerDueNs = endNs;
+            timerDueNs = stopNs;
             return;
         }
-        if (nowNs < endNs && nowNs >= notBeforeNs) {
-            long allowanceBytes = schedule.begin(nowNs, granularityNs);
+        if (nowNs < stopNs && waitsForCredit(nowNs)) {
+            // The connection runs this loop again when credit comes.
+            sendDueNs = Connection.NEVER;
+            timerDueNs = Math.min(stopNs, credit.expiresNs());
+            return;
+        }
+        if (nowNs < stopNs && nowNs >= notBeforeNs) {
+            long allowanceBytes = Math.min(schedule.begin(nowNs, granularityNs), credit.available(nowNs));
             if (allowanceBytes >= 0 && !sendDue(allowanceBytes, nowNs)) {
                 measurements.add(Counter.SEND_BLOCKS, 1);
                 notBeforeNs = Math.max(sink.retryNs(), nowNs + BLOCKED_RETRY_NS);
@@ -126,12 +162,27 @@ public final class SendLoop implements AutoCloseable {
         }
         measurements.set(Counter.MEASURED_NS, Math.max(0, Math.min(turnEndNs, endNs) - measureFromNs));
         Batch batch = sink.batch();
-        done = nowNs >= endNs || ((packetizer.isExhausted() || packetsLeft <= 0) && batch.size() == 0);
+        done = nowNs >= stopNs || ((packetizer.isExhausted() || packetsLeft <= 0) && batch.size() == 0);
         // Only a source that was asked in this turn has promised a wake-up that is yet to come.
         boolean waiting = asked && packetizer.isSourceEmpty() && batch.size() == 0;
+        if (waiting) {
+            spacing.skipGap();
+        }
         long dueNs = schedule.end(waiting, nowNs);
         sendDueNs = done ? Connection.NEVER : Math.max(dueNs, notBeforeNs);
-        timerDueNs = done ? nowNs + 1 : Math.min(endNs, waiting ? packetizer.retryNs(nowNs) : Connection.NEVER);
+        timerDueNs = done ? nowNs + 1 : Math.min(stopNs, waiting ? packetizer.retryNs(nowNs) : Connection.NEVER);
+        if (live != null && !done) {
+            timerDueNs = Math.min(timerDueNs, live.end(batch.size() == 0));
+        }
+    }
+
+    private boolean waitsForCredit(long nowNs) {
+        boolean waits = !done && credit.available(nowNs) <= 0;
+        if (waits && !awaitsCredit) {
+            measurements.add(Counter.FLOW_CONTROL_WAITS, 1);
+        }
+        awaitsCredit = waits;
+        return waits;
     }
 
     /** Follows the path's MTU, and returns false while that is unknown. */
@@ -211,12 +262,24 @@ public final class SendLoop implements AutoCloseable {
         }
         packetizer.markParts(batch, count, connection);
 
-        int sent = sink.send(count);
+        int sent = cipher == null ? sink.send(count) : sendSealed(cipher, batch, count);
         turnEndNs = sink.nowNs();
         if (sent > 0) {
             account(batch, sent, omitted, nowNs);
         }
         return sent > 0;
+    }
+
+    /** What does not leave is made plain again, since it will get a new header, and may have to be split. */
+    private int sendSealed(PacketCipher sealer, Batch batch, int count) {
+        for (int i = 0; i < count; i++) {
+            sealer.seal(batch.buffer(), batch.offset(i), batch.length(i));
+        }
+        int sent = sink.send(count);
+        for (int i = sent; i < count; i++) {
+            sealer.unseal(batch.buffer(), batch.offset(i), batch.length(i));
+        }
+        return sent;
     }
 
     private void account(Batch batch, int sent, boolean omitted, long nowNs) {
@@ -227,6 +290,7 @@ public final class SendLoop implements AutoCloseable {
         }
         recordSendTime(sent, bytes, turnEndNs - nowNs);
         batch.remove(sent);
+        credit.spend(bytes);
         connection.onSent(sent, bytes, nowNs);
         measurements.add(Counter.BYTES_SENT, bytes);
         measurements.add(Counter.PACKETS_SENT, sent);
@@ -235,8 +299,16 @@ public final class SendLoop implements AutoCloseable {
             measurements.add(Counter.PACKETS_OMITTED, sent);
         } else {
             packetsLeft -= sent;
+            double gapNs = schedule.nominalNs(bytes) / sent;
+            if (gapNs > 0 && !sink.gathers()) {
+                spacing.onPackets(sent, sink.segmentsOf(bytes / sent), gapNs, nowNs, turnEndNs - nowNs);
+                spacing.publishBurst();
+            }
         }
-        control.onSent(sent, bytes, !packetizer.isSourceEmpty() && schedule.isLimitedByController(turnEndNs), nowNs);
+        boolean limited = live == null
+                ? !packetizer.isSourceEmpty() && schedule.isLimitedByController(turnEndNs)
+                : live.needsMoreThan(allowed.rate());
+        control.onSent(sent, bytes, limited, nowNs);
     }
 
     /** Tells the schedule what sending costs, and when it took far longer than that. */
@@ -257,5 +329,8 @@ public final class SendLoop implements AutoCloseable {
     @Override
     public void close() {
         packetizer.onUnsent(sink.batch());
+        if (live != null) {
+            live.close();
+        }
     }
 }

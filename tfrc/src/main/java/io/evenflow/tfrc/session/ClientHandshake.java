@@ -25,6 +25,7 @@ public final class ClientHandshake extends Handshake {
     private long cookieArrivalNs;
     private boolean hasCookie;
     private boolean accepted;
+    private boolean sharingRefused;
     private Failure onTimeout = new Failure(FailureCause.NO_ANSWER, "no answer in 3 s");
 
     /** Starts to connect. Nothing is sent before the session's first timer. */
@@ -42,10 +43,19 @@ public final class ClientHandshake extends Handshake {
                 nowNs);
         this.sends = sends;
         this.startNs = nowNs;
+        dataSecret = settings.encryption() ? new DataSecret(settings, random, true) : null;
     }
 
     boolean accepted() {
         return accepted;
+    }
+
+    private boolean sharesSocket() {
+        return channel.context.control().isShared();
+    }
+
+    boolean needsOwnSocket() {
+        return sharingRefused && sharesSocket();
     }
 
     /** Keeps the reason for later, and goes on, because the server may be just starting. */
@@ -82,13 +92,18 @@ public final class ClientHandshake extends Handshake {
             failure = onTimeout;
             return;
         }
-        ControlWriter out = channel.begin(PacketFormat.HELLO, PacketFormat.KNOWS_PROBES | streamIdFlag());
+        ControlWriter out = channel.begin(
+                PacketFormat.HELLO,
+                flags() | PacketFormat.KNOWS_LIVE | (sharesSocket() ? PacketFormat.SHARED_SOCKET : 0));
         out.i64(nowNs).i64(hasCookie ? nowNs - cookieArrivalNs : 0);
         out.i64(cookieIssuedNs).i64(cookieFirstWord).i64(cookieSecondWord);
         out.i64(clock.id()).i64(clock.epochOffsetNs()).u8(sends ? CLIENT_SENDS : CLIENT_RECEIVES);
         SettingsCodec.write(out, settings);
         if (streamIdFlag() != 0) {
             out.text(settings.streamId());
+        }
+        if (dataSecret != null) {
+            dataSecret.writePublicKey(out);
         }
         out.send();
         deadlineNs = Math.min(nowNs + waitNs, startNs + GIVE_UP_NS);
@@ -103,7 +118,21 @@ public final class ClientHandshake extends Handshake {
         if (!sampleRtt(in, echoedNs, 0, nowNs)) {
             return;
         }
+        if (!in.has(PacketFormat.KNOWS_LIVE)
+                && (settings.encryption() || !settings.latency().isZero())) {
+            failure = new Failure(
+                    FailureCause.INCOMPATIBLE_PEER,
+                    "the peer is too old for " + (settings.encryption() ? "encryption" : "a latency"));
+            return;
+        }
         peerKnowsProbes = in.has(PacketFormat.KNOWS_PROBES);
+        if (sharesSocket() && !in.has(PacketFormat.SHARED_SOCKET)) {
+            // The cookie is for an address that this end must now leave.
+            sharingRefused = true;
+            waitNs = FIRST_WAIT_NS;
+            deadlineNs = nowNs;
+            return;
+        }
         cookieIssuedNs = issuedNs;
         cookieFirstWord = firstWord;
         cookieSecondWord = secondWord;
@@ -113,7 +142,7 @@ public final class ClientHandshake extends Handshake {
             hasCookie = true;
             waitNs = FIRST_WAIT_NS;
             deadlineNs = nowNs;
-            onTimeout = new Failure(FailureCause.NO_ANSWER, "the server answered, but did not accept in 3 s");
+            onTimeout = new Failure(FailureCause.TIMED_OUT, "the server answered, but did not accept in 3 s");
         }
     }
 
@@ -131,10 +160,14 @@ public final class ClientHandshake extends Handshake {
         }
         try {
             FlowSettings granted = requireWithinRequest(SettingsCodec.read(in)).withStreamId(settings.streamId());
+            if (dataSecret != null) {
+                dataSecret.agree(
+                        DataSecret.readPublicKey(in), channel.connectionId, sends ? CLIENT_SENDS : CLIENT_RECEIVES);
+            }
             settings = settings.key().map(granted::withKey).orElse(granted);
             channel.authenticator.join(in);
             peerClock = new HostClock(clockId, epochOffsetNs);
-            peerKnowsProbes = in.has(PacketFormat.KNOWS_PROBES);
+            takePeerFlags(in.flags());
             accepted = true;
             deadlineNs = Connection.NEVER;
         } catch (IllegalArgumentException e) {
@@ -147,7 +180,9 @@ public final class ClientHandshake extends Handshake {
         String reason = in.text();
         if (in.ok()) {
             failure = new Failure(
-                    KeyMismatch.KEY_NEEDED.is(reason) ? FailureCause.AUTHENTICATION : FailureCause.REFUSED,
+                    KeyMismatch.KEY_NEEDED.is(reason) || LiveTerms.isEncryptionMismatch(reason)
+                            ? FailureCause.AUTHENTICATION
+                            : FailureCause.REFUSED,
                     "refused: " + reason);
         }
     }
@@ -162,6 +197,9 @@ public final class ClientHandshake extends Handshake {
 
     /** A server must not be able to make its client send, or be sent, more than the client's user chose. */
     private FlowSettings requireWithinRequest(FlowSettings granted) {
+        if (granted.encryption() != settings.encryption() || granted.latency().compareTo(settings.latency()) < 0) {
+            throw new IllegalArgumentException("they change the encryption, or shorten the latency");
+        }
         if (granted.datagramLength() > settings.datagramLength()
                 || exceeds(granted.maxBitsPerSecond(), settings.maxBitsPerSecond())
                 || exceeds(granted.packetLimit(), settings.packetLimit())
@@ -171,6 +209,8 @@ public final class ClientHandshake extends Handshake {
                 || (granted.ecn() && !settings.ecn())
                 || (granted.tfrc().fasterRestart() && !settings.tfrc().fasterRestart())
                 || (granted.congestionControl() != settings.congestionControl()
+                        && granted.congestionControl()
+                                != settings.withLatency(granted.latency()).congestionControl()
                         && settings.congestionControl() != CongestionControl.NONE)) {
             throw new IllegalArgumentException("they allow more than was asked for");
         }

@@ -63,8 +63,12 @@ public final class ControlReader {
         return PacketFormat.type(firstWord);
     }
 
+    int flags() {
+        return PacketFormat.flags(firstWord);
+    }
+
     public boolean has(int flag) {
-        return (PacketFormat.flags(firstWord) & flag) != 0;
+        return (flags() & flag) != 0;
     }
 
     long connectionId() {
@@ -81,12 +85,12 @@ public final class ControlReader {
     }
 
     /** Marks the packet as malformed unless a condition holds, and returns {@link #ok}. */
-    boolean require(boolean condition) {
+    public boolean require(boolean condition) {
         ok &= condition;
         return ok;
     }
 
-    int u8() {
+    public int u8() {
         return take(1) ? buffer.getByte(position - 1) & 0xFF : 0;
     }
 
@@ -103,7 +107,7 @@ public final class ControlReader {
     }
 
     /** Reads at most nine bytes, so the value is never negative. */
-    long varint() {
+    public long varint() {
         long value = 0;
         for (int shift = 0; shift < Long.SIZE - 1; shift += 7) {
             int next = u8();

@@ -23,7 +23,7 @@ public final class ControlWriter {
         return i64(PacketFormat.firstWord(type, allFlags, 0)).i64(connectionId).i64(number);
     }
 
-    ControlWriter u8(int value) {
+    public ControlWriter u8(int value) {
         buffer.putByte(position++, (byte) value);
         return this;
     }
@@ -43,7 +43,7 @@ public final class ControlWriter {
     }
 
     /** Writes a value that is not negative, seven bits a byte, the lowest first. */
-    ControlWriter varint(long value) {
+    public ControlWriter varint(long value) {
         long rest = value;
         for (; rest > 0x7F; rest >>>= 7) {
             u8((int) rest | 0x80);

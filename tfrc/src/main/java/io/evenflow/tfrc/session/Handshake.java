@@ -18,6 +18,13 @@ public abstract class Handshake {
     /** Whether the peer answers probes and path challenges, which the first release does not. */
     boolean peerKnowsProbes;
 
+    /** Whether the peer knows CREDIT, which the first release does not. */
+    boolean peerKnowsCredit;
+
+    /** Null unless the data is encrypted. */
+    @Nullable
+    DataSecret dataSecret;
+
     /** The least round trip seen, or 0. */
     long rttNs;
     /** When {@link #onTimer} is next needed. */
@@ -50,5 +57,16 @@ public abstract class Handshake {
 
     final int streamIdFlag() {
         return settings.streamId().isEmpty() ? 0 : PacketFormat.STREAM_ID;
+    }
+
+    /** Returns the flags of this end's HELLO or ACCEPT. */
+    final int flags() {
+        return PacketFormat.KNOWS_PROBES | PacketFormat.KNOWS_CREDIT | streamIdFlag();
+    }
+
+    /** Takes the flags of the peer's HELLO or ACCEPT. */
+    final void takePeerFlags(int flags) {
+        peerKnowsProbes = (flags & PacketFormat.KNOWS_PROBES) != 0;
+        peerKnowsCredit = (flags & PacketFormat.KNOWS_CREDIT) != 0;
     }
 }

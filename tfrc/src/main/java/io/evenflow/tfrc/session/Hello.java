@@ -9,4 +9,4 @@ import io.evenflow.tfrc.wire.HostClock;
  * @param arrivalNs when it came, by ours
  * @param rttNs from the cookie's issue to its return, less the time that the peer held it
  */
-record Hello(HostClock clock, long sentNs, long arrivalNs, long rttNs, boolean knowsProbes) {}
+record Hello(HostClock clock, long sentNs, long arrivalNs, long rttNs, int flags) {}

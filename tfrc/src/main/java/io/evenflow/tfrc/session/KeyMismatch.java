@@ -8,14 +8,18 @@ import java.util.Arrays;
 /** What a listener says, unsigned, to a HELLO that is not authentic. Each keeps the REFUSE shorter than any HELLO. */
 @SuppressWarnings("ImmutableEnumChecker") // The bytes never change. They are kept so that a flood allocates nothing.
 enum KeyMismatch {
-    KEY_NEEDED("the server needs a key, and none was given"),
-    KEY_DIFFERS("the server has a different key"),
-    NO_KEY_HERE("the server has no key");
+    KEY_NEEDED("the server needs a key, and none was given", "it has no key"),
+    KEY_DIFFERS("the server has a different key", "it has a different key"),
+    NO_KEY_HERE("the server has no key", "it has a key, and this end has none");
+
+    /** The same, as the listener tells its own user. */
+    final String atListener;
 
     private final byte[] text;
     private final Failure onTimeout;
 
-    KeyMismatch(String text) {
+    KeyMismatch(String text, String atListener) {
+        this.atListener = atListener;
         this.text = text.getBytes(StandardCharsets.UTF_8);
         onTimeout = new Failure(FailureCause.AUTHENTICATION, "no authentic answer in 3 s: it seems that " + text);
     }

@@ -34,11 +34,21 @@ final class MeasurementIds {
             case PACKETS_MARKED -> 22;
             case AUTHENTICATION_FAILURES -> 23;
             case NONCE_FAILURES -> 24;
+            case FLOW_CONTROL_WAITS -> 25;
+            case REPAIRS_SENT -> 26;
+            case PACKETS_PLAYED -> 27;
+            case PACKETS_REPAIRED -> 28;
+            case PACKETS_LATE -> 29;
+            case PACKETS_UNRECOVERED -> 30;
+            case PICTURES_DROPPED -> 45;
+            case PAYLOADS_DROPPED_WITH_PICTURES -> 46;
             case PAYLOADS_EXPIRED -> 40;
             case PAYLOADS_DISCARDED -> 41;
             case PAYLOADS_INCOMPLETE -> 42;
             case UNREACHABLE_ERRORS -> 43;
             case PAYLOADS_SENT -> 44;
+            case PACKETS_TIMED_BY_KERNEL -> 47;
+            case PACKETS_TIMED_BY_NIC -> 48;
         };
     }
 
@@ -49,6 +59,11 @@ final class MeasurementIds {
             case RTT_NS -> 130;
             case JITTER_NS -> 131;
             case DATAGRAM_LENGTH -> 132;
+            case DEEPEST_BURST -> 133;
+            case TARGET_BITS_PER_SECOND -> 134;
+            case DEEPEST_ARRIVAL_BURST -> 135;
+            case PROCESS_USER_CPUS -> 136;
+            case PROCESS_SYSTEM_CPUS -> 137;
         };
     }
 
@@ -58,6 +73,8 @@ final class MeasurementIds {
             case RTT -> 193;
             case ONE_WAY_DELAY -> 194;
             case DELAY_ABOVE_MINIMUM -> 195;
+            case GAP_ERROR -> 196;
+            case ARRIVAL_GAP_ERROR -> 197;
         };
     }
 }

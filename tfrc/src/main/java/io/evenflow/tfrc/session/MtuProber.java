@@ -42,6 +42,7 @@ public final class MtuProber {
     private int shortest = Integer.MAX_VALUE;
     private int longest;
     private long unansweredNs = Connection.NEVER;
+    private long feedbackIntervalNs;
     private long lossEvents;
     private long nextCheckNs;
     private long raiseNs = MIN_RAISE_NS;
@@ -108,6 +109,7 @@ public final class MtuProber {
     }
 
     void onOpen(long nowNs) {
+        feedbackIntervalNs = handshake.settings.tfrc().minFeedbackInterval().toNanos();
         if (isAdaptive() && ceiling() > passed) {
             limit = 0;
             search(ceiling(), Integer.MAX_VALUE, BASE_LENGTH, nowNs);
@@ -148,8 +150,8 @@ public final class MtuProber {
         if (unansweredNs == Connection.NEVER) {
             return Connection.NEVER;
         }
-        long feedbackNs = handshake.settings.tfrc().minFeedbackInterval().toNanos();
-        return unansweredNs + 4 * rttNs.getAsLong() + 2 * feedbackNs + MIN_WAIT_NS;
+
+        return unansweredNs + 4 * rttNs.getAsLong() + 2 * feedbackIntervalNs + MIN_WAIT_NS;
     }
 
     void onTimer(long nowNs) {

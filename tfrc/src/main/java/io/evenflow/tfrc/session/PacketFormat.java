@@ -2,6 +2,7 @@ package io.evenflow.tfrc.session;
 
 import io.evenflow.tfrc.receive.Reassembler;
 import java.nio.ByteOrder;
+import org.agrona.DirectBuffer;
 
 /** The numbers that every packet's header uses. */
 public final class PacketFormat {
@@ -22,17 +23,29 @@ public final class PacketFormat {
     public static final int PROBE_ACK = 10;
     static final int PATH_CHALLENGE = 11;
     static final int PATH_RESPONSE = 12;
-    static final int TYPES = 13;
+    public static final int CREDIT = 13;
+    public static final int REPAIR_REQUEST = 14;
+    public static final int TAIL = 15;
+    static final int TYPES = 16;
 
     public static final int OMITTED = 0x0001;
     static final int CLOSING = 0x0002;
     static final int FINAL = 0x0004;
     static final int SATISFIED = 0x0008;
+    /** In a HELLO or RETRY: this end knows the latency and encryption. It is the bit that data uses for OMITTED. */
+    static final int KNOWS_LIVE = 0x0001;
+
     /** In a HELLO, a stream ID follows the settings. In an ACCEPT, it was understood. */
     static final int STREAM_ID = 0x0010;
 
     /** In a HELLO, RETRY or ACCEPT: this end knows PROBE, PATH_CHALLENGE and their answers. */
     static final int KNOWS_PROBES = 0x0020;
+
+    /** In a HELLO or ACCEPT: this end knows CREDIT. */
+    static final int KNOWS_CREDIT = 0x0040;
+
+    /** In a HELLO, the client's socket may carry other connections. In a RETRY, the server can serve such a socket. */
+    static final int SHARED_SOCKET = 0x0080;
 
     /** The control packet ends with a {@link ControlAuthenticator}'s trailer. */
     static final int AUTHENTICATED = 0x0100;
@@ -81,6 +94,11 @@ public final class PacketFormat {
 
     public static long withPart(long firstWord, int part) {
         return (firstWord & ~((long) PART_MASK << PART_SHIFT)) | (long) part << PART_SHIFT;
+    }
+
+    /** Returns the connection ID of any packet, or 0 if it is too short to be one. */
+    public static long connectionId(DirectBuffer buffer, int offset, int length) {
+        return length < CONTROL_HEADER_LENGTH ? 0 : buffer.getLong(offset + ID_OFFSET, ORDER);
     }
 
     static int type(long firstWord) {

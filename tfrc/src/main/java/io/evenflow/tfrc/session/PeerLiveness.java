@@ -6,19 +6,24 @@ import io.evenflow.tfrc.wire.Failure;
 
 /** When the peer was last heard, and what has been asked of it, or said of it by the network, since then. */
 final class PeerLiveness {
+    // The tokens of probes that are not for the MTU. The second also says that its sender is still receiving data.
+    static final long PING = -1;
+    static final long DATA_ARRIVING = -2;
     /** When a valid packet last came. It moves no timer: one that fires early finds nothing to do. */
     long heardNs;
 
     /** When data or feedback last showed that data is still arriving. */
     long dataSeenNs = -1;
 
+    private final ControlChannel channel;
     private long askedNs = -1;
     private long refusedNs = -1;
     private String refusal = "";
     private long pathErrorNs = -1;
     private String pathError = "";
 
-    PeerLiveness(long nowNs) {
+    PeerLiveness(ControlChannel channel, long nowNs) {
+        this.channel = channel;
         heardNs = nowNs;
     }
 
@@ -30,6 +35,12 @@ final class PeerLiveness {
     /** Notes that a packet is leaving which the peer should answer. */
     void onRequest(long nowNs) {
         askedNs = askedNs > heardNs ? askedNs : nowNs;
+    }
+
+    /** Asks for a sign of life, with a short probe. */
+    void ping(long token, long nowNs) {
+        onRequest(nowNs);
+        channel.begin(PacketFormat.PROBE, 0).i64(token).send();
     }
 
     boolean isUnansweredFor(long waitNs, long nowNs) {

@@ -51,6 +51,11 @@ public class ReceivingSession extends Session {
         return takesData;
     }
 
+    /** Returns whether the sender can be told how much room this end's socket has. */
+    protected final boolean peerKnowsCredit() {
+        return handshake.peerKnowsCredit;
+    }
+
     /** Notes that data has gone through the pipeline. It shows that the peer is alive, and may complete a close. */
     public final void onData(long nowNs) {
         peer.onHeard(true, nowNs);
@@ -66,14 +71,14 @@ public class ReceivingSession extends Session {
         }
         if (pingDueNs() <= nowNs) {
             pingedNs = nowNs;
-            ping(PING, nowNs);
+            peer.ping(PeerLiveness.PING, nowNs);
         }
         if (nowNs - checkedNs >= MAX_SILENCE_TO_SENDER_NS) {
             if (handshake.peerKnowsProbes
                     && takesData
                     && peer.dataSeenNs > checkedNs
                     && channel.packetsSent() == packetsAtCheck) {
-                ping(DATA_ARRIVING, nowNs);
+                peer.ping(PeerLiveness.DATA_ARRIVING, nowNs);
             }
             checkedNs = nowNs;
             packetsAtCheck = channel.packetsSent();
@@ -99,6 +104,21 @@ public class ReceivingSession extends Session {
 
     @Override
     final long freezeDeadlineNs() {
+        return Math.max(lastPacketDueNs(), heldUntilNs());
+    }
+
+    /** Returns when the last payload that this end holds will have been delivered, or 0 if it holds none. */
+    protected long heldUntilNs() {
+        return 0;
+    }
+
+    /**
+     * Gives up what is still held, as the measurements become final. It is told how many payload packets were sent, or
+     * 0.
+     */
+    protected void finishHeld(long streamPackets) {}
+
+    private long lastPacketDueNs() {
         if (totalsArrivalNs == NEVER || hasEverything()) {
             return totalsArrivalNs;
         }
@@ -115,6 +135,7 @@ public class ReceivingSession extends Session {
         if (last) {
             takesData = false;
             pipeline.finish(reports.hasTotals() ? reports.peerPacketsSent() : -1);
+            finishHeld(reports.hasTotals() ? reports.peerPacketsSent() - reports.peerRepairsSent() : 0);
         } else {
             pipeline.delays().publish();
         }

@@ -4,8 +4,10 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
 import io.evenflow.tfrc.stats.Measurements;
+import io.evenflow.tfrc.stats.PagedHistogram;
 import java.util.Arrays;
-import org.HdrHistogram.Histogram;
+import java.util.EnumSet;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,6 +23,13 @@ final class ReportCodec {
     private static final long VALUE_MASK = (1L << ID_SHIFT) - 1;
     /** A record's id and length, and two of the longest varints. */
     private static final int BUCKET_ROOM = 3 + 2 * 9;
+
+    /** What only some flows or ends measure is left out while it is 0, since DCCP has little room. */
+    private static final Set<Counter> OPTIONAL_COUNTERS =
+            EnumSet.range(Counter.REPAIRS_SENT, Counter.PACKETS_TIMED_BY_NIC);
+
+    private static final Set<Gauge> OPTIONAL_GAUGES =
+            EnumSet.range(Gauge.TARGET_BITS_PER_SECOND, Gauge.PROCESS_SYSTEM_CPUS);
 
     private static final @Nullable Object[] BY_ID = new Object[IDS];
 
@@ -43,13 +52,14 @@ final class ReportCodec {
         long next = START;
         for (int id = (int) (cursor >>> ID_SHIFT); id < IDS && next == START; id++) {
             Object measure = BY_ID[id];
-            if (measure instanceof Counter counter) {
+            if (measure instanceof Counter counter
+                    && (from.get(counter) != 0 || !OPTIONAL_COUNTERS.contains(counter))) {
                 out.u8(id).u16(Long.BYTES).i64(from.get(counter));
-            } else if (measure instanceof Gauge gauge) {
+            } else if (measure instanceof Gauge gauge && (from.get(gauge) != 0 || !OPTIONAL_GAUGES.contains(gauge))) {
                 out.u8(id).u16(Long.BYTES).f64(from.get(gauge));
             } else if (measure instanceof Latency latency && from.keeps(latency)) {
                 long firstNs = id == cursor >>> ID_SHIFT ? cursor & VALUE_MASK : 0;
-                next = writeBuckets(out, id, from.histogram(latency), firstNs);
+                next = writeBuckets(out, id, from.liveHistogram(latency), firstNs);
             }
         }
         out.endBlock(mark);
@@ -57,23 +67,19 @@ final class ReportCodec {
     }
 
     /** Returns the cursor of the first bucket that did not fit, or {@link #START}. */
-    private static long writeBuckets(ControlWriter out, int id, Histogram histogram, long firstNs) {
+    private static long writeBuckets(ControlWriter out, int id, PagedHistogram histogram, long firstNs) {
         if (out.room() < BUCKET_ROOM) {
             return (long) id << ID_SHIFT | firstNs;
         }
         int mark = out.u8(id).beginBlock();
-        long maxNs = histogram.getMaxValue();
-        long valueNs = Math.max(firstNs, histogram.getMinValue());
-        long previousNs = 0;
-        for (; valueNs <= maxNs && out.room() >= BUCKET_ROOM; valueNs = histogram.nextNonEquivalentValue(valueNs)) {
-            long count = histogram.getCountAtValue(valueNs);
-            if (count > 0) {
-                out.varint(valueNs - previousNs).varint(count);
-                previousNs = valueNs;
-            }
+        long valueNs = histogram.firstUsedFrom(firstNs);
+        for (long previousNs = 0; valueNs >= 0 && out.room() >= BUCKET_ROOM; ) {
+            out.varint(valueNs - previousNs).varint(histogram.countAt(valueNs));
+            previousNs = valueNs;
+            valueNs = histogram.firstUsedFrom(PagedHistogram.nextBucketStart(valueNs));
         }
         out.endBlock(mark);
-        return valueNs <= maxNs ? (long) id << ID_SHIFT | valueNs : START;
+        return valueNs >= 0 ? (long) id << ID_SHIFT | valueNs : START;
     }
 
     /** Returns whether the packet so far, and a block of records next, are well formed. The block is left unread. */
@@ -105,14 +111,14 @@ final class ReportCodec {
                     mirror.set(gauge, value);
                 }
             } else if (measure instanceof Latency latency) {
-                walkBuckets(in, recordEnd, mirror == null ? null : mirror.histogram(latency));
+                walkBuckets(in, recordEnd, mirror == null ? null : mirror.liveHistogram(latency));
             }
             in.leave(recordEnd);
         }
         in.leave(end);
     }
 
-    private static void walkBuckets(ControlReader in, int end, @Nullable Histogram mirror) {
+    private static void walkBuckets(ControlReader in, int end, @Nullable PagedHistogram mirror) {
         long valueNs = 0;
         while (in.before(end)) {
             long stepNs = in.varint();
@@ -120,9 +126,9 @@ final class ReportCodec {
             in.require(stepNs <= Measurements.MAX_LATENCY_NS - valueNs);
             valueNs += stepNs;
             if (mirror != null) {
-                long growth = count - mirror.getCountAtValue(valueNs);
-                if (growth > 0 && growth <= Long.MAX_VALUE - mirror.getTotalCount()) {
-                    mirror.recordValueWithCount(valueNs, growth);
+                long growth = count - mirror.countAt(valueNs);
+                if (growth > 0 && growth <= Long.MAX_VALUE - mirror.totalCount()) {
+                    mirror.record(valueNs, growth);
                 }
             }
         }

@@ -86,6 +86,10 @@ final class ReportExchange {
         return channel.context.peer().get(Counter.PACKETS_SENT);
     }
 
+    long peerRepairsSent() {
+        return channel.context.peer().get(Counter.REPAIRS_SENT);
+    }
+
     /** Returns when the close began, this end froze, or a chunk of the final report came, whichever was last. */
     long progressNs() {
         return progressNs;

@@ -1,13 +1,16 @@
 package io.evenflow.tfrc.session;
 
+import io.evenflow.flow.CongestionControl;
 import io.evenflow.tfrc.wire.Failure;
 import io.evenflow.tfrc.wire.FeedbackSink;
+import org.jspecify.annotations.Nullable;
 
 /** The session of the end that sends data. Its measurements are final as soon as it starts to close. */
 public class SendingSession extends Session {
     protected final FeedbackSink sink;
 
     private final MtuProber prober;
+    private @Nullable PacketTrain train;
 
     /** Makes one whose timers follow the controller's round trip. */
     public SendingSession(Handshake handshake, FeedbackSink sink, long nowNs) {
@@ -30,16 +33,37 @@ public class SendingSession extends Session {
     final void beforeHandshakePacket() {
         if (state() == State.CONNECTING) {
             prober.beforeHandshakePacket();
+            sendTrain();
+        }
+    }
+
+    /**
+     * The train goes with the handshake, so that its result is in by the first frame, unless only the listener chose
+     * the controller.
+     */
+    private void sendTrain() {
+        if (train == null && handshake.peerKnowsProbes && settings().congestionControl() == CongestionControl.LIVE) {
+            train = new PacketTrain();
+            train.send(channel, settings().datagramLength());
         }
     }
 
     @Override
     protected void onOpen(long nowNs) {
         prober.onOpen(nowNs);
+        sendTrain();
     }
 
     @Override
-    final void onProbeAck(long token, long nowNs) {
+    final void onProbeAck(long token, ControlReader rest, long nowNs) {
+        if (PacketTrain.isOfTrain(token)) {
+            long arrivalNs = rest.i64();
+            double capacity = train != null && rest.ok() ? train.onAnswer(arrivalNs) : 0;
+            if (capacity > 0) {
+                sink.onCapacity(capacity, nowNs);
+            }
+            return;
+        }
         if (state().compareTo(State.OPEN) <= 0) {
             prober.onAck(token, nowNs);
         }

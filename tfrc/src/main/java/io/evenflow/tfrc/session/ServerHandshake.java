@@ -14,7 +14,7 @@ final class ServerHandshake extends Handshake {
     ServerHandshake(ControlChannel channel, HostClock clock, FlowSettings granted, Hello hello, Cookies cookies) {
         super(channel, clock, granted, hello.arrivalNs());
         addresses = new AddressValidator(channel, cookies);
-        peerKnowsProbes = hello.knowsProbes();
+        takePeerFlags(hello.flags());
         peerClock = hello.clock();
         rttNs = hello.rttNs();
         helloSentNs = hello.sentNs();
@@ -34,9 +34,12 @@ final class ServerHandshake extends Handshake {
 
     @Override
     void onTimer(long nowNs) {
-        ControlWriter out = channel.begin(PacketFormat.ACCEPT, PacketFormat.KNOWS_PROBES | streamIdFlag());
+        ControlWriter out = channel.begin(PacketFormat.ACCEPT, flags());
         out.i64(helloSentNs).i64(nowNs - helloArrivalNs).i64(clock.id()).i64(clock.epochOffsetNs());
         SettingsCodec.write(out, settings);
+        if (dataSecret != null) {
+            dataSecret.writePublicKey(out);
+        }
         out.send();
         deadlineNs = Connection.NEVER;
     }

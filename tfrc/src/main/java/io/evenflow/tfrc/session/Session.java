@@ -3,10 +3,13 @@ package io.evenflow.tfrc.session;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.crypto.Aead;
+import io.evenflow.tfrc.crypto.PacketCipher;
 import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.DatagramSender;
 import io.evenflow.tfrc.wire.Failure;
+import java.util.function.Supplier;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -20,16 +23,7 @@ public abstract class Session implements Connection {
     private static final long MIN_LINGER_NS = 500_000_000;
     private static final long FINAL_REPORT_WAIT_NS = 3 * SECOND_NS;
 
-    /**
-     * A NAT that has forgotten a client refuses packets for its old port. The client has this long to show its new one.
-     */
-    private static final long REBINDING_WAIT_NS = SECOND_NS;
-
     private static final long MAX_CLOSING_NS = 30 * SECOND_NS;
-
-    // The tokens of probes that are not for the MTU. The second also says that its sender is still receiving data.
-    static final long PING = -1;
-    static final long DATA_ARRIVING = -2;
 
     protected final Measurements local;
     final Handshake handshake;
@@ -39,6 +33,7 @@ public abstract class Session implements Connection {
     final PeerLiveness peer;
 
     private final ControlReader in = new ControlReader();
+    private final Migration migration;
     private State state = State.CONNECTING;
     private @Nullable Failure failure;
     private long deadlineNs;
@@ -55,7 +50,8 @@ public abstract class Session implements Connection {
         this.channel = handshake.channel;
         this.local = channel.context.local();
         this.reports = new ReportExchange(channel);
-        this.peer = new PeerLiveness(nowNs);
+        this.peer = new PeerLiveness(channel, nowNs);
+        this.migration = new Migration(handshake, peer, reports, this::wake);
         this.firstQueryDueNs = handshake instanceof ServerHandshake ? nowNs + MAX_SILENCE_NS : NEVER;
         this.deadlineNs = nowNs;
     }
@@ -66,6 +62,28 @@ public abstract class Session implements Connection {
     /** Takes a FEEDBACK, and returns whether it was valid at this end. */
     protected boolean onFeedback(ControlReader packet, long nowNs) {
         return false;
+    }
+
+    /** Takes a CREDIT, and returns whether it was valid at this end. */
+    protected boolean onCredit(ControlReader packet, long nowNs) {
+        return false;
+    }
+
+    /** Takes a REPAIR_REQUEST, and returns whether it was valid at this end. */
+    protected boolean onRepairRequest(ControlReader packet, long nowNs) {
+        return false;
+    }
+
+    /** Takes a TAIL, and returns whether it was valid at this end. */
+    protected boolean onTail(ControlReader packet, long nowNs) {
+        return false;
+    }
+
+    /** Returns the cipher of an open connection's data, or null if that is not encrypted. */
+    protected final @Nullable PacketCipher newCipher(Supplier<Aead> ciphers) {
+        return handshake.dataSecret == null
+                ? null
+                : handshake.dataSecret.newCipher(ciphers, settings().datagramLength());
     }
 
     /** Returns whether a FEEDBACK that is not valid counts as rejected feedback, rather than as a stray datagram. */
@@ -107,6 +125,7 @@ public abstract class Session implements Connection {
     }
 
     /** Returns the best estimate of the round trip. */
+    @Override
     public final long rttNs() {
         long estimateNs = senderRttNs();
         return estimateNs > 0 ? estimateNs : handshake.rttNs;
@@ -127,10 +146,8 @@ public abstract class Session implements Connection {
     }
 
     @Override
-    public final long connectionIdOf(DirectBuffer buffer, int offset, int length) {
-        return length < PacketFormat.CONTROL_HEADER_LENGTH
-                ? 0
-                : buffer.getLong(offset + PacketFormat.ID_OFFSET, PacketFormat.ORDER);
+    public final boolean needsOwnSocket() {
+        return handshake instanceof ClientHandshake client && client.needsOwnSocket();
     }
 
     /** Starts a control packet of a type that the wire adds to the session's own. */
@@ -183,96 +200,48 @@ public abstract class Session implements Connection {
             return;
         }
         if (in.type() == PacketFormat.PROBE_ACK) {
-            onProbeAck(token, nowNs);
+            onProbeAck(token, in, nowNs);
         } else if (!stale) {
-            channel.begin(PacketFormat.PROBE_ACK, 0).i64(token).send();
+            PacketTrain.answer(channel.begin(PacketFormat.PROBE_ACK, 0), token, nowNs);
         }
         if (!stale) {
             channel.markTaken(in);
-            peer.onHeard(token == DATA_ARRIVING && in.type() == PacketFormat.PROBE, nowNs);
+            peer.onHeard(token == PeerLiveness.DATA_ARRIVING && in.type() == PacketFormat.PROBE, nowNs);
         }
     }
 
-    /** Takes the token of a probe that was answered. */
-    void onProbeAck(long token, long nowNs) {}
+    /** Takes the token of a probe that was answered, and the rest of the answer. */
+    void onProbeAck(long token, ControlReader rest, long nowNs) {}
 
     /** Is called just before the handshake sends a packet. */
     void beforeHandshakePacket() {}
 
-    /** Asks for a sign of life, with a short probe. */
-    final void ping(long token, long nowNs) {
-        peer.onRequest(nowNs);
-        channel.begin(PacketFormat.PROBE, 0).i64(token).send();
-    }
-
     @Override
     public final boolean mayNeedNewAddress(long nowNs) {
-        return handshake instanceof ClientHandshake
-                && handshake.peerKnowsProbes
-                && state != State.CONNECTING
-                && peer.isUnansweredFor(retryNs(), nowNs);
+        return state != State.CONNECTING && peer.isUnansweredFor(retryNs(), nowNs) && migration.clientCanMove();
     }
 
     @Override
     public final boolean onOtherAddress(
             DirectBuffer buffer, int offset, int length, DirectBuffer source, DatagramSender reply, long nowNs) {
-        if (!(handshake instanceof ServerHandshake server)
-                || !server.peerKnowsProbes
-                || state == State.CLOSED
-                || length < PacketFormat.DATA_HEADER_LENGTH) {
+        if (state == State.CLOSED || length < PacketFormat.DATA_HEADER_LENGTH) {
             return false;
         }
         boolean admitted = in.open(buffer, offset, length) && channel.authenticator.admits(in);
-        boolean response = admitted && in.type() == PacketFormat.PATH_RESPONSE;
-        if (response && server.addresses.isProof(in, source, peer.heardNs, retryNs(), nowNs)) {
-            peer.heardNs = nowNs;
-            wake(nowNs);
-            return true;
-        }
-        boolean authentic = admitted && channel.authenticator.hasKey() && !channel.isStale(in);
-        if (server.addresses.challenge(source, reply, authentic ? in.number() : 0, peer.heardNs, nowNs)) {
-            wake(nowNs);
-        }
-        return false;
-    }
-
-    /** Asks the client's old address for a sign of life while another is challenged, and returns when to ask again. */
-    private long probeOldAddress(long nowNs) {
-        if (!(handshake instanceof ServerHandshake server)) {
-            return NEVER;
-        }
-        while (server.addresses.probeDueNs(peer.heardNs, retryNs()) <= nowNs) {
-            server.addresses.onProbeSent();
-            ping(PING, nowNs);
-        }
-        return server.addresses.probeDueNs(peer.heardNs, retryNs());
-    }
-
-    private boolean onPathChallenge(long nowNs) {
-        long issuedNs = in.i64();
-        long first = in.i64();
-        long second = in.i64();
-        if (in.require(handshake instanceof ClientHandshake)) {
-            channel.begin(PacketFormat.PATH_RESPONSE, 0)
-                    .i64(issuedNs)
-                    .i64(first)
-                    .i64(second)
-                    .send();
-            // The response may be lost or too early. A QUERY is repeated, and so brings more challenges if need be.
-            reports.pull(nowNs);
-        }
-        return in.ok();
+        return migration.onOtherAddress(admitted ? in : null, source, reply, retryNs(), nowNs);
     }
 
     private boolean dispatch(long nowNs) {
         return switch (in.type()) {
             case PacketFormat.FEEDBACK -> onFeedback(in, nowNs);
+            case PacketFormat.CREDIT -> onCredit(in, nowNs);
+            case PacketFormat.REPAIR_REQUEST -> onRepairRequest(in, nowNs);
+            case PacketFormat.TAIL -> onTail(in, nowNs);
             case PacketFormat.QUERY -> reports.onQuery(in, nowNs);
             case PacketFormat.REPORT -> reports.onReport(in, nowNs);
             case PacketFormat.ABORT -> onAbort();
-            case PacketFormat.PATH_CHALLENGE -> onPathChallenge(nowNs);
-            // A late one, from the address to which the flow has already moved.
-            case PacketFormat.PATH_RESPONSE -> handshake instanceof ServerHandshake;
+            case PacketFormat.PATH_CHALLENGE -> migration.onChallenge(in, nowNs);
+            case PacketFormat.PATH_RESPONSE -> migration.expectsResponses();
             default -> handshake.onPacket(in, nowNs);
         };
     }
@@ -354,7 +323,7 @@ public abstract class Session implements Connection {
         if (deadlineNs > nowNs) {
             return;
         }
-        long probeDueNs = probeOldAddress(nowNs);
+        long probeDueNs = migration.probeOldAddress(retryNs(), nowNs);
         if (handshake.deadlineNs <= nowNs) {
             beforeHandshakePacket();
             handshake.onTimer(nowNs);
@@ -384,7 +353,7 @@ public abstract class Session implements Connection {
             end(
                     gone
                             ? peer.refusal()
-                            : new Failure(FailureCause.NO_ANSWER, "the peer did not complete the handshake in 10 s"));
+                            : new Failure(FailureCause.TIMED_OUT, "the peer did not complete the handshake in 10 s"));
         }
     }
 
@@ -426,8 +395,11 @@ public abstract class Session implements Connection {
     private long endIfDone(long nowNs) {
         long dueNs;
         if (!reports.hasFinalReport()) {
-            // The report may be behind a deep queue of data.
-            dueNs = Math.max(reports.progressNs(), peer.dataSeenNs) + FINAL_REPORT_WAIT_NS + 2 * retryNs();
+            // The report may be behind a deep queue of data, or wait for the end of playout.
+            dueNs = Math.max(reports.progressNs(), peer.dataSeenNs)
+                    + FINAL_REPORT_WAIT_NS
+                    + 2 * retryNs()
+                    + settings().latency().toNanos();
         } else if (!reports.frozen()) {
             dueNs = NEVER;
         } else if (reports.peerHasFinalReport()) {
@@ -444,9 +416,8 @@ public abstract class Session implements Connection {
 
     private long endIfUnreachable(long nowNs) {
 
-        boolean mayMove = handshake instanceof ServerHandshake && handshake.peerKnowsProbes;
         long dueNs = peer.refusalDeadlineNs(
-                reports.hasFinalReport() ? 0 : Math.max(4 * retryNs(), mayMove ? REBINDING_WAIT_NS : 0));
+                reports.hasFinalReport() ? 0 : Math.max(4 * retryNs(), migration.rebindingWaitNs()));
         if (dueNs <= nowNs) {
             giveUp(peer.refusal(), nowNs);
         }

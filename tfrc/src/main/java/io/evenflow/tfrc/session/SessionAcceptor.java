@@ -22,7 +22,9 @@ public final class SessionAcceptor {
     private final Measurements measurements;
     private final ControlReader in = new ControlReader();
     private final ControlWriter unsigned;
+    private final boolean sharesSockets;
     private final HelloReplayFilter answered = new HelloReplayFilter();
+    private @Nullable String refusal;
 
     public SessionAcceptor(
             RandomGenerator random,
@@ -38,6 +40,7 @@ public final class SessionAcceptor {
         this.out = new ControlWriter(replies, authenticator);
         this.unsigned = new ControlWriter(replies, ControlAuthenticator.ofAcceptor(FlowSettings.defaults()));
         this.measurements = measurements;
+        this.sharesSockets = replies.isShared();
     }
 
     /** Takes one message, and returns a validated request to answer before the next, or null. */
@@ -46,7 +49,7 @@ public final class SessionAcceptor {
         if (!in.open(buffer, offset, length)) {
             return ignore();
         } else if (in.type() != PacketFormat.HELLO) {
-            return answerProbe();
+            return answerProbe(nowNs);
         }
         long sentNs = in.i64();
         long heldNs = in.i64();
@@ -77,26 +80,39 @@ public final class SessionAcceptor {
                 sentNs,
                 nowNs,
                 rttNs > 0 ? rttNs : nowNs - issuedNs + 1,
-                in.has(PacketFormat.KNOWS_PROBES));
+                in.flags());
         try {
             FlowSettings asked = SettingsCodec.read(in).withStreamId(in.has(PacketFormat.STREAM_ID) ? in.text() : "");
-            return in.ok() ? new ValidatedRequest(hello, role == Handshake.CLIENT_SENDS, asked) : ignore();
+            byte[] peerKey = asked.encryption() ? DataSecret.readPublicKey(in) : new byte[0];
+            return in.ok()
+                    ? new ValidatedRequest(
+                            hello, role == Handshake.CLIENT_SENDS, LiveTerms.merge(asked, local, in.flags()), peerKey)
+                    : ignore();
         } catch (IllegalArgumentException e) {
+            refusal = e.getMessage();
             sendRefusal(String.valueOf(e.getMessage()));
             return null;
         }
     }
 
+    /** Returns, once, why the last HELLO was refused before it could become a request. */
+    public @Nullable String takeRefusal() {
+        String reason = refusal;
+        refusal = null;
+        return reason;
+    }
+
     /**
-     * A client probes the path's MTU during the handshake. The answer is no longer than the probe, and needs no state.
+     * A client probes the path's MTU during the handshake. The answer is hardly longer than the probe, and needs no
+     * state.
      */
-    private @Nullable ValidatedRequest answerProbe() {
+    private @Nullable ValidatedRequest answerProbe(long nowNs) {
         long token = in.i64();
         if (in.type() != PacketFormat.PROBE || !in.ok() || !authenticator.admits(in)) {
             return ignore();
         }
         // The lowest number, so that it makes none of the accepted session's answers stale.
-        out.begin(PacketFormat.PROBE_ACK, 0, in.connectionId(), 1).i64(token).send();
+        PacketTrain.answer(out.begin(PacketFormat.PROBE_ACK, 0, in.connectionId(), 1), token, nowNs);
         return null;
     }
 
@@ -108,6 +124,7 @@ public final class SessionAcceptor {
         }
         mismatch.writeTo(unsigned.begin(PacketFormat.REFUSE, 0, in.connectionId(), in.number()));
         unsigned.send();
+        refusal = mismatch.atListener;
         measurements.add(Counter.AUTHENTICATION_FAILURES, 1);
         return ignore();
     }
@@ -119,8 +136,10 @@ public final class SessionAcceptor {
 
     /** Having no state to count with, a reply takes the number of the HELLO that it answers. */
     private ControlWriter reply(int type) {
-        return out.begin(
-                type, type == PacketFormat.RETRY ? PacketFormat.KNOWS_PROBES : 0, in.connectionId(), in.number());
+        int retryFlags = PacketFormat.KNOWS_PROBES
+                | PacketFormat.KNOWS_LIVE
+                | (sharesSockets ? in.flags() & PacketFormat.SHARED_SOCKET : 0);
+        return out.begin(type, type == PacketFormat.RETRY ? retryFlags : 0, in.connectionId(), in.number());
     }
 
     private void sendRefusal(String reason) {
@@ -133,7 +152,10 @@ public final class SessionAcceptor {
         private final boolean peerSends;
         private final FlowSettings settings;
 
-        ValidatedRequest(Hello hello, boolean peerSends, FlowSettings settings) {
+        private final byte[] peerKey;
+
+        ValidatedRequest(Hello hello, boolean peerSends, FlowSettings settings, byte[] peerKey) {
+            this.peerKey = peerKey;
             this.hello = hello;
             this.peerSends = peerSends;
             this.settings = settings;
@@ -145,6 +167,11 @@ public final class SessionAcceptor {
 
         public FlowSettings settings() {
             return settings;
+        }
+
+        /** Returns whether more connections may come from the client's address and port. */
+        public boolean sharesSocket() {
+            return (hello.flags() & PacketFormat.SHARED_SOCKET) != 0;
         }
 
         public void refuse(String reason) {
@@ -162,7 +189,15 @@ public final class SessionAcceptor {
                     new ControlChannel(in.connectionId(), context, ControlAuthenticator.ofAccepted(local, random));
             channel.markTaken(in);
             channel.markProbesTaken(in.number());
-            return new ServerHandshake(channel, clock.get(), granted.withStreamId(settings.streamId()), hello, cookies);
+            FlowSettings terms =
+                    LiveTerms.complete(granted, settings, hello.flags()).withStreamId(settings.streamId());
+            Handshake handshake = new ServerHandshake(channel, clock.get(), terms, hello, cookies);
+            if (terms.encryption()) {
+                handshake.dataSecret = new DataSecret(local, random, false);
+                handshake.dataSecret.agree(
+                        peerKey, in.connectionId(), peerSends ? Handshake.CLIENT_SENDS : Handshake.CLIENT_RECEIVES);
+            }
+            return handshake;
         }
     }
 }

@@ -5,6 +5,7 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.TfrcSettings;
 import java.time.Duration;
 import java.util.List;
+import java.util.Set;
 
 /** Flow settings on the wire: a list of ids and values. A new setting is one more row of the table. */
 final class SettingsCodec {
@@ -19,7 +20,13 @@ final class SettingsCodec {
     private record Row<S>(int id, Getter<S, Long> getter, Setter<S, Long> setter) {}
 
     private static final int ENTRY_LENGTH = Short.BYTES + Long.BYTES;
+    /** These are left out while they are 0. */
+    private static final Set<Integer> OPTIONAL_IDS = Set.of(16, 17);
+
     private static final List<Row<FlowSettings>> ROWS = List.of(
+            // Before the controller, which it changes.
+            time(16, FlowSettings::latency, FlowSettings::withLatency),
+            toggle(17, FlowSettings::encryption, FlowSettings::withEncryption),
             new Row<>(1, s -> idOf(s.congestionControl()), (s, id) -> s.withCongestionControl(controlWithId(id))),
             new Row<>(2, FlowSettings::maxBitsPerSecond, FlowSettings::withMaxBitsPerSecond),
             count(3, FlowSettings::datagramLength, FlowSettings::withDatagramLength),
@@ -60,7 +67,10 @@ final class SettingsCodec {
     static void write(ControlWriter out, FlowSettings settings) {
         int mark = out.beginBlock();
         for (Row<FlowSettings> row : ROWS) {
-            out.u16(row.id()).i64(row.getter().get(settings));
+            long value = row.getter().get(settings);
+            if (value != 0 || !OPTIONAL_IDS.contains(row.id())) {
+                out.u16(row.id()).i64(value);
+            }
         }
         out.endBlock(mark);
     }
@@ -100,6 +110,7 @@ final class SettingsCodec {
             case TFRC -> 1;
             case TFRC_3448 -> 2;
             case TFRC_SP -> 3;
+            case LIVE -> 5;
             case TFMCC -> 4; // Only so that it can be refused by name.
         };
     }

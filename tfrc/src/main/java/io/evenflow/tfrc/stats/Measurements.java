@@ -4,9 +4,10 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowStats;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.util.EnumMap;
 import java.util.Map;
-import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.stream.Stream;
 import org.HdrHistogram.Histogram;
@@ -19,34 +20,37 @@ public final class Measurements {
     /** The largest latency that a histogram holds. */
     public static final long MAX_LATENCY_NS = StatsSnapshot.MAX_LATENCY_NS;
 
-    private final AtomicLongArray counters = new AtomicLongArray(Counter.values().length);
-    private final AtomicLongArray gauges = new AtomicLongArray(Gauge.values().length);
-    private final AtomicReferenceArray<Histogram> histograms = new AtomicReferenceArray<>(Latency.values().length);
+    private static final VarHandle ELEMENT = MethodHandles.arrayElementVarHandle(long[].class);
+
+    // Bare arrays, since with thousands of flows each further object on a packet's way is a cache miss.
+    private final long[] counters = new long[Counter.values().length];
+    private final long[] gauges = new long[Gauge.values().length];
+    private final AtomicReferenceArray<PagedHistogram> histograms = new AtomicReferenceArray<>(Latency.values().length);
     private volatile long fetchedNs;
 
     /** Returns a counter. */
     public long get(Counter counter) {
-        return counters.getAcquire(counter.ordinal());
+        return (long) ELEMENT.getAcquire(counters, counter.ordinal());
     }
 
     /** Returns a gauge. */
     public double get(Gauge gauge) {
-        return Double.longBitsToDouble(gauges.getAcquire(gauge.ordinal()));
+        return Double.longBitsToDouble((long) ELEMENT.getAcquire(gauges, gauge.ordinal()));
     }
 
     /** Sets a counter. */
     public void set(Counter counter, long value) {
-        counters.setRelease(counter.ordinal(), value);
+        ELEMENT.setRelease(counters, counter.ordinal(), value);
     }
 
     /** Sets a gauge. */
     public void set(Gauge gauge, double value) {
-        gauges.setRelease(gauge.ordinal(), Double.doubleToRawLongBits(value));
+        ELEMENT.setRelease(gauges, gauge.ordinal(), Double.doubleToRawLongBits(value));
     }
 
     /** Adds to a counter. */
     public void add(Counter counter, long amount) {
-        set(counter, counters.getPlain(counter.ordinal()) + amount);
+        set(counter, counters[counter.ordinal()] + amount);
     }
 
     /** Records so many samples of one value, or counts them as out of range. */
@@ -54,18 +58,23 @@ public final class Measurements {
         if (valueNs < 0 || valueNs > MAX_LATENCY_NS) {
             add(Counter.SAMPLES_OUT_OF_RANGE, count);
         } else {
-            histogram(latency).recordValueWithCount(valueNs, count);
+            liveHistogram(latency).record(valueNs, count);
         }
     }
 
-    /** Returns the live histogram, for its writer. It takes its 30 KB on first use. */
-    public Histogram histogram(Latency latency) {
-        Histogram histogram = histograms.getPlain(latency.ordinal());
+    /** Returns the live histogram, for its writer. */
+    public PagedHistogram liveHistogram(Latency latency) {
+        PagedHistogram histogram = histograms.getPlain(latency.ordinal());
         if (histogram == null) {
-            histogram = StatsSnapshot.newHistogram();
+            histogram = new PagedHistogram();
             histograms.setRelease(latency.ordinal(), histogram);
         }
         return histogram;
+    }
+
+    /** Returns a copy of a histogram. */
+    public Histogram histogram(Latency latency) {
+        return keeps(latency) ? liveHistogram(latency).toHistogram() : StatsSnapshot.newHistogram();
     }
 
     /** Returns whether a histogram has been used. */
@@ -85,13 +94,21 @@ public final class Measurements {
 
     /** Copies everything. */
     public FlowStats snapshot(long timeNs) {
+        // The counters come first, since copying the histograms takes a while and they are to be those of this time.
+        long[] counts = new long[counters.length];
+        for (Counter counter : Counter.values()) {
+            counts[counter.ordinal()] = get(counter);
+        }
         Map<Latency, Histogram> copies = new EnumMap<>(Latency.class);
         for (Latency latency : Latency.values()) {
             if (keeps(latency)) {
-                copies.put(latency, histogram(latency).copy());
+                copies.put(latency, histogram(latency));
             }
         }
         return new StatsSnapshot(
-                this::get, Stream.of(Gauge.values()).mapToDouble(this::get).toArray(), copies, timeNs);
+                counter -> counts[counter.ordinal()],
+                Stream.of(Gauge.values()).mapToDouble(this::get).toArray(),
+                copies,
+                timeNs);
     }
 }

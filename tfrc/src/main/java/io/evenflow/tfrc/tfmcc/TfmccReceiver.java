@@ -174,6 +174,11 @@ final class TfmccReceiver extends HandshakelessConnection implements ReceivingCo
     }
 
     @Override
+    public ReceivePipeline pipeline() {
+        return pipeline;
+    }
+
+    @Override
     public void onSocketDrops(long atMost) {
         if (state != State.CONNECTING) {
             pipeline.window().onSocketDrops(atMost);

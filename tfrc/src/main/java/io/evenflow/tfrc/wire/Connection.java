@@ -36,14 +36,19 @@ public interface Connection {
     /** Returns the settings in force, which the listening end may have narrowed by the time that it is open. */
     FlowSettings settings();
 
+    /** Returns the best estimate of the round trip, or 0 if the protocol keeps none here. */
+    default long rttNs() {
+        return 0;
+    }
+
     /** Returns the ID that tells this connection's datagrams from others on a shared socket, or 0 if it has none. */
     default long connectionId() {
         return 0;
     }
 
-    /** Returns the connection ID in any datagram of this protocol, or 0 if it has none. */
-    default long connectionIdOf(DirectBuffer buffer, int offset, int length) {
-        return 0;
+    /** Returns whether this end connects from a shared socket, and has learnt that its peer cannot serve one. */
+    default boolean needsOwnSocket() {
+        return false;
     }
 
     /** Takes one datagram from the peer's address, with its two ECN bits. No content makes it throw. */

@@ -10,8 +10,18 @@ public interface ConnectionRequest extends ConnectionFactory {
     /** Returns whether the peer wants to send, rather than to receive. */
     boolean peerSends();
 
+    /** Returns whether the request does not say which way the data goes, so that the acceptor must know. */
+    default boolean takesEitherDirection() {
+        return false;
+    }
+
     /** Returns the settings that the peer asks for. */
     FlowSettings settings();
+
+    /** Returns whether more connections may come from the peer's address and port. */
+    default boolean sharesSocket() {
+        return false;
+    }
 
     /** Refuses the peer, with a reason for its user. */
     void refuse(String reason);

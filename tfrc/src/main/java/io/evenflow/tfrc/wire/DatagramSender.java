@@ -19,6 +19,13 @@ public interface DatagramSender {
         return Integer.MAX_VALUE;
     }
 
+    /**
+     * Returns whether the socket may carry other connections too or, at a listener, whether it can serve one that does.
+     */
+    default boolean isShared() {
+        return false;
+    }
+
     /** Sends a message in a datagram of a given length, to probe the path's MTU. */
     default void sendPadded(DirectBuffer buffer, int offset, int length, int datagramLength) {
         UnsafeBuffer padded = new UnsafeBuffer(new byte[Math.max(length, datagramLength)]);

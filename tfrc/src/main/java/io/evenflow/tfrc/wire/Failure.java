@@ -10,6 +10,6 @@ import io.evenflow.flow.FailureCause;
 public record Failure(FailureCause cause, String reason) {
     /** Makes the failure of a handshake that the network has said cannot get through. */
     public static Failure unreachableServer(String error) {
-        return new Failure(FailureCause.UNREACHABLE, error + " (is a server running there?)");
+        return new Failure(FailureCause.NOT_LISTENING, error + " (is a server running there?)");
     }
 }

@@ -15,6 +15,11 @@ public interface FeedbackSink {
     /** Takes a report that has been validated, complete but for {@link Feedback#dataLimited}. The object is reused. */
     void onFeedback(Feedback feedback);
 
+    /**
+     * Takes the path's capacity in bytes a second, as a packet train has shown it so far, perhaps before the opening.
+     */
+    default void onCapacity(double bytesPerSecond, long nowNs) {}
+
     /** Returns the controller's smoothed round trip, or 0 before its first sample. */
     long rttNs();
 }

@@ -17,4 +17,9 @@ public interface HandshakeAcceptor {
     @Nullable
     ConnectionRequest onDatagram(
             DirectBuffer buffer, int offset, int length, DirectBuffer peer, int ecn, int addressSum, long nowNs);
+
+    /** Returns, once, why the last datagram's sender was refused for its key or its settings, or else null. */
+    default @Nullable String takeRefusal() {
+        return null;
+    }
 }

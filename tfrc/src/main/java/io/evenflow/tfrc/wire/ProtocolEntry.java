@@ -2,6 +2,7 @@ package io.evenflow.tfrc.wire;
 
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol;
+import io.evenflow.flow.Protocol.Ability;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Function;
@@ -39,6 +40,12 @@ public record ProtocolEntry(
     public FlowSettings check(FlowSettings asked) {
         if (!asked.streamId().isEmpty() && !has(Ability.HANDSHAKE)) {
             throw new IllegalArgumentException(scheme + ":// has no handshake to carry a stream ID");
+        }
+        if (!asked.latency().isZero() && !has(Ability.REPAIR)) {
+            throw new IllegalArgumentException(scheme + ":// cannot repair losses, so it takes no latency");
+        }
+        if (asked.encryption() && !has(Ability.ENCRYPTION)) {
+            throw new IllegalArgumentException(scheme + ":// cannot encrypt");
         }
         return settingsRule.apply(asked);
     }

@@ -1,6 +1,7 @@
 package io.evenflow.tfrc.wire;
 
 import io.evenflow.tfrc.control.Controller;
+import io.evenflow.tfrc.crypto.PacketCipher;
 import org.agrona.MutableDirectBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -44,6 +45,11 @@ public interface SendingConnection extends Connection {
         return false;
     }
 
+    /** Returns how many packets are meant to leave back to back, which is 1 for even spacing. */
+    default int burstPackets() {
+        return 1;
+    }
+
     /** Returns whether {@link #ecn} differs from packet to packet. It is settled once the connection is open. */
     default boolean usesNonces() {
         return false;
@@ -70,5 +76,20 @@ public interface SendingConnection extends Connection {
      */
     default int probedLength() {
         return Integer.MAX_VALUE;
+    }
+
+    /** Returns the way to repair losses, or null unless the open connection has a latency. */
+    default @Nullable RepairChannel repairChannel() {
+        return null;
+    }
+
+    /** Returns what encrypts each packet once it is stamped, or null unless the open connection is encrypted. */
+    default @Nullable PacketCipher cipher() {
+        return null;
+    }
+
+    /** Returns the receiver's limit on what may be sent, or null if the protocol has none. */
+    default @Nullable SendCredit credit() {
+        return null;
     }
 }

@@ -3,6 +3,7 @@ package io.evenflow.tfrc.wire;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.tfrc.stats.Measurements;
+import org.jspecify.annotations.Nullable;
 
 /** One protocol on one socket. The connections that it opens are clients, if the protocol has a handshake. */
 public interface Wire extends ConnectionFactory {
@@ -11,6 +12,13 @@ public interface Wire extends ConnectionFactory {
     default ReceivingConnection openCompactReceiver(
             FlowSettings settings, ConnectionContext context, PayloadHandler handler, long nowNs) {
         return openReceiver(settings, context, handler, nowNs);
+    }
+
+    /**
+     * Returns the way to read connection IDs, or null if the protocol has none. Its flows then cannot share a socket.
+     */
+    default @Nullable ConnectionIdReader connectionIds() {
+        return null;
     }
 
     /** Returns how much more heap a flow's two ends take than the native wire's, for the simulator's memory limit. */

@@ -1,5 +1,7 @@
 package io.evenflow.tfrc.wire;
 
+import io.evenflow.tfrc.crypto.Aead;
+import io.evenflow.tfrc.crypto.JdkAead;
 import java.net.InetSocketAddress;
 import java.util.Map;
 import java.util.function.Supplier;
@@ -13,10 +15,22 @@ import org.jspecify.annotations.Nullable;
  * @param clock is read for each handshake, since the wall clock may be stepped at any time
  * @param remote the peer's address, or null for a socket that listens
  * @param options those of the address
+ * @param ciphers gives AES-GCM
  */
 public record WireContext(
         RandomGenerator random,
         Supplier<HostClock> clock,
         InetSocketAddress local,
         @Nullable InetSocketAddress remote,
-        Map<String, String> options) {}
+        Map<String, String> options,
+        Supplier<Aead> ciphers) {
+    /** Makes one that uses the JDK's AES-GCM. */
+    public WireContext(
+            RandomGenerator random,
+            Supplier<HostClock> clock,
+            InetSocketAddress local,
+            @Nullable InetSocketAddress remote,
+            Map<String, String> options) {
+        this(random, clock, local, remote, options, JdkAead::new);
+    }
+}

@@ -16,9 +16,11 @@ import io.evenflow.tfrc.testing.NumberedPayloads;
 import io.evenflow.tfrc.testing.VirtualPath;
 import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.ProtocolEntry;
+import java.time.Duration;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.BooleanSupplier;
+import org.agrona.DirectBuffer;
 
 /** The flow of one seed, from its handshake through its faults to its close, with all the checks on it. */
 final class SeededFlow {
@@ -31,11 +33,16 @@ final class SeededFlow {
      */
     private static final int SPARE_CONTROL_PACKETS = 200;
 
+    /** A request for repairs every 2 ms, or some announcements of the tail for each payload. */
+    private static final int LIVE_CONTROL_PACKETS = 500;
+
     private static final long STEP_NS = 100 * MS;
 
     private final SplittableRandom random;
     private final ProtocolEntry protocol;
     private final boolean isNative;
+    private final boolean live;
+    private int lastPayload = -1;
     private final VirtualPath path;
     private final FaultyLink link;
     private final SeededSource source;
@@ -54,8 +61,14 @@ final class SeededFlow {
     private long longestSilenceNs;
 
     SeededFlow(long seed) {
+        this(seed, false);
+    }
+
+    /** A live flow has a latency, and is encrypted if it has a key. */
+    SeededFlow(long seed, boolean live) {
+        this.live = live;
         random = new SplittableRandom(seed);
-        isNative = random.nextInt(3) > 0;
+        isNative = random.nextInt(3) > 0 || live;
         protocol = ProtocolRegistry.withScheme(isNative ? "tfrc" : "dccp").orElseThrow();
         path = new VirtualPath(protocol, random.nextBoolean());
         link = new FaultyLink(path, isNative, random.split());
@@ -79,6 +92,20 @@ final class SeededFlow {
         path.fate = this::onPacket;
         path.sourceReadyNs = source::readyNs;
         path.receiver.handler = payloads;
+        if (live) {
+            boolean encrypts = path.settings.key().isPresent();
+            path.settings = path.settings
+                    .withLatency(Duration.ofMillis(random.nextInt(40, 1000)))
+                    .withEncryption(encrypts);
+            path.listenerSettings = path.listenerSettings.withEncryption(encrypts);
+            path.receiver.handler = this::onPlayed;
+        }
+    }
+
+    private void onPlayed(DirectBuffer buffer, int offset, int length) {
+        assertTrue(buffer.getInt(offset) > lastPayload, "a payload was played out of order");
+        lastPayload = buffer.getInt(offset);
+        payloads.onPayload(buffer, offset, length);
     }
 
     void run() {
@@ -120,7 +147,13 @@ final class SeededFlow {
             dataPackets++;
         } else {
             int count = ++controlPackets[packet.from().equals(path.client) ? 0 : 1];
-            assertTrue(count <= SPARE_CONTROL_PACKETS + dataPackets + earlierDataPackets, "too many control packets");
+            assertTrue(
+                    count
+                            <= SPARE_CONTROL_PACKETS
+                                    + (live ? LIVE_CONTROL_PACKETS : 0)
+                                    + dataPackets
+                                    + earlierDataPackets,
+                    "too many control packets");
         }
         long[] delays = link.fate(packet);
         if (Boolean.getBoolean("faults.trace")) {
@@ -224,6 +257,13 @@ final class SeededFlow {
                 assertEquals(sent, sending.get(Counter.PACKETS_SENT), "packets sent");
                 assertEquals(received, receiving.get(Counter.PACKETS_RECEIVED), "packets received");
                 assertEquals(sent, received + receiving.get(Counter.PACKETS_LOST), "received + lost");
+                assertTrue(
+                        !live
+                                || sent
+                                        == sending.get(Counter.REPAIRS_SENT)
+                                                + receiving.get(Counter.PACKETS_PLAYED)
+                                                + receiving.get(Counter.PACKETS_UNRECOVERED),
+                        "repairs + played + unrecovered");
             } else {
                 assertTrue(disturbed, "the close failed on a clear path");
             }

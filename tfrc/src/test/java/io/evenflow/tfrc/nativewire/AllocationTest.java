@@ -7,6 +7,7 @@ import com.sun.management.ThreadMXBean;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Latency;
 import io.evenflow.tfrc.control.Feedback;
+import io.evenflow.tfrc.crypto.JdkAead;
 import io.evenflow.tfrc.session.KeyTest;
 import io.evenflow.tfrc.session.PacketFormat;
 import io.evenflow.tfrc.stats.Measurements;
@@ -69,7 +70,7 @@ class AllocationTest implements FeedbackSink {
     @ValueSource(booleans = {false, true})
     void dataFeedbackReportsAndJunkAllocateNothing(boolean keyed) {
         FlowSettings local = keyed ? FlowSettings.defaults().withKey(KeyTest.KEY) : FlowSettings.defaults();
-        Wire wire = new NativeWire(new SplittableRandom(1), () -> new HostClock(1, 0));
+        Wire wire = new NativeWire(new SplittableRandom(1), () -> new HostClock(1, 0), JdkAead::new);
         HandshakeAcceptor acceptor = wire.listen(back, far.local(), local);
         FlowSettings settings = local.withFitToPath(false).withReportInterval(Duration.ofMillis(100));
         SendingConnection sender = wire.openSender(settings, near, this, nowNs);

@@ -31,7 +31,8 @@ public final class NativeWireFuzzer {
             .toList();
 
     static {
-        // Only real packets are damaged, so every type must be among them: wire.md lists 13.
+        // Only real packets are damaged, so every type must be among them: wire.md lists 13,
+        // besides the two of a latency, which LiveFuzzer covers.
         assertEquals(
                 13,
                 REAL.stream()

@@ -281,4 +281,40 @@ class ScheduleTest {
         run(9 * MS, 1_000);
         assertEquals(4, times.size());
     }
+
+    /** Sends what one turn allows, and returns how many packets that was. */
+    private int turn() {
+        int packets = 0;
+        for (long left = schedule.begin(nowNs, 0); left >= 0; left -= LENGTH) {
+            packets++;
+        }
+        if (packets > 0) {
+            schedule.onSent(packets, LENGTH, false);
+        }
+        return packets;
+    }
+
+    @ParameterizedTest
+    @CsvSource({"0,10", "1000000000,2"})
+    void aSleepingThreadSendsTenAtATimeUnlessACapSpacesThem(long cap, int burst) {
+        start(cap, 0);
+        schedule.setAllowedRate(2e9 / 8, 50_000, nowNs);
+        schedule.setSleeps(true);
+        assertEquals(1, turn());
+        assertEquals(cap == 0 ? 200_000 : 11_200, schedule.end(false, nowNs) - nowNs, 1);
+        nowNs += 250_000;
+        assertEquals(burst, turn());
+        assertEquals(0, measurements.get(Counter.STALLS));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"30,1.0,10", "90,1.0,16", "90,0.5,10"})
+    void deepensItsBurstsOnlyWhenFarBehindForWantOfCpu(long lagMs, double costNsPerByte, int burst) {
+        // 12 µs are 10.7 packets, and 10 Gbit/s allow 0.8 ns a byte.
+        start(10_000_000_000L, 0);
+        schedule.setCost(costNsPerByte, 46);
+        turn();
+        nowNs += lagMs * MS;
+        assertEquals(burst, turn());
+    }
 }

@@ -69,11 +69,11 @@ class LayoutTest {
         String request = words(7, 0x11) + "01" + SETTINGS;
 
         assertBytes(
-                "e102 0020 00000000" + ID + words(1, 1000 * MS, 0, -1, 0, 0) + request,
+                "e102 0061 00000000" + ID + words(1, 1000 * MS, 0, -1, 0, 0) + request,
                 path.log.get(0).bytes());
-        assertBytes("e103 0020 00000000" + ID + words(1, 1000 * MS) + cookie, last(PacketFormat.RETRY));
-        assertBytes("e102 0020 00000000" + ID + words(2, 1010 * MS, 0) + cookie + request, last(PacketFormat.HELLO));
-        assertBytes("e104 0020 00000000" + ID + words(1, 1010 * MS, 0, 7, 0x22) + SETTINGS, last(PacketFormat.ACCEPT));
+        assertBytes("e103 0021 00000000" + ID + words(1, 1000 * MS) + cookie, last(PacketFormat.RETRY));
+        assertBytes("e102 0061 00000000" + ID + words(2, 1010 * MS, 0) + cookie + request, last(PacketFormat.HELLO));
+        assertBytes("e104 0060 00000000" + ID + words(1, 1010 * MS, 0, 7, 0x22) + SETTINGS, last(PacketFormat.ACCEPT));
     }
 
     @ParameterizedTest

@@ -189,6 +189,13 @@ public class VirtualPath {
             receiveRate = feedback.receiveRate;
         }
 
+        @Override
+        public void onCapacity(double bytesPerSecond, long atNs) {
+            if (next != null) {
+                next.onCapacity(bytesPerSecond, atNs);
+            }
+        }
+
         private void onPayload(DirectBuffer buffer, int offset, int length) {
             payloads += length == LENGTH - 32 && buffer.getByte(offset) == 42 ? 1 : 0;
         }
@@ -381,6 +388,11 @@ public class VirtualPath {
         sender.paced = new VirtualSender(settings.datagramLength(), source, sender.local, new VirtualSocket(sender));
         sender.next = sender.paced.control();
         return this;
+    }
+
+    /** Has the send loop run at once, as a source does when it has more. */
+    public void wakeSender() {
+        sender.pacedDueNs = sender.now();
     }
 
     /** Runs a bulk flow under its controller, and returns the packets a second after the first tenth. */

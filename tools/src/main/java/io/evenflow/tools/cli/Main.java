@@ -12,8 +12,10 @@ import io.evenflow.tools.cli.commands.McastCommand;
 import io.evenflow.tools.cli.commands.RelayCommand;
 import io.evenflow.tools.cli.commands.ReportCommand;
 import io.evenflow.tools.cli.commands.ServerCommand;
+import io.evenflow.tools.cli.iperf.IperfCommand;
 import io.evenflow.tools.cli.options.Choices;
 import io.evenflow.tools.cli.options.Units;
+import io.evenflow.tools.cli.options.UsageErrors;
 import io.evenflow.tools.cli.sim.SimCommand;
 import io.evenflow.tools.report.HumanFormat;
 import io.evenflow.tools.run.KnownProtocols;
@@ -25,6 +27,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.ListResourceBundle;
 import java.util.Set;
+import java.util.function.UnaryOperator;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
@@ -32,13 +35,21 @@ import picocli.CommandLine.IVersionProvider;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.ScopeType;
-import picocli.CommandLine.UnmatchedArgumentException;
 
 /** The {@code evenflow} command. */
 @Command(
         name = "evenflow",
-        description = "Sends evenly spaced UDP at a rate that is fair to TCP.",
-        subcommands = {
+        description = {
+            "Sends evenly spaced UDP at a rate that is fair to TCP.",
+            "To work with iperf3, use its flags: evenflow -c HOST -u, or evenflow -s."
+        },
+        versionProvider = Main.Version.class,
+        synopsisSubcommandLabel = "COMMAND",
+        abbreviateSynopsis = true,
+        sortOptions = false,
+        scope = ScopeType.INHERIT)
+public final class Main {
+    private static final List<Class<?>> COMMANDS = List.of(
             DemoCommand.class,
             ServerCommand.class,
             ClientCommand.class,
@@ -47,14 +58,10 @@ import picocli.CommandLine.UnmatchedArgumentException;
             SimCommand.class,
             ReportCommand.class,
             DoctorCommand.class,
-            CompletionCommand.class
-        },
-        versionProvider = Main.Version.class,
-        synopsisSubcommandLabel = "COMMAND",
-        abbreviateSynopsis = true,
-        sortOptions = false,
-        scope = ScopeType.INHERIT)
-public final class Main {
+            CompletionCommand.class);
+
+    private static final Set<String> NETWORK_COMMANDS = Set.of("demo", "server", "client", "relay", "mcast");
+
     @Option(
             names = {"-h", "--help"},
             usageHelp = true,
@@ -97,22 +104,28 @@ public final class Main {
 
     /** Runs the command, and exits with its status. */
     public static void main(String[] args) {
+        if (IperfCommand.takes(args) || (args.length > 0 && NETWORK_COMMANDS.contains(args[0]))) {
+            NativePreload.start();
+        }
         Signals.runAndExit(() -> execute(writer(FileDescriptor.out), writer(FileDescriptor.err), args));
     }
 
     /** Runs the command, and returns its exit status. */
     public static int execute(PrintWriter out, PrintWriter err, String... args) {
-        int status = new CommandLine(new Main())
-                .registerConverter(Duration.class, Units::duration)
+        UnaryOperator<CommandLine> configure = line -> line.registerConverter(Duration.class, Units::duration)
                 .registerConverter(IoMode.class, new Choices<>(List.of(IoMode.values())))
                 .setResourceBundle(new HelpValues())
                 .setExpandAtFiles(false)
                 .setOverwrittenOptionsAllowed(true)
                 .setUsageHelpWidth(100)
                 .setOut(out)
-                .setErr(err)
-                .setParameterExceptionHandler(Main::wrongUsage)
-                .execute(args);
+                .setErr(err);
+        int status = IperfCommand.takes(args)
+                ? IperfCommand.execute(configure, args)
+                : configure
+                        .apply(commandLine(args))
+                        .setParameterExceptionHandler(Main::wrongUsage)
+                        .execute(args);
         if (out.checkError()) {
             err.println("evenflow: cannot write to standard output");
             status = ExitCode.SOFTWARE;
@@ -121,29 +134,28 @@ public final class Main {
         return status;
     }
 
+    /**
+     * Reading every command's flags takes a fifth of a second, so it reads only the one that is named, if that will do.
+     */
+    static CommandLine commandLine(String... args) {
+        List<Class<?>> named = COMMANDS.stream()
+                .filter(command -> args.length > 0
+                        && command.getAnnotation(Command.class).name().equals(args[0])
+                        && command != CompletionCommand.class)
+                .toList();
+        CommandLine line = new CommandLine(new Main());
+        // Only a command line that is made here runs its model transformer.
+        (named.isEmpty() ? COMMANDS : named).forEach(command -> line.addSubcommand(new CommandLine(command)));
+        return line;
+    }
+
     private static int wrongUsage(ParameterException problem, String[] args) {
         CommandLine command = problem.getCommandLine();
-        String reason = reason(problem).replaceAll("\\s+", " ");
+        String reason = UsageErrors.reason(problem);
         command.getErr()
                 .println("evenflow: " + reason + " (see "
                         + command.getCommandSpec().qualifiedName() + " --help)");
         return ExitCode.USAGE;
-    }
-
-    /** Rewords what picocli says of a missing command or a stray word. */
-    private static String reason(ParameterException problem) {
-        String message = String.valueOf(problem.getMessage());
-        Set<String> commands = problem.getCommandLine().getSubcommands().keySet();
-        List<String> strays = problem instanceof UnmatchedArgumentException e ? e.getUnmatched() : List.of();
-        if (!commands.isEmpty() && (!strays.isEmpty() || message.startsWith("Missing required subcommand"))) {
-            return (strays.isEmpty() ? "a command is needed" : "'" + strays.getFirst() + "' is not a command")
-                    + "; use one of " + String.join(", ", commands);
-        }
-        if (strays.isEmpty()) {
-            return message;
-        }
-        String stray = strays.getFirst();
-        return (stray.matches("-.+") ? "unknown flag '" : "unexpected argument '") + stray + "'";
     }
 
     /** Not over {@code System.out}, which hides a failed write. */

@@ -16,9 +16,12 @@ enum ChartMetric {
     RTT_MEDIAN,
     RTT_TAIL,
     DELAY_MEDIAN,
-    DELAY_TAIL;
+    DELAY_TAIL,
+    REVERSE_RECEIVED,
+    REVERSE_LOST_PERCENT;
 
     double in(TestInterval interval) {
+        TestInterval reverse = interval.bidirReverse();
         TransferSum sum = interval.sumAt(this == SENT);
         LatencySummary latency = this == RTT_MEDIAN || this == RTT_TAIL ? interval.rttUs() : interval.oneWayDelayUs();
         return switch (this) {
@@ -29,6 +32,8 @@ enum ChartMetric {
             case SMOOTHED_RTT -> known(interval.tfrc().rttUs());
             case RTT_MEDIAN, DELAY_MEDIAN -> latency.count() == 0 ? Double.NaN : latency.p50();
             case RTT_TAIL, DELAY_TAIL -> latency.count() == 0 ? Double.NaN : latency.p99();
+            case REVERSE_RECEIVED -> reverse == null ? Double.NaN : RECEIVED.in(reverse);
+            case REVERSE_LOST_PERCENT -> reverse == null ? Double.NaN : LOST_PERCENT.in(reverse);
         };
     }
 

@@ -8,6 +8,7 @@ import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.core.exc.StreamConstraintsException;
 import com.fasterxml.jackson.jr.ob.JSONObjectException;
 import io.evenflow.tools.html.SavedResult.SavedFlow;
+import io.evenflow.tools.result.BoundedParser;
 import io.evenflow.tools.result.ResultJson;
 import io.evenflow.tools.result.SimResult;
 import io.evenflow.tools.result.SimResult.FlowResult;

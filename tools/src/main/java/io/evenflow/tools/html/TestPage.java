@@ -81,11 +81,24 @@ final class TestPage {
         } else {
             unknown("Lost");
         }
+        TransferSum reverse = end.sumReceivedBidirReverse();
+        if (reverse != null) {
+            transfer("Received from the server", reverse);
+            page.tile(
+                    "Lost from the server",
+                    percent(orNaN(reverse.lostPercent())),
+                    count(reverse.lostPackets()) + " packets");
+            page.notes.add("The data went both ways. A figure is of the client's data unless it names the server.");
+        }
         if (end.lossDiagnosis() != null) {
             page.notes.add("Most packets were lost. The likely cause: " + end.lossDiagnosis() + ".");
         }
         median("RTT", end.rttUs());
-        median("Pacing error", end.pacingErrorUs());
+        if (end.gapErrorUs() != null) {
+            median("Gap error", end.gapErrorUs());
+        } else {
+            median("Lag behind schedule", end.pacingErrorUs());
+        }
         if (received != null && received.packets() > 0) {
             page.tile("Jitter", microseconds(1e3 * orNaN(received.jitterMs())), "RFC 3550");
         } else if (received != null && received.packets() == 0) {
@@ -132,10 +145,15 @@ final class TestPage {
         ChartLine sent = series.line(ChartMetric.SENT, "Sent", 0, false);
         ChartLine received = series.line(ChartMetric.RECEIVED, "Received", 2, false);
         ChartLine allowed = series.line(ChartMetric.ALLOWED, "Allowed", 1, true);
-        page.overTime("Rate", Chart.Unit.BITS_PER_SECOND, List.of(sent, received, allowed));
+        ChartLine reverse = series.line(ChartMetric.REVERSE_RECEIVED, "Received from the server", 4, false);
+        page.overTime("Rate", Chart.Unit.BITS_PER_SECOND, List.of(sent, received, allowed, reverse));
         ChartLine lost = series.line(ChartMetric.LOST_PERCENT, "Packets lost", 3, false);
         ChartLine events = series.line(ChartMetric.LOSS_EVENT_PERCENT, "Loss event rate", 1, true);
-        page.overTime("Loss", Chart.Unit.PERCENT, start.cc().equals("none") ? List.of(lost) : List.of(lost, events));
+        ChartLine lostBack = series.line(ChartMetric.REVERSE_LOST_PERCENT, "Lost from the server", 4, false);
+        page.overTime(
+                "Loss",
+                Chart.Unit.PERCENT,
+                start.cc().equals("none") ? List.of(lost, lostBack) : List.of(lost, events, lostBack));
         ChartLine rtt = series.line(ChartMetric.RTT_MEDIAN, "p50", 0, false);
         ChartLine rttTail = series.line(ChartMetric.RTT_TAIL, "p99", 4, false);
         ChartLine smoothed = series.line(ChartMetric.SMOOTHED_RTT, "Smoothed", 1, true);
@@ -150,7 +168,13 @@ final class TestPage {
         List<List<String>> rows = new ArrayList<>();
         latency("Round-trip time", end.rttUs(), rows);
         latency(delayName, end.oneWayDelayUs(), rows);
-        latency("Pacing error", end.pacingErrorUs(), rows);
+        if (end.gapErrorUs() != null) {
+            latency("Gap error", end.gapErrorUs(), rows);
+        }
+        if (end.arrival() != null && end.arrival().gapErrorUs() != null) {
+            latency("Gap error on arrival", end.arrival().gapErrorUs(), rows);
+        }
+        latency("Lag behind schedule", end.pacingErrorUs(), rows);
         page.table("Latency", LatencyViews.HEADINGS, rows);
     }
 

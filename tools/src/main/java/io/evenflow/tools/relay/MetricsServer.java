@@ -11,6 +11,7 @@ import io.prometheus.metrics.exporter.httpserver.HTTPServer;
 import io.prometheus.metrics.model.registry.PrometheusRegistry;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.util.List;
 import java.util.Locale;
 import java.util.function.DoubleSupplier;
 import java.util.function.Supplier;
@@ -35,6 +36,15 @@ final class MetricsServer implements AutoCloseable {
                 "allowed_bits_per_second",
                 "the output's allowed rate",
                 () -> read(output, Gauge.ALLOWED_BITS_PER_SECOND));
+        gauge(
+                "target_bits_per_second",
+                "the bitrate that an encoder should aim for: the least of any viewer",
+                () -> output.openFlows().stream()
+                        .mapToDouble(flow -> flow.get(Gauge.TARGET_BITS_PER_SECOND))
+                        .filter(rate -> rate > 0)
+                        .min()
+                        .orElse(0));
+        gauge("viewers", "the output's open flows", () -> output.openFlows().size());
         gauge("loss_event_rate", "the output's loss event rate", () -> read(output, Gauge.LOSS_EVENT_RATE));
         gauge("rtt_seconds", "the output's round-trip time", () -> read(output, Gauge.RTT_NS) / 1e9);
         gauge(
@@ -62,8 +72,8 @@ final class MetricsServer implements AutoCloseable {
     }
 
     private static double read(RelayOutput output, Gauge gauge) {
-        Flow flow = output.current();
-        return flow != null && flow.state() == Flow.State.OPEN ? flow.get(gauge) : 0;
+        List<? extends Flow> open = output.openFlows();
+        return open.isEmpty() ? 0 : open.getLast().get(gauge);
     }
 
     int port() {

@@ -20,7 +20,7 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
         super("from", oneOff, console);
 
         if (from.listens()) {
-            listen(engine, from, settings, false, (request, granted) -> request.receive(granted, handler));
+            listen(engine, from, settings, 0, (request, granted) -> request.receive(granted, handler));
         } else {
             connect(from, false, address -> engine.openReceiver(address, settings, handler));
         }

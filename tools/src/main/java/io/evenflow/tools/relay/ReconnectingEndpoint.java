@@ -26,14 +26,15 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A network end of the relay: one flow at a time, replaced when it ends, its peer's name moves or a new peer connects.
+ * A network end of the relay: the flows in use, of which there is one unless the end serves viewers. That one is
+ * replaced when it ends, its peer's name moves or a new peer connects.
  */
 abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
     /** How long the first attempt to open may hold up the relay's start. */
     private static final long FIRST_ATTEMPT_MS = 1000;
 
     private static final int MAX_WARNINGS = 16;
-    /** The flow in use, and those that it replaced and that are still closing. */
+    /** Where there is one flow in use: that, and those that it replaced and that are still closing. */
     private static final int MAX_FLOWS = 4;
 
     final Console console;
@@ -42,6 +43,15 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
     private final Queue<F> flows = new ConcurrentLinkedQueue<>();
     private final long[] closedTotals = new long[Counter.values().length];
     private volatile @Nullable F current;
+
+    /**
+     * The flows in use, oldest first. The list is replaced and never changed, so that a datagram's way takes no lock.
+     */
+    private volatile List<F> inUse = List.of();
+
+    /** How many flows may be in use, or 0 if each replaces the last. */
+    private int maxViewers;
+
     /** What has been said since a flow last opened, so that each cause is given once. */
     private final Set<String> warnings = new HashSet<>();
 
@@ -51,7 +61,7 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
     private volatile @Nullable Listener listener;
     private volatile @Nullable SilenceDetector silence;
     private volatile boolean closed;
-    private @Nullable F announced;
+    private final Set<F> announced = new HashSet<>();
     private boolean lastAttemptFailed;
     private @Nullable F ended;
     private @Nullable F failed;
@@ -81,20 +91,29 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
     }
 
     /**
-     * Lets peers connect. The newest takes over, so that one that restarts need not wait for its old flow to time out.
+     * Lets peers connect. An output serves up to so many viewers. At an input, given 0, the newest peer takes over, so
+     * that one that restarts need not wait for its old flow to time out.
      */
     void listen(
             Engine engine,
             RelayAddress end,
             FlowSettings own,
-            boolean sends,
+            int viewers,
             BiFunction<FlowRequest, FlowSettings, F> accept) {
+        maxViewers = viewers;
+        boolean sends = viewers > 0;
         AdmissionPolicy policy = AdmissionPolicy.forRelay(own);
         FlowAcceptor acceptor = request -> {
             if (request.peerSends() == sends) {
                 request.refuse(
                         "this relay " + (sends ? "sends" : "receives") + " here, and so does the one that connected");
-            } else if (flows.size() >= MAX_FLOWS) {
+            } else if (sends
+                    && flows.stream()
+                                    .filter(flow -> flow.state() != Flow.State.CLOSED)
+                                    .count()
+                            >= viewers) {
+                throw new EvenflowException("this relay serves " + viewers + " viewers at once (--max-viewers)");
+            } else if (!sends && flows.size() >= MAX_FLOWS) {
                 request.refuse("this relay is still closing its last flows");
             } else {
                 // The engine gives the exception's message to the peer, and to this end's user too.
@@ -116,11 +135,12 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
         }
     }
 
-    private void adopt(F flow) {
+    private synchronized void adopt(F flow) {
         F previous = current;
         flows.add(flow);
         current = flow;
-        if (previous != null) {
+        inUse = maxViewers > 0 ? List.copyOf(flows) : List.of(flow);
+        if (previous != null && maxViewers == 0) {
             previous.finish();
         }
         if (closed) {
@@ -131,6 +151,11 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
     @Override
     public @Nullable F current() {
         return current;
+    }
+
+    /** Returns the flows to which a datagram goes. Some may have closed. */
+    List<F> inUse() {
+        return inUse;
     }
 
     /** Returns the flow with which a one-off endpoint has ended, if it has. */
@@ -153,7 +178,10 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
     }
 
     private static long lostAtPeer(Flow flow) {
-        return flow.peerStats().map(report -> report.get(Counter.PACKETS_LOST)).orElse(0L);
+        return flow.peerStats()
+                .map(report -> report.get(
+                        flow.settings().latency().isZero() ? Counter.PACKETS_LOST : Counter.PACKETS_UNRECOVERED))
+                .orElse(0L);
     }
 
     @Override
@@ -172,15 +200,9 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
             });
         }
         announceListener();
-        F flow = current;
-        if (flow != null && flow.openedNs() != 0 && !flow.equals(announced)) {
-            announced = flow;
-            warnings.clear();
-            SocketInfo socket = flow.socket();
-            String streamId = flow.settings().streamId();
-            console.warn(name + ": open, " + HumanFormat.address(socket.remoteAddress()) + ", socket buffer "
-                    + HumanFormat.size(socket.bufferBytes()) + (streamId.isEmpty() ? "" : ", stream ID " + streamId));
-        }
+        inUse.stream()
+                .filter(flow -> flow.openedNs() != 0 && announced.add(flow))
+                .forEach(this::announce);
         flows.stream()
                 .filter(each -> each.state() == Flow.State.CLOSED)
                 .toList()
@@ -188,6 +210,20 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
         if (reconnector != null && flows.size() < MAX_FLOWS) {
             reconnect(reconnector);
         }
+    }
+
+    private void announce(F flow) {
+        warnings.clear();
+        SocketInfo socket = flow.socket();
+        FlowSettings settings = flow.settings();
+        console.warn(name + ": open, " + HumanFormat.address(socket.remoteAddress()) + ", socket buffer "
+                + HumanFormat.size(socket.bufferBytes())
+                + (settings.streamId().isEmpty() ? "" : ", stream ID " + settings.streamId())
+                + (settings.latency().isZero()
+                        ? ""
+                        : ", latency "
+                                + HumanFormat.time((double) settings.latency().toNanos()))
+                + (settings.encryption() ? ", encrypted" : ""));
     }
 
     private void reconnect(Reconnector attempts) {
@@ -206,10 +242,12 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
     private void retire(F flow) {
         synchronized (this) {
             flows.remove(flow);
+            inUse = inUse.stream().filter(each -> !each.equals(flow)).toList();
             for (Counter counter : Counter.values()) {
                 closedTotals[counter.ordinal()] += flow.get(counter);
             }
         }
+        announced.remove(flow);
         lostAtPeers += lostAtPeer(flow);
         if (flow.openedNs() != 0) {
             ended = oneOff ? flow : null;
@@ -218,7 +256,15 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
         }
         boolean replaced = !flow.equals(current);
         lastAttemptFailed = replaced ? lastAttemptFailed : flow.openedNs() == 0;
-        flow.failure().ifPresentOrElse(reason -> warnOnce(reason, !replaced), () -> console.warn(name + ": closed"));
+        flow.failure()
+                .ifPresentOrElse(
+                        reason -> warnOnce(reason, !replaced),
+                        () -> console.warn(name + ": closed"
+                                + (maxViewers > 0
+                                        ? ", "
+                                                + HumanFormat.address(
+                                                        flow.socket().remoteAddress())
+                                        : "")));
     }
 
     private void warnOnce(String warning, boolean needsAnother) {
@@ -238,7 +284,7 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
         flows.forEach(Flow::finish);
         long endNs = System.nanoTime() + timeout.toNanos();
         for (F flow : flows) {
-            flow.awaitClosed(Duration.ofNanos(endNs - System.nanoTime()));
+            flow.awaitClosed(flow.settings().latency().multipliedBy(2).plusNanos(endNs - System.nanoTime()));
         }
     }
 }

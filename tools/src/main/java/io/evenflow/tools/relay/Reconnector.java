@@ -104,6 +104,7 @@ final class Reconnector {
     private boolean mayPass(FailureCause cause) {
         return cause == FailureCause.UNKNOWN_HOST
                 || cause == FailureCause.UNREACHABLE
+                || cause == FailureCause.NOT_LISTENING
                 || (cause == FailureCause.SYSTEM_ERROR && (awaitedNetwork || tried.awaitsNetwork(sends)));
     }
 }

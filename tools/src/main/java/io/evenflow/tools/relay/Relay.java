@@ -26,6 +26,7 @@ public final class Relay {
     private static final long POLL_MS = 100;
 
     private final Duration drainTimeout;
+
     private final Console console;
     private final RelayCounters counters = new RelayCounters();
     private final RelayOutput output;
@@ -34,17 +35,25 @@ public final class Relay {
     /** Opens both ends. */
     public Relay(Engine engine, RelaySettings settings, Console console) {
         drainTimeout = settings.flow.drainTimeout();
+
         this.console = console;
+        settings.notices.forEach(console::warn);
         RelayOutput out = settings.to == null
                 ? new StreamOutput(new FileOutputStream(FileDescriptor.out), settings.flow.maxAge())
-                : new NetworkOutput(engine, settings.to, settings.flowFor(settings.to), console);
+                : new NetworkOutput(
+                        engine, settings.to, settings.flowFor(settings.to, true), settings.maxViewers, console);
         output = out;
         PayloadHandler forward = (buffer, offset, length) -> counters.record(length, out.offer(buffer, offset, length));
         // System.in would read ahead, and so take bytes from a pipe that are neither sent nor counted.
         input = settings.from == null
-                ? new StreamInput(new FileInputStream(FileDescriptor.in), out, counters)
+                ? new StreamInput(new FileInputStream(FileDescriptor.in), out, counters, settings.chunkBytes)
                 : new NetworkInput(
-                        engine, settings.from, settings.flowFor(settings.from), settings.oneOff, forward, console);
+                        engine,
+                        settings.from,
+                        settings.flowFor(settings.from, false),
+                        settings.oneOff,
+                        forward,
+                        console);
     }
 
     /**
@@ -91,7 +100,11 @@ public final class Relay {
      */
     public void requireAllSent() {
         if (input instanceof StreamInput) {
-            long unsent = counters.datagramsIn() - output.total(Counter.PAYLOADS_SENT);
+            RelayResult result = result(null);
+            // With several viewers, each one's copy counts.
+            long unsent = Math.max(
+                    result.datagramsIn() - result.datagramsOut(),
+                    result.droppedQueueFull() + result.droppedExpired() + result.droppedWithPictures());
             Optional<String> failure = output.failure();
             long lost = output.lostAtPeers();
             if (lost > 0) {
@@ -129,9 +142,17 @@ public final class Relay {
                 counters.bytesIn(),
                 output.total(Counter.PAYLOADS_SENT),
                 output.total(Counter.PAYLOADS_EXPIRED),
-                counters.offers(Offer.BACK_PRESSURE),
+                counters.offers(Offer.BACK_PRESSURE) + output.copiesRefused(Offer.BACK_PRESSURE),
                 counters.offers(Offer.CLOSED) + output.total(Counter.PAYLOADS_DISCARDED),
-                counters.offers(Offer.TOO_LONG),
+                counters.offers(Offer.TOO_LONG) + output.copiesRefused(Offer.TOO_LONG),
+                output.total(Counter.PAYLOADS_DROPPED_WITH_PICTURES),
+                output.total(Counter.PICTURES_DROPPED),
+                output.total(Counter.REPAIRS_SENT),
+                input.total(Counter.PACKETS_REPAIRED),
+                input.total(Counter.PACKETS_LATE),
+                input.total(Counter.PACKETS_UNRECOVERED),
+                input.total(Counter.AUTHENTICATION_FAILURES),
+                input.total(Counter.PACKETS_DUPLICATED) + input.total(Counter.PACKETS_TOO_LATE),
                 input.total(Counter.PACKETS_LOST),
                 input.total(Counter.SOCKET_DROPS),
                 input.total(Counter.PAYLOADS_INCOMPLETE),

@@ -1,5 +1,6 @@
 package io.evenflow.tools.relay;
 
+import io.evenflow.Engine;
 import io.evenflow.FlowAddress;
 import io.evenflow.flow.Protocol;
 import io.evenflow.flow.Protocol.Ability;
@@ -29,6 +30,10 @@ record RelayAddress(FlowAddress address, boolean listens) {
     static RelayAddress parse(String text) {
         String[] parts = text.split("\\?", 2);
         FlowAddress bare = FlowAddress.parse(parts[0]);
+        if (!Engine.protocols().contains(bare.protocol())) {
+            throw new IllegalArgumentException(
+                    bare.protocol().scheme() + ":// carries only tests, so a relay cannot use it");
+        }
         // The relay would wait for ever for such a host to become known.
         if (bare.host().length() > MAX_HOST_LENGTH
                 || !(bare.host().isEmpty()
@@ -50,7 +55,7 @@ record RelayAddress(FlowAddress address, boolean listens) {
     }
 
     /** Leaves out an IPv6 zone, whose interface may not exist yet. */
-    private static Optional<InetAddress> literal(String host) {
+    static Optional<InetAddress> literal(String host) {
         try {
             return Optional.of(InetAddress.ofLiteral(host.replaceFirst("%.*", "")));
         } catch (IllegalArgumentException e) {

@@ -1,7 +1,9 @@
 package io.evenflow.tools.relay;
 
 import io.evenflow.EvenflowException;
+import io.evenflow.Flow;
 import io.evenflow.Offer;
+import java.util.List;
 import java.util.Optional;
 import org.agrona.DirectBuffer;
 
@@ -19,6 +21,16 @@ interface RelayOutput extends RelayEnd {
     /** Returns the longest datagram that the output can carry now, or 0 while it is finding that out. */
     default int maxLength() {
         return Integer.MAX_VALUE;
+    }
+
+    /** Returns the flows that are open. */
+    default List<? extends Flow> openFlows() {
+        return List.of();
+    }
+
+    /** Returns how many more copies a viewer has refused for a cause than {@link #offer} has said. */
+    default long copiesRefused(Offer cause) {
+        return 0;
     }
 
     /** Returns how many packets the peers have reported as lost on the way to them. */

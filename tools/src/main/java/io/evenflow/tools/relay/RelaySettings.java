@@ -4,17 +4,23 @@ import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.tools.run.KnownProtocols;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The two ends of a relay, checked against each other, and the settings of their flows. */
 public final class RelaySettings {
-    /** Stands for standard input or output. */
-    public static final String STREAM = "-";
+
+    /** The most viewers that a listening output can be given. Each has a queue of its own. */
+    public static final int MAX_VIEWERS = 64;
 
     static final int QUEUE_BYTES = 8 << 20;
+    private static final Duration FOR_EVER = Duration.ofDays(3650);
 
     /** Null for standard input. */
     final @Nullable RelayAddress from;
@@ -24,21 +30,44 @@ public final class RelaySettings {
 
     final FlowSettings flow;
     final boolean oneOff;
+    final int maxViewers;
+
+    /** What to tell the user of options that have no effect. */
+    final List<String> notices = new ArrayList<>();
+
+    /** The length into which standard input is cut. */
+    final int chunkBytes;
+
+    private final @Nullable MediaUrl fromUrl;
+    private final @Nullable MediaUrl toUrl;
 
     /**
-     * Checks that the ends go together. Each is an address or {@link #STREAM}.
+     * Checks that the ends go together. Each is an address, or {@link #isStream}.
      *
      * @param flags the settings that the flags give
      * @param oneOff whether to end after the input's first flow
+     * @param maxViewers how many peers a listening output serves at once
      */
-    public RelaySettings(String input, String output, FlowSettings flags, boolean oneOff) {
-        from = input.equals(STREAM) ? null : RelayAddress.parse(input);
-        to = output.equals(STREAM) ? null : RelayAddress.parse(output);
-        // Standard input can wait for the path, so its data never expires.
+    public RelaySettings(String input, String output, FlowSettings flags, boolean oneOff, int maxViewers) {
+        if (maxViewers < 1 || maxViewers > MAX_VIEWERS) {
+            throw new IllegalArgumentException("--max-viewers must be from 1 to " + MAX_VIEWERS);
+        }
+        this.maxViewers = maxViewers;
+        fromUrl = MediaUrl.isStream(input) ? null : new MediaUrl(input, false);
+        toUrl = MediaUrl.isStream(output) ? null : new MediaUrl(output, true);
+        from = fromUrl == null ? null : RelayAddress.parse(fromUrl.address());
+        to = toUrl == null ? null : RelayAddress.parse(toUrl.address());
+        chunkBytes = toUrl == null || toUrl.packetBytes() == 0 ? StreamInput.CHUNK_BYTES : toUrl.packetBytes();
+        noteIgnored("from", fromUrl, false);
+        noteIgnored("to", toUrl, from == null);
+        // Standard input can wait for the path, so its data never expires, unless it is a pipe that --latency declares
+        // live.
+        boolean live = !flags.latency().isZero() && !Files.isRegularFile(Path.of("/dev/stdin"));
         flow = from == null
-                ? flags.withMaxAge(Duration.ZERO).withDrainTimeout(Duration.ofHours(1))
+                ? flags.withMaxAge(live ? Duration.ZERO : FOR_EVER).withDrainTimeout(Duration.ofHours(1))
                 : flags.withQueueBytes(QUEUE_BYTES);
         this.oneOff = oneOff;
+        checkLive();
         checkControl();
         if (to != null) {
             checkOutput(to);
@@ -52,10 +81,43 @@ public final class RelaySettings {
         }
     }
 
+    /** Returns whether an end is standard input or output. */
+    public static boolean isStream(String end) {
+        return MediaUrl.isStream(end);
+    }
+
+    private void noteIgnored(String end, @Nullable MediaUrl url, boolean cutsStream) {
+        if (url != null) {
+            url.notices.forEach(notice -> notices.add(end + ": " + notice));
+            if (url.packetBytes() > 0 && !cutsStream) {
+                notices.add(end + ": ignoring pkt_size: datagrams keep the length with which they come");
+            }
+        }
+    }
+
+    /** Returns the settings without a latency, for an end that cannot repair. */
+    private FlowSettings withoutLatencyUnless(boolean repairs) {
+        return repairs ? flow : flow.withLatency(Duration.ZERO);
+    }
+
+    private void checkLive() {
+        String scheme = KnownProtocols.with(Ability.REPAIR).getFirst().scheme() + "://";
+        if (!flow.latency().isZero() && endsWith(Ability.REPAIR).isEmpty()) {
+            throw new IllegalArgumentException("--latency needs a " + scheme + " end");
+        }
+        if (flow.encryption()
+                && (endsWith(Ability.ENCRYPTION).isEmpty()
+                        || !endsWith(Ability.ENCRYPTION).equals(endsWith(Ability.FEEDBACK)))) {
+            throw new IllegalArgumentException("--encrypt works only over " + scheme
+                    + ", and would leave this relay's other protocol in plain text");
+        }
+    }
+
     private void checkControl() {
         List<RelayAddress> connections = endsWith(Ability.HANDSHAKE);
         List<RelayAddress> groups = endsWith(Ability.MULTICAST);
-        connections.forEach(end -> KnownProtocols.checkControl(end.protocol(), flow));
+        connections.forEach(end -> KnownProtocols.checkControl(
+                end.protocol(), withoutLatencyUnless(end.protocol().has(Ability.REPAIR))));
         boolean chosen = flow.congestionControl() != CongestionControl.TFRC
                 || flow.ecn()
                 || flow.tfrc().fasterRestart();
@@ -72,7 +134,7 @@ public final class RelaySettings {
     }
 
     private void checkOutput(RelayAddress end) {
-        int chunkLength = StreamInput.CHUNK_BYTES + end.protocol().headerLength();
+        int chunkLength = chunkBytes + end.protocol().headerLength();
         if (from == null && end.boundsPayloads() && flow.datagramLength() < chunkLength) {
             throw new IllegalArgumentException("standard input into " + end.scheme() + " needs -l " + chunkLength
                     + " or more, since it cannot split a datagram");
@@ -88,16 +150,23 @@ public final class RelaySettings {
     }
 
     /** Returns the settings for an end. One without feedback takes datagrams of any length, as they are. */
-    FlowSettings flowFor(RelayAddress end) {
+    FlowSettings flowFor(RelayAddress end, boolean sends) {
+        return Objects.requireNonNull(sends ? toUrl : fromUrl).apply(flowFor(end));
+    }
+
+    private FlowSettings flowFor(RelayAddress end) {
         if (end.protocol().has(Ability.MULTICAST)) {
-            return flow.withEcn(false).withTfrc(flow.tfrc().withFasterRestart(false));
+            return withoutLatencyUnless(false)
+                    .withEcn(false)
+                    .withTfrc(flow.tfrc().withFasterRestart(false));
         }
         if (end.protocol().has(Ability.FEEDBACK)) {
-            return flow.withMinBitsPerSecond(0);
+            return withoutLatencyUnless(end.protocol().has(Ability.REPAIR)).withMinBitsPerSecond(0);
         }
         return FlowSettings.defaults()
                 .withMaxBitsPerSecond(flow.maxBitsPerSecond())
-                .withDatagramLength(from == null ? flow.datagramLength() : FlowSettings.MAX_DATAGRAM_LENGTH)
+                .withDatagramLength(
+                        from == null ? Math.max(flow.datagramLength(), chunkBytes) : FlowSettings.MAX_DATAGRAM_LENGTH)
                 .withMaxBurstPackets(flow.maxBurstPackets())
                 .withGso(flow.gso())
                 .withDscp(flow.dscp())

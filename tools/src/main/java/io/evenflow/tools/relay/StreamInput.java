@@ -23,15 +23,17 @@ final class StreamInput implements RelayInput {
     private final RelayCounters counters;
     private final Thread reader;
     private volatile @Nullable IOException failure;
-    private final byte[] chunk = new byte[CHUNK_BYTES];
-    private final UnsafeBuffer buffer = new UnsafeBuffer(chunk);
+    private final byte[] chunk;
+    private final UnsafeBuffer buffer;
 
     // The chunk's bytes from start to end have been read, and the output has not taken them.
     private int start;
     private int end;
     private boolean closed;
 
-    StreamInput(InputStream stream, RelayOutput output, RelayCounters counters) {
+    StreamInput(InputStream stream, RelayOutput output, RelayCounters counters, int chunkBytes) {
+        chunk = new byte[chunkBytes];
+        buffer = new UnsafeBuffer(chunk);
         this.stream = stream;
         this.output = output;
         this.counters = counters;
@@ -53,8 +55,8 @@ final class StreamInput implements RelayInput {
 
     /** Reads a whole chunk, and returns false if the stream or the relay ends first. */
     private boolean fill() throws IOException {
-        for (int filled = 0; filled < CHUNK_BYTES; ) {
-            int length = stream.read(chunk, filled, CHUNK_BYTES - filled);
+        for (int filled = 0; filled < chunk.length; ) {
+            int length = stream.read(chunk, filled, chunk.length - filled);
             if (length < 0 || !hold(length)) {
                 return false;
             }

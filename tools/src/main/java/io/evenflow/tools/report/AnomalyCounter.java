@@ -16,6 +16,7 @@ enum AnomalyCounter {
     CONTROL_FAILURES(Counter.CONTROL_SEND_FAILURES, "control_send_failures", "control packets not sent"),
     UNREACHABLE(Counter.UNREACHABLE_ERRORS, "unreachable_errors", "errors that said the peer was unreachable"),
     SEND_BLOCKS(Counter.SEND_BLOCKS, "send_blocks", "waits for the sender's socket"),
+    FLOW_CONTROL_WAITS(Counter.FLOW_CONTROL_WAITS, "flow_control_waits", "waits for room in the receiver's socket"),
     OUT_OF_RANGE(Counter.SAMPLES_OUT_OF_RANGE, "samples_out_of_range", "latency samples out of range");
 
     final Counter counter;

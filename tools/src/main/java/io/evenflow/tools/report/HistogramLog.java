@@ -5,7 +5,7 @@ import io.evenflow.tools.result.TestResult.TestInterval;
 import io.evenflow.tools.result.TestResult.TransferSum;
 import java.io.PrintStream;
 import java.nio.file.Path;
-import java.util.EnumMap;
+import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;
 import org.HdrHistogram.Histogram;
@@ -13,10 +13,13 @@ import org.HdrHistogram.HistogramLogWriter;
 
 /** HdrHistogram's interval log, in nanoseconds, with a tag for each metric. A tag's lines add up to the summary. */
 public final class HistogramLog implements TestReport {
+    /** Ends the tags of the data from the server, in a test of both directions. */
+    private static final String REVERSE = "_reverse";
+
     private final Path file;
     private final PrintStream stream;
     private final HistogramLogWriter log;
-    private final Map<Latency, LoggedSamples> logged = new EnumMap<>(Latency.class);
+    private final Map<String, LoggedSamples> logged = new HashMap<>();
 
     /** All the samples of a metric that are in the log, and the time at which its last line ends. */
     private record LoggedSamples(Histogram samples, double end) {}
@@ -41,34 +44,52 @@ public final class HistogramLog implements TestReport {
 
     @Override
     public void interval(TestInterval interval, TestStats stats) {
+        writeInterval(interval, stats, "");
+        if (interval.bidirReverse() != null && stats.reverse() != null) {
+            writeInterval(interval.bidirReverse(), stats.reverse(), REVERSE);
+        }
+        OutputFile.check(stream, file);
+    }
+
+    private void writeInterval(TestInterval interval, TestStats stats, String suffix) {
         for (Latency latency : Latency.values()) {
             TransferSum sum = interval.sumAt(TestStats.isKeptBySender(latency));
             if (sum != null && !sum.omitted()) {
-                write(latency, stats.histogram(latency), sum.start(), sum.end());
+                write(tag(latency, suffix), stats.histogram(latency), sum.start(), sum.end());
             }
         }
-        OutputFile.check(stream, file);
     }
 
     /** Logs what no interval held: everything under {@code -i 0}, and at a server the other end's samples. */
     @Override
     public void end(TestOutcome outcome) {
         try (stream) {
-            for (Latency latency : Latency.values()) {
-                Histogram rest = outcome.stats().histogram(latency);
-                LoggedSamples earlier = logged.getOrDefault(latency, new LoggedSamples(new Histogram(0), 0));
-                rest.subtract(earlier.samples());
-                write(latency, rest, earlier.end(), outcome.stats().measuredNs(false) / 1e9);
+            writeRest(outcome.stats(), "");
+            if (outcome.stats().reverse() != null) {
+                writeRest(outcome.stats().reverse(), REVERSE);
             }
             OutputFile.check(stream, file);
         }
     }
 
-    private void write(Latency latency, Histogram samples, double start, double end) {
+    private void writeRest(TestStats stats, String suffix) {
+        for (Latency latency : Latency.values()) {
+            Histogram rest = stats.histogram(latency);
+            LoggedSamples earlier = logged.getOrDefault(tag(latency, suffix), new LoggedSamples(new Histogram(0), 0));
+            rest.subtract(earlier.samples());
+            write(tag(latency, suffix), rest, earlier.end(), stats.measuredNs(false) / 1e9);
+        }
+    }
+
+    private static String tag(Latency latency, String suffix) {
+        return latency.name().toLowerCase(Locale.ROOT) + suffix;
+    }
+
+    private void write(String tag, Histogram samples, double start, double end) {
         if (samples.getTotalCount() > 0) {
-            samples.setTag(latency.name().toLowerCase(Locale.ROOT));
+            samples.setTag(tag);
             log.outputIntervalHistogram(start, Math.max(start, end), samples);
-            LoggedSamples earlier = logged.put(latency, new LoggedSamples(samples, end));
+            LoggedSamples earlier = logged.put(tag, new LoggedSamples(samples, end));
             if (earlier != null) {
                 samples.add(earlier.samples());
             }

@@ -1,5 +1,6 @@
 package io.evenflow.tools.report;
 
+import io.evenflow.tools.result.TestResult;
 import io.evenflow.tools.result.TestResult.HostPort;
 import java.math.BigDecimal;
 import java.math.MathContext;
@@ -17,7 +18,8 @@ public final class HumanFormat {
         return hostPort(address).toString();
     }
 
-    static HostPort hostPort(InetSocketAddress address) {
+    /** Returns the same as a part of a result. */
+    public static HostPort hostPort(InetSocketAddress address) {
         return new HostPort(host(address), address.getPort());
     }
 
@@ -62,6 +64,19 @@ public final class HumanFormat {
     /** Returns a time that the result holds in microseconds, with its unit. */
     public static String micros(double microseconds) {
         return time(Math.rint(microseconds * 1e3));
+    }
+
+    /** Returns what timed the arrivals, and their deepest burst if that was measured. */
+    public static String arrival(TestResult.ArrivalTotals arrival) {
+        String clock = switch (arrival.clock()) {
+            case "nic" -> "timed by the NIC";
+            case "poll" -> "timed when read";
+            default -> "timed by the " + arrival.clock();
+        };
+        return clock
+                + (arrival.deepestBurstPackets() == null
+                        ? ""
+                        : ", with bursts of up to " + arrival.deepestBurstPackets() + " packets");
     }
 
     /** Returns a percentage to four digits. */

@@ -46,7 +46,14 @@ public final class JsonReport implements TestReport {
         }
         try (intervals) {
             TestTotals totals = TestResults.totals(outcome.start(), outcome.stats());
-            printer.accept(new TestResult(version, title, outcome.start(), intervals.read(), totals, outcome.error()));
+            printer.accept(new TestResult(
+                    version,
+                    title,
+                    outcome.start(),
+                    intervals.read(),
+                    totals,
+                    outcome.serverOutput(),
+                    outcome.error()));
         } catch (IOException e) {
             throw new UncheckedIOException("cannot read the intervals from a temporary file: " + e.getMessage(), e);
         }

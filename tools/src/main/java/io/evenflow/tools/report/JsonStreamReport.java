@@ -29,6 +29,9 @@ public record JsonStreamReport(
         if (outcome.error() != null) {
             event("error", outcome.error());
         }
+        if (outcome.serverOutput() != null) {
+            event("server_output_text", outcome.serverOutput());
+        }
         event("end", outcome.start() == null ? Map.of() : TestResults.totals(outcome.start(), outcome.stats()));
     }
 

@@ -35,7 +35,7 @@ final class LossDiagnosis {
                     + (uncontrolled ? ", and that -b is not above the path's rate" : "");
         } else if (uncontrolled) {
             return "the rate is above the path's, which carried " + HumanFormat.rate(receivedBitsPerSecond)
-                    + "; lower -b, or leave out --cc none";
+                    + "; lower -b" + (stats.role().isExternallyControlled() ? "" : ", or leave out --cc none");
         }
         return "packets were lost in spite of congestion control, so look for a faulty link, an outage, a policer or"
                 + " a firewall's rate limit";

@@ -3,6 +3,7 @@ package io.evenflow.tools.report;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
+import io.evenflow.tools.result.TestResult;
 import io.evenflow.tools.result.TestResult.ControllerSample;
 import io.evenflow.tools.result.TestResult.HostPort;
 import io.evenflow.tools.result.TestResult.LatencySummary;
@@ -38,10 +39,24 @@ public final class TestResults {
 
     /** Returns an interval. The peer's span is the longer if its previous report came too late for its interval. */
     public static TestInterval interval(TestStats stats, TimeSpan span, TimeSpan peerSpan) {
+        return interval(stats, span, peerSpan, 1);
+    }
+
+    private static TestInterval interval(TestStats stats, TimeSpan span, TimeSpan peerSpan, int firstSocket) {
         boolean sends = stats.role().sends();
+        TestInterval reverse = stats.reverse() == null
+                ? null
+                : interval(
+                        stats.reverse(),
+                        span,
+                        peerSpan,
+                        firstSocket + stats.streams().size());
         TransferSum peer = stats.has(!sends) ? sum(stats, null, peerSpan, !sends) : null;
         return new TestInterval(
-                eachStream(stats, i -> sum(stats.stream(i), i + 1, span, sends)),
+                eachStream(
+                        stats,
+                        i -> sum(stats.stream(i), firstSocket + i, span, sends),
+                        reverse == null ? List.of() : reverse.streams()),
                 sum(stats, null, span, sends),
                 sends ? null : peer,
                 sends ? peer : null,
@@ -54,10 +69,20 @@ public final class TestResults {
                         limitingReceiver(stats)),
                 latency(stats, Latency.PACING_ERROR),
                 latency(stats, Latency.RTT),
-                latency(stats, stats.oneWayDelay()));
+                latency(stats, stats.oneWayDelay()),
+                reverse == null ? null : reverse.sum(),
+                reverse);
     }
 
-    static TestTotals totals(StartInfo start, TestStats stats) {
+    /** Returns the totals of a test that has ended. */
+    public static TestTotals totals(StartInfo start, TestStats stats) {
+        return totals(start, stats, 1);
+    }
+
+    private static TestTotals totals(StartInfo start, TestStats stats, int firstSocket) {
+        TestTotals reverse = stats.reverse() == null
+                ? null
+                : totals(start, stats.reverse(), firstSocket + stats.streams().size());
         boolean sends = stats.role().sends();
         Map<String, Object> counters = new LinkedHashMap<>();
         counters.put("stalls", stats.total(true, Counter.STALLS));
@@ -65,8 +90,12 @@ public final class TestResults {
         for (AnomalyCounter anomaly : AnomalyCounter.values()) {
             counters.put(anomaly.key, stats.atBothEnds(anomaly.counter));
         }
+        double deepestBurst = stats.gauge(true, Gauge.DEEPEST_BURST).getMax();
         return new TestTotals(
-                eachStream(stats, i -> new StreamTotals(total(stats.stream(i), i + 1, sends))),
+                eachStream(
+                        stats,
+                        i -> new StreamTotals(total(stats.stream(i), firstSocket + i, sends)),
+                        reverse == null ? List.of() : reverse.streams()),
                 total(stats, null, sends),
                 stats.hasTotals(true) ? total(stats, null, true) : null,
                 stats.hasTotals(false) ? total(stats, null, false) : null,
@@ -74,10 +103,58 @@ public final class TestResults {
                 stats.datagramLength() > 0 ? stats.datagramLength() : null,
                 LossDiagnosis.of(start, stats, total(stats, null, false).bitsPerSecond()),
                 limitingReceiver(stats),
+                start.latencyMs() == null ? null : live(stats),
+                deepestBurst > 0 ? Math.round(10 * deepestBurst) / 10.0 : null,
+                deepestBurst > 0 ? latency(stats, Latency.GAP_ERROR) : null,
                 latency(stats, Latency.PACING_ERROR),
                 latency(stats, Latency.RTT),
                 latency(stats, stats.oneWayDelay()),
-                counters);
+                counters,
+                arrival(stats),
+                cpu(stats),
+                reverse == null ? null : reverse.sum(),
+                reverse == null ? null : reverse.sumSent(),
+                reverse == null ? null : reverse.sumReceived(),
+                reverse);
+    }
+
+    private static TestResult.@Nullable ArrivalTotals arrival(TestStats stats) {
+        long received = stats.total(false, Counter.PACKETS_RECEIVED);
+        long byNic = stats.total(false, Counter.PACKETS_TIMED_BY_NIC);
+        long byKernel = stats.total(false, Counter.PACKETS_TIMED_BY_KERNEL);
+        if (received == 0 || (stats.role().sends() && stats.role().isExternallyControlled())) {
+            return null;
+        }
+        String inSoftware = 2 * (byNic + byKernel) > received ? "kernel" : "poll";
+        double deepestBurst = stats.gauge(false, Gauge.DEEPEST_ARRIVAL_BURST).getMax();
+        return new TestResult.ArrivalTotals(
+                2 * byNic > received ? "nic" : inSoftware,
+                deepestBurst > 0 ? Math.round(10 * deepestBurst) / 10.0 : null,
+                deepestBurst > 0 ? latency(stats, Latency.ARRIVAL_GAP_ERROR) : null);
+    }
+
+    /** Each flow has measured its whole process, so the streams' figures are not added up. */
+    private static TestResult.CpuUse cpu(TestStats stats) {
+        boolean sends = stats.role().sends();
+        return TestResult.CpuUse.of(
+                percent(stats, sends, Gauge.PROCESS_USER_CPUS),
+                percent(stats, sends, Gauge.PROCESS_SYSTEM_CPUS),
+                percent(stats, !sends, Gauge.PROCESS_USER_CPUS),
+                percent(stats, !sends, Gauge.PROCESS_SYSTEM_CPUS));
+    }
+
+    private static double percent(TestStats stats, boolean sender, Gauge gauge) {
+        return 100 * stats.gauge(sender, gauge).getAverage();
+    }
+
+    private static TestResult.LiveTotals live(TestStats stats) {
+        return new TestResult.LiveTotals(
+                stats.atBothEnds(Counter.PACKETS_PLAYED),
+                stats.atBothEnds(Counter.PACKETS_REPAIRED),
+                stats.atBothEnds(Counter.PACKETS_LATE),
+                stats.atBothEnds(Counter.PACKETS_UNRECOVERED),
+                stats.atBothEnds(Counter.REPAIRS_SENT),
+                Math.round(stats.gauge(true, Gauge.TARGET_BITS_PER_SECOND).getSum()));
     }
 
     static TransferSum total(TestStats stats, @Nullable Integer socket, boolean sender) {
@@ -107,6 +184,7 @@ public final class TestResults {
 
     private static LatencySummary latency(TestStats stats, Latency latency) {
         Histogram samples = stats.histogram(latency);
+        boolean isDelay = latency == Latency.ONE_WAY_DELAY || latency == Latency.DELAY_ABOVE_MINIMUM;
         Stream<double[]> curve = CURVE.stream()
                 .filter(_ -> samples.getTotalCount() > 0)
                 .map(percentile -> new double[] {percentile, samples.getValueAtPercentile(percentile) / 1e3});
@@ -118,11 +196,12 @@ public final class TestResults {
                 samples.getMaxValue() / 1e3,
                 samples.getTotalCount(),
                 stats.period() == TestStats.Period.INTERVAL ? null : curve.toList(),
-                TestStats.isKeptBySender(latency) ? null : latency == Latency.DELAY_ABOVE_MINIMUM);
+                isDelay ? latency == Latency.DELAY_ABOVE_MINIMUM : null);
     }
 
-    private static <T> List<T> eachStream(TestStats stats, IntFunction<T> figures) {
-        return IntStream.range(0, stats.streams().size()).mapToObj(figures).toList();
+    private static <T> List<T> eachStream(TestStats stats, IntFunction<T> figures, List<T> after) {
+        return Stream.concat(IntStream.range(0, stats.streams().size()).mapToObj(figures), after.stream())
+                .toList();
     }
 
     private static @Nullable HostPort limitingReceiver(TestStats stats) {

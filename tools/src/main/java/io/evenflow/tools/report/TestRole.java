@@ -15,6 +15,19 @@ public record TestRole(Protocol wire, boolean isClient, boolean sends) {
         return wire.has(Ability.MULTICAST);
     }
 
+    /**
+     * Returns whether a control connection of its own starts and ends the flows, and brings the peer's figures at the
+     * end.
+     */
+    public boolean isExternallyControlled() {
+        return wire.has(Ability.HANDSHAKE) && !wire.has(Ability.FEEDBACK);
+    }
+
+    /** Returns whether this end has the other's figures while the test runs. */
+    public boolean fetchesPeerStats() {
+        return isClient && !isExternallyControlled();
+    }
+
     /** Returns whether the other end may be another implementation, which knows no settings and gives no figures. */
     public boolean peerMayBeForeign() {
         return wire.has(Ability.FOREIGN_PEERS);

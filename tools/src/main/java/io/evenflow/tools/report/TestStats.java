@@ -15,12 +15,14 @@ import org.jspecify.annotations.Nullable;
  * The statistics of a test's streams, added up for the sending end and for the receiving end.
  *
  * @param limitingReceiver the receiver that set a multicast sender's rate when they were read, if one did
+ * @param reverse in a test of both directions, the streams that the server sends, which are left out of the rest
  */
 public record TestStats(
         TestRole role,
         Period period,
         List<StreamEnds> streams,
-        @Nullable InetSocketAddress limitingReceiver) {
+        @Nullable InetSocketAddress limitingReceiver,
+        @Nullable TestStats reverse) {
     /** What the statistics cover. */
     public enum Period {
         INTERVAL,
@@ -33,6 +35,12 @@ public record TestStats(
     /** One stream's statistics at each end. The peer's are null if they are unknown. */
     public record StreamEnds(FlowStats local, @Nullable FlowStats peer) {}
 
+    /** Makes those of a test of one direction. */
+    public TestStats(
+            TestRole role, Period period, List<StreamEnds> streams, @Nullable InetSocketAddress limitingReceiver) {
+        this(role, period, streams, limitingReceiver, null);
+    }
+
     /** Returns the statistics of one stream alone. */
     TestStats stream(int index) {
         return new TestStats(role, period, List.of(streams.get(index)), null);
@@ -40,7 +48,10 @@ public record TestStats(
 
     /** Returns whether no packet was sent, received or lost. */
     public boolean isEmpty() {
-        return packets(true) == 0 && packets(false) == 0 && lostPackets() == 0;
+        return packets(true) == 0
+                && packets(false) == 0
+                && lostPackets() == 0
+                && (reverse == null || reverse.isEmpty());
     }
 
     boolean has(boolean sender) {
@@ -90,7 +101,10 @@ public record TestStats(
 
     long lostPackets() {
         // Counts of different ages cannot be subtracted: what is not yet reported would pass for loss.
-        long lost = period == Period.FINAL ? packets(true) - packets(false) : total(false, Counter.PACKETS_LOST);
+        // Nor can those of a protocol whose ends each choose where the omitted period ends.
+        long lost = period == Period.FINAL && !role.isExternallyControlled()
+                ? packets(true) - packets(false)
+                : total(false, Counter.PACKETS_LOST);
         // A late packet lowers the receiver's count, perhaps in a later interval than the one that missed it.
         return Math.max(0, lost);
     }
@@ -119,7 +133,7 @@ public record TestStats(
     }
 
     static boolean isKeptBySender(Latency latency) {
-        return latency == Latency.PACING_ERROR || latency == Latency.RTT;
+        return latency == Latency.PACING_ERROR || latency == Latency.RTT || latency == Latency.GAP_ERROR;
     }
 
     /** Returns the samples of all streams, as a copy that the caller may change. */

@@ -1,8 +1,11 @@
 package io.evenflow.tools.result;
 
+import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.JsonToken;
+import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.core.util.DefaultIndenter;
 import com.fasterxml.jackson.core.util.DefaultPrettyPrinter;
 import com.fasterxml.jackson.core.util.JsonGeneratorDelegate;
@@ -23,6 +26,8 @@ import java.io.StringWriter;
 import java.io.UncheckedIOException;
 import java.io.Writer;
 import java.math.BigDecimal;
+import java.nio.charset.StandardCharsets;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
@@ -36,6 +41,7 @@ public final class ResultJson {
     /** The version of every JSON result. It rises only if a key changes its meaning. */
     public static final int FORMAT_VERSION = 1;
 
+    private static final int MAX_DEPTH = 16;
     private static final JSON COMPACT = binding(Set.of(Optional.class, OptionalLong.class, double[].class));
     private static final JSON INDENTED =
             binding(Set.of(Optional.class, OptionalLong.class, double[].class, TestInterval.class));
@@ -88,6 +94,28 @@ public final class ResultJson {
     /** Reads the value at the parser's current token as maps, lists and scalars. */
     public static @Nullable Object readTree(JsonParser json) throws IOException {
         return COMPACT.anyFrom(json);
+    }
+
+    /**
+     * Reads a JSON object that a peer sent, as maps, lists and scalars.
+     *
+     * @throws IllegalArgumentException if it is anything else, or is nested too deeply or too large for the heap
+     */
+    public static Map<?, ?> readObject(byte[] text) {
+        JsonFactory bounded = JsonFactory.builder()
+                .streamReadConstraints(StreamReadConstraints.builder()
+                        .maxNestingDepth(MAX_DEPTH)
+                        .build())
+                .build();
+        // Decoded first, so that a title in another encoding does not spoil the rest.
+        try (JsonParser json = new BoundedParser(bounded.createParser(new String(text, StandardCharsets.UTF_8)))) {
+            if (json.nextToken() == JsonToken.START_OBJECT && readTree(json) instanceof Map<?, ?> fields) {
+                return fields;
+            }
+            throw new IllegalArgumentException("it is not a JSON object");
+        } catch (IOException e) {
+            throw new IllegalArgumentException("it is not JSON, or is too deep or too large", e);
+        }
     }
 
     /**

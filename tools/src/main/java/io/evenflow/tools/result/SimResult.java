@@ -37,6 +37,9 @@ public record SimResult(
             boolean ecn,
             int length,
             long maxBitsPerSecond,
+            @Nullable Double latencyMs,
+            @Nullable Boolean encrypted,
+            @Nullable Double returnLoss,
             @Nullable Integer receivers,
             @Nullable Double receiverMinRttUs,
             @Nullable Double receiverMaxRttUs,
@@ -60,7 +63,8 @@ public record SimResult(
             double off,
             boolean randomPeriods,
             double vary,
-            int queuePackets) {}
+            int queuePackets,
+            @Nullable Integer traceFrames) {}
 
     /** The bottleneck's totals after the omitted period. */
     public record LinkTotals(
@@ -78,7 +82,11 @@ public record SimResult(
             @Nullable String error,
             @Nullable DelaySummary responseTimeUs,
             @Nullable FeedbackSummary feedback,
+            @Nullable LiveCounts live,
             List<SimInterval> intervals) {}
+
+    /** What became of the packets of a flow with a latency. Those that expired were never sent. */
+    public record LiveCounts(long expired, long repaired, long late, long unrecovered) {}
 
     /** A histogram's percentiles in microseconds, which are absent if it is empty. */
     public record DelaySummary(

@@ -15,11 +15,13 @@ public enum AddressFamily {
         this.words = words;
     }
 
-    static AddressFamily of(InetAddress address) {
+    /** Returns the family of an address. */
+    public static AddressFamily of(InetAddress address) {
         return address instanceof Inet4Address ? IPV4 : IPV6;
     }
 
-    boolean includes(InetAddress address) {
+    /** Returns whether an address is allowed. */
+    public boolean includes(InetAddress address) {
         return this == ANY || this == of(address);
     }
 

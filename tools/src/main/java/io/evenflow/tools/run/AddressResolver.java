@@ -45,7 +45,12 @@ public record AddressResolver(Protocol wire, @Nullable String serviceCode) {
                 + source.getHostAddress();
     }
 
-    private static InetAddress lookUp(String host, AddressFamily family) throws InterruptedException {
+    /**
+     * Returns a host's first address of a family.
+     *
+     * @throws EvenflowException if it has none
+     */
+    public static InetAddress lookUp(String host, AddressFamily family) throws InterruptedException {
         List<InetAddress> found = new HostLookup(host).addresses(HostLookup.TIMEOUT_SECONDS);
         return found.stream()
                 .filter(family::includes)
@@ -54,7 +59,8 @@ public record AddressResolver(Protocol wire, @Nullable String serviceCode) {
                         found.isEmpty() ? "unknown host " + host : host + " has no " + family + " address"));
     }
 
-    String of(InetSocketAddress address) {
+    /** Returns the address of a socket. */
+    public String of(InetSocketAddress address) {
         return of(HumanFormat.address(address));
     }
 

@@ -3,6 +3,7 @@ package io.evenflow.tools.run;
 import io.evenflow.Flow;
 import io.evenflow.FlowAcceptor;
 import io.evenflow.FlowRequest;
+import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol;
 import io.evenflow.tools.report.TestRole;
 import java.net.InetAddress;
@@ -12,6 +13,7 @@ import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Applies a server's policy to each request, on the pacing thread, and queues the flows for the server's thread. */
@@ -29,7 +31,7 @@ final class AdmissionControl implements FlowAcceptor {
     /** A flow that was admitted. */
     record Arrival(Flow flow, TestRole role) {}
 
-    private record FirstRequest(InetAddress host, boolean peerSends, long atNs) {}
+    private record FirstRequest(InetAddress host, long atNs) {}
 
     private final Protocol wire;
     private final AdmissionPolicy policy;
@@ -39,7 +41,8 @@ final class AdmissionControl implements FlowAcceptor {
     // Both are bounded by the limit on streams, and the unreported.
     private final Queue<Flow> admitted = new ConcurrentLinkedQueue<>();
     private final Queue<Arrival> arrivals = new ConcurrentLinkedQueue<>();
-    private volatile @Nullable String closedReason = WARMING_UP;
+    private volatile @Nullable String closedReason;
+    private volatile Predicate<FlowSettings> awaitsWarmUp = _ -> true;
     private @Nullable FirstRequest first;
 
     AdmissionControl(Protocol wire, AdmissionPolicy policy, boolean oneOff, AddressFamily family) {
@@ -49,8 +52,9 @@ final class AdmissionControl implements FlowAcceptor {
         this.family = family;
     }
 
-    void open() {
-        closedReason = null;
+    /** Refuses the tests that match as too early, unless another has begun. At first all match. */
+    void holdForWarmUp(Predicate<FlowSettings> tests) {
+        awaitsWarmUp = tests;
     }
 
     void close() {
@@ -82,7 +86,7 @@ final class AdmissionControl implements FlowAcceptor {
         }
         Flow flow = TestFlows.accept(request, policy.grant(request.settings(), sends, running));
         if (oneOff && first == null) {
-            first = new FirstRequest(request.remoteAddress().getAddress(), request.peerSends(), System.nanoTime());
+            first = new FirstRequest(request.remoteAddress().getAddress(), System.nanoTime());
         }
         admitted.add(flow);
         arrivals.add(new Arrival(flow, new TestRole(wire, false, sends)));
@@ -90,14 +94,16 @@ final class AdmissionControl implements FlowAcceptor {
     }
 
     private Optional<String> serverRefusal(FlowRequest request) {
+        if (admitted.isEmpty() && awaitsWarmUp.test(request.settings())) {
+            return Optional.of(WARMING_UP);
+        }
         InetAddress host = request.remoteAddress().getAddress();
         if (!family.includes(host)) {
             return Optional.of("this server takes only " + family);
         }
-        boolean anotherTest = first != null
-                && (!first.host().equals(host)
-                        || first.peerSends() != request.peerSends()
-                        || System.nanoTime() - first.atNs() > SAME_TEST_NS);
+        boolean anotherTest =
+                first != null && (!first.host().equals(host) || System.nanoTime() - first.atNs() > SAME_TEST_NS);
+
         return anotherTest || admitted.size() >= policy.streams() + MAX_UNREPORTED
                 ? Optional.of(BUSY)
                 : Optional.empty();

@@ -38,6 +38,9 @@ public record AdmissionPolicy(
             Math.max(DEFAULT_SOCKET_BUFFER, Math.min(hostLimit("rmem_max"), hostLimit("wmem_max")));
 
     private static final int MAX_BURST = 128;
+
+    /** A stream with a latency may hold 64 MiB outside the heap. */
+    private static final int MAX_LIVE_STREAMS = 8;
     /** A stream's histograms, the copies that intervals need, and those of its peer. */
     private static final long HEAP_BYTES_PER_STREAM = 320 << 10;
     /** Covers the delay of a path, and the backlog that a stall leaves. */
@@ -58,7 +61,7 @@ public record AdmissionPolicy(
         return new AdmissionPolicy(own, true, allowsNoControl ? null : refusal, streams, bitsPerSecond, duration);
     }
 
-    /** Returns a relay's policy. Each new peer replaces the last, so no limit is shared between flows. */
+    /** Returns a relay's policy. The relay bounds its peers itself, so no limit is shared between flows. */
     public static AdmissionPolicy forRelay(FlowSettings own) {
         boolean allowsNoControl = own.congestionControl() == CongestionControl.NONE;
         String refusal = "this relay sends only under congestion control, unless it is given --cc none";
@@ -74,6 +77,9 @@ public record AdmissionPolicy(
             return Optional.of("this server allows tests of at most " + longest() + " (--max-duration)");
         } else if (running.size() >= streams) {
             return Optional.of("the server is busy: it takes " + streams + " streams at once (--max-clients)");
+        } else if (hasLatency(asked)
+                && running.stream().filter(flow -> hasLatency(flow.settings())).count() >= MAX_LIVE_STREAMS) {
+            return Optional.of("the server is busy: it takes " + MAX_LIVE_STREAMS + " streams with a latency at once");
         } else if (bitsPerSecond > 0 && Math.max(1, asked.maxBitsPerSecond()) > left) {
             return Optional.of("the server has " + HumanFormat.rate((double) left) + " left of its "
                     + HumanFormat.rate((double) bitsPerSecond) + " (--max-rate); give each stream a -b that fits");
@@ -81,7 +87,12 @@ public record AdmissionPolicy(
         return Optional.empty();
     }
 
-    private boolean isTooLong(FlowSettings asked) {
+    private static boolean hasLatency(FlowSettings settings) {
+        return !settings.latency().isZero();
+    }
+
+    /** Returns whether a test would run beyond the limit on duration. */
+    public boolean isTooLong(FlowSettings asked) {
         if (duration.isZero()) {
             return false;
         }
@@ -133,9 +144,11 @@ public record AdmissionPolicy(
     }
 
     /** Returns why an open flow must be ended, if its client has not kept to what was granted. */
-    Optional<String> violation(Flow flow, long nowNs) {
+    public Optional<String> violation(Flow flow, long nowNs) {
         long elapsedNs = nowNs - flow.openedNs();
-        if (!duration.isZero() && elapsedNs - GRACE_NS > duration.toNanos()) {
+        if (!duration.isZero()
+                && elapsedNs - GRACE_NS
+                        > duration.plus(flow.settings().latency()).toNanos()) {
             return Optional.of("the test ran beyond the limit of " + longest());
         }
         FlowSettings granted = flow.settings();

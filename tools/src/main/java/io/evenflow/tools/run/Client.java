@@ -11,22 +11,22 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.tools.report.HumanFormat;
 import io.evenflow.tools.report.TestOutcome;
 import io.evenflow.tools.report.TestRole;
+import io.evenflow.tools.report.TestStreams;
 import java.net.InetAddress;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.OptionalInt;
 
 /**
  * The end that connects, and runs one test.
  *
  * @param settings those of each stream, except that a packet limit is shared out among them
  * @param interval the time between live reports, or zero for none
- * @param reverse whether the server sends
+ * @param streams how many in each direction
+ * @param localPort that of the first stream, after which the others follow, or 0 for any
  */
-public record Client(FlowSettings settings, Duration interval, int streams, boolean reverse) {
-    private static final Duration RECONNECT_PAUSE = Duration.ofMillis(200);
-    private static final int MAX_RECONNECTS = 150;
+public record Client(FlowSettings settings, Duration interval, int streams, Direction direction, int localPort) {
+    private static final Duration RECONNECT_PAUSE = Duration.ofMillis(100);
+    private static final int MAX_RECONNECTS = 300;
 
     /** Warms up, runs the test against an address with a literal host, and returns whether it succeeded. */
     public boolean run(EngineSettings engineSettings, String address, Console console) throws InterruptedException {
@@ -34,24 +34,25 @@ public record Client(FlowSettings settings, Duration interval, int streams, bool
         try (Engine engine = Engine.start(engineSettings)) {
             // AF_XDP cannot send to loopback, and a warm-up would only delay the error that says so.
             boolean willFail = engine.io() == IoMode.AF_XDP
-                    && !reverse
+                    && direction != Direction.REVERSE
                     && InetAddress.ofLiteral(server.host()).isLoopbackAddress();
-            if (!willFail) {
-                WarmUp.run(engine.io(), server.protocol(), settings, console);
+            if (!willFail && WarmUp.isNeeded(engineSettings, settings, streams)) {
+                WarmUp.forTest(engine.io(), server.protocol(), settings, direction, console);
             }
-            return test(engine, engineSettings.cpu(), server, console).succeeded();
+            return test(engine, engineSettings.cpus(), server, console).succeeded();
         }
     }
 
-    private TestOutcome test(Engine engine, OptionalInt cpu, FlowAddress server, Console console)
+    private TestOutcome test(Engine engine, List<Integer> cpus, FlowAddress server, Console console)
             throws InterruptedException {
-        TestRole role = new TestRole(server.protocol(), true, !reverse);
+        TestRole role = new TestRole(server.protocol(), true, direction != Direction.REVERSE);
         for (int reconnects = 0; ; reconnects++) {
-            List<Flow> flows = new ArrayList<>();
+            TestStreams opened = new TestStreams(role, List.of());
+            List<Flow> flows = opened.all();
             try {
-                connect(engine, server, flows);
+                connect(engine, server, opened);
                 warnOfLimits(flows.getFirst().settings(), console);
-                return new TestMonitor(cpu, flows, role, interval, console.report()).follow(console.progress());
+                return new TestMonitor(cpus, opened, interval, console.report()).follow(console.progress());
             } catch (EvenflowException e) {
                 boolean warmingUp = e.failureCause() == FailureCause.REFUSED
                         && String.valueOf(e.getMessage()).endsWith(AdmissionControl.WARMING_UP);
@@ -67,14 +68,17 @@ public record Client(FlowSettings settings, Duration interval, int streams, bool
         }
     }
 
-    private void connect(Engine engine, FlowAddress server, List<Flow> flows) throws InterruptedException {
-        long packets = settings.packetLimit();
-        for (int i = 0; i < streams; i++) {
-            FlowSettings own = settings.withPacketLimit(packets / streams + (i < packets % streams ? 1 : 0));
-            flows.add(TestFlows.open(engine, server.toString(), own, !reverse));
+    private void connect(Engine engine, FlowAddress server, TestStreams opened) throws InterruptedException {
+        for (boolean sends : direction.clientSends()) {
+            for (int i = 0; i < streams; i++) {
+                FlowSettings own = settings.withPacketLimit(TestFlows.share(settings.packetLimit(), streams, i));
+                String address =
+                        TestFlows.fromPort(server, localPort, opened.all().size());
+                opened.add(TestFlows.open(engine, address, own, sends), sends);
+            }
         }
         try {
-            for (Flow flow : flows) {
+            for (Flow flow : opened.all()) {
                 flow.awaitOpen();
             }
         } catch (EvenflowException e) {

@@ -17,27 +17,27 @@ final class ConnectionAdvice {
 
     /** Returns the failure, with advice if its own message does not say enough. The server's host is a literal. */
     static EvenflowException addTo(EvenflowException failure, FlowAddress server) {
-        String advice = advice(failure.failureCause(), String.valueOf(failure.getMessage()), server);
+        String advice = advice(failure.failureCause(), server);
         return advice.isEmpty()
                 ? failure
                 : new EvenflowException(failure.failureCause(), failure.getMessage() + "; " + advice, failure);
     }
 
-    private static String advice(FailureCause cause, String message, FlowAddress server) {
-        // Each of these two causes covers several cases, which only the engine's message tells apart.
-        boolean refused = cause == FailureCause.UNREACHABLE && message.contains("is a server running there");
-        boolean ignored = cause == FailureCause.NO_ANSWER && message.contains("no answer");
-        if (!refused && !ignored) {
+    private static String advice(FailureCause cause, FlowAddress server) {
+        boolean ignored = cause == FailureCause.NO_ANSWER;
+        if (cause != FailureCause.NOT_LISTENING && !ignored) {
             return cause == FailureCause.WRONG_SERVICE ? "give the server's with --service-code" : "";
         } else if (acceptsTcp(server)) {
-            return "TCP port " + server.port() + " is open, so this may be an iperf3 server, which cannot serve"
-                    + " Evenflow; run 'evenflow server' there";
+            return "TCP port " + server.port()
+                    + " is open, so this may be an iperf3 server; for that, use: evenflow -c " + server.host() + " -p "
+                    + server.port() + " -u";
         } else if (ignored) {
             // A server ignores the packets of another wire.
             return "the host may be down, a firewall may drop the packets, or the server may use another --wire";
         }
         return server.protocol().has(Ability.UDP)
-                ? "nothing listens on UDP port " + server.port() + ", so check -p"
+                ? "nothing listens on UDP port " + server.port()
+                        + ", so check -p; for an iperf3 server, use: evenflow -c " + server.host() + " -u"
                 : "both ends need the same --wire";
     }
 

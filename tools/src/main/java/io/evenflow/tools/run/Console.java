@@ -1,12 +1,10 @@
 package io.evenflow.tools.run;
 
-import io.evenflow.EvenflowException;
-import io.evenflow.tools.html.HtmlPage;
-import io.evenflow.tools.report.HistogramLog;
 import io.evenflow.tools.report.JsonReport;
 import io.evenflow.tools.report.JsonStreamReport;
 import io.evenflow.tools.report.LengthNotice;
 import io.evenflow.tools.report.OutputFile;
+import io.evenflow.tools.report.ServerOutput;
 import io.evenflow.tools.report.TestOutcome;
 import io.evenflow.tools.report.TestReport;
 import io.evenflow.tools.report.TestSetup;
@@ -17,12 +15,8 @@ import io.evenflow.tools.result.TestResult.TestInterval;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
 import java.io.Writer;
-import java.nio.file.Path;
-import java.util.ArrayList;
-import java.util.HashSet;
-import java.util.List;
+import java.nio.charset.StandardCharsets;
 import java.util.Queue;
-import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
@@ -32,14 +26,14 @@ import org.agrona.concurrent.ManyToOneConcurrentArrayQueue;
 public final class Console {
     private static final int MAX_NOTICES = 64;
 
-    private final PrintWriter out;
     private final PrintWriter err;
     private final boolean json;
     private final Thread owner = Thread.currentThread();
     private final Queue<String> notices = new ManyToOneConcurrentArrayQueue<>(MAX_NOTICES);
     private final AtomicLong noticesDropped = new AtomicLong();
-    private final List<TestReport> files = new ArrayList<>();
-    private final Set<TestReport> failedFiles = new HashSet<>();
+    private final ReportFiles files = new ReportFiles(this::warn);
+    private PrintWriter out;
+    private boolean showsServerOutput;
     private OutputSettings output = OutputSettings.PLAIN;
     private ProgressLine progress = ProgressLine.NONE;
     private String lastNotice = "";
@@ -63,19 +57,44 @@ public final class Console {
      * @throws UncheckedIOException if a file cannot be written
      */
     public void openFiles() {
-        if (output.histogramLog() != null) {
-            files.add(new HistogramLog(output.histogramLog()));
+        if (output.logFile() != null) {
+            out = new PrintWriter(OutputFile.append(output.logFile()), false, StandardCharsets.UTF_8);
         }
-        Path page = output.page();
-        if (page != null) {
-            OutputFile.open(page).close();
-            files.add(new JsonReport(result -> HtmlPage.write(result, page), output.title()));
-        }
+        files.open(output);
+    }
+
+    /** Has a client's result end with the test as the server saw it. */
+    public void showServerOutput() {
+        showsServerOutput = true;
     }
 
     /** Returns whether every file was written without a failure. */
     public boolean filesWritten() {
-        return failedFiles.isEmpty();
+        boolean logFailed = output.logFile() != null && out.checkError();
+        if (logFailed) {
+            warn("cannot write " + output.logFile() + " (is its disk full?)");
+        }
+        return files.allWritten() && !logFailed;
+    }
+
+    /** Returns where results go: standard output, or the log file once that is open. */
+    public PrintWriter out() {
+        return out;
+    }
+
+    /** Returns standard error. */
+    public PrintWriter err() {
+        return err;
+    }
+
+    /** Returns the report that writes the chosen files, for a command that has a format of its own. */
+    public TestReport files() {
+        return files;
+    }
+
+    /** Removes the line that shows progress, if there is one. */
+    public void clearProgress() {
+        progress.clear();
     }
 
     ProgressLine progress() {
@@ -91,7 +110,7 @@ public final class Console {
 
     /** Returns the report for a command's only test. */
     public TestReport report() {
-        return report(0);
+        return showsServerOutput ? new ServerOutput(report(0), output.style()) : report(0);
     }
 
     /** Returns the report for a test, numbered unless it is the only one. Its error also goes to standard error. */
@@ -136,23 +155,14 @@ public final class Console {
         }
         return json
                 ? new JsonReport(result -> ResultJson.print(result, out), output.title())
-                : new TextReport(out, prefix);
+                : new TextReport(out, prefix, output.style());
     }
 
-    /** Passes an event to every report. A file that fails gets one warning, and does not stop the test. */
     private void dispatch(TestReport format, Consumer<TestReport> event) {
         printNotices();
         progress.clear();
         event.accept(format);
-        for (TestReport file : files) {
-            try {
-                event.accept(file);
-            } catch (UncheckedIOException | EvenflowException e) {
-                if (failedFiles.add(file)) {
-                    warn(String.valueOf(e.getMessage()));
-                }
-            }
-        }
+        event.accept(files);
     }
 
     /** Says what the command is doing. If the result is JSON, the line goes to standard error. */

@@ -7,24 +7,27 @@ import io.evenflow.Listener;
 import io.evenflow.linux.Affinity;
 import io.evenflow.linux.Platform;
 import java.util.Arrays;
+import java.util.List;
 
 /** A client and a server in one process, on loopback, each with an engine and a CPU of its own. */
 public final class Demo {
     private Demo() {}
 
-    /** Runs the client's test, and returns whether it succeeded. A CPU in the settings is the client's. */
+    /** Runs the client's test, and returns whether it succeeded. The CPUs in the settings are the client's. */
     public static boolean run(EngineSettings settings, AddressResolver addresses, Client client, Console console)
             throws InterruptedException {
         Platform.refusal().ifPresent(reason -> {
             throw new EvenflowException(reason);
         });
-        int[] cpus = Affinity.allowedCpus();
-        int senderCpu = settings.cpu().orElse(cpus[0]);
-        int receiverCpu =
-                Arrays.stream(cpus).filter(cpu -> cpu != senderCpu).findFirst().orElse(senderCpu);
-        try (Engine receiver = Engine.start(settings.withCpu(receiverCpu));
+        List<Integer> allowed = Arrays.stream(Affinity.allowedCpus()).boxed().toList();
+        List<Integer> senderCpus = settings.cpus().isEmpty() ? allowed.subList(0, 1) : settings.cpus();
+        List<Integer> spare = allowed.stream()
+                .filter(cpu -> !senderCpus.contains(cpu))
+                .limit(senderCpus.size())
+                .toList();
+        try (Engine receiver = Engine.start(settings.withCpus(spare.isEmpty() ? senderCpus.reversed() : spare));
                 Listener listener = receiver.listen(addresses.loopback(), client.settings(), TestFlows::accept)) {
-            return client.run(settings.withCpu(senderCpu), addresses.of(listener.localAddress()), console);
+            return client.run(settings.withCpus(senderCpus), addresses.of(listener.localAddress()), console);
         }
     }
 }

@@ -6,9 +6,9 @@ import io.evenflow.flow.FlowStats;
 import io.evenflow.tools.report.TestReport;
 import io.evenflow.tools.report.TestResults;
 import io.evenflow.tools.report.TestResults.TimeSpan;
-import io.evenflow.tools.report.TestRole;
 import io.evenflow.tools.report.TestStats;
 import io.evenflow.tools.report.TestStats.StreamEnds;
+import io.evenflow.tools.report.TestStreams;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -25,7 +25,7 @@ final class IntervalSampler {
     private static final long MAX_WAIT_NS = 500_000_000;
 
     private final List<Flow> flows;
-    private final TestRole role;
+    private final TestStreams streams;
     private final IntervalSchedule schedule;
     private final TestReport report;
 
@@ -44,10 +44,10 @@ final class IntervalSampler {
         }
     }
 
-    /** Makes a sampler. The list of flows may grow later. */
-    IntervalSampler(List<Flow> flows, TestRole role, IntervalSchedule schedule, TestReport report) {
-        this.flows = flows;
-        this.role = role;
+    /** Makes a sampler. More streams may be added later. */
+    IntervalSampler(TestStreams streams, IntervalSchedule schedule, TestReport report) {
+        this.streams = streams;
+        flows = streams.all();
         this.schedule = schedule;
         this.report = report;
         dueNs = schedule.boundaryAfter(0);
@@ -65,7 +65,7 @@ final class IntervalSampler {
         }
         if (held == null) {
             held = new Reading(flows.stream().map(Flow::stats).toList(), elapsedNs);
-            if (role.isClient()) {
+            if (streams.role().fetchesPeerStats()) {
                 dueNs = elapsedNs + FIRST_WAIT_NS;
                 return;
             }
@@ -73,7 +73,7 @@ final class IntervalSampler {
         Reading fetched = fetch();
         boolean fresh = fetched != null && fetched.atNs() >= schedule.boundaryAfter(own.atNs());
         long giveUpNs = held.atNs() + Math.min(schedule.intervalNs() / 2, MAX_WAIT_NS);
-        if (role.isClient() && !fresh && elapsedNs < giveUpNs) {
+        if (streams.role().fetchesPeerStats() && !fresh && elapsedNs < giveUpNs) {
             // Each fetch copies histograms, so the wait between fetches doubles.
             dueNs = Math.min(giveUpNs, 2 * elapsedNs - held.atNs());
             return;
@@ -81,21 +81,26 @@ final class IntervalSampler {
         advance(held, fetched, true);
     }
 
+    /**
+     * Returns when the data ended. The closing exchange, and the wait to notice it, are no part of the last interval.
+     */
+    long dataEndNs(List<FlowStats> last, long elapsedNs) {
+        long measuredNs = last.stream()
+                .mapToLong(stats -> stats.get(Counter.MEASURED_NS))
+                .max()
+                .orElse(0);
+        long dataEndNs = schedule.omitNs() + measuredNs;
+        return measuredNs > 0 && dataEndNs > (held == null ? own : held).atNs() ? dataEndNs : elapsedNs;
+    }
+
     /** Reports what is left once the flows have closed. An empty last interval is left out unless it is long. */
-    void finish(List<FlowStats> last, boolean orderly, long elapsedNs) {
+    void finish(List<FlowStats> last, boolean orderly, long endNs) {
         if (schedule.intervalNs() == 0) {
             return;
         }
         if (held != null) {
             advance(held, null, true);
         }
-        // The closing exchange, and the wait to notice it, are no part of the last interval.
-        long measuredNs = last.stream()
-                .mapToLong(stats -> stats.get(Counter.MEASURED_NS))
-                .max()
-                .orElse(0);
-        long dataEndNs = schedule.omitNs() + measuredNs;
-        long endNs = measuredNs > 0 && dataEndNs > own.atNs() ? dataEndNs : elapsedNs;
         boolean isLong = endNs - own.atNs() > schedule.intervalNs() / 2;
         List<FlowStats> theirs = peerStats();
         advance(new Reading(last, endNs), theirs.isEmpty() ? null : new Reading(theirs, endNs), orderly && isLong);
@@ -116,21 +121,17 @@ final class IntervalSampler {
      * Returns the other end's figures for every stream, or none. Only the end that connected fetches them as it goes.
      */
     private List<FlowStats> peerStats() {
-        List<FlowStats> theirs = role.isClient()
+        List<FlowStats> theirs = streams.role().fetchesPeerStats()
                 ? flows.stream().flatMap(flow -> flow.peerStats().stream()).toList()
                 : List.of();
         return theirs.size() == flows.size() ? theirs : List.of();
     }
 
     private void advance(Reading now, @Nullable Reading fetched, boolean evenIfEmpty) {
-        List<StreamEnds> streams = IntStream.range(0, now.streams().size())
+        List<StreamEnds> ends = IntStream.range(0, now.streams().size())
                 .mapToObj(i -> new StreamEnds(now.since(own, i), fetched == null ? null : fetched.since(peer, i)))
                 .toList();
-        TestStats stats = new TestStats(
-                role,
-                TestStats.Period.INTERVAL,
-                streams,
-                flows.getFirst().limitingReceiver().orElse(null));
+        TestStats stats = streams.stats(TestStats.Period.INTERVAL, ends);
         Reading theirs = fetched == null ? peer : fetched;
         if (evenIfEmpty || !stats.isEmpty()) {
             report.interval(TestResults.interval(stats, span(own, now), span(peer, theirs)), stats);

@@ -22,8 +22,21 @@ public final class KnownProtocols {
         return where(protocol -> protocol.has(ability));
     }
 
-    /** Throws {@link IllegalArgumentException} for {@code --cc none} on a protocol that always has a controller. */
+    /**
+     * Throws {@link IllegalArgumentException} for {@code --cc none}, {@code --latency} or {@code --encrypt} on a
+     * protocol that lacks it.
+     */
     public static void checkControl(Protocol protocol, FlowSettings settings) {
+        if (!settings.latency().isZero() && !protocol.has(Ability.REPAIR)) {
+            throw new IllegalArgumentException(
+                    protocol.name() + " cannot repair losses, so --latency needs another wire");
+        }
+        if (settings.encryption() && !protocol.has(Ability.ENCRYPTION)) {
+            throw new IllegalArgumentException(protocol.name() + " cannot encrypt"
+                    + (protocol.has(Ability.MULTICAST)
+                            ? ": --encrypt is for unicast"
+                            : ", so --encrypt needs another wire"));
+        }
         if (settings.congestionControl() == CongestionControl.NONE && !allowsNoControl(protocol)) {
             throw new IllegalArgumentException(
                     protocol.name() + " always has congestion control, so --cc none needs another wire");

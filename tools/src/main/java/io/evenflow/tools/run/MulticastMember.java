@@ -9,6 +9,7 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tools.report.TestOutcome;
 import io.evenflow.tools.report.TestRole;
+import io.evenflow.tools.report.TestStreams;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
@@ -28,11 +29,18 @@ public record MulticastMember(String address, FlowSettings settings, Duration in
     public boolean run(EngineSettings engineSettings, Console console) throws InterruptedException {
         TestRole role = new TestRole(FlowAddress.parse(address).protocol(), false, sends);
         try (Engine engine = Engine.start(engineSettings)) {
-            WarmUp.run(engine.io(), role.wire(), settings.withMinBitsPerSecond(0), console);
+            if (WarmUp.isNeeded(engineSettings, settings, 1)) {
+                WarmUp.forTest(
+                        engine.io(),
+                        role.wire(),
+                        settings.withMinBitsPerSecond(0),
+                        Direction.of(!sends, false),
+                        console);
+            }
             try (Flow flow = TestFlows.open(engine, address, settings, sends)) {
                 awaitOpen(flow, console);
-                TestMonitor monitor =
-                        new TestMonitor(engineSettings.cpu(), List.of(flow), role, interval, console.report());
+                TestMonitor monitor = new TestMonitor(
+                        engineSettings.cpus(), new TestStreams(role, List.of(flow)), interval, console.report());
                 TestOutcome outcome = monitor.follow(console.progress());
                 if (sends && flow.get(Counter.FEEDBACK_PACKETS) == 0) {
                     console.warn("no receiver reported, so the rate never rose. A first report takes about 3 s;"

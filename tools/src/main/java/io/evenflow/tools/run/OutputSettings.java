@@ -1,5 +1,6 @@
 package io.evenflow.tools.run;
 
+import io.evenflow.tools.report.TextStyle;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
@@ -8,16 +9,21 @@ import org.jspecify.annotations.Nullable;
  *
  * @param events whether to print a line of JSON for each event
  * @param title the user's title, if any
+ * @param logFile takes the place of standard output, if given
  */
 public record OutputSettings(
         boolean events,
         @Nullable String title,
         @Nullable Path histogramLog,
-        @Nullable Path page) {
-    static final OutputSettings PLAIN = new OutputSettings(false, null, null, null);
+        @Nullable Path page,
+        @Nullable Path logFile,
+        TextStyle style) {
+    static final OutputSettings PLAIN = new OutputSettings(false, null, null, null, null, TextStyle.PLAIN);
 
-    /** Returns whether it names a file, which holds only one test. */
-    public boolean hasFiles() {
-        return histogramLog != null || page != null;
+    /** Throws {@link IllegalArgumentException} if a server of many tests is given a file that holds only one. */
+    public void checkForServer(boolean oneOff) {
+        if ((histogramLog != null || page != null) && !oneOff) {
+            throw new IllegalArgumentException("--hlog and --html hold one test, so a server needs -1 for them");
+        }
     }
 }

@@ -9,12 +9,12 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol;
 import io.evenflow.tools.report.HumanFormat;
 import io.evenflow.tools.report.TestOutcome;
+import io.evenflow.tools.report.TestStreams;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
-import java.util.OptionalInt;
 import java.util.concurrent.locks.LockSupport;
 
 /** The end that listens, and reports on each client's test. */
@@ -29,7 +29,7 @@ public final class Server {
     private final AdmissionPolicy policy;
     private final AdmissionControl admission;
     private final List<TestMonitor> monitors = new ArrayList<>();
-    private OptionalInt cpu = OptionalInt.empty();
+    private List<Integer> cpus = List.of();
     private long testsBegun;
     private boolean lastSucceeded;
 
@@ -62,16 +62,21 @@ public final class Server {
      * @throws InterruptedException if interrupted before the first test
      */
     public boolean run(EngineSettings engineSettings, String address, FlowSettings keyed) throws InterruptedException {
-        cpu = engineSettings.cpu();
+        cpus = engineSettings.cpus();
         // Another stack's client asks for nothing, and so is taken to ask for the listener's settings.
         FlowSettings assumed = keyed.withDuration(policy.duration());
+        admission.holdForWarmUp(test -> WarmUp.isNeeded(engineSettings, test, 1));
         try (Engine engine = Engine.start(engineSettings);
-                Listener listener = engine.listen(address, assumed, admission)) {
-            WarmUp.run(engine.io(), wire, keyed, console);
-            admission.open();
+                Listener listener = engine.listen(address, assumed, admission);
+                WarmUp warmUp = WarmUp.forServer(engine.io(), wire, keyed, console)) {
+            // A slow test is let in meanwhile, and puts the rest off until the server is idle.
+            while (!warmUp.isDone() && admission.arrivals().isEmpty()) {
+                warmUp.runRound();
+            }
+            admission.holdForWarmUp(_ -> false);
             console.status("Listening on " + HumanFormat.address(listener.localAddress()) + " with " + engine.io()
                     + ", wire " + wire.name());
-            boolean succeeded = serve();
+            boolean succeeded = serve(warmUp);
             if (listener.datagramsIgnored() > 0) {
                 console.warn("ignored " + listener.datagramsIgnored() + " short, malformed or foreign datagrams");
             }
@@ -79,11 +84,15 @@ public final class Server {
         }
     }
 
-    private boolean serve() throws InterruptedException {
+    private boolean serve(WarmUp warmUp) throws InterruptedException {
         while (!Thread.interrupted()) {
             pollTests();
             if (oneOff && testsBegun > 0 && monitors.isEmpty()) {
                 return lastSucceeded;
+            }
+            if (!warmUp.isDone() && monitors.isEmpty() && admission.arrivals().isEmpty()) {
+                resume(warmUp);
+                continue;
             }
             // An arrival may still be opening, or printing may have used up its wake-up.
             long longestNs = admission.arrivals().isEmpty() ? Long.MAX_VALUE : OPENING_POLL_NS;
@@ -91,6 +100,14 @@ public final class Server {
                     monitors.stream().mapToLong(TestMonitor::sleepNs).reduce(longestNs, Math::min));
         }
         return stop();
+    }
+
+    private static void resume(WarmUp warmUp) {
+        try {
+            warmUp.runRound();
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
     }
 
     private void pollTests() {
@@ -129,7 +146,7 @@ public final class Server {
             }
             each.remove();
             if (oneOff && !monitors.isEmpty()) {
-                monitors.getFirst().join(flow);
+                monitors.getFirst().join(flow, arrival.role().sends());
             } else if (flow.openedNs() == 0) {
                 admission.release(flow);
                 String reason = flow.failure().orElse("closed before it opened");
@@ -140,7 +157,10 @@ public final class Server {
             } else {
                 testsBegun++;
                 monitors.add(new TestMonitor(
-                        cpu, List.of(flow), arrival.role(), interval, console.report(oneOff ? 0 : testsBegun)));
+                        cpus,
+                        new TestStreams(arrival.role(), List.of(flow)),
+                        interval,
+                        console.report(oneOff ? 0 : testsBegun)));
             }
         }
     }

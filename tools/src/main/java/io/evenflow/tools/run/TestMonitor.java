@@ -10,17 +10,16 @@ import io.evenflow.tools.report.TestRole;
 import io.evenflow.tools.report.TestSetup;
 import io.evenflow.tools.report.TestStats;
 import io.evenflow.tools.report.TestStats.StreamEnds;
+import io.evenflow.tools.report.TestStreams;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.OptionalInt;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** Monitors the open flows of one test, at either end, and passes what they measure to a report. */
-final class TestMonitor {
+public final class TestMonitor {
     /** The longest that a flow's early end goes unnoticed by a caller that polls. */
     private static final long MAX_SLEEP_NS = TimeUnit.SECONDS.toNanos(1);
 
@@ -29,7 +28,7 @@ final class TestMonitor {
     private static final long START_POLL_NS = TimeUnit.MILLISECONDS.toNanos(2);
 
     private final List<Flow> flows;
-    private final TestRole role;
+    private final TestStreams streams;
     private final TestSetup setup;
     private final TestReport report;
     private final IntervalSchedule schedule;
@@ -41,16 +40,18 @@ final class TestMonitor {
     private boolean startReported;
     private @Nullable String stopReason;
 
-    TestMonitor(OptionalInt cpu, List<Flow> flows, TestRole role, Duration interval, TestReport report) {
-        this.flows = new ArrayList<>(flows);
-        this.role = role;
+    /** Starts to monitor flows that are open. */
+    public TestMonitor(List<Integer> cpus, TestStreams streams, Duration interval, TestReport report) {
+        this.streams = streams;
+        flows = streams.all();
+        TestRole role = streams.role();
         this.report = report;
         FlowSettings settings = flows.getFirst().settings();
         schedule = new IntervalSchedule(
                 settings.omit().toNanos(), settings.duration().toNanos(), interval.toNanos());
-        intervals = new IntervalSampler(this.flows, role, schedule, report);
+        intervals = new IntervalSampler(streams, schedule, report);
         openedNs = flows.getFirst().openedNs();
-        setup = new TestSetup(role, Instant.now().minusNanos(elapsedNs()), interval, cpu, this.flows);
+        setup = new TestSetup(streams, Instant.now().minusNanos(elapsedNs()), interval, cpus);
         leaveNs = role.multicast() && !role.sends() ? schedule.endNs() : IntervalSchedule.NEVER;
     }
 
@@ -59,8 +60,8 @@ final class TestMonitor {
     }
 
     /** Adds a stream of the same test that opened later. */
-    void join(Flow flow) {
-        flows.add(flow);
+    void join(Flow flow, boolean sends) {
+        streams.add(flow, sends);
     }
 
     /** Reports until the test is over. An interrupt stops the test, and the thread's interrupt flag is cleared. */
@@ -86,7 +87,8 @@ final class TestMonitor {
         long packets = 0;
         long limit = 0;
         for (Flow flow : flows) {
-            packets += flow.get(role.sends() ? Counter.PACKETS_SENT : Counter.PACKETS_RECEIVED)
+            packets += flow.get(Counter.PACKETS_SENT)
+                    + flow.get(Counter.PACKETS_RECEIVED)
                     - flow.get(Counter.PACKETS_OMITTED);
             limit += flow.settings().packetLimit();
         }
@@ -104,7 +106,7 @@ final class TestMonitor {
     }
 
     /** Returns how long a caller that monitors several tests may sleep before the next {@link #poll}. */
-    long sleepNs() {
+    public long sleepNs() {
         long elapsedNs = elapsedNs();
         long untilEndNs = stopReason != null ? 0 : Math.clamp(schedule.endNs() - elapsedNs, 0, MAX_SLEEP_NS);
         return Math.clamp(dueNs() - elapsedNs, 0, untilEndNs + CLOSING_POLL_NS);
@@ -116,8 +118,29 @@ final class TestMonitor {
 
     /** Reports what is due. Once it has returned a result it must not be called again. */
     Optional<TestOutcome> poll() {
+        if (isClosed()) {
+            return Optional.of(conclude());
+        }
+        failure().ifPresent(this::stop);
+        if (elapsedNs() >= leaveNs) {
+            leaveNs = IntervalSchedule.NEVER;
+            flows.forEach(Flow::finish);
+        }
+        reportProgress();
+        return Optional.empty();
+    }
+
+    /** Reports the start and the intervals that are due, for a caller that ends the test itself. */
+    public void reportProgress() {
+        reportStart(false);
+        if (startReported) {
+            intervals.poll(elapsedNs());
+        }
+    }
+
+    private void reportStart(boolean closed) {
+        TestRole role = streams.role();
         long elapsedNs = elapsedNs();
-        boolean closed = isClosed();
         // A sender knows whether it uses zero-copy and GSO only once it has sent, so the start waits a little for that.
         // It also waits while the datagrams are short, since the sender may still be probing for a longer length.
         int length = role.sends() ? setup.datagramLength() : 0;
@@ -127,36 +150,40 @@ final class TestMonitor {
             startReported = true;
             report.start(setup);
         }
-        if (closed) {
-            return Optional.of(conclude());
-        }
-        failure().ifPresent(this::stop);
-        if (elapsedNs >= leaveNs) {
-            leaveNs = IntervalSchedule.NEVER;
-            flows.forEach(Flow::finish);
-        }
-        if (startReported) {
-            intervals.poll(elapsedNs());
-        }
-        return Optional.empty();
     }
 
     private TestOutcome conclude() {
-        List<StreamEnds> streams = flows.stream()
+        reportStart(true);
+        List<StreamEnds> ends = flows.stream()
                 .map(flow -> new StreamEnds(flow.stats(), flow.peerStats().orElse(null)))
                 .toList();
         Optional<String> failure = failure();
-        intervals.finish(streams.stream().map(StreamEnds::local).toList(), failure.isEmpty(), elapsedNs());
-        boolean exchanged = failure.isEmpty() && streams.stream().allMatch(ends -> ends.peer() != null);
-        TestStats.Period period = exchanged ? TestStats.Period.FINAL : TestStats.Period.SO_FAR;
+        List<FlowStats> last = ends.stream().map(StreamEnds::local).toList();
+        intervals.finish(last, failure.isEmpty(), intervals.dataEndNs(last, elapsedNs()));
         String error = stopReason == null ? failure.orElse(null) : stopReason;
         for (int i = 0; error == null && i < flows.size(); i++) {
-            StreamEnds ends = streams.get(i);
-            error = shortfall(flows.get(i).settings(), role.sends() ? ends.local() : ends.peer())
-                    .orElse(null);
+            FlowStats sender =
+                    streams.sends(i) ? ends.get(i).local() : ends.get(i).peer();
+            error = shortfall(flows.get(i).settings(), sender).orElse(null);
         }
-        TestStats stats = new TestStats(
-                role, period, streams, flows.getFirst().limitingReceiver().orElse(null));
+        return reportEnd(ends, failure.isEmpty(), error);
+    }
+
+    /**
+     * Reports the end of a test whose flows the caller has closed.
+     *
+     * @param ends the totals of each flow, with the peer's as the caller has learnt them
+     * @param endNs when the test ended, from its opening
+     */
+    public TestOutcome conclude(List<StreamEnds> ends, long endNs, @Nullable String error) {
+        reportStart(true);
+        intervals.finish(flows.stream().map(Flow::stats).toList(), true, endNs);
+        return reportEnd(ends, true, error);
+    }
+
+    private TestOutcome reportEnd(List<StreamEnds> ends, boolean orderly, @Nullable String error) {
+        boolean exchanged = orderly && ends.stream().allMatch(each -> each.peer() != null);
+        TestStats stats = streams.stats(exchanged ? TestStats.Period.FINAL : TestStats.Period.SO_FAR, ends);
         TestOutcome outcome = new TestOutcome(setup.describe(), stats, error);
         report.end(outcome);
         return outcome;
@@ -164,6 +191,7 @@ final class TestMonitor {
 
     /** Says why a stream that closed in order did not run to its end. A test with no end is the client's to stop. */
     private Optional<String> shortfall(FlowSettings settings, @Nullable FlowStats sender) {
+        TestRole role = streams.role();
         if (role.multicast()) {
             // A multicast receiver may join or leave at any time.
             return Optional.empty();
@@ -189,7 +217,8 @@ final class TestMonitor {
                                 : early);
     }
 
-    private Optional<String> failure() {
+    /** Returns why a flow has failed, if one has. */
+    public Optional<String> failure() {
         return flows.stream().flatMap(flow -> flow.failure().stream()).findFirst();
     }
 
@@ -197,7 +226,8 @@ final class TestMonitor {
         return flows.stream().allMatch(flow -> flow.state() == Flow.State.CLOSED);
     }
 
-    private long elapsedNs() {
+    /** Returns the time since the first flow opened. */
+    public long elapsedNs() {
         return System.nanoTime() - openedNs;
     }
 }

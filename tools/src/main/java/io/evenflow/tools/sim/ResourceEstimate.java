@@ -2,6 +2,7 @@ package io.evenflow.tools.sim;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.live.StreamHeader;
 import io.evenflow.tfrc.wire.Wire;
 import io.evenflow.tools.sim.flow.FlowMeter;
 import io.evenflow.tools.sim.flow.PacedFlow;
@@ -81,7 +82,10 @@ final class ResourceEstimate {
                 + (double) Long.BYTES * scenario.source().queuePackets();
         Wire wire = PacedFlow.wire(scenario.wire(), new SplittableRandom(0), PacedFlow.SENDER, PacedFlow.RECEIVER);
         int headerLength = Math.max(
-                scenario.wire().headerLength(),
+                scenario.flow().encryption()
+                        ? scenario.flow().datagramLength()
+                        : scenario.wire().headerLength()
+                                + (scenario.flow().latency().isZero() ? 0 : StreamHeader.LENGTH),
                 group.flows() * Scenario.multicastProtocol().headerLength());
         double bytes = held * SimPacket.heapBytes(headerLength)
                 + flows.paced() * tfrcBytes

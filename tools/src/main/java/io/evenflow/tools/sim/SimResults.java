@@ -11,6 +11,7 @@ import io.evenflow.tools.result.SimResult.SimSettings;
 import io.evenflow.tools.sim.flow.FlowMeter;
 import io.evenflow.tools.sim.flow.PacedFlow;
 import io.evenflow.tools.sim.flow.SimFlow;
+import io.evenflow.tools.sim.flow.UnicastFlow;
 import io.evenflow.tools.sim.multicast.MulticastFlow;
 import io.evenflow.tools.sim.scenario.FlowMix;
 import io.evenflow.tools.sim.scenario.GroupSettings;
@@ -72,6 +73,9 @@ public final class SimResults {
                 flow.ecn(),
                 flow.datagramLength(),
                 flow.maxBitsPerSecond(),
+                flow.latency().isZero() ? null : flow.latency().toNanos() / 1e6,
+                flow.encryption() ? true : null,
+                path.returnLoss() == 0 ? null : path.returnLoss(),
                 multicast ? group.receivers() : null,
                 multicast ? group.minRttNs() / 1e3 : null,
                 multicast ? group.maxRttNs() / 1e3 : null,
@@ -89,7 +93,8 @@ public final class SimResults {
                 source.offNs() / 1e9,
                 source.randomPeriods(),
                 source.variation(),
-                source.queuePackets());
+                source.queuePackets(),
+                source.frames().isEmpty() ? null : source.frames().size());
     }
 
     private static OptionalLong offered(long bitsPerSecond) {
@@ -124,6 +129,7 @@ public final class SimResults {
                 paced == null ? null : paced.failure(),
                 run.isWeb(index) ? delays(meter.delaysNs) : null,
                 flow instanceof MulticastFlow multicast ? multicast.rounds.summary() : null,
+                flow instanceof UnicastFlow unicast ? unicast.live() : null,
                 meter.intervals(run.scenario.omitNs()));
     }
 

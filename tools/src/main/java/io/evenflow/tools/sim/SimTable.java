@@ -96,6 +96,10 @@ public final class SimTable {
         long drops = Objects.requireNonNullElse(flow.sourceDrops(), 0L);
         String note = (web == null ? "" : "response times of " + web.count() + " transfers")
                 + (drops > 0 ? drops + " packets dropped at the source  " : "")
+                + (flow.live() == null
+                        ? ""
+                        : flow.live().repaired() + " repaired, " + flow.live().unrecovered() + " lost for good, "
+                                + flow.live().expired() + " too old to send  ")
                 + (flow.error() == null ? "" : "failed: " + flow.error());
         return row(
                 FLOW_ROW,

@@ -33,10 +33,14 @@ class FlagsTest {
         "demo --io dpdk,sendmmsg",
         "server -p 65536,port",
         "server -A -2,CPU",
+        "server -A 3-1,list such as",
+        "relay udp://:5000 - -A 0-1,-A takes one CPU",
+        "'server -A 0,',list such as",
+        "'server -A 0-1,1',CPU 1 is named twice",
         "demo -i 0.01,-i",
         "demo -t NaN,time",
         "serve,is not a command; use one of demo",
-        "-s,is not a command; use one of demo",
+        "-x,is not a command; use one of demo",
         "doctor now,unexpected argument 'now'",
         "demo -p 1,unknown flag '-p'",
         "client 127.0.0.1:5348,with -p",
@@ -102,10 +106,10 @@ class FlagsTest {
 
     @ParameterizedTest
     @CsvSource({
-        "client --cc, tfrc tfrc3448 tfrc-sp none",
+        "client --cc, tfrc tfrc3448 tfrc-sp none live",
         "client --wire, native dccp dccp-ip",
         "sim --wire, native dccp dccp-ip udp",
-        "sim --cc, tfrc tfrc3448 tfrc-sp none",
+        "sim --cc, tfrc tfrc3448 tfrc-sp none live",
         "sim --queue-type, drop-tail red red-ecn"
     })
     void completionOffersEachFlagItsOwnChoices(String typed, String choices, @TempDir Path folder) throws Exception {

@@ -69,7 +69,12 @@ class BrowserTest {
                 .replaceAll("\"host\": \"[^\"]*\"", "\"host\": \"<b>host\"");
         Loaded page = load(ReportPages.of(folder, result));
         assertDrawn(
-                page, "Rate", "Loss", "Round-trip time", "Round-trip time by percentile", "Pacing error by percentile");
+                page,
+                "Rate",
+                "Loss",
+                "Round-trip time",
+                "Round-trip time by percentile",
+                "Lag behind schedule by percentile");
         assertTrue(page.dom.contains("<h1>&lt;/title&gt;&lt;/script&gt;&lt;img src=x onerror=console.error(1)&gt;"
                 + " '\" &amp;amp; \u2028&lt;!--</h1>"));
         assertTrue(page.dom.contains("&lt;b&gt;host"));

@@ -6,6 +6,11 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.evenflow.Engine;
+import io.evenflow.EvenflowException;
+import io.evenflow.Flow;
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
 import io.evenflow.tools.testing.ParsedJson;
 import io.evenflow.tools.testing.TestNetwork;
 import io.evenflow.tools.testing.TestProcess;
@@ -21,6 +26,7 @@ import java.net.URI;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
 import org.junit.jupiter.api.Test;
@@ -260,6 +266,53 @@ class RelayTest {
         try (TestProcess relay = TestProcess.evenflow("relay " + ends)) {
             assertEquals(2, relay.status());
             assertTrue(relay.err().contains(cause), relay.err());
+        }
+    }
+
+    @Test
+    void aListeningOutputServesEachViewerUpToItsLimit() throws Exception {
+        try (TestProcess relay = TestProcess.evenflow(
+                        "relay udp://@127.0.0.1:0 tfrc://127.0.0.1:0?mode=listener --latency 1s --max-viewers 2 -J");
+                Engine engine = Engine.start();
+                DatagramSocket source = socket()) {
+            String address = "tfrc://127.0.0.1:" + relay.await("listening on \\S+:(\\d+)");
+            List<Flow> viewers = new ArrayList<>();
+            for (int i = 0; i < 2; i++) {
+                viewers.add(engine.openReceiver(address, FlowSettings.defaults(), (_, _, _) -> {}));
+                viewers.getLast().awaitOpen();
+            }
+            Flow third = engine.openReceiver(address, FlowSettings.defaults(), (_, _, _) -> {});
+            assertTrue(assertThrows(EvenflowException.class, third::awaitOpen)
+                    .getMessage()
+                    .contains("2 viewers at once"));
+            int port = Integer.parseInt(inputPort(relay));
+            for (int i = 0; i < 50; i++) {
+                source.send(new DatagramPacket(new byte[1316], 1316, InetAddress.ofLiteral(LOCAL), port));
+            }
+            while (viewers.getFirst().get(Counter.PACKETS_RECEIVED) < 50
+                    && viewers.getFirst().state() == Flow.State.OPEN) {
+                Thread.sleep(5);
+            }
+            assertEquals(100, stop(relay).number("/datagrams_out"));
+            for (Flow viewer : viewers) {
+                assertEquals(50, viewer.get(Counter.PACKETS_PLAYED));
+            }
+        }
+    }
+
+    @Test
+    void aFileOnStandardInputWaitsForThePathWhateverTheLatency() throws Exception {
+        Path file = Files.write(folder.resolve("input"), new byte[200 * 1316]);
+        try (TestProcess far = TestProcess.evenflow(
+                        "relay tfrc://127.0.0.1:0?listen udp://127.0.0.1:" + freePort() + " -1 -J --latency 200ms");
+                TestProcess near = TestProcess.evenflow(
+                        "relay file://con tfrc://127.0.0.1:" + far.await("listening on \\S+:(\\d+)") + " -b 2M",
+                        "sh",
+                        "-c",
+                        "exec \"$@\" <" + file,
+                        "sh")) {
+            assertEquals(0, near.status(), near.err());
+            assertEquals(200, far.result(0).number("/datagrams_in"));
         }
     }
 }

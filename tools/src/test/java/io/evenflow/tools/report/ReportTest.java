@@ -19,7 +19,6 @@ import java.io.StringWriter;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
-import java.util.OptionalInt;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -39,7 +38,7 @@ class ReportTest {
     private TestOutcome result() {
         TestStats stats = stats(true, TestStats.Period.FINAL);
         List<Flow> flows = List.of(new StubFlow(FlowSettings.defaults()).flow());
-        TestSetup setup = new TestSetup(stats.role(), Instant.EPOCH, Duration.ZERO, OptionalInt.empty(), flows);
+        TestSetup setup = new TestSetup(new TestStreams(stats.role(), flows), Instant.EPOCH, Duration.ZERO, List.of());
         return new TestOutcome(setup.describe(), stats, null);
     }
 
@@ -53,7 +52,7 @@ class ReportTest {
         receiver.set(Counter.BYTES_RECEIVED, 1_040_000);
         receiver.set(Counter.BYTES_OMITTED, 50_000);
         receiver.set(Counter.MEASURED_NS, 1_000_000_000);
-        new TextReport(new PrintWriter(out), "").end(result());
+        new TextReport(new PrintWriter(out), "", TextStyle.PLAIN).end(result());
         assertTrue(out.toString().contains("3.960 Mbit/s: 990 packets"), out.toString());
         assertTrue(out.toString().contains("10 of 1000 packets (1%)"), out.toString());
     }
@@ -74,7 +73,7 @@ class ReportTest {
         receiver.set(Counter.PACKETS_RECEIVED, received);
         receiver.set(Counter.SOCKET_DROPS, socketDrops);
         receiver.set(Counter.PACKETS_TOO_LATE, tooLate);
-        new TextReport(new PrintWriter(out), "").end(result());
+        new TextReport(new PrintWriter(out), "", TextStyle.PLAIN).end(result());
         List<String> lines =
                 out.toString().lines().filter(line -> line.startsWith("Likely")).toList();
         assertEquals(cause.isEmpty() ? 0 : 1, lines.size(), out.toString());

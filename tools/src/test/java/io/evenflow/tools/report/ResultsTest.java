@@ -48,7 +48,9 @@ class ResultsTest {
                             .add(line);
                 }
             }
-            assertEquals(Set.of("pacing_error", "rtt", "one_way_delay"), sums.keySet());
+            // A receiver measures spacing only while the sender's rate is steady, which on a busy host it may never be.
+            sums.remove("arrival_gap_error");
+            assertEquals(Set.of("pacing_error", "gap_error", "rtt", "one_way_delay"), sums.keySet());
             sums.forEach((tag, sum) -> {
                 String key = "/end/" + tag + "_us/";
                 assertEquals(result.number(key + "count"), (double) sum.getTotalCount());

@@ -44,7 +44,15 @@ class ResultSchemaTest {
             "TestParameters.tos",
             "TestInterval.pacing_error_us",
             "TestInterval.rtt_us",
-            "TestInterval.one_way_delay_us");
+            "TestInterval.one_way_delay_us",
+            "RelayResult.dropped_with_pictures",
+            "RelayResult.pictures_dropped",
+            "RelayResult.output_repairs",
+            "RelayResult.input_repaired",
+            "RelayResult.input_late",
+            "RelayResult.input_unrecovered",
+            "RelayResult.input_unauthentic",
+            "RelayResult.input_duplicates");
 
     @TempDir
     Path folder;
@@ -102,7 +110,10 @@ class ResultSchemaTest {
                 Path.of("target/classes/io/evenflow/tools/result").toFile().list()) {
             records.add(Class.forName("io.evenflow.tools.result." + file.replace(".class", "")));
         }
-        return records.stream().filter(Class::isRecord).toList();
+        // iperf3's own output is the reference for the keys of its protocol's results.
+        return records.stream()
+                .filter(type -> type.isRecord() && !IperfResult.class.equals(type.getNestHost()))
+                .toList();
     }
 
     private static void assertType(Type type, JsonNode schema, String where) {

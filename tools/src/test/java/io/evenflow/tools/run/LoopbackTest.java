@@ -2,11 +2,14 @@ package io.evenflow.tools.run;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.evenflow.linux.Affinity;
 import io.evenflow.tools.testing.ParsedJson;
 import io.evenflow.tools.testing.TestProcess;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -81,6 +84,25 @@ class LoopbackTest {
             assertEquals("interrupted", result.text("/error"));
             assertTrue(result.number("/end/sum_received/packets") > 0);
             assertEquals(1, server.status());
+        }
+    }
+
+    @Test
+    void aListOfCpusCarriesEveryStreamAndIsInTheResult() throws Exception {
+        int[] allowed = Affinity.allowedCpus();
+        assumeTrue(allowed.length > 1, "needs two CPUs");
+        String cpus = " -A " + allowed[0] + "," + allowed[1];
+        try (TestProcess server = TestProcess.evenflow("server -1 -J -B 127.0.0.1 -p 0" + cpus);
+                TestProcess client =
+                        TestProcess.evenflow("client 127.0.0.1 -J -P 4 -b 5M -k 800 -p " + server.port() + cpus)) {
+            for (ParsedJson result : List.of(client.result(0), server.result(0))) {
+                assertEquals(800, result.number("/end/sum_received/packets"));
+                assertEquals(allowed[0], result.number("/start/cpu"));
+                assertEquals(allowed[1], result.number("/start/cpus/1"));
+                // Each stream's first packet follows no other.
+                assertEquals(796, result.number("/end/gap_error_us/count"));
+                assertTrue(result.number("/end/deepest_burst_packets") >= 1);
+            }
         }
     }
 }

@@ -46,6 +46,8 @@ class ServerTest {
             long descriptors = server.count("fd");
             for (int round = 0; round < 8; round++) {
                 hundredAtOnce(engine, address, 10);
+                // A server that is far behind with its reports says that it is busy.
+                awaitReports(server, 100 * (round + 1));
             }
             try (Engine aborted = Engine.start()) {
                 for (Flow flow : open(aborted, address, SLOW, 100)) {

@@ -10,6 +10,7 @@ import io.evenflow.tools.report.HistogramLog;
 import io.evenflow.tools.report.JsonStreamReport;
 import io.evenflow.tools.report.TestReport;
 import io.evenflow.tools.report.TestRole;
+import io.evenflow.tools.report.TestStreams;
 import io.evenflow.tools.testing.ResultSchema;
 import io.evenflow.tools.testing.StubFlow;
 import java.io.IOException;
@@ -20,7 +21,6 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
-import java.util.OptionalInt;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -36,7 +36,7 @@ class TestMonitorTest {
 
     private TestMonitor monitor() {
         TestReport events = new JsonStreamReport(new PrintWriter(out), null, null);
-        return new TestMonitor(OptionalInt.empty(), List.of(stub.flow()), CLIENT, Duration.ZERO, events);
+        return new TestMonitor(List.of(), new TestStreams(CLIENT, List.of(stub.flow())), Duration.ZERO, events);
     }
 
     @Test
@@ -65,8 +65,8 @@ class TestMonitorTest {
         HistogramLog log = new HistogramLog(file);
         stub.answer("settings", FlowSettings.defaults().withReportInterval(Duration.ofSeconds(1)));
         stub.answer("openedNs", 0L).answer("stats", new Measurements().snapshot(0));
-        IntervalSampler sampler =
-                new IntervalSampler(List.of(stub.flow()), CLIENT, new IntervalSchedule(2000 * MS, 0, 1000 * MS), log);
+        IntervalSampler sampler = new IntervalSampler(
+                new TestStreams(CLIENT, List.of(stub.flow())), new IntervalSchedule(2000 * MS, 0, 1000 * MS), log);
         Measurements peer = new Measurements();
         for (long second = 1; second <= 4; second++) {
             if (second > 2) {

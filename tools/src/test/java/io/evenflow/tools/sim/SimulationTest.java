@@ -27,7 +27,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class SimulationTest {
     private static final long MS = 1_000_000;
-    private static final SourceSettings BULK = new SourceSettings(SourceSettings.BULK, 0, 0, 0, false, 0, 256);
+    private static final SourceSettings BULK =
+            new SourceSettings(SourceSettings.BULK, 0, 0, 0, false, 0, 256, List.of());
 
     @Test
     void costGrowsInStepWithPackets() throws InterruptedException {
@@ -35,7 +36,7 @@ class SimulationTest {
     }
 
     private static double eventsPerPacket(long rate) throws InterruptedException {
-        PathSettings path = new PathSettings(rate, 50 * MS, 100, PathSettings.Discipline.DROP_TAIL, 0, 0, 0, MS);
+        PathSettings path = new PathSettings(rate, 50 * MS, 100, PathSettings.Discipline.DROP_TAIL, 0, 0, 0, 0, MS);
         Simulation run = new Simulation(new Scenario(
                 "test",
                 1,
@@ -68,7 +69,7 @@ class SimulationTest {
         FlowSettings settings = FlowSettings.defaults()
                 .withCongestionControl(CongestionControl.TFRC_SP)
                 .withDatagramLength(100);
-        SourceSettings spurts = new SourceSettings(SourceSettings.BULK, 0, 300 * MS, 50 * MS, true, 0, 256);
+        SourceSettings spurts = new SourceSettings(SourceSettings.BULK, 0, 300 * MS, 50 * MS, true, 0, 256, List.of());
         new UnicastFlow(
                         new DuplexPath(scheduler, pool, tap, line),
                         NativeWire.PROTOCOL,

@@ -51,16 +51,11 @@ public final class TestProcess implements AutoCloseable {
     private static TestProcess java(Class<?> main, int jitLevel, String arguments, String... wrapper)
             throws IOException {
         List<String> command = new ArrayList<>(List.of(wrapper));
+        command.addAll(ClassArchive.java());
         command.addAll(List.of(
-                System.getProperty("java.home") + "/bin/java",
-                "@" + BIN.resolve("lib/jvm.options"),
-                "--add-opens=java.base/jdk.internal.misc=ALL-UNNAMED",
-                "--enable-native-access=ALL-UNNAMED",
                 "-XX:TieredStopAtLevel=" + jitLevel,
                 "-Duser.language=de",
                 "-Devenflow.warmUpPasses=1",
-                "-cp",
-                System.getProperty("java.class.path"),
                 main.getName()));
         command.addAll(List.of(arguments.split(" ")));
         return new TestProcess(command);
@@ -127,7 +122,13 @@ public final class TestProcess implements AutoCloseable {
         try (TestProcess histogram =
                 new TestProcess(List.of(tool, String.valueOf(process.pid()), "GC.class_histogram"))) {
             assertEquals(0, histogram.status(), histogram.err());
-            return Long.parseLong(histogram.await("Total +\\d+ +(\\d+)")) / 1024;
+            // The collector leaves some dead objects in place, as filler.
+            long fillerBytes = Pattern.compile("(\\d+) +\\S*jdk\\.internal\\.vm\\.Filler")
+                    .matcher(histogram.out())
+                    .results()
+                    .mapToLong(row -> Long.parseLong(row.group(1)))
+                    .sum();
+            return (Long.parseLong(histogram.await("Total +\\d+ +(\\d+)")) - fillerBytes) / 1024;
         }
     }
 

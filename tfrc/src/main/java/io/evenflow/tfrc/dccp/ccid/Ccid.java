@@ -18,7 +18,7 @@ public final class Ccid {
         return switch (control) {
             case TFRC, TFRC_3448 -> 3;
             case TFRC_SP -> 4;
-            case NONE, TFMCC -> 0;
+            case NONE, TFMCC, LIVE -> 0;
         };
     }
 

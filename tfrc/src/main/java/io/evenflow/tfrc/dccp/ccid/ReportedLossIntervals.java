@@ -154,13 +154,10 @@ final class ReportedLossIntervals {
     double lossEventRate() {
         LossReport.Interval current = known.get(0);
         double hidden = (double) (current.events - 1) / Math.max(end - current.start, 1);
-        long dataLength = current.dataLength;
-        if (current.start != addedTo) {
-            // Its events all lie in the lossy part, so the whole of the rest is the open interval, not a share of it.
-            current.dataLength = Math.max(dataLength, current.events * (dataLength - current.lossLength));
-        }
-        double p = rate.of(known);
-        current.dataLength = dataLength;
-        return Math.min(Math.max(p, hidden), 1);
+        // Unless one was added, its events all lie in the lossy part. Then the whole of the rest is the open interval.
+        long openLength = current.start == addedTo
+                ? current.dataLength
+                : Math.max(current.dataLength, current.events * (current.dataLength - current.lossLength));
+        return Math.min(Math.max(rate.of(known, openLength), hidden), 1);
     }
 }

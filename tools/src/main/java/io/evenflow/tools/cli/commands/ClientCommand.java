@@ -1,6 +1,7 @@
 package io.evenflow.tools.cli.commands;
 
 import io.evenflow.EngineSettings;
+import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.tools.cli.options.AddressOptions;
 import io.evenflow.tools.cli.options.EngineOptions;
 import io.evenflow.tools.cli.options.OutputOptions;
@@ -29,6 +30,9 @@ public final class ClientCommand extends ReportingCommand {
             description = "Connect from this local address.")
     String bind = "";
 
+    @Option(names = "--get-server-output", description = "End with the test as the server saw it.")
+    boolean serverOutput;
+
     @Mixin
     TestOptions test;
 
@@ -43,17 +47,21 @@ public final class ClientCommand extends ReportingCommand {
 
     @Override
     protected Job prepare(Console console) {
-        if (host.isEmpty() || address.port == 0) {
-            throw new IllegalArgumentException("a client needs a host, and a port other than 0");
-        }
+        address.checkForClient(host);
         if (host.matches("([^:]*|\\[.*]):\\d+|.*://.*")) {
             throw new IllegalArgumentException("'" + host + "' is not a host alone; give the port with -p");
         }
         Client client = test.client(interval());
         EngineSettings settings = engine.settings(console);
         AddressResolver addresses = wire.addresses(client.settings());
+        if (client.localPort() != 0 && !addresses.wire().has(Ability.UDP)) {
+            throw new IllegalArgumentException("--cport needs a wire that travels in UDP");
+        }
         AddressFamily family = address.family();
         console.select(outputs.output());
+        if (serverOutput) {
+            console.showServerOutput();
+        }
         return () -> client.run(settings, addresses.remote(host, address.port, family, bind), console);
     }
 }

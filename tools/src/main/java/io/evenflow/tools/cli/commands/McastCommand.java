@@ -2,12 +2,14 @@ package io.evenflow.tools.cli.commands;
 
 import io.evenflow.EngineSettings;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.tools.cli.options.DatagramOptions;
 import io.evenflow.tools.cli.options.EngineOptions;
 import io.evenflow.tools.cli.options.GroupOptions;
 import io.evenflow.tools.cli.options.MinRateOption;
 import io.evenflow.tools.cli.options.OutputOptions;
 import io.evenflow.tools.run.Console;
+import io.evenflow.tools.run.KnownProtocols;
 import io.evenflow.tools.run.MulticastMember;
 import java.time.Duration;
 import picocli.CommandLine.Command;
@@ -44,6 +46,7 @@ public final class McastCommand {
         }
 
         final Job job(FlowSettings flow, boolean sends, Console console) {
+            KnownProtocols.checkControl(KnownProtocols.with(Ability.MULTICAST).getFirst(), flow);
             MulticastMember member = new MulticastMember(group.address(sends), flow, interval(), sends);
             EngineSettings settings = engine.settings(console);
             console.select(outputs.output());

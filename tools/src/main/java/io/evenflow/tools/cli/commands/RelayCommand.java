@@ -40,6 +40,12 @@ public final class RelayCommand extends Subcommand {
     Duration maxDelay = Duration.ofMillis(500);
 
     @Option(
+            names = "--max-viewers",
+            paramLabel = "N",
+            description = "The most peers that a listening output serves at once (default: ${DEFAULT-VALUE}).")
+    int maxViewers = 32;
+
+    @Option(
             names = {"-1", "--one-off"},
             description = "Exit when the input's first flow has ended.")
     boolean oneOff;
@@ -85,8 +91,11 @@ public final class RelayCommand extends Subcommand {
     protected Job prepare(Console console) {
         HostLookup.disableJvmCache();
         RelaySettings relaySettings =
-                new RelaySettings(from, to, minRate.apply(flow.settings()).withMaxAge(maxDelay), oneOff);
+                new RelaySettings(from, to, minRate.apply(flow.settings()).withMaxAge(maxDelay), oneOff, maxViewers);
         EngineSettings settings = engineOptions.settings(console);
+        if (settings.cpus().size() > 1) {
+            throw new IllegalArgumentException("a relay carries one stream, so -A takes one CPU");
+        }
         InetSocketAddress metrics = metricsAddress();
         return () -> {
             Relay running;
@@ -113,7 +122,7 @@ public final class RelayCommand extends Subcommand {
             CommandLine command = spec.commandLine();
             ResultJson.print(
                     relay == null ? new RelayFailure(ResultJson.FORMAT_VERSION, error) : relay.result(error),
-                    to.equals(RelaySettings.STREAM) ? command.getErr() : command.getOut());
+                    RelaySettings.isStream(to) ? command.getErr() : command.getOut());
         } else if (relay != null) {
             console.warn(relay.line());
         }

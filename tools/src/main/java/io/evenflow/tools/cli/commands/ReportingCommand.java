@@ -22,6 +22,11 @@ public abstract class ReportingCommand extends Subcommand {
     boolean json;
 
     protected final Duration interval() {
+        return checkInterval(interval);
+    }
+
+    /** Returns the value of -i, having checked its range. */
+    public static Duration checkInterval(Duration interval) {
         if (!interval.isZero() && (interval.compareTo(MIN_INTERVAL) < 0 || interval.compareTo(MAX_INTERVAL) > 0)) {
             throw new IllegalArgumentException("-i must be 0, or from 0.1 to 3600 seconds");
         }

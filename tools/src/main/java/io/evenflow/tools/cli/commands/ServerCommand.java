@@ -12,6 +12,7 @@ import io.evenflow.tools.run.AddressFamily;
 import io.evenflow.tools.run.AddressResolver;
 import io.evenflow.tools.run.AdmissionPolicy;
 import io.evenflow.tools.run.Console;
+import io.evenflow.tools.run.KnownProtocols;
 import io.evenflow.tools.run.OutputSettings;
 import io.evenflow.tools.run.Server;
 import java.time.Duration;
@@ -72,9 +73,7 @@ public final class ServerCommand extends ReportingCommand {
     @Override
     protected Job prepare(Console console) {
         OutputSettings output = outputs.output();
-        if (output.hasFiles() && !oneOff) {
-            throw new IllegalArgumentException("--hlog and --html hold one test, so a server needs -1 for them");
-        }
+        output.checkForServer(oneOff);
         // Any limit may become a flow's setting, so it must be a valid one.
         FlowSettings.defaults()
                 .withMaxBitsPerSecond(maxRate)
@@ -86,6 +85,7 @@ public final class ServerCommand extends ReportingCommand {
         Server server = new Server(console, addresses.wire(), interval(), oneOff, policy, family);
         EngineSettings settings = engine.settings(console);
         FlowSettings keyed = key.apply(FlowSettings.defaults());
+        KnownProtocols.checkControl(addresses.wire(), keyed);
         console.select(output);
         return () -> server.run(settings, addresses.local(bind, address.port, family), keyed);
     }

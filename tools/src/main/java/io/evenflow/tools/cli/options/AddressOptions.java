@@ -11,7 +11,7 @@ public final class AddressOptions {
             paramLabel = "PORT",
             converter = Units.Port.class,
             description = "The server's port (default: ${DEFAULT-VALUE}).")
-    public int port = Engine.DEFAULT_PORT;
+    public int port;
 
     @Option(
             names = {"-4", "--version4"},
@@ -22,6 +22,23 @@ public final class AddressOptions {
             names = {"-6", "--version6"},
             description = "Use only IPv6.")
     boolean six;
+
+    /** Makes those of the native test. */
+    public AddressOptions() {
+        this(Engine.DEFAULT_PORT);
+    }
+
+    /** Makes them with another default port. */
+    public AddressOptions(int defaultPort) {
+        port = defaultPort;
+    }
+
+    /** Throws {@link IllegalArgumentException} unless there is a host and a port to connect to. */
+    public void checkForClient(String host) {
+        if (host.isEmpty() || port == 0) {
+            throw new IllegalArgumentException("a client needs a host, and a port other than 0");
+        }
+    }
 
     public AddressFamily family() {
         if (four && six) {

@@ -11,15 +11,24 @@ import picocli.CommandLine.Option;
 
 /** The flags that choose a congestion controller, for real flows and simulated ones. */
 public final class ControlOptions {
+    private static final Duration MAX_LATENCY = Duration.ofSeconds(8);
+
     @Option(
             names = "--cc",
             paramLabel = "NAME",
             converter = Controllers.class,
             completionCandidates = Controllers.class,
-            description = "The congestion controller: ${COMPLETION-CANDIDATES} (default: tfrc)."
+            description = "The congestion controller: ${COMPLETION-CANDIDATES} (default: tfrc, or live with --latency)."
                     + " With none, -b is the rate, and 0 is unpaced.")
     @Nullable
     CongestionControl control;
+
+    @Option(
+            names = "--latency",
+            paramLabel = "TIME",
+            description = "Repair losses, and play out this long after the path's own delay, as in 200ms.")
+    @Nullable
+    Duration latency;
 
     @Option(names = "--faster-restart", description = "Regain the old rate sooner after an idle period.")
     boolean fasterRestart;
@@ -38,7 +47,15 @@ public final class ControlOptions {
     boolean ecn;
 
     /** Returns the settings with the flags that were given, and otherwise as they are. */
-    public FlowSettings apply(FlowSettings base) {
+    public FlowSettings apply(FlowSettings defaults) {
+        if (latency != null && latency.compareTo(MAX_LATENCY) > 0) {
+            throw new IllegalArgumentException(
+                    "--latency is at most 8s, and a bare number is seconds; write milliseconds as in 200ms");
+        }
+        FlowSettings base = latency == null ? defaults : defaults.withLatency(latency);
+        if (control == CongestionControl.LIVE && base.latency().isZero()) {
+            throw new IllegalArgumentException("--cc live needs --latency");
+        }
         TfrcSettings tfrc = base.tfrc();
         tfrc = tfrc.withFasterRestart(fasterRestart || tfrc.fasterRestart())
                 .withHistoryDiscounting(historyDiscounting || tfrc.historyDiscounting());

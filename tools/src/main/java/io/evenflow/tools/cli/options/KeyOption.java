@@ -10,7 +10,7 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** The flag that names a shared key. */
+/** The flags that name a shared key, and say what it protects. */
 public final class KeyOption {
     private static final int MAX_BYTES = 65_536;
 
@@ -21,9 +21,14 @@ public final class KeyOption {
     @Nullable
     Path file;
 
+    @Option(names = "--encrypt", description = "Encrypt the data with AES-GCM. Both ends need it, and --key-file.")
+    boolean encrypt;
+
     /** Returns the settings with the key, if one was named. */
     public FlowSettings apply(FlowSettings base) {
-        if (file == null) {
+        if (file == null && encrypt) {
+            throw new IllegalArgumentException("--encrypt needs --key-file");
+        } else if (file == null) {
             return base;
         }
         try (InputStream in = new FileInputStream(file.toFile())) {
@@ -32,7 +37,7 @@ public final class KeyOption {
             if (length > MAX_BYTES) {
                 throw new IllegalArgumentException("it is longer than " + MAX_BYTES + " bytes");
             }
-            return base.withKey(SharedKey.parse(Arrays.copyOf(content, length)));
+            return base.withKey(SharedKey.parse(Arrays.copyOf(content, length))).withEncryption(encrypt);
         } catch (IOException e) {
             throw new IllegalArgumentException("cannot read the key file " + e.getMessage(), e);
         } catch (IllegalArgumentException e) {

@@ -1,7 +1,13 @@
 package io.evenflow.tools.cli.options;
 
+import io.evenflow.tools.report.RateUnit;
+import io.evenflow.tools.report.TextStyle;
 import io.evenflow.tools.run.OutputSettings;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -24,15 +30,36 @@ public final class OutputOptions {
     @Nullable
     Path page;
 
+    @Option(
+            names = "--logfile",
+            paramLabel = "FILE",
+            description = "Add the output to this file, instead of printing it.")
+    @Nullable
+    Path logFile;
+
+    @Option(
+            names = {"-f", "--format"},
+            paramLabel = "UNIT",
+            converter = Units.Format.class,
+            description = "Show rates in k, m, g or t for bits, or K, M, G or T for bytes (default: whichever fits).")
+    RateUnit unit = RateUnit.ADAPTIVE;
+
+    @Option(
+            names = {"-V", "--verbose"},
+            description = "Show more figures.")
+    boolean verbose;
+
     public OutputSettings output() {
-        if (histogramLog != null
-                && page != null
-                && histogramLog
-                        .toAbsolutePath()
-                        .normalize()
-                        .equals(page.toAbsolutePath().normalize())) {
-            throw new IllegalArgumentException("--hlog and --html name the same file");
+        List<Path> files = Stream.of(histogramLog, page, logFile)
+                .filter(Objects::nonNull)
+                .map(file -> file.toAbsolutePath().normalize())
+                .toList();
+        if (Set.copyOf(files).size() < files.size()) {
+            throw new IllegalArgumentException(
+                    (logFile == null ? "--hlog and --html" : "two of --hlog, --html and --logfile")
+                            + " name the same file");
         }
-        return new OutputSettings(events, title.isEmpty() ? null : title, histogramLog, page);
+        return new OutputSettings(
+                events, title.isEmpty() ? null : title, histogramLog, page, logFile, new TextStyle(verbose, unit));
     }
 }

@@ -2,6 +2,8 @@ package io.evenflow.tools.cli.options;
 
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tools.run.Client;
+import io.evenflow.tools.run.Direction;
+import io.evenflow.tools.run.TestFlows;
 import java.math.BigInteger;
 import java.time.Duration;
 import java.util.stream.Stream;
@@ -53,6 +55,16 @@ public final class TestOptions {
             description = "Have the server send.")
     boolean reverse;
 
+    @Option(names = "--bidir", description = "Send both ways at once, with streams for each direction.")
+    boolean bidirectional;
+
+    @Option(
+            names = "--cport",
+            paramLabel = "PORT",
+            converter = Units.Port.class,
+            description = "The client's own port. Further streams take the next ones (default: any).")
+    int localPort;
+
     @Option(
             names = {"-P", "--parallel"},
             paramLabel = "N",
@@ -76,6 +88,8 @@ public final class TestOptions {
         if (streams < 1 || streams > MAX_STREAMS) {
             throw new IllegalArgumentException("-P must be from 1 to " + MAX_STREAMS);
         }
+        Direction direction = Direction.of(reverse, bidirectional);
+        TestFlows.checkPorts(localPort, streams * direction.clientSends().size());
         FlowSettings settings = flow.settings().withOmit(omit).withSynchronizedClocks(tripTimes);
         long limit = packetLimit(settings.datagramLength());
         settings = limit > 0 ? settings.withPacketLimit(limit) : settings.withDuration(time);
@@ -83,7 +97,8 @@ public final class TestOptions {
                 interval.isZero() ? settings : settings.withReportInterval(reportInterval(interval)),
                 interval,
                 streams,
-                reverse);
+                direction,
+                localPort);
     }
 
     private long packetLimit(int length) {

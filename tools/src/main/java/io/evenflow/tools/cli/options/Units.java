@@ -1,5 +1,6 @@
 package io.evenflow.tools.cli.options;
 
+import io.evenflow.tools.report.RateUnit;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
 import java.time.Duration;
@@ -76,6 +77,18 @@ public final class Units {
                 throw new TypeConversionException("'" + text + "' is not a port up to " + MAX_PORT);
             }
             return Integer.valueOf(text);
+        }
+    }
+
+    /** The unit in which rates are shown. */
+    public static final class Format implements ITypeConverter<RateUnit> {
+        @Override
+        public RateUnit convert(String text) {
+            try {
+                return RateUnit.parse(text);
+            } catch (IllegalArgumentException e) {
+                throw new TypeConversionException(e.getMessage());
+            }
         }
     }
 

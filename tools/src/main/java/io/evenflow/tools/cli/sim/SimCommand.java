@@ -4,6 +4,7 @@ import io.evenflow.Engine;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol;
 import io.evenflow.flow.Protocol.Ability;
+import io.evenflow.flow.SharedKey;
 import io.evenflow.tfrc.wire.ProtocolEntry;
 import io.evenflow.tools.cli.commands.ReportingCommand;
 import io.evenflow.tools.cli.options.Choices;
@@ -84,6 +85,9 @@ public final class SimCommand extends ReportingCommand {
     @Mixin
     ControlOptions control;
 
+    @Option(names = "--encrypt", description = "Encrypt the unicast flows, under a key that is made up.")
+    boolean encrypt;
+
     @Option(
             names = "--wire",
             paramLabel = "SIM_WIRE",
@@ -112,6 +116,15 @@ public final class SimCommand extends ReportingCommand {
     protected Job prepare(Console console) {
         FlowSettings flow =
                 control.apply(FlowSettings.defaults().withDatagramLength(length).withMaxBitsPerSecond(cap));
+        if (encrypt) {
+            flow = flow.withKey(SharedKey.of(new byte[32])).withEncryption(true).validate();
+        }
+        if (encrypt || !flow.latency().isZero()) {
+            KnownProtocols.checkControl(wire, flow);
+            if (group.settings().receivers() > 0) {
+                throw new IllegalArgumentException("--receivers goes with neither --latency nor --encrypt");
+            }
+        }
         Simulation simulation = new Simulation(new Scenario(
                 named == null ? "custom" : named.toString(),
                 seed,

@@ -50,6 +50,13 @@ final class SimPathOptions {
     double loss;
 
     @Option(
+            names = "--return-loss",
+            paramLabel = "P",
+            converter = Units.Probability.class,
+            description = "The same, on the way back.")
+    double returnLoss;
+
+    @Option(
             names = "--mark",
             paramLabel = "P",
             converter = Units.Probability.class,
@@ -111,6 +118,14 @@ final class SimPathOptions {
         double roundTrip = Math.ceil(PathSettings.packets((double) bitsPerSecond, (double) rtt.toNanos(), length));
         int packets = queue == null ? (int) Math.max(MIN_DEFAULT_QUEUE, roundTrip) : queue;
         return new PathSettings(
-                bitsPerSecond, rtt.toNanos(), packets, discipline, loss, mark, reorder, reorderDelay.toNanos());
+                bitsPerSecond,
+                rtt.toNanos(),
+                packets,
+                discipline,
+                loss,
+                returnLoss,
+                mark,
+                reorder,
+                reorderDelay.toNanos());
     }
 }

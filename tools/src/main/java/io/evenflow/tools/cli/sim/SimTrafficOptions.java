@@ -4,7 +4,9 @@ import io.evenflow.tools.cli.options.Units;
 import io.evenflow.tools.sim.scenario.FlowMix;
 import io.evenflow.tools.sim.scenario.GroupSettings;
 import io.evenflow.tools.sim.scenario.SourceSettings;
+import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.ITypeConverter;
@@ -71,8 +73,16 @@ final class SimTrafficOptions {
     @Option(
             names = "--source-queue",
             paramLabel = "PACKETS",
-            description = "How many packets may wait at the source (default: 256).")
-    int sourceQueue = 256;
+            description = "How many packets may wait at the source (default: 256, or 4096 with --trace).")
+    @Nullable
+    Integer sourceQueue;
+
+    @Option(
+            names = "--trace",
+            paramLabel = "FILE",
+            description = "Offer a video of 30 frames a second. Each line of the file is a frame's size in bytes.")
+    @Nullable
+    Path trace;
 
     static final class Offered implements ITypeConverter<Long> {
         @Override
@@ -87,6 +97,14 @@ final class SimTrafficOptions {
     }
 
     SourceSettings source() {
-        return new SourceSettings(source, offRate, on.toNanos(), off.toNanos(), randomPeriods, variation, sourceQueue);
+        return new SourceSettings(
+                source,
+                offRate,
+                on.toNanos(),
+                off.toNanos(),
+                randomPeriods,
+                variation,
+                Objects.requireNonNullElse(sourceQueue, trace == null ? 256 : 4096),
+                trace == null ? List.of() : FrameTrace.read(trace));
     }
 }

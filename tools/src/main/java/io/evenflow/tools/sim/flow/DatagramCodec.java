@@ -22,7 +22,10 @@ public final class DatagramCodec {
         data = new UnsafeBuffer(new byte[length]);
     }
 
-    /** Makes a packet of a datagram's header, for the caller to address. Payloads are all zeros, and are not kept. */
+    /**
+     * Makes a packet of a datagram's header, for the caller to address. Payloads are all zeros, and are not kept unless
+     * they are encrypted.
+     */
     SimPacket dataPacket(DirectBuffer buffer, int offset, int length, int ecn) {
         SimPacket packet = pool.acquire(unaddressed -> {}, length, ecn);
         packet.word0 = buffer.getLong(offset);
@@ -30,7 +33,11 @@ public final class DatagramCodec {
         packet.word2 = buffer.getLong(offset + 16);
         packet.word3 = buffer.getLong(offset + 24);
         if (tailLength > 0) {
-            buffer.getBytes(offset + SimPacket.WORD_BYTES, packet.headerTail(tailLength), 0, tailLength);
+            buffer.getBytes(
+                    offset + SimPacket.WORD_BYTES,
+                    packet.headerTail(tailLength),
+                    0,
+                    Math.min(tailLength, length - SimPacket.WORD_BYTES));
         }
         return packet;
     }

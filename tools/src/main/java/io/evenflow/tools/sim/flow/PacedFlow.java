@@ -3,6 +3,8 @@ package io.evenflow.tools.sim.flow;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Protocol.Ability;
+import io.evenflow.tfrc.crypto.PacketCipher;
+import io.evenflow.tfrc.live.StreamHeader;
 import io.evenflow.tfrc.send.VirtualSender;
 import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.ConnectionContext;
@@ -33,8 +35,9 @@ public abstract class PacedFlow extends SimFlow {
     public final TrafficSource source;
     protected final FlowSettings settings;
     protected final DatagramCodec codec;
+    protected final int headerLength;
 
-    private final Measurements local = new Measurements();
+    protected final Measurements local = new Measurements();
     private final VirtualSender sender;
     private final EventScheduler.EventTimer timer;
     private @Nullable SendingConnection connection;
@@ -49,9 +52,17 @@ public abstract class PacedFlow extends SimFlow {
 
         // The simulator does not read the peer's statistics, so they are hardly ever sent.
         this.settings = settings.withReportInterval(Duration.ofHours(1));
-        codec = new DatagramCodec(path.pool(), settings.datagramLength(), protocol.headerLength());
+        headerLength = protocol.headerLength()
+                + (settings.latency().isZero() ? 0 : StreamHeader.LENGTH)
+                + (settings.encryption() ? PacketCipher.OVERHEAD : 0);
+
+        codec = new DatagramCodec(
+                path.pool(),
+                settings.datagramLength(),
+                settings.encryption() ? settings.datagramLength() : headerLength);
         timer = scheduler.timer(this::run);
-        source = new TrafficSource(scheduler, offered, settings.datagramLength(), sourceRandom, this::run);
+        source =
+                new TrafficSource(scheduler, offered, settings.datagramLength(), headerLength, sourceRandom, this::run);
         sender = new VirtualSender(settings.datagramLength(), source, local, this::onData);
     }
 

@@ -12,6 +12,10 @@ import org.agrona.collections.LongArrayQueue;
  */
 public final class TrafficSource implements PayloadReader {
     private static final long VARY_EVERY_NS = 500_000_000;
+    private static final int FRAMES_PER_SECOND = 30;
+
+    /** An encoder hands a frame over in payloads of seven MPEG-TS packets. */
+    private static final int FRAME_PAYLOAD = 1316;
 
     private final EventScheduler scheduler;
     private final SourceSettings settings;
@@ -25,6 +29,11 @@ public final class TrafficSource implements PayloadReader {
     private final LongArrayQueue unsentCreatedNs = new LongArrayQueue();
 
     private long onRate;
+    private final int payloadLength;
+    private boolean hasLatency;
+    private long entryNs;
+    private int frame;
+    private long nextFrameNs;
     private boolean readerWaits;
     private boolean started;
     private boolean on;
@@ -38,7 +47,13 @@ public final class TrafficSource implements PayloadReader {
     public long drops;
 
     TrafficSource(
-            EventScheduler scheduler, SourceSettings settings, int length, RandomGenerator random, Runnable onPacket) {
+            EventScheduler scheduler,
+            SourceSettings settings,
+            int length,
+            int headerLength,
+            RandomGenerator random,
+            Runnable onPacket) {
+        payloadLength = Math.min(length - headerLength, settings.frames().isEmpty() ? length : FRAME_PAYLOAD);
         this.scheduler = scheduler;
         this.settings = settings;
         this.length = length;
@@ -66,22 +81,45 @@ public final class TrafficSource implements PayloadReader {
         if (readerWaits) {
             return NONE;
         }
-        unsentCreatedNs.addLong(taken < created ? createdNs[(int) (taken++ % createdNs.length)] : scheduler.nowNs());
-        return maxLength;
+        entryNs = taken < created ? createdNs[(int) (taken++ % createdNs.length)] : scheduler.nowNs();
+        if (!hasLatency) {
+            unsentCreatedNs.addLong(entryNs);
+        }
+        return Math.min(maxLength, payloadLength);
+    }
+
+    @Override
+    public boolean becomeBacklog() {
+        hasLatency = true;
+        return onRate != SourceSettings.BULK || !settings.frames().isEmpty();
+    }
+
+    @Override
+    public long entryNs() {
+        return entryNs;
+    }
+
+    @Override
+    public long backlogBytes() {
+        return (created - taken) * payloadLength;
     }
 
     @Override
     public boolean wakesWhenReady() {
-        return true;
+        return !hasPacket();
     }
 
-    /** Removes and returns the creation time of the oldest packet that has been read. */
+    /**
+     * Removes and returns the creation time of the oldest packet that has been read. With a latency, the packet carries
+     * it.
+     */
     long takeCreatedNs() {
-        return unsentCreatedNs.pollLong();
+        return hasLatency ? 0 : unsentCreatedNs.pollLong();
     }
 
     private boolean hasPacket() {
-        return taken < created || rate() == SourceSettings.BULK;
+        return taken < created
+                || (rate() == SourceSettings.BULK && settings.frames().isEmpty());
     }
 
     private long rate() {
@@ -101,6 +139,7 @@ public final class TrafficSource implements PayloadReader {
             varyNs = nowNs + VARY_EVERY_NS;
         }
         long nextNs = rate() == 0 || rate() == SourceSettings.BULK ? EventScheduler.NEVER : createIfDue(nowNs);
+        nextNs = settings.frames().isEmpty() ? nextNs : createFrameIfDue(nowNs);
         timer.wakeBy(Math.min(nextNs, Math.min(periodEndNs, varyNs)));
         if (readerWaits && hasPacket()) {
             onPacket.run();
@@ -113,12 +152,28 @@ public final class TrafficSource implements PayloadReader {
         if (lastCreatedNs + gapNs <= (double) nowNs) {
             // Fractions of a nanosecond carry over, but idle time gives no credit.
             lastCreatedNs = Math.max(lastCreatedNs + gapNs, nowNs - 1.0);
-            if (created - taken < createdNs.length) {
-                createdNs[(int) (created++ % createdNs.length)] = nowNs;
-            } else {
-                drops++;
-            }
+            create(nowNs);
         }
         return (long) Math.ceil(lastCreatedNs + gapNs);
+    }
+
+    /** Returns when the next frame of the trace is due. */
+    private long createFrameIfDue(long nowNs) {
+        if (nowNs >= nextFrameNs) {
+            for (int i = Math.ceilDiv(settings.frames().get(frame), payloadLength); i > 0; i--) {
+                create(nowNs);
+            }
+            frame = (frame + 1) % settings.frames().size();
+            nextFrameNs = nowNs + EventScheduler.SECOND_NS / FRAMES_PER_SECOND;
+        }
+        return nextFrameNs;
+    }
+
+    private void create(long nowNs) {
+        if (created - taken < createdNs.length) {
+            createdNs[(int) (created++ % createdNs.length)] = nowNs;
+        } else {
+            drops++;
+        }
     }
 }

@@ -1,6 +1,9 @@
 package io.evenflow.tools.sim.flow;
 
+import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.PayloadInfo;
+import io.evenflow.flow.PayloadInfoHandler;
 import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.Connection;
@@ -11,6 +14,7 @@ import io.evenflow.tfrc.wire.HandshakeAcceptor;
 import io.evenflow.tfrc.wire.InternetChecksum;
 import io.evenflow.tfrc.wire.ProtocolEntry;
 import io.evenflow.tfrc.wire.Wire;
+import io.evenflow.tools.result.SimResult;
 import io.evenflow.tools.sim.network.DuplexPath;
 import io.evenflow.tools.sim.network.EventScheduler;
 import io.evenflow.tools.sim.network.SimPacket;
@@ -34,6 +38,7 @@ public final class UnicastFlow extends PacedFlow {
     private final EventScheduler.EventTimer receiverTimer = scheduler.timer(this::runReceiver);
     private @Nullable HandshakeAcceptor acceptor;
     private @Nullable Connection receiver;
+    private SimResult.LiveCounts omitted = new SimResult.LiveCounts(0, 0, 0, 0);
 
     // Of the packet that is being delivered.
     private long createdNs;
@@ -62,7 +67,13 @@ public final class UnicastFlow extends PacedFlow {
         receiverContext = new ConnectionContext(replies, new Measurements(), new Measurements());
         if (protocol.has(Ability.HANDSHAKE)) {
             acceptor = wire(protocol, wireRandom, RECEIVER, null)
-                    .listen(replies, new Measurements(), FlowSettings.defaults());
+                    .listen(
+                            replies,
+                            new Measurements(),
+                            settings.key()
+                                    .map(FlowSettings.defaults()::withKey)
+                                    .orElse(FlowSettings.defaults())
+                                    .withEncryption(settings.encryption()));
         } else {
             receiver = wire(protocol, wireRandom, RECEIVER, SENDER)
                     .openReceiver(this.settings, receiverContext, this::onPayload, scheduler.nowNs());
@@ -91,7 +102,11 @@ public final class UnicastFlow extends PacedFlow {
             ConnectionRequest request = Objects.requireNonNull(acceptor)
                     .onDatagram(codec.read(packet), 0, packet.length, PEER_ADDRESS, packet.ecn, ADDRESS_SUM, nowNs);
             if (request != null) {
-                receiver = request.openReceiver(request.settings(), receiverContext, this::onPayload, nowNs);
+                receiver = request.openReceiver(
+                        request.settings(),
+                        receiverContext,
+                        settings.latency().isZero() ? this::onPayload : (PayloadInfoHandler) this::onPlayed,
+                        nowNs);
             }
         } else {
             createdNs = packet.createdNs;
@@ -103,6 +118,37 @@ public final class UnicastFlow extends PacedFlow {
 
     private void onPayload(DirectBuffer buffer, int offset, int payloadLength) {
         onDelivered(length, createdNs);
+    }
+
+    private void onPlayed(DirectBuffer buffer, int offset, int payloadLength, PayloadInfo info) {
+        onDelivered(headerLength + payloadLength, info.sendTimeNs());
+    }
+
+    @Override
+    public void startMeasuring() {
+        super.startMeasuring();
+        omitted = liveTotals();
+    }
+
+    /** Returns what became of the stream since the omitted period, or null if it has no latency. */
+    public SimResult.@Nullable LiveCounts live() {
+        SimResult.LiveCounts now = liveTotals();
+        return settings.latency().isZero()
+                ? null
+                : new SimResult.LiveCounts(
+                        now.expired() - omitted.expired(),
+                        now.repaired() - omitted.repaired(),
+                        now.late() - omitted.late(),
+                        now.unrecovered() - omitted.unrecovered());
+    }
+
+    private SimResult.LiveCounts liveTotals() {
+        Measurements far = receiverContext.local();
+        return new SimResult.LiveCounts(
+                local.get(Counter.PAYLOADS_EXPIRED),
+                far.get(Counter.PACKETS_REPAIRED),
+                far.get(Counter.PACKETS_LATE),
+                far.get(Counter.PACKETS_UNRECOVERED));
     }
 
     private void runReceiver() {

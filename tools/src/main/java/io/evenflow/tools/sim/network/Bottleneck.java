@@ -7,7 +7,7 @@ import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import java.util.random.RandomGenerator;
 
-/** A link with a rate, a queue, a delay and faults. The return path has only the same delay. */
+/** A link with a rate, a queue, a delay and faults. The return path has only the same delay, and a loss of its own. */
 public final class Bottleneck implements Consumer<SimPacket> {
     private static final int JITTER_BYTES = 1400;
     private static final int MAX_JITTER_PART_OF_RTT = 20;
@@ -49,7 +49,13 @@ public final class Bottleneck implements Consumer<SimPacket> {
         red = new RandomEarlyDetection(settings.queuePackets(), random);
         onTime = new DelayLine(scheduler, () -> rttNs / 2, pool::deliver);
         late = new DelayLine(scheduler, () -> rttNs / 2 + settings.reorderDelayNs(), pool::deliver);
-        back = new DelayLine(scheduler, () -> rttNs / 2, pool::deliver);
+        back = new DelayLine(scheduler, () -> rttNs / 2, packet -> {
+            if (happens(settings.returnLoss())) {
+                pool.release(packet);
+            } else {
+                pool.deliver(packet);
+            }
+        });
         timer = scheduler.timer(this::depart);
     }
 

@@ -9,6 +9,7 @@ public record PathSettings(
         int queuePackets,
         Discipline discipline,
         double loss,
+        double returnLoss,
         double mark,
         double reorder,
         long reorderDelayNs) {
@@ -30,6 +31,7 @@ public record PathSettings(
         RangeChecks.rtt("--rtt", (double) rttNs);
         RangeChecks.require(queuePackets >= 1, "--queue must be at least 1 packet");
         RangeChecks.probability("--loss", loss);
+        RangeChecks.probability("--return-loss", returnLoss);
         RangeChecks.probability("--mark", mark);
         RangeChecks.probability("--reorder", reorder);
         RangeChecks.rtt("--reorder-delay", (double) reorderDelayNs);

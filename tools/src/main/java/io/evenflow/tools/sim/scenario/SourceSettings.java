@@ -1,5 +1,7 @@
 package io.evenflow.tools.sim.scenario;
 
+import java.util.List;
+
 /**
  * What each TFRC flow's application offers.
  *
@@ -9,6 +11,7 @@ package io.evenflow.tools.sim.scenario;
  * @param randomPeriods whether the two periods are the means of exponential ones
  * @param variation how far the rate strays either way, as a fraction of it
  * @param queuePackets how many packets may wait for the controller
+ * @param frames the bytes in each frame of a video, which is offered in place of a rate unless the list is empty
  */
 public record SourceSettings(
         long bitsPerSecond,
@@ -17,7 +20,8 @@ public record SourceSettings(
         long offNs,
         boolean randomPeriods,
         double variation,
-        int queuePackets) {
+        int queuePackets,
+        List<Integer> frames) {
     /** The rate of a source that always has a packet. */
     public static final long BULK = Long.MAX_VALUE;
 
@@ -35,6 +39,9 @@ public record SourceSettings(
                 "--off-rate and --random-periods need --on and --off");
         RangeChecks.probability("--vary", variation);
         RangeChecks.require(variation == 0 || bitsPerSecond != BULK, "--vary needs a rate in --source");
+        RangeChecks.require(
+                frames.isEmpty() || (bitsPerSecond == BULK && onNs == 0),
+                "--trace goes with neither --source nor --on");
         RangeChecks.require(queuePackets >= 1, "--source-queue must be at least 1 packet");
     }
 }

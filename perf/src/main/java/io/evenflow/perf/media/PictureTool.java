@@ -1,0 +1,100 @@
+package io.evenflow.perf.media;
+
+import io.evenflow.perf.testbed.BenchMetric;
+import io.evenflow.perf.testbed.Load;
+import io.evenflow.perf.testbed.ProcessCommand;
+import io.evenflow.perf.testbed.Testbed;
+import io.evenflow.perf.testbed.TrafficTool;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+
+/**
+ * Real H.264 and AAC from ffmpeg through a pair of relays. With its headers the stream needs about 6.25 Mbit/s.
+ *
+ * @param encoding x264's flags that set the pictures' order
+ */
+public record PictureTool(Testbed testbed, MediaRelay relay, String encoding) implements TrafficTool {
+    /** The files that have been encoded, by their flags and length. */
+    private static final Map<String, Path> ORIGINALS = new HashMap<>();
+
+    @Override
+    public String label() {
+        return relay.label;
+    }
+
+    @Override
+    public Map<BenchMetric, Double> run(Load load, int port, int seconds) throws IOException, InterruptedException {
+        int length = seconds * TraceTool.TIME_FACTOR;
+        Path original = encode(length);
+        Path received = testbed.newFile();
+        try (RelayedStream stream = new RelayedStream(testbed, load.network(), relay, 200);
+                OutputStream out = Files.newOutputStream(received)) {
+            stream.start(
+                            "a",
+                            ffmpeg("-re -i")
+                                    .add(original)
+                                    .addAll(words("-c copy -f mpegts udp://127.0.0.1:" + MediaRelay.INPUT_PORT
+                                            + "?pkt_size=1316")))
+                    .finish(length);
+            for (StreamRecorder.Arrival arrival : stream.finish()) {
+                out.write(arrival.bytes().array());
+            }
+        }
+        // The original is not MPEG-TS, whose grouped audio would make ffmpeg send five pictures at a time.
+        Path sent = testbed.newFile();
+        testbed.output(
+                ffmpeg("-i").add(original).addAll(words("-c copy -f mpegts")).add(sent));
+        String decode = "-map 0:v -fps_mode passthrough";
+        List<String> pictures = checksums(sent, decode);
+        List<String> decoded = checksums(received, decode);
+        List<String> audio = checksums(sent, "-map 0:a -c copy");
+        List<String> heard = checksums(received, "-map 0:a -c copy");
+        return Map.of(
+                BenchMetric.EXACT_PICTURES, percent(pictures.stream().filter(decoded::contains), pictures),
+                BenchMetric.DAMAGED_PICTURES,
+                        percent(decoded.stream().filter(each -> !pictures.contains(each)), pictures),
+                BenchMetric.AUDIO_LOST, percent(audio.stream().filter(each -> !heard.contains(each)), audio));
+    }
+
+    private static double percent(Stream<String> some, List<String> all) {
+        return 100.0 * (double) some.count() / all.size();
+    }
+
+    private Path encode(int seconds) throws IOException, InterruptedException {
+        String flags =
+                "-f lavfi -i testsrc2=size=1280x720:rate=30,noise=alls=12:allf=t -f lavfi -i anoisesrc=seed=1 -t "
+                        + seconds
+                        + " -c:v libx264 -preset veryfast -sc_threshold 0 -b:v 5700k -maxrate 5700k -bufsize 1000k "
+                        + encoding + " -c:a aac -b:a 128k -f matroska";
+        if (!ORIGINALS.containsKey(flags)) {
+            Path file = testbed.newFile();
+            testbed.output(ffmpeg(flags).add(file));
+            ORIGINALS.put(flags, file);
+        }
+        return ORIGINALS.get(flags);
+    }
+
+    /** Returns the MD5 of each frame that ffmpeg gets from a file, however damaged that is. */
+    private List<String> checksums(Path file, String selection) throws IOException, InterruptedException {
+        String lines = testbed.output(
+                ffmpeg("-max_error_rate 1 -f mpegts -i").add(file).addAll(words(selection + " -f framemd5 -")));
+        return lines.lines()
+                .filter(line -> !line.startsWith("#"))
+                .map(line -> line.split(",", -1)[5])
+                .toList();
+    }
+
+    private static ProcessCommand ffmpeg(String flags) {
+        return ProcessCommand.of("ffmpeg", "-nostdin", "-v", "fatal").addAll(words(flags));
+    }
+
+    private static List<String> words(String text) {
+        return List.of(text.split(" ", -1));
+    }
+}

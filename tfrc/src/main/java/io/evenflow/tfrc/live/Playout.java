@@ -1,0 +1,310 @@
+package io.evenflow.tfrc.live;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.PayloadHandler;
+import io.evenflow.flow.PayloadInfo;
+import io.evenflow.flow.PayloadInfoHandler;
+import io.evenflow.tfrc.path.ReorderWindow;
+import io.evenflow.tfrc.receive.Reassembler;
+import io.evenflow.tfrc.receive.ReceivePipeline;
+import io.evenflow.tfrc.stats.Measurements;
+import io.evenflow.tfrc.wire.Connection;
+import java.util.BitSet;
+import org.agrona.DirectBuffer;
+
+/**
+ * Holds a stream's packets, and delivers them in order, each at its entry time plus the path's base delay and the
+ * latency. It lists those that are missing, for the protocol to ask for, and gives them up when a later packet is due.
+ */
+public final class Playout implements PayloadHandler, PayloadInfo {
+    /** The most ranges in one request. */
+    public static final int MAX_RANGES = 64;
+
+    /**
+     * A request is repeated this often in a round trip, so that a lost one costs little. The sender ignores repeats.
+     */
+    private static final int REQUESTS_PER_RTT = 8;
+
+    /** The most requests that leave together. */
+    private static final int MAX_REQUESTS = 32;
+
+    private static final long MIN_REQUEST_GAP_NS = 2_000_000;
+    private static final long MAX_REQUEST_GAP_NS = 10_000_000;
+
+    /** The reorder window is forgotten after some periods of about a second. */
+    private static final int PERIOD_SHIFT = 30;
+
+    private static final int PARTS = Reassembler.MORE | Reassembler.CONTINUES;
+
+    private final ReceivePipeline pipeline;
+    private final PathMonitor path;
+    private final BaseDelay base;
+    private final Measurements local;
+    private final long latencyNs;
+    private final int maxPayloadLength;
+    private final Reassembler reassembler;
+    private final ReorderWindow reordering = new ReorderWindow();
+
+    /** A packet's second time is when it was first known to exist. A missing one has the entry time of a later one. */
+    private final PacketStore store;
+
+    /** Which of the latest numbers were given up, to tell a late packet from a second copy. */
+    private final BitSet givenUp = new BitSet(PacketStore.MAX_PACKETS);
+
+    private long missing;
+
+    /** No packet below this is missing. */
+    private long firstMissing;
+
+    private long requestDueNs = Connection.NEVER;
+
+    /** Where the next request goes on, if the last was full. */
+    private long requestFrom;
+
+    private int requestsInARow;
+
+    // Of the packet that is being played.
+    private long playedEntryNs;
+    private long playedNs;
+    private long givenUpBefore;
+
+    /** Takes the place of the application's handler in a pipeline. */
+    public Playout(
+            FlowSettings settings,
+            ReceivePipeline pipeline,
+            PathMonitor path,
+            PayloadHandler application,
+            Measurements local) {
+        this.pipeline = pipeline;
+        this.path = path;
+        this.local = local;
+        base = path.base();
+        latencyNs = settings.latency().toNanos();
+        maxPayloadLength = settings.datagramLength();
+        store = new PacketStore(maxPayloadLength);
+        reordering.setLimit(latencyNs / 4);
+        reassembler = new Reassembler(
+                (buffer, offset, length) -> {
+                    if (application instanceof PayloadInfoHandler informed) {
+                        informed.onPayload(buffer, offset, length, this);
+                    } else {
+                        application.onPayload(buffer, offset, length);
+                    }
+                    givenUpBefore = 0;
+                },
+                local);
+    }
+
+    /** Takes a packet of the stream, with its {@link StreamHeader}. */
+    @Override
+    public void onPayload(DirectBuffer buffer, int offset, int length) {
+        long nowNs = pipeline.arrivalTimeNs();
+        long word = length < StreamHeader.LENGTH ? 0 : StreamHeader.read(buffer, offset);
+        long number = StreamHeader.number(word, store.end());
+        if (length < StreamHeader.LENGTH || length > maxPayloadLength || number < 0 || number >= path.packets()) {
+            local.add(Counter.DATAGRAMS_IGNORED, 1);
+            return;
+        }
+        if (number < store.first()) {
+            if (store.first() - number <= PacketStore.MAX_PACKETS && givenUp.get(bitOf(number))) {
+                givenUp.clear(bitOf(number));
+                local.add(Counter.PACKETS_LATE, 1);
+            }
+            return;
+        }
+        long entryNs = bounded(StreamHeader.entryNs(word, pipeline.peerSendTimeNs()), nowNs);
+        boolean repair = (StreamHeader.flags(word) & StreamHeader.REPAIR) != 0;
+        if (!repair && number < store.end()) {
+            reordering.onLatePacket(nowNs - store.timeNs(number), nowNs >> PERIOD_SHIFT);
+        }
+        boolean leavesGap = number > store.end();
+        extendTo(number + 1, entryNs, nowNs);
+        if (store.length(number) == PacketStore.MISSING) {
+            store.fill(number, buffer, offset + StreamHeader.LENGTH, length - StreamHeader.LENGTH);
+            store.setFlags(number, StreamHeader.flags(word) & PARTS);
+            onFilled(number, entryNs);
+            local.add(Counter.PACKETS_REPAIRED, repair ? 1 : 0);
+            local.add(Counter.PACKETS_LATE, dueNs(number) < nowNs ? 1 : 0);
+        }
+        if (leavesGap) {
+            requestSoon(nowNs);
+        }
+    }
+
+    /** Keeps a wrong time from holding the stream up for long. */
+    private long bounded(long entryNs, long nowNs) {
+        long senderNowNs = nowNs - base.playoutNs();
+        return senderNowNs + Math.clamp(entryNs - senderNowNs, -Measurements.MAX_LATENCY_NS, latencyNs);
+    }
+
+    private void onFilled(long number, long entryNs) {
+        store.setEntryNs(number, entryNs);
+        for (long before = number - 1;
+                before >= store.first() && store.length(before) == PacketStore.MISSING;
+                before--) {
+            store.setEntryNs(before, entryNs);
+        }
+        if (--missing == 0) {
+            requestDueNs = Connection.NEVER;
+        }
+    }
+
+    /** Takes the sender's word that it has sent so many packets, the last of which entered at a time. */
+    public void onTail(long packets, long entryNs, long nowNs) {
+        if (packets > store.end() && packets - store.first() <= store.capacity() && path.packets() > 0) {
+            extendTo(packets, bounded(entryNs, nowNs), nowNs);
+            requestSoon(nowNs);
+        }
+    }
+
+    /** If the store is full, its oldest packets are played early. */
+    private void extendTo(long end, long entryNs, long nowNs) {
+        if (end - store.end() > store.capacity()) {
+            while (!store.isEmpty()) {
+                playFirst(nowNs);
+            }
+            giveUp(end - 1 - store.end());
+            givenUp.set(0, PacketStore.MAX_PACKETS);
+            store.removeBelow(end - 1);
+        }
+        while (store.end() < end) {
+            if (!store.reserve()) {
+                playFirst(nowNs);
+            }
+            firstMissing = missing++ == 0 ? store.end() : firstMissing;
+            store.append(entryNs, nowNs);
+        }
+    }
+
+    private void requestSoon(long nowNs) {
+        requestDueNs = Math.min(requestDueNs, nowNs + reordering.lengthNs(nowNs >> PERIOD_SHIFT));
+    }
+
+    /** Returns when {@link #play} is next needed. */
+    public long playDueNs() {
+        return store.isEmpty() ? Connection.NEVER : dueNs(store.first());
+    }
+
+    /** Returns when the newest packet is due, or 0 if there is none. */
+    public long lastDueNs() {
+        return store.isEmpty() ? 0 : dueNs(store.end() - 1);
+    }
+
+    private long dueNs(long number) {
+        return store.entryNs(number) + base.playoutNs() + latencyNs;
+    }
+
+    /** Delivers what is due. */
+    public void play(long nowNs) {
+        while (playDueNs() <= nowNs) {
+            playFirst(nowNs);
+        }
+    }
+
+    private void playFirst(long nowNs) {
+        long number = store.first();
+        int length = store.length(number);
+        store.removeBelow(number + 1);
+        givenUp.set(bitOf(number), length == PacketStore.MISSING);
+        base.hold();
+        if (length == PacketStore.MISSING) {
+            giveUp(1);
+            requestDueNs = --missing == 0 ? Connection.NEVER : requestDueNs;
+        } else {
+            playedEntryNs = store.entryNs(number);
+            playedNs = nowNs;
+            local.add(Counter.PACKETS_PLAYED, 1);
+            reassembler.onPacket(number, store.flags(number), store.buffer(), store.payloadOffset(number), length);
+        }
+    }
+
+    private void giveUp(long packets) {
+        givenUpBefore += packets;
+        local.add(Counter.PACKETS_UNRECOVERED, packets);
+    }
+
+    private static int bitOf(long number) {
+        return (int) number & (PacketStore.MAX_PACKETS - 1);
+    }
+
+    /** Returns when {@link #takeRequest} is next needed. */
+    public long requestDueNs() {
+        return requestDueNs;
+    }
+
+    /**
+     * Lists the oldest packets that have been missing for longer than reordering explains, and returns how many ranges
+     * that took. If there are more, the next request is due at once.
+     *
+     * @param ranges is given the first number of each range, and then one more than its last
+     */
+    public int takeRequest(long[] ranges, long rttNs, long nowNs) {
+        long seenByNs = nowNs - reordering.lengthNs(nowNs >> PERIOD_SHIFT);
+        firstMissing = Math.max(firstMissing, store.first());
+        while (firstMissing < store.end() && store.length(firstMissing) != PacketStore.MISSING) {
+            firstMissing++;
+        }
+        int used = 0;
+        boolean full = false;
+        long number = Math.max(firstMissing, requestFrom);
+        for (; number < store.end() && store.timeNs(number) <= seenByNs; number++) {
+            if (store.length(number) != PacketStore.MISSING) {
+                continue;
+            }
+            if (used == 0 || ranges[used - 1] != number) {
+                full = used == 2 * MAX_RANGES;
+                if (full) {
+                    break;
+                }
+                ranges[used] = number;
+                used += 2;
+            }
+            ranges[used - 1] = number + 1;
+        }
+        if (full && ++requestsInARow < MAX_REQUESTS) {
+            requestFrom = number;
+            return MAX_RANGES;
+        }
+        requestFrom = 0;
+        requestsInARow = 0;
+        requestDueNs = missing == 0
+                ? Connection.NEVER
+                : nowNs + Math.clamp(rttNs / REQUESTS_PER_RTT, MIN_REQUEST_GAP_NS, MAX_REQUEST_GAP_NS);
+        return used / 2;
+    }
+
+    /** Gives up what has not been played, and the rest of so many packets that the sender says it sent. */
+    public void finish(long packetsSent) {
+        long end = Math.max(store.end(), packetsSent);
+        giveUp(end - store.first());
+        store.removeBelow(end);
+        requestDueNs = Connection.NEVER;
+        reassembler.abandon();
+    }
+
+    @Override
+    public long sequenceNumber() {
+        return store.first() - 1;
+    }
+
+    @Override
+    public long lostBefore() {
+        return givenUpBefore;
+    }
+
+    @Override
+    public long sendTimeNs() {
+        return pipeline.delays().toLocalTime(playedEntryNs);
+    }
+
+    @Override
+    public long arrivalTimeNs() {
+        return playedNs;
+    }
+
+    @Override
+    public boolean sharesClock() {
+        return pipeline.sharesClock();
+    }
+}

@@ -1,0 +1,138 @@
+package io.evenflow.tfrc.send;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.PayloadKind;
+import io.evenflow.tfrc.media.PictureFilter;
+import io.evenflow.tfrc.media.PictureFilter.PictureType;
+import io.evenflow.tfrc.media.TimeLeft;
+import io.evenflow.tfrc.media.TsFilter;
+import io.evenflow.tfrc.receive.Reassembler;
+import io.evenflow.tfrc.stats.Measurements;
+import org.agrona.MutableDirectBuffer;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/**
+ * Reads a sender's queue, and drops what cannot arrive in time: whole pictures where it can tell them, and otherwise
+ * payloads.
+ */
+final class DeadlineFilter implements PayloadReader {
+    /** The most payloads dropped in one call, so that other flows are not kept waiting. */
+    private static final int MAX_DROPS = 256;
+
+    private final PayloadReader queue;
+    private final SendBudget budget;
+    private final Measurements measurements;
+    private final PictureFilter markedPictures;
+    private final TsFilter transportStream;
+    private final TimeLeft left = new TimeLeft();
+    private final byte[] bytes = new byte[FlowSettings.MAX_DATAGRAM_LENGTH];
+    private final UnsafeBuffer payload = new UnsafeBuffer(bytes);
+
+    private int length;
+    private int position;
+    private int part;
+    private long emptyNs;
+    private boolean hasPictures;
+    private boolean stoppedEarly;
+
+    DeadlineFilter(PayloadReader queue, SendBudget budget, Measurements measurements) {
+        this.queue = queue;
+        this.budget = budget;
+        this.measurements = measurements;
+        markedPictures = new PictureFilter(measurements);
+        transportStream = new TsFilter(measurements);
+    }
+
+    @Override
+    public int read(MutableDirectBuffer buffer, int offset, int maxLength) {
+        if (position == length) {
+            int next = nextInTime();
+            if (next < 0) {
+                return next;
+            }
+            length = next;
+            position = 0;
+        }
+        int partLength = Math.min(length - position, maxLength);
+        buffer.putBytes(offset, bytes, position, partLength);
+        part = position > 0 ? Reassembler.CONTINUES : 0;
+        position += partLength;
+        part |= position < length ? Reassembler.MORE : 0;
+        measurements.add(Counter.PAYLOADS_SENT, position == length ? 1 : 0);
+        return partLength;
+    }
+
+    private int nextInTime() {
+        stoppedEarly = false;
+        for (int i = 0; i < MAX_DROPS; i++) {
+            int read = queue.read(payload, 0, bytes.length);
+            if (read < 0) {
+                emptyNs = budget.nowNs;
+                return read;
+            }
+            // A backlog has lasted if this payload found one when it entered, and that one was old already.
+            budget.assess(queue.entryNs(), queue.entryNs() - emptyNs > budget.latencyNs / 2, left);
+            int kept = filter(read);
+            if (kept >= 0) {
+                return kept;
+            }
+        }
+        stoppedEarly = true;
+        return NONE;
+    }
+
+    /** Returns the length of what is left of the payload, or counts it as dropped and returns {@link #NONE}. */
+    private int filter(int read) {
+        PayloadKind kind = queue.kind();
+        if (kind != PayloadKind.INDEPENDENT) {
+            if (kind != PayloadKind.PICTURE_PART) {
+                markedPictures.onPicture(
+                        kind == PayloadKind.KEYFRAME_START ? PictureType.KEYFRAME : PictureType.REFERENCE, left);
+            }
+            hasPictures = true;
+            return markedPictures.passes(read, left) ? read : drop(Counter.PAYLOADS_DROPPED_WITH_PICTURES);
+        }
+        int kept = transportStream.filter(bytes, read, left);
+        if (kept == 0) {
+            return drop(Counter.PAYLOADS_DROPPED_WITH_PICTURES);
+        }
+        // Where dropping pictures can make room, audio is rather sent a little late than not at all.
+        boolean isVideo = kept != TsFilter.NOT_VIDEO || hasPictures;
+        boolean late = isVideo ? budget.nowNs - queue.entryNs() > budget.latencyNs * 3 / 2 : left.roomBytes < 0;
+        if (late) {
+            return drop(Counter.PAYLOADS_EXPIRED);
+        }
+        return kept == TsFilter.NOT_VIDEO ? read : kept;
+    }
+
+    private int drop(Counter cause) {
+        measurements.add(cause, 1);
+        return NONE;
+    }
+
+    @Override
+    public int part() {
+        return part;
+    }
+
+    @Override
+    public long entryNs() {
+        return queue.entryNs();
+    }
+
+    @Override
+    public long backlogBytes() {
+        return queue.backlogBytes() + length - position;
+    }
+
+    @Override
+    public boolean wakesWhenReady() {
+        return !stoppedEarly && queue.wakesWhenReady();
+    }
+
+    /** Counts a payload of which only a part has left. */
+    void close() {
+        measurements.add(Counter.PAYLOADS_DISCARDED, position < length ? 1 : 0);
+    }
+}

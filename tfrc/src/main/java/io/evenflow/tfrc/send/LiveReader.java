@@ -1,0 +1,187 @@
+package io.evenflow.tfrc.send;
+
+import io.evenflow.flow.CongestionControl;
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Gauge;
+import io.evenflow.tfrc.live.StreamHeader;
+import io.evenflow.tfrc.stats.Measurements;
+import io.evenflow.tfrc.wire.Connection;
+import io.evenflow.tfrc.wire.RepairChannel;
+import io.evenflow.tfrc.wire.SendingConnection;
+import org.agrona.MutableDirectBuffer;
+import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the send loop reads on a flow with a latency: repairs first, and then the source's payloads, each behind a
+ * {@link StreamHeader}.
+ */
+final class LiveReader implements PayloadReader {
+    /** The end of a burst is announced this soon, and again after gaps that each grow by the factor. */
+    private static final long FIRST_TAIL_NS = 1_000_000;
+
+    private static final int TAIL_BACK_OFF = 4;
+
+    /**
+     * However little waits, it is spaced as a frame of so many packets would be, since more of the frame may be coming.
+     */
+    private static final int MIN_FRAME_PACKETS = 12;
+
+    /** The share of the allowed rate that an encoder should use. The rest is for repairs and for large frames. */
+    private static final double ENCODER_SHARE = 0.8;
+
+    private final RepairChannel channel;
+    private final Measurements measurements;
+    private final SendBudget budget;
+    private final RepairBuffer repairs;
+    private final PayloadReader source;
+    private final @Nullable DeadlineFilter backlog;
+    private final int datagramLength;
+    private final double payloadShare;
+    private final double cap;
+    private final boolean spreadsFrames;
+    private final long measureFromNs;
+    private final long endNs;
+
+    /** A repair that has become too long for the path. */
+    private final ReturnedPayloads splitRepair = new ReturnedPayloads();
+
+    private long packetsLeft;
+    private boolean sourceEnded;
+    private boolean sourceEmpty;
+    private int part;
+    private double neededRate;
+    private long lastEntryNs;
+    private long settledNs;
+    private long tailDueNs = Connection.NEVER;
+    private long tailGapNs;
+
+    /** Takes over the flow's duration and packet limit, which end the source and not the repairs. */
+    LiveReader(
+            SendingConnection connection,
+            RepairChannel channel,
+            PayloadReader application,
+            Measurements measurements,
+            long measureFromNs,
+            long endNs) {
+        FlowSettings settings = connection.settings();
+        this.channel = channel;
+        this.measurements = measurements;
+        this.measureFromNs = measureFromNs;
+        this.endNs = endNs;
+        datagramLength = settings.datagramLength();
+        payloadShare = 1 - (double) (connection.headerLength() + StreamHeader.LENGTH) / datagramLength;
+        cap = settings.maxBitsPerSecond() == 0
+                ? Double.POSITIVE_INFINITY
+                : (double) settings.maxBitsPerSecond() / Byte.SIZE;
+        packetsLeft = settings.packetLimit() == 0 ? Long.MAX_VALUE : settings.packetLimit();
+        budget = new SendBudget(settings.latency().toNanos());
+        repairs = new RepairBuffer(budget, datagramLength);
+        backlog = application.becomeBacklog() ? new DeadlineFilter(application, budget, measurements) : null;
+        source = backlog == null ? application : backlog;
+        spreadsFrames = backlog != null && settings.congestionControl() == CongestionControl.LIVE;
+        channel.setRequestHandler(repairs);
+    }
+
+    /**
+     * Starts a turn, and returns the rate at which to space its packets: the least that is in time, and at most the
+     * allowed one.
+     */
+    double begin(long nowNs, double allowedRate, long rttNs) {
+        double usableRate = Math.min(allowedRate, cap);
+        budget.update(nowNs, usableRate * payloadShare, rttNs, channel.queueDelayNs());
+        measurements.set(
+                Gauge.TARGET_BITS_PER_SECOND,
+                Double.isFinite(usableRate) ? ENCODER_SHARE * payloadShare * usableRate * Byte.SIZE : 0);
+        sourceEnded |= nowNs >= endNs;
+        if (!spreadsFrames || repairs.mayHaveRepairs()) {
+            return allowedRate;
+        }
+        // The rate holds until the backlog has gone, so that a frame is evenly spaced.
+        neededRate = Math.max(sourceEmpty ? 0 : neededRate, budget.neededRate(source.backlogBytes()) / payloadShare);
+        return Math.min(
+                Math.max(neededRate, budget.neededRate((long) MIN_FRAME_PACKETS * datagramLength)), allowedRate);
+    }
+
+    /** Returns whether the source would have the flow send faster than a rate. */
+    boolean needsMoreThan(double allowedRate) {
+        return allowedRate <= cap && !sourceEmpty && (!spreadsFrames || neededRate >= allowedRate);
+    }
+
+    @Override
+    public int read(MutableDirectBuffer buffer, int offset, int maxLength) {
+        part = 0;
+        long wanted = splitRepair.isEmpty() ? repairs.takeRepair() : RepairBuffer.NO_REPAIR;
+        if (wanted != RepairBuffer.NO_REPAIR) {
+            int length = repairs.length(wanted);
+            if (length <= maxLength) {
+                repairs.write(wanted, buffer, offset);
+                measurements.add(Counter.REPAIRS_SENT, 1);
+                return length;
+            }
+            UnsafeBuffer whole = new UnsafeBuffer(new byte[length]);
+            repairs.write(wanted, whole, 0);
+            splitRepair.addFirst(whole, 0);
+        }
+        if (splitRepair.isEmpty()) {
+            return readSource(buffer, offset, maxLength);
+        }
+        int length = splitRepair.read(buffer, offset, maxLength);
+        part = splitRepair.part();
+        measurements.add(Counter.REPAIRS_SENT, 1);
+        return length;
+    }
+
+    private int readSource(MutableDirectBuffer buffer, int offset, int maxLength) {
+        int length =
+                sourceEnded ? END : source.read(buffer, offset + StreamHeader.LENGTH, maxLength - StreamHeader.LENGTH);
+        sourceEmpty = length < 0;
+        if (sourceEmpty) {
+            sourceEnded = length == END;
+            return sourceEnded && budget.nowNs >= settledNs ? END : NONE;
+        }
+        lastEntryNs = backlog == null ? budget.nowNs : Math.min(source.entryNs(), budget.nowNs);
+        settledNs = lastEntryNs + budget.latencyNs;
+        long number = repairs.add(buffer, offset + StreamHeader.LENGTH, length, source.part(), lastEntryNs);
+        StreamHeader.write(buffer, offset, source.part(), number, lastEntryNs);
+        tailGapNs = FIRST_TAIL_NS;
+        tailDueNs = budget.nowNs + tailGapNs;
+        sourceEnded = budget.nowNs >= measureFromNs && --packetsLeft == 0;
+        return StreamHeader.LENGTH + length;
+    }
+
+    /**
+     * Ends a turn, and returns when another is needed though no packet is due.
+     *
+     * @param allSent whether every packet that was read has left
+     */
+    long end(boolean allSent) {
+        boolean paused = allSent && (sourceEmpty || (backlog != null && backlog.backlogBytes() == 0));
+        if (paused && tailDueNs <= budget.nowNs) {
+            // Otherwise the loss of a frame's last packet would be noticed only at the next frame.
+            channel.announceTail(repairs.packets(), lastEntryNs);
+            tailGapNs *= TAIL_BACK_OFF;
+            tailDueNs = budget.nowNs + tailGapNs < settledNs ? budget.nowNs + tailGapNs : Connection.NEVER;
+        }
+        return Math.min(
+                paused ? tailDueNs : Connection.NEVER,
+                sourceEnded && settledNs > budget.nowNs ? settledNs : Connection.NEVER);
+    }
+
+    @Override
+    public int part() {
+        return part;
+    }
+
+    @Override
+    public boolean wakesWhenReady() {
+        return sourceEnded || source.wakesWhenReady();
+    }
+
+    void close() {
+        if (backlog != null) {
+            backlog.close();
+        }
+    }
+}

@@ -1,0 +1,121 @@
+package io.evenflow.tfrc.send;
+
+import io.evenflow.tfrc.live.PacketStore;
+import io.evenflow.tfrc.live.StreamHeader;
+import io.evenflow.tfrc.wire.RepairChannel;
+import org.agrona.DirectBuffer;
+import org.agrona.MutableDirectBuffer;
+
+/** Keeps the packets that have been sent until their time has passed, and knows which the receiver has asked for. */
+final class RepairBuffer implements RepairChannel.RequestHandler {
+    /** Returned in place of a number. */
+    static final long NO_REPAIR = -1;
+
+    /** Above a packet's part flags is the number of copies that are still to be sent. */
+    private static final int ONE_COPY = 1 << Byte.SIZE;
+
+    /** The flag of a packet whose last chance has been taken. */
+    private static final int REPEATED_EARLY = 1 << (Byte.SIZE - 1);
+
+    /** With less time left, another request may not come, so two copies leave together. */
+    private static final long MIN_TIME_FOR_TWO_NS = 30_000_000;
+
+    private final SendBudget budget;
+
+    /** A packet's second time is that before which a request for it is a repeat. */
+    private final PacketStore store;
+
+    /** No packet below this waits to be repaired. */
+    private long firstWanted = Long.MAX_VALUE;
+
+    /** Nor does any from this on. */
+    private long wantedEnd;
+
+    RepairBuffer(SendBudget budget, int maxPayloadLength) {
+        this.budget = budget;
+        store = new PacketStore(maxPayloadLength);
+    }
+
+    /** Returns how many packets the stream has had. */
+    long packets() {
+        return store.end();
+    }
+
+    /** Makes room for a packet. If there is no other way, the oldest goes before its time and cannot be repaired. */
+    private void reserve() {
+        while (!store.isEmpty() && store.entryNs(store.first()) + budget.latencyNs < budget.nowNs) {
+            store.removeBelow(store.first() + 1);
+        }
+        if (!store.reserve()) {
+            store.removeBelow(store.first() + 1);
+        }
+    }
+
+    /** Keeps a packet that is about to be sent for the first time, and returns its number. */
+    long add(DirectBuffer payload, int offset, int length, int part, long entryNs) {
+        reserve();
+        long number = store.append(entryNs, Long.MIN_VALUE);
+        store.fill(number, payload, offset, length);
+        store.setFlags(number, part);
+        return number;
+    }
+
+    /** Whatever is asked, a packet is repeated at most three times in a round trip, and only as the schedule allows. */
+    @Override
+    public void onRequest(long first, long end, long nowNs) {
+        for (long number = Math.max(first, store.first()); number < Math.min(end, store.end()); number++) {
+            long leftNs = budget.deadlineNs(store.entryNs(number)) - nowNs;
+            if (leftNs >= 0 && nowNs >= store.timeNs(number) && store.flags(number) < ONE_COPY) {
+                store.setFlags(number, store.flags(number) + (leftNs < MIN_TIME_FOR_TWO_NS ? 2 : 1) * ONE_COPY);
+                firstWanted = Math.min(firstWanted, number);
+                wantedEnd = Math.max(wantedEnd, number + 1);
+            }
+            budget.onLoss(nowNs);
+        }
+    }
+
+    boolean mayHaveRepairs() {
+        return firstWanted < wantedEnd;
+    }
+
+    /** Returns the oldest packet that is wanted and can still arrive in time, or {@link #NO_REPAIR}. */
+    long takeRepair() {
+        for (firstWanted = Math.max(firstWanted, store.first()); firstWanted < wantedEnd; firstWanted++) {
+            int flags = store.flags(firstWanted);
+            long leftNs = budget.deadlineNs(store.entryNs(firstWanted)) - budget.nowNs;
+            if (flags >= ONE_COPY && leftNs >= 0) {
+                // If there is no time to learn of this repair's loss, the next request but one is
+                // not taken for a repeat. The wait outlasts a short burst.
+                boolean lastChance = leftNs < budget.repairNs() * 3 / 2
+                        && leftNs >= MIN_TIME_FOR_TWO_NS
+                        && (flags & REPEATED_EARLY) == 0;
+                store.setFlags(firstWanted, (flags - ONE_COPY) | (lastChance ? REPEATED_EARLY : 0));
+                store.setTimeNs(
+                        firstWanted,
+                        budget.nowNs + (lastChance ? Math.min(leftNs, budget.repairNs()) / 3 : budget.repairNs()));
+                return firstWanted;
+            }
+            store.setFlags(firstWanted, flags % ONE_COPY);
+        }
+        firstWanted = Long.MAX_VALUE;
+        wantedEnd = 0;
+        return NO_REPAIR;
+    }
+
+    /** Returns the length of a packet, with its header. */
+    int length(long number) {
+        return StreamHeader.LENGTH + store.length(number);
+    }
+
+    /** Writes a packet as a repair. */
+    void write(long number, MutableDirectBuffer buffer, int offset) {
+        StreamHeader.write(
+                buffer,
+                offset,
+                store.flags(number) % REPEATED_EARLY | StreamHeader.REPAIR,
+                number,
+                store.entryNs(number));
+        buffer.putBytes(
+                offset + StreamHeader.LENGTH, store.buffer(), store.payloadOffset(number), store.length(number));
+    }
+}

@@ -1,0 +1,20 @@
+package io.evenflow.tfrc.wire;
+
+/** What the sender of a flow with a latency needs from its protocol, besides the carrying of data. */
+public interface RepairChannel {
+    /** Takes the receiver's requests. */
+    @FunctionalInterface
+    interface RequestHandler {
+        /** Takes a range of the stream's numbers. It may be forged, repeated or for packets that do not exist. */
+        void onRequest(long first, long end, long nowNs);
+    }
+
+    /** Sets what takes the requests from now on. */
+    void setRequestHandler(RequestHandler handler);
+
+    /** Tells the receiver that so many packets have been sent, the last of which entered at a time. */
+    void announceTail(long packets, long entryNs);
+
+    /** Returns the delay that the receiver last saw above the path's base delay. */
+    long queueDelayNs();
+}

@@ -1,0 +1,63 @@
+package io.evenflow.tools.run;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import io.evenflow.Engine;
+import io.evenflow.EngineSettings;
+import io.evenflow.Flow;
+import io.evenflow.PayloadSource;
+import io.evenflow.flow.FailureCause;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.tools.testing.TestProcess;
+import java.net.DatagramSocket;
+import java.net.InetAddress;
+import java.time.Duration;
+import java.util.Optional;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class StartUpTest {
+    @Test
+    void aServerThatIsWarmingUpServesASlowTestAndThenAFastOne() throws Exception {
+        int port;
+        try (DatagramSocket free = new DatagramSocket(0, InetAddress.getLoopbackAddress())) {
+            port = free.getLocalPort();
+        }
+        String address = "tfrc://127.0.0.1:" + port;
+        FlowSettings brief = FlowSettings.defaults().withPacketLimit(10);
+        try (Engine engine = Engine.start();
+                TestProcess server = TestProcess.evenflow("server -B 127.0.0.1 -p " + port)) {
+            // A handshake is repeated until the port is bound, which is before the warm-up begins.
+            Flow slow;
+            int tries = 0;
+            do {
+                slow = engine.openSender(address, brief.withMaxBitsPerSecond(1_000_000), PayloadSource.filler());
+                assertTrue(slow.awaitClosed(Duration.ofSeconds(20)));
+            } while (slow.failureCause().equals(Optional.of(FailureCause.NOT_LISTENING)) && ++tries < 10);
+            server.await("(Listening)");
+            Flow later = engine.openSender(address, brief, PayloadSource.filler());
+            assertTrue(later.awaitClosed(Duration.ofSeconds(20)));
+            assertEquals(Optional.empty(), later.failure());
+            assertEquals(Optional.empty(), slow.failure());
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "22399999,1,false,false",
+        "22400000,1,false,true",
+        "10000000,3,false,true",
+        "0,1,false,true",
+        "1000,1,true,true"
+    })
+    void warmsUpFrom2000PacketsASecondOrForTheLeastLatency(long cap, int streams, boolean spins, boolean expected) {
+        assertEquals(
+                expected,
+                WarmUp.isNeeded(
+                        EngineSettings.defaults().withAlwaysSpin(spins),
+                        FlowSettings.defaults().withMaxBitsPerSecond(cap),
+                        streams));
+    }
+}
