@@ -221,7 +221,8 @@
           <version>3.5.6</version>
           <configuration>
             <useModulePath>false</useModulePath>
-            <argLine>${test.jvm.flags}</argLine>
+            <!-- bin/lib/jvm.options gives the reason for the compile command. -->
+            <argLine>${test.jvm.flags} -XX:CompileCommand=quiet -XX:CompileCommand=inline,jdk.internal.foreign.AbstractMemorySegmentImpl::asSlice*</argLine>
             <systemPropertyVariables>
               <junit.jupiter.extensions.autodetection.enabled>true</junit.jupiter.extensions.autodetection.enabled>
             </systemPropertyVariables>
