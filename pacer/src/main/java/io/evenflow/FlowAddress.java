@@ -14,6 +14,9 @@ public final class FlowAddress {
     private static final Pattern FORM =
             Pattern.compile("([a-z][a-z0-9+]*)://(?:\\[([^\\]]+)]|([^:/?\\[\\]]*))(?::(\\d{1,5}))?/?(?:\\?(.+))?");
 
+    /** A passphrase may hold any character, so all that follows it is hidden in a message. */
+    private static final Pattern SECRET = Pattern.compile("(?is)(passphrase=).*");
+
     private final String text;
     private final Protocol protocol;
     private final String host;
@@ -21,22 +24,27 @@ public final class FlowAddress {
     private final Map<String, String> options = new LinkedHashMap<>();
 
     private FlowAddress(String text) {
-        this.text = text;
+        this.text = text.replaceAll("([?&]passphrase=)[^&]*", "$1hidden");
+        String shown = SECRET.matcher(text).replaceFirst("$1...");
         Matcher parts = FORM.matcher(text);
         if (!parts.matches()) {
             throw new EvenflowException(
-                    "'" + text + "' is not an address such as tfrc://host:5348 or tfrc://[::1]:5348");
+                    "'" + shown + "' is not an address such as tfrc://host:5348 or tfrc://[::1]:5348");
         }
         host = parts.group(2) == null ? parts.group(3) : parts.group(2);
         port = parts.group(4) == null ? Engine.DEFAULT_PORT : Integer.parseInt(parts.group(4));
         if (port > 65_535) {
-            throw new EvenflowException("the port of " + text + " must be from 0 to 65535");
+            throw new EvenflowException("the port of " + shown + " must be from 0 to 65535");
         }
         for (String option :
                 parts.group(5) == null ? new String[0] : parts.group(5).split("&", -1)) {
             String[] sides = option.split("=", 2);
             if (sides.length != 2 || sides[1].isEmpty() || options.put(sides[0], sides[1]) != null) {
-                throw new EvenflowException("'" + option + "' is not an address option: write NAME=VALUE, once");
+                throw new EvenflowException(
+                        shown.equals(text)
+                                ? "'" + option + "' is not an address option: write NAME=VALUE, once"
+                                : "'" + shown
+                                        + "' has a wrong option: write NAME=VALUE, once, and a passphrase's & as %26");
             }
         }
         protocol = ProtocolRegistry.withScheme(parts.group(1)).orElseThrow(() -> unknownScheme(parts.group(1)));
@@ -78,7 +86,7 @@ public final class FlowAddress {
         return Collections.unmodifiableMap(options);
     }
 
-    /** Returns the address as it was written. */
+    /** Returns the address as it was written, but with any passphrase hidden. */
     @Override
     public String toString() {
         return text;

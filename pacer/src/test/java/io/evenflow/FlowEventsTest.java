@@ -134,9 +134,15 @@ class FlowEventsTest {
 
     @Test
     void refusesAStreamIdThatCannotBeCarried() {
-        assertThrows(IllegalArgumentException.class, () -> DEFAULTS.withStreamId("é".repeat(128)));
+        assertThrows(IllegalArgumentException.class, () -> DEFAULTS.withStreamId("é".repeat(257)));
         assertThrows(IllegalArgumentException.class, () -> DEFAULTS.withStreamId("a\nb"));
         Engine engine = rig.engine(IoMode.AUTO);
+        assertEquals(
+                "tfrc:// carries a stream ID of at most 255 bytes",
+                assertThrows(
+                                EvenflowException.class,
+                                () -> engine.openSender("tfrc://127.0.0.1:9", DEFAULTS.withStreamId("é".repeat(128))))
+                        .getMessage());
         assertEquals(
                 "udp:// has no handshake to carry a stream ID",
                 assertThrows(

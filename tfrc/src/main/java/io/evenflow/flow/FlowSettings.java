@@ -21,7 +21,7 @@ public final class FlowSettings {
     /** A data header of the native wire or of DCCP, alone. */
     private static final int MIN_DATAGRAM_LENGTH = 32;
 
-    private static final int MAX_STREAM_ID_BYTES = 255;
+    private static final int MAX_STREAM_ID_BYTES = 512;
     private static final long MAX_RATE = 10_000_000_000_000L;
     private static final Duration MAX_TIME = Duration.ofDays(3650);
     private static final Duration MAX_LATENCY = Duration.ofSeconds(8);
@@ -364,8 +364,9 @@ public final class FlowSettings {
     }
 
     /**
-     * Gives the listener's acceptor a name for what the caller wants to send or receive: up to 255 bytes of UTF-8, with
-     * no control characters. It is not encrypted. The listener must be Evenflow, and later than 0.1.0.
+     * Gives the listener's acceptor a name for what the caller wants to send or receive: up to 255 bytes of UTF-8, or
+     * 512 over SRT, with no control characters. It is not encrypted. Except over SRT, the listener must be Evenflow,
+     * and later than 0.1.0.
      */
     public FlowSettings withStreamId(String id) {
         Require.between(

@@ -19,7 +19,12 @@ public interface Protocol {
         /** A flow may have a latency, within which losses are repaired. */
         REPAIR,
         /** A flow's data may be encrypted. */
-        ENCRYPTION
+        ENCRYPTION,
+        /**
+         * Every flow has a latency. The handshake agrees on little else, so each end keeps its own settings, and a
+         * secret is a passphrase in the address.
+         */
+        ALWAYS_LIVE
     }
 
     /** Returns its name on the command line and in results, such as {@code native}. */

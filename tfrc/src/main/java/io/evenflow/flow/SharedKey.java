@@ -1,5 +1,6 @@
 package io.evenflow.flow;
 
+import io.evenflow.tfrc.crypto.KeyText;
 import io.evenflow.tfrc.crypto.Secret;
 import java.nio.charset.StandardCharsets;
 

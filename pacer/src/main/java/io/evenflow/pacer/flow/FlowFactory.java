@@ -81,16 +81,19 @@ public final class FlowFactory {
 
     private FlowParts prepare(FlowAddress address, FlowSettings asked, boolean sends) {
         ProtocolEntry protocol = (ProtocolEntry) address.protocol();
-        FlowSettings settings = SettingsCheck.check(
+        FlowSettings checked = SettingsCheck.check(
                 protocol, asked.withStreamId(address.options().getOrDefault("streamid", asked.streamId())));
-        SettingsCheck.requireKeyToEncrypt(settings);
-        if (settings.minBitsPerSecond() > 0 && protocol.has(Ability.HANDSHAKE)) {
+        Map<String, String> options = PassphraseFile.resolve(address);
+        SettingsCheck.requireSecretToEncrypt(protocol, checked, options);
+        if (checked.minBitsPerSecond() > 0 && protocol.has(Ability.HANDSHAKE)) {
             throw new EvenflowException(
                     "a minimum rate applies only to multicast, and not to " + protocol.scheme() + "://");
         }
         // A wire checks its options as it is made, which should come before any socket is.
-        ConnectionIdReader ids = wire(address, new InetSocketAddress(0), null).connectionIds();
-        EndpointBindings bindings = bindings(protocol, address, sends);
+        Wire unbound = wire(protocol, options, new InetSocketAddress(0), null);
+        FlowSettings settings = SettingsCheck.explained(() -> unbound.configure(checked, false));
+        ConnectionIdReader ids = unbound.connectionIds();
+        EndpointBindings bindings = bindings(protocol, address, sends, SocketBinding.fitsPath(protocol, unbound));
         PacingAgent agent = leastBusy();
         Supplier<Endpoint> own = () -> open(protocol, bindings, settings, sends, agent);
         SharingKey key = new SharingKey(
@@ -113,7 +116,7 @@ public final class FlowFactory {
                 ? new InetSocketAddress(local.getAddress(), remote.getPort())
                 : remote;
         FlowSettings inUse = endpoint.isShared() ? SocketSharing.thinned(settings) : settings;
-        return new FlowParts(endpoint, inUse, wire(address, local, peer), opener);
+        return new FlowParts(endpoint, inUse, wire(protocol, options, local, peer), opener);
     }
 
     private PacingAgent leastBusy() {
@@ -134,7 +137,8 @@ public final class FlowFactory {
         }
     }
 
-    private static EndpointBindings bindings(ProtocolEntry protocol, FlowAddress address, boolean sends) {
+    private static EndpointBindings bindings(
+            ProtocolEntry protocol, FlowAddress address, boolean sends, boolean fitsPath) {
         Map<String, String> socketOptions = new HashMap<>(address.options());
         socketOptions.keySet().removeAll(protocol.clientOptions());
         SocketTarget target = new SocketTarget(address.host(), address.port(), socketOptions);
@@ -148,8 +152,7 @@ public final class FlowFactory {
         // A raw socket has its port before it is bound.
         Stream<String> local = protocol.has(Ability.UDP) ? Stream.of("bind", "localport") : Stream.of("bind");
         target.allowOnly(Stream.concat(local, protocol.clientOptions().stream()).toList());
-        // Only feedback can show that shorter datagrams are needed, so without it IP fragments them.
-        SocketBinding binding = SocketBinding.toward(target, protocol.has(Ability.FEEDBACK));
+        SocketBinding binding = SocketBinding.toward(target, fitsPath);
         if (binding.remote().getAddress().isMulticastAddress()) {
             throw new EvenflowException(
                     protocol.scheme() + ":// joins two hosts, and " + address.host() + " is a multicast group");
@@ -157,11 +160,14 @@ public final class FlowFactory {
         return new EndpointBindings(binding);
     }
 
-    private Wire wire(FlowAddress address, InetSocketAddress local, @Nullable InetSocketAddress remote) {
-        WireContext host = new WireContext(
-                random, HostClockReader::read, local, remote, address.options(), LibCryptoAead::orFallback);
-        return SettingsCheck.explained(
-                () -> ((ProtocolEntry) address.protocol()).factory().apply(host));
+    private Wire wire(
+            ProtocolEntry protocol,
+            Map<String, String> options,
+            InetSocketAddress local,
+            @Nullable InetSocketAddress remote) {
+        WireContext host =
+                new WireContext(random, HostClockReader::read, local, remote, options, LibCryptoAead::orFallback);
+        return SettingsCheck.explained(() -> protocol.factory().apply(host));
     }
 
     /** Listens. */
@@ -173,8 +179,9 @@ public final class FlowFactory {
         }
         SocketTarget target = new SocketTarget(address.host(), address.port(), address.options());
         target.allowOnly(protocol.listenOptions());
+        Map<String, String> options = PassphraseFile.resolve(address);
         if (settings.encryption() || !settings.latency().isZero()) {
-            SettingsCheck.requireKeyToEncrypt(SettingsCheck.check(protocol, settings));
+            SettingsCheck.requireSecretToEncrypt(protocol, SettingsCheck.check(protocol, settings), options);
         }
         PacingAgent agent = agents.getFirst();
         PortListener listener;
@@ -184,7 +191,7 @@ public final class FlowFactory {
                     this::leastBusy,
                     protocol,
                     target.resolveLocal(),
-                    local -> wire(address, local, null),
+                    local -> wire(protocol, options, local, null),
                     settings,
                     acceptor);
         } catch (SystemException e) {

@@ -65,6 +65,7 @@ final class PortListener extends Task implements Listener {
     private final FlowAcceptor acceptor;
     private final HandshakeAcceptor handshakes;
     private final @Nullable ConnectionIdReader ids;
+    private final boolean fitsPath;
     private final EndpointPool<List<InetSocketAddress>> sharedSockets = new EndpointPool<>();
 
     /** The accepted flows that have connection IDs, bounded by the engine's flows. */
@@ -103,7 +104,8 @@ final class PortListener extends Task implements Listener {
             address = first.localAddress();
             Wire listening = wire.apply(address);
             ids = listening.connectionIds();
-            handshakes = listening.listen(replies, measurements, settings);
+            fitsPath = SocketBinding.fitsPath(protocol, listening);
+            handshakes = SettingsCheck.explained(() -> listening.listen(replies, measurements, settings));
         } catch (RuntimeException e) {
             discard();
             throw e;
@@ -201,8 +203,7 @@ final class PortListener extends Task implements Listener {
     private Endpoint open(
             Socket socket, Inbound origin, FlowSettings settings, boolean sends, boolean shared, PacingAgent thread) {
         InetSocketAddress called = new InetSocketAddress(origin.destination(), address.getPort());
-        EndpointBindings bindings =
-                new EndpointBindings(SocketBinding.accepted(called, origin.source(), protocol.has(Ability.FEEDBACK)));
+        EndpointBindings bindings = new EndpointBindings(SocketBinding.accepted(called, origin.source(), fitsPath));
         Inbound addresses = origin.copyOfAddresses();
         if (!shared || ids == null) {
             Endpoint own = new Endpoint(protocol, socket::sibling, bindings, settings, sends, thread);

@@ -42,7 +42,7 @@ final class QueueFlow extends SendFlow implements Sender {
         SendingConnection connection = connection();
         wireLimit = connection.canFragment()
                 ? FlowSettings.MAX_DATAGRAM_LENGTH
-                : settings.datagramLength() - connection.headerLength();
+                : settings.datagramLength() - connection.overhead();
         queue = new PayloadQueue(settings, wireLimit, endpoint.isShared(), () -> agent.requestRun(this));
         reader = new QueueReader(queue, settings, connection.canFragment(), local, agent::nowNs);
         drainNs = settings.drainTimeout().toNanos();

@@ -4,6 +4,7 @@ import io.evenflow.EvenflowException;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol;
 import io.evenflow.flow.Protocol.Ability;
+import java.util.Map;
 import java.util.function.Supplier;
 
 /** Holds settings and options to a protocol, with the exceptions that the API promises. */
@@ -28,9 +29,13 @@ final class SettingsCheck {
     }
 
     /** Checks an end's own settings. Those that came from a peer never have a key. */
-    static void requireKeyToEncrypt(FlowSettings own) {
-        if (own.encryption() && own.key().isEmpty()) {
-            throw new IllegalArgumentException("encryption needs a key");
+    static void requireSecretToEncrypt(Protocol protocol, FlowSettings own, Map<String, String> options) {
+        boolean byPassphrase = protocol.takesOption("passphrase");
+        if (own.encryption()
+                && (byPassphrase
+                        ? !options.containsKey("passphrase")
+                        : own.key().isEmpty())) {
+            throw new IllegalArgumentException("encryption needs a " + (byPassphrase ? "passphrase" : "key"));
         }
     }
 }

@@ -1,9 +1,12 @@
 package io.evenflow.pacer.socket;
 
 import io.evenflow.EvenflowException;
+import io.evenflow.flow.Protocol;
+import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.linux.Multicast;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SocketOptions;
+import io.evenflow.tfrc.wire.Wire;
 import java.net.Inet6Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -23,6 +26,11 @@ public record SocketBinding(InetSocketAddress remote, Consumer<Socket> binder, b
     private static final int DEFAULT_TTL = 1;
     private static final int MAX_TTL = 255;
     private static final int MAX_PORT = 65_535;
+
+    /** Only feedback can show that shorter datagrams are needed, so without it IP fragments them. */
+    public static boolean fitsPath(Protocol protocol, Wire wire) {
+        return protocol.has(Ability.FEEDBACK) && !wire.allowsIpFragments();
+    }
 
     /** An accepted flow's: on the listener's port, at the address that was called. */
     public static SocketBinding accepted(InetSocketAddress called, InetSocketAddress remote, boolean fitsPath) {

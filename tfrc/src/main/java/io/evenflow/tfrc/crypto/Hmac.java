@@ -6,6 +6,7 @@ import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.Arrays;
 import java.util.Objects;
+import java.util.random.RandomGenerator;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 
@@ -37,6 +38,13 @@ public final class Hmac {
             innerPad[i] = (byte) (block[i] ^ 0x36);
             outerPad[i] = (byte) (block[i] ^ 0x5C);
         }
+    }
+
+    /** Makes one whose key nobody else has, as for cookies. */
+    public static Hmac withRandomKey(RandomGenerator random) {
+        byte[] key = new byte[LENGTH];
+        random.nextBytes(key);
+        return new Hmac(key);
     }
 
     /** Starts a message. */

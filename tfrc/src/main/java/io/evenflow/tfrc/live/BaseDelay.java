@@ -6,7 +6,7 @@ import java.util.Arrays;
  * The least time from send to arrival in the last 15 to 20 s. It includes the offset between the two clocks, and so
  * follows their drift.
  */
-final class BaseDelay {
+public final class BaseDelay {
     private static final int PERIODS = 4;
     private static final long PERIOD_NS = 5_000_000_000L;
 
@@ -27,7 +27,7 @@ final class BaseDelay {
     private boolean held;
 
     /** Takes a packet's arrival time less its send time. */
-    void onPacket(long transitNs, long nowNs) {
+    public void onPacket(long transitNs, long nowNs) {
         if (periodEndNs == Long.MIN_VALUE) {
             Arrays.fill(leastNs, transitNs);
         }
@@ -55,7 +55,8 @@ final class BaseDelay {
         held = true;
     }
 
-    long baseNs() {
+    /** Returns the least arrival time less send time. */
+    public long baseNs() {
         return baseNs;
     }
 

@@ -11,7 +11,9 @@ public final class PacketStore {
     /** The length of a packet that is missing. */
     public static final int MISSING = -1;
 
-    static final int MAX_PACKETS = 1 << 15;
+    /** The most packets that one holds. */
+    public static final int MAX_PACKETS = 1 << 15;
+
     private static final int MAX_BYTES = 64 << 20;
     private static final int INITIAL_PACKETS = 16;
 

@@ -6,7 +6,7 @@ import io.evenflow.tfrc.stats.Measurements;
 /** Measures, at the receiver, what the live controller needs in order to tell congestion from random loss. */
 public final class PathMonitor {
     /** Only so many losses of a run count as scattered. */
-    private static final int MAX_RUN = 4;
+    static final int MAX_RUN = 4;
 
     private static final double DELAY_GAIN = 1.0 / 256;
     private static final double LOSS_GAIN = 1.0 / 8;
@@ -55,12 +55,12 @@ public final class PathMonitor {
         return report;
     }
 
-    BaseDelay base() {
+    public BaseDelay base() {
         return base;
     }
 
     /** Returns how many packets the sender is known to have sent. */
-    long packets() {
+    public long packets() {
         return report.packets;
     }
 }

@@ -17,7 +17,7 @@ import org.agrona.DirectBuffer;
  * Holds a stream's packets, and delivers them in order, each at its entry time plus the path's base delay and the
  * latency. It lists those that are missing, for the protocol to ask for, and gives them up when a later packet is due.
  */
-public final class Playout implements PayloadHandler, PayloadInfo {
+public final class Playout implements PayloadInfo {
     /** The most ranges in one request. */
     public static final int MAX_RANGES = 64;
 
@@ -38,7 +38,7 @@ public final class Playout implements PayloadHandler, PayloadInfo {
     private static final int PARTS = Reassembler.MORE | Reassembler.CONTINUES;
 
     private final ReceivePipeline pipeline;
-    private final PathMonitor path;
+
     private final BaseDelay base;
     private final Measurements local;
     private final long latencyNs;
@@ -64,22 +64,30 @@ public final class Playout implements PayloadHandler, PayloadInfo {
 
     private int requestsInARow;
 
+    /** The least time between two requests for one packet. */
+    private long minRepeatGapNs;
+
+    /** Until then, only packets from {@link #askedEnd} on are listed. */
+    private long repeatNs;
+
+    private long askedEnd;
+
     // Of the packet that is being played.
     private long playedEntryNs;
     private long playedNs;
     private long givenUpBefore;
 
-    /** Takes the place of the application's handler in a pipeline. */
+    /** Makes one that follows the pipeline, with the base delay that the protocol measures. */
     public Playout(
             FlowSettings settings,
             ReceivePipeline pipeline,
-            PathMonitor path,
+            BaseDelay base,
             PayloadHandler application,
             Measurements local) {
         this.pipeline = pipeline;
-        this.path = path;
+
         this.local = local;
-        base = path.base();
+        this.base = base;
         latencyNs = settings.latency().toNanos();
         maxPayloadLength = settings.datagramLength();
         store = new PacketStore(maxPayloadLength);
@@ -96,16 +104,32 @@ public final class Playout implements PayloadHandler, PayloadInfo {
                 local);
     }
 
-    /** Takes a packet of the stream, with its {@link StreamHeader}. */
-    @Override
-    public void onPayload(DirectBuffer buffer, int offset, int length) {
-        long nowNs = pipeline.arrivalTimeNs();
+    /** Takes a packet that starts with a {@link StreamHeader}, from a sender that is known to have sent so many. */
+    public void onFramed(DirectBuffer buffer, int offset, int length, long packetsSent) {
         long word = length < StreamHeader.LENGTH ? 0 : StreamHeader.read(buffer, offset);
         long number = StreamHeader.number(word, store.end());
-        if (length < StreamHeader.LENGTH || length > maxPayloadLength || number < 0 || number >= path.packets()) {
+        if (length < StreamHeader.LENGTH || length > maxPayloadLength || number < 0 || number >= packetsSent) {
             local.add(Counter.DATAGRAMS_IGNORED, 1);
             return;
         }
+        long entryNs = StreamHeader.entryNs(word, pipeline.peerSendTimeNs());
+        onPacket(
+                number,
+                StreamHeader.flags(word),
+                entryNs,
+                buffer,
+                offset + StreamHeader.LENGTH,
+                length - StreamHeader.LENGTH);
+    }
+
+    /**
+     * Takes the payload of the packet that the pipeline has just admitted.
+     *
+     * @param flags those of {@link StreamHeader}
+     * @param enteredNs when the payload was offered, by the sender's clock
+     */
+    public void onPacket(long number, int flags, long enteredNs, DirectBuffer buffer, int offset, int length) {
+        long nowNs = pipeline.arrivalTimeNs();
         if (number < store.first()) {
             if (store.first() - number <= PacketStore.MAX_PACKETS && givenUp.get(bitOf(number))) {
                 givenUp.clear(bitOf(number));
@@ -113,16 +137,16 @@ public final class Playout implements PayloadHandler, PayloadInfo {
             }
             return;
         }
-        long entryNs = bounded(StreamHeader.entryNs(word, pipeline.peerSendTimeNs()), nowNs);
-        boolean repair = (StreamHeader.flags(word) & StreamHeader.REPAIR) != 0;
+        long entryNs = bounded(enteredNs, nowNs);
+        boolean repair = (flags & StreamHeader.REPAIR) != 0;
         if (!repair && number < store.end()) {
             reordering.onLatePacket(nowNs - store.timeNs(number), nowNs >> PERIOD_SHIFT);
         }
         boolean leavesGap = number > store.end();
         extendTo(number + 1, entryNs, nowNs);
         if (store.length(number) == PacketStore.MISSING) {
-            store.fill(number, buffer, offset + StreamHeader.LENGTH, length - StreamHeader.LENGTH);
-            store.setFlags(number, StreamHeader.flags(word) & PARTS);
+            store.fill(number, buffer, offset, length);
+            store.setFlags(number, flags & PARTS);
             onFilled(number, entryNs);
             local.add(Counter.PACKETS_REPAIRED, repair ? 1 : 0);
             local.add(Counter.PACKETS_LATE, dueNs(number) < nowNs ? 1 : 0);
@@ -152,7 +176,7 @@ public final class Playout implements PayloadHandler, PayloadInfo {
 
     /** Takes the sender's word that it has sent so many packets, the last of which entered at a time. */
     public void onTail(long packets, long entryNs, long nowNs) {
-        if (packets > store.end() && packets - store.first() <= store.capacity() && path.packets() > 0) {
+        if (packets > store.end() && packets - store.first() <= store.capacity()) {
             extendTo(packets, bounded(entryNs, nowNs), nowNs);
             requestSoon(nowNs);
         }
@@ -228,6 +252,25 @@ public final class Playout implements PayloadHandler, PayloadInfo {
         return (int) number & (PacketStore.MAX_PACKETS - 1);
     }
 
+    /** Returns the first number that has neither arrived nor been given up. */
+    public long firstMissing() {
+        firstMissing = missing == 0 ? store.end() : Math.max(firstMissing, store.first());
+        while (firstMissing < store.end() && store.length(firstMissing) != PacketStore.MISSING) {
+            firstMissing++;
+        }
+        return firstMissing;
+    }
+
+    /** Returns how many packets there is room for, from {@link #firstMissing} on. */
+    public int room() {
+        return (int) (store.first() + store.capacity() - firstMissing());
+    }
+
+    /** Spaces the requests for a packet, for a sender that may answer every one of them. */
+    public void setMinRepeatGap(long gapNs) {
+        minRepeatGapNs = gapNs;
+    }
+
     /** Returns when {@link #takeRequest} is next needed. */
     public long requestDueNs() {
         return requestDueNs;
@@ -241,13 +284,11 @@ public final class Playout implements PayloadHandler, PayloadInfo {
      */
     public int takeRequest(long[] ranges, long rttNs, long nowNs) {
         long seenByNs = nowNs - reordering.lengthNs(nowNs >> PERIOD_SHIFT);
-        firstMissing = Math.max(firstMissing, store.first());
-        while (firstMissing < store.end() && store.length(firstMissing) != PacketStore.MISSING) {
-            firstMissing++;
-        }
+
         int used = 0;
         boolean full = false;
-        long number = Math.max(firstMissing, requestFrom);
+        boolean repeats = nowNs >= repeatNs;
+        long number = Math.max(Math.max(firstMissing(), requestFrom), repeats ? 0 : askedEnd);
         for (; number < store.end() && store.timeNs(number) <= seenByNs; number++) {
             if (store.length(number) != PacketStore.MISSING) {
                 continue;
@@ -268,6 +309,8 @@ public final class Playout implements PayloadHandler, PayloadInfo {
         }
         requestFrom = 0;
         requestsInARow = 0;
+        askedEnd = number;
+        repeatNs = repeats ? nowNs + minRepeatGapNs : repeatNs;
         requestDueNs = missing == 0
                 ? Connection.NEVER
                 : nowNs + Math.clamp(rttNs / REQUESTS_PER_RTT, MIN_REQUEST_GAP_NS, MAX_REQUEST_GAP_NS);

@@ -76,9 +76,11 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
         usesEcn = settings().ecn();
         cipher = newCipher(ciphers);
         if (!settings().latency().isZero()) {
-            path = new PathMonitor();
-            playout = new Playout(settings(), pipeline, path, application, local);
-            pipeline.divertTo(playout);
+            PathMonitor monitor = new PathMonitor();
+            Playout stream = new Playout(settings(), pipeline, monitor.base(), application, local);
+            pipeline.divertTo((buffer, offset, length) -> stream.onFramed(buffer, offset, length, monitor.packets()));
+            path = monitor;
+            playout = stream;
             ranges = new long[2 * Playout.MAX_RANGES];
         }
         newestArrivalNs = nowNs;
@@ -237,7 +239,7 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
     protected boolean onTail(ControlReader in, long nowNs) {
         long packets = in.i64();
         long entryNs = in.i64();
-        if (in.require(playout != null && entryNs >= 0) && playout != null && takesData()) {
+        if (in.require(playout != null && entryNs >= 0) && playout != null && takesData() && window.next() > 0) {
             playout.onTail(packets, entryNs, nowNs);
         }
         return in.ok();

@@ -6,6 +6,7 @@ import io.evenflow.tfrc.control.Feedback;
 import io.evenflow.tfrc.crypto.Aead;
 import io.evenflow.tfrc.crypto.PacketCipher;
 import io.evenflow.tfrc.live.Playout;
+import io.evenflow.tfrc.live.StreamHeader;
 import io.evenflow.tfrc.path.PathReport;
 import io.evenflow.tfrc.session.ControlReader;
 import io.evenflow.tfrc.session.Handshake;
@@ -171,6 +172,16 @@ final class NativeSender extends SendingSession implements SendingConnection, Re
     @Override
     public @Nullable RepairChannel repairChannel() {
         return feedback.path == null ? null : this;
+    }
+
+    @Override
+    public int frameLength() {
+        return StreamHeader.LENGTH;
+    }
+
+    @Override
+    public void frame(MutableDirectBuffer buffer, int offset, int payloadLength, int flags, long number, long entryNs) {
+        StreamHeader.write(buffer, offset, flags, number, entryNs);
     }
 
     @Override

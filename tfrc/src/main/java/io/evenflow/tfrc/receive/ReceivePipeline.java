@@ -127,6 +127,12 @@ public final class ReceivePipeline implements PayloadInfo {
         return true;
     }
 
+    /** The same for a repair that has the lost packet's own number and time, and so says nothing about delay. */
+    public boolean admitRepair(long number, int length, long nowNs) {
+        arrivalNs = nowNs;
+        return window.admit(number, length, false, true);
+    }
+
     private void measureArrival(long first, int packets, int length, boolean omitted) {
         delays.onRun(packets, sentNs, omitted, stampCounter == null ? arrivalNs : stampNs);
         if (stampCounter != null) {

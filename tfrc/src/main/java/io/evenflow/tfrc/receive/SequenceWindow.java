@@ -42,11 +42,16 @@ public final class SequenceWindow {
 
     /** Counts a packet, and returns whether it is to be delivered. */
     public boolean admit(long sequence, int bytes, boolean omitted) {
+        return admit(sequence, bytes, omitted, false);
+    }
+
+    /** The same, where a packet may be a repair with the number of the one that was lost. That is no reordering. */
+    boolean admit(long sequence, int bytes, boolean omitted, boolean repair) {
         boolean late = sequence < next;
         if (late && !isHole(sequence)) {
             local.add(next - sequence > window ? Counter.PACKETS_TOO_LATE : Counter.PACKETS_DUPLICATED, 1);
             return false;
-        } else if (late) {
+        } else if (late && !repair) {
             local.add(Counter.PACKETS_REORDERED, 1);
         }
         mark(sequence);

@@ -4,6 +4,7 @@ import io.evenflow.tfrc.dccp.DccpWire;
 import io.evenflow.tfrc.iperf.IperfWire;
 import io.evenflow.tfrc.nativewire.NativeWire;
 import io.evenflow.tfrc.plain.PlainWire;
+import io.evenflow.tfrc.srt.SrtWire;
 import io.evenflow.tfrc.tfmcc.TfmccWire;
 import io.evenflow.tfrc.wire.ProtocolEntry;
 import java.util.List;
@@ -13,8 +14,13 @@ import java.util.stream.Stream;
 
 /** Every protocol. A new one is a package of its own, and one more entry here. */
 public final class ProtocolRegistry {
-    private static final CopyOnWriteArrayList<ProtocolEntry> ENTRIES = new CopyOnWriteArrayList<>(
-            List.of(NativeWire.PROTOCOL, DccpWire.IN_UDP, DccpWire.OVER_IP, TfmccWire.PROTOCOL, PlainWire.PROTOCOL));
+    private static final CopyOnWriteArrayList<ProtocolEntry> ENTRIES = new CopyOnWriteArrayList<>(List.of(
+            NativeWire.PROTOCOL,
+            DccpWire.IN_UDP,
+            DccpWire.OVER_IP,
+            TfmccWire.PROTOCOL,
+            PlainWire.PROTOCOL,
+            SrtWire.PROTOCOL));
 
     /** Protocols whose flows need an {@code ExternalControl}, and so are of no use to an application or a relay. */
     private static final List<ProtocolEntry> EXTERNALLY_CONTROLLED = List.of(IperfWire.PROTOCOL);

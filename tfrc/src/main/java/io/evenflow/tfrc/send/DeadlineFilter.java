@@ -21,6 +21,7 @@ final class DeadlineFilter implements PayloadReader {
     private static final int MAX_DROPS = 256;
 
     private final PayloadReader queue;
+    private final boolean splits;
     private final SendBudget budget;
     private final Measurements measurements;
     private final PictureFilter markedPictures;
@@ -36,8 +37,9 @@ final class DeadlineFilter implements PayloadReader {
     private boolean hasPictures;
     private boolean stoppedEarly;
 
-    DeadlineFilter(PayloadReader queue, SendBudget budget, Measurements measurements) {
+    DeadlineFilter(PayloadReader queue, boolean splits, SendBudget budget, Measurements measurements) {
         this.queue = queue;
+        this.splits = splits;
         this.budget = budget;
         this.measurements = measurements;
         markedPictures = new PictureFilter(measurements);
@@ -47,7 +49,7 @@ final class DeadlineFilter implements PayloadReader {
     @Override
     public int read(MutableDirectBuffer buffer, int offset, int maxLength) {
         if (position == length) {
-            int next = nextInTime();
+            int next = nextInTime(splits ? bytes.length : maxLength);
             if (next < 0) {
                 return next;
             }
@@ -63,7 +65,7 @@ final class DeadlineFilter implements PayloadReader {
         return partLength;
     }
 
-    private int nextInTime() {
+    private int nextInTime(int maxLength) {
         stoppedEarly = false;
         for (int i = 0; i < MAX_DROPS; i++) {
             int read = queue.read(payload, 0, bytes.length);
@@ -73,7 +75,8 @@ final class DeadlineFilter implements PayloadReader {
             }
             // A backlog has lasted if this payload found one when it entered, and that one was old already.
             budget.assess(queue.entryNs(), queue.entryNs() - emptyNs > budget.latencyNs / 2, left);
-            int kept = filter(read);
+            // One that is too long was offered before the peer made the datagrams shorter.
+            int kept = read > maxLength ? drop(Counter.PAYLOADS_DISCARDED) : filter(read);
             if (kept >= 0) {
                 return kept;
             }

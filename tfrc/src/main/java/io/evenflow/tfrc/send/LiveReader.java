@@ -4,7 +4,6 @@ import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
-import io.evenflow.tfrc.live.StreamHeader;
 import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.RepairChannel;
@@ -14,8 +13,8 @@ import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the send loop reads on a flow with a latency: repairs first, and then the source's payloads, each behind a
- * {@link StreamHeader}.
+ * What the send loop reads on a flow with a latency: repairs first, and then the source's payloads, each framed by the
+ * {@link RepairChannel}.
  */
 final class LiveReader implements PayloadReader {
     /** The end of a burst is announced this soon, and again after gaps that each grow by the factor. */
@@ -50,6 +49,7 @@ final class LiveReader implements PayloadReader {
     private long packetsLeft;
     private boolean sourceEnded;
     private boolean sourceEmpty;
+    private boolean windowFull;
     private int part;
     private double neededRate;
     private long lastEntryNs;
@@ -71,14 +71,16 @@ final class LiveReader implements PayloadReader {
         this.measureFromNs = measureFromNs;
         this.endNs = endNs;
         datagramLength = settings.datagramLength();
-        payloadShare = 1 - (double) (connection.headerLength() + StreamHeader.LENGTH) / datagramLength;
+        payloadShare = 1 - (double) (connection.headerLength() + channel.frameLength()) / datagramLength;
         cap = settings.maxBitsPerSecond() == 0
                 ? Double.POSITIVE_INFINITY
                 : (double) settings.maxBitsPerSecond() / Byte.SIZE;
         packetsLeft = settings.packetLimit() == 0 ? Long.MAX_VALUE : settings.packetLimit();
         budget = new SendBudget(settings.latency().toNanos());
-        repairs = new RepairBuffer(budget, datagramLength);
-        backlog = application.becomeBacklog() ? new DeadlineFilter(application, budget, measurements) : null;
+        repairs = new RepairBuffer(budget, channel, datagramLength);
+        backlog = application.becomeBacklog()
+                ? new DeadlineFilter(application, connection.canFragment(), budget, measurements)
+                : null;
         source = backlog == null ? application : backlog;
         spreadsFrames = backlog != null && settings.congestionControl() == CongestionControl.LIVE;
         channel.setRequestHandler(repairs);
@@ -134,8 +136,12 @@ final class LiveReader implements PayloadReader {
     }
 
     private int readSource(MutableDirectBuffer buffer, int offset, int maxLength) {
-        int length =
-                sourceEnded ? END : source.read(buffer, offset + StreamHeader.LENGTH, maxLength - StreamHeader.LENGTH);
+        windowFull = !sourceEnded && repairs.packets() >= channel.windowEnd(budget.nowNs);
+        if (windowFull) {
+            return NONE;
+        }
+        int header = channel.frameLength();
+        int length = sourceEnded ? END : source.read(buffer, offset + header, maxLength - header);
         sourceEmpty = length < 0;
         if (sourceEmpty) {
             sourceEnded = length == END;
@@ -143,12 +149,12 @@ final class LiveReader implements PayloadReader {
         }
         lastEntryNs = backlog == null ? budget.nowNs : Math.min(source.entryNs(), budget.nowNs);
         settledNs = lastEntryNs + budget.latencyNs;
-        long number = repairs.add(buffer, offset + StreamHeader.LENGTH, length, source.part(), lastEntryNs);
-        StreamHeader.write(buffer, offset, source.part(), number, lastEntryNs);
+        long number = repairs.add(buffer, offset + header, length, source.part(), lastEntryNs);
+        channel.frame(buffer, offset, length, source.part(), number, lastEntryNs);
         tailGapNs = FIRST_TAIL_NS;
         tailDueNs = budget.nowNs + tailGapNs;
         sourceEnded = budget.nowNs >= measureFromNs && --packetsLeft == 0;
-        return StreamHeader.LENGTH + length;
+        return header + length;
     }
 
     /**
@@ -176,7 +182,7 @@ final class LiveReader implements PayloadReader {
 
     @Override
     public boolean wakesWhenReady() {
-        return sourceEnded || source.wakesWhenReady();
+        return sourceEnded || (!windowFull && source.wakesWhenReady());
     }
 
     void close() {

@@ -21,6 +21,7 @@ final class RepairBuffer implements RepairChannel.RequestHandler {
     private static final long MIN_TIME_FOR_TWO_NS = 30_000_000;
 
     private final SendBudget budget;
+    private final RepairChannel channel;
 
     /** A packet's second time is that before which a request for it is a repeat. */
     private final PacketStore store;
@@ -31,8 +32,9 @@ final class RepairBuffer implements RepairChannel.RequestHandler {
     /** Nor does any from this on. */
     private long wantedEnd;
 
-    RepairBuffer(SendBudget budget, int maxPayloadLength) {
+    RepairBuffer(SendBudget budget, RepairChannel channel, int maxPayloadLength) {
         this.budget = budget;
+        this.channel = channel;
         store = new PacketStore(maxPayloadLength);
     }
 
@@ -104,18 +106,14 @@ final class RepairBuffer implements RepairChannel.RequestHandler {
 
     /** Returns the length of a packet, with its header. */
     int length(long number) {
-        return StreamHeader.LENGTH + store.length(number);
+        return channel.frameLength() + store.length(number);
     }
 
     /** Writes a packet as a repair. */
     void write(long number, MutableDirectBuffer buffer, int offset) {
-        StreamHeader.write(
-                buffer,
-                offset,
-                store.flags(number) % REPEATED_EARLY | StreamHeader.REPAIR,
-                number,
-                store.entryNs(number));
-        buffer.putBytes(
-                offset + StreamHeader.LENGTH, store.buffer(), store.payloadOffset(number), store.length(number));
+        int length = store.length(number);
+        buffer.putBytes(offset + channel.frameLength(), store.buffer(), store.payloadOffset(number), length);
+        int flags = store.flags(number) % REPEATED_EARLY | StreamHeader.REPAIR;
+        channel.frame(buffer, offset, length, flags, number, store.entryNs(number));
     }
 }

@@ -201,7 +201,7 @@ public final class SendLoop implements AutoCloseable {
 
     /** Returns the longest payload that now fits one datagram. */
     public int maxPayloadLength() {
-        return (datagramLength == 0 ? maxDatagramLength : datagramLength) - connection.headerLength();
+        return (datagramLength == 0 ? maxDatagramLength : datagramLength) - connection.overhead();
     }
 
     /**

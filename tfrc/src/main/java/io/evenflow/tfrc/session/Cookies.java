@@ -11,9 +11,7 @@ final class Cookies {
     private final Hmac hmac;
 
     Cookies(RandomGenerator random) {
-        byte[] key = new byte[Hmac.LENGTH];
-        random.nextBytes(key);
-        hmac = new Hmac(key);
+        hmac = Hmac.withRandomKey(random);
     }
 
     /** Writes a new cookie. */

@@ -25,6 +25,11 @@ public final class PeerText {
     public static String decode(DirectBuffer buffer, int offset, int length) {
         byte[] bytes = new byte[Math.min(length, MAX_BYTES)];
         buffer.getBytes(offset, bytes);
+        return printable(bytes);
+    }
+
+    /** Does the same for text whose length the caller has bounded. */
+    public static String printable(byte[] bytes) {
         return new String(bytes, StandardCharsets.UTF_8).replaceAll("[\\p{C}\\p{Zl}\\p{Zp}]", "?");
     }
 }

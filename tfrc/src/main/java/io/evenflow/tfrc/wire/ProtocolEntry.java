@@ -3,6 +3,7 @@ package io.evenflow.tfrc.wire;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol;
 import io.evenflow.flow.Protocol.Ability;
+import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Function;
@@ -40,6 +41,11 @@ public record ProtocolEntry(
     public FlowSettings check(FlowSettings asked) {
         if (!asked.streamId().isEmpty() && !has(Ability.HANDSHAKE)) {
             throw new IllegalArgumentException(scheme + ":// has no handshake to carry a stream ID");
+        }
+        if (asked.streamId().getBytes(StandardCharsets.UTF_8).length > PeerText.MAX_BYTES
+                && !has(Ability.ALWAYS_LIVE)) {
+            throw new IllegalArgumentException(
+                    scheme + ":// carries a stream ID of at most " + PeerText.MAX_BYTES + " bytes");
         }
         if (!asked.latency().isZero() && !has(Ability.REPAIR)) {
             throw new IllegalArgumentException(scheme + ":// cannot repair losses, so it takes no latency");

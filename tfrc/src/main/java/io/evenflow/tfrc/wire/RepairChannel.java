@@ -1,5 +1,7 @@
 package io.evenflow.tfrc.wire;
 
+import org.agrona.MutableDirectBuffer;
+
 /** What the sender of a flow with a latency needs from its protocol, besides the carrying of data. */
 public interface RepairChannel {
     /** Takes the receiver's requests. */
@@ -7,6 +9,21 @@ public interface RepairChannel {
     interface RequestHandler {
         /** Takes a range of the stream's numbers. It may be forged, repeated or for packets that do not exist. */
         void onRequest(long first, long end, long nowNs);
+    }
+
+    /** Returns the bytes before each payload that {@link #frame} writes. */
+    int frameLength();
+
+    /**
+     * Completes a packet of the stream, whose payload is in place after room for its number and its entry time.
+     *
+     * @param flags those of {@code StreamHeader}
+     */
+    void frame(MutableDirectBuffer buffer, int offset, int payloadLength, int flags, long number, long entryNs);
+
+    /** Returns the first of the stream's numbers for which the receiver has no room yet. */
+    default long windowEnd(long nowNs) {
+        return Long.MAX_VALUE;
     }
 
     /** Sets what takes the requests from now on. */

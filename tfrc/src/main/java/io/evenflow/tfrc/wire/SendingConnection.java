@@ -2,6 +2,7 @@ package io.evenflow.tfrc.wire;
 
 import io.evenflow.tfrc.control.Controller;
 import io.evenflow.tfrc.crypto.PacketCipher;
+import io.evenflow.tfrc.receive.Reassembler;
 import org.agrona.MutableDirectBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -9,6 +10,11 @@ import org.jspecify.annotations.Nullable;
 public interface SendingConnection extends Connection {
     /** Returns the bytes to leave free before each payload. */
     int headerLength();
+
+    /** Returns the bytes of each datagram that a payload cannot use, if payloads cannot be split. */
+    default int overhead() {
+        return headerLength();
+    }
 
     /**
      * Writes the header of a data packet about to be sent. It changes no state, so a packet that the kernel refuses is

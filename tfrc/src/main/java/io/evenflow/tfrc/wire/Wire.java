@@ -21,6 +21,18 @@ public interface Wire extends ConnectionFactory {
         return null;
     }
 
+    /** Returns an end's own settings, with what the options of its address change. */
+    default FlowSettings configure(FlowSettings settings, boolean listens) {
+        return settings;
+    }
+
+    /**
+     * Returns whether IP is to fragment a datagram that the path is too narrow for, even if the protocol has feedback.
+     */
+    default boolean allowsIpFragments() {
+        return false;
+    }
+
     /** Returns how much more heap a flow's two ends take than the native wire's, for the simulator's memory limit. */
     default int extraHeapBytes() {
         return 0;

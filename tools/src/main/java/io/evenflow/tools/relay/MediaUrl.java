@@ -2,6 +2,7 @@ package io.evenflow.tools.relay;
 
 import io.evenflow.FlowAddress;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Protocol;
 import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.tools.report.HumanFormat;
 import io.evenflow.tools.run.KnownProtocols;
@@ -25,6 +26,28 @@ final class MediaUrl {
     private static final Set<String> WITHOUT_MEANING =
             Set.of("broadcast", "burst_bits", "connect", "mcloop", "rtcpport", "timeout", "write_to_source");
 
+    /** Options of libsrt and of ffmpeg's SRT that tune what works in another way here. */
+    private static final Set<String> SRT_TUNING = Set.of(
+            "blocking",
+            "drifttracer",
+            "fc",
+            "ffs",
+            "inputbw",
+            "ipv6only",
+            "linger",
+            "listen_timeout",
+            "lossmaxttl",
+            "mininputbw",
+            "minversion",
+            "oheadbw",
+            "retransmitalgo",
+            "rw_timeout",
+            "snddropdelay");
+
+    /** Their switches that are always on here. */
+    private static final Set<String> SRT_ALWAYS_ON =
+            Set.of("enforced_encryption", "enforcedencryption", "nakreport", "tlpktdrop", "tsbpd", "tsbpdmode");
+
     // VLC's ports.
     private static final String UDP_PORT = ":1234";
     private static final String RTP_PORT = ":5004";
@@ -42,6 +65,7 @@ final class MediaUrl {
     private boolean mayBeMulticast;
 
     private boolean connects;
+    private boolean alwaysLive;
     private int packetBytes;
     private Function<FlowSettings, FlowSettings> changes = settings -> settings;
 
@@ -73,11 +97,17 @@ final class MediaUrl {
                 .isPresent();
         mayBeMulticast = multicast
                 || (!host.isEmpty() && RelayAddress.literal(unbracketed(host)).isEmpty());
-        connects = FlowAddress.parse(address).protocol().has(Ability.HANDSHAKE);
+        Protocol protocol = FlowAddress.parse(address).protocol();
+        connects = protocol.has(Ability.HANDSHAKE);
+        alwaysLive = protocol.has(Ability.ALWAYS_LIVE);
         List<String> given = parts.group(5) == null || parts.group(5).isEmpty()
                 ? List.of()
                 : List.of(parts.group(5).split("&", -1));
-        boolean listens = connects && (host.isEmpty() || given.contains("listen") || given.contains("mode=listener"));
+        boolean listens = connects
+                && (host.isEmpty()
+                        || given.contains("listen")
+                        || given.contains("mode=listener")
+                        || given.contains("mode=server"));
         if (source != null && !source.isEmpty()) {
             translate("sources", unbracketed(source), host, listens);
         }
@@ -113,7 +143,7 @@ final class MediaUrl {
                         "it applies only to sending to a multicast group");
             case "block" ->
                 throw new IllegalArgumentException("block is not supported; name the one sender with sources");
-            case "mode" -> useMode(value);
+            case "mode" -> useMode(value, host);
             case "pkt_size" -> packetBytes = number(name, value, 1, FlowSettings.MAX_DATAGRAM_LENGTH);
             case "iptos" -> setDscp(name, number(name, value, 0, 255) >> 2, listens);
             case "dscp" -> setDscp(name, number(name, value, 0, 63), listens);
@@ -136,9 +166,30 @@ final class MediaUrl {
             }
             default -> {
                 if (!WITHOUT_MEANING.contains(name)) {
-                    return false;
+                    return alwaysLive && translateSrt(name, value, listens);
                 }
                 ignore(name, "it has no meaning here");
+            }
+        }
+        return true;
+    }
+
+    private boolean translateSrt(String name, String value, boolean listens) {
+        switch (name) {
+            case "payloadsize", "payload_size" ->
+                packetBytes = number(name, value, 1, FlowSettings.MAX_DATAGRAM_LENGTH);
+            case "port" -> useIf(!listens, name, "localport=" + value, "a listener has the address's port");
+            case "connect_timeout" -> options.add("conntimeo=" + value);
+            case "smoother" -> options.add("congestion=" + value);
+            case "send_buffer_size", "recv_buffer_size" ->
+                setBuffer(name.startsWith("send") ? "sndbuf" : "rcvbuf", number(name, value, 0, 1 << 29));
+            default -> {
+                if (SRT_TUNING.contains(name)) {
+                    ignore(name, "it has no meaning here");
+                } else if (SRT_ALWAYS_ON.contains(name) && !isOn(value)) {
+                    ignore(name, "it is always on");
+                }
+                return SRT_TUNING.contains(name) || SRT_ALWAYS_ON.contains(name);
             }
         }
         return true;
@@ -187,17 +238,23 @@ final class MediaUrl {
         options.add("source=" + value);
     }
 
-    private void useMode(String mode) {
-        if (!mode.equals("listener") && !mode.equals("caller")) {
-            throw new IllegalArgumentException("mode must be caller or listener, not " + mode);
+    private void useMode(String mode, String host) {
+        boolean listens = mode.equals("listener") || mode.equals("server");
+        if (!listens && !mode.equals("caller") && !mode.equals("client")) {
+            throw new IllegalArgumentException(
+                    mode.equals("rendezvous")
+                            ? "rendezvous mode is not supported; use mode=caller at one end and mode=listener at the other"
+                            : "mode must be caller or listener, not " + mode);
+        } else if (!listens && connects && host.isEmpty()) {
+            throw new IllegalArgumentException("mode=" + mode + " needs a host to connect to");
         }
-        if (mode.equals("listener") || !connects) {
+        if (listens || !connects) {
             useIf(connects, "mode", "listen", "plain datagrams have no connection");
         }
     }
 
     private void setDscp(String name, int dscp, boolean listens) {
-        if (listens) {
+        if (listens && !alwaysLive) {
             ignore(name, "the end that connects chooses it");
         } else if (sends || connects) {
             changes = changes.andThen(settings -> settings.withDscp(dscp));

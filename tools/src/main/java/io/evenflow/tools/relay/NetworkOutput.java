@@ -121,7 +121,7 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
             int needed = first.length() + to.protocol().headerLength();
             console.warn("to: dropping datagrams over " + first.limit() + " bytes, such as one of " + first.length()
                     + ", since " + to.scheme() + " cannot split them; have the source send shorter ones"
-                    + (needed > FlowSettings.MAX_DATAGRAM_LENGTH
+                    + (needed > FlowSettings.MAX_DATAGRAM_LENGTH || to.isAlwaysLive()
                             ? ""
                             : ", or give both ends -l " + needed + " if the path's MTU allows it"));
         }

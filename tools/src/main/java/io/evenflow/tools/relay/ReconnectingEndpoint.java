@@ -78,7 +78,7 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
     void connect(RelayAddress end, boolean sends, Function<String, F> opener) {
         boolean followsName = !oneOff && (sends || end.protocol().has(Ability.HANDSHAKE));
         start(new Reconnector(end, sends, at -> {
-            F flow = opener.apply(at.address().toString());
+            F flow = opener.apply(at.text());
             silence = followsName ? new SilenceDetector(flow, sends) : null;
             adopt(flow);
         }));

@@ -13,6 +13,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 
 /**
  * A network end of a relay, as the user wrote it.
@@ -70,9 +71,22 @@ record RelayAddress(FlowAddress address, boolean listens) {
 
     /** Returns the same end at one of its host's addresses. */
     RelayAddress at(InetAddress host) {
-        String options = address.toString().replaceFirst("^[^?]*", "");
+
         String hostAndPort = HumanFormat.address(new InetSocketAddress(host, address.port()));
-        return new RelayAddress(FlowAddress.parse(scheme() + hostAndPort + options), listens);
+        return new RelayAddress(FlowAddress.parse(scheme() + hostAndPort + query()), listens);
+    }
+
+    /** Returns the address for the engine. Unlike the address's own string, it shows any passphrase. */
+    String text() {
+        return address.toString().replaceFirst("(?s)\\?.*", "") + query();
+    }
+
+    private String query() {
+        return address.options().isEmpty()
+                ? ""
+                : address.options().entrySet().stream()
+                        .map(option -> option.getKey() + "=" + option.getValue())
+                        .collect(Collectors.joining("&", "?", ""));
     }
 
     /**
@@ -101,6 +115,11 @@ record RelayAddress(FlowAddress address, boolean listens) {
         return address.protocol();
     }
 
+    /** Returns whether it has a latency and a controller of its own, whatever the flags say. */
+    boolean isAlwaysLive() {
+        return protocol().has(Ability.ALWAYS_LIVE);
+    }
+
     /** Returns the scheme as messages show it. */
     String scheme() {
         return protocol().scheme() + "://";
@@ -116,6 +135,6 @@ record RelayAddress(FlowAddress address, boolean listens) {
         boolean needsDirection =
                 sends && protocol().takesOption("peer") && !address.options().containsKey("peer");
         String separator = address.options().isEmpty() ? "?" : "&";
-        return address + (needsDirection ? separator + "peer=receives" : "");
+        return text() + (needsDirection ? separator + "peer=receives" : "");
     }
 }

@@ -60,9 +60,18 @@ public final class RelaySettings {
         chunkBytes = toUrl == null || toUrl.packetBytes() == 0 ? StreamInput.CHUNK_BYTES : toUrl.packetBytes();
         noteIgnored("from", fromUrl, false);
         noteIgnored("to", toUrl, from == null);
-        // Standard input can wait for the path, so its data never expires, unless it is a pipe that --latency declares
-        // live.
-        boolean live = !flags.latency().isZero() && !Files.isRegularFile(Path.of("/dev/stdin"));
+        // Standard input can wait for the path, so its data never expires. The exception is a pipe that is declared
+        // live, by --latency or by an output that is always live and has no cap.
+        boolean setsPace = to != null
+                && to.isAlwaysLive()
+                && flags.maxBitsPerSecond() == 0
+                && !to.address().options().containsKey("maxbw");
+        boolean file = from == null && Files.isRegularFile(Path.of("/dev/stdin"));
+        if (to != null && setsPace && file) {
+            throw new IllegalArgumentException("a file into " + to.scheme()
+                    + " needs -b, since the receiver plays it at the rate at which it is sent");
+        }
+        boolean live = (!flags.latency().isZero() || setsPace) && !file;
         flow = from == null
                 ? flags.withMaxAge(live ? Duration.ZERO : FOR_EVER).withDrainTimeout(Duration.ofHours(1))
                 : flags.withQueueBytes(QUEUE_BYTES);
@@ -86,6 +95,15 @@ public final class RelaySettings {
         return MediaUrl.isStream(end);
     }
 
+    /**
+     * Returns whether an end needs neither {@code --latency} for {@code --cc live}, nor {@code -b} for {@code --cc
+     * none}.
+     */
+    public static boolean isAlwaysLive(String end) {
+        return KnownProtocols.with(Ability.ALWAYS_LIVE).stream()
+                .anyMatch(each -> end.startsWith(each.scheme() + "://"));
+    }
+
     private void noteIgnored(String end, @Nullable MediaUrl url, boolean cutsStream) {
         if (url != null) {
             url.notices.forEach(notice -> notices.add(end + ": " + notice));
@@ -105,9 +123,22 @@ public final class RelaySettings {
         if (!flow.latency().isZero() && endsWith(Ability.REPAIR).isEmpty()) {
             throw new IllegalArgumentException("--latency needs a " + scheme + " end");
         }
+        List<RelayAddress> flagged = endsWith(Ability.FEEDBACK).stream()
+                .filter(end -> !end.isAlwaysLive())
+                .toList();
+        for (RelayAddress end : endsWith(Ability.ALWAYS_LIVE)) {
+            boolean hasPassphrase =
+                    end.address().options().keySet().stream().anyMatch(name -> name.startsWith("passphrase"));
+            if (flow.key().isPresent() && flagged.isEmpty()) {
+                throw new IllegalArgumentException(
+                        end.scheme() + " takes no --key-file; add passphrasefile=FILE to its address");
+            } else if (flow.encryption() && !hasPassphrase) {
+                notices.add(
+                        "--encrypt does not cover " + end.scheme() + ", which is in plain text without a passphrase");
+            }
+        }
         if (flow.encryption()
-                && (endsWith(Ability.ENCRYPTION).isEmpty()
-                        || !endsWith(Ability.ENCRYPTION).equals(endsWith(Ability.FEEDBACK)))) {
+                && (flagged.isEmpty() || !endsWith(Ability.ENCRYPTION).containsAll(flagged))) {
             throw new IllegalArgumentException("--encrypt works only over " + scheme
                     + ", and would leave this relay's other protocol in plain text");
         }
@@ -118,6 +149,10 @@ public final class RelaySettings {
         List<RelayAddress> groups = endsWith(Ability.MULTICAST);
         connections.forEach(end -> KnownProtocols.checkControl(
                 end.protocol(), withoutLatencyUnless(end.protocol().has(Ability.REPAIR))));
+        if (!connections.isEmpty() && connections.stream().allMatch(RelayAddress::isAlwaysLive)) {
+            // No other end has a use for the flags that such an end cannot honour.
+            connections.getFirst().protocol().check(flow.withMinBitsPerSecond(0));
+        }
         boolean chosen = flow.congestionControl() != CongestionControl.TFRC
                 || flow.ecn()
                 || flow.tfrc().fasterRestart();
@@ -135,7 +170,7 @@ public final class RelaySettings {
 
     private void checkOutput(RelayAddress end) {
         int chunkLength = chunkBytes + end.protocol().headerLength();
-        if (from == null && end.boundsPayloads() && flow.datagramLength() < chunkLength) {
+        if (from == null && end.boundsPayloads() && flowFor(end).datagramLength() < chunkLength) {
             throw new IllegalArgumentException("standard input into " + end.scheme() + " needs -l " + chunkLength
                     + " or more, since it cannot split a datagram");
         }
@@ -160,13 +195,23 @@ public final class RelaySettings {
                     .withEcn(false)
                     .withTfrc(flow.tfrc().withFasterRestart(false));
         }
+        if (end.isAlwaysLive()) {
+            FlowSettings own = common().withGro(flow.gro()).withLatency(flow.latency());
+            own = flow.fitToPath() ? own : own.withDatagramLength(flow.datagramLength());
+            boolean uncontrolled = flow.congestionControl() == CongestionControl.NONE;
+            return end.protocol().check(uncontrolled ? own.withCongestionControl(CongestionControl.NONE) : own);
+        }
         if (end.protocol().has(Ability.FEEDBACK)) {
             return withoutLatencyUnless(end.protocol().has(Ability.REPAIR)).withMinBitsPerSecond(0);
         }
+        return common().withDatagramLength(
+                        from == null ? Math.max(flow.datagramLength(), chunkBytes) : FlowSettings.MAX_DATAGRAM_LENGTH);
+    }
+
+    /** Returns the defaults, with those of the flags that every protocol can honour. */
+    private FlowSettings common() {
         return FlowSettings.defaults()
                 .withMaxBitsPerSecond(flow.maxBitsPerSecond())
-                .withDatagramLength(
-                        from == null ? Math.max(flow.datagramLength(), chunkBytes) : FlowSettings.MAX_DATAGRAM_LENGTH)
                 .withMaxBurstPackets(flow.maxBurstPackets())
                 .withGso(flow.gso())
                 .withDscp(flow.dscp())

@@ -12,6 +12,7 @@ import io.evenflow.tfrc.dccp.packet.ResetCode;
 import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.DatagramSender;
 import io.evenflow.tfrc.wire.Failure;
+import io.evenflow.tfrc.wire.RateLimiter;
 import org.jspecify.annotations.Nullable;
 
 /** One end's state machine (§8): the handshake, the checks on each packet, Sync, and the close. */

@@ -90,8 +90,9 @@ public final class RelayCommand extends Subcommand {
     @Override
     protected Job prepare(Console console) {
         HostLookup.disableJvmCache();
-        RelaySettings relaySettings =
-                new RelaySettings(from, to, minRate.apply(flow.settings()).withMaxAge(maxDelay), oneOff, maxViewers);
+        boolean alwaysLive = RelaySettings.isAlwaysLive(to);
+        RelaySettings relaySettings = new RelaySettings(
+                from, to, minRate.apply(flow.settings(alwaysLive)).withMaxAge(maxDelay), oneOff, maxViewers);
         EngineSettings settings = engineOptions.settings(console);
         if (settings.cpus().size() > 1) {
             throw new IllegalArgumentException("a relay carries one stream, so -A takes one CPU");

@@ -48,12 +48,18 @@ public final class ControlOptions {
 
     /** Returns the settings with the flags that were given, and otherwise as they are. */
     public FlowSettings apply(FlowSettings defaults) {
+        return apply(defaults, false);
+    }
+
+    /** The same, for a protocol that may bring a latency of its own, and with it the live controller. */
+    public FlowSettings apply(FlowSettings defaults, boolean alwaysLive) {
         if (latency != null && latency.compareTo(MAX_LATENCY) > 0) {
             throw new IllegalArgumentException(
                     "--latency is at most 8s, and a bare number is seconds; write milliseconds as in 200ms");
         }
         FlowSettings base = latency == null ? defaults : defaults.withLatency(latency);
-        if (control == CongestionControl.LIVE && base.latency().isZero()) {
+        boolean implied = control == CongestionControl.LIVE && base.latency().isZero();
+        if (implied && !alwaysLive) {
             throw new IllegalArgumentException("--cc live needs --latency");
         }
         TfrcSettings tfrc = base.tfrc();
@@ -65,7 +71,8 @@ public final class ControlOptions {
             }
             tfrc = tfrc.withDecayTime(decayTime);
         }
-        FlowSettings settings = base.withCongestionControl(control == null ? base.congestionControl() : control)
+        FlowSettings settings = base.withCongestionControl(
+                        control == null || implied ? base.congestionControl() : control)
                 .withTfrc(tfrc)
                 .withEcn(ecn || base.ecn());
         settings.validate();

@@ -13,8 +13,16 @@ public final class FlowOptions {
     ControlOptions control;
 
     public FlowSettings settings() {
-        FlowSettings settings = datagrams.apply(control.apply(FlowSettings.defaults()));
-        if (settings.congestionControl() == CongestionControl.NONE && !datagrams.hasRate()) {
+        return settings(false);
+    }
+
+    /**
+     * Returns the settings for a flow that may have a latency without {@code --latency}, and a source that sets its
+     * rate.
+     */
+    public FlowSettings settings(boolean alwaysLive) {
+        FlowSettings settings = datagrams.apply(control.apply(FlowSettings.defaults(), alwaysLive));
+        if (settings.congestionControl() == CongestionControl.NONE && !datagrams.hasRate() && !alwaysLive) {
             throw new IllegalArgumentException("--cc none needs -b: a rate, or 0 for unpaced");
         }
         return settings;

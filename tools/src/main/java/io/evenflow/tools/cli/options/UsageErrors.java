@@ -27,7 +27,8 @@ public final class UsageErrors {
         return (stray.matches("-.+") ? "unknown flag '" : "unexpected argument '") + stray + "'";
     }
 
+    /** An argument that is quoted may be an address, so this also hides a passphrase. */
     private static String oneLine(String text) {
-        return text.replaceAll("\\s+", " ");
+        return text.replaceAll("\\s+", " ").replaceAll("(?i)([?&]passphrase=)[^' ]*", "$1...");
     }
 }

@@ -42,7 +42,7 @@ public final class WireOptions {
     /** A test needs a handshake, which carries its settings. */
     static final class Wires extends Choices<Protocol> {
         Wires() {
-            super(KnownProtocols.with(Ability.HANDSHAKE));
+            super(KnownProtocols.where(each -> each.has(Ability.HANDSHAKE) && !each.has(Ability.ALWAYS_LIVE)));
         }
     }
 

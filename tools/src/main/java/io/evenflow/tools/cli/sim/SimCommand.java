@@ -114,11 +114,13 @@ public final class SimCommand extends ReportingCommand {
 
     @Override
     protected Job prepare(Console console) {
-        FlowSettings flow =
-                control.apply(FlowSettings.defaults().withDatagramLength(length).withMaxBitsPerSecond(cap));
+        FlowSettings flow = control.apply(
+                FlowSettings.defaults().withDatagramLength(length).withMaxBitsPerSecond(cap),
+                wire.has(Ability.ALWAYS_LIVE));
         if (encrypt) {
             flow = flow.withKey(SharedKey.of(new byte[32])).withEncryption(true).validate();
         }
+        flow = wire.has(Ability.ALWAYS_LIVE) ? wire.check(flow) : flow;
         if (encrypt || !flow.latency().isZero()) {
             KnownProtocols.checkControl(wire, flow);
             if (group.settings().receivers() > 0) {

@@ -38,6 +38,9 @@ public abstract class PacedFlow extends SimFlow {
     protected final int headerLength;
 
     protected final Measurements local = new Measurements();
+    /** When the connection was made. */
+    protected long startNs;
+
     private final VirtualSender sender;
     private final EventScheduler.EventTimer timer;
     private @Nullable SendingConnection connection;
@@ -53,7 +56,7 @@ public abstract class PacedFlow extends SimFlow {
         // The simulator does not read the peer's statistics, so they are hardly ever sent.
         this.settings = settings.withReportInterval(Duration.ofHours(1));
         headerLength = protocol.headerLength()
-                + (settings.latency().isZero() ? 0 : StreamHeader.LENGTH)
+                + (settings.latency().isZero() || protocol.has(Ability.ALWAYS_LIVE) ? 0 : StreamHeader.LENGTH)
                 + (settings.encryption() ? PacketCipher.OVERHEAD : 0);
 
         codec = new DatagramCodec(
@@ -82,6 +85,7 @@ public abstract class PacedFlow extends SimFlow {
     public final void start() {
         ConnectionContext context =
                 new ConnectionContext(codec.controlSender(this::transmit, packet -> {}), local, new Measurements());
+        startNs = scheduler.nowNs();
         connection = senderWire().openSender(settings, context, sender.control(), scheduler.nowNs());
         run();
     }

@@ -19,6 +19,7 @@ import io.evenflow.tools.sim.network.DuplexPath;
 import io.evenflow.tools.sim.network.EventScheduler;
 import io.evenflow.tools.sim.network.SimPacket;
 import io.evenflow.tools.sim.scenario.SourceSettings;
+import java.time.Duration;
 import java.util.Objects;
 import java.util.SplittableRandom;
 import java.util.function.Consumer;
@@ -73,7 +74,9 @@ public final class UnicastFlow extends PacedFlow {
                             settings.key()
                                     .map(FlowSettings.defaults()::withKey)
                                     .orElse(FlowSettings.defaults())
-                                    .withEncryption(settings.encryption()));
+                                    .withEncryption(settings.encryption())
+                                    .withLatency(
+                                            protocol.has(Ability.ALWAYS_LIVE) ? settings.latency() : Duration.ZERO));
         } else {
             receiver = wire(protocol, wireRandom, RECEIVER, SENDER)
                     .openReceiver(this.settings, receiverContext, this::onPayload, scheduler.nowNs());
@@ -121,7 +124,8 @@ public final class UnicastFlow extends PacedFlow {
     }
 
     private void onPlayed(DirectBuffer buffer, int offset, int payloadLength, PayloadInfo info) {
-        onDelivered(headerLength + payloadLength, info.sendTimeNs());
+        // A protocol that does not relate the two clocks counts from the start of its connection.
+        onDelivered(headerLength + payloadLength, info.sendTimeNs() + (info.sharesClock() ? 0 : startNs));
     }
 
     @Override

@@ -1,4 +1,4 @@
-package io.evenflow.tfrc.dccp.state;
+package io.evenflow.tfrc.wire;
 
 import io.evenflow.tfrc.control.RateMath;
 import java.util.Arrays;

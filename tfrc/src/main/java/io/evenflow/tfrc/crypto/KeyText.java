@@ -1,4 +1,4 @@
-package io.evenflow.flow;
+package io.evenflow.tfrc.crypto;
 
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
@@ -12,12 +12,12 @@ import java.util.OptionalInt;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
-/** Finds the text in a key file, however an editor or a shell saved it. */
-final class KeyText {
-    static final int MIN_CHARACTERS = 16;
-    static final int MAX_CHARACTERS = 1024;
+/** Finds the text in a key file or a passphrase file, however an editor or a shell saved it. */
+public final class KeyText {
+    public static final int MIN_CHARACTERS = 16;
+    public static final int MAX_CHARACTERS = 1024;
 
-    private static final int MAX_FILE_BYTES = 65_536;
+    public static final int MAX_FILE_BYTES = 65_536;
     private static final String MAKE_ONE = "; make one with: head -c 32 /dev/urandom | base64";
     /** UTF-32 comes first, because its little-endian mark starts with that of UTF-16. */
     private static final List<Charset> MARKED = List.of(
@@ -31,22 +31,12 @@ final class KeyText {
     private KeyText() {}
 
     /** Returns the lines that are not blank, trimmed, joined by line feeds, and in Unicode's composed form. */
-    static String read(byte[] content) {
+    public static String read(byte[] content) {
         if (content.length > MAX_FILE_BYTES) {
             throw new IllegalArgumentException("the key file is too long, at over 64 KiB" + MAKE_ONE);
         }
-        String lines = Pattern.compile("\\R")
-                .splitAsStream(decode(content))
-                .map(KeyText::trim)
-                .filter(line -> !line.isEmpty())
-                .collect(Collectors.joining("\n"));
-        if (lines.indexOf(0) >= 0) {
-            throw notText("holds zero bytes, so it is binary, or UTF-16 or UTF-32 with no byte-order mark");
-        }
-        OptionalInt hidden = lines.codePoints().filter(KeyText::isHidden).findFirst();
-        if (hidden.isPresent()) {
-            throw notText(String.format(Locale.ROOT, "holds the unprintable character U+%04X", hidden.getAsInt()));
-        }
+        String lines =
+                lines(content, "the key file %s; save it as plain UTF-8 text, or encode a binary key with base64");
         String text = Normalizer.normalize(lines, Normalizer.Form.NFC);
         int length = text.codePointCount(0, text.length());
         if (length < MIN_CHARACTERS || length > MAX_CHARACTERS) {
@@ -56,7 +46,34 @@ final class KeyText {
         return text;
     }
 
-    private static String decode(byte[] content) {
+    /** Returns the one line of a passphrase file, trimmed. Its characters stay as they are, since the peer's do. */
+    public static String readPassphrase(byte[] content) {
+        String lines = lines(content, "it %s; save it as plain UTF-8 text");
+        if (lines.isEmpty() || lines.contains("\n")) {
+            throw new IllegalArgumentException(lines.isEmpty() ? "it is empty" : "it has more than one line");
+        }
+        return lines;
+    }
+
+    /** The complaint is the message for content that is not text, with %s for the cause. */
+    private static String lines(byte[] content, String complaint) {
+        String lines = Pattern.compile("\\R")
+                .splitAsStream(decode(content, complaint))
+                .map(KeyText::trim)
+                .filter(line -> !line.isEmpty())
+                .collect(Collectors.joining("\n"));
+        if (lines.indexOf(0) >= 0) {
+            throw notText(complaint, "holds zero bytes, so it is binary, or UTF-16 or UTF-32 with no byte-order mark");
+        }
+        OptionalInt hidden = lines.codePoints().filter(KeyText::isHidden).findFirst();
+        if (hidden.isPresent()) {
+            throw notText(
+                    complaint, String.format(Locale.ROOT, "holds the unprintable character U+%04X", hidden.getAsInt()));
+        }
+        return lines;
+    }
+
+    private static String decode(byte[] content, String complaint) {
         Charset charset = MARKED.stream()
                 .filter(candidate ->
                         startsWith(content, Character.toString(BYTE_ORDER_MARK).getBytes(candidate)))
@@ -65,7 +82,7 @@ final class KeyText {
         try {
             return charset.newDecoder().decode(ByteBuffer.wrap(content)).toString();
         } catch (CharacterCodingException e) {
-            throw notText("is not valid " + charset + " text");
+            throw notText(complaint, "is not valid " + charset + " text");
         }
     }
 
@@ -100,8 +117,7 @@ final class KeyText {
                 || c == REPLACEMENT;
     }
 
-    private static IllegalArgumentException notText(String cause) {
-        return new IllegalArgumentException(
-                "the key file " + cause + "; save it as plain UTF-8 text, or encode a binary key with base64");
+    private static IllegalArgumentException notText(String complaint, String cause) {
+        return new IllegalArgumentException(complaint.replace("%s", cause));
     }
 }

@@ -1,0 +1,164 @@
+package io.evenflow.tfrc.live;
+
+import io.evenflow.tfrc.control.Feedback;
+import io.evenflow.tfrc.control.RateMath;
+import io.evenflow.tfrc.path.PathReport;
+import io.evenflow.tfrc.stats.Measurements;
+import io.evenflow.tfrc.wire.FeedbackSink;
+
+/**
+ * Works out, at the sender, what a {@link PathMonitor} would report, for a receiver that sends only cumulative
+ * acknowledgements and lists of losses, each with the time by its clock.
+ *
+ * <p>A new loss is reported as the next packet arrives, which times that packet. An acknowledgement leaves after the
+ * last packet that it covers, and before the next, which bounds their delay from both sides.
+ */
+public final class PathEstimator {
+
+    /** The bottleneck is measured while a queue of at least this grows by as much again, over so many packets. */
+    private static final long MIN_QUEUE_NS = 8_000_000;
+
+    private static final int MIN_QUEUED_PACKETS = 12;
+
+    private final FeedbackSink sink;
+    private final long ackIntervalNs;
+    private final SentLog log = new SentLog();
+    private final BaseDelay base = new BaseDelay();
+    private final Feedback feedback = new Feedback();
+    private final PathReport report = new PathReport();
+
+    private long packetsSent;
+    private long bytesSent;
+
+    // The newest packet that is known to have arrived, and the bytes sent up to it.
+    private long newest = -1;
+    private long bytesToNewest;
+
+    // Repairs are taken to be lost as often as the packets around them, so these totals have fractions.
+    private double lost;
+    private double bytes;
+
+    /** The losses beyond {@link #newest} that have been reported. */
+    private long newLosses;
+
+    private long lossEnd;
+
+    // The report with which the present queue was first seen.
+    private long queuedPackets = -1;
+    private long queuedBytes;
+    private long queuedArrivalNs;
+    private long queuedDelayNs;
+
+    /** Makes one for a receiver that acknowledges at least this often while packets arrive. */
+    public PathEstimator(FeedbackSink sink, long ackIntervalNs, long nowNs) {
+        this.sink = sink;
+        this.ackIntervalNs = ackIntervalNs;
+        feedback.path = report;
+        // No packet train can measure the path, so the flow starts as fast as its controller ever does.
+        sink.onCapacity(Double.POSITIVE_INFINITY, nowNs);
+    }
+
+    /** Counts packets that have left, of which so many were the stream's next and the rest repairs. */
+    public void onSent(int fresh, int packets, long sentBytes, long nowNs) {
+        for (int i = packets - fresh + 1; i <= packets; i++) {
+            log.add(nowNs, packetsSent + i, bytesSent + sentBytes * i / packets);
+        }
+        packetsSent += packets;
+        bytesSent += sentBytes;
+    }
+
+    /**
+     * Returns whether a packet first left before a time. One that has been acknowledged may count as having done so.
+     */
+    public boolean leftBefore(long number, long timeNs) {
+        return number < log.first() || (number < log.end() && log.sentNs(number) < timeNs);
+    }
+
+    /** Returns the delay that was last seen above the path's base delay. */
+    public long queueDelayNs() {
+        return report.queueDelayNs;
+    }
+
+    /** Takes one range of a list of losses. Call {@link #onLossList} after the last. */
+    public void onLoss(long first, long end) {
+        int run = 0;
+        for (long number = Math.max(first, log.first()); number < Math.min(end, log.end()); number++) {
+            if (log.isLost(number)) {
+                continue;
+            }
+            log.setLost(number);
+            report.scatteredLosses += ++run <= PathMonitor.MAX_RUN ? 1 : 0;
+            if (number > newest) {
+                newLosses++;
+                lossEnd = Math.max(lossEnd, number + 1);
+            } else {
+                // The first report of it was lost too.
+                lost++;
+                bytes -= (double) bytesToNewest / (double) report.packets;
+            }
+        }
+    }
+
+    /** Ends a list of losses, which left the receiver at a time by its clock. */
+    public void onLossList(long peerNs, long nowNs) {
+        if (lossEnd > newest && newLosses > 0 && log.has(lossEnd)) {
+            onArrival(lossEnd, peerNs, 0, nowNs);
+        }
+    }
+
+    /** Takes the receiver's word, at a time by its clock, that it has or has given up every packet below a number. */
+    public void onAck(long end, long peerNs, long nowNs) {
+        long last = end - 1;
+        if (last > newest && log.has(last) && !log.isLost(last)) {
+            long waitNs = log.has(end) ? Math.min(log.sentNs(end) - log.sentNs(last), ackIntervalNs) : ackIntervalNs;
+            onArrival(last, peerNs, waitNs, nowNs);
+        }
+        log.removeBelow(Math.min(end, newest + 1));
+    }
+
+    /** Reports on the path, given that a packet arrived by a time, and no more than a wait before it. */
+    private void onArrival(long number, long peerNs, long waitNs, long nowNs) {
+        long sentNs = log.sentNs(number);
+        double lostShare = Math.min(1, (double) newLosses / (double) (number - newest));
+        lost += lostShare * (double) (log.packets(number) - report.packets);
+        bytes += (1 - lostShare) * (double) (log.bytes(number) - bytesToNewest);
+        newLosses = 0;
+        newest = number;
+        bytesToNewest = log.bytes(number);
+
+        base.onPacket(peerNs - sentNs, nowNs);
+        long aboveBaseNs = Math.clamp(peerNs - sentNs - base.baseNs(), 0, Measurements.MAX_LATENCY_NS);
+        // The benefit of the doubt: a wait for the receiver's timer must not pass for a queue.
+        long heldNs = Math.min(waitNs, aboveBaseNs);
+        report.queueDelayNs = aboveBaseNs - heldNs;
+        report.arrivalNs = peerNs - heldNs;
+        report.packets = log.packets(number);
+        report.lost = Math.round(lost);
+        report.bytes = Math.round(bytes);
+        measureBottleneck(nowNs);
+
+        feedback.arrivalNs = nowNs;
+        feedback.spanNs = feedback.echoedSendNs == 0 ? 0 : sentNs - feedback.echoedSendNs;
+        feedback.echoedSendNs = sentNs;
+        feedback.rttSampleNs = Math.max(1, nowNs - sentNs - heldNs);
+        sink.onFeedback(feedback);
+    }
+
+    /** While a queue grows, packets arrive as fast as the bottleneck lets them. */
+    private void measureBottleneck(long nowNs) {
+        if (report.queueDelayNs < MIN_QUEUE_NS) {
+            queuedPackets = -1;
+        } else if (queuedPackets < 0) {
+            queuedPackets = report.packets;
+            queuedBytes = report.bytes;
+            queuedArrivalNs = report.arrivalNs;
+            queuedDelayNs = report.queueDelayNs;
+        } else if (report.packets - queuedPackets >= MIN_QUEUED_PACKETS
+                && report.queueDelayNs - queuedDelayNs >= MIN_QUEUE_NS
+                && report.bytes > queuedBytes) {
+            sink.onCapacity(
+                    RateMath.perSecond((double) (report.bytes - queuedBytes), report.arrivalNs - queuedArrivalNs),
+                    nowNs);
+        }
+    }
+}

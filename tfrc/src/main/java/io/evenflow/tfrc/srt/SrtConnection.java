@@ -1,0 +1,292 @@
+package io.evenflow.tfrc.srt;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FailureCause;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.stats.Measurements;
+import io.evenflow.tfrc.wire.Connection;
+import io.evenflow.tfrc.wire.ConnectionContext;
+import io.evenflow.tfrc.wire.Failure;
+import io.evenflow.tfrc.wire.RateLimiter;
+import org.agrona.DirectBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** What both ends of an SRT connection do: the handshake, keep-alive, new keys from the peer, and shutdown. */
+abstract class SrtConnection implements Connection {
+    private static final long KEEP_ALIVE_NS = 1_000_000_000;
+
+    /** After ICMP's word that nothing listens, the peer is taken for gone once it has missed a keep-alive. */
+    private static final long REFUSED_NS = KEEP_ALIVE_NS * 5 / 4;
+
+    final SrtHost host;
+    final Measurements local;
+    final SrtWriter out;
+    final int initialSequence;
+
+    /** The keys with which the peer sends, or null if the stream is not encrypted. */
+    @Nullable
+    StreamKeys peerKeys;
+
+    int peerId;
+
+    private final SrtOpening opening;
+    private final RateLimiter newSalts = new RateLimiter(1);
+
+    private FlowSettings settings;
+    private State state = State.CONNECTING;
+    private @Nullable Failure failure;
+    private PeerClock peerClock = new PeerClock(0, 0);
+
+    private long heardNs;
+    private long sentNs;
+    private long closeNs = NEVER;
+    private boolean connected;
+
+    /** What the network has said of the peer since it was last heard, or null. */
+    private @Nullable String networkError;
+
+    private boolean refused;
+
+    SrtConnection(SrtHost host, SrtOpening opening, FlowSettings settings, ConnectionContext context, long nowNs) {
+        this.host = host;
+        this.opening = opening;
+        this.settings = settings;
+        local = context.local();
+        out = new SrtWriter(context.control(), nowNs);
+        initialSequence = opening.initialSequence();
+    }
+
+    /** Starts this end's own work. The peer's clock read a time as it sent its conclusion. */
+    abstract void onOpen(SrtTerms terms, long peerNs, long nowNs);
+
+    /** Takes a data packet, and returns whether it was valid at this end. */
+    abstract boolean onData(DirectBuffer buffer, int offset, int length, long nowNs);
+
+    /** Takes a control packet, sent at a time by the peer's clock, and returns whether it was valid at this end. */
+    abstract boolean onControl(int type, DirectBuffer buffer, int offset, int length, long peerNs, long nowNs);
+
+    /** Returns when {@link #work} is next needed. */
+    abstract long workDueNs();
+
+    /** Does this end's own work that is due, until the connection has closed. */
+    abstract void work(long nowNs);
+
+    /** Returns until when the end of the stream is still to be played, here or at the peer. */
+    abstract long drainedNs();
+
+    /** Returns whether the peer must not hear of a close before then. */
+    abstract boolean delaysShutdown();
+
+    /** Makes the measurements final. */
+    void onClosed() {}
+
+    @Override
+    public final State state() {
+        return state;
+    }
+
+    @Override
+    public final @Nullable Failure failure() {
+        return failure;
+    }
+
+    @Override
+    public final FlowSettings settings() {
+        return settings;
+    }
+
+    /** Returns whether packets still go to the peer, and count when they come from it. */
+    final boolean hasPeer() {
+        return connected;
+    }
+
+    /** Starts a control packet. */
+    final SrtWriter begin(int type, int info, long nowNs) {
+        sentNs = nowNs;
+        return out.begin(type, info, peerId, nowNs);
+    }
+
+    /** Notes that data has left, which serves as a keep-alive. */
+    final void onDataSent(long nowNs) {
+        sentNs = nowNs;
+    }
+
+    final long peerTimeNs(DirectBuffer buffer, int offset, long nowNs) {
+        return peerClock.timeNs(buffer.getInt(offset + SrtPacket.TIMESTAMP, SrtPacket.ORDER), nowNs);
+    }
+
+    @Override
+    public final void onDatagram(DirectBuffer buffer, int offset, int length, int ecn, long nowNs) {
+        if (state != State.CONNECTING && !hasPeer()) {
+            return;
+        }
+        if (length < SrtPacket.HEADER_LENGTH || length > SrtPacket.MAX_LENGTH || !take(buffer, offset, length, nowNs)) {
+            local.add(Counter.DATAGRAMS_IGNORED, 1);
+        }
+    }
+
+    private boolean take(DirectBuffer buffer, int offset, int length, long nowNs) {
+        int first = buffer.getInt(offset, SrtPacket.ORDER);
+        if (first == SrtPacket.HANDSHAKE) {
+            boolean ours = opening.onHandshake(buffer, offset, length, nowNs);
+            followHandshake(nowNs);
+            return ours;
+        }
+        if (state == State.CONNECTING
+                || buffer.getInt(offset + SrtPacket.DESTINATION, SrtPacket.ORDER) != opening.socketId()) {
+            return false;
+        }
+        heardNs = nowNs;
+        networkError = null;
+        refused = false;
+        if (first >= 0) {
+            return onData(buffer, offset, length, nowNs);
+        } else if (first == SrtPacket.SHUTDOWN) {
+            connected = false;
+            startClosing(nowNs);
+            return true;
+        } else if (first == SrtPacket.KEY_REQUEST) {
+            return onKeyRequest(content(buffer, offset, length), nowNs);
+        }
+        return onControl(first, buffer, offset, length, peerTimeNs(buffer, offset, nowNs), nowNs)
+                || first == SrtPacket.KEEP_ALIVE;
+    }
+
+    static byte[] content(DirectBuffer buffer, int offset, int length) {
+        byte[] content = new byte[length - SrtPacket.HEADER_LENGTH];
+        buffer.getBytes(offset + SrtPacket.HEADER_LENGTH, content);
+        return content;
+    }
+
+    private boolean onKeyRequest(byte[] message, long nowNs) {
+        // An end that only sends takes no keys, which would replace its own.
+        if (peerKeys == null
+                || StreamKeys.objection(message) != null
+                || (peerKeys.hasOtherSalt(message) && !newSalts.allows(nowNs))) {
+            return false;
+        }
+        StreamKeys updated = peerKeys.update(message);
+        if (updated == null) {
+            local.add(Counter.AUTHENTICATION_FAILURES, 1);
+            return false;
+        }
+        peerKeys = updated;
+        begin(SrtPacket.KEY_RESPONSE, 0, nowNs).bytes(message).send();
+        return true;
+    }
+
+    private void followHandshake(long nowNs) {
+        SrtTerms terms = opening.terms();
+        Failure refusal = opening.failure();
+        if (state != State.CONNECTING) {
+            return;
+        }
+        if (refusal != null) {
+            boolean explained = refusal.cause() == FailureCause.NO_ANSWER && networkError != null;
+            abort(explained ? new Failure(FailureCause.UNREACHABLE, "no answer: " + networkError) : refusal, nowNs);
+        } else if (terms != null) {
+            state = State.OPEN;
+            connected = true;
+            settings = terms.settings();
+            peerId = terms.peer().socketId;
+            peerClock = new PeerClock(terms.peer().timestamp, terms.arrivalNs());
+            heardNs = nowNs;
+            sentNs = nowNs;
+            onOpen(terms, peerClock.timeNs(terms.peer().timestamp, terms.arrivalNs()), nowNs);
+        }
+    }
+
+    @Override
+    public final void onUnreachable(String reason, long nowNs) {
+        if (state == State.CONNECTING) {
+            abort(Failure.unreachableServer(reason), nowNs);
+        }
+        networkError = reason;
+        refused = true;
+    }
+
+    @Override
+    public final void onPathError(String reason, long nowNs) {
+        networkError = reason;
+    }
+
+    private long silenceEndsNs() {
+        return heardNs + (refused ? REFUSED_NS : host.options().idleTimeoutNs);
+    }
+
+    @Override
+    public final long deadlineNs() {
+        if (state == State.CONNECTING || state == State.CLOSED) {
+            return state == State.CLOSED ? NEVER : opening.deadlineNs();
+        }
+        long dueNs = Math.min(workDueNs(), closeNs);
+        return hasPeer()
+                ? Math.min(Math.min(dueNs, opening.deadlineNs()), Math.min(sentNs + KEEP_ALIVE_NS, silenceEndsNs()))
+                : dueNs;
+    }
+
+    @Override
+    public final void onTimer(long nowNs) {
+        if ((state == State.CONNECTING || hasPeer()) && opening.deadlineNs() <= nowNs) {
+            opening.onTimer(out, nowNs);
+            followHandshake(nowNs);
+        }
+        if (state == State.CONNECTING || state == State.CLOSED) {
+            return;
+        }
+        if (hasPeer() && nowNs >= silenceEndsNs()) {
+            String silence = "the peer has been silent for " + (nowNs - heardNs) / 1_000_000 + " ms";
+            failure = networkError == null
+                    ? new Failure(FailureCause.TIMED_OUT, silence)
+                    : new Failure(FailureCause.UNREACHABLE, networkError);
+            shutDown(nowNs);
+            startClosing(nowNs);
+        }
+        work(nowNs);
+        if (nowNs >= closeNs) {
+            end(nowNs);
+        } else if (hasPeer() && nowNs >= sentNs + KEEP_ALIVE_NS) {
+            begin(SrtPacket.KEEP_ALIVE, 0, nowNs).send();
+        }
+    }
+
+    @Override
+    public final void close(long nowNs) {
+        if (state == State.CONNECTING) {
+            end(nowNs);
+        } else if (state == State.OPEN) {
+            if (!delaysShutdown()) {
+                shutDown(nowNs);
+            }
+            startClosing(nowNs);
+        }
+    }
+
+    private void startClosing(long nowNs) {
+        state = State.CLOSING;
+        closeNs = delaysShutdown() && !hasPeer() ? nowNs : Math.max(nowNs, drainedNs());
+    }
+
+    @Override
+    public final void abort(Failure why, long nowNs) {
+        if (state != State.CLOSED) {
+            failure = why;
+            end(nowNs);
+        }
+    }
+
+    private void end(long nowNs) {
+        shutDown(nowNs);
+        state = State.CLOSED;
+        onClosed();
+    }
+
+    /** Nothing answers a shutdown, so it goes twice. */
+    private void shutDown(long nowNs) {
+        if (connected) {
+            connected = false;
+            begin(SrtPacket.SHUTDOWN, 0, nowNs).send();
+            out.send();
+        }
+    }
+}

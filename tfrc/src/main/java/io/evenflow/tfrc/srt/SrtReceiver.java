@@ -1,0 +1,193 @@
+package io.evenflow.tfrc.srt;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Gauge;
+import io.evenflow.flow.PayloadHandler;
+import io.evenflow.tfrc.live.BaseDelay;
+import io.evenflow.tfrc.live.Playout;
+import io.evenflow.tfrc.live.StreamHeader;
+import io.evenflow.tfrc.receive.Reassembler;
+import io.evenflow.tfrc.receive.ReceivePipeline;
+import io.evenflow.tfrc.wire.ConnectionContext;
+import io.evenflow.tfrc.wire.ReceivingConnection;
+import java.util.Objects;
+import org.agrona.DirectBuffer;
+import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** The receiving end: it reads data headers for the receive pipeline and playout, and sends ACKs and NAKs. */
+final class SrtReceiver extends SrtConnection implements ReceivingConnection {
+    /** More packets than a sender gives up in an outage that the connection survives. */
+    private static final long MAX_GAP = 1 << 22;
+
+    /** A loss is reported again after half a round trip, and no sooner than this (§4.8.2). */
+    private static final long MIN_NAK_INTERVAL_NS = 20_000_000;
+
+    private final PayloadHandler application;
+    private final ReceivePipeline pipeline;
+
+    /** Only control packets feed it, since a data packet's timestamp is not when it left (§4.7). */
+    private final BaseDelay base = new BaseDelay();
+
+    private final ArrivalRates rates;
+    private final long[] ranges = new long[2 * Playout.MAX_RANGES];
+    private final UnsafeBuffer plain = new UnsafeBuffer(new byte[SrtPacket.MAX_LENGTH]);
+
+    private @Nullable Playout playout;
+    private AckState acks = new AckState(0);
+
+    SrtReceiver(
+            SrtHost host,
+            SrtOpening opening,
+            FlowSettings settings,
+            ConnectionContext context,
+            PayloadHandler handler,
+            long nowNs) {
+        super(host, opening, settings, context, nowNs);
+        application = handler;
+        pipeline = new ReceivePipeline(local, handler, false);
+        rates = new ArrivalRates(nowNs);
+    }
+
+    @Override
+    void onOpen(SrtTerms terms, long peerNs, long nowNs) {
+        peerKeys = terms.keys();
+        base.onPacket(terms.arrivalNs() - peerNs, nowNs);
+        acks = new AckState(terms.rttNs());
+        playout = new Playout(settings(), pipeline, base, application, local);
+    }
+
+    /** A listener's first guess is kept from the user. */
+    @Override
+    public long rttNs() {
+        return acks.hasSample() ? acks.rttNs() : 0;
+    }
+
+    @Override
+    public void onSocketDrops(long atMost) {
+        pipeline.window().onSocketDrops(atMost);
+    }
+
+    @Override
+    boolean onData(DirectBuffer buffer, int offset, int length, long nowNs) {
+        int sequence = buffer.getInt(offset, SrtPacket.ORDER);
+        int info = buffer.getInt(offset + SrtPacket.INFO, SrtPacket.ORDER);
+        int key = info >> SrtPacket.KEY_SHIFT & StreamKeys.BOTH;
+        long expected = pipeline.window().next();
+        long number = SrtPacket.number(initialSequence, sequence, expected);
+        if (number < 0 || number - expected > MAX_GAP || length > settings().datagramLength()) {
+            return false;
+        } else if (peerKeys == null ? key != 0 : !peerKeys.has(key)) {
+            local.add(Counter.AUTHENTICATION_FAILURES, 1);
+            return false;
+        }
+        rates.onPacket(sequence, length, nowNs);
+        long entryNs = peerTimeNs(buffer, offset, nowNs);
+        boolean repair = (info & SrtPacket.RETRANSMITTED) != 0;
+        if (repair
+                ? pipeline.admitRepair(number, length, nowNs)
+                : pipeline.admit(number, length, entryNs, false, false, nowNs)) {
+            int flags = (repair ? StreamHeader.REPAIR : 0)
+                    | ((info & SrtPacket.FIRST_PART) == 0 ? Reassembler.CONTINUES : 0)
+                    | ((info & SrtPacket.LAST_PART) == 0 ? Reassembler.MORE : 0);
+            int at = offset + SrtPacket.HEADER_LENGTH;
+            int size = length - SrtPacket.HEADER_LENGTH;
+            if (peerKeys == null) {
+                playout().onPacket(number, flags, entryNs, buffer, at, size);
+            } else {
+                peerKeys.apply(key, sequence, buffer, at, size, plain, 0);
+                playout().onPacket(number, flags, entryNs, plain, 0, size);
+            }
+        }
+        return true;
+    }
+
+    private Playout playout() {
+        return Objects.requireNonNull(playout);
+    }
+
+    /** A drop request needs no action, since playout gives a packet up when its time has passed. */
+    @Override
+    boolean onControl(int type, DirectBuffer buffer, int offset, int length, long peerNs, long nowNs) {
+        if (type == SrtPacket.KEEP_ALIVE
+                || (type == SrtPacket.ACKACK
+                        && acks.onAnswer(buffer.getInt(offset + SrtPacket.INFO, SrtPacket.ORDER), nowNs))) {
+            base.onPacket(nowNs - peerNs, nowNs);
+            local.set(Gauge.RTT_NS, (double) rttNs());
+            return true;
+        }
+        return type == SrtPacket.DROP_REQUEST;
+    }
+
+    @Override
+    long workDueNs() {
+        Playout stream = playout();
+        return hasPeer()
+                ? Math.min(stream.playDueNs(), Math.min(stream.requestDueNs(), ackDueNs(stream)))
+                : stream.playDueNs();
+    }
+
+    private long ackDueNs(Playout stream) {
+        return acks.dueNs(stream.firstMissing(), stream.room());
+    }
+
+    @Override
+    void work(long nowNs) {
+        Playout stream = playout();
+        stream.play(nowNs);
+        while (hasPeer() && stream.requestDueNs() <= nowNs) {
+            stream.setMinRepeatGap(Math.max(MIN_NAK_INTERVAL_NS, rttNs() / 2));
+            sendNak(stream.takeRequest(ranges, acks.rttNs(), nowNs), nowNs);
+        }
+        if (hasPeer() && ackDueNs(stream) <= nowNs) {
+            sendAck(stream.firstMissing(), stream.room(), nowNs);
+        }
+    }
+
+    private void sendNak(int count, long nowNs) {
+        if (count == 0) {
+            return;
+        }
+        begin(SrtPacket.NAK, 0, nowNs);
+        for (int i = 0; i < 2 * count; i += 2) {
+            if (ranges[i + 1] - ranges[i] > 1) {
+                out.word(SrtPacket.RANGE_START | SrtPacket.sequence(initialSequence, ranges[i]));
+            }
+            out.word(SrtPacket.sequence(initialSequence, ranges[i + 1] - 1));
+        }
+        out.send();
+    }
+
+    private void sendAck(long end, int room, long nowNs) {
+        begin(SrtPacket.ACK, acks.onSent(end, room, nowNs), nowNs)
+                .word(SrtPacket.sequence(initialSequence, end))
+                .word((int) (acks.rttNs() / 1000))
+                .word((int) (acks.variationNs() / 1000))
+                .word(room)
+                .word(rates.packetsPerSecond)
+                .word(rates.capacity)
+                .word(rates.bytesPerSecond)
+                .send();
+        local.add(Counter.FEEDBACK_PACKETS, 1);
+        pipeline.delays().publish();
+    }
+
+    @Override
+    long drainedNs() {
+        return playout().lastDueNs();
+    }
+
+    @Override
+    boolean delaysShutdown() {
+        return false;
+    }
+
+    @Override
+    void onClosed() {
+        pipeline.finish(-1);
+        if (playout != null) {
+            playout.finish(0);
+        }
+    }
+}

@@ -1,0 +1,156 @@
+package io.evenflow.tfrc.srt;
+
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.PayloadHandler;
+import io.evenflow.tfrc.wire.Connection;
+import io.evenflow.tfrc.wire.ConnectionContext;
+import io.evenflow.tfrc.wire.ConnectionRequest;
+import io.evenflow.tfrc.wire.Failure;
+import io.evenflow.tfrc.wire.FeedbackSink;
+import io.evenflow.tfrc.wire.ReceivingConnection;
+import io.evenflow.tfrc.wire.SendingConnection;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.function.Consumer;
+import org.agrona.DirectBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A caller that a listener can work with, and then the listener's answer to it, which is repeated as often as asked.
+ */
+final class SrtRequest implements ConnectionRequest, SrtOpening {
+    /** A listener keeps no state from which to measure the round trip, so it starts from libsrt's guess. */
+    private static final long INITIAL_RTT_NS = 100_000_000;
+
+    private final SrtHost host;
+    private final FlowSettings local;
+    private final SrtHandshake asked;
+    private final long arrivalNs;
+    private final @Nullable StreamKeys keys;
+    private final Consumer<Rejection> refuser;
+    private final SrtHandshake response = new SrtHandshake();
+    private final SrtHandshake repeated = new SrtHandshake();
+
+    private @Nullable SrtTerms terms;
+    private long dueNs = Connection.NEVER;
+
+    SrtRequest(
+            SrtHost host,
+            FlowSettings local,
+            SrtHandshake asked,
+            @Nullable StreamKeys keys,
+            Consumer<Rejection> refuser,
+            long nowNs) {
+        this.host = host;
+        this.local = local;
+        this.asked = asked;
+        this.keys = keys;
+        this.refuser = refuser;
+        arrivalNs = nowNs;
+    }
+
+    /** SRT's handshake has no direction. A stream ID in the usual form may give one, as its mode (appendix B). */
+    @Override
+    public boolean peerSends() {
+        String id = asked.text(SrtHandshake.STREAM_ID);
+        List<String> items = id.startsWith("#!::") ? List.of(id.substring(4).split(",", -1)) : List.of();
+        return items.contains("m=publish") || (host.options().peerSends && !items.contains("m=request"));
+    }
+
+    @Override
+    public boolean takesEitherDirection() {
+        return true;
+    }
+
+    @Override
+    public FlowSettings settings() {
+        return merge(local, host.options().latency(local, !peerSends()), peerSends());
+    }
+
+    private FlowSettings merge(FlowSettings own, Duration latency, boolean peerSends) {
+        return SrtTerms.merge(own, latency, asked, peerSends)
+                .withEncryption(keys != null)
+                .withStreamId(asked.text(SrtHandshake.STREAM_ID));
+    }
+
+    @Override
+    public void refuse(String reason) {
+        refuser.accept(Rejection.byApplication(reason));
+    }
+
+    @Override
+    public SendingConnection openSender(
+            FlowSettings granted, ConnectionContext context, FeedbackSink sink, long nowNs) {
+        return new SrtSender(host, this, accept(granted, false, nowNs), context, sink, nowNs);
+    }
+
+    @Override
+    public ReceivingConnection openReceiver(
+            FlowSettings granted, ConnectionContext context, PayloadHandler handler, long nowNs) {
+        return new SrtReceiver(host, this, accept(granted, true, nowNs), context, handler, nowNs);
+    }
+
+    private FlowSettings accept(FlowSettings granted, boolean peerSends, long nowNs) {
+        FlowSettings own = SrtOptions.check(granted);
+        FlowSettings settings = merge(own, own.latency(), peerSends);
+        terms = new SrtTerms(settings, asked, arrivalNs, INITIAL_RTT_NS, keys);
+        response.type = SrtHandshake.CONCLUSION;
+        response.initialSequence = asked.initialSequence;
+        response.mtu = settings.datagramLength() + SrtPacket.UDP_OVERHEAD;
+        response.socketId = SrtPacket.newSocketId(host.random());
+        response.cookie = asked.cookie;
+        response.peerAddress = asked.peerAddress;
+        Duration unused = Collections.max(List.of(own.latency(), asked.latency(!peerSends)));
+        response.putCapabilities(
+                SrtHandshake.HSRSP, peerSends ? settings.latency() : unused, peerSends ? unused : settings.latency());
+        if (keys != null) {
+            response.keyLength = keys.keyLength();
+            response.put(SrtHandshake.KMRSP, asked.get(SrtHandshake.KMREQ));
+        }
+        dueNs = nowNs;
+        return settings;
+    }
+
+    @Override
+    public int socketId() {
+        return response.socketId;
+    }
+
+    @Override
+    public int initialSequence() {
+        return asked.initialSequence;
+    }
+
+    @Override
+    public @Nullable SrtTerms terms() {
+        return terms;
+    }
+
+    @Override
+    public @Nullable Failure failure() {
+        return null;
+    }
+
+    @Override
+    public boolean onHandshake(DirectBuffer buffer, int offset, int length, long nowNs) {
+        boolean ours = repeated.read(buffer, offset, length) && repeated.socketId == asked.socketId;
+        if (ours && repeated.type == SrtHandshake.CONCLUSION) {
+            dueNs = nowNs;
+        }
+        return ours;
+    }
+
+    @Override
+    public long deadlineNs() {
+        return dueNs;
+    }
+
+    /** The answer goes twice, since data that reaches a caller before it is lost. */
+    @Override
+    public void onTimer(SrtWriter out, long nowNs) {
+        response.write(out, asked.socketId, nowNs).send();
+        out.send();
+        dueNs = Connection.NEVER;
+    }
+}

@@ -1,0 +1,291 @@
+package io.evenflow.tfrc.srt;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FailureCause;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.live.PacketStore;
+import io.evenflow.tfrc.live.PathEstimator;
+import io.evenflow.tfrc.live.StreamHeader;
+import io.evenflow.tfrc.wire.ConnectionContext;
+import io.evenflow.tfrc.wire.Failure;
+import io.evenflow.tfrc.wire.FeedbackSink;
+import io.evenflow.tfrc.wire.RepairChannel;
+import io.evenflow.tfrc.wire.SendingConnection;
+import java.util.Objects;
+import org.agrona.DirectBuffer;
+import org.agrona.MutableDirectBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** The sending end: it frames the stream's packets, and passes on what ACKs and NAKs say. */
+final class SrtSender extends SrtConnection implements SendingConnection, RepairChannel {
+    /**
+     * libsrt discards what it holds when it hears of a shutdown, so that waits this long beyond the last packet's time.
+     */
+    private static final long LINGER_NS = 100_000_000;
+
+    /** An acknowledgement may wait for two turns of the receiver's timer. */
+    private static final long ACK_DELAY_NS = 2 * SrtPacket.ACK_INTERVAL_NS;
+
+    private static final int BUFFER_FIELD = SrtPacket.HEADER_LENGTH + 3 * Integer.BYTES;
+
+    private final FeedbackSink sink;
+
+    private @Nullable PathEstimator path;
+    private @Nullable KeyRotation keys;
+    private @Nullable RequestHandler requests;
+
+    private long handshakeRttNs;
+    private long latencyNs;
+
+    // Numbers in the stream: those that have been framed, have left and are acknowledged, and the window's end.
+    private long framed;
+    private long sent;
+    private long acknowledged;
+    private long windowEnd;
+
+    private long lastEntryNs;
+    private long lastSentNs;
+    private long tailProbeNs = NEVER;
+    private boolean repairsWanted;
+
+    SrtSender(
+            SrtHost host,
+            SrtOpening opening,
+            FlowSettings settings,
+            ConnectionContext context,
+            FeedbackSink sink,
+            long nowNs) {
+        super(host, opening, settings, context, nowNs);
+        this.sink = sink;
+    }
+
+    @Override
+    void onOpen(SrtTerms terms, long peerNs, long nowNs) {
+        handshakeRttNs = terms.rttNs();
+        latencyNs = settings().latency().toNanos();
+        windowEnd = Math.min(terms.peer().flowWindow, PacketStore.MAX_PACKETS);
+        StreamKeys first = terms.keys();
+        keys = first == null ? null : new KeyRotation(first, host.options(), host.random());
+        sink.onOpen(settings(), handshakeRttNs, nowNs);
+        path = new PathEstimator(sink, SrtPacket.ACK_INTERVAL_NS, nowNs);
+    }
+
+    /** A listener's first guess is kept from the user. */
+    @Override
+    public long rttNs() {
+        return acknowledged > 0 ? sink.rttNs() : 0;
+    }
+
+    /** SRT's header holds nothing that depends on when a packet leaves, so all of it is written by {@link #frame}. */
+    @Override
+    public int headerLength() {
+        return 0;
+    }
+
+    @Override
+    public void stamp(MutableDirectBuffer buffer, int offset, int length, int index, boolean omitted, long nowNs) {}
+
+    @Override
+    public int overhead() {
+        return SrtPacket.HEADER_LENGTH;
+    }
+
+    @Override
+    public RepairChannel repairChannel() {
+        return this;
+    }
+
+    @Override
+    public int frameLength() {
+        return SrtPacket.HEADER_LENGTH;
+    }
+
+    @Override
+    public void frame(MutableDirectBuffer buffer, int offset, int payloadLength, int flags, long number, long entryNs) {
+        int sequence = SrtPacket.sequence(initialSequence, number);
+        // Message number 0 is reserved.
+        int info = SrtPacket.FIRST_PART | SrtPacket.LAST_PART | ((int) (number % SrtPacket.MAX_MESSAGE_NUMBER) + 1);
+        if ((flags & StreamHeader.REPAIR) != 0) {
+            info |= SrtPacket.RETRANSMITTED;
+        } else {
+            framed = number + 1;
+            lastEntryNs = entryNs;
+        }
+        if (keys != null) {
+            info |= keys.encrypt(number, sequence, buffer, offset + SrtPacket.HEADER_LENGTH, payloadLength)
+                    << SrtPacket.KEY_SHIFT;
+        }
+        buffer.putInt(offset, sequence, SrtPacket.ORDER);
+        buffer.putInt(offset + SrtPacket.INFO, info, SrtPacket.ORDER);
+        buffer.putInt(offset + SrtPacket.TIMESTAMP, out.timestamp(entryNs), SrtPacket.ORDER);
+        buffer.putInt(offset + SrtPacket.DESTINATION, peerId, SrtPacket.ORDER);
+    }
+
+    @Override
+    public void onSent(int packets, long bytes, long nowNs) {
+        int fresh = (int) Math.min(packets, framed - sent);
+        sent += fresh;
+        Objects.requireNonNull(path).onSent(fresh, packets, bytes, nowNs);
+        onDataSent(nowNs);
+        if (fresh > 0) {
+            lastSentNs = nowNs;
+            tailProbeNs = nowNs + retryNs();
+        }
+    }
+
+    private long retryNs() {
+        return (sink.rttNs() > 0 ? sink.rttNs() : handshakeRttNs) * 5 / 4 + ACK_DELAY_NS;
+    }
+
+    /**
+     * If all that the window held is lost for good, no acknowledgement will open it, so then one more packet may leave.
+     */
+    @Override
+    public long windowEnd(long nowNs) {
+        boolean stuck = sent >= windowEnd && framed == sent && nowNs - lastSentNs > latencyNs + retryNs();
+        return stuck ? sent + 1 : windowEnd;
+    }
+
+    @Override
+    public void setRequestHandler(RequestHandler handler) {
+        requests = handler;
+    }
+
+    /** SRT has no packet for this. The last packet is sent again instead, if it goes unacknowledged. */
+    @Override
+    public void announceTail(long packets, long entryNs) {}
+
+    @Override
+    public long queueDelayNs() {
+        return path == null ? 0 : path.queueDelayNs();
+    }
+
+    @Override
+    boolean onData(DirectBuffer buffer, int offset, int length, long nowNs) {
+        return false;
+    }
+
+    @Override
+    boolean onControl(int type, DirectBuffer buffer, int offset, int length, long peerNs, long nowNs) {
+        if (type == SrtPacket.KEY_RESPONSE && keys != null) {
+            keys.onResponse(content(buffer, offset, length));
+            return true;
+        } else if (type != SrtPacket.ACK && type != SrtPacket.NAK) {
+            return false;
+        }
+        PathEstimator estimator = Objects.requireNonNull(path);
+        boolean valid = length > SrtPacket.HEADER_LENGTH
+                && length % Integer.BYTES == 0
+                && (type == SrtPacket.ACK
+                        ? onAck(estimator, buffer, offset, length, peerNs, nowNs)
+                        : onNak(estimator, buffer, offset, length, peerNs, nowNs));
+        local.add(valid ? Counter.FEEDBACK_PACKETS : Counter.FEEDBACK_REJECTED, 1);
+        return true;
+    }
+
+    private long numberAt(DirectBuffer buffer, int at) {
+        return SrtPacket.number(initialSequence, buffer.getInt(at, SrtPacket.ORDER) & SrtPacket.MAX_SEQUENCE, sent);
+    }
+
+    private boolean onAck(
+            PathEstimator estimator, DirectBuffer buffer, int offset, int length, long peerNs, long nowNs) {
+        long end = numberAt(buffer, offset + SrtPacket.HEADER_LENGTH);
+        if (end < 0 || end > sent) {
+            return false;
+        }
+        // A light acknowledgement has only the sequence number, and gets no answer.
+        boolean full = length > BUFFER_FIELD;
+        if (full) {
+            begin(SrtPacket.ACKACK, buffer.getInt(offset + SrtPacket.INFO, SrtPacket.ORDER), nowNs)
+                    .send();
+        }
+        if (end >= acknowledged) {
+            acknowledged = end;
+            if (full) {
+                windowEnd = end
+                        + Math.clamp(buffer.getInt(offset + BUFFER_FIELD, SrtPacket.ORDER), 0, PacketStore.MAX_PACKETS);
+            }
+            estimator.onAck(end, peerNs, nowNs);
+            tailProbeNs = end == sent ? NEVER : tailProbeNs;
+        }
+        return true;
+    }
+
+    /** Takes a list of losses (appendix A) for as long as it ascends, so that no packet is looked at twice. */
+    private boolean onNak(
+            PathEstimator estimator, DirectBuffer buffer, int offset, int length, long peerNs, long nowNs) {
+        long end = 0;
+        long expiredFirst = -1;
+        long expiredEnd = 0;
+        for (int at = offset + SrtPacket.HEADER_LENGTH; at < offset + length; at += Integer.BYTES) {
+            long first = numberAt(buffer, at);
+            at += buffer.getInt(at, SrtPacket.ORDER) < 0 ? Integer.BYTES : 0;
+            long last = at < offset + length ? numberAt(buffer, at) : -1;
+            if (first < end || last < first || last >= sent) {
+                return false;
+            }
+            end = last + 1;
+            estimator.onLoss(first, end);
+            requestRepairs(first, end, nowNs);
+            if (estimator.leftBefore(last, nowNs - latencyNs)) {
+                expiredFirst = expiredFirst < 0 ? first : expiredFirst;
+                expiredEnd = end;
+            }
+        }
+        estimator.onLossList(peerNs, nowNs);
+        if (expiredFirst >= 0) {
+            // A receiver that does not drop late packets by itself would otherwise wait for ever.
+            begin(SrtPacket.DROP_REQUEST, 0, nowNs)
+                    .word(SrtPacket.sequence(initialSequence, expiredFirst))
+                    .word(SrtPacket.sequence(initialSequence, expiredEnd - 1))
+                    .send();
+        }
+        return true;
+    }
+
+    private void requestRepairs(long first, long end, long nowNs) {
+        if (requests != null) {
+            requests.onRequest(first, end, nowNs);
+            repairsWanted = true;
+        }
+    }
+
+    /** A deadline that has come also has the send loop run. */
+    @Override
+    long workDueNs() {
+        if (state() != State.OPEN) {
+            return NEVER;
+        }
+        return repairsWanted ? 0 : Math.min(tailProbeNs, keys == null ? NEVER : keys.dueNs());
+    }
+
+    @Override
+    void work(long nowNs) {
+        if (state() != State.OPEN) {
+            return;
+        }
+        if (tailProbeNs <= nowNs) {
+            // The receiver notices a loss only when a later packet comes.
+            requestRepairs(sent - 1, sent, nowNs);
+            tailProbeNs = nowNs + retryNs() < lastEntryNs + latencyNs ? nowNs + retryNs() : NEVER;
+        }
+        repairsWanted = false;
+        if (keys != null && keys.isExhausted()) {
+            abort(new Failure(FailureCause.INCOMPATIBLE_PEER, "the receiver does not confirm a new key"), nowNs);
+        } else if (keys != null && keys.dueNs() <= nowNs) {
+            begin(SrtPacket.KEY_REQUEST, 0, nowNs)
+                    .bytes(keys.takeAnnouncement(nowNs + retryNs()))
+                    .send();
+        }
+    }
+
+    @Override
+    long drainedNs() {
+        return sent == 0 ? 0 : lastEntryNs + latencyNs + LINGER_NS;
+    }
+
+    @Override
+    boolean delaysShutdown() {
+        return true;
+    }
+}

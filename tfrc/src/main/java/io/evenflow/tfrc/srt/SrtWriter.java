@@ -1,0 +1,48 @@
+package io.evenflow.tfrc.srt;
+
+import io.evenflow.tfrc.wire.DatagramSender;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/** Builds and sends one control packet at a time. */
+final class SrtWriter {
+    private final UnsafeBuffer buffer = new UnsafeBuffer(new byte[SrtPacket.MAX_LENGTH]);
+    private final DatagramSender out;
+    private final long startNs;
+    private int length;
+
+    /** Makes one whose timestamps count from a time. */
+    SrtWriter(DatagramSender out, long startNs) {
+        this.out = out;
+        this.startNs = startNs;
+    }
+
+    /** Returns a time as a timestamp: microseconds since the start, which wrap after 71 minutes. */
+    int timestamp(long timeNs) {
+        return (int) (Math.max(0, timeNs - startNs) / 1000);
+    }
+
+    SrtWriter begin(int type, int info, int destination, long nowNs) {
+        length = 0;
+        return word(type).word(info).word(timestamp(nowNs)).word(destination);
+    }
+
+    SrtWriter word(int value) {
+        buffer.putInt(length, value, SrtPacket.ORDER);
+        length += Integer.BYTES;
+        return this;
+    }
+
+    SrtWriter bytes(byte[] value) {
+        buffer.putBytes(length, value);
+        length += value.length;
+        return this;
+    }
+
+    /** Sends the packet, which may be done again. Like libsrt, it pads one that has no content with a word. */
+    void send() {
+        if (length == SrtPacket.HEADER_LENGTH) {
+            word(0);
+        }
+        out.send(buffer, 0, length);
+    }
+}
