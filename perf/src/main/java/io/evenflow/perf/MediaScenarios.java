@@ -71,7 +71,7 @@ final class MediaScenarios {
     private static List<ToolChoice> eachRelay(BiFunction<Testbed, MediaRelay, TrafficTool> tool) {
         return Stream.of(MediaRelay.values())
                 .map(relay -> new ToolChoice(
-                        relay.name().toLowerCase(Locale.ROOT),
+                        relay.name().toLowerCase(Locale.ROOT).replace('_', '-'),
                         (tools, _) -> List.of(tool.apply(tools.testbed(), relay))))
                 .toList();
     }

@@ -6,6 +6,8 @@ import io.evenflow.perf.testbed.Testbed;
 /** The programs that can carry a stream from a local UDP port on one host to one on another. */
 public enum MediaRelay {
     EVENFLOW("Evenflow"),
+    /** Evenflow sends SRT to the same receiver as libsrt does. */
+    EVENFLOW_SRT("Evenflow to libsrt"),
     SRT("SRT"),
     RIST("RIST");
 
@@ -37,7 +39,8 @@ public enum MediaRelay {
                         OUTPUT,
                         "--latency",
                         latencyMs + "ms");
-            case SRT -> ProcessCommand.of("srt-live-transmit", "srt://:" + LINK_PORT + "?latency=" + latencyMs, OUTPUT);
+            case SRT, EVENFLOW_SRT ->
+                ProcessCommand.of("srt-live-transmit", "srt://:" + LINK_PORT + "?latency=" + latencyMs, OUTPUT);
             case RIST ->
                 ProcessCommand.of(
                         "ristreceiver",
@@ -56,6 +59,9 @@ public enum MediaRelay {
             case EVENFLOW ->
                 ProcessCommand.of(
                         testbed.path("bin/evenflow"), "relay", INPUT, "tfrc://" + peer, "--latency", latencyMs + "ms");
+            case EVENFLOW_SRT ->
+                ProcessCommand.of(
+                        testbed.path("bin/evenflow"), "relay", INPUT, "srt://" + peer + "?latency=" + latencyMs);
             case SRT ->
                 ProcessCommand.of(
                         "srt-live-transmit",
@@ -76,7 +82,7 @@ public enum MediaRelay {
     /** Returns what the sender prints once it is connected. */
     String readyNotice() {
         return switch (this) {
-            case EVENFLOW -> "to: open";
+            case EVENFLOW, EVENFLOW_SRT -> "to: open";
             case SRT -> "SRT target connected";
             case RIST -> "uthenticated";
         };
