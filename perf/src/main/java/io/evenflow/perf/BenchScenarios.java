@@ -60,7 +60,7 @@ final class BenchScenarios {
     private static final ToolChoice AERON = new ToolChoice("aeron", (tools, _) -> tools.aeron());
     private static final ToolChoice SOCKPERF = new ToolChoice("sockperf", (tools, _) -> tools.sockperf());
 
-    private static final ToolChoice RELAYS = new ToolChoice("evenflow", (tools, _) -> tools.evenflowRelays());
+    private static final ToolChoice RELAYS = new ToolChoice("evenflow", (tools, _) -> tools.evenflowRelays("tfrc"));
     private static final ToolChoice SRT = new ToolChoice("srt", (tools, _) -> tools.srtRelays());
 
     private static final ToolChoice ENCRYPTED = new ToolChoice("evenflow", (tools, _) -> tools.encryptedEvenflow());
@@ -197,7 +197,23 @@ final class BenchScenarios {
                     new Load(LOOPBACK, 6 * MEGA, LENGTH, true),
                     List.of(BenchMetric.CORES, LOSS),
                     List.of(RELAYS, SRT),
-                    List.of(atMost(BenchMetric.CORES, 1, SRT))));
+                    List.of(atMost(BenchMetric.CORES, 1, SRT))),
+            new BenchScenario(
+                    "srt-cpu",
+                    "The same over SRT",
+                    new Load(LOOPBACK, 6 * MEGA, LENGTH, true),
+                    List.of(BenchMetric.CORES, LOSS),
+                    List.of(new ToolChoice("evenflow", (tools, _) -> tools.evenflowRelays("srt")), SRT),
+                    List.of(atMost(BenchMetric.CORES, 1, SRT))),
+            new BenchScenario(
+                    "srt-rate",
+                    "The highest loss-free rate through two SRT relays",
+                    new Load(LOOPBACK, 0, LENGTH, true),
+                    List.of(RATE),
+                    List.of(
+                            new ToolChoice("evenflow", (tools, _) -> tools.lossFreeRate(true)),
+                            new ToolChoice("srt", (tools, _) -> tools.lossFreeRate(false))),
+                    List.of(atLeast(RATE, 2, SRT))));
 
     private BenchScenarios() {}
 

@@ -48,11 +48,11 @@ final class RelayPair implements TrafficTool {
         this.relay = relay;
     }
 
-    static RelayPair evenflow(Testbed testbed, String label, Path checkout) throws IOException {
+    static RelayPair evenflow(Testbed testbed, String label, String scheme, Path checkout) throws IOException {
         return new RelayPair(
                 testbed,
                 label,
-                "tfrc",
+                scheme,
                 (from, to) -> ProcessCommand.of(checkout.resolve("bin/evenflow"), "relay", from, to));
     }
 

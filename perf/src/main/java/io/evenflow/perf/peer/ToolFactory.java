@@ -84,8 +84,15 @@ public final class ToolFactory {
                 .toList();
     }
 
-    public List<TrafficTool> evenflowRelays() throws IOException {
-        return List.of(RelayPair.evenflow(testbed, label(), testbed.path(".")));
+    public List<TrafficTool> evenflowRelays(String scheme) throws IOException {
+        return List.of(RelayPair.evenflow(testbed, label(), scheme, testbed.path(".")));
+    }
+
+    /**
+     * Returns the search for the highest rate over SRT, through Evenflow's relays or libsrt's, with each kind of input.
+     */
+    public List<TrafficTool> lossFreeRate(boolean evenflow) {
+        return List.of(new LossFreeRate(testbed, evenflow, true), new LossFreeRate(testbed, evenflow, false));
     }
 
     public List<TrafficTool> srtRelays() throws IOException {

@@ -95,6 +95,11 @@ public final class LiveController implements Controller {
     private boolean policed;
     private long calmSinceNs;
 
+    /**
+     * When a measurement showed the first rate to be far too high. Losses before that say nothing about other flows.
+     */
+    private long correctedNs = Long.MIN_VALUE;
+
     /** The rate from which the present probe began, or 0. */
     private double probeBase;
 
@@ -134,6 +139,7 @@ public final class LiveController implements Controller {
     public void onCapacity(double bytesPerSecond, long nowNs) {
         if (!hasMetCongestion) {
             capacity = Math.min(bytesPerSecond, RateMath.perSecond(MAX_INITIAL_BYTES, rttNs()));
+            correctedNs = capacity < rate / 2 ? nowNs : correctedNs;
             rate = capacity;
             probeBase = 0;
         }
@@ -179,7 +185,9 @@ public final class LiveController implements Controller {
             probeBase = 0;
         }
         // Packets that left before the last cut were lost to the same event.
-        if (congested && (congestion.isEmpty() || history.startNs() >= congestion.eventNs())) {
+        if (congested
+                && history.startNs() >= correctedNs
+                && (congestion.isEmpty() || history.startNs() >= congestion.eventNs())) {
             double delivered = history.peakDeliveredRate();
             congestion.onEvent(
                     history.totalBytes(), nowNs, rttNs(), isSaturated() ? delivered : Math.max(delivered, rate / 2));

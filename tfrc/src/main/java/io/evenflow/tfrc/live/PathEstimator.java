@@ -20,6 +20,11 @@ public final class PathEstimator {
 
     private static final int MIN_QUEUED_PACKETS = 12;
 
+    private static final double JITTER_GAIN = 1.0 / 64;
+
+    /** So many times the jitter is taken off each delay. Less than 4 takes jitter of 20 ms for a queue. */
+    private static final double JITTERS = 5;
+
     private final FeedbackSink sink;
     private final long ackIntervalNs;
     private final SentLog log = new SentLog();
@@ -42,12 +47,19 @@ public final class PathEstimator {
     private long newLosses;
 
     private long lossEnd;
+    private long acknowledged;
 
     // The report with which the present queue was first seen.
     private long queuedPackets = -1;
     private long queuedBytes;
     private long queuedArrivalNs;
     private long queuedDelayNs;
+    private boolean measured;
+
+    private long samples;
+    private long lastDelayNs;
+    private long lastChangeNs;
+    private double jitterNs;
 
     /** Makes one for a receiver that acknowledges at least this often while packets arrive. */
     public PathEstimator(FeedbackSink sink, long ackIntervalNs, long nowNs) {
@@ -109,8 +121,13 @@ public final class PathEstimator {
     /** Takes the receiver's word, at a time by its clock, that it has or has given up every packet below a number. */
     public void onAck(long end, long peerNs, long nowNs) {
         long last = end - 1;
-        if (last > newest && log.has(last) && !log.isLost(last)) {
-            long waitNs = log.has(end) ? Math.min(log.sentNs(end) - log.sentNs(last), ackIntervalNs) : ackIntervalNs;
+        // One that a loss has held back may come at any time after its last packet, if no other has followed that.
+        boolean heldBack = acknowledged < lossEnd;
+        acknowledged = end;
+        long waitNs = Math.min(
+                log.has(end) && log.has(last) ? log.sentNs(end) - log.sentNs(last) : Long.MAX_VALUE,
+                heldBack ? Long.MAX_VALUE : ackIntervalNs);
+        if (last > newest && log.has(last) && !log.isLost(last) && waitNs <= ackIntervalNs) {
             onArrival(last, peerNs, waitNs, nowNs);
         }
         log.removeBelow(Math.min(end, newest + 1));
@@ -130,8 +147,8 @@ public final class PathEstimator {
         long aboveBaseNs = Math.clamp(peerNs - sentNs - base.baseNs(), 0, Measurements.MAX_LATENCY_NS);
         // The benefit of the doubt: a wait for the receiver's timer must not pass for a queue.
         long heldNs = Math.min(waitNs, aboveBaseNs);
-        report.queueDelayNs = aboveBaseNs - heldNs;
-        report.arrivalNs = peerNs - heldNs;
+        report.queueDelayNs = lessJitter(aboveBaseNs - heldNs);
+        report.arrivalNs = peerNs;
         report.packets = log.packets(number);
         report.lost = Math.round(lost);
         report.bytes = Math.round(bytes);
@@ -144,9 +161,31 @@ public final class PathEstimator {
         sink.onFeedback(feedback);
     }
 
+    /**
+     * A monitor sees every packet, and the least of their delays hides jitter. With a few samples, jitter must be taken
+     * off instead. It is measured by how far the delay turns back, since a queue grows or drains for many samples in a
+     * row.
+     */
+    private long lessJitter(long delayNs) {
+        long changeNs = delayNs - lastDelayNs;
+        long reversalNs = Long.signum(changeNs) * Long.signum(lastChangeNs) < 0
+                ? Math.min(Math.abs(changeNs), Math.abs(lastChangeNs))
+                : 0;
+        jitterNs += Math.max(JITTER_GAIN, 1.0 / (double) ++samples) * ((double) reversalNs - jitterNs);
+        lastDelayNs = delayNs;
+        lastChangeNs = changeNs;
+        return Math.max(0, delayNs - (long) (JITTERS * jitterNs));
+    }
+
     /** While a queue grows, packets arrive as fast as the bottleneck lets them. */
     private void measureBottleneck(long nowNs) {
         if (report.queueDelayNs < MIN_QUEUE_NS) {
+            if (measured) {
+                // The queue has gone, so it may have been a stall. A controller that has met congestion ignores this.
+                sink.onCapacity(Double.POSITIVE_INFINITY, nowNs);
+            }
+
+            measured = false;
             queuedPackets = -1;
         } else if (queuedPackets < 0) {
             queuedPackets = report.packets;
@@ -156,6 +195,7 @@ public final class PathEstimator {
         } else if (report.packets - queuedPackets >= MIN_QUEUED_PACKETS
                 && report.queueDelayNs - queuedDelayNs >= MIN_QUEUE_NS
                 && report.bytes > queuedBytes) {
+            measured = true;
             sink.onCapacity(
                     RateMath.perSecond((double) (report.bytes - queuedBytes), report.arrivalNs - queuedArrivalNs),
                     nowNs);

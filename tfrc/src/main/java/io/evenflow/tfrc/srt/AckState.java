@@ -13,7 +13,7 @@ final class AckState {
 
     private final long[] sentNs = new long[KEPT];
     private int number;
-    private long lastSentNs = Long.MIN_VALUE;
+    private long lastSentNs;
     private long lastEnd;
     private int lastRoom = Integer.MAX_VALUE;
     private boolean answered = true;

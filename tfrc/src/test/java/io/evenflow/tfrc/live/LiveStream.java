@@ -25,40 +25,40 @@ import org.agrona.MutableDirectBuffer;
 /**
  * A video source, a flow with a latency and a modelled link, in virtual time. The receiver checks order and content.
  */
-final class LiveStream implements PayloadReader {
-    static final int PAYLOAD = 1316;
-    static final long FRAME_NS = SECOND / 30;
+public final class LiveStream implements PayloadReader {
+    public static final int PAYLOAD = 1316;
+    public static final long FRAME_NS = SECOND / 30;
 
     /** 6.1 Mbit/s, with a keyframe of twice the size every two seconds. */
-    static final IntUnaryOperator CAMERA = frame -> frame % 60 == 0 ? 40 : 19;
+    public static final IntUnaryOperator CAMERA = frame -> frame % 60 == 0 ? 40 : 19;
 
     /** A keyframe of 452 kB every two seconds, and next to nothing between. */
-    static final IntUnaryOperator SLIDES = frame -> frame % 60 == 0 ? 344 : 1;
+    public static final IntUnaryOperator SLIDES = frame -> frame % 60 == 0 ? 344 : 1;
 
     private record Offered(byte[] bytes, long entryNs, PayloadKind kind) {}
 
-    final VirtualPath path;
-    final Histogram delaysNs = new Histogram(3);
+    public final VirtualPath path;
+    public final Histogram delaysNs = new Histogram(3);
 
     // The link. Loss and jitter apply in both directions.
-    double bitsPerSecond = 50e6;
-    long queueNs = 50 * MS;
-    double policedBitsPerSecond;
-    double loss;
-    double burst = 1;
-    long jitterNs;
-    double driftPpm;
-    boolean marksPictures;
-    int payloadLength = PAYLOAD;
-    Consumer<byte[]> onPlayed = this::check;
+    public double bitsPerSecond = 50e6;
+    public long queueNs = 50 * MS;
+    public double policedBitsPerSecond;
+    public double loss;
+    public double burst = 1;
+    public long jitterNs;
+    public double driftPpm;
+    public boolean marksPictures;
+    public int payloadLength = PAYLOAD;
+    public Consumer<byte[]> onPlayed = this::check;
 
-    long offered;
-    long delivered;
-    long lastGapEntryNs;
-    long bytesSent;
-    long packetsSent;
-    long packetsDropped;
-    final BitSet played = new BitSet();
+    public long offered;
+    public long delivered;
+    public long lastGapEntryNs;
+    public long bytesSent;
+    public long packetsSent;
+    public long packetsDropped;
+    public final BitSet played = new BitSet();
 
     private final SplittableRandom random;
     private final ArrayDeque<Offered> queue = new ArrayDeque<>();
@@ -73,13 +73,17 @@ final class LiveStream implements PayloadReader {
     private long nextNumber;
     private int frame;
 
-    LiveStream(long seed, long rttMs, long latencyMs) {
+    public LiveStream(long seed, long rttMs, long latencyMs) {
         this(seed, rttMs, latencyMs, true);
     }
 
-    LiveStream(long seed, long rttMs, long latencyMs, boolean clientSends) {
+    public LiveStream(long seed, long rttMs, long latencyMs, boolean clientSends) {
+        this(seed, rttMs, latencyMs, new VirtualPath(clientSends));
+    }
+
+    public LiveStream(long seed, long rttMs, long latencyMs, VirtualPath path) {
         random = new SplittableRandom(seed);
-        path = new VirtualPath(clientSends);
+        this.path = path;
         path.keepsLog = false;
         path.delayNs = rttMs * MS / 2;
         path.settings = path.settings.withLatency(Duration.ofMillis(latencyMs));
@@ -91,13 +95,13 @@ final class LiveStream implements PayloadReader {
         };
     }
 
-    LiveStream open() {
+    public LiveStream open() {
         path.pace(this).open();
         path.run(10 * MS);
         return this;
     }
 
-    long[] fate(Packet packet) {
+    public long[] fate(Packet packet) {
         int way = packet.from().equals(path.sender) ? 0 : 1;
         long waitNs = way == 0 ? enqueue(packet.bytes().length) : 0;
         // Gilbert's model, with the given mean loss and mean burst.
@@ -128,7 +132,7 @@ final class LiveStream implements PayloadReader {
     }
 
     /** Offers so many seconds of frames, given the payloads in each. */
-    LiveStream play(IntUnaryOperator payloadsInFrame, double seconds) {
+    public LiveStream play(IntUnaryOperator payloadsInFrame, double seconds) {
         for (int i = 0; i < seconds * 30; i++, frame++) {
             for (int part = 0; part < payloadsInFrame.applyAsInt(frame); part++) {
                 PayloadKind start = frame % 30 == 0 ? PayloadKind.KEYFRAME_START : PayloadKind.PICTURE_START;
@@ -144,7 +148,7 @@ final class LiveStream implements PayloadReader {
         return this;
     }
 
-    void offer(byte[] bytes, PayloadKind kind) {
+    public void offer(byte[] bytes, PayloadKind kind) {
         queue.add(new Offered(bytes, path.sender.now(), kind));
         backlogBytes += bytes.length;
         offered++;
@@ -152,7 +156,7 @@ final class LiveStream implements PayloadReader {
     }
 
     /** Ends the source, and checks that both ends close cleanly and that every payload is accounted for. */
-    LiveStream finish() {
+    public LiveStream finish() {
         ended = true;
         path.wakeSender();
         path.runUntil(() -> path.isIn(Connection.State.CLOSED));
@@ -169,11 +173,11 @@ final class LiveStream implements PayloadReader {
         return this;
     }
 
-    long sent(Counter counter) {
+    public long sent(Counter counter) {
         return path.sender.local.get(counter);
     }
 
-    long received(Counter counter) {
+    public long received(Counter counter) {
         return path.receiver.local.get(counter);
     }
 

@@ -37,6 +37,11 @@ public final class TestNetwork implements AutoCloseable {
         return TestProcess.quickEvenflow(arguments, NETLAB, "run", name, host);
     }
 
+    /** Starts another main class on a host. */
+    public TestProcess java(String host, Class<?> main, String arguments) throws IOException {
+        return TestProcess.java(main, 1, arguments, NETLAB, "run", name, host);
+    }
+
     public TestProcess urgently(String host, String arguments) throws IOException {
         return TestProcess.quickEvenflow(arguments, NETLAB, "run", name, host, "nice", "-n", "-15");
     }

@@ -44,12 +44,11 @@ public final class TestProcess implements AutoCloseable {
      * Starts the command with only the JIT's quick compiler, which suffices at low rates and halves the cost of a
      * start.
      */
-    static TestProcess quickEvenflow(String arguments, String... wrapper) throws IOException {
+    public static TestProcess quickEvenflow(String arguments, String... wrapper) throws IOException {
         return java(Main.class, 1, arguments, wrapper);
     }
 
-    private static TestProcess java(Class<?> main, int jitLevel, String arguments, String... wrapper)
-            throws IOException {
+    static TestProcess java(Class<?> main, int jitLevel, String arguments, String... wrapper) throws IOException {
         List<String> command = new ArrayList<>(List.of(wrapper));
         command.addAll(ClassArchive.java());
         command.addAll(List.of(

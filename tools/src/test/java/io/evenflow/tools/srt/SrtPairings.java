@@ -1,0 +1,199 @@
+package io.evenflow.tools.srt;
+
+import io.evenflow.Engine;
+import io.evenflow.EvenflowException;
+import io.evenflow.Flow;
+import io.evenflow.Sender;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.PayloadHandler;
+import io.evenflow.tfrc.registry.ProtocolRegistry;
+import io.evenflow.tfrc.wire.ProtocolEntry;
+import io.evenflow.tfrc.wire.WireContext;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.util.Arrays;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.random.RandomGenerator;
+import java.util.stream.IntStream;
+
+/**
+ * Runs on one host, and exchanges a stream with srt-live-transmit on another in each role, direction and key length,
+ * all at once. It prints a line for each.
+ */
+public final class SrtPairings {
+    static final int FIRST_PORT = 9000;
+    private static final int PAYLOAD = 1316;
+    private static final int PAYLOADS = 400;
+
+    /** libsrt never repairs a stream's last packets, so so many follow those that are compared. */
+    private static final int TRAILING = 40;
+
+    private static final long GAP_NS = 5_000_000;
+    private static final byte[] STREAM = new byte[PAYLOAD * (PAYLOADS + TRAILING)];
+
+    private final Engine engine;
+    private final String peerNamespace;
+    private final CountDownLatch connected;
+
+    private SrtPairings(Engine engine, String peerNamespace, CountDownLatch connected) {
+        this.engine = engine;
+        this.peerNamespace = peerNamespace;
+        this.connected = connected;
+    }
+
+    /** The argument is the other host's namespace. */
+    public static void main(String[] arguments) throws Exception {
+        new SplittableRandom(1).nextBytes(STREAM);
+        ProtocolRegistry.add(nearTheWrap(ProtocolRegistry.withScheme("srt").orElseThrow()));
+        try (Engine engine = Engine.start();
+                ExecutorService threads = Executors.newCachedThreadPool()) {
+            SrtPairings pairings = new SrtPairings(engine, arguments[0], new CountDownLatch(16));
+            List<Callable<String>> runs = IntStream.range(0, 16)
+                    .<Callable<String>>mapToObj(i ->
+                            () -> pairings.run(FIRST_PORT + i, (i & 1) == 0, (i & 2) == 0, i < 4 ? 0 : 8 + i / 4 * 8))
+                    .toList();
+            for (Future<String> result : threads.invokeAll(runs)) {
+                System.out.println(result.get());
+            }
+        }
+    }
+
+    /** Returns the same protocol, whose callers start 200 packets before the last sequence number. */
+    private static ProtocolEntry nearTheWrap(ProtocolEntry srt) {
+        return new ProtocolEntry(
+                "wrap",
+                "wrap",
+                srt.headerLength(),
+                srt.abilities(),
+                srt.clientOptions(),
+                srt.listenOptions(),
+                srt.settingsRule(),
+                host -> srt.factory()
+                        .apply(new WireContext(
+                                new RandomGenerator() {
+                                    @Override
+                                    public long nextLong() {
+                                        return host.random().nextLong();
+                                    }
+
+                                    @Override
+                                    public int nextInt(int bound) {
+                                        return bound - 200;
+                                    }
+                                },
+                                host.clock(),
+                                host.local(),
+                                host.remote(),
+                                host.options())));
+    }
+
+    private String run(int port, boolean calls, boolean sends, int keyLength) throws Exception {
+        String options = "?latency=240"
+                + (keyLength == 0
+                        ? ""
+                        : "&passphrase=correct-horse&kmrefreshrate=250&kmpreannounce=100&pbkeylen=" + keyLength);
+        ByteArrayOutputStream received = new ByteArrayOutputStream();
+        PayloadHandler handler = (buffer, offset, length) -> {
+            byte[] bytes = new byte[length];
+            buffer.getBytes(offset, bytes);
+            received.writeBytes(bytes);
+        };
+        CompletableFuture<Flow> opened = new CompletableFuture<>();
+        if (!calls) {
+            engine.listen(
+                    "srt://:" + port + options,
+                    request -> opened.complete(
+                            sends ? request.send(request.settings()) : request.receive(request.settings(), handler)));
+        }
+        String theirs = "srt://" + (calls ? "" : "10.77.1.2") + ":" + port + options;
+        Process peer = new ProcessBuilder(
+                        "ip",
+                        "netns",
+                        "exec",
+                        peerNamespace,
+                        "timeout",
+                        "40",
+                        "srt-live-transmit",
+                        "-q",
+                        "-ll",
+                        "fatal",
+                        "-chunk",
+                        "1316",
+                        sends ? theirs : "file://con",
+                        sends ? "file://con" : theirs)
+                .redirectError(ProcessBuilder.Redirect.INHERIT)
+                .start();
+        try {
+            Thread reader = Thread.ofPlatform().start(() -> copy(peer.getInputStream(), received));
+            Flow flow = calls
+                    ? call("wrap://10.77.2.2:" + port + options, sends, handler)
+                    : opened.get(20, TimeUnit.SECONDS);
+            connected.countDown();
+            connected.await(20, TimeUnit.SECONDS);
+            // A caller whose answer was lost asks again in this time.
+            Thread.sleep(600);
+            play(sends ? (Sender) flow : null, peer.getOutputStream());
+            Thread.sleep(600);
+            flow.close();
+            peer.toHandle().destroy();
+            reader.join();
+        } finally {
+            peer.destroy();
+        }
+        int length = PAYLOAD * PAYLOADS;
+        int mismatch = Arrays.mismatch(STREAM, 0, length, received.toByteArray(), 0, Math.min(length, received.size()));
+        return (calls ? "caller " : "listener ")
+                + (sends ? "sends " : "receives ")
+                + keyLength
+                + (mismatch < 0 ? " identical" : " differs at packet " + mismatch / PAYLOAD);
+    }
+
+    private Flow call(String address, boolean sends, PayloadHandler handler) throws InterruptedException {
+        for (int attempt = 1; ; attempt++) {
+            Flow flow = sends
+                    ? engine.openSender(address, FlowSettings.defaults())
+                    : engine.openReceiver(address, FlowSettings.defaults(), handler);
+            try {
+                flow.awaitOpen();
+                return flow;
+            } catch (EvenflowException notListeningYet) {
+                if (attempt == 50) {
+                    throw notListeningYet;
+                }
+                Thread.sleep(200);
+            }
+        }
+    }
+
+    private static void play(Sender sender, OutputStream pipe) throws IOException {
+        long startNs = System.nanoTime();
+        for (int i = 0; i < PAYLOADS + TRAILING; i++) {
+            LockSupport.parkNanos(startNs + i * GAP_NS - System.nanoTime());
+            if (sender != null) {
+                sender.offer(STREAM, i * PAYLOAD, PAYLOAD);
+            } else {
+                pipe.write(STREAM, i * PAYLOAD, PAYLOAD);
+                pipe.flush();
+            }
+        }
+    }
+
+    private static void copy(InputStream in, OutputStream out) {
+        try {
+            in.transferTo(out);
+        } catch (IOException ended) {
+            // The process has been ended, and the comparison shows whether anything is missing.
+        }
+    }
+}
