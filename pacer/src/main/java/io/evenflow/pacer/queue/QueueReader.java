@@ -193,4 +193,9 @@ public final class QueueReader implements PayloadReader {
     public long backlogBytes() {
         return reading.records.size();
     }
+
+    @Override
+    public long capacityBytes() {
+        return reading.records.capacity();
+    }
 }

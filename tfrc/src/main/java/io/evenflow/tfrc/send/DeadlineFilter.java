@@ -130,6 +130,11 @@ final class DeadlineFilter implements PayloadReader {
     }
 
     @Override
+    public long capacityBytes() {
+        return queue.capacityBytes();
+    }
+
+    @Override
     public boolean wakesWhenReady() {
         return !stoppedEarly && queue.wakesWhenReady();
     }

@@ -100,8 +100,11 @@ final class LiveReader implements PayloadReader {
         if (!spreadsFrames || repairs.mayHaveRepairs()) {
             return allowedRate;
         }
+        // A queue that is more than half full cannot take the time that the latency would allow.
+        long waiting = source.backlogBytes();
+        double urgency = Math.max(1, (double) waiting / (double) Math.max(1, source.capacityBytes() - waiting));
         // The rate holds until the backlog has gone, so that a frame is evenly spaced.
-        neededRate = Math.max(sourceEmpty ? 0 : neededRate, budget.neededRate(source.backlogBytes()) / payloadShare);
+        neededRate = Math.max(sourceEmpty ? 0 : neededRate, urgency * budget.neededRate(waiting) / payloadShare);
         return Math.min(
                 Math.max(neededRate, budget.neededRate((long) MIN_FRAME_PACKETS * datagramLength)), allowedRate);
     }

@@ -1,6 +1,7 @@
 package io.evenflow.tfrc.send;
 
 import io.evenflow.flow.PayloadKind;
+import io.evenflow.tfrc.receive.Reassembler;
 import org.agrona.MutableDirectBuffer;
 
 /** Where a send loop gets its payloads, at the moment that each may leave. */
@@ -48,6 +49,11 @@ public interface PayloadReader {
     /** Returns about how many bytes wait in the queue. */
     default long backlogBytes() {
         return 0;
+    }
+
+    /** Returns how many bytes the queue can hold. */
+    default long capacityBytes() {
+        return Long.MAX_VALUE;
     }
 
     /** Learns that so many payloads that it gave will never be sent. */

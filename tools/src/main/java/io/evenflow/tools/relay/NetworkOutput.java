@@ -130,7 +130,12 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
     @Override
     public int maxLength() {
         int least = Integer.MAX_VALUE;
-        for (Sender sender : to.boundsPayloads() ? openFlows() : List.<Sender>of()) {
+        List<Sender> senders = to.boundsPayloads() ? inUse() : List.of();
+        for (int i = 0; i < senders.size(); i++) {
+            Sender sender = senders.get(i);
+            if (sender.state() != Flow.State.OPEN) {
+                continue;
+            }
             // The gauge is 0 until the flow has found what fits the path.
             least = Math.min(
                     least,

@@ -16,6 +16,9 @@ final class StreamInput implements RelayInput {
     /** Seven MPEG-TS packets, which is what receivers of such streams expect. */
     static final int CHUNK_BYTES = 7 * TS_PACKET_BYTES;
 
+    /** What a pipe holds, and more than any chunk. */
+    private static final int MAX_READ_BYTES = 1 << 16;
+
     private static final long RETRY_NS = 1_000_000;
 
     private final InputStream stream;
@@ -23,17 +26,23 @@ final class StreamInput implements RelayInput {
     private final RelayCounters counters;
     private final Thread reader;
     private volatile @Nullable IOException failure;
-    private final byte[] chunk;
+    private final int chunkBytes;
+    private final byte[] held;
     private final UnsafeBuffer buffer;
 
-    // The chunk's bytes from start to end have been read, and the output has not taken them.
+    // The bytes from start to end have been read, and the output has not taken them.
     private int start;
     private int end;
+
+    /** What is left of a chunk of which the output has taken a part. */
+    private int chunkLeft;
+
     private boolean closed;
 
     StreamInput(InputStream stream, RelayOutput output, RelayCounters counters, int chunkBytes) {
-        chunk = new byte[chunkBytes];
-        buffer = new UnsafeBuffer(chunk);
+        this.chunkBytes = chunkBytes;
+        held = new byte[MAX_READ_BYTES];
+        buffer = new UnsafeBuffer(held);
         this.stream = stream;
         this.output = output;
         this.counters = counters;
@@ -42,48 +51,52 @@ final class StreamInput implements RelayInput {
 
     private void copy() {
         try {
-            for (boolean more = true; more; ) {
-                more = fill();
-                while (!tryOffer()) {
-                    LockSupport.parkNanos(RETRY_NS);
-                }
+            for (int length = 0; length >= 0 && hold(length); ) {
+                offerAll(chunkBytes);
+                // Without a peer it reads no further than one chunk, since what it has read may be lost.
+                length = stream.read(held, end, (output.isConnected() ? held.length : chunkBytes) - end);
             }
+            offerAll(1);
         } catch (IOException e) {
             failure = e;
         }
     }
 
-    /** Reads a whole chunk, and returns false if the stream or the relay ends first. */
-    private boolean fill() throws IOException {
-        for (int filled = 0; filled < chunk.length; ) {
-            int length = stream.read(chunk, filled, chunk.length - filled);
-            if (length < 0 || !hold(length)) {
-                return false;
-            }
-            filled += length;
+    private void offerAll(int leastBytes) {
+        while (!tryOffer(leastBytes)) {
+            LockSupport.parkNanos(RETRY_NS);
         }
-        return true;
     }
 
+    /** Takes bytes that have been read, and returns false if the relay has ended. */
     private synchronized boolean hold(int length) {
         end += closed ? 0 : length;
         return !closed;
     }
 
-    /** Offers what is held, in several datagrams if the path is narrow, and returns whether none of it is left. */
-    private synchronized boolean tryOffer() {
-        while (start < end) {
+    /**
+     * Offers what is held, a chunk at a time or in shorter datagrams if the path is narrow. It returns whether it got
+     * as far as a rest of less than so many bytes, which it then moves to the front.
+     */
+    private synchronized boolean tryOffer(int leastBytes) {
+        while (start < end && (chunkLeft > 0 || end - start >= leastBytes)) {
+            chunkLeft = chunkLeft > 0 ? chunkLeft : Math.min(chunkBytes, end - start);
             int limit = output.isConnected() ? output.maxLength() : 0;
-            int length = Math.min(end - start, limit < TS_PACKET_BYTES ? limit : limit - limit % TS_PACKET_BYTES);
+            int length =
+                    chunkLeft <= limit ? chunkLeft : limit < TS_PACKET_BYTES ? limit : limit - limit % TS_PACKET_BYTES;
             Offer result = length == 0 ? Offer.CLOSED : output.offer(buffer, start, length);
             if (result != Offer.ACCEPTED && result != Offer.TOO_LONG) {
                 return false;
             }
             counters.record(length, result);
             start += length;
+            chunkLeft -= length;
         }
-        start = 0;
-        end = 0;
+        if (!closed) {
+            System.arraycopy(held, start, held, 0, end - start);
+            end -= start;
+            start = 0;
+        }
         return true;
     }
 
@@ -101,9 +114,11 @@ final class StreamInput implements RelayInput {
     @Override
     public synchronized void close(Duration timeout) {
         closed = true;
-        if (!tryOffer()) {
-            counters.record(end - start, output.isConnected() ? Offer.BACK_PRESSURE : Offer.CLOSED);
-            start = end;
+        if (!tryOffer(1)) {
+            for (int length; start < end; start += length) {
+                length = Math.min(chunkBytes, end - start);
+                counters.record(length, output.isConnected() ? Offer.BACK_PRESSURE : Offer.CLOSED);
+            }
         }
     }
 }

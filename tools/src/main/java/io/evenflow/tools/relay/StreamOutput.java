@@ -23,6 +23,11 @@ final class StreamOutput implements RelayOutput {
     private static final int BUFFER_BYTES = 64 << 10;
     private static final int MESSAGE_TYPE = 1;
 
+    /** Payloads this close together, about 100 Mbit/s, come fast. */
+    private static final long BUSY_GAP_NS = 100_000;
+
+    private static final long BUSY_SLEEP_NS = 500_000;
+
     /** Each record is the time of the offer, and then the payload. */
     private final OneToOneRingBuffer queue = new OneToOneRingBuffer(new UnsafeBuffer(
             ByteBuffer.allocateDirect(RelaySettings.QUEUE_BYTES + RingBufferDescriptor.TRAILER_LENGTH)));
@@ -35,6 +40,12 @@ final class StreamOutput implements RelayOutput {
     private final long maxAgeNs;
     private final Thread writer;
     private volatile boolean closed;
+    private volatile boolean wantsWakeUp;
+
+    // The writer's.
+    private long sentAtWait;
+    private long waitedNs;
+
     private volatile @Nullable IOException failure;
 
     /** Starts the writer. It drops a payload that has waited longer than the maximum age, unless that is zero. */
@@ -52,13 +63,30 @@ final class StreamOutput implements RelayOutput {
                     queue.read(handler, 1);
                 } else {
                     stream.flush();
-                    LockSupport.park();
+                    awaitMore();
                 }
             }
             stream.flush();
         } catch (IOException e) {
             failure = e;
         }
+    }
+
+    /** While payloads come fast, it sleeps for a fixed time. Being woken for each would cost more than writing it. */
+    private void awaitMore() {
+        long nowNs = System.nanoTime();
+        boolean busy = sent.get() - sentAtWait > (nowNs - waitedNs) / BUSY_GAP_NS + 1;
+        sentAtWait = sent.get();
+        waitedNs = nowNs;
+        if (busy) {
+            LockSupport.parkNanos(BUSY_SLEEP_NS);
+            return;
+        }
+        wantsWakeUp = true;
+        if (queue.size() == 0 && !closed) {
+            LockSupport.park();
+        }
+        wantsWakeUp = false;
     }
 
     private void write(int type, DirectBuffer buffer, int at, int length) {
@@ -91,7 +119,9 @@ final class StreamOutput implements RelayOutput {
         queue.buffer().putBytes(at + Long.BYTES, buffer, offset, length);
         queue.commit(at);
         accepted.incrementAndGet();
-        LockSupport.unpark(writer);
+        if (wantsWakeUp) {
+            LockSupport.unpark(writer);
+        }
         return Offer.ACCEPTED;
     }
 
