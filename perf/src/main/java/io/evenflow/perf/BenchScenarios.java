@@ -203,7 +203,10 @@ final class BenchScenarios {
                     "The same over SRT",
                     new Load(LOOPBACK, 6 * MEGA, LENGTH, true),
                     List.of(BenchMetric.CORES, LOSS),
-                    List.of(new ToolChoice("evenflow", (tools, _) -> tools.evenflowRelays("srt")), SRT),
+                    List.of(
+                            new ToolChoice("evenflow", (tools, _) -> tools.evenflowRelays("srt")),
+                            new ToolChoice("unpaced", (tools, _) -> tools.evenflowRelays("srt", "--cc", "none")),
+                            SRT),
                     List.of(atMost(BenchMetric.CORES, 1, SRT))),
             new BenchScenario(
                     "srt-rate",

@@ -48,12 +48,14 @@ final class RelayPair implements TrafficTool {
         this.relay = relay;
     }
 
-    static RelayPair evenflow(Testbed testbed, String label, String scheme, Path checkout) throws IOException {
+    static RelayPair evenflow(Testbed testbed, String label, String scheme, Path checkout, List<String> senderFlags)
+            throws IOException {
         return new RelayPair(
                 testbed,
                 label,
                 scheme,
-                (from, to) -> ProcessCommand.of(checkout.resolve("bin/evenflow"), "relay", from, to));
+                (from, to) -> ProcessCommand.of(checkout.resolve("bin/evenflow"), "relay", from, to)
+                        .addAll(to.startsWith(scheme) ? senderFlags : List.of()));
     }
 
     static RelayPair srt(Testbed testbed) throws IOException {

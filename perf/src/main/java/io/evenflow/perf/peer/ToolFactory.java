@@ -84,8 +84,9 @@ public final class ToolFactory {
                 .toList();
     }
 
-    public List<TrafficTool> evenflowRelays(String scheme) throws IOException {
-        return List.of(RelayPair.evenflow(testbed, label(), scheme, testbed.path(".")));
+    public List<TrafficTool> evenflowRelays(String scheme, String... senderFlags) throws IOException {
+        String label = (label() + " " + String.join(" ", senderFlags)).strip();
+        return List.of(RelayPair.evenflow(testbed, label, scheme, testbed.path("."), List.of(senderFlags)));
     }
 
     /**

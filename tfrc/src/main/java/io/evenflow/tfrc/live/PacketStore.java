@@ -1,12 +1,16 @@
 package io.evenflow.tfrc.live;
 
 import java.nio.ByteBuffer;
+import java.util.ArrayDeque;
 import java.util.Objects;
 import org.agrona.BitUtil;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 
-/** A stream's packets with consecutive numbers, oldest first, outside the heap. It doubles as needed, up to a bound. */
+/**
+ * A stream's packets with consecutive numbers, oldest first, outside the heap. It takes memory a small page at a time,
+ * up to a bound, and never copies, which would stall a fast flow.
+ */
 public final class PacketStore {
     /** The length of a packet that is missing. */
     public static final int MISSING = -1;
@@ -15,7 +19,8 @@ public final class PacketStore {
     public static final int MAX_PACKETS = 1 << 15;
 
     private static final int MAX_BYTES = 64 << 20;
-    private static final int INITIAL_PACKETS = 16;
+    private static final int PAGE_SHIFT = 4;
+    private static final int PAGE_PACKETS = 1 << PAGE_SHIFT;
 
     private static final int LENGTH = 0;
     private static final int FLAGS = 4;
@@ -24,9 +29,16 @@ public final class PacketStore {
     private static final int PAYLOAD = 24;
 
     private final int slotBytes;
-    private int maxSlots;
-    private int slots = INITIAL_PACKETS;
-    private UnsafeBuffer memory;
+    private final int maxSlots;
+
+    /** By a page's number, which is that of its packets less the low bits. It doubles as needed. */
+    private UnsafeBuffer[] pages = new UnsafeBuffer[2];
+
+    private final ArrayDeque<UnsafeBuffer> spare = new ArrayDeque<>();
+    private long firstPage;
+    private long endPage;
+    private boolean outOfMemory;
+
     private long first;
     private long end;
 
@@ -34,7 +46,7 @@ public final class PacketStore {
     public PacketStore(int maxPayloadLength) {
         slotBytes = BitUtil.align(PAYLOAD + maxPayloadLength, Long.BYTES);
         maxSlots = Math.min(MAX_PACKETS, Integer.highestOneBit(MAX_BYTES / slotBytes));
-        memory = new UnsafeBuffer(ByteBuffer.allocateDirect(slots * slotBytes));
+        spare.push(newPage());
     }
 
     public long first() {
@@ -55,31 +67,48 @@ public final class PacketStore {
         return maxSlots;
     }
 
-    /** Makes room for one more packet, and returns false if it cannot. */
+    /** Makes room for one more packet, and returns false if it cannot. An empty store always can. */
     public boolean reserve() {
-        if (end - first == slots && slots < maxSlots) {
-            grow();
-        }
-        return end - first < slots;
+        return end - first < maxSlots && (end >> PAGE_SHIFT < endPage || addPage());
     }
 
-    private void grow() {
-        try {
-            UnsafeBuffer larger = new UnsafeBuffer(ByteBuffer.allocateDirect(2 * slots * slotBytes));
-            for (long number = first; number < end; number++) {
-                larger.putBytes((int) (number & (2L * slots - 1)) * slotBytes, memory, at(number), slotBytes);
-            }
-            memory = larger;
-            slots *= 2;
-        } catch (OutOfMemoryError e) {
-            // The JDK has collected and waited before it threw, which no later packet should do again.
-            maxSlots = slots;
+    private boolean addPage() {
+        for (; firstPage < Math.min(first >> PAGE_SHIFT, endPage); firstPage++) {
+            spare.push(page(firstPage << PAGE_SHIFT));
         }
+        if (firstPage == endPage) {
+            firstPage = end >> PAGE_SHIFT;
+            endPage = firstPage;
+        }
+        if (spare.isEmpty() && !outOfMemory) {
+            try {
+                spare.push(newPage());
+            } catch (OutOfMemoryError e) {
+                // The JDK has collected and waited before it threw, which no later packet should do again.
+                outOfMemory = true;
+            }
+        }
+        if (spare.isEmpty()) {
+            return false;
+        }
+        if (endPage - firstPage == pages.length) {
+            UnsafeBuffer[] larger = new UnsafeBuffer[2 * pages.length];
+            for (long each = firstPage; each < endPage; each++) {
+                larger[(int) each & (larger.length - 1)] = page(each << PAGE_SHIFT);
+            }
+            pages = larger;
+        }
+        pages[(int) endPage++ & (pages.length - 1)] = spare.pop();
+        return true;
+    }
+
+    private UnsafeBuffer newPage() {
+        return new UnsafeBuffer(ByteBuffer.allocateDirect(PAGE_PACKETS * slotBytes));
     }
 
     /** Appends a missing packet, in room that has been reserved, and returns its number. */
     public long append(long entryNs, long timeNs) {
-        memory.putInt(at(end) + LENGTH, MISSING);
+        page(end).putInt(at(end) + LENGTH, MISSING);
         setFlags(end, 0);
         setEntryNs(end, entryNs);
         setTimeNs(end, timeNs);
@@ -89,8 +118,8 @@ public final class PacketStore {
     /** Gives a packet its payload. */
     public void fill(long number, DirectBuffer payload, int offset, int length) {
         Objects.checkFromIndexSize(PAYLOAD, length, slotBytes);
-        memory.putInt(at(number) + LENGTH, length);
-        memory.putBytes(payloadOffset(number), payload, offset, length);
+        page(number).putInt(at(number) + LENGTH, length);
+        page(number).putBytes(payloadOffset(number), payload, offset, length);
     }
 
     /** Forgets the packets below a number, which may be beyond the newest. */
@@ -99,9 +128,9 @@ public final class PacketStore {
         end = Math.max(end, number);
     }
 
-    /** Returns the memory of the payloads, which {@link #reserve} may replace. */
-    public DirectBuffer buffer() {
-        return memory;
+    /** Returns the memory of a payload. That of one just removed lasts until the next {@link #reserve}. */
+    public DirectBuffer buffer(long number) {
+        return page(number);
     }
 
     public int payloadOffset(long number) {
@@ -109,36 +138,40 @@ public final class PacketStore {
     }
 
     public int length(long number) {
-        return memory.getInt(at(number) + LENGTH);
+        return page(number).getInt(at(number) + LENGTH);
     }
 
     public int flags(long number) {
-        return memory.getInt(at(number) + FLAGS);
+        return page(number).getInt(at(number) + FLAGS);
     }
 
     public void setFlags(long number, int flags) {
-        memory.putInt(at(number) + FLAGS, flags);
+        page(number).putInt(at(number) + FLAGS, flags);
     }
 
     /** Returns when the packet's payload was offered, by the sender's clock. */
     public long entryNs(long number) {
-        return memory.getLong(at(number) + ENTRY);
+        return page(number).getLong(at(number) + ENTRY);
     }
 
     void setEntryNs(long number, long entryNs) {
-        memory.putLong(at(number) + ENTRY, entryNs);
+        page(number).putLong(at(number) + ENTRY, entryNs);
     }
 
     /** Returns a second time, whose meaning is the owner's. */
     public long timeNs(long number) {
-        return memory.getLong(at(number) + TIME);
+        return page(number).getLong(at(number) + TIME);
     }
 
     public void setTimeNs(long number, long timeNs) {
-        memory.putLong(at(number) + TIME, timeNs);
+        page(number).putLong(at(number) + TIME, timeNs);
+    }
+
+    private UnsafeBuffer page(long number) {
+        return pages[(int) (number >> PAGE_SHIFT) & (pages.length - 1)];
     }
 
     private int at(long number) {
-        return (int) (number & (slots - 1)) * slotBytes;
+        return (int) (number & (PAGE_PACKETS - 1)) * slotBytes;
     }
 }

@@ -193,7 +193,7 @@ public final class Playout implements PayloadInfo {
             store.removeBelow(end - 1);
         }
         while (store.end() < end) {
-            if (!store.reserve()) {
+            while (!store.reserve()) {
                 playFirst(nowNs);
             }
             firstMissing = missing++ == 0 ? store.end() : firstMissing;
@@ -239,7 +239,8 @@ public final class Playout implements PayloadInfo {
             playedEntryNs = store.entryNs(number);
             playedNs = nowNs;
             local.add(Counter.PACKETS_PLAYED, 1);
-            reassembler.onPacket(number, store.flags(number), store.buffer(), store.payloadOffset(number), length);
+            reassembler.onPacket(
+                    number, store.flags(number), store.buffer(number), store.payloadOffset(number), length);
         }
     }
 

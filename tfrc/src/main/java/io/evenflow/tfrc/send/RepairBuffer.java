@@ -48,7 +48,7 @@ final class RepairBuffer implements RepairChannel.RequestHandler {
         while (!store.isEmpty() && store.entryNs(store.first()) + budget.latencyNs < budget.nowNs) {
             store.removeBelow(store.first() + 1);
         }
-        if (!store.reserve()) {
+        while (!store.reserve()) {
             store.removeBelow(store.first() + 1);
         }
     }
@@ -112,7 +112,7 @@ final class RepairBuffer implements RepairChannel.RequestHandler {
     /** Writes a packet as a repair. */
     void write(long number, MutableDirectBuffer buffer, int offset) {
         int length = store.length(number);
-        buffer.putBytes(offset + channel.frameLength(), store.buffer(), store.payloadOffset(number), length);
+        buffer.putBytes(offset + channel.frameLength(), store.buffer(number), store.payloadOffset(number), length);
         int flags = store.flags(number) % REPEATED_EARLY | StreamHeader.REPAIR;
         channel.frame(buffer, offset, length, flags, number, store.entryNs(number));
     }

@@ -7,6 +7,8 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.Gauge;
+import io.evenflow.flow.PayloadKind;
+import io.evenflow.tfrc.testing.VirtualPath;
 import io.evenflow.tfrc.wire.Connection;
 import java.util.function.IntUnaryOperator;
 import org.junit.jupiter.api.Test;
@@ -97,5 +99,17 @@ class LiveControlTest {
         }
         assertTrue(whole >= 300 && damaged <= 12, whole + " whole, " + damaged + " damaged");
         assertEquals(600 - whole, stream.sent(Counter.PICTURES_DROPPED), damaged);
+    }
+
+    /** Spread over the usual 25 ms, a queue of 26 kB would give 8 Mbit/s, and the link has 50. */
+    @Test
+    void emptiesAQueueThatIsNearlyFullAtTheAllowedRate() {
+        LiveStream stream = new LiveStream(1, 50, 200).open();
+        stream.capacityBytes = 20 * LiveStream.PAYLOAD;
+        for (int i = 0; i < 20; i++) {
+            stream.offer(new byte[LiveStream.PAYLOAD], PayloadKind.INDEPENDENT);
+        }
+        stream.path.run(6 * VirtualPath.MS);
+        assertEquals(20, stream.sent(Counter.PAYLOADS_SENT));
     }
 }

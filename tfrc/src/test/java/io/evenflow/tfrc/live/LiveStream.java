@@ -49,6 +49,7 @@ public final class LiveStream implements PayloadReader {
     public long jitterNs;
     public double driftPpm;
     public boolean marksPictures;
+    public long capacityBytes = Long.MAX_VALUE;
     public int payloadLength = PAYLOAD;
     public Consumer<byte[]> onPlayed = this::check;
 
@@ -224,6 +225,11 @@ public final class LiveStream implements PayloadReader {
     @Override
     public long backlogBytes() {
         return backlogBytes;
+    }
+
+    @Override
+    public long capacityBytes() {
+        return capacityBytes;
     }
 
     @Override

@@ -237,16 +237,16 @@ class SrtStreamTest {
         UnsafeBuffer packet = new UnsafeBuffer(new byte[1332]);
         long[] spent = new long[20_000];
         for (int i = 0; i < spent.length; i++) {
-            long nowNs = path.nowNs + i * 1000L;
+            long nowNs = path.nowNs + i * 100_000L;
             long before = threads.getCurrentThreadAllocatedBytes();
             channel.frame(packet, 0, 1316, 0, i, nowNs);
             path.sending().onSent(1, 1332, nowNs);
             receiver.onDatagram(packet, 0, 1332, 0, nowNs);
-            receiver.deadlineNs();
+            receiver.onTimer(nowNs);
             spent[i] = threads.getCurrentThreadAllocatedBytes() - before;
         }
-        // The buffers double a few times.
-        assertTrue(LongStream.of(spent).filter(bytes -> bytes > 0).count() < 100);
+        // Playout takes its memory in the first 120 ms, and the virtual path copies each of 200 ACKs.
+        assertTrue(LongStream.of(spent).skip(2000).filter(bytes -> bytes > 0).count() < 250);
         assertEquals(spent.length, path.receiver.local.get(Counter.PACKETS_RECEIVED));
     }
 }
