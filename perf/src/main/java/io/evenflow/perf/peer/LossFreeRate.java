@@ -17,7 +17,7 @@ import java.nio.channels.WritableByteChannel;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.Map;
-import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicLongArray;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,6 +38,9 @@ record LossFreeRate(Testbed testbed, boolean evenflow, boolean pipes) implements
     private static final double MAX_LATENESS = 0.05;
 
     private static final int DRAIN_MS = 400;
+
+    /** The stream runs at the first rate for this long before anything is measured. */
+    private static final int SETTLE_SECONDS = 3;
 
     /** libsrt's defaults would limit it to 1 Gbit/s, and to 8,192 packets in its latency. */
     private static final String LIBSRT_OPTIONS = "?maxbw=12500000000&fc=100000&rcvbuf=100000000&sndbuf=100000000";
@@ -68,7 +71,7 @@ record LossFreeRate(Testbed testbed, boolean evenflow, boolean pipes) implements
                     ChildProcess sender = start(from, "srt://" + HOST + link, "<" + in)) {
                 sender.awaitNotice(evenflow ? "to: open" : "SRT target connected");
                 udpSource.connect(new InetSocketAddress(HOST, inPort));
-                AtomicLong arrived = new AtomicLong();
+                AtomicLongArray arrived = new AtomicLongArray(Byte.MAX_VALUE);
                 Thread.ofPlatform().daemon().start(() -> count(pipes ? pipeSink : null, udpSink, arrived));
                 return Map.of(BenchMetric.RATE, climb(pipes ? pipeSource : udpSource, arrived, seconds) / 1e9);
             }
@@ -85,32 +88,42 @@ record LossFreeRate(Testbed testbed, boolean evenflow, boolean pipes) implements
         return testbed.startJvm(Network.LOOPBACK, Testbed.Role.SENDER, command.add(from, to));
     }
 
-    private static void count(@Nullable FileChannel pipe, DatagramChannel socket, AtomicLong arrived) {
+    /** Counts payloads by their step, whose number fills them. */
+    private static void count(@Nullable FileChannel pipe, DatagramChannel socket, AtomicLongArray arrived) {
         ByteBuffer buffer = ByteBuffer.allocateDirect(1 << 16);
         try {
-            while (true) {
+            for (int at = 0; ; at -= buffer.position()) {
                 if (pipe == null) {
                     socket.receive(buffer.clear());
                 } else {
                     pipe.read(buffer.clear());
                 }
-                arrived.addAndGet(buffer.position());
+                for (; at < buffer.position(); at += PAYLOAD) {
+                    arrived.incrementAndGet(buffer.get(at));
+                }
             }
         } catch (IOException closed) {
             // The run is over.
         }
     }
 
-    private double climb(WritableByteChannel source, AtomicLong arrived, int seconds)
+    private double climb(WritableByteChannel source, AtomicLongArray arrived, int seconds)
             throws IOException, InterruptedException {
         double best = 0;
         int failures = 0;
-        for (double rate = FIRST_BITS_PER_SECOND; failures < 2; rate *= STEP) {
-            long before = arrived.get();
+        send(
+                source,
+                0,
+                (long) (FIRST_BITS_PER_SECOND * SETTLE_SECONDS / Byte.SIZE / PAYLOAD),
+                SETTLE_SECONDS * 1_000_000_000L);
+        for (int step = 1; failures < 2; step++) {
+            double rate = FIRST_BITS_PER_SECOND * Math.pow(STEP, step - 1);
             long payloads = (long) (rate * seconds / 2 / Byte.SIZE / PAYLOAD);
-            boolean onTime = send(source, payloads, seconds * 500_000_000L);
+            boolean onTime = send(source, step, payloads, seconds * 500_000_000L);
+            // srt-live-transmit holds the last few payloads from a pipe until more come.
+            send(source, 0, PAYLOADS_PER_WRITE, 50_000_000);
             Thread.sleep(DRAIN_MS);
-            boolean whole = onTime && arrived.get() - before == payloads * PAYLOAD;
+            boolean whole = onTime && arrived.get(step) == payloads;
             best = whole ? rate : best;
             failures = whole ? 0 : failures + 1;
         }
@@ -118,9 +131,12 @@ record LossFreeRate(Testbed testbed, boolean evenflow, boolean pipes) implements
     }
 
     /** Sends what is due about every millisecond, and returns whether all of it left in time. */
-    private boolean send(WritableByteChannel source, long payloads, long durationNs)
+    private boolean send(WritableByteChannel source, int step, long payloads, long durationNs)
             throws IOException, InterruptedException {
         ByteBuffer buffer = ByteBuffer.allocateDirect(PAYLOAD * PAYLOADS_PER_WRITE);
+        while (buffer.hasRemaining()) {
+            buffer.put((byte) step);
+        }
         long startNs = System.nanoTime();
         for (long sent = 0; sent < payloads; ) {
             double progress = (double) (System.nanoTime() - startNs) / (double) durationNs;
