@@ -215,7 +215,8 @@ final class BenchScenarios {
                     List.of(RATE),
                     List.of(
                             new ToolChoice("evenflow", (tools, _) -> tools.lossFreeRate(true)),
-                            new ToolChoice("srt", (tools, _) -> tools.lossFreeRate(false))),
+                            new ToolChoice("by-udp", (tools, _) -> tools.lossFreeRate(false)),
+                            new ToolChoice("srt", (tools, _) -> tools.libsrtLossFreeRate())),
                     List.of(atLeast(RATE, 2, SRT))));
 
     private BenchScenarios() {}

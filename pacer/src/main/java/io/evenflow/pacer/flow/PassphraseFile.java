@@ -3,10 +3,7 @@ package io.evenflow.pacer.flow;
 import io.evenflow.EvenflowException;
 import io.evenflow.FlowAddress;
 import io.evenflow.tfrc.crypto.KeyText;
-import java.io.FileInputStream;
-import java.io.IOException;
-import java.io.InputStream;
-import java.util.Arrays;
+import io.evenflow.tfrc.crypto.SecretFile;
 import java.util.HashMap;
 import java.util.Map;
 
@@ -23,20 +20,8 @@ final class PassphraseFile {
         } else if (options.containsKey("passphrase")) {
             throw new EvenflowException("give either passphrase or passphrasefile");
         }
-        try (InputStream in = new FileInputStream(file)) {
-            byte[] content = new byte[KeyText.MAX_FILE_BYTES + 1];
-            int length = in.readNBytes(content, 0, content.length);
-            if (length > KeyText.MAX_FILE_BYTES) {
-                throw new IllegalArgumentException("it is longer than " + KeyText.MAX_FILE_BYTES + " bytes");
-            }
-            options.put(
-                    "passphrase",
-                    KeyText.readPassphrase(Arrays.copyOf(content, length)).replace("%", "%25"));
-            return options;
-        } catch (IOException e) {
-            throw new EvenflowException("cannot read the passphrase file " + e.getMessage(), e);
-        } catch (IllegalArgumentException e) {
-            throw new EvenflowException("the passphrase file " + file + " is unusable: " + e.getMessage(), e);
-        }
+        String passphrase = SettingsCheck.explained(() -> SecretFile.read(file, "passphrase", KeyText::readPassphrase));
+        options.put("passphrase", passphrase.replace("%", "%25"));
+        return options;
     }
 }

@@ -89,11 +89,14 @@ public final class ToolFactory {
         return List.of(RelayPair.evenflow(testbed, label, scheme, testbed.path("."), List.of(senderFlags)));
     }
 
-    /**
-     * Returns the search for the highest rate over SRT, through Evenflow's relays or libsrt's, with each kind of input.
-     */
-    public List<TrafficTool> lossFreeRate(boolean evenflow) {
-        return List.of(new LossFreeRate(testbed, evenflow, true), new LossFreeRate(testbed, evenflow, false));
+    /** Returns the search for the highest rate through two of Evenflow's SRT relays, fed by pipes or by UDP. */
+    public List<TrafficTool> lossFreeRate(boolean pipes) {
+        return List.of(new LossFreeRate(testbed, true, pipes));
+    }
+
+    /** Returns the same for libsrt, which gets the better of the two. */
+    public List<TrafficTool> libsrtLossFreeRate() {
+        return List.of(new LossFreeRate(testbed, false, true), new LossFreeRate(testbed, false, false));
     }
 
     public List<TrafficTool> srtRelays() throws IOException {

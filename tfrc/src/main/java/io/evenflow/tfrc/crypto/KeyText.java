@@ -17,7 +17,7 @@ public final class KeyText {
     public static final int MIN_CHARACTERS = 16;
     public static final int MAX_CHARACTERS = 1024;
 
-    public static final int MAX_FILE_BYTES = 65_536;
+    static final int MAX_FILE_BYTES = 65_536;
     private static final String MAKE_ONE = "; make one with: head -c 32 /dev/urandom | base64";
     /** UTF-32 comes first, because its little-endian mark starts with that of UTF-16. */
     private static final List<Charset> MARKED = List.of(

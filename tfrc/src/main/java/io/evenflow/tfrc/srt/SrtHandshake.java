@@ -129,7 +129,7 @@ final class SrtHandshake {
         }
         out.begin(SrtPacket.HANDSHAKE, 0, destination, nowNs)
                 .word(version)
-                .word(keyLength / Long.BYTES << Short.SIZE | flags)
+                .word((keyLength / Long.BYTES) << Short.SIZE | flags)
                 .word(initialSequence)
                 .word(mtu)
                 .word(flowWindow)
@@ -243,7 +243,7 @@ final class SrtHandshake {
                 ? null
                 : new Rejection(
                         Rejection.UNACCEPTABLE,
-                        "the peer asks for a latency of " + longest.toMillis()
-                                + " ms, and the most is 8 s; srt-live-transmit's is in milliseconds, and ffmpeg's in microseconds");
+                        "the peer asks for a latency of " + longest.toMillis() + " ms, and the most is 8 s;"
+                                + " srt-live-transmit's is in milliseconds, and ffmpeg's in microseconds");
     }
 }

@@ -173,7 +173,7 @@ final class StreamKeys {
                     .putInt(FIRST_WORD | which)
                     .putInt(0)
                     .putInt(CIPHER_WORD)
-                    .putInt(SALT_LENGTH / Integer.BYTES << Byte.SIZE | keyLength / Integer.BYTES)
+                    .putInt((SALT_LENGTH / Integer.BYTES) << Byte.SIZE | (keyLength / Integer.BYTES))
                     .put(salt)
                     .put(keyWrap(Cipher.ENCRYPT_MODE).doFinal(plain))
                     .array();
@@ -202,6 +202,6 @@ final class StreamKeys {
     /** Encrypts or decrypts a packet's payload into a buffer, at an offset, with a key that is known. */
     void apply(int which, int sequence, DirectBuffer in, int offset, int length, MutableDirectBuffer out, int at) {
         Objects.requireNonNull(ciphers[which])
-                .apply(counterHigh, counterLow ^ (long) sequence << Short.SIZE, in, offset, length, out, at);
+                .apply(counterHigh, counterLow ^ ((long) sequence << Short.SIZE), in, offset, length, out, at);
     }
 }

@@ -107,9 +107,12 @@ class SrtHandshakeTest {
     @CsvSource(
             delimiter = '|',
             value = {
-                "passphrase=0123456789|passphrase=9876543210|AUTHENTICATION|the two ends have different passphrases (SRT reject code 10)",
-                "''|passphrase=9876543210|AUTHENTICATION|the listener has a passphrase, and the caller has none (SRT reject code 11)",
-                "passphrase=0123456789|''|AUTHENTICATION|the caller has a passphrase, and the listener has none (SRT reject code 11)",
+                "passphrase=0123456789|passphrase=9876543210|AUTHENTICATION|"
+                        + "the two ends have different passphrases (SRT reject code 10)",
+                "''|passphrase=9876543210|AUTHENTICATION|"
+                        + "the listener has a passphrase, and the caller has none (SRT reject code 11)",
+                "passphrase=0123456789|''|AUTHENTICATION|"
+                        + "the caller has a passphrase, and the listener has none (SRT reject code 11)",
                 "streamid=b|streamid=a|REFUSED|the listener does not take the stream ID 'b' (SRT reject code 1404)"
             })
     void saysWhyItWasRefused(String caller, String listener, FailureCause cause, String reason) {

@@ -74,4 +74,16 @@ class MediaUrlTest {
                 .getMessage();
         assertTrue(message.startsWith(option.split("=", 2)[0]), message);
     }
+
+    @Test
+    void translatesTheSrtOptionsOfOtherPrograms() {
+        MediaUrl url = new MediaUrl(
+                "srt://host:9000?mode=client&port=4000&adapter=192.0.2.1&payloadsize=188&fc=9&tlpktdrop=0&nakreport=1"
+                        + "&connect_timeout=500&streamid=#!::r=a?b",
+                true);
+        assertEquals("srt://host:9000?localport=4000&bind=192.0.2.1&conntimeo=500&streamid=#!::r=a?b", url.address());
+        assertEquals(188, url.packetBytes());
+        assertEquals(
+                List.of("ignoring fc: it has no meaning here", "ignoring tlpktdrop: it is always on"), url.notices);
+    }
 }

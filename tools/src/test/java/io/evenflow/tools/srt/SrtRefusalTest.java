@@ -89,7 +89,8 @@ class SrtRefusalTest {
                 "?passphrase=0123456789|?passphrase=9876543210|AUTHENTICATION|different passphrases|BADSECRET",
                 "?passphrase=0123456789|''|AUTHENTICATION|the listener has none|Agent does not",
                 "''|?passphrase=9876543210|AUTHENTICATION|the caller has none|Peer does not",
-                "?passphrase=0123456789|?passphrase=9876543210&enforcedencryption=0|AUTHENTICATION|different passphrases|BADSECRET",
+                "?passphrase=0123456789|?passphrase=9876543210&enforcedencryption=0|"
+                        + "AUTHENTICATION|different passphrases|BADSECRET",
                 "?passphrase=0123456789|?enforcedencryption=0|AUTHENTICATION|the listener has none|Agent does not",
                 "''|?congestion=file|INCOMPATIBLE_PEER|file mode|congctl"
             })

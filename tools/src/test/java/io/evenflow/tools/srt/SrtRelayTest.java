@@ -110,9 +110,8 @@ class SrtRelayTest {
     void ffmpegThroughTwoGatewaysGivesTheSamePictures() throws Exception {
         Path original = folder.resolve("in.ts");
         Path copy = folder.resolve("out.ts");
-        try (TestProcess encoder = start(
-                "ffmpeg -nostdin -v error -f lavfi -i testsrc2=size=320x240:rate=30 -t 2 -c:v libx264 -preset ultrafast -g 30 "
-                        + original)) {
+        try (TestProcess encoder = start("ffmpeg -nostdin -v error -f lavfi -i testsrc2=size=320x240:rate=30 -t 2"
+                + " -c:v libx264 -preset ultrafast -g 30 " + original)) {
             assertEquals(0, encoder.status(), encoder.err());
         }
         try (TestProcess far = relay("tfrc://127.0.0.1:0?listen srt://127.0.0.1:0?mode=listener -1");
