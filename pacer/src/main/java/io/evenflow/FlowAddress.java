@@ -36,18 +36,30 @@ public final class FlowAddress {
         if (port > 65_535) {
             throw new EvenflowException("the port of " + shown + " must be from 0 to 65535");
         }
+        protocol = ProtocolRegistry.withScheme(parts.group(1)).orElseThrow(() -> unknownScheme(parts.group(1)));
         for (String option :
                 parts.group(5) == null ? new String[0] : parts.group(5).split("&", -1)) {
             String[] sides = option.split("=", 2);
-            if (sides.length != 2 || sides[1].isEmpty() || options.put(sides[0], sides[1]) != null) {
+            if (sides.length != 2
+                    || sides[1].isEmpty()
+                    || mayHoldSecret(sides[0], option)
+                    || options.put(sides[0], sides[1]) != null) {
                 throw new EvenflowException(
                         shown.equals(text)
                                 ? "'" + option + "' is not an address option: write NAME=VALUE, once"
-                                : "'" + shown
-                                        + "' has a wrong option: write NAME=VALUE, once, and a passphrase's & as %26");
+                                : "'" + shown + "' has a wrong option: write each as NAME=VALUE, once, after ? or &,"
+                                        + " and a passphrase's own & as %26");
             }
         }
-        protocol = ProtocolRegistry.withScheme(parts.group(1)).orElseThrow(() -> unknownScheme(parts.group(1)));
+    }
+
+    /**
+     * Returns whether an option may be the rest of a passphrase, or have swallowed one. A later message would quote it.
+     */
+    private boolean mayHoldSecret(String name, String option) {
+        boolean unknown = !protocol.takesOption(name) && !name.equals("bind") && !name.equals("localport");
+        return !name.equals("passphrase")
+                && (SECRET.matcher(option).find() || (unknown && options.containsKey("passphrase")));
     }
 
     /**

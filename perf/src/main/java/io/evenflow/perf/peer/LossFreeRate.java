@@ -8,6 +8,7 @@ import io.evenflow.perf.testbed.ProcessCommand;
 import io.evenflow.perf.testbed.Testbed;
 import io.evenflow.perf.testbed.TrafficTool;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.StandardSocketOptions;
 import java.nio.ByteBuffer;
@@ -59,7 +60,7 @@ record LossFreeRate(Testbed testbed, boolean evenflow, boolean pipes) implements
         try (DatagramChannel udpSource = DatagramChannel.open();
                 DatagramChannel udpSink = DatagramChannel.open()
                         .setOption(StandardSocketOptions.SO_RCVBUF, (int) testbed.bufferBytes())
-                        .bind(new InetSocketAddress(HOST, 0));
+                        .bind(new InetSocketAddress(InetAddress.ofLiteral(HOST), 0));
                 FileChannel pipeSource = FileChannel.open(in, StandardOpenOption.READ, StandardOpenOption.WRITE);
                 FileChannel pipeSink = FileChannel.open(out, StandardOpenOption.READ, StandardOpenOption.WRITE)) {
             String link = ":" + port + (evenflow ? "" : LIBSRT_OPTIONS);
@@ -70,7 +71,7 @@ record LossFreeRate(Testbed testbed, boolean evenflow, boolean pipes) implements
             try (ChildProcess _ = start("srt://" + link, to, ">" + out).awaitPort(port);
                     ChildProcess sender = start(from, "srt://" + HOST + link, "<" + in)) {
                 sender.awaitNotice(evenflow ? "to: open" : "SRT target connected");
-                udpSource.connect(new InetSocketAddress(HOST, inPort));
+                udpSource.connect(new InetSocketAddress(InetAddress.ofLiteral(HOST), inPort));
                 AtomicLongArray arrived = new AtomicLongArray(Byte.MAX_VALUE);
                 Thread.ofPlatform().daemon().start(() -> count(pipes ? pipeSink : null, udpSink, arrived));
                 return Map.of(BenchMetric.RATE, climb(pipes ? pipeSource : udpSource, arrived, seconds) / 1e9);

@@ -79,11 +79,9 @@ public final class PathEstimator {
         bytesSent += sentBytes;
     }
 
-    /**
-     * Returns whether a packet first left before a time. One that has been acknowledged may count as having done so.
-     */
+    /** Returns whether a packet that has not been acknowledged first left before a time. */
     public boolean leftBefore(long number, long timeNs) {
-        return number < log.first() || (number < log.end() && log.sentNs(number) < timeNs);
+        return number >= acknowledged && log.has(number) && log.sentNs(number) < timeNs;
     }
 
     /** Returns the delay that was last seen above the path's base delay. */

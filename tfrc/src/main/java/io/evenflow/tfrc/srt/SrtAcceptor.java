@@ -125,7 +125,7 @@ final class SrtAcceptor implements HandshakeAcceptor {
             keys = StreamKeys.open(passphrase, asked.get(SrtHandshake.KMREQ));
             objection = keys == null ? Rejection.WRONG_PASSPHRASE : null;
         }
-        // This comes last, so that only a caller with the passphrase can learn which stream IDs there are.
+        // This comes last, so that a caller with a wrong passphrase learns nothing about stream IDs.
         String id = asked.text(SrtHandshake.STREAM_ID);
         if (objection == null
                 && !local.streamId().isEmpty()

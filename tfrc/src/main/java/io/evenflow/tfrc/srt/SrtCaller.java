@@ -110,6 +110,11 @@ final class SrtCaller implements SrtOpening {
     }
 
     private void conclude(SrtHandshake answer, boolean wellFormed, long nowNs) {
+        if (wellFormed && !answer.has(SrtHandshake.HSRSP)) {
+            // Before 1.4.3, libsrt repeats an answer without its extensions.
+            failure = new Failure(FailureCause.TIMED_OUT, "the listener's answer was lost, and it cannot repeat it");
+            return;
+        }
         Rejection objection = wellFormed ? answer.objection(SrtHandshake.HSRSP) : Rejection.MALFORMED;
         if (objection == null) {
             objection = checkKeys(answer.get(SrtHandshake.KMRSP));

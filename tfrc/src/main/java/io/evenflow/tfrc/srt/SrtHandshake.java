@@ -53,6 +53,7 @@ final class SrtHandshake {
     /** TSBPDSND, TSBPDRCV, CRYPT, TLPKTDROP, PERIODICNAK and REXMITFLG. */
     private static final int LIVE_FLAGS = 0x3F;
 
+    private static final int DROP_FLAG = 0x08;
     private static final int STREAM_FLAG = 0x40;
     private static final int CAPABILITY_BYTES = 12;
 
@@ -172,7 +173,8 @@ final class SrtHandshake {
         while (length < bytes.length && bytes[length] != 0) {
             length++;
         }
-        return PeerText.printable(Arrays.copyOf(bytes, length));
+        // The mark of a byte that is not UTF-8 would take three, and so could make the text too long.
+        return PeerText.printable(Arrays.copyOf(bytes, length)).replace('\uFFFD', '?');
     }
 
     void putText(int kind, byte[] utf8) {
@@ -206,10 +208,18 @@ final class SrtHandshake {
         return (char) Math.ceilDiv(time.toNanos(), 1_000_000);
     }
 
+    private ByteBuffer capabilities() {
+        return ByteBuffer.wrap(get(has(HSREQ) ? HSREQ : HSRSP));
+    }
+
+    /** Returns whether its writer gives up a packet whose time has passed. */
+    boolean dropsLatePackets() {
+        return (capabilities().getInt(Integer.BYTES) & DROP_FLAG) != 0;
+    }
+
     /** Returns the latency that its writer wants for the stream that it sends, or for the one that it receives. */
     Duration latency(boolean writerSends) {
-        return Duration.ofMillis(
-                ByteBuffer.wrap(get(has(HSREQ) ? HSREQ : HSRSP)).getChar(writerSends ? 10 : 8));
+        return Duration.ofMillis(capabilities().getChar(writerSends ? 10 : 8));
     }
 
     /**

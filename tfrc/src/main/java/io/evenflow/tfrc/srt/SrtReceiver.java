@@ -24,6 +24,9 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
     /** A loss is reported again after half a round trip, and no sooner than this (§4.8.2). */
     private static final long MIN_NAK_INTERVAL_NS = 20_000_000;
 
+    /** One timestamp lowers the base delay by no more than this, since it may be wrong. */
+    private static final long MAX_BASE_STEP_NS = 5_000_000;
+
     private final PayloadHandler application;
     private final ReceivePipeline pipeline;
 
@@ -76,7 +79,11 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
         int key = info >> SrtPacket.KEY_SHIFT & StreamKeys.BOTH;
         long expected = pipeline.window().next();
         long number = SrtPacket.number(initialSequence, sequence, expected);
-        if (number < 0 || number - expected > MAX_GAP || length > settings().datagramLength()) {
+        // Only an outage explains a packet beyond the window, and then nothing is left to play.
+        boolean beyond = playout().playDueNs() == NEVER
+                ? number - expected > MAX_GAP
+                : number >= playout().firstMissing() + playout().room();
+        if (number < 0 || beyond || length > settings().datagramLength()) {
             return false;
         } else if (peerKeys == null ? key != 0 : !peerKeys.has(key)) {
             local.add(Counter.AUTHENTICATION_FAILURES, 1);
@@ -113,7 +120,7 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
         if (type == SrtPacket.KEEP_ALIVE
                 || (type == SrtPacket.ACKACK
                         && acks.onAnswer(buffer.getInt(offset + SrtPacket.INFO, SrtPacket.ORDER), nowNs))) {
-            base.onPacket(nowNs - peerNs, nowNs);
+            base.onPacket(Math.max(nowNs - peerNs, base.baseNs() - MAX_BASE_STEP_NS), nowNs);
             local.set(Gauge.RTT_NS, (double) rttNs());
             return true;
         }

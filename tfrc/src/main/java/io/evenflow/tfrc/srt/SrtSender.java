@@ -37,6 +37,8 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
     private long handshakeRttNs;
     private long latencyNs;
 
+    private boolean peerDropsLatePackets;
+
     // Numbers in the stream: those that have been framed, have left and are acknowledged, and the window's end.
     private long framed;
     private long sent;
@@ -62,6 +64,7 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
     @Override
     void onOpen(SrtTerms terms, long peerNs, long nowNs) {
         handshakeRttNs = terms.rttNs();
+        peerDropsLatePackets = terms.peer().dropsLatePackets();
         latencyNs = settings().latency().toNanos();
         windowEnd = Math.min(terms.peer().flowWindow, PacketStore.MAX_PACKETS);
         StreamKeys first = terms.keys();
@@ -215,8 +218,7 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
     private boolean onNak(
             PathEstimator estimator, DirectBuffer buffer, int offset, int length, long peerNs, long nowNs) {
         long end = 0;
-        long expiredFirst = -1;
-        long expiredEnd = 0;
+
         for (int at = offset + SrtPacket.HEADER_LENGTH; at < offset + length; at += Integer.BYTES) {
             long first = numberAt(buffer, at);
             at += buffer.getInt(at, SrtPacket.ORDER) < 0 ? Integer.BYTES : 0;
@@ -227,19 +229,17 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
             end = last + 1;
             estimator.onLoss(first, end);
             requestRepairs(first, end, nowNs);
-            if (estimator.leftBefore(last, nowNs - latencyNs)) {
-                expiredFirst = expiredFirst < 0 ? first : expiredFirst;
-                expiredEnd = end;
+            if (!peerDropsLatePackets && estimator.leftBefore(first, nowNs - latencyNs - retryNs())) {
+                // It would wait for ever. libsrt 1.5.1 does so even after a drop request.
+                abort(
+                        new Failure(
+                                FailureCause.INCOMPATIBLE_PEER,
+                                "the receiver has tlpktdrop off, and waits for a packet that is too late"),
+                        nowNs);
+                return true;
             }
         }
         estimator.onLossList(peerNs, nowNs);
-        if (expiredFirst >= 0) {
-            // A receiver that does not drop late packets by itself would otherwise wait for ever.
-            begin(SrtPacket.DROP_REQUEST, 0, nowNs)
-                    .word(SrtPacket.sequence(initialSequence, expiredFirst))
-                    .word(SrtPacket.sequence(initialSequence, expiredEnd - 1))
-                    .send();
-        }
         return true;
     }
 

@@ -253,4 +253,13 @@ class SrtHandshakeTest {
                 .getMessage();
         assertTrue(said.contains(message) && !said.contains("123456789"), said);
     }
+
+    @Test
+    void aStreamIdThatIsNotTextBecomesQuestionMarks() {
+        SrtPath path = new SrtPath(true, "", "");
+        byte[] request = extended(conclusion(path), "00050080" + "ff".repeat(512));
+        assertEquals(
+                "?".repeat(512),
+                path.offerToAcceptor(request, VirtualPath.ADDRESS).settings().streamId());
+    }
 }

@@ -3,6 +3,7 @@ package io.evenflow.tfrc.srt;
 import static io.evenflow.tfrc.testing.VirtualPath.MS;
 import static io.evenflow.tfrc.testing.VirtualPath.SECOND;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.CongestionControl;
@@ -206,7 +207,7 @@ class SrtStreamTest {
                 ByteBuffer.wrap(next.array().clone()).putInt(4, 0xC000_0001).array());
         path.receiver.take(ByteBuffer.wrap(next.array().clone()).putInt(12, 5).array());
         path.receiver.take(
-                ByteBuffer.wrap(next.array().clone()).putInt(0, 1 << 29).array());
+                ByteBuffer.wrap(next.array().clone()).putInt(0, 1000 + 40_000).array());
         path.receiver.take(new byte[15]);
         assertEquals(4, stream.received(Counter.DATAGRAMS_IGNORED) - before);
         assertEquals(1, stream.received(Counter.AUTHENTICATION_FAILURES));
@@ -248,5 +249,39 @@ class SrtStreamTest {
         // Playout takes its memory in the first 120 ms, and the virtual path copies each of 200 ACKs.
         assertTrue(LongStream.of(spent).skip(2000).filter(bytes -> bytes > 0).count() < 250);
         assertEquals(spent.length, path.receiver.local.get(Counter.PACKETS_RECEIVED));
+    }
+
+    @Test
+    void oneWrongTimestampHardlyMovesPlayout() {
+        SrtPath path = plain();
+        LiveStream stream = stream(path, 60, 240);
+        path.keepsLog = true;
+        stream.open().path.run(SECOND + 100 * MS);
+        path.receiver.take(ByteBuffer.wrap(path.forge(path.receiver, SrtPacket.KEEP_ALIVE))
+                .putInt(8, 60_000_000)
+                .array());
+        stream.play(LiveStream.CAMERA, 1).finish();
+        assertEquals(270, stream.delaysNs.getMinValue() / 1e6, 6);
+    }
+
+    @Test
+    void endsAFlowWhoseReceiverWouldWaitForEver() {
+        SrtPath path = plain();
+        path.initialSequence = 1000;
+        LiveStream stream = stream(path, 10, 120);
+        path.keepsLog = true;
+        path.fate = packet -> {
+            if (SrtPath.word(packet, 0) == SrtPacket.HANDSHAKE && packet.bytes().length > 64) {
+                // The flag TLPKTDROP.
+                packet.bytes()[75] &= ~8;
+            }
+            return SrtPath.word(packet, 0) == SrtPacket.ACK ? VirtualPath.DROP : VirtualPath.DELIVER;
+        };
+        stream.open().play(_ -> 1, 0.1);
+        path.sender.take(path.forge(path.sender, SrtPacket.NAK, 1000));
+        assertNull(path.sender.connection().failure());
+        path.run(100 * MS);
+        path.sender.take(path.forge(path.sender, SrtPacket.NAK, 1000));
+        assertTrue(path.sender.failure().contains("tlpktdrop"), path.sender.failure());
     }
 }

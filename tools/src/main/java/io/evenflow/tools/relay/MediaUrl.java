@@ -115,6 +115,10 @@ final class MediaUrl {
             String[] sides = option.split("=", 2);
             if (sides.length == 1 && !option.equals("reuse") && !option.equals("overrun_nonfatal")) {
                 options.add(option);
+            } else if (option.indexOf("passphrase=") > 0) {
+                // A message about this option's value would quote the passphrase. The engine refuses it without doing
+                // so.
+                options.add(option);
             } else if (!translate(sides[0], sides.length == 1 ? "1" : sides[1], host, listens)) {
                 options.add(option);
             }

@@ -65,7 +65,7 @@ public final class RelaySettings {
         boolean setsPace = to != null
                 && to.isAlwaysLive()
                 && flags.maxBitsPerSecond() == 0
-                && !to.address().options().containsKey("maxbw");
+                && !to.address().options().getOrDefault("maxbw", "0").matches("0*[1-9].*");
         boolean file = from == null && Files.isRegularFile(Path.of("/dev/stdin"));
         if (to != null && setsPace && file) {
             throw new IllegalArgumentException("a file into " + to.scheme()

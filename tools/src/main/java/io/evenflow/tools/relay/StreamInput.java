@@ -52,7 +52,9 @@ final class StreamInput implements RelayInput {
     private void copy() {
         try {
             for (int length = 0; length >= 0 && hold(length); ) {
-                offerAll(chunkBytes);
+                if (!offerAll(chunkBytes)) {
+                    return;
+                }
                 // Without a peer it reads no further than one chunk, since what it has read may be lost.
                 length = stream.read(held, end, (output.isConnected() ? held.length : chunkBytes) - end);
             }
@@ -62,10 +64,12 @@ final class StreamInput implements RelayInput {
         }
     }
 
-    private void offerAll(int leastBytes) {
+    /** Returns false if the relay has ended meanwhile. */
+    private boolean offerAll(int leastBytes) {
         while (!tryOffer(leastBytes)) {
             LockSupport.parkNanos(RETRY_NS);
         }
+        return hold(0);
     }
 
     /** Takes bytes that have been read, and returns false if the relay has ended. */

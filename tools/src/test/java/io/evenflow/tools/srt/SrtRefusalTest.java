@@ -148,6 +148,8 @@ class SrtRefusalTest {
             strings = {
                 "srt://h:99999?passphrase=topsecret-1",
                 "srt:/h?passphrase=topsecret-1",
+                "srt://127.0.0.1:9?latency=200?passphrase=topsecret-1",
+                "srt://127.0.0.1:9?passphrase=0123456789&topsecret=1",
                 "srt://127.0.0.1:9?passphrase=0123456789&topsecret",
                 "srt://127.0.0.1:9?passphrase=topsecret",
                 "tfrc://127.0.0.1:9?passphrase=topsecret-1",

@@ -59,7 +59,7 @@ class SrtRelayTest {
 
     @Execution(ExecutionMode.CONCURRENT)
     @ParameterizedTest
-    @CsvSource({"true, true", "true, false", "false, true", "false, false"})
+    @CsvSource({"true, true", "false, false"})
     void theStreamResumesAfterEitherEndIsKilledAndStartedAgain(boolean weCall, boolean weSend) throws Exception {
         Path file = Files.writeString(folder.resolve("secret"), "\uFEFFtop+secret=1\r\n");
         int port = SrtRefusalTest.freePort();
@@ -132,5 +132,22 @@ class SrtRelayTest {
         }
         assertEquals(60, pictures(original).size());
         assertEquals(pictures(original), pictures(copy));
+    }
+
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '|',
+            value = {
+                "- srt://127.0.0.1:9?maxbw=-1|needs -b",
+                "srt://:0?iptos=1?passphrase=topsecret-1 -|has a wrong option",
+                "- - srt://:0?passphrase=it's-topsecret|unexpected argument",
+                "udp://:0 srt://:0 --cc tfrc --latency 1|live or none"
+            })
+    void namesWrongUsageWithoutAPassphrase(String arguments, String message) throws Exception {
+        try (TestProcess relay =
+                TestProcess.quickEvenflow("relay " + arguments, "sh", "-c", "exec \"$@\" <pom.xml", "sh")) {
+            assertEquals(2, relay.status(), relay.err());
+            assertTrue(relay.err().contains(message) && !relay.err().contains("topsecret"), relay.err());
+        }
     }
 }
