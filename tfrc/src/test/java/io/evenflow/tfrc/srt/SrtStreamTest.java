@@ -280,7 +280,7 @@ class SrtStreamTest {
         stream.open().play(_ -> 1, 0.1);
         path.sender.take(path.forge(path.sender, SrtPacket.NAK, 1000));
         assertNull(path.sender.connection().failure());
-        path.run(100 * MS);
+        path.run(300 * MS);
         path.sender.take(path.forge(path.sender, SrtPacket.NAK, 1000));
         assertTrue(path.sender.failure().contains("tlpktdrop"), path.sender.failure());
     }
