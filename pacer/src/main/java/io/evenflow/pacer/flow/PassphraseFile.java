@@ -2,8 +2,8 @@ package io.evenflow.pacer.flow;
 
 import io.evenflow.EvenflowException;
 import io.evenflow.FlowAddress;
-import io.evenflow.tfrc.crypto.KeyText;
-import io.evenflow.tfrc.crypto.SecretFile;
+import io.evenflow.tfrc.settings.KeyText;
+import io.evenflow.tfrc.settings.SecretFile;
 import java.util.HashMap;
 import java.util.Map;
 

@@ -1,4 +1,7 @@
-/** What lies behind the exported settings, and is not for applications. It serves any thread. */
+/**
+ * What the public settings are made from: their values, and the text of key and passphrase files. It runs on any
+ * thread.
+ */
 @NullMarked
 package io.evenflow.tfrc.settings;
 

@@ -247,7 +247,7 @@ final class MediaUrl {
         if (!listens && !mode.equals("caller") && !mode.equals("client")) {
             throw new IllegalArgumentException(
                     mode.equals("rendezvous")
-                            ? "rendezvous mode is not supported; use mode=caller or mode=listener"
+                            ? "mode=rendezvous is not supported; use mode=caller or mode=listener"
                             : "mode must be caller or listener, not " + mode);
         } else if (!listens && connects && host.isEmpty()) {
             throw new IllegalArgumentException("mode=" + mode + " needs a host to connect to");

@@ -108,7 +108,7 @@ class FlagsTest {
     @CsvSource({
         "client --cc, tfrc tfrc3448 tfrc-sp none live",
         "client --wire, native dccp dccp-ip",
-        "sim --wire, native dccp dccp-ip udp",
+        "sim --wire, native dccp dccp-ip udp srt",
         "sim --cc, tfrc tfrc3448 tfrc-sp none live",
         "sim --queue-type, drop-tail red red-ecn"
     })

@@ -4,6 +4,7 @@ import io.evenflow.Engine;
 import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
 import io.evenflow.Sender;
+import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.tfrc.registry.ProtocolRegistry;
@@ -98,7 +99,22 @@ public final class SrtPairings {
                                 host.options())));
     }
 
+    /**
+     * srt-live-transmit stops listening once it has answered a caller, so if that answer is lost it is started again.
+     */
     private String run(int port, boolean calls, boolean sends, int keyLength) throws Exception {
+        for (int attempt = 1; ; attempt++) {
+            try {
+                return exchange(port, calls, sends, keyLength);
+            } catch (EvenflowException e) {
+                if (e.failureCause() != FailureCause.TIMED_OUT || attempt == 4) {
+                    throw e;
+                }
+            }
+        }
+    }
+
+    private String exchange(int port, boolean calls, boolean sends, int keyLength) throws Exception {
         String options = "?latency=240"
                 + (keyLength == 0
                         ? ""
@@ -123,6 +139,8 @@ public final class SrtPairings {
                         "exec",
                         peerNamespace,
                         "timeout",
+                        "-s",
+                        "KILL",
                         "40",
                         "srt-live-transmit",
                         "-q",
@@ -149,7 +167,8 @@ public final class SrtPairings {
             peer.toHandle().destroy();
             reader.join();
         } finally {
-            peer.destroy();
+            peer.descendants().forEach(ProcessHandle::destroyForcibly);
+            peer.destroyForcibly().waitFor();
         }
         int length = PAYLOAD * PAYLOADS;
         int mismatch = Arrays.mismatch(STREAM, 0, length, received.toByteArray(), 0, Math.min(length, received.size()));
@@ -168,7 +187,7 @@ public final class SrtPairings {
                 flow.awaitOpen();
                 return flow;
             } catch (EvenflowException notListeningYet) {
-                if (attempt == 50) {
+                if (notListeningYet.failureCause() != FailureCause.NOT_LISTENING || attempt == 50) {
                     throw notListeningYet;
                 }
                 Thread.sleep(200);

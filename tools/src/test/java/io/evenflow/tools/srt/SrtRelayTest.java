@@ -83,9 +83,10 @@ class SrtRelayTest {
                     relay.status();
                     try (TestProcess again = relay(relayEnds)) {
                         awaitThrough(input, out, "third");
+                        again.await("(, encrypted)");
                         again.signal("TERM");
                         again.result(0);
-                        assertTrue(again.err().contains(", encrypted"), again.err());
+
                         assertFalse((relay.err() + again.err() + again.out()).contains("secret="));
                     }
                 }

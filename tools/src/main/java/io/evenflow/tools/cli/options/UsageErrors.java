@@ -29,6 +29,6 @@ public final class UsageErrors {
 
     /** An argument that is quoted may be an address, so this also hides a passphrase. */
     private static String oneLine(String text) {
-        return text.replaceAll("\\s+", " ").replaceAll("(?i)(passphrase=).*", "$1...");
+        return text.replaceAll("\\s+", " ").replaceAll("(?i)(passphrase=)(?!\\.{3}').*", "$1...");
     }
 }

@@ -1,4 +1,4 @@
-package io.evenflow.tfrc.crypto;
+package io.evenflow.tfrc.settings;
 
 import java.io.FileInputStream;
 import java.io.IOException;

@@ -1,4 +1,4 @@
-package io.evenflow.tfrc.crypto;
+package io.evenflow.tfrc.settings;
 
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
