@@ -84,19 +84,24 @@ public final class PathEstimator {
         return number >= acknowledged && log.has(number) && log.sentNs(number) < timeNs;
     }
 
+    /** Returns when a packet first left or, if it was lost, was first asked for. It is 0 for one that is forgotten. */
+    public long triedNs(long number) {
+        return log.has(number) ? Math.max(log.sentNs(number), log.lostNs(number)) : 0;
+    }
+
     /** Returns the delay that was last seen above the path's base delay. */
     public long queueDelayNs() {
         return report.queueDelayNs;
     }
 
     /** Takes one range of a list of losses. Call {@link #onLossList} after the last. */
-    public void onLoss(long first, long end) {
+    public void onLoss(long first, long end, long nowNs) {
         int run = 0;
         for (long number = Math.max(first, log.first()); number < Math.min(end, log.end()); number++) {
             if (log.isLost(number)) {
                 continue;
             }
-            log.setLost(number);
+            log.setLost(number, nowNs);
             report.scatteredLosses += ++run <= PathMonitor.MAX_RUN ? 1 : 0;
             if (number > newest) {
                 newLosses++;

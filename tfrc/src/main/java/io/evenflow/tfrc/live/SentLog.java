@@ -67,8 +67,13 @@ final class SentLog {
         return entries[at(number) + LOST] != 0;
     }
 
-    void setLost(long number) {
-        entries[at(number) + LOST] = 1;
+    /** Returns when the packet was first reported lost, or 0. */
+    long lostNs(long number) {
+        return entries[at(number) + LOST];
+    }
+
+    void setLost(long number, long nowNs) {
+        entries[at(number) + LOST] = Math.max(nowNs, 1);
     }
 
     private int at(long number) {

@@ -26,6 +26,9 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
     /** An acknowledgement may wait for two turns of the receiver's timer. */
     private static final long ACK_DELAY_NS = 2 * SrtPacket.ACK_INTERVAL_NS;
 
+    private static final long USUAL_ACK_DELAY_NS = 12_000_000;
+    private static final long MIN_RETRANSMIT_NS = 30_000_000;
+
     private static final int BUFFER_FIELD = SrtPacket.HEADER_LENGTH + 3 * Integer.BYTES;
 
     private final FeedbackSink sink;
@@ -49,6 +52,9 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
     private long lastSentNs;
     private long tailProbeNs = NEVER;
     private boolean repairsWanted;
+
+    /** When the first unacknowledged packet was last found overdue, or never if it is too late to repair. */
+    private long overdueNs;
 
     SrtSender(
             SrtHost host,
@@ -136,8 +142,24 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
         }
     }
 
+    /**
+     * Returns when the first unacknowledged packet is sent again unasked. libsrt may take 300 ms to repeat a NAK, which
+     * is too late if that NAK or its repair is lost.
+     */
+    private long retransmitNs() {
+        if (acknowledged == sent || overdueNs == NEVER || path == null) {
+            return NEVER;
+        }
+        return Math.max(overdueNs, path.triedNs(acknowledged))
+                + Math.max(pathRttNs() * 9 / 8 + USUAL_ACK_DELAY_NS, MIN_RETRANSMIT_NS);
+    }
+
+    private long pathRttNs() {
+        return sink.rttNs() > 0 ? sink.rttNs() : handshakeRttNs;
+    }
+
     private long retryNs() {
-        return (sink.rttNs() > 0 ? sink.rttNs() : handshakeRttNs) * 5 / 4 + ACK_DELAY_NS;
+        return pathRttNs() * 5 / 4 + ACK_DELAY_NS;
     }
 
     /**
@@ -203,6 +225,7 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
                     .send();
         }
         if (end >= acknowledged) {
+            overdueNs = end > acknowledged ? 0 : overdueNs;
             acknowledged = end;
             if (full) {
                 windowEnd = end
@@ -227,7 +250,7 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
                 return false;
             }
             end = last + 1;
-            estimator.onLoss(first, end);
+            estimator.onLoss(first, end, nowNs);
             requestRepairs(first, end, nowNs);
             if (!peerDropsLatePackets && estimator.leftBefore(first, nowNs - latencyNs - retryNs())) {
                 // It would wait for ever. libsrt 1.5.1 does so even after a drop request.
@@ -256,13 +279,17 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
         if (state() != State.OPEN) {
             return NEVER;
         }
-        return repairsWanted ? 0 : Math.min(tailProbeNs, keys == null ? NEVER : keys.dueNs());
+        return repairsWanted ? 0 : Math.min(Math.min(tailProbeNs, retransmitNs()), keys == null ? NEVER : keys.dueNs());
     }
 
     @Override
     void work(long nowNs) {
         if (state() != State.OPEN) {
             return;
+        }
+        if (retransmitNs() <= nowNs) {
+            requestRepairs(acknowledged, acknowledged + 1, nowNs);
+            overdueNs = Objects.requireNonNull(path).leftBefore(acknowledged, nowNs - latencyNs) ? NEVER : nowNs;
         }
         if (tailProbeNs <= nowNs) {
             // The receiver notices a loss only when a later packet comes.

@@ -284,4 +284,19 @@ class SrtStreamTest {
         path.sender.take(path.forge(path.sender, SrtPacket.NAK, 1000));
         assertTrue(path.sender.failure().contains("tlpktdrop"), path.sender.failure());
     }
+
+    @Test
+    void repairsAPacketThoughItsNakAndItsFirstRepairAreLost() {
+        SrtPath path = plain();
+        path.initialSequence = 1000;
+        LiveStream stream = stream(path, 60, 240);
+        int[] copies = {0};
+        path.fate = packet ->
+                SrtPath.word(packet, 0) == SrtPacket.NAK || (SrtPath.word(packet, 0) == 1020 && ++copies[0] <= 2)
+                        ? VirtualPath.DROP
+                        : stream.fate(packet);
+        stream.open().play(_ -> 7, 1).finish();
+        assertEquals(stream.offered, stream.delivered);
+        assertEquals(3, copies[0], 1);
+    }
 }

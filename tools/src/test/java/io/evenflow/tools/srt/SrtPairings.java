@@ -164,8 +164,8 @@ public final class SrtPairings {
             play(sends ? (Sender) flow : null, peer.getOutputStream());
             Thread.sleep(600);
             flow.close();
-            peer.toHandle().destroy();
-            reader.join();
+            peer.descendants().forEach(ProcessHandle::destroyForcibly);
+reader.join();
         } finally {
             peer.descendants().forEach(ProcessHandle::destroyForcibly);
             peer.destroyForcibly().waitFor();
