@@ -66,13 +66,20 @@ final class RepairBuffer implements RepairChannel.RequestHandler {
     @Override
     public void onRequest(long first, long end, long nowNs) {
         for (long number = Math.max(first, store.first()); number < Math.min(end, store.end()); number++) {
+            onOverdue(number, nowNs);
+            budget.onLoss(nowNs);
+        }
+    }
+
+    @Override
+    public void onOverdue(long number, long nowNs) {
+        if (number >= store.first() && number < store.end()) {
             long leftNs = budget.deadlineNs(store.entryNs(number)) - nowNs;
             if (leftNs >= 0 && nowNs >= store.timeNs(number) && store.flags(number) < ONE_COPY) {
                 store.setFlags(number, store.flags(number) + (leftNs < MIN_TIME_FOR_TWO_NS ? 2 : 1) * ONE_COPY);
                 firstWanted = Math.min(firstWanted, number);
                 wantedEnd = Math.max(wantedEnd, number + 1);
             }
-            budget.onLoss(nowNs);
         }
     }
 

@@ -266,6 +266,12 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
         return true;
     }
 
+    private void repeat(long number, long nowNs) {
+        if (requests != null) {
+            requests.onOverdue(number, nowNs);
+        }
+    }
+
     private void requestRepairs(long first, long end, long nowNs) {
         if (requests != null) {
             requests.onRequest(first, end, nowNs);
@@ -288,12 +294,12 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
             return;
         }
         if (retransmitNs() <= nowNs) {
-            requestRepairs(acknowledged, acknowledged + 1, nowNs);
+            repeat(acknowledged, nowNs);
             overdueNs = Objects.requireNonNull(path).leftBefore(acknowledged, nowNs - latencyNs) ? NEVER : nowNs;
         }
         if (tailProbeNs <= nowNs) {
             // The receiver notices a loss only when a later packet comes.
-            requestRepairs(sent - 1, sent, nowNs);
+            repeat(sent - 1, nowNs);
             tailProbeNs = nowNs + retryNs() < lastEntryNs + latencyNs ? nowNs + retryNs() : NEVER;
         }
         repairsWanted = false;

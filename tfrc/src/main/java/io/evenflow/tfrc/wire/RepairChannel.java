@@ -5,10 +5,12 @@ import org.agrona.MutableDirectBuffer;
 /** What the sender of a flow with a latency needs from its protocol, besides the carrying of data. */
 public interface RepairChannel {
     /** Takes the receiver's requests. */
-    @FunctionalInterface
     interface RequestHandler {
         /** Takes a range of the stream's numbers. It may be forged, repeated or for packets that do not exist. */
         void onRequest(long first, long end, long nowNs);
+
+        /** Takes a packet whose acknowledgement is overdue. It is repeated too, but that is no sign of a lossy path. */
+        void onOverdue(long number, long nowNs);
     }
 
     /** Returns the bytes before each payload that {@link #frame} writes. */

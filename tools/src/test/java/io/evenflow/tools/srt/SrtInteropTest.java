@@ -42,7 +42,9 @@ class SrtInteropTest {
                 "needs srt-live-transmit, tshark and tcpdump");
         try (TestNetwork lab = new TestNetwork("wirefilter", "--rtt", "60ms", "--both-ways", "0.02");
                 TestProcess capture = lab.start(
-                        "a", "tcpdump -Z root -U -n -i eth0 -s 700 -w " + folder.resolve("all.pcap") + " udp")) {
+                        "a",
+                        "tcpdump -Z root --immediate-mode -B 32768 -U -n -i eth0 -s 700 -w "
+                                + folder.resolve("all.pcap") + " udp")) {
             capture.await("(listening on)");
             try (TestProcess run = lab.java("a", SrtPairings.class, lab.namespace("b"))) {
                 assertEquals(0, run.status(), run.err());

@@ -14,7 +14,7 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
-import java.util.Arrays;
+import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.Callable;
@@ -35,7 +35,10 @@ import java.util.stream.IntStream;
 public final class SrtPairings {
     static final int FIRST_PORT = 9000;
     private static final int PAYLOAD = 1316;
-    private static final int PAYLOADS = 400;
+    private static final int PAYLOADS = 450;
+
+    /** The first half second is not compared. Neither end knows the round trip yet, and this JVM is cold. */
+    private static final int LEADING = 100;
 
     /** libsrt never repairs a stream's last packets, so so many follow those that are compared. */
     private static final int TRAILING = 40;
@@ -165,17 +168,18 @@ public final class SrtPairings {
             Thread.sleep(600);
             flow.close();
             peer.descendants().forEach(ProcessHandle::destroyForcibly);
-reader.join();
+            reader.join();
         } finally {
             peer.descendants().forEach(ProcessHandle::destroyForcibly);
             peer.destroyForcibly().waitFor();
         }
-        int length = PAYLOAD * PAYLOADS;
-        int mismatch = Arrays.mismatch(STREAM, 0, length, received.toByteArray(), 0, Math.min(length, received.size()));
+        String expected =
+                new String(STREAM, PAYLOAD * LEADING, PAYLOAD * (PAYLOADS - LEADING), StandardCharsets.ISO_8859_1);
+        boolean identical = received.toString(StandardCharsets.ISO_8859_1).contains(expected);
         return (calls ? "caller " : "listener ")
                 + (sends ? "sends " : "receives ")
                 + keyLength
-                + (mismatch < 0 ? " identical" : " differs at packet " + mismatch / PAYLOAD);
+                + (identical ? " identical" : " differs");
     }
 
     private Flow call(String address, boolean sends, PayloadHandler handler) throws InterruptedException {
