@@ -22,7 +22,7 @@ public final class PathEstimator {
 
     private static final double JITTER_GAIN = 1.0 / 64;
 
-    /** So many times the jitter is taken off each delay. Less than 4 takes jitter of 20 ms for a queue. */
+    /** So many times the jitter is taken off each delay. With less, jitter of 10 ms can pass for a queue. */
     private static final double JITTERS = 5;
 
     private final FeedbackSink sink;
