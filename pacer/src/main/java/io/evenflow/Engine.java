@@ -12,14 +12,14 @@ import java.util.List;
  *
  * <p>An address is {@code tfrc://host:port} for a congestion-controlled flow between two Evenflow ends,
  * {@code dccp://host:port} for DCCP in UDP (RFC 6773), {@code dccp+ip://host:port} for DCCP as IP protocol 33, which
- * needs CAP_NET_RAW, {@code tfmcc://group:port} for one from a sender to a multicast group, or {@code udp://host:port}
- * for plain datagrams, to or from anything. An IPv6 address goes in brackets, and the port defaults to 5348. Where an
- * address is bound, an empty host means every local address, of both families. Options follow as
- * {@code ?name=value&name=value}: {@code bind} and {@code localport}, the local address and port to connect from,
- * {@code streamid}, which sets {@link FlowSettings#withStreamId}, and for a multicast group {@code interface},
- * {@code ttl} when sending and {@code source} when receiving. DCCP takes {@code service}, a service code, and when
- * listening {@code peer}, which says whether a peer that is not Evenflow {@code sends} (the default) or
- * {@code receives}.
+ * needs CAP_NET_RAW, {@code srt://host:port} for SRT's live mode, with srt-live-transmit's options,
+ * {@code tfmcc://group:port} for one from a sender to a multicast group, or {@code udp://host:port} for plain
+ * datagrams, to or from anything. An IPv6 address goes in brackets, and the port defaults to 5348. Where an address is
+ * bound, an empty host means every local address, of both families. Options follow as {@code ?name=value&name=value}:
+ * {@code bind} and {@code localport}, the local address and port to connect from, {@code streamid}, which sets
+ * {@link FlowSettings#withStreamId}, and for a multicast group {@code interface}, {@code ttl} when sending and
+ * {@code source} when receiving. DCCP takes {@code service}, a service code, and when listening {@code peer}, which
+ * says whether a peer that is not Evenflow {@code sends} (the default) or {@code receives}.
  *
  * <p>Opening a flow throws {@link IllegalArgumentException} for settings that fail {@link FlowSettings#validate()}.
  */

@@ -128,7 +128,8 @@ class FlowEventsTest {
         named.awaitOpen();
         engine.openSender(address + "?streamid=#!::r=live", keyed).awaitOpen();
         engine.openSender(address, keyed).awaitOpen();
-        assertEquals(List.of(longest, "#!::r=live", ""), events);
+        engine.openSender(address + "?streamid=a%26b+100%", keyed).awaitOpen();
+        assertEquals(List.of(longest, "#!::r=live", "", "a&b+100%"), events);
         assertEquals(longest, named.settings().streamId());
     }
 

@@ -66,6 +66,29 @@ class LiveFlowTest {
         assertEquals(CongestionControl.LIVE, sender.settings().congestionControl());
     }
 
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void payloadsOutwaitTheLatencyOnlyIfItCountsFromTheSend(boolean fromSend) throws Exception {
+        Engine engine = fixture.engine(IoMode.AUTO);
+        AtomicLong played = new AtomicLong();
+        Listener listener =
+                engine.listen("tfrc://127.0.0.1:0", FlowAcceptor.receiving((_, _, _) -> played.incrementAndGet()));
+        // A hundred payloads of 1,250 bytes take over a second at this cap. The maximum age has no say in the mode.
+        FlowSettings slow =
+                LIVE.withMaxBitsPerSecond(1_000_000).withQueueBytes(1 << 20).withMaxAge(Duration.ofMinutes(1));
+        Sender sender = engine.openSender(EngineFixture.address(listener), slow.withLatencyFromSend(fromSend));
+        sender.awaitOpen();
+        for (int i = 0; i < 100; i++) {
+            assertEquals(Offer.ACCEPTED, sender.offer(new byte[1250]));
+        }
+        sender.close();
+        EngineFixture.awaitSuccess(sender);
+        long expired = sender.get(Counter.PAYLOADS_EXPIRED);
+        assertEquals(100, played.get() + expired);
+        // In 300 ms, at most 30 can leave.
+        assertTrue(fromSend ? expired == 0 : expired >= 65, expired + " expired");
+    }
+
     @Test
     void bothEndsLearnOfAWrongKeyOrOfEncryptionAtOneEnd() throws Exception {
         Engine engine = fixture.engine(IoMode.AUTO);

@@ -76,7 +76,7 @@ public enum Counter {
     /**
      * With a latency: the stream's packets that came after their time. One is still played if no later one has been.
      */
-    PACKETS_LATE,
+    PACKETS_PAST_DEADLINE,
     /** With a latency: the stream's packets that were sent and never played. */
     PACKETS_UNRECOVERED,
     /** With a latency: pictures that the sender dropped, whole or in part, because the stream did not fit the path. */

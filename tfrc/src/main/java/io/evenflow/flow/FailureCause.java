@@ -16,7 +16,7 @@ public enum FailureCause {
     REFUSED,
     /** The listener serves another DCCP service code. */
     WRONG_SERVICE,
-    /** The two ends have different keys, or only one has a key. */
+    /** The two ends have different keys, or only one has a key or encrypts. */
     AUTHENTICATION,
     /** The peer is too old for what was asked of it, has no terms in common with this end, or broke the protocol. */
     INCOMPATIBLE_PEER,
@@ -30,7 +30,7 @@ public enum FailureCause {
     DATAGRAM_TOO_LONG,
     /** A system call failed, as it does for a busy port. */
     SYSTEM_ERROR,
-    /** A handler, a source or an event listener of the application threw. */
+    /** A handler or a source of the application threw, or other code on the pacing thread did. */
     CALLBACK_FAILED,
     /** The engine was closed. */
     ENGINE_CLOSED,

@@ -18,13 +18,15 @@ public final class FlowSettings {
     /** The largest UDP payload over IPv4, which is also the longest datagram on any wire. */
     public static final int MAX_DATAGRAM_LENGTH = 65_507;
 
+    /** The longest {@link #latency}. */
+    public static final Duration MAX_LATENCY = Duration.ofSeconds(8);
+
     /** A data header of the native wire or of DCCP, alone. */
     private static final int MIN_DATAGRAM_LENGTH = 32;
 
     private static final int MAX_STREAM_ID_BYTES = 512;
     private static final long MAX_RATE = 10_000_000_000_000L;
     private static final Duration MAX_TIME = Duration.ofDays(3650);
-    private static final Duration MAX_LATENCY = Duration.ofSeconds(8);
     /** Leaves room for a payload behind the headers of a latency and of encryption. */
     private static final int MIN_EXTENDED_LENGTH = 128;
 
@@ -53,6 +55,7 @@ public final class FlowSettings {
         int queueBytes;
         Duration latency = Duration.ZERO;
         boolean encryption;
+        boolean latencyFromSend;
         Duration maxAge = Duration.ZERO;
         Duration drainTimeout = Duration.ofSeconds(5);
         Duration omit = Duration.ZERO;
@@ -211,8 +214,7 @@ public final class FlowSettings {
 
     /**
      * Drops, and counts, an offered payload that has waited this long. Zero means no limit. It is this end's alone. A
-     * latency takes its place, unless it is over 8 s: payloads then wait as long as it says, and their latency counts
-     * from when they leave.
+     * latency takes its place, except {@link #withLatencyFromSend}.
      */
     public FlowSettings withMaxAge(Duration age) {
         return with(v -> v.maxAge = Require.between("the maximum age", age, Duration.ZERO, MAX_TIME));
@@ -326,7 +328,8 @@ public final class FlowSettings {
 
     /**
      * Encrypts and authenticates the data with AES-GCM. It needs {@link #withKey}, and the same at the other end: a
-     * listener takes it from its own settings, and refuses a peer that differs.
+     * listener takes it from its own settings, and refuses a peer that differs. Over SRT, a passphrase in the address
+     * turns encryption on instead.
      */
     public FlowSettings withEncryption(boolean on) {
         return with(v -> v.encryption = on);
@@ -340,8 +343,8 @@ public final class FlowSettings {
     /**
      * Repairs losses, and delivers payloads in order, this long after they were offered plus the path's one-way delay.
      * It is at most 8 s, and zero turns it off. Either end may set it, and the larger wins. Turning it on changes
-     * {@link CongestionControl#TFRC} to {@link CongestionControl#LIVE}, and turning it off changes that back, so choose
-     * any other controller afterwards.
+     * {@link CongestionControl#TFRC} to {@link CongestionControl#LIVE}, unless Faster Restart is on, and turning it off
+     * changes that back, so choose any other controller afterwards.
      */
     public FlowSettings withLatency(Duration latency) {
         Require.between("the latency", latency, Duration.ZERO, MAX_LATENCY);
@@ -356,6 +359,19 @@ public final class FlowSettings {
             }
             v.latency = latency;
         });
+    }
+
+    /** Returns whether a latency counts from when a payload is sent. */
+    public boolean latencyFromSend() {
+        return values.latencyFromSend;
+    }
+
+    /**
+     * Counts a latency from when each payload is sent, and not from when it is offered. Payloads then wait for the
+     * path, up to {@link #withMaxAge}, and no pictures are dropped. That suits a file. It is this end's alone.
+     */
+    public FlowSettings withLatencyFromSend(boolean on) {
+        return with(v -> v.latencyFromSend = on);
     }
 
     /** Returns the stream ID, which is empty if there is none. */

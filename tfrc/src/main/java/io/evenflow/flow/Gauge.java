@@ -13,16 +13,17 @@ public enum Gauge {
     /** The longest datagram that the sender now sends, in bytes: its setting, or less to fit the path. */
     DATAGRAM_LENGTH,
     /** At the sender: the deepest burst so far, in packets, as SMPTE ST 2110-21 measures it. Even spacing gives 1. */
-    DEEPEST_BURST,
+    DEEPEST_BURST_PACKETS,
     /**
      * At a sender with a latency: the bitrate of payloads that an encoder should aim for. It leaves room for headers,
      * repairs and large frames. It is 0 if nothing limits the rate.
      */
     TARGET_BITS_PER_SECOND,
     /**
-     * At the receiver: {@link #DEEPEST_BURST} as the packets arrived, while {@link Latency#ARRIVAL_GAP_ERROR} is kept.
+     * At the receiver: {@link #DEEPEST_BURST_PACKETS} as the packets arrived, while {@link Latency#ARRIVAL_GAP_ERROR}
+     * is kept.
      */
-    DEEPEST_ARRIVAL_BURST,
+    DEEPEST_ARRIVAL_BURST_PACKETS,
     /**
      * The CPUs that this end's whole process kept busy in user code while the flow was open, so 1 is all of one. It is
      * set as the flow closes, unless its socket is shared.

@@ -20,11 +20,10 @@ public interface Protocol {
         REPAIR,
         /** A flow's data may be encrypted. */
         ENCRYPTION,
-        /**
-         * Every flow has a latency. The handshake agrees on little else, so each end keeps its own settings, and a
-         * secret is a passphrase in the address.
-         */
-        ALWAYS_LIVE
+        /** Every flow has a latency, even if its settings ask for none. */
+        ALWAYS_LIVE,
+        /** The handshake carries the client's settings, which govern both ends. Without it, each end keeps its own. */
+        SETTINGS_IN_HANDSHAKE
     }
 
     /** Returns its name on the command line and in results, such as {@code native}. */
@@ -33,13 +32,16 @@ public interface Protocol {
     /** Returns the scheme of its addresses, such as {@code tfrc}. */
     String scheme();
 
-    /** Returns the bytes of each datagram that its header takes. */
+    /** Returns the bytes of each datagram that its header takes. A latency or encryption may take more. */
     int headerLength();
 
     /** Returns whether it has an ability. */
     boolean has(Ability ability);
 
-    /** Returns whether an address of it, to connect to or to listen on, may have an option. */
+    /**
+     * Returns whether an address of it, to connect to or to listen on, may have an option of the protocol's own. Those
+     * of the socket, such as {@code bind} and {@code ttl}, do not count.
+     */
     boolean takesOption(String name);
 
     /**

@@ -24,6 +24,7 @@ import io.evenflow.pacer.socket.SocketError;
 import io.evenflow.pacer.socket.SocketFactory;
 import io.evenflow.pacer.socket.SocketTarget;
 import io.evenflow.tfrc.wire.ConnectionIdReader;
+import io.evenflow.tfrc.wire.PercentEscapes;
 import io.evenflow.tfrc.wire.ProtocolEntry;
 import io.evenflow.tfrc.wire.Wire;
 import io.evenflow.tfrc.wire.WireContext;
@@ -81,8 +82,9 @@ public final class FlowFactory {
 
     private FlowParts prepare(FlowAddress address, FlowSettings asked, boolean sends) {
         ProtocolEntry protocol = (ProtocolEntry) address.protocol();
+        String streamId = address.options().get("streamid");
         FlowSettings checked = SettingsCheck.check(
-                protocol, asked.withStreamId(address.options().getOrDefault("streamid", asked.streamId())));
+                protocol, streamId == null ? asked : asked.withStreamId(PercentEscapes.decode(streamId)));
         Map<String, String> options = PassphraseFile.resolve(address);
         SettingsCheck.requireSecretToEncrypt(protocol, checked, options);
         if (checked.minBitsPerSecond() > 0 && protocol.has(Ability.HANDSHAKE)) {

@@ -18,14 +18,12 @@ public final class QueueReader implements PayloadReader {
     /** The most expired payloads dropped in one call, so that other flows are not kept waiting. */
     private static final int MAX_EXPIRED = 256;
 
-    /** The longest latency. */
-    private static final long MAX_LIVE_AGE_NS = 8_000_000_000L;
-
     private final PayloadQueue queue;
     private final Measurements measurements;
     private final LongSupplier clock;
     private final long maxAgeNs;
     private final boolean splits;
+    private final boolean latencyFromSend;
     private final ControlledMessageHandler taker = this::take;
     private MutableDirectBuffer target = new UnsafeBuffer();
     private PayloadRing reading;
@@ -48,6 +46,7 @@ public final class QueueReader implements PayloadReader {
         this.measurements = measurements;
         this.clock = clock;
         this.splits = splits;
+        latencyFromSend = settings.latencyFromSend();
         maxAgeNs =
                 settings.maxAge().isZero() ? Long.MAX_VALUE : settings.maxAge().toNanos();
     }
@@ -170,10 +169,10 @@ public final class QueueReader implements PayloadReader {
         return isEmpty();
     }
 
-    /** The latency then takes the place of the maximum age, unless that says that payloads can wait. */
+    /** The latency then takes the place of the maximum age, unless it counts from the send. */
     @Override
     public boolean becomeBacklog() {
-        isBacklog = maxAgeNs <= MAX_LIVE_AGE_NS || maxAgeNs == Long.MAX_VALUE;
+        isBacklog = !latencyFromSend;
         queue.startTiming();
         return isBacklog;
     }

@@ -12,6 +12,7 @@ import io.evenflow.tfrc.receive.ReceivePipeline;
 import io.evenflow.tfrc.session.Handshake;
 import io.evenflow.tfrc.session.ReceivingSession;
 import io.evenflow.tfrc.wire.ReceivingConnection;
+import io.evenflow.tfrc.wire.SerialNumbers;
 import org.jspecify.annotations.Nullable;
 
 /** The receiving end: it reads data packets for the receive pipeline. */
@@ -19,7 +20,7 @@ final class DccpReceiver extends DccpConnection<ReceivingSession> implements Rec
     /** The largest NDP Count that is honoured, which bounds the work that one packet can cause. */
     private static final int MAX_NDP_COUNT = 256;
 
-    private static final int SPARE_TIME_BITS = Long.numberOfLeadingZeros(ReceivedOptions.OMITTED) + 1;
+    private static final int TIME_BITS = Long.numberOfTrailingZeros(ReceivedOptions.OMITTED);
 
     private final ReceivePipeline pipeline;
 
@@ -102,9 +103,7 @@ final class DccpReceiver extends DccpConnection<ReceivingSession> implements Rec
         boolean omitted = timed ? (received.sendTime & ReceivedOptions.OMITTED) != 0 : nowNs < measureFromNs;
         // The option holds only the low bits of the send time, so take the nearest time that ends in them.
         long expectedNs = pipeline.delays().senderTimeNs(nowNs);
-        long sentNs = timed
-                ? expectedNs + ((received.sendTime - expectedNs) << SPARE_TIME_BITS >> SPARE_TIME_BITS)
-                : PayloadInfo.UNKNOWN;
+        long sentNs = timed ? SerialNumbers.unwrap(received.sendTime, TIME_BITS, expectedNs) : PayloadInfo.UNKNOWN;
         long number = packet.sequence - firstSequence;
         if (!pipeline.admit(number, packet.length(), sentNs, omitted, packet.ecn == ECN_CE, nowNs)) {
             return;

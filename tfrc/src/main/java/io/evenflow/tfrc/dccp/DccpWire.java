@@ -43,7 +43,8 @@ public final class DccpWire implements Wire {
     }
 
     private static ProtocolEntry entry(String name, String scheme, Ability... more) {
-        Set<Ability> abilities = EnumSet.of(Ability.HANDSHAKE, Ability.FEEDBACK, Ability.FOREIGN_PEERS);
+        Set<Ability> abilities =
+                EnumSet.of(Ability.HANDSHAKE, Ability.SETTINGS_IN_HANDSHAKE, Ability.FEEDBACK, Ability.FOREIGN_PEERS);
         abilities.addAll(List.of(more));
         return new ProtocolEntry(
                 name,

@@ -1,5 +1,7 @@
 package io.evenflow.tfrc.iperf;
 
+import io.evenflow.tfrc.control.RateMath;
+import io.evenflow.tfrc.wire.SerialNumbers;
 import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
@@ -26,7 +28,6 @@ final class IperfFormat {
 
     private static final int MICROSECONDS = 4;
     private static final int COUNT = 8;
-    private static final long SECOND_NS = 1_000_000_000;
     private static final ByteOrder ORDER = ByteOrder.BIG_ENDIAN;
 
     private IperfFormat() {}
@@ -44,7 +45,8 @@ final class IperfFormat {
 
     /** Returns the first eight bytes of a header, as {@link #write} takes them. */
     static long timeWord(long timeNs) {
-        return (Math.floorDiv(timeNs, SECOND_NS) << Integer.SIZE) | (Math.floorMod(timeNs, SECOND_NS) / 1000);
+        return (Math.floorDiv(timeNs, RateMath.SECOND_NS) << Integer.SIZE)
+                | (Math.floorMod(timeNs, RateMath.SECOND_NS) / 1000);
     }
 
     /** Writes the header of a packet whose sequence number counts from 0. */
@@ -58,7 +60,7 @@ final class IperfFormat {
     }
 
     static long sendTimeNs(DirectBuffer buffer, int offset) {
-        return Integer.toUnsignedLong(buffer.getInt(offset, ORDER)) * SECOND_NS
+        return Integer.toUnsignedLong(buffer.getInt(offset, ORDER)) * RateMath.SECOND_NS
                 + Integer.toUnsignedLong(buffer.getInt(offset + MICROSECONDS, ORDER)) * 1000;
     }
 
@@ -68,6 +70,6 @@ final class IperfFormat {
     static long sequence(DirectBuffer buffer, int offset, int headerLength, long expected) {
         return headerLength == LONG_HEADER
                 ? buffer.getLong(offset + COUNT, ORDER) - 1
-                : expected + (buffer.getInt(offset + COUNT, ORDER) - 1 - (int) expected);
+                : SerialNumbers.unwrap(buffer.getInt(offset + COUNT, ORDER) - 1L, Integer.SIZE, expected);
     }
 }

@@ -133,7 +133,7 @@ public final class Playout implements PayloadInfo {
         if (number < store.first()) {
             if (store.first() - number <= PacketStore.MAX_PACKETS && givenUp.get(bitOf(number))) {
                 givenUp.clear(bitOf(number));
-                local.add(Counter.PACKETS_LATE, 1);
+                local.add(Counter.PACKETS_PAST_DEADLINE, 1);
             }
             return;
         }
@@ -149,7 +149,7 @@ public final class Playout implements PayloadInfo {
             store.setFlags(number, flags & PARTS);
             onFilled(number, entryNs);
             local.add(Counter.PACKETS_REPAIRED, repair ? 1 : 0);
-            local.add(Counter.PACKETS_LATE, dueNs(number) < nowNs ? 1 : 0);
+            local.add(Counter.PACKETS_PAST_DEADLINE, dueNs(number) < nowNs ? 1 : 0);
         }
         if (leavesGap) {
             requestSoon(nowNs);

@@ -1,5 +1,6 @@
 package io.evenflow.tfrc.live;
 
+import io.evenflow.tfrc.wire.SerialNumbers;
 import java.nio.ByteOrder;
 import org.agrona.DirectBuffer;
 import org.agrona.MutableDirectBuffer;
@@ -40,8 +41,7 @@ public final class StreamHeader {
 
     /** Returns the whole number that has the word's low bits and is nearest to the one expected. */
     static long number(long word, long expected) {
-        int unused = Long.SIZE - NUMBER_BITS;
-        return expected + ((((word >>> Integer.SIZE) - expected) << unused) >> unused);
+        return SerialNumbers.unwrap(word >>> Integer.SIZE, NUMBER_BITS, expected);
     }
 
     /** Returns the whole entry time, which is no later than the packet's send time. */

@@ -200,6 +200,11 @@ final class NativeSender extends SendingSession implements SendingConnection, Re
     }
 
     @Override
+    public boolean announcesTail() {
+        return true;
+    }
+
+    @Override
     public void announceTail(long packets, long entryNs) {
         begin(PacketFormat.TAIL, 0).i64(packets).i64(entryNs).send();
     }

@@ -35,6 +35,7 @@ public final class NativeWire implements Wire {
             PacketFormat.DATA_HEADER_LENGTH,
             Set.of(
                     Ability.HANDSHAKE,
+                    Ability.SETTINGS_IN_HANDSHAKE,
                     Ability.FEEDBACK,
                     Ability.FRAGMENTATION,
                     Ability.UDP,

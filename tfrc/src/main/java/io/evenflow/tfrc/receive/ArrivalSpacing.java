@@ -41,7 +41,7 @@ final class ArrivalSpacing {
     private int mostSentTogether;
 
     ArrivalSpacing(Measurements local) {
-        meter = new SpacingMeter(local, Latency.ARRIVAL_GAP_ERROR, Gauge.DEEPEST_ARRIVAL_BURST);
+        meter = new SpacingMeter(local, Latency.ARRIVAL_GAP_ERROR, Gauge.DEEPEST_ARRIVAL_BURST_PACKETS);
     }
 
     /** Takes the settings that govern the sender. */

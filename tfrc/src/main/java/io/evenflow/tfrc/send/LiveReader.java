@@ -155,7 +155,7 @@ final class LiveReader implements PayloadReader {
         long number = repairs.add(buffer, offset + header, length, source.part(), lastEntryNs);
         channel.frame(buffer, offset, length, source.part(), number, lastEntryNs);
         tailGapNs = FIRST_TAIL_NS;
-        tailDueNs = budget.nowNs + tailGapNs;
+        tailDueNs = channel.announcesTail() ? budget.nowNs + tailGapNs : Connection.NEVER;
         sourceEnded = budget.nowNs >= measureFromNs && --packetsLeft == 0;
         return header + length;
     }

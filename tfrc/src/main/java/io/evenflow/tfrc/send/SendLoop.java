@@ -78,7 +78,7 @@ public final class SendLoop implements AutoCloseable {
         allowed = Objects.requireNonNullElse(connection.ownController(), control);
 
         schedule = new Schedule(settings, measurements);
-        spacing = new SpacingMeter(measurements, Latency.GAP_ERROR, Gauge.DEEPEST_BURST);
+        spacing = new SpacingMeter(measurements, Latency.GAP_ERROR, Gauge.DEEPEST_BURST_PACKETS);
         maxDatagramLength = settings.datagramLength();
         fitsPath = settings.fitToPath();
         if (!connection.hasStrictMinInterval()) {

@@ -38,7 +38,7 @@ final class MeasurementIds {
             case REPAIRS_SENT -> 26;
             case PACKETS_PLAYED -> 27;
             case PACKETS_REPAIRED -> 28;
-            case PACKETS_LATE -> 29;
+            case PACKETS_PAST_DEADLINE -> 29;
             case PACKETS_UNRECOVERED -> 30;
             case PICTURES_DROPPED -> 45;
             case PAYLOADS_DROPPED_WITH_PICTURES -> 46;
@@ -59,9 +59,9 @@ final class MeasurementIds {
             case RTT_NS -> 130;
             case JITTER_NS -> 131;
             case DATAGRAM_LENGTH -> 132;
-            case DEEPEST_BURST -> 133;
+            case DEEPEST_BURST_PACKETS -> 133;
             case TARGET_BITS_PER_SECOND -> 134;
-            case DEEPEST_ARRIVAL_BURST -> 135;
+            case DEEPEST_ARRIVAL_BURST_PACKETS -> 135;
             case PROCESS_USER_CPUS -> 136;
             case PROCESS_SYSTEM_CPUS -> 137;
         };

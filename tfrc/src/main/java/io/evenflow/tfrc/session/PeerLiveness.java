@@ -1,8 +1,7 @@
 package io.evenflow.tfrc.session;
 
-import io.evenflow.flow.FailureCause;
-import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.Failure;
+import io.evenflow.tfrc.wire.NetworkErrors;
 
 /** When the peer was last heard, and what has been asked of it, or said of it by the network, since then. */
 final class PeerLiveness {
@@ -15,12 +14,10 @@ final class PeerLiveness {
     /** When data or feedback last showed that data is still arriving. */
     long dataSeenNs = -1;
 
+    final NetworkErrors errors = new NetworkErrors();
+
     private final ControlChannel channel;
     private long askedNs = -1;
-    private long refusedNs = -1;
-    private String refusal = "";
-    private long pathErrorNs = -1;
-    private String pathError = "";
 
     PeerLiveness(ControlChannel channel, long nowNs) {
         this.channel = channel;
@@ -47,34 +44,8 @@ final class PeerLiveness {
         return askedNs > heardNs && nowNs - askedNs >= waitNs;
     }
 
-    /** Takes ICMP's word that nothing listens, and returns whether it is the first since the peer was heard. */
-    boolean onRefused(String reason, long nowNs) {
-        boolean first = refusedNs < heardNs;
-        if (first) {
-            refusal = reason;
-            refusedNs = nowNs;
-        }
-        return first;
-    }
-
-    /** Returns when a wait after such a refusal ends, or never if the peer has been heard since. */
-    long refusalDeadlineNs(long waitNs) {
-        return refusedNs < heardNs ? Connection.NEVER : refusedNs + waitNs;
-    }
-
-    Failure refusal() {
-        return new Failure(FailureCause.UNREACHABLE, refusal);
-    }
-
-    void onPathError(String reason, long nowNs) {
-        pathError = reason;
-        pathErrorNs = nowNs;
-    }
-
     /** Returns the failure of a wait for the peer, with any error of the path since the peer was heard. */
     Failure timeout(String what) {
-        return pathErrorNs >= heardNs
-                ? new Failure(FailureCause.UNREACHABLE, what + ": " + pathError)
-                : new Failure(FailureCause.TIMED_OUT, what);
+        return errors.timeout(what, heardNs);
     }
 }

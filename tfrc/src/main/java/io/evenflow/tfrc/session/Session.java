@@ -3,6 +3,7 @@ package io.evenflow.tfrc.session;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.control.RateMath;
 import io.evenflow.tfrc.crypto.Aead;
 import io.evenflow.tfrc.crypto.PacketCipher;
 import io.evenflow.tfrc.stats.Measurements;
@@ -15,15 +16,14 @@ import org.jspecify.annotations.Nullable;
 
 /** The life of a session, which is the same at both ends: opening, keeping alive, closing and failing. */
 public abstract class Session implements Connection {
-    private static final long SECOND_NS = 1_000_000_000;
-    private static final long KEEP_ALIVE_NS = SECOND_NS;
-    private static final long MAX_SILENCE_NS = 10 * SECOND_NS;
+    private static final long KEEP_ALIVE_NS = RateMath.SECOND_NS;
+    private static final long MAX_SILENCE_NS = 10 * RateMath.SECOND_NS;
     private static final long MIN_RETRY_NS = 50_000_000;
-    private static final long MAX_RETRY_NS = 2 * SECOND_NS;
+    private static final long MAX_RETRY_NS = 2 * RateMath.SECOND_NS;
     private static final long MIN_LINGER_NS = 500_000_000;
-    private static final long FINAL_REPORT_WAIT_NS = 3 * SECOND_NS;
+    private static final long FINAL_REPORT_WAIT_NS = 3 * RateMath.SECOND_NS;
 
-    private static final long MAX_CLOSING_NS = 30 * SECOND_NS;
+    private static final long MAX_CLOSING_NS = 30 * RateMath.SECOND_NS;
 
     protected final Measurements local;
     final Handshake handshake;
@@ -279,7 +279,7 @@ public abstract class Session implements Connection {
     public final void onUnreachable(String reason, long nowNs) {
         if (state == State.CONNECTING && handshake instanceof ClientHandshake client) {
             client.onUnreachable(Failure.unreachableServer(reason));
-        } else if (state != State.CLOSED && peer.onRefused(reason, nowNs)) {
+        } else if (state != State.CLOSED && peer.errors.onRefused(reason, peer.heardNs, nowNs)) {
             // The error may be stale, or may have overtaken queued datagrams, so the peer gets one chance to answer.
 
             reports.pull(nowNs);
@@ -289,7 +289,7 @@ public abstract class Session implements Connection {
 
     @Override
     public final void onPathError(String reason, long nowNs) {
-        peer.onPathError(reason, nowNs);
+        peer.errors.onPathError(reason, nowNs);
         if (state == State.CONNECTING && handshake instanceof ClientHandshake client) {
             client.onUnreachable(new Failure(FailureCause.UNREACHABLE, reason));
         }
@@ -346,13 +346,13 @@ public abstract class Session implements Connection {
     }
 
     private void awaitFirstQuery(long nowNs) {
-        long refusedDueNs = peer.refusalDeadlineNs(4 * retryNs());
+        long refusedDueNs = peer.errors.refusalDeadlineNs(peer.heardNs, 4 * retryNs());
         boolean gone = refusedDueNs != NEVER;
         deadlineNs = Math.min(firstQueryDueNs, refusedDueNs);
         if (deadlineNs <= nowNs) {
             end(
                     gone
-                            ? peer.refusal()
+                            ? peer.errors.refusal()
                             : new Failure(FailureCause.TIMED_OUT, "the peer did not complete the handshake in 10 s"));
         }
     }
@@ -416,10 +416,10 @@ public abstract class Session implements Connection {
 
     private long endIfUnreachable(long nowNs) {
 
-        long dueNs = peer.refusalDeadlineNs(
-                reports.hasFinalReport() ? 0 : Math.max(4 * retryNs(), migration.rebindingWaitNs()));
+        long dueNs = peer.errors.refusalDeadlineNs(
+                peer.heardNs, reports.hasFinalReport() ? 0 : Math.max(4 * retryNs(), migration.rebindingWaitNs()));
         if (dueNs <= nowNs) {
-            giveUp(peer.refusal(), nowNs);
+            giveUp(peer.errors.refusal(), nowNs);
         }
         return dueNs;
     }

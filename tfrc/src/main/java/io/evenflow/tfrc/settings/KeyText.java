@@ -3,10 +3,7 @@ package io.evenflow.tfrc.settings;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
-import java.nio.charset.StandardCharsets;
 import java.text.Normalizer;
-import java.util.Arrays;
-import java.util.List;
 import java.util.Locale;
 import java.util.OptionalInt;
 import java.util.regex.Pattern;
@@ -19,9 +16,6 @@ public final class KeyText {
 
     static final int MAX_FILE_BYTES = 65_536;
     private static final String MAKE_ONE = "; make one with: head -c 32 /dev/urandom | base64";
-    /** UTF-32 comes first, because its little-endian mark starts with that of UTF-16. */
-    private static final List<Charset> MARKED = List.of(
-            StandardCharsets.UTF_32LE, StandardCharsets.UTF_32BE, StandardCharsets.UTF_16LE, StandardCharsets.UTF_16BE);
 
     private static final int BYTE_ORDER_MARK = 0xFEFF;
     private static final int ZERO_WIDTH_SPACE = 0x200B;
@@ -74,20 +68,12 @@ public final class KeyText {
     }
 
     private static String decode(byte[] content, String complaint) {
-        Charset charset = MARKED.stream()
-                .filter(candidate ->
-                        startsWith(content, Character.toString(BYTE_ORDER_MARK).getBytes(candidate)))
-                .findFirst()
-                .orElse(StandardCharsets.UTF_8);
+        Charset charset = TextFile.encodingOf(content);
         try {
             return charset.newDecoder().decode(ByteBuffer.wrap(content)).toString();
         } catch (CharacterCodingException e) {
             throw notText(complaint, "is not valid " + charset + " text");
         }
-    }
-
-    private static boolean startsWith(byte[] content, byte[] mark) {
-        return content.length >= mark.length && Arrays.equals(content, 0, mark.length, mark, 0, mark.length);
     }
 
     private static String trim(String line) {

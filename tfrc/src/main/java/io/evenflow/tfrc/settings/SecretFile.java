@@ -1,9 +1,6 @@
 package io.evenflow.tfrc.settings;
 
-import java.io.FileInputStream;
 import java.io.IOException;
-import java.io.InputStream;
-import java.util.Arrays;
 import java.util.function.Function;
 
 /** Reads a key file or a passphrase file, on the thread of whoever opens a flow. */
@@ -17,13 +14,12 @@ public final class SecretFile {
      * @throws IllegalArgumentException naming the file and what is wrong with it, without quoting it
      */
     public static <T> T read(String file, String kind, Function<byte[], T> parser) {
-        try (InputStream in = new FileInputStream(file)) {
-            byte[] content = new byte[KeyText.MAX_FILE_BYTES + 1];
-            int length = in.readNBytes(content, 0, content.length);
-            if (length > KeyText.MAX_FILE_BYTES) {
+        try {
+            byte[] content = TextFile.read(file, KeyText.MAX_FILE_BYTES);
+            if (content.length > KeyText.MAX_FILE_BYTES) {
                 throw new IllegalArgumentException("it is longer than " + KeyText.MAX_FILE_BYTES + " bytes");
             }
-            return parser.apply(Arrays.copyOf(content, length));
+            return parser.apply(content);
         } catch (IOException e) {
             throw new IllegalArgumentException("cannot read the " + kind + " file " + e.getMessage(), e);
         } catch (IllegalArgumentException e) {

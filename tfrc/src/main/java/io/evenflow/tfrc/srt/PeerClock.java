@@ -1,5 +1,7 @@
 package io.evenflow.tfrc.srt;
 
+import io.evenflow.tfrc.wire.SerialNumbers;
+
 /** Completes the peer's timestamps, which wrap after 71 minutes, by how much time has passed here. */
 final class PeerClock {
     private long lastUs;
@@ -14,7 +16,7 @@ final class PeerClock {
     /** Returns the time, by the peer's clock, of a timestamp that has just arrived. */
     long timeNs(int timestamp, long nowNs) {
         long expectedUs = lastUs + (nowNs - lastArrivalNs) / 1000;
-        lastUs = expectedUs + (timestamp - (int) expectedUs);
+        lastUs = SerialNumbers.unwrap(timestamp, Integer.SIZE, expectedUs);
         lastArrivalNs = nowNs;
         return 1000 * lastUs;
     }

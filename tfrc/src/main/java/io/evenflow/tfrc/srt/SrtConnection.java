@@ -7,6 +7,7 @@ import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.ConnectionContext;
 import io.evenflow.tfrc.wire.Failure;
+import io.evenflow.tfrc.wire.NetworkErrors;
 import io.evenflow.tfrc.wire.RateLimiter;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
@@ -31,6 +32,7 @@ abstract class SrtConnection implements Connection {
 
     private final SrtOpening opening;
     private final RateLimiter newSalts = new RateLimiter(1);
+    private final NetworkErrors errors = new NetworkErrors();
 
     private FlowSettings settings;
     private State state = State.CONNECTING;
@@ -41,11 +43,6 @@ abstract class SrtConnection implements Connection {
     private long sentNs;
     private long closeNs = NEVER;
     private boolean connected;
-
-    /** What the network has said of the peer since it was last heard, or null. */
-    private @Nullable String networkError;
-
-    private boolean refused;
 
     SrtConnection(SrtHost host, SrtOpening opening, FlowSettings settings, ConnectionContext context, long nowNs) {
         this.host = host;
@@ -137,8 +134,6 @@ abstract class SrtConnection implements Connection {
             return false;
         }
         heardNs = nowNs;
-        networkError = null;
-        refused = false;
         if (first >= 0) {
             return onData(buffer, offset, length, nowNs);
         } else if (first == SrtPacket.SHUTDOWN) {
@@ -182,8 +177,8 @@ abstract class SrtConnection implements Connection {
             return;
         }
         if (refusal != null) {
-            boolean explained = refusal.cause() == FailureCause.NO_ANSWER && networkError != null;
-            abort(explained ? new Failure(FailureCause.UNREACHABLE, "no answer: " + networkError) : refusal, nowNs);
+            boolean explained = refusal.cause() == FailureCause.NO_ANSWER && errors.hasPathError(heardNs);
+            abort(explained ? errors.timeout("no answer", heardNs) : refusal, nowNs);
         } else if (terms != null) {
             state = State.OPEN;
             connected = true;
@@ -201,17 +196,16 @@ abstract class SrtConnection implements Connection {
         if (state == State.CONNECTING) {
             abort(Failure.unreachableServer(reason), nowNs);
         }
-        networkError = reason;
-        refused = true;
+        errors.onRefused(reason, heardNs, nowNs);
     }
 
     @Override
     public final void onPathError(String reason, long nowNs) {
-        networkError = reason;
+        errors.onPathError(reason, nowNs);
     }
 
     private long silenceEndsNs() {
-        return heardNs + (refused ? REFUSED_NS : host.options().idleTimeoutNs);
+        return heardNs + (errors.isRefused(heardNs) ? REFUSED_NS : host.options().idleTimeoutNs);
     }
 
     @Override
@@ -236,9 +230,7 @@ abstract class SrtConnection implements Connection {
         }
         if (hasPeer() && nowNs >= silenceEndsNs()) {
             String silence = "the peer has been silent for " + (nowNs - heardNs) / 1_000_000 + " ms";
-            failure = networkError == null
-                    ? new Failure(FailureCause.TIMED_OUT, silence)
-                    : new Failure(FailureCause.UNREACHABLE, networkError);
+            failure = errors.isRefused(heardNs) ? errors.refusal() : errors.timeout(silence, heardNs);
             shutDown(nowNs);
             startClosing(nowNs);
         }

@@ -1,5 +1,6 @@
 package io.evenflow.tfrc.srt;
 
+import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.live.PacketStore;
 import io.evenflow.tfrc.wire.PeerText;
 import java.nio.ByteBuffer;
@@ -249,7 +250,7 @@ final class SrtHandshake {
             return new Rejection(Rejection.UNACCEPTABLE, "the peer's mss of " + mtu + " is too small");
         }
         Duration longest = Collections.max(List.of(latency(true), latency(false)));
-        return longest.compareTo(SrtOptions.MAX_LATENCY) <= 0
+        return longest.compareTo(FlowSettings.MAX_LATENCY) <= 0
                 ? null
                 : new Rejection(
                         Rejection.UNACCEPTABLE,

@@ -2,7 +2,7 @@ package io.evenflow.tfrc.srt;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
-import java.net.URLDecoder;
+import io.evenflow.tfrc.wire.PercentEscapes;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.List;
@@ -36,7 +36,6 @@ final class SrtOptions {
             "groupconnect");
 
     private static final Duration DEFAULT_LATENCY = Duration.ofMillis(120);
-    static final Duration MAX_LATENCY = Duration.ofSeconds(8);
 
     /** The least datagram length that a flow with a latency may have. */
     static final int MIN_LENGTH = 128;
@@ -170,7 +169,7 @@ final class SrtOptions {
             case "s" -> amount * 1000;
             default -> amount;
         };
-        if (ms > MAX_LATENCY.toMillis()) {
+        if (ms > FlowSettings.MAX_LATENCY.toMillis()) {
             throw new IllegalArgumentException(name + "=" + text + " is more than the limit of 8 s"
                     + (bare
                             ? ": it is in milliseconds here, and in microseconds in ffmpeg; did you mean " + name + "="
@@ -183,11 +182,8 @@ final class SrtOptions {
         return Duration.ofMillis(Math.max(1, Math.round(ms)));
     }
 
-    /** Reads {@code %26} as {@code &}, and so on. Any other percent sign, and a plus sign, stand for themselves. */
     private String decode(String name) {
-        String text = options.getOrDefault(name, "");
-        return URLDecoder.decode(
-                text.replaceAll("%(?!\\p{XDigit}{2})", "%25").replace("+", "%2B"), StandardCharsets.UTF_8);
+        return PercentEscapes.decode(options.getOrDefault(name, ""));
     }
 
     private boolean isOn(String name, boolean fallback) {

@@ -1,5 +1,6 @@
 package io.evenflow.tfrc.srt;
 
+import io.evenflow.tfrc.wire.SerialNumbers;
 import java.nio.ByteOrder;
 import java.util.random.RandomGenerator;
 
@@ -54,7 +55,7 @@ final class SrtPacket {
 
     /** Returns the packet's number in the stream that has a sequence number and is nearest to the one expected. */
     static long number(int initialSequence, int sequence, long expected) {
-        return expected + (((sequence - sequence(initialSequence, expected)) << 1) >> 1);
+        return SerialNumbers.unwrap((long) sequence - initialSequence, Integer.bitCount(MAX_SEQUENCE), expected);
     }
 
     /** Returns a socket ID. libsrt keeps bit 30 for groups, and 0 is a listener's. */

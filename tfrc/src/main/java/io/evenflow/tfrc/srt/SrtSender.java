@@ -176,10 +176,6 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
         requests = handler;
     }
 
-    /** SRT has no packet for this. The last packet is sent again instead, if it goes unacknowledged. */
-    @Override
-    public void announceTail(long packets, long entryNs) {}
-
     @Override
     public long queueDelayNs() {
         return path == null ? 0 : path.queueDelayNs();
@@ -298,7 +294,7 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
             overdueNs = Objects.requireNonNull(path).leftBefore(acknowledged, nowNs - latencyNs) ? NEVER : nowNs;
         }
         if (tailProbeNs <= nowNs) {
-            // The receiver notices a loss only when a later packet comes.
+            // The receiver notices a loss only when a later packet comes, and SRT cannot announce the end of a burst.
             repeat(sent - 1, nowNs);
             tailProbeNs = nowNs + retryNs() < lastEntryNs + latencyNs ? nowNs + retryNs() : NEVER;
         }

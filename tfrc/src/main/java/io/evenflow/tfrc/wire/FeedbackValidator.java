@@ -2,13 +2,13 @@ package io.evenflow.tfrc.wire;
 
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.control.Feedback;
+import io.evenflow.tfrc.control.RateMath;
 
 /** Tells feedback that could be true from feedback that contradicts what was sent, or what was reported before. */
 public final class FeedbackValidator {
     /** Forgives the rounding of a rate that was worked out from whole bytes and nanoseconds. */
     private static final double ROUNDING = 1 + 1e-9;
 
-    private static final long SECOND_NS = 1_000_000_000;
     private static final int CHECKPOINTS = 16;
     // Packets may be overtaken, so those of a span are sought some spans and a while back, and a few more allowed.
     private static final int SPANS_BACK = 4;
@@ -25,7 +25,7 @@ public final class FeedbackValidator {
     private long packetsSent;
     private long bytesSent;
     private long lastSentNs;
-    private long leastRttNs = SECOND_NS;
+    private long leastRttNs = RateMath.SECOND_NS;
     private long echoedSequence = -1;
     private long echoedSendNs;
 
@@ -87,7 +87,7 @@ public final class FeedbackValidator {
         double sinceNs = (double) (report.arrivalNs - report.rttSampleNs) - lookBackNs(report);
         double packets = (double) (sequence - highestReportedBy(sinceNs) + STRAGGLERS);
         double mostBytes = Math.min(packets * datagramLength, (double) bytesSent);
-        return report.receiveRate * (double) report.spanNs / SECOND_NS <= mostBytes * ROUNDING;
+        return report.receiveRate * (double) report.spanNs / RateMath.SECOND_NS <= mostBytes * ROUNDING;
     }
 
     private static double lookBackNs(Feedback report) {

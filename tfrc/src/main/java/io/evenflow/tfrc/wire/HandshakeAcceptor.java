@@ -9,7 +9,8 @@ public interface HandshakeAcceptor {
     /**
      * Takes one datagram. No content makes it throw.
      *
-     * @param peer the source address and port, as bytes that identify them
+     * @param peer the source address and port, as bytes that identify them: from a real socket, a {@code sockaddr_in}
+     *     or a {@code sockaddr_in6}
      * @param ecn its two ECN bits
      * @param addressSum on a raw socket, the {@link InternetChecksum} of its source and destination addresses
      * @return a validated request, which the caller answers before the next datagram, or null

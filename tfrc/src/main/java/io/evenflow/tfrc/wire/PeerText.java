@@ -9,6 +9,8 @@ public final class PeerText {
     /** The most bytes of it that are sent or shown. */
     public static final int MAX_BYTES = 255;
 
+    private static final String UNPRINTABLE = "[\\p{C}\\p{Zl}\\p{Zp}]";
+
     private PeerText() {}
 
     /** Returns as many whole characters as fit, in UTF-8. */
@@ -30,6 +32,16 @@ public final class PeerText {
 
     /** Does the same for text whose length the caller has bounded. */
     public static String printable(byte[] bytes) {
-        return new String(bytes, StandardCharsets.UTF_8).replaceAll("[\\p{C}\\p{Zl}\\p{Zp}]", "?");
+        return printable(new String(bytes, StandardCharsets.UTF_8), "?");
+    }
+
+    /** Replaces each character that could steer a terminal or break a line. */
+    public static String printable(String text, String replacement) {
+        return text.replaceAll(UNPRINTABLE, replacement);
+    }
+
+    /** Puts a question mark for each such character, but for line feeds and tabs. */
+    public static String printableLines(String text) {
+        return text.replaceAll("(?![\\n\\t])" + UNPRINTABLE, "?");
     }
 }

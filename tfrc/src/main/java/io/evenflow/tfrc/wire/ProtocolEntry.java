@@ -43,7 +43,7 @@ public record ProtocolEntry(
             throw new IllegalArgumentException(scheme + ":// has no handshake to carry a stream ID");
         }
         if (asked.streamId().getBytes(StandardCharsets.UTF_8).length > PeerText.MAX_BYTES
-                && !has(Ability.ALWAYS_LIVE)) {
+                && has(Ability.SETTINGS_IN_HANDSHAKE)) {
             throw new IllegalArgumentException(
                     scheme + ":// carries a stream ID of at most " + PeerText.MAX_BYTES + " bytes");
         }

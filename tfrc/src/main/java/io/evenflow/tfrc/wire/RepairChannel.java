@@ -31,8 +31,18 @@ public interface RepairChannel {
     /** Sets what takes the requests from now on. */
     void setRequestHandler(RequestHandler handler);
 
-    /** Tells the receiver that so many packets have been sent, the last of which entered at a time. */
-    void announceTail(long packets, long entryNs);
+    /** Returns whether the protocol has a packet that announces the end of a burst. */
+    default boolean announcesTail() {
+        return false;
+    }
+
+    /**
+     * Tells the receiver that so many packets have been sent, the last of which entered at a time. Only a channel that
+     * {@link #announcesTail} is asked to.
+     */
+    default void announceTail(long packets, long entryNs) {
+        throw new UnsupportedOperationException("this protocol cannot announce the end of a burst");
+    }
 
     /** Returns the delay that the receiver last saw above the path's base delay. */
     long queueDelayNs();

@@ -34,7 +34,7 @@ class ArrivalTimeTest {
         LongStream.range(0, 100).filter(i -> i != 50).forEach(i -> arrive(i, i * GAP_NS, i * GAP_NS + 7_000));
         pipeline.finish(-1);
         assertEquals(0, local.get(Gauge.JITTER_NS));
-        assertEquals(1, local.get(Gauge.DEEPEST_ARRIVAL_BURST));
+        assertEquals(1, local.get(Gauge.DEEPEST_ARRIVAL_BURST_PACKETS));
         assertEquals(97, local.histogram(Latency.ARRIVAL_GAP_ERROR).getCountAtValue(0));
         assertEquals(99, local.get(Counter.PACKETS_TIMED_BY_KERNEL));
     }
@@ -43,7 +43,7 @@ class ArrivalTimeTest {
     void aPathThatBunchesEightPacketsShowsWithoutACap() {
         pipeline.measureSpacing(FlowSettings.defaults());
         LongStream.range(0, 1000).forEach(i -> arrive(i, i * GAP_NS, (i / 8 + 1) * 8 * GAP_NS));
-        assertEquals(8, local.get(Gauge.DEEPEST_ARRIVAL_BURST), 1e-9);
+        assertEquals(8, local.get(Gauge.DEEPEST_ARRIVAL_BURST_PACKETS), 1e-9);
     }
 
     @Test
@@ -54,7 +54,7 @@ class ArrivalTimeTest {
             timeNs += i < 700 ? GAP_NS : GAP_NS / 2;
             arrive(i, timeNs, timeNs);
         }
-        assertEquals(1, local.get(Gauge.DEEPEST_ARRIVAL_BURST), 1e-9);
+        assertEquals(1, local.get(Gauge.DEEPEST_ARRIVAL_BURST_PACKETS), 1e-9);
     }
 
     @Test
@@ -65,6 +65,6 @@ class ArrivalTimeTest {
             timeNs += i % 128 == 64 ? 50 * GAP_NS : GAP_NS;
             arrive(i, timeNs, timeNs);
         }
-        assertEquals(0, local.get(Gauge.DEEPEST_ARRIVAL_BURST));
+        assertEquals(0, local.get(Gauge.DEEPEST_ARRIVAL_BURST_PACKETS));
     }
 }

@@ -8,11 +8,11 @@ import org.junit.jupiter.api.Test;
 
 class SpacingMeterTest {
     private final Measurements measurements = new Measurements();
-    private final SpacingMeter meter = new SpacingMeter(measurements, Latency.GAP_ERROR, Gauge.DEEPEST_BURST);
+    private final SpacingMeter meter = new SpacingMeter(measurements, Latency.GAP_ERROR, Gauge.DEEPEST_BURST_PACKETS);
 
     private double deepestBurst() {
         meter.publishBurst();
-        return measurements.get(Gauge.DEEPEST_BURST);
+        return measurements.get(Gauge.DEEPEST_BURST_PACKETS);
     }
 
     private long errorsOf(long valueNs) {

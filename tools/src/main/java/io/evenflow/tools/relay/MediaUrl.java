@@ -65,7 +65,8 @@ final class MediaUrl {
     private boolean mayBeMulticast;
 
     private boolean connects;
-    private boolean alwaysLive;
+    private boolean adoptsClientSettings;
+    private boolean takesSrtOptions;
     private int packetBytes;
     private Function<FlowSettings, FlowSettings> changes = settings -> settings;
 
@@ -99,7 +100,8 @@ final class MediaUrl {
                 || (!host.isEmpty() && RelayAddress.literal(unbracketed(host)).isEmpty());
         Protocol protocol = FlowAddress.parse(address).protocol();
         connects = protocol.has(Ability.HANDSHAKE);
-        alwaysLive = protocol.has(Ability.ALWAYS_LIVE);
+        adoptsClientSettings = protocol.has(Ability.SETTINGS_IN_HANDSHAKE);
+        takesSrtOptions = protocol.takesOption("transtype");
         List<String> given = parts.group(5) == null || parts.group(5).isEmpty()
                 ? List.of()
                 : List.of(parts.group(5).split("&", -1));
@@ -170,7 +172,7 @@ final class MediaUrl {
             }
             default -> {
                 if (!WITHOUT_MEANING.contains(name)) {
-                    return alwaysLive && translateSrt(name, value, listens);
+                    return takesSrtOptions && translateSrt(name, value, listens);
                 }
                 ignore(name, "it has no meaning here");
             }
@@ -258,7 +260,7 @@ final class MediaUrl {
     }
 
     private void setDscp(String name, int dscp, boolean listens) {
-        if (listens && !alwaysLive) {
+        if (listens && adoptsClientSettings) {
             ignore(name, "the end that connects chooses it");
         } else if (sends || connects) {
             changes = changes.andThen(settings -> settings.withDscp(dscp));

@@ -149,7 +149,7 @@ public final class Relay {
                 output.total(Counter.PICTURES_DROPPED),
                 output.total(Counter.REPAIRS_SENT),
                 input.total(Counter.PACKETS_REPAIRED),
-                input.total(Counter.PACKETS_LATE),
+                input.total(Counter.PACKETS_PAST_DEADLINE),
                 input.total(Counter.PACKETS_UNRECOVERED),
                 input.total(Counter.AUTHENTICATION_FAILURES),
                 input.total(Counter.PACKETS_DUPLICATED) + input.total(Counter.PACKETS_TOO_LATE),

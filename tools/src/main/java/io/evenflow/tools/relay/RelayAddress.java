@@ -71,7 +71,6 @@ record RelayAddress(FlowAddress address, boolean listens) {
 
     /** Returns the same end at one of its host's addresses. */
     RelayAddress at(InetAddress host) {
-
         String hostAndPort = HumanFormat.address(new InetSocketAddress(host, address.port()));
         return new RelayAddress(FlowAddress.parse(scheme() + hostAndPort + query()), listens);
     }
@@ -118,6 +117,20 @@ record RelayAddress(FlowAddress address, boolean listens) {
     /** Returns whether it has a latency and a controller of its own, whatever the flags say. */
     boolean isAlwaysLive() {
         return protocol().has(Ability.ALWAYS_LIVE);
+    }
+
+    /** Returns whether its secret is a passphrase in the address, and not the key of {@code --key-file}. */
+    boolean takesPassphrase() {
+        return protocol().takesOption("passphrase");
+    }
+
+    boolean hasPassphrase() {
+        return address.options().containsKey("passphrase") || address.options().containsKey("passphrasefile");
+    }
+
+    /** Returns whether the address limits the rate, as {@code -b} would. */
+    boolean hasCap() {
+        return address.options().getOrDefault("maxbw", "0").matches("0*[1-9].*");
     }
 
     /** Returns the scheme as messages show it. */

@@ -2,6 +2,7 @@ package io.evenflow.tools.relay;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Protocol;
 import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.tools.run.KnownProtocols;
 import java.nio.file.Files;
@@ -10,6 +11,8 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -20,7 +23,6 @@ public final class RelaySettings {
     public static final int MAX_VIEWERS = 64;
 
     static final int QUEUE_BYTES = 8 << 20;
-    private static final Duration FOR_EVER = Duration.ofDays(3650);
 
     /** Null for standard input. */
     final @Nullable RelayAddress from;
@@ -62,10 +64,7 @@ public final class RelaySettings {
         noteIgnored("to", toUrl, from == null);
         // Standard input can wait for the path, so its data never expires. The exception is a pipe that is declared
         // live, by --latency or by an output that is always live and has no cap.
-        boolean setsPace = to != null
-                && to.isAlwaysLive()
-                && flags.maxBitsPerSecond() == 0
-                && !to.address().options().getOrDefault("maxbw", "0").matches("0*[1-9].*");
+        boolean setsPace = to != null && to.isAlwaysLive() && flags.maxBitsPerSecond() == 0 && !to.hasCap();
         boolean file = from == null && Files.isRegularFile(Path.of("/dev/stdin"));
         if (to != null && setsPace && file) {
             throw new IllegalArgumentException("a file into " + to.scheme()
@@ -73,7 +72,7 @@ public final class RelaySettings {
         }
         boolean live = (!flags.latency().isZero() || setsPace) && !file;
         flow = from == null
-                ? flags.withMaxAge(live ? Duration.ZERO : FOR_EVER).withDrainTimeout(Duration.ofHours(1))
+                ? flags.withMaxAge(Duration.ZERO).withLatencyFromSend(!live).withDrainTimeout(Duration.ofHours(1))
                 : flags.withQueueBytes(QUEUE_BYTES);
         this.oneOff = oneOff;
         checkLive();
@@ -123,22 +122,20 @@ public final class RelaySettings {
         if (!flow.latency().isZero() && endsWith(Ability.REPAIR).isEmpty()) {
             throw new IllegalArgumentException("--latency needs a " + scheme + " end");
         }
-        List<RelayAddress> flagged = endsWith(Ability.FEEDBACK).stream()
-                .filter(end -> !end.isAlwaysLive())
+        List<RelayAddress> keyed = endsWith(Ability.FEEDBACK).stream()
+                .filter(end -> !end.takesPassphrase())
                 .toList();
-        for (RelayAddress end : endsWith(Ability.ALWAYS_LIVE)) {
-            boolean hasPassphrase =
-                    end.address().options().keySet().stream().anyMatch(name -> name.startsWith("passphrase"));
-            if (flow.key().isPresent() && flagged.isEmpty()) {
+        for (RelayAddress end : endsWhere(RelayAddress::takesPassphrase)) {
+            if (flow.key().isPresent() && keyed.isEmpty()) {
                 throw new IllegalArgumentException(
                         end.scheme() + " takes no --key-file; add passphrasefile=FILE to its address");
-            } else if (flow.encryption() && !hasPassphrase) {
+            } else if (flow.encryption() && !end.hasPassphrase()) {
                 notices.add(
                         "--encrypt does not cover " + end.scheme() + ", which is in plain text without a passphrase");
             }
         }
         if (flow.encryption()
-                && (flagged.isEmpty() || !endsWith(Ability.ENCRYPTION).containsAll(flagged))) {
+                && (keyed.isEmpty() || !endsWith(Ability.ENCRYPTION).containsAll(keyed))) {
             throw new IllegalArgumentException("--encrypt works only over " + scheme
                     + ", and would leave this relay's other protocol in plain text");
         }
@@ -149,10 +146,7 @@ public final class RelaySettings {
         List<RelayAddress> groups = endsWith(Ability.MULTICAST);
         connections.forEach(end -> KnownProtocols.checkControl(
                 end.protocol(), withoutLatencyUnless(end.protocol().has(Ability.REPAIR))));
-        if (!connections.isEmpty() && connections.stream().allMatch(RelayAddress::isAlwaysLive)) {
-            // No other end has a use for the flags that such an end cannot honour.
-            connections.getFirst().protocol().check(flow.withMinBitsPerSecond(0));
-        }
+        soleProtocolIfAlwaysLive().ifPresent(protocol -> protocol.check(flow.withMinBitsPerSecond(0)));
         boolean chosen = flow.congestionControl() != CongestionControl.TFRC
                 || flow.ecn()
                 || flow.tfrc().fasterRestart();
@@ -162,9 +156,24 @@ public final class RelaySettings {
         }
     }
 
+    /**
+     * Returns the protocol of the relay's connections, if all of them are always live. No other end then has a use for
+     * a flag that it cannot honour.
+     */
+    public Optional<Protocol> soleProtocolIfAlwaysLive() {
+        List<RelayAddress> connections = endsWith(Ability.HANDSHAKE);
+        return connections.stream().allMatch(RelayAddress::isAlwaysLive)
+                ? connections.stream().findFirst().map(RelayAddress::protocol)
+                : Optional.empty();
+    }
+
     private List<RelayAddress> endsWith(Ability ability) {
+        return endsWhere(end -> end.protocol().has(ability));
+    }
+
+    private List<RelayAddress> endsWhere(Predicate<RelayAddress> property) {
         return Stream.of(from, to)
-                .filter(end -> end != null && end.protocol().has(ability))
+                .filter(end -> end != null && property.test(end))
                 .toList();
     }
 
@@ -218,6 +227,7 @@ public final class RelaySettings {
                 .withSocketBufferBytes(flow.socketBufferBytes())
                 .withQueueBytes(flow.queueBytes())
                 .withMaxAge(flow.maxAge())
+                .withLatencyFromSend(flow.latencyFromSend())
                 .withDrainTimeout(flow.drainTimeout());
     }
 }

@@ -1,9 +1,5 @@
 package io.evenflow.tools.report;
 
-import java.io.FileInputStream;
-import java.io.IOException;
-import java.io.InputStream;
-import java.nio.charset.StandardCharsets;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -21,17 +17,10 @@ public final class HostDescription {
     private static String read() {
         String machine = System.getProperty("os.arch").replace("amd64", "x86_64");
         return Stream.concat(
-                        Stream.of("ostype", "hostname", "osrelease", "version").map(HostDescription::kernel),
+                        Stream.of("ostype", "hostname", "osrelease", "version")
+                                .map(name -> Sysctl.read("kernel/" + name)),
                         Stream.of(machine))
                 .filter(part -> !part.isEmpty())
                 .collect(Collectors.joining(" "));
-    }
-
-    private static String kernel(String name) {
-        try (InputStream in = new FileInputStream("/proc/sys/kernel/" + name)) {
-            return new String(in.readNBytes(256), StandardCharsets.UTF_8).strip();
-        } catch (IOException e) {
-            return "";
-        }
     }
 }

@@ -90,7 +90,7 @@ public final class TestResults {
         for (AnomalyCounter anomaly : AnomalyCounter.values()) {
             counters.put(anomaly.key, stats.atBothEnds(anomaly.counter));
         }
-        double deepestBurst = stats.gauge(true, Gauge.DEEPEST_BURST).getMax();
+        double deepestBurst = stats.gauge(true, Gauge.DEEPEST_BURST_PACKETS).getMax();
         return new TestTotals(
                 eachStream(
                         stats,
@@ -126,7 +126,8 @@ public final class TestResults {
             return null;
         }
         String inSoftware = 2 * (byNic + byKernel) > received ? "kernel" : "poll";
-        double deepestBurst = stats.gauge(false, Gauge.DEEPEST_ARRIVAL_BURST).getMax();
+        double deepestBurst =
+                stats.gauge(false, Gauge.DEEPEST_ARRIVAL_BURST_PACKETS).getMax();
         return new TestResult.ArrivalTotals(
                 2 * byNic > received ? "nic" : inSoftware,
                 deepestBurst > 0 ? Math.round(10 * deepestBurst) / 10.0 : null,
@@ -151,7 +152,7 @@ public final class TestResults {
         return new TestResult.LiveTotals(
                 stats.atBothEnds(Counter.PACKETS_PLAYED),
                 stats.atBothEnds(Counter.PACKETS_REPAIRED),
-                stats.atBothEnds(Counter.PACKETS_LATE),
+                stats.atBothEnds(Counter.PACKETS_PAST_DEADLINE),
                 stats.atBothEnds(Counter.PACKETS_UNRECOVERED),
                 stats.atBothEnds(Counter.REPAIRS_SENT),
                 Math.round(stats.gauge(true, Gauge.TARGET_BITS_PER_SECOND).getSum()));

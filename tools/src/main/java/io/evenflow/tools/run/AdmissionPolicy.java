@@ -6,13 +6,10 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.TfrcSettings;
 import io.evenflow.tools.report.HumanFormat;
-import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
+import io.evenflow.tools.report.Sysctl;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,8 +31,7 @@ public record AdmissionPolicy(
         Duration duration) {
     private static final int DEFAULT_SOCKET_BUFFER = 16 << 20;
     /** A privileged server could pass the host's limit, which a client must not make it do beyond the default. */
-    private static final int MAX_SOCKET_BUFFER =
-            Math.max(DEFAULT_SOCKET_BUFFER, Math.min(hostLimit("rmem_max"), hostLimit("wmem_max")));
+    private static final int MAX_SOCKET_BUFFER = Math.max(DEFAULT_SOCKET_BUFFER, Sysctl.socketBufferLimit());
 
     private static final int MAX_BURST = 128;
 
@@ -128,6 +124,7 @@ public record AdmissionPolicy(
                         peerSizesBuffers ? Math.min(asked.maxBurstPackets(), MAX_BURST) : own.maxBurstPackets())
                 .withQueueBytes(own.queueBytes())
                 .withMaxAge(own.maxAge())
+                .withLatencyFromSend(own.latencyFromSend())
                 .withDrainTimeout(own.drainTimeout());
     }
 
@@ -168,14 +165,6 @@ public record AdmissionPolicy(
                 : Optional.of("closed the flow from "
                         + HumanFormat.address(flow.socket().remoteAddress()) + " at the limit of " + longest()
                         + " (--max-duration)");
-    }
-
-    private static int hostLimit(String name) {
-        try (Stream<String> lines = Files.lines(Path.of("/proc/sys/net/core", name))) {
-            return Integer.parseInt(lines.findFirst().orElse("0"));
-        } catch (IOException e) {
-            return 0;
-        }
     }
 
     private long rateLeft(List<Flow> running) {

@@ -1,5 +1,6 @@
 package io.evenflow.tools.run;
 
+import io.evenflow.tfrc.wire.PeerText;
 import io.evenflow.tools.report.JsonReport;
 import io.evenflow.tools.report.JsonStreamReport;
 import io.evenflow.tools.report.LengthNotice;
@@ -176,7 +177,7 @@ public final class Console {
     /** Prints a line on standard error. A peer may have written part of it, so control characters are left out. */
     public void warn(String line) {
         progress.clear();
-        err.println("evenflow: " + line.replaceAll("\\p{Cc}", " "));
+        err.println("evenflow: " + PeerText.printable(line, " "));
         err.flush();
     }
 

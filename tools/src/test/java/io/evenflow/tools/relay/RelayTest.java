@@ -12,6 +12,7 @@ import io.evenflow.Flow;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tools.testing.ParsedJson;
+import io.evenflow.tools.testing.Ports;
 import io.evenflow.tools.testing.TestNetwork;
 import io.evenflow.tools.testing.TestProcess;
 import java.io.ByteArrayOutputStream;
@@ -47,12 +48,6 @@ class RelayTest {
         return socket;
     }
 
-    private static int freePort() throws IOException {
-        try (DatagramSocket socket = socket()) {
-            return socket.getLocalPort();
-        }
-    }
-
     private static String inputPort(TestProcess relay) throws Exception {
         return relay.await("from: open, \\S+:(\\d+),");
     }
@@ -66,7 +61,7 @@ class RelayTest {
     @ValueSource(ints = {1316, 1472})
     void carriesEveryByteOfAnFfmpegStreamWithItsBoundaries(int length) throws Exception {
         assumeTrue(TestProcess.succeeds("ffmpeg", "-version"), "needs ffmpeg");
-        int port = freePort();
+        int port = Ports.free();
         Path file = folder.resolve("stream.ts");
         try (DatagramSocket sink = socket();
                 TestProcess near =
@@ -137,7 +132,7 @@ class RelayTest {
     @ParameterizedTest
     @CsvSource({"'', ?listen", "?listen, ''"})
     void reconnectsAfterTheFarEndIsKilled(String nearMode, String farMode) throws Exception {
-        String path = "tfrc://127.0.0.1:" + freePort();
+        String path = "tfrc://127.0.0.1:" + Ports.free();
         try (DatagramSocket socket = socket();
                 TestProcess near = TestProcess.evenflow("relay udp://127.0.0.1:0 " + path + nearMode)) {
             socket.setSoTimeout(100);
@@ -180,7 +175,7 @@ class RelayTest {
         Path from = Files.write(folder.resolve("from"), content);
         Path to = folder.resolve("to");
         String path = "--key-file " + Files.writeString(folder.resolve("key"), "0123456789abcdef0123\n") + " " + scheme
-                + "://127.0.0.1:" + freePort();
+                + "://127.0.0.1:" + Ports.free();
         try (TestProcess far = TestProcess.evenflow(
                         "relay -1 " + path + farOptions + " -", "sh", "-c", "exec \"$@\" >" + to, "sh");
                 TestProcess near = TestProcess.evenflow(
@@ -194,7 +189,7 @@ class RelayTest {
     @ParameterizedTest
     @ValueSource(strings = {"tfrc", "dccp"})
     void passesAStreamIdToTheEndThatListens(String scheme) throws Exception {
-        String path = scheme + "://127.0.0.1:" + freePort();
+        String path = scheme + "://127.0.0.1:" + Ports.free();
         try (TestProcess far = TestProcess.evenflow("relay " + path + "?listen -");
                 TestProcess near = TestProcess.evenflow("relay udp://127.0.0.1:0 " + path + "?streamid=live/camera")) {
             assertEquals("live/camera", far.await("from: open, .*, stream ID (\\S+)\\n"), near.err());
@@ -204,7 +199,7 @@ class RelayTest {
     @Test
     void failsIfPartOfStandardInputIsNotSent() throws Exception {
         Path from = Files.write(folder.resolve("from"), new byte[20 * 1316]);
-        String path = "tfrc://127.0.0.1:" + freePort();
+        String path = "tfrc://127.0.0.1:" + Ports.free();
         try (TestProcess far = TestProcess.evenflow("relay " + path + "?listen -");
                 TestProcess near =
                         TestProcess.evenflow("relay -J -b 10K - " + path, "sh", "-c", "exec \"$@\" <" + from, "sh")) {
@@ -218,7 +213,7 @@ class RelayTest {
 
     @Test
     void countsAndExplainsADatagramTooLongForDccp() throws Exception {
-        String path = "dccp://127.0.0.1:" + freePort();
+        String path = "dccp://127.0.0.1:" + Ports.free();
         try (DatagramSocket socket = socket();
                 TestProcess far =
                         TestProcess.evenflow("relay " + path + "?listen udp://127.0.0.1:" + socket.getLocalPort());
@@ -304,7 +299,7 @@ class RelayTest {
     void aFileOnStandardInputWaitsForThePathWhateverTheLatency() throws Exception {
         Path file = Files.write(folder.resolve("input"), new byte[200 * 1316]);
         try (TestProcess far = TestProcess.evenflow(
-                        "relay tfrc://127.0.0.1:0?listen udp://127.0.0.1:" + freePort() + " -1 -J --latency 200ms");
+                        "relay tfrc://127.0.0.1:0?listen udp://127.0.0.1:" + Ports.free() + " -1 -J --latency 200ms");
                 TestProcess near = TestProcess.evenflow(
                         "relay file://con tfrc://127.0.0.1:" + far.await("listening on \\S+:(\\d+)") + " -b 2M",
                         "sh",

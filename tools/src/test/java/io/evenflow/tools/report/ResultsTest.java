@@ -5,11 +5,9 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.evenflow.tools.testing.ParsedJson;
+import io.evenflow.tools.testing.Ports;
 import io.evenflow.tools.testing.ReportPages;
 import io.evenflow.tools.testing.TestProcess;
-import java.io.IOException;
-import java.net.DatagramSocket;
-import java.net.InetAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -93,7 +91,7 @@ class ResultsTest {
     @Test
     void aClientStartedWithItsServerSharesOutBytesAndCountsEachPacketOnce() throws Exception {
         String ends = " -J --key-file " + Files.writeString(folder.resolve("key"), "0123456789abcdef0123456789abcdef\n")
-                + " -p " + freePort();
+                + " -p " + Ports.free();
         try (TestProcess server = TestProcess.evenflow("server -1 -B 127.0.0.1" + ends);
                 TestProcess client = TestProcess.evenflow(
                         "client 127.0.0.1 -u -4 -B 127.0.0.2 -P 3 -n 2M -b 5M -i 0.25 --dscp AF41" + ends)) {
@@ -116,7 +114,7 @@ class ResultsTest {
         assumeTrue(
                 TestProcess.succeeds("iperf3", "--version") && TestProcess.succeeds("jq", "--version"),
                 "needs iperf3 and jq");
-        String port = String.valueOf(freePort());
+        String port = String.valueOf(Ports.free());
         try (TestProcess server =
                 new TestProcess(List.of("iperf3", "-s", "-1", "-B", "127.0.0.1", "-p", port, "--forceflush"))) {
             server.await("(listening)");
@@ -166,12 +164,6 @@ class ResultsTest {
     void aFileThatCannotBeWrittenFailsBeforeTheTest() throws Exception {
         try (TestProcess run = TestProcess.evenflow("demo -J -t 1000 --hlog " + folder.resolve("absent/a.hlog"))) {
             assertTrue(run.result(1).text("/error").contains("absent/a.hlog"));
-        }
-    }
-
-    private static int freePort() throws IOException {
-        try (DatagramSocket socket = new DatagramSocket(0, InetAddress.getLoopbackAddress())) {
-            return socket.getLocalPort();
         }
     }
 }

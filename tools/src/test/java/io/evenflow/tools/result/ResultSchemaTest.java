@@ -46,12 +46,12 @@ class ResultSchemaTest {
             "TestInterval.rtt_us",
             "TestInterval.one_way_delay_us",
             "RelayResult.dropped_with_pictures",
-            "RelayResult.pictures_dropped",
-            "RelayResult.output_repairs",
+            "RelayResult.output_pictures_dropped",
+            "RelayResult.output_repairs_sent",
             "RelayResult.input_repaired",
             "RelayResult.input_late",
             "RelayResult.input_unrecovered",
-            "RelayResult.input_unauthentic",
+            "RelayResult.input_authentication_failures",
             "RelayResult.input_duplicates");
 
     @TempDir

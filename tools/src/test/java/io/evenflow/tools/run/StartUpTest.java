@@ -9,9 +9,8 @@ import io.evenflow.Flow;
 import io.evenflow.PayloadSource;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tools.testing.Ports;
 import io.evenflow.tools.testing.TestProcess;
-import java.net.DatagramSocket;
-import java.net.InetAddress;
 import java.time.Duration;
 import java.util.Optional;
 import org.junit.jupiter.api.Test;
@@ -21,10 +20,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 class StartUpTest {
     @Test
     void aServerThatIsWarmingUpServesASlowTestAndThenAFastOne() throws Exception {
-        int port;
-        try (DatagramSocket free = new DatagramSocket(0, InetAddress.getLoopbackAddress())) {
-            port = free.getLocalPort();
-        }
+        int port = Ports.free();
         String address = "tfrc://127.0.0.1:" + port;
         FlowSettings brief = FlowSettings.defaults().withPacketLimit(10);
         try (Engine engine = Engine.start();

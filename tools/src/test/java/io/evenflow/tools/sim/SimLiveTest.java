@@ -50,8 +50,17 @@ class SimLiveTest {
     }
 
     @Test
-    void aWrongTraceIsRefusedByLine() throws IOException {
-        InProcessRun run = SimRuns.run("--trace " + Files.writeString(folder.resolve("trace"), "100\n-5\n"));
+    void srtRefusesTfrcThoughItIsTheDefaultElsewhere() throws IOException {
+        InProcessRun run = SimRuns.run("--wire srt --cc tfrc");
+        assertEquals(2, run.status());
+        assertTrue(run.err().contains("live or none"), run.err());
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"UTF-8", "UTF-16LE", "UTF-16BE", "UTF-32LE", "UTF-32BE"})
+    void aWrongTraceIsRefusedByLine(String encoding) throws IOException {
+        InProcessRun run =
+                SimRuns.run("--trace " + Files.write(folder.resolve("trace"), "\uFEFF100\n-5\n".getBytes(encoding)));
         assertEquals(2, run.status());
         assertTrue(run.err().contains("line 2 of"), run.err());
     }

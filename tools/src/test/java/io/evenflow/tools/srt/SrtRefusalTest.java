@@ -16,10 +16,8 @@ import io.evenflow.Listener;
 import io.evenflow.Sender;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tools.testing.Ports;
 import io.evenflow.tools.testing.TestProcess;
-import java.io.IOException;
-import java.net.DatagramSocket;
-import java.net.InetAddress;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -51,12 +49,6 @@ class SrtRefusalTest {
     private static TestProcess libsrt(String address) throws Exception {
         assumeTrue(TestProcess.succeeds("sh", "-c", "command -v srt-live-transmit"), "needs srt-live-transmit");
         return new TestProcess(List.of("srt-live-transmit", address, "file://con"));
-    }
-
-    static int freePort() throws IOException {
-        try (DatagramSocket socket = new DatagramSocket(0, InetAddress.getLoopbackAddress())) {
-            return socket.getLocalPort();
-        }
     }
 
     @ParameterizedTest
@@ -96,7 +88,7 @@ class SrtRefusalTest {
             })
     void aCallerAndALibsrtListenerBothSayWhy(
             String ours, String theirs, FailureCause cause, String weSay, String theySay) throws Exception {
-        int port = freePort();
+        int port = Ports.free();
         try (TestProcess listener = libsrt("srt://:" + port + theirs)) {
             EvenflowException failure;
             int attempts = 0;

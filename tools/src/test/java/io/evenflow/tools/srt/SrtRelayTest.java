@@ -6,6 +6,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assertions.fail;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.evenflow.tools.testing.Ports;
 import io.evenflow.tools.testing.TestProcess;
 import java.io.IOException;
 import java.net.DatagramPacket;
@@ -62,8 +63,8 @@ class SrtRelayTest {
     @CsvSource({"true, true", "false, false"})
     void theStreamResumesAfterEitherEndIsKilledAndStartedAgain(boolean weCall, boolean weSend) throws Exception {
         Path file = Files.writeString(folder.resolve("secret"), "\uFEFFtop+secret=1\r\n");
-        int port = SrtRefusalTest.freePort();
-        int input = SrtRefusalTest.freePort();
+        int port = Ports.free();
+        int input = Ports.free();
         try (DatagramSocket out = new DatagramSocket(0, InetAddress.getLoopbackAddress())) {
             String ours = "srt://127.0.0.1:" + port + "?peeridletimeo=1500&passphrasefile=" + file
                     + (weCall ? "" : "&mode=listener");
@@ -142,7 +143,8 @@ class SrtRelayTest {
                 "- srt://127.0.0.1:9?maxbw=-1|needs -b",
                 "srt://:0?iptos=1?passphrase=topsecret-1 -|has a wrong option",
                 "- - srt://:0?passphrase=it's-topsecret|unexpected argument",
-                "udp://:0 srt://:0 --cc tfrc --latency 1|live or none"
+                "udp://:0 srt://:0 --cc tfrc --latency 1|live or none",
+                "udp://:0 srt://:0 --cc tfrc|live or none"
             })
     void namesWrongUsageWithoutAPassphrase(String arguments, String message) throws Exception {
         try (TestProcess relay =

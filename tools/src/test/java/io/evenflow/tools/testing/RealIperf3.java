@@ -3,9 +3,8 @@ package io.evenflow.tools.testing;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.evenflow.tools.report.Sysctl;
 import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -25,15 +24,8 @@ public final class RealIperf3 {
     }
 
     /** Returns the largest -w up to 2 MiB that it can get, so that a busy host does not make it drop packets. */
-    public static int window() throws IOException {
-        int bytes = 2 << 20;
-        for (String limit : List.of("rmem_max", "wmem_max")) {
-            bytes = Math.min(
-                    bytes,
-                    Integer.parseInt(Files.readAllLines(Path.of("/proc/sys/net/core", limit))
-                            .getFirst()));
-        }
-        return bytes;
+    public static int window() {
+        return Math.min(2 << 20, Sysctl.socketBufferLimit());
     }
 
     /** Returns the documents that a server has printed with -J, once there are so many. */

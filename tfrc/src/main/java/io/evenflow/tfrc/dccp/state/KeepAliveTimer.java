@@ -3,6 +3,7 @@ package io.evenflow.tfrc.dccp.state;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.tfrc.control.RateMath;
 import io.evenflow.tfrc.dccp.packet.PacketType;
+import io.evenflow.tfrc.wire.NetworkErrors;
 
 /** Probes a quiet peer that is not Evenflow with Sync, and resets the connection if it stays silent. */
 public final class KeepAliveTimer {
@@ -10,9 +11,8 @@ public final class KeepAliveTimer {
     private static final long MAX_SILENCE_NS = 10 * RateMath.SECOND_NS;
 
     private final DccpStateMachine machine;
+    private final NetworkErrors errors = new NetworkErrors();
     private long probedNs = -RateMath.SECOND_NS;
-    private long unreachableNs = -1;
-    private String unreachable = "";
 
     public KeepAliveTimer(DccpStateMachine machine) {
         this.machine = machine;
@@ -20,10 +20,7 @@ public final class KeepAliveTimer {
 
     /** The error may be stale, so the peer gets a second in which to answer. */
     public void onUnreachable(String reason, long nowNs) {
-        if (unreachableNs < machine.heardNs) {
-            unreachable = reason;
-            unreachableNs = nowNs;
-        }
+        errors.onRefused(reason, machine.heardNs, nowNs);
     }
 
     public long deadlineNs() {
@@ -32,7 +29,7 @@ public final class KeepAliveTimer {
 
     public void onTimer(long nowNs) {
         if (giveUpNs() <= nowNs && isUnreachable()) {
-            machine.abort(FailureCause.UNREACHABLE, unreachable);
+            machine.abort(FailureCause.UNREACHABLE, errors.refusal().reason());
         } else if (giveUpNs() <= nowNs) {
             machine.abort(FailureCause.TIMED_OUT, "nothing heard for 10 s");
         } else if (probeNs() <= nowNs) {
@@ -42,7 +39,7 @@ public final class KeepAliveTimer {
     }
 
     private boolean isUnreachable() {
-        return unreachableNs >= machine.heardNs;
+        return errors.isRefused(machine.heardNs);
     }
 
     private long probeNs() {
@@ -53,7 +50,7 @@ public final class KeepAliveTimer {
 
     private long giveUpNs() {
         return isUnreachable()
-                ? unreachableNs + RateMath.SECOND_NS + 2 * machine.rttNs
+                ? errors.refusalDeadlineNs(machine.heardNs, RateMath.SECOND_NS + 2 * machine.rttNs)
                 : machine.heardNs + MAX_SILENCE_NS;
     }
 }

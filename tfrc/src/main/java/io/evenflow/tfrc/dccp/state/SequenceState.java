@@ -2,10 +2,11 @@ package io.evenflow.tfrc.dccp.state;
 
 import io.evenflow.tfrc.dccp.packet.DccpPacket;
 import io.evenflow.tfrc.dccp.packet.PacketType;
+import io.evenflow.tfrc.wire.SerialNumbers;
 
 /** A connection's sequence variables (§7.1), and the validity windows around them (§7.5). */
 public final class SequenceState {
-    private static final int SPARE_BITS = Long.SIZE - 48;
+    private static final int BITS = 48;
 
     // Initial and Greatest Sequence Numbers, Sent and Received, and the Greatest Acknowledgement Number Received.
     public final long iss;
@@ -31,7 +32,7 @@ public final class SequenceState {
 
     /** Returns the number nearest to a reference that ends in the given 48 bits. */
     static long unwrap(long low, long reference) {
-        return reference + ((low - reference) << SPARE_BITS >> SPARE_BITS);
+        return SerialNumbers.unwrap(low, BITS, reference);
     }
 
     /** Returns the sequence number of the next packet to be sent. */

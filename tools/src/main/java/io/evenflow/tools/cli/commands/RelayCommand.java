@@ -93,6 +93,7 @@ public final class RelayCommand extends Subcommand {
         boolean alwaysLive = RelaySettings.isAlwaysLive(to);
         RelaySettings relaySettings = new RelaySettings(
                 from, to, minRate.apply(flow.settings(alwaysLive)).withMaxAge(maxDelay), oneOff, maxViewers);
+        relaySettings.soleProtocolIfAlwaysLive().ifPresent(flow::checkChoice);
         EngineSettings settings = engineOptions.settings(console);
         if (settings.cpus().size() > 1) {
             throw new IllegalArgumentException("a relay carries one stream, so -A takes one CPU");

@@ -2,6 +2,7 @@ package io.evenflow.tools.cli.options;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Protocol;
 import io.evenflow.flow.TfrcSettings;
 import java.time.Duration;
 import java.util.EnumSet;
@@ -11,8 +12,6 @@ import picocli.CommandLine.Option;
 
 /** The flags that choose a congestion controller, for real flows and simulated ones. */
 public final class ControlOptions {
-    private static final Duration MAX_LATENCY = Duration.ofSeconds(8);
-
     @Option(
             names = "--cc",
             paramLabel = "NAME",
@@ -53,7 +52,7 @@ public final class ControlOptions {
 
     /** The same, for a protocol that may bring a latency of its own, and with it the live controller. */
     public FlowSettings apply(FlowSettings defaults, boolean alwaysLive) {
-        if (latency != null && latency.compareTo(MAX_LATENCY) > 0) {
+        if (latency != null && latency.compareTo(FlowSettings.MAX_LATENCY) > 0) {
             throw new IllegalArgumentException(
                     "--latency is at most 8s, and a bare number is seconds; write milliseconds as in 200ms");
         }
@@ -77,6 +76,16 @@ public final class ControlOptions {
                 .withEcn(ecn || base.ecn());
         settings.validate();
         return settings;
+    }
+
+    /**
+     * Throws if {@code --cc} names a controller that a protocol lacks. The settings cannot show that: the protocol's
+     * own latency would turn TFRC, which it takes for the default, into the live controller.
+     */
+    public void checkChoice(Protocol alwaysLive) {
+        if (control != null) {
+            alwaysLive.check(alwaysLive.check(FlowSettings.defaults()).withCongestionControl(control));
+        }
     }
 
     /** Multicast has a controller of its own, which its address selects. */

@@ -39,10 +39,10 @@ public final class WireOptions {
     @Nullable
     String serviceCode;
 
-    /** A test needs a handshake, which carries its settings. */
+    /** A server learns a test's settings from the handshake. */
     static final class Wires extends Choices<Protocol> {
         Wires() {
-            super(KnownProtocols.where(each -> each.has(Ability.HANDSHAKE) && !each.has(Ability.ALWAYS_LIVE)));
+            super(KnownProtocols.with(Ability.SETTINGS_IN_HANDSHAKE));
         }
     }
 

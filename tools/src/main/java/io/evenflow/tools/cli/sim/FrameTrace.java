@@ -1,9 +1,7 @@
 package io.evenflow.tools.cli.sim;
 
-import java.io.FileInputStream;
+import io.evenflow.tfrc.settings.TextFile;
 import java.io.IOException;
-import java.io.InputStream;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -37,15 +35,12 @@ final class FrameTrace {
     }
 
     private static String text(Path file) {
-        try (InputStream in = new FileInputStream(file.toFile())) {
-            byte[] bytes = new byte[MAX_FILE_BYTES + 1];
-            int length = in.readNBytes(bytes, 0, bytes.length);
-            if (length > MAX_FILE_BYTES) {
+        try {
+            byte[] bytes = TextFile.read(file.toString(), MAX_FILE_BYTES);
+            if (bytes.length > MAX_FILE_BYTES) {
                 throw new IllegalArgumentException("the trace " + file + " is longer than 4 MiB");
             }
-            boolean utf16 = length > 1 && Byte.toUnsignedInt(bytes[0]) + Byte.toUnsignedInt(bytes[1]) == 0xFF + 0xFE;
-            return new String(bytes, 0, length, utf16 ? StandardCharsets.UTF_16 : StandardCharsets.UTF_8)
-                    .replaceFirst("^\uFEFF", "");
+            return new String(bytes, TextFile.encodingOf(bytes)).replaceFirst("^\uFEFF", "");
         } catch (IOException e) {
             throw new IllegalArgumentException("cannot read the trace " + e.getMessage(), e);
         }

@@ -120,7 +120,10 @@ public final class SimCommand extends ReportingCommand {
         if (encrypt) {
             flow = flow.withKey(SharedKey.of(new byte[32])).withEncryption(true).validate();
         }
-        flow = wire.has(Ability.ALWAYS_LIVE) ? wire.check(flow) : flow;
+        if (wire.has(Ability.ALWAYS_LIVE)) {
+            control.checkChoice(wire);
+            flow = wire.check(flow);
+        }
         if (encrypt || !flow.latency().isZero()) {
             KnownProtocols.checkControl(wire, flow);
             if (group.settings().receivers() > 0) {

@@ -1,5 +1,6 @@
 package io.evenflow.tools.iperf.output;
 
+import io.evenflow.tfrc.wire.PeerText;
 import io.evenflow.tools.result.IperfResult;
 import io.evenflow.tools.result.ResultJson;
 import io.evenflow.tools.result.TestResult.TestEvent;
@@ -53,7 +54,7 @@ public record IperfOutput(
 
     /** Prints an error as iperf3 does: on standard error, and in the log file if there is one and that holds text. */
     public void error(String error) {
-        String line = timestamp() + title() + "iperf3: error - " + error.replaceAll("\\p{Cc}", " ") + "\n";
+        String line = timestamp() + title() + "iperf3: error - " + PeerText.printable(error, " ") + "\n";
         if (settings.logFile() != null && isText()) {
             print(line);
         }

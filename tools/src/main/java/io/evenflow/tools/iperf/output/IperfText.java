@@ -1,5 +1,6 @@
 package io.evenflow.tools.iperf.output;
 
+import io.evenflow.tfrc.wire.PeerText;
 import io.evenflow.tools.iperf.control.EndResults;
 import io.evenflow.tools.iperf.control.TestTerms;
 import io.evenflow.tools.report.HumanFormat;
@@ -160,12 +161,11 @@ record IperfText(TestIdentity test, TextStyle style) {
     /** Returns what the server printed, without anything that could steer a terminal. */
     static String serverOutput(EndResults server) {
         if (server.outputJson() != null) {
-            return "\nServer JSON output:\n"
-                    + ResultJson.line(server.outputJson()).replaceAll("\\p{Cc}", "?") + "\n";
+            return "\nServer JSON output:\n" + PeerText.printable(ResultJson.line(server.outputJson()), "?") + "\n";
         }
         return server.outputText() == null
                 ? ""
-                : "\nServer output:\n" + server.outputText().replaceAll("[\\p{Cc}&&[^\\n\\t]]", "?") + "\n";
+                : "\nServer output:\n" + PeerText.printableLines(server.outputText()) + "\n";
     }
 
     private String heading(String last) {

@@ -76,7 +76,9 @@ public final class UnicastFlow extends PacedFlow {
                                     .orElse(FlowSettings.defaults())
                                     .withEncryption(settings.encryption())
                                     .withLatency(
-                                            protocol.has(Ability.ALWAYS_LIVE) ? settings.latency() : Duration.ZERO));
+                                            protocol.has(Ability.SETTINGS_IN_HANDSHAKE)
+                                                    ? Duration.ZERO
+                                                    : settings.latency()));
         } else {
             receiver = wire(protocol, wireRandom, RECEIVER, SENDER)
                     .openReceiver(this.settings, receiverContext, this::onPayload, scheduler.nowNs());
@@ -151,7 +153,7 @@ public final class UnicastFlow extends PacedFlow {
         return new SimResult.LiveCounts(
                 local.get(Counter.PAYLOADS_EXPIRED),
                 far.get(Counter.PACKETS_REPAIRED),
-                far.get(Counter.PACKETS_LATE),
+                far.get(Counter.PACKETS_PAST_DEADLINE),
                 far.get(Counter.PACKETS_UNRECOVERED));
     }
 
