@@ -15,8 +15,8 @@ public final class PacketStore {
     /** The length of a packet that is missing. */
     public static final int MISSING = -1;
 
-    /** The most packets that one holds. */
-    public static final int MAX_PACKETS = 1 << 15;
+    /** The most packets that one holds, however short they are. */
+    public static final int MAX_PACKETS = 1 << 16;
 
     private static final int MAX_BYTES = 64 << 20;
     private static final int PAGE_SHIFT = 4;
@@ -44,9 +44,18 @@ public final class PacketStore {
 
     /** Makes an empty one, whose first packet will be number 0. */
     public PacketStore(int maxPayloadLength) {
-        slotBytes = BitUtil.align(PAYLOAD + maxPayloadLength, Long.BYTES);
-        maxSlots = Math.min(MAX_PACKETS, Integer.highestOneBit(MAX_BYTES / slotBytes));
+        slotBytes = slotBytesFor(maxPayloadLength);
+        maxSlots = capacityFor(maxPayloadLength);
         spare.push(newPage());
+    }
+
+    /** Returns the most packets that one holds, if their payloads may be this long. */
+    public static int capacityFor(int maxPayloadLength) {
+        return Math.min(MAX_PACKETS, MAX_BYTES / slotBytesFor(maxPayloadLength));
+    }
+
+    private static int slotBytesFor(int maxPayloadLength) {
+        return BitUtil.align(PAYLOAD + maxPayloadLength, Long.BYTES);
     }
 
     public long first() {

@@ -3,7 +3,7 @@ package io.evenflow.tfrc.live;
 /** When each of a stream's latest packets first left, and how much had left by then, repairs included. */
 final class SentLog {
     private static final int INITIAL_PACKETS = 64;
-    private static final int MAX_PACKETS = 2 * PacketStore.MAX_PACKETS;
+    private static final int MAX_PACKETS = PacketStore.MAX_PACKETS;
 
     private static final int TIME = 0;
     private static final int PACKETS = 1;

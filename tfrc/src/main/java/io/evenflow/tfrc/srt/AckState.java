@@ -1,6 +1,5 @@
 package io.evenflow.tfrc.srt;
 
-import io.evenflow.tfrc.live.PacketStore;
 import io.evenflow.tfrc.wire.Connection;
 
 /** When a receiver acknowledges, and the round trip that the answers show (§4.8.1 and §4.10). */
@@ -9,7 +8,7 @@ final class AckState {
     private static final int KEPT = 256;
 
     /** A sender is told when less room than this has grown, though no data has come. */
-    private static final int SCARCE_PACKETS = PacketStore.MAX_PACKETS / 4;
+    private static final int SCARCE_PACKETS = SrtPacket.MAX_WINDOW / 4;
 
     private final long[] sentNs = new long[KEPT];
     private int number;

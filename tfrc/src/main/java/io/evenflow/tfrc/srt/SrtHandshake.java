@@ -1,7 +1,6 @@
 package io.evenflow.tfrc.srt;
 
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.tfrc.live.PacketStore;
 import io.evenflow.tfrc.wire.PeerText;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -67,7 +66,7 @@ final class SrtHandshake {
     int extensionField;
     int initialSequence;
     int mtu;
-    int flowWindow = PacketStore.MAX_PACKETS;
+    int flowWindow = SrtPacket.MAX_WINDOW;
     int type;
     int socketId;
     int cookie;

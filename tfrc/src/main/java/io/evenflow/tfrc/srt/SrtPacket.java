@@ -1,5 +1,6 @@
 package io.evenflow.tfrc.srt;
 
+import io.evenflow.tfrc.live.PacketStore;
 import io.evenflow.tfrc.wire.SerialNumbers;
 import java.nio.ByteOrder;
 import java.util.random.RandomGenerator;
@@ -45,6 +46,9 @@ final class SrtPacket {
 
     /** The time between full acknowledgements. */
     static final long ACK_INTERVAL_NS = 10_000_000;
+
+    /** The flow window: as many of the longest packets as playout and the repair buffer hold. */
+    static final int MAX_WINDOW = PacketStore.capacityFor(MAX_LENGTH);
 
     private SrtPacket() {}
 

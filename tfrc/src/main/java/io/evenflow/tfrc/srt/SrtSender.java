@@ -3,7 +3,6 @@ package io.evenflow.tfrc.srt;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.tfrc.live.PacketStore;
 import io.evenflow.tfrc.live.PathEstimator;
 import io.evenflow.tfrc.live.StreamHeader;
 import io.evenflow.tfrc.wire.ConnectionContext;
@@ -72,7 +71,7 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
         handshakeRttNs = terms.rttNs();
         peerDropsLatePackets = terms.peer().dropsLatePackets();
         latencyNs = settings().latency().toNanos();
-        windowEnd = Math.min(terms.peer().flowWindow, PacketStore.MAX_PACKETS);
+        windowEnd = Math.min(terms.peer().flowWindow, SrtPacket.MAX_WINDOW);
         StreamKeys first = terms.keys();
         keys = first == null ? null : new KeyRotation(first, host.options(), host.random());
         sink.onOpen(settings(), handshakeRttNs, nowNs);
@@ -225,7 +224,7 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
             acknowledged = end;
             if (full) {
                 windowEnd = end
-                        + Math.clamp(buffer.getInt(offset + BUFFER_FIELD, SrtPacket.ORDER), 0, PacketStore.MAX_PACKETS);
+                        + Math.clamp(buffer.getInt(offset + BUFFER_FIELD, SrtPacket.ORDER), 0, SrtPacket.MAX_WINDOW);
             }
             estimator.onAck(end, peerNs, nowNs);
             tailProbeNs = end == sent ? NEVER : tailProbeNs;

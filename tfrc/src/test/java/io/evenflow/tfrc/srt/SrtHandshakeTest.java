@@ -62,12 +62,12 @@ class SrtHandshakeTest {
         String cookie = HEX.toHexDigits(SrtPath.word(path.log.get(1), 11));
         String address = "020200c0" + "0".repeat(24);
         assertEquals(
-                "80000000" + "0".repeat(24) + "00000004" + "00000002" + "12345678000005dc00008000" + "00000001" + id
+                "80000000" + "0".repeat(24) + "00000004" + "00000002" + "12345678000005dc0000af3a" + "00000001" + id
                         + "00000000" + address,
                 HEX.formatHex(path.log.getFirst().bytes()));
         assertEquals(0x4A17, SrtPath.word(path.log.get(1), 5));
         assertEquals(
-                "00000005" + "00000005" + "12345678000005dc00008000" + "ffffffff" + id + cookie + address
+                "00000005" + "00000005" + "12345678000005dc0000af3a" + "ffffffff" + id + cookie + address
                         + "00010003000105000000003f012c00c8" + "000500024552545300004d41",
                 HEX.formatHex(path.log.get(2).bytes()).substring(32));
     }

@@ -207,7 +207,7 @@ class SrtStreamTest {
                 ByteBuffer.wrap(next.array().clone()).putInt(4, 0xC000_0001).array());
         path.receiver.take(ByteBuffer.wrap(next.array().clone()).putInt(12, 5).array());
         path.receiver.take(
-                ByteBuffer.wrap(next.array().clone()).putInt(0, 1000 + 40_000).array());
+                ByteBuffer.wrap(next.array().clone()).putInt(0, 1000 + 50_000).array());
         path.receiver.take(new byte[15]);
         assertEquals(4, stream.received(Counter.DATAGRAMS_IGNORED) - before);
         assertEquals(1, stream.received(Counter.AUTHENTICATION_FAILURES));
