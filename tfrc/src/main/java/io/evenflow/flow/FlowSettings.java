@@ -214,7 +214,7 @@ public final class FlowSettings {
 
     /**
      * Drops, and counts, an offered payload that has waited this long. Zero means no limit. It is this end's alone. A
-     * latency takes its place, except {@link #withLatencyFromSend}.
+     * latency takes its place, unless {@link #withLatencyFromSend} is on.
      */
     public FlowSettings withMaxAge(Duration age) {
         return with(v -> v.maxAge = Require.between("the maximum age", age, Duration.ZERO, MAX_TIME));

@@ -113,9 +113,13 @@ public final class PathHistory {
         return queueNs() > MIN_QUEUE_NS + 2 * jitterNs;
     }
 
-    /** Returns whether a queue has stood for several steps. */
+    /** Returns whether a queue has stood for several steps. A flow's first steps are too few to tell. */
     public boolean hasStandingQueue() {
-        for (int age = stepsFor(STANDING_NS) - 1; age >= 0; age--) {
+        int covering = stepsFor(STANDING_NS);
+        if (ago(0).sentNs - ago(covering).sentNs < STANDING_NS) {
+            return false;
+        }
+        for (int age = covering - 1; age >= 0; age--) {
             if (ago(age).queueNs <= MIN_QUEUE_NS + jitterNs) {
                 return false;
             }
