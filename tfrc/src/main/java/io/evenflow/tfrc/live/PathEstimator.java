@@ -20,6 +20,9 @@ public final class PathEstimator {
 
     private static final int MIN_QUEUED_PACKETS = 12;
 
+    /** A queue that came with this share of loss has overflowed, so it was no stall. */
+    private static final double OVERFLOW_LOSS = 0.1;
+
     private static final double JITTER_GAIN = 1.0 / 64;
 
     /** So many times the jitter is taken off each delay. With less, jitter of 10 ms can pass for a queue. */
@@ -51,6 +54,7 @@ public final class PathEstimator {
 
     // The report with which the present queue was first seen.
     private long queuedPackets = -1;
+    private long queuedLost;
     private long queuedBytes;
     private long queuedArrivalNs;
     private long queuedDelayNs;
@@ -183,15 +187,17 @@ public final class PathEstimator {
     /** While a queue grows, packets arrive as fast as the bottleneck lets them. */
     private void measureBottleneck(long nowNs) {
         if (report.queueDelayNs < MIN_QUEUE_NS) {
-            if (measured) {
+            if (measured
+                    && (double) (report.lost - queuedLost)
+                            < OVERFLOW_LOSS * (double) (report.packets - queuedPackets)) {
                 // The queue has gone, so it may have been a stall. A controller that has met congestion ignores this.
                 sink.onCapacity(Double.POSITIVE_INFINITY, nowNs);
             }
-
             measured = false;
             queuedPackets = -1;
         } else if (queuedPackets < 0) {
             queuedPackets = report.packets;
+            queuedLost = report.lost;
             queuedBytes = report.bytes;
             queuedArrivalNs = report.arrivalNs;
             queuedDelayNs = report.queueDelayNs;
