@@ -21,6 +21,7 @@ import io.evenflow.tools.report.HumanFormat;
 import io.evenflow.tools.result.TestResult.HostPort;
 import io.evenflow.tools.run.AddressFamily;
 import io.evenflow.tools.run.AddressResolver;
+import io.evenflow.tools.run.CpuReservation;
 import io.evenflow.tools.run.Direction;
 import io.evenflow.tools.run.TestFlows;
 import io.evenflow.tools.run.WarmUp;
@@ -63,12 +64,14 @@ public record IperfClient(
 
     /** Runs the test and reports it, and returns whether it succeeded. */
     public boolean run() {
-        try (Engine engine = Engine.start(settings.engine())) {
+        try (Engine engine = Engine.start(settings.engine());
+                CpuReservation reservation = new CpuReservation(settings.engine())) {
             InetAddress from =
                     settings.bind().isEmpty() ? null : AddressResolver.lookUp(settings.bind(), settings.family());
             InetAddress server =
                     AddressResolver.lookUp(host, from == null ? settings.family() : AddressFamily.of(from));
             warmUp(engine);
+            reservation.hold();
             try (ControlConnection control =
                     ControlConnection.connect(new InetSocketAddress(server, settings.port()), from, connectTimeout)) {
                 return test(engine, control);

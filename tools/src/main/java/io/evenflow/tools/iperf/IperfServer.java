@@ -8,6 +8,7 @@ import io.evenflow.tools.iperf.output.IperfOutput;
 import io.evenflow.tools.run.AddressFamily;
 import io.evenflow.tools.run.AddressResolver;
 import io.evenflow.tools.run.AdmissionPolicy;
+import io.evenflow.tools.run.CpuReservation;
 import io.evenflow.tools.run.WarmUp;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -69,6 +70,7 @@ public final class IperfServer {
             try (Engine engine = Engine.start(settings.engine());
                     Listener _ = engine.listen(
                             IperfSettings.ADDRESSES.local(settings.bind(), port, settings.family()), parts.streams());
+                    CpuReservation reservation = new CpuReservation(settings.engine());
                     WarmUp warmUp = WarmUp.forServer(
                             engine.io(),
                             IperfSettings.WIRE,
@@ -76,7 +78,7 @@ public final class IperfServer {
                             parts.output().console())) {
                 announce();
                 onListening.run();
-                return serve(socket, selector, warmUp);
+                return serve(socket, selector, warmUp, reservation);
             }
         } catch (IOException e) {
             parts.output().failure("unable to start listener for connections: " + e.getMessage());
@@ -108,7 +110,8 @@ public final class IperfServer {
                         RULE));
     }
 
-    private boolean serve(ServerSocketChannel socket, Selector selector, WarmUp warmUp) throws IOException {
+    private boolean serve(ServerSocketChannel socket, Selector selector, WarmUp warmUp, CpuReservation reservation)
+            throws IOException {
         long beganNs = System.nanoTime();
         try {
             while (!Thread.interrupted()) {
@@ -125,7 +128,7 @@ public final class IperfServer {
                 if (awaitsOneTest && System.nanoTime() - beganNs > idleTimeout.toNanos()) {
                     return true;
                 }
-                pause(selector, warmUp);
+                pause(selector, warmUp, reservation);
             }
         } catch (InterruptedException e) {
             // The warm-up met the interrupt.
@@ -136,11 +139,13 @@ public final class IperfServer {
     }
 
     /** Warms up while no test runs, and otherwise waits for something to happen. */
-    private void pause(Selector selector, WarmUp warmUp) throws IOException, InterruptedException {
+    private void pause(Selector selector, WarmUp warmUp, CpuReservation reservation)
+            throws IOException, InterruptedException {
         if (!warmUp.isDone() && parts.admission().isIdle()) {
             warmUp.runRound();
             parts.output().console().clearProgress();
         } else {
+            reservation.hold();
             selector.select(_ -> {}, NOTICE_POLL.toMillis());
         }
         if (warmUp.isDone()) {

@@ -31,7 +31,8 @@ public record Client(FlowSettings settings, Duration interval, int streams, Dire
     /** Warms up, runs the test against an address with a literal host, and returns whether it succeeded. */
     public boolean run(EngineSettings engineSettings, String address, Console console) throws InterruptedException {
         FlowAddress server = FlowAddress.parse(address);
-        try (Engine engine = Engine.start(engineSettings)) {
+        try (Engine engine = Engine.start(engineSettings);
+                CpuReservation reservation = new CpuReservation(engineSettings)) {
             // AF_XDP cannot send to loopback, and a warm-up would only delay the error that says so.
             boolean willFail = engine.io() == IoMode.AF_XDP
                     && direction != Direction.REVERSE
@@ -39,6 +40,7 @@ public record Client(FlowSettings settings, Duration interval, int streams, Dire
             if (!willFail && WarmUp.isNeeded(engineSettings, settings, streams)) {
                 WarmUp.forTest(engine.io(), server.protocol(), settings, direction, console);
             }
+            reservation.hold();
             return test(engine, engineSettings.cpus(), server, console).succeeded();
         }
     }

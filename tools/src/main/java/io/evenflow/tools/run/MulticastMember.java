@@ -28,7 +28,8 @@ public record MulticastMember(String address, FlowSettings settings, Duration in
     /** Warms up, takes part in the group, and returns whether that succeeded. */
     public boolean run(EngineSettings engineSettings, Console console) throws InterruptedException {
         TestRole role = new TestRole(FlowAddress.parse(address).protocol(), false, sends);
-        try (Engine engine = Engine.start(engineSettings)) {
+        try (Engine engine = Engine.start(engineSettings);
+                CpuReservation reservation = new CpuReservation(engineSettings)) {
             if (WarmUp.isNeeded(engineSettings, settings, 1)) {
                 WarmUp.forTest(
                         engine.io(),
@@ -37,6 +38,7 @@ public record MulticastMember(String address, FlowSettings settings, Duration in
                         Direction.of(!sends, false),
                         console);
             }
+            reservation.hold();
             try (Flow flow = TestFlows.open(engine, address, settings, sends)) {
                 awaitOpen(flow, console);
                 TestMonitor monitor = new TestMonitor(

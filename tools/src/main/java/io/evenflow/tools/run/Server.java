@@ -68,11 +68,13 @@ public final class Server {
         admission.holdForWarmUp(test -> WarmUp.isNeeded(engineSettings, test, 1));
         try (Engine engine = Engine.start(engineSettings);
                 Listener listener = engine.listen(address, assumed, admission);
+                CpuReservation reservation = new CpuReservation(engineSettings);
                 WarmUp warmUp = WarmUp.forServer(engine.io(), wire, keyed, console)) {
             // A slow test is let in meanwhile, and puts the rest off until the server is idle.
             while (!warmUp.isDone() && admission.arrivals().isEmpty()) {
                 warmUp.runRound();
             }
+            reservation.hold();
             admission.holdForWarmUp(_ -> false);
             console.status("Listening on " + HumanFormat.address(listener.localAddress()) + " with " + engine.io()
                     + ", wire " + wire.name());

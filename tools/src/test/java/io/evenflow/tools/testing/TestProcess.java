@@ -108,9 +108,14 @@ public final class TestProcess implements AutoCloseable {
         assertTrue(succeeds("sh", "-c", "kill -" + name + " " + process.pid()));
     }
 
-    /** Counts the entries of a folder in the process's own part of /proc. */
+    /** Returns a folder in the process's own part of /proc. */
+    public Path procFolder(String name) {
+        return Path.of("/proc/" + process.pid(), name);
+    }
+
+    /** Counts the entries of such a folder. */
     public long count(String folder) throws IOException {
-        try (Stream<Path> entries = Files.list(Path.of("/proc/" + process.pid(), folder))) {
+        try (Stream<Path> entries = Files.list(procFolder(folder))) {
             return entries.count();
         }
     }

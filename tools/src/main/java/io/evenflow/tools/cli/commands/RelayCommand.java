@@ -10,6 +10,7 @@ import io.evenflow.tools.relay.RelaySettings;
 import io.evenflow.tools.result.RelayResult.RelayFailure;
 import io.evenflow.tools.result.ResultJson;
 import io.evenflow.tools.run.Console;
+import io.evenflow.tools.run.CpuReservation;
 import io.evenflow.tools.run.HostLookup;
 import java.net.InetSocketAddress;
 import java.time.Duration;
@@ -101,7 +102,9 @@ public final class RelayCommand extends Subcommand {
         InetSocketAddress metrics = metricsAddress();
         return () -> {
             Relay running;
-            try (Engine engine = Engine.start(settings)) {
+            try (Engine engine = Engine.start(settings);
+                    CpuReservation reservation = new CpuReservation(settings)) {
+                reservation.hold();
                 running = new Relay(engine, relaySettings, console);
                 relay = running;
                 running.run(interval, metrics);
