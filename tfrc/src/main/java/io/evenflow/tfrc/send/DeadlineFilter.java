@@ -33,7 +33,8 @@ final class DeadlineFilter implements PayloadReader {
     private int length;
     private int position;
     private int part;
-    private long emptyNs;
+    private long lastReadNs = Long.MIN_VALUE;
+    private long backlogStartNs;
     private boolean hasPictures;
     private boolean stoppedEarly;
 
@@ -70,11 +71,10 @@ final class DeadlineFilter implements PayloadReader {
         for (int i = 0; i < MAX_DROPS; i++) {
             int read = queue.read(payload, 0, bytes.length);
             if (read < 0) {
-                emptyNs = budget.nowNs;
                 return read;
             }
-            // A backlog has lasted if this payload found one when it entered, and that one was old already.
-            budget.assess(queue.entryNs(), queue.entryNs() - emptyNs > budget.latencyNs / 2, left);
+            long entryNs = queue.entryNs();
+            budget.assess(entryNs, foundLastingBacklog(entryNs), left);
             // One that is too long was offered before the peer made the datagrams shorter.
             int kept = read > maxLength ? drop(Counter.PAYLOADS_DISCARDED) : filter(read);
             if (kept >= 0) {
@@ -83,6 +83,17 @@ final class DeadlineFilter implements PayloadReader {
         }
         stoppedEarly = true;
         return NONE;
+    }
+
+    /** Returns whether the payload that was just read found a backlog when it entered, and that one was old already. */
+    private boolean foundLastingBacklog(long entryNs) {
+        long lastingNs = budget.latencyNs / 2;
+        // If it entered after the last read, the queue was empty. A long gap between reads is a pause of this host.
+        if (entryNs >= lastReadNs || budget.nowNs - lastReadNs > lastingNs) {
+            backlogStartNs = budget.nowNs;
+        }
+        lastReadNs = budget.nowNs;
+        return entryNs - backlogStartNs > lastingNs;
     }
 
     /** Returns the length of what is left of the payload, or counts it as dropped and returns {@link #NONE}. */

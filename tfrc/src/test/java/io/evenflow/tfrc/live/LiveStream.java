@@ -134,17 +134,23 @@ public final class LiveStream implements PayloadReader {
 
     /** Offers so many seconds of frames, given the payloads in each. */
     public LiveStream play(IntUnaryOperator payloadsInFrame, double seconds) {
-        for (int i = 0; i < seconds * 30; i++, frame++) {
-            for (int part = 0; part < payloadsInFrame.applyAsInt(frame); part++) {
-                PayloadKind start = frame % 30 == 0 ? PayloadKind.KEYFRAME_START : PayloadKind.PICTURE_START;
-                ByteBuffer bytes =
-                        ByteBuffer.allocate(payloadLength).putLong(offered).putLong(path.nowNs);
-                offer(
-                        bytes.putLong(payloadLength - Long.BYTES, ~offered).array(),
-                        !marksPictures ? PayloadKind.INDEPENDENT : part == 0 ? start : PayloadKind.PICTURE_PART);
-            }
+        for (int i = 0; i < seconds * 30; i++) {
+            offerFrame(payloadsInFrame.applyAsInt(frame));
             path.run(FRAME_NS);
             path.receiver.clockOffsetNs += (long) (FRAME_NS * driftPpm / 1e6);
+        }
+        return this;
+    }
+
+    /** Offers the next frame, and lets no time pass. */
+    public LiveStream offerFrame(int payloads) {
+        PayloadKind start = frame++ % 30 == 0 ? PayloadKind.KEYFRAME_START : PayloadKind.PICTURE_START;
+        for (int part = 0; part < payloads; part++) {
+            ByteBuffer bytes =
+                    ByteBuffer.allocate(payloadLength).putLong(offered).putLong(path.nowNs);
+            offer(
+                    bytes.putLong(payloadLength - Long.BYTES, ~offered).array(),
+                    !marksPictures ? PayloadKind.INDEPENDENT : part == 0 ? start : PayloadKind.PICTURE_PART);
         }
         return this;
     }
