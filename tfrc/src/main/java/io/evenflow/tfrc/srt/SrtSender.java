@@ -78,10 +78,11 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
         path = new PathEstimator(sink, SrtPacket.ACK_INTERVAL_NS, nowNs);
     }
 
-    /** A listener's first guess is kept from the user. */
+    /** The handshake's value is only a guess at a listener, so it is 0 until the controller has replaced that. */
     @Override
     public long rttNs() {
-        return acknowledged > 0 ? sink.rttNs() : 0;
+        long rttNs = sink.rttNs();
+        return rttNs == handshakeRttNs ? 0 : rttNs;
     }
 
     /** SRT's header holds nothing that depends on when a packet leaves, so all of it is written by {@link #frame}. */

@@ -89,6 +89,21 @@ class SrtStreamTest {
         assertEquals(5, stream.delivered);
     }
 
+    /** The controller takes its feedback from a ring, so it still has the guess when the first ACK comes. */
+    @Test
+    void aListenerGivesNoRoundTripUntilItsControllerHasReplacedTheGuess() {
+        SrtPath path = new SrtPath(false, "", "");
+        path.open().sender.rttNs = 100 * MS;
+        UnsafeBuffer packet = new UnsafeBuffer(new byte[VirtualPath.LENGTH]);
+        path.sending().repairChannel().frame(packet, 0, VirtualPath.LENGTH - SrtPacket.HEADER_LENGTH, 0, 0, path.nowNs);
+        path.sender.transmit(packet, 0, VirtualPath.LENGTH, 0);
+        path.countSent(1);
+        path.runUntil(() -> path.sender.feedbacks == 1);
+        assertEquals(0, path.sending().rttNs());
+        path.sender.rttNs = 10 * MS;
+        assertEquals(10 * MS, path.sending().rttNs());
+    }
+
     @Test
     void keepsItsOldKeyUntilTheNewOneIsConfirmed() {
         String options = SrtPath.PASSPHRASE + "&kmrefreshrate=100&kmpreannounce=10";
