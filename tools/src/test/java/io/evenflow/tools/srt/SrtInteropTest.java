@@ -1,6 +1,7 @@
 package io.evenflow.tools.srt;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
@@ -13,6 +14,16 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** Streams to and from libsrt between namespaces, and what Wireshark makes of them. */
 class SrtInteropTest {
+    private static final int PAIRINGS = 16;
+
+    /**
+     * A latency of 240 ms leaves this much after three repairs of 65 ms each. A longer pause of the host costs a
+     * repair, whoever sends, so the path is then not the one under test.
+     */
+    private static final long MAX_PAUSE_MS = 45;
+
+    private static final int MAX_RUNS = 3;
+
     @TempDir
     Path folder;
 
@@ -34,12 +45,11 @@ class SrtInteropTest {
         }
     }
 
-    @Test
-    void everyPairingIsByteIdenticalAtTwoPercentLossAndWiresharkHasNoWarning() throws Exception {
-        assumeTrue(
-                TestProcess.succeeds(
-                        "sh", "-c", "command -v srt-live-transmit && command -v tshark && command -v tcpdump"),
-                "needs srt-live-transmit, tshark and tcpdump");
+    /**
+     * Runs the pairings and a refusal, and captures them. Returns false if payloads are missing after a pause, unless
+     * this is the last run. Any other difference fails the test at once.
+     */
+    private boolean exchange(boolean lastRun) throws Exception {
         try (TestNetwork lab = new TestNetwork("wirefilter", "--rtt", "60ms", "--both-ways", "0.02");
                 TestProcess capture = lab.start(
                         "a",
@@ -48,14 +58,18 @@ class SrtInteropTest {
             capture.await("(listening on)");
             try (TestProcess run = lab.java("a", SrtPairings.class, lab.namespace("b"))) {
                 assertEquals(0, run.status(), run.err());
-                assertEquals(
-                        16,
-                        run.out()
-                                .lines()
-                                .filter(line -> line.endsWith(" identical"))
-                                .distinct()
-                                .count(),
-                        run.out());
+                String verdicts = run.out();
+                assertFalse(verdicts.contains("is damaged"), verdicts);
+                long identical = verdicts.lines()
+                        .filter(line -> line.endsWith(" identical"))
+                        .distinct()
+                        .count();
+                long pauseMs = Long.parseLong(run.await("longest pause (\\d+) ms"));
+                if (identical < PAIRINGS && pauseMs > MAX_PAUSE_MS && !lastRun) {
+                    System.err.println("Repeating a run in which the host paused:\n" + verdicts);
+                    return false;
+                }
+                assertEquals(PAIRINGS, identical, verdicts);
             }
             try (TestProcess relay = lab.evenflow("a", "relay srt://:9016?streamid=a -");
                     TestProcess caller =
@@ -65,6 +79,19 @@ class SrtInteropTest {
             }
             capture.signal("INT");
             capture.status();
+        }
+        return true;
+    }
+
+    @Test
+    void everyPairingIsByteIdenticalAtTwoPercentLossAndWiresharkHasNoWarning() throws Exception {
+        assumeTrue(
+                TestProcess.succeeds(
+                        "sh", "-c", "command -v srt-live-transmit && command -v tshark && command -v tcpdump"),
+                "needs srt-live-transmit, tshark and tcpdump");
+        boolean done = false;
+        for (int run = 1; !done; run++) {
+            done = exchange(run == MAX_RUNS);
         }
         assertEquals(
                 List.of(),

@@ -4,19 +4,16 @@ import io.evenflow.Engine;
 import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
 import io.evenflow.Sender;
+import io.evenflow.flow.Counter;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.tfrc.registry.ProtocolRegistry;
 import io.evenflow.tfrc.wire.ProtocolEntry;
 import io.evenflow.tfrc.wire.WireContext;
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.OutputStream;
-import java.nio.charset.StandardCharsets;
 import java.util.List;
-import java.util.SplittableRandom;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
@@ -30,25 +27,22 @@ import java.util.stream.IntStream;
 
 /**
  * Runs on one host, and exchanges a stream with srt-live-transmit on another in each role, direction and key length,
- * all at once. It prints a line for each.
+ * all at once. It prints a line for each, and the longest pause in their feedback.
  */
 public final class SrtPairings {
     static final int FIRST_PORT = 9000;
-    private static final int PAYLOAD = 1316;
-    private static final int PAYLOADS = 450;
-
-    /** The first half second is not compared. Neither end knows the round trip yet, and this JVM is cold. */
-    private static final int LEADING = 100;
-
-    /** libsrt never repairs a stream's last packets, so so many follow those that are compared. */
-    private static final int TRAILING = 40;
-
     private static final long GAP_NS = 5_000_000;
-    private static final byte[] STREAM = new byte[PAYLOAD * (PAYLOADS + TRAILING)];
 
     private final Engine engine;
     private final String peerNamespace;
     private final CountDownLatch connected;
+
+    /**
+     * When any sender last had feedback. Each gets an ACK every 10 ms, unless the host, this JVM or the path pauses.
+     */
+    private long feedbackNs;
+
+    private long longestPauseNs;
 
     private SrtPairings(Engine engine, String peerNamespace, CountDownLatch connected) {
         this.engine = engine;
@@ -58,7 +52,6 @@ public final class SrtPairings {
 
     /** The argument is the other host's namespace. */
     public static void main(String[] arguments) throws Exception {
-        new SplittableRandom(1).nextBytes(STREAM);
         ProtocolRegistry.add(nearTheWrap(ProtocolRegistry.withScheme("srt").orElseThrow()));
         try (Engine engine = Engine.start();
                 ExecutorService threads = Executors.newCachedThreadPool()) {
@@ -70,6 +63,7 @@ public final class SrtPairings {
             for (Future<String> result : threads.invokeAll(runs)) {
                 System.out.println(result.get());
             }
+            System.out.println("longest pause " + pairings.longestPauseNs / 1_000_000 + " ms");
         }
     }
 
@@ -122,18 +116,13 @@ public final class SrtPairings {
                 + (keyLength == 0
                         ? ""
                         : "&passphrase=correct-horse&kmrefreshrate=250&kmpreannounce=100&pbkeylen=" + keyLength);
-        ByteArrayOutputStream received = new ByteArrayOutputStream();
-        PayloadHandler handler = (buffer, offset, length) -> {
-            byte[] bytes = new byte[length];
-            buffer.getBytes(offset, bytes);
-            received.writeBytes(bytes);
-        };
+        StreamCheck check = new StreamCheck();
         CompletableFuture<Flow> opened = new CompletableFuture<>();
         if (!calls) {
             engine.listen(
                     "srt://:" + port + options,
                     request -> opened.complete(
-                            sends ? request.send(request.settings()) : request.receive(request.settings(), handler)));
+                            sends ? request.send(request.settings()) : request.receive(request.settings(), check)));
         }
         String theirs = "srt://" + (calls ? "" : "10.77.1.2") + ":" + port + options;
         Process peer = new ProcessBuilder(
@@ -156,15 +145,14 @@ public final class SrtPairings {
                 .redirectError(ProcessBuilder.Redirect.INHERIT)
                 .start();
         try {
-            Thread reader = Thread.ofPlatform().start(() -> copy(peer.getInputStream(), received));
-            Flow flow = calls
-                    ? call("wrap://10.77.2.2:" + port + options, sends, handler)
-                    : opened.get(20, TimeUnit.SECONDS);
+            Thread reader = Thread.ofPlatform().start(() -> check.readAll(peer.getInputStream()));
+            Flow flow =
+                    calls ? call("wrap://10.77.2.2:" + port + options, sends, check) : opened.get(20, TimeUnit.SECONDS);
             connected.countDown();
             connected.await(20, TimeUnit.SECONDS);
             // A caller whose answer was lost asks again in this time.
             Thread.sleep(600);
-            play(sends ? (Sender) flow : null, peer.getOutputStream());
+            play(flow, peer.getOutputStream());
             Thread.sleep(600);
             flow.close();
             peer.descendants().forEach(ProcessHandle::destroyForcibly);
@@ -173,13 +161,7 @@ public final class SrtPairings {
             peer.descendants().forEach(ProcessHandle::destroyForcibly);
             peer.destroyForcibly().waitFor();
         }
-        String expected =
-                new String(STREAM, PAYLOAD * LEADING, PAYLOAD * (PAYLOADS - LEADING), StandardCharsets.ISO_8859_1);
-        boolean identical = received.toString(StandardCharsets.ISO_8859_1).contains(expected);
-        return (calls ? "caller " : "listener ")
-                + (sends ? "sends " : "receives ")
-                + keyLength
-                + (identical ? " identical" : " differs");
+        return (calls ? "caller " : "listener ") + (sends ? "sends " : "receives ") + keyLength + " " + check.verdict();
     }
 
     private Flow call(String address, boolean sends, PayloadHandler handler) throws InterruptedException {
@@ -199,24 +181,27 @@ public final class SrtPairings {
         }
     }
 
-    private static void play(Sender sender, OutputStream pipe) throws IOException {
+    private void play(Flow flow, OutputStream pipe) throws IOException {
         long startNs = System.nanoTime();
-        for (int i = 0; i < PAYLOADS + TRAILING; i++) {
+        long feedback = 0;
+        for (int i = 0; i < StreamCheck.PAYLOADS; i++) {
             LockSupport.parkNanos(startNs + i * GAP_NS - System.nanoTime());
-            if (sender != null) {
-                sender.offer(STREAM, i * PAYLOAD, PAYLOAD);
+            if (flow instanceof Sender sender) {
+                sender.offer(StreamCheck.STREAM, i * StreamCheck.PAYLOAD, StreamCheck.PAYLOAD);
+                if (sender.get(Counter.FEEDBACK_PACKETS) > feedback) {
+                    feedback = sender.get(Counter.FEEDBACK_PACKETS);
+                    onFeedback();
+                }
             } else {
-                pipe.write(STREAM, i * PAYLOAD, PAYLOAD);
+                pipe.write(StreamCheck.STREAM, i * StreamCheck.PAYLOAD, StreamCheck.PAYLOAD);
                 pipe.flush();
             }
         }
     }
 
-    private static void copy(InputStream in, OutputStream out) {
-        try {
-            in.transferTo(out);
-        } catch (IOException ended) {
-            // The process has been ended, and the comparison shows whether anything is missing.
-        }
+    private synchronized void onFeedback() {
+        long nowNs = System.nanoTime();
+        longestPauseNs = feedbackNs == 0 ? 0 : Math.max(longestPauseNs, nowNs - feedbackNs);
+        feedbackNs = nowNs;
     }
 }
