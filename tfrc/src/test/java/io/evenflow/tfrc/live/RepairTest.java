@@ -50,14 +50,19 @@ class RepairTest {
         assertEquals(2, (double) stream.sent(Counter.REPAIRS_SENT) / stream.received(Counter.PACKETS_REPAIRED), 0.1);
     }
 
-    /** 185 packets of 1,372 bytes take 203 ms at 10 Mbit/s, which is within the latency. */
-    @ParameterizedTest
-    @ValueSource(ints = {0, 300})
-    void doesNotTakeABurstAfterAGapForALastingBacklog(int gapMs) {
+    private static LiveStream cappedAndLatelyLossy() {
         LiveStream stream = new LiveStream(1, 60, 240);
         stream.path.settings = stream.path.settings.withMaxBitsPerSecond(10_000_000);
         stream.open().loss = 0.05;
         stream.play(_ -> 10, 2).loss = 0;
+        return stream;
+    }
+
+    /** 185 packets of 1,372 bytes take 203 ms at 10 Mbit/s, which is within the latency. */
+    @ParameterizedTest
+    @ValueSource(ints = {0, 300})
+    void doesNotTakeABurstAfterAGapForALastingBacklog(int gapMs) {
+        LiveStream stream = cappedAndLatelyLossy();
         stream.path.run(gapMs * MS);
         stream.offerFrame(185).finish();
         assertEquals(0, stream.sent(Counter.PAYLOADS_EXPIRED));
@@ -68,10 +73,7 @@ class RepairTest {
     @ParameterizedTest
     @ValueSource(ints = {1, 10})
     void doesNotTakeTheBurstAfterAPauseOfTheHostForALastingBacklog(int framePackets) {
-        LiveStream stream = new LiveStream(1, 60, 240);
-        stream.path.settings = stream.path.settings.withMaxBitsPerSecond(10_000_000);
-        stream.open().loss = 0.05;
-        stream.play(_ -> 10, 2).loss = 0;
+        LiveStream stream = cappedAndLatelyLossy();
         stream.path.run(300 * MS);
         stream.offerFrame(framePackets).path.nowNs += MS;
         stream.path.run(0);
