@@ -23,7 +23,8 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <!-- The JUnit extensions in this folder are part of every module's tests. -->
     <test.shared.folder>${maven.multiModuleProjectDirectory}/src/test</test.shared.folder>
-    <test.timeout.seconds>900</test.timeout.seconds>
+    <!-- It ends a module whose tests hang. The longest, tools, takes about half of this with its slow tests. -->
+    <test.timeout.seconds>1800</test.timeout.seconds>
     <test.jvm.flags>--add-opens java.base/jdk.internal.misc=ALL-UNNAMED --enable-native-access=ALL-UNNAMED</test.jvm.flags>
   </properties>
 

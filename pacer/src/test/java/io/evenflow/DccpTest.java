@@ -19,6 +19,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.agrona.DirectBuffer;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -79,6 +80,7 @@ class DccpTest {
     }
 
     @Test
+    @Tag("slow")
     void carriesPayloadsIntactOverIpToAListenerOnEveryAddress() throws Exception {
         Namespace.run("ip addr add 2001:db8::7 dev lo nodad", DccpTest.class);
     }

@@ -29,6 +29,7 @@ import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -95,6 +96,7 @@ class EngineTest {
 
     @ParameterizedTest
     @CsvSource({"IO_URING, tfrc", "SENDMMSG, tfrc", "IO_URING, dccp"})
+    @Tag("slow")
     void allocatesNothingPerPacketAtEitherEnd(IoMode io, String scheme) throws Exception {
         Listener listener = rig.engine(io).listen(scheme + "://127.0.0.1:0", FlowAcceptor.receiving(DISCARD));
         Flow sender = rig.engine(io)

@@ -22,6 +22,7 @@ import java.util.Optional;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicLong;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -122,6 +123,7 @@ class LiveFlowTest {
     }
 
     @Test
+    @Tag("slow")
     void anEncryptedStreamAllocatesNothingForEachPacket() throws Exception {
         assumeTrue(LibCryptoGcm.isAvailable(), "libcrypto is missing");
         Engine engine = fixture.engine(EngineSettings.defaults().withThreading(Threading.CALLER));

@@ -13,12 +13,14 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.parallel.Execution;
 import org.junit.jupiter.api.parallel.ExecutionMode;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** Runs Jazzer on every module's test classes called *Fuzzer. It is here because this module sees all the others. */
+@Tag("slow")
 class FuzzTest {
     private static final int SECONDS = Integer.getInteger("fuzz.seconds", 1);
     private static final Path CLASSES = Path.of("target", "test-classes");

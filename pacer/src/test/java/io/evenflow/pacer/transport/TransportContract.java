@@ -32,6 +32,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -272,6 +273,7 @@ abstract class TransportContract implements SocketHandler {
     }
 
     @Test
+    @Tag("slow")
     void resumesWhenMoreArrivesThanItHasBuffersOrCompletions() {
         connect("127.0.0.1", false);
         assumeTrue(SocketOptions.requestReceiveBuffer(receiver, 2 << 20) >= 2 << 20, "rmem_max is below 2 MiB");
@@ -301,6 +303,7 @@ abstract class TransportContract implements SocketHandler {
     }
 
     @Test
+    @Tag("slow")
     void keepsOrderAndBytesWhileAQueueHoldsPackets() throws Exception {
         connect("127.0.0.1", false);
         // Loopback frees a packet's buffer at once, unless a queueing discipline holds it.
@@ -338,6 +341,7 @@ abstract class TransportContract implements SocketHandler {
     }
 
     @Test
+    @Tag("slow")
     void givesEachRawSocketOnlyThePacketsOfItsPorts() throws Exception {
         connect("::1", false);
         Namespace.run("true", RawSocketCheck.class, getClass().getName());

@@ -36,12 +36,14 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The contract on a veth pair, since AF_XDP has no loopback, and what only this transport must do. */
+@Tag("slow")
 class XdpTransportTest extends TransportContract {
     private final AtomicInteger arrivals = new AtomicInteger();
     private VethPair pair;

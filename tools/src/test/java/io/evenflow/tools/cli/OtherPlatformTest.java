@@ -9,12 +9,14 @@ import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The command in a JVM that says that it runs on ARM64. */
+@Tag("slow")
 class OtherPlatformTest {
     private static final String[] ARM64 = {"env", "JDK_JAVA_OPTIONS=-Dos.arch=aarch64"};
     private static final String REFUSAL = "Evenflow needs Linux on x86-64, and this is Linux on aarch64";

@@ -7,9 +7,11 @@ import io.evenflow.tools.testing.ParsedJson;
 import io.evenflow.tools.testing.TestProcess;
 import io.evenflow.tools.testing.Wrappers;
 import java.nio.file.Path;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
+@Tag("slow")
 class DoctorCommandTest {
     private static ParsedJson doctor(String... wrapper) throws Exception {
         try (TestProcess run = TestProcess.evenflow("doctor -J", wrapper)) {

@@ -16,6 +16,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -163,6 +164,7 @@ class ReportCommandTest {
     }
 
     @Test
+    @Tag("slow")
     void aLongRunFitsASmallHeapAndKeepsItsMean() throws Exception {
         Path result = folder.resolve("long.json");
         try (Writer out = Files.newBufferedWriter(result)) {

@@ -22,10 +22,12 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Tests with the real iperf3 at one end, between namespaces. Host a is the client, r a router, and b the server. */
+@Tag("slow")
 class IperfInteropTest {
     private static final List<String> HOSTS = List.of("10.77.2.2", "fd77:2::2");
     private static final List<String> MODES = List.of("-P 1", "-R", "--bidir", "-P 4");

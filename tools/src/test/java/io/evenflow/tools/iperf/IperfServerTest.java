@@ -25,12 +25,14 @@ import java.util.Arrays;
 import java.util.List;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** One server on loopback, with real iperf3 clients, our own, and some that misbehave. */
+@Tag("slow")
 class IperfServerTest {
     private static final InetAddress HERE = InetAddress.ofLiteral("127.0.0.1");
     private static final int CREATE_STREAMS = 10;

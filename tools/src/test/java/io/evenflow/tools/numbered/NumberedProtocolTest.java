@@ -9,12 +9,14 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.SplittableRandom;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** One package and one registry entry are all that a protocol needs to run in the relay and the simulator. */
+@Tag("slow")
 class NumberedProtocolTest {
     private static TestProcess start(String arguments, String... wrapper) throws IOException {
         return TestProcess.java(NumberedMain.class, arguments, wrapper);

@@ -13,12 +13,14 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.regex.Pattern;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.api.parallel.Execution;
 import org.junit.jupiter.api.parallel.ExecutionMode;
 
 /** The relay on a network that is not ready, or that changes. Names come from a hosts file, so no query is sent. */
+@Tag("slow")
 class RelayRecoveryTest {
     @TempDir
     Path folder;

@@ -19,11 +19,13 @@ import java.util.TreeSet;
 import java.util.stream.Collectors;
 import org.HdrHistogram.Histogram;
 import org.HdrHistogram.HistogramLogReader;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+@Tag("slow")
 class ResultsTest {
     private static final String SCRIPT = "[.end.sum_received | .bytes, .bits_per_second, .lost_percent, .jitter_ms]"
             + " + [.intervals[].sum | .start, .end, .seconds, .bytes, .bits_per_second, .packets]"

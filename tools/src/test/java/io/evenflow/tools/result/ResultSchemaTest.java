@@ -28,6 +28,7 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -177,6 +178,7 @@ class ResultSchemaTest {
 
     @ParameterizedTest
     @CsvSource({"doctor -J,0", "demo -J -P 2 -b 1M -t 0.5 -O 0.2 -i 0.2 -T lab,0", "demo -J -T lab --hlog absent/a,1"})
+    @Tag("slow")
     void aDocumentPasses(String command, int status) throws Exception {
         try (TestProcess run = TestProcess.evenflow(command)) {
             run.result(status);
@@ -184,6 +186,7 @@ class ResultSchemaTest {
     }
 
     @Test
+    @Tag("slow")
     void theEventsOfAClientAServerAndAFailurePass() throws Exception {
         try (TestProcess server = TestProcess.evenflow("server --json-stream -B 127.0.0.1 -p 0");
                 TestProcess client = TestProcess.evenflow(
@@ -207,6 +210,7 @@ class ResultSchemaTest {
     }
 
     @Test
+    @Tag("slow")
     void aRelaysSummaryAndItsFailurePass() throws Exception {
         try (DatagramSocket sink = new DatagramSocket(0, InetAddress.getLoopbackAddress())) {
             String address = "udp://127.0.0.1:" + sink.getLocalPort();
@@ -223,6 +227,7 @@ class ResultSchemaTest {
     }
 
     @Test
+    @Tag("slow")
     void bothEndsOfAMulticastRunPass() throws Exception {
         try (TestNetwork network = new TestNetwork("tc", "--bridge", "20mbit");
                 TestProcess receiver = network.evenflow("b", "mcast recv 239.77.0.1 -J")) {
@@ -239,6 +244,7 @@ class ResultSchemaTest {
 
     @ParameterizedTest
     @CsvSource({"sim -t 1,false", "doctor,false", "demo -b 1M -t 0.2,false", "sim -t 1 -J,true"})
+    @Tag("slow")
     void onlyACommandThatPrintsJsonLoadsJackson(String command, boolean loads) throws Exception {
         Path log = folder.resolve("classes");
         try (TestProcess run = TestProcess.evenflow(command, "env", "_JAVA_OPTIONS=-Xlog:class+load:file=" + log)) {

@@ -5,11 +5,13 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.tools.testing.ParsedJson;
 import io.evenflow.tools.testing.TestProcess;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 /** A sender with no cap, whose own host holds it back. Each test needs the machine to itself. */
+@Tag("slow")
 class BackloggedSenderTest extends NamespaceFixture {
     @ParameterizedTest
     @EnumSource

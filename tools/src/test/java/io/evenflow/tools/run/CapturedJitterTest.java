@@ -11,11 +11,13 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The receiver's jitter against RFC 3550's formula over a capture, on a path whose delay varies by 4 ms either way. */
+@Tag("slow")
 class CapturedJitterTest {
     /** Where the UDP payload starts in an Ethernet frame of IPv4. */
     private static final int PAYLOAD = 42;

@@ -17,6 +17,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 class CpuReservationTest {
@@ -28,6 +29,7 @@ class CpuReservationTest {
     }
 
     @Test
+    @Tag("slow")
     void onlyThePacingThreadMayUseItsCpuInATest() throws Exception {
         String[] twoCpus = {"taskset", "-c", allowed[0] + "," + allowed[1]};
         try (TestProcess server = TestProcess.evenflow("server -B 127.0.0.1 -p 0 -A " + allowed[1], twoCpus);

@@ -5,11 +5,13 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.tools.testing.TestNetwork;
 import io.evenflow.tools.testing.TestProcess;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.parallel.Execution;
 import org.junit.jupiter.api.parallel.ExecutionMode;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+@Tag("slow")
 class FailedConnectionTest {
     @Execution(ExecutionMode.CONCURRENT)
     @ParameterizedTest

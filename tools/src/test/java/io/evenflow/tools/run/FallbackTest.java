@@ -6,9 +6,11 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import io.evenflow.tools.testing.TestProcess;
 import io.evenflow.tools.testing.Wrappers;
 import java.nio.file.Path;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
+@Tag("slow")
 class FallbackTest {
     @Test
     void anOldLiburingIsNamed(@TempDir Path folder) throws Exception {

@@ -10,10 +10,12 @@ import io.evenflow.tools.testing.TestProcess;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+@Tag("slow")
 class LoopbackTest {
     @ParameterizedTest
     @CsvSource({"127.0.0.1,auto", "::1,auto", "127.0.0.1,sendmmsg", "::1,sendmmsg"})

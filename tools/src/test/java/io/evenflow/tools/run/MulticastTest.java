@@ -14,6 +14,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Predicate;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.api.parallel.Execution;
@@ -22,6 +23,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** Real multicast, which never leaves the namespaces of a lab. Hosts b, c and d are 10.77.1.3, 4 and 5. */
+@Tag("slow")
 class MulticastTest {
     private static final String GROUP = "239.77.0.1";
     private static final String SEND = "mcast send " + GROUP + " --json-stream -i 0.5 -t 150";

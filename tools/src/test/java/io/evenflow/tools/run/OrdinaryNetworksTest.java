@@ -10,6 +10,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.function.UnaryOperator;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.parallel.Execution;
 import org.junit.jupiter.api.parallel.ExecutionMode;
@@ -18,6 +19,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 
 /** Narrow, flapping and changing paths between real namespaces. */
+@Tag("slow")
 class OrdinaryNetworksTest extends NamespaceFixture {
     private static final String BRIEF = " -J -b 5M -t 0.3";
     private static final String DROP_LONG =

@@ -6,8 +6,10 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import io.evenflow.tools.testing.ParsedJson;
 import io.evenflow.tools.testing.TestNetwork;
 import io.evenflow.tools.testing.TestProcess;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
+@Tag("slow")
 class PathFaultsTest {
     @Test
     void lossIsTheRulesCountAndRttIsTheAddedDelay() throws Exception {

@@ -6,10 +6,12 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import io.evenflow.tools.testing.ParsedJson;
 import io.evenflow.tools.testing.TestNetwork;
 import io.evenflow.tools.testing.TestProcess;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+@Tag("slow")
 class RealPathTest {
 
     @Test

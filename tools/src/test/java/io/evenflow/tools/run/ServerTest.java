@@ -26,9 +26,11 @@ import java.util.Optional;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** A real server process, and clients on engines in this one. */
+@Tag("slow")
 class ServerTest {
     private static final FlowSettings SLOW = FlowSettings.defaults().withMaxBitsPerSecond(1_000_000);
     private static final FlowSettings BRIEF = SLOW.withPacketLimit(20);

@@ -13,12 +13,14 @@ import io.evenflow.tools.testing.Ports;
 import io.evenflow.tools.testing.TestProcess;
 import java.time.Duration;
 import java.util.Optional;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class StartUpTest {
     @Test
+    @Tag("slow")
     void aServerThatIsWarmingUpServesASlowTestAndThenAFastOne() throws Exception {
         int port = Ports.free();
         String address = "tfrc://127.0.0.1:" + port;

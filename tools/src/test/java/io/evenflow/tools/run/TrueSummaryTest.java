@@ -10,12 +10,14 @@ import io.evenflow.tools.testing.TestProcess;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.api.parallel.Execution;
 import org.junit.jupiter.api.parallel.ExecutionMode;
 
 /** What a test's summary says on slow, narrow and failed paths. */
+@Tag("slow")
 class TrueSummaryTest {
     @TempDir
     Path folder;

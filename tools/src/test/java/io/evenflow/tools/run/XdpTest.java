@@ -13,11 +13,13 @@ import io.evenflow.tools.testing.ParsedJson;
 import io.evenflow.tools.testing.TestNetwork;
 import io.evenflow.tools.testing.TestProcess;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** {@code --io af_xdp}, between two namespaces. */
+@Tag("slow")
 class XdpTest {
     private static final String BRIEFLY = " -b 20M -t 0.3";
     private static final String[] WITHOUT_PRIVILEGE = {"unshare", "--net", "setpriv", "--bounding-set=-net_raw"};

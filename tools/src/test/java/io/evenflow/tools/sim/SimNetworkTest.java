@@ -11,6 +11,7 @@ import io.evenflow.tools.testing.ParsedJson;
 import io.evenflow.tools.testing.SimRuns;
 import io.evenflow.tools.testing.TestProcess;
 import java.io.IOException;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -79,6 +80,7 @@ class SimNetworkTest {
                 "--tfrc 113 --rate 100M -t 12 --wire dccp",
                 "--cc none -b 2G --rtt 10ms --queue 590000 -t 4"
             })
+    @Tag("slow")
     void theLargestScenariosFitTheCommandsHeap(String flags) throws IOException, InterruptedException {
         try (TestProcess run = TestProcess.evenflow("sim -J " + flags)) {
             assertTrue(run.result(0).number("/link/utilization") > 0.5);

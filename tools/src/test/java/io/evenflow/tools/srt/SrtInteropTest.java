@@ -9,10 +9,12 @@ import io.evenflow.tools.testing.TestNetwork;
 import io.evenflow.tools.testing.TestProcess;
 import java.nio.file.Path;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Streams to and from libsrt between namespaces, and what Wireshark makes of them. */
+@Tag("slow")
 class SrtInteropTest {
     private static final int PAIRINGS = 16;
 

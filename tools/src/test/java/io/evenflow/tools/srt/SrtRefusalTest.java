@@ -30,6 +30,7 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Assertions;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -63,6 +64,7 @@ class SrtRefusalTest {
                 "''|?congestion=file|file mode|Congestion controller type collision",
                 "''|?messageapi=0&congestion=file&tsbpdmode=0|file mode|MessageAPI/StreamAPI collision"
             })
+    @Tag("slow")
     void aListenerAndALibsrtCallerBothSayWhy(String ours, String theirs, String weSay, String theySay)
             throws Exception {
         Listener listener = engine.listen("srt://127.0.0.1:0" + ours, request -> request.send(request.settings()));
@@ -86,6 +88,7 @@ class SrtRefusalTest {
                 "?passphrase=0123456789|?enforcedencryption=0|AUTHENTICATION|the listener has none|Agent does not",
                 "''|?congestion=file|INCOMPATIBLE_PEER|file mode|congctl"
             })
+    @Tag("slow")
     void aCallerAndALibsrtListenerBothSayWhy(
             String ours, String theirs, FailureCause cause, String weSay, String theySay) throws Exception {
         int port = Ports.free();
