@@ -81,11 +81,20 @@ public interface Flow extends AutoCloseable {
     Optional<InetSocketAddress> limitingReceiver();
 
     /**
-     * Starts an orderly close, and returns at once. A {@link Sender} first drains its queue, up to its drain timeout.
+     * Starts an orderly close, and returns at once. A {@link Sender} first sends what it has queued, for as long as
+     * there is progress. If it must leave any of that unsent, it fails. So does any other end of a whole stream that
+     * has not reached its end.
      */
     void finish();
 
-    /** Starts an orderly close, and waits for it: a few seconds at most, and not at all on the pacing thread. */
+    /**
+     * Ends the flow at once as a failure, and returns without waiting. The peer fails too, with this reason if the
+     * protocol can carry it. Use it when the source of a whole stream breaks, since a close would mark the stream as
+     * complete.
+     */
+    void abort(String reason);
+
+    /** Does {@link #finish}, and waits for the flow to end, except on the pacing thread. */
     @Override
     void close();
 }

@@ -37,4 +37,7 @@ public interface FlowRequest {
 
     /** Turns the peer away, with a reason that its user will see. */
     void refuse(String reason);
+
+    /** Gives no answer yet. The peer repeats its request for about 3 s, and the acceptor is asked each time. */
+    void defer();
 }

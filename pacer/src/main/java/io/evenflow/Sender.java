@@ -47,6 +47,9 @@ public interface Sender extends Flow {
      */
     int maxPayloadLength();
 
+    /** Returns about how many bytes of the queue are in use. A payload takes 16 more than its length. */
+    long queuedBytes();
+
     /**
      * Returns the rate that the flow may use now, headers included: the lesser of its controller's and its cap. It is 0
      * before the flow opens, and {@link Long#MAX_VALUE} if nothing limits it.

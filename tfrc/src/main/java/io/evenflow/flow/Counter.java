@@ -89,5 +89,7 @@ public enum Counter {
      */
     PACKETS_TIMED_BY_KERNEL,
     /** The part of {@link #PACKETS_RECEIVED} whose arrival the NIC timed. */
-    PACKETS_TIMED_BY_NIC
+    PACKETS_TIMED_BY_NIC,
+    /** Data packets that were sent, and of which the receiver had said nothing when the flow ended. */
+    PACKETS_UNACKNOWLEDGED
 }

@@ -34,6 +34,10 @@ public enum FailureCause {
     CALLBACK_FAILED,
     /** The engine was closed. */
     ENGINE_CLOSED,
-    /** None of the above, such as an address that cannot be parsed. */
-    OTHER
+    /** None of the other causes, such as an address that cannot be parsed. */
+    OTHER,
+    /** The flow ended before all that it had accepted was sent, or a whole stream lacks a part. */
+    INCOMPLETE,
+    /** This end's application aborted the flow. */
+    ABORTED
 }

@@ -55,9 +55,11 @@ public final class FlowSettings {
         int queueBytes;
         Duration latency = Duration.ZERO;
         boolean encryption;
+        boolean whole;
+        boolean automaticLatency;
         boolean latencyFromSend;
         Duration maxAge = Duration.ZERO;
-        Duration drainTimeout = Duration.ofSeconds(5);
+        Duration drainTimeout = MAX_TIME;
         Duration omit = Duration.ZERO;
         Duration duration = Duration.ZERO;
         Duration reportInterval = Duration.ofSeconds(1);
@@ -214,20 +216,22 @@ public final class FlowSettings {
 
     /**
      * Drops, and counts, an offered payload that has waited this long. Zero means no limit. It is this end's alone. A
-     * latency takes its place, unless {@link #withLatencyFromSend} is on.
+     * latency takes its place, unless {@link #withLatencyFromSend} is on. A {@linkplain #withWhole whole} stream has no
+     * limit.
      */
     public FlowSettings withMaxAge(Duration age) {
         return with(v -> v.maxAge = Require.between("the maximum age", age, Duration.ZERO, MAX_TIME));
     }
 
-    /** Returns how long a closing sender goes on sending what is queued. */
+    /** Returns the longest that a closing sender goes on sending what is queued. */
     public Duration drainTimeout() {
         return values.drainTimeout;
     }
 
     /**
-     * Sets how long a closing sender goes on sending what is queued, 5 s by default. The rest is counted as discarded.
-     * It is this end's alone.
+     * Limits how long a closing sender goes on sending what is queued. By default it goes on while there is progress.
+     * If it gives up, it counts the rest as discarded, and fails as {@link FailureCause#INCOMPLETE}. It is this end's
+     * alone.
      */
     public FlowSettings withDrainTimeout(Duration timeout) {
         return with(v -> v.drainTimeout = Require.between("the drain timeout", timeout, Duration.ZERO, MAX_TIME));
@@ -361,6 +365,38 @@ public final class FlowSettings {
         });
     }
 
+    /** Returns whether the handshake fits the latency to the path. */
+    public boolean automaticLatency() {
+        return values.automaticLatency;
+    }
+
+    /**
+     * Makes the {@linkplain #withLatency latency} a default, over {@code tfrc://}. The handshake raises it to four
+     * round trips, and a latency that the peer has chosen takes its place, even if that is shorter.
+     */
+    public FlowSettings withAutomaticLatency(boolean on) {
+        return with(v -> v.automaticLatency = on);
+    }
+
+    /** Returns whether the stream arrives whole, or else fails. */
+    public boolean whole() {
+        return values.whole;
+    }
+
+    /**
+     * Delivers every payload, in order, or else fails the flow. That suits a file. Payloads wait for the path, losses
+     * are repaired for as long as the flow lives, and a {@link PayloadSink} that is not ready holds the sender back.
+     * The sender's {@code close()} marks the end, and waits until the receiver has stored it all.
+     *
+     * <p>The sender chooses it, and the receiver follows. A receiver that sets it takes no other stream. With a
+     * latency, payloads are also played out at that delay, or later if a repair needs it. Only {@code tfrc://} can
+     * repair without a limit. Over other protocols the payloads wait for the path, and the flow fails once it learns of
+     * a loss.
+     */
+    public FlowSettings withWhole(boolean on) {
+        return with(v -> v.whole = on);
+    }
+
     /** Returns whether a latency counts from when a payload is sent. */
     public boolean latencyFromSend() {
         return values.latencyFromSend;
@@ -368,7 +404,7 @@ public final class FlowSettings {
 
     /**
      * Counts a latency from when each payload is sent, and not from when it is offered. Payloads then wait for the
-     * path, up to {@link #withMaxAge}, and no pictures are dropped. That suits a file. It is this end's alone.
+     * path, up to {@link #withMaxAge}, and no pictures are dropped. It is this end's alone.
      */
     public FlowSettings withLatencyFromSend(boolean on) {
         return with(v -> v.latencyFromSend = on);
@@ -412,9 +448,10 @@ public final class FlowSettings {
         if (control == CongestionControl.LIVE && values.latency.isZero()) {
             throw new IllegalArgumentException("congestion control live needs a latency");
         }
-        if ((values.encryption || !values.latency.isZero()) && values.datagramLength < MIN_EXTENDED_LENGTH) {
+        if ((values.encryption || values.whole || !values.latency.isZero())
+                && values.datagramLength < MIN_EXTENDED_LENGTH) {
             throw new IllegalArgumentException(
-                    "a latency or encryption needs datagrams of at least " + MIN_EXTENDED_LENGTH + " bytes");
+                    "repair or encryption needs datagrams of at least " + MIN_EXTENDED_LENGTH + " bytes");
         }
         return this;
     }

@@ -35,7 +35,7 @@ import org.jspecify.annotations.Nullable;
 
 /** What both ends of a flow do: feed the connection, keep its timer, and show its state to other threads. */
 abstract class AbstractFlow extends Task implements Flow, FlowHandler {
-    private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(10);
+
     private static final long RECONNECT_INTERVAL_NS = 100_000_000;
 
     /** The timers of flows that share a socket run on a common tick, so that their packets leave together. */
@@ -59,6 +59,7 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
     private volatile @Nullable Failure failure;
     private volatile long openedNs;
     private volatile boolean finishing;
+    private volatile @Nullable Failure abortion;
 
     private volatile @Nullable Queue<Runnable> handedOver;
     private @Nullable Endpoint nextEndpoint;
@@ -100,9 +101,10 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
         return reason;
     }
 
-    /** Returns the longest that an orderly close can take. */
-    Duration closeTimeout() {
-        return CLOSE_TIMEOUT.plus(settings.latency());
+    /** Returns the failure of a flow whose connection closed in order, once it has been released, or null. */
+    @Nullable
+    Failure failureAfterClose() {
+        return null;
     }
 
     final ConnectionContext context() {
@@ -271,6 +273,10 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
             nextReconnectNs = nowNs + RECONNECT_INTERVAL_NS;
             followLocalAddress(reconnect);
         }
+        Failure asked = abortion;
+        if (asked != null) {
+            connection.abort(asked, nowNs);
+        }
         boolean closes = shouldClose(nowNs);
         if (cpu != null && (closes || connection.state() != Connection.State.OPEN)) {
             // Before the connection makes its final report.
@@ -328,11 +334,13 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
     @Override
     protected final void abort(Failure reason, long nowNs) {
         connection().abort(reason, nowNs);
-        end(reason);
+        // A whole stream that is complete has not failed, whatever ends it.
+        end(connection().failure());
     }
 
-    private void end(@Nullable Failure reason) {
+    private void end(@Nullable Failure connectionFailure) {
         release();
+        Failure reason = connectionFailure == null ? failureAfterClose() : connectionFailure;
         endpoint.detach(this);
         Optional.ofNullable(nextEndpoint).ifPresent(Endpoint::release);
         agent.retire(this);
@@ -447,8 +455,20 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
     }
 
     @Override
+    public final void abort(String reason) {
+        abortSoon(new Failure(FailureCause.ABORTED, Objects.requireNonNull(reason)));
+    }
+
+    /** Has the flow fail in its next run. Any thread may call it. */
+    void abortSoon(Failure reason) {
+        abortion = reason;
+        agent.requestRun(this);
+    }
+
+    /** Every stage of a close has a limit of its own. */
+    @Override
     public final void close() {
         finish();
-        agent.awaitQuietly(closed, closeTimeout());
+        agent.awaitQuietly(closed, Duration.ofNanos(Long.MAX_VALUE));
     }
 }

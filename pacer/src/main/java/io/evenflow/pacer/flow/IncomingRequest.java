@@ -106,7 +106,7 @@ final class IncomingRequest implements FlowRequest {
         SettingsCheck.check(protocol, granted);
         Endpoint endpoint = opener.open(granted, sends);
         FlowSettings inUse = sends ? granted : granted.withGro(endpoint.gro());
-        F flow = new FlowParts(endpoint, inUse, request, null).admit(maker);
+        F flow = SettingsCheck.explained(() -> new FlowParts(endpoint, inUse, request, null).admit(maker));
         accepted = flow;
         answered = true;
         return flow;
@@ -118,6 +118,12 @@ final class IncomingRequest implements FlowRequest {
         answered = true;
         log.debug(() -> "refused " + SocketTarget.show(remote) + ": " + reason);
         request.refuse(reason);
+    }
+
+    @Override
+    public void defer() {
+        requireUnanswered();
+        answered = true;
     }
 
     private void requireUnanswered() {

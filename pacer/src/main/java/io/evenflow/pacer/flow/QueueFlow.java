@@ -4,6 +4,8 @@ import io.evenflow.Claim;
 import io.evenflow.Offer;
 import io.evenflow.Sender;
 import io.evenflow.flow.CongestionControl;
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.PayloadKind;
@@ -12,10 +14,10 @@ import io.evenflow.pacer.queue.QueueClaim;
 import io.evenflow.pacer.queue.QueueReader;
 import io.evenflow.tfrc.send.PayloadReader;
 import io.evenflow.tfrc.wire.Connection;
+import io.evenflow.tfrc.wire.Failure;
 import io.evenflow.tfrc.wire.SendingConnection;
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
-import java.time.Duration;
 import java.util.Objects;
 import java.util.function.LongConsumer;
 import org.agrona.DirectBuffer;
@@ -26,6 +28,9 @@ final class QueueFlow extends SendFlow implements Sender {
     /** The allowed rate moves with every report, so a listener hears only of changes this large. */
     private static final double NOTABLE_CHANGE = 0.05;
 
+    /** A closing sender gives up when nothing has left for this long, which is as long as a flow survives an outage. */
+    private static final long MAX_STALL_NS = 10_000_000_000L;
+
     private final PayloadQueue queue;
     private final QueueReader reader;
     private final long drainNs;
@@ -35,6 +40,9 @@ final class QueueFlow extends SendFlow implements Sender {
     private long toldRate;
     private int wireLimit;
     private long drainByNs = Connection.NEVER;
+    private long stalledByNs = Connection.NEVER;
+    private long packetsAtCheck = -1;
+    private long unsent;
 
     QueueFlow(FlowParts parts) {
         super(parts);
@@ -73,18 +81,45 @@ final class QueueFlow extends SendFlow implements Sender {
     }
 
     @Override
-    Duration closeTimeout() {
-        return super.closeTimeout().plusNanos(drainNs);
+    void abortSoon(Failure reason) {
+        super.abortSoon(reason);
+        queue.close();
     }
 
-    /** The reader ends the flow when the closed queue runs dry. This only sets the limit on that. */
+    /** The reader ends the flow when the closed queue runs dry. This only sets the limits on that. */
     @Override
     boolean shouldClose(long nowNs) {
-        if (isFinishing() && drainByNs == Connection.NEVER) {
-            drainByNs = nowNs + drainNs + settings().latency().toNanos();
+        if (!isFinishing() || isDone() || connection().state().compareTo(Connection.State.OPEN) > 0) {
+            return isDone();
         }
-        boolean nothingToWaitFor = isFinishing() && state() == State.CONNECTING && reader.isEmpty();
-        return isDone() || nowNs >= drainByNs || nothingToWaitFor;
+        long latencyNs = settings().latency().toNanos();
+        if (drainByNs == Connection.NEVER) {
+            drainByNs = nowNs + drainNs + latencyNs;
+        }
+        // A whole stream waits for a slow reader for as long as that one's flow lives.
+        if (get(Counter.PACKETS_SENT) != packetsAtCheck && !settings().whole()) {
+            packetsAtCheck = get(Counter.PACKETS_SENT);
+            stalledByNs = nowNs + MAX_STALL_NS + latencyNs;
+        }
+        if (nowNs < Math.min(drainByNs, stalledByNs)) {
+            return state() == State.CONNECTING
+                    && reader.isEmpty()
+                    && !settings().whole();
+        }
+        if (!reader.isEmpty() || settings().whole()) {
+            String limit = nowNs < drainByNs ? "nothing could be sent for 10 s" : "the drain timeout passed";
+            connection().abort(new Failure(FailureCause.INCOMPLETE, "gave up before all was sent: " + limit), nowNs);
+        }
+        return true;
+    }
+
+    /** A flow that has reached its own duration or packet limit was not meant to send more. */
+    @Override
+    @Nullable
+    Failure failureAfterClose() {
+        return unsent == 0 || isDone()
+                ? null
+                : new Failure(FailureCause.INCOMPLETE, "closed with " + unsent + " payloads unsent");
     }
 
     @Override
@@ -94,7 +129,10 @@ final class QueueFlow extends SendFlow implements Sender {
             queue.close();
             return;
         }
-        agent.advanceTimer(this, drainByNs);
+        agent.advanceTimer(this, Math.min(drainByNs, stalledByNs));
+        if (settings().whole() && get(Counter.PAYLOADS_DISCARDED) > 0) {
+            abortSoon(new Failure(FailureCause.DATAGRAM_TOO_LONG, "a payload became too long for the path"));
+        }
         if (!connection().canFragment() && loop != null && loop.maxPayloadLength() != wireLimit) {
             wireLimit = loop.maxPayloadLength();
             queue.setWireLimit(wireLimit);
@@ -118,8 +156,10 @@ final class QueueFlow extends SendFlow implements Sender {
 
     @Override
     void release() {
+        long before = get(Counter.PAYLOADS_DISCARDED);
         super.release();
         reader.discard();
+        unsent = get(Counter.PAYLOADS_DISCARDED) - before;
     }
 
     @Override
@@ -160,6 +200,11 @@ final class QueueFlow extends SendFlow implements Sender {
     @Override
     public int maxPayloadLength() {
         return queue.maxPayloadLength();
+    }
+
+    @Override
+    public long queuedBytes() {
+        return queue.usedBytes();
     }
 
     @Override

@@ -54,7 +54,8 @@ public final class PayloadQueue {
         first = new PayloadRing(deferred ? PayloadRing.capacityFor(0, settings.datagramLength()) : capacity);
         current = first;
         setWireLimit(wireLimit);
-        timed = !settings.maxAge().isZero() || !settings.latency().isZero();
+        timed = !settings.whole()
+                && (!settings.maxAge().isZero() || !settings.latency().isZero());
         this.wakeReader = wakeReader;
     }
 
@@ -74,6 +75,12 @@ public final class PayloadQueue {
     /** Returns the longest payload that it takes. */
     public int maxPayloadLength() {
         return maxPayloadLength;
+    }
+
+    /** Returns about how many bytes its records take. */
+    public long usedBytes() {
+        PayloadRing ring = current;
+        return ring.records.size() + (ring.equals(first) ? 0L : first.records.size());
     }
 
     /** Offers part of an array. */

@@ -47,8 +47,9 @@ public final class QueueReader implements PayloadReader {
         this.clock = clock;
         this.splits = splits;
         latencyFromSend = settings.latencyFromSend();
-        maxAgeNs =
-                settings.maxAge().isZero() ? Long.MAX_VALUE : settings.maxAge().toNanos();
+        maxAgeNs = settings.maxAge().isZero() || settings.whole()
+                ? Long.MAX_VALUE
+                : settings.maxAge().toNanos();
     }
 
     @Override

@@ -5,6 +5,7 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.flow.PayloadInfo;
 import io.evenflow.flow.PayloadInfoHandler;
+import io.evenflow.flow.PayloadSink;
 import io.evenflow.tfrc.path.ReorderWindow;
 import io.evenflow.tfrc.receive.Reassembler;
 import io.evenflow.tfrc.receive.ReceivePipeline;
@@ -12,10 +13,12 @@ import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.Connection;
 import java.util.BitSet;
 import org.agrona.DirectBuffer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Holds a stream's packets, and delivers them in order, each at its entry time plus the path's base delay and the
  * latency. It lists those that are missing, for the protocol to ask for, and gives them up when a later packet is due.
+ * A whole stream gives up none, and waits for each instead.
  */
 public final class Playout implements PayloadInfo {
     /** The most ranges in one request. */
@@ -35,6 +38,12 @@ public final class Playout implements PayloadInfo {
     /** The reorder window is forgotten after some periods of about a second. */
     private static final int PERIOD_SHIFT = 30;
 
+    /** With no latency to bound it, a packet is taken for overtaken, and not lost, for at most this long. */
+    private static final long MAX_REORDERING_NS = 50_000_000;
+
+    /** How soon a sink that was busy is asked again. */
+    static final long SINK_POLL_NS = 500_000;
+
     private static final int PARTS = Reassembler.MORE | Reassembler.CONTINUES;
 
     private final ReceivePipeline pipeline;
@@ -42,6 +51,8 @@ public final class Playout implements PayloadInfo {
     private final BaseDelay base;
     private final Measurements local;
     private final long latencyNs;
+    private final boolean whole;
+    private final @Nullable PayloadSink sink;
     private final int maxPayloadLength;
     private final Reassembler reassembler;
     private final ReorderWindow reordering = new ReorderWindow();
@@ -72,6 +83,9 @@ public final class Playout implements PayloadInfo {
 
     private long askedEnd;
 
+    /** Nothing is played before this, since the sink was not ready. */
+    private long sinkDueNs;
+
     // Of the packet that is being played.
     private long playedEntryNs;
     private long playedNs;
@@ -91,7 +105,9 @@ public final class Playout implements PayloadInfo {
         latencyNs = settings.latency().toNanos();
         maxPayloadLength = settings.datagramLength();
         store = new PacketStore(maxPayloadLength);
-        reordering.setLimit(latencyNs / 4);
+        whole = settings.whole();
+        sink = application instanceof PayloadSink slow ? slow : null;
+        reordering.setLimit(latencyNs > 0 ? latencyNs / 4 : MAX_REORDERING_NS);
         reassembler = new Reassembler(
                 (buffer, offset, length) -> {
                     if (application instanceof PayloadInfoHandler informed) {
@@ -144,12 +160,12 @@ public final class Playout implements PayloadInfo {
         }
         boolean leavesGap = number > store.end();
         extendTo(number + 1, entryNs, nowNs);
-        if (store.length(number) == PacketStore.MISSING) {
+        if (number < store.end() && store.length(number) == PacketStore.MISSING) {
             store.fill(number, buffer, offset, length);
             store.setFlags(number, flags & PARTS);
             onFilled(number, entryNs);
             local.add(Counter.PACKETS_REPAIRED, repair ? 1 : 0);
-            local.add(Counter.PACKETS_PAST_DEADLINE, dueNs(number) < nowNs ? 1 : 0);
+            local.add(Counter.PACKETS_PAST_DEADLINE, latencyNs > 0 && dueNs(number) < nowNs ? 1 : 0);
         }
         if (leavesGap) {
             requestSoon(nowNs);
@@ -182,9 +198,12 @@ public final class Playout implements PayloadInfo {
         }
     }
 
-    /** If the store is full, its oldest packets are played early. */
+    /**
+     * If the store is full, its oldest packets are played early. A whole stream stops short instead, and asks again
+     * later.
+     */
     private void extendTo(long end, long entryNs, long nowNs) {
-        if (end - store.end() > store.capacity()) {
+        if (!whole && end - store.end() > store.capacity()) {
             while (!store.isEmpty()) {
                 playFirst(nowNs);
             }
@@ -194,6 +213,9 @@ public final class Playout implements PayloadInfo {
         }
         while (store.end() < end) {
             while (!store.reserve()) {
+                if (whole) {
+                    return;
+                }
                 playFirst(nowNs);
             }
             firstMissing = missing++ == 0 ? store.end() : firstMissing;
@@ -207,23 +229,43 @@ public final class Playout implements PayloadInfo {
 
     /** Returns when {@link #play} is next needed. */
     public long playDueNs() {
-        return store.isEmpty() ? Connection.NEVER : dueNs(store.first());
+        boolean waits = store.isEmpty() || (whole && store.length(store.first()) == PacketStore.MISSING);
+        return waits ? Connection.NEVER : Math.max(dueNs(store.first()), sinkDueNs);
     }
 
-    /** Returns when the newest packet is due, or 0 if there is none. */
+    /** Returns when the newest packet is due, or 0 if there is none. That moves on while the sink is not ready. */
     public long lastDueNs() {
-        return store.isEmpty() ? 0 : dueNs(store.end() - 1);
+        return store.isEmpty() ? 0 : Math.max(dueNs(store.end() - 1), sinkDueNs);
     }
 
     private long dueNs(long number) {
-        return store.entryNs(number) + base.playoutNs() + latencyNs;
+        return latencyNs == 0 ? 0 : store.entryNs(number) + base.playoutNs() + latencyNs;
     }
 
     /** Delivers what is due. */
     public void play(long nowNs) {
         while (playDueNs() <= nowNs) {
-            playFirst(nowNs);
+            if (sink == null || sink.isReady()) {
+                playFirst(nowNs);
+            } else {
+                sinkDueNs = nowNs + SINK_POLL_NS;
+            }
         }
+    }
+
+    /** Returns how many packets have been played or given up. */
+    long played() {
+        return store.first();
+    }
+
+    /** Returns one more than the highest number that is known to exist. */
+    long end() {
+        return store.end();
+    }
+
+    /** Returns whether the application has stored all that was played. */
+    boolean flush() {
+        return sink == null || sink.flush();
     }
 
     private void playFirst(long nowNs) {

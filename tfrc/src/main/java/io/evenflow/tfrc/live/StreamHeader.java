@@ -6,7 +6,7 @@ import org.agrona.DirectBuffer;
 import org.agrona.MutableDirectBuffer;
 
 /**
- * The word before each payload of a flow with a latency: four flags, the low 28 bits of the packet's number in the
+ * The word before each payload of a flow that repairs: four flags, the low 28 bits of the packet's number in the
  * stream, and the low 32 bits of its entry time. A repair has the number and the time of the packet that it repeats.
  */
 public final class StreamHeader {

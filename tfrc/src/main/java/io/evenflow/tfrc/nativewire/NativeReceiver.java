@@ -8,6 +8,7 @@ import io.evenflow.tfrc.control.Feedback;
 import io.evenflow.tfrc.control.TfrcReceiver;
 import io.evenflow.tfrc.crypto.Aead;
 import io.evenflow.tfrc.crypto.PacketCipher;
+import io.evenflow.tfrc.live.Acknowledger;
 import io.evenflow.tfrc.live.PathMonitor;
 import io.evenflow.tfrc.live.Playout;
 import io.evenflow.tfrc.receive.ReceivePipeline;
@@ -18,6 +19,7 @@ import io.evenflow.tfrc.session.Handshake;
 import io.evenflow.tfrc.session.PacketFormat;
 import io.evenflow.tfrc.session.ReceivingSession;
 import io.evenflow.tfrc.wire.ConnectionContext;
+import io.evenflow.tfrc.wire.Failure;
 import io.evenflow.tfrc.wire.ReceivingConnection;
 import java.util.function.Supplier;
 import org.agrona.DirectBuffer;
@@ -41,9 +43,10 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
     private @Nullable TfrcReceiver control;
     private @Nullable PacketCipher cipher;
 
-    // With a latency.
+    // On a flow that repairs.
     private @Nullable PathMonitor path;
     private @Nullable Playout playout;
+    private @Nullable Acknowledger acknowledger;
     private long[] ranges = new long[0];
 
     private int maxLength;
@@ -75,12 +78,13 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
         maxLength = settings().datagramLength();
         usesEcn = settings().ecn();
         cipher = newCipher(ciphers);
-        if (!settings().latency().isZero()) {
+        if (NativeWire.repairs(settings())) {
             PathMonitor monitor = new PathMonitor();
             Playout stream = new Playout(settings(), pipeline, monitor.base(), application, local);
             pipeline.divertTo((buffer, offset, length) -> stream.onFramed(buffer, offset, length, monitor.packets()));
             path = monitor;
             playout = stream;
+            acknowledger = settings().whole() ? new Acknowledger(settings(), stream) : null;
             ranges = new long[2 * Playout.MAX_RANGES];
         }
         newestArrivalNs = nowNs;
@@ -207,6 +211,7 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
     public long deadlineNs() {
         TfrcReceiver tfrc = activeControl();
         long dueNs = tfrc == null ? super.deadlineNs() : Math.min(super.deadlineNs(), tfrc.feedbackDeadlineNs());
+        dueNs = acknowledger == null || state() == State.CLOSED ? dueNs : Math.min(dueNs, acknowledger.dueNs());
         return playout == null ? dueNs : Math.min(dueNs, Math.min(playout.playDueNs(), playout.requestDueNs()));
     }
 
@@ -221,11 +226,21 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
             playout.play(nowNs);
             requestRepairs(playout, nowNs);
         }
+        if (acknowledger != null
+                && state() != State.CLOSED
+                && acknowledger.takeAck(feedback.receiveRate, rttNs(), nowNs)) {
+            begin(PacketFormat.ACK, acknowledger.isComplete() ? PacketFormat.FINAL : 0)
+                    .i64(acknowledger.received())
+                    .i64(acknowledger.windowEnd())
+                    .send();
+        }
         super.onTimer(nowNs);
     }
 
     private void requestRepairs(Playout stream, long nowNs) {
         while (stream.requestDueNs() <= nowNs) {
+            // A whole stream has no deadline, so it can do with fewer repeats.
+            stream.setMinRepeatGap(acknowledger == null ? 0 : rttNs() / 2);
             int count = stream.takeRequest(ranges, rttNs(), nowNs);
             if (count > 0) {
                 ControlWriter out = begin(PacketFormat.REPAIR_REQUEST, 0);
@@ -236,13 +251,36 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
     }
 
     @Override
-    protected boolean onTail(ControlReader in, long nowNs) {
+    protected boolean onStreamControl(int type, ControlReader in, long nowNs) {
         long packets = in.i64();
         long entryNs = in.i64();
-        if (in.require(playout != null && entryNs >= 0) && playout != null && takesData() && window.next() > 0) {
+        if (playout == null || !in.require(type == PacketFormat.TAIL && packets >= 0 && entryNs >= 0)) {
+            return false;
+        }
+        if (acknowledger != null && !acknowledger.onTail(packets, in.has(PacketFormat.FINAL))) {
+            return false;
+        }
+        // A live stream's deadlines need the delay that only data shows.
+        if (takesData() && (acknowledger != null || window.next() > 0)) {
             playout.onTail(packets, entryNs, nowNs);
         }
-        return in.ok();
+        return true;
+    }
+
+    private boolean isComplete() {
+        return acknowledger != null && acknowledger.isComplete();
+    }
+
+    @Override
+    protected @Nullable Failure objectionToClosing() {
+        return settings().whole() && !isComplete() ? NativeWire.CUT_SHORT : null;
+    }
+
+    /** Once everything is stored, nothing that happens to the close matters. */
+    @Override
+    protected @Nullable Failure outcome(@Nullable Failure reason) {
+
+        return reason == null || isComplete() ? objectionToClosing() : reason;
     }
 
     @Override

@@ -5,6 +5,7 @@ import io.evenflow.flow.Latency;
 import io.evenflow.tfrc.control.Feedback;
 import io.evenflow.tfrc.crypto.Aead;
 import io.evenflow.tfrc.crypto.PacketCipher;
+import io.evenflow.tfrc.live.Acknowledger;
 import io.evenflow.tfrc.live.Playout;
 import io.evenflow.tfrc.live.StreamHeader;
 import io.evenflow.tfrc.path.PathReport;
@@ -12,6 +13,7 @@ import io.evenflow.tfrc.session.ControlReader;
 import io.evenflow.tfrc.session.Handshake;
 import io.evenflow.tfrc.session.PacketFormat;
 import io.evenflow.tfrc.session.SendingSession;
+import io.evenflow.tfrc.wire.Failure;
 import io.evenflow.tfrc.wire.FeedbackSink;
 import io.evenflow.tfrc.wire.FeedbackValidator;
 import io.evenflow.tfrc.wire.RepairChannel;
@@ -40,6 +42,13 @@ final class NativeSender extends SendingSession implements SendingConnection, Re
     private @Nullable RequestHandler requests;
     private long[] ranges = new long[0];
     private long queueDelayNs;
+
+    // Of a whole stream, in its own numbers: what has been framed and acknowledged, and the window's end.
+    private long framed;
+    private long acknowledged;
+    private long windowEnd = Long.MAX_VALUE;
+    private boolean endAnnounced;
+    private boolean endConfirmed;
 
     NativeSender(Handshake handshake, FeedbackSink sink, Supplier<Aead> ciphers, long nowNs) {
         super(handshake, sink, nowNs);
@@ -110,7 +119,10 @@ final class NativeSender extends SendingSession implements SendingConnection, Re
     protected void onOpen(long nowNs) {
         super.onOpen(nowNs);
         cipher = newCipher(ciphers);
-        feedback.path = settings().latency().isZero() ? null : new PathReport();
+        feedback.path = NativeWire.repairs(settings()) ? new PathReport() : null;
+        if (settings().whole()) {
+            windowEnd = Acknowledger.leastWindow(settings());
+        }
         check.onOpen(settings(), nowNs);
         sink.onOpen(settings(), rttNs(), nowNs);
     }
@@ -156,7 +168,32 @@ final class NativeSender extends SendingSession implements SendingConnection, Re
     }
 
     @Override
-    protected boolean onCredit(ControlReader in, long nowNs) {
+    protected boolean onStreamControl(int type, ControlReader in, long nowNs) {
+        return switch (type) {
+            case PacketFormat.CREDIT -> onCredit(in, nowNs);
+            case PacketFormat.REPAIR_REQUEST -> onRepairRequest(in, nowNs);
+            case PacketFormat.ACK -> onAck(in);
+            default -> false;
+        };
+    }
+
+    private boolean onAck(ControlReader in) {
+        long end = in.i64();
+        long limit = in.i64();
+        boolean stored = in.has(PacketFormat.FINAL);
+        if (in.require(settings().whole()
+                && end >= acknowledged
+                && end <= framed
+                && limit >= end
+                && (!stored || (endAnnounced && end == framed)))) {
+            acknowledged = end;
+            windowEnd = Math.max(windowEnd, limit);
+            endConfirmed |= stored;
+        }
+        return in.ok();
+    }
+
+    private boolean onCredit(ControlReader in, long nowNs) {
         long bytes = in.i64();
         if (in.require(bytes >= 0)) {
             credit.grant(bytes, nowNs);
@@ -181,6 +218,7 @@ final class NativeSender extends SendingSession implements SendingConnection, Re
 
     @Override
     public void frame(MutableDirectBuffer buffer, int offset, int payloadLength, int flags, long number, long entryNs) {
+        framed = Math.max(framed, number + 1);
         StreamHeader.write(buffer, offset, flags, number, entryNs);
     }
 
@@ -190,8 +228,7 @@ final class NativeSender extends SendingSession implements SendingConnection, Re
         ranges = new long[2 * Playout.MAX_RANGES];
     }
 
-    @Override
-    protected boolean onRepairRequest(ControlReader in, long nowNs) {
+    private boolean onRepairRequest(ControlReader in, long nowNs) {
         int count = LiveFormat.readRanges(in, ranges);
         for (int i = 0; i < count && requests != null; i++) {
             requests.onRequest(ranges[2 * i], ranges[2 * i + 1], nowNs);
@@ -205,8 +242,44 @@ final class NativeSender extends SendingSession implements SendingConnection, Re
     }
 
     @Override
-    public void announceTail(long packets, long entryNs) {
-        begin(PacketFormat.TAIL, 0).i64(packets).i64(entryNs).send();
+    public void announceTail(long packets, long entryNs, boolean last) {
+        endAnnounced |= last;
+        begin(PacketFormat.TAIL, last ? PacketFormat.FINAL : 0)
+                .i64(packets)
+                .i64(entryNs)
+                .send();
+    }
+
+    @Override
+    public long windowEnd(long nowNs) {
+        return windowEnd;
+    }
+
+    @Override
+    public long acknowledged() {
+        return acknowledged;
+    }
+
+    /** The receiver closes in order only once it has stored everything, so that stands in for a lost ACK. */
+    @Override
+    public boolean hasConfirmed(long packets) {
+        return endConfirmed || (endAnnounced && isPeerClosing());
+    }
+
+    @Override
+    protected @Nullable Failure objectionToClosing() {
+        return settings().whole() && !hasConfirmed(framed) ? NativeWire.CUT_SHORT : null;
+    }
+
+    @Override
+    protected @Nullable Failure outcome(@Nullable Failure reason) {
+        if (settings().whole() && hasConfirmed(framed)) {
+            return null;
+        }
+        if (!hasPeerTotals()) {
+            local.set(Counter.PACKETS_UNACKNOWLEDGED, settings().whole() ? framed - acknowledged : check.unreported());
+        }
+        return reason == null ? objectionToClosing() : reason;
     }
 
     @Override

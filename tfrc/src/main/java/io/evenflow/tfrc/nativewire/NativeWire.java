@@ -1,5 +1,6 @@
 package io.evenflow.tfrc.nativewire;
 
+import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.flow.Protocol.Ability;
@@ -12,6 +13,7 @@ import io.evenflow.tfrc.wire.ConnectionContext;
 import io.evenflow.tfrc.wire.ConnectionIdReader;
 import io.evenflow.tfrc.wire.ConnectionRequest;
 import io.evenflow.tfrc.wire.DatagramSender;
+import io.evenflow.tfrc.wire.Failure;
 import io.evenflow.tfrc.wire.FeedbackSink;
 import io.evenflow.tfrc.wire.HandshakeAcceptor;
 import io.evenflow.tfrc.wire.HostClock;
@@ -46,6 +48,8 @@ public final class NativeWire implements Wire {
             FlowSettings::validate,
             host -> new NativeWire(host.random(), host.clock(), host.ciphers()));
 
+    static final Failure CUT_SHORT = new Failure(FailureCause.INCOMPLETE, "closed before the end of the stream");
+
     private final RandomGenerator random;
     private final Supplier<HostClock> clock;
     private final Supplier<Aead> ciphers;
@@ -55,6 +59,11 @@ public final class NativeWire implements Wire {
         this.ciphers = ciphers;
         this.random = random;
         this.clock = clock;
+    }
+
+    /** Returns whether a flow numbers its stream, and repairs it. */
+    static boolean repairs(FlowSettings settings) {
+        return settings.whole() || !settings.latency().isZero();
     }
 
     @Override

@@ -13,7 +13,7 @@ import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the send loop reads on a flow with a latency: repairs first, and then the source's payloads, each framed by the
+ * What the send loop reads on a flow that repairs: repairs first, and then the source's payloads, each framed by the
  * {@link RepairChannel}.
  */
 final class LiveReader implements PayloadReader {
@@ -21,6 +21,9 @@ final class LiveReader implements PayloadReader {
     private static final long FIRST_TAIL_NS = 1_000_000;
 
     private static final int TAIL_BACK_OFF = 4;
+
+    /** A whole stream announces it at least this often while it waits, since each answer may be lost. */
+    private static final long MAX_TAIL_GAP_NS = 250_000_000;
 
     /**
      * However little waits, it is spaced as a frame of so many packets would be, since more of the frame may be coming.
@@ -76,9 +79,9 @@ final class LiveReader implements PayloadReader {
                 ? Double.POSITIVE_INFINITY
                 : (double) settings.maxBitsPerSecond() / Byte.SIZE;
         packetsLeft = settings.packetLimit() == 0 ? Long.MAX_VALUE : settings.packetLimit();
-        budget = new SendBudget(settings.latency().toNanos());
+        budget = new SendBudget(settings);
         repairs = new RepairBuffer(budget, channel, datagramLength);
-        backlog = application.becomeBacklog()
+        backlog = !budget.whole && application.becomeBacklog()
                 ? new DeadlineFilter(application, connection.canFragment(), budget, measurements)
                 : null;
         source = backlog == null ? application : backlog;
@@ -96,7 +99,9 @@ final class LiveReader implements PayloadReader {
         measurements.set(
                 Gauge.TARGET_BITS_PER_SECOND,
                 Double.isFinite(usableRate) ? ENCODER_SHARE * payloadShare * usableRate * Byte.SIZE : 0);
-        sourceEnded |= nowNs >= endNs;
+        if (nowNs >= endNs) {
+            endSource();
+        }
         if (!spreadsFrames || repairs.mayHaveRepairs()) {
             return allowedRate;
         }
@@ -111,7 +116,10 @@ final class LiveReader implements PayloadReader {
 
     /** Returns whether the source would have the flow send faster than a rate. */
     boolean needsMoreThan(double allowedRate) {
-        return allowedRate <= cap && !sourceEmpty && (!spreadsFrames || neededRate >= allowedRate);
+        return allowedRate <= cap
+                && !sourceEmpty
+                && !(budget.whole && windowFull)
+                && (!spreadsFrames || neededRate >= allowedRate);
     }
 
     @Override
@@ -139,7 +147,7 @@ final class LiveReader implements PayloadReader {
     }
 
     private int readSource(MutableDirectBuffer buffer, int offset, int maxLength) {
-        windowFull = !sourceEnded && repairs.packets() >= channel.windowEnd(budget.nowNs);
+        windowFull = !sourceEnded && (repairs.packets() >= channel.windowEnd(budget.nowNs) || !repairs.reserve());
         if (windowFull) {
             return NONE;
         }
@@ -147,17 +155,46 @@ final class LiveReader implements PayloadReader {
         int length = sourceEnded ? END : source.read(buffer, offset + header, maxLength - header);
         sourceEmpty = length < 0;
         if (sourceEmpty) {
-            sourceEnded = length == END;
-            return sourceEnded && budget.nowNs >= settledNs ? END : NONE;
+            if (length == END) {
+                endSource();
+            }
+            return sourceEnded && isSettled() ? END : NONE;
         }
         lastEntryNs = backlog == null ? budget.nowNs : Math.min(source.entryNs(), budget.nowNs);
-        settledNs = lastEntryNs + budget.latencyNs;
+        settledNs = budget.whole ? Connection.NEVER : lastEntryNs + budget.latencyNs;
         long number = repairs.add(buffer, offset + header, length, source.part(), lastEntryNs);
         channel.frame(buffer, offset, length, source.part(), number, lastEntryNs);
+        announceTailSoon();
+        if (budget.nowNs >= measureFromNs && --packetsLeft == 0) {
+            endSource();
+        }
+        return header + length;
+    }
+
+    private void announceTailSoon() {
         tailGapNs = FIRST_TAIL_NS;
         tailDueNs = channel.announcesTail() ? budget.nowNs + tailGapNs : Connection.NEVER;
-        sourceEnded = budget.nowNs >= measureFromNs && --packetsLeft == 0;
-        return header + length;
+    }
+
+    private void endSource() {
+        if (!sourceEnded && budget.whole) {
+            settledNs = Connection.NEVER;
+            announceTailSoon();
+        }
+        sourceEnded = true;
+    }
+
+    /** Returns whether no repair can be needed any more, now that the source has ended. */
+    private boolean isSettled() {
+        return budget.whole ? channel.hasConfirmed(repairs.packets()) : budget.nowNs >= settledNs;
+    }
+
+    /** Returns whether nothing more can leave for now, and the receiver should hear how much has. */
+    private boolean isPaused() {
+        if (budget.whole) {
+            return sourceEnded || windowFull || (sourceEmpty && channel.acknowledged() < repairs.packets());
+        }
+        return sourceEmpty || (backlog != null && backlog.backlogBytes() == 0);
     }
 
     /**
@@ -166,11 +203,11 @@ final class LiveReader implements PayloadReader {
      * @param allSent whether every packet that was read has left
      */
     long end(boolean allSent) {
-        boolean paused = allSent && (sourceEmpty || (backlog != null && backlog.backlogBytes() == 0));
+        boolean paused = allSent && isPaused();
         if (paused && tailDueNs <= budget.nowNs) {
             // Otherwise the loss of a frame's last packet would be noticed only at the next frame.
-            channel.announceTail(repairs.packets(), lastEntryNs);
-            tailGapNs *= TAIL_BACK_OFF;
+            channel.announceTail(repairs.packets(), lastEntryNs, budget.whole && sourceEnded);
+            tailGapNs = Math.min(tailGapNs * TAIL_BACK_OFF, budget.whole ? MAX_TAIL_GAP_NS : Connection.NEVER);
             tailDueNs = budget.nowNs + tailGapNs < settledNs ? budget.nowNs + tailGapNs : Connection.NEVER;
         }
         return Math.min(
@@ -185,7 +222,8 @@ final class LiveReader implements PayloadReader {
 
     @Override
     public boolean wakesWhenReady() {
-        return sourceEnded || (!windowFull && source.wakesWhenReady());
+        // A whole stream's window opens only with an acknowledgement, after which the connection runs the loop.
+        return sourceEnded || (windowFull ? budget.whole : source.wakesWhenReady());
     }
 
     void close() {

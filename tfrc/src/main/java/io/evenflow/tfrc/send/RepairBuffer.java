@@ -6,7 +6,10 @@ import io.evenflow.tfrc.wire.RepairChannel;
 import org.agrona.DirectBuffer;
 import org.agrona.MutableDirectBuffer;
 
-/** Keeps the packets that have been sent until their time has passed, and knows which the receiver has asked for. */
+/**
+ * Keeps the packets that have been sent until their time has passed or, in a whole stream, until they are acknowledged.
+ * It knows which the receiver has asked for.
+ */
 final class RepairBuffer implements RepairChannel.RequestHandler {
     /** Returned in place of a number. */
     static final long NO_REPAIR = -1;
@@ -43,19 +46,26 @@ final class RepairBuffer implements RepairChannel.RequestHandler {
         return store.end();
     }
 
-    /** Makes room for a packet. If there is no other way, the oldest goes before its time and cannot be repaired. */
-    private void reserve() {
+    /**
+     * Makes room for a packet, and returns whether it could. A live stream always can: if there is no other way, its
+     * oldest packet goes early and cannot be repaired.
+     */
+    boolean reserve() {
+        if (budget.whole) {
+            store.removeBelow(Math.clamp(channel.acknowledged(), store.first(), store.end()));
+            return store.reserve();
+        }
         while (!store.isEmpty() && store.entryNs(store.first()) + budget.latencyNs < budget.nowNs) {
             store.removeBelow(store.first() + 1);
         }
         while (!store.reserve()) {
             store.removeBelow(store.first() + 1);
         }
+        return true;
     }
 
-    /** Keeps a packet that is about to be sent for the first time, and returns its number. */
+    /** Keeps a packet that is about to be sent for the first time, in reserved room, and returns its number. */
     long add(DirectBuffer payload, int offset, int length, int part, long entryNs) {
-        reserve();
         long number = store.append(entryNs, Long.MIN_VALUE);
         store.fill(number, payload, offset, length);
         store.setFlags(number, part);

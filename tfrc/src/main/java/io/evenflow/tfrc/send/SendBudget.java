@@ -1,7 +1,9 @@
 package io.evenflow.tfrc.send;
 
+import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.control.RateMath;
 import io.evenflow.tfrc.media.TimeLeft;
+import io.evenflow.tfrc.wire.Connection;
 
 /**
  * Shares a flow's latency out between waiting to be paced, the path's queue and repairs, as they stand in this turn.
@@ -20,6 +22,10 @@ final class SendBudget {
     private static final long LOSS_MEMORY_NS = 2_000_000_000;
 
     final long latencyNs;
+
+    /** Whether packets have no deadline. */
+    final boolean whole;
+
     long nowNs;
 
     private double bytesPerSecond;
@@ -27,8 +33,9 @@ final class SendBudget {
     private long queueDelayNs;
     private long lossyUntilNs;
 
-    SendBudget(long latencyNs) {
-        this.latencyNs = latencyNs;
+    SendBudget(FlowSettings settings) {
+        latencyNs = settings.latency().toNanos();
+        whole = settings.whole();
     }
 
     void update(long timeNs, double allowedRate, long smoothedRttNs, long pathQueueNs) {
@@ -46,7 +53,7 @@ final class SendBudget {
 
     /** Returns the last moment at which a packet can leave and arrive in time. */
     long deadlineNs(long entryNs) {
-        return entryNs + latencyNs - queueDelayNs;
+        return whole ? Connection.NEVER : entryNs + latencyNs - queueDelayNs;
     }
 
     /** Returns how long it takes to learn that a packet was lost. */

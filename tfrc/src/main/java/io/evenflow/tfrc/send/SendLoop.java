@@ -41,7 +41,7 @@ public final class SendLoop implements AutoCloseable {
     private final long measureFromNs;
     private final long endNs;
 
-    /** With a latency, repairs go on for that long after the end. */
+    /** Repairs go on after the end: for the latency, or on a whole stream until they are done. */
     private final long stopNs;
 
     private final int maxDatagramLength;
@@ -93,8 +93,10 @@ public final class SendLoop implements AutoCloseable {
         endNs = settings.duration().isZero()
                 ? Connection.NEVER
                 : measureFromNs + settings.duration().toNanos();
-        stopNs = endNs == Connection.NEVER ? endNs : endNs + settings.latency().toNanos();
         RepairChannel repairs = connection.repairChannel();
+        stopNs = endNs == Connection.NEVER || (repairs != null && settings.whole())
+                ? Connection.NEVER
+                : endNs + settings.latency().toNanos();
         live = repairs == null ? null : new LiveReader(connection, repairs, source, measurements, measureFromNs, endNs);
         packetsLeft = settings.packetLimit() == 0 || live != null ? Long.MAX_VALUE : settings.packetLimit();
         packetizer = new Packetizer(live == null ? source : live, connection.headerLength(), settings.datagramLength());

@@ -94,7 +94,10 @@ public final class ClientHandshake extends Handshake {
         }
         ControlWriter out = channel.begin(
                 PacketFormat.HELLO,
-                flags() | PacketFormat.KNOWS_LIVE | (sharesSocket() ? PacketFormat.SHARED_SOCKET : 0));
+                flags()
+                        | PacketFormat.KNOWS_LIVE
+                        | PacketFormat.KNOWS_WHOLE
+                        | (sharesSocket() ? PacketFormat.SHARED_SOCKET : 0));
         out.i64(nowNs).i64(hasCookie ? nowNs - cookieArrivalNs : 0);
         out.i64(cookieIssuedNs).i64(cookieFirstWord).i64(cookieSecondWord);
         out.i64(clock.id()).i64(clock.epochOffsetNs()).u8(sends ? CLIENT_SENDS : CLIENT_RECEIVES);
@@ -125,6 +128,10 @@ public final class ClientHandshake extends Handshake {
                     "the peer is too old for " + (settings.encryption() ? "encryption" : "a latency"));
             return;
         }
+        if (settings.whole() && !in.has(PacketFormat.KNOWS_WHOLE)) {
+            failure = new Failure(FailureCause.INCOMPATIBLE_PEER, StreamTerms.tooOldForWhole("the peer"));
+            return;
+        }
         peerKnowsProbes = in.has(PacketFormat.KNOWS_PROBES);
         if (sharesSocket() && !in.has(PacketFormat.SHARED_SOCKET)) {
             // The cookie is for an address that this end must now leave.
@@ -140,6 +147,7 @@ public final class ClientHandshake extends Handshake {
         // Only the first is answered at once, or a server that takes no cookie would be asked every round trip.
         if (!hasCookie) {
             hasCookie = true;
+            settings = StreamTerms.fitLatency(settings, rttNs);
             waitNs = FIRST_WAIT_NS;
             deadlineNs = nowNs;
             onTimeout = new Failure(FailureCause.TIMED_OUT, "the server answered, but did not accept in 3 s");
@@ -180,7 +188,7 @@ public final class ClientHandshake extends Handshake {
         String reason = in.text();
         if (in.ok()) {
             failure = new Failure(
-                    KeyMismatch.KEY_NEEDED.is(reason) || LiveTerms.isEncryptionMismatch(reason)
+                    KeyMismatch.KEY_NEEDED.is(reason) || StreamTerms.isEncryptionMismatch(reason)
                             ? FailureCause.AUTHENTICATION
                             : FailureCause.REFUSED,
                     "refused: " + reason);
@@ -197,7 +205,12 @@ public final class ClientHandshake extends Handshake {
 
     /** A server must not be able to make its client send, or be sent, more than the client's user chose. */
     private FlowSettings requireWithinRequest(FlowSettings granted) {
-        if (granted.encryption() != settings.encryption() || granted.latency().compareTo(settings.latency()) < 0) {
+        if (granted.whole() != settings.whole() && (sends || settings.whole())) {
+            throw new IllegalArgumentException(
+                    settings.whole() ? "the stream would not be whole" : "they make the stream whole");
+        }
+        if (granted.encryption() != settings.encryption()
+                || (granted.latency().compareTo(settings.latency()) < 0 && !settings.automaticLatency())) {
             throw new IllegalArgumentException("they change the encryption, or shorten the latency");
         }
         if (granted.datagramLength() > settings.datagramLength()

@@ -49,6 +49,7 @@ final class MeasurementIds {
             case PAYLOADS_SENT -> 44;
             case PACKETS_TIMED_BY_KERNEL -> 47;
             case PACKETS_TIMED_BY_NIC -> 48;
+            case PACKETS_UNACKNOWLEDGED -> 49;
         };
     }
 

@@ -26,14 +26,18 @@ public final class PacketFormat {
     public static final int CREDIT = 13;
     public static final int REPAIR_REQUEST = 14;
     public static final int TAIL = 15;
-    static final int TYPES = 16;
+    public static final int ACK = 16;
+    static final int TYPES = 17;
 
     public static final int OMITTED = 0x0001;
     static final int CLOSING = 0x0002;
-    static final int FINAL = 0x0004;
+    public static final int FINAL = 0x0004;
     static final int SATISFIED = 0x0008;
     /** In a HELLO or RETRY: this end knows the latency and encryption. It is the bit that data uses for OMITTED. */
     static final int KNOWS_LIVE = 0x0001;
+
+    /** In a HELLO or RETRY: this end knows whole streams. It is the bit that a QUERY uses for CLOSING. */
+    static final int KNOWS_WHOLE = 0x0002;
 
     /** In a HELLO, a stream ID follows the settings. In an ACCEPT, it was understood. */
     static final int STREAM_ID = 0x0010;

@@ -64,19 +64,19 @@ public abstract class Session implements Connection {
         return false;
     }
 
-    /** Takes a CREDIT, and returns whether it was valid at this end. */
-    protected boolean onCredit(ControlReader packet, long nowNs) {
+    /** Takes a CREDIT, REPAIR_REQUEST, TAIL or ACK, and returns whether it was valid at this end. */
+    protected boolean onStreamControl(int type, ControlReader packet, long nowNs) {
         return false;
     }
 
-    /** Takes a REPAIR_REQUEST, and returns whether it was valid at this end. */
-    protected boolean onRepairRequest(ControlReader packet, long nowNs) {
-        return false;
+    /** Returns why an orderly close would now cut a whole stream short, or null. */
+    protected @Nullable Failure objectionToClosing() {
+        return null;
     }
 
-    /** Takes a TAIL, and returns whether it was valid at this end. */
-    protected boolean onTail(ControlReader packet, long nowNs) {
-        return false;
+    /** Returns the failure that the session ends with, given the one that ended it. Either may be null. */
+    protected @Nullable Failure outcome(@Nullable Failure reason) {
+        return reason;
     }
 
     /** Returns the cipher of an open connection's data, or null if that is not encrypted. */
@@ -150,6 +150,16 @@ public abstract class Session implements Connection {
         return handshake instanceof ClientHandshake client && client.needsOwnSocket();
     }
 
+    /** Returns whether the peer has begun an orderly close. */
+    protected final boolean isPeerClosing() {
+        return reports.peerClosing();
+    }
+
+    /** Returns whether the peer's final counters are in. */
+    protected final boolean hasPeerTotals() {
+        return reports.hasTotals();
+    }
+
     /** Starts a control packet of a type that the wire adds to the session's own. */
     protected final ControlWriter begin(int type, int flags) {
         return channel.begin(type, flags);
@@ -161,8 +171,12 @@ public abstract class Session implements Connection {
         if (state == State.CLOSED) {
             return;
         }
-        if (!in.open(buffer, offset, length) || in.connectionId() != channel.connectionId) {
+        boolean wellFormed = in.open(buffer, offset, length);
+        if (!wellFormed || in.connectionId() != channel.connectionId) {
             local.add(Counter.DATAGRAMS_IGNORED, 1);
+            if (wellFormed && in.type() == PacketFormat.HELLO && handshake instanceof ServerHandshake) {
+                onUnreachable("the peer has restarted", nowNs);
+            }
             return;
         }
         boolean feedback = in.type() == PacketFormat.FEEDBACK && expectsFeedback();
@@ -234,9 +248,8 @@ public abstract class Session implements Connection {
     private boolean dispatch(long nowNs) {
         return switch (in.type()) {
             case PacketFormat.FEEDBACK -> onFeedback(in, nowNs);
-            case PacketFormat.CREDIT -> onCredit(in, nowNs);
-            case PacketFormat.REPAIR_REQUEST -> onRepairRequest(in, nowNs);
-            case PacketFormat.TAIL -> onTail(in, nowNs);
+            case PacketFormat.CREDIT, PacketFormat.REPAIR_REQUEST, PacketFormat.TAIL, PacketFormat.ACK ->
+                onStreamControl(in.type(), in, nowNs);
             case PacketFormat.QUERY -> reports.onQuery(in, nowNs);
             case PacketFormat.REPORT -> reports.onReport(in, nowNs);
             case PacketFormat.ABORT -> onAbort();
@@ -297,7 +310,10 @@ public abstract class Session implements Connection {
 
     @Override
     public final void close(long nowNs) {
-        if (state == State.CONNECTING && handshake instanceof ClientHandshake) {
+        Failure objection = objectionToClosing();
+        if (objection != null) {
+            abort(objection, nowNs);
+        } else if (state == State.CONNECTING && handshake instanceof ClientHandshake) {
             sendAbort("closed while connecting");
             end(null);
         } else if (state == State.CONNECTING || state == State.OPEN) {
@@ -457,11 +473,11 @@ public abstract class Session implements Connection {
     private void end(@Nullable Failure reason) {
         if (state != State.CLOSED) {
             state = State.CLOSED;
-            failure = reason;
             deadlineNs = NEVER;
             if (!reports.frozen()) {
                 publish(true);
             }
+            failure = outcome(reason);
         }
     }
 }

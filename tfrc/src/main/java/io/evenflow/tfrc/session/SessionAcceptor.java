@@ -84,9 +84,9 @@ public final class SessionAcceptor {
         try {
             FlowSettings asked = SettingsCodec.read(in).withStreamId(in.has(PacketFormat.STREAM_ID) ? in.text() : "");
             byte[] peerKey = asked.encryption() ? DataSecret.readPublicKey(in) : new byte[0];
+            boolean peerSends = role == Handshake.CLIENT_SENDS;
             return in.ok()
-                    ? new ValidatedRequest(
-                            hello, role == Handshake.CLIENT_SENDS, LiveTerms.merge(asked, local, in.flags()), peerKey)
+                    ? new ValidatedRequest(hello, peerSends, StreamTerms.merge(asked, local, hello, peerSends), peerKey)
                     : ignore();
         } catch (IllegalArgumentException e) {
             refusal = e.getMessage();
@@ -138,6 +138,7 @@ public final class SessionAcceptor {
     private ControlWriter reply(int type) {
         int retryFlags = PacketFormat.KNOWS_PROBES
                 | PacketFormat.KNOWS_LIVE
+                | PacketFormat.KNOWS_WHOLE
                 | (sharesSockets ? in.flags() & PacketFormat.SHARED_SOCKET : 0);
         return out.begin(type, type == PacketFormat.RETRY ? retryFlags : 0, in.connectionId(), in.number());
     }
@@ -184,13 +185,14 @@ public final class SessionAcceptor {
 
         /** Accepts the peer, and returns the handshake with which to make its session. */
         public Handshake accept(FlowSettings granted, ConnectionContext context) {
+            FlowSettings terms =
+                    StreamTerms.complete(granted, settings, hello, peerSends).withStreamId(settings.streamId());
             answered.add(in.connectionId(), Long.MAX_VALUE, hello.arrivalNs());
             ControlChannel channel =
                     new ControlChannel(in.connectionId(), context, ControlAuthenticator.ofAccepted(local, random));
             channel.markTaken(in);
             channel.markProbesTaken(in.number());
-            FlowSettings terms =
-                    LiveTerms.complete(granted, settings, hello.flags()).withStreamId(settings.streamId());
+
             Handshake handshake = new ServerHandshake(channel, clock.get(), terms, hello, cookies);
             if (terms.encryption()) {
                 handshake.dataSecret = new DataSecret(local, random, false);

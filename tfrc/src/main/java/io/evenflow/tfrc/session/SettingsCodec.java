@@ -21,12 +21,14 @@ final class SettingsCodec {
 
     private static final int ENTRY_LENGTH = Short.BYTES + Long.BYTES;
     /** These are left out while they are 0. */
-    private static final Set<Integer> OPTIONAL_IDS = Set.of(16, 17);
+    private static final Set<Integer> OPTIONAL_IDS = Set.of(16, 17, 18, 19);
 
     private static final List<Row<FlowSettings>> ROWS = List.of(
             // Before the controller, which it changes.
             time(16, FlowSettings::latency, FlowSettings::withLatency),
             toggle(17, FlowSettings::encryption, FlowSettings::withEncryption),
+            toggle(18, FlowSettings::whole, FlowSettings::withWhole),
+            toggle(19, FlowSettings::automaticLatency, FlowSettings::withAutomaticLatency),
             new Row<>(1, s -> idOf(s.congestionControl()), (s, id) -> s.withCongestionControl(controlWithId(id))),
             new Row<>(2, FlowSettings::maxBitsPerSecond, FlowSettings::withMaxBitsPerSecond),
             count(3, FlowSettings::datagramLength, FlowSettings::withDatagramLength),

@@ -3,7 +3,7 @@ package io.evenflow.tfrc.wire;
 import io.evenflow.flow.FlowSettings;
 
 /**
- * A request for a connection, from a peer that has proved its address. Exactly one answer is given: a refusal, or the
+ * A request for a connection, from a peer that has proved its address. At most one answer is given: a refusal, or the
  * opening of this end, with the settings that are granted.
  */
 public interface ConnectionRequest extends ConnectionFactory {

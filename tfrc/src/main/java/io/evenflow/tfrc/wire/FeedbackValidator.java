@@ -48,6 +48,11 @@ public final class FeedbackValidator {
         lastSentNs = nowNs;
     }
 
+    /** Returns how many packets were sent after the highest that any report has seen. */
+    public long unreported() {
+        return packetsSent - echoedSequence - 1;
+    }
+
     /** Returns whether a report is possible. If so, later ones are held to it. */
     public boolean admit(long sequence, Feedback report) {
         if (!echoIsPossible(sequence, report)

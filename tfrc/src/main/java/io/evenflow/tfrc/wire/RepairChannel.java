@@ -2,7 +2,7 @@ package io.evenflow.tfrc.wire;
 
 import org.agrona.MutableDirectBuffer;
 
-/** What the sender of a flow with a latency needs from its protocol, besides the carrying of data. */
+/** What the sender of a flow that repairs needs from its protocol, besides the carrying of data. */
 public interface RepairChannel {
     /** Takes the receiver's requests. */
     interface RequestHandler {
@@ -31,6 +31,16 @@ public interface RepairChannel {
     /** Sets what takes the requests from now on. */
     void setRequestHandler(RequestHandler handler);
 
+    /** Returns how many of a whole stream's first packets the receiver is known to have. They need not be kept. */
+    default long acknowledged() {
+        return 0;
+    }
+
+    /** Returns whether the receiver has confirmed the end of a whole stream, which has had so many packets. */
+    default boolean hasConfirmed(long packets) {
+        return acknowledged() == packets;
+    }
+
     /** Returns whether the protocol has a packet that announces the end of a burst. */
     default boolean announcesTail() {
         return false;
@@ -39,8 +49,10 @@ public interface RepairChannel {
     /**
      * Tells the receiver that so many packets have been sent, the last of which entered at a time. Only a channel that
      * {@link #announcesTail} is asked to.
+     *
+     * @param last whether that is the end of a whole stream
      */
-    default void announceTail(long packets, long entryNs) {
+    default void announceTail(long packets, long entryNs, boolean last) {
         throw new UnsupportedOperationException("this protocol cannot announce the end of a burst");
     }
 

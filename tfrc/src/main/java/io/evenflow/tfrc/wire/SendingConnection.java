@@ -84,7 +84,7 @@ public interface SendingConnection extends Connection {
         return Integer.MAX_VALUE;
     }
 
-    /** Returns the way to repair losses, or null unless the open connection has a latency. */
+    /** Returns the way to repair losses, or null unless the open connection has a latency or is whole. */
     default @Nullable RepairChannel repairChannel() {
         return null;
     }

@@ -122,23 +122,7 @@ public final class RelaySettings {
         if (!flow.latency().isZero() && endsWith(Ability.REPAIR).isEmpty()) {
             throw new IllegalArgumentException("--latency needs a " + scheme + " end");
         }
-        List<RelayAddress> keyed = endsWith(Ability.FEEDBACK).stream()
-                .filter(end -> !end.takesPassphrase())
-                .toList();
-        for (RelayAddress end : endsWhere(RelayAddress::takesPassphrase)) {
-            if (flow.key().isPresent() && keyed.isEmpty()) {
-                throw new IllegalArgumentException(
-                        end.scheme() + " takes no --key-file; add passphrasefile=FILE to its address");
-            } else if (flow.encryption() && !end.hasPassphrase()) {
-                notices.add(
-                        "--encrypt does not cover " + end.scheme() + ", which is in plain text without a passphrase");
-            }
-        }
-        if (flow.encryption()
-                && (keyed.isEmpty() || !endsWith(Ability.ENCRYPTION).containsAll(keyed))) {
-            throw new IllegalArgumentException("--encrypt works only over " + scheme
-                    + ", and would leave this relay's other protocol in plain text");
-        }
+        RelaySecrecy.check(flow, endsWith(Ability.FEEDBACK), notices);
     }
 
     private void checkControl() {

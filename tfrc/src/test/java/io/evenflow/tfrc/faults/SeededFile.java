@@ -1,0 +1,177 @@
+package io.evenflow.tfrc.faults;
+
+import static io.evenflow.tfrc.testing.VirtualPath.MS;
+import static io.evenflow.tfrc.testing.VirtualPath.SECOND;
+import static org.junit.jupiter.api.Assertions.assertArrayEquals;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertNull;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import io.evenflow.flow.FailureCause;
+import io.evenflow.flow.PayloadSink;
+import io.evenflow.tfrc.send.PayloadReader;
+import io.evenflow.tfrc.session.KeyTest;
+import io.evenflow.tfrc.testing.VirtualPath;
+import io.evenflow.tfrc.wire.Connection;
+import io.evenflow.tfrc.wire.Failure;
+import java.io.ByteArrayOutputStream;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.SplittableRandom;
+import java.util.function.BooleanSupplier;
+import org.agrona.DirectBuffer;
+import org.agrona.MutableDirectBuffer;
+
+/** One seed's file, sent whole over a faulty path to a reader that may be slow, with an end that may be killed. */
+final class SeededFile implements PayloadSink {
+    /** TFRC may fall to one packet in 64 s, so this only guards against a flow that never ends. */
+    private static final long MAX_NS = 3600 * SECOND;
+
+    private enum Ending {
+        NONE,
+        /** The end's host falls silent for good. */
+        KILLED,
+        ABORTED,
+        /** The application closes the flow before the stream has ended. */
+        CLOSED
+    }
+
+    private final SplittableRandom random;
+    private final VirtualPath path;
+    private final FaultyLink link;
+    private final byte[] file;
+    private final ByteArrayOutputStream written = new ByteArrayOutputStream();
+    private final Ending ending;
+    private final VirtualPath.End victim;
+    private final boolean pauses;
+    private final long flushNs;
+
+    private int position;
+    private boolean killed;
+    private long pausedUntilNs;
+    private long storedNs = Connection.NEVER;
+    private int storedBytes = -1;
+
+    SeededFile(long seed) {
+        random = new SplittableRandom(seed);
+        path = new VirtualPath(random.nextBoolean());
+        link = new FaultyLink(path, true, random.split());
+        // Up to 20 s of the link, with as many files of each order of magnitude.
+        file = new byte
+                [random.nextInt(16) == 0
+                        ? 0
+                        : (int) Math.pow(20 * link.bytesPerSecond, Math.sqrt(random.nextDouble()))];
+        random.nextBytes(file);
+        ending = random.nextInt(3) > 0 ? Ending.NONE : Ending.values()[random.nextInt(1, Ending.values().length)];
+        victim = random.nextBoolean() ? path.sender : path.receiver;
+        pauses = random.nextInt(3) == 0;
+        flushNs = pauses ? random.nextLong(12 * SECOND) : 0;
+        if (random.nextInt(3) == 0) {
+            path.keyed(KeyTest.KEY);
+            path.settings = path.settings.withEncryption(true);
+            path.listenerSettings = path.listenerSettings.withEncryption(true);
+        }
+        if (random.nextInt(4) == 0) {
+            path.settings = path.settings.withLatency(Duration.ofMillis(random.nextInt(40, 1000)));
+        }
+        if (path.sender.equals(path.client)) {
+            path.settings = path.settings.withWhole(true);
+        } else {
+            path.listenerSettings = path.listenerSettings.withWhole(true);
+        }
+        path.client.seed = random.nextLong();
+        path.listener.seed = random.nextLong();
+        path.client.clockOffsetNs = random.nextLong(1000 * SECOND);
+        path.client.clockId++;
+        path.keepsLog = false;
+        path.delayNs = 0;
+        path.fate = packet -> killed ? VirtualPath.DROP : link.fate(packet);
+        path.receiver.handler = this;
+    }
+
+    private int read(MutableDirectBuffer buffer, int offset, int maxLength) {
+        if (position == file.length) {
+            return PayloadReader.END;
+        }
+        int length = Math.min(file.length - position, random.nextInt(8) == 0 ? random.nextInt(maxLength) : maxLength);
+        buffer.putBytes(offset, file, position, length);
+        position += length;
+        return length;
+    }
+
+    @Override
+    public void onPayload(DirectBuffer buffer, int offset, int length) {
+        assertTrue(isReady(), "a reader that was not ready was given a payload");
+        byte[] bytes = new byte[length];
+        buffer.getBytes(offset, bytes);
+        written.writeBytes(bytes);
+        // About two pauses in a file, some of them longer than the idle timeout.
+        if (pauses && random.nextInt(file.length + 1) < 2 * length) {
+            pausedUntilNs = path.nowNs + random.nextLong(15 * SECOND);
+        }
+    }
+
+    @Override
+    public boolean isReady() {
+        return path.nowNs >= pausedUntilNs;
+    }
+
+    @Override
+    public boolean flush() {
+        storedNs = Math.min(storedNs, path.nowNs + flushNs);
+        storedBytes = path.nowNs < storedNs ? -1 : written.size();
+        return storedBytes >= 0;
+    }
+
+    /** Runs it to its end, and returns whether the file arrived. */
+    boolean run() {
+        path.pace(this::read).connect();
+        await(() ->
+                path.listener.connection != null && path.client.connection().state() != Connection.State.CONNECTING);
+        link.runFaults(
+                ending == Ending.NONE
+                        ? FaultyLink.FAULTS_NS
+                        : (long) Math.pow(FaultyLink.FAULTS_NS, random.nextDouble(0.6, 1)));
+        switch (ending) {
+            case KILLED -> killed = true;
+            case ABORTED -> victim.connection().abort(new Failure(FailureCause.ABORTED, "stopped"), victim.now());
+            case CLOSED -> victim.connection().close(victim.now());
+            case NONE -> {}
+        }
+        await(() -> path.isIn(Connection.State.CLOSED));
+
+        byte[] arrived = written.toByteArray();
+        assertArrayEquals(Arrays.copyOf(file, arrived.length), arrived, "what arrived is not the start of the file");
+        boolean whole = storedBytes == file.length;
+        assertEquals(whole, path.receiver.connection().failure() == null, "whether the receiver succeeded");
+        assertTrue(whole || path.sender.connection().failure() != null, "the sender succeeded, and a part is missing");
+        if (ending == Ending.NONE) {
+            assertTrue(whole, "the file did not arrive");
+            assertNull(path.sender.connection().failure(), "the sender failed");
+        }
+        return whole;
+    }
+
+    private void await(BooleanSupplier done) {
+        for (long endNs = path.nowNs + MAX_NS; !done.getAsBoolean(); path.run(10 * MS)) {
+            assertTrue(path.nowNs < endNs, "the flow did not end");
+        }
+    }
+
+    @Override
+    public String toString() {
+        return "%d of %d bytes, latency %s, %s %s, pauses %b, the %s sends%n  %s%n  at %d ms, with the failures %s and %s"
+                .formatted(
+                        written.size(),
+                        file.length,
+                        path.settings.latency(),
+                        victim.equals(path.sender) ? "sender" : "receiver",
+                        ending,
+                        pauses,
+                        path.sender.equals(path.client) ? "client" : "listener",
+                        link,
+                        path.nowNs / MS,
+                        path.client.failure(),
+                        path.listener.connection == null ? "" : path.listener.failure());
+    }
+}
