@@ -3,9 +3,14 @@ package io.evenflow.tools.run;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.evenflow.tools.testing.InProcessRun;
+import io.evenflow.tools.testing.Ports;
+import io.evenflow.tools.testing.RealIperf3;
 import io.evenflow.tools.testing.TestNetwork;
 import io.evenflow.tools.testing.TestProcess;
+import java.net.InetAddress;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.parallel.Execution;
 import org.junit.jupiter.api.parallel.ExecutionMode;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -34,6 +39,7 @@ class FailedConnectionTest {
                     "-c",
                     "echo 0 >/proc/sys/net/ipv4/icmp_ratelimit; echo 0 >/proc/sys/net/ipv6/icmp/ratelimit");
             iperf3.await("(listening)");
+            String iperf3Host = InetAddress.ofLiteral(network + "2").getHostAddress();
             String client = "client -J --wire " + wire + " " + network;
             try (TestProcess unreachable = lab.evenflow("a", client + "7");
                     TestProcess wrongPort = lab.evenflow("a", client + "2");
@@ -41,13 +47,30 @@ class FailedConnectionTest {
                     TestProcess silent = lab.evenflow("a", client + "9")) {
                 assertNames(unreachable, "says " + router, false);
                 assertNames(wrongPort, "nothing listens on UDP port 5348", false);
-                assertNames(otherServer, "may be an iperf3 server", false);
+                assertNames(otherServer, "evenflow -c " + iperf3Host + " -p 5201 -u", false);
                 assertNames(silent, "a firewall may drop", true);
             }
             // IPv4 has a second limit, on errors from routes, that only the first namespace can change.
             try (TestProcess prohibited = lab.evenflow("a", client + "8")) {
                 assertNames(prohibited, "prohibited", false);
             }
+        }
+    }
+
+    @Test
+    void anIperf3ServerForOneTestIsStillThereForTheCommandThatIsAdvised() throws Exception {
+        RealIperf3.require();
+        int port = Ports.free();
+        try (TestProcess iperf3 = RealIperf3.start("-s -1 -B 127.0.0.1 --forceflush -p " + port)) {
+            iperf3.await("(listening)");
+            InProcessRun mistaken = InProcessRun.evenflow("client", "127.0.0.1", "-b", "1M", "-p", "" + port);
+            String advised = "-c 127.0.0.1 -p " + port + " -u";
+            assertEquals(1, mistaken.status());
+            assertTrue(mistaken.err().endsWith("use: evenflow " + advised + "\n"), mistaken.err());
+            InProcessRun retried = InProcessRun.evenflow((advised + " -k 1").split(" "));
+            assertEquals(0, retried.status(), retried.err());
+            assertEquals(0, iperf3.status());
+            assertEquals("", iperf3.err());
         }
     }
 
