@@ -17,6 +17,7 @@ import io.evenflow.tools.cli.options.Choices;
 import io.evenflow.tools.cli.options.Units;
 import io.evenflow.tools.cli.options.UsageErrors;
 import io.evenflow.tools.cli.sim.SimCommand;
+import io.evenflow.tools.files.WatchedOutput;
 import io.evenflow.tools.report.HumanFormat;
 import io.evenflow.tools.run.KnownProtocols;
 import java.io.FileDescriptor;
@@ -26,6 +27,7 @@ import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.List;
 import java.util.ListResourceBundle;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.UnaryOperator;
 import picocli.CommandLine;
@@ -107,11 +109,30 @@ public final class Main {
         if (IperfCommand.takes(args) || (args.length > 0 && NETWORK_COMMANDS.contains(args[0]))) {
             NativePreload.start();
         }
-        Signals.runAndExit(() -> execute(writer(FileDescriptor.out), writer(FileDescriptor.err), args));
+        // Not over System.out and System.err, which hide a failed write.
+        PrintWriter err = new PrintWriter(new FileOutputStream(FileDescriptor.err), false, StandardCharsets.UTF_8);
+        PrintWriter out = WatchedOutput.of(new FileOutputStream(FileDescriptor.out), "standard output", notice -> {
+            err.println("evenflow: " + notice);
+            err.flush();
+        });
+        Signals.runAndExit(() -> execute(out, err, args));
     }
 
-    /** Runs the command, and returns its exit status. */
+    /** Runs the command, and returns its exit status. That is not 0 if a write to either output has failed. */
     public static int execute(PrintWriter out, PrintWriter err, String... args) {
+        int status = parseAndRun(out, err, args);
+        // Each check also flushes.
+        boolean outFailed = out.checkError();
+        boolean errFailed = err.checkError();
+        return status == ExitCode.OK && (outFailed || errFailed) ? ExitCode.SOFTWARE : status;
+    }
+
+    private static int parseAndRun(PrintWriter out, PrintWriter err, String... args) {
+        Optional<String> refusal = ArgumentEncoding.refusal(args);
+        if (refusal.isPresent()) {
+            err.println("evenflow: " + refusal.get());
+            return IperfCommand.takes(args) ? ExitCode.SOFTWARE : ExitCode.USAGE;
+        }
         UnaryOperator<CommandLine> configure = line -> line.registerConverter(Duration.class, Units::duration)
                 .registerConverter(IoMode.class, new Choices<>(List.of(IoMode.values())))
                 .setResourceBundle(new HelpValues())
@@ -120,18 +141,12 @@ public final class Main {
                 .setUsageHelpWidth(100)
                 .setOut(out)
                 .setErr(err);
-        int status = IperfCommand.takes(args)
+        return IperfCommand.takes(args)
                 ? IperfCommand.execute(configure, args)
                 : configure
                         .apply(commandLine(args))
                         .setParameterExceptionHandler(Main::wrongUsage)
                         .execute(args);
-        if (out.checkError()) {
-            err.println("evenflow: cannot write to standard output");
-            status = ExitCode.SOFTWARE;
-        }
-        err.flush();
-        return status;
     }
 
     /**
@@ -156,10 +171,5 @@ public final class Main {
                 .println("evenflow: " + reason + " (see "
                         + command.getCommandSpec().qualifiedName() + " --help)");
         return ExitCode.USAGE;
-    }
-
-    /** Not over {@code System.out}, which hides a failed write. */
-    private static PrintWriter writer(FileDescriptor descriptor) {
-        return new PrintWriter(new FileOutputStream(descriptor), false, StandardCharsets.UTF_8);
     }
 }

@@ -1,5 +1,7 @@
 package io.evenflow.tools.html;
 
+import io.evenflow.tools.files.FileFailure;
+import io.evenflow.tools.files.OutputFile;
 import io.evenflow.tools.result.ResultJson;
 import io.evenflow.tools.result.SimResult;
 import io.evenflow.tools.result.TestResult;
@@ -7,19 +9,23 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
-import java.nio.file.AccessDeniedException;
-import java.nio.file.FileSystemException;
+import java.nio.channels.Channels;
+import java.nio.channels.Pipe;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
-import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.Executor;
 
 /** Makes the HTML page of a test, a multicast run or a simulation. */
 public final class HtmlPage {
     private HtmlPage() {}
 
     /**
-     * Reads the output of {@code -J} or {@code --json-stream}, and writes its page. A refused result leaves any old
-     * page alone.
+     * Reads the output of {@code -J} or {@code --json-stream}, and writes its page. Any failure leaves an earlier page
+     * alone.
      *
      * @throws UncheckedIOException with one line for the user, if the result is refused or either file fails
      */
@@ -28,37 +34,62 @@ public final class HtmlPage {
         try (InputStream in = Files.newInputStream(json)) {
             html = render(ResultReader.read(in));
         } catch (IOException e) {
-            throw failure("cannot read " + json, e);
+            throw FileFailure.of("cannot read " + json, e);
         } catch (IllegalArgumentException e) {
-            throw failure("cannot read " + json, new IOException(e.getMessage(), e));
+            throw FileFailure.of("cannot read " + json, new IOException(e.getMessage(), e));
         }
-        try {
-            if (Files.exists(page) && Files.isSameFile(json, page)) {
-                throw new IOException("it is the result itself; name another file with --html");
-            }
-            Files.writeString(page, html);
-        } catch (IOException e) {
-            throw failure("cannot write " + page, e);
+        if (OutputFile.isSame(json, page)) {
+            throw FileFailure.of(
+                    "cannot write " + page, new IOException("it is the result itself; name another file with --html"));
+        }
+        try (OutputFile file = OutputFile.open(page)) {
+            file.write(html);
+            file.commit();
         }
     }
 
     /**
-     * Writes the page of a result just made. It goes through a temporary file, so that it is read as a saved one is.
+     * Writes and commits the page of a result just made.
+     *
+     * @throws UncheckedIOException with one line for the user, if that fails
      */
-    public static void write(Record result, Path page) {
+    public static void write(Record result, OutputFile page) {
+        page.write(renderUnsaved(result));
+        page.commit();
+    }
+
+    /**
+     * Reads the result as a saved one is read, through a pipe, since its JSON may fit neither the heap nor a temporary
+     * folder. Each end has its own thread, because a signal's interrupt of this one would close the pipe.
+     */
+    private static String renderUnsaved(Record result) {
+        Executor newThread =
+                task -> Thread.ofPlatform().daemon().name("evenflow-page").start(task);
         try {
-            Path json = Files.createTempFile("evenflow", ".json");
-            try (PrintWriter out = new PrintWriter(Files.newBufferedWriter(json))) {
-                ResultJson.print(result, out);
-                if (out.checkError()) {
-                    throw new IOException("a write to " + json + " failed");
-                }
-                write(json, page);
-            } finally {
-                Files.delete(json);
-            }
+            Pipe pipe = Pipe.open();
+            CompletableFuture<Void> printed = CompletableFuture.runAsync(() -> print(result, pipe), newThread);
+            CompletableFuture<SavedResult> read = CompletableFuture.supplyAsync(() -> read(pipe), newThread);
+            printed.join();
+            return render(read.join());
         } catch (IOException e) {
-            throw failure("cannot keep the result in a temporary file", e);
+            throw FileFailure.of("cannot make the page", e);
+        } catch (CompletionException e) {
+            Throwable cause = Objects.requireNonNullElse(e.getCause(), e);
+            throw FileFailure.of("cannot make the page", new IOException(cause.getMessage(), cause));
+        }
+    }
+
+    private static void print(Record result, Pipe pipe) {
+        try (PrintWriter out = new PrintWriter(Channels.newOutputStream(pipe.sink()), false, StandardCharsets.UTF_8)) {
+            ResultJson.print(result, out);
+        }
+    }
+
+    private static SavedResult read(Pipe pipe) {
+        try (InputStream in = Channels.newInputStream(pipe.source())) {
+            return ResultReader.read(in);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
         }
     }
 
@@ -67,15 +98,5 @@ public final class HtmlPage {
                 saved.result() instanceof SimResult sim
                         ? SimPage.of(sim, saved)
                         : TestPage.of((TestResult) saved.result(), saved));
-    }
-
-    private static UncheckedIOException failure(String what, IOException cause) {
-        String reason = switch (cause) {
-            case NoSuchFileException _ -> "no such file or folder";
-            case AccessDeniedException _ -> "permission denied";
-            case FileSystemException other -> other.getReason();
-            default -> cause.getMessage();
-        };
-        return new UncheckedIOException(what + ": " + reason, cause);
     }
 }

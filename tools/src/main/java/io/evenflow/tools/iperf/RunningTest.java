@@ -77,6 +77,10 @@ final class RunningTest {
     ControlState poll(long longestNs) throws TestFailure, InterruptedException {
         checkFlows();
         monitor.reportProgress();
+        Optional<String> overflow = report.overflow();
+        if (overflow.isPresent()) {
+            throw new TestFailure(ControlState.SERVER_TERMINATE, overflow.get());
+        }
         long packets = flows.total(Counter.PACKETS_RECEIVED);
         if (packets != packetsSeen) {
             packetsSeen = packets;

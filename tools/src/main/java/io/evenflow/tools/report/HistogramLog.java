@@ -1,10 +1,12 @@
 package io.evenflow.tools.report;
 
 import io.evenflow.flow.Latency;
+import io.evenflow.tools.files.OutputFile;
 import io.evenflow.tools.result.TestResult.TestInterval;
 import io.evenflow.tools.result.TestResult.TransferSum;
-import java.io.PrintStream;
-import java.nio.file.Path;
+import java.io.ByteArrayOutputStream;
+import java.io.UncheckedIOException;
+import java.nio.charset.StandardCharsets;
 import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;
@@ -16,30 +18,28 @@ public final class HistogramLog implements TestReport {
     /** Ends the tags of the data from the server, in a test of both directions. */
     private static final String REVERSE = "_reverse";
 
-    private final Path file;
-    private final PrintStream stream;
-    private final HistogramLogWriter log;
+    private final OutputFile file;
+    private final ByteArrayOutputStream pending = new ByteArrayOutputStream();
+    private final HistogramLogWriter log = new HistogramLogWriter(pending);
     private final Map<String, LoggedSamples> logged = new HashMap<>();
 
     /** All the samples of a metric that are in the log, and the time at which its last line ends. */
     private record LoggedSamples(Histogram samples, double end) {}
 
-    /** Opens the file at once. */
-    public HistogramLog(Path file) {
+    /** Makes a log that commits its file when the test ends. */
+    public HistogramLog(OutputFile file) {
         this.file = file;
-        stream = OutputFile.open(file);
-        log = new HistogramLogWriter(stream);
-        log.outputLogFormatVersion();
     }
 
     @Override
     public void start(TestSetup setup) {
         long startMs =
                 setup.began().plus(setup.flows().getFirst().settings().omit()).toEpochMilli();
+        log.outputLogFormatVersion();
         log.outputStartTime(startMs);
         log.outputBaseTime(startMs);
         log.outputLegend();
-        OutputFile.check(stream, file);
+        flush();
     }
 
     @Override
@@ -48,7 +48,7 @@ public final class HistogramLog implements TestReport {
         if (interval.bidirReverse() != null && stats.reverse() != null) {
             writeInterval(interval.bidirReverse(), stats.reverse(), REVERSE);
         }
-        OutputFile.check(stream, file);
+        flush();
     }
 
     private void writeInterval(TestInterval interval, TestStats stats, String suffix) {
@@ -63,12 +63,21 @@ public final class HistogramLog implements TestReport {
     /** Logs what no interval held: everything under {@code -i 0}, and at a server the other end's samples. */
     @Override
     public void end(TestOutcome outcome) {
-        try (stream) {
-            writeRest(outcome.stats(), "");
-            if (outcome.stats().reverse() != null) {
-                writeRest(outcome.stats().reverse(), REVERSE);
-            }
-            OutputFile.check(stream, file);
+        writeRest(outcome.stats(), "");
+        if (outcome.stats().reverse() != null) {
+            writeRest(outcome.stats().reverse(), REVERSE);
+        }
+        flush();
+        file.commit();
+    }
+
+    private void flush() {
+        try {
+            file.write(pending.toString(StandardCharsets.US_ASCII));
+            pending.reset();
+        } catch (UncheckedIOException e) {
+            // Unlike a part of a page, the lines so far can be used.
+            throw file.keepDraft(e);
         }
     }
 

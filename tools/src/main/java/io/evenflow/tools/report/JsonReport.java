@@ -8,8 +8,10 @@ import io.evenflow.tools.result.TestResult.TestInterval;
 import io.evenflow.tools.result.TestResult.TestTotals;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -17,23 +19,29 @@ import org.jspecify.annotations.Nullable;
 public final class JsonReport implements TestReport {
     private final Consumer<Record> printer;
     private final @Nullable String title;
-    private final IntervalBuffer intervals = new IntervalBuffer();
+    private final IntervalBuffer intervals;
 
     /**
      * Makes a report that passes its result to a printer. The result's intervals can be read once, during that call.
      */
     public JsonReport(Consumer<Record> printer, @Nullable String title) {
+        this(printer, title, Path.of(System.getProperty("java.io.tmpdir")));
+    }
+
+    JsonReport(Consumer<Record> printer, @Nullable String title, Path temporaryFolder) {
+        intervals = new IntervalBuffer(temporaryFolder);
         this.printer = printer;
         this.title = title;
     }
 
     @Override
     public void interval(TestInterval interval, TestStats stats) {
-        try {
-            intervals.add(interval);
-        } catch (IOException e) {
-            throw new UncheckedIOException("cannot keep the intervals in a temporary file: " + e.getMessage(), e);
-        }
+        intervals.add(interval);
+    }
+
+    @Override
+    public Optional<String> overflow() {
+        return intervals.overflow();
     }
 
     @Override

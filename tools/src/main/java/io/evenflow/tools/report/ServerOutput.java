@@ -5,6 +5,7 @@ import io.evenflow.tools.result.TestResult.TransferSum;
 import java.io.PrintWriter;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -59,6 +60,11 @@ public final class ServerOutput implements TestReport {
                         own.oneWayDelayUs(),
                         null,
                         atServer(own.bidirReverse()));
+    }
+
+    @Override
+    public Optional<String> overflow() {
+        return next.overflow();
     }
 
     @Override

@@ -1,10 +1,10 @@
 package io.evenflow.tools.run;
 
 import io.evenflow.tfrc.wire.PeerText;
+import io.evenflow.tools.files.WatchedOutput;
 import io.evenflow.tools.report.JsonReport;
 import io.evenflow.tools.report.JsonStreamReport;
 import io.evenflow.tools.report.LengthNotice;
-import io.evenflow.tools.report.OutputFile;
 import io.evenflow.tools.report.ServerOutput;
 import io.evenflow.tools.report.TestOutcome;
 import io.evenflow.tools.report.TestReport;
@@ -16,7 +16,7 @@ import io.evenflow.tools.result.TestResult.TestInterval;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
 import java.io.Writer;
-import java.nio.charset.StandardCharsets;
+import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
@@ -59,9 +59,14 @@ public final class Console {
      */
     public void openFiles() {
         if (output.logFile() != null) {
-            out = new PrintWriter(OutputFile.append(output.logFile()), false, StandardCharsets.UTF_8);
+            out = WatchedOutput.log(output.logFile(), this::warn);
         }
         files.open(output);
+    }
+
+    /** Closes the chosen files. One whose test never reached its report leaves the earlier file as it was. */
+    public void closeFiles() {
+        files.close();
     }
 
     /** Has a client's result end with the test as the server saw it. */
@@ -72,9 +77,6 @@ public final class Console {
     /** Returns whether every file was written without a failure. */
     public boolean filesWritten() {
         boolean logFailed = output.logFile() != null && out.checkError();
-        if (logFailed) {
-            warn("cannot write " + output.logFile() + " (is its disk full?)");
-        }
         return files.allWritten() && !logFailed;
     }
 
@@ -142,6 +144,11 @@ public final class Console {
                 if (result.error() != null) {
                     warn(prefix + result.error());
                 }
+            }
+
+            @Override
+            public Optional<String> overflow() {
+                return format.overflow().or(files::overflow);
             }
 
             private void noteLength(int used, boolean last) {

@@ -1,10 +1,10 @@
 package io.evenflow.tools.run;
 
 import io.evenflow.EvenflowException;
+import io.evenflow.tools.files.OutputFile;
 import io.evenflow.tools.html.HtmlPage;
 import io.evenflow.tools.report.HistogramLog;
 import io.evenflow.tools.report.JsonReport;
-import io.evenflow.tools.report.OutputFile;
 import io.evenflow.tools.report.TestOutcome;
 import io.evenflow.tools.report.TestReport;
 import io.evenflow.tools.report.TestSetup;
@@ -13,19 +13,19 @@ import io.evenflow.tools.result.TestResult.TestInterval;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Set;
+import java.util.Optional;
 import java.util.function.Consumer;
 
 /**
  * The histogram log and the page of a command's one test. A file that fails gets one warning, and does not stop the
- * test.
+ * test. A test that never begins writes neither, so the results of an earlier one stay.
  */
 final class ReportFiles implements TestReport {
     private final List<TestReport> files = new ArrayList<>();
-    private final Set<TestReport> failed = new HashSet<>();
+    private final List<OutputFile> opened = new ArrayList<>();
     private final Consumer<String> warnings;
+    private volatile boolean failed;
 
     ReportFiles(Consumer<String> warnings) {
         this.warnings = warnings;
@@ -38,17 +38,26 @@ final class ReportFiles implements TestReport {
      */
     void open(OutputSettings output) {
         if (output.histogramLog() != null) {
-            files.add(new HistogramLog(output.histogramLog()));
+            files.add(new HistogramLog(open(output.histogramLog())));
         }
-        Path page = output.page();
-        if (page != null) {
-            OutputFile.open(page).close();
+        if (output.page() != null) {
+            OutputFile page = open(output.page());
             files.add(new JsonReport(result -> HtmlPage.write(result, page), output.title()));
         }
     }
 
+    private OutputFile open(Path name) {
+        OutputFile file = OutputFile.open(name);
+        opened.add(file);
+        return file;
+    }
+
     boolean allWritten() {
-        return failed.isEmpty();
+        return !failed;
+    }
+
+    void close() {
+        opened.forEach(OutputFile::close);
     }
 
     @Override
@@ -62,18 +71,25 @@ final class ReportFiles implements TestReport {
     }
 
     @Override
+    public Optional<String> overflow() {
+        return files.stream().flatMap(file -> file.overflow().stream()).findFirst();
+    }
+
+    @Override
     public void end(TestOutcome outcome) {
-        dispatch(file -> file.end(outcome));
+        if (outcome.start() != null) {
+            dispatch(file -> file.end(outcome));
+        }
     }
 
     private void dispatch(Consumer<TestReport> event) {
-        for (TestReport file : files) {
+        for (TestReport file : List.copyOf(files)) {
             try {
                 event.accept(file);
             } catch (UncheckedIOException | EvenflowException e) {
-                if (failed.add(file)) {
-                    warnings.accept(String.valueOf(e.getMessage()));
-                }
+                failed = true;
+                files.remove(file);
+                warnings.accept(String.valueOf(e.getMessage()));
             }
         }
     }

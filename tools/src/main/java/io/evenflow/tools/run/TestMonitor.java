@@ -121,7 +121,7 @@ public final class TestMonitor {
         if (isClosed()) {
             return Optional.of(conclude());
         }
-        failure().ifPresent(this::stop);
+        failure().or(report::overflow).ifPresent(this::stop);
         if (elapsedNs() >= leaveNs) {
             leaveNs = IntervalSchedule.NEVER;
             flows.forEach(Flow::finish);

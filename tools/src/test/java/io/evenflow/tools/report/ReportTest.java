@@ -10,16 +10,25 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.FlowStats;
 import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tools.result.ResultJson;
+import io.evenflow.tools.result.TestResult;
+import io.evenflow.tools.result.TestResult.TestInterval;
 import io.evenflow.tools.testing.ParsedJson;
 import io.evenflow.tools.testing.ResultSchema;
 import io.evenflow.tools.testing.StubFlow;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.LongFunction;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -94,6 +103,40 @@ class ReportTest {
         assertEquals(0, json.number("/end/sum_received/bits_per_second"));
         assertEquals(0, json.number("/end/sum/lost_percent"));
         assertEquals("::1", json.text("/start/connecting_to/host"));
+    }
+
+    @Test
+    void withNoTemporaryFolderIntervalsStayInMemoryUpToABoundAndMoveOnceThereIsOne(@TempDir Path parent)
+            throws IOException {
+        Path folder = parent.resolve("absent");
+        List<Double> starts = new ArrayList<>();
+        TestReport report = new JsonReport(
+                result -> ((TestResult) result)
+                        .intervals()
+                        .forEach(each -> starts.add(each.sum().start())),
+                null,
+                folder);
+        TestStats stats = stats(true, TestStats.Period.INTERVAL);
+        LongFunction<TestInterval> second = i -> {
+            TestResults.TimeSpan span = new TestResults.TimeSpan(i * 1_000_000_000, (i + 1) * 1_000_000_000, false);
+            return TestResults.interval(stats, span, span);
+        };
+        int count = 0;
+        long chars = 0;
+        for (; report.overflow().isEmpty() && chars < 17 << 20; count++) {
+            report.interval(second.apply(count), stats);
+            chars += ResultJson.line(second.apply(count)).length();
+        }
+        assertEquals(16 << 20, (double) chars, 1 << 20);
+        assertEquals(
+                Optional.of("no room for more intervals, in memory or in " + folder + " (no such file or folder)"),
+                report.overflow());
+        Files.createDirectory(folder);
+        report.interval(second.apply(count), stats);
+        assertEquals(Optional.empty(), report.overflow());
+        assertEquals(0, folder.toFile().list().length, "a process that is killed would leave the file behind");
+        report.end(result());
+        assertEquals(IntStream.rangeClosed(0, count).asDoubleStream().boxed().toList(), starts);
     }
 
     @Test

@@ -3,14 +3,19 @@ package io.evenflow.tools.run;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import io.evenflow.Engine;
+import io.evenflow.Flow;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Latency;
 import io.evenflow.tfrc.stats.Measurements;
+import io.evenflow.tools.files.OutputFile;
 import io.evenflow.tools.report.HistogramLog;
 import io.evenflow.tools.report.JsonStreamReport;
+import io.evenflow.tools.report.TestOutcome;
 import io.evenflow.tools.report.TestReport;
 import io.evenflow.tools.report.TestRole;
+import io.evenflow.tools.report.TestStats;
 import io.evenflow.tools.report.TestStreams;
+import io.evenflow.tools.result.TestResult.TestInterval;
 import io.evenflow.tools.testing.ResultSchema;
 import io.evenflow.tools.testing.StubFlow;
 import java.io.IOException;
@@ -21,6 +26,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -60,9 +66,34 @@ class TestMonitorTest {
     }
 
     @Test
+    void aReportWithNoRoomForMoreIntervalsEndsTheTest() {
+        AtomicBoolean full = new AtomicBoolean();
+        TestReport report = new TestReport() {
+            @Override
+            public void interval(TestInterval interval, TestStats stats) {}
+
+            @Override
+            public Optional<String> overflow() {
+                return full.get() ? Optional.of("no room") : Optional.empty();
+            }
+
+            @Override
+            public void end(TestOutcome outcome) {}
+        };
+        stub.answer("openedNs", System.nanoTime()).answer("stats", new Measurements().snapshot(0));
+        TestMonitor monitor =
+                new TestMonitor(List.of(), new TestStreams(CLIENT, List.of(stub.flow())), Duration.ZERO, report);
+        full.set(true);
+        monitor.poll();
+        stub.answer("state", Flow.State.CLOSED);
+        assertEquals("no room", monitor.poll().orElseThrow().error());
+    }
+
+    @Test
     void logLinesDoNotOverlapWhenThePeersReportAtTheEndOfTheOmittedPeriodIsLate() throws IOException {
         Path file = folder.resolve("a.hlog");
-        HistogramLog log = new HistogramLog(file);
+        OutputFile draft = OutputFile.open(file);
+        HistogramLog log = new HistogramLog(draft);
         stub.answer("settings", FlowSettings.defaults().withReportInterval(Duration.ofSeconds(1)));
         stub.answer("openedNs", 0L).answer("stats", new Measurements().snapshot(0));
         IntervalSampler sampler = new IntervalSampler(
@@ -79,6 +110,7 @@ class TestMonitorTest {
             sampler.poll(second * 1000 * MS);
             sampler.poll((second * 1000 + 500) * MS);
         }
+        draft.commit();
         List<String> startsAndLengths = Files.readAllLines(file).stream()
                 .filter(line -> line.startsWith("Tag=one_way_delay"))
                 .map(line -> line.split(",")[1] + " " + line.split(",")[2])

@@ -1,6 +1,7 @@
 package io.evenflow.tools.cli.commands;
 
 import io.evenflow.EvenflowException;
+import io.evenflow.tools.cli.options.DistinctFiles;
 import io.evenflow.tools.report.TestOutcome;
 import io.evenflow.tools.run.Console;
 import java.io.UncheckedIOException;
@@ -39,6 +40,7 @@ public abstract class Subcommand implements Callable<Integer> {
                 new Console(spec.commandLine().getOut(), spec.commandLine().getErr(), printsJson());
         Job job;
         try {
+            DistinctFiles.check(spec);
             job = prepare(console);
         } catch (IllegalArgumentException | EvenflowException e) {
             throw new ParameterException(spec.commandLine(), String.valueOf(e.getMessage()), e);
@@ -50,6 +52,8 @@ public abstract class Subcommand implements Callable<Integer> {
             fail(console, String.valueOf(e.getMessage()));
         } catch (InterruptedException e) {
             fail(console, TestOutcome.INTERRUPTED);
+        } finally {
+            console.closeFiles();
         }
         return ExitCode.SOFTWARE;
     }

@@ -4,6 +4,7 @@ import io.evenflow.EvenflowException;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tools.cli.commands.ReportingCommand;
 import io.evenflow.tools.cli.options.AddressOptions;
+import io.evenflow.tools.cli.options.DistinctFiles;
 import io.evenflow.tools.cli.options.EngineOptions;
 import io.evenflow.tools.cli.options.OutputOptions;
 import io.evenflow.tools.cli.options.UsageErrors;
@@ -200,6 +201,7 @@ public final class IperfCommand {
         }
         RefusedFlags.check(parsed);
         checkRole(parsed);
+        DistinctFiles.check(parsed.commandSpec());
         OutputSettings chosen = outputs.output();
         IperfOutput output = new IperfOutput(
                 console,
@@ -217,6 +219,8 @@ public final class IperfCommand {
                 output.status(List.of(IperfResults.version(), HostDescription.text()));
             }
             return job.getAsBoolean();
+        } finally {
+            console.closeFiles();
         }
     }
 
@@ -251,8 +255,15 @@ public final class IperfCommand {
         output.settings().checkForServer(server.oneOff);
         IperfServer made =
                 new IperfServer(settings(output.console()), output, server.policy(), server.oneOff, server.idleTimeout);
-        return () ->
-                made.run(server.daemon ? () -> Daemon.detach(output.console().err()) : () -> {});
+        return () -> made.run(server.daemon ? () -> detach(output.console()) : () -> {});
+    }
+
+    /** This is the last moment at which a daemon can tell anyone that its log does not work. */
+    private static void detach(Console console) {
+        if (!console.filesWritten()) {
+            throw new EvenflowException("unable to become a daemon, since the log file cannot be written");
+        }
+        Daemon.detach(console.err());
     }
 
     private static void checkHost(String flag, String name) {

@@ -4,10 +4,6 @@ import io.evenflow.tools.report.RateUnit;
 import io.evenflow.tools.report.TextStyle;
 import io.evenflow.tools.run.OutputSettings;
 import java.nio.file.Path;
-import java.util.List;
-import java.util.Objects;
-import java.util.Set;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -50,15 +46,6 @@ public final class OutputOptions {
     boolean verbose;
 
     public OutputSettings output() {
-        List<Path> files = Stream.of(histogramLog, page, logFile)
-                .filter(Objects::nonNull)
-                .map(file -> file.toAbsolutePath().normalize())
-                .toList();
-        if (Set.copyOf(files).size() < files.size()) {
-            throw new IllegalArgumentException(
-                    (logFile == null ? "--hlog and --html" : "two of --hlog, --html and --logfile")
-                            + " name the same file");
-        }
         return new OutputSettings(
                 events, title.isEmpty() ? null : title, histogramLog, page, logFile, new TextStyle(verbose, unit));
     }

@@ -10,6 +10,7 @@ import io.evenflow.tools.cli.commands.ReportingCommand;
 import io.evenflow.tools.cli.options.Choices;
 import io.evenflow.tools.cli.options.ControlOptions;
 import io.evenflow.tools.cli.options.Units;
+import io.evenflow.tools.files.OutputFile;
 import io.evenflow.tools.html.HtmlPage;
 import io.evenflow.tools.result.ResultJson;
 import io.evenflow.tools.result.SimResult;
@@ -157,10 +158,11 @@ public final class SimCommand extends ReportingCommand {
     }
 
     private boolean writePage(SimResult result, Console console) {
-        try {
-            if (page != null) {
-                HtmlPage.write(result, page);
-            }
+        if (page == null) {
+            return true;
+        }
+        try (OutputFile file = OutputFile.open(page)) {
+            HtmlPage.write(result, file);
             return true;
         } catch (UncheckedIOException e) {
             console.warn(String.valueOf(e.getMessage()));

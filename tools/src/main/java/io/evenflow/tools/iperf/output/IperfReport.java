@@ -19,6 +19,7 @@ import java.io.PrintWriter;
 import java.io.Writer;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.stream.StreamSupport;
 import org.jspecify.annotations.Nullable;
 
@@ -84,6 +85,11 @@ public final class IperfReport implements TestReport {
             document.interval(interval, stats);
         }
         files.interval(interval, stats);
+    }
+
+    @Override
+    public Optional<String> overflow() {
+        return document.overflow().or(files::overflow);
     }
 
     @Override
