@@ -18,6 +18,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -65,6 +66,7 @@ class FailingOutputTest {
                 "-c 127.0.0.1 -u -p FREE --hlog FILE",
                 "demo --hlog FILE --html FOLDER/absent/page"
             })
+    @Tag("slow")
     void aTestThatNeverBeginsLeavesTheEarlierFile(String arguments) throws IOException {
         assertEquals(1, InProcessRun.evenflow(expand(arguments).split(" ")).status());
         assertOnlyTheEarlierFile();
@@ -72,6 +74,7 @@ class FailingOutputTest {
 
     @ParameterizedTest
     @ValueSource(strings = {"demo -b 1M -t 0.1", "sim -t 1", "report SAVED"})
+    @Tag("slow")
     void aPageThatDoesNotFitLeavesTheEarlierFile(String command) throws Exception {
         try (TestProcess run = inShell("prlimit --fsize=20000 \"$@\"", command + " --html FILE")) {
             assertEquals(1, run.status());
@@ -81,6 +84,7 @@ class FailingOutputTest {
     }
 
     @Test
+    @Tag("slow")
     void aHistogramLogThatDoesNotFitStaysBesideTheEarlierFile() throws Exception {
         try (TestProcess run =
                 inShell("prlimit --fsize=500 \"$@\" 2>&1 | cat", "demo -b 1M -t 0.5 -i 0.1 --hlog FILE")) {
@@ -93,6 +97,7 @@ class FailingOutputTest {
 
     @ParameterizedTest
     @CsvSource({"/dev/stdout, >>FILE", "FILE, >>FILE", "/dev/fd/7, 7>>FILE"})
+    @Tag("slow")
     void anOpenDescriptorKeepsWhatItHeld(String page, String redirection) throws Exception {
         try (TestProcess run = inShell("\"$@\" " + redirection, "report SAVED --html " + page)) {
             assertEquals(0, run.status(), run.err());
@@ -102,6 +107,7 @@ class FailingOutputTest {
     }
 
     @Test
+    @Tag("slow")
     void aFileThatIsAMountPointIsStillWritten() throws Exception {
         assumeTrue(TestProcess.succeeds("unshare", "--mount", "true"), "needs a private mount namespace");
         String mounted = "unshare --mount sh -c 'mount --bind FILE FILE && exec \"$@\"' sh \"$@\"";
@@ -130,6 +136,7 @@ class FailingOutputTest {
 
     @ParameterizedTest
     @ValueSource(strings = {"prlimit --fsize=3000 \"$@\" | cat", "_JAVA_OPTIONS=-Djava.io.tmpdir=/proc \"$@\""})
+    @Tag("slow")
     void aFullOrReadOnlyTemporaryFolderLosesNoInterval(String script) throws Exception {
         String flags = "demo -J -b 100K -P 16 -t 1 -i 0.1 --html /dev/stderr";
         try (TestProcess run = inShell("exec 2> >(cat >&2); " + script, flags)) {
@@ -151,6 +158,7 @@ class FailingOutputTest {
         "server -B 127.0.0.1 -p 0, >/dev/full, standard output",
         "-s -B 127.0.0.1 -p FREE --logfile /dev/full, '', /dev/full"
     })
+    @Tag("slow")
     void aServerSaysAtOnceThatItsOutputFails(String arguments, String redirection, String name) throws Exception {
         try (TestProcess server = inShell("LC_ALL=C exec \"$@\" " + redirection, arguments)) {
             server.await("(evenflow: cannot write to " + name + ": No space left on device)");
@@ -167,6 +175,7 @@ class FailingOutputTest {
 
     @ParameterizedTest
     @CsvSource({"sim -t 1, >/dev/full", "demo -b 1M -t 0.1 --logfile /dev/full, ''"})
+    @Tag("slow")
     void aResultThatWasNotWrittenIsAFailure(String arguments, String redirection) throws Exception {
         try (TestProcess run = inShell("\"$@\" " + redirection, arguments)) {
             assertEquals(1, run.status());
@@ -175,6 +184,7 @@ class FailingOutputTest {
     }
 
     @Test
+    @Tag("slow")
     void aDaemonDoesNotStartWithALogThatItCannotWrite() throws Exception {
         try (TestProcess run =
                 inShell("\"$@\"", "-s -D -1 --idle-timeout 1 -B 127.0.0.1 -p FREE --logfile /dev/full")) {

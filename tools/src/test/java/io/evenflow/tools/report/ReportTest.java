@@ -27,6 +27,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.LongFunction;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -106,6 +107,7 @@ class ReportTest {
     }
 
     @Test
+    @Tag("slow")
     void withNoTemporaryFolderIntervalsStayInMemoryUpToABoundAndMoveOnceThereIsOne(@TempDir Path parent)
             throws IOException {
         Path folder = parent.resolve("absent");
