@@ -8,7 +8,6 @@ import io.evenflow.tools.testing.Ports;
 import io.evenflow.tools.testing.RealIperf3;
 import io.evenflow.tools.testing.TestNetwork;
 import io.evenflow.tools.testing.TestProcess;
-import java.net.InetAddress;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.parallel.Execution;
@@ -39,7 +38,6 @@ class FailedConnectionTest {
                     "-c",
                     "echo 0 >/proc/sys/net/ipv4/icmp_ratelimit; echo 0 >/proc/sys/net/ipv6/icmp/ratelimit");
             iperf3.await("(listening)");
-            String iperf3Host = InetAddress.ofLiteral(network + "2").getHostAddress();
             String client = "client -J --wire " + wire + " " + network;
             try (TestProcess unreachable = lab.evenflow("a", client + "7");
                     TestProcess wrongPort = lab.evenflow("a", client + "2");
@@ -47,7 +45,7 @@ class FailedConnectionTest {
                     TestProcess silent = lab.evenflow("a", client + "9")) {
                 assertNames(unreachable, "says " + router, false);
                 assertNames(wrongPort, "nothing listens on UDP port 5348", false);
-                assertNames(otherServer, "evenflow -c " + iperf3Host + " -p 5201 -u", false);
+                assertNames(otherServer, "evenflow -c " + network + "2 -p 5201 -u", false);
                 assertNames(silent, "a firewall may drop", true);
             }
             // IPv4 has a second limit, on errors from routes, that only the first namespace can change.
