@@ -3,35 +3,243 @@ package io.evenflow.tools.relay;
 import io.evenflow.Engine;
 import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
+import io.evenflow.FlowRequest;
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.flow.PayloadHandler;
+import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.tools.run.Console;
+import java.util.List;
+import java.util.Optional;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
-/** Receives from a socket. */
+/**
+ * Receives from a socket. One flow at a time owns the input, so that two streams are never mixed. The first to send
+ * data takes it. A live owner keeps it until it goes silent, and a whole one until it ends.
+ */
 final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInput {
+    private static final String BUSY = "this relay's input already has a sender";
+
+    /** Data from the owner this long after a caller first asked shows that the caller is not the owner, restarted. */
+    private static final long RIVAL_AFTER_NS = 300_000_000;
+
+    /** A caller gives up after 3 s, so it gets its answer before then. */
+    private static final long MAX_DEFERRAL_NS = 2_400_000_000L;
+
+    private final RelaySettings settings;
+    private final RelayOutput output;
+    private final RelayCounters counters;
+
+    /** Whether the protocol can make the sender of a whole stream wait. */
+    private final boolean holdsBack;
+
+    private volatile @Nullable Feed owner;
+    private volatile @Nullable String wholeFailure;
+
+    // The pacing thread's: when the callers that are waiting for an answer first asked, and last did.
+    private long firstAskedNs;
+    private long lastAskedNs = System.nanoTime() - MAX_DEFERRAL_NS;
+
+    /** The flows that have owned the input, and are not yet retired. */
+    private final Queue<Feed> owners = new ConcurrentLinkedQueue<>();
+
+    // The main thread's.
+    private @Nullable Flow last;
+    private long lost;
+    private long misordered;
 
     NetworkInput(
             Engine engine,
             RelayAddress from,
-            FlowSettings settings,
-            boolean oneOff,
-            PayloadHandler handler,
+            RelaySettings settings,
+            RelayOutput output,
+            RelayCounters counters,
             Console console) {
-        super("from", oneOff, console);
-
+        super("from", console);
+        this.settings = settings;
+        this.output = output;
+        this.counters = counters;
+        holdsBack = from.protocol().has(Ability.REPAIR);
+        FlowSettings own = settings.inputFlow();
         if (from.listens()) {
-            listen(engine, from, settings, 0, (request, granted) -> request.receive(granted, handler));
+            listen(engine, from, own, false, this::answer);
         } else {
-            connect(from, false, address -> engine.openReceiver(address, settings, handler));
+            boolean followsName = !settings.oneOff && from.protocol().has(Ability.HANDSHAKE);
+            connect(from, false, followsName, address -> open(feed -> engine.openReceiver(address, own, feed)));
         }
+    }
+
+    private Flow open(Function<Feed, Flow> opener) {
+        Feed feed = new Feed(output, counters, this::claim);
+        Flow flow = opener.apply(feed);
+        feed.attach(flow);
+        if (feed.isWhole()) {
+            claim(feed);
+        }
+        return flow;
+    }
+
+    /** A caller that finds the input taken may be its owner after a restart, so it waits until that is clear. */
+    private void answer(FlowRequest request, FlowSettings granted) {
+        Feed holder = holder();
+        if (holder == null) {
+            makeRoom();
+            adopt(open(feed -> request.receive(granted, feed)));
+            return;
+        }
+        long nowNs = System.nanoTime();
+        firstAskedNs = nowNs - lastAskedNs < MAX_DEFERRAL_NS / 2 ? firstAskedNs : nowNs;
+        lastAskedNs = nowNs;
+        if (settings.oneOff
+                || holder.heardNs() - firstAskedNs > RIVAL_AFTER_NS
+                || nowNs - firstAskedNs > MAX_DEFERRAL_NS) {
+            lastAskedNs -= MAX_DEFERRAL_NS;
+            // The engine gives the exception's message to the peer, and to this end's user too.
+            throw new EvenflowException(BUSY);
+        }
+        request.defer();
+    }
+
+    /** Peers that have sent nothing may wait side by side, and the oldest of them gives way. */
+    private void makeRoom() {
+        List<Flow> flows = inUse();
+        if (flows.size() >= 2 * MAX_FLOWS) {
+            throw new EvenflowException("this relay is still closing its last flows");
+        } else if (flows.size() >= MAX_FLOWS) {
+            flows.stream()
+                    .filter(flow -> flow.state() == Flow.State.OPEN && flow.get(Counter.PACKETS_RECEIVED) == 0)
+                    .findFirst()
+                    .ifPresent(flow -> flow.abort("a newer peer has called, and this one has sent nothing"));
+        }
+    }
+
+    /** Returns the owner, unless it would give way. */
+    private @Nullable Feed holder() {
+        Feed current = owner;
+        return current != null && (settings.oneOff || (current.isWhole() ? !current.isStored() : !current.hasStopped()))
+                ? current
+                : null;
+    }
+
+    /** Returns whether a flow that has something to pass on owns the input, and ends it if another does. */
+    private boolean claim(Feed feed) {
+        return feed.equals(owner) || takeOver(feed);
+    }
+
+    private synchronized boolean takeOver(Feed feed) {
+        if (feed.equals(owner)) {
+            return true;
+        } else if (holder() != null || owners.contains(feed)) {
+            feed.abort(BUSY);
+            return false;
+        }
+        Feed previous = owner;
+        if (previous != null && !previous.isStored()) {
+            previous.abort("it fell silent, and another sender has taken the input");
+        }
+        owners.add(feed);
+        owner = feed;
+        if (feed.isWhole() && holdsBack) {
+            output.beginWhole();
+        }
+        return true;
+    }
+
+    @Override
+    boolean mayOpen() {
+        return last == null;
+    }
+
+    @Override
+    boolean endsIfRefused() {
+        return settings.oneOff;
+    }
+
+    @Override
+    void onRetired(Flow flow) {
+        Feed feed = owners.stream().filter(each -> each.isOf(flow)).findFirst().orElse(null);
+        if (feed != null) {
+            owners.remove(feed);
+            lost += lostOf(flow);
+            misordered += misorderedOf(flow);
+        }
+        boolean broken = flow.openedNs() != 0
+                && flow.settings().whole()
+                && flow.failure().isPresent();
+        if (feed != null && broken) {
+            output.abortWhole("the input failed: " + flow.failure().orElseThrow());
+        }
+        // A relay upstream aborts an idle flow in order to open it again for a whole stream.
+        boolean idleAndAborted = !broken
+                && flow.failureCause()
+                        .filter(cause -> cause == FailureCause.PEER_ABORTED || cause == FailureCause.ABORTED)
+                        .isPresent();
+        boolean counts =
+                feed != null || (flow.openedNs() != 0 && owner == null && inUse().isEmpty() && !idleAndAborted);
+        // What followed a part of a file on standard output would be spliced to it.
+        if (counts && (settings.oneOff || (feed != null && broken && settings.to == null))) {
+            last = flow;
+        } else if (feed != null && feed.isWhole()) {
+            releaseIfOwner(feed);
+        }
+    }
+
+    private synchronized void releaseIfOwner(Feed feed) {
+        owner = feed.equals(owner) ? null : owner;
+    }
+
+    private static long lostOf(Flow flow) {
+        return Math.max(flow.get(lostForGood(flow)), flow.get(Counter.PAYLOADS_INCOMPLETE));
+    }
+
+    /** Only a byte stream is damaged by that. A datagram output passes the order on. */
+    private long misorderedOf(Flow flow) {
+        return repairs(flow) || settings.to != null ? 0 : flow.get(Counter.PACKETS_REORDERED);
     }
 
     @Override
     public boolean poll() {
-        reconnect();
-        if (ended().flatMap(Flow::failure).isPresent()) {
-            throw new EvenflowException("the input failed");
+        Feed current = owner;
+        if (current != null) {
+            current.heardNs();
+            output.wholeFailure().ifPresent(reason -> current.abort("the relay's output failed: " + reason));
         }
-        return ended().isEmpty();
+        reconnect();
+        if (last != null && last.failure().isPresent()) {
+            throw new EvenflowException(last.settings().whole() ? "the stream is incomplete" : "the input failed");
+        }
+        return last == null;
+    }
+
+    @Override
+    public void abortWhole(String reason) {
+        Feed current = owner;
+        if (current != null && current.isWhole() && !current.isStored() && last == null) {
+            wholeFailure = reason;
+            current.abort(reason);
+            output.abortWhole(reason);
+        }
+    }
+
+    @Override
+    public Optional<String> wholeFailure() {
+        return Optional.ofNullable(wholeFailure);
+    }
+
+    @Override
+    public Optional<String> missed() {
+        List<Flow> open = inUse().stream()
+                .filter(flow -> owners.stream().anyMatch(feed -> feed.isOf(flow)))
+                .toList();
+        long allLost = lost + open.stream().mapToLong(NetworkInput::lostOf).sum();
+        long allMisordered =
+                misordered + open.stream().mapToLong(this::misorderedOf).sum();
+        if (allLost > 0) {
+            return Optional.of(allLost + " packets were lost before the input");
+        }
+        return allMisordered > 0 ? Optional.of(allMisordered + " packets were written out of order") : Optional.empty();
     }
 }

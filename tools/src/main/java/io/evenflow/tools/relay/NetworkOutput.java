@@ -1,11 +1,11 @@
 package io.evenflow.tools.relay;
 
 import io.evenflow.Engine;
+import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
 import io.evenflow.FlowRequest;
 import io.evenflow.Offer;
 import io.evenflow.Sender;
-import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Protocol.Ability;
@@ -13,6 +13,7 @@ import io.evenflow.tools.report.LengthNotice;
 import io.evenflow.tools.run.Console;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLongArray;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
@@ -20,34 +21,41 @@ import org.jspecify.annotations.Nullable;
 /** Sends through a paced flow, or through one for each viewer. */
 final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayOutput {
     private static final long LENGTH_INTERVAL_NS = 1_000_000_000;
-    private static final long MIN_SUGGESTED_LATENCY_MS = 120;
 
     private final RelayAddress to;
+    private final RelaySettings settings;
     private final LengthNotice lengthNotice = new LengthNotice();
 
     /** The first payload that was too long, if any was. */
     private volatile @Nullable Oversized oversized;
 
     private final AtomicLongArray copiesRefused = new AtomicLongArray(Offer.values().length);
+    /** The whole stream that is under way, if one is. */
+    private volatile @Nullable WholeTransfer transfer;
+
     private boolean explained;
-    private boolean suggestedLatency;
+
     private long lengthReadNs = System.nanoTime();
 
     private record Oversized(int length, int limit) {}
 
-    NetworkOutput(Engine engine, RelayAddress to, FlowSettings settings, int maxViewers, Console console) {
-        super("to", false, console);
+    NetworkOutput(Engine engine, RelayAddress to, RelaySettings settings, Console console) {
+        super("to", console);
         this.to = to;
-
+        this.settings = settings;
         if (to.listens()) {
-            listen(engine, to, settings, maxViewers, FlowRequest::send);
+            listen(engine, to, settings.outputFlow(settings.flow.whole()), true, this::accept);
         } else {
-            connect(to, true, address -> engine.openSender(address, settings));
+            connect(to, true, true, address -> engine.openSender(address, settings.outputFlow(needsWholeFlows())));
         }
     }
 
     @Override
     public Offer offer(DirectBuffer buffer, int offset, int length) {
+        WholeTransfer under = transfer;
+        if (under != null) {
+            under.onOffer(length);
+        }
         List<Sender> senders = inUse();
         Offer best = Offer.CLOSED;
         int full = 0;
@@ -81,26 +89,91 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
                 .toList();
     }
 
-    private void suggestLatency() {
-        for (Sender sender : suggestedLatency || !to.protocol().has(Ability.REPAIR) ? List.<Sender>of() : inUse()) {
-            if (!suggestedLatency
-                    && sender.settings().latency().isZero()
-                    && sender.get(Counter.PAYLOADS_EXPIRED) > 0
-                    && sender.get(Gauge.LOSS_EVENT_RATE) > 0) {
-                suggestedLatency = true;
-                long suggestedMs =
-                        Math.max(MIN_SUGGESTED_LATENCY_MS, 10 * (long) Math.ceil(4 * sender.get(Gauge.RTT_NS) / 1e7));
-                console.warn("to: dropping datagrams, since loss on the path has lowered the rate; --latency "
-                        + suggestedMs + "ms would repair losses, and slow down only for congestion");
+    @Override
+    public void beginWhole() {
+        // An SRT or UDP peer may be a player, which would not come back if its flow were replaced.
+        boolean hasWholeFlows = settings.flow.whole() || (to.protocol().has(Ability.FEEDBACK) && !to.isAlwaysLive());
+        transfer = new WholeTransfer(this, hasWholeFlows, to.listens() && settings.maxViewers > 1);
+    }
+
+    private boolean needsWholeFlows() {
+        WholeTransfer under = transfer;
+        return settings.flow.whole() || (under != null && under.hasWholeFlows());
+    }
+
+    @Override
+    public boolean hasRoom() {
+        WholeTransfer under = transfer;
+        return under == null || under.hasRoom();
+    }
+
+    @Override
+    public boolean endWhole() {
+        WholeTransfer under = transfer;
+        if (under != null && !under.end()) {
+            return false;
+        }
+        // Standard input has no next stream, so nothing may open after it.
+        transfer = settings.flow.whole() ? under : null;
+        return true;
+    }
+
+    @Override
+    public Optional<String> wholeFailure() {
+        return Optional.ofNullable(transfer).flatMap(WholeTransfer::failure);
+    }
+
+    @Override
+    public void abortWhole(String reason) {
+        WholeTransfer under = transfer;
+        if (under != null && (under.hasWholeFlows() || settings.oneOff)) {
+            inUse().forEach(flow -> flow.abort(reason));
+        }
+        transfer = settings.flow.whole() ? under : null;
+    }
+
+    @Override
+    boolean mayOpen() {
+        WholeTransfer under = transfer;
+        return under == null || !under.hasBegun();
+    }
+
+    @Override
+    boolean endsIfRefused() {
+        return settings.flow.whole();
+    }
+
+    /** The engine gives the exception's message to the peer, and to this end's user too. */
+    private synchronized void accept(FlowRequest request, FlowSettings granted) {
+        if (!mayOpen()) {
+            throw new EvenflowException(
+                    "a file or a pipe is being sent whole, and has begun; with --latency, viewers can join a pipe at any time");
+        } else if (inUse().stream()
+                        .filter(flow -> flow.state() != Flow.State.CLOSED)
+                        .count()
+                >= settings.maxViewers) {
+            throw new EvenflowException(
+                    "this relay serves " + settings.maxViewers + " viewers at once (--max-viewers)");
+        }
+        adopt(request.send(granted.withWhole(needsWholeFlows())));
+    }
+
+    /** Whether a flow is whole is agreed in its handshake, so a flow of the wrong kind must open again. */
+    private void replaceFlowsOfTheWrongKind() {
+        for (Sender flow : inUse()) {
+            if (flow.settings().whole() != needsWholeFlows()) {
+                flow.abort(
+                        flow.settings().whole() ? "the whole stream has ended" : "opening again, for a whole stream");
             }
         }
     }
 
     @Override
     public void poll() {
+        replaceFlowsOfTheWrongKind();
         reconnect();
         explainShortened(false);
-        suggestLatency();
+
         explainOversized();
     }
 

@@ -8,8 +8,8 @@ import io.evenflow.FlowRequest;
 import io.evenflow.Listener;
 import io.evenflow.SocketInfo;
 import io.evenflow.flow.Counter;
+import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.tools.report.HumanFormat;
 import io.evenflow.tools.run.AdmissionPolicy;
 import io.evenflow.tools.run.Console;
@@ -20,26 +20,33 @@ import java.util.Optional;
 import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.function.BiFunction;
+import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A network end of the relay: the flows in use, of which there is one unless the end serves viewers. That one is
- * replaced when it ends, its peer's name moves or a new peer connects.
+ * A network end of the relay, and its flows. An end that listens has one for each peer. An end that connects has one,
+ * which is replaced when it ends or its peer's name moves.
  */
 abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
     /** How long the first attempt to open may hold up the relay's start. */
     private static final long FIRST_ATTEMPT_MS = 1000;
 
     private static final int MAX_WARNINGS = 16;
-    /** Where there is one flow in use: that, and those that it replaced and that are still closing. */
-    private static final int MAX_FLOWS = 4;
+    /** The most flows of an end that serves no viewers, with those that are still closing. */
+    static final int MAX_FLOWS = 4;
+
+    /** The peer has answered and said no, so calling again is unlikely to help. */
+    private static final Set<FailureCause> REFUSALS = Set.of(
+            FailureCause.REFUSED,
+            FailureCause.AUTHENTICATION,
+            FailureCause.INCOMPATIBLE_PEER,
+            FailureCause.WRONG_SERVICE);
 
     final Console console;
     private final String name;
-    private final boolean oneOff;
+
     private final Queue<F> flows = new ConcurrentLinkedQueue<>();
     private final long[] closedTotals = new long[Counter.values().length];
     private volatile @Nullable F current;
@@ -49,8 +56,7 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
      */
     private volatile List<F> inUse = List.of();
 
-    /** How many flows may be in use, or 0 if each replaces the last. */
-    private int maxViewers;
+    private boolean listens;
 
     /** What has been said since a flow last opened, so that each cause is given once. */
     private final Set<String> warnings = new HashSet<>();
@@ -63,20 +69,26 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
     private volatile boolean closed;
     private final Set<F> announced = new HashSet<>();
     private boolean lastAttemptFailed;
-    private @Nullable F ended;
+
     private @Nullable F failed;
     private long lostAtPeers;
 
-    /** A one-off endpoint connects no more once a flow has opened and ended. */
-    ReconnectingEndpoint(String name, boolean oneOff, Console console) {
-        this.oneOff = oneOff;
+    ReconnectingEndpoint(String name, Console console) {
         this.name = name;
         this.console = console;
     }
 
+    /** Returns whether another flow may open now. */
+    abstract boolean mayOpen();
+
+    /** Returns whether the relay fails if its peer refuses it. Otherwise it calls again. */
+    abstract boolean endsIfRefused();
+
+    /** Takes a flow that has closed, on the main thread. */
+    void onRetired(F flow) {}
+
     /** Opens a flow now, which throws if the address is wrong, and another whenever one is needed. */
-    void connect(RelayAddress end, boolean sends, Function<String, F> opener) {
-        boolean followsName = !oneOff && (sends || end.protocol().has(Ability.HANDSHAKE));
+    void connect(RelayAddress end, boolean sends, boolean followsName, Function<String, F> opener) {
         start(new Reconnector(end, sends, at -> {
             F flow = opener.apply(at.text());
             silence = followsName ? new SilenceDetector(flow, sends) : null;
@@ -91,36 +103,27 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
     }
 
     /**
-     * Lets peers connect. An output serves up to so many viewers. At an input, given 0, the newest peer takes over, so
-     * that one that restarts need not wait for its old flow to time out.
+     * Lets peers connect. Each request that this end's settings allow is passed on with what may be granted, and must
+     * then be answered.
      */
     void listen(
             Engine engine,
             RelayAddress end,
             FlowSettings own,
-            int viewers,
-            BiFunction<FlowRequest, FlowSettings, F> accept) {
-        maxViewers = viewers;
-        boolean sends = viewers > 0;
+            boolean sends,
+            BiConsumer<FlowRequest, FlowSettings> answer) {
+        listens = true;
         AdmissionPolicy policy = AdmissionPolicy.forRelay(own);
         FlowAcceptor acceptor = request -> {
             if (request.peerSends() == sends) {
                 request.refuse(
                         "this relay " + (sends ? "sends" : "receives") + " here, and so does the one that connected");
-            } else if (sends
-                    && flows.stream()
-                                    .filter(flow -> flow.state() != Flow.State.CLOSED)
-                                    .count()
-                            >= viewers) {
-                throw new EvenflowException("this relay serves " + viewers + " viewers at once (--max-viewers)");
-            } else if (!sends && flows.size() >= MAX_FLOWS) {
-                request.refuse("this relay is still closing its last flows");
             } else {
                 // The engine gives the exception's message to the peer, and to this end's user too.
                 policy.refusal(request.settings(), sends, List.of()).ifPresent(reason -> {
                     throw new EvenflowException(reason);
                 });
-                adopt(accept.apply(request, policy.grant(request.settings(), sends, List.of())));
+                answer.accept(request, policy.grant(request.settings(), sends, List.of()));
             }
         };
         start(new Reconnector(end, sends, at -> listener = engine.listen(at.listeningAddress(sends), own, acceptor)));
@@ -135,12 +138,12 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
         }
     }
 
-    private synchronized void adopt(F flow) {
+    synchronized void adopt(F flow) {
         F previous = current;
         flows.add(flow);
         current = flow;
-        inUse = maxViewers > 0 ? List.copyOf(flows) : List.of(flow);
-        if (previous != null && maxViewers == 0) {
+        inUse = listens ? List.copyOf(flows) : List.of(flow);
+        if (previous != null && !listens) {
             previous.finish();
         }
         if (closed) {
@@ -153,20 +156,20 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
         return current;
     }
 
-    /** Returns the flows to which a datagram goes. Some may have closed. */
+    /** Returns the flows in use. Some may have closed. */
     List<F> inUse() {
         return inUse;
     }
 
-    /** Returns the flow with which a one-off endpoint has ended, if it has. */
-    Optional<F> ended() {
-        return Optional.ofNullable(ended);
+    /** A flow that ended before it carried anything has lost nothing. */
+    private static boolean hasFailed(Flow flow) {
+        return flow.failure().isPresent() && flow.get(Counter.PACKETS_SENT) > 0;
     }
 
-    /** Returns why a flow that had opened failed, if one has. */
+    /** Returns why a flow that had sent data failed, if one has. */
     public Optional<String> failure() {
         return Stream.concat(Stream.ofNullable(failed), flows.stream())
-                .filter(flow -> flow.openedNs() != 0)
+                .filter(ReconnectingEndpoint::hasFailed)
                 .flatMap(flow -> flow.failure().stream())
                 .findFirst();
     }
@@ -178,10 +181,16 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
     }
 
     private static long lostAtPeer(Flow flow) {
-        return flow.peerStats()
-                .map(report -> report.get(
-                        flow.settings().latency().isZero() ? Counter.PACKETS_LOST : Counter.PACKETS_UNRECOVERED))
-                .orElse(0L);
+        return flow.peerStats().map(report -> report.get(lostForGood(flow))).orElse(0L);
+    }
+
+    static boolean repairs(Flow flow) {
+        return flow.settings().whole() || !flow.settings().latency().isZero();
+    }
+
+    /** Returns the receiver's counter of a flow's packets that never reached the application. */
+    static Counter lostForGood(Flow flow) {
+        return repairs(flow) ? Counter.PACKETS_UNRECOVERED : Counter.PACKETS_LOST;
     }
 
     @Override
@@ -207,7 +216,7 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
                 .filter(each -> each.state() == Flow.State.CLOSED)
                 .toList()
                 .forEach(this::retire);
-        if (reconnector != null && flows.size() < MAX_FLOWS) {
+        if (reconnector != null && flows.size() < MAX_FLOWS && mayOpen()) {
             reconnect(reconnector);
         }
     }
@@ -223,7 +232,7 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
                         ? ""
                         : ", latency "
                                 + HumanFormat.time((double) settings.latency().toNanos()))
-                + (settings.encryption() ? ", encrypted" : ""));
+                + (settings.whole() ? ", whole" : "") + (settings.encryption() ? ", encrypted" : ""));
     }
 
     private void reconnect(Reconnector attempts) {
@@ -231,7 +240,9 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
         SilenceDetector detector = silence;
         if (flow == null || !flows.contains(flow)) {
             attempts.open(lastAttemptFailed);
-        } else if (detector != null && detector.isSilent()) {
+        } else if (detector != null
+                && !(flow.settings().whole() && flow.state() == Flow.State.OPEN)
+                && detector.isSilent()) {
             attempts.followName();
         } else if (flow.openedNs() != 0 && System.nanoTime() - flow.openedNs() > Reconnector.MAX_BACK_OFF_NS) {
             // A flow that fails as soon as it opens must not be reopened at the fastest pace for ever.
@@ -249,18 +260,21 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
         }
         announced.remove(flow);
         lostAtPeers += lostAtPeer(flow);
-        if (flow.openedNs() != 0) {
-            ended = oneOff ? flow : null;
-            failed = flow.failure().isPresent() ? flow : failed;
-            reconnector = oneOff ? null : reconnector;
+        failed = hasFailed(flow) ? flow : failed;
+        if (flow.openedNs() == 0
+                && !listens
+                && endsIfRefused()
+                && flow.failureCause().filter(REFUSALS::contains).isPresent()) {
+            throw new EvenflowException(name + ": " + flow.failure().orElseThrow());
         }
+        onRetired(flow);
         boolean replaced = !flow.equals(current);
         lastAttemptFailed = replaced ? lastAttemptFailed : flow.openedNs() == 0;
         flow.failure()
                 .ifPresentOrElse(
                         reason -> warnOnce(reason, !replaced),
                         () -> console.warn(name + ": closed"
-                                + (maxViewers > 0
+                                + (listens
                                         ? ", "
                                                 + HumanFormat.address(
                                                         flow.socket().remoteAddress())
@@ -272,7 +286,8 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
             warnings.clear();
         }
         if (warnings.add(warning)) {
-            console.warn(name + ": " + warning + (needsAnother && reconnector != null ? "; trying again" : ""));
+            console.warn(
+                    name + ": " + warning + (needsAnother && reconnector != null && mayOpen() ? "; trying again" : ""));
         }
     }
 

@@ -5,7 +5,6 @@ import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
 import io.evenflow.Offer;
 import io.evenflow.flow.Counter;
-import io.evenflow.flow.PayloadHandler;
 import io.evenflow.tools.report.HumanFormat;
 import io.evenflow.tools.result.RelayResult;
 import io.evenflow.tools.result.ResultJson;
@@ -25,7 +24,10 @@ public final class Relay {
     private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(5);
     private static final long POLL_MS = 100;
 
-    private final Duration drainTimeout;
+    /** An output that is making progress is given as long as it needs, unless a signal comes. */
+    private static final Duration NO_HURRY = Duration.ofDays(3650);
+
+    private final RelaySettings settings;
 
     private final Console console;
     private final RelayCounters counters = new RelayCounters();
@@ -34,26 +36,22 @@ public final class Relay {
 
     /** Opens both ends. */
     public Relay(Engine engine, RelaySettings settings, Console console) {
-        drainTimeout = settings.flow.drainTimeout();
+        this.settings = settings;
 
         this.console = console;
         settings.notices.forEach(console::warn);
-        RelayOutput out = settings.to == null
+        output = settings.to == null
                 ? new StreamOutput(new FileOutputStream(FileDescriptor.out), settings.flow.maxAge())
-                : new NetworkOutput(
-                        engine, settings.to, settings.flowFor(settings.to, true), settings.maxViewers, console);
-        output = out;
-        PayloadHandler forward = (buffer, offset, length) -> counters.record(length, out.offer(buffer, offset, length));
+                : new NetworkOutput(engine, settings.to, settings, console);
         // System.in would read ahead, and so take bytes from a pipe that are neither sent nor counted.
         input = settings.from == null
-                ? new StreamInput(new FileInputStream(FileDescriptor.in), out, counters, settings.chunkBytes)
-                : new NetworkInput(
-                        engine,
-                        settings.from,
-                        settings.flowFor(settings.from, false),
-                        settings.oneOff,
-                        forward,
-                        console);
+                ? new StreamInput(
+                        new FileInputStream(FileDescriptor.in),
+                        output,
+                        counters,
+                        settings.chunkBytes,
+                        settings.flow.whole())
+                : new NetworkInput(engine, settings.from, settings, output, counters, console);
     }
 
     /**
@@ -69,10 +67,13 @@ public final class Relay {
                 console.warn("metrics on port " + metrics.port() + ", at /metrics");
             }
             relay(interval.toNanos());
-            // The input has ended by itself, so there is no hurry.
-            output.close(drainTimeout.plus(CLOSE_TIMEOUT));
+            output.close(NO_HURRY);
         } catch (InterruptedException e) {
-            // A signal is how a relay is meant to end.
+            // A signal is how a live relay is meant to end.
+            input.abortWhole("the relay was stopped before the end of the stream");
+        } catch (RuntimeException e) {
+            input.abortWhole(String.valueOf(e.getMessage()));
+            throw e;
         } finally {
             input.close(CLOSE_TIMEOUT);
             output.close(CLOSE_TIMEOUT);
@@ -93,31 +94,36 @@ public final class Relay {
     }
 
     /**
-     * Checks, once the engine has closed, that all that was read from standard input was sent. Unlike a live stream, it
-     * could have waited, so a drop is a failure.
+     * Checks, once the engine has closed, that nothing is missing. A relay that runs between two sockets until it is
+     * stopped is a service, and only its counters tell of a live stream's losses.
      *
-     * @throws EvenflowException if it was not
+     * @throws EvenflowException if something is
      */
-    public void requireAllSent() {
-        if (input instanceof StreamInput) {
-            RelayResult result = result(null);
-            // With several viewers, each one's copy counts.
-            long unsent = Math.max(
-                    result.datagramsIn() - result.datagramsOut(),
-                    result.droppedQueueFull() + result.droppedExpired() + result.droppedWithPictures());
-            Optional<String> failure = output.failure();
-            long lost = output.lostAtPeers();
-            if (lost > 0) {
-                console.warn("to: the path lost " + lost + " packets of standard input, which are not sent again");
-            }
-            if (unsent > 0 || failure.isPresent()) {
-                throw new EvenflowException((unsent > 0
-                                ? unsent + " of the " + counters.datagramsIn()
-                                        + " datagrams of standard input were not sent"
-                                : "some of standard input may not have arrived")
-                        + failure.map(reason -> ": " + reason).orElse(""));
-            }
+    public void requireNothingMissing() {
+        boolean isService = settings.from != null && settings.to != null && !settings.oneOff;
+        input.wholeFailure()
+                .or(() -> isService ? Optional.empty() : input.missed().or(this::undelivered))
+                .ifPresent(reason -> {
+                    throw new EvenflowException(reason);
+                });
+    }
+
+    private Optional<String> undelivered() {
+        RelayResult result = result(null);
+        // With several viewers, each one's copy counts.
+        long unsent = Math.max(
+                result.datagramsIn() - result.datagramsOut(),
+                result.droppedQueueFull()
+                        + result.droppedExpired()
+                        + result.droppedWithPictures()
+                        + result.droppedTooLong());
+        String cause = output.failure().map(reason -> ": " + reason).orElse("");
+        if (unsent > 0) {
+            return Optional.of(unsent + " of the " + result.datagramsIn() + " datagrams were not passed on" + cause);
+        } else if (output.lostAtPeers() > 0) {
+            return Optional.of(output.lostAtPeers() + " packets were lost after the output" + cause);
         }
+        return cause.isEmpty() ? Optional.empty() : Optional.of("the end of the stream may not have arrived" + cause);
     }
 
     /** Returns the figures as a line of text, without the error counters that are zero. */
@@ -157,6 +163,7 @@ public final class Relay {
                 input.total(Counter.SOCKET_DROPS),
                 input.total(Counter.PAYLOADS_INCOMPLETE),
                 output.total(Counter.UNREACHABLE_ERRORS),
+                output.total(Counter.PACKETS_UNACKNOWLEDGED),
                 inputFlow == null ? 0 : inputFlow.socket().bufferBytes(),
                 error);
     }

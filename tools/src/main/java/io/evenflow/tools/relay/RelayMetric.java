@@ -25,7 +25,8 @@ enum RelayMetric {
             "of the lost dropped by the input's full socket (see -w and evenflow doctor)",
             RelayResult::inputSocketDrops),
     INPUT_INCOMPLETE("datagrams that lost a part before the input", RelayResult::inputIncomplete),
-    OUTPUT_UNREACHABLE("errors that said the output's peer was unreachable", RelayResult::outputUnreachable);
+    OUTPUT_UNREACHABLE("errors that said the output's peer was unreachable", RelayResult::outputUnreachable),
+    OUTPUT_UNACKNOWLEDGED("packets sent and never acknowledged", RelayResult::outputUnacknowledged);
 
     /** The words that follow the number. */
     final String phrase;

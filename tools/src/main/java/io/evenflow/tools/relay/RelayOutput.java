@@ -18,6 +18,30 @@ interface RelayOutput extends RelayEnd {
     /** Returns whether a datagram offered now would have somewhere to go. */
     boolean isConnected();
 
+    /**
+     * Learns that the datagrams from now on are a whole stream. It lasts until {@link #endWhole} or
+     * {@link #abortWhole}.
+     */
+    void beginWhole();
+
+    /**
+     * Returns whether an input that can wait should offer a datagram now. In a whole stream, that one is then not
+     * dropped. Only the thread that offers may ask.
+     */
+    boolean hasRoom();
+
+    /**
+     * Marks the end of a whole stream, and returns whether all of it has been written or confirmed. Call it until it
+     * does.
+     */
+    boolean endWhole();
+
+    /** Returns why the whole stream under way can no longer arrive, if that is so. */
+    Optional<String> wholeFailure();
+
+    /** Breaks a whole stream off, so that no peer takes it for complete. */
+    void abortWhole(String reason);
+
     /** Returns the longest datagram that the output can carry now, or 0 while it is finding that out. */
     default int maxLength() {
         return Integer.MAX_VALUE;
@@ -38,7 +62,7 @@ interface RelayOutput extends RelayEnd {
         return 0;
     }
 
-    /** Returns why a flow that had opened failed, if one has. What it sent last may not have arrived. */
+    /** Returns why a flow that had sent data failed, if one has. What it sent last may not have arrived. */
     default Optional<String> failure() {
         return Optional.empty();
     }

@@ -24,6 +24,23 @@ public final class RelaySettings {
 
     static final int QUEUE_BYTES = 8 << 20;
 
+    /** The least that a live stream gets, unless the flags choose a latency. */
+    private static final Duration DEFAULT_LATENCY = Duration.ofMillis(120);
+
+    /** How long a datagram may wait for a network output that does not repair. */
+    private static final Duration DEFAULT_MAX_DELAY = Duration.ofMillis(500);
+
+    /**
+     * What the flags say, where their defaults depend on the ends. Each is null if its flag was not given.
+     *
+     * @param flow the settings that the flags give
+     */
+    public record Flags(
+            FlowSettings flow,
+            @Nullable Duration latency,
+            @Nullable Duration maxDelay,
+            @Nullable CongestionControl control) {}
+
     /** Null for standard input. */
     final @Nullable RelayAddress from;
 
@@ -40,17 +57,17 @@ public final class RelaySettings {
     /** The length into which standard input is cut. */
     final int chunkBytes;
 
+    private final Flags flags;
     private final @Nullable MediaUrl fromUrl;
     private final @Nullable MediaUrl toUrl;
 
     /**
      * Checks that the ends go together. Each is an address, or {@link #isStream}.
      *
-     * @param flags the settings that the flags give
      * @param oneOff whether to end after the input's first flow
      * @param maxViewers how many peers a listening output serves at once
      */
-    public RelaySettings(String input, String output, FlowSettings flags, boolean oneOff, int maxViewers) {
+    public RelaySettings(String input, String output, Flags flags, boolean oneOff, int maxViewers) {
         if (maxViewers < 1 || maxViewers > MAX_VIEWERS) {
             throw new IllegalArgumentException("--max-viewers must be from 1 to " + MAX_VIEWERS);
         }
@@ -62,18 +79,16 @@ public final class RelaySettings {
         chunkBytes = toUrl == null || toUrl.packetBytes() == 0 ? StreamInput.CHUNK_BYTES : toUrl.packetBytes();
         noteIgnored("from", fromUrl, false);
         noteIgnored("to", toUrl, from == null);
-        // Standard input can wait for the path, so its data never expires. The exception is a pipe that is declared
-        // live, by --latency or by an output that is always live and has no cap.
-        boolean setsPace = to != null && to.isAlwaysLive() && flags.maxBitsPerSecond() == 0 && !to.hasCap();
-        boolean file = from == null && Files.isRegularFile(Path.of("/dev/stdin"));
-        if (to != null && setsPace && file) {
-            throw new IllegalArgumentException("a file into " + to.scheme()
-                    + " needs -b, since the receiver plays it at the rate at which it is sent");
+        this.flags = flags;
+        if (from == null) {
+            // A pipe with a latency is a live source. Any other standard input can wait for the path.
+            boolean live = !flags.flow().latency().isZero() && !Files.isRegularFile(Path.of("/dev/stdin"));
+            flow = live ? flags.flow() : flags.flow().withWhole(true).withQueueBytes(QUEUE_BYTES);
+        } else {
+            Duration maxDelay =
+                    Objects.requireNonNullElse(flags.maxDelay(), to == null ? Duration.ZERO : DEFAULT_MAX_DELAY);
+            flow = flags.flow().withMaxAge(maxDelay).withQueueBytes(QUEUE_BYTES);
         }
-        boolean live = (!flags.latency().isZero() || setsPace) && !file;
-        flow = from == null
-                ? flags.withMaxAge(Duration.ZERO).withLatencyFromSend(!live).withDrainTimeout(Duration.ofHours(1))
-                : flags.withQueueBytes(QUEUE_BYTES);
         this.oneOff = oneOff;
         checkLive();
         checkControl();
@@ -95,12 +110,14 @@ public final class RelaySettings {
     }
 
     /**
-     * Returns whether an end needs neither {@code --latency} for {@code --cc live}, nor {@code -b} for {@code --cc
-     * none}.
+     * Returns whether the output has a latency without {@code --latency}. It then needs that flag neither for
+     * {@code --cc live}, nor {@code -b} for {@code --cc none}.
+     *
+     * @param choosesDelay whether {@code --latency} or {@code --max-delay} was given
      */
-    public static boolean isAlwaysLive(String end) {
-        return KnownProtocols.with(Ability.ALWAYS_LIVE).stream()
-                .anyMatch(each -> end.startsWith(each.scheme() + "://"));
+    public static boolean isLiveByDefault(String input, String output, boolean choosesDelay) {
+        return KnownProtocols.with(isStream(input) || choosesDelay ? Ability.ALWAYS_LIVE : Ability.REPAIR).stream()
+                .anyMatch(each -> output.startsWith(each.scheme() + "://"));
     }
 
     private void noteIgnored(String end, @Nullable MediaUrl url, boolean cutsStream) {
@@ -162,6 +179,7 @@ public final class RelaySettings {
     }
 
     private void checkOutput(RelayAddress end) {
+        outputFlow(flow.whole()).validate();
         int chunkLength = chunkBytes + end.protocol().headerLength();
         if (from == null && end.boundsPayloads() && flowFor(end).datagramLength() < chunkLength) {
             throw new IllegalArgumentException("standard input into " + end.scheme() + " needs -l " + chunkLength
@@ -177,11 +195,27 @@ public final class RelaySettings {
         }
     }
 
-    /** Returns the settings for an end. One without feedback takes datagrams of any length, as they are. */
-    FlowSettings flowFor(RelayAddress end, boolean sends) {
-        return Objects.requireNonNull(sends ? toUrl : fromUrl).apply(flowFor(end));
+    /** Returns the settings of a network input. */
+    FlowSettings inputFlow() {
+        return Objects.requireNonNull(fromUrl).apply(flowFor(Objects.requireNonNull(from)));
     }
 
+    /** Returns the settings of a network output, for a whole stream or for a live one. */
+    FlowSettings outputFlow(boolean whole) {
+        RelayAddress end = Objects.requireNonNull(to);
+        FlowSettings own = Objects.requireNonNull(toUrl).apply(flowFor(end)).withWhole(whole);
+        if (whole
+                || flags.latency() != null
+                || flags.maxDelay() != null
+                || !end.protocol().has(Ability.REPAIR)
+                || end.isAlwaysLive()) {
+            return own;
+        }
+        own = own.withLatency(DEFAULT_LATENCY).withAutomaticLatency(true);
+        return flags.control() == null ? own : own.withCongestionControl(flags.control());
+    }
+
+    /** An end without feedback takes datagrams of any length, as they are. */
     private FlowSettings flowFor(RelayAddress end) {
         if (end.protocol().has(Ability.MULTICAST)) {
             return withoutLatencyUnless(false)
@@ -211,7 +245,6 @@ public final class RelaySettings {
                 .withSocketBufferBytes(flow.socketBufferBytes())
                 .withQueueBytes(flow.queueBytes())
                 .withMaxAge(flow.maxAge())
-                .withLatencyFromSend(flow.latencyFromSend())
-                .withDrainTimeout(flow.drainTimeout());
+                .withWhole(flow.whole());
     }
 }

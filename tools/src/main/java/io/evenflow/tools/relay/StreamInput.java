@@ -5,6 +5,7 @@ import io.evenflow.Offer;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.concurrent.locks.LockSupport;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
@@ -26,6 +27,9 @@ final class StreamInput implements RelayInput {
     private final RelayCounters counters;
     private final Thread reader;
     private volatile @Nullable IOException failure;
+    private volatile @Nullable String wholeFailure;
+    private volatile boolean stored;
+    private final boolean whole;
     private final int chunkBytes;
     private final byte[] held;
     private final UnsafeBuffer buffer;
@@ -39,13 +43,17 @@ final class StreamInput implements RelayInput {
 
     private boolean closed;
 
-    StreamInput(InputStream stream, RelayOutput output, RelayCounters counters, int chunkBytes) {
+    StreamInput(InputStream stream, RelayOutput output, RelayCounters counters, int chunkBytes, boolean whole) {
+        this.whole = whole;
         this.chunkBytes = chunkBytes;
         held = new byte[MAX_READ_BYTES];
         buffer = new UnsafeBuffer(held);
         this.stream = stream;
         this.output = output;
         this.counters = counters;
+        if (whole) {
+            output.beginWhole();
+        }
         reader = Thread.ofPlatform().daemon().name("evenflow-stdin").start(this::copy);
     }
 
@@ -58,10 +66,17 @@ final class StreamInput implements RelayInput {
                 // Without a peer it reads no further than one chunk, since what it has read may be lost.
                 length = stream.read(held, end, (output.isConnected() ? held.length : chunkBytes) - end);
             }
-            offerAll(1);
+            while (offerAll(1) && whole && !tryEnd()) {
+                LockSupport.parkNanos(RETRY_NS);
+            }
         } catch (IOException e) {
             failure = e;
         }
+    }
+
+    private synchronized boolean tryEnd() {
+        stored = !closed && output.endWhole();
+        return stored;
     }
 
     /** Returns false if the relay has ended meanwhile. */
@@ -85,7 +100,8 @@ final class StreamInput implements RelayInput {
     private synchronized boolean tryOffer(int leastBytes) {
         while (start < end && (chunkLeft > 0 || end - start >= leastBytes)) {
             chunkLeft = chunkLeft > 0 ? chunkLeft : Math.min(chunkBytes, end - start);
-            int limit = output.isConnected() ? output.maxLength() : 0;
+            int limit =
+                    (whole ? wholeFailure == null && output.hasRoom() : output.isConnected()) ? output.maxLength() : 0;
             int length =
                     chunkLeft <= limit ? chunkLeft : limit < TS_PACKET_BYTES ? limit : limit - limit % TS_PACKET_BYTES;
             Offer result = length == 0 ? Offer.CLOSED : output.offer(buffer, start, length);
@@ -111,7 +127,24 @@ final class StreamInput implements RelayInput {
         if (problem != null) {
             throw new EvenflowException("cannot read standard input: " + problem.getMessage(), problem);
         }
+        output.wholeFailure().ifPresent(reason -> {
+            throw new EvenflowException("standard input did not arrive whole: " + reason);
+        });
         return alive;
+    }
+
+    @Override
+    public synchronized void abortWhole(String reason) {
+        if (whole && !stored) {
+            wholeFailure = reason;
+            closed = true;
+            output.abortWhole(reason);
+        }
+    }
+
+    @Override
+    public Optional<String> wholeFailure() {
+        return Optional.ofNullable(wholeFailure);
     }
 
     /** What is held has left the stream for good, so it is sent now or counted as dropped. */

@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import org.agrona.DirectBuffer;
@@ -22,13 +23,21 @@ import org.jspecify.annotations.Nullable;
 final class StreamOutput implements RelayOutput {
     private static final int BUFFER_BYTES = 64 << 10;
     private static final int MESSAGE_TYPE = 1;
+    private static final int PAYLOADS_PER_READ = 64;
+
+    /** What the queue adds to each payload, with its alignment. */
+    private static final int RECORD_BYTES = 24;
+
+    /** While less than this is queued, the longest payload fits, even where the ring wraps. */
+    private static final int MAX_BACKLOG_BYTES =
+            RelaySettings.QUEUE_BYTES - 3 * (FlowSettings.MAX_DATAGRAM_LENGTH + RECORD_BYTES);
 
     /** Payloads this close together, about 100 Mbit/s, come fast. */
     private static final long BUSY_GAP_NS = 100_000;
 
     private static final long BUSY_SLEEP_NS = 500_000;
 
-    /** Each record is the time of the offer, and then the payload. */
+    /** Each record is the time at which it expires, and then the payload. */
     private final OneToOneRingBuffer queue = new OneToOneRingBuffer(new UnsafeBuffer(
             ByteBuffer.allocateDirect(RelaySettings.QUEUE_BYTES + RingBufferDescriptor.TRAILER_LENGTH)));
 
@@ -42,16 +51,26 @@ final class StreamOutput implements RelayOutput {
     private volatile boolean closed;
     private volatile boolean wantsWakeUp;
 
+    /** How many payloads had been dealt with when the stream was last flushed. */
+    private volatile long flushed;
+
+    // The offering thread's.
+    private boolean whole;
+    private long roomBytes;
+
     // The writer's.
     private long sentAtWait;
     private long waitedNs;
 
     private volatile @Nullable IOException failure;
 
-    /** Starts the writer. It drops a payload that has waited longer than the maximum age, unless that is zero. */
+    /**
+     * Starts the writer. It drops a live stream's payload that has waited longer than the maximum age, unless that is
+     * zero.
+     */
     StreamOutput(OutputStream stream, Duration maxAge) {
         this.stream = new BufferedOutputStream(stream, BUFFER_BYTES);
-        maxAgeNs = maxAge.isZero() ? Long.MAX_VALUE : maxAge.toNanos();
+        maxAgeNs = maxAge.toNanos();
         writer = Thread.ofPlatform().daemon().name("evenflow-stdout").start(this::copy);
     }
 
@@ -60,9 +79,10 @@ final class StreamOutput implements RelayOutput {
         try {
             while (isConnected() && (!closed || queue.size() > 0)) {
                 if (queue.size() > 0) {
-                    queue.read(handler, 1);
+                    queue.read(handler, PAYLOADS_PER_READ);
                 } else {
                     stream.flush();
+                    flushed = sent.get() + expired.get();
                     awaitMore();
                 }
             }
@@ -90,7 +110,10 @@ final class StreamOutput implements RelayOutput {
     }
 
     private void write(int type, DirectBuffer buffer, int at, int length) {
-        if (System.nanoTime() - buffer.getLong(at) > maxAgeNs) {
+        long expiresNs = buffer.getLong(at);
+        if (failure != null) {
+            return;
+        } else if (expiresNs != Long.MAX_VALUE && System.nanoTime() > expiresNs) {
             expired.incrementAndGet();
             return;
         }
@@ -115,7 +138,8 @@ final class StreamOutput implements RelayOutput {
         if (at < 0) {
             return Offer.BACK_PRESSURE;
         }
-        queue.buffer().putLong(at, System.nanoTime());
+        roomBytes -= length + RECORD_BYTES;
+        queue.buffer().putLong(at, expires() ? System.nanoTime() + maxAgeNs : Long.MAX_VALUE);
         queue.buffer().putBytes(at + Long.BYTES, buffer, offset, length);
         queue.commit(at);
         accepted.incrementAndGet();
@@ -124,6 +148,38 @@ final class StreamOutput implements RelayOutput {
         }
         return Offer.ACCEPTED;
     }
+
+    private boolean expires() {
+        return maxAgeNs > 0 && !whole;
+    }
+
+    @Override
+    public void beginWhole() {
+        whole = true;
+    }
+
+    /** A live stream waits too, unless its payloads are meant to expire. */
+    @Override
+    public boolean hasRoom() {
+        roomBytes = roomBytes > 0 ? roomBytes : MAX_BACKLOG_BYTES - queue.size();
+        return isConnected() && (roomBytes > 0 || expires());
+    }
+
+    @Override
+    public boolean endWhole() {
+        whole = flushed != accepted.get();
+        return !whole;
+    }
+
+    /** A failed write ends the relay, through {@link #poll}. */
+    @Override
+    public Optional<String> wholeFailure() {
+        return Optional.empty();
+    }
+
+    /** Only the exit status can tell the reader. */
+    @Override
+    public void abortWhole(String reason) {}
 
     @Override
     public long total(Counter counter) {

@@ -24,6 +24,7 @@ public record RelayResult(
         long inputSocketDrops,
         long inputIncomplete,
         long outputUnreachable,
+        long outputUnacknowledged,
         long inputBufferBytes,
         @Nullable String error) {
     /** The result of a relay that could not open its input or output. */

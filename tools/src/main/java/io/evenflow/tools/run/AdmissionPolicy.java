@@ -35,7 +35,7 @@ public record AdmissionPolicy(
 
     private static final int MAX_BURST = 128;
 
-    /** A stream with a latency may hold 64 MiB outside the heap. */
+    /** A stream that is repaired may hold 64 MiB outside the heap. */
     private static final int MAX_LIVE_STREAMS = 8;
     /** A stream's histograms, the copies that intervals need, and those of its peer. */
     private static final long HEAP_BYTES_PER_STREAM = 320 << 10;
@@ -73,8 +73,8 @@ public record AdmissionPolicy(
             return Optional.of("this server allows tests of at most " + longest() + " (--max-duration)");
         } else if (running.size() >= streams) {
             return Optional.of("the server is busy: it takes " + streams + " streams at once (--max-clients)");
-        } else if (hasLatency(asked)
-                && running.stream().filter(flow -> hasLatency(flow.settings())).count() >= MAX_LIVE_STREAMS) {
+        } else if (repairs(asked)
+                && running.stream().filter(flow -> repairs(flow.settings())).count() >= MAX_LIVE_STREAMS) {
             return Optional.of("the server is busy: it takes " + MAX_LIVE_STREAMS + " streams with a latency at once");
         } else if (bitsPerSecond > 0 && Math.max(1, asked.maxBitsPerSecond()) > left) {
             return Optional.of("the server has " + HumanFormat.rate((double) left) + " left of its "
@@ -83,8 +83,8 @@ public record AdmissionPolicy(
         return Optional.empty();
     }
 
-    private static boolean hasLatency(FlowSettings settings) {
-        return !settings.latency().isZero();
+    private static boolean repairs(FlowSettings settings) {
+        return settings.whole() || !settings.latency().isZero();
     }
 
     /** Returns whether a test would run beyond the limit on duration. */
@@ -124,8 +124,7 @@ public record AdmissionPolicy(
                         peerSizesBuffers ? Math.min(asked.maxBurstPackets(), MAX_BURST) : own.maxBurstPackets())
                 .withQueueBytes(own.queueBytes())
                 .withMaxAge(own.maxAge())
-                .withLatencyFromSend(own.latencyFromSend())
-                .withDrainTimeout(own.drainTimeout());
+                .withWhole(own.whole());
     }
 
     /** A peer must not make this end send feedback more often than it would by itself. */

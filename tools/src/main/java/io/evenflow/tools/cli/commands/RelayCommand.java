@@ -20,6 +20,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
+import picocli.CommandLine.ParseResult;
 
 @Command(name = "relay", description = "Carry a stream of datagrams over a congestion-controlled path, or smooth it.")
 public final class RelayCommand extends Subcommand {
@@ -37,8 +38,10 @@ public final class RelayCommand extends Subcommand {
     @Option(
             names = "--max-delay",
             paramLabel = "TIME",
-            description = "Drop a datagram that has waited this long (default: 500ms).")
-    Duration maxDelay = Duration.ofMillis(500);
+            description =
+                    "Send without a latency, and drop a datagram that has waited this long (default: 500ms at a network output that does not repair).")
+    @Nullable
+    Duration maxDelay;
 
     @Option(
             names = "--max-viewers",
@@ -91,9 +94,12 @@ public final class RelayCommand extends Subcommand {
     @Override
     protected Job prepare(Console console) {
         HostLookup.disableJvmCache();
-        boolean alwaysLive = RelaySettings.isAlwaysLive(to);
-        RelaySettings relaySettings = new RelaySettings(
-                from, to, minRate.apply(flow.settings(alwaysLive)).withMaxAge(maxDelay), oneOff, maxViewers);
+        ParseResult given = spec.commandLine().getParseResult();
+        Duration latency = given.matchedOptionValue("--latency", null);
+        boolean liveByDefault = RelaySettings.isLiveByDefault(from, to, latency != null || maxDelay != null);
+        RelaySettings.Flags flags = new RelaySettings.Flags(
+                minRate.apply(flow.settings(liveByDefault)), latency, maxDelay, given.matchedOptionValue("--cc", null));
+        RelaySettings relaySettings = new RelaySettings(from, to, flags, oneOff, maxViewers);
         relaySettings.soleProtocolIfAlwaysLive().ifPresent(flow::checkChoice);
         EngineSettings settings = engineOptions.settings(console);
         if (settings.cpus().size() > 1) {
@@ -109,7 +115,7 @@ public final class RelayCommand extends Subcommand {
                 relay = running;
                 running.run(interval, metrics);
             }
-            running.requireAllSent();
+            running.requireNothingMissing();
             conclude(console, null);
             return true;
         };

@@ -1,0 +1,96 @@
+package io.evenflow.tools.relay;
+
+import io.evenflow.Flow;
+import io.evenflow.Offer;
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.PayloadSink;
+import java.util.Optional;
+import java.util.function.Predicate;
+import org.agrona.DirectBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** One flow of a network input, as it feeds the output. Its payloads come on the pacing thread. */
+final class Feed implements PayloadSink {
+    /** A live peer that has sent no data for this long has gone silent. */
+    private static final long SILENCE_NS = 1_000_000_000;
+
+    private final RelayOutput output;
+    private final RelayCounters counters;
+    private final Predicate<Feed> claim;
+    private volatile @Nullable Flow flow;
+    private volatile boolean stored;
+    private long packets;
+    private long heardNs = System.nanoTime();
+
+    /**
+     * Makes one that passes nothing on unless the predicate, which it asks each time, says that the input is its own.
+     */
+    Feed(RelayOutput output, RelayCounters counters, Predicate<Feed> claim) {
+        this.output = output;
+        this.counters = counters;
+        this.claim = claim;
+    }
+
+    /** Takes the flow that was opened with this as its handler. Its first payloads may have come already. */
+    void attach(Flow opened) {
+        flow = opened;
+    }
+
+    boolean isOf(Flow other) {
+        return other.equals(flow);
+    }
+
+    void abort(String reason) {
+        Optional.ofNullable(flow).ifPresent(own -> own.abort(reason));
+    }
+
+    boolean isWhole() {
+        Flow own = flow;
+        return own != null && own.settings().whole();
+    }
+
+    /** Returns whether its sender has marked the end of a whole stream, and the output has it all. */
+    boolean isStored() {
+        return stored;
+    }
+
+    /** Returns when data last arrived, as seen by this call and earlier ones. */
+    synchronized long heardNs() {
+        Flow own = flow;
+        long latest = own == null ? 0 : own.get(Counter.PACKETS_RECEIVED);
+        if (latest != packets) {
+            packets = latest;
+            heardNs = System.nanoTime();
+        }
+        return heardNs;
+    }
+
+    /** Returns whether a live stream has ended or gone silent. */
+    boolean hasStopped() {
+        Flow own = flow;
+        return (own != null && own.state() != Flow.State.OPEN) || heardNs() < System.nanoTime() - SILENCE_NS;
+    }
+
+    @Override
+    public boolean isReady() {
+        return flow != null && claim.test(this) && output.hasRoom();
+    }
+
+    @Override
+    public void onPayload(DirectBuffer buffer, int offset, int length) {
+        Offer result = claim.test(this) ? output.offer(buffer, offset, length) : Offer.CLOSED;
+        counters.record(length, result);
+        if (result != Offer.ACCEPTED && isWhole()) {
+            abort(
+                    result == Offer.TOO_LONG
+                            ? "a datagram is too long for the relay's output"
+                            : "the relay's output could not take a datagram");
+        }
+    }
+
+    @Override
+    public boolean flush() {
+        stored = stored || (flow != null && claim.test(this) && output.endWhole());
+        return stored;
+    }
+}
