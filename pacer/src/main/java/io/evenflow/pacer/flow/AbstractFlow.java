@@ -162,6 +162,10 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
         Connection connection = connection();
         onArrival(inbound, nowNs);
         Connection.State before = connection.state();
+        if (state == State.CONNECTING && before == Connection.State.OPEN) {
+            // A handler may be called before the next run, and must see the settings in force.
+            settings = connection.settings();
+        }
         DirectBuffer buffer = inbound.buffer();
         int step = inbound.segmentBytes();
         int at = offset;

@@ -124,6 +124,7 @@ final class IncomingRequest implements FlowRequest {
     public void defer() {
         requireUnanswered();
         answered = true;
+        request.defer();
     }
 
     private void requireUnanswered() {

@@ -273,7 +273,7 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
 
     @Override
     protected @Nullable Failure objectionToClosing() {
-        return settings().whole() && !isComplete() ? NativeWire.CUT_SHORT : null;
+        return settings().whole() && !isComplete() ? Failure.CUT_SHORT : null;
     }
 
     /** Once everything is stored, nothing that happens to the close matters. */

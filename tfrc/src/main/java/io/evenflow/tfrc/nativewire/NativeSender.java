@@ -268,7 +268,7 @@ final class NativeSender extends SendingSession implements SendingConnection, Re
 
     @Override
     protected @Nullable Failure objectionToClosing() {
-        return settings().whole() && !hasConfirmed(framed) ? NativeWire.CUT_SHORT : null;
+        return settings().whole() && !hasConfirmed(framed) ? Failure.CUT_SHORT : null;
     }
 
     @Override

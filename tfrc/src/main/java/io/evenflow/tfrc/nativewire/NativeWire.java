@@ -1,6 +1,5 @@
 package io.evenflow.tfrc.nativewire;
 
-import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.flow.Protocol.Ability;
@@ -13,7 +12,6 @@ import io.evenflow.tfrc.wire.ConnectionContext;
 import io.evenflow.tfrc.wire.ConnectionIdReader;
 import io.evenflow.tfrc.wire.ConnectionRequest;
 import io.evenflow.tfrc.wire.DatagramSender;
-import io.evenflow.tfrc.wire.Failure;
 import io.evenflow.tfrc.wire.FeedbackSink;
 import io.evenflow.tfrc.wire.HandshakeAcceptor;
 import io.evenflow.tfrc.wire.HostClock;
@@ -47,8 +45,6 @@ public final class NativeWire implements Wire {
             List.of(),
             FlowSettings::validate,
             host -> new NativeWire(host.random(), host.clock(), host.ciphers()));
-
-    static final Failure CUT_SHORT = new Failure(FailureCause.INCOMPLETE, "closed before the end of the stream");
 
     private final RandomGenerator random;
     private final Supplier<HostClock> clock;

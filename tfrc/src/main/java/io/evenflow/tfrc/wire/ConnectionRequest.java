@@ -25,4 +25,7 @@ public interface ConnectionRequest extends ConnectionFactory {
 
     /** Refuses the peer, with a reason for its user. */
     void refuse(String reason);
+
+    /** Leaves the peer to repeat its request. One that would not is refused. */
+    default void defer() {}
 }

@@ -76,6 +76,9 @@ public interface SendingConnection extends Connection {
     /** Records that the first so many stamped packets left, with so many bytes in all. */
     void onSent(int packets, long bytes, long nowNs);
 
+    /** Learns that the stream has ended and all of it has left, so that a close will not cut it short. */
+    default void onEndOfStream() {}
+
     /**
      * Returns the longest datagram that probing has shown the path to carry, if it has found a limit. It is 0 while no
      * data may leave, as the first search is under way.
