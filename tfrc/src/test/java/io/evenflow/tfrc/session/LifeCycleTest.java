@@ -23,6 +23,7 @@ import java.util.SplittableRandom;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class LifeCycleTest {
     private final VirtualPath path = new VirtualPath(true);
@@ -175,5 +176,32 @@ class LifeCycleTest {
         path.run(SECOND);
         assertEquals("ended the flow: disk full", path.sender.failure());
         assertEquals(1, path.sent(PacketFormat.ABORT).size());
+    }
+
+    @Test
+    void aSenderWhoseReceiverFallsSilentCountsWhatWasNeverAcknowledged() {
+        VirtualPath silent = new VirtualPath(true).open();
+        silent.send(20, false);
+        silent.run(VirtualPath.SECOND);
+        silent.fate = _ -> VirtualPath.DROP;
+        silent.send(7, false);
+        silent.runUntil(() -> silent.isIn(Connection.State.CLOSED));
+        assertEquals(7, silent.sender.local.get(Counter.PACKETS_UNACKNOWLEDGED));
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aNewCallFromTheClientsPortEndsItsFlowWithinTwoSecondsOnlyIfThatHasGone(boolean gone) {
+        VirtualPath old = new VirtualPath(true).open();
+        VirtualPath restarted = new VirtualPath(true);
+        restarted.client.seed = 99;
+        restarted.open();
+        old.fate = _ -> gone ? VirtualPath.DROP : VirtualPath.DELIVER;
+        old.run(100 * VirtualPath.MS);
+        old.listener.take(restarted.sent(PacketFormat.HELLO).getFirst().bytes());
+        old.run(1200 * VirtualPath.MS);
+        assertEquals(
+                gone ? Connection.State.CLOSED : Connection.State.OPEN,
+                old.listener.connection().state());
     }
 }

@@ -147,7 +147,7 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
     private synchronized void accept(FlowRequest request, FlowSettings granted) {
         if (!mayOpen()) {
             throw new EvenflowException(
-                    "a file or a pipe is being sent whole, and has begun; with --latency, viewers can join a pipe at any time");
+                    "a file or a pipe is being sent whole, and has begun;" + " with --latency, viewers can join a pipe at any time");
         } else if (inUse().stream()
                         .filter(flow -> flow.state() != Flow.State.CLOSED)
                         .count()

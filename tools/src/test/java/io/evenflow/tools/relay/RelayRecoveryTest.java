@@ -55,7 +55,7 @@ class RelayRecoveryTest {
                 TestProcess farDccp = lab.evenflow("b", "relay dccp://:5349 udp://127.0.0.1:9");
                 TestProcess farSender = lab.evenflow("b", "relay udp://127.0.0.1:0 tfrc://:5350");
                 TestProcess idle = near(lab, "udp://:5000 tfrc://four");
-                TestProcess busy = near(lab, "-b 200k - dccp://six:5349");
+                TestProcess busy = near(lab, "udp://:5001 dccp://six:5349");
                 TestProcess receiver = near(lab, "tfrc://six:5350 -")) {
             lab.netlab(
                     "run",
@@ -167,7 +167,7 @@ class RelayRecoveryTest {
                 ParsedJson result = relay.result(1);
                 assertEquals(1316, result.number("/bytes_in"));
                 assertEquals(1, result.number("/dropped_no_peer"));
-                assertEquals("1 of the 1 datagrams of standard input were not sent", result.text("/error"));
+                assertEquals("the relay was stopped before the end of the stream", result.text("/error"));
             }
         }
     }

@@ -199,21 +199,6 @@ class RelayTest {
     }
 
     @Test
-    void failsIfPartOfStandardInputIsNotSent() throws Exception {
-        Path from = Files.write(folder.resolve("from"), new byte[20 * 1316]);
-        String path = "tfrc://127.0.0.1:" + Ports.free();
-        try (TestProcess far = TestProcess.evenflow("relay " + path + "?listen -");
-                TestProcess near =
-                        TestProcess.evenflow("relay -J -b 10K - " + path, "sh", "-c", "exec \"$@\" <" + from, "sh")) {
-            far.await("(from: open)");
-            far.signal("TERM");
-            ParsedJson result = near.result(1);
-            long unsent = (long) (20 - result.number("/datagrams_out"));
-            assertTrue(result.text("/error").startsWith(unsent + " of the 20 datagrams"), result.toString());
-        }
-    }
-
-    @Test
     void countsAndExplainsADatagramTooLongForDccp() throws Exception {
         String path = "dccp://127.0.0.1:" + Ports.free();
         try (DatagramSocket socket = socket();

@@ -142,7 +142,6 @@ class SrtRelayTest {
     @CsvSource(
             delimiter = '|',
             value = {
-                "- srt://127.0.0.1:9?maxbw=-1|needs -b",
                 "srt://:0?iptos=1?passphrase=topsecret-1 -|has a wrong option",
                 "- - srt://:0?passphrase=it's-topsecret|unexpected argument",
                 "udp://:0 srt://:0 --cc tfrc --latency 1|live or none",

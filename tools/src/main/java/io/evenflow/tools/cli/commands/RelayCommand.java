@@ -39,7 +39,7 @@ public final class RelayCommand extends Subcommand {
             names = "--max-delay",
             paramLabel = "TIME",
             description =
-                    "Send without a latency, and drop a datagram that has waited this long (default: 500ms at a network output that does not repair).")
+                    "Send without a latency, and drop a datagram that has waited this long" + " (default: 500ms at a network output that does not repair).")
     @Nullable
     Duration maxDelay;
 
