@@ -160,7 +160,7 @@ final class SeededFile implements PayloadSink {
 
     @Override
     public String toString() {
-        return "%d of %d bytes, latency %s, %s %s, pauses %b, the %s sends%n  %s%n  at %d ms, with the failures %s and %s"
+        return "%d of %d bytes, latency %s, %s %s, pauses %b, the %s sends%n  %s%n  at %d ms, failures: %s; %s"
                 .formatted(
                         written.size(),
                         file.length,

@@ -146,8 +146,8 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
     /** The engine gives the exception's message to the peer, and to this end's user too. */
     private synchronized void accept(FlowRequest request, FlowSettings granted) {
         if (!mayOpen()) {
-            throw new EvenflowException(
-                    "a file or a pipe is being sent whole, and has begun;" + " with --latency, viewers can join a pipe at any time");
+            throw new EvenflowException("a file or a pipe is being sent whole, and has begun;"
+                    + " with --latency, viewers can join a pipe at any time");
         } else if (inUse().stream()
                         .filter(flow -> flow.state() != Flow.State.CLOSED)
                         .count()

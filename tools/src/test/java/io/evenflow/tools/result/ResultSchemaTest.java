@@ -39,6 +39,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class ResultSchemaTest {
     /** Keys that every result has now, but that the earliest files of format 1 lack. */
     private static final Set<String> ADDED_KEYS = Set.of(
+            "RelayResult.output_unacknowledged",
             "StartInfo.format_version",
             "StartInfo.zero_copy",
             "TestParameters.blocks",

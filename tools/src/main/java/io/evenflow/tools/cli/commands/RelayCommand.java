@@ -38,8 +38,8 @@ public final class RelayCommand extends Subcommand {
     @Option(
             names = "--max-delay",
             paramLabel = "TIME",
-            description =
-                    "Send without a latency, and drop a datagram that has waited this long" + " (default: 500ms at a network output that does not repair).")
+            description = "Send without a latency, and drop a datagram that has waited this long"
+                    + " (default: 500ms at a network output that does not repair).")
     @Nullable
     Duration maxDelay;
 
