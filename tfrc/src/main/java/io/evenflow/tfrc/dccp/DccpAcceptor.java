@@ -20,6 +20,7 @@ import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.ConnectionContext;
 import io.evenflow.tfrc.wire.ConnectionRequest;
 import io.evenflow.tfrc.wire.DatagramSender;
+import io.evenflow.tfrc.wire.Failure;
 import io.evenflow.tfrc.wire.FeedbackSink;
 import io.evenflow.tfrc.wire.HandshakeAcceptor;
 import io.evenflow.tfrc.wire.RateLimiter;
@@ -229,6 +230,15 @@ final class DccpAcceptor implements HandshakeAcceptor {
                 machine.abort(FailureCause.REFUSED, reason);
             } else {
                 session.refuse(reason);
+            }
+        }
+
+        /** An Evenflow client repeats its HELLO. Any other takes the connection to be open, and would send in vain. */
+        @Override
+        public void defer() {
+            if (session == null) {
+                handshakes.remove(key);
+                machine.reset(ResetCode.TOO_BUSY, new Failure(FailureCause.REFUSED, "try again soon"));
             }
         }
 

@@ -52,6 +52,7 @@ abstract class DccpConnection<S extends Session> implements Connection {
     private State state = State.CONNECTING;
     private @Nullable Failure failure;
     private boolean hasRunTimer;
+    private boolean hasOpened;
     private Runnable onClosed = () -> {};
 
     DccpConnection(Setup setup) {
@@ -75,6 +76,15 @@ abstract class DccpConnection<S extends Session> implements Connection {
     abstract long ccidDeadlineNs();
 
     abstract void onCcidTimer(long nowNs);
+
+    /** Closes an open flow whose stream is whole, in the way that this end may. */
+    abstract void closeWhole(long nowNs);
+
+    /** Returns what a whole stream lacks as far as this end knows, or null if it is known to be complete. */
+    abstract @Nullable Failure shortfall();
+
+    /** Makes this end's measurements final. */
+    void onEnd() {}
 
     /**
      * Takes over from a listener.
@@ -172,6 +182,9 @@ abstract class DccpConnection<S extends Session> implements Connection {
             }
         } else if (machine.state() != DccpStateMachine.State.CLOSED) {
             local.add(Counter.DATAGRAMS_IGNORED, 1);
+        } else if (options.packet.type == PacketType.CLOSE && machine.failure() == null) {
+            // Its number shows whether the last data packets came.
+            onPacket(options, nowNs);
         }
         if (options.packet.type != PacketType.DATA || !acknowledgeable) {
             updateState(nowNs);
@@ -206,9 +219,15 @@ abstract class DccpConnection<S extends Session> implements Connection {
         } else if (current.state() != state) {
             state = current.state();
             if (state == State.OPEN) {
-                onOpen(nowNs);
+                open(nowNs);
             }
         }
+    }
+
+    private void open(long nowNs) {
+        state = State.OPEN;
+        hasOpened = true;
+        onOpen(nowNs);
     }
 
     private void openWithForeignPeer(long nowNs) {
@@ -219,8 +238,7 @@ abstract class DccpConnection<S extends Session> implements Connection {
         } else if (!machine.out.hasCookies()) {
             boolean incapable = machine.features.isEnabled(Feature.ECN_INCAPABLE, FeatureNegotiator.REMOTE);
             settings = settings.withEcn(settings.ecn() && !incapable);
-            state = State.OPEN;
-            onOpen(nowNs);
+            open(nowNs);
         }
     }
 
@@ -238,7 +256,20 @@ abstract class DccpConnection<S extends Session> implements Connection {
             session.onTransportClosed(why, nowNs);
             failure = session.failure();
         }
+        if (settings().whole()) {
+            failure = outcomeOfWhole(failure);
+        }
+        onEnd();
         onClosed.run();
+    }
+
+    /** A stream that is complete has succeeded, whatever happens to the close. Any other has failed. */
+    private @Nullable Failure outcomeOfWhole(@Nullable Failure reason) {
+        Failure lack = shortfall();
+        if (reason == null || lack == null) {
+            return lack;
+        }
+        return hasOpened ? reason.ofWholeStream() : reason;
     }
 
     @Override
@@ -292,6 +323,21 @@ abstract class DccpConnection<S extends Session> implements Connection {
     @Override
     public final void close(long nowNs) {
         machine.out.nowNs = nowNs;
+        if (!settings().whole()) {
+            closeInOrder(nowNs);
+        } else if (state == State.OPEN) {
+            closeWhole(nowNs);
+        } else if (state == State.CONNECTING) {
+            abort(Failure.CUT_SHORT, nowNs);
+        }
+    }
+
+    /** Stops the data, and leaves the connection open until {@link #closeInOrder}. */
+    final void beginClosing() {
+        state = State.CLOSING;
+    }
+
+    final void closeInOrder(long nowNs) {
         if (session != null) {
             session.close(nowNs);
         } else {

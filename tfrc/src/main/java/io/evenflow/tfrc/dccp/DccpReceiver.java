@@ -6,11 +6,13 @@ import io.evenflow.flow.PayloadHandler;
 import io.evenflow.flow.PayloadInfo;
 import io.evenflow.tfrc.dccp.ccid.CcidReceiver;
 import io.evenflow.tfrc.dccp.packet.DccpPacket;
+import io.evenflow.tfrc.dccp.packet.PacketType;
 import io.evenflow.tfrc.dccp.state.AckVectorBuffer;
 import io.evenflow.tfrc.dccp.state.ReceivedOptions;
 import io.evenflow.tfrc.receive.ReceivePipeline;
 import io.evenflow.tfrc.session.Handshake;
 import io.evenflow.tfrc.session.ReceivingSession;
+import io.evenflow.tfrc.wire.Failure;
 import io.evenflow.tfrc.wire.ReceivingConnection;
 import io.evenflow.tfrc.wire.SerialNumbers;
 import org.jspecify.annotations.Nullable;
@@ -20,12 +22,21 @@ final class DccpReceiver extends DccpConnection<ReceivingSession> implements Rec
     /** The largest NDP Count that is honoured, which bounds the work that one packet can cause. */
     private static final int MAX_NDP_COUNT = 256;
 
+    private static final long NOT_CLOSED = Long.MAX_VALUE;
     private static final int TIME_BITS = Long.numberOfTrailingZeros(ReceivedOptions.OMITTED);
 
     private final ReceivePipeline pipeline;
 
     private @Nullable CcidReceiver ccid;
     private long firstSequence;
+
+    /** Every packet before this one has come, or is known to have held no data. */
+    private long firstUnknown;
+
+    private long delivered;
+
+    /** The number of the sender's Close or CloseReq. */
+    private long closeSequence = NOT_CLOSED;
 
     // A peer that is not Evenflow knows nothing of the flow's limits, so this end keeps them.
     private long measureFromNs;
@@ -63,6 +74,7 @@ final class DccpReceiver extends DccpConnection<ReceivingSession> implements Rec
                     : measureFromNs + agreed.duration().toNanos();
             packetsLeft = agreed.packetLimit() == 0 ? Long.MAX_VALUE : agreed.packetLimit();
         }
+        firstUnknown = firstSequence;
         ccid = new CcidReceiver(machine, agreed, local, firstSequence, nowNs);
     }
 
@@ -85,9 +97,16 @@ final class DccpReceiver extends DccpConnection<ReceivingSession> implements Rec
                 ccidReceiver.onNonData(sequence, nowNs);
             }
         }
+        boolean refused = packet.type.carriesData() && packet.checksumCoverage != 0 && machine.addresses.overIp();
+        boolean follows = packet.sequence - received.ndpCount <= firstUnknown && !refused;
+        firstUnknown = follows ? Math.max(firstUnknown, packet.sequence + 1) : firstUnknown;
         if (!packet.type.carriesData()) {
-            return;
-        } else if (packet.checksumCoverage != 0 && machine.addresses.overIp()) {
+            boolean closes = packet.type == PacketType.CLOSE || packet.type == PacketType.CLOSE_REQ;
+            closeSequence = closes ? packet.sequence : closeSequence;
+        } else if (!follows && settings().whole()) {
+            // Nothing after a gap is delivered, so what the application has is the start of the stream.
+            abort(Failure.unrepaired("a packet was lost or came out of order"), nowNs);
+        } else if (refused) {
             // §9.2.1: the Minimum Checksum Coverage is always 0. The packet will count as lost.
             machine.recordDrop(packet, AckVectorBuffer.PROTOCOL_CONSTRAINTS);
             local.add(Counter.DATAGRAMS_IGNORED, 1);
@@ -110,11 +129,28 @@ final class DccpReceiver extends DccpConnection<ReceivingSession> implements Rec
         }
         ccidReceiver.onData(received, nowNs);
         pipeline.deliver(0, packet.buffer, packet.dataStart, packet.dataLength());
+        delivered++;
         if (session != null) {
             session.onData(nowNs);
         } else if (!omitted && --packetsLeft == 0) {
             close(nowNs);
         }
+    }
+
+    /** Only the sender can end a whole stream. */
+    @Override
+    void closeWhole(long nowNs) {
+        abort(Failure.CUT_SHORT, nowNs);
+    }
+
+    @Override
+    @Nullable
+    Failure shortfall() {
+        if (session == null ? closeSequence == NOT_CLOSED : session.finalPacketsSent() < 0) {
+            return Failure.CUT_SHORT;
+        }
+        boolean hasTail = session == null ? firstUnknown >= closeSequence : delivered == session.finalPacketsSent();
+        return hasTail ? null : Failure.unrepaired("the last packets were lost");
     }
 
     @Override

@@ -19,6 +19,7 @@ import io.evenflow.tfrc.dccp.state.ReceivedOptions;
 import io.evenflow.tfrc.dccp.state.SequenceState;
 import io.evenflow.tfrc.session.Handshake;
 import io.evenflow.tfrc.session.SendingSession;
+import io.evenflow.tfrc.wire.Failure;
 import io.evenflow.tfrc.wire.FeedbackSink;
 import io.evenflow.tfrc.wire.SendingConnection;
 import java.nio.ByteOrder;
@@ -32,12 +33,18 @@ final class DccpSender extends DccpConnection<SendingSession> implements Sending
     private static final long MIN_ACK_INTERVAL_NS = 10_000_000;
     private static final int LAST_WORD = DccpPacket.GENERIC_LENGTH + Long.BYTES;
 
+    private static final Failure TAIL_UNACKNOWLEDGED = Failure.unrepaired("the last packets were never acknowledged");
+
     private final FeedbackSink sink;
     private final byte[] nonceKey = new byte[Hmac.LENGTH];
     private @Nullable CcidSender ccid;
     private boolean sendsRtt;
     private boolean ackOwed;
     private long ackAllowedNs;
+    private boolean streamEnded;
+
+    /** Present if a whole stream goes to a peer that is not Evenflow. */
+    private @Nullable ForeignReceiver foreign;
 
     // What the latest stamp said, which holds once those packets have left.
     private long stampedCounter;
@@ -57,6 +64,7 @@ final class DccpSender extends DccpConnection<SendingSession> implements Sending
     @Override
     void onOpen(long nowNs) {
         ccid = new CcidSender(machine, settings(), local, sink, nonceKey, nowNs);
+        foreign = session == null && settings().whole() ? new ForeignReceiver(machine) : null;
         updateRttEstimate();
         sink.onOpen(controllerSettings(), session == null ? machine.rttNs : session.rttNs(), nowNs);
     }
@@ -88,18 +96,80 @@ final class DccpSender extends DccpConnection<SendingSession> implements Sending
             }
             updateRttEstimate();
         }
+        if (foreign != null && !foreign.hasAcknowledgedTail()) {
+            watch(foreign, received, nowNs);
+        }
+    }
+
+    private void watch(ForeignReceiver receiver, ReceivedOptions received, long nowNs) {
+        if (ForeignReceiver.reportsLoss(received)) {
+            abort(Failure.unrepaired("the receiver reported a loss"), nowNs);
+            return;
+        }
+        receiver.onPacket(received);
+        if (receiver.hasAcknowledgedTail()) {
+            closeInOrder(nowNs);
+        }
     }
 
     @Override
     long ccidDeadlineNs() {
-        return ackOwed ? ackAllowedNs : NEVER;
+        return Math.min(ackOwed ? ackAllowedNs : NEVER, foreign == null ? NEVER : foreign.deadlineNs());
     }
 
     @Override
     void onCcidTimer(long nowNs) {
-        ackOwed = false;
-        ackAllowedNs = nowNs + Math.max(machine.rttNs, MIN_ACK_INTERVAL_NS);
-        machine.out.send(PacketType.ACK);
+        if (ackOwed && ackAllowedNs <= nowNs) {
+            ackOwed = false;
+            ackAllowedNs = nowNs + Math.max(machine.rttNs, MIN_ACK_INTERVAL_NS);
+            machine.out.send(PacketType.ACK);
+        }
+        if (foreign != null && foreign.deadlineNs() <= nowNs && !foreign.trySync(nowNs)) {
+            abort(TAIL_UNACKNOWLEDGED, nowNs);
+        }
+    }
+
+    @Override
+    public void onEndOfStream() {
+        streamEnded = true;
+    }
+
+    @Override
+    void closeWhole(long nowNs) {
+        if (!streamEnded) {
+            abort(Failure.CUT_SHORT, nowNs);
+        } else if (foreign == null) {
+            closeInOrder(nowNs);
+        } else {
+            beginClosing();
+            foreign.probeTail(local.get(Counter.PACKETS_SENT) > 0 && local.get(Counter.FEEDBACK_PACKETS) == 0, nowNs);
+        }
+    }
+
+    /** An Evenflow receiver stops at the first packet that is out of order, so its count is proof enough. */
+    @Override
+    @Nullable
+    Failure shortfall() {
+        if (!streamEnded) {
+            return Failure.CUT_SHORT;
+        } else if (!isAccountedFor()) {
+            return TAIL_UNACKNOWLEDGED;
+        }
+        return session == null || session.finalPacketsReceived() == local.get(Counter.PACKETS_SENT)
+                ? null
+                : Failure.unrepaired("the last packets were lost");
+    }
+
+    /** Returns whether the receiver has had its say on every packet. */
+    private boolean isAccountedFor() {
+        return session == null ? foreign != null && foreign.hasAcknowledgedTail() : session.finalPacketsReceived() >= 0;
+    }
+
+    @Override
+    void onEnd() {
+        if (ccid != null && !isAccountedFor()) {
+            local.set(Counter.PACKETS_UNACKNOWLEDGED, ccid.unreportedPackets());
+        }
     }
 
     @Override

@@ -51,6 +51,11 @@ public class ReceivingSession extends Session {
         return takesData;
     }
 
+    /** Returns how many data packets the sender's final counters show, or -1 if those are not in. */
+    public final long finalPacketsSent() {
+        return reports.hasTotals() ? reports.peerPacketsSent() : -1;
+    }
+
     /** Returns whether the sender can be told how much room this end's socket has. */
     protected final boolean peerKnowsCredit() {
         return handshake.peerKnowsCredit;
@@ -134,7 +139,7 @@ public class ReceivingSession extends Session {
     final void publish(boolean last) {
         if (last) {
             takesData = false;
-            pipeline.finish(reports.hasTotals() ? reports.peerPacketsSent() : -1);
+            pipeline.finish(finalPacketsSent());
             finishHeld(reports.hasTotals() ? reports.peerPacketsSent() - reports.peerRepairsSent() : 0);
         } else {
             pipeline.delays().publish();

@@ -1,6 +1,7 @@
 package io.evenflow.tfrc.session;
 
 import io.evenflow.flow.CongestionControl;
+import io.evenflow.flow.Counter;
 import io.evenflow.tfrc.wire.Failure;
 import io.evenflow.tfrc.wire.FeedbackSink;
 import org.jspecify.annotations.Nullable;
@@ -27,6 +28,11 @@ public class SendingSession extends Session {
     /** Returns what must be told of data and feedback, to notice that long datagrams no longer arrive. */
     public final MtuProber prober() {
         return prober;
+    }
+
+    /** Returns how many data packets the receiver's final counters show to have arrived, or -1 if those are not in. */
+    public final long finalPacketsReceived() {
+        return reports.hasTotals() ? channel.context.peer().get(Counter.PACKETS_RECEIVED) : -1;
     }
 
     @Override

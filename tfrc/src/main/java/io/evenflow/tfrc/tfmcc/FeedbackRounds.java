@@ -88,6 +88,11 @@ final class FeedbackRounds {
         if (elapsedRtts < (answered ? 1 : 2) * TfmccTimes.ROUND_RTTS) {
             return false;
         }
+        beginNext();
+        return true;
+    }
+
+    void beginNext() {
         if (peakNs > 0) {
             long fastNs = Math.max(measuredNs / FAST_DECAY, FAST_DECAY * longestEverNs);
             measuredNs = Math.max(Math.min((long) (DECAY * measuredNs), fastNs), peakNs);
@@ -97,6 +102,5 @@ final class FeedbackRounds {
         peakNs = 0;
         answered = false;
         suppressionCode = TfmccHeader.MAX_RATE_CODE;
-        return true;
     }
 }

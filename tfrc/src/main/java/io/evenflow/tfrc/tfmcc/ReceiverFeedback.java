@@ -25,6 +25,10 @@ final class ReceiverFeedback {
     private final FeedbackTimer timer;
     private final ReceiverReport report = new ReceiverReport();
 
+    private final RandomGenerator random;
+
+    private int wholeFlag;
+    private long answerDueNs = Connection.NEVER;
     private boolean limiting;
     private boolean hasUnreportedData;
     private boolean awaitsEcho;
@@ -46,6 +50,7 @@ final class ReceiverFeedback {
             int openGaps) {
         this.local = local;
         this.authenticator = authenticator;
+        this.random = random;
         id = random.nextLong(1, Long.MAX_VALUE);
         desired = new DesiredRate(settings.tfrc(), rtt, openGaps);
         timer = new FeedbackTimer(random, rtt);
@@ -107,12 +112,22 @@ final class ReceiverFeedback {
         return nowNs - publishedNs >= PUBLISH_NS;
     }
 
+    /** Has every report say that this end will confirm the end of the stream. */
+    void onWhole() {
+        wholeFlag = TfmccHeader.WHOLE;
+    }
+
+    /** Makes this end known to the sender. All receivers do, so each waits for a random time. */
+    void onCall(long nowNs) {
+        answerDueNs = Math.min(answerDueNs, nowNs + random.nextLong(TfmccTimes.CALL_INTERVAL_NS));
+    }
+
     /** Takes a report that was sent to the group, and returns whether its fields are in range. */
     boolean onOtherReport(DirectBuffer buffer, int offset) {
         if (!report.read(buffer, offset)) {
             return false;
         }
-        boolean competes = report.id != id && !report.has(TfmccHeader.IS_CLR | TfmccHeader.LEAVE);
+        boolean competes = report.id != id && !report.has(TfmccHeader.IS_CLR | TfmccHeader.LEAVE | TfmccHeader.CALL);
         if (competes && timer.isArmed() && TfmccHeader.round(report.word) == timer.round()) {
             timer.suppress(TfmccHeader.rateCode(report.word), rateCode());
         }
@@ -133,8 +148,12 @@ final class ReceiverFeedback {
         return nowNs - belowLowestSinceNs > MAX_BELOW_LOWEST_NS;
     }
 
-    /** §3.3: a receiver that gets no data sends no feedback. */
     long deadlineNs() {
+        return Math.min(answerDueNs, reportDueNs());
+    }
+
+    /** §3.3: a receiver that gets no data sends no feedback. */
+    private long reportDueNs() {
         if (!hasUnreportedData) {
             return Connection.NEVER;
         }
@@ -142,14 +161,19 @@ final class ReceiverFeedback {
     }
 
     void onTimer(long session, long nowNs) {
-        if (nowNs >= deadlineNs() && (limiting || timer.expire(rateCode()))) {
+        if (nowNs >= reportDueNs() && (limiting || timer.expire(rateCode()))) {
             report(session, 0, nowNs);
+        }
+        if (nowNs >= answerDueNs) {
+            answerDueNs = Connection.NEVER;
+            report(session, TfmccHeader.CALL, nowNs);
         }
     }
 
     void report(long session, int extraFlags, long nowNs) {
         int flags = extraFlags
                 | authenticator.flag()
+                | wholeFlag
                 | (limiting ? TfmccHeader.IS_CLR : 0)
                 | (rtt.isMeasured() ? TfmccHeader.HAVE_RTT : 0)
                 | (desired.hasLoss() ? TfmccHeader.HAVE_LOSS : 0);

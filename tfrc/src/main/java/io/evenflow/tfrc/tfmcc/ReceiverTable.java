@@ -14,6 +14,8 @@ final class ReceiverTable {
     private final long[] echoesNs = new long[CAPACITY];
     private final long[] slowSinceNs = new long[CAPACITY];
     private final boolean[] excluded = new boolean[CAPACITY];
+    private final boolean[] present = new boolean[CAPACITY];
+    private final boolean[] confirms = new boolean[CAPACITY];
     private int size;
     private int current;
     private long forgottenEchoNs = -1;
@@ -45,6 +47,8 @@ final class ReceiverTable {
     private boolean note(int slot, ReceiverReport report) {
         current = slot;
         sentNs[slot] = report.sentNs;
+        present[slot] = !report.has(TfmccHeader.LEAVE) && !excluded[slot];
+        confirms[slot] = report.has(TfmccHeader.WHOLE);
         echoesNs[slot] = Math.max(echoesNs[slot], report.echoNs);
         return true;
     }
@@ -53,6 +57,26 @@ final class ReceiverTable {
     boolean excludes(boolean tooSlow, long graceNs, long nowNs) {
         slowSinceNs[current] = tooSlow ? Math.min(slowSinceNs[current], nowNs) : Connection.NEVER;
         excluded[current] |= nowNs - slowSinceNs[current] >= graceNs;
+        present[current] &= !excluded[current];
         return excluded[current];
+    }
+
+    /** Returns whether every receiver that ever reported has left, or been excluded. */
+    boolean haveAllLeft() {
+        for (int i = 0; i < size; i++) {
+            if (present[i]) {
+                return false;
+            }
+        }
+        return forgottenEchoNs < 0;
+    }
+
+    /** Returns how many receivers have yet to say whether they have a whole stream. */
+    int unconfirmed() {
+        int count = 0;
+        for (int i = 0; i < size; i++) {
+            count += present[i] && confirms[i] ? 1 : 0;
+        }
+        return count;
     }
 }

@@ -41,6 +41,11 @@ final class TfmccAuthenticator {
         control.send(packet, 0, hmac == null ? length : length + TfmccHeader.TAG_LENGTH);
     }
 
+    /** Sends a data packet, which never has one. */
+    void sendWithoutTag(int length) {
+        control.send(packet, 0, length);
+    }
+
     /** Returns whether a packet has the right tag, or has none and needs none. Data has only the KEYED flag. */
     boolean admits(TfmccHeader header, DirectBuffer buffer, int offset, int length) {
         boolean keyed = TfmccHeader.has(header.word, TfmccHeader.KEYED);

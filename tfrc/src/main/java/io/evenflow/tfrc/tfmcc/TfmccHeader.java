@@ -20,6 +20,19 @@ final class TfmccHeader {
     static final int HAVE_RTT = 0x0004;
     static final int HAVE_LOSS = 0x0008;
     static final int LEAVE = 0x0010;
+
+    /** From the sender, the stream is whole. In a report, the receiver knows that, and will confirm its end. */
+    static final int WHOLE = 0x0020;
+
+    /** From the sender of a whole stream: no payload was sent before this packet. */
+    static final int AT_START = 0x0040;
+
+    /** With LEAVE: the receiver has the whole stream. It is the bit that the sender uses for AT_START. */
+    static final int COMPLETE = 0x0040;
+
+    /** Data that holds no payload and asks who is there, or the report that answers it. */
+    static final int CALL = 0x0080;
+
     /** The session has a key, so every packet but data ends with a tag. */
     static final int KEYED = 0x0100;
 

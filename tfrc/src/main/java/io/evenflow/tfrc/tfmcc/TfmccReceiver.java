@@ -15,12 +15,15 @@ import java.util.random.RandomGenerator;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
-/** A receiving end of a multicast session. It joins the first session that it hears, and counts from there. */
+/**
+ * A receiving end of a multicast session. It joins the first session that it hears, and counts from there. If the
+ * stream is whole, it leaves and fails at the first packet that it lacks.
+ */
 final class TfmccReceiver extends HandshakelessConnection implements ReceivingConnection {
     private static final long MAX_SILENCE_NS = 10 * RateMath.SECOND_NS;
     private static final long LATE_PACKET_WAIT_NS = 100 * RateMath.MILLISECOND_NS;
     private static final long LEAVE_INTERVAL_NS = 10 * RateMath.MILLISECOND_NS;
-    private static final int LIMITING_LEAVE_REPORTS = 3;
+    private static final int REPEATED_LEAVE_REPORTS = 3;
 
     /** The keys differ if this many notices fail authentication before any passes. */
     private static final int MAX_UNAUTHENTIC_NOTICES = 4;
@@ -45,6 +48,7 @@ final class TfmccReceiver extends HandshakelessConnection implements ReceivingCo
     /** The packets sent since this end joined, once the sender has closed; until then -1. */
     private long total = -1;
 
+    private long delivered;
     private int leaveReportsLeft;
     private long closingDueNs;
 
@@ -89,21 +93,53 @@ final class TfmccReceiver extends HandshakelessConnection implements ReceivingCo
         } else if (header.sequence < 0 || !TfmccTimes.isTimestamp(header.sentNs)) {
             return false;
         }
-        if (joins) {
-            state = State.OPEN;
-            session = header.session;
-            firstSequence = header.sequence;
+        if (joins && !join(nowNs)) {
+            return true;
+        }
+        if (settings.whole() && delivered == 0 && TfmccHeader.has(header.word, TfmccHeader.AT_START)) {
+            // The numbers before this one went to calls.
+            firstSequence = Math.max(firstSequence, header.sequence);
         }
         // From here on, packets are numbered from the first that this end could have had.
         long sequence = header.sequence - firstSequence;
         if (sequence < 0 || sequence - pipeline.window().next() > MAX_SUDDEN_GAP) {
             return false;
         }
-        if (type == TfmccHeader.DATA) {
+        if (isCall()) {
+            heardNs = nowNs;
+            feedback.onHeader(header, 0, nowNs);
+            feedback.onCall(nowNs);
+            return true;
+        } else if (type == TfmccHeader.DATA) {
             onData(buffer, offset, length, sequence, ecn == ECN_CE, nowNs);
             return true;
         }
         return onNotice(sequence, nowNs);
+    }
+
+    private boolean isCall() {
+        return header.type == TfmccHeader.DATA && TfmccHeader.has(header.word, TfmccHeader.CALL);
+    }
+
+    /** Joins the session of the packet just read, and returns whether this end can stay. */
+    private boolean join(long nowNs) {
+        state = State.OPEN;
+        session = header.session;
+        firstSequence = header.sequence;
+        if (TfmccHeader.has(header.word, TfmccHeader.WHOLE)) {
+            settings = settings.withWhole(true);
+            feedback.onWhole();
+            feedback.onCall(nowNs);
+            if (!TfmccHeader.has(header.word, TfmccHeader.AT_START) || (header.type == TfmccHeader.DATA && !isCall())) {
+                feedback.onHeader(header, 0, nowNs);
+                String reason = "joined after the stream had started; start every receiver before the sender";
+                abort(new Failure(FailureCause.INCOMPLETE, reason), nowNs);
+            }
+        } else if (settings.whole()) {
+            String reason = "this end takes only whole streams, and the sender's is not one";
+            end(new Failure(FailureCause.INCOMPATIBLE_PEER, reason), nowNs);
+        }
+        return state == State.OPEN;
     }
 
     private void onUnauthentic(long nowNs) {
@@ -121,6 +157,11 @@ final class TfmccReceiver extends HandshakelessConnection implements ReceivingCo
     private void onData(DirectBuffer buffer, int offset, int length, long sequence, boolean marked, long nowNs) {
         long lostBefore = sequence - pipeline.window().next();
         boolean omitted = TfmccHeader.has(header.word, TfmccHeader.OMITTED);
+        if (settings.whole() && lostBefore > 0) {
+            // Nothing after a gap is delivered, so what the application has is the start of the stream.
+            abort(Failure.unrepaired("a packet was lost or came out of order"), nowNs);
+            return;
+        }
         if (leaveReportsLeft > 0 || !pipeline.admit(sequence, length, header.sentNs, omitted, marked, nowNs)) {
             return;
         }
@@ -132,6 +173,7 @@ final class TfmccReceiver extends HandshakelessConnection implements ReceivingCo
         boolean publishes = feedback.onData(sequence, length, marked, header.sentNs, nowNs);
         pipeline.deliver(
                 TfmccHeader.part(header.word), buffer, offset + TfmccHeader.LENGTH, length - TfmccHeader.LENGTH);
+        delivered++;
         if (publishes) {
             publish(nowNs);
             if (feedback.mustLeave(nowNs)) {
@@ -160,7 +202,7 @@ final class TfmccReceiver extends HandshakelessConnection implements ReceivingCo
             state = State.CLOSING;
             closingDueNs = nowNs + LATE_PACKET_WAIT_NS;
             if (pipeline.window().received() >= total) {
-                end(null, nowNs);
+                finish(nowNs);
             }
         } else if (type == TfmccHeader.ABORT) {
             total = sent;
@@ -171,6 +213,21 @@ final class TfmccReceiver extends HandshakelessConnection implements ReceivingCo
             end(new Failure(FailureCause.TOO_SLOW, reason), nowNs);
         }
         return true;
+    }
+
+    /** Ends a session that the sender has closed, now that no more data is awaited. */
+    private void finish(long nowNs) {
+        if (!settings.whole()) {
+            end(null, nowNs);
+        } else if (isComplete()) {
+            leave(REPEATED_LEAVE_REPORTS, nowNs);
+        } else {
+            abort(Failure.unrepaired("the last packets were lost"), nowNs);
+        }
+    }
+
+    private boolean isComplete() {
+        return settings.whole() && state == State.CLOSING && delivered == total;
     }
 
     @Override
@@ -200,8 +257,10 @@ final class TfmccReceiver extends HandshakelessConnection implements ReceivingCo
             abort(new Failure(FailureCause.TIMED_OUT, "nothing has come from the sender for 10 s"), nowNs);
         } else if (state == State.OPEN) {
             feedback.onTimer(session, nowNs);
+        } else if (state == State.CLOSING && nowNs >= closingDueNs && leaveReportsLeft > 0) {
+            continueLeaving(nowNs);
         } else if (state == State.CLOSING && nowNs >= closingDueNs) {
-            continueClosing(nowNs);
+            finish(nowNs);
         }
     }
 
@@ -210,19 +269,28 @@ final class TfmccReceiver extends HandshakelessConnection implements ReceivingCo
     public void close(long nowNs) {
         if (state == State.CONNECTING) {
             String reason = "a sender was heard, but its key setting differs from this end's";
-            end(heardUnauthentic ? new Failure(FailureCause.AUTHENTICATION, reason) : null, nowNs);
+            Failure unheard = settings.whole() ? Failure.CUT_SHORT : null;
+            end(heardUnauthentic ? new Failure(FailureCause.AUTHENTICATION, reason) : unheard, nowNs);
+        } else if (state == State.OPEN && settings.whole()) {
+            abort(Failure.CUT_SHORT, nowNs);
         } else if (state == State.OPEN) {
             state = State.CLOSING;
-            leaveReportsLeft = feedback.isLimiting() ? LIMITING_LEAVE_REPORTS : 1;
-            continueClosing(nowNs);
+            leave(feedback.isLimiting() ? REPEATED_LEAVE_REPORTS : 1, nowNs);
         }
     }
 
-    private void continueClosing(long nowNs) {
-        if (leaveReportsLeft > 0) {
-            leaveReportsLeft--;
-            feedback.report(session, TfmccHeader.LEAVE, nowNs);
-        }
+    private void leave(int reports, long nowNs) {
+        leaveReportsLeft = reports;
+        continueLeaving(nowNs);
+    }
+
+    private void reportLeaving(long nowNs) {
+        feedback.report(session, TfmccHeader.LEAVE | (isComplete() ? TfmccHeader.COMPLETE : 0), nowNs);
+    }
+
+    private void continueLeaving(long nowNs) {
+        leaveReportsLeft--;
+        reportLeaving(nowNs);
         closingDueNs = nowNs + LEAVE_INTERVAL_NS;
         if (leaveReportsLeft == 0) {
             end(null, nowNs);
@@ -231,11 +299,11 @@ final class TfmccReceiver extends HandshakelessConnection implements ReceivingCo
 
     @Override
     public void abort(Failure reason, long nowNs) {
-        if (state == State.OPEN) {
-            feedback.report(session, TfmccHeader.LEAVE, nowNs);
+        if (state == State.OPEN || (state == State.CLOSING && settings.whole())) {
+            reportLeaving(nowNs);
         }
         if (state != State.CLOSED) {
-            end(reason, nowNs);
+            end(isComplete() ? null : reason, nowNs);
         }
     }
 
@@ -244,7 +312,7 @@ final class TfmccReceiver extends HandshakelessConnection implements ReceivingCo
             publish(nowNs);
         }
         pipeline.finish(total);
-        failure = reason;
+        failure = reason != null && settings.whole() ? reason.ofWholeStream() : reason;
         state = State.CLOSED;
     }
 

@@ -7,19 +7,28 @@ import io.evenflow.flow.Latency;
 import io.evenflow.tfrc.control.Controller;
 import io.evenflow.tfrc.control.Feedback;
 import io.evenflow.tfrc.control.RateMath;
+import io.evenflow.tfrc.receive.Reassembler;
 import io.evenflow.tfrc.wire.ConnectionContext;
 import io.evenflow.tfrc.wire.Failure;
 import io.evenflow.tfrc.wire.HandshakelessConnection;
 import io.evenflow.tfrc.wire.MulticastSender;
+import java.util.Objects;
 import java.util.random.RandomGenerator;
 import org.agrona.DirectBuffer;
 import org.agrona.MutableDirectBuffer;
+import org.jspecify.annotations.Nullable;
 
-/** The sending end of a multicast session (§3). Its memory is fixed, however many receivers report. */
+/**
+ * The sending end of a multicast session (§3). Its memory is fixed, however many receivers report. For a whole stream
+ * it calls for receivers before it opens, and waits for their word as it closes.
+ */
 final class TfmccSender extends HandshakelessConnection implements MulticastSender {
 
     private static final int CLOSING_NOTICES = 5;
     private static final long CLOSING_INTERVAL_NS = 40 * RateMath.MILLISECOND_NS;
+
+    /** How long the receivers of a whole stream have to confirm its end, besides two round trips. */
+    private static final long CONFIRMATION_WAIT_NS = 3 * RateMath.SECOND_NS;
 
     // How long a receiver may stay below the minimum rate: the longer of these.
     private static final long MIN_GRACE_NS = 2 * RateMath.SECOND_NS;
@@ -28,13 +37,16 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
     private final TfmccAuthenticator authenticator;
     private final long session;
     private final FeedbackRounds rounds;
-    private final TfmccController controller;
     private final EchoQueue echoes = new EchoQueue();
     private final ReceiverTable receivers = new ReceiverTable();
     private final TfmccHeader received = new TfmccHeader();
     private final ReceiverReport report = new ReceiverReport();
 
+    /** Present if the stream is whole. */
+    private final @Nullable Audience audience;
+
     private final Feedback feedback = new Feedback();
+    private TfmccController controller;
     private long dataWord;
     private long nextSequence;
     private long noticeDueNs;
@@ -43,13 +55,19 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
     private long limitingRttNs;
     private boolean omitting;
 
+    // Of a whole stream.
+    private boolean atStart;
+    private boolean streamEnded;
+    private long callDueNs;
+    private long confirmedByNs;
+
     /**
      * Opens a session. The context's control packets go to the group.
      *
      * @throws IllegalArgumentException if the datagram length cannot hold the header
      */
     TfmccSender(FlowSettings settings, ConnectionContext context, RandomGenerator random, long nowNs) {
-        super(settings, context, State.OPEN);
+        super(settings, context, settings.whole() ? State.CONNECTING : State.OPEN);
         if (settings.datagramLength() < TfmccHeader.LENGTH) {
             throw new IllegalArgumentException("a multicast datagram needs " + TfmccHeader.LENGTH
                     + " bytes for its header, so its length cannot be " + settings.datagramLength());
@@ -58,8 +76,16 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
         session = random.nextLong();
         rounds = new FeedbackRounds(nowNs);
         controller = new TfmccController(settings, rounds, nowNs);
+        audience = settings.whole() ? new Audience(receivers) : null;
+        atStart = settings.whole();
         noticeDueNs = nowNs;
+        callDueNs = nowNs;
         refresh();
+    }
+
+    /** Returns the flags that all of this end's packets have. */
+    private int flags() {
+        return authenticator.flag() | (audience == null ? 0 : TfmccHeader.WHOLE);
     }
 
     @Override
@@ -98,6 +124,7 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
     private void write(MutableDirectBuffer buffer, int offset, long word, int index, long nowNs) {
         long id = echoes.id(index);
         int flags = id != 0 && id == controller.limiting() ? TfmccHeader.IS_CLR : 0;
+        flags |= atStart && index == 0 ? TfmccHeader.AT_START : 0;
         buffer.putLong(offset, TfmccHeader.withFlags(word, flags), TfmccHeader.ORDER);
         buffer.putLong(offset + TfmccHeader.SESSION_OFFSET, session, TfmccHeader.ORDER);
         buffer.putLong(offset + TfmccHeader.SEQUENCE_OFFSET, nextSequence + index, TfmccHeader.ORDER);
@@ -120,8 +147,17 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
     @Override
     public void onSent(int packets, long bytes, long nowNs) {
         nextSequence += packets;
+        atStart = false;
         controller.onDataSent(nowNs);
+        if (audience != null) {
+            audience.onDataSent(rounds.maxRttNs(), nowNs);
+        }
         afterPackets(packets, nowNs);
+    }
+
+    @Override
+    public void onEndOfStream() {
+        streamEnded = true;
     }
 
     private void afterPackets(int packets, long nowNs) {
@@ -142,7 +178,8 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
         lastReporter = 0;
         if (!received.read(buffer, offset, length) || received.session != session) {
             local.add(Counter.DATAGRAMS_IGNORED, 1);
-        } else if (received.type == TfmccHeader.REPORT && state == State.OPEN) {
+        } else if (received.type == TfmccHeader.REPORT
+                && (audience == null ? state == State.OPEN : state != State.CLOSED)) {
             // The other types are this end's own packets, which a group may loop back.
             onReport(buffer, offset, length, nowNs);
         }
@@ -161,15 +198,42 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
         }
         lastReporter = report.id;
         local.add(Counter.FEEDBACK_PACKETS, 1);
+        if (audience != null && state == State.CONNECTING) {
+            audience.onEarlyReport(nowNs);
+        } else if (audience != null) {
+            audience.onReport(report, settings.ecn());
+        }
+        // The answer to a call has measured nothing.
+        if (state == State.OPEN && !report.has(TfmccHeader.CALL)) {
+            control(rttNs, nowNs);
+        }
+    }
+
+    private void control(long rttNs, long nowNs) {
         if (report.has(TfmccHeader.LEAVE)) {
-            controller.onReceiverGone(report.id);
+            onReceiverGone(nowNs);
         } else if (isExcluded(rttNs, nowNs)) {
-            controller.onReceiverGone(report.id);
             sendNotice(TfmccHeader.EXCLUSION, report.id, settings.minBitsPerSecond(), nowNs);
+            if (audience != null) {
+                audience.onExclusion();
+            }
+            onReceiverGone(nowNs);
         } else {
             applyReport(rttNs, nowNs);
         }
         refresh();
+    }
+
+    private void onReceiverGone(long nowNs) {
+        controller.onReceiverGone(report.id);
+        if (audience != null && receivers.haveAllLeft()) {
+            abandon(audience, nowNs);
+        }
+    }
+
+    /** Ends a whole stream that has no receiver left. */
+    private void abandon(Audience gone, long nowNs) {
+        abort(Objects.requireNonNullElse(gone.outcome(), Failure.CUT_SHORT), nowNs);
     }
 
     /** Before its first loss, a receiver's rate says how fast this end sends and nothing about its path. */
@@ -207,28 +271,31 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
         if (controller.limiting() == 0) {
             echoes.onLimitingLost();
         }
-        dataWord = rounds.word(TfmccHeader.DATA, authenticator.flag());
+        dataWord = rounds.word(TfmccHeader.DATA, flags());
         local.set(Gauge.ALLOWED_BITS_PER_SECOND, 8 * controller.rate());
     }
 
     @Override
     public long deadlineNs() {
         return switch (state) {
+            case CONNECTING ->
+                Math.min(
+                        Math.min(noticeDueNs, callDueNs),
+                        Objects.requireNonNull(audience).startNs());
             case OPEN -> Math.min(noticeDueNs, controller.deadlineNs());
             case CLOSING -> noticeDueNs;
-            case CONNECTING, CLOSED -> NEVER;
+            case CLOSED -> NEVER;
         };
     }
 
     @Override
     public void onTimer(long nowNs) {
-        if (state == State.OPEN) {
-            if (nowNs >= noticeDueNs) {
-                noticeDueNs = nowNs + TfmccTimes.HEARTBEAT_NS;
-                write(authenticator.packet, 0, rounds.word(TfmccHeader.HEARTBEAT, authenticator.flag()), 0, nowNs);
-                authenticator.send(TfmccHeader.LENGTH);
-                afterPackets(1, nowNs);
-            }
+        if (audience != null && state == State.CONNECTING) {
+            awaitReceivers(audience, nowNs);
+        } else if (audience != null && state == State.OPEN && audience.isSilent()) {
+            abandon(audience, nowNs);
+        } else if (state == State.OPEN) {
+            sendHeartbeatIfDue(nowNs);
             while (controller.deadlineNs() <= nowNs) {
                 controller.onTimer(nowNs);
             }
@@ -238,10 +305,45 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
         }
     }
 
+    private void sendHeartbeatIfDue(long nowNs) {
+        if (nowNs >= noticeDueNs) {
+            noticeDueNs = nowNs + TfmccTimes.HEARTBEAT_NS;
+            write(authenticator.packet, 0, rounds.word(TfmccHeader.HEARTBEAT, flags()), 0, nowNs);
+            authenticator.send(TfmccHeader.LENGTH);
+            afterPackets(1, nowNs);
+        }
+    }
+
+    private void awaitReceivers(Audience awaited, long nowNs) {
+        if (nowNs >= awaited.startNs()) {
+            // The rate and the round start now, as in any other session.
+            state = State.OPEN;
+            controller = new TfmccController(settings, rounds, nowNs);
+            rounds.beginNext();
+            refresh();
+        } else if (nowNs >= callDueNs) {
+            // §3.3: only data is answered. As the middle of a payload that has no start, a call is never delivered.
+            callDueNs = nowNs + TfmccTimes.CALL_INTERVAL_NS;
+            long word = TfmccHeader.withFlags(dataWord, TfmccHeader.CALL);
+            write(
+                    authenticator.packet,
+                    0,
+                    TfmccHeader.withPart(word, Reassembler.MORE | Reassembler.CONTINUES),
+                    0,
+                    nowNs);
+            authenticator.sendWithoutTag(TfmccHeader.LENGTH);
+            nextSequence++;
+        }
+        sendHeartbeatIfDue(nowNs);
+    }
+
     @Override
     public void close(long nowNs) {
-        if (state == State.OPEN) {
+        if (audience != null && !streamEnded) {
+            abort(Failure.CUT_SHORT, nowNs);
+        } else if (state == State.OPEN) {
             state = State.CLOSING;
+            confirmedByNs = nowNs + CONFIRMATION_WAIT_NS + 2 * rounds.maxRttNs();
             sendClosing(nowNs);
         }
     }
@@ -249,8 +351,10 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
     private void sendClosing(long nowNs) {
         sendNotice(TfmccHeader.CLOSING, 0, 0, nowNs);
         noticeDueNs = nowNs + CLOSING_INTERVAL_NS;
-        if (++closingNotices == CLOSING_NOTICES) {
+        boolean awaitsWord = audience != null && receivers.unconfirmed() > 0 && nowNs < confirmedByNs;
+        if (++closingNotices >= CLOSING_NOTICES && !awaitsWord) {
             state = State.CLOSED;
+            failure = audience == null ? null : audience.outcome();
         }
     }
 
@@ -264,7 +368,8 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
 
     private void sendNotice(int type, long receiver, long value, long nowNs) {
         write(authenticator.packet, 0, 0, 0, nowNs);
-        authenticator.packet.putLong(0, rounds.word(type, authenticator.flag()), TfmccHeader.ORDER);
+        long word = rounds.word(type, flags() | (atStart ? TfmccHeader.AT_START : 0));
+        authenticator.packet.putLong(0, word, TfmccHeader.ORDER);
         authenticator.packet.putLong(TfmccHeader.ECHO_ID_OFFSET, receiver, TfmccHeader.ORDER);
         authenticator.packet.putLong(TfmccHeader.ECHO_TIME_OFFSET, value, TfmccHeader.ORDER);
         authenticator.send(TfmccHeader.LENGTH);

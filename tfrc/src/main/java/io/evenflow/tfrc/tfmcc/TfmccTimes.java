@@ -17,6 +17,9 @@ final class TfmccTimes {
     /** The time between heartbeats, which carry the header's fields while there is no data. */
     static final long HEARTBEAT_NS = 500 * RateMath.MILLISECOND_NS;
 
+    /** The time between the calls of a sender that waits for receivers. An answer is put off by up to as long. */
+    static final long CALL_INTERVAL_NS = 250 * RateMath.MILLISECOND_NS;
+
     /** §3.4: T, in units of R_max. */
     static final int ROUND_RTTS = 6;
 

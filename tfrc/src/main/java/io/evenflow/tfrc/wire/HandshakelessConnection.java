@@ -5,11 +5,11 @@ import io.evenflow.tfrc.stats.Measurements;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An end that has no handshake, as in a plain flow or a multicast session. Its settings are its own. Unless a subclass
- * says otherwise, it has no timers, and closes at once.
+ * An end that has no handshake, as in a plain flow or a multicast session. Unless a subclass says otherwise, its
+ * settings are its own, it has no timers, and closes at once.
  */
 public abstract class HandshakelessConnection implements Connection {
-    protected final FlowSettings settings;
+    protected FlowSettings settings;
     protected final Measurements local;
     protected State state;
     protected @Nullable Failure failure;
@@ -38,7 +38,7 @@ public abstract class HandshakelessConnection implements Connection {
 
     /** Ends nothing: a host may start later or come back, and its absence says nothing about a group. */
     @Override
-    public final void onUnreachable(String reason, long nowNs) {}
+    public void onUnreachable(String reason, long nowNs) {}
 
     @Override
     public long deadlineNs() {
@@ -55,7 +55,9 @@ public abstract class HandshakelessConnection implements Connection {
 
     @Override
     public void abort(Failure why, long nowNs) {
-        failure = why;
-        state = State.CLOSED;
+        if (state != State.CLOSED) {
+            failure = why;
+            state = State.CLOSED;
+        }
     }
 }

@@ -23,6 +23,10 @@ final class SentPacketHistory {
         totalBytes += dataBytes;
     }
 
+    long totalPackets() {
+        return totalPackets;
+    }
+
     long totalBytes() {
         return totalBytes;
     }
