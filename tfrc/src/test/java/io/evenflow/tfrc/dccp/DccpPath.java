@@ -1,17 +1,24 @@
 package io.evenflow.tfrc.dccp;
 
 import io.evenflow.tfrc.testing.VirtualPath;
+import io.evenflow.tfrc.wire.ConnectionRequest;
 import io.evenflow.tfrc.wire.HostClock;
 import io.evenflow.tfrc.wire.Wire;
 import io.evenflow.tfrc.wire.WireContext;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.random.RandomGenerator;
+import org.agrona.DirectBuffer;
+import org.jspecify.annotations.Nullable;
 
 /** Two Evenflow ends that speak DCCP on a virtual path. */
 final class DccpPath extends VirtualPath {
 
     boolean overIp;
+
+    /** Until then, the listener defers every request. */
+    long deferUntilNs;
+
     OptionalLong clientService = OptionalLong.empty();
     OptionalLong serverService = OptionalLong.empty();
 
@@ -31,6 +38,16 @@ final class DccpPath extends VirtualPath {
     protected int addressSum() {
         // 0xC000 + 0x0201 + 0xC000 + 0x0202, with the carry added back.
         return 0x8404;
+    }
+
+    @Override
+    public @Nullable ConnectionRequest offerToAcceptor(byte[] bytes, DirectBuffer from) {
+        ConnectionRequest request = super.offerToAcceptor(bytes, from);
+        if (request != null && nowNs < deferUntilNs) {
+            request.defer();
+            return null;
+        }
+        return request;
     }
 
     static int typeOf(VirtualPath.Packet packet) {

@@ -43,6 +43,7 @@ final class ForeignPeer implements FeedbackSink {
     long gsr;
     int windowCounter;
     int ecn;
+    boolean defers;
 
     /** What our controller would report. */
     long rttNs;
@@ -126,7 +127,9 @@ final class ForeignPeer implements FeedbackSink {
     void offerToAcceptor(byte[] packet) {
         ConnectionRequest request =
                 acceptor.onDatagram(new UnsafeBuffer(packet), 0, packet.length, DccpPath.ADDRESS, 0, 0, nowNs);
-        if (request != null) {
+        if (request != null && defers) {
+            request.defer();
+        } else if (request != null) {
             connection = request.openReceiver(
                     request.settings(), context, (buffer, at, length) -> payloads.add(length), nowNs);
         }

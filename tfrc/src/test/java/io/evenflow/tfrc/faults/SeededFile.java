@@ -2,28 +2,27 @@ package io.evenflow.tfrc.faults;
 
 import static io.evenflow.tfrc.testing.VirtualPath.MS;
 import static io.evenflow.tfrc.testing.VirtualPath.SECOND;
-import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.PayloadSink;
-import io.evenflow.tfrc.send.PayloadReader;
+import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.tfrc.session.KeyTest;
+import io.evenflow.tfrc.testing.RandomFile;
+import io.evenflow.tfrc.testing.SeededRun;
 import io.evenflow.tfrc.testing.VirtualPath;
 import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.Failure;
-import java.io.ByteArrayOutputStream;
+import io.evenflow.tfrc.wire.ProtocolEntry;
 import java.time.Duration;
-import java.util.Arrays;
 import java.util.SplittableRandom;
 import java.util.function.BooleanSupplier;
 import org.agrona.DirectBuffer;
-import org.agrona.MutableDirectBuffer;
 
 /** One seed's file, sent whole over a faulty path to a reader that may be slow, with an end that may be killed. */
-final class SeededFile implements PayloadSink {
+final class SeededFile implements PayloadSink, SeededRun {
     /** TFRC may fall to one packet in 64 s, so this only guards against a flow that never ends. */
     private static final long MAX_NS = 3600 * SECOND;
 
@@ -39,39 +38,41 @@ final class SeededFile implements PayloadSink {
     private final SplittableRandom random;
     private final VirtualPath path;
     private final FaultyLink link;
-    private final byte[] file;
-    private final ByteArrayOutputStream written = new ByteArrayOutputStream();
+    private final RandomFile file;
+    private final RandomFile.Copy written;
+    private final boolean repairs;
+
+    /** Whether the path only delays packets, which a protocol that cannot repair needs in order to succeed. */
+    private final boolean clean;
+
     private final Ending ending;
     private final VirtualPath.End victim;
     private final boolean pauses;
     private final long flushNs;
 
-    private int position;
     private boolean killed;
     private long pausedUntilNs;
     private long storedNs = Connection.NEVER;
     private int storedBytes = -1;
 
-    SeededFile(long seed) {
+    SeededFile(ProtocolEntry protocol, long seed) {
         random = new SplittableRandom(seed);
-        path = new VirtualPath(random.nextBoolean());
-        link = new FaultyLink(path, true, random.split());
-        // Up to 20 s of the link, with as many files of each order of magnitude.
-        file = new byte
-                [random.nextInt(16) == 0
-                        ? 0
-                        : (int) Math.pow(20 * link.bytesPerSecond, Math.sqrt(random.nextDouble()))];
-        random.nextBytes(file);
+        path = new VirtualPath(protocol, random.nextBoolean());
+        repairs = protocol.has(Ability.REPAIR);
+        clean = !repairs && random.nextInt(4) == 0;
+        link = new FaultyLink(path, repairs, random.split());
+        file = RandomFile.upTo(20 * link.bytesPerSecond, random);
+        written = file.new Copy();
         ending = random.nextInt(3) > 0 ? Ending.NONE : Ending.values()[random.nextInt(1, Ending.values().length)];
         victim = random.nextBoolean() ? path.sender : path.receiver;
-        pauses = random.nextInt(3) == 0;
+        pauses = repairs && random.nextInt(3) == 0;
         flushNs = pauses ? random.nextLong(12 * SECOND) : 0;
-        if (random.nextInt(3) == 0) {
+        if (repairs && random.nextInt(3) == 0) {
             path.keyed(KeyTest.KEY);
             path.settings = path.settings.withEncryption(true);
             path.listenerSettings = path.listenerSettings.withEncryption(true);
         }
-        if (random.nextInt(4) == 0) {
+        if (repairs && random.nextInt(4) == 0) {
             path.settings = path.settings.withLatency(Duration.ofMillis(random.nextInt(40, 1000)));
         }
         if (path.sender.equals(path.client)) {
@@ -85,28 +86,17 @@ final class SeededFile implements PayloadSink {
         path.client.clockId++;
         path.keepsLog = false;
         path.delayNs = 0;
-        path.fate = packet -> killed ? VirtualPath.DROP : link.fate(packet);
+        long delayNs = link.rttNs / 2;
+        path.fate = packet -> killed ? VirtualPath.DROP : clean ? new long[] {delayNs} : link.fate(packet);
         path.receiver.handler = this;
-    }
-
-    private int read(MutableDirectBuffer buffer, int offset, int maxLength) {
-        if (position == file.length) {
-            return PayloadReader.END;
-        }
-        int length = Math.min(file.length - position, random.nextInt(8) == 0 ? random.nextInt(maxLength) : maxLength);
-        buffer.putBytes(offset, file, position, length);
-        position += length;
-        return length;
     }
 
     @Override
     public void onPayload(DirectBuffer buffer, int offset, int length) {
         assertTrue(isReady(), "a reader that was not ready was given a payload");
-        byte[] bytes = new byte[length];
-        buffer.getBytes(offset, bytes);
-        written.writeBytes(bytes);
+        written.onPayload(buffer, offset, length);
         // About two pauses in a file, some of them longer than the idle timeout.
-        if (pauses && random.nextInt(file.length + 1) < 2 * length) {
+        if (pauses && random.nextInt(file.length() + 1) < 2 * length) {
             pausedUntilNs = path.nowNs + random.nextLong(15 * SECOND);
         }
     }
@@ -119,13 +109,13 @@ final class SeededFile implements PayloadSink {
     @Override
     public boolean flush() {
         storedNs = Math.min(storedNs, path.nowNs + flushNs);
-        storedBytes = path.nowNs < storedNs ? -1 : written.size();
+        storedBytes = path.nowNs < storedNs ? -1 : written.length;
         return storedBytes >= 0;
     }
 
-    /** Runs it to its end, and returns whether the file arrived. */
-    boolean run() {
-        path.pace(this::read).connect();
+    @Override
+    public boolean run() {
+        path.pace(file).connect();
         await(() ->
                 path.listener.connection != null && path.client.connection().state() != Connection.State.CONNECTING);
         link.runFaults(
@@ -140,12 +130,13 @@ final class SeededFile implements PayloadSink {
         }
         await(() -> path.isIn(Connection.State.CLOSED));
 
-        byte[] arrived = written.toByteArray();
-        assertArrayEquals(Arrays.copyOf(file, arrived.length), arrived, "what arrived is not the start of the file");
-        boolean whole = storedBytes == file.length;
+        // Without repair, the receiver may have every byte and yet not know that they are all.
+        boolean whole = repairs
+                ? storedBytes == file.length()
+                : written.isWhole() && path.receiver.connection().failure() == null;
         assertEquals(whole, path.receiver.connection().failure() == null, "whether the receiver succeeded");
         assertTrue(whole || path.sender.connection().failure() != null, "the sender succeeded, and a part is missing");
-        if (ending == Ending.NONE) {
+        if (ending == Ending.NONE && (repairs || clean)) {
             assertTrue(whole, "the file did not arrive");
             assertNull(path.sender.connection().failure(), "the sender failed");
         }
@@ -162,14 +153,14 @@ final class SeededFile implements PayloadSink {
     public String toString() {
         return "%d of %d bytes, latency %s, %s %s, pauses %b, the %s sends%n  %s%n  at %d ms, failures: %s; %s"
                 .formatted(
-                        written.size(),
-                        file.length,
+                        written.length,
+                        file.length(),
                         path.settings.latency(),
                         victim.equals(path.sender) ? "sender" : "receiver",
                         ending,
                         pauses,
                         path.sender.equals(path.client) ? "client" : "listener",
-                        link,
+                        clean ? "a clean path" : link,
                         path.nowNs / MS,
                         path.client.failure(),
                         path.listener.connection == null ? "" : path.listener.failure());

@@ -1,9 +1,8 @@
 package io.evenflow.tfrc.faults;
 
-import static org.junit.jupiter.api.Assertions.assertEquals;
-
-import java.util.ArrayList;
-import java.util.List;
+import io.evenflow.tfrc.dccp.DccpWire;
+import io.evenflow.tfrc.nativewire.NativeWire;
+import io.evenflow.tfrc.testing.SeededRun;
 import org.junit.jupiter.api.Test;
 
 /**
@@ -13,19 +12,11 @@ import org.junit.jupiter.api.Test;
 class SeededFileTest {
     @Test
     void aFileArrivesWholeOrNoEndThatLacksAPartSucceeds() {
-        String[] range = System.getProperty("faults.seeds", "1-200").split("-", 2);
-        List<Long> failed = new ArrayList<>();
-        int arrived = 0;
-        for (long seed = Long.parseLong(range[0]); seed <= Long.parseLong(range[range.length - 1]); seed++) {
-            SeededFile file = new SeededFile(seed);
-            try {
-                arrived += file.run() ? 1 : 0;
-            } catch (AssertionError | RuntimeException e) {
-                failed.add(seed);
-                System.out.printf("Seed %d: %s%n  %s%n", seed, e, file);
-            }
-        }
-        System.out.println(arrived + " arrived");
-        assertEquals(List.of(), failed, "the seeds that failed; -Dfaults.seeds=SEED replays one");
+        SeededRun.forEachSeed(seed -> new SeededFile(NativeWire.PROTOCOL, seed));
+    }
+
+    @Test
+    void overDccpNoEndThatLacksAPartSucceeds() {
+        SeededRun.forEachSeed(seed -> new SeededFile(DccpWire.IN_UDP, seed));
     }
 }

@@ -7,6 +7,7 @@ import io.evenflow.flow.PayloadHandler;
 import io.evenflow.tfrc.send.PayloadReader;
 import io.evenflow.tfrc.send.VirtualSender;
 import io.evenflow.tfrc.stats.Measurements;
+import io.evenflow.tfrc.testing.VirtualPath;
 import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.ConnectionContext;
 import io.evenflow.tfrc.wire.DatagramSender;
@@ -18,6 +19,7 @@ import java.util.PriorityQueue;
 import java.util.SplittableRandom;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.agrona.DirectBuffer;
 import org.agrona.MutableDirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
@@ -84,32 +86,45 @@ final class VirtualGroup {
         double bitsPerSecond = Double.POSITIVE_INFINITY;
         double loss;
         long payloadBytes;
+        PayloadHandler handler = (buffer, offset, length) -> payloadBytes += length;
+
+        /** Gives the extra delay of each copy of a packet that is to arrive, in either direction. */
+        Function<byte[], long[]> fate = bytes -> VirtualPath.DELIVER;
+
         private long freeNs;
 
         Host(FlowSettings own, long rttNs) {
             this.rttNs = rttNs;
             ConnectionContext context = new ConnectionContext(
                     (buffer, offset, length) -> report(copy(buffer, offset, length)), local, local);
-            PayloadHandler handler = (buffer, offset, length) -> payloadBytes += length;
-            receiver = new TfmccReceiver(own, context, handler, random.split(), hosts.size() >= 10);
+            receiver = new TfmccReceiver(
+                    own,
+                    context,
+                    (buffer, offset, length) -> handler.onPayload(buffer, offset, length),
+                    random.split(),
+                    hosts.size() >= 10);
             connection = receiver;
         }
 
         private void report(byte[] bytes) {
             sent.add(bytes);
             onReport.accept(bytes);
-            at(nowNs + rttNs / 2, () -> {
-                source.take(bytes);
-                if (anySource) {
-                    multicast(bytes);
-                }
-            });
+            for (long extraNs : fate.apply(bytes)) {
+                at(nowNs + rttNs / 2 + extraNs, () -> {
+                    source.take(bytes);
+                    if (anySource) {
+                        multicast(bytes);
+                    }
+                });
+            }
         }
 
         private void carry(byte[] bytes) {
             if (freeNs - nowNs <= 20 * MS && random.nextDouble() >= loss) {
                 freeNs = Math.max(freeNs, nowNs) + (long) (8e9 * bytes.length / bitsPerSecond);
-                at(freeNs + rttNs / 2, () -> take(bytes));
+                for (long extraNs : fate.apply(bytes)) {
+                    at(freeNs + rttNs / 2 + extraNs, () -> take(bytes));
+                }
             }
         }
     }
@@ -126,6 +141,7 @@ final class VirtualGroup {
     Consumer<byte[]> onReport = bytes -> {};
     boolean anySource;
     boolean idle;
+    PayloadReader payloads = (buffer, offset, maxLength) -> maxLength;
 
     /** The application's own least time between packets. */
     long intervalNs;
@@ -162,7 +178,7 @@ final class VirtualGroup {
             return PayloadReader.NONE;
         }
         readNs = nowNs;
-        return maxLength;
+        return payloads.read(buffer, offset, maxLength);
     }
 
     Host join(long rttNs) {
