@@ -129,9 +129,12 @@ abstract class SrtConnection implements Connection {
             followHandshake(nowNs);
             return ours;
         }
-        if (state == State.CONNECTING
-                || buffer.getInt(offset + SrtPacket.DESTINATION, SrtPacket.ORDER) != opening.socketId()) {
+        if (buffer.getInt(offset + SrtPacket.DESTINATION, SrtPacket.ORDER) != opening.socketId()) {
             return false;
+        } else if (state == State.CONNECTING) {
+            boolean ours = first == SrtPacket.KEY_RESPONSE && opening.onKeyResponse(content(buffer, offset, length));
+            followHandshake(nowNs);
+            return ours;
         }
         heardNs = nowNs;
         if (first >= 0) {
@@ -268,6 +271,9 @@ abstract class SrtConnection implements Connection {
     }
 
     private void end(long nowNs) {
+        if (state == State.CONNECTING) {
+            opening.abandon(out, nowNs);
+        }
         shutDown(nowNs);
         state = State.CLOSED;
         onClosed();

@@ -28,4 +28,12 @@ interface SrtOpening {
 
     /** Sends what is due. Packets leave only from here, so that slow work on keys cannot make a timestamp stale. */
     void onTimer(SrtWriter out, long nowNs);
+
+    /** Takes the peer's answer to an announced key, and returns whether the opening was waiting for it. */
+    default boolean onKeyResponse(byte[] message) {
+        return false;
+    }
+
+    /** Tells a peer that takes the connection for open that it never will be. */
+    default void abandon(SrtWriter out, long nowNs) {}
 }
