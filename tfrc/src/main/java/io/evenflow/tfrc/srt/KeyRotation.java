@@ -31,7 +31,7 @@ final class KeyRotation {
         this.keys = keys;
         this.options = options;
         this.random = random;
-        current = keys.has(StreamKeys.EVEN) ? StreamKeys.EVEN : StreamKeys.ODD;
+        current = keys.first();
     }
 
     /** Encrypts a packet's payload in place, and returns the value of KK. A repair gets the key that is in use now. */

@@ -1,5 +1,6 @@
 package io.evenflow.tfrc.srt;
 
+import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.tfrc.wire.Connection;
@@ -10,6 +11,7 @@ import io.evenflow.tfrc.wire.FeedbackSink;
 import io.evenflow.tfrc.wire.ReceivingConnection;
 import io.evenflow.tfrc.wire.SendingConnection;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.function.Consumer;
@@ -18,10 +20,17 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A caller that a listener can work with, and then the listener's answer to it, which is repeated as often as asked.
+ *
+ * <p>The caller chooses the first key and sequence number, and anyone can replay its request. So a listener that sends
+ * never encrypts with that key. It announces one of its own, as in a rotation (§6.1.6), and opens once that is
+ * confirmed.
  */
 final class SrtRequest implements ConnectionRequest, SrtOpening {
     /** A listener keeps no state from which to measure the round trip, so it starts from libsrt's guess. */
     private static final long INITIAL_RTT_NS = 100_000_000;
+
+    /** The key is announced this often, since a caller drops what comes before it has taken the answer. */
+    private static final long ANNOUNCE_INTERVAL_NS = 25_000_000;
 
     private final SrtHost host;
     private final FlowSettings local;
@@ -33,7 +42,14 @@ final class SrtRequest implements ConnectionRequest, SrtOpening {
     private final SrtHandshake repeated = new SrtHandshake();
 
     private @Nullable SrtTerms terms;
+    private @Nullable Failure failure;
     private long dueNs = Connection.NEVER;
+
+    // The listener's own key: its message, when that is next due, which is never once it is confirmed, and the value of
+    // KK for the caller's key.
+    private byte[] announcement = {};
+    private long announceNs = Connection.NEVER;
+    private int callersKey;
 
     SrtRequest(
             SrtHost host,
@@ -108,6 +124,12 @@ final class SrtRequest implements ConnectionRequest, SrtOpening {
             response.keyLength = keys.keyLength();
             response.put(SrtHandshake.KMRSP, asked.get(SrtHandshake.KMREQ));
         }
+        if (keys != null && !peerSends) {
+            callersKey = keys.first();
+            keys.renew(callersKey ^ StreamKeys.BOTH, host.random());
+            announcement = keys.message();
+            announceNs = nowNs;
+        }
         dueNs = nowNs;
         return settings;
     }
@@ -124,12 +146,12 @@ final class SrtRequest implements ConnectionRequest, SrtOpening {
 
     @Override
     public @Nullable SrtTerms terms() {
-        return terms;
+        return announceNs == Connection.NEVER ? terms : null;
     }
 
     @Override
     public @Nullable Failure failure() {
-        return null;
+        return failure;
     }
 
     @Override
@@ -142,15 +164,40 @@ final class SrtRequest implements ConnectionRequest, SrtOpening {
     }
 
     @Override
+    public boolean onKeyResponse(byte[] message) {
+        if (keys == null || !Arrays.equals(message, announcement)) {
+            return false;
+        }
+        keys.discard(callersKey);
+        announceNs = Connection.NEVER;
+        return true;
+    }
+
+    @Override
     public long deadlineNs() {
-        return dueNs;
+        return Math.min(dueNs, announceNs);
     }
 
     /** The answer goes twice, since data that reaches a caller before it is lost. */
     @Override
     public void onTimer(SrtWriter out, long nowNs) {
-        response.write(out, asked.socketId, nowNs).send();
-        out.send();
-        dueNs = Connection.NEVER;
+        if (dueNs <= nowNs) {
+            response.write(out, asked.socketId, nowNs).send();
+            out.send();
+            dueNs = Connection.NEVER;
+        }
+        if (announceNs <= nowNs && nowNs - arrivalNs >= host.options().connectTimeoutNs) {
+            failure = new Failure(FailureCause.TIMED_OUT, "the caller did not confirm the listener's key");
+        } else if (announceNs <= nowNs) {
+            out.begin(SrtPacket.KEY_REQUEST, 0, asked.socketId, nowNs)
+                    .bytes(announcement)
+                    .send();
+            announceNs = nowNs + ANNOUNCE_INTERVAL_NS;
+        }
+    }
+
+    @Override
+    public void abandon(SrtWriter out, long nowNs) {
+        out.begin(SrtPacket.SHUTDOWN, 0, asked.socketId, nowNs).send();
     }
 }

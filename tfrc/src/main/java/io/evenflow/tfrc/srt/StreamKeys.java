@@ -204,4 +204,15 @@ final class StreamKeys {
         Objects.requireNonNull(ciphers[which])
                 .apply(counterHigh, counterLow ^ ((long) sequence << Short.SIZE), in, offset, length, out, at);
     }
+
+    /** Returns the value of KK for the key that a sender starts with. */
+    int first() {
+        return has(EVEN) ? EVEN : ODD;
+    }
+
+    /** Forgets the even or the odd key, so that nothing can be encrypted with it. */
+    void discard(int which) {
+        keys[which] = new byte[0];
+        ciphers[which] = null;
+    }
 }
