@@ -1,6 +1,7 @@
 package io.evenflow;
 
 import io.evenflow.flow.Protocol;
+import io.evenflow.flow.Secrets;
 import io.evenflow.tfrc.registry.ProtocolRegistry;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -8,14 +9,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** An address as an {@link Engine} takes it, {@code scheme://host:port?name=value&name=value}, taken apart. */
 public final class FlowAddress {
     private static final Pattern FORM =
             Pattern.compile("([a-z][a-z0-9+]*)://(?:\\[([^\\]]+)]|([^:/?\\[\\]]*))(?::(\\d{1,5}))?/?(?:\\?(.+))?");
-
-    /** A passphrase may hold any character, so all that follows it is hidden in a message. */
-    private static final Pattern SECRET = Pattern.compile("(?is)(passphrase=).*");
 
     private final String text;
     private final Protocol protocol;
@@ -24,8 +24,7 @@ public final class FlowAddress {
     private final Map<String, String> options = new LinkedHashMap<>();
 
     private FlowAddress(String text) {
-        this.text = text.replaceAll("([?&]passphrase=)[^&]*", "$1hidden");
-        String shown = SECRET.matcher(text).replaceFirst("$1...");
+        String shown = Secrets.maskAddress(text);
         Matcher parts = FORM.matcher(text);
         if (!parts.matches()) {
             throw new EvenflowException(
@@ -34,7 +33,7 @@ public final class FlowAddress {
         host = parts.group(2) == null ? parts.group(3) : parts.group(2);
         port = parts.group(4) == null ? Engine.DEFAULT_PORT : Integer.parseInt(parts.group(4));
         if (port > 65_535) {
-            throw new EvenflowException("the port of " + shown + " must be from 0 to 65535");
+            throw new EvenflowException("the port of '" + shown + "' must be from 0 to 65535");
         }
         protocol = ProtocolRegistry.withScheme(parts.group(1)).orElseThrow(() -> unknownScheme(parts.group(1)));
         for (String option :
@@ -48,18 +47,24 @@ public final class FlowAddress {
                         shown.equals(text)
                                 ? "'" + option + "' is not an address option: write NAME=VALUE, once"
                                 : "'" + shown + "' has a wrong option: write each as NAME=VALUE, once, after ? or &,"
-                                        + " and a passphrase's own & as %26");
+                                        + " and an & within a value as %26");
             }
         }
+        this.text = Stream.of(text.split("&", -1)).map(Secrets::maskAddress).collect(Collectors.joining("&"));
     }
 
-    /**
-     * Returns whether an option may be the rest of a passphrase, or have swallowed one. A later message would quote it.
-     */
+    /** Returns whether an option may be the rest of a secret, or have swallowed one. A later message would quote it. */
     private boolean mayHoldSecret(String name, String option) {
         boolean unknown = !protocol.takesOption(name) && !name.equals("bind") && !name.equals("localport");
+        boolean followsSecret =
+                options.entrySet().stream().anyMatch(earlier -> hasSecret(earlier.getKey() + "=" + earlier.getValue()));
         return !name.equals("passphrase")
-                && (SECRET.matcher(option).find() || (unknown && options.containsKey("passphrase")));
+                && !name.equals("streamid")
+                && (hasSecret(option) || (unknown && followsSecret));
+    }
+
+    private static boolean hasSecret(String option) {
+        return !Secrets.maskAddress(option).equals(option);
     }
 
     /**
@@ -98,7 +103,9 @@ public final class FlowAddress {
         return Collections.unmodifiableMap(options);
     }
 
-    /** Returns the address as it was written, but with any passphrase hidden. */
+    /**
+     * Returns the address as it was written, but with its passphrase and other credentials {@linkplain Secrets masked}.
+     */
     @Override
     public String toString() {
         return text;

@@ -117,7 +117,7 @@ class FlowEventsTest {
     @ValueSource(strings = {"tfrc", "dccp"})
     void handsTheStreamIdToTheAcceptor(String scheme) throws InterruptedException {
         Engine engine = rig.engine(IoMode.AUTO);
-        FlowSettings keyed = DEFAULTS.withKey(SharedKey.of(new byte[16]));
+        FlowSettings keyed = DEFAULTS.withKey(SharedKey.of(new byte[16])).withEncryption(false);
         Listener listener = engine.listen(scheme + "://127.0.0.1:0", keyed, request -> {
             events.add(request.streamId());
             request.receive(DEFAULTS, DISCARD);

@@ -95,7 +95,7 @@ class LiveFlowTest {
         Engine engine = fixture.engine(IoMode.AUTO);
         FlowSettings stranger = KEYED.withKey(SharedKey.of("another key, as long".getBytes(StandardCharsets.UTF_8)))
                 .withEncryption(true);
-        for (FlowSettings client : List.of(KEYED, stranger)) {
+        for (FlowSettings client : List.of(KEYED.withEncryption(false), stranger)) {
             Listener listener = engine.listen(
                     "tfrc://127.0.0.1:0", KEYED.withEncryption(true), FlowAcceptor.receiving((_, _, _) -> {}));
             Sender sender = engine.openSender(EngineFixture.address(listener), client);

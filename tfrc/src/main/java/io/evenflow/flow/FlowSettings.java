@@ -4,6 +4,7 @@ import io.evenflow.tfrc.settings.SettingValues;
 import java.lang.invoke.MethodHandles;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -54,7 +55,11 @@ public final class FlowSettings {
         String streamId = "";
         int queueBytes;
         Duration latency = Duration.ZERO;
-        boolean encryption;
+
+        /** Null until it is chosen, and then it follows the key. */
+        @Nullable
+        Boolean encryption;
+
         boolean whole;
         boolean automaticLatency;
         boolean latencyFromSend;
@@ -311,15 +316,16 @@ public final class FlowSettings {
         return with(v -> v.synchronizedClocks = agree);
     }
 
-    /** Returns the key that authenticates the flow's control packets, if there is one. */
+    /** Returns the key that protects the flow, if there is one. */
     public Optional<SharedKey> key() {
         return Optional.ofNullable(values.key);
     }
 
     /**
-     * Authenticates the flow's control packets; {@link #withEncryption} covers its data. The peer must be Evenflow and
-     * have the same key, which is never sent. Over DCCP it covers only what two Evenflow ends add to that protocol: it
-     * decides who may open a flow, but protects neither feedback nor DCCP's other packets.
+     * Authenticates the flow's control packets, and encrypts its data unless {@link #withEncryption} turns that off.
+     * The peer must be Evenflow and have the same key, which is never sent. DCCP and multicast cannot encrypt, so they
+     * take a key only with encryption turned off. Over DCCP it then decides who may open a flow, but protects neither
+     * feedback nor DCCP's other packets.
      */
     public FlowSettings withKey(SharedKey key) {
         return with(v -> v.key = Objects.requireNonNull(key));
@@ -327,13 +333,13 @@ public final class FlowSettings {
 
     /** Returns whether the data is encrypted. */
     public boolean encryption() {
-        return values.encryption;
+        return values.encryption == null ? values.key != null : values.encryption;
     }
 
     /**
-     * Encrypts and authenticates the data with AES-GCM. It needs {@link #withKey}, and the same at the other end: a
-     * listener takes it from its own settings, and refuses a peer that differs. Over SRT, a passphrase in the address
-     * turns encryption on instead.
+     * Chooses whether the data is encrypted and authenticated with AES-GCM, which by default it is if there is a
+     * {@linkplain #withKey key}. It needs one, and the same choice at the other end: a listener takes it from its own
+     * settings, and refuses a peer that differs. Over SRT, a passphrase in the address turns encryption on instead.
      */
     public FlowSettings withEncryption(boolean on) {
         return with(v -> v.encryption = on);
@@ -448,8 +454,7 @@ public final class FlowSettings {
         if (control == CongestionControl.LIVE && values.latency.isZero()) {
             throw new IllegalArgumentException("congestion control live needs a latency");
         }
-        if ((values.encryption || values.whole || !values.latency.isZero())
-                && values.datagramLength < MIN_EXTENDED_LENGTH) {
+        if ((encryption() || values.whole || !values.latency.isZero()) && values.datagramLength < MIN_EXTENDED_LENGTH) {
             throw new IllegalArgumentException(
                     "repair or encryption needs datagrams of at least " + MIN_EXTENDED_LENGTH + " bytes");
         }
@@ -458,16 +463,23 @@ public final class FlowSettings {
 
     @Override
     public boolean equals(@Nullable Object other) {
-        return other instanceof FlowSettings settings && values.byName().equals(settings.values.byName());
+        return other instanceof FlowSettings settings && inForce().equals(settings.inForce());
     }
 
     @Override
     public int hashCode() {
-        return values.byName().hashCode();
+        return inForce().hashCode();
     }
 
+    /** Returns every setting, with neither the key nor the credentials in the stream ID. */
     @Override
     public String toString() {
-        return "FlowSettings" + values.byName();
+        Map<String, @Nullable Object> shown = inForce();
+        shown.put("streamId", Secrets.maskStreamId(values.streamId));
+        return "FlowSettings" + shown;
+    }
+
+    private Map<String, @Nullable Object> inForce() {
+        return withEncryption(encryption()).values.byName();
     }
 }

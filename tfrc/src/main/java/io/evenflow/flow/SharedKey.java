@@ -5,9 +5,8 @@ import io.evenflow.tfrc.settings.KeyText;
 import java.nio.charset.StandardCharsets;
 
 /**
- * A secret that both ends hold; see {@link FlowSettings#withKey}. It encrypts nothing unless
- * {@link FlowSettings#withEncryption} is on. Keys are immutable, are equal if their bytes are, and print nothing of
- * them.
+ * A secret that both ends hold, which authenticates and encrypts a flow; see {@link FlowSettings#withKey}. Keys are
+ * immutable, are equal if their bytes are, and print nothing of them.
  */
 public sealed interface SharedKey permits Secret {
     /**

@@ -23,8 +23,8 @@ import io.evenflow.pacer.socket.SocketBinding;
 import io.evenflow.pacer.socket.SocketError;
 import io.evenflow.pacer.socket.SocketFactory;
 import io.evenflow.pacer.socket.SocketTarget;
+import io.evenflow.tfrc.settings.PercentEscapes;
 import io.evenflow.tfrc.wire.ConnectionIdReader;
-import io.evenflow.tfrc.wire.PercentEscapes;
 import io.evenflow.tfrc.wire.ProtocolEntry;
 import io.evenflow.tfrc.wire.Wire;
 import io.evenflow.tfrc.wire.WireContext;
@@ -182,7 +182,9 @@ public final class FlowFactory {
         SocketTarget target = new SocketTarget(address.host(), address.port(), address.options());
         target.allowOnly(protocol.listenOptions());
         Map<String, String> options = PassphraseFile.resolve(address);
-        if (settings.encryption() || !settings.latency().isZero()) {
+        if (settings.key().isPresent()
+                || settings.encryption()
+                || !settings.latency().isZero()) {
             SettingsCheck.requireSecretToEncrypt(protocol, SettingsCheck.check(protocol, settings), options);
         }
         PacingAgent agent = agents.getFirst();

@@ -23,6 +23,7 @@ final class IncomingRequest implements FlowRequest {
     private final EngineLog log;
     private final ConnectionRequest request;
     private final Protocol protocol;
+    private final FlowSettings listenerSettings;
     private final InetSocketAddress remote;
     private final EndpointOpener opener;
     private boolean answered;
@@ -38,11 +39,13 @@ final class IncomingRequest implements FlowRequest {
             EngineLog log,
             ConnectionRequest request,
             Protocol protocol,
+            FlowSettings listenerSettings,
             InetSocketAddress remote,
             EndpointOpener opener) {
         this.log = log;
         this.request = request;
         this.protocol = protocol;
+        this.listenerSettings = listenerSettings;
         this.remote = remote;
         this.opener = opener;
     }
@@ -104,6 +107,7 @@ final class IncomingRequest implements FlowRequest {
                     sends ? "the peer wants to send, not to receive" : "the peer wants to receive, not to send");
         }
         SettingsCheck.check(protocol, granted);
+        SettingsCheck.requireSecrecyOfGrant(protocol, listenerSettings, request.settings(), granted);
         Endpoint endpoint = opener.open(granted, sends);
         FlowSettings inUse = sends ? granted : granted.withGro(endpoint.gro());
         F flow = SettingsCheck.explained(() -> new FlowParts(endpoint, inUse, request, null).admit(maker));

@@ -61,6 +61,7 @@ final class PortListener extends Task implements Listener {
     private final Supplier<PacingAgent> leastBusy;
     private final List<Socket> sockets = new ArrayList<>();
     private final Protocol protocol;
+    private final FlowSettings listenerSettings;
     private final InetSocketAddress address;
     private final FlowAcceptor acceptor;
     private final HandshakeAcceptor handshakes;
@@ -93,6 +94,7 @@ final class PortListener extends Task implements Listener {
         this.agent = agent;
         this.leastBusy = leastBusy;
         this.protocol = protocol;
+        this.listenerSettings = settings;
         this.acceptor = acceptor;
         boolean ipv6 = wanted.getAddress() instanceof Inet6Address;
         try {
@@ -246,8 +248,9 @@ final class PortListener extends Task implements Listener {
         if (request != null) {
             IncomingRequest.EndpointOpener opener =
                     (granted, sends) -> open(socket, origin, granted, sends, request.sharesSocket(), threadForFlow());
-            AbstractFlow flow =
-                    new IncomingRequest(agent.log(), request, protocol, origin.source(), opener).askAcceptor(acceptor);
+            AbstractFlow flow = new IncomingRequest(
+                            agent.log(), request, protocol, listenerSettings, origin.source(), opener)
+                    .askAcceptor(acceptor);
             long id = flow == null ? 0 : flow.connection().connectionId();
             if (flow != null && id != 0) {
                 flows.put(id, flow);

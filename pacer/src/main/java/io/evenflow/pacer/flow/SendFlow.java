@@ -43,7 +43,7 @@ abstract class SendFlow extends AbstractFlow {
         connection = parts.connections().openSender(parts.settings(), context(), control, System.nanoTime());
         if (connection.settings().encryption() && agent.transport().send().holdsBuffers()) {
             // A packet that the kernel refuses is made plain again, in memory that the kernel might still send from.
-            throw new EvenflowException("an encrypted flow cannot use zero-copy sends");
+            throw new EvenflowException("an encrypted flow cannot use zero-copy sends; turn one of the two off");
         }
         limiter = connection instanceof MulticastSender multicast ? new LimitingReceiver(multicast) : null;
     }
@@ -57,6 +57,10 @@ abstract class SendFlow extends AbstractFlow {
 
     @Override
     void moveTo(Endpoint next) {
+        // The connection notices a new address of its peer by itself.
+        if (!next.hasLocalHostOf(endpoint)) {
+            connection.onNewPath(agent.nowNs());
+        }
         super.moveTo(next);
         if (sink != null) {
             sink.moveTo(next);

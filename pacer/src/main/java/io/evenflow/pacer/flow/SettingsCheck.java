@@ -38,4 +38,21 @@ final class SettingsCheck {
             throw new IllegalArgumentException("encryption needs a " + (byPassphrase ? "passphrase" : "key"));
         }
     }
+
+    /**
+     * Checks that an acceptor's grant asks for no more secrecy than the flow will have. That is settled by the
+     * listener's own settings, before the acceptor is asked.
+     */
+    static void requireSecrecyOfGrant(
+            Protocol protocol, FlowSettings listener, FlowSettings asked, FlowSettings granted) {
+        if (granted.key().isPresent() && !granted.key().equals(listener.key())) {
+            throw new EvenflowException("the acceptor grants a key that the listener does not have; give it to listen");
+        }
+        if (granted.encryption() && !asked.encryption()) {
+            throw new EvenflowException("the acceptor grants encryption, and the listener does not encrypt; "
+                    + (protocol.takesOption("passphrase")
+                            ? "give the listener's address a passphrase"
+                            : "give listen a key, and leave its encryption on"));
+        }
+    }
 }

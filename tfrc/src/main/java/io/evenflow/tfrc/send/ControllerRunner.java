@@ -6,6 +6,7 @@ import io.evenflow.tfrc.control.Controller;
 import io.evenflow.tfrc.control.Feedback;
 import io.evenflow.tfrc.control.LiveController;
 import io.evenflow.tfrc.control.NoControl;
+import io.evenflow.tfrc.control.RateMath;
 import io.evenflow.tfrc.control.TfrcSender;
 import io.evenflow.tfrc.stats.Measurements;
 import java.util.concurrent.atomic.AtomicLong;
@@ -19,14 +20,24 @@ final class ControllerRunner {
     private final AtomicLong packetsSent = new AtomicLong();
     private final AtomicLong bytesSent = new AtomicLong();
 
+    private final int datagramLength;
+
+    /** After a move, the old path's round trip, which is published until the first report; otherwise 0. */
+    private long oldPathRttNs;
+
     volatile double rate;
     volatile long rttNs;
 
     /** The slot in the control loop's table, and above it a count that tells that slot's owners apart. */
     long id;
 
-    /** Makes one that calls back, on the control thread, with the first rate and each that changes the schedule. */
-    ControllerRunner(FlowSettings settings, Measurements measurements, Runnable onChange, long nowNs) {
+    /**
+     * Makes one that calls back, on the control thread, with the first rate and each that changes the schedule.
+     *
+     * @param oldPathRttNs the round trip before the flow moved, or 0 for a flow that is opening
+     */
+    ControllerRunner(
+            FlowSettings settings, Measurements measurements, Runnable onChange, long oldPathRttNs, long nowNs) {
         controller = switch (settings.congestionControl()) {
             case TFRC, TFRC_3448, TFRC_SP ->
                 new TfrcSender(settings.congestionControl(), settings.tfrc(), settings.datagramLength(), nowNs);
@@ -36,6 +47,9 @@ final class ControllerRunner {
         };
         this.measurements = measurements;
         this.onChange = onChange;
+        this.oldPathRttNs = oldPathRttNs;
+        datagramLength = settings.datagramLength();
+        rttNs = oldPathRttNs;
         peakCap = settings.maxBitsPerSecond() == 0
                 ? Double.POSITIVE_INFINITY
                 : Schedule.PEAK_FACTOR * (double) settings.maxBitsPerSecond() / Byte.SIZE;
@@ -64,6 +78,13 @@ final class ControllerRunner {
     }
 
     void onFeedback(Feedback feedback) {
+        if (oldPathRttNs > 0) {
+            // The receiver's rate spans the move, and its loss history is the old path's. So the rate is held to twice
+            // this, which is four packets a round trip, and from there it can only double, as in slow start.
+            feedback.heldBack = true;
+            feedback.receiveRate = RateMath.perSecond(2.0 * datagramLength, feedback.rttSampleNs);
+            oldPathRttNs = 0;
+        }
         controller.onSent(packetsSent.getAcquire(), bytesSent.getAcquire());
         controller.onFeedback(feedback);
         measurements.set(Gauge.LOSS_EVENT_RATE, feedback.lossEventRate);
@@ -77,11 +98,12 @@ final class ControllerRunner {
     }
 
     private void publish() {
-        measurements.set(Gauge.RTT_NS, (double) controller.rttNs());
+        long shownRttNs = oldPathRttNs > 0 ? oldPathRttNs : controller.rttNs();
+        measurements.set(Gauge.RTT_NS, (double) shownRttNs);
         measurements.set(Gauge.ALLOWED_BITS_PER_SECOND, controller.allowedRate() * Byte.SIZE);
         // A flow that its cap holds, before and after, has nothing to reschedule.
         boolean changed = rttNs == 0 || Math.min(rate, peakCap) != Math.min(controller.rate(), peakCap);
-        rttNs = controller.rttNs();
+        rttNs = shownRttNs;
         rate = controller.rate();
         if (changed) {
             onChange.run();

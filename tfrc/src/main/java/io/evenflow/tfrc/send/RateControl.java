@@ -15,11 +15,19 @@ import org.jspecify.annotations.Nullable;
  * allowed rate comes back. A connection that never opens it, as it has no feedback, is not limited.
  */
 public final class RateControl implements FeedbackSink, RateSource, AutoCloseable {
+    /** A controller starts on a new path as if the round trip were at least this, until a report has measured it. */
+    private static final long NEW_PATH_RTT_NS = 100_000_000;
+
     private final ControlLoop loop;
     private final Measurements measurements;
     private final Runnable onChange;
     private @Nullable ControllerRunner runner;
     private double capacity;
+    private FlowSettings settings = FlowSettings.defaults();
+
+    /** When the flow last moved to a new path. Reports on packets that left before then are of the old one. */
+    private long newPathNs = Long.MIN_VALUE;
+
     private DataLimitedLog dataLimits = new DataLimitedLog(TfrcSettings.defaults());
 
     /** Makes one that calls back, on the control thread, when the send loop should run again for a new rate. */
@@ -31,11 +39,23 @@ public final class RateControl implements FeedbackSink, RateSource, AutoCloseabl
 
     @Override
     public void onOpen(FlowSettings settings, long handshakeRttNs, long nowNs) {
+        this.settings = settings;
         dataLimits = new DataLimitedLog(settings.tfrc());
-        runner = new ControllerRunner(settings, measurements, onChange, nowNs);
+        runner = new ControllerRunner(settings, measurements, onChange, 0, nowNs);
         loop.register(runner, handshakeRttNs, nowNs);
         if (capacity > 0) {
             onCapacity(capacity, nowNs);
+        }
+    }
+
+    @Override
+    public void onNewPath(long nowNs) {
+        if (runner != null) {
+            long oldRttNs = runner.rttNs;
+            loop.unregister(runner);
+            newPathNs = nowNs;
+            runner = new ControllerRunner(settings, measurements, onChange, oldRttNs, nowNs);
+            loop.register(runner, Math.max(oldRttNs, NEW_PATH_RTT_NS), nowNs);
         }
     }
 
@@ -50,7 +70,7 @@ public final class RateControl implements FeedbackSink, RateSource, AutoCloseabl
     @Override
     public void onFeedback(Feedback feedback) {
         feedback.dataLimited = dataLimits.wasDataLimited(feedback.echoedSendNs, feedback.spanNs, rttNs());
-        if (runner != null && !loop.offer(runner, feedback)) {
+        if (runner != null && feedback.echoedSendNs >= newPathNs && !loop.offer(runner, feedback)) {
             measurements.add(Counter.FEEDBACK_OVERFLOWS, 1);
         }
     }

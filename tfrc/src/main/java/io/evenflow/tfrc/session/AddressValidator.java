@@ -14,8 +14,15 @@ final class AddressValidator {
     /** The old address is probed this often, so that one lost packet does not pass for silence. */
     private static final int PROBES = 3;
 
+    // Where Linux's socket addresses have their port, in both families.
+    private static final int PORT_OFFSET = 2;
+    private static final int PORT_END = 4;
+
     private final ControlChannel channel;
     private final Cookies cookies;
+
+    /** The address that the client has last proved. */
+    private byte[] proved = {};
 
     /** When the old address was first asked for a sign of life. */
     private long askedNs = -1;
@@ -27,9 +34,25 @@ final class AddressValidator {
     private long nextAuthenticChallengeNs;
     private long newestAuthentic;
 
-    AddressValidator(ControlChannel channel, Cookies cookies) {
+    AddressValidator(ControlChannel channel, Cookies cookies, DirectBuffer client) {
         this.channel = channel;
         this.cookies = cookies;
+        moveTo(client);
+    }
+
+    /** Notes that the client has proved an address. */
+    void moveTo(DirectBuffer address) {
+        proved = new byte[address.capacity()];
+        address.getBytes(0, proved);
+    }
+
+    /** Returns whether an address differs from the client's in more than its port. */
+    boolean isNewHost(DirectBuffer address) {
+        boolean differs = address.capacity() != proved.length;
+        for (int i = 0; i < proved.length && !differs; i++) {
+            differs = (i < PORT_OFFSET || i >= PORT_END) && address.getByte(i) != proved[i];
+        }
+        return differs;
     }
 
     /** Returns whether an authentic PATH_RESPONSE is fresh, is from where its challenge went, and follows a silence. */
@@ -55,7 +78,7 @@ final class AddressValidator {
             probesSent = 0;
         }
         // It is at most 80 bytes, and so within three times the shortest packet that can cause it (RFC 9000 §8.1).
-        ControlWriter out = channel.begin(PacketFormat.PATH_CHALLENGE, 0);
+        ControlWriter out = channel.begin(PacketFormat.PATH_CHALLENGE, isNewHost(source) ? PacketFormat.NEW_HOST : 0);
         cookies.issue(out, source, channel.connectionId, nowNs);
         out.sendTo(reply);
         return true;

@@ -7,6 +7,7 @@ import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.ConnectionContext;
 import io.evenflow.tfrc.wire.Failure;
 import io.evenflow.tfrc.wire.HostClock;
+import java.util.Optional;
 import java.util.random.RandomGenerator;
 
 /** The handshake of the end that connects: HELLO, repeated until it is accepted or refused, or time runs out. */
@@ -44,6 +45,7 @@ public final class ClientHandshake extends Handshake {
         this.sends = sends;
         this.startNs = nowNs;
         dataSecret = settings.encryption() ? new DataSecret(settings, random, true) : null;
+        moveSecret = settings.key().isEmpty() ? new MoveSecret(random, true) : null;
     }
 
     boolean accepted() {
@@ -105,9 +107,7 @@ public final class ClientHandshake extends Handshake {
         if (streamIdFlag() != 0) {
             out.text(settings.streamId());
         }
-        if (dataSecret != null) {
-            dataSecret.writePublicKey(out);
-        }
+        writeSecrets(out);
         out.send();
         deadlineNs = Math.min(nowNs + waitNs, startNs + GIVE_UP_NS);
         waitNs = Math.min(2 * waitNs, MAX_WAIT_NS);
@@ -172,7 +172,13 @@ public final class ClientHandshake extends Handshake {
                 dataSecret.agree(
                         DataSecret.readPublicKey(in), channel.connectionId, sends ? CLIENT_SENDS : CLIENT_RECEIVES);
             }
-            settings = settings.key().map(granted::withKey).orElse(granted);
+            if (moveSecret != null && in.has(PacketFormat.MOVE_SECRET)) {
+                moveSecret.takePeerHalf(MoveSecret.readHalf(in));
+            }
+            if (!in.ok()) {
+                return;
+            }
+            settings = settings.key().map(granted::withKey).orElse(granted).withEncryption(granted.encryption());
             channel.authenticator.join(in);
             peerClock = new HostClock(clockId, epochOffsetNs);
             takePeerFlags(in.flags());
@@ -187,11 +193,12 @@ public final class ClientHandshake extends Handshake {
     private void onRefuse(ControlReader in) {
         String reason = in.text();
         if (in.ok()) {
+            Optional<String> mismatch = StreamTerms.encryptionMismatch(reason);
             failure = new Failure(
-                    KeyMismatch.KEY_NEEDED.is(reason) || StreamTerms.isEncryptionMismatch(reason)
+                    KeyMismatch.KEY_NEEDED.is(reason) || mismatch.isPresent()
                             ? FailureCause.AUTHENTICATION
                             : FailureCause.REFUSED,
-                    "refused: " + reason);
+                    "refused: " + mismatch.orElse(reason));
         }
     }
 

@@ -120,6 +120,14 @@ public final class ControlReader {
         return 0;
     }
 
+    byte[] bytes(int length) {
+        byte[] bytes = new byte[length];
+        if (take(length)) {
+            buffer.getBytes(position - length, bytes);
+        }
+        return bytes;
+    }
+
     String text() {
         int length = u8();
         return take(length) ? PeerText.decode(buffer, position - length, length) : "";

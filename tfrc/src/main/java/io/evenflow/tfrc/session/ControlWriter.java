@@ -54,9 +54,12 @@ public final class ControlWriter {
     /** Writes as many whole characters as fit. */
     ControlWriter text(String text) {
         byte[] bytes = PeerText.encode(text);
-        u8(bytes.length);
-        buffer.putBytes(position, bytes);
-        position += bytes.length;
+        return u8(bytes.length).bytes(bytes, 0, bytes.length);
+    }
+
+    ControlWriter bytes(byte[] bytes, int offset, int length) {
+        buffer.putBytes(position, bytes, offset, length);
+        position += length;
         return this;
     }
 

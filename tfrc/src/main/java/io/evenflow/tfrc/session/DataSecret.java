@@ -30,17 +30,11 @@ final class DataSecret {
     }
 
     void writePublicKey(ControlWriter out) {
-        for (byte each : exchange.publicKey()) {
-            out.u8(each);
-        }
+        out.bytes(exchange.publicKey(), 0, KeyExchange.LENGTH);
     }
 
     static byte[] readPublicKey(ControlReader in) {
-        byte[] bytes = new byte[KeyExchange.LENGTH];
-        for (int i = 0; i < bytes.length; i++) {
-            bytes[i] = (byte) in.u8();
-        }
-        return bytes;
+        return in.bytes(KeyExchange.LENGTH);
     }
 
     /** Derives the secret of one connection and direction. */

@@ -25,6 +25,10 @@ public abstract class Handshake {
     @Nullable
     DataSecret dataSecret;
 
+    /** Null if the flow has a key, and at a listener whose client has given no half of it. */
+    @Nullable
+    MoveSecret moveSecret;
+
     /** The least round trip seen, or 0. */
     long rttNs;
     /** When {@link #onTimer} is next needed. */
@@ -61,7 +65,20 @@ public abstract class Handshake {
 
     /** Returns the flags of this end's HELLO or ACCEPT. */
     final int flags() {
-        return PacketFormat.KNOWS_PROBES | PacketFormat.KNOWS_CREDIT | streamIdFlag();
+        return PacketFormat.KNOWS_PROBES
+                | PacketFormat.KNOWS_CREDIT
+                | streamIdFlag()
+                | (moveSecret == null ? 0 : PacketFormat.MOVE_SECRET);
+    }
+
+    /** Ends this end's HELLO or ACCEPT with its part of the connection's secrets. */
+    final void writeSecrets(ControlWriter out) {
+        if (dataSecret != null) {
+            dataSecret.writePublicKey(out);
+        }
+        if (moveSecret != null) {
+            moveSecret.writeHalf(out);
+        }
     }
 
     /** Takes the flags of the peer's HELLO or ACCEPT. */

@@ -1,12 +1,16 @@
 package io.evenflow.tfrc.session;
 
+import io.evenflow.tfrc.crypto.Hmac;
 import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.DatagramSender;
 import java.util.function.LongConsumer;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
-/** A session's part when its client gets a new address: the server challenges that address, and the client answers. */
+/**
+ * A session's part when its client gets a new address: the server challenges that address, and the client answers with
+ * the key or the {@link MoveSecret}. Unless only the port has changed, the path is new to the controller.
+ */
 final class Migration {
     /**
      * A NAT that has forgotten a client refuses packets for its old port. The client has this long to show its new one.
@@ -17,17 +21,23 @@ final class Migration {
     private final PeerLiveness peer;
     private final ReportExchange reports;
     private final LongConsumer wake;
+    private final LongConsumer onNewPath;
 
     /** Null at the client, and at the server of a client that cannot move. */
     private final @Nullable AddressValidator addresses;
 
-    /** Makes one that calls back, with the time, when the session's timer must run. */
-    Migration(Handshake handshake, PeerLiveness peer, ReportExchange reports, LongConsumer wake) {
+    /** Makes one that calls back, with the time, when the session's timer must run, and when the path is new. */
+    Migration(
+            Handshake handshake, PeerLiveness peer, ReportExchange reports, LongConsumer wake, LongConsumer onNewPath) {
+        this.onNewPath = onNewPath;
         this.handshake = handshake;
         this.peer = peer;
         this.reports = reports;
         this.wake = wake;
-        addresses = handshake instanceof ServerHandshake server && server.peerKnowsProbes ? server.addresses : null;
+        boolean canProve = handshake.moveSecret != null || handshake.channel.authenticator.hasKey();
+        addresses = handshake instanceof ServerHandshake server && server.peerKnowsProbes && canProve
+                ? server.addresses
+                : null;
     }
 
     /** Returns whether this end is a client whose server can follow it to a new address. */
@@ -47,7 +57,12 @@ final class Migration {
         }
         if (control != null
                 && control.type() == PacketFormat.PATH_RESPONSE
+                && isFromClient(control)
                 && addresses.isProof(control, source, peer.heardNs, waitNs, nowNs)) {
+            if (addresses.isNewHost(source)) {
+                onNewPath.accept(nowNs);
+            }
+            addresses.moveTo(source);
             peer.heardNs = nowNs;
             wake.accept(nowNs);
             return true;
@@ -59,6 +74,18 @@ final class Migration {
             wake.accept(nowNs);
         }
         return false;
+    }
+
+    /** Checks the tag behind a response's cookie, and leaves the cookie unread. With a key, the trailer has done so. */
+    private boolean isFromClient(ControlReader response) {
+        if (handshake.moveSecret == null) {
+            return true;
+        }
+        int start = response.position();
+        Hmac tag = handshake.moveSecret.sign(response.i64(), response.i64(), response.i64());
+        boolean signed = tag.startsWith(response.i64(), response.i64()) && response.ok();
+        response.rewind(start);
+        return signed;
     }
 
     /** Asks the client's old address for a sign of life while another is challenged, and returns when to ask again. */
@@ -74,18 +101,26 @@ final class Migration {
     }
 
     /** Answers a PATH_CHALLENGE, and returns whether it was valid at this end. */
-    boolean onChallenge(ControlReader in, long nowNs) {
+    boolean onChallenge(ControlReader in, long waitNs, long nowNs) {
         long issuedNs = in.i64();
         long first = in.i64();
         long second = in.i64();
         if (in.require(handshake instanceof ClientHandshake)) {
-            handshake
+            ControlWriter out = handshake
                     .channel
                     .begin(PacketFormat.PATH_RESPONSE, 0)
                     .i64(issuedNs)
                     .i64(first)
-                    .i64(second)
-                    .send();
+                    .i64(second);
+            if (handshake.moveSecret != null) {
+                Hmac tag = handshake.moveSecret.sign(issuedNs, first, second);
+                out.i64(tag.word(0)).i64(tag.word(1));
+            }
+            out.send();
+            // While feedback comes, the challenge is one that a stranger has obtained and passed on.
+            if (in.has(PacketFormat.NEW_HOST) && nowNs - peer.dataSeenNs >= waitNs / 2) {
+                onNewPath.accept(nowNs);
+            }
             // The response may be lost or too early. A QUERY is repeated, and so brings more challenges if need be.
             reports.pull(nowNs);
         }

@@ -39,6 +39,12 @@ public final class PacketFormat {
     /** In a HELLO or RETRY: this end knows whole streams. It is the bit that a QUERY uses for CLOSING. */
     static final int KNOWS_WHOLE = 0x0002;
 
+    /** A HELLO or ACCEPT ends with half of a {@link MoveSecret}. It is the bit that a QUERY uses for FINAL. */
+    static final int MOVE_SECRET = 0x0004;
+
+    /** In a PATH_CHALLENGE: more than the client's port has changed. It is the bit that data uses for OMITTED. */
+    static final int NEW_HOST = 0x0001;
+
     /** In a HELLO, a stream ID follows the settings. In an ACCEPT, it was understood. */
     static final int STREAM_ID = 0x0010;
 

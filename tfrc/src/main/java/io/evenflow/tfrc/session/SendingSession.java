@@ -13,6 +13,9 @@ public class SendingSession extends Session {
     private final MtuProber prober;
     private @Nullable PacketTrain train;
 
+    /** Whether the controller has started again, and the peer has not yet been heard on the new path. */
+    private boolean awaitsNewPath;
+
     /** Makes one whose timers follow the controller's round trip. */
     public SendingSession(Handshake handshake, FeedbackSink sink, long nowNs) {
         super(handshake, nowNs);
@@ -58,6 +61,23 @@ public class SendingSession extends Session {
     protected void onOpen(long nowNs) {
         prober.onOpen(nowNs);
         sendTrain();
+    }
+
+    @Override
+    public final void onNewPath(long nowNs) {
+        if (state() == State.OPEN && !awaitsNewPath) {
+            awaitsNewPath = true;
+            train = null;
+            sink.onNewPath(nowNs);
+        }
+    }
+
+    @Override
+    final void onPathConfirmed() {
+        if (awaitsNewPath) {
+            awaitsNewPath = false;
+            sendTrain();
+        }
     }
 
     @Override

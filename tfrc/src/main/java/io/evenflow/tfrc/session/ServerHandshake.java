@@ -13,7 +13,7 @@ final class ServerHandshake extends Handshake {
 
     ServerHandshake(ControlChannel channel, HostClock clock, FlowSettings granted, Hello hello, Cookies cookies) {
         super(channel, clock, granted, hello.arrivalNs());
-        addresses = new AddressValidator(channel, cookies);
+        addresses = new AddressValidator(channel, cookies, hello.address());
         takePeerFlags(hello.flags());
         peerClock = hello.clock();
         rttNs = hello.rttNs();
@@ -37,9 +37,7 @@ final class ServerHandshake extends Handshake {
         ControlWriter out = channel.begin(PacketFormat.ACCEPT, flags());
         out.i64(helloSentNs).i64(nowNs - helloArrivalNs).i64(clock.id()).i64(clock.epochOffsetNs());
         SettingsCodec.write(out, settings);
-        if (dataSecret != null) {
-            dataSecret.writePublicKey(out);
-        }
+        writeSecrets(out);
         out.send();
         deadlineNs = Connection.NEVER;
     }

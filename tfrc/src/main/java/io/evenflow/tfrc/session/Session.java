@@ -51,7 +51,7 @@ public abstract class Session implements Connection {
         this.local = channel.context.local();
         this.reports = new ReportExchange(channel);
         this.peer = new PeerLiveness(channel, nowNs);
-        this.migration = new Migration(handshake, peer, reports, this::wake);
+        this.migration = new Migration(handshake, peer, reports, this::wake, this::onNewPath);
         this.firstQueryDueNs = handshake instanceof ServerHandshake ? nowNs + MAX_SILENCE_NS : NEVER;
         this.deadlineNs = nowNs;
     }
@@ -196,6 +196,9 @@ public abstract class Session implements Connection {
         if (!stale && dispatch(nowNs)) {
             channel.markTaken(in);
             peer.onHeard(feedback, nowNs);
+            if (in.type() != PacketFormat.PATH_CHALLENGE) {
+                onPathConfirmed();
+            }
             if (!feedback) {
                 advance(nowNs);
             }
@@ -230,6 +233,9 @@ public abstract class Session implements Connection {
     /** Is called just before the handshake sends a packet. */
     void beforeHandshakePacket() {}
 
+    /** Is called for a packet which shows that the peer serves the client's present address. */
+    void onPathConfirmed() {}
+
     @Override
     public final boolean mayNeedNewAddress(long nowNs) {
         return state != State.CONNECTING && peer.isUnansweredFor(retryNs(), nowNs) && migration.clientCanMove();
@@ -253,7 +259,7 @@ public abstract class Session implements Connection {
             case PacketFormat.QUERY -> reports.onQuery(in, nowNs);
             case PacketFormat.REPORT -> reports.onReport(in, nowNs);
             case PacketFormat.ABORT -> onAbort();
-            case PacketFormat.PATH_CHALLENGE -> migration.onChallenge(in, nowNs);
+            case PacketFormat.PATH_CHALLENGE -> migration.onChallenge(in, retryNs(), nowNs);
             case PacketFormat.PATH_RESPONSE -> migration.expectsResponses();
             default -> handshake.onPacket(in, nowNs);
         };

@@ -76,6 +76,7 @@ public final class SessionAcceptor {
         // An impossible holding time costs the peer only its discount.
         long rttNs = PacketFormat.roundTripNs(issuedNs, heldNs, nowNs);
         Hello hello = new Hello(
+                peer,
                 new HostClock(clockId, epochOffsetNs),
                 sentNs,
                 nowNs,
@@ -84,9 +85,11 @@ public final class SessionAcceptor {
         try {
             FlowSettings asked = SettingsCodec.read(in).withStreamId(in.has(PacketFormat.STREAM_ID) ? in.text() : "");
             byte[] peerKey = asked.encryption() ? DataSecret.readPublicKey(in) : new byte[0];
+            byte[] peerHalf = in.has(PacketFormat.MOVE_SECRET) ? MoveSecret.readHalf(in) : new byte[0];
             boolean peerSends = role == Handshake.CLIENT_SENDS;
             return in.ok()
-                    ? new ValidatedRequest(hello, peerSends, StreamTerms.merge(asked, local, hello, peerSends), peerKey)
+                    ? new ValidatedRequest(
+                            hello, peerSends, StreamTerms.merge(asked, local, hello, peerSends), peerKey, peerHalf)
                     : ignore();
         } catch (IllegalArgumentException e) {
             refusal = e.getMessage();
@@ -154,8 +157,10 @@ public final class SessionAcceptor {
         private final FlowSettings settings;
 
         private final byte[] peerKey;
+        private final byte[] peerHalf;
 
-        ValidatedRequest(Hello hello, boolean peerSends, FlowSettings settings, byte[] peerKey) {
+        ValidatedRequest(Hello hello, boolean peerSends, FlowSettings settings, byte[] peerKey, byte[] peerHalf) {
+            this.peerHalf = peerHalf;
             this.peerKey = peerKey;
             this.hello = hello;
             this.peerSends = peerSends;
@@ -198,6 +203,10 @@ public final class SessionAcceptor {
                 handshake.dataSecret = new DataSecret(local, random, false);
                 handshake.dataSecret.agree(
                         peerKey, in.connectionId(), peerSends ? Handshake.CLIENT_SENDS : Handshake.CLIENT_RECEIVES);
+            }
+            if (peerHalf.length > 0 && !authenticator.hasKey()) {
+                handshake.moveSecret = new MoveSecret(random, false);
+                handshake.moveSecret.takePeerHalf(peerHalf);
             }
             return handshake;
         }

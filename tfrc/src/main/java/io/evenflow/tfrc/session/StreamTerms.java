@@ -5,11 +5,16 @@ import io.evenflow.flow.FlowSettings;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
 
 /** How the two ends' settings give a stream its latency, its encryption, and whether it is whole. */
 final class StreamTerms {
     private static final String ENCRYPTION_NEEDED = "the listener encrypts, and the end that connects does not";
     private static final String NO_ENCRYPTION_HERE = "the end that connects encrypts, and the listener does not";
+
+    private static final String ENCRYPTION_ADVICE = "; pass --encrypt to the end that does not, or --no-encrypt to the"
+            + " end that does (in Java, withEncryption)";
 
     /** An automatic latency is so many round trips, rounded up to a step. */
     private static final int LATENCY_RTTS = 4;
@@ -18,8 +23,12 @@ final class StreamTerms {
 
     private StreamTerms() {}
 
-    static boolean isEncryptionMismatch(String reason) {
-        return reason.equals(ENCRYPTION_NEEDED) || reason.equals(NO_ENCRYPTION_HERE);
+    /** Returns a listener's reason with what to change, if it says that only one end encrypts. */
+    static Optional<String> encryptionMismatch(String reason) {
+        return Stream.of(ENCRYPTION_NEEDED, NO_ENCRYPTION_HERE)
+                .filter(reason::startsWith)
+                .findFirst()
+                .map(mismatch -> mismatch + ENCRYPTION_ADVICE);
     }
 
     /** Says that an end, which is named, cannot carry a whole stream. */
@@ -43,7 +52,8 @@ final class StreamTerms {
      */
     static FlowSettings merge(FlowSettings asked, FlowSettings own, Hello hello, boolean peerSends) {
         if (asked.encryption() != own.encryption()) {
-            throw new IllegalArgumentException(own.encryption() ? ENCRYPTION_NEEDED : NO_ENCRYPTION_HERE);
+            throw new IllegalArgumentException(
+                    (own.encryption() ? ENCRYPTION_NEEDED : NO_ENCRYPTION_HERE) + ENCRYPTION_ADVICE);
         }
         if (own.whole() && peerSends && !asked.whole()) {
             throw new IllegalArgumentException("the listener takes only whole streams");

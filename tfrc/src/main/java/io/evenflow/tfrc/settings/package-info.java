@@ -1,6 +1,6 @@
 /**
- * What the public settings are made from: their values, and the text of key and passphrase files. It runs on any
- * thread.
+ * What the public settings are made from: their values, escapes in addresses, and the text of key and passphrase files.
+ * It runs on any thread.
  */
 @NullMarked
 package io.evenflow.tfrc.settings;

@@ -2,6 +2,7 @@ package io.evenflow.tfrc.srt;
 
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Secrets;
 import io.evenflow.tfrc.crypto.Hmac;
 import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.ConnectionRequest;
@@ -134,7 +135,7 @@ final class SrtAcceptor implements HandshakeAcceptor {
                     Rejection.NOT_FOUND,
                     id.isEmpty()
                             ? "the listener needs a stream ID"
-                            : "the listener does not take the stream ID '" + id + "'");
+                            : "the listener does not take the stream ID '" + Secrets.maskStreamId(id) + "'");
         }
         if (objection != null) {
             refusal = objection.describe();

@@ -2,7 +2,7 @@ package io.evenflow.tfrc.srt;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.tfrc.wire.PercentEscapes;
+import io.evenflow.tfrc.settings.PercentEscapes;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.List;

@@ -74,7 +74,7 @@ public interface Connection {
     /**
      * Takes a datagram with this connection's ID that came to the listener from another address than the peer's.
      *
-     * @param source that address and port, as bytes that identify them
+     * @param source that address and port, as Linux writes a socket address
      * @param reply sends to it
      * @return whether the peer has now proved that it has moved there
      */
@@ -89,6 +89,9 @@ public interface Connection {
     default boolean mayNeedNewAddress(long nowNs) {
         return false;
     }
+
+    /** Notes that one end has a new IP address, so that what a sender has learnt of the path no longer holds. */
+    default void onNewPath(long nowNs) {}
 
     /** Returns when {@link #onTimer} is next needed. Any other call may change it. */
     long deadlineNs();

@@ -20,6 +20,9 @@ public interface FeedbackSink {
      */
     default void onCapacity(double bytesPerSecond, long nowNs) {}
 
+    /** Starts the controller again, since the flow has moved to a path of which it knows nothing (RFC 9000 §9.4). */
+    default void onNewPath(long nowNs) {}
+
     /** Returns the controller's smoothed round trip, or 0 before its first sample. */
     long rttNs();
 }

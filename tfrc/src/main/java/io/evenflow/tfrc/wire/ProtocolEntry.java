@@ -50,10 +50,12 @@ public record ProtocolEntry(
         if (!asked.latency().isZero() && !has(Ability.REPAIR)) {
             throw new IllegalArgumentException(scheme + ":// cannot repair losses, so it takes no latency");
         }
+        FlowSettings settings = settingsRule.apply(asked);
         if (asked.encryption() && !has(Ability.ENCRYPTION)) {
-            throw new IllegalArgumentException(scheme + ":// cannot encrypt");
+            throw new IllegalArgumentException(scheme + ":// cannot encrypt"
+                    + (asked.key().isPresent() ? "; to use the key with plain text, add withEncryption(false)" : ""));
         }
-        return settingsRule.apply(asked);
+        return settings;
     }
 
     @Override

@@ -2,12 +2,14 @@ package io.evenflow.tfrc.live;
 
 import static io.evenflow.tfrc.testing.VirtualPath.SECOND;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FailureCause;
+import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.SharedKey;
 import io.evenflow.tfrc.session.PacketFormat;
 import io.evenflow.tfrc.testing.VirtualPath;
@@ -25,10 +27,10 @@ class EncryptionTest {
 
     private static LiveStream encrypted(long seed, boolean clientSends) {
         LiveStream stream = new LiveStream(seed, 50, 200, clientSends);
-        VirtualPath path = stream.path.keyed(KEY);
+        VirtualPath path = stream.path;
         path.listener.seed = seed + 10;
-        path.settings = path.settings.withEncryption(true);
-        path.listenerSettings = path.listenerSettings.withEncryption(true);
+        path.settings = path.settings.withKey(KEY);
+        path.listenerSettings = path.listenerSettings.withKey(KEY);
         path.keepsLog = true;
         return stream;
     }
@@ -97,7 +99,10 @@ class EncryptionTest {
         path.settings = path.settings.withEncryption(clientEncrypts);
         path.listenerSettings = path.listenerSettings.withEncryption(!clientEncrypts);
         path.connect().run(SECOND);
-        assertEquals(failure, path.client.failure());
+        assertEquals(
+                failure + "; pass --encrypt to the end that does not, or --no-encrypt to the end that does"
+                        + " (in Java, withEncryption)",
+                path.client.failure());
         assertEquals(
                 FailureCause.AUTHENTICATION, path.client.connection().failure().cause());
         assertNull(path.listener.connection);
@@ -108,5 +113,23 @@ class EncryptionTest {
         VirtualPath path = new VirtualPath(true).keyed(KEY);
         path.grant = asked -> asked.withEncryption(true);
         assertThrows(IllegalArgumentException.class, () -> path.connect().run(SECOND));
+    }
+
+    @Test
+    void aKeyEncryptsUnlessThatIsTurnedOffBeforeOrAfter() {
+        FlowSettings none = FlowSettings.defaults();
+        assertFalse(none.encryption());
+        assertTrue(none.withKey(KEY).encryption());
+        assertFalse(none.withKey(KEY).withEncryption(false).encryption());
+        assertFalse(none.withEncryption(false).withKey(KEY).encryption());
+    }
+
+    /** Release 0.2.0 gives the reason alone. */
+    @Test
+    void addsWhatToChangeToARefusalThatLacksIt() {
+        VirtualPath path = new VirtualPath(true);
+        path.refusal = "the end that connects encrypts, and the listener does not";
+        path.connect().run(SECOND);
+        assertTrue(path.client.failure().contains("--no-encrypt"), path.client.failure());
     }
 }

@@ -69,7 +69,8 @@ class AllocationTest implements FeedbackSink {
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
     void dataFeedbackReportsAndJunkAllocateNothing(boolean keyed) {
-        FlowSettings local = keyed ? FlowSettings.defaults().withKey(KeyTest.KEY) : FlowSettings.defaults();
+        FlowSettings local =
+                keyed ? FlowSettings.defaults().withKey(KeyTest.KEY).withEncryption(false) : FlowSettings.defaults();
         Wire wire = new NativeWire(new SplittableRandom(1), () -> new HostClock(1, 0), JdkAead::new);
         HandshakeAcceptor acceptor = wire.listen(back, far.local(), local);
         FlowSettings settings = local.withFitToPath(false).withReportInterval(Duration.ofMillis(100));

@@ -27,7 +27,6 @@ import java.util.Arrays;
 import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Collectors;
-import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -184,7 +183,7 @@ class HandshakeTest {
     @Test
     void aCookieIsGoodOnlyForItsAddressItsIdAndTenSeconds() {
         byte[] hello = provenHello();
-        assertNull(path.offerToAcceptor(hello, new UnsafeBuffer(new byte[] {127, 0, 0, 1, 20, 1})));
+        assertNull(path.offerToAcceptor(hello, VirtualPath.otherAddress(1)));
         for (int offset : new int[] {15, 47, 48, 63}) {
             byte[] changed = hello.clone();
             changed[offset] ^= 1;

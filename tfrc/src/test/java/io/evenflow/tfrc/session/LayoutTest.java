@@ -60,20 +60,26 @@ class LayoutTest {
     @Test
     void handshake() throws GeneralSecurityException {
         byte[] key = new byte[32];
-        new SplittableRandom(1).nextBytes(key);
+        SplittableRandom listener = new SplittableRandom(1);
+        listener.nextBytes(key);
+        SplittableRandom client = new SplittableRandom(2);
+        client.nextLong();
         Mac mac = Mac.getInstance("HmacSHA256");
         mac.init(new SecretKeySpec(key, "HmacSHA256"));
         mac.update(ADDRESS.byteArray());
         byte[] tag = mac.doFinal(HexFormat.of().parseHex(ID + words(1005 * MS)));
         String cookie = words(1005 * MS) + HexFormat.of().formatHex(tag, 0, 16);
-        String request = words(7, 0x11) + "01" + SETTINGS;
+        String request = words(7, 0x11) + "01" + SETTINGS + words(client.nextLong(), client.nextLong());
 
         assertBytes(
-                "e102 0061 00000000" + ID + words(1, 1000 * MS, 0, -1, 0, 0) + request,
+                "e102 0067 00000000" + ID + words(1, 1000 * MS, 0, -1, 0, 0) + request,
                 path.log.get(0).bytes());
-        assertBytes("e103 0021 00000000" + ID + words(1, 1000 * MS) + cookie, last(PacketFormat.RETRY));
-        assertBytes("e102 0061 00000000" + ID + words(2, 1010 * MS, 0) + cookie + request, last(PacketFormat.HELLO));
-        assertBytes("e104 0060 00000000" + ID + words(1, 1010 * MS, 0, 7, 0x22) + SETTINGS, last(PacketFormat.ACCEPT));
+        assertBytes("e103 0023 00000000" + ID + words(1, 1000 * MS) + cookie, last(PacketFormat.RETRY));
+        assertBytes("e102 0067 00000000" + ID + words(2, 1010 * MS, 0) + cookie + request, last(PacketFormat.HELLO));
+        assertBytes(
+                "e104 0064 00000000" + ID + words(1, 1010 * MS, 0, 7, 0x22) + SETTINGS
+                        + words(listener.nextLong(), listener.nextLong()),
+                last(PacketFormat.ACCEPT));
     }
 
     @ParameterizedTest

@@ -50,7 +50,10 @@ public class VirtualPath {
     public static final long SECOND = 1000 * MS;
     public static final long DELAY = 5 * MS;
     public static final int LENGTH = 100;
-    public static final DirectBuffer ADDRESS = new UnsafeBuffer(new byte[] {127, 0, 0, 1, 20, 0});
+
+    /** As in Linux's socket addresses, the family comes first, then the port, and then the host. */
+    public static final DirectBuffer ADDRESS = new UnsafeBuffer(new byte[] {2, 0, 20, 0, 127, 0, 0, 1});
+
     public static final long[] DELIVER = {0};
     public static final long[] DROP = {};
 
@@ -77,13 +80,6 @@ public class VirtualPath {
 
         public boolean isData(long sequence) {
             return type() == PacketFormat.DATA && word(16) == sequence;
-        }
-    }
-
-    private record Flight(long dueNs, long order, Packet packet) implements Comparable<Flight> {
-        @Override
-        public int compareTo(Flight other) {
-            return dueNs == other.dueNs ? Long.compare(order, other.order) : Long.compare(dueNs, other.dueNs);
         }
     }
 
@@ -196,6 +192,13 @@ public class VirtualPath {
             }
         }
 
+        @Override
+        public void onNewPath(long atNs) {
+            if (next != null) {
+                next.onNewPath(atNs);
+            }
+        }
+
         private void onPayload(DirectBuffer buffer, int offset, int length) {
             payloads += length == LENGTH - 32 && buffer.getByte(offset) == 42 ? 1 : 0;
         }
@@ -294,7 +297,7 @@ public class VirtualPath {
 
     /** Returns the address that a NAT might give the client in place of {@link #ADDRESS}. */
     public static DirectBuffer otherAddress(int number) {
-        return new UnsafeBuffer(new byte[] {127, 0, 0, 1, 21, (byte) number});
+        return new UnsafeBuffer(new byte[] {2, 0, 21, (byte) number, 127, 0, 0, 1});
     }
 
     private static byte[] copy(DirectBuffer buffer, int offset, int length) {
@@ -324,9 +327,10 @@ public class VirtualPath {
         return 0;
     }
 
+    /** Gives both ends a key that only authenticates, as in a test. */
     public VirtualPath keyed(SharedKey key) {
-        settings = settings.withKey(key);
-        listenerSettings = listenerSettings.withKey(key);
+        settings = settings.withKey(key).withEncryption(false);
+        listenerSettings = listenerSettings.withKey(key).withEncryption(false);
         return this;
     }
 

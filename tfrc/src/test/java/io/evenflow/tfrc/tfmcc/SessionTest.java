@@ -29,7 +29,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** Joining, ending, keys and bad input. */
 class SessionTest {
     static final FlowSettings OPEN = FlowSettings.defaults().withMaxBitsPerSecond(1_000_000);
-    static final FlowSettings KEYED = OPEN.withKey(SharedKey.of(new byte[16]));
+    static final FlowSettings KEYED = OPEN.withKey(SharedKey.of(new byte[16])).withEncryption(false);
 
     @ParameterizedTest
     @ValueSource(booleans = {false, true})

@@ -4,6 +4,7 @@ import io.evenflow.FlowAddress;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol;
 import io.evenflow.flow.Protocol.Ability;
+import io.evenflow.flow.Secrets;
 import io.evenflow.tools.report.HumanFormat;
 import io.evenflow.tools.run.KnownProtocols;
 import java.net.InetAddress;
@@ -117,9 +118,8 @@ final class MediaUrl {
             String[] sides = option.split("=", 2);
             if (sides.length == 1 && !option.equals("reuse") && !option.equals("overrun_nonfatal")) {
                 options.add(option);
-            } else if (option.indexOf("passphrase=") > 0) {
-                // A message about this option's value would quote the passphrase. The engine refuses it without doing
-                // so.
+            } else if (!Secrets.maskAddress(option).equals(option)) {
+                // A message about this option's value would quote a secret, which the engine's messages never do.
                 options.add(option);
             } else if (!translate(sides[0], sides.length == 1 ? "1" : sides[1], host, listens)) {
                 options.add(option);

@@ -20,14 +20,15 @@ import java.util.stream.Collectors;
  *
  * @param address the engine's address
  * @param listens whether the end waits for its peer to connect
+ * @param plainText whether the user wants this end without a passphrase, though the other is encrypted
  */
-record RelayAddress(FlowAddress address, boolean listens) {
+record RelayAddress(FlowAddress address, boolean listens, boolean plainText) {
     /** Labels that are not empty, of which the last is not a number. */
     private static final Pattern HOST_NAME = Pattern.compile("(?U)([\\w-]+\\.)*(?!\\d+\\.?$)[\\w-]+\\.?");
 
     private static final int MAX_HOST_LENGTH = 254;
 
-    /** Parses an engine's address, which may also have the relay's own option {@code listen}. */
+    /** Parses an engine's address, which may also have the relay's own options {@code listen} and {@code plaintext}. */
     static RelayAddress parse(String text) {
         String[] parts = text.split("\\?", 2);
         FlowAddress bare = FlowAddress.parse(parts[0]);
@@ -43,12 +44,15 @@ record RelayAddress(FlowAddress address, boolean listens) {
             throw new IllegalArgumentException("'" + bare.host() + "' is neither a host's name nor an IP address");
         }
         if (!bare.protocol().has(Ability.HANDSHAKE)) {
-            return new RelayAddress(FlowAddress.parse(text), false);
+            return new RelayAddress(FlowAddress.parse(text), false, false);
         }
         List<String> options = new ArrayList<>(parts.length == 1 ? List.of() : List.of(parts[1].split("&", -1)));
         boolean listens = options.removeIf("listen"::equals) || bare.host().isEmpty();
+        boolean plainText = bare.protocol().takesOption("passphrase") && options.removeIf("plaintext"::equals);
         return new RelayAddress(
-                options.isEmpty() ? bare : FlowAddress.parse(bare + "?" + String.join("&", options)), listens);
+                options.isEmpty() ? bare : FlowAddress.parse(bare + "?" + String.join("&", options)),
+                listens,
+                plainText);
     }
 
     private static boolean isName(String host) {
@@ -72,10 +76,10 @@ record RelayAddress(FlowAddress address, boolean listens) {
     /** Returns the same end at one of its host's addresses. */
     RelayAddress at(InetAddress host) {
         String hostAndPort = HumanFormat.address(new InetSocketAddress(host, address.port()));
-        return new RelayAddress(FlowAddress.parse(scheme() + hostAndPort + query()), listens);
+        return new RelayAddress(FlowAddress.parse(scheme() + hostAndPort + query()), listens, plainText);
     }
 
-    /** Returns the address for the engine. Unlike the address's own string, it shows any passphrase. */
+    /** Returns the address for the engine. Unlike the address's own string, it shows every secret. */
     String text() {
         return address.toString().replaceFirst("(?s)\\?.*", "") + query();
     }

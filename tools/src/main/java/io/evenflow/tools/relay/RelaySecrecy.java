@@ -13,23 +13,26 @@ final class RelaySecrecy {
      * cover.
      */
     static void check(FlowSettings flow, List<RelayAddress> ends, List<String> notices) {
-        List<RelayAddress> keyed =
-                ends.stream().filter(end -> !end.takesPassphrase()).toList();
-        for (RelayAddress end :
-                ends.stream().filter(RelayAddress::takesPassphrase).toList()) {
-            if (flow.key().isPresent() && keyed.isEmpty()) {
-                throw new IllegalArgumentException(
-                        end.scheme() + " takes no --key-file; add passphrasefile=FILE to its address");
-            } else if (flow.encryption() && !end.hasPassphrase()) {
-                notices.add(
-                        "--encrypt does not cover " + end.scheme() + ", which is in plain text without a passphrase");
-            }
-        }
-        if (flow.encryption()
-                && (keyed.isEmpty()
-                        || !keyed.stream().allMatch(end -> end.protocol().has(Ability.ENCRYPTION)))) {
+        if (flow.key().isPresent() && ends.stream().allMatch(RelayAddress::takesPassphrase)) {
             throw new IllegalArgumentException(
-                    "--encrypt works only over tfrc://, and would leave this relay's other protocol in plain text");
+                    ends.isEmpty()
+                            ? "--key-file would protect neither end of this relay"
+                            : ends.getFirst().scheme()
+                                    + " takes no --key-file; add passphrasefile=FILE to its address");
+        }
+        ends.forEach(end -> check(flow, end));
+    }
+
+    private static void check(FlowSettings flow, RelayAddress end) {
+        if (end.plainText() && end.hasPassphrase()) {
+            throw new IllegalArgumentException("give " + end.scheme() + " either a passphrase or plaintext");
+        } else if (flow.encryption() && !end.protocol().has(Ability.ENCRYPTION)) {
+            throw new IllegalArgumentException(
+                    end.scheme() + " cannot encrypt; to use the key with plain text, pass --no-encrypt");
+        } else if (flow.encryption() && end.takesPassphrase() && !end.hasPassphrase() && !end.plainText()) {
+            throw new IllegalArgumentException("--key-file does not cover " + end.scheme()
+                    + ", so anyone could use that end; add passphrasefile=FILE to its address, or plaintext to leave it"
+                    + " open, or pass --no-encrypt");
         }
     }
 }

@@ -45,6 +45,8 @@ class FlagsTest {
         "demo -p 1,unknown flag '-p'",
         "client 127.0.0.1:5348,with -p",
         "client [::1]:5348,with -p",
+        "relay - - srt://h?streamid=publish:cam:joe:pw,'srt://h?streamid=publish:cam:***'",
+        "relay - srt://h?iptos=1?streamid=cam?key=pw,?key=***' has a wrong option",
         "relay - http://127.0.0.1:9,http://",
         "demo -P 0,-P",
         "demo -t 1 -k 5,only one",

@@ -178,6 +178,7 @@ class RelayTest {
         Path to = folder.resolve("to");
         String path = "--key-file " + Files.writeString(folder.resolve("key"), "0123456789abcdef0123\n") + " " + scheme
                 + "://127.0.0.1:" + Ports.free();
+        path = scheme.equals("dccp") ? "--no-encrypt " + path : path;
         try (TestProcess far = TestProcess.evenflow(
                         "relay -1 " + path + farOptions + " -", "sh", "-c", "exec \"$@\" >" + to, "sh");
                 TestProcess near = TestProcess.evenflow(

@@ -159,7 +159,7 @@ class SrtRefusalTest {
     @Test
     void anAddressDoesNotPrintItsPassphrase() {
         assertEquals(
-                "srt://h:1?passphrase=hidden&latency=5",
+                "srt://h:1?passphrase=***&latency=5",
                 FlowAddress.parse("srt://h:1?passphrase=topsecret-1&latency=5").toString());
     }
 

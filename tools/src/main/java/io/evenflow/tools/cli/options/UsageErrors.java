@@ -1,5 +1,6 @@
 package io.evenflow.tools.cli.options;
 
+import io.evenflow.flow.Secrets;
 import java.util.List;
 import java.util.Set;
 import picocli.CommandLine.ParameterException;
@@ -27,8 +28,8 @@ public final class UsageErrors {
         return (stray.matches("-.+") ? "unknown flag '" : "unexpected argument '") + stray + "'";
     }
 
-    /** An argument that is quoted may be an address, so this also hides a passphrase. */
+    /** An argument that is quoted may be an address, so this also masks its secrets. */
     private static String oneLine(String text) {
-        return text.replaceAll("\\s+", " ").replaceAll("(?i)(passphrase=)(?!\\.{3}').*", "$1...");
+        return Secrets.maskAddress(text.replaceAll("\\s+", " "));
     }
 }

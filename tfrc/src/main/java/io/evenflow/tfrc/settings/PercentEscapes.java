@@ -1,4 +1,4 @@
-package io.evenflow.tfrc.wire;
+package io.evenflow.tfrc.settings;
 
 import java.net.URLDecoder;
 import java.nio.charset.StandardCharsets;

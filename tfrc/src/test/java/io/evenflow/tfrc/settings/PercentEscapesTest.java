@@ -1,4 +1,4 @@
-package io.evenflow.tfrc.wire;
+package io.evenflow.tfrc.settings;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
