@@ -45,11 +45,11 @@ final class SrtRequest implements ConnectionRequest, SrtOpening {
     private @Nullable Failure failure;
     private long dueNs = Connection.NEVER;
 
-    // The listener's own key: its message, when that is next due, which is never once it is confirmed, and the value of
-    // KK for the caller's key.
+    /** The message with the listener's own key. */
     private byte[] announcement = {};
+
+    /** When that is next due, which is never once it is confirmed. */
     private long announceNs = Connection.NEVER;
-    private int callersKey;
 
     SrtRequest(
             SrtHost host,
@@ -125,8 +125,8 @@ final class SrtRequest implements ConnectionRequest, SrtOpening {
             response.put(SrtHandshake.KMRSP, asked.get(SrtHandshake.KMREQ));
         }
         if (keys != null && !peerSends) {
-            callersKey = keys.first();
-            keys.renew(callersKey ^ StreamKeys.BOTH, host.random());
+            // The message holds the new key alone. libsrt 1.5.1 fails on one with both keys until it has had data.
+            keys.replaceAll(host.random());
             announcement = keys.message();
             announceNs = nowNs;
         }
@@ -165,10 +165,9 @@ final class SrtRequest implements ConnectionRequest, SrtOpening {
 
     @Override
     public boolean onKeyResponse(byte[] message) {
-        if (keys == null || !Arrays.equals(message, announcement)) {
+        if (announcement.length == 0 || !Arrays.equals(message, announcement)) {
             return false;
         }
-        keys.discard(callersKey);
         announceNs = Connection.NEVER;
         return true;
     }

@@ -210,9 +210,13 @@ final class StreamKeys {
         return has(EVEN) ? EVEN : ODD;
     }
 
-    /** Forgets the even or the odd key, so that nothing can be encrypted with it. */
-    void discard(int which) {
-        keys[which] = new byte[0];
-        ciphers[which] = null;
+    /**
+     * Forgets the keys, so that nothing can be encrypted with them, and makes one of the other parity than the first.
+     */
+    void replaceAll(RandomGenerator random) {
+        int old = first();
+        keys[old] = new byte[0];
+        ciphers[old] = null;
+        renew(old ^ BOTH, random);
     }
 }
