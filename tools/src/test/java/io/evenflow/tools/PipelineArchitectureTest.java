@@ -74,9 +74,11 @@ class PipelineArchitectureTest {
 
     @Test
     void aProtocolNeitherCountsLossNorPaces() {
+        // Only a protocol can tell what its peer has acknowledged.
         nothingIn(PROTOCOLS)
                 .should()
-                .accessTargetWhere(named(".*Counter\\.(PACKETS_.*|BYTES_.*|SOCKET_DROPS)|.*JITTER_NS"))
+                .accessTargetWhere(
+                        named(".*Counter\\.(PACKETS_(?!UNACKNOWLEDGED).*|BYTES_.*|SOCKET_DROPS)|.*JITTER_NS"))
                 .check(CODE);
         nothingIn(PROTOCOLS)
                 .should()

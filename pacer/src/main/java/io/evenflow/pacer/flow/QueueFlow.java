@@ -83,7 +83,7 @@ final class QueueFlow extends SendFlow implements Sender {
     @Override
     void abortSoon(Failure reason) {
         super.abortSoon(reason);
-        queue.close();
+        reader.breakOff();
     }
 
     /** The reader ends the flow when the closed queue runs dry. This only sets the limits on that. */

@@ -71,6 +71,13 @@ class PayloadQueueTest {
     }
 
     @Test
+    void aStreamThatIsBrokenOffTakesNoMoreAndNeverEnds() {
+        reader.breakOff();
+        assertEquals(Offer.CLOSED, queue.offer(new byte[5], 0, 5));
+        assertEquals(PayloadReader.NONE, read());
+    }
+
+    @Test
     void aClaimInTheFirstRingStillGoesFirst() {
         reader.forgoWakeUps();
         QueueClaim claim = new QueueClaim();

@@ -142,7 +142,7 @@ final class DccpSender extends DccpConnection<SendingSession> implements Sending
             closeInOrder(nowNs);
         } else {
             beginClosing();
-            foreign.probeTail(local.get(Counter.PACKETS_SENT) > 0 && local.get(Counter.FEEDBACK_PACKETS) == 0, nowNs);
+            foreign.probeTail(ccid().packetsSent() > 0 && ccid().unreportedPackets() == ccid().packetsSent(), nowNs);
         }
     }
 
@@ -155,7 +155,7 @@ final class DccpSender extends DccpConnection<SendingSession> implements Sending
         } else if (!isAccountedFor()) {
             return TAIL_UNACKNOWLEDGED;
         }
-        return session == null || session.finalPacketsReceived() == local.get(Counter.PACKETS_SENT)
+        return session == null || session.finalPacketsReceived() == ccid().packetsSent()
                 ? null
                 : Failure.unrepaired("the last packets were lost");
     }

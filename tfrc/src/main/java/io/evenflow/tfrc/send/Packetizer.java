@@ -21,6 +21,7 @@ final class Packetizer {
     private boolean hasParts;
     private boolean empty;
     private boolean exhausted;
+    private boolean dropped;
 
     Packetizer(PayloadReader source, int header, int datagramLength) {
         this.source = source;
@@ -91,6 +92,7 @@ final class Packetizer {
             if (canSplit || payload.length <= maxPayload) {
                 returned.addFirst(new UnsafeBuffer(payload), hasParts ? parts[batch.removed() + i] : 0);
             } else {
+                dropped = true;
                 source.onUnsent(1);
             }
         }
@@ -108,6 +110,11 @@ final class Packetizer {
     /** Returns whether the source was empty in the last filling. */
     boolean isSourceEmpty() {
         return empty;
+    }
+
+    /** Returns whether a payload was given up, as too long for the path. */
+    boolean hasDropped() {
+        return dropped;
     }
 
     /** Returns whether the source has ended. */

@@ -165,7 +165,7 @@ public final class SendLoop implements AutoCloseable {
         measurements.set(Counter.MEASURED_NS, Math.max(0, Math.min(turnEndNs, endNs) - measureFromNs));
         Batch batch = sink.batch();
         done = nowNs >= stopNs || ((packetizer.isExhausted() || packetsLeft <= 0) && batch.size() == 0);
-        if (done && measurements.get(Counter.PAYLOADS_DISCARDED) == 0) {
+        if (done && !packetizer.hasDropped()) {
             connection.onEndOfStream();
         }
         // Only a source that was asked in this turn has promised a wake-up that is yet to come.

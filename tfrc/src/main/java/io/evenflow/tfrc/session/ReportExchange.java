@@ -86,6 +86,10 @@ final class ReportExchange {
         return channel.context.peer().get(Counter.PACKETS_SENT);
     }
 
+    long peerPacketsReceived() {
+        return channel.context.peer().get(Counter.PACKETS_RECEIVED);
+    }
+
     long peerRepairsSent() {
         return channel.context.peer().get(Counter.REPAIRS_SENT);
     }

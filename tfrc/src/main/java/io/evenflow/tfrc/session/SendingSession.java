@@ -1,7 +1,6 @@
 package io.evenflow.tfrc.session;
 
 import io.evenflow.flow.CongestionControl;
-import io.evenflow.flow.Counter;
 import io.evenflow.tfrc.wire.Failure;
 import io.evenflow.tfrc.wire.FeedbackSink;
 import org.jspecify.annotations.Nullable;
@@ -35,7 +34,7 @@ public class SendingSession extends Session {
 
     /** Returns how many data packets the receiver's final counters show to have arrived, or -1 if those are not in. */
     public final long finalPacketsReceived() {
-        return reports.hasTotals() ? channel.context.peer().get(Counter.PACKETS_RECEIVED) : -1;
+        return reports.hasTotals() ? reports.peerPacketsReceived() : -1;
     }
 
     @Override

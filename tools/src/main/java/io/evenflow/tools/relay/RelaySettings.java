@@ -136,7 +136,9 @@ public final class RelaySettings {
 
     private void checkLive() {
         String scheme = KnownProtocols.with(Ability.REPAIR).getFirst().scheme() + "://";
-        if (!flow.latency().isZero() && endsWith(Ability.REPAIR).isEmpty()) {
+        // For a pipe it also says that the source is live, whatever the output.
+        boolean livePipe = from == null && !flow.whole();
+        if (!flow.latency().isZero() && !livePipe && endsWith(Ability.REPAIR).isEmpty()) {
             throw new IllegalArgumentException("--latency needs a " + scheme + " end");
         }
         RelaySecrecy.check(flow, endsWith(Ability.FEEDBACK), notices);
@@ -148,7 +150,7 @@ public final class RelaySettings {
         connections.forEach(end -> KnownProtocols.checkControl(
                 end.protocol(), withoutLatencyUnless(end.protocol().has(Ability.REPAIR))));
         soleProtocolIfAlwaysLive().ifPresent(protocol -> protocol.check(flow.withMinBitsPerSecond(0)));
-        boolean chosen = flow.congestionControl() != CongestionControl.TFRC
+        boolean chosen = withoutLatencyUnless(false).congestionControl() != CongestionControl.TFRC
                 || flow.ecn()
                 || flow.tfrc().fasterRestart();
         if (chosen && connections.isEmpty() && !groups.isEmpty()) {

@@ -201,6 +201,11 @@ public final class CcidSender {
         return true;
     }
 
+    /** Returns how many data packets have left. */
+    public long packetsSent() {
+        return history.totalPackets();
+    }
+
     /** Returns how many data packets left after the newest that any feedback has acknowledged. */
     public long unreportedPackets() {
         return history.totalPackets() - packetsAtReport;
