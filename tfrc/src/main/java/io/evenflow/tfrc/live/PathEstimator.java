@@ -30,6 +30,7 @@ public final class PathEstimator {
 
     private final FeedbackSink sink;
     private final long ackIntervalNs;
+    private final boolean startsFast;
     private final SentLog log = new SentLog();
     private final BaseDelay base = new BaseDelay();
     private final Feedback feedback = new Feedback();
@@ -65,13 +66,24 @@ public final class PathEstimator {
     private long lastChangeNs;
     private double jitterNs;
 
-    /** Makes one for a receiver that acknowledges at least this often while packets arrive. */
-    public PathEstimator(FeedbackSink sink, long ackIntervalNs, long nowNs) {
+    /**
+     * Makes one for a receiver that acknowledges at least this often while packets arrive.
+     *
+     * @param startsFast whether the source has a rate of its own. One that has none would flood the path.
+     */
+    public PathEstimator(FeedbackSink sink, long ackIntervalNs, boolean startsFast, long nowNs) {
+        this.startsFast = startsFast;
         this.sink = sink;
         this.ackIntervalNs = ackIntervalNs;
         feedback.path = report;
+        assumeFastPath(nowNs);
+    }
+
+    private void assumeFastPath(long nowNs) {
         // No packet train can measure the path, so the flow starts as fast as its controller ever does.
-        sink.onCapacity(Double.POSITIVE_INFINITY, nowNs);
+        if (startsFast) {
+            sink.onCapacity(Double.POSITIVE_INFINITY, nowNs);
+        }
     }
 
     /** Counts packets that have left, of which so many were the stream's next and the rest repairs. */
@@ -191,7 +203,7 @@ public final class PathEstimator {
                     && (double) (report.lost - queuedLost)
                             < OVERFLOW_LOSS * (double) (report.packets - queuedPackets)) {
                 // The queue has gone, so it may have been a stall. A controller that has met congestion ignores this.
-                sink.onCapacity(Double.POSITIVE_INFINITY, nowNs);
+                assumeFastPath(nowNs);
             }
             measured = false;
             queuedPackets = -1;

@@ -142,15 +142,16 @@ final class SrtAcceptor implements HandshakeAcceptor {
             reject(asked, objection, nowNs);
             return null;
         }
-        int slot = oldest;
-        oldest = (oldest + 1) % RECENT_CALLERS;
-        recent[slot] = caller(asked);
-        Consumer<Rejection> refuser = rejection -> {
-            // If the refusal is lost, the caller asks again.
-            recent[slot] = 0;
-            reject(asked, rejection, nowNs);
+        // A caller that gets no answer, or whose refusal is lost, asks again.
+        Consumer<@Nullable Rejection> answered = rejection -> {
+            if (rejection == null) {
+                recent[oldest] = caller(asked);
+                oldest = (oldest + 1) % RECENT_CALLERS;
+            } else {
+                reject(asked, rejection, nowNs);
+            }
         };
-        return new SrtRequest(host, local, asked, keys, refuser, nowNs);
+        return new SrtRequest(host, local, asked, keys, answered, nowNs);
     }
 
     private @Nullable Rejection objection(SrtHandshake asked) {

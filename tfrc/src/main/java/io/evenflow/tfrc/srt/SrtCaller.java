@@ -5,6 +5,7 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.Failure;
 import java.nio.charset.StandardCharsets;
+import java.time.Duration;
 import java.util.Arrays;
 import java.util.Objects;
 import org.agrona.DirectBuffer;
@@ -26,6 +27,9 @@ final class SrtCaller implements SrtOpening {
     private @Nullable StreamKeys keys;
     private @Nullable SrtTerms terms;
     private @Nullable Failure failure;
+
+    /** The rejection of a whole stream. Copies of it may still come, so it stands only if nothing better does. */
+    private @Nullable Failure rogue;
 
     SrtCaller(SrtHost host, FlowSettings settings, boolean sends, byte[] listenerAddress, long nowNs) {
         this.host = host;
@@ -77,14 +81,39 @@ final class SrtCaller implements SrtOpening {
             return false;
         } else if (answer.type >= SrtHandshake.REJECTION) {
             String reason = answer.readExtensions(buffer, offset, length) ? answer.text(SrtHandshake.STREAM_ID) : "";
-            failure = Rejection.received(answer.type - SrtHandshake.REJECTION, reason, settings.encryption())
-                    .toFailure();
+            onRejection(Rejection.received(answer.type - SrtHandshake.REJECTION, reason, settings.encryption()), nowNs);
         } else if (answer.type == SrtHandshake.INDUCTION && request.type == SrtHandshake.INDUCTION) {
             onCookie(answer, nowNs);
         } else if (answer.type == SrtHandshake.CONCLUSION && request.type == SrtHandshake.CONCLUSION) {
             conclude(answer, answer.readExtensions(buffer, offset, length), nowNs);
         }
         return true;
+    }
+
+    /** gosrt, as in MediaMTX, rejects a stream with no deadlines as rogue. It is then asked for one that has them. */
+    private void onRejection(Rejection rejection, long nowNs) {
+        if (rejection.code() != Rejection.ROGUE || request.type != SrtHandshake.CONCLUSION || !sendsWhole()) {
+            failure = rejection.toFailure();
+        } else if (rogue == null) {
+            rogue = rejection.toFailure();
+            putCapabilities();
+            dueNs = nowNs;
+        }
+    }
+
+    private boolean sendsWhole() {
+        return sends && settings.whole();
+    }
+
+    private void putCapabilities() {
+        Duration sending = host.options().latency(settings, true);
+        request.putCapabilities(
+                SrtHandshake.HSREQ,
+                host.options().latency(settings, false),
+                sendsWhole() ? SrtTerms.lengthened(sending) : sending);
+        if (sendsWhole() && rogue == null) {
+            request.markWhole();
+        }
     }
 
     private void onCookie(SrtHandshake answer, long nowNs) {
@@ -98,7 +127,7 @@ final class SrtCaller implements SrtOpening {
         request.version = SrtHandshake.VERSION;
         request.type = SrtHandshake.CONCLUSION;
         request.cookie = answer.cookie;
-        request.putCapabilities(SrtHandshake.HSREQ, options.latency(settings, false), options.latency(settings, true));
+        putCapabilities();
         request.putText(SrtHandshake.STREAM_ID, settings.streamId().getBytes(StandardCharsets.UTF_8));
         if (options.passphrase != null) {
             keys = StreamKeys.generate(
@@ -121,7 +150,8 @@ final class SrtCaller implements SrtOpening {
         }
         if (objection == null) {
             FlowSettings merged = SrtTerms.merge(settings, host.options().latency(settings, sends), answer, !sends);
-            terms = new SrtTerms(merged, answer, nowNs, Math.max(1, inductionRttNs), keys);
+            terms = new SrtTerms(
+                    merged, answer, nowNs, Math.max(1, inductionRttNs), keys, rogue == null && answer.waitsForWhole());
         } else {
             failure = objection.toFailure();
         }
@@ -148,7 +178,10 @@ final class SrtCaller implements SrtOpening {
 
     @Override
     public void onTimer(SrtWriter out, long nowNs) {
-        if (nowNs >= giveUpNs) {
+        if (nowNs >= giveUpNs && rogue != null) {
+            failure = rogue;
+            return;
+        } else if (nowNs >= giveUpNs) {
             failure = request.type == SrtHandshake.INDUCTION
                     ? new Failure(FailureCause.NO_ANSWER, "no answer (is an SRT listener running there?)")
                     : new Failure(FailureCause.TIMED_OUT, "the listener gave a cookie, and then no answer");

@@ -8,6 +8,7 @@ import io.evenflow.tfrc.wire.Connection;
 import io.evenflow.tfrc.wire.ConnectionContext;
 import io.evenflow.tfrc.wire.Failure;
 import io.evenflow.tfrc.wire.NetworkErrors;
+import io.evenflow.tfrc.wire.PeerText;
 import io.evenflow.tfrc.wire.RateLimiter;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
@@ -18,6 +19,11 @@ abstract class SrtConnection implements Connection {
 
     /** After ICMP's word that nothing listens, the peer is taken for gone once it has missed a keep-alive. */
     private static final long REFUSED_NS = KEEP_ALIVE_NS * 5 / 4;
+
+    /** A caller has restarted once so many handshakes of another connection have come, and nothing of this one. */
+    private static final int RESTART_HANDSHAKES = 2;
+
+    private static final int SHUTDOWN_REASON = SrtPacket.HEADER_LENGTH + Integer.BYTES;
 
     final SrtHost host;
     final Measurements local;
@@ -41,8 +47,10 @@ abstract class SrtConnection implements Connection {
 
     private long heardNs;
     private long sentNs;
-    private long closeNs = NEVER;
     private boolean connected;
+    private boolean peerIsEvenflow;
+    private boolean peerLeft;
+    private int otherHandshakes;
 
     SrtConnection(SrtHost host, SrtOpening opening, FlowSettings settings, ConnectionContext context, long nowNs) {
         this.host = host;
@@ -74,8 +82,22 @@ abstract class SrtConnection implements Connection {
     /** Returns whether the peer must not hear of a close before then. */
     abstract boolean delaysShutdown();
 
+    /** Returns how many of the stream's packets this end has sent. */
+    long packetsSent() {
+        return 0;
+    }
+
+    /** Takes the sequence number after the last that an Evenflow peer sent, as it shuts down. */
+    void onPeerTotal(int sequence) {}
+
+    /** Delivers at once what waits only for its time, since a new connection needs the peer's address. */
+    void hurry() {}
+
+    /** Returns the failure that the connection would end with now, given the one that ends it. Either may be null. */
+    abstract @Nullable Failure outcome(@Nullable Failure reason);
+
     /** Makes the measurements final. */
-    void onClosed() {}
+    abstract void onClosed();
 
     @Override
     public final State state() {
@@ -97,6 +119,18 @@ abstract class SrtConnection implements Connection {
         return connected;
     }
 
+    /** Returns whether the peer has sent a shutdown. */
+    final boolean hasPeerLeft() {
+        return peerLeft;
+    }
+
+    /** Returns the failure of a whole stream that is closed before its end. */
+    final Failure cutShort() {
+        return peerLeft
+                ? new Failure(FailureCause.INCOMPLETE, "the peer left before the end of the stream")
+                : Failure.CUT_SHORT;
+    }
+
     /** Starts a control packet. */
     final SrtWriter begin(int type, int info, long nowNs) {
         sentNs = nowNs;
@@ -115,6 +149,7 @@ abstract class SrtConnection implements Connection {
     @Override
     public final void onDatagram(DirectBuffer buffer, int offset, int length, int ecn, long nowNs) {
         if (state != State.CONNECTING && !hasPeer()) {
+            otherHandshakes += isCall(buffer, offset, length) ? 1 : 0;
             return;
         }
         if (length < SrtPacket.HEADER_LENGTH || length > SrtPacket.MAX_LENGTH || !take(buffer, offset, length, nowNs)) {
@@ -122,10 +157,22 @@ abstract class SrtConnection implements Connection {
         }
     }
 
+    /** Returns whether a datagram is a caller's first. */
+    private static boolean isCall(DirectBuffer buffer, int offset, int length) {
+        return length >= SrtPacket.HEADER_LENGTH
+                && buffer.getInt(offset, SrtPacket.ORDER) == SrtPacket.HANDSHAKE
+                && buffer.getInt(offset + SrtPacket.DESTINATION, SrtPacket.ORDER) == 0;
+    }
+
+    private boolean hasPeerRestarted() {
+        return otherHandshakes >= RESTART_HANDSHAKES;
+    }
+
     private boolean take(DirectBuffer buffer, int offset, int length, long nowNs) {
         int first = buffer.getInt(offset, SrtPacket.ORDER);
         if (first == SrtPacket.HANDSHAKE) {
             boolean ours = opening.onHandshake(buffer, offset, length, nowNs);
+            otherHandshakes += !ours && hasPeer() && isCall(buffer, offset, length) ? 1 : 0;
             followHandshake(nowNs);
             return ours;
         }
@@ -137,17 +184,30 @@ abstract class SrtConnection implements Connection {
             return ours;
         }
         heardNs = nowNs;
+        otherHandshakes = 0;
         if (first >= 0) {
             return onData(buffer, offset, length, nowNs);
         } else if (first == SrtPacket.SHUTDOWN) {
-            connected = false;
-            startClosing(nowNs);
+            onShutdown(buffer, offset, length);
             return true;
         } else if (first == SrtPacket.KEY_REQUEST) {
             return onKeyRequest(content(buffer, offset, length), nowNs);
         }
         return onControl(first, buffer, offset, length, peerTimeNs(buffer, offset, nowNs), nowNs)
                 || first == SrtPacket.KEEP_ALIVE;
+    }
+
+    private void onShutdown(DirectBuffer buffer, int offset, int length) {
+        connected = false;
+        peerLeft = true;
+        state = State.CLOSING;
+        if (peerIsEvenflow && length >= SHUTDOWN_REASON) {
+            onPeerTotal(buffer.getInt(offset + SrtPacket.HEADER_LENGTH, SrtPacket.ORDER));
+            if (buffer.getInt(offset + SrtPacket.INFO, SrtPacket.ORDER) == SrtPacket.FAILED) {
+                String reason = PeerText.decode(buffer, offset + SHUTDOWN_REASON, length - SHUTDOWN_REASON);
+                failure = new Failure(FailureCause.PEER_ABORTED, "ended the flow: " + reason);
+            }
+        }
     }
 
     static byte[] content(DirectBuffer buffer, int offset, int length) {
@@ -187,6 +247,7 @@ abstract class SrtConnection implements Connection {
             connected = true;
             settings = terms.settings();
             peerId = terms.peer().socketId;
+            peerIsEvenflow = terms.peer().isEvenflow();
             peerClock = new PeerClock(terms.peer().timestamp, terms.arrivalNs());
             heardNs = nowNs;
             sentNs = nowNs;
@@ -208,7 +269,24 @@ abstract class SrtConnection implements Connection {
     }
 
     private long silenceEndsNs() {
-        return heardNs + (errors.isRefused(heardNs) ? REFUSED_NS : host.options().idleTimeoutNs);
+        return heardNs + (errors.isRefused(heardNs) || hasPeerRestarted() ? REFUSED_NS : host.options().idleTimeoutNs);
+    }
+
+    private Failure silence(long nowNs) {
+        if (hasPeerRestarted()) {
+            return new Failure(FailureCause.UNREACHABLE, "the peer has restarted");
+        }
+        return errors.isRefused(heardNs)
+                ? errors.refusal()
+                : errors.timeout("the peer has been silent for " + (nowNs - heardNs) / 1_000_000 + " ms", heardNs);
+    }
+
+    /** It moves on for as long as a receiver's sink is not ready. */
+    private long closeNs() {
+        if (state != State.CLOSING) {
+            return NEVER;
+        }
+        return delaysShutdown() && !hasPeer() ? 0 : drainedNs();
     }
 
     @Override
@@ -216,10 +294,10 @@ abstract class SrtConnection implements Connection {
         if (state == State.CONNECTING || state == State.CLOSED) {
             return state == State.CLOSED ? NEVER : opening.deadlineNs();
         }
-        long dueNs = Math.min(workDueNs(), closeNs);
+        long dueNs = Math.min(workDueNs(), closeNs());
         return hasPeer()
                 ? Math.min(Math.min(dueNs, opening.deadlineNs()), Math.min(sentNs + KEEP_ALIVE_NS, silenceEndsNs()))
-                : dueNs;
+                : (hasPeerRestarted() ? 0 : dueNs);
     }
 
     @Override
@@ -232,13 +310,16 @@ abstract class SrtConnection implements Connection {
             return;
         }
         if (hasPeer() && nowNs >= silenceEndsNs()) {
-            String silence = "the peer has been silent for " + (nowNs - heardNs) / 1_000_000 + " ms";
-            failure = errors.isRefused(heardNs) ? errors.refusal() : errors.timeout(silence, heardNs);
+            failure = silence(nowNs);
             shutDown(nowNs);
-            startClosing(nowNs);
+            state = State.CLOSING;
+        }
+        if (!hasPeer() && hasPeerRestarted()) {
+            otherHandshakes = 0;
+            hurry();
         }
         work(nowNs);
-        if (nowNs >= closeNs) {
+        if (nowNs >= closeNs()) {
             end(nowNs);
         } else if (hasPeer() && nowNs >= sentNs + KEEP_ALIVE_NS) {
             begin(SrtPacket.KEEP_ALIVE, 0, nowNs).send();
@@ -247,19 +328,14 @@ abstract class SrtConnection implements Connection {
 
     @Override
     public final void close(long nowNs) {
-        if (state == State.CONNECTING) {
+        if (state == State.CONNECTING || (state == State.OPEN && outcome(null) != null)) {
             end(nowNs);
         } else if (state == State.OPEN) {
             if (!delaysShutdown()) {
                 shutDown(nowNs);
             }
-            startClosing(nowNs);
+            state = State.CLOSING;
         }
-    }
-
-    private void startClosing(long nowNs) {
-        state = State.CLOSING;
-        closeNs = delaysShutdown() && !hasPeer() ? nowNs : Math.max(nowNs, drainedNs());
     }
 
     @Override
@@ -274,17 +350,17 @@ abstract class SrtConnection implements Connection {
         if (state == State.CONNECTING) {
             opening.abandon(out, nowNs);
         }
-        shutDown(nowNs);
         state = State.CLOSED;
         onClosed();
+        failure = outcome(failure);
+        shutDown(nowNs);
     }
 
-    /** Nothing answers a shutdown, so it goes twice. */
     private void shutDown(long nowNs) {
         if (connected) {
             connected = false;
-            begin(SrtPacket.SHUTDOWN, 0, nowNs).send();
-            out.send();
+            int next = SrtPacket.sequence(initialSequence, packetsSent());
+            out.shutDown(peerId, peerIsEvenflow, next, failure == null ? null : failure.reason(), nowNs);
         }
     }
 }

@@ -50,11 +50,21 @@ final class SrtHandshake {
     /** The release of libsrt whose features this end claims: 1.5.0. */
     private static final int SRT_VERSION = 0x01_05_00;
 
+    private static final int FIRST_VERSION_THAT_WAITS = 0x01_04_02;
+
     /** TSBPDSND, TSBPDRCV, CRYPT, TLPKTDROP, PERIODICNAK and REXMITFLG. */
     private static final int LIVE_FLAGS = 0x3F;
 
+    private static final int TIMED_SENDER_FLAG = 0x01;
     private static final int DROP_FLAG = 0x08;
     private static final int STREAM_FLAG = 0x40;
+
+    /** libsrt has set this since 1.4, to say that it knows packet filters. gosrt does not. */
+    private static final int FILTER_FLAG = 0x80;
+
+    /** SRT leaves this bit unused. It says that its writer knows Evenflow's additions to the protocol. */
+    private static final int EVENFLOW_FLAG = 1 << 30;
+
     private static final int CAPABILITY_BYTES = 12;
 
     int timestamp;
@@ -198,7 +208,7 @@ final class SrtHandshake {
                 kind,
                 ByteBuffer.allocate(CAPABILITY_BYTES)
                         .putInt(SRT_VERSION)
-                        .putInt(LIVE_FLAGS)
+                        .putInt(LIVE_FLAGS | EVENFLOW_FLAG)
                         .putChar(wholeMs(receiving))
                         .putChar(wholeMs(sending))
                         .array());
@@ -214,7 +224,38 @@ final class SrtHandshake {
 
     /** Returns whether its writer gives up a packet whose time has passed. */
     boolean dropsLatePackets() {
-        return (capabilities().getInt(Integer.BYTES) & DROP_FLAG) != 0;
+        return hasFlag(DROP_FLAG);
+    }
+
+    private boolean hasFlag(int flags) {
+        return (capabilities().getInt(Integer.BYTES) & flags) != 0;
+    }
+
+    boolean isEvenflow() {
+        return hasFlag(EVENFLOW_FLAG);
+    }
+
+    /**
+     * Says that the stream that this end sends has no deadlines. libsrt then delivers each packet as soon as it has
+     * those before, and gives up none.
+     */
+    void markWhole() {
+        capabilities().putInt(Integer.BYTES, capabilities().getInt(Integer.BYTES) & ~TIMED_SENDER_FLAG);
+    }
+
+    /** Returns whether its writer sends a whole stream, and will mark the end of that. */
+    boolean sendsWhole() {
+        return isEvenflow() && !hasFlag(TIMED_SENDER_FLAG);
+    }
+
+    /**
+     * Returns whether its writer is known to follow {@link #markWhole}. No flag says so. gosrt hangs up instead, and
+     * libsrt before 1.4.2 keeps its deadlines.
+     */
+    boolean waitsForWhole() {
+        return isEvenflow()
+                || !dropsLatePackets()
+                || (hasFlag(FILTER_FLAG) && capabilities().getInt(0) >= FIRST_VERSION_THAT_WAITS);
     }
 
     /** Returns the latency that its writer wants for the stream that it sends, or for the one that it receives. */

@@ -32,9 +32,21 @@ final class SrtPacket {
     static final int KEY_REQUEST = 0xFFFF_0003;
     static final int KEY_RESPONSE = 0xFFFF_0004;
 
+    // Only two Evenflow ends exchange these. The first has the sequence number after the last that a whole stream has
+    // sent so far, and the second says that the receiver has stored all of the stream.
+    static final int TAIL = 0xFFFF_EF01;
+    static final int STORED = 0xFFFF_EF02;
+
+    /** The second word of a {@link #TAIL} that ends its stream. */
+    static final int FINAL = 1;
+
+    /** The second word of a shutdown between Evenflow ends, if the flow has failed. */
+    static final int FAILED = 1;
+
     // The second word of a data packet.
     static final int FIRST_PART = 1 << 31;
     static final int LAST_PART = 1 << 30;
+    static final int IN_ORDER = 1 << 29;
     static final int KEY_SHIFT = 27;
     static final int RETRANSMITTED = 1 << 26;
     static final int MAX_MESSAGE_NUMBER = (1 << 26) - 1;

@@ -1,15 +1,18 @@
 package io.evenflow.tfrc.srt;
 
 import io.evenflow.flow.Counter;
+import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.PayloadHandler;
+import io.evenflow.tfrc.live.Acknowledger;
 import io.evenflow.tfrc.live.BaseDelay;
 import io.evenflow.tfrc.live.Playout;
 import io.evenflow.tfrc.live.StreamHeader;
 import io.evenflow.tfrc.receive.Reassembler;
 import io.evenflow.tfrc.receive.ReceivePipeline;
 import io.evenflow.tfrc.wire.ConnectionContext;
+import io.evenflow.tfrc.wire.Failure;
 import io.evenflow.tfrc.wire.ReceivingConnection;
 import java.util.Objects;
 import org.agrona.DirectBuffer;
@@ -27,6 +30,9 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
     /** One timestamp lowers the base delay by no more than this, since it may be wrong. */
     private static final long MAX_BASE_STEP_NS = 5_000_000;
 
+    private static final Failure GAVE_UP =
+            new Failure(FailureCause.INCOMPLETE, "a packet was lost, and the sender did not repair it in time");
+
     private final PayloadHandler application;
     private final ReceivePipeline pipeline;
 
@@ -38,6 +44,13 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
     private final UnsafeBuffer plain = new UnsafeBuffer(new byte[SrtPacket.MAX_LENGTH]);
 
     private @Nullable Playout playout;
+
+    /** Null unless the sender marks the end of a whole stream. */
+    private @Nullable Acknowledger acknowledger;
+
+    /** How many packets the sender has said that it sent, or -1. */
+    private long peerTotal = -1;
+
     private AckState acks = new AckState(0);
 
     SrtReceiver(
@@ -58,7 +71,10 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
         peerKeys = terms.keys();
         base.onPacket(terms.arrivalNs() - peerNs, nowNs);
         acks = new AckState(terms.rttNs());
-        playout = new Playout(settings(), pipeline, base, application, local);
+        // Any other sender gives up repairs, so it is of no use to wait for them.
+        boolean waits = terms.peer().sendsWhole();
+        playout = new Playout(settings().withWhole(waits), pipeline, base, application, local);
+        acknowledger = waits ? new Acknowledger(settings(), playout) : null;
     }
 
     /** A listener's first guess is kept from the user. */
@@ -80,7 +96,7 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
         long expected = pipeline.window().next();
         long number = SrtPacket.number(initialSequence, sequence, expected);
         // Only an outage explains a packet beyond the window, and then nothing is left to play.
-        boolean beyond = playout().playDueNs() == NEVER
+        boolean beyond = acknowledger == null && playout().playDueNs() == NEVER
                 ? number - expected > MAX_GAP
                 : number >= playout().firstMissing() + playout().room();
         if (number < 0 || beyond || length > settings().datagramLength()) {
@@ -124,15 +140,38 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
             local.set(Gauge.RTT_NS, (double) rttNs());
             return true;
         }
+        if (type == SrtPacket.TAIL && acknowledger != null && length == SrtPacket.HEADER_LENGTH + Integer.BYTES) {
+            long packets = countTo(buffer.getInt(offset + SrtPacket.HEADER_LENGTH, SrtPacket.ORDER));
+            boolean last = buffer.getInt(offset + SrtPacket.INFO, SrtPacket.ORDER) == SrtPacket.FINAL;
+            if (packets >= 0 && acknowledger.onTail(packets, last)) {
+                playout().onTail(packets, peerNs, nowNs);
+                return true;
+            }
+        }
         return type == SrtPacket.DROP_REQUEST;
+    }
+
+    /** Returns how many packets come before a sequence number, or -1 if the sender cannot have sent so many. */
+    private long countTo(int sequence) {
+        long expected = pipeline.window().next();
+        long packets = SrtPacket.number(initialSequence, sequence & SrtPacket.MAX_SEQUENCE, expected);
+        return packets < expected || packets - expected > MAX_GAP ? -1 : packets;
+    }
+
+    @Override
+    void onPeerTotal(int sequence) {
+        peerTotal = countTo(sequence);
     }
 
     @Override
     long workDueNs() {
         Playout stream = playout();
-        return hasPeer()
-                ? Math.min(stream.playDueNs(), Math.min(stream.requestDueNs(), ackDueNs(stream)))
-                : stream.playDueNs();
+        long dueNs = Math.min(stream.playDueNs(), confirmDueNs());
+        return hasPeer() ? Math.min(dueNs, Math.min(stream.requestDueNs(), ackDueNs(stream))) : dueNs;
+    }
+
+    private long confirmDueNs() {
+        return acknowledger == null ? NEVER : acknowledger.dueNs();
     }
 
     private long ackDueNs(Playout stream) {
@@ -143,6 +182,14 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
     void work(long nowNs) {
         Playout stream = playout();
         stream.play(nowNs);
+        if (settings().whole() && local.get(Counter.PACKETS_UNRECOVERED) > 0) {
+            abort(GAVE_UP, nowNs);
+            return;
+        }
+        // SRT's own ACKs say what has arrived, so only the end is left to confirm.
+        if (acknowledger != null && acknowledger.takeAck(0, 0, nowNs) && acknowledger.isComplete() && hasPeer()) {
+            begin(SrtPacket.STORED, 0, nowNs).send();
+        }
         while (hasPeer() && stream.requestDueNs() <= nowNs) {
             stream.setMinRepeatGap(Math.max(MIN_NAK_INTERVAL_NS, rttNs() / 2));
             sendNak(stream.takeRequest(ranges, acks.rttNs(), nowNs), nowNs);
@@ -182,7 +229,26 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
 
     @Override
     long drainedNs() {
-        return playout().lastDueNs();
+        return Math.max(playout().lastDueNs(), confirmDueNs() == NEVER ? 0 : confirmDueNs());
+    }
+
+    @Override
+    void hurry() {
+        playout().play(playout().lastDueNs());
+    }
+
+    /** Where the sender does not mark the end, its shutdown is taken for that. */
+    @Override
+    @Nullable
+    Failure outcome(@Nullable Failure reason) {
+        if (acknowledger != null && acknowledger.isComplete()) {
+            return null;
+        } else if (reason != null || !settings().whole()) {
+            return reason;
+        } else if (acknowledger != null || !hasPeerLeft()) {
+            return cutShort();
+        }
+        return local.get(Counter.PACKETS_UNRECOVERED) > 0 ? GAVE_UP : null;
     }
 
     @Override
@@ -192,9 +258,9 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
 
     @Override
     void onClosed() {
-        pipeline.finish(-1);
+        pipeline.finish(peerTotal);
         if (playout != null) {
-            playout.finish(0);
+            playout.finish(peerTotal);
         }
     }
 }

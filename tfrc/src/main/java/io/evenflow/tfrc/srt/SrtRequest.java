@@ -37,7 +37,10 @@ final class SrtRequest implements ConnectionRequest, SrtOpening {
     private final SrtHandshake asked;
     private final long arrivalNs;
     private final @Nullable StreamKeys keys;
-    private final Consumer<Rejection> refuser;
+
+    /** Takes the rejection, or null once the caller is accepted. */
+    private final Consumer<@Nullable Rejection> answered;
+
     private final SrtHandshake response = new SrtHandshake();
     private final SrtHandshake repeated = new SrtHandshake();
 
@@ -56,13 +59,13 @@ final class SrtRequest implements ConnectionRequest, SrtOpening {
             FlowSettings local,
             SrtHandshake asked,
             @Nullable StreamKeys keys,
-            Consumer<Rejection> refuser,
+            Consumer<@Nullable Rejection> answered,
             long nowNs) {
         this.host = host;
         this.local = local;
         this.asked = asked;
         this.keys = keys;
-        this.refuser = refuser;
+        this.answered = answered;
         arrivalNs = nowNs;
     }
 
@@ -92,7 +95,7 @@ final class SrtRequest implements ConnectionRequest, SrtOpening {
 
     @Override
     public void refuse(String reason) {
-        refuser.accept(Rejection.byApplication(reason));
+        answered.accept(Rejection.byApplication(reason));
     }
 
     @Override
@@ -108,9 +111,10 @@ final class SrtRequest implements ConnectionRequest, SrtOpening {
     }
 
     private FlowSettings accept(FlowSettings granted, boolean peerSends, long nowNs) {
-        FlowSettings own = SrtOptions.check(granted);
-        FlowSettings settings = merge(own, own.latency(), peerSends);
-        terms = new SrtTerms(settings, asked, arrivalNs, INITIAL_RTT_NS, keys);
+        FlowSettings own = SrtOptions.check(granted.withWhole(granted.whole() || local.whole()));
+        boolean needsTime = own.whole() && !peerSends && !asked.waitsForWhole();
+        FlowSettings settings = merge(own, needsTime ? SrtTerms.lengthened(own.latency()) : own.latency(), peerSends);
+        terms = new SrtTerms(settings, asked, arrivalNs, INITIAL_RTT_NS, keys, !needsTime);
         response.type = SrtHandshake.CONCLUSION;
         response.initialSequence = asked.initialSequence;
         response.mtu = settings.datagramLength() + SrtPacket.UDP_OVERHEAD;
@@ -120,6 +124,9 @@ final class SrtRequest implements ConnectionRequest, SrtOpening {
         Duration unused = Collections.max(List.of(own.latency(), asked.latency(!peerSends)));
         response.putCapabilities(
                 SrtHandshake.HSRSP, peerSends ? settings.latency() : unused, peerSends ? unused : settings.latency());
+        if (own.whole() && !peerSends && !needsTime) {
+            response.markWhole();
+        }
         if (keys != null) {
             response.keyLength = keys.keyLength();
             response.put(SrtHandshake.KMRSP, asked.get(SrtHandshake.KMREQ));
@@ -131,6 +138,7 @@ final class SrtRequest implements ConnectionRequest, SrtOpening {
             announceNs = nowNs;
         }
         dueNs = nowNs;
+        answered.accept(null);
         return settings;
     }
 
@@ -197,6 +205,11 @@ final class SrtRequest implements ConnectionRequest, SrtOpening {
 
     @Override
     public void abandon(SrtWriter out, long nowNs) {
-        out.begin(SrtPacket.SHUTDOWN, 0, asked.socketId, nowNs).send();
+        out.shutDown(
+                asked.socketId,
+                asked.isEvenflow(),
+                asked.initialSequence,
+                "the listener's key was not confirmed",
+                nowNs);
     }
 }

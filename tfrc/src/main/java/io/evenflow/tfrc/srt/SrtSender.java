@@ -28,6 +28,12 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
     private static final long USUAL_ACK_DELAY_NS = 12_000_000;
     private static final long MIN_RETRANSMIT_NS = 30_000_000;
 
+    /**
+     * A whole stream starts at some packets a round trip, which is taken to be at least this. The controller reacts no
+     * sooner, so a faster start would flood a narrow link that is near.
+     */
+    private static final long WHOLE_START_RTT_NS = 50_000_000;
+
     private static final int BUFFER_FIELD = SrtPacket.HEADER_LENGTH + 3 * Integer.BYTES;
 
     private final FeedbackSink sink;
@@ -35,6 +41,9 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
     private @Nullable PathEstimator path;
     private @Nullable KeyRotation keys;
     private @Nullable RequestHandler requests;
+
+    /** Null unless the stream is whole. */
+    private @Nullable WholeReceipt receipt;
 
     private long handshakeRttNs;
     private long latencyNs;
@@ -50,7 +59,13 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
     private long lastEntryNs;
     private long lastSentNs;
     private long tailProbeNs = NEVER;
-    private boolean repairsWanted;
+
+    /** Whether the send loop has something new to act on. */
+    private boolean turnWanted;
+
+    private long lastWorkNs;
+    private boolean tailWanted;
+    private boolean ended;
 
     /** When the first unacknowledged packet was last found overdue, or never if it is too late to repair. */
     private long overdueNs;
@@ -68,14 +83,15 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
 
     @Override
     void onOpen(SrtTerms terms, long peerNs, long nowNs) {
-        handshakeRttNs = terms.rttNs();
+        handshakeRttNs = Math.max(terms.rttNs(), settings().whole() ? WHOLE_START_RTT_NS : 0);
         peerDropsLatePackets = terms.peer().dropsLatePackets();
         latencyNs = settings().latency().toNanos();
         windowEnd = Math.min(terms.peer().flowWindow, SrtPacket.MAX_WINDOW);
+        receipt = settings().whole() ? new WholeReceipt(terms) : null;
         StreamKeys first = terms.keys();
         keys = first == null ? null : new KeyRotation(first, host.options(), host.random());
         sink.onOpen(settings(), handshakeRttNs, nowNs);
-        path = new PathEstimator(sink, SrtPacket.ACK_INTERVAL_NS, nowNs);
+        path = new PathEstimator(sink, SrtPacket.ACK_INTERVAL_NS, receipt == null, nowNs);
     }
 
     /** The handshake's value is only a guess at a listener, so it is 0 until the controller has replaced that. */
@@ -114,6 +130,7 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
         int sequence = SrtPacket.sequence(initialSequence, number);
         // Message number 0 is reserved.
         int info = SrtPacket.FIRST_PART | SrtPacket.LAST_PART | ((int) (number % SrtPacket.MAX_MESSAGE_NUMBER) + 1);
+        info |= receipt == null ? 0 : SrtPacket.IN_ORDER;
         if ((flags & StreamHeader.REPAIR) != 0) {
             info |= SrtPacket.RETRANSMITTED;
         } else {
@@ -164,11 +181,38 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
 
     /**
      * If all that the window held is lost for good, no acknowledgement will open it, so then one more packet may leave.
+     * A whole stream loses nothing for good.
      */
     @Override
     public long windowEnd(long nowNs) {
         boolean stuck = sent >= windowEnd && framed == sent && nowNs - lastSentNs > latencyNs + retryNs();
-        return stuck ? sent + 1 : windowEnd;
+        return stuck && receipt == null ? sent + 1 : windowEnd;
+    }
+
+    @Override
+    public long acknowledged() {
+        return acknowledged;
+    }
+
+    @Override
+    public boolean hasConfirmed(long packets) {
+        return receipt != null && receipt.isConfirmed();
+    }
+
+    @Override
+    public boolean announcesTail() {
+        return receipt != null;
+    }
+
+    /** Only an Evenflow receiver hears of it. */
+    @Override
+    public void announceTail(long packets, long entryNs, boolean last) {
+        WholeReceipt whole = Objects.requireNonNull(receipt);
+        if (last) {
+            ended = true;
+            whole.onEnd(packets, lastPlayedNs());
+        }
+        tailWanted = whole.isExplicit();
     }
 
     @Override
@@ -191,6 +235,9 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
         if (type == SrtPacket.KEY_RESPONSE && keys != null) {
             keys.onResponse(content(buffer, offset, length));
             return true;
+        } else if (type == SrtPacket.STORED && receipt != null) {
+            turnWanted = true;
+            return receipt.onStored();
         } else if (type != SrtPacket.ACK && type != SrtPacket.NAK) {
             return false;
         }
@@ -216,17 +263,22 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
         }
         // A light acknowledgement has only the sequence number, and gets no answer.
         boolean full = length > BUFFER_FIELD;
-        if (full) {
+        int room = full ? Math.max(0, buffer.getInt(offset + BUFFER_FIELD, SrtPacket.ORDER)) : 0;
+        if (receipt != null) {
+            receipt.onAck(end, estimator, nowNs);
+            // An ACK that was overtaken must not shut the window, since no other may come.
+            windowEnd = Math.max(windowEnd, end + Math.min(full ? receipt.onRoom(end, room) : 0, SrtPacket.MAX_WINDOW));
+            turnWanted = true;
+        } else if (full && end >= acknowledged) {
+            windowEnd = end + Math.min(room, SrtPacket.MAX_WINDOW);
+        }
+        if (full && !(receipt != null && end == sent && receipt.needsRepeat(end, room))) {
             begin(SrtPacket.ACKACK, buffer.getInt(offset + SrtPacket.INFO, SrtPacket.ORDER), nowNs)
                     .send();
         }
         if (end >= acknowledged) {
             overdueNs = end > acknowledged ? 0 : overdueNs;
             acknowledged = end;
-            if (full) {
-                windowEnd = end
-                        + Math.clamp(buffer.getInt(offset + BUFFER_FIELD, SrtPacket.ORDER), 0, SrtPacket.MAX_WINDOW);
-            }
             estimator.onAck(end, peerNs, nowNs);
             tailProbeNs = end == sent ? NEVER : tailProbeNs;
         }
@@ -248,7 +300,9 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
             end = last + 1;
             estimator.onLoss(first, end, nowNs);
             requestRepairs(first, end, nowNs);
-            if (!peerDropsLatePackets && estimator.leftBefore(first, nowNs - latencyNs - retryNs())) {
+            if (receipt == null
+                    && !peerDropsLatePackets
+                    && estimator.leftBefore(first, nowNs - latencyNs - retryNs())) {
                 // It would wait for ever. libsrt 1.5.1 does so even after a drop request.
                 abort(
                         new Failure(
@@ -271,7 +325,7 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
     private void requestRepairs(long first, long end, long nowNs) {
         if (requests != null) {
             requests.onRequest(first, end, nowNs);
-            repairsWanted = true;
+            turnWanted = true;
         }
     }
 
@@ -281,7 +335,8 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
         if (state() != State.OPEN) {
             return NEVER;
         }
-        return repairsWanted ? 0 : Math.min(Math.min(tailProbeNs, retransmitNs()), keys == null ? NEVER : keys.dueNs());
+        long dueNs = Math.min(keys == null ? NEVER : keys.dueNs(), receipt == null ? NEVER : receipt.dueNs());
+        return turnWanted || tailWanted ? 0 : Math.min(Math.min(tailProbeNs, retransmitNs()), dueNs);
     }
 
     @Override
@@ -291,14 +346,26 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
         }
         if (retransmitNs() <= nowNs) {
             repeat(acknowledged, nowNs);
-            overdueNs = Objects.requireNonNull(path).leftBefore(acknowledged, nowNs - latencyNs) ? NEVER : nowNs;
+            boolean tooLate =
+                    receipt == null && Objects.requireNonNull(path).leftBefore(acknowledged, nowNs - latencyNs);
+            overdueNs = tooLate ? NEVER : nowNs;
         }
         if (tailProbeNs <= nowNs) {
             // The receiver notices a loss only when a later packet comes, and SRT cannot announce the end of a burst.
             repeat(sent - 1, nowNs);
-            tailProbeNs = nowNs + retryNs() < lastEntryNs + latencyNs ? nowNs + retryNs() : NEVER;
+            tailProbeNs = receipt != null || nowNs + retryNs() < lastEntryNs + latencyNs ? nowNs + retryNs() : NEVER;
         }
-        repairsWanted = false;
+        if (tailWanted) {
+            begin(SrtPacket.TAIL, ended ? SrtPacket.FINAL : 0, nowNs)
+                    .word(SrtPacket.sequence(initialSequence, sent))
+                    .send();
+        }
+        if (receipt != null) {
+            receipt.onTimer(nowNs);
+        }
+        lastWorkNs = nowNs;
+        turnWanted = false;
+        tailWanted = false;
         if (keys != null && keys.isExhausted()) {
             abort(new Failure(FailureCause.INCOMPATIBLE_PEER, "the receiver does not confirm a new key"), nowNs);
         } else if (keys != null && keys.dueNs() <= nowNs) {
@@ -308,9 +375,36 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
         }
     }
 
+    private long lastPlayedNs() {
+        return sent == 0 ? 0 : lastEntryNs + latencyNs + LINGER_NS;
+    }
+
+    /** A whole stream is confirmed before it closes. libsrt's application may not even have accepted an empty one. */
     @Override
     long drainedNs() {
-        return sent == 0 ? 0 : lastEntryNs + latencyNs + LINGER_NS;
+        return receipt == null ? lastPlayedNs() : receipt.isExplicit() ? 0 : lastWorkNs + LINGER_NS;
+    }
+
+    @Override
+    long packetsSent() {
+        return sent;
+    }
+
+    @Override
+    @Nullable
+    Failure outcome(@Nullable Failure reason) {
+        if (receipt != null && receipt.isConfirmed()) {
+            return receipt.doubt();
+        }
+        if (!settings().whole()) {
+            return reason;
+        }
+        return reason == null ? cutShort() : receipt == null ? reason : reason.ofWholeStream();
+    }
+
+    @Override
+    void onClosed() {
+        local.set(Counter.PACKETS_UNACKNOWLEDGED, hasConfirmed(sent) ? 0 : sent - acknowledged);
     }
 
     @Override

@@ -1,7 +1,9 @@
 package io.evenflow.tfrc.srt;
 
 import io.evenflow.tfrc.wire.DatagramSender;
+import io.evenflow.tfrc.wire.PeerText;
 import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
 
 /** Builds and sends one control packet at a time. */
 final class SrtWriter {
@@ -36,6 +38,19 @@ final class SrtWriter {
         buffer.putBytes(length, value);
         length += value.length;
         return this;
+    }
+
+    /**
+     * Sends a shutdown, twice since nothing answers it. An Evenflow peer is also told the next sequence number, and why
+     * the flow has failed if it has.
+     */
+    void shutDown(int peerId, boolean evenflow, int sequence, @Nullable String reason, long nowNs) {
+        begin(SrtPacket.SHUTDOWN, evenflow && reason != null ? SrtPacket.FAILED : 0, peerId, nowNs);
+        if (evenflow) {
+            word(sequence).bytes(PeerText.encode(reason == null ? "" : reason));
+        }
+        send();
+        send();
     }
 
     /** Sends the packet, which may be done again. Like libsrt, it pads one that has no content with a word. */

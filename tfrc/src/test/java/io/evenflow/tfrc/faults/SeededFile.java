@@ -6,10 +6,13 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.evenflow.flow.Counter;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.PayloadSink;
 import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.tfrc.session.KeyTest;
+import io.evenflow.tfrc.srt.SrtPath;
+import io.evenflow.tfrc.srt.SrtWire;
 import io.evenflow.tfrc.testing.RandomFile;
 import io.evenflow.tfrc.testing.SeededRun;
 import io.evenflow.tfrc.testing.VirtualPath;
@@ -45,6 +48,9 @@ final class SeededFile implements PayloadSink, SeededRun {
     /** Whether the path only delays packets, which a protocol that cannot repair needs in order to succeed. */
     private final boolean clean;
 
+    /** Whether the receiver is an SRT one that gives up late packets, and cannot tell if it has the whole file. */
+    private final boolean hasDeadlines;
+
     private final Ending ending;
     private final VirtualPath.End victim;
     private final boolean pauses;
@@ -56,18 +62,24 @@ final class SeededFile implements PayloadSink, SeededRun {
     private int storedBytes = -1;
 
     SeededFile(ProtocolEntry protocol, long seed) {
+        this(protocol, false, seed);
+    }
+
+    SeededFile(ProtocolEntry protocol, boolean hasDeadlines, long seed) {
+        this.hasDeadlines = hasDeadlines;
+        boolean srt = protocol.equals(SrtWire.PROTOCOL);
         random = new SplittableRandom(seed);
-        path = new VirtualPath(protocol, random.nextBoolean());
+        path = srt ? srtPath() : new VirtualPath(protocol, random.nextBoolean());
         repairs = protocol.has(Ability.REPAIR);
         clean = !repairs && random.nextInt(4) == 0;
-        link = new FaultyLink(path, repairs, random.split());
+        link = new FaultyLink(path, repairs && !srt, random.split());
         file = RandomFile.upTo(20 * link.bytesPerSecond, random);
         written = file.new Copy();
         ending = random.nextInt(3) > 0 ? Ending.NONE : Ending.values()[random.nextInt(1, Ending.values().length)];
         victim = random.nextBoolean() ? path.sender : path.receiver;
-        pauses = repairs && random.nextInt(3) == 0;
+        pauses = repairs && !hasDeadlines && random.nextInt(3) == 0;
         flushNs = pauses ? random.nextLong(12 * SECOND) : 0;
-        if (repairs && random.nextInt(3) == 0) {
+        if (repairs && !srt && random.nextInt(3) == 0) {
             path.keyed(KeyTest.KEY);
             path.settings = path.settings.withEncryption(true);
             path.listenerSettings = path.listenerSettings.withEncryption(true);
@@ -87,8 +99,20 @@ final class SeededFile implements PayloadSink, SeededRun {
         path.keepsLog = false;
         path.delayNs = 0;
         long delayNs = link.rttNs / 2;
-        path.fate = packet -> killed ? VirtualPath.DROP : clean ? new long[] {delayNs} : link.fate(packet);
-        path.receiver.handler = this;
+        path.fate = packet -> {
+            if (hasDeadlines) {
+                SrtPath.disguise(packet);
+            }
+            return killed ? VirtualPath.DROP : clean ? new long[] {delayNs} : link.fate(packet);
+        };
+        path.receiver.handler = hasDeadlines ? (_, _, length) -> written.length += length : this;
+    }
+
+    /** SRT does not search for the path's MTU, and its usual timeout is shorter than the link's outages need. */
+    private VirtualPath srtPath() {
+        String options =
+                "mss=1200&peeridletimeo=10000&conntimeo=10000&" + (random.nextInt(8) == 0 ? SrtPath.PASSPHRASE : "");
+        return new SrtPath(random.nextBoolean(), options, options);
     }
 
     @Override
@@ -130,6 +154,16 @@ final class SeededFile implements PayloadSink, SeededRun {
         }
         await(() -> path.isIn(Connection.State.CLOSED));
 
+        if (hasDeadlines) {
+            // It may acknowledge everything and then end before it has played that, with its shutdown lost.
+            boolean unplayed = ending != Ending.NONE
+                    && victim.equals(path.receiver)
+                    && path.receiver.local.get(Counter.PACKETS_LOST) == 0;
+            assertTrue(
+                    written.isWhole() || path.sender.connection().failure() != null || unplayed,
+                    "the sender succeeded, and a part is missing");
+            return written.isWhole();
+        }
         // Without repair, the receiver may have every byte and yet not know that they are all.
         boolean whole = repairs
                 ? storedBytes == file.length()

@@ -2,6 +2,7 @@ package io.evenflow.tfrc.faults;
 
 import io.evenflow.tfrc.dccp.DccpWire;
 import io.evenflow.tfrc.nativewire.NativeWire;
+import io.evenflow.tfrc.srt.SrtWire;
 import io.evenflow.tfrc.testing.SeededRun;
 import org.junit.jupiter.api.Test;
 
@@ -13,6 +14,16 @@ class SeededFileTest {
     @Test
     void aFileArrivesWholeOrNoEndThatLacksAPartSucceeds() {
         SeededRun.forEachSeed(seed -> new SeededFile(NativeWire.PROTOCOL, seed));
+    }
+
+    @Test
+    void theSameHoldsOverSrt() {
+        SeededRun.forEachSeed(seed -> new SeededFile(SrtWire.PROTOCOL, seed));
+    }
+
+    @Test
+    void anSrtSenderFailsIfAReceiverWithDeadlinesGaveAnythingUp() {
+        SeededRun.forEachSeed(seed -> new SeededFile(SrtWire.PROTOCOL, true, seed));
     }
 
     @Test

@@ -67,6 +67,7 @@ public final class LiveStream implements PayloadReader {
     private final long[] lastArrivalNs = new long[2];
     private Offered current;
     private long backlogBytes;
+    private boolean backlog;
     private boolean ended;
     private long linkFreeNs;
     private double tokens;
@@ -210,11 +211,14 @@ public final class LiveStream implements PayloadReader {
         current = queue.remove();
         backlogBytes -= current.bytes().length;
         buffer.putBytes(offset, current.bytes());
+        // A backlog's payloads are counted by its filter, and any others by their source.
+        path.sender.local.add(Counter.PAYLOADS_SENT, backlog ? 0 : 1);
         return current.bytes().length;
     }
 
     @Override
     public boolean becomeBacklog() {
+        backlog = true;
         return true;
     }
 

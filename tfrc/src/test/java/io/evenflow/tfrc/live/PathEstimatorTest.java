@@ -26,7 +26,7 @@ class PathEstimatorTest {
                     }
                     return null;
                 });
-        PathEstimator path = new PathEstimator(sink, 10 * MS, 0);
+        PathEstimator path = new PathEstimator(sink, 10 * MS, true, 0);
         path.onSent(60, 60, 60 * BYTES, MS);
         for (int number = 0; number < arriving; number++) {
             long arrivalNs = MS + ONE_WAY_NS + 2 * MS * number;

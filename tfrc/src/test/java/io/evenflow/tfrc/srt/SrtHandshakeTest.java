@@ -68,7 +68,7 @@ class SrtHandshakeTest {
         assertEquals(0x4A17, SrtPath.word(path.log.get(1), 5));
         assertEquals(
                 "00000005" + "00000005" + "12345678000005dc0000af3a" + "ffffffff" + id + cookie + address
-                        + "00010003000105000000003f012c00c8" + "000500024552545300004d41",
+                        + "00010003000105004000003f012c00c8" + "000500024552545300004d41",
                 HEX.formatHex(path.log.get(2).bytes()).substring(32));
     }
 
@@ -181,7 +181,8 @@ class SrtHandshakeTest {
         assertNull(path.offerToAcceptor(good, VirtualPath.ADDRESS));
         assertEquals(3, path.acceptorStats.get(Counter.DATAGRAMS_IGNORED));
         path.listener.clockOffsetNs = 60 * SECOND;
-        assertNotNull(path.offerToAcceptor(good, VirtualPath.ADDRESS));
+        ConnectionRequest request = path.offerToAcceptor(good, VirtualPath.ADDRESS);
+        request.openReceiver(request.settings(), path.listener.context, path.listener.handler, path.listener.now());
         assertNull(path.offerToAcceptor(good, VirtualPath.ADDRESS));
     }
 

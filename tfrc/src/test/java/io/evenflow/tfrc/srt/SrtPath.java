@@ -13,8 +13,10 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Two SRT ends on the virtual path, each with the options of an address. */
-final class SrtPath extends VirtualPath {
-    static final String PASSPHRASE = "passphrase=correct-horse";
+public final class SrtPath extends VirtualPath {
+    public static final String PASSPHRASE = "passphrase=correct-horse";
+
+    static final int EVENFLOW_FLAG = 1 << 30;
 
     /** The first sequence number, or -1 for a random one. */
     int initialSequence = -1;
@@ -22,7 +24,7 @@ final class SrtPath extends VirtualPath {
     private final String callerOptions;
     private final String listenerOptions;
 
-    SrtPath(boolean callerSends, String callerOptions, String listenerOptions) {
+    public SrtPath(boolean callerSends, String callerOptions, String listenerOptions) {
         super(SrtWire.PROTOCOL, callerSends);
         this.callerOptions = callerOptions;
         this.listenerOptions = listenerOptions + (callerSends ? "" : "&peer=receives");
@@ -55,6 +57,21 @@ final class SrtPath extends VirtualPath {
                 return initialSequence < 0 ? random.nextInt(bound) : initialSequence;
             }
         });
+    }
+
+    /**
+     * Makes a handshake show the flags of another implementation. Without Evenflow's own flag, and with TSBPDSND, a
+     * receiver gives up late packets.
+     */
+    static void changeFlags(Packet packet, int clear, int set) {
+        if (word(packet, 0) == SrtPacket.HANDSHAKE && word(packet, 9) == SrtHandshake.CONCLUSION) {
+            ByteBuffer.wrap(packet.bytes()).putInt(72, word(packet, 18) & ~clear | set);
+        }
+    }
+
+    /** Makes both ends see a peer that is not Evenflow and keeps deadlines, if it is given every packet. */
+    public static void disguise(Packet packet) {
+        changeFlags(packet, EVENFLOW_FLAG, 1);
     }
 
     static int word(Packet packet, int index) {

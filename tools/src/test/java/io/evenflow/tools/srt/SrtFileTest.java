@@ -1,0 +1,44 @@
+package io.evenflow.tools.srt;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import io.evenflow.tools.testing.Ports;
+import io.evenflow.tools.testing.TestProcess;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.SplittableRandom;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** Pipes a file through the relay to srt-live-transmit, on loopback. */
+@Tag("slow")
+class SrtFileTest {
+    @TempDir
+    Path folder;
+
+    /** A pipe holds 50 packets. The rest waits in libsrt, whose buffer is too small for it in the last case. */
+    @ParameterizedTest
+    @CsvSource({"0, 0, ''", "2000000, 0, &tlpktdrop=0", "150000, 5, ''", "1000000, 5, &fc=100"})
+    void arrivesWholeThoughItsReaderStartsLate(int length, int lateSeconds, String options) throws Exception {
+        assumeTrue(TestProcess.succeeds("sh", "-c", "command -v srt-live-transmit"), "needs srt-live-transmit");
+        byte[] bytes = new byte[length];
+        new SplittableRandom(1).nextBytes(bytes);
+        Path file = Files.write(folder.resolve("file"), bytes);
+        Path copy = folder.resolve("copy");
+        String address = "srt://127.0.0.1:" + Ports.free();
+        String receive =
+                "exec srt-live-transmit -q -a:no '%s?mode=listener%s' file://con > >(sleep %d; cat >%s; echo stored >&2)"
+                        .formatted(address, options, lateSeconds, copy);
+        try (TestProcess receiver = new TestProcess(List.of("bash", "-c", receive));
+                TestProcess sender = TestProcess.quickEvenflow(
+                        "relay - " + address, "bash", "-c", "exec \"$@\" < <(cat " + file + ")", "bash")) {
+            assertEquals(0, sender.status(), sender.err());
+            receiver.await("(stored)");
+            assertEquals(-1, Files.mismatch(file, copy));
+        }
+    }
+}
