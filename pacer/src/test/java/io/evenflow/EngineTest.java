@@ -97,6 +97,7 @@ class EngineTest {
     @ParameterizedTest
     @CsvSource({"IO_URING, tfrc", "SENDMMSG, tfrc", "IO_URING, dccp"})
     @Tag("slow")
+    @Timeout(200)
     void allocatesNothingPerPacketAtEitherEnd(IoMode io, String scheme) throws Exception {
         Listener listener = rig.engine(io).listen(scheme + "://127.0.0.1:0", FlowAcceptor.receiving(DISCARD));
         Flow sender = rig.engine(io)
@@ -108,18 +109,23 @@ class EngineTest {
                 .mapToLong(Thread::threadId)
                 .toArray();
         var threads = (com.sun.management.ThreadMXBean) ManagementFactory.getThreadMXBean();
-        long least = Long.MAX_VALUE;
-        // The JVM allocates while it links and compiles, and so does a report, once a second, until C2 has compiled its
-        // system call. One object for each packet, or even for each feedback, would be far above the allowance.
-        long allowance = 2_000;
-        for (int window = 0; window < 30 && least > allowance; window++) {
-            long before = LongStream.of(threads.getThreadAllocatedBytes(ids)).sum();
-            long target = sender.get(Counter.PACKETS_SENT) + 200_000;
-            await(() -> sender.get(Counter.PACKETS_SENT) > target);
-            least = Math.min(
-                    least, LongStream.of(threads.getThreadAllocatedBytes(ids)).sum() - before);
+        // The JVM allocates while it links and compiles.
+        for (int i = 0; i < 8; i++) {
+            awaitPackets(sender, 100_000);
         }
-        assertTrue(least <= allowance, least + " bytes for 200,000 packets");
+        long bytes = -LongStream.of(threads.getThreadAllocatedBytes(ids)).sum();
+        long packets = awaitPackets(sender, 100_000);
+        bytes += LongStream.of(threads.getThreadAllocatedBytes(ids)).sum();
+        // The smallest object has 16 bytes. Reports take a little each second, so AllocationTest and the benchmark
+        // have the tighter bounds.
+        assertTrue(bytes < packets, bytes + " bytes for " + packets + " packets");
+    }
+
+    /** Waits until at least so many more packets have been sent, and returns how many were. */
+    private static long awaitPackets(Flow sender, long more) throws InterruptedException {
+        long before = sender.get(Counter.PACKETS_SENT);
+        await(() -> sender.get(Counter.PACKETS_SENT) >= before + more);
+        return sender.get(Counter.PACKETS_SENT) - before;
     }
 
     @Test

@@ -50,9 +50,9 @@ class LiveFlowTest {
             played.add(length);
             leastDelayNs.accumulateAndGet(System.nanoTime() - info.sendTimeNs(), Math::min);
         };
-        // Only the listener asks for the latency.
+        // Only the listener asks for the latency, which is far longer than a pause of the host.
         Listener listener = engine.listen(
-                "tfrc://127.0.0.1:0", own.withLatency(Duration.ofSeconds(1)), FlowAcceptor.receiving(handler));
+                "tfrc://127.0.0.1:0", own.withLatency(Duration.ofSeconds(3)), FlowAcceptor.receiving(handler));
         Sender sender = engine.openSender(EngineFixture.address(listener), own);
         sender.awaitOpen();
         List<Integer> lengths = List.of(0, 1, 1316, 1400, 20_000, 65_507, 7);
@@ -62,32 +62,9 @@ class LiveFlowTest {
         sender.close();
         EngineFixture.awaitSuccess(sender);
         assertEquals(lengths, played);
-        assertTrue(leastDelayNs.get() >= 999_000_000, leastDelayNs + " ns");
+        assertTrue(leastDelayNs.get() >= 2_999_000_000L, leastDelayNs + " ns");
         assertEquals(lengths.size(), sender.get(Counter.PAYLOADS_SENT));
         assertEquals(CongestionControl.LIVE, sender.settings().congestionControl());
-    }
-
-    @ParameterizedTest
-    @ValueSource(booleans = {false, true})
-    void payloadsOutwaitTheLatencyOnlyIfItCountsFromTheSend(boolean fromSend) throws Exception {
-        Engine engine = fixture.engine(IoMode.AUTO);
-        AtomicLong played = new AtomicLong();
-        Listener listener =
-                engine.listen("tfrc://127.0.0.1:0", FlowAcceptor.receiving((_, _, _) -> played.incrementAndGet()));
-        // A hundred payloads of 1,250 bytes take over a second at this cap. The maximum age has no say in the mode.
-        FlowSettings slow =
-                LIVE.withMaxBitsPerSecond(1_000_000).withQueueBytes(1 << 20).withMaxAge(Duration.ofMinutes(1));
-        Sender sender = engine.openSender(EngineFixture.address(listener), slow.withLatencyFromSend(fromSend));
-        sender.awaitOpen();
-        for (int i = 0; i < 100; i++) {
-            assertEquals(Offer.ACCEPTED, sender.offer(new byte[1250]));
-        }
-        sender.close();
-        EngineFixture.awaitSuccess(sender);
-        long expired = sender.get(Counter.PAYLOADS_EXPIRED);
-        assertEquals(100, played.get() + expired);
-        // In 300 ms, at most 30 can leave.
-        assertTrue(fromSend ? expired == 0 : expired >= 65, expired + " expired");
     }
 
     @Test

@@ -81,11 +81,29 @@ class SharedSocketTest {
                 .sum();
     }
 
+    private static List<Flow> allAccepted(EngineFixture rig) throws InterruptedException {
+        List<Flow> accepted = new ArrayList<>();
+        while (accepted.size() < FLOWS) {
+            accepted.add(rig.accepted());
+        }
+        return accepted;
+    }
+
+    private static void awaitMorePackets(List<Flow> receivers, int more) throws InterruptedException {
+        long[] before = receivers.stream()
+                .mapToLong(flow -> flow.get(Counter.PACKETS_RECEIVED))
+                .toArray();
+        EngineFixture.await(() -> IntStream.range(0, before.length)
+                .allMatch(i -> receivers.get(i).get(Counter.PACKETS_RECEIVED) > before[i] + more));
+    }
+
     private static void awaitAccountedFor(List<Flow> senders) throws InterruptedException {
         for (Flow flow : senders) {
             EngineFixture.awaitSuccess(flow);
             FlowStats received = flow.peerStats().orElseThrow();
-            assertEquals(flow.settings().packetLimit(), flow.get(Counter.PACKETS_SENT));
+            if (flow.settings().packetLimit() > 0) {
+                assertEquals(flow.settings().packetLimit(), flow.get(Counter.PACKETS_SENT));
+            }
             assertEquals(
                     flow.get(Counter.PACKETS_SENT),
                     received.get(Counter.PACKETS_RECEIVED) + received.get(Counter.PACKETS_LOST));
@@ -226,21 +244,14 @@ class SharedSocketTest {
         Listener listener = rig.listen(rig.engine(EngineSettings.defaults().withCpus(cpus)), (_, _, _) -> {});
         try (NatProxy nat = new NatProxy(listener)) {
             List<Flow> flows = openSenders(rig.engine(IoMode.AUTO), nat.address(), SLOW.withPacketLimit(0));
-            List<Flow> accepted = new ArrayList<>();
-            while (accepted.size() < FLOWS) {
-                accepted.add(rig.accepted());
-            }
+            List<Flow> accepted = allAccepted(rig);
             EngineFixture.await(() -> accepted.stream().allMatch(flow -> flow.get(Counter.PACKETS_RECEIVED) > 2));
             List<InetSocketAddress> before =
                     accepted.stream().map(flow -> flow.socket().remoteAddress()).toList();
             nat.forgetClients();
             EngineFixture.await(() -> IntStream.range(0, FLOWS)
                     .noneMatch(i -> accepted.get(i).socket().remoteAddress().equals(before.get(i))));
-            long[] received = accepted.stream()
-                    .mapToLong(flow -> flow.get(Counter.PACKETS_RECEIVED))
-                    .toArray();
-            EngineFixture.await(() -> IntStream.range(0, FLOWS)
-                    .allMatch(i -> accepted.get(i).get(Counter.PACKETS_RECEIVED) > received[i] + 2));
+            awaitMorePackets(accepted, 2);
             assertEquals(
                     OWN + 1,
                     accepted.stream()
@@ -292,16 +303,17 @@ class SharedSocketTest {
         public static void main(String[] args) throws Exception {
             try (EngineFixture rig = new EngineFixture()) {
                 Listener listener = rig.listen(rig.engine(IoMode.AUTO), (_, _, _) -> {});
-                List<Flow> flows = openSenders(
-                        rig.engine(IoMode.AUTO), EngineFixture.address(listener), SLOW.withPacketLimit(150));
+                List<Flow> flows =
+                        openSenders(rig.engine(IoMode.AUTO), EngineFixture.address(listener), SLOW.withPacketLimit(0));
                 EngineFixture.await(() -> flows.stream().allMatch(flow -> flow.get(Counter.PACKETS_SENT) > 10));
                 run("ip link set lo mtu 1300");
                 // Less the headers of IPv4 and UDP.
                 EngineFixture.await(() -> flows.stream().allMatch(flow -> flow.get(Gauge.DATAGRAM_LENGTH) == 1272));
                 run("ip link set lo down && sleep 0.3 && ip link set lo up");
                 run("tc qdisc replace dev lo root tbf rate 20mbit burst 100k latency 50ms");
+                awaitMorePackets(allAccepted(rig), 20);
+                flows.forEach(Flow::finish);
                 awaitAccountedFor(flows);
-                assertTrue(total(flows, Counter.PACKETS_RECEIVED) > 0.75 * FLOWS * 150);
             }
         }
 

@@ -5,9 +5,11 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.Engine;
+import io.evenflow.EngineSettings;
 import io.evenflow.FlowAcceptor;
 import io.evenflow.Listener;
 import io.evenflow.Sender;
+import io.evenflow.Threading;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
 import java.io.ByteArrayOutputStream;
@@ -37,28 +39,32 @@ class ExampleProgramsTest {
     }
 
     @Test
-    void theAdaptiveSourceRisesFromItsFirstBitrateAndStaysUnderTheCap() throws Throwable {
+    void theAdaptiveSourceReportsSixTimesAndStaysUnderTheCap() throws Throwable {
         List<String> lines = linesPrintedBy(() -> AdaptiveSource.main(new String[0]));
         int peakKbit = lines.stream()
                 .mapToInt(line -> Integer.parseInt(line.split(" ")[2]))
                 .max()
                 .orElseThrow();
-        assertTrue(peakKbit > 500 && peakKbit < 20_000, lines.toString());
+        assertEquals(6, lines.size());
+        assertTrue(peakKbit < 20_000, lines.toString());
     }
 
     @Test
-    void theAdaptiveSourceFallsBelowTheAllowedRateWithinOneFrame() throws Exception {
-        try (Engine engine = Engine.start();
+    void theAdaptiveSourceFallsToTheSuggestedRateAtOnceAndRisesInSteps() throws Exception {
+        // This engine runs only when it is polled, so the suggestion holds still.
+        try (Engine engine = Engine.start(EngineSettings.defaults().withThreading(Threading.CALLER));
                 Listener sink = engine.listen("tfrc://127.0.0.1:0", FlowAcceptor.receiving((_, _, _) -> {}));
                 Sender sender = engine.openSender(
                         "tfrc://127.0.0.1:" + sink.localAddress().getPort(),
                         FlowSettings.defaults().withMaxBitsPerSecond(2_000_000).withLatency(Duration.ofMillis(200)))) {
             sender.awaitOpen();
-            for (int tries = 0; tries < 1000 && sender.get(Gauge.TARGET_BITS_PER_SECOND) < 1_500_000; tries++) {
-                Thread.sleep(5);
+            while (sender.get(Gauge.TARGET_BITS_PER_SECOND) < 200_000 && !Thread.interrupted()) {
+                engine.poll();
             }
-            long bitrate = new AdaptiveSource(sender, 40_000_000).stream(1);
-            assertTrue(bitrate > 1_000_000 && bitrate < 2_000_000, bitrate + " bit/s");
+            long suggested = (long) sender.get(Gauge.TARGET_BITS_PER_SECOND);
+            assertTrue(suggested < 2_000_000, suggested + " bit/s");
+            assertEquals(suggested, new AdaptiveSource(sender, 40_000_000).stream(1));
+            assertEquals(100_000 * 1.05 * 1.05, new AdaptiveSource(sender, 100_000).stream(2), 1);
         }
     }
 

@@ -162,6 +162,26 @@ final class BenchScenarios {
                     List.of(EVENFLOW, BASELINE, LOOP, IPERF3),
                     List.of(atLeast(RATE, 0.85, LOOP))),
             spacing("veth-spacing-1g", "Spacing at 1 Gbit/s, on veth", VETH, GIGA),
+            controlled(
+                    "bottleneck",
+                    "No cap, through a link of 100 Mbit/s",
+                    Network.FAST_BOTTLENECK,
+                    List.of(atLeast(BenchMetric.OUR_RATE, 90), atMost(LOSS, 2))),
+            // Both are within a fifth of what RFC 5348 §3.1 gives, which is 2.52 and 6.29 Mbit/s.
+            controlled(
+                    "lossy",
+                    "No cap, 1% loss, RTT 50 ms",
+                    Network.EVEN_LOSS,
+                    List.of(
+                            atLeast(BenchMetric.OUR_RATE, 2.02),
+                            atMost(BenchMetric.OUR_RATE, 3.02),
+                            atMost(RTT, 55_000))),
+            controlled(
+                    "marked",
+                    "No cap, 1% ECN marks, RTT 20 ms",
+                    Network.EVEN_MARKS,
+                    List.of(atLeast(BenchMetric.OUR_RATE, 5.03), atMost(BenchMetric.OUR_RATE, 7.55)),
+                    "--ecn"),
             xdp("xdp", "AF_XDP on veth, no offload", LENGTH, RATE),
             xdp("xdp-small", "AF_XDP on veth, 64-byte payloads, no offload", 64, PACKET_RATE),
             new BenchScenario(
@@ -271,6 +291,17 @@ final class BenchScenarios {
                                 LOOP), // At 100 Mbit/s the C loop itself is no better than iperf3 in the tail.
                         bitsPerSecond < GIGA ? atMost(GAP_P90, 1.1, LOOP) : atMost(GAP_P90, 1.0 / 3, IPERF3),
                         atMost(BURST, 4)));
+    }
+
+    private static BenchScenario controlled(
+            String name, String title, Network network, List<TargetBound> targets, String... flags) {
+        return new BenchScenario(
+                name,
+                title,
+                new Load(network, 0, LENGTH, true),
+                List.of(BenchMetric.OUR_RATE, LOSS, RTT),
+                List.of(new ToolChoice("evenflow", (tools, _) -> tools.settledEvenflow(flags))),
+                targets);
     }
 
     private static BenchScenario xdp(String name, String title, int length, BenchMetric rate) {

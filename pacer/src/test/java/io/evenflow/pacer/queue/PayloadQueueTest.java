@@ -12,12 +12,15 @@ import io.evenflow.tfrc.send.PayloadReader;
 import io.evenflow.tfrc.stats.Measurements;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.time.Duration;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The queue of a slow flow, which starts in a ring of 16 KiB and moves to one of 64. */
 @Timeout(60)
@@ -120,5 +123,13 @@ class PayloadQueueTest {
             }
             assertTrue(reader.isEmpty());
         }
+    }
+
+    /** RepairTest shows what the send loop does with each answer. The maximum age has no say in it. */
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void itsPayloadsAgeTowardsALatencyUnlessThatCountsFromTheSend(boolean fromSend) {
+        FlowSettings settings = SLOW.withMaxAge(Duration.ofMinutes(1)).withLatencyFromSend(fromSend);
+        assertEquals(!fromSend, new QueueReader(queue, settings, true, measurements, () -> 0).becomeBacklog());
     }
 }

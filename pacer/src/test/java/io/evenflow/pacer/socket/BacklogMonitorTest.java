@@ -1,7 +1,11 @@
 package io.evenflow.pacer.socket;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import java.util.ArrayDeque;
+import java.util.Collections;
+import java.util.Queue;
 import org.junit.jupiter.api.Test;
 
 class BacklogMonitorTest {
@@ -47,5 +51,29 @@ class BacklogMonitorTest {
         read(0);
         assertEquals(BacklogMonitor.NO_NEWS, monitor.onReceive(LENGTH, 4_999_999));
         assertEquals(8 * LENGTH, monitor.onReceive(LENGTH, 5_000_000));
+    }
+
+    /** In each step of 10 µs the sender may send one datagram. The receiver reads one in ten steps. */
+    @Test
+    void aSenderThatKeepsToItsCreditNeitherOverflowsNorStarvesASlowReceiver() {
+        // What the receiver grants takes three steps to reach the sender.
+        Queue<Long> grants = new ArrayDeque<>(Collections.nCopies(3, BacklogMonitor.NO_NEWS));
+        long credit = 8 * LENGTH;
+        for (long step = 0; step < 100_000; step++) {
+            long grant = grants.remove();
+            credit = grant == BacklogMonitor.NO_NEWS ? credit : grant;
+            if (credit > 0) {
+                credit -= LENGTH;
+                backlog += 4096;
+            }
+            assertTrue(backlog <= 24 * 4096, "the socket overflows at step " + step);
+            if (step % 10 == 9) {
+                assertTrue(backlog > 0, "the receiver is idle at step " + step);
+                backlog -= 4096;
+                grants.add(monitor.onReceive(LENGTH, step * 10_000));
+            } else {
+                grants.add(BacklogMonitor.NO_NEWS);
+            }
+        }
     }
 }

@@ -75,6 +75,7 @@ record EvenflowTool(
             long fromMs = System.currentTimeMillis() - (long) ((testSeconds + OMIT_SECONDS) * 1000);
             ToolOutput report = new ToolOutput(json);
             Map<BenchMetric, Double> figures = report.received(load, "/end/sum_received");
+            figures.put(BenchMetric.OUR_RATE, report.number("/end/sum_received/bits_per_second") / 1e6);
             figures.put(BenchMetric.RTT, report.number("/end/rtt_us/p50"));
             figures.put(BenchMetric.SENDER_MEMORY, sender.peakResidentMib());
             figures.put(BenchMetric.RECEIVER_MEMORY, server.process().peakResidentMib());

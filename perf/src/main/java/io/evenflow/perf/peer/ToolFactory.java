@@ -56,6 +56,19 @@ public final class ToolFactory {
                 testbed, label, testbed.path("."), List.of(flags), List.of(), timeFactor, new HashMap<>(), false));
     }
 
+    /** Returns Evenflow with flags at the client only, in runs so long that the controller's start hardly counts. */
+    public List<TrafficTool> settledEvenflow(String... clientFlags) {
+        return List.of(new EvenflowTool(
+                testbed,
+                label(clientFlags),
+                testbed.path("."),
+                List.of(),
+                List.of(clientFlags),
+                10,
+                new HashMap<>(),
+                false));
+    }
+
     /** Returns Evenflow with {@code --encrypt}, under a key that is made up. */
     public List<TrafficTool> encryptedEvenflow() throws IOException {
         Path key = Files.writeString(testbed.newFile(), "a key for this benchmark alone");

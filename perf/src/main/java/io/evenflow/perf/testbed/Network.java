@@ -9,6 +9,10 @@ public enum Network {
     VETH("10.77.2.2", "eth0", "--direct", "--no-offload"),
     /** A slow link with delay, and a round trip's worth of drop-tail queue. */
     BOTTLENECK("10.77.2.2", "eth0", "--rate", "15mbit", "--rtt", "50ms", "--queue", "50ms"),
+    // Paths on which the controller sets the rate.
+    FAST_BOTTLENECK("--rate 100mbit"),
+    EVEN_LOSS("--rtt 50ms --loss-every 100"),
+    EVEN_MARKS("--rtt 20ms --mark-every 100"),
     // The paths of the media scenarios.
     CLEAN("--rate 50mbit --rtt 50ms --queue 50ms"),
     LOSS_TENTH(CLEAN, "--both-ways 0.001"),

@@ -49,6 +49,7 @@ public final class LiveStream implements PayloadReader {
     public long jitterNs;
     public double driftPpm;
     public boolean marksPictures;
+    public boolean latencyFromSend;
     public long capacityBytes = Long.MAX_VALUE;
     public int payloadLength = PAYLOAD;
     public Consumer<byte[]> onPlayed = this::check;
@@ -218,8 +219,8 @@ public final class LiveStream implements PayloadReader {
 
     @Override
     public boolean becomeBacklog() {
-        backlog = true;
-        return true;
+backlog = !latencyFromSend;
+        return backlog;
     }
 
     @Override

@@ -50,6 +50,20 @@ class RepairTest {
         assertEquals(2, (double) stream.sent(Counter.REPAIRS_SENT) / stream.received(Counter.PACKETS_REPAIRED), 0.1);
     }
 
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void payloadsOutwaitTheLatencyOnlyIfItCountsFromTheSend(boolean fromSend) {
+        LiveStream stream = new LiveStream(1, 2, 300);
+        stream.latencyFromSend = fromSend;
+        stream.path.settings = stream.path.settings.withMaxBitsPerSecond(1_000_000);
+        // A hundred payloads take over a second at this cap, and in 300 ms at most 28 can leave.
+        stream.open().offerFrame(100).path.run(2 * SECOND);
+        assertEquals(100, stream.delivered + stream.sent(Counter.PAYLOADS_EXPIRED));
+        assertTrue(
+                fromSend ? stream.delivered == 100 : stream.delivered > 0 && stream.delivered <= 28,
+                stream.delivered + " were played");
+    }
+
     private static LiveStream cappedAndLatelyLossy() {
         LiveStream stream = new LiveStream(1, 60, 240);
         stream.path.settings = stream.path.settings.withMaxBitsPerSecond(10_000_000);
@@ -238,5 +252,16 @@ class RepairTest {
         assertEquals(0, stream.delivered);
         stream.path.receiver.connection().close(stream.path.nowNs);
         assertEquals(60, stream.finish().delivered);
+    }
+
+    @Test
+    void aCloseThatArrivesDuringAPauseOfTheHostLosesNothingThatFellDue() {
+        LiveStream stream = new LiveStream(1, 50, 1000).open().offerFrame(5);
+        stream.path.run(500 * MS);
+        stream.path.sender.connection().close(stream.path.nowNs);
+        stream.path.run(MS);
+        // After the pause, the receiver reads its socket before it runs its timers.
+        stream.path.nowNs += SECOND;
+        assertEquals(5, stream.finish().delivered);
     }
 }

@@ -51,13 +51,18 @@ class DeepQueueTest {
             return new long[] {idleNs - path.nowNs};
         };
         path.pace((buffer, offset, maxLength) -> maxLength).open();
-        path.runUntil(() -> idleNs - path.nowNs >= 10 * SECOND);
+        long sendingNs = path.runUntil(() -> idleNs - path.nowNs >= 10 * SECOND);
         (senderCloses ? path.sender : path.receiver).connection().close(path.nowNs);
         long tookNs = path.runUntil(() -> path.isIn(Connection.State.CLOSED));
 
         assertNull(path.sender.connection().failure());
         assertNull(path.receiver.connection().failure());
         assertTrue(tookNs >= 10 * SECOND, tookNs / MS + " ms");
+        // The sender's time ends with its last packet, and the receiver's when that has left the queue.
+        if (senderCloses) {
+            assertEquals(sendingNs, path.sender.local.get(Counter.MEASURED_NS), 0.1 * SECOND);
+            assertEquals(sendingNs + 10 * SECOND, path.sender.peer.get(Counter.MEASURED_NS), 0.2 * SECOND);
+        }
         long sent = path.sender.local.get(Counter.PACKETS_SENT);
         assertEquals(sent, path.receiver.peer.get(Counter.PACKETS_SENT));
         assertEquals(sent, path.sender.peer.get(Counter.PACKETS_RECEIVED));

@@ -81,7 +81,7 @@ class IperfServerTest {
     private static DatagramSocket requestStream(String from) throws IOException {
         DatagramSocket udp = new DatagramSocket(0, InetAddress.ofLiteral(from));
         udp.connect(HERE, port);
-        udp.setSoTimeout(5000);
+        udp.setSoTimeout(30_000);
         udp.send(new DatagramPacket("9876".getBytes(StandardCharsets.US_ASCII), 4));
         return udp;
     }
@@ -104,8 +104,8 @@ class IperfServerTest {
                             .readByte());
             TestProcess vanishing = RealIperf3.start("-c 127.0.0.1 -u -l 100 -t 10 --forceflush -p " + port);
             for (int i = 0; i < 10; i++) {
-                clients.add(RealIperf3.start(
-                        "-c 127.0.0.1 -u -J -t 2 -p " + port + " -l " + (500 + i) + " -b " + (i + 1) * 300_000));
+                clients.add(RealIperf3.start("-c 127.0.0.1 -u -J -p " + port + " -k " + (i + 1) * 200 + " -l "
+                        + (500 + i) + " -b " + (i + 1) * 300_000));
             }
             try (vanishing) {
                 vanishing.await("(connected to)");
@@ -113,7 +113,7 @@ class IperfServerTest {
             for (int i = 0; i < 10; i++) {
                 ParsedJson result = RealIperf3.result(clients.get(i));
                 double sent = result.number("/end/sum_sent/packets");
-                assertTrue(sent > 100, result.toString());
+                assertEquals((i + 1) * 200, sent, 1);
                 assertEquals(sent, result.number("/end/sum_received/packets"));
                 assertEquals(sent * (500 + i), result.number("/end/sum_received/bytes"));
                 assertEquals(0, result.number("/end/sum_received/lost_packets"));

@@ -61,16 +61,19 @@ class LoopbackTest {
 
     @Test
     void aStoppedSenderDoesNotFloodAndShowsTheStall() throws Exception {
-        try (TestProcess server = TestProcess.evenflow("server -1 -B 127.0.0.1 -p 0");
+        try (TestProcess server = TestProcess.evenflow("server -1 --json-stream -i 0.25 -B 127.0.0.1 -p 0");
                 TestProcess client = TestProcess.evenflow(
-                        "client 127.0.0.1 -J --cc none -b 100M -t 5 -i 0.25 -p " + server.port())) {
-            server.await("(\\d\\.\\d\\d-\\d)");
+                        "client 127.0.0.1 -J --cc none -b 100M -t 200 -i 0.25 -p " + server.port())) {
+            server.awaitData(1);
             client.signal("STOP");
             Thread.sleep(2000);
             client.signal("CONT");
-            ParsedJson result = client.result(0);
+            server.awaitData(6);
+            client.signal("TERM");
+            ParsedJson result = client.result(1);
             assertTrue(result.number("/end/counters/skipped_seconds") > 1.5);
-            assertTrue(result.number("/end/sum_sent/bytes") < 3.5 * 100e6 / 8);
+            double runningSeconds = result.number("/end/sum_sent/seconds") - 1.5;
+            assertTrue(result.number("/end/sum_sent/bytes") < runningSeconds * 100e6 / 8);
         }
     }
 

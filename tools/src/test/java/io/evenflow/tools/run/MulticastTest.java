@@ -3,7 +3,6 @@ package io.evenflow.tools.run;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
-import static org.junit.jupiter.api.Assertions.fail;
 
 import io.evenflow.tools.testing.ParsedJson;
 import io.evenflow.tools.testing.TestNetwork;
@@ -11,7 +10,6 @@ import io.evenflow.tools.testing.TestProcess;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Predicate;
 import org.junit.jupiter.api.Tag;
@@ -22,7 +20,10 @@ import org.junit.jupiter.api.parallel.ExecutionMode;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** Real multicast, which never leaves the namespaces of a lab. Hosts b, c and d are 10.77.1.3, 4 and 5. */
+/**
+ * Real multicast, which never leaves the namespaces of a lab. Hosts b, c and d are 10.77.1.3, 4 and 5. GroupTest checks
+ * the rates that a group reaches, and how soon, in virtual time.
+ */
 @Tag("slow")
 class MulticastTest {
     private static final String GROUP = "239.77.0.1";
@@ -30,32 +31,31 @@ class MulticastTest {
     private static final String RECEIVE = "mcast recv " + GROUP + " -J";
     private static final String WAITING = "(Waiting for a sender)";
     private static final int WINDOW_INTERVALS = 6;
-    private static final int PATIENCE_SECONDS = 45;
 
     @TempDir
     Path folder;
 
     @Test
     void followsTheSlowestReceiverAsReceiversComeAndGo() throws Exception {
-        try (TestNetwork lab = new TestNetwork("tc", "--bridge", "20mbit,50mbit,100mbit");
+        try (TestNetwork lab = new TestNetwork("tc", "--bridge", "4mbit,10mbit,25mbit");
                 TestProcess slow = lab.evenflow("b", RECEIVE);
                 TestProcess middling = lab.evenflow("c", RECEIVE);
                 TestProcess fast = lab.evenflow("d", RECEIVE);
                 TestProcess sender = after(lab, SEND, slow, middling, fast)) {
-            settles(sender, 20e6, "10.77.1.3");
+            awaitLimit(sender, 4e6, "10.77.1.3");
             slow.signal("TERM");
             assertTrue(slow.result(1).number("/end/sum_received/packets") > 0);
-            settles(sender, 50e6, "10.77.1.4");
+            awaitLimit(sender, 10e6, "10.77.1.4");
             middling.signal("KILL");
-            settles(sender, 100e6, "10.77.1.5");
+            awaitLimit(sender, 25e6, "10.77.1.5");
             // A relay has no warm-up, which would compete with the running flow.
             try (TestProcess joiner = lab.evenflow("b", "relay tfmcc://" + GROUP + " udp://127.0.0.1:6000")) {
-                settles(sender, 20e6, "10.77.1.3");
+                awaitLimit(sender, 4e6, "10.77.1.3");
                 joiner.signal("KILL");
                 fast.signal("KILL");
             }
             // RFC 4654 §3.3 halves the rate again and again. This is three halvings.
-            awaitWindow(sender, window -> rate(window) < 20e6 / 8);
+            awaitWindow(sender, window -> rate(window) < 4e6 / 8);
         }
     }
 
@@ -96,13 +96,13 @@ class MulticastTest {
     void isHeldBackByNeitherAReceiverBelowTheMinimumNorAStranger() throws Exception {
         String ours = " --key-file " + Files.writeString(folder.resolve("ours"), "the secret that this group shares");
         String theirs = " --key-file " + Files.writeString(folder.resolve("theirs"), "the secret of some other group");
-        try (TestNetwork lab = new TestNetwork("tc", "--bridge", "10mbit,20mbit,2mbit");
+        try (TestNetwork lab = new TestNetwork("tc", "--bridge", "10mbit,20mbit,300kbit");
                 TestProcess stranger = lab.evenflow("b", RECEIVE + theirs);
                 TestProcess member = lab.evenflow("c", RECEIVE + ours);
                 TestProcess slow = lab.evenflow("d", RECEIVE + ours);
-                TestProcess sender = after(lab, SEND + " --min-rate 6M" + ours, stranger, member, slow)) {
+                TestProcess sender = after(lab, SEND + " --min-rate 1M" + ours, stranger, member, slow)) {
             assertTrue(slow.result(1).text("/error").contains("slow"), slow.err());
-            settles(sender, 20e6, "10.77.1.4");
+            awaitLimit(sender, 20e6, "10.77.1.4");
             assertTrue(stranger.result(1).text("/error").contains("another key"), stranger.err());
             assertFalse(sender.out().contains("10.77.1.3"), sender.out());
         }
@@ -116,10 +116,11 @@ class MulticastTest {
                 TestProcess far = lab.evenflow("b", "relay " + group + " udp://10.77.1.2:6000")) {
             for (String ending : List.of("TERM", "KILL", "TERM")) {
                 try (TestProcess near =
-                        lab.evenflow("a", "relay -i 0.1 --max-delay 30 --min-rate 2M udp://:5000 " + group)) {
+                        lab.evenflow("a", "relay -i 0.1 --max-delay 30s --min-rate 2M udp://:5000 " + group)) {
                     near.await("(from: open)");
-                    assertTrue(carriesAll(lab), near.err() + far.err());
+                    // The receiver joins this session only after it has given up on a sender that was killed.
                     near.await("(limited by 10.77.1.3)");
+                    assertEquals(20, lab.probe(20, 100).number("/received"), near.err() + far.err());
                     near.signal(ending);
                     near.status();
                 }
@@ -135,16 +136,6 @@ class MulticastTest {
             assertEquals(0, sender.status());
             assertTrue(sender.err().contains("no receiver reported"), sender.err());
         }
-    }
-
-    /** The first datagrams may pass while a receiver still waits for a sender that was killed. */
-    private static boolean carriesAll(TestNetwork lab) throws Exception {
-        for (int tries = 0; tries < 10; tries++) {
-            if (lab.probe(20, 100).number("/received") >= 20) {
-                return true;
-            }
-        }
-        return false;
     }
 
     /** Starts a sender once its receivers have joined. They spin, so it needs priority where cores are few. */
@@ -172,12 +163,11 @@ class MulticastTest {
         return lab.start("a", "tcpdump -i any -n -v -l -c 1 " + filter);
     }
 
-    /** Waits for three seconds at 70% to 110% of a limit, set by the receiver behind it. */
-    private static void settles(TestProcess sender, double limit, String receiver) throws Exception {
+    /** Waits for three seconds in which one receiver sets the rate, and keeps it within a tenth above its link's. */
+    private static void awaitLimit(TestProcess sender, double link, String receiver) throws Exception {
         awaitWindow(
                 sender,
-                window -> rate(window) >= 0.7 * limit
-                        && rate(window) <= 1.1 * limit
+                window -> rate(window) <= 1.1 * link
                         && window.stream()
                                 .allMatch(each ->
                                         receiver.equals(each.values().get("/data/tfrc/limiting_receiver/host"))));
@@ -195,26 +185,7 @@ class MulticastTest {
 
     /** Waits until the latest intervals, all of them yet to come, pass a check. */
     private static void awaitWindow(TestProcess sender, Predicate<List<ParsedJson>> check) throws Exception {
-        int past = intervals(sender).size();
-        for (int tries = 0; tries < PATIENCE_SECONDS * 4; tries++) {
-            List<String> lines = intervals(sender);
-            List<ParsedJson> window = new ArrayList<>();
-            for (String line : lines.subList(Math.max(past, lines.size() - WINDOW_INTERVALS), lines.size())) {
-                window.add(ParsedJson.parse(line));
-            }
-            if (window.size() == WINDOW_INTERVALS && check.test(window)) {
-                return;
-            }
-            Thread.sleep(250);
-        }
-        fail(sender.err() + sender.out());
-    }
-
-    private static List<String> intervals(TestProcess sender) throws IOException {
-        String out = sender.out();
-        return out.substring(0, out.lastIndexOf('\n') + 1)
-                .lines()
-                .filter(line -> line.contains("allowed_bits_per_second"))
-                .toList();
+        sender.awaitIntervals(all ->
+                all.size() >= WINDOW_INTERVALS && check.test(all.subList(all.size() - WINDOW_INTERVALS, all.size())));
     }
 }

@@ -6,6 +6,8 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import io.evenflow.tools.testing.ParsedJson;
 import io.evenflow.tools.testing.TestNetwork;
 import io.evenflow.tools.testing.TestProcess;
+import java.util.LinkedHashMap;
+import java.util.List;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 
@@ -54,19 +56,36 @@ abstract class NamespaceFixture {
         lab.netlab("run", host, "sh", "-ec", script);
     }
 
-    /** Runs a test, and once it is under way a script on a host. */
+    /**
+     * Starts a test, runs a script on a host once data flows, and stops the test once data flows again. Returns the
+     * client's events under the keys that {@code -J} would give them.
+     */
     ParsedJson during(String flags, String host, String script) throws Exception {
-        server.port();
-        int before = server.out().length();
-        try (TestProcess client = lab.client(flags, server)) {
-            server.await("(?s)^.{" + before + "}.*(Receiving|Sending)");
+        try (TestProcess client = lab.client(flags + " --json-stream -i 0.1 -t 200", server)) {
+            client.awaitData(1);
             shell(host, script);
-            ParsedJson result = client.result(0);
+            // The first few intervals may still hold packets from before the script's end.
+            client.awaitData(8);
+            client.signal("TERM");
+            assertEquals(1, client.status());
+            assertEquals("interrupted", client.events("error").getFirst().text("/data"));
             assertFalse(client.err().contains("GSO"), client.err());
+
+            ParsedJson result = new ParsedJson(new LinkedHashMap<>());
+            copy(client.events("start").getFirst(), result, "/start");
+            List<ParsedJson> intervals = client.events("interval");
+            for (int i = 0; i < intervals.size(); i++) {
+                copy(intervals.get(i), result, "/intervals/" + i);
+            }
+            copy(client.events("end").getFirst(), result, "/end");
             assertEquals(
                     result.number("/end/sum_sent/packets"),
                     result.number("/end/sum_received/packets") + result.number("/end/sum/lost_packets"));
             return result;
         }
+    }
+
+    private static void copy(ParsedJson event, ParsedJson result, String pointer) {
+        event.values().forEach((key, value) -> result.values().put(key.replaceFirst("^/data", pointer), value));
     }
 }

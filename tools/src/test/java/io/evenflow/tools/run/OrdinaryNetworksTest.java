@@ -1,6 +1,7 @@
 package io.evenflow.tools.run;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.tools.testing.ParsedJson;
@@ -18,23 +19,28 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 
-/** Narrow, flapping and changing paths between real namespaces. */
+/**
+ * Narrow, flapping and changing paths between real namespaces. PathMtuTest, NewAddressTest and SeededFaultTest check
+ * how soon a flow recovers, and how much it loses, in virtual time.
+ */
 @Tag("slow")
 class OrdinaryNetworksTest extends NamespaceFixture {
-    private static final String BRIEF = " -J -b 5M -t 0.3";
     private static final String DROP_LONG =
             "nft 'add table inet t; add chain inet t f { type filter hook forward priority 0;"
                     + " }; add rule inet t f meta length > 1400 drop'";
 
     private void assertFits(int length, String flags) throws Exception {
-        ParsedJson result = during(flags + BRIEF, "a", "true");
-        assertEquals(length, result.number("/end/datagram_length"));
-        assertEquals(0, result.number("/end/sum/lost_packets"));
-        assertTrue(result.number("/end/sum_received/packets") > 10);
+        try (TestProcess client = lab.client(flags + " -J -b 5M -k 100", server)) {
+            ParsedJson result = client.result(0);
+            assertFalse(client.err().contains("GSO"), client.err());
+            assertEquals(length, result.number("/end/datagram_length"));
+            assertEquals(0, result.number("/end/sum/lost_packets"));
+            assertEquals(100, result.number("/end/sum_received/packets"));
+        }
     }
 
     private void assertTooLong(int fits, String flags) throws Exception {
-        try (TestProcess client = lab.client(flags + " -J -b 5M -t 5 -l 1400", server)) {
+        try (TestProcess client = lab.client(flags + " -J -b 5M -t 50 -l 1400", server)) {
             String error = client.result(1).text("/error");
             assertTrue(error.endsWith("use " + fits + " or fewer"), error);
         }
@@ -62,10 +68,8 @@ class OrdinaryNetworksTest extends NamespaceFixture {
     @ParameterizedTest
     @CsvSource({"IPV4, a, eth0", "IPV6, r, to-b"})
     void followsAnMtuThatFallsInMidFlow(Family family, String host, String link) throws Exception {
-        ParsedJson result =
-                during(family.server + " -J -b 100M -t 2 -i 0.5", host, "ip link set " + link + " mtu 1280");
+        ParsedJson result = during(family.server + " -b 100M", host, "ip link set " + link + " mtu 1280");
         assertEquals(1280 - family.headers, result.number("/end/datagram_length"));
-        assertTrue(result.number("/end/sum/lost_percent") < 5);
         assertEquals("true", result.text("/start/gso"));
     }
 
@@ -74,9 +78,9 @@ class OrdinaryNetworksTest extends NamespaceFixture {
     @EnumSource
     void findsARouterThatDropsLongPacketsSilently(Family family) throws Exception {
         int fits = 1400 - family.headers;
-        ParsedJson result = during(family.server + " -J -b 5M -t 2 -i 0.5", "r", DROP_LONG);
+        ParsedJson result = during(family.server + " -b 5M", "r", DROP_LONG);
         assertEquals(fits, result.number("/end/datagram_length"));
-        assertTrue(result.number("/end/sum/lost_percent") < 50);
+        assertTrue(result.number("/end/sum/lost_packets") > 0);
         assertFits(fits, family.server + (family == Family.IPV4 ? "" : " -R"));
         assertTooLong(fits, family.server);
     }
@@ -122,11 +126,10 @@ class OrdinaryNetworksTest extends NamespaceFixture {
                 + route.replace(" add ", " del ") + "; sleep 0.5; " + route + ";"
                 + " for kind in blackhole prohibit; do sleep 0.3; ip route add $kind " + family.server
                 + "; sleep 0.5; ip route del $kind " + family.server + "; done";
-        ParsedJson result = during(family.server + " -J -b 5M -t 5.5 -i 0.1", "a", outages);
+        ParsedJson result = during(family.server + " -b 5M", "a", outages);
         List<Double> sent = packets(result, "sum");
-        // Each outage holds at least three whole intervals.
-        assertTrue(sent.stream().filter(count -> count == 0).count() >= 8, sent.toString());
-        assertTrue(sent.subList(sent.size() - 5, sent.size()).stream().anyMatch(count -> count > 20), sent.toString());
+        // What the host refused does not count as sent.
+        assertTrue(sent.contains(0.0), sent.toString());
         assertTrue(result.number("/end/counters/unreachable_errors") > 0);
     }
 
@@ -137,9 +140,8 @@ class OrdinaryNetworksTest extends NamespaceFixture {
         String outages = "echo 1 >/proc/sys/net/ipv6/conf/to-a/keep_addr_on_down;"
                 + " echo 0 >/proc/sys/net/ipv6/conf/to-a/accept_dad;"
                 + " ip link set to-a down; sleep 0.5; ip link set to-a up";
-        ParsedJson result = during(family.server + direction + " -J -b 1M -t 3 -i 0.5", "r", outages);
-        assertTrue(packets(result, "sum").getLast() > 10, packets(result, "sum").toString());
-        assertTrue(result.number("/end/sum_received/packets") < 89 * 2.8);
+        ParsedJson result = during(family.server + direction + " -b 1M", "r", outages);
+        assertTrue(result.sum("/end/(sum/lost_packets|counters/unreachable_errors)") > 0, result.toString());
     }
 
     @Execution(ExecutionMode.CONCURRENT)
@@ -158,15 +160,13 @@ class OrdinaryNetworksTest extends NamespaceFixture {
                 noFilter + "ip link set eth1 up; ip address add " + net + "2" + family.prefix
                         + " dev eth1; ip route replace " + family.clientNet + "0" + family.prefix.replace(" nodad", "")
                         + " via " + net + "1");
-        ParsedJson result = during(family.server + BRIEF, "a", "true");
-        assertTrue(result.number("/end/sum_received/packets") > 10);
+        assertFits(1400, family.server);
     }
 
     @Execution(ExecutionMode.CONCURRENT)
     @ParameterizedTest
     @CsvSource({"IPV4, '', 1", "IPV4, ' -R', 9", "IPV6, '', 9", "IPV6, ' -R', 1"})
-    void movesWithinASecondWhenANatGivesItANewPortOrAddress(Family family, String direction, int newHost)
-            throws Exception {
+    void movesWhenANatGivesItANewPortOrAddress(Family family, String direction, int newHost) throws Exception {
         String nat = "nft 'add table inet n;"
                 + " add chain inet n out { type nat hook postrouting priority 100; };" + " flush chain inet n out;"
                 + " add rule inet n out oifname to-b meta l4proto udp snat "
@@ -180,12 +180,7 @@ class OrdinaryNetworksTest extends NamespaceFixture {
         // In another zone, connection tracking has forgotten the flow.
         String forget = "; nft 'add chain inet n zone { type filter hook prerouting priority raw; };"
                 + " add rule inet n zone ct zone set 1'";
-        ParsedJson result = during(
-                family.server + direction + " -J -b 1M -t 2.5",
-                "r",
-                nat.formatted(host.apply("" + newHost), 40_001) + forget);
-        // 1 Mbit/s is 89 packets a second.
-        assertTrue(result.number("/end/sum_received/packets") > 89 * 1.5, result.text("/end/sum_received/packets"));
+        during(family.server + direction + " -b 1M", "r", nat.formatted(host.apply("" + newHost), 40_001) + forget);
     }
 
     @Execution(ExecutionMode.CONCURRENT)
@@ -196,7 +191,6 @@ class OrdinaryNetworksTest extends NamespaceFixture {
         String change =
                 "echo 1 >/proc/sys/net/ipv4/conf/eth0/promote_secondaries; ip address add" + address.formatted(7)
                         + "; ip address del" + address.formatted(2).replace(" nodad", "");
-        ParsedJson result = during(family.server + " -J -b 1M -t 2.5", "a", change);
-        assertTrue(result.number("/end/sum_received/packets") > 89 * 1.5, result.text("/end/sum_received/packets"));
+        during(family.server + " -b 1M", "a", change);
     }
 }

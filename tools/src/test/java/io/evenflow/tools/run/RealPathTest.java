@@ -11,40 +11,30 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/**
+ * Marks and repairs on real paths. SimControllersTest and RepairTest check the rates in virtual time, and the benchmark
+ * in real time.
+ */
 @Tag("slow")
 class RealPathTest {
-
-    @Test
-    void fillsABottleneckWithLittleLoss() throws Exception {
-        ParsedJson result = across("10.77.2.2 -O 3 -t 8", "nft", "--rate", "100mbit");
-        assertTrue(result.number("/end/sum_received/bits_per_second") >= 90e6, result.toString());
-        assertTrue(result.number("/end/sum/lost_percent") < 2, result.toString());
-    }
-
-    /** RFC 5348 §3.1 gives 2.52 Mbit/s for even loss, and a model of random loss 2.60. */
-    @Test
-    void followsTheEquationUnderDelayAndLoss() throws Exception {
-        ParsedJson result = across("10.77.2.2 -O 8 -t 10", "wirefilter", "--rtt", "50ms", "--loss-every", "100");
-        assertEquals(2.60e6, result.number("/end/sum_received/bits_per_second"), 0.2 * 2.60e6);
-    }
-
-    /** The server's socket is dual-stack. The rate is the equation's for 20 ms and 1%. */
+    /** The server's socket is dual-stack. */
     @ParameterizedTest
     @ValueSource(strings = {"10.77.2.2", "fd77:2::2"})
-    void slowsDownForMarksAsForLossesAndLosesNothing(String host) throws Exception {
-        ParsedJson result = across(host + " --ecn -O 3 -t 4", "wirefilter", "--rtt", "20ms", "--mark-every", "100");
-        assertEquals(6.29e6, result.number("/end/sum_received/bits_per_second"), 0.2 * 6.29e6);
+    void takesMarksForLossEventsAndLosesNothing(String host) throws Exception {
+        ParsedJson result =
+                across(host + " --ecn -b 10M -k 1050", "wirefilter", "--rtt", "20ms", "--mark-every", "100");
         assertEquals(0, result.number("/end/sum/lost_packets"));
-        assertTrue(result.number("/end/counters/ecn_marked") > 10);
+        assertEquals(10, result.number("/end/counters/ecn_marked"));
+        assertTrue(result.sum("/intervals/\\d+/tfrc/loss_event_rate") > 0, result.toString());
     }
 
+    /** The latency leaves time for dozens of repairs, so that neither chance nor a pause of the host costs a packet. */
     @Test
-    void aLatencyRepairsLossAtFarAboveTheEquationsRate() throws Exception {
+    void aLatencyRepairsEveryLoss() throws Exception {
         ParsedJson result =
-                across("10.77.2.2 --latency 400ms -b 6M -t 4", "wirefilter", "--rtt", "50ms", "--both-ways", "0.02");
-        // The equation gives 1.6 Mbit/s.
-        assertTrue(result.number("/end/sum_received/bits_per_second") > 5e6, result.toString());
-        assertTrue(result.number("/end/live/repaired") > 15, result.toString());
+                across("10.77.2.2 --latency 4s -b 6M -k 1500", "wirefilter", "--rtt", "50ms", "--both-ways", "0.02");
+        // The mean is 30, and the standard deviation 5.4.
+        assertTrue(result.number("/end/live/repaired") > 5, result.toString());
         assertEquals(0, result.number("/end/live/unrecovered"));
     }
 

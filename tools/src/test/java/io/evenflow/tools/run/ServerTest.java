@@ -139,10 +139,10 @@ class ServerTest {
     @Test
     void refusesOrNarrowsWhatIsBeyondItsLimits() throws Exception {
         try (TestProcess server = TestProcess.evenflow(
-                        "server -B 127.0.0.1 -p 0 --max-clients 2 --max-rate 3M --max-duration 2");
+                        "server -B 127.0.0.1 -p 0 --max-clients 2 --max-rate 3M --max-duration 5");
                 Engine engine = Engine.start()) {
             String address = "tfrc://127.0.0.1:" + server.port();
-            FlowSettings timed = SLOW.withDuration(Duration.ofSeconds(2));
+            FlowSettings timed = SLOW.withDuration(Duration.ofSeconds(5));
             assertRefused(engine, address, SLOW, "--max-duration");
             assertRefused(engine, address, timed.withOmit(Duration.ofSeconds(1)), "--max-duration");
             assertRefused(engine, address, timed.withMaxBitsPerSecond(3_000_001), "--max-rate");

@@ -7,7 +7,6 @@ import io.evenflow.Engine;
 import io.evenflow.EngineSettings;
 import io.evenflow.Flow;
 import io.evenflow.PayloadSource;
-import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tools.testing.Ports;
 import io.evenflow.tools.testing.TestProcess;
@@ -27,13 +26,10 @@ class StartUpTest {
         FlowSettings brief = FlowSettings.defaults().withPacketLimit(10);
         try (Engine engine = Engine.start();
                 TestProcess server = TestProcess.evenflow("server -B 127.0.0.1 -p " + port)) {
-            // A handshake is repeated until the port is bound, which is before the warm-up begins.
-            Flow slow;
-            int tries = 0;
-            do {
-                slow = engine.openSender(address, brief.withMaxBitsPerSecond(1_000_000), PayloadSource.filler());
-                assertTrue(slow.awaitClosed(Duration.ofSeconds(20)));
-            } while (slow.failureCause().equals(Optional.of(FailureCause.NOT_LISTENING)) && ++tries < 10);
+            // The port is bound before the warm-up begins.
+            Ports.awaitBound(server.pid(), port);
+            Flow slow = engine.openSender(address, brief.withMaxBitsPerSecond(1_000_000), PayloadSource.filler());
+            assertTrue(slow.awaitClosed(Duration.ofSeconds(20)));
             server.await("(Listening)");
             Flow later = engine.openSender(address, brief, PayloadSource.filler());
             assertTrue(later.awaitClosed(Duration.ofSeconds(20)));

@@ -117,4 +117,14 @@ class TestMonitorTest {
                 .toList();
         assertEquals(List.of("0.000 1.000", "1.000 1.000"), startsAndLengths);
     }
+
+    @Test
+    void aSecondHasTenIntervalsOfATenth() {
+        IntervalSchedule schedule = new IntervalSchedule(0, 1000 * MS, 100 * MS);
+        for (long tenth = 0; tenth < 9; tenth++) {
+            assertEquals((tenth + 1) * 100 * MS, schedule.boundaryAfter(tenth * 100 * MS));
+        }
+        // The last ends with the flow.
+        assertEquals(IntervalSchedule.NEVER, schedule.boundaryAfter(900 * MS));
+    }
 }

@@ -67,7 +67,7 @@ class TrueSummaryTest {
                     tc filter add dev to-b parent 1: prio 2 protocol ipv6 u32 match u32 0 0 flowid 1:2
                     """;
             lab.netlab("run", "r", "sh", "-ec", queues);
-            String flags = " -J --cc none -b 390k -l 1024 -t 12";
+            String flags = " -J --cc none -b 390k -l 1024 -k 570";
             try (TestProcess server = lab.server("");
                     TestProcess four = lab.client("10.77.2.2" + flags, server);
                     TestProcess six = lab.client("fd77:2::2" + flags, server)) {
@@ -77,10 +77,11 @@ class TrueSummaryTest {
                     assertEquals(
                             result.number("/end/sum_sent/packets"), received + result.number("/end/sum/lost_packets"));
                     assertEquals(received, result.sum("/intervals/\\d+/sum_received/packets"));
-                    assertEquals(12, result.number("/end/sum_sent/seconds"), 0.1);
-                    assertEquals(12 + 10, result.number("/end/sum_received/seconds"), 1);
-                    // The link also carries 42 or 62 bytes of headers with each 1024.
-                    assertEquals(95_000, result.number("/end/sum_received/bits_per_second"), 4000);
+                    // The link also carries 42 or 62 bytes of headers with each 1024. A rate over the sender's time
+                    // alone would be nearly twice the link's. DeepQueueTest checks both times in virtual time.
+                    double rate = result.number("/end/sum_received/bits_per_second");
+                    assertTrue(rate < 99_000, rate + " bit/s");
+                    assertEquals(received * 1024 * 8 / result.number("/end/sum_received/seconds"), rate, 1);
                     assertTrue(result.text("/end/loss_diagnosis").startsWith("the rate is above the path's"));
                 }
             }
@@ -93,8 +94,8 @@ class TrueSummaryTest {
         try (TestNetwork lab = new TestNetwork("ip")) {
             lab.netlab("run", "r", "sh", "-c", "ip link set to-a mtu 1280; ip link set to-b mtu 1280");
             try (TestProcess server = lab.server("");
-                    TestProcess four = lab.client("10.77.2.2 -J -b 1M -t 0.5", server);
-                    TestProcess six = lab.client("fd77:2::2 -J -R -b 1M -t 0.5", server)) {
+                    TestProcess four = lab.client("10.77.2.2 -J -b 1M -k 40", server);
+                    TestProcess six = lab.client("fd77:2::2 -J -R -b 1M -k 40", server)) {
                 assertFits(four, 1280 - 20 - 8);
                 assertFits(six, 1280 - 40 - 8);
                 server.await("(Length +1252 bytes)");

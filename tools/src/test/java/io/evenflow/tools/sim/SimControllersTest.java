@@ -6,14 +6,12 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import io.evenflow.tools.testing.ParsedJson;
 import io.evenflow.tools.testing.SimRuns;
 import java.io.IOException;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The production controllers on simulated paths, against the RFCs' tables and models. */
-@Tag("slow")
 class SimControllersTest {
     /** The model is a round-by-round calculation from RFC 5348 alone. */
     @ParameterizedTest

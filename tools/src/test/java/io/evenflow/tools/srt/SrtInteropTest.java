@@ -1,7 +1,6 @@
 package io.evenflow.tools.srt;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
-import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
@@ -13,18 +12,21 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Streams to and from libsrt between namespaces, and what Wireshark makes of them. */
+/**
+ * Streams to and from libsrt between namespaces, and what Wireshark makes of them. SrtStreamTest checks the same path
+ * at a short latency, in virtual time.
+ */
 @Tag("slow")
 class SrtInteropTest {
     private static final int PAIRINGS = 16;
 
     /**
-     * A latency of 240 ms leaves this much after three repairs of 65 ms each. A longer pause of the host costs a
-     * repair, whoever sends, so the path is then not the one under test.
+     * Drops 2% in each direction, except of the handshakes from libsrt's listeners. srt-live-transmit stops listening
+     * once it has answered a caller, so it would never repeat a lost answer.
      */
-    private static final long MAX_PAUSE_MS = 45;
-
-    private static final int MAX_RUNS = 3;
+    private static final String LOSS = "add table inet t; add chain inet t c { type filter hook forward priority 0; };"
+            + " add rule inet t c iifname to-b udp sport 9000-9015 @th,64,16 0x8000 accept;"
+            + " add rule inet t c numgen random mod 50 0 drop";
 
     @TempDir
     Path folder;
@@ -47,30 +49,22 @@ class SrtInteropTest {
         }
     }
 
-    /**
-     * Runs the pairings and a refusal, and captures them. Returns false if payloads are missing after a pause, unless
-     * this is the last run. Any other difference fails the test at once.
-     */
-    private boolean exchange(boolean lastRun) throws Exception {
-        try (TestNetwork lab = new TestNetwork("wirefilter", "--rtt", "60ms", "--both-ways", "0.02");
+    /** Runs the pairings and a refusal, and captures them. */
+    private void exchange() throws Exception {
+        try (TestNetwork lab = new TestNetwork("wirefilter", "--rtt", "60ms");
                 TestProcess capture = lab.start(
                         "a",
                         "tcpdump -Z root --immediate-mode -B 32768 -U -n -i eth0 -s 700 -w "
                                 + folder.resolve("all.pcap") + " udp")) {
+            lab.netlab("run", "r", "nft", LOSS);
             capture.await("(listening on)");
             try (TestProcess run = lab.java("a", SrtPairings.class, lab.namespace("b"))) {
                 assertEquals(0, run.status(), run.err());
                 String verdicts = run.out();
-                assertFalse(verdicts.contains("is damaged"), verdicts);
                 long identical = verdicts.lines()
                         .filter(line -> line.endsWith(" identical"))
                         .distinct()
                         .count();
-                long pauseMs = Long.parseLong(run.await("longest pause (\\d+) ms"));
-                if (identical < PAIRINGS && pauseMs > MAX_PAUSE_MS && !lastRun) {
-                    System.err.println("Repeating a run in which the host paused:\n" + verdicts);
-                    return false;
-                }
                 assertEquals(PAIRINGS, identical, verdicts);
             }
             try (TestProcess relay = lab.evenflow("a", "relay srt://:9016?streamid=a -");
@@ -82,7 +76,6 @@ class SrtInteropTest {
             capture.signal("INT");
             capture.status();
         }
-        return true;
     }
 
     @Test
@@ -91,10 +84,7 @@ class SrtInteropTest {
                 TestProcess.succeeds(
                         "sh", "-c", "command -v srt-live-transmit && command -v tshark && command -v tcpdump"),
                 "needs srt-live-transmit, tshark and tcpdump");
-        boolean done = false;
-        for (int run = 1; !done; run++) {
-            done = exchange(run == MAX_RUNS);
-        }
+        exchange();
         assertEquals(
                 List.of(),
                 tshark(

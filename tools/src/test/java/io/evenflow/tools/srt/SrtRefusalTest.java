@@ -93,14 +93,10 @@ class SrtRefusalTest {
             String ours, String theirs, FailureCause cause, String weSay, String theySay) throws Exception {
         int port = Ports.free();
         try (TestProcess listener = libsrt("srt://:" + port + theirs)) {
-            EvenflowException failure;
-            int attempts = 0;
-            do {
-                Thread.sleep(50);
-                failure = assertThrows(
-                        EvenflowException.class,
-                        engine.openSender("srt://127.0.0.1:" + port + ours, FlowSettings.defaults())::awaitOpen);
-            } while (failure.failureCause() == FailureCause.NOT_LISTENING && ++attempts < 200);
+            Ports.awaitBound(listener.pid(), port);
+            EvenflowException failure = assertThrows(
+                    EvenflowException.class,
+                    engine.openSender("srt://127.0.0.1:" + port + ours, FlowSettings.defaults())::awaitOpen);
             assertEquals(cause, failure.failureCause(), failure.getMessage());
             assertTrue(failure.getMessage().contains(weSay), failure.getMessage());
             listener.await("(?i)(" + theySay + ")");

@@ -7,22 +7,18 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.SplittableRandom;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 
-/**
- * Compares each payload that arrives with a stream of numbered, random ones. It allocates nothing, since a garbage
- * collection would stop the flows for a good part of their latency.
- */
+/** Compares each payload that arrives with a stream of numbered, random ones. */
 final class StreamCheck implements PayloadHandler {
     static final int PAYLOAD = 1316;
     static final int PAYLOADS = 490;
     static final byte[] STREAM = new byte[PAYLOAD * PAYLOADS];
 
-    /** The first half second may have gaps. Neither end knows the round trip yet, and this JVM is cold. */
-    private static final int LEADING = 100;
-
-    /** So may the end, since libsrt never repairs a stream's last packets. */
+    /** The end may have gaps, since libsrt never repairs a stream's last packets. */
     private static final int TRAILING = 40;
 
     static {
@@ -34,11 +30,12 @@ final class StreamCheck implements PayloadHandler {
 
     private final ByteBuffer payload = ByteBuffer.allocate(PAYLOAD);
     private final BitSet missing = new BitSet(PAYLOADS);
+    private final CountDownLatch passed = new CountDownLatch(1);
     private int next;
     private int wrong;
 
     StreamCheck() {
-        missing.set(LEADING, PAYLOADS - TRAILING);
+        missing.set(0, PAYLOADS - TRAILING);
     }
 
     @Override
@@ -54,6 +51,9 @@ final class StreamCheck implements PayloadHandler {
         } else {
             wrong++;
         }
+        if (next >= PAYLOADS - TRAILING) {
+            passed.countDown();
+        }
     }
 
     /** Takes the payloads from a pipe, until it ends. */
@@ -68,8 +68,12 @@ final class StreamCheck implements PayloadHandler {
         }
     }
 
-    /** Returns "identical", or how the stream differs. */
-    synchronized String verdict() {
+    /** Waits until the stream has played, and returns "identical", or how it differs. */
+    String awaitVerdict() throws InterruptedException {
+        return passed.await(30, TimeUnit.SECONDS) ? verdict() : "stopped early, and " + verdict();
+    }
+
+    private synchronized String verdict() {
         if (wrong > 0) {
             return "is damaged: " + wrong + " payloads are changed, repeated or out of order";
         }

@@ -10,14 +10,16 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** A process that a test started, and ends. */
 public final class TestProcess implements AutoCloseable {
     public static final Path BIN = Path.of("../bin").toAbsolutePath();
-    private static final int PATIENCE_SECONDS = 60;
+    static final int PATIENCE_SECONDS = 60;
 
     private final Path out = Files.createTempFile("evenflow", ".out");
     private final Path err = Files.createTempFile("evenflow", ".err");
@@ -88,20 +90,64 @@ public final class TestProcess implements AutoCloseable {
 
     /** Waits for a pattern in either output, and returns its first group. */
     public String await(String regex) throws IOException, InterruptedException {
-        for (int tries = 0; tries < PATIENCE_SECONDS * 20; tries++) {
+        Pattern pattern = Pattern.compile(regex);
+        return await(regex, () -> pattern.matcher(out() + err()).results().findFirst())
+                .group(1);
+    }
+
+    private interface Search<T> {
+        Optional<T> find() throws IOException;
+    }
+
+    private <T> T await(String what, Search<T> search) throws IOException, InterruptedException {
+        for (int looks = 0; looks < PATIENCE_SECONDS * 20; looks++) {
             boolean alive = process.isAlive();
-            var match = Pattern.compile(regex).matcher(out() + err());
-            if (match.find()) {
-                return match.group(1);
+            Optional<T> found = search.find();
+            if (found.isPresent()) {
+                return found.get();
             }
             assertTrue(alive, err());
             Thread.sleep(50);
         }
-        return fail("never printed " + regex);
+        return fail("never printed " + what + ":\n" + err() + out());
     }
 
     public String port() throws IOException, InterruptedException {
         return await("Listening on \\S*:(\\d+) ");
+    }
+
+    public long pid() {
+        return process.pid();
+    }
+
+    /** Returns the events that {@code --json-stream} has printed so far. */
+    public List<ParsedJson> events(String kind) throws IOException {
+        String printed = out();
+        List<ParsedJson> events = new ArrayList<>();
+        for (String line :
+                printed.substring(0, printed.lastIndexOf('\n') + 1).lines().toList()) {
+            if (line.contains("\"event\":\"" + kind + "\"")) {
+                events.add(ParsedJson.parse(line));
+            }
+        }
+        return events;
+    }
+
+    /** Waits until the intervals that {@code --json-stream} prints from now on meet a condition. */
+    public void awaitIntervals(Predicate<List<ParsedJson>> condition) throws IOException, InterruptedException {
+        int past = events("interval").size();
+        await("the awaited intervals", () -> {
+            List<ParsedJson> all = events("interval");
+            return Optional.of(all.subList(past, all.size())).filter(condition);
+        });
+    }
+
+    /** Waits for so many more of those intervals in which the receiver got something. */
+    public void awaitData(int intervals) throws IOException, InterruptedException {
+        awaitIntervals(all -> all.stream()
+                        .filter(each -> each.sum("/data/sum_received/bytes") > 0)
+                        .count()
+                >= intervals);
     }
 
     public void signal(String name) throws InterruptedException {
