@@ -63,6 +63,8 @@ final class BenchScenarios {
     private static final ToolChoice RELAYS = new ToolChoice("evenflow", (tools, _) -> tools.evenflowRelays("tfrc"));
     private static final ToolChoice SRT = new ToolChoice("srt", (tools, _) -> tools.srtRelays());
 
+    private static final ToolChoice SMALL_FILE = new ToolChoice("small-file", (tools, _) -> tools.fileRelays(400));
+    private static final ToolChoice TEST = new ToolChoice("test", (tools, _) -> tools.evenflow());
     private static final ToolChoice ENCRYPTED = new ToolChoice("evenflow", (tools, _) -> tools.encryptedEvenflow());
     private static final ToolChoice OPENSSL = new ToolChoice("openssl", (tools, _) -> tools.openSslSpeed());
 
@@ -218,6 +220,23 @@ final class BenchScenarios {
                     List.of(BenchMetric.CORES, LOSS),
                     List.of(RELAYS, SRT),
                     List.of(atMost(BenchMetric.CORES, 1, SRT))),
+            new BenchScenario(
+                    "file",
+                    "Two relays that copy a file",
+                    new Load(LOOPBACK, 0, LENGTH, true),
+                    List.of(RATE, SENDER_MEMORY, RECEIVER_MEMORY),
+                    List.of(new ToolChoice("evenflow", (tools, _) -> tools.fileRelays(4000)), SMALL_FILE, TEST),
+                    List.of(
+                            atLeast(RATE, 5),
+                            atMost(SENDER_MEMORY, 1.05, SMALL_FILE),
+                            atMost(RECEIVER_MEMORY, 1.05, SMALL_FILE))),
+            new BenchScenario(
+                    "file-wan",
+                    "The same over 50 Mbit/s, at an RTT of 40 ms",
+                    new Load(Network.WIDE_AREA, 0, LENGTH, true),
+                    List.of(BenchMetric.OUR_RATE),
+                    List.of(new ToolChoice("evenflow", (tools, _) -> tools.fileRelays(100))),
+                    List.of(atLeast(BenchMetric.OUR_RATE, 0.85 * 50))),
             new BenchScenario(
                     "srt-cpu",
                     "The same over SRT",

@@ -34,6 +34,13 @@ final class MediaScenarios {
     static final List<BenchScenario> ALL = List.of(
             lossy("loss-0.1", "0.1% loss", Network.LOSS_TENTH),
             lossy("loss-1", "1% loss", Network.LOSS_1),
+            new BenchScenario(
+                    "defaults",
+                    "1% loss, and no flags",
+                    load(Network.LOSS_1),
+                    DELIVERY,
+                    trace("camera", MediaRelay.DEFAULT_LATENCY, Disturbance.NONE),
+                    List.of(atMost(UNDELIVERED, 0.1))),
             lossy("loss-5", "5% loss", Network.LOSS_5),
             lossy("bursts", "2% loss in bursts of 10, and 10 ms of jitter", Network.BURSTS),
             new BenchScenario(

@@ -84,7 +84,10 @@ public final class FlowFactory {
         ProtocolEntry protocol = (ProtocolEntry) address.protocol();
         String streamId = address.options().get("streamid");
         FlowSettings checked = SettingsCheck.check(
-                protocol, streamId == null ? asked : asked.withStreamId(PercentEscapes.decode(streamId)));
+                protocol,
+                streamId == null
+                        ? asked
+                        : SettingsCheck.explained(() -> asked.withStreamId(PercentEscapes.decode(streamId))));
         Map<String, String> options = PassphraseFile.resolve(address);
         SettingsCheck.requireSecretToEncrypt(protocol, checked, options);
         if (checked.minBitsPerSecond() > 0 && protocol.has(Ability.HANDSHAKE)) {

@@ -11,6 +11,9 @@ public enum MediaRelay {
     SRT("SRT"),
     RIST("RIST");
 
+    /** In place of a latency: each program is left to its own default. */
+    public static final int DEFAULT_LATENCY = 0;
+
     static final int INPUT_PORT = 5000;
     static final int OUTPUT_PORT = 5002;
 
@@ -31,23 +34,16 @@ public enum MediaRelay {
 
     ProcessCommand receiver(Testbed testbed, int latencyMs) {
         return switch (this) {
-            case EVENFLOW ->
-                ProcessCommand.of(
-                        testbed.path("bin/evenflow"),
-                        "relay",
-                        "tfrc://:" + LINK_PORT,
-                        OUTPUT,
-                        "--latency",
-                        latencyMs + "ms");
+            case EVENFLOW -> evenflow(testbed, "tfrc://:" + LINK_PORT, OUTPUT, latencyMs);
             case SRT, EVENFLOW_SRT ->
-                ProcessCommand.of("srt-live-transmit", "srt://:" + LINK_PORT + "?latency=" + latencyMs, OUTPUT);
+                ProcessCommand.of("srt-live-transmit", "srt://:" + LINK_PORT + query("latency", latencyMs), OUTPUT);
             case RIST ->
                 ProcessCommand.of(
                         "ristreceiver",
                         "-S",
                         0,
                         "-i",
-                        "rist://@0.0.0.0:" + LINK_PORT + "?buffer=" + latencyMs,
+                        "rist://@0.0.0.0:" + LINK_PORT + query("buffer", latencyMs),
                         "-o",
                         OUTPUT);
         };
@@ -55,18 +51,11 @@ public enum MediaRelay {
 
     ProcessCommand sender(Testbed testbed, String host, int latencyMs) {
         String peer = host + ":" + LINK_PORT;
+        String srt = "srt://" + peer + query("latency", latencyMs);
         return switch (this) {
-            case EVENFLOW ->
-                ProcessCommand.of(
-                        testbed.path("bin/evenflow"), "relay", INPUT, "tfrc://" + peer, "--latency", latencyMs + "ms");
-            case EVENFLOW_SRT ->
-                ProcessCommand.of(
-                        testbed.path("bin/evenflow"), "relay", INPUT, "srt://" + peer + "?latency=" + latencyMs);
-            case SRT ->
-                ProcessCommand.of(
-                        "srt-live-transmit",
-                        INPUT + "?rcvbuf=" + INPUT_BUFFER_BYTES,
-                        "srt://" + peer + "?latency=" + latencyMs);
+            case EVENFLOW -> evenflow(testbed, INPUT, "tfrc://" + peer, latencyMs);
+            case EVENFLOW_SRT -> evenflow(testbed, INPUT, srt, DEFAULT_LATENCY);
+            case SRT -> ProcessCommand.of("srt-live-transmit", INPUT + "?rcvbuf=" + INPUT_BUFFER_BYTES, srt);
             case RIST ->
                 ProcessCommand.of(
                         "ristsender",
@@ -75,8 +64,17 @@ public enum MediaRelay {
                         "-i",
                         INPUT.replace("//", "//@"),
                         "-o",
-                        "rist://" + peer + "?buffer=" + latencyMs);
+                        "rist://" + peer + query("buffer", latencyMs));
         };
+    }
+
+    private static ProcessCommand evenflow(Testbed testbed, String from, String to, int latencyMs) {
+        ProcessCommand relay = ProcessCommand.of(testbed.path("bin/evenflow"), "relay", from, to);
+        return latencyMs == DEFAULT_LATENCY ? relay : relay.add("--latency", latencyMs + "ms");
+    }
+
+    private static String query(String key, int latencyMs) {
+        return latencyMs == DEFAULT_LATENCY ? "" : "?" + key + "=" + latencyMs;
     }
 
     /** Returns what the sender prints once it is connected. */

@@ -63,6 +63,8 @@ public final class FileRelayTool implements TrafficTool {
                 return Map.of(
                         BenchMetric.RATE,
                         gigabitsPerSecond,
+                        BenchMetric.OUR_RATE,
+                        1000 * gigabitsPerSecond,
                         BenchMetric.SENDER_MEMORY,
                         sender.peakResidentMib(),
                         BenchMetric.RECEIVER_MEMORY,

@@ -102,6 +102,11 @@ public final class ToolFactory {
         return List.of(RelayPair.evenflow(testbed, label, scheme, testbed.path("."), List.of(senderFlags)));
     }
 
+    /** Returns two relays that copy a file of that size. */
+    public List<TrafficTool> fileRelays(int megabytes) throws IOException {
+        return List.of(new FileRelayTool(testbed, megabytes));
+    }
+
     /** Returns the search for the highest rate through two of Evenflow's SRT relays, fed by pipes or by UDP. */
     public List<TrafficTool> lossFreeRate(boolean pipes) {
         return List.of(new LossFreeRate(testbed, true, pipes));

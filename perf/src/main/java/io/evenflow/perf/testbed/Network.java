@@ -11,6 +11,8 @@ public enum Network {
     BOTTLENECK("10.77.2.2", "eth0", "--rate", "15mbit", "--rtt", "50ms", "--queue", "50ms"),
     // Paths on which the controller sets the rate.
     FAST_BOTTLENECK("--rate 100mbit"),
+    /** A wide-area link with a round trip's worth of queue. */
+    WIDE_AREA("--rate 50mbit --rtt 40ms --queue 40ms"),
     EVEN_LOSS("--rtt 50ms --loss-every 100"),
     EVEN_MARKS("--rtt 20ms --mark-every 100"),
     // The paths of the media scenarios.

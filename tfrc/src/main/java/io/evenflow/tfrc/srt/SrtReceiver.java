@@ -96,7 +96,7 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
         long expected = pipeline.window().next();
         long number = SrtPacket.number(initialSequence, sequence, expected);
         // Only an outage explains a packet beyond the window, and then nothing is left to play.
-        boolean beyond = acknowledger == null && playout().playDueNs() == NEVER
+        boolean beyond = (acknowledger == null && playout().playDueNs() == NEVER)
                 ? number - expected > MAX_GAP
                 : number >= playout().firstMissing() + playout().room();
         if (number < 0 || beyond || length > settings().datagramLength()) {

@@ -219,7 +219,7 @@ public final class LiveStream implements PayloadReader {
 
     @Override
     public boolean becomeBacklog() {
-backlog = !latencyFromSend;
+        backlog = !latencyFromSend;
         return backlog;
     }
 

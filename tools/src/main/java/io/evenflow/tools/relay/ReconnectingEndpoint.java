@@ -10,6 +10,7 @@ import io.evenflow.SocketInfo;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Secrets;
 import io.evenflow.tools.report.HumanFormat;
 import io.evenflow.tools.run.AdmissionPolicy;
 import io.evenflow.tools.run.Console;
@@ -227,7 +228,7 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
         FlowSettings settings = flow.settings();
         console.warn(name + ": open, " + HumanFormat.address(socket.remoteAddress()) + ", socket buffer "
                 + HumanFormat.size(socket.bufferBytes())
-                + (settings.streamId().isEmpty() ? "" : ", stream ID " + settings.streamId())
+                + (settings.streamId().isEmpty() ? "" : ", stream ID " + Secrets.maskStreamId(settings.streamId()))
                 + (settings.latency().isZero()
                         ? ""
                         : ", latency "

@@ -129,8 +129,8 @@ public final class SrtPairings {
             try (Flow flow = opened.get(30, TimeUnit.SECONDS)) {
                 flow.awaitOpen();
                 if (!sends) {
- awaitConnected(peer);
-}
+                    awaitConnected(peer);
+                }
                 play(flow, peer.getOutputStream());
                 return (calls ? "caller " : "listener ") + (sends ? "sends " : "receives ") + keyLength + " "
                         + check.awaitVerdict();
@@ -143,7 +143,9 @@ public final class SrtPairings {
 
     /** srt-live-transmit discards its input until it has said that it is connected. */
     private static void awaitConnected(Process peer) throws IOException {
-        if (peer.errorReader().lines().noneMatch(line -> line.matches("Accepted SRT target connection|SRT target connected"))) {
+        if (peer.errorReader()
+                .lines()
+                .noneMatch(line -> line.matches("Accepted SRT target connection|SRT target connected"))) {
             throw new IOException("srt-live-transmit ended before it was connected");
         }
     }
