@@ -30,9 +30,9 @@ class SrtFileTest {
         Path file = Files.write(folder.resolve("file"), bytes);
         Path copy = folder.resolve("copy");
         String address = "srt://127.0.0.1:" + Ports.free();
-        String receive =
-                "exec srt-live-transmit -q -a:no '%s?mode=listener%s' file://con > >(sleep %d; cat >%s; echo stored >&2)"
-                        .formatted(address, options, lateSeconds, copy);
+        String reader = "sleep %d; cat >%s; echo stored >&2".formatted(lateSeconds, copy);
+        String receive = "exec srt-live-transmit -q -a:no '%s?mode=listener%s' file://con > >(%s)"
+                .formatted(address, options, reader);
         try (TestProcess receiver = new TestProcess(List.of("bash", "-c", receive));
                 TestProcess sender = TestProcess.quickEvenflow(
                         "relay - " + address, "bash", "-c", "exec \"$@\" < <(cat " + file + ")", "bash")) {
