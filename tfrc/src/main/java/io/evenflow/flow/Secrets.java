@@ -18,8 +18,9 @@ public final class Secrets {
     private static final Pattern NAMED_VALUE = Pattern.compile("(?s)(?<!(?:::|,)[rmht])=.+?(?=,[rmht]=|\\z)");
 
     /** What precedes a secret in an address: an option's name, or the scheme before {@code USER:PASSWORD@}. */
-    private static final Pattern BEFORE_SECRET = Pattern.compile(
-            "(?i)(?:passphrase=|\\b(?:key|pass|password|secret|token)=" + "|://(?=[^/?@:\\[]*:[^/?@]*@))(?!\\*{3}')");
+    private static final Pattern BEFORE_SECRET =
+            Pattern.compile("(?i)(?:passphrase=|(?<![\\w:])(?:key|pass|password|secret|token)="
+                    + "|://(?=[^/?@:\\[]*:[^/?@]*@))(?!\\*{3}')");
 
     /** The option ends where the next begins, or where a message stops quoting the address. */
     private static final Pattern STREAM_ID = Pattern.compile("(?is)streamid=(.*?)(?=&|' |\\z)");
@@ -45,7 +46,7 @@ public final class Secrets {
         Matcher secret = BEFORE_SECRET.matcher(text);
         String shown = secret.find() ? text.substring(0, secret.end()) + MASK : text;
         for (Matcher option = STREAM_ID.matcher(shown); option.find(); ) {
-            String id = PercentEscapes.decode(option.group(1));
+            String id = PercentEscapes.decodeForDisplay(option.group(1));
             String masked = maskStreamId(id);
             if (!masked.equals(id)) {
                 return shown.substring(0, option.start(1)) + masked.substring(0, masked.indexOf(MASK)) + MASK;

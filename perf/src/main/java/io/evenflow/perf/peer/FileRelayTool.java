@@ -24,7 +24,7 @@ public final class FileRelayTool implements TrafficTool {
     private final Path file;
 
     /** Writes the file, which stays in the page cache. */
-    public FileRelayTool(Testbed testbed, int megabytes) throws IOException {
+    public FileRelayTool(Testbed testbed, int megabytes) throws IOException, InterruptedException {
         this.testbed = testbed;
         this.megabytes = megabytes;
         file = testbed.newFile();

@@ -64,6 +64,7 @@ public final class Playout implements PayloadInfo {
     private final BitSet givenUp = new BitSet(PacketStore.MAX_PACKETS);
 
     private long missing;
+    private boolean hasGivenUp;
 
     /** No packet below this is missing. */
     private long firstMissing;
@@ -253,6 +254,11 @@ public final class Playout implements PayloadInfo {
         }
     }
 
+    /** Returns whether any packet has been given up. */
+    public boolean hasGivenUp() {
+        return hasGivenUp;
+    }
+
     /** Returns how many packets have been played or given up. */
     long played() {
         return store.first();
@@ -288,6 +294,7 @@ public final class Playout implements PayloadInfo {
 
     private void giveUp(long packets) {
         givenUpBefore += packets;
+        hasGivenUp |= packets > 0;
         local.add(Counter.PACKETS_UNRECOVERED, packets);
     }
 

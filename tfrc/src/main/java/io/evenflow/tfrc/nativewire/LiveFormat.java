@@ -1,5 +1,6 @@
 package io.evenflow.tfrc.nativewire;
 
+import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.path.PathReport;
 import io.evenflow.tfrc.session.ControlReader;
 import io.evenflow.tfrc.session.ControlWriter;
@@ -54,5 +55,10 @@ final class LiveFormat {
             in.require(ranges[i] >= 0);
         }
         return in.ok() ? count : 0;
+    }
+
+    /** Returns whether a flow numbers its stream, and repairs it. */
+    static boolean repairs(FlowSettings settings) {
+        return settings.whole() || !settings.latency().isZero();
     }
 }

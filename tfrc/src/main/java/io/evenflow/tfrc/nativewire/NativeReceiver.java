@@ -78,7 +78,7 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
         maxLength = settings().datagramLength();
         usesEcn = settings().ecn();
         cipher = newCipher(ciphers);
-        if (NativeWire.repairs(settings())) {
+        if (LiveFormat.repairs(settings())) {
             PathMonitor monitor = new PathMonitor();
             Playout stream = new Playout(settings(), pipeline, monitor.base(), application, local);
             pipeline.divertTo((buffer, offset, length) -> stream.onFramed(buffer, offset, length, monitor.packets()));

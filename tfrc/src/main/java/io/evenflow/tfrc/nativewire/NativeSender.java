@@ -119,7 +119,7 @@ final class NativeSender extends SendingSession implements SendingConnection, Re
     protected void onOpen(long nowNs) {
         super.onOpen(nowNs);
         cipher = newCipher(ciphers);
-        feedback.path = NativeWire.repairs(settings()) ? new PathReport() : null;
+        feedback.path = LiveFormat.repairs(settings()) ? new PathReport() : null;
         if (settings().whole()) {
             windowEnd = Acknowledger.leastWindow(settings());
         }

@@ -57,11 +57,6 @@ public final class NativeWire implements Wire {
         this.clock = clock;
     }
 
-    /** Returns whether a flow numbers its stream, and repairs it. */
-    static boolean repairs(FlowSettings settings) {
-        return settings.whole() || !settings.latency().isZero();
-    }
-
     @Override
     public SendingConnection openSender(
             FlowSettings settings, ConnectionContext context, FeedbackSink sink, long nowNs) {

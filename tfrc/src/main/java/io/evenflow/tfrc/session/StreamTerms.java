@@ -61,7 +61,8 @@ final class StreamTerms {
         if (own.whole() && (hello.flags() & PacketFormat.KNOWS_WHOLE) == 0) {
             throw new IllegalArgumentException(tooOldForWhole("the end that connects"));
         }
-        Duration latency = latency(asked, fitLatency(own, hello.rttNs()));
+        // A peer that has fitted its latency has timed a round trip too. This end's includes that peer's start-up.
+        Duration latency = latency(asked, asked.automaticLatency() ? own : fitLatency(own, hello.rttNs()));
         if (!latency.isZero() && (hello.flags() & PacketFormat.KNOWS_LIVE) == 0) {
             throw new IllegalArgumentException("the end that connects is too old for a latency");
         }

@@ -20,12 +20,17 @@ public final class PercentEscapes {
             throw new IllegalArgumentException("a passphrase or stream ID holds characters that were lost in decoding;"
                     + " if it came from an argument or the environment, start Java with LC_ALL=C.UTF-8");
         }
-        String decoded = URLDecoder.decode(
-                text.replaceAll("%(?!\\p{XDigit}{2})", "%25").replace("+", "%2B"), StandardCharsets.UTF_8);
+        String decoded = decodeForDisplay(text);
         if (decoded.indexOf(REPLACEMENT) >= 0) {
             throw new IllegalArgumentException(
                     "the percent escapes in a passphrase or stream ID are not UTF-8; write a percent sign as %25");
         }
         return decoded;
+    }
+
+    /** Does the same for any text. What is not UTF-8 becomes the replacement character. */
+    public static String decodeForDisplay(String text) {
+        return URLDecoder.decode(
+                text.replaceAll("%(?!\\p{XDigit}{2})", "%25").replace("+", "%2B"), StandardCharsets.UTF_8);
     }
 }

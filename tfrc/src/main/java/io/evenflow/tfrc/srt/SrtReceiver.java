@@ -182,7 +182,7 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
     void work(long nowNs) {
         Playout stream = playout();
         stream.play(nowNs);
-        if (settings().whole() && local.get(Counter.PACKETS_UNRECOVERED) > 0) {
+        if (settings().whole() && stream.hasGivenUp()) {
             abort(GAVE_UP, nowNs);
             return;
         }
@@ -248,7 +248,7 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
         } else if (acknowledger != null || !hasPeerLeft()) {
             return cutShort();
         }
-        return local.get(Counter.PACKETS_UNRECOVERED) > 0 ? GAVE_UP : null;
+        return playout != null && playout.hasGivenUp() ? GAVE_UP : null;
     }
 
     @Override

@@ -83,7 +83,10 @@ public final class RelaySettings {
         if (from == null) {
             // A pipe with a latency is a live source. Any other standard input can wait for the path.
             boolean live = !flags.flow().latency().isZero() && !Files.isRegularFile(Path.of("/dev/stdin"));
-            flow = live ? flags.flow() : flags.flow().withWhole(true).withQueueBytes(QUEUE_BYTES);
+            // An output that cannot repair has no latency of its own, and drops what has waited that long.
+            flow = live
+                    ? flags.flow().withMaxAge(flags.flow().latency())
+                    : flags.flow().withWhole(true).withQueueBytes(QUEUE_BYTES);
         } else {
             Duration maxDelay =
                     Objects.requireNonNullElse(flags.maxDelay(), to == null ? Duration.ZERO : DEFAULT_MAX_DELAY);

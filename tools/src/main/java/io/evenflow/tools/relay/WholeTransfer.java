@@ -22,7 +22,7 @@ final class WholeTransfer {
     /** What a queue adds to each payload, with its alignment. */
     private static final int RECORD_BYTES = 24;
 
-    private final NetworkOutput output;
+    private final ReconnectingEndpoint<Sender> output;
     private final boolean hasWholeFlows;
     private final boolean gathers;
     private final long droppedBefore;
@@ -39,7 +39,7 @@ final class WholeTransfer {
      * @param hasWholeFlows whether the stream gets flows of its own. Otherwise it goes through the output's live ones.
      * @param gathers whether there may be several viewers
      */
-    WholeTransfer(NetworkOutput output, boolean hasWholeFlows, boolean gathers) {
+    WholeTransfer(ReconnectingEndpoint<Sender> output, boolean hasWholeFlows, boolean gathers) {
         this.output = output;
         this.hasWholeFlows = hasWholeFlows;
         this.gathers = gathers;

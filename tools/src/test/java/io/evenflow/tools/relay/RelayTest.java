@@ -190,12 +190,24 @@ class RelayTest {
     }
 
     @ParameterizedTest
+    @ValueSource(strings = {"tfrc", "srt"})
+    void logsAStreamIdWithoutItsCredentials(String scheme) throws Exception {
+        String path = scheme + "://127.0.0.1:" + Ports.free();
+        try (TestProcess far = TestProcess.evenflow("relay " + path + "?listen -");
+                TestProcess near =
+                        TestProcess.evenflow("relay udp://127.0.0.1:0 " + path + "?streamid=publish:cam:ann:hunter2")) {
+            assertEquals("publish:cam:***", far.await("from: open, .*, stream ID ([^,]+),"));
+            assertEquals("publish:cam:***", near.await("to: open, .*, stream ID ([^,]+),"));
+        }
+    }
+
+    @ParameterizedTest
     @ValueSource(strings = {"tfrc", "dccp"})
     void passesAStreamIdToTheEndThatListens(String scheme) throws Exception {
         String path = scheme + "://127.0.0.1:" + Ports.free();
         try (TestProcess far = TestProcess.evenflow("relay " + path + "?listen -");
                 TestProcess near = TestProcess.evenflow("relay udp://127.0.0.1:0 " + path + "?streamid=live/camera")) {
-            assertEquals("live/camera", far.await("from: open, .*, stream ID (\\S+)\\n"), near.err());
+            assertEquals("live/camera", far.await("from: open, .*, stream ID ([^,\\s]+)[,\\n]"), near.err());
         }
     }
 

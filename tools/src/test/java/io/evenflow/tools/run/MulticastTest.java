@@ -114,13 +114,15 @@ class MulticastTest {
         String group = "tfmcc://" + GROUP + ":7000?interface=eth0";
         try (TestNetwork lab = new TestNetwork("ip", "--bridge", "none");
                 TestProcess far = lab.evenflow("b", "relay " + group + " udp://10.77.1.2:6000")) {
+            int sessions = 0;
             for (String ending : List.of("TERM", "KILL", "TERM")) {
                 try (TestProcess near =
                         lab.evenflow("a", "relay -i 0.1 --max-delay 30s --min-rate 2M udp://:5000 " + group)) {
                     near.await("(from: open)");
                     // The receiver joins this session only after it has given up on a sender that was killed.
-                    near.await("(limited by 10.77.1.3)");
+                    far.await("(?s)(from: open.*?){" + ++sessions + "}");
                     assertEquals(20, lab.probe(20, 100).number("/received"), near.err() + far.err());
+                    near.await("(limited by 10.77.1.3)");
                     near.signal(ending);
                     near.status();
                 }

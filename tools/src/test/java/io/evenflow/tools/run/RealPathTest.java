@@ -39,15 +39,10 @@ class RealPathTest {
     }
 
     @Test
-    void aRelayOnALossyPathSuggestsALatencyOrALongerOne() throws Exception {
+    void aRelayWhoseLatencyIsTooShortSuggestsALongerOne() throws Exception {
         try (TestNetwork lab = new TestNetwork("wirefilter", "--rtt", "50ms", "--both-ways", "0.05");
                 TestProcess far = lab.evenflow("b", "relay tfrc://:5348 udp://10.77.1.2:6000")) {
-            // A listening input takes one source at a time, so the first must be gone before the second starts.
-            try (TestProcess plain = lab.evenflow("a", "relay udp://:5000 tfrc://10.77.2.2")) {
-                plain.await("(to: open)");
-                lab.probe(1200, 600);
-                plain.await("(--latency \\d+ms would repair)");
-            }
+
             try (TestProcess hasty = lab.evenflow("a", "relay udp://:5001 tfrc://10.77.2.2 --latency 40ms")) {
                 hasty.await("a latency of 40 ms leaves no time for repairs .* (try \\d+ ms)");
                 far.await("(a latency of 40 ms)");

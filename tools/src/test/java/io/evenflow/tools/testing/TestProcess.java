@@ -145,7 +145,11 @@ public final class TestProcess implements AutoCloseable {
     /** Waits for so many more of those intervals in which the receiver got something. */
     public void awaitData(int intervals) throws IOException, InterruptedException {
         awaitIntervals(all -> all.stream()
-                        .filter(each -> each.sum("/data/sum_received/bytes") > 0)
+                        .filter(each -> each.sum(
+                                        each.text("/data/sum/sender").equals("true")
+                                                ? "/data/sum_received/bytes"
+                                                : "/data/sum/bytes")
+                                > 0)
                         .count()
                 >= intervals);
     }
