@@ -63,7 +63,7 @@ final class BenchScenarios {
     private static final ToolChoice RELAYS = new ToolChoice("evenflow", (tools, _) -> tools.evenflowRelays("tfrc"));
     private static final ToolChoice SRT = new ToolChoice("srt", (tools, _) -> tools.srtRelays());
 
-    private static final ToolChoice SMALL_FILE = new ToolChoice("small-file", (tools, _) -> tools.fileRelays(400));
+    private static final ToolChoice SMALL_FILE = new ToolChoice("small-file", (tools, _) -> tools.fileRelays(300));
     private static final ToolChoice TEST = new ToolChoice("test", (tools, _) -> tools.evenflow());
     private static final ToolChoice ENCRYPTED = new ToolChoice("evenflow", (tools, _) -> tools.encryptedEvenflow());
     private static final ToolChoice OPENSSL = new ToolChoice("openssl", (tools, _) -> tools.openSslSpeed());
@@ -225,7 +225,7 @@ final class BenchScenarios {
                     "Two relays that copy a file",
                     new Load(LOOPBACK, 0, LENGTH, true),
                     List.of(RATE, SENDER_MEMORY, RECEIVER_MEMORY),
-                    List.of(new ToolChoice("evenflow", (tools, _) -> tools.fileRelays(4000)), SMALL_FILE, TEST),
+                    List.of(new ToolChoice("evenflow", (tools, _) -> tools.fileRelays(3000)), SMALL_FILE, TEST),
                     List.of(
                             atLeast(RATE, 5),
                             atMost(SENDER_MEMORY, 1.05, SMALL_FILE),
