@@ -63,7 +63,7 @@ final class BenchScenarios {
     private static final ToolChoice RELAYS = new ToolChoice("evenflow", (tools, _) -> tools.evenflowRelays("tfrc"));
     private static final ToolChoice SRT = new ToolChoice("srt", (tools, _) -> tools.srtRelays());
 
-    private static final ToolChoice SMALL_FILE = new ToolChoice("small-file", (tools, _) -> tools.fileRelays(300));
+    private static final ToolChoice SMALL_FILE = new ToolChoice("small-file", (tools, _) -> tools.fileRelays(2000));
     private static final ToolChoice TEST = new ToolChoice("test", (tools, _) -> tools.evenflow());
     private static final ToolChoice ENCRYPTED = new ToolChoice("evenflow", (tools, _) -> tools.encryptedEvenflow());
     private static final ToolChoice OPENSSL = new ToolChoice("openssl", (tools, _) -> tools.openSslSpeed());
@@ -225,7 +225,7 @@ final class BenchScenarios {
                     "Two relays that copy a file",
                     new Load(LOOPBACK, 0, LENGTH, true),
                     List.of(RATE, SENDER_MEMORY, RECEIVER_MEMORY),
-                    List.of(new ToolChoice("evenflow", (tools, _) -> tools.fileRelays(3000)), SMALL_FILE, TEST),
+                    List.of(new ToolChoice("evenflow", (tools, _) -> tools.fileRelays(20_000)), SMALL_FILE, TEST),
                     List.of(
                             atLeast(RATE, 5),
                             atMost(SENDER_MEMORY, 1.05, SMALL_FILE),
@@ -235,7 +235,7 @@ final class BenchScenarios {
                     "The same over 50 Mbit/s, at an RTT of 40 ms",
                     new Load(Network.WIDE_AREA, 0, LENGTH, true),
                     List.of(BenchMetric.OUR_RATE),
-                    List.of(new ToolChoice("evenflow", (tools, _) -> tools.fileRelays(100))),
+                    List.of(new ToolChoice("evenflow", (tools, _) -> tools.fileRelays(300))),
                     List.of(atLeast(BenchMetric.OUR_RATE, 0.85 * 50))),
             new BenchScenario(
                     "srt-cpu",

@@ -103,7 +103,7 @@ public final class ToolFactory {
     }
 
     /** Returns two relays that copy a file of that size. */
-    public List<TrafficTool> fileRelays(int megabytes) throws IOException, InterruptedException {
+    public List<TrafficTool> fileRelays(int megabytes) {
         return List.of(new FileRelayTool(testbed, megabytes));
     }
 

@@ -114,13 +114,13 @@ final class StreamOutput implements RelayOutput {
         if (failure != null) {
             return;
         } else if (expiresNs != Long.MAX_VALUE && System.nanoTime() > expiresNs) {
-            expired.incrementAndGet();
+            expired.setRelease(expired.getPlain() + 1);
             return;
         }
         buffer.getBytes(at + Long.BYTES, payload, 0, length - Long.BYTES);
         try {
             stream.write(payload, 0, length - Long.BYTES);
-            sent.incrementAndGet();
+            sent.setRelease(sent.getPlain() + 1);
         } catch (IOException e) {
             failure = e;
         }
