@@ -463,9 +463,9 @@ abstract class AbstractFlow extends Task implements Flow, FlowHandler {
         abortSoon(new Failure(FailureCause.ABORTED, Objects.requireNonNull(reason)));
     }
 
-    /** Has the flow fail in its next run. Any thread may call it. */
+    /** Has the flow fail in its next run, for the first reason that is given. Any thread may call it. */
     void abortSoon(Failure reason) {
-        abortion = reason;
+        abortion = abortion == null ? reason : abortion;
         agent.requestRun(this);
     }
 
