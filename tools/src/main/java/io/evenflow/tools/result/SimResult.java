@@ -4,6 +4,7 @@ import io.evenflow.tfrc.registry.ProtocolRegistry;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
+import org.HdrHistogram.Histogram;
 import org.jspecify.annotations.Nullable;
 
 /** The result of a simulation, with all that is needed to chart or repeat it. Times without a unit are seconds. */
@@ -40,6 +41,13 @@ public record SimResult(
             @Nullable Double latencyMs,
             @Nullable Boolean encrypted,
             @Nullable Double returnLoss,
+            @Nullable Double lossBurst,
+            @Nullable Long policedBitsPerSecond,
+            @Nullable Integer policerBucketBytes,
+            @Nullable Double jitterUs,
+            @Nullable Boolean jitterReorders,
+            @Nullable Double batchUs,
+            @Nullable String tcpCc,
             @Nullable Integer receivers,
             @Nullable Double receiverMinRttUs,
             @Nullable Double receiverMaxRttUs,
@@ -68,7 +76,14 @@ public record SimResult(
 
     /** The bottleneck's totals after the omitted period. */
     public record LinkTotals(
-            double utilization, long packets, long queueDrops, long randomDrops, double dropRate, long marks) {}
+            double utilization,
+            long packets,
+            long queueDrops,
+            long randomDrops,
+            double dropRate,
+            long marks,
+            @Nullable Long policerDrops,
+            @Nullable DelaySummary queueDelayUs) {}
 
     /** One flow. Only a paced flow has source drops and delays, and only a web client has response times. */
     public record FlowResult(
@@ -96,7 +111,21 @@ public record SimResult(
             @Nullable Double p90,
             @Nullable Double p99,
             @Nullable Double p999,
-            @Nullable Double max) {}
+            @Nullable Double max) {
+        /** Summarises a histogram of nanoseconds. */
+        public static DelaySummary of(Histogram ns) {
+            return ns.getTotalCount() == 0
+                    ? new DelaySummary(0, null, null, null, null, null, null)
+                    : new DelaySummary(
+                            ns.getTotalCount(),
+                            ns.getMinValue() / 1e3,
+                            ns.getValueAtPercentile(50) / 1e3,
+                            ns.getValueAtPercentile(90) / 1e3,
+                            ns.getValueAtPercentile(99) / 1e3,
+                            ns.getValueAtPercentile(99.9) / 1e3,
+                            ns.getMaxValue() / 1e3);
+        }
+    }
 
     /** How well a multicast flow's feedback was suppressed. A statistic without samples is absent. */
     public record FeedbackSummary(

@@ -39,7 +39,9 @@ final class ResourceEstimate {
         PathSettings path = scenario.path();
         maxLinkRate = Math.max((double) path.bitsPerSecond(), highest(ScheduledChange.Key.RATE));
         maxRttNs = Math.max((double) path.rttNs(), highest(ScheduledChange.Key.RTT))
-                + (double) (path.reorder() > 0 ? path.reorderDelayNs() : 0);
+                + (double) (path.reorder() > 0 ? path.reorderDelayNs() : 0)
+                + (double)
+                        (2 * path.impairments().jitterNs() + path.impairments().batchNs());
     }
 
     /** Returns TCP's receive window in packets, which is wide enough never to be the limit. */

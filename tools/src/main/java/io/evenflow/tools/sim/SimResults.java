@@ -15,15 +15,16 @@ import io.evenflow.tools.sim.flow.UnicastFlow;
 import io.evenflow.tools.sim.multicast.MulticastFlow;
 import io.evenflow.tools.sim.scenario.FlowMix;
 import io.evenflow.tools.sim.scenario.GroupSettings;
+import io.evenflow.tools.sim.scenario.Impairments;
 import io.evenflow.tools.sim.scenario.PathSettings;
 import io.evenflow.tools.sim.scenario.Scenario;
 import io.evenflow.tools.sim.scenario.ScheduledChange;
 import io.evenflow.tools.sim.scenario.SourceSettings;
+import io.evenflow.tools.sim.scenario.TcpControl;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.stream.IntStream;
-import org.HdrHistogram.Histogram;
 
 /** Turns a finished simulation into its result. */
 public final class SimResults {
@@ -47,6 +48,8 @@ public final class SimResults {
         FlowSettings flow = scenario.flow();
         GroupSettings group = mix.group();
         boolean multicast = group.receivers() > 0;
+        Impairments impaired = path.impairments();
+        boolean policed = impaired.policedBitsPerSecond() > 0;
         return new SimSettings(
                 scenario.name(),
                 scenario.timeNs() / 1e9,
@@ -76,6 +79,13 @@ public final class SimResults {
                 flow.latency().isZero() ? null : flow.latency().toNanos() / 1e6,
                 flow.encryption() ? true : null,
                 path.returnLoss() == 0 ? null : path.returnLoss(),
+                impaired.lossBurst() == 1 ? null : impaired.lossBurst(),
+                policed ? impaired.policedBitsPerSecond() : null,
+                policed ? impaired.policerBucketBytes() : null,
+                impaired.jitterNs() == 0 ? null : impaired.jitterNs() / 1e3,
+                impaired.jitterReorders() ? true : null,
+                impaired.batchNs() == 0 ? null : impaired.batchNs() / 1e3,
+                mix.tcpControl() == TcpControl.RENO ? null : mix.tcpControl().toString(),
                 multicast ? group.receivers() : null,
                 multicast ? group.minRttNs() / 1e3 : null,
                 multicast ? group.maxRttNs() / 1e3 : null,
@@ -125,24 +135,11 @@ public final class SimResults {
                 meter.packetsSent,
                 meter.packetsDelivered,
                 paced == null ? null : paced.source.drops,
-                paced == null ? null : delays(meter.delaysNs),
+                paced == null ? null : DelaySummary.of(meter.delaysNs),
                 paced == null ? null : paced.failure(),
-                run.isWeb(index) ? delays(meter.delaysNs) : null,
+                run.isWeb(index) ? DelaySummary.of(meter.delaysNs) : null,
                 flow instanceof MulticastFlow multicast ? multicast.rounds.summary() : null,
                 flow instanceof UnicastFlow unicast ? unicast.live() : null,
                 meter.intervals(run.scenario.omitNs()));
-    }
-
-    private static DelaySummary delays(Histogram ns) {
-        return ns.getTotalCount() == 0
-                ? new DelaySummary(0, null, null, null, null, null, null)
-                : new DelaySummary(
-                        ns.getTotalCount(),
-                        ns.getMinValue() / 1e3,
-                        ns.getValueAtPercentile(50) / 1e3,
-                        ns.getValueAtPercentile(90) / 1e3,
-                        ns.getValueAtPercentile(99) / 1e3,
-                        ns.getValueAtPercentile(99.9) / 1e3,
-                        ns.getMaxValue() / 1e3);
     }
 }

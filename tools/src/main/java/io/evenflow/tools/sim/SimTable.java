@@ -46,7 +46,8 @@ public final class SimTable {
         out.println();
         out.println("Link: " + percent(100 * link.utilization()) + " busy; of " + link.packets() + " packets, "
                 + percent(100 * link.dropRate()) + " dropped (" + link.queueDrops() + " by the queue, "
-                + link.randomDrops() + " at random) and " + link.marks() + " marked");
+                + (link.policerDrops() == null ? "" : link.policerDrops() + " by the policer, ") + link.randomDrops()
+                + " at random) and " + link.marks() + " marked");
         for (FlowResult flow : result.flows()) {
             if (flow.feedback() != null) {
                 feedback(scenario, flow.feedback(), out);

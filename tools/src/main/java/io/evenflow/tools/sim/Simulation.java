@@ -56,7 +56,11 @@ public final class Simulation {
         }
         for (int i = 0; i < mix.tcp() + mix.web(); i++) {
             TcpFlow flow = new TcpFlow(
-                    link.newPath(), scenario.tcpLength(), scenario.flow().ecn(), estimate.tcpWindow());
+                    link.newPath(),
+                    scenario.tcpLength(),
+                    scenario.flow().ecn(),
+                    estimate.tcpWindow(),
+                    mix.tcpControl());
             flows.add(flow);
             long startNs = mix.tcpStartNs() + stagger();
             if (i < mix.tcp()) {

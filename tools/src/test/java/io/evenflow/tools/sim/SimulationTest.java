@@ -14,9 +14,11 @@ import io.evenflow.tools.sim.network.PacketPool;
 import io.evenflow.tools.sim.network.SimPacket;
 import io.evenflow.tools.sim.scenario.FlowMix;
 import io.evenflow.tools.sim.scenario.GroupSettings;
+import io.evenflow.tools.sim.scenario.Impairments;
 import io.evenflow.tools.sim.scenario.PathSettings;
 import io.evenflow.tools.sim.scenario.Scenario;
 import io.evenflow.tools.sim.scenario.SourceSettings;
+import io.evenflow.tools.sim.scenario.TcpControl;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -36,7 +38,8 @@ class SimulationTest {
     }
 
     private static double eventsPerPacket(long rate) throws InterruptedException {
-        PathSettings path = new PathSettings(rate, 50 * MS, 100, PathSettings.Discipline.DROP_TAIL, 0, 0, 0, 0, MS);
+        PathSettings path = new PathSettings(
+                rate, 50 * MS, 100, PathSettings.Discipline.DROP_TAIL, 0, 0, 0, 0, MS, Impairments.NONE);
         Simulation run = new Simulation(new Scenario(
                 "test",
                 1,
@@ -44,7 +47,7 @@ class SimulationTest {
                 NativeWire.PROTOCOL,
                 FlowSettings.defaults(),
                 BULK,
-                new FlowMix(2, 2, 0, 1, GroupSettings.NONE, 0, 0),
+                new FlowMix(2, 2, 0, 1, GroupSettings.NONE, 0, 0, TcpControl.RENO),
                 List.of(),
                 0,
                 10_000 * MS,

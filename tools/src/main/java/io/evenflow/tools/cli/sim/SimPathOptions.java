@@ -2,6 +2,7 @@ package io.evenflow.tools.cli.sim;
 
 import io.evenflow.tools.cli.options.Choices;
 import io.evenflow.tools.cli.options.Units;
+import io.evenflow.tools.sim.scenario.Impairments;
 import io.evenflow.tools.sim.scenario.PathSettings;
 import io.evenflow.tools.sim.scenario.ScheduledChange;
 import java.time.Duration;
@@ -50,6 +51,12 @@ final class SimPathOptions {
     double loss;
 
     @Option(
+            names = "--loss-burst",
+            paramLabel = "PACKETS",
+            description = "Those losses come in runs of this mean length (default: 1).")
+    double lossBurst = 1;
+
+    @Option(
             names = "--return-loss",
             paramLabel = "P",
             converter = Units.Probability.class,
@@ -75,6 +82,32 @@ final class SimPathOptions {
             paramLabel = "TIME",
             description = "How long it is held back for (default: 2ms).")
     Duration reorderDelay = Duration.ofMillis(2);
+
+    @Option(
+            names = "--jitter",
+            paramLabel = "TIME",
+            description = "Delay each packet by up to this much more, both ways, keeping the order.")
+    Duration jitter = Duration.ZERO;
+
+    @Option(names = "--jitter-reorders", description = "Let a packet overtake those that --jitter delays more.")
+    boolean jitterReorders;
+
+    @Option(names = "--batch", paramLabel = "TIME", description = "Deliver packets in batches, this far apart.")
+    Duration batch = Duration.ZERO;
+
+    @Option(
+            names = "--police",
+            paramLabel = "RATE",
+            converter = Units.Rate.class,
+            description = "Drop what exceeds this rate, before the queue.")
+    long policed;
+
+    @Option(
+            names = "--police-bucket",
+            paramLabel = "BYTES",
+            converter = Units.Size.class,
+            description = "The burst that the policer passes (default: ${DEFAULT-VALUE}).")
+    int bucketBytes = Impairments.DEFAULT_BUCKET_BYTES;
 
     @Option(
             names = "--at",
@@ -126,6 +159,7 @@ final class SimPathOptions {
                 returnLoss,
                 mark,
                 reorder,
-                reorderDelay.toNanos());
+                reorderDelay.toNanos(),
+                new Impairments(lossBurst, policed, bucketBytes, jitter.toNanos(), jitterReorders, batch.toNanos()));
     }
 }

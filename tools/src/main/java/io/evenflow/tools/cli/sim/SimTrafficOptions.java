@@ -1,9 +1,11 @@
 package io.evenflow.tools.cli.sim;
 
+import io.evenflow.tools.cli.options.Choices;
 import io.evenflow.tools.cli.options.Units;
 import io.evenflow.tools.sim.scenario.FlowMix;
 import io.evenflow.tools.sim.scenario.GroupSettings;
 import io.evenflow.tools.sim.scenario.SourceSettings;
+import io.evenflow.tools.sim.scenario.TcpControl;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -20,6 +22,13 @@ final class SimTrafficOptions {
 
     @Option(names = "--tcp", paramLabel = "N", description = "Bulk TCP flows.")
     int tcp;
+
+    @Option(
+            names = "--tcp-cc",
+            paramLabel = "TCP_CC",
+            converter = TcpControls.class,
+            description = "Their congestion control: ${COMPLETION-CANDIDATES} (default: reno).")
+    TcpControl tcpControl = TcpControl.RENO;
 
     @Option(names = "--web", paramLabel = "N", description = "Clients that fetch short TCP transfers, about 1 s apart.")
     int web;
@@ -84,6 +93,12 @@ final class SimTrafficOptions {
     @Nullable
     Path trace;
 
+    static final class TcpControls extends Choices<TcpControl> {
+        TcpControls() {
+            super(List.of(TcpControl.values()));
+        }
+    }
+
     static final class Offered implements ITypeConverter<Long> {
         @Override
         public Long convert(String text) {
@@ -93,7 +108,7 @@ final class SimTrafficOptions {
 
     FlowMix mix(GroupSettings group) {
         int unicast = Objects.requireNonNullElse(tfrc, group.receivers() > 0 ? 0 : 1);
-        return new FlowMix(unicast, tcp, web, webBytes, group, tcpStart.toNanos(), stagger.toNanos());
+        return new FlowMix(unicast, tcp, web, webBytes, group, tcpStart.toNanos(), stagger.toNanos(), tcpControl);
     }
 
     SourceSettings source() {

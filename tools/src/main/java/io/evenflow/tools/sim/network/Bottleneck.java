@@ -1,13 +1,20 @@
 package io.evenflow.tools.sim.network;
 
+import io.evenflow.tools.result.SimResult.DelaySummary;
 import io.evenflow.tools.result.SimResult.LinkTotals;
+import io.evenflow.tools.sim.scenario.Impairments;
 import io.evenflow.tools.sim.scenario.PathSettings;
+import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import java.util.random.RandomGenerator;
+import org.HdrHistogram.Histogram;
 
-/** A link with a rate, a queue, a delay and faults. The return path has only the same delay, and a loss of its own. */
+/**
+ * A link with a rate, a queue, a delay and faults. The return path has only the same delay and jitter, and a loss of
+ * its own.
+ */
 public final class Bottleneck implements Consumer<SimPacket> {
     private static final int JITTER_BYTES = 1400;
     private static final int MAX_JITTER_PART_OF_RTT = 20;
@@ -21,14 +28,18 @@ public final class Bottleneck implements Consumer<SimPacket> {
     private long arrivals;
     private long queueDrops;
     private long randomDrops;
+    private long policerDrops;
     private long marks;
     private double busyNs;
+    private final Histogram waitsNs = new Histogram(1_000, Duration.ofDays(2).toNanos(), 2);
 
     private final EventScheduler scheduler;
     private final PacketPool pool = new PacketPool();
     private final PathSettings settings;
     private final RandomGenerator random;
     private final RandomEarlyDetection red;
+    private final RandomLoss randomLoss;
+    private final Policer policer;
     private final Consumer<SimPacket> onTime;
     private final Consumer<SimPacket> late;
     private final Consumer<SimPacket> back;
@@ -47,9 +58,17 @@ public final class Bottleneck implements Consumer<SimPacket> {
         loss = settings.loss();
         mark = settings.mark();
         red = new RandomEarlyDetection(settings.queuePackets(), random);
-        onTime = new DelayLine(scheduler, () -> rttNs / 2, pool::deliver);
-        late = new DelayLine(scheduler, () -> rttNs / 2 + settings.reorderDelayNs(), pool::deliver);
-        back = new DelayLine(scheduler, () -> rttNs / 2, packet -> {
+        Impairments impairments = settings.impairments();
+        randomLoss = new RandomLoss(random, impairments.lossBurst());
+        policer = new Policer(impairments.policedBitsPerSecond(), impairments.policerBucketBytes());
+        Consumer<SimPacket> end = impairments.batchNs() == 0
+                ? pool::deliver
+                : new DelayLine(
+                        scheduler, () -> Math.floorMod(-scheduler.nowNs(), impairments.batchNs()), pool::deliver);
+        onTime = new DelayLine(scheduler, this::oneWayNs, impairments.jitterReorders(), end);
+        late = new DelayLine(
+                scheduler, () -> oneWayNs() + settings.reorderDelayNs(), impairments.jitterReorders(), end);
+        back = new DelayLine(scheduler, this::oneWayNs, impairments.jitterReorders(), packet -> {
             if (happens(settings.returnLoss())) {
                 pool.release(packet);
             } else {
@@ -57,6 +76,11 @@ public final class Bottleneck implements Consumer<SimPacket> {
             }
         });
         timer = scheduler.timer(this::depart);
+    }
+
+    private long oneWayNs() {
+        long jitterNs = settings.impairments().jitterNs();
+        return rttNs / 2 + (jitterNs == 0 ? 0 : random.nextLong(jitterNs));
     }
 
     /**
@@ -73,6 +97,8 @@ public final class Bottleneck implements Consumer<SimPacket> {
         arrivals = 0;
         queueDrops = 0;
         randomDrops = 0;
+        policerDrops = 0;
+        waitsNs.reset();
         marks = 0;
         busyNs = unsentNs();
     }
@@ -80,8 +106,16 @@ public final class Bottleneck implements Consumer<SimPacket> {
     /** Returns the totals of the measured period, which had this length. */
     public LinkTotals totals(long measuredNs) {
         double utilization = Math.clamp((busyNs - unsentNs()) / (double) measuredNs, 0, 1);
-        double dropRate = (double) (queueDrops + randomDrops) / (double) Math.max(1, arrivals);
-        return new LinkTotals(utilization, arrivals, queueDrops, randomDrops, dropRate, marks);
+        double dropRate = (double) (queueDrops + randomDrops + policerDrops) / (double) Math.max(1, arrivals);
+        return new LinkTotals(
+                utilization,
+                arrivals,
+                queueDrops,
+                randomDrops,
+                dropRate,
+                marks,
+                settings.impairments().policedBitsPerSecond() == 0 ? null : policerDrops,
+                DelaySummary.of(waitsNs));
     }
 
     private double unsentNs() {
@@ -91,8 +125,13 @@ public final class Bottleneck implements Consumer<SimPacket> {
     @Override
     public void accept(SimPacket packet) {
         arrivals++;
-        if (happens(loss)) {
+        if (randomLoss.drops(loss)) {
             randomDrops++;
+            pool.release(packet);
+            return;
+        }
+        if (policer.drops(packet.length, scheduler.nowNs())) {
+            policerDrops++;
             pool.release(packet);
             return;
         }
@@ -108,6 +147,7 @@ public final class Bottleneck implements Consumer<SimPacket> {
             marks++;
             packet.ecn = SimPacket.CE;
         }
+        packet.queuedNs = scheduler.nowNs();
         queue.add(packet);
         if (queue.size() == 1) {
             freeNs = (double) scheduler.nowNs();
@@ -124,6 +164,7 @@ public final class Bottleneck implements Consumer<SimPacket> {
     }
 
     private void transmit() {
+        waitsNs.recordValue(scheduler.nowNs() - queue.element().queuedNs);
         double takesNs = transmissionNs(queue.element().length);
         busyNs += takesNs;
         freeNs += takesNs;

@@ -8,7 +8,15 @@ package io.evenflow.tools.sim.scenario;
  * @param tcpStartNs when the TCP flows and the web clients start
  * @param staggerNs each flow begins at a random time up to this much later
  */
-public record FlowMix(int tfrc, int tcp, int web, int webBytes, GroupSettings group, long tcpStartNs, long staggerNs) {
+public record FlowMix(
+        int tfrc,
+        int tcp,
+        int web,
+        int webBytes,
+        GroupSettings group,
+        long tcpStartNs,
+        long staggerNs,
+        TcpControl tcpControl) {
     private static final int MAX_FLOWS = 1000;
 
     /** Checks the counts and the times. */

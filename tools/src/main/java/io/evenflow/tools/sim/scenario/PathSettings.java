@@ -12,7 +12,8 @@ public record PathSettings(
         double returnLoss,
         double mark,
         double reorder,
-        long reorderDelayNs) {
+        long reorderDelayNs,
+        Impairments impairments) {
     /** How the queue signals congestion. */
     public enum Discipline {
         DROP_TAIL,

@@ -4,10 +4,11 @@ import io.evenflow.tools.sim.flow.SimFlow;
 import io.evenflow.tools.sim.network.DuplexPath;
 import io.evenflow.tools.sim.network.EventScheduler;
 import io.evenflow.tools.sim.network.SimPacket;
+import io.evenflow.tools.sim.scenario.TcpControl;
 import java.util.function.Consumer;
 
 /**
- * TCP with Reno's window (RFC 5681), SACK recovery (RFC 6675), the retransmission timer (RFC 6298) and ECN (RFC 3168).
+ * TCP with Reno's or CUBIC's window, SACK recovery (RFC 6675), the retransmission timer (RFC 6298) and ECN (RFC 3168).
  * Every segment is acknowledged. The return path loses nothing, so an ACK that names it can replace SACK blocks.
  */
 public final class TcpFlow extends SimFlow {
@@ -21,6 +22,7 @@ public final class TcpFlow extends SimFlow {
 
     private final int length;
     private final int ecn;
+    private final TcpControl control;
     private final SackScoreboard scoreboard;
     private final boolean[] received;
     private final EventScheduler.EventTimer timer;
@@ -30,6 +32,7 @@ public final class TcpFlow extends SimFlow {
     private Runnable onComplete = () -> {};
     private long limit;
     private long expected;
+    private CongestionAvoidance avoidance = new CongestionAvoidance.Reno();
     private double window;
     private double threshold;
     /** The window neither grows nor falls again until all below this is acknowledged. */
@@ -41,8 +44,9 @@ public final class TcpFlow extends SimFlow {
     private long rtoNs;
     private long timeoutNs = EventScheduler.NEVER;
 
-    public TcpFlow(DuplexPath path, int length, boolean ecnCapable, int receiveWindow) {
+    public TcpFlow(DuplexPath path, int length, boolean ecnCapable, int receiveWindow, TcpControl control) {
         super("tcp", path);
+        this.control = control;
         this.length = length;
         ecn = ecnCapable ? SimPacket.ECT : SimPacket.NOT_ECT;
         scoreboard = new SackScoreboard(receiveWindow);
@@ -59,6 +63,7 @@ public final class TcpFlow extends SimFlow {
     void transfer(long segments, Runnable whenDone) {
         limit = scoreboard.next() + segments;
         onComplete = whenDone;
+        avoidance = control == TcpControl.CUBIC ? new CongestionAvoidance.Cubic() : new CongestionAvoidance.Reno();
         window = INITIAL_WINDOW;
         threshold = Double.POSITIVE_INFINITY;
         smoothedRttNs = 0;
@@ -126,7 +131,11 @@ public final class TcpFlow extends SimFlow {
                 sendOne(); // Fast retransmit does not wait for room (RFC 6675 §5 step 4.3).
             }
         } else if (scoreboard.unacked() > unacked && (!recovering || timedOut)) {
-            window = Math.min(window + (window < threshold ? 1 : 1 / window), received.length);
+            window = Math.min(
+                    window < threshold
+                            ? window + 1
+                            : avoidance.onAck(window, smoothedRttNs / 1e9, scheduler.nowNs() / 1e9),
+                    received.length);
         }
         if (scoreboard.unacked() == limit) {
             timeoutNs = EventScheduler.NEVER;
@@ -138,7 +147,7 @@ public final class TcpFlow extends SimFlow {
     }
 
     private void lowerThreshold() {
-        threshold = Math.max(window / 2, 2);
+        threshold = Math.max(avoidance.onCongestion(window), 2);
         recoveryPoint = scoreboard.next();
     }
 
