@@ -13,13 +13,11 @@ final class HostQueueLimit {
     private static final long WINDOW_IF_EMPTY_NS = 2_000_000;
     private static final long WINDOW_NS = 40_000_000;
 
-    /** About two datagrams, with the kernel's overhead. */
-    private static final long MIN_BYTES = 4_500;
-
     /** A queue that was found empty may take this much, so that a slow flow seldom has to look at it. */
     private static final long MIN_BYTES_IF_EMPTY = 32 << 10;
 
     private final IntSupplier queuedBytes;
+    private final SharedQueueAllowance shared = new SharedQueueAllowance();
     private long limit;
     private long room = -1;
     private long windowStartNs;
@@ -39,7 +37,8 @@ final class HostQueueLimit {
                 windowStartNs = nowNs;
                 windowBytes = 0;
             }
-            limit = Math.max(bytesPerTarget, queued == 0 ? MIN_BYTES_IF_EMPTY : MIN_BYTES);
+            shared.onLook(queued >= shared.bytes() && shared.bytes() > bytesPerTarget, nowNs);
+            limit = Math.max(Math.max(bytesPerTarget, shared.bytes()), queued == 0 ? MIN_BYTES_IF_EMPTY : 0);
             room = limit - queued;
         }
         return room;
@@ -48,6 +47,7 @@ final class HostQueueLimit {
     void onSent(int bytes) {
         room -= bytes;
         windowBytes += bytes;
+        shared.onSent(bytes);
     }
 
     /** Returns whether any of the socket's own packets wait. */
