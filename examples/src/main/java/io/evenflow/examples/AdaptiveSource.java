@@ -75,9 +75,9 @@ public final class AdaptiveSource {
 
     /** Lowers the bitrate at once, and raises it slowly. */
     private void adapt() {
-        // The gauge is 0 until the flow has taken its first turn.
+        // The gauge is 0 while no limit is known.
         double suggested = sender.get(Gauge.TARGET_BITS_PER_SECOND);
-        double target = suggested == 0 ? bitsPerSecond : Math.min(suggested, bitsPerSecond * RISE_PER_FRAME);
+        double target = Math.min(suggested == 0 ? MAX_BITS_PER_SECOND : suggested, bitsPerSecond * RISE_PER_FRAME);
         bitsPerSecond = Math.clamp((long) target, MIN_BITS_PER_SECOND, MAX_BITS_PER_SECOND);
     }
 

@@ -50,6 +50,39 @@ final class MediaScenarios {
                     DELIVERY,
                     trace("camera", 80, Disturbance.NONE),
                     List.of(new TargetBound(UNDELIVERED, "srt", false, 0.5))),
+            fitting(
+                    "longer-route",
+                    "The RTT goes from 20 to 40 ms, at 2% loss",
+                    Network.NEAR_LOSS_2,
+                    200,
+                    Disturbance.LONGER_ROUTE),
+            fitting(
+                    "far-route",
+                    "The RTT goes from 20 to 120 ms, at 1% loss",
+                    Network.NEAR_LOSS_1,
+                    500,
+                    Disturbance.FAR_ROUTE),
+            fitting(
+                    "jitter",
+                    "60 ms of jitter that keeps the order, and 1% loss",
+                    Network.JITTER,
+                    600,
+                    Disturbance.NONE),
+            fitting("reordering", "Each packet takes 70 to 130 ms", Network.REORDERING, 800, Disturbance.NONE),
+            fitting("loss-20", "20% loss", Network.LOSS_20, 1000, Disturbance.NONE),
+            fitting(
+                    "deep-queue",
+                    "CUBIC fills a queue of 1,000 at 100 Mbit/s",
+                    Network.DEEP_QUEUE,
+                    500,
+                    Disturbance.CUBIC),
+            fitting(
+                    "loose-policer",
+                    "A policer at 12 Mbit/s, and 1% loss",
+                    Network.LOOSELY_POLICED,
+                    200,
+                    Disturbance.NONE),
+            fitting("narrowing", "The link falls to 10 Mbit/s for 12 s", Network.CLEAN, 200, Disturbance.NARROWING),
             slides("slides", "Slides", Network.CLEAN),
             slides("slides-loss", "Slides, 1% loss", Network.LOSS_1),
             narrow("h264", "a keyframe every second", "-tune zerolatency -g 30"),
@@ -99,6 +132,18 @@ final class MediaScenarios {
                 DELIVERY,
                 camera(Disturbance.NONE),
                 List.of(atMost(UNDELIVERED, 0.01), atMost(BYTES_SENT, 1.2), atMost(DELAY_SPREAD, 15)));
+    }
+
+    /** A path that carries the stream, although it shows what congestion would. */
+    private static BenchScenario fitting(
+            String name, String title, Network network, int latencyMs, Disturbance disturbance) {
+        return new BenchScenario(
+                name,
+                title + ", with a latency of " + latencyMs + " ms",
+                load(network),
+                List.of(UNDELIVERED),
+                trace("camera", latencyMs, disturbance),
+                List.of(atMost(UNDELIVERED, 0.1)));
     }
 
     private static BenchScenario slides(String name, String title, Network network) {

@@ -16,7 +16,7 @@ public enum Gauge {
     DEEPEST_BURST_PACKETS,
     /**
      * At a sender with a latency: the bitrate of payloads that an encoder should aim for. It leaves room for headers,
-     * repairs and large frames. It is 0 if nothing limits the rate.
+     * repairs and large frames. It is 0 while no limit is known.
      */
     TARGET_BITS_PER_SECOND,
     /**
@@ -30,5 +30,9 @@ public enum Gauge {
      */
     PROCESS_USER_CPUS,
     /** The same as {@link #PROCESS_USER_CPUS}, in the kernel. */
-    PROCESS_SYSTEM_CPUS
+    PROCESS_SYSTEM_CPUS,
+    /** At the sender: what the live controller is doing. {@link LiveMode#of} gives its name. */
+    LIVE_MODE,
+    /** At the sender: why the live controller last cut the rate. {@link CutReason#of} gives its name. */
+    LAST_CUT
 }

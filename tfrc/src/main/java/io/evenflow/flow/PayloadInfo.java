@@ -33,6 +33,14 @@ public interface PayloadInfo {
     }
 
     /**
+     * Returns how long the packet waited in this host before the engine took it, which is long after a pause of the
+     * process. It is 0 if that is unknown, and with a latency.
+     */
+    default long socketWaitNs() {
+        return 0;
+    }
+
+    /**
      * Returns whether the send time is on this host's clock, so that arrival less send time is the one-way delay. That
      * takes a unicast flow within one host, or {@link FlowSettings#withSynchronizedClocks}. Otherwise only differences
      * between send times mean anything.

@@ -89,7 +89,7 @@ class PipelineArchitectureTest {
 
     @Test
     void statisticsAreOutputOnly() {
-        nothingIn("..tfrc.control..")
+        nothingIn("..tfrc.control..", "..tfrc.cc..")
                 .should()
                 .dependOnClassesThat()
                 .resideInAPackage("..tfrc.stats..")

@@ -16,7 +16,7 @@ import java.util.Map;
 /** A pair of relays across a network, connected, with a recorder behind them. */
 final class RelayedStream implements AutoCloseable {
     private static final int SETTLE_MS = 500;
-    private static final int DRAIN_MS = 1000;
+    private static final int DRAIN_MS = 800;
 
     /** Ethernet, IPv4 and UDP. */
     private static final int HEADER_BYTES = 42;
@@ -25,11 +25,14 @@ final class RelayedStream implements AutoCloseable {
     private final Network network;
     private final List<ChildProcess> children = new ArrayList<>();
     private final Path recording;
+    private final int drainMs;
     private final long[] countsBefore;
 
     RelayedStream(Testbed testbed, Network network, MediaRelay relay, int latencyMs)
             throws IOException, InterruptedException {
         this.testbed = testbed;
+        // No program has a default latency above 1 s.
+        drainMs = DRAIN_MS + (latencyMs == MediaRelay.DEFAULT_LATENCY ? 1000 : latencyMs);
         this.network = network;
         recording = testbed.newFile();
         try {
@@ -55,7 +58,7 @@ final class RelayedStream implements AutoCloseable {
 
     /** Waits for what the relays hold, and returns all that came out. */
     List<Arrival> finish() throws IOException, InterruptedException {
-        Thread.sleep(DRAIN_MS);
+        Thread.sleep(drainMs);
         testbed.outputOn(
                 network,
                 "b",

@@ -38,7 +38,13 @@ public record TraceTool(Testbed testbed, MediaRelay relay, String trace, int lat
         /** It drops everything for 2 s. */
         OUTAGE,
         /** It narrows to 2 Mbit/s for 12 s. */
-        CONGESTION
+        CONGESTION,
+        /** The round trip goes from 20 to 40 ms. */
+        LONGER_ROUTE,
+        /** It goes from 20 to 120 ms. */
+        FAR_ROUTE,
+        /** The link falls to 10 Mbit/s for a while, which the camera still fits. */
+        NARROWING
     }
 
     @Override
@@ -50,13 +56,17 @@ public record TraceTool(Testbed testbed, MediaRelay relay, String trace, int lat
     public Map<BenchMetric, Double> run(Load load, int port, int seconds) throws IOException, InterruptedException {
         int badSeconds = switch (disturbance) {
             case OUTAGE -> 2;
-            case CONGESTION -> 12;
+            case CONGESTION, LONGER_ROUTE, FAR_ROUTE, NARROWING -> 12;
             default -> 0;
         };
         boolean shared = disturbance == Disturbance.RENO || disturbance == Disturbance.CUBIC;
         int length = badSeconds > 0
                 ? CALM_SECONDS + badSeconds + RECOVERY_SECONDS
                 : seconds * TIME_FACTOR + (shared ? TCP_SETTLE_SECONDS : 0);
+        if (disturbance == Disturbance.LONGER_ROUTE || disturbance == Disturbance.FAR_ROUTE) {
+            // An earlier run may have left the longer one.
+            testbed.setRtt(load.network(), 20);
+        }
         try (RelayedStream stream = new RelayedStream(testbed, load.network(), relay, latencyMs)) {
             ChildProcess tcp = shared ? startTcp(stream, load.network(), length) : null;
             ChildProcess source =
@@ -92,12 +102,19 @@ public record TraceTool(Testbed testbed, MediaRelay relay, String trace, int lat
 
     /** Returns when the path was clear again. */
     private long disturb(Network network, int seconds) throws IOException, InterruptedException {
+        if (disturbance == Disturbance.LONGER_ROUTE || disturbance == Disturbance.FAR_ROUTE) {
+
+            TimeUnit.SECONDS.sleep(CALM_SECONDS);
+            testbed.setRtt(network, disturbance == Disturbance.FAR_ROUTE ? 120 : 40);
+            return System.nanoTime();
+        }
         boolean outage = disturbance == Disturbance.OUTAGE;
+        String narrowed = disturbance == Disturbance.NARROWING ? "10mbit" : "2mbit";
         String shaper = "tc qdisc change dev to-b root handle 1: tbf burst 9278 latency 50ms rate ";
         String cut =
                 "nft 'add table ip cut; add chain ip cut drops { type filter hook forward priority 0; policy drop; }'";
         TimeUnit.SECONDS.sleep(CALM_SECONDS);
-        testbed.outputOn(network, "r", "sh", "-c", outage ? cut : shaper + "2mbit");
+        testbed.outputOn(network, "r", "sh", "-c", outage ? cut : shaper + narrowed);
         TimeUnit.SECONDS.sleep(seconds);
         long clearNs = System.nanoTime();
         testbed.outputOn(network, "r", "sh", "-c", outage ? "nft delete table ip cut" : shaper + "50mbit");

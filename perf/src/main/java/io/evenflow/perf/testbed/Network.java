@@ -27,6 +27,14 @@ public enum Network {
     POLICED(CLEAN, "--police 4mbit"),
     SHALLOW(CLEAN, "--rate 4mbit --queue-packets 5"),
     LONG(CLEAN, "--rtt 90ms"),
+    // Paths that the camera fits, and that look congested.
+    NEAR_LOSS_1(LOSS_1, "--rtt 20ms"),
+    NEAR_LOSS_2(CLEAN, "--rtt 20ms --both-ways 0.02"),
+    JITTER(LOSS_1, "--rtt 100ms --jitter 30ms"),
+    REORDERING(CLEAN, "--rtt 200ms --jitter 30ms --reorder"),
+    LOSS_20(CLEAN, "--both-ways 0.2"),
+    DEEP_QUEUE(CLEAN, "--rate 100mbit --queue-packets 1000"),
+    LOOSELY_POLICED(LOSS_1, "--police 12mbit"),
     /** A bridge from a to b at 1 Mbit/s, and to c with no limit. */
     VIEWERS("10.77.1.3", "eth0", "--bridge", "1mbit,none");
 

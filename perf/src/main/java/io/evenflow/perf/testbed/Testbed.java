@@ -117,6 +117,11 @@ public final class Testbed implements AutoCloseable {
         return launch(command);
     }
 
+    /** Changes the round trip of a network that has one. */
+    public void setRtt(Network network, int milliseconds) throws IOException, InterruptedException {
+        outputOn(network, "r", path("bin/netlab"), "rtt", name(network), milliseconds + "ms");
+    }
+
     private static String name(Network network) {
         return "bench" + ProcessHandle.current().pid() + "-" + network.name().replace('_', '-');
     }

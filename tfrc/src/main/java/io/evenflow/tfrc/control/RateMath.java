@@ -6,7 +6,7 @@ public final class RateMath {
     public static final long SECOND_NS = 1_000_000_000;
 
     /** 80 Tbit/s, in bytes a second. */
-    static final double MAX_RATE = 1e13;
+    public static final double MAX_RATE = 1e13;
 
     /** Beyond any path, and small enough that sums of round trips cannot overflow. */
     static final long MAX_RTT_NS = 3600 * SECOND_NS;

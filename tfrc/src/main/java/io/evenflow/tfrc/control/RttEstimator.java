@@ -3,7 +3,7 @@ package io.evenflow.tfrc.control;
 import io.evenflow.flow.TfrcSettings;
 
 /** The sender's averages of the round trip: R (RFC 5348 §4.3 step 2) and R_sqmean (§4.5). */
-final class RttEstimator {
+public final class RttEstimator {
     /** A sample of this many times R, from a packet sent during an outage, shows the outage and not the path. */
     private static final int HELD_SAMPLE_FACTOR = 10;
 
@@ -23,7 +23,7 @@ final class RttEstimator {
     private double rootMean = 1;
     private double rootSample = 1;
 
-    RttEstimator(TfrcSettings settings) {
+    public RttEstimator(TfrcSettings settings) {
         rttFilter = settings.rttFilter();
         oscillationFilter = settings.oscillationFilter();
         reducesOscillation = settings.oscillationReduction();
@@ -32,12 +32,12 @@ final class RttEstimator {
     }
 
     /** Takes a sample in place of all earlier ones. */
-    void restart(long sampleNs) {
+    public void restart(long sampleNs) {
         filter(sampleNs, 0, 0);
     }
 
     /** Notes that the nofeedback timer expired while packets were being sent. */
-    void onTimeout() {
+    public void onTimeout() {
         if (!timedOut) {
             timedOut = true;
             outageEndNs = Long.MAX_VALUE;
@@ -45,7 +45,7 @@ final class RttEstimator {
     }
 
     /** Takes a report's sample. The first replaces that of the handshake. */
-    void onFeedback(long sampleNs, long nowNs) {
+    public void onFeedback(long sampleNs, long nowNs) {
         outageEndNs = Math.min(outageEndNs, nowNs);
         // A host holds packets while a link is down or it waits for ARP, and then sends them all.
         if (timedOut && hasFeedback && nowNs - sampleNs < outageEndNs && sampleNs > HELD_SAMPLE_FACTOR * smoothedNs) {
@@ -78,7 +78,7 @@ final class RttEstimator {
     }
 
     /** Returns R, or 0 before the first sample. */
-    long smoothedNs() {
+    public long smoothedNs() {
         return Math.round(smoothedNs);
     }
 

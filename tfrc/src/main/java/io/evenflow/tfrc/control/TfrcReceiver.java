@@ -125,6 +125,11 @@ public final class TfrcReceiver {
 
     /** Returns when {@link #takeFeedback} is due: perhaps already, or {@code Long.MAX_VALUE} with nothing to report. */
     public long feedbackDeadlineNs() {
+        return feedbackDeadlineNs(Long.MAX_VALUE);
+    }
+
+    /** The same for a sender that wants a report at least this often, however long the round trip. */
+    public long feedbackDeadlineNs(long longestGapNs) {
         if (!hasUnreportedData) {
             return Long.MAX_VALUE;
         }
@@ -132,7 +137,7 @@ public final class TfrcReceiver {
         if (urgent || reportedRttNs == 0) {
             return reportedNs;
         }
-        return reportedNs + Math.max(timerRttNs(), minFeedbackIntervalNs);
+        return reportedNs + Math.max(Math.min(timerRttNs(), longestGapNs), minFeedbackIntervalNs);
     }
 
     /** Fills in the receive rate, its span, p and the count of loss events, and restarts the timer (§6.2). */

@@ -1,8 +1,8 @@
 package io.evenflow.tfrc.live;
 
 import io.evenflow.tfrc.control.Feedback;
-import io.evenflow.tfrc.control.RateMath;
 import io.evenflow.tfrc.path.PathReport;
+import io.evenflow.tfrc.path.ReorderWindow;
 import io.evenflow.tfrc.stats.Measurements;
 import io.evenflow.tfrc.wire.FeedbackSink;
 
@@ -12,87 +12,76 @@ import io.evenflow.tfrc.wire.FeedbackSink;
  *
  * <p>A new loss is reported as the next packet arrives, which times that packet. An acknowledgement leaves after the
  * last packet that it covers, and before the next, which bounds their delay from both sides.
+ *
+ * <p>The receiver also lists packets that were only overtaken. Once that has been seen, a loss counts only if it is
+ * still listed after the time that such packets have taken.
  */
 public final class PathEstimator {
 
-    /** The bottleneck is measured while a queue of at least this grows by as much again, over so many packets. */
-    private static final long MIN_QUEUE_NS = 8_000_000;
+    /** The allowance for reordering ages in periods of about a second. */
+    private static final int PERIOD_SHIFT = 30;
 
-    private static final int MIN_QUEUED_PACKETS = 12;
+    /** One arrival gives at most this many reports. */
+    private static final int MAX_PARTS = 8;
 
-    /** A queue that came with this share of loss has overflowed, so it was no stall. */
-    private static final double OVERFLOW_LOSS = 0.1;
-
-    private static final double JITTER_GAIN = 1.0 / 64;
-
-    /** So many times the jitter is taken off each delay. With less, jitter of 10 ms can pass for a queue. */
-    private static final double JITTERS = 5;
+    /**
+     * A packet that was repeated unasked is not timed (Karn's rule), unless more than this many in a row are. Then the
+     * round trip is longer than the sender thinks, and nothing else would correct that.
+     */
+    private static final int MAX_UNTIMED_ACKS = 2;
 
     private final FeedbackSink sink;
     private final long ackIntervalNs;
-    private final boolean startsFast;
+
     private final SentLog log = new SentLog();
     private final BaseDelay base = new BaseDelay();
     private final Feedback feedback = new Feedback();
     private final PathReport report = new PathReport();
 
-    private long packetsSent;
+    private final LossRuns runs = new LossRuns();
+    private final ReorderWindow reordering = new ReorderWindow();
+
     private long bytesSent;
 
     // The newest packet that is known to have arrived, and the bytes sent up to it.
     private long newest = -1;
     private long bytesToNewest;
 
-    // Repairs are taken to be lost as often as the packets around them, so these totals have fractions.
-    private double lost;
+    /** Repairs are taken to be lost as often as the packets around them, so this has a fraction. */
     private double bytes;
 
     /** The losses beyond {@link #newest} that have been reported. */
     private long newLosses;
 
+    /** Those of them that are beyond the first few of a run. */
+    private long newLongLosses;
+
+    private long leastRttNs;
     private long lossEnd;
     private long acknowledged;
+    private int untimedAcks;
 
-    // The report with which the present queue was first seen.
-    private long queuedPackets = -1;
-    private long queuedLost;
-    private long queuedBytes;
-    private long queuedArrivalNs;
-    private long queuedDelayNs;
-    private boolean measured;
-
-    private long samples;
-    private long lastDelayNs;
-    private long lastChangeNs;
-    private double jitterNs;
-
-    /**
-     * Makes one for a receiver that acknowledges at least this often while packets arrive.
-     *
-     * @param startsFast whether the source has a rate of its own. One that has none would flood the path.
-     */
-    public PathEstimator(FeedbackSink sink, long ackIntervalNs, boolean startsFast, long nowNs) {
-        this.startsFast = startsFast;
+    /** Makes one for a receiver that acknowledges at least this often while packets arrive. */
+    public PathEstimator(FeedbackSink sink, long ackIntervalNs) {
         this.sink = sink;
         this.ackIntervalNs = ackIntervalNs;
         feedback.path = report;
-        assumeFastPath(nowNs);
     }
 
-    private void assumeFastPath(long nowNs) {
-        // No packet train can measure the path, so the flow starts as fast as its controller ever does.
-        if (startsFast) {
-            sink.onCapacity(Double.POSITIVE_INFINITY, nowNs);
-        }
-    }
-
-    /** Counts packets that have left, of which so many were the stream's next and the rest repairs. */
-    public void onSent(int fresh, int packets, long sentBytes, long nowNs) {
+    /** Counts packets that have left. So many were the stream's next, and are of use until a deadline. */
+    public void onSent(int fresh, int packets, long sentBytes, long deadlineNs, long nowNs) {
         for (int i = packets - fresh + 1; i <= packets; i++) {
-            log.add(nowNs, packetsSent + i, bytesSent + sentBytes * i / packets);
+            log.add(nowNs, deadlineNs, bytesSent + sentBytes * i / packets);
         }
-        packetsSent += packets;
+
         bytesSent += sentBytes;
+    }
+
+    /** Notes that a packet is sent again unasked. Its arrival may then be the copy's, and times nothing. */
+    public void onRepeat(long number) {
+        if (log.has(number)) {
+            log.setRepeated(number);
+        }
     }
 
     /** Returns whether a packet that has not been acknowledged first left before a time. */
@@ -113,26 +102,23 @@ public final class PathEstimator {
     /** Takes one range of a list of losses. Call {@link #onLossList} after the last. */
     public void onLoss(long first, long end, long nowNs) {
         int run = 0;
+        long waitNs = reordering.lengthNs(nowNs >> PERIOD_SHIFT);
         for (long number = Math.max(first, log.first()); number < Math.min(end, log.end()); number++) {
-            if (log.isLost(number)) {
-                continue;
-            }
-            log.setLost(number, nowNs);
-            report.scatteredLosses += ++run <= PathMonitor.MAX_RUN ? 1 : 0;
-            if (number > newest) {
-                newLosses++;
+            if (!log.isLost(number)) {
+                log.setLost(number, nowNs);
                 lossEnd = Math.max(lossEnd, number + 1);
-            } else {
-                // The first report of it was lost too.
-                lost++;
-                bytes -= (double) bytesToNewest / (double) report.packets;
             }
+            run += nowNs - log.lostNs(number) >= waitNs && log.count(number) ? 1 : 0;
+        }
+        if (run > 0) {
+            newLosses += run;
+            newLongLosses += run - runs.count(end - run, end);
         }
     }
 
     /** Ends a list of losses, which left the receiver at a time by its clock. */
     public void onLossList(long peerNs, long nowNs) {
-        if (lossEnd > newest && newLosses > 0 && log.has(lossEnd)) {
+        if (lossEnd > newest && log.has(lossEnd) && !log.isRepeated(lossEnd)) {
             onArrival(lossEnd, peerNs, 0, nowNs);
         }
     }
@@ -142,84 +128,85 @@ public final class PathEstimator {
         long last = end - 1;
         // One that a loss has held back may come at any time after its last packet, if no other has followed that.
         boolean heldBack = acknowledged < lossEnd;
+        noteReordering(end, nowNs);
+        boolean advances = end > acknowledged;
         acknowledged = end;
         long waitNs = Math.min(
                 log.has(end) && log.has(last) ? log.sentNs(end) - log.sentNs(last) : Long.MAX_VALUE,
                 heldBack ? Long.MAX_VALUE : ackIntervalNs);
-        if (last > newest && log.has(last) && !log.isLost(last) && waitNs <= ackIntervalNs) {
+        boolean isNew = last > newest && log.has(last) && !log.isLost(last) && waitNs <= ackIntervalNs;
+        if (isNew && (!log.isRepeated(last) || (advances && ++untimedAcks > MAX_UNTIMED_ACKS))) {
             onArrival(last, peerNs, waitNs, nowNs);
+        } else if (advances && leastRttNs > 0 && nowNs - feedback.arrivalNs > leastRttNs) {
+            // Repairs time nothing, but their arrival shows that the path is alive.
+            feedback.arrivalNs = nowNs;
+            feedback.rttSampleNs = leastRttNs + Math.min(report.queueDelayNs, leastRttNs);
+            sink.onFeedback(feedback);
         }
         log.removeBelow(Math.min(end, newest + 1));
     }
 
+    /** A hole that closed too soon for a repair, and before the receiver could give it up, held a late packet. */
+    private void noteReordering(long end, long nowNs) {
+        reordering.setLimit(leastRttNs / 2);
+        for (long number = Math.max(acknowledged, log.first()); number < Math.min(end, lossEnd); number++) {
+            long openNs = nowNs - log.lostNs(number);
+            if (log.isLost(number) && nowNs < log.deadlineNs(number) && openNs < leastRttNs / 2) {
+                reordering.onLatePacket(openNs, nowNs >> PERIOD_SHIFT);
+            }
+        }
+    }
+
     /** Reports on the path, given that a packet arrived by a time, and no more than a wait before it. */
     private void onArrival(long number, long peerNs, long waitNs, long nowNs) {
+        untimedAcks = 0;
         long sentNs = log.sentNs(number);
-        double lostShare = Math.min(1, (double) newLosses / (double) (number - newest));
-        lost += lostShare * (double) (log.packets(number) - report.packets);
-        bytes += (1 - lostShare) * (double) (log.bytes(number) - bytesToNewest);
-        newLosses = 0;
-        newest = number;
-        bytesToNewest = log.bytes(number);
-
         base.onPacket(peerNs - sentNs, nowNs);
         long aboveBaseNs = Math.clamp(peerNs - sentNs - base.baseNs(), 0, Measurements.MAX_LATENCY_NS);
         // The benefit of the doubt: a wait for the receiver's timer must not pass for a queue.
         long heldNs = Math.min(waitNs, aboveBaseNs);
-        report.queueDelayNs = lessJitter(aboveBaseNs - heldNs);
-        report.arrivalNs = peerNs;
-        report.packets = log.packets(number);
-        report.lost = Math.round(lost);
-        report.bytes = Math.round(bytes);
-        measureBottleneck(nowNs);
-
         feedback.arrivalNs = nowNs;
-        feedback.spanNs = feedback.echoedSendNs == 0 ? 0 : sentNs - feedback.echoedSendNs;
-        feedback.echoedSendNs = sentNs;
         feedback.rttSampleNs = Math.max(1, nowNs - sentNs - heldNs);
-        sink.onFeedback(feedback);
+        leastRttNs = leastRttNs == 0 ? feedback.rttSampleNs : Math.min(leastRttNs, feedback.rttSampleNs);
+        if (feedback.echoedSendNs != 0) {
+            interpolate(number, peerNs - heldNs - sentNs, aboveBaseNs - heldNs);
+        }
+        report(number, peerNs - heldNs, aboveBaseNs - heldNs);
     }
 
     /**
-     * A monitor sees every packet, and the least of their delays hides jitter. With a few samples, jitter must be taken
-     * off instead. It is measured by how far the delay turns back, since a queue grows or drains for many samples in a
-     * row.
+     * Acknowledgements stand still while a hole is open, so one arrival may cover many changes of the rate. This
+     * reports on packets in between, which were not lost, with the lesser of the delays at either end.
      */
-    private long lessJitter(long delayNs) {
-        long changeNs = delayNs - lastDelayNs;
-        long reversalNs = Long.signum(changeNs) * Long.signum(lastChangeNs) < 0
-                ? Math.min(Math.abs(changeNs), Math.abs(lastChangeNs))
-                : 0;
-        jitterNs += Math.max(JITTER_GAIN, 1.0 / (double) ++samples) * ((double) reversalNs - jitterNs);
-        lastDelayNs = delayNs;
-        lastChangeNs = changeNs;
-        return Math.max(0, delayNs - (long) (JITTERS * jitterNs));
+    private void interpolate(long number, long transitNs, long queueNs) {
+        long gapNs = Math.max(2 * ackIntervalNs, (log.sentNs(number) - feedback.echoedSendNs) / MAX_PARTS);
+        for (long each = Math.max(newest + 1, log.first()); each < number && !log.isLost(each); each++) {
+            long sentNs = log.sentNs(each);
+            if (sentNs - feedback.echoedSendNs >= gapNs && log.sentNs(number) - sentNs >= gapNs) {
+                long lastTransitNs = report.arrivalNs - feedback.echoedSendNs;
+                report(each, sentNs + Math.min(lastTransitNs, transitNs), Math.min(report.queueDelayNs, queueNs));
+            }
+        }
     }
 
-    /** While a queue grows, packets arrive as fast as the bottleneck lets them. */
-    private void measureBottleneck(long nowNs) {
-        if (report.queueDelayNs < MIN_QUEUE_NS) {
-            if (measured
-                    && (double) (report.lost - queuedLost)
-                            < OVERFLOW_LOSS * (double) (report.packets - queuedPackets)) {
-                // The queue has gone, so it may have been a stall. A controller that has met congestion ignores this.
-                assumeFastPath(nowNs);
-            }
-            measured = false;
-            queuedPackets = -1;
-        } else if (queuedPackets < 0) {
-            queuedPackets = report.packets;
-            queuedLost = report.lost;
-            queuedBytes = report.bytes;
-            queuedArrivalNs = report.arrivalNs;
-            queuedDelayNs = report.queueDelayNs;
-        } else if (report.packets - queuedPackets >= MIN_QUEUED_PACKETS
-                && report.queueDelayNs - queuedDelayNs >= MIN_QUEUE_NS
-                && report.bytes > queuedBytes) {
-            measured = true;
-            sink.onCapacity(
-                    RateMath.perSecond((double) (report.bytes - queuedBytes), report.arrivalNs - queuedArrivalNs),
-                    nowNs);
-        }
+    private void report(long number, long arrivalNs, long queueNs) {
+        long fresh = number - newest;
+        // Losses that have just been listed lie right before the packet that showed them.
+        long counted = number >= lossEnd ? Math.min(newLosses, fresh - 1) : 0;
+        long inLongRuns = Math.min(newLongLosses, counted);
+        newLosses -= counted;
+        newLongLosses -= inLongRuns;
+        bytes += (1 - (double) counted / (double) fresh) * (double) (log.bytes(number) - bytesToNewest);
+        newest = number;
+        bytesToNewest = log.bytes(number);
+        report.queueDelayNs = queueNs;
+        report.arrivalNs = arrivalNs;
+        report.packets = number + 1;
+        report.lost += counted;
+        report.scatteredLosses += counted - inLongRuns;
+        report.bytes = Math.round(bytes);
+        feedback.spanNs = feedback.echoedSendNs == 0 ? 0 : log.sentNs(number) - feedback.echoedSendNs;
+        feedback.echoedSendNs = log.sentNs(number);
+        sink.onFeedback(feedback);
     }
 }

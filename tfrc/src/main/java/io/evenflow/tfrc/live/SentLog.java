@@ -6,10 +6,12 @@ final class SentLog {
     private static final int MAX_PACKETS = PacketStore.MAX_PACKETS;
 
     private static final int TIME = 0;
-    private static final int PACKETS = 1;
-    private static final int BYTES = 2;
-    private static final int LOST = 3;
-    private static final int FIELDS = 4;
+    private static final int BYTES = 1;
+    private static final int LOST = 2;
+    private static final int COUNTED = 3;
+    private static final int DEADLINE = 4;
+    private static final int REPEATED = 5;
+    private static final int FIELDS = 6;
 
     private long[] entries = new long[INITIAL_PACKETS * FIELDS];
     private int slots = INITIAL_PACKETS;
@@ -29,8 +31,8 @@ final class SentLog {
         return number >= first && number < end;
     }
 
-    /** Appends the next packet, with the totals that include it. If the log is full, it forgets the oldest. */
-    void add(long nowNs, long packets, long bytes) {
+    /** Appends the next packet, with the total that includes it. If the log is full, it forgets the oldest. */
+    void add(long nowNs, long deadlineNs, long bytes) {
         if (end - first == slots && slots < MAX_PACKETS) {
             long[] larger = new long[2 * entries.length];
             for (long number = first; number < end; number++) {
@@ -42,9 +44,12 @@ final class SentLog {
         first = Math.max(first, end + 1 - slots);
         int at = at(end++);
         entries[at + TIME] = nowNs;
-        entries[at + PACKETS] = packets;
+
         entries[at + BYTES] = bytes;
         entries[at + LOST] = 0;
+        entries[at + DEADLINE] = deadlineNs;
+        entries[at + COUNTED] = 0;
+        entries[at + REPEATED] = 0;
     }
 
     void removeBelow(long number) {
@@ -55,8 +60,8 @@ final class SentLog {
         return entries[at(number) + TIME];
     }
 
-    long packets(long number) {
-        return entries[at(number) + PACKETS];
+    long deadlineNs(long number) {
+        return entries[at(number) + DEADLINE];
     }
 
     long bytes(long number) {
@@ -74,6 +79,19 @@ final class SentLog {
 
     void setLost(long number, long nowNs) {
         entries[at(number) + LOST] = Math.max(nowNs, 1);
+    }
+
+    /** Notes that a loss has been counted, and returns false if it already was. */
+    boolean count(long number) {
+        return entries[at(number) + COUNTED]++ == 0;
+    }
+
+    boolean isRepeated(long number) {
+        return entries[at(number) + REPEATED] != 0;
+    }
+
+    void setRepeated(long number) {
+        entries[at(number) + REPEATED] = 1;
     }
 
     private int at(long number) {

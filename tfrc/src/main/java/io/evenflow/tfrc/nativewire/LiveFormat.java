@@ -17,7 +17,7 @@ final class LiveFormat {
                 .i64(report.scatteredLosses)
                 .i64(report.marks)
                 .i64(report.queueDelayNs)
-                .u8(report.lossFollowsDelay ? 1 : 0);
+                .u8(0);
     }
 
     /** Reads a report, and marks the packet as malformed if it contradicts what was sent. */
@@ -29,7 +29,7 @@ final class LiveFormat {
         report.scatteredLosses = upTo(highestSequence, in);
         report.marks = upTo(report.packets, in);
         report.queueDelayNs = upTo(Measurements.MAX_LATENCY_NS, in);
-        report.lossFollowsDelay = in.u8() != 0;
+        in.u8(); // Reserved.
     }
 
     private static long upTo(long max, ControlReader in) {

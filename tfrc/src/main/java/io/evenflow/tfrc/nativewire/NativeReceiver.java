@@ -27,6 +27,9 @@ import org.jspecify.annotations.Nullable;
 
 /** The receiving end: it reads data headers for the receive pipeline, and sends feedback. */
 final class NativeReceiver extends ReceivingSession implements ReceivingConnection {
+    /** The live controller times its experiments by reports, so it needs several in a long round trip. */
+    private static final long LIVE_REPORT_GAP_NS = 20_000_000;
+
     private static final int HEADER = PacketFormat.DATA_HEADER_LENGTH;
 
     /** More than a full socket drops before silence ends the connection. */
@@ -210,7 +213,7 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
     @Override
     public long deadlineNs() {
         TfrcReceiver tfrc = activeControl();
-        long dueNs = tfrc == null ? super.deadlineNs() : Math.min(super.deadlineNs(), tfrc.feedbackDeadlineNs());
+        long dueNs = tfrc == null ? super.deadlineNs() : Math.min(super.deadlineNs(), feedbackDueNs(tfrc));
         dueNs = acknowledger == null || state() == State.CLOSED ? dueNs : Math.min(dueNs, acknowledger.dueNs());
         return playout == null ? dueNs : Math.min(dueNs, Math.min(playout.playDueNs(), playout.requestDueNs()));
     }
@@ -218,7 +221,7 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
     @Override
     public void onTimer(long nowNs) {
         TfrcReceiver tfrc = activeControl();
-        if (tfrc != null && tfrc.feedbackDeadlineNs() <= nowNs) {
+        if (tfrc != null && feedbackDueNs(tfrc) <= nowNs) {
             tfrc.takeFeedback(feedback, nowNs);
             sendFeedback(nowNs);
         }
@@ -237,10 +240,15 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
         super.onTimer(nowNs);
     }
 
+    private long feedbackDueNs(TfrcReceiver tfrc) {
+        return tfrc.feedbackDeadlineNs(
+                settings().congestionControl() == CongestionControl.LIVE ? LIVE_REPORT_GAP_NS : Long.MAX_VALUE);
+    }
+
     private void requestRepairs(Playout stream, long nowNs) {
         while (stream.requestDueNs() <= nowNs) {
             // A whole stream has no deadline, so it can do with fewer repeats.
-            stream.setMinRepeatGap(acknowledger == null ? 0 : rttNs() / 2);
+            stream.setMinRepeatGap(acknowledger == null ? rttNs() / 8 : rttNs() / 2);
             int count = stream.takeRequest(ranges, rttNs(), nowNs);
             if (count > 0) {
                 ControlWriter out = begin(PacketFormat.REPAIR_REQUEST, 0);

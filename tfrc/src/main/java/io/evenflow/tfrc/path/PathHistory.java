@@ -2,24 +2,15 @@ package io.evenflow.tfrc.path;
 
 import java.util.Arrays;
 
-/**
- * The reports of the last second or so, gathered into steps that are long enough to measure. Rates are bytes a second.
- */
+/** The receiver's reports of the last few seconds. A report's age counts back from 0, which is the latest. */
 public final class PathHistory {
-    private static final long STEP_NS = 50_000_000;
-    private static final int STEPS = 16;
+    /** Reports that follow each other more closely than this are merged. */
+    private static final long SPACING_NS = 15_000_000;
 
-    /** A queue stands if every packet has met it for this long. Jitter does not last so. */
-    private static final long STANDING_NS = 200_000_000;
+    private static final int KEPT = 128;
 
-    /** Covers the drift of the clocks within the window of the base delay. */
-    private static final long MIN_QUEUE_NS = 4_000_000;
-
-    private static final long MAX_JITTER_SAMPLE_NS = 10_000_000;
-    private static final double JITTER_GAIN = 1.0 / 16;
-
-    /** The totals at the end of a step, and the least queue within it. */
-    private static final class Step {
+    /** The totals at one report, and the least delay since the one before. */
+    private static final class Sample {
         long sentNs;
         long arrivalNs;
         long packets;
@@ -27,172 +18,140 @@ public final class PathHistory {
         long lost;
         long scatteredLosses;
         long marks;
-        long queueNs;
+        long delayNs;
+
+        // When the report reached the sender, and what that had sent by then.
+        long heardNs;
+        long bytesSent;
     }
 
-    private final Step[] steps = new Step[STEPS];
+    private final Sample[] samples = new Sample[KEPT];
     private long count;
-    private long queueNs = Long.MAX_VALUE;
-    private double jitterNs;
-
-    /** The part of the reported queue that has proved to be the path's own delay, until the receiver's base follows. */
-    private long longerPathNs;
+    private long delayNs = Long.MAX_VALUE;
 
     public PathHistory() {
-        Arrays.setAll(steps, _ -> new Step());
+        Arrays.setAll(samples, _ -> new Sample());
     }
 
-    /** Takes a report, and returns whether it has ended a step. The first only starts one. */
-    public boolean add(PathReport report, long echoedSendNs) {
-        longerPathNs = Math.min(longerPathNs, report.queueDelayNs);
-        queueNs = Math.min(queueNs, report.queueDelayNs - longerPathNs);
-        Step last = ago(0);
-        if (count > 0 && echoedSendNs - last.sentNs < STEP_NS) {
+    /** Takes a report, and returns whether there is a new period to judge. The first report only starts one. */
+    public boolean add(PathReport report, long echoedSendNs, long bytesSent, long nowNs) {
+        delayNs = Math.min(delayNs, report.queueDelayNs);
+        Sample last = ago(0);
+        if (count > 0 && (report.packets <= last.packets || report.arrivalNs - last.arrivalNs < SPACING_NS)) {
             return false;
         }
-        Step step = steps[(int) (count++ % STEPS)];
-        step.sentNs = echoedSendNs;
-        step.arrivalNs = report.arrivalNs;
-        step.packets = report.packets;
-        step.bytes = Math.max(report.bytes, last.bytes);
+        Sample sample = samples[(int) (count++ % KEPT)];
+        sample.sentNs = echoedSendNs;
+        sample.heardNs = nowNs;
+        sample.bytesSent = bytesSent;
+        sample.arrivalNs = report.arrivalNs;
+        sample.packets = report.packets;
+        sample.bytes = Math.max(report.bytes, last.bytes);
         // Packets that were only overtaken raise this once, and not again each time.
-        step.lost = Math.max(report.lost, last.lost);
-        step.scatteredLosses = Math.max(report.scatteredLosses, last.scatteredLosses);
-        step.marks = Math.max(report.marks, last.marks);
-        step.queueNs = queueNs;
-        jitterNs += JITTER_GAIN * (Math.min(Math.abs(queueNs - last.queueNs), MAX_JITTER_SAMPLE_NS) - jitterNs);
-        queueNs = Long.MAX_VALUE;
+        sample.lost = Math.max(report.lost, last.lost);
+        sample.scatteredLosses = Math.max(report.scatteredLosses, last.scatteredLosses);
+        sample.marks = Math.max(report.marks, last.marks);
+        sample.delayNs = delayNs;
+        delayNs = Long.MAX_VALUE;
         return count > 1;
     }
 
-    private Step ago(int age) {
-        return steps[(int) (Math.max(count - 1 - age, 0) % STEPS)];
+    private Sample ago(int age) {
+        return samples[(int) (Math.max(count - 1 - age, 0) % KEPT)];
     }
 
-    /** Returns how many of the latest steps it takes to cover a time, or all that are kept. */
-    private int stepsFor(long periodNs) {
-        int age = 1;
-        while (age < Math.min(count, STEPS) - 1 && ago(0).sentNs - ago(age).sentNs < periodNs) {
+    /** Returns the age of the oldest report that is kept. */
+    public int oldest() {
+        return (int) Math.min(count, KEPT) - 1;
+    }
+
+    /** Returns when the newest packet of a report was sent. */
+    public long sentNs(int age) {
+        return ago(age).sentNs;
+    }
+
+    /** Returns the age of the oldest report whose newest packet left at a time or later, or 0. */
+    public int sentSince(long timeNs) {
+        int age = 0;
+        while (age < oldest() && ago(age + 1).sentNs >= timeNs) {
             age++;
         }
         return age;
     }
 
-    /** Returns when the latest step began, by the send times of its packets. */
-    public long startNs() {
-        return ago(1).sentNs;
+    /** Returns the age of the newest report that came at least so long before another, or else of the oldest. */
+    public int before(int age, long periodNs) {
+        int earlier = Math.min(age + 1, oldest());
+        while (earlier < oldest() && ago(age).arrivalNs - ago(earlier).arrivalNs < periodNs) {
+            earlier++;
+        }
+        return earlier;
     }
 
-    public long endNs() {
-        return ago(0).sentNs;
+    /** Returns how much had left, when the latest report came, after the newest packet that it covers. */
+    public double bytesInFlight() {
+        long sentNs = sentNs(0);
+        int age = 0;
+        while (age < oldest() && ago(age).heardNs > sentNs) {
+            age++;
+        }
+        Sample before = ago(age);
+        Sample after = ago(Math.max(age - 1, 0));
+        double part =
+                (double) Math.max(sentNs - before.heardNs, 0) / (double) Math.max(after.heardNs - before.heardNs, 1);
+        return (double) (ago(0).bytesSent - before.bytesSent) - part * (double) (after.bytesSent - before.bytesSent);
     }
 
-    public long totalBytes() {
-        return ago(0).bytes;
+    /** Returns the latest report's arrival time less send time, which includes the offset between the clocks. */
+    public long transitNs() {
+        return ago(0).arrivalNs - ago(0).sentNs;
     }
 
-    public long packets() {
-        return ago(0).packets - ago(1).packets;
+    public long totalPackets() {
+        return ago(0).packets;
     }
 
-    /** Returns the latest step's losses. A long run, as from a fade or an outage, counts as a few. */
-    public long losses() {
-        return Math.min(ago(0).lost - ago(1).lost, ago(0).scatteredLosses - ago(1).scatteredLosses);
-    }
-
+    /** Returns whether the latest report has new ECN marks. */
     public boolean hasMarks() {
         return ago(0).marks > ago(1).marks;
     }
 
-    public long queueNs() {
-        return ago(0).queueNs;
+    /** Returns the packets that were sent between two reports. */
+    public long packets(int fromAge, int toAge) {
+        return received(fromAge, toAge) + losses(fromAge, toAge);
     }
 
-    /** Returns whether all packets of the latest step met a queue. */
-    public boolean isQueued() {
-        return queueNs() > MIN_QUEUE_NS + 2 * jitterNs;
+    private long received(int fromAge, int toAge) {
+        Sample from = ago(fromAge);
+        Sample to = ago(toAge);
+        return Math.max(0, to.packets - from.packets - (to.lost - from.lost));
     }
 
-    /** Returns whether a queue has stood for several steps. A flow's first steps are too few to tell. */
-    public boolean hasStandingQueue() {
-        int covering = stepsFor(STANDING_NS);
-        if (ago(0).sentNs - ago(covering).sentNs < STANDING_NS) {
-            return false;
+    /** Returns the {@linkplain PathSpan#losses losses} between two reports. */
+    public long losses(int fromAge, int toAge) {
+        Sample from = ago(fromAge);
+        Sample to = ago(toAge);
+        return Math.min(to.lost - from.lost, to.scatteredLosses - from.scatteredLosses);
+    }
+
+    /** Describes the period between two reports, and returns the span that it was given. */
+    public PathSpan measure(int fromAge, int toAge, PathSpan span) {
+        Sample from = ago(fromAge);
+        Sample to = ago(toAge);
+        span.packets = packets(fromAge, toAge);
+        span.losses = losses(fromAge, toAge);
+        span.delayNs = to.delayNs;
+        for (int age = toAge + 1; age < fromAge; age++) {
+            span.delayNs = Math.min(span.delayNs, ago(age).delayNs);
         }
-        for (int age = covering - 1; age >= 0; age--) {
-            if (ago(age).queueNs <= MIN_QUEUE_NS + jitterNs) {
-                return false;
-            }
-        }
-        return true;
-    }
-
-    /** Returns whether every step that is kept has met the same queue, and none a loss or a mark. */
-    public boolean hasConstantQueue() {
-        Step oldest = ago(STEPS - 1);
-        return count >= STEPS
-                && ago(0).lost == oldest.lost
-                && ago(0).marks == oldest.marks
-                && (double) (greatestQueueNs() - leastQueueNs()) <= (double) MIN_QUEUE_NS / 2 + jitterNs;
-    }
-
-    /** Takes the queue of the steps that are kept for the path's own delay. */
-    public void adoptQueueAsBase() {
-        long leastNs = leastQueueNs();
-        longerPathNs += leastNs;
-        for (Step step : steps) {
-            step.queueNs -= leastNs;
-        }
-    }
-
-    private long leastQueueNs() {
-        long leastNs = Long.MAX_VALUE;
-        for (Step step : steps) {
-            leastNs = Math.min(leastNs, step.queueNs);
-        }
-        return leastNs;
-    }
-
-    private long greatestQueueNs() {
-        long greatestNs = 0;
-        for (Step step : steps) {
-            greatestNs = Math.max(greatestNs, step.queueNs);
-        }
-        return greatestNs;
-    }
-
-    /** Returns the rate at which data has arrived, over at least the given time. */
-    public double deliveredRate(long periodNs) {
-        return deliveredBetween(ago(stepsFor(periodNs)), ago(0));
-    }
-
-    /** Returns the highest rate of arrival in any of so many latest steps. */
-    public double peakDeliveredRate(int latestSteps) {
-        double peak = 0;
-        for (int age = 0; age < Math.min(latestSteps, Math.min(count, STEPS) - 1); age++) {
-            peak = Math.max(peak, deliveredBetween(ago(age + 1), ago(age)));
-        }
-        return peak;
-    }
-
-    /** Returns the same for all the steps that are kept. */
-    public double peakDeliveredRate() {
-        return peakDeliveredRate(STEPS);
-    }
-
-    /** Data cannot have been delivered for long at more than the rate at which it was sent. */
-    private static double deliveredBetween(Step from, Step to) {
-        return perSecond(
-                (double) (to.bytes - from.bytes), Math.max(to.arrivalNs - from.arrivalNs, to.sentNs - from.sentNs));
-    }
-
-    /** Returns the rate at which data was sent, over at least the given time. */
-    public double sentRate(long periodNs) {
-        Step from = ago(stepsFor(periodNs));
-        Step to = ago(0);
-        long packets = to.packets - from.packets;
-        double received = (double) Math.max(packets - (to.lost - from.lost), 1);
-        return perSecond((double) (to.bytes - from.bytes) * (double) packets / received, to.sentNs - from.sentNs);
+        double bytes = (double) (to.bytes - from.bytes);
+        span.sentBytes = bytes * (double) (to.packets - from.packets) / (double) Math.max(received(fromAge, toAge), 1);
+        span.sentRate = perSecond(span.sentBytes, to.sentNs - from.sentNs);
+        span.arrivalNs = to.arrivalNs - from.arrivalNs;
+        span.arrivalRate = perSecond(bytes, span.arrivalNs);
+        // Jitter can make packets arrive closer together than they left.
+        span.deliveredRate = perSecond(bytes, Math.max(to.arrivalNs - from.arrivalNs, to.sentNs - from.sentNs));
+        return span;
     }
 
     private static double perSecond(double bytes, long periodNs) {

@@ -22,7 +22,4 @@ public final class PathReport {
 
     /** The least one-way delay since the last report, above the path's base delay. */
     public long queueDelayNs;
-
-    /** Whether packets that follow a loss are delayed more than others, as they are by a short queue that overflows. */
-    public boolean lossFollowsDelay;
 }

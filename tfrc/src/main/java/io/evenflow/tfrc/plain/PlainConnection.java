@@ -45,6 +45,12 @@ final class PlainConnection extends HandshakelessConnection implements SendingCo
         }
     }
 
+    /** With no send times there is no delay to measure, so arrivals are timed only for a handler that asks. */
+    @Override
+    public @Nullable ReceivePipeline pipeline() {
+        return pipeline != null && pipeline.informs() ? pipeline : null;
+    }
+
     @Override
     public void onSocketDrops(long atMost) {
         Objects.requireNonNull(pipeline).window().onCountedDrops(atMost);

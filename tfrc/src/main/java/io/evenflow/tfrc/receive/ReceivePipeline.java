@@ -20,6 +20,7 @@ public final class ReceivePipeline implements PayloadInfo {
     private final SequenceWindow window;
     private final DelayMeter delays;
     private final PayloadHandler handler;
+    private final boolean informs;
     private Reassembler reassembler;
     private long firstMeasuredNs = -1;
     private long lostAtLastPayload;
@@ -43,6 +44,7 @@ public final class ReceivePipeline implements PayloadInfo {
         this.local = local;
         window = new SequenceWindow(local, compact ? COMPACT_WINDOW : SequenceWindow.WINDOW);
         delays = new DelayMeter(local, !compact);
+        informs = application instanceof PayloadInfoHandler;
         handler = application instanceof PayloadInfoHandler informed ? withInfo(informed) : application;
         reassembler = new Reassembler(handler, local);
     }
@@ -82,6 +84,11 @@ public final class ReceivePipeline implements PayloadInfo {
     /** Learns that the next buffer has no such time. */
     public void clearArrivalTime() {
         stampCounter = null;
+    }
+
+    /** Returns whether the handler is told the times of each payload. */
+    public boolean informs() {
+        return informs;
     }
 
     /** Returns when the packet just admitted was sent, by the sender's clock. */
@@ -197,6 +204,11 @@ public final class ReceivePipeline implements PayloadInfo {
     @Override
     public long arrivalTimeNs() {
         return arrivalNs;
+    }
+
+    @Override
+    public long socketWaitNs() {
+        return stampCounter == null ? 0 : Math.max(0, arrivalNs - stampNs);
     }
 
     @Override

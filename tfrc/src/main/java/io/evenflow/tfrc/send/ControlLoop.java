@@ -41,6 +41,7 @@ public final class ControlLoop {
     private static final int FEEDBACK_DATA_LIMITED = 3;
     private static final int FEEDBACK_HELD_BACK = 4;
     private static final int CAPACITY = 5;
+    private static final int LIVE_SOURCE = 6;
 
     private static final int ID = 0;
     private static final int ARRIVAL = 8;
@@ -52,8 +53,8 @@ public final class ControlLoop {
     private static final int LOSS_EVENTS = 56;
     private static final int MESSAGE_BYTES = 64;
 
-    /** A message may go on with a {@link PathReport}, in eight words. */
-    private static final int PATH_REPORT_BYTES = 8 * Long.BYTES;
+    /** A message may go on with a {@link PathReport}, in seven words. */
+    private static final int PATH_REPORT_BYTES = 7 * Long.BYTES;
 
     private final RingBuffer ring;
 
@@ -124,6 +125,11 @@ public final class ControlLoop {
         return write(CAPACITY, runner, train);
     }
 
+    /** Does the same for the news that the source has a rate of its own. */
+    boolean offerLiveSource(ControllerRunner runner) {
+        return write(LIVE_SOURCE, runner, new Feedback());
+    }
+
     private boolean write(int type, ControllerRunner runner, Feedback report) {
         int at = ring.tryClaim(type, MESSAGE_BYTES + (report.path == null ? 0 : PATH_REPORT_BYTES));
         if (at < 0) {
@@ -154,7 +160,6 @@ public final class ControlLoop {
         buffer.putLong(at + 32, path.scatteredLosses);
         buffer.putLong(at + 40, path.marks);
         buffer.putLong(at + 48, path.queueDelayNs);
-        buffer.putLong(at + 56, path.lossFollowsDelay ? 1 : 0);
     }
 
     private PathReport readPath(MutableDirectBuffer buffer, int at) {
@@ -165,7 +170,7 @@ public final class ControlLoop {
         pathReport.scatteredLosses = buffer.getLong(at + 32);
         pathReport.marks = buffer.getLong(at + 40);
         pathReport.queueDelayNs = buffer.getLong(at + 48);
-        pathReport.lossFollowsDelay = buffer.getLong(at + 56) != 0;
+
         return pathReport;
     }
 
@@ -189,6 +194,8 @@ public final class ControlLoop {
         feedback.rttSampleNs = buffer.getLong(at + RTT);
         if (type == HANDSHAKE) {
             runner.onHandshakeRtt(feedback.rttSampleNs, feedback.arrivalNs);
+        } else if (type == LIVE_SOURCE) {
+            runner.onLiveSource();
         } else if (type == CAPACITY) {
             runner.onCapacity(buffer.getDouble(at + RECEIVE_RATE), feedback.arrivalNs);
         } else {

@@ -2,9 +2,9 @@ package io.evenflow.tfrc.send;
 
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
+import io.evenflow.tfrc.cc.live.LiveController;
 import io.evenflow.tfrc.control.Controller;
 import io.evenflow.tfrc.control.Feedback;
-import io.evenflow.tfrc.control.LiveController;
 import io.evenflow.tfrc.control.NoControl;
 import io.evenflow.tfrc.control.RateMath;
 import io.evenflow.tfrc.control.TfrcSender;
@@ -26,6 +26,8 @@ final class ControllerRunner {
     private long oldPathRttNs;
 
     volatile double rate;
+    volatile double allowedRate;
+    volatile double sustainedRate = Double.POSITIVE_INFINITY;
     volatile long rttNs;
 
     /** The slot in the control loop's table, and above it a count that tells that slot's owners apart. */
@@ -55,8 +57,8 @@ final class ControllerRunner {
                 : Schedule.PEAK_FACTOR * (double) settings.maxBitsPerSecond() / Byte.SIZE;
         measurements.set(Gauge.ALLOWED_BITS_PER_SECOND, (double) settings.maxBitsPerSecond());
         rate = controller.rate();
+        allowedRate = rate;
     }
-
     /** Counts data that has left. The pacing thread calls this. */
     void onSent(int packets, long bytes) {
         bytesSent.setRelease(bytesSent.getPlain() + bytes);
@@ -74,6 +76,11 @@ final class ControllerRunner {
 
     void onCapacity(double bytesPerSecond, long nowNs) {
         controller.onCapacity(bytesPerSecond, nowNs);
+        publish();
+    }
+
+    void onLiveSource() {
+        controller.onLiveSource();
         publish();
     }
 
@@ -101,6 +108,10 @@ final class ControllerRunner {
         long shownRttNs = oldPathRttNs > 0 ? oldPathRttNs : controller.rttNs();
         measurements.set(Gauge.RTT_NS, (double) shownRttNs);
         measurements.set(Gauge.ALLOWED_BITS_PER_SECOND, controller.allowedRate() * Byte.SIZE);
+        measurements.set(Gauge.LIVE_MODE, controller.mode().ordinal());
+        measurements.set(Gauge.LAST_CUT, controller.lastCut().ordinal());
+        allowedRate = controller.allowedRate();
+        sustainedRate = controller.sustainedRate();
         // A flow that its cap holds, before and after, has nothing to reschedule.
         boolean changed = rttNs == 0 || Math.min(rate, peakCap) != Math.min(controller.rate(), peakCap);
         rttNs = shownRttNs;

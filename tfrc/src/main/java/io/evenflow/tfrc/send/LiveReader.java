@@ -22,6 +22,9 @@ final class LiveReader implements PayloadReader {
 
     private static final int TAIL_BACK_OFF = 4;
 
+    /** With time to spare it waits for this part of that, since a slow source's next packet may make it needless. */
+    private static final int SPARE_PARTS_FOR_TAIL = 8;
+
     /** A whole stream announces it at least this often while it waits, since each answer may be lost. */
     private static final long MAX_TAIL_GAP_NS = 250_000_000;
 
@@ -30,7 +33,13 @@ final class LiveReader implements PayloadReader {
      */
     private static final int MIN_FRAME_PACKETS = 12;
 
-    /** The share of the allowed rate that an encoder should use. The rest is for repairs and for large frames. */
+    /** After so many repairs the source has a turn, since only new packets bring news of the path. */
+    private static final int MAX_REPAIRS_IN_A_ROW = 3;
+
+    /** A frame leaves at least this many times as fast as the source's mean, so that a long latency is not used up. */
+    private static final double MIN_PACE = 3.5;
+
+    /** The share of the sustained rate that an encoder should use. The rest is for repairs and for large frames. */
     private static final double ENCODER_SHARE = 0.8;
 
     private final RepairChannel channel;
@@ -49,11 +58,14 @@ final class LiveReader implements PayloadReader {
     /** A repair that has become too long for the path. */
     private final ReturnedPayloads splitRepair = new ReturnedPayloads();
 
+    private final SourceRate sourceRate = new SourceRate();
+
     private long packetsLeft;
     private boolean sourceEnded;
     private boolean sourceEmpty;
     private boolean windowFull;
     private int part;
+    private int repairsInARow;
     private double neededRate;
     private long lastEntryNs;
     private long settledNs;
@@ -93,16 +105,18 @@ final class LiveReader implements PayloadReader {
      * Starts a turn, and returns the rate at which to space its packets: the least that is in time, and at most the
      * allowed one.
      */
-    double begin(long nowNs, double allowedRate, long rttNs) {
-        double usableRate = Math.min(allowedRate, cap);
-        budget.update(nowNs, usableRate * payloadShare, rttNs, channel.queueDelayNs());
+    double begin(long nowNs, RateControl control) {
+        double allowedRate = control.rate();
+        budget.update(
+                nowNs, Math.min(control.allowedRate(), cap) * payloadShare, control.rttNs(), channel.queueDelayNs());
+        double usableRate = Math.min(control.sustainedRate(), cap);
         measurements.set(
                 Gauge.TARGET_BITS_PER_SECOND,
                 Double.isFinite(usableRate) ? ENCODER_SHARE * payloadShare * usableRate * Byte.SIZE : 0);
         if (nowNs >= endNs) {
             endSource();
         }
-        if (!spreadsFrames || repairs.mayHaveRepairs()) {
+        if (!spreadsFrames) {
             return allowedRate;
         }
         // A queue that is more than half full cannot take the time that the latency would allow.
@@ -110,8 +124,18 @@ final class LiveReader implements PayloadReader {
         double urgency = Math.max(1, (double) waiting / (double) Math.max(1, source.capacityBytes() - waiting));
         // The rate holds until the backlog has gone, so that a frame is evenly spaced.
         neededRate = Math.max(sourceEmpty ? 0 : neededRate, urgency * budget.neededRate(waiting) / payloadShare);
+
+        long leastBytes = Math.max(MIN_FRAME_PACKETS, repairs.wantedSpan()) * datagramLength;
         return Math.min(
-                Math.max(neededRate, budget.neededRate((long) MIN_FRAME_PACKETS * datagramLength)), allowedRate);
+                Math.max(
+                        Math.max(neededRate, MIN_PACE * sourceRate.bytesPerSecond(nowNs)),
+                        budget.neededRate(leastBytes)),
+                allowedRate);
+    }
+
+    /** Returns whether the source is live: it fills a queue at its own rate. */
+    boolean hasOwnRate() {
+        return spreadsFrames;
     }
 
     /** Returns whether the source would have the flow send faster than a rate. */
@@ -125,7 +149,15 @@ final class LiveReader implements PayloadReader {
     @Override
     public int read(MutableDirectBuffer buffer, int offset, int maxLength) {
         part = 0;
+        if (repairsInARow >= MAX_REPAIRS_IN_A_ROW && splitRepair.isEmpty()) {
+            repairsInARow = 0;
+            int length = readSource(buffer, offset, maxLength);
+            if (length >= 0) {
+                return length;
+            }
+        }
         long wanted = splitRepair.isEmpty() ? repairs.takeRepair() : RepairBuffer.NO_REPAIR;
+        repairsInARow = wanted == RepairBuffer.NO_REPAIR ? 0 : repairsInARow + 1;
         if (wanted != RepairBuffer.NO_REPAIR) {
             int length = repairs.length(wanted);
             if (length <= maxLength) {
@@ -164,6 +196,7 @@ final class LiveReader implements PayloadReader {
         settledNs = budget.whole ? Connection.NEVER : lastEntryNs + budget.latencyNs;
         long number = repairs.add(buffer, offset + header, length, source.part(), lastEntryNs);
         channel.frame(buffer, offset, length, source.part(), number, lastEntryNs);
+        sourceRate.add(header + length);
         announceTailSoon();
         if (budget.nowNs >= measureFromNs && --packetsLeft == 0) {
             endSource();
@@ -172,7 +205,7 @@ final class LiveReader implements PayloadReader {
     }
 
     private void announceTailSoon() {
-        tailGapNs = FIRST_TAIL_NS;
+        tailGapNs = Math.max(FIRST_TAIL_NS, budget.spareNs() / SPARE_PARTS_FOR_TAIL);
         tailDueNs = channel.announcesTail() ? budget.nowNs + tailGapNs : Connection.NEVER;
     }
 

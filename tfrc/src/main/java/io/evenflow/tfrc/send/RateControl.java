@@ -23,6 +23,8 @@ public final class RateControl implements FeedbackSink, RateSource, AutoCloseabl
     private final Runnable onChange;
     private @Nullable ControllerRunner runner;
     private double capacity;
+    private boolean liveSource;
+    private boolean liveSourceUntold;
     private FlowSettings settings = FlowSettings.defaults();
 
     /** When the flow last moved to a new path. Reports on packets that left before then are of the old one. */
@@ -56,6 +58,9 @@ public final class RateControl implements FeedbackSink, RateSource, AutoCloseabl
             newPathNs = nowNs;
             runner = new ControllerRunner(settings, measurements, onChange, oldRttNs, nowNs);
             loop.register(runner, Math.max(oldRttNs, NEW_PATH_RTT_NS), nowNs);
+            if (liveSource) {
+                onLiveSource();
+            }
         }
     }
 
@@ -67,8 +72,17 @@ public final class RateControl implements FeedbackSink, RateSource, AutoCloseabl
         }
     }
 
+    /** Tells the controller that the source has a rate of its own. If the ring is full, the next report tries again. */
+    void onLiveSource() {
+        liveSource = true;
+        liveSourceUntold = runner != null && !loop.offerLiveSource(runner);
+    }
+
     @Override
     public void onFeedback(Feedback feedback) {
+        if (liveSourceUntold) {
+            onLiveSource();
+        }
         feedback.dataLimited = dataLimits.wasDataLimited(feedback.echoedSendNs, feedback.spanNs, rttNs());
         if (runner != null && feedback.echoedSendNs >= newPathNs && !loop.offer(runner, feedback)) {
             measurements.add(Counter.FEEDBACK_OVERFLOWS, 1);
@@ -88,6 +102,16 @@ public final class RateControl implements FeedbackSink, RateSource, AutoCloseabl
     @Override
     public double rate() {
         return runner == null ? Double.POSITIVE_INFINITY : runner.rate;
+    }
+
+    /** Returns the rate to plan by, from which {@link #rate} may differ briefly. */
+    double allowedRate() {
+        return runner == null ? Double.POSITIVE_INFINITY : runner.allowedRate;
+    }
+
+    /** Returns the rate that a source can count on, which is infinite if no limit is known. */
+    double sustainedRate() {
+        return runner == null ? Double.POSITIVE_INFINITY : runner.sustainedRate;
     }
 
     @Override

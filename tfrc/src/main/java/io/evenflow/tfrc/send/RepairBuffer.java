@@ -93,13 +93,15 @@ final class RepairBuffer implements RepairChannel.RequestHandler {
         }
     }
 
-    boolean mayHaveRepairs() {
-        return firstWanted < wantedEnd;
+    /** Returns how many packets may be waiting to be repaired, at most. */
+    long wantedSpan() {
+        return Math.max(0, wantedEnd - firstWanted);
     }
 
-    /** Returns the oldest packet that is wanted and can still arrive in time, or {@link #NO_REPAIR}. */
+    /** Returns the oldest packet that is still wanted and can arrive in time, or {@link #NO_REPAIR}. */
     long takeRepair() {
-        for (firstWanted = Math.max(firstWanted, store.first()); firstWanted < wantedEnd; firstWanted++) {
+        firstWanted = Math.max(firstWanted, Math.max(store.first(), channel.acknowledged()));
+        for (; firstWanted < wantedEnd; firstWanted++) {
             int flags = store.flags(firstWanted);
             long leftNs = budget.deadlineNs(store.entryNs(firstWanted)) - budget.nowNs;
             if (flags >= ONE_COPY && leftNs >= 0) {

@@ -10,7 +10,7 @@ import io.evenflow.tfrc.wire.Connection;
  */
 final class SendBudget {
     /** A frame is spread over this part of the time that a round trip leaves of the latency. */
-    private static final int SPREAD_PARTS = 6;
+    private static final int SPREAD_PARTS = 3;
 
     /** A repair is taken for lost after this many round trips, and a little more. */
     private static final double REPAIR_RTTS = 1.1;
@@ -59,6 +59,11 @@ final class SendBudget {
     /** Returns how long it takes to learn that a packet was lost. */
     long repairNs() {
         return (long) (REPAIR_RTTS * (double) rttNs) + SLACK_NS;
+    }
+
+    /** Returns what two repairs leave of the latency, which may be negative. */
+    long spareNs() {
+        return latencyNs - 2 * repairNs();
     }
 
     /** Returns the least rate that sends a backlog soon enough to leave most of the latency for repairs. */

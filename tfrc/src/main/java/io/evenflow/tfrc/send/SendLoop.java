@@ -98,6 +98,9 @@ public final class SendLoop implements AutoCloseable {
                 ? Connection.NEVER
                 : endNs + settings.latency().toNanos();
         live = repairs == null ? null : new LiveReader(connection, repairs, source, measurements, measureFromNs, endNs);
+        if (live != null && live.hasOwnRate()) {
+            control.onLiveSource();
+        }
         packetsLeft = settings.packetLimit() == 0 || live != null ? Long.MAX_VALUE : settings.packetLimit();
         packetizer = new Packetizer(live == null ? source : live, connection.headerLength(), settings.datagramLength());
         cipher = connection.cipher();
@@ -129,7 +132,7 @@ public final class SendLoop implements AutoCloseable {
      * @param granularityNs t_gran: how long the caller takes from one turn to the next
      */
     public void run(long nowNs, long granularityNs) {
-        double newRate = live == null ? allowed.rate() : live.begin(nowNs, allowed.rate(), allowed.rttNs());
+        double newRate = live == null ? allowed.rate() : live.begin(nowNs, control);
         if (newRate != rate || allowed.rttNs() != rttNs) {
             rate = newRate;
             rttNs = allowed.rttNs();

@@ -65,6 +65,8 @@ final class MeasurementIds {
             case DEEPEST_ARRIVAL_BURST_PACKETS -> 135;
             case PROCESS_USER_CPUS -> 136;
             case PROCESS_SYSTEM_CPUS -> 137;
+            case LIVE_MODE -> 138;
+            case LAST_CUT -> 139;
         };
     }
 

@@ -1,18 +1,21 @@
 package io.evenflow.tfrc.session;
 
 import io.evenflow.tfrc.control.RateMath;
-import java.util.Arrays;
 
 /** Measures a path's capacity as a connection opens, by how far apart probes arrive that left back to back. */
 final class PacketTrain {
     private static final int PROBES = 32;
-    private static final int MIN_ANSWERS = 4;
+    private static final int MIN_ANSWERS = 6;
+
+    /** The two halves of a measurement may differ by this factor. */
+    private static final double AGREEMENT = 1.25;
 
     /** The top half of a token, less the probe's index. No search for the MTU has so many rounds. */
     private static final long FIRST_ROUND = 0x7F00_0000;
 
     private final long[] arrivalsNs = new long[PROBES];
-    private int answers;
+    private final long[] inOrderNs = new long[PROBES];
+
     private int length;
 
     static boolean isOfTrain(long token) {
@@ -37,18 +40,38 @@ final class PacketTrain {
         }
     }
 
-    /** Takes an arrival time by the peer's clock, and returns the capacity so far in bytes a second, or 0. */
-    double onAnswer(long arrivalNs) {
-        if (length == 0 || answers == PROBES || arrivalNs < 0) {
+    /**
+     * Takes a probe's arrival time by the peer's clock, and returns the capacity so far in bytes a second. That is 0
+     * unless the probes came in order and evenly, since otherwise jitter or a busy host has spaced them, and not a
+     * link.
+     */
+    double onAnswer(long token, long arrivalNs) {
+        if (length == 0 || arrivalNs <= 0) {
             return 0;
         }
-        arrivalsNs[answers++] = arrivalNs;
+        arrivalsNs[(int) (token >>> Integer.SIZE) % PROBES] = arrivalNs;
+        int answers = 0;
+        for (long each : arrivalsNs) {
+            if (each > 0) {
+                if (answers > 0 && each < inOrderNs[answers - 1]) {
+                    return 0;
+                }
+                inOrderNs[answers++] = each;
+            }
+        }
         if (answers < MIN_ANSWERS) {
             return 0;
         }
-        Arrays.sort(arrivalsNs, 0, answers);
         // A shaper lets the first few through at once.
-        int from = answers / 2 - 1;
-        return RateMath.perSecond((double) (answers - 1 - from) * length, arrivalsNs[answers - 1] - arrivalsNs[from]);
+        int first = answers / 2 - 1;
+        int last = answers - 1;
+        int middle = (first + last) / 2;
+        double ratio = rate(first, middle) / rate(middle, last);
+        boolean isEven = inOrderNs[first] < inOrderNs[last] && ratio < AGREEMENT && ratio > 1 / AGREEMENT;
+        return isEven ? rate(first, last) : 0;
+    }
+
+    private double rate(int from, int to) {
+        return RateMath.perSecond((double) (to - from) * length, inOrderNs[to] - inOrderNs[from]);
     }
 }

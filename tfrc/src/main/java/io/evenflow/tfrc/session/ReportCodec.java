@@ -28,8 +28,7 @@ final class ReportCodec {
     private static final Set<Counter> OPTIONAL_COUNTERS =
             EnumSet.range(Counter.REPAIRS_SENT, Counter.PACKETS_TIMED_BY_NIC);
 
-    private static final Set<Gauge> OPTIONAL_GAUGES =
-            EnumSet.range(Gauge.TARGET_BITS_PER_SECOND, Gauge.PROCESS_SYSTEM_CPUS);
+    private static final Set<Gauge> OPTIONAL_GAUGES = EnumSet.range(Gauge.TARGET_BITS_PER_SECOND, Gauge.LAST_CUT);
 
     private static final @Nullable Object[] BY_ID = new Object[IDS];
 

@@ -83,9 +83,8 @@ public class SendingSession extends Session {
     final void onProbeAck(long token, ControlReader rest, long nowNs) {
         if (PacketTrain.isOfTrain(token)) {
             long arrivalNs = rest.i64();
-            double capacity = train != null && rest.ok() ? train.onAnswer(arrivalNs) : 0;
-            if (capacity > 0) {
-                sink.onCapacity(capacity, nowNs);
+            if (train != null && rest.ok()) {
+                sink.onCapacity(train.onAnswer(token, arrivalNs), nowNs);
             }
             return;
         }

@@ -181,6 +181,11 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
     @Override
     void work(long nowNs) {
         Playout stream = playout();
+        // A loss is reported even if it is given up at once, since the sender's controller must hear of it.
+        while (hasPeer() && stream.requestDueNs() <= nowNs) {
+            stream.setMinRepeatGap(Math.max(MIN_NAK_INTERVAL_NS, rttNs() / 2));
+            sendNak(stream.takeRequest(ranges, acks.rttNs(), nowNs), nowNs);
+        }
         stream.play(nowNs);
         if (settings().whole() && stream.hasGivenUp()) {
             abort(GAVE_UP, nowNs);
@@ -189,10 +194,6 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
         // SRT's own ACKs say what has arrived, so only the end is left to confirm.
         if (acknowledger != null && acknowledger.takeAck(0, 0, nowNs) && acknowledger.isComplete() && hasPeer()) {
             begin(SrtPacket.STORED, 0, nowNs).send();
-        }
-        while (hasPeer() && stream.requestDueNs() <= nowNs) {
-            stream.setMinRepeatGap(Math.max(MIN_NAK_INTERVAL_NS, rttNs() / 2));
-            sendNak(stream.takeRequest(ranges, acks.rttNs(), nowNs), nowNs);
         }
         if (hasPeer() && ackDueNs(stream) <= nowNs) {
             sendAck(stream.firstMissing(), stream.room(), nowNs);

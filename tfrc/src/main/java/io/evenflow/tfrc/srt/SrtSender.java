@@ -91,7 +91,7 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
         StreamKeys first = terms.keys();
         keys = first == null ? null : new KeyRotation(first, host.options(), host.random());
         sink.onOpen(settings(), handshakeRttNs, nowNs);
-        path = new PathEstimator(sink, SrtPacket.ACK_INTERVAL_NS, receipt == null, nowNs);
+        path = new PathEstimator(sink, SrtPacket.ACK_INTERVAL_NS);
     }
 
     /** The handshake's value is only a guess at a listener, so it is 0 until the controller has replaced that. */
@@ -151,7 +151,7 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
     public void onSent(int packets, long bytes, long nowNs) {
         int fresh = (int) Math.min(packets, framed - sent);
         sent += fresh;
-        Objects.requireNonNull(path).onSent(fresh, packets, bytes, nowNs);
+        Objects.requireNonNull(path).onSent(fresh, packets, bytes, lastEntryNs + latencyNs, nowNs);
         onDataSent(nowNs);
         if (fresh > 0) {
             lastSentNs = nowNs;
@@ -318,6 +318,7 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
 
     private void repeat(long number, long nowNs) {
         if (requests != null) {
+            Objects.requireNonNull(path).onRepeat(number);
             requests.onOverdue(number, nowNs);
         }
     }

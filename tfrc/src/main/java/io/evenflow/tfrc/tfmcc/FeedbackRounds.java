@@ -10,6 +10,11 @@ final class FeedbackRounds {
     /** §3.1. */
     static final long INITIAL_RTT_NS = 500 * RateMath.MILLISECOND_NS;
 
+    /**
+     * §3.1 asks for that in the public Internet. A group that is scoped to a site or an organisation starts with this.
+     */
+    static final long SCOPED_INITIAL_RTT_NS = 10 * RateMath.MILLISECOND_NS;
+
     /** §3.7: ts_gran. */
     private static final long GRANULARITY_NS = 10 * RateMath.MILLISECOND_NS;
 
@@ -27,12 +32,13 @@ final class FeedbackRounds {
     private boolean answered;
     private int suppressionCode = TfmccHeader.MAX_RATE_CODE;
 
-    private long measuredNs = INITIAL_RTT_NS;
+    private long measuredNs;
     private long peakNs;
     private long longestEverNs;
     private long floorNs;
 
-    FeedbackRounds(long nowNs) {
+    FeedbackRounds(long initialRttNs, long nowNs) {
+        measuredNs = initialRttNs;
         packetNs = nowNs;
     }
 

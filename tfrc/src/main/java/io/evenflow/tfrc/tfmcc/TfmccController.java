@@ -16,6 +16,7 @@ final class TfmccController implements Controller {
 
     private final FeedbackRounds rounds;
     private final double segmentBytes;
+    private final double initialRate;
     private final double minRate;
     private final double maxRate;
     private final double requiredRate;
@@ -51,7 +52,8 @@ final class TfmccController implements Controller {
         maxRate = cap > 0 ? CAP_HEADROOM * cap : TfmccHeader.decodeRate(TfmccHeader.MAX_RATE_CODE);
         requiredRate = settings.minBitsPerSecond() / 8.0;
         quietSinceNs = nowNs;
-        jumpTo(RateMath.perSecond(segmentBytes, FeedbackRounds.INITIAL_RTT_NS));
+        initialRate = step();
+        jumpTo(initialRate);
     }
 
     @Override
@@ -154,11 +156,11 @@ final class TfmccController implements Controller {
 
     /** No report has come for a while. If no data is unanswered, the sender was idle and may slow start (§3.6). */
     private void onQuiet() {
-        if (limiting == 0) {
+        if (limiting == 0 && unansweredNs != Connection.NEVER) {
             jumpTo(rate / 2);
         } else {
             slowStartLimit = Math.max(slowStartLimit, rate);
-            jumpTo(Math.max(rate / 2, Math.min(rate, step())));
+            jumpTo(Math.max(rate / 2, Math.min(rate, Math.max(step(), initialRate))));
         }
     }
 

@@ -66,7 +66,8 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
      *
      * @throws IllegalArgumentException if the datagram length cannot hold the header
      */
-    TfmccSender(FlowSettings settings, ConnectionContext context, RandomGenerator random, long nowNs) {
+    TfmccSender(
+            FlowSettings settings, ConnectionContext context, RandomGenerator random, long initialRttNs, long nowNs) {
         super(settings, context, settings.whole() ? State.CONNECTING : State.OPEN);
         if (settings.datagramLength() < TfmccHeader.LENGTH) {
             throw new IllegalArgumentException("a multicast datagram needs " + TfmccHeader.LENGTH
@@ -74,7 +75,7 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
         }
         authenticator = new TfmccAuthenticator(settings, context.control());
         session = random.nextLong();
-        rounds = new FeedbackRounds(nowNs);
+        rounds = new FeedbackRounds(initialRttNs, nowNs);
         controller = new TfmccController(settings, rounds, nowNs);
         audience = settings.whole() ? new Audience(receivers) : null;
         atStart = settings.whole();

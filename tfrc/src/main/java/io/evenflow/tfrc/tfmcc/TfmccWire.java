@@ -10,10 +10,12 @@ import io.evenflow.tfrc.wire.ProtocolEntry;
 import io.evenflow.tfrc.wire.ReceivingConnection;
 import io.evenflow.tfrc.wire.SendingConnection;
 import io.evenflow.tfrc.wire.Wire;
+import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
 
 /** Makes the ends of multicast sessions. */
 public final class TfmccWire implements Wire {
@@ -26,11 +28,17 @@ public final class TfmccWire implements Wire {
             List.of(),
             List.of(),
             TfmccWire::check,
-            host -> new TfmccWire(host.random()));
+            host -> new TfmccWire(host.random(), host.remote()));
 
     private final RandomGenerator random;
 
-    private TfmccWire(RandomGenerator random) {
+    private final long initialRttNs;
+
+    private TfmccWire(RandomGenerator random, @Nullable InetSocketAddress group) {
+        boolean isScoped = group != null
+                && group.getAddress().isMulticastAddress()
+                && !group.getAddress().isMCGlobal();
+        initialRttNs = isScoped ? FeedbackRounds.SCOPED_INITIAL_RTT_NS : FeedbackRounds.INITIAL_RTT_NS;
         this.random = random;
     }
 
@@ -46,7 +54,7 @@ public final class TfmccWire implements Wire {
     @Override
     public SendingConnection openSender(
             FlowSettings settings, ConnectionContext context, FeedbackSink sink, long nowNs) {
-        return new TfmccSender(settings, context, random, nowNs);
+        return new TfmccSender(settings, context, random, initialRttNs, nowNs);
     }
 
     @Override

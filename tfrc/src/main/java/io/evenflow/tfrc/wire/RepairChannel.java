@@ -31,7 +31,7 @@ public interface RepairChannel {
     /** Sets what takes the requests from now on. */
     void setRequestHandler(RequestHandler handler);
 
-    /** Returns how many of a whole stream's first packets the receiver is known to have. They need not be kept. */
+    /** Returns how many of the stream's first packets the receiver is known to need no more. */
     default long acknowledged() {
         return 0;
     }

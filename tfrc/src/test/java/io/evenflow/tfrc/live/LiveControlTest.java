@@ -8,12 +8,15 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.PayloadKind;
+import io.evenflow.tfrc.srt.SrtPath;
 import io.evenflow.tfrc.testing.VirtualPath;
 import io.evenflow.tfrc.wire.Connection;
+import java.util.DoubleSummaryStatistics;
 import java.util.function.IntUnaryOperator;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The live controller, on paths that cannot carry the stream. */
 class LiveControlTest {
@@ -75,11 +78,47 @@ class LiveControlTest {
     void suggestsABitrateThatFits() {
         LiveStream stream = new LiveStream(1, 50, 200);
         stream.bitsPerSecond = 4e6;
-        IntUnaryOperator encoder =
-                _ -> (int) (stream.path.sender.local.get(Gauge.TARGET_BITS_PER_SECOND) / 8 / 30 / LiveStream.PAYLOAD);
+        // Until a limit is known, the encoder sends more than the link carries.
+        IntUnaryOperator encoder = _ -> target(stream) == 0 ? 19 : (int) (target(stream) / 8 / 30 / LiveStream.PAYLOAD);
         stream.open().play(encoder, 30).finish();
         assertTrue(stream.delivered >= 0.999 * stream.offered);
         assertTrue(stream.delivered * LiveStream.PAYLOAD * 8 / 30.0 > 0.6 * 4e6);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"tfrc", "srt"})
+    void suggestsNothingOrASteadyBitrateNearWhatTheLinkCarries(String scheme) {
+        LiveStream stream =
+                new LiveStream(1, 50, 200, scheme.equals("srt") ? new SrtPath(true, "", "") : new VirtualPath(true));
+        stream.bitsPerSecond = 8e6;
+        stream.open();
+        DoubleSummaryStatistics targets = new DoubleSummaryStatistics();
+        for (int second = 0; second < 40; second++) {
+            // The stream fits at first, and then needs 12 Mbit/s.
+            int payloads = second < 20 ? 19 : 38;
+            stream.play(_ -> payloads, 1);
+            if (target(stream) > 0 || second > 21) {
+                targets.accept(target(stream));
+            }
+        }
+        // An encoder is offered 80% of the link, less headers.
+        assertTrue(targets.getMin() > 0.65 * 8e6 && targets.getMax() < 8e6, targets.toString());
+    }
+
+    private static double target(LiveStream stream) {
+        return stream.path.sender.local.get(Gauge.TARGET_BITS_PER_SECOND);
+    }
+
+    @Test
+    void sendsAGigabitStreamWholeFromItsFirstDatagram() {
+        LiveStream stream = new LiveStream(1, 1, 20);
+        stream.bitsPerSecond = 10e9;
+        stream.open();
+        // 190 payloads a millisecond are 2 Gbit/s.
+        for (int ms = 0; ms < 200; ms++) {
+            stream.offerFrame(190).path.run(MS);
+        }
+        assertEquals(stream.finish().offered, stream.delivered);
     }
 
     @Test

@@ -1,43 +1,84 @@
 package io.evenflow.tfrc.live;
 
+import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
+import io.evenflow.tfrc.control.Feedback;
 import io.evenflow.tfrc.wire.FeedbackSink;
 import java.lang.reflect.Proxy;
-import java.util.ArrayList;
-import java.util.List;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.api.Test;
 
+/** Packet n leaves at n ms, and the round trip is 100 ms. */
 class PathEstimatorTest {
     private static final long MS = 1_000_000;
-    private static final long ONE_WAY_NS = 25 * MS;
-    private static final int BYTES = 1000;
 
-    /** A burst of 60 packets crosses a link that takes 2 ms for each, which is 500,000 bytes a second. */
-    @ParameterizedTest
-    @CsvSource({"40, 500000", "59, Infinity"})
-    void keepsItsMeasurementOnceTheQueueHasGoneOnlyIfThatOverflowed(int arriving, double capacity) {
-        List<Double> capacities = new ArrayList<>();
-        FeedbackSink sink = (FeedbackSink) Proxy.newProxyInstance(
-                getClass().getClassLoader(), new Class<?>[] {FeedbackSink.class}, (_, method, arguments) -> {
-                    if (method.getName().equals("onCapacity")) {
-                        capacities.add((Double) arguments[0]);
-                    }
-                    return null;
-                });
-        PathEstimator path = new PathEstimator(sink, 10 * MS, true, 0);
-        path.onSent(60, 60, 60 * BYTES, MS);
-        for (int number = 0; number < arriving; number++) {
-            long arrivalNs = MS + ONE_WAY_NS + 2 * MS * number;
-            path.onAck(number + 1, arrivalNs, arrivalNs + ONE_WAY_NS);
+    private long lost;
+    private long scattered;
+    private long rttSampleNs;
+    private final PathEstimator path = new PathEstimator(
+            (FeedbackSink) Proxy.newProxyInstance(
+                    getClass().getClassLoader(), new Class<?>[] {FeedbackSink.class}, (_, _, arguments) -> {
+                        lost = ((Feedback) arguments[0]).path.lost;
+                        scattered = ((Feedback) arguments[0]).path.scatteredLosses;
+                        rttSampleNs = ((Feedback) arguments[0]).rttSampleNs;
+                        return null;
+                    }),
+            10 * MS);
+
+    PathEstimatorTest() {
+        for (int number = 0; number < 200; number++) {
+            path.onSent(1, 1, 1000, (number + 1000) * MS, number * MS);
         }
-        assertEquals(500_000, capacities.getLast(), 1);
+        ack(5, 104);
+    }
 
-        long laterNs = 300 * MS;
-        path.onSent(1, 1, BYTES, laterNs);
-        path.onLoss(arriving, 60, laterNs + 2 * ONE_WAY_NS);
-        path.onLossList(laterNs + ONE_WAY_NS, laterNs + 2 * ONE_WAY_NS);
-        assertEquals(capacity, capacities.getLast(), 1);
+    private void ack(long end, long atMs) {
+        path.onAck(end, (atMs - 50) * MS, atMs * MS);
+    }
+
+    private void nak(long first, long end, long atMs) {
+        path.onLoss(first, end, atMs * MS);
+        path.onLossList((atMs - 50) * MS, atMs * MS);
+    }
+
+    @Test
+    void countsALossOnceHoweverOftenItIsListed() {
+        nak(10, 12, 112);
+        nak(10, 12, 150);
+        ack(110, 212);
+        assertEquals(2, lost);
+    }
+
+    @Test
+    void countsOnlyTheFirstFewOfALongRunAsScattered() {
+        nak(10, 40, 140);
+        assertEquals(30, lost);
+        assertEquals(4, scattered);
+    }
+
+    @Test
+    void stopsCountingOvertakenPacketsOnceItHasSeenOne() {
+        nak(10, 11, 111);
+        ack(30, 130);
+        nak(40, 41, 141);
+        ack(60, 160);
+        assertEquals(1, lost, "the first could not be told from a loss");
+
+        nak(70, 71, 171);
+        nak(70, 71, 221);
+        ack(170, 271);
+        assertEquals(2, lost, "one that is listed again is lost");
+    }
+
+    @Test
+    void timesARepeatedPacketOnlyWhenNoOtherIsLeftToTime() {
+        long[] samplesMs = new long[3];
+        for (int i = 0; i < samplesMs.length; i++) {
+            path.onRepeat(5 + i);
+            ack(6 + i, 155 + i);
+            samplesMs[i] = rttSampleNs / MS;
+        }
+        // The third took 150 ms, of which 1 may have been a wait for the acknowledgement.
+        assertArrayEquals(new long[] {100, 100, 149}, samplesMs);
     }
 }

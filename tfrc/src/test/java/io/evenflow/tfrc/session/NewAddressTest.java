@@ -207,6 +207,11 @@ class NewAddressTest {
         path.runUntil(() -> path.provedAddress.equals(address));
     }
 
+    /** An encoder is told 80% of the capacity, less 3% for headers. */
+    private static double measuredRate(VirtualPath path) {
+        return path.sender.local.get(Gauge.TARGET_BITS_PER_SECOND) / 0.8 / 0.97;
+    }
+
     private static double allowedRate(VirtualPath path) {
         return path.sender.local.get(Gauge.ALLOWED_BITS_PER_SECOND);
     }
@@ -217,11 +222,11 @@ class NewAddressTest {
             boolean clientSends, boolean newHost, double rate) {
         LiveStream stream = new LiveStream(1, 20, 200, clientSends).open().play(_ -> 1, 1);
         stream.path.run(SECOND);
-        assertEquals(50e6, allowedRate(stream.path), 5e6);
+        assertEquals(50e6, measuredRate(stream.path), 5e6);
         stream.bitsPerSecond = 4e6;
         move(stream.path, newHost ? NEW_HOST : NEW);
         stream.path.run(SECOND);
-        assertEquals(rate, allowedRate(stream.path), rate / 10);
+        assertEquals(rate, measuredRate(stream.path), rate / 10);
     }
 
     @ParameterizedTest

@@ -135,7 +135,8 @@ class SessionTest {
         long[] nowNs = {0};
         DatagramSender forward = (buffer, offset, length) -> ends[1].onDatagram(buffer, offset, length, 0, nowNs[0]);
         DatagramSender back = (buffer, offset, length) -> ends[0].onDatagram(buffer, offset, length, 0, nowNs[0]);
-        TfmccSender sender = new TfmccSender(KEYED, new ConnectionContext(forward, near, far), random, 0);
+        TfmccSender sender = new TfmccSender(
+                KEYED, new ConnectionContext(forward, near, far), random, FeedbackRounds.INITIAL_RTT_NS, 0);
         ends[0] = sender;
         ends[1] = new TfmccReceiver(
                 KEYED, new ConnectionContext(back, far, near), (buffer, offset, length) -> {}, random, false);

@@ -157,13 +157,17 @@ final class VirtualGroup {
     private long readNs = -100 * SECOND;
 
     VirtualGroup(FlowSettings settings) {
+        this(settings, FeedbackRounds.INITIAL_RTT_NS);
+    }
+
+    VirtualGroup(FlowSettings settings, long initialRttNs) {
         this.settings = settings;
         DatagramSender control = (buffer, offset, length) -> {
             source.sent.add(copy(buffer, offset, length));
             multicast(source.sent.getLast());
         };
         sender = new TfmccSender(
-                settings, new ConnectionContext(control, source.local, source.local), random.split(), 0);
+                settings, new ConnectionContext(control, source.local, source.local), random.split(), initialRttNs, 0);
         source.connection = sender;
         paced = new VirtualSender(
                 settings.datagramLength(), this::read, source.local, (buffer, offset, length, ecn) -> {

@@ -3,6 +3,8 @@ package io.evenflow.tools.relay;
 import io.evenflow.Flow;
 import io.evenflow.Offer;
 import io.evenflow.flow.Counter;
+import io.evenflow.flow.PayloadInfo;
+import io.evenflow.flow.PayloadInfoHandler;
 import io.evenflow.flow.PayloadSink;
 import java.util.Optional;
 import java.util.function.Predicate;
@@ -10,9 +12,12 @@ import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** One flow of a network input, as it feeds the output. Its payloads come on the pacing thread. */
-final class Feed implements PayloadSink {
+final class Feed implements PayloadSink, PayloadInfoHandler {
     /** A live peer that has sent no data for this long has gone silent. */
     private static final long SILENCE_NS = 1_000_000_000;
+
+    /** A datagram that waited longer than this in the socket shows a pause of the relay. */
+    private static final long PAUSE_NS = 20_000_000;
 
     private final RelayOutput output;
     private final RelayCounters counters;
@@ -74,6 +79,19 @@ final class Feed implements PayloadSink {
     @Override
     public boolean isReady() {
         return flow != null && claim.test(this) && output.hasRoom();
+    }
+
+    /** After a pause of the relay, old datagrams would otherwise pass for new, and crowd out those that are in time. */
+    @Override
+    public void onPayload(DirectBuffer buffer, int offset, int length, PayloadInfo info) {
+        if (info.socketWaitNs() > PAUSE_NS
+                && info.socketWaitNs() > output.maxWaitNs()
+                && !isWhole()
+                && claim.test(this)) {
+            counters.recordExpired(length);
+        } else {
+            onPayload(buffer, offset, length);
+        }
     }
 
     @Override

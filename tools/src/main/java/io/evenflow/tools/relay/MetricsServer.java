@@ -2,8 +2,11 @@ package io.evenflow.tools.relay;
 
 import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
+import io.evenflow.flow.CutReason;
 import io.evenflow.flow.Gauge;
+import io.evenflow.flow.LiveMode;
 import io.evenflow.tools.report.HumanFormat;
+import io.evenflow.tools.result.LiveState;
 import io.evenflow.tools.result.RelayResult;
 import io.prometheus.metrics.core.metrics.CounterWithCallback;
 import io.prometheus.metrics.core.metrics.GaugeWithCallback;
@@ -44,6 +47,18 @@ final class MetricsServer implements AutoCloseable {
                         .filter(rate -> rate > 0)
                         .min()
                         .orElse(0));
+        states(
+                "live_mode",
+                "the output's flows in each mode of the live controller",
+                Gauge.LIVE_MODE,
+                LiveMode.values(),
+                output);
+        states(
+                "last_cut",
+                "the output's flows, by why their rate was last cut",
+                Gauge.LAST_CUT,
+                CutReason.values(),
+                output);
         gauge("viewers", "the output's open flows", () -> output.openFlows().size());
         gauge("loss_event_rate", "the output's loss event rate", () -> read(output, Gauge.LOSS_EVENT_RATE));
         gauge("rtt_seconds", "the output's round-trip time", () -> read(output, Gauge.RTT_NS) / 1e9);
@@ -68,6 +83,23 @@ final class MetricsServer implements AutoCloseable {
                 .name(PREFIX + key)
                 .help(help)
                 .callback(sink -> sink.call(value.getAsDouble()))
+                .register(registry);
+    }
+
+    /** Adds a gauge that counts the open flows in each state, with a label of the same name. */
+    private void states(String key, String help, Gauge gauge, Enum<?>[] states, RelayOutput output) {
+        GaugeWithCallback.builder()
+                .name(PREFIX + key)
+                .help(help)
+                .labelNames(key)
+                .callback(sink -> {
+                    for (Enum<?> state : states) {
+                        long flows = output.openFlows().stream()
+                                .filter(flow -> flow.get(gauge) == state.ordinal())
+                                .count();
+                        sink.call((double) flows, LiveState.name(state));
+                    }
+                })
                 .register(registry);
     }
 

@@ -78,6 +78,17 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
     }
 
     @Override
+    public long maxWaitNs() {
+        List<Sender> senders = inUse();
+        long waitNs = 0;
+        for (int i = 0; i < senders.size(); i++) {
+            FlowSettings agreed = senders.get(i).settings();
+            waitNs = Math.max(waitNs, (agreed.latency().isZero() ? agreed.maxAge() : agreed.latency()).toNanos());
+        }
+        return waitNs == 0 ? Long.MAX_VALUE : waitNs;
+    }
+
+    @Override
     public long copiesRefused(Offer cause) {
         return copiesRefused.get(cause.ordinal());
     }

@@ -147,7 +147,7 @@ public final class Relay {
                 counters.datagramsIn(),
                 counters.bytesIn(),
                 output.total(Counter.PAYLOADS_SENT),
-                output.total(Counter.PAYLOADS_EXPIRED),
+                counters.expired() + output.total(Counter.PAYLOADS_EXPIRED),
                 counters.offers(Offer.BACK_PRESSURE) + output.copiesRefused(Offer.BACK_PRESSURE),
                 counters.offers(Offer.CLOSED) + output.total(Counter.PAYLOADS_DISCARDED),
                 counters.offers(Offer.TOO_LONG) + output.copiesRefused(Offer.TOO_LONG),

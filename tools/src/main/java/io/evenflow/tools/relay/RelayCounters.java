@@ -8,12 +8,27 @@ import java.util.concurrent.atomic.AtomicLongArray;
 final class RelayCounters {
     private final AtomicLong datagrams = new AtomicLong();
     private final AtomicLong bytes = new AtomicLong();
+    private final AtomicLong expired = new AtomicLong();
     private final AtomicLongArray results = new AtomicLongArray(Offer.values().length);
 
     void record(int length, Offer result) {
+        countIn(length);
+        results.setRelease(result.ordinal(), results.getPlain(result.ordinal()) + 1);
+    }
+
+    /** Counts one that was too old when it was read. */
+    void recordExpired(int length) {
+        countIn(length);
+        expired.setRelease(expired.getPlain() + 1);
+    }
+
+    private void countIn(int length) {
         bytes.setRelease(bytes.getPlain() + length);
         datagrams.setRelease(datagrams.getPlain() + 1);
-        results.setRelease(result.ordinal(), results.getPlain(result.ordinal()) + 1);
+    }
+
+    long expired() {
+        return expired.get();
     }
 
     long datagramsIn() {

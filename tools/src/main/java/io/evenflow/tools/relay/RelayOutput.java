@@ -18,6 +18,9 @@ interface RelayOutput extends RelayEnd {
     /** Returns whether a datagram offered now would have somewhere to go. */
     boolean isConnected();
 
+    /** Returns the age at which a live datagram is no longer worth sending, or {@link Long#MAX_VALUE}. */
+    long maxWaitNs();
+
     /**
      * Learns that the datagrams from now on are a whole stream. It lasts until {@link #endWhole} or
      * {@link #abortWhole}.

@@ -149,6 +149,11 @@ final class StreamOutput implements RelayOutput {
         return Offer.ACCEPTED;
     }
 
+    @Override
+    public long maxWaitNs() {
+        return expires() ? maxAgeNs : Long.MAX_VALUE;
+    }
+
     private boolean expires() {
         return maxAgeNs > 0 && !whole;
     }

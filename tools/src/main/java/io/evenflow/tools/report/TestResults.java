@@ -3,6 +3,7 @@ package io.evenflow.tools.report;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
+import io.evenflow.tools.result.LiveState;
 import io.evenflow.tools.result.TestResult;
 import io.evenflow.tools.result.TestResult.ControllerSample;
 import io.evenflow.tools.result.TestResult.HostPort;
@@ -155,7 +156,10 @@ public final class TestResults {
                 stats.atBothEnds(Counter.PACKETS_PAST_DEADLINE),
                 stats.atBothEnds(Counter.PACKETS_UNRECOVERED),
                 stats.atBothEnds(Counter.REPAIRS_SENT),
-                Math.round(stats.gauge(true, Gauge.TARGET_BITS_PER_SECOND).getSum()));
+                Math.round(stats.gauge(true, Gauge.TARGET_BITS_PER_SECOND).getSum()),
+                LiveState.of(
+                        stats.gauge(true, Gauge.LIVE_MODE).getMax(),
+                        stats.gauge(true, Gauge.LAST_CUT).getMax()));
     }
 
     static TransferSum total(TestStats stats, @Nullable Integer socket, boolean sender) {

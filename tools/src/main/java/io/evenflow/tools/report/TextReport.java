@@ -202,6 +202,9 @@ public final class TextReport implements TestReport {
                 live.unrecovered() + " of " + packets + " packets ("
                         + HumanFormat.percent(100.0 * (double) live.unrecovered() / (double) Math.max(1, packets))
                         + ") lost for good, " + live.repaired() + " repaired, " + live.late() + " late");
+        if (live.controller() != null) {
+            item("Mode", live.controller().phrase());
+        }
         if (live.targetBitsPerSecond() > 0) {
             item("Encoder", "should aim for " + HumanFormat.rate((double) live.targetBitsPerSecond()) + " or less");
         }

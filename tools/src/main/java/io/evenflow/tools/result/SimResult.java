@@ -101,7 +101,12 @@ public record SimResult(
             List<SimInterval> intervals) {}
 
     /** What became of the packets of a flow with a latency. Those that expired were never sent. */
-    public record LiveCounts(long expired, long repaired, long late, long unrecovered) {}
+    public record LiveCounts(
+            long expired,
+            long repaired,
+            long late,
+            long unrecovered,
+            @Nullable Long pathDrops) {}
 
     /** A histogram's percentiles in microseconds, which are absent if it is empty. */
     public record DelaySummary(
@@ -143,5 +148,6 @@ public record SimResult(
             long bitsPerSecond,
             long allowedBitsPerSecond,
             @Nullable Double lossEventRate,
-            double rttUs) {}
+            double rttUs,
+            @Nullable LiveState controller) {}
 }

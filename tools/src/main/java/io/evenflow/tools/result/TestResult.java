@@ -180,7 +180,13 @@ public record TestResult(
      * 0.
      */
     public record LiveTotals(
-            long played, long repaired, long late, long unrecovered, long repairsSent, long targetBitsPerSecond) {}
+            long played,
+            long repaired,
+            long late,
+            long unrecovered,
+            long repairsSent,
+            long targetBitsPerSecond,
+            @Nullable LiveState controller) {}
 
     /** One stream's totals at this end. */
     public record StreamTotals(TransferSum udp) {}

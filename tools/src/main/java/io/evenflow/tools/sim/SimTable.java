@@ -79,7 +79,10 @@ public final class SimTable {
                     total(flows, "tfrc", i),
                     total(flows, "tcp", i),
                     row(multicastCell, total(flows, "tfmcc", i)),
-                    time.omitted() ? "(omitted)" : ""));
+                    ((time.omitted() ? "(omitted)  " : "")
+                            + (time.controller() == null
+                                    ? ""
+                                    : time.controller().phrase()))));
         }
     }
 

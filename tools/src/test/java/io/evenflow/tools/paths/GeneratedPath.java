@@ -18,7 +18,7 @@ record GeneratedPath(
         boolean policed) {
     static final int SECONDS = 30;
 
-    private static final String TRACES = "perf/src/main/resources/io/evenflow/perf/media/";
+    static final String TRACES = "perf/src/main/resources/io/evenflow/perf/media/";
     private static final int PACKET_BITS = 1400 * 8;
 
     static GeneratedPath of(long seed) {
@@ -100,7 +100,7 @@ record GeneratedPath(
                 return rate;
             }
             double queueMs = chance(0.5) ? rttMs * between(0.25, 4) : between(10, 1000);
-            long queue = Math.clamp(Math.round(rate * queueMs / 1e3 / PACKET_BITS), 5, 4000);
+            long queue = Math.clamp(Math.round(rate * queueMs / 1e3 / PACKET_BITS), 5 * (tcp + 1), 4000);
             add("--rate %.0fk --queue %d%s", rate / 1e3, queue, chance(0.25) && queue >= 20 ? " --queue-type red" : "");
             if (tcp > 0) {
                 add("--tcp %d --tcp-cc %s", tcp, random.nextBoolean() ? "reno" : "cubic");

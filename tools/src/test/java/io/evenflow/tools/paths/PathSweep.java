@@ -15,7 +15,6 @@ final class PathSweep {
     private final List<PathVerdict> verdicts;
     private final List<String> faults = new ArrayList<>();
     private final List<String> table = new ArrayList<>();
-    private boolean met = true;
 
     PathSweep(long firstSeed, long lastSeed, Path root) {
         verdicts = LongStream.rangeClosed(firstSeed, lastSeed)
@@ -66,7 +65,7 @@ final class PathSweep {
             failed.forEach(each -> faults.add(each.replay(fault.apply(each))));
         }
         boolean within = failed.size() <= mostShare * paths;
-        met &= within;
+
         table.add(String.format(
                 Locale.ROOT,
                 "%-50s %4d of %4d paths, %6s (at most %s)%s",
@@ -84,10 +83,6 @@ final class PathSweep {
 
     List<PathVerdict> verdicts() {
         return verdicts;
-    }
-
-    boolean meetsItsTargets() {
-        return met;
     }
 
     @Override

@@ -10,7 +10,7 @@ import java.nio.file.Path;
  * How the live controller did on one path. The oracle is the same flow with no controller.
  *
  * @param lost the share of the stream that was never played
- * @param dropped the share of packets that the queue or the policer dropped
+ * @param dropped the share of the flow's packets that the queue or the policer dropped
  * @param tcpShare the TCP flows' mean part of an equal share, or NaN if there are none
  * @param queueMs the wait in the link's queue that nine packets in ten kept within
  */
@@ -43,7 +43,7 @@ record PathVerdict(
                 fits,
                 oracleLost,
                 lost(live),
-                live.sum("/link/(queue|policer)_drops") / live.number("/link/packets"),
+                live.number("/flows/0/live/path_drops") / live.number("/flows/0/packets_sent"),
                 tcpShare(path, live, root),
                 live.number("/link/queue_delay_us/p90") / 1e3);
     }
@@ -56,7 +56,7 @@ record PathVerdict(
         return ParsedJson.parse(run.out());
     }
 
-    private static double lost(ParsedJson result) {
+    static double lost(ParsedJson result) {
         double missing = result.sum("/flows/0/(source_drops|live/expired|live/unrecovered)");
         return result.values().containsKey("/flows/0/error")
                 ? 1

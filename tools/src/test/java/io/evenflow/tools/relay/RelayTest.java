@@ -2,6 +2,7 @@ package io.evenflow.tools.relay;
 
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
@@ -241,12 +242,53 @@ class RelayTest {
             socket.send(new DatagramPacket(
                     new byte[5], 5, new InetSocketAddress(LOCAL, Integer.parseInt(inputPort(relay)))));
             socket.receive(new DatagramPacket(new byte[5], 5));
-            try (InputStream page =
-                    URI.create("http://127.0.0.1:" + port + "/metrics").toURL().openStream()) {
-                assertTrue(new String(page.readAllBytes(), StandardCharsets.UTF_8)
-                        .contains("evenflow_relay_bytes_in_total 5.0"));
-            }
+            assertTrue(metrics(relay).contains("evenflow_relay_bytes_in_total 5.0"));
             assertThrows(IOException.class, () -> new java.net.Socket("127.0.0.2", Integer.parseInt(port)).close());
+        }
+    }
+
+    @Test
+    void afterAPauseDropsWhatHasGrownOldAndShowsTheControllersMode() throws Exception {
+        String path = "tfrc://127.0.0.1:" + Ports.free();
+        try (DatagramSocket socket = socket();
+                TestProcess far =
+                        TestProcess.evenflow("relay " + path + "?listen udp://127.0.0.1:" + socket.getLocalPort());
+                TestProcess near =
+                        TestProcess.evenflow("relay -J --metrics-port 0 --latency 1s udp://127.0.0.1:0 " + path)) {
+            near.await("(to: open)");
+            InetSocketAddress input = new InetSocketAddress(LOCAL, Integer.parseInt(inputPort(near)));
+            DatagramPacket arrived = new DatagramPacket(new byte[10], 10);
+            socket.setSoTimeout(20_000);
+            socket.send(new DatagramPacket(new byte[1], 1, input));
+            socket.receive(arrived);
+            String page = metrics(near);
+            assertEquals(
+                    1,
+                    page.lines()
+                            .filter(line -> line.matches("evenflow_relay_live_mode\\{.* 1.0"))
+                            .count(),
+                    page);
+            assertTrue(page.contains("evenflow_relay_last_cut{last_cut=\"loss\"} 0.0"), page);
+
+            near.signal("STOP");
+            for (int i = 0; i < 5; i++) {
+                socket.send(new DatagramPacket(new byte[2], 2, input));
+            }
+            Thread.sleep(1500);
+            near.signal("CONT");
+            socket.send(new DatagramPacket(new byte[3], 3, input));
+            socket.receive(arrived);
+            assertEquals(3, arrived.getLength(), far.err());
+            assertEquals(5, stop(near).number("/dropped_expired"));
+            assertFalse(near.err().contains("--latency"), near.err());
+        }
+    }
+
+    private static String metrics(TestProcess relay) throws Exception {
+        String port = relay.await("metrics on port (\\d+)");
+        try (InputStream page =
+                URI.create("http://127.0.0.1:" + port + "/metrics").toURL().openStream()) {
+            return new String(page.readAllBytes(), StandardCharsets.UTF_8);
         }
     }
 

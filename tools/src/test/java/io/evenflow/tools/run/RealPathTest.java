@@ -36,6 +36,7 @@ class RealPathTest {
         // The mean is 30, and the standard deviation 5.4.
         assertTrue(result.number("/end/live/repaired") > 5, result.toString());
         assertEquals(0, result.number("/end/live/unrecovered"));
+        assertTrue(result.text("/end/live/controller/mode").matches("open|trial|cruise|probe"), result.toString());
     }
 
     @Test

@@ -74,7 +74,7 @@ class SimulationTest {
                 .withDatagramLength(100);
         SourceSettings spurts = new SourceSettings(SourceSettings.BULK, 0, 300 * MS, 50 * MS, true, 0, 256, List.of());
         new UnicastFlow(
-                        new DuplexPath(scheduler, pool, tap, line),
+                        new DuplexPath(scheduler, pool, tap, line, () -> 0),
                         NativeWire.PROTOCOL,
                         settings,
                         spurts,

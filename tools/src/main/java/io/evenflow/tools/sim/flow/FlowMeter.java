@@ -1,5 +1,6 @@
 package io.evenflow.tools.sim.flow;
 
+import io.evenflow.tools.result.LiveState;
 import io.evenflow.tools.result.SimResult.SimInterval;
 import io.evenflow.tools.sim.network.EventScheduler;
 import java.time.Duration;
@@ -7,11 +8,12 @@ import java.util.AbstractList;
 import java.util.ArrayList;
 import java.util.List;
 import org.HdrHistogram.Histogram;
+import org.jspecify.annotations.Nullable;
 
 /** What one flow delivered: its totals since the omitted period, and its intervals from the start. */
 public final class FlowMeter {
     public static final long BIN_NS = 500_000_000;
-    public static final int SAMPLE_HEAP_BYTES = 72;
+    public static final int SAMPLE_HEAP_BYTES = 104;
 
     /** An interval in less heap than the result's form of it, which boxes a number. */
     private record IntervalSample(
@@ -20,7 +22,8 @@ public final class FlowMeter {
             double bitsPerSecond,
             double allowedBitsPerSecond,
             double lossEventRate,
-            double rttNs) {}
+            double rttNs,
+            @Nullable LiveState controller) {}
 
     /** From the application to the receiver: of each packet for TFRC, of each transfer for TCP. */
     public final Histogram delaysNs = new Histogram(1_000, Duration.ofDays(2).toNanos(), 2);
@@ -61,9 +64,15 @@ public final class FlowMeter {
     }
 
     /** Ends an interval, with the controller's values at this moment. TCP's loss event rate is NaN. */
-    public void endInterval(long nowNs, double allowedBitsPerSecond, double lossEventRate, double rttNs) {
+    public void endInterval(
+            long nowNs,
+            double allowedBitsPerSecond,
+            double lossEventRate,
+            double rttNs,
+            @Nullable LiveState controller) {
         double delivered = rate(bytes - bytesSampled, nowNs - sampledNs);
-        samples.add(new IntervalSample(sampledNs, nowNs, delivered, allowedBitsPerSecond, lossEventRate, rttNs));
+        samples.add(new IntervalSample(
+                sampledNs, nowNs, delivered, allowedBitsPerSecond, lossEventRate, rttNs, controller));
         sampledNs = nowNs;
         bytesSampled = bytes;
     }
@@ -86,7 +95,8 @@ public final class FlowMeter {
                         Math.round(sample.bitsPerSecond),
                         Math.round(sample.allowedBitsPerSecond),
                         Double.isNaN(sample.lossEventRate) ? null : sample.lossEventRate,
-                        Math.rint(sample.rttNs) / 1e3);
+                        Math.rint(sample.rttNs) / 1e3,
+                        sample.controller);
             }
         };
     }

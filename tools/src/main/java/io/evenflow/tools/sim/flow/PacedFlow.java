@@ -14,6 +14,7 @@ import io.evenflow.tfrc.wire.ProtocolEntry;
 import io.evenflow.tfrc.wire.SendingConnection;
 import io.evenflow.tfrc.wire.Wire;
 import io.evenflow.tfrc.wire.WireContext;
+import io.evenflow.tools.result.LiveState;
 import io.evenflow.tools.sim.network.DuplexPath;
 import io.evenflow.tools.sim.network.EventScheduler;
 import io.evenflow.tools.sim.network.SimPacket;
@@ -106,7 +107,8 @@ public abstract class PacedFlow extends SimFlow {
                 scheduler.nowNs(),
                 local.get(Gauge.ALLOWED_BITS_PER_SECOND),
                 local.get(Gauge.LOSS_EVENT_RATE),
-                local.get(Gauge.RTT_NS));
+                local.get(Gauge.RTT_NS),
+                LiveState.of(local.get(Gauge.LIVE_MODE), local.get(Gauge.LAST_CUT)));
     }
 
     @Override

@@ -39,7 +39,8 @@ public final class UnicastFlow extends PacedFlow {
     private final EventScheduler.EventTimer receiverTimer = scheduler.timer(this::runReceiver);
     private @Nullable HandshakeAcceptor acceptor;
     private @Nullable Connection receiver;
-    private SimResult.LiveCounts omitted = new SimResult.LiveCounts(0, 0, 0, 0);
+    private SimResult.LiveCounts omitted = new SimResult.LiveCounts(0, 0, 0, 0, null);
+    private long dropsOmitted;
 
     // Of the packet that is being delivered.
     private long createdNs;
@@ -134,6 +135,7 @@ public final class UnicastFlow extends PacedFlow {
     public void startMeasuring() {
         super.startMeasuring();
         omitted = liveTotals();
+        dropsOmitted = path.congestionDrops().getAsLong();
     }
 
     /** Returns what became of the stream since the omitted period, or null if it has no latency. */
@@ -145,7 +147,8 @@ public final class UnicastFlow extends PacedFlow {
                         now.expired() - omitted.expired(),
                         now.repaired() - omitted.repaired(),
                         now.late() - omitted.late(),
-                        now.unrecovered() - omitted.unrecovered());
+                        now.unrecovered() - omitted.unrecovered(),
+                        path.congestionDrops().getAsLong() - dropsOmitted);
     }
 
     private SimResult.LiveCounts liveTotals() {
@@ -154,7 +157,8 @@ public final class UnicastFlow extends PacedFlow {
                 local.get(Counter.PAYLOADS_EXPIRED),
                 far.get(Counter.PACKETS_REPAIRED),
                 far.get(Counter.PACKETS_PAST_DEADLINE),
-                far.get(Counter.PACKETS_UNRECOVERED));
+                far.get(Counter.PACKETS_UNRECOVERED),
+                null);
     }
 
     private void runReceiver() {

@@ -44,7 +44,7 @@ public final class MulticastFlow extends PacedFlow {
         PayloadHandler measure = (buffer, offset, length) -> onDelivered(settings.datagramLength(), first.createdNs());
         first.join(0, measure);
         clusters.add(first);
-        DuplexPath direct = new DuplexPath(scheduler, path.pool(), path.pool()::deliver, path.pool()::deliver);
+        DuplexPath direct = new DuplexPath(scheduler, path.pool(), path.pool()::deliver, path.pool()::deliver, () -> 0);
         for (int i = 0; i < group.roundTrips(); i++) {
             ReceiverCluster cluster = new ReceiverCluster(shared, direct, group.rttNs(i), random.split());
             for (int j = 0; j < group.receiversAt(i); j++) {

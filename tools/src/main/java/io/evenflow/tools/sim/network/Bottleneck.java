@@ -90,7 +90,14 @@ public final class Bottleneck implements Consumer<SimPacket> {
     public DuplexPath newPath() {
         LongSupplier jitterNs = () -> (long)
                 (random.nextDouble() * Math.min(transmissionNs(JITTER_BYTES), (double) rttNs / MAX_JITTER_PART_OF_RTT));
-        return new DuplexPath(scheduler, pool, new DelayLine(scheduler, jitterNs, this), back);
+        long[] drops = {0};
+        Consumer<SimPacket> entrance = packet -> {
+            boolean isData = packet.control == null;
+            long before = queueDrops + policerDrops;
+            accept(packet);
+            drops[0] += isData ? queueDrops + policerDrops - before : 0;
+        };
+        return new DuplexPath(scheduler, pool, new DelayLine(scheduler, jitterNs, entrance), back, () -> drops[0]);
     }
 
     public void startMeasuring() {

@@ -75,7 +75,7 @@ public final class TcpFlow extends SimFlow {
     @Override
     public void sample() {
         double rate = smoothedRttNs == 0 ? 0 : window * length * Byte.SIZE * EventScheduler.SECOND_NS / smoothedRttNs;
-        meter.endInterval(scheduler.nowNs(), rate, Double.NaN, smoothedRttNs);
+        meter.endInterval(scheduler.nowNs(), rate, Double.NaN, smoothedRttNs, null);
     }
 
     private void fillWindow() {
