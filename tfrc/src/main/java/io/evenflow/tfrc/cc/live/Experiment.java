@@ -182,8 +182,8 @@ final class Experiment {
     /** Takes what the path did in the lower arm for its own, if the higher shows that it had room then. */
     void raiseBaseline(boolean wasFull) {
         if (!low.isEmpty() && low.lossShare() < HEAVY_LOSS && high.deliveredRate() > MIN_GAIN * low.deliveredRate()) {
-            // On a link that was full, loss behind a queue is most likely that queue's.
-            if (!wasFull || baseline.queueNs(low.delayNs()) == 0) {
+            // On a link that was full, loss is most likely overflow, unless there is no queue and plainly room.
+            if (!wasFull || (baseline.queueNs(low.delayNs()) == 0 && share() < 3 * SHARE_MARGIN)) {
                 baseline.adoptLoss(low, high);
             }
             baseline.adoptDelay(low.delayNs());

@@ -10,6 +10,9 @@ final class LossPosition {
     /** The question is asked at every report, so ruling out chance takes more than it does for one experiment. */
     private static final double DEVIATIONS = LossStatistics.SIGNIFICANT + 1;
 
+    /** A smaller difference may come from how a receiver times its reports. */
+    private static final double MIN_EXCESS_NS = 750_000;
+
     // Sums over recent packets.
     private double packets;
     private double delays;
@@ -40,6 +43,6 @@ final class LossPosition {
     boolean isAtTheTop() {
         double mean = delays / packets;
         double variance = squares / packets - mean * mean;
-        return eventDelays / events - mean > DEVIATIONS * Math.sqrt(variance / events);
+        return eventDelays / events - mean > Math.max(DEVIATIONS * Math.sqrt(variance / events), MIN_EXCESS_NS);
     }
 }
