@@ -244,8 +244,7 @@ public final class LiveController implements Controller {
         if (!wantsMore && sourceHasRate && !capacity.wasFull() && plan.coversSymptom()) {
             open(nowNs);
         } else if (!wantsMore) {
-            double needed = Math.max(capacity.rate(), experiment.high().sentRate() / BUSY);
-            capacity.assume(capacity.wasFull() ? Math.min(probeRate, needed) : probeRate);
+            capacity.assume(Math.min(probeRate, untestedRate()));
             cruise(experiment.reference(), nowNs);
         } else if (capacity.isConfirmed() && lossBudget.isSpent() && capacity.isNear(probeRate)) {
             // The link was full near here a moment ago, and the next step can wait until its losses are affordable.
@@ -262,6 +261,19 @@ public final class LiveController implements Controller {
             }
             probe(nowNs);
         }
+    }
+
+    /** Returns the most that the source may send after a probe that it did not use. A queue speaks against a rise. */
+    private double untestedRate() {
+        Arm low = experiment.low();
+        if (!capacity.wasFull()) {
+            return RatePlan.PROBE_GAIN
+                    * Math.max(plan.overflowRate(), experiment.high().deliveredRate());
+        }
+        boolean isQueued = !low.isEmpty() && baseline.queueNs(low.delayNs()) > 0;
+        return isQueued
+                ? capacity.rate()
+                : Math.max(capacity.rate(), experiment.high().sentRate() / BUSY);
     }
 
     private void cruise(double deliveredRate, long nowNs) {

@@ -33,6 +33,8 @@ final class RatePlan {
     /** What the path delivered before the symptom, or 0 if it plainly no longer does. */
     private double usualRate;
 
+    private double overflowRate = Double.POSITIVE_INFINITY;
+
     RatePlan(PathBaseline baseline, RecentRates rates, CapacityEstimator capacity, long latencyNs) {
         this.baseline = baseline;
         this.rates = rates;
@@ -43,6 +45,10 @@ final class RatePlan {
     /** Plans a trial and a probe, for a period that showed a symptom and delivered a rate. */
     void forSymptom(PathSpan span, double delivered) {
         step = 1;
+        boolean hasOverflowed = baseline.queueNs(span.delayNs) > 0
+                && span.lossShare() > Experiment.HEAVY_LOSS / 2
+                && span.sentRate > PROBE_GAIN * PROBE_GAIN * delivered;
+        overflowRate = hasOverflowed ? delivered : Double.POSITIVE_INFINITY;
         double carried = baseline.beforeLoss(delivered);
         boolean hasFallen = LossStatistics.exceeds(span.losses, span.packets, PathBaseline.MAX_LOSS);
         usualRate = !capacity.isConfirmed()
@@ -95,6 +101,11 @@ final class RatePlan {
     /** Returns the rate for the round trip between the end of the probe and its verdict. */
     double waitingRate() {
         return waitingRate;
+    }
+
+    /** Returns what was delivered if the symptom was a queue that overflowed, and otherwise infinity. */
+    double overflowRate() {
+        return overflowRate;
     }
 
     /** Returns whether the probe has allowed the rate at which the symptom showed. */
