@@ -246,15 +246,20 @@ public final class LiveController implements Controller {
         } else if (!wantsMore) {
             capacity.assume(Math.min(probeRate, untestedRate()));
             cruise(experiment.reference(), nowNs);
-        } else if (capacity.isConfirmed() && lossBudget.isSpent() && capacity.isNear(probeRate)) {
+        } else if (capacity.isConfirmed()
+                && lossBudget.isSpent()
+                && capacity.isNear(probeRate)
+                && !path.isSlowerThanTcp(2 * probeRate, rttNs())) {
             // The link was full near here a moment ago, and the next step can wait until its losses are affordable.
 
             capacity.assume(Math.min(probeRate, Math.max(capacity.measured(), capacity.rate())));
             cruise(experiment.reference(), nowNs);
         } else {
             experiment.stepUp();
-            plan.stepUp(capacity.wasFull()
-                    && baseline.exceedsJitter(experiment.low().delayNs()));
+            plan.stepUp(
+                    experiment.low().sentRate(),
+                    capacity.wasFull()
+                            && baseline.exceedsJitter(experiment.low().delayNs()));
             capacity.onRoom(probeRate);
             if (!capacity.wasFull()) {
                 target.onRoom(experiment.reference());

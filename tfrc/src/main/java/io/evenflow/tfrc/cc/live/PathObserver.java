@@ -138,6 +138,11 @@ final class PathObserver {
         return lossPosition.isAtTheTop() && rate > CROWDING_FACTOR * fairRate(rttNs);
     }
 
+    /** Returns whether there have been enough losses to say that TCP would get more than a rate. */
+    boolean isSlowerThanTcp(double rate, long rttNs) {
+        return byLosses.events() >= MIN_LOSS_EVENTS && rate < fairRate(rttNs);
+    }
+
     /** Returns what TCP would get with this flow's losses. */
     double fairRate(long rttNs) {
         return byLosses.events() < MIN_LOSS_EVENTS

@@ -78,10 +78,11 @@ final class RatePlan {
     }
 
     /** Plans the probe after one that found room. Steps in a row grow up to a doubling, unless other flows queue. */
-    void stepUp(boolean isQueued) {
+    void stepUp(double sentRate, boolean isQueued) {
         waitingRate = probeRate;
         step = isQueued ? PROBE_GAIN : Math.min(step * PROBE_GAIN, 2);
-        probeRate *= step;
+        // The least rate that a flow keeps may have been above the plan.
+        probeRate = step * Math.max(probeRate, sentRate / PROBE_GAIN);
     }
 
     double trialRate() {
