@@ -52,6 +52,7 @@ final class LiveReader implements PayloadReader {
     private final double payloadShare;
     private final double cap;
     private final boolean spreadsFrames;
+    private final boolean hasOwnRate;
     private final long measureFromNs;
     private final long endNs;
 
@@ -98,6 +99,7 @@ final class LiveReader implements PayloadReader {
                 : null;
         source = backlog == null ? application : backlog;
         spreadsFrames = backlog != null && settings.congestionControl() == CongestionControl.LIVE;
+        hasOwnRate = spreadsFrames || (Double.isFinite(cap) && !budget.whole && !settings.latencyFromSend());
         channel.setRequestHandler(repairs);
     }
 
@@ -133,9 +135,9 @@ final class LiveReader implements PayloadReader {
                 allowedRate);
     }
 
-    /** Returns whether the source is live: it fills a queue at its own rate. */
+    /** Returns whether the source is live: it fills a queue at its own rate, or is read at the rate of a cap. */
     boolean hasOwnRate() {
-        return spreadsFrames;
+        return hasOwnRate;
     }
 
     /** Returns whether the source would have the flow send faster than a rate. */

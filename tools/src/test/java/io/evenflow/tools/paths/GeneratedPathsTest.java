@@ -82,4 +82,10 @@ class GeneratedPathsTest {
             assertTrue(SimRuns.interval(result, second, "rtt_us") < 50_000 + 200_000, "second " + second);
         }
     }
+
+    @Test
+    void aCappedSourceStartsAtItsCap() throws IOException {
+        ParsedJson result = SimRuns.json("-t 0.5 -i 0.1 --stagger 0 --rate 1G --rtt 10ms --latency 20ms -b 400M");
+        assertEquals(400e6, SimRuns.interval(result, 1, "bits_per_second"), 20e6);
+    }
 }
