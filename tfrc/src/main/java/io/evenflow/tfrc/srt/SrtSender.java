@@ -27,6 +27,7 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
 
     private static final long USUAL_ACK_DELAY_NS = 12_000_000;
     private static final long MIN_RETRANSMIT_NS = 30_000_000;
+    private static final long LOSS_MEMORY_NS = 2_000_000_000;
 
     /**
      * A whole stream starts at some packets a round trip, which is taken to be at least this. The controller reacts no
@@ -59,6 +60,7 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
     private long lastEntryNs;
     private long lastSentNs;
     private long tailProbeNs = NEVER;
+    private long lossyUntilNs = Long.MIN_VALUE;
 
     /** Whether the send loop has something new to act on. */
     private boolean turnWanted;
@@ -155,8 +157,19 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
         onDataSent(nowNs);
         if (fresh > 0) {
             lastSentNs = nowNs;
-            tailProbeNs = nowNs + retryNs();
+            tailProbeNs = Math.min(nowNs + retryNs(), lastUsefulProbeNs(nowNs));
         }
+    }
+
+    /**
+     * On a lossy path, returns the last time at which a copy of the newest packet can show a loss that can still be
+     * repaired. With a short latency, the next frame would come too late for that.
+     */
+    private long lastUsefulProbeNs(long nowNs) {
+        if (receipt != null || nowNs >= lossyUntilNs) {
+            return NEVER;
+        }
+        return Math.max(lastEntryNs + latencyNs - pathRttNs(), nowNs + ACK_DELAY_NS) - SrtPacket.ACK_INTERVAL_NS;
     }
 
     /**
@@ -312,6 +325,7 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
                 return true;
             }
         }
+        lossyUntilNs = nowNs + LOSS_MEMORY_NS;
         estimator.onLossList(peerNs, nowNs);
         return true;
     }

@@ -88,4 +88,11 @@ class GeneratedPathsTest {
         ParsedJson result = SimRuns.json("-t 0.5 -i 0.1 --stagger 0 --rate 1G --rtt 10ms --latency 20ms -b 400M");
         assertEquals(400e6, SimRuns.interval(result, 1, "bits_per_second"), 20e6);
     }
+
+    /** Unless it is repeated in time, the last of a frame's 19 packets costs 3% / 19 = 0.16%. */
+    @Test
+    void anSrtStreamWithTimeForOneRepairKeepsTheEndsOfItsFrames() throws IOException {
+        String path = "--wire srt --rate 50M --rtt 50ms --loss 3% --return-loss 3% --latency 80ms -i 0";
+        assertTrue(PathVerdict.lost(SimRuns.json(CAMERA + path)) < 0.001);
+    }
 }
