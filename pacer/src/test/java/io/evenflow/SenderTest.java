@@ -115,10 +115,11 @@ class SenderTest {
     void pushesBackWhenFullAndCountsWhatItCouldNotDrain() throws Exception {
         Sender sender = open(SLOW.withDrainTimeout(Duration.ZERO));
         int accepted = 0;
-        while (sender.offer(payload(1368)) == Offer.ACCEPTED) {
+        Offer last = sender.offer(payload(1368));
+        for (; last == Offer.ACCEPTED; last = sender.offer(payload(1368))) {
             accepted++;
         }
-        assertEquals(Offer.BACK_PRESSURE, sender.offer(payload(1368)));
+        assertEquals(Offer.BACK_PRESSURE, last);
         sender.awaitOpen();
         sender.close();
         assertEquals(Offer.CLOSED, sender.offer(payload(1)));
