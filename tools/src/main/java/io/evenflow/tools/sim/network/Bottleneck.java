@@ -154,7 +154,7 @@ public final class Bottleneck implements Consumer<SimPacket> {
             marks++;
             packet.ecn = SimPacket.CE;
         }
-        packet.queuedNs = scheduler.nowNs();
+        packet.timeNs = scheduler.nowNs();
         queue.add(packet);
         if (queue.size() == 1) {
             freeNs = (double) scheduler.nowNs();
@@ -171,7 +171,7 @@ public final class Bottleneck implements Consumer<SimPacket> {
     }
 
     private void transmit() {
-        waitsNs.recordValue(scheduler.nowNs() - queue.element().queuedNs);
+        waitsNs.recordValue(scheduler.nowNs() - queue.element().timeNs);
         double takesNs = transmissionNs(queue.element().length);
         busyNs += takesNs;
         freeNs += takesNs;

@@ -21,7 +21,8 @@ public final class DelayLine implements Consumer<SimPacket> {
     }
 
     DelayLine(EventScheduler scheduler, LongSupplier delayNs, boolean reorders, Consumer<SimPacket> next) {
-        packets = reorders ? new PriorityQueue<>(Comparator.comparingLong(packet -> packet.dueNs)) : new ArrayDeque<>();
+        packets =
+                reorders ? new PriorityQueue<>(Comparator.comparingLong(packet -> packet.timeNs)) : new ArrayDeque<>();
         this.scheduler = scheduler;
         this.delayNs = delayNs;
         this.next = next;
@@ -30,17 +31,17 @@ public final class DelayLine implements Consumer<SimPacket> {
 
     @Override
     public void accept(SimPacket packet) {
-        packet.dueNs = scheduler.nowNs() + delayNs.getAsLong();
+        packet.timeNs = scheduler.nowNs() + delayNs.getAsLong();
         packets.add(packet);
-        timer.wakeBy(packets.element().dueNs);
+        timer.wakeBy(packets.element().timeNs);
     }
 
     private void release() {
-        while (!packets.isEmpty() && packets.element().dueNs <= scheduler.nowNs()) {
+        while (!packets.isEmpty() && packets.element().timeNs <= scheduler.nowNs()) {
             next.accept(packets.remove());
         }
         if (!packets.isEmpty()) {
-            timer.wakeBy(packets.element().dueNs);
+            timer.wakeBy(packets.element().timeNs);
         }
     }
 }

@@ -13,7 +13,7 @@ public final class SimPacket {
     public static final int WORD_BYTES = 4 * Long.BYTES;
 
     /** What a packet costs on the heap, with its slots in the queues. */
-    private static final int HEAP_BYTES = 104;
+    private static final int HEAP_BYTES = 96;
 
     private static final int ARRAY_HEADER_BYTES = 16;
 
@@ -24,11 +24,8 @@ public final class SimPacket {
     public int round;
     /** When the application created the packet. */
     public long createdNs;
-    /** When it joined the link's queue. */
-    long queuedNs;
-
-    /** When it leaves the delay line that holds it. */
-    long dueNs;
+    /** In a delay line, when it leaves. In the link's queue, when it joined. */
+    long timeNs;
     /** The whole of a control datagram, or null for anything else. */
     public byte @Nullable [] control;
 
