@@ -124,6 +124,8 @@ class SenderTest {
         sender.close();
         assertEquals(Offer.CLOSED, sender.offer(payload(1)));
         assertTrue(sender.get(Counter.PAYLOADS_DISCARDED) > 0);
+        // A flow that gives up does not wait for its receiver.
+        EngineFixture.await(() -> received.size() >= sender.get(Counter.PAYLOADS_SENT));
         assertEquals(accepted, received.size() + sender.get(Counter.PAYLOADS_DISCARDED));
     }
 
