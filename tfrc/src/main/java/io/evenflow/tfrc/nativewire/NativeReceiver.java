@@ -293,7 +293,8 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
 
     @Override
     protected long heldUntilNs() {
-        return playout == null ? 0 : playout.lastDueNs();
+        // Packets are played in order, so the newest may be due while it still waits for an older one.
+        return playout == null || playout.playDueNs() == NEVER ? 0 : NEVER;
     }
 
     @Override
