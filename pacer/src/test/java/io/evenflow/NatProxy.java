@@ -53,7 +53,7 @@ final class NatProxy implements AutoCloseable {
             while (!Thread.currentThread().isInterrupted()) {
                 if (forgets) {
                     forgets = false;
-                    closeMappings();
+                    remap();
                 }
                 forward();
                 LockSupport.parkNanos(200_000);
@@ -80,6 +80,16 @@ final class NatProxy implements AutoCloseable {
                 }
             }
         }
+    }
+
+    /** Opens the new ports before it closes the old, so that no client gets one of those. */
+    private void remap() throws IOException {
+        Map<SocketAddress, DatagramChannel> fresh = new HashMap<>();
+        for (SocketAddress client : mappings.keySet()) {
+            fresh.put(client, open());
+        }
+        closeMappings();
+        mappings.putAll(fresh);
     }
 
     private void closeMappings() throws IOException {

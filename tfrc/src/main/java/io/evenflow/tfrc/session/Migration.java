@@ -12,10 +12,6 @@ import org.jspecify.annotations.Nullable;
  * the key or the {@link MoveSecret}. Unless only the port has changed, the path is new to the controller.
  */
 final class Migration {
-    /**
-     * A NAT that has forgotten a client refuses packets for its old port. The client has this long to show its new one.
-     */
-    private static final long REBINDING_WAIT_NS = 1_000_000_000;
 
     private final Handshake handshake;
     private final PeerLiveness peer;
@@ -132,8 +128,8 @@ final class Migration {
         return handshake instanceof ServerHandshake;
     }
 
-    /** Returns how long to wait, after the peer's port has been refused, for it to appear at another. */
-    long rebindingWaitNs() {
-        return addresses == null ? 0 : REBINDING_WAIT_NS;
+    /** Returns whether this end is a server that can follow its client to a new address. */
+    boolean canFollowClient() {
+        return addresses != null;
     }
 }

@@ -35,6 +35,8 @@ final class MoveSecret {
 
     void takePeerHalf(byte[] half) {
         System.arraycopy(half, 0, secret, HALF_LENGTH - ownHalf, HALF_LENGTH);
+        // A challenge may have come before this half.
+        hmac = null;
     }
 
     /** Returns the tag that answers a challenge, given the three words of its cookie. */

@@ -438,8 +438,9 @@ public abstract class Session implements Connection {
 
     private long endIfUnreachable(long nowNs) {
 
-        long dueNs = peer.errors.refusalDeadlineNs(
-                peer.heardNs, reports.hasFinalReport() ? 0 : Math.max(4 * retryNs(), migration.rebindingWaitNs()));
+        // A NAT that has forgotten a client refuses its old port. An idle client shows the new one with its keep-alive.
+        long waitNs = 4 * retryNs() + (migration.canFollowClient() ? KEEP_ALIVE_NS : 0);
+        long dueNs = peer.errors.refusalDeadlineNs(peer.heardNs, reports.hasFinalReport() ? 0 : waitNs);
         if (dueNs <= nowNs) {
             giveUp(peer.errors.refusal(), nowNs);
         }

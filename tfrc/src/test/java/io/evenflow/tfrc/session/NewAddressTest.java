@@ -202,6 +202,33 @@ class NewAddressTest {
         assertEquals(List.of(), sentTo(path, NEW));
     }
 
+    @Test
+    void aChallengeThatOvertakesTheAcceptDoesNotKeepTheClientFromMovingLater() {
+        VirtualPath path = new VirtualPath(true);
+        path.fate = packet -> packet.type() == PacketFormat.ACCEPT ? new long[] {50 * MS} : DELIVER;
+        path.connect().runUntil(() -> !path.sent(PacketFormat.ACCEPT).isEmpty());
+        // A packet that reaches the listening socket just before the flow's own exists is taken for a move.
+        path.offerFromOtherAddress(path.sent(PacketFormat.HELLO).getLast().bytes(), ADDRESS);
+        path.runUntil(() -> path.isIn(Connection.State.OPEN));
+        assertEquals(1, path.sent(PacketFormat.PATH_RESPONSE).size());
+        path.clientAddress = NEW;
+        path.run(3 * SECOND);
+        assertEquals(NEW, path.provedAddress);
+    }
+
+    /** On a shared socket, another flow's packet can bring the refusal at any moment. */
+    @Test
+    void anIdleClientMovesWheneverItsOldPortIsRefused() {
+        for (long momentNs = 0; momentNs < SECOND; momentNs += 20 * MS) {
+            VirtualPath path = new VirtualPath(true).open();
+            path.run(2 * SECOND + momentNs);
+            path.clientAddress = NEW;
+            path.listener.connection().onUnreachable("connection refused", path.listener.now());
+            path.run(3 * SECOND);
+            assertEquals(NEW, path.provedAddress, "at " + momentNs / MS + " ms");
+        }
+    }
+
     private static void move(VirtualPath path, DirectBuffer address) {
         path.clientAddress = address;
         path.runUntil(() -> path.provedAddress.equals(address));
