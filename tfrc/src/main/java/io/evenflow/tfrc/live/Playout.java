@@ -234,9 +234,12 @@ public final class Playout implements PayloadInfo {
         return waits ? Connection.NEVER : Math.max(dueNs(store.first()), sinkDueNs);
     }
 
-    /** Returns when the newest packet is due, or 0 if there is none. That moves on while the sink is not ready. */
-    public long lastDueNs() {
-        return store.isEmpty() ? 0 : Math.max(dueNs(store.end() - 1), sinkDueNs);
+    /**
+     * Returns whether a packet still waits for its time or for the sink. An end must not close before that, and no time
+     * tells it when: packets are played in order, so the newest may be due while it waits for an older one.
+     */
+    public boolean isHolding() {
+        return playDueNs() != Connection.NEVER;
     }
 
     private long dueNs(long number) {
@@ -251,6 +254,13 @@ public final class Playout implements PayloadInfo {
             } else {
                 sinkDueNs = nowNs + SINK_POLL_NS;
             }
+        }
+    }
+
+    /** Delivers what is held without waiting for its time, as far as the sink is ready. */
+    public void playEarly(long nowNs) {
+        while (isHolding() && (sink == null || sink.isReady())) {
+            playFirst(nowNs);
         }
     }
 

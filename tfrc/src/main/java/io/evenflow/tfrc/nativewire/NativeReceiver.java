@@ -293,8 +293,7 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
 
     @Override
     protected long heldUntilNs() {
-        // Packets are played in order, so the newest may be due while it still waits for an older one.
-        return playout == null || playout.playDueNs() == NEVER ? 0 : NEVER;
+        return playout != null && playout.isHolding() ? NEVER : 0;
     }
 
     @Override

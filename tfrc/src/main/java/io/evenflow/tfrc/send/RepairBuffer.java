@@ -82,6 +82,11 @@ final class RepairBuffer implements RepairChannel.RequestHandler {
     }
 
     @Override
+    public boolean isLossy(long nowNs) {
+        return budget.isLossy(nowNs);
+    }
+
+    @Override
     public void onOverdue(long number, long nowNs) {
         if (number >= store.first() && number < store.end()) {
             long leftNs = budget.deadlineNs(store.entryNs(number)) - nowNs;

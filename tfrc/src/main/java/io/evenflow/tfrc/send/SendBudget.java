@@ -51,6 +51,10 @@ final class SendBudget {
         lossyUntilNs = timeNs + LOSS_MEMORY_NS;
     }
 
+    boolean isLossy(long timeNs) {
+        return timeNs < lossyUntilNs;
+    }
+
     /** Returns the last moment at which a packet can leave and arrive in time. */
     long deadlineNs(long entryNs) {
         return whole ? Connection.NEVER : entryNs + latencyNs - queueDelayNs;
@@ -78,7 +82,7 @@ final class SendBudget {
      * @param overloaded whether the backlog is a lasting one. On a lossy path, time for one repair is then kept back.
      */
     void assess(long entryNs, boolean overloaded, TimeLeft left) {
-        long reservedNs = overloaded && nowNs < lossyUntilNs ? Math.min(repairNs(), latencyNs / 3) : 0;
+        long reservedNs = overloaded && isLossy(nowNs) ? Math.min(repairNs(), latencyNs / 3) : 0;
         long leftNs = deadlineNs(entryNs) - reservedNs - nowNs;
         left.roomBytes =
                 leftNs < 0 ? -1 : Math.min(bytesPerSecond * (double) (leftNs + 1) / RateMath.SECOND_NS, Long.MAX_VALUE);

@@ -76,7 +76,9 @@ abstract class SrtConnection implements Connection {
     /** Does this end's own work that is due, until the connection has closed. */
     abstract void work(long nowNs);
 
-    /** Returns until when the end of the stream is still to be played, here or at the peer. */
+    /**
+     * Returns until when the end of the stream is still to be played, here or at the peer, or NEVER if not yet known.
+     */
     abstract long drainedNs();
 
     /** Returns whether the peer must not hear of a close before then. */
@@ -91,7 +93,7 @@ abstract class SrtConnection implements Connection {
     void onPeerTotal(int sequence) {}
 
     /** Delivers at once what waits only for its time, since a new connection needs the peer's address. */
-    void hurry() {}
+    void hurry(long nowNs) {}
 
     /** Returns the failure that the connection would end with now, given the one that ends it. Either may be null. */
     abstract @Nullable Failure outcome(@Nullable Failure reason);
@@ -281,7 +283,6 @@ abstract class SrtConnection implements Connection {
                 : errors.timeout("the peer has been silent for " + (nowNs - heardNs) / 1_000_000 + " ms", heardNs);
     }
 
-    /** It moves on for as long as a receiver's sink is not ready. */
     private long closeNs() {
         if (state != State.CLOSING) {
             return NEVER;
@@ -316,7 +317,7 @@ abstract class SrtConnection implements Connection {
         }
         if (!hasPeer() && hasPeerRestarted()) {
             otherHandshakes = 0;
-            hurry();
+            hurry(nowNs);
         }
         work(nowNs);
         if (nowNs >= closeNs()) {

@@ -230,12 +230,12 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
 
     @Override
     long drainedNs() {
-        return Math.max(playout().lastDueNs(), confirmDueNs() == NEVER ? 0 : confirmDueNs());
+        return playout().isHolding() ? NEVER : confirmDueNs() == NEVER ? 0 : confirmDueNs();
     }
 
     @Override
-    void hurry() {
-        playout().play(playout().lastDueNs());
+    void hurry(long nowNs) {
+        playout().playEarly(nowNs);
     }
 
     /** Where the sender does not mark the end, its shutdown is taken for that. */

@@ -27,7 +27,6 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
 
     private static final long USUAL_ACK_DELAY_NS = 12_000_000;
     private static final long MIN_RETRANSMIT_NS = 30_000_000;
-    private static final long LOSS_MEMORY_NS = 2_000_000_000;
 
     /**
      * A whole stream starts at some packets a round trip, which is taken to be at least this. The controller reacts no
@@ -60,7 +59,6 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
     private long lastEntryNs;
     private long lastSentNs;
     private long tailProbeNs = NEVER;
-    private long lossyUntilNs = Long.MIN_VALUE;
 
     /** Whether the send loop has something new to act on. */
     private boolean turnWanted;
@@ -166,7 +164,7 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
      * repaired. With a short latency, the next frame would come too late for that.
      */
     private long lastUsefulProbeNs(long nowNs) {
-        if (receipt != null || nowNs >= lossyUntilNs) {
+        if (receipt != null || requests == null || !requests.isLossy(nowNs)) {
             return NEVER;
         }
         return Math.max(lastEntryNs + latencyNs - pathRttNs(), nowNs + ACK_DELAY_NS) - SrtPacket.ACK_INTERVAL_NS;
@@ -325,7 +323,7 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
                 return true;
             }
         }
-        lossyUntilNs = nowNs + LOSS_MEMORY_NS;
+
         estimator.onLossList(peerNs, nowNs);
         return true;
     }

@@ -11,6 +11,9 @@ public interface RepairChannel {
 
         /** Takes a packet whose acknowledgement is overdue. It is repeated too, but that is no sign of a lossy path. */
         void onOverdue(long number, long nowNs);
+
+        /** Returns whether the receiver has lately had to ask for a packet. */
+        boolean isLossy(long nowNs);
     }
 
     /** Returns the bytes before each payload that {@link #frame} writes. */

@@ -56,6 +56,23 @@ class SrtEndingTest {
     }
 
     @Test
+    void playsEverythingThoughTheLastPacketIsDueBeforeOthers() {
+        LiveStream stream =
+                new LiveStream(1, 10, 120, path).open().play(_ -> 1, 1).offerFrame(20);
+        path.run(40 * VirtualPath.MS);
+        path.fate = packet -> {
+            if (SrtPath.word(packet, 0) >= 0) {
+                ByteBuffer.wrap(packet.bytes()).putInt(SrtPacket.TIMESTAMP, SrtPath.word(packet, 2) - 80_000);
+            }
+            return stream.fate(packet);
+        };
+        stream.offerFrame(1);
+        path.run(20 * VirtualPath.MS);
+        abortSender();
+        assertEquals(30 + 20 + 1, stream.delivered);
+    }
+
+    @Test
     void anAbortFailsThePeerWhichCountsTheTailThatItMissed() {
         LiveStream stream = new LiveStream(1, 10, 120, path).open().play(_ -> 10, 1);
         path.run(100 * MS);

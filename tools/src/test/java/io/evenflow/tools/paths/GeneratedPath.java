@@ -10,12 +10,7 @@ import java.util.SplittableRandom;
  * @param leastBitsPerSecond the least that the link ever carries
  */
 record GeneratedPath(
-        String flags,
-        double streamBitsPerSecond,
-        double leastBitsPerSecond,
-        int tcpFlows,
-        long latencyMs,
-        boolean policed) {
+        String flags, double streamBitsPerSecond, double leastBitsPerSecond, int tcpFlows, long latencyMs) {
     static final int SECONDS = 30;
 
     static final String TRACES = "perf/src/main/resources/io/evenflow/perf/media/";
@@ -74,8 +69,7 @@ record GeneratedPath(
             // Mostly the advised four round trips or more, and sometimes less.
             long latencyMs = Math.round(Math.min(4000, Math.max(120, 4 * worstRttMs) * between(0.7, 4)));
             add("--latency %dms", latencyMs);
-            return new GeneratedPath(
-                    flags.toString().strip(), stream / (1 - worstLoss), least, tcp, latencyMs, policed);
+            return new GeneratedPath(flags.toString().strip(), stream / (1 - worstLoss), least, tcp, latencyMs);
         }
 
         private double source() {

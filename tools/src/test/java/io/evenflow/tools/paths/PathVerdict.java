@@ -15,33 +15,26 @@ import java.nio.file.Path;
  * @param queueMs the wait in the link's queue that nine packets in ten kept within
  */
 record PathVerdict(
-        long seed,
-        GeneratedPath path,
-        boolean fits,
-        double oracleLost,
-        double lost,
-        double dropped,
-        double tcpShare,
-        double queueMs) {
+        long seed, GeneratedPath path, boolean fits, double lost, double dropped, double tcpShare, double queueMs) {
+
     private static final double MOST_LOST_BY_ORACLE = 0.001;
 
     static PathVerdict of(long seed, Path root) throws IOException {
         GeneratedPath path = GeneratedPath.of(seed);
         ParsedJson live = simulate(path.flags(), root);
-        double oracleLost = Double.NaN;
+
         boolean fits = false;
         if (path.isWithinItsShare()) {
             ParsedJson oracle = simulate(path.oracleFlags(), root);
-            oracleLost = lost(oracle);
+
             // A stream that arrives only by queueing for longer than its latency has not arrived in time.
-            fits = oracleLost <= MOST_LOST_BY_ORACLE
+            fits = lost(oracle) <= MOST_LOST_BY_ORACLE
                     && (path.tcpFlows() > 0 || oracle.number("/link/queue_delay_us/max") / 1e3 <= path.latencyMs());
         }
         return new PathVerdict(
                 seed,
                 path,
                 fits,
-                oracleLost,
                 lost(live),
                 live.number("/flows/0/live/path_drops") / live.number("/flows/0/packets_sent"),
                 tcpShare(path, live, root),
