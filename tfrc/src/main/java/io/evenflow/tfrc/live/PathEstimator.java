@@ -18,9 +18,6 @@ import io.evenflow.tfrc.wire.FeedbackSink;
  */
 public final class PathEstimator {
 
-    /** The allowance for reordering ages in periods of about a second. */
-    private static final int PERIOD_SHIFT = 30;
-
     /** One arrival gives at most this many reports. */
     private static final int MAX_PARTS = 8;
 
@@ -60,6 +57,9 @@ public final class PathEstimator {
     private long lossEnd;
     private long acknowledged;
     private int untimedAcks;
+
+    /** How long the last acknowledgement took to come, with the offset between the clocks. */
+    private long ackTransitNs;
 
     /** Makes one for a receiver that acknowledges at least this often while packets arrive. */
     public PathEstimator(FeedbackSink sink, long ackIntervalNs) {
@@ -102,7 +102,7 @@ public final class PathEstimator {
     /** Takes one range of a list of losses. Call {@link #onLossList} after the last. */
     public void onLoss(long first, long end, long nowNs) {
         int run = 0;
-        long waitNs = reordering.lengthNs(nowNs >> PERIOD_SHIFT);
+        long waitNs = reordering.lengthNs(ReorderWindow.ticks(nowNs));
         for (long number = Math.max(first, log.first()); number < Math.min(end, log.end()); number++) {
             if (!log.isLost(number)) {
                 log.setLost(number, nowNs);
@@ -116,7 +116,7 @@ public final class PathEstimator {
         }
     }
 
-    /** Ends a list of losses, which left the receiver at a time by its clock. */
+    /** Ends a list of losses, the last of which the receiver noticed at a time by its clock. */
     public void onLossList(long peerNs, long nowNs) {
         if (lossEnd > newest && log.has(lossEnd) && !log.isRepeated(lossEnd)) {
             onArrival(lossEnd, peerNs, 0, nowNs);
@@ -125,6 +125,7 @@ public final class PathEstimator {
 
     /** Takes the receiver's word, at a time by its clock, that it has or has given up every packet below a number. */
     public void onAck(long end, long peerNs, long nowNs) {
+        ackTransitNs = nowNs - peerNs;
         long last = end - 1;
         // One that a loss has held back may come at any time after its last packet, if no other has followed that.
         boolean heldBack = acknowledged < lossEnd;
@@ -152,7 +153,7 @@ public final class PathEstimator {
         for (long number = Math.max(acknowledged, log.first()); number < Math.min(end, lossEnd); number++) {
             long openNs = nowNs - log.lostNs(number);
             if (log.isLost(number) && nowNs < log.deadlineNs(number) && openNs < leastRttNs / 2) {
-                reordering.onLatePacket(openNs, nowNs >> PERIOD_SHIFT);
+                reordering.onLatePacket(openNs, ReorderWindow.ticks(nowNs));
             }
         }
     }
@@ -166,7 +167,10 @@ public final class PathEstimator {
         // The benefit of the doubt: a wait for the receiver's timer must not pass for a queue.
         long heldNs = Math.min(waitNs, aboveBaseNs);
         feedback.arrivalNs = nowNs;
-        feedback.rttSampleNs = Math.max(1, nowNs - sentNs - heldNs);
+        // A list of losses is timed by when they were noticed, and may then have waited for overtaken packets.
+        long listWaitNs = acknowledged == 0 ? 0 : Math.max(0, nowNs - peerNs - ackTransitNs);
+        feedback.rttSampleNs = Math.max(1, nowNs - sentNs - heldNs - listWaitNs);
+
         leastRttNs = leastRttNs == 0 ? feedback.rttSampleNs : Math.min(leastRttNs, feedback.rttSampleNs);
         if (feedback.echoedSendNs != 0) {
             interpolate(number, peerNs - heldNs - sentNs, aboveBaseNs - heldNs);

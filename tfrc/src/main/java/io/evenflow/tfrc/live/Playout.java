@@ -35,9 +35,6 @@ public final class Playout implements PayloadInfo {
     private static final long MIN_REQUEST_GAP_NS = 2_000_000;
     private static final long MAX_REQUEST_GAP_NS = 10_000_000;
 
-    /** The reorder window is forgotten after some periods of about a second. */
-    private static final int PERIOD_SHIFT = 30;
-
     /** With no latency to bound it, a packet is taken for overtaken, and not lost, for at most this long. */
     private static final long MAX_REORDERING_NS = 50_000_000;
 
@@ -157,7 +154,7 @@ public final class Playout implements PayloadInfo {
         long entryNs = bounded(enteredNs, nowNs);
         boolean repair = (flags & StreamHeader.REPAIR) != 0;
         if (!repair && number < store.end()) {
-            reordering.onLatePacket(nowNs - store.timeNs(number), nowNs >> PERIOD_SHIFT);
+            reordering.onLatePacket(nowNs - store.timeNs(number), ReorderWindow.ticks(nowNs));
         }
         boolean leavesGap = number > store.end();
         extendTo(number + 1, entryNs, nowNs);
@@ -225,7 +222,7 @@ public final class Playout implements PayloadInfo {
     }
 
     private void requestSoon(long nowNs) {
-        requestDueNs = Math.min(requestDueNs, nowNs + reordering.lengthNs(nowNs >> PERIOD_SHIFT));
+        requestDueNs = Math.min(requestDueNs, nowNs + reordering.lengthNs(ReorderWindow.ticks(nowNs)));
     }
 
     /** Returns when {@link #play} is next needed. */
@@ -343,7 +340,7 @@ public final class Playout implements PayloadInfo {
      * @param ranges is given the first number of each range, and then one more than its last
      */
     public int takeRequest(long[] ranges, long rttNs, long nowNs) {
-        long seenByNs = nowNs - reordering.lengthNs(nowNs >> PERIOD_SHIFT);
+        long seenByNs = nowNs - reordering.lengthNs(ReorderWindow.ticks(nowNs));
 
         int used = 0;
         boolean full = false;
@@ -375,6 +372,11 @@ public final class Playout implements PayloadInfo {
                 ? Connection.NEVER
                 : nowNs + Math.clamp(rttNs / REQUESTS_PER_RTT, MIN_REQUEST_GAP_NS, MAX_REQUEST_GAP_NS);
         return used / 2;
+    }
+
+    /** Returns when a later packet, or the sender's word, showed that a missing one exists. */
+    public long noticedNs(long number) {
+        return store.timeNs(number);
     }
 
     /** Gives up what has not been played, and the rest of so many packets that the sender says it sent. */

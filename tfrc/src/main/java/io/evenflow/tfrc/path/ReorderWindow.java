@@ -1,5 +1,7 @@
 package io.evenflow.tfrc.path;
 
+import java.util.concurrent.TimeUnit;
+
 /**
  * How long a hole may stay open before it counts as a loss. It is 0 until a packet comes late, and then covers the
  * longest lateness seen. RFC 5348 §5.1 foresees such an adaptive rule, and specifies none.
@@ -13,6 +15,11 @@ public final class ReorderWindow {
     private long limitNs;
     private long windowNs;
     private long expiresAtEvents;
+
+    /** Returns a count that rises once a second. It ages the window for a user that counts no loss events. */
+    public static long ticks(long nowNs) {
+        return TimeUnit.NANOSECONDS.toSeconds(nowNs);
+    }
 
     public void setLimit(long maxWindowNs) {
         limitNs = maxWindowNs;

@@ -110,7 +110,8 @@ public final class ClientHandshake extends Handshake {
         writeSecrets(out);
         out.send();
         deadlineNs = Math.min(nowNs + waitNs, startNs + GIVE_UP_NS);
-        waitNs = Math.min(2 * waitNs, MAX_WAIT_NS);
+        // A server that has answered is there, so silence means loss, and more tries outlast a burst of it.
+        waitNs = hasCookie ? FIRST_WAIT_NS : Math.min(2 * waitNs, MAX_WAIT_NS);
     }
 
     private void onRetry(ControlReader in, long nowNs) {

@@ -204,7 +204,8 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
         if (count == 0) {
             return;
         }
-        begin(SrtPacket.NAK, 0, nowNs);
+        // The sender times the path by a NAK, so its timestamp leaves out the wait for packets that were overtaken.
+        begin(SrtPacket.NAK, 0, nowNs).backdate(playout().noticedNs(ranges[2 * count - 1] - 1));
         for (int i = 0; i < 2 * count; i += 2) {
             if (ranges[i + 1] - ranges[i] > 1) {
                 out.word(SrtPacket.RANGE_START | SrtPacket.sequence(initialSequence, ranges[i]));

@@ -28,6 +28,11 @@ final class SrtWriter {
         return word(type).word(info).word(timestamp(nowNs)).word(destination);
     }
 
+    /** Gives the packet that has been begun an earlier timestamp. */
+    void backdate(long timeNs) {
+        buffer.putInt(SrtPacket.TIMESTAMP, timestamp(timeNs), SrtPacket.ORDER);
+    }
+
     SrtWriter word(int value) {
         buffer.putInt(length, value, SrtPacket.ORDER);
         length += Integer.BYTES;

@@ -314,4 +314,21 @@ class SrtStreamTest {
         assertEquals(stream.offered, stream.delivered);
         assertEquals(3, copies[0], 1);
     }
+
+    @Test
+    void aNakThatWaitedForOvertakenPacketsShowsNeitherAQueueNorALongerRoundTrip() {
+        LiveStream stream = stream(plain(), 40, 400);
+        stream.path.fate = packet -> {
+            long index = packet.dataIndex();
+            return index == 100
+                    ? new long[] {30 * MS}
+                    : index > 600 && index % 10 == 0 ? VirtualPath.DROP : VirtualPath.DELIVER;
+        };
+        stream.open().play(_ -> 19, 1);
+        for (int frame = 0; frame < 60; frame++) {
+            stream.play(_ -> 19, 1.0 / 30);
+            assertEquals(0, stream.path.sending().repairChannel().queueDelayNs(), MS);
+        }
+        assertEquals(40 * MS, stream.path.sending().rttNs(), 5 * MS);
+    }
 }

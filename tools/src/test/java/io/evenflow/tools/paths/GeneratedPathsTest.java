@@ -52,6 +52,8 @@ class GeneratedPathsTest {
                 "--rate 50M --rtt 50ms --queue 224 --loss 20% --latency 1s",
                 "--rate 50M --rtt 50ms --queue 224 --loss 1% --jitter 60ms --latency 500ms",
                 "--rate 50M --rtt 100ms --queue 224 --loss 5% --reorder 25% --reorder-delay 30ms --latency 800ms",
+                "--rate 30M --rtt 80ms --queue 224 --loss 4% --reorder 1% --reorder-delay 30ms --latency 900ms",
+                "--rate 15M --rtt 30ms --queue 20 --loss 3% --reorder 1% --batch 20ms --latency 700ms",
                 "--rate 60M --rtt 180ms --queue 1000 --loss 0.5% --at 10:rtt=220ms --tcp 1 --latency 1500ms",
                 "--rate 100M --rtt 50ms --queue 1000 --tcp 1 --tcp-cc cubic --latency 500ms"
             })

@@ -5,9 +5,6 @@ final class CapacityEstimator {
     /** One experiment can be misled by a burst of loss or a change of route, so it takes this many. */
     private static final int CONFIRMATIONS = 2;
 
-    /** The estimate follows the delivered rate down to this share of the last measurement. Less needs a new one. */
-    private static final double TRACKED_SHARE = 0.8;
-
     private double rate;
     private double measured;
 
@@ -54,9 +51,9 @@ final class CapacityEstimator {
         measured = linkRate;
     }
 
-    /** Returns whether a rate is not far below the last measurement. */
+    /** Returns whether a rate is at most one probe's step below the last measurement. Less needs a new one. */
     boolean isNear(double otherRate) {
-        return otherRate >= TRACKED_SHARE * measured;
+        return RatePlan.PROBE_GAIN * otherRate >= measured;
     }
 
     /** Follows the rate that a congested path carries. */

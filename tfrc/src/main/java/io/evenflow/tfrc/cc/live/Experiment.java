@@ -24,11 +24,8 @@ final class Experiment {
     /** Losing this share of a whole arm is never chance. */
     static final double HEAVY_LOSS = 0.4;
 
-    /** A smaller change of a rate is lost in the noise. */
-    private static final double MIN_GAIN = 1.08;
-
-    /** The flow may have half of a link, give or take this margin. */
-    private static final double SHARE_MARGIN = 0.1;
+    /** A rate, and so a share of a link, is measured to within this. A smaller difference is noise. */
+    private static final double MARGIN = 0.1;
 
     /** An arm has at least so many packets. It has so many more, times the share that the path loses by itself. */
     private static final int MIN_PACKETS = 30;
@@ -132,7 +129,7 @@ final class Experiment {
 
     /** Returns whether other flows have a part of the link, if it is full. */
     boolean isShared() {
-        return share() < 1 - SHARE_MARGIN;
+        return share() < 1 - MARGIN;
     }
 
     /**
@@ -149,24 +146,24 @@ final class Experiment {
         if (LossStatistics.upperBound((double) losses, (double) packets, -1) > PathBaseline.MAX_LOSS
                 || (high.lossShare() > HEAVY_LOSS && high.packets() >= MIN_PACKETS)) {
             return Verdict.FULL;
-        } else if (gain() <= MIN_GAIN) {
+        } else if (gain() <= 1 + MARGIN) {
             return Verdict.UNCLEAR;
         }
         boolean isQueued =
                 wasFull ? isCrowding || baseline.exceedsJitter(high.delayNs()) : baseline.queueNs(low.delayNs()) > 0;
         // A flow that is faster than TCP, behind a queue, loses the benefit of the doubt, and more so the second time.
         double margins = !isQueued || high.deliveredRate() <= fairRate ? 1 : wasFull ? -3 : -1;
-        double limit = 0.5 + margins * SHARE_MARGIN;
+        // The flow may have half of a link.
+        double limit = 0.5 + margins * MARGIN;
         double loss = (double) losses / (double) packets;
         double variance =
                 low.variance(loss, baseline.arrivalNoiseNs()) + high.variance(loss, baseline.arrivalNoiseNs());
         // Even a path with no loss and no jitter is not measured exactly.
-        double pooled =
-                estimate.update(share(), variance / Math.pow(Math.log(gain()), 2) + SHARE_MARGIN * SHARE_MARGIN, nowNs);
+        double pooled = estimate.update(share(), variance / Math.pow(Math.log(gain()), 2) + MARGIN * MARGIN, nowNs);
         if (share() <= limit) {
             return Verdict.ROOM;
         }
-        return capacity.isConfirmed() || pooled > limit - SHARE_MARGIN ? Verdict.FULL : Verdict.UNCLEAR;
+        return capacity.isConfirmed() || pooled > limit - MARGIN ? Verdict.FULL : Verdict.UNCLEAR;
     }
 
     /** Returns what a full link delivered: in the higher arm, or over both if a burst of loss has wronged that. */
@@ -181,9 +178,11 @@ final class Experiment {
 
     /** Takes what the path did in the lower arm for its own, if the higher shows that it had room then. */
     void raiseBaseline(boolean wasFull) {
-        if (!low.isEmpty() && low.lossShare() < HEAVY_LOSS && high.deliveredRate() > MIN_GAIN * low.deliveredRate()) {
-            // On a link that was full, loss is most likely overflow, unless there is no queue and plainly room.
-            if (!wasFull || (baseline.queueNs(low.delayNs()) == 0 && share() < 3 * SHARE_MARGIN)) {
+        if (!low.isEmpty()
+                && low.lossShare() < HEAVY_LOSS
+                && high.deliveredRate() > (1 + MARGIN) * low.deliveredRate()) {
+            // On a link that was full, loss is most likely overflow, unless there is plainly room.
+            if (!wasFull || share() < 3 * MARGIN) {
                 baseline.adoptLoss(low, high);
             }
             baseline.adoptDelay(low.delayNs());
@@ -194,13 +193,8 @@ final class Experiment {
      * Learns from a full link. An earlier experiment may have taken the flow's own overflow or queue for the path's.
      */
     void lowerBaseline(long latencyNs) {
-        if (share() > 1 - SHARE_MARGIN) {
-            if (MIN_GAIN * low.deliveredRate() > high.deliveredRate()) {
-                baseline.doubtLoss();
-            }
-            if (SymptomClassifier.isTooLong(baseline.delayNs(), latencyNs)) {
-                baseline.limitDelay(0);
-            }
+        if (!isShared() && SymptomClassifier.isTooLong(baseline.delayNs(), latencyNs)) {
+            baseline.limitDelay(0);
         }
         baseline.limitDelay(low.delayNs());
         baseline.limitLoss(low);

@@ -134,7 +134,7 @@ public final class LiveController implements Controller {
     private void keepAccounts(long nowNs) {
         busyNs = path.last(Evidence.RATE_NS).sentRate > BUSY * rate ? nowNs : busyNs;
         lossBudget.onReport(path.latest(), baseline.lossBound(), capacity.rate() / segmentBytes);
-        PathSpan standing = path.standing();
+        PathSpan standing = path.standing;
         lossBudget.onDelay(standing.delayNs, baseline.noiseNs());
         boolean isStrained =
                 baseline.queueNs(standing.delayNs) > 0 || standing.lossShare() > baseline.lossBound() + OPEN_LOSS;
@@ -179,8 +179,7 @@ public final class LiveController implements Controller {
         lastCut = symptom;
         busyNs = nowNs;
         experiment.beginLow(delivered, nowNs);
-        double bytes = Math.min(experiment.armBytes(), plan.affordableTrialBytes());
-        sendArm(LiveMode.TRIAL, plan.trialRate(), Math.max(bytes, Arm.FEWEST_PACKETS * segmentBytes), nowNs);
+        sendArm(LiveMode.TRIAL, plan.trialRate(), experiment.armBytes(), nowNs);
     }
 
     private void probe(long nowNs) {
@@ -203,6 +202,7 @@ public final class LiveController implements Controller {
             if (span.deliveredRate < experiment.reference() / 2 && span.sentRate > experiment.reference()) {
                 trial(lastCut, false, nowNs);
             }
+
         } else if (high.endedBefore(path.reportedNs()) && high.packets() < Arm.FEWEST_PACKETS) {
             high.end(Long.MAX_VALUE);
             sendArm(LiveMode.PROBE, plan.probeRate(), experiment.armBytes(), nowNs);
@@ -241,6 +241,7 @@ public final class LiveController implements Controller {
     private void onNotFull(boolean wantsMore, long nowNs) {
         double probeRate = plan.probeRate();
         experiment.raiseBaseline(capacity.wasFull());
+
         if (!wantsMore && sourceHasRate && !capacity.wasFull() && plan.coversSymptom()) {
             open(nowNs);
         } else if (!wantsMore) {
@@ -299,21 +300,10 @@ public final class LiveController implements Controller {
         PathSpan span = path.last(Evidence.RATE_NS, evidenceSinceNs);
         boolean isBusy = span.sentRate > BUSY * rate;
         boolean isQueued = queueNs > 0 && (isBusy || SymptomClassifier.isTooLong(queueNs, latencyNs));
-        boolean isCalm = !isQueued && !isLossy;
-        boolean isStale = isBusy && nowNs - modeSinceNs > LIMIT_LIFE_NS;
-        boolean hasLowArm = isBusy && experiment.low().sentBytes() >= experiment.armBytes() / 2;
-        boolean isHeld = experiment.low().sentRate() > RatePlan.TRIAL_GAIN * capacity.rate();
-        boolean mayProbe = capacity.isConfirmed() ? isCalm && (isStale || !lossBudget.isSpent()) : isHeld || isCalm;
-        if (hasLowArm && path.crowdsOthers(evidence.sentRate, rttNs())) {
-            trial(CutReason.FAIRNESS, false, nowNs);
-        } else if (hasLowArm && mayProbe) {
-            plan.forProbe(experiment.low().sentRate());
-            experiment.setReference(Math.min(
-                    capacity.rate() * (1 - baseline.loss()), experiment.low().deliveredRate()));
-            probe(nowNs);
-        } else if (isStale) {
-            trial(isLossy ? CutReason.LOSS : CutReason.QUEUE, false, nowNs);
-        } else if (isQueued) {
+        if (isBusy && beginsExperiment(evidence, isQueued, nowNs)) {
+            return;
+        }
+        if (isQueued) {
             slowDown(baseline.beforeLoss(span.arrivalRate), queueNs, isLossy, nowNs);
         } else if (isLossy) {
             PathSpan lossy = path.lossyPeriod(Long.MAX_VALUE);
@@ -322,6 +312,31 @@ public final class LiveController implements Controller {
         } else {
             rate = capacity.rate();
         }
+    }
+
+    /** Tests the limit that holds a cruising flow, if that is due, and returns whether it was. */
+    private boolean beginsExperiment(Evidence evidence, boolean isQueued, long nowNs) {
+        Arm low = experiment.low();
+        boolean hasLowArm = low.sentBytes() >= experiment.armBytes() / 2;
+        boolean isStale = nowNs - modeSinceNs > LIMIT_LIFE_NS;
+        if (hasLowArm && path.crowdsOthers(evidence.sentRate, rttNs())) {
+            trial(CutReason.FAIRNESS, false, nowNs);
+        } else if (hasLowArm && mayProbe(!isQueued && !evidence.isLossy, isStale)) {
+            plan.forProbe(low.sentRate());
+            experiment.setReference(Math.min(capacity.rate() * (1 - baseline.loss()), low.deliveredRate()));
+            probe(nowNs);
+        } else if (isStale) {
+            trial(evidence.isLossy ? CutReason.LOSS : CutReason.QUEUE, false, nowNs);
+        }
+        return mode != LiveMode.CRUISE;
+    }
+
+    /** A limit that is in doubt is probed as soon as it holds the flow. A confirmed one waits for a calm path. */
+    private boolean mayProbe(boolean isCalm, boolean isStale) {
+        if (capacity.isConfirmed()) {
+            return isCalm && (isStale || !lossBudget.isSpent());
+        }
+        return isCalm || experiment.low().sentRate() > RatePlan.TRIAL_GAIN * capacity.rate();
     }
 
     /** Sends less than the path carries, by enough to drain a queue in a few round trips. */

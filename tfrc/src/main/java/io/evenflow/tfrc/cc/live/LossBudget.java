@@ -1,14 +1,12 @@
 package io.evenflow.tfrc.cc.live;
 
+import io.evenflow.tfrc.control.RateMath;
 import io.evenflow.tfrc.path.PathSpan;
 
 /** Spaces the probes of a full link, so that they lose only a small share of what is sent. */
 final class LossBudget {
     /** The share that may be lost on a full link, beyond the path's own loss. Probes may use half of it. */
     static final double SHARE = 0.02;
-
-    /** The debt is at most what this much sending makes up for, so that an old flood is forgotten. */
-    private static final double MAX_DEBT_SECONDS = 2;
 
     private double debtPackets;
 
@@ -31,8 +29,9 @@ final class LossBudget {
 
     void onReport(PathSpan span, double ownLoss, double packetsPerSecond) {
         double debt = debtPackets + (double) span.losses - (ownLoss + SHARE / 2) * (double) span.packets;
-        debtPackets =
-                Math.clamp(debt, 0, Math.max(LossStatistics.ONE_RUN, SHARE * MAX_DEBT_SECONDS * packetsPerSecond));
+        // The debt has a limit, so that an old flood is forgotten.
+        double mostDebt = SHARE * packetsPerSecond * RecentRates.MEMORY_NS / RateMath.SECOND_NS;
+        debtPackets = Math.clamp(debt, 0, Math.max(LossStatistics.ONE_RUN, mostDebt));
     }
 
     boolean isSpent() {

@@ -12,11 +12,12 @@ final class PathObserver {
     /** TCP's rate is not estimated from fewer loss events. */
     private static final int MIN_LOSS_EVENTS = 4;
 
-    private static final double CROWDING_FACTOR = 1.5;
-
     final PathBaseline baseline = new PathBaseline();
     final RecentRates rates = new RecentRates();
     final Experiment experiment;
+
+    /** The latest period whose least delay is a standing queue's. */
+    final PathSpan standing = new PathSpan();
 
     private final PathHistory history = new PathHistory();
     private final PathSpan span = new PathSpan();
@@ -43,11 +44,12 @@ final class PathObserver {
         if (history.hasMarks()) {
             byMarks.onSignal(history.totalPackets(), echoedSendNs, rttNs);
         }
-        long standingDelayNs = standing().delayNs;
+        // A standing queue spans several reports, since a host may delay one.
+        history.measure(Math.max(history.before(0, Evidence.STANDING_NS), Math.min(3, history.oldest())), 0, standing);
         double deliveredRate = last(Evidence.RATE_NS).deliveredRate;
 
         latest();
-        baseline.onReport(history, span.delayNs, standingDelayNs);
+        baseline.onReport(history, span.delayNs, standing.delayNs);
         rates.onReport(span, latestSendingNs(), deliveredRate);
         lossPosition.onReport(span, latestSendingNs());
         experiment.onReport(span, history.sentNs(1), echoedSendNs);
@@ -62,12 +64,6 @@ final class PathObserver {
     /** Returns the last period of at least a length. */
     PathSpan last(long periodNs) {
         return history.measure(history.before(0, periodNs), 0, span);
-    }
-
-    /** Returns a period whose least delay is a standing queue's. It has several reports, since a host may delay one. */
-    PathSpan standing() {
-        return history.measure(
-                Math.max(history.before(0, Evidence.STANDING_NS), Math.min(3, history.oldest())), 0, span);
     }
 
     /** Returns the last period of a length, without packets that left before a time. */
@@ -100,7 +96,6 @@ final class PathObserver {
         lossOnset = LossStatistics.onset(history, history.sentSince(sinceNs), share);
         evidence.isLossy = LossStatistics.exceeds(history.losses(lossOnset, 0), history.packets(lossOnset, 0), share);
         boolean isCovered = covers(Evidence.STANDING_NS, sinceNs);
-        PathSpan standing = standing();
 
         evidence.queueNs = isCovered ? baseline.queueNs(standing.delayNs) : 0;
         evidence.sentRate = Math.min(standing.sentRate, rates.meanSent());
@@ -135,7 +130,7 @@ final class PathObserver {
 
     /** Returns whether a full queue is dropping packets, and a rate is well above what TCP would get from it. */
     boolean crowdsOthers(double rate, long rttNs) {
-        return lossPosition.isAtTheTop() && rate > CROWDING_FACTOR * fairRate(rttNs);
+        return lossPosition.isAtTheTop() && rate > SymptomClassifier.UNFAIR_FACTOR * fairRate(rttNs);
     }
 
     /** Returns whether there have been enough losses to say that TCP would get more than a rate. */

@@ -1,6 +1,5 @@
 package io.evenflow.tfrc.cc.live;
 
-import io.evenflow.tfrc.control.RateMath;
 import io.evenflow.tfrc.path.PathSpan;
 
 /** The rates of one experiment, in bytes a second. */
@@ -13,9 +12,6 @@ final class RatePlan {
 
     /** While a fade may be the cause, a trial keeps at least this share of what the path used to deliver. */
     private static final double LEAST_OF_USUAL = 0.6;
-
-    /** A trial may delay the stream by this share of its latency. */
-    private static final double TRIAL_BUDGET = 0.2;
 
     private final PathBaseline baseline;
     private final RecentRates rates;
@@ -87,12 +83,6 @@ final class RatePlan {
 
     double trialRate() {
         return trialRate;
-    }
-
-    /** Returns the most that the trial can send before the backlog behind it takes too much of the latency. */
-    double affordableTrialBytes() {
-        double heldBack = Math.clamp(1 - trialRate / symptomRate, 1 - TRIAL_GAIN, 0.5);
-        return trialRate * TRIAL_BUDGET * (double) latencyNs / heldBack / RateMath.SECOND_NS;
     }
 
     double probeRate() {

@@ -6,7 +6,7 @@ import io.evenflow.tfrc.path.PathSpan;
 /** What the flow has sent and delivered in the last few seconds, in bytes a second. */
 final class RecentRates {
     /** The time constant of the means. */
-    private static final double MEMORY_NS = 2e9;
+    static final double MEMORY_NS = 2e9;
 
     /** That of the peak, and of what experiments have shown. */
     static final double LONG_MEMORY_NS = 4 * MEMORY_NS;

@@ -7,8 +7,8 @@ final class SymptomClassifier {
     /** A queue may take this share of the latency. The rest is for repairs. */
     private static final double QUEUE_SHARE = 0.3;
 
-    /** TFRC counts as fair within a factor of two of TCP (RFC 5348 §1). */
-    private static final double UNFAIR_FACTOR = 2;
+    /** A flow is unfair at this multiple of TCP's rate, which leaves a margin to the factor of two of RFC 5348 §1. */
+    static final double UNFAIR_FACTOR = 1.5;
 
     private SymptomClassifier() {}
 

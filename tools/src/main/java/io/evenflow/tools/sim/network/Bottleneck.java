@@ -93,9 +93,7 @@ public final class Bottleneck implements Consumer<SimPacket> {
         long[] drops = {0};
         Consumer<SimPacket> entrance = packet -> {
             boolean isData = packet.control == null;
-            long before = queueDrops + policerDrops;
-            accept(packet);
-            drops[0] += isData ? queueDrops + policerDrops - before : 0;
+            drops[0] += overflows(packet) && isData ? 1 : 0;
         };
         return new DuplexPath(scheduler, pool, new DelayLine(scheduler, jitterNs, entrance), back, () -> drops[0]);
     }
@@ -131,16 +129,21 @@ public final class Bottleneck implements Consumer<SimPacket> {
 
     @Override
     public void accept(SimPacket packet) {
+        overflows(packet);
+    }
+
+    /** Takes a packet, and returns whether the policer or the queue dropped it. */
+    private boolean overflows(SimPacket packet) {
         arrivals++;
         if (randomLoss.drops(loss)) {
             randomDrops++;
             pool.release(packet);
-            return;
+            return false;
         }
         if (policer.drops(packet.length, scheduler.nowNs())) {
             policerDrops++;
             pool.release(packet);
-            return;
+            return true;
         }
         boolean capable = packet.ecn != SimPacket.NOT_ECT;
         boolean early = settings.discipline() != PathSettings.Discipline.DROP_TAIL && redSignals(packet);
@@ -148,7 +151,7 @@ public final class Bottleneck implements Consumer<SimPacket> {
         if (queue.size() > settings.queuePackets() || (early && !markable)) {
             queueDrops++;
             pool.release(packet);
-            return;
+            return true;
         }
         if (early || (capable && happens(mark))) {
             marks++;
@@ -160,6 +163,7 @@ public final class Bottleneck implements Consumer<SimPacket> {
             freeNs = (double) scheduler.nowNs();
             transmit();
         }
+        return false;
     }
 
     private boolean redSignals(SimPacket packet) {
