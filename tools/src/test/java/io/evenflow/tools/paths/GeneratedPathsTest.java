@@ -64,6 +64,14 @@ class GeneratedPathsTest {
         }
     }
 
+    /** The stream needs 2 of an equal share of 5 Mbit/s, but its keyframes need more than that for a moment. */
+    @ParameterizedTest
+    @ValueSource(ints = {3, 4})
+    void aKeyframeMayBeFasterThanTcp(int seed) throws IOException {
+        String path = "--rate 16M --queue 40 --tcp 2 --rtt 10ms --latency 400ms -i 0 --seed " + seed;
+        assertEquals(0, PathVerdict.lost(SimRuns.json(CAMERA.replace("camera", "slides") + path)), 0.002);
+    }
+
     @Test
     void aSlowSrtStreamLearnsARoundTripThatIsLongerThanItsGuess() throws IOException {
         assertEquals(

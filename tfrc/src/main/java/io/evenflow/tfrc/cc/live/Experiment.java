@@ -181,8 +181,8 @@ final class Experiment {
         if (!low.isEmpty()
                 && low.lossShare() < HEAVY_LOSS
                 && high.deliveredRate() > (1 + MARGIN) * low.deliveredRate()) {
-            // On a link that was full, loss is most likely overflow, unless there is plainly room.
-            if (!wasFull || share() < 3 * MARGIN) {
+            // On a link that was full, loss is most likely overflow, unless there is no queue and plainly room.
+            if (!wasFull || (baseline.queueNs(low.delayNs()) == 0 && share() < 3 * MARGIN)) {
                 baseline.adoptLoss(low, high);
             }
             baseline.adoptDelay(low.delayNs());

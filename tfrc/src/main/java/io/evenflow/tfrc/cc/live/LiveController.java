@@ -207,8 +207,13 @@ public final class LiveController implements Controller {
             high.end(Long.MAX_VALUE);
             sendArm(LiveMode.PROBE, plan.probeRate(), experiment.armBytes(), nowNs);
         } else if (high.endedBefore(path.reportedNs())) {
-            boolean isCrowding = path.crowdsOthers(high.deliveredRate(), rttNs());
-            Experiment.Verdict verdict = experiment.verdict(path.fairRate(rttNs()), isCrowding, capacity, nowNs);
+            // Fairness is about seconds, so a keyframe may be faster than TCP.
+            boolean isBurst = path.rates.isBurst(high.sentRate());
+            Experiment.Verdict verdict = experiment.verdict(
+                    isBurst ? Double.POSITIVE_INFINITY : path.fairRate(rttNs()),
+                    !isBurst && path.crowdsOthers(high.deliveredRate(), rttNs()),
+                    capacity,
+                    nowNs);
 
             if (verdict == Experiment.Verdict.FULL) {
                 onFull(nowNs);
@@ -224,7 +229,7 @@ public final class LiveController implements Controller {
         double least = baseline.beforeLoss(Math.min(lowRate, highRate));
         // The first time, a burst of loss may have wronged the whole experiment.
         double delivered = Math.max(experiment.deliveredRate(), capacity.wasFull() ? 0 : RatePlan.TRIAL_GAIN * lowRate);
-        if (experiment.isShared() && path.crowdsOthers(delivered, rttNs())) {
+        if (experiment.isShared() && !path.rates.isBurst(delivered) && path.crowdsOthers(delivered, rttNs())) {
             // TCP gives way to whatever holds its rate, so the flow takes a step down.
             delivered = Math.min(delivered, RatePlan.TRIAL_GAIN * lowRate);
             least = Math.min(least, delivered);

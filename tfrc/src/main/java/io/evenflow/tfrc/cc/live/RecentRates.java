@@ -31,6 +31,11 @@ final class RecentRates {
         return sentBytes * RateMath.SECOND_NS / Math.max(periodNs, 1);
     }
 
+    /** Returns whether the flow has lately sent less than half of a rate. */
+    boolean isBurst(double rate) {
+        return rate > 2 * meanSent();
+    }
+
     double meanDelivered() {
         return deliveredBytes * RateMath.SECOND_NS / Math.max(periodNs, 1);
     }
