@@ -4,7 +4,8 @@ module io.evenflow.linux {
     requires static org.jspecify;
 
     exports io.evenflow.linux to
-            io.evenflow.pacer;
+            io.evenflow.pacer,
+            io.evenflow.tools;
     exports io.evenflow.linux.crypto to
             io.evenflow.pacer;
 }

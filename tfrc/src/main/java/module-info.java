@@ -5,18 +5,34 @@ module io.evenflow.tfrc {
     requires static transitive org.jspecify;
 
     exports io.evenflow.flow;
-    exports io.evenflow.tfrc.crypto to
+    exports io.evenflow.tfrc.cc to
             io.evenflow.pacer;
-    exports io.evenflow.tfrc.registry to
+    exports io.evenflow.tfrc.core.crypto to
+            io.evenflow.pacer,
+            io.evenflow.tools;
+    exports io.evenflow.tfrc.core.math to
+            io.evenflow.pacer,
+            io.evenflow.tools;
+    exports io.evenflow.tfrc.core.receive to
             io.evenflow.pacer;
-    exports io.evenflow.tfrc.send to
-            io.evenflow.pacer;
-    exports io.evenflow.tfrc.settings to
-            io.evenflow.pacer;
-    exports io.evenflow.tfrc.stats to
-            io.evenflow.pacer;
-    exports io.evenflow.tfrc.receive to
-            io.evenflow.pacer;
-    exports io.evenflow.tfrc.wire to
-            io.evenflow.pacer;
+    exports io.evenflow.tfrc.core.send to
+            io.evenflow.pacer,
+            io.evenflow.tools;
+    exports io.evenflow.tfrc.core.settings to
+            io.evenflow.pacer,
+            io.evenflow.tools;
+    exports io.evenflow.tfrc.core.spi to
+            io.evenflow.pacer,
+            io.evenflow.tools;
+    exports io.evenflow.tfrc.core.stats to
+            io.evenflow.pacer,
+            io.evenflow.tools;
+    exports io.evenflow.tfrc.protocol to
+            io.evenflow.pacer,
+            io.evenflow.tools;
+    exports io.evenflow.tfrc.stream to
+            io.evenflow.pacer,
+            io.evenflow.tools;
+    exports io.evenflow.tfrc.virtual to
+            io.evenflow.tools;
 }

@@ -1,6 +1,6 @@
 package io.evenflow;
 
-import io.evenflow.pacer.queue.QueueClaim;
+import io.evenflow.engine.queue.QueueClaim;
 import org.agrona.MutableDirectBuffer;
 
 /** Room in a sender's queue, to write a payload in place. Make one, and use it again and again on one thread. */

@@ -1,10 +1,10 @@
 package io.evenflow;
 
+import io.evenflow.engine.PacingEngine;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.flow.Protocol;
-import io.evenflow.pacer.PacingEngine;
-import io.evenflow.tfrc.registry.ProtocolRegistry;
+import io.evenflow.tfrc.protocol.ProtocolRegistry;
 import java.util.List;
 
 /**

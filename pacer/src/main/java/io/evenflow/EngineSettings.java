@@ -1,11 +1,10 @@
 package io.evenflow;
 
-import io.evenflow.tfrc.settings.SettingValues;
+import io.evenflow.tfrc.core.settings.SettingValues;
 import java.lang.invoke.MethodHandles;
 import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
-import java.util.OptionalInt;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -108,16 +107,6 @@ public final class EngineSettings {
         return with(v -> v.socketSharing = socketSharing);
     }
 
-    /** Returns the CPU for the pacing thread, or for the first of several, if one was chosen. */
-    public OptionalInt cpu() {
-        return values.cpus.stream().mapToInt(Integer::intValue).findFirst();
-    }
-
-    /** Pins the pacing thread to a CPU. A thread started from inside a callback would inherit the pin. */
-    public EngineSettings withCpu(int cpu) {
-        return withCpus(List.of(cpu));
-    }
-
     /** Returns the CPUs of the pacing threads. With none there is one thread, which is not pinned. */
     public List<Integer> cpus() {
         return values.cpus;
@@ -125,7 +114,8 @@ public final class EngineSettings {
 
     /**
      * Runs a pacing thread on each of these CPUs. A new flow goes to the thread that has the fewest, and stays there.
-     * The callbacks of different flows may then run at the same time.
+     * The callbacks of different flows may then run at the same time. A thread started from inside a callback inherits
+     * the pin.
      */
     public EngineSettings withCpus(List<Integer> cpus) {
         List<Integer> copy = List.copyOf(cpus);

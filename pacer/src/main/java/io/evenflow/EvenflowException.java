@@ -1,15 +1,13 @@
 package io.evenflow;
 
 import io.evenflow.flow.FailureCause;
-import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** A failure whose message names the cause, in one line that is fit to show to a user. */
 public final class EvenflowException extends RuntimeException {
     private static final long serialVersionUID = 1L;
 
-    /** Null only in one that an earlier release serialised. */
-    private final @Nullable FailureCause failureCause;
+    private final FailureCause failureCause;
 
     /** Makes one without a cause. */
     public EvenflowException(String message) {
@@ -29,6 +27,6 @@ public final class EvenflowException extends RuntimeException {
 
     /** Returns the kind of failure, for a program to act on. The wording of the message may change between releases. */
     public FailureCause failureCause() {
-        return Objects.requireNonNullElse(failureCause, FailureCause.OTHER);
+        return failureCause;
     }
 }

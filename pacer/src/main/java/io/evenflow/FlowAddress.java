@@ -2,7 +2,7 @@ package io.evenflow;
 
 import io.evenflow.flow.Protocol;
 import io.evenflow.flow.Secrets;
-import io.evenflow.tfrc.registry.ProtocolRegistry;
+import io.evenflow.tfrc.protocol.ProtocolRegistry;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;

@@ -11,20 +11,6 @@ public interface PayloadSource {
     /** There will be no more payloads: the flow finishes. */
     int END = -2;
 
-    /** Returns a source that fills every datagram to its full length without writing a byte, for testing a path. */
-    static PayloadSource filler() {
-        // There is only one, which the engine knows, and so need not ask for each payload.
-        enum Filler implements PayloadSource {
-            INSTANCE;
-
-            @Override
-            public int read(MutableDirectBuffer buffer, int offset, int maxLength) {
-                return maxLength;
-            }
-        }
-        return Filler.INSTANCE;
-    }
-
     /**
      * Writes one payload. Bytes that it does not write are zero, or left from this flow's earlier datagrams.
      *

@@ -20,9 +20,7 @@ public interface Sender extends Flow {
     Offer offer(byte[] payload, int offset, int length);
 
     /** Offers part of an array, and says what it is to a video decoder. That matters only on a flow with a latency. */
-    default Offer offer(byte[] payload, int offset, int length, PayloadKind kind) {
-        return offer(payload, offset, length);
-    }
+    Offer offer(byte[] payload, int offset, int length, PayloadKind kind);
 
     /** Offers the bytes from a buffer's position to its limit. The position does not move. */
     Offer offer(ByteBuffer payload);
@@ -37,9 +35,7 @@ public interface Sender extends Flow {
     Offer tryClaim(int length, Claim claim);
 
     /** Takes room for a payload of a kind. */
-    default Offer tryClaim(int length, Claim claim, PayloadKind kind) {
-        return tryClaim(length, claim);
-    }
+    Offer tryClaim(int length, Claim claim, PayloadKind kind);
 
     /**
      * Returns the longest payload that it takes. With {@link io.evenflow.flow.Protocol.Ability#FRAGMENTATION}, one that

@@ -8,11 +8,13 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.evenflow.engine.flow.Filler;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Latency;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.linux.Affinity;
+import io.evenflow.tfrc.core.spi.TestLimits;
 import java.lang.management.ManagementFactory;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
@@ -73,10 +75,10 @@ class EngineTest {
     @Test
     void receivesExactlyThePacketsAskedForWhenItConnects() throws Exception {
         Engine engine = rig.engine(IoMode.AUTO);
-        Listener listener = engine.listen(
-                "tfrc://127.0.0.1:0", request -> request.send(request.settings(), PayloadSource.filler()));
-        Flow receiver =
-                engine.openReceiver(address(listener) + "?bind=127.0.0.7", MODEST.withPacketLimit(321), DISCARD);
+        Listener listener =
+                engine.listen("tfrc://127.0.0.1:0", request -> request.send(request.settings(), Filler.SOURCE));
+        Flow receiver = engine.openReceiver(
+                address(listener) + "?bind=127.0.0.7", TestLimits.withPacketLimit(MODEST, 321), DISCARD);
         awaitSuccess(receiver);
         assertEquals(321, receiver.get(Counter.PACKETS_RECEIVED));
         assertEquals("127.0.0.7", receiver.socket().localAddress().getHostString());
@@ -87,8 +89,8 @@ class EngineTest {
         Engine engine = rig.engine(IoMode.AUTO);
         Flow sender = engine.openSender(
                 address(rig.listen(engine, DISCARD)),
-                MODEST.withMaxBurstPackets(100_000).withDuration(Duration.ofMillis(500)),
-                PayloadSource.filler());
+                TestLimits.withDuration(MODEST.withMaxBurstPackets(100_000), Duration.ofMillis(500)),
+                Filler.SOURCE);
         awaitSuccess(sender);
         long bytes = sender.get(Counter.BYTES_SENT);
         assertTrue(bytes > 0 && bytes <= 50_000_000 / 8 / 2 + 1400, bytes + " bytes");
@@ -104,7 +106,7 @@ class EngineTest {
                 .openSender(
                         scheme + "://127.0.0.1:" + listener.localAddress().getPort(),
                         FlowSettings.defaults().withMaxBitsPerSecond(2_000_000_000L),
-                        PayloadSource.filler());
+                        Filler.SOURCE);
         long[] ids = EngineFixture.engineThreads().stream()
                 .mapToLong(Thread::threadId)
                 .toArray();
@@ -141,7 +143,7 @@ class EngineTest {
         }
         await(() -> listener.datagramsIgnored() == 6);
         awaitSuccess(engine.openSender(
-                address(listener), MODEST.withDuration(Duration.ofMillis(20)), PayloadSource.filler()));
+                address(listener), TestLimits.withDuration(MODEST, Duration.ofMillis(20)), Filler.SOURCE));
     }
 
     @Test
@@ -152,7 +154,7 @@ class EngineTest {
                 engine.listen("tfrc://:0", request -> accepted.set(request.receive(request.settings(), DISCARD)));
         int port = listener.localAddress().getPort();
         awaitSuccess(engine.openSender(
-                "tfrc://127.0.0.9:" + port, MODEST.withDuration(Duration.ofMillis(20)), PayloadSource.filler()));
+                "tfrc://127.0.0.9:" + port, TestLimits.withDuration(MODEST, Duration.ofMillis(20)), Filler.SOURCE));
         assertEquals(
                 new InetSocketAddress("127.0.0.9", port),
                 accepted.get().socket().localAddress());
@@ -165,8 +167,8 @@ class EngineTest {
         for (boolean offload : new boolean[] {true, false}) {
             Flow sender = engine.openSender(
                     address,
-                    MODEST.withGso(offload).withGro(offload).withDuration(Duration.ofMillis(20)),
-                    PayloadSource.filler());
+                    TestLimits.withDuration(MODEST.withGso(offload).withGro(offload), Duration.ofMillis(20)),
+                    Filler.SOURCE);
             awaitSuccess(sender);
             assertEquals(offload, sender.socket().gso());
             assertEquals(offload, rig.accepted().socket().gro());
@@ -177,7 +179,7 @@ class EngineTest {
     void tellsARefusedPeerWhy() {
         Engine engine = rig.engine(IoMode.AUTO);
         Listener listener = engine.listen("tfrc://127.0.0.1:0", request -> request.refuse("not today"));
-        Flow sender = engine.openSender(address(listener), MODEST, PayloadSource.filler());
+        Flow sender = engine.openSender(address(listener), MODEST, Filler.SOURCE);
         assertTrue(assertThrows(EvenflowException.class, sender::awaitOpen)
                 .getMessage()
                 .endsWith("not today"));
@@ -201,14 +203,13 @@ class EngineTest {
         });
         assertTrue(broken.awaitClosed(EngineFixture.PATIENCE));
         assertTrue(broken.failure().orElseThrow().contains("no tape"));
-        awaitSuccess(engine.openSender(address, MODEST.withDuration(Duration.ofMillis(20)), PayloadSource.filler()));
+        awaitSuccess(engine.openSender(address, TestLimits.withDuration(MODEST, Duration.ofMillis(20)), Filler.SOURCE));
     }
 
     @Test
     void failsASenderWhosePeerShutsDown() throws Exception {
         Engine server = rig.engine(IoMode.AUTO);
-        Flow sender = rig.engine(IoMode.AUTO)
-                .openSender(address(rig.listen(server, DISCARD)), MODEST, PayloadSource.filler());
+        Flow sender = rig.engine(IoMode.AUTO).openSender(address(rig.listen(server, DISCARD)), MODEST, Filler.SOURCE);
         sender.awaitOpen();
         server.close();
         assertTrue(sender.awaitClosed(EngineFixture.PATIENCE));
@@ -220,7 +221,7 @@ class EngineTest {
     void pinsThePacingThreadAndNoOther() throws Exception {
         int[] cpus = Affinity.allowedCpus();
         assumeTrue(cpus.length > 1, "needs two CPUs");
-        rig.engine(EngineSettings.defaults().withThreading(Threading.DEDICATED).withCpu(cpus[1]));
+        rig.engine(EngineSettings.defaults().withThreading(Threading.DEDICATED).withCpus(List.of(cpus[1])));
         List<String> pinned = new ArrayList<>();
         try (Stream<Path> tasks = Files.list(Path.of("/proc/self/task"))) {
             for (Path task : tasks.toList()) {
@@ -237,7 +238,7 @@ class EngineTest {
     void namesACpuThatItCannotUse(int cpu) {
         String message = assertThrows(
                         EvenflowException.class,
-                        () -> rig.engine(EngineSettings.defaults().withCpu(cpu)))
+                        () -> rig.engine(EngineSettings.defaults().withCpus(List.of(cpu))))
                 .getMessage();
         assertTrue(message.startsWith("cannot pin to CPU " + cpu + ": "), message);
     }

@@ -5,6 +5,7 @@ import static org.junit.jupiter.api.Assertions.assertNotEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.evenflow.engine.flow.Filler;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
@@ -13,6 +14,7 @@ import io.evenflow.flow.PayloadInfo;
 import io.evenflow.flow.PayloadInfoHandler;
 import io.evenflow.flow.SharedKey;
 import io.evenflow.flow.TfrcSettings;
+import io.evenflow.tfrc.core.spi.TestLimits;
 import java.nio.charset.StandardCharsets;
 import java.util.HashMap;
 import java.util.List;
@@ -171,7 +173,7 @@ class FlowEventsTest {
                         : engine.listen(any, FlowAcceptor.receiving(handler)).localAddress())
                 .getPort();
         long startNs = System.nanoTime();
-        engine.openSender(scheme + "://127.0.0.1:" + port, DEFAULTS.withPacketLimit(50), PayloadSource.filler());
+        engine.openSender(scheme + "://127.0.0.1:" + port, TestLimits.withPacketLimit(DEFAULTS, 50), Filler.SOURCE);
         EngineFixture.await(() -> seen.size() == 50);
         long previous = -1;
         for (long[] info : seen) {
@@ -202,8 +204,7 @@ class FlowEventsTest {
                 EngineFixture.address(gone), FailureCause.NOT_LISTENING,
                 EngineFixture.address(service).replace("tfrc", "dccp"), FailureCause.WRONG_SERVICE);
         Map<String, Flow> flows = new HashMap<>();
-        causes.keySet()
-                .forEach(address -> flows.put(address, engine.openSender(address, DEFAULTS, PayloadSource.filler())));
+        causes.keySet().forEach(address -> flows.put(address, engine.openSender(address, DEFAULTS, Filler.SOURCE)));
         for (String address : causes.keySet()) {
             assertTrue(flows.get(address).awaitClosed(EngineFixture.PATIENCE));
             assertEquals(
@@ -231,7 +232,7 @@ class FlowEventsTest {
         Flow sender = engine.openSender(
                 "udp://127.0.0.1:" + receiver.socket().localAddress().getPort(),
                 DEFAULTS.withMaxBitsPerSecond(1120),
-                PayloadSource.filler());
+                Filler.SOURCE);
         assertTrue(engine.nextDeadlineNs() <= System.nanoTime());
         EngineFixture.await(() -> engine.poll() == 0 && sender.get(Counter.PACKETS_SENT) == 1);
         long sentNs = engine.nextDeadlineNs() - 10_000_000_000L;
@@ -269,8 +270,9 @@ class FlowEventsTest {
         assertNotEquals(DEFAULTS, keyed);
         assertNotEquals(DEFAULTS, DEFAULTS.withTfrc(TfrcSettings.defaults().withLossIntervals(9)));
         assertEquals(
-                EngineSettings.defaults().withCpu(1), EngineSettings.defaults().withCpu(1));
-        assertNotEquals(EngineSettings.defaults(), EngineSettings.defaults().withCpu(1));
+                EngineSettings.defaults().withCpus(List.of(1)),
+                EngineSettings.defaults().withCpus(List.of(1)));
+        assertNotEquals(EngineSettings.defaults(), EngineSettings.defaults().withCpus(List.of(1)));
         assertTrue(
                 keyed.toString()
                         .matches("FlowSettings\\{.*lossIntervals=8.*datagramLength=1400.*key=SharedKey\\[hidden].*"),

@@ -8,6 +8,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.linux.Affinity;
+import io.evenflow.tfrc.core.spi.TestLimits;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
@@ -22,7 +23,7 @@ import org.junit.jupiter.api.Timeout;
 @Timeout(60)
 class PacingThreadsTest {
     private static final FlowSettings SETTINGS =
-            FlowSettings.defaults().withMaxBitsPerSecond(20_000_000).withPacketLimit(500);
+            TestLimits.withPacketLimit(FlowSettings.defaults().withMaxBitsPerSecond(20_000_000), 500);
 
     private final EngineFixture rig = new EngineFixture();
     private final List<Integer> cpus =

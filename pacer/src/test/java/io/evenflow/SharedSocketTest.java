@@ -4,6 +4,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.evenflow.engine.flow.Filler;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.FlowStats;
@@ -12,6 +13,7 @@ import io.evenflow.flow.TfrcSettings;
 import io.evenflow.linux.Affinity;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SocketOptions;
+import io.evenflow.tfrc.core.spi.TestLimits;
 import java.net.InetSocketAddress;
 import java.nio.channels.DatagramChannel;
 import java.time.Duration;
@@ -39,7 +41,7 @@ class SharedSocketTest {
     private static final int PACKETS = 40;
     private static final int RETRY = 3;
     private static final FlowSettings SLOW =
-            FlowSettings.defaults().withMaxBitsPerSecond(500_000).withPacketLimit(PACKETS);
+            TestLimits.withPacketLimit(FlowSettings.defaults().withMaxBitsPerSecond(500_000), PACKETS);
 
     private final EngineFixture rig = new EngineFixture();
 
@@ -64,7 +66,7 @@ class SharedSocketTest {
     /** Opens them all at once, without waiting for any handshake. */
     private static List<Flow> openSenders(Engine engine, String address, FlowSettings settings) {
         return IntStream.range(0, FLOWS)
-                .mapToObj(_ -> engine.openSender(address, settings, PayloadSource.filler()))
+                .mapToObj(_ -> engine.openSender(address, settings, Filler.SOURCE))
                 .toList();
     }
 
@@ -101,8 +103,8 @@ class SharedSocketTest {
         for (Flow flow : senders) {
             EngineFixture.awaitSuccess(flow);
             FlowStats received = flow.peerStats().orElseThrow();
-            if (flow.settings().packetLimit() > 0) {
-                assertEquals(flow.settings().packetLimit(), flow.get(Counter.PACKETS_SENT));
+            if (TestLimits.packetLimit(flow.settings()) > 0) {
+                assertEquals(TestLimits.packetLimit(flow.settings()), flow.get(Counter.PACKETS_SENT));
             }
             assertEquals(
                     flow.get(Counter.PACKETS_SENT),
@@ -152,7 +154,7 @@ class SharedSocketTest {
     @Test
     void leavesOutFastFlowsMarkedFlowsAndAnEngineThatIsToldTo() throws Exception {
         String address = EngineFixture.address(listen());
-        FlowSettings endless = SLOW.withPacketLimit(0);
+        FlowSettings endless = TestLimits.withPacketLimit(SLOW, 0);
         for (FlowSettings settings : List.of(
                 endless.withMaxBitsPerSecond(10_000_001),
                 endless.withDscp(46),
@@ -174,7 +176,7 @@ class SharedSocketTest {
     void thinsFeedbackUnlessItsIntervalWasChosen() throws Exception {
         Engine engine = rig.engine(IoMode.AUTO);
         String address = EngineFixture.address(listen());
-        FlowSettings endless = SLOW.withPacketLimit(0);
+        FlowSettings endless = TestLimits.withPacketLimit(SLOW, 0);
         List<Flow> flows = openSenders(engine, address, endless);
         assertEquals(Duration.ofMillis(1), flows.getFirst().settings().tfrc().minFeedbackInterval());
         // 16 gaps of 1400 bytes at 500 kbit/s.
@@ -191,7 +193,7 @@ class SharedSocketTest {
         Engine engine = rig.engine(EngineSettings.defaults().withThreading(Threading.CALLER));
         String address = EngineFixture.address(listen());
         List<Sender> senders = IntStream.range(0, 3 * FLOWS)
-                .mapToObj(_ -> engine.openSender(address, SLOW.withPacketLimit(1)))
+                .mapToObj(_ -> engine.openSender(address, TestLimits.withPacketLimit(SLOW, 1)))
                 .toList();
         for (Sender sender : senders) {
             sender.awaitOpen();
@@ -208,7 +210,7 @@ class SharedSocketTest {
     @Test
     void fallsBackToOwnSocketsForAPeerThatCannotShare() throws Exception {
         try (NatProxy nat = new NatProxy(listen())) {
-            // The first release's RETRY lacks the flag.
+            // The RETRY of a host with small socket buffers lacks the flag.
             nat.filter = packet -> packet.get(1) != RETRY
                     || packet.put(3, (byte) (packet.get(3) & ~0x80)).hasRemaining();
             List<Flow> flows = openSenders(rig.engine(IoMode.AUTO), nat.address(), SLOW);
@@ -243,7 +245,7 @@ class SharedSocketTest {
         assumeTrue(cpus.size() == threads, "needs two CPUs");
         Listener listener = rig.listen(rig.engine(EngineSettings.defaults().withCpus(cpus)), (_, _, _) -> {});
         try (NatProxy nat = new NatProxy(listener)) {
-            List<Flow> flows = openSenders(rig.engine(IoMode.AUTO), nat.address(), SLOW.withPacketLimit(0));
+            List<Flow> flows = openSenders(rig.engine(IoMode.AUTO), nat.address(), TestLimits.withPacketLimit(SLOW, 0));
             List<Flow> accepted = allAccepted(rig);
             EngineFixture.await(() -> accepted.stream().allMatch(flow -> flow.get(Counter.PACKETS_RECEIVED) > 2));
             List<InetSocketAddress> before =
@@ -303,8 +305,8 @@ class SharedSocketTest {
         public static void main(String[] args) throws Exception {
             try (EngineFixture rig = new EngineFixture()) {
                 Listener listener = rig.listen(rig.engine(IoMode.AUTO), (_, _, _) -> {});
-                List<Flow> flows =
-                        openSenders(rig.engine(IoMode.AUTO), EngineFixture.address(listener), SLOW.withPacketLimit(0));
+                List<Flow> flows = openSenders(
+                        rig.engine(IoMode.AUTO), EngineFixture.address(listener), TestLimits.withPacketLimit(SLOW, 0));
                 EngineFixture.await(() -> flows.stream().allMatch(flow -> flow.get(Counter.PACKETS_SENT) > 10));
                 run("ip link set lo mtu 1300");
                 // Less the headers of IPv4 and UDP.

@@ -2,6 +2,7 @@ package io.evenflow;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
+import io.evenflow.engine.flow.Filler;
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
@@ -28,8 +29,7 @@ class SlowReceiverTest {
                     .withSocketBufferBytes(200_000)
                     .withGso(offload)
                     .withGro(offload);
-            Flow sender = rig.engine(IoMode.AUTO)
-                    .openSender(EngineFixture.address(listener), settings, PayloadSource.filler());
+            Flow sender = rig.engine(IoMode.AUTO).openSender(EngineFixture.address(listener), settings, Filler.SOURCE);
             Flow receiver = rig.accepted();
             boolean waits = control == CongestionControl.TFRC;
             EngineFixture.await(

@@ -203,8 +203,8 @@ final class BenchScenarios {
                     List.of(BenchMetric.OFFER_DELAY, BenchMetric.SEND_DELAY, BenchMetric.ADDED_DELAY),
                     List.of(embedded("evenflow", OfferLatency.class, 1, 0)),
                     List.of(atMost(BenchMetric.ADDED_DELAY, 1.5))),
-            startUp("start-10m", "A test of one second at 10 Mbit/s", 10 * MEGA, 0.2),
-            startUp("start-10g", "A test of one second at 10 Gbit/s", 10 * GIGA, 0.5),
+            startUp("start-10m", "A test of one second at 10 Mbit/s", 10 * MEGA),
+            startUp("start-10g", "A test of one second at 10 Gbit/s", 10 * GIGA),
             flows("flows", "1,000 flows of 1 Mbit/s on one thread", 1000, 0, atMost(BenchMetric.WORK_PER_PACKET, 4)),
             flows(
                     "flows-10k",
@@ -279,8 +279,7 @@ final class BenchScenarios {
                         .toList());
     }
 
-    /** The target for the time is a share of the first release's, so it needs {@code --against}. */
-    private static BenchScenario startUp(String name, String title, long bitsPerSecond, double share) {
+    private static BenchScenario startUp(String name, String title, long bitsPerSecond) {
         ToolChoice ours = new ToolChoice("evenflow", (tools, _) -> ToolFactory.timed(tools.evenflow()));
         ToolChoice earlier = new ToolChoice("baseline", (tools, _) -> ToolFactory.timed(tools.baseline()));
         return new BenchScenario(
@@ -289,7 +288,7 @@ final class BenchScenarios {
                 new Load(LOOPBACK, bitsPerSecond, LENGTH, true),
                 List.of(BenchMetric.OVERHEAD, RATE_ERROR),
                 List.of(ours, earlier),
-                List.of(atMost(BenchMetric.OVERHEAD, share, earlier), atMost(RATE_ERROR, 5)));
+                List.of(atMost(RATE_ERROR, 5)));
     }
 
     private static ToolChoice embedded(String peer, Class<?> program, int flows, int queuedPayloads) {

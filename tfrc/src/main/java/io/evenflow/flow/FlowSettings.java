@@ -1,6 +1,7 @@
 package io.evenflow.flow;
 
-import io.evenflow.tfrc.settings.SettingValues;
+import io.evenflow.tfrc.core.settings.SettingValues;
+import io.evenflow.tfrc.core.settings.TestPlan;
 import java.lang.invoke.MethodHandles;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
@@ -33,6 +34,23 @@ public final class FlowSettings {
 
     private static final FlowSettings DEFAULTS = new FlowSettings(new Values());
 
+    static {
+        TestPlan.register(new TestPlan.Access<FlowSettings>() {
+            @Override
+            public TestPlan of(FlowSettings settings) {
+                return settings.values.test;
+            }
+
+            @Override
+            public FlowSettings with(FlowSettings settings, TestPlan plan) {
+                Require.between("the omitted period", plan.omit(), Duration.ZERO, MAX_TIME);
+                Require.between("the duration", plan.duration(), Duration.ZERO, MAX_TIME);
+                Require.between("the packet limit", plan.packetLimit(), 0, Long.MAX_VALUE);
+                return settings.with(v -> v.test = plan);
+            }
+        });
+    }
+
     private static final class Values extends SettingValues<Values> {
         CongestionControl congestionControl = CongestionControl.TFRC;
         TfrcSettings tfrc = TfrcSettings.defaults();
@@ -45,7 +63,7 @@ public final class FlowSettings {
         boolean gro = true;
         boolean ecn;
         int socketBufferBytes;
-        long packetLimit;
+
         int dscp;
         boolean synchronizedClocks;
 
@@ -65,8 +83,7 @@ public final class FlowSettings {
         boolean latencyFromSend;
         Duration maxAge = Duration.ZERO;
         Duration drainTimeout = MAX_TIME;
-        Duration omit = Duration.ZERO;
-        Duration duration = Duration.ZERO;
+        TestPlan test = TestPlan.NONE;
         Duration reportInterval = Duration.ofSeconds(1);
 
         Values() {
@@ -242,26 +259,6 @@ public final class FlowSettings {
         return with(v -> v.drainTimeout = Require.between("the drain timeout", timeout, Duration.ZERO, MAX_TIME));
     }
 
-    /** Returns the opening period that is left out of the results. */
-    public Duration omit() {
-        return values.omit;
-    }
-
-    /** Marks the packets of an opening period as omitted: they are counted apart, and enter no histogram. */
-    public FlowSettings withOmit(Duration period) {
-        return with(v -> v.omit = Require.between("the omitted period", period, Duration.ZERO, MAX_TIME));
-    }
-
-    /** Returns how long the flow sends after the omitted period, or zero for no limit. */
-    public Duration duration() {
-        return values.duration;
-    }
-
-    /** Makes the flow finish by itself this long after the omitted period. Zero means no limit. */
-    public FlowSettings withDuration(Duration duration) {
-        return with(v -> v.duration = Require.between("the duration", duration, Duration.ZERO, MAX_TIME));
-    }
-
     /** Returns how often the end that connected fetches its peer's statistics. */
     public Duration reportInterval() {
         return values.reportInterval;
@@ -284,16 +281,6 @@ public final class FlowSettings {
      */
     public FlowSettings withEcn(boolean on) {
         return with(v -> v.ecn = on);
-    }
-
-    /** Returns how many packets the flow sends after the omitted period, or 0 for no limit. */
-    public long packetLimit() {
-        return values.packetLimit;
-    }
-
-    /** Makes the flow finish by itself once it has sent so many packets after the omitted period. 0 means no limit. */
-    public FlowSettings withPacketLimit(long packets) {
-        return with(v -> v.packetLimit = Require.between("the packet limit", packets, 0, Long.MAX_VALUE));
     }
 
     /** Returns the Differentiated Services code point. */
@@ -423,8 +410,7 @@ public final class FlowSettings {
 
     /**
      * Gives the listener's acceptor a name for what the caller wants to send or receive: up to 255 bytes of UTF-8, or
-     * 512 over SRT, with no control characters. It is not encrypted. Except over SRT, the listener must be Evenflow,
-     * and later than 0.1.0.
+     * 512 over SRT, with no control characters. It is not encrypted. Except over SRT, the listener must be Evenflow.
      */
     public FlowSettings withStreamId(String id) {
         Require.between(

@@ -1,6 +1,6 @@
 package io.evenflow.flow;
 
-import io.evenflow.tfrc.settings.PercentEscapes;
+import io.evenflow.tfrc.core.settings.PercentEscapes;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 

@@ -1,7 +1,7 @@
 package io.evenflow.flow;
 
-import io.evenflow.tfrc.crypto.Secret;
-import io.evenflow.tfrc.settings.KeyText;
+import io.evenflow.tfrc.core.crypto.Secret;
+import io.evenflow.tfrc.core.settings.KeyText;
 import java.nio.charset.StandardCharsets;
 
 /**

@@ -1,6 +1,6 @@
 package io.evenflow.flow;
 
-import io.evenflow.tfrc.settings.SettingValues;
+import io.evenflow.tfrc.core.settings.SettingValues;
 import java.lang.invoke.MethodHandles;
 import java.time.Duration;
 import java.util.function.Consumer;

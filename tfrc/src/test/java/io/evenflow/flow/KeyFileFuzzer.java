@@ -2,7 +2,7 @@ package io.evenflow.flow;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
-import io.evenflow.tfrc.settings.KeyText;
+import io.evenflow.tfrc.core.settings.KeyText;
 import java.nio.charset.StandardCharsets;
 
 /** A key file is refused in one line, or gives a key that is the same when saved again in another form. */

@@ -9,7 +9,10 @@ import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** The protocols are given the time and the packets, so that a simulator can drive them as the engine does. */
 class ArchitectureTest {
@@ -49,5 +52,27 @@ class ArchitectureTest {
         assertNoUseOf("java\\.lang\\.foreign\\..*");
         assertNoCallTo("java\\.lang\\.(System|Runtime)\\.load(Library)?");
         noMethods().should().haveModifier(JavaModifier.NATIVE).check(MODULE);
+    }
+
+    /** PipelineArchitectureTest also keeps the protocols apart from each other. */
+    @ParameterizedTest
+    @CsvSource({
+        "core, cc stream session protocol virtual",
+        "cc, stream session protocol virtual",
+        "stream, cc session protocol virtual",
+        "session, cc stream protocol virtual",
+        "protocol, core.send cc.live virtual"
+    })
+    void noLayerUsesOneAboveIt(String layer, String above) {
+        String[] forbidden = Stream.of(above.split(" "))
+                .map(name -> "io.evenflow.tfrc." + name + "..")
+                .toArray(String[]::new);
+        noClasses()
+                .that()
+                .resideInAPackage("io.evenflow.tfrc." + layer + "..")
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage(forbidden)
+                .check(MODULE);
     }
 }

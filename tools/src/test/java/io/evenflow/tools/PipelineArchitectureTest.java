@@ -2,6 +2,7 @@ package io.evenflow.tools;
 
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
 
 import com.tngtech.archunit.base.DescribedPredicate;
 import com.tngtech.archunit.core.domain.JavaAccess;
@@ -11,13 +12,17 @@ import com.tngtech.archunit.core.importer.ImportOption;
 import com.tngtech.archunit.lang.syntax.elements.GivenClassesConjunction;
 import io.evenflow.Flow;
 import io.evenflow.linux.Socket;
-import io.evenflow.tfrc.registry.ProtocolRegistry;
+import io.evenflow.tfrc.protocol.ProtocolRegistry;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
-/** What each part of the pipeline never does, as docs/architecture.md lists it. */
+/** What each part of the pipeline never does, as docs/internals/architecture.md lists it. */
 class PipelineArchitectureTest {
     private static final JavaClasses CODE = new ClassFileImporter()
             .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
@@ -83,16 +88,16 @@ class PipelineArchitectureTest {
         nothingIn(PROTOCOLS)
                 .should()
                 .dependOnClassesThat()
-                .resideInAPackage("..tfrc.send..")
+                .resideInAPackage("..core.send..")
                 .check(CODE);
     }
 
     @Test
     void statisticsAreOutputOnly() {
-        nothingIn("..tfrc.control..", "..tfrc.cc..")
+        nothingIn("..tfrc.cc..")
                 .should()
                 .dependOnClassesThat()
-                .resideInAPackage("..tfrc.stats..")
+                .resideInAPackage("..core.stats..")
                 .check(CODE);
         // These two copy the statistics to and from the peer's reports.
         assertEquals(
@@ -104,35 +109,33 @@ class PipelineArchitectureTest {
     void thereIsOneSendLoopAndItTouchesNoSocket() {
         assertEquals(Set.of("SendLoop"), usersOf("io.evenflow", ".*\\.Schedule\\.begin\\(.*"));
         assertEquals(Set.of("SendFlow", "VirtualSender"), usersOf("io.evenflow", ".*\\.SendLoop\\.run\\(.*"));
-        assertEquals(
-                Set.of("SendLoop", "SendingConnection"),
-                usersOf("io.evenflow", ".*\\.SendingConnection\\.stamp(Run)?\\(.*"));
-        nothingIn("..tfrc.send..")
+        assertEquals(Set.of("SendLoop"), usersOf("io.evenflow", ".*\\.SendingConnection\\.stamp\\(.*"));
+        nothingIn("..core.send..")
                 .should()
                 .dependOnClassesThat()
-                .resideInAnyPackage("..linux..", "..pacer..", "java.net..")
+                .resideInAnyPackage("..linux..", "..engine..", "java.net..")
                 .check(CODE);
     }
 
     @Test
     void theReceivePipelineKnowsNoHeaderLayout() {
-        nothingIn("..tfrc.receive..")
+        nothingIn("..core.receive..")
                 .should()
                 .accessTargetWhere(named("org\\.agrona\\..*Buffer\\.get.*"))
                 .check(CODE);
-        nothingIn("..tfrc.receive..")
+        nothingIn("..core.receive..")
                 .should()
                 .dependOnClassesThat()
-                .resideInAnyPackage("..tfrc.wire..", "..tfrc.session..")
+                .resideInAnyPackage("..core.spi..", "..tfrc.session..")
                 .check(CODE);
     }
 
     @Test
     void aSocketDoesNotDefineAFlow() {
-        nothingIn("..pacer.socket..", "..pacer.transport..")
+        nothingIn("..engine.endpoint..", "..engine.io..")
                 .should()
                 .dependOnClassesThat()
-                .resideInAPackage("..pacer.flow..")
+                .resideInAPackage("..engine.flow..")
                 .check(CODE);
         noClasses()
                 .that()
@@ -147,12 +150,12 @@ class PipelineArchitectureTest {
     void noCommandBuildsJsonByHand() {
         noClasses()
                 .that()
-                .resideOutsideOfPackages("..tools.result..", "..tools.html..")
+                .resideOutsideOfPackages("..result.model..", "..result.json..", "..result.html..")
                 .should()
                 .dependOnClassesThat()
                 .resideInAPackage("com.fasterxml..")
                 .check(CODE);
-        nothingIn("..tools.html..")
+        nothingIn("..result.html..")
                 .should()
                 .accessTargetWhere(named(".*JsonGenerator\\.write.*"))
                 .check(CODE);
@@ -163,7 +166,27 @@ class PipelineArchitectureTest {
         nothingIn("..tools.relay..")
                 .should()
                 .dependOnClassesThat()
-                .resideInAnyPackage("io.evenflow.tfrc..", "io.evenflow.pacer..", "io.evenflow.linux..")
+                .resideInAnyPackage("io.evenflow.tfrc..", "io.evenflow.engine..", "io.evenflow.linux..")
                 .check(CODE);
+    }
+
+    /** The JVM takes a directive for a method that does not exist in silence, and the code then runs slower. */
+    @Test
+    void everyCompileDirectiveNamesAMethod() throws IOException {
+        List<String> patterns = Files.readAllLines(Path.of("../bin/lib/jvm.options")).stream()
+                .filter(line -> line.matches("-XX:CompileCommand=\\w+,io\\.evenflow.*"))
+                .map(line -> line.substring(line.indexOf(',') + 1)
+                        .replace(".", "\\.")
+                        .replace("*", ".*"))
+                .toList();
+        assertFalse(patterns.isEmpty());
+        List<String> methods = CODE.stream()
+                .flatMap(type -> type.getMethods().stream().map(method -> type.getName() + "::" + method.getName()))
+                .toList();
+        assertEquals(
+                List.of(),
+                patterns.stream()
+                        .filter(pattern -> methods.stream().noneMatch(method -> method.matches(pattern)))
+                        .toList());
     }
 }

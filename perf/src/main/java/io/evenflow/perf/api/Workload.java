@@ -7,6 +7,7 @@ import io.evenflow.Threading;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.perf.testbed.BenchMetric;
 import java.util.Arrays;
+import java.util.List;
 
 /** The traffic that a program's arguments ask for, and the helpers that the programs share. */
 record Workload(int port, int senderCpu, int receiverCpu, long bitsPerSecond, int length, long measuredNs, int flows) {
@@ -43,7 +44,7 @@ record Workload(int port, int senderCpu, int receiverCpu, long bitsPerSecond, in
 
     /** Returns the settings for one pacing thread on the sender's CPU. */
     EngineSettings pinned() {
-        return EngineSettings.defaults().withThreading(Threading.SHARED).withCpu(senderCpu);
+        return EngineSettings.defaults().withThreading(Threading.SHARED).withCpus(List.of(senderCpu));
     }
 
     static Engine startPolled() {

@@ -1,6 +1,6 @@
 package io.evenflow.perf.micro;
 
-import io.evenflow.tfrc.control.ThroughputEquation;
+import io.evenflow.tfrc.cc.tfrc.ThroughputEquation;
 import java.util.SplittableRandom;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Scope;

@@ -2,8 +2,8 @@ package io.evenflow.perf.micro;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.TfrcSettings;
-import io.evenflow.tfrc.control.Feedback;
-import io.evenflow.tfrc.control.TfrcSender;
+import io.evenflow.tfrc.cc.tfrc.TfrcSender;
+import io.evenflow.tfrc.core.spi.Feedback;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Scope;
 import org.openjdk.jmh.annotations.State;

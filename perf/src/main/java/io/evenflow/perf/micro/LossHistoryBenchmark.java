@@ -2,7 +2,7 @@ package io.evenflow.perf.micro;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.TfrcSettings;
-import io.evenflow.tfrc.control.TfrcReceiver;
+import io.evenflow.tfrc.cc.tfrc.TfrcReceiver;
 import java.util.SplittableRandom;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Scope;

@@ -1,8 +1,8 @@
 package io.evenflow.perf.micro;
 
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.tfrc.send.Schedule;
-import io.evenflow.tfrc.stats.Measurements;
+import io.evenflow.tfrc.core.send.Schedule;
+import io.evenflow.tfrc.core.stats.Measurements;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Scope;
 import org.openjdk.jmh.annotations.State;

@@ -1,7 +1,7 @@
 package io.evenflow.tfrc.session;
 
-import io.evenflow.tfrc.wire.Connection;
-import io.evenflow.tfrc.wire.DatagramSender;
+import io.evenflow.tfrc.core.spi.Connection;
+import io.evenflow.tfrc.core.spi.DatagramSender;
 import org.agrona.DirectBuffer;
 
 /**

@@ -3,10 +3,11 @@ package io.evenflow.tfrc.session;
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.tfrc.wire.Connection;
-import io.evenflow.tfrc.wire.ConnectionContext;
-import io.evenflow.tfrc.wire.Failure;
-import io.evenflow.tfrc.wire.HostClock;
+import io.evenflow.tfrc.core.spi.Connection;
+import io.evenflow.tfrc.core.spi.ConnectionContext;
+import io.evenflow.tfrc.core.spi.Failure;
+import io.evenflow.tfrc.core.spi.HostClock;
+import io.evenflow.tfrc.core.spi.TestLimits;
 import java.util.Optional;
 import java.util.random.RandomGenerator;
 
@@ -104,7 +105,7 @@ public final class ClientHandshake extends Handshake {
         out.i64(cookieIssuedNs).i64(cookieFirstWord).i64(cookieSecondWord);
         out.i64(clock.id()).i64(clock.epochOffsetNs()).u8(sends ? CLIENT_SENDS : CLIENT_RECEIVES);
         SettingsCodec.write(out, settings);
-        if (streamIdFlag() != 0) {
+        if (!settings.streamId().isEmpty()) {
             out.text(settings.streamId());
         }
         writeSecrets(out);
@@ -122,18 +123,15 @@ public final class ClientHandshake extends Handshake {
         if (!sampleRtt(in, echoedNs, 0, nowNs)) {
             return;
         }
-        if (!in.has(PacketFormat.KNOWS_LIVE)
-                && (settings.encryption() || !settings.latency().isZero())) {
-            failure = new Failure(
-                    FailureCause.INCOMPATIBLE_PEER,
-                    "the peer is too old for " + (settings.encryption() ? "encryption" : "a latency"));
+        if (!in.has(PacketFormat.KNOWS_LIVE)) {
+            failure = new Failure(FailureCause.INCOMPATIBLE_PEER, StreamTerms.tooOld("the peer"));
             return;
         }
         if (settings.whole() && !in.has(PacketFormat.KNOWS_WHOLE)) {
             failure = new Failure(FailureCause.INCOMPATIBLE_PEER, StreamTerms.tooOldForWhole("the peer"));
             return;
         }
-        peerKnowsProbes = in.has(PacketFormat.KNOWS_PROBES);
+
         if (sharesSocket() && !in.has(PacketFormat.SHARED_SOCKET)) {
             // The cookie is for an address that this end must now leave.
             sharingRefused = true;
@@ -163,10 +161,7 @@ public final class ClientHandshake extends Handshake {
         if (!SettingsCodec.isNext(in) || !sampleRtt(in, echoedNs, heldNs, nowNs)) {
             return;
         }
-        if (streamIdFlag() != 0 && !in.has(PacketFormat.STREAM_ID)) {
-            failure = new Failure(FailureCause.INCOMPATIBLE_PEER, "the peer is too old for a stream ID");
-            return;
-        }
+
         try {
             FlowSettings granted = requireWithinRequest(SettingsCodec.read(in)).withStreamId(settings.streamId());
             if (dataSecret != null) {
@@ -182,7 +177,7 @@ public final class ClientHandshake extends Handshake {
             settings = settings.key().map(granted::withKey).orElse(granted).withEncryption(granted.encryption());
             channel.authenticator.join(in);
             peerClock = new HostClock(clockId, epochOffsetNs);
-            takePeerFlags(in.flags());
+
             accepted = true;
             deadlineNs = Connection.NEVER;
         } catch (IllegalArgumentException e) {
@@ -223,9 +218,11 @@ public final class ClientHandshake extends Handshake {
         }
         if (granted.datagramLength() > settings.datagramLength()
                 || exceeds(granted.maxBitsPerSecond(), settings.maxBitsPerSecond())
-                || exceeds(granted.packetLimit(), settings.packetLimit())
-                || exceeds(granted.duration().toNanos(), settings.duration().toNanos())
-                || granted.omit().compareTo(settings.omit()) > 0
+                || exceeds(TestLimits.packetLimit(granted), TestLimits.packetLimit(settings))
+                || exceeds(
+                        TestLimits.duration(granted).toNanos(),
+                        TestLimits.duration(settings).toNanos())
+                || TestLimits.omit(granted).compareTo(TestLimits.omit(settings)) > 0
                 || (granted.dscp() != settings.dscp() && granted.dscp() != 0)
                 || (granted.ecn() && !settings.ecn())
                 || (granted.tfrc().fasterRestart() && !settings.tfrc().fasterRestart())

@@ -2,8 +2,8 @@ package io.evenflow.tfrc.session;
 
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.SharedKey;
-import io.evenflow.tfrc.crypto.Hmac;
-import io.evenflow.tfrc.crypto.Secret;
+import io.evenflow.tfrc.core.crypto.Hmac;
+import io.evenflow.tfrc.core.crypto.Secret;
 import java.util.Optional;
 import java.util.random.RandomGenerator;
 import org.agrona.MutableDirectBuffer;

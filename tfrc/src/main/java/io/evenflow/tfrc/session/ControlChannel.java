@@ -1,6 +1,6 @@
 package io.evenflow.tfrc.session;
 
-import io.evenflow.tfrc.wire.ConnectionContext;
+import io.evenflow.tfrc.core.spi.ConnectionContext;
 
 /** The control packets of one connection: it numbers those that leave, and knows which arrivals are stale. */
 final class ControlChannel {

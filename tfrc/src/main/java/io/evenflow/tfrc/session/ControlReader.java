@@ -1,7 +1,7 @@
 package io.evenflow.tfrc.session;
 
-import io.evenflow.tfrc.crypto.Hmac;
-import io.evenflow.tfrc.wire.PeerText;
+import io.evenflow.tfrc.core.crypto.Hmac;
+import io.evenflow.tfrc.core.spi.PeerText;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 

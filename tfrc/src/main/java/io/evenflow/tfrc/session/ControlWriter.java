@@ -1,7 +1,7 @@
 package io.evenflow.tfrc.session;
 
-import io.evenflow.tfrc.wire.DatagramSender;
-import io.evenflow.tfrc.wire.PeerText;
+import io.evenflow.tfrc.core.spi.DatagramSender;
+import io.evenflow.tfrc.core.spi.PeerText;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** Builds and sends every control packet, field after field. */

@@ -1,6 +1,6 @@
 package io.evenflow.tfrc.session;
 
-import io.evenflow.tfrc.crypto.Hmac;
+import io.evenflow.tfrc.core.crypto.Hmac;
 import java.util.random.RandomGenerator;
 import org.agrona.DirectBuffer;
 

@@ -2,11 +2,11 @@ package io.evenflow.tfrc.session;
 
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.SharedKey;
-import io.evenflow.tfrc.crypto.Aead;
-import io.evenflow.tfrc.crypto.Hmac;
-import io.evenflow.tfrc.crypto.KeyExchange;
-import io.evenflow.tfrc.crypto.PacketCipher;
-import io.evenflow.tfrc.crypto.Secret;
+import io.evenflow.tfrc.core.crypto.Aead;
+import io.evenflow.tfrc.core.crypto.Hmac;
+import io.evenflow.tfrc.core.crypto.KeyExchange;
+import io.evenflow.tfrc.core.crypto.PacketCipher;
+import io.evenflow.tfrc.core.crypto.Secret;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Supplier;

@@ -1,8 +1,8 @@
 package io.evenflow.tfrc.session;
 
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.tfrc.wire.Failure;
-import io.evenflow.tfrc.wire.HostClock;
+import io.evenflow.tfrc.core.spi.Failure;
+import io.evenflow.tfrc.core.spi.HostClock;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
@@ -15,11 +15,6 @@ public abstract class Handshake {
     final HostClock clock;
     FlowSettings settings;
     HostClock peerClock = new HostClock(0, 0);
-    /** Whether the peer answers probes and path challenges, which the first release does not. */
-    boolean peerKnowsProbes;
-
-    /** Whether the peer knows CREDIT, which the first release does not. */
-    boolean peerKnowsCredit;
 
     /** Null unless the data is encrypted. */
     @Nullable
@@ -59,15 +54,16 @@ public abstract class Handshake {
                 : OptionalLong.empty();
     }
 
-    final int streamIdFlag() {
-        return settings.streamId().isEmpty() ? 0 : PacketFormat.STREAM_ID;
+    /** Returns whether the peer has shown that it exists. Until then nothing is sent but a HELLO. */
+    final boolean hasAnswer() {
+        return rttNs > 0;
     }
 
     /** Returns the flags of this end's HELLO or ACCEPT. */
     final int flags() {
         return PacketFormat.KNOWS_PROBES
                 | PacketFormat.KNOWS_CREDIT
-                | streamIdFlag()
+                | (settings.streamId().isEmpty() ? 0 : PacketFormat.STREAM_ID)
                 | (moveSecret == null ? 0 : PacketFormat.MOVE_SECRET);
     }
 
@@ -79,11 +75,5 @@ public abstract class Handshake {
         if (moveSecret != null) {
             moveSecret.writeHalf(out);
         }
-    }
-
-    /** Takes the flags of the peer's HELLO or ACCEPT. */
-    final void takePeerFlags(int flags) {
-        peerKnowsProbes = (flags & PacketFormat.KNOWS_PROBES) != 0;
-        peerKnowsCredit = (flags & PacketFormat.KNOWS_CREDIT) != 0;
     }
 }

@@ -1,6 +1,6 @@
 package io.evenflow.tfrc.session;
 
-import io.evenflow.tfrc.wire.HostClock;
+import io.evenflow.tfrc.core.spi.HostClock;
 import org.agrona.DirectBuffer;
 
 /**

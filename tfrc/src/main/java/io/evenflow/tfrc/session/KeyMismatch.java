@@ -1,7 +1,7 @@
 package io.evenflow.tfrc.session;
 
 import io.evenflow.flow.FailureCause;
-import io.evenflow.tfrc.wire.Failure;
+import io.evenflow.tfrc.core.spi.Failure;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 

@@ -1,8 +1,8 @@
 package io.evenflow.tfrc.session;
 
-import io.evenflow.tfrc.crypto.Hmac;
-import io.evenflow.tfrc.wire.Connection;
-import io.evenflow.tfrc.wire.DatagramSender;
+import io.evenflow.tfrc.core.crypto.Hmac;
+import io.evenflow.tfrc.core.spi.Connection;
+import io.evenflow.tfrc.core.spi.DatagramSender;
 import java.util.function.LongConsumer;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
@@ -31,14 +31,12 @@ final class Migration {
         this.reports = reports;
         this.wake = wake;
         boolean canProve = handshake.moveSecret != null || handshake.channel.authenticator.hasKey();
-        addresses = handshake instanceof ServerHandshake server && server.peerKnowsProbes && canProve
-                ? server.addresses
-                : null;
+        addresses = handshake instanceof ServerHandshake server && canProve ? server.addresses : null;
     }
 
-    /** Returns whether this end is a client whose server can follow it to a new address. */
+    /** Returns whether this end is a client and so can move to a new address. */
     boolean clientCanMove() {
-        return handshake instanceof ClientHandshake && handshake.peerKnowsProbes;
+        return handshake instanceof ClientHandshake;
     }
 
     /**

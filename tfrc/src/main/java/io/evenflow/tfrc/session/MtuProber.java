@@ -1,9 +1,9 @@
 package io.evenflow.tfrc.session;
 
 import io.evenflow.flow.FailureCause;
-import io.evenflow.tfrc.control.Feedback;
-import io.evenflow.tfrc.wire.Connection;
-import io.evenflow.tfrc.wire.Failure;
+import io.evenflow.tfrc.core.spi.Connection;
+import io.evenflow.tfrc.core.spi.Failure;
+import io.evenflow.tfrc.core.spi.Feedback;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -80,7 +80,7 @@ public final class MtuProber {
         longest = Math.max(longest, length);
         // During a search, only the loss of a length that has passed is news.
         boolean trusted = length > BASE_LENGTH && (probing == 0 || length <= passed);
-        if (trusted && unansweredNs == Connection.NEVER && handshake.peerKnowsProbes) {
+        if (trusted && unansweredNs == Connection.NEVER) {
             unansweredNs = nowNs;
         }
     }
@@ -90,7 +90,7 @@ public final class MtuProber {
         boolean suspect = feedback.lossEvents > lossEvents && shortest < longest && longest > BASE_LENGTH;
         lossEvents = feedback.lossEvents;
         unansweredNs = Connection.NEVER;
-        if (suspect && probing == 0 && feedback.arrivalNs >= nextCheckNs && handshake.peerKnowsProbes) {
+        if (suspect && probing == 0 && feedback.arrivalNs >= nextCheckNs) {
             search(longest, limit, BASE_LENGTH, feedback.arrivalNs);
         }
     }
@@ -117,7 +117,7 @@ public final class MtuProber {
     }
 
     private boolean isAdaptive() {
-        return handshake.peerKnowsProbes && handshake.settings.fitToPath();
+        return handshake.hasAnswer() && handshake.settings.fitToPath();
     }
 
     private int ceiling() {

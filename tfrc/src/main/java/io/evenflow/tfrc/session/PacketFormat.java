@@ -1,6 +1,6 @@
 package io.evenflow.tfrc.session;
 
-import io.evenflow.tfrc.receive.Reassembler;
+import io.evenflow.tfrc.core.receive.Reassembler;
 import java.nio.ByteOrder;
 import org.agrona.DirectBuffer;
 
@@ -33,7 +33,7 @@ public final class PacketFormat {
     static final int CLOSING = 0x0002;
     public static final int FINAL = 0x0004;
     static final int SATISFIED = 0x0008;
-    /** In a HELLO or RETRY: this end knows the latency and encryption. It is the bit that data uses for OMITTED. */
+    /** Always set in a HELLO or RETRY, except by 0.1.0, which is refused. It is the bit that data uses for OMITTED. */
     static final int KNOWS_LIVE = 0x0001;
 
     /** In a HELLO or RETRY: this end knows whole streams. It is the bit that a QUERY uses for CLOSING. */
@@ -45,13 +45,13 @@ public final class PacketFormat {
     /** In a PATH_CHALLENGE: more than the client's port has changed. It is the bit that data uses for OMITTED. */
     static final int NEW_HOST = 0x0001;
 
-    /** In a HELLO, a stream ID follows the settings. In an ACCEPT, it was understood. */
+    /** In a HELLO, a stream ID follows the settings. The ACCEPT repeats the flag. */
     static final int STREAM_ID = 0x0010;
 
-    /** In a HELLO, RETRY or ACCEPT: this end knows PROBE, PATH_CHALLENGE and their answers. */
+    /** Always set in a HELLO, RETRY or ACCEPT. */
     static final int KNOWS_PROBES = 0x0020;
 
-    /** In a HELLO or ACCEPT: this end knows CREDIT. */
+    /** Always set in a HELLO or ACCEPT. */
     static final int KNOWS_CREDIT = 0x0040;
 
     /** In a HELLO, the client's socket may carry other connections. In a RETRY, the server can serve such a socket. */

@@ -1,6 +1,6 @@
 package io.evenflow.tfrc.session;
 
-import io.evenflow.tfrc.control.RateMath;
+import io.evenflow.tfrc.core.math.RateMath;
 
 /** Measures a path's capacity as a connection opens, by how far apart probes arrive that left back to back. */
 final class PacketTrain {

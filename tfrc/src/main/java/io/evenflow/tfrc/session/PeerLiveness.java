@@ -1,7 +1,7 @@
 package io.evenflow.tfrc.session;
 
-import io.evenflow.tfrc.wire.Failure;
-import io.evenflow.tfrc.wire.NetworkErrors;
+import io.evenflow.tfrc.core.peer.NetworkErrors;
+import io.evenflow.tfrc.core.spi.Failure;
 
 /** When the peer was last heard, and what has been asked of it, or said of it by the network, since then. */
 final class PeerLiveness {

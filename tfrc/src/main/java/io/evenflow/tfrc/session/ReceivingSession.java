@@ -1,6 +1,6 @@
 package io.evenflow.tfrc.session;
 
-import io.evenflow.tfrc.receive.ReceivePipeline;
+import io.evenflow.tfrc.core.receive.ReceivePipeline;
 
 /**
  * The session of the end that receives data. On closing it waits for late packets, and then counts the rest as lost.
@@ -56,11 +56,6 @@ public class ReceivingSession extends Session {
         return reports.hasTotals() ? reports.peerPacketsSent() : -1;
     }
 
-    /** Returns whether the sender can be told how much room this end's socket has. */
-    protected final boolean peerKnowsCredit() {
-        return handshake.peerKnowsCredit;
-    }
-
     /** Notes that data has gone through the pipeline. It shows that the peer is alive, and may complete a close. */
     public final void onData(long nowNs) {
         peer.onHeard(true, nowNs);
@@ -79,10 +74,7 @@ public class ReceivingSession extends Session {
             peer.ping(PeerLiveness.PING, nowNs);
         }
         if (nowNs - checkedNs >= MAX_SILENCE_TO_SENDER_NS) {
-            if (handshake.peerKnowsProbes
-                    && takesData
-                    && peer.dataSeenNs > checkedNs
-                    && channel.packetsSent() == packetsAtCheck) {
+            if (takesData && peer.dataSeenNs > checkedNs && channel.packetsSent() == packetsAtCheck) {
                 peer.ping(PeerLiveness.DATA_ARRIVING, nowNs);
             }
             checkedNs = nowNs;
@@ -93,8 +85,7 @@ public class ReceivingSession extends Session {
 
     private long pingDueNs() {
         long stoppedNs = peer.dataSeenNs + PING_AFTER_NS + rttNs();
-        boolean watches = handshake.peerKnowsProbes
-                && handshake instanceof ClientHandshake
+        boolean watches = handshake instanceof ClientHandshake
                 && state() == State.OPEN
                 && peer.dataSeenNs >= 0
                 && peer.heardNs < stoppedNs;

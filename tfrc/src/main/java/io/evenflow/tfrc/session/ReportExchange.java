@@ -1,7 +1,7 @@
 package io.evenflow.tfrc.session;
 
 import io.evenflow.flow.Counter;
-import io.evenflow.tfrc.wire.Connection;
+import io.evenflow.tfrc.core.spi.Connection;
 
 /**
  * QUERY and REPORT at one end: it pulls the peer's measurements, and answers the peer's pulls. The flags on both

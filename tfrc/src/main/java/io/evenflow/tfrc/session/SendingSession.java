@@ -1,8 +1,8 @@
 package io.evenflow.tfrc.session;
 
 import io.evenflow.flow.CongestionControl;
-import io.evenflow.tfrc.wire.Failure;
-import io.evenflow.tfrc.wire.FeedbackSink;
+import io.evenflow.tfrc.core.spi.Failure;
+import io.evenflow.tfrc.core.spi.FeedbackSink;
 import org.jspecify.annotations.Nullable;
 
 /** The session of the end that sends data. Its measurements are final as soon as it starts to close. */
@@ -50,7 +50,7 @@ public class SendingSession extends Session {
      * the controller.
      */
     private void sendTrain() {
-        if (train == null && handshake.peerKnowsProbes && settings().congestionControl() == CongestionControl.LIVE) {
+        if (train == null && handshake.hasAnswer() && settings().congestionControl() == CongestionControl.LIVE) {
             train = new PacketTrain();
             train.send(channel, settings().datagramLength());
         }

@@ -1,8 +1,8 @@
 package io.evenflow.tfrc.session;
 
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.tfrc.wire.Connection;
-import io.evenflow.tfrc.wire.HostClock;
+import io.evenflow.tfrc.core.spi.Connection;
+import io.evenflow.tfrc.core.spi.HostClock;
 
 /** The handshake of the end that listened: one ACCEPT for each HELLO. */
 final class ServerHandshake extends Handshake {
@@ -14,7 +14,7 @@ final class ServerHandshake extends Handshake {
     ServerHandshake(ControlChannel channel, HostClock clock, FlowSettings granted, Hello hello, Cookies cookies) {
         super(channel, clock, granted, hello.arrivalNs());
         addresses = new AddressValidator(channel, cookies, hello.address());
-        takePeerFlags(hello.flags());
+
         peerClock = hello.clock();
         rttNs = hello.rttNs();
         helloSentNs = hello.sentNs();

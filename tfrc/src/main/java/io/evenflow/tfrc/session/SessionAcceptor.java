@@ -2,10 +2,10 @@ package io.evenflow.tfrc.session;
 
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.tfrc.stats.Measurements;
-import io.evenflow.tfrc.wire.ConnectionContext;
-import io.evenflow.tfrc.wire.DatagramSender;
-import io.evenflow.tfrc.wire.HostClock;
+import io.evenflow.tfrc.core.spi.ConnectionContext;
+import io.evenflow.tfrc.core.spi.DatagramSender;
+import io.evenflow.tfrc.core.spi.HostClock;
+import io.evenflow.tfrc.core.stats.Measurements;
 import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
 import org.agrona.DirectBuffer;

@@ -3,6 +3,7 @@ package io.evenflow.tfrc.session;
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.TfrcSettings;
+import io.evenflow.tfrc.core.spi.TestLimits;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
@@ -36,11 +37,11 @@ final class SettingsCodec {
             toggle(5, FlowSettings::gso, FlowSettings::withGso),
             toggle(6, FlowSettings::gro, FlowSettings::withGro),
             count(7, FlowSettings::socketBufferBytes, FlowSettings::withSocketBufferBytes),
-            time(8, FlowSettings::omit, FlowSettings::withOmit),
-            time(9, FlowSettings::duration, FlowSettings::withDuration),
+            time(8, TestLimits::omit, TestLimits::withOmit),
+            time(9, TestLimits::duration, TestLimits::withDuration),
             time(10, FlowSettings::reportInterval, FlowSettings::withReportInterval),
             toggle(11, FlowSettings::ecn, FlowSettings::withEcn),
-            new Row<>(12, FlowSettings::packetLimit, FlowSettings::withPacketLimit),
+            new Row<>(12, TestLimits::packetLimit, TestLimits::withPacketLimit),
             count(13, FlowSettings::dscp, FlowSettings::withDscp),
             toggle(14, FlowSettings::synchronizedClocks, FlowSettings::withSynchronizedClocks),
             // After the length, which turns it off. So a peer that does not know it keeps its length.

@@ -31,6 +31,11 @@ final class StreamTerms {
                 .map(mismatch -> mismatch + ENCRYPTION_ADVICE);
     }
 
+    /** Says that an end, which is named, cannot be served at all. */
+    static String tooOld(String end) {
+        return end + " is Evenflow 0.1.0; upgrade it";
+    }
+
     /** Says that an end, which is named, cannot carry a whole stream. */
     static String tooOldForWhole(String end) {
         return end + " is too old to carry a file or a pipe whole; upgrade it, or pipe live data in with --latency";
@@ -51,6 +56,9 @@ final class StreamTerms {
      * @throws IllegalArgumentException with the reason to refuse it
      */
     static FlowSettings merge(FlowSettings asked, FlowSettings own, Hello hello, boolean peerSends) {
+        if ((hello.flags() & PacketFormat.KNOWS_LIVE) == 0) {
+            throw new IllegalArgumentException(tooOld("the end that connects"));
+        }
         if (asked.encryption() != own.encryption()) {
             throw new IllegalArgumentException(
                     (own.encryption() ? ENCRYPTION_NEEDED : NO_ENCRYPTION_HERE) + ENCRYPTION_ADVICE);
@@ -63,9 +71,7 @@ final class StreamTerms {
         }
         // A peer that has fitted its latency has timed a round trip too. This end's includes that peer's start-up.
         Duration latency = latency(asked, asked.automaticLatency() ? own : fitLatency(own, hello.rttNs()));
-        if (!latency.isZero() && (hello.flags() & PacketFormat.KNOWS_LIVE) == 0) {
-            throw new IllegalArgumentException("the end that connects is too old for a latency");
-        }
+
         FlowSettings merged = asked.withWhole(asked.whole() || own.whole())
                 .withAutomaticLatency(false)
                 .withLatency(latency);

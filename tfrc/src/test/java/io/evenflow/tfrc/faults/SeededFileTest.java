@@ -1,8 +1,8 @@
 package io.evenflow.tfrc.faults;
 
-import io.evenflow.tfrc.dccp.DccpWire;
-import io.evenflow.tfrc.nativewire.NativeWire;
-import io.evenflow.tfrc.srt.SrtWire;
+import io.evenflow.tfrc.protocol.dccp.DccpWire;
+import io.evenflow.tfrc.protocol.evenflow.NativeWire;
+import io.evenflow.tfrc.protocol.srt.SrtWire;
 import io.evenflow.tfrc.testing.SeededRun;
 import org.junit.jupiter.api.Test;
 

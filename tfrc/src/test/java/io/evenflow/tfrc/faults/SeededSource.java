@@ -3,10 +3,10 @@ package io.evenflow.tfrc.faults;
 import static io.evenflow.tfrc.testing.VirtualPath.MS;
 import static io.evenflow.tfrc.testing.VirtualPath.SECOND;
 
-import io.evenflow.tfrc.send.PayloadReader;
+import io.evenflow.tfrc.core.send.PayloadReader;
+import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.testing.NumberedPayloads;
 import io.evenflow.tfrc.testing.VirtualPath;
-import io.evenflow.tfrc.wire.Connection;
 import java.util.SplittableRandom;
 
 /** When an application has payloads, and how long they are, as a seed draws it. */

@@ -8,9 +8,9 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertNull;
 
 import io.evenflow.flow.Counter;
-import io.evenflow.tfrc.stats.Measurements;
+import io.evenflow.tfrc.core.spi.Connection;
+import io.evenflow.tfrc.core.stats.Measurements;
 import io.evenflow.tfrc.testing.VirtualPath;
-import io.evenflow.tfrc.wire.Connection;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;

@@ -7,9 +7,8 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.Counter;
+import io.evenflow.tfrc.core.spi.ReceivingConnection;
 import io.evenflow.tfrc.testing.VirtualPath;
-import io.evenflow.tfrc.wire.ReceivingConnection;
-import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class CreditTest {
@@ -46,16 +45,6 @@ class CreditTest {
         assertEquals(before, sent());
         path.run(2);
         assertTrue(sent() > before);
-    }
-
-    @Test
-    void theFirstReleaseIsSentNone() {
-        path.fate = packet -> {
-            packet.bytes()[3] &= (byte) ~PacketFormat.KNOWS_CREDIT;
-            return VirtualPath.DELIVER;
-        };
-        grant(0);
-        assertEquals(List.of(), path.sent(PacketFormat.CREDIT));
     }
 
     @Test

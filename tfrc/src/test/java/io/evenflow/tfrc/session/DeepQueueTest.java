@@ -8,9 +8,9 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.Counter;
-import io.evenflow.tfrc.dccp.DccpWire;
+import io.evenflow.tfrc.core.spi.Connection;
+import io.evenflow.tfrc.protocol.dccp.DccpWire;
 import io.evenflow.tfrc.testing.VirtualPath;
-import io.evenflow.tfrc.wire.Connection;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;

@@ -13,13 +13,12 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.CongestionControl;
-import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.TfrcSettings;
+import io.evenflow.tfrc.core.spi.Connection;
+import io.evenflow.tfrc.core.spi.ConnectionRequest;
+import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tfrc.testing.VirtualPath;
-import io.evenflow.tfrc.wire.Connection;
-import io.evenflow.tfrc.wire.ConnectionRequest;
-import io.evenflow.tfrc.wire.Failure;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
@@ -29,6 +28,7 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -86,28 +86,31 @@ class HandshakeTest {
 
     @Test
     void theListenerMayNotLiftALimit() {
-        path.settings = path.settings.withPacketLimit(10);
-        path.grant = asked -> asked.withPacketLimit(0);
+        path.settings = TestLimits.withPacketLimit(path.settings, 10);
+        path.grant = asked -> TestLimits.withPacketLimit(asked, 0);
         path.connect().run(SECOND);
         assertEquals("the granted settings are unusable: they allow more than was asked for", path.client.failure());
     }
 
     @Test
     void everySettingCrossesInBothDirections() throws ReflectiveOperationException {
-        path.settings = FlowSettings.defaults()
-                .withCongestionControl(CongestionControl.TFRC_SP)
-                .withEcn(true)
-                .withMaxBitsPerSecond(400_000_000_000L)
-                .withDatagramLength(8972)
-                .withMaxBurstPackets(9)
-                .withPacketLimit(1L << 40)
-                .withDscp(46)
-                .withSynchronizedClocks(true)
-                .withGso(false)
-                .withGro(false)
-                .withSocketBufferBytes(12345)
-                .withOmit(Duration.ofSeconds(2))
-                .withDuration(Duration.ofDays(3650))
+        path.settings = TestLimits.withDuration(
+                        TestLimits.withOmit(
+                                TestLimits.withPacketLimit(
+                                                FlowSettings.defaults()
+                                                        .withCongestionControl(CongestionControl.TFRC_SP)
+                                                        .withEcn(true)
+                                                        .withMaxBitsPerSecond(400_000_000_000L)
+                                                        .withDatagramLength(8972)
+                                                        .withMaxBurstPackets(9),
+                                                1L << 40)
+                                        .withDscp(46)
+                                        .withSynchronizedClocks(true)
+                                        .withGso(false)
+                                        .withGro(false)
+                                        .withSocketBufferBytes(12345),
+                                Duration.ofSeconds(2)),
+                        Duration.ofDays(3650))
                 .withReportInterval(Duration.ofMillis(250))
                 .withTfrc(TfrcSettings.defaults()
                         .withFasterRestart(true)
@@ -264,19 +267,18 @@ class HandshakeTest {
         assertEquals("the granted settings are unusable: " + reason, path.client.failure());
     }
 
-    @Test
-    void aServerThatDoesNotAcknowledgeAStreamIdIsTooOld() {
-        VirtualPath old = new VirtualPath(true);
-        old.settings = old.settings.withStreamId("camera");
-        // The first release does not know the flag, and so ignores the ID.
-        old.fate = packet -> {
-            packet.bytes()[3] &= (byte) ~PacketFormat.STREAM_ID;
+    @ParameterizedTest
+    @CsvSource({
+        "3,the peer is Evenflow 0.1.0; upgrade it",
+        "2,refused: the end that connects is Evenflow 0.1.0; upgrade it"
+    })
+    void theFirstReleaseIsToldToUpgrade(int type, String failure) {
+        // Its HELLO and its RETRY have no flags.
+        path.fate = packet -> {
+            packet.bytes()[3] = packet.type() == type ? 0 : packet.bytes()[3];
             return DELIVER;
         };
-        old.connect().runUntil(() -> old.isIn(Connection.State.CLOSED));
-        assertEquals(
-                new Failure(FailureCause.INCOMPATIBLE_PEER, "the peer is too old for a stream ID"),
-                old.client.connection().failure());
-        assertEquals("ended the flow: the peer is too old for a stream ID", old.listener.failure());
+        path.connect().run(SECOND);
+        assertEquals(failure, path.client.failure());
     }
 }

@@ -9,8 +9,8 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
+import io.evenflow.tfrc.core.spi.Failure;
 import io.evenflow.tfrc.testing.VirtualPath;
-import io.evenflow.tfrc.wire.Failure;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -89,7 +89,7 @@ class LayoutTest {
         path.sender.rttNs = (long) rttNs;
         path.countSent(5);
         for (int index = 0; index <= 2; index++) {
-            path.sending().stamp(new UnsafeBuffer(header), 0, 32, index, true, 99);
+            path.sending().stamp(new UnsafeBuffer(header), 0, 32, index, 1, true, 99);
         }
         assertBytes("e100 0001" + units + ID + words(7, 99), header);
     }

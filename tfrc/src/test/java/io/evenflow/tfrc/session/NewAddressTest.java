@@ -12,10 +12,10 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.Gauge;
-import io.evenflow.tfrc.live.LiveStream;
+import io.evenflow.tfrc.core.spi.Connection;
+import io.evenflow.tfrc.stream.LiveStream;
 import io.evenflow.tfrc.testing.VirtualPath;
 import io.evenflow.tfrc.testing.VirtualPath.Packet;
-import io.evenflow.tfrc.wire.Connection;
 import java.nio.ByteBuffer;
 import java.security.GeneralSecurityException;
 import java.util.Arrays;

@@ -5,8 +5,8 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.PayloadHandler;
-import io.evenflow.tfrc.receive.Reassembler;
-import io.evenflow.tfrc.send.PayloadReader;
+import io.evenflow.tfrc.core.receive.Reassembler;
+import io.evenflow.tfrc.core.send.PayloadReader;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.SplittableRandom;

@@ -3,7 +3,7 @@ package io.evenflow.tfrc.testing;
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 
 import io.evenflow.flow.PayloadHandler;
-import io.evenflow.tfrc.send.PayloadReader;
+import io.evenflow.tfrc.core.send.PayloadReader;
 import java.util.Arrays;
 import java.util.SplittableRandom;
 import org.agrona.DirectBuffer;

@@ -8,23 +8,23 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.flow.SharedKey;
-import io.evenflow.tfrc.control.Feedback;
-import io.evenflow.tfrc.nativewire.NativeWire;
-import io.evenflow.tfrc.send.PayloadReader;
-import io.evenflow.tfrc.send.VirtualSender;
+import io.evenflow.tfrc.core.send.PayloadReader;
+import io.evenflow.tfrc.core.spi.Connection;
+import io.evenflow.tfrc.core.spi.ConnectionContext;
+import io.evenflow.tfrc.core.spi.ConnectionRequest;
+import io.evenflow.tfrc.core.spi.DatagramSender;
+import io.evenflow.tfrc.core.spi.Feedback;
+import io.evenflow.tfrc.core.spi.FeedbackSink;
+import io.evenflow.tfrc.core.spi.HandshakeAcceptor;
+import io.evenflow.tfrc.core.spi.HostClock;
+import io.evenflow.tfrc.core.spi.ProtocolEntry;
+import io.evenflow.tfrc.core.spi.SendingConnection;
+import io.evenflow.tfrc.core.spi.Wire;
+import io.evenflow.tfrc.core.spi.WireContext;
+import io.evenflow.tfrc.core.stats.Measurements;
+import io.evenflow.tfrc.protocol.evenflow.NativeWire;
 import io.evenflow.tfrc.session.PacketFormat;
-import io.evenflow.tfrc.stats.Measurements;
-import io.evenflow.tfrc.wire.Connection;
-import io.evenflow.tfrc.wire.ConnectionContext;
-import io.evenflow.tfrc.wire.ConnectionRequest;
-import io.evenflow.tfrc.wire.DatagramSender;
-import io.evenflow.tfrc.wire.FeedbackSink;
-import io.evenflow.tfrc.wire.HandshakeAcceptor;
-import io.evenflow.tfrc.wire.HostClock;
-import io.evenflow.tfrc.wire.ProtocolEntry;
-import io.evenflow.tfrc.wire.SendingConnection;
-import io.evenflow.tfrc.wire.Wire;
-import io.evenflow.tfrc.wire.WireContext;
+import io.evenflow.tfrc.virtual.VirtualSender;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
@@ -114,8 +114,7 @@ public class VirtualPath {
         public final ConnectionContext context = new ConnectionContext(new VirtualSocket(this), local, peer);
         public PayloadHandler handler = this::onPayload;
 
-        @Nullable
-        public Connection connection;
+        public @Nullable Connection connection;
 
         public long clockOffsetNs;
         public long clockId = 7;
@@ -252,8 +251,7 @@ public class VirtualPath {
     public FlowSettings settings = FlowSettings.defaults();
     public FlowSettings listenerSettings = FlowSettings.defaults();
 
-    @Nullable
-    public String refusal;
+    public @Nullable String refusal;
 
     public long delayNs = DELAY;
     public long nowNs = SECOND;
@@ -382,8 +380,9 @@ public class VirtualPath {
     public void sendOne(boolean omitted) {
         UnsafeBuffer buffer = new UnsafeBuffer(new byte[LENGTH]);
         buffer.putByte(32, (byte) 42);
-        sending().stamp(buffer, 0, LENGTH, 0, omitted, sender.now());
-        sender.transmit(buffer, 0, LENGTH, sending().usesNonces() ? sending().ecn(0) : 0);
+        sending().stamp(buffer, 0, LENGTH, 0, 1, omitted, sender.now());
+        sender.transmit(
+                buffer, 0, LENGTH, sending().settings().ecn() ? sending().ecn(0) : 0);
         countSent(1);
     }
 

@@ -1,7 +1,7 @@
 package io.evenflow.tools.doctor;
 
-import io.evenflow.tools.report.HumanFormat;
-import io.evenflow.tools.result.CheckResult;
+import io.evenflow.tools.result.model.CheckResult;
+import io.evenflow.tools.result.text.HumanFormat;
 import java.util.function.LongSupplier;
 
 /** Measures the cost of reading the clock, and the stalls during which a spinning thread is off its CPU. */

@@ -1,8 +1,8 @@
 package io.evenflow.tools.doctor;
 
 import io.evenflow.linux.Platform;
-import io.evenflow.tools.report.HumanFormat;
-import io.evenflow.tools.result.CheckResult;
+import io.evenflow.tools.result.model.CheckResult;
+import io.evenflow.tools.result.text.HumanFormat;
 import java.util.List;
 import java.util.function.Function;
 import java.util.stream.IntStream;

@@ -6,7 +6,7 @@ import io.evenflow.linux.Memory;
 import io.evenflow.linux.Messages;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SystemException;
-import io.evenflow.tools.result.CheckResult;
+import io.evenflow.tools.result.model.CheckResult;
 import java.net.Inet4Address;
 import java.net.InetSocketAddress;
 import java.util.concurrent.locks.LockSupport;

@@ -4,8 +4,8 @@ import io.evenflow.linux.Socket;
 import io.evenflow.linux.SocketOptions;
 import io.evenflow.linux.SystemException;
 import io.evenflow.linux.XdpSocket;
-import io.evenflow.tools.report.HumanFormat;
-import io.evenflow.tools.result.CheckResult;
+import io.evenflow.tools.result.model.CheckResult;
+import io.evenflow.tools.result.text.HumanFormat;
 import java.util.function.ToIntBiFunction;
 
 /** The offloads, AF_XDP, and the buffers that a socket is really granted. */

@@ -4,7 +4,7 @@ import io.evenflow.linux.Errno;
 import io.evenflow.linux.ProvidedBuffers;
 import io.evenflow.linux.Ring;
 import io.evenflow.linux.SystemException;
-import io.evenflow.tools.result.CheckResult;
+import io.evenflow.tools.result.model.CheckResult;
 import java.util.function.Consumer;
 
 /** liburing, and each feature of io_uring that Evenflow uses, tried on a throwaway ring. */

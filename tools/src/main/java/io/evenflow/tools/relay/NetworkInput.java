@@ -8,7 +8,7 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol.Ability;
-import io.evenflow.tools.run.Console;
+import io.evenflow.tools.console.Console;
 import java.util.List;
 import java.util.Optional;
 import java.util.Queue;

@@ -1,7 +1,7 @@
 package io.evenflow.tools.relay;
 
 import io.evenflow.EvenflowException;
-import io.evenflow.tools.run.HostLookup;
+import io.evenflow.tools.address.HostLookup;
 import java.net.InetAddress;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

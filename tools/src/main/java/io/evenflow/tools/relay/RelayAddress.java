@@ -4,7 +4,7 @@ import io.evenflow.Engine;
 import io.evenflow.FlowAddress;
 import io.evenflow.flow.Protocol;
 import io.evenflow.flow.Protocol.Ability;
-import io.evenflow.tools.report.HumanFormat;
+import io.evenflow.tools.result.text.HumanFormat;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;

@@ -1,6 +1,6 @@
 package io.evenflow.tools.relay;
 
-import io.evenflow.tools.result.RelayResult;
+import io.evenflow.tools.result.model.RelayResult;
 import java.util.function.ToLongFunction;
 
 /** The counters of a {@link RelayResult}, as the text summary and the metrics name them. */

@@ -4,7 +4,7 @@ import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol;
 import io.evenflow.flow.Protocol.Ability;
-import io.evenflow.tools.run.KnownProtocols;
+import io.evenflow.tools.address.KnownProtocols;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;

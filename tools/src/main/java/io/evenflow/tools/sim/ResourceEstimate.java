@@ -2,8 +2,8 @@ package io.evenflow.tools.sim;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.tfrc.live.StreamHeader;
-import io.evenflow.tfrc.wire.Wire;
+import io.evenflow.tfrc.core.spi.Wire;
+import io.evenflow.tfrc.stream.StreamHeader;
 import io.evenflow.tools.sim.flow.FlowMeter;
 import io.evenflow.tools.sim.flow.PacedFlow;
 import io.evenflow.tools.sim.network.SimPacket;

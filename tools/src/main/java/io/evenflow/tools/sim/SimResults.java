@@ -1,13 +1,13 @@
 package io.evenflow.tools.sim;
 
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.tools.report.HumanFormat;
-import io.evenflow.tools.result.ResultJson;
-import io.evenflow.tools.result.SimResult;
-import io.evenflow.tools.result.SimResult.DelaySummary;
-import io.evenflow.tools.result.SimResult.FlowResult;
-import io.evenflow.tools.result.SimResult.OfferedLoad;
-import io.evenflow.tools.result.SimResult.SimSettings;
+import io.evenflow.tools.result.json.ResultJson;
+import io.evenflow.tools.result.model.SimResult;
+import io.evenflow.tools.result.model.SimResult.DelaySummary;
+import io.evenflow.tools.result.model.SimResult.FlowResult;
+import io.evenflow.tools.result.model.SimResult.OfferedLoad;
+import io.evenflow.tools.result.model.SimResult.SimSettings;
+import io.evenflow.tools.result.text.HumanFormat;
 import io.evenflow.tools.sim.flow.FlowMeter;
 import io.evenflow.tools.sim.flow.PacedFlow;
 import io.evenflow.tools.sim.flow.SimFlow;

@@ -1,16 +1,16 @@
 package io.evenflow.tools.sim;
 
-import static io.evenflow.tools.report.HumanFormat.micros;
-import static io.evenflow.tools.report.HumanFormat.percent;
-import static io.evenflow.tools.report.HumanFormat.rate;
+import static io.evenflow.tools.result.text.HumanFormat.micros;
+import static io.evenflow.tools.result.text.HumanFormat.percent;
+import static io.evenflow.tools.result.text.HumanFormat.rate;
 
-import io.evenflow.tools.result.SimResult;
-import io.evenflow.tools.result.SimResult.DelaySummary;
-import io.evenflow.tools.result.SimResult.FeedbackSummary;
-import io.evenflow.tools.result.SimResult.FlowResult;
-import io.evenflow.tools.result.SimResult.LinkTotals;
-import io.evenflow.tools.result.SimResult.SimInterval;
-import io.evenflow.tools.result.SimResult.SimSettings;
+import io.evenflow.tools.result.model.SimResult;
+import io.evenflow.tools.result.model.SimResult.DelaySummary;
+import io.evenflow.tools.result.model.SimResult.FeedbackSummary;
+import io.evenflow.tools.result.model.SimResult.FlowResult;
+import io.evenflow.tools.result.model.SimResult.LinkTotals;
+import io.evenflow.tools.result.model.SimResult.SimInterval;
+import io.evenflow.tools.result.model.SimResult.SimSettings;
 import java.io.PrintWriter;
 import java.util.List;
 import java.util.Locale;

@@ -1,6 +1,6 @@
 package io.evenflow.tools.numbered;
 
-import io.evenflow.tfrc.registry.ProtocolRegistry;
+import io.evenflow.tfrc.protocol.ProtocolRegistry;
 import io.evenflow.tools.cli.Main;
 
 /** The command with one more protocol. It runs in a process of its own, so that no other test sees that protocol. */

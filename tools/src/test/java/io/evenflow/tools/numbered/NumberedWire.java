@@ -5,14 +5,15 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.flow.PayloadInfo;
 import io.evenflow.flow.Protocol.Ability;
-import io.evenflow.tfrc.receive.ReceivePipeline;
-import io.evenflow.tfrc.wire.ConnectionContext;
-import io.evenflow.tfrc.wire.FeedbackSink;
-import io.evenflow.tfrc.wire.HandshakelessConnection;
-import io.evenflow.tfrc.wire.ProtocolEntry;
-import io.evenflow.tfrc.wire.ReceivingConnection;
-import io.evenflow.tfrc.wire.SendingConnection;
-import io.evenflow.tfrc.wire.Wire;
+import io.evenflow.tfrc.core.receive.ReceivePipeline;
+import io.evenflow.tfrc.core.spi.ConnectionContext;
+import io.evenflow.tfrc.core.spi.FeedbackSink;
+import io.evenflow.tfrc.core.spi.HandshakelessConnection;
+import io.evenflow.tfrc.core.spi.ProtocolEntry;
+import io.evenflow.tfrc.core.spi.ReceivingConnection;
+import io.evenflow.tfrc.core.spi.SendProfile;
+import io.evenflow.tfrc.core.spi.SendingConnection;
+import io.evenflow.tfrc.core.spi.Wire;
 import java.util.List;
 import java.util.Set;
 import org.agrona.DirectBuffer;
@@ -50,13 +51,16 @@ final class NumberedWire implements Wire {
         }
 
         @Override
-        public int headerLength() {
-            return Long.BYTES;
+        public SendProfile profile() {
+            return SendProfile.of(Long.BYTES);
         }
 
         @Override
-        public void stamp(MutableDirectBuffer buffer, int offset, int length, int index, boolean omitted, long nowNs) {
-            buffer.putLong(offset, next + index);
+        public void stamp(
+                MutableDirectBuffer buffer, int offset, int length, int index, int count, boolean omitted, long nowNs) {
+            for (int i = 0; i < count; i++) {
+                buffer.putLong(offset + i * length, next + index + i);
+            }
         }
 
         @Override

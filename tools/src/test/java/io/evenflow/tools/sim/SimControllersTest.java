@@ -117,11 +117,16 @@ class SimControllersTest {
         assertTrue(earlyUs < 50_000);
     }
 
-    /** With no bound on oscillation reduction, 943 packets drop. */
-    @Test
-    void aFallInTheRoundTripDoesNotFloodTheQueue() throws IOException {
-        ParsedJson result = SimRuns.json("--rate 10M --rtt 600ms --queue 50 --at 60:rtt=20ms -O 59 -t 5 -i 0");
-        assertTrue(result.number("/link/queue_drops") <= 100);
+    /**
+     * Oscillation reduction may raise the rate by 40% for one old round trip, which holds 536 packets. With no such
+     * bound, 943 packets drop.
+     */
+    @ParameterizedTest
+    @ValueSource(ints = {1, 2, 3})
+    void aFallInTheRoundTripDoesNotFloodTheQueue(int seed) throws IOException {
+        ParsedJson result =
+                SimRuns.json("--rate 10M --rtt 600ms --queue 50 --at 60:rtt=20ms -O 59 -t 5 -i 0 --seed " + seed);
+        assertTrue(result.number("/link/queue_drops") <= 0.4 * 536);
     }
 
     /** With {@code longFirstLossEvent} off, 1,104 packets drop. */

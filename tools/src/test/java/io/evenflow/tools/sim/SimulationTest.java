@@ -5,7 +5,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.tfrc.nativewire.NativeWire;
+import io.evenflow.tfrc.protocol.evenflow.NativeWire;
 import io.evenflow.tools.sim.flow.UnicastFlow;
 import io.evenflow.tools.sim.network.DelayLine;
 import io.evenflow.tools.sim.network.DuplexPath;

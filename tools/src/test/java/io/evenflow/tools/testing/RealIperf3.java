@@ -3,7 +3,7 @@ package io.evenflow.tools.testing;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import io.evenflow.tools.report.Sysctl;
+import io.evenflow.tools.tester.measure.Sysctl;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,7 +1,6 @@
 package io.evenflow.tfrc.cc.live;
 
-import io.evenflow.tfrc.control.RateMath;
-import io.evenflow.tfrc.path.PathSpan;
+import io.evenflow.tfrc.core.math.RateMath;
 
 /** One arm of an experiment: what became of the packets that left while the rate had one value. */
 final class Arm {

@@ -1,6 +1,6 @@
 package io.evenflow.tfrc.cc.live;
 
-import io.evenflow.tfrc.control.RateMath;
+import io.evenflow.tfrc.core.math.RateMath;
 
 /** Ends an arm of an experiment once it has sent its bytes, which takes longer if the source pauses. */
 final class ArmTimer {

@@ -51,11 +51,6 @@ final class CapacityEstimator {
         measured = linkRate;
     }
 
-    /** Returns whether a rate is at most one probe's step below the last measurement. Less needs a new one. */
-    boolean isNear(double otherRate) {
-        return RatePlan.PROBE_GAIN * otherRate >= measured;
-    }
-
     /** Follows the rate that a congested path carries. */
     void track(double carriedRate) {
         rate = carriedRate;

@@ -1,7 +1,6 @@
 package io.evenflow.tfrc.cc.live;
 
-import io.evenflow.tfrc.control.RateMath;
-import io.evenflow.tfrc.path.PathSpan;
+import io.evenflow.tfrc.core.math.RateMath;
 
 /**
  * Compares what arrives at a lower rate with what arrives at a higher one.

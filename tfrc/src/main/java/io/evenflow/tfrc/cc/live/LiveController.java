@@ -3,12 +3,11 @@ package io.evenflow.tfrc.cc.live;
 import io.evenflow.flow.CutReason;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.LiveMode;
-import io.evenflow.tfrc.control.Controller;
-import io.evenflow.tfrc.control.Feedback;
-import io.evenflow.tfrc.control.RateMath;
-import io.evenflow.tfrc.control.RttEstimator;
-import io.evenflow.tfrc.path.PathReport;
-import io.evenflow.tfrc.path.PathSpan;
+import io.evenflow.tfrc.cc.tfrc.RttEstimator;
+import io.evenflow.tfrc.core.math.RateMath;
+import io.evenflow.tfrc.core.spi.Controller;
+import io.evenflow.tfrc.core.spi.Feedback;
+import io.evenflow.tfrc.core.spi.PathReport;
 
 /**
  * The congestion controller of live streams. It lets the source set the rate until the path shows a symptom. Then it
@@ -254,7 +253,7 @@ public final class LiveController implements Controller {
             cruise(experiment.reference(), nowNs);
         } else if (capacity.isConfirmed()
                 && lossBudget.isSpent()
-                && capacity.isNear(probeRate)
+                && plan.isNearCapacity(probeRate)
                 && !path.isSlowerThanTcp(2 * probeRate, rttNs())) {
             // The link was full near here a moment ago, and the next step can wait until its losses are affordable.
 
@@ -346,7 +345,7 @@ public final class LiveController implements Controller {
 
     /** Sends less than the path carries, by enough to drain a queue in a few round trips. */
     private void slowDown(double carriedRate, long queueNs, boolean isLossy, long nowNs) {
-        if (!capacity.isNear(carriedRate)) {
+        if (!plan.isNearCapacity(carriedRate)) {
             trial(isLossy ? CutReason.LOSS : CutReason.QUEUE, isLossy, nowNs);
             return;
         }

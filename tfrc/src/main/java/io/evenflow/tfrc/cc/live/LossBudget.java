@@ -1,7 +1,6 @@
 package io.evenflow.tfrc.cc.live;
 
-import io.evenflow.tfrc.control.RateMath;
-import io.evenflow.tfrc.path.PathSpan;
+import io.evenflow.tfrc.core.math.RateMath;
 
 /** Spaces the probes of a full link, so that they lose only a small share of what is sent. */
 final class LossBudget {

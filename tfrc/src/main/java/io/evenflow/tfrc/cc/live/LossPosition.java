@@ -1,7 +1,5 @@
 package io.evenflow.tfrc.cc.live;
 
-import io.evenflow.tfrc.path.PathSpan;
-
 /**
  * Compares the delay at losses with the delay elsewhere. A full queue drops packets at the top of its delay, even if it
  * is too short to stand. Random loss comes at any delay.

@@ -1,7 +1,5 @@
 package io.evenflow.tfrc.cc.live;
 
-import io.evenflow.tfrc.path.PathHistory;
-
 /** Says how much a count of losses shows. */
 final class LossStatistics {
     /** A difference of so many standard deviations is taken as real. */

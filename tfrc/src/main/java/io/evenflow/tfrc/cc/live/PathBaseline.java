@@ -1,7 +1,5 @@
 package io.evenflow.tfrc.cc.live;
 
-import io.evenflow.tfrc.path.PathHistory;
-
 /** The loss, delay and jitter that a path has whatever this flow sends. Only what exceeds them is a symptom. */
 final class PathBaseline {
     /** No more loss than this is ever taken for the path's own. */

@@ -1,11 +1,8 @@
 package io.evenflow.tfrc.cc.live;
 
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.tfrc.control.FairRate;
-import io.evenflow.tfrc.control.RateMath;
-import io.evenflow.tfrc.path.PathHistory;
-import io.evenflow.tfrc.path.PathReport;
-import io.evenflow.tfrc.path.PathSpan;
+import io.evenflow.tfrc.core.math.RateMath;
+import io.evenflow.tfrc.core.spi.PathReport;
 
 /** Keeps the receiver's reports, and draws from them what the controller decides by. */
 final class PathObserver {

@@ -1,7 +1,5 @@
 package io.evenflow.tfrc.cc.live;
 
-import io.evenflow.tfrc.path.PathSpan;
-
 /** The rates of one experiment, in bytes a second. */
 final class RatePlan {
     /** A probe sends this multiple of the rate before it. */
@@ -79,6 +77,11 @@ final class RatePlan {
         step = isQueued ? PROBE_GAIN : Math.min(step * PROBE_GAIN, 2);
         // The least rate that a flow keeps may have been above the plan.
         probeRate = step * Math.max(probeRate, sentRate / PROBE_GAIN);
+    }
+
+    /** Returns whether a rate is at most one probe's step below the last measurement. Less needs a new one. */
+    boolean isNearCapacity(double rate) {
+        return PROBE_GAIN * rate >= capacity.measured();
     }
 
     double trialRate() {

@@ -1,7 +1,6 @@
 package io.evenflow.tfrc.cc.live;
 
-import io.evenflow.tfrc.control.RateMath;
-import io.evenflow.tfrc.path.PathSpan;
+import io.evenflow.tfrc.core.math.RateMath;
 
 /** What the flow has sent and delivered in the last few seconds, in bytes a second. */
 final class RecentRates {

@@ -1,14 +1,14 @@
 package io.evenflow.tools.cli.commands;
 
 import io.evenflow.EngineSettings;
+import io.evenflow.tools.address.AddressResolver;
 import io.evenflow.tools.cli.options.EngineOptions;
 import io.evenflow.tools.cli.options.OutputOptions;
 import io.evenflow.tools.cli.options.TestOptions;
 import io.evenflow.tools.cli.options.WireOptions;
-import io.evenflow.tools.run.AddressResolver;
-import io.evenflow.tools.run.Client;
-import io.evenflow.tools.run.Console;
-import io.evenflow.tools.run.Demo;
+import io.evenflow.tools.console.Console;
+import io.evenflow.tools.tester.evenflow.Client;
+import io.evenflow.tools.tester.evenflow.Demo;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;

@@ -2,7 +2,7 @@ package io.evenflow.tools.cli.commands;
 
 import io.evenflow.linux.Platform;
 import io.evenflow.tools.doctor.Doctor;
-import io.evenflow.tools.result.ResultJson;
+import io.evenflow.tools.result.json.ResultJson;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;

@@ -3,14 +3,15 @@ package io.evenflow.tools.cli.commands;
 import io.evenflow.EngineSettings;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol.Ability;
+import io.evenflow.tfrc.core.spi.TestLimits;
+import io.evenflow.tools.address.KnownProtocols;
 import io.evenflow.tools.cli.options.DatagramOptions;
 import io.evenflow.tools.cli.options.EngineOptions;
 import io.evenflow.tools.cli.options.GroupOptions;
 import io.evenflow.tools.cli.options.MinRateOption;
 import io.evenflow.tools.cli.options.OutputOptions;
-import io.evenflow.tools.run.Console;
-import io.evenflow.tools.run.KnownProtocols;
-import io.evenflow.tools.run.MulticastMember;
+import io.evenflow.tools.console.Console;
+import io.evenflow.tools.tester.evenflow.MulticastMember;
 import java.time.Duration;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -42,7 +43,7 @@ public final class McastCommand {
         EngineOptions engine;
 
         final FlowSettings settings(Duration time) {
-            return datagrams.apply(FlowSettings.defaults()).withOmit(omit).withDuration(time);
+            return TestLimits.with(datagrams.apply(FlowSettings.defaults()), omit, time, 0);
         }
 
         final Job job(FlowSettings flow, boolean sends, Console console) {

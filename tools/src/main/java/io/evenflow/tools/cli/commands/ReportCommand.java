@@ -1,7 +1,7 @@
 package io.evenflow.tools.cli.commands;
 
-import io.evenflow.tools.html.HtmlPage;
-import io.evenflow.tools.run.Console;
+import io.evenflow.tools.console.Console;
+import io.evenflow.tools.result.html.HtmlPage;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;

@@ -1,7 +1,7 @@
 package io.evenflow.tools.cli.commands;
 
-import io.evenflow.tools.report.TestOutcome;
-import io.evenflow.tools.run.Console;
+import io.evenflow.tools.console.Console;
+import io.evenflow.tools.tester.measure.TestOutcome;
 import java.time.Duration;
 import picocli.CommandLine.Option;
 

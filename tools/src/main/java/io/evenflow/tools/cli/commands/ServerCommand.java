@@ -2,19 +2,20 @@ package io.evenflow.tools.cli.commands;
 
 import io.evenflow.EngineSettings;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.core.spi.TestLimits;
+import io.evenflow.tools.address.AddressFamily;
+import io.evenflow.tools.address.AddressResolver;
+import io.evenflow.tools.address.KnownProtocols;
 import io.evenflow.tools.cli.options.AddressOptions;
 import io.evenflow.tools.cli.options.EngineOptions;
 import io.evenflow.tools.cli.options.KeyOption;
 import io.evenflow.tools.cli.options.OutputOptions;
 import io.evenflow.tools.cli.options.Units;
 import io.evenflow.tools.cli.options.WireOptions;
-import io.evenflow.tools.run.AddressFamily;
-import io.evenflow.tools.run.AddressResolver;
-import io.evenflow.tools.run.AdmissionPolicy;
-import io.evenflow.tools.run.Console;
-import io.evenflow.tools.run.KnownProtocols;
-import io.evenflow.tools.run.OutputSettings;
-import io.evenflow.tools.run.Server;
+import io.evenflow.tools.console.Console;
+import io.evenflow.tools.console.OutputSettings;
+import io.evenflow.tools.tester.common.AdmissionPolicy;
+import io.evenflow.tools.tester.evenflow.Server;
 import java.time.Duration;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -75,9 +76,7 @@ public final class ServerCommand extends ReportingCommand {
         OutputSettings output = outputs.output();
         output.checkForServer(oneOff);
         // Any limit may become a flow's setting, so it must be a valid one.
-        FlowSettings.defaults()
-                .withMaxBitsPerSecond(maxRate)
-                .withDuration(maxDuration)
+        TestLimits.withDuration(FlowSettings.defaults().withMaxBitsPerSecond(maxRate), maxDuration)
                 .validate();
         AddressFamily family = address.family();
         AdmissionPolicy policy = AdmissionPolicy.forServer(maxClients, maxRate, maxDuration, allowNoControl);

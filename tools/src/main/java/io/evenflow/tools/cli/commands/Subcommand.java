@@ -2,8 +2,8 @@ package io.evenflow.tools.cli.commands;
 
 import io.evenflow.EvenflowException;
 import io.evenflow.tools.cli.options.DistinctFiles;
-import io.evenflow.tools.report.TestOutcome;
-import io.evenflow.tools.run.Console;
+import io.evenflow.tools.console.Console;
+import io.evenflow.tools.tester.measure.TestOutcome;
 import java.io.UncheckedIOException;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.ExitCode;

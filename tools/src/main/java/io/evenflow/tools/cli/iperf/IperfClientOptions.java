@@ -2,11 +2,11 @@ package io.evenflow.tools.cli.iperf;
 
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tools.cli.options.Units;
-import io.evenflow.tools.iperf.control.TestTerms;
-import io.evenflow.tools.iperf.output.IperfResults;
-import io.evenflow.tools.result.ResultJson;
-import io.evenflow.tools.run.Direction;
-import io.evenflow.tools.run.TestFlows;
+import io.evenflow.tools.result.json.ResultJson;
+import io.evenflow.tools.tester.common.Direction;
+import io.evenflow.tools.tester.common.TestFlows;
+import io.evenflow.tools.tester.iperf3.control.TestTerms;
+import io.evenflow.tools.tester.iperf3.output.IperfResults;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.LinkedHashMap;

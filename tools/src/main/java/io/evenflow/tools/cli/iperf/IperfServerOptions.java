@@ -1,6 +1,6 @@
 package io.evenflow.tools.cli.iperf;
 
-import io.evenflow.tools.run.AdmissionPolicy;
+import io.evenflow.tools.tester.common.AdmissionPolicy;
 import java.time.Duration;
 import picocli.CommandLine.Option;
 

@@ -1,7 +1,7 @@
 package io.evenflow.tools.cli.iperf;
 
 import io.evenflow.tools.cli.options.Units;
-import io.evenflow.tools.iperf.control.TestTerms;
+import io.evenflow.tools.tester.iperf3.control.TestTerms;
 import java.math.BigDecimal;
 import java.time.Duration;
 import java.util.Locale;

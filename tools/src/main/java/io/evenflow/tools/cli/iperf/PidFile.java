@@ -1,6 +1,6 @@
 package io.evenflow.tools.cli.iperf;
 
-import io.evenflow.tfrc.settings.TextFile;
+import io.evenflow.tfrc.core.settings.TextFile;
 import io.evenflow.tools.files.FileFailure;
 import java.io.IOException;
 import java.io.UncheckedIOException;

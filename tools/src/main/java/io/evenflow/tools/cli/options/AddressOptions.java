@@ -1,7 +1,7 @@
 package io.evenflow.tools.cli.options;
 
 import io.evenflow.Engine;
-import io.evenflow.tools.run.AddressFamily;
+import io.evenflow.tools.address.AddressFamily;
 import picocli.CommandLine.Option;
 
 /** The flags that give the server's port and the address family. */

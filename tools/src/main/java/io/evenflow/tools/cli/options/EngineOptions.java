@@ -2,7 +2,7 @@ package io.evenflow.tools.cli.options;
 
 import io.evenflow.EngineSettings;
 import io.evenflow.IoMode;
-import io.evenflow.tools.run.Console;
+import io.evenflow.tools.console.Console;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Matcher;

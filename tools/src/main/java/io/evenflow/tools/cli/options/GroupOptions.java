@@ -2,8 +2,8 @@ package io.evenflow.tools.cli.options;
 
 import io.evenflow.Engine;
 import io.evenflow.flow.Protocol.Ability;
-import io.evenflow.tools.report.HumanFormat;
-import io.evenflow.tools.run.KnownProtocols;
+import io.evenflow.tools.address.KnownProtocols;
+import io.evenflow.tools.result.text.HumanFormat;
 import java.net.Inet4Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;

@@ -2,7 +2,7 @@ package io.evenflow.tools.cli.options;
 
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.SharedKey;
-import io.evenflow.tfrc.settings.SecretFile;
+import io.evenflow.tfrc.core.settings.SecretFile;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;

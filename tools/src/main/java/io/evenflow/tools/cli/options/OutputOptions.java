@@ -1,8 +1,8 @@
 package io.evenflow.tools.cli.options;
 
-import io.evenflow.tools.report.RateUnit;
-import io.evenflow.tools.report.TextStyle;
-import io.evenflow.tools.run.OutputSettings;
+import io.evenflow.tools.console.OutputSettings;
+import io.evenflow.tools.result.text.RateUnit;
+import io.evenflow.tools.result.text.TextStyle;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;

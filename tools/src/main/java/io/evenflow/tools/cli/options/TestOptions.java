@@ -1,9 +1,10 @@
 package io.evenflow.tools.cli.options;
 
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.tools.run.Client;
-import io.evenflow.tools.run.Direction;
-import io.evenflow.tools.run.TestFlows;
+import io.evenflow.tfrc.core.spi.TestLimits;
+import io.evenflow.tools.tester.common.Direction;
+import io.evenflow.tools.tester.common.TestFlows;
+import io.evenflow.tools.tester.evenflow.Client;
 import java.math.BigInteger;
 import java.time.Duration;
 import java.util.stream.Stream;
@@ -90,9 +91,9 @@ public final class TestOptions {
         }
         Direction direction = Direction.of(reverse, bidirectional);
         TestFlows.checkPorts(localPort, streams * direction.clientSends().size());
-        FlowSettings settings = flow.settings().withOmit(omit).withSynchronizedClocks(tripTimes);
+        FlowSettings settings = flow.settings().withSynchronizedClocks(tripTimes);
         long limit = packetLimit(settings.datagramLength());
-        settings = limit > 0 ? settings.withPacketLimit(limit) : settings.withDuration(time);
+        settings = TestLimits.with(settings, omit, limit > 0 ? Duration.ZERO : time, limit);
         return new Client(
                 interval.isZero() ? settings : settings.withReportInterval(reportInterval(interval)),
                 interval,

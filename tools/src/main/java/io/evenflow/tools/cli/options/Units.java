@@ -1,6 +1,6 @@
 package io.evenflow.tools.cli.options;
 
-import io.evenflow.tools.report.RateUnit;
+import io.evenflow.tools.result.text.RateUnit;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
 import java.time.Duration;

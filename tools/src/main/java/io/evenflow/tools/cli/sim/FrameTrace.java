@@ -1,6 +1,6 @@
 package io.evenflow.tools.cli.sim;
 
-import io.evenflow.tfrc.settings.TextFile;
+import io.evenflow.tfrc.core.settings.TextFile;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;

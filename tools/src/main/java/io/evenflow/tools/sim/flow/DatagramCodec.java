@@ -1,6 +1,6 @@
 package io.evenflow.tools.sim.flow;
 
-import io.evenflow.tfrc.wire.DatagramSender;
+import io.evenflow.tfrc.core.spi.DatagramSender;
 import io.evenflow.tools.sim.network.PacketPool;
 import io.evenflow.tools.sim.network.SimPacket;
 import java.util.function.Consumer;

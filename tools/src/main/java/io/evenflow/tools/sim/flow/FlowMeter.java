@@ -1,7 +1,7 @@
 package io.evenflow.tools.sim.flow;
 
-import io.evenflow.tools.result.LiveState;
-import io.evenflow.tools.result.SimResult.SimInterval;
+import io.evenflow.tools.result.model.LiveState;
+import io.evenflow.tools.result.model.SimResult.SimInterval;
 import io.evenflow.tools.sim.network.EventScheduler;
 import java.time.Duration;
 import java.util.AbstractList;

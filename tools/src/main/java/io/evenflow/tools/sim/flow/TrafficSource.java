@@ -1,6 +1,6 @@
 package io.evenflow.tools.sim.flow;
 
-import io.evenflow.tfrc.send.PayloadReader;
+import io.evenflow.tfrc.core.send.PayloadReader;
 import io.evenflow.tools.sim.network.EventScheduler;
 import io.evenflow.tools.sim.scenario.SourceSettings;
 import java.util.random.RandomGenerator;

@@ -2,9 +2,9 @@ package io.evenflow.tools.sim.multicast;
 
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
-import io.evenflow.tfrc.wire.MulticastSender;
-import io.evenflow.tfrc.wire.ProtocolEntry;
-import io.evenflow.tfrc.wire.Wire;
+import io.evenflow.tfrc.core.spi.MulticastSender;
+import io.evenflow.tfrc.core.spi.ProtocolEntry;
+import io.evenflow.tfrc.core.spi.Wire;
 import io.evenflow.tools.sim.flow.PacedFlow;
 import io.evenflow.tools.sim.multicast.ReceiverCluster.GroupContext;
 import io.evenflow.tools.sim.network.DuplexPath;

@@ -1,6 +1,6 @@
 package io.evenflow.tools.sim.multicast;
 
-import io.evenflow.tools.result.SimResult.FeedbackSummary;
+import io.evenflow.tools.result.model.SimResult.FeedbackSummary;
 import java.util.DoubleSummaryStatistics;
 import java.util.LongSummaryStatistics;
 

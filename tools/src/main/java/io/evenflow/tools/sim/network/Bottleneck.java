@@ -1,7 +1,7 @@
 package io.evenflow.tools.sim.network;
 
-import io.evenflow.tools.result.SimResult.DelaySummary;
-import io.evenflow.tools.result.SimResult.LinkTotals;
+import io.evenflow.tools.result.model.SimResult.DelaySummary;
+import io.evenflow.tools.result.model.SimResult.LinkTotals;
 import io.evenflow.tools.sim.scenario.Impairments;
 import io.evenflow.tools.sim.scenario.PathSettings;
 import java.time.Duration;

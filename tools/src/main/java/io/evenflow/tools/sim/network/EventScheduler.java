@@ -1,6 +1,6 @@
 package io.evenflow.tools.sim.network;
 
-import io.evenflow.tfrc.wire.Connection;
+import io.evenflow.tfrc.core.spi.Connection;
 import java.util.PriorityQueue;
 
 /** The virtual clock and its timers. A timer is queued at most once, which bounds the queue. */

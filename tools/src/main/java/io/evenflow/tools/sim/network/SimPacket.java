@@ -1,6 +1,6 @@
 package io.evenflow.tools.sim.network;
 
-import io.evenflow.tfrc.wire.Connection;
+import io.evenflow.tfrc.core.spi.Connection;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 

@@ -3,8 +3,8 @@ package io.evenflow.tools.sim.scenario;
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol;
-import io.evenflow.tfrc.registry.ProtocolRegistry;
-import io.evenflow.tfrc.wire.ProtocolEntry;
+import io.evenflow.tfrc.core.spi.ProtocolEntry;
+import io.evenflow.tfrc.protocol.ProtocolRegistry;
 import java.util.Comparator;
 import java.util.List;
 

@@ -1,0 +1,391 @@
+package io.evenflow.engine.agent;
+
+import io.evenflow.EngineSettings;
+import io.evenflow.EvenflowException;
+import io.evenflow.Flow;
+import io.evenflow.Sender;
+import io.evenflow.Threading;
+import io.evenflow.engine.io.GsoSender;
+import io.evenflow.engine.io.ReceivePath.Polling;
+import io.evenflow.engine.io.Transport;
+import io.evenflow.flow.FailureCause;
+import io.evenflow.tfrc.core.send.ControlLoop;
+import io.evenflow.tfrc.core.spi.Connection;
+import io.evenflow.tfrc.core.spi.Failure;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BooleanSupplier;
+import org.agrona.collections.ArrayListUtil;
+import org.agrona.concurrent.ManyToOneConcurrentArrayQueue;
+
+/** The duty cycle that sends each packet at its time, and receives in between. */
+public final class PacingAgent {
+    /** The most flows and listeners that one engine serves at a time. */
+    public static final int MAX_TASKS = 16_384;
+
+    /** The thread wakes this long before a packet is due and spins the rest, since a wake-up is often 100 µs late. */
+    private static final long SPIN_BEFORE_NS = 250_000;
+    /** While datagrams or requests to run are frequent, the thread spins this long after each. */
+    private static final long SPIN_AFTER_NS = 250_000;
+    /** A shorter sleep would cost more CPU time than spinning does. */
+    private static final long MIN_SLEEP_NS = 15_000;
+
+    /** Receiving could make a packet late, so it waits while one is due this soon, ... */
+    private static final long QUIET_BEFORE_NS = 2_000;
+    /** ... but never for longer than this. */
+    private static final long MAX_POLL_GAP_NS = 5_000;
+
+    /** A task is told this long before its send is due. */
+    private static final long ANNOUNCE_BEFORE_NS = 8_000;
+
+    /** How soon a send path that has a backlog is flushed again, if nothing else wakes the thread. */
+    private static final long FLUSH_AGAIN_NS = 50_000;
+
+    private static final long MAX_SLEEP_NS = 60_000_000_000L;
+    private static final long MAX_GRANULARITY_NS = 20_000;
+    private static final int MAX_WATCHED = 8;
+    private static final int RUNS_PER_TURN = 64;
+
+    // A task is in the queue once at most, but one that has ended may still be there when its successor arrives.
+    private final ManyToOneConcurrentArrayQueue<Task> runRequests = new ManyToOneConcurrentArrayQueue<>(2 * MAX_TASKS);
+    private final AtomicInteger admitted = new AtomicInteger();
+    private final AtomicInteger admittedFlows = new AtomicInteger();
+    private final Set<Task> tasks = new HashSet<>();
+    private final DeadlineHeap<Task> sends = new DeadlineHeap<>(MAX_TASKS);
+    private final DeadlineHeap<Task> timers = new DeadlineHeap<>(MAX_TASKS);
+    private final PollModeration moderation = new PollModeration();
+    private final List<Task> watched = new ArrayList<>();
+    private final SpinPolicy spinPolicy = new SpinPolicy();
+
+    /** One for each shared socket at most. */
+    private final ArrayList<DeferredSend> deferred = new ArrayList<>();
+
+    private final Waker waker = new Waker();
+    private final EngineWaiter waiter;
+    private final ControlLoop control;
+    private final Transport transport;
+    private final GsoSender.Shared gsoSenders;
+    private final EngineLog log;
+    private final boolean alwaysSpin;
+    private final boolean ownsThread;
+
+    private long nowNs = System.nanoTime();
+    private long granularityNs;
+    private long polledNs;
+    private long announcedNs;
+    private long spinUntilNs;
+    private int flows;
+    private int offeredFlows;
+    private long arrivalCount;
+    private long flushAgainNs = Connection.NEVER;
+    private boolean shut;
+
+    /** Opens the transport. Call it on the thread that will run the agent. */
+    public PacingAgent(EngineSettings settings, ControlLoop control, EngineWaiter waiter) {
+        this.control = control;
+        this.waiter = waiter;
+        try {
+            transport = Transport.open(settings, waker.eventFd());
+        } catch (RuntimeException e) {
+            waker.close();
+            throw e;
+        }
+        log = new EngineLog(settings);
+        alwaysSpin = settings.alwaysSpin();
+        ownsThread = settings.threading() != Threading.CALLER;
+        gsoSenders = new GsoSender.Shared(transport.send(), log::notice);
+    }
+
+    /** Returns the paths in use. */
+    public Transport transport() {
+        return transport;
+    }
+
+    /** Returns what runs the controllers of this agent's senders. */
+    public ControlLoop control() {
+        return control;
+    }
+
+    /** Returns how many flows it serves, to any thread. */
+    public int flowCount() {
+        return admittedFlows.get();
+    }
+
+    /** Returns whether the thread spins for every packet, however slow its flow. */
+    public boolean alwaysSpins() {
+        return alwaysSpin;
+    }
+
+    /** Returns what this thread's GSO senders share. */
+    public GsoSender.Shared gsoSenders() {
+        return gsoSenders;
+    }
+
+    /** Returns where notices and log lines go. */
+    public EngineLog log() {
+        return log;
+    }
+
+    /** Returns t_gran: how long a turn of the loop has lately taken. */
+    public long granularityNs() {
+        return granularityNs;
+    }
+
+    /** Returns the time as last read. */
+    public long nowNs() {
+        return nowNs;
+    }
+
+    /** Reads the clock again, after something slow. */
+    public long readClock() {
+        nowNs = System.nanoTime();
+        return nowNs;
+    }
+
+    /**
+     * Takes a new task, from any thread.
+     *
+     * @throws EvenflowException if there are too many or the agent has shut down; the task is then discarded
+     */
+    public synchronized void admit(Task task) {
+        if (shut || admitted.get() >= MAX_TASKS) {
+            task.discard();
+            throw shut
+                    ? new EvenflowException(FailureCause.ENGINE_CLOSED, "the engine is closed", null)
+                    : new EvenflowException("an engine serves " + MAX_TASKS + " flows at most");
+        }
+        admitted.incrementAndGet();
+        admittedFlows.addAndGet(task instanceof Flow ? 1 : 0);
+        requestRun(task);
+    }
+
+    /** Returns the way to wait for something that this agent does. */
+    public EngineWaiter waiter() {
+        return waiter;
+    }
+
+    /** Waits for something that this agent does, on behalf of a close, which throws nothing. */
+    public void awaitQuietly(CountDownLatch done, Duration timeout) {
+        try {
+            waiter.await(done, timeout.toNanos());
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
+    /** Has a task run soon. Any thread may call this. It neither blocks nor allocates. */
+    public void requestRun(Task task) {
+        if (!task.runRequested.get() && !task.runRequested.getAndSet(true)) {
+            runRequests.offer(task);
+            waker.wake();
+        }
+    }
+
+    /** Ends a sleep, from any thread. */
+    public void wake() {
+        waker.wake();
+    }
+
+    /** Sets when a task must run to the microsecond, and when it must run but may be woken late. */
+    public void setDeadlines(Task task, long sendNs, long timerNs) {
+        sends.set(task.sendDeadline, sendNs);
+        timers.set(task.timerDeadline, timerNs);
+    }
+
+    /** Brings a task's timer forward. */
+    public void advanceTimer(Task task, long timerNs) {
+        timers.advance(task.timerDeadline, timerNs);
+    }
+
+    /**
+     * Has a task asked for news in every turn, which is quicker than a request to run from another core. Returns false
+     * if the turns may pause, or watches enough tasks already.
+     */
+    public boolean watch(Task task) {
+        return alwaysSpin && ownsThread && watched.size() < MAX_WATCHED && watched.add(task);
+    }
+
+    /** Has a send flushed at the end of this turn, and of later ones until it has nothing left. */
+    public void defer(DeferredSend send) {
+        deferred.add(send);
+    }
+
+    /** Forgets a task that has freed its resources. */
+    public void retire(Task task) {
+        task.ended = true;
+        watched.remove(task);
+        task.runRequested.set(true);
+        setDeadlines(task, Connection.NEVER, Connection.NEVER);
+        count(task, tasks.remove(task) ? -1 : 0);
+        admitted.decrementAndGet();
+        admittedFlows.addAndGet(task instanceof Flow ? -1 : 0);
+    }
+
+    /** Does one turn, and returns the amount of work done. */
+    public int doWork() {
+        long previousNs = nowNs;
+        long turnNs = Math.min(readClock() - previousNs, MAX_GRANULARITY_NS);
+        granularityNs += (turnNs - granularityNs) >> 3;
+        if (ownsThread && sends.earliestNs() - nowNs <= QUIET_BEFORE_NS) {
+            // Nothing else would be done before then, and reading only the clock ends the wait more exactly.
+            for (long dueNs = sends.earliestNs(); nowNs < dueNs; ) {
+                readClock();
+            }
+        }
+        long startNs = nowNs;
+        int work = runDue(sends);
+        if (work > 0) {
+            granularityNs += Math.min(nowNs - startNs, MAX_GRANULARITY_NS) >> 3;
+        }
+        announceNextSend();
+        if (sends.earliestNs() - nowNs > QUIET_BEFORE_NS || nowNs - polledNs > MAX_POLL_GAP_NS) {
+            polledNs = nowNs;
+            int arrivals = runWatched() + runRequested() + receive();
+            if (arrivals > 0) {
+                arrivalCount += arrivals;
+                spinUntilNs = spinPolicy.isWorthSpinning(arrivalCount, readClock()) ? nowNs + SPIN_AFTER_NS : 0;
+            }
+            work += arrivals + runDue(timers);
+        }
+        return work + flush();
+    }
+
+    private int flush() {
+        flushAgainNs = transport.send().flush() ? nowNs + FLUSH_AGAIN_NS : Connection.NEVER;
+        int done = 0;
+        for (int i = deferred.size() - 1; i >= 0; i--) {
+            long againNs = deferred.get(i).flush(nowNs);
+            flushAgainNs = Math.min(flushAgainNs, againNs);
+            if (againNs == Connection.NEVER) {
+                ArrayListUtil.fastUnorderedRemove(deferred, i);
+                done++;
+            }
+        }
+        return done;
+    }
+
+    private void announceNextSend() {
+        long dueNs = sends.earliestNs();
+        if (dueNs != announcedNs && dueNs - nowNs < ANNOUNCE_BEFORE_NS && dueNs - nowNs > QUIET_BEFORE_NS) {
+            announcedNs = dueNs;
+            sends.earliest().beforeSend(nowNs);
+        }
+    }
+
+    private void count(Task task, int change) {
+        flows += task instanceof Flow ? change : 0;
+        offeredFlows += task instanceof Sender ? change : 0;
+    }
+
+    private int receive() {
+        if (!alwaysSpin && !moderation.allowsPoll(nowNs)) {
+            return 0;
+        }
+        int delivered = transport.receive().poll();
+        moderation.onPoll(delivered, nowNs);
+        // Reading a socket outright is a system call, for which an offer that has just come would have to wait.
+        Polling lightLoad = alwaysSpin && offeredFlows == 0 ? Polling.LOW_LATENCY : Polling.WAITING;
+        transport.receive().setPolling(moderation.isBusy() ? Polling.BATCHES : lightLoad);
+        return delivered;
+    }
+
+    private int runDue(DeadlineHeap<Task> heap) {
+        int runs = 0;
+        // Only what was due at the start: a flow that is always due must not keep its own feedback waiting.
+        for (long startNs = nowNs; runs < RUNS_PER_TURN && heap.earliestNs() <= startNs; runs++) {
+            run(heap.earliest());
+            if (sends.earliestNs() <= nowNs && heap.equals(timers)) {
+                return runs + 1;
+            }
+        }
+        return runs;
+    }
+
+    private int runWatched() {
+        int runs = 0;
+        // Backwards, since a task that ends removes itself.
+        for (int i = watched.size() - 1; i >= 0; i--) {
+            if (watched.get(i).hasNews()) {
+                run(watched.get(i));
+                runs++;
+            }
+        }
+        return runs;
+    }
+
+    private int runRequested() {
+        int runs = 0;
+        for (Task task; runs < RUNS_PER_TURN && (task = runRequests.poll()) != null; runs++) {
+            if (!task.ended) {
+                task.runRequested.set(false);
+                readClock();
+                run(task);
+                if (sends.earliestNs() <= nowNs) {
+                    return runs + 1;
+                }
+            }
+        }
+        return runs;
+    }
+
+    private void run(Task task) {
+        try {
+            if (!task.started) {
+                task.started = true;
+                tasks.add(task);
+                count(task, 1);
+                task.start(nowNs);
+            }
+            task.run(nowNs);
+        } catch (Throwable e) {
+            task.abort(log.failureOf(e), nowNs);
+        }
+    }
+
+    /** Returns when a turn is next needed, unless something arrives or is offered before then. */
+    public long deadlineNs() {
+        long dueNs = Math.min(Math.min(sends.earliestNs(), timers.earliestNs()), flushAgainNs);
+        return runRequests.isEmpty() ? dueNs : nowNs;
+    }
+
+    /** Spins once, or sleeps if nothing is due soon, until the given time at the latest or until stop turns true. */
+    public void idle(long wakeByNs, BooleanSupplier stop) {
+        long wakeNs = Math.min(Math.min(sends.earliestNs() - SPIN_BEFORE_NS, timers.earliestNs()), wakeByNs);
+        wakeNs = Math.min(wakeNs, flushAgainNs);
+        if (nowNs < spinUntilNs
+                || (alwaysSpin && flows > 0)
+                || wakeNs <= nowNs + MIN_SLEEP_NS
+                || !waker.beforeSleep()) {
+            return;
+        }
+        if (runRequests.isEmpty() && !stop.getAsBoolean()) {
+            transport.receive().await(Math.min(wakeNs - nowNs, MAX_SLEEP_NS));
+            readClock();
+        }
+        waker.afterSleep();
+    }
+
+    /** Aborts every task, those not yet started too, and frees the transport. */
+    public void shutDown(Failure reason) {
+        synchronized (this) {
+            shut = true;
+        }
+        // One pass would stop at a slot that another thread has taken and not yet filled.
+        while (!runRequests.isEmpty()) {
+            runRequests.drain(tasks::add);
+        }
+        for (Task task : List.copyOf(tasks)) {
+            if (!task.ended) {
+                task.abort(reason, readClock());
+            }
+        }
+        gsoSenders.close();
+        transport.close();
+        waker.close();
+    }
+}

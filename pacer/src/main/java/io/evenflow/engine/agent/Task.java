@@ -1,0 +1,33 @@
+package io.evenflow.engine.agent;
+
+import io.evenflow.tfrc.core.spi.Failure;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+/** Something that the pacing agent runs: when one of its deadlines is due, or when any thread has asked for a run. */
+public abstract class Task {
+    final AtomicBoolean runRequested = new AtomicBoolean();
+    final DeadlineHeap.Entry<Task> sendDeadline = new DeadlineHeap.Entry<>(this);
+    final DeadlineHeap.Entry<Task> timerDeadline = new DeadlineHeap.Entry<>(this);
+    boolean started;
+    boolean ended;
+
+    /** Takes up the task's resources, on the pacing thread, before it first runs. */
+    protected abstract void start(long nowNs);
+
+    /** Does what is due, and sets the deadlines again. It may be called at any time. */
+    protected abstract void run(long nowNs);
+
+    /** Returns whether it needs a run, for a task that the agent {@linkplain PacingAgent#watch watches}. */
+    protected boolean hasNews() {
+        return false;
+    }
+
+    /** Does, a few microseconds before its send is due, whatever would otherwise delay that send. */
+    protected void beforeSend(long nowNs) {}
+
+    /** Ends at once, as a failure, and frees everything. The task may not have started. */
+    protected abstract void abort(Failure reason, long nowNs);
+
+    /** Frees everything, for a task that was never admitted or has ended. */
+    protected abstract void discard();
+}

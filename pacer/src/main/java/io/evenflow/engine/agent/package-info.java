@@ -1,0 +1,8 @@
+/**
+ * The two duty cycles, and what joins them. The pacing agent owns every socket and schedule. The control agent owns the
+ * senders' controllers. Feedback crosses on a ring, and the allowed rate comes back in a volatile field.
+ */
+@NullMarked
+package io.evenflow.engine.agent;
+
+import org.jspecify.annotations.NullMarked;

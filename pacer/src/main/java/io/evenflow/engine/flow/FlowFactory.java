@@ -1,0 +1,212 @@
+package io.evenflow.engine.flow;
+
+import io.evenflow.EvenflowException;
+import io.evenflow.Flow;
+import io.evenflow.FlowAcceptor;
+import io.evenflow.FlowAddress;
+import io.evenflow.Listener;
+import io.evenflow.PayloadSource;
+import io.evenflow.Sender;
+import io.evenflow.engine.agent.PacingAgent;
+import io.evenflow.engine.endpoint.Endpoint;
+import io.evenflow.engine.endpoint.EndpointBindings;
+import io.evenflow.engine.endpoint.EndpointPool;
+import io.evenflow.engine.endpoint.SocketBinding;
+import io.evenflow.engine.endpoint.SocketError;
+import io.evenflow.engine.endpoint.SocketFactory;
+import io.evenflow.engine.endpoint.SocketTarget;
+import io.evenflow.flow.FailureCause;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.PayloadHandler;
+import io.evenflow.flow.Protocol;
+import io.evenflow.flow.Protocol.Ability;
+import io.evenflow.linux.Errno;
+import io.evenflow.linux.SystemException;
+import io.evenflow.linux.ThisProcess;
+import io.evenflow.tfrc.core.settings.PercentEscapes;
+import io.evenflow.tfrc.core.spi.ConnectionIdReader;
+import io.evenflow.tfrc.core.spi.ProtocolEntry;
+import io.evenflow.tfrc.core.spi.Wire;
+import io.evenflow.tfrc.core.spi.WireContext;
+import java.net.InetSocketAddress;
+import java.security.SecureRandom;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Opens an engine's flows and listeners, on the caller's thread, and hands them to the pacing agent. */
+public final class FlowFactory {
+    private final List<PacingAgent> agents;
+    private final boolean sharesSockets;
+    private final EndpointPool<SharingKey> sharedSockets = new EndpointPool<>();
+    private final SecureRandom random = new SecureRandom();
+
+    /** What the flows of one socket have in common. */
+    private record SharingKey(
+            PacingAgent agent,
+            InetSocketAddress peer,
+            @Nullable String from,
+            boolean sends,
+            int bufferBytes,
+            boolean offload) {}
+
+    /** Makes the factory of an engine, which has an agent for each pacing thread. */
+    public FlowFactory(List<PacingAgent> agents, boolean sharesSockets) {
+        this.agents = agents;
+        this.sharesSockets = sharesSockets;
+        // The first reading opens files, which a handshake on the pacing thread should not have to.
+        HostClockReader.read();
+        // Nor should it have to link a call.
+        ThisProcess.cpuTime();
+    }
+
+    /** Opens a sender that pulls its payloads. */
+    public Flow openSender(FlowAddress address, FlowSettings settings, PayloadSource source) {
+        return prepare(address, settings, true).admit(parts -> new PulledFlow(parts, source));
+    }
+
+    /** Opens a sender that is offered its payloads. */
+    public Sender openSender(FlowAddress address, FlowSettings settings) {
+        return prepare(address, settings, true).admit(QueueFlow::new);
+    }
+
+    /** Opens a receiver. */
+    public Flow openReceiver(FlowAddress address, FlowSettings settings, PayloadHandler handler) {
+        return prepare(address, settings, false).admit(parts -> new ReceiveFlow(parts, handler));
+    }
+
+    private FlowParts prepare(FlowAddress address, FlowSettings asked, boolean sends) {
+        ProtocolEntry protocol = (ProtocolEntry) address.protocol();
+        String streamId = address.options().get("streamid");
+        FlowSettings checked = SettingsCheck.check(
+                protocol,
+                streamId == null
+                        ? asked
+                        : SettingsCheck.explained(() -> asked.withStreamId(PercentEscapes.decode(streamId))));
+        Map<String, String> options = PassphraseFile.resolve(address);
+        SettingsCheck.requireSecretToEncrypt(protocol, checked, options);
+        if (checked.minBitsPerSecond() > 0 && protocol.has(Ability.HANDSHAKE)) {
+            throw new EvenflowException(
+                    "a minimum rate applies only to multicast, and not to " + protocol.scheme() + "://");
+        }
+        // A wire checks its options as it is made, which should come before any socket is.
+        Wire unbound = wire(protocol, options, new InetSocketAddress(0), null);
+        FlowSettings settings = SettingsCheck.explained(() -> unbound.configure(checked, false));
+        ConnectionIdReader ids = unbound.connectionIds();
+        EndpointBindings bindings = bindings(protocol, address, sends, SocketBinding.fitsPath(protocol, unbound));
+        PacingAgent agent = leastBusy();
+        Supplier<Endpoint> own = () -> open(protocol, bindings, settings, sends, agent);
+        SharingKey key = new SharingKey(
+                agent,
+                bindings.data().remote(),
+                address.options().get("bind"),
+                sends,
+                settings.socketBufferBytes(),
+                sends ? settings.gso() : settings.gro());
+        FlowParts.EndpointOpener opener =
+                shared -> shared && ids != null ? sharedSockets.acquireCurrent(key, own, ids) : own.get();
+        Endpoint endpoint = opener.open(sharesSockets
+                && !address.options().containsKey("localport")
+                && SocketSharing.applies(settings, agent.flowCount()));
+        endpoint.checkSendPath();
+        InetSocketAddress local = endpoint.localAddress();
+        InetSocketAddress remote = endpoint.remoteAddress();
+        // The kernel takes the wildcard address, as a peer's address, for this host.
+        InetSocketAddress peer = remote.getAddress().isAnyLocalAddress()
+                ? new InetSocketAddress(local.getAddress(), remote.getPort())
+                : remote;
+        FlowSettings inUse = endpoint.isShared() ? SocketSharing.thinned(settings) : settings;
+        return new FlowParts(endpoint, inUse, wire(protocol, options, local, peer), opener);
+    }
+
+    private PacingAgent leastBusy() {
+        return Collections.min(agents, Comparator.comparingInt(PacingAgent::flowCount));
+    }
+
+    private static Endpoint open(
+            Protocol protocol, EndpointBindings bindings, FlowSettings settings, boolean sends, PacingAgent agent) {
+        try {
+            return new Endpoint(protocol, SocketFactory.of(protocol, 0), bindings, settings, sends, agent);
+        } catch (SystemException e) {
+            String action = "cannot " + (sends ? "send to " : "receive from ")
+                    + SocketTarget.show(bindings.data().remote()) + ": ";
+            boolean noRoute = e.operation().equals("connect") && SocketError.of(e.errno()) == SocketError.PASSING;
+            throw noRoute
+                    ? new EvenflowException(FailureCause.UNREACHABLE, action + SocketError.describeLocal(e.errno()), e)
+                    : new EvenflowException(FailureCause.SYSTEM_ERROR, action + e.getMessage(), e);
+        }
+    }
+
+    private static EndpointBindings bindings(
+            ProtocolEntry protocol, FlowAddress address, boolean sends, boolean fitsPath) {
+        Map<String, String> socketOptions = new HashMap<>(address.options());
+        socketOptions.keySet().removeAll(protocol.clientOptions());
+        SocketTarget target = new SocketTarget(address.host(), address.port(), socketOptions);
+        if (protocol.has(Ability.MULTICAST)) {
+            return sends
+                    ? EndpointBindings.groupSender(target, protocol.scheme())
+                    : EndpointBindings.groupReceiver(target, protocol.scheme());
+        } else if (!protocol.has(Ability.HANDSHAKE)) {
+            return new EndpointBindings(sends ? SocketBinding.toward(target, false) : SocketBinding.at(target));
+        }
+        // A raw socket has its port before it is bound.
+        Stream<String> local = protocol.has(Ability.UDP) ? Stream.of("bind", "localport") : Stream.of("bind");
+        target.allowOnly(Stream.concat(local, protocol.clientOptions().stream()).toList());
+        SocketBinding binding = SocketBinding.toward(target, fitsPath);
+        if (binding.remote().getAddress().isMulticastAddress()) {
+            throw new EvenflowException(
+                    protocol.scheme() + ":// joins two hosts, and " + address.host() + " is a multicast group");
+        }
+        return new EndpointBindings(binding);
+    }
+
+    private Wire wire(
+            ProtocolEntry protocol,
+            Map<String, String> options,
+            InetSocketAddress local,
+            @Nullable InetSocketAddress remote) {
+        WireContext host =
+                new WireContext(random, HostClockReader::read, local, remote, options, LibCryptoAead::orFallback);
+        return SettingsCheck.explained(() -> protocol.factory().apply(host));
+    }
+
+    /** Listens. */
+    public Listener listen(FlowAddress address, FlowSettings settings, FlowAcceptor acceptor) {
+        ProtocolEntry protocol = (ProtocolEntry) address.protocol();
+        if (!protocol.has(Ability.HANDSHAKE)) {
+            throw new EvenflowException(
+                    protocol.scheme() + ":// has no handshake to listen for; open a receiver on it");
+        }
+        SocketTarget target = new SocketTarget(address.host(), address.port(), address.options());
+        target.allowOnly(protocol.listenOptions());
+        Map<String, String> options = PassphraseFile.resolve(address);
+        if (settings.key().isPresent()
+                || settings.encryption()
+                || !settings.latency().isZero()) {
+            SettingsCheck.requireSecretToEncrypt(protocol, SettingsCheck.check(protocol, settings), options);
+        }
+        PacingAgent agent = agents.getFirst();
+        PortListener listener;
+        try {
+            listener = new PortListener(
+                    agent,
+                    this::leastBusy,
+                    protocol,
+                    target.resolveLocal(),
+                    local -> wire(protocol, options, local, null),
+                    settings,
+                    acceptor);
+        } catch (SystemException e) {
+            String where = (address.host().isEmpty() ? "" : address.host() + " ") + "port " + address.port();
+            throw new EvenflowException(
+                    FailureCause.SYSTEM_ERROR, "cannot listen on " + where + ": " + Errno.text(e.errno()), e);
+        }
+        agent.admit(listener);
+        return listener;
+    }
+}

@@ -1,0 +1,54 @@
+package io.evenflow.engine.flow;
+
+import io.evenflow.tfrc.core.spi.HostClock;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.UUID;
+import org.agrona.concurrent.EpochNanoClock;
+import org.agrona.concurrent.SystemEpochNanoClock;
+
+/** Reads what a peer needs to know of this host's clocks. */
+final class HostClockReader {
+    private static final long ID = id();
+    private static final int READINGS = 3;
+    private static final EpochNanoClock WALL_CLOCK = new SystemEpochNanoClock();
+
+    private HostClockReader() {}
+
+    static HostClock read() {
+        return new HostClock(ID, epochOffsetNs());
+    }
+
+    /**
+     * Returns the wall clock less the monotonic one, by the quickest of a few readings, since one may be interrupted.
+     */
+    static long epochOffsetNs() {
+        long offsetNs = 0;
+        long leastNs = Long.MAX_VALUE;
+        for (int i = 0; i < READINGS; i++) {
+            long beforeNs = System.nanoTime();
+            long wallNs = WALL_CLOCK.nanoTime();
+            long tookNs = System.nanoTime() - beforeNs;
+            if (tookNs < leastNs) {
+                leastNs = tookNs;
+                offsetNs = wallNs - beforeNs - tookNs / 2;
+            }
+        }
+        return offsetNs;
+    }
+
+    /** Two processes share a monotonic clock if they are in the same boot and the same time namespace. */
+    private static long id() {
+        try {
+            Path timeNamespace = Path.of("/proc/self/ns/time");
+            String identity = Files.readString(Path.of("/proc/sys/kernel/random/boot_id"))
+                    + (Files.isSymbolicLink(timeNamespace) ? Files.readSymbolicLink(timeNamespace) : "");
+            return UUID.nameUUIDFromBytes(identity.getBytes(StandardCharsets.UTF_8))
+                    .getMostSignificantBits();
+        } catch (IOException e) {
+            return 0;
+        }
+    }
+}

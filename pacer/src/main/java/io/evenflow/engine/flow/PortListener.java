@@ -1,0 +1,317 @@
+package io.evenflow.engine.flow;
+
+import io.evenflow.EvenflowException;
+import io.evenflow.FlowAcceptor;
+import io.evenflow.Listener;
+import io.evenflow.engine.agent.PacingAgent;
+import io.evenflow.engine.agent.Task;
+import io.evenflow.engine.endpoint.Endpoint;
+import io.evenflow.engine.endpoint.EndpointBindings;
+import io.evenflow.engine.endpoint.EndpointPool;
+import io.evenflow.engine.endpoint.SocketBinding;
+import io.evenflow.engine.endpoint.SocketFactory;
+import io.evenflow.engine.endpoint.SocketTarget;
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Protocol;
+import io.evenflow.flow.Protocol.Ability;
+import io.evenflow.linux.Inbound;
+import io.evenflow.linux.Messages;
+import io.evenflow.linux.Socket;
+import io.evenflow.linux.SocketOptions;
+import io.evenflow.linux.SystemException;
+import io.evenflow.tfrc.core.math.InternetChecksum;
+import io.evenflow.tfrc.core.spi.ConnectionIdReader;
+import io.evenflow.tfrc.core.spi.ConnectionRequest;
+import io.evenflow.tfrc.core.spi.DatagramSender;
+import io.evenflow.tfrc.core.spi.Failure;
+import io.evenflow.tfrc.core.spi.HandshakeAcceptor;
+import io.evenflow.tfrc.core.spi.Wire;
+import io.evenflow.tfrc.core.stats.Measurements;
+import java.net.Inet6Address;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CountDownLatch;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.agrona.DirectBuffer;
+import org.agrona.collections.Long2ObjectHashMap;
+import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A listening port. Each accepted flow gets a connected socket on the same port, and with it its own buffer, offloads,
+ * drop count and source address. So a UDP listener sees handshakes alone, while a raw one sees a copy of everything.
+ *
+ * <p>It runs on one pacing thread, and a flow may run on another. That thread takes this object's lock to deal with its
+ * peer's change of address.
+ */
+final class PortListener extends Task implements Listener {
+    private static final int BUFFER_BYTES = 4 << 20;
+    private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(5);
+
+    /** A refused peer tries again, and anyone can send a HELLO, so refusals are reported no more often than this. */
+    private static final long NOTICE_INTERVAL_NS = 5_000_000_000L;
+
+    private final PacingAgent agent;
+    private final Supplier<PacingAgent> leastBusy;
+    private final List<Socket> sockets = new ArrayList<>();
+    private final Protocol protocol;
+    private final FlowSettings listenerSettings;
+    private final InetSocketAddress address;
+    private final FlowAcceptor acceptor;
+    private final HandshakeAcceptor handshakes;
+    private final @Nullable ConnectionIdReader ids;
+    private final boolean fitsPath;
+    private final EndpointPool<List<InetSocketAddress>> sharedSockets = new EndpointPool<>();
+
+    /** The accepted flows that have connection IDs, bounded by the engine's flows. */
+    private final Long2ObjectHashMap<AbstractFlow> flows = new Long2ObjectHashMap<>();
+
+    private final DatagramSender replies = new Replies();
+    private final Messages reply = new Messages(1);
+    private final Measurements measurements = new Measurements();
+    private final CountDownLatch closed = new CountDownLatch(1);
+    private volatile boolean closing;
+    private boolean stopped;
+    private long nextNoticeNs = Long.MIN_VALUE;
+    private @Nullable Inbound current;
+    private @Nullable Socket currentSocket;
+
+    /** Binds the port, with a second socket for IPv4 where a raw IPv6 one cannot serve every address. */
+    PortListener(
+            PacingAgent agent,
+            Supplier<PacingAgent> leastBusy,
+            Protocol protocol,
+            InetSocketAddress wanted,
+            Function<InetSocketAddress, Wire> wire,
+            FlowSettings settings,
+            FlowAcceptor acceptor) {
+        this.agent = agent;
+        this.leastBusy = leastBusy;
+        this.protocol = protocol;
+        this.listenerSettings = settings;
+        this.acceptor = acceptor;
+        boolean ipv6 = wanted.getAddress() instanceof Inet6Address;
+        try {
+            Socket first = SocketFactory.of(protocol, wanted.getPort()).open(ipv6);
+            bind(first, wanted);
+            if (first.isRaw() && ipv6 && wanted.getAddress().isAnyLocalAddress()) {
+                bind(first.sibling(false), new InetSocketAddress(InetAddress.ofLiteral("0.0.0.0"), 0));
+            }
+            address = first.localAddress();
+            Wire listening = wire.apply(address);
+            ids = listening.connectionIds();
+            fitsPath = SocketBinding.fitsPath(protocol, listening);
+            handshakes = SettingsCheck.explained(() -> listening.listen(replies, measurements, settings));
+        } catch (RuntimeException e) {
+            discard();
+            throw e;
+        }
+    }
+
+    private void bind(Socket socket, InetSocketAddress local) {
+        sockets.add(socket);
+        SocketOptions.reportDestination(socket);
+        if (SocketFactory.alwaysReadsEcn(protocol)) {
+            SocketOptions.reportTrafficClass(socket);
+        }
+        SocketOptions.requestReceiveBuffer(socket, BUFFER_BYTES);
+        socket.bind(local);
+        socket.listen();
+    }
+
+    /** Sends to the source of the datagram being handled. */
+    private final class Replies implements DatagramSender {
+        private final boolean canShare = SocketSharing.hostHasBuffers();
+
+        @Override
+        public void send(DirectBuffer buffer, int offset, int length) {
+            // A reply that cannot be sent is lost like any other, and the peer asks again.
+            Objects.requireNonNull(current).reply(Objects.requireNonNull(currentSocket), reply, buffer, offset, length);
+        }
+
+        @Override
+        public boolean isShared() {
+            return canShare;
+        }
+    }
+
+    @Override
+    protected void start(long nowNs) {
+        for (Socket socket : sockets) {
+            agent.transport()
+                    .receive()
+                    .add(
+                            socket,
+                            (inbound, receivedNs) -> answer(
+                                    socket, inbound, inbound.buffer(), inbound.offset(), inbound.length(), receivedNs));
+        }
+    }
+
+    /**
+     * Takes a datagram that no flow's socket has claimed.
+     *
+     * @param origin gives its addresses, as they appear on the listening socket
+     */
+    private synchronized void answer(
+            Socket socket, Inbound origin, DirectBuffer buffer, int offset, int length, long nowNs) {
+        if (stopped) {
+            return;
+        }
+        AbstractFlow known = ids == null ? null : flows.get(ids.read(buffer, offset, length));
+        if (known == null) {
+            handshake(socket, origin, buffer, offset, length, nowNs);
+        } else if (known.agent.equals(agent)) {
+            onOtherAddress(known, socket, origin, buffer, offset, length);
+        } else {
+            Inbound copy = origin.copyOfAddresses();
+            byte[] datagram = new byte[length];
+            buffer.getBytes(offset, datagram);
+            known.handOver(() -> onOtherAddress(known, socket, copy, new UnsafeBuffer(datagram), 0, length));
+        }
+    }
+
+    /**
+     * A flow's own socket takes all that comes from its peer's address, so what arrives here may mean that the peer has
+     * moved. It runs on the flow's thread.
+     */
+    private synchronized void onOtherAddress(
+            AbstractFlow flow, Socket socket, Inbound origin, DirectBuffer buffer, int offset, int length) {
+        current = origin;
+        currentSocket = socket;
+
+        if (stopped
+                || !flow.connection()
+                        .onOtherAddress(
+                                buffer, offset, length, origin.sourceBytes(), replies, flow.agent.readClock())) {
+            return;
+        }
+        try {
+            flow.moveSoon(open(
+                    socket, origin, flow.settings(), flow instanceof SendFlow, flow.endpoint.isShared(), flow.agent));
+        } catch (SystemException | EvenflowException e) {
+            agent.log().notice("cannot follow a peer to " + SocketTarget.show(origin.source()) + ": " + e.getMessage());
+        }
+    }
+
+    /**
+     * Returns an endpoint toward a datagram's source. A shared one is on the listener's thread, which takes its strays.
+     */
+    private Endpoint open(
+            Socket socket, Inbound origin, FlowSettings settings, boolean sends, boolean shared, PacingAgent thread) {
+        InetSocketAddress called = new InetSocketAddress(origin.destination(), address.getPort());
+        EndpointBindings bindings = new EndpointBindings(SocketBinding.accepted(called, origin.source(), fitsPath));
+        Inbound addresses = origin.copyOfAddresses();
+        if (!shared || ids == null) {
+            Endpoint own = new Endpoint(protocol, socket::sibling, bindings, settings, sends, thread);
+            if (!protocol.has(Ability.FEEDBACK)) {
+                // iperf3 never repeats its request for a stream, so none may be lost.
+                own.passOnEarlyDatagrams((early, nowNs) -> answer(
+                        socket,
+                        addresses.copyWithSourceOf(early),
+                        early.buffer(),
+                        early.offset(),
+                        early.length(),
+                        nowNs));
+            }
+            return own;
+        }
+        Endpoint endpoint = sharedSockets.acquire(
+                List.of(called, origin.source()),
+                () -> new Endpoint(protocol, socket::sibling, bindings, settings, sends, agent),
+                ids,
+                (buffer, offset, length, nowNs) -> answer(socket, addresses, buffer, offset, length, nowNs));
+        if (endpoint.sends() != sends || !SocketSharing.hasPlainTrafficClass(settings)) {
+            endpoint.release();
+            throw new EvenflowException("flows that share a socket must have one direction, and no DSCP or ECN");
+        }
+        return endpoint;
+    }
+
+    private void handshake(Socket socket, Inbound origin, DirectBuffer buffer, int offset, int length, long nowNs) {
+        current = origin;
+        currentSocket = socket;
+        int addressSum =
+                socket.isRaw() ? InternetChecksum.fold(sum(origin.sourceHost()) + sum(origin.destinationHost())) : 0;
+        ConnectionRequest request =
+                handshakes.onDatagram(buffer, offset, length, origin.sourceBytes(), origin.ecn(), addressSum, nowNs);
+        String refusal = handshakes.takeRefusal();
+        if (refusal != null && nowNs >= nextNoticeNs) {
+            nextNoticeNs = nowNs + NOTICE_INTERVAL_NS;
+            agent.log().notice("refused " + SocketTarget.show(origin.source()) + ": " + refusal);
+        }
+        if (request != null) {
+            IncomingRequest.EndpointOpener opener =
+                    (granted, sends) -> open(socket, origin, granted, sends, request.sharesSocket(), threadForFlow());
+            AbstractFlow flow = new IncomingRequest(
+                            agent.log(), request, protocol, listenerSettings, origin.source(), opener)
+                    .askAcceptor(acceptor);
+            long id = flow == null ? 0 : flow.connection().connectionId();
+            if (flow != null && id != 0) {
+                flows.put(id, flow);
+                flow.onClose(() -> forget(id, flow));
+            }
+        }
+    }
+
+    /** Without connection IDs, a protocol's acceptor keeps its own table of flows, which belongs to one thread. */
+    private PacingAgent threadForFlow() {
+        return ids == null ? agent : leastBusy.get();
+    }
+
+    private synchronized void forget(long id, AbstractFlow flow) {
+        flows.remove(id, flow);
+    }
+
+    private static long sum(DirectBuffer host) {
+        return InternetChecksum.sum(host, 0, host.capacity());
+    }
+
+    @Override
+    protected void run(long nowNs) {
+        if (closing) {
+            stop();
+        }
+    }
+
+    @Override
+    protected void abort(Failure reason, long nowNs) {
+        stop();
+    }
+
+    private synchronized void stop() {
+        stopped = true;
+        sockets.forEach(agent.transport().receive()::remove);
+        discard();
+        agent.retire(this);
+        closed.countDown();
+    }
+
+    @Override
+    protected void discard() {
+        sockets.forEach(Socket::close);
+        reply.close();
+    }
+
+    @Override
+    public InetSocketAddress localAddress() {
+        return address;
+    }
+
+    @Override
+    public long datagramsIgnored() {
+        return measurements.get(Counter.DATAGRAMS_IGNORED);
+    }
+
+    @Override
+    public void close() {
+        closing = true;
+        agent.requestRun(this);
+        agent.awaitQuietly(closed, CLOSE_TIMEOUT);
+    }
+}

@@ -1,0 +1,90 @@
+package io.evenflow.engine.flow;
+
+import io.evenflow.engine.endpoint.Endpoint;
+import io.evenflow.flow.PayloadHandler;
+import io.evenflow.linux.Inbound;
+import io.evenflow.tfrc.core.receive.ReceivePipeline;
+import io.evenflow.tfrc.core.spi.Connection;
+import io.evenflow.tfrc.core.spi.ReceivingConnection;
+import org.jspecify.annotations.Nullable;
+
+/** The end that receives. */
+final class ReceiveFlow extends AbstractFlow {
+
+    private final ReceivingConnection connection;
+
+    /** Null unless the kernel times the arrivals. */
+    private final @Nullable ArrivalClock clock;
+
+    private final @Nullable ReceivePipeline pipeline;
+    private boolean spacingSettled;
+
+    ReceiveFlow(FlowParts parts, PayloadHandler handler) {
+        super(parts);
+        connection = parts.connections().openReceiver(parts.settings(), context(), handler, System.nanoTime());
+        pipeline = endpoint.isShared() ? null : connection.pipeline();
+        clock = pipeline == null ? null : new ArrivalClock(HostClockReader::epochOffsetNs);
+        if (pipeline != null) {
+            endpoint.reportArrivalTimes();
+        }
+    }
+
+    @Override
+    void moveTo(Endpoint next) {
+        if (pipeline != null) {
+            next.reportArrivalTimes();
+        }
+        super.moveTo(next);
+    }
+
+    @Override
+    void onArrival(Inbound inbound, long nowNs) {
+        if (pipeline == null || clock == null) {
+            return;
+        }
+        if (!spacingSettled) {
+            spacingSettled = connection.state() != Connection.State.CONNECTING;
+            pipeline.measureSpacing(connection.settings());
+        }
+        long kernelTimeNs = inbound.kernelTimeNs();
+        long nicTimeNs = inbound.nicTimeNs();
+        if (kernelTimeNs == 0) {
+            // The kernel starts to stamp packets a moment after the first socket asks.
+            pipeline.clearArrivalTime();
+        } else {
+            pipeline.setArrivalTime(clock.arrivalNs(kernelTimeNs, nicTimeNs, nowNs), nicTimeNs != 0);
+        }
+    }
+
+    @Override
+    public Connection connection() {
+        return connection;
+    }
+
+    @Override
+    public void onSocketDrops(long atMost) {
+        connection.onSocketDrops(atMost);
+    }
+
+    @Override
+    public void onSocketRoom(long bytes) {
+        connection.onSocketRoom(bytes);
+    }
+
+    @Override
+    void work(long nowNs) {
+        agent.setDeadlines(this, Connection.NEVER, connectionDeadlineNs());
+    }
+
+    @Override
+    boolean shouldClose(long nowNs) {
+        if (isFinishing()) {
+            // No later datagram may come to tell of the last drops.
+            endpoint.readDrops(this);
+        }
+        return isFinishing();
+    }
+
+    @Override
+    void release() {}
+}

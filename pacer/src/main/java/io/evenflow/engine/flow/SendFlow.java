@@ -1,0 +1,156 @@
+package io.evenflow.engine.flow;
+
+import io.evenflow.EvenflowException;
+import io.evenflow.engine.agent.SpinPolicy;
+import io.evenflow.engine.endpoint.Endpoint;
+import io.evenflow.engine.endpoint.SocketSink;
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FailureCause;
+import io.evenflow.linux.Inbound;
+import io.evenflow.tfrc.cc.Controllers;
+import io.evenflow.tfrc.core.send.PayloadReader;
+import io.evenflow.tfrc.core.send.RateControl;
+import io.evenflow.tfrc.core.send.SendLoop;
+import io.evenflow.tfrc.core.spi.Connection;
+import io.evenflow.tfrc.core.spi.Failure;
+import io.evenflow.tfrc.core.spi.MulticastSender;
+import io.evenflow.tfrc.core.spi.SendingConnection;
+import io.evenflow.tfrc.stream.LiveReader;
+import java.net.InetSocketAddress;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** The end that sends: it runs the send loop while its connection is open. */
+abstract class SendFlow extends AbstractFlow {
+
+    /** A flow on a shared socket may send this small a part of its gap late, ... */
+    private static final int TICKS_PER_GAP = 32;
+
+    /** ... and never more than a quarter of a millisecond. */
+    private static final long MAX_TICK_NS = 1 << 18;
+
+    private final SpinPolicy spinPolicy = new SpinPolicy();
+    private final RateControl control;
+    private final SendingConnection connection;
+    private final @Nullable LimitingReceiver limiter;
+    private @Nullable SocketSink sink;
+    private long tickNs = 1;
+
+    @Nullable
+    SendLoop loop;
+
+    SendFlow(FlowParts parts) {
+        super(parts);
+        control = new RateControl(agent.control(), Controllers::open, local, () -> agent.requestRun(this));
+        connection = parts.connections().openSender(parts.settings(), context(), control, System.nanoTime());
+        if (connection.settings().encryption() && agent.transport().send().holdsBuffers()) {
+            // A packet that the kernel refuses is made plain again, in memory that the kernel might still send from.
+            throw new EvenflowException("an encrypted flow cannot use zero-copy sends; turn one of the two off");
+        }
+        limiter = connection instanceof MulticastSender multicast ? new LimitingReceiver(multicast) : null;
+    }
+
+    abstract PayloadReader source();
+
+    @Override
+    public final SendingConnection connection() {
+        return connection;
+    }
+
+    @Override
+    void moveTo(Endpoint next) {
+        // The connection notices a new address of its peer by itself.
+        if (!next.hasLocalHostOf(endpoint)) {
+            connection.onNewPath(agent.nowNs());
+        }
+        super.moveTo(next);
+        if (sink != null) {
+            sink.moveTo(next);
+        }
+    }
+
+    @Override
+    public void onReport(Inbound inbound, long nowNs) {
+        super.onReport(inbound, nowNs);
+        if (limiter != null) {
+            limiter.onReport(inbound);
+        }
+        // The rate may have changed.
+        agent.advanceTimer(this, 0);
+    }
+
+    @Override
+    public Optional<InetSocketAddress> limitingReceiver() {
+        return limiter == null ? Optional.empty() : limiter.address();
+    }
+
+    @Override
+    Failure explainFailedHandshake(Failure reason) {
+        return endpoint.obstacle()
+                .map(obstacle -> new Failure(FailureCause.UNREACHABLE, obstacle))
+                .orElse(reason);
+    }
+
+    /** Returns whether the source has ended, or the flow has reached its duration or its packet limit. */
+    final boolean isDone() {
+        return loop != null && loop.isDone();
+    }
+
+    @Override
+    boolean shouldClose(long nowNs) {
+        return isFinishing() || isDone();
+    }
+
+    @Override
+    void work(long nowNs) {
+
+        if (connection.state() != Connection.State.OPEN) {
+            agent.setDeadlines(this, Connection.NEVER, connectionDeadlineNs());
+            return;
+        }
+        if (loop == null) {
+            sink = new SocketSink(connection.settings(), endpoint, agent);
+            loop = new SendLoop(connection, control, source(), LiveReader::new, sink, local);
+            tickNs = Long.highestOneBit(
+                    Math.clamp(SocketSharing.gapNs(connection.settings()) / TICKS_PER_GAP, 1, MAX_TICK_NS));
+        }
+        if (limiter != null) {
+            limiter.forgetIfReplaced();
+        }
+        boolean spins = needsExactTimes() || spinPolicy.isWorthSpinning(local.get(Counter.PACKETS_SENT), agent.nowNs());
+        loop.setSleeps(!spins);
+        loop.run(agent.nowNs(), agent.granularityNs());
+        long sendNs = loop.sendDueNs();
+        long timerNs = Math.min(loop.timerDueNs(), connectionDeadlineNs());
+        if (endpoint.isShared()) {
+            agent.setDeadlines(this, Connection.NEVER, Math.min(onTick(sendNs, tickNs), timerNs));
+        } else if (spins) {
+            agent.setDeadlines(this, sendNs, timerNs);
+        } else {
+            agent.setDeadlines(this, Connection.NEVER, Math.min(sendNs, timerNs));
+        }
+    }
+
+    /** Returns whether the thread spins to each send time, however slow the flow is. */
+    boolean needsExactTimes() {
+        return agent.alwaysSpins();
+    }
+
+    @Override
+    protected void beforeSend(long nowNs) {
+        if (sink != null) {
+            sink.readHostQueue();
+        }
+    }
+
+    @Override
+    void release() {
+        if (loop != null) {
+            loop.close();
+        }
+        if (sink != null) {
+            sink.close();
+        }
+        control.close();
+    }
+}

@@ -1,0 +1,129 @@
+package io.evenflow.engine.io;
+
+import static java.nio.ByteOrder.BIG_ENDIAN;
+
+import io.evenflow.linux.Socket;
+import io.evenflow.linux.SocketOptions;
+import io.evenflow.tfrc.core.math.InternetChecksum;
+import java.net.Inet6Address;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.nio.ByteBuffer;
+import org.agrona.DirectBuffer;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/** Puts one socket's datagrams in Ethernet frames, with the IP and UDP headers that the kernel would have written. */
+final class FrameWriter {
+    static final int ETHERNET_BYTES = 14;
+
+    /** Without its check sequence. A zero-copy driver may not pad a shorter one. */
+    private static final int MIN_FRAME_BYTES = 60;
+
+    private static final int IP = ETHERNET_BYTES;
+    private static final int IPV4_BYTES = 20;
+    private static final int IPV6_BYTES = 40;
+    private static final int UDP_BYTES = 8;
+    private static final int UDP = 17;
+    private static final int DCCP = 33;
+    private static final int DONT_FRAGMENT = 0x4000;
+
+    private final UnsafeBuffer headers;
+    private final boolean ipv6;
+    private final boolean udp;
+    private final int transport;
+
+    /** The sum of all that the UDP checksum covers, but for the lengths and the payload. */
+    private final int fixedSum;
+
+    // What the headers now say.
+    private int length = -1;
+    private int trafficClass;
+
+    /** Makes one for a connected socket. The Ethernet addresses are in the low 48 bits. */
+    FrameWriter(Socket socket, long sourceMac, long nextHopMac) {
+        InetSocketAddress from = socket.localAddress();
+        InetSocketAddress to = socket.remoteAddress();
+        ipv6 = to.getAddress() instanceof Inet6Address;
+        udp = !socket.isRaw();
+        transport = IP + (ipv6 ? IPV6_BYTES : IPV4_BYTES);
+        byte protocol = (byte) (udp ? UDP : DCCP);
+        byte hops = (byte) SocketOptions.hopLimit(socket);
+        ByteBuffer out = ByteBuffer.allocate(transport + (udp ? UDP_BYTES : 0));
+        out.putLong(nextHopMac << 16 | sourceMac >>> 32).putInt((int) sourceMac);
+        if (ipv6) {
+            out.putShort((short) 0x86DD)
+                    .putInt(0)
+                    .putShort((short) 0)
+                    .put(protocol)
+                    .put(hops);
+        } else {
+            // RFC 6864 §4.1: a datagram that cannot be fragmented needs no identification.
+            out.putShort((short) 0x0800)
+                    .putInt(0)
+                    .putInt(DONT_FRAGMENT)
+                    .put(hops)
+                    .put(protocol)
+                    .putShort((short) 0);
+        }
+        out.put(from.getAddress().getAddress()).put(to.getAddress().getAddress());
+        if (udp) {
+            out.putShort((short) from.getPort()).putShort((short) to.getPort());
+        }
+        headers = new UnsafeBuffer(out.array());
+        fixedSum = InternetChecksum.sum(from.getAddress(), to.getAddress()) + UDP + from.getPort() + to.getPort();
+    }
+
+    /** Returns a group's Ethernet address (RFC 1112 §6.4, RFC 2464 §7). */
+    static long multicastMac(InetAddress group) {
+        byte[] address = group.getAddress();
+        long low = Integer.toUnsignedLong(ByteBuffer.wrap(address).getInt(address.length - Integer.BYTES));
+        return group instanceof Inet6Address ? 0x3333_0000_0000L | low : 0x0100_5E00_0000L | (low & 0x7F_FFFF);
+    }
+
+    /** Returns the bytes before the payload. */
+    int headerBytes() {
+        return headers.capacity();
+    }
+
+    /** Writes a frame, and returns its length. */
+    int write(UnsafeBuffer frames, int at, DirectBuffer payload, int payloadClass) {
+        int payloadLength = payload.capacity();
+        if (payloadLength != length || payloadClass != trafficClass) {
+            describe(payloadLength, payloadClass);
+        }
+        int start = at + headers.capacity();
+        frames.putBytes(at, headers, 0, headers.capacity());
+        frames.putBytes(start, payload, 0, payloadLength);
+        if (udp) {
+            // The length is in both the pseudo-header and the header. RFC 768 sends a checksum of zero as all ones.
+            long sum = fixedSum + 2L * (UDP_BYTES + payloadLength) + InternetChecksum.sum(payload, 0, payloadLength);
+            int checksum = InternetChecksum.complement(sum);
+            frames.putShort(start - Short.BYTES, (short) (checksum == 0 ? 0xFFFF : checksum), BIG_ENDIAN);
+        }
+        int padding = MIN_FRAME_BYTES - headers.capacity() - payloadLength;
+        if (padding > 0) {
+            frames.setMemory(start + payloadLength, padding, (byte) 0);
+        }
+        return Math.max(headers.capacity() + payloadLength, MIN_FRAME_BYTES);
+    }
+
+    private void describe(int payloadLength, int payloadClass) {
+        length = payloadLength;
+        trafficClass = payloadClass;
+        int transportLength = headers.capacity() - transport + payloadLength;
+        if (ipv6) {
+            headers.putInt(IP, 6 << 28 | payloadClass << 20, BIG_ENDIAN);
+            headers.putShort(IP + 4, (short) transportLength, BIG_ENDIAN);
+        } else {
+            headers.putInt(IP, 0x45 << 24 | payloadClass << 16 | (IPV4_BYTES + transportLength), BIG_ENDIAN);
+            headers.putShort(IP + 10, (short) 0);
+            headers.putShort(
+                    IP + 10,
+                    (short) InternetChecksum.complement(InternetChecksum.sum(headers, IP, IPV4_BYTES)),
+                    BIG_ENDIAN);
+        }
+        if (udp) {
+            headers.putShort(transport + 4, (short) transportLength, BIG_ENDIAN);
+        }
+    }
+}

@@ -1,0 +1,181 @@
+package io.evenflow.engine.io;
+
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.linux.Errno;
+import io.evenflow.linux.Messages;
+import io.evenflow.linux.Socket;
+import io.evenflow.linux.SocketOptions;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+
+/** Sends one socket's batches: it groups the datagrams for GSO, and gives GSO up if the route refuses it. */
+public final class GsoSender implements AutoCloseable {
+    private static final int MAX_GSO_BYTES = 65_507;
+    /** UDP_MAX_SEGMENTS, in recent kernels and in older ones. Only a refused send tells which this is. */
+    private static final int MAX_SEGMENTS = 128;
+
+    private static final int OLD_MAX_SEGMENTS = 64;
+
+    /** The kernel charges a datagram at most twice its length and this much. */
+    private static final int MAX_OVERHEAD_BYTES = 2048;
+    /** Room left for control packets, which share the socket. */
+    private static final int CONTROL_RESERVE_BYTES = 64 * 1024;
+
+    private static final int MIN_ASSURED = 8;
+
+    /** So many in a row, since one may be an ICMP error about an earlier packet, or a route that has just come back. */
+    private static final int MAX_GSO_FAILURES = 3;
+
+    /** What the senders of one thread share. */
+    public static final class Shared implements AutoCloseable {
+        private final Messages messages = new Messages(SendPath.MAX_MESSAGES);
+        private final int[] datagramsBefore = new int[SendPath.MAX_MESSAGES + 1];
+        private final NativeBatch scratch = new NativeBatch(FlowSettings.MAX_DATAGRAM_LENGTH, false, false);
+        private final SendPath path;
+        private final Consumer<String> notices;
+
+        /** Makes one over a path, which it does not own. */
+        public Shared(SendPath path, Consumer<String> notices) {
+            this.path = path;
+            this.notices = notices;
+        }
+
+        /** Returns a batch for any flow that empties it within its turn. */
+        public NativeBatch scratch() {
+            return scratch;
+        }
+
+        @Override
+        public void close() {
+            messages.close();
+            scratch.close();
+        }
+    }
+
+    private final Socket socket;
+    private final Shared shared;
+    private final BooleanSupplier zeroCopy;
+    private volatile int maxSegments;
+    private int gsoFailures;
+    /** The least that is free in the send buffer: what was free when last asked, less all that was sent since. */
+    private long room;
+
+    /** Makes one for a connected socket, which it does not own. */
+    public GsoSender(Socket socket, boolean gso, Shared shared) {
+        this.socket = socket;
+        this.shared = shared;
+        shared.path.add(socket);
+        zeroCopy = shared.path.zeroCopy(socket);
+        maxSegments = gso && shared.path.segments() && SocketOptions.supportsGso(socket) ? MAX_SEGMENTS : 1;
+    }
+
+    /** Returns whether the kernel sends without copying. Any thread may ask. */
+    public boolean zeroCopy() {
+        return zeroCopy.getAsBoolean();
+    }
+
+    /** Returns whether GSO is in use. Any thread may ask. */
+    public boolean gso() {
+        return maxSegments > 1;
+    }
+
+    /** Makes a batch that suits the path: a small one, or a large one that saves system calls and costs 2 MiB. */
+    public NativeBatch newBatch(int datagramLength, boolean large) {
+        return new NativeBatch(datagramLength, large, shared.path.holdsBuffers());
+    }
+
+    /** Returns whether an empty batch may be filled, which it may not while the kernel holds its next slab. */
+    public boolean mayFill(NativeBatch batch) {
+        if (batch.refCount().isHeld()) {
+            shared.path.reclaim();
+        }
+        return !batch.refCount().isHeld();
+    }
+
+    /** Returns the most datagrams of a length that one call can send, in whole GSO buffers, up to a limit. */
+    public int capacity(int datagramLength, int limit) {
+        int segments = Math.min(limit, segmentsOf(datagramLength));
+        return segments * Math.min(SendPath.MAX_MESSAGES, limit / segments);
+    }
+
+    /** Returns the most datagrams of a length that leave as one buffer. */
+    public int segmentsOf(int length) {
+        return length == 0 ? 1 : Math.clamp(MAX_GSO_BYTES / length, 1, maxSegments);
+    }
+
+    /**
+     * Sends the first datagrams of a batch, in order, and leaves the batch unchanged.
+     *
+     * @return how many left, which may be fewer than asked, or a negative errno if none did
+     */
+    public int send(NativeBatch batch, int count) {
+        int messages = group(batch, count);
+        int sent = shared.path.send(socket, shared.messages, messages, isAssured(batch, messages), batch.refCount());
+        if (sent >= 0) {
+            gsoFailures = shared.datagramsBefore[1] > 1 ? 0 : gsoFailures;
+            return shared.datagramsBefore[sent];
+        }
+        int segments = shared.datagramsBefore[1];
+        if (segments == 1 || (sent != -Errno.EIO && sent != -Errno.EINVAL && sent != -Errno.EMSGSIZE)) {
+            return sent;
+        }
+        // A blackhole route and a lower MTU give the same errors. GSO is at fault only if a single datagram then
+        // leaves.
+        int single = send(batch, 1);
+        if (single > 0 && ++gsoFailures >= MAX_GSO_FAILURES) {
+            gsoFailures = 0;
+            maxSegments = segments > OLD_MAX_SEGMENTS ? OLD_MAX_SEGMENTS : 1;
+            if (maxSegments == 1) {
+                shared.notices.accept("a GSO send failed (" + Errno.text(-sent) + "); going on without GSO");
+            }
+        }
+        return single;
+    }
+
+    /** Returns whether these are many single datagrams, for which the socket surely has room. */
+    private boolean isAssured(NativeBatch batch, int messages) {
+        int datagrams = shared.datagramsBefore[messages];
+        long charge = 2L * (batch.offset(datagrams) - batch.offset(0)) + (long) datagrams * MAX_OVERHEAD_BYTES;
+        // A path that cannot segment is one that passes the socket's buffer by.
+        boolean worthwhile = messages >= MIN_ASSURED && messages == datagrams && shared.path.segments();
+        if (worthwhile && room < charge) {
+            room = (long) SocketOptions.sendRoom(socket) - CONTROL_RESERVE_BYTES;
+        }
+        room -= charge;
+        return worthwhile && room >= 0;
+    }
+
+    /**
+     * Makes a message of each run of datagrams of one length and traffic class, which may end with a shorter one, and
+     * returns how many.
+     */
+    private int group(NativeBatch batch, int count) {
+        int messages = 0;
+        int start = 0;
+        while (start < count && messages < SendPath.MAX_MESSAGES) {
+            int length = batch.length(start);
+            int limit = batch.endOfTrafficClass(start, Math.min(count, start + segmentsOf(length)));
+            int end = batch.endOfRun(start, limit);
+            if (end < limit && batch.length(end) < length && batch.length(end) > 0) {
+                end++;
+            }
+            int offset = batch.offset(start);
+            shared.messages.setOutgoing(
+                    messages,
+                    batch.buffer().addressOffset() + offset,
+                    batch.offset(end) - offset,
+                    end - start > 1 ? length : 0);
+            if (batch.hasTrafficClasses()) {
+                shared.messages.setTrafficClass(messages, socket.ipv6(), batch.trafficClass(start));
+            }
+            shared.datagramsBefore[++messages] = end;
+            start = end;
+        }
+        return messages;
+    }
+
+    @Override
+    public void close() {
+        shared.path.remove(socket);
+    }
+}

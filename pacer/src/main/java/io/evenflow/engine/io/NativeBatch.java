@@ -1,0 +1,63 @@
+package io.evenflow.engine.io;
+
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.linux.Memory;
+import io.evenflow.tfrc.core.send.Batch;
+import java.util.stream.Stream;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/** A batch in native memory. Only the pages used become resident. */
+public final class NativeBatch extends Batch implements AutoCloseable {
+    /** The bytes that a small batch holds, besides its last datagram. */
+    public static final int SMALL_BYTES = 64 * 1024;
+    /** The datagrams that a small batch holds. */
+    public static final int SMALL_DATAGRAMS = 64;
+
+    private static final int LARGE_BYTES = 2 * 1024 * 1024;
+    private static final int LARGE_DATAGRAMS = 4096;
+    private static final int ZERO_COPY_BYTES = 256 * 1024;
+
+    /** How many batches a zero-copy flow may have in the kernel's hands. */
+    private static final int ZERO_COPY_SLABS = 64;
+
+    private final ZeroCopyRefCount[] refCounts;
+
+    /**
+     * Makes room for datagrams of up to the given length.
+     *
+     * @param large whether to hold 4,096 datagrams within a huge page of 2 MiB, rather than 64 within 64 KiB
+     * @param zeroCopy whether the kernel keeps the bytes after a send, so that each filling needs a slab of its own
+     */
+    NativeBatch(int datagramLength, boolean large, boolean zeroCopy) {
+        this(datagramLength, large, zeroCopy ? ZERO_COPY_SLABS : 1, zeroCopy ? ZERO_COPY_BYTES : LARGE_BYTES);
+    }
+
+    private NativeBatch(int datagramLength, boolean large, int slabs, int largeSlabBytes) {
+        this(
+                large ? Memory.mapHuge(slabs * largeSlabBytes) : Memory.map(slabs * (SMALL_BYTES + datagramLength)),
+                slabs,
+                large ? LARGE_DATAGRAMS : SMALL_DATAGRAMS,
+                datagramLength);
+    }
+
+    private NativeBatch(UnsafeBuffer memory, int slabs, int datagrams, int datagramLength) {
+        super(memory, slabs, datagrams, datagramLength);
+        refCounts = Stream.generate(ZeroCopyRefCount::new).limit(slabs).toArray(ZeroCopyRefCount[]::new);
+    }
+
+    /** Makes one that holds two small batches of any datagrams. */
+    public static NativeBatch forSeveralFlows() {
+        int longest = FlowSettings.MAX_DATAGRAM_LENGTH;
+        return new NativeBatch(Memory.map(2 * (SMALL_BYTES + longest)), 1, 2 * SMALL_DATAGRAMS, longest);
+    }
+
+    /** Returns the count of the kernel's references to the slab in use. */
+    ZeroCopyRefCount refCount() {
+        return refCounts[slab()];
+    }
+
+    @Override
+    public void close() {
+        Memory.unmap(buffer());
+    }
+}

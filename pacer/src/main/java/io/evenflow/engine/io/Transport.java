@@ -1,0 +1,91 @@
+package io.evenflow.engine.io;
+
+import io.evenflow.EngineSettings;
+import io.evenflow.EvenflowException;
+import io.evenflow.IoMode;
+import io.evenflow.Threading;
+import io.evenflow.flow.FailureCause;
+import io.evenflow.linux.Errno;
+import io.evenflow.linux.ErrorQueue;
+import io.evenflow.linux.EventFd;
+import io.evenflow.linux.Ring;
+import io.evenflow.linux.SystemException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The pair of paths that an engine uses.
+ *
+ * @param io the way that data is sent; never {@link IoMode#AUTO}
+ * @param receiveIo the way that everything is received
+ */
+public record Transport(IoMode io, IoMode receiveIo, SendPath send, ReceivePath receive, ErrorQueue errors)
+        implements AutoCloseable {
+    private Transport(IoMode io, IoMode receiveIo, SendPath send, ReceivePath receive) {
+        this(io, receiveIo, send, receive, new ErrorQueue());
+    }
+
+    /**
+     * Opens the paths asked for, on the thread that will use them. For AUTO it falls back, and gives notice of why.
+     *
+     * @param wakeUp a descriptor that ends {@link ReceivePath#await}
+     */
+    public static Transport open(EngineSettings settings, EventFd wakeUp) {
+        boolean needsUring = settings.zeroCopy() || settings.sqPoll();
+        if (needsUring && (settings.io() == IoMode.SENDMMSG || settings.io() == IoMode.AF_XDP)) {
+            throw new EvenflowException("zero-copy sends and SQPOLL need io_uring, not " + settings.io()
+                    + (settings.io() == IoMode.AF_XDP ? ", which chooses zero-copy by itself" : ""));
+        }
+        // AF_XDP only sends, so it receives by the best of the other paths.
+        SendPath xdp = settings.io() == IoMode.AF_XDP ? new XdpSendPath() : null;
+        if (settings.io() != IoMode.SENDMMSG) {
+            try {
+                return uring(settings, xdp, wakeUp);
+            } catch (SystemException | LinkageError e) {
+                String problem = "io_uring is not available: " + cause(e);
+                if (settings.io() == IoMode.IO_URING || needsUring) {
+                    throw new EvenflowException(FailureCause.SYSTEM_ERROR, problem, e);
+                }
+                settings.noticeHandler().accept(problem + "; using sendmmsg");
+            }
+        }
+        return xdp == null
+                ? new Transport(IoMode.SENDMMSG, IoMode.SENDMMSG, new MmsgSendPath(), new MmsgReceivePath(wakeUp))
+                : new Transport(IoMode.AF_XDP, IoMode.SENDMMSG, xdp, new MmsgReceivePath(wakeUp));
+    }
+
+    private static Transport uring(EngineSettings settings, @Nullable SendPath xdp, EventFd wakeUp) {
+        Ring.Mode mode = settings.threading() == Threading.CALLER ? Ring.Mode.ANY_THREAD : Ring.Mode.ONE_THREAD;
+        if (xdp != null) {
+            return new Transport(IoMode.AF_XDP, IoMode.IO_URING, xdp, new UringReceivePath(mode, wakeUp));
+        }
+        SendPath send = new UringSendPath(settings.sqPoll() ? Ring.Mode.KERNEL_THREAD : mode, settings.zeroCopy());
+        try {
+            return new Transport(IoMode.IO_URING, IoMode.IO_URING, send, new UringReceivePath(mode, wakeUp));
+        } catch (SystemException | LinkageError e) {
+            send.close();
+            throw e;
+        }
+    }
+
+    private static String cause(Throwable failure) {
+        if (!(failure instanceof SystemException e)) {
+            return String.valueOf(failure.getMessage());
+        }
+        String hint = "";
+        if (e.errno() == Errno.EPERM || e.errno() == Errno.ENOSYS) {
+            hint = " (blocked by a seccomp profile such as Docker's, or by the sysctl kernel.io_uring_disabled)";
+        } else if (e.errno() == Errno.ENOMEM) {
+            hint = " (raise the memlock limit: ulimit -l)";
+        } else if (e.errno() == Errno.EINVAL) {
+            hint = " (it needs Linux 6.1 or later)";
+        }
+        return e.getMessage() + hint;
+    }
+
+    @Override
+    public void close() {
+        receive.close();
+        send.close();
+        errors.close();
+    }
+}

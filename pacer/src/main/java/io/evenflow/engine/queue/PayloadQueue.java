@@ -1,0 +1,272 @@
+package io.evenflow.engine.queue;
+
+import io.evenflow.Offer;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.PayloadKind;
+import java.lang.foreign.MemorySegment;
+import java.lang.invoke.VarHandle;
+import java.nio.ByteBuffer;
+import java.util.Objects;
+import org.agrona.DirectBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The writers' side of a sender's queue. It may start in a small ring, and move to one of its full size, for good, when
+ * an offer does not fit.
+ */
+public final class PayloadQueue {
+    private static final PayloadKind[] KINDS = PayloadKind.values();
+    private static final int MIN_DEFAULT_BYTES = 64 << 10;
+    private static final int MAX_DEFAULT_BYTES = 16 << 20;
+    private static final int UNCAPPED_BYTES = 4 << 20;
+
+    /** By default the queue holds an eighth of a second at the cap. */
+    private static final int CAP_BITS_PER_BYTE = 64;
+
+    /** A claim is where its payload goes, with this bit if that is in the second ring. */
+    private static final long IN_SECOND_RING = 1L << Integer.SIZE;
+
+    private static final Offer[] REFUSALS = Offer.values();
+
+    final PayloadRing first;
+
+    private final int capacity;
+
+    private final Runnable wakeReader;
+    private boolean outOfMemory;
+    private volatile boolean timed;
+    private volatile PayloadRing current;
+    private volatile int maxPayloadLength;
+    private volatile boolean readerWaits;
+    private volatile boolean refusedOffer;
+    private volatile boolean closed;
+    private volatile @Nullable Runnable sweeper;
+
+    /**
+     * Makes a queue.
+     *
+     * @param wireLimit the longest payload that the wire can carry
+     * @param startsSmall whether to save memory, at the price of one offer that allocates
+     */
+    public PayloadQueue(FlowSettings settings, int wireLimit, boolean startsSmall, Runnable wakeReader) {
+        capacity = PayloadRing.capacityFor(wantedBytes(settings), settings.datagramLength());
+        boolean deferred = startsSmall && settings.queueBytes() == 0;
+        first = new PayloadRing(deferred ? PayloadRing.capacityFor(0, settings.datagramLength()) : capacity);
+        current = first;
+        setWireLimit(wireLimit);
+        timed = !settings.whole()
+                && (!settings.maxAge().isZero() || !settings.latency().isZero());
+        this.wakeReader = wakeReader;
+    }
+
+    private static int wantedBytes(FlowSettings settings) {
+        if (settings.queueBytes() > 0) {
+            return settings.queueBytes();
+        }
+        long cap = settings.maxBitsPerSecond();
+        return cap == 0 ? UNCAPPED_BYTES : Math.clamp(cap / CAP_BITS_PER_BYTE, MIN_DEFAULT_BYTES, MAX_DEFAULT_BYTES);
+    }
+
+    /** Sets the longest payload that the wire can carry. */
+    public void setWireLimit(int length) {
+        maxPayloadLength = Math.min(length, PayloadRing.maxPayloadLength(capacity));
+    }
+
+    /** Returns the longest payload that it takes. */
+    public int maxPayloadLength() {
+        return maxPayloadLength;
+    }
+
+    /** Returns about how many bytes its records take. */
+    public long usedBytes() {
+        PayloadRing ring = current;
+        return ring.records.size() + (ring.equals(first) ? 0L : first.records.size());
+    }
+
+    /** Offers part of an array. */
+    public Offer offer(byte[] payload, int offset, int length) {
+        return offer(payload, offset, length, PayloadKind.INDEPENDENT);
+    }
+
+    /** Offers part of an array, of a kind. */
+    public Offer offer(byte[] payload, int offset, int length, PayloadKind kind) {
+        Objects.checkFromIndexSize(offset, length, payload.length);
+        long claim = claim(length, kind);
+        if (claim >= 0) {
+            ringOf(claim).memory.putBytes((int) claim, payload, offset, length);
+        }
+        return finish(claim);
+    }
+
+    /** Offers what remains in a buffer. */
+    public Offer offer(ByteBuffer payload) {
+        int length = payload.remaining();
+        long claim = claim(length, PayloadKind.INDEPENDENT);
+        if (claim >= 0) {
+            ringOf(claim).memory.putBytes((int) claim, payload, payload.position(), length);
+        }
+        return finish(claim);
+    }
+
+    /** Offers part of a segment. */
+    public Offer offer(MemorySegment payload, long offset, int length) {
+        Objects.checkFromIndexSize(offset, length, payload.byteSize());
+        long claim = claim(length, PayloadKind.INDEPENDENT);
+        if (claim >= 0) {
+            try {
+                MemorySegment.copy(payload, offset, ringOf(claim).segment, claim % IN_SECOND_RING, length);
+            } catch (RuntimeException e) {
+                // The segment is closed, or another thread's.
+                abort(claim);
+                throw e;
+            }
+        }
+        return finish(claim);
+    }
+
+    /** Offers part of an Agrona buffer. */
+    public Offer offer(DirectBuffer payload, int offset, int length) {
+        Objects.checkFromIndexSize(offset, length, payload.capacity());
+        long claim = claim(length, PayloadKind.INDEPENDENT);
+        if (claim >= 0) {
+            ringOf(claim).memory.putBytes((int) claim, payload, offset, length);
+        }
+        return finish(claim);
+    }
+
+    /** Returns a claim, whose low half is where the payload goes, or else the negated ordinal of the refusal. */
+    long claim(int length, PayloadKind kind) {
+        if (length > maxPayloadLength) {
+            return -Offer.TOO_LONG.ordinal();
+        }
+        if (closed) {
+            return -Offer.CLOSED.ordinal();
+        }
+        PayloadRing ring = current;
+        int ringBytes = ring.records.capacity();
+        int record = length > PayloadRing.maxPayloadLength(ringBytes)
+                ? -1
+                : ring.records.tryClaim(kind.ordinal() + 1, PayloadRing.TIME_BYTES + length);
+        if (record < 0 && ringBytes < capacity && grow()) {
+            return claim(length, kind);
+        }
+        if (record < 0) {
+            return closed ? -Offer.CLOSED.ordinal() : backPressure();
+        }
+        long claim = (ring.equals(first) ? 0 : IN_SECOND_RING) | (record + PayloadRing.TIME_BYTES);
+        // Checked after the claim: either the reader sees the claim, or this sees the close or the new ring.
+        if (closed || !ring.equals(current)) {
+            abort(claim);
+            return claim(length, kind);
+        }
+        return claim;
+    }
+
+    /** Moves to a ring of the full size, unless another writer has. Returns false if there is no memory for one. */
+    private synchronized boolean grow() {
+        try {
+            if (current.equals(first) && !outOfMemory) {
+                current = new PayloadRing(capacity);
+            }
+        } catch (OutOfMemoryError e) {
+            // The JDK has collected and waited before it threw, which no later offer should do again.
+            outOfMemory = true;
+            maxPayloadLength = Math.min(maxPayloadLength, PayloadRing.maxPayloadLength(first.records.capacity()));
+        }
+        return !outOfMemory;
+    }
+
+    private long backPressure() {
+        if (!refusedOffer) {
+            // The reader may have emptied the ring since the claim failed, and gone to sleep.
+            refusedOffer = true;
+            wakeReader.run();
+        }
+        return -Offer.BACK_PRESSURE.ordinal();
+    }
+
+    /** Returns the kind of a payload, which is its record's type. */
+    static PayloadKind kindOf(int recordType) {
+        return KINDS[recordType - 1];
+    }
+
+    /** Has each payload from now on note when it entered. */
+    void startTiming() {
+        timed = true;
+    }
+
+    static Offer refusal(long claimResult) {
+        return REFUSALS[(int) -claimResult];
+    }
+
+    PayloadRing ringOf(long claim) {
+        return claim < IN_SECOND_RING ? first : current;
+    }
+
+    /** Returns the ring that takes offers now. */
+    PayloadRing current() {
+        return current;
+    }
+
+    /** Returns true once after each spell of back pressure, when the queue is at most half full. For the reader. */
+    public boolean becameWritable() {
+        boolean writable = refusedOffer && current.records.size() <= current.records.capacity() / 2;
+        if (writable) {
+            refusedOffer = false;
+        }
+        return writable;
+    }
+
+    private Offer finish(long claim) {
+        if (claim < 0) {
+            return refusal(claim);
+        }
+        commit(claim);
+        return Offer.ACCEPTED;
+    }
+
+    void commit(long claim) {
+        PayloadRing ring = ringOf(claim);
+        int record = (int) claim - PayloadRing.TIME_BYTES;
+        ring.memory.putLong(record, timed ? System.nanoTime() : 0);
+        ring.records.commit(record);
+        signal();
+    }
+
+    void abort(long claim) {
+        ringOf(claim).records.abort((int) claim - PayloadRing.TIME_BYTES);
+        signal();
+    }
+
+    private void signal() {
+        VarHandle.fullFence();
+        if (readerWaits) {
+            readerWaits = false;
+            wakeReader.run();
+        }
+        Runnable late = sweeper;
+        if (late != null) {
+            late.run();
+        }
+    }
+
+    /** Asks to be woken by the next commit. The reader must look once more after this. */
+    void expectWakeUp() {
+        readerWaits = true;
+    }
+
+    /** Refuses every later offer. */
+    public void close() {
+        closed = true;
+    }
+
+    /** Closes the queue for a reader that is going. Whoever commits after this must run the sweeper. */
+    void abandon(Runnable lateSweeper) {
+        closed = true;
+        sweeper = lateSweeper;
+    }
+
+    boolean isClosed() {
+        return closed;
+    }
+}

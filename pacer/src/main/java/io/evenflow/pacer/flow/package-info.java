@@ -1,8 +1,0 @@
-/**
- * Flows and listeners: a flow joins a connection to an endpoint. Their API methods are for any thread; the rest runs on
- * the pacing thread.
- */
-@NullMarked
-package io.evenflow.pacer.flow;
-
-import org.jspecify.annotations.NullMarked;

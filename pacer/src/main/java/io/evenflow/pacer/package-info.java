@@ -1,5 +1,0 @@
-/** The engine behind the API: its threads, from start to close. */
-@NullMarked
-package io.evenflow.pacer;
-
-import org.jspecify.annotations.NullMarked;

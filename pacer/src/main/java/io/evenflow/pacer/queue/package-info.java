@@ -1,5 +1,0 @@
-/** The queue behind {@code offer}. Any thread writes to it, and the pacing thread reads it. */
-@NullMarked
-package io.evenflow.pacer.queue;
-
-import org.jspecify.annotations.NullMarked;

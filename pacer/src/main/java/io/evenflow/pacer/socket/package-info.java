@@ -1,8 +1,0 @@
-/**
- * Endpoints: the sockets that flows use, where they are bound, and which flow each datagram is for. They are opened on
- * any thread, and then belong to the pacing thread.
- */
-@NullMarked
-package io.evenflow.pacer.socket;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** The ways in which datagrams reach the kernel and come back from it. All of it runs on the pacing thread. */
-@NullMarked
-package io.evenflow.pacer.transport;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,8 +1,0 @@
-/**
- * TFRC's equation, sender and receiver. They are given the time and touch no socket. An object belongs to one thread:
- * the sender to the control agent, the rest to the pacing agent.
- */
-@NullMarked
-package io.evenflow.tfrc.control;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,99 @@
+package io.evenflow.tfrc.core.receive;
+
+import io.evenflow.flow.Gauge;
+import io.evenflow.flow.Latency;
+import io.evenflow.tfrc.core.stats.Measurements;
+
+/**
+ * Keeps the receiver's delay histogram and jitter. The packets of one offloaded buffer share both their times, so a run
+ * of equal delays is recorded once.
+ */
+public final class DelayMeter {
+    private static final int JITTER_GAIN_SHIFT = 4;
+    private static final double JITTER_SCALE = 1.0 / (1 << JITTER_GAIN_SHIFT);
+
+    private final Measurements local;
+    private final boolean keepsHistogram;
+    private boolean clocksRelated;
+    private long peerClockLagNs;
+    private boolean started;
+    private long transitNs;
+    private long minTransitNs;
+    private long runLength;
+    private long scaledJitterNs;
+
+    /** Makes one that keeps the jitter, and the histogram if asked to. */
+    DelayMeter(Measurements local, boolean keepsHistogram) {
+        this.keepsHistogram = keepsHistogram;
+        this.local = local;
+    }
+
+    /** Makes delays absolute, given what to add to a time of the sender's to make it ours. */
+    public void relateClocks(long lagNs) {
+        clocksRelated = true;
+        peerClockLagNs = lagNs;
+    }
+
+    boolean clocksRelated() {
+        return clocksRelated;
+    }
+
+    /** Returns a time of the sender's by our clock, if the two are related. */
+    public long toLocalTime(long senderNs) {
+        return senderNs + peerClockLagNs;
+    }
+
+    /** Returns roughly what the sender's clock reads, by which a time that lacks its high bits can be completed. */
+    public long senderTimeNs(long nowNs) {
+        if (started) {
+            return nowNs - transitNs;
+        }
+        return clocksRelated ? nowNs - peerClockLagNs : 0;
+    }
+
+    /** Takes a packet that is no duplicate. */
+    void onPacket(long sentNs, boolean omitted, long nowNs) {
+        long newTransitNs = nowNs - sentNs;
+        long changeNs = 0;
+        if (!started) {
+            started = true;
+            transitNs = newTransitNs;
+            minTransitNs = newTransitNs;
+        } else if (newTransitNs != transitNs) {
+            recordRun();
+            long limitNs = Measurements.MAX_LATENCY_NS;
+            changeNs = Math.abs(Math.clamp(newTransitNs - transitNs, -limitNs, limitNs));
+            transitNs = newTransitNs;
+            minTransitNs = Math.min(minTransitNs, newTransitNs);
+        }
+        // RFC 3550 §6.4.1, J += (|D| - J) / 16, in the integer form of its appendix A.8.
+        scaledJitterNs += changeNs - ((scaledJitterNs + 8) >> JITTER_GAIN_SHIFT);
+        runLength += omitted ? 0 : 1;
+    }
+
+    /** Takes so many packets that left together and arrived together. */
+    void onRun(int packets, long sentNs, boolean omitted, long nowNs) {
+        onPacket(sentNs, omitted, nowNs);
+        for (int i = 1; i < packets; i++) {
+            scaledJitterNs -= (scaledJitterNs + 8) >> JITTER_GAIN_SHIFT;
+        }
+        runLength += omitted ? 0 : packets - 1;
+    }
+
+    /** Brings the histogram and the jitter gauge up to date. */
+    public void publish() {
+        recordRun();
+        local.set(Gauge.JITTER_NS, (double) scaledJitterNs * JITTER_SCALE);
+    }
+
+    private void recordRun() {
+        if (runLength > 0 && keepsHistogram) {
+            if (clocksRelated) {
+                local.record(Latency.ONE_WAY_DELAY, transitNs - peerClockLagNs, runLength);
+            } else {
+                local.record(Latency.DELAY_ABOVE_MINIMUM, transitNs - minTransitNs, runLength);
+            }
+            runLength = 0;
+        }
+    }
+}

@@ -1,0 +1,218 @@
+package io.evenflow.tfrc.core.receive;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.PayloadHandler;
+import io.evenflow.flow.PayloadInfo;
+import io.evenflow.flow.PayloadInfoHandler;
+import io.evenflow.tfrc.core.stats.Measurements;
+import org.agrona.DirectBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What every protocol does with a data packet once it has read the header: {@link #admit} drops duplicates and measures
+ * order, loss and delay, and {@link #deliver} reassembles payloads and calls the handler.
+ */
+public final class ReceivePipeline implements PayloadInfo {
+    private static final int COMPACT_WINDOW = 1024;
+
+    private final Measurements local;
+    private final SequenceWindow window;
+    private final DelayMeter delays;
+    private final PayloadHandler handler;
+    private final boolean informs;
+    private Reassembler reassembler;
+    private long firstMeasuredNs = -1;
+    private long lostAtLastPayload;
+
+    // The kernel's or the NIC's time for the buffer being read, and the counter of packets that have such a time.
+    private long stampNs;
+    private @Nullable Counter stampCounter;
+    private @Nullable ArrivalSpacing spacing;
+
+    // The packet that was last admitted.
+    private long sequence;
+    private long sentNs;
+    private long arrivalNs;
+
+    /**
+     * Expects sequence number 0 first.
+     *
+     * @param compact whether to save memory, by keeping no histogram and tolerating less reordering
+     */
+    public ReceivePipeline(Measurements local, PayloadHandler application, boolean compact) {
+        this.local = local;
+        window = new SequenceWindow(local, compact ? COMPACT_WINDOW : SequenceWindow.WINDOW);
+        delays = new DelayMeter(local, !compact);
+        informs = application instanceof PayloadInfoHandler;
+        handler = application instanceof PayloadInfoHandler informed ? withInfo(informed) : application;
+        reassembler = new Reassembler(handler, local);
+    }
+
+    private PayloadHandler withInfo(PayloadInfoHandler informed) {
+        return (buffer, offset, length) -> {
+            informed.onPayload(buffer, offset, length, this);
+            lostAtLastPayload = window.lost();
+        };
+    }
+
+    /** Passes payloads to a further stage, in place of the application. {@link #deliverRun} must then not be used. */
+    public void divertTo(PayloadHandler stage) {
+        reassembler = new Reassembler(stage, local);
+    }
+
+    /**
+     * Measures the spacing of the packets that come with an {@linkplain #setArrivalTime arrival time}, by these
+     * settings.
+     */
+    public void measureSpacing(FlowSettings settings) {
+        if (spacing == null) {
+            spacing = new ArrivalSpacing(local);
+        }
+        spacing.expect(settings);
+    }
+
+    /**
+     * Takes the time at which the next buffer really arrived. Delay, jitter and spacing are measured by it, while the
+     * protocols and their timers keep to the time at which it was read.
+     */
+    public void setArrivalTime(long timeNs, boolean byNic) {
+        stampNs = timeNs;
+        stampCounter = byNic ? Counter.PACKETS_TIMED_BY_NIC : Counter.PACKETS_TIMED_BY_KERNEL;
+    }
+
+    /** Learns that the next buffer has no such time. */
+    public void clearArrivalTime() {
+        stampCounter = null;
+    }
+
+    /** Returns whether the handler is told the times of each payload. */
+    public boolean informs() {
+        return informs;
+    }
+
+    /** Returns when the packet just admitted was sent, by the sender's clock. */
+    public long peerSendTimeNs() {
+        return sentNs;
+    }
+
+    /** Returns the window of sequence numbers, which is also told of drops and of packets without data. */
+    public SequenceWindow window() {
+        return window;
+    }
+
+    /** Returns the meter of delay and jitter. */
+    public DelayMeter delays() {
+        return delays;
+    }
+
+    /**
+     * Counts a data packet, and returns whether it is new, and so must be delivered.
+     *
+     * @param length that of the whole datagram
+     * @param sendTimeNs by the sender's clock, or {@link #UNKNOWN}
+     * @param omitted whether it belongs to the omitted period
+     * @param marked whether it has ECN's Congestion Experienced mark
+     */
+    public boolean admit(long number, int length, long sendTimeNs, boolean omitted, boolean marked, long nowNs) {
+        if (!window.admit(number, length, omitted)) {
+            return false;
+        }
+        sequence = number;
+        sentNs = sendTimeNs;
+        arrivalNs = nowNs;
+        if (sendTimeNs != UNKNOWN) {
+            measureArrival(number, 1, length, omitted);
+        }
+        if (!omitted) {
+            firstMeasuredNs = firstMeasuredNs < 0 ? nowNs : firstMeasuredNs;
+            local.set(Counter.MEASURED_NS, nowNs - firstMeasuredNs);
+        }
+        if (marked) {
+            local.add(Counter.PACKETS_MARKED, 1);
+        }
+        return true;
+    }
+
+    /** The same for a repair that has the lost packet's own number and time, and so says nothing about delay. */
+    public boolean admitRepair(long number, int length, long nowNs) {
+        arrivalNs = nowNs;
+        return window.admit(number, length, false, true);
+    }
+
+    private void measureArrival(long first, int packets, int length, boolean omitted) {
+        delays.onRun(packets, sentNs, omitted, stampCounter == null ? arrivalNs : stampNs);
+        if (stampCounter != null) {
+            local.add(stampCounter, packets);
+            if (spacing != null && !omitted) {
+                spacing.onPackets(first, packets, length, sentNs, stampNs);
+            }
+        }
+    }
+
+    /** Delivers the payload of the packet just admitted, with its {@link Reassembler} flags: 0 if it is whole. */
+    public void deliver(int part, DirectBuffer buffer, int offset, int length) {
+        reassembler.onPacket(sequence, part, buffer, offset, length);
+    }
+
+    /**
+     * Counts and delivers the rest of a GRO batch in one step: unmarked packets with whole payloads and the next
+     * sequence numbers, which lie back to back and arrived with the packet just admitted.
+     */
+    public void deliverRun(
+            DirectBuffer buffer,
+            int offset,
+            int length,
+            int headerLength,
+            int count,
+            long sendTimeNs,
+            boolean omitted) {
+        long first = window.next();
+        sentNs = sendTimeNs;
+        window.admitRun(count, length, omitted);
+        measureArrival(first, count, length, omitted);
+        for (int i = 0; i < count; i++) {
+            sequence = first + i;
+            handler.onPayload(buffer, offset + i * length + headerLength, length - headerLength);
+        }
+    }
+
+    /** Makes the measurements final. The number of packets that the sender sent is negative if it never said. */
+    public void finish(long packetsSent) {
+        delays.publish();
+        reassembler.abandon();
+        if (packetsSent >= 0) {
+            window.settle(packetsSent);
+        }
+    }
+
+    @Override
+    public long sequenceNumber() {
+        return sequence;
+    }
+
+    @Override
+    public long lostBefore() {
+        return Math.max(0, window.lost() - lostAtLastPayload);
+    }
+
+    @Override
+    public long sendTimeNs() {
+        return sentNs == UNKNOWN ? UNKNOWN : delays.toLocalTime(sentNs);
+    }
+
+    @Override
+    public long arrivalTimeNs() {
+        return arrivalNs;
+    }
+
+    @Override
+    public long socketWaitNs() {
+        return stampCounter == null ? 0 : Math.max(0, arrivalNs - stampNs);
+    }
+
+    @Override
+    public boolean sharesClock() {
+        return delays.clocksRelated();
+    }
+}

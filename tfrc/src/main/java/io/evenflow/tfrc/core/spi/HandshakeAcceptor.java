@@ -1,0 +1,27 @@
+package io.evenflow.tfrc.core.spi;
+
+import io.evenflow.tfrc.core.math.InternetChecksum;
+import org.agrona.DirectBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** Answers handshakes on a listening port, in bounded memory until a peer has proved its address. */
+@FunctionalInterface
+public interface HandshakeAcceptor {
+    /**
+     * Takes one datagram. No content makes it throw.
+     *
+     * @param peer the source address and port, as bytes that identify them: from a real socket, a {@code sockaddr_in}
+     *     or a {@code sockaddr_in6}
+     * @param ecn its two ECN bits
+     * @param addressSum on a raw socket, the {@link InternetChecksum} of its source and destination addresses
+     * @return a validated request, which the caller answers before the next datagram, or null
+     */
+    @Nullable
+    ConnectionRequest onDatagram(
+            DirectBuffer buffer, int offset, int length, DirectBuffer peer, int ecn, int addressSum, long nowNs);
+
+    /** Returns, once, why the last datagram's sender was refused for its key or its settings, or else null. */
+    default @Nullable String takeRefusal() {
+        return null;
+    }
+}

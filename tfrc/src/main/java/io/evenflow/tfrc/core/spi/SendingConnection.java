@@ -1,0 +1,47 @@
+package io.evenflow.tfrc.core.spi;
+
+import io.evenflow.tfrc.core.receive.Reassembler;
+import org.agrona.MutableDirectBuffer;
+
+/** The end that sends the data. It may do so only while it is open. */
+public interface SendingConnection extends Connection {
+    /** Describes how to send on it. Before it is open, that follows the settings that were asked for. */
+    SendProfile profile();
+
+    /**
+     * Writes the headers of data packets of one length, which lie back to back and are about to be sent. It changes no
+     * state, so a packet that the kernel refuses is simply stamped again.
+     *
+     * @param length each whole datagram's length
+     * @param index how many stamped packets go before these since the last {@link #onSent}
+     * @param omitted whether they belong to the omitted period
+     */
+    default void stamp(
+            MutableDirectBuffer buffer, int offset, int length, int index, int count, boolean omitted, long nowNs) {}
+
+    /** Marks a stamped packet with the flags of {@link Reassembler}, if its profile lets payloads be split. */
+    default void markPart(MutableDirectBuffer buffer, int offset, int flags) {
+        throw new UnsupportedOperationException("this wire carries a payload in one datagram");
+    }
+
+    /**
+     * Returns the ECN codepoint of the packet that {@link #stamp} is given with this index, on a flow that uses ECN.
+     */
+    default int ecn(int index) {
+        return ECN_ECT_0;
+    }
+
+    /** Records that the first so many stamped packets left, with so many bytes in all. */
+    void onSent(int packets, long bytes, long nowNs);
+
+    /** Learns that the stream has ended and all of it has left, so that a close will not cut it short. */
+    default void onEndOfStream() {}
+
+    /**
+     * Returns the longest datagram that probing has shown the path to carry, if it has found a limit. It is 0 while no
+     * data may leave, as the first search is under way.
+     */
+    default int probedLength() {
+        return Integer.MAX_VALUE;
+    }
+}

@@ -1,0 +1,36 @@
+package io.evenflow.tfrc.core.spi;
+
+import io.evenflow.tfrc.core.crypto.Aead;
+import io.evenflow.tfrc.core.crypto.JdkAead;
+import java.net.InetSocketAddress;
+import java.util.Map;
+import java.util.function.Supplier;
+import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a wire is told of its host and its socket.
+ *
+ * @param random gives connection IDs, nonces and cookie keys, so on a real network it must be unpredictable
+ * @param clock is read for each handshake, since the wall clock may be stepped at any time
+ * @param remote the peer's address, or null for a socket that listens
+ * @param options those of the address
+ * @param ciphers gives AES-GCM
+ */
+public record WireContext(
+        RandomGenerator random,
+        Supplier<HostClock> clock,
+        InetSocketAddress local,
+        @Nullable InetSocketAddress remote,
+        Map<String, String> options,
+        Supplier<Aead> ciphers) {
+    /** Makes one that uses the JDK's AES-GCM. */
+    public WireContext(
+            RandomGenerator random,
+            Supplier<HostClock> clock,
+            InetSocketAddress local,
+            @Nullable InetSocketAddress remote,
+            Map<String, String> options) {
+        this(random, clock, local, remote, options, JdkAead::new);
+    }
+}

@@ -1,0 +1,114 @@
+package io.evenflow.tfrc.core.stats;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowStats;
+import io.evenflow.flow.Gauge;
+import io.evenflow.flow.Latency;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.util.EnumMap;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+import java.util.stream.Stream;
+import org.HdrHistogram.Histogram;
+
+/**
+ * The live counters, gauges and histograms of one end. Each value has one writer, and any thread may read. Histograms
+ * only ever grow, so a reader copies them without stopping the writer, and at worst misses the newest samples.
+ */
+public final class Measurements {
+    /** The largest latency that a histogram holds. */
+    public static final long MAX_LATENCY_NS = StatsSnapshot.MAX_LATENCY_NS;
+
+    private static final VarHandle ELEMENT = MethodHandles.arrayElementVarHandle(long[].class);
+
+    // Bare arrays, since with thousands of flows each further object on a packet's way is a cache miss.
+    private final long[] counters = new long[Counter.values().length];
+    private final long[] gauges = new long[Gauge.values().length];
+    private final AtomicReferenceArray<PagedHistogram> histograms = new AtomicReferenceArray<>(Latency.values().length);
+    private volatile long fetchedNs;
+
+    /** Returns a counter. */
+    public long get(Counter counter) {
+        return (long) ELEMENT.getAcquire(counters, counter.ordinal());
+    }
+
+    /** Returns a gauge. */
+    public double get(Gauge gauge) {
+        return Double.longBitsToDouble((long) ELEMENT.getAcquire(gauges, gauge.ordinal()));
+    }
+
+    /** Sets a counter. */
+    public void set(Counter counter, long value) {
+        ELEMENT.setRelease(counters, counter.ordinal(), value);
+    }
+
+    /** Sets a gauge. */
+    public void set(Gauge gauge, double value) {
+        ELEMENT.setRelease(gauges, gauge.ordinal(), Double.doubleToRawLongBits(value));
+    }
+
+    /** Adds to a counter. */
+    public void add(Counter counter, long amount) {
+        set(counter, counters[counter.ordinal()] + amount);
+    }
+
+    /** Records so many samples of one value, or counts them as out of range. */
+    public void record(Latency latency, long valueNs, long count) {
+        if (valueNs < 0 || valueNs > MAX_LATENCY_NS) {
+            add(Counter.SAMPLES_OUT_OF_RANGE, count);
+        } else {
+            liveHistogram(latency).record(valueNs, count);
+        }
+    }
+
+    /** Returns the live histogram, for its writer. */
+    public PagedHistogram liveHistogram(Latency latency) {
+        PagedHistogram histogram = histograms.getPlain(latency.ordinal());
+        if (histogram == null) {
+            histogram = new PagedHistogram();
+            histograms.setRelease(latency.ordinal(), histogram);
+        }
+        return histogram;
+    }
+
+    /** Returns a copy of a histogram. */
+    public Histogram histogram(Latency latency) {
+        return keeps(latency) ? liveHistogram(latency).toHistogram() : StatsSnapshot.newHistogram();
+    }
+
+    /** Returns whether a histogram has been used. */
+    public boolean keeps(Latency latency) {
+        return histograms.getAcquire(latency.ordinal()) != null;
+    }
+
+    /** Notes that a whole report of the peer's measurements has arrived. */
+    public void markFetched(long nowNs) {
+        fetchedNs = nowNs;
+    }
+
+    /** Returns when the last whole report arrived, or 0. */
+    public long fetchedNs() {
+        return fetchedNs;
+    }
+
+    /** Copies everything. */
+    public FlowStats snapshot(long timeNs) {
+        // The counters come first, since copying the histograms takes a while and they are to be those of this time.
+        long[] counts = new long[counters.length];
+        for (Counter counter : Counter.values()) {
+            counts[counter.ordinal()] = get(counter);
+        }
+        Map<Latency, Histogram> copies = new EnumMap<>(Latency.class);
+        for (Latency latency : Latency.values()) {
+            if (keeps(latency)) {
+                copies.put(latency, histogram(latency));
+            }
+        }
+        return new StatsSnapshot(
+                counter -> counts[counter.ordinal()],
+                Stream.of(Gauge.values()).mapToDouble(this::get).toArray(),
+                copies,
+                timeNs);
+    }
+}

@@ -1,5 +1,0 @@
-/** DCCP's packet and option formats (RFC 4340 §5). It runs on the pacing thread. */
-@NullMarked
-package io.evenflow.tfrc.dccp.packet;
-
-import org.jspecify.annotations.NullMarked;

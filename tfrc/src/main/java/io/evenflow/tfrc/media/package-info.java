@@ -1,5 +1,0 @@
-/** Drops whole pictures from a video stream that does not fit its path. It runs on the pacing thread. */
-@NullMarked
-package io.evenflow.tfrc.media;
-
-import org.jspecify.annotations.NullMarked;

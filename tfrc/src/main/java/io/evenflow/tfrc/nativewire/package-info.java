@@ -1,8 +1,0 @@
-/**
- * Evenflow's own wire format, as docs/wire.md gives it: data and feedback packets, within a session. It runs on the
- * pacing thread.
- */
-@NullMarked
-package io.evenflow.tfrc.nativewire;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Plain UDP: no header, no handshake and no feedback. It runs on the pacing thread. */
-@NullMarked
-package io.evenflow.tfrc.plain;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,415 @@
+package io.evenflow.tfrc.protocol.srt;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FailureCause;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.core.spi.ConnectionContext;
+import io.evenflow.tfrc.core.spi.Failure;
+import io.evenflow.tfrc.core.spi.FeedbackSink;
+import io.evenflow.tfrc.core.spi.RepairChannel;
+import io.evenflow.tfrc.core.spi.SendProfile;
+import io.evenflow.tfrc.core.spi.SendingConnection;
+import io.evenflow.tfrc.stream.PathEstimator;
+import io.evenflow.tfrc.stream.StreamHeader;
+import java.util.Objects;
+import org.agrona.DirectBuffer;
+import org.agrona.MutableDirectBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** The sending end: it frames the stream's packets, and passes on what ACKs and NAKs say. */
+final class SrtSender extends SrtConnection implements SendingConnection, RepairChannel {
+    /**
+     * libsrt discards what it holds when it hears of a shutdown, so that waits this long beyond the last packet's time.
+     */
+    private static final long LINGER_NS = 100_000_000;
+
+    /** An acknowledgement may wait for two turns of the receiver's timer. */
+    private static final long ACK_DELAY_NS = 2 * SrtPacket.ACK_INTERVAL_NS;
+
+    private static final long USUAL_ACK_DELAY_NS = 12_000_000;
+    private static final long MIN_RETRANSMIT_NS = 30_000_000;
+
+    /**
+     * A whole stream starts at some packets a round trip, which is taken to be at least this. The controller reacts no
+     * sooner, so a faster start would flood a narrow link that is near.
+     */
+    private static final long WHOLE_START_RTT_NS = 50_000_000;
+
+    private static final int BUFFER_FIELD = SrtPacket.HEADER_LENGTH + 3 * Integer.BYTES;
+
+    private final FeedbackSink sink;
+
+    private @Nullable PathEstimator path;
+    private @Nullable KeyRotation keys;
+    private @Nullable RequestHandler requests;
+
+    /** Null unless the stream is whole. */
+    private @Nullable WholeReceipt receipt;
+
+    private long handshakeRttNs;
+    private long latencyNs;
+
+    private boolean peerDropsLatePackets;
+
+    // Numbers in the stream: those that have been framed, have left and are acknowledged, and the window's end.
+    private long framed;
+    private long sent;
+    private long acknowledged;
+    private long windowEnd;
+
+    private long lastEntryNs;
+    private long lastSentNs;
+    private long tailProbeNs = NEVER;
+
+    /** Whether the send loop has something new to act on. */
+    private boolean turnWanted;
+
+    private long lastWorkNs;
+    private boolean tailWanted;
+    private boolean ended;
+
+    /** When the first unacknowledged packet was last found overdue, or never if it is too late to repair. */
+    private long overdueNs;
+
+    SrtSender(
+            SrtHost host,
+            SrtOpening opening,
+            FlowSettings settings,
+            ConnectionContext context,
+            FeedbackSink sink,
+            long nowNs) {
+        super(host, opening, settings, context, nowNs);
+        this.sink = sink;
+    }
+
+    @Override
+    void onOpen(SrtTerms terms, long peerNs, long nowNs) {
+        handshakeRttNs = Math.max(terms.rttNs(), settings().whole() ? WHOLE_START_RTT_NS : 0);
+        peerDropsLatePackets = terms.peer().dropsLatePackets();
+        latencyNs = settings().latency().toNanos();
+        windowEnd = Math.min(terms.peer().flowWindow, SrtPacket.MAX_WINDOW);
+        receipt = settings().whole() ? new WholeReceipt(terms) : null;
+        StreamKeys first = terms.keys();
+        keys = first == null ? null : new KeyRotation(first, host.options(), host.random());
+        sink.onOpen(settings(), handshakeRttNs, nowNs);
+        path = new PathEstimator(sink, SrtPacket.ACK_INTERVAL_NS);
+    }
+
+    /** The handshake's value is only a guess at a listener, so it is 0 until the controller has replaced that. */
+    @Override
+    public long rttNs() {
+        long rttNs = sink.rttNs();
+        return rttNs == handshakeRttNs ? 0 : rttNs;
+    }
+
+    /** SRT's header holds nothing that depends on when a packet leaves, so all of it is written by {@link #frame}. */
+    @Override
+    public SendProfile profile() {
+        return SendProfile.of(0).withStages(this, null, null);
+    }
+
+    @Override
+    public int frameLength() {
+        return SrtPacket.HEADER_LENGTH;
+    }
+
+    @Override
+    public void frame(MutableDirectBuffer buffer, int offset, int payloadLength, int flags, long number, long entryNs) {
+        int sequence = SrtPacket.sequence(initialSequence, number);
+        // Message number 0 is reserved.
+        int info = SrtPacket.FIRST_PART | SrtPacket.LAST_PART | ((int) (number % SrtPacket.MAX_MESSAGE_NUMBER) + 1);
+        info |= receipt == null ? 0 : SrtPacket.IN_ORDER;
+        if ((flags & StreamHeader.REPAIR) != 0) {
+            info |= SrtPacket.RETRANSMITTED;
+        } else {
+            framed = number + 1;
+            lastEntryNs = entryNs;
+        }
+        if (keys != null) {
+            info |= keys.encrypt(number, sequence, buffer, offset + SrtPacket.HEADER_LENGTH, payloadLength)
+                    << SrtPacket.KEY_SHIFT;
+        }
+        buffer.putInt(offset, sequence, SrtPacket.ORDER);
+        buffer.putInt(offset + SrtPacket.INFO, info, SrtPacket.ORDER);
+        buffer.putInt(offset + SrtPacket.TIMESTAMP, out.timestamp(entryNs), SrtPacket.ORDER);
+        buffer.putInt(offset + SrtPacket.DESTINATION, peerId, SrtPacket.ORDER);
+    }
+
+    @Override
+    public void onSent(int packets, long bytes, long nowNs) {
+        int fresh = (int) Math.min(packets, framed - sent);
+        sent += fresh;
+        Objects.requireNonNull(path).onSent(fresh, packets, bytes, lastEntryNs + latencyNs, nowNs);
+        onDataSent(nowNs);
+        if (fresh > 0) {
+            lastSentNs = nowNs;
+            tailProbeNs = Math.min(nowNs + retryNs(), lastUsefulProbeNs(nowNs));
+        }
+    }
+
+    /**
+     * On a lossy path, returns the last time at which a copy of the newest packet can show a loss that can still be
+     * repaired. With a short latency, the next frame would come too late for that.
+     */
+    private long lastUsefulProbeNs(long nowNs) {
+        if (receipt != null || requests == null || !requests.isLossy(nowNs)) {
+            return NEVER;
+        }
+        return Math.max(lastEntryNs + latencyNs - pathRttNs(), nowNs + ACK_DELAY_NS) - SrtPacket.ACK_INTERVAL_NS;
+    }
+
+    /**
+     * Returns when the first unacknowledged packet is sent again unasked. libsrt may take 300 ms to repeat a NAK, which
+     * is too late if that NAK or its repair is lost.
+     */
+    private long retransmitNs() {
+        if (acknowledged == sent || overdueNs == NEVER || path == null) {
+            return NEVER;
+        }
+        return Math.max(overdueNs, path.triedNs(acknowledged))
+                + Math.max(pathRttNs() * 9 / 8 + USUAL_ACK_DELAY_NS, MIN_RETRANSMIT_NS);
+    }
+
+    private long pathRttNs() {
+        return sink.rttNs() > 0 ? sink.rttNs() : handshakeRttNs;
+    }
+
+    private long retryNs() {
+        return pathRttNs() * 5 / 4 + ACK_DELAY_NS;
+    }
+
+    /**
+     * If all that the window held is lost for good, no acknowledgement will open it, so then one more packet may leave.
+     * A whole stream loses nothing for good.
+     */
+    @Override
+    public long windowEnd(long nowNs) {
+        boolean stuck = sent >= windowEnd && framed == sent && nowNs - lastSentNs > latencyNs + retryNs();
+        return stuck && receipt == null ? sent + 1 : windowEnd;
+    }
+
+    @Override
+    public long acknowledged() {
+        return acknowledged;
+    }
+
+    @Override
+    public boolean hasConfirmed(long packets) {
+        return receipt != null && receipt.isConfirmed();
+    }
+
+    @Override
+    public boolean announcesTail() {
+        return receipt != null;
+    }
+
+    /** Only an Evenflow receiver hears of it. */
+    @Override
+    public void announceTail(long packets, long entryNs, boolean last) {
+        WholeReceipt whole = Objects.requireNonNull(receipt);
+        if (last) {
+            ended = true;
+            whole.onEnd(packets, lastPlayedNs());
+        }
+        tailWanted = whole.isExplicit();
+    }
+
+    @Override
+    public void setRequestHandler(RequestHandler handler) {
+        requests = handler;
+    }
+
+    @Override
+    public long queueDelayNs() {
+        return path == null ? 0 : path.queueDelayNs();
+    }
+
+    @Override
+    boolean onData(DirectBuffer buffer, int offset, int length, long nowNs) {
+        return false;
+    }
+
+    @Override
+    boolean onControl(int type, DirectBuffer buffer, int offset, int length, long peerNs, long nowNs) {
+        if (type == SrtPacket.KEY_RESPONSE && keys != null) {
+            keys.onResponse(content(buffer, offset, length));
+            return true;
+        } else if (type == SrtPacket.STORED && receipt != null) {
+            turnWanted = true;
+            return receipt.onStored();
+        } else if (type != SrtPacket.ACK && type != SrtPacket.NAK) {
+            return false;
+        }
+        PathEstimator estimator = Objects.requireNonNull(path);
+        boolean valid = length > SrtPacket.HEADER_LENGTH
+                && length % Integer.BYTES == 0
+                && (type == SrtPacket.ACK
+                        ? onAck(estimator, buffer, offset, length, peerNs, nowNs)
+                        : onNak(estimator, buffer, offset, length, peerNs, nowNs));
+        local.add(valid ? Counter.FEEDBACK_PACKETS : Counter.FEEDBACK_REJECTED, 1);
+        return true;
+    }
+
+    private long numberAt(DirectBuffer buffer, int at) {
+        return SrtPacket.number(initialSequence, buffer.getInt(at, SrtPacket.ORDER) & SrtPacket.MAX_SEQUENCE, sent);
+    }
+
+    private boolean onAck(
+            PathEstimator estimator, DirectBuffer buffer, int offset, int length, long peerNs, long nowNs) {
+        long end = numberAt(buffer, offset + SrtPacket.HEADER_LENGTH);
+        if (end < 0 || end > sent) {
+            return false;
+        }
+        // A light acknowledgement has only the sequence number, and gets no answer.
+        boolean full = length > BUFFER_FIELD;
+        int room = full ? Math.max(0, buffer.getInt(offset + BUFFER_FIELD, SrtPacket.ORDER)) : 0;
+        if (receipt != null) {
+            receipt.onAck(end, estimator, nowNs);
+            // An ACK that was overtaken must not shut the window, since no other may come.
+            windowEnd = Math.max(windowEnd, end + Math.min(full ? receipt.onRoom(end, room) : 0, SrtPacket.MAX_WINDOW));
+            turnWanted = true;
+        } else if (full && end >= acknowledged) {
+            windowEnd = end + Math.min(room, SrtPacket.MAX_WINDOW);
+        }
+        if (full && !(receipt != null && end == sent && receipt.needsRepeat(end, room))) {
+            begin(SrtPacket.ACKACK, buffer.getInt(offset + SrtPacket.INFO, SrtPacket.ORDER), nowNs)
+                    .send();
+        }
+        if (end >= acknowledged) {
+            overdueNs = end > acknowledged ? 0 : overdueNs;
+            acknowledged = end;
+            estimator.onAck(end, peerNs, nowNs);
+            tailProbeNs = end == sent ? NEVER : tailProbeNs;
+        }
+        return true;
+    }
+
+    /** Takes a list of losses (appendix A) for as long as it ascends, so that no packet is looked at twice. */
+    private boolean onNak(
+            PathEstimator estimator, DirectBuffer buffer, int offset, int length, long peerNs, long nowNs) {
+        long end = 0;
+
+        for (int at = offset + SrtPacket.HEADER_LENGTH; at < offset + length; at += Integer.BYTES) {
+            long first = numberAt(buffer, at);
+            at += buffer.getInt(at, SrtPacket.ORDER) < 0 ? Integer.BYTES : 0;
+            long last = at < offset + length ? numberAt(buffer, at) : -1;
+            if (first < end || last < first || last >= sent) {
+                return false;
+            }
+            end = last + 1;
+            estimator.onLoss(first, end, nowNs);
+            requestRepairs(first, end, nowNs);
+            if (receipt == null
+                    && !peerDropsLatePackets
+                    && estimator.leftBefore(first, nowNs - latencyNs - retryNs())) {
+                // It would wait for ever. libsrt 1.5.1 does so even after a drop request.
+                abort(
+                        new Failure(
+                                FailureCause.INCOMPATIBLE_PEER,
+                                "the receiver has tlpktdrop off, and waits for a packet that is too late"),
+                        nowNs);
+                return true;
+            }
+        }
+
+        estimator.onLossList(peerNs, nowNs);
+        return true;
+    }
+
+    private void repeat(long number, long nowNs) {
+        if (requests != null) {
+            Objects.requireNonNull(path).onRepeat(number);
+            requests.onOverdue(number, nowNs);
+        }
+    }
+
+    private void requestRepairs(long first, long end, long nowNs) {
+        if (requests != null) {
+            requests.onRequest(first, end, nowNs);
+            turnWanted = true;
+        }
+    }
+
+    /** A deadline that has come also has the send loop run. */
+    @Override
+    long workDueNs() {
+        if (state() != State.OPEN) {
+            return NEVER;
+        }
+        long dueNs = Math.min(keys == null ? NEVER : keys.dueNs(), receipt == null ? NEVER : receipt.dueNs());
+        return turnWanted || tailWanted ? 0 : Math.min(Math.min(tailProbeNs, retransmitNs()), dueNs);
+    }
+
+    @Override
+    void work(long nowNs) {
+        if (state() != State.OPEN) {
+            return;
+        }
+        if (retransmitNs() <= nowNs) {
+            repeat(acknowledged, nowNs);
+            boolean tooLate =
+                    receipt == null && Objects.requireNonNull(path).leftBefore(acknowledged, nowNs - latencyNs);
+            overdueNs = tooLate ? NEVER : nowNs;
+        }
+        if (tailProbeNs <= nowNs) {
+            // The receiver notices a loss only when a later packet comes, and SRT cannot announce the end of a burst.
+            repeat(sent - 1, nowNs);
+            tailProbeNs = receipt != null || nowNs + retryNs() < lastEntryNs + latencyNs ? nowNs + retryNs() : NEVER;
+        }
+        if (tailWanted) {
+            begin(SrtPacket.TAIL, ended ? SrtPacket.FINAL : 0, nowNs)
+                    .word(SrtPacket.sequence(initialSequence, sent))
+                    .send();
+        }
+        if (receipt != null) {
+            receipt.onTimer(nowNs);
+        }
+        lastWorkNs = nowNs;
+        turnWanted = false;
+        tailWanted = false;
+        if (keys != null && keys.isExhausted()) {
+            abort(new Failure(FailureCause.INCOMPATIBLE_PEER, "the receiver does not confirm a new key"), nowNs);
+        } else if (keys != null && keys.dueNs() <= nowNs) {
+            begin(SrtPacket.KEY_REQUEST, 0, nowNs)
+                    .bytes(keys.takeAnnouncement(nowNs + retryNs()))
+                    .send();
+        }
+    }
+
+    private long lastPlayedNs() {
+        return sent == 0 ? 0 : lastEntryNs + latencyNs + LINGER_NS;
+    }
+
+    /** A whole stream is confirmed before it closes. libsrt's application may not even have accepted an empty one. */
+    @Override
+    long drainedNs() {
+        return receipt == null ? lastPlayedNs() : receipt.isExplicit() ? 0 : lastWorkNs + LINGER_NS;
+    }
+
+    @Override
+    long packetsSent() {
+        return sent;
+    }
+
+    @Override
+    @Nullable
+    Failure outcome(@Nullable Failure reason) {
+        if (receipt != null && receipt.isConfirmed()) {
+            return receipt.doubt();
+        }
+        if (!settings().whole()) {
+            return reason;
+        }
+        return reason == null ? cutShort() : receipt == null ? reason : reason.ofWholeStream();
+    }
+
+    @Override
+    void onClosed() {
+        local.set(Counter.PACKETS_UNACKNOWLEDGED, hasConfirmed(sent) ? 0 : sent - acknowledged);
+    }
+
+    @Override
+    boolean delaysShutdown() {
+        return true;
+    }
+}

@@ -1,0 +1,374 @@
+package io.evenflow.tfrc.protocol.tfmcc;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Gauge;
+import io.evenflow.flow.Latency;
+import io.evenflow.tfrc.core.math.RateMath;
+import io.evenflow.tfrc.core.receive.Reassembler;
+import io.evenflow.tfrc.core.spi.ConnectionContext;
+import io.evenflow.tfrc.core.spi.Failure;
+import io.evenflow.tfrc.core.spi.Feedback;
+import io.evenflow.tfrc.core.spi.HandshakelessConnection;
+import io.evenflow.tfrc.core.spi.MulticastSender;
+import io.evenflow.tfrc.core.spi.SendProfile;
+import io.evenflow.tfrc.core.spi.SendProfile.Trait;
+import java.util.Objects;
+import java.util.random.RandomGenerator;
+import org.agrona.DirectBuffer;
+import org.agrona.MutableDirectBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The sending end of a multicast session (§3). Its memory is fixed, however many receivers report. For a whole stream
+ * it calls for receivers before it opens, and waits for their word as it closes.
+ */
+final class TfmccSender extends HandshakelessConnection implements MulticastSender {
+
+    private static final int CLOSING_NOTICES = 5;
+    private static final long CLOSING_INTERVAL_NS = 40 * RateMath.MILLISECOND_NS;
+
+    /** How long the receivers of a whole stream have to confirm its end, besides two round trips. */
+    private static final long CONFIRMATION_WAIT_NS = 3 * RateMath.SECOND_NS;
+
+    // How long a receiver may stay below the minimum rate: the longer of these.
+    private static final long MIN_GRACE_NS = 2 * RateMath.SECOND_NS;
+    private static final int GRACE_RTTS = 2 * TfmccTimes.ROUND_RTTS;
+
+    private final TfmccAuthenticator authenticator;
+    private final long session;
+    private final FeedbackRounds rounds;
+    private final EchoQueue echoes = new EchoQueue();
+    private final ReceiverTable receivers = new ReceiverTable();
+    private final TfmccHeader received = new TfmccHeader();
+    private final ReceiverReport report = new ReceiverReport();
+
+    /** Present if the stream is whole. */
+    private final @Nullable Audience audience;
+
+    private final Feedback feedback = new Feedback();
+    private TfmccController controller;
+    private long dataWord;
+    private long nextSequence;
+    private long noticeDueNs;
+    private int closingNotices;
+    private long lastReporter;
+    private long limitingRttNs;
+    private boolean omitting;
+
+    // Of a whole stream.
+    private boolean atStart;
+    private boolean streamEnded;
+    private long callDueNs;
+    private long confirmedByNs;
+
+    /**
+     * Opens a session. The context's control packets go to the group.
+     *
+     * @throws IllegalArgumentException if the datagram length cannot hold the header
+     */
+    TfmccSender(
+            FlowSettings settings, ConnectionContext context, RandomGenerator random, long initialRttNs, long nowNs) {
+        super(settings, context, settings.whole() ? State.CONNECTING : State.OPEN);
+        if (settings.datagramLength() < TfmccHeader.LENGTH) {
+            throw new IllegalArgumentException("a multicast datagram needs " + TfmccHeader.LENGTH
+                    + " bytes for its header, so its length cannot be " + settings.datagramLength());
+        }
+        authenticator = new TfmccAuthenticator(settings, context.control());
+        session = random.nextLong();
+        rounds = new FeedbackRounds(initialRttNs, nowNs);
+        controller = new TfmccController(settings, rounds, nowNs);
+        audience = settings.whole() ? new Audience(receivers) : null;
+        atStart = settings.whole();
+        noticeDueNs = nowNs;
+        callDueNs = nowNs;
+        refresh();
+    }
+
+    /** Returns the flags that all of this end's packets have. */
+    private int flags() {
+        return authenticator.flag() | (audience == null ? 0 : TfmccHeader.WHOLE);
+    }
+
+    @Override
+    public long limitingReceiver() {
+        return controller.limiting();
+    }
+
+    @Override
+    public long lastReporter() {
+        return lastReporter;
+    }
+
+    @Override
+    public long rounds() {
+        return rounds.number();
+    }
+
+    @Override
+    public SendProfile
+            profile() { // Every data header depends on the controller, so this end runs it on the pacing thread.
+        return SendProfile.of(TfmccHeader.LENGTH)
+                .with(Trait.FRAGMENTS, settings.datagramLength() > TfmccHeader.LENGTH)
+                .controlledBy(controller);
+    }
+
+    @Override
+    public void stamp(
+            MutableDirectBuffer buffer, int offset, int length, int index, int count, boolean omitted, long nowNs) {
+        omitting = omitted;
+        long word = TfmccHeader.withFlags(dataWord, omitted ? TfmccHeader.OMITTED : 0);
+        for (int i = 0; i < count; i++) {
+            write(buffer, offset + i * length, word, index + i, nowNs);
+        }
+    }
+
+    private void write(MutableDirectBuffer buffer, int offset, long word, int index, long nowNs) {
+        long id = echoes.id(index);
+        int flags = id != 0 && id == controller.limiting() ? TfmccHeader.IS_CLR : 0;
+        flags |= atStart && index == 0 ? TfmccHeader.AT_START : 0;
+        buffer.putLong(offset, TfmccHeader.withFlags(word, flags), TfmccHeader.ORDER);
+        buffer.putLong(offset + TfmccHeader.SESSION_OFFSET, session, TfmccHeader.ORDER);
+        buffer.putLong(offset + TfmccHeader.SEQUENCE_OFFSET, nextSequence + index, TfmccHeader.ORDER);
+        buffer.putLong(offset + TfmccHeader.SEND_TIME_OFFSET, nowNs, TfmccHeader.ORDER);
+        buffer.putLong(offset + TfmccHeader.ECHO_ID_OFFSET, id, TfmccHeader.ORDER);
+        buffer.putLong(offset + TfmccHeader.ECHO_TIME_OFFSET, echoes.timeNs(index, nowNs), TfmccHeader.ORDER);
+    }
+
+    @Override
+    public void markPart(MutableDirectBuffer buffer, int offset, int flags) {
+        long word = buffer.getLong(offset, TfmccHeader.ORDER);
+        buffer.putLong(offset, TfmccHeader.withPart(word, flags), TfmccHeader.ORDER);
+    }
+
+    @Override
+    public void onSent(int packets, long bytes, long nowNs) {
+        nextSequence += packets;
+        atStart = false;
+        controller.onDataSent(nowNs);
+        if (audience != null) {
+            audience.onDataSent(rounds.maxRttNs(), nowNs);
+        }
+        afterPackets(packets, nowNs);
+    }
+
+    @Override
+    public void onEndOfStream() {
+        streamEnded = true;
+    }
+
+    private void afterPackets(int packets, long nowNs) {
+        echoes.onSent(packets);
+        rounds.onPacket(nowNs);
+        advanceRound();
+    }
+
+    private void advanceRound() {
+        if (rounds.advance()) {
+            echoes.onRound();
+            refresh();
+        }
+    }
+
+    @Override
+    public void onDatagram(DirectBuffer buffer, int offset, int length, int ecn, long nowNs) {
+        lastReporter = 0;
+        if (!received.read(buffer, offset, length) || received.session != session) {
+            local.add(Counter.DATAGRAMS_IGNORED, 1);
+        } else if (received.type == TfmccHeader.REPORT
+                && (audience == null ? state == State.OPEN : state != State.CLOSED)) {
+            // The other types are this end's own packets, which a group may loop back.
+            onReport(buffer, offset, length, nowNs);
+        }
+    }
+
+    private void onReport(DirectBuffer buffer, int offset, int length, long nowNs) {
+        if (!authenticator.admits(received, buffer, offset, length)) {
+            local.add(Counter.AUTHENTICATION_FAILURES, 1);
+            local.add(Counter.FEEDBACK_REJECTED, 1);
+            return;
+        }
+        long rttNs = report.read(buffer, offset) ? TfmccTimes.roundTripNs(report.echoNs, nowNs) : 0;
+        if (rttNs == 0 || !receivers.admit(report)) {
+            local.add(Counter.FEEDBACK_REJECTED, 1);
+            return;
+        }
+        lastReporter = report.id;
+        local.add(Counter.FEEDBACK_PACKETS, 1);
+        if (audience != null && state == State.CONNECTING) {
+            audience.onEarlyReport(nowNs);
+        } else if (audience != null) {
+            audience.onReport(report, settings.ecn());
+        }
+        // The answer to a call has measured nothing.
+        if (state == State.OPEN && !report.has(TfmccHeader.CALL)) {
+            control(rttNs, nowNs);
+        }
+    }
+
+    private void control(long rttNs, long nowNs) {
+        if (report.has(TfmccHeader.LEAVE)) {
+            onReceiverGone(nowNs);
+        } else if (isExcluded(rttNs, nowNs)) {
+            sendNotice(TfmccHeader.EXCLUSION, report.id, settings.minBitsPerSecond(), nowNs);
+            if (audience != null) {
+                audience.onExclusion();
+            }
+            onReceiverGone(nowNs);
+        } else {
+            applyReport(rttNs, nowNs);
+        }
+        refresh();
+    }
+
+    private void onReceiverGone(long nowNs) {
+        controller.onReceiverGone(report.id);
+        if (audience != null && receivers.haveAllLeft()) {
+            abandon(audience, nowNs);
+        }
+    }
+
+    /** Ends a whole stream that has no receiver left. */
+    private void abandon(Audience gone, long nowNs) {
+        abort(Objects.requireNonNullElse(gone.outcome(), Failure.CUT_SHORT), nowNs);
+    }
+
+    /** Before its first loss, a receiver's rate says how fast this end sends and nothing about its path. */
+    private boolean isExcluded(long rttNs, long nowNs) {
+        boolean tooSlow =
+                report.has(TfmccHeader.HAVE_LOSS) && 8 * report.adjustedRate(rttNs) < settings.minBitsPerSecond();
+        return receivers.excludes(tooSlow, Math.max(MIN_GRACE_NS, GRACE_RTTS * rounds.maxRttNs()), nowNs);
+    }
+
+    private void applyReport(long rttNs, long nowNs) {
+        rounds.onRtt(rttNs);
+        if (!report.has(TfmccHeader.IS_CLR)) {
+            rounds.onFeedback(report);
+        }
+        boolean wasLimiting = report.id == controller.limiting();
+        feedback.receiverId = report.id;
+        feedback.desiredRate = report.adjustedRate(rttNs);
+        feedback.lossEvents = report.has(TfmccHeader.HAVE_LOSS) ? 1 : 0;
+        feedback.arrivalNs = nowNs;
+        controller.onFeedback(feedback);
+        echoes.onReport(report, rounds.numberOf(TfmccHeader.round(report.word)), controller.limiting(), nowNs);
+        if (report.id == controller.limiting()) {
+            limitingRttNs = wasLimiting ? limitingRttNs + (rttNs - limitingRttNs) / 10 : rttNs;
+            local.set(Gauge.RTT_NS, (double) limitingRttNs);
+            local.set(Gauge.LOSS_EVENT_RATE, report.lossEventRate);
+            if (!omitting) {
+                local.record(Latency.RTT, rttNs, 1);
+            }
+        }
+        advanceRound();
+    }
+
+    /** Brings the header and the gauge up to date with the rate and the round. */
+    private void refresh() {
+        if (controller.limiting() == 0) {
+            echoes.onLimitingLost();
+        }
+        dataWord = rounds.word(TfmccHeader.DATA, flags());
+        local.set(Gauge.ALLOWED_BITS_PER_SECOND, 8 * controller.rate());
+    }
+
+    @Override
+    public long deadlineNs() {
+        return switch (state) {
+            case CONNECTING ->
+                Math.min(
+                        Math.min(noticeDueNs, callDueNs),
+                        Objects.requireNonNull(audience).startNs());
+            case OPEN -> Math.min(noticeDueNs, controller.deadlineNs());
+            case CLOSING -> noticeDueNs;
+            case CLOSED -> NEVER;
+        };
+    }
+
+    @Override
+    public void onTimer(long nowNs) {
+        if (audience != null && state == State.CONNECTING) {
+            awaitReceivers(audience, nowNs);
+        } else if (audience != null && state == State.OPEN && audience.isSilent()) {
+            abandon(audience, nowNs);
+        } else if (state == State.OPEN) {
+            sendHeartbeatIfDue(nowNs);
+            while (controller.deadlineNs() <= nowNs) {
+                controller.onTimer(nowNs);
+            }
+            refresh();
+        } else if (nowNs >= deadlineNs()) {
+            sendClosing(nowNs);
+        }
+    }
+
+    private void sendHeartbeatIfDue(long nowNs) {
+        if (nowNs >= noticeDueNs) {
+            noticeDueNs = nowNs + TfmccTimes.HEARTBEAT_NS;
+            write(authenticator.packet, 0, rounds.word(TfmccHeader.HEARTBEAT, flags()), 0, nowNs);
+            authenticator.send(TfmccHeader.LENGTH);
+            afterPackets(1, nowNs);
+        }
+    }
+
+    private void awaitReceivers(Audience awaited, long nowNs) {
+        if (nowNs >= awaited.startNs()) {
+            // The rate and the round start now, as in any other session.
+            state = State.OPEN;
+            controller = new TfmccController(settings, rounds, nowNs);
+            rounds.beginNext();
+            refresh();
+        } else if (nowNs >= callDueNs) {
+            // §3.3: only data is answered. As the middle of a payload that has no start, a call is never delivered.
+            callDueNs = nowNs + TfmccTimes.CALL_INTERVAL_NS;
+            long word = TfmccHeader.withFlags(dataWord, TfmccHeader.CALL);
+            write(
+                    authenticator.packet,
+                    0,
+                    TfmccHeader.withPart(word, Reassembler.MORE | Reassembler.CONTINUES),
+                    0,
+                    nowNs);
+            authenticator.sendWithoutTag(TfmccHeader.LENGTH);
+            nextSequence++;
+        }
+        sendHeartbeatIfDue(nowNs);
+    }
+
+    @Override
+    public void close(long nowNs) {
+        if (audience != null && !streamEnded) {
+            abort(Failure.CUT_SHORT, nowNs);
+        } else if (state == State.OPEN) {
+            state = State.CLOSING;
+            confirmedByNs = nowNs + CONFIRMATION_WAIT_NS + 2 * rounds.maxRttNs();
+            sendClosing(nowNs);
+        }
+    }
+
+    private void sendClosing(long nowNs) {
+        sendNotice(TfmccHeader.CLOSING, 0, 0, nowNs);
+        noticeDueNs = nowNs + CLOSING_INTERVAL_NS;
+        boolean awaitsWord = audience != null && receivers.unconfirmed() > 0 && nowNs < confirmedByNs;
+        if (++closingNotices >= CLOSING_NOTICES && !awaitsWord) {
+            state = State.CLOSED;
+            failure = audience == null ? null : audience.outcome();
+        }
+    }
+
+    @Override
+    public void abort(Failure reason, long nowNs) {
+        if (state != State.CLOSED) {
+            sendNotice(TfmccHeader.ABORT, 0, 0, nowNs);
+            super.abort(reason, nowNs);
+        }
+    }
+
+    private void sendNotice(int type, long receiver, long value, long nowNs) {
+        write(authenticator.packet, 0, 0, 0, nowNs);
+        long word = rounds.word(type, flags() | (atStart ? TfmccHeader.AT_START : 0));
+        authenticator.packet.putLong(0, word, TfmccHeader.ORDER);
+        authenticator.packet.putLong(TfmccHeader.ECHO_ID_OFFSET, receiver, TfmccHeader.ORDER);
+        authenticator.packet.putLong(TfmccHeader.ECHO_TIME_OFFSET, value, TfmccHeader.ORDER);
+        authenticator.send(TfmccHeader.LENGTH);
+    }
+}

@@ -1,8 +1,0 @@
-/**
- * The receive pipeline: duplicates, order, loss, delay and reassembly, for every protocol. It knows no header layout,
- * and runs on the pacing thread.
- */
-@NullMarked
-package io.evenflow.tfrc.receive;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** The list of protocols, which is the only place outside a protocol that names it. Any thread may read it. */
-@NullMarked
-package io.evenflow.tfrc.registry;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,269 @@
+package io.evenflow.tfrc.stream;
+
+import io.evenflow.flow.CongestionControl;
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Gauge;
+import io.evenflow.tfrc.core.send.PayloadReader;
+import io.evenflow.tfrc.core.send.RateControl;
+import io.evenflow.tfrc.core.send.ReturnedPayloads;
+import io.evenflow.tfrc.core.send.StreamStage;
+import io.evenflow.tfrc.core.spi.Connection;
+import io.evenflow.tfrc.core.spi.RepairChannel;
+import io.evenflow.tfrc.core.spi.SendProfile;
+import io.evenflow.tfrc.core.spi.SendProfile.Trait;
+import io.evenflow.tfrc.core.spi.TestLimits;
+import io.evenflow.tfrc.core.stats.Measurements;
+import java.util.Objects;
+import org.agrona.MutableDirectBuffer;
+import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the send loop reads on a flow that repairs: repairs first, and then the source's payloads, each framed by the
+ * {@link RepairChannel}.
+ */
+public final class LiveReader implements StreamStage {
+    /** The end of a burst is announced this soon, and again after gaps that each grow by the factor. */
+    private static final long FIRST_TAIL_NS = 1_000_000;
+
+    private static final int TAIL_BACK_OFF = 4;
+
+    /** With time to spare it waits for this part of that, since a slow source's next packet may make it needless. */
+    private static final int SPARE_PARTS_FOR_TAIL = 8;
+
+    /** A whole stream announces it at least this often while it waits, since each answer may be lost. */
+    private static final long MAX_TAIL_GAP_NS = 250_000_000;
+
+    /**
+     * However little waits, it is spaced as a frame of so many packets would be, since more of the frame may be coming.
+     */
+    private static final int MIN_FRAME_PACKETS = 12;
+
+    /** After so many repairs the source has a turn, since only new packets bring news of the path. */
+    private static final int MAX_REPAIRS_IN_A_ROW = 3;
+
+    /** A frame leaves at least this many times as fast as the source's mean, so that a long latency is not used up. */
+    private static final double MIN_PACE = 3.5;
+
+    /** The share of the sustained rate that an encoder should use. The rest is for repairs and for large frames. */
+    private static final double ENCODER_SHARE = 0.8;
+
+    private final RepairChannel channel;
+    private final Measurements measurements;
+    private final SendBudget budget;
+    private final RepairBuffer repairs;
+    private final PayloadReader source;
+    private final @Nullable DeadlineFilter backlog;
+    private final int datagramLength;
+    private final double payloadShare;
+    private final double cap;
+    private final boolean spreadsFrames;
+    private final boolean hasOwnRate;
+    private final long measureFromNs;
+    private final long endNs;
+
+    /** A repair that has become too long for the path. */
+    private final ReturnedPayloads splitRepair = new ReturnedPayloads();
+
+    private final SourceRate sourceRate = new SourceRate();
+
+    private long packetsLeft;
+    private boolean sourceEnded;
+    private boolean sourceEmpty;
+    private boolean windowFull;
+    private int part;
+    private int repairsInARow;
+    private double neededRate;
+    private long lastEntryNs;
+    private long settledNs;
+    private long tailDueNs = Connection.NEVER;
+    private long tailGapNs;
+
+    /** Is a {@link StreamStage.Factory}. */
+    public LiveReader(
+            FlowSettings settings,
+            SendProfile profile,
+            PayloadReader application,
+            Measurements measurements,
+            long measureFromNs,
+            long endNs) {
+        channel = Objects.requireNonNull(profile.repairs());
+        this.measurements = measurements;
+        this.measureFromNs = measureFromNs;
+        this.endNs = endNs;
+        datagramLength = settings.datagramLength();
+        payloadShare = 1 - (double) profile.overhead() / datagramLength;
+        cap = settings.maxBitsPerSecond() == 0
+                ? Double.POSITIVE_INFINITY
+                : (double) settings.maxBitsPerSecond() / Byte.SIZE;
+        packetsLeft = TestLimits.packetLimit(settings) == 0 ? Long.MAX_VALUE : TestLimits.packetLimit(settings);
+        budget = new SendBudget(settings);
+        repairs = new RepairBuffer(budget, channel, datagramLength);
+        backlog = !budget.whole && application.becomeBacklog()
+                ? new DeadlineFilter(application, profile.has(Trait.FRAGMENTS), budget, measurements)
+                : null;
+        source = backlog == null ? application : backlog;
+        spreadsFrames = backlog != null && settings.congestionControl() == CongestionControl.LIVE;
+        hasOwnRate = spreadsFrames || (Double.isFinite(cap) && !budget.whole && !settings.latencyFromSend());
+        channel.setRequestHandler(repairs);
+    }
+
+    @Override
+    public double begin(long nowNs, RateControl control) {
+        double allowedRate = control.rate();
+        budget.update(
+                nowNs, Math.min(control.allowedRate(), cap) * payloadShare, control.rttNs(), channel.queueDelayNs());
+        double usableRate = Math.min(control.sustainedRate(), cap);
+        measurements.set(
+                Gauge.TARGET_BITS_PER_SECOND,
+                Double.isFinite(usableRate) ? ENCODER_SHARE * payloadShare * usableRate * Byte.SIZE : 0);
+        if (nowNs >= endNs) {
+            endSource();
+        }
+        if (!spreadsFrames) {
+            return allowedRate;
+        }
+        // A queue that is more than half full cannot take the time that the latency would allow.
+        long waiting = source.backlogBytes();
+        double urgency = Math.max(1, (double) waiting / (double) Math.max(1, source.capacityBytes() - waiting));
+        // The rate holds until the backlog has gone, so that a frame is evenly spaced.
+        neededRate = Math.max(sourceEmpty ? 0 : neededRate, urgency * budget.neededRate(waiting) / payloadShare);
+
+        long leastBytes = Math.max(MIN_FRAME_PACKETS, repairs.wantedSpan()) * datagramLength;
+        return Math.min(
+                Math.max(
+                        Math.max(neededRate, MIN_PACE * sourceRate.bytesPerSecond(nowNs)),
+                        budget.neededRate(leastBytes)),
+                allowedRate);
+    }
+
+    @Override
+    public boolean hasOwnRate() {
+        return hasOwnRate;
+    }
+
+    @Override
+    public boolean needsMoreThan(double allowedRate) {
+        return allowedRate <= cap
+                && !sourceEmpty
+                && !(budget.whole && windowFull)
+                && (!spreadsFrames || neededRate >= allowedRate);
+    }
+
+    @Override
+    public int read(MutableDirectBuffer buffer, int offset, int maxLength) {
+        part = 0;
+        if (repairsInARow >= MAX_REPAIRS_IN_A_ROW && splitRepair.isEmpty()) {
+            repairsInARow = 0;
+            int length = readSource(buffer, offset, maxLength);
+            if (length >= 0) {
+                return length;
+            }
+        }
+        long wanted = splitRepair.isEmpty() ? repairs.takeRepair() : RepairBuffer.NO_REPAIR;
+        repairsInARow = wanted == RepairBuffer.NO_REPAIR ? 0 : repairsInARow + 1;
+        if (wanted != RepairBuffer.NO_REPAIR) {
+            int length = repairs.length(wanted);
+            if (length <= maxLength) {
+                repairs.write(wanted, buffer, offset);
+                measurements.add(Counter.REPAIRS_SENT, 1);
+                return length;
+            }
+            UnsafeBuffer whole = new UnsafeBuffer(new byte[length]);
+            repairs.write(wanted, whole, 0);
+            splitRepair.addFirst(whole, 0);
+        }
+        if (splitRepair.isEmpty()) {
+            return readSource(buffer, offset, maxLength);
+        }
+        int length = splitRepair.read(buffer, offset, maxLength);
+        part = splitRepair.part();
+        measurements.add(Counter.REPAIRS_SENT, 1);
+        return length;
+    }
+
+    private int readSource(MutableDirectBuffer buffer, int offset, int maxLength) {
+        windowFull = !sourceEnded && (repairs.packets() >= channel.windowEnd(budget.nowNs) || !repairs.reserve());
+        if (windowFull) {
+            return NONE;
+        }
+        int header = channel.frameLength();
+        int length = sourceEnded ? END : source.read(buffer, offset + header, maxLength - header);
+        sourceEmpty = length < 0;
+        if (sourceEmpty) {
+            if (length == END) {
+                endSource();
+            }
+            return sourceEnded && isSettled() ? END : NONE;
+        }
+        lastEntryNs = backlog == null ? budget.nowNs : Math.min(source.entryNs(), budget.nowNs);
+        settledNs = budget.whole ? Connection.NEVER : lastEntryNs + budget.latencyNs;
+        long number = repairs.add(buffer, offset + header, length, source.part(), lastEntryNs);
+        channel.frame(buffer, offset, length, source.part(), number, lastEntryNs);
+        sourceRate.add(header + length);
+        announceTailSoon();
+        if (budget.nowNs >= measureFromNs && --packetsLeft == 0) {
+            endSource();
+        }
+        return header + length;
+    }
+
+    private void announceTailSoon() {
+        tailGapNs = Math.max(FIRST_TAIL_NS, budget.spareNs() / SPARE_PARTS_FOR_TAIL);
+        tailDueNs = channel.announcesTail() ? budget.nowNs + tailGapNs : Connection.NEVER;
+    }
+
+    private void endSource() {
+        if (!sourceEnded && budget.whole) {
+            settledNs = Connection.NEVER;
+            announceTailSoon();
+        }
+        sourceEnded = true;
+    }
+
+    /** Returns whether no repair can be needed any more, now that the source has ended. */
+    private boolean isSettled() {
+        return budget.whole ? channel.hasConfirmed(repairs.packets()) : budget.nowNs >= settledNs;
+    }
+
+    /** Returns whether nothing more can leave for now, and the receiver should hear how much has. */
+    private boolean isPaused() {
+        if (budget.whole) {
+            return sourceEnded || windowFull || (sourceEmpty && channel.acknowledged() < repairs.packets());
+        }
+        return sourceEmpty || (backlog != null && backlog.backlogBytes() == 0);
+    }
+
+    @Override
+    public long end(boolean allSent) {
+        boolean paused = allSent && isPaused();
+        if (paused && tailDueNs <= budget.nowNs) {
+            // Otherwise the loss of a frame's last packet would be noticed only at the next frame.
+            channel.announceTail(repairs.packets(), lastEntryNs, budget.whole && sourceEnded);
+            tailGapNs = Math.min(tailGapNs * TAIL_BACK_OFF, budget.whole ? MAX_TAIL_GAP_NS : Connection.NEVER);
+            tailDueNs = budget.nowNs + tailGapNs < settledNs ? budget.nowNs + tailGapNs : Connection.NEVER;
+        }
+        return Math.min(
+                paused ? tailDueNs : Connection.NEVER,
+                sourceEnded && settledNs > budget.nowNs ? settledNs : Connection.NEVER);
+    }
+
+    @Override
+    public int part() {
+        return part;
+    }
+
+    @Override
+    public boolean wakesWhenReady() {
+        // A whole stream's window opens only with an acknowledgement, after which the connection runs the loop.
+        return sourceEnded || (windowFull ? budget.whole : source.wakesWhenReady());
+    }
+
+    @Override
+    public void close() {
+        if (backlog != null) {
+            backlog.close();
+        }
+    }
+}

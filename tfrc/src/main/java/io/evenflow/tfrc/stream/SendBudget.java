@@ -1,0 +1,93 @@
+package io.evenflow.tfrc.stream;
+
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.core.math.RateMath;
+import io.evenflow.tfrc.core.spi.Connection;
+import io.evenflow.tfrc.stream.picture.TimeLeft;
+
+/**
+ * Shares a flow's latency out between waiting to be paced, the path's queue and repairs, as they stand in this turn.
+ */
+final class SendBudget {
+    /** A frame is spread over this part of the time that a round trip leaves of the latency. */
+    private static final int SPREAD_PARTS = 3;
+
+    /** A repair is taken for lost after this many round trips, and a little more. */
+    private static final double REPAIR_RTTS = 1.1;
+
+    /** The end of a picture that others need may come late by this part of the latency. */
+    private static final int GRACE_PARTS = 10;
+
+    private static final long SLACK_NS = 2_000_000;
+    private static final long LOSS_MEMORY_NS = 2_000_000_000;
+
+    final long latencyNs;
+
+    /** Whether packets have no deadline. */
+    final boolean whole;
+
+    long nowNs;
+
+    private double bytesPerSecond;
+    private long rttNs;
+    private long queueDelayNs;
+    private long lossyUntilNs;
+
+    SendBudget(FlowSettings settings) {
+        latencyNs = settings.latency().toNanos();
+        whole = settings.whole();
+    }
+
+    void update(long timeNs, double allowedRate, long smoothedRttNs, long pathQueueNs) {
+        nowNs = timeNs;
+        bytesPerSecond = allowedRate;
+        rttNs = smoothedRttNs;
+        // A queue that takes more makes the stream late whatever is dropped here.
+        queueDelayNs = Math.min(pathQueueNs, latencyNs / 2);
+    }
+
+    /** Notes that the receiver has had to ask for a packet. */
+    void onLoss(long timeNs) {
+        lossyUntilNs = timeNs + LOSS_MEMORY_NS;
+    }
+
+    boolean isLossy(long timeNs) {
+        return timeNs < lossyUntilNs;
+    }
+
+    /** Returns the last moment at which a packet can leave and arrive in time. */
+    long deadlineNs(long entryNs) {
+        return whole ? Connection.NEVER : entryNs + latencyNs - queueDelayNs;
+    }
+
+    /** Returns how long it takes to learn that a packet was lost. */
+    long repairNs() {
+        return (long) (REPAIR_RTTS * (double) rttNs) + SLACK_NS;
+    }
+
+    /** Returns what two repairs leave of the latency, which may be negative. */
+    long spareNs() {
+        return latencyNs - 2 * repairNs();
+    }
+
+    /** Returns the least rate that sends a backlog soon enough to leave most of the latency for repairs. */
+    double neededRate(long backlogBytes) {
+        long spreadNs = latencyNs > repairNs() ? (latencyNs - rttNs) / SPREAD_PARTS : latencyNs / 4;
+        return RateMath.perSecond((double) backlogBytes, spreadNs);
+    }
+
+    /**
+     * Works out how a payload stands.
+     *
+     * @param overloaded whether the backlog is a lasting one. On a lossy path, time for one repair is then kept back.
+     */
+    void assess(long entryNs, boolean overloaded, TimeLeft left) {
+        long reservedNs = overloaded && isLossy(nowNs) ? Math.min(repairNs(), latencyNs / 3) : 0;
+        long leftNs = deadlineNs(entryNs) - reservedNs - nowNs;
+        left.roomBytes =
+                leftNs < 0 ? -1 : Math.min(bytesPerSecond * (double) (leftNs + 1) / RateMath.SECOND_NS, Long.MAX_VALUE);
+        left.backlogged = nowNs - entryNs > latencyNs / 4;
+        left.graceBytes = bytesPerSecond * (double) latencyNs / GRACE_PARTS / RateMath.SECOND_NS;
+        left.expired = nowNs - entryNs > latencyNs * 5 / 4;
+    }
+}

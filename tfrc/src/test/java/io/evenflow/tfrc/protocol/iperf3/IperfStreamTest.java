@@ -1,0 +1,132 @@
+package io.evenflow.tfrc.protocol.iperf3;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.core.spi.Connection;
+import io.evenflow.tfrc.core.spi.ConnectionContext;
+import io.evenflow.tfrc.core.spi.TestLimits;
+import io.evenflow.tfrc.core.stats.Measurements;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HexFormat;
+import java.util.List;
+import org.agrona.DirectBuffer;
+import org.agrona.concurrent.UnsafeBuffer;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class IperfStreamTest {
+    private static final long SECOND = 1_000_000_000;
+
+    private final List<String> sent = new ArrayList<>();
+    private final Measurements local = new Measurements();
+    private final ConnectionContext context = new ConnectionContext(this::record, local, new Measurements());
+
+    private void record(DirectBuffer buffer, int offset, int length) {
+        byte[] bytes = new byte[length];
+        buffer.getBytes(offset, bytes);
+        sent.add(HexFormat.of().formatHex(bytes));
+    }
+
+    private IperfReceiver receiver(FlowSettings settings) {
+        IperfReceiver receiver = new IperfReceiver(settings, context, (buffer, offset, length) -> {}, false, 0);
+        receiver.connect(false, 1);
+        receiver.start();
+        receiver.onTimer(0);
+        return receiver;
+    }
+
+    private static void deliver(IperfReceiver receiver, long nowNs, long... counts) {
+        for (long count : counts) {
+            receiver.onDatagram(
+                    new UnsafeBuffer(
+                            ByteBuffer.allocate(20).putInt(8, (int) count).array()),
+                    0,
+                    20,
+                    0,
+                    nowNs);
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({"false, 000000070003d09000000003", "true, 000000070003d0900000000000000003"})
+    void aHeaderHasSecondsMicrosecondsAndACountFromOne(boolean longCounters, String expected) {
+        IperfSender sender = new IperfSender(FlowSettings.defaults(), context, true, 0);
+        sender.connect(longCounters, 1);
+        sender.onSent(1, 100, 0);
+        UnsafeBuffer buffer = new UnsafeBuffer(new byte[sender.profile().headerLength()]);
+        sender.stamp(buffer, 0, buffer.capacity(), 1, 1, false, 7 * SECOND + 250_000_999);
+        assertEquals(expected, HexFormat.of().formatHex(buffer.byteArray()));
+    }
+
+    @Test
+    void aClientRepeatsItsRequestAsAHeaderWithNoCountAndThenGoesOn() {
+        IperfSender sender = new IperfSender(FlowSettings.defaults(), context, true, 0);
+        sender.connect(false, 1);
+        while (!sender.isConnected()) {
+            sender.onTimer(sender.deadlineNs());
+        }
+        String again = "39383736" + "00".repeat(12);
+        assertEquals(List.of("39383736", again, again, again), sent);
+        assertEquals(Connection.State.CONNECTING, sender.state());
+    }
+
+    @Test
+    void aStreamWhoseReplyWasLostStartsWithTheOthers() {
+        IperfSender sender = new IperfSender(FlowSettings.defaults(), context, true, 0);
+        sender.connect(false, 1);
+        sender.onTimer(0);
+        sender.start();
+        sender.onTimer(sender.deadlineNs());
+        assertEquals(Connection.State.OPEN, sender.state());
+        assertEquals(1, sent.size());
+    }
+
+    @Test
+    void aCountOf32BitsWraps() {
+        IperfReceiver receiver = receiver(FlowSettings.defaults());
+        deliver(receiver, 1, 1, 0x7000_0000L, 0xE000_0000L, 0xFFFF_FFFFL, 0, 1);
+        assertEquals(6, local.get(Counter.PACKETS_RECEIVED));
+        assertEquals((1L << 32) + 1 - 6, local.get(Counter.PACKETS_LOST));
+        assertEquals(List.of("36373839"), sent);
+    }
+
+    @Test
+    void aCopyHidesNoLossAndTheLostTailIsCounted() {
+        IperfReceiver receiver = receiver(FlowSettings.defaults());
+        deliver(receiver, 1, 1, 4, 3, 3, 5);
+        receiver.expectPackets(7);
+        receiver.close(2);
+        // 2, 6 and 7 never came.
+        assertEquals(3, local.get(Counter.PACKETS_LOST));
+        assertEquals(1, local.get(Counter.PACKETS_REORDERED));
+        assertEquals(1, local.get(Counter.PACKETS_DUPLICATED));
+    }
+
+    @Test
+    void aLatePacketOfTheOmittedPeriodStaysOmitted() {
+        IperfReceiver receiver = receiver(TestLimits.withOmit(FlowSettings.defaults(), Duration.ofSeconds(1)));
+        deliver(receiver, SECOND / 2, 1, 3, 5);
+        deliver(receiver, 2 * SECOND, 4, 6);
+        assertEquals(5, receiver.omittedSequences());
+        assertEquals(4, local.get(Counter.PACKETS_OMITTED));
+    }
+
+    @Test
+    void aJoinedBufferIsCountedUpToItsFirstGap() {
+        IperfReceiver receiver = receiver(FlowSettings.defaults());
+        UnsafeBuffer joined = new UnsafeBuffer(ByteBuffer.allocate(80)
+                .putInt(8, 1)
+                .putInt(28, 2)
+                .putInt(48, 3)
+                .putInt(68, 5)
+                .array());
+        receiver.onDatagram(joined, 0, 20, 0, 1);
+        assertEquals(2, receiver.onRun(joined, 0, 20, 3, 0, 1));
+        assertEquals(60, local.get(Counter.BYTES_RECEIVED));
+    }
+}

@@ -1,0 +1,245 @@
+package io.evenflow.tfrc.protocol.tfmcc;
+
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.PayloadHandler;
+import io.evenflow.tfrc.core.send.PayloadReader;
+import io.evenflow.tfrc.core.spi.Connection;
+import io.evenflow.tfrc.core.spi.ConnectionContext;
+import io.evenflow.tfrc.core.spi.DatagramSender;
+import io.evenflow.tfrc.core.stats.Measurements;
+import io.evenflow.tfrc.testing.VirtualPath;
+import io.evenflow.tfrc.virtual.VirtualSender;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.PriorityQueue;
+import java.util.SplittableRandom;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.agrona.DirectBuffer;
+import org.agrona.MutableDirectBuffer;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/** A real sender and real receivers on a virtual clock, each receiver behind a link of its own. */
+final class VirtualGroup {
+    static final long MS = 1_000_000;
+    static final long SECOND = 1000 * MS;
+    static final long LAN_RTT = 50_000;
+
+    private record Event(long atNs, long order, Runnable action) {}
+
+    /** An end with its alarm. Its thread can be paused, and its host can die. */
+    class End {
+        final Measurements local = new Measurements();
+        final List<byte[]> sent = new ArrayList<>();
+        Connection connection;
+        long pausedUntilNs;
+        boolean dead;
+        private long alarmNs = Connection.NEVER;
+
+        void take(byte[] bytes) {
+            act(() -> connection.onDatagram(new UnsafeBuffer(bytes), 0, bytes.length, 0, nowNs));
+        }
+
+        void act(Runnable action) {
+            if (nowNs < pausedUntilNs) {
+                at(pausedUntilNs, () -> act(action));
+            } else if (!dead) {
+                action.run();
+                long dueNs = Math.max(poll(), nowNs);
+                if (dueNs < alarmNs) {
+                    alarmNs = dueNs;
+                    at(dueNs, () -> ring(dueNs));
+                }
+            }
+        }
+
+        /** Does what is due, and returns when more will be. */
+        long poll() {
+            if (connection.deadlineNs() <= nowNs) {
+                connection.onTimer(nowNs);
+                assertTrue(connection.deadlineNs() > nowNs);
+            }
+            return connection.deadlineNs();
+        }
+
+        private void ring(long dueNs) {
+            if (dueNs == alarmNs) {
+                alarmNs = Connection.NEVER;
+                act(() -> {});
+            }
+        }
+
+        void close() {
+            act(() -> connection.close(nowNs));
+        }
+    }
+
+    /** A receiver, behind a token bucket with a 20 ms queue. */
+    final class Host extends End {
+        final TfmccReceiver receiver;
+        long rttNs;
+        double bitsPerSecond = Double.POSITIVE_INFINITY;
+        double loss;
+        long payloadBytes;
+        PayloadHandler handler = (buffer, offset, length) -> payloadBytes += length;
+
+        /** Gives the extra delay of each copy of a packet that is to arrive, in either direction. */
+        Function<byte[], long[]> fate = bytes -> VirtualPath.DELIVER;
+
+        private long freeNs;
+
+        Host(FlowSettings own, long rttNs) {
+            this.rttNs = rttNs;
+            ConnectionContext context = new ConnectionContext(
+                    (buffer, offset, length) -> report(copy(buffer, offset, length)), local, local);
+            receiver = new TfmccReceiver(
+                    own,
+                    context,
+                    (buffer, offset, length) -> handler.onPayload(buffer, offset, length),
+                    random.split(),
+                    hosts.size() >= 10);
+            connection = receiver;
+        }
+
+        private void report(byte[] bytes) {
+            sent.add(bytes);
+            onReport.accept(bytes);
+            for (long extraNs : fate.apply(bytes)) {
+                at(nowNs + rttNs / 2 + extraNs, () -> {
+                    source.take(bytes);
+                    if (anySource) {
+                        multicast(bytes);
+                    }
+                });
+            }
+        }
+
+        private void carry(byte[] bytes) {
+            if (freeNs - nowNs <= 20 * MS && random.nextDouble() >= loss) {
+                freeNs = Math.max(freeNs, nowNs) + (long) (8e9 * bytes.length / bitsPerSecond);
+                for (long extraNs : fate.apply(bytes)) {
+                    at(freeNs + rttNs / 2 + extraNs, () -> take(bytes));
+                }
+            }
+        }
+    }
+
+    final SplittableRandom random = new SplittableRandom(4654);
+    final End source = new End() {
+        @Override
+        long poll() {
+            return paced.run(sender, nowNs);
+        }
+    };
+    final List<Host> hosts = new ArrayList<>();
+    final TfmccSender sender;
+    Consumer<byte[]> onReport = bytes -> {};
+    boolean anySource;
+    boolean idle;
+    PayloadReader payloads = (buffer, offset, maxLength) -> maxLength;
+
+    /** The application's own least time between packets. */
+    long intervalNs;
+
+    long nowNs;
+    long packets;
+
+    private final FlowSettings settings;
+    private final PriorityQueue<Event> events =
+            new PriorityQueue<>(Comparator.comparingLong(Event::atNs).thenComparingLong(Event::order));
+    private final VirtualSender paced;
+    private long order;
+    private long readNs = -100 * SECOND;
+
+    VirtualGroup(FlowSettings settings) {
+        this(settings, FeedbackRounds.INITIAL_RTT_NS);
+    }
+
+    VirtualGroup(FlowSettings settings, long initialRttNs) {
+        this.settings = settings;
+        DatagramSender control = (buffer, offset, length) -> {
+            source.sent.add(copy(buffer, offset, length));
+            multicast(source.sent.getLast());
+        };
+        sender = new TfmccSender(
+                settings, new ConnectionContext(control, source.local, source.local), random.split(), initialRttNs, 0);
+        source.connection = sender;
+        paced = new VirtualSender(
+                settings.datagramLength(), this::read, source.local, (buffer, offset, length, ecn) -> {
+                    packets++;
+                    multicast(copy(buffer, offset, length));
+                });
+        at(0, () -> source.act(() -> {}));
+    }
+
+    private int read(MutableDirectBuffer buffer, int offset, int maxLength) {
+        if (idle || nowNs - readNs < intervalNs) {
+            return PayloadReader.NONE;
+        }
+        readNs = nowNs;
+        return payloads.read(buffer, offset, maxLength);
+    }
+
+    Host join(long rttNs) {
+        return join(settings, rttNs);
+    }
+
+    Host join(FlowSettings own, long rttNs) {
+        hosts.add(new Host(own, rttNs));
+        return hosts.getLast();
+    }
+
+    Host joinLan(double bitsPerSecond) {
+        Host host = join(LAN_RTT);
+        host.bitsPerSecond = bitsPerSecond;
+        return host;
+    }
+
+    /** Returns the mean rate sent, in bit/s. */
+    double run(long periodNs) {
+        long endNs = nowNs + periodNs;
+        long before = packets;
+        while (!events.isEmpty() && events.peek().atNs <= endNs) {
+            Event event = events.remove();
+            nowNs = event.atNs;
+            event.action.run();
+        }
+        nowNs = endNs;
+        return 8e9 * settings.datagramLength() * (packets - before) / periodNs;
+    }
+
+    /** Returns how long it took for the condition to hold. */
+    long runUntil(BooleanSupplier condition, long limitNs) {
+        long startNs = nowNs;
+        while (!condition.getAsBoolean()) {
+            assertTrue(
+                    nowNs - startNs < limitNs,
+                    "still at " + 8 * sender.profile().ownController().rate() + " bit/s");
+            run(MS);
+        }
+        return nowNs - startNs;
+    }
+
+    private void multicast(byte[] bytes) {
+        hosts.forEach(host -> host.carry(bytes));
+    }
+
+    private void at(long atNs, Runnable action) {
+        events.add(new Event(atNs, order++, action));
+    }
+
+    static byte[] copy(DirectBuffer buffer, int offset, int length) {
+        byte[] bytes = new byte[length];
+        buffer.getBytes(offset, bytes);
+        return bytes;
+    }
+
+    static long word(byte[] packet) {
+        return ByteBuffer.wrap(packet).getLong();
+    }
+}

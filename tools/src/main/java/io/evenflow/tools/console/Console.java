@@ -1,0 +1,208 @@
+package io.evenflow.tools.console;
+
+import io.evenflow.tfrc.core.spi.PeerText;
+import io.evenflow.tools.files.WatchedOutput;
+import io.evenflow.tools.result.json.ResultJson;
+import io.evenflow.tools.result.model.TestResult.TestInterval;
+import io.evenflow.tools.result.text.LengthNotice;
+import io.evenflow.tools.tester.measure.TestOutcome;
+import io.evenflow.tools.tester.measure.TestReport;
+import io.evenflow.tools.tester.measure.TestSetup;
+import io.evenflow.tools.tester.measure.TestStats;
+import java.io.PrintWriter;
+import java.io.UncheckedIOException;
+import java.io.Writer;
+import java.util.Optional;
+import java.util.Queue;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
+import org.agrona.concurrent.ManyToOneConcurrentArrayQueue;
+
+/** A command's output: results go to standard output in the chosen format, and all else to standard error. */
+public final class Console {
+    private static final int MAX_NOTICES = 64;
+
+    private final PrintWriter err;
+    private final boolean json;
+    private final Thread owner = Thread.currentThread();
+    private final Queue<String> notices = new ManyToOneConcurrentArrayQueue<>(MAX_NOTICES);
+    private final AtomicLong noticesDropped = new AtomicLong();
+    private final ReportFiles files = new ReportFiles(this::warn);
+    private PrintWriter out;
+    private boolean showsServerOutput;
+    private OutputSettings output = OutputSettings.PLAIN;
+    private ProgressLine progress = ProgressLine.NONE;
+    private String lastNotice = "";
+
+    /** Makes a console that belongs to the calling thread. */
+    public Console(PrintWriter out, PrintWriter err, boolean json) {
+        this.out = out;
+        this.err = err;
+        this.json = json;
+    }
+
+    /** Chooses where results go. */
+    public void select(OutputSettings chosen) {
+        output = chosen;
+        progress = ProgressLine.on(err);
+    }
+
+    /**
+     * Opens the chosen files now, so that a bad path fails before the test.
+     *
+     * @throws UncheckedIOException if a file cannot be written
+     */
+    public void openFiles() {
+        if (output.logFile() != null) {
+            out = WatchedOutput.log(output.logFile(), this::warn);
+        }
+        files.open(output);
+    }
+
+    /** Closes the chosen files. One whose test never reached its report leaves the earlier file as it was. */
+    public void closeFiles() {
+        files.close();
+    }
+
+    /** Has a client's result end with the test as the server saw it. */
+    public void showServerOutput() {
+        showsServerOutput = true;
+    }
+
+    /** Returns whether every file was written without a failure. */
+    public boolean filesWritten() {
+        boolean logFailed = output.logFile() != null && out.checkError();
+        return files.allWritten() && !logFailed;
+    }
+
+    /** Returns where results go: standard output, or the log file once that is open. */
+    public PrintWriter out() {
+        return out;
+    }
+
+    /** Returns standard error. */
+    public PrintWriter err() {
+        return err;
+    }
+
+    /** Returns the report that writes the chosen files, for a command that has a format of its own. */
+    public TestReport files() {
+        return files;
+    }
+
+    /** Removes the line that shows progress, if there is one. */
+    public void clearProgress() {
+        progress.clear();
+    }
+
+    public ProgressLine progress() {
+        return progress;
+    }
+
+    /** Returns a console that does the same work, except for files, and shows none of it. */
+    public Console muted() {
+        Console muted = new Console(new PrintWriter(Writer.nullWriter()), new PrintWriter(Writer.nullWriter()), json);
+        muted.output = output;
+        return muted;
+    }
+
+    /** Returns the report for a command's only test. */
+    public TestReport report() {
+        return showsServerOutput ? new ServerOutput(report(0), output.style()) : report(0);
+    }
+
+    /** Returns the report for a test, numbered unless it is the only one. Its error also goes to standard error. */
+    public TestReport report(long test) {
+        String prefix = (output.title() == null ? "" : output.title() + ":  ") + (test == 0 ? "" : "[" + test + "] ");
+        TestReport format = format(test, prefix);
+        return new TestReport() {
+            private final LengthNotice lengthNotice = new LengthNotice();
+            private int askedLength;
+
+            @Override
+            public void start(TestSetup setup) {
+                dispatch(format, report -> report.start(setup));
+                askedLength = setup.flows().getFirst().settings().datagramLength();
+                noteLength(setup.datagramLength(), false);
+            }
+
+            @Override
+            public void interval(TestInterval interval, TestStats stats) {
+                noteLength(stats.datagramLength(), false);
+                dispatch(format, report -> report.interval(interval, stats));
+            }
+
+            @Override
+            public void end(TestOutcome result) {
+                noteLength(result.stats().datagramLength(), true);
+                dispatch(format, report -> report.end(result));
+                if (result.error() != null) {
+                    warn(prefix + result.error());
+                }
+            }
+
+            @Override
+            public Optional<String> overflow() {
+                return format.overflow().or(files::overflow);
+            }
+
+            private void noteLength(int used, boolean last) {
+                lengthNotice.onReading(askedLength, used, last).ifPresent(notice -> warn(prefix + notice));
+            }
+        };
+    }
+
+    private TestReport format(long test, String prefix) {
+        if (output.events()) {
+            return new JsonStreamReport(out, output.title(), test == 0 ? null : test);
+        }
+        return json
+                ? new JsonReport(result -> ResultJson.print(result, out), output.title())
+                : new TextReport(out, prefix, output.style());
+    }
+
+    private void dispatch(TestReport format, Consumer<TestReport> event) {
+        printNotices();
+        progress.clear();
+        event.accept(format);
+        event.accept(files);
+    }
+
+    /** Says what the command is doing. If the result is JSON, the line goes to standard error. */
+    public void status(String line) {
+        progress.clear();
+        PrintWriter to = json || output.events() ? err : out;
+        to.println(line);
+        to.flush();
+    }
+
+    /** Prints a line on standard error. A peer may have written part of it, so control characters are left out. */
+    public void warn(String line) {
+        progress.clear();
+        err.println("evenflow: " + PeerText.printable(line, " "));
+        err.flush();
+    }
+
+    /** Queues a notice for the owner to print. Any thread may call it, and it never blocks. */
+    public void post(String notice) {
+        if (!notices.offer(notice)) {
+            noticesDropped.incrementAndGet();
+        }
+        LockSupport.unpark(owner);
+    }
+
+    /** Prints the notices queued. Two engines of one process give the same ones, so a repeat is left out. */
+    public void printNotices() {
+        for (String notice = notices.poll(); notice != null; notice = notices.poll()) {
+            if (!notice.equals(lastNotice)) {
+                warn(notice);
+            }
+            lastNotice = notice;
+        }
+        long dropped = noticesDropped.getAndSet(0);
+        if (dropped > 0) {
+            warn(dropped + " more notices came too fast to show");
+        }
+    }
+}

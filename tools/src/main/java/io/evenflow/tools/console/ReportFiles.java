@@ -1,0 +1,94 @@
+package io.evenflow.tools.console;
+
+import io.evenflow.EvenflowException;
+import io.evenflow.tools.files.OutputFile;
+import io.evenflow.tools.result.html.HtmlPage;
+import io.evenflow.tools.result.model.TestResult.TestInterval;
+import io.evenflow.tools.tester.measure.TestOutcome;
+import io.evenflow.tools.tester.measure.TestReport;
+import io.evenflow.tools.tester.measure.TestSetup;
+import io.evenflow.tools.tester.measure.TestStats;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+
+/**
+ * The histogram log and the page of a command's one test. A file that fails gets one warning, and does not stop the
+ * test. A test that never begins writes neither, so the results of an earlier one stay.
+ */
+final class ReportFiles implements TestReport {
+    private final List<TestReport> files = new ArrayList<>();
+    private final List<OutputFile> opened = new ArrayList<>();
+    private final Consumer<String> warnings;
+    private volatile boolean failed;
+
+    ReportFiles(Consumer<String> warnings) {
+        this.warnings = warnings;
+    }
+
+    /**
+     * Opens the chosen files now, so that a bad path fails before the test.
+     *
+     * @throws UncheckedIOException if a file cannot be written
+     */
+    void open(OutputSettings output) {
+        if (output.histogramLog() != null) {
+            files.add(new HistogramLog(open(output.histogramLog())));
+        }
+        if (output.page() != null) {
+            OutputFile page = open(output.page());
+            files.add(new JsonReport(result -> HtmlPage.write(result, page), output.title()));
+        }
+    }
+
+    private OutputFile open(Path name) {
+        OutputFile file = OutputFile.open(name);
+        opened.add(file);
+        return file;
+    }
+
+    boolean allWritten() {
+        return !failed;
+    }
+
+    void close() {
+        opened.forEach(OutputFile::close);
+    }
+
+    @Override
+    public void start(TestSetup setup) {
+        dispatch(file -> file.start(setup));
+    }
+
+    @Override
+    public void interval(TestInterval interval, TestStats stats) {
+        dispatch(file -> file.interval(interval, stats));
+    }
+
+    @Override
+    public Optional<String> overflow() {
+        return files.stream().flatMap(file -> file.overflow().stream()).findFirst();
+    }
+
+    @Override
+    public void end(TestOutcome outcome) {
+        if (outcome.start() != null) {
+            dispatch(file -> file.end(outcome));
+        }
+    }
+
+    private void dispatch(Consumer<TestReport> event) {
+        for (TestReport file : List.copyOf(files)) {
+            try {
+                event.accept(file);
+            } catch (UncheckedIOException | EvenflowException e) {
+                failed = true;
+                files.remove(file);
+                warnings.accept(String.valueOf(e.getMessage()));
+            }
+        }
+    }
+}

@@ -1,5 +1,0 @@
-/** iperf3's text and JSON. Each test writes from its own thread. */
-@NullMarked
-package io.evenflow.tools.iperf.output;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,6 +1,0 @@
-package io.evenflow.tools.result;
-
-import java.util.Map;
-
-/** The findings of {@code evenflow doctor}, by the name of each check. */
-public record DoctorResult(int formatVersion, String version, Map<String, CheckResult> checks) {}

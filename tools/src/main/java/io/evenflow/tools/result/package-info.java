@@ -1,8 +1,0 @@
-/**
- * The typed model of every command's result, and its binding to JSON. A record component is a JSON key of the same name
- * in snake case, as docs/result.schema.json describes. Records are immutable, so any thread may use them.
- */
-@NullMarked
-package io.evenflow.tools.result;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,180 @@
+package io.evenflow.tools.tester.common;
+
+import io.evenflow.Flow;
+import io.evenflow.flow.CongestionControl;
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.TfrcSettings;
+import io.evenflow.tfrc.core.spi.TestLimits;
+import io.evenflow.tools.result.text.HumanFormat;
+import io.evenflow.tools.tester.measure.Sysctl;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a listening end grants to a peer that connects, for the server and the relay alike.
+ *
+ * @param own this end's settings. When it sends, their cap and datagram length bound the peer's.
+ * @param peerSizesBuffers whether the peer chooses the socket buffer and the burst, up to a ceiling
+ * @param noControlRefusal the answer to a peer that asks to be sent to without congestion control, or null to allow it
+ * @param streams the most streams at once
+ * @param bitsPerSecond the most that the caps of all streams may add up to, or 0 for no limit
+ * @param duration the longest test, its omitted period included, or zero for no limit
+ */
+public record AdmissionPolicy(
+        FlowSettings own,
+        boolean peerSizesBuffers,
+        @Nullable String noControlRefusal,
+        int streams,
+        long bitsPerSecond,
+        Duration duration) {
+    private static final int DEFAULT_SOCKET_BUFFER = 16 << 20;
+    /** A privileged server could pass the host's limit, which a client must not make it do beyond the default. */
+    private static final int MAX_SOCKET_BUFFER = Math.max(DEFAULT_SOCKET_BUFFER, Sysctl.socketBufferLimit());
+
+    private static final int MAX_BURST = 128;
+
+    /** A stream that is repaired may hold 64 MiB outside the heap. */
+    private static final int MAX_LIVE_STREAMS = 8;
+    /** A stream's histograms, the copies that intervals need, and those of its peer. */
+    private static final long HEAP_BYTES_PER_STREAM = 320 << 10;
+    /** Covers the delay of a path, and the backlog that a stall leaves. */
+    private static final long GRACE_NS = 1_000_000_000;
+
+    private static final double RATE_TOLERANCE = 1.1;
+
+    /** Returns a server's policy, having checked that the heap can hold so many streams. */
+    public static AdmissionPolicy forServer(
+            int streams, long bitsPerSecond, Duration duration, boolean allowsNoControl) {
+        long most = Runtime.getRuntime().maxMemory() / HEAP_BYTES_PER_STREAM;
+        if (streams < 1 || streams > most) {
+            throw new IllegalArgumentException(
+                    "--max-clients must be from 1 to " + most + "; for more, raise -Xmx in EVENFLOW_JAVA_OPTIONS");
+        }
+        FlowSettings own = FlowSettings.defaults().withDatagramLength(FlowSettings.MAX_DATAGRAM_LENGTH);
+        String refusal = "this server sends only with congestion control (it lacks --allow-no-cc)";
+        return new AdmissionPolicy(own, true, allowsNoControl ? null : refusal, streams, bitsPerSecond, duration);
+    }
+
+    /** Returns a relay's policy. The relay bounds its peers itself, so no limit is shared between flows. */
+    public static AdmissionPolicy forRelay(FlowSettings own) {
+        boolean allowsNoControl = own.congestionControl() == CongestionControl.NONE;
+        String refusal = "this relay sends only under congestion control, unless it is given --cc none";
+        return new AdmissionPolicy(own, false, allowsNoControl ? null : refusal, 1, 0, Duration.ZERO);
+    }
+
+    /** Returns why a request cannot be granted beside the flows that are running, if it cannot. */
+    public Optional<String> refusal(FlowSettings asked, boolean sends, List<Flow> running) {
+        long left = rateLeft(running);
+        if (sends && asked.congestionControl() == CongestionControl.NONE && noControlRefusal != null) {
+            return Optional.of(noControlRefusal);
+        } else if (isTooLong(asked)) {
+            return Optional.of("this server allows tests of at most " + longest() + " (--max-duration)");
+        } else if (running.size() >= streams) {
+            return Optional.of("the server is busy: it takes " + streams + " streams at once (--max-clients)");
+        } else if (repairs(asked)
+                && running.stream().filter(flow -> repairs(flow.settings())).count() >= MAX_LIVE_STREAMS) {
+            return Optional.of("the server is busy: it takes " + MAX_LIVE_STREAMS + " streams with a latency at once");
+        } else if (bitsPerSecond > 0 && Math.max(1, asked.maxBitsPerSecond()) > left) {
+            return Optional.of("the server has " + HumanFormat.rate((double) left) + " left of its "
+                    + HumanFormat.rate((double) bitsPerSecond) + " (--max-rate); give each stream a -b that fits");
+        }
+        return Optional.empty();
+    }
+
+    private static boolean repairs(FlowSettings settings) {
+        return settings.whole() || !settings.latency().isZero();
+    }
+
+    /** Returns whether a test would run beyond the limit on duration. */
+    public boolean isTooLong(FlowSettings asked) {
+        if (duration.isZero()) {
+            return false;
+        }
+        return TestLimits.duration(asked).isZero()
+                ? TestLimits.packetLimit(asked) == 0 || TestLimits.omit(asked).compareTo(duration) >= 0
+                : TestLimits.omit(asked).plus(TestLimits.duration(asked)).compareTo(duration) > 0;
+    }
+
+    /** Narrows a request that has no {@link #refusal}. */
+    public FlowSettings grant(FlowSettings asked, boolean sends, List<Flow> running) {
+        FlowSettings granted = asked.withSocketBufferBytes(
+                peerSizesBuffers ? Math.min(asked.socketBufferBytes(), MAX_SOCKET_BUFFER) : own.socketBufferBytes());
+        if (bitsPerSecond > 0) {
+            granted = capped(granted, rateLeft(running));
+        }
+        if (!duration.isZero() && TestLimits.duration(asked).isZero()) {
+            granted = TestLimits.withDuration(granted, duration.minus(TestLimits.omit(asked)));
+        }
+        return sends ? forSending(granted) : forReceiving(granted);
+    }
+
+    private FlowSettings forSending(FlowSettings asked) {
+        // Only the options that the specifications define: any other parameter could make this end unfair.
+        TfrcSettings tfrc = own.tfrc()
+                .withFasterRestart(asked.tfrc().fasterRestart())
+                .withHistoryDiscounting(
+                        asked.tfrc().historyDiscounting() || own.tfrc().historyDiscounting());
+        return capped(asked, own.maxBitsPerSecond())
+                .withTfrc(tfrc)
+                .withDatagramLength(Math.min(asked.datagramLength(), own.datagramLength()))
+                .withFitToPath(asked.fitToPath())
+                .withMaxBurstPackets(
+                        peerSizesBuffers ? Math.min(asked.maxBurstPackets(), MAX_BURST) : own.maxBurstPackets())
+                .withQueueBytes(own.queueBytes())
+                .withMaxAge(own.maxAge())
+                .withWhole(own.whole());
+    }
+
+    /** A peer must not make this end send feedback more often than it would by itself. */
+    private FlowSettings forReceiving(FlowSettings asked) {
+        Duration floor = own.tfrc().minFeedbackInterval();
+        boolean tooFrequent = asked.tfrc().minFeedbackInterval().compareTo(floor) < 0;
+        return tooFrequent ? asked.withTfrc(asked.tfrc().withMinFeedbackInterval(floor)) : asked;
+    }
+
+    private static FlowSettings capped(FlowSettings asked, long cap) {
+        boolean exceeds = cap > 0 && (asked.maxBitsPerSecond() == 0 || asked.maxBitsPerSecond() > cap);
+        return exceeds ? asked.withMaxBitsPerSecond(cap) : asked;
+    }
+
+    /** Returns why an open flow must be ended, if its client has not kept to what was granted. */
+    public Optional<String> violation(Flow flow, long nowNs) {
+        long elapsedNs = nowNs - flow.openedNs();
+        if (!duration.isZero()
+                && elapsedNs - GRACE_NS
+                        > duration.plus(flow.settings().latency()).toNanos()) {
+            return Optional.of("the test ran beyond the limit of " + longest());
+        }
+        FlowSettings granted = flow.settings();
+        double allowedBytes = RATE_TOLERANCE * granted.maxBitsPerSecond() / 8e9 * (elapsedNs + GRACE_NS)
+                + (granted.maxBurstPackets() + 2.0) * granted.datagramLength();
+        if (bitsPerSecond > 0 && flow.get(Counter.BYTES_RECEIVED) > allowedBytes) {
+            return Optional.of(
+                    "the client sent faster than its " + HumanFormat.rate((double) granted.maxBitsPerSecond()));
+        }
+        return Optional.empty();
+    }
+
+    /** Returns a notice if the time limit ended a flow whose client is another stack, and so was never told of it. */
+    public Optional<String> cutOff(Flow flow, long nowNs) {
+        return duration.isZero() || flow.peerStats().isPresent() || nowNs - flow.openedNs() < duration.toNanos()
+                ? Optional.empty()
+                : Optional.of("closed the flow from "
+                        + HumanFormat.address(flow.socket().remoteAddress()) + " at the limit of " + longest()
+                        + " (--max-duration)");
+    }
+
+    private long rateLeft(List<Flow> running) {
+        return bitsPerSecond
+                - running.stream()
+                        .mapToLong(flow -> flow.settings().maxBitsPerSecond())
+                        .sum();
+    }
+
+    private String longest() {
+        return HumanFormat.time((double) duration.toNanos());
+    }
+}

@@ -1,0 +1,75 @@
+package io.evenflow.tools.tester.common;
+
+import io.evenflow.Engine;
+import io.evenflow.Flow;
+import io.evenflow.FlowAddress;
+import io.evenflow.FlowRequest;
+import io.evenflow.PayloadSource;
+import io.evenflow.engine.endpoint.FlowHandler;
+import io.evenflow.engine.flow.Filler;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.PayloadHandler;
+import io.evenflow.tfrc.core.spi.ExternalControl;
+import org.jspecify.annotations.Nullable;
+
+/** Opens the flows of a test, whose payloads mean nothing: a sender sends filler, and a receiver discards it. */
+public final class TestFlows {
+    private static final PayloadHandler DISCARD = (buffer, offset, length) -> {};
+
+    private static final int MAX_PORT = 65_535;
+
+    private TestFlows() {}
+
+    public static Flow open(Engine engine, String address, FlowSettings settings, boolean sends) {
+        return open(engine, address, settings, sends ? Filler.SOURCE : null);
+    }
+
+    /** Opens a sender, or without a source a receiver. */
+    public static Flow open(Engine engine, String address, FlowSettings settings, @Nullable PayloadSource source) {
+        return source == null
+                ? engine.openReceiver(address, settings, DISCARD)
+                : engine.openSender(address, settings, source);
+    }
+
+    /** Accepts a test on the client's own terms. */
+    public static Flow accept(FlowRequest request) {
+        return accept(request, request.settings());
+    }
+
+    public static Flow accept(FlowRequest request, FlowSettings granted) {
+        return accept(request, granted, request.peerSends() ? null : Filler.SOURCE);
+    }
+
+    /** Accepts a flow as its sender, or without a source as its receiver. */
+    public static Flow accept(FlowRequest request, FlowSettings granted, @Nullable PayloadSource source) {
+        return source == null ? request.receive(granted, DISCARD) : request.send(granted, source);
+    }
+
+    /** Returns one stream's part of a test's packets, which is at least one unless there is no limit. */
+    public static long share(long packets, int streams, int index) {
+        return packets == 0 ? 0 : Math.max(1, packets / streams + (index < packets % streams ? 1 : 0));
+    }
+
+    /** Throws {@link IllegalArgumentException} unless so many streams can have consecutive ports from the first. */
+    public static void checkPorts(int firstPort, int streams) {
+        if (firstPort + streams - 1 > MAX_PORT) {
+            throw new IllegalArgumentException(
+                    "--cport " + firstPort + " leaves no room for the ports of " + streams + " streams");
+        }
+    }
+
+    /**
+     * Returns the address for a stream, whose local port follows those of the streams before it unless the first is 0.
+     */
+    public static String fromPort(FlowAddress server, int firstPort, int index) {
+        return server
+                + (firstPort == 0 ? "" : (server.options().isEmpty() ? "?" : "&") + "localport=" + (firstPort + index));
+    }
+
+    /**
+     * Returns the way to start a flow of an {@linkplain TestRole#isExternallyControlled externally controlled} test.
+     */
+    public static ExternalControl control(Flow flow) {
+        return (ExternalControl) ((FlowHandler) flow).connection();
+    }
+}

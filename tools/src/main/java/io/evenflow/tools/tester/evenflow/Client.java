@@ -1,0 +1,110 @@
+package io.evenflow.tools.tester.evenflow;
+
+import io.evenflow.Engine;
+import io.evenflow.EngineSettings;
+import io.evenflow.EvenflowException;
+import io.evenflow.Flow;
+import io.evenflow.FlowAddress;
+import io.evenflow.IoMode;
+import io.evenflow.flow.FailureCause;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.core.spi.TestLimits;
+import io.evenflow.tools.console.Console;
+import io.evenflow.tools.result.text.HumanFormat;
+import io.evenflow.tools.tester.common.CpuReservation;
+import io.evenflow.tools.tester.common.Direction;
+import io.evenflow.tools.tester.common.TestFlows;
+import io.evenflow.tools.tester.common.TestMonitor;
+import io.evenflow.tools.tester.common.WarmUp;
+import io.evenflow.tools.tester.measure.TestOutcome;
+import io.evenflow.tools.tester.measure.TestRole;
+import io.evenflow.tools.tester.measure.TestStreams;
+import java.net.InetAddress;
+import java.time.Duration;
+import java.util.List;
+
+/**
+ * The end that connects, and runs one test.
+ *
+ * @param settings those of each stream, except that a packet limit is shared out among them
+ * @param interval the time between live reports, or zero for none
+ * @param streams how many in each direction
+ * @param localPort that of the first stream, after which the others follow, or 0 for any
+ */
+public record Client(FlowSettings settings, Duration interval, int streams, Direction direction, int localPort) {
+    private static final Duration RECONNECT_PAUSE = Duration.ofMillis(100);
+    private static final int MAX_RECONNECTS = 300;
+
+    /** Warms up, runs the test against an address with a literal host, and returns whether it succeeded. */
+    public boolean run(EngineSettings engineSettings, String address, Console console) throws InterruptedException {
+        FlowAddress server = FlowAddress.parse(address);
+        try (Engine engine = Engine.start(engineSettings);
+                CpuReservation reservation = new CpuReservation(engineSettings)) {
+            // AF_XDP cannot send to loopback, and a warm-up would only delay the error that says so.
+            boolean willFail = engine.io() == IoMode.AF_XDP
+                    && direction != Direction.REVERSE
+                    && InetAddress.ofLiteral(server.host()).isLoopbackAddress();
+            if (!willFail && WarmUp.isNeeded(engineSettings, settings, streams)) {
+                WarmUp.forTest(engine.io(), server.protocol(), settings, direction, console);
+            }
+            reservation.hold();
+            return test(engine, engineSettings.cpus(), server, console).succeeded();
+        }
+    }
+
+    private TestOutcome test(Engine engine, List<Integer> cpus, FlowAddress server, Console console)
+            throws InterruptedException {
+        TestRole role = new TestRole(server.protocol(), true, direction != Direction.REVERSE);
+        for (int reconnects = 0; ; reconnects++) {
+            TestStreams opened = new TestStreams(role, List.of());
+            List<Flow> flows = opened.all();
+            try {
+                connect(engine, server, opened);
+                warnOfLimits(flows.getFirst().settings(), console);
+                return new TestMonitor(cpus, opened, interval, console.report()).follow(console.progress());
+            } catch (EvenflowException e) {
+                boolean warmingUp = e.failureCause() == FailureCause.REFUSED
+                        && String.valueOf(e.getMessage()).endsWith(AdmissionControl.WARMING_UP);
+                if (!warmingUp || reconnects == MAX_RECONNECTS) {
+                    throw e;
+                }
+            } finally {
+                flows.forEach(Flow::finish);
+                flows.forEach(Flow::close);
+            }
+            console.progress().show("Waiting for the server to warm up");
+            Thread.sleep(RECONNECT_PAUSE);
+        }
+    }
+
+    private void connect(Engine engine, FlowAddress server, TestStreams opened) throws InterruptedException {
+        for (boolean sends : direction.clientSends()) {
+            for (int i = 0; i < streams; i++) {
+                FlowSettings own = TestLimits.withPacketLimit(
+                        settings, TestFlows.share(TestLimits.packetLimit(settings), streams, i));
+                String address =
+                        TestFlows.fromPort(server, localPort, opened.all().size());
+                opened.add(TestFlows.open(engine, address, own, sends), sends);
+            }
+        }
+        try {
+            for (Flow flow : opened.all()) {
+                flow.awaitOpen();
+            }
+        } catch (EvenflowException e) {
+            throw ConnectionAdvice.addTo(e, server);
+        }
+    }
+
+    private void warnOfLimits(FlowSettings granted, Console console) {
+        if (granted.maxBitsPerSecond() != settings.maxBitsPerSecond()) {
+            console.warn("the server caps the rate at " + HumanFormat.rate((double) granted.maxBitsPerSecond()));
+        }
+        if (granted.socketBufferBytes() != settings.socketBufferBytes()) {
+            console.warn("the server limits its socket buffer to " + HumanFormat.size(granted.socketBufferBytes()));
+        }
+        if (granted.maxBurstPackets() != settings.maxBurstPackets()) {
+            console.warn("the server limits its bursts to " + granted.maxBurstPackets() + " packets");
+        }
+    }
+}

@@ -1,0 +1,87 @@
+package io.evenflow.tools.tester.iperf3;
+
+import io.evenflow.Flow;
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowStats;
+import io.evenflow.flow.Gauge;
+import io.evenflow.tfrc.core.stats.Measurements;
+import io.evenflow.tools.tester.common.TestFlows;
+import io.evenflow.tools.tester.iperf3.control.EndResults;
+import io.evenflow.tools.tester.iperf3.control.StreamCounts;
+import io.evenflow.tools.tester.iperf3.output.TestIdentity;
+import io.evenflow.tools.tester.measure.TestStats;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** Converts between a flow's statistics and the counts that iperf3's ends exchange. */
+final class EndFigures {
+    private EndFigures() {}
+
+    /** Returns this end's results. A receiver's time is given, since its flow knows only when packets came. */
+    static EndResults own(TestIdentity test, List<Flow> flows, double receiverSeconds) {
+        return new EndResults(
+                percent(flows, Gauge.PROCESS_USER_CPUS),
+                percent(flows, Gauge.PROCESS_SYSTEM_CPUS),
+                IntStream.range(0, flows.size())
+                        .mapToObj(
+                                i -> test.sends(i) ? ofSender(flows.get(i)) : ofReceiver(flows.get(i), receiverSeconds))
+                        .toList(),
+                null,
+                null);
+    }
+
+    private static double percent(List<Flow> flows, Gauge gauge) {
+        return 100
+                * flows.stream().mapToDouble(flow -> flow.get(gauge)).average().orElse(0);
+    }
+
+    private static StreamCounts ofSender(Flow flow) {
+        return new StreamCounts(
+                flow.get(Counter.BYTES_SENT) - flow.get(Counter.BYTES_OMITTED),
+                0,
+                flow.get(Counter.PACKETS_SENT),
+                flow.get(Counter.PACKETS_OMITTED),
+                0,
+                0,
+                (double) flow.get(Counter.MEASURED_NS) / 1e9);
+    }
+
+    private static StreamCounts ofReceiver(Flow flow, double seconds) {
+        return new StreamCounts(
+                flow.get(Counter.BYTES_RECEIVED) - flow.get(Counter.BYTES_OMITTED),
+                flow.get(Gauge.JITTER_NS) / 1e9,
+                highestCount(flow),
+                TestFlows.control(flow).omittedSequences(),
+                flow.get(Counter.PACKETS_LOST),
+                omittedLosses(flow),
+                seconds);
+    }
+
+    /** Returns the highest count that a receiver has seen. */
+    static long highestCount(Flow flow) {
+        return flow.get(Counter.PACKETS_RECEIVED) + flow.get(Counter.PACKETS_LOST);
+    }
+
+    private static long omittedLosses(Flow flow) {
+        return Math.max(0, TestFlows.control(flow).omittedSequences() - flow.get(Counter.PACKETS_OMITTED));
+    }
+
+    /** Returns a stream's statistics for the reports, with no loss of the omitted period in them. */
+    static TestStats.StreamEnds ends(Flow flow, boolean sends, @Nullable StreamCounts peer) {
+        Measurements omitted = new Measurements();
+        omitted.set(Counter.PACKETS_LOST, sends ? 0 : omittedLosses(flow));
+        return new TestStats.StreamEnds(
+                flow.stats().since(omitted.snapshot(0)), peer == null ? null : statistics(peer, !sends));
+    }
+
+    private static FlowStats statistics(StreamCounts counts, boolean ofSender) {
+        Measurements stats = new Measurements();
+        stats.set(ofSender ? Counter.BYTES_SENT : Counter.BYTES_RECEIVED, counts.bytes());
+        stats.set(ofSender ? Counter.PACKETS_SENT : Counter.PACKETS_RECEIVED, counts.measuredPackets() - counts.lost());
+        stats.set(Counter.PACKETS_LOST, counts.lost());
+        stats.set(Counter.MEASURED_NS, (long) (counts.seconds() * 1e9));
+        stats.set(Gauge.JITTER_NS, counts.jitterSeconds() * 1e9);
+        return stats.snapshot(System.nanoTime());
+    }
+}

@@ -1,0 +1,231 @@
+package io.evenflow.tools.tester.iperf3;
+
+import io.evenflow.Engine;
+import io.evenflow.EvenflowException;
+import io.evenflow.Flow;
+import io.evenflow.FlowAddress;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.linux.SystemException;
+import io.evenflow.tools.address.AddressFamily;
+import io.evenflow.tools.address.AddressResolver;
+import io.evenflow.tools.result.model.TestResult.HostPort;
+import io.evenflow.tools.result.text.HumanFormat;
+import io.evenflow.tools.tester.common.CpuReservation;
+import io.evenflow.tools.tester.common.Direction;
+import io.evenflow.tools.tester.common.TestFlows;
+import io.evenflow.tools.tester.common.WarmUp;
+import io.evenflow.tools.tester.iperf3.control.ControlConnection;
+import io.evenflow.tools.tester.iperf3.control.ControlState;
+import io.evenflow.tools.tester.iperf3.control.EndResults;
+import io.evenflow.tools.tester.iperf3.control.JsonFields;
+import io.evenflow.tools.tester.iperf3.control.ServerError;
+import io.evenflow.tools.tester.iperf3.control.StreamCounts;
+import io.evenflow.tools.tester.iperf3.control.TestFailure;
+import io.evenflow.tools.tester.iperf3.control.TestTerms;
+import io.evenflow.tools.tester.iperf3.output.IperfOutput;
+import io.evenflow.tools.tester.iperf3.output.IperfReport;
+import io.evenflow.tools.tester.iperf3.output.TestIdentity;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.nio.charset.StandardCharsets;
+import java.security.SecureRandom;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.function.IntFunction;
+import java.util.stream.Collectors;
+
+/**
+ * The end that connects to an iperf3 server, and runs one test.
+ *
+ * @param request gives the message of terms for a length of datagram, which it uses unless the user chose one
+ * @param localPort that of the first stream, after which the others follow, or 0 for any
+ */
+public record IperfClient(
+        IperfSettings settings,
+        IperfOutput output,
+        String host,
+        int localPort,
+        Duration connectTimeout,
+        IntFunction<Map<String, Object>> request) {
+    /**
+     * How long the server may take over a step. Its reply may have to be repeated on a link that the test has flooded.
+     */
+    private static final Duration STEP_TIMEOUT = Duration.ofSeconds(30);
+
+    /** iperf3 stops reading as soon as it hears that the test has ended, so the last packets get a start. */
+    private static final Duration HEAD_START = Duration.ofMillis(2);
+
+    private static final long COUNT_POLL_NS = 1_000_000;
+    private static final long CONNECT_POLL_NS = 200_000;
+    private static final String COOKIE_LETTERS = "abcdefghijklmnopqrstuvwxyz234567";
+    private static final String INTERRUPTED = "interrupt - the client has terminated";
+
+    /** Runs the test and reports it, and returns whether it succeeded. */
+    public boolean run() {
+        try (Engine engine = Engine.start(settings.engine());
+                CpuReservation reservation = new CpuReservation(settings.engine())) {
+            InetAddress from =
+                    settings.bind().isEmpty() ? null : AddressResolver.lookUp(settings.bind(), settings.family());
+            InetAddress server =
+                    AddressResolver.lookUp(host, from == null ? settings.family() : AddressFamily.of(from));
+            warmUp(engine);
+            reservation.hold();
+            try (ControlConnection control =
+                    ControlConnection.connect(new InetSocketAddress(server, settings.port()), from, connectTimeout)) {
+                return test(engine, control);
+            }
+        } catch (TestFailure | EvenflowException | SystemException e) {
+            output.failure(String.valueOf(e.getMessage()));
+        } catch (InterruptedException e) {
+            output.failure(INTERRUPTED);
+        } finally {
+            output.console().printNotices();
+        }
+        return false;
+    }
+
+    private static TestTerms terms(Map<String, Object> message) throws TestFailure {
+        return TestTerms.of(new JsonFields(message, ServerError.PARAMETERS));
+    }
+
+    /** It comes first, so as not to keep a server waiting that can serve only one client. */
+    private void warmUp(Engine engine) throws TestFailure, InterruptedException {
+        TestTerms likely = terms(request.apply(TestTerms.DEFAULT_LENGTH));
+        FlowSettings flow = likely.applyTo(settings.flow());
+        if (WarmUp.isNeeded(settings.engine(), flow, likely.allStreams())) {
+            WarmUp.forTest(engine.io(), IperfSettings.WIRE, flow, likely.direction(), output.console());
+            output.console().clearProgress();
+        }
+    }
+
+    private boolean test(Engine engine, ControlConnection control) throws TestFailure, InterruptedException {
+        int segmentSize = control.configure(settings.timers());
+        String cookie = new SecureRandom()
+                .ints(ControlConnection.COOKIE_BYTES - 1, 0, COOKIE_LETTERS.length())
+                .mapToObj(i -> COOKIE_LETTERS.substring(i, i + 1))
+                .collect(Collectors.joining());
+        control.send((cookie + '\0').getBytes(StandardCharsets.US_ASCII));
+        control.expect(ControlState.PARAM_EXCHANGE, STEP_TIMEOUT);
+        Map<String, Object> message = request.apply(
+                segmentSize < TestTerms.MIN_LENGTH
+                        ? TestTerms.DEFAULT_LENGTH
+                        : Math.min(segmentSize, FlowSettings.MAX_DATAGRAM_LENGTH));
+        TestTerms terms = terms(message);
+        if (IperfSettings.needsFragments(terms, segmentSize)) {
+            output.console()
+                    .warn("UDP block size " + terms.length() + " exceeds TCP MSS " + segmentSize
+                            + ", so expect fragments or drops");
+        }
+        control.sendJson(message);
+        TestIdentity test = new TestIdentity(
+                true,
+                new HostPort(host, settings.port()),
+                cookie,
+                Instant.now(),
+                terms,
+                TestIdentity.socketNumbers().limit(terms.allStreams()).boxed().toList(),
+                settings.interval());
+        IperfReport report = new IperfReport(output, test, null);
+        control.expect(ControlState.CREATE_STREAMS, STEP_TIMEOUT);
+        try (IperfFlows flows = new IperfFlows(test, settings.flowFor(terms, segmentSize))) {
+            openStreams(engine, control, flows);
+            control.expect(ControlState.TEST_RUNNING, STEP_TIMEOUT);
+            return follow(new RunningTest(test, flows, control, report, settings), terms, flows, control);
+        }
+    }
+
+    /** Opens the streams one at a time, since the server tells them apart only by their order. */
+    private void openStreams(Engine engine, ControlConnection control, IperfFlows flows)
+            throws TestFailure, InterruptedException {
+        FlowAddress server = FlowAddress.parse(IperfSettings.ADDRESSES.of(control.remoteAddress()) + "?bind="
+                + control.localAddress().getAddress().getHostAddress());
+        while (!flows.isComplete()) {
+            Flow flow = flows.open(
+                    engine, TestFlows.fromPort(server, localPort, flows.all().size()));
+            while (!flows.isComplete() && !TestFlows.control(flow).isConnected() && flow.state() != Flow.State.CLOSED) {
+                Thread.sleep(Duration.ofNanos(CONNECT_POLL_NS));
+            }
+        }
+        try {
+            control.expect(ControlState.TEST_START, STEP_TIMEOUT);
+        } catch (TestFailure e) {
+            throw new TestFailure(
+                    e.reason() + "; check that UDP port " + server.port() + " is open there, as well as TCP's");
+        }
+        int granted = flows.all().getFirst().socket().bufferBytes();
+        int asked = flows.all().getFirst().settings().socketBufferBytes();
+        if (granted < asked) {
+            output.console()
+                    .warn("the socket buffer is " + HumanFormat.size(granted) + ", and not " + HumanFormat.size(asked)
+                            + "; raise net.core.rmem_max and net.core.wmem_max");
+        }
+    }
+
+    private boolean follow(RunningTest running, TestTerms terms, IperfFlows flows, ControlConnection control) {
+        String error = null;
+        EndResults server = null;
+        try {
+            try {
+                awaitEnd(running, terms, flows, control);
+            } catch (InterruptedException e) {
+                // The test still ends in order, which gets the server's figures.
+                error = INTERRUPTED;
+            }
+            server = exchangeResults(
+                    running, terms, control, error == null ? STEP_TIMEOUT : ControlConnection.MESSAGE_TIMEOUT);
+            control.expect(ControlState.DISPLAY_RESULTS, STEP_TIMEOUT);
+            control.send(ControlState.IPERF_DONE);
+        } catch (TestFailure e) {
+            error = e.reason();
+        } catch (InterruptedException e) {
+            error = INTERRUPTED;
+        }
+        running.conclude(server, error);
+        // A signal is the way to end a test with no limit, so as in iperf3 it is no failure.
+        return error == null || error.equals(INTERRUPTED);
+    }
+
+    private void awaitEnd(RunningTest running, TestTerms terms, IperfFlows flows, ControlConnection control)
+            throws TestFailure, InterruptedException {
+        List<Flow> senders = flows.where(true);
+        boolean countsArrivals = senders.isEmpty() && terms.packets() > 0;
+        while (senders.isEmpty()
+                ? running.timeLeftNs() > 0 && !(countsArrivals && hasEnough(running, terms))
+                : senders.stream().anyMatch(flow -> flow.state() != Flow.State.CLOSED)) {
+            output.console().printNotices();
+            ControlState state = running.poll(
+                    countsArrivals ? COUNT_POLL_NS : senders.isEmpty() ? running.timeLeftNs() : Long.MAX_VALUE);
+            if (state != null) {
+                throw control.outOfTurn(state);
+            }
+        }
+        running.checkFlows();
+    }
+
+    /** iperf3 may stop at its own count, which is not this end's if the last packets are lost or some are omitted. */
+    private static boolean hasEnough(RunningTest running, TestTerms terms) {
+        return StreamCounts.sum(running.results().streams()).packets() >= terms.packets() || running.hasFallenSilent();
+    }
+
+    private static EndResults exchangeResults(
+            RunningTest running, TestTerms terms, ControlConnection control, Duration timeout)
+            throws TestFailure, InterruptedException {
+        running.stopSending();
+        boolean sends = terms.direction() != Direction.REVERSE;
+        if (sends) {
+            Thread.sleep(HEAD_START);
+        }
+        control.send(ControlState.TEST_END);
+        control.expect(ControlState.EXCHANGE_RESULTS, timeout);
+        // What the server sent before it heard of the end has come by now.
+        running.markEnd();
+        running.stopReceiving(null);
+        running.trimEnd();
+        EndResults own = running.results();
+        control.sendJson(own.toJson(sends));
+        return EndResults.of(
+                control.readJson(EndResults.MAX_SERVER_BYTES, "its results", ServerError.RESULTS), terms, own);
+    }
+}

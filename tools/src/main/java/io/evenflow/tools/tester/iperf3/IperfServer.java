@@ -1,0 +1,210 @@
+package io.evenflow.tools.tester.iperf3;
+
+import io.evenflow.Engine;
+import io.evenflow.EvenflowException;
+import io.evenflow.Listener;
+import io.evenflow.tools.address.AddressFamily;
+import io.evenflow.tools.address.AddressResolver;
+import io.evenflow.tools.tester.common.AdmissionPolicy;
+import io.evenflow.tools.tester.common.CpuReservation;
+import io.evenflow.tools.tester.common.WarmUp;
+import io.evenflow.tools.tester.iperf3.control.ControlConnection;
+import io.evenflow.tools.tester.iperf3.output.IperfOutput;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.nio.channels.SelectionKey;
+import java.nio.channels.Selector;
+import java.nio.channels.ServerSocketChannel;
+import java.nio.channels.SocketChannel;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.CountDownLatch;
+
+/** The end that listens for iperf3's clients, and serves many of them at once. */
+public final class IperfServer {
+    /** The most connections that hold no streams, and the most of those from one host. */
+    private static final int MAX_WAITING = 512;
+
+    private static final int MAX_WAITING_PER_HOST = 128;
+    private static final Duration NOTICE_POLL = Duration.ofMillis(500);
+    private static final Duration STOP_TIMEOUT = Duration.ofSeconds(5);
+    private static final String RULE = "-".repeat(59);
+
+    private final ServedTest.ServerParts parts;
+    private final Duration idleTimeout;
+    private final Map<ServedTest, Thread> connections = new HashMap<>();
+    private final Queue<ServedTest> finished = new ConcurrentLinkedQueue<>();
+    private int port;
+    private long turnedAway;
+
+    /**
+     * Makes a server for the calling thread to run.
+     *
+     * @param oneOff whether to stop after one test
+     * @param idleTimeout how long such a server waits for it, or zero for no limit
+     */
+    public IperfServer(
+            IperfSettings settings, IperfOutput output, AdmissionPolicy policy, boolean oneOff, Duration idleTimeout) {
+        IperfAdmission admission = new IperfAdmission(policy, settings.engine().cpus(), oneOff);
+        parts = new ServedTest.ServerParts(
+                settings, output, admission, new StreamAcceptor(), new CountDownLatch(1), oneOff);
+        this.idleTimeout = idleTimeout;
+    }
+
+    /**
+     * Serves until its one test is over or the thread is interrupted. Returns false if it could not listen, or if that
+     * one test failed.
+     */
+    public boolean run(Runnable onListening) {
+        IperfSettings settings = parts.settings();
+        try (ServerSocketChannel socket = ServerSocketChannel.open();
+                Selector selector = Selector.open()) {
+            // Clients can connect from here on, and wait until the rest is ready.
+            bind(socket);
+            socket.configureBlocking(false).register(selector, SelectionKey.OP_ACCEPT);
+            try (Engine engine = Engine.start(settings.engine());
+                    Listener _ = engine.listen(
+                            IperfSettings.ADDRESSES.local(settings.bind(), port, settings.family()), parts.streams());
+                    CpuReservation reservation = new CpuReservation(settings.engine());
+                    WarmUp warmUp = WarmUp.forServer(
+                            engine.io(),
+                            IperfSettings.WIRE,
+                            settings.flow(),
+                            parts.output().console())) {
+                announce();
+                onListening.run();
+                return serve(socket, selector, warmUp, reservation);
+            }
+        } catch (IOException e) {
+            parts.output().failure("unable to start listener for connections: " + e.getMessage());
+        } catch (EvenflowException e) {
+            parts.output().failure(String.valueOf(e.getMessage()));
+        } catch (InterruptedException e) {
+            parts.output().failure("interrupt - the server has terminated");
+        }
+        return false;
+    }
+
+    private void bind(ServerSocketChannel socket) throws IOException, InterruptedException {
+        IperfSettings settings = parts.settings();
+        String host =
+                settings.bind().isEmpty() && settings.family() == AddressFamily.IPV4 ? "0.0.0.0" : settings.bind();
+        socket.bind(
+                new InetSocketAddress(
+                        host.isEmpty() ? null : AddressResolver.lookUp(host, settings.family()), settings.port()),
+                MAX_WAITING);
+        port = socket.socket().getLocalPort();
+    }
+
+    private void announce() {
+        parts.output()
+                .status(List.of(
+                        RULE,
+                        "Server listening on " + port + " (test #"
+                                + (parts.admission().testsBegun() + 1) + ")",
+                        RULE));
+    }
+
+    private boolean serve(ServerSocketChannel socket, Selector selector, WarmUp warmUp, CpuReservation reservation)
+            throws IOException {
+        long beganNs = System.nanoTime();
+        try {
+            while (!Thread.interrupted()) {
+                acceptAll(socket, selector);
+                for (ServedTest test = finished.poll(); test != null; test = finished.poll()) {
+                    connections.remove(test);
+                    if (test.isTest() && parts.oneOff()) {
+                        return test.succeeded();
+                    } else if (test.isTest() && connections.keySet().stream().noneMatch(ServedTest::isTest)) {
+                        announce();
+                    }
+                }
+                boolean awaitsOneTest = parts.oneOff() && !idleTimeout.isZero() && connections.isEmpty();
+                if (awaitsOneTest && System.nanoTime() - beganNs > idleTimeout.toNanos()) {
+                    return true;
+                }
+                pause(selector, warmUp, reservation);
+            }
+        } catch (InterruptedException e) {
+            // The warm-up met the interrupt.
+        } finally {
+            stop();
+        }
+        return true;
+    }
+
+    /** Warms up while no test runs, and otherwise waits for something to happen. */
+    private void pause(Selector selector, WarmUp warmUp, CpuReservation reservation)
+            throws IOException, InterruptedException {
+        if (!warmUp.isDone() && parts.admission().isIdle()) {
+            warmUp.runRound();
+            parts.output().console().clearProgress();
+        } else {
+            reservation.hold();
+            selector.select(_ -> {}, NOTICE_POLL.toMillis());
+        }
+        if (warmUp.isDone()) {
+            parts.warmedUp().countDown();
+        }
+        parts.output().console().printNotices();
+    }
+
+    private void acceptAll(ServerSocketChannel socket, Selector selector) throws InterruptedException {
+        try {
+            for (int i = 0; i < MAX_WAITING; i++) {
+                SocketChannel client = socket.accept();
+                if (client == null) {
+                    return;
+                }
+                start(client, selector);
+            }
+        } catch (IOException e) {
+            // The process may be out of descriptors until a test ends.
+            parts.output().error("unable to accept a connection: " + e.getMessage());
+            Thread.sleep(NOTICE_POLL);
+        }
+    }
+
+    private void start(SocketChannel client, Selector selector) throws IOException {
+        InetAddress host = client.socket().getInetAddress();
+        List<ServedTest> waiting =
+                connections.keySet().stream().filter(test -> !test.hasStreams()).toList();
+        if (!parts.settings().family().includes(host)
+                || waiting.size() >= MAX_WAITING
+                || waiting.stream().filter(test -> test.host().equals(host)).count() >= MAX_WAITING_PER_HOST) {
+            ControlConnection.turnAway(client);
+            // A flood must not fill the log.
+            if (Long.bitCount(++turnedAway) == 1) {
+                parts.output().error(turnedAway + " connections were refused, as too many at once or for -4 or -6");
+            }
+            return;
+        }
+        ServedTest test = new ServedTest(parts, ControlConnection.accepted(client));
+        connections.put(
+                test, Thread.ofPlatform().name("evenflow-iperf3").daemon().start(() -> {
+                    try {
+                        test.run();
+                    } finally {
+                        finished.add(test);
+                        selector.wakeup();
+                    }
+                }));
+    }
+
+    private void stop() {
+        connections.values().forEach(Thread::interrupt);
+        long deadlineNs = System.nanoTime() + STOP_TIMEOUT.toNanos();
+        try {
+            for (Thread thread : connections.values()) {
+                thread.join(Duration.ofNanos(deadlineNs - System.nanoTime()));
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+    }
+}

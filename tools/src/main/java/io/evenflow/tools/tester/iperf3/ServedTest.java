@@ -1,0 +1,175 @@
+package io.evenflow.tools.tester.iperf3;
+
+import io.evenflow.EvenflowException;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.linux.SystemException;
+import io.evenflow.tfrc.core.spi.PeerText;
+import io.evenflow.tools.result.text.HumanFormat;
+import io.evenflow.tools.tester.common.WarmUp;
+import io.evenflow.tools.tester.iperf3.control.ControlConnection;
+import io.evenflow.tools.tester.iperf3.control.ControlState;
+import io.evenflow.tools.tester.iperf3.control.EndResults;
+import io.evenflow.tools.tester.iperf3.control.JsonFields;
+import io.evenflow.tools.tester.iperf3.control.ServerError;
+import io.evenflow.tools.tester.iperf3.control.TestFailure;
+import io.evenflow.tools.tester.iperf3.control.TestTerms;
+import io.evenflow.tools.tester.iperf3.output.IperfOutput;
+import io.evenflow.tools.tester.iperf3.output.IperfReport;
+import io.evenflow.tools.tester.iperf3.output.TestIdentity;
+import java.io.UncheckedIOException;
+import java.net.InetAddress;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** One client's control connection, and the test that it asks for. It runs on a thread of its own. */
+final class ServedTest {
+    /** How long a client may take to say that a test is over, once its time is up. */
+    private static final Duration GRACE = Duration.ofSeconds(40);
+
+    /** A fast test waits this long at most for a server that has just started. */
+    private static final Duration WARM_UP_WAIT = Duration.ofSeconds(4);
+
+    /** What the tests of one server share. */
+    record ServerParts(
+            IperfSettings settings,
+            IperfOutput output,
+            IperfAdmission admission,
+            StreamAcceptor streams,
+            CountDownLatch warmedUp,
+            boolean oneOff) {}
+
+    private final ServerParts server;
+    private final ControlConnection control;
+    private @Nullable RunningTest running;
+    private volatile long number;
+    private volatile boolean admitted;
+    private volatile boolean succeeded;
+
+    ServedTest(ServerParts server, ControlConnection control) {
+        this.server = server;
+        this.control = control;
+    }
+
+    /** Returns whether the client sent terms, and so counts as a test rather than a probe of the port. */
+    boolean isTest() {
+        return number > 0;
+    }
+
+    /** Returns whether the test holds streams, and so counts against the limit on those. */
+    boolean hasStreams() {
+        return admitted;
+    }
+
+    boolean succeeded() {
+        return succeeded;
+    }
+
+    InetAddress host() {
+        return control.remoteAddress().getAddress();
+    }
+
+    /** Serves the client, reports how that went, and closes the connection. An interrupt ends the test early. */
+    void run() {
+        try {
+            negotiate();
+            succeeded = true;
+        } catch (TestFailure e) {
+            fail(e);
+        } catch (InterruptedException e) {
+            fail(new TestFailure(ControlState.SERVER_TERMINATE, "interrupt - the server has terminated"));
+        } catch (EvenflowException | SystemException | UncheckedIOException e) {
+            fail(new TestFailure(ControlState.SERVER_TERMINATE, String.valueOf(e.getMessage())));
+        } finally {
+            control.close();
+        }
+    }
+
+    private void fail(TestFailure failure) {
+        String error = failure.reason() + " (client " + HumanFormat.address(control.remoteAddress()) + ")";
+        if (running != null && !running.isConcluded()) {
+            running.conclude(null, error);
+        } else if (running == null && isTest()) {
+            server.output().failure(error);
+        } else {
+            server.output().error(error);
+        }
+        control.report(failure);
+    }
+
+    private void negotiate() throws TestFailure, InterruptedException {
+        byte[] cookie = control.read(ControlConnection.COOKIE_BYTES, "its cookie");
+        control.send(ControlState.PARAM_EXCHANGE);
+        JsonFields message = control.readJson(TestTerms.MAX_BYTES, "its parameters", ServerError.PARAMETERS);
+        number = server.admission().begin();
+        TestTerms terms = TestTerms.of(message);
+        IperfSettings settings = server.settings();
+        FlowSettings asked = settings.flowFor(terms, control.configure(settings.timers()));
+        if (WarmUp.isNeeded(settings.engine(), asked, terms.allStreams())) {
+            // If other tests keep the warm-up from finishing, they have done its work.
+            boolean unused = server.warmedUp()
+                    .await(server.admission().isIdle() ? WARM_UP_WAIT.toNanos() : 0, TimeUnit.NANOSECONDS);
+        }
+        IperfAdmission.Grant grant = server.admission().admit(terms, asked);
+        admitted = true;
+        TestIdentity test = new TestIdentity(
+                false,
+                HumanFormat.hostPort(control.remoteAddress()),
+                PeerText.decode(new UnsafeBuffer(cookie), 0, cookie.length - 1),
+                Instant.now(),
+                terms,
+                grant.sockets(),
+                settings.interval());
+        try (IperfFlows flows = new IperfFlows(test, grant.settings())) {
+            serve(test, flows);
+        } finally {
+            server.admission().release(grant);
+            admitted = false;
+        }
+        // The client has its results, so it makes no difference how it leaves.
+        try {
+            control.expect(ControlState.IPERF_DONE, ControlConnection.MESSAGE_TIMEOUT);
+        } catch (TestFailure | InterruptedException e) {
+            control.close();
+        }
+    }
+
+    private void serve(TestIdentity test, IperfFlows flows) throws TestFailure, InterruptedException {
+        IperfReport report = new IperfReport(server.output(), test, server.oneOff() ? null : number);
+        server.streams().collect(flows, control);
+        control.send(ControlState.TEST_START);
+        control.send(ControlState.TEST_RUNNING);
+        RunningTest active = new RunningTest(test, flows, control, report, server.settings());
+        running = active;
+        awaitEnd(active, flows);
+        active.markEnd();
+        active.stopSending();
+        control.send(ControlState.EXCHANGE_RESULTS);
+        JsonFields message = control.readJson(EndResults.MAX_CLIENT_BYTES, "its results", ServerError.RESULTS);
+        EndResults client = EndResults.of(message, test.terms(), active.results());
+        active.stopReceiving(client);
+        active.conclude(client, null);
+        EndResults own =
+                test.terms().wantsServerOutput() ? active.results().withOutput(report.printed()) : active.results();
+        control.sendJson(own.toJson(!flows.where(true).isEmpty()));
+        control.send(ControlState.DISPLAY_RESULTS);
+    }
+
+    private void awaitEnd(RunningTest active, IperfFlows flows) throws TestFailure, InterruptedException {
+
+        ControlState state = null;
+        while (state == null) {
+            server.admission().check(flows.all());
+            if (active.timeLeftNs() < -GRACE.toNanos()) {
+                throw new TestFailure(ServerError.EXPIRED, "the client did not end its test");
+            }
+            state = active.poll(Long.MAX_VALUE);
+        }
+        if (state != ControlState.TEST_END) {
+            throw control.outOfTurn(state);
+        }
+    }
+}

@@ -1,0 +1,86 @@
+package io.evenflow.tools.tester.iperf3;
+
+import io.evenflow.FlowAcceptor;
+import io.evenflow.FlowRequest;
+import io.evenflow.tools.tester.iperf3.control.ControlConnection;
+import io.evenflow.tools.tester.iperf3.control.ControlState;
+import io.evenflow.tools.tester.iperf3.control.ServerError;
+import io.evenflow.tools.tester.iperf3.control.TestFailure;
+import java.net.InetAddress;
+import java.time.Duration;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+
+/**
+ * Gives each request for a stream to the test that its host is setting up. A request names no test, so the clients of
+ * one host set up their streams in turn. One from any other host is ignored, so data goes only to a host that holds a
+ * control connection.
+ */
+final class StreamAcceptor implements FlowAcceptor {
+    /** How long a client may take over each stream. */
+    private static final Duration STREAM_TIMEOUT = Duration.ofSeconds(5);
+
+    /** How long a client waits for the others of its host. */
+    private static final Duration TURN_TIMEOUT = Duration.ofSeconds(20);
+
+    private static final long TURN_POLL_NS = 2_000_000;
+
+    private record Setup(IperfFlows flows, ControlConnection control) {}
+
+    /** It is bounded by the number of tests. */
+    private final Map<InetAddress, Setup> byHost = new ConcurrentHashMap<>();
+
+    @Override
+    public void onRequest(FlowRequest request) {
+        Setup setup = byHost.get(request.remoteAddress().getAddress());
+        if (setup != null) {
+            setup.flows().accept(request);
+            setup.control().wakeUp();
+        }
+    }
+
+    /** Tells a client to open its streams once it is its turn, and waits for them all. */
+    void collect(IperfFlows flows, ControlConnection control) throws TestFailure, InterruptedException {
+        InetAddress host = control.remoteAddress().getAddress();
+        long turnDeadlineNs = System.nanoTime() + TURN_TIMEOUT.toNanos();
+        while (byHost.putIfAbsent(host, new Setup(flows, control)) != null) {
+            if (System.nanoTime() > turnDeadlineNs) {
+                throw new TestFailure(
+                        ControlState.ACCESS_DENIED,
+                        "other clients of the same host took too long to open their streams");
+            }
+            pause(control, TURN_POLL_NS);
+        }
+        try {
+            control.send(ControlState.CREATE_STREAMS);
+            while (!flows.isComplete()) {
+                awaitNext(flows, control);
+            }
+        } finally {
+            byHost.remove(host);
+        }
+    }
+
+    private static void awaitNext(IperfFlows flows, ControlConnection control)
+            throws TestFailure, InterruptedException {
+        int had = flows.all().size();
+        long deadlineNs = System.nanoTime() + STREAM_TIMEOUT.toNanos();
+        while (flows.all().size() == had && !flows.isComplete()) {
+            if (System.nanoTime() > deadlineNs) {
+                throw new TestFailure(
+                        ServerError.STREAM_ACCEPT,
+                        "no UDP came from the client's host within " + STREAM_TIMEOUT.toSeconds()
+                                + " s; a firewall may drop it, or a NAT may give it another address");
+            }
+            pause(control, deadlineNs - System.nanoTime());
+        }
+    }
+
+    /** Waits, and notices if the client goes meanwhile. */
+    private static void pause(ControlConnection control, long timeoutNs) throws TestFailure, InterruptedException {
+        ControlState state = control.poll(timeoutNs);
+        if (state != null) {
+            throw control.outOfTurn(state);
+        }
+    }
+}

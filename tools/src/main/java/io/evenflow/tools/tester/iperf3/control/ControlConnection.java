@@ -1,0 +1,295 @@
+package io.evenflow.tools.tester.iperf3.control;
+
+import io.evenflow.linux.Errno;
+import io.evenflow.linux.TcpOptions;
+import io.evenflow.tools.result.json.ResultJson;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.StandardSocketOptions;
+import java.nio.ByteBuffer;
+import java.nio.channels.SelectionKey;
+import java.nio.channels.Selector;
+import java.nio.channels.SocketChannel;
+import java.nio.charset.StandardCharsets;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Optional;
+import org.agrona.CloseHelper;
+import org.jspecify.annotations.Nullable;
+
+/** One end of a control connection. Every wait has a time limit, and an interrupt ends it. */
+public final class ControlConnection implements AutoCloseable {
+    /** The length of the name that a client gives its test, with a zero at the end. */
+    public static final int COOKIE_BYTES = 37;
+
+    /** How long a message may take to send, or to arrive whole once it is due. */
+    public static final Duration MESSAGE_TIMEOUT = Duration.ofSeconds(10);
+
+    /** How long a reply to a failure is given to reach the peer. */
+    private static final Duration LINGER = Duration.ofMillis(500);
+
+    private static final int FIRST_CHUNK_BYTES = 16 << 10;
+
+    private final SocketChannel socket;
+    private final Selector selector;
+    private final SelectionKey key;
+    private final String peerName;
+
+    private ControlConnection(SocketChannel socket, String peerName) throws IOException {
+        this.socket = socket;
+        this.peerName = peerName;
+        try {
+            selector = Selector.open();
+        } catch (IOException e) {
+            socket.close();
+            throw e;
+        }
+        try {
+            socket.configureBlocking(false);
+            socket.setOption(StandardSocketOptions.TCP_NODELAY, true);
+            socket.setOption(StandardSocketOptions.SO_KEEPALIVE, true);
+            key = socket.register(selector, 0);
+        } catch (IOException e) {
+            close();
+            throw e;
+        }
+    }
+
+    /** Takes over a connection that a server has accepted. */
+    public static ControlConnection accepted(SocketChannel socket) throws IOException {
+        return new ControlConnection(socket, "client");
+    }
+
+    /** Tells a client that the server is busy, and closes its connection, without waiting for anything. */
+    public static void turnAway(SocketChannel socket) {
+        try (socket) {
+            socket.configureBlocking(false);
+            socket.read(ByteBuffer.allocate(COOKIE_BYTES));
+            socket.write(ByteBuffer.wrap(new byte[] {ControlState.ACCESS_DENIED.code}));
+        } catch (IOException e) {
+            // It has gone already.
+        }
+    }
+
+    /** Connects to a server, from a local address if one is given. */
+    public static ControlConnection connect(InetSocketAddress server, @Nullable InetAddress from, Duration timeout)
+            throws TestFailure, InterruptedException {
+        ControlConnection channel = null;
+        try {
+            channel = new ControlConnection(SocketChannel.open(), "server");
+            if (from != null) {
+                channel.socket.bind(new InetSocketAddress(from, 0));
+            }
+            long deadlineNs = System.nanoTime() + timeout.toNanos();
+            for (channel.socket.connect(server); !channel.socket.finishConnect(); ) {
+                if (!channel.await(SelectionKey.OP_CONNECT, deadlineNs)) {
+                    throw new IOException("Connection timed out");
+                }
+            }
+            ControlConnection connected = channel;
+            channel = null;
+            return connected;
+        } catch (IOException e) {
+            throw new TestFailure("unable to connect to server: " + e.getMessage());
+        } finally {
+            if (channel != null) {
+                channel.close();
+            }
+        }
+    }
+
+    /** Returns the peer's address. */
+    public InetSocketAddress remoteAddress() {
+        return (InetSocketAddress) socket.socket().getRemoteSocketAddress();
+    }
+
+    /** Returns this end's address. */
+    public InetSocketAddress localAddress() {
+        return (InetSocketAddress) socket.socket().getLocalSocketAddress();
+    }
+
+    /** Applies the timers that notice a peer which has vanished, and returns TCP's segment size, or 0 if unknown. */
+    public int configure(ControlTimers timers) {
+        Optional<TcpOptions> options = TcpOptions.find(localAddress(), remoteAddress());
+        options.ifPresent(tcp -> {
+            tcp.setKeepAlive(timers.idleSeconds(), timers.intervalSeconds(), timers.probes());
+            tcp.setUserTimeout(timers.sendTimeoutMs());
+        });
+        return options.map(TcpOptions::segmentSize).orElse(0);
+    }
+
+    /** Makes a wait in {@link #poll} end now. Any thread may call it. */
+    public void wakeUp() {
+        selector.wakeup();
+    }
+
+    /** Waits for the next state, and returns null if none has come. A state that ends the test early is thrown. */
+    public @Nullable ControlState poll(long timeoutNs) throws TestFailure, InterruptedException {
+        ByteBuffer code = ByteBuffer.allocate(1);
+        if (!receive(code)) {
+            await(SelectionKey.OP_READ, System.nanoTime() + timeoutNs);
+            if (!receive(code)) {
+                return null;
+            }
+        }
+        ControlState state = ControlState.of(code.get(0))
+                .orElseThrow(() -> new TestFailure("the " + peerName + " sent a message that iperf3's protocol lacks"));
+        return switch (state) {
+            case SERVER_TERMINATE, CLIENT_TERMINATE -> throw new TestFailure("the " + peerName + " has terminated");
+            case ACCESS_DENIED -> throw new TestFailure("the server is busy running a test. try again later");
+            case SERVER_ERROR -> {
+                ByteBuffer numbers = ByteBuffer.wrap(read(2 * Integer.BYTES, "its error"));
+                throw new TestFailure("SERVER ERROR - " + ServerError.describe(numbers.getInt(), numbers.getInt()));
+            }
+            default -> state;
+        };
+    }
+
+    /** Waits for one state, and fails on any other. */
+    public void expect(ControlState wanted, Duration timeout) throws TestFailure, InterruptedException {
+        long deadlineNs = System.nanoTime() + timeout.toNanos();
+        ControlState state = null;
+        while (state == null && System.nanoTime() < deadlineNs) {
+            state = poll(deadlineNs - System.nanoTime());
+        }
+        if (state == null) {
+            throw new TestFailure(
+                    "the " + peerName + " did not send " + wanted + " within " + timeout.toSeconds() + " s");
+        } else if (state != wanted) {
+            throw outOfTurn(state);
+        }
+    }
+
+    /** Returns the failure for a state that has come at the wrong time. */
+    public TestFailure outOfTurn(ControlState state) {
+        return new TestFailure("the " + peerName + " sent " + state + " out of turn");
+    }
+
+    /**
+     * Reads a message in JSON, which follows its length.
+     *
+     * @param what names it for an error
+     * @param error what a server replies if it is too long or malformed
+     */
+    public JsonFields readJson(int maxBytes, String what, ServerError error) throws TestFailure, InterruptedException {
+        long length = Integer.toUnsignedLong(
+                ByteBuffer.wrap(read(Integer.BYTES, what)).getInt());
+        if (length > maxBytes) {
+            throw new TestFailure(
+                    error,
+                    "the " + peerName + " sent " + what + " in " + length + " bytes, and the limit is " + maxBytes);
+        }
+        return JsonFields.parse(read((int) length, what), error);
+    }
+
+    /** Reads so many bytes. Memory is taken only as they come. */
+    public byte[] read(int length, String what) throws TestFailure, InterruptedException {
+        long deadlineNs = System.nanoTime() + MESSAGE_TIMEOUT.toNanos();
+        ByteBuffer bytes = ByteBuffer.allocate(Math.min(length, FIRST_CHUNK_BYTES));
+        while (bytes.position() < length) {
+            if (!bytes.hasRemaining()) {
+                bytes = ByteBuffer.allocate(Math.min(length, 2 * bytes.capacity()))
+                        .put(bytes.flip());
+            }
+            if (!receive(bytes) && !await(SelectionKey.OP_READ, deadlineNs)) {
+                throw new TestFailure(
+                        "the " + peerName + " did not send " + what + " within " + MESSAGE_TIMEOUT.toSeconds() + " s");
+            }
+        }
+        return bytes.array();
+    }
+
+    private boolean receive(ByteBuffer into) throws TestFailure {
+        try {
+            int count = socket.read(into);
+            if (count < 0) {
+                throw new TestFailure("the " + peerName + " has unexpectedly closed the connection");
+            }
+            return count > 0;
+        } catch (IOException e) {
+            throw broken(e);
+        }
+    }
+
+    private TestFailure broken(IOException cause) {
+        return new TestFailure("the control connection to the " + peerName + " failed: " + cause.getMessage());
+    }
+
+    /** Sends a state. */
+    public void send(ControlState state) throws TestFailure, InterruptedException {
+        send(new byte[] {state.code});
+    }
+
+    /** Sends a message in JSON, after its length. */
+    public void sendJson(Map<String, Object> fields) throws TestFailure, InterruptedException {
+        byte[] text = ResultJson.line(fields).getBytes(StandardCharsets.UTF_8);
+        send(ByteBuffer.allocate(Integer.BYTES + text.length)
+                .putInt(text.length)
+                .put(text)
+                .array());
+    }
+
+    /** Sends bytes. */
+    public void send(byte[] message) throws TestFailure, InterruptedException {
+        long deadlineNs = System.nanoTime() + MESSAGE_TIMEOUT.toNanos();
+        ByteBuffer bytes = ByteBuffer.wrap(message);
+        try {
+            while (bytes.hasRemaining()) {
+                if (socket.write(bytes) == 0 && !await(SelectionKey.OP_WRITE, deadlineNs)) {
+                    throw new TestFailure("the " + peerName + " has stopped reading the control connection");
+                }
+            }
+        } catch (IOException e) {
+            throw broken(e);
+        }
+    }
+
+    /** Tells the peer of a failure, if that has a reply and the connection still works. Nothing more can be sent. */
+    public void report(TestFailure failure) {
+        ControlState reply = failure.reply();
+        ServerError error = failure.error();
+        if (reply == null) {
+            return;
+        }
+        ByteBuffer bytes = ByteBuffer.allocate(1 + 2 * Integer.BYTES).put(reply.code);
+        if (error != null) {
+            bytes.putInt(error.code).putInt(error == ServerError.NOT_IMPLEMENTED ? Errno.EPROTONOSUPPORT : 0);
+        }
+        try {
+            socket.write(bytes.flip());
+            socket.shutdownOutput();
+            // To close with bytes unread would reset the connection, and the peer might then lose the reply.
+            long deadlineNs = System.nanoTime() + LINGER.toNanos();
+            while (await(SelectionKey.OP_READ, deadlineNs)) {
+                receive(ByteBuffer.allocate(FIRST_CHUNK_BYTES));
+            }
+        } catch (IOException | TestFailure e) {
+            // The peer has gone, which is what was waited for.
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
+    /** Waits once for the socket to be ready. Returns false, without waiting, if the deadline has passed. */
+    private boolean await(int operation, long deadlineNs) throws TestFailure, InterruptedException {
+        long leftNs = deadlineNs - System.nanoTime();
+        try {
+            if (leftNs > 0) {
+                key.interestOps(operation);
+                selector.select(_ -> {}, Math.ceilDiv(leftNs, 1_000_000));
+            }
+        } catch (IOException e) {
+            throw broken(e);
+        }
+        if (Thread.interrupted()) {
+            throw new InterruptedException();
+        }
+        return leftNs > 0;
+    }
+
+    @Override
+    public void close() {
+        CloseHelper.quietCloseAll(selector, socket);
+    }
+}

@@ -1,0 +1,99 @@
+package io.evenflow.tools.tester.iperf3.control;
+
+import io.evenflow.tools.result.json.ResultJson;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What one end tells the other when a test is over.
+ *
+ * @param userPercent its process's use of the CPU in user code, in percent of one
+ * @param streams in the order in which they were opened
+ * @param outputText what a server printed, if the client asked and that was text
+ * @param outputJson the same, if it was a JSON document
+ */
+public record EndResults(
+        double userPercent,
+        double systemPercent,
+        List<StreamCounts> streams,
+        @Nullable String outputText,
+        @Nullable Map<?, ?> outputJson) {
+    /** The longest message from a client. 256 streams take about half of it. */
+    public static final int MAX_CLIENT_BYTES = 128 << 10;
+
+    /** The longest message from a server, which may hold its output. */
+    public static final int MAX_SERVER_BYTES = 4 << 20;
+
+    private static final double MAX_PERCENT = 1e6;
+
+    /** Returns the results of a peer that gave none. */
+    public static EndResults unknown(int streams) {
+        return new EndResults(0, 0, Collections.nCopies(streams, StreamCounts.UNKNOWN), null, null);
+    }
+
+    /** Reads the peer's results, which must cover this end's streams. */
+    public static EndResults of(JsonFields json, TestTerms terms, EndResults own) throws TestFailure {
+        Map<Long, JsonFields> byId = new HashMap<>();
+        for (JsonFields stream : json.objects("streams")) {
+            byId.put(stream.count("id"), stream);
+        }
+        List<StreamCounts> streams = new ArrayList<>();
+        for (int i = 0; i < own.streams.size(); i++) {
+            JsonFields stream = byId.get((long) id(i));
+            if (stream == null) {
+                throw new TestFailure(ServerError.RESULTS, "the other end's results lack stream " + id(i));
+            }
+            streams.add(StreamCounts.of(stream, terms, own.streams.get(i)));
+        }
+        return new EndResults(
+                Math.clamp(json.number("cpu_util_user"), 0, MAX_PERCENT),
+                Math.clamp(json.number("cpu_util_system"), 0, MAX_PERCENT),
+                streams,
+                json.text("server_output_text"),
+                json.values().get("server_output_json") instanceof Map<?, ?> document ? document : null);
+    }
+
+    /** iperf3 numbers its streams 1, 3, 4, 5 and so on. */
+    private static int id(int index) {
+        return index == 0 ? 1 : index + 2;
+    }
+
+    /** Returns the same with a server's output, as a document if it is one. */
+    public EndResults withOutput(String output) {
+        try {
+            Map<?, ?> document = ResultJson.readObject(output.getBytes(StandardCharsets.UTF_8));
+            // The first of several events is an object too.
+            if (document.containsKey("end")) {
+                return new EndResults(userPercent, systemPercent, streams, null, document);
+            }
+        } catch (IllegalArgumentException e) {
+            // It is text.
+        }
+        return new EndResults(userPercent, systemPercent, streams, output, null);
+    }
+
+    /** Returns the message, from an end that sends on some stream or on none. */
+    public Map<String, Object> toJson(boolean sends) {
+        Map<String, Object> json = new LinkedHashMap<>();
+        json.put("cpu_util_total", userPercent + systemPercent);
+        json.put("cpu_util_user", userPercent);
+        json.put("cpu_util_system", systemPercent);
+        json.put("sender_has_retransmits", sends ? 0 : -1);
+        Optional.ofNullable(outputText).ifPresent(text -> json.put("server_output_text", text));
+        Optional.ofNullable(outputJson).ifPresent(document -> json.put("server_output_json", document));
+        json.put(
+                "streams",
+                IntStream.range(0, streams.size())
+                        .mapToObj(i -> streams.get(i).toJson(id(i)))
+                        .toList());
+        return json;
+    }
+}

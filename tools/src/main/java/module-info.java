@@ -1,0 +1,13 @@
+/** The command. It exports nothing. */
+module io.evenflow.tools {
+    requires io.evenflow.linux;
+    requires io.evenflow.pacer;
+    requires com.fasterxml.jackson.core;
+    requires com.fasterxml.jackson.jr.ob;
+    requires info.picocli;
+    requires io.prometheus.metrics.core;
+    requires io.prometheus.metrics.exporter.httpserver;
+    requires io.prometheus.metrics.model;
+    requires java.management;
+    requires jdk.httpserver;
+}
