@@ -17,7 +17,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
-/** What each part of the pipeline never does, as docs/architecture.md lists it. */
+/** What each part of the pipeline never does, as docs/internals/architecture.md lists it. */
 class PipelineArchitectureTest {
     private static final JavaClasses CODE = new ClassFileImporter()
             .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)

@@ -1,5 +1,5 @@
 /**
- * Evenflow's own wire format, as docs/wire.md gives it: data and feedback packets, within a session. It runs on the
+ * Evenflow's own wire format, as docs/internals/wire.md gives it: data and feedback packets, within a session. It runs on the
  * pacing thread.
  */
 @NullMarked

@@ -39,7 +39,7 @@ class PacketCipherTest {
         assertTrue(receiver.open(first, 0, 64) && receiver.open(last, 0, 64));
         assertEquals(42, receiver.text().getLong(0));
 
-        // The second key, as docs/wire.md derives it.
+        // The second key, as docs/internals/wire.md derives it.
         Mac mac = Mac.getInstance("HmacSHA256");
         mac.init(new SecretKeySpec(SECRET, "HmacSHA256"));
         byte[] material = mac.doFinal(ByteBuffer.allocate(8).putLong(1).array());
