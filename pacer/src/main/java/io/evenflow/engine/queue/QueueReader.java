@@ -3,7 +3,7 @@ package io.evenflow.engine.queue;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadKind;
-import io.evenflow.tfrc.core.receive.Reassembler;
+import io.evenflow.tfrc.core.send.Fragmenter;
 import io.evenflow.tfrc.core.send.PayloadReader;
 import io.evenflow.tfrc.core.stats.Measurements;
 import java.util.List;
@@ -25,13 +25,13 @@ public final class QueueReader implements PayloadReader {
     private final boolean splits;
     private final boolean latencyFromSend;
     private final ControlledMessageHandler taker = this::take;
+    private final Fragmenter fragmenter = new Fragmenter();
     private MutableDirectBuffer target = new UnsafeBuffer();
     private PayloadRing reading;
     private int targetOffset;
     private int room;
     private int result;
-    private int taken;
-    private int part;
+
     private boolean isBacklog;
     private long entryNs;
     private int recordType = 1;
@@ -113,6 +113,7 @@ public final class QueueReader implements PayloadReader {
     }
 
     private ControlledMessageHandler.Action take(int type, MutableDirectBuffer ring, int at, int length) {
+        int taken = fragmenter.position();
         if (taken == 0 && maxAgeNs != Long.MAX_VALUE && !isBacklog && clock.getAsLong() - ring.getLong(at) > maxAgeNs) {
             measurements.add(Counter.PAYLOADS_EXPIRED, 1);
             return ControlledMessageHandler.Action.CONTINUE;
@@ -123,14 +124,11 @@ public final class QueueReader implements PayloadReader {
             measurements.add(Counter.PAYLOADS_DISCARDED, 1);
             return ControlledMessageHandler.Action.CONTINUE;
         }
-        result = Math.min(left, room);
-        target.putBytes(targetOffset, ring, at + PayloadRing.TIME_BYTES + taken, result);
-        part = (taken > 0 ? Reassembler.CONTINUES : 0) | (result < left ? Reassembler.MORE : 0);
-        if (result < left) {
-            taken += result;
+        result = fragmenter.next(
+                ring, at + PayloadRing.TIME_BYTES, length - PayloadRing.TIME_BYTES, target, targetOffset, room);
+        if (fragmenter.position() > 0) {
             return ControlledMessageHandler.Action.ABORT;
         }
-        taken = 0;
         if (isBacklog) {
             entryNs = ring.getLong(at);
             recordType = type;
@@ -142,7 +140,7 @@ public final class QueueReader implements PayloadReader {
 
     @Override
     public int part() {
-        return part;
+        return fragmenter.part();
     }
 
     /** Returns whether nothing is queued or claimed, so that only a wake-up can bring more. */

@@ -3,7 +3,7 @@ package io.evenflow.tfrc.stream;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadKind;
-import io.evenflow.tfrc.core.receive.Reassembler;
+import io.evenflow.tfrc.core.send.Fragmenter;
 import io.evenflow.tfrc.core.send.PayloadReader;
 import io.evenflow.tfrc.core.stats.Measurements;
 import io.evenflow.tfrc.stream.picture.PictureFilter;
@@ -31,9 +31,8 @@ final class DeadlineFilter implements PayloadReader {
     private final byte[] bytes = new byte[FlowSettings.MAX_DATAGRAM_LENGTH];
     private final UnsafeBuffer payload = new UnsafeBuffer(bytes);
 
+    private final Fragmenter fragmenter = new Fragmenter();
     private int length;
-    private int position;
-    private int part;
     private long lastReadNs = Long.MIN_VALUE;
     private long backlogStartNs;
     private boolean hasPictures;
@@ -50,20 +49,15 @@ final class DeadlineFilter implements PayloadReader {
 
     @Override
     public int read(MutableDirectBuffer buffer, int offset, int maxLength) {
-        if (position == length) {
+        if (fragmenter.position() == 0) {
             int next = nextInTime(splits ? bytes.length : maxLength);
             if (next < 0) {
                 return next;
             }
             length = next;
-            position = 0;
         }
-        int partLength = Math.min(length - position, maxLength);
-        buffer.putBytes(offset, bytes, position, partLength);
-        part = position > 0 ? Reassembler.CONTINUES : 0;
-        position += partLength;
-        part |= position < length ? Reassembler.MORE : 0;
-        measurements.add(Counter.PAYLOADS_SENT, position == length ? 1 : 0);
+        int partLength = fragmenter.next(payload, 0, length, buffer, offset, maxLength);
+        measurements.add(Counter.PAYLOADS_SENT, fragmenter.position() == 0 ? 1 : 0);
         return partLength;
     }
 
@@ -128,7 +122,7 @@ final class DeadlineFilter implements PayloadReader {
 
     @Override
     public int part() {
-        return part;
+        return fragmenter.part();
     }
 
     @Override
@@ -138,7 +132,7 @@ final class DeadlineFilter implements PayloadReader {
 
     @Override
     public long backlogBytes() {
-        return queue.backlogBytes() + length - position;
+        return queue.backlogBytes() + (fragmenter.position() == 0 ? 0 : length - fragmenter.position());
     }
 
     @Override
@@ -153,6 +147,6 @@ final class DeadlineFilter implements PayloadReader {
 
     /** Counts a payload of which only a part has left. */
     void close() {
-        measurements.add(Counter.PAYLOADS_DISCARDED, position < length ? 1 : 0);
+        measurements.add(Counter.PAYLOADS_DISCARDED, fragmenter.position() > 0 ? 1 : 0);
     }
 }

@@ -30,7 +30,9 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** The expected bytes are written out from docs/internals/wire.md. The handshake starts at 1 s, and each way takes 5 ms. */
+/**
+ * The expected bytes are written out from docs/internals/wire.md. The handshake starts at 1 s, and each way takes 5 ms.
+ */
 class LayoutTest {
     private static final String ID = words(new SplittableRandom(2).nextLong());
     private static final String SETTINGS = "014a 0001" + words(1) + "0002" + words(0) + "0003" + words(1400)

@@ -132,11 +132,6 @@ record RelayAddress(FlowAddress address, boolean listens, boolean plainText) {
         return address.options().containsKey("passphrase") || address.options().containsKey("passphrasefile");
     }
 
-    /** Returns whether the address limits the rate, as {@code -b} would. */
-    boolean hasCap() {
-        return address.options().getOrDefault("maxbw", "0").matches("0*[1-9].*");
-    }
-
     /** Returns the scheme as messages show it. */
     String scheme() {
         return protocol().scheme() + "://";

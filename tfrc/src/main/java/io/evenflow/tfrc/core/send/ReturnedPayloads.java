@@ -5,11 +5,10 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import org.agrona.DirectBuffer;
 import org.agrona.MutableDirectBuffer;
-import org.agrona.concurrent.UnsafeBuffer;
 
 /** Payloads taken back from a batch that became too long for the path. They are read again, split to fit. */
 public final class ReturnedPayloads implements PayloadReader {
-    private record Part(DirectBuffer bytes, int flags) {}
+    private record Part(DirectBuffer bytes, int flags, Fragmenter fragmenter) {}
 
     /** At most what one batch held. */
     private final Deque<Part> parts = new ArrayDeque<>(0);
@@ -22,7 +21,7 @@ public final class ReturnedPayloads implements PayloadReader {
 
     /** Puts a payload, or a part with its {@link Reassembler} flags, ahead of the others. */
     public void addFirst(DirectBuffer bytes, int flags) {
-        parts.addFirst(new Part(bytes, flags));
+        parts.addFirst(new Part(bytes, flags, new Fragmenter()));
     }
 
     /** Returns how many payloads end here. */
@@ -34,15 +33,12 @@ public final class ReturnedPayloads implements PayloadReader {
 
     @Override
     public int read(MutableDirectBuffer buffer, int offset, int maxLength) {
-        Part next = parts.remove();
-        int length = Math.min(next.bytes.capacity(), maxLength);
-        buffer.putBytes(offset, next.bytes, 0, length);
-        part = next.flags;
-        if (length < next.bytes.capacity()) {
-            addFirst(
-                    new UnsafeBuffer(next.bytes, length, next.bytes.capacity() - length),
-                    next.flags | Reassembler.CONTINUES);
-            part |= Reassembler.MORE;
+        Part next = parts.element();
+        Fragmenter fragmenter = next.fragmenter;
+        int length = fragmenter.next(next.bytes, 0, next.bytes.capacity(), buffer, offset, maxLength);
+        part = next.flags | fragmenter.part();
+        if (fragmenter.position() == 0) {
+            parts.remove();
         }
         return length;
     }

@@ -1,24 +1,25 @@
 package io.evenflow.tools.result.json;
 
-import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonParseException;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.jr.ob.api.ReaderWriterModifier;
 import com.fasterxml.jackson.jr.ob.api.ValueReader;
 import com.fasterxml.jackson.jr.ob.impl.BeanPropertyIntrospector;
+import com.fasterxml.jackson.jr.ob.impl.BeanPropertyReader;
 import com.fasterxml.jackson.jr.ob.impl.BeanReader;
 import com.fasterxml.jackson.jr.ob.impl.JSONReader;
 import com.fasterxml.jackson.jr.ob.impl.JSONWriter;
 import com.fasterxml.jackson.jr.ob.impl.POJODefinition;
 import io.evenflow.tools.result.model.TestResult;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.lang.reflect.RecordComponent;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.OptionalLong;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Adapts jackson-jr to the model: keys are in snake case, types are checked, and a missing key has an empty value. */
@@ -31,6 +32,8 @@ public final class RecordBinding extends ReaderWriterModifier {
             (long) TestResult.MISSING,
             double.class,
             Double.NaN,
+            boolean.class,
+            false,
             String.class,
             "",
             OptionalLong.class,
@@ -65,14 +68,19 @@ public final class RecordBinding extends ReaderWriterModifier {
     /** Left to itself, the library would read a string as the number 0, and lose its place at an unexpected array. */
     @Override
     public ValueReader modifyValueReader(JSONReader context, Class<?> type, ValueReader standard) {
-        ValueReader reader = type.isRecord() ? withEmptyDefaults(context, (BeanReader) standard) : standard;
+
         return new ValueReader(type) {
             @Override
             public Object read(JSONReader operation, JsonParser json) throws IOException {
                 if (!fits(json.currentToken(), type)) {
                     throw new JsonParseException(json, "wrong type");
                 }
-                return type == OptionalLong.class ? OptionalLong.of(json.getLongValue()) : reader.read(operation, json);
+                if (type.isRecord()) {
+                    return readRecord((BeanReader) standard, operation, json);
+                }
+                return type == OptionalLong.class
+                        ? OptionalLong.of(json.getLongValue())
+                        : standard.read(operation, json);
             }
         };
     }
@@ -88,30 +96,41 @@ public final class RecordBinding extends ReaderWriterModifier {
         return type == Object.class || (type == String.class ? token == JsonToken.VALUE_STRING : token.isNumeric());
     }
 
-    /** An older or shorter file lacks some keys. Only a nullable component is then null. */
-    private BeanReader withEmptyDefaults(JSONReader context, BeanReader standard) {
-        Class<?> type = standard.valueType();
-        var constructors = pojoDefinitionForDeserialization(context, type).constructors();
-        return new BeanReader(type, standard.propertiesByName(), constructors, null, null) {
-            {
-                for (RecordComponent component : type.getRecordComponents()) {
-                    var property = findProperty(key(component.getName()));
-                    int index = property.getIndex();
-                    if (!component.getAnnotatedType().isAnnotationPresent(Nullable.class)) {
-                        _recordNullValues[index] = component.getType().isRecord()
-                                ? emptyRecord(context, property.getReader())
-                                : EMPTY.getOrDefault(component.getType(), _recordNullValues[index]);
-                    }
-                }
+    private static Object readRecord(BeanReader reader, JSONReader context, JsonParser json) throws IOException {
+        Map<String, Object> found = new HashMap<>();
+        for (String key; (key = json.nextFieldName()) != null; ) {
+            BeanPropertyReader property = reader.findProperty(key);
+            if (property == null) {
+                json.nextToken();
+                json.skipChildren();
+            } else {
+                found.put(key, property.getReader().readNext(context, json));
             }
-        };
+        }
+        return newRecord(reader.valueType(), found);
     }
 
-    private static Object emptyRecord(JSONReader context, ValueReader reader) {
-        try (JsonParser json = new JsonFactory().createParser("{}")) {
-            return reader.readNext(context, json);
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
+    private static Object newRecord(Class<?> type, Map<String, Object> found) {
+        RecordComponent[] components = type.getRecordComponents();
+        try {
+            return type.getConstructor(
+                            Stream.of(components).map(RecordComponent::getType).toArray(Class<?>[]::new))
+                    .newInstance(Stream.of(components)
+                            .map(component -> valueOf(component, found))
+                            .toArray());
+        } catch (ReflectiveOperationException e) {
+            throw new IllegalStateException(e);
         }
+    }
+
+    /** An older or shorter file lacks some keys. Only a nullable component is then null. */
+    private static @Nullable Object valueOf(RecordComponent component, Map<String, Object> found) {
+        Object value = found.get(key(component.getName()));
+        if (value != null || component.getAnnotatedType().isAnnotationPresent(Nullable.class)) {
+            return value;
+        }
+        return component.getType().isRecord()
+                ? newRecord(component.getType(), Map.of())
+                : EMPTY.get(component.getType());
     }
 }

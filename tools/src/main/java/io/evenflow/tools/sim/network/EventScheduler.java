@@ -7,7 +7,6 @@ import java.util.PriorityQueue;
 public final class EventScheduler {
     public static final long NEVER = Connection.NEVER;
     public static final long SECOND_NS = 1_000_000_000;
-    private static final int EVENTS_BETWEEN_INTERRUPT_CHECKS = 1 << 16;
 
     private final PriorityQueue<EventTimer> timers = new PriorityQueue<>();
     private long nowNs;
@@ -63,7 +62,8 @@ public final class EventScheduler {
             nowNs = timer.atNs;
             timer.atNs = NEVER;
             timer.action.run();
-            if (++events % EVENTS_BETWEEN_INTERRUPT_CHECKS == 0 && Thread.interrupted()) {
+            events++;
+            if (Thread.interrupted()) {
                 throw new InterruptedException();
             }
         }

@@ -1,0 +1,31 @@
+package io.evenflow.tfrc.core.send;
+
+import io.evenflow.tfrc.core.receive.Reassembler;
+import org.agrona.DirectBuffer;
+import org.agrona.MutableDirectBuffer;
+
+/** Cuts a payload into the parts that a {@link Reassembler} joins. The payload stays with its owner until the last. */
+public final class Fragmenter {
+    private int position;
+    private int part;
+
+    /** Copies as much as there is room for of what is left of a payload, and returns how much that was. */
+    public int next(DirectBuffer payload, int start, int length, MutableDirectBuffer target, int offset, int room) {
+        int partLength = Math.min(length - position, room);
+        target.putBytes(offset, payload, start + position, partLength);
+        boolean more = position + partLength < length;
+        part = (position > 0 ? Reassembler.CONTINUES : 0) | (more ? Reassembler.MORE : 0);
+        position = more ? position + partLength : 0;
+        return partLength;
+    }
+
+    /** Returns the flags of the last part, which are 0 if that was a whole payload. */
+    public int part() {
+        return part;
+    }
+
+    /** Returns how much of the present payload has been copied, which is 0 between payloads. */
+    public int position() {
+        return position;
+    }
+}
