@@ -57,7 +57,7 @@ public final class PathEstimator {
     private long lossEnd;
     private long acknowledged;
     private int untimedAcks;
-private boolean followsTail;
+    private boolean followsTail;
 
     /** How long the last acknowledgement took to come, with the offset between the clocks. */
     private long ackTransitNs;
@@ -72,7 +72,12 @@ private boolean followsTail;
     /** Counts packets that have left. So many were the stream's next, and are of use until a deadline. */
     public void onSent(int fresh, int packets, long sentBytes, long deadlineNs, long nowNs) {
         for (int i = packets - fresh + 1; i <= packets; i++) {
-            log.add(nowNs, deadlineNs, bytesSent + sentBytes * i / packets); if (followsTail) { followsTail = false; log.setRepeated(log.end() - 1); } }
+            log.add(nowNs, deadlineNs, bytesSent + sentBytes * i / packets);
+            if (followsTail) {
+                followsTail = false;
+                log.setRepeated(log.end() - 1);
+            }
+        }
 
         bytesSent += sentBytes;
     }
@@ -84,10 +89,15 @@ private boolean followsTail;
         }
     }
 
-    /** Notes that the end of a burst is announced. That may show a loss before the next packet does, which then times nothing. */
-public void onTail() { followsTail = true; }
+    /**
+     * Notes that the end of a burst is announced. That may show a loss before the next packet does, which then times
+     * nothing.
+     */
+    public void onTail() {
+        followsTail = true;
+    }
 
-/** Returns whether a packet that has not been acknowledged first left before a time. */
+    /** Returns whether a packet that has not been acknowledged first left before a time. */
     public boolean leftBefore(long number, long timeNs) {
         return number >= acknowledged && log.has(number) && log.sentNs(number) < timeNs;
     }

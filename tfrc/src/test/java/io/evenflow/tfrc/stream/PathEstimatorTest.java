@@ -19,12 +19,18 @@ class PathEstimatorTest implements FeedbackSink {
     public void onOpen(FlowSettings settings, long handshakeRttNs, long nowNs) {}
 
     @Override
-    public long rttNs() { return 0; }
+    public long rttNs() {
+        return 0;
+    }
 
     @Override
-    public void onFeedback(Feedback feedback) { roundTripsMs.add(feedback.rttSampleNs / MS); }
+    public void onFeedback(Feedback feedback) {
+        roundTripsMs.add(feedback.rttSampleNs / MS);
+    }
 
-    private void sendAt(long timeMs) { estimator.onSent(1, 1, 1000, Long.MAX_VALUE, timeMs * MS); }
+    private void sendAt(long timeMs) {
+        estimator.onSent(1, 1, 1000, Long.MAX_VALUE, timeMs * MS);
+    }
 
     @Test
     void aLossThatATailShowedDoesNotTimeTheNextPacket() {

@@ -356,7 +356,9 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
             repeat(sent - 1, nowNs);
             tailProbeNs = receipt != null || nowNs + retryNs() < lastEntryNs + latencyNs ? nowNs + retryNs() : NEVER;
         }
-        if (tailWanted) { Objects.requireNonNull(path).onTail(); begin(SrtPacket.TAIL, ended ? SrtPacket.FINAL : 0, nowNs)
+        if (tailWanted) {
+            Objects.requireNonNull(path).onTail();
+            begin(SrtPacket.TAIL, ended ? SrtPacket.FINAL : 0, nowNs)
                     .word(SrtPacket.sequence(initialSequence, sent))
                     .send();
         }

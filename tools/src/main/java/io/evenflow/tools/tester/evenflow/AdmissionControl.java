@@ -97,6 +97,10 @@ final class AdmissionControl implements FlowAcceptor {
     }
 
     private Optional<String> serverRefusal(FlowRequest request) {
+        if (request.settings().whole()) {
+            // The sender would be told that its file is stored.
+            return Optional.of("this is a test server, which stores nothing; to take a file, run evenflow relay here");
+        }
         if (admitted.isEmpty() && awaitsWarmUp.test(request.settings())) {
             return Optional.of(WARMING_UP);
         }

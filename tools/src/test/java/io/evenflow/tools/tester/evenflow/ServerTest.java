@@ -77,6 +77,16 @@ class ServerTest {
         }
     }
 
+    @Test
+    void refusesAFileWhichItWouldDiscard() throws Exception {
+        try (TestProcess server = TestProcess.evenflow("server -B 127.0.0.1 -p 0");
+                Engine engine = Engine.start()) {
+            Flow file = engine.openSender("tfrc://127.0.0.1:" + server.port(), SLOW.withWhole(true));
+            assertTrue(file.awaitClosed(PATIENCE));
+            assertTrue(file.failure().orElseThrow().endsWith("run evenflow relay here"), file.failure()::toString);
+        }
+    }
+
     private static void hundredAtOnce(Engine engine, String address, int packets) throws InterruptedException {
         for (Flow flow : open(engine, address, TestLimits.withPacketLimit(SLOW, packets), 100)) {
             assertDelivers(flow, packets);
