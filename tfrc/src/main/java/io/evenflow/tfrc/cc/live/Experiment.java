@@ -192,6 +192,9 @@ final class Experiment {
      * Learns from a full link. An earlier experiment may have taken the flow's own overflow or queue for the path's.
      */
     void lowerBaseline(long latencyNs) {
+        if (!isShared() && (1 + MARGIN) * low.deliveredRate() > high.deliveredRate()) {
+            baseline.doubtLoss();
+        }
         if (!isShared() && SymptomClassifier.isTooLong(baseline.delayNs(), latencyNs)) {
             baseline.limitDelay(0);
         }

@@ -11,6 +11,9 @@ final class PathBaseline {
     /** The scheduling of two hosts can add this much delay. */
     private static final long MIN_QUEUE_NS = 4_000_000;
 
+    /** Loss that was taken for the path's own, but may have been a full queue's, is reduced to this share. */
+    private static final double DOUBT = 0.7;
+
     private double loss;
     private double lossBound;
     private double packets;
@@ -64,6 +67,13 @@ final class PathBaseline {
         double weight = Math.min(packets, REMEMBERED_PACKETS) / Math.max(packets, 1);
         packets = packets * weight + (double) newPackets;
         losses = losses * weight + newLosses;
+    }
+
+    /** Trusts the loss less, since the link has turned out to be full at the lower rate too. */
+    void doubtLoss() {
+        loss *= DOUBT;
+        lossBound *= DOUBT;
+        losses *= DOUBT;
     }
 
     /** Takes it that the path's own delay is no more than this. */
