@@ -190,9 +190,11 @@ final class Experiment {
 
     /**
      * Learns from a full link. An earlier experiment may have taken the flow's own overflow or queue for the path's.
+     *
+     * @param isBurst whether only a burst filled the link, which says little about the losses between bursts
      */
-    void lowerBaseline(long latencyNs) {
-        if (!isShared() && (1 + MARGIN) * low.deliveredRate() > high.deliveredRate()) {
+    void lowerBaseline(long latencyNs, boolean isBurst) {
+        if (!isBurst && !isShared() && (1 + MARGIN) * low.deliveredRate() > high.deliveredRate()) {
             baseline.doubtLoss();
         }
         if (!isShared() && SymptomClassifier.isTooLong(baseline.delayNs(), latencyNs)) {

@@ -233,7 +233,7 @@ public final class LiveController implements Controller {
             delivered = Math.min(delivered, RatePlan.TRIAL_GAIN * lowRate);
             least = Math.min(least, delivered);
         }
-        experiment.lowerBaseline(latencyNs);
+        experiment.lowerBaseline(latencyNs, path.rates.isBurst(delivered));
         lossBudget.onFull(Math.min(experiment.low().delayNs(), experiment.high().delayNs()));
 
         capacity.onFull(least, Math.max(minRate(), baseline.beforeLoss(delivered)));
