@@ -34,11 +34,6 @@ final class Migration {
         addresses = handshake instanceof ServerHandshake server && canProve ? server.addresses : null;
     }
 
-    /** Returns whether this end is a client and so can move to a new address. */
-    boolean clientCanMove() {
-        return handshake instanceof ClientHandshake;
-    }
-
     /**
      * Takes a datagram from an address other than the client's, and returns whether it proves a move.
      *

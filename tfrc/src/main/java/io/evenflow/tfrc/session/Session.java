@@ -238,7 +238,9 @@ public abstract class Session implements Connection {
 
     @Override
     public final boolean mayNeedNewAddress(long nowNs) {
-        return state != State.CONNECTING && peer.isUnansweredFor(retryNs(), nowNs) && migration.clientCanMove();
+        return state != State.CONNECTING
+                && peer.isUnansweredFor(retryNs(), nowNs)
+                && handshake instanceof ClientHandshake;
     }
 
     @Override

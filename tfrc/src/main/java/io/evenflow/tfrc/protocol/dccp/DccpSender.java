@@ -175,7 +175,8 @@ final class DccpSender extends DccpConnection<SendingSession> implements Sending
     }
 
     @Override
-    public SendProfile profile() { // RFC 5622 §5 allows no more than three packets in any 30 ms.
+    public SendProfile profile() {
+        // RFC 5622 §5 allows no more than three packets in any 30 ms.
         return SendProfile.of(Ccid.DATA_HEADER_LENGTH)
                 .with(Trait.STRICT_MIN_INTERVAL, true)
                 .with(Trait.ECN_NONCES, settings().ecn());

@@ -106,8 +106,8 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
     }
 
     @Override
-    public SendProfile
-            profile() { // Every data header depends on the controller, so this end runs it on the pacing thread.
+    public SendProfile profile() {
+        // Every data header depends on the controller, so this end runs it on the pacing thread.
         return SendProfile.of(TfmccHeader.LENGTH)
                 .with(Trait.FRAGMENTS, settings.datagramLength() > TfmccHeader.LENGTH)
                 .controlledBy(controller);
