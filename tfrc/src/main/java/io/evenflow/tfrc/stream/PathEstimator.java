@@ -22,10 +22,10 @@ public final class PathEstimator {
     private static final int MAX_PARTS = 8;
 
     /**
-     * A packet that was repeated unasked is not timed (Karn's rule), unless more than this many in a row are. Then the
-     * round trip is longer than the sender thinks, and nothing else would correct that.
+     * A packet that was repeated unasked is not timed (Karn's rule), unless that goes on for more than this many round
+     * trips. Then the round trip is longer than the sender thinks, and nothing else would correct that.
      */
-    private static final int MAX_UNTIMED_ACKS = 2;
+    private static final int MAX_UNTIMED_ROUNDS = 2;
 
     private final FeedbackSink sink;
     private final long ackIntervalNs;
@@ -56,7 +56,8 @@ public final class PathEstimator {
     private long leastRttNs;
     private long lossEnd;
     private long acknowledged;
-    private int untimedAcks;
+    private int untimedRounds;
+    private long untimedRoundNs;
     private boolean followsTail;
 
     /** How long the last acknowledgement took to come, with the offset between the clocks. */
@@ -149,7 +150,7 @@ public final class PathEstimator {
                 log.has(end) && log.has(last) ? log.sentNs(end) - log.sentNs(last) : Long.MAX_VALUE,
                 heldBack ? Long.MAX_VALUE : ackIntervalNs);
         boolean isNew = last > newest && log.has(last) && !log.isLost(last) && waitNs <= ackIntervalNs;
-        if (isNew && (!log.isRepeated(last) || (advances && ++untimedAcks > MAX_UNTIMED_ACKS))) {
+        if (isNew && (!log.isRepeated(last) || (advances && endsUntimedRounds(last, nowNs)))) {
             onArrival(last, peerNs, waitNs, nowNs);
         } else if (advances && leastRttNs > 0 && nowNs - feedback.arrivalNs > leastRttNs) {
             // Repairs time nothing, but their arrival shows that the path is alive.
@@ -158,6 +159,15 @@ public final class PathEstimator {
             sink.onFeedback(feedback);
         }
         log.removeBelow(Math.min(end, newest + 1));
+    }
+
+    /** Packets that left in one round count once, since one outage may have taken them all. */
+    private boolean endsUntimedRounds(long number, long nowNs) {
+        if (log.sentNs(number) < untimedRoundNs) {
+            return false;
+        }
+        untimedRoundNs = nowNs;
+        return ++untimedRounds > MAX_UNTIMED_ROUNDS;
     }
 
     /** A hole that closed too soon for a repair, and before the receiver could give it up, held a late packet. */
@@ -173,7 +183,7 @@ public final class PathEstimator {
 
     /** Reports on the path, given that a packet arrived by a time, and no more than a wait before it. */
     private void onArrival(long number, long peerNs, long waitNs, long nowNs) {
-        untimedAcks = 0;
+        untimedRounds = 0;
         long sentNs = log.sentNs(number);
         base.onPacket(peerNs - sentNs, nowNs);
         long aboveBaseNs = Math.clamp(peerNs - sentNs - base.baseNs(), 0, Measurements.MAX_LATENCY_NS);

@@ -71,15 +71,26 @@ class PathEstimatorTest {
     }
 
     @Test
-    void timesARepeatedPacketOnlyWhenNoOtherIsLeftToTime() {
+    void timesARepeatedPacketOnlyAfterThreeRoundTripsWithNoOtherToTime() {
+        ack(200, 299);
         long[] samplesMs = new long[3];
         for (int i = 0; i < samplesMs.length; i++) {
-            path.onRepeat(5 + i);
-            ack(6 + i, 155 + i);
+            path.onSent(1, 1, 1000, 5000 * MS, (400 + 200 * i) * MS);
+            path.onRepeat(200 + i);
+            ack(201 + i, 550 + 200 * i);
             samplesMs[i] = rttSampleNs / MS;
         }
-        // The third took 150 ms, of which 1 may have been a wait for the acknowledgement.
-        assertArrayEquals(new long[] {100, 100, 149}, samplesMs);
+        // The third took 150 ms, of which 10 may have been a wait for the acknowledgement.
+        assertArrayEquals(new long[] {100, 100, 140}, samplesMs);
+    }
+
+    @Test
+    void timesNoneOfABurstThatIsRepeatedPacketByPacketAfterAnOutage() {
+        for (int i = 0; i < 20; i++) {
+            path.onRepeat(5 + i);
+            ack(6 + i, 3000 + 250 * i);
+            assertEquals(100, rttSampleNs / MS);
+        }
     }
 
     @Test
