@@ -1,5 +1,6 @@
 package io.evenflow.flow;
 
+import io.evenflow.tfrc.core.settings.Require;
 import io.evenflow.tfrc.core.settings.SettingValues;
 import io.evenflow.tfrc.core.settings.TestPlan;
 import java.lang.invoke.MethodHandles;
@@ -12,9 +13,9 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How one flow sends. Immutable: each {@code with} method checks its argument and returns a changed copy. The settings
- * of the end that connects govern both ends, unless a setting says otherwise or the peer is not Evenflow. The datagram
- * of a DCCP flow is its whole DCCP packet, in UDP or not.
+ * How one flow sends. Immutable: each {@code with} method checks its argument and returns a changed copy, and their
+ * order does not matter. The settings of the end that connects govern both ends, unless a setting says otherwise or the
+ * peer is not Evenflow. The datagram of a DCCP flow is its whole DCCP packet, in UDP or not.
  */
 public final class FlowSettings {
     /** The largest UDP payload over IPv4, which is also the longest datagram on any wire. */
@@ -26,6 +27,7 @@ public final class FlowSettings {
     /** A data header of the native wire or of DCCP, alone. */
     private static final int MIN_DATAGRAM_LENGTH = 32;
 
+    private static final int DEFAULT_DATAGRAM_LENGTH = 1400;
     private static final int MAX_STREAM_ID_BYTES = 512;
     private static final long MAX_RATE = 10_000_000_000_000L;
     private static final Duration MAX_TIME = Duration.ofDays(3650);
@@ -43,21 +45,29 @@ public final class FlowSettings {
 
             @Override
             public FlowSettings with(FlowSettings settings, TestPlan plan) {
-                Require.between("the omitted period", plan.omit(), Duration.ZERO, MAX_TIME);
-                Require.between("the duration", plan.duration(), Duration.ZERO, MAX_TIME);
-                Require.between("the packet limit", plan.packetLimit(), 0, Long.MAX_VALUE);
+
                 return settings.with(v -> v.test = plan);
             }
         });
     }
 
     private static final class Values extends SettingValues<Values> {
-        CongestionControl congestionControl = CongestionControl.TFRC;
+        /** Null until it is chosen, and then it follows the latency. */
+        @Nullable
+        CongestionControl congestionControl;
+
         TfrcSettings tfrc = TfrcSettings.defaults();
         long maxBitsPerSecond;
         long minBitsPerSecond;
-        int datagramLength = 1400;
-        boolean fitToPath = true;
+
+        /** Null until it is chosen. */
+        @Nullable
+        Integer datagramLength;
+
+        /** Null until it is chosen, and then it is on unless a length is. */
+        @Nullable
+        Boolean fitToPath;
+
         int maxBurstPackets;
         boolean gso = true;
         boolean gro = true;
@@ -108,10 +118,12 @@ public final class FlowSettings {
 
     /** Returns the controller. */
     public CongestionControl congestionControl() {
-        return values.congestionControl;
+        boolean live = !values.latency.isZero() && !values.tfrc.fasterRestart();
+        return Objects.requireNonNullElse(
+                values.congestionControl, live ? CongestionControl.LIVE : CongestionControl.TFRC);
     }
 
-    /** Chooses the controller. */
+    /** Chooses the controller. The default is LIVE with a latency, unless Faster Restart is on, and otherwise TFRC. */
     public FlowSettings withCongestionControl(CongestionControl control) {
         return with(v -> v.congestionControl = Objects.requireNonNull(control));
     }
@@ -151,27 +163,27 @@ public final class FlowSettings {
 
     /** Returns the length of the longest datagram that the flow sends. */
     public int datagramLength() {
-        return values.datagramLength;
+        return Objects.requireNonNullElse(values.datagramLength, DEFAULT_DATAGRAM_LENGTH);
     }
 
     /**
      * Sets the length of the longest datagram that the flow sends, from 32 bytes. It includes our header, but not those
-     * of UDP and IP. Over DCCP it also bounds a payload, which is never split. It turns {@link #withFitToPath} off.
+     * of UDP and IP. Over DCCP it also bounds a payload, which is never split.
      */
     public FlowSettings withDatagramLength(int bytes) {
         int length = (int) Require.between("the datagram length", bytes, MIN_DATAGRAM_LENGTH, MAX_DATAGRAM_LENGTH);
-        return with(v -> v.datagramLength = length).withFitToPath(false);
+        return with(v -> v.datagramLength = length);
     }
 
     /** Returns whether datagrams are shortened when the path needs it. */
     public boolean fitToPath() {
-        return values.fitToPath;
+        return Objects.requireNonNullElse(values.fitToPath, values.datagramLength == null);
     }
 
     /**
      * Lets the flow send datagrams shorter than its datagram length for as long as the path's MTU needs it, which
-     * {@link Gauge#DATAGRAM_LENGTH} then shows. Otherwise a length that does not fit fails the flow. It is on until a
-     * length is set.
+     * {@link Gauge#DATAGRAM_LENGTH} then shows. Otherwise a length that does not fit fails the flow. By default it is
+     * on unless a length is set.
      */
     public FlowSettings withFitToPath(boolean on) {
         return with(v -> v.fitToPath = on);
@@ -339,23 +351,10 @@ public final class FlowSettings {
 
     /**
      * Repairs losses, and delivers payloads in order, this long after they were offered plus the path's one-way delay.
-     * It is at most 8 s, and zero turns it off. Either end may set it, and the larger wins. Turning it on changes
-     * {@link CongestionControl#TFRC} to {@link CongestionControl#LIVE}, unless Faster Restart is on, and turning it off
-     * changes that back, so choose any other controller afterwards.
+     * It is at most 8 s, and zero turns it off. Either end may set it, and the larger wins.
      */
     public FlowSettings withLatency(Duration latency) {
-        Require.between("the latency", latency, Duration.ZERO, MAX_LATENCY);
-        return with(v -> {
-            if (latency.isZero() && v.congestionControl == CongestionControl.LIVE) {
-                v.congestionControl = CongestionControl.TFRC;
-            } else if (!latency.isZero()
-                    && v.latency.isZero()
-                    && v.congestionControl == CongestionControl.TFRC
-                    && !v.tfrc.fasterRestart()) {
-                v.congestionControl = CongestionControl.LIVE;
-            }
-            v.latency = latency;
-        });
+        return with(v -> v.latency = Require.between("the latency", latency, Duration.ZERO, MAX_LATENCY));
     }
 
     /** Returns whether the handshake fits the latency to the path. */
@@ -428,7 +427,7 @@ public final class FlowSettings {
      * @throws IllegalArgumentException naming the settings that conflict
      */
     public FlowSettings validate() {
-        CongestionControl control = values.congestionControl;
+        CongestionControl control = congestionControl();
         if (control == CongestionControl.TFMCC) {
             throw new IllegalArgumentException(
                     "congestion control tfmcc cannot be chosen: a multicast flow uses it by itself, and no other can");
@@ -440,7 +439,7 @@ public final class FlowSettings {
         if (control == CongestionControl.LIVE && values.latency.isZero()) {
             throw new IllegalArgumentException("congestion control live needs a latency");
         }
-        if ((encryption() || values.whole || !values.latency.isZero()) && values.datagramLength < MIN_EXTENDED_LENGTH) {
+        if ((encryption() || values.whole || !values.latency.isZero()) && datagramLength() < MIN_EXTENDED_LENGTH) {
             throw new IllegalArgumentException(
                     "repair or encryption needs datagrams of at least " + MIN_EXTENDED_LENGTH + " bytes");
         }
@@ -466,6 +465,11 @@ public final class FlowSettings {
     }
 
     private Map<String, @Nullable Object> inForce() {
-        return withEncryption(encryption()).values.byName();
+        return withEncryption(encryption())
+                .withCongestionControl(congestionControl())
+                .withDatagramLength(datagramLength())
+                .withFitToPath(fitToPath())
+                .values
+                .byName();
     }
 }

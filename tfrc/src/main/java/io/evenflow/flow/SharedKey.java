@@ -2,6 +2,7 @@ package io.evenflow.flow;
 
 import io.evenflow.tfrc.core.crypto.Secret;
 import io.evenflow.tfrc.core.settings.KeyText;
+import io.evenflow.tfrc.core.settings.Require;
 import java.nio.charset.StandardCharsets;
 
 /**

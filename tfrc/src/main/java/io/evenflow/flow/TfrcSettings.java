@@ -1,5 +1,6 @@
 package io.evenflow.flow;
 
+import io.evenflow.tfrc.core.settings.Require;
 import io.evenflow.tfrc.core.settings.SettingValues;
 import java.lang.invoke.MethodHandles;
 import java.time.Duration;

@@ -94,33 +94,26 @@ public final class LibCryptoGcm {
         check(call(INIT, context.address(), 0, 0, key, 0, 1));
     }
 
-    /** Encrypts in place a packet of associated data, room for the tag, and text. The nonce has 12 bytes. */
-    public void seal(long nonce, long packet, int associatedLength, int textLength) {
+    /** Encrypts text into a packet, behind its associated data and its tag. The nonce has 12 bytes. */
+    public void seal(long nonce, long packet, int associatedLength, int textLength, long text) {
         long tag = packet + associatedLength;
-        transform(true, nonce, packet, associatedLength, textLength, tag + TAG_LENGTH);
+        transform(true, nonce, packet, associatedLength, textLength, text, tag + TAG_LENGTH);
         check(call(FINAL, context.address(), tag, written.address(), 0, 0, 0));
         check(call(CONTROL, context.address(), EVP_CTRL_GCM_GET_TAG, TAG_LENGTH, tag, 0, 0));
     }
 
     /** Decrypts such a packet's text to another address, and returns whether the packet is authentic. */
     public boolean open(long nonce, long packet, int associatedLength, int textLength, long text) {
-        transform(false, nonce, packet, associatedLength, textLength, text);
+        transform(false, nonce, packet, associatedLength, textLength, packet + associatedLength + TAG_LENGTH, text);
         check(call(CONTROL, context.address(), EVP_CTRL_GCM_SET_TAG, TAG_LENGTH, packet + associatedLength, 0, 0));
         return (int) call(FINAL, context.address(), text, written.address(), 0, 0, 0) > 0;
     }
 
     private void transform(
-            boolean encrypts, long nonce, long packet, int associatedLength, int textLength, long output) {
+            boolean encrypts, long nonce, long packet, int associatedLength, int textLength, long input, long output) {
         check(call(INIT, context.address(), 0, 0, 0, nonce, encrypts ? 1 : 0));
         check(call(UPDATE, context.address(), 0, written.address(), packet, associatedLength, 0));
-        check(call(
-                UPDATE,
-                context.address(),
-                output,
-                written.address(),
-                packet + associatedLength + TAG_LENGTH,
-                textLength,
-                0));
+        check(call(UPDATE, context.address(), output, written.address(), input, textLength, 0));
     }
 
     private static void check(long result) {

@@ -10,7 +10,7 @@ import org.agrona.DirectBuffer;
 import org.agrona.MutableDirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 
-/** libcrypto's AES-GCM, which works in place and allocates nothing. */
+/** libcrypto's AES-GCM, which allocates nothing. */
 final class LibCryptoAead implements Aead {
     private final LibCryptoGcm gcm = new LibCryptoGcm();
     private final UnsafeBuffer nonce = new UnsafeBuffer(ByteBuffer.allocateDirect(KEY_LENGTH));
@@ -33,14 +33,27 @@ final class LibCryptoAead implements Aead {
     }
 
     @Override
-    public void seal(long counter, MutableDirectBuffer packet, int offset, int associatedLength, int textLength) {
-        if (packet.byteArray() != null) {
-            onHeap.seal(counter, packet, offset, associatedLength, textLength);
+    public void seal(
+            long counter,
+            MutableDirectBuffer packet,
+            int offset,
+            int associatedLength,
+            int textLength,
+            DirectBuffer text,
+            int textOffset) {
+        if (packet.byteArray() != null || text.byteArray() != null) {
+            onHeap.seal(counter, packet, offset, associatedLength, textLength, text, textOffset);
             return;
         }
+        Objects.checkFromIndexSize(textOffset, textLength, text.capacity());
         Objects.checkFromIndexSize(offset, associatedLength + TAG_LENGTH + textLength, packet.capacity());
         nonce.putLong(Integer.BYTES, counter, ByteOrder.BIG_ENDIAN);
-        gcm.seal(nonce.addressOffset(), packet.addressOffset() + offset, associatedLength, textLength);
+        gcm.seal(
+                nonce.addressOffset(),
+                packet.addressOffset() + offset,
+                associatedLength,
+                textLength,
+                text.addressOffset() + textOffset);
     }
 
     @Override

@@ -1,6 +1,5 @@
 package io.evenflow.engine.flow;
 
-import io.evenflow.EvenflowException;
 import io.evenflow.engine.agent.SpinPolicy;
 import io.evenflow.engine.endpoint.Endpoint;
 import io.evenflow.engine.endpoint.SocketSink;
@@ -43,10 +42,7 @@ abstract class SendFlow extends AbstractFlow {
         super(parts);
         control = new RateControl(agent.control(), Controllers::open, local, () -> agent.requestRun(this));
         connection = parts.connections().openSender(parts.settings(), context(), control, System.nanoTime());
-        if (connection.settings().encryption() && agent.transport().send().holdsBuffers()) {
-            // A packet that the kernel refuses is made plain again, in memory that the kernel might still send from.
-            throw new EvenflowException("an encrypted flow cannot use zero-copy sends; turn one of the two off");
-        }
+
         limiter = connection instanceof MulticastSender multicast ? new LimitingReceiver(multicast) : null;
     }
 

@@ -36,7 +36,7 @@ class AeadTest {
         aead.setKey(HEX.parseHex(KEY), SALT);
         UnsafeBuffer packet = new UnsafeBuffer(direct ? ByteBuffer.allocateDirect(96) : ByteBuffer.allocate(96));
         packet.putBytes(0, HEX.parseHex(ASSOCIATED + "00".repeat(16) + PLAIN));
-        aead.seal(COUNTER, packet, 0, 20, 60);
+        aead.seal(COUNTER, packet, 0, 20, 60, packet, 36);
         assertEquals(ASSOCIATED + TAG + CIPHERTEXT, hex(packet));
         UnsafeBuffer text = new UnsafeBuffer(ByteBuffer.allocateDirect(60));
         assertFalse(aead.open(COUNTER + 1, packet, 0, 20, 60, text));

@@ -18,7 +18,7 @@ public class ScheduleBenchmark {
     @Benchmark
     public long turn() {
         long dueBytes = schedule.begin(schedule.dueNs(), GRANULARITY_NS);
-        schedule.onSent(1, settings.datagramLength(), false);
+        schedule.onSent(1, settings.datagramLength());
         return dueBytes;
     }
 }

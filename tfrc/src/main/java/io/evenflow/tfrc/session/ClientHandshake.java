@@ -3,6 +3,7 @@ package io.evenflow.tfrc.session;
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.spi.ConnectionContext;
 import io.evenflow.tfrc.core.spi.Failure;
@@ -217,26 +218,18 @@ public final class ClientHandshake extends Handshake {
             throw new IllegalArgumentException("they change the encryption, or shorten the latency");
         }
         if (granted.datagramLength() > settings.datagramLength()
-                || exceeds(granted.maxBitsPerSecond(), settings.maxBitsPerSecond())
-                || exceeds(TestLimits.packetLimit(granted), TestLimits.packetLimit(settings))
-                || exceeds(
-                        TestLimits.duration(granted).toNanos(),
-                        TestLimits.duration(settings).toNanos())
-                || TestLimits.omit(granted).compareTo(TestLimits.omit(settings)) > 0
+                || TestPlan.exceeds(granted.maxBitsPerSecond(), settings.maxBitsPerSecond())
+                || TestLimits.plan(granted).exceeds(TestLimits.plan(settings))
                 || (granted.dscp() != settings.dscp() && granted.dscp() != 0)
                 || (granted.ecn() && !settings.ecn())
                 || (granted.tfrc().fasterRestart() && !settings.tfrc().fasterRestart())
                 || (granted.congestionControl() != settings.congestionControl()
-                        && granted.congestionControl()
-                                != settings.withLatency(granted.latency()).congestionControl()
+                        && !(granted.congestionControl() == CongestionControl.LIVE
+                                && settings.congestionControl() == CongestionControl.TFRC
+                                && settings.latency().isZero())
                         && settings.congestionControl() != CongestionControl.NONE)) {
             throw new IllegalArgumentException("they allow more than was asked for");
         }
         return granted;
-    }
-
-    /** Compares two limits, of which 0 means none. */
-    private static boolean exceeds(long granted, long asked) {
-        return asked != 0 && (granted == 0 || granted > asked);
     }
 }

@@ -1,6 +1,6 @@
 package io.evenflow.tfrc.session;
 
-import io.evenflow.tfrc.core.receive.Reassembler;
+import io.evenflow.tfrc.core.receive.DataFlags;
 import java.nio.ByteOrder;
 import org.agrona.DirectBuffer;
 
@@ -29,11 +29,13 @@ public final class PacketFormat {
     public static final int ACK = 16;
     static final int TYPES = 17;
 
-    public static final int OMITTED = 0x0001;
+    /** FEEDBACK repeats these flags of the data packet that it echoes. */
+    public static final int ECHOED_FLAGS = 0x00FF;
+
     static final int CLOSING = 0x0002;
     public static final int FINAL = 0x0004;
     static final int SATISFIED = 0x0008;
-    /** Always set in a HELLO or RETRY, except by 0.1.0, which is refused. It is the bit that data uses for OMITTED. */
+    /** Always set in a HELLO or RETRY, except by 0.1.0, which is refused. */
     static final int KNOWS_LIVE = 0x0001;
 
     /** In a HELLO or RETRY: this end knows whole streams. It is the bit that a QUERY uses for CLOSING. */
@@ -42,7 +44,7 @@ public final class PacketFormat {
     /** A HELLO or ACCEPT ends with half of a {@link MoveSecret}. It is the bit that a QUERY uses for FINAL. */
     static final int MOVE_SECRET = 0x0004;
 
-    /** In a PATH_CHALLENGE: more than the client's port has changed. It is the bit that data uses for OMITTED. */
+    /** In a PATH_CHALLENGE: more than the client's port has changed. */
     static final int NEW_HOST = 0x0001;
 
     /** In a HELLO, a stream ID follows the settings. The ACCEPT repeats the flag. */
@@ -76,10 +78,6 @@ public final class PacketFormat {
     /** Leaves room for later fields, within the smallest IPv6 MTU. */
     static final int MAX_CONTROL_ACCEPTED = 1200;
 
-    /** The flags 0x1000 and 0x2000, within the first word. */
-    private static final int PART_SHIFT = 44;
-
-    private static final int PART_MASK = Reassembler.MORE | Reassembler.CONTINUES;
     private static final int RTT_UNIT_SHIFT = 6;
     private static final long RTT_MASK = 0xFFFF_FFFFL;
     private static final long KIND_MASK = (0xFFFF_0000L | CRITICAL_FLAGS) << 32;
@@ -97,13 +95,9 @@ public final class PacketFormat {
         return (firstWord & KIND_MASK) == firstWord(type, 0, 0);
     }
 
-    /** Returns a data packet's flags that say which part of a payload it holds, as {@link Reassembler} has them. */
-    public static int part(long firstWord) {
-        return (int) (firstWord >>> PART_SHIFT) & PART_MASK;
-    }
-
-    public static long withPart(long firstWord, int part) {
-        return (firstWord & ~((long) PART_MASK << PART_SHIFT)) | (long) part << PART_SHIFT;
+    /** Returns the same for a data packet, whose critical flags may say that it holds part of a payload. */
+    public static boolean isData(long firstWord) {
+        return is(firstWord & ~((long) DataFlags.toHeader(DataFlags.PARTS) << 32), DATA);
     }
 
     /** Returns the connection ID of any packet, or 0 if it is too short to be one. */

@@ -25,26 +25,29 @@ final class SettingsCodec {
     private static final Set<Integer> OPTIONAL_IDS = Set.of(16, 17, 18, 19);
 
     private static final List<Row<FlowSettings>> ROWS = List.of(
-            // Before the controller, which it changes.
+            // Before the controller, whose default follows it.
+
             time(16, FlowSettings::latency, FlowSettings::withLatency),
             toggle(17, FlowSettings::encryption, FlowSettings::withEncryption),
             toggle(18, FlowSettings::whole, FlowSettings::withWhole),
             toggle(19, FlowSettings::automaticLatency, FlowSettings::withAutomaticLatency),
-            new Row<>(1, s -> idOf(s.congestionControl()), (s, id) -> s.withCongestionControl(controlWithId(id))),
+            new Row<>(1, s -> idOf(s.congestionControl()), (s, id) -> keepControl(s, controlWithId(id))),
             new Row<>(2, FlowSettings::maxBitsPerSecond, FlowSettings::withMaxBitsPerSecond),
             count(3, FlowSettings::datagramLength, FlowSettings::withDatagramLength),
             count(4, FlowSettings::maxBurstPackets, FlowSettings::withMaxBurstPackets),
             toggle(5, FlowSettings::gso, FlowSettings::withGso),
             toggle(6, FlowSettings::gro, FlowSettings::withGro),
             count(7, FlowSettings::socketBufferBytes, FlowSettings::withSocketBufferBytes),
-            time(8, TestLimits::omit, TestLimits::withOmit),
+            time(
+                    8,
+                    s -> TestLimits.plan(s).omit(),
+                    (s, v) -> TestLimits.with(s, TestLimits.plan(s).withOmit(v))),
             time(9, TestLimits::duration, TestLimits::withDuration),
             time(10, FlowSettings::reportInterval, FlowSettings::withReportInterval),
             toggle(11, FlowSettings::ecn, FlowSettings::withEcn),
             new Row<>(12, TestLimits::packetLimit, TestLimits::withPacketLimit),
             count(13, FlowSettings::dscp, FlowSettings::withDscp),
             toggle(14, FlowSettings::synchronizedClocks, FlowSettings::withSynchronizedClocks),
-            // After the length, which turns it off. So a peer that does not know it keeps its length.
             toggle(15, FlowSettings::fitToPath, FlowSettings::withFitToPath),
             tfrc(time(256, TfrcSettings::minFeedbackInterval, TfrcSettings::withMinFeedbackInterval)),
             tfrc(time(257, TfrcSettings::minReceiveRateWindow, TfrcSettings::withMinReceiveRateWindow)),
@@ -105,6 +108,11 @@ final class SettingsCodec {
             }
         }
         return settings.validate();
+    }
+
+    /** Chooses a controller only if the settings have another, so that an acceptor's latency can still change it. */
+    static FlowSettings keepControl(FlowSettings settings, CongestionControl control) {
+        return settings.congestionControl() == control ? settings : settings.withCongestionControl(control);
     }
 
     private static long idOf(CongestionControl control) {

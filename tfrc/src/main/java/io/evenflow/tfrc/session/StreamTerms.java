@@ -77,7 +77,7 @@ final class StreamTerms {
                 .withLatency(latency);
         return (own.congestionControl() == CongestionControl.LIVE
                         ? merged
-                        : merged.withCongestionControl(asked.congestionControl()))
+                        : SettingsCodec.keepControl(merged, asked.congestionControl()))
                 .validate();
     }
 

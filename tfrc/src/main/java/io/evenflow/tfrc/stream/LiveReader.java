@@ -4,15 +4,15 @@ import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
+import io.evenflow.tfrc.core.send.Fragmenter;
 import io.evenflow.tfrc.core.send.PayloadReader;
 import io.evenflow.tfrc.core.send.RateControl;
-import io.evenflow.tfrc.core.send.ReturnedPayloads;
 import io.evenflow.tfrc.core.send.StreamStage;
 import io.evenflow.tfrc.core.spi.Connection;
+import io.evenflow.tfrc.core.spi.PlanProgress;
 import io.evenflow.tfrc.core.spi.RepairChannel;
 import io.evenflow.tfrc.core.spi.SendProfile;
 import io.evenflow.tfrc.core.spi.SendProfile.Trait;
-import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tfrc.core.stats.Measurements;
 import java.util.Objects;
 import org.agrona.MutableDirectBuffer;
@@ -60,15 +60,14 @@ public final class LiveReader implements StreamStage {
     private final double cap;
     private final boolean spreadsFrames;
     private final boolean hasOwnRate;
-    private final long measureFromNs;
-    private final long endNs;
+    private final PlanProgress plan;
+    private final Fragmenter fragmenter = new Fragmenter();
 
-    /** A repair that has become too long for the path. */
-    private final ReturnedPayloads splitRepair = new ReturnedPayloads();
+    /** A repair that has become too long for the path, and is leaving in parts. */
+    private @Nullable UnsafeBuffer longRepair;
 
     private final SourceRate sourceRate = new SourceRate();
 
-    private long packetsLeft;
     private boolean sourceEnded;
     private boolean sourceEmpty;
     private boolean windowFull;
@@ -86,18 +85,16 @@ public final class LiveReader implements StreamStage {
             SendProfile profile,
             PayloadReader application,
             Measurements measurements,
-            long measureFromNs,
-            long endNs) {
+            PlanProgress plan) {
         channel = Objects.requireNonNull(profile.repairs());
         this.measurements = measurements;
-        this.measureFromNs = measureFromNs;
-        this.endNs = endNs;
+        this.plan = plan;
         datagramLength = settings.datagramLength();
         payloadShare = 1 - (double) profile.overhead() / datagramLength;
         cap = settings.maxBitsPerSecond() == 0
                 ? Double.POSITIVE_INFINITY
                 : (double) settings.maxBitsPerSecond() / Byte.SIZE;
-        packetsLeft = TestLimits.packetLimit(settings) == 0 ? Long.MAX_VALUE : TestLimits.packetLimit(settings);
+
         budget = new SendBudget(settings);
         repairs = new RepairBuffer(budget, channel, datagramLength);
         backlog = !budget.whole && application.becomeBacklog()
@@ -118,7 +115,7 @@ public final class LiveReader implements StreamStage {
         measurements.set(
                 Gauge.TARGET_BITS_PER_SECOND,
                 Double.isFinite(usableRate) ? ENCODER_SHARE * payloadShare * usableRate * Byte.SIZE : 0);
-        if (nowNs >= endNs) {
+        if (nowNs >= plan.endNs()) {
             endSource();
         }
         if (!spreadsFrames) {
@@ -154,31 +151,37 @@ public final class LiveReader implements StreamStage {
     @Override
     public int read(MutableDirectBuffer buffer, int offset, int maxLength) {
         part = 0;
-        if (repairsInARow >= MAX_REPAIRS_IN_A_ROW && splitRepair.isEmpty()) {
+        if (longRepair != null) {
+            return readPart(longRepair, buffer, offset, maxLength);
+        }
+        if (repairsInARow >= MAX_REPAIRS_IN_A_ROW) {
             repairsInARow = 0;
             int length = readSource(buffer, offset, maxLength);
             if (length >= 0) {
                 return length;
             }
         }
-        long wanted = splitRepair.isEmpty() ? repairs.takeRepair() : RepairBuffer.NO_REPAIR;
-        repairsInARow = wanted == RepairBuffer.NO_REPAIR ? 0 : repairsInARow + 1;
-        if (wanted != RepairBuffer.NO_REPAIR) {
-            int length = repairs.length(wanted);
-            if (length <= maxLength) {
-                repairs.write(wanted, buffer, offset);
-                measurements.add(Counter.REPAIRS_SENT, 1);
-                return length;
-            }
-            UnsafeBuffer whole = new UnsafeBuffer(new byte[length]);
-            repairs.write(wanted, whole, 0);
-            splitRepair.addFirst(whole, 0);
-        }
-        if (splitRepair.isEmpty()) {
+        long wanted = repairs.takeRepair();
+        if (wanted == RepairBuffer.NO_REPAIR) {
+            repairsInARow = 0;
             return readSource(buffer, offset, maxLength);
         }
-        int length = splitRepair.read(buffer, offset, maxLength);
-        part = splitRepair.part();
+        repairsInARow++;
+        int length = repairs.length(wanted);
+        if (length > maxLength) {
+            UnsafeBuffer whole = new UnsafeBuffer(new byte[length]);
+            repairs.write(wanted, whole, 0);
+            return readPart(whole, buffer, offset, maxLength);
+        }
+        repairs.write(wanted, buffer, offset);
+        measurements.add(Counter.REPAIRS_SENT, 1);
+        return length;
+    }
+
+    private int readPart(UnsafeBuffer repair, MutableDirectBuffer buffer, int offset, int maxLength) {
+        int length = fragmenter.next(repair, 0, repair.capacity(), buffer, offset, maxLength);
+        part = fragmenter.part();
+        longRepair = fragmenter.position() == 0 ? null : repair;
         measurements.add(Counter.REPAIRS_SENT, 1);
         return length;
     }
@@ -203,7 +206,7 @@ public final class LiveReader implements StreamStage {
         channel.frame(buffer, offset, length, source.part(), number, lastEntryNs);
         sourceRate.add(header + length);
         announceTailSoon();
-        if (budget.nowNs >= measureFromNs && --packetsLeft == 0) {
+        if (plan.count(1, plan.flagsAt(budget.nowNs))) {
             endSource();
         }
         return header + length;

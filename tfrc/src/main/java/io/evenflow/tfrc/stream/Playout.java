@@ -6,6 +6,7 @@ import io.evenflow.flow.PayloadHandler;
 import io.evenflow.flow.PayloadInfo;
 import io.evenflow.flow.PayloadInfoHandler;
 import io.evenflow.flow.PayloadSink;
+import io.evenflow.tfrc.core.receive.DataFlags;
 import io.evenflow.tfrc.core.receive.Reassembler;
 import io.evenflow.tfrc.core.receive.ReceivePipeline;
 import io.evenflow.tfrc.core.receive.ReorderWindow;
@@ -40,8 +41,6 @@ public final class Playout implements PayloadInfo {
 
     /** How soon a sink that was busy is asked again. */
     static final long SINK_POLL_NS = 500_000;
-
-    private static final int PARTS = Reassembler.MORE | Reassembler.CONTINUES;
 
     private final ReceivePipeline pipeline;
 
@@ -139,7 +138,7 @@ public final class Playout implements PayloadInfo {
     /**
      * Takes the payload of the packet that the pipeline has just admitted.
      *
-     * @param flags those of {@link StreamHeader}
+     * @param flags its {@link DataFlags}
      * @param enteredNs when the payload was offered, by the sender's clock
      */
     public void onPacket(long number, int flags, long enteredNs, DirectBuffer buffer, int offset, int length) {
@@ -152,7 +151,7 @@ public final class Playout implements PayloadInfo {
             return;
         }
         long entryNs = bounded(enteredNs, nowNs);
-        boolean repair = (flags & StreamHeader.REPAIR) != 0;
+        boolean repair = (flags & DataFlags.REPAIR) != 0;
         if (!repair && number < store.end()) {
             reordering.onLatePacket(nowNs - store.timeNs(number), ReorderWindow.ticks(nowNs));
         }
@@ -160,7 +159,7 @@ public final class Playout implements PayloadInfo {
         extendTo(number + 1, entryNs, nowNs);
         if (number < store.end() && store.length(number) == PacketStore.MISSING) {
             store.fill(number, buffer, offset, length);
-            store.setFlags(number, flags & PARTS);
+            store.setFlags(number, flags & DataFlags.PARTS);
             onFilled(number, entryNs);
             local.add(Counter.PACKETS_REPAIRED, repair ? 1 : 0);
             local.add(Counter.PACKETS_PAST_DEADLINE, latencyNs > 0 && dueNs(number) < nowNs ? 1 : 0);

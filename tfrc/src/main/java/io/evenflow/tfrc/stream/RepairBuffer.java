@@ -1,5 +1,6 @@
 package io.evenflow.tfrc.stream;
 
+import io.evenflow.tfrc.core.receive.DataFlags;
 import io.evenflow.tfrc.core.spi.RepairChannel;
 import org.agrona.DirectBuffer;
 import org.agrona.MutableDirectBuffer;
@@ -135,7 +136,7 @@ final class RepairBuffer implements RepairChannel.RequestHandler {
     void write(long number, MutableDirectBuffer buffer, int offset) {
         int length = store.length(number);
         buffer.putBytes(offset + channel.frameLength(), store.buffer(number), store.payloadOffset(number), length);
-        int flags = store.flags(number) % REPEATED_EARLY | StreamHeader.REPAIR;
+        int flags = store.flags(number) % REPEATED_EARLY | DataFlags.REPAIR;
         channel.frame(buffer, offset, length, flags, number, store.entryNs(number));
     }
 }

@@ -1,19 +1,18 @@
 package io.evenflow.tfrc.stream;
 
 import io.evenflow.tfrc.core.math.SerialNumbers;
+import io.evenflow.tfrc.core.receive.DataFlags;
 import java.nio.ByteOrder;
 import org.agrona.DirectBuffer;
 import org.agrona.MutableDirectBuffer;
 
 /**
- * The word before each payload of a flow that repairs: four flags, the low 28 bits of the packet's number in the
- * stream, and the low 32 bits of its entry time. A repair has the number and the time of the packet that it repeats.
+ * The word before each payload of a flow that repairs: its {@link DataFlags}, the low 28 bits of the packet's number in
+ * the stream, and the low 32 bits of its entry time. A repair has the number and the time of the packet that it
+ * repeats.
  */
 public final class StreamHeader {
     public static final int LENGTH = Long.BYTES;
-
-    /** The flag of a repair. Those below it are {@link Reassembler}'s. */
-    public static final int REPAIR = 4;
 
     private static final int FLAG_BITS = 4;
     private static final int FLAG_SHIFT = Long.SIZE - FLAG_BITS;

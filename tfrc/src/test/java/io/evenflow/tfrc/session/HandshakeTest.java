@@ -15,6 +15,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.TfrcSettings;
+import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.spi.ConnectionRequest;
 import io.evenflow.tfrc.core.spi.TestLimits;
@@ -94,23 +95,18 @@ class HandshakeTest {
 
     @Test
     void everySettingCrossesInBothDirections() throws ReflectiveOperationException {
-        path.settings = TestLimits.withDuration(
-                        TestLimits.withOmit(
-                                TestLimits.withPacketLimit(
-                                                FlowSettings.defaults()
-                                                        .withCongestionControl(CongestionControl.TFRC_SP)
-                                                        .withEcn(true)
-                                                        .withMaxBitsPerSecond(400_000_000_000L)
-                                                        .withDatagramLength(8972)
-                                                        .withMaxBurstPackets(9),
-                                                1L << 40)
-                                        .withDscp(46)
-                                        .withSynchronizedClocks(true)
-                                        .withGso(false)
-                                        .withGro(false)
-                                        .withSocketBufferBytes(12345),
-                                Duration.ofSeconds(2)),
-                        Duration.ofDays(3650))
+        TestPlan plan = new TestPlan(Duration.ofSeconds(2), Duration.ofDays(3650), 1L << 40);
+        path.settings = TestLimits.with(FlowSettings.defaults(), plan)
+                .withCongestionControl(CongestionControl.TFRC_SP)
+                .withEcn(true)
+                .withMaxBitsPerSecond(400_000_000_000L)
+                .withDatagramLength(8972)
+                .withMaxBurstPackets(9)
+                .withDscp(46)
+                .withSynchronizedClocks(true)
+                .withGso(false)
+                .withGro(false)
+                .withSocketBufferBytes(12345)
                 .withReportInterval(Duration.ofMillis(250))
                 .withTfrc(TfrcSettings.defaults()
                         .withFasterRestart(true)
@@ -132,6 +128,7 @@ class HandshakeTest {
                         .withMinOscillationSample(Duration.ofNanos(4)));
         path.open();
         assertSameSettings(path.settings, path.client.connection().settings());
+        assertEquals(plan, TestLimits.plan(path.client.connection().settings()));
     }
 
     private static void assertSameSettings(Object expected, Object actual) throws ReflectiveOperationException {

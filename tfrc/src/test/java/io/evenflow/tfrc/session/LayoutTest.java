@@ -9,6 +9,7 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
+import io.evenflow.tfrc.core.receive.DataFlags;
 import io.evenflow.tfrc.core.spi.Failure;
 import io.evenflow.tfrc.testing.VirtualPath;
 import java.io.IOException;
@@ -91,7 +92,7 @@ class LayoutTest {
         path.sender.rttNs = (long) rttNs;
         path.countSent(5);
         for (int index = 0; index <= 2; index++) {
-            path.sending().stamp(new UnsafeBuffer(header), 0, 32, index, 1, true, 99);
+            path.sending().stamp(new UnsafeBuffer(header), 0, 32, index, 1, DataFlags.OMITTED, 99);
         }
         assertBytes("e100 0001" + units + ID + words(7, 99), header);
     }

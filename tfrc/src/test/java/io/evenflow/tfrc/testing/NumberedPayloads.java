@@ -5,7 +5,7 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.PayloadHandler;
-import io.evenflow.tfrc.core.receive.Reassembler;
+import io.evenflow.tfrc.core.receive.DataFlags;
 import io.evenflow.tfrc.core.send.PayloadReader;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -70,7 +70,7 @@ public final class NumberedPayloads implements PayloadReader, PayloadHandler {
         }
         int bytes = Math.min(maxLength, length - position);
         buffer.putBytes(offset, current, position, bytes);
-        part = (position > 0 ? Reassembler.CONTINUES : 0) | (position + bytes < length ? Reassembler.MORE : 0);
+        part = (position > 0 ? DataFlags.CONTINUES : 0) | (position + bytes < length ? DataFlags.MORE : 0);
         position += bytes;
         return bytes;
     }

@@ -8,6 +8,7 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.flow.SharedKey;
+import io.evenflow.tfrc.core.receive.DataFlags;
 import io.evenflow.tfrc.core.send.PayloadReader;
 import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.spi.ConnectionContext;
@@ -380,7 +381,8 @@ public class VirtualPath {
     public void sendOne(boolean omitted) {
         UnsafeBuffer buffer = new UnsafeBuffer(new byte[LENGTH]);
         buffer.putByte(32, (byte) 42);
-        sending().stamp(buffer, 0, LENGTH, 0, 1, omitted, sender.now());
+        sender.local.setOmitting(omitted);
+        sending().stamp(buffer, 0, LENGTH, 0, 1, omitted ? DataFlags.OMITTED : 0, sender.now());
         sender.transmit(
                 buffer, 0, LENGTH, sending().settings().ecn() ? sending().ecn(0) : 0);
         countSent(1);

@@ -39,7 +39,7 @@ public final class HistogramLog implements TestReport {
     @Override
     public void start(TestSetup setup) {
         long startMs = setup.began()
-                .plus(TestLimits.omit(setup.flows().getFirst().settings()))
+                .plus(TestLimits.plan(setup.flows().getFirst().settings()).omit())
                 .toEpochMilli();
         log.outputLogFormatVersion();
         log.outputStartTime(startMs);

@@ -134,7 +134,11 @@ public final class RelaySettings {
 
     /** Returns the settings without a latency, for an end that cannot repair. */
     private FlowSettings withoutLatencyUnless(boolean repairs) {
-        return repairs ? flow : flow.withLatency(Duration.ZERO);
+        if (repairs) {
+            return flow;
+        }
+        boolean live = flow.congestionControl() == CongestionControl.LIVE;
+        return (live ? flow.withCongestionControl(CongestionControl.TFRC) : flow).withLatency(Duration.ZERO);
     }
 
     private void checkLive() {
@@ -216,8 +220,7 @@ public final class RelaySettings {
                 || end.isAlwaysLive()) {
             return own;
         }
-        own = own.withLatency(DEFAULT_LATENCY).withAutomaticLatency(true);
-        return flags.control() == null ? own : own.withCongestionControl(flags.control());
+        return own.withLatency(DEFAULT_LATENCY).withAutomaticLatency(true);
     }
 
     /** An end without feedback takes datagrams of any length, as they are. */

@@ -57,7 +57,7 @@ final class NumberedWire implements Wire {
 
         @Override
         public void stamp(
-                MutableDirectBuffer buffer, int offset, int length, int index, int count, boolean omitted, long nowNs) {
+                MutableDirectBuffer buffer, int offset, int length, int index, int count, int flags, long nowNs) {
             for (int i = 0; i < count; i++) {
                 buffer.putLong(offset + i * length, next + index + i);
             }
@@ -83,8 +83,8 @@ final class NumberedWire implements Wire {
         @Override
         public void onDatagram(DirectBuffer buffer, int offset, int length, int ecn, long nowNs) {
             if (length >= Long.BYTES
-                    && pipeline.admit(buffer.getLong(offset), length, PayloadInfo.UNKNOWN, false, false, nowNs)) {
-                pipeline.deliver(0, buffer, offset + Long.BYTES, length - Long.BYTES);
+                    && pipeline.admit(buffer.getLong(offset), length, PayloadInfo.UNKNOWN, 0, false, nowNs)) {
+                pipeline.deliver(buffer, offset + Long.BYTES, length - Long.BYTES);
             }
         }
 

@@ -15,8 +15,15 @@ public interface Aead {
     /** Takes a new key and its salt. */
     void setKey(byte[] key, int salt);
 
-    /** Encrypts a packet's text in place, and writes its tag. */
-    void seal(long counter, MutableDirectBuffer packet, int offset, int associatedLength, int textLength);
+    /** Encrypts text to its place in a packet, and writes the tag. */
+    void seal(
+            long counter,
+            MutableDirectBuffer packet,
+            int offset,
+            int associatedLength,
+            int textLength,
+            DirectBuffer text,
+            int textOffset);
 
     /** Decrypts a packet's text to the start of another buffer, and returns whether the packet is authentic. */
     boolean open(

@@ -33,10 +33,18 @@ public final class JdkAead implements Aead {
     }
 
     @Override
-    public void seal(long counter, MutableDirectBuffer packet, int offset, int associatedLength, int textLength) {
+    public void seal(
+            long counter,
+            MutableDirectBuffer packet,
+            int offset,
+            int associatedLength,
+            int textLength,
+            DirectBuffer text,
+            int textOffset) {
         int tagAt = offset + associatedLength;
         try {
             begin(Cipher.ENCRYPT_MODE, counter, packet, offset, associatedLength, textLength);
+            text.getBytes(textOffset, input, 0, textLength);
             cipher.doFinal(input, 0, textLength, output, 0);
         } catch (GeneralSecurityException e) {
             throw new IllegalStateException("AES-GCM failed", e);
@@ -55,6 +63,7 @@ public final class JdkAead implements Aead {
             MutableDirectBuffer text) {
         try {
             begin(Cipher.DECRYPT_MODE, counter, packet, offset, associatedLength, textLength);
+            packet.getBytes(offset + associatedLength + TAG_LENGTH, input, 0, textLength);
             packet.getBytes(offset + associatedLength, input, textLength, TAG_LENGTH);
             cipher.doFinal(input, 0, textLength + TAG_LENGTH, output, 0);
         } catch (AEADBadTagException e) {
@@ -66,7 +75,7 @@ public final class JdkAead implements Aead {
         return true;
     }
 
-    /** Feeds the cipher the associated data, and leaves the text in the input array. */
+    /** Feeds the cipher the associated data, and makes room for the text. */
     private void begin(int mode, long counter, DirectBuffer packet, int offset, int associatedLength, int textLength)
             throws GeneralSecurityException {
         int needed = Math.max(associatedLength, textLength + TAG_LENGTH);
@@ -82,6 +91,5 @@ public final class JdkAead implements Aead {
                         nonce.putLong(Integer.BYTES, counter).array()));
         packet.getBytes(offset, input, 0, associatedLength);
         cipher.updateAAD(input, 0, associatedLength);
-        packet.getBytes(offset + associatedLength + TAG_LENGTH, input, 0, textLength);
     }
 }

@@ -50,20 +50,15 @@ public final class PacketCipher {
         spare = new EpochKey(ciphers.get());
     }
 
-    /** Encrypts a packet whose header is complete. */
-    public void seal(MutableDirectBuffer buffer, int offset, int length) {
+    /** Encrypts a payload into a packet whose header is complete. The payload may already be in its place there. */
+    public void seal(MutableDirectBuffer buffer, int offset, int length, DirectBuffer payload, int payloadOffset) {
         long counter = nextCounter++;
         buffer.putLong(offset + headerLength, counter, ByteOrder.BIG_ENDIAN);
-        keyFor(counter).aead.seal(counter, buffer, offset, headerLength + Long.BYTES, length - headerLength - OVERHEAD);
+        int textLength = length - headerLength - OVERHEAD;
+        keyFor(counter)
+                .aead
+                .seal(counter, buffer, offset, headerLength + Long.BYTES, textLength, payload, payloadOffset);
         promote(counter);
-    }
-
-    /** Restores the payload of a sealed packet that did not leave. */
-    public void unseal(MutableDirectBuffer buffer, int offset, int length) {
-        if (!open(buffer, offset, length)) {
-            throw new IllegalStateException("a packet changed while it waited to be sent");
-        }
-        buffer.putBytes(offset + headerLength + OVERHEAD, text, 0, length - headerLength - OVERHEAD);
     }
 
     /** Returns whether a packet is authentic. If so, its payload is at the start of {@link #text}. */

@@ -51,8 +51,8 @@ public final class DelayMeter {
         return clocksRelated ? nowNs - peerClockLagNs : 0;
     }
 
-    /** Takes a packet that is no duplicate. */
-    void onPacket(long sentNs, boolean omitted, long nowNs) {
+    /** Takes so many packets that left together and arrived together, and are no duplicates. */
+    void onRun(int packets, long sentNs, long nowNs) {
         long newTransitNs = nowNs - sentNs;
         long changeNs = 0;
         if (!started) {
@@ -68,16 +68,11 @@ public final class DelayMeter {
         }
         // RFC 3550 §6.4.1, J += (|D| - J) / 16, in the integer form of its appendix A.8.
         scaledJitterNs += changeNs - ((scaledJitterNs + 8) >> JITTER_GAIN_SHIFT);
-        runLength += omitted ? 0 : 1;
-    }
 
-    /** Takes so many packets that left together and arrived together. */
-    void onRun(int packets, long sentNs, boolean omitted, long nowNs) {
-        onPacket(sentNs, omitted, nowNs);
         for (int i = 1; i < packets; i++) {
             scaledJitterNs -= (scaledJitterNs + 8) >> JITTER_GAIN_SHIFT;
         }
-        runLength += omitted ? 0 : packets - 1;
+        runLength += packets;
     }
 
     /** Brings the histogram and the jitter gauge up to date. */

@@ -13,10 +13,6 @@ import org.jspecify.annotations.Nullable;
  * must arrive in order; otherwise the payload is dropped and counted.
  */
 public final class Reassembler {
-    /** The next packet holds more of this payload. */
-    public static final int MORE = 1;
-    /** This packet continues the payload of the one before. */
-    public static final int CONTINUES = 2;
 
     private final PayloadHandler handler;
     private final Measurements measurements;
@@ -44,7 +40,7 @@ public final class Reassembler {
         if (joined == null) {
             joined = new UnsafeBuffer(new byte[FlowSettings.MAX_DATAGRAM_LENGTH]);
         }
-        boolean starts = (flags & CONTINUES) == 0;
+        boolean starts = (flags & DataFlags.CONTINUES) == 0;
         if (starts || sequence != nextSequence) {
             // A part that follows a hole is taken for the payload under way, if there is one.
             if (starts) {
@@ -59,10 +55,10 @@ public final class Reassembler {
             length += partLength;
         }
         nextSequence = sequence + 1;
-        if ((flags & MORE) == 0 && whole) {
+        if ((flags & DataFlags.MORE) == 0 && whole) {
             nextSequence = -1;
             handler.onPayload(joined, 0, length);
-        } else if ((flags & MORE) == 0) {
+        } else if ((flags & DataFlags.MORE) == 0) {
             abandon();
         }
     }

@@ -32,6 +32,7 @@ public final class ReceivePipeline implements PayloadInfo {
 
     // The packet that was last admitted.
     private long sequence;
+    private int part;
     private long sentNs;
     private long arrivalNs;
 
@@ -111,18 +112,25 @@ public final class ReceivePipeline implements PayloadInfo {
      *
      * @param length that of the whole datagram
      * @param sendTimeNs by the sender's clock, or {@link #UNKNOWN}
-     * @param omitted whether it belongs to the omitted period
+     * @param flags its {@link DataFlags}. A repair has the lost packet's own number and time, so it times nothing.
      * @param marked whether it has ECN's Congestion Experienced mark
      */
-    public boolean admit(long number, int length, long sendTimeNs, boolean omitted, boolean marked, long nowNs) {
-        if (!window.admit(number, length, omitted)) {
+    public boolean admit(long number, int length, long sendTimeNs, int flags, boolean marked, long nowNs) {
+        boolean omitted = (flags & DataFlags.OMITTED) != 0;
+        if (omitted != local.isOmitting()) {
+            delays.publish();
+            local.setOmitting(omitted);
+        }
+        boolean repair = (flags & DataFlags.REPAIR) != 0;
+        if (!window.admit(number, length, repair)) {
             return false;
         }
         sequence = number;
+        part = flags & DataFlags.PARTS;
         sentNs = sendTimeNs;
         arrivalNs = nowNs;
-        if (sendTimeNs != UNKNOWN) {
-            measureArrival(number, 1, length, omitted);
+        if (sendTimeNs != UNKNOWN && !repair) {
+            measureArrival(number, 1, length);
         }
         if (!omitted) {
             firstMeasuredNs = firstMeasuredNs < 0 ? nowNs : firstMeasuredNs;
@@ -134,43 +142,29 @@ public final class ReceivePipeline implements PayloadInfo {
         return true;
     }
 
-    /** The same for a repair that has the lost packet's own number and time, and so says nothing about delay. */
-    public boolean admitRepair(long number, int length, long nowNs) {
-        arrivalNs = nowNs;
-        return window.admit(number, length, false, true);
-    }
-
-    private void measureArrival(long first, int packets, int length, boolean omitted) {
-        delays.onRun(packets, sentNs, omitted, stampCounter == null ? arrivalNs : stampNs);
+    private void measureArrival(long first, int packets, int length) {
+        delays.onRun(packets, sentNs, stampCounter == null ? arrivalNs : stampNs);
         if (stampCounter != null) {
             local.add(stampCounter, packets);
-            if (spacing != null && !omitted) {
+            if (spacing != null && !local.isOmitting()) {
                 spacing.onPackets(first, packets, length, sentNs, stampNs);
             }
         }
     }
 
-    /** Delivers the payload of the packet just admitted, with its {@link Reassembler} flags: 0 if it is whole. */
-    public void deliver(int part, DirectBuffer buffer, int offset, int length) {
+    /** Delivers the payload of the packet just admitted. */
+    public void deliver(DirectBuffer buffer, int offset, int length) {
         reassembler.onPacket(sequence, part, buffer, offset, length);
     }
 
     /**
      * Counts and delivers the rest of a GRO batch in one step: unmarked packets with whole payloads and the next
-     * sequence numbers, which lie back to back and arrived with the packet just admitted.
+     * sequence numbers, which lie back to back, and have the flags and the times of the packet just admitted.
      */
-    public void deliverRun(
-            DirectBuffer buffer,
-            int offset,
-            int length,
-            int headerLength,
-            int count,
-            long sendTimeNs,
-            boolean omitted) {
+    public void deliverRun(DirectBuffer buffer, int offset, int length, int headerLength, int count) {
         long first = window.next();
-        sentNs = sendTimeNs;
-        window.admitRun(count, length, omitted);
-        measureArrival(first, count, length, omitted);
+        window.admitRun(count, length);
+        measureArrival(first, count, length);
         for (int i = 0; i < count; i++) {
             sequence = first + i;
             handler.onPayload(buffer, offset + i * length + headerLength, length - headerLength);

@@ -40,13 +40,8 @@ public final class SequenceWindow {
         return lost;
     }
 
-    /** Counts a packet, and returns whether it is to be delivered. */
-    public boolean admit(long sequence, int bytes, boolean omitted) {
-        return admit(sequence, bytes, omitted, false);
-    }
-
-    /** The same, where a packet may be a repair with the number of the one that was lost. That is no reordering. */
-    boolean admit(long sequence, int bytes, boolean omitted, boolean repair) {
+    /** Counts a packet, and returns whether it is to be delivered. A repair that comes late is no reordering. */
+    public boolean admit(long sequence, int bytes, boolean repair) {
         boolean late = sequence < next;
         if (late && !isHole(sequence)) {
             local.add(next - sequence > window ? Counter.PACKETS_TOO_LATE : Counter.PACKETS_DUPLICATED, 1);
@@ -55,29 +50,24 @@ public final class SequenceWindow {
             local.add(Counter.PACKETS_REORDERED, 1);
         }
         mark(sequence);
-        count(1, bytes, omitted);
+        count(1, bytes);
         return true;
     }
 
     /** Counts so many packets of one length that come next, in order. */
-    void admitRun(int packets, int bytes, boolean omitted) {
+    void admitRun(int packets, int bytes) {
         unexplainedDrops = 0;
         for (long end = next + packets; next < end; ) {
             long bits = Math.min(end - next, Long.SIZE - (next & (Long.SIZE - 1)));
             seen[wordOf(next)] |= (-1L >>> (Long.SIZE - bits)) << next;
             next += bits;
         }
-        count(packets, (long) packets * bytes, omitted);
+        count(packets, (long) packets * bytes);
     }
 
-    private void count(int packets, long bytes, boolean omitted) {
+    private void count(int packets, long bytes) {
         received += packets;
-        local.set(Counter.PACKETS_RECEIVED, received);
-        local.add(Counter.BYTES_RECEIVED, bytes);
-        if (omitted) {
-            local.add(Counter.PACKETS_OMITTED, packets);
-            local.add(Counter.BYTES_OMITTED, bytes);
-        }
+        local.addPackets(Counter.PACKETS_RECEIVED, packets, Counter.BYTES_RECEIVED, bytes);
     }
 
     /** Takes a sequence number that held no data, and so is neither received nor lost. Returns whether it was new. */

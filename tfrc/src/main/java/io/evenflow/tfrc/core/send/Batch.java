@@ -1,5 +1,8 @@
 package io.evenflow.tfrc.core.send;
 
+import io.evenflow.tfrc.core.receive.DataFlags;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** One flow's datagrams that are about to be sent, back to back in one buffer so that GSO can take a run of them. */
@@ -13,6 +16,10 @@ public class Batch {
     /** Each datagram's own traffic class. Empty on a flow that leaves that to its socket. */
     private byte[] classes = new byte[0];
 
+    /** Each datagram's {@link DataFlags#PARTS}. Empty until a payload is split. */
+    private byte[] parts = new byte[0];
+
+    private boolean hasParts;
     private int slab;
     private int first;
     private int end;
@@ -31,6 +38,12 @@ public class Batch {
         slabBytes = buffer.capacity() / slabs;
         lastStart = slabBytes - datagramLength;
         offsets = new int[maxDatagrams + 1];
+    }
+
+    /** Returns an empty batch in memory of its own, with room for all that this one can hold. */
+    Batch twin() {
+        return new Batch(
+                new UnsafeBuffer(ByteBuffer.allocateDirect(slabBytes)), 1, offsets.length - 1, slabBytes - lastStart);
     }
 
     /** Returns the index of the slab in use. */
@@ -114,6 +127,29 @@ public class Batch {
         return at;
     }
 
+    /** Returns whether any datagram may hold only a part of its payload. */
+    boolean hasParts() {
+        return hasParts;
+    }
+
+    /** Returns the flags that say which part a waiting datagram holds, or 0 if it holds a whole payload. */
+    int part(int index) {
+        return hasParts ? parts[first + index] : 0;
+    }
+
+    /** Appends the datagram just written at the end, with those flags. */
+    void add(int length, int part) {
+        if (part != 0 && !hasParts) {
+            parts = parts.length == 0 ? new byte[offsets.length - 1] : parts;
+            Arrays.fill(parts, 0, end, (byte) 0);
+            hasParts = true;
+        }
+        if (hasParts) {
+            parts[end] = (byte) part;
+        }
+        add(length);
+    }
+
     /** Appends the datagram just written at the end. */
     public void add(int length) {
         uniform = end == 0 || (uniform && length == lastLength);
@@ -141,6 +177,7 @@ public class Batch {
             offsets[0] = slab * slabBytes;
             first = 0;
             end = 0;
+            hasParts = false;
         }
     }
 }

@@ -1,5 +1,6 @@
 package io.evenflow.tfrc.core.send;
 
+import io.evenflow.tfrc.core.receive.DataFlags;
 import io.evenflow.tfrc.core.receive.Reassembler;
 import org.agrona.DirectBuffer;
 import org.agrona.MutableDirectBuffer;
@@ -14,7 +15,7 @@ public final class Fragmenter {
         int partLength = Math.min(length - position, room);
         target.putBytes(offset, payload, start + position, partLength);
         boolean more = position + partLength < length;
-        part = (position > 0 ? Reassembler.CONTINUES : 0) | (more ? Reassembler.MORE : 0);
+        part = (position > 0 ? DataFlags.CONTINUES : 0) | (more ? DataFlags.MORE : 0);
         position = more ? position + partLength : 0;
         return partLength;
     }

@@ -1,40 +1,59 @@
 package io.evenflow.tfrc.core.send;
 
-import io.evenflow.tfrc.core.receive.Reassembler;
+import io.evenflow.tfrc.core.receive.DataFlags;
 import io.evenflow.tfrc.core.spi.Connection;
-import io.evenflow.tfrc.core.spi.SendingConnection;
-import java.util.Arrays;
+import java.nio.ByteBuffer;
 import java.util.stream.IntStream;
 import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
 
-/** Fills a sender's batch from its source, and knows whether that source has more. */
+/**
+ * Reads a sender's source into datagrams, which wait in plain text until they have left. They wait in the sink's own
+ * batch, so that nothing is copied, unless they are to be encrypted or have been cut again for a narrower path.
+ */
 final class Packetizer {
     /** How soon an empty source is asked again, unless it wakes the loop by itself. */
     private static final long POLL_NS = 900_000;
 
     private final PayloadReader source;
-
+    private final BatchSink sink;
     private final int header;
-    private final ReturnedPayloads returned = new ReturnedPayloads();
+    private final boolean encrypts;
+
+    /** Where datagrams wait apart from the sink, and the sink's batch whose size that has. */
+    private @Nullable Batch apart;
+
+    private @Nullable Batch twinOf;
     private int maxPayload;
-    private byte[] parts = new byte[0];
-    private boolean hasParts;
     private boolean empty;
     private boolean exhausted;
     private boolean dropped;
 
-    Packetizer(PayloadReader source, int header, int datagramLength) {
+    Packetizer(PayloadReader source, BatchSink sink, int header, int datagramLength, boolean encrypts) {
         this.source = source;
+        this.sink = sink;
         this.header = header;
-
+        this.encrypts = encrypts;
         maxPayload = datagramLength - header;
     }
 
-    /** Fills an empty batch with up to so many datagrams, the last of which starts within the allowance. */
-    int fill(Batch batch, int limit, long allowanceBytes) {
+    /** Returns the datagrams that have yet to leave. */
+    Batch waiting() {
+        return apart == null ? sink.batch() : apart;
+    }
+
+    /** Reads up to so many datagrams, when none waits. The last starts within the allowance. */
+    int fill(int limit, long allowanceBytes) {
+        // A sink that gathers takes every datagram, so none needs its plain text a second time.
+        if (!encrypts || sink.gathers()) {
+            apart = null;
+        } else if (apart == null || !sink.batch().equals(twinOf)) {
+            twinOf = sink.batch();
+            apart = twinOf.twin();
+        }
+        Batch batch = waiting();
         empty = false;
-        hasParts = false;
-        if (source.isFiller() && returned.isEmpty()) {
+        if (source.isFiller()) {
             int length = header + maxPayload;
             int count = (int) Math.min(limit, allowanceBytes / Math.max(length, 1) + 1);
             batch.addRun(count, length);
@@ -42,69 +61,53 @@ final class Packetizer {
         }
         int start = batch.offset(0);
         int count = 0;
-        for (int bytes = 0; count < limit && bytes <= allowanceBytes && !isExhausted(); count++) {
-            PayloadReader from = returned.isEmpty() ? source : returned;
-            int length = from.read(batch.buffer(), start + bytes + header, maxPayload);
+        for (int bytes = 0; count < limit && bytes <= allowanceBytes && !exhausted; count++) {
+            int length = source.read(batch.buffer(), start + bytes + header, maxPayload);
             if (length < 0) {
                 empty = length == PayloadReader.NONE;
                 exhausted = !empty;
                 break;
             }
-            if (hasParts || from.part() != 0) {
-                notePart(count, from.part(), limit);
-            }
-            batch.add(header + length);
+            batch.add(header + length, source.part());
             bytes += header + length;
         }
         return count;
     }
 
-    private void notePart(int index, int part, int limit) {
-        if (parts.length < limit) {
-            parts = Arrays.copyOf(parts, limit);
-        }
-        if (!hasParts) {
-            hasParts = true;
-            Arrays.fill(parts, 0, index, (byte) 0);
-        }
-        parts[index] = (byte) part;
-    }
-
-    /** Marks those of a batch's first datagrams, once stamped, that hold a part of a payload. */
-    void markParts(Batch batch, int count, SendingConnection connection) {
-        for (int i = 0; hasParts && i < count; i++) {
-            connection.markPart(batch.buffer(), batch.offset(i), parts[batch.removed() + i]);
-        }
-    }
-
-    /**
-     * Changes the length of the longest datagram. If one that waits in the batch is now too long, all are taken back to
-     * be read again, except for a payload that would have to be split and cannot be.
-     */
-    void setDatagramLength(int length, Batch batch, boolean canSplit) {
+    /** Changes the length of the longest datagram. Waiting ones that are now too long are split, or else dropped. */
+    void setDatagramLength(int length, boolean canSplit) {
         maxPayload = length - header;
-        if (IntStream.range(0, batch.size()).allMatch(i -> batch.length(i) <= length)) {
+        Batch old = waiting();
+        if (IntStream.range(0, old.size()).allMatch(i -> old.length(i) <= length)) {
             return;
         }
-        for (int i = batch.size() - 1; i >= 0; i--) {
-            byte[] payload = new byte[batch.length(i) - header];
-            batch.buffer().getBytes(batch.offset(i) + header, payload);
-            if (canSplit || payload.length <= maxPayload) {
-                returned.addFirst(new UnsafeBuffer(payload), hasParts ? parts[batch.removed() + i] : 0);
-            } else {
+        int most = old.size() + (canSplit ? (old.offset(old.size()) - old.offset(0)) / maxPayload : 0);
+        Batch cut = new Batch(new UnsafeBuffer(ByteBuffer.allocateDirect(most * length)), 1, most, length);
+        Fragmenter fragmenter = new Fragmenter();
+        for (int i = 0; i < old.size(); i++) {
+            if (old.length(i) > length && !canSplit) {
                 dropped = true;
                 source.onUnsent(1);
+                continue;
             }
+            do {
+                int at = cut.offset(cut.size()) + header;
+                int partLength = fragmenter.next(
+                        old.buffer(), old.offset(i) + header, old.length(i) - header, cut.buffer(), at, maxPayload);
+                cut.add(header + partLength, old.part(i) | fragmenter.part());
+            } while (fragmenter.position() > 0);
         }
-        batch.remove(batch.size());
+        old.remove(old.size());
+        apart = cut;
+        twinOf = null;
     }
 
-    /** Tells the source how many of its payloads end in a batch that will never be sent. */
-    void onUnsent(Batch batch) {
-        source.onUnsent(returned.count()
-                + IntStream.range(0, batch.size())
-                        .filter(i -> !hasParts || (parts[batch.removed() + i] & Reassembler.MORE) == 0)
-                        .count());
+    /** Tells the source how many of its payloads end in datagrams that will never be sent. */
+    void onUnsent() {
+        Batch batch = waiting();
+        source.onUnsent(IntStream.range(0, batch.size())
+                .filter(i -> (batch.part(i) & DataFlags.MORE) == 0)
+                .count());
     }
 
     /** Returns whether the source was empty in the last filling. */
@@ -119,7 +122,7 @@ final class Packetizer {
 
     /** Returns whether the source has ended. */
     boolean isExhausted() {
-        return exhausted && returned.isEmpty();
+        return exhausted;
     }
 
     /** Returns when to ask an empty source again. */

@@ -1,7 +1,7 @@
 package io.evenflow.tfrc.core.send;
 
 import io.evenflow.flow.PayloadKind;
-import io.evenflow.tfrc.core.receive.Reassembler;
+import io.evenflow.tfrc.core.receive.DataFlags;
 import org.agrona.MutableDirectBuffer;
 
 /** Where a send loop gets its payloads, at the moment that each may leave. */
@@ -16,9 +16,7 @@ public interface PayloadReader {
     /** Writes one payload or a part of one, and returns its length, or {@link #NONE} or {@link #END}. */
     int read(MutableDirectBuffer buffer, int offset, int maxLength);
 
-    /**
-     * Returns which part of its payload the last read gave, as the flags of {@link Reassembler}, or 0 for all of it.
-     */
+    /** Returns which part of its payload the last read gave, as {@link DataFlags}, or 0 for all of it. */
     default int part() {
         return 0;
     }

@@ -48,7 +48,6 @@ public final class Schedule {
     private final int maxBurst;
 
     private final Measurements measurements;
-    private final PagedHistogram errors;
 
     /** The longest packet so far, by which bursts are measured. Until one is sent, the longest allowed. */
     private int datagramLength;
@@ -92,7 +91,7 @@ public final class Schedule {
         maxBurst = settings.maxBurstPackets();
         datagramLength = settings.datagramLength();
         this.measurements = measurements;
-        errors = measurements.liveHistogram(Latency.PACING_ERROR);
+
         derive();
     }
 
@@ -231,8 +230,8 @@ public final class Schedule {
         measurements.add(Counter.SKIPPED_NS, stallNs);
     }
 
-    /** Records packets of one length as sent in this turn, and their pacing errors unless they are omitted. */
-    public void onSent(int packets, int length, boolean omitted) {
+    /** Records packets of one length as sent in this turn, and their pacing errors. */
+    public void onSent(int packets, int length) {
         if (minIntervalNs > 0) {
             gate = minIntervalNs - Math.min(Math.max(-nominal, 0), (double) gateCreditNs);
         }
@@ -245,9 +244,7 @@ public final class Schedule {
             return;
         }
         double intervalNs = length * nsPerByte;
-        if (!omitted) {
-            recordErrors(packets, intervalNs);
-        }
+        recordErrors(packets, intervalNs);
         stallNs = 0;
         lastSentNs = originNs;
         leftInBurst = Math.max(0, leftInBurst - packets);
@@ -266,7 +263,7 @@ public final class Schedule {
                 count = (int) Math.clamp(
                         (lateNs - (double) PagedHistogram.bucketStart(errorNs)) * perInterval + 1, 1, packets - done);
             }
-            errors.record(errorNs, count);
+            measurements.record(Latency.PACING_ERROR, errorNs, count);
             done += count;
         }
     }

@@ -5,14 +5,15 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
 import io.evenflow.tfrc.core.crypto.PacketCipher;
+import io.evenflow.tfrc.core.receive.DataFlags;
 import io.evenflow.tfrc.core.spi.Connection;
+import io.evenflow.tfrc.core.spi.PlanProgress;
 import io.evenflow.tfrc.core.spi.RateSource;
 import io.evenflow.tfrc.core.spi.RepairChannel;
 import io.evenflow.tfrc.core.spi.SendCredit;
 import io.evenflow.tfrc.core.spi.SendProfile;
 import io.evenflow.tfrc.core.spi.SendProfile.Trait;
 import io.evenflow.tfrc.core.spi.SendingConnection;
-import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tfrc.core.stats.Measurements;
 import io.evenflow.tfrc.core.stats.SpacingMeter;
 import java.util.Objects;
@@ -43,8 +44,8 @@ public final class SendLoop implements AutoCloseable {
     private final boolean splits;
     private final int overhead;
     private final int dscpBits;
-    private final long measureFromNs;
-    private final long endNs;
+    private final int header;
+    private final PlanProgress plan;
 
     /** Repairs go on after the end: for the latency, or on a whole stream until they are done. */
     private final long stopNs;
@@ -52,7 +53,7 @@ public final class SendLoop implements AutoCloseable {
     private final int maxDatagramLength;
     private final boolean fitsPath;
     private int datagramLength;
-    private long packetsLeft;
+
     private double rate = Double.NaN;
     private long rttNs;
 
@@ -63,7 +64,7 @@ public final class SendLoop implements AutoCloseable {
 
     private long notBeforeNs;
     private long turnEndNs;
-    private boolean omitting = true;
+
     private boolean asked;
     private boolean done;
     private boolean awaitsCredit;
@@ -98,23 +99,18 @@ public final class SendLoop implements AutoCloseable {
         overhead = profile.overhead();
         dscpBits = settings.dscp() << 2;
 
-        measureFromNs = sink.nowNs() + TestLimits.omit(settings).toNanos();
-        endNs = TestLimits.duration(settings).isZero()
-                ? Connection.NEVER
-                : measureFromNs + TestLimits.duration(settings).toNanos();
+        header = profile.headerLength();
+        plan = new PlanProgress(settings, sink.nowNs());
         RepairChannel repairs = profile.repairs();
-        stopNs = endNs == Connection.NEVER || (repairs != null && settings.whole())
+        stopNs = plan.endNs() == Connection.NEVER || (repairs != null && settings.whole())
                 ? Connection.NEVER
-                : endNs + settings.latency().toNanos();
-        live = repairs == null ? null : streams.open(settings, profile, source, measurements, measureFromNs, endNs);
+                : plan.endNs() + settings.latency().toNanos();
+        live = repairs == null ? null : streams.open(settings, profile, source, measurements, plan);
         if (live != null && live.hasOwnRate()) {
             control.onLiveSource();
         }
-        packetsLeft = TestLimits.packetLimit(settings) == 0 || live != null
-                ? Long.MAX_VALUE
-                : TestLimits.packetLimit(settings);
-        packetizer = new Packetizer(live == null ? source : live, profile.headerLength(), settings.datagramLength());
         cipher = profile.cipher();
+        packetizer = new Packetizer(live == null ? source : live, sink, header, maxDatagramLength, cipher != null);
     }
 
     /** Returns whether the source has ended, or the flow has reached its duration or its packet limit. */
@@ -149,9 +145,10 @@ public final class SendLoop implements AutoCloseable {
             rttNs = allowed.rttNs();
             schedule.setAllowedRate(rate, rttNs, nowNs);
         }
-        if (omitting && nowNs >= measureFromNs) {
+        boolean omitted = plan.flagsAt(nowNs) == DataFlags.OMITTED;
+        if (omitted != measurements.isOmitting()) {
             // The omitted period's debt is no part of the test, whose rate it would raise above the cap.
-            omitting = false;
+            measurements.setOmitting(omitted);
             schedule.onIdle();
         }
         asked = false;
@@ -176,9 +173,9 @@ public final class SendLoop implements AutoCloseable {
                 notBeforeNs = Math.max(sink.retryNs(), nowNs + BLOCKED_RETRY_NS);
             }
         }
-        measurements.set(Counter.MEASURED_NS, Math.max(0, Math.min(turnEndNs, endNs) - measureFromNs));
-        Batch batch = sink.batch();
-        done = nowNs >= stopNs || ((packetizer.isExhausted() || packetsLeft <= 0) && batch.size() == 0);
+        measurements.set(Counter.MEASURED_NS, plan.measuredNs(turnEndNs));
+        Batch batch = packetizer.waiting();
+        done = nowNs >= stopNs || ((packetizer.isExhausted() || packetsLeft() <= 0) && batch.size() == 0);
         if (done && !packetizer.hasDropped()) {
             connection.onEndOfStream();
         }
@@ -193,6 +190,11 @@ public final class SendLoop implements AutoCloseable {
         if (live != null && !done) {
             timerDueNs = Math.min(timerDueNs, live.end(batch.size() == 0));
         }
+    }
+
+    /** A stream counts its own packets, since repairs are beyond the limit. */
+    private long packetsLeft() {
+        return live == null ? plan.packetsLeft() : Long.MAX_VALUE;
     }
 
     private boolean waitsForCredit(long nowNs) {
@@ -211,7 +213,7 @@ public final class SendLoop implements AutoCloseable {
                 : maxDatagramLength;
         if (length != datagramLength && length > 0) {
             datagramLength = length;
-            packetizer.setDatagramLength(length, sink.batch(), splits);
+            packetizer.setDatagramLength(length, splits);
             schedule.limitPacketLength(length);
             measurements.set(Gauge.DATAGRAM_LENGTH, length);
         }
@@ -229,19 +231,16 @@ public final class SendLoop implements AutoCloseable {
      * Sends what is left from an earlier turn, or else fresh payloads. Returns false if it must wait for the kernel.
      */
     private boolean sendDue(long allowanceBytes, long nowNs) {
-        Batch batch = sink.batch();
-        int count = 0;
-        if (batch.size() > 0) {
-            while (count < batch.size() && batch.offset(count) - batch.offset(0) <= allowanceBytes) {
-                count++;
-            }
-        } else if (sink.prepare()) {
-            batch = sink.batch();
-            count = fill(batch, allowanceBytes);
-        } else {
+        if (sink.batch().size() == 0 && !sink.prepare()) {
             return false;
         }
-        return count == 0 || send(batch, nonces ? markNonces(batch, count) : count, nowNs);
+        Batch waiting = packetizer.waiting();
+        int count = 0;
+        while (count < waiting.size() && waiting.offset(count) - waiting.offset(0) <= allowanceBytes) {
+            count++;
+        }
+        count = count == 0 ? fill(allowanceBytes) : count;
+        return count == 0 || send(packetizer.waiting(), count, nowNs);
     }
 
     /**
@@ -262,69 +261,79 @@ public final class SendLoop implements AutoCloseable {
         return count;
     }
 
-    private int fill(Batch batch, long allowanceBytes) {
+    private int fill(long allowanceBytes) {
         asked = true;
         int length = schedule.packetLength();
-        int limit = (int) Math.min(sink.capacity(length), packetsLeft);
-        int count = packetizer.fill(batch, limit, Math.min(allowanceBytes, batch.lastStart()));
+        int limit = (int) Math.min(sink.capacity(length), packetsLeft());
+        int count = packetizer.fill(limit, Math.min(allowanceBytes, sink.batch().lastStart()));
         if (count == limit && (long) count * length <= allowanceBytes) {
             sink.onBatchFull();
         }
         return count;
     }
 
-    /** Sends the first so many datagrams, and returns false if the socket had no room for any. */
-    private boolean send(Batch batch, int count, long nowNs) {
-        boolean omitted = nowNs < measureFromNs;
+    /** Makes one attempt to send the first so many waiting datagrams, and returns false if none left. */
+    private boolean send(Batch waiting, int due, long nowNs) {
+        Batch out = sink.batch();
+        boolean copies = !out.equals(waiting);
+        int count = copies ? layOut(waiting, due, out) : due;
+        count = nonces ? markNonces(out, count) : count;
+        int flags = plan.flagsAt(nowNs);
         for (int start = 0, end; start < count; start = end) {
-            end = batch.endOfRun(start, count);
+            end = waiting.hasParts() ? start + 1 : out.endOfRun(start, count);
             connection.stamp(
-                    batch.buffer(), batch.offset(start), batch.length(start), start, end - start, omitted, nowNs);
+                    out.buffer(),
+                    out.offset(start),
+                    out.length(start),
+                    start,
+                    end - start,
+                    flags | waiting.part(start),
+                    nowNs);
         }
-        packetizer.markParts(batch, count, connection);
-
-        int sent = cipher == null ? sink.send(count) : sendSealed(cipher, batch, count);
+        for (int i = 0; (copies || cipher != null) && i < count; i++) {
+            int at = waiting.offset(i) + header;
+            if (cipher == null) {
+                out.buffer().putBytes(out.offset(i) + header, waiting.buffer(), at, out.length(i) - header);
+            } else {
+                cipher.seal(out.buffer(), out.offset(i), out.length(i), waiting.buffer(), at);
+            }
+        }
+        int sent = sink.send(count);
         turnEndNs = sink.nowNs();
+        if (copies) {
+            out.remove(out.size());
+        }
         if (sent > 0) {
-            account(batch, sent, omitted, nowNs);
+            account(waiting, sent, flags, nowNs);
         }
         return sent > 0;
     }
 
-    /** What does not leave is made plain again, since it will get a new header, and may have to be split. */
-    private int sendSealed(PacketCipher sealer, Batch batch, int count) {
-        for (int i = 0; i < count; i++) {
-            sealer.seal(batch.buffer(), batch.offset(i), batch.length(i));
+    /** Gives the sink's batch the lengths of as many datagrams as it has room for, and returns how many that is. */
+    private int layOut(Batch waiting, int due, Batch out) {
+        int count = Math.min(due, sink.capacity(schedule.packetLength()));
+        for (int i = 0; i < count && out.offset(i) - out.offset(0) <= out.lastStart(); i++) {
+            out.add(waiting.length(i));
         }
-        int sent = sink.send(count);
-        for (int i = sent; i < count; i++) {
-            sealer.unseal(batch.buffer(), batch.offset(i), batch.length(i));
-        }
-        return sent;
+        return out.size();
     }
 
-    private void account(Batch batch, int sent, boolean omitted, long nowNs) {
+    private void account(Batch batch, int sent, int flags, long nowNs) {
         int bytes = batch.offset(sent) - batch.offset(0);
         for (int start = 0, end; start < sent; start = end) {
             end = batch.endOfRun(start, sent);
-            schedule.onSent(end - start, batch.length(start), omitted);
+            schedule.onSent(end - start, batch.length(start));
         }
         recordSendTime(sent, bytes, turnEndNs - nowNs);
         batch.remove(sent);
         credit.spend(bytes);
         connection.onSent(sent, bytes, nowNs);
-        measurements.add(Counter.BYTES_SENT, bytes);
-        measurements.add(Counter.PACKETS_SENT, sent);
-        if (omitted) {
-            measurements.add(Counter.BYTES_OMITTED, bytes);
-            measurements.add(Counter.PACKETS_OMITTED, sent);
-        } else {
-            packetsLeft -= sent;
-            double gapNs = schedule.nominalNs(bytes) / sent;
-            if (gapNs > 0 && !sink.gathers()) {
-                spacing.onPackets(sent, sink.segmentsOf(bytes / sent), gapNs, nowNs, turnEndNs - nowNs);
-                spacing.publishBurst();
-            }
+        measurements.addPackets(Counter.PACKETS_SENT, sent, Counter.BYTES_SENT, bytes);
+        plan.count(live == null ? sent : 0, flags);
+        double gapNs = schedule.nominalNs(bytes) / sent;
+        if (gapNs > 0 && !sink.gathers() && !measurements.isOmitting()) {
+            spacing.onPackets(sent, sink.segmentsOf(bytes / sent), gapNs, nowNs, turnEndNs - nowNs);
+            spacing.publishBurst();
         }
         boolean limited = live == null
                 ? !packetizer.isSourceEmpty() && schedule.isLimitedByController(turnEndNs)
@@ -349,7 +358,7 @@ public final class SendLoop implements AutoCloseable {
 
     @Override
     public void close() {
-        packetizer.onUnsent(sink.batch());
+        packetizer.onUnsent();
         if (live != null) {
             live.close();
         }

@@ -1,6 +1,7 @@
 package io.evenflow.tfrc.core.send;
 
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.core.spi.PlanProgress;
 import io.evenflow.tfrc.core.spi.SendProfile;
 import io.evenflow.tfrc.core.stats.Measurements;
 
@@ -15,8 +16,7 @@ public interface StreamStage extends PayloadReader {
                 SendProfile profile,
                 PayloadReader source,
                 Measurements measurements,
-                long measureFromNs,
-                long endNs);
+                PlanProgress plan);
     }
 
     /** Returns whether the source is live: it fills a queue at its own rate, or is read at the rate of a cap. */

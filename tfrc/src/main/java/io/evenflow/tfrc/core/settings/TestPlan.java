@@ -14,9 +14,42 @@ import org.jspecify.annotations.Nullable;
  * @param packetLimit how many packets it sends after that, or 0 for no limit
  */
 public record TestPlan(Duration omit, Duration duration, long packetLimit) {
+    private static final Duration MAX_TIME = Duration.ofDays(3650);
+
     public static final TestPlan NONE = new TestPlan(Duration.ZERO, Duration.ZERO, 0);
 
     private static @Nullable Access<?> access;
+
+    /** Checks each part's range. */
+    public TestPlan {
+        Require.between("the omitted period", omit, Duration.ZERO, MAX_TIME);
+        Require.between("the duration", duration, Duration.ZERO, MAX_TIME);
+        Require.between("the packet limit", packetLimit, 0, Long.MAX_VALUE);
+    }
+
+    public TestPlan withOmit(Duration time) {
+        return new TestPlan(time, duration, packetLimit);
+    }
+
+    public TestPlan withDuration(Duration time) {
+        return new TestPlan(omit, time, packetLimit);
+    }
+
+    public TestPlan withPacketLimit(long packets) {
+        return new TestPlan(omit, duration, packets);
+    }
+
+    /** Returns whether it sends for longer, or more packets, than another. */
+    public boolean exceeds(TestPlan other) {
+        return omit.compareTo(other.omit) > 0
+                || exceeds(duration.toNanos(), other.duration.toNanos())
+                || exceeds(packetLimit, other.packetLimit);
+    }
+
+    /** Compares two limits, of which 0 means none. */
+    public static boolean exceeds(long limit, long other) {
+        return other != 0 && (limit == 0 || limit > other);
+    }
 
     /**
      * Reads and replaces the plan of a flow's settings.

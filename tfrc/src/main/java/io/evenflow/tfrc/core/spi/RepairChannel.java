@@ -22,7 +22,7 @@ public interface RepairChannel {
     /**
      * Completes a packet of the stream, whose payload is in place after room for its number and its entry time.
      *
-     * @param flags those of {@code StreamHeader}
+     * @param flags its {@code DataFlags}
      */
     void frame(MutableDirectBuffer buffer, int offset, int payloadLength, int flags, long number, long entryNs);
 

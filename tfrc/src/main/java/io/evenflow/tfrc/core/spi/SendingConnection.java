@@ -1,6 +1,6 @@
 package io.evenflow.tfrc.core.spi;
 
-import io.evenflow.tfrc.core.receive.Reassembler;
+import io.evenflow.tfrc.core.receive.DataFlags;
 import org.agrona.MutableDirectBuffer;
 
 /** The end that sends the data. It may do so only while it is open. */
@@ -14,15 +14,10 @@ public interface SendingConnection extends Connection {
      *
      * @param length each whole datagram's length
      * @param index how many stamped packets go before these since the last {@link #onSent}
-     * @param omitted whether they belong to the omitted period
+     * @param flags their {@link DataFlags}
      */
     default void stamp(
-            MutableDirectBuffer buffer, int offset, int length, int index, int count, boolean omitted, long nowNs) {}
-
-    /** Marks a stamped packet with the flags of {@link Reassembler}, if its profile lets payloads be split. */
-    default void markPart(MutableDirectBuffer buffer, int offset, int flags) {
-        throw new UnsupportedOperationException("this wire carries a payload in one datagram");
-    }
+            MutableDirectBuffer buffer, int offset, int length, int index, int count, int flags, long nowNs) {}
 
     /**
      * Returns the ECN codepoint of the packet that {@link #stamp} is given with this index, on a flow that uses ECN.

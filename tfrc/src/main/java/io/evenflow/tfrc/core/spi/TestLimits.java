@@ -8,10 +8,6 @@ import java.time.Duration;
 public final class TestLimits {
     private TestLimits() {}
 
-    public static Duration omit(FlowSettings settings) {
-        return plan(settings).omit();
-    }
-
     public static Duration duration(FlowSettings settings) {
         return plan(settings).duration();
     }
@@ -20,23 +16,19 @@ public final class TestLimits {
         return plan(settings).packetLimit();
     }
 
-    public static FlowSettings withOmit(FlowSettings settings, Duration omit) {
-        return with(settings, omit, duration(settings), packetLimit(settings));
-    }
-
     public static FlowSettings withDuration(FlowSettings settings, Duration duration) {
-        return with(settings, omit(settings), duration, packetLimit(settings));
+        return with(settings, plan(settings).withDuration(duration));
     }
 
     public static FlowSettings withPacketLimit(FlowSettings settings, long packets) {
-        return with(settings, omit(settings), duration(settings), packets);
+        return with(settings, plan(settings).withPacketLimit(packets));
     }
 
-    public static FlowSettings with(FlowSettings settings, Duration omit, Duration duration, long packets) {
-        return TestPlan.accessTo(settings).with(settings, new TestPlan(omit, duration, packets));
+    public static FlowSettings with(FlowSettings settings, TestPlan plan) {
+        return TestPlan.accessTo(settings).with(settings, plan);
     }
 
-    private static TestPlan plan(FlowSettings settings) {
+    public static TestPlan plan(FlowSettings settings) {
         return TestPlan.accessTo(settings).of(settings);
     }
 }

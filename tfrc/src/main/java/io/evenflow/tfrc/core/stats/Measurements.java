@@ -27,6 +27,7 @@ public final class Measurements {
     private final long[] gauges = new long[Gauge.values().length];
     private final AtomicReferenceArray<PagedHistogram> histograms = new AtomicReferenceArray<>(Latency.values().length);
     private volatile long fetchedNs;
+    private boolean omitting;
 
     /** Returns a counter. */
     public long get(Counter counter) {
@@ -53,8 +54,31 @@ public final class Measurements {
         set(counter, counters[counter.ordinal()] + amount);
     }
 
+    /** Returns whether the packets at hand are of a test's omitted period. */
+    public boolean isOmitting() {
+        return omitting;
+    }
+
+    /** Says whether they are. If so, they are also counted apart, and no histogram takes samples. */
+    public void setOmitting(boolean omitted) {
+        omitting = omitted;
+    }
+
+    /** Adds data packets to the two counters of one direction. */
+    public void addPackets(Counter packetCounter, long packets, Counter byteCounter, long bytes) {
+        add(byteCounter, bytes);
+        add(packetCounter, packets);
+        if (omitting) {
+            add(Counter.BYTES_OMITTED, bytes);
+            add(Counter.PACKETS_OMITTED, packets);
+        }
+    }
+
     /** Records so many samples of one value, or counts them as out of range. */
     public void record(Latency latency, long valueNs, long count) {
+        if (omitting) {
+            return;
+        }
         if (valueNs < 0 || valueNs > MAX_LATENCY_NS) {
             add(Counter.SAMPLES_OUT_OF_RANGE, count);
         } else {

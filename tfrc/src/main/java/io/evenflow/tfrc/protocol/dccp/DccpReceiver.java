@@ -4,14 +4,14 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.flow.PayloadInfo;
-import io.evenflow.tfrc.core.math.SerialNumbers;
 import io.evenflow.tfrc.core.receive.ReceivePipeline;
 import io.evenflow.tfrc.core.spi.Failure;
+import io.evenflow.tfrc.core.spi.PlanProgress;
 import io.evenflow.tfrc.core.spi.ReceivingConnection;
-import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tfrc.protocol.dccp.ccid.CcidReceiver;
 import io.evenflow.tfrc.protocol.dccp.packet.DccpPacket;
 import io.evenflow.tfrc.protocol.dccp.packet.PacketType;
+import io.evenflow.tfrc.protocol.dccp.packet.SendTimeOption;
 import io.evenflow.tfrc.protocol.dccp.state.AckVectorBuffer;
 import io.evenflow.tfrc.protocol.dccp.state.ReceivedOptions;
 import io.evenflow.tfrc.session.Handshake;
@@ -24,7 +24,6 @@ final class DccpReceiver extends DccpConnection<ReceivingSession> implements Rec
     private static final int MAX_NDP_COUNT = 256;
 
     private static final long NOT_CLOSED = Long.MAX_VALUE;
-    private static final int TIME_BITS = Long.numberOfTrailingZeros(ReceivedOptions.OMITTED);
 
     private final ReceivePipeline pipeline;
 
@@ -39,10 +38,8 @@ final class DccpReceiver extends DccpConnection<ReceivingSession> implements Rec
     /** The number of the sender's Close or CloseReq. */
     private long closeSequence = NOT_CLOSED;
 
-    // A peer that is not Evenflow knows nothing of the flow's limits, so this end keeps them.
-    private long measureFromNs;
-    private long endNs = NEVER;
-    private long packetsLeft = Long.MAX_VALUE;
+    /** A peer that is not Evenflow knows nothing of the flow's limits, so this end keeps them. */
+    private PlanProgress plan = new PlanProgress(FlowSettings.defaults(), 0);
 
     DccpReceiver(Setup setup, PayloadHandler handler) {
         super(setup);
@@ -69,11 +66,7 @@ final class DccpReceiver extends DccpConnection<ReceivingSession> implements Rec
             firstSequence = machine.sequences.gsr + 1;
         } else {
             firstSequence = machine.firstAfterHandshake;
-            measureFromNs = nowNs + TestLimits.omit(agreed).toNanos();
-            endNs = TestLimits.duration(agreed).isZero()
-                    ? NEVER
-                    : measureFromNs + TestLimits.duration(agreed).toNanos();
-            packetsLeft = TestLimits.packetLimit(agreed) == 0 ? Long.MAX_VALUE : TestLimits.packetLimit(agreed);
+            plan = new PlanProgress(agreed, nowNs);
         }
         firstUnknown = firstSequence;
         ccid = new CcidReceiver(machine, agreed, local, firstSequence, nowNs);
@@ -120,20 +113,20 @@ final class DccpReceiver extends DccpConnection<ReceivingSession> implements Rec
     private void deliver(ReceivedOptions received, CcidReceiver ccidReceiver, long nowNs) {
         DccpPacket packet = received.packet;
         boolean timed = session != null && received.sendTime != ReceivedOptions.ABSENT;
-        boolean omitted = timed ? (received.sendTime & ReceivedOptions.OMITTED) != 0 : nowNs < measureFromNs;
-        // The option holds only the low bits of the send time, so take the nearest time that ends in them.
-        long expectedNs = pipeline.delays().senderTimeNs(nowNs);
-        long sentNs = timed ? SerialNumbers.unwrap(received.sendTime, TIME_BITS, expectedNs) : PayloadInfo.UNKNOWN;
+        int flags = timed ? SendTimeOption.dataFlags(received.sendTime) : plan.flagsAt(nowNs);
+        long sentNs = timed
+                ? SendTimeOption.sentNs(received.sendTime, pipeline.delays().senderTimeNs(nowNs))
+                : PayloadInfo.UNKNOWN;
         long number = packet.sequence - firstSequence;
-        if (!pipeline.admit(number, packet.length(), sentNs, omitted, packet.ecn == ECN_CE, nowNs)) {
+        if (!pipeline.admit(number, packet.length(), sentNs, flags, packet.ecn == ECN_CE, nowNs)) {
             return;
         }
         ccidReceiver.onData(received, nowNs);
-        pipeline.deliver(0, packet.buffer, packet.dataStart, packet.dataLength());
+        pipeline.deliver(packet.buffer, packet.dataStart, packet.dataLength());
         delivered++;
         if (session != null) {
             session.onData(nowNs);
-        } else if (!omitted && --packetsLeft == 0) {
+        } else if (plan.count(1, flags)) {
             close(nowNs);
         }
     }
@@ -169,12 +162,12 @@ final class DccpReceiver extends DccpConnection<ReceivingSession> implements Rec
 
     @Override
     long ccidDeadlineNs() {
-        return ccid == null || !takesData() ? NEVER : Math.min(ccid.feedbackDeadlineNs(), endNs);
+        return ccid == null || !takesData() ? NEVER : Math.min(ccid.feedbackDeadlineNs(), plan.endNs());
     }
 
     @Override
     void onCcidTimer(long nowNs) {
-        if (endNs <= nowNs) {
+        if (plan.endNs() <= nowNs) {
             close(nowNs);
         } else if (ccid != null) {
             ccid.sendFeedback(nowNs);

@@ -16,6 +16,7 @@ import io.evenflow.tfrc.protocol.dccp.packet.Feature;
 import io.evenflow.tfrc.protocol.dccp.packet.OptionType;
 import io.evenflow.tfrc.protocol.dccp.packet.PacketType;
 import io.evenflow.tfrc.protocol.dccp.packet.PacketWriter;
+import io.evenflow.tfrc.protocol.dccp.packet.SendTimeOption;
 import io.evenflow.tfrc.protocol.dccp.state.AckVectorBuffer;
 import io.evenflow.tfrc.protocol.dccp.state.ControlPacketSender;
 import io.evenflow.tfrc.protocol.dccp.state.DccpStateMachine;
@@ -50,7 +51,6 @@ final class DccpSender extends DccpConnection<SendingSession> implements Sending
 
     // What the latest stamp said, which holds once those packets have left.
     private long stampedCounter;
-    private boolean stampedOmitted;
 
     DccpSender(Setup setup, FeedbackSink sink, RandomGenerator random) {
         super(setup);
@@ -204,20 +204,19 @@ final class DccpSender extends DccpConnection<SendingSession> implements Sending
     }
 
     @Override
-    public void stamp(
-            MutableDirectBuffer buffer, int offset, int length, int index, int count, boolean omitted, long nowNs) {
+    public void stamp(MutableDirectBuffer buffer, int offset, int length, int index, int count, int flags, long nowNs) {
 
         SequenceState sequences = machine.sequences;
         PacketType type = dataType();
         long rttNs = ccid().rttNs();
         stampedCounter = ccid().windowCounter.at(nowNs, rttNs);
-        stampedOmitted = omitted;
+
         if (session != null) {
             session.prober().onData(length, nowNs);
         }
         long first = machine.addresses.firstWord(Ccid.DATA_HEADER_LENGTH, (int) stampedCounter & WindowCounter.MASK);
         long third =
-                type == PacketType.DATA_ACK ? sequences.gsr & DccpPacket.SEQUENCE_MASK : sendTimeOption(omitted, nowNs);
+                type == PacketType.DATA_ACK ? sequences.gsr & DccpPacket.SEQUENCE_MASK : sendTimeOption(flags, nowNs);
         long sequence = sequences.nextToSend() + index;
         long counts = countOptions(rttNs, 0);
         for (int i = 0, at = offset; i < count; i++, at += length) {
@@ -231,9 +230,9 @@ final class DccpSender extends DccpConnection<SendingSession> implements Sending
     }
 
     /** Returns eight bytes that tell an Evenflow receiver when the packet left, or else Padding. */
-    private long sendTimeOption(boolean omitted, long nowNs) {
-        long value = (omitted ? ReceivedOptions.OMITTED : 0) | (nowNs & (ReceivedOptions.OMITTED - 1));
-        return session == null ? 0 : option(OptionType.SEND_TIME, ReceivedOptions.SEND_TIME_LENGTH, value, 0);
+    private long sendTimeOption(int flags, long nowNs) {
+        long value = SendTimeOption.of(flags, nowNs);
+        return session == null ? 0 : option(OptionType.SEND_TIME, SendTimeOption.LENGTH, value, 0);
     }
 
     /** Returns eight bytes that hold the RTT Estimate and the NDP Count, if they are due, and then Padding. */
@@ -257,7 +256,7 @@ final class DccpSender extends DccpConnection<SendingSession> implements Sending
 
     @Override
     public void onSent(int packets, long bytes, long nowNs) {
-        ccid().onDataSent(packets, bytes, stampedCounter, stampedOmitted, nowNs);
+        ccid().onDataSent(packets, bytes, stampedCounter, nowNs);
         machine.sequences.onSent(dataType(), packets);
     }
 }

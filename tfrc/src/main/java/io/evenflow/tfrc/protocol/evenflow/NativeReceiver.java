@@ -7,6 +7,7 @@ import io.evenflow.flow.PayloadHandler;
 import io.evenflow.tfrc.cc.tfrc.TfrcReceiver;
 import io.evenflow.tfrc.core.crypto.Aead;
 import io.evenflow.tfrc.core.crypto.PacketCipher;
+import io.evenflow.tfrc.core.receive.DataFlags;
 import io.evenflow.tfrc.core.receive.ReceivePipeline;
 import io.evenflow.tfrc.core.receive.SequenceWindow;
 import io.evenflow.tfrc.core.spi.ConnectionContext;
@@ -101,7 +102,7 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
     @Override
     public void onDatagram(DirectBuffer buffer, int offset, int length, int ecn, long nowNs) {
         long firstWord = length < HEADER ? 0 : buffer.getLong(offset, PacketFormat.ORDER);
-        if (!PacketFormat.is(PacketFormat.withPart(firstWord, 0), PacketFormat.DATA)
+        if (!PacketFormat.isData(firstWord)
                 || length > maxLength
                 || buffer.getLong(offset + PacketFormat.ID_OFFSET, PacketFormat.ORDER) != connectionId) {
             super.onDatagram(buffer, offset, length, ecn, nowNs);
@@ -128,23 +129,23 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
             newestArrivalNs = nowNs;
         }
         boolean marked = ecn == ECN_CE && usesEcn;
-        if (pipeline.admit(sequence, length, sentNs, isOmitted(firstWord), marked, nowNs)) {
+        if (pipeline.admit(sequence, length, sentNs, dataFlags(firstWord), marked, nowNs)) {
             tfrc.onData(sequence, length, marked, PacketFormat.rttNs(firstWord), nowNs);
             if (path != null) {
                 path.onPacket(sequence, length, marked, sentNs, nowNs);
             }
-            deliver(PacketFormat.part(firstWord), buffer, offset, length);
+            deliver(buffer, offset, length);
         } else if (cipher != null) {
             return; // A replay is no sign of life.
         }
         onData(nowNs);
     }
 
-    private void deliver(int part, DirectBuffer buffer, int offset, int length) {
+    private void deliver(DirectBuffer buffer, int offset, int length) {
         if (cipher == null) {
-            pipeline.deliver(part, buffer, offset + HEADER, length - HEADER);
+            pipeline.deliver(buffer, offset + HEADER, length - HEADER);
         } else {
-            pipeline.deliver(part, cipher.text(), 0, length - HEADER - PacketCipher.OVERHEAD);
+            pipeline.deliver(cipher.text(), 0, length - HEADER - PacketCipher.OVERHEAD);
         }
     }
 
@@ -154,14 +155,17 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
     @Override
     public int onRun(DirectBuffer buffer, int previous, int length, int available, int ecn, long nowNs) {
         TfrcReceiver tfrc = activeControl();
-        boolean ordinary =
-                ecn != ECN_CE && length >= HEADER && length <= maxLength && PacketFormat.part(newestFirstWord) == 0;
+        boolean ordinary = ecn != ECN_CE
+                && length >= HEADER
+                && length <= maxLength
+                && (dataFlags(newestFirstWord) & DataFlags.PARTS) == 0;
         if (tfrc == null
                 || cipher != null
                 || playout != null
                 || !ordinary
                 || newestArrivalNs != nowNs
-                || pipeline.arrivalTimeNs() != nowNs) {
+                || pipeline.arrivalTimeNs() != nowNs
+                || pipeline.sequenceNumber() != window.next() - 1) {
             return 0;
         }
         long first = window.next();
@@ -172,7 +176,7 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
         if (count == 0 || !tfrc.tryRun(first, count, length, nowNs)) {
             return 0;
         }
-        pipeline.deliverRun(buffer, previous + length, length, HEADER, count, newestSentNs, isOmitted(newestFirstWord));
+        pipeline.deliverRun(buffer, previous + length, length, HEADER, count);
         onData(nowNs);
         return count;
     }
@@ -184,8 +188,8 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
                 && buffer.getLong(offset + PacketFormat.SEND_TIME_OFFSET, PacketFormat.ORDER) == newestSentNs;
     }
 
-    private static boolean isOmitted(long firstWord) {
-        return (PacketFormat.flags(firstWord) & PacketFormat.OMITTED) != 0;
+    private static int dataFlags(long firstWord) {
+        return DataFlags.fromHeader(PacketFormat.flags(firstWord));
     }
 
     private boolean isImpossible(long sequence, long nowNs) {
@@ -304,7 +308,8 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
     }
 
     private void sendFeedback(long nowNs) {
-        ControlWriter out = begin(PacketFormat.FEEDBACK, PacketFormat.flags(newestFirstWord) & PacketFormat.OMITTED)
+        ControlWriter out = begin(
+                        PacketFormat.FEEDBACK, PacketFormat.flags(newestFirstWord) & PacketFormat.ECHOED_FLAGS)
                 .i64(window.next() - 1)
                 .i64(newestSentNs)
                 .i64(nowNs - newestArrivalNs)

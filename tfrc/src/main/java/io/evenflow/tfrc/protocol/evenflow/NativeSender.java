@@ -5,6 +5,7 @@ import io.evenflow.flow.Latency;
 import io.evenflow.tfrc.core.crypto.Aead;
 import io.evenflow.tfrc.core.crypto.PacketCipher;
 import io.evenflow.tfrc.core.peer.FeedbackValidator;
+import io.evenflow.tfrc.core.receive.DataFlags;
 import io.evenflow.tfrc.core.spi.Failure;
 import io.evenflow.tfrc.core.spi.Feedback;
 import io.evenflow.tfrc.core.spi.FeedbackSink;
@@ -66,15 +67,14 @@ final class NativeSender extends SendingSession implements SendingConnection, Re
 
     /** Checks the bounds once for the run. With small packets, a check on each word costs a fifth of the rate. */
     @Override
-    public void stamp(
-            MutableDirectBuffer buffer, int offset, int length, int index, int count, boolean omitted, long nowNs) {
+    public void stamp(MutableDirectBuffer buffer, int offset, int length, int index, int count, int flags, long nowNs) {
         Objects.checkFromIndexSize(0, PacketFormat.DATA_HEADER_LENGTH, length);
         Objects.checkFromIndexSize(offset, (long) count * length, buffer.capacity());
         byte[] array = buffer.byteArray();
         long rttNs = rttNs();
         check.onRttStamped(rttNs);
         prober().onData(length, nowNs);
-        long firstWord = onWire(PacketFormat.firstWord(PacketFormat.DATA, omitted ? PacketFormat.OMITTED : 0, rttNs));
+        long firstWord = onWire(PacketFormat.firstWord(PacketFormat.DATA, DataFlags.toHeader(flags), rttNs));
         long id = onWire(connectionId());
         long time = onWire(nowNs);
         long sequence = nextSequence + index;
@@ -90,12 +90,6 @@ final class NativeSender extends SendingSession implements SendingConnection, Re
     @Override
     public int probedLength() {
         return prober().limit();
-    }
-
-    @Override
-    public void markPart(MutableDirectBuffer buffer, int offset, int flags) {
-        buffer.putLong(
-                offset, PacketFormat.withPart(buffer.getLong(offset, PacketFormat.ORDER), flags), PacketFormat.ORDER);
     }
 
     private static long onWire(long value) {
@@ -147,9 +141,7 @@ final class NativeSender extends SendingSession implements SendingConnection, Re
         queueDelayNs = path == null ? 0 : path.queueDelayNs;
         if (state() == State.OPEN) {
             local.add(Counter.FEEDBACK_PACKETS, 1);
-            if (!in.has(PacketFormat.OMITTED)) {
-                local.record(Latency.RTT, feedback.rttSampleNs, 1);
-            }
+            local.record(Latency.RTT, feedback.rttSampleNs, 1);
             prober().onFeedback(feedback);
             sink.onFeedback(feedback);
         }

@@ -2,10 +2,11 @@ package io.evenflow.tfrc.protocol.iperf3;
 
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
+import io.evenflow.tfrc.core.receive.DataFlags;
 import io.evenflow.tfrc.core.receive.ReceivePipeline;
 import io.evenflow.tfrc.core.spi.ConnectionContext;
+import io.evenflow.tfrc.core.spi.PlanProgress;
 import io.evenflow.tfrc.core.spi.ReceivingConnection;
-import io.evenflow.tfrc.core.spi.TestLimits;
 import org.agrona.DirectBuffer;
 
 /** The end of a stream that receives. No packet says that it is omitted, so this end's own clock decides. */
@@ -19,7 +20,7 @@ final class IperfReceiver extends IperfConnection implements ReceivingConnection
     private final ReceivePipeline pipeline;
     private volatile long packetsSent = -1;
     private volatile long omittedSequences;
-    private long measureFromNs;
+    private PlanProgress plan = new PlanProgress(FlowSettings.defaults(), 0);
     private long publishDueNs = NEVER;
 
     /** Whether the last datagram was the next in order, and so may start a run. */
@@ -34,7 +35,7 @@ final class IperfReceiver extends IperfConnection implements ReceivingConnection
     @Override
     void open(long nowNs) {
         super.open(nowNs);
-        measureFromNs = nowNs + TestLimits.omit(settings).toNanos();
+        plan = new PlanProgress(settings, nowNs);
     }
 
     @Override
@@ -51,9 +52,9 @@ final class IperfReceiver extends IperfConnection implements ReceivingConnection
             // The data has overtaken the control connection's word that the test has started.
             open(nowNs);
         }
-        boolean omitted = nowNs < measureFromNs || sequence < omittedSequences;
-        if (pipeline.admit(sequence, length, IperfFormat.sendTimeNs(buffer, offset), omitted, false, nowNs)) {
-            pipeline.deliver(0, buffer, offset + header, length - header);
+        int flags = sequence < omittedSequences ? DataFlags.OMITTED : plan.flagsAt(nowNs);
+        if (pipeline.admit(sequence, length, IperfFormat.sendTimeNs(buffer, offset), flags, false, nowNs)) {
+            pipeline.deliver(buffer, offset + header, length - header);
             inOrder = sequence >= expected;
             onAdmitted(nowNs);
         }
@@ -72,8 +73,7 @@ final class IperfReceiver extends IperfConnection implements ReceivingConnection
             }
         }
         if (count > 0) {
-            pipeline.deliverRun(
-                    buffer, previous + length, length, header, count, pipeline.peerSendTimeNs(), nowNs < measureFromNs);
+            pipeline.deliverRun(buffer, previous + length, length, header, count);
             onAdmitted(nowNs);
         }
         return count;
@@ -81,7 +81,7 @@ final class IperfReceiver extends IperfConnection implements ReceivingConnection
 
     private void onAdmitted(long nowNs) {
         publishDueNs = Math.min(publishDueNs, nowNs + PUBLISH_NS);
-        if (nowNs < measureFromNs) {
+        if (plan.flagsAt(nowNs) == DataFlags.OMITTED) {
             omittedSequences = pipeline.window().next();
         }
     }

@@ -28,8 +28,7 @@ final class IperfSender extends IperfConnection implements SendingConnection {
     }
 
     @Override
-    public void stamp(
-            MutableDirectBuffer buffer, int offset, int length, int index, int count, boolean omitted, long nowNs) {
+    public void stamp(MutableDirectBuffer buffer, int offset, int length, int index, int count, int flags, long nowNs) {
         long timeWord = IperfFormat.timeWord(nowNs);
         int header = headerLength();
         for (int i = 0; i < count; i++) {

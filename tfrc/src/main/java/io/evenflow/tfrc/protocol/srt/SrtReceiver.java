@@ -5,7 +5,7 @@ import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.PayloadHandler;
-import io.evenflow.tfrc.core.receive.Reassembler;
+import io.evenflow.tfrc.core.receive.DataFlags;
 import io.evenflow.tfrc.core.receive.ReceivePipeline;
 import io.evenflow.tfrc.core.spi.ConnectionContext;
 import io.evenflow.tfrc.core.spi.Failure;
@@ -13,7 +13,6 @@ import io.evenflow.tfrc.core.spi.ReceivingConnection;
 import io.evenflow.tfrc.stream.Acknowledger;
 import io.evenflow.tfrc.stream.BaseDelay;
 import io.evenflow.tfrc.stream.Playout;
-import io.evenflow.tfrc.stream.StreamHeader;
 import java.util.Objects;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
@@ -107,13 +106,10 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
         }
         rates.onPacket(sequence, length, nowNs);
         long entryNs = peerTimeNs(buffer, offset, nowNs);
-        boolean repair = (info & SrtPacket.RETRANSMITTED) != 0;
-        if (repair
-                ? pipeline.admitRepair(number, length, nowNs)
-                : pipeline.admit(number, length, entryNs, false, false, nowNs)) {
-            int flags = (repair ? StreamHeader.REPAIR : 0)
-                    | ((info & SrtPacket.FIRST_PART) == 0 ? Reassembler.CONTINUES : 0)
-                    | ((info & SrtPacket.LAST_PART) == 0 ? Reassembler.MORE : 0);
+        int flags = ((info & SrtPacket.RETRANSMITTED) == 0 ? 0 : DataFlags.REPAIR)
+                | ((info & SrtPacket.FIRST_PART) == 0 ? DataFlags.CONTINUES : 0)
+                | ((info & SrtPacket.LAST_PART) == 0 ? DataFlags.MORE : 0);
+        if (pipeline.admit(number, length, entryNs, flags, false, nowNs)) {
             int at = offset + SrtPacket.HEADER_LENGTH;
             int size = length - SrtPacket.HEADER_LENGTH;
             if (peerKeys == null) {

@@ -3,6 +3,7 @@ package io.evenflow.tfrc.protocol.srt;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.core.receive.DataFlags;
 import io.evenflow.tfrc.core.spi.ConnectionContext;
 import io.evenflow.tfrc.core.spi.Failure;
 import io.evenflow.tfrc.core.spi.FeedbackSink;
@@ -10,7 +11,6 @@ import io.evenflow.tfrc.core.spi.RepairChannel;
 import io.evenflow.tfrc.core.spi.SendProfile;
 import io.evenflow.tfrc.core.spi.SendingConnection;
 import io.evenflow.tfrc.stream.PathEstimator;
-import io.evenflow.tfrc.stream.StreamHeader;
 import java.util.Objects;
 import org.agrona.DirectBuffer;
 import org.agrona.MutableDirectBuffer;
@@ -119,7 +119,7 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
         // Message number 0 is reserved.
         int info = SrtPacket.FIRST_PART | SrtPacket.LAST_PART | ((int) (number % SrtPacket.MAX_MESSAGE_NUMBER) + 1);
         info |= receipt == null ? 0 : SrtPacket.IN_ORDER;
-        if ((flags & StreamHeader.REPAIR) != 0) {
+        if ((flags & DataFlags.REPAIR) != 0) {
             info |= SrtPacket.RETRANSMITTED;
         } else {
             framed = number + 1;

@@ -1,6 +1,6 @@
 package io.evenflow.tfrc.protocol.tfmcc;
 
-import io.evenflow.tfrc.core.receive.Reassembler;
+import io.evenflow.tfrc.core.receive.DataFlags;
 import java.nio.ByteOrder;
 import org.agrona.DirectBuffer;
 
@@ -15,7 +15,6 @@ final class TfmccHeader {
     static final int ABORT = 4;
     static final int EXCLUSION = 5;
 
-    static final int OMITTED = 0x0001;
     static final int IS_CLR = 0x0002;
     static final int HAVE_RTT = 0x0004;
     static final int HAVE_LOSS = 0x0008;
@@ -51,8 +50,7 @@ final class TfmccHeader {
     private static final int MAGIC = 0xD1;
 
     private static final int CRITICAL_FLAGS = 0xFF00;
-    private static final int PART_SHIFT = 12;
-    private static final int PART_MASK = Reassembler.MORE | Reassembler.CONTINUES;
+
     private static final int MAX_CONTROL_LENGTH = 1200;
 
     /** 100 bit/s. */
@@ -88,10 +86,6 @@ final class TfmccHeader {
         return word | (long) flags << 32;
     }
 
-    static long withPart(long word, int part) {
-        return withFlags(word & ~withFlags(0, PART_MASK << PART_SHIFT), part << PART_SHIFT);
-    }
-
     /** Reads a datagram, and returns whether it is of a known type and holds all the fields of that type. */
     boolean read(DirectBuffer buffer, int offset, int length) {
         if (length < REPORT_LENGTH) {
@@ -99,7 +93,7 @@ final class TfmccHeader {
         }
         word = buffer.getLong(offset, ORDER);
         type = (int) (word >>> 48) & 0xFF;
-        int known = type == DATA ? KEYED | PART_MASK << PART_SHIFT : KEYED;
+        int known = type == DATA ? KEYED | DataFlags.toHeader(DataFlags.PARTS) : KEYED;
         int least = (type == REPORT ? REPORT_LENGTH : LENGTH) + (type != DATA && has(word, KEYED) ? TAG_LENGTH : 0);
         boolean fits = length >= least && (type == DATA || length <= MAX_CONTROL_LENGTH);
         if (word >>> 56 != MAGIC || type > EXCLUSION || has(word, CRITICAL_FLAGS & ~known) || !fits) {
@@ -119,8 +113,8 @@ final class TfmccHeader {
         return ((word >>> 32) & flags) != 0;
     }
 
-    static int part(long word) {
-        return (int) (word >>> (32 + PART_SHIFT)) & PART_MASK;
+    static int dataFlags(long word) {
+        return DataFlags.fromHeader((int) (word >>> 32));
     }
 
     static int round(long word) {

@@ -156,13 +156,13 @@ final class TfmccReceiver extends HandshakelessConnection implements ReceivingCo
 
     private void onData(DirectBuffer buffer, int offset, int length, long sequence, boolean marked, long nowNs) {
         long lostBefore = sequence - pipeline.window().next();
-        boolean omitted = TfmccHeader.has(header.word, TfmccHeader.OMITTED);
+        int flags = TfmccHeader.dataFlags(header.word);
         if (settings.whole() && lostBefore > 0) {
             // Nothing after a gap is delivered, so what the application has is the start of the stream.
             abort(Failure.unrepaired("a packet was lost or came out of order"), nowNs);
             return;
         }
-        if (leaveReportsLeft > 0 || !pipeline.admit(sequence, length, header.sentNs, omitted, marked, nowNs)) {
+        if (leaveReportsLeft > 0 || !pipeline.admit(sequence, length, header.sentNs, flags, marked, nowNs)) {
             return;
         }
         heardNs = nowNs;
@@ -171,8 +171,7 @@ final class TfmccReceiver extends HandshakelessConnection implements ReceivingCo
             feedback.onHeader(header, lostBefore, nowNs);
         }
         boolean publishes = feedback.onData(sequence, length, marked, header.sentNs, nowNs);
-        pipeline.deliver(
-                TfmccHeader.part(header.word), buffer, offset + TfmccHeader.LENGTH, length - TfmccHeader.LENGTH);
+        pipeline.deliver(buffer, offset + TfmccHeader.LENGTH, length - TfmccHeader.LENGTH);
         delivered++;
         if (publishes) {
             publish(nowNs);

@@ -5,7 +5,7 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
 import io.evenflow.tfrc.core.math.RateMath;
-import io.evenflow.tfrc.core.receive.Reassembler;
+import io.evenflow.tfrc.core.receive.DataFlags;
 import io.evenflow.tfrc.core.spi.ConnectionContext;
 import io.evenflow.tfrc.core.spi.Failure;
 import io.evenflow.tfrc.core.spi.Feedback;
@@ -54,7 +54,6 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
     private int closingNotices;
     private long lastReporter;
     private long limitingRttNs;
-    private boolean omitting;
 
     // Of a whole stream.
     private boolean atStart;
@@ -114,10 +113,9 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
     }
 
     @Override
-    public void stamp(
-            MutableDirectBuffer buffer, int offset, int length, int index, int count, boolean omitted, long nowNs) {
-        omitting = omitted;
-        long word = TfmccHeader.withFlags(dataWord, omitted ? TfmccHeader.OMITTED : 0);
+    public void stamp(MutableDirectBuffer buffer, int offset, int length, int index, int count, int flags, long nowNs) {
+
+        long word = TfmccHeader.withFlags(dataWord, DataFlags.toHeader(flags));
         for (int i = 0; i < count; i++) {
             write(buffer, offset + i * length, word, index + i, nowNs);
         }
@@ -133,12 +131,6 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
         buffer.putLong(offset + TfmccHeader.SEND_TIME_OFFSET, nowNs, TfmccHeader.ORDER);
         buffer.putLong(offset + TfmccHeader.ECHO_ID_OFFSET, id, TfmccHeader.ORDER);
         buffer.putLong(offset + TfmccHeader.ECHO_TIME_OFFSET, echoes.timeNs(index, nowNs), TfmccHeader.ORDER);
-    }
-
-    @Override
-    public void markPart(MutableDirectBuffer buffer, int offset, int flags) {
-        long word = buffer.getLong(offset, TfmccHeader.ORDER);
-        buffer.putLong(offset, TfmccHeader.withPart(word, flags), TfmccHeader.ORDER);
     }
 
     @Override
@@ -256,9 +248,7 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
             limitingRttNs = wasLimiting ? limitingRttNs + (rttNs - limitingRttNs) / 10 : rttNs;
             local.set(Gauge.RTT_NS, (double) limitingRttNs);
             local.set(Gauge.LOSS_EVENT_RATE, report.lossEventRate);
-            if (!omitting) {
-                local.record(Latency.RTT, rttNs, 1);
-            }
+            local.record(Latency.RTT, rttNs, 1);
         }
         advanceRound();
     }
@@ -321,13 +311,8 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
         } else if (nowNs >= callDueNs) {
             // §3.3: only data is answered. As the middle of a payload that has no start, a call is never delivered.
             callDueNs = nowNs + TfmccTimes.CALL_INTERVAL_NS;
-            long word = TfmccHeader.withFlags(dataWord, TfmccHeader.CALL);
-            write(
-                    authenticator.packet,
-                    0,
-                    TfmccHeader.withPart(word, Reassembler.MORE | Reassembler.CONTINUES),
-                    0,
-                    nowNs);
+            int flags = TfmccHeader.CALL | DataFlags.toHeader(DataFlags.PARTS);
+            write(authenticator.packet, 0, TfmccHeader.withFlags(dataWord, flags), 0, nowNs);
             authenticator.sendWithoutTag(TfmccHeader.LENGTH);
             nextSequence++;
         }

@@ -40,8 +40,8 @@ final class PlainConnection extends HandshakelessConnection implements SendingCo
         if (pipeline == null) {
             local.add(Counter.DATAGRAMS_IGNORED, 1);
         } else if (state == State.OPEN && !overflowed) {
-            pipeline.admit(pipeline.window().next(), length, PayloadInfo.UNKNOWN, false, false, nowNs);
-            pipeline.deliver(0, buffer, offset, length);
+            pipeline.admit(pipeline.window().next(), length, PayloadInfo.UNKNOWN, 0, false, nowNs);
+            pipeline.deliver(buffer, offset, length);
         }
     }
 

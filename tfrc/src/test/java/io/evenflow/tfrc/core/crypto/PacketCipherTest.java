@@ -25,7 +25,7 @@ class PacketCipherTest {
     private static UnsafeBuffer sealed(PacketCipher cipher) {
         UnsafeBuffer packet = new UnsafeBuffer(new byte[64]);
         packet.putLong(56, 42);
-        cipher.seal(packet, 0, 64);
+        cipher.seal(packet, 0, 64, packet, 56);
         return packet;
     }
 
@@ -53,9 +53,10 @@ class PacketCipherTest {
     void aPacketThatIsSealedAgainHasANewNonce() {
         PacketCipher sender = cipher();
         UnsafeBuffer packet = sealed(sender);
-        sender.unseal(packet, 0, 64);
-        assertEquals(42, packet.getLong(56));
-        sender.seal(packet, 0, 64);
+        UnsafeBuffer payload = new UnsafeBuffer(new byte[8]);
+        payload.putLong(0, 42);
+        sender.seal(packet, 0, 64, payload, 0);
+        assertEquals(42, payload.getLong(0));
         assertEquals(1, packet.getLong(32, ByteOrder.BIG_ENDIAN));
     }
 

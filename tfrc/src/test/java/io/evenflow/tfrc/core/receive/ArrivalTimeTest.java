@@ -25,7 +25,7 @@ class ArrivalTimeTest {
     /** The packets are read ten at a time. */
     private void arrive(long sequence, long sentNs, long arrivalNs) {
         pipeline.setArrivalTime(arrivalNs, false);
-        pipeline.admit(sequence, 1000, sentNs, false, false, (arrivalNs / (10 * GAP_NS) + 1) * 10 * GAP_NS);
+        pipeline.admit(sequence, 1000, sentNs, 0, false, (arrivalNs / (10 * GAP_NS) + 1) * 10 * GAP_NS);
     }
 
     @Test

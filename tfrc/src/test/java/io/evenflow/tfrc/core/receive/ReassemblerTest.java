@@ -14,9 +14,9 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class ReassemblerTest {
-    private static final int FIRST = Reassembler.MORE;
-    private static final int MIDDLE = Reassembler.MORE | Reassembler.CONTINUES;
-    private static final int LAST = Reassembler.CONTINUES;
+    private static final int FIRST = DataFlags.MORE;
+    private static final int MIDDLE = DataFlags.MORE | DataFlags.CONTINUES;
+    private static final int LAST = DataFlags.CONTINUES;
 
     private final List<String> payloads = new ArrayList<>();
     private final Measurements measurements = new Measurements();

@@ -22,8 +22,8 @@ class ReceivePipelineTest {
     private final ReceivePipeline pipeline = new ReceivePipeline(local, handler, false);
 
     private void arrive(long sequence, int part, long nowNs) {
-        if (pipeline.admit(sequence, 100, 10 * sequence, false, false, nowNs)) {
-            pipeline.deliver(part, BYTES, 0, 68);
+        if (pipeline.admit(sequence, 100, 10 * sequence, part, false, nowNs)) {
+            pipeline.deliver(BYTES, 0, 68);
         }
     }
 
@@ -35,7 +35,7 @@ class ReceivePipelineTest {
         arrive(1, 0, 2002);
         arrive(1, 0, 2003);
         arrive(5, 0, 2004);
-        pipeline.deliverRun(BYTES, 0, 100, 32, 2, 50, false);
+        pipeline.deliverRun(BYTES, 0, 100, 32, 2);
         assertEquals(
                 List.of(
                         List.of(0L, 0L, 1000L, 2000L),
@@ -50,8 +50,8 @@ class ReceivePipelineTest {
 
     @Test
     void lossWithinAnIncompletePayloadIsToldWithTheNextWholeOne() {
-        arrive(0, Reassembler.MORE, 1);
-        arrive(2, Reassembler.CONTINUES, 2);
+        arrive(0, DataFlags.MORE, 1);
+        arrive(2, DataFlags.CONTINUES, 2);
         arrive(3, 0, 3);
         assertEquals(List.of(List.of(3L, 1L, 30L, 3L)), seen);
     }

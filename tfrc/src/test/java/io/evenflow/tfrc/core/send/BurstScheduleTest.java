@@ -19,7 +19,7 @@ class BurstScheduleTest {
         for (long nowNs = 0; nowNs < 100_000_000; nowNs = schedule.end(false, nowNs)) {
             // The socket takes at most 20 at a time.
             int packets = (int) Math.min(20, Math.floorDiv(schedule.begin(nowNs, 1000), 1000) + 1);
-            schedule.onSent(packets, 1000, false);
+            schedule.onSent(packets, 1000);
             sentInMillisecond.merge(nowNs / 1_000_000, packets, Integer::sum);
         }
         assertEquals(Map.of(0L, 32, 32L, 32, 64L, 32, 96L, 32), sentInMillisecond);

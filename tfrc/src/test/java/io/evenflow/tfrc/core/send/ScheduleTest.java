@@ -37,7 +37,7 @@ class ScheduleTest {
         long endNs = nowNs + durationNs;
         while (nowNs < endNs) {
             for (long left = schedule.begin(nowNs, turnNs); left >= 0; left -= LENGTH) {
-                schedule.onSent(1, LENGTH, false);
+                schedule.onSent(1, LENGTH);
                 times.addLong(nowNs);
             }
             nowNs = Math.max(nowNs + turnNs, Math.min(schedule.dueNs(), endNs));
@@ -81,7 +81,7 @@ class ScheduleTest {
         start(0, 0);
         schedule.setAllowedRate(12_500_000, rttNs, nowNs);
         schedule.begin(nowNs, granularityNs);
-        schedule.onSent(1, LENGTH, false);
+        schedule.onSent(1, LENGTH);
         assertEquals(nowNs + 112_000 - earlyNs, schedule.dueNs());
     }
 
@@ -143,7 +143,7 @@ class ScheduleTest {
         start(8_000_000_000L, 1_000_000);
         run(1, 1);
         schedule.begin(times.getLong(0) + 2 * MS, 0);
-        schedule.onSent(1000, LENGTH, false);
+        schedule.onSent(1000, LENGTH);
         Histogram expected = new Histogram(1, Measurements.MAX_LATENCY_NS, 2);
         expected.recordValue(0);
         IntStream.rangeClosed(1, 1000).forEach(i -> expected.recordValue(2 * MS - 1400L * i));
@@ -246,7 +246,7 @@ class ScheduleTest {
     void theMinIntervalRunsFromTheEndOfAHeldUpSend() {
         startSmallPackets(0, 1e9);
         schedule.begin(nowNs, 1_000);
-        schedule.onSent(1, LENGTH, false);
+        schedule.onSent(1, LENGTH);
         schedule.onHeldUp(LENGTH, 7 * MS);
         assertTrue(schedule.begin(nowNs + 17 * MS - 1, 1_000) < 0);
         assertEquals(0, schedule.begin(nowNs + 18 * MS, 1_000));
@@ -261,7 +261,7 @@ class ScheduleTest {
         long startNs = nowNs;
         for (long packet = 0; packet < 1000; packet++) {
             assertEquals(0, schedule.begin(nowNs, 1_000));
-            schedule.onSent(1, LENGTH, false);
+            schedule.onSent(1, LENGTH);
             schedule.onHeldUp(LENGTH, random.nextLong(MS));
             assertEquals(startNs + (packet + 1) * 10 * MS, schedule.dueNs());
             nowNs = schedule.dueNs() + random.nextLong(5 * MS);
@@ -289,7 +289,7 @@ class ScheduleTest {
             packets++;
         }
         if (packets > 0) {
-            schedule.onSent(packets, LENGTH, false);
+            schedule.onSent(packets, LENGTH);
         }
         return packets;
     }

@@ -149,7 +149,7 @@ final class ForeignPeer implements FeedbackSink {
     byte[] pull() {
         SendingConnection sender = (SendingConnection) connection;
         UnsafeBuffer buffer = new UnsafeBuffer(new byte[132]);
-        sender.stamp(buffer, 0, 132, 0, 1, false, nowNs);
+        sender.stamp(buffer, 0, 132, 0, 1, 0, nowNs);
         sender.onSent(1, 132, nowNs);
         ours.add(Counter.PACKETS_SENT, 1);
         ours.add(Counter.BYTES_SENT, 132);

@@ -101,7 +101,7 @@ class AllocationTest implements FeedbackSink {
     private void turn(SendingConnection sender, Connection receiver, HandshakeAcceptor acceptor) {
         for (int i = 0; i < TURNS; i++) {
             nowNs += VirtualPath.MS;
-            sender.stamp(data, 0, data.capacity(), 0, 1, false, nowNs);
+            sender.stamp(data, 0, data.capacity(), 0, 1, 0, nowNs);
             sender.onSent(i % 100 == 99 ? 2 : 1, data.capacity(), nowNs);
             forward.send(data, 0, data.capacity());
             forward.send(data, 1, i % 99);

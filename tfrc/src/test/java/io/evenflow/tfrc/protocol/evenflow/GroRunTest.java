@@ -8,6 +8,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
+import io.evenflow.tfrc.core.receive.DataFlags;
 import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.stats.Measurements;
 import io.evenflow.tfrc.session.PacketFormat;
@@ -42,7 +43,7 @@ class GroRunTest {
             int count = random.nextInt(1, 40);
             UnsafeBuffer buffer = new UnsafeBuffer(new byte[count * LENGTH]);
             IntStream.range(0, count).forEach(i -> buffer.putByte(i * LENGTH + 32, (byte) 42));
-            path.sending().stamp(buffer, 0, LENGTH, 0, count, turn < 100, path.nowNs);
+            path.sending().stamp(buffer, 0, LENGTH, 0, count, turn < 100 ? DataFlags.OMITTED : 0, path.nowNs);
             path.countSent(count);
             if (random.nextInt(5) == 0) {
                 // The last bit of one of the header's four words.

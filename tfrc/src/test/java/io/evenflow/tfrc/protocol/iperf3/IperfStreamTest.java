@@ -4,6 +4,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.spi.ConnectionContext;
 import io.evenflow.tfrc.core.spi.TestLimits;
@@ -59,7 +60,7 @@ class IperfStreamTest {
         sender.connect(longCounters, 1);
         sender.onSent(1, 100, 0);
         UnsafeBuffer buffer = new UnsafeBuffer(new byte[sender.profile().headerLength()]);
-        sender.stamp(buffer, 0, buffer.capacity(), 1, 1, false, 7 * SECOND + 250_000_999);
+        sender.stamp(buffer, 0, buffer.capacity(), 1, 1, 0, 7 * SECOND + 250_000_999);
         assertEquals(expected, HexFormat.of().formatHex(buffer.byteArray()));
     }
 
@@ -109,7 +110,8 @@ class IperfStreamTest {
 
     @Test
     void aLatePacketOfTheOmittedPeriodStaysOmitted() {
-        IperfReceiver receiver = receiver(TestLimits.withOmit(FlowSettings.defaults(), Duration.ofSeconds(1)));
+        IperfReceiver receiver =
+                receiver(TestLimits.with(FlowSettings.defaults(), TestPlan.NONE.withOmit(Duration.ofSeconds(1))));
         deliver(receiver, SECOND / 2, 1, 3, 5);
         deliver(receiver, 2 * SECOND, 4, 6);
         assertEquals(5, receiver.omittedSequences());

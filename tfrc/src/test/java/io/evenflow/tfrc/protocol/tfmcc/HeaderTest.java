@@ -6,7 +6,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.tfrc.core.receive.Reassembler;
+import io.evenflow.tfrc.core.receive.DataFlags;
 import java.util.HexFormat;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.Test;
@@ -33,8 +33,7 @@ class HeaderTest {
     void theFirstPacketHasTheDocumentedBytes() {
         VirtualGroup group = new VirtualGroup(FlowSettings.defaults());
         byte[] bytes = new byte[48];
-        group.sender.stamp(new UnsafeBuffer(bytes), 0, 48, 2, 1, true, 0x1234);
-        group.sender.markPart(new UnsafeBuffer(bytes), 0, Reassembler.MORE);
+        group.sender.stamp(new UnsafeBuffer(bytes), 0, 48, 2, 1, DataFlags.OMITTED | DataFlags.MORE, 0x1234);
         // R_max is 500 ms between packets and 10 of granularity, rounded up to 2^9 ms.
         assertEquals("d100100100900fff", HexFormat.of().formatHex(bytes, 0, 8));
         assertEquals(

@@ -30,7 +30,7 @@ class SenderRulesTest {
 
     private ByteBuffer header(int index) {
         ByteBuffer bytes = ByteBuffer.allocate(TfmccHeader.LENGTH);
-        sender.stamp(new UnsafeBuffer(bytes), 0, TfmccHeader.LENGTH, index, 1, false, group.nowNs);
+        sender.stamp(new UnsafeBuffer(bytes), 0, TfmccHeader.LENGTH, index, 1, 0, group.nowNs);
         return bytes;
     }
 

@@ -81,7 +81,7 @@ class SessionTest {
         long nowNs = 0;
         // Every packet is marked, and they are more than a round trip apart, so p is 1.
         for (; receiver.failure() == null && nowNs < 200 * SECOND; nowNs += SECOND) {
-            group.sender.stamp(packet, 0, 100, 0, 1, false, nowNs);
+            group.sender.stamp(packet, 0, 100, 0, 1, 0, nowNs);
             group.sender.onSent(1, 0, nowNs);
             receiver.onDatagram(packet, 0, 100, Connection.ECN_CE, nowNs);
         }
@@ -146,7 +146,7 @@ class SessionTest {
         for (int i = 0; i < 60_000; i++) {
             before = i == 30_000 ? threads.getCurrentThreadAllocatedBytes() : before;
             nowNs[0] += MS;
-            sender.stamp(packet, 0, 100, 0, 1, false, nowNs[0]);
+            sender.stamp(packet, 0, 100, 0, 1, 0, nowNs[0]);
             sender.onSent(i % 100 == 99 ? 2 : 1, 0, nowNs[0]);
             forward.send(packet, 0, 100);
             ends[0].onTimer(nowNs[0]);

@@ -3,6 +3,7 @@ package io.evenflow.tools.cli.commands;
 import io.evenflow.EngineSettings;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol.Ability;
+import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tools.address.KnownProtocols;
 import io.evenflow.tools.cli.options.DatagramOptions;
@@ -43,7 +44,7 @@ public final class McastCommand {
         EngineOptions engine;
 
         final FlowSettings settings(Duration time) {
-            return TestLimits.with(datagrams.apply(FlowSettings.defaults()), omit, time, 0);
+            return TestLimits.with(datagrams.apply(FlowSettings.defaults()), new TestPlan(omit, time, 0));
         }
 
         final Job job(FlowSettings flow, boolean sends, Console console) {

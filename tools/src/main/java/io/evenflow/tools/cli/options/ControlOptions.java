@@ -70,18 +70,13 @@ public final class ControlOptions {
             }
             tfrc = tfrc.withDecayTime(decayTime);
         }
-        FlowSettings settings = base.withCongestionControl(
-                        control == null || implied ? base.congestionControl() : control)
+        return (control == null || implied ? base : base.withCongestionControl(control))
                 .withTfrc(tfrc)
-                .withEcn(ecn || base.ecn());
-        settings.validate();
-        return settings;
+                .withEcn(ecn || base.ecn())
+                .validate();
     }
 
-    /**
-     * Throws if {@code --cc} names a controller that a protocol lacks. The settings cannot show that: the protocol's
-     * own latency would turn TFRC, which it takes for the default, into the live controller.
-     */
+    /** Throws if {@code --cc} names a controller that a protocol lacks. */
     public void checkChoice(Protocol alwaysLive) {
         if (control != null) {
             alwaysLive.check(alwaysLive.check(FlowSettings.defaults()).withCongestionControl(control));

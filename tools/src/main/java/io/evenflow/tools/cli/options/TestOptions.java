@@ -1,6 +1,7 @@
 package io.evenflow.tools.cli.options;
 
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tools.tester.common.Direction;
 import io.evenflow.tools.tester.common.TestFlows;
@@ -93,7 +94,7 @@ public final class TestOptions {
         TestFlows.checkPorts(localPort, streams * direction.clientSends().size());
         FlowSettings settings = flow.settings().withSynchronizedClocks(tripTimes);
         long limit = packetLimit(settings.datagramLength());
-        settings = TestLimits.with(settings, omit, limit > 0 ? Duration.ZERO : time, limit);
+        settings = TestLimits.with(settings, new TestPlan(omit, limit > 0 ? Duration.ZERO : time, limit));
         return new Client(
                 interval.isZero() ? settings : settings.withReportInterval(reportInterval(interval)),
                 interval,

@@ -94,8 +94,9 @@ public record AdmissionPolicy(
             return false;
         }
         return TestLimits.duration(asked).isZero()
-                ? TestLimits.packetLimit(asked) == 0 || TestLimits.omit(asked).compareTo(duration) >= 0
-                : TestLimits.omit(asked).plus(TestLimits.duration(asked)).compareTo(duration) > 0;
+                ? TestLimits.packetLimit(asked) == 0
+                        || TestLimits.plan(asked).omit().compareTo(duration) >= 0
+                : TestLimits.plan(asked).omit().plus(TestLimits.duration(asked)).compareTo(duration) > 0;
     }
 
     /** Narrows a request that has no {@link #refusal}. */
@@ -106,7 +107,8 @@ public record AdmissionPolicy(
             granted = capped(granted, rateLeft(running));
         }
         if (!duration.isZero() && TestLimits.duration(asked).isZero()) {
-            granted = TestLimits.withDuration(granted, duration.minus(TestLimits.omit(asked)));
+            granted = TestLimits.withDuration(
+                    granted, duration.minus(TestLimits.plan(asked).omit()));
         }
         return sends ? forSending(granted) : forReceiving(granted);
     }

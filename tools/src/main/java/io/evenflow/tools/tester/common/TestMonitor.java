@@ -51,7 +51,7 @@ public final class TestMonitor {
         this.report = report;
         FlowSettings settings = flows.getFirst().settings();
         schedule = new IntervalSchedule(
-                TestLimits.omit(settings).toNanos(),
+                TestLimits.plan(settings).omit().toNanos(),
                 TestLimits.duration(settings).toNanos(),
                 interval.toNanos());
         intervals = new IntervalSampler(streams, schedule, report);

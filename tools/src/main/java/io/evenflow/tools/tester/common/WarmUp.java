@@ -12,6 +12,7 @@ import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol;
 import io.evenflow.flow.Protocol.Ability;
+import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tools.address.AddressResolver;
 import io.evenflow.tools.address.KnownProtocols;
@@ -127,9 +128,7 @@ public final class WarmUp implements AutoCloseable {
         pass.add(new Round(
                 TestLimits.with(
                                 settings.withLatency(settings.latency().isZero() ? Duration.ZERO : OMIT),
-                                OMIT,
-                                LENGTH,
-                                0)
+                                new TestPlan(OMIT, LENGTH, 0))
                         .withReportInterval(PEER_REPORT_INTERVAL),
                 sends));
     }

@@ -131,7 +131,7 @@ public record TestSetup(TestStreams streams, Instant began, Duration interval, L
                 protocol,
                 flows.size(),
                 length,
-                TestLimits.omit(settings).toNanos() / 1e9,
+                TestLimits.plan(settings).omit().toNanos() / 1e9,
                 TestLimits.duration(settings).toNanos() / 1e9,
                 interval.toNanos() / 1e9,
                 role.multicast() || role.isClient() == role.sends() ? 0 : 1,

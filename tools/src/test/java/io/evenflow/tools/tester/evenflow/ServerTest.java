@@ -156,7 +156,11 @@ class ServerTest {
             String address = "tfrc://127.0.0.1:" + server.port();
             FlowSettings timed = TestLimits.withDuration(SLOW, Duration.ofSeconds(5));
             assertRefused(engine, address, SLOW, "--max-duration");
-            assertRefused(engine, address, TestLimits.withOmit(timed, Duration.ofSeconds(1)), "--max-duration");
+            assertRefused(
+                    engine,
+                    address,
+                    TestLimits.with(timed, TestLimits.plan(timed).withOmit(Duration.ofSeconds(1))),
+                    "--max-duration");
             assertRefused(engine, address, timed.withMaxBitsPerSecond(3_000_001), "--max-rate");
             assertRefused(engine, address, timed.withCongestionControl(CongestionControl.NONE), "--allow-no-cc");
             FlowSettings greedy = TestLimits.withPacketLimit(SLOW, 1L << 40)

@@ -35,7 +35,7 @@ public final class CcidSender {
     private final @Nullable EcnNonces nonces;
     private final Feedback feedback = new Feedback();
     private final long firstSequence;
-    private long firstMeasured = Long.MAX_VALUE;
+
     private long leastRttNs = Long.MAX_VALUE;
     private int wrongEchoes;
     private int rightEchoes;
@@ -80,10 +80,10 @@ public final class CcidSender {
     }
 
     /** Takes data packets that have just left, with this window counter, and that GSS does not count yet. */
-    public void onDataSent(int packets, long bytes, long value, boolean omitted, long nowNs) {
+    public void onDataSent(int packets, long bytes, long value, long nowNs) {
         long first = machine.sequences.nextToSend();
         long rttNs = rttNs();
-        firstMeasured = omitted ? firstMeasured : Math.min(firstMeasured, first);
+
         leastRttNs = Math.min(leastRttNs, rttNs);
         windowCounter.onSent(value, nowNs);
         history.add(first, value, rttNs, nowNs);
@@ -118,9 +118,7 @@ public final class CcidSender {
             windowCounter.onAcknowledged(history.counter(options.packet.ack));
             slowReceiver.applyTo(feedback, RateMath.perSecond(datagramBytes, rttNs()));
             local.add(Counter.FEEDBACK_PACKETS, 1);
-            if (options.packet.ack >= firstMeasured) {
-                local.record(Latency.RTT, feedback.rttSampleNs, 1);
-            }
+            local.record(Latency.RTT, feedback.rttSampleNs, 1);
             sink.onFeedback(feedback);
         }
         return true;

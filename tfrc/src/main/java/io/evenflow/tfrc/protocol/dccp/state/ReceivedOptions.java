@@ -9,6 +9,7 @@ import io.evenflow.tfrc.protocol.dccp.packet.OptionType;
 import io.evenflow.tfrc.protocol.dccp.packet.PacketType;
 import io.evenflow.tfrc.protocol.dccp.packet.PacketWriter;
 import io.evenflow.tfrc.protocol.dccp.packet.ResetCode;
+import io.evenflow.tfrc.protocol.dccp.packet.SendTimeOption;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -16,11 +17,6 @@ import org.jspecify.annotations.Nullable;
 public final class ReceivedOptions {
     /** The value of an option that the packet lacks. */
     public static final long ABSENT = -1;
-
-    /** The bit of {@link #sendTime} that marks the omitted period. Below it are nanoseconds. */
-    public static final long OMITTED = 1L << 47;
-
-    public static final int SEND_TIME_LENGTH = 6;
 
     public final DccpPacket packet = new DccpPacket();
     public final OptionCursor cursor = new OptionCursor(packet);
@@ -124,7 +120,7 @@ public final class ReceivedOptions {
         return switch (type) {
             case OptionType.PADDING, OptionType.SLOW_RECEIVER, OptionType.SESSION -> true;
             case OptionType.NDP_COUNT -> length >= 1 && length <= 6;
-            case OptionType.SEND_TIME -> length == SEND_TIME_LENGTH;
+            case OptionType.SEND_TIME -> length == SendTimeOption.LENGTH;
             case OptionType.TIMESTAMP -> length == 4;
             case OptionType.TIMESTAMP_ECHO -> length == 4 || length == 6 || length == 8;
             case OptionType.ELAPSED_TIME -> hasAck && (length == 2 || length == 4);

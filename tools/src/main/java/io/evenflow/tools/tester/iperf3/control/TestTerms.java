@@ -2,6 +2,7 @@ package io.evenflow.tools.tester.iperf3.control;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tools.tester.common.Direction;
 import java.time.Duration;
@@ -126,6 +127,8 @@ public record TestTerms(
                 .withDatagramLength(Math.max(length, MIN_FLOW_LENGTH))
                 .withSocketBufferBytes(window);
         return TestLimits.with(
-                stream, Duration.ofSeconds(omitSeconds), Duration.ofSeconds(seconds), TestLimits.packetLimit(own));
+                stream,
+                new TestPlan(
+                        Duration.ofSeconds(omitSeconds), Duration.ofSeconds(seconds), TestLimits.packetLimit(own)));
     }
 }
