@@ -192,8 +192,9 @@ final class PortListener extends Task implements Listener {
             return;
         }
         try {
-            flow.moveSoon(open(
-                    socket, origin, flow.settings(), flow instanceof SendFlow, flow.endpoint.isShared(), flow.agent));
+            flow.route.moveSoon(
+                    open(socket, origin, flow.settings(), flow instanceof SendFlow, flow.route.isShared(), flow.agent));
+            flow.agent.requestRun(flow);
         } catch (SystemException | EvenflowException e) {
             agent.log().notice("cannot follow a peer to " + SocketTarget.show(origin.source()) + ": " + e.getMessage());
         }

@@ -51,7 +51,7 @@ final class QueueFlow extends SendFlow implements Sender {
         SendProfile profile = connection().profile();
         boolean splits = profile.has(Trait.FRAGMENTS);
         wireLimit = splits ? FlowSettings.MAX_DATAGRAM_LENGTH : settings.datagramLength() - profile.overhead();
-        queue = new PayloadQueue(settings, wireLimit, endpoint.isShared(), () -> agent.requestRun(this));
+        queue = new PayloadQueue(settings, wireLimit, route.isShared(), () -> agent.requestRun(this));
         reader = new QueueReader(queue, settings, splits, local, agent::nowNs);
         drainNs = settings.drainTimeout().toNanos();
     }
@@ -89,7 +89,7 @@ final class QueueFlow extends SendFlow implements Sender {
     /** The reader ends the flow when the closed queue runs dry. This only sets the limits on that. */
     @Override
     boolean shouldClose(long nowNs) {
-        if (!isFinishing() || isDone() || connection().state().compareTo(Connection.State.OPEN) > 0) {
+        if (!finishing || isDone() || connection().state().compareTo(Connection.State.OPEN) > 0) {
             return isDone();
         }
         long latencyNs = settings().latency().toNanos();

@@ -22,19 +22,18 @@ final class ReceiveFlow extends AbstractFlow {
     ReceiveFlow(FlowParts parts, PayloadHandler handler) {
         super(parts);
         connection = parts.connections().openReceiver(parts.settings(), context(), handler, System.nanoTime());
-        pipeline = endpoint.isShared() ? null : connection.pipeline();
+        pipeline = route.isShared() ? null : connection.pipeline();
         clock = pipeline == null ? null : new ArrivalClock(HostClockReader::epochOffsetNs);
         if (pipeline != null) {
-            endpoint.reportArrivalTimes();
+            route.endpoint.reportArrivalTimes();
         }
     }
 
     @Override
-    void moveTo(Endpoint next) {
+    void beforeMove(Endpoint next) {
         if (pipeline != null) {
             next.reportArrivalTimes();
         }
-        super.moveTo(next);
     }
 
     @Override
@@ -78,11 +77,11 @@ final class ReceiveFlow extends AbstractFlow {
 
     @Override
     boolean shouldClose(long nowNs) {
-        if (isFinishing()) {
+        if (finishing) {
             // No later datagram may come to tell of the last drops.
-            endpoint.readDrops(this);
+            route.endpoint.readDrops(this);
         }
-        return isFinishing();
+        return finishing;
     }
 
     @Override

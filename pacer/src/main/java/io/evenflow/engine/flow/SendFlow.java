@@ -54,12 +54,12 @@ abstract class SendFlow extends AbstractFlow {
     }
 
     @Override
-    void moveTo(Endpoint next) {
+    void beforeMove(Endpoint next) {
         // The connection notices a new address of its peer by itself.
-        if (!next.hasLocalHostOf(endpoint)) {
+        if (!next.hasLocalHostOf(route.endpoint)) {
             connection.onNewPath(agent.nowNs());
         }
-        super.moveTo(next);
+
         if (sink != null) {
             sink.moveTo(next);
         }
@@ -82,7 +82,8 @@ abstract class SendFlow extends AbstractFlow {
 
     @Override
     Failure explainFailedHandshake(Failure reason) {
-        return endpoint.obstacle()
+        return route.endpoint
+                .obstacle()
                 .map(obstacle -> new Failure(FailureCause.UNREACHABLE, obstacle))
                 .orElse(reason);
     }
@@ -94,7 +95,7 @@ abstract class SendFlow extends AbstractFlow {
 
     @Override
     boolean shouldClose(long nowNs) {
-        return isFinishing() || isDone();
+        return finishing || isDone();
     }
 
     @Override
@@ -105,7 +106,7 @@ abstract class SendFlow extends AbstractFlow {
             return;
         }
         if (loop == null) {
-            sink = new SocketSink(connection.settings(), endpoint, agent);
+            sink = new SocketSink(connection.settings(), route.endpoint, agent);
             loop = new SendLoop(connection, control, source(), LiveReader::new, sink, local);
             tickNs = Long.highestOneBit(
                     Math.clamp(SocketSharing.gapNs(connection.settings()) / TICKS_PER_GAP, 1, MAX_TICK_NS));
@@ -118,7 +119,7 @@ abstract class SendFlow extends AbstractFlow {
         loop.run(agent.nowNs(), agent.granularityNs());
         long sendNs = loop.sendDueNs();
         long timerNs = Math.min(loop.timerDueNs(), connectionDeadlineNs());
-        if (endpoint.isShared()) {
+        if (route.isShared()) {
             agent.setDeadlines(this, Connection.NEVER, Math.min(onTick(sendNs, tickNs), timerNs));
         } else if (spins) {
             agent.setDeadlines(this, sendNs, timerNs);

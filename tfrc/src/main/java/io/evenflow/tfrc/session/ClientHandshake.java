@@ -71,8 +71,8 @@ public final class ClientHandshake extends Handshake {
     void onUnauthentic(ControlReader in) {
         if (!hasCookie && channel.authenticator.hasKey() && in.type() == PacketFormat.REFUSE) {
             KeyMismatch mismatch =
-                    KeyMismatch.NO_KEY_HERE.isNext(in) ? KeyMismatch.NO_KEY_HERE : KeyMismatch.KEY_DIFFERS;
-            onTimeout = mismatch.onTimeout();
+                    KeyMismatch.NO_KEY_HERE.is(in.text()) ? KeyMismatch.NO_KEY_HERE : KeyMismatch.KEY_DIFFERS;
+            onTimeout = mismatch.onTimeout;
         }
     }
 

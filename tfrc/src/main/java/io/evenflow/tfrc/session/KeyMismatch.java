@@ -16,7 +16,9 @@ enum KeyMismatch {
     final String atListener;
 
     private final byte[] text;
-    private final Failure onTimeout;
+
+    /** The failure of a client with a key, which cannot know who wrote an unsigned REFUSE. */
+    final Failure onTimeout;
 
     KeyMismatch(String text, String atListener) {
         this.atListener = atListener;
@@ -24,28 +26,11 @@ enum KeyMismatch {
         onTimeout = new Failure(FailureCause.AUTHENTICATION, "no authentic answer in 3 s: it seems that " + text);
     }
 
-    /** Returns the failure of a client with a key, which cannot know who wrote an unsigned REFUSE. */
-    Failure onTimeout() {
-        return onTimeout;
-    }
-
     boolean is(String reason) {
         return Arrays.equals(text, reason.getBytes(StandardCharsets.UTF_8));
     }
 
     void writeTo(ControlWriter out) {
-        out.u8(text.length);
-        for (byte next : text) {
-            out.u8(next);
-        }
-    }
-
-    /** Reads text, and returns whether it is this hint. */
-    boolean isNext(ControlReader in) {
-        in.require(in.u8() == text.length);
-        for (byte next : text) {
-            in.require(in.u8() == next);
-        }
-        return in.ok();
+        out.u8(text.length).bytes(text, 0, text.length);
     }
 }

@@ -5,6 +5,9 @@ import io.evenflow.tfrc.core.spi.Failure;
 
 /** When the peer was last heard, and what has been asked of it, or said of it by the network, since then. */
 final class PeerLiveness {
+    static final long KEEP_ALIVE_NS = 1_000_000_000;
+    static final long MAX_SILENCE_NS = 10_000_000_000L;
+
     // The tokens of probes that are not for the MTU. The second also says that its sender is still receiving data.
     static final long PING = -1;
     static final long DATA_ARRIVING = -2;

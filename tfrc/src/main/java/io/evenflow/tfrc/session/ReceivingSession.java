@@ -1,5 +1,6 @@
 package io.evenflow.tfrc.session;
 
+import io.evenflow.flow.Counter;
 import io.evenflow.tfrc.core.receive.ReceivePipeline;
 
 /**
@@ -53,7 +54,7 @@ public class ReceivingSession extends Session {
 
     /** Returns how many data packets the sender's final counters show, or -1 if those are not in. */
     public final long finalPacketsSent() {
-        return reports.hasTotals() ? reports.peerPacketsSent() : -1;
+        return reports.peerTotal(Counter.PACKETS_SENT);
     }
 
     /** Notes that data has gone through the pipeline. It shows that the peer is alive, and may complete a close. */
@@ -123,7 +124,7 @@ public class ReceivingSession extends Session {
     }
 
     private boolean hasEverything() {
-        return pipeline.window().received() >= reports.peerPacketsSent();
+        return pipeline.window().received() >= finalPacketsSent();
     }
 
     @Override
@@ -131,7 +132,7 @@ public class ReceivingSession extends Session {
         if (last) {
             takesData = false;
             pipeline.finish(finalPacketsSent());
-            finishHeld(reports.hasTotals() ? reports.peerPacketsSent() - reports.peerRepairsSent() : 0);
+            finishHeld(finalPacketsSent() - reports.peerTotal(Counter.REPAIRS_SENT));
         } else {
             pipeline.delays().publish();
         }

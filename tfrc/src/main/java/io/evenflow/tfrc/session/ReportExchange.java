@@ -1,6 +1,7 @@
 package io.evenflow.tfrc.session;
 
 import io.evenflow.flow.Counter;
+import io.evenflow.tfrc.core.math.RateMath;
 import io.evenflow.tfrc.core.spi.Connection;
 
 /**
@@ -9,6 +10,10 @@ import io.evenflow.tfrc.core.spi.Connection;
  */
 final class ReportExchange {
     private static final long MAX_BACKOFF_NS = 1_000_000_000;
+    private static final long MIN_LINGER_NS = 500_000_000;
+    private static final long FINAL_REPORT_WAIT_NS = 3 * RateMath.SECOND_NS;
+
+    private static final long MAX_CLOSING_NS = 30 * RateMath.SECOND_NS;
 
     private final ControlChannel channel;
     private int flags;
@@ -16,7 +21,13 @@ final class ReportExchange {
     private boolean peerHasFinalReport;
     private boolean hasTotals;
     private boolean acknowledgedFinalReport;
+    private long closingNs;
+
+    /** When the close began, this end froze, or a chunk of the final report came, whichever was last. */
     private long progressNs;
+
+    private long intervalNs;
+    private long nextPullNs = Connection.NEVER;
 
     private long cursor = ReportCodec.START;
     private long queryDueNs = Connection.NEVER;
@@ -37,6 +48,22 @@ final class ReportExchange {
         }
     }
 
+    /** Pulls a report now, and then on a grid, until the close. */
+    void pullEvery(long gapNs, long nowNs) {
+        intervalNs = gapNs;
+        nextPullNs = nowNs;
+    }
+
+    /** Starts the grid's next pull if that is due, or one that asks a silent peer for a sign of life. */
+    void pullIfDue(boolean peerIsSilent, long nowNs) {
+        if (nextPullNs <= nowNs) {
+            nextPullNs += ((nowNs - nextPullNs) / intervalNs + 1) * intervalNs;
+            pull(nowNs);
+        } else if (peerIsSilent && !pulling()) {
+            pull(nowNs);
+        }
+    }
+
     boolean pulling() {
         return queryDueNs != Connection.NEVER;
     }
@@ -44,6 +71,8 @@ final class ReportExchange {
     /** Starts to pull the final report, from its beginning. */
     void beginClosing(long nowNs) {
         flags |= PacketFormat.CLOSING;
+        closingNs = nowNs;
+        nextPullNs = Connection.NEVER;
         cursor = ReportCodec.START;
         progressNs = nowNs;
         pull(nowNs);
@@ -68,10 +97,6 @@ final class ReportExchange {
         return (flags & PacketFormat.SATISFIED) != 0;
     }
 
-    boolean peerHasFinalReport() {
-        return peerHasFinalReport;
-    }
-
     boolean peerClosing() {
         return peerClosing;
     }
@@ -81,22 +106,25 @@ final class ReportExchange {
         return hasTotals;
     }
 
-    /** Returns how many data packets the peer has said that it sent. */
-    long peerPacketsSent() {
-        return channel.context.peer().get(Counter.PACKETS_SENT);
+    /** Returns one of the peer's final counters, or -1 if those are not in. */
+    long peerTotal(Counter counter) {
+        return hasTotals ? channel.context.peer().get(counter) : -1;
     }
 
-    long peerPacketsReceived() {
-        return channel.context.peer().get(Counter.PACKETS_RECEIVED);
-    }
-
-    long peerRepairsSent() {
-        return channel.context.peer().get(Counter.REPAIRS_SENT);
-    }
-
-    /** Returns when the close began, this end froze, or a chunk of the final report came, whichever was last. */
-    long progressNs() {
-        return progressNs;
+    /** Returns when the close is complete, or has waited long enough for the peer. */
+    long closeDueNs(PeerLiveness peer, long retryNs, long latencyNs) {
+        long dueNs;
+        if (!hasFinalReport()) {
+            // The report may be behind a deep queue of data, or wait for the end of playout.
+            dueNs = Math.max(progressNs, peer.dataSeenNs) + FINAL_REPORT_WAIT_NS + 2 * retryNs + latencyNs;
+        } else if (!frozen()) {
+            dueNs = Connection.NEVER;
+        } else if (peerHasFinalReport) {
+            dueNs = progressNs;
+        } else {
+            dueNs = Math.max(peer.heardNs, progressNs) + Math.max(MIN_LINGER_NS, 4 * retryNs);
+        }
+        return Math.min(dueNs, closingNs + MAX_CLOSING_NS);
     }
 
     boolean onQuery(ControlReader in, long nowNs) {
@@ -141,7 +169,7 @@ final class ReportExchange {
     }
 
     long deadlineNs() {
-        return Math.min(queryDueNs, answerDueNs);
+        return Math.min(nextPullNs, Math.min(queryDueNs, answerDueNs));
     }
 
     /** Sends what is due. An unanswered QUERY is repeated after {@code retryNs}, which doubles unless closing. */

@@ -1,6 +1,7 @@
 package io.evenflow.tfrc.session;
 
 import io.evenflow.flow.CongestionControl;
+import io.evenflow.flow.Counter;
 import io.evenflow.tfrc.core.spi.Failure;
 import io.evenflow.tfrc.core.spi.FeedbackSink;
 import org.jspecify.annotations.Nullable;
@@ -34,7 +35,7 @@ public class SendingSession extends Session {
 
     /** Returns how many data packets the receiver's final counters show to have arrived, or -1 if those are not in. */
     public final long finalPacketsReceived() {
-        return reports.hasTotals() ? reports.peerPacketsReceived() : -1;
+        return reports.peerTotal(Counter.PACKETS_RECEIVED);
     }
 
     @Override

@@ -16,14 +16,9 @@ import org.jspecify.annotations.Nullable;
 
 /** The life of a session, which is the same at both ends: opening, keeping alive, closing and failing. */
 public abstract class Session implements Connection {
-    private static final long KEEP_ALIVE_NS = RateMath.SECOND_NS;
-    private static final long MAX_SILENCE_NS = 10 * RateMath.SECOND_NS;
+
     private static final long MIN_RETRY_NS = 50_000_000;
     private static final long MAX_RETRY_NS = 2 * RateMath.SECOND_NS;
-    private static final long MIN_LINGER_NS = 500_000_000;
-    private static final long FINAL_REPORT_WAIT_NS = 3 * RateMath.SECOND_NS;
-
-    private static final long MAX_CLOSING_NS = 30 * RateMath.SECOND_NS;
 
     protected final Measurements local;
     final Handshake handshake;
@@ -37,8 +32,7 @@ public abstract class Session implements Connection {
     private State state = State.CONNECTING;
     private @Nullable Failure failure;
     private long deadlineNs;
-    private long nextPullNs = NEVER;
-    private long closingNs;
+
     /**
      * Until when an accepted sender waits, sending nothing, for the QUERY that answers its ACCEPT; then, and elsewhere,
      * NEVER.
@@ -52,7 +46,7 @@ public abstract class Session implements Connection {
         this.reports = new ReportExchange(channel);
         this.peer = new PeerLiveness(channel, nowNs);
         this.migration = new Migration(handshake, peer, reports, this::wake, this::onNewPath);
-        this.firstQueryDueNs = handshake instanceof ServerHandshake ? nowNs + MAX_SILENCE_NS : NEVER;
+        this.firstQueryDueNs = handshake instanceof ServerHandshake ? nowNs + PeerLiveness.MAX_SILENCE_NS : NEVER;
         this.deadlineNs = nowNs;
     }
 
@@ -135,7 +129,7 @@ public abstract class Session implements Connection {
         state = State.OPEN;
         firstQueryDueNs = NEVER;
         if (handshake instanceof ClientHandshake) {
-            nextPullNs = nowNs;
+            reports.pullEvery(settings().reportInterval().toNanos(), nowNs);
         }
         onOpen(nowNs);
     }
@@ -326,8 +320,7 @@ public abstract class Session implements Connection {
             end(null);
         } else if (state == State.CONNECTING || state == State.OPEN) {
             state = State.CLOSING;
-            closingNs = nowNs;
-            nextPullNs = NEVER;
+
             reports.beginClosing(nowNs);
             freezeIfDue(nowNs);
             wake(nowNs);
@@ -362,7 +355,7 @@ public abstract class Session implements Connection {
             exchangeReports(nowNs);
             long endNs = state == State.CLOSING ? endIfDone(nowNs) : keepAlive(nowNs);
             endNs = Math.min(endNs, endIfUnreachable(nowNs));
-            deadlineNs = state == State.CLOSED ? NEVER : Math.min(endNs, Math.min(nextPullNs, reports.deadlineNs()));
+            deadlineNs = state == State.CLOSED ? NEVER : Math.min(endNs, reports.deadlineNs());
         }
         if (state != State.CLOSED) {
             deadlineNs = Math.min(deadlineNs, probeDueNs);
@@ -382,14 +375,7 @@ public abstract class Session implements Connection {
     }
 
     private void exchangeReports(long nowNs) {
-        if (nextPullNs <= nowNs) {
-            long intervalNs = settings().reportInterval().toNanos();
-            nextPullNs += ((nowNs - nextPullNs) / intervalNs + 1) * intervalNs;
-            reports.pull(nowNs);
-        }
-        if (nowNs - peer.heardNs >= KEEP_ALIVE_NS && !reports.pulling()) {
-            reports.pull(nowNs);
-        }
+        reports.pullIfDue(nowNs - peer.heardNs >= PeerLiveness.KEEP_ALIVE_NS, nowNs);
         freezeIfDue(nowNs);
         if (!reports.frozen()) {
             publish(false);
@@ -409,29 +395,15 @@ public abstract class Session implements Connection {
 
     /** Fails a silent connection, or returns when to look again. */
     private long keepAlive(long nowNs) {
-        if (nowNs - peer.heardNs >= MAX_SILENCE_NS) {
+        if (nowNs - peer.heardNs >= PeerLiveness.MAX_SILENCE_NS) {
             abort(peer.timeout("nothing heard for 10 s"), nowNs);
         }
-        return peer.heardNs + (reports.pulling() ? MAX_SILENCE_NS : KEEP_ALIVE_NS);
+        return peer.heardNs + (reports.pulling() ? PeerLiveness.MAX_SILENCE_NS : PeerLiveness.KEEP_ALIVE_NS);
     }
 
     /** Ends a close that is complete or overdue, or returns when to look again. */
     private long endIfDone(long nowNs) {
-        long dueNs;
-        if (!reports.hasFinalReport()) {
-            // The report may be behind a deep queue of data, or wait for the end of playout.
-            dueNs = Math.max(reports.progressNs(), peer.dataSeenNs)
-                    + FINAL_REPORT_WAIT_NS
-                    + 2 * retryNs()
-                    + settings().latency().toNanos();
-        } else if (!reports.frozen()) {
-            dueNs = NEVER;
-        } else if (reports.peerHasFinalReport()) {
-            dueNs = nowNs;
-        } else {
-            dueNs = Math.max(peer.heardNs, reports.progressNs()) + Math.max(MIN_LINGER_NS, 4 * retryNs());
-        }
-        dueNs = Math.min(dueNs, closingNs + MAX_CLOSING_NS);
+        long dueNs = reports.closeDueNs(peer, retryNs(), settings().latency().toNanos());
         if (dueNs <= nowNs) {
             giveUp(peer.timeout("no final report came within 3 s of closing"), nowNs);
         }
@@ -441,7 +413,7 @@ public abstract class Session implements Connection {
     private long endIfUnreachable(long nowNs) {
 
         // A NAT that has forgotten a client refuses its old port. An idle client shows the new one with its keep-alive.
-        long waitNs = 4 * retryNs() + (migration.canFollowClient() ? KEEP_ALIVE_NS : 0);
+        long waitNs = 4 * retryNs() + (migration.canFollowClient() ? PeerLiveness.KEEP_ALIVE_NS : 0);
         long dueNs = peer.errors.refusalDeadlineNs(peer.heardNs, reports.hasFinalReport() ? 0 : waitNs);
         if (dueNs <= nowNs) {
             giveUp(peer.errors.refusal(), nowNs);

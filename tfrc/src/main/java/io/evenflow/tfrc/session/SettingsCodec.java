@@ -7,18 +7,13 @@ import io.evenflow.tfrc.core.spi.TestLimits;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
+import java.util.function.BiFunction;
+import java.util.function.Function;
 
 /** Flow settings on the wire: a list of ids and values. A new setting is one more row of the table. */
 final class SettingsCodec {
-    private interface Getter<S, V> {
-        V get(S settings);
-    }
 
-    private interface Setter<S, V> {
-        S with(S settings, V value);
-    }
-
-    private record Row<S>(int id, Getter<S, Long> getter, Setter<S, Long> setter) {}
+    private record Row<S>(int id, Function<S, Long> getter, BiFunction<S, Long, S> setter) {}
 
     private static final int ENTRY_LENGTH = Short.BYTES + Long.BYTES;
     /** These are left out while they are 0. */
@@ -73,7 +68,7 @@ final class SettingsCodec {
     static void write(ControlWriter out, FlowSettings settings) {
         int mark = out.beginBlock();
         for (Row<FlowSettings> row : ROWS) {
-            long value = row.getter().get(settings);
+            long value = row.getter().apply(settings);
             if (value != 0 || !OPTIONAL_IDS.contains(row.id())) {
                 out.u16(row.id()).i64(value);
             }
@@ -103,7 +98,7 @@ final class SettingsCodec {
             long value = in.i64();
             for (Row<FlowSettings> row : ROWS) {
                 if (row.id() == id) {
-                    settings = row.setter().with(settings, value);
+                    settings = row.setter().apply(settings, value);
                 }
             }
         }
@@ -135,28 +130,31 @@ final class SettingsCodec {
         throw new IllegalArgumentException("congestion control " + id + " is unknown to this version");
     }
 
-    private static <S> Row<S> count(int id, Getter<S, Integer> getter, Setter<S, Integer> setter) {
-        return new Row<>(id, s -> (long) getter.get(s), (s, v) -> setter.with(s, (int) upTo(Integer.MAX_VALUE, id, v)));
-    }
-
-    private static <S> Row<S> toggle(int id, Getter<S, Boolean> getter, Setter<S, Boolean> setter) {
-        return new Row<>(id, s -> getter.get(s) ? 1L : 0L, (s, v) -> setter.with(s, upTo(1, id, v) == 1));
-    }
-
-    private static <S> Row<S> time(int id, Getter<S, Duration> getter, Setter<S, Duration> setter) {
-        return new Row<>(id, s -> getter.get(s).toNanos(), (s, v) -> setter.with(s, Duration.ofNanos(v)));
-    }
-
-    private static <S> Row<S> real(int id, Getter<S, Double> getter, Setter<S, Double> setter) {
+    private static <S> Row<S> count(int id, Function<S, Integer> getter, BiFunction<S, Integer, S> setter) {
         return new Row<>(
-                id, s -> Double.doubleToLongBits(getter.get(s)), (s, v) -> setter.with(s, Double.longBitsToDouble(v)));
+                id, s -> (long) getter.apply(s), (s, v) -> setter.apply(s, (int) upTo(Integer.MAX_VALUE, id, v)));
+    }
+
+    private static <S> Row<S> toggle(int id, Function<S, Boolean> getter, BiFunction<S, Boolean, S> setter) {
+        return new Row<>(id, s -> getter.apply(s) ? 1L : 0L, (s, v) -> setter.apply(s, upTo(1, id, v) == 1));
+    }
+
+    private static <S> Row<S> time(int id, Function<S, Duration> getter, BiFunction<S, Duration, S> setter) {
+        return new Row<>(id, s -> getter.apply(s).toNanos(), (s, v) -> setter.apply(s, Duration.ofNanos(v)));
+    }
+
+    private static <S> Row<S> real(int id, Function<S, Double> getter, BiFunction<S, Double, S> setter) {
+        return new Row<>(
+                id,
+                s -> Double.doubleToLongBits(getter.apply(s)),
+                (s, v) -> setter.apply(s, Double.longBitsToDouble(v)));
     }
 
     private static Row<FlowSettings> tfrc(Row<TfrcSettings> row) {
         return new Row<>(
                 row.id(),
-                s -> row.getter().get(s.tfrc()),
-                (s, v) -> s.withTfrc(row.setter().with(s.tfrc(), v)));
+                s -> row.getter().apply(s.tfrc()),
+                (s, v) -> s.withTfrc(row.setter().apply(s.tfrc(), v)));
     }
 
     private static long upTo(long max, int id, long value) {

@@ -1,0 +1,165 @@
+package io.evenflow.engine.flow;
+
+import io.evenflow.EvenflowException;
+import io.evenflow.Flow;
+import io.evenflow.engine.agent.PacingAgent;
+import io.evenflow.engine.agent.Task;
+import io.evenflow.flow.Counter;
+import io.evenflow.flow.FailureCause;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.FlowStats;
+import io.evenflow.flow.Gauge;
+import io.evenflow.tfrc.core.spi.Failure;
+import io.evenflow.tfrc.core.stats.Measurements;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/** A flow as the application's threads see it: its state and figures, its events, and their requests to end it. */
+abstract class FlowStatus extends Task implements Flow {
+    final PacingAgent agent;
+    final Measurements local = new Measurements();
+    final Measurements peer = new Measurements();
+    volatile FlowSettings settings;
+    volatile boolean finishing;
+    volatile @Nullable Failure abortion;
+
+    private final CountDownLatch settled = new CountDownLatch(1);
+    private final CountDownLatch closed = new CountDownLatch(1);
+    private final CompletableFuture<@Nullable Void> openEvent = new CompletableFuture<>();
+    private final CompletableFuture<@Nullable Void> closeEvent = new CompletableFuture<>();
+    private volatile State state = State.CONNECTING;
+    private volatile @Nullable Failure failure;
+    private volatile long openedNs;
+
+    FlowStatus(PacingAgent agent, FlowSettings settings) {
+        this.agent = agent;
+        this.settings = settings;
+    }
+
+    /** Shows that the flow has opened, and is now open or already closing. */
+    final void publishOpen(State reached, long nowNs) {
+        openedNs = openedNs == 0 ? nowNs : openedNs;
+        state = reached;
+        settled.countDown();
+        openEvent.complete(null);
+    }
+
+    final void publishClosed(@Nullable Failure reason) {
+        failure = reason;
+        state = State.CLOSED;
+        settled.countDown();
+        closed.countDown();
+        closeEvent.complete(null);
+    }
+
+    @Override
+    public final State state() {
+        return state;
+    }
+
+    @Override
+    public final Optional<String> failure() {
+        return Optional.ofNullable(failure).map(Failure::reason);
+    }
+
+    @Override
+    public final Optional<FailureCause> failureCause() {
+        return Optional.ofNullable(failure).map(Failure::cause);
+    }
+
+    @Override
+    public final void onOpen(Runnable listener) {
+        listen(openEvent, listener);
+    }
+
+    @Override
+    public final void onClose(Runnable listener) {
+        listen(closeEvent, listener);
+    }
+
+    @SuppressWarnings("FutureReturnValueIgnored") // The listener's exceptions are logged.
+    private void listen(CompletableFuture<@Nullable Void> event, Runnable listener) {
+        Objects.requireNonNull(listener);
+        event.thenRun(() -> agent.log().runListener(listener));
+    }
+
+    @Override
+    public final void awaitOpen() throws InterruptedException {
+        agent.waiter().await(settled, Long.MAX_VALUE);
+        if (openedNs == 0) {
+            throw new EvenflowException(
+                    failureCause().orElse(FailureCause.OTHER), failure().orElse("the flow has not opened"), null);
+        }
+    }
+
+    @Override
+    public final boolean awaitClosed(Duration timeout) throws InterruptedException {
+        return agent.waiter().await(closed, TimeUnit.NANOSECONDS.convert(timeout));
+    }
+
+    @Override
+    public final FlowSettings settings() {
+        return settings;
+    }
+
+    @Override
+    public final long openedNs() {
+        return openedNs;
+    }
+
+    @Override
+    public final long get(Counter counter) {
+        return local.get(counter);
+    }
+
+    @Override
+    public final double get(Gauge gauge) {
+        return local.get(gauge);
+    }
+
+    @Override
+    public final FlowStats stats() {
+        return local.snapshot(System.nanoTime());
+    }
+
+    @Override
+    public final Optional<FlowStats> peerStats() {
+        long fetchedNs = peer.fetchedNs();
+        return fetchedNs == 0 ? Optional.empty() : Optional.of(peer.snapshot(fetchedNs));
+    }
+
+    @Override
+    public Optional<InetSocketAddress> limitingReceiver() {
+        return Optional.empty();
+    }
+
+    @Override
+    public void finish() {
+        finishing = true;
+        agent.requestRun(this);
+    }
+
+    @Override
+    public final void abort(String reason) {
+        abortSoon(new Failure(FailureCause.ABORTED, Objects.requireNonNull(reason)));
+    }
+
+    /** Has the flow fail in its next run, for the first reason that is given. Any thread may call it. */
+    void abortSoon(Failure reason) {
+        abortion = abortion == null ? reason : abortion;
+        agent.requestRun(this);
+    }
+
+    /** Every stage of a close has a limit of its own. */
+    @Override
+    public final void close() {
+        finish();
+        agent.awaitQuietly(closed, Duration.ofNanos(Long.MAX_VALUE));
+    }
+}
