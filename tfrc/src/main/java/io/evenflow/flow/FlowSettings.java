@@ -60,9 +60,8 @@ public final class FlowSettings {
         long maxBitsPerSecond;
         long minBitsPerSecond;
 
-        /** Null until it is chosen. */
-        @Nullable
-        Integer datagramLength;
+        /** 0 until it is chosen. */
+int datagramLength;
 
         /** Null until it is chosen, and then it is on unless a length is. */
         @Nullable
@@ -163,7 +162,7 @@ public final class FlowSettings {
 
     /** Returns the length of the longest datagram that the flow sends. */
     public int datagramLength() {
-        return Objects.requireNonNullElse(values.datagramLength, DEFAULT_DATAGRAM_LENGTH);
+        return values.datagramLength == 0 ? DEFAULT_DATAGRAM_LENGTH : values.datagramLength;
     }
 
     /**
@@ -177,7 +176,7 @@ public final class FlowSettings {
 
     /** Returns whether datagrams are shortened when the path needs it. */
     public boolean fitToPath() {
-        return Objects.requireNonNullElse(values.fitToPath, values.datagramLength == null);
+        return Objects.requireNonNullElse(values.fitToPath, values.datagramLength == 0);
     }
 
     /**
