@@ -2,37 +2,44 @@ package io.evenflow.linux;
 
 import io.evenflow.linux.generated.libc.LibC;
 import io.evenflow.linux.generated.libc.epoll_event;
+import io.evenflow.linux.generated.libc.pollfd;
+import io.evenflow.linux.generated.libc.timespec;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** A set of descriptors, watched for input. */
-public final class Epoll implements AutoCloseable {
+public final class Epoll extends Descriptor {
     private static final Syscall CREATE =
             Syscall.link("epoll_create1", LibC.epoll_create1$address(), LibC.epoll_create1$descriptor());
     private static final Syscall CONTROL =
             Syscall.link("epoll_ctl", LibC.epoll_ctl$address(), LibC.epoll_ctl$descriptor());
     private static final Syscall WAIT =
             Syscall.link("epoll_wait", LibC.epoll_wait$address(), LibC.epoll_wait$descriptor());
+    private static final Syscall PPOLL = Syscall.link("ppoll", LibC.ppoll$address(), LibC.ppoll$descriptor());
+    private static final int TIMEOUT = (int) pollfd.sizeof();
     private static final int EVENT_BYTES = (int) epoll_event.sizeof();
     private static final int DATA = (int) epoll_event.data$offset();
     private static final int MAX_READY = 16;
 
-    private int fd = (int) CREATE.check(CREATE.call(LibC.EPOLL_CLOEXEC(), 0, 0));
-    private final UnsafeBuffer events = Memory.map(MAX_READY * EVENT_BYTES);
+    private final UnsafeBuffer events = Memory.allocate(MAX_READY * EVENT_BYTES);
+
+    public Epoll() {
+        super(CREATE.check(CREATE.call(LibC.EPOLL_CLOEXEC(), 0, 0)));
+    }
 
     public void add(int watched) {
         UnsafeBuffer event = Memory.scratch();
         event.putInt((int) epoll_event.events$offset(), LibC.EPOLLIN());
         event.putInt(DATA, watched);
-        CONTROL.check(CONTROL.call(fd, LibC.EPOLL_CTL_ADD(), watched, event.addressOffset(), 0, 0));
+        CONTROL.check(CONTROL.call(fd(), LibC.EPOLL_CTL_ADD(), watched, event.addressOffset(), 0, 0));
     }
 
     public void remove(int watched) {
-        CONTROL.call(fd, LibC.EPOLL_CTL_DEL(), watched, 0, 0, 0);
+        CONTROL.call(fd(), LibC.EPOLL_CTL_DEL(), watched, 0, 0, 0);
     }
 
     /** Returns how many descriptors are ready, 16 at most, without waiting. */
     public int poll() {
-        return (int) Math.max(0, WAIT.call(fd, events.addressOffset(), MAX_READY, 0, 0, 0));
+        return (int) Math.max(0, WAIT.call(fd(), events.addressOffset(), MAX_READY, 0, 0, 0));
     }
 
     /** Returns one of the descriptors that the last poll found. */
@@ -42,13 +49,11 @@ public final class Epoll implements AutoCloseable {
 
     /** Sleeps until a descriptor is ready or the time is up. */
     public void await(long timeoutNs) {
-        Descriptors.awaitReadable(fd, timeoutNs);
-    }
-
-    @Override
-    public void close() {
-        Descriptors.close(fd);
-        fd = -1;
-        Memory.unmap(events);
+        UnsafeBuffer scratch = Memory.scratch();
+        scratch.putInt((int) pollfd.fd$offset(), fd());
+        scratch.putShort((int) pollfd.events$offset(), (short) LibC.POLLIN());
+        scratch.putLong(TIMEOUT + (int) timespec.tv_sec$offset(), timeoutNs / 1_000_000_000);
+        scratch.putLong(TIMEOUT + (int) timespec.tv_nsec$offset(), timeoutNs % 1_000_000_000);
+        PPOLL.call(scratch.addressOffset(), 1, scratch.addressOffset() + TIMEOUT, 0, 0, 0);
     }
 }

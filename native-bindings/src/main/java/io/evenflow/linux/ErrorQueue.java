@@ -7,35 +7,38 @@ import org.agrona.BitUtil;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** Reads the errors that {@link SocketOptions#reportErrors} keeps, one at a time, without allocating. */
-public final class ErrorQueue implements AutoCloseable {
+public final class ErrorQueue {
     private static final int CONTROL_BYTES = 512;
 
-    private final UnsafeBuffer control = Memory.map(CONTROL_BYTES);
-    private final Messages message = new Messages(1);
-    private int error;
+    /** The address of the host that reported an error follows it. */
+    private static final int REPORTER = (int) sock_extended_err.sizeof();
+
+    private final UnsafeBuffer error = new UnsafeBuffer(new byte[REPORTER + SocketAddresses.MAX_BYTES]);
 
     /** Takes a socket's oldest error, and returns whether it had one. The other methods then describe it. */
     public boolean next(Socket socket) {
+        UnsafeBuffer control = Memory.scratch();
+        Messages message = Messages.scratch();
         message.setControl(0, control.addressOffset(), CONTROL_BYTES);
-        if (SocketCalls.RECVMMSG.call(socket.fd(), message.headerAddress(0), 1, LibC.MSG_ERRQUEUE(), 0, 0) <= 0) {
+        if (SocketDescriptor.RECVMMSG.call(socket.fd(), message.headerAddress(0), 1, LibC.MSG_ERRQUEUE(), 0, 0) <= 0) {
             return false;
         }
-        for (int at = 0; at + MessageLayout.CMSG_DATA <= message.controlLength(0); ) {
-            int level = control.getInt(at + MessageLayout.CMSG_LEVEL);
-            int type = control.getInt(at + MessageLayout.CMSG_TYPE);
+        for (int at = 0; at + Messages.CMSG_DATA <= message.controlLength(0); ) {
+            int level = control.getInt(at + Messages.CMSG_LEVEL);
+            int type = control.getInt(at + Messages.CMSG_TYPE);
             if ((level == LibC.IPPROTO_IP() && type == LibC.IP_RECVERR())
                     || (level == LibC.IPPROTO_IPV6() && type == LibC.IPV6_RECVERR())) {
-                error = at + MessageLayout.CMSG_DATA;
+                error.putBytes(0, control, at + Messages.CMSG_DATA, error.capacity());
                 return true;
             }
-            at += BitUtil.align((int) control.getLong(at + MessageLayout.CMSG_LENGTH), Long.BYTES);
+            at += BitUtil.align((int) control.getLong(at + Messages.CMSG_LENGTH), Long.BYTES);
         }
         return false;
     }
 
     /** Returns its error number. */
     public int errno() {
-        return control.getInt(error + (int) sock_extended_err.ee_errno$offset());
+        return error.getInt((int) sock_extended_err.ee_errno$offset());
     }
 
     /** Returns whether it came in an ICMP message, rather than from a call on this host. */
@@ -58,8 +61,7 @@ public final class ErrorQueue implements AutoCloseable {
 
     /** Returns the host that sent the ICMP message. */
     public InetAddress reporter() {
-        return SocketAddresses.read(control, error + (int) sock_extended_err.sizeof())
-                .getAddress();
+        return SocketAddresses.read(error, REPORTER).getAddress();
     }
 
     private int origin() {
@@ -71,12 +73,6 @@ public final class ErrorQueue implements AutoCloseable {
     }
 
     private int u8(long field) {
-        return control.getByte(error + (int) field) & 0xFF;
-    }
-
-    @Override
-    public void close() {
-        message.close();
-        Memory.unmap(control);
+        return error.getByte((int) field) & 0xFF;
     }
 }

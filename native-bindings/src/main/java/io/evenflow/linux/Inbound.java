@@ -1,13 +1,9 @@
 package io.evenflow.linux;
 
-import static io.evenflow.linux.MessageLayout.CMSG_DATA;
-import static io.evenflow.linux.MessageLayout.CMSG_LENGTH;
-import static io.evenflow.linux.MessageLayout.CMSG_LEVEL;
-import static io.evenflow.linux.MessageLayout.CMSG_TYPE;
-import static io.evenflow.linux.MessageLayout.CONTROL;
-import static io.evenflow.linux.MessageLayout.MAX_PAYLOAD_BYTES;
-import static io.evenflow.linux.MessageLayout.NAME;
-import static io.evenflow.linux.MessageLayout.PAYLOAD;
+import static io.evenflow.linux.Messages.CMSG_DATA;
+import static io.evenflow.linux.Messages.CMSG_LENGTH;
+import static io.evenflow.linux.Messages.CMSG_LEVEL;
+import static io.evenflow.linux.Messages.CMSG_TYPE;
 
 import io.evenflow.linux.generated.libc.LibC;
 import io.evenflow.linux.generated.libc.in6_pktinfo;
@@ -25,6 +21,13 @@ import org.agrona.concurrent.UnsafeBuffer;
  * laid out as io_uring's multishot recvmsg writes it: lengths, source address, control messages, payload.
  */
 public final class Inbound {
+    private static final int NAME = 16;
+    private static final int CONTROL = NAME + SocketAddresses.MAX_BYTES;
+    private static final int CONTROL_BYTES = 144;
+    private static final int PAYLOAD = CONTROL + CONTROL_BYTES;
+    /** More than UDP can carry, so that nothing is ever truncated. */
+    private static final int MAX_PAYLOAD_BYTES = 65_536;
+
     /** The size of a slot. */
     public static final int SLOT_BYTES = PAYLOAD + MAX_PAYLOAD_BYTES;
 
@@ -53,6 +56,14 @@ public final class Inbound {
     /** Makes a view over an array of slots. */
     public Inbound(UnsafeBuffer slots) {
         this.slots = slots;
+    }
+
+    /** Points a message at its slot, to receive into. Each receive changes the lengths, so call it again. */
+    public void prepare(Messages messages, int index) {
+        long address = slots.addressOffset() + (long) index * SLOT_BYTES;
+        messages.setBuffer(index, address + PAYLOAD, MAX_PAYLOAD_BYTES);
+        messages.setName(index, address + NAME, SocketAddresses.MAX_BYTES);
+        messages.setControl(index, address + CONTROL, CONTROL_BYTES);
     }
 
     /** Points this view at the slot that recvmmsg filled for a message. */
@@ -213,16 +224,13 @@ public final class Inbound {
         return SocketAddresses.host(bytes, 0, bytes.capacity(), scope);
     }
 
-    /**
-     * Sends a datagram to the source, from the address to which it sent. Returns 1, or a negative errno.
-     *
-     * @param message an array whose first message is overwritten
-     */
-    public int reply(Socket socket, Messages message, DirectBuffer buffer, int start, int bytes) {
+    /** Sends a datagram to the source, from the address to which it sent. Returns 1, or a negative errno. */
+    public int reply(Socket socket, DirectBuffer buffer, int start, int bytes) {
         // The kernel is given copies of the addresses, ahead of the payload, since this view may be on the heap.
         UnsafeBuffer scratch = Memory.scratch();
         scratch.putBytes(0, slots, slot, PAYLOAD);
         scratch.putBytes(PAYLOAD, buffer, start, bytes);
+        Messages message = Messages.scratch();
         message.setBuffer(0, scratch.addressOffset() + PAYLOAD, bytes);
         message.setName(0, scratch.addressOffset() + NAME, nameLength);
         if (socket.isRaw()) {

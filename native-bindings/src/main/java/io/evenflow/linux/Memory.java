@@ -2,11 +2,11 @@ package io.evenflow.linux;
 
 import io.evenflow.linux.generated.libc.LibC;
 import java.lang.foreign.MemorySegment;
-import java.nio.ByteBuffer;
 import org.agrona.BitUtil;
+import org.agrona.BufferUtil;
 import org.agrona.concurrent.UnsafeBuffer;
 
-/** Native memory straight from the kernel: page-aligned, zero, and resident only once touched. */
+/** Native memory. A mapping comes straight from the kernel: page-aligned, zero, and resident only once touched. */
 public final class Memory {
     private static final Syscall MMAP = Syscall.link("mmap", LibC.mmap$address(), LibC.mmap$descriptor());
     private static final Syscall MUNMAP = Syscall.link("munmap", LibC.munmap$address(), LibC.munmap$descriptor());
@@ -15,17 +15,18 @@ public final class Memory {
     /** Room for the longest datagram, which an MTU probe may be. */
     private static final int SCRATCH_BYTES = 65_536;
 
-    private static final ThreadLocal<UnsafeBuffer> SCRATCH =
-            ThreadLocal.withInitial(() -> new UnsafeBuffer(ByteBuffer.allocateDirect(SCRATCH_BYTES)));
+    private static final ThreadLocal<UnsafeBuffer> SCRATCH = ThreadLocal.withInitial(() -> allocate(SCRATCH_BYTES));
 
     private Memory() {}
 
+    /** Takes a little memory that the garbage collector frees. */
+    static UnsafeBuffer allocate(int bytes) {
+        return new UnsafeBuffer(BufferUtil.allocateDirectAligned(bytes, BitUtil.CACHE_LINE_LENGTH));
+    }
+
     /** Maps private memory, which the caller must {@link #unmap}. */
     public static UnsafeBuffer map(int bytes) {
-        long address = MMAP.call(
-                0, bytes, LibC.PROT_READ() | LibC.PROT_WRITE(), LibC.MAP_PRIVATE() | LibC.MAP_ANONYMOUS(), -1, 0);
-
-        return new UnsafeBuffer(MMAP.check(address), bytes);
+        return map(LibC.MAP_PRIVATE() | LibC.MAP_ANONYMOUS(), -1, 0, bytes);
     }
 
     /**
@@ -37,11 +38,9 @@ public final class Memory {
         return memory;
     }
 
-    /** Maps what the kernel shares through a descriptor. */
-    static UnsafeBuffer mapShared(int fd, long offset, int bytes) {
-        return new UnsafeBuffer(
-                MMAP.check(MMAP.call(0, bytes, LibC.PROT_READ() | LibC.PROT_WRITE(), LibC.MAP_SHARED(), fd, offset)),
-                bytes);
+    static UnsafeBuffer map(int flags, int fd, long offset, int bytes) {
+        long address = MMAP.call(0, bytes, LibC.PROT_READ() | LibC.PROT_WRITE(), flags, fd, offset);
+        return new UnsafeBuffer(MMAP.check(address), bytes);
     }
 
     /** Frees a mapping and empties its buffer, so that a later access throws instead of crashing. */

@@ -1,6 +1,7 @@
 package io.evenflow.linux;
 
 import io.evenflow.linux.generated.libc.LibC;
+import io.evenflow.linux.generated.libc.cmsghdr;
 import io.evenflow.linux.generated.libc.iovec;
 import io.evenflow.linux.generated.libc.mmsghdr;
 import io.evenflow.linux.generated.libc.msghdr;
@@ -8,9 +9,15 @@ import java.util.Objects;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** An array of {@code struct mmsghdr} with one buffer each, for sendmmsg, recvmmsg and io_uring alike. */
-public final class Messages implements AutoCloseable {
+public final class Messages {
     /** Means that a message uses its socket's traffic class. */
     public static final int SOCKETS_CLASS = -1;
+
+    // Offsets within a control message.
+    static final int CMSG_LENGTH = (int) cmsghdr.cmsg_len$offset();
+    static final int CMSG_LEVEL = (int) cmsghdr.cmsg_level$offset();
+    static final int CMSG_TYPE = (int) cmsghdr.cmsg_type$offset();
+    static final int CMSG_DATA = (int) cmsghdr.sizeof();
 
     private static final int HEADER_BYTES = (int) mmsghdr.sizeof();
     private static final int RESULT = (int) mmsghdr.msg_len$offset();
@@ -22,25 +29,35 @@ public final class Messages implements AutoCloseable {
     private static final int LENGTH = (int) iovec.iov_len$offset();
     // After the headers, each message has its iovec, then control messages for UDP_SEGMENT and its traffic class.
     private static final int SEGMENT = (int) iovec.sizeof();
-    private static final int SEGMENT_BYTES = MessageLayout.CMSG_DATA + Long.BYTES;
+    private static final int SEGMENT_BYTES = CMSG_DATA + Long.BYTES;
     private static final int CLASS = SEGMENT + SEGMENT_BYTES;
-    private static final int CLASS_BYTES = MessageLayout.CMSG_DATA + Long.BYTES;
+    private static final int CLASS_BYTES = CMSG_DATA + Long.BYTES;
     private static final int EXTRA_BYTES = CLASS + CLASS_BYTES;
+
+    private static final ThreadLocal<Messages> SCRATCH = ThreadLocal.withInitial(() -> new Messages(1));
 
     private final UnsafeBuffer memory;
     private final int capacity;
 
     public Messages(int capacity) {
         this.capacity = capacity;
-        memory = Memory.map(capacity * (HEADER_BYTES + EXTRA_BYTES));
+        memory = Memory.allocate(capacity * (HEADER_BYTES + EXTRA_BYTES));
         for (int i = 0; i < capacity; i++) {
             memory.putLong(i * HEADER_BYTES + (int) msghdr.msg_iov$offset(), memory.addressOffset() + extra(i));
             memory.putLong(i * HEADER_BYTES + (int) msghdr.msg_iovlen$offset(), 1);
             int segment = extra(i) + SEGMENT;
-            memory.putLong(segment + MessageLayout.CMSG_LENGTH, MessageLayout.CMSG_DATA + Short.BYTES);
-            memory.putInt(segment + MessageLayout.CMSG_LEVEL, LibC.IPPROTO_UDP());
-            memory.putInt(segment + MessageLayout.CMSG_TYPE, LibC.UDP_SEGMENT());
+            memory.putLong(segment + CMSG_LENGTH, CMSG_DATA + Short.BYTES);
+            memory.putInt(segment + CMSG_LEVEL, LibC.IPPROTO_UDP());
+            memory.putInt(segment + CMSG_TYPE, LibC.UDP_SEGMENT());
         }
+    }
+
+    /** Returns this thread's message for one call, with no buffer and no address. */
+    static Messages scratch() {
+        Messages message = SCRATCH.get();
+        message.setBuffer(0, 0, 0);
+        message.setName(0, 0, 0);
+        return message;
     }
 
     private int extra(int index) {
@@ -50,17 +67,17 @@ public final class Messages implements AutoCloseable {
     /** Points a message at bytes to send to the connected peer: as one datagram, or cut up if segmentBytes is not 0. */
     public void setOutgoing(int index, long address, int length, int segmentBytes) {
         setBuffer(index, address, length);
-        memory.putShort(extra(index) + SEGMENT + MessageLayout.CMSG_DATA, (short) segmentBytes);
+        memory.putShort(extra(index) + SEGMENT + CMSG_DATA, (short) segmentBytes);
         setControl(index, memory.addressOffset() + extra(index) + SEGMENT, segmentBytes == 0 ? 0 : SEGMENT_BYTES);
     }
 
     /** Sets a message's own DSCP and ECN byte. Call it at most once after each {@link #setOutgoing}. */
     public void setTrafficClass(int index, boolean ipv6, int value) {
         int at = extra(index) + CLASS;
-        memory.putLong(at + MessageLayout.CMSG_LENGTH, MessageLayout.CMSG_DATA + Integer.BYTES);
-        memory.putInt(at + MessageLayout.CMSG_LEVEL, ipv6 ? LibC.IPPROTO_IPV6() : LibC.IPPROTO_IP());
-        memory.putInt(at + MessageLayout.CMSG_TYPE, ipv6 ? LibC.IPV6_TCLASS() : LibC.IP_TOS());
-        memory.putInt(at + MessageLayout.CMSG_DATA, value);
+        memory.putLong(at + CMSG_LENGTH, CMSG_DATA + Integer.BYTES);
+        memory.putInt(at + CMSG_LEVEL, ipv6 ? LibC.IPPROTO_IPV6() : LibC.IPPROTO_IP());
+        memory.putInt(at + CMSG_TYPE, ipv6 ? LibC.IPV6_TCLASS() : LibC.IP_TOS());
+        memory.putInt(at + CMSG_DATA, value);
         int before = controlLength(index);
         setControl(index, memory.addressOffset() + at - before, before + CLASS_BYTES);
     }
@@ -69,22 +86,13 @@ public final class Messages implements AutoCloseable {
     public int trafficClass(int index) {
         long controlEnd = memory.getLong(index * HEADER_BYTES + CONTROL) + controlLength(index);
         return controlEnd == memory.addressOffset() + extra(index) + EXTRA_BYTES
-                ? memory.getInt(extra(index) + CLASS + MessageLayout.CMSG_DATA)
+                ? memory.getInt(extra(index) + CLASS + CMSG_DATA)
                 : SOCKETS_CLASS;
     }
 
     /** Points a view at an outgoing message's bytes. */
     public void wrapOutgoing(int index, UnsafeBuffer view) {
         view.wrap(bufferAddress(index), bufferLength(index));
-    }
-
-    /**
-     * Points a message at an {@link Inbound} slot, to receive into. Each receive changes the lengths, so call it again.
-     */
-    public void setIncoming(int index, long slotAddress) {
-        setBuffer(index, slotAddress + MessageLayout.PAYLOAD, MessageLayout.MAX_PAYLOAD_BYTES);
-        setName(index, slotAddress + MessageLayout.NAME, SocketAddresses.MAX_BYTES);
-        setControl(index, slotAddress + MessageLayout.CONTROL, MessageLayout.CONTROL_BYTES);
     }
 
     void setBuffer(int index, long address, int length) {
@@ -124,10 +132,5 @@ public final class Messages implements AutoCloseable {
 
     int receivedLength(int index) {
         return memory.getInt(index * HEADER_BYTES + RESULT);
-    }
-
-    @Override
-    public void close() {
-        Memory.unmap(memory);
     }
 }

@@ -8,7 +8,7 @@ import org.agrona.MutableDirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** Sends rtnetlink one request at a time. The kernel replies during the send, which may wait for its RTNL lock. */
-final class Netlink implements AutoCloseable {
+final class Netlink extends SocketDescriptor {
     private static final int HEADER_BYTES = (int) nlmsghdr.sizeof();
     private static final int ATTRIBUTE_BYTES = (int) rtattr.sizeof();
     private static final int ATTRIBUTE_TYPE = (int) rtattr.rta_type$offset();
@@ -17,12 +17,14 @@ final class Netlink implements AutoCloseable {
     /** A link's description is the longest answer, at a few kilobytes. */
     private static final int BUFFER_BYTES = 32 * 1024;
 
-    private final Socket socket = Socket.of(LibC.AF_NETLINK(), LibC.NETLINK_ROUTE());
-    private final UnsafeBuffer buffer = Memory.map(BUFFER_BYTES);
-    private final Messages answer = new Messages(1);
+    private final UnsafeBuffer buffer = Memory.allocate(BUFFER_BYTES);
     private final UnsafeBuffer body = new UnsafeBuffer(buffer, HEADER_BYTES, BUFFER_BYTES - HEADER_BYTES);
     private int attributesStart;
     private int end;
+
+    Netlink() {
+        super(LibC.AF_NETLINK(), LibC.SOCK_RAW(), LibC.NETLINK_ROUTE());
+    }
 
     /** Starts a request, and returns its zeroed body. The reply's body will be in the same buffer. */
     MutableDirectBuffer begin(int type, int flags, long bodyBytes) {
@@ -50,10 +52,8 @@ final class Netlink implements AutoCloseable {
     /** Sends the request and reads the answer. Returns 0, or an errno. */
     int ask() {
         buffer.putInt((int) nlmsghdr.nlmsg_len$offset(), end);
-        SystemException.check("netlink", socket.send(buffer, 0, end));
-        answer.setBuffer(0, buffer.addressOffset(), BUFFER_BYTES);
-        SystemException.check("netlink", socket.receive(answer, 1));
-        end = answer.receivedLength(0);
+        SystemException.check("netlink", send(buffer, 0, end));
+        end = (int) SystemException.check("netlink", read(buffer));
         return buffer.getShort((int) nlmsghdr.nlmsg_type$offset()) == LibC.NLMSG_ERROR() ? -body.getInt(0) : 0;
     }
 
@@ -73,12 +73,5 @@ final class Netlink implements AutoCloseable {
     int intAttribute(int type) {
         byte[] value = attribute(type);
         return value.length == Integer.BYTES ? new UnsafeBuffer(value).getInt(0) : 0;
-    }
-
-    @Override
-    public void close() {
-        socket.close();
-        answer.close();
-        Memory.unmap(buffer);
     }
 }

@@ -22,23 +22,21 @@ final class PortFilter {
     private PortFilter() {}
 
     /** Rejects every packet, and discards those already queued: a raw socket receives as soon as it is created. */
-    static void rejectAll(int fd) {
-        attach(fd, REJECT);
-        try (Messages discarded = new Messages(1)) {
-            long received;
-            do {
-                received = SocketCalls.RECVMMSG.call(fd, discarded.headerAddress(0), 1, 0, 0, 0);
-            } while (received > 0);
-        }
+    static void rejectAll(SocketDescriptor socket) {
+        attach(socket, REJECT);
+        long received;
+        do {
+            received = socket.read(Memory.scratch());
+        } while (received >= 0);
     }
 
     /** Accepts packets from {@code remotePort} to {@code localPort}. A remote port of 0 matches any. */
-    static void accept(int fd, boolean ipv6, int localPort, int remotePort) {
+    static void accept(SocketDescriptor socket, boolean ipv6, int localPort, int remotePort) {
         int loadPort = LibC.BPF_LD() | LibC.BPF_H() | LibC.BPF_IND();
         // The filter sees an IPv4 packet from its IP header on, and an IPv6 packet from after its headers.
         int loadStart = LibC.BPF_LDX() | (ipv6 ? LibC.BPF_IMM() : LibC.BPF_B() | LibC.BPF_MSH());
         attach(
-                fd,
+                socket,
                 new Step(loadStart, 0, 0),
                 new Step(loadPort, 0, DESTINATION_PORT),
                 new Step(LibC.BPF_JMP() | LibC.BPF_JEQ(), 3, localPort),
@@ -50,7 +48,7 @@ final class PortFilter {
                 REJECT);
     }
 
-    private static void attach(int fd, Step... steps) {
+    private static void attach(SocketDescriptor socket, Step... steps) {
         try (Arena arena = Arena.ofConfined()) {
             MemorySegment code = sock_filter.allocateArray(steps.length, arena);
             for (int i = 0; i < steps.length; i++) {
@@ -62,9 +60,8 @@ final class PortFilter {
             MemorySegment program = sock_fprog.allocate(arena);
             sock_fprog.len(program, (short) steps.length);
             sock_fprog.filter(program, code);
-            SocketCalls.setOption(
-                    fd, LibC.SOL_SOCKET(), LibC.SO_ATTACH_FILTER(), new UnsafeBuffer(program.address(), (int)
-                            program.byteSize()));
+            socket.set(LibC.SOL_SOCKET(), LibC.SO_ATTACH_FILTER(), new UnsafeBuffer(program.address(), (int)
+                    program.byteSize()));
         }
     }
 }

@@ -39,7 +39,7 @@ public final class ProvidedBuffers implements AutoCloseable {
         slots = Memory.mapHuge(count * Inbound.SLOT_BYTES);
         inbound = new Inbound(slots);
         // A multishot receive reads only the lengths in its msghdr. The buffer length covers the whole slot.
-        layout.setIncoming(0, slots.addressOffset());
+        inbound.prepare(layout, 0);
         layout.setBuffer(0, slots.addressOffset(), Inbound.SLOT_BYTES);
         for (int id = 0; id < count; id++) {
             recycle(id);
@@ -93,7 +93,6 @@ public final class ProvidedBuffers implements AutoCloseable {
 
     @Override
     public void close() {
-        layout.close();
         Memory.unmap(slots);
         Memory.unmap(entries);
     }

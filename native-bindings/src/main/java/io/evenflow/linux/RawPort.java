@@ -18,18 +18,18 @@ final class RawPort {
     private static final int PATH = (int) sockaddr_un.sun_path$offset();
     private static final SecureRandom RANDOM = new SecureRandom();
 
-    private final int fd;
+    private final Descriptor name;
     private final int number;
     private final AtomicInteger holders = new AtomicInteger(1);
 
-    private RawPort(int fd, int number) {
-        this.fd = fd;
+    private RawPort(Descriptor name, int number) {
+        this.name = name;
         this.number = number;
     }
 
     /** Takes a port, or for 0 a free one at random (RFC 6056 §3.3.1). */
     static RawPort reserve(int wanted) {
-        int fd = SocketCalls.create(LibC.AF_UNIX(), LibC.SOCK_DGRAM(), 0);
+        SocketDescriptor name = new SocketDescriptor(LibC.AF_UNIX(), LibC.SOCK_DGRAM(), 0);
         int start = RANDOM.nextInt(EPHEMERALS);
         long result = -Errno.EADDRINUSE;
         for (int i = 0; i < (wanted == 0 ? EPHEMERALS : 1) && result == -Errno.EADDRINUSE; i++) {
@@ -37,12 +37,12 @@ final class RawPort {
             UnsafeBuffer scratch = Memory.scratch();
             scratch.putShort(0, (short) LibC.AF_UNIX());
             int length = PATH + scratch.putStringWithoutLengthAscii(PATH, "\0evenflow/dccp/" + number);
-            result = SocketCalls.BIND.call(fd, scratch.addressOffset(), length);
+            result = SocketDescriptor.BIND.call(name.fd(), scratch.addressOffset(), length);
             if (result == 0) {
-                return new RawPort(fd, number);
+                return new RawPort(name, number);
             }
         }
-        Descriptors.close(fd);
+        name.close();
         throw new SystemException("bind", (int) -result);
     }
 
@@ -59,7 +59,7 @@ final class RawPort {
     /** Removes a reference. Removing the last frees the port. */
     void release() {
         if (holders.decrementAndGet() == 0) {
-            Descriptors.close(fd);
+            name.close();
         }
     }
 }

@@ -272,24 +272,15 @@ public final class Ring implements AutoCloseable {
      *     must not change until its notification.
      */
     public void prepareSend(Socket socket, Messages messages, int index, boolean linked, boolean zeroCopy, long tag) {
+        int fd = socket.fd();
         if (messages.controlLength(index) == 0) {
-            prepare(
-                    zeroCopy ? LibUring.IORING_OP_SEND_ZC() : LibUring.IORING_OP_SEND(),
-                    socket.fd(),
-                    messages.bufferAddress(index),
-                    messages.bufferLength(index),
-                    LibC.MSG_DONTWAIT(),
-                    tag);
+            int opcode = zeroCopy ? LibUring.IORING_OP_SEND_ZC() : LibUring.IORING_OP_SEND();
+            prepare(opcode, fd, messages.bufferAddress(index), messages.bufferLength(index), LibC.MSG_DONTWAIT(), tag);
         } else {
-            prepare(
-                    zeroCopy ? LibUring.IORING_OP_SENDMSG_ZC() : LibUring.IORING_OP_SENDMSG(),
-                    socket.fd(),
-                    messages.headerAddress(index),
-                    1,
-                    LibC.MSG_DONTWAIT(),
-                    tag);
+            int opcode = zeroCopy ? LibUring.IORING_OP_SENDMSG_ZC() : LibUring.IORING_OP_SENDMSG();
+            prepare(opcode, fd, messages.headerAddress(index), 1, LibC.MSG_DONTWAIT(), tag);
         }
-        boolean fixed = registeredFiles.get(socket.fd());
+        boolean fixed = registeredFiles.get(fd);
         modify((linked ? LibUring.IOSQE_IO_LINK() : 0) | (fixed ? LibUring.IOSQE_FIXED_FILE() : 0), 0);
     }
 

@@ -11,7 +11,7 @@ public final class SocketOptions {
     private SocketOptions() {}
 
     /** Asks for a send buffer, beyond wmem_max if privileged, and returns what was granted. */
-    public static int requestSendBuffer(Socket socket, int bytes) {
+    public static int requestSendBuffer(SocketDescriptor socket, int bytes) {
         return requestBuffer(socket, LibC.SO_SNDBUFFORCE(), LibC.SO_SNDBUF(), bytes);
     }
 
@@ -20,7 +20,7 @@ public final class SocketOptions {
         return requestBuffer(socket, LibC.SO_RCVBUFFORCE(), LibC.SO_RCVBUF(), bytes);
     }
 
-    private static int requestBuffer(Socket socket, int forced, int plain, int bytes) {
+    private static int requestBuffer(SocketDescriptor socket, int forced, int plain, int bytes) {
         if (!socket.trySet(LibC.SOL_SOCKET(), forced, bytes)) {
             socket.set(LibC.SOL_SOCKET(), plain, bytes);
         }
@@ -28,7 +28,7 @@ public final class SocketOptions {
     }
 
     /** Returns the size of the send buffer or the receive buffer, in the units in which one is asked for. */
-    public static int bufferBytes(Socket socket, boolean send) {
+    public static int bufferBytes(SocketDescriptor socket, boolean send) {
         // The kernel doubles the request to cover its own bookkeeping, and reports the doubled figure.
         return socket.get(LibC.SOL_SOCKET(), send ? LibC.SO_SNDBUF() : LibC.SO_RCVBUF(), 0) / 2;
     }
@@ -45,7 +45,7 @@ public final class SocketOptions {
 
     /** Sets SO_REUSEPORT, so that the same user's other sockets with that option may bind this socket's port. */
     public static void sharePort(Socket socket) {
-        socket.sharePort();
+        socket.set(LibC.SOL_SOCKET(), LibC.SO_REUSEPORT(), 1);
     }
 
     /** Reports the socket's count of drops with each datagram received. */
@@ -74,8 +74,7 @@ public final class SocketOptions {
      * Returns how much of the send buffer is free, in the kernel's units, which include its overhead for each packet.
      */
     public static int sendRoom(Socket socket) {
-        return socket.get(LibC.SOL_SOCKET(), LibC.SO_MEMINFO(), LibC.SK_MEMINFO_SNDBUF())
-                - socket.get(LibC.SOL_SOCKET(), LibC.SO_MEMINFO(), LibC.SK_MEMINFO_WMEM_ALLOC());
+        return socket.get(LibC.SOL_SOCKET(), LibC.SO_MEMINFO(), LibC.SK_MEMINFO_SNDBUF()) - queuedBytes(socket);
     }
 
     /**
@@ -137,11 +136,11 @@ public final class SocketOptions {
                 socket.ipv6() ? LibC.IPV6_PMTUDISC_DO() : LibC.IP_PMTUDISC_DO());
     }
 
-    /** Returns the MTU that the kernel knows for a connected socket's path. */
-    public static int pathMtu(Socket socket) {
+    /** Returns the longest datagram that fits the MTU which the kernel knows for a connected socket's path. */
+    public static int pathLimit(Socket socket) {
         // The kernel answers from the route that the socket has cached, which a new traffic class discards.
         socket.connect(socket.remoteAddress());
-        return getForFamily(socket, LibC.IP_MTU(), LibC.IPV6_MTU());
+        return getForFamily(socket, LibC.IP_MTU(), LibC.IPV6_MTU()) - headerBytes(socket);
     }
 
     /** Returns the bytes of IP header, and of UDP header if any, that each of a socket's datagrams carries. */

@@ -6,18 +6,17 @@ import java.net.InetSocketAddress;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
-import org.agrona.concurrent.UnsafeBuffer;
 
 /** The options of a TCP connection that Java has opened, and for which it has no methods. */
 public final class TcpOptions {
     private static final Syscall PEER_NAME =
             Syscall.link("getpeername", LibC.getpeername$address(), LibC.getpeername$descriptor());
-    private static final int LENGTH = 256;
 
-    private final int fd;
+    /** Java owns it, and closes it. */
+    private final SocketDescriptor socket;
 
     private TcpOptions(int fd) {
-        this.fd = fd;
+        socket = new SocketDescriptor(fd);
     }
 
     /**
@@ -28,42 +27,35 @@ public final class TcpOptions {
         String[] names = Objects.requireNonNullElse(new File("/proc/self/fd").list(), new String[0]);
         return Stream.of(names)
                 .map(name -> new TcpOptions(Integer.parseInt(name)))
-                .filter(each -> each.has(PEER_NAME, remote) && each.has(SocketCalls.NAME, local))
-                .filter(each -> each.segmentSize() > 0)
+                .filter(each -> each.joins(local, remote))
                 .findFirst();
     }
 
-    private boolean has(Syscall name, InetSocketAddress address) {
-        UnsafeBuffer scratch = Memory.scratch();
-        scratch.putInt(LENGTH, SocketAddresses.MAX_BYTES);
-        return name.call(fd, scratch.addressOffset(), scratch.addressOffset() + LENGTH) == 0
-                && SocketAddresses.read(scratch, 0).equals(address);
+    private boolean joins(InetSocketAddress local, InetSocketAddress remote) {
+        try {
+            return socket.address(PEER_NAME).equals(remote)
+                    && socket.address(SocketDescriptor.NAME).equals(local)
+                    && segmentSize() > 0;
+        } catch (SystemException e) {
+            // It is not a socket, not connected, or not TCP.
+            return false;
+        }
     }
 
-    /** Returns the maximum segment size, less the TCP options that each segment carries, or 0 if this is not TCP. */
+    /** Returns the maximum segment size, less the TCP options that each segment carries. */
     public int segmentSize() {
-        UnsafeBuffer scratch = Memory.scratch();
-        scratch.putInt(LENGTH, Integer.BYTES);
-        long at = scratch.addressOffset();
-        long result = SocketCalls.GET.call(fd, LibC.IPPROTO_TCP(), LibC.TCP_MAXSEG(), at, at + LENGTH, 0);
-        return result == 0 ? scratch.getInt(0) : 0;
+        return socket.get(LibC.IPPROTO_TCP(), LibC.TCP_MAXSEG(), 0);
     }
 
     /** Sets when keep-alive probes start, the time between them, and how many may go unanswered. */
     public void setKeepAlive(int idleSeconds, int intervalSeconds, int probes) {
-        set(LibC.TCP_KEEPIDLE(), idleSeconds);
-        set(LibC.TCP_KEEPINTVL(), intervalSeconds);
-        set(LibC.TCP_KEEPCNT(), probes);
+        socket.set(LibC.IPPROTO_TCP(), LibC.TCP_KEEPIDLE(), idleSeconds);
+        socket.set(LibC.IPPROTO_TCP(), LibC.TCP_KEEPINTVL(), intervalSeconds);
+        socket.set(LibC.IPPROTO_TCP(), LibC.TCP_KEEPCNT(), probes);
     }
 
     /** Sets how long sent data may stay unacknowledged before the connection fails. 0 is the system's default. */
     public void setUserTimeout(int milliseconds) {
-        set(LibC.TCP_USER_TIMEOUT(), milliseconds);
-    }
-
-    private void set(int option, int value) {
-        UnsafeBuffer bytes = new UnsafeBuffer(new byte[Integer.BYTES]);
-        bytes.putInt(0, value);
-        SocketCalls.setOption(fd, LibC.IPPROTO_TCP(), option, bytes);
+        socket.set(LibC.IPPROTO_TCP(), LibC.TCP_USER_TIMEOUT(), milliseconds);
     }
 }

@@ -19,7 +19,7 @@ final class XdpRing implements AutoCloseable {
     private final int entryBytes;
 
     /** Maps a ring. Its offsets are at {@code layout} in the value of XDP_MMAP_OFFSETS. */
-    XdpRing(Socket socket, long pageOffset, long layout, int entryBytes) {
+    XdpRing(SocketDescriptor socket, long pageOffset, long layout, int entryBytes) {
         DirectBuffer layouts =
                 socket.getBytes(LibC.SOL_XDP(), LibC.XDP_MMAP_OFFSETS(), (int) xdp_mmap_offsets.sizeof());
         producer = (int) layouts.getLong((int) (layout + xdp_ring_offset.producer$offset()));
@@ -27,7 +27,7 @@ final class XdpRing implements AutoCloseable {
         flags = (int) layouts.getLong((int) (layout + xdp_ring_offset.flags$offset()));
         entries = (int) layouts.getLong((int) (layout + xdp_ring_offset.desc$offset()));
         this.entryBytes = entryBytes;
-        memory = Memory.mapShared(socket.fd(), pageOffset, entries + SIZE * entryBytes);
+        memory = Memory.map(LibC.MAP_SHARED(), socket.fd(), pageOffset, entries + SIZE * entryBytes);
     }
 
     UnsafeBuffer memory() {

@@ -40,7 +40,10 @@ public final class XdpSocket implements AutoCloseable {
 
     private static final long BUSY_PAUSE_NS = 2_000_000;
 
-    private final Socket socket;
+    /** Frees what it holds, the latest first. A ring that is still mapped would keep the socket, and its queue. */
+    private final ArrayDeque<Runnable> undo = new ArrayDeque<>();
+
+    private final SocketDescriptor socket;
     private final UnsafeBuffer frames;
     private final int frameBytes;
     private final XdpRing transmit;
@@ -62,11 +65,10 @@ public final class XdpSocket implements AutoCloseable {
 
     private XdpSocket(int interfaceIndex, int frameBytes, int mode) {
         this.frameBytes = frameBytes;
-        ArrayDeque<Runnable> undo = new ArrayDeque<>();
         try {
             frames = Memory.mapHuge(FRAMES * frameBytes);
             undo.push(() -> Memory.unmap(frames));
-            socket = Socket.of(LibC.AF_XDP(), 0);
+            socket = new SocketDescriptor(LibC.AF_XDP(), LibC.SOCK_RAW(), 0);
             undo.push(socket::close);
             register();
             transmit = new XdpRing(
@@ -100,7 +102,7 @@ public final class XdpSocket implements AutoCloseable {
 
     /** Throws if this process cannot have an AF_XDP socket. */
     public static void probe() {
-        Socket.of(LibC.AF_XDP(), 0).close();
+        new SocketDescriptor(LibC.AF_XDP(), LibC.SOCK_RAW(), 0).close();
     }
 
     /**
@@ -155,7 +157,7 @@ public final class XdpSocket implements AutoCloseable {
             address.putShort((int) sockaddr_xdp.sxdp_flags$offset(), (short) (mode | LibC.XDP_USE_NEED_WAKEUP()));
             address.putInt((int) sockaddr_xdp.sxdp_ifindex$offset(), interfaceIndex);
             address.putInt((int) sockaddr_xdp.sxdp_queue_id$offset(), queue);
-            long result = SocketCalls.BIND.call(socket.fd(), address.addressOffset(), sockaddr_xdp.sizeof());
+            long result = SocketDescriptor.BIND.call(socket.fd(), address.addressOffset(), sockaddr_xdp.sizeof());
             boolean allBusy = queue > 0 && (result == -Errno.EINVAL || queue == MAX_QUEUES);
             if (result == 0) {
                 return;
@@ -256,10 +258,6 @@ public final class XdpSocket implements AutoCloseable {
     @Override
     public void close() {
         closed = true;
-        // A ring that is still mapped would keep the socket, and its queue.
-        transmit.close();
-        completions.close();
-        socket.close();
-        Memory.unmap(frames);
+        undo.forEach(Runnable::run);
     }
 }

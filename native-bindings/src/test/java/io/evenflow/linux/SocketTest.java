@@ -1,10 +1,14 @@
 package io.evenflow.linux;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTimeoutPreemptively;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.time.Duration;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -49,12 +53,46 @@ class SocketTest {
     @ParameterizedTest
     @ValueSource(ints = {0, 1400})
     void keepsAMessagesTrafficClassUntilItIsUsedAgain(int segmentBytes) {
-        try (Messages messages = new Messages(2)) {
-            messages.setOutgoing(1, 0, 2800, segmentBytes);
-            messages.setTrafficClass(1, false, 0xB9);
-            assertEquals(0xB9, messages.trafficClass(1));
-            messages.setOutgoing(1, 0, 2800, segmentBytes);
-            assertEquals(Messages.SOCKETS_CLASS, messages.trafficClass(1));
+        Messages messages = new Messages(2);
+        messages.setOutgoing(1, 0, 2800, segmentBytes);
+        messages.setTrafficClass(1, false, 0xB9);
+        assertEquals(0xB9, messages.trafficClass(1));
+        messages.setOutgoing(1, 0, 2800, segmentBytes);
+        assertEquals(Messages.SOCKETS_CLASS, messages.trafficClass(1));
+    }
+
+    @Test
+    void namesTheHostThatRefusedADatagram() {
+        InetAddress loopback = InetAddress.ofLiteral("127.0.0.1");
+        try (Socket socket = Socket.udp(false)) {
+            SocketOptions.reportErrors(socket);
+            try (Socket gone = Socket.udp(false)) {
+                gone.bind(new InetSocketAddress(loopback, 0));
+                socket.connect(gone.localAddress());
+            }
+            ErrorQueue errors = new ErrorQueue();
+            assertFalse(errors.next(socket));
+            socket.send(new UnsafeBuffer(new byte[8]), 0, 8);
+            assertTimeoutPreemptively(Duration.ofSeconds(5), () -> {
+                while (!errors.next(socket) && socket.fd() >= 0) {
+                    Thread.yield();
+                }
+            });
+            assertTrue(errors.isIcmp());
+            assertEquals(Errno.ECONNREFUSED, errors.errno());
+            assertEquals(loopback, errors.reporter());
+        }
+    }
+
+    @Test
+    void findsTheRouteAndTheInterfaceOfLoopback() {
+        try (Socket socket = Socket.udp(false);
+                Routes routes = new Routes()) {
+            socket.bind(new InetSocketAddress(InetAddress.ofLiteral("127.0.0.1"), 0));
+            socket.connect(socket.localAddress());
+            Routes.Route route = routes.of(Routes.Query.of(socket));
+            assertTrue(route.local());
+            assertEquals("lo", routes.device(route.interfaceIndex()).name());
         }
     }
 

@@ -40,7 +40,7 @@ final class AgentRunner {
 
     private final CountDownLatch stopped = new CountDownLatch(1);
     private final @Nullable Thread controlThread;
-    /** The thread that is running the pacing agent now, if any. */
+    /** The application's thread that is polling now, if any. */
     private final AtomicReference<@Nullable Thread> runningThread = new AtomicReference<>();
 
     private volatile boolean stopping;
@@ -89,7 +89,6 @@ final class AgentRunner {
         try {
             runner = new AgentRunner(settings, siblings);
             siblings.add(Thread.currentThread());
-            runner.runningThread.set(Thread.currentThread());
             if (runner.controlThread != null) {
                 runner.controlThread.start();
             }

@@ -5,7 +5,6 @@ import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
 import io.evenflow.Sender;
 import io.evenflow.Threading;
-import io.evenflow.engine.io.GsoSender;
 import io.evenflow.engine.io.ReceivePath.Polling;
 import io.evenflow.engine.io.Transport;
 import io.evenflow.flow.FailureCause;
@@ -14,9 +13,9 @@ import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.spi.Failure;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
@@ -53,9 +52,9 @@ public final class PacingAgent {
 
     // A task is in the queue once at most, but one that has ended may still be there when its successor arrives.
     private final ManyToOneConcurrentArrayQueue<Task> runRequests = new ManyToOneConcurrentArrayQueue<>(2 * MAX_TASKS);
-    private final AtomicInteger admitted = new AtomicInteger();
-    private final AtomicInteger admittedFlows = new AtomicInteger();
-    private final Set<Task> tasks = new HashSet<>();
+    private final Set<Task> tasks = ConcurrentHashMap.newKeySet();
+    private final AtomicInteger flows = new AtomicInteger();
+    private final AtomicInteger offeredFlows = new AtomicInteger();
     private final DeadlineHeap<Task> sends = new DeadlineHeap<>(MAX_TASKS);
     private final DeadlineHeap<Task> timers = new DeadlineHeap<>(MAX_TASKS);
     private final PollModeration moderation = new PollModeration();
@@ -69,7 +68,6 @@ public final class PacingAgent {
     private final EngineWaiter waiter;
     private final ControlLoop control;
     private final Transport transport;
-    private final GsoSender.Shared gsoSenders;
     private final EngineLog log;
     private final boolean alwaysSpin;
     private final boolean ownsThread;
@@ -79,8 +77,6 @@ public final class PacingAgent {
     private long polledNs;
     private long announcedNs;
     private long spinUntilNs;
-    private int flows;
-    private int offeredFlows;
     private long arrivalCount;
     private long flushAgainNs = Connection.NEVER;
     private boolean shut;
@@ -98,7 +94,6 @@ public final class PacingAgent {
         log = new EngineLog(settings);
         alwaysSpin = settings.alwaysSpin();
         ownsThread = settings.threading() != Threading.CALLER;
-        gsoSenders = new GsoSender.Shared(transport.send(), log::notice);
     }
 
     /** Returns the paths in use. */
@@ -113,17 +108,12 @@ public final class PacingAgent {
 
     /** Returns how many flows it serves, to any thread. */
     public int flowCount() {
-        return admittedFlows.get();
+        return flows.get();
     }
 
     /** Returns whether the thread spins for every packet, however slow its flow. */
     public boolean alwaysSpins() {
         return alwaysSpin;
-    }
-
-    /** Returns what this thread's GSO senders share. */
-    public GsoSender.Shared gsoSenders() {
-        return gsoSenders;
     }
 
     /** Returns where notices and log lines go. */
@@ -153,14 +143,14 @@ public final class PacingAgent {
      * @throws EvenflowException if there are too many or the agent has shut down; the task is then discarded
      */
     public synchronized void admit(Task task) {
-        if (shut || admitted.get() >= MAX_TASKS) {
+        if (shut || tasks.size() >= MAX_TASKS) {
             task.discard();
             throw shut
                     ? new EvenflowException(FailureCause.ENGINE_CLOSED, "the engine is closed", null)
                     : new EvenflowException("an engine serves " + MAX_TASKS + " flows at most");
         }
-        admitted.incrementAndGet();
-        admittedFlows.addAndGet(task instanceof Flow ? 1 : 0);
+        tasks.add(task);
+        count(task, 1);
         requestRun(task);
     }
 
@@ -222,8 +212,6 @@ public final class PacingAgent {
         task.runRequested.set(true);
         setDeadlines(task, Connection.NEVER, Connection.NEVER);
         count(task, tasks.remove(task) ? -1 : 0);
-        admitted.decrementAndGet();
-        admittedFlows.addAndGet(task instanceof Flow ? -1 : 0);
     }
 
     /** Does one turn, and returns the amount of work done. */
@@ -259,7 +247,7 @@ public final class PacingAgent {
         flushAgainNs = transport.send().flush() ? nowNs + FLUSH_AGAIN_NS : Connection.NEVER;
         int done = 0;
         for (int i = deferred.size() - 1; i >= 0; i--) {
-            long againNs = deferred.get(i).flush(nowNs);
+            long againNs = deferred.get(i).flush();
             flushAgainNs = Math.min(flushAgainNs, againNs);
             if (againNs == Connection.NEVER) {
                 ArrayListUtil.fastUnorderedRemove(deferred, i);
@@ -278,8 +266,8 @@ public final class PacingAgent {
     }
 
     private void count(Task task, int change) {
-        flows += task instanceof Flow ? change : 0;
-        offeredFlows += task instanceof Sender ? change : 0;
+        flows.addAndGet(task instanceof Flow ? change : 0);
+        offeredFlows.addAndGet(task instanceof Sender ? change : 0);
     }
 
     private int receive() {
@@ -289,7 +277,7 @@ public final class PacingAgent {
         int delivered = transport.receive().poll();
         moderation.onPoll(delivered, nowNs);
         // Reading a socket outright is a system call, for which an offer that has just come would have to wait.
-        Polling lightLoad = alwaysSpin && offeredFlows == 0 ? Polling.LOW_LATENCY : Polling.WAITING;
+        Polling lightLoad = alwaysSpin && offeredFlows.get() == 0 ? Polling.LOW_LATENCY : Polling.WAITING;
         transport.receive().setPolling(moderation.isBusy() ? Polling.BATCHES : lightLoad);
         return delivered;
     }
@@ -337,8 +325,6 @@ public final class PacingAgent {
         try {
             if (!task.started) {
                 task.started = true;
-                tasks.add(task);
-                count(task, 1);
                 task.start(nowNs);
             }
             task.run(nowNs);
@@ -358,7 +344,7 @@ public final class PacingAgent {
         long wakeNs = Math.min(Math.min(sends.earliestNs() - SPIN_BEFORE_NS, timers.earliestNs()), wakeByNs);
         wakeNs = Math.min(wakeNs, flushAgainNs);
         if (nowNs < spinUntilNs
-                || (alwaysSpin && flows > 0)
+                || (alwaysSpin && flows.get() > 0)
                 || wakeNs <= nowNs + MIN_SLEEP_NS
                 || !waker.beforeSleep()) {
             return;
@@ -375,16 +361,11 @@ public final class PacingAgent {
         synchronized (this) {
             shut = true;
         }
-        // One pass would stop at a slot that another thread has taken and not yet filled.
-        while (!runRequests.isEmpty()) {
-            runRequests.drain(tasks::add);
-        }
         for (Task task : List.copyOf(tasks)) {
             if (!task.ended) {
                 task.abort(reason, readClock());
             }
         }
-        gsoSenders.close();
         transport.close();
         waker.close();
     }

@@ -25,7 +25,7 @@ final class BatchSender implements AutoCloseable {
     BatchSender(Socket socket, boolean gso, PacingAgent agent, IntPredicate takeError) {
         this.agent = agent;
         this.takeError = takeError;
-        gsoSender = new GsoSender(socket, gso, agent.gsoSenders());
+        gsoSender = new GsoSender(socket, gso, agent.transport(), agent.log()::notice);
         hostQueue = new HostQueueLimit(() -> agent.transport().send().queuedBytes(socket));
     }
 

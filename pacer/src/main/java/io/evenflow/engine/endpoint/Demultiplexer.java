@@ -1,13 +1,19 @@
 package io.evenflow.engine.endpoint;
 
+import io.evenflow.engine.agent.PacingAgent;
+import io.evenflow.engine.io.SocketHandler;
 import io.evenflow.linux.Inbound;
+import io.evenflow.linux.SocketOptions;
 import io.evenflow.tfrc.core.spi.ConnectionIdReader;
 import java.util.Objects;
 import org.agrona.collections.Long2ObjectHashMap;
 import org.jspecify.annotations.Nullable;
 
-/** Hands what arrives on an endpoint's socket to the flows attached to it, by connection ID if there are several. */
-final class Demultiplexer {
+/**
+ * Hands what arrives on an endpoint's socket to the flows attached to it, by connection ID if there are several. It
+ * also tells them of the socket's drops, room and errors.
+ */
+final class Demultiplexer implements SocketHandler {
     /** The kernel counts a coalesced buffer as one drop, and it holds this many datagrams at most. */
     private static final int MAX_DATAGRAMS_PER_DROP = 128;
 
@@ -26,7 +32,11 @@ final class Demultiplexer {
     }
 
     private final Long2ObjectHashMap<Member> flows = new Long2ObjectHashMap<>();
-    private final int datagramsPerDrop;
+    private final EndpointSockets sockets;
+    private final PacingAgent agent;
+    private final ErrorReader errors;
+    private @Nullable BacklogMonitor backlog;
+    private @Nullable SocketHandler earlyDatagrams;
     private @Nullable ConnectionIdReader ids;
     private @Nullable StrayHandler strays;
     private int drops;
@@ -35,14 +45,25 @@ final class Demultiplexer {
     /** The only flow, or the one that counts datagrams with an unknown ID as ignored. */
     private @Nullable Member first;
 
-    Demultiplexer(boolean gro) {
-        datagramsPerDrop = gro ? MAX_DATAGRAMS_PER_DROP : 1;
+    Demultiplexer(EndpointSockets sockets, PacingAgent agent) {
+        this.sockets = sockets;
+        this.agent = agent;
+        errors = new ErrorReader(sockets.socket, sockets.remoteAddress().getAddress());
+        if (!sockets.sends()) {
+            // The kernel doubles what was asked for.
+            backlog = new BacklogMonitor(() -> SocketOptions.backlogBytes(sockets.socket), 2L * sockets.bufferBytes());
+        }
     }
 
     /** Tells flows apart from now on. Without a handler for strays, one of the flows counts them as ignored. */
     void share(ConnectionIdReader reader, @Nullable StrayHandler handler) {
         ids = reader;
         strays = handler;
+        backlog = null;
+    }
+
+    void passOnEarlyDatagrams(SocketHandler listener) {
+        earlyDatagrams = listener;
     }
 
     int size() {
@@ -70,10 +91,16 @@ final class Demultiplexer {
         return true;
     }
 
-    void onReceive(Inbound inbound, long nowNs) {
+    @Override
+    public void onReceive(Inbound inbound, long nowNs) {
+        if (earlyDatagrams != null && !inbound.source().equals(sockets.remoteAddress())) {
+            earlyDatagrams.onReceive(inbound, nowNs);
+            return;
+        }
+        earlyDatagrams = null;
         drops = inbound.drops() - drops > 0 ? inbound.drops() : drops;
         if (ids == null) {
-            deliver(Objects.requireNonNull(first), inbound, inbound.offset(), inbound.length(), nowNs);
+            deliverToOnlyFlow(Objects.requireNonNull(first), inbound, nowNs);
             return;
         }
         // GRO joins datagrams by their addresses, so one buffer may hold those of several flows.
@@ -89,6 +116,17 @@ final class Demultiplexer {
         }
     }
 
+    private void deliverToOnlyFlow(Member member, Inbound inbound, long nowNs) {
+        deliver(member, inbound, inbound.offset(), inbound.length(), nowNs);
+        if (backlog != null) {
+            // A slow handler leaves the time of the poll far behind.
+            long room = backlog.onReceive(inbound.length(), backlog.isActive() ? agent.readClock() : nowNs);
+            if (room != BacklogMonitor.NO_NEWS) {
+                member.flow.onSocketRoom(room);
+            }
+        }
+    }
+
     private void deliver(Member member, Inbound inbound, int offset, int length, long nowNs) {
         tellDrops(member, drops);
         member.flow.onDatagrams(inbound, offset, length, nowNs);
@@ -96,6 +134,7 @@ final class Demultiplexer {
 
     private void tellDrops(Member member, int total) {
         if (total - member.drops > 0) {
+            int datagramsPerDrop = sockets.gro() ? MAX_DATAGRAMS_PER_DROP : 1;
             member.flow.onSocketDrops((long) (total - member.drops) * datagramsPerDrop);
             member.drops = total;
         }
@@ -105,22 +144,34 @@ final class Demultiplexer {
         Objects.requireNonNull(first).flow.onReport(inbound, nowNs);
     }
 
-    /** Tells the flow of a socket that is not shared how much room that has. */
-    void onSocketRoom(long bytes) {
-        Objects.requireNonNull(first).flow.onSocketRoom(bytes);
+    void readDrops(FlowHandler flow) {
+        Member member = Objects.requireNonNull(flows.get(flow.connection().connectionId()));
+        tellDrops(member, SocketOptions.drops(sockets.socket));
     }
 
-    /** Tells a flow of drops, given the socket's running count of them. */
-    void onDropCount(FlowHandler flow, int total) {
-        tellDrops(Objects.requireNonNull(flows.get(flow.connection().connectionId())), total);
+    @Override
+    public void onError(int errno, long nowNs) {
+        takeError(errno);
     }
 
-    void onError(SocketError error, String cause, long nowNs) {
-        if (nowNs >= nextErrorNs) {
-            nextErrorNs = nowNs + (flows.size() - 1) * ERROR_GAP_PER_FLOW_NS;
+    /**
+     * Tells the flows of an error. Returns whether it was about an earlier packet, so that the call may be repeated.
+     */
+    boolean takeError(int errno) {
+        SocketError error = SocketError.of(errno);
+        if (error == SocketError.BACK_PRESSURE) {
+            return false;
+        }
+        errors.read(errno);
+        if (error == SocketError.TOO_LONG) {
+            sockets.mtu.read();
+        }
+        if (agent.nowNs() >= nextErrorNs) {
+            nextErrorNs = agent.nowNs() + (flows.size() - 1) * ERROR_GAP_PER_FLOW_NS;
             for (Member member : flows.values()) {
-                member.flow.onError(error, cause);
+                member.flow.onError(error, errors.text());
             }
         }
+        return errors.isFromNetwork();
     }
 }

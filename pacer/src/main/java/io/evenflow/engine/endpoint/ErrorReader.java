@@ -10,6 +10,7 @@ final class ErrorReader {
     /** The rest wait for the next error, so that a flood of them cannot hold the pacing thread. */
     private static final int MAX_READS = 64;
 
+    private final ErrorQueue queue = new ErrorQueue();
     private final Socket socket;
     private final InetAddress peer;
     private int errno;
@@ -24,7 +25,7 @@ final class ErrorReader {
     /**
      * Takes an error number that a call returned, and empties the error queue. A repeat keeps the words that it had.
      */
-    void read(int returned, ErrorQueue queue) {
+    void read(int returned) {
         boolean repeat = returned == errno;
         boolean wasFromNetwork = fromNetwork;
         errno = returned;
@@ -32,7 +33,7 @@ final class ErrorReader {
         for (int i = 0; i < MAX_READS && queue.next(socket); i++) {
             if (queue.isIcmp() && queue.errno() == returned && !fromNetwork) {
                 fromNetwork = true;
-                text = repeat && wasFromNetwork ? text : describeIcmp(queue);
+                text = repeat && wasFromNetwork ? text : describeIcmp();
             }
         }
         if (!fromNetwork && (!repeat || wasFromNetwork)) {
@@ -49,16 +50,16 @@ final class ErrorReader {
         return text;
     }
 
-    private String describeIcmp(ErrorQueue icmp) {
+    private String describeIcmp() {
         String cause = Errno.text(errno);
-        if (icmp.isProhibited()) {
+        if (queue.isProhibited()) {
             cause = "prohibited by a firewall or a route";
-        } else if (icmp.isTimeExceeded()) {
+        } else if (queue.isTimeExceeded()) {
             cause = "time to live exceeded, as in a routing loop";
         } else if (socket.isRaw() && SocketError.of(errno) == SocketError.REFUSED) {
             cause = "protocol unreachable";
         }
-        InetAddress reporter = icmp.reporter();
+        InetAddress reporter = queue.reporter();
         return reporter.equals(peer) ? cause : cause + ", says " + SocketTarget.show(reporter);
     }
 }

@@ -41,11 +41,6 @@ final class SharedBatch implements DeferredSend, AutoCloseable {
         return !isFull() && agent.nowNs() >= sender.retryNs();
     }
 
-    /** Sends what it can, without waiting for the end of the turn. */
-    void sendNow() {
-        send(agent.nowNs());
-    }
-
     private boolean isFull() {
         return batch.removed() + batch.size() >= FULL_DATAGRAMS || batch.offset(batch.size()) >= FULL_BYTES;
     }
@@ -73,13 +68,15 @@ final class SharedBatch implements DeferredSend, AutoCloseable {
     }
 
     @Override
-    public long flush(long nowNs) {
-        send(nowNs);
+    public long flush() {
+        sendNow();
         deferred = batch.size() > 0;
         return deferred ? notBeforeNs : Connection.NEVER;
     }
 
-    private void send(long nowNs) {
+    /** Sends what it can, without waiting for the end of the turn. */
+    void sendNow() {
+        long nowNs = agent.nowNs();
         try {
             while (batch.size() > 0 && nowNs >= notBeforeNs) {
                 int sent = sender.send(batch, batch.size());
@@ -103,7 +100,7 @@ final class SharedBatch implements DeferredSend, AutoCloseable {
     @Override
     public void close() {
         notBeforeNs = 0;
-        send(agent.nowNs());
+        sendNow();
         batch.remove(batch.size());
         batch.close();
     }

@@ -24,6 +24,7 @@ public final class SocketSink implements BatchSink, AutoCloseable {
     private final int datagramLength;
     private final boolean fitsPath;
     private Endpoint endpoint;
+    private PathMtu mtu;
     private BatchSender sender;
 
     /** The flow's own batch, or the thread's scratch one while the flow's datagrams go into a {@link SharedBatch}. */
@@ -38,17 +39,19 @@ public final class SocketSink implements BatchSink, AutoCloseable {
     public SocketSink(FlowSettings settings, Endpoint endpoint, PacingAgent agent) {
         this.agent = agent;
         this.endpoint = endpoint;
+        mtu = endpoint.mtu;
         this.settings = settings;
         datagramLength = settings.datagramLength();
         fitsPath = settings.fitToPath();
         sender = endpoint.sender(settings);
-        scratch = agent.gsoSenders().scratch();
+        scratch = agent.transport().scratch();
         batch = endpoint.sharedBatch() == null ? sender.gsoSender.newBatch(datagramLength, false) : scratch;
     }
 
     /** Sends through another endpoint from now on, starting with what waits in the batch. */
     public void moveTo(Endpoint next) {
         endpoint = next;
+        mtu = next.mtu;
         sender = next.sender(settings);
         if (gathers() && next.sharedBatch() == null) {
             batch = sender.gsoSender.newBatch(datagramLength, false);
@@ -105,11 +108,11 @@ public final class SocketSink implements BatchSink, AutoCloseable {
 
     @Override
     public int pathLimit() {
-        if (fitsPath && endpoint.pathLimit() < datagramLength) {
-            endpoint.refreshPathLimit(agent.nowNs());
+        if (fitsPath && mtu.limit() < datagramLength) {
+            mtu.refresh(agent.nowNs());
         }
         // If the path is too narrow to fit, the next send fails the flow.
-        return endpoint.canFit(fitsPath) ? endpoint.pathLimit() : Integer.MAX_VALUE;
+        return mtu.canFit(fitsPath) ? mtu.limit() : Integer.MAX_VALUE;
     }
 
     @Override
@@ -128,8 +131,8 @@ public final class SocketSink implements BatchSink, AutoCloseable {
             return gather(count);
         }
         int sent = sender.send(batch, count);
-        if (sender.wasTooLong() && !endpoint.canFit(fitsPath)) {
-            throw endpoint.tooLong(batch.length(0));
+        if (sender.wasTooLong() && !mtu.canFit(fitsPath)) {
+            throw mtu.tooLong(batch.length(0));
         }
         return sent;
     }
@@ -137,11 +140,11 @@ public final class SocketSink implements BatchSink, AutoCloseable {
     private int gather(int count) {
         SharedBatch shared = Objects.requireNonNull(endpoint.sharedBatch());
         for (int i = 0; i < count; i++) {
-            if (batch.length(i) > endpoint.pathLimit()) {
-                endpoint.refreshPathLimit(agent.nowNs());
+            if (batch.length(i) > mtu.limit()) {
+                mtu.refresh(agent.nowNs());
             }
-            if (batch.length(i) > endpoint.pathLimit() && !endpoint.canFit(fitsPath)) {
-                throw endpoint.tooLong(batch.length(i));
+            if (batch.length(i) > mtu.limit() && !mtu.canFit(fitsPath)) {
+                throw mtu.tooLong(batch.length(i));
             }
             shared.add(batch.buffer(), batch.offset(i), batch.length(i));
         }

@@ -16,7 +16,6 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol;
 import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.linux.Inbound;
-import io.evenflow.linux.Messages;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SocketOptions;
 import io.evenflow.linux.SystemException;
@@ -73,7 +72,6 @@ final class PortListener extends Task implements Listener {
     private final Long2ObjectHashMap<AbstractFlow> flows = new Long2ObjectHashMap<>();
 
     private final DatagramSender replies = new Replies();
-    private final Messages reply = new Messages(1);
     private final Measurements measurements = new Measurements();
     private final CountDownLatch closed = new CountDownLatch(1);
     private volatile boolean closing;
@@ -132,7 +130,7 @@ final class PortListener extends Task implements Listener {
         @Override
         public void send(DirectBuffer buffer, int offset, int length) {
             // A reply that cannot be sent is lost like any other, and the peer asks again.
-            Objects.requireNonNull(current).reply(Objects.requireNonNull(currentSocket), reply, buffer, offset, length);
+            Objects.requireNonNull(current).reply(Objects.requireNonNull(currentSocket), buffer, offset, length);
         }
 
         @Override
@@ -296,7 +294,6 @@ final class PortListener extends Task implements Listener {
     @Override
     protected void discard() {
         sockets.forEach(Socket::close);
-        reply.close();
     }
 
     @Override

@@ -164,7 +164,7 @@ final class QueueFlow extends SendFlow implements Sender {
 
     @Override
     public Offer offer(byte[] payload, int offset, int length) {
-        return queue.offer(payload, offset, length);
+        return queue.offer(payload, offset, length, PayloadKind.INDEPENDENT);
     }
 
     @Override

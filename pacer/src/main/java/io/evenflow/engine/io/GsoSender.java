@@ -1,6 +1,5 @@
 package io.evenflow.engine.io;
 
-import io.evenflow.flow.FlowSettings;
 import io.evenflow.linux.Errno;
 import io.evenflow.linux.Messages;
 import io.evenflow.linux.Socket;
@@ -26,34 +25,11 @@ public final class GsoSender implements AutoCloseable {
     /** So many in a row, since one may be an ICMP error about an earlier packet, or a route that has just come back. */
     private static final int MAX_GSO_FAILURES = 3;
 
-    /** What the senders of one thread share. */
-    public static final class Shared implements AutoCloseable {
-        private final Messages messages = new Messages(SendPath.MAX_MESSAGES);
-        private final int[] datagramsBefore = new int[SendPath.MAX_MESSAGES + 1];
-        private final NativeBatch scratch = new NativeBatch(FlowSettings.MAX_DATAGRAM_LENGTH, false, false);
-        private final SendPath path;
-        private final Consumer<String> notices;
-
-        /** Makes one over a path, which it does not own. */
-        public Shared(SendPath path, Consumer<String> notices) {
-            this.path = path;
-            this.notices = notices;
-        }
-
-        /** Returns a batch for any flow that empties it within its turn. */
-        public NativeBatch scratch() {
-            return scratch;
-        }
-
-        @Override
-        public void close() {
-            messages.close();
-            scratch.close();
-        }
-    }
-
     private final Socket socket;
-    private final Shared shared;
+    private final SendPath path;
+    private final Messages outgoing;
+    private final int[] datagramsBefore = new int[SendPath.MAX_MESSAGES + 1];
+    private final Consumer<String> notices;
     private final BooleanSupplier zeroCopy;
     private volatile int maxSegments;
     private int gsoFailures;
@@ -61,12 +37,14 @@ public final class GsoSender implements AutoCloseable {
     private long room;
 
     /** Makes one for a connected socket, which it does not own. */
-    public GsoSender(Socket socket, boolean gso, Shared shared) {
+    public GsoSender(Socket socket, boolean gso, Transport transport, Consumer<String> notices) {
         this.socket = socket;
-        this.shared = shared;
-        shared.path.add(socket);
-        zeroCopy = shared.path.zeroCopy(socket);
-        maxSegments = gso && shared.path.segments() && SocketOptions.supportsGso(socket) ? MAX_SEGMENTS : 1;
+        this.notices = notices;
+        path = transport.send();
+        outgoing = transport.outgoing();
+        path.add(socket);
+        zeroCopy = path.zeroCopy(socket);
+        maxSegments = gso && path.segments() && SocketOptions.supportsGso(socket) ? MAX_SEGMENTS : 1;
     }
 
     /** Returns whether the kernel sends without copying. Any thread may ask. */
@@ -81,15 +59,15 @@ public final class GsoSender implements AutoCloseable {
 
     /** Makes a batch that suits the path: a small one, or a large one that saves system calls and costs 2 MiB. */
     public NativeBatch newBatch(int datagramLength, boolean large) {
-        return new NativeBatch(datagramLength, large, shared.path.holdsBuffers());
+        return NativeBatch.of(datagramLength, large, path.holdsBuffers());
     }
 
     /** Returns whether an empty batch may be filled, which it may not while the kernel holds its next slab. */
     public boolean mayFill(NativeBatch batch) {
-        if (batch.refCount().isHeld()) {
-            shared.path.reclaim();
+        if (batch.refCount().get() > 0) {
+            path.reclaim();
         }
-        return !batch.refCount().isHeld();
+        return batch.refCount().get() == 0;
     }
 
     /** Returns the most datagrams of a length that one call can send, in whole GSO buffers, up to a limit. */
@@ -110,12 +88,12 @@ public final class GsoSender implements AutoCloseable {
      */
     public int send(NativeBatch batch, int count) {
         int messages = group(batch, count);
-        int sent = shared.path.send(socket, shared.messages, messages, isAssured(batch, messages), batch.refCount());
+        int sent = path.send(socket, outgoing, messages, isAssured(batch, messages), batch.refCount());
         if (sent >= 0) {
-            gsoFailures = shared.datagramsBefore[1] > 1 ? 0 : gsoFailures;
-            return shared.datagramsBefore[sent];
+            gsoFailures = datagramsBefore[1] > 1 ? 0 : gsoFailures;
+            return datagramsBefore[sent];
         }
-        int segments = shared.datagramsBefore[1];
+        int segments = datagramsBefore[1];
         if (segments == 1 || (sent != -Errno.EIO && sent != -Errno.EINVAL && sent != -Errno.EMSGSIZE)) {
             return sent;
         }
@@ -126,7 +104,7 @@ public final class GsoSender implements AutoCloseable {
             gsoFailures = 0;
             maxSegments = segments > OLD_MAX_SEGMENTS ? OLD_MAX_SEGMENTS : 1;
             if (maxSegments == 1) {
-                shared.notices.accept("a GSO send failed (" + Errno.text(-sent) + "); going on without GSO");
+                notices.accept("a GSO send failed (" + Errno.text(-sent) + "); going on without GSO");
             }
         }
         return single;
@@ -134,10 +112,10 @@ public final class GsoSender implements AutoCloseable {
 
     /** Returns whether these are many single datagrams, for which the socket surely has room. */
     private boolean isAssured(NativeBatch batch, int messages) {
-        int datagrams = shared.datagramsBefore[messages];
+        int datagrams = datagramsBefore[messages];
         long charge = 2L * (batch.offset(datagrams) - batch.offset(0)) + (long) datagrams * MAX_OVERHEAD_BYTES;
         // A path that cannot segment is one that passes the socket's buffer by.
-        boolean worthwhile = messages >= MIN_ASSURED && messages == datagrams && shared.path.segments();
+        boolean worthwhile = messages >= MIN_ASSURED && messages == datagrams && path.segments();
         if (worthwhile && room < charge) {
             room = (long) SocketOptions.sendRoom(socket) - CONTROL_RESERVE_BYTES;
         }
@@ -160,15 +138,15 @@ public final class GsoSender implements AutoCloseable {
                 end++;
             }
             int offset = batch.offset(start);
-            shared.messages.setOutgoing(
+            outgoing.setOutgoing(
                     messages,
                     batch.buffer().addressOffset() + offset,
                     batch.offset(end) - offset,
                     end - start > 1 ? length : 0);
             if (batch.hasTrafficClasses()) {
-                shared.messages.setTrafficClass(messages, socket.ipv6(), batch.trafficClass(start));
+                outgoing.setTrafficClass(messages, socket.ipv6(), batch.trafficClass(start));
             }
-            shared.datagramsBefore[++messages] = end;
+            datagramsBefore[++messages] = end;
             start = end;
         }
         return messages;
@@ -176,6 +154,6 @@ public final class GsoSender implements AutoCloseable {
 
     @Override
     public void close() {
-        shared.path.remove(socket);
+        path.remove(socket);
     }
 }

@@ -4,6 +4,7 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.linux.Memory;
 import io.evenflow.tfrc.core.send.Batch;
 import java.util.stream.Stream;
+import org.agrona.collections.MutableInteger;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** A batch in native memory. Only the pages used become resident. */
@@ -20,7 +21,12 @@ public final class NativeBatch extends Batch implements AutoCloseable {
     /** How many batches a zero-copy flow may have in the kernel's hands. */
     private static final int ZERO_COPY_SLABS = 64;
 
-    private final ZeroCopyRefCount[] refCounts;
+    private final MutableInteger[] refCounts;
+
+    private NativeBatch(UnsafeBuffer memory, int slabs, int datagrams, int datagramLength) {
+        super(memory, slabs, datagrams, datagramLength);
+        refCounts = Stream.generate(MutableInteger::new).limit(slabs).toArray(MutableInteger[]::new);
+    }
 
     /**
      * Makes room for datagrams of up to the given length.
@@ -28,21 +34,12 @@ public final class NativeBatch extends Batch implements AutoCloseable {
      * @param large whether to hold 4,096 datagrams within a huge page of 2 MiB, rather than 64 within 64 KiB
      * @param zeroCopy whether the kernel keeps the bytes after a send, so that each filling needs a slab of its own
      */
-    NativeBatch(int datagramLength, boolean large, boolean zeroCopy) {
-        this(datagramLength, large, zeroCopy ? ZERO_COPY_SLABS : 1, zeroCopy ? ZERO_COPY_BYTES : LARGE_BYTES);
-    }
-
-    private NativeBatch(int datagramLength, boolean large, int slabs, int largeSlabBytes) {
-        this(
-                large ? Memory.mapHuge(slabs * largeSlabBytes) : Memory.map(slabs * (SMALL_BYTES + datagramLength)),
-                slabs,
-                large ? LARGE_DATAGRAMS : SMALL_DATAGRAMS,
-                datagramLength);
-    }
-
-    private NativeBatch(UnsafeBuffer memory, int slabs, int datagrams, int datagramLength) {
-        super(memory, slabs, datagrams, datagramLength);
-        refCounts = Stream.generate(ZeroCopyRefCount::new).limit(slabs).toArray(ZeroCopyRefCount[]::new);
+    static NativeBatch of(int datagramLength, boolean large, boolean zeroCopy) {
+        int slabs = zeroCopy ? ZERO_COPY_SLABS : 1;
+        UnsafeBuffer memory = large
+                ? Memory.mapHuge(slabs * (zeroCopy ? ZERO_COPY_BYTES : LARGE_BYTES))
+                : Memory.map(slabs * (SMALL_BYTES + datagramLength));
+        return new NativeBatch(memory, slabs, large ? LARGE_DATAGRAMS : SMALL_DATAGRAMS, datagramLength);
     }
 
     /** Makes one that holds two small batches of any datagrams. */
@@ -51,8 +48,8 @@ public final class NativeBatch extends Batch implements AutoCloseable {
         return new NativeBatch(Memory.map(2 * (SMALL_BYTES + longest)), 1, 2 * SMALL_DATAGRAMS, longest);
     }
 
-    /** Returns the count of the kernel's references to the slab in use. */
-    ZeroCopyRefCount refCount() {
+    /** Returns the count of the messages through which the kernel still holds the slab in use. */
+    MutableInteger refCount() {
         return refCounts[slab()];
     }
 

@@ -6,6 +6,7 @@ import io.evenflow.linux.SocketOptions;
 import io.evenflow.tfrc.core.send.BatchSink;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
+import org.agrona.collections.MutableInteger;
 
 /** A way of handing messages to the kernel. One serves all of an engine's sockets. */
 public interface SendPath extends AutoCloseable {
@@ -20,7 +21,7 @@ public interface SendPath extends AutoCloseable {
      * @param refCount counts the messages whose bytes the kernel still holds, if the path {@link #holdsBuffers}
      * @return how many left, or the negative errno of the first if none did
      */
-    int send(Socket socket, Messages messages, int count, boolean assured, ZeroCopyRefCount refCount);
+    int send(Socket socket, Messages messages, int count, boolean assured, MutableInteger refCount);
 
     /** Learns that a connected socket may be used, and starts to find its way out. Any thread may call it. */
     default void expect(Socket socket) {}
@@ -73,5 +74,5 @@ public interface SendPath extends AutoCloseable {
     default void reclaim() {}
 
     @Override
-    void close();
+    default void close() {}
 }

@@ -20,12 +20,8 @@ final class SocketReader implements AutoCloseable {
         messages = new Messages(slotCount);
         inbound = new Inbound(slots);
         for (int i = 0; i < slotCount; i++) {
-            reset(i);
+            inbound.prepare(messages, i);
         }
-    }
-
-    private void reset(int index) {
-        messages.setIncoming(index, slots.addressOffset() + (long) index * Inbound.SLOT_BYTES);
     }
 
     /** Delivers what one call brings, without waiting, and returns the number of deliveries. */
@@ -41,7 +37,7 @@ final class SocketReader implements AutoCloseable {
         }
         for (int i = 0; i < count; i++) {
             inbound.wrap(messages, i);
-            reset(i);
+            inbound.prepare(messages, i);
             handler.onReceive(inbound.from(socket), nowNs);
         }
         return count;
@@ -49,7 +45,6 @@ final class SocketReader implements AutoCloseable {
 
     @Override
     public void close() {
-        messages.close();
         Memory.unmap(slots);
     }
 }

@@ -5,23 +5,35 @@ import io.evenflow.EvenflowException;
 import io.evenflow.IoMode;
 import io.evenflow.Threading;
 import io.evenflow.flow.FailureCause;
+import io.evenflow.flow.FlowSettings;
 import io.evenflow.linux.Errno;
-import io.evenflow.linux.ErrorQueue;
 import io.evenflow.linux.EventFd;
+import io.evenflow.linux.Messages;
 import io.evenflow.linux.Ring;
 import io.evenflow.linux.SystemException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The pair of paths that an engine uses.
+ * The pair of paths that a pacing thread uses, and the memory that its senders share.
  *
  * @param io the way that data is sent; never {@link IoMode#AUTO}
  * @param receiveIo the way that everything is received
+ * @param outgoing the messages of the send that is under way
+ * @param scratch a batch for any flow that empties it within its turn
  */
-public record Transport(IoMode io, IoMode receiveIo, SendPath send, ReceivePath receive, ErrorQueue errors)
+public record Transport(
+        IoMode io, IoMode receiveIo, SendPath send, ReceivePath receive, Messages outgoing, NativeBatch scratch)
         implements AutoCloseable {
+    private static final SendPath SENDMMSG = (socket, messages, count, _, _) -> socket.send(messages, 0, count);
+
     private Transport(IoMode io, IoMode receiveIo, SendPath send, ReceivePath receive) {
-        this(io, receiveIo, send, receive, new ErrorQueue());
+        this(
+                io,
+                receiveIo,
+                send,
+                receive,
+                new Messages(SendPath.MAX_MESSAGES),
+                NativeBatch.of(FlowSettings.MAX_DATAGRAM_LENGTH, false, false));
     }
 
     /**
@@ -49,7 +61,7 @@ public record Transport(IoMode io, IoMode receiveIo, SendPath send, ReceivePath 
             }
         }
         return xdp == null
-                ? new Transport(IoMode.SENDMMSG, IoMode.SENDMMSG, new MmsgSendPath(), new MmsgReceivePath(wakeUp))
+                ? new Transport(IoMode.SENDMMSG, IoMode.SENDMMSG, SENDMMSG, new MmsgReceivePath(wakeUp))
                 : new Transport(IoMode.AF_XDP, IoMode.SENDMMSG, xdp, new MmsgReceivePath(wakeUp));
     }
 
@@ -86,6 +98,6 @@ public record Transport(IoMode io, IoMode receiveIo, SendPath send, ReceivePath 
     public void close() {
         receive.close();
         send.close();
-        errors.close();
+        scratch.close();
     }
 }

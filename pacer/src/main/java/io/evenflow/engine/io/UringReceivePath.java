@@ -41,10 +41,6 @@ final class UringReceivePath implements ReceivePath {
             this.handler = handler;
             this.tag = tag;
         }
-
-        boolean is(@Nullable Entry other) {
-            return other != null && other.tag == tag;
-        }
     }
 
     private final Long2ObjectHashMap<Entry> byTag = new Long2ObjectHashMap<>();
@@ -93,11 +89,11 @@ final class UringReceivePath implements ReceivePath {
     }
 
     private void arm(Entry entry) {
-        if (polling == Polling.LOW_LATENCY && entry.is(polled) && direct == null) {
+        if (polling == Polling.LOW_LATENCY && entry == polled && direct == null) {
             direct = entry;
             return;
         }
-        buffers.prepareReceive(entry.socket, !entry.is(polled), entry.tag);
+        buffers.prepareReceive(entry.socket, entry != polled, entry.tag);
         entry.gotBuffer = false;
         armed++;
     }
@@ -112,7 +108,7 @@ final class UringReceivePath implements ReceivePath {
 
     private void cancel(Entry entry) {
         byTag.remove(entry.tag);
-        direct = entry.is(direct) ? null : direct;
+        direct = entry == direct ? null : direct;
         withoutBuffers.remove(entry);
         ended.remove(entry);
         ring.prepareCancel(entry.tag, CANCEL);
@@ -184,7 +180,7 @@ final class UringReceivePath implements ReceivePath {
      * time: all at once, most would only find the slots gone again.
      */
     private void rearm() {
-        if (direct != null && (polling != Polling.LOW_LATENCY || !direct.is(polled))) {
+        if (direct != null && (polling != Polling.LOW_LATENCY || direct != polled)) {
             ended.add(direct);
             direct = null;
         }
@@ -197,10 +193,10 @@ final class UringReceivePath implements ReceivePath {
     }
 
     private void noteDelivery(Entry entry) {
-        streak = entry.is(latest) ? Math.min(streak + 1, STREAK) : 0;
+        streak = entry == latest ? Math.min(streak + 1, STREAK) : 0;
         latest = entry;
         entry.gotBuffer = true;
-        if (polling != Polling.WAITING && streak == STREAK && !entry.is(polled)) {
+        if (polling != Polling.WAITING && streak == STREAK && entry != polled) {
             polled = entry;
             // It is armed again, in the other way, when the cancellation comes back.
             ring.prepareCancel(entry.tag, CANCEL);

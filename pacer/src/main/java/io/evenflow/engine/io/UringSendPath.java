@@ -7,6 +7,7 @@ import io.evenflow.linux.Socket;
 import java.util.function.BooleanSupplier;
 import java.util.stream.IntStream;
 import org.agrona.collections.IntArrayList;
+import org.agrona.collections.MutableInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,9 +26,8 @@ final class UringSendPath implements SendPath {
     private final Ring ring;
     private final boolean zeroCopy;
     // Notifications come in any order. So a tag is a message's index, then a ticket that finds its reference count,
-    // then a serial
-    // number that tells one use of the ticket from the next.
-    private final @Nullable ZeroCopyRefCount[] refCounts = new ZeroCopyRefCount[MAX_HELD];
+    // then a serial number that tells one use of the ticket from the next.
+    private final @Nullable MutableInteger[] refCounts = new MutableInteger[MAX_HELD];
     private final long[] tags = new long[MAX_HELD];
     private long serial;
 
@@ -43,7 +43,7 @@ final class UringSendPath implements SendPath {
     }
 
     @Override
-    public int send(Socket socket, Messages messages, int count, boolean assured, ZeroCopyRefCount refCount) {
+    public int send(Socket socket, Messages messages, int count, boolean assured, MutableInteger refCount) {
         if (freeTickets.size() < count) {
             reclaim();
             return -Errno.EAGAIN;
@@ -73,20 +73,20 @@ final class UringSendPath implements SendPath {
         return () -> used;
     }
 
-    private long retain(ZeroCopyRefCount refCount, int index) {
+    private long retain(MutableInteger refCount, int index) {
         int ticket = freeTickets.removeAt(freeTickets.size() - 1);
         refCounts[ticket] = refCount;
-        refCount.retain();
+        refCount.increment();
         tags[ticket] = (++serial * MAX_HELD + ticket) << INDEX_BITS | index;
         return tags[ticket];
     }
 
     private void release(long tag) {
         int ticket = (int) (tag >>> INDEX_BITS) & (MAX_HELD - 1);
-        ZeroCopyRefCount refCount = refCounts[ticket];
+        MutableInteger refCount = refCounts[ticket];
         // A cancelled send says that nothing more will come, and may be notified all the same.
         if (refCount != null && tags[ticket] == tag) {
-            refCount.release();
+            refCount.decrement();
             refCounts[ticket] = null;
             freeTickets.addInt(ticket);
         }

@@ -110,11 +110,7 @@ final class XdpRoute {
         }
         // A neighbour that the kernel has only forgotten, for want of traffic of its own, keeps its address.
         trafficClass = SocketOptions.trafficClass(socket);
-        readMaxLength();
-    }
-
-    private void readMaxLength() {
-        maxLength = SocketOptions.pathMtu(socket) - SocketOptions.headerBytes(socket);
+        maxLength = SocketOptions.pathLimit(socket);
     }
 
     /** Returns the bytes of this socket's frames that wait in the ring or in the driver. */
@@ -153,7 +149,7 @@ final class XdpRoute {
     private int refuse(int length, int room) {
         // The flow may have seen the MTU rise first.
         try {
-            readMaxLength();
+            maxLength = SocketOptions.pathLimit(socket);
         } catch (SystemException e) {
             return -Errno.ENETUNREACH;
         }

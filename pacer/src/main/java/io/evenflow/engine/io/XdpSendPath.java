@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
 import org.agrona.collections.Int2ObjectHashMap;
+import org.agrona.collections.MutableInteger;
 
 /** Sends through AF_XDP, past the kernel's UDP and IP. A flow's ordinary socket only says where to, and with what. */
 final class XdpSendPath implements SendPath {
@@ -87,7 +88,7 @@ final class XdpSendPath implements SendPath {
     }
 
     @Override
-    public int send(Socket socket, Messages messages, int count, boolean assured, ZeroCopyRefCount refCount) {
+    public int send(Socket socket, Messages messages, int count, boolean assured, MutableInteger refCount) {
         XdpRoute route = xdpRoutes.get(socket.fd());
         int unready = route.prepare(System.nanoTime());
         if (unready < 0) {

@@ -69,11 +69,8 @@ final class XdpSocketTable implements AutoCloseable {
             throw new EvenflowException("the engine is closed");
         }
         try {
-            XdpSocket port = ports.get(interfaceIndex);
-            if (port == null) {
-                port = XdpSocket.open(interfaceIndex, FrameWriter.ETHERNET_BYTES + device.mtu());
-                ports.put(interfaceIndex, port);
-            }
+            XdpSocket port = XdpSocket.open(interfaceIndex, FrameWriter.ETHERNET_BYTES + device.mtu());
+            ports.put(interfaceIndex, port);
             return port;
         } catch (SystemException e) {
             throw new EvenflowException("cannot use AF_XDP on " + device.name() + ": " + XdpSocket.cause(e), e);

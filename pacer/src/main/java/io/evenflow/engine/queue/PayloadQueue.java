@@ -83,11 +83,6 @@ public final class PayloadQueue {
         return ring.records.size() + (ring.equals(first) ? 0L : first.records.size());
     }
 
-    /** Offers part of an array. */
-    public Offer offer(byte[] payload, int offset, int length) {
-        return offer(payload, offset, length, PayloadKind.INDEPENDENT);
-    }
-
     /** Offers part of an array, of a kind. */
     public Offer offer(byte[] payload, int offset, int length, PayloadKind kind) {
         Objects.checkFromIndexSize(offset, length, payload.length);

@@ -24,14 +24,12 @@ final class RawSocketCheck {
     private final TransportContract rig;
     private final boolean ipv6;
     private final InetAddress here;
-    private final GsoSender.Shared shared;
 
     private RawSocketCheck(TransportContract rig, String host) {
         this.rig = rig;
         rig.connect("127.0.0.1", false);
         ipv6 = host.contains(":");
         here = InetAddress.ofLiteral(host);
-        shared = rig.own(new GsoSender.Shared(rig.transport.send(), rig.notices::add));
     }
 
     public static void main(String[] arguments) throws Exception {
@@ -89,7 +87,7 @@ final class RawSocketCheck {
     }
 
     private void send(Socket from, int port, int length, int ecn) {
-        GsoSender gsoSender = rig.own(new GsoSender(from, true, shared));
+        GsoSender gsoSender = rig.own(new GsoSender(from, true, rig.transport, rig.notices::add));
         assertFalse(gsoSender.gso());
         NativeBatch batch = rig.own(gsoSender.newBatch(length, false));
         batch.buffer().putInt(0, from.localAddress().getPort() << 16 | port, ByteOrder.BIG_ENDIAN);

@@ -109,7 +109,7 @@ abstract class TransportContract implements SocketHandler {
         sender.connect(new InetSocketAddress(
                 InetAddress.ofLiteral(receiverHost(called)),
                 receiver.localAddress().getPort()));
-        gsoSender = own(new GsoSender(sender, offload, own(new GsoSender.Shared(transport.send(), notices::add))));
+        gsoSender = own(new GsoSender(sender, offload, transport, notices::add));
         transport.receive().add(receiver, this);
         transport.receive().add(sender, this);
     }

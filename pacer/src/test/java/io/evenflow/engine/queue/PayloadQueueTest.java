@@ -58,7 +58,7 @@ class PayloadQueueTest {
     @Test
     void growsForALongPayload() {
         assertEquals(8184, queue.maxPayloadLength());
-        assertEquals(Offer.ACCEPTED, queue.offer(new byte[8184], 0, 8184));
+        assertEquals(Offer.ACCEPTED, queue.offer(new byte[8184], 0, 8184, PayloadKind.INDEPENDENT));
         assertEquals(8184, read());
     }
 
@@ -76,7 +76,7 @@ class PayloadQueueTest {
     @Test
     void aStreamThatIsBrokenOffTakesNoMoreAndNeverEnds() {
         reader.breakOff();
-        assertEquals(Offer.CLOSED, queue.offer(new byte[5], 0, 5));
+        assertEquals(Offer.CLOSED, queue.offer(new byte[5], 0, 5, PayloadKind.INDEPENDENT));
         assertEquals(PayloadReader.NONE, read());
     }
 
@@ -85,7 +85,7 @@ class PayloadQueueTest {
         reader.forgoWakeUps();
         QueueClaim claim = new QueueClaim();
         assertEquals(Offer.ACCEPTED, claim.take(queue, 5, PayloadKind.INDEPENDENT));
-        assertEquals(Offer.ACCEPTED, queue.offer(new byte[8000], 0, 8000));
+        assertEquals(Offer.ACCEPTED, queue.offer(new byte[8000], 0, 8000, PayloadKind.INDEPENDENT));
         assertEquals(PayloadReader.NONE, read());
         claim.commit();
         assertTrue(reader.hasBecomeReady());

@@ -64,9 +64,9 @@ final class LoopbackPair implements AutoCloseable {
     /** Waits for the next buffer, and returns its length. */
     int receive() {
         for (int waitedMs = 0; waitedMs < TIMEOUT_MS; waitedMs++) {
-            incoming.setIncoming(0, slot.addressOffset());
+            Inbound inbound = new Inbound(slot);
+            inbound.prepare(incoming, 0);
             if (to.receive(incoming, 1) == 1) {
-                Inbound inbound = new Inbound(slot);
                 inbound.wrap(incoming, 0);
                 return inbound.length();
             }
@@ -79,8 +79,6 @@ final class LoopbackPair implements AutoCloseable {
     public void close() {
         from.close();
         to.close();
-        outgoing.close();
-        incoming.close();
         Memory.unmap(payload);
         Memory.unmap(slot);
     }

@@ -1,0 +1,149 @@
+package io.evenflow.engine.endpoint;
+
+import io.evenflow.SocketInfo;
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Protocol;
+import io.evenflow.linux.Socket;
+import io.evenflow.linux.SocketOptions;
+import java.net.Inet6Address;
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Opens and configures a socket for one direction of data, and those for a multicast group's reports. */
+public abstract class EndpointSockets implements SocketInfo {
+    /** 27 ms at 10 Gbit/s, as the kernel doubles it: enough to ride out a receiver that loses its CPU for a while. */
+    private static final int DEFAULT_BUFFER_BYTES = 16 << 20;
+
+    private static final int REPORT_BUFFER_BYTES = 1 << 20;
+
+    final List<Socket> sockets = new ArrayList<>();
+    final Socket socket;
+    final @Nullable Socket reportsIn;
+
+    /** Where control packets leave, which is the data's socket except at a multicast receiver. */
+    final Socket controlOut;
+
+    final PathMtu mtu;
+
+    private final boolean sends;
+    private final InetSocketAddress local;
+    private final InetSocketAddress remote;
+    private final boolean gro;
+    private final int bufferBytes;
+    private final int otherBufferBytes;
+
+    EndpointSockets(
+            Protocol protocol, SocketFactory factory, EndpointBindings bindings, FlowSettings settings, boolean sends) {
+        this.sends = sends;
+        SocketBinding binding = bindings.data();
+        socket = factory.open(binding.remote().getAddress() instanceof Inet6Address);
+        sockets.add(socket);
+        mtu = new PathMtu(socket, sends, binding.fitsPath());
+        try {
+            int wanted = settings.socketBufferBytes() > 0 ? settings.socketBufferBytes() : DEFAULT_BUFFER_BYTES;
+            bufferBytes = sends
+                    ? SocketOptions.requestSendBuffer(socket, wanted)
+                    : SocketOptions.requestReceiveBuffer(socket, wanted);
+            otherBufferBytes = SocketOptions.bufferBytes(socket, !sends);
+            gro = !sends && settings.gro() && SocketOptions.enableGro(socket);
+            SocketOptions.reportDrops(socket);
+            SocketOptions.reportErrors(socket);
+            if (!sends && (settings.ecn() || SocketFactory.alwaysReadsEcn(protocol))) {
+                SocketOptions.reportTrafficClass(socket);
+            }
+            if (binding.fitsPath()) {
+                SocketOptions.forbidFragments(socket);
+            }
+            SocketOptions.setTrafficClass(socket, settings.dscp() << 2);
+            binding.binder().accept(socket);
+            local = socket.localAddress();
+            remote = binding.remote().getPort() == 0 ? local : binding.remote();
+            mtu.read();
+            if (binding.fitsPath() && settings.datagramLength() > mtu.limit() && !mtu.canFit(settings.fitToPath())) {
+                throw mtu.tooLong(settings.datagramLength());
+            }
+            reportsIn = bindings.reportsIn() == null ? null : openForReports(bindings.reportsIn());
+            if (reportsIn != null) {
+                SocketOptions.requestReceiveBuffer(reportsIn, REPORT_BUFFER_BYTES);
+            }
+            controlOut = bindings.reportsOut() == null ? socket : openForReports(bindings.reportsOut());
+        } catch (RuntimeException e) {
+            sockets.forEach(Socket::close);
+            throw e;
+        }
+    }
+
+    private Socket openForReports(SocketBinding binding) {
+        Socket reports = Socket.udp(socket.ipv6());
+        sockets.add(reports);
+        binding.binder().accept(reports);
+        return reports;
+    }
+
+    /** The feedback of many flows is traffic to be reckoned with. */
+    final void makeRoomForFeedback() {
+        if (sends) {
+            SocketOptions.requestReceiveBuffer(socket, bufferBytes);
+            SocketOptions.enableGro(socket);
+        } else {
+            SocketOptions.requestSendBuffer(socket, bufferBytes);
+        }
+    }
+
+    /** Has the kernel say when each datagram arrived. */
+    public void reportArrivalTimes() {
+        SocketOptions.reportArrivalTimes(socket);
+    }
+
+    /** Sets the whole byte of DSCP and ECN, for a flow that has yet to send its data. */
+    public void setTrafficClass(int value) {
+        SocketOptions.setTrafficClass(socket, value);
+    }
+
+    /** Makes a datagram that does not fit the path fail the flow, on a protocol that would let IP fragment it. */
+    public void forbidFragments() {
+        SocketOptions.forbidFragments(socket);
+    }
+
+    /** Returns whether its flows send their data, rather than receive it. */
+    public boolean sends() {
+        return sends;
+    }
+
+    /** Returns whether both are bound to the same address of this host, whatever their ports. */
+    public boolean hasLocalHostOf(EndpointSockets other) {
+        return local.getAddress().equals(other.local.getAddress());
+    }
+
+    /** Returns the longest datagram that the kernel believes the path to carry. */
+    public int pathLimit() {
+        return mtu.limit();
+    }
+
+    /** Returns the bytes of buffer against the direction of the data, in the units of {@link #bufferBytes}. */
+    public int otherBufferBytes() {
+        return otherBufferBytes;
+    }
+
+    @Override
+    public int bufferBytes() {
+        return bufferBytes;
+    }
+
+    @Override
+    public InetSocketAddress localAddress() {
+        return local;
+    }
+
+    @Override
+    public InetSocketAddress remoteAddress() {
+        return remote;
+    }
+
+    @Override
+    public boolean gro() {
+        return gro;
+    }
+}
