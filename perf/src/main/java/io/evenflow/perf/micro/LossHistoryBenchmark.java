@@ -37,6 +37,6 @@ public class LossHistoryBenchmark {
     private long arrive(int step) {
         sequence += step;
         receiver.onData(sequence, LENGTH, false, RTT_NS, sequence * GAP_NS);
-        return receiver.feedbackDeadlineNs();
+        return receiver.feedbackDeadlineNs(Long.MAX_VALUE);
     }
 }

@@ -11,7 +11,7 @@ public final class TfrcReceiver {
     private static final double MIN_PACKETS_PER_RTT = 0.5;
 
     /** RFC 4342 §8.1: the window counter moves this far in a round trip. */
-    private static final int COUNTS_PER_RTT = 4;
+    public static final int COUNTS_PER_RTT = 4;
 
     private final boolean rfc3448;
     private final boolean usesWindowCounter;
@@ -125,12 +125,11 @@ public final class TfrcReceiver {
         history.describe(out);
     }
 
-    /** Returns when {@link #takeFeedback} is due: perhaps already, or {@code Long.MAX_VALUE} with nothing to report. */
-    public long feedbackDeadlineNs() {
-        return feedbackDeadlineNs(Long.MAX_VALUE);
-    }
-
-    /** The same for a sender that wants a report at least this often, however long the round trip. */
+    /**
+     * Returns when {@link #takeFeedback} is due: perhaps already, or {@code Long.MAX_VALUE} with nothing to report.
+     *
+     * @param longestGapNs the sender wants a report at least this often, however long the round trip
+     */
     public long feedbackDeadlineNs(long longestGapNs) {
         if (!hasUnreportedData) {
             return Long.MAX_VALUE;

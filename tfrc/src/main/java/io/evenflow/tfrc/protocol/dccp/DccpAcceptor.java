@@ -100,7 +100,6 @@ final class DccpAcceptor implements HandshakeAcceptor {
             return null;
         } else if (config.overIp() && packet.type != PacketType.REQUEST && closed.contains(key, nowNs)) {
             return null; // The listener's own copy of a packet that the connection has already taken.
-
         } else if (config.overIp() && !DccpAddresses.hasGoodChecksum(packet, addressSum)) {
             return ignore();
         }
@@ -163,7 +162,7 @@ final class DccpAcceptor implements HandshakeAcceptor {
     private void sendReset(ResetCode code, int addressSum, long nowNs) {
         DccpPacket packet = options.packet;
         if (packet.type != PacketType.RESET && resets.allows(nowNs)) {
-            writer.beginReset(packet, code).send(DccpAddresses.replyTo(packet, config.overIp(), addressSum), replies);
+            writer.answerStray(packet, code, config.overIp(), addressSum, replies);
         }
     }
 

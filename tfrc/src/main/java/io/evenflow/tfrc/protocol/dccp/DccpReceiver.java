@@ -33,8 +33,6 @@ final class DccpReceiver extends DccpConnection<ReceivingSession> implements Rec
     /** Every packet before this one has come, or is known to have held no data. */
     private long firstUnknown;
 
-    private long delivered;
-
     /** The number of the sender's Close or CloseReq. */
     private long closeSequence = NOT_CLOSED;
 
@@ -102,7 +100,7 @@ final class DccpReceiver extends DccpConnection<ReceivingSession> implements Rec
             abort(Failure.unrepaired("a packet was lost or came out of order"), nowNs);
         } else if (refused) {
             // §9.2.1: the Minimum Checksum Coverage is always 0. The packet will count as lost.
-            machine.recordDrop(packet, AckVectorBuffer.PROTOCOL_CONSTRAINTS);
+            machine.out.ackVectors.recordDrop(packet, AckVectorBuffer.PROTOCOL_CONSTRAINTS);
             local.add(Counter.DATAGRAMS_IGNORED, 1);
             ccidReceiver.onData(received, nowNs);
         } else {
@@ -123,7 +121,6 @@ final class DccpReceiver extends DccpConnection<ReceivingSession> implements Rec
         }
         ccidReceiver.onData(received, nowNs);
         pipeline.deliver(packet.buffer, packet.dataStart, packet.dataLength());
-        delivered++;
         if (session != null) {
             session.onData(nowNs);
         } else if (plan.count(1, flags)) {
@@ -143,7 +140,9 @@ final class DccpReceiver extends DccpConnection<ReceivingSession> implements Rec
         if (session == null ? closeSequence == NOT_CLOSED : session.finalPacketsSent() < 0) {
             return Failure.CUT_SHORT;
         }
-        boolean hasTail = session == null ? firstUnknown >= closeSequence : delivered == session.finalPacketsSent();
+        boolean hasTail = session == null
+                ? firstUnknown >= closeSequence
+                : pipeline.window().received() == session.finalPacketsSent();
         return hasTail ? null : Failure.unrepaired("the last packets were lost");
     }
 

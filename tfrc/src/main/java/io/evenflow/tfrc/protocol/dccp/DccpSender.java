@@ -10,7 +10,6 @@ import io.evenflow.tfrc.core.spi.SendProfile.Trait;
 import io.evenflow.tfrc.core.spi.SendingConnection;
 import io.evenflow.tfrc.protocol.dccp.ccid.Ccid;
 import io.evenflow.tfrc.protocol.dccp.ccid.CcidSender;
-import io.evenflow.tfrc.protocol.dccp.ccid.WindowCounter;
 import io.evenflow.tfrc.protocol.dccp.packet.DccpPacket;
 import io.evenflow.tfrc.protocol.dccp.packet.Feature;
 import io.evenflow.tfrc.protocol.dccp.packet.OptionType;
@@ -49,9 +48,6 @@ final class DccpSender extends DccpConnection<SendingSession> implements Sending
     /** Present if a whole stream goes to a peer that is not Evenflow. */
     private @Nullable ForeignReceiver foreign;
 
-    // What the latest stamp said, which holds once those packets have left.
-    private long stampedCounter;
-
     DccpSender(Setup setup, FeedbackSink sink, RandomGenerator random) {
         super(setup);
         this.sink = sink;
@@ -85,7 +81,7 @@ final class DccpSender extends DccpConnection<SendingSession> implements Sending
     void onPacket(ReceivedOptions received, long nowNs) {
         PacketType type = received.packet.type;
         if (type.carriesData()) {
-            machine.recordDrop(received.packet, AckVectorBuffer.NOT_LISTENING);
+            machine.out.ackVectors.recordDrop(received.packet, AckVectorBuffer.NOT_LISTENING);
             local.add(Counter.DATAGRAMS_IGNORED, 1);
             ackOwed = true;
         }
@@ -205,16 +201,14 @@ final class DccpSender extends DccpConnection<SendingSession> implements Sending
 
     @Override
     public void stamp(MutableDirectBuffer buffer, int offset, int length, int index, int count, int flags, long nowNs) {
-
         SequenceState sequences = machine.sequences;
         PacketType type = dataType();
         long rttNs = ccid().rttNs();
-        stampedCounter = ccid().windowCounter.at(nowNs, rttNs);
-
         if (session != null) {
             session.prober().onData(length, nowNs);
         }
-        long first = machine.addresses.firstWord(Ccid.DATA_HEADER_LENGTH, (int) stampedCounter & WindowCounter.MASK);
+        long first = machine.addresses.firstWord(
+                Ccid.DATA_HEADER_LENGTH, ccid().windowCounter.stamp(nowNs, rttNs));
         long third =
                 type == PacketType.DATA_ACK ? sequences.gsr & DccpPacket.SEQUENCE_MASK : sendTimeOption(flags, nowNs);
         long sequence = sequences.nextToSend() + index;
@@ -256,7 +250,7 @@ final class DccpSender extends DccpConnection<SendingSession> implements Sending
 
     @Override
     public void onSent(int packets, long bytes, long nowNs) {
-        ccid().onDataSent(packets, bytes, stampedCounter, nowNs);
+        ccid().onDataSent(packets, bytes, nowNs);
         machine.sequences.onSent(dataType(), packets);
     }
 }

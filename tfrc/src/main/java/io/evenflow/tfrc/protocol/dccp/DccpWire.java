@@ -26,21 +26,12 @@ import java.util.Objects;
 import java.util.Set;
 
 /** Makes the DCCP connections of one socket. */
-public final class DccpWire implements Wire {
-
+public record DccpWire(WireContext host, DccpConfig config) implements Wire {
     /** The registry's entry for DCCP in UDP (RFC 6773). */
     public static final ProtocolEntry IN_UDP = entry("dccp", "dccp", Ability.UDP);
 
     /** The registry's entry for DCCP as IP protocol 33. */
     public static final ProtocolEntry OVER_IP = entry("dccp-ip", "dccp+ip");
-
-    private final WireContext host;
-    private final DccpConfig config;
-
-    DccpWire(WireContext host, DccpConfig config) {
-        this.host = host;
-        this.config = config;
-    }
 
     private static ProtocolEntry entry(String name, String scheme, Ability... more) {
         Set<Ability> abilities =

@@ -116,7 +116,7 @@ final class ClosedLoop {
     private void step(long endNs) {
         long sendNs = senderWaits ? Math.min(senderDueNs, nextOfferNs()) : senderDueNs;
         long readNs = Math.max(packets.isEmpty() ? Long.MAX_VALUE : packets.element().arrivalNs, receiverWakesNs);
-        long reportNs = Math.max(receiver.feedbackDeadlineNs(), receiverWakesNs);
+        long reportNs = Math.max(receiver.feedbackDeadlineNs(Long.MAX_VALUE), receiverWakesNs);
         long hearNs = reports.isEmpty() ? Long.MAX_VALUE : reports.element().arrivalNs;
         long nextNs = Math.min(Math.min(sendNs, readNs), Math.min(reportNs, hearNs));
         nowNs = Math.max(nowNs, Math.min(nextNs, endNs));

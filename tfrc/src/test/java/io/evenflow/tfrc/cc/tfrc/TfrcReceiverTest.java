@@ -26,7 +26,7 @@ class TfrcReceiverTest {
     private void arrive(long sequence, boolean marked) {
         nowNs = Math.max(nowNs, sequence * spacingNs);
         receiver.onData(sequence, 1000, marked, rttNs, nowNs);
-        if (receiver.feedbackDeadlineNs() <= nowNs) {
+        if (receiver.feedbackDeadlineNs(Long.MAX_VALUE) <= nowNs) {
             receiver.takeFeedback(feedback, nowNs);
             reports++;
         }
@@ -40,12 +40,12 @@ class TfrcReceiverTest {
 
     @Test
     void answersTheFirstPacketAtOnceWithZeros() {
-        assertEquals(Long.MAX_VALUE, receiver.feedbackDeadlineNs());
+        assertEquals(Long.MAX_VALUE, receiver.feedbackDeadlineNs(Long.MAX_VALUE));
         receive(0, 0);
         assertEquals(1, reports);
         assertEquals(0, feedback.receiveRate);
         assertEquals(0, feedback.lossEventRate);
-        assertEquals(Long.MAX_VALUE, receiver.feedbackDeadlineNs());
+        assertEquals(Long.MAX_VALUE, receiver.feedbackDeadlineNs(Long.MAX_VALUE));
     }
 
     @Test
@@ -72,7 +72,7 @@ class TfrcReceiverTest {
         receive(0, 0);
         rttNs = 10 * MS;
         receive(1, 1);
-        assertEquals(10 * MS, receiver.feedbackDeadlineNs());
+        assertEquals(10 * MS, receiver.feedbackDeadlineNs(Long.MAX_VALUE));
     }
 
     @Test
@@ -101,9 +101,9 @@ class TfrcReceiverTest {
         }
         receive(2000, 50_049);
         receive(50_051, 50_052);
-        long deadlineNs = receiver.feedbackDeadlineNs();
+        long deadlineNs = receiver.feedbackDeadlineNs(Long.MAX_VALUE);
         receiver.onData(50_053, 1000, false, rttNs, nowNs);
-        assertEquals(deadlineNs, receiver.feedbackDeadlineNs());
+        assertEquals(deadlineNs, receiver.feedbackDeadlineNs(Long.MAX_VALUE));
         receiver.takeFeedback(feedback, deadlineNs);
         assertEquals(11, feedback.lossEvents);
     }

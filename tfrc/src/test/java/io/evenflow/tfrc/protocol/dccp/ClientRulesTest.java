@@ -70,6 +70,14 @@ class ClientRulesTest {
     }
 
     @Test
+    void acknowledgesTheResponseWhoseServiceCodeItRefuses() {
+        peer.awaitRequest().send(Bytes.RESPONSE, 0, 0, 0, 9);
+        assertEquals(List.of(8, 0, 0, 0), Bytes.reset(peer.last()));
+        // The server ignores a Reset whose Acknowledgement Number is outside its window (§7.5.3).
+        assertEquals(ForeignPeer.ISS, Bytes.ack(peer.last()));
+    }
+
+    @Test
     void sendsDataAckInPartOpenAndRepeatsItsConfirms() {
         peer.awaitRequest().respond(1, 34, 4, 6, 1);
         peer.run(200 * MS);

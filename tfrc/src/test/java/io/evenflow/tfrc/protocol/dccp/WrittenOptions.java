@@ -15,7 +15,10 @@ public final class WrittenOptions {
         PacketWriter out = new PacketWriter().begin(PacketType.ACK, 1, 44);
         options.accept(out);
         byte[] packet = new byte[PacketWriter.MAX_HEADER_LENGTH];
-        out.send(new DccpAddresses(1, 2, false, 0), (buffer, at, length) -> buffer.getBytes(at, packet, 0, length));
+        out.send(
+                new DccpAddresses(1, 2, false, 0),
+                (buffer, at, length) -> buffer.getBytes(at, packet, 0, length),
+                new byte[0]);
         return Bytes.options(packet);
     }
 

@@ -35,10 +35,8 @@ public final class CcidReceiver {
     private final ReportedLossRate lossRate;
     private final LossReport report = new LossReport();
     private final Feedback feedback = new Feedback();
-    private final long minFeedbackIntervalNs;
     private long next;
     private long reportedCounter;
-    private long reportedNs;
     private boolean slow;
 
     /** Expects the given sequence number first. */
@@ -52,7 +50,6 @@ public final class CcidReceiver {
         tfrc = new TfrcReceiver(settings.congestionControl(), own, firstSequence, rules);
         senderRtt = new SenderRttTracker(hasEstimates, machine.rttNs, nowNs);
         lossRate = new ReportedLossRate(settings.congestionControl(), own);
-        minFeedbackIntervalNs = own.minFeedbackInterval().toNanos();
         next = firstSequence;
     }
 
@@ -84,13 +81,11 @@ public final class CcidReceiver {
     /** RFC 4342 §10.3: a report is due by the timer, or once the window counter has moved a round trip. */
     public long feedbackDeadlineNs() {
         boolean roundTripPassed = senderRtt.counter() >= reportedCounter + WindowCounter.PER_RTT;
-        return Math.min(
-                tfrc.feedbackDeadlineNs(), roundTripPassed ? reportedNs + minFeedbackIntervalNs : Connection.NEVER);
+        return tfrc.feedbackDeadlineNs(roundTripPassed ? 0 : Connection.NEVER);
     }
 
     public void sendFeedback(long nowNs) {
         reportedCounter = senderRtt.counter();
-        reportedNs = nowNs;
         machine.rttNs = senderRtt.rttNs();
         tfrc.takeFeedback(feedback, nowNs);
         tfrc.describe(report);

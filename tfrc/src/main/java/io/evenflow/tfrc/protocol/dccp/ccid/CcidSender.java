@@ -76,25 +76,19 @@ public final class CcidSender {
 
     /** Returns the ECN nonce of a data packet yet to be sent, 0 being the next. */
     public boolean nonce(int index) {
-        return nonces != null && nonces.of(index);
+        return nonces != null && nonces.of(history.totalPackets() + index);
     }
 
-    /** Takes data packets that have just left, with this window counter, and that GSS does not count yet. */
-    public void onDataSent(int packets, long bytes, long value, long nowNs) {
-        long first = machine.sequences.nextToSend();
+    /** Takes data packets that have just left, and that GSS does not count yet. */
+    public void onDataSent(int packets, long bytes, long nowNs) {
         long rttNs = rttNs();
-
         leastRttNs = Math.min(leastRttNs, rttNs);
-        windowCounter.onSent(value, nowNs);
-        history.add(first, value, rttNs, nowNs);
-        history.countData(packets, bytes);
-        if (nonces != null) {
-            nonces.onData(packets);
-        }
+        windowCounter.onSent(nowNs);
+        history.add(machine.sequences.nextToSend(), packets, bytes, windowCounter.last(), rttNs, nowNs);
     }
 
     private void onNonDataSent() {
-        history.add(machine.sequences.gss, windowCounter.last(), rttNs(), machine.out.nowNs);
+        history.add(machine.sequences.gss, 0, 0, windowCounter.last(), rttNs(), machine.out.nowNs);
         if (nonces != null) {
             nonces.onNonData(machine.sequences.gss);
         }

@@ -16,7 +16,6 @@ final class EcnNonces {
     private long blockNumber = -1;
 
     private final long firstSequence;
-    private long dataPackets;
 
     /** The sequence numbers of the latest packets that had no nonce. */
     private final long[] nonDataSequences = new long[CAPACITY];
@@ -33,13 +32,9 @@ final class EcnNonces {
         this.firstSequence = firstSequence;
     }
 
-    /** Returns the nonce of a data packet yet to be sent, 0 being the next. */
-    boolean of(int index) {
-        return sum(dataPackets + index) != sum(dataPackets + index + 1);
-    }
-
-    void onData(int packets) {
-        dataPackets += packets;
+    /** Returns the nonce of the data packet that follows so many others. */
+    boolean of(long dataPackets) {
+        return sum(dataPackets) != sum(dataPackets + 1);
     }
 
     void onNonData(long sequence) {

@@ -10,18 +10,12 @@ final class SentPacketHistory {
     private final long[] sequences = new long[ENTRIES];
     private final long[] timesNs = new long[ENTRIES];
     private final long[] counters = new long[ENTRIES];
-    // The data packets, and their bytes, that had been counted before each entry.
+    // The data packets, and their bytes, that had left by the end of each entry.
     private final long[] packets = new long[ENTRIES];
     private final long[] bytes = new long[ENTRIES];
     private long totalPackets;
     private long totalBytes;
     private long count;
-
-    /** Counts data packets that have just been added. */
-    void countData(int dataPackets, long dataBytes) {
-        totalPackets += dataPackets;
-        totalBytes += dataBytes;
-    }
 
     long totalPackets() {
         return totalPackets;
@@ -31,15 +25,17 @@ final class SentPacketHistory {
         return totalBytes;
     }
 
-    /** Notes the packets from a sequence number on. */
-    void add(long firstSequence, long counter, long rttNs, long nowNs) {
+    /** Notes the packets from a sequence number on, of which so many, with so many bytes, held data. */
+    void add(long firstSequence, int dataPackets, long dataBytes, long counter, long rttNs, long nowNs) {
         if (count == 0 || nowNs - timesNs[slot(count - 1)] > rttNs / ENTRIES_PER_RTT) {
             sequences[slot(count)] = firstSequence;
             counters[slot(count)] = counter;
-            packets[slot(count)] = totalPackets;
-            bytes[slot(count)] = totalBytes;
             timesNs[slot(count++)] = nowNs;
         }
+        totalPackets += dataPackets;
+        totalBytes += dataBytes;
+        packets[slot(count - 1)] = totalPackets;
+        bytes[slot(count - 1)] = totalBytes;
     }
 
     boolean covers(long sequence) {
@@ -48,26 +44,25 @@ final class SentPacketHistory {
 
     /** Returns when a packet left, or for one that is not covered the earliest time known. */
     long timeNs(long sequence) {
-        return timesNs[slot(find(sequence))];
+        return timesNs[find(sequence)];
     }
 
     long counter(long sequence) {
-        return counters[slot(find(sequence))];
+        return counters[find(sequence)];
     }
 
     /** Returns how many data packets had left by the end of a packet's run. */
     long packetsThrough(long sequence) {
-        long next = find(sequence) + 1;
-        return next < count ? packets[slot(next)] : totalPackets;
+        return packets[find(sequence)];
     }
 
     /** Returns the bytes of the packets that {@link #packetsThrough} counts. */
     long bytesThrough(long sequence) {
-        long next = find(sequence) + 1;
-        return next < count ? bytes[slot(next)] : totalBytes;
+        return bytes[find(sequence)];
     }
 
-    private long find(long sequence) {
+    /** Returns the slot of the entry that covers a packet, or else of the oldest. */
+    private int find(long sequence) {
         long low = Math.max(0, count - ENTRIES);
         long high = count - 1;
         while (low < high) {
@@ -78,7 +73,7 @@ final class SentPacketHistory {
                 high = middle - 1;
             }
         }
-        return low;
+        return slot(low);
     }
 
     private static int slot(long entry) {

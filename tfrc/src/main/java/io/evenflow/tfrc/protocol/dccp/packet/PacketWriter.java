@@ -40,9 +40,10 @@ public final class PacketWriter {
         return begin(PacketType.RESET, sequence, ack).u8(code.number()).number(data, 3);
     }
 
-    /** §8.3.1: starts the Reset that answers a packet for which there is no connection. */
-    public PacketWriter beginReset(DccpPacket cause, ResetCode code) {
-        return beginReset(cause.type.hasAck() ? cause.ack + 1 : 0, cause.sequence, code, 0);
+    /** §8.3.1: sends the Reset that answers a packet for which there is no connection. */
+    public void answerStray(DccpPacket stray, ResetCode code, boolean overIp, int addressSum, DatagramSender control) {
+        beginReset(stray.type.hasAck() ? stray.ack + 1 : 0, stray.sequence, code, 0);
+        send(DccpAddresses.replyTo(stray, overIp, addressSum), control, NO_TEXT);
     }
 
     public PacketWriter u8(int value) {
@@ -76,10 +77,6 @@ public final class PacketWriter {
     /** Returns the bytes left for options. */
     public int room() {
         return MAX_HEADER_LENGTH - position;
-    }
-
-    public void send(DccpAddresses addresses, DatagramSender control) {
-        send(addresses, control, NO_TEXT);
     }
 
     /** Sends the packet, with zeros as its application data if it would be shorter than a length. */

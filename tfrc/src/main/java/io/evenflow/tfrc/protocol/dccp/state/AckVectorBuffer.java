@@ -67,8 +67,8 @@ public final class AckVectorBuffer {
         }
     }
 
-    /** Notes that a packet's data was not delivered. */
-    void recordDrop(DccpPacket packet, int dropCode) {
+    /** Notes that a packet's data was not delivered, for the next Data Dropped option. */
+    public void recordDrop(DccpPacket packet, int dropCode) {
         record(packet);
         if (packet.sequence >= oldest) {
             states[slot(packet.sequence)] |= (byte) (DROP_BLOCK | dropCode << 4);

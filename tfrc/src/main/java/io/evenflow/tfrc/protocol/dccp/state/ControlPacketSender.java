@@ -19,7 +19,7 @@ public final class ControlPacketSender implements DatagramSender {
 
     private static final long MAX_TICKS = 0xFFFF_FFFFL;
 
-    final AckVectorBuffer ackVectors = new AckVectorBuffer();
+    public final AckVectorBuffer ackVectors = new AckVectorBuffer();
 
     /** The current time, which the connection sets before anything that may send. */
     public long nowNs;
@@ -183,8 +183,7 @@ public final class ControlPacketSender implements DatagramSender {
 
     /** Answers a packet of some other connection, which takes no sequence number of this one. */
     void sendStrayReset(DccpPacket stray, ResetCode code) {
-        writer.beginReset(stray, code)
-                .send(DccpAddresses.replyTo(stray, addresses.overIp(), addresses.addressSum()), control);
+        writer.answerStray(stray, code, addresses.overIp(), addresses.addressSum(), control);
     }
 
     private void count() {

@@ -130,10 +130,11 @@ public final class DccpStateMachine {
     /** Steps 4 to 7. */
     private boolean admit(DccpPacket packet, long nowNs) {
         PacketType type = packet.type;
+        packet.ack = sequences.unwrappedAck(packet);
         if (state == State.REQUEST) {
             return admitAnswer(packet, nowNs);
         }
-        sequences.unwrap(packet);
+        packet.sequence = sequences.unwrapped(packet);
         boolean active = nowNs - heardNs < 3 * rttNs;
         if (sequences.isValid(packet, active) && !isUnexpected(packet)) {
             return true;
@@ -145,7 +146,6 @@ public final class DccpStateMachine {
     }
 
     private boolean admitAnswer(DccpPacket packet, long nowNs) {
-        packet.ack = SequenceState.unwrap(packet.ack, sequences.gss);
         boolean isAnswer = packet.type == PacketType.RESPONSE || packet.type == PacketType.RESET;
         if (isAnswer && sequences.isAckValid(packet.ack)) {
             sequences.start(packet, nowNs);
@@ -324,7 +324,6 @@ public final class DccpStateMachine {
 
     /** §8.3. A server leaves it to its client to close. */
     public void close(long nowNs) {
-        out.nowNs = nowNs;
         if (state == State.REQUEST) {
             out.sendReset(0, ResetCode.ABORTED, 0, "");
             end(null);
@@ -339,20 +338,15 @@ public final class DccpStateMachine {
         out.send(isServer ? PacketType.CLOSE_REQ : PacketType.CLOSE);
     }
 
-    /** Ends the connection as a failure, and tells the peer why. */
+    /** Ends the connection as a failure, and tells the peer why. Until it has answered, GSR is 0 (§8.1.1). */
     public void reset(ResetCode code, Failure why) {
-        out.sendReset(state == State.REQUEST ? 0 : sequences.gsr, code, 0, why.reason());
+        out.sendReset(sequences.gsr, code, 0, why.reason());
         end(why);
     }
 
     /** Resets the connection with the code Aborted. */
     public void abort(FailureCause cause, String reason) {
         reset(ResetCode.ABORTED, new Failure(cause, reason));
-    }
-
-    /** Notes that a packet's data was not delivered, for the next Data Dropped option. */
-    public void recordDrop(DccpPacket packet, int dropCode) {
-        out.ackVectors.recordDrop(packet, dropCode);
     }
 
     /** Answers a packet that came in UDP with other DCCP ports (RFC 6773 §3.8). */
@@ -380,7 +374,6 @@ public final class DccpStateMachine {
     }
 
     public void onTimer(long nowNs) {
-        out.nowNs = nowNs;
         if (retransmits.hasExpired(nowNs)) {
             reset(ResetCode.ABORTED, state == State.REQUEST ? onTimeout : CLOSE_TIMED_OUT);
         } else if (retransmits.tryRetransmit(nowNs)) {

@@ -30,24 +30,18 @@ public final class SequenceState {
         gar = iss;
     }
 
-    /** Returns the number nearest to a reference that ends in the given 48 bits. */
-    static long unwrap(long low, long reference) {
-        return SerialNumbers.unwrap(low, BITS, reference);
-    }
-
     /** Returns the sequence number of the next packet to be sent. */
     public long nextToSend() {
         return gss + 1;
     }
 
-    /** Returns a received packet's sequence number in 64 bits. */
+    /** Returns a received packet's sequence number in 64 bits: the nearest to GSR that ends in its 48. */
     public long unwrapped(DccpPacket packet) {
-        return unwrap(packet.sequence, gsr);
+        return SerialNumbers.unwrap(packet.sequence, BITS, gsr);
     }
 
-    void unwrap(DccpPacket packet) {
-        packet.sequence = unwrapped(packet);
-        packet.ack = unwrap(packet.ack, gss);
+    long unwrappedAck(DccpPacket packet) {
+        return SerialNumbers.unwrap(packet.ack, BITS, gss);
     }
 
     /** Takes the first packet from the peer. */
