@@ -33,12 +33,8 @@ public final class TcpModel {
     /** Returns the loss interval at which the flow may send so many of its own packets in a round trip. */
     double intervalFor(double packetsPerRtt, double segmentBytes, long rttNs) {
         double target = scale(segmentBytes) / packetsPerRtt;
-        double high = ThroughputEquation.inverse(target / rootOfB);
-        if (!rtoIsFloored(rttNs)) {
-            return 1 / high;
-        }
-        // A longer t_RTO only raises f, so the answer lies below the table's.
-        double low = ThroughputEquation.inverse(0);
+        double low = ThroughputEquation.MIN_P;
+        double high = 1;
         for (int i = 0; i < BISECTIONS; i++) {
             double middle = Math.sqrt(low * high);
             if (f(middle, rttNs) < target) {
@@ -56,11 +52,8 @@ public final class TcpModel {
     }
 
     private double f(double p, long rttNs) {
-        double extra = rtoIsFloored(rttNs) ? ((double) minRtoNs / rttNs - 4) * ThroughputEquation.timeoutTerm(p) : 0;
+        boolean rtoIsFloored = rttNs > 0 && minRtoNs > 4 * rttNs;
+        double extra = rtoIsFloored ? ((double) minRtoNs / rttNs - 4) * ThroughputEquation.timeoutTerm(p) : 0;
         return rootOfB * (ThroughputEquation.f(p) + extra);
-    }
-
-    private boolean rtoIsFloored(long rttNs) {
-        return rttNs > 0 && minRtoNs > 4 * rttNs;
     }
 }

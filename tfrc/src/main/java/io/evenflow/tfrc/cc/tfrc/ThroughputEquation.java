@@ -1,7 +1,6 @@
 package io.evenflow.tfrc.cc.tfrc;
 
 import io.evenflow.tfrc.core.math.RateMath;
-import java.util.Arrays;
 
 /**
  * The TCP throughput equation (RFC 5348 §3.1) with b = 1 and t_RTO = 4R, from a table as §8.1 suggests.
@@ -10,7 +9,7 @@ import java.util.Arrays;
  * relative error stays under 0.01% from 2^-64 to 1. Arguments beyond that range are taken as its nearer end.
  */
 public final class ThroughputEquation {
-    private static final double MIN_P = 0x1p-64;
+    static final double MIN_P = 0x1p-64;
     private static final long MIN_P_BITS = Double.doubleToRawLongBits(MIN_P);
     private static final int FRACTION_BITS = 52 - 7;
     private static final long STEP = 1L << FRACTION_BITS;
@@ -19,7 +18,7 @@ public final class ThroughputEquation {
 
     static {
         for (int i = 0; i <= LAST; i++) {
-            double p = pAt(i);
+            double p = Double.longBitsToDouble(MIN_P_BITS + i * STEP);
             TABLE[i] = Math.sqrt(2 * p / 3) + 4 * timeoutTerm(p);
         }
     }
@@ -37,20 +36,6 @@ public final class ThroughputEquation {
         return TABLE[i] + fraction * (TABLE[i + 1] - TABLE[i]);
     }
 
-    /** Returns the loss event rate p for which {@link #f} has the given value. */
-    static double inverse(double f) {
-        if (f >= TABLE[LAST]) {
-            return 1;
-        }
-        if (f <= TABLE[0] || Double.isNaN(f)) {
-            return MIN_P;
-        }
-        int found = Arrays.binarySearch(TABLE, f);
-        int i = found >= 0 ? found : -found - 2;
-        double fraction = (f - TABLE[i]) / (TABLE[i + 1] - TABLE[i]);
-        return pAt(i) + fraction * (pAt(i + 1) - pAt(i));
-    }
-
     /** Returns X_Bps. */
     public static double bytesPerSecond(double segmentBytes, long rttNs, double p) {
         return RateMath.perSecond(segmentBytes / f(p), rttNs);
@@ -59,9 +44,5 @@ public final class ThroughputEquation {
     /** Returns the part of f(p) that is multiplied by t_RTO / R. */
     static double timeoutTerm(double p) {
         return 3 * Math.sqrt(3 * p / 8) * p * (1 + 32 * p * p);
-    }
-
-    private static double pAt(int index) {
-        return Double.longBitsToDouble(MIN_P_BITS + index * STEP);
     }
 }

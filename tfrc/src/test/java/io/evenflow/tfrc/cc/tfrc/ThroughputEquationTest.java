@@ -4,11 +4,15 @@ import static io.evenflow.tfrc.cc.tfrc.Rfc.MS;
 import static io.evenflow.tfrc.cc.tfrc.Rfc.assertClose;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
+import io.evenflow.flow.CongestionControl;
+import io.evenflow.flow.TfrcSettings;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class ThroughputEquationTest {
+    private static final TcpModel MODEL = new TcpModel(CongestionControl.TFRC, TfrcSettings.defaults());
+
     /** Kilobytes a second at 100 ms, for segments of 14, 536 and 1460 bytes with 40 bytes of header. */
     @ParameterizedTest
     @CsvSource({
@@ -42,7 +46,7 @@ class ThroughputEquationTest {
         for (double p = 0x1p-64; p <= 1; p *= 1.0003) {
             double exact = 1 / Rfc.packetsPerRtt(p);
             assertClose(exact, ThroughputEquation.f(p));
-            assertClose(p, ThroughputEquation.inverse(exact));
+            assertClose(1 / p, MODEL.intervalFor(1 / exact, 1000, MS));
         }
     }
 
@@ -50,7 +54,7 @@ class ThroughputEquationTest {
     void argumentsOutOfRangeTakeTheNearerEnd() {
         assertClose(1 / Rfc.packetsPerRtt(1), ThroughputEquation.f(7));
         assertClose(1 / Rfc.packetsPerRtt(0x1p-64), ThroughputEquation.f(0));
-        assertEquals(1, ThroughputEquation.inverse(1e9));
-        assertEquals(0x1p-64, ThroughputEquation.inverse(0));
+        assertEquals(1, MODEL.intervalFor(1e-9, 1000, MS));
+        assertClose(0x1p64, MODEL.intervalFor(Double.POSITIVE_INFINITY, 1000, MS));
     }
 }
