@@ -25,7 +25,7 @@ import java.util.List;
  */
 public interface Engine extends AutoCloseable {
     /** The port of an address that names none. */
-    int DEFAULT_PORT = 5348;
+    int DEFAULT_PORT = FlowAddress.DEFAULT_PORT;
 
     /** Starts an engine with the default settings. */
     static Engine start() {
@@ -53,14 +53,24 @@ public interface Engine extends AutoCloseable {
      *
      * @throws EvenflowException if the address is wrong, its host is unknown, or no socket can be had
      */
-    Sender openSender(String address, FlowSettings settings);
+    Sender openSender(FlowAddress address, FlowSettings settings);
+
+    /** Does the same, having {@linkplain FlowAddress#parse parsed} the address. */
+    default Sender openSender(String address, FlowSettings settings) {
+        return openSender(FlowAddress.parse(address), settings);
+    }
 
     /**
      * Opens a flow that sends what the source gives. It returns before the handshake is done.
      *
      * @throws EvenflowException if the address is wrong, its host is unknown, or no socket can be had
      */
-    Flow openSender(String address, FlowSettings settings, PayloadSource source);
+    Flow openSender(FlowAddress address, FlowSettings settings, PayloadSource source);
+
+    /** Does the same, having {@linkplain FlowAddress#parse parsed} the address. */
+    default Flow openSender(String address, FlowSettings settings, PayloadSource source) {
+        return openSender(FlowAddress.parse(address), settings, source);
+    }
 
     /**
      * Connects to a listener, and receives what it sends; or joins a {@code tfmcc://} group; or binds a {@code udp://}
@@ -68,11 +78,21 @@ public interface Engine extends AutoCloseable {
      *
      * @throws EvenflowException if the address is wrong, its host is unknown, or no socket can be had
      */
-    Flow openReceiver(String address, FlowSettings settings, PayloadHandler handler);
+    Flow openReceiver(FlowAddress address, FlowSettings settings, PayloadHandler handler);
+
+    /** Does the same, having {@linkplain FlowAddress#parse parsed} the address. */
+    default Flow openReceiver(String address, FlowSettings settings, PayloadHandler handler) {
+        return openReceiver(FlowAddress.parse(address), settings, handler);
+    }
 
     /** Listens for peers that connect, with no key. */
-    default Listener listen(String address, FlowAcceptor acceptor) {
+    default Listener listen(FlowAddress address, FlowAcceptor acceptor) {
         return listen(address, FlowSettings.defaults(), acceptor);
+    }
+
+    /** Does the same, having {@linkplain FlowAddress#parse parsed} the address. */
+    default Listener listen(String address, FlowAcceptor acceptor) {
+        return listen(FlowAddress.parse(address), acceptor);
     }
 
     /**
@@ -82,7 +102,12 @@ public interface Engine extends AutoCloseable {
      *     DCCP peer other than Evenflow
      * @throws EvenflowException if the address is wrong or the port is busy
      */
-    Listener listen(String address, FlowSettings settings, FlowAcceptor acceptor);
+    Listener listen(FlowAddress address, FlowSettings settings, FlowAcceptor acceptor);
+
+    /** Does the same, having {@linkplain FlowAddress#parse parsed} the address. */
+    default Listener listen(String address, FlowSettings settings, FlowAcceptor acceptor) {
+        return listen(FlowAddress.parse(address), settings, acceptor);
+    }
 
     /**
      * Does one turn of an engine made with {@link Threading#CALLER}: it sends what is due and takes what has arrived,

@@ -3,6 +3,7 @@ package io.evenflow;
 import io.evenflow.flow.Protocol;
 import io.evenflow.flow.Secrets;
 import io.evenflow.tfrc.protocol.ProtocolRegistry;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -10,104 +11,134 @@ import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
-/** An address as an {@link Engine} takes it, {@code scheme://host:port?name=value&name=value}, taken apart. */
-public final class FlowAddress {
-    private static final Pattern FORM =
-            Pattern.compile("([a-z][a-z0-9+]*)://(?:\\[([^\\]]+)]|([^:/?\\[\\]]*))(?::(\\d{1,5}))?/?(?:\\?(.+))?");
+/**
+ * An address as an {@link Engine} takes it, {@code scheme://host:port?name=value&name=value}, taken apart.
+ *
+ * @param protocol the one that its scheme names
+ * @param host a name or a literal without brackets; empty for every local address
+ * @param options in the order written, and with their percent escapes
+ */
+public record FlowAddress(Protocol protocol, String host, int port, Map<String, String> options) {
+    static final int DEFAULT_PORT = 5348;
 
-    private final String text;
-    private final Protocol protocol;
-    private final String host;
-    private final int port;
-    private final Map<String, String> options = new LinkedHashMap<>();
+    // VLC's ports.
+    private static final int UDP_PORT = 1234;
+    private static final int RTP_PORT = 5004;
 
-    private FlowAddress(String text) {
-        String shown = Secrets.maskAddress(text);
+    private static final String HOST = "\\[[^\\]]+]|[^:/?@\\[\\]]*";
+    private static final Pattern FORM = Pattern.compile("(?<scheme>[a-z][a-z0-9+]*)://(?:(?<source>" + HOST
+            + ")@)?(?<host>" + HOST + ")(?::(?<port>\\d{1,5}))?/?(?:\\?(?<options>.+))?");
+
+    /** Throws {@link EvenflowException} for a port that is out of range. */
+    public FlowAddress {
+        if (port < 0 || port > 65_535) {
+            throw new EvenflowException("the port of '" + Secrets.maskAddress(withoutOptions(protocol, host, port))
+                    + "' must be from 0 to 65535");
+        }
+        options = Collections.unmodifiableMap(new LinkedHashMap<>(options));
+    }
+
+    /**
+     * Parses an address, without looking its host up. It also takes VLC's forms: {@code SOURCE@GROUP} for the option
+     * {@code source}, and {@code rtp://} for {@code udp://}.
+     *
+     * @throws EvenflowException if it is malformed, or its scheme is unknown
+     */
+    public static FlowAddress parse(String text) {
         Matcher parts = FORM.matcher(text);
         if (!parts.matches()) {
-            throw new EvenflowException(
-                    "'" + shown + "' is not an address such as tfrc://host:5348 or tfrc://[::1]:5348");
+            throw new EvenflowException("'" + Secrets.maskAddress(text)
+                    + "' is not an address such as tfrc://host:5348 or tfrc://[::1]:5348");
         }
-        host = parts.group(2) == null ? parts.group(3) : parts.group(2);
-        port = parts.group(4) == null ? Engine.DEFAULT_PORT : Integer.parseInt(parts.group(4));
-        if (port > 65_535) {
-            throw new EvenflowException("the port of '" + shown + "' must be from 0 to 65535");
+        // RTP is carried as it is, in plain datagrams.
+        boolean rtp = parts.group("scheme").equals("rtp");
+        String source = parts.group("source");
+        int port = source == null ? DEFAULT_PORT : UDP_PORT;
+        if (parts.group("port") != null) {
+            port = Integer.parseInt(parts.group("port"));
+        } else if (rtp) {
+            port = RTP_PORT;
         }
-        protocol = ProtocolRegistry.withScheme(parts.group(1)).orElseThrow(() -> unknownScheme(parts.group(1)));
-        for (String option :
-                parts.group(5) == null ? new String[0] : parts.group(5).split("&", -1)) {
-            String[] sides = option.split("=", 2);
-            if (sides.length != 2
-                    || sides[1].isEmpty()
-                    || mayHoldSecret(sides[0], option)
-                    || options.put(sides[0], sides[1]) != null) {
-                throw new EvenflowException(
-                        shown.equals(text)
-                                ? "'" + option + "' is not an address option: write NAME=VALUE, once"
-                                : "'" + shown + "' has a wrong option: write each as NAME=VALUE, once, after ? or &,"
-                                        + " and an & within a value as %26");
+        FlowAddress address = new FlowAddress(
+                protocolOf(rtp ? "udp" : parts.group("scheme")),
+                unbracketed(parts.group("host")),
+                port,
+                source == null || source.isEmpty() ? Map.of() : Map.of("source", unbracketed(source)));
+        if (parts.group("options") != null) {
+            for (String option : parts.group("options").split("&", -1)) {
+                String[] sides = option.split("=", 2);
+                address = address.withOption(sides[0], sides.length == 1 ? "" : sides[1]);
             }
         }
-        this.text = Stream.of(text.split("&", -1)).map(Secrets::maskAddress).collect(Collectors.joining("&"));
+        return address;
+    }
+
+    private static Protocol protocolOf(String scheme) {
+        List<String> known = ProtocolRegistry.all().stream()
+                .map(each -> each.scheme() + "://")
+                .toList();
+        return ProtocolRegistry.withScheme(scheme)
+                .orElseThrow(() -> new EvenflowException("unknown scheme " + scheme + "://; use "
+                        + String.join(", ", known.subList(0, known.size() - 1)) + " or " + known.getLast()));
+    }
+
+    private static String unbracketed(String host) {
+        return host.replaceAll("^\\[|]$", "");
+    }
+
+    /** Returns the same address at another host. */
+    public FlowAddress withHost(String other) {
+        return new FlowAddress(protocol, other, port, options);
+    }
+
+    /**
+     * Returns the address with one more option.
+     *
+     * @throws EvenflowException if it has that option already, or the value is empty
+     */
+    public FlowAddress withOption(String name, String value) {
+        Map<String, String> more = new LinkedHashMap<>(options);
+        String option = name + "=" + value;
+        if (value.isEmpty() || mayHoldSecret(name, option) || more.put(name, value) != null) {
+            String text = String.join("", parts()) + (options.isEmpty() ? "?" : "&") + option;
+            throw new EvenflowException(
+                    hasSecret(text)
+                            ? "'" + Secrets.maskAddress(text) + "' has a wrong option: write each as NAME=VALUE, once,"
+                                    + " after ? or &, and an & within a value as %26"
+                            : "'" + (value.isEmpty() ? name : option)
+                                    + "' is not an address option: write NAME=VALUE, once");
+        }
+        return new FlowAddress(protocol, host, port, more);
     }
 
     /** Returns whether an option may be the rest of a secret, or have swallowed one. A later message would quote it. */
     private boolean mayHoldSecret(String name, String option) {
         boolean unknown = !protocol.takesOption(name) && !name.equals("bind") && !name.equals("localport");
-        boolean followsSecret =
-                options.entrySet().stream().anyMatch(earlier -> hasSecret(earlier.getKey() + "=" + earlier.getValue()));
+        boolean followsSecret = parts().stream().anyMatch(FlowAddress::hasSecret);
         return !name.equals("passphrase")
                 && !name.equals("streamid")
                 && (hasSecret(option) || (unknown && followsSecret));
     }
 
-    private static boolean hasSecret(String option) {
-        return !Secrets.maskAddress(option).equals(option);
+    private static boolean hasSecret(String text) {
+        return !Secrets.maskAddress(text).equals(text);
     }
 
-    /**
-     * Parses an address, without looking its host up.
-     *
-     * @throws EvenflowException if it is malformed, or its scheme is unknown
-     */
-    public static FlowAddress parse(String text) {
-        return new FlowAddress(text);
+    /** Returns its text with every secret, cut before each option. */
+    private List<String> parts() {
+        List<String> parts = new ArrayList<>(List.of(withoutOptions(protocol, host, port)));
+        options.forEach((name, value) -> parts.add((parts.size() == 1 ? "?" : "&") + name + "=" + value));
+        return parts;
     }
 
-    private static EvenflowException unknownScheme(String scheme) {
-        List<String> known =
-                Engine.protocols().stream().map(each -> each.scheme() + "://").toList();
-        return new EvenflowException("unknown scheme " + scheme + "://; use "
-                + String.join(", ", known.subList(0, known.size() - 1)) + " or " + known.getLast());
+    private static String withoutOptions(Protocol protocol, String host, int port) {
+        return protocol.scheme() + "://" + (host.contains(":") ? "[" + host + "]" : host) + ":" + port;
     }
 
-    /** Returns the protocol that its scheme names. */
-    public Protocol protocol() {
-        return protocol;
-    }
-
-    /** Returns a name or a literal without brackets. It is empty for every local address. */
-    public String host() {
-        return host;
-    }
-
-    /** Returns the port, which is {@link Engine#DEFAULT_PORT} if none was written. */
-    public int port() {
-        return port;
-    }
-
-    /** Returns the options, in the order written. */
-    public Map<String, String> options() {
-        return Collections.unmodifiableMap(options);
-    }
-
-    /**
-     * Returns the address as it was written, but with its passphrase and other credentials {@linkplain Secrets masked}.
-     */
+    /** Returns the address as text, with its passphrase and other credentials {@linkplain Secrets masked}. */
     @Override
     public String toString() {
-        return text;
+        return parts().stream().map(Secrets::maskAddress).collect(Collectors.joining());
     }
 }

@@ -64,23 +64,23 @@ public final class PacingEngine implements Engine {
     }
 
     @Override
-    public Sender openSender(String address, FlowSettings settings) {
-        return flows.openSender(FlowAddress.parse(address), settings);
+    public Sender openSender(FlowAddress address, FlowSettings settings) {
+        return flows.openSender(address, settings);
     }
 
     @Override
-    public Flow openSender(String address, FlowSettings settings, PayloadSource source) {
-        return flows.openSender(FlowAddress.parse(address), settings, source);
+    public Flow openSender(FlowAddress address, FlowSettings settings, PayloadSource source) {
+        return flows.openSender(address, settings, source);
     }
 
     @Override
-    public Flow openReceiver(String address, FlowSettings settings, PayloadHandler handler) {
-        return flows.openReceiver(FlowAddress.parse(address), settings, handler);
+    public Flow openReceiver(FlowAddress address, FlowSettings settings, PayloadHandler handler) {
+        return flows.openReceiver(address, settings, handler);
     }
 
     @Override
-    public Listener listen(String address, FlowSettings settings, FlowAcceptor acceptor) {
-        return flows.listen(FlowAddress.parse(address), settings, acceptor);
+    public Listener listen(FlowAddress address, FlowSettings settings, FlowAcceptor acceptor) {
+        return flows.listen(address, settings, acceptor);
     }
 
     @Override

@@ -1,12 +1,14 @@
 package io.evenflow.engine.endpoint;
 
 import io.evenflow.EvenflowException;
+import io.evenflow.FlowAddress;
+import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.linux.Multicast;
+import io.evenflow.tfrc.core.spi.ProtocolEntry;
 import java.net.Inet6Address;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.List;
-import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,23 +22,54 @@ public record EndpointBindings(
         SocketBinding data,
         @Nullable SocketBinding reportsIn,
         @Nullable SocketBinding reportsOut) {
+    private static final List<String> GROUP_SENDER_OPTIONS = List.of("bind", "interface", "ttl");
+
     /** Makes those of an endpoint with a single socket. */
     public EndpointBindings(SocketBinding data) {
         this(data, null, null);
     }
 
+    /** Returns those of a flow that is opened on an address, having checked the address's options. */
+    public static EndpointBindings of(FlowAddress address, boolean sends, boolean fitsPath) {
+        if (address.protocol().has(Ability.MULTICAST)) {
+            return sends ? groupSender(address) : groupReceiver(address);
+        } else if (address.protocol().has(Ability.HANDSHAKE)) {
+            return new EndpointBindings(caller(address, fitsPath));
+        }
+        InetSocketAddress host = sends ? SocketTarget.resolveRemote(address) : SocketTarget.resolveLocal(address);
+        boolean multicast = host.getAddress().isMulticastAddress();
+        if (sends) {
+            allowOnly(address, multicast ? GROUP_SENDER_OPTIONS : List.of("bind", "localport"));
+            return new EndpointBindings(SocketBinding.toward(host, address, false));
+        }
+        allowOnly(address, multicast ? List.of("interface", "source") : List.of());
+        return new EndpointBindings(SocketBinding.at(host, address));
+    }
+
+    private static SocketBinding caller(FlowAddress address, boolean fitsPath) {
+        // A raw socket has its port before it is bound.
+        allowOnly(address, address.protocol().has(Ability.UDP) ? List.of("bind", "localport") : List.of("bind"));
+        InetSocketAddress remote = SocketTarget.resolveRemote(address);
+        if (remote.getAddress().isMulticastAddress()) {
+            throw new EvenflowException(address.protocol().scheme() + ":// joins two hosts, and " + address.host()
+                    + " is a multicast group");
+        }
+        return SocketBinding.toward(remote, address, fitsPath);
+    }
+
     /** A sender takes reports both from the group and by unicast, so it serves either kind of receiver. */
-    public static EndpointBindings groupSender(SocketTarget address, String scheme) {
-        InetAddress group = check(address, scheme);
-        SocketBinding data = SocketBinding.toward(address, true);
-        int interfaceIndex = address.interfaceIndex();
+    private static EndpointBindings groupSender(FlowAddress address) {
+        InetSocketAddress group = group(address);
+        allowOnly(address, GROUP_SENDER_OPTIONS);
+        SocketBinding data = SocketBinding.toward(group, address, true);
+        int interfaceIndex = SocketTarget.interfaceIndex(address);
         InetSocketAddress any = new InetSocketAddress(
-                InetAddress.ofLiteral(group instanceof Inet6Address ? "::" : "0.0.0.0"), address.port() + 1);
+                SocketTarget.wildcard(group.getAddress() instanceof Inet6Address), address.port() + 1);
         SocketBinding reports = new SocketBinding(
                 any,
                 socket -> {
                     Multicast.shareGroup(socket);
-                    Multicast.join(socket, group, null, interfaceIndex);
+                    Multicast.join(socket, group.getAddress(), null, interfaceIndex);
                     socket.bind(any);
                 },
                 false);
@@ -44,24 +77,22 @@ public record EndpointBindings(
     }
 
     /** RFC 4654 §4.5: a receiver reports to the group, and hears the others, unless it has named its source. */
-    public static EndpointBindings groupReceiver(SocketTarget address, String scheme) {
-        check(address, scheme);
-        address.allowOnly(List.of("interface", "source", "ttl"));
-        SocketBinding data = SocketBinding.at(address.at(address.host(), address.port(), "interface", "source"));
-        int port = address.port() + 1;
-        Optional<String> source = address.option("source");
-        if (source.isPresent()) {
-            return new EndpointBindings(data, null, SocketBinding.toward(address.at(source.get(), port), false));
-        }
+    private static EndpointBindings groupReceiver(FlowAddress address) {
+        InetSocketAddress group = group(address);
+        allowOnly(address, List.of("interface", "source", "ttl"));
+        String source = address.options().get("source");
+        InetSocketAddress reports = new InetSocketAddress(
+                source == null ? group.getAddress() : SocketTarget.lookUp(source), address.port() + 1);
         return new EndpointBindings(
-                data,
-                SocketBinding.at(address.at(address.host(), port, "interface")),
-                SocketBinding.toward(address.at(address.host(), port, "interface", "ttl"), false));
+                SocketBinding.at(group, address),
+                source == null ? SocketBinding.at(reports, address) : null,
+                SocketBinding.toward(reports, address, false));
     }
 
-    private static InetAddress check(SocketTarget address, String scheme) {
-        InetAddress group = address.resolveLocal().getAddress();
-        if (!group.isMulticastAddress()) {
+    private static InetSocketAddress group(FlowAddress address) {
+        InetSocketAddress group = SocketTarget.resolveLocal(address);
+        String scheme = address.protocol().scheme();
+        if (!group.getAddress().isMulticastAddress()) {
             throw new EvenflowException(
                     scheme + ":// needs a multicast group, and '" + address.host() + "' is not one");
         }
@@ -69,5 +100,12 @@ public record EndpointBindings(
             throw new EvenflowException(scheme + ":// needs a port from 1 to 65534, since reports use the next");
         }
         return group;
+    }
+
+    /** Allows these options of the socket, and the protocol's own. */
+    private static void allowOnly(FlowAddress address, List<String> socketOptions) {
+        List<String> own = ((ProtocolEntry) address.protocol()).clientOptions();
+        SocketTarget.allowOnly(
+                address, Stream.concat(socketOptions.stream(), own.stream()).toList());
     }
 }

@@ -1,6 +1,7 @@
 package io.evenflow.engine.endpoint;
 
 import io.evenflow.EvenflowException;
+import io.evenflow.FlowAddress;
 import io.evenflow.flow.Protocol;
 import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.linux.Multicast;
@@ -11,7 +12,6 @@ import java.net.Inet6Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
-import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -44,19 +44,14 @@ public record SocketBinding(InetSocketAddress remote, Consumer<Socket> binder, b
                 fitsPath);
     }
 
-    /** Connected to a peer or a group. */
-    public static SocketBinding toward(SocketTarget address, boolean fitsPath) {
-        if (address.host().isEmpty() || address.port() == 0) {
-            throw new EvenflowException("an address to connect to needs a host, and a port other than 0");
-        }
-        InetSocketAddress remote = address.resolve();
+    /** Connected to a peer or a group, as the address's options say. */
+    static SocketBinding toward(InetSocketAddress remote, FlowAddress address, boolean fitsPath) {
         boolean multicast = remote.getAddress().isMulticastAddress();
-        address.allowOnly(multicast ? List.of("bind", "interface", "ttl") : List.of("bind", "localport"));
         InetAddress from = sameFamily(address, "bind", remote);
-        int localPort = address.number("localport", 0, MAX_PORT);
-        InetAddress any = InetAddress.ofLiteral(remote.getAddress() instanceof Inet6Address ? "::" : "0.0.0.0");
-        int interfaceIndex = address.interfaceIndex();
-        int ttl = address.number("ttl", DEFAULT_TTL, MAX_TTL);
+        int localPort = SocketTarget.number(address, "localport", 0, MAX_PORT);
+        InetAddress any = SocketTarget.wildcard(remote.getAddress() instanceof Inet6Address);
+        int interfaceIndex = SocketTarget.interfaceIndex(address);
+        int ttl = SocketTarget.number(address, "ttl", DEFAULT_TTL, MAX_TTL);
         return new SocketBinding(
                 remote,
                 socket -> {
@@ -72,12 +67,10 @@ public record SocketBinding(InetSocketAddress remote, Consumer<Socket> binder, b
     }
 
     /** Bound to a local address, or joined to a group, to take what anyone sends there. */
-    public static SocketBinding at(SocketTarget address) {
-        InetSocketAddress local = address.resolveLocal();
+    static SocketBinding at(InetSocketAddress local, FlowAddress address) {
         boolean multicast = local.getAddress().isMulticastAddress();
-        address.allowOnly(multicast ? List.of("interface", "source") : List.of());
         InetAddress source = sameFamily(address, "source", local);
-        int interfaceIndex = address.interfaceIndex();
+        int interfaceIndex = SocketTarget.interfaceIndex(address);
         return new SocketBinding(
                 local,
                 socket -> {
@@ -103,8 +96,10 @@ public record SocketBinding(InetSocketAddress remote, Consumer<Socket> binder, b
         }
     }
 
-    private static @Nullable InetAddress sameFamily(SocketTarget address, String option, InetSocketAddress other) {
-        InetAddress host = address.option(option).map(SocketTarget::lookUp).orElse(null);
+    private static @Nullable InetAddress sameFamily(FlowAddress address, String option, InetSocketAddress other) {
+        InetAddress host = address.options().containsKey(option)
+                ? SocketTarget.lookUp(address.options().get(option))
+                : null;
         if (host != null && (host instanceof Inet6Address) != (other.getAddress() instanceof Inet6Address)) {
             throw new EvenflowException(
                     host.getHostAddress() + " and " + other.getHostString() + " are of different address families");

@@ -1,6 +1,7 @@
 package io.evenflow.engine.endpoint;
 
 import io.evenflow.EvenflowException;
+import io.evenflow.FlowAddress;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.linux.Socket;
 import java.net.InetAddress;
@@ -8,23 +9,17 @@ import java.net.InetSocketAddress;
 import java.net.NetworkInterface;
 import java.net.SocketException;
 import java.net.UnknownHostException;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The host, port and options of an address, as they bear on a socket.
- *
- * @param host a name or a literal without brackets; empty for every local address
- */
-public record SocketTarget(String host, int port, Map<String, String> options) {
+/** Reads the host and the options of an address, as they bear on a socket. */
+public final class SocketTarget {
+    private SocketTarget() {}
 
     /** Throws if there is an option that would have no effect. */
-    public void allowOnly(List<String> names) {
-        for (String name : options.keySet()) {
+    public static void allowOnly(FlowAddress address, List<String> names) {
+        for (String name : address.options().keySet()) {
             if (!names.contains(name)) {
                 throw new EvenflowException("the option '" + name + "' does not apply to this address, which takes "
                         + (names.isEmpty() ? "none" : String.join(", ", names)));
@@ -32,8 +27,8 @@ public record SocketTarget(String host, int port, Map<String, String> options) {
         }
     }
 
-    int number(String name, int fallback, int max) {
-        String text = options.getOrDefault(name, Integer.toString(fallback));
+    static int number(FlowAddress address, String name, int fallback, int max) {
+        String text = address.options().getOrDefault(name, Integer.toString(fallback));
         if (!text.matches("\\d{1,9}") || Integer.parseInt(text) > max) {
             throw new EvenflowException(name + " must be from 0 to " + max + ", not " + text);
         }
@@ -41,8 +36,8 @@ public record SocketTarget(String host, int port, Map<String, String> options) {
     }
 
     /** Returns the index of the interface that is given by its name or one of its addresses, or 0 if none is given. */
-    int interfaceIndex() {
-        String name = options.get("interface");
+    static int interfaceIndex(FlowAddress address) {
+        String name = address.options().get("interface");
         try {
             NetworkInterface found = name == null ? null : findInterface(name);
             if (name != null && found == null && !Set.of("0.0.0.0", "::").contains(name)) {
@@ -63,26 +58,21 @@ public record SocketTarget(String host, int port, Map<String, String> options) {
     }
 
     /** Looks the host up, taking an empty one for every local address. */
-    public InetSocketAddress resolveLocal() {
-        return host.isEmpty()
-                ? new InetSocketAddress(InetAddress.ofLiteral(Socket.supportsIpv6() ? "::" : "0.0.0.0"), port)
-                : resolve();
+    public static InetSocketAddress resolveLocal(FlowAddress address) {
+        InetAddress host = address.host().isEmpty() ? wildcard(Socket.supportsIpv6()) : lookUp(address.host());
+        return new InetSocketAddress(host, address.port());
     }
 
-    /** Returns another address, with only the named options. */
-    SocketTarget at(String newHost, int newPort, String... kept) {
-        Map<String, String> subset = new HashMap<>(options);
-        subset.keySet().retainAll(List.of(kept));
-        return new SocketTarget(newHost, newPort, subset);
+    /** Looks up the host of an address to connect to. */
+    static InetSocketAddress resolveRemote(FlowAddress address) {
+        if (address.host().isEmpty() || address.port() == 0) {
+            throw new EvenflowException("an address to connect to needs a host, and a port other than 0");
+        }
+        return resolveLocal(address);
     }
 
-    Optional<String> option(String name) {
-        return Optional.ofNullable(options.get(name));
-    }
-
-    /** Looks the host up. */
-    public InetSocketAddress resolve() {
-        return new InetSocketAddress(lookUp(host), port);
+    static InetAddress wildcard(boolean ipv6) {
+        return InetAddress.ofLiteral(ipv6 ? "::" : "0.0.0.0");
     }
 
     static InetAddress lookUp(String host) {

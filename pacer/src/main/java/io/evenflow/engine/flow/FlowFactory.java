@@ -32,11 +32,9 @@ import java.net.InetSocketAddress;
 import java.security.SecureRandom;
 import java.util.Collections;
 import java.util.Comparator;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Opens an engine's flows and listeners, on the caller's thread, and hands them to the pacing agent. */
@@ -98,7 +96,7 @@ public final class FlowFactory {
         Wire unbound = wire(protocol, options, new InetSocketAddress(0), null);
         FlowSettings settings = SettingsCheck.explained(() -> unbound.configure(checked, false));
         ConnectionIdReader ids = unbound.connectionIds();
-        EndpointBindings bindings = bindings(protocol, address, sends, SocketBinding.fitsPath(protocol, unbound));
+        EndpointBindings bindings = EndpointBindings.of(address, sends, SocketBinding.fitsPath(protocol, unbound));
         PacingAgent agent = leastBusy();
         Supplier<Endpoint> own = () -> open(protocol, bindings, settings, sends, agent);
         SharingKey key = new SharingKey(
@@ -142,29 +140,6 @@ public final class FlowFactory {
         }
     }
 
-    private static EndpointBindings bindings(
-            ProtocolEntry protocol, FlowAddress address, boolean sends, boolean fitsPath) {
-        Map<String, String> socketOptions = new HashMap<>(address.options());
-        socketOptions.keySet().removeAll(protocol.clientOptions());
-        SocketTarget target = new SocketTarget(address.host(), address.port(), socketOptions);
-        if (protocol.has(Ability.MULTICAST)) {
-            return sends
-                    ? EndpointBindings.groupSender(target, protocol.scheme())
-                    : EndpointBindings.groupReceiver(target, protocol.scheme());
-        } else if (!protocol.has(Ability.HANDSHAKE)) {
-            return new EndpointBindings(sends ? SocketBinding.toward(target, false) : SocketBinding.at(target));
-        }
-        // A raw socket has its port before it is bound.
-        Stream<String> local = protocol.has(Ability.UDP) ? Stream.of("bind", "localport") : Stream.of("bind");
-        target.allowOnly(Stream.concat(local, protocol.clientOptions().stream()).toList());
-        SocketBinding binding = SocketBinding.toward(target, fitsPath);
-        if (binding.remote().getAddress().isMulticastAddress()) {
-            throw new EvenflowException(
-                    protocol.scheme() + ":// joins two hosts, and " + address.host() + " is a multicast group");
-        }
-        return new EndpointBindings(binding);
-    }
-
     private Wire wire(
             ProtocolEntry protocol,
             Map<String, String> options,
@@ -182,8 +157,7 @@ public final class FlowFactory {
             throw new EvenflowException(
                     protocol.scheme() + ":// has no handshake to listen for; open a receiver on it");
         }
-        SocketTarget target = new SocketTarget(address.host(), address.port(), address.options());
-        target.allowOnly(protocol.listenOptions());
+        SocketTarget.allowOnly(address, protocol.listenOptions());
         Map<String, String> options = PassphraseFile.resolve(address);
         if (settings.key().isPresent()
                 || settings.encryption()
@@ -197,7 +171,7 @@ public final class FlowFactory {
                     agent,
                     this::leastBusy,
                     protocol,
-                    target.resolveLocal(),
+                    SocketTarget.resolveLocal(address),
                     local -> wire(protocol, options, local, null),
                     settings,
                     acceptor);

@@ -1,11 +1,13 @@
 package io.evenflow.tools.address;
 
 import io.evenflow.EvenflowException;
+import io.evenflow.FlowAddress;
 import io.evenflow.flow.Protocol;
 import io.evenflow.tools.result.text.HumanFormat;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,8 +17,8 @@ import org.jspecify.annotations.Nullable;
  */
 public record AddressResolver(Protocol wire, @Nullable String serviceCode) {
     /** Returns any free port on this host. */
-    public String loopback() {
-        return of("127.0.0.1:0");
+    public FlowAddress loopback() {
+        return of("127.0.0.1", 0);
     }
 
     /**
@@ -24,9 +26,9 @@ public record AddressResolver(Protocol wire, @Nullable String serviceCode) {
      *
      * @throws EvenflowException if the host is unknown
      */
-    public String local(String host, int port, AddressFamily family) throws InterruptedException {
+    public FlowAddress local(String host, int port, AddressFamily family) throws InterruptedException {
         if (host.isEmpty()) {
-            return of((family == AddressFamily.IPV4 ? "0.0.0.0" : "") + ":" + port);
+            return of(family == AddressFamily.IPV4 ? "0.0.0.0" : "", port);
         }
         return of(new InetSocketAddress(lookUp(host, family), port));
     }
@@ -36,13 +38,12 @@ public record AddressResolver(Protocol wire, @Nullable String serviceCode) {
      *
      * @throws EvenflowException if either host is unknown
      */
-    public String remote(String host, int port, AddressFamily family, String from) throws InterruptedException {
+    public FlowAddress remote(String host, int port, AddressFamily family, String from) throws InterruptedException {
         if (from.isEmpty()) {
             return of(new InetSocketAddress(lookUp(host, family), port));
         }
         InetAddress source = lookUp(from, family);
-        return remote(host, port, AddressFamily.of(source), "") + (serviceCode == null ? "?" : "&") + "bind="
-                + source.getHostAddress();
+        return remote(host, port, AddressFamily.of(source), "").withOption("bind", source.getHostAddress());
     }
 
     /**
@@ -60,11 +61,11 @@ public record AddressResolver(Protocol wire, @Nullable String serviceCode) {
     }
 
     /** Returns the address of a socket. */
-    public String of(InetSocketAddress address) {
-        return of(HumanFormat.address(address));
+    public FlowAddress of(InetSocketAddress address) {
+        return of(HumanFormat.hostPort(address).host(), address.getPort());
     }
 
-    private String of(String hostAndPort) {
-        return wire.scheme() + "://" + hostAndPort + (serviceCode == null ? "" : "?service=" + serviceCode);
+    private FlowAddress of(String host, int port) {
+        return new FlowAddress(wire, host, port, serviceCode == null ? Map.of() : Map.of("service", serviceCode));
     }
 }

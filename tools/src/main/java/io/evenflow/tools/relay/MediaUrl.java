@@ -2,28 +2,22 @@ package io.evenflow.tools.relay;
 
 import io.evenflow.FlowAddress;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.flow.Protocol;
 import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.flow.Secrets;
-import io.evenflow.tools.address.KnownProtocols;
 import io.evenflow.tools.result.text.HumanFormat;
 import java.net.InetAddress;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.Function;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
 /**
- * One end of a relay in the forms that ffmpeg, VLC and srt-live-transmit take, turned into an engine's address and
- * settings. An option of theirs that means nothing here gets a notice. Any other is left for the engine to judge.
+ * Reads one end of a relay, with the options that ffmpeg, VLC and srt-live-transmit take, and the relay's own
+ * {@code listen} and {@code plaintext}. An option of theirs that means nothing here gets a notice. Any other is left
+ * for the engine to judge.
  */
 final class MediaUrl {
-    private static final Pattern FORM =
-            Pattern.compile("([a-z][a-z0-9+]*)://(?:([^@/?]*)@)?(\\[[^\\]]+]|[^:/?\\[\\]]*)(:\\d+)?/?(?:\\?(.*))?");
-    private static final Set<String> STREAMS = Set.of("-", "file://con");
     private static final Set<String> WITHOUT_MEANING =
             Set.of("broadcast", "burst_bits", "connect", "mcloop", "rtcpport", "timeout", "write_to_source");
 
@@ -49,117 +43,92 @@ final class MediaUrl {
     private static final Set<String> SRT_ALWAYS_ON =
             Set.of("enforced_encryption", "enforcedencryption", "nakreport", "tlpktdrop", "tsbpd", "tsbpdmode");
 
-    // VLC's ports.
-    private static final String UDP_PORT = ":1234";
-    private static final String RTP_PORT = ":5004";
+    /** These may come without a value, and are then on. */
+    private static final Set<String> SWITCHES = Set.of("reuse", "overrun_nonfatal");
 
     private static final int FIFO_UNIT_BYTES = 188;
 
-    final List<String> notices = new ArrayList<>();
-
     private final boolean sends;
-    private final List<String> options = new ArrayList<>();
-    private String address;
-    private boolean multicast;
+    private final Consumer<String> notices;
+    private final boolean connects;
+    private final boolean listens;
+    private final boolean multicast;
 
-    /** Only the engine can tell whether a name is that of a group. */
-    private boolean mayBeMulticast;
+    /** Whether the address was written without a host. An option may give it one. */
+    private final boolean lacksHost;
 
-    private boolean connects;
-    private boolean adoptsClientSettings;
-    private boolean takesSrtOptions;
+    private FlowAddress address;
     private int packetBytes;
     private Function<FlowSettings, FlowSettings> changes = settings -> settings;
 
-    /**
-     * Reads an end that is not {@link #isStream}.
-     *
-     * @throws IllegalArgumentException for an option whose value is wrong
-     */
-    MediaUrl(String text, boolean sends) {
+    private MediaUrl(FlowAddress address, boolean sends, boolean asksToListen, Consumer<String> notices) {
+        this.address = address;
         this.sends = sends;
-        address = text;
-        Matcher parts = FORM.matcher(text);
-        if (!parts.matches()) {
-            return;
-        }
-        // RTP is carried as it is, in plain datagrams.
-        boolean rtp = parts.group(1).equals("rtp");
-        String scheme = rtp
-                ? KnownProtocols.where(each -> !each.has(Ability.FEEDBACK))
-                        .getFirst()
-                        .scheme()
-                : parts.group(1);
-        String source = parts.group(2);
-        String host = parts.group(3);
-        String port = Objects.requireNonNullElse(parts.group(4), rtp ? RTP_PORT : source == null ? "" : UDP_PORT);
-        address = scheme + "://" + host + port;
-        multicast = RelayAddress.literal(unbracketed(host))
-                .filter(InetAddress::isMulticastAddress)
-                .isPresent();
-        mayBeMulticast = multicast
-                || (!host.isEmpty() && RelayAddress.literal(unbracketed(host)).isEmpty());
-        Protocol protocol = FlowAddress.parse(address).protocol();
-        connects = protocol.has(Ability.HANDSHAKE);
-        adoptsClientSettings = protocol.has(Ability.SETTINGS_IN_HANDSHAKE);
-        takesSrtOptions = protocol.takesOption("transtype");
-        List<String> given = parts.group(5) == null || parts.group(5).isEmpty()
-                ? List.of()
-                : List.of(parts.group(5).split("&", -1));
-        boolean listens = connects
-                && (host.isEmpty()
-                        || given.contains("listen")
-                        || given.contains("mode=listener")
-                        || given.contains("mode=server"));
-        if (source != null && !source.isEmpty()) {
-            translate("sources", unbracketed(source), host, listens);
-        }
-        for (String option : given) {
-            String[] sides = option.split("=", 2);
-            if (sides.length == 1 && !option.equals("reuse") && !option.equals("overrun_nonfatal")) {
-                options.add(option);
-            } else if (!Secrets.maskAddress(option).equals(option)) {
-                // A message about this option's value would quote a secret, which the engine's messages never do.
-                options.add(option);
-            } else if (!translate(sides[0], sides.length == 1 ? "1" : sides[1], host, listens)) {
-                options.add(option);
-            }
-        }
+        this.notices = notices;
+        connects = address.protocol().has(Ability.HANDSHAKE);
+        lacksHost = address.host().isEmpty();
+        listens = connects && (asksToListen || lacksHost);
+        multicast = RelayAddress.isLiteral(address.host(), InetAddress::isMulticastAddress);
     }
 
-    /** Returns whether the text stands for standard input or output. */
-    static boolean isStream(String text) {
-        return STREAMS.contains(text);
+    /** Throws {@link IllegalArgumentException} for an option whose value is wrong. */
+    static RelayAddress parse(String text, boolean sends, Consumer<String> notices) {
+        String[] halves = text.split("\\?", 2);
+        FlowAddress bare = FlowAddress.parse(halves[0]);
+        List<String> options = new ArrayList<>(
+                halves.length == 1 || halves[1].isEmpty() ? List.of() : List.of(halves[1].split("&", -1)));
+        boolean plainText = bare.protocol().takesOption("passphrase") && options.removeIf("plaintext"::equals);
+        boolean asksToListen = (bare.protocol().has(Ability.HANDSHAKE) && options.removeIf("listen"::equals))
+                || options.contains("mode=listener")
+                || options.contains("mode=server");
+        MediaUrl url = new MediaUrl(bare, sends, asksToListen, notices);
+        if (bare.options().containsKey("source")) {
+            url.checkSource("sources", bare.options().get("source"));
+        }
+        options.forEach(url::read);
+        return new RelayAddress(url.address, sends, url.listens, plainText, url.packetBytes, url.changes);
     }
 
-    private static String unbracketed(String host) {
-        return host.replaceAll("^\\[|]$", "");
+    private void read(String option) {
+        String[] sides = option.split("=", 2);
+        String value = sides.length == 1 ? "" : sides[1];
+        boolean lacksValue = sides.length == 1 && !SWITCHES.contains(option);
+        // A message about such an option's value would quote a secret, which the engine's messages never do.
+        boolean hasSecret = !Secrets.maskAddress(option).equals(option);
+        if (lacksValue || hasSecret || !translate(sides[0], value)) {
+            use(sides[0], value);
+        }
     }
 
     /** Returns false if the option is not one of theirs. */
-    private boolean translate(String name, String value, String host, boolean listens) {
+    private boolean translate(String name, String value) {
         switch (name) {
-            case "localaddr", "adapter" -> useLocalAddress(name, value, host, listens);
-            case "sources", "source" -> useSource(name, value);
-            case "ttl", "ipttl" ->
-                useIf(
-                        (multicast && sends) || (mayBeMulticast && name.equals("ttl")),
-                        name,
-                        "ttl=" + value,
-                        "it applies only to sending to a multicast group");
+            case "localaddr", "adapter" -> useLocalAddress(name, value);
+            case "sources", "source" -> {
+                checkSource(name, value);
+                use("source", value);
+            }
+            case "ttl", "ipttl" -> {
+                if ((multicast && sends) || (mayBeMulticast() && name.equals("ttl"))) {
+                    use("ttl", value);
+                } else {
+                    ignore(name, "it applies only to sending to a multicast group");
+                }
+            }
             case "block" ->
                 throw new IllegalArgumentException("block is not supported; name the one sender with sources");
-            case "mode" -> useMode(value, host);
+            case "mode" -> checkMode(value);
             case "pkt_size" -> packetBytes = number(name, value, 1, FlowSettings.MAX_DATAGRAM_LENGTH);
-            case "iptos" -> setDscp(name, number(name, value, 0, 255) >> 2, listens);
-            case "dscp" -> setDscp(name, number(name, value, 0, 63), listens);
-            case "buffer_size", "rcvbuf", "sndbuf" -> setBuffer(name, number(name, value, 0, 1 << 29));
-            case "fifo_size" ->
+            case "iptos" -> setDscp(name, number(name, value, 0, 255) >> 2);
+            case "dscp" -> setDscp(name, number(name, value, 0, 63));
+            case "buffer_size", "rcvbuf", "sndbuf" -> setBuffer(name, value);
+            case "fifo_size" -> {
+                long packets = number(name, value, 0, Integer.MAX_VALUE);
                 ignore(
                         name,
-                        "datagrams wait in the socket's buffer, which buffer_size sets; "
-                                + number(name, value, 0, Integer.MAX_VALUE) + " packets are "
-                                + HumanFormat.size((long) FIFO_UNIT_BYTES * number(name, value, 0, Integer.MAX_VALUE)));
+                        "datagrams wait in the socket's buffer, which buffer_size sets; " + packets + " packets are "
+                                + HumanFormat.size(FIFO_UNIT_BYTES * packets));
+            }
             case "overrun_nonfatal" -> {
                 if (!isOn(value)) {
                     ignore(name, "an overrun is always counted, and never ends the relay");
@@ -172,7 +141,7 @@ final class MediaUrl {
             }
             default -> {
                 if (!WITHOUT_MEANING.contains(name)) {
-                    return takesSrtOptions && translateSrt(name, value, listens);
+                    return address.protocol().has(Ability.ALWAYS_LIVE) && translateSrt(name, value);
                 }
                 ignore(name, "it has no meaning here");
             }
@@ -180,15 +149,21 @@ final class MediaUrl {
         return true;
     }
 
-    private boolean translateSrt(String name, String value, boolean listens) {
+    /** Does the same for libsrt's options, which presume that every flow has a latency. */
+    private boolean translateSrt(String name, String value) {
         switch (name) {
             case "payloadsize", "payload_size" ->
                 packetBytes = number(name, value, 1, FlowSettings.MAX_DATAGRAM_LENGTH);
-            case "port" -> useIf(!listens, name, "localport=" + value, "a listener has the address's port");
-            case "connect_timeout" -> options.add("conntimeo=" + value);
-            case "smoother" -> options.add("congestion=" + value);
-            case "send_buffer_size", "recv_buffer_size" ->
-                setBuffer(name.startsWith("send") ? "sndbuf" : "rcvbuf", number(name, value, 0, 1 << 29));
+            case "port" -> {
+                if (listens) {
+                    ignore(name, "a listener has the address's port");
+                } else {
+                    use("localport", value);
+                }
+            }
+            case "connect_timeout" -> use("conntimeo", value);
+            case "smoother" -> use("congestion", value);
+            case "send_buffer_size", "recv_buffer_size" -> setBuffer(name, value);
             default -> {
                 if (SRT_TUNING.contains(name)) {
                     ignore(name, "it has no meaning here");
@@ -206,61 +181,53 @@ final class MediaUrl {
     }
 
     private void ignore(String name, String reason) {
-        notices.add("ignoring " + name + ": " + reason);
+        notices.accept("ignoring " + name + ": " + reason);
     }
 
-    private void useIf(boolean applies, String name, String option, String otherwise) {
-        if (applies) {
-            options.add(option);
-        } else {
-            ignore(name, otherwise);
-        }
+    private void use(String name, String value) {
+        address = address.withOption(name, value);
     }
 
-    private void useLocalAddress(String name, String value, String host, boolean listens) {
+    /** Only the engine can tell whether a name is that of a group. */
+    private boolean mayBeMulticast() {
+        return multicast || RelayAddress.isName(address.host());
+    }
+
+    private void useLocalAddress(String name, String value) {
         if (multicast) {
-            options.add("interface=" + value);
+            use("interface", value);
         } else if ((sends || connects) && !listens) {
-            options.add("bind=" + value);
-        } else if (host.isEmpty()
-                || RelayAddress.literal(unbracketed(host))
-                        .filter(InetAddress::isAnyLocalAddress)
-                        .isPresent()) {
-            address = address.replace("://" + host, "://" + (value.contains(":") ? "[" + value + "]" : value));
-            if (listens) {
-                options.add("listen");
-            }
+            use("bind", value);
+        } else if (address.host().isEmpty() || RelayAddress.isLiteral(address.host(), InetAddress::isAnyLocalAddress)) {
+            address = address.withHost(value);
         } else {
             ignore(name, "the address names the local host already");
         }
     }
 
     /** A filter that cannot be applied is an error, since the user may depend on it to keep others out. */
-    private void useSource(String name, String value) {
-        if (value.contains(",") || !mayBeMulticast || sends) {
+    private void checkSource(String name, String value) {
+        if (value.contains(",") || !mayBeMulticast() || sends) {
             throw new IllegalArgumentException(
                     name + " takes one sender, and only for an input that joins a multicast group");
         }
-        options.add("source=" + value);
     }
 
-    private void useMode(String mode, String host) {
-        boolean listens = mode.equals("listener") || mode.equals("server");
-        if (!listens && !mode.equals("caller") && !mode.equals("client")) {
-            throw new IllegalArgumentException(
-                    mode.equals("rendezvous")
-                            ? "mode=rendezvous is not supported; use mode=caller or mode=listener"
-                            : "mode must be caller or listener, not " + mode);
-        } else if (!listens && connects && host.isEmpty()) {
+    private void checkMode(String mode) {
+        boolean calls = mode.equals("caller") || mode.equals("client");
+        if (mode.equals("rendezvous")) {
+            throw new IllegalArgumentException("mode=rendezvous is not supported; use mode=caller or mode=listener");
+        } else if (!calls && !mode.equals("listener") && !mode.equals("server")) {
+            throw new IllegalArgumentException("mode must be caller or listener, not " + mode);
+        } else if (!connects) {
+            ignore("mode", "plain datagrams have no connection");
+        } else if (calls && lacksHost) {
             throw new IllegalArgumentException("mode=" + mode + " needs a host to connect to");
         }
-        if (listens || !connects) {
-            useIf(connects, "mode", "listen", "plain datagrams have no connection");
-        }
     }
 
-    private void setDscp(String name, int dscp, boolean listens) {
-        if (listens && adoptsClientSettings) {
+    private void setDscp(String name, int dscp) {
+        if (listens && address.protocol().has(Ability.SETTINGS_IN_HANDSHAKE)) {
             ignore(name, "the end that connects chooses it");
         } else if (sends || connects) {
             changes = changes.andThen(settings -> settings.withDscp(dscp));
@@ -269,8 +236,9 @@ final class MediaUrl {
         }
     }
 
-    private void setBuffer(String name, int bytes) {
-        if (name.equals(sends ? "rcvbuf" : "sndbuf")) {
+    private void setBuffer(String name, String value) {
+        int bytes = number(name, value, 0, 1 << 29);
+        if ((sends ? Set.of("rcvbuf", "recv_buffer_size") : Set.of("sndbuf", "send_buffer_size")).contains(name)) {
             ignore(name, "this end only " + (sends ? "sends" : "receives"));
         } else {
             changes = changes.andThen(settings -> settings.withSocketBufferBytes(bytes));
@@ -287,20 +255,5 @@ final class MediaUrl {
             // The message below says what is allowed.
         }
         throw new IllegalArgumentException(name + " must be from " + min + " to " + max + ", not '" + value + "'");
-    }
-
-    /** Returns the address, with the engine's options and the relay's own {@code listen}. */
-    String address() {
-        return address + (options.isEmpty() ? "" : "?" + String.join("&", options));
-    }
-
-    /** Returns the length into which a byte stream is to be cut for this end, or 0 if none was given. */
-    int packetBytes() {
-        return packetBytes;
-    }
-
-    /** Returns the settings with what the options change. */
-    FlowSettings apply(FlowSettings settings) {
-        return changes.apply(settings);
     }
 }

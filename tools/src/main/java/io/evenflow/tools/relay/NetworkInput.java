@@ -33,11 +33,7 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
     private final RelayOutput output;
     private final RelayCounters counters;
 
-    /** Whether the protocol can make the sender of a whole stream wait. */
-    private final boolean holdsBack;
-
     private volatile @Nullable Feed owner;
-    private volatile @Nullable String wholeFailure;
 
     // The pacing thread's: when the callers that are waiting for an answer first asked, and last did.
     private long firstAskedNs;
@@ -58,17 +54,16 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
             RelayOutput output,
             RelayCounters counters,
             Console console) {
-        super("from", console);
+        super(from, settings.oneOff, console);
         this.settings = settings;
         this.output = output;
         this.counters = counters;
-        holdsBack = from.protocol().has(Ability.REPAIR);
-        FlowSettings own = settings.inputFlow();
+        FlowSettings own = settings.flowOf(from);
         if (from.listens()) {
-            listen(engine, from, own, false, this::answer);
+            listen(engine, own, this::answer);
         } else {
-            boolean followsName = !settings.oneOff && from.protocol().has(Ability.HANDSHAKE);
-            connect(from, false, followsName, address -> open(feed -> engine.openReceiver(address, own, feed)));
+            boolean followsName = !settings.oneOff && from.has(Ability.HANDSHAKE);
+            connect(followsName, address -> open(feed -> engine.openReceiver(address, own, feed)));
         }
     }
 
@@ -142,7 +137,8 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
         }
         owners.add(feed);
         owner = feed;
-        if (feed.isWhole() && holdsBack) {
+        // Only a protocol that repairs can make the sender of a whole stream wait.
+        if (feed.isWhole() && end.has(Ability.REPAIR)) {
             output.beginWhole();
         }
         return true;
@@ -151,11 +147,6 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
     @Override
     boolean mayOpen() {
         return last == null;
-    }
-
-    @Override
-    boolean endsIfRefused() {
-        return settings.oneOff;
     }
 
     @Override
@@ -215,18 +206,14 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
     }
 
     @Override
-    public void abortWhole(String reason) {
+    public boolean abortWhole(String reason) {
         Feed current = owner;
-        if (current != null && current.isWhole() && !current.isStored() && last == null) {
-            wholeFailure = reason;
-            current.abort(reason);
-            output.abortWhole(reason);
+        if (current == null || !current.isWhole() || current.isStored() || last != null) {
+            return false;
         }
-    }
-
-    @Override
-    public Optional<String> wholeFailure() {
-        return Optional.ofNullable(wholeFailure);
+        current.abort(reason);
+        output.abortWhole(reason);
+        return true;
     }
 
     @Override

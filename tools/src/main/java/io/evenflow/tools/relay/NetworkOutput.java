@@ -14,7 +14,6 @@ import io.evenflow.tools.result.text.LengthNotice;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.atomic.AtomicLongArray;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -22,14 +21,13 @@ import org.jspecify.annotations.Nullable;
 final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayOutput {
     private static final long LENGTH_INTERVAL_NS = 1_000_000_000;
 
-    private final RelayAddress to;
     private final RelaySettings settings;
+    private final RelayCounters counters;
     private final LengthNotice lengthNotice = new LengthNotice();
 
     /** The first payload that was too long, if any was. */
     private volatile @Nullable Oversized oversized;
 
-    private final AtomicLongArray copiesRefused = new AtomicLongArray(Offer.values().length);
     /** The whole stream that is under way, if one is. */
     private volatile @Nullable WholeTransfer transfer;
 
@@ -39,14 +37,14 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
 
     private record Oversized(int length, int limit) {}
 
-    NetworkOutput(Engine engine, RelayAddress to, RelaySettings settings, Console console) {
-        super("to", console);
-        this.to = to;
+    NetworkOutput(Engine engine, RelayAddress to, RelaySettings settings, RelayCounters counters, Console console) {
+        super(to, settings.flow.whole(), console);
         this.settings = settings;
+        this.counters = counters;
         if (to.listens()) {
-            listen(engine, to, settings.outputFlow(settings.flow.whole()), true, this::accept);
+            listen(engine, settings.outputFlow(to, settings.flow.whole()), this::accept);
         } else {
-            connect(to, true, true, address -> engine.openSender(address, settings.outputFlow(needsWholeFlows())));
+            connect(true, address -> engine.openSender(address, settings.outputFlow(to, needsWholeFlows())));
         }
     }
 
@@ -71,8 +69,8 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
         }
         // If no viewer took it, the caller counts it, or offers it again.
         if (full + tooLong > 0 && best == Offer.ACCEPTED) {
-            copiesRefused.addAndGet(Offer.BACK_PRESSURE.ordinal(), full);
-            copiesRefused.addAndGet(Offer.TOO_LONG.ordinal(), tooLong);
+            counters.add(Offer.BACK_PRESSURE, full);
+            counters.add(Offer.TOO_LONG, tooLong);
         }
         return best;
     }
@@ -89,11 +87,6 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
     }
 
     @Override
-    public long copiesRefused(Offer cause) {
-        return copiesRefused.get(cause.ordinal());
-    }
-
-    @Override
     public List<Sender> openFlows() {
         return inUse().stream()
                 .filter(sender -> sender.state() == Flow.State.OPEN)
@@ -103,8 +96,8 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
     @Override
     public void beginWhole() {
         // An SRT or UDP peer may be a player, which would not come back if its flow were replaced.
-        boolean hasWholeFlows = settings.flow.whole() || (to.protocol().has(Ability.FEEDBACK) && !to.isAlwaysLive());
-        transfer = new WholeTransfer(this, hasWholeFlows, to.listens() && settings.maxViewers > 1);
+        boolean hasWholeFlows = settings.flow.whole() || (end.has(Ability.FEEDBACK) && !end.has(Ability.ALWAYS_LIVE));
+        transfer = new WholeTransfer(this, hasWholeFlows, end.listens() && settings.maxViewers > 1);
     }
 
     private boolean needsWholeFlows() {
@@ -149,11 +142,6 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
         return under == null || !under.hasBegun();
     }
 
-    @Override
-    boolean endsIfRefused() {
-        return settings.flow.whole();
-    }
-
     /** The engine gives the exception's message to the peer, and to this end's user too. */
     private synchronized void accept(FlowRequest request, FlowSettings granted) {
         if (!mayOpen()) {
@@ -184,7 +172,6 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
         replaceFlowsOfTheWrongKind();
         reconnect();
         explainShortened(false);
-
         explainOversized();
     }
 
@@ -194,18 +181,18 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
             lengthReadNs = System.nanoTime();
             lengthNotice
                     .onReading(sender.settings().datagramLength(), (int) sender.get(Gauge.DATAGRAM_LENGTH), last)
-                    .ifPresent(notice -> console.warn("to: " + notice));
+                    .ifPresent(this::say);
         }
     }
 
     private void explainOversized() {
         Oversized first = oversized;
-        if (to.boundsPayloads() && first != null && !explained) {
+        if (end.boundsPayloads() && first != null && !explained) {
             explained = true;
-            int needed = first.length() + to.protocol().headerLength();
-            console.warn("to: dropping datagrams over " + first.limit() + " bytes, such as one of " + first.length()
-                    + ", since " + to.scheme() + " cannot split them; have the source send shorter ones"
-                    + (needed > FlowSettings.MAX_DATAGRAM_LENGTH || to.isAlwaysLive()
+            int needed = first.length() + end.protocol().headerLength();
+            say("dropping datagrams over " + first.limit() + " bytes, such as one of " + first.length()
+                    + ", since " + end.scheme() + " cannot split them; have the source send shorter ones"
+                    + (needed > FlowSettings.MAX_DATAGRAM_LENGTH || end.has(Ability.ALWAYS_LIVE)
                             ? ""
                             : ", or give both ends -l " + needed + " if the path's MTU allows it"));
         }
@@ -214,7 +201,7 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
     @Override
     public int maxLength() {
         int least = Integer.MAX_VALUE;
-        List<Sender> senders = to.boundsPayloads() ? inUse() : List.of();
+        List<Sender> senders = end.boundsPayloads() ? inUse() : List.of();
         for (int i = 0; i < senders.size(); i++) {
             Sender sender = senders.get(i);
             if (sender.state() != Flow.State.OPEN) {
@@ -225,7 +212,7 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
                     least,
                     Math.clamp(
                             (long) sender.get(Gauge.DATAGRAM_LENGTH)
-                                    - to.protocol().headerLength(),
+                                    - end.protocol().headerLength(),
                             0,
                             sender.maxPayloadLength()));
         }

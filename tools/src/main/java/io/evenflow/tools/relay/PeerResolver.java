@@ -2,7 +2,9 @@ package io.evenflow.tools.relay;
 
 import io.evenflow.EvenflowException;
 import io.evenflow.tools.address.HostLookup;
+import io.evenflow.tools.result.text.HumanFormat;
 import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -11,32 +13,32 @@ final class PeerResolver {
     /** How long to wait for the resolver when its last answer can serve instead. */
     private static final int REFRESH_TIMEOUT_SECONDS = 1;
 
-    private final RelayAddress end;
+    private final String host;
     private final HostLookup lookup;
     private List<InetAddress> known = List.of();
     private @Nullable InetAddress chosen;
 
-    PeerResolver(RelayAddress end) {
-        this.end = end;
-        lookup = new HostLookup(end.address().host());
+    PeerResolver(String host) {
+        this.host = host;
+        lookup = new HostLookup(host);
     }
 
     /**
-     * Returns the end with a literal host. An unknown host is left as written, so that the engine checks the options
-     * before it reports the host.
+     * Returns the host as a literal. An unknown host is left as written, so that the engine checks the options before
+     * it reports the host.
      *
      * @param another whether to take the name's next address, as after one that did not answer
      */
-    RelayAddress choose(boolean another) throws InterruptedException {
-        if (end.hasName()) {
+    String choose(boolean another) throws InterruptedException {
+        if (RelayAddress.isName(host)) {
             refresh();
         }
         if (known.isEmpty()) {
-            return end;
+            return host;
         }
         int last = chosen == null ? -1 : known.indexOf(chosen);
         chosen = known.get(last < 0 || another ? (last + 1) % known.size() : last);
-        return end.at(chosen);
+        return HumanFormat.hostPort(new InetSocketAddress(chosen, 0)).host();
     }
 
     /** Returns whether the name now lacks the address that was last chosen. */

@@ -4,6 +4,7 @@ import io.evenflow.Engine;
 import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
 import io.evenflow.FlowAcceptor;
+import io.evenflow.FlowAddress;
 import io.evenflow.FlowRequest;
 import io.evenflow.Listener;
 import io.evenflow.SocketInfo;
@@ -22,6 +23,7 @@ import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -45,8 +47,11 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
             FailureCause.INCOMPATIBLE_PEER,
             FailureCause.WRONG_SERVICE);
 
-    final Console console;
-    private final String name;
+    final RelayAddress end;
+    private final Console console;
+
+    /** Whether the relay fails if its peer refuses it. Otherwise it calls again. */
+    private final boolean endsIfRefused;
 
     private final Queue<F> flows = new ConcurrentLinkedQueue<>();
     private final long[] closedTotals = new long[Counter.values().length];
@@ -56,8 +61,6 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
      * The flows in use, oldest first. The list is replaced and never changed, so that a datagram's way takes no lock.
      */
     private volatile List<F> inUse = List.of();
-
-    private boolean listens;
 
     /** What has been said since a flow last opened, so that each cause is given once. */
     private final Set<String> warnings = new HashSet<>();
@@ -74,46 +77,39 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
     private @Nullable F failed;
     private long lostAtPeers;
 
-    ReconnectingEndpoint(String name, Console console) {
-        this.name = name;
+    ReconnectingEndpoint(RelayAddress end, boolean endsIfRefused, Console console) {
+        this.end = end;
+        this.endsIfRefused = endsIfRefused;
         this.console = console;
     }
 
     /** Returns whether another flow may open now. */
     abstract boolean mayOpen();
 
-    /** Returns whether the relay fails if its peer refuses it. Otherwise it calls again. */
-    abstract boolean endsIfRefused();
-
     /** Takes a flow that has closed, on the main thread. */
     void onRetired(F flow) {}
 
     /** Opens a flow now, which throws if the address is wrong, and another whenever one is needed. */
-    void connect(RelayAddress end, boolean sends, boolean followsName, Function<String, F> opener) {
-        start(new Reconnector(end, sends, at -> {
-            F flow = opener.apply(at.text());
-            silence = followsName ? new SilenceDetector(flow, sends) : null;
+    void connect(boolean followsName, Function<FlowAddress, F> opener) {
+        start(at -> {
+            F flow = opener.apply(at);
+            silence = followsName ? new SilenceDetector(flow, end.sends()) : null;
             adopt(flow);
-        }));
+        });
     }
 
-    private void start(Reconnector attempts) {
-        reconnector = attempts;
-        attempts.open(false);
-        attempts.awaitFailure(FIRST_ATTEMPT_MS).ifPresent(reason -> warnOnce(reason, true));
+    private void start(Consumer<FlowAddress> opener) {
+        reconnector = new Reconnector(end, opener);
+        reconnector.open(false);
+        reconnector.awaitFailure(FIRST_ATTEMPT_MS).ifPresent(reason -> warnOnce(reason, true));
     }
 
     /**
      * Lets peers connect. Each request that this end's settings allow is passed on with what may be granted, and must
      * then be answered.
      */
-    void listen(
-            Engine engine,
-            RelayAddress end,
-            FlowSettings own,
-            boolean sends,
-            BiConsumer<FlowRequest, FlowSettings> answer) {
-        listens = true;
+    void listen(Engine engine, FlowSettings own, BiConsumer<FlowRequest, FlowSettings> answer) {
+        boolean sends = end.sends();
         AdmissionPolicy policy = AdmissionPolicy.forRelay(own);
         FlowAcceptor acceptor = request -> {
             if (request.peerSends() == sends) {
@@ -127,7 +123,7 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
                 answer.accept(request, policy.grant(request.settings(), sends, List.of()));
             }
         };
-        start(new Reconnector(end, sends, at -> listener = engine.listen(at.listeningAddress(sends), own, acceptor)));
+        start(at -> listener = engine.listen(at, own, acceptor));
         announceListener();
     }
 
@@ -135,7 +131,7 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
         Listener open = listener;
         if (open != null && reconnector != null) {
             reconnector = null;
-            console.warn(name + ": listening on " + HumanFormat.address(open.localAddress()));
+            say("listening on " + HumanFormat.address(open.localAddress()));
         }
     }
 
@@ -143,8 +139,8 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
         F previous = current;
         flows.add(flow);
         current = flow;
-        inUse = listens ? List.copyOf(flows) : List.of(flow);
-        if (previous != null && !listens) {
+        inUse = end.listens() ? List.copyOf(flows) : List.of(flow);
+        if (previous != null && !end.listens()) {
             previous.finish();
         }
         if (closed) {
@@ -226,7 +222,7 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
         warnings.clear();
         SocketInfo socket = flow.socket();
         FlowSettings settings = flow.settings();
-        console.warn(name + ": open, " + HumanFormat.address(socket.remoteAddress()) + ", socket buffer "
+        say("open, " + HumanFormat.address(socket.remoteAddress()) + ", socket buffer "
                 + HumanFormat.size(socket.bufferBytes())
                 + (settings.streamId().isEmpty() ? "" : ", stream ID " + Secrets.maskStreamId(settings.streamId()))
                 + (settings.latency().isZero()
@@ -263,23 +259,22 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
         lostAtPeers += lostAtPeer(flow);
         failed = hasFailed(flow) ? flow : failed;
         if (flow.openedNs() == 0
-                && !listens
-                && endsIfRefused()
+                && !end.listens()
+                && endsIfRefused
                 && flow.failureCause().filter(REFUSALS::contains).isPresent()) {
-            throw new EvenflowException(name + ": " + flow.failure().orElseThrow());
+            throw new EvenflowException(end.name() + ": " + flow.failure().orElseThrow());
         }
         onRetired(flow);
+        String peer = HumanFormat.address(flow.socket().remoteAddress());
         boolean replaced = !flow.equals(current);
         lastAttemptFailed = replaced ? lastAttemptFailed : flow.openedNs() == 0;
         flow.failure()
                 .ifPresentOrElse(
-                        reason -> warnOnce(reason, !replaced),
-                        () -> console.warn(name + ": closed"
-                                + (listens
-                                        ? ", "
-                                                + HumanFormat.address(
-                                                        flow.socket().remoteAddress())
-                                        : "")));
+                        reason -> warnOnce(reason, !replaced), () -> say(end.listens() ? "closed, " + peer : "closed"));
+    }
+
+    void say(String message) {
+        console.warn(end.name() + ": " + message);
     }
 
     private void warnOnce(String warning, boolean needsAnother) {
@@ -287,8 +282,7 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
             warnings.clear();
         }
         if (warnings.add(warning)) {
-            console.warn(
-                    name + ": " + warning + (needsAnother && reconnector != null && mayOpen() ? "; trying again" : ""));
+            say(warning + (needsAnother && reconnector != null && mayOpen() ? "; trying again" : ""));
         }
     }
 

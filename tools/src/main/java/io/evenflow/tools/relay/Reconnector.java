@@ -1,6 +1,7 @@
 package io.evenflow.tools.relay;
 
 import io.evenflow.EvenflowException;
+import io.evenflow.FlowAddress;
 import io.evenflow.flow.FailureCause;
 import java.util.Optional;
 import java.util.concurrent.Callable;
@@ -20,14 +21,13 @@ final class Reconnector {
     static final long MAX_BACK_OFF_NS = 2_000_000_000;
 
     private final RelayAddress end;
-    private final boolean sends;
     private final PeerResolver resolver;
-    private final Consumer<RelayAddress> opener;
+    private final Consumer<FlowAddress> opener;
     private @Nullable FutureTask<Boolean> attempt;
     private long startedNs = System.nanoTime() - MAX_BACK_OFF_NS;
     private long backOffNs = MIN_BACK_OFF_NS;
     private boolean hasOpened;
-    private volatile RelayAddress tried;
+    private volatile String triedHost;
 
     /**
      * The network may come up between a failure and the look at its cause, so it is looked at before the attempt too.
@@ -35,12 +35,11 @@ final class Reconnector {
     private volatile boolean awaitedNetwork;
 
     /** The opener is given the end with a literal host, and throws {@link EvenflowException} if it fails. */
-    Reconnector(RelayAddress end, boolean sends, Consumer<RelayAddress> opener) {
-        this.sends = sends;
-        tried = end;
+    Reconnector(RelayAddress end, Consumer<FlowAddress> opener) {
+        triedHost = end.address().host();
         this.end = end;
         this.opener = opener;
-        resolver = new PeerResolver(end);
+        resolver = new PeerResolver(triedHost);
     }
 
     /** Starts to open the end, if an attempt is due: at the name's next address, or else at the same one. */
@@ -50,7 +49,7 @@ final class Reconnector {
 
     /** Starts to look the name up, if an attempt is due, and opens the end anew if the name has left its address. */
     void followName() {
-        if (end.hasName()) {
+        if (RelayAddress.isName(end.address().host())) {
             start(() -> resolver.hasMoved() && openAt(resolver.choose(false)));
         }
     }
@@ -59,10 +58,10 @@ final class Reconnector {
         backOffNs = MIN_BACK_OFF_NS;
     }
 
-    private boolean openAt(RelayAddress address) {
-        tried = address;
-        awaitedNetwork = address.awaitsNetwork(sends);
-        opener.accept(address);
+    private boolean openAt(String host) {
+        triedHost = host;
+        awaitedNetwork = end.awaitsNetwork(host);
+        opener.accept(end.at(host));
         return true;
     }
 
@@ -105,6 +104,6 @@ final class Reconnector {
         return cause == FailureCause.UNKNOWN_HOST
                 || cause == FailureCause.UNREACHABLE
                 || cause == FailureCause.NOT_LISTENING
-                || (cause == FailureCause.SYSTEM_ERROR && (awaitedNetwork || tried.awaitsNetwork(sends)));
+                || (cause == FailureCause.SYSTEM_ERROR && (awaitedNetwork || end.awaitsNetwork(triedHost)));
     }
 }

@@ -27,22 +27,23 @@ public final class Relay {
     /** An output that is making progress is given as long as it needs, unless a signal comes. */
     private static final Duration NO_HURRY = Duration.ofDays(3650);
 
-    private final RelaySettings settings;
+    private static final String STOPPED = "the relay was stopped before the end of the stream";
 
+    private final RelaySettings settings;
     private final Console console;
     private final RelayCounters counters = new RelayCounters();
     private final RelayOutput output;
     private final RelayInput input;
+    private boolean stoppedInWholeStream;
 
     /** Opens both ends. */
     public Relay(Engine engine, RelaySettings settings, Console console) {
         this.settings = settings;
-
         this.console = console;
         settings.notices.forEach(console::warn);
         output = settings.to == null
                 ? new StreamOutput(new FileOutputStream(FileDescriptor.out), settings.flow.maxAge())
-                : new NetworkOutput(engine, settings.to, settings, console);
+                : new NetworkOutput(engine, settings.to, settings, counters, console);
         // System.in would read ahead, and so take bytes from a pipe that are neither sent nor counted.
         input = settings.from == null
                 ? new StreamInput(
@@ -70,7 +71,7 @@ public final class Relay {
             output.close(NO_HURRY);
         } catch (InterruptedException e) {
             // A signal is how a live relay is meant to end.
-            input.abortWhole("the relay was stopped before the end of the stream");
+            stoppedInWholeStream = input.abortWhole(STOPPED);
         } catch (RuntimeException e) {
             input.abortWhole(String.valueOf(e.getMessage()));
             throw e;
@@ -101,11 +102,13 @@ public final class Relay {
      */
     public void requireNothingMissing() {
         boolean isService = settings.from != null && settings.to != null && !settings.oneOff;
-        input.wholeFailure()
-                .or(() -> isService ? Optional.empty() : input.missed().or(this::undelivered))
-                .ifPresent(reason -> {
-                    throw new EvenflowException(reason);
-                });
+        if (stoppedInWholeStream) {
+            throw new EvenflowException(STOPPED);
+        } else if (!isService) {
+            input.missed().or(this::undelivered).ifPresent(reason -> {
+                throw new EvenflowException(reason);
+            });
+        }
     }
 
     private Optional<String> undelivered() {
@@ -148,9 +151,9 @@ public final class Relay {
                 counters.bytesIn(),
                 output.total(Counter.PAYLOADS_SENT),
                 counters.expired() + output.total(Counter.PAYLOADS_EXPIRED),
-                counters.offers(Offer.BACK_PRESSURE) + output.copiesRefused(Offer.BACK_PRESSURE),
+                counters.offers(Offer.BACK_PRESSURE),
                 counters.offers(Offer.CLOSED) + output.total(Counter.PAYLOADS_DISCARDED),
-                counters.offers(Offer.TOO_LONG) + output.copiesRefused(Offer.TOO_LONG),
+                counters.offers(Offer.TOO_LONG),
                 output.total(Counter.PAYLOADS_DROPPED_WITH_PICTURES),
                 output.total(Counter.PICTURES_DROPPED),
                 output.total(Counter.REPAIRS_SENT),

@@ -13,7 +13,12 @@ final class RelayCounters {
 
     void record(int length, Offer result) {
         countIn(length);
-        results.setRelease(result.ordinal(), results.getPlain(result.ordinal()) + 1);
+        add(result, 1);
+    }
+
+    /** Counts offers alone. With several viewers, a datagram has one for each copy. */
+    void add(Offer result, int offers) {
+        results.setRelease(result.ordinal(), results.getPlain(result.ordinal()) + offers);
     }
 
     /** Counts one that was too old when it was read. */

@@ -7,14 +7,14 @@ interface RelayInput extends RelayEnd {
     /** Does the main thread's periodic work, and returns whether more datagrams may come. */
     boolean poll();
 
-    /** Breaks off any whole stream that is under way, here and at the output, as the relay is about to end. */
-    void abortWhole(String reason);
+    /**
+     * Breaks off any whole stream that is under way, here and at the output, as the relay is about to end. Returns
+     * whether there was one.
+     */
+    boolean abortWhole(String reason);
 
     /** Returns what the input is known to have missed, in a phrase, if anything. */
     default Optional<String> missed() {
         return Optional.empty();
     }
-
-    /** Returns why the last whole stream was broken off, if it was. */
-    Optional<String> wholeFailure();
 }

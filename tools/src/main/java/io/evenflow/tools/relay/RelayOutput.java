@@ -55,11 +55,6 @@ interface RelayOutput extends RelayEnd {
         return List.of();
     }
 
-    /** Returns how many more copies a viewer has refused for a cause than {@link #offer} has said. */
-    default long copiesRefused(Offer cause) {
-        return 0;
-    }
-
     /** Returns how many packets the peers have reported as lost on the way to them. */
     default long lostAtPeers() {
         return 0;

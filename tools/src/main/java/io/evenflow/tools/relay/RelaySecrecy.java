@@ -12,7 +12,7 @@ final class RelaySecrecy {
      * Takes the ends that are not plain UDP, and throws {@link IllegalArgumentException} for one that the key cannot
      * cover.
      */
-    static void check(FlowSettings flow, List<RelayAddress> ends, List<String> notices) {
+    static void check(FlowSettings flow, List<RelayAddress> ends) {
         if (flow.key().isPresent() && ends.stream().allMatch(RelayAddress::takesPassphrase)) {
             throw new IllegalArgumentException(
                     ends.isEmpty()
@@ -26,7 +26,7 @@ final class RelaySecrecy {
     private static void check(FlowSettings flow, RelayAddress end) {
         if (end.plainText() && end.hasPassphrase()) {
             throw new IllegalArgumentException("give " + end.scheme() + " either a passphrase or plaintext");
-        } else if (flow.encryption() && !end.protocol().has(Ability.ENCRYPTION)) {
+        } else if (flow.encryption() && !end.has(Ability.ENCRYPTION)) {
             throw new IllegalArgumentException(
                     end.scheme() + " cannot encrypt; to use the key with plain text, pass --no-encrypt");
         } else if (flow.encryption() && end.takesPassphrase() && !end.hasPassphrase() && !end.plainText()) {

@@ -2,7 +2,6 @@ package io.evenflow.tools.relay;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.flow.Protocol;
 import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.tools.address.KnownProtocols;
 import java.nio.file.Files;
@@ -11,7 +10,6 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -30,16 +28,17 @@ public final class RelaySettings {
     /** How long a datagram may wait for a network output that does not repair. */
     private static final Duration DEFAULT_MAX_DELAY = Duration.ofMillis(500);
 
-    /**
-     * What the flags say, where their defaults depend on the ends. Each is null if its flag was not given.
-     *
-     * @param flow the settings that the flags give
-     */
-    public record Flags(
-            FlowSettings flow,
-            @Nullable Duration latency,
-            @Nullable Duration maxDelay,
-            @Nullable CongestionControl control) {}
+    /** The flags of a flow, whose checks depend on the ends. */
+    @FunctionalInterface
+    public interface FlowFlags {
+        /**
+         * Returns the settings that they give.
+         *
+         * @param liveByDefault whether the output has a latency without {@code --latency}. It then needs that flag
+         *     neither for {@code --cc live}, nor {@code -b} for {@code --cc none}.
+         */
+        FlowSettings settings(boolean liveByDefault);
+    }
 
     /** Null for standard input. */
     final @Nullable RelayAddress from;
@@ -57,40 +56,49 @@ public final class RelaySettings {
     /** The length into which standard input is cut. */
     final int chunkBytes;
 
-    private final Flags flags;
-    private final @Nullable MediaUrl fromUrl;
-    private final @Nullable MediaUrl toUrl;
+    /** Whether {@code --latency} or {@code --max-delay} was given. */
+    private final boolean choosesDelay;
 
     /**
      * Checks that the ends go together. Each is an address, or {@link #isStream}.
      *
+     * @param hasLatency whether {@code --latency} was given, even as 0
      * @param oneOff whether to end after the input's first flow
      * @param maxViewers how many peers a listening output serves at once
      */
-    public RelaySettings(String input, String output, Flags flags, boolean oneOff, int maxViewers) {
+    public RelaySettings(
+            String input,
+            String output,
+            FlowFlags flags,
+            boolean hasLatency,
+            @Nullable Duration maxDelay,
+            boolean oneOff,
+            int maxViewers) {
         if (maxViewers < 1 || maxViewers > MAX_VIEWERS) {
             throw new IllegalArgumentException("--max-viewers must be from 1 to " + MAX_VIEWERS);
         }
         this.maxViewers = maxViewers;
-        fromUrl = MediaUrl.isStream(input) ? null : new MediaUrl(input, false);
-        toUrl = MediaUrl.isStream(output) ? null : new MediaUrl(output, true);
-        from = fromUrl == null ? null : RelayAddress.parse(fromUrl.address());
-        to = toUrl == null ? null : RelayAddress.parse(toUrl.address());
-        chunkBytes = toUrl == null || toUrl.packetBytes() == 0 ? StreamInput.CHUNK_BYTES : toUrl.packetBytes();
-        noteIgnored("from", fromUrl, false);
-        noteIgnored("to", toUrl, from == null);
-        this.flags = flags;
+        from = isStream(input) ? null : MediaUrl.parse(input, false, notice -> notices.add("from: " + notice));
+        to = isStream(output) ? null : MediaUrl.parse(output, true, notice -> notices.add("to: " + notice));
+        chunkBytes = to == null || to.packetBytes() == 0 ? StreamInput.CHUNK_BYTES : to.packetBytes();
+        if (from != null) {
+            endsWhere(end -> end.packetBytes() > 0)
+                    .forEach(end -> notices.add(
+                            end.name() + ": ignoring pkt_size: datagrams keep the length with which they come"));
+        }
+        choosesDelay = hasLatency || maxDelay != null;
+        FlowSettings given = flags.settings(
+                to != null && to.has(from == null || choosesDelay ? Ability.ALWAYS_LIVE : Ability.REPAIR));
         if (from == null) {
             // A pipe with a latency is a live source. Any other standard input can wait for the path.
-            boolean live = !flags.flow().latency().isZero() && !Files.isRegularFile(Path.of("/dev/stdin"));
+            boolean live = !given.latency().isZero() && !Files.isRegularFile(Path.of("/dev/stdin"));
             // An output that cannot repair has no latency of its own, and drops what has waited that long.
             flow = live
-                    ? flags.flow().withMaxAge(flags.flow().latency())
-                    : flags.flow().withWhole(true).withQueueBytes(QUEUE_BYTES);
+                    ? given.withMaxAge(given.latency())
+                    : given.withWhole(true).withQueueBytes(QUEUE_BYTES);
         } else {
-            Duration maxDelay =
-                    Objects.requireNonNullElse(flags.maxDelay(), to == null ? Duration.ZERO : DEFAULT_MAX_DELAY);
-            flow = flags.flow().withMaxAge(maxDelay).withQueueBytes(QUEUE_BYTES);
+            Duration maxAge = Objects.requireNonNullElse(maxDelay, to == null ? Duration.ZERO : DEFAULT_MAX_DELAY);
+            flow = given.withMaxAge(maxAge).withQueueBytes(QUEUE_BYTES);
         }
         this.oneOff = oneOff;
         checkLive();
@@ -98,10 +106,10 @@ public final class RelaySettings {
         if (to != null) {
             checkOutput(to);
         }
-        if (oneOff && from != null && !from.protocol().has(Ability.FEEDBACK)) {
+        if (oneOff && from != null && !from.has(Ability.FEEDBACK)) {
             throw new IllegalArgumentException("-1 needs an input that can end, and " + from.scheme() + " cannot");
         }
-        if (flow.minBitsPerSecond() > 0 && (to == null || !to.protocol().has(Ability.MULTICAST))) {
+        if (flow.minBitsPerSecond() > 0 && (to == null || !to.has(Ability.MULTICAST))) {
             throw new IllegalArgumentException("--min-rate needs a "
                     + KnownProtocols.with(Ability.MULTICAST).getFirst().scheme() + ":// output");
         }
@@ -109,27 +117,7 @@ public final class RelaySettings {
 
     /** Returns whether an end is standard input or output. */
     public static boolean isStream(String end) {
-        return MediaUrl.isStream(end);
-    }
-
-    /**
-     * Returns whether the output has a latency without {@code --latency}. It then needs that flag neither for
-     * {@code --cc live}, nor {@code -b} for {@code --cc none}.
-     *
-     * @param choosesDelay whether {@code --latency} or {@code --max-delay} was given
-     */
-    public static boolean isLiveByDefault(String input, String output, boolean choosesDelay) {
-        return KnownProtocols.with(isStream(input) || choosesDelay ? Ability.ALWAYS_LIVE : Ability.REPAIR).stream()
-                .anyMatch(each -> output.startsWith(each.scheme() + "://"));
-    }
-
-    private void noteIgnored(String end, @Nullable MediaUrl url, boolean cutsStream) {
-        if (url != null) {
-            url.notices.forEach(notice -> notices.add(end + ": " + notice));
-            if (url.packetBytes() > 0 && !cutsStream) {
-                notices.add(end + ": ignoring pkt_size: datagrams keep the length with which they come");
-            }
-        }
+        return end.equals("-") || end.equals("file://con");
     }
 
     /** Returns the settings without a latency, for an end that cannot repair. */
@@ -148,15 +136,18 @@ public final class RelaySettings {
         if (!flow.latency().isZero() && !livePipe && endsWith(Ability.REPAIR).isEmpty()) {
             throw new IllegalArgumentException("--latency needs a " + scheme + " end");
         }
-        RelaySecrecy.check(flow, endsWith(Ability.FEEDBACK), notices);
+        RelaySecrecy.check(flow, endsWith(Ability.FEEDBACK));
     }
 
     private void checkControl() {
         List<RelayAddress> connections = endsWith(Ability.HANDSHAKE);
         List<RelayAddress> groups = endsWith(Ability.MULTICAST);
-        connections.forEach(end -> KnownProtocols.checkControl(
-                end.protocol(), withoutLatencyUnless(end.protocol().has(Ability.REPAIR))));
-        soleProtocolIfAlwaysLive().ifPresent(protocol -> protocol.check(flow.withMinBitsPerSecond(0)));
+        connections.forEach(
+                end -> KnownProtocols.checkControl(end.protocol(), withoutLatencyUnless(end.has(Ability.REPAIR))));
+        if (connections.stream().allMatch(end -> end.has(Ability.ALWAYS_LIVE))) {
+            // No other end has a use for a flag that these cannot honour.
+            connections.forEach(end -> end.protocol().check(flow.withMinBitsPerSecond(0)));
+        }
         boolean chosen = withoutLatencyUnless(false).congestionControl() != CongestionControl.TFRC
                 || flow.ecn()
                 || flow.tfrc().fasterRestart();
@@ -166,19 +157,8 @@ public final class RelaySettings {
         }
     }
 
-    /**
-     * Returns the protocol of the relay's connections, if all of them are always live. No other end then has a use for
-     * a flag that it cannot honour.
-     */
-    public Optional<Protocol> soleProtocolIfAlwaysLive() {
-        List<RelayAddress> connections = endsWith(Ability.HANDSHAKE);
-        return connections.stream().allMatch(RelayAddress::isAlwaysLive)
-                ? connections.stream().findFirst().map(RelayAddress::protocol)
-                : Optional.empty();
-    }
-
     private List<RelayAddress> endsWith(Ability ability) {
-        return endsWhere(end -> end.protocol().has(ability));
+        return endsWhere(end -> end.has(ability));
     }
 
     private List<RelayAddress> endsWhere(Predicate<RelayAddress> property) {
@@ -188,13 +168,13 @@ public final class RelaySettings {
     }
 
     private void checkOutput(RelayAddress end) {
-        outputFlow(flow.whole()).validate();
+        outputFlow(end, flow.whole()).validate();
         int chunkLength = chunkBytes + end.protocol().headerLength();
         if (from == null && end.boundsPayloads() && flowFor(end).datagramLength() < chunkLength) {
             throw new IllegalArgumentException("standard input into " + end.scheme() + " needs -l " + chunkLength
                     + " or more, since it cannot split a datagram");
         }
-        boolean uncontrolled = !end.protocol().has(Ability.FEEDBACK);
+        boolean uncontrolled = !end.has(Ability.FEEDBACK);
         if (uncontrolled && !end.listens() && end.address().host().isEmpty()) {
             throw new IllegalArgumentException(end.scheme() + " needs a host to send to");
         }
@@ -204,20 +184,15 @@ public final class RelaySettings {
         }
     }
 
-    /** Returns the settings of a network input. */
-    FlowSettings inputFlow() {
-        return Objects.requireNonNull(fromUrl).apply(flowFor(Objects.requireNonNull(from)));
+    /** Returns the settings of an end, with what its options change. */
+    FlowSettings flowOf(RelayAddress end) {
+        return end.changes().apply(flowFor(end));
     }
 
-    /** Returns the settings of a network output, for a whole stream or for a live one. */
-    FlowSettings outputFlow(boolean whole) {
-        RelayAddress end = Objects.requireNonNull(to);
-        FlowSettings own = Objects.requireNonNull(toUrl).apply(flowFor(end)).withWhole(whole);
-        if (whole
-                || flags.latency() != null
-                || flags.maxDelay() != null
-                || !end.protocol().has(Ability.REPAIR)
-                || end.isAlwaysLive()) {
+    /** Returns the settings of the output, for a whole stream or for a live one. */
+    FlowSettings outputFlow(RelayAddress end, boolean whole) {
+        FlowSettings own = flowOf(end).withWhole(whole);
+        if (whole || choosesDelay || !end.has(Ability.REPAIR) || end.has(Ability.ALWAYS_LIVE)) {
             return own;
         }
         return own.withLatency(DEFAULT_LATENCY).withAutomaticLatency(true);
@@ -225,19 +200,19 @@ public final class RelaySettings {
 
     /** An end without feedback takes datagrams of any length, as they are. */
     private FlowSettings flowFor(RelayAddress end) {
-        if (end.protocol().has(Ability.MULTICAST)) {
+        if (end.has(Ability.MULTICAST)) {
             return withoutLatencyUnless(false)
                     .withEcn(false)
                     .withTfrc(flow.tfrc().withFasterRestart(false));
         }
-        if (end.isAlwaysLive()) {
+        if (end.has(Ability.ALWAYS_LIVE)) {
             FlowSettings own = common().withGro(flow.gro()).withLatency(flow.latency());
             own = flow.fitToPath() ? own : own.withDatagramLength(flow.datagramLength());
             boolean uncontrolled = flow.congestionControl() == CongestionControl.NONE;
             return end.protocol().check(uncontrolled ? own.withCongestionControl(CongestionControl.NONE) : own);
         }
-        if (end.protocol().has(Ability.FEEDBACK)) {
-            return withoutLatencyUnless(end.protocol().has(Ability.REPAIR)).withMinBitsPerSecond(0);
+        if (end.has(Ability.FEEDBACK)) {
+            return withoutLatencyUnless(end.has(Ability.REPAIR)).withMinBitsPerSecond(0);
         }
         return common().withDatagramLength(
                         from == null ? Math.max(flow.datagramLength(), chunkBytes) : FlowSettings.MAX_DATAGRAM_LENGTH);

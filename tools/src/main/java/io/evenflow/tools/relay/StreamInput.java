@@ -5,7 +5,6 @@ import io.evenflow.Offer;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Duration;
-import java.util.Optional;
 import java.util.concurrent.locks.LockSupport;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
@@ -27,7 +26,7 @@ final class StreamInput implements RelayInput {
     private final RelayCounters counters;
     private final Thread reader;
     private volatile @Nullable IOException failure;
-    private volatile @Nullable String wholeFailure;
+    private boolean aborted;
     private volatile boolean stored;
     private final boolean whole;
     private final int chunkBytes;
@@ -100,8 +99,7 @@ final class StreamInput implements RelayInput {
     private synchronized boolean tryOffer(int leastBytes) {
         while (start < end && (chunkLeft > 0 || end - start >= leastBytes)) {
             chunkLeft = chunkLeft > 0 ? chunkLeft : Math.min(chunkBytes, end - start);
-            int limit =
-                    (whole ? wholeFailure == null && output.hasRoom() : output.isConnected()) ? output.maxLength() : 0;
+            int limit = (whole ? !aborted && output.hasRoom() : output.isConnected()) ? output.maxLength() : 0;
             int length =
                     chunkLeft <= limit ? chunkLeft : limit < TS_PACKET_BYTES ? limit : limit - limit % TS_PACKET_BYTES;
             Offer result = length == 0 ? Offer.CLOSED : output.offer(buffer, start, length);
@@ -134,17 +132,13 @@ final class StreamInput implements RelayInput {
     }
 
     @Override
-    public synchronized void abortWhole(String reason) {
-        if (whole && !stored) {
-            wholeFailure = reason;
+    public synchronized boolean abortWhole(String reason) {
+        aborted = whole && !stored;
+        if (aborted) {
             closed = true;
             output.abortWhole(reason);
         }
-    }
-
-    @Override
-    public Optional<String> wholeFailure() {
-        return Optional.ofNullable(wholeFailure);
+        return aborted;
     }
 
     /** What is held has left the stream for good, so it is sent now or counted as dropped. */

@@ -17,9 +17,9 @@ public final class MediaUrlFuzzer {
     public static void fuzzerTestOneInput(byte[] input) {
         for (String start : STARTS) {
             try {
-                MediaUrl url = new MediaUrl(start + new String(input, StandardCharsets.UTF_8), input.length % 2 == 0);
-                url.apply(FlowSettings.defaults());
-                RelayAddress.parse(url.address());
+                RelayAddress end = MediaUrl.parse(
+                        start + new String(input, StandardCharsets.UTF_8), input.length % 2 == 0, _ -> {});
+                end.changes().apply(FlowSettings.defaults());
             } catch (IllegalArgumentException | EvenflowException e) {
                 assertNotNull(e.getMessage());
             }

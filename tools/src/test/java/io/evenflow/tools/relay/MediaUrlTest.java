@@ -4,7 +4,9 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.evenflow.EvenflowException;
 import io.evenflow.flow.FlowSettings;
+import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -12,6 +14,12 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class MediaUrlTest {
+    private final List<String> notices = new ArrayList<>();
+
+    private RelayAddress parse(String text, boolean sends) {
+        return MediaUrl.parse(text, sends, notices::add);
+    }
+
     @ParameterizedTest
     @CsvSource(
             delimiter = '|',
@@ -28,34 +36,37 @@ class MediaUrlTest {
                 "udp://239.1.1.1:5000?adapter=10.0.0.2&ttl=4 | true | udp://239.1.1.1:5000?interface=10.0.0.2&ttl=4",
                 "udp://:5000?adapter=10.0.0.2 | false | udp://10.0.0.2:5000",
                 "udp://host:5000?localaddr=10.0.0.2&pkt_size=1316 | true | udp://host:5000?bind=10.0.0.2",
-                "tfrc://:5000?adapter=10.0.0.2 | true | tfrc://10.0.0.2:5000?listen",
-                "tfrc://host?mode=listener | false | tfrc://host?listen",
-                "tfrc://host?mode=caller&streamid=a@b | true | tfrc://host?streamid=a@b",
+                "tfrc://:5000?adapter=10.0.0.2 | true | tfrc://10.0.0.2:5000 listens",
+                "tfrc://host?mode=listener | false | tfrc://host:5348 listens",
+                "tfrc://host?mode=caller&streamid=a@b | true | tfrc://host:5348?streamid=a@b",
+                "udp://[2001:db8::1]@[ff3e::1]?reuse | false | udp://[ff3e::1]:1234?source=2001:db8::1",
+                "srt://:1?passphrase=0123456789&pkt_size=188 | true | srt://:1?passphrase=*** listens",
                 "tfrc://[fe80::1%eth0]:1?unknown=1 | true | tfrc://[fe80::1%eth0]:1?unknown=1"
             })
     void translates(String given, boolean sends, String address) {
-        MediaUrl url = new MediaUrl(given, sends);
-        assertEquals(address, url.address());
-        assertEquals(List.of(), url.notices);
+        RelayAddress url = parse(given, sends);
+        assertEquals(address, url.address() + (url.listens() ? " listens" : ""));
+        assertEquals(List.of(), notices);
     }
 
     @Test
     void setsTheSocketsOptions() {
-        FlowSettings out =
-                new MediaUrl("udp://host:1?iptos=0xb8&buffer_size=65536", true).apply(FlowSettings.defaults());
+        FlowSettings out = parse("udp://host:1?iptos=0xb8&buffer_size=65536", true)
+                .changes()
+                .apply(FlowSettings.defaults());
         // RFC 3246: 0xb8 is Expedited Forwarding, code point 46.
         assertEquals(46, out.dscp());
         assertEquals(65_536, out.socketBufferBytes());
         assertEquals(
-                1000, new MediaUrl("udp://:1?rcvbuf=1000", false).apply(out).socketBufferBytes());
+                1000, parse("udp://:1?rcvbuf=1000", false).changes().apply(out).socketBufferBytes());
     }
 
     @ParameterizedTest
     @ValueSource(strings = {"fifo_size=50000", "overrun_nonfatal=0", "reuse=1", "iptos=4", "timeout=5", "ttl=4"})
     void anOptionWithNoMeaningGetsANotice(String option) {
-        MediaUrl url = new MediaUrl("udp://:5000?" + option, false);
-        assertEquals("udp://:5000", url.address());
-        assertTrue(url.notices.getFirst().startsWith("ignoring " + option.split("=", 2)[0] + ": "));
+        RelayAddress url = parse("udp://:5000?" + option, false);
+        assertEquals("udp://:5000", url.address().toString());
+        assertTrue(notices.getFirst().startsWith("ignoring " + option.split("=", 2)[0] + ": "));
     }
 
     @ParameterizedTest
@@ -70,20 +81,36 @@ class MediaUrlTest {
             })
     void aWrongValueIsRefusedByName(String option) {
         String message = assertThrows(
-                        IllegalArgumentException.class, () -> new MediaUrl("udp://232.1.1.1:5000?" + option, false))
+                        IllegalArgumentException.class, () -> parse("udp://232.1.1.1:5000?" + option, false))
                 .getMessage();
         assertTrue(message.startsWith(option.split("=", 2)[0]), message);
     }
 
     @Test
     void translatesTheSrtOptionsOfOtherPrograms() {
-        MediaUrl url = new MediaUrl(
+        RelayAddress url = parse(
                 "srt://host:9000?mode=client&port=4000&adapter=192.0.2.1&payloadsize=188&fc=9&tlpktdrop=0&nakreport=1"
                         + "&connect_timeout=500&streamid=#!::r=a?b",
                 true);
-        assertEquals("srt://host:9000?localport=4000&bind=192.0.2.1&conntimeo=500&streamid=#!::r=a?b", url.address());
-        assertEquals(188, url.packetBytes());
         assertEquals(
-                List.of("ignoring fc: it has no meaning here", "ignoring tlpktdrop: it is always on"), url.notices);
+                "srt://host:9000?localport=4000&bind=192.0.2.1&conntimeo=500&streamid=#!::r=a?b",
+                url.address().toString());
+        assertEquals(188, url.packetBytes());
+        assertEquals(List.of("ignoring fc: it has no meaning here", "ignoring tlpktdrop: it is always on"), notices);
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "udp://:1?listen",
+                "udp://:1?timeout",
+                "udp://h:1?plaintext",
+                "udp://h:1?adapter=::1&bind=::1",
+                "udp://h:1?ttl="
+            })
+    void anOptionNeedsOneValue(String text) {
+        String message =
+                assertThrows(EvenflowException.class, () -> parse(text, true)).getMessage();
+        assertTrue(message.contains("is not an address option"), message);
     }
 }

@@ -20,7 +20,6 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
-import picocli.CommandLine.ParseResult;
 
 @Command(name = "relay", description = "Carry a stream of datagrams over a congestion-controlled path, or smooth it.")
 public final class RelayCommand extends Subcommand {
@@ -94,13 +93,9 @@ public final class RelayCommand extends Subcommand {
     @Override
     protected Job prepare(Console console) {
         HostLookup.disableJvmCache();
-        ParseResult given = spec.commandLine().getParseResult();
-        Duration latency = given.matchedOptionValue("--latency", null);
-        boolean liveByDefault = RelaySettings.isLiveByDefault(from, to, latency != null || maxDelay != null);
-        RelaySettings.Flags flags = new RelaySettings.Flags(
-                minRate.apply(flow.settings(liveByDefault)), latency, maxDelay, given.matchedOptionValue("--cc", null));
-        RelaySettings relaySettings = new RelaySettings(from, to, flags, oneOff, maxViewers);
-        relaySettings.soleProtocolIfAlwaysLive().ifPresent(flow::checkChoice);
+        boolean hasLatency = spec.commandLine().getParseResult().hasMatchedOption("--latency");
+        RelaySettings relaySettings = new RelaySettings(
+                from, to, live -> minRate.apply(flow.settings(live)), hasLatency, maxDelay, oneOff, maxViewers);
         EngineSettings settings = engineOptions.settings(console);
         if (settings.cpus().size() > 1) {
             throw new IllegalArgumentException("a relay carries one stream, so -A takes one CPU");

@@ -2,7 +2,6 @@ package io.evenflow.tools.cli.options;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.flow.Protocol;
 import io.evenflow.flow.TfrcSettings;
 import java.time.Duration;
 import java.util.EnumSet;
@@ -74,13 +73,6 @@ public final class ControlOptions {
                 .withTfrc(tfrc)
                 .withEcn(ecn || base.ecn())
                 .validate();
-    }
-
-    /** Throws if {@code --cc} names a controller that a protocol lacks. */
-    public void checkChoice(Protocol alwaysLive) {
-        if (control != null) {
-            alwaysLive.check(alwaysLive.check(FlowSettings.defaults()).withCongestionControl(control));
-        }
     }
 
     /** Multicast has a controller of its own, which its address selects. */

@@ -2,7 +2,6 @@ package io.evenflow.tools.cli.options;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.flow.Protocol;
 import picocli.CommandLine.Mixin;
 
 /** The flags of a flow whose controller the user may choose. */
@@ -33,10 +32,5 @@ public final class FlowOptions {
             throw new IllegalArgumentException("--cc none needs -b: a rate, or 0 for unpaced");
         }
         return settings;
-    }
-
-    /** Does {@link ControlOptions#checkChoice}. */
-    public void checkChoice(Protocol alwaysLive) {
-        control.checkChoice(alwaysLive);
     }
 }

@@ -122,7 +122,6 @@ public final class SimCommand extends ReportingCommand {
             flow = flow.withKey(SharedKey.of(new byte[32])).withEncryption(true).validate();
         }
         if (wire.has(Ability.ALWAYS_LIVE)) {
-            control.checkChoice(wire);
             flow = wire.check(flow);
         }
         if (encrypt || !flow.latency().isZero()) {

@@ -224,7 +224,7 @@ public final class WarmUp implements AutoCloseable {
             engine = Engine.start(EngineSettings.defaults().withIo(io).withNoticeHandler(muted::post));
             AddressResolver addresses = new AddressResolver(wire, null);
             Listener listener = engine.listen(addresses.loopback(), keyed, request -> accepted.set(accept(request)));
-            address = addresses.of(listener.localAddress());
+            address = addresses.of(listener.localAddress()).toString();
         }
         return engine;
     }

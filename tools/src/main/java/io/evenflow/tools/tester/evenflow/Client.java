@@ -36,8 +36,7 @@ public record Client(FlowSettings settings, Duration interval, int streams, Dire
     private static final int MAX_RECONNECTS = 300;
 
     /** Warms up, runs the test against an address with a literal host, and returns whether it succeeded. */
-    public boolean run(EngineSettings engineSettings, String address, Console console) throws InterruptedException {
-        FlowAddress server = FlowAddress.parse(address);
+    public boolean run(EngineSettings engineSettings, FlowAddress server, Console console) throws InterruptedException {
         try (Engine engine = Engine.start(engineSettings);
                 CpuReservation reservation = new CpuReservation(engineSettings)) {
             // AF_XDP cannot send to loopback, and a warm-up would only delay the error that says so.

@@ -4,6 +4,7 @@ import io.evenflow.Engine;
 import io.evenflow.EngineSettings;
 import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
+import io.evenflow.FlowAddress;
 import io.evenflow.Listener;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol;
@@ -69,7 +70,8 @@ public final class Server {
      * @param keyed gives the key that clients must have
      * @throws InterruptedException if interrupted before the first test
      */
-    public boolean run(EngineSettings engineSettings, String address, FlowSettings keyed) throws InterruptedException {
+    public boolean run(EngineSettings engineSettings, FlowAddress address, FlowSettings keyed)
+            throws InterruptedException {
         cpus = engineSettings.cpus();
         // Another stack's client asks for nothing, and so is taken to ask for the listener's settings.
         FlowSettings assumed = TestLimits.withDuration(keyed, policy.duration());
