@@ -3,19 +3,14 @@ package io.evenflow.tfrc.cc.live;
 import io.evenflow.tfrc.core.math.RateMath;
 
 /** One arm of an experiment: what became of the packets that left while the rate had one value. */
-final class Arm {
+final class Arm extends PathSpan {
     /** An arm says nothing with fewer packets than this. */
     static final int FEWEST_PACKETS = 10;
 
     private long fromNs = Long.MAX_VALUE;
     private long toNs = Long.MAX_VALUE;
-    private long packets;
-    private long losses;
-    private long delayNs;
-    private double sentBytes;
     private long sendingNs;
     private double deliveredBytes;
-    private long arrivingNs;
 
     void begin(long nowNs) {
         fromNs = nowNs;
@@ -26,7 +21,8 @@ final class Arm {
         sentBytes = 0;
         sendingNs = 0;
         deliveredBytes = 0;
-        arrivingNs = 0;
+        arrivalNs = 0;
+        updateRates();
     }
 
     void end(long nowNs) {
@@ -43,8 +39,15 @@ final class Arm {
             sentBytes += span.sentBytes;
             sendingNs += lastSentNs - firstSentNs;
             deliveredBytes += span.sentBytes * (1 - span.lossShare());
-            arrivingNs += span.arrivalNs;
+            arrivalNs += span.arrivalNs;
+            updateRates();
         }
+    }
+
+    private void updateRates() {
+        sentRate = RateMath.perSecond(sentBytes, sendingNs);
+        arrivalRate = RateMath.perSecond(deliveredBytes, arrivalNs);
+        deliveredRate = arrivalRate;
     }
 
     /** Returns whether a packet that left at a time did so before this arm. */
@@ -59,40 +62,12 @@ final class Arm {
 
     /** Returns the variance of the delivered rate over its square, given a share of random loss and the jitter. */
     double variance(double loss, long noiseNs) {
-        double byJitter = (double) noiseNs / 2 / (double) Math.max(arrivingNs, Evidence.WINDOW_NS);
+        double byJitter = (double) noiseNs / 2 / (double) Math.max(arrivalNs, Evidence.WINDOW_NS);
         double byLoss = LossStatistics.DISPERSION * loss / (1 - loss) / (double) Math.max(packets, FEWEST_PACKETS);
         return byLoss + byJitter * byJitter;
     }
 
     boolean isEmpty() {
         return sentBytes == 0;
-    }
-
-    long packets() {
-        return packets;
-    }
-
-    long losses() {
-        return losses;
-    }
-
-    double lossShare() {
-        return (double) losses / (double) Math.max(packets, 1);
-    }
-
-    long delayNs() {
-        return delayNs;
-    }
-
-    double sentBytes() {
-        return sentBytes;
-    }
-
-    double sentRate() {
-        return RateMath.perSecond(sentBytes, Math.max(sendingNs, 1));
-    }
-
-    double deliveredRate() {
-        return RateMath.perSecond(deliveredBytes, Math.max(arrivingNs, 1));
     }
 }

@@ -38,7 +38,7 @@ final class Experiment {
     private Arm high = new Arm();
 
     /** The delivered rate that the higher arm has to beat. */
-    private double reference;
+    double reference;
 
     Experiment(PathBaseline baseline, int segmentBytes) {
         this.baseline = baseline;
@@ -62,7 +62,7 @@ final class Experiment {
         Arm spare = low;
         low = high;
         high = spare;
-        reference = low.deliveredRate();
+        reference = low.deliveredRate;
     }
 
     /** Counts a report. One from a pause of the source says nothing about either rate. */
@@ -81,14 +81,6 @@ final class Experiment {
         return high;
     }
 
-    double reference() {
-        return reference;
-    }
-
-    void setReference(double deliveredRate) {
-        reference = deliveredRate;
-    }
-
     /** Returns how much an arm must carry for random loss and jitter to average out. */
     double armBytes() {
         double leastNs = Math.max(Evidence.RATE_NS, LossStatistics.SIGNIFICANT * (double) baseline.arrivalNoiseNs());
@@ -105,20 +97,20 @@ final class Experiment {
     /** Returns the most that the path delivered before the higher arm. */
     double lowRate() {
         // Jitter can make packets arrive closer together than they left.
-        return Math.max(Math.min(low.deliveredRate(), low.sentRate()), reference);
+        return Math.max(Math.min(low.deliveredRate, low.sentRate), reference);
     }
 
     /** Returns how many times as much the higher arm sent as is needed to deliver {@link #lowRate}. */
     private double gain() {
-        double lowSentRate = low.deliveredRate() > 0
-                ? lowRate() * Math.max(1, low.sentRate() / low.deliveredRate())
+        double lowSentRate = low.deliveredRate > 0
+                ? lowRate() * Math.max(1, low.sentRate / low.deliveredRate)
                 : baseline.beforeLoss(reference);
-        return high.sentRate() / lowSentRate;
+        return high.sentRate / lowSentRate;
     }
 
     /** Returns by what factor the higher arm delivered less than a link with room would have. */
     private double shortfall() {
-        return gain() * lowRate() / high.deliveredRate();
+        return gain() * lowRate() / high.deliveredRate;
     }
 
     /** Returns this flow's share of a full link: 0 if delivery rose with the rate, and 1 if it did not rise at all. */
@@ -140,18 +132,18 @@ final class Experiment {
      */
     Verdict verdict(double fairRate, boolean isCrowding, CapacityEstimator capacity, long nowNs) {
         boolean wasFull = capacity.wasFull();
-        long packets = low.packets() + high.packets();
-        long losses = low.losses() + high.losses();
+        long packets = low.packets + high.packets;
+        long losses = low.losses + high.losses;
         if (LossStatistics.upperBound((double) losses, (double) packets, -1) > PathBaseline.MAX_LOSS
-                || (high.lossShare() > HEAVY_LOSS && high.packets() >= MIN_PACKETS)) {
+                || (high.lossShare() > HEAVY_LOSS && high.packets >= MIN_PACKETS)) {
             return Verdict.FULL;
         } else if (gain() <= 1 + MARGIN) {
             return Verdict.UNCLEAR;
         }
         boolean isQueued =
-                wasFull ? isCrowding || baseline.exceedsJitter(high.delayNs()) : baseline.queueNs(low.delayNs()) > 0;
+                wasFull ? isCrowding || baseline.exceedsJitter(high.delayNs) : baseline.queueNs(low.delayNs) > 0;
         // A flow that is faster than TCP, behind a queue, loses the benefit of the doubt, and more so the second time.
-        double margins = !isQueued || high.deliveredRate() <= fairRate ? 1 : wasFull ? -3 : -1;
+        double margins = !isQueued || high.deliveredRate <= fairRate ? 1 : wasFull ? -3 : -1;
         // The flow may have half of a link.
         double limit = 0.5 + margins * MARGIN;
         double loss = (double) losses / (double) packets;
@@ -167,24 +159,22 @@ final class Experiment {
 
     /** Returns what a full link delivered: in the higher arm, or over both if a burst of loss has wronged that. */
     double deliveredRate() {
-        if (!low.isEmpty() && baseline.exceedsJitter(low.delayNs()) && isShared()) {
+        if (!low.isEmpty() && baseline.exceedsJitter(low.delayNs) && isShared()) {
             // The link is shared, and the higher arm only took from other flows.
             return lowRate();
         }
-        double weight = (double) low.packets() / (double) (low.packets() + high.packets());
-        return Math.max(high.deliveredRate(), weight * lowRate() + (1 - weight) * high.deliveredRate());
+        double weight = (double) low.packets / (double) (low.packets + high.packets);
+        return Math.max(high.deliveredRate, weight * lowRate() + (1 - weight) * high.deliveredRate);
     }
 
     /** Takes what the path did in the lower arm for its own, if the higher shows that it had room then. */
     void raiseBaseline(boolean wasFull) {
-        if (!low.isEmpty()
-                && low.lossShare() < HEAVY_LOSS
-                && high.deliveredRate() > (1 + MARGIN) * low.deliveredRate()) {
+        if (!low.isEmpty() && low.lossShare() < HEAVY_LOSS && high.deliveredRate > (1 + MARGIN) * low.deliveredRate) {
             // On a link that was full, loss is most likely overflow, unless there is no queue and plainly room.
-            if (!wasFull || (baseline.queueNs(low.delayNs()) == 0 && share() < 3 * MARGIN)) {
+            if (!wasFull || (baseline.queueNs(low.delayNs) == 0 && share() < 3 * MARGIN)) {
                 baseline.adoptLoss(low, high);
             }
-            baseline.adoptDelay(low.delayNs());
+            baseline.adoptDelay(low.delayNs);
         }
     }
 
@@ -194,13 +184,13 @@ final class Experiment {
      * @param isBurst whether only a burst filled the link, which says little about the losses between bursts
      */
     void lowerBaseline(long latencyNs, boolean isBurst) {
-        if (!isBurst && !isShared() && (1 + MARGIN) * low.deliveredRate() > high.deliveredRate()) {
+        if (!isBurst && !isShared() && (1 + MARGIN) * low.deliveredRate > high.deliveredRate) {
             baseline.doubtLoss();
         }
         if (!isShared() && SymptomClassifier.isTooLong(baseline.delayNs(), latencyNs)) {
             baseline.limitDelay(0);
         }
-        baseline.limitDelay(low.delayNs());
+        baseline.limitDelay(low.delayNs);
         baseline.limitLoss(low);
     }
 }

@@ -7,7 +7,7 @@ import io.evenflow.tfrc.cc.tfrc.TcpModel;
 import io.evenflow.tfrc.core.math.RateMath;
 
 /** The rate that TCP would get with a flow's losses or marks, by TFRC's loss intervals (RFC 5348 §5.4). */
-public final class FairRate {
+final class FairRate {
     /** CUBIC's mean window is this times (RTT / p) to the power of 3/4 (RFC 9438 §5.1). */
     private static final double CUBIC_FACTOR = 1.054;
 
@@ -18,14 +18,14 @@ public final class FairRate {
     private long eventPackets;
     private long eventNs;
 
-    public FairRate(TfrcSettings settings, int segmentBytes) {
+    FairRate(TfrcSettings settings, int segmentBytes) {
         intervals = new LossIntervals(CongestionControl.TFRC, settings.withHistoryDiscounting(true));
         reno = new TcpModel(CongestionControl.TFRC, settings);
         this.segmentBytes = segmentBytes;
     }
 
     /** Takes a loss or a mark of a packet that left at a time. Those within a round trip are one event. */
-    public void onSignal(long totalPackets, long sentNs, long rttNs) {
+    void onSignal(long totalPackets, long sentNs, long rttNs) {
         if (events > 0 && sentNs - eventNs < rttNs) {
             return;
         }
@@ -39,7 +39,7 @@ public final class FairRate {
         eventNs = sentNs;
     }
 
-    public long events() {
+    long events() {
         return events;
     }
 
@@ -48,7 +48,7 @@ public final class FairRate {
     }
 
     /** Returns the greater of Reno's and CUBIC's rates in bytes a second, which is infinite before the first event. */
-    public double rate(long totalPackets, long rttNs) {
+    double rate(long totalPackets, long rttNs) {
         if (events == 0) {
             return Double.POSITIVE_INFINITY;
         }

@@ -152,7 +152,7 @@ public final class LiveController implements Controller {
         CutReason symptom = SymptomClassifier.classify(evidence, latencyNs);
         if (symptom != CutReason.NONE) {
             trial(symptom, evidence.isLossy, nowNs);
-            capacity.onSymptom(experiment.reference());
+            capacity.onSymptom(experiment.reference);
         } else if (!sourceHasRate) {
             double doublings = (double) path.latestSendingNs() / (double) Math.max(rttNs(), Evidence.WINDOW_NS);
             rate = Math.max(rate, Math.min(rate * Math.pow(2, doublings), 2 * path.rates.peakDelivered()));
@@ -198,33 +198,33 @@ public final class LiveController implements Controller {
         if (experiment.low().beganAfter(path.reportedNs())) {
             // The symptom may have shown only the beginning of a fall in capacity.
             PathSpan span = path.last(Evidence.RATE_NS);
-            if (span.deliveredRate < experiment.reference() / 2 && span.sentRate > experiment.reference()) {
+            if (span.deliveredRate < experiment.reference / 2 && span.sentRate > experiment.reference) {
                 trial(lastCut, false, nowNs);
             }
 
-        } else if (high.endedBefore(path.reportedNs()) && high.packets() < Arm.FEWEST_PACKETS) {
+        } else if (high.endedBefore(path.reportedNs()) && high.packets < Arm.FEWEST_PACKETS) {
             high.end(Long.MAX_VALUE);
             sendArm(LiveMode.PROBE, plan.probeRate(), experiment.armBytes(), nowNs);
         } else if (high.endedBefore(path.reportedNs())) {
             // Fairness is about seconds, so a keyframe may be faster than TCP.
-            boolean isBurst = path.rates.isBurst(high.sentRate());
+            boolean isBurst = path.rates.isBurst(high.sentRate);
             Experiment.Verdict verdict = experiment.verdict(
                     isBurst ? Double.POSITIVE_INFINITY : path.fairRate(rttNs()),
-                    !isBurst && path.crowdsOthers(high.deliveredRate(), rttNs()),
+                    !isBurst && path.crowdsOthers(high.deliveredRate, rttNs()),
                     capacity,
                     nowNs);
 
             if (verdict == Experiment.Verdict.FULL) {
                 onFull(nowNs);
             } else {
-                onNotFull(verdict == Experiment.Verdict.ROOM && high.sentRate() >= BUSY * plan.probeRate(), nowNs);
+                onNotFull(verdict == Experiment.Verdict.ROOM && high.sentRate >= BUSY * plan.probeRate(), nowNs);
             }
         }
     }
 
     private void onFull(long nowNs) {
         double lowRate = experiment.lowRate();
-        double highRate = experiment.high().deliveredRate();
+        double highRate = experiment.high().deliveredRate;
         double least = baseline.beforeLoss(Math.min(lowRate, highRate));
         // The first time, a burst of loss may have wronged the whole experiment.
         double delivered = Math.max(experiment.deliveredRate(), capacity.wasFull() ? 0 : RatePlan.TRIAL_GAIN * lowRate);
@@ -234,7 +234,7 @@ public final class LiveController implements Controller {
             least = Math.min(least, delivered);
         }
         experiment.lowerBaseline(latencyNs, path.rates.isBurst(delivered));
-        lossBudget.onFull(Math.min(experiment.low().delayNs(), experiment.high().delayNs()));
+        lossBudget.onFull(Math.min(experiment.low().delayNs, experiment.high().delayNs));
 
         capacity.onFull(least, Math.max(minRate(), baseline.beforeLoss(delivered)));
         target.onMeasured(delivered, nowNs);
@@ -250,7 +250,7 @@ public final class LiveController implements Controller {
             open(nowNs);
         } else if (!wantsMore) {
             capacity.assume(Math.min(probeRate, untestedRate()));
-            cruise(experiment.reference(), nowNs);
+            cruise(experiment.reference, nowNs);
         } else if (capacity.isConfirmed()
                 && lossBudget.isSpent()
                 && plan.isNearCapacity(probeRate)
@@ -258,16 +258,14 @@ public final class LiveController implements Controller {
             // The link was full near here a moment ago, and the next step can wait until its losses are affordable.
 
             capacity.assume(Math.min(probeRate, Math.max(capacity.measured(), capacity.rate())));
-            cruise(experiment.reference(), nowNs);
+            cruise(experiment.reference, nowNs);
         } else {
             experiment.stepUp();
             plan.stepUp(
-                    experiment.low().sentRate(),
-                    capacity.wasFull()
-                            && baseline.exceedsJitter(experiment.low().delayNs()));
+                    experiment.low().sentRate, capacity.wasFull() && baseline.exceedsJitter(experiment.low().delayNs));
             capacity.onRoom(probeRate);
             if (!capacity.wasFull()) {
-                target.onRoom(experiment.reference());
+                target.onRoom(experiment.reference);
             }
             probe(nowNs);
         }
@@ -277,13 +275,10 @@ public final class LiveController implements Controller {
     private double untestedRate() {
         Arm low = experiment.low();
         if (!capacity.wasFull()) {
-            return RatePlan.PROBE_GAIN
-                    * Math.max(plan.overflowRate(), experiment.high().deliveredRate());
+            return RatePlan.PROBE_GAIN * Math.max(plan.overflowRate(), experiment.high().deliveredRate);
         }
-        boolean isQueued = !low.isEmpty() && baseline.queueNs(low.delayNs()) > 0;
-        return isQueued
-                ? capacity.rate()
-                : Math.max(capacity.rate(), experiment.high().sentRate() / BUSY);
+        boolean isQueued = !low.isEmpty() && baseline.queueNs(low.delayNs) > 0;
+        return isQueued ? capacity.rate() : Math.max(capacity.rate(), experiment.high().sentRate / BUSY);
     }
 
     private void cruise(double deliveredRate, long nowNs) {
@@ -321,13 +316,13 @@ public final class LiveController implements Controller {
     /** Tests the limit that holds a cruising flow, if that is due, and returns whether it was. */
     private boolean beginsExperiment(Evidence evidence, boolean isQueued, long nowNs) {
         Arm low = experiment.low();
-        boolean hasLowArm = low.sentBytes() >= experiment.armBytes() / 2;
+        boolean hasLowArm = low.sentBytes >= experiment.armBytes() / 2;
         boolean isStale = nowNs - modeSinceNs > LIMIT_LIFE_NS;
         if (hasLowArm && path.crowdsOthers(evidence.sentRate, rttNs())) {
             trial(CutReason.FAIRNESS, false, nowNs);
         } else if (hasLowArm && mayProbe(!isQueued && !evidence.isLossy, isStale)) {
-            plan.forProbe(low.sentRate());
-            experiment.setReference(Math.min(capacity.rate() * (1 - baseline.loss()), low.deliveredRate()));
+            plan.forProbe(low.sentRate);
+            experiment.reference = Math.min(capacity.rate() * (1 - baseline.loss()), low.deliveredRate);
             probe(nowNs);
         } else if (isStale) {
             trial(evidence.isLossy ? CutReason.LOSS : CutReason.QUEUE, false, nowNs);
@@ -340,7 +335,7 @@ public final class LiveController implements Controller {
         if (capacity.isConfirmed()) {
             return isCalm && (isStale || !lossBudget.isSpent());
         }
-        return isCalm || experiment.low().sentRate() > RatePlan.TRIAL_GAIN * capacity.rate();
+        return isCalm || experiment.low().sentRate > RatePlan.TRIAL_GAIN * capacity.rate();
     }
 
     /** Sends less than the path carries, by enough to drain a queue in a few round trips. */
@@ -353,7 +348,7 @@ public final class LiveController implements Controller {
         rate = carriedRate * (1 - Math.min(0.5, (double) queueNs / (2.0 * (double) (rttNs() + Evidence.RATE_NS))));
         evidenceSinceNs = isLossy ? nowNs : evidenceSinceNs;
         if (capacity.isConfirmed()) {
-            experiment.beginLow(experiment.reference(), nowNs);
+            experiment.beginLow(experiment.reference, nowNs);
         }
     }
 

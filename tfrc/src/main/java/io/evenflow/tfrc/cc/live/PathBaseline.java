@@ -46,8 +46,8 @@ final class PathBaseline {
 
     /** Counts the loss at the lower of two rates as the path's own, as far as the higher lost as much. */
     void adoptLoss(Arm low, Arm high) {
-        double shareAtHigh = LossStatistics.upperBound((double) high.losses() + 1, (double) high.packets(), 1);
-        count(low.packets(), Math.min((double) low.losses(), (double) low.packets() * shareAtHigh));
+        double shareAtHigh = LossStatistics.upperBound((double) high.losses + 1, (double) high.packets, 1);
+        count(low.packets, Math.min((double) low.losses, (double) low.packets * shareAtHigh));
         loss = Math.min(MAX_LOSS, losses / packets);
         lossBound = Math.min(MAX_LOSS, LossStatistics.upperBound(losses, packets, 1));
     }
@@ -57,7 +57,7 @@ final class PathBaseline {
      */
     void limitLoss(Arm arm) {
         if (!arm.isEmpty() && arm.lossShare() < loss) {
-            count(arm.packets(), (double) arm.losses());
+            count(arm.packets, (double) arm.losses);
             loss = Math.min(loss, losses / packets);
             lossBound = Math.min(lossBound, LossStatistics.upperBound(losses, packets, 1));
         }

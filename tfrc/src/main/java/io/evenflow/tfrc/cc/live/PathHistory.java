@@ -1,10 +1,11 @@
 package io.evenflow.tfrc.cc.live;
 
+import io.evenflow.tfrc.core.math.RateMath;
 import io.evenflow.tfrc.core.spi.PathReport;
 import java.util.Arrays;
 
 /** The receiver's reports of the last few seconds. A report's age counts back from 0, which is the latest. */
-public final class PathHistory {
+final class PathHistory {
     /** Reports that follow each other more closely than this are merged. */
     private static final long SPACING_NS = 15_000_000;
 
@@ -30,12 +31,12 @@ public final class PathHistory {
     private long count;
     private long delayNs = Long.MAX_VALUE;
 
-    public PathHistory() {
+    PathHistory() {
         Arrays.setAll(samples, _ -> new Sample());
     }
 
     /** Takes a report, and returns whether there is a new period to judge. The first report only starts one. */
-    public boolean add(PathReport report, long echoedSendNs, long bytesSent, long nowNs) {
+    boolean add(PathReport report, long echoedSendNs, long bytesSent, long nowNs) {
         delayNs = Math.min(delayNs, report.queueDelayNs);
         Sample last = ago(0);
         if (count > 0 && (report.packets <= last.packets || report.arrivalNs - last.arrivalNs < SPACING_NS)) {
@@ -62,17 +63,17 @@ public final class PathHistory {
     }
 
     /** Returns the age of the oldest report that is kept. */
-    public int oldest() {
+    int oldest() {
         return (int) Math.min(count, KEPT) - 1;
     }
 
     /** Returns when the newest packet of a report was sent. */
-    public long sentNs(int age) {
+    long sentNs(int age) {
         return ago(age).sentNs;
     }
 
     /** Returns the age of the oldest report whose newest packet left at a time or later, or 0. */
-    public int sentSince(long timeNs) {
+    int sentSince(long timeNs) {
         int age = 0;
         while (age < oldest() && ago(age + 1).sentNs >= timeNs) {
             age++;
@@ -81,7 +82,7 @@ public final class PathHistory {
     }
 
     /** Returns the age of the newest report that came at least so long before another, or else of the oldest. */
-    public int before(int age, long periodNs) {
+    int before(int age, long periodNs) {
         int earlier = Math.min(age + 1, oldest());
         while (earlier < oldest() && ago(age).arrivalNs - ago(earlier).arrivalNs < periodNs) {
             earlier++;
@@ -90,7 +91,7 @@ public final class PathHistory {
     }
 
     /** Returns how much had left, when the latest report came, after the newest packet that it covers. */
-    public double bytesInFlight() {
+    double bytesInFlight() {
         long sentNs = sentNs(0);
         int age = 0;
         while (age < oldest() && ago(age).heardNs > sentNs) {
@@ -104,21 +105,21 @@ public final class PathHistory {
     }
 
     /** Returns the latest report's arrival time less send time, which includes the offset between the clocks. */
-    public long transitNs() {
+    long transitNs() {
         return ago(0).arrivalNs - ago(0).sentNs;
     }
 
-    public long totalPackets() {
+    long totalPackets() {
         return ago(0).packets;
     }
 
     /** Returns whether the latest report has new ECN marks. */
-    public boolean hasMarks() {
+    boolean hasMarks() {
         return ago(0).marks > ago(1).marks;
     }
 
     /** Returns the packets that were sent between two reports. */
-    public long packets(int fromAge, int toAge) {
+    long packets(int fromAge, int toAge) {
         return received(fromAge, toAge) + losses(fromAge, toAge);
     }
 
@@ -129,14 +130,14 @@ public final class PathHistory {
     }
 
     /** Returns the {@linkplain PathSpan#losses losses} between two reports. */
-    public long losses(int fromAge, int toAge) {
+    long losses(int fromAge, int toAge) {
         Sample from = ago(fromAge);
         Sample to = ago(toAge);
         return Math.min(to.lost - from.lost, to.scatteredLosses - from.scatteredLosses);
     }
 
     /** Describes the period between two reports, and returns the span that it was given. */
-    public PathSpan measure(int fromAge, int toAge, PathSpan span) {
+    PathSpan measure(int fromAge, int toAge, PathSpan span) {
         Sample from = ago(fromAge);
         Sample to = ago(toAge);
         span.packets = packets(fromAge, toAge);
@@ -147,15 +148,11 @@ public final class PathHistory {
         }
         double bytes = (double) (to.bytes - from.bytes);
         span.sentBytes = bytes * (double) (to.packets - from.packets) / (double) Math.max(received(fromAge, toAge), 1);
-        span.sentRate = perSecond(span.sentBytes, to.sentNs - from.sentNs);
+        span.sentRate = RateMath.perSecond(span.sentBytes, to.sentNs - from.sentNs);
         span.arrivalNs = to.arrivalNs - from.arrivalNs;
-        span.arrivalRate = perSecond(bytes, span.arrivalNs);
+        span.arrivalRate = RateMath.perSecond(bytes, span.arrivalNs);
         // Jitter can make packets arrive closer together than they left.
-        span.deliveredRate = perSecond(bytes, Math.max(to.arrivalNs - from.arrivalNs, to.sentNs - from.sentNs));
+        span.deliveredRate = RateMath.perSecond(bytes, Math.max(span.arrivalNs, to.sentNs - from.sentNs));
         return span;
-    }
-
-    private static double perSecond(double bytes, long periodNs) {
-        return bytes * 1e9 / (double) Math.max(periodNs, 1);
     }
 }

@@ -1,24 +1,24 @@
 package io.evenflow.tfrc.cc.live;
 
 /** What became of the packets that left in one period. Rates are bytes a second. The object is reused. */
-public final class PathSpan {
+class PathSpan {
     /** The packets that were sent. */
-    public long packets;
+    long packets;
 
     /** Those that were lost. A long run, as from a fade or an outage, counts as a few. */
-    public long losses;
+    long losses;
 
     /** The least that any of them was delayed, above the path's base delay. Jitter and bursts do not raise it. */
-    public long delayNs;
+    long delayNs;
 
-    public double sentRate;
-    public double deliveredRate;
-    public double sentBytes;
-    public long arrivalNs;
-    public double arrivalRate;
+    double sentRate;
+    double deliveredRate;
+    double sentBytes;
+    long arrivalNs;
+    double arrivalRate;
 
     /** Returns the share of the packets that was lost. */
-    public double lossShare() {
+    final double lossShare() {
         return (double) losses / (double) Math.max(packets, 1);
     }
 }

@@ -21,14 +21,10 @@ public final class TsFilter {
     private static final int RTP_VERSION_2 = 0x80;
     private static final int RTP_EXTENSION = 0x10;
 
-    private static final class VideoStream {
-        final PictureFilter pictures;
+    private final class VideoStream {
+        final PictureFilter pictures = new PictureFilter(measurements);
         int packetsDropped;
         int lastCounter = -1;
-
-        VideoStream(Measurements measurements) {
-            pictures = new PictureFilter(measurements);
-        }
     }
 
     private final Measurements measurements;
@@ -89,7 +85,7 @@ public final class TsFilter {
         if (packet.startsPicture()) {
             PictureType type = packet.pictureType();
             if (stream == null && type == PictureType.KEYFRAME && streams.size() < MAX_VIDEO_STREAMS) {
-                stream = new VideoStream(measurements);
+                stream = new VideoStream();
                 streams.put(packet.pid(), stream);
             }
             if (stream != null) {
