@@ -26,10 +26,4 @@ public final class Feedback {
 
     /** On a flow with a latency, the rest of the report. */
     public @Nullable PathReport path;
-
-    /** In a multicast group, the receiver that reports. */
-    public long receiverId;
-
-    /** In a multicast group, the rate that the receiver has calculated: X_r' (RFC 4654 §3.3). */
-    public double desiredRate;
 }

@@ -20,7 +20,7 @@ public record SendProfile(
         int headerLength,
         Set<Trait> traits,
         int burstPackets,
-        @Nullable Controller ownController,
+        @Nullable RateSource ownController,
         @Nullable RepairChannel repairs,
         @Nullable PacketCipher cipher,
         @Nullable SendCredit credit) {
@@ -52,7 +52,7 @@ public record SendProfile(
         return new SendProfile(headerLength, traits, packets, ownController, repairs, cipher, credit);
     }
 
-    public SendProfile controlledBy(Controller controller) {
+    public SendProfile controlledBy(RateSource controller) {
         return new SendProfile(headerLength, traits, burstPackets, controller, repairs, cipher, credit);
     }
 

@@ -44,7 +44,7 @@ final class Audience {
      *
      * @param marks whether the flow uses ECN, so that have_loss may mean only a mark
      */
-    void onReport(ReceiverReport report, boolean marks) {
+    void onReport(TfmccHeader report, boolean marks) {
         unansweredNs = Connection.NEVER;
         if (report.has(TfmccHeader.LEAVE)
                 ? !report.has(TfmccHeader.COMPLETE)

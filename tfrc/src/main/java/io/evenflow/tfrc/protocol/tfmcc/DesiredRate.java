@@ -73,7 +73,7 @@ final class DesiredRate {
 
     /** Returns whether so long a time between two packets means that the sender had nothing to send. */
     private boolean wasIdle(long gapNs) {
-        if (gapNs < TfmccTimes.SILENT_RTTS * Math.max(rtt.maxRttNs(), TfmccTimes.MIN_SILENCE_RTT_NS)) {
+        if (gapNs < TfmccTimes.SILENT_RTTS * Math.max(rtt.maxRttNs, TfmccTimes.MIN_SILENCE_RTT_NS)) {
             return false;
         }
         // At the lowest rates R_max does not cover the time between packets, and forgetting the loss would raise X_r.
@@ -143,7 +143,7 @@ final class DesiredRate {
     }
 
     private double packetPerMaxRtt() {
-        return RateMath.perSecond(meter.meanSegmentBytes(), rtt.maxRttNs());
+        return RateMath.perSecond(meter.meanSegmentBytes(), rtt.maxRttNs);
     }
 
     private double receiveRate(long periodNs) {

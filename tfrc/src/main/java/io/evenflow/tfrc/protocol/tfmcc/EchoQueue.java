@@ -25,16 +25,16 @@ final class EchoQueue {
      * @param round the full number of the round that it echoes
      * @param limitingNow the limiting receiver, now that the report has had its effect
      */
-    void onReport(ReceiverReport report, long round, long limitingNow, long nowNs) {
+    void onReport(TfmccHeader report, long round, long limitingNow, long nowNs) {
         long offsetNs = report.sentNs - nowNs;
         boolean hasRtt = report.has(TfmccHeader.HAVE_RTT);
-        if (report.id != limitingNow) {
-            long rank = Math.max(round, 0) << RATE_BITS | TfmccHeader.rateCode(report.word);
-            insert((hasRtt ? WITH_RTT : WITHOUT_RTT) | rank, report.id, offsetNs);
+        if (report.receiverId != limitingNow) {
+            long rank = Math.max(round, 0) << RATE_BITS | report.rateCode();
+            insert((hasRtt ? WITH_RTT : WITHOUT_RTT) | rank, report.receiverId, offsetNs);
             return;
         }
         if (limiting != limitingNow || !hasRtt) {
-            insert(URGENT, report.id, offsetNs);
+            insert(URGENT, report.receiverId, offsetNs);
         }
         limiting = limitingNow;
         limitingOffsetNs = offsetNs;

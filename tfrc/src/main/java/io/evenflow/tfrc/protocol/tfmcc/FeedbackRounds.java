@@ -73,11 +73,12 @@ final class FeedbackRounds {
     }
 
     /** Takes the report of a receiver that was not the limiting receiver when it sent it. */
-    void onFeedback(ReceiverReport report) {
-        if (numberOf(TfmccHeader.round(report.word)) == number) {
+    void onFeedback(TfmccHeader report) {
+        if (numberOf(report.round()) == number) {
             answered = true;
-            if (suppressionCode >= TfmccHeader.rateCode(report.word)) {
-                suppressionCode = TfmccHeader.encodeRate((1 - SUPPRESSION_MARGIN) * report.rate());
+            if (suppressionCode >= report.rateCode()) {
+                suppressionCode =
+                        TfmccHeader.encodeRate((1 - SUPPRESSION_MARGIN) * TfmccHeader.decodeRate(report.rateCode()));
             }
         }
     }

@@ -37,7 +37,7 @@ final class FeedbackTimer {
     /** Takes the sender's newest packet. Those lost before it show that the sender was not silent. */
     void onPacket(long lostBefore, long nowNs) {
         if (armed && nowNs != packetNs) {
-            remainingRtts -= Math.min((double) (nowNs - packetNs) / rtt.maxRttNs(), 1.0 + lostBefore);
+            remainingRtts -= Math.min((double) (nowNs - packetNs) / rtt.maxRttNs, 1.0 + lostBefore);
         }
         packetNs = nowNs;
     }
@@ -49,8 +49,8 @@ final class FeedbackTimer {
         startingRateCode = rateCode;
         suppressionCode = TfmccHeader.MAX_RATE_CODE;
         double x = 1 - random.nextDouble();
-        remainingRtts = Math.max(TfmccTimes.ROUND_RTTS * (1 + Math.log(x) / LOG_RECEIVERS), 0)
-                + (double) waitNs / rtt.maxRttNs();
+        remainingRtts =
+                Math.max(TfmccTimes.ROUND_RTTS * (1 + Math.log(x) / LOG_RECEIVERS), 0) + (double) waitNs / rtt.maxRttNs;
     }
 
     /** Takes X_supp, or the rate in another receiver's report, and cancels the timer if that is below ours. */
@@ -65,7 +65,7 @@ final class FeedbackTimer {
 
     long deadlineNs() {
         return armed && remainingRtts <= 1
-                ? packetNs + (long) (Math.max(remainingRtts, 0) * rtt.maxRttNs())
+                ? packetNs + (long) (Math.max(remainingRtts, 0) * rtt.maxRttNs)
                 : Connection.NEVER;
     }
 

@@ -7,7 +7,7 @@ import io.evenflow.tfrc.core.math.RateMath;
 import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.stats.Measurements;
 import java.util.random.RandomGenerator;
-import org.agrona.DirectBuffer;
+import org.agrona.MutableDirectBuffer;
 
 /** A receiver's part in the control of the rate (§4): what it learns from the sender's headers, and its reports. */
 final class ReceiverFeedback {
@@ -16,6 +16,7 @@ final class ReceiverFeedback {
     /** §4.4. */
     private static final long MAX_BELOW_LOWEST_NS = 120 * RateMath.SECOND_NS;
 
+    /** The random, positive ID by which the sender knows this receiver. */
     final long id;
 
     private final Measurements local;
@@ -23,7 +24,6 @@ final class ReceiverFeedback {
     private final ReceiverRtt rtt = new ReceiverRtt();
     private final DesiredRate desired;
     private final FeedbackTimer timer;
-    private final ReceiverReport report = new ReceiverReport();
 
     private final RandomGenerator random;
 
@@ -39,6 +39,7 @@ final class ReceiverFeedback {
 
     // The sender's newest packet. The fields are the round, R_max and X_supp.
     private long fields = -1;
+    private int rttCode;
     private long sentNs = -1;
     private long arrivalNs;
 
@@ -67,18 +68,18 @@ final class ReceiverFeedback {
         }
         sentNs = header.sentNs;
         arrivalNs = nowNs;
-        boolean namesLimiting = TfmccHeader.has(header.word, TfmccHeader.IS_CLR);
-        if (header.echoId == id || header.echoId == 0 || namesLimiting) {
-            limiting = header.echoId == id && namesLimiting;
+        boolean namesLimiting = header.has(TfmccHeader.IS_CLR);
+        if (header.receiverId == id || header.receiverId == 0 || namesLimiting) {
+            limiting = header.receiverId == id && namesLimiting;
         }
-        if (header.echoId == id && awaitsEcho) {
+        if (header.receiverId == id && awaitsEcho) {
             onEcho(header.echoNs, nowNs);
         }
         rtt.onPacket(sentNs, nowNs);
         timer.onPacket(lostBefore, nowNs);
         if ((header.word & 0xFFFF_FFFFL) != fields) {
             fields = header.word & 0xFFFF_FFFFL;
-            onNewFields(nowNs);
+            onNewFields(header, nowNs);
         }
     }
 
@@ -92,15 +93,16 @@ final class ReceiverFeedback {
         }
     }
 
-    private void onNewFields(long nowNs) {
-        rtt.setMaxRtt(TfmccHeader.decodeRtt(TfmccHeader.rttCode(fields)));
-        if (TfmccHeader.round(fields) != timer.round()) {
+    private void onNewFields(TfmccHeader header, long nowNs) {
+        rttCode = header.rttCode();
+        rtt.maxRttNs = TfmccHeader.decodeRtt(rttCode);
+        if (header.round() != timer.round()) {
             // A receiver that has just joined waits until it has measured the rate.
             long measuredNs = Math.max(nowNs - firstDataNs, 0);
-            timer.begin(TfmccHeader.round(fields), rateCode(), Math.max(DesiredRate.MIN_WINDOW_NS - measuredNs, 0));
+            timer.begin(header.round(), rateCode(), Math.max(DesiredRate.MIN_WINDOW_NS - measuredNs, 0));
         }
         if (timer.isArmed()) {
-            timer.suppress(TfmccHeader.rateCode(fields), rateCode());
+            timer.suppress(header.rateCode(), rateCode());
         }
     }
 
@@ -122,16 +124,13 @@ final class ReceiverFeedback {
         answerDueNs = Math.min(answerDueNs, nowNs + random.nextLong(TfmccTimes.CALL_INTERVAL_NS));
     }
 
-    /** Takes a report that was sent to the group, and returns whether its fields are in range. */
-    boolean onOtherReport(DirectBuffer buffer, int offset) {
-        if (!report.read(buffer, offset)) {
-            return false;
+    /** Takes a report that was sent to the group. */
+    void onOtherReport(TfmccHeader report) {
+        boolean competes =
+                report.receiverId != id && !report.has(TfmccHeader.IS_CLR | TfmccHeader.LEAVE | TfmccHeader.CALL);
+        if (competes && timer.isArmed() && report.round() == timer.round()) {
+            timer.suppress(report.rateCode(), rateCode());
         }
-        boolean competes = report.id != id && !report.has(TfmccHeader.IS_CLR | TfmccHeader.LEAVE | TfmccHeader.CALL);
-        if (competes && timer.isArmed() && TfmccHeader.round(report.word) == timer.round()) {
-            timer.suppress(TfmccHeader.rateCode(report.word), rateCode());
-        }
-        return true;
     }
 
     /** Sets the gauges. */
@@ -179,13 +178,14 @@ final class ReceiverFeedback {
                 | (desired.hasLoss() ? TfmccHeader.HAVE_LOSS : 0);
         // The sender takes an equal timestamp for a replay.
         reportedNs = Math.max(nowNs, reportedNs + 1);
-        report.word =
-                TfmccHeader.word(TfmccHeader.REPORT, flags, timer.round(), TfmccHeader.rttCode(fields), rateCode());
-        report.id = id;
-        report.sentNs = reportedNs;
-        report.echoNs = sentNs + (nowNs - arrivalNs);
-        report.lossEventRate = (float) desired.lossEventRate();
-        report.write(authenticator.packet, session);
+        MutableDirectBuffer packet = authenticator.packet;
+        packet.putLong(
+                0, TfmccHeader.word(TfmccHeader.REPORT, flags, timer.round(), rttCode, rateCode()), TfmccHeader.ORDER);
+        packet.putLong(TfmccHeader.SESSION_OFFSET, session, TfmccHeader.ORDER);
+        packet.putLong(TfmccHeader.REPORT_ID_OFFSET, id, TfmccHeader.ORDER);
+        packet.putLong(TfmccHeader.SEND_TIME_OFFSET, reportedNs, TfmccHeader.ORDER);
+        packet.putLong(TfmccHeader.REPORT_ECHO_OFFSET, sentNs + (nowNs - arrivalNs), TfmccHeader.ORDER);
+        packet.putFloat(TfmccHeader.REPORT_LOSS_OFFSET, (float) desired.lossEventRate(), TfmccHeader.ORDER);
         publish(nowNs);
         authenticator.send(TfmccHeader.REPORT_LENGTH);
         hasUnreportedData = false;

@@ -10,7 +10,8 @@ final class ReceiverRtt {
     /** Queueing delay grows by less than a quarter of the time that passes, unless the link is far overloaded. */
     private static final int QUEUE_GROWTH_DIVISOR = 4;
 
-    private long maxRttNs = FeedbackRounds.INITIAL_RTT_NS;
+    /** R_max, as the sender last announced it. */
+    long maxRttNs = FeedbackRounds.INITIAL_RTT_NS;
 
     /** R, or 0 before the first measurement. */
     private long smoothedNs;
@@ -30,14 +31,6 @@ final class ReceiverRtt {
 
     boolean isMeasured() {
         return smoothedNs > 0;
-    }
-
-    long maxRttNs() {
-        return maxRttNs;
-    }
-
-    void setMaxRtt(long rttNs) {
-        maxRttNs = rttNs;
     }
 
     /** Returns the best estimate, however small. */

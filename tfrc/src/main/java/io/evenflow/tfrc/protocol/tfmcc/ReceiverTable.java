@@ -21,10 +21,10 @@ final class ReceiverTable {
     private long forgottenEchoNs = -1;
 
     /** Returns whether a report is new. If so, {@link #excludes} then applies to its receiver. */
-    boolean admit(ReceiverReport report) {
+    boolean admit(TfmccHeader report) {
         int oldest = 0;
         for (int i = 0; i < size; i++) {
-            if (ids[i] == report.id) {
+            if (ids[i] == report.receiverId) {
                 return report.sentNs > sentNs[i] && note(i, report);
             }
             oldest = echoesNs[i] < echoesNs[oldest] ? i : oldest;
@@ -37,14 +37,14 @@ final class ReceiverTable {
         } else {
             forgottenEchoNs = Math.max(forgottenEchoNs, echoesNs[oldest]);
         }
-        ids[oldest] = report.id;
+        ids[oldest] = report.receiverId;
         echoesNs[oldest] = 0;
         slowSinceNs[oldest] = Connection.NEVER;
         excluded[oldest] = false;
         return note(oldest, report);
     }
 
-    private boolean note(int slot, ReceiverReport report) {
+    private boolean note(int slot, TfmccHeader report) {
         current = slot;
         sentNs[slot] = report.sentNs;
         present[slot] = !report.has(TfmccHeader.LEAVE) && !excluded[slot];

@@ -48,7 +48,7 @@ final class TfmccAuthenticator {
 
     /** Returns whether a packet has the right tag, or has none and needs none. Data has only the KEYED flag. */
     boolean admits(TfmccHeader header, DirectBuffer buffer, int offset, int length) {
-        boolean keyed = TfmccHeader.has(header.word, TfmccHeader.KEYED);
+        boolean keyed = header.has(TfmccHeader.KEYED);
         if (header.type == TfmccHeader.DATA) {
             return hmac == null || keyed;
         } else if (hmac == null || !keyed) {

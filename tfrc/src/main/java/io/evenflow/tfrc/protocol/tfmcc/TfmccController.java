@@ -3,11 +3,10 @@ package io.evenflow.tfrc.protocol.tfmcc;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.core.math.RateMath;
 import io.evenflow.tfrc.core.spi.Connection;
-import io.evenflow.tfrc.core.spi.Controller;
-import io.evenflow.tfrc.core.spi.Feedback;
+import io.evenflow.tfrc.core.spi.RateSource;
 
 /** The sending rate X and the current limiting receiver (§3.3), with slow start (§3.6). */
-final class TfmccController implements Controller {
+final class TfmccController implements RateSource {
     /** X may exceed the cap by this factor: enough to catch up after a stall, while one halving still slows it. */
     private static final double CAP_HEADROOM = 1.25;
 
@@ -76,12 +75,7 @@ final class TfmccController implements Controller {
     }
 
     /** Takes X_r' from a receiver that stays in the group. */
-    @Override
-    public void onFeedback(Feedback feedback) {
-        long id = feedback.receiverId;
-        double asked = feedback.desiredRate;
-        boolean hasLoss = feedback.lossEvents > 0;
-        long nowNs = feedback.arrivalNs;
+    void onReport(long id, double asked, boolean hasLoss, long nowNs) {
         ramp(nowNs);
         quietSinceNs = nowNs;
         if (hasLoss && slowStartLimit > 0) {
@@ -132,14 +126,12 @@ final class TfmccController implements Controller {
         }
     }
 
-    @Override
-    public long deadlineNs() {
+    long deadlineNs() {
         long rampNs = target > rate ? rampedNs + rounds.maxRttNs() / RAMP_STEPS_PER_RTT : Connection.NEVER;
         return Math.min(rampNs, awaitsAnswer() ? Math.min(lateNs(), deadNs()) : quietNs());
     }
 
-    @Override
-    public void onTimer(long nowNs) {
+    void onTimer(long nowNs) {
         ramp(nowNs);
         if (awaitsAnswer() && nowNs >= lateNs()) {
             halvedForLateness = true;

@@ -4,7 +4,7 @@ import io.evenflow.tfrc.core.receive.DataFlags;
 import java.nio.ByteOrder;
 import org.agrona.DirectBuffer;
 
-/** The header of a received packet, reused for each, with the layout and the compact encodings of §2.2.1. */
+/** A received packet's header, reused for each, with the layouts of §2.2 and their compact encodings. */
 final class TfmccHeader {
     static final ByteOrder ORDER = ByteOrder.BIG_ENDIAN;
 
@@ -40,6 +40,11 @@ final class TfmccHeader {
     static final int SEND_TIME_OFFSET = 24;
     static final int ECHO_ID_OFFSET = 32;
     static final int ECHO_TIME_OFFSET = 40;
+    // A report has these in place of the sequence number and the echo.
+    static final int REPORT_ID_OFFSET = 16;
+    static final int REPORT_ECHO_OFFSET = 32;
+    static final int REPORT_LOSS_OFFSET = 40;
+
     static final int LENGTH = 48;
     static final int REPORT_LENGTH = 44;
     static final int TAG_LENGTH = 16;
@@ -52,6 +57,8 @@ final class TfmccHeader {
     private static final int CRITICAL_FLAGS = 0xFF00;
 
     private static final int MAX_CONTROL_LENGTH = 1200;
+    /** Far beyond any clock, and small enough that sums of a few timestamps cannot overflow. */
+    private static final long MAX_TIMESTAMP_NS = 1L << 61;
 
     /** 100 bit/s. */
     private static final double RATE_UNIT = 12.5;
@@ -65,16 +72,20 @@ final class TfmccHeader {
 
     int type;
 
-    /** The first eight bytes: the type, the flags, the round, R_max and a rate. */
+    /** The first eight bytes: the type, the flags, the round, R_max, and X_supp or in a report X_r. */
     long word;
 
     long session;
-
-    // These are read only from the sender's packets. An EXCLUSION has the minimum rate in place of the echoed time.
-    long sequence;
+    /** ts_i, or in a report tr_r. */
     long sentNs;
-    long echoId;
+    /** The receiver that reports, or that the sender echoes or excludes. */
+    long receiverId;
+    /** tr_r', or in a report ts_i'. An EXCLUSION has the minimum rate in its place. */
     long echoNs;
+    /** Only the sender's packets have one. */
+    long sequence;
+    /** A report's p, which the sender only shows. */
+    float lossEventRate;
 
     /** Returns a packet's first eight bytes. */
     static long word(int type, int flags, int round, int rttCode, int rateCode) {
@@ -94,38 +105,54 @@ final class TfmccHeader {
         word = buffer.getLong(offset, ORDER);
         type = (int) (word >>> 48) & 0xFF;
         int known = type == DATA ? KEYED | DataFlags.toHeader(DataFlags.PARTS) : KEYED;
-        int least = (type == REPORT ? REPORT_LENGTH : LENGTH) + (type != DATA && has(word, KEYED) ? TAG_LENGTH : 0);
+        int least = (type == REPORT ? REPORT_LENGTH : LENGTH) + (type != DATA && has(KEYED) ? TAG_LENGTH : 0);
         boolean fits = length >= least && (type == DATA || length <= MAX_CONTROL_LENGTH);
-        if (word >>> 56 != MAGIC || type > EXCLUSION || has(word, CRITICAL_FLAGS & ~known) || !fits) {
+        if (word >>> 56 != MAGIC || type > EXCLUSION || has(CRITICAL_FLAGS & ~known) || !fits) {
             return false;
         }
         session = buffer.getLong(offset + SESSION_OFFSET, ORDER);
-        if (type != REPORT) {
+        sentNs = buffer.getLong(offset + SEND_TIME_OFFSET, ORDER);
+        if (type == REPORT) {
+            receiverId = buffer.getLong(offset + REPORT_ID_OFFSET, ORDER);
+            echoNs = buffer.getLong(offset + REPORT_ECHO_OFFSET, ORDER);
+            lossEventRate = buffer.getFloat(offset + REPORT_LOSS_OFFSET, ORDER);
+        } else {
             sequence = buffer.getLong(offset + SEQUENCE_OFFSET, ORDER);
-            sentNs = buffer.getLong(offset + SEND_TIME_OFFSET, ORDER);
-            echoId = buffer.getLong(offset + ECHO_ID_OFFSET, ORDER);
+            receiverId = buffer.getLong(offset + ECHO_ID_OFFSET, ORDER);
             echoNs = buffer.getLong(offset + ECHO_TIME_OFFSET, ORDER);
         }
         return true;
     }
 
-    static boolean has(long word, int flags) {
+    /** Returns whether the fields that have been read are in range. */
+    boolean isInRange() {
+        if (type != REPORT) {
+            return sequence >= 0 && isTimestamp(sentNs);
+        }
+        return receiverId > 0 && lossEventRate >= 0 && lossEventRate <= 1 && isTimestamp(sentNs) && isTimestamp(echoNs);
+    }
+
+    static boolean isTimestamp(long valueNs) {
+        return valueNs >= 0 && valueNs < MAX_TIMESTAMP_NS;
+    }
+
+    boolean has(int flags) {
         return ((word >>> 32) & flags) != 0;
     }
 
-    static int dataFlags(long word) {
+    int dataFlags() {
         return DataFlags.fromHeader((int) (word >>> 32));
     }
 
-    static int round(long word) {
+    int round() {
         return (int) (word >>> 24) & 0xFF;
     }
 
-    static int rttCode(long word) {
+    int rttCode() {
         return (int) (word >>> 16) & MAX_RTT_CODE;
     }
 
-    static int rateCode(long word) {
+    int rateCode() {
         return (int) word & MAX_RATE_CODE;
     }
 

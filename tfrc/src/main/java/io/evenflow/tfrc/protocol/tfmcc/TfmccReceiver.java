@@ -66,11 +66,6 @@ final class TfmccReceiver extends HandshakelessConnection implements ReceivingCo
         pipeline = new ReceivePipeline(local, handler, compact);
     }
 
-    /** Returns the random, positive ID by which the sender knows this receiver. */
-    long id() {
-        return feedback.id;
-    }
-
     @Override
     public void onDatagram(DirectBuffer buffer, int offset, int length, int ecn, long nowNs) {
         if (state != State.CLOSED
@@ -88,15 +83,16 @@ final class TfmccReceiver extends HandshakelessConnection implements ReceivingCo
         } else if (!authenticator.admits(header, buffer, offset, length)) {
             onUnauthentic(nowNs);
             return false;
-        } else if (type == TfmccHeader.REPORT) {
-            return feedback.onOtherReport(buffer, offset);
-        } else if (header.sequence < 0 || !TfmccTimes.isTimestamp(header.sentNs)) {
+        } else if (!header.isInRange()) {
             return false;
+        } else if (type == TfmccHeader.REPORT) {
+            feedback.onOtherReport(header);
+            return true;
         }
         if (joins && !join(nowNs)) {
             return true;
         }
-        if (settings.whole() && delivered == 0 && TfmccHeader.has(header.word, TfmccHeader.AT_START)) {
+        if (settings.whole() && delivered == 0 && header.has(TfmccHeader.AT_START)) {
             // The numbers before this one went to calls.
             firstSequence = Math.max(firstSequence, header.sequence);
         }
@@ -118,7 +114,7 @@ final class TfmccReceiver extends HandshakelessConnection implements ReceivingCo
     }
 
     private boolean isCall() {
-        return header.type == TfmccHeader.DATA && TfmccHeader.has(header.word, TfmccHeader.CALL);
+        return header.type == TfmccHeader.DATA && header.has(TfmccHeader.CALL);
     }
 
     /** Joins the session of the packet just read, and returns whether this end can stay. */
@@ -126,11 +122,11 @@ final class TfmccReceiver extends HandshakelessConnection implements ReceivingCo
         state = State.OPEN;
         session = header.session;
         firstSequence = header.sequence;
-        if (TfmccHeader.has(header.word, TfmccHeader.WHOLE)) {
+        if (header.has(TfmccHeader.WHOLE)) {
             settings = settings.withWhole(true);
             feedback.onWhole();
             feedback.onCall(nowNs);
-            if (!TfmccHeader.has(header.word, TfmccHeader.AT_START) || (header.type == TfmccHeader.DATA && !isCall())) {
+            if (!header.has(TfmccHeader.AT_START) || (header.type == TfmccHeader.DATA && !isCall())) {
                 feedback.onHeader(header, 0, nowNs);
                 String reason = "joined after the stream had started; start every receiver before the sender";
                 abort(new Failure(FailureCause.INCOMPLETE, reason), nowNs);
@@ -156,7 +152,7 @@ final class TfmccReceiver extends HandshakelessConnection implements ReceivingCo
 
     private void onData(DirectBuffer buffer, int offset, int length, long sequence, boolean marked, long nowNs) {
         long lostBefore = sequence - pipeline.window().next();
-        int flags = TfmccHeader.dataFlags(header.word);
+        int flags = header.dataFlags();
         if (settings.whole() && lostBefore > 0) {
             // Nothing after a gap is delivered, so what the application has is the start of the stream.
             abort(Failure.unrepaired("a packet was lost or came out of order"), nowNs);
@@ -206,7 +202,7 @@ final class TfmccReceiver extends HandshakelessConnection implements ReceivingCo
         } else if (type == TfmccHeader.ABORT) {
             total = sent;
             end(new Failure(FailureCause.PEER_ABORTED, "the sender stopped before it had finished"), nowNs);
-        } else if (header.echoId == feedback.id) {
+        } else if (header.receiverId == feedback.id) {
             String reason =
                     "the sender excluded this receiver as too slow for its minimum rate of " + header.echoNs + " bit/s";
             end(new Failure(FailureCause.TOO_SLOW, reason), nowNs);

@@ -8,7 +8,6 @@ import io.evenflow.tfrc.core.math.RateMath;
 import io.evenflow.tfrc.core.receive.DataFlags;
 import io.evenflow.tfrc.core.spi.ConnectionContext;
 import io.evenflow.tfrc.core.spi.Failure;
-import io.evenflow.tfrc.core.spi.Feedback;
 import io.evenflow.tfrc.core.spi.HandshakelessConnection;
 import io.evenflow.tfrc.core.spi.MulticastSender;
 import io.evenflow.tfrc.core.spi.SendProfile;
@@ -17,7 +16,6 @@ import java.util.Objects;
 import java.util.random.RandomGenerator;
 import org.agrona.DirectBuffer;
 import org.agrona.MutableDirectBuffer;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The sending end of a multicast session (§3). Its memory is fixed, however many receivers report. For a whole stream
@@ -35,18 +33,14 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
     private static final long MIN_GRACE_NS = 2 * RateMath.SECOND_NS;
     private static final int GRACE_RTTS = 2 * TfmccTimes.ROUND_RTTS;
 
+    private final boolean whole;
     private final TfmccAuthenticator authenticator;
     private final long session;
     private final FeedbackRounds rounds;
     private final EchoQueue echoes = new EchoQueue();
     private final ReceiverTable receivers = new ReceiverTable();
-    private final TfmccHeader received = new TfmccHeader();
-    private final ReceiverReport report = new ReceiverReport();
+    private final TfmccHeader report = new TfmccHeader();
 
-    /** Present if the stream is whole. */
-    private final @Nullable Audience audience;
-
-    private final Feedback feedback = new Feedback();
     private TfmccController controller;
     private long dataWord;
     private long nextSequence;
@@ -56,6 +50,7 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
     private long limitingRttNs;
 
     // Of a whole stream.
+    private final Audience audience = new Audience(receivers);
     private boolean atStart;
     private boolean streamEnded;
     private long callDueNs;
@@ -77,8 +72,8 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
         session = random.nextLong();
         rounds = new FeedbackRounds(initialRttNs, nowNs);
         controller = new TfmccController(settings, rounds, nowNs);
-        audience = settings.whole() ? new Audience(receivers) : null;
-        atStart = settings.whole();
+        whole = settings.whole();
+        atStart = whole;
         noticeDueNs = nowNs;
         callDueNs = nowNs;
         refresh();
@@ -86,7 +81,7 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
 
     /** Returns the flags that all of this end's packets have. */
     private int flags() {
-        return authenticator.flag() | (audience == null ? 0 : TfmccHeader.WHOLE);
+        return authenticator.flag() | (whole ? TfmccHeader.WHOLE : 0);
     }
 
     @Override
@@ -138,7 +133,7 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
         nextSequence += packets;
         atStart = false;
         controller.onDataSent(nowNs);
-        if (audience != null) {
+        if (whole) {
             audience.onDataSent(rounds.maxRttNs(), nowNs);
         }
         afterPackets(packets, nowNs);
@@ -165,31 +160,30 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
     @Override
     public void onDatagram(DirectBuffer buffer, int offset, int length, int ecn, long nowNs) {
         lastReporter = 0;
-        if (!received.read(buffer, offset, length) || received.session != session) {
+        if (!report.read(buffer, offset, length) || report.session != session) {
             local.add(Counter.DATAGRAMS_IGNORED, 1);
-        } else if (received.type == TfmccHeader.REPORT
-                && (audience == null ? state == State.OPEN : state != State.CLOSED)) {
+        } else if (report.type == TfmccHeader.REPORT && (whole ? state != State.CLOSED : state == State.OPEN)) {
             // The other types are this end's own packets, which a group may loop back.
             onReport(buffer, offset, length, nowNs);
         }
     }
 
     private void onReport(DirectBuffer buffer, int offset, int length, long nowNs) {
-        if (!authenticator.admits(received, buffer, offset, length)) {
+        if (!authenticator.admits(report, buffer, offset, length)) {
             local.add(Counter.AUTHENTICATION_FAILURES, 1);
             local.add(Counter.FEEDBACK_REJECTED, 1);
             return;
         }
-        long rttNs = report.read(buffer, offset) ? TfmccTimes.roundTripNs(report.echoNs, nowNs) : 0;
+        long rttNs = report.isInRange() ? TfmccTimes.roundTripNs(report.echoNs, nowNs) : 0;
         if (rttNs == 0 || !receivers.admit(report)) {
             local.add(Counter.FEEDBACK_REJECTED, 1);
             return;
         }
-        lastReporter = report.id;
+        lastReporter = report.receiverId;
         local.add(Counter.FEEDBACK_PACKETS, 1);
-        if (audience != null && state == State.CONNECTING) {
+        if (state == State.CONNECTING) {
             audience.onEarlyReport(nowNs);
-        } else if (audience != null) {
+        } else if (whole) {
             audience.onReport(report, settings.ecn());
         }
         // The answer to a call has measured nothing.
@@ -202,8 +196,8 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
         if (report.has(TfmccHeader.LEAVE)) {
             onReceiverGone(nowNs);
         } else if (isExcluded(rttNs, nowNs)) {
-            sendNotice(TfmccHeader.EXCLUSION, report.id, settings.minBitsPerSecond(), nowNs);
-            if (audience != null) {
+            sendNotice(TfmccHeader.EXCLUSION, report.receiverId, settings.minBitsPerSecond(), nowNs);
+            if (whole) {
                 audience.onExclusion();
             }
             onReceiverGone(nowNs);
@@ -214,22 +208,29 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
     }
 
     private void onReceiverGone(long nowNs) {
-        controller.onReceiverGone(report.id);
-        if (audience != null && receivers.haveAllLeft()) {
-            abandon(audience, nowNs);
+        controller.onReceiverGone(report.receiverId);
+        if (whole && receivers.haveAllLeft()) {
+            abandon(nowNs);
         }
     }
 
     /** Ends a whole stream that has no receiver left. */
-    private void abandon(Audience gone, long nowNs) {
-        abort(Objects.requireNonNullElse(gone.outcome(), Failure.CUT_SHORT), nowNs);
+    private void abandon(long nowNs) {
+        abort(Objects.requireNonNullElse(audience.outcome(), Failure.CUT_SHORT), nowNs);
     }
 
     /** Before its first loss, a receiver's rate says how fast this end sends and nothing about its path. */
     private boolean isExcluded(long rttNs, long nowNs) {
-        boolean tooSlow =
-                report.has(TfmccHeader.HAVE_LOSS) && 8 * report.adjustedRate(rttNs) < settings.minBitsPerSecond();
+        boolean tooSlow = report.has(TfmccHeader.HAVE_LOSS) && 8 * adjustedRate(rttNs) < settings.minBitsPerSecond();
         return receivers.excludes(tooSlow, Math.max(MIN_GRACE_NS, GRACE_RTTS * rounds.maxRttNs()), nowNs);
+    }
+
+    /** §3.3: returns X_r', which undoes the use of R_max by a receiver that has yet to learn its round trip. */
+    private double adjustedRate(long rttNs) {
+        double rate = TfmccHeader.decodeRate(report.rateCode());
+        return report.has(TfmccHeader.HAVE_LOSS) && !report.has(TfmccHeader.HAVE_RTT)
+                ? rate * TfmccHeader.decodeRtt(report.rttCode()) / Math.max(rttNs, TfmccTimes.MIN_RTT_NS)
+                : rate;
     }
 
     private void applyReport(long rttNs, long nowNs) {
@@ -237,14 +238,10 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
         if (!report.has(TfmccHeader.IS_CLR)) {
             rounds.onFeedback(report);
         }
-        boolean wasLimiting = report.id == controller.limiting();
-        feedback.receiverId = report.id;
-        feedback.desiredRate = report.adjustedRate(rttNs);
-        feedback.lossEvents = report.has(TfmccHeader.HAVE_LOSS) ? 1 : 0;
-        feedback.arrivalNs = nowNs;
-        controller.onFeedback(feedback);
-        echoes.onReport(report, rounds.numberOf(TfmccHeader.round(report.word)), controller.limiting(), nowNs);
-        if (report.id == controller.limiting()) {
+        boolean wasLimiting = report.receiverId == controller.limiting();
+        controller.onReport(report.receiverId, adjustedRate(rttNs), report.has(TfmccHeader.HAVE_LOSS), nowNs);
+        echoes.onReport(report, rounds.numberOf(report.round()), controller.limiting(), nowNs);
+        if (report.receiverId == controller.limiting()) {
             limitingRttNs = wasLimiting ? limitingRttNs + (rttNs - limitingRttNs) / 10 : rttNs;
             local.set(Gauge.RTT_NS, (double) limitingRttNs);
             local.set(Gauge.LOSS_EVENT_RATE, report.lossEventRate);
@@ -265,10 +262,7 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
     @Override
     public long deadlineNs() {
         return switch (state) {
-            case CONNECTING ->
-                Math.min(
-                        Math.min(noticeDueNs, callDueNs),
-                        Objects.requireNonNull(audience).startNs());
+            case CONNECTING -> Math.min(Math.min(noticeDueNs, callDueNs), audience.startNs());
             case OPEN -> Math.min(noticeDueNs, controller.deadlineNs());
             case CLOSING -> noticeDueNs;
             case CLOSED -> NEVER;
@@ -277,10 +271,10 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
 
     @Override
     public void onTimer(long nowNs) {
-        if (audience != null && state == State.CONNECTING) {
-            awaitReceivers(audience, nowNs);
-        } else if (audience != null && state == State.OPEN && audience.isSilent()) {
-            abandon(audience, nowNs);
+        if (state == State.CONNECTING) {
+            awaitReceivers(nowNs);
+        } else if (state == State.OPEN && audience.isSilent()) {
+            abandon(nowNs);
         } else if (state == State.OPEN) {
             sendHeartbeatIfDue(nowNs);
             while (controller.deadlineNs() <= nowNs) {
@@ -301,8 +295,8 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
         }
     }
 
-    private void awaitReceivers(Audience awaited, long nowNs) {
-        if (nowNs >= awaited.startNs()) {
+    private void awaitReceivers(long nowNs) {
+        if (nowNs >= audience.startNs()) {
             // The rate and the round start now, as in any other session.
             state = State.OPEN;
             controller = new TfmccController(settings, rounds, nowNs);
@@ -321,7 +315,7 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
 
     @Override
     public void close(long nowNs) {
-        if (audience != null && !streamEnded) {
+        if (whole && !streamEnded) {
             abort(Failure.CUT_SHORT, nowNs);
         } else if (state == State.OPEN) {
             state = State.CLOSING;
@@ -333,10 +327,10 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
     private void sendClosing(long nowNs) {
         sendNotice(TfmccHeader.CLOSING, 0, 0, nowNs);
         noticeDueNs = nowNs + CLOSING_INTERVAL_NS;
-        boolean awaitsWord = audience != null && receivers.unconfirmed() > 0 && nowNs < confirmedByNs;
+        boolean awaitsWord = whole && receivers.unconfirmed() > 0 && nowNs < confirmedByNs;
         if (++closingNotices >= CLOSING_NOTICES && !awaitsWord) {
             state = State.CLOSED;
-            failure = audience == null ? null : audience.outcome();
+            failure = whole ? audience.outcome() : null;
         }
     }
 

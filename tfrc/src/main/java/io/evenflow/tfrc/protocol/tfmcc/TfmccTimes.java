@@ -29,18 +29,12 @@ final class TfmccTimes {
     /** The floor under the round trip by which silence is timed, so that a thread's pause causes no timeout. */
     static final long MIN_SILENCE_RTT_NS = 25 * RateMath.MILLISECOND_NS;
 
-    /** Far beyond any clock, and small enough that sums of a few timestamps cannot overflow. */
-    private static final long MAX_TIMESTAMP_NS = 1L << 61;
-
     private TfmccTimes() {}
-
-    static boolean isTimestamp(long valueNs) {
-        return valueNs >= 0 && valueNs < MAX_TIMESTAMP_NS;
-    }
 
     /** Returns the round trip that an echo shows, or 0 if it is impossible. Drift may put an echo a little ahead. */
     static long roundTripNs(long echoNs, long nowNs) {
         long rttNs = nowNs - echoNs;
-        return isTimestamp(echoNs) && rttNs > -MIN_RTT_NS && rttNs <= MAX_RTT_NS ? Math.max(rttNs, 1) : 0;
+        boolean isPossible = TfmccHeader.isTimestamp(echoNs) && rttNs > -MIN_RTT_NS && rttNs <= MAX_RTT_NS;
+        return isPossible ? Math.max(rttNs, 1) : 0;
     }
 }

@@ -35,13 +35,13 @@ class GroupTest {
         VirtualGroup.Host slow = group.joinLan(20e6);
         group.run(10 * SECOND);
         assertSettled(20e6, group.run(5 * SECOND));
-        assertEquals(slow.receiver.id(), group.sender.limitingReceiver());
+        assertEquals(slow.id(), group.sender.limitingReceiver());
 
         slow.dead = killed;
         slow.close();
         group.run(3 * SECOND);
         assertSettled(50e6, group.run(3 * SECOND));
-        assertEquals(middle.receiver.id(), group.sender.limitingReceiver());
+        assertEquals(middle.id(), group.sender.limitingReceiver());
 
         group.joinLan(10e6);
         group.run(2 * SECOND);
@@ -159,8 +159,8 @@ class GroupTest {
         }
         int[] reports = new int[256];
         group.onReport = bytes -> {
-            long word = VirtualGroup.word(bytes);
-            reports[TfmccHeader.round(word)] += TfmccHeader.has(word, TfmccHeader.IS_CLR) ? 0 : 1;
+            TfmccHeader report = VirtualGroup.header(bytes);
+            reports[report.round()] += report.has(TfmccHeader.IS_CLR) ? 0 : 1;
         };
         group.run(60 * SECOND);
         group.hosts.forEach(host -> host.loss += 0.05);

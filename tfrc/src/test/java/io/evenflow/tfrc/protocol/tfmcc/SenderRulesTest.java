@@ -35,19 +35,15 @@ class SenderRulesTest {
     }
 
     private byte[] report(long id, double rate, int flags, long rttNs) {
-        long word = header(0).getLong(0);
-        ReceiverReport report = new ReceiverReport();
-        report.word = TfmccHeader.word(
-                TfmccHeader.REPORT,
-                flags,
-                TfmccHeader.round(word),
-                TfmccHeader.rttCode(word),
-                TfmccHeader.encodeRate(rate));
-        report.id = id;
-        report.sentNs = ++stamps;
-        report.echoNs = group.nowNs - rttNs;
-        byte[] bytes = new byte[TfmccHeader.REPORT_LENGTH];
-        report.write(new UnsafeBuffer(bytes), header(0).getLong(TfmccHeader.SESSION_OFFSET));
+        TfmccHeader data = VirtualGroup.header(header(0).array());
+        byte[] bytes = ByteBuffer.allocate(TfmccHeader.REPORT_LENGTH)
+                .putLong(TfmccHeader.word(
+                        TfmccHeader.REPORT, flags, data.round(), data.rttCode(), TfmccHeader.encodeRate(rate)))
+                .putLong(data.session)
+                .putLong(id)
+                .putLong(++stamps)
+                .putLong(group.nowNs - rttNs)
+                .array();
         group.source.take(bytes);
         return bytes;
     }
@@ -126,7 +122,7 @@ class SenderRulesTest {
         assertEquals(6400 * 512 / 256, sender.profile().ownController().rate());
         assertEquals(
                 0.9 * 6400,
-                TfmccHeader.decodeRate(TfmccHeader.rateCode(header(0).getLong(0))),
+                TfmccHeader.decodeRate(VirtualGroup.header(header(0).array()).rateCode()),
                 60);
     }
 

@@ -100,7 +100,7 @@ class SessionTest {
         other.loss = 0.2;
         assertEquals(1e6, group.run(8 * SECOND), 1e4);
         assertEquals(1.25e6, 8 * group.sender.profile().ownController().rate());
-        assertEquals(member.receiver.id(), group.sender.limitingReceiver());
+        assertEquals(member.id(), group.sender.limitingReceiver());
         assertEquals(keyless.sent.size() + other.sent.size(), group.source.local.get(Counter.AUTHENTICATION_FAILURES));
         assertEquals(
                 "the sender uses a key, and this end has none",

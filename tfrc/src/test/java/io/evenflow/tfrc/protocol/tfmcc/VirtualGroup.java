@@ -11,7 +11,6 @@ import io.evenflow.tfrc.core.spi.DatagramSender;
 import io.evenflow.tfrc.core.stats.Measurements;
 import io.evenflow.tfrc.testing.VirtualPath;
 import io.evenflow.tfrc.virtual.VirtualSender;
-import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -104,6 +103,11 @@ final class VirtualGroup {
                     random.split(),
                     hosts.size() >= 10);
             connection = receiver;
+        }
+
+        /** Returns the ID in its reports. */
+        long id() {
+            return header(sent.getLast()).receiverId;
         }
 
         private void report(byte[] bytes) {
@@ -239,7 +243,9 @@ final class VirtualGroup {
         return bytes;
     }
 
-    static long word(byte[] packet) {
-        return ByteBuffer.wrap(packet).getLong();
+    static TfmccHeader header(byte[] packet) {
+        TfmccHeader header = new TfmccHeader();
+        assertTrue(header.read(new UnsafeBuffer(packet), 0, packet.length));
+        return header;
     }
 }
