@@ -27,10 +27,10 @@ final class KeyRotation {
     private boolean confirmed;
     private long dueNs = Connection.NEVER;
 
-    KeyRotation(StreamKeys keys, SrtOptions options, RandomGenerator random) {
+    KeyRotation(StreamKeys keys, SrtHost host) {
         this.keys = keys;
-        this.options = options;
-        this.random = random;
+        options = host.options();
+        random = host.random();
         current = keys.first();
     }
 

@@ -76,7 +76,7 @@ final class SrtAcceptor implements HandshakeAcceptor {
         } else if (Arrays.stream(recent).noneMatch(each -> each == caller(in))) {
             SrtHandshake asked = in;
             in = new SrtHandshake();
-            asked.peerAddress = hostOf(peer);
+            asked.setPeerAddress(hostOf(peer));
             return consider(asked, asked.readExtensions(buffer, offset, length), nowNs);
         }
         return null;
@@ -167,13 +167,8 @@ final class SrtAcceptor implements HandshakeAcceptor {
 
     /** SRT has no field for a reason. It goes in the extension for a stream ID, which libsrt does not read here. */
     private void reject(SrtHandshake asked, Rejection rejection, long nowNs) {
-        SrtHandshake answer = new SrtHandshake();
-        answer.type = SrtHandshake.REJECTION + rejection.code();
-        answer.initialSequence = asked.initialSequence;
-        answer.mtu = SrtPacket.MAX_MTU;
+        SrtHandshake answer = asked.answer(SrtHandshake.REJECTION + rejection.code());
         answer.socketId = asked.socketId;
-        answer.cookie = asked.cookie;
-        answer.peerAddress = asked.peerAddress;
         answer.putText(SrtHandshake.STREAM_ID, PeerText.encode(rejection.reason()));
         answer.write(writer(nowNs), asked.socketId, nowNs).send();
     }

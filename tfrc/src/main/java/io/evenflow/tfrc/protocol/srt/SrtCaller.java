@@ -12,79 +12,54 @@ import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** The caller's half of the handshake (§4.3.1): it fetches a cookie, and then asks for the connection. */
-final class SrtCaller implements SrtOpening {
+final class SrtCaller extends SrtOpening {
     private static final long RETRY_NS = 250_000_000;
 
-    private final SrtHost host;
-    private final FlowSettings settings;
-    private final boolean sends;
-    private final SrtHandshake request = new SrtHandshake();
     private final long giveUpNs;
 
-    private long dueNs;
     private long sentNs;
-    private long inductionRttNs;
-    private @Nullable StreamKeys keys;
-    private @Nullable SrtTerms terms;
-    private @Nullable Failure failure;
 
     /** The rejection of a whole stream. Copies of it may still come, so it stands only if nothing better does. */
     private @Nullable Failure rogue;
 
     SrtCaller(SrtHost host, FlowSettings settings, boolean sends, byte[] listenerAddress, long nowNs) {
-        this.host = host;
-        this.settings = settings;
+        super(host, new SrtHandshake(), settings);
         this.sends = sends;
         giveUpNs = nowNs + host.options().connectTimeoutNs;
         dueNs = nowNs;
-        request.version = SrtHandshake.LEGACY_VERSION;
-        request.extensionField = SrtHandshake.LEGACY_DATAGRAM;
-        request.type = SrtHandshake.INDUCTION;
-        request.initialSequence = host.random().nextInt(SrtPacket.MAX_SEQUENCE);
-        request.socketId = SrtPacket.newSocketId(host.random());
-        request.mtu = settings.datagramLength() + SrtPacket.UDP_OVERHEAD;
-        request.peerAddress = listenerAddress;
+        own.version = SrtHandshake.LEGACY_VERSION;
+        own.extensionField = SrtHandshake.LEGACY_DATAGRAM;
+        own.type = SrtHandshake.INDUCTION;
+        own.initialSequence = host.random().nextInt(SrtPacket.MAX_SEQUENCE);
+        own.socketId = SrtPacket.newSocketId(host.random());
+        own.mtu = settings.datagramLength() + SrtPacket.UDP_OVERHEAD;
+        own.setPeerAddress(listenerAddress);
     }
 
     @Override
-    public int socketId() {
-        return request.socketId;
+    boolean isSettled() {
+        return peer.type == SrtHandshake.CONCLUSION;
     }
 
     @Override
-    public int initialSequence() {
-        return request.initialSequence;
-    }
-
-    @Override
-    public @Nullable SrtTerms terms() {
-        return terms;
-    }
-
-    @Override
-    public @Nullable Failure failure() {
-        return failure;
-    }
-
-    @Override
-    public boolean onHandshake(DirectBuffer buffer, int offset, int length, long nowNs) {
+    boolean onHandshake(DirectBuffer buffer, int offset, int length, long nowNs) {
         int destination = buffer.getInt(offset + SrtPacket.DESTINATION, SrtPacket.ORDER);
-        if (terms != null) {
-            return destination == request.socketId;
+        if (isSettled()) {
+            return destination == own.socketId;
         }
         SrtHandshake answer = new SrtHandshake();
         if (!answer.read(buffer, offset, length)) {
             return false;
         } else if (answer.type == SrtHandshake.RENDEZVOUS && destination == 0) {
             failure = Rejection.RENDEZVOUS.toFailure();
-        } else if (destination != request.socketId) {
+        } else if (destination != own.socketId) {
             return false;
         } else if (answer.type >= SrtHandshake.REJECTION) {
             String reason = answer.readExtensions(buffer, offset, length) ? answer.text(SrtHandshake.STREAM_ID) : "";
             onRejection(Rejection.received(answer.type - SrtHandshake.REJECTION, reason, settings.encryption()), nowNs);
-        } else if (answer.type == SrtHandshake.INDUCTION && request.type == SrtHandshake.INDUCTION) {
+        } else if (answer.type == SrtHandshake.INDUCTION && own.type == SrtHandshake.INDUCTION) {
             onCookie(answer, nowNs);
-        } else if (answer.type == SrtHandshake.CONCLUSION && request.type == SrtHandshake.CONCLUSION) {
+        } else if (answer.type == SrtHandshake.CONCLUSION && own.type == SrtHandshake.CONCLUSION) {
             conclude(answer, answer.readExtensions(buffer, offset, length), nowNs);
         }
         return true;
@@ -92,7 +67,7 @@ final class SrtCaller implements SrtOpening {
 
     /** gosrt, as in MediaMTX, rejects a stream with no deadlines as rogue. It is then asked for one that has them. */
     private void onRejection(Rejection rejection, long nowNs) {
-        if (rejection.code() != Rejection.ROGUE || request.type != SrtHandshake.CONCLUSION || !sendsWhole()) {
+        if (rejection.code() != Rejection.ROGUE || own.type != SrtHandshake.CONCLUSION || !sendsWhole()) {
             failure = rejection.toFailure();
         } else if (rogue == null) {
             rogue = rejection.toFailure();
@@ -107,12 +82,12 @@ final class SrtCaller implements SrtOpening {
 
     private void putCapabilities() {
         Duration sending = host.options().latency(settings, true);
-        request.putCapabilities(
+        own.putCapabilities(
                 SrtHandshake.HSREQ,
                 host.options().latency(settings, false),
-                sendsWhole() ? SrtTerms.lengthened(sending) : sending);
+                sendsWhole() ? lengthened(sending) : sending);
         if (sendsWhole() && rogue == null) {
-            request.markWhole();
+            own.markWhole();
         }
     }
 
@@ -123,17 +98,18 @@ final class SrtCaller implements SrtOpening {
             return;
         }
         SrtOptions options = host.options();
-        inductionRttNs = nowNs - sentNs;
-        request.version = SrtHandshake.VERSION;
-        request.type = SrtHandshake.CONCLUSION;
-        request.cookie = answer.cookie;
+        rttNs = Math.max(1, nowNs - sentNs);
+        own.version = SrtHandshake.VERSION;
+        own.extensionField = 0;
+        own.type = SrtHandshake.CONCLUSION;
+        own.cookie = answer.cookie;
         putCapabilities();
-        request.putText(SrtHandshake.STREAM_ID, settings.streamId().getBytes(StandardCharsets.UTF_8));
+        own.putText(SrtHandshake.STREAM_ID, settings.streamId().getBytes(StandardCharsets.UTF_8));
         if (options.passphrase != null) {
             keys = StreamKeys.generate(
                     options.passphrase, options.keyLength > 0 ? options.keyLength : answer.keyLength, host.random());
-            request.keyLength = keys.keyLength();
-            request.put(SrtHandshake.KMREQ, keys.message());
+            own.keyLength = keys.keyLength();
+            own.put(SrtHandshake.KMREQ, keys.message());
         }
         dueNs = nowNs;
     }
@@ -149,9 +125,10 @@ final class SrtCaller implements SrtOpening {
             objection = checkKeys(answer.get(SrtHandshake.KMRSP));
         }
         if (objection == null) {
-            FlowSettings merged = SrtTerms.merge(settings, host.options().latency(settings, sends), answer, !sends);
-            terms = new SrtTerms(
-                    merged, answer, nowNs, Math.max(1, inductionRttNs), keys, rogue == null && answer.waitsForWhole());
+            peer = answer;
+            arrivalNs = nowNs;
+            peerWaits = rogue == null && answer.waitsForWhole();
+            settings = merge(settings, host.options().latency(settings, sends), !sends);
         } else {
             failure = objection.toFailure();
         }
@@ -161,7 +138,7 @@ final class SrtCaller implements SrtOpening {
      * A listener that does not enforce encryption accepts any caller, and answers with a state in place of the keys.
      */
     private @Nullable Rejection checkKeys(byte[] response) {
-        if (Arrays.equals(response, request.get(SrtHandshake.KMREQ))) {
+        if (Arrays.equals(response, own.get(SrtHandshake.KMREQ))) {
             return null;
         } else if (keys == null) {
             return Rejection.ONLY_LISTENER_ENCRYPTS;
@@ -172,22 +149,22 @@ final class SrtCaller implements SrtOpening {
     }
 
     @Override
-    public long deadlineNs() {
-        return terms == null ? Math.min(dueNs, giveUpNs) : Connection.NEVER;
+    long deadlineNs() {
+        return isSettled() ? Connection.NEVER : Math.min(dueNs, giveUpNs);
     }
 
     @Override
-    public void onTimer(SrtWriter out, long nowNs) {
+    void onTimer(SrtWriter out, long nowNs) {
         if (nowNs >= giveUpNs && rogue != null) {
             failure = rogue;
             return;
         } else if (nowNs >= giveUpNs) {
-            failure = request.type == SrtHandshake.INDUCTION
+            failure = own.type == SrtHandshake.INDUCTION
                     ? new Failure(FailureCause.NO_ANSWER, "no answer (is an SRT listener running there?)")
                     : new Failure(FailureCause.TIMED_OUT, "the listener gave a cookie, and then no answer");
             return;
         }
-        request.write(out, 0, nowNs).send();
+        own.write(out, 0, nowNs).send();
         sentNs = nowNs;
         dueNs = nowNs + RETRY_NS;
     }

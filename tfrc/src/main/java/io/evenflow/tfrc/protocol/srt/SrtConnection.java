@@ -4,7 +4,6 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.core.peer.NetworkErrors;
-import io.evenflow.tfrc.core.peer.RateLimiter;
 import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.spi.ConnectionContext;
 import io.evenflow.tfrc.core.spi.Failure;
@@ -13,7 +12,7 @@ import io.evenflow.tfrc.core.stats.Measurements;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
-/** What both ends of an SRT connection do: the handshake, keep-alive, new keys from the peer, and shutdown. */
+/** What both ends of an SRT connection do: the handshake, keep-alive and shutdown. */
 abstract class SrtConnection implements Connection {
     private static final long KEEP_ALIVE_NS = 1_000_000_000;
 
@@ -25,22 +24,15 @@ abstract class SrtConnection implements Connection {
 
     private static final int SHUTDOWN_REASON = SrtPacket.HEADER_LENGTH + Integer.BYTES;
 
-    final SrtHost host;
+    final SrtOpening opening;
     final Measurements local;
     final SrtWriter out;
     final int initialSequence;
 
-    /** The keys with which the peer sends, or null if the stream is not encrypted. */
-    @Nullable
-    StreamKeys peerKeys;
-
     int peerId;
 
-    private final SrtOpening opening;
-    private final RateLimiter newSalts = new RateLimiter(1);
     private final NetworkErrors errors = new NetworkErrors();
 
-    private FlowSettings settings;
     private State state = State.CONNECTING;
     private @Nullable Failure failure;
     private PeerClock peerClock = new PeerClock(0, 0);
@@ -48,24 +40,26 @@ abstract class SrtConnection implements Connection {
     private long heardNs;
     private long sentNs;
     private boolean connected;
-    private boolean peerIsEvenflow;
+
     private boolean peerLeft;
     private int otherHandshakes;
 
-    SrtConnection(SrtHost host, SrtOpening opening, FlowSettings settings, ConnectionContext context, long nowNs) {
-        this.host = host;
+    SrtConnection(SrtOpening opening, ConnectionContext context, long nowNs) {
+
         this.opening = opening;
-        this.settings = settings;
+
         local = context.local();
         out = new SrtWriter(context.control(), nowNs);
-        initialSequence = opening.initialSequence();
+        initialSequence = opening.own.initialSequence;
     }
 
     /** Starts this end's own work. The peer's clock read a time as it sent its conclusion. */
-    abstract void onOpen(SrtTerms terms, long peerNs, long nowNs);
+    abstract void onOpen(long peerNs, long nowNs);
 
     /** Takes a data packet, and returns whether it was valid at this end. */
-    abstract boolean onData(DirectBuffer buffer, int offset, int length, long nowNs);
+    boolean onData(DirectBuffer buffer, int offset, int length, long nowNs) {
+        return false;
+    }
 
     /** Takes a control packet, sent at a time by the peer's clock, and returns whether it was valid at this end. */
     abstract boolean onControl(int type, DirectBuffer buffer, int offset, int length, long peerNs, long nowNs);
@@ -80,9 +74,6 @@ abstract class SrtConnection implements Connection {
      * Returns until when the end of the stream is still to be played, here or at the peer, or NEVER if not yet known.
      */
     abstract long drainedNs();
-
-    /** Returns whether the peer must not hear of a close before then. */
-    abstract boolean delaysShutdown();
 
     /** Returns how many of the stream's packets this end has sent. */
     long packetsSent() {
@@ -113,7 +104,7 @@ abstract class SrtConnection implements Connection {
 
     @Override
     public final FlowSettings settings() {
-        return settings;
+        return opening.settings;
     }
 
     /** Returns whether packets still go to the peer, and count when they come from it. */
@@ -178,7 +169,7 @@ abstract class SrtConnection implements Connection {
             followHandshake(nowNs);
             return ours;
         }
-        if (buffer.getInt(offset + SrtPacket.DESTINATION, SrtPacket.ORDER) != opening.socketId()) {
+        if (buffer.getInt(offset + SrtPacket.DESTINATION, SrtPacket.ORDER) != opening.own.socketId) {
             return false;
         } else if (state == State.CONNECTING) {
             boolean ours = first == SrtPacket.KEY_RESPONSE && opening.onKeyResponse(content(buffer, offset, length));
@@ -192,8 +183,6 @@ abstract class SrtConnection implements Connection {
         } else if (first == SrtPacket.SHUTDOWN) {
             onShutdown(buffer, offset, length);
             return true;
-        } else if (first == SrtPacket.KEY_REQUEST) {
-            return onKeyRequest(content(buffer, offset, length), nowNs);
         }
         return onControl(first, buffer, offset, length, peerTimeNs(buffer, offset, nowNs), nowNs)
                 || first == SrtPacket.KEEP_ALIVE;
@@ -203,7 +192,7 @@ abstract class SrtConnection implements Connection {
         connected = false;
         peerLeft = true;
         state = State.CLOSING;
-        if (peerIsEvenflow && length >= SHUTDOWN_REASON) {
+        if (opening.peer.isEvenflow() && length >= SHUTDOWN_REASON) {
             onPeerTotal(buffer.getInt(offset + SrtPacket.HEADER_LENGTH, SrtPacket.ORDER));
             if (buffer.getInt(offset + SrtPacket.INFO, SrtPacket.ORDER) == SrtPacket.FAILED) {
                 String reason = PeerText.decode(buffer, offset + SHUTDOWN_REASON, length - SHUTDOWN_REASON);
@@ -218,42 +207,25 @@ abstract class SrtConnection implements Connection {
         return content;
     }
 
-    private boolean onKeyRequest(byte[] message, long nowNs) {
-        // An end that only sends takes no keys, which would replace its own.
-        if (peerKeys == null
-                || StreamKeys.objection(message) != null
-                || (peerKeys.hasOtherSalt(message) && !newSalts.allows(nowNs))) {
-            return false;
-        }
-        StreamKeys updated = peerKeys.update(message);
-        if (updated == null) {
-            local.add(Counter.AUTHENTICATION_FAILURES, 1);
-            return false;
-        }
-        peerKeys = updated;
-        begin(SrtPacket.KEY_RESPONSE, 0, nowNs).bytes(message).send();
-        return true;
-    }
-
     private void followHandshake(long nowNs) {
-        SrtTerms terms = opening.terms();
-        Failure refusal = opening.failure();
+
+        Failure refusal = opening.failure;
         if (state != State.CONNECTING) {
             return;
         }
         if (refusal != null) {
             boolean explained = refusal.cause() == FailureCause.NO_ANSWER && errors.hasPathError(heardNs);
             abort(explained ? errors.timeout("no answer", heardNs) : refusal, nowNs);
-        } else if (terms != null) {
+        } else if (opening.isSettled()) {
             state = State.OPEN;
             connected = true;
-            settings = terms.settings();
-            peerId = terms.peer().socketId;
-            peerIsEvenflow = terms.peer().isEvenflow();
-            peerClock = new PeerClock(terms.peer().timestamp, terms.arrivalNs());
+
+            peerId = opening.peer.socketId;
+
+            peerClock = new PeerClock(opening.peer.timestamp, opening.arrivalNs);
             heardNs = nowNs;
             sentNs = nowNs;
-            onOpen(terms, peerClock.timeNs(terms.peer().timestamp, terms.arrivalNs()), nowNs);
+            onOpen(peerClock.timeNs(opening.peer.timestamp, opening.arrivalNs), nowNs);
         }
     }
 
@@ -271,7 +243,8 @@ abstract class SrtConnection implements Connection {
     }
 
     private long silenceEndsNs() {
-        return heardNs + (errors.isRefused(heardNs) || hasPeerRestarted() ? REFUSED_NS : host.options().idleTimeoutNs);
+        return heardNs
+                + (errors.isRefused(heardNs) || hasPeerRestarted() ? REFUSED_NS : opening.host.options().idleTimeoutNs);
     }
 
     private Failure silence(long nowNs) {
@@ -284,10 +257,7 @@ abstract class SrtConnection implements Connection {
     }
 
     private long closeNs() {
-        if (state != State.CLOSING) {
-            return NEVER;
-        }
-        return delaysShutdown() && !hasPeer() ? 0 : drainedNs();
+        return state == State.CLOSING ? drainedNs() : NEVER;
     }
 
     @Override
@@ -332,7 +302,8 @@ abstract class SrtConnection implements Connection {
         if (state == State.CONNECTING || (state == State.OPEN && outcome(null) != null)) {
             end(nowNs);
         } else if (state == State.OPEN) {
-            if (!delaysShutdown()) {
+            // The receiver must not hear of a close before it has played the end.
+            if (!opening.sends) {
                 shutDown(nowNs);
             }
             state = State.CLOSING;
@@ -361,7 +332,7 @@ abstract class SrtConnection implements Connection {
         if (connected) {
             connected = false;
             int next = SrtPacket.sequence(initialSequence, packetsSent());
-            out.shutDown(peerId, peerIsEvenflow, next, failure == null ? null : failure.reason(), nowNs);
+            out.shutDown(peerId, opening.peer.isEvenflow(), next, failure == null ? null : failure.reason(), nowNs);
         }
     }
 }

@@ -3,7 +3,6 @@ package io.evenflow.tfrc.protocol.srt;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.core.spi.PeerText;
 import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Collections;
@@ -75,14 +74,14 @@ final class SrtHandshake {
 
     int extensionField;
     int initialSequence;
-    int mtu;
+    int mtu = SrtPacket.MAX_MTU;
     int flowWindow = SrtPacket.MAX_WINDOW;
     int type;
     int socketId;
     int cookie;
 
-    /** The IP address of the end that gets the packet: 4 or 16 bytes, or none if that is unknown. */
-    byte[] peerAddress = {};
+    /** The IP address of the end that gets the packet, as it travels. It is zeros if that is unknown. */
+    private byte[] peerAddress = new byte[ADDRESS_BYTES];
 
     private final Map<Integer, byte[]> extensions = new TreeMap<>();
 
@@ -132,30 +131,32 @@ final class SrtHandshake {
         return at == length;
     }
 
-    /** Writes the packet. The extension flags of a conclusion follow from its extensions. */
+    /** Starts a listener's answer to this conclusion. */
+    SrtHandshake answer(int answerType) {
+        SrtHandshake answer = new SrtHandshake();
+        answer.type = answerType;
+        answer.initialSequence = initialSequence;
+        answer.cookie = cookie;
+        answer.peerAddress = peerAddress;
+        return answer;
+    }
+
+    /** Takes an address of 4 or 16 bytes, or of none. libsrt writes it as little-endian words. */
+    void setPeerAddress(byte[] address) {
+        peerAddress = reverseWords(Arrays.copyOf(address, ADDRESS_BYTES));
+    }
+
     SrtWriter write(SrtWriter out, int destination, long nowNs) {
-        int flags = type == CONCLUSION ? 0 : extensionField;
-        for (int kind = HSREQ; kind <= GROUP && !extensions.isEmpty(); kind++) {
-            flags |= !has(kind) ? 0 : kind <= HSRSP ? 1 : kind <= KMRSP ? 2 : 4;
-        }
         out.begin(SrtPacket.HANDSHAKE, 0, destination, nowNs)
                 .word(version)
-                .word((keyLength / Long.BYTES) << Short.SIZE | flags)
+                .word((keyLength / Long.BYTES) << Short.SIZE | extensionField)
                 .word(initialSequence)
                 .word(mtu)
                 .word(flowWindow)
                 .word(type)
                 .word(socketId)
-                .word(cookie);
-        for (int at = 0; at < ADDRESS_BYTES; at += Integer.BYTES) {
-            // libsrt writes an address as little-endian words.
-            out.word(
-                    at < peerAddress.length
-                            ? ByteBuffer.wrap(peerAddress)
-                                    .order(ByteOrder.LITTLE_ENDIAN)
-                                    .getInt(at)
-                            : 0);
-        }
+                .word(cookie)
+                .bytes(peerAddress);
         if (!extensions.isEmpty()) {
             extensions.forEach((kind, content) -> out.word(kind << Short.SIZE | content.length / Integer.BYTES)
                     .bytes(content));
@@ -172,8 +173,10 @@ final class SrtHandshake {
         return extensions.getOrDefault(kind, new byte[0]);
     }
 
+    /** Adds an extension, and sets its flag: HSREQ, KMREQ or CONFIG. */
     void put(int kind, byte[] content) {
         extensions.put(kind, content);
+        extensionField |= kind <= HSRSP ? 1 : kind <= KMRSP ? 2 : 4;
     }
 
     /** Returns an extension's text, which is empty if there is none. */
@@ -278,7 +281,7 @@ final class SrtHandshake {
                 || initialSequence < 0
                 || flowWindow < 2) {
             return Rejection.MALFORMED;
-        } else if ((ByteBuffer.wrap(get(capabilities)).getInt(Integer.BYTES) & STREAM_FLAG) != 0) {
+        } else if (hasFlag(STREAM_FLAG)) {
             return new Rejection(Rejection.MESSAGE_API, Rejection.NO_FILE_MODE);
         } else if (!controller.isEmpty() && !controller.equals("live")) {
             return new Rejection(Rejection.CONGESTION, Rejection.NO_FILE_MODE);

@@ -1,39 +1,83 @@
 package io.evenflow.tfrc.protocol.srt;
 
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.spi.Failure;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
-/** One end's part in the handshake, from when it has a connection. */
-interface SrtOpening {
-    /** Returns this end's socket ID. */
-    int socketId();
+/** One end's part in the handshake, and what that settles. Its connection only reads the fields. */
+abstract class SrtOpening {
+    /** A whole stream asks for this latency at least, so that a receiver that keeps deadlines seldom meets one. */
+    private static final Duration WHOLE_LATENCY = Duration.ofSeconds(2);
 
-    /** Returns the first sequence number, which the caller chooses for both directions. */
-    int initialSequence();
-
-    /** Returns what has been settled, or null until then. */
+    final SrtHost host;
+    /** This end's packet, with its socket ID, and the first sequence number, which the caller chooses for both ends. */
+    final SrtHandshake own;
+    /** This end's own settings, and then those that are agreed. */
+    FlowSettings settings;
+    /** Whether this end sends the stream. */
+    boolean sends;
+    /** Null if the stream is not encrypted. */
     @Nullable
-    SrtTerms terms();
-
-    /** Returns why the handshake has failed, or null. */
+    StreamKeys keys;
+    /** Why the handshake has failed, or null. */
     @Nullable
-    Failure failure();
+    Failure failure;
+    /** When this end's packet is next to be sent. */
+    long dueNs = Connection.NEVER;
+
+    /** The peer's conclusion, which is blank until it has come. */
+    SrtHandshake peer = new SrtHandshake();
+    /** When that came. */
+    long arrivalNs;
+    /** The handshake's round trip, or a guess at a listener. */
+    long rttNs;
+    /** Whether the peer, if it is sent a whole stream, waits for every packet. */
+    boolean peerWaits;
+
+    SrtOpening(SrtHost host, SrtHandshake own, FlowSettings settings) {
+        this.host = host;
+        this.own = own;
+        this.settings = settings;
+    }
+
+    /** Returns the latency for a whole stream whose receiver may give up packets. */
+    static Duration lengthened(Duration latency) {
+        return Collections.max(List.of(latency, WHOLE_LATENCY));
+    }
+
+    /**
+     * Returns an end's own settings, with the larger of two latencies, and the smaller of its MTU and the peer's. The
+     * receiver of a whole stream follows the sender, and keeps its own latency.
+     */
+    final FlowSettings merge(FlowSettings local, Duration latency, boolean peerSends) {
+        boolean followsWhole = peerSends && peer.sendsWhole();
+        return local.withLatency(followsWhole ? latency : Collections.max(List.of(latency, peer.latency(peerSends))))
+                .withWhole(local.whole() || followsWhole)
+                .withDatagramLength(Math.min(local.datagramLength(), peer.mtu - SrtPacket.UDP_OVERHEAD));
+    }
+
+    /** Returns whether all is settled, so that the connection can open. */
+    abstract boolean isSettled();
 
     /** Takes a datagram, and returns whether it was a handshake packet of this connection. */
-    boolean onHandshake(DirectBuffer buffer, int offset, int length, long nowNs);
+    abstract boolean onHandshake(DirectBuffer buffer, int offset, int length, long nowNs);
 
     /** Returns when {@link #onTimer} is next needed. */
-    long deadlineNs();
+    abstract long deadlineNs();
 
     /** Sends what is due. Packets leave only from here, so that slow work on keys cannot make a timestamp stale. */
-    void onTimer(SrtWriter out, long nowNs);
+    abstract void onTimer(SrtWriter out, long nowNs);
 
     /** Takes the peer's answer to an announced key, and returns whether the opening was waiting for it. */
-    default boolean onKeyResponse(byte[] message) {
+    boolean onKeyResponse(byte[] message) {
         return false;
     }
 
     /** Tells a peer that takes the connection for open that it never will be. */
-    default void abandon(SrtWriter out, long nowNs) {}
+    void abandon(SrtWriter out, long nowNs) {}
 }

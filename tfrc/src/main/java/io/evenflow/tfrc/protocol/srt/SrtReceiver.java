@@ -2,9 +2,9 @@ package io.evenflow.tfrc.protocol.srt;
 
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FailureCause;
-import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.PayloadHandler;
+import io.evenflow.tfrc.core.peer.RateLimiter;
 import io.evenflow.tfrc.core.receive.DataFlags;
 import io.evenflow.tfrc.core.receive.ReceivePipeline;
 import io.evenflow.tfrc.core.spi.ConnectionContext;
@@ -42,6 +42,10 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
     private final long[] ranges = new long[2 * Playout.MAX_RANGES];
     private final UnsafeBuffer plain = new UnsafeBuffer(new byte[SrtPacket.MAX_LENGTH]);
 
+    private final RateLimiter newSalts = new RateLimiter(1);
+    /** The keys with which the peer sends, or null if the stream is not encrypted. */
+    private @Nullable StreamKeys peerKeys;
+
     private @Nullable Playout playout;
 
     /** Null unless the sender marks the end of a whole stream. */
@@ -52,26 +56,20 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
 
     private AckState acks = new AckState(0);
 
-    SrtReceiver(
-            SrtHost host,
-            SrtOpening opening,
-            FlowSettings settings,
-            ConnectionContext context,
-            PayloadHandler handler,
-            long nowNs) {
-        super(host, opening, settings, context, nowNs);
+    SrtReceiver(SrtOpening opening, ConnectionContext context, PayloadHandler handler, long nowNs) {
+        super(opening, context, nowNs);
         application = handler;
         pipeline = new ReceivePipeline(local, handler, false);
         rates = new ArrivalRates(nowNs);
     }
 
     @Override
-    void onOpen(SrtTerms terms, long peerNs, long nowNs) {
-        peerKeys = terms.keys();
-        base.onPacket(terms.arrivalNs() - peerNs, nowNs);
-        acks = new AckState(terms.rttNs());
+    void onOpen(long peerNs, long nowNs) {
+        peerKeys = opening.keys;
+        base.onPacket(opening.arrivalNs - peerNs, nowNs);
+        acks = new AckState(opening.rttNs);
         // Any other sender gives up repairs, so it is of no use to wait for them.
-        boolean waits = terms.peer().sendsWhole();
+        boolean waits = opening.peer.sendsWhole();
         playout = new Playout(settings().withWhole(waits), pipeline, base, application, local);
         acknowledger = waits ? new Acknowledger(settings(), playout) : null;
     }
@@ -129,7 +127,9 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
     /** A drop request needs no action, since playout gives a packet up when its time has passed. */
     @Override
     boolean onControl(int type, DirectBuffer buffer, int offset, int length, long peerNs, long nowNs) {
-        if (type == SrtPacket.KEEP_ALIVE
+        if (type == SrtPacket.KEY_REQUEST) {
+            return onKeyRequest(content(buffer, offset, length), nowNs);
+        } else if (type == SrtPacket.KEEP_ALIVE
                 || (type == SrtPacket.ACKACK
                         && acks.onAnswer(buffer.getInt(offset + SrtPacket.INFO, SrtPacket.ORDER), nowNs))) {
             base.onPacket(Math.max(nowNs - peerNs, base.baseNs() - MAX_BASE_STEP_NS), nowNs);
@@ -145,6 +145,22 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
             }
         }
         return type == SrtPacket.DROP_REQUEST;
+    }
+
+    private boolean onKeyRequest(byte[] message, long nowNs) {
+        if (peerKeys == null
+                || StreamKeys.objection(message) != null
+                || (peerKeys.hasOtherSalt(message) && !newSalts.allows(nowNs))) {
+            return false;
+        }
+        StreamKeys updated = peerKeys.update(message);
+        if (updated == null) {
+            local.add(Counter.AUTHENTICATION_FAILURES, 1);
+            return false;
+        }
+        peerKeys = updated;
+        begin(SrtPacket.KEY_RESPONSE, 0, nowNs).bytes(message).send();
+        return true;
     }
 
     /** Returns how many packets come before a sequence number, or -1 if the sender cannot have sent so many. */
@@ -247,11 +263,6 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
             return cutShort();
         }
         return playout != null && playout.hasGivenUp() ? GAVE_UP : null;
-    }
-
-    @Override
-    boolean delaysShutdown() {
-        return false;
     }
 
     @Override

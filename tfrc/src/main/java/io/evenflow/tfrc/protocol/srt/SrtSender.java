@@ -2,7 +2,6 @@ package io.evenflow.tfrc.protocol.srt;
 
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FailureCause;
-import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.core.receive.DataFlags;
 import io.evenflow.tfrc.core.spi.ConnectionContext;
 import io.evenflow.tfrc.core.spi.Failure;
@@ -39,7 +38,7 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
 
     private final FeedbackSink sink;
 
-    private @Nullable PathEstimator path;
+    private final PathEstimator path;
     private @Nullable KeyRotation keys;
     private @Nullable RequestHandler requests;
 
@@ -71,28 +70,22 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
     /** When the first unacknowledged packet was last found overdue, or never if it is too late to repair. */
     private long overdueNs;
 
-    SrtSender(
-            SrtHost host,
-            SrtOpening opening,
-            FlowSettings settings,
-            ConnectionContext context,
-            FeedbackSink sink,
-            long nowNs) {
-        super(host, opening, settings, context, nowNs);
+    SrtSender(SrtOpening opening, ConnectionContext context, FeedbackSink sink, long nowNs) {
+        super(opening, context, nowNs);
         this.sink = sink;
+        path = new PathEstimator(sink, SrtPacket.ACK_INTERVAL_NS);
     }
 
     @Override
-    void onOpen(SrtTerms terms, long peerNs, long nowNs) {
-        handshakeRttNs = Math.max(terms.rttNs(), settings().whole() ? WHOLE_START_RTT_NS : 0);
-        peerDropsLatePackets = terms.peer().dropsLatePackets();
+    void onOpen(long peerNs, long nowNs) {
+        handshakeRttNs = Math.max(opening.rttNs, settings().whole() ? WHOLE_START_RTT_NS : 0);
+        peerDropsLatePackets = opening.peer.dropsLatePackets();
         latencyNs = settings().latency().toNanos();
-        windowEnd = Math.min(terms.peer().flowWindow, SrtPacket.MAX_WINDOW);
-        receipt = settings().whole() ? new WholeReceipt(terms) : null;
-        StreamKeys first = terms.keys();
-        keys = first == null ? null : new KeyRotation(first, host.options(), host.random());
+        windowEnd = Math.min(opening.peer.flowWindow, SrtPacket.MAX_WINDOW);
+        receipt = settings().whole() ? new WholeReceipt(opening) : null;
+
+        keys = opening.keys == null ? null : new KeyRotation(opening.keys, opening.host);
         sink.onOpen(settings(), handshakeRttNs, nowNs);
-        path = new PathEstimator(sink, SrtPacket.ACK_INTERVAL_NS);
     }
 
     /** The handshake's value is only a guess at a listener, so it is 0 until the controller has replaced that. */
@@ -139,7 +132,7 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
     public void onSent(int packets, long bytes, long nowNs) {
         int fresh = (int) Math.min(packets, framed - sent);
         sent += fresh;
-        Objects.requireNonNull(path).onSent(fresh, packets, bytes, lastEntryNs + latencyNs, nowNs);
+        path.onSent(fresh, packets, bytes, lastEntryNs + latencyNs, nowNs);
         onDataSent(nowNs);
         if (fresh > 0) {
             lastSentNs = nowNs;
@@ -163,7 +156,7 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
      * is too late if that NAK or its repair is lost.
      */
     private long retransmitNs() {
-        if (acknowledged == sent || overdueNs == NEVER || path == null) {
+        if (acknowledged == sent || overdueNs == NEVER) {
             return NEVER;
         }
         return Math.max(overdueNs, path.triedNs(acknowledged))
@@ -221,12 +214,7 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
 
     @Override
     public long queueDelayNs() {
-        return path == null ? 0 : path.queueDelayNs();
-    }
-
-    @Override
-    boolean onData(DirectBuffer buffer, int offset, int length, long nowNs) {
-        return false;
+        return path.queueDelayNs();
     }
 
     @Override
@@ -240,12 +228,12 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
         } else if (type != SrtPacket.ACK && type != SrtPacket.NAK) {
             return false;
         }
-        PathEstimator estimator = Objects.requireNonNull(path);
+
         boolean valid = length > SrtPacket.HEADER_LENGTH
                 && length % Integer.BYTES == 0
                 && (type == SrtPacket.ACK
-                        ? onAck(estimator, buffer, offset, length, peerNs, nowNs)
-                        : onNak(estimator, buffer, offset, length, peerNs, nowNs));
+                        ? onAck(buffer, offset, length, peerNs, nowNs)
+                        : onNak(buffer, offset, length, peerNs, nowNs));
         local.add(valid ? Counter.FEEDBACK_PACKETS : Counter.FEEDBACK_REJECTED, 1);
         return true;
     }
@@ -254,8 +242,7 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
         return SrtPacket.number(initialSequence, buffer.getInt(at, SrtPacket.ORDER) & SrtPacket.MAX_SEQUENCE, sent);
     }
 
-    private boolean onAck(
-            PathEstimator estimator, DirectBuffer buffer, int offset, int length, long peerNs, long nowNs) {
+    private boolean onAck(DirectBuffer buffer, int offset, int length, long peerNs, long nowNs) {
         long end = numberAt(buffer, offset + SrtPacket.HEADER_LENGTH);
         if (end < 0 || end > sent) {
             return false;
@@ -264,7 +251,7 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
         boolean full = length > BUFFER_FIELD;
         int room = full ? Math.max(0, buffer.getInt(offset + BUFFER_FIELD, SrtPacket.ORDER)) : 0;
         if (receipt != null) {
-            receipt.onAck(end, estimator, nowNs);
+            receipt.onAck(end, path, nowNs);
             // An ACK that was overtaken must not shut the window, since no other may come.
             windowEnd = Math.max(windowEnd, end + Math.min(full ? receipt.onRoom(end, room) : 0, SrtPacket.MAX_WINDOW));
             turnWanted = true;
@@ -278,15 +265,14 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
         if (end >= acknowledged) {
             overdueNs = end > acknowledged ? 0 : overdueNs;
             acknowledged = end;
-            estimator.onAck(end, peerNs, nowNs);
+            path.onAck(end, peerNs, nowNs);
             tailProbeNs = end == sent ? NEVER : tailProbeNs;
         }
         return true;
     }
 
     /** Takes a list of losses (appendix A) for as long as it ascends, so that no packet is looked at twice. */
-    private boolean onNak(
-            PathEstimator estimator, DirectBuffer buffer, int offset, int length, long peerNs, long nowNs) {
+    private boolean onNak(DirectBuffer buffer, int offset, int length, long peerNs, long nowNs) {
         long end = 0;
 
         for (int at = offset + SrtPacket.HEADER_LENGTH; at < offset + length; at += Integer.BYTES) {
@@ -297,11 +283,9 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
                 return false;
             }
             end = last + 1;
-            estimator.onLoss(first, end, nowNs);
+            path.onLoss(first, end, nowNs);
             requestRepairs(first, end, nowNs);
-            if (receipt == null
-                    && !peerDropsLatePackets
-                    && estimator.leftBefore(first, nowNs - latencyNs - retryNs())) {
+            if (receipt == null && !peerDropsLatePackets && path.leftBefore(first, nowNs - latencyNs - retryNs())) {
                 // It would wait for ever. libsrt 1.5.1 does so even after a drop request.
                 abort(
                         new Failure(
@@ -312,13 +296,13 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
             }
         }
 
-        estimator.onLossList(peerNs, nowNs);
+        path.onLossList(peerNs, nowNs);
         return true;
     }
 
     private void repeat(long number, long nowNs) {
         if (requests != null) {
-            Objects.requireNonNull(path).onRepeat(number);
+            path.onRepeat(number);
             requests.onOverdue(number, nowNs);
         }
     }
@@ -347,8 +331,7 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
         }
         if (retransmitNs() <= nowNs) {
             repeat(acknowledged, nowNs);
-            boolean tooLate =
-                    receipt == null && Objects.requireNonNull(path).leftBefore(acknowledged, nowNs - latencyNs);
+            boolean tooLate = receipt == null && path.leftBefore(acknowledged, nowNs - latencyNs);
             overdueNs = tooLate ? NEVER : nowNs;
         }
         if (tailProbeNs <= nowNs) {
@@ -357,7 +340,7 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
             tailProbeNs = receipt != null || nowNs + retryNs() < lastEntryNs + latencyNs ? nowNs + retryNs() : NEVER;
         }
         if (tailWanted) {
-            Objects.requireNonNull(path).onTail();
+            path.onTail();
             begin(SrtPacket.TAIL, ended ? SrtPacket.FINAL : 0, nowNs)
                     .word(SrtPacket.sequence(initialSequence, sent))
                     .send();
@@ -384,6 +367,9 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
     /** A whole stream is confirmed before it closes. libsrt's application may not even have accepted an empty one. */
     @Override
     long drainedNs() {
+        if (!hasPeer()) {
+            return 0;
+        }
         return receipt == null ? lastPlayedNs() : receipt.isExplicit() ? 0 : lastWorkNs + LINGER_NS;
     }
 
@@ -407,10 +393,5 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
     @Override
     void onClosed() {
         local.set(Counter.PACKETS_UNACKNOWLEDGED, hasConfirmed(sent) ? 0 : sent - acknowledged);
-    }
-
-    @Override
-    boolean delaysShutdown() {
-        return true;
     }
 }

@@ -59,17 +59,17 @@ public final class SrtWire implements Wire {
 
     @Override
     public SendingConnection openSender(FlowSettings asked, ConnectionContext context, FeedbackSink sink, long nowNs) {
-        FlowSettings settings = configure(asked, false);
-        return new SrtSender(
-                host, new SrtCaller(host, settings, true, remoteHost, nowNs), settings, context, sink, nowNs);
+        return new SrtSender(call(asked, true, nowNs), context, sink, nowNs);
     }
 
     @Override
     public ReceivingConnection openReceiver(
             FlowSettings asked, ConnectionContext context, PayloadHandler handler, long nowNs) {
-        FlowSettings settings = configure(asked, false);
-        return new SrtReceiver(
-                host, new SrtCaller(host, settings, false, remoteHost, nowNs), settings, context, handler, nowNs);
+        return new SrtReceiver(call(asked, false, nowNs), context, handler, nowNs);
+    }
+
+    private SrtCaller call(FlowSettings asked, boolean sends, long nowNs) {
+        return new SrtCaller(host, configure(asked, false), sends, remoteHost, nowNs);
     }
 
     @Override

@@ -41,14 +41,11 @@ final class WholeReceipt {
     private boolean confirmed;
     private @Nullable Failure doubt;
 
-    WholeReceipt(SrtTerms terms) {
-        SrtHandshake peer = terms.peer();
-        receiver = !terms.peerWaits() ? Receiver.DROPS : peer.isEvenflow() ? Receiver.CONFIRMS : Receiver.WAITS;
+    WholeReceipt(SrtOpening opening) {
+        SrtHandshake peer = opening.peer;
+        receiver = !opening.peerWaits ? Receiver.DROPS : peer.isEvenflow() ? Receiver.CONFIRMS : Receiver.WAITS;
         // A listener has the last word on its latency.
-        latencyNs = (peer.has(SrtHandshake.HSRSP)
-                        ? peer.latency(false)
-                        : terms.settings().latency())
-                .toNanos();
+        latencyNs = (peer.has(SrtHandshake.HSRSP) ? peer.latency(false) : opening.settings.latency()).toNanos();
         // libsrt leaves one slot of its buffer unused. Another receiver's buffer shows only in its ACKs.
         emptyRoom = receiver == Receiver.DROPS ? 0 : peer.flowWindow - 1;
     }
