@@ -54,6 +54,7 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
     /** How many packets the sender has said that it sent, or -1. */
     private long peerTotal = -1;
 
+    private int maxLength;
     private AckState acks = new AckState(0);
 
     SrtReceiver(SrtOpening opening, ConnectionContext context, PayloadHandler handler, long nowNs) {
@@ -66,6 +67,7 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
     @Override
     void onOpen(long peerNs, long nowNs) {
         peerKeys = opening.keys;
+        maxLength = settings().datagramLength();
         base.onPacket(opening.arrivalNs - peerNs, nowNs);
         acks = new AckState(opening.rttNs);
         // Any other sender gives up repairs, so it is of no use to wait for them.
@@ -96,7 +98,7 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
         boolean beyond = (acknowledger == null && playout().playDueNs() == NEVER)
                 ? number - expected > MAX_GAP
                 : number >= playout().firstMissing() + playout().room();
-        if (number < 0 || beyond || length > settings().datagramLength()) {
+        if (number < 0 || beyond || length > maxLength) {
             return false;
         } else if (peerKeys == null ? key != 0 : !peerKeys.has(key)) {
             local.add(Counter.AUTHENTICATION_FAILURES, 1);
