@@ -40,14 +40,11 @@ abstract class SrtConnection implements Connection {
     private long heardNs;
     private long sentNs;
     private boolean connected;
-
     private boolean peerLeft;
     private int otherHandshakes;
 
     SrtConnection(SrtOpening opening, ConnectionContext context, long nowNs) {
-
         this.opening = opening;
-
         local = context.local();
         out = new SrtWriter(context.control(), nowNs);
         initialSequence = opening.own.initialSequence;
@@ -208,7 +205,6 @@ abstract class SrtConnection implements Connection {
     }
 
     private void followHandshake(long nowNs) {
-
         Failure refusal = opening.failure;
         if (state != State.CONNECTING) {
             return;
@@ -219,9 +215,7 @@ abstract class SrtConnection implements Connection {
         } else if (opening.isSettled()) {
             state = State.OPEN;
             connected = true;
-
             peerId = opening.peer.socketId;
-
             peerClock = new PeerClock(opening.peer.timestamp, opening.arrivalNs);
             heardNs = nowNs;
             sentNs = nowNs;

@@ -176,7 +176,11 @@ final class SrtHandshake {
     /** Adds an extension, and sets its flag: HSREQ, KMREQ or CONFIG. */
     void put(int kind, byte[] content) {
         extensions.put(kind, content);
-        extensionField |= kind <= HSRSP ? 1 : kind <= KMRSP ? 2 : 4;
+        extensionField |= switch (kind) {
+            case HSREQ, HSRSP -> 1;
+            case KMREQ, KMRSP -> 2;
+            default -> 4;
+        };
     }
 
     /** Returns an extension's text, which is empty if there is none. */

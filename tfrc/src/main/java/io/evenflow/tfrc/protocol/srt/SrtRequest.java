@@ -19,7 +19,7 @@ import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A caller that a listener can work with, and then the listener's answer to it, which is repeated as often as peer.
+ * A caller that a listener can work with, and then the listener's answer to it, which is repeated as often as asked.
  *
  * <p>The caller chooses the first key and sequence number, and anyone can replay its request. So a listener that sends
  * never encrypts with that key. It announces one of its own, as in a rotation (§6.1.6), and opens once that is
@@ -54,7 +54,6 @@ final class SrtRequest extends SrtOpening implements ConnectionRequest {
             long nowNs) {
         super(host, asked.answer(SrtHandshake.CONCLUSION), local);
         this.local = local;
-
         this.keys = keys;
         this.answered = answered;
         peer = asked;

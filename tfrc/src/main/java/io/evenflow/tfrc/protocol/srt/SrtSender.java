@@ -83,7 +83,6 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
         latencyNs = settings().latency().toNanos();
         windowEnd = Math.min(opening.peer.flowWindow, SrtPacket.MAX_WINDOW);
         receipt = settings().whole() ? new WholeReceipt(opening) : null;
-
         keys = opening.keys == null ? null : new KeyRotation(opening.keys, opening.host);
         sink.onOpen(settings(), handshakeRttNs, nowNs);
     }
@@ -228,7 +227,6 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
         } else if (type != SrtPacket.ACK && type != SrtPacket.NAK) {
             return false;
         }
-
         boolean valid = length > SrtPacket.HEADER_LENGTH
                 && length % Integer.BYTES == 0
                 && (type == SrtPacket.ACK
