@@ -2,7 +2,6 @@ package io.evenflow.perf;
 
 import com.sun.security.auth.module.UnixSystem;
 import io.evenflow.perf.peer.ToolFactory;
-import io.evenflow.perf.testbed.ProcessCommand;
 import io.evenflow.perf.testbed.Testbed;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -126,8 +125,7 @@ public final class Bench implements Callable<Integer> {
                 "%s %s.%nSender on CPU %d, receiver on CPU %d, socket buffers of %d KiB. Rounds: %d, of %d s.%n"
                         + "Each cell is the median, with the least and the greatest.%n%n",
                 Testbed.describe(),
-                testbed.output(ProcessCommand.of(testbed.path("bin/evenflow"), "--version"))
-                        .strip(),
+                testbed.output(testbed.evenflow("--version")).text().strip(),
                 testbed.cpu(Testbed.Role.SENDER),
                 testbed.cpu(Testbed.Role.RECEIVER),
                 testbed.bufferBytes() / 1024,

@@ -3,6 +3,7 @@ package io.evenflow.perf;
 import io.evenflow.perf.capture.Capture;
 import io.evenflow.perf.peer.ToolFactory;
 import io.evenflow.perf.testbed.BenchMetric;
+import io.evenflow.perf.testbed.BenchRun;
 import io.evenflow.perf.testbed.Load;
 import io.evenflow.perf.testbed.Testbed;
 import io.evenflow.perf.testbed.TrafficTool;
@@ -55,7 +56,8 @@ final class ScenarioRunner {
         return failures;
     }
 
-    private Optional<ResultRow> firstRound(String peer, List<TrafficTool> candidates) throws InterruptedException {
+    private Optional<ResultRow> firstRound(String peer, List<? extends TrafficTool> candidates)
+            throws InterruptedException {
         ResultRow best = null;
         for (TrafficTool tool : candidates) {
             ResultRow row = new ResultRow(tool, new ToolResults(peer, tool.label(), new TreeMap<>()));
@@ -91,9 +93,9 @@ final class ScenarioRunner {
 
     private Map<BenchMetric, Double> runOnce(TrafficTool tool) throws IOException, InterruptedException {
         Load load = scenario.load();
-        int port = tool.port(load);
-        try (Capture capture = scenario.needsCapture() ? new Capture(testbed, load, port, 0) : null) {
-            Map<BenchMetric, Double> figures = new EnumMap<>(tool.run(load, port, seconds));
+        try (BenchRun run = new BenchRun(testbed, load, tool.port(testbed, load.network()), seconds);
+                Capture capture = scenario.needsCapture() ? new Capture(run, 0) : null) {
+            Map<BenchMetric, Double> figures = new EnumMap<>(tool.run(run));
             if (capture != null) {
                 figures.putAll(capture.finish());
             }

@@ -14,6 +14,10 @@ import java.util.List;
 record ToolChoice(String peer, Candidates candidates) {
     /** Lists a tool's settings. The first round tries each, and later rounds use the best. No candidate, no row. */
     interface Candidates {
-        List<TrafficTool> of(ToolFactory tools, Load load) throws IOException, InterruptedException;
+        List<? extends TrafficTool> of(ToolFactory tools, Load load) throws IOException, InterruptedException;
+    }
+
+    static ToolChoice of(String peer, TrafficTool... candidates) {
+        return new ToolChoice(peer, (_, _) -> List.of(candidates));
     }
 }

@@ -62,7 +62,7 @@ public final class ManyReceivers {
     }
 
     private void measure(Workload workload) throws IOException {
-        MemoryFootprint empty = MemoryFootprint.take();
+        double emptyKib = Workload.residentKib();
         Affinity.pin(workload.receiverCpu());
         for (long endNs = System.nanoTime() + OPEN_TIMEOUT_NS; flows.size() < workload.flows(); engine.poll()) {
             if (System.nanoTime() > endNs) {
@@ -74,18 +74,12 @@ public final class ManyReceivers {
         Workload.poll(engine, workload.measuredNs());
         measuring = false;
         Workload.poll(engine, ManySenders.LINGER_NS);
-        empty.printGrowth(
-                workload.flows(),
-                BenchMetric.RECEIVER_HEAP,
-                BenchMetric.RECEIVER_DIRECT,
-                BenchMetric.RECEIVER_RESIDENT);
+        BenchMetric.RECEIVER_RESIDENT.print((Workload.residentKib() - emptyKib) / workload.flows());
         double gapNs = workload.length() * 8e9 / (double) workload.bitsPerSecond();
-        Workload.print(
-                BenchMetric.WORST_RATE_ERROR,
-                flows.stream()
-                        .mapToDouble(flow -> flow.errorPercent(gapNs, workload.measuredNs()))
-                        .max()
-                        .orElseThrow());
+        BenchMetric.WORST_RATE_ERROR.print(flows.stream()
+                .mapToDouble(flow -> flow.errorPercent(gapNs, workload.measuredNs()))
+                .max()
+                .orElseThrow());
         Workload.poll(engine, ManySenders.LINGER_NS);
     }
 }

@@ -53,7 +53,7 @@ public final class ManySenders {
         Workload workload = Workload.parse(args);
         warmUp(workload);
         try (Engine engine = Workload.startPolled()) {
-            MemoryFootprint empty = MemoryFootprint.take();
+            double emptyKib = Workload.residentKib();
             Affinity.pin(workload.senderCpu());
             ManySenders flows =
                     new ManySenders(engine, workload.address(), workload.settings(), workload.flows(), workload);
@@ -63,9 +63,8 @@ public final class ManySenders {
             packets += flows.packetsSent();
             flows.drive(LINGER_NS);
             flows.senders.forEach(Workload::requireNoFailure);
-            empty.printGrowth(
-                    workload.flows(), BenchMetric.SENDER_HEAP, BenchMetric.SENDER_DIRECT, BenchMetric.SENDER_RESIDENT);
-            Workload.print(BenchMetric.WORK_PER_PACKET, (double) workNs / 1e3 / (double) packets);
+            BenchMetric.SENDER_RESIDENT.print((Workload.residentKib() - emptyKib) / workload.flows());
+            BenchMetric.WORK_PER_PACKET.print((double) workNs / 1e3 / (double) packets);
             flows.drive(LINGER_NS);
         }
     }

@@ -67,10 +67,10 @@ public final class OfferRate {
         lost += receiver.get(Counter.PACKETS_LOST);
 
         Workload.requireNoFailure(sender);
-        Workload.print(BenchMetric.RATE, 8.0 * (double) bytes / (double) tookNs);
-        Workload.print(BenchMetric.LOSS, 100.0 * (double) lost / (double) (packets + lost));
-        Workload.print(BenchMetric.PRODUCER_ALLOCATION, (double) producerBytes / (double) packets);
-        Workload.print(BenchMetric.PACER_ALLOCATION, (double) pacerBytes / (double) packets);
+        BenchMetric.RATE.print(8.0 * (double) bytes / (double) tookNs);
+        BenchMetric.LOSS.print(100.0 * (double) lost / (double) (packets + lost));
+        BenchMetric.PRODUCER_ALLOCATION.print((double) producerBytes / (double) packets);
+        BenchMetric.PACER_ALLOCATION.print((double) pacerBytes / (double) packets);
     }
 
     private void produce(long durationNs) {

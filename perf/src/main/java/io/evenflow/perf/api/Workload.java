@@ -5,7 +5,10 @@ import io.evenflow.EngineSettings;
 import io.evenflow.Flow;
 import io.evenflow.Threading;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.perf.testbed.BenchMetric;
+import io.evenflow.perf.testbed.ToolOutput;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 
@@ -63,7 +66,10 @@ record Workload(int port, int senderCpu, int receiverCpu, long bitsPerSecond, in
         });
     }
 
-    static void print(BenchMetric metric, double value) {
-        metric.print(value);
+    /** Returns this JVM's resident memory, after a full collection. */
+    static double residentKib() throws IOException {
+        System.gc();
+        return Double.parseDouble(
+                new ToolOutput(Files.readString(Path.of("/proc/self/status"))).find("VmRSS:\\s*(\\d+)"));
     }
 }

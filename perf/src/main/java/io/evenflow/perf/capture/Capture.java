@@ -1,6 +1,7 @@
 package io.evenflow.perf.capture;
 
 import io.evenflow.perf.testbed.BenchMetric;
+import io.evenflow.perf.testbed.BenchRun;
 import io.evenflow.perf.testbed.ChildProcess;
 import io.evenflow.perf.testbed.Load;
 import io.evenflow.perf.testbed.ProcessCommand;
@@ -27,14 +28,15 @@ public final class Capture implements AutoCloseable {
     private final ChildProcess tcpdump;
 
     /** Keeps the headers and the first {@code payloadBytes} of each packet's payload. */
-    public Capture(Testbed testbed, Load load, int port, int payloadBytes) throws IOException, InterruptedException {
-        this.load = load;
+    public Capture(BenchRun run, int payloadBytes) throws IOException, InterruptedException {
+        load = run.load();
         int snapBytes = Math.max(SNAP_BYTES, Pcap.FRAME_OVERHEAD_BYTES + payloadBytes);
         ProcessCommand command = ProcessCommand.of(
-                        "tcpdump", "-i", load.network().device(), "-p", "-n", "-w", "-")
+                        "tcpdump", "-i", load.network().device())
+                .addWords("-p -n -w -")
                 .add("-s", snapBytes, "-B", BUFFER_KIB, "--time-stamp-precision=nano")
-                .add("ip and udp dst port " + port + " and greater " + load.length());
-        tcpdump = testbed.start(load.network(), Testbed.Role.RECEIVER, command);
+                .add("ip and udp dst port " + run.port() + " and greater " + load.length());
+        tcpdump = run.start(Testbed.Role.RECEIVER, command);
         tcpdump.awaitNotice("listening on");
     }
 

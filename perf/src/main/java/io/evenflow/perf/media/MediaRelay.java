@@ -33,44 +33,29 @@ public enum MediaRelay {
     }
 
     ProcessCommand receiver(Testbed testbed, int latencyMs) {
+        String rist = "rist://@0.0.0.0:" + LINK_PORT + query("buffer", latencyMs);
         return switch (this) {
             case EVENFLOW -> evenflow(testbed, "tfrc://:" + LINK_PORT, OUTPUT, latencyMs);
             case SRT, EVENFLOW_SRT ->
                 ProcessCommand.of("srt-live-transmit", "srt://:" + LINK_PORT + query("latency", latencyMs), OUTPUT);
-            case RIST ->
-                ProcessCommand.of(
-                        "ristreceiver",
-                        "-S",
-                        0,
-                        "-i",
-                        "rist://@0.0.0.0:" + LINK_PORT + query("buffer", latencyMs),
-                        "-o",
-                        OUTPUT);
+            case RIST -> ProcessCommand.of("ristreceiver", "-S", 0, "-i", rist, "-o", OUTPUT);
         };
     }
 
     ProcessCommand sender(Testbed testbed, String host, int latencyMs) {
         String peer = host + ":" + LINK_PORT;
         String srt = "srt://" + peer + query("latency", latencyMs);
+        String rist = "rist://" + peer + query("buffer", latencyMs);
         return switch (this) {
             case EVENFLOW -> evenflow(testbed, INPUT, "tfrc://" + peer, latencyMs);
             case EVENFLOW_SRT -> evenflow(testbed, INPUT, srt, DEFAULT_LATENCY);
             case SRT -> ProcessCommand.of("srt-live-transmit", INPUT + "?rcvbuf=" + INPUT_BUFFER_BYTES, srt);
-            case RIST ->
-                ProcessCommand.of(
-                        "ristsender",
-                        "-S",
-                        0,
-                        "-i",
-                        INPUT.replace("//", "//@"),
-                        "-o",
-                        "rist://" + peer + query("buffer", latencyMs));
+            case RIST -> ProcessCommand.of("ristsender", "-S", 0, "-i", INPUT.replace("//", "//@"), "-o", rist);
         };
     }
 
     private static ProcessCommand evenflow(Testbed testbed, String from, String to, int latencyMs) {
-        ProcessCommand relay = ProcessCommand.of(testbed.path("bin/evenflow"), "relay", from, to);
-        return latencyMs == DEFAULT_LATENCY ? relay : relay.add("--latency", latencyMs + "ms");
+        return testbed.evenflow("relay", from, to).addIf(latencyMs != DEFAULT_LATENCY, "--latency", latencyMs + "ms");
     }
 
     private static String query(String key, int latencyMs) {

@@ -1,7 +1,7 @@
 package io.evenflow.perf.media;
 
 import io.evenflow.perf.testbed.BenchMetric;
-import io.evenflow.perf.testbed.Load;
+import io.evenflow.perf.testbed.BenchRun;
 import io.evenflow.perf.testbed.ProcessCommand;
 import io.evenflow.perf.testbed.Testbed;
 import io.evenflow.perf.testbed.TrafficTool;
@@ -19,7 +19,7 @@ import java.util.stream.Stream;
  *
  * @param encoding x264's flags that set the pictures' order
  */
-public record PictureTool(Testbed testbed, MediaRelay relay, String encoding) implements TrafficTool {
+public record PictureTool(MediaRelay relay, String encoding) implements TrafficTool {
     /** The files that have been encoded, by their flags and length. */
     private static final Map<String, Path> ORIGINALS = new HashMap<>();
 
@@ -29,32 +29,28 @@ public record PictureTool(Testbed testbed, MediaRelay relay, String encoding) im
     }
 
     @Override
-    public Map<BenchMetric, Double> run(Load load, int port, int seconds) throws IOException, InterruptedException {
-        int length = seconds * TraceTool.TIME_FACTOR;
-        Path original = encode(length);
+    public Map<BenchMetric, Double> run(BenchRun run) throws IOException, InterruptedException {
+        Testbed testbed = run.testbed();
+        int length = run.seconds() * TraceTool.TIME_FACTOR;
+        Path original = encode(testbed, length);
         Path received = testbed.newFile();
-        try (RelayedStream stream = new RelayedStream(testbed, load.network(), relay, 200);
-                OutputStream out = Files.newOutputStream(received)) {
-            stream.start(
-                            "a",
-                            ffmpeg("-re -i")
-                                    .add(original)
-                                    .addAll(words("-c copy -f mpegts udp://127.0.0.1:" + MediaRelay.INPUT_PORT
-                                            + "?pkt_size=1316")))
-                    .finish(length);
+        RelayedStream stream = new RelayedStream(run, relay, 200);
+        String input = "udp://127.0.0.1:" + MediaRelay.INPUT_PORT + "?pkt_size=1316";
+        run.startOn("a", ffmpeg("-re -i").add(original).addWords("-c copy -f mpegts " + input))
+                .finish(length);
+        try (OutputStream out = Files.newOutputStream(received)) {
             for (StreamRecorder.Arrival arrival : stream.finish()) {
                 out.write(arrival.bytes().array());
             }
         }
         // The original is not MPEG-TS, whose grouped audio would make ffmpeg send five pictures at a time.
         Path sent = testbed.newFile();
-        testbed.output(
-                ffmpeg("-i").add(original).addAll(words("-c copy -f mpegts")).add(sent));
+        testbed.output(ffmpeg("-i").add(original).addWords("-c copy -f mpegts").add(sent));
         String decode = "-map 0:v -fps_mode passthrough";
-        List<String> pictures = checksums(sent, decode);
-        List<String> decoded = checksums(received, decode);
-        List<String> audio = checksums(sent, "-map 0:a -c copy");
-        List<String> heard = checksums(received, "-map 0:a -c copy");
+        List<String> pictures = checksums(testbed, sent, decode);
+        List<String> decoded = checksums(testbed, received, decode);
+        List<String> audio = checksums(testbed, sent, "-map 0:a -c copy");
+        List<String> heard = checksums(testbed, received, "-map 0:a -c copy");
         return Map.of(
                 BenchMetric.EXACT_PICTURES, percent(pictures.stream().filter(decoded::contains), pictures),
                 BenchMetric.DAMAGED_PICTURES,
@@ -66,7 +62,7 @@ public record PictureTool(Testbed testbed, MediaRelay relay, String encoding) im
         return 100.0 * (double) some.count() / all.size();
     }
 
-    private Path encode(int seconds) throws IOException, InterruptedException {
+    private Path encode(Testbed testbed, int seconds) throws IOException, InterruptedException {
         String flags =
                 "-f lavfi -i testsrc2=size=1280x720:rate=30,noise=alls=12:allf=t -f lavfi -i anoisesrc=seed=1 -t "
                         + seconds
@@ -81,20 +77,19 @@ public record PictureTool(Testbed testbed, MediaRelay relay, String encoding) im
     }
 
     /** Returns the MD5 of each frame that ffmpeg gets from a file, however damaged that is. */
-    private List<String> checksums(Path file, String selection) throws IOException, InterruptedException {
-        String lines = testbed.output(
-                ffmpeg("-max_error_rate 1 -f mpegts -i").add(file).addAll(words(selection + " -f framemd5 -")));
-        return lines.lines()
+    private static List<String> checksums(Testbed testbed, Path file, String selection)
+            throws IOException, InterruptedException {
+        ProcessCommand command =
+                ffmpeg("-max_error_rate 1 -f mpegts -i").add(file).addWords(selection + " -f framemd5 -");
+        return testbed.output(command)
+                .text()
+                .lines()
                 .filter(line -> !line.startsWith("#"))
                 .map(line -> line.split(",", -1)[5])
                 .toList();
     }
 
     private static ProcessCommand ffmpeg(String flags) {
-        return ProcessCommand.of("ffmpeg", "-nostdin", "-v", "fatal").addAll(words(flags));
-    }
-
-    private static List<String> words(String text) {
-        return List.of(text.split(" ", -1));
+        return ProcessCommand.of("ffmpeg", "-nostdin", "-v", "fatal").addWords(flags);
     }
 }

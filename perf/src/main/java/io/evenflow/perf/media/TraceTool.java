@@ -2,11 +2,9 @@ package io.evenflow.perf.media;
 
 import io.evenflow.perf.media.StreamRecorder.Arrival;
 import io.evenflow.perf.testbed.BenchMetric;
+import io.evenflow.perf.testbed.BenchRun;
 import io.evenflow.perf.testbed.ChildProcess;
-import io.evenflow.perf.testbed.Load;
-import io.evenflow.perf.testbed.Network;
 import io.evenflow.perf.testbed.ProcessCommand;
-import io.evenflow.perf.testbed.Testbed;
 import io.evenflow.perf.testbed.ToolOutput;
 import io.evenflow.perf.testbed.TrafficTool;
 import java.io.IOException;
@@ -19,8 +17,7 @@ import java.util.Map;
 import java.util.concurrent.TimeUnit;
 
 /** A trace through a pair of relays. A run lasts eight times as long as others, and longer if the path is disturbed. */
-public record TraceTool(Testbed testbed, MediaRelay relay, String trace, int latencyMs, Disturbance disturbance)
-        implements TrafficTool {
+public record TraceTool(MediaRelay relay, String trace, int latencyMs, Disturbance disturbance) implements TrafficTool {
     static final int TIME_FACTOR = 8;
 
     private static final int CALM_SECONDS = 2;
@@ -53,7 +50,7 @@ public record TraceTool(Testbed testbed, MediaRelay relay, String trace, int lat
     }
 
     @Override
-    public Map<BenchMetric, Double> run(Load load, int port, int seconds) throws IOException, InterruptedException {
+    public Map<BenchMetric, Double> run(BenchRun run) throws IOException, InterruptedException {
         int badSeconds = switch (disturbance) {
             case OUTAGE -> 2;
             case CONGESTION, LONGER_ROUTE, FAR_ROUTE, NARROWING -> 12;
@@ -62,50 +59,41 @@ public record TraceTool(Testbed testbed, MediaRelay relay, String trace, int lat
         boolean shared = disturbance == Disturbance.RENO || disturbance == Disturbance.CUBIC;
         int length = badSeconds > 0
                 ? CALM_SECONDS + badSeconds + RECOVERY_SECONDS
-                : seconds * TIME_FACTOR + (shared ? TCP_SETTLE_SECONDS : 0);
+                : run.seconds() * TIME_FACTOR + (shared ? TCP_SETTLE_SECONDS : 0);
         if (disturbance == Disturbance.LONGER_ROUTE || disturbance == Disturbance.FAR_ROUTE) {
             // An earlier run may have left the longer one.
-            testbed.setRtt(load.network(), 20);
+            run.setRtt(20);
         }
-        try (RelayedStream stream = new RelayedStream(testbed, load.network(), relay, latencyMs)) {
-            ChildProcess tcp = shared ? startTcp(stream, load.network(), length) : null;
-            ChildProcess source =
-                    stream.start("a", ProcessCommand.program(TraceSource.class, trace, length, MediaRelay.INPUT_PORT));
-            long clearNs = badSeconds > 0 ? disturb(load.network(), badSeconds) : 0;
-            source.finish(length);
-            List<Arrival> arrivals = stream.finish();
-            long sent = new FrameSizes(trace).datagramsInFirst(length);
-            Map<BenchMetric, Double> figures = delivery(arrivals, sent, clearNs);
-            figures.putAll(stream.linkFigures(sent * FrameSizes.DATAGRAM_BYTES));
-            if (tcp != null) {
-                figures.putAll(shares(arrivals, tcp.finish(0), load.bitsPerSecond(), length - TCP_SETTLE_SECONDS));
-            }
-            return figures;
+        RelayedStream stream = new RelayedStream(run, relay, latencyMs);
+        ChildProcess tcp = shared ? startTcp(run, length) : null;
+        ChildProcess source =
+                run.startOn("a", ProcessCommand.program(VideoTrace.class, trace, length, MediaRelay.INPUT_PORT));
+        long clearNs = badSeconds > 0 ? disturb(run, badSeconds) : 0;
+        source.finish(length);
+        List<Arrival> arrivals = stream.finish();
+        long sent = new VideoTrace(trace).datagramsInFirst(length);
+        Map<BenchMetric, Double> figures = delivery(arrivals, sent, clearNs);
+        figures.putAll(stream.linkFigures(sent * VideoTrace.DATAGRAM_BYTES));
+        if (tcp != null) {
+            figures.putAll(shares(arrivals, tcp.finish(0), run.load().bitsPerSecond(), length - TCP_SETTLE_SECONDS));
         }
+        return figures;
     }
 
-    private ChildProcess startTcp(RelayedStream stream, Network network, int seconds)
-            throws IOException, InterruptedException {
-        stream.start("b", ProcessCommand.of("iperf3", "-s", "-1", "-B", network.receiverAddress()))
+    private ChildProcess startTcp(BenchRun run, int seconds) throws IOException, InterruptedException {
+        run.startOn("b", ProcessCommand.of("iperf3", "-s", "-1", "-B", run.host()))
                 .awaitPort(TCP_PORT);
-        return stream.start(
-                "a",
-                ProcessCommand.of("iperf3", "-J", "-c", network.receiverAddress(), "-P", TCP_FLOWS)
-                        .add(
-                                "-C",
-                                disturbance.name().toLowerCase(Locale.ROOT),
-                                "-O",
-                                TCP_SETTLE_SECONDS,
-                                "-t",
-                                seconds - TCP_SETTLE_SECONDS));
+        ProcessCommand client = ProcessCommand.of("iperf3", "-J", "-c", run.host(), "-P", TCP_FLOWS)
+                .add("-C", disturbance.name().toLowerCase(Locale.ROOT))
+                .add("-O", TCP_SETTLE_SECONDS, "-t", seconds - TCP_SETTLE_SECONDS);
+        return run.startOn("a", client);
     }
 
     /** Returns when the path was clear again. */
-    private long disturb(Network network, int seconds) throws IOException, InterruptedException {
+    private long disturb(BenchRun run, int seconds) throws IOException, InterruptedException {
+        TimeUnit.SECONDS.sleep(CALM_SECONDS);
         if (disturbance == Disturbance.LONGER_ROUTE || disturbance == Disturbance.FAR_ROUTE) {
-
-            TimeUnit.SECONDS.sleep(CALM_SECONDS);
-            testbed.setRtt(network, disturbance == Disturbance.FAR_ROUTE ? 120 : 40);
+            run.setRtt(disturbance == Disturbance.FAR_ROUTE ? 120 : 40);
             return System.nanoTime();
         }
         boolean outage = disturbance == Disturbance.OUTAGE;
@@ -113,11 +101,10 @@ public record TraceTool(Testbed testbed, MediaRelay relay, String trace, int lat
         String shaper = "tc qdisc change dev to-b root handle 1: tbf burst 9278 latency 50ms rate ";
         String cut =
                 "nft 'add table ip cut; add chain ip cut drops { type filter hook forward priority 0; policy drop; }'";
-        TimeUnit.SECONDS.sleep(CALM_SECONDS);
-        testbed.outputOn(network, "r", "sh", "-c", outage ? cut : shaper + narrowed);
+        run.outputOn("r", "sh", "-c", outage ? cut : shaper + narrowed);
         TimeUnit.SECONDS.sleep(seconds);
         long clearNs = System.nanoTime();
-        testbed.outputOn(network, "r", "sh", "-c", outage ? "nft delete table ip cut" : shaper + "50mbit");
+        run.outputOn("r", "sh", "-c", outage ? "nft delete table ip cut" : shaper + "50mbit");
         return clearNs;
     }
 
@@ -147,20 +134,19 @@ public record TraceTool(Testbed testbed, MediaRelay relay, String trace, int lat
         return figures;
     }
 
-    private static Map<BenchMetric, Double> shares(List<Arrival> arrivals, String iperfJson, long linkRate, int seconds)
-            throws IOException {
+    private static Map<BenchMetric, Double> shares(
+            List<Arrival> arrivals, ToolOutput iperf3, long linkRate, int seconds) throws IOException {
         double equalShare = (double) linkRate / (TCP_FLOWS + 1);
         long fromNs = arrivals.isEmpty() ? 0 : arrivals.getFirst().timeNs() + TCP_SETTLE_SECONDS * 1_000_000_000L;
         long delivered =
                 arrivals.stream().filter(arrival -> arrival.timeNs() >= fromNs).count();
         double slowest = Double.POSITIVE_INFINITY;
         for (int i = 0; i < TCP_FLOWS; i++) {
-            slowest = Math.min(
-                    slowest, new ToolOutput(iperfJson).number("/end/streams/" + i + "/receiver/bits_per_second"));
+            slowest = Math.min(slowest, iperf3.number("/end/streams/" + i + "/receiver/bits_per_second"));
         }
         return Map.of(
                 BenchMetric.STREAM_SHARE,
-                8.0 * (double) delivered * FrameSizes.DATAGRAM_BYTES / seconds / equalShare,
+                8.0 * (double) delivered * VideoTrace.DATAGRAM_BYTES / seconds / equalShare,
                 BenchMetric.TCP_SHARE,
                 slowest / equalShare);
     }

@@ -4,11 +4,9 @@ import io.evenflow.Engine;
 import io.evenflow.Flow;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.perf.testbed.BenchMetric;
+import io.evenflow.perf.testbed.BenchRun;
 import io.evenflow.perf.testbed.ChildProcess;
-import io.evenflow.perf.testbed.Load;
-import io.evenflow.perf.testbed.Network;
 import io.evenflow.perf.testbed.ProcessCommand;
-import io.evenflow.perf.testbed.Testbed;
 import io.evenflow.perf.testbed.TrafficTool;
 import java.io.IOException;
 import java.nio.ByteOrder;
@@ -22,7 +20,7 @@ import java.util.stream.IntStream;
 /**
  * One listening relay, a viewer on a slow link, and 19 on a fast one. Its main method is the process of some viewers.
  */
-public record ViewersTool(Testbed testbed) implements TrafficTool {
+public record ViewersTool() implements TrafficTool {
     private static final int FAST_VIEWERS = 19;
     private static final String ADDRESS = "tfrc://10.77.1.2:" + MediaRelay.LINK_PORT;
 
@@ -32,29 +30,21 @@ public record ViewersTool(Testbed testbed) implements TrafficTool {
     }
 
     @Override
-    public Map<BenchMetric, Double> run(Load load, int port, int seconds) throws IOException, InterruptedException {
-        int length = seconds * TraceTool.TIME_FACTOR;
-        long datagrams = new FrameSizes("camera").datagramsInFirst(length);
-        Network network = load.network();
-        ProcessCommand relay = ProcessCommand.of(
-                        testbed.path("bin/evenflow"), "relay", "udp://127.0.0.1:" + MediaRelay.INPUT_PORT)
+    public Map<BenchMetric, Double> run(BenchRun run) throws IOException, InterruptedException {
+        int length = run.seconds() * TraceTool.TIME_FACTOR;
+        long datagrams = new VideoTrace("camera").datagramsInFirst(length);
+        ProcessCommand relay = run.testbed()
+                .evenflow("relay", "udp://127.0.0.1:" + MediaRelay.INPUT_PORT)
                 .add("tfrc://:" + MediaRelay.LINK_PORT, "--latency", "200ms");
-        ChildProcess server = testbed.startOn(network, "a", relay).awaitPort(MediaRelay.INPUT_PORT);
-        try (ChildProcess slow =
-                        testbed.startOn(network, "b", ProcessCommand.program(ViewersTool.class, 1, datagrams));
-                ChildProcess fast = testbed.startOn(
-                        network, "c", ProcessCommand.program(ViewersTool.class, FAST_VIEWERS, datagrams))) {
-            slow.awaitNotice("open");
-            fast.awaitNotice("open");
-            try (ChildProcess source = testbed.startOn(
-                    network, "a", ProcessCommand.program(TraceSource.class, "camera", length, MediaRelay.INPUT_PORT))) {
-                source.finish(length);
-            }
-            server.close();
-            return BenchMetric.parse(fast.finish(0));
-        } finally {
-            server.close();
-        }
+        ChildProcess server = run.startOn("a", relay).awaitPort(MediaRelay.INPUT_PORT);
+        ChildProcess slow = run.startOn("b", ProcessCommand.program(ViewersTool.class, 1, datagrams));
+        ChildProcess fast = run.startOn("c", ProcessCommand.program(ViewersTool.class, FAST_VIEWERS, datagrams));
+        slow.awaitNotice("open");
+        fast.awaitNotice("open");
+        run.startOn("a", ProcessCommand.program(VideoTrace.class, "camera", length, MediaRelay.INPUT_PORT))
+                .finish(length);
+        server.close();
+        return fast.finish(0).figures();
     }
 
     /** Opens so many viewers, each of which should get so many datagrams before the relay closes. */

@@ -5,8 +5,8 @@ import io.evenflow.perf.api.ManySenders;
 import io.evenflow.perf.api.OfferLatency;
 import io.evenflow.perf.capture.Capture;
 import io.evenflow.perf.testbed.BenchMetric;
+import io.evenflow.perf.testbed.BenchRun;
 import io.evenflow.perf.testbed.ChildProcess;
-import io.evenflow.perf.testbed.Load;
 import io.evenflow.perf.testbed.ProcessCommand;
 import io.evenflow.perf.testbed.Testbed;
 import io.evenflow.perf.testbed.TrafficTool;
@@ -17,27 +17,29 @@ import java.util.List;
 import java.util.Map;
 
 /** Evenflow as a library, in the programs of {@code io.evenflow.perf.api}. */
-record EmbeddedTool(Testbed testbed, String label, Class<?> program, int flows, int queuedPayloads)
-        implements TrafficTool {
+public record EmbeddedTool(Class<?> program, int flows, int queuedPayloads) implements TrafficTool {
     @Override
-    public Map<BenchMetric, Double> run(Load load, int port, int seconds) throws IOException, InterruptedException {
-        if (program == OfferLatency.class) {
-            return latency(load, port, seconds);
-        }
-        try (ChildProcess receiver = program == ManySenders.class
-                        ? start(ManyReceivers.class, load, port, seconds).awaitPort(port)
-                        : null;
-                ChildProcess sender = start(program, load, port, seconds)) {
-            String printed = sender.finish(seconds) + (receiver == null ? "" : receiver.finish(0));
-            return BenchMetric.parse(printed);
-        }
+    public String label() {
+        return "Evenflow's API" + (flows > 1 ? ", " + flows + " flows" : "");
     }
 
-    private Map<BenchMetric, Double> latency(Load load, int port, int seconds)
-            throws IOException, InterruptedException {
-        try (Capture capture = new Capture(testbed, load, port, OfferLatency.TIME_AT + Long.BYTES);
-                ChildProcess child = start(program, load, port, seconds)) {
-            child.finish(seconds);
+    @Override
+    public Map<BenchMetric, Double> run(BenchRun run) throws IOException, InterruptedException {
+        if (program == OfferLatency.class) {
+            return latency(run);
+        }
+        ChildProcess receiver =
+                program == ManySenders.class ? run.startReceiver(command(ManyReceivers.class, run)) : null;
+        Map<BenchMetric, Double> figures = run.runSender(command(program, run)).figures();
+        if (receiver != null) {
+            figures.putAll(receiver.finish(0).figures());
+        }
+        return figures;
+    }
+
+    private Map<BenchMetric, Double> latency(BenchRun run) throws IOException, InterruptedException {
+        try (Capture capture = new Capture(run, OfferLatency.TIME_AT + Long.BYTES)) {
+            run.runSender(command(program, run));
             Map<Long, List<Long>> delaysNs = new HashMap<>();
             capture.finish((timeNs, bytes, start) -> delaysNs.computeIfAbsent(
                             start.getLong(OfferLatency.KIND_AT), _ -> new ArrayList<>())
@@ -45,12 +47,9 @@ record EmbeddedTool(Testbed testbed, String label, Class<?> program, int flows, 
             double offerUs = medianUs(delaysNs.getOrDefault(OfferLatency.OFFERED, List.of()));
             double bareUs = medianUs(delaysNs.getOrDefault(OfferLatency.BARE, List.of()));
             return Map.of(
-                    BenchMetric.OFFER_DELAY,
-                    offerUs,
-                    BenchMetric.SEND_DELAY,
-                    bareUs,
-                    BenchMetric.ADDED_DELAY,
-                    offerUs - bareUs);
+                    BenchMetric.OFFER_DELAY, offerUs,
+                    BenchMetric.SEND_DELAY, bareUs,
+                    BenchMetric.ADDED_DELAY, offerUs - bareUs);
         }
     }
 
@@ -61,15 +60,14 @@ record EmbeddedTool(Testbed testbed, String label, Class<?> program, int flows, 
         return delaysNs.stream().sorted().toList().get(delaysNs.size() / 2) / 1e3;
     }
 
-    private ChildProcess start(Class<?> main, Load load, int port, int seconds)
-            throws IOException, InterruptedException {
-        ProcessCommand command = ProcessCommand.java()
+    private ProcessCommand command(Class<?> main, BenchRun run) {
+        Testbed testbed = run.testbed();
+        return ProcessCommand.java()
                 .add("@" + testbed.path("bin/lib/jvm.options"))
                 // The old generation grows for the flows. The young one keeps the size that it has in the command.
                 .addIf(flows > 1, "-Xmx512m", "-Xmn32m", "-Devenflow.queued=" + queuedPayloads)
                 .add("-cp", System.getProperty("java.class.path"), main.getName())
-                .add(port, testbed.cpu(Testbed.Role.SENDER), testbed.cpu(Testbed.Role.RECEIVER))
-                .add(load.bitsPerSecond(), load.length(), seconds, flows);
-        return testbed.startJvm(load.network(), Testbed.Role.SENDER, command);
+                .add(run.port(), testbed.cpu(Testbed.Role.SENDER), testbed.cpu(Testbed.Role.RECEIVER))
+                .add(run.load().bitsPerSecond(), run.load().length(), run.seconds(), flows);
     }
 }

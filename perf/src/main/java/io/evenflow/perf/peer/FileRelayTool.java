@@ -1,8 +1,8 @@
 package io.evenflow.perf.peer;
 
 import io.evenflow.perf.testbed.BenchMetric;
+import io.evenflow.perf.testbed.BenchRun;
 import io.evenflow.perf.testbed.ChildProcess;
-import io.evenflow.perf.testbed.Load;
 import io.evenflow.perf.testbed.ProcessCommand;
 import io.evenflow.perf.testbed.Testbed;
 import io.evenflow.perf.testbed.TrafficTool;
@@ -16,17 +16,9 @@ import java.util.Map;
  * Two relays with no flags that copy a file. The time is the sender's, from its start to its exit, and its status says
  * that everything was written. To keep the disk out of it, the file is a hole in memory, and the copy is discarded.
  */
-public final class FileRelayTool implements TrafficTool {
+public record FileRelayTool(int megabytes) implements TrafficTool {
     private static final int MEGABYTE = 1_000_000;
     private static final int PATIENCE_SECONDS = 120;
-
-    private final Testbed testbed;
-    private final int megabytes;
-
-    public FileRelayTool(Testbed testbed, int megabytes) {
-        this.testbed = testbed;
-        this.megabytes = megabytes;
-    }
 
     @Override
     public String label() {
@@ -34,44 +26,28 @@ public final class FileRelayTool implements TrafficTool {
     }
 
     @Override
-    public Map<BenchMetric, Double> run(Load load, int port, int seconds) throws IOException, InterruptedException {
+    public Map<BenchMetric, Double> run(BenchRun run) throws IOException, InterruptedException {
         Path file = Files.createTempFile(Path.of("/dev/shm"), "evenflow", null);
         try (RandomAccessFile hole = new RandomAccessFile(file.toFile(), "rw")) {
             hole.setLength((long) megabytes * MEGABYTE);
-        }
-        try (ChildProcess receiver = start(
-                        load, Testbed.Role.RECEIVER, "tfrc://:" + port + " - >\"$1\"", Path.of("/dev/null"))
-                .awaitPort(port)) {
+            ProcessCommand from = run.testbed().evenflow("relay", "-", "tfrc://" + run.host() + ":" + run.port());
+            ProcessCommand to = run.testbed().evenflow("relay", "tfrc://:" + run.port(), "-");
+            ChildProcess receiver = run.startReceiver(to.redirected(">", Path.of("/dev/null")));
             long startNs = System.nanoTime();
-            try (ChildProcess sender = start(
-                    load,
-                    Testbed.Role.SENDER,
-                    "- tfrc://" + load.network().receiverAddress() + ":" + port + " <\"$1\"",
-                    file)) {
-                sender.finish(PATIENCE_SECONDS);
-                double gigabitsPerSecond = 8.0 * megabytes * MEGABYTE / (double) (System.nanoTime() - startNs);
-
-                return Map.of(
-                        BenchMetric.RATE,
-                        gigabitsPerSecond,
-                        BenchMetric.OUR_RATE,
-                        1000 * gigabitsPerSecond,
-                        BenchMetric.SENDER_MEMORY,
-                        sender.peakResidentMib(),
-                        BenchMetric.RECEIVER_MEMORY,
-                        receiver.peakResidentMib());
-            }
+            ChildProcess sender = run.start(Testbed.Role.SENDER, from.redirected("<", file));
+            sender.finish(PATIENCE_SECONDS);
+            double gigabitsPerSecond = 8.0 * megabytes * MEGABYTE / (double) (System.nanoTime() - startNs);
+            return Map.of(
+                    BenchMetric.RATE,
+                    gigabitsPerSecond,
+                    BenchMetric.OUR_RATE,
+                    1000 * gigabitsPerSecond,
+                    BenchMetric.SENDER_MEMORY,
+                    sender.peakResidentMib(),
+                    BenchMetric.RECEIVER_MEMORY,
+                    receiver.peakResidentMib());
         } finally {
             Files.delete(file);
         }
-    }
-
-    private ChildProcess start(Load load, Testbed.Role role, String arguments, Path redirected)
-            throws IOException, InterruptedException {
-        return testbed.startJvm(
-                load.network(),
-                role,
-                ProcessCommand.of(
-                        "sh", "-c", "exec \"$0\" relay " + arguments, testbed.path("bin/evenflow"), redirected));
     }
 }

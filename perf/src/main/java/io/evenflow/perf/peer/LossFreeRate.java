@@ -1,9 +1,7 @@
 package io.evenflow.perf.peer;
 
 import io.evenflow.perf.testbed.BenchMetric;
-import io.evenflow.perf.testbed.ChildProcess;
-import io.evenflow.perf.testbed.Load;
-import io.evenflow.perf.testbed.Network;
+import io.evenflow.perf.testbed.BenchRun;
 import io.evenflow.perf.testbed.ProcessCommand;
 import io.evenflow.perf.testbed.Testbed;
 import io.evenflow.perf.testbed.TrafficTool;
@@ -28,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * @param evenflow whether the relays are Evenflow's, or else srt-live-transmit
  * @param pipes whether the stream enters and leaves through pipes, or else as UDP
  */
-record LossFreeRate(Testbed testbed, boolean evenflow, boolean pipes) implements TrafficTool {
+public record LossFreeRate(boolean evenflow, boolean pipes) implements TrafficTool {
     private static final String HOST = "127.0.0.1";
     private static final int PAYLOAD = 1316;
     private static final int PAYLOADS_PER_WRITE = 48;
@@ -52,7 +50,8 @@ record LossFreeRate(Testbed testbed, boolean evenflow, boolean pipes) implements
     }
 
     @Override
-    public Map<BenchMetric, Double> run(Load load, int port, int seconds) throws IOException, InterruptedException {
+    public Map<BenchMetric, Double> run(BenchRun run) throws IOException, InterruptedException {
+        Testbed testbed = run.testbed();
         Path in = testbed.newFile();
         Path out = testbed.newFile();
         testbed.output(ProcessCommand.of("mkfifo", in, out));
@@ -63,30 +62,26 @@ record LossFreeRate(Testbed testbed, boolean evenflow, boolean pipes) implements
                         .bind(new InetSocketAddress(InetAddress.ofLiteral(HOST), 0));
                 FileChannel pipeSource = FileChannel.open(in, StandardOpenOption.READ, StandardOpenOption.WRITE);
                 FileChannel pipeSink = FileChannel.open(out, StandardOpenOption.READ, StandardOpenOption.WRITE)) {
-            String link = ":" + port + (evenflow ? "" : LIBSRT_OPTIONS);
+            String link = ":" + run.port() + (evenflow ? "" : LIBSRT_OPTIONS);
             String from = pipes ? "file://con" : "udp://" + HOST + ":" + inPort + "?rcvbuf=" + testbed.bufferBytes();
             String to = pipes
                     ? "file://con"
                     : "udp://" + HOST + ":" + udpSink.socket().getLocalPort();
-            try (ChildProcess _ = start("srt://" + link, to, ">" + out).awaitPort(port);
-                    ChildProcess sender = start(from, "srt://" + HOST + link, "<" + in)) {
-                sender.awaitNotice(evenflow ? "to: open" : "SRT target connected");
-                udpSource.connect(new InetSocketAddress(InetAddress.ofLiteral(HOST), inPort));
-                AtomicLongArray arrived = new AtomicLongArray(Byte.MAX_VALUE);
-                Thread.ofPlatform().daemon().start(() -> count(pipes ? pipeSink : null, udpSink, arrived));
-                return Map.of(BenchMetric.RATE, climb(pipes ? pipeSource : udpSource, arrived, seconds) / 1e9);
-            }
+            run.startReceiver(relay(testbed, "srt://" + link, to).redirected(">", out));
+            ProcessCommand sender = relay(testbed, from, "srt://" + HOST + link).redirected("<", in);
+            run.start(Testbed.Role.SENDER, sender).awaitNotice(evenflow ? "to: open" : "SRT target connected");
+            udpSource.connect(new InetSocketAddress(InetAddress.ofLiteral(HOST), inPort));
+            AtomicLongArray arrived = new AtomicLongArray(Byte.MAX_VALUE);
+            Thread.ofPlatform().daemon().start(() -> count(pipes ? pipeSink : null, udpSink, arrived));
+            return Map.of(BenchMetric.RATE, climb(pipes ? pipeSource : udpSource, arrived, run.seconds()) / 1e9);
         }
     }
 
-    private ChildProcess start(String from, String to, String redirection) throws IOException, InterruptedException {
-        ProcessCommand command = ProcessCommand.of("sh", "-c", "exec \"$@\" " + redirection, "sh");
-        if (evenflow) {
-            command.add(testbed.path("bin/evenflow"), "relay");
-        } else {
-            command.add("srt-live-transmit", "-chunk", PAYLOAD);
-        }
-        return testbed.startJvm(Network.LOOPBACK, Testbed.Role.SENDER, command.add(from, to));
+    private ProcessCommand relay(Testbed testbed, String from, String to) {
+        return evenflow
+                ? testbed.evenflow("relay", from, to)
+                : ProcessCommand.of("srt-live-transmit", "-chunk", PAYLOAD, from, to)
+                        .onBothCpus();
     }
 
     /** Counts payloads by their step, whose number fills them. */

@@ -1,20 +1,18 @@
 package io.evenflow.perf.peer;
 
 import io.evenflow.perf.testbed.BenchMetric;
+import io.evenflow.perf.testbed.BenchRun;
 import io.evenflow.perf.testbed.ChildProcess;
-import io.evenflow.perf.testbed.Load;
-import io.evenflow.perf.testbed.Network;
 import io.evenflow.perf.testbed.ProcessCommand;
 import io.evenflow.perf.testbed.Testbed;
 import io.evenflow.perf.testbed.ToolOutput;
 import io.evenflow.perf.testbed.TrafficTool;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Map;
 
 /** Evenflow and the kernel's TCP, through one bottleneck at the same time. Both are counted at their receivers. */
-record TcpFairnessTool(Testbed testbed, String algorithm, int flows) implements TrafficTool {
+public record TcpFairnessTool(String algorithm, int flows) implements TrafficTool {
     /** The time left unmeasured, while the flows converge on their shares. */
     private static final int SETTLING_SECONDS = 10;
     /** How many times longer than other runs this one is, since a share drifts over many seconds. */
@@ -30,46 +28,48 @@ record TcpFairnessTool(Testbed testbed, String algorithm, int flows) implements 
     }
 
     @Override
-    public Map<BenchMetric, Double> run(Load load, int port, int seconds) throws IOException, InterruptedException {
-        Network network = load.network();
-        String host = network.receiverAddress();
-        int measured = seconds * TIME_FACTOR;
+    public Map<BenchMetric, Double> run(BenchRun run) throws IOException, InterruptedException {
+        String host = run.host();
+        int port = run.port();
+        int measured = run.seconds() * TIME_FACTOR;
         int total = SETTLING_SECONDS + measured;
-        Path evenflow = testbed.path("bin/evenflow");
         ProcessCommand ourServer =
-                ProcessCommand.of(evenflow, "server", "-1", "-J", "-i", BIN_SECONDS, "-B", host, "-p", port);
+                run.testbed().evenflow("server", "-1", "-J", "-i", BIN_SECONDS, "-B", host, "-p", port);
         ProcessCommand tcpServer =
                 ProcessCommand.of("iperf3", "-s", "-1", "-J", "-i", BIN_SECONDS, "-B", host, "-p", port + 1);
-        ProcessCommand ourClient = ProcessCommand.of(evenflow, "client", host, "-p", port)
-                .add("-t", total, "-P", flows, "-l", load.length());
+        ProcessCommand ourClient = run.testbed()
+                .evenflow("client", host, "-p", port)
+                .add("-t", total, "-P", flows, "-l", run.load().length());
         ProcessCommand tcpClient = ProcessCommand.of("iperf3", "-c", host, "-p", port + 1, "-C", algorithm)
-                .add("-t", total + 2 * MARGIN_SECONDS, "-P", flows, "-M", load.length());
-        try (ChildProcess ours = testbed.startJvm(network, Testbed.Role.RECEIVER, ourServer);
-                ChildProcess tcp =
-                        testbed.start(network, Testbed.Role.RECEIVER, tcpServer).awaitPort(port + 1)) {
-            ours.awaitNotice("Listening");
-            try (ChildProcess ourSender = testbed.startJvm(network, Testbed.Role.SENDER, ourClient);
-                    ChildProcess tcpSender = testbed.start(network, Testbed.Role.SENDER, tcpClient)) {
-                ourSender.finish(total);
-                tcpSender.finish(total);
-            }
-            Rates our = rates(ours.finish(0), SETTLING_SECONDS, measured);
-            Rates their = rates(tcp.finish(0), SETTLING_SECONDS + MARGIN_SECONDS, measured);
-            return Map.of(
-                    BenchMetric.OUR_RATE, our.mean() / 1e6,
-                    BenchMetric.TCP_RATE, their.mean() / 1e6,
-                    BenchMetric.SHARE, our.mean() / their.mean(),
-                    BenchMetric.OUR_VARIATION, our.variation(),
-                    BenchMetric.TCP_VARIATION, their.variation(),
-                    BenchMetric.RELATIVE_VARIATION, our.variation() / their.variation());
-        }
+                .add(
+                        "-t",
+                        total + 2 * MARGIN_SECONDS,
+                        "-P",
+                        flows,
+                        "-M",
+                        run.load().length());
+        ChildProcess ours = run.start(Testbed.Role.RECEIVER, ourServer);
+        ChildProcess tcp = run.start(Testbed.Role.RECEIVER, tcpServer).awaitPort(port + 1);
+        ours.awaitNotice("Listening");
+        ChildProcess ourSender = run.start(Testbed.Role.SENDER, ourClient);
+        ChildProcess tcpSender = run.start(Testbed.Role.SENDER, tcpClient);
+        ourSender.finish(total);
+        tcpSender.finish(total);
+        Rates our = rates(ours.finish(0), SETTLING_SECONDS, measured);
+        Rates their = rates(tcp.finish(0), SETTLING_SECONDS + MARGIN_SECONDS, measured);
+        return Map.of(
+                BenchMetric.OUR_RATE, our.mean() / 1e6,
+                BenchMetric.TCP_RATE, their.mean() / 1e6,
+                BenchMetric.SHARE, our.mean() / their.mean(),
+                BenchMetric.OUR_VARIATION, our.variation(),
+                BenchMetric.TCP_VARIATION, their.variation(),
+                BenchMetric.RELATIVE_VARIATION, our.variation() / their.variation());
     }
 
     /** A flow's mean rate and its coefficient of variation, each averaged over the flows. */
     private record Rates(double mean, double variation) {}
 
-    private Rates rates(String json, int fromSeconds, int seconds) throws IOException {
-        ToolOutput report = new ToolOutput(json);
+    private Rates rates(ToolOutput report, int fromSeconds, int seconds) throws IOException {
         double mean = 0;
         double variation = 0;
         for (int flow = 0; flow < flows; flow++) {

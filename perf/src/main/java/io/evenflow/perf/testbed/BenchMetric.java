@@ -1,8 +1,5 @@
 package io.evenflow.perf.testbed;
 
-import java.util.EnumMap;
-import java.util.Map;
-
 /** A quantity that a run can measure. */
 public enum BenchMetric {
     RATE("Gbit/s", true),
@@ -24,11 +21,7 @@ public enum BenchMetric {
     ADDED_DELAY("offer less bare send, µs", false),
     WORST_RATE_ERROR("worst flow's rate error, %", false),
     WORK_PER_PACKET("work per packet, µs", false),
-    SENDER_HEAP("sender's heap, KiB/flow", false),
-    SENDER_DIRECT("sender's direct, KiB/flow", false),
     SENDER_RESIDENT("sender's resident, KiB/flow", false),
-    RECEIVER_HEAP("receiver's heap, KiB/flow", false),
-    RECEIVER_DIRECT("receiver's direct, KiB/flow", false),
     RECEIVER_RESIDENT("receiver's resident, KiB/flow", false),
     OVERHEAD("time beyond the test's own, s", false),
     CORES("CPU, cores", false),
@@ -58,16 +51,7 @@ public enum BenchMetric {
         this.moreIsBetter = moreIsBetter;
     }
 
-    /** Reads what a program of this benchmark has printed: a metric's name and its value on each line. */
-    public static Map<BenchMetric, Double> parse(String printed) {
-        Map<BenchMetric, Double> figures = new EnumMap<>(BenchMetric.class);
-        printed.lines()
-                .map(line -> line.split(" ", 2))
-                .forEach(words -> figures.put(valueOf(words[0]), Double.valueOf(words[1])));
-        return figures;
-    }
-
-    /** Prints a value for {@link #parse}. */
+    /** Prints a value for {@code ToolOutput.figures}. */
     public void print(double value) {
         System.out.println(name() + " " + value);
     }

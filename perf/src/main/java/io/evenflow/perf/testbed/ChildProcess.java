@@ -68,7 +68,7 @@ public final class ChildProcess implements AutoCloseable {
     }
 
     /** Waits for a successful exit, for {@code seconds} plus a grace period, and returns the standard output. */
-    public String finish(int seconds) throws IOException, InterruptedException {
+    public ToolOutput finish(int seconds) throws IOException, InterruptedException {
         long deadlineNs = System.nanoTime() + GRACE.plusSeconds(seconds).toNanos();
         while (!process.waitFor(MEMORY_POLL)) {
             sampleMemory();
@@ -79,7 +79,7 @@ public final class ChildProcess implements AutoCloseable {
         if (process.exitValue() != 0) {
             throw failure("exited with status " + process.exitValue());
         }
-        return Files.readString(out);
+        return new ToolOutput(Files.readString(out));
     }
 
     /** Returns the peak resident memory, as last sampled while the process was alive. */

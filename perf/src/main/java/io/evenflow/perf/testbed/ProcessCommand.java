@@ -1,5 +1,6 @@
 package io.evenflow.perf.testbed;
 
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -10,6 +11,7 @@ import java.util.Map;
 public final class ProcessCommand {
     private final List<String> words = new ArrayList<>();
     private final Map<String, String> environment = new HashMap<>();
+    private boolean usesBothCpus;
 
     public static ProcessCommand of(Object... words) {
         return new ProcessCommand().add(words);
@@ -18,24 +20,25 @@ public final class ProcessCommand {
     /** Runs this JVM's java, with the access that Agrona and the native calls need. */
     public static ProcessCommand java() {
         return of(System.getProperty("java.home") + "/bin/java")
-                .add("--enable-native-access=ALL-UNNAMED", "--add-opens=java.base/jdk.internal.misc=ALL-UNNAMED");
+                .add("--enable-native-access=ALL-UNNAMED", "--add-opens=java.base/jdk.internal.misc=ALL-UNNAMED")
+                .onBothCpus();
     }
 
     /** Runs a main class of this benchmark, with only the JIT's quick compiler. */
     public static ProcessCommand program(Class<?> main, Object... arguments) {
-        return java().add(
-                        "-XX:+UseSerialGC",
-                        "-XX:TieredStopAtLevel=1",
-                        "-XX:MaxDirectMemorySize=1g",
-                        "-cp",
-                        System.getProperty("java.class.path"),
-                        main.getName())
+        return java().addWords("-XX:+UseSerialGC -XX:TieredStopAtLevel=1 -XX:MaxDirectMemorySize=1g")
+                .add("-cp", System.getProperty("java.class.path"), main.getName())
                 .add(arguments);
     }
 
     public ProcessCommand add(Object... more) {
         Arrays.stream(more).map(String::valueOf).forEach(words::add);
         return this;
+    }
+
+    /** Adds the words of a text that has single spaces between them. */
+    public ProcessCommand addWords(String text) {
+        return addAll(List.of(text.split(" ")));
     }
 
     public ProcessCommand addIf(boolean wanted, Object... more) {
@@ -49,6 +52,21 @@ public final class ProcessCommand {
     public ProcessCommand withVariable(String name, String value) {
         environment.put(name, value);
         return this;
+    }
+
+    /** Gives it both CPUs. A JVM pins its own busy thread, and its compiler threads may use either. */
+    public ProcessCommand onBothCpus() {
+        usesBothCpus = true;
+        return this;
+    }
+
+    boolean usesBothCpus() {
+        return usesBothCpus;
+    }
+
+    /** Redirects its input or its output, by the shell's operator. */
+    public ProcessCommand redirected(String operator, Path file) {
+        return under("sh", "-c", "exec \"$@\" " + operator + "\"$0\"", file);
     }
 
     /** Makes this the command that another one, such as taskset, runs. */

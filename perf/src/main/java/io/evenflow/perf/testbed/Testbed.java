@@ -7,9 +7,9 @@ import java.net.InetAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.HashSet;
+import java.util.HashMap;
 import java.util.List;
-import java.util.Set;
+import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.agrona.IoUtil;
@@ -29,7 +29,7 @@ public final class Testbed implements AutoCloseable {
     private final long bufferBytes;
     private final Path folder;
     private final List<ChildProcess> children = new ArrayList<>();
-    private final Set<Network> networks = new HashSet<>();
+    private final Map<Network, String> networkNames = new HashMap<>();
     private int files;
     private boolean closed;
 
@@ -63,6 +63,11 @@ public final class Testbed implements AutoCloseable {
         return root.resolve(inCheckout);
     }
 
+    /** Returns this checkout's evenflow command. */
+    public ProcessCommand evenflow(Object... arguments) {
+        return ProcessCommand.of(path("bin/evenflow")).add(arguments).onBothCpus();
+    }
+
     public int cpu(Role role) {
         return cpus[role.ordinal()];
     }
@@ -83,47 +88,34 @@ public final class Testbed implements AutoCloseable {
         }
     }
 
-    /** Starts a process with all its threads on its role's CPU. */
+    /** Starts a process on its role's host, with all its threads on its role's CPU unless it asks for both. */
     public ChildProcess start(Network network, Role role, ProcessCommand command)
             throws IOException, InterruptedException {
-        return startIn(network, role, command.under("taskset", "-c", cpu(role)));
-    }
-
-    /** Starts a JVM that pins its own busy thread. Its compiler threads may use either CPU. */
-    public ChildProcess startJvm(Network network, Role role, ProcessCommand command)
-            throws IOException, InterruptedException {
-        return startIn(network, role, command.under("taskset", "-c", cpus[0] + "," + cpus[1]));
-    }
-
-    private ChildProcess startIn(Network network, Role role, ProcessCommand command)
-            throws IOException, InterruptedException {
-        return startOn(network, role == Role.SENDER ? "a" : "b", command);
+        String allowed = command.usesBothCpus() ? cpus[0] + "," + cpus[1] : Integer.toString(cpu(role));
+        return startOn(network, role == Role.SENDER ? "a" : "b", command.under("taskset", "-c", allowed));
     }
 
     /** Starts a process on one of netlab's hosts, on any CPU. */
-    public synchronized ChildProcess startOn(Network network, String host, ProcessCommand command)
+    synchronized ChildProcess startOn(Network network, String host, ProcessCommand command)
             throws IOException, InterruptedException {
         if (closed) {
             throw new InterruptedException();
         }
-        if (network != Network.LOOPBACK) {
-            if (!networks.contains(network)) {
-                output(ProcessCommand.of(path("bin/netlab"), "up", name(network))
-                        .addAll(network.netlabOptions()));
-                networks.add(network);
-            }
-            command.under(path("bin/netlab"), "run", name(network), host);
+        if (!network.isLoopback()) {
+            command.under(path("bin/netlab"), "run", nameOf(network), host);
         }
         return launch(command);
     }
 
-    /** Changes the round trip of a network that has one. */
-    public void setRtt(Network network, int milliseconds) throws IOException, InterruptedException {
-        outputOn(network, "r", path("bin/netlab"), "rtt", name(network), milliseconds + "ms");
-    }
-
-    private static String name(Network network) {
-        return "bench" + ProcessHandle.current().pid() + "-" + network.name().replace('_', '-');
+    /** Returns netlab's name for a network, which is built at its first use. */
+    synchronized String nameOf(Network network) throws IOException, InterruptedException {
+        String name = networkNames.get(network);
+        if (name == null) {
+            name = "bench" + ProcessHandle.current().pid() + "-" + networkNames.size();
+            output(ProcessCommand.of(path("bin/netlab"), "up", name).addWords(network.netlabOptions()));
+            networkNames.put(network, name);
+        }
+        return name;
     }
 
     private synchronized ChildProcess launch(ProcessCommand command) throws IOException {
@@ -132,15 +124,8 @@ public final class Testbed implements AutoCloseable {
         return children.getLast();
     }
 
-    /** Runs a short command on one of netlab's hosts, and returns its standard output. */
-    public String outputOn(Network network, String host, Object... command) throws IOException, InterruptedException {
-        try (ChildProcess child = startOn(network, host, ProcessCommand.of(command))) {
-            return child.finish(0);
-        }
-    }
-
     /** Runs a short command, and returns its standard output. */
-    public String output(ProcessCommand command) throws IOException, InterruptedException {
+    public ToolOutput output(ProcessCommand command) throws IOException, InterruptedException {
         try (ChildProcess child = launch(command)) {
             return child.finish(0);
         }
@@ -155,8 +140,8 @@ public final class Testbed implements AutoCloseable {
         closed = true;
         children.forEach(ChildProcess::close);
         try {
-            for (Network network : networks) {
-                output(ProcessCommand.of(path("bin/netlab"), "down", name(network)));
+            for (String name : networkNames.values()) {
+                output(ProcessCommand.of(path("bin/netlab"), "down", name));
             }
             IoUtil.delete(folder.toFile(), false);
         } catch (IOException | InterruptedException e) {

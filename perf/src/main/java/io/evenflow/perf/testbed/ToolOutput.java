@@ -3,6 +3,7 @@ package io.evenflow.perf.testbed;
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonParser;
 import java.io.IOException;
+import java.util.EnumMap;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -34,5 +35,14 @@ public record ToolOutput(String text) {
     /** Reads the rate and the loss from a JSON object with iperf3's keys. */
     public Map<BenchMetric, Double> received(Load load, String object) throws IOException {
         return load.received(number(object + "/bits_per_second"), number(object + "/lost_percent"));
+    }
+
+    /** Reads what a program of this benchmark has printed: a metric's name and its value on each line. */
+    public Map<BenchMetric, Double> figures() {
+        Map<BenchMetric, Double> figures = new EnumMap<>(BenchMetric.class);
+        text.lines()
+                .map(line -> line.split(" ", 2))
+                .forEach(words -> figures.put(BenchMetric.valueOf(words[0]), Double.valueOf(words[1])));
+        return figures;
     }
 }

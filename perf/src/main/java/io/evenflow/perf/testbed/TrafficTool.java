@@ -9,10 +9,10 @@ public interface TrafficTool {
     String label();
 
     /** Returns the port for the next run. */
-    default int port(Load load) throws IOException, InterruptedException {
+    default int port(Testbed testbed, Network network) throws IOException, InterruptedException {
         return Testbed.freePort();
     }
 
     /** Runs once, measuring for the given time. */
-    Map<BenchMetric, Double> run(Load load, int port, int seconds) throws IOException, InterruptedException;
+    Map<BenchMetric, Double> run(BenchRun run) throws IOException, InterruptedException;
 }
