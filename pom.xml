@@ -9,6 +9,7 @@
   <description>Evenly spaced, TCP-friendly UDP at 10 Gbit/s and beyond.</description>
 
   <modules>
+    <module>sim</module>
     <module>tfrc</module>
     <module>native-bindings</module>
     <module>pacer</module>
@@ -30,6 +31,11 @@
 
   <dependencyManagement>
     <dependencies>
+      <dependency>
+        <groupId>io.evenflow</groupId>
+        <artifactId>evenflow-sim</artifactId>
+        <version>${project.version}</version>
+      </dependency>
       <dependency>
         <groupId>io.evenflow</groupId>
         <artifactId>evenflow-tfrc</artifactId>

@@ -19,6 +19,10 @@
       <artifactId>evenflow-pacer</artifactId>
     </dependency>
     <dependency>
+      <groupId>io.evenflow</groupId>
+      <artifactId>evenflow-sim</artifactId>
+    </dependency>
+    <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
     </dependency>

@@ -142,7 +142,7 @@ maven() {
 # Folders are compared too, so that a deleted source counts.
 build_is_stale() {
     [[ -f $JAR && -f $BUILD_STAMP ]] || return 0
-    [[ -n $(find "$root"/pom.xml "$root"/{tfrc,native-bindings,pacer,tools}/{pom.xml,src} \
+    [[ -n $(find "$root"/pom.xml "$root"/{sim,tfrc,native-bindings,pacer,tools}/{pom.xml,src} \
         -path '*/src/test' -prune -o -newer "$BUILD_STAMP" -print -quit 2>/dev/null) ]]
 }
 

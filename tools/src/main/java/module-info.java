@@ -2,6 +2,7 @@
 module io.evenflow.tools {
     requires io.evenflow.linux;
     requires io.evenflow.pacer;
+    requires io.evenflow.sim;
     requires com.fasterxml.jackson.core;
     requires com.fasterxml.jackson.jr.ob;
     requires info.picocli;

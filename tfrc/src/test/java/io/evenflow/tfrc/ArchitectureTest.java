@@ -18,7 +18,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 class ArchitectureTest {
     private static final JavaClasses MODULE = new ClassFileImporter()
             .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
-            .importPackages("io.evenflow");
+            .importPackages("io.evenflow.flow", "io.evenflow.tfrc");
 
     private static void assertNoUseOf(String types) {
         noClasses().should().dependOnClassesThat().haveNameMatching(types).check(MODULE);

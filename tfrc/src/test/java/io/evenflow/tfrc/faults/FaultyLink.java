@@ -3,6 +3,7 @@ package io.evenflow.tfrc.faults;
 import static io.evenflow.tfrc.testing.VirtualPath.MS;
 import static io.evenflow.tfrc.testing.VirtualPath.SECOND;
 
+import io.evenflow.sim.Transmitter;
 import io.evenflow.tfrc.testing.VirtualPath;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -72,7 +73,7 @@ final class FaultyLink {
     private final double slowest;
     private final int queueBytes;
     private final String start;
-    private final long[] idleNs = new long[2];
+    private final Transmitter[] links = {new Transmitter(), new Transmitter()};
     private final int[] burstLeft = new int[2];
     private int blackHole = FULL_LENGTH;
     private int handshakeLosses;
@@ -139,19 +140,17 @@ final class FaultyLink {
     /** Returns the delay of each copy of a packet that arrives. */
     long[] fate(VirtualPath.Packet packet) {
         int direction = packet.from().equals(path.sender) ? 0 : 1;
-        long waitNs = Math.max(0, idleNs[direction] - path.nowNs);
         if (packet.bytes().length > blackHole) {
             tooLongNs = packet.dataIndex() >= 0 ? path.nowNs : tooLongNs;
             return VirtualPath.DROP;
-        } else if (waitNs > queueNs()) {
+        } else if (links[direction].backlogNs(path.nowNs) > queueNs()) {
             return VirtualPath.DROP;
         } else if (openedNs < 0 && handshakeLosses > 0 && random.nextInt(4) == 0) {
             handshakeLosses--;
             return VirtualPath.DROP;
         }
-        waitNs += (long) (packet.bytes().length / bytesPerSecond * SECOND);
-        idleNs[direction] = path.nowNs + waitNs;
-        long[] delays = {waitNs + rttNs / 2};
+        long leftNs = links[direction].send(path.nowNs, packet.bytes().length, Byte.SIZE * bytesPerSecond);
+        long[] delays = {leftNs - path.nowNs + rttNs / 2};
         lossDrawn = false;
         for (int i = 0; i < started && delays.length > 0; i++) {
             Fault fault = faults.get(i);

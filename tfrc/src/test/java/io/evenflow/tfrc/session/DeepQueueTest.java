@@ -8,6 +8,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.Counter;
+import io.evenflow.sim.Transmitter;
 import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.protocol.dccp.DccpWire;
 import io.evenflow.tfrc.testing.VirtualPath;
@@ -17,10 +18,9 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** A close on a path that has become much slower than it was at the handshake. */
 class DeepQueueTest {
-    /** 100 kbit/s. */
-    private static final long NS_PER_BYTE = 80_000;
+    private static final double BITS_PER_SECOND = 100e3;
 
-    private long idleNs;
+    private final Transmitter link = new Transmitter();
 
     @Test
     void aDccpReceiverLingersForTheRoundTripAsItIsNow() {
@@ -47,11 +47,10 @@ class DeepQueueTest {
             if (!packet.from().equals(path.sender)) {
                 return VirtualPath.DELIVER;
             }
-            idleNs = Math.max(idleNs, path.nowNs) + packet.bytes().length * NS_PER_BYTE;
-            return new long[] {idleNs - path.nowNs};
+            return new long[] {link.send(path.nowNs, packet.bytes().length, BITS_PER_SECOND) - path.nowNs};
         };
         path.pace((buffer, offset, maxLength) -> maxLength).open();
-        long sendingNs = path.runUntil(() -> idleNs - path.nowNs >= 10 * SECOND);
+        long sendingNs = path.runUntil(() -> link.backlogNs(path.nowNs) >= 10 * SECOND);
         (senderCloses ? path.sender : path.receiver).connection().close(path.nowNs);
         long tookNs = path.runUntil(() -> path.isIn(Connection.State.CLOSED));
 

@@ -8,6 +8,9 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.PayloadKind;
+import io.evenflow.sim.Policer;
+import io.evenflow.sim.RandomLoss;
+import io.evenflow.sim.Transmitter;
 import io.evenflow.tfrc.core.send.PayloadReader;
 import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.testing.VirtualPath;
@@ -64,15 +67,14 @@ public final class LiveStream implements PayloadReader {
 
     private final SplittableRandom random;
     private final ArrayDeque<Offered> queue = new ArrayDeque<>();
-    private final boolean[] losing = new boolean[2];
+    private final Transmitter link = new Transmitter();
+    private final Policer policer = new Policer(30_000);
+    private final RandomLoss[] losses;
     private final long[] lastArrivalNs = new long[2];
     private Offered current;
     private long backlogBytes;
     private boolean backlog;
     private boolean ended;
-    private long linkFreeNs;
-    private double tokens;
-    private long tokensNs;
     private long nextNumber;
     private int frame;
 
@@ -86,6 +88,7 @@ public final class LiveStream implements PayloadReader {
 
     public LiveStream(long seed, long rttMs, long latencyMs, VirtualPath path) {
         random = new SplittableRandom(seed);
+        losses = new RandomLoss[] {new RandomLoss(random), new RandomLoss(random)};
         this.path = path;
         path.keepsLog = false;
         path.delayNs = rttMs * MS / 2;
@@ -107,11 +110,7 @@ public final class LiveStream implements PayloadReader {
     public long[] fate(Packet packet) {
         int way = packet.from().equals(path.sender) ? 0 : 1;
         long waitNs = way == 0 ? enqueue(packet.bytes().length) : 0;
-        // Gilbert's model, with the given mean loss and mean burst.
-        losing[way] = burst == 1
-                ? random.nextDouble() < loss
-                : random.nextDouble() < (losing[way] ? 1 - 1 / burst : loss / (1 - loss) / burst);
-        if (waitNs < 0 || losing[way]) {
+        if (losses[way].drops(loss, burst) || waitNs < 0) {
             return VirtualPath.DROP;
         }
         lastArrivalNs[way] =
@@ -123,15 +122,11 @@ public final class LiveStream implements PayloadReader {
     private long enqueue(int length) {
         bytesSent += length;
         packetsSent++;
-        tokens = Math.min(30_000, tokens + (path.nowNs - tokensNs) * policedBitsPerSecond / 8e9);
-        tokensNs = path.nowNs;
-        if ((policedBitsPerSecond > 0 && tokens < length) || linkFreeNs - path.nowNs > queueNs) {
+        if (link.backlogNs(path.nowNs) > queueNs || policer.drops(length, policedBitsPerSecond, path.nowNs)) {
             packetsDropped++;
             return -1;
         }
-        tokens -= policedBitsPerSecond > 0 ? length : 0;
-        linkFreeNs = Math.max(linkFreeNs, path.nowNs) + (long) (length * 8e9 / bitsPerSecond);
-        return linkFreeNs - path.nowNs;
+        return link.send(path.nowNs, length, bitsPerSecond) - path.nowNs;
     }
 
     /** Offers so many seconds of frames, given the payloads in each. */

@@ -8,6 +8,7 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.flow.SharedKey;
+import io.evenflow.sim.EventScheduler;
 import io.evenflow.tfrc.core.receive.DataFlags;
 import io.evenflow.tfrc.core.send.PayloadReader;
 import io.evenflow.tfrc.core.spi.Connection;
@@ -34,7 +35,6 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.PriorityQueue;
 import java.util.SplittableRandom;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
@@ -275,9 +275,8 @@ public class VirtualPath {
     public boolean keepsLog = true;
 
     private final ProtocolEntry protocol;
-    private final PriorityQueue<Flight> flights = new PriorityQueue<>();
+    private final EventScheduler arrivals = new EventScheduler();
     private @Nullable HandshakeAcceptor acceptor;
-    private long launched;
     private int dataSent;
 
     public VirtualPath(boolean clientSends) {
@@ -310,7 +309,7 @@ public class VirtualPath {
             log.add(packet);
         }
         for (long extraNs : packet.bytes().length > pathLimit ? DROP : fate.apply(packet)) {
-            flights.add(new Flight(nowNs + delayNs + extraNs, launched++, packet));
+            arrivals.at(nowNs + delayNs + extraNs, () -> deliver(packet));
         }
     }
 
@@ -446,16 +445,12 @@ public class VirtualPath {
     public void run(long forNs) {
         long endNs = nowNs + forNs;
         while (true) {
-            long arrivalNs =
-                    flights.isEmpty() ? Connection.NEVER : flights.element().dueNs();
-            long nextNs = Math.min(arrivalNs, Math.min(client.dueNs(), listener.dueNs()));
-            if (nextNs > endNs) {
-                nowNs = endNs;
-                return;
-            }
-            nowNs = Math.max(nowNs, nextNs);
-            if (arrivalNs <= nowNs) {
-                deliver(flights.remove().packet());
+            long dueNs = Math.max(nowNs, Math.min(client.dueNs(), listener.dueNs()));
+            if (!arrivals.fireNext(Math.min(dueNs, endNs))) {
+                nowNs = Math.min(dueNs, endNs);
+                if (dueNs > endNs) {
+                    return;
+                }
             }
             client.runIfDue();
             listener.runIfDue();
@@ -473,6 +468,8 @@ public class VirtualPath {
     }
 
     private void deliver(Packet packet) {
+        // A test may have moved the clock past the arrival, to stall both hosts.
+        nowNs = Math.max(nowNs, arrivals.nowNs());
         End to = packet.from().equals(client) ? listener : client;
         if (to.connection == null) {
             offerNewFlow(packet, to);

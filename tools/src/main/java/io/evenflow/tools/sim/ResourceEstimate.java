@@ -2,14 +2,11 @@ package io.evenflow.tools.sim;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.sim.PathSettings;
+import io.evenflow.sim.SimPacket;
 import io.evenflow.tfrc.core.spi.Wire;
-import io.evenflow.tfrc.stream.StreamHeader;
-import io.evenflow.tools.sim.flow.FlowMeter;
-import io.evenflow.tools.sim.flow.PacedFlow;
-import io.evenflow.tools.sim.network.SimPacket;
 import io.evenflow.tools.sim.scenario.FlowMix;
 import io.evenflow.tools.sim.scenario.GroupSettings;
-import io.evenflow.tools.sim.scenario.PathSettings;
 import io.evenflow.tools.sim.scenario.RangeChecks;
 import io.evenflow.tools.sim.scenario.Scenario;
 import io.evenflow.tools.sim.scenario.ScheduledChange;
@@ -40,8 +37,7 @@ final class ResourceEstimate {
         maxLinkRate = Math.max((double) path.bitsPerSecond(), highest(ScheduledChange.Key.RATE));
         maxRttNs = Math.max((double) path.rttNs(), highest(ScheduledChange.Key.RTT))
                 + (double) (path.reorder() > 0 ? path.reorderDelayNs() : 0)
-                + (double)
-                        (2 * path.impairments().jitterNs() + path.impairments().batchNs());
+                + (double) (2 * path.jitterNs() + path.batchNs());
     }
 
     /** Returns TCP's receive window in packets, which is wide enough never to be the limit. */
@@ -84,17 +80,14 @@ final class ResourceEstimate {
                 + (double) Long.BYTES * scenario.source().queuePackets();
         Wire wire = PacedFlow.wire(scenario.wire(), new SplittableRandom(0), PacedFlow.SENDER, PacedFlow.RECEIVER);
         int headerLength = Math.max(
-                scenario.flow().encryption()
-                        ? scenario.flow().datagramLength()
-                        : scenario.wire().headerLength()
-                                + (scenario.flow().latency().isZero() ? 0 : StreamHeader.LENGTH),
-                group.flows() * Scenario.multicastProtocol().headerLength());
+                PacedFlow.keptLength(scenario.wire(), scenario.flow()),
+                group.flows() * Scenario.MULTICAST.headerLength());
         double bytes = held * SimPacket.heapBytes(headerLength)
                 + flows.paced() * tfrcBytes
                 + (double) flows.tfrc() * wire.extraHeapBytes()
                 + (double) group.receivers() * RECEIVER_BYTES
                 + (flows.tcp() + flows.web()) * (TCP_FLOW_BYTES + 2.0 * tcpWindow())
-                + (double) flows.flows() * scenario.intervals() * FlowMeter.SAMPLE_HEAP_BYTES;
+                + (double) flows.flows() * scenario.intervals() * SimFlow.INTERVAL_HEAP_BYTES;
         RangeChecks.require(
                 bytes <= MAX_HEAP_BYTES,
                 String.format(

@@ -1,26 +1,23 @@
 package io.evenflow.tools.sim;
 
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.sim.Bottleneck.LinkCounts;
+import io.evenflow.sim.FlowMeter;
+import io.evenflow.sim.PathSettings;
+import io.evenflow.sim.tcp.TcpControl;
 import io.evenflow.tools.result.json.ResultJson;
 import io.evenflow.tools.result.model.SimResult;
 import io.evenflow.tools.result.model.SimResult.DelaySummary;
 import io.evenflow.tools.result.model.SimResult.FlowResult;
+import io.evenflow.tools.result.model.SimResult.LinkTotals;
 import io.evenflow.tools.result.model.SimResult.OfferedLoad;
 import io.evenflow.tools.result.model.SimResult.SimSettings;
 import io.evenflow.tools.result.text.HumanFormat;
-import io.evenflow.tools.sim.flow.FlowMeter;
-import io.evenflow.tools.sim.flow.PacedFlow;
-import io.evenflow.tools.sim.flow.SimFlow;
-import io.evenflow.tools.sim.flow.UnicastFlow;
-import io.evenflow.tools.sim.multicast.MulticastFlow;
 import io.evenflow.tools.sim.scenario.FlowMix;
 import io.evenflow.tools.sim.scenario.GroupSettings;
-import io.evenflow.tools.sim.scenario.Impairments;
-import io.evenflow.tools.sim.scenario.PathSettings;
 import io.evenflow.tools.sim.scenario.Scenario;
 import io.evenflow.tools.sim.scenario.ScheduledChange;
 import io.evenflow.tools.sim.scenario.SourceSettings;
-import io.evenflow.tools.sim.scenario.TcpControl;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.OptionalLong;
@@ -32,13 +29,12 @@ public final class SimResults {
 
     /** Returns the result of a simulation that has run. */
     public static SimResult of(Simulation run) {
-
         return new SimResult(
                 ResultJson.FORMAT_VERSION,
                 HumanFormat.version(),
                 run.scenario.seed(),
                 settings(run.scenario),
-                run.link.totals(run.scenario.timeNs()),
+                link(run),
                 IntStream.range(0, run.flows.size()).mapToObj(i -> flow(run, i)).toList());
     }
 
@@ -48,8 +44,7 @@ public final class SimResults {
         FlowSettings flow = scenario.flow();
         GroupSettings group = mix.group();
         boolean multicast = group.receivers() > 0;
-        Impairments impaired = path.impairments();
-        boolean policed = impaired.policedBitsPerSecond() > 0;
+        boolean policed = path.policedBitsPerSecond() > 0;
         return new SimSettings(
                 scenario.name(),
                 scenario.timeNs() / 1e9,
@@ -79,12 +74,12 @@ public final class SimResults {
                 flow.latency().isZero() ? null : flow.latency().toNanos() / 1e6,
                 flow.encryption() ? true : null,
                 path.returnLoss() == 0 ? null : path.returnLoss(),
-                impaired.lossBurst() == 1 ? null : impaired.lossBurst(),
-                policed ? impaired.policedBitsPerSecond() : null,
-                policed ? impaired.policerBucketBytes() : null,
-                impaired.jitterNs() == 0 ? null : impaired.jitterNs() / 1e3,
-                impaired.jitterReorders() ? true : null,
-                impaired.batchNs() == 0 ? null : impaired.batchNs() / 1e3,
+                path.lossBurst() == 1 ? null : path.lossBurst(),
+                policed ? path.policedBitsPerSecond() : null,
+                policed ? path.policerBucketBytes() : null,
+                path.jitterNs() == 0 ? null : path.jitterNs() / 1e3,
+                path.jitterReorders() ? true : null,
+                path.batchNs() == 0 ? null : path.batchNs() / 1e3,
                 mix.tcpControl() == TcpControl.RENO ? null : mix.tcpControl().toString(),
                 multicast ? group.receivers() : null,
                 multicast ? group.minRttNs() / 1e3 : null,
@@ -124,6 +119,20 @@ public final class SimResults {
         return keys;
     }
 
+    private static LinkTotals link(Simulation run) {
+        LinkCounts counts = run.link.counts;
+        long drops = counts.queueDrops + counts.randomDrops + counts.policerDrops;
+        return new LinkTotals(
+                run.link.utilization(run.scenario.timeNs()),
+                counts.arrivals,
+                counts.queueDrops,
+                counts.randomDrops,
+                (double) drops / (double) Math.max(1, counts.arrivals),
+                counts.marks,
+                run.scenario.path().policedBitsPerSecond() == 0 ? null : counts.policerDrops,
+                DelaySummary.of(counts.waitsNs));
+    }
+
     private static FlowResult flow(Simulation run, int index) {
         SimFlow flow = run.flows.get(index);
         FlowMeter meter = flow.meter;
@@ -140,6 +149,6 @@ public final class SimResults {
                 run.isWeb(index) ? DelaySummary.of(meter.delaysNs) : null,
                 flow instanceof MulticastFlow multicast ? multicast.rounds.summary() : null,
                 flow instanceof UnicastFlow unicast ? unicast.live() : null,
-                meter.intervals(run.scenario.omitNs()));
+                flow.intervals);
     }
 }

@@ -2,20 +2,13 @@ package io.evenflow.tools.sim;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.tools.sim.flow.FlowMeter;
-import io.evenflow.tools.sim.flow.PacedFlow;
-import io.evenflow.tools.sim.flow.SimFlow;
-import io.evenflow.tools.sim.flow.TrafficSource;
-import io.evenflow.tools.sim.flow.UnicastFlow;
-import io.evenflow.tools.sim.multicast.MulticastFlow;
-import io.evenflow.tools.sim.multicast.ReceiverCluster;
-import io.evenflow.tools.sim.network.Bottleneck;
-import io.evenflow.tools.sim.network.EventScheduler;
+import io.evenflow.sim.Bottleneck;
+import io.evenflow.sim.EventScheduler;
+import io.evenflow.sim.FlowMeter;
+import io.evenflow.sim.tcp.WebClient;
 import io.evenflow.tools.sim.scenario.FlowMix;
 import io.evenflow.tools.sim.scenario.Scenario;
 import io.evenflow.tools.sim.scenario.ScheduledChange;
-import io.evenflow.tools.sim.tcp.TcpFlow;
-import io.evenflow.tools.sim.tcp.WebClient;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -55,30 +48,25 @@ public final class Simulation {
                     link.newPath(), settings, scenario.source(), mix.group(), impairment, random.split()));
         }
         for (int i = 0; i < mix.tcp() + mix.web(); i++) {
-            TcpFlow flow = new TcpFlow(
-                    link.newPath(),
-                    scenario.tcpLength(),
-                    scenario.flow().ecn(),
-                    estimate.tcpWindow(),
-                    mix.tcpControl());
+            TcpTraffic flow = new TcpTraffic(link.newPath(), scenario, estimate.tcpWindow());
             flows.add(flow);
             long startNs = mix.tcpStartNs() + stagger();
             if (i < mix.tcp()) {
-                scheduler.timer(flow::start).wakeBy(startNs);
+                scheduler.at(startNs, flow.tcp::start);
             } else {
                 long segments = Math.ceilDiv(mix.webBytes(), scenario.tcpLength());
-                new WebClient(flow, segments, () -> link.rttNs, random.split()).requestAt(startNs);
+                new WebClient(flow.tcp, segments, () -> link.rttNs, random.split()).requestAt(startNs);
             }
         }
         for (ScheduledChange change : scenario.changes()) {
-            scheduler.timer(() -> apply(change)).wakeBy(change.atNs());
+            scheduler.at(change.atNs(), () -> apply(change));
         }
     }
 
     private void add(PacedFlow flow) {
         flows.add(flow);
         sources.add(flow.source);
-        scheduler.timer(flow::start).wakeBy(stagger());
+        scheduler.at(stagger(), flow::start);
     }
 
     private long stagger() {

@@ -5,20 +5,19 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.sim.DelayLine;
+import io.evenflow.sim.DuplexPath;
+import io.evenflow.sim.EventScheduler;
+import io.evenflow.sim.FlowMeter;
+import io.evenflow.sim.PacketPool;
+import io.evenflow.sim.PathSettings;
+import io.evenflow.sim.SimPacket;
+import io.evenflow.sim.tcp.TcpControl;
 import io.evenflow.tfrc.protocol.evenflow.NativeWire;
-import io.evenflow.tools.sim.flow.UnicastFlow;
-import io.evenflow.tools.sim.network.DelayLine;
-import io.evenflow.tools.sim.network.DuplexPath;
-import io.evenflow.tools.sim.network.EventScheduler;
-import io.evenflow.tools.sim.network.PacketPool;
-import io.evenflow.tools.sim.network.SimPacket;
 import io.evenflow.tools.sim.scenario.FlowMix;
 import io.evenflow.tools.sim.scenario.GroupSettings;
-import io.evenflow.tools.sim.scenario.Impairments;
-import io.evenflow.tools.sim.scenario.PathSettings;
 import io.evenflow.tools.sim.scenario.Scenario;
 import io.evenflow.tools.sim.scenario.SourceSettings;
-import io.evenflow.tools.sim.scenario.TcpControl;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -39,7 +38,7 @@ class SimulationTest {
 
     private static double eventsPerPacket(long rate) throws InterruptedException {
         PathSettings path = new PathSettings(
-                rate, 50 * MS, 100, PathSettings.Discipline.DROP_TAIL, 0, 0, 0, 0, MS, Impairments.NONE);
+                rate, 50 * MS, 100, PathSettings.Discipline.DROP_TAIL, 0, 0, 0, 0, MS, 1, 0, 1500, 0, false, 0);
         Simulation run = new Simulation(new Scenario(
                 "test",
                 1,
@@ -47,13 +46,13 @@ class SimulationTest {
                 NativeWire.PROTOCOL,
                 FlowSettings.defaults(),
                 BULK,
-                new FlowMix(2, 2, 0, 1, GroupSettings.NONE, 0, 0, TcpControl.RENO),
+                new FlowMix(2, 2, 0, 1, new GroupSettings(0, MS, MS, 0, 0), 0, 0, TcpControl.RENO),
                 List.of(),
                 0,
                 10_000 * MS,
                 0));
         run.run();
-        return (double) run.scheduler.events() / (double) run.link.totals(1).packets();
+        return (double) run.scheduler.events() / (double) run.link.counts.arrivals;
     }
 
     @ParameterizedTest
@@ -74,7 +73,7 @@ class SimulationTest {
                 .withDatagramLength(100);
         SourceSettings spurts = new SourceSettings(SourceSettings.BULK, 0, 300 * MS, 50 * MS, true, 0, 256, List.of());
         new UnicastFlow(
-                        new DuplexPath(scheduler, pool, tap, line, () -> 0),
+                        new DuplexPath(scheduler, pool, tap, line, new FlowMeter()),
                         NativeWire.PROTOCOL,
                         settings,
                         spurts,

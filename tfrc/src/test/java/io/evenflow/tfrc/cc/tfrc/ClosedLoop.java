@@ -4,6 +4,9 @@ import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.TfrcSettings;
+import io.evenflow.sim.EventScheduler;
+import io.evenflow.sim.RandomLoss;
+import io.evenflow.sim.Transmitter;
 import io.evenflow.tfrc.core.send.PayloadReader;
 import io.evenflow.tfrc.core.spi.ConnectionContext;
 import io.evenflow.tfrc.core.spi.Feedback;
@@ -11,8 +14,6 @@ import io.evenflow.tfrc.core.spi.SendingConnection;
 import io.evenflow.tfrc.core.stats.Measurements;
 import io.evenflow.tfrc.protocol.udp.PlainWire;
 import io.evenflow.tfrc.virtual.VirtualSender;
-import java.util.ArrayDeque;
-import java.util.Queue;
 import java.util.SplittableRandom;
 import org.agrona.MutableDirectBuffer;
 
@@ -23,7 +24,7 @@ import org.agrona.MutableDirectBuffer;
 final class ClosedLoop {
     static final int BYTES = 1400;
 
-    private record Packet(long sequence, long sentNs, long rttNs, long arrivalNs) {}
+    private record Packet(long sequence, long sentNs, long rttNs) {}
 
     final Measurements measured = new Measurements();
     final VirtualSender sender =
@@ -42,15 +43,14 @@ final class ClosedLoop {
 
     private final SendingConnection connection;
     private final TfrcReceiver receiver;
-    private final Queue<Packet> packets = new ArrayDeque<>();
-    private final Queue<Feedback> reports = new ArrayDeque<>();
-    private final SplittableRandom random = new SplittableRandom(5348);
+    private final EventScheduler scheduler = new EventScheduler();
+    private final EventScheduler.EventTimer senderTimer = scheduler.timer(this::runSender);
+    private final EventScheduler.EventTimer receiverTimer = scheduler.timer(this::runReceiver);
+    private final Transmitter link = new Transmitter();
+    private final RandomLoss loss = new RandomLoss(new SplittableRandom(5348));
     private final long oneWayNs;
-    private long nowNs;
-    private long senderDueNs;
     private long lastOfferNs;
     private boolean senderWaits;
-    private long linkFreeNs;
     private long receiverWakesNs;
     private long echoNs;
     private long echoReadNs;
@@ -60,9 +60,9 @@ final class ClosedLoop {
     private final class Application implements PayloadReader {
         @Override
         public int read(MutableDirectBuffer buffer, int offset, int maxLength) {
-            senderWaits = nowNs < nextOfferNs();
+            senderWaits = scheduler.nowNs() < nextOfferNs();
             if (!senderWaits) {
-                lastOfferNs = Math.max(nextOfferNs(), nowNs - 16 * (nextOfferNs() - lastOfferNs));
+                lastOfferNs = Math.max(nextOfferNs(), scheduler.nowNs() - 16 * (nextOfferNs() - lastOfferNs));
             }
             return senderWaits ? NONE : maxLength;
         }
@@ -96,15 +96,18 @@ final class ClosedLoop {
     }
 
     void pauseReceiver(long durationNs) {
-        receiverWakesNs = nowNs + durationNs;
+        receiverWakesNs = scheduler.nowNs() + durationNs;
     }
 
     /** Runs on for a time, and returns the bits a second delivered in it. */
     double run(long durationNs) {
-        long endNs = nowNs + durationNs;
+        long endNs = scheduler.nowNs() + durationNs;
         long deliveredBefore = delivered;
-        while (nowNs < endNs) {
-            step(endNs);
+        senderTimer.wakeBy(scheduler.nowNs()); // The offered rate may have changed.
+        try {
+            scheduler.runUntil(endNs);
+        } catch (InterruptedException e) {
+            throw new AssertionError(e);
         }
         return (delivered - deliveredBefore) * BYTES * 8e9 / durationNs;
     }
@@ -113,50 +116,53 @@ final class ClosedLoop {
         return lastOfferNs + Math.round(BYTES * 8e9 / offeredBitsPerSecond);
     }
 
-    private void step(long endNs) {
-        long sendNs = senderWaits ? Math.min(senderDueNs, nextOfferNs()) : senderDueNs;
-        long readNs = Math.max(packets.isEmpty() ? Long.MAX_VALUE : packets.element().arrivalNs, receiverWakesNs);
-        long reportNs = Math.max(receiver.feedbackDeadlineNs(Long.MAX_VALUE), receiverWakesNs);
-        long hearNs = reports.isEmpty() ? Long.MAX_VALUE : reports.element().arrivalNs;
-        long nextNs = Math.min(Math.min(sendNs, readNs), Math.min(reportNs, hearNs));
-        nowNs = Math.max(nowNs, Math.min(nextNs, endNs));
-        if (reportNs <= nowNs) {
+    private void runSender() {
+
+        senderWaits = false;
+        long dueNs = sender.run(connection, scheduler.nowNs());
+        senderTimer.wakeBy(senderWaits ? Math.min(dueNs, nextOfferNs()) : dueNs);
+    }
+
+    private void runReceiver() {
+
+        if (Math.max(receiver.feedbackDeadlineNs(Long.MAX_VALUE), receiverWakesNs) <= scheduler.nowNs()) {
             report();
-        } else if (readNs <= nowNs) {
-            read(packets.remove());
-        } else if (hearNs <= nowNs || sendNs <= nowNs) {
-            if (hearNs <= nowNs) {
-                sender.control().onFeedback(reports.remove());
-            }
-            senderWaits = false;
-            senderDueNs = sender.run(connection, nowNs);
         }
+        receiverTimer.wakeBy(Math.max(receiver.feedbackDeadlineNs(Long.MAX_VALUE), receiverWakesNs));
     }
 
     private void send() {
-        long sequence = sent++;
-        if (dropsNext || random.nextDouble() < lossRate || linkFreeNs - nowNs > queueNs) {
+        Packet packet = new Packet(sent++, scheduler.nowNs(), sender.control().rttNs());
+        if (dropsNext || loss.drops(lossRate, 1) || link.backlogNs(scheduler.nowNs()) > queueNs) {
             dropsNext = false;
             dropped++;
         } else {
-            linkFreeNs = Math.max(linkFreeNs, nowNs) + Math.round(BYTES * 8e9 / linkBitsPerSecond);
-            packets.add(new Packet(sequence, nowNs, sender.control().rttNs(), linkFreeNs + oneWayNs));
+            scheduler.at(link.send(scheduler.nowNs(), BYTES, linkBitsPerSecond) + oneWayNs, () -> read(packet));
         }
     }
 
     private void read(Packet packet) {
-        receiver.onData(packet.sequence, BYTES, false, packet.rttNs, nowNs);
+        runReceiver();
+        if (scheduler.nowNs() < receiverWakesNs) {
+            scheduler.at(receiverWakesNs, () -> read(packet));
+            return;
+        }
+        receiver.onData(packet.sequence, BYTES, false, packet.rttNs, scheduler.nowNs());
         echoNs = packet.sentNs;
-        echoReadNs = nowNs;
+        echoReadNs = scheduler.nowNs();
         delivered++;
+        runReceiver();
     }
 
     private void report() {
         Feedback feedback = new Feedback();
-        receiver.takeFeedback(feedback, nowNs);
-        feedback.arrivalNs = nowNs + oneWayNs;
+        receiver.takeFeedback(feedback, scheduler.nowNs());
+        feedback.arrivalNs = scheduler.nowNs() + oneWayNs;
         feedback.echoedSendNs = echoNs;
         feedback.rttSampleNs = echoReadNs + oneWayNs - echoNs;
-        reports.add(feedback);
+        scheduler.at(feedback.arrivalNs, () -> {
+            sender.control().onFeedback(feedback);
+            runSender();
+        });
     }
 }

@@ -4,6 +4,8 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
+import io.evenflow.sim.EventScheduler;
+import io.evenflow.sim.Transmitter;
 import io.evenflow.tfrc.core.send.PayloadReader;
 import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.spi.ConnectionContext;
@@ -12,9 +14,7 @@ import io.evenflow.tfrc.core.stats.Measurements;
 import io.evenflow.tfrc.testing.VirtualPath;
 import io.evenflow.tfrc.virtual.VirtualSender;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.List;
-import java.util.PriorityQueue;
 import java.util.SplittableRandom;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
@@ -29,8 +29,6 @@ final class VirtualGroup {
     static final long SECOND = 1000 * MS;
     static final long LAN_RTT = 50_000;
 
-    private record Event(long atNs, long order, Runnable action) {}
-
     /** An end with its alarm. Its thread can be paused, and its host can die. */
     class End {
         final Measurements local = new Measurements();
@@ -38,7 +36,7 @@ final class VirtualGroup {
         Connection connection;
         long pausedUntilNs;
         boolean dead;
-        private long alarmNs = Connection.NEVER;
+        private final EventScheduler.EventTimer alarm = timer(() -> act(() -> {}));
 
         void take(byte[] bytes) {
             act(() -> connection.onDatagram(new UnsafeBuffer(bytes), 0, bytes.length, 0, nowNs));
@@ -49,11 +47,7 @@ final class VirtualGroup {
                 at(pausedUntilNs, () -> act(action));
             } else if (!dead) {
                 action.run();
-                long dueNs = Math.max(poll(), nowNs);
-                if (dueNs < alarmNs) {
-                    alarmNs = dueNs;
-                    at(dueNs, () -> ring(dueNs));
-                }
+                alarm.wakeBy(poll());
             }
         }
 
@@ -64,13 +58,6 @@ final class VirtualGroup {
                 assertTrue(connection.deadlineNs() > nowNs);
             }
             return connection.deadlineNs();
-        }
-
-        private void ring(long dueNs) {
-            if (dueNs == alarmNs) {
-                alarmNs = Connection.NEVER;
-                act(() -> {});
-            }
         }
 
         void close() {
@@ -90,7 +77,7 @@ final class VirtualGroup {
         /** Gives the extra delay of each copy of a packet that is to arrive, in either direction. */
         Function<byte[], long[]> fate = bytes -> VirtualPath.DELIVER;
 
-        private long freeNs;
+        private final Transmitter link = new Transmitter();
 
         Host(FlowSettings own, long rttNs) {
             this.rttNs = rttNs;
@@ -124,15 +111,16 @@ final class VirtualGroup {
         }
 
         private void carry(byte[] bytes) {
-            if (freeNs - nowNs <= 20 * MS && random.nextDouble() >= loss) {
-                freeNs = Math.max(freeNs, nowNs) + (long) (8e9 * bytes.length / bitsPerSecond);
+            if (link.backlogNs(nowNs) <= 20 * MS && random.nextDouble() >= loss) {
+                long leftNs = link.send(nowNs, bytes.length, bitsPerSecond);
                 for (long extraNs : fate.apply(bytes)) {
-                    at(freeNs + rttNs / 2 + extraNs, () -> take(bytes));
+                    at(leftNs + rttNs / 2 + extraNs, () -> take(bytes));
                 }
             }
         }
     }
 
+    private final EventScheduler scheduler = new EventScheduler();
     final SplittableRandom random = new SplittableRandom(4654);
     final End source = new End() {
         @Override
@@ -154,10 +142,7 @@ final class VirtualGroup {
     long packets;
 
     private final FlowSettings settings;
-    private final PriorityQueue<Event> events =
-            new PriorityQueue<>(Comparator.comparingLong(Event::atNs).thenComparingLong(Event::order));
     private final VirtualSender paced;
-    private long order;
     private long readNs = -100 * SECOND;
 
     VirtualGroup(FlowSettings settings) {
@@ -208,10 +193,8 @@ final class VirtualGroup {
     double run(long periodNs) {
         long endNs = nowNs + periodNs;
         long before = packets;
-        while (!events.isEmpty() && events.peek().atNs <= endNs) {
-            Event event = events.remove();
-            nowNs = event.atNs;
-            event.action.run();
+        while (scheduler.fireNext(endNs)) {
+            // Each timer does its own work.
         }
         nowNs = endNs;
         return 8e9 * settings.datagramLength() * (packets - before) / periodNs;
@@ -234,7 +217,14 @@ final class VirtualGroup {
     }
 
     private void at(long atNs, Runnable action) {
-        events.add(new Event(atNs, order++, action));
+        timer(action).wakeBy(atNs);
+    }
+
+    private EventScheduler.EventTimer timer(Runnable action) {
+        return scheduler.timer(() -> {
+            nowNs = Math.max(nowNs, scheduler.nowNs());
+            action.run();
+        });
     }
 
     static byte[] copy(DirectBuffer buffer, int offset, int length) {

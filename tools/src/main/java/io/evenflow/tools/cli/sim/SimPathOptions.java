@@ -1,9 +1,9 @@
 package io.evenflow.tools.cli.sim;
 
+import io.evenflow.sim.PathSettings;
 import io.evenflow.tools.cli.options.Choices;
 import io.evenflow.tools.cli.options.Units;
-import io.evenflow.tools.sim.scenario.Impairments;
-import io.evenflow.tools.sim.scenario.PathSettings;
+import io.evenflow.tools.sim.scenario.RangeChecks;
 import io.evenflow.tools.sim.scenario.ScheduledChange;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -18,6 +18,7 @@ import picocli.CommandLine.TypeConversionException;
 /** The flags that shape the simulated path. */
 final class SimPathOptions {
     private static final int MIN_DEFAULT_QUEUE = 4;
+    private static final long MAX_DELAY_NS = 1_000_000_000;
 
     @Option(
             names = "--rate",
@@ -107,7 +108,7 @@ final class SimPathOptions {
             paramLabel = "BYTES",
             converter = Units.Size.class,
             description = "The burst that the policer passes (default: ${DEFAULT-VALUE}).")
-    int bucketBytes = Impairments.DEFAULT_BUCKET_BYTES;
+    int bucketBytes = 30_000;
 
     @Option(
             names = "--at",
@@ -148,6 +149,7 @@ final class SimPathOptions {
     }
 
     PathSettings settings(int length) {
+        check();
         double roundTrip = Math.ceil(PathSettings.packets((double) bitsPerSecond, (double) rtt.toNanos(), length));
         int packets = queue == null ? (int) Math.max(MIN_DEFAULT_QUEUE, roundTrip) : queue;
         return new PathSettings(
@@ -160,6 +162,31 @@ final class SimPathOptions {
                 mark,
                 reorder,
                 reorderDelay.toNanos(),
-                new Impairments(lossBurst, policed, bucketBytes, jitter.toNanos(), jitterReorders, batch.toNanos()));
+                lossBurst,
+                policed,
+                bucketBytes,
+                jitter.toNanos(),
+                jitterReorders,
+                batch.toNanos());
+    }
+
+    private void check() {
+        RangeChecks.require(lossBurst >= 1 && lossBurst <= 10_000, "--loss-burst must be from 1 to 10000 packets");
+        if (policed != 0) {
+            RangeChecks.rate("--police", (double) policed);
+        }
+        RangeChecks.require(bucketBytes >= 1500, "--police-bucket must be at least 1500 bytes");
+        RangeChecks.require(
+                jitter.toNanos() <= MAX_DELAY_NS && batch.toNanos() <= MAX_DELAY_NS,
+                "--jitter and --batch must be at most 1s");
+        RangeChecks.require(jitter.isPositive() || !jitterReorders, "--jitter-reorders needs --jitter");
+        RangeChecks.rate("--rate", (double) bitsPerSecond);
+        RangeChecks.rtt("--rtt", (double) rtt.toNanos());
+        RangeChecks.require(queue == null || queue >= 1, "--queue must be at least 1 packet");
+        RangeChecks.probability("--loss", loss);
+        RangeChecks.probability("--return-loss", returnLoss);
+        RangeChecks.probability("--mark", mark);
+        RangeChecks.probability("--reorder", reorder);
+        RangeChecks.rtt("--reorder-delay", (double) reorderDelay.toNanos());
     }
 }

@@ -1,11 +1,11 @@
 package io.evenflow.tools.cli.sim;
 
+import io.evenflow.sim.tcp.TcpControl;
 import io.evenflow.tools.cli.options.Choices;
 import io.evenflow.tools.cli.options.Units;
 import io.evenflow.tools.sim.scenario.FlowMix;
 import io.evenflow.tools.sim.scenario.GroupSettings;
 import io.evenflow.tools.sim.scenario.SourceSettings;
-import io.evenflow.tools.sim.scenario.TcpControl;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;

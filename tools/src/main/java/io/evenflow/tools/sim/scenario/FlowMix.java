@@ -1,5 +1,7 @@
 package io.evenflow.tools.sim.scenario;
 
+import io.evenflow.sim.tcp.TcpControl;
+
 /**
  * How many flows of each kind there are, and when they start.
  *

@@ -7,8 +7,6 @@ package io.evenflow.tools.sim.scenario;
  * @param receivers how many there are, or 0 for no multicast flow
  */
 public record GroupSettings(int receivers, long minRttNs, long maxRttNs, double minLoss, double maxLoss) {
-    /** No multicast flow. */
-    public static final GroupSettings NONE = new GroupSettings(0, 1_000_000_000, 1_000_000_000, 0, 0);
 
     /** RFC 4654 §4.5: the N for which feedback is suppressed. */
     private static final int MAX_RECEIVERS = 10_000;

@@ -12,16 +12,16 @@ public final class RangeChecks {
         }
     }
 
-    static void probability(String flag, double value) {
+    public static void probability(String flag, double value) {
         require(value >= 0 && value <= 1, flag + " must be from 0 to 1, not " + value);
     }
 
-    static void rate(String flag, double bitsPerSecond) {
+    public static void rate(String flag, double bitsPerSecond) {
         require(bitsPerSecond >= 1e4 && bitsPerSecond <= 1e12, flag + " must be from 10k to 1T");
     }
 
     /** A handshake takes two round trips, and gives up after three seconds. */
-    static void rtt(String flag, double rttNs) {
+    public static void rtt(String flag, double rttNs) {
         require(rttNs >= 1e4 && rttNs <= 1e9, flag + " must be from 10us to 1s");
     }
 

@@ -2,9 +2,10 @@ package io.evenflow.tools.sim.scenario;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.flow.Protocol;
+import io.evenflow.flow.Protocol.Ability;
+import io.evenflow.sim.PathSettings;
 import io.evenflow.tfrc.core.spi.ProtocolEntry;
-import io.evenflow.tfrc.protocol.ProtocolRegistry;
+import io.evenflow.tools.address.KnownProtocols;
 import java.util.Comparator;
 import java.util.List;
 
@@ -28,11 +29,14 @@ public record Scenario(
         long omitNs,
         long timeNs,
         long intervalNs) {
+    /** The protocol of the multicast flow. */
+    public static final ProtocolEntry MULTICAST =
+            (ProtocolEntry) KnownProtocols.with(Ability.MULTICAST).getFirst();
+
     private static final int MIN_TCP_LENGTH = 1400;
 
     /** Refuses a run that would measure nothing, or whose virtual time could not advance. */
     public Scenario {
-
         flow = wire.check(flow);
         changes = changes.stream()
                 .sorted(Comparator.comparingLong(ScheduledChange::atNs))
@@ -44,9 +48,8 @@ public record Scenario(
                 flow.congestionControl() != CongestionControl.NONE || flow.maxBitsPerSecond() > 0,
                 "--cc none needs a rate in -b");
         RangeChecks.require(
-                mix.group().receivers() == 0
-                        || flow.datagramLength() >= multicastProtocol().headerLength(),
-                "-l must be at least " + multicastProtocol().headerLength() + " with --receivers, to hold the header");
+                mix.group().receivers() == 0 || flow.datagramLength() >= MULTICAST.headerLength(),
+                "-l must be at least " + MULTICAST.headerLength() + " with --receivers, to hold the header");
         RangeChecks.require(
                 mix.group().receivers() > 0
                         || changes.stream()
@@ -54,14 +57,6 @@ public record Scenario(
                                 .noneMatch(key ->
                                         key == ScheduledChange.Key.EXTRA_RTT || key == ScheduledChange.Key.EXTRA_LOSS),
                 "extra-rtt and extra-loss in --at need --receivers");
-    }
-
-    /** Returns the protocol of the multicast flow. */
-    public static ProtocolEntry multicastProtocol() {
-        return ProtocolRegistry.all().stream()
-                .filter(entry -> entry.has(Protocol.Ability.MULTICAST))
-                .findFirst()
-                .orElseThrow();
     }
 
     public long endNs() {
