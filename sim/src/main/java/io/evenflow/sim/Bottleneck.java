@@ -56,7 +56,6 @@ public final class Bottleneck {
         loss = settings.loss();
         mark = settings.mark();
         red = new RandomEarlyDetection(settings.queuePackets(), random);
-
         randomLoss = new RandomLoss(random);
         policer = new Policer(settings.policerBucketBytes());
         Consumer<SimPacket> end = settings.batchNs() == 0

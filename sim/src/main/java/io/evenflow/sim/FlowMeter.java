@@ -3,7 +3,7 @@ package io.evenflow.sim;
 import java.time.Duration;
 import org.HdrHistogram.Histogram;
 
-/** What one flow delivered: its totals since the omitted period, and its intervals from the start. */
+/** What one flow delivered since the omitted period, and in its current interval. */
 public final class FlowMeter {
     public static final long BIN_NS = 500_000_000;
 

@@ -18,7 +18,7 @@ public final class TcpFlow {
     private static final long MAX_RTO_NS = 60 * EventScheduler.SECOND_NS;
     private static final int ACK_LENGTH = 40;
 
-    final DuplexPath path;
+    private final DuplexPath path;
     private final EventScheduler scheduler;
     private final int length;
     private final int ecn;
@@ -55,13 +55,8 @@ public final class TcpFlow {
         timer = scheduler.timer(this::onTimer);
     }
 
-    /** Starts a transfer that never ends. */
-    public void start() {
-        transfer(Long.MAX_VALUE, () -> {});
-    }
-
     /** Sends so many segments as a new connection would, and calls back once all are acknowledged. */
-    void transfer(long segments, Runnable whenDone) {
+    public void transfer(long segments, Runnable whenDone) {
         limit = scoreboard.next() + segments;
         onComplete = whenDone;
         avoidance = control == TcpControl.CUBIC ? new CongestionAvoidance.Cubic() : new CongestionAvoidance.Reno();

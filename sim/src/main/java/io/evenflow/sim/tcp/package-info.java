@@ -1,4 +1,4 @@
-/** A model of TCP, as bulk or web traffic that competes with the paced flows. It runs on the simulation's thread. */
+/** A model of TCP, to compete with the paced flows. It runs on the simulation's thread. */
 @NullMarked
 package io.evenflow.sim.tcp;
 

@@ -9,7 +9,6 @@ import io.evenflow.tfrc.core.spi.Wire;
 import io.evenflow.tools.sim.ReceiverCluster.GroupContext;
 import io.evenflow.tools.sim.scenario.GroupSettings;
 import io.evenflow.tools.sim.scenario.Scenario;
-import io.evenflow.tools.sim.scenario.SourceSettings;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -19,23 +18,17 @@ import java.util.SplittableRandom;
  * behind the link.
  */
 final class MulticastFlow extends PacedFlow {
-
     final SuppressionStats rounds = new SuppressionStats();
+    /** The first cluster holds only the first receiver. */
+    final List<ReceiverCluster> clusters = new ArrayList<>();
 
     private final SplittableRandom random;
-    /** The first cluster holds only the first receiver. */
-    private final List<ReceiverCluster> clusters = new ArrayList<>();
 
-    MulticastFlow(
-            DuplexPath path,
-            FlowSettings settings,
-            SourceSettings offered,
-            GroupSettings group,
-            ReceiverCluster.PathImpairment impairment,
-            SplittableRandom random) {
-        super(path, Scenario.MULTICAST, settings, offered, random.split());
+    MulticastFlow(DuplexPath path, Scenario scenario, FlowSettings settings, SplittableRandom random) {
+        super(path, Scenario.MULTICAST, settings, scenario.source(), random.split());
         this.random = random;
-        GroupContext shared = new GroupContext(path, codec, this.settings, this::onReport, impairment, rounds);
+        GroupSettings group = scenario.mix().group();
+        GroupContext shared = new GroupContext(path, codec, this.settings, this::onReport, rounds);
         ReceiverCluster first = new ReceiverCluster(shared, path.back(), 0, random.split());
         PayloadHandler measure =
                 (buffer, offset, length) -> onDelivered(settings.datagramLength(), codec.lastRead.createdNs);

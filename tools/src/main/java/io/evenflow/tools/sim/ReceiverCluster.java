@@ -22,23 +22,20 @@ import org.agrona.DirectBuffer;
 
 /** Multicast receivers with the same delay. They share each packet's event and a timer, but each has its own loss. */
 final class ReceiverCluster {
-    /** The round-trip time and loss that {@code --at} has added to every receiver's path. */
-    static final class PathImpairment {
-        long rttNs;
-        double loss;
-    }
-
     /** What all the clusters of a group share. Reports go to {@code sender}. */
     record GroupContext(
             DuplexPath path,
             DatagramCodec codec,
             FlowSettings settings,
             Consumer<SimPacket> sender,
-            PathImpairment impairment,
             SuppressionStats rounds) {}
 
     /** Takes the sender's packets. It copies each, so the caller keeps the original. */
     final Consumer<SimPacket> in;
+
+    // What --at has added to every receiver's path.
+    long extraRttNs;
+    double extraLoss;
 
     private final EventScheduler scheduler;
     private final GroupContext group;
@@ -59,7 +56,7 @@ final class ReceiverCluster {
         this.random = random;
         scheduler = group.path.scheduler();
         PacketPool pool = group.path.pool();
-        LongSupplier delayNs = () -> (rttNs + group.impairment.rttNs) / 2;
+        LongSupplier delayNs = () -> (rttNs + extraRttNs) / 2;
         Consumer<SimPacket> line = new DelayLine(scheduler, delayNs, pool::deliver);
         in = packet -> line.accept(pool.copy(packet, fanOut));
         back = new DelayLine(scheduler, delayNs, returnPath);
@@ -105,7 +102,7 @@ final class ReceiverCluster {
         }
         long nextNs = EventScheduler.NEVER;
         for (GroupMember member : members) {
-            if (random.nextDouble() >= member.loss + group.impairment.loss) {
+            if (random.nextDouble() >= member.loss + extraLoss) {
                 member.connection.onDatagram(bytes, 0, packet.length, packet.ecn, nowNs);
                 nextNs = Math.min(nextNs, member.connection.deadlineNs());
             }

@@ -21,7 +21,6 @@ import io.evenflow.tools.sim.scenario.SourceSettings;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.OptionalLong;
-import java.util.stream.IntStream;
 
 /** Turns a finished simulation into its result. */
 public final class SimResults {
@@ -35,7 +34,9 @@ public final class SimResults {
                 run.scenario.seed(),
                 settings(run.scenario),
                 link(run),
-                IntStream.range(0, run.flows.size()).mapToObj(i -> flow(run, i)).toList());
+                run.flows.stream()
+                        .map(flow -> flow(flow, run.scenario.timeNs()))
+                        .toList());
     }
 
     private static SimSettings settings(Scenario scenario) {
@@ -133,20 +134,19 @@ public final class SimResults {
                 DelaySummary.of(counts.waitsNs));
     }
 
-    private static FlowResult flow(Simulation run, int index) {
-        SimFlow flow = run.flows.get(index);
+    private static FlowResult flow(SimFlow flow, long measuredNs) {
         FlowMeter meter = flow.meter;
         PacedFlow paced = flow instanceof PacedFlow each ? each : null;
         return new FlowResult(
                 flow.kind,
-                Math.round(meter.bitsPerSecond(run.scenario.timeNs())),
+                Math.round(meter.bitsPerSecond(measuredNs)),
                 meter.cov(),
                 meter.packetsSent,
                 meter.packetsDelivered,
                 paced == null ? null : paced.source.drops,
                 paced == null ? null : DelaySummary.of(meter.delaysNs),
                 paced == null ? null : paced.failure(),
-                run.isWeb(index) ? DelaySummary.of(meter.delaysNs) : null,
+                flow instanceof WebClient ? DelaySummary.of(meter.delaysNs) : null,
                 flow instanceof MulticastFlow multicast ? multicast.rounds.summary() : null,
                 flow instanceof UnicastFlow unicast ? unicast.live() : null,
                 flow.intervals);

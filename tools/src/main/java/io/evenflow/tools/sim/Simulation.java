@@ -5,7 +5,6 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.sim.Bottleneck;
 import io.evenflow.sim.EventScheduler;
 import io.evenflow.sim.FlowMeter;
-import io.evenflow.sim.tcp.WebClient;
 import io.evenflow.tools.sim.scenario.FlowMix;
 import io.evenflow.tools.sim.scenario.Scenario;
 import io.evenflow.tools.sim.scenario.ScheduledChange;
@@ -22,7 +21,7 @@ public final class Simulation {
     final List<SimFlow> flows = new ArrayList<>();
 
     private final List<TrafficSource> sources = new ArrayList<>();
-    private final ReceiverCluster.PathImpairment impairment = new ReceiverCluster.PathImpairment();
+    private final List<ReceiverCluster> clusters = new ArrayList<>();
     private final SplittableRandom random;
 
     /**
@@ -38,25 +37,23 @@ public final class Simulation {
         link = new Bottleneck(scheduler, scenario.path(), random.split());
         FlowMix mix = scenario.mix();
         for (int i = 0; i < mix.tfrc(); i++) {
-            add(new UnicastFlow(link.newPath(), scenario.wire(), scenario.flow(), scenario.source(), random.split()));
+            add(new UnicastFlow(link.newPath(), scenario, random.split()));
         }
         if (mix.group().receivers() > 0) {
             FlowSettings settings = scenario.flow()
                     .withCongestionControl(CongestionControl.TFMCC)
                     .withMaxBitsPerSecond(estimate.multicastBitsPerSecond());
-            add(new MulticastFlow(
-                    link.newPath(), settings, scenario.source(), mix.group(), impairment, random.split()));
+            MulticastFlow multicast = new MulticastFlow(link.newPath(), scenario, settings, random.split());
+            clusters.addAll(multicast.clusters);
+            add(multicast);
         }
         for (int i = 0; i < mix.tcp() + mix.web(); i++) {
-            TcpTraffic flow = new TcpTraffic(link.newPath(), scenario, estimate.tcpWindow());
-            flows.add(flow);
             long startNs = mix.tcpStartNs() + stagger();
-            if (i < mix.tcp()) {
-                scheduler.at(startNs, flow.tcp::start);
-            } else {
-                long segments = Math.ceilDiv(mix.webBytes(), scenario.tcpLength());
-                new WebClient(flow.tcp, segments, () -> link.rttNs, random.split()).requestAt(startNs);
-            }
+            TcpTraffic flow = i < mix.tcp()
+                    ? new TcpTraffic(link.newPath(), scenario, estimate.tcpWindow())
+                    : new WebClient(link.newPath(), scenario, estimate.tcpWindow(), () -> link.rttNs, random.split());
+            flows.add(flow);
+            flow.startAt(startNs);
         }
         for (ScheduledChange change : scenario.changes()) {
             scheduler.at(change.atNs(), () -> apply(change));
@@ -79,8 +76,8 @@ public final class Simulation {
             case RTT -> link.rttNs = (long) change.value();
             case LOSS -> link.loss = change.value();
             case MARK -> link.mark = change.value();
-            case EXTRA_RTT -> impairment.rttNs = (long) change.value();
-            case EXTRA_LOSS -> impairment.loss = change.value();
+            case EXTRA_RTT -> clusters.forEach(cluster -> cluster.extraRttNs = (long) change.value());
+            case EXTRA_LOSS -> clusters.forEach(cluster -> cluster.extraLoss = change.value());
             case SOURCE -> sources.forEach(source -> source.setRate((long) change.value()));
         }
     }
@@ -108,9 +105,5 @@ public final class Simulation {
                 sampleNs = Math.min(endNs, sampleNs + intervalNs);
             }
         }
-    }
-
-    boolean isWeb(int index) {
-        return index >= scenario.mix().paced() + scenario.mix().tcp();
     }
 }

@@ -4,8 +4,8 @@ import io.evenflow.sim.DuplexPath;
 import io.evenflow.sim.tcp.TcpFlow;
 import io.evenflow.tools.sim.scenario.Scenario;
 
-/** A bulk TCP flow, or a web client's. */
-final class TcpTraffic extends SimFlow {
+/** A TCP flow that always has more to send. */
+class TcpTraffic extends SimFlow {
     final TcpFlow tcp;
 
     TcpTraffic(DuplexPath path, Scenario scenario, int receiveWindow) {
@@ -16,6 +16,10 @@ final class TcpTraffic extends SimFlow {
                 scenario.flow().ecn(),
                 receiveWindow,
                 scenario.mix().tcpControl());
+    }
+
+    void startAt(long timeNs) {
+        scheduler.at(timeNs, () -> tcp.transfer(Long.MAX_VALUE, () -> {}));
     }
 
     @Override

@@ -18,7 +18,7 @@ import io.evenflow.tfrc.core.spi.ProtocolEntry;
 import io.evenflow.tfrc.core.spi.Wire;
 import io.evenflow.tfrc.core.stats.Measurements;
 import io.evenflow.tools.result.model.SimResult.LiveCounts;
-import io.evenflow.tools.sim.scenario.SourceSettings;
+import io.evenflow.tools.sim.scenario.Scenario;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.SplittableRandom;
@@ -32,6 +32,7 @@ import org.jspecify.annotations.Nullable;
 final class UnicastFlow extends PacedFlow {
     private static final DirectBuffer PEER_ADDRESS = new UnsafeBuffer(new byte[Long.BYTES]);
     private static final int ADDRESS_SUM = InternetChecksum.sum(SENDER.getAddress(), RECEIVER.getAddress());
+    private static final LiveCounts NOTHING = new LiveCounts(0, 0, 0, 0, null);
 
     private final Wire senderWire;
     private final Consumer<SimPacket> atReceiver = this::onForwardPacket;
@@ -39,17 +40,13 @@ final class UnicastFlow extends PacedFlow {
     private final EventScheduler.EventTimer receiverTimer = scheduler.timer(this::runReceiver);
     private @Nullable HandshakeAcceptor acceptor;
     private @Nullable Connection receiver;
-    private LiveCounts omitted = new LiveCounts(0, 0, 0, 0, null);
+    private LiveCounts omitted = NOTHING;
 
     /** Makes both ends. The receiver listens if the protocol has a handshake, and otherwise opens at once. */
-    UnicastFlow(
-            DuplexPath path,
-            ProtocolEntry protocol,
-            FlowSettings settings,
-            SourceSettings offered,
-            SplittableRandom random) {
+    UnicastFlow(DuplexPath path, Scenario scenario, SplittableRandom random) {
+        ProtocolEntry protocol = scenario.wire();
         RandomGenerator wireRandom = random.split();
-        super(path, protocol, settings, offered, random.split());
+        super(path, protocol, scenario.flow(), scenario.source(), random.split());
         senderWire = wire(protocol, wireRandom, SENDER, RECEIVER);
         DatagramSender replies = codec.controlSender(path.back(), this::onReturnPacket);
         receiverContext = new ConnectionContext(replies, new Measurements(), new Measurements());
@@ -62,7 +59,7 @@ final class UnicastFlow extends PacedFlow {
             acceptor = wire(protocol, wireRandom, RECEIVER, null).listen(replies, new Measurements(), own);
         } else {
             receiver = wire(protocol, wireRandom, RECEIVER, SENDER)
-                    .openReceiver(this.settings, receiverContext, this::onPayload, scheduler.nowNs());
+                    .openReceiver(settings, receiverContext, this::onPayload, scheduler.nowNs());
         }
     }
 
@@ -108,7 +105,7 @@ final class UnicastFlow extends PacedFlow {
     @Override
     void startMeasuring() {
         super.startMeasuring();
-        omitted = liveSince(omitted);
+        omitted = liveSince(NOTHING);
     }
 
     /** Returns what became of the stream since the omitted period, or null if it has no latency. */

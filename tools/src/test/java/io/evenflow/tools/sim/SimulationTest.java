@@ -36,21 +36,25 @@ class SimulationTest {
         assertEquals(eventsPerPacket(10_000_000), eventsPerPacket(200_000_000), 0.5);
     }
 
-    private static double eventsPerPacket(long rate) throws InterruptedException {
+    private static Scenario scenario(long rate, FlowSettings flow, SourceSettings source) {
         PathSettings path = new PathSettings(
                 rate, 50 * MS, 100, PathSettings.Discipline.DROP_TAIL, 0, 0, 0, 0, MS, 1, 0, 1500, 0, false, 0);
-        Simulation run = new Simulation(new Scenario(
+        return new Scenario(
                 "test",
                 1,
                 path,
                 NativeWire.PROTOCOL,
-                FlowSettings.defaults(),
-                BULK,
+                flow,
+                source,
                 new FlowMix(2, 2, 0, 1, new GroupSettings(0, MS, MS, 0, 0), 0, 0, TcpControl.RENO),
                 List.of(),
                 0,
                 10_000 * MS,
-                0));
+                0);
+    }
+
+    private static double eventsPerPacket(long rate) throws InterruptedException {
+        Simulation run = new Simulation(scenario(rate, FlowSettings.defaults(), BULK));
         run.run();
         return (double) run.scheduler.events() / (double) run.link.counts.arrivals;
     }
@@ -72,13 +76,8 @@ class SimulationTest {
                 .withCongestionControl(CongestionControl.TFRC_SP)
                 .withDatagramLength(100);
         SourceSettings spurts = new SourceSettings(SourceSettings.BULK, 0, 300 * MS, 50 * MS, true, 0, 256, List.of());
-        new UnicastFlow(
-                        new DuplexPath(scheduler, pool, tap, line, new FlowMeter()),
-                        NativeWire.PROTOCOL,
-                        settings,
-                        spurts,
-                        new SplittableRandom(1))
-                .start();
+        DuplexPath path = new DuplexPath(scheduler, pool, tap, line, new FlowMeter());
+        new UnicastFlow(path, scenario(10_000_000, settings, spurts), new SplittableRandom(1)).start();
         scheduler.runUntil(60_000 * MS);
         assertTrue(sentNs.size() > 3000);
         for (int i = 3; i < sentNs.size(); i++) {

@@ -117,14 +117,12 @@ final class ClosedLoop {
     }
 
     private void runSender() {
-
         senderWaits = false;
         long dueNs = sender.run(connection, scheduler.nowNs());
         senderTimer.wakeBy(senderWaits ? Math.min(dueNs, nextOfferNs()) : dueNs);
     }
 
     private void runReceiver() {
-
         if (Math.max(receiver.feedbackDeadlineNs(Long.MAX_VALUE), receiverWakesNs) <= scheduler.nowNs()) {
             report();
         }

@@ -7,7 +7,6 @@ package io.evenflow.tools.sim.scenario;
  * @param receivers how many there are, or 0 for no multicast flow
  */
 public record GroupSettings(int receivers, long minRttNs, long maxRttNs, double minLoss, double maxLoss) {
-
     /** RFC 4654 §4.5: the N for which feedback is suppressed. */
     private static final int MAX_RECEIVERS = 10_000;
 

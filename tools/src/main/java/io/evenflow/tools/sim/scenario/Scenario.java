@@ -5,7 +5,7 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.sim.PathSettings;
 import io.evenflow.tfrc.core.spi.ProtocolEntry;
-import io.evenflow.tools.address.KnownProtocols;
+import io.evenflow.tfrc.protocol.ProtocolRegistry;
 import java.util.Comparator;
 import java.util.List;
 
@@ -30,8 +30,10 @@ public record Scenario(
         long timeNs,
         long intervalNs) {
     /** The protocol of the multicast flow. */
-    public static final ProtocolEntry MULTICAST =
-            (ProtocolEntry) KnownProtocols.with(Ability.MULTICAST).getFirst();
+    public static final ProtocolEntry MULTICAST = ProtocolRegistry.all().stream()
+            .filter(entry -> entry.has(Ability.MULTICAST))
+            .findFirst()
+            .orElseThrow();
 
     private static final int MIN_TCP_LENGTH = 1400;
 
