@@ -44,9 +44,12 @@ final class UnicastFlow extends PacedFlow {
 
     /** Makes both ends. The receiver listens if the protocol has a handshake, and otherwise opens at once. */
     UnicastFlow(DuplexPath path, Scenario scenario, SplittableRandom random) {
+        this(path, scenario, random.split(), random.split());
+    }
+
+    private UnicastFlow(DuplexPath path, Scenario scenario, RandomGenerator wireRandom, RandomGenerator sourceRandom) {
+        super(path, scenario.wire(), scenario.flow(), scenario.source(), sourceRandom);
         ProtocolEntry protocol = scenario.wire();
-        RandomGenerator wireRandom = random.split();
-        super(path, protocol, scenario.flow(), scenario.source(), random.split());
         senderWire = wire(protocol, wireRandom, SENDER, RECEIVER);
         DatagramSender replies = codec.controlSender(path.back(), this::onReturnPacket);
         receiverContext = new ConnectionContext(replies, new Measurements(), new Measurements());
