@@ -6,7 +6,9 @@ import io.evenflow.sim.FlowMeter;
 import io.evenflow.tools.result.model.LiveState;
 import io.evenflow.tools.result.model.SimResult.SimInterval;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** A sender and its receiver, with their intervals from the start of the run. */
@@ -20,6 +22,9 @@ abstract class SimFlow {
     final EventScheduler scheduler;
     final FlowMeter meter;
     final List<SimInterval> intervals = new ArrayList<>();
+
+    /** Intervals share equal states, since the memory limit of a run has no room for a copy in each. */
+    private final Map<LiveState, LiveState> states = new HashMap<>();
 
     private long sampledNs;
     private boolean omitting = true;
@@ -52,7 +57,7 @@ abstract class SimFlow {
                 Math.round(allowedBitsPerSecond),
                 Double.isNaN(lossEventRate) ? null : lossEventRate,
                 Math.rint(rttNs) / 1e3,
-                controller));
+                controller == null ? null : states.computeIfAbsent(controller, first -> first)));
         sampledNs = nowNs;
     }
 }

@@ -1,6 +1,7 @@
 package io.evenflow.tools.sim;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.CongestionControl;
@@ -14,12 +15,16 @@ import io.evenflow.sim.PathSettings;
 import io.evenflow.sim.SimPacket;
 import io.evenflow.sim.tcp.TcpControl;
 import io.evenflow.tfrc.protocol.evenflow.NativeWire;
+import io.evenflow.tools.result.model.LiveState;
+import io.evenflow.tools.result.model.SimResult.SimInterval;
 import io.evenflow.tools.sim.scenario.FlowMix;
 import io.evenflow.tools.sim.scenario.GroupSettings;
 import io.evenflow.tools.sim.scenario.Scenario;
 import io.evenflow.tools.sim.scenario.SourceSettings;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
@@ -36,6 +41,18 @@ class SimulationTest {
         assertEquals(eventsPerPacket(10_000_000), eventsPerPacket(200_000_000), 0.5);
     }
 
+    @Test
+    void aLiveFlowsIntervalsKeepOneCopyOfEachState() throws InterruptedException {
+        Simulation run =
+                new Simulation(scenario(10_000_000, FlowSettings.defaults().withLatency(Duration.ofMillis(200)), BULK));
+        run.run();
+        List<LiveState> states = run.flows.getFirst().intervals.stream()
+                .map(SimInterval::controller)
+                .toList();
+        assertTrue(Set.copyOf(states).size() < states.size());
+        states.forEach(state -> assertSame(states.get(states.indexOf(state)), state));
+    }
+
     private static Scenario scenario(long rate, FlowSettings flow, SourceSettings source) {
         PathSettings path = new PathSettings(
                 rate, 50 * MS, 100, PathSettings.Discipline.DROP_TAIL, 0, 0, 0, 0, MS, 1, 0, 1500, 0, false, 0);
@@ -50,7 +67,7 @@ class SimulationTest {
                 List.of(),
                 0,
                 10_000 * MS,
-                0);
+                1000 * MS);
     }
 
     private static double eventsPerPacket(long rate) throws InterruptedException {
