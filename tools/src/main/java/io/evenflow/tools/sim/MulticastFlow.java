@@ -1,7 +1,6 @@
 package io.evenflow.tools.sim;
 
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.flow.PayloadHandler;
 import io.evenflow.sim.DuplexPath;
 import io.evenflow.sim.SimPacket;
 import io.evenflow.tfrc.core.spi.MulticastSender;
@@ -30,9 +29,7 @@ final class MulticastFlow extends PacedFlow {
         GroupSettings group = scenario.mix().group();
         GroupContext shared = new GroupContext(path, codec, this.settings, this::onReport, rounds);
         ReceiverCluster first = new ReceiverCluster(shared, path.back(), 0, random.split());
-        PayloadHandler measure =
-                (buffer, offset, length) -> onDelivered(settings.datagramLength(), codec.lastRead.createdNs);
-        first.join(0, measure);
+        first.join(0, this::onPayload);
         clusters.add(first);
         for (int i = 0; i < group.roundTrips(); i++) {
             ReceiverCluster cluster = new ReceiverCluster(shared, path.pool()::deliver, group.rttNs(i), random.split());

@@ -11,8 +11,11 @@ import io.evenflow.tools.testing.ParsedJson;
 import io.evenflow.tools.testing.SimRuns;
 import io.evenflow.tools.testing.TestProcess;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -139,6 +142,14 @@ class SimNetworkTest {
         // A uniform spread of a half either way has a deviation of 0.5 / sqrt(3), and bins that straddle draws less.
         assertEquals(0.26, SimRuns.json("--source 1M --vary 0.5 -O 5 -t 200").number("/flows/0/cov"), 0.06);
         assertEquals(1000, SimRuns.json("--source 2240k -b 1120k -O 10 -t 10").number("/flows/0/source_drops"), 2);
+    }
+
+    @Test
+    void aMulticastVideoDeliversWhatTheLinkCarries(@TempDir Path folder) throws IOException {
+        Path trace = Files.writeString(folder.resolve("trace"), "1316");
+        ParsedJson result = SimRuns.json("--receivers 1 --rate 10M -O 30 -t 10 --trace " + trace);
+        // 30 frames a second, each one payload behind a header of 48 bytes.
+        assertEquals(30 * (1316 + 48) * 8, result.number("/flows/0/bits_per_second"), 2_000);
     }
 
     @Test
