@@ -1,6 +1,7 @@
 package io.evenflow.tools.cli.iperf;
 
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.core.settings.Require;
 import io.evenflow.tools.cli.options.Units;
 import io.evenflow.tools.result.json.ResultJson;
 import io.evenflow.tools.tester.common.Direction;
@@ -10,7 +11,9 @@ import io.evenflow.tools.tester.iperf3.output.IperfResults;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -157,41 +160,36 @@ final class IperfClientOptions {
         }
         int datagram = length == null
                 ? usualLength
-                : (int) IperfUnits.between(
+                : (int) Require.between(
                         "-l", IperfUnits.amount("-l", length), TestTerms.MIN_LENGTH, FlowSettings.MAX_DATAGRAM_LENGTH);
         Direction direction = Direction.of(reverse, bidirectional);
         TestFlows.checkPorts(localPort, streams * direction.clientSends().size());
         Map<String, Object> terms = new LinkedHashMap<>();
         terms.put("udp", true);
-        putEnd(terms);
-        terms.put("parallel", IperfUnits.between("-P", streams, 1, TestTerms.MAX_STREAMS));
+        terms.put("parallel", Require.between("-P", streams, 1, TestTerms.MAX_STREAMS));
         terms.put("len", datagram);
         putRate(terms);
+        terms.put("reverse", reverse);
+        terms.put("bidirectional", bidirectional);
+        terms.put("window", Require.between("-w", IperfUnits.amount("-w", window), 0, TestTerms.MAX_WINDOW));
+        terms.put("TOS", trafficClass());
+        terms.put("get_server_output", serverOutput ? 1 : 0);
+        terms.put("udp_counters_64bit", longCounters ? 1 : 0);
+        terms.put("repeating_payload", repeatingPayload ? 1 : 0);
+        terms.put("dont_fragment", dontFragment ? 1 : 0);
         // iperf3 takes some keys as set whatever their value, so what is off is left out.
-        putIf(reverse, terms, "reverse", true);
-        putIf(bidirectional, terms, "bidirectional", true);
-        putNumber(terms, "window", IperfUnits.between("-w", IperfUnits.amount("-w", window), 0, TestTerms.MAX_WINDOW));
-        putNumber(terms, "TOS", trafficClass());
-        putIf(serverOutput, terms, "get_server_output", 1);
-        putIf(longCounters, terms, "udp_counters_64bit", 1);
-        putIf(repeatingPayload, terms, "repeating_payload", 1);
-        putIf(dontFragment, terms, "dont_fragment", 1);
+        terms.values().removeAll(List.of(false, 0, 0L));
+        putEnd(terms);
         if (gsro) {
-            terms.putAll(Map.of(
-                    "gso",
-                    1,
-                    "gso_dg_size",
-                    datagram,
-                    "gso_bf_size",
-                    OFFLOAD_BYTES / datagram * datagram,
-                    "gro",
-                    1,
-                    "gro_bf_size",
-                    OFFLOAD_BYTES));
+            terms.put("gso", 1);
+            terms.put("gso_dg_size", datagram);
+            terms.put("gso_bf_size", OFFLOAD_BYTES / datagram * datagram);
+            terms.put("gro", 1);
+            terms.put("gro_bf_size", OFFLOAD_BYTES);
         }
-        putIf(true, terms, "server_affinity", serverCpu);
-        putIf(true, terms, "title", title);
-        putIf(true, terms, "extra_data", extraData);
+        Optional.ofNullable(serverCpu).ifPresent(cpu -> terms.put("server_affinity", cpu));
+        Optional.ofNullable(title).ifPresent(text -> terms.put("title", text));
+        Optional.ofNullable(extraData).ifPresent(text -> terms.put("extra_data", text));
         terms.put("client_version", IperfResults.IPERF_RELEASE);
         if (ResultJson.line(terms).getBytes(StandardCharsets.UTF_8).length > TestTerms.MAX_BYTES) {
             throw new IllegalArgumentException(
@@ -219,18 +217,14 @@ final class IperfClientOptions {
     private void putRate(Map<String, Object> terms) {
         Matcher parts = RATE_AND_BURST.matcher(rate);
         String burst = parts.matches() ? parts.group(2) : null;
-        putNumber(terms, "bandwidth", IperfUnits.rate("-b", burst == null ? rate : parts.group(1)));
-        putNumber(
-                terms,
+        terms.put("bandwidth", IperfUnits.rate("-b", burst == null ? rate : parts.group(1)));
+        terms.put(
                 "burst",
-                burst == null
-                        ? 0
-                        : IperfUnits.between("the burst in -b", Long.parseLong(burst), 1, TestTerms.MAX_BURST));
-        putNumber(terms, "fqrate", noFqRate ? 0 : IperfUnits.rate("--fq-rate", fqRate));
-        putNumber(
-                terms,
+                burst == null ? 0 : Require.between("the burst in -b", Long.parseLong(burst), 1, TestTerms.MAX_BURST));
+        terms.put("fqrate", noFqRate ? 0 : IperfUnits.rate("--fq-rate", fqRate));
+        terms.put(
                 "pacing_timer",
-                IperfUnits.between(
+                Require.between(
                         "--pacing-timer", IperfUnits.amount("--pacing-timer", pacingTimer), 1, Integer.MAX_VALUE));
     }
 
@@ -239,15 +233,5 @@ final class IperfClientOptions {
             throw new IllegalArgumentException("-S and --dscp set the same byte, so give only one");
         }
         return dscp != null ? IperfUnits.dscpByte(dscp) : tos == null ? 0 : IperfUnits.integer("-S", tos, 0, 255);
-    }
-
-    private static void putNumber(Map<String, Object> terms, String key, long value) {
-        putIf(value != 0, terms, key, value);
-    }
-
-    private static void putIf(boolean wanted, Map<String, Object> terms, String key, @Nullable Object value) {
-        if (wanted && value != null) {
-            terms.put(key, value);
-        }
     }
 }

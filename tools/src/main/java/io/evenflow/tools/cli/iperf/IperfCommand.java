@@ -2,6 +2,7 @@ package io.evenflow.tools.cli.iperf;
 
 import io.evenflow.EvenflowException;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.core.settings.Require;
 import io.evenflow.tools.cli.commands.ReportingCommand;
 import io.evenflow.tools.cli.options.AddressOptions;
 import io.evenflow.tools.cli.options.DistinctFiles;
@@ -199,7 +200,7 @@ public final class IperfCommand {
             line.getOut().println(IperfResults.version() + "\n" + HostDescription.text());
             return true;
         }
-        RefusedFlags.check(parsed);
+
         checkRole(parsed);
         DistinctFiles.check(parsed.commandSpec());
         OutputSettings chosen = outputs.output();
@@ -246,8 +247,7 @@ public final class IperfCommand {
                 length -> client.request(length, output.settings().title(), serverCpu);
         // The flags are checked now, though the length is known only once connected.
         Map<String, Object> unused = request.apply(TestTerms.DEFAULT_LENGTH);
-        Duration timeout =
-                Duration.ofMillis(IperfUnits.between("--connect-timeout", client.connectTimeoutMs, 1, DAY_MS));
+        Duration timeout = Duration.ofMillis(Require.between("--connect-timeout", client.connectTimeoutMs, 1, DAY_MS));
         return new IperfClient(settings(output.console()), output, serverHost, client.localPort, timeout, request)::run;
     }
 
@@ -285,7 +285,7 @@ public final class IperfCommand {
                 address.port,
                 address.family(),
                 interval,
-                Duration.ofMillis(IperfUnits.between("--rcv-timeout", receiveTimeoutMs, 100, DAY_MS)),
+                Duration.ofMillis(Require.between("--rcv-timeout", receiveTimeoutMs, 100, DAY_MS)),
                 timers());
     }
 
@@ -299,11 +299,11 @@ public final class IperfCommand {
                 part(parts.group(1), usual.idleSeconds(), MAX_KEEP_ALIVE_SECONDS),
                 part(parts.group(2), usual.intervalSeconds(), MAX_KEEP_ALIVE_SECONDS),
                 part(parts.group(3), usual.probes(), MAX_PROBES),
-                (int) IperfUnits.between("--snd-timeout", sendTimeoutMs, 0, DAY_MS));
+                (int) Require.between("--snd-timeout", sendTimeoutMs, 0, DAY_MS));
     }
 
     private static int part(@Nullable String text, int usual, int most) {
         long value = text == null || text.isEmpty() ? 0 : Long.parseLong(text);
-        return value == 0 ? usual : (int) IperfUnits.between("a part of --cntl-ka", value, 1, most);
+        return value == 0 ? usual : (int) Require.between("a part of --cntl-ka", value, 1, most);
     }
 }

@@ -1,5 +1,6 @@
 package io.evenflow.tools.cli.iperf;
 
+import io.evenflow.tfrc.core.settings.Require;
 import io.evenflow.tools.cli.options.Units;
 import io.evenflow.tools.tester.iperf3.control.TestTerms;
 import java.math.BigDecimal;
@@ -20,7 +21,7 @@ final class IperfUnits {
 
     /** Returns bits per second, with decimal prefixes. */
     static long rate(String flag, String text) {
-        return between(flag, convert(flag, text, new Units.Rate()), 0, TestTerms.MAX_RATE);
+        return Require.between(flag, convert(flag, text, new Units.Rate()), 0, TestTerms.MAX_RATE);
     }
 
     /** Returns bytes or packets, with binary prefixes. */
@@ -44,7 +45,7 @@ final class IperfUnits {
     /** Returns a whole number, which may be written in octal or hexadecimal as in C. */
     static int integer(String flag, String text, int least, int most) {
         try {
-            return (int) between(flag, Long.decode(text), least, most);
+            return (int) Require.between(flag, Long.decode(text), least, most);
         } catch (NumberFormatException e) {
             throw new IllegalArgumentException(flag + " takes a whole number, and not '" + text + "'", e);
         }
@@ -55,7 +56,7 @@ final class IperfUnits {
         if (time.toNanosPart() != 0) {
             throw new IllegalArgumentException(flag + " must be a whole number of seconds");
         }
-        return (int) between(flag, time.toSeconds(), 0, most);
+        return (int) Require.between(flag, time.toSeconds(), 0, most);
     }
 
     /** Returns the byte of DSCP and ECN for a code point, which may also have one of the old names of RFC 1349. */
@@ -74,12 +75,5 @@ final class IperfUnits {
         } catch (TypeConversionException e) {
             throw new IllegalArgumentException("--dscp: " + e.getMessage(), e);
         }
-    }
-
-    static long between(String flag, long value, long least, long most) {
-        if (value < least || value > most) {
-            throw new IllegalArgumentException(flag + " must be from " + least + " to " + most);
-        }
-        return value;
     }
 }

@@ -14,10 +14,11 @@ import org.jspecify.annotations.Nullable;
 /**
  * The result of a test in iperf3's protocol, with iperf3's keys and their meanings. All else is under {@code evenflow}.
  *
+ * @param start the {@link IperfStart}, or a {@link BareStart} if the test never began
  * @param end the {@link IperfEnd}, or an empty map if the test never began
  */
 public record IperfResult(
-        IperfStart start,
+        Object start,
         Iterable<IperfInterval> intervals,
         Object end,
         @Nullable String title,
@@ -26,22 +27,25 @@ public record IperfResult(
         @Nullable String serverOutputText,
         @Nullable String error) {
 
-    /** What the test runs with. Only the first three are known of a test that never began. */
+    /** What is known of a test that never began. */
+    public record BareStart(List<ConnectedSocket> connected, String version, String systemInfo) {}
+
+    /** What the test runs with. */
     public record IperfStart(
             List<ConnectedSocket> connected,
             String version,
             String systemInfo,
-            @Nullable StartTime timestamp,
+            StartTime timestamp,
             @Nullable HostPort connectingTo,
             @Nullable HostPort acceptedConnection,
-            @Nullable String cookie,
-            @Nullable Long targetBitrate,
-            @Nullable Long fqRate,
-            @Nullable Integer sockBufsize,
-            @Nullable Long sndbufActual,
-            @Nullable Long rcvbufActual,
-            @Nullable TestParameters testStart,
-            @Nullable IoInUse evenflow) {}
+            String cookie,
+            long targetBitrate,
+            long fqRate,
+            int sockBufsize,
+            long sndbufActual,
+            long rcvbufActual,
+            TestParameters testStart,
+            IoInUse evenflow) {}
 
     /** How this end sends and receives. An offload is null for a direction that it does not have. */
     public record IoInUse(

@@ -5,11 +5,9 @@ import io.evenflow.Flow;
 import io.evenflow.FlowAddress;
 import io.evenflow.FlowRequest;
 import io.evenflow.PayloadSource;
-import io.evenflow.engine.endpoint.FlowHandler;
 import io.evenflow.engine.flow.Filler;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
-import io.evenflow.tfrc.core.spi.ExternalControl;
 import org.jspecify.annotations.Nullable;
 
 /** Opens the flows of a test, whose payloads mean nothing: a sender sends filler, and a receiver discards it. */
@@ -64,12 +62,5 @@ public final class TestFlows {
     public static String fromPort(FlowAddress server, int firstPort, int index) {
         return server
                 + (firstPort == 0 ? "" : (server.options().isEmpty() ? "?" : "&") + "localport=" + (firstPort + index));
-    }
-
-    /**
-     * Returns the way to start a flow of an {@linkplain TestRole#isExternallyControlled externally controlled} test.
-     */
-    public static ExternalControl control(Flow flow) {
-        return (ExternalControl) ((FlowHandler) flow).connection();
     }
 }

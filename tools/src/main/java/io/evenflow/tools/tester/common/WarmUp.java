@@ -8,6 +8,7 @@ import io.evenflow.FlowRequest;
 import io.evenflow.IoMode;
 import io.evenflow.Listener;
 import io.evenflow.PayloadSource;
+import io.evenflow.engine.tester.TesterAccess;
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol;
@@ -189,7 +190,7 @@ public final class WarmUp implements AutoCloseable {
         }
         Flow flow = TestFlows.open(started, address, round.settings(), source(round, round.sends()));
         opened = flow;
-        TestFlows.control(flow).connect(false, 1);
+        TesterAccess.control(flow).connect(false, 1);
         return flow;
     }
 
@@ -203,9 +204,9 @@ public final class WarmUp implements AutoCloseable {
         Flow peer = Objects.requireNonNull(opened);
         flow.onClose(peer::finish);
         peer.onClose(flow::finish);
-        TestFlows.control(flow).connect(false, 1);
-        TestFlows.control(flow).start();
-        TestFlows.control(peer).start();
+        TesterAccess.control(flow).connect(false, 1);
+        TesterAccess.control(flow).start();
+        TesterAccess.control(peer).start();
         return flow;
     }
 

@@ -1,15 +1,15 @@
 package io.evenflow.tools.tester.iperf3;
 
 import io.evenflow.Flow;
+import io.evenflow.engine.tester.TesterAccess;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowStats;
 import io.evenflow.flow.Gauge;
 import io.evenflow.tfrc.core.stats.Measurements;
-import io.evenflow.tools.tester.common.TestFlows;
 import io.evenflow.tools.tester.iperf3.control.EndResults;
 import io.evenflow.tools.tester.iperf3.control.StreamCounts;
-import io.evenflow.tools.tester.iperf3.output.TestIdentity;
 import io.evenflow.tools.tester.measure.TestStats;
+import io.evenflow.tools.tester.measure.TestStreams;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -19,16 +19,13 @@ final class EndFigures {
     private EndFigures() {}
 
     /** Returns this end's results. A receiver's time is given, since its flow knows only when packets came. */
-    static EndResults own(TestIdentity test, List<Flow> flows, double receiverSeconds) {
+    static EndResults own(TestStreams streams, double receiverSeconds) {
+        List<Flow> flows = streams.all();
+        List<StreamCounts> counts = IntStream.range(0, flows.size())
+                .mapToObj(i -> streams.sends(i) ? ofSender(flows.get(i)) : ofReceiver(flows.get(i), receiverSeconds))
+                .toList();
         return new EndResults(
-                percent(flows, Gauge.PROCESS_USER_CPUS),
-                percent(flows, Gauge.PROCESS_SYSTEM_CPUS),
-                IntStream.range(0, flows.size())
-                        .mapToObj(
-                                i -> test.sends(i) ? ofSender(flows.get(i)) : ofReceiver(flows.get(i), receiverSeconds))
-                        .toList(),
-                null,
-                null);
+                percent(flows, Gauge.PROCESS_USER_CPUS), percent(flows, Gauge.PROCESS_SYSTEM_CPUS), counts, null, null);
     }
 
     private static double percent(List<Flow> flows, Gauge gauge) {
@@ -51,20 +48,15 @@ final class EndFigures {
         return new StreamCounts(
                 flow.get(Counter.BYTES_RECEIVED) - flow.get(Counter.BYTES_OMITTED),
                 flow.get(Gauge.JITTER_NS) / 1e9,
-                highestCount(flow),
-                TestFlows.control(flow).omittedSequences(),
+                flow.get(Counter.PACKETS_RECEIVED) + flow.get(Counter.PACKETS_LOST),
+                TesterAccess.control(flow).omittedSequences(),
                 flow.get(Counter.PACKETS_LOST),
                 omittedLosses(flow),
                 seconds);
     }
 
-    /** Returns the highest count that a receiver has seen. */
-    static long highestCount(Flow flow) {
-        return flow.get(Counter.PACKETS_RECEIVED) + flow.get(Counter.PACKETS_LOST);
-    }
-
     private static long omittedLosses(Flow flow) {
-        return Math.max(0, TestFlows.control(flow).omittedSequences() - flow.get(Counter.PACKETS_OMITTED));
+        return Math.max(0, TesterAccess.control(flow).omittedSequences() - flow.get(Counter.PACKETS_OMITTED));
     }
 
     /** Returns a stream's statistics for the reports, with no loss of the omitted period in them. */

@@ -4,6 +4,7 @@ import io.evenflow.Engine;
 import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
 import io.evenflow.FlowAddress;
+import io.evenflow.engine.tester.TesterAccess;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.linux.SystemException;
 import io.evenflow.tools.address.AddressFamily;
@@ -25,13 +26,14 @@ import io.evenflow.tools.tester.iperf3.control.TestTerms;
 import io.evenflow.tools.tester.iperf3.output.IperfOutput;
 import io.evenflow.tools.tester.iperf3.output.IperfReport;
 import io.evenflow.tools.tester.iperf3.output.TestIdentity;
+import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.nio.channels.SocketChannel;
 import java.nio.charset.StandardCharsets;
 import java.security.SecureRandom;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.List;
 import java.util.Map;
 import java.util.function.IntFunction;
 import java.util.stream.Collectors;
@@ -72,10 +74,12 @@ public record IperfClient(
                     AddressResolver.lookUp(host, from == null ? settings.family() : AddressFamily.of(from));
             warmUp(engine);
             reservation.hold();
-            try (ControlConnection control =
-                    ControlConnection.connect(new InetSocketAddress(server, settings.port()), from, connectTimeout)) {
+            try (ControlConnection control = new ControlConnection(SocketChannel.open(), "server")) {
+                control.connect(new InetSocketAddress(server, settings.port()), from, connectTimeout);
                 return test(engine, control);
             }
+        } catch (IOException e) {
+            output.failure("unable to connect to server: " + e.getMessage());
         } catch (TestFailure | EvenflowException | SystemException e) {
             output.failure(String.valueOf(e.getMessage()));
         } catch (InterruptedException e) {
@@ -132,7 +136,7 @@ public record IperfClient(
         try (IperfFlows flows = new IperfFlows(test, settings.flowFor(terms, segmentSize))) {
             openStreams(engine, control, flows);
             control.expect(ControlState.TEST_RUNNING, STEP_TIMEOUT);
-            return follow(new RunningTest(test, flows, control, report, settings), terms, flows, control);
+            return follow(new RunningTest(terms, flows.start(), control, report, settings), terms, control);
         }
     }
 
@@ -144,7 +148,9 @@ public record IperfClient(
         while (!flows.isComplete()) {
             Flow flow = flows.open(
                     engine, TestFlows.fromPort(server, localPort, flows.all().size()));
-            while (!flows.isComplete() && !TestFlows.control(flow).isConnected() && flow.state() != Flow.State.CLOSED) {
+            while (!flows.isComplete()
+                    && !TesterAccess.control(flow).isConnected()
+                    && flow.state() != Flow.State.CLOSED) {
                 Thread.sleep(Duration.ofNanos(CONNECT_POLL_NS));
             }
         }
@@ -163,12 +169,12 @@ public record IperfClient(
         }
     }
 
-    private boolean follow(RunningTest running, TestTerms terms, IperfFlows flows, ControlConnection control) {
+    private boolean follow(RunningTest running, TestTerms terms, ControlConnection control) {
         String error = null;
         EndResults server = null;
         try {
             try {
-                awaitEnd(running, terms, flows, control);
+                awaitEnd(running, terms);
             } catch (InterruptedException e) {
                 // The test still ends in order, which gets the server's figures.
                 error = INTERRUPTED;
@@ -187,21 +193,22 @@ public record IperfClient(
         return error == null || error.equals(INTERRUPTED);
     }
 
-    private void awaitEnd(RunningTest running, TestTerms terms, IperfFlows flows, ControlConnection control)
-            throws TestFailure, InterruptedException {
-        List<Flow> senders = flows.where(true);
-        boolean countsArrivals = senders.isEmpty() && terms.packets() > 0;
-        while (senders.isEmpty()
-                ? running.timeLeftNs() > 0 && !(countsArrivals && hasEnough(running, terms))
-                : senders.stream().anyMatch(flow -> flow.state() != Flow.State.CLOSED)) {
+    private void awaitEnd(RunningTest running, TestTerms terms) throws TestFailure, InterruptedException {
+        for (long waitNs = waitNs(running, terms); waitNs > 0; waitNs = waitNs(running, terms)) {
             output.console().printNotices();
-            ControlState state = running.poll(
-                    countsArrivals ? COUNT_POLL_NS : senders.isEmpty() ? running.timeLeftNs() : Long.MAX_VALUE);
-            if (state != null) {
-                throw control.outOfTurn(state);
-            }
+            running.poll(null, waitNs);
         }
         running.checkFlows();
+    }
+
+    /** Returns how long to wait before asking again, which is 0 or less once the test is over. */
+    private static long waitNs(RunningTest running, TestTerms terms) {
+        if (terms.direction() != Direction.REVERSE) {
+            return running.isSending() ? Long.MAX_VALUE : 0;
+        } else if (terms.packets() > 0) {
+            return hasEnough(running, terms) ? 0 : COUNT_POLL_NS;
+        }
+        return running.timeLeftNs();
     }
 
     /** iperf3 may stop at its own count, which is not this end's if the last packets are lost or some are omitted. */
@@ -213,8 +220,7 @@ public record IperfClient(
             RunningTest running, TestTerms terms, ControlConnection control, Duration timeout)
             throws TestFailure, InterruptedException {
         running.stopSending();
-        boolean sends = terms.direction() != Direction.REVERSE;
-        if (sends) {
+        if (terms.direction() != Direction.REVERSE) {
             Thread.sleep(HEAD_START);
         }
         control.send(ControlState.TEST_END);
@@ -223,9 +229,7 @@ public record IperfClient(
         running.markEnd();
         running.stopReceiving(null);
         running.trimEnd();
-        EndResults own = running.results();
-        control.sendJson(own.toJson(sends));
-        return EndResults.of(
-                control.readJson(EndResults.MAX_SERVER_BYTES, "its results", ServerError.RESULTS), terms, own);
+        running.sendResults();
+        return running.readResults(EndResults.MAX_SERVER_BYTES);
     }
 }

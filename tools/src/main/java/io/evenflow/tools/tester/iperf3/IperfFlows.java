@@ -4,8 +4,7 @@ import io.evenflow.Engine;
 import io.evenflow.Flow;
 import io.evenflow.FlowRequest;
 import io.evenflow.PayloadSource;
-import io.evenflow.engine.endpoint.Endpoint;
-import io.evenflow.flow.Counter;
+import io.evenflow.engine.tester.TesterAccess;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tools.tester.common.BlockSource;
@@ -17,7 +16,6 @@ import io.evenflow.tools.tester.measure.TestStreams;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.BiFunction;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** The flows of one test at one end. A server's are added on the pacing thread. */
@@ -70,12 +68,8 @@ final class IperfFlows implements AutoCloseable {
                 TestLimits.withPacketLimit(settings, limit).withMaxBurstPackets(burst),
                 test.sends(index) ? source : null);
         flows.add(flow);
-        Endpoint endpoint = (Endpoint) flow.socket();
-        endpoint.setTrafficClass(terms.tos());
-        if (terms.dontFragment()) {
-            endpoint.forbidFragments();
-        }
-        TestFlows.control(flow).connect(terms.longCounters(), Math.max(1, terms.burst()));
+        TesterAccess.setIpHeader(flow, terms.tos(), terms.dontFragment());
+        TesterAccess.control(flow).connect(terms.longCounters(), Math.max(1, terms.burst()));
         return flow;
     }
 
@@ -87,22 +81,9 @@ final class IperfFlows implements AutoCloseable {
         return flows.size() == test.sockets().size();
     }
 
-    /** Returns the flows on which this end sends, or those on which it receives. */
-    List<Flow> where(boolean sends) {
-        return IntStream.range(0, flows.size())
-                .filter(i -> test.sends(i) == sends)
-                .mapToObj(flows::get)
-                .toList();
-    }
-
-    /** Returns a counter's total over the flows. */
-    long total(Counter counter) {
-        return flows.stream().mapToLong(flow -> flow.get(counter)).sum();
-    }
-
     /** Starts the flows, and returns them once they are open. */
     TestStreams start() throws InterruptedException {
-        flows.forEach(flow -> TestFlows.control(flow).start());
+        flows.forEach(flow -> TesterAccess.control(flow).start());
         TestStreams streams =
                 new TestStreams(new TestRole(IperfSettings.WIRE, test.isClient(), test.sends(0)), List.of());
         for (int i = 0; i < flows.size(); i++) {

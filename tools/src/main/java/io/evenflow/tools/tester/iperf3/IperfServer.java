@@ -18,12 +18,15 @@ import java.nio.channels.Selector;
 import java.nio.channels.ServerSocketChannel;
 import java.nio.channels.SocketChannel;
 import java.time.Duration;
-import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Queue;
+import java.util.Set;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.TimeUnit;
 
 /** The end that listens for iperf3's clients, and serves many of them at once. */
 public final class IperfServer {
@@ -37,7 +40,9 @@ public final class IperfServer {
 
     private final ServedTest.ServerParts parts;
     private final Duration idleTimeout;
-    private final Map<ServedTest, Thread> connections = new HashMap<>();
+    private final ExecutorService threads = Executors.newThreadPerTaskExecutor(
+            Thread.ofPlatform().name("evenflow-iperf3").daemon().factory());
+    private final Set<ServedTest> connections = new HashSet<>();
     private final Queue<ServedTest> finished = new ConcurrentLinkedQueue<>();
     private int port;
     private long turnedAway;
@@ -120,7 +125,7 @@ public final class IperfServer {
                     connections.remove(test);
                     if (test.isTest() && parts.oneOff()) {
                         return test.succeeded();
-                    } else if (test.isTest() && connections.keySet().stream().noneMatch(ServedTest::isTest)) {
+                    } else if (test.isTest() && connections.stream().noneMatch(ServedTest::isTest)) {
                         announce();
                     }
                 }
@@ -173,7 +178,7 @@ public final class IperfServer {
     private void start(SocketChannel client, Selector selector) throws IOException {
         InetAddress host = client.socket().getInetAddress();
         List<ServedTest> waiting =
-                connections.keySet().stream().filter(test -> !test.hasStreams()).toList();
+                connections.stream().filter(test -> !test.hasStreams()).toList();
         if (!parts.settings().family().includes(host)
                 || waiting.size() >= MAX_WAITING
                 || waiting.stream().filter(test -> test.host().equals(host)).count() >= MAX_WAITING_PER_HOST) {
@@ -184,25 +189,22 @@ public final class IperfServer {
             }
             return;
         }
-        ServedTest test = new ServedTest(parts, ControlConnection.accepted(client));
-        connections.put(
-                test, Thread.ofPlatform().name("evenflow-iperf3").daemon().start(() -> {
-                    try {
-                        test.run();
-                    } finally {
-                        finished.add(test);
-                        selector.wakeup();
-                    }
-                }));
+        ServedTest test = new ServedTest(parts, new ControlConnection(client, "client"));
+        connections.add(test);
+        threads.execute(() -> {
+            try {
+                test.run();
+            } finally {
+                finished.add(test);
+                selector.wakeup();
+            }
+        });
     }
 
     private void stop() {
-        connections.values().forEach(Thread::interrupt);
-        long deadlineNs = System.nanoTime() + STOP_TIMEOUT.toNanos();
+        threads.shutdownNow();
         try {
-            for (Thread thread : connections.values()) {
-                thread.join(Duration.ofNanos(deadlineNs - System.nanoTime()));
-            }
+            threads.awaitTermination(STOP_TIMEOUT.toNanos(), TimeUnit.NANOSECONDS);
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
         }

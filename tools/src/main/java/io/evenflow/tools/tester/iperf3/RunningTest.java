@@ -1,8 +1,8 @@
 package io.evenflow.tools.tester.iperf3;
 
 import io.evenflow.Flow;
+import io.evenflow.engine.tester.TesterAccess;
 import io.evenflow.flow.Counter;
-import io.evenflow.tools.tester.common.TestFlows;
 import io.evenflow.tools.tester.common.TestMonitor;
 import io.evenflow.tools.tester.iperf3.control.ControlConnection;
 import io.evenflow.tools.tester.iperf3.control.ControlState;
@@ -12,7 +12,7 @@ import io.evenflow.tools.tester.iperf3.control.StreamCounts;
 import io.evenflow.tools.tester.iperf3.control.TestFailure;
 import io.evenflow.tools.tester.iperf3.control.TestTerms;
 import io.evenflow.tools.tester.iperf3.output.IperfReport;
-import io.evenflow.tools.tester.iperf3.output.TestIdentity;
+import io.evenflow.tools.tester.measure.TestStreams;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -30,8 +30,8 @@ final class RunningTest {
 
     private static final Duration QUIET = Duration.ofMillis(2);
 
-    private final TestIdentity test;
-    private final IperfFlows flows;
+    private final TestTerms terms;
+    private final TestStreams streams;
     private final ControlConnection control;
     private final IperfReport report;
     private final TestMonitor monitor;
@@ -40,55 +40,54 @@ final class RunningTest {
     private long packetsSeen;
     private long activeNs;
     private long endNs = -1;
-    private boolean concluded;
 
-    /** Starts the flows. */
+    /** Follows streams that have just started. */
     RunningTest(
-            TestIdentity test, IperfFlows flows, ControlConnection control, IperfReport report, IperfSettings settings)
-            throws InterruptedException {
-        this.test = test;
-        this.flows = flows;
+            TestTerms terms,
+            TestStreams streams,
+            ControlConnection control,
+            IperfReport report,
+            IperfSettings settings) {
+        this.terms = terms;
+        this.streams = streams;
         this.control = control;
         this.report = report;
         idleTimeoutNs = settings.receiveTimeout().toNanos();
-        omitNs = TimeUnit.SECONDS.toNanos(test.terms().omitSeconds());
-        monitor = new TestMonitor(
-                settings.engine().cpus(),
-                flows.start(),
-                test.interval().isZero() ? WHOLE_TEST : test.interval(),
-                report);
-        flows.all().forEach(flow -> flow.onClose(control::wakeUp));
-    }
-
-    long elapsedNs() {
-        return monitor.elapsedNs();
+        omitNs = TimeUnit.SECONDS.toNanos(terms.omitSeconds());
+        Duration interval = settings.interval().isZero() ? WHOLE_TEST : settings.interval();
+        monitor = new TestMonitor(settings.engine().cpus(), streams, interval, report);
+        streams.all().forEach(flow -> flow.onClose(control::wakeUp));
     }
 
     /** Returns how long it is until the test's time is up, which is negative afterwards, or for ever if it has none. */
     long timeLeftNs() {
-        TestTerms terms = test.terms();
         return terms.seconds() == 0
                 ? Long.MAX_VALUE
-                : TimeUnit.SECONDS.toNanos((long) terms.omitSeconds() + terms.seconds()) - elapsedNs();
+                : TimeUnit.SECONDS.toNanos((long) terms.omitSeconds() + terms.seconds()) - monitor.elapsedNs();
     }
 
-    /** Reports what is due, and then waits a while for the peer. Returns the state that it sent, if any. */
-    @Nullable
-    ControlState poll(long longestNs) throws TestFailure, InterruptedException {
+    /** Reports what is due, and then waits a while as {@link ControlConnection#poll} does. */
+    boolean poll(@Nullable ControlState wanted, long longestNs) throws TestFailure, InterruptedException {
         checkFlows();
         monitor.reportProgress();
         Optional<String> overflow = report.overflow();
         if (overflow.isPresent()) {
             throw new TestFailure(ControlState.SERVER_TERMINATE, overflow.get());
         }
-        long packets = flows.total(Counter.PACKETS_RECEIVED);
+        long packets = packetsReceived();
         if (packets != packetsSeen) {
             packetsSeen = packets;
-            activeNs = elapsedNs();
-        } else if (!flows.where(false).isEmpty() && elapsedNs() - activeNs > idleTimeoutNs) {
+            activeNs = monitor.elapsedNs();
+        } else if (!streams.where(false).isEmpty() && monitor.elapsedNs() - activeNs > idleTimeoutNs) {
             throw new TestFailure(ServerError.IDLE, "idle timeout for receiving data");
         }
-        return control.poll(Math.max(1, Math.min(Math.min(longestNs, idleTimeoutNs / 2), monitor.sleepNs())));
+        return control.poll(wanted, Math.max(1, Math.min(Math.min(longestNs, idleTimeoutNs / 2), monitor.sleepNs())));
+    }
+
+    private long packetsReceived() {
+        return streams.all().stream()
+                .mapToLong(flow -> flow.get(Counter.PACKETS_RECEIVED))
+                .sum();
     }
 
     /** Throws if a flow has failed. */
@@ -99,14 +98,18 @@ final class RunningTest {
         }
     }
 
+    boolean isSending() {
+        return streams.where(true).stream().anyMatch(flow -> flow.state() != Flow.State.CLOSED);
+    }
+
     /** Stops sending. */
     void stopSending() {
-        IperfFlows.stop(flows.where(true));
+        IperfFlows.stop(streams.where(true));
     }
 
     /** Notes that the test's time ends now, unless it has already. */
     void markEnd() {
-        endNs = endNs < 0 ? elapsedNs() : endNs;
+        endNs = endNs < 0 ? monitor.elapsedNs() : endNs;
     }
 
     /**
@@ -114,15 +117,13 @@ final class RunningTest {
      * stopped.
      */
     void trimEnd() {
-        if (test.terms().seconds() > 0) {
-            endNs = Math.min(
-                    endNs,
-                    omitNs + Math.max(TimeUnit.SECONDS.toNanos(test.terms().seconds()), measuredNs()));
+        if (terms.seconds() > 0) {
+            endNs = Math.min(endNs, omitNs + Math.max(TimeUnit.SECONDS.toNanos(terms.seconds()), measuredNs()));
         }
     }
 
     private long measuredNs() {
-        return flows.all().stream()
+        return streams.all().stream()
                 .mapToLong(flow -> flow.get(Counter.MEASURED_NS))
                 .max()
                 .orElse(0);
@@ -130,33 +131,30 @@ final class RunningTest {
 
     /** Returns whether packets have come and then stopped, for a second more than the time between two bursts. */
     boolean hasFallenSilent() {
-        TestTerms terms = test.terms();
-        long rate = flows.all().getFirst().settings().maxBitsPerSecond();
+        long rate = streams.all().getFirst().settings().maxBitsPerSecond();
         double gapNs = rate == 0 ? 0 : 8e9 * Math.max(1, terms.burst()) * terms.length() / (double) rate;
-        return packetsSeen > 0 && (double) (elapsedNs() - activeNs) > 1e9 + gapNs;
+        return packetsSeen > 0 && (double) (monitor.elapsedNs() - activeNs) > 1e9 + gapNs;
     }
 
     /**
      * Stops receiving, once the packets that the peer says it sent have come or are overdue, or else once none comes.
      */
     void stopReceiving(@Nullable EndResults peer) throws InterruptedException {
-        List<Flow> receivers = flows.where(false);
+        List<Flow> receivers = streams.where(false);
         long sent = 0;
-        for (int i = 0; peer != null && i < flows.all().size(); i++) {
-            if (!test.sends(i)) {
+        for (int i = 0; peer != null && i < streams.all().size(); i++) {
+            if (!streams.sends(i)) {
                 // iperf3 counts a packet before it sends it, and may be stopped in between. Its bytes are exact.
                 StreamCounts sender = peer.streams().get(i);
-                long packets = Math.min(
-                        sender.packets(),
-                        sender.omittedPackets() + sender.bytes() / test.terms().length());
+                long packets = Math.min(sender.packets(), sender.omittedPackets() + sender.bytes() / terms.length());
                 sent += packets;
-                TestFlows.control(flows.all().get(i)).expectPackets(packets);
+                TesterAccess.control(streams.all().get(i)).expectPackets(packets);
             }
         }
         long deadlineNs = System.nanoTime() + LATE_PACKETS_NS;
         long before = -1;
         while (!receivers.isEmpty() && System.nanoTime() < deadlineNs) {
-            long received = flows.total(Counter.PACKETS_RECEIVED);
+            long received = packetsReceived();
             if (peer == null ? received == before : received >= sent) {
                 break;
             }
@@ -168,21 +166,24 @@ final class RunningTest {
 
     /** Returns this end's results so far, which are final once its flows have stopped. */
     EndResults results() {
-        long measuredNs = (endNs < 0 ? elapsedNs() : endNs) - omitNs;
-        return EndFigures.own(test, flows.all(), (double) Math.max(0, measuredNs) / 1e9);
+        long measuredNs = (endNs < 0 ? monitor.elapsedNs() : endNs) - omitNs;
+        return EndFigures.own(streams, (double) Math.max(0, measuredNs) / 1e9);
     }
 
-    /** Returns whether the end has been reported. */
-    boolean isConcluded() {
-        return concluded;
+    /** Sends this end's results, with what a server has printed if its client asked for that. */
+    void sendResults() throws TestFailure, InterruptedException {
+        control.sendJson(results().toJson(!streams.where(true).isEmpty(), report.printed()));
+    }
+
+    EndResults readResults(int maxBytes) throws TestFailure, InterruptedException {
+        return EndResults.of(control.readJson(maxBytes, "its results", ServerError.RESULTS), terms, results());
     }
 
     /** Stops the flows, and reports the end. The peer's results are null if they never came. */
     void conclude(@Nullable EndResults peer, @Nullable String error) {
         markEnd();
-        flows.close();
-        concluded = true;
-        List<Flow> all = flows.all();
+        List<Flow> all = streams.all();
+        IperfFlows.stop(all);
         report.setResults(results(), peer == null ? EndResults.unknown(all.size()) : peer);
         long sendingNs = measuredNs();
 
@@ -190,10 +191,10 @@ final class RunningTest {
                 IntStream.range(0, all.size())
                         .mapToObj(i -> EndFigures.ends(
                                 all.get(i),
-                                test.sends(i),
+                                streams.sends(i),
                                 peer == null ? null : peer.streams().get(i)))
                         .toList(),
-                flows.where(false).isEmpty() && sendingNs > 0 ? omitNs + sendingNs : endNs,
+                streams.where(false).isEmpty() && sendingNs > 0 ? omitNs + sendingNs : endNs,
                 error);
     }
 }

@@ -22,8 +22,8 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import org.agrona.concurrent.UnsafeBuffer;
-import org.jspecify.annotations.Nullable;
 
 /** One client's control connection, and the test that it asks for. It runs on a thread of its own. */
 final class ServedTest {
@@ -44,7 +44,10 @@ final class ServedTest {
 
     private final ServerParts server;
     private final ControlConnection control;
-    private @Nullable RunningTest running;
+
+    /** Reports a failure, in the way that fits how far the test has come. */
+    private Consumer<String> onError;
+
     private volatile long number;
     private volatile boolean admitted;
     private volatile boolean succeeded;
@@ -52,6 +55,7 @@ final class ServedTest {
     ServedTest(ServerParts server, ControlConnection control) {
         this.server = server;
         this.control = control;
+        onError = server.output()::error;
     }
 
     /** Returns whether the client sent terms, and so counts as a test rather than a probe of the port. */
@@ -89,14 +93,7 @@ final class ServedTest {
     }
 
     private void fail(TestFailure failure) {
-        String error = failure.reason() + " (client " + HumanFormat.address(control.remoteAddress()) + ")";
-        if (running != null && !running.isConcluded()) {
-            running.conclude(null, error);
-        } else if (running == null && isTest()) {
-            server.output().failure(error);
-        } else {
-            server.output().error(error);
-        }
+        onError.accept(failure.reason() + " (client " + HumanFormat.address(control.remoteAddress()) + ")");
         control.report(failure);
     }
 
@@ -105,6 +102,7 @@ final class ServedTest {
         control.send(ControlState.PARAM_EXCHANGE);
         JsonFields message = control.readJson(TestTerms.MAX_BYTES, "its parameters", ServerError.PARAMETERS);
         number = server.admission().begin();
+        onError = server.output()::failure;
         TestTerms terms = TestTerms.of(message);
         IperfSettings settings = server.settings();
         FlowSettings asked = settings.flowFor(terms, control.configure(settings.timers()));
@@ -142,34 +140,22 @@ final class ServedTest {
         server.streams().collect(flows, control);
         control.send(ControlState.TEST_START);
         control.send(ControlState.TEST_RUNNING);
-        RunningTest active = new RunningTest(test, flows, control, report, server.settings());
-        running = active;
-        awaitEnd(active, flows);
-        active.markEnd();
-        active.stopSending();
-        control.send(ControlState.EXCHANGE_RESULTS);
-        JsonFields message = control.readJson(EndResults.MAX_CLIENT_BYTES, "its results", ServerError.RESULTS);
-        EndResults client = EndResults.of(message, test.terms(), active.results());
-        active.stopReceiving(client);
-        active.conclude(client, null);
-        EndResults own =
-                test.terms().wantsServerOutput() ? active.results().withOutput(report.printed()) : active.results();
-        control.sendJson(own.toJson(!flows.where(true).isEmpty()));
-        control.send(ControlState.DISPLAY_RESULTS);
-    }
-
-    private void awaitEnd(RunningTest active, IperfFlows flows) throws TestFailure, InterruptedException {
-
-        ControlState state = null;
-        while (state == null) {
+        RunningTest running = new RunningTest(test.terms(), flows.start(), control, report, server.settings());
+        onError = error -> running.conclude(null, error);
+        do {
             server.admission().check(flows.all());
-            if (active.timeLeftNs() < -GRACE.toNanos()) {
+            if (running.timeLeftNs() < -GRACE.toNanos()) {
                 throw new TestFailure(ServerError.EXPIRED, "the client did not end its test");
             }
-            state = active.poll(Long.MAX_VALUE);
-        }
-        if (state != ControlState.TEST_END) {
-            throw control.outOfTurn(state);
-        }
+        } while (!running.poll(ControlState.TEST_END, Long.MAX_VALUE));
+        running.markEnd();
+        running.stopSending();
+        control.send(ControlState.EXCHANGE_RESULTS);
+        EndResults client = running.readResults(EndResults.MAX_CLIENT_BYTES);
+        running.stopReceiving(client);
+        onError = server.output()::error;
+        running.conclude(client, null);
+        running.sendResults();
+        control.send(ControlState.DISPLAY_RESULTS);
     }
 }

@@ -49,7 +49,7 @@ final class StreamAcceptor implements FlowAcceptor {
                         ControlState.ACCESS_DENIED,
                         "other clients of the same host took too long to open their streams");
             }
-            pause(control, TURN_POLL_NS);
+            control.poll(null, TURN_POLL_NS);
         }
         try {
             control.send(ControlState.CREATE_STREAMS);
@@ -72,15 +72,7 @@ final class StreamAcceptor implements FlowAcceptor {
                         "no UDP came from the client's host within " + STREAM_TIMEOUT.toSeconds()
                                 + " s; a firewall may drop it, or a NAT may give it another address");
             }
-            pause(control, deadlineNs - System.nanoTime());
-        }
-    }
-
-    /** Waits, and notices if the client goes meanwhile. */
-    private static void pause(ControlConnection control, long timeoutNs) throws TestFailure, InterruptedException {
-        ControlState state = control.poll(timeoutNs);
-        if (state != null) {
-            throw control.outOfTurn(state);
+            control.poll(null, deadlineNs - System.nanoTime());
         }
     }
 }

@@ -2,8 +2,7 @@ package io.evenflow.tools.tester.measure;
 
 import io.evenflow.Flow;
 import io.evenflow.SocketInfo;
-import io.evenflow.engine.endpoint.Endpoint;
-import io.evenflow.engine.endpoint.FlowHandler;
+import io.evenflow.engine.tester.TesterAccess;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Protocol.Ability;
@@ -54,7 +53,7 @@ public record TestSetup(TestStreams streams, Instant began, Duration interval, L
         boolean inUdp = role.wire().has(Ability.UDP);
         boolean gso = role.sends() ? socket.gso() : inUdp && settings.gso();
         boolean gro = role.sends() ? inUdp && settings.gro() : socket.gro();
-        Integer otherBuffer = socket instanceof Endpoint endpoint ? endpoint.otherBufferBytes() : null;
+        Integer otherBuffer = TesterAccess.otherBufferBytes(socket);
         HostPort peer = HumanFormat.hostPort(socket.remoteAddress());
         boolean connecting = role.isClient() || role.multicast();
 
@@ -94,7 +93,7 @@ public record TestSetup(TestStreams streams, Instant began, Duration interval, L
 
     /** Returns a name for the test that both ends share. It is a hash, since the connection ID is not for onlookers. */
     private static @Nullable String cookie(Flow flow) {
-        long id = flow instanceof FlowHandler handler ? handler.connection().connectionId() : 0;
+        long id = TesterAccess.connectionId(flow);
         return id == 0
                 ? null
                 : UUID.nameUUIDFromBytes(Long.toString(id).getBytes(StandardCharsets.UTF_8))

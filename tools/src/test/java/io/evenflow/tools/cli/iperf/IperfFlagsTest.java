@@ -16,6 +16,9 @@ class IperfFlagsTest {
     @CsvSource(delimiter = '|', textBlock = """
             -c 127.0.0.1                         | add -u
             -c 127.0.0.1 -u -M 1400              | -M/--set-mss cannot be honoured
+            -c 127.0.0.1 -uM1400                 | -M/--set-mss cannot be honoured
+            -c 127.0.0.1 -u --set-mss=1400       | -M/--set-mss cannot be honoured
+            -s --debug=3                         | -d/--debug cannot be honoured
             -c 127.0.0.1 -uN                     | -N/--no-delay cannot be honoured
             -c 127.0.0.1 --sctp                  | --sctp cannot be honoured
             -c 127.0.0.1 -u --linux-cong reno    | --linux-congestion cannot be honoured

@@ -1,6 +1,5 @@
 package io.evenflow.tools.tester.iperf3.control;
 
-import io.evenflow.linux.Errno;
 import io.evenflow.linux.TcpOptions;
 import io.evenflow.tools.result.json.ResultJson;
 import java.io.IOException;
@@ -33,32 +32,22 @@ public final class ControlConnection implements AutoCloseable {
 
     private final SocketChannel socket;
     private final Selector selector;
-    private final SelectionKey key;
+
     private final String peerName;
 
-    private ControlConnection(SocketChannel socket, String peerName) throws IOException {
+    /** Takes over a socket, whose other end is the "client" or the "server". */
+    public ControlConnection(SocketChannel socket, String peerName) throws IOException {
         this.socket = socket;
         this.peerName = peerName;
         try {
+            socket.configureBlocking(false);
+            socket.setOption(StandardSocketOptions.TCP_NODELAY, true);
+            socket.setOption(StandardSocketOptions.SO_KEEPALIVE, true);
             selector = Selector.open();
         } catch (IOException e) {
             socket.close();
             throw e;
         }
-        try {
-            socket.configureBlocking(false);
-            socket.setOption(StandardSocketOptions.TCP_NODELAY, true);
-            socket.setOption(StandardSocketOptions.SO_KEEPALIVE, true);
-            key = socket.register(selector, 0);
-        } catch (IOException e) {
-            close();
-            throw e;
-        }
-    }
-
-    /** Takes over a connection that a server has accepted. */
-    public static ControlConnection accepted(SocketChannel socket) throws IOException {
-        return new ControlConnection(socket, "client");
     }
 
     /** Tells a client that the server is busy, and closes its connection, without waiting for anything. */
@@ -73,28 +62,15 @@ public final class ControlConnection implements AutoCloseable {
     }
 
     /** Connects to a server, from a local address if one is given. */
-    public static ControlConnection connect(InetSocketAddress server, @Nullable InetAddress from, Duration timeout)
-            throws TestFailure, InterruptedException {
-        ControlConnection channel = null;
-        try {
-            channel = new ControlConnection(SocketChannel.open(), "server");
-            if (from != null) {
-                channel.socket.bind(new InetSocketAddress(from, 0));
-            }
-            long deadlineNs = System.nanoTime() + timeout.toNanos();
-            for (channel.socket.connect(server); !channel.socket.finishConnect(); ) {
-                if (!channel.await(SelectionKey.OP_CONNECT, deadlineNs)) {
-                    throw new IOException("Connection timed out");
-                }
-            }
-            ControlConnection connected = channel;
-            channel = null;
-            return connected;
-        } catch (IOException e) {
-            throw new TestFailure("unable to connect to server: " + e.getMessage());
-        } finally {
-            if (channel != null) {
-                channel.close();
+    public void connect(InetSocketAddress server, @Nullable InetAddress from, Duration timeout)
+            throws IOException, TestFailure, InterruptedException {
+        if (from != null) {
+            socket.bind(new InetSocketAddress(from, 0));
+        }
+        long deadlineNs = System.nanoTime() + timeout.toNanos();
+        for (socket.connect(server); !socket.finishConnect(); ) {
+            if (!await(SelectionKey.OP_CONNECT, deadlineNs)) {
+                throw new IOException("Connection timed out");
             }
         }
     }
@@ -124,46 +100,45 @@ public final class ControlConnection implements AutoCloseable {
         selector.wakeup();
     }
 
-    /** Waits for the next state, and returns null if none has come. A state that ends the test early is thrown. */
-    public @Nullable ControlState poll(long timeoutNs) throws TestFailure, InterruptedException {
+    /** Waits once for a state, or with null for none, and returns whether it has come. It fails on any other. */
+    public boolean poll(@Nullable ControlState wanted, long timeoutNs) throws TestFailure, InterruptedException {
         ByteBuffer code = ByteBuffer.allocate(1);
         if (!receive(code)) {
             await(SelectionKey.OP_READ, System.nanoTime() + timeoutNs);
             if (!receive(code)) {
-                return null;
+                return false;
             }
         }
         ControlState state = ControlState.of(code.get(0))
                 .orElseThrow(() -> new TestFailure("the " + peerName + " sent a message that iperf3's protocol lacks"));
+        if (state != wanted) {
+            throw new TestFailure(explain(state));
+        }
+        return true;
+    }
+
+    /** Returns why a state that was not wanted ends the test. */
+    private String explain(ControlState state) throws TestFailure, InterruptedException {
         return switch (state) {
-            case SERVER_TERMINATE, CLIENT_TERMINATE -> throw new TestFailure("the " + peerName + " has terminated");
-            case ACCESS_DENIED -> throw new TestFailure("the server is busy running a test. try again later");
-            case SERVER_ERROR -> {
-                ByteBuffer numbers = ByteBuffer.wrap(read(2 * Integer.BYTES, "its error"));
-                throw new TestFailure("SERVER ERROR - " + ServerError.describe(numbers.getInt(), numbers.getInt()));
-            }
-            default -> state;
+            case SERVER_TERMINATE, CLIENT_TERMINATE -> "the " + peerName + " has terminated";
+            case ACCESS_DENIED -> "the server is busy running a test. try again later";
+            case SERVER_ERROR -> "SERVER ERROR - " + ServerError.describe(read(ServerError.BYTES, "its error"));
+            default -> "the " + peerName + " sent " + state + " out of turn";
         };
     }
 
     /** Waits for one state, and fails on any other. */
     public void expect(ControlState wanted, Duration timeout) throws TestFailure, InterruptedException {
         long deadlineNs = System.nanoTime() + timeout.toNanos();
-        ControlState state = null;
-        while (state == null && System.nanoTime() < deadlineNs) {
-            state = poll(deadlineNs - System.nanoTime());
-        }
-        if (state == null) {
-            throw new TestFailure(
-                    "the " + peerName + " did not send " + wanted + " within " + timeout.toSeconds() + " s");
-        } else if (state != wanted) {
-            throw outOfTurn(state);
+        while (!poll(wanted, deadlineNs - System.nanoTime())) {
+            if (System.nanoTime() >= deadlineNs) {
+                throw overdue(wanted.toString(), timeout);
+            }
         }
     }
 
-    /** Returns the failure for a state that has come at the wrong time. */
-    public TestFailure outOfTurn(ControlState state) {
-        return new TestFailure("the " + peerName + " sent " + state + " out of turn");
+    private TestFailure overdue(String what, Duration timeout) {
+        return new TestFailure("the " + peerName + " did not send " + what + " within " + timeout.toSeconds() + " s");
     }
 
     /**
@@ -193,8 +168,7 @@ public final class ControlConnection implements AutoCloseable {
                         .put(bytes.flip());
             }
             if (!receive(bytes) && !await(SelectionKey.OP_READ, deadlineNs)) {
-                throw new TestFailure(
-                        "the " + peerName + " did not send " + what + " within " + MESSAGE_TIMEOUT.toSeconds() + " s");
+                throw overdue(what, MESSAGE_TIMEOUT);
             }
         }
         return bytes.array();
@@ -247,17 +221,11 @@ public final class ControlConnection implements AutoCloseable {
 
     /** Tells the peer of a failure, if that has a reply and the connection still works. Nothing more can be sent. */
     public void report(TestFailure failure) {
-        ControlState reply = failure.reply();
-        ServerError error = failure.error();
-        if (reply == null) {
+        if (failure.reply.length == 0) {
             return;
         }
-        ByteBuffer bytes = ByteBuffer.allocate(1 + 2 * Integer.BYTES).put(reply.code);
-        if (error != null) {
-            bytes.putInt(error.code).putInt(error == ServerError.NOT_IMPLEMENTED ? Errno.EPROTONOSUPPORT : 0);
-        }
         try {
-            socket.write(bytes.flip());
+            socket.write(ByteBuffer.wrap(failure.reply));
             socket.shutdownOutput();
             // To close with bytes unread would reset the connection, and the peer might then lose the reply.
             long deadlineNs = System.nanoTime() + LINGER.toNanos();
@@ -276,7 +244,7 @@ public final class ControlConnection implements AutoCloseable {
         long leftNs = deadlineNs - System.nanoTime();
         try {
             if (leftNs > 0) {
-                key.interestOps(operation);
+                socket.register(selector, operation);
                 selector.select(_ -> {}, Math.ceilDiv(leftNs, 1_000_000));
             }
         } catch (IOException e) {

@@ -8,7 +8,6 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -66,34 +65,36 @@ public record EndResults(
         return index == 0 ? 1 : index + 2;
     }
 
-    /** Returns the same with a server's output, as a document if it is one. */
-    public EndResults withOutput(String output) {
-        try {
-            Map<?, ?> document = ResultJson.readObject(output.getBytes(StandardCharsets.UTF_8));
-            // The first of several events is an object too.
-            if (document.containsKey("end")) {
-                return new EndResults(userPercent, systemPercent, streams, null, document);
-            }
-        } catch (IllegalArgumentException e) {
-            // It is text.
-        }
-        return new EndResults(userPercent, systemPercent, streams, output, null);
-    }
-
-    /** Returns the message, from an end that sends on some stream or on none. */
-    public Map<String, Object> toJson(boolean sends) {
+    /** Returns the message, from an end that sends on some stream or on none, with a server's output if given. */
+    public Map<String, Object> toJson(boolean sends, @Nullable String output) {
         Map<String, Object> json = new LinkedHashMap<>();
         json.put("cpu_util_total", userPercent + systemPercent);
         json.put("cpu_util_user", userPercent);
         json.put("cpu_util_system", systemPercent);
         json.put("sender_has_retransmits", sends ? 0 : -1);
-        Optional.ofNullable(outputText).ifPresent(text -> json.put("server_output_text", text));
-        Optional.ofNullable(outputJson).ifPresent(document -> json.put("server_output_json", document));
+        if (output != null) {
+            putOutput(json, output);
+        }
         json.put(
                 "streams",
                 IntStream.range(0, streams.size())
                         .mapToObj(i -> streams.get(i).toJson(id(i)))
                         .toList());
         return json;
+    }
+
+    /** Adds a server's output, as a document if it is one. */
+    private static void putOutput(Map<String, Object> json, String output) {
+        try {
+            Map<?, ?> document = ResultJson.readObject(output.getBytes(StandardCharsets.UTF_8));
+            // The first of several events is an object too.
+            if (document.containsKey("end")) {
+                json.put("server_output_json", document);
+                return;
+            }
+        } catch (IllegalArgumentException e) {
+            // It is text.
+        }
+        json.put("server_output_text", output);
     }
 }

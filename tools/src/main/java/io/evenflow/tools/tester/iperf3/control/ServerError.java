@@ -1,6 +1,7 @@
 package io.evenflow.tools.tester.iperf3.control;
 
 import io.evenflow.linux.Errno;
+import java.nio.ByteBuffer;
 import java.util.stream.Stream;
 
 /** The errors that a server can report to its client, by iperf3's numbers. The wire has no room for words. */
@@ -23,7 +24,10 @@ public enum ServerError {
     STREAM_ACCEPT(204, "unable to accept stream connection"),
     STREAM_WRITE(205, "unable to write to stream socket");
 
-    final int code;
+    /** The length of the error's number and the errno, which follow the state. */
+    static final int BYTES = 2 * Integer.BYTES;
+
+    private final int code;
     private final String text;
 
     ServerError(int code, String text) {
@@ -31,8 +35,20 @@ public enum ServerError {
         this.text = text;
     }
 
+    /** Returns what a server sends to report it. */
+    byte[] reply() {
+        int errno = this == NOT_IMPLEMENTED ? Errno.EPROTONOSUPPORT : 0;
+        return ByteBuffer.allocate(1 + BYTES)
+                .put(ControlState.SERVER_ERROR.code)
+                .putInt(code)
+                .putInt(errno)
+                .array();
+    }
+
     /** Returns words for what a server sent. Its errno is taken to be Linux's. */
-    static String describe(int code, int errno) {
+    static String describe(byte[] numbers) {
+        int code = ByteBuffer.wrap(numbers).getInt(0);
+        int errno = ByteBuffer.wrap(numbers).getInt(Integer.BYTES);
         return Stream.of(values())
                         .filter(error -> error.code == code)
                         .map(error -> error.text)

@@ -74,26 +74,16 @@ public record StreamCounts(
     }
 
     Map<String, Object> toJson(int id) {
-        return Map.of(
-                "id",
-                id,
-                "bytes",
-                bytes,
-                "retransmits",
-                -1,
-                "jitter",
-                jitterSeconds,
-                "errors",
-                errors,
-                "omitted_errors",
-                omittedErrors,
-                "packets",
-                packets,
-                "omitted_packets",
-                omittedPackets,
-                "start_time",
-                0,
-                "end_time",
-                seconds);
+        return Map.ofEntries(
+                Map.entry("id", id),
+                Map.entry("bytes", bytes),
+                Map.entry("retransmits", -1),
+                Map.entry("jitter", jitterSeconds),
+                Map.entry("errors", errors),
+                Map.entry("omitted_errors", omittedErrors),
+                Map.entry("packets", packets),
+                Map.entry("omitted_packets", omittedPackets),
+                Map.entry("start_time", 0),
+                Map.entry("end_time", seconds));
     }
 }

@@ -1,43 +1,30 @@
 package io.evenflow.tools.tester.iperf3.control;
 
-import org.jspecify.annotations.Nullable;
-
 /** Why a test cannot go on. A server passes the reply on to its client, if the connection still works. */
 public final class TestFailure extends Exception {
     private static final long serialVersionUID = 1;
 
-    private final @Nullable ControlState reply;
-    private final @Nullable ServerError error;
+    /** What the peer is sent, which may be nothing. */
+    final byte[] reply;
 
     /** Makes one of which the peer knows already, or cannot be told. */
     public TestFailure(String message) {
-        this(null, null, message);
+        this(new byte[0], message);
     }
 
     /** Makes one that a server reports as an error. */
     public TestFailure(ServerError error, String message) {
-        this(ControlState.SERVER_ERROR, error, message);
+        this(error.reply(), message);
     }
 
     /** Makes one that is reported by a state alone. */
     public TestFailure(ControlState reply, String message) {
-        this(reply, null, message);
+        this(new byte[] {reply.code}, message);
     }
 
-    private TestFailure(@Nullable ControlState reply, @Nullable ServerError error, String message) {
+    private TestFailure(byte[] reply, String message) {
         super(message, null, false, false);
         this.reply = reply;
-        this.error = error;
-    }
-
-    @Nullable
-    ControlState reply() {
-        return reply;
-    }
-
-    @Nullable
-    ServerError error() {
-        return error;
     }
 
     /** Returns the cause, for this end's user. */

@@ -54,7 +54,7 @@ public record IperfOutput(
 
     /** Prints an error as iperf3 does: on standard error, and in the log file if there is one and that holds text. */
     public void error(String error) {
-        String line = timestamp() + title() + "iperf3: error - " + PeerText.printable(error, " ") + "\n";
+        String line = decorate(List.of("iperf3: error - " + PeerText.printable(error, " ")));
         if (settings.logFile() != null && isText()) {
             print(line);
         }
@@ -64,16 +64,9 @@ public record IperfOutput(
 
     /** Returns lines as they are printed. */
     String decorate(List<String> lines) {
-        String prefix = timestamp() + title();
-        return lines.stream().map(line -> prefix + line + "\n").collect(Collectors.joining());
-    }
-
-    private String timestamp() {
-        return timestamps == null ? "" : timestamps.format(ZonedDateTime.now(ZoneId.systemDefault()));
-    }
-
-    private String title() {
-        return settings.title() == null ? "" : settings.title() + ":  ";
+        String time = timestamps == null ? "" : timestamps.format(ZonedDateTime.now(ZoneId.systemDefault()));
+        String title = settings.title() == null ? "" : settings.title() + ":  ";
+        return lines.stream().map(line -> time + title + line + "\n").collect(Collectors.joining());
     }
 
     /** Returns a line of {@code --json-stream}, with the number of its test if several may run at once. */

@@ -62,9 +62,9 @@ public final class IperfReport implements TestReport {
         peer = peerResults;
     }
 
-    /** Returns what a server has printed of a test whose client asked for that. */
-    public String printed() {
-        return copy.toString();
+    /** Returns what a server has printed of a test whose client asked for that, and otherwise null. */
+    public @Nullable String printed() {
+        return copy instanceof BoundedText ? copy.toString() : null;
     }
 
     @Override

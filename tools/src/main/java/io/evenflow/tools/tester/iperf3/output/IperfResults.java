@@ -3,6 +3,7 @@ package io.evenflow.tools.tester.iperf3.output;
 import io.evenflow.Flow;
 import io.evenflow.SocketInfo;
 import io.evenflow.tools.result.model.IperfResult;
+import io.evenflow.tools.result.model.IperfResult.BareStart;
 import io.evenflow.tools.result.model.IperfResult.ExtraTotals;
 import io.evenflow.tools.result.model.IperfResult.IoInUse;
 import io.evenflow.tools.result.model.IperfResult.IperfEnd;
@@ -45,21 +46,7 @@ public final class IperfResults {
     }
 
     static IperfResult failure(String error) {
-        IperfStart start = new IperfStart(
-                List.of(),
-                version(),
-                HostDescription.text(),
-                null,
-                null,
-                null,
-                null,
-                null,
-                null,
-                null,
-                null,
-                null,
-                null,
-                null);
+        BareStart start = new BareStart(List.of(), version(), HostDescription.text());
         return new IperfResult(start, List.of(), Map.of(), null, null, null, null, error);
     }
 

@@ -24,75 +24,46 @@ record StreamSummary(
     }
 
     IperfSum sent() {
-        double seconds = seconds(sender);
-        return new IperfSum(
-                socket,
-                0,
-                seconds,
-                seconds,
-                sender.bytes(),
-                rate(sender),
-                0.0,
-                0L,
-                sender.measuredPackets(),
-                0.0,
-                null,
-                null,
-                true);
+        return total(sender, seconds(sender), StreamCounts.UNKNOWN, sender.measuredPackets(), null, true);
     }
 
     IperfSum received() {
-        double seconds = seconds(receiver);
-        return new IperfSum(
-                socket,
-                0,
-                seconds,
-                seconds,
-                receiver.bytes(),
-                rate(receiver),
-                jitterMs(),
-                receiver.lost(),
-                receiver.measuredPackets(),
-                percent(receiver.lost(), receiver.measuredPackets()),
-                null,
-                null,
-                false);
+        return total(receiver, seconds(receiver), receiver, receiver.measuredPackets(), null, false);
     }
 
     /** Returns iperf3's oldest summary: the sender's bytes and packets, with the receiver's jitter and loss. */
     IperfSum combined() {
         double seconds = seconds(socket == null ? receiver : sender);
         long packets = sender.packets() > 0 ? sender.measuredPackets() : receiver.measuredPackets();
+        return total(sender, seconds, receiver, packets, socket == null ? null : outOfOrder, sends);
+    }
+
+    /** Returns the bytes and rate of {@code data}, with the jitter and loss of {@code arrivals}. */
+    private IperfSum total(
+            StreamCounts data,
+            double seconds,
+            StreamCounts arrivals,
+            long packets,
+            @Nullable Long reordered,
+            boolean asSender) {
         return new IperfSum(
                 socket,
                 0,
                 seconds,
                 seconds,
-                sender.bytes(),
-                rate(sender),
-                jitterMs(),
-                receiver.lost(),
+                data.bytes(),
+                data.seconds() > 0 ? 8.0 * (double) data.bytes() / data.seconds() : 0,
+                1e3 * arrivals.jitterSeconds(),
+                arrivals.lost(),
                 packets,
-                percent(receiver.lost(), packets),
-                socket == null ? null : outOfOrder,
+                packets > 0 ? 100.0 * (double) arrivals.lost() / (double) packets : 0,
+                reordered,
                 null,
-                sends);
+                asSender);
     }
 
     /** An end that gave no results is shown with the other's time. */
     private double seconds(StreamCounts end) {
         return end.seconds() > 0 ? end.seconds() : Math.max(sender.seconds(), receiver.seconds());
-    }
-
-    private double jitterMs() {
-        return 1e3 * receiver.jitterSeconds();
-    }
-
-    private static double rate(StreamCounts end) {
-        return end.seconds() > 0 ? 8.0 * (double) end.bytes() / end.seconds() : 0;
-    }
-
-    static double percent(long lost, long packets) {
-        return packets > 0 ? 100.0 * (double) lost / (double) packets : 0;
     }
 }

@@ -1,5 +1,6 @@
 package io.evenflow.tools.tester.iperf3.control;
 
+import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertNotNull;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
@@ -32,7 +33,7 @@ public final class ControlMessageFuzzer {
                             .getBytes(StandardCharsets.ISO_8859_1);
                     check(JsonFields.parse(text, ServerError.PARAMETERS), agreed);
                 } catch (TestFailure e) {
-                    assertNotNull(e.error());
+                    assertEquals(ControlState.SERVER_ERROR.code, e.reply[0]);
                 }
             }
         }
@@ -43,7 +44,7 @@ public final class ControlMessageFuzzer {
             EndResults results = EndResults.of(json, agreed, EndResults.unknown(1));
             StreamCounts counts = results.streams().getFirst();
             assertTrue(counts.lost() >= 0 && counts.lost() <= counts.measuredPackets());
-            assertNotNull(ResultJson.line(results.toJson(true)));
+            assertNotNull(ResultJson.line(results.toJson(true, null)));
         } else {
             TestTerms terms = TestTerms.of(json);
             TestLimits.withPacketLimit(terms.applyTo(FlowSettings.defaults()), terms.packets())

@@ -1,0 +1,37 @@
+package io.evenflow.engine.tester;
+
+import io.evenflow.Flow;
+import io.evenflow.SocketInfo;
+import io.evenflow.engine.endpoint.Endpoint;
+import io.evenflow.engine.endpoint.FlowHandler;
+import io.evenflow.tfrc.core.spi.ExternalControl;
+import org.jspecify.annotations.Nullable;
+
+/** The parts of a flow that a test uses, and an application does not. */
+public final class TesterAccess {
+    private TesterAccess() {}
+
+    /** Returns the way to start a flow whose protocol is externally controlled. */
+    public static ExternalControl control(Flow flow) {
+        return (ExternalControl) ((FlowHandler) flow).connection();
+    }
+
+    /** Sets the whole byte of DSCP and ECN, and whether IP may fragment, for a flow that has yet to send its data. */
+    public static void setIpHeader(Flow flow, int trafficClass, boolean dontFragment) {
+        Endpoint endpoint = (Endpoint) flow.socket();
+        endpoint.setTrafficClass(trafficClass);
+        if (dontFragment) {
+            endpoint.forbidFragments();
+        }
+    }
+
+    /** Returns the ID that both ends know a flow by, or 0 if it has none. */
+    public static long connectionId(Flow flow) {
+        return flow instanceof FlowHandler handler ? handler.connection().connectionId() : 0;
+    }
+
+    /** Returns the bytes of buffer against the direction of the data, or null if the socket is not the engine's. */
+    public static @Nullable Integer otherBufferBytes(SocketInfo socket) {
+        return socket instanceof Endpoint endpoint ? endpoint.otherBufferBytes() : null;
+    }
+}
