@@ -61,7 +61,7 @@ public final class FlowSettings {
         long minBitsPerSecond;
 
         /** 0 until it is chosen. */
-int datagramLength;
+        int datagramLength;
 
         /** Null until it is chosen, and then it is on unless a length is. */
         @Nullable

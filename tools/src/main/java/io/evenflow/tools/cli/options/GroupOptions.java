@@ -1,9 +1,11 @@
 package io.evenflow.tools.cli.options;
 
 import io.evenflow.Engine;
+import io.evenflow.FlowAddress;
+import io.evenflow.flow.Protocol;
 import io.evenflow.flow.Protocol.Ability;
+import io.evenflow.tools.address.AddressResolver;
 import io.evenflow.tools.address.KnownProtocols;
-import io.evenflow.tools.result.text.HumanFormat;
 import java.net.Inet4Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -42,7 +44,7 @@ public final class GroupOptions {
     int ttl = 1;
 
     /** Returns the address that an engine takes, for the sender or for a receiver. */
-    public String address(boolean sends) {
+    public FlowAddress address(boolean sends) {
         InetAddress target = literal(group)
                 .filter(InetAddress::isMulticastAddress)
                 .orElseThrow(() -> new IllegalArgumentException(
@@ -57,10 +59,12 @@ public final class GroupOptions {
         if (device != null && !device.matches("[^\\s&/]+")) {
             throw new IllegalArgumentException("'" + device + "' is not the name of an interface");
         }
-        String scheme = KnownProtocols.with(Ability.MULTICAST).getFirst().scheme();
-        return scheme + "://" + HumanFormat.address(new InetSocketAddress(target, port)) + "?ttl=" + ttl
-                + (device == null ? "" : "&interface=" + device)
-                + (source == null ? "" : (sends ? "&bind=" : "&source=") + sender(source, target));
+        Protocol multicast = KnownProtocols.with(Ability.MULTICAST).getFirst();
+        FlowAddress address = new AddressResolver(multicast, null)
+                .of(new InetSocketAddress(target, port))
+                .withOption("ttl", Integer.toString(ttl));
+        address = device == null ? address : address.withOption("interface", device);
+        return source == null ? address : address.withOption(sends ? "bind" : "source", sender(source, target));
     }
 
     private static String sender(String text, InetAddress target) {

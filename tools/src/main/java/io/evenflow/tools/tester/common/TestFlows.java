@@ -18,12 +18,12 @@ public final class TestFlows {
 
     private TestFlows() {}
 
-    public static Flow open(Engine engine, String address, FlowSettings settings, boolean sends) {
+    public static Flow open(Engine engine, FlowAddress address, FlowSettings settings, boolean sends) {
         return open(engine, address, settings, sends ? Filler.SOURCE : null);
     }
 
     /** Opens a sender, or without a source a receiver. */
-    public static Flow open(Engine engine, String address, FlowSettings settings, @Nullable PayloadSource source) {
+    public static Flow open(Engine engine, FlowAddress address, FlowSettings settings, @Nullable PayloadSource source) {
         return source == null
                 ? engine.openReceiver(address, settings, DISCARD)
                 : engine.openSender(address, settings, source);
@@ -59,8 +59,7 @@ public final class TestFlows {
     /**
      * Returns the address for a stream, whose local port follows those of the streams before it unless the first is 0.
      */
-    public static String fromPort(FlowAddress server, int firstPort, int index) {
-        return server
-                + (firstPort == 0 ? "" : (server.options().isEmpty() ? "?" : "&") + "localport=" + (firstPort + index));
+    public static FlowAddress fromPort(FlowAddress server, int firstPort, int index) {
+        return firstPort == 0 ? server : server.withOption("localport", Integer.toString(firstPort + index));
     }
 }

@@ -4,6 +4,7 @@ import io.evenflow.Engine;
 import io.evenflow.EngineSettings;
 import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
+import io.evenflow.FlowAddress;
 import io.evenflow.FlowRequest;
 import io.evenflow.IoMode;
 import io.evenflow.Listener;
@@ -67,7 +68,7 @@ public final class WarmUp implements AutoCloseable {
     private volatile @Nullable Round current;
     private volatile @Nullable Flow opened;
     private @Nullable Engine engine;
-    private String address = "";
+    private @Nullable FlowAddress address;
     private int roundsLeft;
     private int roundsDone;
     private long compiledMs;
@@ -185,10 +186,11 @@ public final class WarmUp implements AutoCloseable {
 
     private Flow open(Round round) {
         Engine started = start(round.settings());
+        FlowAddress server = Objects.requireNonNull(address);
         if (!isExternallyControlled()) {
-            return TestFlows.open(started, address, round.settings(), round.sends());
+            return TestFlows.open(started, server, round.settings(), round.sends());
         }
-        Flow flow = TestFlows.open(started, address, round.settings(), source(round, round.sends()));
+        Flow flow = TestFlows.open(started, server, round.settings(), source(round, round.sends()));
         opened = flow;
         TesterAccess.control(flow).connect(false, 1);
         return flow;
@@ -225,7 +227,7 @@ public final class WarmUp implements AutoCloseable {
             engine = Engine.start(EngineSettings.defaults().withIo(io).withNoticeHandler(muted::post));
             AddressResolver addresses = new AddressResolver(wire, null);
             Listener listener = engine.listen(addresses.loopback(), keyed, request -> accepted.set(accept(request)));
-            address = addresses.of(listener.localAddress()).toString();
+            address = addresses.of(listener.localAddress());
         }
         return engine;
     }

@@ -81,7 +81,7 @@ public record Client(FlowSettings settings, Duration interval, int streams, Dire
             for (int i = 0; i < streams; i++) {
                 FlowSettings own = TestLimits.withPacketLimit(
                         settings, TestFlows.share(TestLimits.packetLimit(settings), streams, i));
-                String address =
+                FlowAddress address =
                         TestFlows.fromPort(server, localPort, opened.all().size());
                 opened.add(TestFlows.open(engine, address, own, sends), sends);
             }

@@ -25,16 +25,16 @@ import java.util.concurrent.TimeUnit;
 /**
  * One end of a multicast test: the sender, or one of the receivers.
  *
- * @param address the group, as an engine takes it
+ * @param address the group
  * @param interval the time between live reports, or zero for none
  */
-public record MulticastMember(String address, FlowSettings settings, Duration interval, boolean sends) {
+public record MulticastMember(FlowAddress address, FlowSettings settings, Duration interval, boolean sends) {
     /** How long a receiver that was given a duration waits for its first packet. */
     private static final int FIRST_PACKET_TIMEOUT_SECONDS = 30;
 
     /** Warms up, takes part in the group, and returns whether that succeeded. */
     public boolean run(EngineSettings engineSettings, Console console) throws InterruptedException {
-        TestRole role = new TestRole(FlowAddress.parse(address).protocol(), false, sends);
+        TestRole role = new TestRole(address.protocol(), false, sends);
         try (Engine engine = Engine.start(engineSettings);
                 CpuReservation reservation = new CpuReservation(engineSettings)) {
             if (WarmUp.isNeeded(engineSettings, settings, 1)) {

@@ -143,8 +143,9 @@ public record IperfClient(
     /** Opens the streams one at a time, since the server tells them apart only by their order. */
     private void openStreams(Engine engine, ControlConnection control, IperfFlows flows)
             throws TestFailure, InterruptedException {
-        FlowAddress server = FlowAddress.parse(IperfSettings.ADDRESSES.of(control.remoteAddress()) + "?bind="
-                + control.localAddress().getAddress().getHostAddress());
+        FlowAddress server = IperfSettings.ADDRESSES
+                .of(control.remoteAddress())
+                .withOption("bind", control.localAddress().getAddress().getHostAddress());
         while (!flows.isComplete()) {
             Flow flow = flows.open(
                     engine, TestFlows.fromPort(server, localPort, flows.all().size()));

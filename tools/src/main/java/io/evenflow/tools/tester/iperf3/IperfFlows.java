@@ -2,6 +2,7 @@ package io.evenflow.tools.tester.iperf3;
 
 import io.evenflow.Engine;
 import io.evenflow.Flow;
+import io.evenflow.FlowAddress;
 import io.evenflow.FlowRequest;
 import io.evenflow.PayloadSource;
 import io.evenflow.engine.tester.TesterAccess;
@@ -44,7 +45,7 @@ final class IperfFlows implements AutoCloseable {
     }
 
     /** Opens the next stream, as a client. */
-    Flow open(Engine engine, String address) {
+    Flow open(Engine engine, FlowAddress address) {
         return add((own, payloads) -> TestFlows.open(engine, address, own, payloads));
     }
 
