@@ -3,6 +3,7 @@ package io.evenflow.tfrc.session;
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.TfrcSettings;
+import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.spi.TestLimits;
 import java.time.Duration;
 import java.util.List;
@@ -17,7 +18,7 @@ final class SettingsCodec {
 
     private static final int ENTRY_LENGTH = Short.BYTES + Long.BYTES;
     /** These are left out while they are 0. */
-    private static final Set<Integer> OPTIONAL_IDS = Set.of(16, 17, 18, 19);
+    private static final Set<Integer> OPTIONAL_IDS = Set.of(16, 17, 18, 19, 20, 21, 22, 23);
 
     private static final List<Row<FlowSettings>> ROWS = List.of(
             // Before the controller, whose default follows it.
@@ -41,6 +42,13 @@ final class SettingsCodec {
             time(10, FlowSettings::reportInterval, FlowSettings::withReportInterval),
             toggle(11, FlowSettings::ecn, FlowSettings::withEcn),
             new Row<>(12, TestLimits::packetLimit, TestLimits::withPacketLimit),
+            new Row<>(
+                    20,
+                    s -> TestLimits.plan(s).byteLimit(),
+                    (s, v) -> TestLimits.with(s, TestLimits.plan(s).withByteLimit(v))),
+            feature(21, TestPlan.Feature.INTERVALS),
+            feature(22, TestPlan.Feature.VERIFY),
+            feature(23, TestPlan.Feature.TRIAL),
             count(13, FlowSettings::dscp, FlowSettings::withDscp),
             toggle(14, FlowSettings::synchronizedClocks, FlowSettings::withSynchronizedClocks),
             toggle(15, FlowSettings::fitToPath, FlowSettings::withFitToPath),
@@ -148,6 +156,10 @@ final class SettingsCodec {
                 id,
                 s -> Double.doubleToLongBits(getter.apply(s)),
                 (s, v) -> setter.apply(s, Double.longBitsToDouble(v)));
+    }
+
+    private static Row<FlowSettings> feature(int id, TestPlan.Feature feature) {
+        return toggle(id, s -> TestLimits.has(s, feature), (s, on) -> TestLimits.with(s, feature, on));
     }
 
     private static Row<FlowSettings> tfrc(Row<TfrcSettings> row) {

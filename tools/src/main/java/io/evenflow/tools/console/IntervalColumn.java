@@ -1,7 +1,6 @@
 package io.evenflow.tools.console;
 
 import io.evenflow.tools.result.model.TestResult.ControllerSample;
-import io.evenflow.tools.result.model.TestResult.LatencySummary;
 import io.evenflow.tools.result.model.TestResult.TestInterval;
 import io.evenflow.tools.result.model.TestResult.TransferSum;
 import io.evenflow.tools.result.text.HumanFormat;
@@ -13,7 +12,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Set;
-import java.util.function.ToDoubleFunction;
 
 /** The columns of the line that the text report prints for each interval. */
 enum IntervalColumn {
@@ -71,19 +69,15 @@ enum IntervalColumn {
             case LOST -> Objects.toString(sum.lostPackets(), UNKNOWN);
             case LOSS -> sum.lostPercent() == null ? UNKNOWN : HumanFormat.percent(sum.lostPercent());
             case JITTER -> sum.jitterMs() == null ? UNKNOWN : HumanFormat.micros(1e3 * sum.jitterMs());
-            case DELAY -> percentile(interval.oneWayDelayUs(), LatencySummary::p99);
+            case DELAY -> HumanFormat.latency(interval.oneWayDelayUs().p99());
             case ALLOWED ->
                 tfrc.allowedBitsPerSecond() == 0 ? UNKNOWN : unit.format((double) tfrc.allowedBitsPerSecond());
             case LOSS_EVENTS ->
                 tfrc.lossEventRate() == 0 ? "0" : String.format(Locale.ROOT, "%.2e", tfrc.lossEventRate());
-            case RTT -> percentile(interval.rttUs(), LatencySummary::p50);
-            case PACING -> percentile(interval.pacingErrorUs(), LatencySummary::p99);
+            case RTT -> HumanFormat.latency(interval.rttUs().p50());
+            case PACING -> HumanFormat.latency(interval.pacingErrorUs().p99());
             case LIMITED_BY -> Objects.toString(tfrc.limitingReceiver(), UNKNOWN);
         };
-    }
-
-    private static String percentile(LatencySummary latency, ToDoubleFunction<LatencySummary> point) {
-        return latency.count() == 0 ? UNKNOWN : HumanFormat.micros(point.applyAsDouble(latency));
     }
 
     String pad(String text) {

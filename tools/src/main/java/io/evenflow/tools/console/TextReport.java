@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The text view of a test: a line for each interval, and a summary. */
 public final class TextReport implements TestReport {
-    private static final String LATENCY_COLUMNS = "%-19s %9s %9s %9s %9s %9s";
+    private static final String LATENCY_COLUMNS = "%-19s %10s %9s %9s %9s %9s %9s";
 
     private final PrintWriter out;
     private final String prefix;
@@ -145,7 +145,7 @@ public final class TextReport implements TestReport {
             hosts(start, totals, stats);
         }
         line("");
-        line(LATENCY_COLUMNS.formatted("", "p50", "p90", "p99", "p99.9", "max"));
+        line(LATENCY_COLUMNS.formatted("", "samples", "p50", "p90", "p99", "p99.9", "max"));
         if (totals.gapErrorUs() != null) {
             latency("Gap error", totals.gapErrorUs());
         }
@@ -262,8 +262,9 @@ public final class TextReport implements TestReport {
     }
 
     private void latency(String name, LatencySummary us) {
-        Stream<String> times = us.points().map(value -> us.count() == 0 ? "-" : HumanFormat.micros(value));
-        line(LATENCY_COLUMNS.formatted(Stream.concat(Stream.of(name), times).toArray()));
+        Stream<Object> figures =
+                Stream.concat(Stream.of(name, us.count()), us.points().map(HumanFormat::latency));
+        line(LATENCY_COLUMNS.formatted(figures.toArray()));
     }
 
     private void item(String name, String text) {

@@ -5,7 +5,9 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Latency;
 import io.evenflow.tfrc.core.math.RateMath;
+import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.spi.Connection;
+import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tfrc.core.stats.Measurements;
 import io.evenflow.tfrc.core.stats.PagedHistogram;
 import io.evenflow.tfrc.core.stats.SpacingMeter;
@@ -22,6 +24,9 @@ import io.evenflow.tfrc.core.stats.SpacingMeter;
 public final class Schedule {
     /** A backlog leaves this much faster than the rate, as in the network model of SMPTE ST 2110-21. */
     public static final double PEAK_FACTOR = SpacingMeter.DRAIN_FACTOR;
+    /** A test at a fixed rate catches up more gently, since it may be set just below what the path carries. */
+    public static final double FIXED_RATE_PEAK_FACTOR = 1.01;
+
     /** The default depth of the peak bucket, as time at the flow's rate. */
     public static final long BURST_NS = 12_000;
     /** The least default depth of the peak bucket, in packets. */
@@ -44,6 +49,7 @@ public final class Schedule {
     private static final double NS_PER_SECOND = 1e9;
 
     private final double cap;
+    private final double peakFactor;
     private final long minIntervalNs;
     private final int maxBurst;
 
@@ -86,6 +92,9 @@ public final class Schedule {
     /** Makes the schedule of a flow that has yet to send. It records pacing errors and stalls. */
     public Schedule(FlowSettings settings, Measurements measurements) {
         cap = settings.maxBitsPerSecond() == 0 ? Double.POSITIVE_INFINITY : settings.maxBitsPerSecond() / 8.0;
+        boolean isTest = !TestLimits.plan(settings).equals(TestPlan.NONE);
+        peakFactor =
+                isTest && settings.congestionControl() == CongestionControl.NONE ? FIXED_RATE_PEAK_FACTOR : PEAK_FACTOR;
         boolean gated = settings.congestionControl() == CongestionControl.TFRC_SP;
         minIntervalNs = gated ? RateMath.MIN_INTERVAL_NS : 0;
         maxBurst = settings.maxBurstPackets();
@@ -140,7 +149,7 @@ public final class Schedule {
         boolean capped = cap < allowedRate;
         nsPerByte = NS_PER_SECOND / rate;
         // A capped flow repays a long stall out of its headroom, so it must not pass the allowed rate in doing so.
-        peakNsPerByte = NS_PER_SECOND / (capped ? Math.min(PEAK_FACTOR * cap, allowedRate) : PEAK_FACTOR * rate);
+        peakNsPerByte = NS_PER_SECOND / (capped ? Math.min(peakFactor * cap, allowedRate) : PEAK_FACTOR * rate);
         double intervalNs = datagramLength * nsPerByte;
         depth = maxBurst > 0 ? maxBurst : Math.max(MIN_BURST, BURST_NS / Math.max(intervalNs, 1e-3));
         boolean coarse = sleeps && !capped && maxBurst == 0;

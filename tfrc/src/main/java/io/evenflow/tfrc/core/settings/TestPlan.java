@@ -2,6 +2,9 @@ package io.evenflow.tfrc.core.settings;
 
 import java.time.Duration;
 import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,8 +15,22 @@ import org.jspecify.annotations.Nullable;
  * @param omit the opening period, whose packets are counted apart and enter no histogram
  * @param duration how long the flow sends after that, or zero for no limit
  * @param packetLimit how many packets it sends after that, or 0 for no limit
+ * @param byteLimit how many bytes it sends instead, whatever the datagrams' length, or 0 to count packets
  */
-public record TestPlan(Duration omit, Duration duration, long packetLimit) {
+public record TestPlan(Duration omit, Duration duration, long packetLimit, long byteLimit, Set<Feature> features) {
+    /** What else a test may ask for. */
+    public enum Feature {
+        /** Both ends cut their measurements into intervals, of the report interval's length. */
+        INTERVALS,
+        /** The sender fills each payload with a pattern, which the receiver checks. */
+        VERIFY,
+        /** It is one trial of a search for a path's throughput. */
+        TRIAL
+    }
+
+    /** A time that never comes. */
+    public static final long NEVER = Long.MAX_VALUE;
+
     private static final Duration MAX_TIME = Duration.ofDays(3650);
 
     public static final TestPlan NONE = new TestPlan(Duration.ZERO, Duration.ZERO, 0);
@@ -25,25 +42,72 @@ public record TestPlan(Duration omit, Duration duration, long packetLimit) {
         Require.between("the omitted period", omit, Duration.ZERO, MAX_TIME);
         Require.between("the duration", duration, Duration.ZERO, MAX_TIME);
         Require.between("the packet limit", packetLimit, 0, Long.MAX_VALUE);
+        Require.between("the byte limit", byteLimit, 0, Long.MAX_VALUE);
+        features = Set.copyOf(features);
+    }
+
+    /** Makes one that counts packets, and has no features. */
+    public TestPlan(Duration omit, Duration duration, long packetLimit) {
+        this(omit, duration, packetLimit, 0, Set.of());
     }
 
     public TestPlan withOmit(Duration time) {
-        return new TestPlan(time, duration, packetLimit);
+        return new TestPlan(time, duration, packetLimit, byteLimit, features);
     }
 
     public TestPlan withDuration(Duration time) {
-        return new TestPlan(omit, time, packetLimit);
+        return new TestPlan(omit, time, packetLimit, byteLimit, features);
     }
 
     public TestPlan withPacketLimit(long packets) {
-        return new TestPlan(omit, duration, packets);
+        return new TestPlan(omit, duration, packets, byteLimit, features);
+    }
+
+    public TestPlan withByteLimit(long bytes) {
+        return new TestPlan(omit, duration, packetLimit, bytes, features);
+    }
+
+    /** Returns a copy with a feature on or off. */
+    public TestPlan with(Feature feature, boolean on) {
+        Set<Feature> changed = Stream.of(Feature.values())
+                .filter(each -> each == feature ? on : has(each))
+                .collect(Collectors.toSet());
+        return new TestPlan(omit, duration, packetLimit, byteLimit, changed);
+    }
+
+    public boolean has(Feature feature) {
+        return features.contains(feature);
+    }
+
+    /** Returns when the flow finishes by itself, from its start, or never. */
+    public long endNs() {
+        return duration.isZero() ? NEVER : omit.toNanos() + duration.toNanos();
+    }
+
+    /** Returns whether a time from the start lies in the omitted period. */
+    public boolean omits(long elapsedNs) {
+        return elapsedNs < omit.toNanos();
+    }
+
+    /**
+     * Returns the first end of an interval after a time from the start. As in iperf3, intervals start afresh after the
+     * omitted period. The last has no boundary: it ends with the flow.
+     */
+    public long boundaryAfter(long elapsedNs, long intervalNs) {
+        long omitNs = omit.toNanos();
+        if (omits(elapsedNs)) {
+            return Math.min(omitNs, (elapsedNs / intervalNs + 1) * intervalNs);
+        }
+        long boundaryNs = omitNs + ((elapsedNs - omitNs) / intervalNs + 1) * intervalNs;
+        return boundaryNs < endNs() ? boundaryNs : NEVER;
     }
 
     /** Returns whether it sends for longer, or more packets, than another. */
     public boolean exceeds(TestPlan other) {
         return omit.compareTo(other.omit) > 0
                 || exceeds(duration.toNanos(), other.duration.toNanos())
-                || exceeds(packetLimit, other.packetLimit);
+                || exceeds(packetLimit, other.packetLimit)
+                || (byteLimit != 0 && byteLimit != other.byteLimit);
     }
 
     /** Compares two limits, of which 0 means none. */

@@ -16,6 +16,14 @@ public final class TestLimits {
         return plan(settings).packetLimit();
     }
 
+    public static boolean has(FlowSettings settings, TestPlan.Feature feature) {
+        return plan(settings).has(feature);
+    }
+
+    public static FlowSettings with(FlowSettings settings, TestPlan.Feature feature, boolean on) {
+        return with(settings, plan(settings).with(feature, on));
+    }
+
     public static FlowSettings withDuration(FlowSettings settings, Duration duration) {
         return with(settings, plan(settings).withDuration(duration));
     }

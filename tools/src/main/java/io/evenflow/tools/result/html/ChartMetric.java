@@ -30,8 +30,8 @@ enum ChartMetric {
             case LOST_PERCENT -> sum == null ? Double.NaN : PageFormat.orNaN(sum.lostPercent());
             case LOSS_EVENT_PERCENT -> 100 * interval.tfrc().lossEventRate();
             case SMOOTHED_RTT -> known(interval.tfrc().rttUs());
-            case RTT_MEDIAN, DELAY_MEDIAN -> latency.count() == 0 ? Double.NaN : latency.p50();
-            case RTT_TAIL, DELAY_TAIL -> latency.count() == 0 ? Double.NaN : latency.p99();
+            case RTT_MEDIAN, DELAY_MEDIAN -> latency.count() == 0 ? Double.NaN : PageFormat.orNaN(latency.p50());
+            case RTT_TAIL, DELAY_TAIL -> latency.count() == 0 ? Double.NaN : PageFormat.orNaN(latency.p99());
             case REVERSE_RECEIVED -> reverse == null ? Double.NaN : RECEIVED.in(reverse);
             case REVERSE_LOST_PERCENT -> reverse == null ? Double.NaN : LOST_PERCENT.in(reverse);
         };

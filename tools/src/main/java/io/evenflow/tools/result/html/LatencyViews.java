@@ -25,7 +25,7 @@ final class LatencyViews {
                 .mapToDouble(PageFormat::orNaN)
                 .toArray();
         List<double[]> minimum = List.of(new double[] {0, us[0]});
-        return new LatencySummary(us[1], us[2], us[3], us[4], us[5], delay.count(), minimum, null);
+        return new LatencySummary(delay.count(), us[0], null, null, us[1], us[2], us[3], us[4], us[5], minimum, null);
     }
 
     static List<String> row(String label, LatencySummary latency) {

@@ -136,7 +136,10 @@ final class TestPage {
 
     private void median(String label, LatencySummary latency) {
         if (latency.count() > 0) {
-            page.tile(label + ", median", microseconds(latency.p50()), "p99 " + microseconds(latency.p99()));
+            page.tile(
+                    label + ", median",
+                    microseconds(orNaN(latency.p50())),
+                    "p99 " + microseconds(orNaN(latency.p99())));
         }
     }
 

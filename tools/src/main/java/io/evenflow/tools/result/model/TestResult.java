@@ -216,19 +216,25 @@ public record TestResult(
             double rttUs,
             @Nullable HostPort limitingReceiver) {}
 
-    /** A histogram's percentiles in microseconds. In the totals it has a curve of pairs: percentile and value. */
+    /**
+     * A histogram's figures in microseconds. One is null if there are too few samples for it. In the totals there is
+     * also a curve of pairs: percentile and value.
+     */
     public record LatencySummary(
-            double p50,
-            double p90,
-            double p99,
-            double p999,
-            double max,
             long count,
+            @Nullable Double min,
+            @Nullable Double mean,
+            @Nullable Double stddev,
+            @Nullable Double p50,
+            @Nullable Double p90,
+            @Nullable Double p99,
+            @Nullable Double p999,
+            @Nullable Double max,
             @Nullable List<double[]> curve,
             @Nullable Boolean aboveMinimum) {
-        /** Returns the values from the median to the maximum. */
+        /** Returns the values from the median to the maximum, with NaN for one that is absent. */
         public Stream<Double> points() {
-            return Stream.of(p50, p90, p99, p999, max);
+            return Stream.of(p50, p90, p99, p999, max).map(value -> value == null ? Double.NaN : value);
         }
     }
 

@@ -6,10 +6,12 @@ import java.math.BigDecimal;
 import java.math.MathContext;
 import java.net.InetSocketAddress;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /** Formats quantities and addresses for people, the same in every locale. */
 public final class HumanFormat {
     private static final MathContext DIGITS = new MathContext(4);
+    private static final MathContext FEWER_DIGITS = new MathContext(3);
 
     private HumanFormat() {}
 
@@ -64,6 +66,29 @@ public final class HumanFormat {
     /** Returns a time that the result holds in microseconds, with its unit. */
     public static String micros(double microseconds) {
         return time(Math.rint(microseconds * 1e3));
+    }
+
+    /** Returns a time from a histogram in microseconds, rounded to the digits that a bucket of 0.1% leaves known. */
+    public static double knownMicros(double nanoseconds) {
+        return known(Math.rint(nanoseconds)).movePointLeft(3).doubleValue();
+    }
+
+    /** Returns such a time with its unit, or a dash if it is absent. */
+    public static String latency(@Nullable Double microseconds) {
+        if (microseconds == null || microseconds.isNaN()) {
+            return "-";
+        }
+        // Four digits are printed, and the last goes if it is not known.
+        return micros(known(microseconds).doubleValue())
+                .replaceFirst("^([5-9](?:\\.\\d\\d|\\d\\.\\d|\\d\\d))\\.?0 ", "$1 ");
+    }
+
+    /** The fourth digit of 5.000 or more is a fiftieth of a percent or less. */
+    private static BigDecimal known(double value) {
+        BigDecimal rounded = BigDecimal.valueOf(value).round(DIGITS);
+        return rounded.unscaledValue().toString().charAt(0) < '5'
+                ? rounded
+                : BigDecimal.valueOf(value).round(FEWER_DIGITS);
     }
 
     /** Returns what timed the arrivals, and their deepest burst if that was measured. */

@@ -20,16 +20,10 @@ import java.util.Map;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.HdrHistogram.Histogram;
 import org.jspecify.annotations.Nullable;
 
 /** Turns a test's statistics into the intervals and totals of its result. */
 public final class TestResults {
-    /** The percentiles of a curve, which lie closer together towards the tail. */
-    private static final List<Double> CURVE = List.of(
-            0.0, 1.0, 5.0, 10.0, 20.0, 30.0, 40.0, 50.0, 60.0, 70.0, 75.0, 80.0, 85.0, 90.0, 93.0, 95.0, 97.0, 98.0,
-            98.5, 99.0, 99.3, 99.5, 99.7, 99.8, 99.85, 99.9, 99.93, 99.95, 99.97, 99.98, 99.99, 99.993, 99.995, 99.997,
-            99.998, 99.999, 99.9995, 99.9998, 99.9999, 100.0);
 
     /**
      * The time that one end's statistics cover. As in iperf3, it counts from zero again after the omitted period. It
@@ -189,19 +183,10 @@ public final class TestResults {
     }
 
     private static LatencySummary latency(TestStats stats, Latency latency) {
-        Histogram samples = stats.histogram(latency);
         boolean isDelay = latency == Latency.ONE_WAY_DELAY || latency == Latency.DELAY_ABOVE_MINIMUM;
-        Stream<double[]> curve = CURVE.stream()
-                .filter(_ -> samples.getTotalCount() > 0)
-                .map(percentile -> new double[] {percentile, samples.getValueAtPercentile(percentile) / 1e3});
-        return new LatencySummary(
-                samples.getValueAtPercentile(50) / 1e3,
-                samples.getValueAtPercentile(90) / 1e3,
-                samples.getValueAtPercentile(99) / 1e3,
-                samples.getValueAtPercentile(99.9) / 1e3,
-                samples.getMaxValue() / 1e3,
-                samples.getTotalCount(),
-                stats.period() == TestStats.Period.INTERVAL ? null : curve.toList(),
+        return LatencyFigures.of(
+                stats.histogram(latency),
+                stats.period() != TestStats.Period.INTERVAL,
                 isDelay ? latency == Latency.DELAY_ABOVE_MINIMUM : null);
     }
 
