@@ -191,6 +191,11 @@ public final class Inbound {
         return trafficClass & 3;
     }
 
+    /** Returns the DSCP, on the same condition. */
+    public int dscp() {
+        return (trafficClass & 0xFF) >> 2;
+    }
+
     /** Returns the source address as the kernel wrote it. The buffer is reused. */
     public DirectBuffer sourceBytes() {
         source.wrap(slots, slot + NAME, nameLength);

@@ -2,6 +2,7 @@ package io.evenflow.sim;
 
 import java.time.Duration;
 import org.HdrHistogram.Histogram;
+import org.HdrHistogram.PackedHistogram;
 
 /** What one flow delivered since the omitted period, and in its current interval. */
 public final class FlowMeter {
@@ -25,7 +26,7 @@ public final class FlowMeter {
     private double binSquares;
 
     static Histogram newHistogram() {
-        return new Histogram(1_000, Duration.ofDays(2).toNanos(), 2);
+        return new PackedHistogram(1_000, Duration.ofDays(2).toNanos(), 3);
     }
 
     public void onDelivered(int length) {

@@ -91,5 +91,17 @@ public enum Counter {
     /** The part of {@link #PACKETS_RECEIVED} whose arrival the NIC timed. */
     PACKETS_TIMED_BY_NIC,
     /** Data packets that were sent, and of which the receiver had said nothing when the flow ended. */
-    PACKETS_UNACKNOWLEDGED
+    PACKETS_UNACKNOWLEDGED,
+    /** Sends that this host's firewall dropped. Their packets count as sent, and then as lost. */
+    SENDS_FILTERED,
+    /** At the receiver of a test, once it has closed: the runs of consecutive packets that were lost. */
+    LOSS_RUNS,
+    /** The same: the seconds in which a packet was lost. */
+    ERRORED_SECONDS,
+    /** At the receiver of a test: the runs of packets with one DSCP, so 1 if all had the same. */
+    DSCP_RUNS,
+    /** At the receiver of a test that verifies its payloads: those that were checked. */
+    PAYLOADS_VERIFIED,
+    /** The part of {@link #PAYLOADS_VERIFIED} that had been changed on the way. */
+    PAYLOADS_DAMAGED
 }

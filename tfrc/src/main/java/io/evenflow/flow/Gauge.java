@@ -34,5 +34,11 @@ public enum Gauge {
     /** At the sender: what the live controller is doing. {@link LiveMode#of} gives its name. */
     LIVE_MODE,
     /** At the sender: why the live controller last cut the rate. {@link CutReason#of} gives its name. */
-    LAST_CUT
+    LAST_CUT,
+    /** At the receiver of a test, once it has closed: the packets of the longest of {@link Counter#LOSS_RUNS}. */
+    LONGEST_LOSS_RUN,
+    /** The same: the longest time without a packet. */
+    LONGEST_GAP_NS,
+    /** At the receiver of a test: the DSCP of the latest packet, unless {@link Counter#DSCP_RUNS} is 0. */
+    RECEIVED_DSCP
 }

@@ -1,7 +1,8 @@
 package io.evenflow.flow;
 
 /**
- * The histograms of a flow: nanoseconds up to a minute, to two significant digits. Later releases may add constants.
+ * The histograms of a flow: nanoseconds up to a minute, to three significant digits, or two on a shared socket and in a
+ * peer's statistics. Later releases may add constants.
  */
 public enum Latency {
     /**

@@ -5,6 +5,8 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SocketOptions;
+import io.evenflow.tfrc.core.settings.TestPlan;
+import io.evenflow.tfrc.core.spi.TestLimits;
 import java.net.Inet6Address;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
@@ -50,7 +52,10 @@ public abstract class EndpointSockets implements SocketInfo {
             gro = !sends && settings.gro() && SocketOptions.enableGro(socket);
             SocketOptions.reportDrops(socket);
             SocketOptions.reportErrors(socket);
-            if (!sends && (settings.ecn() || SocketFactory.alwaysReadsEcn(protocol))) {
+            if (!sends
+                    && (settings.ecn()
+                            || TestLimits.has(settings, TestPlan.Feature.INTERVALS)
+                            || SocketFactory.alwaysReadsEcn(protocol))) {
                 SocketOptions.reportTrafficClass(socket);
             }
             if (binding.fitsPath()) {

@@ -2,11 +2,15 @@ package io.evenflow.engine.endpoint;
 
 import io.evenflow.linux.Inbound;
 import io.evenflow.tfrc.core.spi.Connection;
+import io.evenflow.tfrc.core.stats.IntervalLog;
 
 /** A flow, as the endpoint that it is attached to sees it. */
 public interface FlowHandler {
     /** Returns the connection, whose ID tells its datagrams from those of other flows on the endpoint. */
     Connection connection();
+
+    /** Returns a test's intervals. */
+    IntervalLog intervals();
 
     /** Takes a range of a received buffer: one datagram, or several that GRO joined. */
     void onDatagrams(Inbound inbound, int offset, int length, long nowNs);

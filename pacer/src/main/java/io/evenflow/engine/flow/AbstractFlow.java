@@ -7,9 +7,12 @@ import io.evenflow.engine.endpoint.SocketError;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.linux.Inbound;
 import io.evenflow.linux.ThisProcess;
+import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.spi.ConnectionContext;
 import io.evenflow.tfrc.core.spi.Failure;
+import io.evenflow.tfrc.core.spi.TestLimits;
+import io.evenflow.tfrc.core.stats.IntervalLog;
 import java.util.Objects;
 import java.util.Queue;
 import org.agrona.DirectBuffer;
@@ -26,12 +29,18 @@ abstract class AbstractFlow extends FlowStatus implements FlowHandler {
     private static final int MAX_HANDED_OVER = 32;
 
     final FlowRoute route;
+    private final IntervalLog intervals = new IntervalLog(local);
+
+    /** Whether this end asked for intervals. Its own are cut even if the peer is too old to grant them. */
+    private final boolean isTest;
+
     private volatile @Nullable Queue<Runnable> handedOver;
     private boolean watchesLatency;
     private @Nullable CpuMeter cpu;
 
     AbstractFlow(FlowParts parts) {
-        super(parts.endpoint().agent(), parts.settings());
+        super(parts.endpoint().agent(), parts.settings(), parts.endpoint().isShared());
+        isTest = TestLimits.has(settings, TestPlan.Feature.INTERVALS);
         route = new FlowRoute(parts, local, this::beforeMove);
     }
 
@@ -43,6 +52,17 @@ abstract class AbstractFlow extends FlowStatus implements FlowHandler {
 
     /** Frees what this end holds besides its endpoint. */
     abstract void release();
+
+    /** Has this end measure a test, and returns what {@link IntervalLog#start} needs of it. */
+    @Nullable
+    Runnable measureTest() {
+        return null;
+    }
+
+    @Override
+    public final IntervalLog intervals() {
+        return intervals;
+    }
 
     /** Sees a buffer before the connection does. */
     void onArrival(Inbound inbound, long nowNs) {}
@@ -64,7 +84,7 @@ abstract class AbstractFlow extends FlowStatus implements FlowHandler {
     }
 
     final ConnectionContext context() {
-        return new ConnectionContext(route, local, peer, () -> agent.requestRun(this));
+        return new ConnectionContext(route, local, peer, intervals, () -> agent.requestRun(this));
     }
 
     @Override
@@ -102,7 +122,8 @@ abstract class AbstractFlow extends FlowStatus implements FlowHandler {
 
     /** Returns when the connection's timer is to run. */
     final long connectionDeadlineNs() {
-        long deadlineNs = connection().deadlineNs();
+        long deadlineNs =
+                Math.min(connection().deadlineNs(), state() == State.OPEN ? intervals.dueNs() : Connection.NEVER);
         return route.isShared() && state() == State.OPEN ? onTick(deadlineNs, SHARED_TIMER_TICK_NS) : deadlineNs;
     }
 
@@ -135,6 +156,9 @@ abstract class AbstractFlow extends FlowStatus implements FlowHandler {
             queue.remove().run();
         }
         route.update(this, nowNs);
+        if (connection.state() == Connection.State.OPEN) {
+            intervals.onTimer(nowNs);
+        }
         Failure asked = abortion;
         if (asked != null) {
             connection.abort(asked, nowNs);
@@ -182,6 +206,10 @@ abstract class AbstractFlow extends FlowStatus implements FlowHandler {
             return;
         }
         if (openedNs() == 0) {
+            if (isTest) {
+                intervals.start(
+                        TestLimits.plan(settings), settings.reportInterval().toNanos(), measureTest(), nowNs);
+            }
             cpu = route.isShared() ? null : new CpuMeter(ThisProcess.cpuTime(), nowNs);
             agent.log().debug(() -> "flow opened: " + route.peerName());
         }
@@ -199,6 +227,7 @@ abstract class AbstractFlow extends FlowStatus implements FlowHandler {
     }
 
     private void end(@Nullable Failure connectionFailure) {
+        intervals.finish(agent.nowNs());
         release();
         Failure reason = connectionFailure == null ? failureAfterClose() : connectionFailure;
         route.close(this);

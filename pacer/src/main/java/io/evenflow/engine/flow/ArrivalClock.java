@@ -10,7 +10,7 @@ final class ArrivalClock {
     /** A smaller change is the error of a reading, and following it would show as jitter. */
     private static final long MIN_STEP_NS = 20_000;
 
-    /** An arrival that seems this far in the future shows a step at once. */
+    /** An arrival that seems this far in the future or the past may show a step, which is then looked for at once. */
     private static final long MAX_LEAD_NS = 1_000_000;
 
     /** How fast the NIC's clock may fall behind the kernel's. */
@@ -21,6 +21,10 @@ final class ArrivalClock {
 
     private final LongSupplier epochOffset;
     private long epochOffsetNs;
+
+    /** The offset before the last step, while packets that were stamped by it may still wait in the socket. */
+    private long earlierOffsetNs;
+
     private long checkedNs;
     private boolean checked;
 
@@ -35,14 +39,29 @@ final class ArrivalClock {
 
     /** Returns when a buffer arrived, given its Unix time and, unless that is 0, its time by the NIC's clock. */
     long arrivalNs(long kernelTimeNs, long nicTimeNs, long nowNs) {
-        if (!checked || nowNs - checkedNs >= CHECK_NS || kernelTimeNs - epochOffsetNs - nowNs > MAX_LEAD_NS) {
-            long readNs = epochOffset.getAsLong();
-            epochOffsetNs = checked && Math.abs(readNs - epochOffsetNs) < MIN_STEP_NS ? epochOffsetNs : readNs;
-            checkedNs = nowNs;
-            checked = true;
+        boolean odd = Math.abs(kernelTimeNs - epochOffsetNs - nowNs) > MAX_LEAD_NS && nowNs != checkedNs;
+        if (!checked || odd || nowNs - checkedNs >= CHECK_NS) {
+            check(nowNs);
         }
         long kernelNs = kernelTimeNs - epochOffsetNs;
+        if (earlierOffsetNs != epochOffsetNs) {
+            // Of the two readings, the true one is the later that is not in the future.
+            long earlierNs = kernelTimeNs - earlierOffsetNs;
+            boolean beforeStep = earlierNs <= nowNs && (earlierNs > kernelNs || kernelNs > nowNs);
+            kernelNs = beforeStep ? earlierNs : kernelNs;
+            earlierOffsetNs = beforeStep ? earlierOffsetNs : epochOffsetNs;
+        }
         return nicTimeNs == 0 ? kernelNs : byNic(nicTimeNs, kernelNs);
+    }
+
+    private void check(long nowNs) {
+        long readNs = epochOffset.getAsLong();
+        if (!checked || Math.abs(readNs - epochOffsetNs) >= MIN_STEP_NS) {
+            earlierOffsetNs = checked ? epochOffsetNs : readNs;
+            epochOffsetNs = readNs;
+        }
+        checkedNs = nowNs;
+        checked = true;
     }
 
     /** The NIC's clock has its own origin. The packet that reached the kernel soonest of late relates the two. */

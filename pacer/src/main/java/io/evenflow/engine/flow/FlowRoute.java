@@ -71,6 +71,7 @@ final class FlowRoute implements DatagramSender {
 
     /** Takes an error of the socket, and returns whether it calls for an {@link #update}. */
     boolean onError(SocketError kind, String cause) {
+        local.add(Counter.SENDS_FILTERED, kind == SocketError.FILTERED ? 1 : 0);
         if (kind == SocketError.FILTERED && !warnedOfFirewall) {
             warnedOfFirewall = true;
             log.notice("this host's firewall drops packets of the flow; they count as lost");

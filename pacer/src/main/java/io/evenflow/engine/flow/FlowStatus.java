@@ -9,8 +9,11 @@ import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.FlowStats;
 import io.evenflow.flow.Gauge;
+import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.spi.Failure;
+import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tfrc.core.stats.Measurements;
+import io.evenflow.tfrc.core.stats.PagedHistogram.Precision;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.Objects;
@@ -23,8 +26,8 @@ import org.jspecify.annotations.Nullable;
 /** A flow as the application's threads see it: its state and figures, its events, and their requests to end it. */
 abstract class FlowStatus extends Task implements Flow {
     final PacingAgent agent;
-    final Measurements local = new Measurements();
-    final Measurements peer = new Measurements();
+    final Measurements local;
+    final Measurements peer;
     volatile FlowSettings settings;
     volatile boolean finishing;
     volatile @Nullable Failure abortion;
@@ -37,8 +40,13 @@ abstract class FlowStatus extends Task implements Flow {
     private volatile @Nullable Failure failure;
     private volatile long openedNs;
 
-    FlowStatus(PacingAgent agent, FlowSettings settings) {
+    FlowStatus(PacingAgent agent, FlowSettings settings, boolean shared) {
         this.agent = agent;
+        // Thousands of flows may share a socket, and only a test needs its peer's samples in full.
+        local = new Measurements(shared ? Precision.TWO_DIGITS : Precision.THREE_DIGITS);
+        peer = new Measurements(
+                TestLimits.has(settings, TestPlan.Feature.INTERVALS) ? local.precision() : Precision.TWO_DIGITS);
+
         this.settings = settings;
     }
 

@@ -4,6 +4,8 @@ import io.evenflow.EvenflowException;
 import io.evenflow.PayloadSource;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.tfrc.core.send.PayloadReader;
+import io.evenflow.tfrc.core.settings.TestPlan;
+import io.evenflow.tfrc.core.spi.TestLimits;
 import org.agrona.MutableDirectBuffer;
 
 /** A sender whose payloads are pulled from the application's source. */
@@ -17,6 +19,9 @@ final class PulledFlow extends SendFlow {
 
     @Override
     PayloadReader source() {
+        if (source.equals(Filler.SOURCE) && TestLimits.has(settings, TestPlan.Feature.VERIFY)) {
+            return new PayloadPattern();
+        }
         return new PayloadReader() {
             private final boolean filler = source.equals(Filler.SOURCE);
 

@@ -4,8 +4,10 @@ import io.evenflow.engine.endpoint.Endpoint;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.linux.Inbound;
 import io.evenflow.tfrc.core.receive.ReceivePipeline;
+import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.spi.ReceivingConnection;
+import io.evenflow.tfrc.core.spi.TestLimits;
 import org.jspecify.annotations.Nullable;
 
 /** The end that receives. */
@@ -21,7 +23,9 @@ final class ReceiveFlow extends AbstractFlow {
 
     ReceiveFlow(FlowParts parts, PayloadHandler handler) {
         super(parts);
-        connection = parts.connections().openReceiver(parts.settings(), context(), handler, System.nanoTime());
+        boolean verifies = handler.equals(Filler.SINK) && TestLimits.has(settings, TestPlan.Feature.VERIFY);
+        PayloadHandler taker = verifies ? PayloadPattern.checker(local) : handler;
+        connection = parts.connections().openReceiver(parts.settings(), context(), taker, System.nanoTime());
         pipeline = route.isShared() ? null : connection.pipeline();
         clock = pipeline == null ? null : new ArrivalClock(HostClockReader::epochOffsetNs);
         if (pipeline != null) {
@@ -45,6 +49,7 @@ final class ReceiveFlow extends AbstractFlow {
             spacingSettled = connection.state() != Connection.State.CONNECTING;
             pipeline.measureSpacing(connection.settings());
         }
+        pipeline.setDscp(inbound.dscp());
         long kernelTimeNs = inbound.kernelTimeNs();
         long nicTimeNs = inbound.nicTimeNs();
         if (kernelTimeNs == 0) {
@@ -53,6 +58,15 @@ final class ReceiveFlow extends AbstractFlow {
         } else {
             pipeline.setArrivalTime(clock.arrivalNs(kernelTimeNs, nicTimeNs, nowNs), nicTimeNs != 0);
         }
+    }
+
+    @Override
+    Runnable measureTest() {
+        if (pipeline == null) {
+            return () -> {};
+        }
+        pipeline.measureTest(intervals());
+        return pipeline.delays()::publish;
     }
 
     @Override

@@ -102,6 +102,9 @@ abstract class SendFlow extends AbstractFlow {
     void work(long nowNs) {
 
         if (connection.state() != Connection.State.OPEN) {
+            if (loop != null) {
+                control.close();
+            }
             agent.setDeadlines(this, Connection.NEVER, connectionDeadlineNs());
             return;
         }

@@ -5,6 +5,7 @@ import io.evenflow.SocketInfo;
 import io.evenflow.engine.endpoint.Endpoint;
 import io.evenflow.engine.endpoint.FlowHandler;
 import io.evenflow.tfrc.core.spi.ExternalControl;
+import io.evenflow.tfrc.core.stats.IntervalLog;
 import org.jspecify.annotations.Nullable;
 
 /** The parts of a flow that a test uses, and an application does not. */
@@ -23,6 +24,11 @@ public final class TesterAccess {
         if (dontFragment) {
             endpoint.forbidFragments();
         }
+    }
+
+    /** Returns the intervals of a flow whose plan asks for them. */
+    public static IntervalLog intervals(Flow flow) {
+        return ((FlowHandler) flow).intervals();
     }
 
     /** Returns the ID that both ends know a flow by, or 0 if it has none. */

@@ -72,6 +72,11 @@ public final class ControlWriter {
         buffer.putShort(mark - Short.BYTES, (short) (position - mark), PacketFormat.ORDER);
     }
 
+    /** Sets a flag of the packet that is being written. */
+    void addFlag(int flag) {
+        setI64(0, buffer.getLong(0, PacketFormat.ORDER) | (long) flag << Integer.SIZE);
+    }
+
     void setI64(int at, long value) {
         buffer.putLong(at, value, PacketFormat.ORDER);
     }

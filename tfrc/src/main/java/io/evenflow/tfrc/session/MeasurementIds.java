@@ -50,6 +50,12 @@ final class MeasurementIds {
             case PACKETS_TIMED_BY_KERNEL -> 47;
             case PACKETS_TIMED_BY_NIC -> 48;
             case PACKETS_UNACKNOWLEDGED -> 49;
+            case SENDS_FILTERED -> 50;
+            case LOSS_RUNS -> 51;
+            case ERRORED_SECONDS -> 52;
+            case DSCP_RUNS -> 53;
+            case PAYLOADS_VERIFIED -> 54;
+            case PAYLOADS_DAMAGED -> 55;
         };
     }
 
@@ -67,6 +73,9 @@ final class MeasurementIds {
             case PROCESS_SYSTEM_CPUS -> 137;
             case LIVE_MODE -> 138;
             case LAST_CUT -> 139;
+            case LONGEST_LOSS_RUN -> 140;
+            case LONGEST_GAP_NS -> 141;
+            case RECEIVED_DSCP -> 142;
         };
     }
 

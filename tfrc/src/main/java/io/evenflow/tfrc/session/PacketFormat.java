@@ -59,6 +59,18 @@ public final class PacketFormat {
     /** In a HELLO, the client's socket may carry other connections. In a RETRY, the server can serve such a socket. */
     static final int SHARED_SOCKET = 0x0080;
 
+    /** A test's QUERY, and the REPORT that answers it: they have three digits, and a field about intervals. */
+    static final int DETAILED = 0x0010;
+
+    /** A REPORT is of one interval, and not of the totals. */
+    static final int INTERVAL = 0x0020;
+
+    /** That interval's samples were left out. */
+    static final int WITHOUT_SAMPLES = 0x0040;
+
+    /** Another REPORT follows this one unasked. */
+    static final int MORE_FOLLOWS = 0x0080;
+
     /** The control packet ends with a {@link ControlAuthenticator}'s trailer. */
     static final int AUTHENTICATED = 0x0100;
     /** Flags that change how a packet is read, so that one with an unknown flag among them must be dropped. */

@@ -22,6 +22,11 @@ final class PacketTrain {
         return (token >>> Integer.SIZE) / PROBES == FIRST_ROUND / PROBES;
     }
 
+    /** Returns a token whose answer says when the probe arrived. */
+    static long timedToken(int number) {
+        return FIRST_ROUND << Integer.SIZE | Integer.toUnsignedLong(number);
+    }
+
     /** Completes and sends a PROBE_ACK. The answer to a probe of a train also says when that arrived. */
     static void answer(ControlWriter ack, long token, long nowNs) {
         ack.i64(token);

@@ -18,7 +18,14 @@ public class ReceivingSession extends Session {
     /** Feedback comes once a round trip. Behind a deep queue that is too seldom, so a probe fills gaps this long. */
     private static final long MAX_SILENCE_TO_SENDER_NS = 1_000_000_000;
 
+    /** The way back is timed at the report interval, within these bounds, unless the clocks are related. */
+    private static final long MIN_TIMING_GAP_NS = 1_000_000_000;
+
+    private static final long MAX_TIMING_GAP_NS = 5_000_000_000L;
+
     protected final ReceivePipeline pipeline;
+    private int timedProbes;
+    private long timedProbeNs;
 
     private boolean takesData;
     private long pingedNs;
@@ -44,6 +51,7 @@ public class ReceivingSession extends Session {
     @Override
     protected void onOpen(long nowNs) {
         takesData = true;
+        timedProbeNs = nowNs;
         handshake.peerClockLagNs().ifPresent(pipeline.delays()::relateClocks);
     }
 
@@ -74,6 +82,12 @@ public class ReceivingSession extends Session {
             pingedNs = nowNs;
             peer.ping(PeerLiveness.PING, nowNs);
         }
+        if (timingDueNs() <= nowNs) {
+            timedProbeNs = nowNs;
+            channel.begin(PacketFormat.PROBE, 0)
+                    .i64(PacketTrain.timedToken(++timedProbes))
+                    .send();
+        }
         if (nowNs - checkedNs >= MAX_SILENCE_TO_SENDER_NS) {
             if (takesData && peer.dataSeenNs > checkedNs && channel.packetsSent() == packetsAtCheck) {
                 peer.ping(PeerLiveness.DATA_ARRIVING, nowNs);
@@ -82,6 +96,25 @@ public class ReceivingSession extends Session {
             packetsAtCheck = channel.packetsSent();
         }
         super.onTimer(nowNs);
+    }
+
+    private long timingDueNs() {
+        boolean needed = state() == State.OPEN
+                && peer.dataSeenNs > timedProbeNs
+                && !pipeline.delays().clocksRelated();
+        return needed
+                ? timedProbeNs + Math.clamp(settings().reportInterval().toNanos(), MIN_TIMING_GAP_NS, MAX_TIMING_GAP_NS)
+                : NEVER;
+    }
+
+    @Override
+    final void onProbeAck(long token, ControlReader rest, long nowNs) {
+        if (timedProbes > 0 && token == PacketTrain.timedToken(timedProbes)) {
+            long arrivalNs = rest.i64();
+            if (rest.ok()) {
+                pipeline.delays().onReturnTransit(arrivalNs - timedProbeNs);
+            }
+        }
     }
 
     private long pingDueNs() {
@@ -96,7 +129,7 @@ public class ReceivingSession extends Session {
     @Override
     public long deadlineNs() {
         long checkNs = takesData && peer.dataSeenNs > checkedNs ? checkedNs + MAX_SILENCE_TO_SENDER_NS : NEVER;
-        return Math.min(super.deadlineNs(), Math.min(pingDueNs(), checkNs));
+        return Math.min(Math.min(super.deadlineNs(), timingDueNs()), Math.min(pingDueNs(), checkNs));
     }
 
     @Override

@@ -5,6 +5,7 @@ import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
 import io.evenflow.tfrc.core.stats.Measurements;
 import io.evenflow.tfrc.core.stats.PagedHistogram;
+import io.evenflow.tfrc.core.stats.PagedHistogram.Precision;
 import java.util.Arrays;
 import java.util.EnumSet;
 import java.util.Set;
@@ -25,10 +26,9 @@ final class ReportCodec {
     private static final int BUCKET_ROOM = 3 + 2 * 9;
 
     /** What only some flows or ends measure is left out while it is 0, since DCCP has little room. */
-    private static final Set<Counter> OPTIONAL_COUNTERS =
-            EnumSet.range(Counter.REPAIRS_SENT, Counter.PACKETS_TIMED_BY_NIC);
+    private static final Set<Counter> OPTIONAL_COUNTERS = EnumSet.range(Counter.REPAIRS_SENT, Counter.PAYLOADS_DAMAGED);
 
-    private static final Set<Gauge> OPTIONAL_GAUGES = EnumSet.range(Gauge.TARGET_BITS_PER_SECOND, Gauge.LAST_CUT);
+    private static final Set<Gauge> OPTIONAL_GAUGES = EnumSet.range(Gauge.TARGET_BITS_PER_SECOND, Gauge.LONGEST_GAP_NS);
 
     private static final @Nullable Object[] BY_ID = new Object[IDS];
 
@@ -44,8 +44,12 @@ final class ReportCodec {
         return cursor >>> ID_SHIFT < IDS;
     }
 
-    /** Writes the next chunk's cursor, then the records of the chunk at this one. */
-    static void write(ControlWriter out, Measurements from, long cursor) {
+    /**
+     * Writes the next chunk's cursor, then the records of the chunk at this one. Returns that next cursor.
+     *
+     * @param precision that of the histograms, or null to leave them out
+     */
+    static long write(ControlWriter out, Measurements from, @Nullable Precision precision, long cursor) {
         int nextAt = out.position();
         int mark = out.i64(START).beginBlock();
         long next = START;
@@ -56,29 +60,32 @@ final class ReportCodec {
                 out.u8(id).u16(Long.BYTES).i64(from.get(counter));
             } else if (measure instanceof Gauge gauge && (from.get(gauge) != 0 || !OPTIONAL_GAUGES.contains(gauge))) {
                 out.u8(id).u16(Long.BYTES).f64(from.get(gauge));
-            } else if (measure instanceof Latency latency && from.keeps(latency)) {
+            } else if (measure instanceof Latency latency && precision != null && from.keeps(latency)) {
                 long firstNs = id == cursor >>> ID_SHIFT ? cursor & VALUE_MASK : 0;
-                next = writeBuckets(out, id, from.liveHistogram(latency), firstNs);
+                next = writeBuckets(out, id, from.liveHistogram(latency), precision, firstNs);
             }
         }
         out.endBlock(mark);
         out.setI64(nextAt, next);
+        return next;
     }
 
     /** Returns the cursor of the first bucket that did not fit, or {@link #START}. */
-    private static long writeBuckets(ControlWriter out, int id, PagedHistogram histogram, long firstNs) {
+    private static long writeBuckets(
+            ControlWriter out, int id, PagedHistogram histogram, Precision precision, long firstNs) {
         if (out.room() < BUCKET_ROOM) {
             return (long) id << ID_SHIFT | firstNs;
         }
         int mark = out.u8(id).beginBlock();
         long valueNs = histogram.firstUsedFrom(firstNs);
         for (long previousNs = 0; valueNs >= 0 && out.room() >= BUCKET_ROOM; ) {
-            out.varint(valueNs - previousNs).varint(histogram.countAt(valueNs));
-            previousNs = valueNs;
-            valueNs = histogram.firstUsedFrom(PagedHistogram.nextBucketStart(valueNs));
+            long startNs = precision.bucketStart(valueNs);
+            out.varint(startNs - previousNs).varint(histogram.countAt(startNs, precision));
+            previousNs = startNs;
+            valueNs = histogram.firstUsedFrom(precision.nextBucketStart(startNs));
         }
         out.endBlock(mark);
-        return valueNs >= 0 ? (long) id << ID_SHIFT | valueNs : START;
+        return valueNs >= 0 ? (long) id << ID_SHIFT | precision.bucketStart(valueNs) : START;
     }
 
     /** Returns whether the packet so far, and a block of records next, are well formed. The block is left unread. */

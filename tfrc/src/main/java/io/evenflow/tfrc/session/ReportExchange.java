@@ -1,8 +1,13 @@
 package io.evenflow.tfrc.session;
 
 import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.core.math.RateMath;
+import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.spi.Connection;
+import io.evenflow.tfrc.core.spi.TestLimits;
+import io.evenflow.tfrc.core.stats.IntervalQueue;
+import org.jspecify.annotations.Nullable;
 
 /**
  * QUERY and REPORT at one end: it pulls the peer's measurements, and answers the peer's pulls. The flags on both
@@ -15,7 +20,12 @@ final class ReportExchange {
 
     private static final long MAX_CLOSING_NS = 30 * RateMath.SECOND_NS;
 
+    /** An interval is asked for this long after its end, and then again no sooner than this if it was not ready. */
+    private static final long INTERVAL_LAG_NS = 20_000_000;
+
     private final ControlChannel channel;
+    private final ReportAssembly assembly;
+    private final ReportAnswer answer;
     private int flags;
     private boolean peerClosing;
     private boolean peerHasFinalReport;
@@ -26,38 +36,55 @@ final class ReportExchange {
     /** When the close began, this end froze, or a chunk of the final report came, whichever was last. */
     private long progressNs;
 
+    // The client's pulls, which in a test follow the ends of its intervals.
+    private TestPlan grid = TestPlan.NONE;
+    private boolean fetchesIntervals;
+    private long gridStartNs;
     private long intervalNs;
+    private long wantedNs;
     private long nextPullNs = Connection.NEVER;
 
-    private long cursor = ReportCodec.START;
     private long queryDueNs = Connection.NEVER;
     private long backoffNs;
 
-    private long askedCursor = ReportCodec.START;
-    private long answerDueNs = Connection.NEVER;
-
-    ReportExchange(ControlChannel channel) {
+    /** Makes one that offers these intervals to the peer, if any. */
+    ReportExchange(ControlChannel channel, @Nullable IntervalQueue offered) {
         this.channel = channel;
+        assembly = new ReportAssembly(channel.context);
+        answer = new ReportAnswer(channel, offered);
     }
 
     /** Asks now: for a new report, or again for the chunk that is awaited. */
     void pull(long nowNs) {
         if (!hasFinalReport()) {
+            if (assembly.isComplete()) {
+                assembly.restart();
+            }
             queryDueNs = nowNs;
             backoffNs = 0;
         }
     }
 
     /** Pulls a report now, and then on a grid, until the close. */
-    void pullEvery(long gapNs, long nowNs) {
-        intervalNs = gapNs;
+    void pullOnGrid(FlowSettings settings, long nowNs) {
+        fetchesIntervals = TestLimits.has(settings, TestPlan.Feature.INTERVALS) && assembly.isDetailed();
+        grid = fetchesIntervals ? TestLimits.plan(settings) : TestPlan.NONE;
+        intervalNs = settings.reportInterval().toNanos();
+        gridStartNs = nowNs + (fetchesIntervals ? INTERVAL_LAG_NS : 0);
         nextPullNs = nowNs;
     }
 
     /** Starts the grid's next pull if that is due, or one that asks a silent peer for a sign of life. */
     void pullIfDue(boolean peerIsSilent, long nowNs) {
         if (nextPullNs <= nowNs) {
-            nextPullNs += ((nowNs - nextPullNs) / intervalNs + 1) * intervalNs;
+            long elapsedNs = Math.max(0, nowNs - gridStartNs);
+            for (long endNs = grid.boundaryAfter(wantedNs, intervalNs);
+                    endNs <= elapsedNs;
+                    endNs = grid.boundaryAfter(endNs, intervalNs)) {
+                wantedNs = endNs;
+            }
+            long boundaryNs = grid.boundaryAfter(elapsedNs, intervalNs);
+            nextPullNs = boundaryNs == TestPlan.NEVER ? Connection.NEVER : gridStartNs + boundaryNs;
             pull(nowNs);
         } else if (peerIsSilent && !pulling()) {
             pull(nowNs);
@@ -73,7 +100,7 @@ final class ReportExchange {
         flags |= PacketFormat.CLOSING;
         closingNs = nowNs;
         nextPullNs = Connection.NEVER;
-        cursor = ReportCodec.START;
+        assembly.restart();
         progressNs = nowNs;
         pull(nowNs);
     }
@@ -81,10 +108,10 @@ final class ReportExchange {
     /** Marks all answers from now as final. A peer that is closing is waiting for the first, so it goes unasked. */
     void freeze(long nowNs) {
         flags |= PacketFormat.FINAL;
+        channel.context.intervals().finish(nowNs);
         progressNs = nowNs;
         if (peerClosing) {
-            askedCursor = ReportCodec.START;
-            answerDueNs = nowNs;
+            answer.start(ReportCodec.START, nowNs);
         }
     }
 
@@ -128,57 +155,79 @@ final class ReportExchange {
     }
 
     boolean onQuery(ControlReader in, long nowNs) {
-        long asked = in.i64();
-        if (!in.require(ReportCodec.isCursor(asked))) {
+        if (!answer.onQuery(in, nowNs)) {
             return false;
         }
         notePeerFlags(in);
-        if (!peerHasFinalReport) {
-            askedCursor = asked;
-            answerDueNs = nowNs;
+        if (peerHasFinalReport) {
+            answer.cancel();
         }
         return true;
     }
 
-    boolean onReport(ControlReader in, long nowNs) {
+    /**
+     * Returns whether a REPORT is of figures that can no longer change, so that it is of use even if it was overtaken.
+     */
+    static boolean isSettled(ControlReader in) {
+        return in.type() == PacketFormat.REPORT
+                && in.has(PacketFormat.DETAILED)
+                && in.has(PacketFormat.INTERVAL | PacketFormat.FINAL);
+    }
+
+    /** Takes a REPORT. If more follow it, the QUERY is repeated only after {@code retryNs}. */
+    boolean onReport(ControlReader in, long retryNs, long nowNs) {
         long start = in.i64();
+        long afterNs = in.has(PacketFormat.DETAILED) ? in.i64() : 0;
+        boolean ofInterval = in.has(PacketFormat.INTERVAL);
+        long endNs = ofInterval ? in.i64() : Long.MAX_VALUE;
         long next = in.i64();
-        in.require(ReportCodec.isCursor(next) && (next == ReportCodec.START || next > start));
+        in.require(ReportCodec.isCursor(start)
+                && ReportCodec.isCursor(next)
+                && (next == ReportCodec.START || next > start));
+        in.require(afterNs >= 0 && endNs > afterNs && (fetchesIntervals || (afterNs == 0 && !ofInterval)));
         if (!ReportCodec.isNext(in)) {
             return false;
         }
         notePeerFlags(in);
         boolean closing = (flags & PacketFormat.CLOSING) != 0;
-        if (!pulling() || hasFinalReport() || start != cursor || (closing && !in.has(PacketFormat.FINAL))) {
+        if (!pulling() || hasFinalReport() || (closing && !ofInterval && !in.has(PacketFormat.FINAL))) {
             return true;
         }
-        ReportCodec.read(in, channel.context.peer());
-        cursor = next;
-        pull(nowNs);
+        if (ofInterval) {
+            assembly.takeInterval(in, start, next, afterNs, endNs, !closing);
+        } else {
+            assembly.takeTotals(in, start, next, afterNs);
+        }
         if (closing) {
-            hasTotals = true;
+            hasTotals = assembly.hasCounters();
             progressNs = nowNs;
         }
-        if (next == ReportCodec.START) {
-            channel.context.peer().markFetched(nowNs);
-            // One more QUERY says that the final report is in.
-            flags |= closing ? PacketFormat.SATISFIED : 0;
-            queryDueNs = closing ? nowNs : Connection.NEVER;
+        backoffNs = 0;
+        queryDueNs = in.has(PacketFormat.MORE_FOLLOWS) ? nowNs + retryNs : nowNs;
+        if (assembly.isComplete()) {
+            onComplete(closing, nowNs);
         }
         return true;
     }
 
+    private void onComplete(boolean closing, long nowNs) {
+        channel.context.peer().markFetched(nowNs);
+        // One more QUERY says that the final report is in.
+        flags |= closing ? PacketFormat.SATISFIED : 0;
+        queryDueNs = closing ? nowNs : Connection.NEVER;
+        if (!closing && fetchesIntervals && assembly.heldNs() < wantedNs) {
+            nextPullNs = Math.min(nextPullNs, nowNs + Math.max(INTERVAL_LAG_NS, nowNs - gridStartNs - wantedNs));
+        }
+    }
+
     long deadlineNs() {
-        return Math.min(nextPullNs, Math.min(queryDueNs, answerDueNs));
+        return Math.min(nextPullNs, Math.min(queryDueNs, answer.dueNs()));
     }
 
     /** Sends what is due. An unanswered QUERY is repeated after {@code retryNs}, which doubles unless closing. */
     void onTimer(long retryNs, long nowNs) {
-        if (answerDueNs <= nowNs) {
-            answerDueNs = Connection.NEVER;
-            ControlWriter out = channel.begin(PacketFormat.REPORT, flags).i64(askedCursor);
-            ReportCodec.write(out, channel.context.local(), askedCursor);
-            out.send();
+        if (answer.dueNs() <= nowNs) {
+            answer.send(flags, nowNs);
             acknowledgedFinalReport = hasFinalReport();
         }
         if (queryDueNs <= nowNs) {
@@ -186,7 +235,9 @@ final class ReportExchange {
                     retryNs, (flags & PacketFormat.CLOSING) != 0 ? 0 : Math.min(2 * backoffNs, MAX_BACKOFF_NS));
             queryDueNs = hasFinalReport() ? Connection.NEVER : nowNs + backoffNs;
             if (!acknowledgedFinalReport) {
-                channel.begin(PacketFormat.QUERY, flags).i64(cursor).send();
+                ControlWriter out = channel.begin(PacketFormat.QUERY, flags);
+                assembly.writeQuery(out);
+                out.send();
             }
         }
     }

@@ -3,6 +3,7 @@ package io.evenflow.tfrc.session;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.spi.HostClock;
+import org.agrona.DirectBuffer;
 
 /** The handshake of the end that listened: one ACCEPT for each HELLO. */
 final class ServerHandshake extends Handshake {
@@ -41,4 +42,14 @@ final class ServerHandshake extends Handshake {
         out.send();
         deadlineNs = Connection.NEVER;
     }
+
+    /**
+     * What the listening end learnt from the HELLO that proved a peer's address.
+     *
+     * @param address the address that it proved
+     * @param sentNs when it left, by the peer's clock
+     * @param arrivalNs when it came, by ours
+     * @param rttNs from the cookie's issue to its return, less the time that the peer held it
+     */
+    record Hello(DirectBuffer address, HostClock clock, long sentNs, long arrivalNs, long rttNs, int flags) {}
 }

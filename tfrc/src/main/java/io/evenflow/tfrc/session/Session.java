@@ -6,9 +6,11 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.core.crypto.Aead;
 import io.evenflow.tfrc.core.crypto.PacketCipher;
 import io.evenflow.tfrc.core.math.RateMath;
+import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.spi.DatagramSender;
 import io.evenflow.tfrc.core.spi.Failure;
+import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tfrc.core.stats.Measurements;
 import java.util.function.Supplier;
 import org.agrona.DirectBuffer;
@@ -43,7 +45,10 @@ public abstract class Session implements Connection {
         this.handshake = handshake;
         this.channel = handshake.channel;
         this.local = channel.context.local();
-        this.reports = new ReportExchange(channel);
+        boolean offersIntervals =
+                handshake instanceof ServerHandshake && TestLimits.has(handshake.settings, TestPlan.Feature.INTERVALS);
+        this.reports = new ReportExchange(
+                channel, offersIntervals ? channel.context.intervals().offer() : null);
         this.peer = new PeerLiveness(channel, nowNs);
         this.migration = new Migration(handshake, peer, reports, this::wake, this::onNewPath);
         this.firstQueryDueNs = handshake instanceof ServerHandshake ? nowNs + PeerLiveness.MAX_SILENCE_NS : NEVER;
@@ -129,7 +134,7 @@ public abstract class Session implements Connection {
         state = State.OPEN;
         firstQueryDueNs = NEVER;
         if (handshake instanceof ClientHandshake) {
-            reports.pullEvery(settings().reportInterval().toNanos(), nowNs);
+            reports.pullOnGrid(settings(), nowNs);
         }
         onOpen(nowNs);
     }
@@ -196,6 +201,8 @@ public abstract class Session implements Connection {
             if (!feedback) {
                 advance(nowNs);
             }
+        } else if (stale && ReportExchange.isSettled(in) && dispatch(nowNs)) {
+            wake(nowNs);
         } else if (feedback || !stale) {
             local.add(feedback ? Counter.FEEDBACK_REJECTED : Counter.DATAGRAMS_IGNORED, 1);
         }
@@ -253,7 +260,7 @@ public abstract class Session implements Connection {
             case PacketFormat.CREDIT, PacketFormat.REPAIR_REQUEST, PacketFormat.TAIL, PacketFormat.ACK ->
                 onStreamControl(in.type(), in, nowNs);
             case PacketFormat.QUERY -> reports.onQuery(in, nowNs);
-            case PacketFormat.REPORT -> reports.onReport(in, nowNs);
+            case PacketFormat.REPORT -> reports.onReport(in, retryNs(), nowNs);
             case PacketFormat.ABORT -> onAbort();
             case PacketFormat.PATH_CHALLENGE -> migration.onChallenge(in, retryNs(), nowNs);
             case PacketFormat.PATH_RESPONSE -> migration.expectsResponses();

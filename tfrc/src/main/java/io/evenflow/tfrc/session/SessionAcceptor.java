@@ -6,6 +6,7 @@ import io.evenflow.tfrc.core.spi.ConnectionContext;
 import io.evenflow.tfrc.core.spi.DatagramSender;
 import io.evenflow.tfrc.core.spi.HostClock;
 import io.evenflow.tfrc.core.stats.Measurements;
+import io.evenflow.tfrc.session.ServerHandshake.Hello;
 import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
 import org.agrona.DirectBuffer;

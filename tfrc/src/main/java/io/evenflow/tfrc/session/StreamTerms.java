@@ -2,6 +2,7 @@ package io.evenflow.tfrc.session;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.session.ServerHandshake.Hello;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;

@@ -56,6 +56,7 @@ public final class LiveReader implements StreamStage {
     private final PayloadReader source;
     private final @Nullable DeadlineFilter backlog;
     private final int datagramLength;
+    private final int overhead;
     private final double payloadShare;
     private final double cap;
     private final boolean spreadsFrames;
@@ -90,7 +91,8 @@ public final class LiveReader implements StreamStage {
         this.measurements = measurements;
         this.plan = plan;
         datagramLength = settings.datagramLength();
-        payloadShare = 1 - (double) profile.overhead() / datagramLength;
+        overhead = profile.overhead();
+        payloadShare = 1 - (double) overhead / datagramLength;
         cap = settings.maxBitsPerSecond() == 0
                 ? Double.POSITIVE_INFINITY
                 : (double) settings.maxBitsPerSecond() / Byte.SIZE;
@@ -206,7 +208,7 @@ public final class LiveReader implements StreamStage {
         channel.frame(buffer, offset, length, source.part(), number, lastEntryNs);
         sourceRate.add(header + length);
         announceTailSoon();
-        if (plan.count(1, plan.flagsAt(budget.nowNs))) {
+        if (plan.count(1, overhead + length, plan.flagsAt(budget.nowNs))) {
             endSource();
         }
         return header + length;

@@ -110,9 +110,9 @@ public class VirtualPath {
 
     /** One host, which keeps what its connection hands it. */
     public final class End implements FeedbackSink {
-        public final Measurements local = new Measurements();
-        public final Measurements peer = new Measurements();
-        public final ConnectionContext context = new ConnectionContext(new VirtualSocket(this), local, peer);
+        public Measurements local = new Measurements();
+        public Measurements peer = new Measurements();
+        public ConnectionContext context = new ConnectionContext(new VirtualSocket(this), local, peer);
         public PayloadHandler handler = this::onPayload;
 
         public @Nullable Connection connection;

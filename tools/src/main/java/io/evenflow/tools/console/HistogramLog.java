@@ -90,7 +90,7 @@ public final class HistogramLog implements TestReport {
     private void writeRest(TestStats stats, String suffix) {
         for (Latency latency : Latency.values()) {
             Histogram rest = stats.histogram(latency);
-            LoggedSamples earlier = logged.getOrDefault(tag(latency, suffix), new LoggedSamples(new Histogram(0), 0));
+            LoggedSamples earlier = logged.getOrDefault(tag(latency, suffix), new LoggedSamples(new Histogram(3), 0));
             rest.subtract(earlier.samples());
             write(tag(latency, suffix), rest, earlier.end(), stats.measuredNs(false) / 1e9);
         }

@@ -16,8 +16,9 @@ import java.util.Set;
 /** The columns of the line that the text report prints for each interval. */
 enum IntervalColumn {
     SECONDS("seconds", 13),
-    RATE("rate", 12),
+    SENT("sent", 12),
     PACKETS("packets", 9),
+    RECEIVED("received", 12),
     LOST("lost", 7),
     LOSS("loss", 9),
     JITTER("jitter", 8),
@@ -28,8 +29,9 @@ enum IntervalColumn {
     PACING("lag p99", 8),
     LIMITED_BY("limited by", 21);
 
-    private static final Set<IntervalColumn> OF_RECEIVER = EnumSet.range(LOST, DELAY);
-    private static final Set<IntervalColumn> OF_SENDER = EnumSet.range(ALLOWED, LIMITED_BY);
+    private static final Set<IntervalColumn> OF_RECEIVER = EnumSet.range(RECEIVED, DELAY);
+    private static final Set<IntervalColumn> OF_SENDER =
+            EnumSet.of(SENT, ALLOWED, LOSS_EVENTS, RTT, PACING, LIMITED_BY);
     private static final String UNKNOWN = "-";
 
     private final String title;
@@ -64,7 +66,7 @@ enum IntervalColumn {
         ControllerSample tfrc = interval.tfrc();
         return switch (this) {
             case SECONDS -> String.format(Locale.ROOT, "%.2f-%.2f", sum.start(), sum.end());
-            case RATE -> unit.format(sum.bitsPerSecond());
+            case SENT, RECEIVED -> unit.format(sum.bitsPerSecond());
             case PACKETS -> Long.toString(sum.packets());
             case LOST -> Objects.toString(sum.lostPackets(), UNKNOWN);
             case LOSS -> sum.lostPercent() == null ? UNKNOWN : HumanFormat.percent(sum.lostPercent());

@@ -20,8 +20,9 @@ final class IntervalTable {
             IntervalColumn.DELAY,
             IntervalColumn.PACKETS,
             IntervalColumn.LOSS_EVENTS,
-            IntervalColumn.LOSS,
-            IntervalColumn.ALLOWED);
+            IntervalColumn.LOST,
+            IntervalColumn.ALLOWED,
+            IntervalColumn.JITTER);
 
     private static final String OMITTED = "(omitted)";
     private static final int DIRECTION_WIDTH = "TX ".length();

@@ -1,6 +1,6 @@
 package io.evenflow.tools.console;
 
-import io.evenflow.tools.tester.measure.IntervalSchedule;
+import io.evenflow.tfrc.core.settings.TestPlan;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Files;
@@ -36,7 +36,7 @@ public final class ProgressLine {
 
     /** Returns the time between updates. Without a terminal there are none, since each may disturb the pacing. */
     public long periodNs() {
-        return terminal == null ? IntervalSchedule.NEVER : PERIOD_NS;
+        return terminal == null ? TestPlan.NEVER : PERIOD_NS;
     }
 
     /** Shows how far a test has come. The fraction is NaN if it has no end. */

@@ -35,6 +35,7 @@ public final class TextReport implements TestReport {
     private final TextStyle style;
     private @Nullable IntervalTable table;
     private boolean bidirectional;
+    private int sentDscp;
 
     /** Makes one whose lines all start with a prefix, which tells apart the tests that share an output. */
     public TextReport(PrintWriter out, String prefix, TextStyle style) {
@@ -87,6 +88,7 @@ public final class TextReport implements TestReport {
             return;
         }
         TestStats stats = outcome.stats();
+        sentDscp = outcome.start().testStart().tos() >> 2;
         TestTotals totals = TestResults.totals(outcome.start(), stats);
         line("");
         if (stats.reverse() != null && totals.bidirReverse() != null) {
@@ -119,7 +121,21 @@ public final class TextReport implements TestReport {
     private void summary(TestTotals totals, TestStats stats, @Nullable StartInfo start) {
         transfer("Sent", totals.sumSent(), stats);
         transfer("Received", totals.sumReceived(), stats);
+        if (totals.lineBitsPerSecond() != null) {
+            lineRates(totals.lineBitsPerSecond());
+        }
+        if (totals.loadShortfall() != null) {
+            item("Load", totals.loadShortfall());
+        }
         loss(totals.sumReceived(), stats.isPartial());
+        if (totals.lossRuns() != null) {
+            item("Outages", HumanFormat.lossRuns(totals.lossRuns()));
+        }
+        if (totals.verified() != null) {
+            item(
+                    "Damaged",
+                    totals.verified().damaged() + " of " + totals.verified().payloads() + " payloads");
+        }
         if (totals.live() != null) {
             live(totals.live());
         }
@@ -135,6 +151,7 @@ public final class TextReport implements TestReport {
         TestResult.ArrivalTotals arrival = totals.arrival();
         if (arrival != null) {
             item("Arrival", HumanFormat.arrival(arrival));
+            HumanFormat.dscp(arrival, sentDscp).ifPresent(text -> item("DSCP", text));
         }
         counters(stats);
         if (totals.limitingReceiver() != null) {
@@ -156,6 +173,12 @@ public final class TextReport implements TestReport {
         LatencySummary delay = totals.oneWayDelayUs();
         latency(Objects.equals(delay.aboveMinimum(), true) ? "Delay above minimum" : "One-way delay", delay);
         latency("Lag behind schedule", totals.pacingErrorUs());
+    }
+
+    private void lineRates(TestResult.LineRates rates) {
+        String sent = rates.sent() == null ? "" : style.unit().format(rates.sent()) + " sent, ";
+        String received = rates.received() == null ? "" : style.unit().format(rates.received()) + " received, ";
+        item("Line rate", sent + received + "on Ethernet");
     }
 
     private void hosts(StartInfo start, TestTotals totals, TestStats stats) {

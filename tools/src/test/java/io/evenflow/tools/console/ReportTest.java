@@ -5,10 +5,14 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.Engine;
 import io.evenflow.Flow;
+import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.FlowStats;
+import io.evenflow.flow.Gauge;
+import io.evenflow.flow.Latency;
 import io.evenflow.tfrc.core.stats.Measurements;
+import io.evenflow.tfrc.core.stats.PagedHistogram.Precision;
 import io.evenflow.tools.result.json.ResultJson;
 import io.evenflow.tools.result.model.TestResult;
 import io.evenflow.tools.result.model.TestResult.TestInterval;
@@ -44,7 +48,9 @@ import org.junit.jupiter.params.provider.CsvSource;
 class ReportTest {
     private final StringWriter out = new StringWriter();
     private final Measurements sender = new Measurements();
-    private final Measurements receiver = new Measurements();
+    private final Measurements receiver = new Measurements(Precision.THREE_DIGITS);
+
+    private FlowSettings settings = FlowSettings.defaults();
 
     private TestStats stats(boolean sends, TestStats.Period period) {
         FlowStats sent = sender.snapshot(0);
@@ -55,7 +61,7 @@ class ReportTest {
 
     private TestOutcome result() {
         TestStats stats = stats(true, TestStats.Period.FINAL);
-        List<Flow> flows = List.of(new StubFlow(FlowSettings.defaults()).flow());
+        List<Flow> flows = List.of(new StubFlow(settings).flow());
         TestSetup setup = new TestSetup(new TestStreams(stats.role(), flows), Instant.EPOCH, Duration.ZERO, List.of());
         return new TestOutcome(setup.describe(), stats, null);
     }
@@ -77,17 +83,19 @@ class ReportTest {
 
     @ParameterizedTest
     @CsvSource({
-        "50, 50, 0, 0, ''",
-        "49, 26, 0, 0, its socket dropped",
-        "49, 0, 26, 0, reorders",
-        "0, 0, 0, 0, its MTU may be too small",
-        "49, 25, 0, 1, was unreachable",
-        "49, 0, 0, 0, in spite of congestion control"
+        "50, 50, 0, 0, 0, 0, ''", "49, 26, 0, 0, 0, 0, its socket dropped", "49, 0, 26, 0, 0, 0, reorders",
+        "49, 0, 0, 1, 0, 0, own firewall", "0, 0, 0, 0, 0, 0, so a firewall may drop the data",
+                "49, 25, 0, 0, 26, 0, nothing arrived for",
+        "49, 0, 0, 0, 25, 20000000, behind a queue of 20.0", "49, 0, 0, 0, 25, 20000, no queue built up"
     })
-    void theLossOfMostPacketsGetsItsLikelyCause(
-            long received, long socketDrops, long tooLate, long unreachable, String cause) {
+    void theLossOfMostPacketsGetsOnlyTheCauseThatTheFiguresSupport(
+            long received, long socketDrops, long tooLate, long filtered, long longestRun, long queueNs, String cause) {
         sender.set(Counter.PACKETS_SENT, 100);
-        sender.set(Counter.UNREACHABLE_ERRORS, unreachable);
+        sender.set(Counter.SENDS_FILTERED, filtered);
+        receiver.set(Gauge.LONGEST_LOSS_RUN, longestRun);
+        receiver.set(Gauge.LONGEST_GAP_NS, 1e9);
+        receiver.record(Latency.ONE_WAY_DELAY, 0, 1);
+        receiver.record(Latency.ONE_WAY_DELAY, queueNs, 48);
         receiver.set(Counter.PACKETS_RECEIVED, received);
         receiver.set(Counter.SOCKET_DROPS, socketDrops);
         receiver.set(Counter.PACKETS_TOO_LATE, tooLate);
@@ -99,12 +107,27 @@ class ReportTest {
     }
 
     @Test
+    void theLineRateAndALoadThatWasNotOfferedAreShown() {
+        sender.addPackets(Counter.PACKETS_SENT, 10_000, Counter.BYTES_SENT, 14_000_000);
+        sender.set(Counter.MEASURED_NS, 1_000_000_000);
+        sender.set(Counter.SKIPPED_NS, 440_000_000);
+        settings = settings.withCongestionControl(CongestionControl.NONE).withMaxBitsPerSecond(200_000_000);
+        new TextReport(new PrintWriter(out), "", TextStyle.PLAIN).end(result());
+        // Over IPv6 each datagram of 1400 bytes takes 8 + 40 + 18 + 20 more.
+        assertTrue(out.toString().contains("Line rate 118.9 Mbit/s sent"), out.toString());
+        assertTrue(
+                out.toString()
+                        .contains("only 112.0 Mbit/s of the 200.0 Mbit/s asked for was offered: the sender lacked CPU"),
+                out.toString());
+    }
+
+    @Test
     void aLongTestOfNoPacketsKeepsEveryIntervalAndHasNoNaN() throws IOException {
         TestReport report = new JsonReport(result -> ResultJson.print(result, new PrintWriter(out)), null);
         for (long i = 0; i < 1000; i++) {
             TestResults.TimeSpan span = new TestResults.TimeSpan(i * 1_000_000_000, i * 1_000_000_000, false);
             TestStats stats = stats(false, TestStats.Period.INTERVAL);
-            report.interval(TestResults.interval(stats, span, span), stats);
+            report.interval(TestResults.interval(stats, _ -> span), stats);
         }
         report.end(result());
         ParsedJson json = ResultSchema.check(out.toString());
@@ -129,7 +152,7 @@ class ReportTest {
         TestStats stats = stats(true, TestStats.Period.INTERVAL);
         LongFunction<TestInterval> second = i -> {
             TestResults.TimeSpan span = new TestResults.TimeSpan(i * 1_000_000_000, (i + 1) * 1_000_000_000, false);
-            return TestResults.interval(stats, span, span);
+            return TestResults.interval(stats, _ -> span);
         };
         int count = 0;
         long chars = 0;
@@ -155,7 +178,7 @@ class ReportTest {
         TestResults.TimeSpan span = new TestResults.TimeSpan(0, 1, false);
         TestStats stats = stats(true, TestStats.Period.INTERVAL);
         for (int i = 0; i < 100; i++) {
-            report.interval(TestResults.interval(stats, span, span), stats);
+            report.interval(TestResults.interval(stats, _ -> span), stats);
         }
         Thread.currentThread().interrupt();
         try {

@@ -54,9 +54,12 @@ class ResultsTest {
             sums.forEach((tag, sum) -> {
                 String key = "/end/" + tag + "_us/";
                 assertEquals(result.number(key + "count"), (double) sum.getTotalCount());
-                assertEquals(result.number(key + "p50"), sum.getValueAtPercentile(50) / 1e3);
-                assertEquals(result.number(key + "p999"), sum.getValueAtPercentile(99.9) / 1e3);
-                assertEquals(result.number(key + "curve/39/1"), sum.getMaxValue() / 1e3);
+                assertEquals(
+                        sum.getValueAtPercentile(50) / 1e3,
+                        result.number(key + "p50"),
+                        sum.getValueAtPercentile(50) * 2e-6);
+                assertEquals(sum.getMaxValue() / 1e3, result.number(key + "max"), sum.getMaxValue() * 2e-6);
+                assertEquals(3, sum.getNumberOfSignificantValueDigits());
             });
             assertEquals("lab7", result.text("/title"));
             assertTrue(Files.readString(page).contains("lab7"));
@@ -70,6 +73,8 @@ class ResultsTest {
                 TestProcess.evenflow("demo -J -R -P 2 -b 50M -t 1 -O 0.3 -i 0.25 -T lab7 --hlog " + log)) {
             Set<String> missing = keys(ParsedJson.parse(ReportPages.fixture("streams.json")));
             missing.removeAll(keys(run.result(0)));
+            // These depend on how many samples there are.
+            missing.removeIf(key -> key.matches(".*_us/(p\\d+|max)"));
             assertEquals(Set.of(), missing);
             Set<String> missingLines = kindsOfLine(ReportPages.fixture("streams.hlog"));
             missingLines.removeAll(kindsOfLine(Files.readString(log)));

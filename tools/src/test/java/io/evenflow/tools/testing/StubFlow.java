@@ -3,7 +3,11 @@ package io.evenflow.tools.testing;
 import io.evenflow.Flow;
 import io.evenflow.IoMode;
 import io.evenflow.SocketInfo;
+import io.evenflow.engine.endpoint.FlowHandler;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.core.spi.Connection;
+import io.evenflow.tfrc.core.stats.IntervalLog;
+import io.evenflow.tfrc.core.stats.Measurements;
 import java.lang.reflect.Proxy;
 import java.net.InetSocketAddress;
 import java.util.HashMap;
@@ -21,6 +25,9 @@ public final class StubFlow {
         answer("settings", settings).answer("state", Flow.State.OPEN).answer("openedNs", System.nanoTime());
         answer("get", 0L).answer("gauge", 0.0).answer("socket", proxy(SocketInfo.class));
         answer("localAddress", address).answer("remoteAddress", address).answer("io", IoMode.SENDMMSG);
+        answer("intervals", new IntervalLog(new Measurements()))
+                .answer("connection", proxy(Connection.class))
+                .answer("connectionId", 0L);
         answer("zeroCopy", false).answer("gso", true).answer("gro", true).answer("bufferBytes", 0);
         List.of("failure", "peerStats", "limitingReceiver").forEach(method -> answer(method, Optional.empty()));
     }
@@ -37,7 +44,7 @@ public final class StubFlow {
     private <T> T proxy(Class<T> type) {
         return type.cast(Proxy.newProxyInstance(
                 type.getClassLoader(),
-                new Class<?>[] {type},
+                new Class<?>[] {type, FlowHandler.class},
                 (_, method, _) -> answers.get(method.getReturnType() == double.class ? "gauge" : method.getName())));
     }
 }

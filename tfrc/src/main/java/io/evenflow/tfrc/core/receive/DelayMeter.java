@@ -14,11 +14,13 @@ public final class DelayMeter {
 
     private final Measurements local;
     private final boolean keepsHistogram;
+    private final TransitFloor floor = new TransitFloor();
+
     private boolean clocksRelated;
     private long peerClockLagNs;
     private boolean started;
     private long transitNs;
-    private long minTransitNs;
+    private long delayNs;
     private long runLength;
     private long scaledJitterNs;
 
@@ -34,7 +36,13 @@ public final class DelayMeter {
         peerClockLagNs = lagNs;
     }
 
-    boolean clocksRelated() {
+    /** Takes when a packet from this end arrived, by the sender's clock, less when it left by ours. */
+    public void onReturnTransit(long returnNs) {
+        recordRun();
+        floor.onReturnTransit(returnNs);
+    }
+
+    public boolean clocksRelated() {
         return clocksRelated;
     }
 
@@ -58,13 +66,15 @@ public final class DelayMeter {
         if (!started) {
             started = true;
             transitNs = newTransitNs;
-            minTransitNs = newTransitNs;
+
         } else if (newTransitNs != transitNs) {
             recordRun();
             long limitNs = Measurements.MAX_LATENCY_NS;
             changeNs = Math.abs(Math.clamp(newTransitNs - transitNs, -limitNs, limitNs));
             transitNs = newTransitNs;
-            minTransitNs = Math.min(minTransitNs, newTransitNs);
+        }
+        if (runLength == 0) {
+            delayNs = clocksRelated ? transitNs - peerClockLagNs : floor.onTransit(transitNs, nowNs);
         }
         // RFC 3550 §6.4.1, J += (|D| - J) / 16, in the integer form of its appendix A.8.
         scaledJitterNs += changeNs - ((scaledJitterNs + 8) >> JITTER_GAIN_SHIFT);
@@ -83,12 +93,8 @@ public final class DelayMeter {
 
     private void recordRun() {
         if (runLength > 0 && keepsHistogram) {
-            if (clocksRelated) {
-                local.record(Latency.ONE_WAY_DELAY, transitNs - peerClockLagNs, runLength);
-            } else {
-                local.record(Latency.DELAY_ABOVE_MINIMUM, transitNs - minTransitNs, runLength);
-            }
-            runLength = 0;
+            local.record(clocksRelated ? Latency.ONE_WAY_DELAY : Latency.DELAY_ABOVE_MINIMUM, delayNs, runLength);
         }
+        runLength = 0;
     }
 }

@@ -2,9 +2,11 @@ package io.evenflow.tfrc.core.receive;
 
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Gauge;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.flow.PayloadInfo;
 import io.evenflow.flow.PayloadInfoHandler;
+import io.evenflow.tfrc.core.stats.IntervalLog;
 import io.evenflow.tfrc.core.stats.Measurements;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
@@ -15,6 +17,9 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ReceivePipeline implements PayloadInfo {
     private static final int COMPACT_WINDOW = 1024;
+
+    /** A packet with a higher number was not sent at the start of its flow, and so cannot date that. */
+    private static final int FIRST_PACKETS = 8;
 
     private final Measurements local;
     private final SequenceWindow window;
@@ -29,6 +34,12 @@ public final class ReceivePipeline implements PayloadInfo {
     private long stampNs;
     private @Nullable Counter stampCounter;
     private @Nullable ArrivalSpacing spacing;
+
+    // Only in a test.
+    private @Nullable IntervalLog intervals;
+    private @Nullable LossRunMeter runs;
+    private int dscp = -1;
+    private int lastDscp = -1;
 
     // The packet that was last admitted.
     private long sequence;
@@ -82,6 +93,17 @@ public final class ReceivePipeline implements PayloadInfo {
         stampCounter = byNic ? Counter.PACKETS_TIMED_BY_NIC : Counter.PACKETS_TIMED_BY_KERNEL;
     }
 
+    /** Measures what only a test shows: its intervals, the runs of its losses, and the DSCP that arrives. */
+    public void measureTest(IntervalLog log) {
+        intervals = log;
+        runs = new LossRunMeter(local);
+    }
+
+    /** Takes the DSCP of the next buffer. */
+    public void setDscp(int codePoint) {
+        dscp = codePoint;
+    }
+
     /** Learns that the next buffer has no such time. */
     public void clearArrivalTime() {
         stampCounter = null;
@@ -121,6 +143,9 @@ public final class ReceivePipeline implements PayloadInfo {
             delays.publish();
             local.setOmitting(omitted);
         }
+        if (intervals != null) {
+            measureTestArrival(intervals, number, nowNs);
+        }
         boolean repair = (flags & DataFlags.REPAIR) != 0;
         if (!window.admit(number, length, repair)) {
             return false;
@@ -140,6 +165,20 @@ public final class ReceivePipeline implements PayloadInfo {
             local.add(Counter.PACKETS_MARKED, 1);
         }
         return true;
+    }
+
+    private void measureTestArrival(IntervalLog log, long number, long nowNs) {
+        long timeNs = stampCounter == null ? nowNs : stampNs;
+        log.onArrival(number < FIRST_PACKETS && window.received() == 0, timeNs, nowNs);
+        window.runs = local.isOmitting() ? null : runs;
+        if (window.runs != null) {
+            window.runs.onArrival(1, timeNs);
+        }
+        if (dscp != lastDscp) {
+            lastDscp = dscp;
+            local.add(Counter.DSCP_RUNS, 1);
+            local.set(Gauge.RECEIVED_DSCP, dscp);
+        }
     }
 
     private void measureArrival(long first, int packets, int length) {
@@ -163,6 +202,9 @@ public final class ReceivePipeline implements PayloadInfo {
      */
     public void deliverRun(DirectBuffer buffer, int offset, int length, int headerLength, int count) {
         long first = window.next();
+        if (runs != null && !local.isOmitting()) {
+            runs.onArrival(count, stampCounter == null ? arrivalNs : stampNs);
+        }
         window.admitRun(count, length);
         measureArrival(first, count, length);
         for (int i = 0; i < count; i++) {
@@ -175,8 +217,12 @@ public final class ReceivePipeline implements PayloadInfo {
     public void finish(long packetsSent) {
         delays.publish();
         reassembler.abandon();
+        long lostBefore = window.lost();
         if (packetsSent >= 0) {
             window.settle(packetsSent);
+        }
+        if (runs != null) {
+            runs.finish(window.lost() - lostBefore);
         }
     }
 

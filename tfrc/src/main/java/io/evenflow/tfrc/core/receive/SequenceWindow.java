@@ -2,6 +2,7 @@ package io.evenflow.tfrc.core.receive;
 
 import io.evenflow.flow.Counter;
 import io.evenflow.tfrc.core.stats.Measurements;
+import org.jspecify.annotations.Nullable;
 
 /** Keeps the receiver's packet counters, telling new packets from copies by a window of recent sequence numbers. */
 public final class SequenceWindow {
@@ -18,6 +19,10 @@ public final class SequenceWindow {
 
     /** The most datagrams that the socket can have dropped since the last packet. */
     private long unexplainedDrops;
+
+    /** What is told of holes, while a test is being measured. */
+    @Nullable
+    LossRunMeter runs;
 
     /** Expects sequence number 0 first. The window is a power of two, from 64 packets. */
     public SequenceWindow(Measurements local, int window) {
@@ -106,6 +111,9 @@ public final class SequenceWindow {
     private void skipTo(long sequence) {
         long gap = sequence - next;
         addLoss(gap);
+        if (runs != null && gap > 0) {
+            runs.onHole(next, sequence);
+        }
         for (long left = Math.min(gap, window); left > 0; ) {
             long from = sequence - left;
             long bits = Math.min(left, Long.SIZE - (from & (Long.SIZE - 1)));
@@ -121,6 +129,9 @@ public final class SequenceWindow {
     private void mark(long sequence) {
         if (sequence < next) {
             setLost(lost - 1);
+            if (runs != null) {
+                runs.onLate(sequence);
+            }
         } else {
             if (sequence > next || unexplainedDrops > 0) {
                 skipTo(sequence);

@@ -23,6 +23,7 @@ public final class RateControl implements FeedbackSink, RateSource, AutoCloseabl
     private final Measurements measurements;
     private final Runnable onChange;
     private @Nullable ControllerRunner runner;
+    private boolean closed;
     private double capacity;
     private boolean liveSource;
     private boolean liveSourceUntold;
@@ -54,7 +55,7 @@ public final class RateControl implements FeedbackSink, RateSource, AutoCloseabl
 
     @Override
     public void onNewPath(long nowNs) {
-        if (runner != null) {
+        if (runner != null && !closed) {
             long oldRttNs = runner.rttNs;
             loop.unregister(runner);
             newPathNs = nowNs;
@@ -125,9 +126,11 @@ public final class RateControl implements FeedbackSink, RateSource, AutoCloseabl
         return runner == null ? 0 : runner.rttNs;
     }
 
+    /** Stops the controller, whose last figures stay. With no data leaving, its timer would otherwise halve them. */
     @Override
     public void close() {
-        if (runner != null) {
+        if (runner != null && !closed) {
+            closed = true;
             loop.unregister(runner);
         }
     }

@@ -9,7 +9,6 @@ import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tfrc.core.stats.Measurements;
-import io.evenflow.tfrc.core.stats.PagedHistogram;
 import io.evenflow.tfrc.core.stats.SpacingMeter;
 
 /**
@@ -270,7 +269,9 @@ public final class Schedule {
             int count = 1;
             if (done > 0 && lateNs > 128 * intervalNs) {
                 count = (int) Math.clamp(
-                        (lateNs - (double) PagedHistogram.bucketStart(errorNs)) * perInterval + 1, 1, packets - done);
+                        (lateNs - (double) measurements.precision().bucketStart(errorNs)) * perInterval + 1,
+                        1,
+                        packets - done);
             }
             measurements.record(Latency.PACING_ERROR, errorNs, count);
             done += count;

@@ -194,7 +194,7 @@ public final class SendLoop implements AutoCloseable {
 
     /** A stream counts its own packets, since repairs are beyond the limit. */
     private long packetsLeft() {
-        return live == null ? plan.packetsLeft() : Long.MAX_VALUE;
+        return live == null ? plan.packetsLeft(schedule.packetLength()) : Long.MAX_VALUE;
     }
 
     private boolean waitsForCredit(long nowNs) {
@@ -329,7 +329,9 @@ public final class SendLoop implements AutoCloseable {
         credit.spend(bytes);
         connection.onSent(sent, bytes, nowNs);
         measurements.addPackets(Counter.PACKETS_SENT, sent, Counter.BYTES_SENT, bytes);
-        plan.count(live == null ? sent : 0, flags);
+        if (live == null) {
+            plan.count(sent, bytes, flags);
+        }
         double gapNs = schedule.nominalNs(bytes) / sent;
         if (gapNs > 0 && !sink.gathers() && !measurements.isOmitting()) {
             spacing.onPackets(sent, sink.segmentsOf(bytes / sent), gapNs, nowNs, turnEndNs - nowNs);

@@ -1,5 +1,6 @@
 package io.evenflow.tfrc.core.spi;
 
+import io.evenflow.tfrc.core.stats.IntervalLog;
 import io.evenflow.tfrc.core.stats.Measurements;
 
 /**
@@ -8,11 +9,13 @@ import io.evenflow.tfrc.core.stats.Measurements;
  * @param control the way to the peer
  * @param local this end's measurements
  * @param peer the peer's measurements, as last fetched
+ * @param intervals a test's intervals, of both ends
  * @param wake has the connection's deadline read again, after its listener has handed it a datagram
  */
-public record ConnectionContext(DatagramSender control, Measurements local, Measurements peer, Runnable wake) {
+public record ConnectionContext(
+        DatagramSender control, Measurements local, Measurements peer, IntervalLog intervals, Runnable wake) {
     /** Makes one for a connection that is handed nothing by a listener. */
     public ConnectionContext(DatagramSender control, Measurements local, Measurements peer) {
-        this(control, local, peer, () -> {});
+        this(control, local, peer, new IntervalLog(local), () -> {});
     }
 }

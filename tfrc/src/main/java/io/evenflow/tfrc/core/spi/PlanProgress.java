@@ -8,15 +8,18 @@ import io.evenflow.tfrc.core.settings.TestPlan;
 public final class PlanProgress {
     private final long measureFromNs;
     private final long endNs;
-    private long packetsLeft;
+    private final boolean countsBytes;
+
+    /** In packets or in bytes. */
+    private long left;
 
     public PlanProgress(FlowSettings settings, long startNs) {
         TestPlan plan = TestLimits.plan(settings);
         measureFromNs = startNs + plan.omit().toNanos();
-        endNs = plan.duration().isZero()
-                ? Connection.NEVER
-                : measureFromNs + plan.duration().toNanos();
-        packetsLeft = plan.packetLimit() == 0 ? Long.MAX_VALUE : plan.packetLimit();
+        endNs = plan.duration().isZero() ? Connection.NEVER : startNs + plan.endNs();
+        countsBytes = plan.byteLimit() > 0;
+        long limit = countsBytes ? plan.byteLimit() : plan.packetLimit();
+        left = limit == 0 ? Long.MAX_VALUE : limit;
     }
 
     /** Returns the {@link DataFlags} that the plan gives to the packets of a time. */
@@ -25,13 +28,16 @@ public final class PlanProgress {
     }
 
     /** Counts packets with these flags against the limit, and returns whether that is reached. */
-    public boolean count(int packets, int flags) {
-        packetsLeft -= (flags & DataFlags.OMITTED) == 0 ? packets : 0;
-        return packetsLeft <= 0;
+    public boolean count(int packets, long bytes, int flags) {
+        if ((flags & DataFlags.OMITTED) == 0) {
+            left -= countsBytes ? bytes : packets;
+        }
+        return left <= 0;
     }
 
-    public long packetsLeft() {
-        return packetsLeft;
+    /** Returns how many more packets of a length reach the limit. */
+    public long packetsLeft(int length) {
+        return countsBytes ? Math.ceilDiv(left, length) : left;
     }
 
     /** Returns when the duration is over, or never. */

@@ -4,13 +4,16 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowStats;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
+import io.evenflow.tfrc.core.stats.PagedHistogram.Precision;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.EnumMap;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.stream.Stream;
 import org.HdrHistogram.Histogram;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The live counters, gauges and histograms of one end. Each value has one writer, and any thread may read. Histograms
@@ -18,7 +21,7 @@ import org.HdrHistogram.Histogram;
  */
 public final class Measurements {
     /** The largest latency that a histogram holds. */
-    public static final long MAX_LATENCY_NS = StatsSnapshot.MAX_LATENCY_NS;
+    public static final long MAX_LATENCY_NS = PagedHistogram.MAX_NS;
 
     private static final VarHandle ELEMENT = MethodHandles.arrayElementVarHandle(long[].class);
 
@@ -26,8 +29,25 @@ public final class Measurements {
     private final long[] counters = new long[Counter.values().length];
     private final long[] gauges = new long[Gauge.values().length];
     private final AtomicReferenceArray<PagedHistogram> histograms = new AtomicReferenceArray<>(Latency.values().length);
+    private final Precision precision;
     private volatile long fetchedNs;
     private boolean omitting;
+
+    /** What takes each sample a second time, while a test is cut into intervals. */
+    private @Nullable Measurements interval;
+
+    /** Makes them with histograms of two digits, which take little memory. */
+    public Measurements() {
+        this(Precision.TWO_DIGITS);
+    }
+
+    public Measurements(Precision precision) {
+        this.precision = precision;
+    }
+
+    public Precision precision() {
+        return precision;
+    }
 
     /** Returns a counter. */
     public long get(Counter counter) {
@@ -83,6 +103,9 @@ public final class Measurements {
             add(Counter.SAMPLES_OUT_OF_RANGE, count);
         } else {
             liveHistogram(latency).record(valueNs, count);
+            if (interval != null) {
+                interval.liveHistogram(latency).record(valueNs, count);
+            }
         }
     }
 
@@ -90,7 +113,7 @@ public final class Measurements {
     public PagedHistogram liveHistogram(Latency latency) {
         PagedHistogram histogram = histograms.getPlain(latency.ordinal());
         if (histogram == null) {
-            histogram = new PagedHistogram();
+            histogram = new PagedHistogram(precision);
             histograms.setRelease(latency.ordinal(), histogram);
         }
         return histogram;
@@ -98,12 +121,36 @@ public final class Measurements {
 
     /** Returns a copy of a histogram. */
     public Histogram histogram(Latency latency) {
-        return keeps(latency) ? liveHistogram(latency).toHistogram() : StatsSnapshot.newHistogram();
+        return (keeps(latency) ? liveHistogram(latency) : new PagedHistogram(precision)).toHistogram();
     }
 
     /** Returns whether a histogram has been used. */
     public boolean keeps(Latency latency) {
         return histograms.getAcquire(latency.ordinal()) != null;
+    }
+
+    /** Starts an interval, and returns the last: the counters and gauges as they stand, and only its own samples. */
+    Measurements cutInterval() {
+        Measurements ended = Objects.requireNonNullElseGet(interval, () -> new Measurements(precision));
+        interval = new Measurements(precision);
+        return ended.setFigures(this);
+    }
+
+    /** Takes another's counters and gauges, and returns this. */
+    public Measurements setFigures(Measurements other) {
+        System.arraycopy(other.counters, 0, counters, 0, counters.length);
+        System.arraycopy(other.gauges, 0, gauges, 0, gauges.length);
+        return this;
+    }
+
+    /** Adds another's samples, and returns this. */
+    public Measurements addSamples(Measurements other) {
+        for (Latency latency : Latency.values()) {
+            if (other.keeps(latency)) {
+                liveHistogram(latency).add(other.liveHistogram(latency));
+            }
+        }
+        return this;
     }
 
     /** Notes that a whole report of the peer's measurements has arrived. */
@@ -123,16 +170,17 @@ public final class Measurements {
         for (Counter counter : Counter.values()) {
             counts[counter.ordinal()] = get(counter);
         }
-        Map<Latency, Histogram> copies = new EnumMap<>(Latency.class);
+        Map<Latency, PagedHistogram> copies = new EnumMap<>(Latency.class);
         for (Latency latency : Latency.values()) {
             if (keeps(latency)) {
-                copies.put(latency, histogram(latency));
+                copies.put(latency, liveHistogram(latency).copy());
             }
         }
         return new StatsSnapshot(
                 counter -> counts[counter.ordinal()],
                 Stream.of(Gauge.values()).mapToDouble(this::get).toArray(),
                 copies,
+                precision,
                 timeNs);
     }
 }

@@ -6,68 +6,94 @@ import org.HdrHistogram.Histogram;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The counts of a latency histogram, in the same buckets as HdrHistogram has for two significant digits. Each doubling
- * of the value is a page, which takes 256 bytes when first used, and 1 KiB once a count outgrows 16 bits. So a slow
- * flow's histogram takes 3 KiB or so, and none takes over 30.
+ * The counts of a latency histogram, in the same buckets as HdrHistogram has for two or three significant digits. Each
+ * doubling of the value is a page, which is taken when first used: 256 bytes for two digits and 2 KiB for three, and
+ * four times that once a count outgrows 16 bits.
  *
  * <p>It has one writer. Counts only grow, so any thread may copy it, and at worst misses the newest samples.
  */
 public final class PagedHistogram {
-    private static final int PAGE_BITS = 7;
-    private static final int PAGE_BUCKETS = 1 << PAGE_BITS;
-    private static final int PAGES = (indexOf(StatsSnapshot.MAX_LATENCY_NS) >> PAGE_BITS) + 1;
+    /** The largest value that it holds. */
+    static final long MAX_NS = 60_000_000_000L;
 
     private static final VarHandle PAGE = MethodHandles.arrayElementVarHandle(Object[].class);
 
+    /** How many buckets a page has, as a power of two. */
+    public enum Precision {
+        TWO_DIGITS(2, 7),
+        THREE_DIGITS(3, 10);
+
+        private final int digits;
+        private final int pageBits;
+
+        Precision(int digits, int pageBits) {
+            this.digits = digits;
+            this.pageBits = pageBits;
+        }
+
+        /** Returns the least value that shares a bucket with this one. */
+        public long bucketStart(long valueNs) {
+            return valueNs & -width(valueNs);
+        }
+
+        /** Returns the least value of the bucket above this one's. */
+        public long nextBucketStart(long valueNs) {
+            return bucketStart(valueNs) + width(valueNs);
+        }
+
+        private long width(long valueNs) {
+            return Math.max(1, Long.highestOneBit(valueNs) >> pageBits);
+        }
+    }
+
+    private final Precision precision;
+    private final int pageBits;
+
     /** Each page is absent, a char[] or a long[]. */
-    private final @Nullable Object[] pages = new Object[PAGES];
+    private final @Nullable Object[] pages;
 
     private long totalCount;
 
-    private static int indexOf(long valueNs) {
-        int shift = Long.SIZE - (PAGE_BITS + 1) - Long.numberOfLeadingZeros(valueNs | (2 * PAGE_BUCKETS - 1));
-        return (shift << PAGE_BITS) + (int) (valueNs >>> shift);
+    public PagedHistogram(Precision precision) {
+        this.precision = precision;
+        pageBits = precision.pageBits;
+        pages = new Object[(indexOf(MAX_NS) >> pageBits) + 1];
     }
 
-    private static long valueOf(int index) {
-        int shift = Math.max((index >> PAGE_BITS) - 1, 0);
-        return (long) (index - (shift << PAGE_BITS)) << shift;
+    private int indexOf(long valueNs) {
+        int shift = Long.SIZE - (pageBits + 1) - Long.numberOfLeadingZeros(valueNs | ((2L << pageBits) - 1));
+        return (shift << pageBits) + (int) (valueNs >>> shift);
     }
 
-    /** Returns the least value that shares a bucket with this one. */
-    public static long bucketStart(long valueNs) {
-        return valueOf(indexOf(valueNs));
-    }
-
-    /** Returns the least value of the bucket above this one's. */
-    public static long nextBucketStart(long valueNs) {
-        return valueOf(indexOf(valueNs) + 1);
+    private long valueOf(int index) {
+        int shift = Math.max((index >> pageBits) - 1, 0);
+        return (long) (index - (shift << pageBits)) << shift;
     }
 
     /** Adds so many samples of a value from 0 to a minute. */
     public void record(long valueNs, long count) {
         int index = indexOf(valueNs);
-        int bucket = index & (PAGE_BUCKETS - 1);
-        Object page = pages[index >> PAGE_BITS];
+        int bucket = index & ((1 << pageBits) - 1);
+        Object page = pages[index >> pageBits];
         totalCount += count;
         if (page instanceof long[] wide) {
             wide[bucket] += count;
         } else if (page instanceof char[] narrow && count <= Character.MAX_VALUE - narrow[bucket]) {
             narrow[bucket] = (char) (narrow[bucket] + count);
         } else {
-            PAGE.setRelease(pages, index >> PAGE_BITS, grown(page, bucket, count));
+            PAGE.setRelease(pages, index >> pageBits, grown(page, bucket, count));
         }
     }
 
     /** Returns a page that replaces one that is absent or too narrow, with samples added to one bucket. */
-    private static Object grown(@Nullable Object page, int bucket, long count) {
+    private Object grown(@Nullable Object page, int bucket, long count) {
         if (page == null && count <= Character.MAX_VALUE) {
-            char[] narrow = new char[PAGE_BUCKETS];
+            char[] narrow = new char[1 << pageBits];
             narrow[bucket] = (char) count;
             return narrow;
         }
-        long[] wide = new long[PAGE_BUCKETS];
-        for (int i = 0; i < PAGE_BUCKETS; i++) {
+        long[] wide = new long[1 << pageBits];
+        for (int i = 0; i < wide.length; i++) {
             wide[i] = countIn(page, i);
         }
         wide[bucket] += count;
@@ -84,7 +110,18 @@ public final class PagedHistogram {
     /** Returns the count in a value's bucket. */
     public long countAt(long valueNs) {
         int index = indexOf(valueNs);
-        return countIn(PAGE.getAcquire(pages, index >> PAGE_BITS), index & (PAGE_BUCKETS - 1));
+        return countIn(PAGE.getAcquire(pages, index >> pageBits), index & ((1 << pageBits) - 1));
+    }
+
+    /** Returns the count in a bucket that starts at a value, and may be coarser than this histogram's. */
+    public long countAt(long startNs, Precision coarser) {
+        long count = 0;
+        for (long valueNs = startNs;
+                valueNs < coarser.nextBucketStart(startNs);
+                valueNs = precision.nextBucketStart(valueNs)) {
+            count += countAt(valueNs);
+        }
+        return count;
     }
 
     /** Returns the number of samples, to the writer. */
@@ -95,11 +132,12 @@ public final class PagedHistogram {
     /** Returns the start of the first bucket that has samples, from a value's own on, or -1 if there is none. */
     public long firstUsedFrom(long valueNs) {
         int index = indexOf(valueNs);
-        while (index < PAGES * PAGE_BUCKETS) {
-            Object page = PAGE.getAcquire(pages, index >> PAGE_BITS);
-            int end = (index | (PAGE_BUCKETS - 1)) + 1;
+        int mask = (1 << pageBits) - 1;
+        while (index >> pageBits < pages.length) {
+            Object page = PAGE.getAcquire(pages, index >> pageBits);
+            int end = (index | mask) + 1;
             for (; page != null && index < end; index++) {
-                if (countIn(page, index & (PAGE_BUCKETS - 1)) > 0) {
+                if (countIn(page, index & mask) > 0) {
                     return valueOf(index);
                 }
             }
@@ -108,10 +146,42 @@ public final class PagedHistogram {
         return -1;
     }
 
-    /** Returns a copy. */
+    private long usedAfter(long valueNs) {
+        return firstUsedFrom(precision.nextBucketStart(valueNs));
+    }
+
+    /** Adds another's samples, and returns this. */
+    PagedHistogram add(PagedHistogram other) {
+        for (long valueNs = other.firstUsedFrom(0); valueNs >= 0; valueNs = other.usedAfter(valueNs)) {
+            record(valueNs, other.countAt(valueNs));
+        }
+        return this;
+    }
+
+    PagedHistogram copy() {
+        return new PagedHistogram(precision).add(this);
+    }
+
+    /** Returns the samples that an earlier copy lacks. */
+    PagedHistogram since(Histogram earlier) {
+        PagedHistogram later = new PagedHistogram(precision);
+        for (long valueNs = firstUsedFrom(0); valueNs >= 0; valueNs = usedAfter(valueNs)) {
+            later.record(
+                    valueNs,
+                    countAt(valueNs) - (valueNs > earlier.getMaxValue() ? 0 : earlier.getCountAtValue(valueNs)));
+        }
+        return later;
+    }
+
+    /** Returns a copy that has room for its own values, and grows if it is given larger ones. */
     public Histogram toHistogram() {
-        Histogram copy = StatsSnapshot.newHistogram();
-        for (long valueNs = firstUsedFrom(0); valueNs >= 0; valueNs = firstUsedFrom(nextBucketStart(valueNs))) {
+        int last = pages.length - 1;
+        while (last > 0 && PAGE.getAcquire(pages, last) == null) {
+            last--;
+        }
+        Histogram copy = new Histogram(1, valueOf((last + 1) << pageBits) - 1, precision.digits);
+        copy.setAutoResize(true);
+        for (long valueNs = firstUsedFrom(0); valueNs >= 0; valueNs = usedAfter(valueNs)) {
             copy.recordValueWithCount(valueNs, countAt(valueNs));
         }
         return copy;

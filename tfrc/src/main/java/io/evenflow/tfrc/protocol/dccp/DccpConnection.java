@@ -110,7 +110,8 @@ abstract class DccpConnection<S extends Session> implements Connection {
     }
 
     private void openSession(long nowNs) {
-        ConnectionContext inOptions = new ConnectionContext(machine.out, local, context.peer());
+        ConnectionContext inOptions =
+                new ConnectionContext(machine.out, local, context.peer(), context.intervals(), context.wake());
         session = newSession(sessionOpener.open(inOptions, nowNs), nowNs);
     }
 

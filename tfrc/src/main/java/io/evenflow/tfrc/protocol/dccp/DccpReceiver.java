@@ -123,7 +123,7 @@ final class DccpReceiver extends DccpConnection<ReceivingSession> implements Rec
         pipeline.deliver(packet.buffer, packet.dataStart, packet.dataLength());
         if (session != null) {
             session.onData(nowNs);
-        } else if (plan.count(1, flags)) {
+        } else if (plan.count(1, packet.length(), flags)) {
             close(nowNs);
         }
     }

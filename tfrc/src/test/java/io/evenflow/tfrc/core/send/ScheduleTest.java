@@ -7,7 +7,9 @@ import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Latency;
+import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tfrc.core.stats.Measurements;
+import java.time.Duration;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import org.HdrHistogram.Histogram;
@@ -42,6 +44,19 @@ class ScheduleTest {
             }
             nowNs = Math.max(nowNs + turnNs, Math.min(schedule.dueNs(), endNs));
         }
+    }
+
+    @Test
+    void aFixedRateTestCatchesUpAtAHundredthAboveItsRate() {
+        FlowSettings fixed =
+                FlowSettings.defaults().withMaxBitsPerSecond(112_000_000).withCongestionControl(CongestionControl.NONE);
+        schedule = new Schedule(TestLimits.withDuration(fixed, Duration.ofSeconds(10)), measurements);
+        run(MS, 1_000);
+        nowNs += 50 * MS;
+        times.clear();
+        run(1000 * MS, 1_000);
+        // The rate is 10,000 packets a second, and two may leave together.
+        assertEquals(10_100, times.size(), 2);
     }
 
     /** SMPTE ST 2110-21's Cinst: a bucket that gains one per packet and drains at 1.1 times the packet rate. */

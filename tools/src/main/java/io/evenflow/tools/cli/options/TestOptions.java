@@ -6,7 +6,6 @@ import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tools.tester.common.Direction;
 import io.evenflow.tools.tester.common.TestFlows;
 import io.evenflow.tools.tester.evenflow.Client;
-import java.math.BigInteger;
 import java.time.Duration;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -18,7 +17,9 @@ import picocli.CommandLine.Spec;
 /** The flags that describe a client's test. */
 public final class TestOptions {
     private static final int MAX_STREAMS = 128;
-    private static final long MIN_REPORT_INTERVAL_NS = 100_000_000;
+
+    /** Leaves room for a pattern behind any header. */
+    private static final int MIN_VERIFIED_LENGTH = 64;
 
     @Spec(Spec.Target.MIXEE)
     CommandSpec command;
@@ -83,6 +84,9 @@ public final class TestOptions {
             description = "The two hosts' clocks are synchronised, so report absolute one-way delay.")
     boolean tripTimes;
 
+    @Option(names = "--verify", description = "Send a pattern, and count the payloads that arrive damaged.")
+    boolean verify;
+
     @Mixin
     FlowOptions flow;
 
@@ -94,9 +98,14 @@ public final class TestOptions {
         TestFlows.checkPorts(localPort, streams * direction.clientSends().size());
         FlowSettings settings = flow.settings().withSynchronizedClocks(tripTimes);
         long limit = packetLimit(settings.datagramLength());
-        settings = TestLimits.with(settings, new TestPlan(omit, limit > 0 ? Duration.ZERO : time, limit));
+        if (verify && settings.datagramLength() < MIN_VERIFIED_LENGTH) {
+            throw new IllegalArgumentException("--verify needs -l of at least " + MIN_VERIFIED_LENGTH);
+        }
+        TestPlan plan = new TestPlan(omit, limit > 0 ? Duration.ZERO : time, limit)
+                .withByteLimit(bytes == null ? 0 : bytes)
+                .with(TestPlan.Feature.VERIFY, verify);
         return new Client(
-                interval.isZero() ? settings : settings.withReportInterval(reportInterval(interval)),
+                TestFlows.withIntervals(TestLimits.with(settings, plan), interval),
                 interval,
                 streams,
                 direction,
@@ -115,11 +124,5 @@ public final class TestOptions {
             throw new IllegalArgumentException("-n and -k must give each stream at least one packet");
         }
         return limit == null ? 0 : limit;
-    }
-
-    /** Reports are fetched on a grid from the opening, which must meet the boundaries before and after the omission. */
-    private Duration reportInterval(Duration interval) {
-        BigInteger commonNs = BigInteger.valueOf(interval.toNanos()).gcd(BigInteger.valueOf(omit.toNanos()));
-        return Duration.ofNanos(Math.max(commonNs.longValue(), MIN_REPORT_INTERVAL_NS));
     }
 }

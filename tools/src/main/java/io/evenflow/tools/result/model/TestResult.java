@@ -123,6 +123,9 @@ public record TestResult(
      * @param partial true if the peer's final statistics never came, and otherwise null
      * @param datagramLength the length that the sender used last, if this end knows it
      * @param lossDiagnosis what is likely to be wrong, if most packets were lost
+     * @param loadShortfall why the rate that was asked for was not sent, if it was not
+     * @param lossRuns null if the receiver did not measure them
+     * @param verified null unless payloads were checked
      * @param live null unless the test had a latency
      * @param deepestBurstPackets the deepest of any stream, if the sender measured it
      * @param gapErrorUs null if the sender did not measure it
@@ -137,6 +140,10 @@ public record TestResult(
             @Nullable Boolean partial,
             @Nullable Integer datagramLength,
             @Nullable String lossDiagnosis,
+            @Nullable String loadShortfall,
+            @Nullable LineRates lineBitsPerSecond,
+            @Nullable LossRuns lossRuns,
+            @Nullable Verification verified,
             @Nullable HostPort limitingReceiver,
             @Nullable LiveTotals live,
             @Nullable Double deepestBurstPackets,
@@ -152,15 +159,28 @@ public record TestResult(
             @Nullable TransferSum sumReceivedBidirReverse,
             @Nullable TestTotals bidirReverse) {}
 
+    /** The rates on an Ethernet link, with every header, the preamble and the gap between frames. */
+    public record LineRates(@Nullable Double sent, @Nullable Double received) {}
+
+    /** How the losses lay. A run is of consecutive packets, and an errored second is one that lost any. */
+    public record LossRuns(long runs, long longestRunPackets, double longestGapUs, long erroredSeconds) {}
+
+    /** How many payloads were checked, over the whole test, and how many of those had been changed. */
+    public record Verification(long payloads, long damaged) {}
+
     /**
      * How the packets arrived. The spacing is null unless the receiver could measure it.
      *
      * @param clock what timed most arrivals: nic, kernel, or poll for the moment at which they were read
+     * @param dscp that of the last packet, if it was read
+     * @param dscpChanges how often it differed from one packet, or stream, to the next
      */
     public record ArrivalTotals(
             String clock,
             @Nullable Double deepestBurstPackets,
-            @Nullable LatencySummary gapErrorUs) {}
+            @Nullable LatencySummary gapErrorUs,
+            @Nullable Integer dscp,
+            @Nullable Long dscpChanges) {}
 
     /** The CPU that each end's process used, in percent of one. It is 0 for an end that did not say. */
     public record CpuUse(

@@ -6,6 +6,7 @@ import java.math.BigDecimal;
 import java.math.MathContext;
 import java.net.InetSocketAddress;
 import java.util.Objects;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Formats quantities and addresses for people, the same in every locale. */
@@ -102,6 +103,30 @@ public final class HumanFormat {
                 + (arrival.deepestBurstPackets() == null
                         ? ""
                         : ", with bursts of up to " + arrival.deepestBurstPackets() + " packets");
+    }
+
+    /** Returns how a test's losses lay, in a few words. */
+    public static String lossRuns(TestResult.LossRuns runs) {
+        String gap = "longest gap " + latency(runs.longestGapUs());
+        return runs.runs() == 0
+                ? "none, " + gap
+                : count(runs.runs(), "run") + " of up to " + count(runs.longestRunPackets(), "lost packet") + ", " + gap
+                        + ", " + count(runs.erroredSeconds(), "errored second");
+    }
+
+    private static String count(long number, String noun) {
+        return number + " " + noun + (number == 1 ? "" : "s");
+    }
+
+    /** Returns the DSCP that arrived, unless it is unknown, or was 0 all along as it was sent. */
+    public static Optional<String> dscp(TestResult.ArrivalTotals arrival, int sent) {
+        long changes = Objects.requireNonNullElse(arrival.dscpChanges(), 0L);
+        if (arrival.dscp() == null || (arrival.dscp() == 0 && sent == 0 && changes == 0)) {
+            return Optional.empty();
+        }
+        return Optional.of(
+                arrival.dscp() + " received" + (arrival.dscp() == sent ? "" : ", where this end's setting is " + sent)
+                        + (changes == 0 ? "" : "; it changed " + count(changes, "time")));
     }
 
     /** Returns a percentage to four digits. */

@@ -1,151 +1,164 @@
 package io.evenflow.tools.tester.common;
 
 import io.evenflow.Flow;
+import io.evenflow.engine.tester.TesterAccess;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowStats;
-import io.evenflow.tools.tester.measure.IntervalSchedule;
+import io.evenflow.tfrc.core.settings.TestPlan;
+import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tools.tester.measure.TestReport;
 import io.evenflow.tools.tester.measure.TestResults;
 import io.evenflow.tools.tester.measure.TestResults.TimeSpan;
 import io.evenflow.tools.tester.measure.TestStats;
 import io.evenflow.tools.tester.measure.TestStats.StreamEnds;
 import io.evenflow.tools.tester.measure.TestStreams;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.IntStream;
-import org.jspecify.annotations.Nullable;
 
 /**
- * Cuts the running totals of a test's flows into intervals. Each end's figures are the difference from its last
- * reading, so nothing is counted twice, and what misses one interval is in the next.
+ * Pairs the intervals that the two ends of each stream have cut, and reports each row once all its parts are in. So a
+ * report that is lost or late delays a row, and changes no figure.
  */
 final class IntervalSampler {
-    /** The timer for a flow's peer reports starts up to this long before the flow's opening time. */
-    private static final long SLACK_NS = 20_000_000;
+    private static final long MIN_WAIT_NS = 30_000_000;
+    private static final long MAX_WAIT_NS = 250_000_000;
 
-    private static final long FIRST_WAIT_NS = 2_000_000;
-    private static final long MAX_WAIT_NS = 500_000_000;
+    /** When so many rows wait for the peer, the oldest goes without its figures. A later row then spans them. */
+    private static final int MAX_WAITING_ROWS = 128;
 
-    private final List<Flow> flows;
     private final TestStreams streams;
-    private final IntervalSchedule schedule;
+    private final TestPlan plan;
+    private final long rowNs;
     private final TestReport report;
+    private final List<IntervalTrack> own = new ArrayList<>();
+    private final List<IntervalTrack> peer = new ArrayList<>();
+    private long reportedNs;
 
-    private Reading own = new Reading(List.of(), 0);
-    private Reading peer = own;
-    /** This end's reading at a boundary, while the other end's is awaited. */
-    private @Nullable Reading held;
-
-    private long dueNs;
-
-    /** One end's totals for each stream, and their time from the opening. */
-    private record Reading(List<FlowStats> streams, long atNs) {
-        FlowStats since(Reading earlier, int stream) {
-            FlowStats now = streams.get(stream);
-            return stream < earlier.streams.size() ? now.since(earlier.streams.get(stream)) : now;
-        }
-    }
-
-    /** Makes a sampler. More streams may be added later. */
-    IntervalSampler(TestStreams streams, IntervalSchedule schedule, TestReport report) {
+    /** Makes one for rows of a length, or for none if that is 0. More streams may be added later. */
+    IntervalSampler(TestStreams streams, TestPlan plan, long rowNs, TestReport report) {
         this.streams = streams;
-        flows = streams.all();
-        this.schedule = schedule;
+        this.plan = plan;
+        this.rowNs = rowNs;
         this.report = report;
-        dueNs = schedule.boundaryAfter(0);
     }
 
-    /** Returns when {@link #poll} next has work, from the opening. */
-    long dueNs() {
-        return dueNs;
+    /** Returns when {@link #poll} is next needed, from the opening. */
+    long dueNs(long elapsedNs) {
+        if (rowNs == 0) {
+            return TestPlan.NEVER;
+        }
+        long overdueNs = elapsedNs - plan.boundaryAfter(reportedNs, rowNs);
+        if (overdueNs >= 0) {
+            return elapsedNs + Math.clamp(overdueNs / 2, MIN_WAIT_NS, MAX_WAIT_NS);
+        }
+        long cutNs = streams.all().getFirst().settings().reportInterval().toNanos();
+        return plan.boundaryAfter(elapsedNs, Math.min(cutNs, rowNs));
     }
 
-    /** Reports the interval that has passed, once the peer's statistics for it have arrived or are overdue. */
-    void poll(long elapsedNs) {
-        if (elapsedNs < dueNs) {
+    /** Reports the rows that are ready. */
+    void poll() {
+        if (rowNs == 0) {
             return;
         }
-        if (held == null) {
-            held = new Reading(flows.stream().map(Flow::stats).toList(), elapsedNs);
-            if (streams.role().fetchesPeerStats()) {
-                dueNs = elapsedNs + FIRST_WAIT_NS;
+        update();
+        for (long endNs = nextRowEndNs(); endNs != TestPlan.NEVER && reach(own, endNs); endNs = nextRowEndNs()) {
+            boolean withPeer = reach(peer, endNs);
+            if (!withPeer && awaitsPeer()) {
                 return;
             }
+            report(take(endNs, 0, withPeer), false, true);
+            reportedNs = endNs;
         }
-        Reading fetched = fetch();
-        boolean fresh = fetched != null && fetched.atNs() >= schedule.boundaryAfter(own.atNs());
-        long giveUpNs = held.atNs() + Math.min(schedule.intervalNs() / 2, MAX_WAIT_NS);
-        if (streams.role().fetchesPeerStats() && !fresh && elapsedNs < giveUpNs) {
-            // Each fetch copies histograms, so the wait between fetches doubles.
-            dueNs = Math.min(giveUpNs, 2 * elapsedNs - held.atNs());
-            return;
+    }
+
+    private void update() {
+        List<Flow> flows = streams.all();
+        for (int i = 0; i < flows.size(); i++) {
+            Flow flow = flows.get(i);
+            if (i == own.size()) {
+                own.add(new IntervalTrack(TesterAccess.intervals(flow).own, plan, rowNs));
+                peer.add(new IntervalTrack(TesterAccess.intervals(flow).fetched, plan, rowNs));
+            }
+            boolean closed = flow.state() == Flow.State.CLOSED;
+            own.get(i).update(closed);
+            peer.get(i).update(closed && flow.failure().isEmpty() && fetches(flow));
         }
-        advance(held, fetched, true);
+    }
+
+    /** Only a client fetches intervals, and only from an Evenflow server that has granted them. */
+    private boolean fetches(Flow flow) {
+        return streams.role().fetchesPeerStats()
+                && TestLimits.has(flow.settings(), TestPlan.Feature.INTERVALS)
+                && (!streams.role().peerMayBeForeign() || flow.peerStats().isPresent());
+    }
+
+    private boolean awaitsPeer() {
+        return own.stream().allMatch(track -> track.waitingRows() < MAX_WAITING_ROWS)
+                && streams.all().stream().anyMatch(flow -> flow.state() != Flow.State.CLOSED && fetches(flow));
+    }
+
+    private long nextRowEndNs() {
+        return own.stream().mapToLong(IntervalTrack::nextRowEndNs).min().orElseThrow();
+    }
+
+    private static boolean reach(List<IntervalTrack> tracks, long endNs) {
+        return tracks.stream().allMatch(track -> track.reaches(endNs));
     }
 
     /**
-     * Returns when the data ended. The closing exchange, and the wait to notice it, are no part of the last interval.
+     * Reports what is left once the flows have closed. An empty last row is left out unless it is long.
+     *
+     * @param endNs when the data ended, which a receiver that missed the last packets cannot know by itself
+     * @param settled whether each receiver has been told how many packets were sent
      */
-    long dataEndNs(List<FlowStats> last, long elapsedNs) {
-        long measuredNs = last.stream()
-                .mapToLong(stats -> stats.get(Counter.MEASURED_NS))
+    void finish(long endNs, boolean settled) {
+        if (rowNs > 0) {
+            poll();
+            report(
+                    take(TestPlan.NEVER, endNs, reach(peer, TestPlan.NEVER)),
+                    settled,
+                    settled && endNs - reportedNs > rowNs / 2);
+        }
+    }
+
+    private List<StreamEnds> take(long endNs, long leastEndNs, boolean withPeer) {
+        List<StreamEnds> ends = new ArrayList<>();
+        for (int i = 0; i < own.size(); i++) {
+            boolean sends = streams.sends(i);
+            ends.add(new StreamEnds(
+                    own.get(i).take(endNs, sends ? 0 : leastEndNs),
+                    withPeer ? peer.get(i).take(endNs, sends ? leastEndNs : 0) : null));
+        }
+        return ends;
+    }
+
+    private void report(List<StreamEnds> ends, boolean settled, boolean evenIfEmpty) {
+        boolean silent = false;
+        for (int i = 0; i < ends.size(); i++) {
+            silent |= streams.sends(i)
+                    ? ends.get(i).peer() != null && peer.get(i).fellSilent()
+                    : own.get(i).fellSilent();
+        }
+        // iperf3's format has no way to say that a loss is unknown.
+        boolean unknown = silent && !settled && !streams.role().isExternallyControlled();
+        TestStats stats = streams.stats(unknown ? TestStats.Period.SILENT_INTERVAL : TestStats.Period.INTERVAL, ends);
+        if (evenIfEmpty || !stats.isEmpty()) {
+            report.interval(TestResults.interval(stats, this::span), stats);
+        }
+    }
+
+    /**
+     * Returns the time that some streams' rows cover. As in iperf3, it counts from zero again after the omitted period.
+     */
+    private TimeSpan span(List<FlowStats> rows) {
+        long endNs = rows.stream().mapToLong(FlowStats::timeNs).max().orElse(0);
+        long lengthNs = rows.stream()
+                .filter(row -> row.timeNs() == endNs)
+                .mapToLong(row -> row.get(Counter.MEASURED_NS))
                 .max()
                 .orElse(0);
-        long dataEndNs = schedule.omitNs() + measuredNs;
-        return measuredNs > 0 && dataEndNs > (held == null ? own : held).atNs() ? dataEndNs : elapsedNs;
-    }
-
-    /** Reports what is left once the flows have closed. An empty last interval is left out unless it is long. */
-    void finish(List<FlowStats> last, boolean orderly, long endNs) {
-        if (schedule.intervalNs() == 0) {
-            return;
-        }
-        if (held != null) {
-            advance(held, null, true);
-        }
-        boolean isLong = endNs - own.atNs() > schedule.intervalNs() / 2;
-        List<FlowStats> theirs = peerStats();
-        advance(new Reading(last, endNs), theirs.isEmpty() ? null : new Reading(theirs, endNs), orderly && isLong);
-    }
-
-    /** Returns the other end's figures if they are new, dated by the time at which they were asked for. */
-    private @Nullable Reading fetch() {
-        List<FlowStats> theirs = peerStats();
-        long periodNs = flows.getFirst().settings().reportInterval().toNanos();
-        long askedNs = IntStream.range(0, theirs.size())
-                .mapToLong(i -> (theirs.get(i).timeNs() - flows.get(i).openedNs() + SLACK_NS) / periodNs * periodNs)
-                .min()
-                .orElse(0);
-        return askedNs > peer.atNs() ? new Reading(theirs, askedNs) : null;
-    }
-
-    /**
-     * Returns the other end's figures for every stream, or none. Only the end that connected fetches them as it goes.
-     */
-    private List<FlowStats> peerStats() {
-        List<FlowStats> theirs = streams.role().fetchesPeerStats()
-                ? flows.stream().flatMap(flow -> flow.peerStats().stream()).toList()
-                : List.of();
-        return theirs.size() == flows.size() ? theirs : List.of();
-    }
-
-    private void advance(Reading now, @Nullable Reading fetched, boolean evenIfEmpty) {
-        List<StreamEnds> ends = IntStream.range(0, now.streams().size())
-                .mapToObj(i -> new StreamEnds(now.since(own, i), fetched == null ? null : fetched.since(peer, i)))
-                .toList();
-        TestStats stats = streams.stats(TestStats.Period.INTERVAL, ends);
-        Reading theirs = fetched == null ? peer : fetched;
-        if (evenIfEmpty || !stats.isEmpty()) {
-            report.interval(TestResults.interval(stats, span(own, now), span(peer, theirs)), stats);
-        }
-        own = now;
-        peer = theirs;
-        held = null;
-        dueNs = schedule.boundaryAfter(now.atNs());
-    }
-
-    private TimeSpan span(Reading from, Reading to) {
-        boolean omitted = schedule.omits(own.atNs());
-        long originNs = omitted ? 0 : schedule.omitNs();
-        return new TimeSpan(from.atNs() - originNs, Math.max(from.atNs(), to.atNs()) - originNs, omitted);
+        boolean omitted = plan.omits(reportedNs);
+        long originNs = omitted ? 0 : plan.omit().toNanos();
+        return new TimeSpan(endNs - lengthNs - originNs, endNs - originNs, omitted);
     }
 }

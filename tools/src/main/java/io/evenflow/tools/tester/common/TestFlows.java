@@ -7,12 +7,16 @@ import io.evenflow.FlowRequest;
 import io.evenflow.PayloadSource;
 import io.evenflow.engine.flow.Filler;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.flow.PayloadHandler;
+import io.evenflow.tfrc.core.settings.TestPlan;
+import io.evenflow.tfrc.core.spi.TestLimits;
+import java.math.BigInteger;
+import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /** Opens the flows of a test, whose payloads mean nothing: a sender sends filler, and a receiver discards it. */
 public final class TestFlows {
-    private static final PayloadHandler DISCARD = (buffer, offset, length) -> {};
+    private static final Duration MIN_INTERVAL = Duration.ofMillis(100);
+    private static final Duration MAX_INTERVAL = Duration.ofHours(1);
 
     private static final int MAX_PORT = 65_535;
 
@@ -25,7 +29,7 @@ public final class TestFlows {
     /** Opens a sender, or without a source a receiver. */
     public static Flow open(Engine engine, FlowAddress address, FlowSettings settings, @Nullable PayloadSource source) {
         return source == null
-                ? engine.openReceiver(address, settings, DISCARD)
+                ? engine.openReceiver(address, settings, Filler.SINK)
                 : engine.openSender(address, settings, source);
     }
 
@@ -40,7 +44,21 @@ public final class TestFlows {
 
     /** Accepts a flow as its sender, or without a source as its receiver. */
     public static Flow accept(FlowRequest request, FlowSettings granted, @Nullable PayloadSource source) {
-        return source == null ? request.receive(granted, DISCARD) : request.send(granted, source);
+        return source == null ? request.receive(granted, Filler.SINK) : request.send(granted, source);
+    }
+
+    /** Returns settings that cut a test into intervals of a length. With zero, the intervals are not shown. */
+    public static FlowSettings withIntervals(FlowSettings settings, Duration interval) {
+        FlowSettings test = TestLimits.with(settings, TestPlan.Feature.INTERVALS, true);
+        return interval.isZero() || interval.compareTo(MAX_INTERVAL) > 0 ? test : test.withReportInterval(interval);
+    }
+
+    /** Does the same for a server, with intervals that make up both its own rows and its client's, if that can be. */
+    public static FlowSettings withCommonIntervals(FlowSettings asked, Duration interval) {
+        long commonNs = BigInteger.valueOf(asked.reportInterval().toNanos())
+                .gcd(BigInteger.valueOf(interval.toNanos()))
+                .longValue();
+        return withIntervals(asked, commonNs < MIN_INTERVAL.toNanos() ? Duration.ZERO : Duration.ofNanos(commonNs));
     }
 
     /** Returns one stream's part of a test's packets, which is at least one unless there is no limit. */

@@ -4,9 +4,9 @@ import io.evenflow.Flow;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.FlowStats;
+import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tools.console.ProgressLine;
-import io.evenflow.tools.tester.measure.IntervalSchedule;
 import io.evenflow.tools.tester.measure.TestOutcome;
 import io.evenflow.tools.tester.measure.TestReport;
 import io.evenflow.tools.tester.measure.TestRole;
@@ -17,8 +17,10 @@ import io.evenflow.tools.tester.measure.TestStreams;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Monitors the open flows of one test, at either end, and passes what they measure to a report. */
@@ -34,7 +36,7 @@ public final class TestMonitor {
     private final TestStreams streams;
     private final TestSetup setup;
     private final TestReport report;
-    private final IntervalSchedule schedule;
+    private final TestPlan plan;
     private final IntervalSampler intervals;
     private final long openedNs;
     /** When to leave a multicast group, from the opening. A connection ends by itself. */
@@ -49,15 +51,11 @@ public final class TestMonitor {
         flows = streams.all();
         TestRole role = streams.role();
         this.report = report;
-        FlowSettings settings = flows.getFirst().settings();
-        schedule = new IntervalSchedule(
-                TestLimits.plan(settings).omit().toNanos(),
-                TestLimits.duration(settings).toNanos(),
-                interval.toNanos());
-        intervals = new IntervalSampler(streams, schedule, report);
+        plan = TestLimits.plan(flows.getFirst().settings());
+        intervals = new IntervalSampler(streams, plan, interval.toNanos(), report);
         openedNs = flows.getFirst().openedNs();
         setup = new TestSetup(streams, Instant.now().minusNanos(elapsedNs()), interval, cpus);
-        leaveNs = role.multicast() && !role.sends() ? schedule.endNs() : IntervalSchedule.NEVER;
+        leaveNs = role.multicast() && !role.sends() ? plan.endNs() : TestPlan.NEVER;
     }
 
     public List<Flow> flows() {
@@ -97,8 +95,7 @@ public final class TestMonitor {
                     - flow.get(Counter.PACKETS_OMITTED);
             limit += TestLimits.packetLimit(flow.settings());
         }
-        double byTime =
-                schedule.endNs() == IntervalSchedule.NEVER ? Double.NaN : (double) elapsedNs() / schedule.endNs();
+        double byTime = plan.endNs() == TestPlan.NEVER ? Double.NaN : (double) elapsedNs() / plan.endNs();
         progress.show(limit > 0 ? (double) Math.max(0, packets) / limit : byTime, elapsedNs(), packets);
     }
 
@@ -113,12 +110,12 @@ public final class TestMonitor {
     /** Returns how long a caller that monitors several tests may sleep before the next {@link #poll}. */
     public long sleepNs() {
         long elapsedNs = elapsedNs();
-        long untilEndNs = stopReason != null ? 0 : Math.clamp(schedule.endNs() - elapsedNs, 0, MAX_SLEEP_NS);
+        long untilEndNs = stopReason != null ? 0 : Math.clamp(plan.endNs() - elapsedNs, 0, MAX_SLEEP_NS);
         return Math.clamp(dueNs() - elapsedNs, 0, untilEndNs + CLOSING_POLL_NS);
     }
 
     private long dueNs() {
-        return startReported ? intervals.dueNs() : elapsedNs() + START_POLL_NS;
+        return startReported ? intervals.dueNs(elapsedNs()) : elapsedNs() + START_POLL_NS;
     }
 
     /** Reports what is due. Once it has returned a result it must not be called again. */
@@ -128,7 +125,7 @@ public final class TestMonitor {
         }
         failure().or(report::overflow).ifPresent(this::stop);
         if (elapsedNs() >= leaveNs) {
-            leaveNs = IntervalSchedule.NEVER;
+            leaveNs = TestPlan.NEVER;
             flows.forEach(Flow::finish);
         }
         reportProgress();
@@ -139,7 +136,7 @@ public final class TestMonitor {
     public void reportProgress() {
         reportStart(false);
         if (startReported) {
-            intervals.poll(elapsedNs());
+            intervals.poll();
         }
     }
 
@@ -151,7 +148,7 @@ public final class TestMonitor {
         int length = role.sends() ? setup.datagramLength() : 0;
         boolean shortened = length > 0 && length < flows.getFirst().settings().datagramLength();
         boolean settled = !role.sends() || (flows.getFirst().get(Counter.PACKETS_SENT) > 0 && !shortened);
-        if (!startReported && (settled || closed || elapsedNs >= Math.min(intervals.dueNs(), MAX_SLEEP_NS))) {
+        if (!startReported && (settled || closed || elapsedNs >= Math.min(intervals.dueNs(0), MAX_SLEEP_NS))) {
             startReported = true;
             report.start(setup);
         }
@@ -163,8 +160,7 @@ public final class TestMonitor {
                 .map(flow -> new StreamEnds(flow.stats(), flow.peerStats().orElse(null)))
                 .toList();
         Optional<String> failure = failure();
-        List<FlowStats> last = ends.stream().map(StreamEnds::local).toList();
-        intervals.finish(last, failure.isEmpty(), intervals.dataEndNs(last, elapsedNs()));
+        intervals.finish(dataEndNs(ends, failure.isEmpty()), failure.isEmpty());
         String error = stopReason == null ? failure.orElse(null) : stopReason;
         for (int i = 0; error == null && i < flows.size(); i++) {
             FlowStats sender =
@@ -172,6 +168,17 @@ public final class TestMonitor {
             error = shortfall(flows.get(i).settings(), sender).orElse(null);
         }
         return reportEnd(ends, failure.isEmpty(), error);
+    }
+
+    /** Returns when the data ended, or should have. The closing exchange is no part of the last interval. */
+    private long dataEndNs(List<StreamEnds> ends, boolean orderly) {
+        long measuredNs = ends.stream()
+                .flatMap(each -> Stream.of(each.local(), each.peer()))
+                .filter(Objects::nonNull)
+                .mapToLong(stats -> stats.get(Counter.MEASURED_NS))
+                .max()
+                .orElse(0);
+        return orderly && measuredNs > 0 ? plan.omit().toNanos() + measuredNs : Math.min(elapsedNs(), plan.endNs());
     }
 
     /**
@@ -182,7 +189,7 @@ public final class TestMonitor {
      */
     public TestOutcome conclude(List<StreamEnds> ends, long endNs, @Nullable String error) {
         reportStart(true);
-        intervals.finish(flows.stream().map(Flow::stats).toList(), true, endNs);
+        intervals.finish(endNs, true);
         return reportEnd(ends, true, error);
     }
 
@@ -214,7 +221,9 @@ public final class TestMonitor {
             return timeIsUp || (!timed && !role.isClient()) ? Optional.empty() : Optional.of(early);
         }
         long sent = sender.get(Counter.PACKETS_SENT) - sender.get(Counter.PACKETS_OMITTED);
-        return sent >= TestLimits.packetLimit(settings)
+        long byteLimit = TestLimits.plan(settings).byteLimit();
+        long bytes = sender.get(Counter.BYTES_SENT) - sender.get(Counter.BYTES_OMITTED);
+        return (byteLimit > 0 ? bytes >= byteLimit : sent >= TestLimits.packetLimit(settings))
                 ? Optional.empty()
                 : Optional.of(
                         timeIsUp

@@ -130,7 +130,11 @@ public final class WarmUp implements AutoCloseable {
         pass.add(new Round(
                 TestLimits.with(
                                 settings.withLatency(settings.latency().isZero() ? Duration.ZERO : OMIT),
-                                new TestPlan(OMIT, LENGTH, 0))
+                                new TestPlan(OMIT, LENGTH, 0)
+                                        .with(TestPlan.Feature.INTERVALS, true)
+                                        .with(
+                                                TestPlan.Feature.VERIFY,
+                                                TestLimits.has(settings, TestPlan.Feature.VERIFY)))
                         .withReportInterval(PEER_REPORT_INTERVAL),
                 sends));
     }

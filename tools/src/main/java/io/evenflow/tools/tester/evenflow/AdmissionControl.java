@@ -10,6 +10,7 @@ import io.evenflow.tools.tester.common.AdmissionPolicy;
 import io.evenflow.tools.tester.common.TestFlows;
 import io.evenflow.tools.tester.measure.TestRole;
 import java.net.InetAddress;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.Queue;
@@ -39,6 +40,7 @@ final class AdmissionControl implements FlowAcceptor {
     private final Protocol wire;
     private final AdmissionPolicy policy;
     private final boolean oneOff;
+    private final Duration interval;
     private final AddressFamily family;
     private final Thread serverThread = Thread.currentThread();
     // Both are bounded by the limit on streams, and the unreported.
@@ -48,7 +50,8 @@ final class AdmissionControl implements FlowAcceptor {
     private volatile Predicate<FlowSettings> awaitsWarmUp = _ -> true;
     private @Nullable FirstRequest first;
 
-    AdmissionControl(Protocol wire, AdmissionPolicy policy, boolean oneOff, AddressFamily family) {
+    AdmissionControl(Protocol wire, AdmissionPolicy policy, boolean oneOff, AddressFamily family, Duration interval) {
+        this.interval = interval;
         this.wire = wire;
         this.policy = policy;
         this.oneOff = oneOff;
@@ -87,7 +90,8 @@ final class AdmissionControl implements FlowAcceptor {
             request.refuse(refusal.get());
             return;
         }
-        Flow flow = TestFlows.accept(request, policy.grant(request.settings(), sends, running));
+        Flow flow = TestFlows.accept(
+                request, TestFlows.withCommonIntervals(policy.grant(request.settings(), sends, running), interval));
         if (oneOff && first == null) {
             first = new FirstRequest(request.remoteAddress().getAddress(), System.nanoTime());
         }

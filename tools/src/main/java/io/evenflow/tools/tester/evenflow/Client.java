@@ -8,6 +8,7 @@ import io.evenflow.FlowAddress;
 import io.evenflow.IoMode;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tools.console.Console;
 import io.evenflow.tools.result.text.HumanFormat;
@@ -79,8 +80,7 @@ public record Client(FlowSettings settings, Duration interval, int streams, Dire
     private void connect(Engine engine, FlowAddress server, TestStreams opened) throws InterruptedException {
         for (boolean sends : direction.clientSends()) {
             for (int i = 0; i < streams; i++) {
-                FlowSettings own = TestLimits.withPacketLimit(
-                        settings, TestFlows.share(TestLimits.packetLimit(settings), streams, i));
+                FlowSettings own = TestLimits.with(settings, share(i));
                 FlowAddress address =
                         TestFlows.fromPort(server, localPort, opened.all().size());
                 opened.add(TestFlows.open(engine, address, own, sends), sends);
@@ -95,7 +95,24 @@ public record Client(FlowSettings settings, Duration interval, int streams, Dire
         }
     }
 
+    /**
+     * Returns one stream's part of the plan. The first stream's last packet is the one that may overshoot the bytes.
+     */
+    private TestPlan share(int stream) {
+        TestPlan plan = TestLimits.plan(settings);
+        long packets = TestFlows.share(plan.packetLimit(), streams, stream);
+        long others = (plan.packetLimit() - packets) * settings.datagramLength();
+        long bytes = stream == 0 ? plan.byteLimit() - others : packets * settings.datagramLength();
+        return plan.withPacketLimit(packets).withByteLimit(plan.byteLimit() == 0 ? 0 : bytes);
+    }
+
     private void warnOfLimits(FlowSettings granted, Console console) {
+        if (TestLimits.has(settings, TestPlan.Feature.VERIFY) && !TestLimits.has(granted, TestPlan.Feature.VERIFY)) {
+            throw new EvenflowException("the server is too old for --verify; upgrade it");
+        }
+        if (!interval.isZero() && !TestLimits.has(granted, TestPlan.Feature.INTERVALS)) {
+            console.warn("the server is too old to report its intervals, so only its totals are shown");
+        }
         if (granted.maxBitsPerSecond() != settings.maxBitsPerSecond()) {
             console.warn("the server caps the rate at " + HumanFormat.rate((double) granted.maxBitsPerSecond()));
         }

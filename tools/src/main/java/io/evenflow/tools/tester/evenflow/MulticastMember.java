@@ -46,7 +46,7 @@ public record MulticastMember(FlowAddress address, FlowSettings settings, Durati
                         console);
             }
             reservation.hold();
-            try (Flow flow = TestFlows.open(engine, address, settings, sends)) {
+            try (Flow flow = TestFlows.open(engine, address, TestFlows.withIntervals(settings, interval), sends)) {
                 awaitOpen(flow, console);
                 TestMonitor monitor = new TestMonitor(
                         engineSettings.cpus(), new TestStreams(role, List.of(flow)), interval, console.report());

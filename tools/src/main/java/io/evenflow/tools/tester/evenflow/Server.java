@@ -60,7 +60,7 @@ public final class Server {
         this.interval = interval;
         this.oneOff = oneOff;
         this.policy = policy;
-        admission = new AdmissionControl(wire, policy, oneOff, family);
+        admission = new AdmissionControl(wire, policy, oneOff, family, interval);
     }
 
     /**

@@ -6,6 +6,7 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol;
 import io.evenflow.tools.address.AddressFamily;
 import io.evenflow.tools.address.AddressResolver;
+import io.evenflow.tools.tester.common.TestFlows;
 import io.evenflow.tools.tester.iperf3.control.ControlTimers;
 import io.evenflow.tools.tester.iperf3.control.TestTerms;
 import java.time.Duration;
@@ -43,6 +44,7 @@ public record IperfSettings(
 
     /** Returns the settings of a test's streams. GSO cannot send datagrams that need fragments. */
     FlowSettings flowFor(TestTerms terms, int segmentSize) {
-        return terms.applyTo(flow).withGso(flow.gso() && !needsFragments(terms, segmentSize));
+        return TestFlows.withIntervals(terms.applyTo(flow), interval)
+                .withGso(flow.gso() && !needsFragments(terms, segmentSize));
     }
 }

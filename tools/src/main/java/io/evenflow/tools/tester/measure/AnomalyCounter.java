@@ -15,6 +15,7 @@ public enum AnomalyCounter {
     NONCE_FAILURES(Counter.NONCE_FAILURES, "nonce_failures", "wrong ECN nonce echoes"),
     CONTROL_FAILURES(Counter.CONTROL_SEND_FAILURES, "control_send_failures", "control packets not sent"),
     UNREACHABLE(Counter.UNREACHABLE_ERRORS, "unreachable_errors", "errors that said the peer was unreachable"),
+    FILTERED(Counter.SENDS_FILTERED, "sends_filtered", "sends dropped by a host's own firewall"),
     SEND_BLOCKS(Counter.SEND_BLOCKS, "send_blocks", "waits for the sender's socket"),
     FLOW_CONTROL_WAITS(Counter.FLOW_CONTROL_WAITS, "flow_control_waits", "waits for room in the receiver's socket"),
     OUT_OF_RANGE(Counter.SAMPLES_OUT_OF_RANGE, "samples_out_of_range", "latency samples out of range");

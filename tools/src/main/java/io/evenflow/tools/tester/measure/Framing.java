@@ -18,7 +18,11 @@ public record Framing(int headerBytes) {
     private static final int LEAST_FRAME_BYTES = 64;
 
     public static Framing of(InetAddress peer, boolean inUdp) {
-        return new Framing((peer instanceof Inet6Address ? 40 : 20) + (inUdp ? 8 : 0));
+        return of(peer instanceof Inet6Address, inUdp);
+    }
+
+    static Framing of(boolean ipv6, boolean inUdp) {
+        return new Framing((ipv6 ? 40 : 20) + (inUdp ? 8 : 0));
     }
 
     /** Returns the length of the datagram that fills a frame. */

@@ -1,22 +1,25 @@
 package io.evenflow.tools.tester.measure;
 
-import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.Counter;
+import io.evenflow.flow.Gauge;
 import io.evenflow.tools.result.model.TestResult.StartInfo;
 import io.evenflow.tools.result.text.HumanFormat;
+import org.HdrHistogram.Histogram;
 import org.jspecify.annotations.Nullable;
 
-/** Says what is likely to be wrong when a test has lost most of its packets. */
+/** Says what is likely to be wrong when a test has lost most of its packets. It names only what the figures support. */
 final class LossDiagnosis {
     /** A datagram of this length fits IPv6's smallest MTU, with room for a tunnel's header. */
     private static final int SAFE_LENGTH = 1200;
+
+    /** A median delay this far above the least shows a queue. */
+    private static final long MIN_QUEUE_NS = 1_000_000;
 
     private LossDiagnosis() {}
 
     /** Returns one line, or null unless more than half of the packets are known to be lost. */
     static @Nullable String of(StartInfo start, TestStats stats, double receivedBitsPerSecond) {
         long lost = stats.lostPackets();
-        boolean uncontrolled = start.cc().equals(CongestionControl.NONE.toString());
         if (!stats.hasTotals(false) || lost <= stats.packets(false)) {
             return null;
         } else if (2 * stats.total(false, Counter.SOCKET_DROPS) > lost) {
@@ -24,21 +27,34 @@ final class LossDiagnosis {
                     + " net.core.rmem_max there, or lower -b";
         } else if (2 * stats.total(false, Counter.PACKETS_TOO_LATE) > lost) {
             return "the path reorders packets so far that they come too late to count";
+        } else if (stats.total(true, Counter.SENDS_FILTERED) > 0) {
+            return "the sending host's own firewall dropped packets";
         } else if (stats.packets(false) == 0) {
-            return "control packets crossed the path but no data did, so "
-                    + (start.testStart().blksize() > SAFE_LENGTH
-                            ? "its MTU may be too small (try -l " + SAFE_LENGTH + "), or "
-                            : "")
-                    + "a firewall may drop the data";
-        } else if (stats.total(true, Counter.UNREACHABLE_ERRORS) > 0) {
-            // The errors may all date from a handshake with a server that was still starting.
-            return "the receiver was unreachable for a time; check the link and the routes"
-                    + (uncontrolled ? ", and that -b is not above the path's rate" : "");
-        } else if (uncontrolled) {
-            return "the rate is above the path's, which carried " + HumanFormat.rate(receivedBitsPerSecond)
-                    + "; lower -b" + (stats.role().isExternallyControlled() ? "" : ", or leave out --cc none");
+            // Any other flow probes its path, and so would have found a narrow one.
+            boolean mayBeTooLong =
+                    stats.role().isExternallyControlled() && start.testStart().blksize() > SAFE_LENGTH;
+            return "control packets crossed the path but no data did, so a firewall may drop the data"
+                    + (mayBeTooLong ? ", or the MTU may be too small (try -l " + SAFE_LENGTH + ")" : "");
+        } else if (2 * stats.gauge(false, Gauge.LONGEST_LOSS_RUN).getSum() > (double) lost) {
+            return "nothing arrived for "
+                    + HumanFormat.time(stats.gauge(false, Gauge.LONGEST_GAP_NS).getMax())
+                    + ", as in an outage or behind a firewall"
+                    + (stats.total(true, Counter.UNREACHABLE_ERRORS) > 0
+                            ? ", and the network reported the receiver unreachable"
+                            : "");
         }
-        return "packets were lost in spite of congestion control, so look for a faulty link, an outage, a policer or"
-                + " a firewall's rate limit";
+        return spreadLoss(stats, HumanFormat.rate(receivedBitsPerSecond));
+    }
+
+    private static String spreadLoss(TestStats stats, String carried) {
+        Histogram delays = stats.histogram(stats.oneWayDelay());
+        long queueNs = delays.getValueAtPercentile(50) - delays.getMinValue();
+        if (delays.getTotalCount() > 0 && queueNs >= MIN_QUEUE_NS) {
+            return "the rate is above the path's, which carried " + carried + " behind a queue of "
+                    + HumanFormat.time((double) queueNs) + "; lower -b";
+        }
+        return "the path carried " + carried + (delays.getTotalCount() > 0 ? " and no queue built up" : "")
+                + ", so look for a slower link" + (delays.getTotalCount() > 0 ? " with a very short queue" : "")
+                + ", a policer, a firewall or a faulty link";
     }
 }

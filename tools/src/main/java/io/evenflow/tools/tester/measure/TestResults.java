@@ -1,8 +1,10 @@
 package io.evenflow.tools.tester.measure;
 
 import io.evenflow.flow.Counter;
+import io.evenflow.flow.FlowStats;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
+import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.tools.result.model.LiveState;
 import io.evenflow.tools.result.model.TestResult;
 import io.evenflow.tools.result.model.TestResult.ControllerSample;
@@ -14,9 +16,11 @@ import io.evenflow.tools.result.model.TestResult.TestInterval;
 import io.evenflow.tools.result.model.TestResult.TestTotals;
 import io.evenflow.tools.result.model.TestResult.TransferSum;
 import io.evenflow.tools.result.text.HumanFormat;
+import java.util.DoubleSummaryStatistics;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -27,27 +31,26 @@ public final class TestResults {
 
     /**
      * The time that one end's statistics cover. As in iperf3, it counts from zero again after the omitted period. It
-     * starts below zero if the peer's last report of that period came late, and is then shown as starting at zero.
+     * starts below zero if the peer's figures of that period came very late, and is then shown as starting at zero.
      */
     public record TimeSpan(long startNs, long endNs, boolean omitted) {}
 
     private TestResults() {}
 
-    /** Returns an interval. The peer's span is the longer if its previous report came too late for its interval. */
-    public static TestInterval interval(TestStats stats, TimeSpan span, TimeSpan peerSpan) {
-        return interval(stats, span, peerSpan, 1);
+    /** Returns an interval, given the way to find the time that one end's statistics cover. */
+    public static TestInterval interval(TestStats stats, Function<List<FlowStats>, TimeSpan> spans) {
+        return interval(stats, spans, 1);
     }
 
-    private static TestInterval interval(TestStats stats, TimeSpan span, TimeSpan peerSpan, int firstSocket) {
+    private static TestInterval interval(TestStats stats, Function<List<FlowStats>, TimeSpan> spans, int firstSocket) {
         boolean sends = stats.role().sends();
         TestInterval reverse = stats.reverse() == null
                 ? null
-                : interval(
-                        stats.reverse(),
-                        span,
-                        peerSpan,
-                        firstSocket + stats.streams().size());
-        TransferSum peer = stats.has(!sends) ? sum(stats, null, peerSpan, !sends) : null;
+                : interval(stats.reverse(), spans, firstSocket + stats.streams().size());
+        TimeSpan span = spans.apply(stats.at(sends).toList());
+        TransferSum peer = stats.has(!sends)
+                ? sum(stats, null, spans.apply(stats.at(!sends).toList()), !sends)
+                : null;
         return new TestInterval(
                 eachStream(
                         stats,
@@ -98,6 +101,10 @@ public final class TestResults {
                 stats.isPartial() ? true : null,
                 stats.datagramLength() > 0 ? stats.datagramLength() : null,
                 LossDiagnosis.of(start, stats, total(stats, null, false).bitsPerSecond()),
+                LoadShortfall.of(start, stats, total(stats, null, true).bitsPerSecond()),
+                lineRates(start, stats),
+                lossRuns(stats),
+                verified(stats),
                 limitingReceiver(stats),
                 start.latencyMs() == null ? null : live(stats),
                 deepestBurst > 0 ? Math.round(10 * deepestBurst) / 10.0 : null,
@@ -124,10 +131,51 @@ public final class TestResults {
         String inSoftware = 2 * (byNic + byKernel) > received ? "kernel" : "poll";
         double deepestBurst =
                 stats.gauge(false, Gauge.DEEPEST_ARRIVAL_BURST_PACKETS).getMax();
+        long dscpRuns = stats.total(false, Counter.DSCP_RUNS);
+        DoubleSummaryStatistics dscps = stats.at(false)
+                .filter(each -> each.get(Counter.DSCP_RUNS) > 0)
+                .mapToDouble(each -> each.get(Gauge.RECEIVED_DSCP))
+                .summaryStatistics();
+        long read = dscps.getCount();
         return new TestResult.ArrivalTotals(
                 2 * byNic > received ? "nic" : inSoftware,
                 deepestBurst > 0 ? Math.round(10 * deepestBurst) / 10.0 : null,
-                deepestBurst > 0 ? latency(stats, Latency.ARRIVAL_GAP_ERROR) : null);
+                deepestBurst > 0 ? latency(stats, Latency.ARRIVAL_GAP_ERROR) : null,
+                dscpRuns == 0 ? null : (int) dscps.getMin(),
+                dscpRuns == 0 ? null : dscpRuns - read + (dscps.getMin() == dscps.getMax() ? 0 : 1));
+    }
+
+    private static TestResult.LineRates lineRates(StartInfo start, TestStats stats) {
+        HostPort peer = start.peer();
+        Framing framing = Framing.of(
+                peer != null && peer.host().contains(":"), stats.role().wire().has(Ability.UDP));
+        return new TestResult.LineRates(lineRate(framing, stats, true), lineRate(framing, stats, false));
+    }
+
+    private static @Nullable Double lineRate(Framing framing, TestStats stats, boolean sender) {
+        TransferSum sum = total(stats, null, sender);
+        double length = (double) sum.bytes() / (double) Math.max(1, sum.packets());
+        return stats.hasTotals(sender) ? sum.bitsPerSecond() * framing.lineBytes(length) / Math.max(1, length) : null;
+    }
+
+    /** Of several streams, the runs are added up, and the rest is the worst stream's. */
+    private static TestResult.@Nullable LossRuns lossRuns(TestStats stats) {
+        double gapNs = stats.gauge(false, Gauge.LONGEST_GAP_NS).getMax();
+        return gapNs <= 0
+                ? null
+                : new TestResult.LossRuns(
+                        stats.total(false, Counter.LOSS_RUNS),
+                        (long) stats.gauge(false, Gauge.LONGEST_LOSS_RUN).getMax(),
+                        HumanFormat.knownMicros(gapNs),
+                        stats.at(false)
+                                .mapToLong(each -> each.get(Counter.ERRORED_SECONDS))
+                                .max()
+                                .orElse(0));
+    }
+
+    private static TestResult.@Nullable Verification verified(TestStats stats) {
+        long checked = stats.total(false, Counter.PAYLOADS_VERIFIED);
+        return checked == 0 ? null : new TestResult.Verification(checked, stats.total(false, Counter.PAYLOADS_DAMAGED));
     }
 
     /** Each flow has measured its whole process, so the streams' figures are not added up. */
@@ -162,10 +210,11 @@ public final class TestResults {
     }
 
     private static TransferSum sum(TestStats stats, @Nullable Integer socket, TimeSpan span, boolean sender) {
-        boolean total = stats.period() != TestStats.Period.INTERVAL;
-        boolean withLoss = total ? stats.hasTotals(false) : !sender;
+        boolean total = !stats.period().isInterval();
+        boolean timed = total ? stats.hasTotals(false) : !sender;
         long lengthNs = span.endNs() - span.startNs();
         long lost = stats.lostPackets();
+        boolean withLoss = timed && (lost > 0 || stats.period() != TestStats.Period.SILENT_INTERVAL);
         return new TransferSum(
                 socket,
                 Math.max(0, span.startNs()) / 1e9,
@@ -178,7 +227,7 @@ public final class TestResults {
                 sender,
                 withLoss ? lost : null,
                 withLoss ? 100.0 * lost / Math.max(1, lost + stats.packets(false)) : null,
-                withLoss ? stats.jitterMs() : null,
+                timed ? stats.jitterMs() : null,
                 total && socket != null ? stats.atBothEnds(Counter.PACKETS_REORDERED) : null);
     }
 
@@ -186,7 +235,7 @@ public final class TestResults {
         boolean isDelay = latency == Latency.ONE_WAY_DELAY || latency == Latency.DELAY_ABOVE_MINIMUM;
         return LatencyFigures.of(
                 stats.histogram(latency),
-                stats.period() != TestStats.Period.INTERVAL,
+                !stats.period().isInterval(),
                 isDelay ? latency == Latency.DELAY_ABOVE_MINIMUM : null);
     }
 

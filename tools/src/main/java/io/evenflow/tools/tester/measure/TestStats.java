@@ -4,6 +4,7 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowStats;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
+import io.evenflow.tfrc.core.stats.StatsSnapshot;
 import java.net.InetSocketAddress;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
@@ -26,10 +27,16 @@ public record TestStats(
     /** What the statistics cover. */
     public enum Period {
         INTERVAL,
+        /** An interval at whose end packets had stopped coming. Those lost since then are not yet counted. */
+        SILENT_INTERVAL,
         /** The whole test, but the peer's statistics may be older than this end's. */
         SO_FAR,
         /** The whole test, after the ends have exchanged their final statistics. */
-        FINAL
+        FINAL;
+
+        boolean isInterval() {
+            return this == INTERVAL || this == SILENT_INTERVAL;
+        }
     }
 
     /** One stream's statistics at each end. The peer's are null if they are unknown. */
@@ -96,7 +103,7 @@ public record TestStats(
 
     /** The totals of a test leave out the omitted period. */
     private long measured(boolean sender, Counter all, Counter omitted) {
-        return Math.max(0, total(sender, all) - (period == Period.INTERVAL ? 0 : total(sender, omitted)));
+        return Math.max(0, total(sender, all) - (period.isInterval() ? 0 : total(sender, omitted)));
     }
 
     long lostPackets() {
@@ -126,9 +133,7 @@ public record TestStats(
     @Nullable
     Double jitterMs() {
         double jitterNs = gauge(false, Gauge.JITTER_NS).getAverage();
-        boolean untimed = role.peerMayBeForeign()
-                && jitterNs == 0
-                && histogram(oneWayDelay()).getTotalCount() == 0;
+        boolean untimed = role.peerMayBeForeign() && jitterNs == 0 && !hasSamples(oneWayDelay());
         return untimed ? null : Math.round(jitterNs) / 1e6;
     }
 
@@ -138,22 +143,19 @@ public record TestStats(
 
     /** Returns the samples of all streams, as a copy that the caller may change. */
     public Histogram histogram(Latency latency) {
-        return at(isKeptBySender(latency))
-                .map(stats -> stats.histogram(latency))
-                .reduce((sum, next) -> {
-                    sum.add(next);
-                    return sum;
-                })
-                .orElseGet(() -> new Histogram(0));
+        return StatsSnapshot.sum(at(isKeptBySender(latency)).toList(), latency);
     }
 
     /** Returns the kind of one-way delay that the receiver could measure. */
     Latency oneWayDelay() {
-        boolean relative = histogram(Latency.DELAY_ABOVE_MINIMUM).getTotalCount() > 0;
-        return relative ? Latency.DELAY_ABOVE_MINIMUM : Latency.ONE_WAY_DELAY;
+        return hasSamples(Latency.DELAY_ABOVE_MINIMUM) ? Latency.DELAY_ABOVE_MINIMUM : Latency.ONE_WAY_DELAY;
     }
 
-    private Stream<FlowStats> at(boolean sender) {
+    private boolean hasSamples(Latency latency) {
+        return at(isKeptBySender(latency)).anyMatch(stats -> StatsSnapshot.count(stats, latency) > 0);
+    }
+
+    Stream<FlowStats> at(boolean sender) {
         return streams.stream().flatMap(ends -> Stream.ofNullable(sender == role.sends() ? ends.local() : ends.peer()));
     }
 }

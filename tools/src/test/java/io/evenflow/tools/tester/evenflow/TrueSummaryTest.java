@@ -103,6 +103,38 @@ class TrueSummaryTest {
         }
     }
 
+    @Execution(ExecutionMode.CONCURRENT)
+    @Test
+    void theBytesAskedForAreSentOnANarrowPath() throws Exception {
+        try (TestNetwork lab = new TestNetwork("ip")) {
+            lab.netlab("run", "r", "sh", "-c", "ip link set to-a mtu 1280; ip link set to-b mtu 1280");
+            for (String flags : List.of("", " -R -P 3")) {
+                double bytes = lab.test("10.77.2.2 -b 5M -n 1M" + flags, 0).number("/end/sum_sent/bytes");
+                assertTrue(bytes >= 1 << 20 && bytes < (1 << 20) + 3 * 1400, bytes + " bytes");
+            }
+        }
+    }
+
+    @Execution(ExecutionMode.CONCURRENT)
+    @Test
+    void aRouterThatChangesTheDscpAndDamagesPayloadsIsFoundOut() throws Exception {
+        try (TestNetwork lab = new TestNetwork("nft", "--no-offload")) {
+            // It zeroes four bytes of every tenth full datagram, and its checksum, which UDP then does not check.
+            String rules = """
+        add table ip damage
+        add chain ip damage f { type filter hook forward priority 0; }
+        add rule ip damage f ip daddr 10.77.2.2 ip dscp set af11
+        add rule ip damage f udp length 1008 numgen inc mod 10 0 @th,800,32 set 0 udp checksum set 0
+        """;
+            lab.netlab("run", "r", "nft", rules);
+            lab.netlab("run", "a", "ethtool", "-K", "eth0", "tx", "off");
+            ParsedJson result = lab.test("10.77.2.2 -b 2M -k 200 -l 1000 --dscp EF --verify", 0);
+            assertEquals(10, result.number("/end/arrival/dscp"));
+            assertEquals(200, result.number("/end/verified/payloads"));
+            assertEquals(20, result.number("/end/verified/damaged"));
+        }
+    }
+
     private static void assertFits(TestProcess client, int length) throws Exception {
         ParsedJson result = client.result(0);
         assertEquals(length, result.number("/end/datagram_length"));
