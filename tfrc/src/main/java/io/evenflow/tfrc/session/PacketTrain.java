@@ -24,7 +24,7 @@ final class PacketTrain {
 
     /** Returns a token whose answer says when the probe arrived. */
     static long timedToken(int number) {
-        return FIRST_ROUND << Integer.SIZE | Integer.toUnsignedLong(number);
+        return (FIRST_ROUND + number % PROBES) << Integer.SIZE;
     }
 
     /** Completes and sends a PROBE_ACK. The answer to a probe of a train also says when that arrived. */
