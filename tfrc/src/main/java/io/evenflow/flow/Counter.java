@@ -79,6 +79,11 @@ public enum Counter {
     PACKETS_PAST_DEADLINE,
     /** With a latency: the stream's packets that were sent and never played. */
     PACKETS_UNRECOVERED,
+    /**
+     * The part of {@link #PACKETS_LOST} that has been missing for 2 s. It never falls. It is brought up to date every 2
+     * s, while packets arrive.
+     */
+    PACKETS_OVERDUE,
     /** With a latency: pictures that the sender dropped, whole or in part, because the stream did not fit the path. */
     PICTURES_DROPPED,
     /** Offered payloads that held nothing but {@link #PICTURES_DROPPED}. */

@@ -15,6 +15,7 @@ import io.evenflow.flow.Protocol;
 import io.evenflow.linux.SystemException;
 import io.evenflow.tfrc.core.spi.ConnectionRequest;
 import java.net.InetSocketAddress;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -53,16 +54,19 @@ final class IncomingRequest implements FlowRequest {
     /**
      * Asks the application, and refuses the peer if it gives no answer or the flow cannot be set up. Returns the flow,
      * if one was accepted.
+     *
+     * @param failures takes a line for the log if the application throws
      */
     @Nullable
-    AbstractFlow askAcceptor(FlowAcceptor acceptor) {
+    AbstractFlow askAcceptor(FlowAcceptor acceptor, Consumer<String> failures) {
         String refusal = "the listener did not take the flow";
         try {
             acceptor.onRequest(this);
         } catch (Throwable e) {
             boolean explained = e instanceof EvenflowException || e instanceof SystemException;
             refusal = explained ? String.valueOf(e.getMessage()) : refusal;
-            log.notice("could not accept " + SocketTarget.show(remote) + ": " + (explained ? refusal : e));
+            failures.accept((explained && !answered ? "refused " : "could not accept ") + SocketTarget.show(remote)
+                    + ": " + (explained ? refusal : e));
         }
         if (!answered) {
             refuse(refusal);

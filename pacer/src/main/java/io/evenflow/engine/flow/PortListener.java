@@ -20,6 +20,7 @@ import io.evenflow.linux.Socket;
 import io.evenflow.linux.SocketOptions;
 import io.evenflow.linux.SystemException;
 import io.evenflow.tfrc.core.math.InternetChecksum;
+import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.spi.ConnectionIdReader;
 import io.evenflow.tfrc.core.spi.ConnectionRequest;
 import io.evenflow.tfrc.core.spi.DatagramSender;
@@ -53,9 +54,6 @@ final class PortListener extends Task implements Listener {
     private static final int BUFFER_BYTES = 4 << 20;
     private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(5);
 
-    /** A refused peer tries again, and anyone can send a HELLO, so refusals are reported no more often than this. */
-    private static final long NOTICE_INTERVAL_NS = 5_000_000_000L;
-
     private final PacingAgent agent;
     private final Supplier<PacingAgent> leastBusy;
     private final List<Socket> sockets = new ArrayList<>();
@@ -66,6 +64,7 @@ final class PortListener extends Task implements Listener {
     private final HandshakeAcceptor handshakes;
     private final @Nullable ConnectionIdReader ids;
     private final boolean fitsPath;
+    private final RefusalLog refusals;
     private final EndpointPool<List<InetSocketAddress>> sharedSockets = new EndpointPool<>();
 
     /** The accepted flows that have connection IDs, bounded by the engine's flows. */
@@ -76,7 +75,7 @@ final class PortListener extends Task implements Listener {
     private final CountDownLatch closed = new CountDownLatch(1);
     private volatile boolean closing;
     private boolean stopped;
-    private long nextNoticeNs = Long.MIN_VALUE;
+
     private @Nullable Inbound current;
     private @Nullable Socket currentSocket;
 
@@ -94,6 +93,7 @@ final class PortListener extends Task implements Listener {
         this.protocol = protocol;
         this.listenerSettings = settings;
         this.acceptor = acceptor;
+        refusals = new RefusalLog(agent.log()::notice);
         boolean ipv6 = wanted.getAddress() instanceof Inet6Address;
         try {
             Socket first = SocketFactory.of(protocol, wanted.getPort()).open(ipv6);
@@ -240,22 +240,22 @@ final class PortListener extends Task implements Listener {
         ConnectionRequest request =
                 handshakes.onDatagram(buffer, offset, length, origin.sourceBytes(), origin.ecn(), addressSum, nowNs);
         String refusal = handshakes.takeRefusal();
-        if (refusal != null && nowNs >= nextNoticeNs) {
-            nextNoticeNs = nowNs + NOTICE_INTERVAL_NS;
-            agent.log().notice("refused " + SocketTarget.show(origin.source()) + ": " + refusal);
+        if (refusal != null && !refusals.leavesOut(nowNs)) {
+            refusals.add("refused " + SocketTarget.show(origin.source()) + ": " + refusal, nowNs);
         }
         if (request != null) {
             IncomingRequest.EndpointOpener opener =
                     (granted, sends) -> open(socket, origin, granted, sends, request.sharesSocket(), threadForFlow());
             AbstractFlow flow = new IncomingRequest(
                             agent.log(), request, protocol, listenerSettings, origin.source(), opener)
-                    .askAcceptor(acceptor);
+                    .askAcceptor(acceptor, line -> refusals.add(line, nowNs));
             long id = flow == null ? 0 : flow.connection().connectionId();
             if (flow != null && id != 0) {
                 flows.put(id, flow);
                 flow.onClose(() -> forget(id, flow));
             }
         }
+        agent.advanceTimer(this, refusals.dueNs());
     }
 
     /** Without connection IDs, a protocol's acceptor keeps its own table of flows, which belongs to one thread. */
@@ -275,6 +275,9 @@ final class PortListener extends Task implements Listener {
     protected void run(long nowNs) {
         if (closing) {
             stop();
+        } else {
+            refusals.poll(nowNs);
+            agent.setDeadlines(this, Connection.NEVER, refusals.dueNs());
         }
     }
 
@@ -285,6 +288,7 @@ final class PortListener extends Task implements Listener {
 
     private synchronized void stop() {
         stopped = true;
+        refusals.flush();
         sockets.forEach(agent.transport().receive()::remove);
         discard();
         agent.retire(this);

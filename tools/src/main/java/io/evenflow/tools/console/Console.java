@@ -12,6 +12,10 @@ import io.evenflow.tools.tester.measure.TestStats;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
 import java.io.Writer;
+import java.time.ZoneId;
+import java.time.ZonedDateTime;
+import java.time.format.DateTimeFormatter;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.atomic.AtomicLong;
@@ -22,6 +26,12 @@ import org.agrona.concurrent.ManyToOneConcurrentArrayQueue;
 /** A command's output: results go to standard output in the chosen format, and all else to standard error. */
 public final class Console {
     private static final int MAX_NOTICES = 64;
+
+    private static final DateTimeFormatter LOG_TIME =
+            DateTimeFormatter.ofPattern("uuuu-MM-dd'T'HH:mm:ss.SSSxxx ", Locale.ROOT);
+
+    /** In a server's log, a notice that comes again this much later is news. */
+    private static final long REPEAT_NS = 3_000_000_000L;
 
     private final PrintWriter err;
     private final boolean json;
@@ -34,6 +44,9 @@ public final class Console {
     private OutputSettings output = OutputSettings.PLAIN;
     private ProgressLine progress = ProgressLine.NONE;
     private String lastNotice = "";
+    private long lastNoticeNs;
+    private volatile boolean serving;
+    private volatile boolean logsToFile;
 
     /** Makes a console that belongs to the calling thread. */
     public Console(PrintWriter out, PrintWriter err, boolean json) {
@@ -169,19 +182,53 @@ public final class Console {
         event.accept(files);
     }
 
+    /**
+     * Makes this a server's console, whose own lines start with the time from now on.
+     *
+     * @param text whether results are text. If so, a log file also gets the notices.
+     */
+    public void beginServing(boolean text) {
+        logsToFile = text && output.logFile() != null;
+        serving = true;
+    }
+
+    /** Returns whether results are text, for a command that leaves their format to this console. */
+    public boolean printsText() {
+        return !json && !output.events();
+    }
+
+    /** Returns what starts a line: the time and a space on a server's console, and otherwise nothing. */
+    public String linePrefix() {
+        return serving ? LOG_TIME.format(ZonedDateTime.now(ZoneId.systemDefault())) : "";
+    }
+
     /** Says what the command is doing. If the result is JSON, the line goes to standard error. */
     public void status(String line) {
         progress.clear();
-        PrintWriter to = json || output.events() ? err : out;
-        to.println(line);
+        PrintWriter to = printsText() ? out : err;
+        to.println(linePrefix() + PeerText.printable(line, " "));
         to.flush();
     }
 
     /** Prints a line on standard error. A peer may have written part of it, so control characters are left out. */
     public void warn(String line) {
         progress.clear();
-        err.println("evenflow: " + PeerText.printable(line, " "));
-        err.flush();
+        warn(err, line);
+    }
+
+    private void warn(PrintWriter to, String line) {
+        to.println(linePrefix() + "evenflow: " + PeerText.printable(line, " "));
+        to.flush();
+    }
+
+    /** Prints a line on standard error, and in a server's log file if that holds text. */
+    public void log(String line) {
+        warn(line);
+        if (logsToFile) {
+            synchronized (this) {
+                warn(out, line);
+            }
+        }
     }
 
     /** Queues a notice for the owner to print. Any thread may call it, and it never blocks. */
@@ -195,14 +242,15 @@ public final class Console {
     /** Prints the notices queued. Two engines of one process give the same ones, so a repeat is left out. */
     public void printNotices() {
         for (String notice = notices.poll(); notice != null; notice = notices.poll()) {
-            if (!notice.equals(lastNotice)) {
-                warn(notice);
+            if (!notice.equals(lastNotice) || (serving && System.nanoTime() - lastNoticeNs > REPEAT_NS)) {
+                log(notice);
+                lastNoticeNs = System.nanoTime();
             }
             lastNotice = notice;
         }
         long dropped = noticesDropped.getAndSet(0);
         if (dropped > 0) {
-            warn(dropped + " more notices came too fast to show");
+            log(dropped + " more notices came too fast to show");
         }
     }
 }

@@ -16,6 +16,7 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.Locale;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.DoubleSupplier;
 import java.util.function.Supplier;
 
@@ -28,10 +29,13 @@ final class MetricsServer implements AutoCloseable {
 
     MetricsServer(InetSocketAddress address, Supplier<RelayResult> result, RelayOutput output) {
         for (RelayMetric metric : RelayMetric.values()) {
+            // Prometheus takes any fall for a restart. A flow may take back what it had counted, as when it closes with
+            // datagrams still waiting for its socket.
+            AtomicLong highest = new AtomicLong();
             CounterWithCallback.builder()
                     .name(PREFIX + metric.name().toLowerCase(Locale.ROOT))
                     .help(metric.phrase)
-                    .callback(sink -> sink.call((double) metric.in(result.get())))
+                    .callback(sink -> sink.call((double) highest.accumulateAndGet(metric.in(result.get()), Math::max)))
                     .register(registry);
         }
         gauge("connected", "1 while the output has a peer", () -> output.isConnected() ? 1 : 0);

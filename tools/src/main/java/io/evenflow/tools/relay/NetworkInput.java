@@ -46,6 +46,10 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
     private @Nullable Flow last;
     private long lost;
     private long misordered;
+    private final SettledLoss settled = new SettledLoss();
+
+    /** What the retired flows lacked, and had not yet counted as overdue. */
+    private long lostAtClose;
 
     NetworkInput(
             Engine engine,
@@ -151,6 +155,7 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
 
     @Override
     void onRetired(Flow flow) {
+        lostAtClose += flow.get(Counter.PACKETS_LOST) - flow.get(Counter.PACKETS_OVERDUE);
         Feed feed = owners.stream().filter(each -> each.isOf(flow)).findFirst().orElse(null);
         if (feed != null) {
             owners.remove(feed);
@@ -199,10 +204,20 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
             output.wholeFailure().ifPresent(reason -> current.abort("the relay's output failed: " + reason));
         }
         reconnect();
+        settled.onReading(
+                total(Counter.PACKETS_RECEIVED),
+                total(Counter.PACKETS_LOST),
+                total(Counter.PACKETS_OVERDUE) + lostAtClose,
+                System.nanoTime());
         if (last != null && last.failure().isPresent()) {
             throw new EvenflowException(last.settings().whole() ? "the stream is incomplete" : "the input failed");
         }
         return last == null;
+    }
+
+    @Override
+    public long settledLoss() {
+        return settled.packets();
     }
 
     @Override

@@ -112,16 +112,15 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
         boolean sends = end.sends();
         AdmissionPolicy policy = AdmissionPolicy.forRelay(own);
         FlowAcceptor acceptor = request -> {
+            // The engine gives an exception's message to the peer, and to this end's user too.
             if (request.peerSends() == sends) {
-                request.refuse(
+                throw new EvenflowException(
                         "this relay " + (sends ? "sends" : "receives") + " here, and so does the one that connected");
-            } else {
-                // The engine gives the exception's message to the peer, and to this end's user too.
-                policy.refusal(request.settings(), sends, List.of()).ifPresent(reason -> {
-                    throw new EvenflowException(reason);
-                });
-                answer.accept(request, policy.grant(request.settings(), sends, List.of()));
             }
+            policy.refusal(request.settings(), sends, List.of()).ifPresent(reason -> {
+                throw new EvenflowException(reason);
+            });
+            answer.accept(request, policy.grant(request.settings(), sends, List.of()));
         };
         start(at -> listener = engine.listen(at, own, acceptor));
         announceListener();

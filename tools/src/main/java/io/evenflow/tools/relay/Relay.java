@@ -62,8 +62,9 @@ public final class Relay {
      * @param metricsAddress where to serve metrics, if anywhere
      */
     public void run(Duration interval, @Nullable InetSocketAddress metricsAddress) throws InterruptedException {
-        try (MetricsServer metrics =
-                metricsAddress == null ? null : new MetricsServer(metricsAddress, () -> result(null), output)) {
+        try (MetricsServer metrics = metricsAddress == null
+                ? null
+                : new MetricsServer(metricsAddress, () -> result(null, input.settledLoss()), output)) {
             if (metrics != null) {
                 console.warn("metrics on port " + metrics.port() + ", at /metrics");
             }
@@ -144,6 +145,11 @@ public final class Relay {
 
     /** Returns the counters so far, with the error that ended the relay, if any. Any thread may call it. */
     public RelayResult result(@Nullable String error) {
+        return result(error, Long.MAX_VALUE);
+    }
+
+    /** Returns the counters, with no more than so many packets as lost before the input. */
+    private RelayResult result(@Nullable String error, long mostLost) {
         Flow inputFlow = input.current();
         return new RelayResult(
                 ResultJson.FORMAT_VERSION,
@@ -162,8 +168,8 @@ public final class Relay {
                 input.total(Counter.PACKETS_UNRECOVERED),
                 input.total(Counter.AUTHENTICATION_FAILURES),
                 input.total(Counter.PACKETS_DUPLICATED) + input.total(Counter.PACKETS_TOO_LATE),
-                input.total(Counter.PACKETS_LOST),
-                input.total(Counter.SOCKET_DROPS),
+                Math.min(mostLost, input.total(Counter.PACKETS_LOST)),
+                Math.min(mostLost, input.total(Counter.SOCKET_DROPS)),
                 input.total(Counter.PAYLOADS_INCOMPLETE),
                 output.total(Counter.UNREACHABLE_ERRORS),
                 output.total(Counter.PACKETS_UNACKNOWLEDGED),

@@ -13,6 +13,11 @@ interface RelayInput extends RelayEnd {
      */
     boolean abortWhole(String reason);
 
+    /** Returns how many of the missing packets can no longer be merely late. Any thread may ask. */
+    default long settledLoss() {
+        return 0;
+    }
+
     /** Returns what the input is known to have missed, in a phrase, if anything. */
     default Optional<String> missed() {
         return Optional.empty();

@@ -19,6 +19,9 @@ import java.util.stream.Stream;
 /** A process that a test started, and ends. */
 public final class TestProcess implements AutoCloseable {
     public static final Path BIN = Path.of("../bin").toAbsolutePath();
+    /** A pattern for the start of a line in a server's log. */
+    public static final String LOG_TIME = "\\d{4}-\\d\\d-\\d\\dT\\d\\d:\\d\\d:\\d\\d\\.\\d{3}[+-]\\d\\d:\\d\\d ";
+
     static final int PATIENCE_SECONDS = 60;
 
     private final Path out = Files.createTempFile("evenflow", ".out");

@@ -150,6 +150,7 @@ public final class ReceivePipeline implements PayloadInfo {
         if (!window.admit(number, length, repair)) {
             return false;
         }
+        window.overdue.update(window.next(), window.lost(), nowNs);
         sequence = number;
         part = flags & DataFlags.PARTS;
         sentNs = sendTimeNs;

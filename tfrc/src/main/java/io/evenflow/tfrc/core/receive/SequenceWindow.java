@@ -12,6 +12,7 @@ public final class SequenceWindow {
     private final Measurements local;
     private final long[] seen;
     private final int window;
+    final OverduePackets overdue;
     private long next;
     private long received;
     private long lost;
@@ -29,6 +30,7 @@ public final class SequenceWindow {
         this.window = window;
         this.seen = new long[window / Long.SIZE];
         this.local = local;
+        overdue = new OverduePackets(local);
     }
 
     /** Returns one more than the highest sequence number so far. */
@@ -132,6 +134,7 @@ public final class SequenceWindow {
             if (runs != null) {
                 runs.onLate(sequence);
             }
+            overdue.onLate(sequence);
         } else {
             if (sequence > next || unexplainedDrops > 0) {
                 skipTo(sequence);

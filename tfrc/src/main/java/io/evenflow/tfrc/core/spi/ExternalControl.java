@@ -19,8 +19,11 @@ public interface ExternalControl {
     /** Opens the connection, which the peer is known to have taken. A receiver also opens at its first data. */
     void start();
 
-    /** Tells a receiver how many packets were sent, so that as it closes it counts those missing at the end. */
-    default void expectPackets(long sent) {}
+    /**
+     * Tells a receiver how many packets were sent, and how many of them were omitted, so that as it closes it counts
+     * those missing at the end.
+     */
+    default void expectPackets(long sent, long omitted) {}
 
     /** Returns how many sequence numbers a receiver has taken to be of the omitted period, lost ones included. */
     default long omittedSequences() {

@@ -62,6 +62,7 @@ final class DccpAcceptor implements HandshakeAcceptor {
     private final Long2ObjectHashMap<DccpConnection<?>> accepted = new Long2ObjectHashMap<>();
     private final long[] handshakeKeys = new long[MAX_HANDSHAKES];
     private long handshakesBegun;
+    private @Nullable String refusal;
 
     /** The handshake whose packet is being handled. */
     private @Nullable DccpStateMachine current;
@@ -112,6 +113,13 @@ final class DccpAcceptor implements HandshakeAcceptor {
         return machine == null ? null : advance(machine, key, peer, nowNs);
     }
 
+    @Override
+    public @Nullable String takeRefusal() {
+        String reason = refusal == null ? sessionAcceptor.takeRefusal() : refusal;
+        refusal = null;
+        return reason;
+    }
+
     private long key(DirectBuffer peer, DccpPacket packet, int addressSum) {
         long ports = (long) packet.sourcePort << Short.SIZE | packet.destinationPort;
         long key = mix(salt ^ ((long) addressSum << Integer.SIZE | ports));
@@ -135,9 +143,11 @@ final class DccpAcceptor implements HandshakeAcceptor {
             sendReset(ResetCode.NO_CONNECTION, addressSum, nowNs);
         } else if (packet.word == ServiceCode.INVALID
                 || packet.word != config.serviceCode().orElse(packet.word)) {
+            refusal = "it asked for another service code";
             sendReset(ResetCode.BAD_SERVICE_CODE, addressSum, nowNs);
         } else if (evenflow == EvenflowFeature.NONE && local.key().isPresent()) {
             measurements.add(Counter.AUTHENTICATION_FAILURES, 1);
+            refusal = "it is not Evenflow, and so cannot have this listener's key";
             sendReset(ResetCode.CONNECTION_REFUSED, addressSum, nowNs);
         } else {
             DccpAddresses addresses = DccpAddresses.replyTo(packet, config.overIp(), addressSum);
@@ -185,7 +195,8 @@ final class DccpAcceptor implements HandshakeAcceptor {
         if (session != null
                 && (session.peerSends() != peerSends(machine.evenflow)
                         || Ccid.of(session.settings().congestionControl()) != machine.features.dataCcid())) {
-            session.refuse("the settings contradict the DCCP handshake");
+            refusal = "the settings contradict the DCCP handshake";
+            session.refuse(refusal);
             return null;
         }
         return session == null ? null : new ValidatedRequest(machine, key, session);

@@ -65,11 +65,13 @@ final class IperfFormat {
     }
 
     /**
-     * Returns a packet's sequence number from 0. A count of 32 bits wraps, and is taken to be near the expected one.
+     * Returns a packet's sequence number from 0. A count of 32 bits wraps, and is taken to be near the expected one. Up
+     * to 3.13, iperf3 has such a count even in a long header, where it extends the sign.
      */
     static long sequence(DirectBuffer buffer, int offset, int headerLength, long expected) {
-        return headerLength == LONG_HEADER
-                ? buffer.getLong(offset + COUNT, ORDER) - 1
-                : SerialNumbers.unwrap(buffer.getInt(offset + COUNT, ORDER) - 1L, Integer.SIZE, expected);
+        long count = headerLength == LONG_HEADER
+                ? buffer.getLong(offset + COUNT, ORDER)
+                : buffer.getInt(offset + COUNT, ORDER);
+        return count == (int) count ? SerialNumbers.unwrap(count - 1, Integer.SIZE, expected) : count - 1;
     }
 }

@@ -19,6 +19,7 @@ final class IperfReceiver extends IperfConnection implements ReceivingConnection
 
     private final ReceivePipeline pipeline;
     private volatile long packetsSent = -1;
+    private volatile long packetsOmitted;
     private volatile long omittedSequences;
     private PlanProgress plan = new PlanProgress(FlowSettings.defaults(), 0);
     private long publishDueNs = NEVER;
@@ -100,13 +101,18 @@ final class IperfReceiver extends IperfConnection implements ReceivingConnection
 
     @Override
     public void close(long nowNs) {
+        if (packetsOmitted > pipeline.window().next()) {
+            // The path died in the omitted period, so part of the missing tail belongs to that.
+            omittedSequences = packetsOmitted;
+        }
         // A sender that has counted fewer packets than were seen must not make the losses vanish.
         pipeline.finish(packetsSent >= pipeline.window().next() ? packetsSent : -1);
         super.close(nowNs);
     }
 
     @Override
-    public void expectPackets(long sent) {
+    public void expectPackets(long sent, long omitted) {
+        packetsOmitted = Math.min(omitted, sent);
         packetsSent = sent;
     }
 

@@ -100,7 +100,7 @@ class IperfStreamTest {
     void aCopyHidesNoLossAndTheLostTailIsCounted() {
         IperfReceiver receiver = receiver(FlowSettings.defaults());
         deliver(receiver, 1, 1, 4, 3, 3, 5);
-        receiver.expectPackets(7);
+        receiver.expectPackets(7, 0);
         receiver.close(2);
         // 2, 6 and 7 never came.
         assertEquals(3, local.get(Counter.PACKETS_LOST));
@@ -130,5 +130,27 @@ class IperfStreamTest {
         receiver.onDatagram(joined, 0, 20, 0, 1);
         assertEquals(2, receiver.onRun(joined, 0, 20, 3, 0, 1));
         assertEquals(60, local.get(Counter.BYTES_RECEIVED));
+    }
+
+    @Test
+    void aTailThatBeginsInTheOmittedPeriodIsOmittedUpToTheSendersCount() {
+        IperfReceiver receiver =
+                receiver(TestLimits.with(FlowSettings.defaults(), TestPlan.NONE.withOmit(Duration.ofSeconds(1))));
+        deliver(receiver, SECOND / 2, 1, 2, 3);
+        receiver.expectPackets(30, 10);
+        receiver.close(3 * SECOND);
+        assertEquals(10, receiver.omittedSequences());
+        assertEquals(27, local.get(Counter.PACKETS_LOST));
+    }
+
+    /** The first of each pair is a true count, and the second is iperf3 3.12's, which is an int. */
+    @ParameterizedTest
+    @CsvSource({"2147483648, -2147483648", "4294967295, -1", "4294967296, 0", "5000000000, 705032704", "7, 7"})
+    void aLongHeaderMayHoldAWrappedCount(long count, long wrapped) {
+        for (long written : new long[] {count, wrapped}) {
+            UnsafeBuffer header =
+                    new UnsafeBuffer(ByteBuffer.allocate(16).putLong(8, written).array());
+            assertEquals(count - 1, IperfFormat.sequence(header, 0, 16, count - 3));
+        }
     }
 }

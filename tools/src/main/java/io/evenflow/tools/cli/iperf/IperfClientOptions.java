@@ -14,6 +14,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.ToDoubleFunction;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -24,6 +25,12 @@ import picocli.CommandLine.Option;
 final class IperfClientOptions {
     /** The most that GSO sends at once, which iperf3 3.21 is told with {@code --gsro}. */
     private static final int OFFLOAD_BYTES = FlowSettings.MAX_DATAGRAM_LENGTH;
+
+    /** Half of what a signed count of 32 bits holds, since a server sends on until it hears that the test has ended. */
+    private static final long MAX_SHORT_PACKETS = 1L << 30;
+
+    /** More than any one stream can send. */
+    private static final double MAX_PACKETS_PER_SECOND = 50e6;
 
     private static final int DEFAULT_SECONDS = 10;
     private static final long DEFAULT_RATE = 1 << 20;
@@ -131,7 +138,9 @@ final class IperfClientOptions {
     @Option(names = "--dont-fragment", description = "Fail rather than fragment a datagram.")
     boolean dontFragment;
 
-    @Option(names = "--udp-counters-64bit", description = "Number the packets with 64 bits.")
+    @Option(
+            names = "--udp-counters-64bit",
+            description = "Number the packets with 64 bits, as is done anyway if a test may need them.")
     boolean longCounters;
 
     @Option(names = "--repeating-payload", description = "Send digits, rather than random bytes.")
@@ -174,12 +183,15 @@ final class IperfClientOptions {
         terms.put("window", Require.between("-w", IperfUnits.amount("-w", window), 0, TestTerms.MAX_WINDOW));
         terms.put("TOS", trafficClass());
         terms.put("get_server_output", serverOutput ? 1 : 0);
-        terms.put("udp_counters_64bit", longCounters ? 1 : 0);
+
         terms.put("repeating_payload", repeatingPayload ? 1 : 0);
         terms.put("dont_fragment", dontFragment ? 1 : 0);
         // iperf3 takes some keys as set whatever their value, so what is off is left out.
         terms.values().removeAll(List.of(false, 0, 0L));
         putEnd(terms);
+        if (longCounters || mostPackets(terms, datagram) > MAX_SHORT_PACKETS) {
+            terms.put("udp_counters_64bit", 1);
+        }
         if (gsro) {
             terms.put("gso", 1);
             terms.put("gso_dg_size", datagram);
@@ -196,6 +208,20 @@ final class IperfClientOptions {
                     "-T and --extra-data are too long: a server takes " + TestTerms.MAX_BYTES + " bytes of parameters");
         }
         return terms;
+    }
+
+    /** Returns the most packets that one stream can send on these terms. */
+    private static double mostPackets(Map<String, Object> terms, int datagram) {
+        ToDoubleFunction<String> term = key -> terms.get(key) instanceof Number number ? number.doubleValue() : 0;
+        double perSecond = Stream.of("bandwidth", "fqrate")
+                .mapToDouble(key -> term.applyAsDouble(key) / (8.0 * datagram))
+                .filter(limit -> limit > 0)
+                .reduce(MAX_PACKETS_PER_SECOND, Math::min);
+        // Only one of the three ends is set.
+        double measured = term.applyAsDouble("time") * perSecond
+                + term.applyAsDouble("num") / datagram
+                + term.applyAsDouble("blockcount");
+        return measured == 0 ? Double.POSITIVE_INFINITY : measured + term.applyAsDouble("omit") * perSecond;
     }
 
     private void putEnd(Map<String, Object> terms) {

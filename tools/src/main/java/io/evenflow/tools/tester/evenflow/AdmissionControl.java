@@ -1,5 +1,6 @@
 package io.evenflow.tools.tester.evenflow;
 
+import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
 import io.evenflow.FlowAcceptor;
 import io.evenflow.FlowRequest;
@@ -86,9 +87,13 @@ final class AdmissionControl implements FlowAcceptor {
         Optional<String> refusal = Optional.ofNullable(closedReason)
                 .or(() -> serverRefusal(request))
                 .or(() -> policy.refusal(request.settings(), sends, running));
-        if (refusal.isPresent()) {
-            request.refuse(refusal.get());
+        if (refusal.filter(WARMING_UP::equals).isPresent()) {
+            // The client calls again by itself, so there is nothing to log.
+            request.refuse(WARMING_UP);
             return;
+        } else if (refusal.isPresent()) {
+            // The engine gives the exception's message to the client, and logs it.
+            throw new EvenflowException(refusal.get());
         }
         Flow flow = TestFlows.accept(
                 request, TestFlows.withCommonIntervals(policy.grant(request.settings(), sends, running), interval));

@@ -21,8 +21,10 @@ import io.evenflow.tools.tester.measure.TestOutcome;
 import io.evenflow.tools.tester.measure.TestStreams;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.locks.LockSupport;
 
@@ -38,6 +40,10 @@ public final class Server {
     private final AdmissionPolicy policy;
     private final AdmissionControl admission;
     private final List<TestMonitor> monitors = new ArrayList<>();
+
+    /** What the log calls each of those tests. */
+    private final Map<TestMonitor, String> names = new HashMap<>();
+
     private List<Integer> cpus = List.of();
     private long testsBegun;
     private boolean lastSucceeded;
@@ -86,13 +92,17 @@ public final class Server {
             }
             reservation.hold();
             admission.holdForWarmUp(_ -> false);
+            console.beginServing(console.printsText());
             console.status("Listening on " + HumanFormat.address(listener.localAddress()) + " with " + engine.io()
                     + ", wire " + wire.name());
             boolean succeeded = serve(warmUp);
             if (listener.datagramsIgnored() > 0) {
-                console.warn("ignored " + listener.datagramsIgnored() + " short, malformed or foreign datagrams");
+                console.log("ignored " + listener.datagramsIgnored() + " short, malformed or foreign datagrams");
             }
             return succeeded;
+        } finally {
+            // The listener says, as it closes, how many refusals it left out.
+            console.printNotices();
         }
     }
 
@@ -139,10 +149,11 @@ public final class Server {
             if (result.isPresent()) {
                 each.remove();
                 lastSucceeded = result.get().succeeded();
+                logEnd(monitor, result.get());
                 for (Flow flow : monitor.flows()) {
                     admission.release(flow);
                     if (lastSucceeded) {
-                        policy.cutOff(flow, System.nanoTime()).ifPresent(console::warn);
+                        policy.cutOff(flow, System.nanoTime()).ifPresent(console::log);
                     }
                 }
             }
@@ -165,7 +176,7 @@ public final class Server {
                 if (oneOff) {
                     throw new EvenflowException(reason);
                 }
-                console.warn(reason);
+                console.log("the handshake with " + client(flow) + " failed: " + reason);
             } else {
                 testsBegun++;
                 monitors.add(new TestMonitor(
@@ -173,8 +184,19 @@ public final class Server {
                         new TestStreams(arrival.role(), List.of(flow)),
                         interval,
                         console.report(oneOff ? 0 : testsBegun)));
+                String name = "Test " + testsBegun + " of " + client(flow);
+                names.put(monitors.getLast(), name);
+                console.status(name + " started");
             }
         }
+    }
+
+    private static String client(Flow flow) {
+        return HumanFormat.address(flow.socket().remoteAddress());
+    }
+
+    private void logEnd(TestMonitor monitor, TestOutcome outcome) {
+        console.status(names.remove(monitor) + (outcome.error() == null ? " ended" : " failed: " + outcome.error()));
     }
 
     private boolean stop() throws InterruptedException {
@@ -184,7 +206,7 @@ public final class Server {
             throw new InterruptedException();
         }
         monitors.forEach(monitor -> monitor.stop(TestOutcome.INTERRUPTED));
-        monitors.forEach(monitor -> monitor.follow(ProgressLine.NONE));
+        monitors.forEach(monitor -> logEnd(monitor, monitor.follow(ProgressLine.NONE)));
         return monitors.isEmpty() && (lastSucceeded || !oneOff);
     }
 }

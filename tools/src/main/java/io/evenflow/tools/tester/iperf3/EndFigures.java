@@ -59,12 +59,16 @@ final class EndFigures {
         return Math.max(0, TesterAccess.control(flow).omittedSequences() - flow.get(Counter.PACKETS_OMITTED));
     }
 
-    /** Returns a stream's statistics for the reports, with no loss of the omitted period in them. */
+    /**
+     * Returns a stream's statistics for the reports, with no loss of the omitted period in them. A peer's are left out
+     * if its loss is unknown, which they would show as none.
+     */
     static TestStats.StreamEnds ends(Flow flow, boolean sends, @Nullable StreamCounts peer) {
         Measurements omitted = new Measurements();
         omitted.set(Counter.PACKETS_LOST, sends ? 0 : omittedLosses(flow));
         return new TestStats.StreamEnds(
-                flow.stats().since(omitted.snapshot(0)), peer == null ? null : statistics(peer, !sends));
+                flow.stats().since(omitted.snapshot(0)),
+                peer == null || !peer.knowsLoss() ? null : statistics(peer, !sends));
     }
 
     private static FlowStats statistics(StreamCounts counts, boolean ofSender) {

@@ -56,9 +56,6 @@ public record IperfClient(
      */
     private static final Duration STEP_TIMEOUT = Duration.ofSeconds(30);
 
-    /** iperf3 stops reading as soon as it hears that the test has ended, so the last packets get a start. */
-    private static final Duration HEAD_START = Duration.ofMillis(2);
-
     private static final long COUNT_POLL_NS = 1_000_000;
     private static final long CONNECT_POLL_NS = 200_000;
     private static final String COOKIE_LETTERS = "abcdefghijklmnopqrstuvwxyz234567";
@@ -180,8 +177,8 @@ public record IperfClient(
                 // The test still ends in order, which gets the server's figures.
                 error = INTERRUPTED;
             }
-            server = exchangeResults(
-                    running, terms, control, error == null ? STEP_TIMEOUT : ControlConnection.MESSAGE_TIMEOUT);
+            server =
+                    exchangeResults(running, control, error == null ? STEP_TIMEOUT : ControlConnection.MESSAGE_TIMEOUT);
             control.expect(ControlState.DISPLAY_RESULTS, STEP_TIMEOUT);
             control.send(ControlState.IPERF_DONE);
         } catch (TestFailure e) {
@@ -217,20 +214,19 @@ public record IperfClient(
         return StreamCounts.sum(running.results().streams()).packets() >= terms.packets() || running.hasFallenSilent();
     }
 
-    private static EndResults exchangeResults(
-            RunningTest running, TestTerms terms, ControlConnection control, Duration timeout)
+    private static EndResults exchangeResults(RunningTest running, ControlConnection control, Duration timeout)
             throws TestFailure, InterruptedException {
         running.stopSending();
-        if (terms.direction() != Direction.REVERSE) {
-            Thread.sleep(HEAD_START);
-        }
+        running.giveHeadStart();
         control.send(ControlState.TEST_END);
         control.expect(ControlState.EXCHANGE_RESULTS, timeout);
         // What the server sent before it heard of the end has come by now.
         running.markEnd();
-        running.stopReceiving(null);
+        running.awaitQuiet();
         running.trimEnd();
         running.sendResults();
-        return running.readResults(EndResults.MAX_SERVER_BYTES);
+        EndResults server = running.readResults(EndResults.MAX_SERVER_BYTES);
+        running.stopReceiving(server);
+        return server;
     }
 }

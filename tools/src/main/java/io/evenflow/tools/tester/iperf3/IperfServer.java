@@ -3,8 +3,10 @@ package io.evenflow.tools.tester.iperf3;
 import io.evenflow.Engine;
 import io.evenflow.EvenflowException;
 import io.evenflow.Listener;
+import io.evenflow.engine.flow.RefusalLog;
 import io.evenflow.tools.address.AddressFamily;
 import io.evenflow.tools.address.AddressResolver;
+import io.evenflow.tools.result.text.HumanFormat;
 import io.evenflow.tools.tester.common.AdmissionPolicy;
 import io.evenflow.tools.tester.common.CpuReservation;
 import io.evenflow.tools.tester.common.WarmUp;
@@ -20,6 +22,7 @@ import java.nio.channels.SocketChannel;
 import java.time.Duration;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -45,7 +48,6 @@ public final class IperfServer {
     private final Set<ServedTest> connections = new HashSet<>();
     private final Queue<ServedTest> finished = new ConcurrentLinkedQueue<>();
     private int port;
-    private long turnedAway;
 
     /**
      * Makes a server for the calling thread to run.
@@ -57,7 +59,13 @@ public final class IperfServer {
             IperfSettings settings, IperfOutput output, AdmissionPolicy policy, boolean oneOff, Duration idleTimeout) {
         IperfAdmission admission = new IperfAdmission(policy, settings.engine().cpus(), oneOff);
         parts = new ServedTest.ServerParts(
-                settings, output, admission, new StreamAcceptor(), new CountDownLatch(1), oneOff);
+                settings,
+                output,
+                admission,
+                new StreamAcceptor(),
+                new RefusalLog(output::error),
+                new CountDownLatch(1),
+                oneOff);
         this.idleTimeout = idleTimeout;
     }
 
@@ -81,6 +89,8 @@ public final class IperfServer {
                             IperfSettings.WIRE,
                             settings.flow(),
                             parts.output().console())) {
+                parts.output().console().beginServing(parts.output().isText());
+                parts.output().logEvent("listening on port " + port);
                 announce();
                 onListening.run();
                 return serve(socket, selector, warmUp, reservation);
@@ -139,6 +149,7 @@ public final class IperfServer {
             // The warm-up met the interrupt.
         } finally {
             stop();
+            parts.refusals().flush();
         }
         return true;
     }
@@ -157,6 +168,7 @@ public final class IperfServer {
             parts.warmedUp().countDown();
         }
         parts.output().console().printNotices();
+        parts.refusals().poll(System.nanoTime());
     }
 
     private void acceptAll(ServerSocketChannel socket, Selector selector) throws InterruptedException {
@@ -175,18 +187,25 @@ public final class IperfServer {
         }
     }
 
-    private void start(SocketChannel client, Selector selector) throws IOException {
-        InetAddress host = client.socket().getInetAddress();
+    private Optional<String> refusal(InetAddress host) {
         List<ServedTest> waiting =
                 connections.stream().filter(test -> !test.hasStreams()).toList();
-        if (!parts.settings().family().includes(host)
-                || waiting.size() >= MAX_WAITING
-                || waiting.stream().filter(test -> test.host().equals(host)).count() >= MAX_WAITING_PER_HOST) {
+        if (!parts.settings().family().includes(host)) {
+            return Optional.of("this server takes only " + parts.settings().family());
+        } else if (waiting.size() >= MAX_WAITING) {
+            return Optional.of(MAX_WAITING + " connections are waiting already");
+        }
+        return waiting.stream().filter(test -> test.host().equals(host)).count() >= MAX_WAITING_PER_HOST
+                ? Optional.of(MAX_WAITING_PER_HOST + " connections of that host are waiting already")
+                : Optional.empty();
+    }
+
+    private void start(SocketChannel client, Selector selector) throws IOException {
+        InetSocketAddress peer = (InetSocketAddress) client.socket().getRemoteSocketAddress();
+        Optional<String> refusal = refusal(peer.getAddress());
+        if (refusal.isPresent()) {
             ControlConnection.turnAway(client);
-            // A flood must not fill the log.
-            if (Long.bitCount(++turnedAway) == 1) {
-                parts.output().error(turnedAway + " connections were refused, as too many at once or for -4 or -6");
-            }
+            parts.refusals().add("refused " + HumanFormat.address(peer) + ": " + refusal.get(), System.nanoTime());
             return;
         }
         ServedTest test = new ServedTest(parts, new ControlConnection(client, "client"));

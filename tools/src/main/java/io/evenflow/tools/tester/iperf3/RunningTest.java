@@ -7,6 +7,8 @@ import io.evenflow.tools.tester.common.TestMonitor;
 import io.evenflow.tools.tester.iperf3.control.ControlConnection;
 import io.evenflow.tools.tester.iperf3.control.ControlState;
 import io.evenflow.tools.tester.iperf3.control.EndResults;
+import io.evenflow.tools.tester.iperf3.control.JsonFields;
+import io.evenflow.tools.tester.iperf3.control.PeerCounts;
 import io.evenflow.tools.tester.iperf3.control.ServerError;
 import io.evenflow.tools.tester.iperf3.control.StreamCounts;
 import io.evenflow.tools.tester.iperf3.control.TestFailure;
@@ -30,6 +32,11 @@ final class RunningTest {
 
     private static final Duration QUIET = Duration.ofMillis(2);
 
+    private static final long MIN_HEAD_START_NS = 20_000_000;
+
+    /** iperf3's own report includes the head start in the test's time, so a longer one is at most 0.5% of that. */
+    private static final int TEST_PER_HEAD_START = 200;
+
     private final TestTerms terms;
     private final TestStreams streams;
     private final ControlConnection control;
@@ -40,6 +47,7 @@ final class RunningTest {
     private long packetsSeen;
     private long activeNs;
     private long endNs = -1;
+    private long headStartNs;
 
     /** Follows streams that have just started. */
     RunningTest(
@@ -107,14 +115,25 @@ final class RunningTest {
         IperfFlows.stop(streams.where(true));
     }
 
+    /**
+     * Gives a client's last packets a start over the word that the test has ended, at which iperf3 stops reading. A
+     * packet that it has not read by then counts as lost.
+     */
+    void giveHeadStart() throws InterruptedException {
+        if (!streams.where(true).isEmpty()) {
+            headStartNs = Math.clamp(monitor.elapsedNs() / TEST_PER_HEAD_START, MIN_HEAD_START_NS, LATE_PACKETS_NS);
+            Thread.sleep(Duration.ofNanos(headStartNs));
+        }
+    }
+
     /** Notes that the test's time ends now, unless it has already. */
     void markEnd() {
         endNs = endNs < 0 ? monitor.elapsedNs() : endNs;
     }
 
     /**
-     * Leaves out of the test's time the wait for a peer that stopped sending on time. Call it once receiving has
-     * stopped.
+     * Leaves out of the test's time the wait for a peer that stopped sending on time. Call it once no more packets
+     * come.
      */
     void trimEnd() {
         if (terms.seconds() > 0) {
@@ -136,32 +155,33 @@ final class RunningTest {
         return packetsSeen > 0 && (double) (monitor.elapsedNs() - activeNs) > 1e9 + gapNs;
     }
 
-    /**
-     * Stops receiving, once the packets that the peer says it sent have come or are overdue, or else once none comes.
-     */
-    void stopReceiving(@Nullable EndResults peer) throws InterruptedException {
-        List<Flow> receivers = streams.where(false);
+    /** Waits until no packet comes, or the last ones are overdue. */
+    void awaitQuiet() throws InterruptedException {
+        long deadlineNs = System.nanoTime() + LATE_PACKETS_NS;
+        for (long before = -1;
+                !streams.where(false).isEmpty() && packetsReceived() != before && System.nanoTime() < deadlineNs; ) {
+            before = packetsReceived();
+            Thread.sleep(QUIET);
+        }
+    }
+
+    /** Stops receiving, once the packets that the peer says it sent have come or are overdue. The rest are lost. */
+    void stopReceiving(EndResults peer) throws InterruptedException {
         long sent = 0;
-        for (int i = 0; peer != null && i < streams.all().size(); i++) {
+        for (int i = 0; i < streams.all().size(); i++) {
             if (!streams.sends(i)) {
                 // iperf3 counts a packet before it sends it, and may be stopped in between. Its bytes are exact.
                 StreamCounts sender = peer.streams().get(i);
                 long packets = Math.min(sender.packets(), sender.omittedPackets() + sender.bytes() / terms.length());
                 sent += packets;
-                TesterAccess.control(streams.all().get(i)).expectPackets(packets);
+                TesterAccess.control(streams.all().get(i)).expectPackets(packets, sender.omittedPackets());
             }
         }
         long deadlineNs = System.nanoTime() + LATE_PACKETS_NS;
-        long before = -1;
-        while (!receivers.isEmpty() && System.nanoTime() < deadlineNs) {
-            long received = packetsReceived();
-            if (peer == null ? received == before : received >= sent) {
-                break;
-            }
-            before = received;
+        while (packetsReceived() < sent && System.nanoTime() < deadlineNs) {
             Thread.sleep(QUIET);
         }
-        IperfFlows.stop(receivers);
+        IperfFlows.stop(streams.where(false));
     }
 
     /** Returns this end's results so far, which are final once its flows have stopped. */
@@ -176,7 +196,13 @@ final class RunningTest {
     }
 
     EndResults readResults(int maxBytes) throws TestFailure, InterruptedException {
-        return EndResults.of(control.readJson(maxBytes, "its results", ServerError.RESULTS), terms, results());
+        long askedNs = System.nanoTime();
+        JsonFields json = control.readJson(maxBytes, "its results", ServerError.RESULTS);
+        boolean isClient = streams.role().isClient();
+        // iperf3's client stops reading before it says so, and so misses the last round trip of a server's packets.
+        long unreadNs = isClient ? 0 : System.nanoTime() - askedNs + LATE_PACKETS_NS;
+        return EndResults.of(
+                json, new PeerCounts(terms, isClient, (double) headStartNs / 1e9, (double) unreadNs / 1e9), results());
     }
 
     /** Stops the flows, and reports the end. The peer's results are null if they never came. */

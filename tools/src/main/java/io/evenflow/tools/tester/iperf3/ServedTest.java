@@ -1,6 +1,7 @@
 package io.evenflow.tools.tester.iperf3;
 
 import io.evenflow.EvenflowException;
+import io.evenflow.engine.flow.RefusalLog;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.linux.SystemException;
 import io.evenflow.tfrc.core.spi.PeerText;
@@ -24,6 +25,7 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
 
 /** One client's control connection, and the test that it asks for. It runs on a thread of its own. */
 final class ServedTest {
@@ -39,14 +41,15 @@ final class ServedTest {
             IperfOutput output,
             IperfAdmission admission,
             StreamAcceptor streams,
+            RefusalLog refusals,
             CountDownLatch warmedUp,
             boolean oneOff) {}
 
     private final ServerParts server;
     private final ControlConnection control;
 
-    /** Reports a failure, in the way that fits how far the test has come. */
-    private Consumer<String> onError;
+    /** Reports a failure, in the way that fits how far the test has come. It is null until the test is admitted. */
+    private @Nullable Consumer<String> onError;
 
     private volatile long number;
     private volatile boolean admitted;
@@ -55,7 +58,6 @@ final class ServedTest {
     ServedTest(ServerParts server, ControlConnection control) {
         this.server = server;
         this.control = control;
-        onError = server.output()::error;
     }
 
     /** Returns whether the client sent terms, and so counts as a test rather than a probe of the port. */
@@ -93,8 +95,25 @@ final class ServedTest {
     }
 
     private void fail(TestFailure failure) {
-        onError.accept(failure.reason() + " (client " + HumanFormat.address(control.remoteAddress()) + ")");
+        String error = failure.reason() + " (client " + client() + ")";
+        if (onError != null) {
+            onError.accept(error);
+        } else {
+            String line = failure.hasReply() ? "refused " + client() + ": " + failure.reason() : error;
+            boolean logged = server.refusals().add(line, System.nanoTime());
+            if (isTest() && (logged || server.oneOff())) {
+                server.output().failureAsJson(error);
+            }
+        }
         control.report(failure);
+    }
+
+    private String client() {
+        return HumanFormat.address(control.remoteAddress());
+    }
+
+    private void logEvent(String what) {
+        server.output().logEvent("test " + number + " of " + client() + " " + what);
     }
 
     private void negotiate() throws TestFailure, InterruptedException {
@@ -102,7 +121,7 @@ final class ServedTest {
         control.send(ControlState.PARAM_EXCHANGE);
         JsonFields message = control.readJson(TestTerms.MAX_BYTES, "its parameters", ServerError.PARAMETERS);
         number = server.admission().begin();
-        onError = server.output()::failure;
+
         TestTerms terms = TestTerms.of(message);
         IperfSettings settings = server.settings();
         FlowSettings asked = settings.flowFor(terms, control.configure(settings.timers()));
@@ -113,6 +132,8 @@ final class ServedTest {
         }
         IperfAdmission.Grant grant = server.admission().admit(terms, asked);
         admitted = true;
+        onError = server.output()::failure;
+        logEvent("started");
         TestIdentity test = new TestIdentity(
                 false,
                 HumanFormat.hostPort(control.remoteAddress()),
@@ -123,6 +144,7 @@ final class ServedTest {
                 settings.interval());
         try (IperfFlows flows = new IperfFlows(test, grant.settings())) {
             serve(test, flows);
+            logEvent("ended");
         } finally {
             server.admission().release(grant);
             admitted = false;
@@ -153,6 +175,7 @@ final class ServedTest {
         control.send(ControlState.EXCHANGE_RESULTS);
         EndResults client = running.readResults(EndResults.MAX_CLIENT_BYTES);
         running.stopReceiving(client);
+        running.trimEnd();
         onError = server.output()::error;
         running.conclude(client, null);
         running.sendResults();

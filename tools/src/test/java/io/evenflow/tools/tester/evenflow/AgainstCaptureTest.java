@@ -68,14 +68,12 @@ class AgainstCaptureTest {
                     .filter(each -> each.timeNs >= fromNs && each.timeNs < toNs)
                     .count();
             double bitsPerSecond = packets * LENGTH * 8 / result.number(row + "seconds");
-                    + result.number(row + "seconds"));
             assertEquals(bitsPerSecond, result.number(row + "bits_per_second"), bitsPerSecond / 100, row);
         }
 
         long[] delaysNs = arrivals.stream().mapToLong(Arrival::delayNs).sorted().toArray();
         for (int percentile : new int[] {50, 99}) {
             double us = delaysNs[Math.ceilDiv(percentile * delaysNs.length, 100) - 1] / 1e3;
-                    + result.number("/end/sum_received/lost_packets"));
             assertEquals(us, result.number("/end/one_way_delay_us/p" + percentile), Math.max(5, us * 0.002));
         }
     }

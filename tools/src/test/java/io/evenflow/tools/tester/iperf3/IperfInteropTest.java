@@ -70,16 +70,10 @@ class IperfInteropTest {
                 "until [ $(ss -Hltn | wc -l) -ge " + ports + " ]; do sleep 0.05; done");
     }
 
-    /** The router drops the packets whose count, 16 bytes from the start of the UDP header, is a multiple of 100. */
     private void dropEveryHundredth() throws Exception {
         String counts =
                 IntStream.rangeClosed(1, 200).mapToObj(i -> "" + 100 * i).collect(Collectors.joining(","));
-        lab.netlab(
-                "run",
-                "r",
-                "nft",
-                "add table inet hundredth; add chain inet hundredth c { type filter hook forward priority 0; };"
-                        + " add rule inet hundredth c udp length > 100 @th,128,32 { " + counts + " } drop");
+        drop("{ " + counts + " }");
     }
 
     @Test
@@ -117,6 +111,60 @@ class IperfInteropTest {
         }
     }
 
+    /** Has the router drop the packets whose count, 16 bytes from the start of the UDP header, matches. */
+    private void drop(String counts) throws Exception {
+        lab.netlab(
+                "run",
+                "r",
+                "nft",
+                "add table inet t; add chain inet t c { type filter hook forward priority 0; };"
+                        + " add rule inet t c udp length > 100 @th,128,32 " + counts + " drop");
+    }
+
+    @Test
+    void whatIsSentAfterThePathDiesIsLostInEveryMode() throws Exception {
+        drop("> 72");
+        List<String> modes = List.of("-k 272", "-k 272 -R", "-k 544 -P 2 --bidir");
+        for (int i = 0; i < modes.size(); i++) {
+            start(true, "b", "-s -1 -p " + (5300 + i));
+        }
+        TestProcess ourServer = start(false, "b", "-s -1 -J");
+        awaitListening(modes.size() + 1);
+        List<TestProcess> clients = new ArrayList<>();
+        for (String mode : modes) {
+            clients.add(
+                    start(false, "a", "-c 10.77.2.2 -u -J -l 200 -b 400k -p " + (5300 + clients.size()) + " " + mode));
+        }
+        clients.add(start(false, "a", "-c 10.77.2.2 -u -J -l 200 -b 400k -k 272"));
+        clients.add(ourServer);
+        for (TestProcess end : clients) {
+            ParsedJson result = RealIperf3.result(end);
+            int streams = result.number("/start/test_start/bidir") == 1 ? 4 : 1;
+            for (int i = 0; i < streams; i++) {
+                // A server decides for itself how many it sends.
+                String stream = "/end/streams/" + i + "/udp/";
+                assertEquals(
+                        Math.max(0, result.number(stream + "bytes") / 200 - 72),
+                        result.number(stream + "lost_packets"),
+                        end.out());
+            }
+        }
+        assertEquals(200, RealIperf3.result(clients.getFirst()).number("/end/sum_received/lost_packets"));
+    }
+
+    @Test
+    void aLossAfterTheOmittedPeriodIsRightOrUnknownButNeverNone() throws Exception {
+        drop("& 1 == 1");
+        start(true, "b", "-s -1");
+        awaitListening(1);
+        TestProcess client = start(false, "a", "-c 10.77.2.2 -u -l 200 -b 400k -O 1 -k 400");
+        assertEquals(0, client.status(), client.err());
+        String loss = client.await("ms  (\\S+/\\d+).*receiver");
+        assertTrue(
+                loss.equals("Unknown/400") ? client.err().contains("packets were lost") : !loss.startsWith("0/"),
+                client.out() + client.err());
+    }
+
     private static void assertExactLosses(ParsedJson client, ParsedJson server, String name) {
         long streams = client.values().keySet().stream()
                 .filter(key -> key.matches("/end/streams/\\d+/udp/socket"))
@@ -131,7 +179,14 @@ class IperfInteropTest {
             assertEquals(highest / 100, (clientSends ? server : client).number(stream + "lost_packets"), name);
             if (clientSends || server.text("/start/version").contains("evenflow")) {
                 // iperf3's server prints before it has its client's results.
-                assertEquals(client.number(stream + "lost_packets"), server.number(stream + "lost_packets"), name);
+                ParsedJson sender = clientSends ? client : server;
+                double tail = sender.number(stream + "lost_packets")
+                        - (clientSends ? server : client).number(stream + "lost_packets");
+                // Evenflow's sender adds what iperf3 never read, unless that may have been on its way to a client.
+                double unread = sender.text("/start/version").contains("evenflow")
+                        ? sender.number(stream + "packets") - highest
+                        : 0;
+                assertTrue(tail == unread || (tail == 0 && !clientSends), name + ": " + tail + " of " + unread);
             }
         }
     }

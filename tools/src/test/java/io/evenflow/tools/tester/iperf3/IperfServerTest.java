@@ -263,7 +263,7 @@ class IperfServerTest {
             assertEquals(1, client.status());
             assertTrue(client.err().contains("not implemented"), client.err());
         }
-        server.await("(it must add -u)");
+        server.await("(?m)^(" + TestProcess.LOG_TIME + "iperf3: error - refused 127.0.0.1:\\d+: .*it must add -u)");
     }
 
     @Test
@@ -277,6 +277,8 @@ class IperfServerTest {
         assertEquals(301 * 16, result.number("/end/sum_received/bytes"));
         assertEquals(151, result.number("/end/streams/0/udp/packets"));
         assertTrue(result.text("/server_output_text").contains("0/301 (0%)  receiver"), run.out());
+        server.await("(?m)^(" + TestProcess.LOG_TIME + "evenflow: test \\d+ of 127.0.0.1:\\d+ ended)");
+        assertTrue(server.out().lines().noneMatch(line -> line.matches(TestProcess.LOG_TIME + ".*")), server.out());
         assertTrue(Files.readString(page).contains("wire iperf3"));
         assertTrue(Files.readString(log).contains("Tag=gap_error"));
     }

@@ -1,6 +1,7 @@
 package io.evenflow.tools.tester.iperf3.control;
 
 import io.evenflow.tools.result.json.ResultJson;
+import io.evenflow.tools.result.text.HumanFormat;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -8,6 +9,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -39,7 +41,7 @@ public record EndResults(
     }
 
     /** Reads the peer's results, which must cover this end's streams. */
-    public static EndResults of(JsonFields json, TestTerms terms, EndResults own) throws TestFailure {
+    public static EndResults of(JsonFields json, PeerCounts reader, EndResults own) throws TestFailure {
         Map<Long, JsonFields> byId = new HashMap<>();
         for (JsonFields stream : json.objects("streams")) {
             byId.put(stream.count("id"), stream);
@@ -50,7 +52,7 @@ public record EndResults(
             if (stream == null) {
                 throw new TestFailure(ServerError.RESULTS, "the other end's results lack stream " + id(i));
             }
-            streams.add(StreamCounts.of(stream, terms, own.streams.get(i)));
+            streams.add(reader.read(i, stream, own.streams.get(i)));
         }
         return new EndResults(
                 Math.clamp(json.number("cpu_util_user"), 0, MAX_PERCENT),
@@ -58,6 +60,24 @@ public record EndResults(
                 streams,
                 json.text("server_output_text"),
                 json.values().get("server_output_json") instanceof Map<?, ?> document ? document : null);
+    }
+
+    /** Returns a notice if the peer gave its results, and they leave a loss unknown. */
+    public Optional<String> lossNotice() {
+        List<StreamCounts> vague = streams.stream()
+                .filter(each -> !each.knowsLoss() && each.packets() > 0)
+                .toList();
+        long errors = vague.stream().mapToLong(StreamCounts::errors).sum();
+        long packets = vague.stream().mapToLong(StreamCounts::packets).sum();
+        if (vague.isEmpty()) {
+            return Optional.empty();
+        } else if (vague.stream().anyMatch(each -> each.packets() > Integer.MAX_VALUE)) {
+            return Optional.of("the loss is unknown, since iperf3 cannot count so many packets; test without -O");
+        }
+        return Optional.of("the loss after -O is unknown, since iperf3 before 3.14 does not report it;"
+                + " with the omitted period, "
+                + errors + " of " + packets + " packets were lost ("
+                + HumanFormat.percent(100.0 * (double) errors / (double) packets) + ")");
     }
 
     /** iperf3 numbers its streams 1, 3, 4, 5 and so on. */

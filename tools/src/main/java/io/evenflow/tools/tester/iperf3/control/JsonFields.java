@@ -46,6 +46,14 @@ public record JsonFields(Map<?, ?> values, ServerError error) {
         return Math.clamp((long) number(key), 0, MAX_COUNT);
     }
 
+    /** Returns a count of which only the low 32 bits are right, taking it to be near an estimate. */
+    long wrappedCount(String key, long estimate) throws TestFailure {
+        if (values.get(key) instanceof Number number) {
+            return Math.clamp(estimate + (int) (number.longValue() - estimate), 0, MAX_COUNT);
+        }
+        return count(key);
+    }
+
     /** Returns a whole number, having checked its range. */
     long between(String key, long least, long most, ServerError ifNot) throws TestFailure {
         double value = number(key);

@@ -9,6 +9,7 @@ import java.util.Map;
  * @param bytes those sent or received after the omitted period
  * @param packets those sent, or at a receiver the highest count seen, which includes the lost ones
  * @param errors the packets lost. Like the packets, they include those of the omitted period.
+ * @param omittedErrors those lost in the omitted period, or {@link #NOT_SAID}
  * @param seconds the time after the omitted period
  */
 public record StreamCounts(
@@ -19,17 +20,25 @@ public record StreamCounts(
         long errors,
         long omittedErrors,
         double seconds) {
+    /** In place of the omitted errors, it makes the loss unknown. */
+    static final long NOT_SAID = -1;
+
     /** The counts of an end that never gave its own. */
-    public static final StreamCounts UNKNOWN = new StreamCounts(0, 0, 0, 0, 0, 0, 0);
+    public static final StreamCounts UNKNOWN = new StreamCounts(0, 0, 0, 0, 0, NOT_SAID, 0);
 
     /** Returns the packets after the omitted period. */
     public long measuredPackets() {
         return Math.max(0, packets - omittedPackets);
     }
 
-    /** Returns the packets lost after the omitted period. */
+    /** Returns whether these counts tell how many packets were lost after the omitted period. */
+    public boolean knowsLoss() {
+        return omittedErrors != NOT_SAID;
+    }
+
+    /** Returns the packets lost after the omitted period, or 0 if that is unknown. */
     public long lost() {
-        return Math.clamp(errors - omittedErrors, 0, measuredPackets());
+        return knowsLoss() ? Math.clamp(errors - omittedErrors, 0, measuredPackets()) : 0;
     }
 
     /** Returns the total of several streams, with their mean jitter and their longest time. */
@@ -43,34 +52,8 @@ public record StreamCounts(
                 streams.stream().mapToLong(StreamCounts::measuredPackets).sum(),
                 0,
                 streams.stream().mapToLong(StreamCounts::lost).sum(),
-                0,
+                streams.stream().allMatch(StreamCounts::knowsLoss) ? 0 : NOT_SAID,
                 streams.stream().mapToDouble(StreamCounts::seconds).max().orElse(0));
-    }
-
-    /** Reads the peer's counts. What an old iperf3 leaves out is worked out from the terms and this end's own. */
-    static StreamCounts of(JsonFields json, TestTerms terms, StreamCounts own) throws TestFailure {
-        long bytes = json.count("bytes");
-        long packets = json.count("packets");
-        long errors = json.count("errors");
-        double jitter = Math.clamp(json.number("jitter"), 0, TestTerms.MAX_SECONDS);
-        double seconds = json.number("end_time") - json.number("start_time");
-        long omittedPackets = json.count("omitted_packets");
-        long omittedErrors = json.count("omitted_errors");
-        if (!json.has("omitted_packets") && terms.omitSeconds() > 0) {
-            // Only its bytes leave the omitted period out.
-            long passed = bytes / terms.length();
-            long lost = Math.clamp(packets - own.omittedPackets() - passed, 0, errors);
-            omittedPackets = Math.max(0, packets - passed - lost);
-            omittedErrors = errors - lost;
-        }
-        return new StreamCounts(
-                bytes,
-                jitter,
-                packets,
-                omittedPackets,
-                errors,
-                omittedErrors,
-                seconds >= 1e-9 ? Math.min(seconds, Integer.MAX_VALUE) : own.seconds());
     }
 
     Map<String, Object> toJson(int id) {

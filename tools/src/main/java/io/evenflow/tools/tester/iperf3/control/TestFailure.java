@@ -27,6 +27,11 @@ public final class TestFailure extends Exception {
         this.reply = reply;
     }
 
+    /** Returns whether this end turns the peer away, rather than finding that it has gone. */
+    public boolean hasReply() {
+        return reply.length > 0;
+    }
+
     /** Returns the cause, for this end's user. */
     public String reason() {
         return String.valueOf(getMessage());

@@ -41,20 +41,33 @@ public record IperfOutput(
 
     /** Reports a failure before any test has begun. */
     public void failure(String error) {
+        failureAsJson(error);
+        if (isText()) {
+            error(error);
+        }
+    }
+
+    /** Reports such a failure only if the output is JSON. */
+    public void failureAsJson(String error) {
         if (settings.events()) {
             print(event("error", error, null) + event("end", Map.of(), null));
         }
         if (document) {
             printDocument(IperfResults.failure(error), Writer.nullWriter());
         }
-        if (isText()) {
-            error(error);
+    }
+
+    /** Logs an event of a server with its time, unless iperf3's own output has that: in JSON, or with --timestamps. */
+    public void logEvent(String line) {
+        if (isText() && timestamps == null) {
+            console.log(line);
         }
     }
 
     /** Prints an error as iperf3 does: on standard error, and in the log file if there is one and that holds text. */
     public void error(String error) {
-        String line = decorate(List.of("iperf3: error - " + PeerText.printable(error, " ")));
+        String line = (timestamps == null ? console.linePrefix() : "")
+                + decorate(List.of("iperf3: error - " + PeerText.printable(error, " ")));
         if (settings.logFile() != null && isText()) {
             print(line);
         }

@@ -109,6 +109,7 @@ public final class IperfReport implements TestReport {
             document.end(outcome);
         }
         files.end(outcome);
+        peer.lossNotice().ifPresent(output.console()::warn);
         if (outcome.error() != null && output.isText()) {
             output.error(outcome.error());
         } else if (test.isClient()) {

@@ -173,15 +173,12 @@ record IperfText(TestIdentity test, TextStyle style) {
     }
 
     private String row(IperfSum sum, boolean sends, String note) {
-        String packets = sum.lostPackets() == null || sum.lostPercent() == null || sum.jitterMs() == null
+        String loss = sum.lostPackets() == null || sum.lostPercent() == null
+                ? "Unknown/" + sum.packets()
+                : sum.lostPackets() + "/" + sum.packets() + " (" + IperfNumbers.percent(sum.lostPercent()) + "%)";
+        String packets = sum.jitterMs() == null
                 ? (isBidirectional() ? " ".repeat(10) : "") + " " + sum.packets()
-                : String.format(
-                        Locale.ROOT,
-                        " %5.3f ms  %d/%d (%s%%)",
-                        sum.jitterMs(),
-                        sum.lostPackets(),
-                        sum.packets(),
-                        IperfNumbers.percent(sum.lostPercent()));
+                : String.format(Locale.ROOT, " %5.3f ms  %s", sum.jitterMs(), loss);
         return String.format(
                 Locale.ROOT,
                 "[%3s]%s %6.2f-%-6.2f sec  %s  %s %s  %s",

@@ -14,6 +14,9 @@ import org.jspecify.annotations.Nullable;
  */
 record StreamSummary(
         @Nullable Integer socket, boolean sends, StreamCounts sender, StreamCounts receiver, long outOfOrder) {
+    /** A sender's line shows neither jitter nor loss. */
+    private static final StreamCounts NO_ARRIVALS = new StreamCounts(0, 0, 0, 0, 0, 0, 0);
+
     static StreamSummary sum(List<StreamSummary> streams) {
         return new StreamSummary(
                 null,
@@ -24,7 +27,7 @@ record StreamSummary(
     }
 
     IperfSum sent() {
-        return total(sender, seconds(sender), StreamCounts.UNKNOWN, sender.measuredPackets(), null, true);
+        return total(sender, seconds(sender), NO_ARRIVALS, sender.measuredPackets(), null, true);
     }
 
     IperfSum received() {
@@ -46,6 +49,10 @@ record StreamSummary(
             long packets,
             @Nullable Long reordered,
             boolean asSender) {
+        // The two ends' omitted periods differ a little, so a receiver may miss more than the sender's measured
+        // packets.
+        long lost = Math.min(arrivals.lost(), packets);
+        double percent = packets > 0 ? 100.0 * (double) lost / (double) packets : 0;
         return new IperfSum(
                 socket,
                 0,
@@ -54,9 +61,9 @@ record StreamSummary(
                 data.bytes(),
                 data.seconds() > 0 ? 8.0 * (double) data.bytes() / data.seconds() : 0,
                 1e3 * arrivals.jitterSeconds(),
-                arrivals.lost(),
+                arrivals.knowsLoss() ? lost : null,
                 packets,
-                packets > 0 ? 100.0 * (double) arrivals.lost() / (double) packets : 0,
+                arrivals.knowsLoss() ? percent : null,
                 reordered,
                 null,
                 asSender);

@@ -41,7 +41,7 @@ public final class ControlMessageFuzzer {
 
     private static void check(JsonFields json, TestTerms agreed) throws TestFailure {
         if (json.has("streams")) {
-            EndResults results = EndResults.of(json, agreed, EndResults.unknown(1));
+            EndResults results = EndResults.of(json, new PeerCounts(agreed, true, 0, 0), EndResults.unknown(1));
             StreamCounts counts = results.streams().getFirst();
             assertTrue(counts.lost() >= 0 && counts.lost() <= counts.measuredPackets());
             assertNotNull(ResultJson.line(results.toJson(true, null)));
