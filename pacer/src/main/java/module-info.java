@@ -6,6 +6,8 @@ module io.evenflow.pacer {
     exports io.evenflow;
     exports io.evenflow.engine.flow to
             io.evenflow.tools;
+    exports io.evenflow.engine.io to
+            io.evenflow.tools;
     exports io.evenflow.engine.tester to
             io.evenflow.tools;
 }

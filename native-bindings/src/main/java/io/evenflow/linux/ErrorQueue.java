@@ -2,6 +2,7 @@ package io.evenflow.linux;
 
 import io.evenflow.linux.generated.libc.LibC;
 import io.evenflow.linux.generated.libc.sock_extended_err;
+import io.evenflow.linux.generated.libc.timespec;
 import java.net.InetAddress;
 import org.agrona.BitUtil;
 import org.agrona.concurrent.UnsafeBuffer;
@@ -10,10 +11,15 @@ import org.agrona.concurrent.UnsafeBuffer;
 public final class ErrorQueue {
     private static final int CONTROL_BYTES = 512;
 
+    /** From linux/errqueue.h. It is not among the generated constants. */
+    private static final int SO_EE_ORIGIN_TIMESTAMPING = 4;
+
     /** The address of the host that reported an error follows it. */
     private static final int REPORTER = (int) sock_extended_err.sizeof();
 
     private final UnsafeBuffer error = new UnsafeBuffer(new byte[REPORTER + SocketAddresses.MAX_BYTES]);
+
+    private long timeNs;
 
     /** Takes a socket's oldest error, and returns whether it had one. The other methods then describe it. */
     public boolean next(Socket socket) {
@@ -23,10 +29,15 @@ public final class ErrorQueue {
         if (SocketDescriptor.RECVMMSG.call(socket.fd(), message.headerAddress(0), 1, LibC.MSG_ERRQUEUE(), 0, 0) <= 0) {
             return false;
         }
+        timeNs = 0;
         for (int at = 0; at + Messages.CMSG_DATA <= message.controlLength(0); ) {
             int level = control.getInt(at + Messages.CMSG_LEVEL);
             int type = control.getInt(at + Messages.CMSG_TYPE);
-            if ((level == LibC.IPPROTO_IP() && type == LibC.IP_RECVERR())
+            if (level == LibC.SOL_SOCKET() && type == LibC.SO_TIMESTAMPING()) {
+                int time = at + Messages.CMSG_DATA;
+                timeNs = control.getLong(time + (int) timespec.tv_sec$offset()) * 1_000_000_000
+                        + control.getLong(time + (int) timespec.tv_nsec$offset());
+            } else if ((level == LibC.IPPROTO_IP() && type == LibC.IP_RECVERR())
                     || (level == LibC.IPPROTO_IPV6() && type == LibC.IPV6_RECVERR())) {
                 error.putBytes(0, control, at + Messages.CMSG_DATA, error.capacity());
                 return true;
@@ -34,6 +45,21 @@ public final class ErrorQueue {
             at += BitUtil.align((int) control.getLong(at + Messages.CMSG_LENGTH), Long.BYTES);
         }
         return false;
+    }
+
+    /** Returns whether it is no error, but one of {@link SocketOptions#reportArrivalsAndDepartures}'s departures. */
+    public boolean isDeparture() {
+        return origin() == SO_EE_ORIGIN_TIMESTAMPING && timeNs != 0;
+    }
+
+    /** Returns the number of the datagram that left. It wraps. */
+    public int departureNumber() {
+        return error.getInt((int) sock_extended_err.ee_data$offset());
+    }
+
+    /** Returns the Unix time at which it left. */
+    public long departureNs() {
+        return timeNs;
     }
 
     /** Returns its error number. */

@@ -23,7 +23,7 @@ import org.agrona.concurrent.UnsafeBuffer;
 public final class Inbound {
     private static final int NAME = 16;
     private static final int CONTROL = NAME + SocketAddresses.MAX_BYTES;
-    private static final int CONTROL_BYTES = 144;
+    private static final int CONTROL_BYTES = 208;
     private static final int PAYLOAD = CONTROL + CONTROL_BYTES;
     /** More than UDP can carry, so that nothing is ever truncated. */
     private static final int MAX_PAYLOAD_BYTES = 65_536;
@@ -50,6 +50,7 @@ public final class Inbound {
     private int segmentBytes;
     private int drops;
     private int trafficClass;
+    private int hopLimit;
     private int destination;
     private int timestamps;
 
@@ -83,6 +84,7 @@ public final class Inbound {
         segmentBytes = payloadBytes;
         drops = 0;
         trafficClass = 0;
+        hopLimit = 0;
         destination = 0;
         timestamps = 0;
         int end = slot + CONTROL + controlBytes;
@@ -127,6 +129,9 @@ public final class Inbound {
         } else if ((level == LibC.IPPROTO_IP() && type == LibC.IP_PKTINFO())
                 || (level == LibC.IPPROTO_IPV6() && type == LibC.IPV6_PKTINFO())) {
             destination = at;
+        } else if ((level == LibC.IPPROTO_IP() && type == LibC.IP_TTL())
+                || (level == LibC.IPPROTO_IPV6() && type == SocketOptions.IPV6_HOPLIMIT)) {
+            hopLimit = slots.getInt(at + CMSG_DATA);
         }
     }
 
@@ -191,9 +196,26 @@ public final class Inbound {
         return trafficClass & 3;
     }
 
-    /** Returns the DSCP, on the same condition. */
+    /** Returns the DSCP, if {@link SocketOptions#reportTrafficClass} is on. */
     public int dscp() {
-        return (trafficClass & 0xFF) >> 2;
+        return (trafficClass >> 2) & 0x3F;
+    }
+
+    /** Returns the TTL or the hop limit on arrival, if {@link SocketOptions#reportHopLimit} is on. */
+    public int hopLimit() {
+        return hopLimit;
+    }
+
+    /** Returns whether it was a broadcast or a multicast. It needs {@link SocketOptions#reportDestination}. */
+    public boolean isForGroup() {
+        int data = destination + CMSG_DATA;
+        return slots.getInt(destination + CMSG_LEVEL) == LibC.IPPROTO_IPV6()
+                ? slots.getByte(data + DESTINATION6) == (byte) 0xFF
+                : slots.getInt(data + DESTINATION4) != slots.getInt(data + (int) in_pktinfo.ipi_addr$offset());
+    }
+
+    public int sourcePort() {
+        return Short.toUnsignedInt(slots.getShort(slot + NAME + SocketAddresses.PORT, ByteOrder.BIG_ENDIAN));
     }
 
     /** Returns the source address as the kernel wrote it. The buffer is reused. */

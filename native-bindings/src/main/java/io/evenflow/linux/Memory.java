@@ -12,8 +12,8 @@ public final class Memory {
     private static final Syscall MUNMAP = Syscall.link("munmap", LibC.munmap$address(), LibC.munmap$descriptor());
     private static final int HUGE_PAGE_BYTES = 2 << 20;
 
-    /** Room for the longest datagram, which an MTU probe may be. */
-    private static final int SCRATCH_BYTES = 65_536;
+    /** Room for the longest datagram, which an MTU probe may be, and for the addresses of a reply. */
+    private static final int SCRATCH_BYTES = 65_536 + 256;
 
     private static final ThreadLocal<UnsafeBuffer> SCRATCH = ThreadLocal.withInitial(() -> allocate(SCRATCH_BYTES));
 

@@ -8,6 +8,14 @@ public final class SocketOptions {
     private static final int IPV6_HEADER = 40;
     private static final int UDP_HEADER = 8;
 
+    // From linux/in.h, linux/in6.h and linux/net_tstamp.h. They are not among the generated constants.
+    static final int IPV6_HOPLIMIT = 52;
+    private static final int IPV6_RECVHOPLIMIT = 51;
+    private static final int IP_RECVTTL = 12;
+    private static final int SOF_TIMESTAMPING_TX_SOFTWARE = 1 << 1;
+    private static final int SOF_TIMESTAMPING_OPT_ID = 1 << 7;
+    private static final int SOF_TIMESTAMPING_OPT_TSONLY = 1 << 11;
+
     private SocketOptions() {}
 
     /** Asks for a send buffer, beyond wmem_max if privileged, and returns what was granted. */
@@ -63,6 +71,38 @@ public final class SocketOptions {
                 | LibC.SOF_TIMESTAMPING_RX_HARDWARE()
                 | LibC.SOF_TIMESTAMPING_RAW_HARDWARE();
         socket.trySet(LibC.SOL_SOCKET(), LibC.SO_TIMESTAMPING(), flags);
+    }
+
+    /**
+     * Reports when each datagram arrived, and when each that is sent reached the driver, by the kernel's clock. The
+     * departures must be read from the {@link ErrorQueue}. Each call numbers them afresh, from 0.
+     */
+    public static void reportArrivalsAndDepartures(Socket socket) {
+        int arrivals = LibC.SOF_TIMESTAMPING_RX_SOFTWARE() | LibC.SOF_TIMESTAMPING_SOFTWARE();
+        int departures = SOF_TIMESTAMPING_TX_SOFTWARE | SOF_TIMESTAMPING_OPT_ID | SOF_TIMESTAMPING_OPT_TSONLY;
+        // The kernel restarts the numbers only when it turns them on.
+        socket.trySet(LibC.SOL_SOCKET(), LibC.SO_TIMESTAMPING(), arrivals);
+        socket.trySet(LibC.SOL_SOCKET(), LibC.SO_TIMESTAMPING(), arrivals | departures);
+    }
+
+    /** Reports the TTL or the hop limit of each datagram received. */
+    public static void reportHopLimit(Socket socket) {
+        setForBothFamilies(socket, IP_RECVTTL, IPV6_RECVHOPLIMIT, 1);
+    }
+
+    /** Sets the DSCP of each packet sent, by a socket whose peers may be of either family. */
+    public static void setDscp(Socket socket, int dscp) {
+        setForBothFamilies(socket, LibC.IP_TOS(), LibC.IPV6_TCLASS(), dscp << 2);
+    }
+
+    /** Sets the TTL or the hop limit of each unicast packet sent. */
+    public static void setHopLimit(Socket socket, int hops) {
+        setForBothFamilies(socket, LibC.IP_TTL(), LibC.IPV6_UNICAST_HOPS(), hops);
+    }
+
+    /** Keeps an IPv6 socket that is not yet bound from taking IPv4 too. */
+    public static void refuseIpv4(Socket socket) {
+        socket.set(LibC.IPPROTO_IPV6(), LibC.IPV6_V6ONLY(), 1);
     }
 
     /** Returns the socket's count of drops, which wraps. A coalesced buffer counts as one. */
@@ -121,10 +161,7 @@ public final class SocketOptions {
 
     /** Reports the DSCP and ECN byte of each datagram received. GRO joins only datagrams in which it is the same. */
     public static void reportTrafficClass(Socket socket) {
-        if (socket.ipv6() && !socket.isRaw()) {
-            socket.set(LibC.IPPROTO_IP(), LibC.IP_RECVTOS(), 1);
-        }
-        setForFamily(socket, LibC.IP_RECVTOS(), LibC.IPV6_RECVTCLASS(), 1);
+        setForBothFamilies(socket, LibC.IP_RECVTOS(), LibC.IPV6_RECVTCLASS(), 1);
     }
 
     /** Makes a datagram beyond the path's MTU fail with EMSGSIZE, instead of being fragmented. */
@@ -152,6 +189,14 @@ public final class SocketOptions {
         return socket.ipv6()
                 ? socket.get(LibC.IPPROTO_IPV6(), ipv6Option, 0)
                 : socket.get(LibC.IPPROTO_IP(), ipv4Option, 0);
+    }
+
+    /** An IPv6 socket for UDP applies IPv4's options to its IPv4 packets. */
+    private static void setForBothFamilies(Socket socket, int ipv4Option, int ipv6Option, int value) {
+        if (socket.ipv6() && !socket.isRaw()) {
+            socket.set(LibC.IPPROTO_IP(), ipv4Option, value);
+        }
+        setForFamily(socket, ipv4Option, ipv6Option, value);
     }
 
     private static void setForFamily(Socket socket, int ipv4Option, int ipv6Option, int value) {

@@ -132,6 +132,10 @@ final class BenchScenarios {
                     .columns(RTT)
                     .rows(SPINNING, SOCKPERF)
                     .expect(atMost(RTT, 1.1, SOCKPERF)),
+            BenchScenario.of("ping", "Ping's RTT", loopback(PINGS_PER_SECOND * LENGTH * 8))
+                    .columns(BenchMetric.LEAST_RTT, RTT)
+                    .rows(new ToolChoice("evenflow", (tools, _) -> tools.ping()), SOCKPERF)
+                    .expect(atMost(BenchMetric.LEAST_RTT, 1.1, SOCKPERF)),
             BenchScenario.of("long", "A run ten times as long", UNCAPPED)
                     .columns(RATE, SENDER_MEMORY, RECEIVER_MEMORY, COLLECTIONS)
                     .rows(LONG_RUN, SHORT_RUN)

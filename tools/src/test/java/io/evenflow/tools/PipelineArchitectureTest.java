@@ -107,7 +107,8 @@ class PipelineArchitectureTest {
 
     @Test
     void thereIsOneSendLoopAndItTouchesNoSocket() {
-        assertEquals(Set.of("SendLoop"), usersOf("io.evenflow", ".*\\.Schedule\\.begin\\(.*"));
+        // A ping is no flow, and takes only its send times from the pipeline.
+        assertEquals(Set.of("SendLoop", "ProbeTimer"), usersOf("io.evenflow", ".*\\.Schedule\\.begin\\(.*"));
         assertEquals(Set.of("SendFlow", "VirtualSender"), usersOf("io.evenflow", ".*\\.SendLoop\\.run\\(.*"));
         assertEquals(Set.of("SendLoop"), usersOf("io.evenflow", ".*\\.SendingConnection\\.stamp\\(.*"));
         nothingIn("..core.send..")

@@ -10,7 +10,7 @@ import org.agrona.concurrent.EpochNanoClock;
 import org.agrona.concurrent.SystemEpochNanoClock;
 
 /** Reads what a peer needs to know of this host's clocks. */
-final class HostClockReader {
+public final class HostClockReader {
     private static final long ID = id();
     private static final int READINGS = 3;
     private static final EpochNanoClock WALL_CLOCK = new SystemEpochNanoClock();
@@ -24,7 +24,7 @@ final class HostClockReader {
     /**
      * Returns the wall clock less the monotonic one, by the quickest of a few readings, since one may be interrupted.
      */
-    static long epochOffsetNs() {
+    public static long epochOffsetNs() {
         long offsetNs = 0;
         long leastNs = Long.MAX_VALUE;
         for (int i = 0; i < READINGS; i++) {

@@ -8,13 +8,13 @@ import io.evenflow.linux.Socket;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** Reads sockets with recvmmsg, into slots of its own. */
-final class SocketReader implements AutoCloseable {
+public final class SocketReader implements AutoCloseable {
     private final int slotCount;
     private final UnsafeBuffer slots;
     private final Messages messages;
     private final Inbound inbound;
 
-    SocketReader(int slotCount) {
+    public SocketReader(int slotCount) {
         this.slotCount = slotCount;
         slots = slotCount == 1 ? Memory.map(Inbound.SLOT_BYTES) : Memory.mapHuge(slotCount * Inbound.SLOT_BYTES);
         messages = new Messages(slotCount);
@@ -25,7 +25,7 @@ final class SocketReader implements AutoCloseable {
     }
 
     /** Delivers what one call brings, without waiting, and returns the number of deliveries. */
-    int read(Socket socket, SocketHandler handler) {
+    public int read(Socket socket, SocketHandler handler) {
         int count = socket.receive(messages, slotCount);
         if (count == -Errno.EAGAIN) {
             return 0;

@@ -26,8 +26,12 @@ record Sockperf(String label) implements TrafficTool {
                         run.seconds(),
                         "--mps",
                         Math.round(1e9 / run.load().gapNs()));
-        String median = run.runSender(client).find("percentile 50.000 = *([\\d.]+)");
-        return Map.of(BenchMetric.RTT, Double.parseDouble(median));
+        ToolOutput report = run.runSender(client);
+        return Map.of(
+                BenchMetric.RTT,
+                Double.parseDouble(report.find("percentile 50.000 = *([\\d.]+)")),
+                BenchMetric.LEAST_RTT,
+                Double.parseDouble(report.find("<MIN> observation = *([\\d.]+)")));
     }
 
     private static ProcessCommand command(String role, BenchRun run) {

@@ -112,6 +112,10 @@ public final class ToolFactory {
         return List.of(Sockperf.find(testbed));
     }
 
+    public List<TrafficTool> ping() {
+        return List.of(new PingTool());
+    }
+
     public List<TrafficTool> aeron() throws IOException {
         return List.of(AeronTool.find(testbed));
     }

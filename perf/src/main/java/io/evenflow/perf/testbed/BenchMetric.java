@@ -11,6 +11,7 @@ public enum BenchMetric {
     GAP_P90("gap error p90, µs", false),
     BURST("deepest burst, packets", false),
     RTT("RTT median, µs", false),
+    LEAST_RTT("least RTT, µs", false),
     SENDER_MEMORY("sender's peak resident, MiB", false),
     RECEIVER_MEMORY("receiver's peak resident, MiB", false),
     COLLECTIONS("collections", false),

@@ -10,6 +10,8 @@ import io.evenflow.tools.cli.commands.CompletionCommand;
 import io.evenflow.tools.cli.commands.DemoCommand;
 import io.evenflow.tools.cli.commands.DoctorCommand;
 import io.evenflow.tools.cli.commands.McastCommand;
+import io.evenflow.tools.cli.commands.PingCommand;
+import io.evenflow.tools.cli.commands.ReflectCommand;
 import io.evenflow.tools.cli.commands.RelayCommand;
 import io.evenflow.tools.cli.commands.ReportCommand;
 import io.evenflow.tools.cli.commands.ServerCommand;
@@ -55,6 +57,8 @@ public final class Main {
             DemoCommand.class,
             ServerCommand.class,
             ClientCommand.class,
+            PingCommand.class,
+            ReflectCommand.class,
             RelayCommand.class,
             McastCommand.class,
             SimCommand.class,
@@ -62,7 +66,8 @@ public final class Main {
             DoctorCommand.class,
             CompletionCommand.class);
 
-    private static final Set<String> NETWORK_COMMANDS = Set.of("demo", "server", "client", "relay", "mcast");
+    private static final Set<String> NETWORK_COMMANDS =
+            Set.of("demo", "server", "client", "ping", "reflect", "relay", "mcast");
 
     @Option(
             names = {"-h", "--help"},

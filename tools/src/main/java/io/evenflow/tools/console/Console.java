@@ -166,6 +166,11 @@ public final class Console {
         };
     }
 
+    /** Returns the report for a ping. */
+    public PingReport pingReport() {
+        return new PingReport(out, json, output.title(), files);
+    }
+
     private TestReport format(long test, String prefix) {
         if (output.events()) {
             return new JsonStreamReport(out, output.title(), test == 0 ? null : test);

@@ -38,9 +38,12 @@ public final class HistogramLog implements TestReport {
 
     @Override
     public void start(TestSetup setup) {
-        long startMs = setup.began()
+        begin(setup.began()
                 .plus(TestLimits.plan(setup.flows().getFirst().settings()).omit())
-                .toEpochMilli();
+                .toEpochMilli());
+    }
+
+    void begin(long startMs) {
         log.outputLogFormatVersion();
         log.outputStartTime(startMs);
         log.outputBaseTime(startMs);
@@ -73,11 +76,15 @@ public final class HistogramLog implements TestReport {
         if (outcome.stats().reverse() != null) {
             writeRest(outcome.stats().reverse(), REVERSE);
         }
+        commit();
+    }
+
+    void commit() {
         flush();
         file.commit();
     }
 
-    private void flush() {
+    void flush() {
         try {
             file.write(pending.toString(StandardCharsets.US_ASCII));
             pending.reset();
@@ -100,7 +107,7 @@ public final class HistogramLog implements TestReport {
         return latency.name().toLowerCase(Locale.ROOT) + suffix;
     }
 
-    private void write(String tag, Histogram samples, double start, double end) {
+    void write(String tag, Histogram samples, double start, double end) {
         if (samples.getTotalCount() > 0) {
             samples.setTag(tag);
             log.outputIntervalHistogram(start, Math.max(start, end), samples);

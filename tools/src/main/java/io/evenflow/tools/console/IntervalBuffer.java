@@ -2,7 +2,6 @@ package io.evenflow.tools.console;
 
 import io.evenflow.tools.files.FileFailure;
 import io.evenflow.tools.result.json.ResultJson;
-import io.evenflow.tools.result.model.TestResult.TestInterval;
 import java.io.BufferedReader;
 import java.io.Closeable;
 import java.io.FileInputStream;
@@ -51,7 +50,7 @@ final class IntervalBuffer implements Closeable {
         this.folder = folder;
     }
 
-    void add(TestInterval interval) {
+    void add(Record interval) {
         String line = ResultJson.line(interval);
         held.add(line);
         count(line.length());
@@ -99,7 +98,7 @@ final class IntervalBuffer implements Closeable {
 
     /** Reads the intervals back, one at a time. They can be read once, before the buffer is closed. */
     @SuppressWarnings("StreamToIterable")
-    Iterable<TestInterval> read() throws IOException {
+    <T extends Record> Iterable<T> read(Class<T> type) throws IOException {
         Stream<String> stored = Stream.empty();
         if (file != null) {
             file.seek(0);
@@ -108,7 +107,7 @@ final class IntervalBuffer implements Closeable {
                     .lines()
                     .limit(storedLines);
         }
-        return Stream.concat(stored, held.stream()).map(line -> ResultJson.read(line, TestInterval.class))::iterator;
+        return Stream.concat(stored, held.stream()).map(line -> ResultJson.read(line, type))::iterator;
     }
 
     @Override

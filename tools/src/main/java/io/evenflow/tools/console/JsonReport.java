@@ -63,7 +63,7 @@ public final class JsonReport implements TestReport {
                     version,
                     title,
                     outcome.start(),
-                    intervals.read(),
+                    intervals.read(TestInterval.class),
                     totals,
                     outcome.serverOutput(),
                     outcome.error()));

@@ -80,6 +80,15 @@ final class ReportFiles implements TestReport {
         }
     }
 
+    /** Writes to the histogram log, if there is one, for a command whose result is not a test's. */
+    void log(Consumer<HistogramLog> write) {
+        dispatch(file -> {
+            if (file instanceof HistogramLog log) {
+                write.accept(log);
+            }
+        });
+    }
+
     private void dispatch(Consumer<TestReport> event) {
         for (TestReport file : List.copyOf(files)) {
             try {

@@ -48,9 +48,7 @@ public final class ClientCommand extends ReportingCommand {
     @Override
     protected Job prepare(Console console) {
         address.checkForClient(host);
-        if (host.matches("([^:]*|\\[.*]):\\d+|.*://.*")) {
-            throw new IllegalArgumentException("'" + host + "' is not a host alone; give the port with -p");
-        }
+        AddressOptions.checkHostAlone(host);
         Client client = test.client(interval());
         EngineSettings settings = engine.settings(console);
         AddressResolver addresses = wire.addresses(client.settings());

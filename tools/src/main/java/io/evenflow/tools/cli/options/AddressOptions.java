@@ -40,6 +40,13 @@ public final class AddressOptions {
         }
     }
 
+    /** Throws {@link IllegalArgumentException} if a host comes with a port or a scheme. */
+    public static void checkHostAlone(String host) {
+        if (host.matches("([^:]*|\\[.*]):\\d+|.*://.*")) {
+            throw new IllegalArgumentException("'" + host + "' is not a host alone; give the port with -p");
+        }
+    }
+
     public AddressFamily family() {
         if (four && six) {
             throw new IllegalArgumentException("-4 and -6 exclude each other");

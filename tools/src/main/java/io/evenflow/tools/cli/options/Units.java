@@ -32,6 +32,19 @@ public final class Units {
         }
     }
 
+    /** Packets per second. */
+    public static final class PacketRate implements ITypeConverter<Double> {
+        private static final Pattern FORM = Pattern.compile(NUMBER + "([km]?)(?:pps)?");
+
+        @Override
+        public Double convert(String text) {
+            Matcher parts = match(FORM, text, "a packet rate such as 200pps or 10kpps");
+            return new BigDecimal(parts.group(1))
+                    .multiply(power(1000, parts.group(2)))
+                    .doubleValue();
+        }
+    }
+
     /** Bytes or packets, of a whole test. */
     public static final class Amount implements ITypeConverter<Long> {
         @Override

@@ -19,6 +19,7 @@ import com.fasterxml.jackson.jr.ob.api.ValueWriter;
 import com.fasterxml.jackson.jr.ob.impl.AnyReader;
 import com.fasterxml.jackson.jr.ob.impl.JSONReader;
 import com.fasterxml.jackson.jr.ob.impl.JSONWriter;
+import io.evenflow.tools.result.model.PingResult.PingInterval;
 import io.evenflow.tools.result.model.TestResult.TestInterval;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -44,7 +45,7 @@ public final class ResultJson {
     private static final int MAX_DEPTH = 16;
     private static final JSON COMPACT = binding(Set.of(Optional.class, OptionalLong.class, double[].class));
     private static final JSON INDENTED =
-            binding(Set.of(Optional.class, OptionalLong.class, double[].class, TestInterval.class));
+            binding(Set.of(Optional.class, OptionalLong.class, double[].class, TestInterval.class, PingInterval.class));
 
     private ResultJson() {}
 

@@ -15,6 +15,7 @@ public final class UnitsFuzzer {
     private static final List<Function<String, Number>> READERS = List.of(
             new Units.Rate()::convert,
             new Units.Size()::convert,
+            new Units.PacketRate()::convert,
             new Units.Port()::convert,
             text -> Units.duration(text).toNanos());
 

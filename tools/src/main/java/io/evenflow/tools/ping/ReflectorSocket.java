@@ -1,0 +1,116 @@
+package io.evenflow.tools.ping;
+
+import io.evenflow.engine.flow.HostClockReader;
+import io.evenflow.engine.io.SocketHandler;
+import io.evenflow.engine.io.SocketReader;
+import io.evenflow.linux.Inbound;
+import io.evenflow.linux.Socket;
+import io.evenflow.linux.SocketOptions;
+import io.evenflow.linux.SystemException;
+import java.net.Inet6Address;
+import java.net.InetSocketAddress;
+import java.util.concurrent.atomic.AtomicLongArray;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/** A reflector's socket, and the work on it. Any thread may read its counts. */
+final class ReflectorSocket implements SocketLoop.Turn, SocketHandler, AutoCloseable {
+    private static final int BATCH = 32;
+
+    /** What is counted, and the words for it. */
+    enum Outcome {
+        ANSWERED("answered"),
+        TOO_SHORT("ignored as shorter than an answer (a sender must pad its probes to 41 bytes)"),
+        MAY_LOOP("ignored as a reflector's or a service's answer"),
+        FOR_GROUP("ignored as a broadcast or a multicast"),
+        UNSENT("not answered because the send failed");
+
+        private final String words;
+
+        Outcome(String words) {
+            this.words = words;
+        }
+
+        String words() {
+            return words;
+        }
+    }
+
+    private final Socket socket;
+    private final SocketReader reader;
+    private final Reflector reflector = new Reflector();
+    private final UnsafeBuffer packet = new UnsafeBuffer();
+    private final AtomicLongArray counts = new AtomicLongArray(Outcome.values().length);
+    private int dscp;
+
+    /** The wall clock's offset before the datagrams that are now waiting arrived. */
+    private long quietOffsetNs = HostClockReader.epochOffsetNs();
+
+    /** Binds a socket. One on every IPv6 address takes IPv4 too, unless told not to. */
+    ReflectorSocket(InetSocketAddress address, boolean onlyIpv6) {
+        socket = Socket.udp(address.getAddress() instanceof Inet6Address);
+        try {
+            if (onlyIpv6) {
+                SocketOptions.refuseIpv4(socket);
+            }
+            SocketLoop.configure(socket);
+            SocketOptions.reportArrivalTimes(socket);
+            SocketOptions.reportDestination(socket);
+            SocketOptions.reportHopLimit(socket);
+            SocketOptions.reportTrafficClass(socket);
+            socket.bind(address);
+        } catch (SystemException e) {
+            socket.close();
+            throw e;
+        }
+        reader = new SocketReader(BATCH);
+    }
+
+    Socket socket() {
+        return socket;
+    }
+
+    long count(Outcome outcome) {
+        return counts.get(outcome.ordinal());
+    }
+
+    @Override
+    public long run(boolean stopping) {
+        long offsetNs = HostClockReader.epochOffsetNs();
+        if (reader.read(socket, this) < BATCH) {
+            quietOffsetNs = offsetNs;
+        }
+        return stopping ? SocketLoop.DONE : Long.MAX_VALUE;
+    }
+
+    @Override
+    public void onReceive(Inbound inbound, long nowNs) {
+        long offsetNs = HostClockReader.epochOffsetNs();
+        packet.wrap(inbound.buffer(), inbound.offset(), inbound.length());
+        Outcome outcome = switch (Reflector.judge(packet, inbound.sourcePort(), nowNs + offsetNs)) {
+            case TOO_SHORT -> Outcome.TOO_SHORT;
+            case MAY_LOOP -> Outcome.MAY_LOOP;
+            case ANSWER -> inbound.isForGroup() ? Outcome.FOR_GROUP : answer(inbound, nowNs, offsetNs);
+        };
+        counts.incrementAndGet(outcome.ordinal());
+    }
+
+    private Outcome answer(Inbound inbound, long nowNs, long offsetNs) {
+        reflector.from(inbound.sourceHost(), inbound.sourcePort());
+        int sequence = reflector.count(packet, inbound.destinationHost());
+        // The kernel's time may be from before a step of the wall clock, which would then pass for holding time.
+        boolean trusted = inbound.kernelTimeNs() != 0 && Math.abs(offsetNs - quietOffsetNs) <= ProbeLog.MIN_STEP_NS;
+        StampPacket.turnRound(packet, trusted ? inbound.kernelTimeNs() : nowNs + offsetNs, inbound.hopLimit());
+        if (inbound.dscp() != dscp) {
+            dscp = inbound.dscp();
+            SocketOptions.setDscp(socket, dscp);
+        }
+        StampPacket.stamp(packet, sequence, System.nanoTime() + offsetNs);
+        return inbound.reply(socket, packet, 0, packet.capacity()) < 0 ? Outcome.UNSENT : Outcome.ANSWERED;
+    }
+
+    @Override
+    public void close() {
+        reader.close();
+        socket.close();
+    }
+}
