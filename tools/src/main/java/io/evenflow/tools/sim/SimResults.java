@@ -12,15 +12,18 @@ import io.evenflow.tools.result.model.SimResult.FlowResult;
 import io.evenflow.tools.result.model.SimResult.LinkTotals;
 import io.evenflow.tools.result.model.SimResult.OfferedLoad;
 import io.evenflow.tools.result.model.SimResult.SimSettings;
+import io.evenflow.tools.result.model.TestResult.LatencySummary;
 import io.evenflow.tools.result.text.HumanFormat;
 import io.evenflow.tools.sim.scenario.FlowMix;
 import io.evenflow.tools.sim.scenario.GroupSettings;
 import io.evenflow.tools.sim.scenario.Scenario;
 import io.evenflow.tools.sim.scenario.ScheduledChange;
 import io.evenflow.tools.sim.scenario.SourceSettings;
+import io.evenflow.tools.tester.measure.LatencyFigures;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.OptionalLong;
+import org.HdrHistogram.Histogram;
 
 /** Turns a finished simulation into its result. */
 public final class SimResults {
@@ -131,7 +134,7 @@ public final class SimResults {
                 (double) drops / (double) Math.max(1, counts.arrivals),
                 counts.marks,
                 run.scenario.path().policedBitsPerSecond() == 0 ? null : counts.policerDrops,
-                DelaySummary.of(counts.waitsNs));
+                delays(counts.waitsNs));
     }
 
     private static FlowResult flow(SimFlow flow, long measuredNs) {
@@ -144,11 +147,16 @@ public final class SimResults {
                 meter.packetsSent,
                 meter.packetsDelivered,
                 paced == null ? null : paced.source.drops,
-                paced == null ? null : DelaySummary.of(meter.delaysNs),
+                paced == null ? null : delays(meter.delaysNs),
                 paced == null ? null : paced.failure(),
-                flow instanceof WebClient ? DelaySummary.of(meter.delaysNs) : null,
+                flow instanceof WebClient ? delays(meter.delaysNs) : null,
                 flow instanceof MulticastFlow multicast ? multicast.rounds.summary() : null,
                 flow instanceof UnicastFlow unicast ? unicast.live() : null,
                 flow.intervals);
+    }
+
+    private static DelaySummary delays(Histogram ns) {
+        LatencySummary us = LatencyFigures.of(ns, false, null);
+        return new DelaySummary(us.count(), us.min(), us.p50(), us.p90(), us.p99(), us.p999(), us.max());
     }
 }

@@ -11,6 +11,7 @@ import io.evenflow.tools.result.model.SimResult.FlowResult;
 import io.evenflow.tools.result.model.SimResult.LinkTotals;
 import io.evenflow.tools.result.model.SimResult.SimInterval;
 import io.evenflow.tools.result.model.SimResult.SimSettings;
+import io.evenflow.tools.result.text.HumanFormat;
 import java.io.PrintWriter;
 import java.util.List;
 import java.util.Locale;
@@ -118,7 +119,7 @@ public final class SimTable {
     }
 
     private static String time(@Nullable Double microseconds) {
-        return microseconds == null ? "-" : micros(microseconds);
+        return HumanFormat.latency(microseconds);
     }
 
     @SuppressWarnings("AnnotateFormatMethod") // The annotation would be a dependency for this line alone.

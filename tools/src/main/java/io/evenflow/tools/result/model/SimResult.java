@@ -4,7 +4,6 @@ import io.evenflow.tfrc.protocol.ProtocolRegistry;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
-import org.HdrHistogram.Histogram;
 import org.jspecify.annotations.Nullable;
 
 /** The result of a simulation, with all that is needed to chart or repeat it. Times without a unit are seconds. */
@@ -108,7 +107,7 @@ public record SimResult(
             long unrecovered,
             @Nullable Long pathDrops) {}
 
-    /** A histogram's percentiles in microseconds, which are absent if it is empty. */
+    /** A histogram's percentiles in microseconds, each of which is absent if there are too few samples for it. */
     public record DelaySummary(
             long count,
             @Nullable Double min,
@@ -116,21 +115,7 @@ public record SimResult(
             @Nullable Double p90,
             @Nullable Double p99,
             @Nullable Double p999,
-            @Nullable Double max) {
-        /** Summarises a histogram of nanoseconds. */
-        public static DelaySummary of(Histogram ns) {
-            return ns.getTotalCount() == 0
-                    ? new DelaySummary(0, null, null, null, null, null, null)
-                    : new DelaySummary(
-                            ns.getTotalCount(),
-                            ns.getMinValue() / 1e3,
-                            ns.getValueAtPercentile(50) / 1e3,
-                            ns.getValueAtPercentile(90) / 1e3,
-                            ns.getValueAtPercentile(99) / 1e3,
-                            ns.getValueAtPercentile(99.9) / 1e3,
-                            ns.getMaxValue() / 1e3);
-        }
-    }
+            @Nullable Double max) {}
 
     /** How well a multicast flow's feedback was suppressed. A statistic without samples is absent. */
     public record FeedbackSummary(
