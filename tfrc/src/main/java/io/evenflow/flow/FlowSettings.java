@@ -170,7 +170,8 @@ public final class FlowSettings {
      * of UDP and IP. Over DCCP it also bounds a payload, which is never split.
      */
     public FlowSettings withDatagramLength(int bytes) {
-        int length = (int) Require.between("the datagram length", bytes, MIN_DATAGRAM_LENGTH, MAX_DATAGRAM_LENGTH);
+        int least = values.test.has(TestPlan.Feature.TRIAL) ? TestPlan.TRIAL_HEADER_LENGTH : MIN_DATAGRAM_LENGTH;
+        int length = (int) Require.between("the datagram length", bytes, least, MAX_DATAGRAM_LENGTH);
         return with(v -> v.datagramLength = length);
     }
 
@@ -435,10 +436,16 @@ public final class FlowSettings {
             throw new IllegalArgumentException(
                     "Faster Restart needs congestion control tfrc or tfrc-sp, not " + control);
         }
+        withDatagramLength(datagramLength()); // Its least value depends on the test's plan.
         if (control == CongestionControl.LIVE && values.latency.isZero()) {
             throw new IllegalArgumentException("congestion control live needs a latency");
         }
-        if ((encryption() || values.whole || !values.latency.isZero()) && datagramLength() < MIN_EXTENDED_LENGTH) {
+        boolean extended = encryption() || values.whole || !values.latency.isZero();
+        boolean fixedRate = control == CongestionControl.NONE && values.maxBitsPerSecond > 0;
+        if (values.test.has(TestPlan.Feature.TRIAL) && (extended || !fixedRate)) {
+            throw new IllegalArgumentException("a search's trial has a fixed rate, and neither repair nor encryption");
+        }
+        if (extended && datagramLength() < MIN_EXTENDED_LENGTH) {
             throw new IllegalArgumentException(
                     "repair or encryption needs datagrams of at least " + MIN_EXTENDED_LENGTH + " bytes");
         }

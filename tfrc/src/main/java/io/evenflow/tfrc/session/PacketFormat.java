@@ -29,6 +29,9 @@ public final class PacketFormat {
     public static final int ACK = 16;
     static final int TYPES = 17;
 
+    /** The data of a search's trial, which has a shorter header. */
+    public static final int TRIAL_DATA = 128;
+
     /** FEEDBACK repeats these flags of the data packet that it echoes. */
     public static final int ECHOED_FLAGS = 0x00FF;
 

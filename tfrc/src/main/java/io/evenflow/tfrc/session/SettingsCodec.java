@@ -18,7 +18,7 @@ final class SettingsCodec {
 
     private static final int ENTRY_LENGTH = Short.BYTES + Long.BYTES;
     /** These are left out while they are 0. */
-    private static final Set<Integer> OPTIONAL_IDS = Set.of(16, 17, 18, 19, 20, 21, 22, 23);
+    private static final Set<Integer> OPTIONAL_IDS = Set.of(16, 17, 18, 19, 20, 21, 22, 23, 30);
 
     private static final List<Row<FlowSettings>> ROWS = List.of(
             // Before the controller, whose default follows it.
@@ -29,6 +29,9 @@ final class SettingsCodec {
             toggle(19, FlowSettings::automaticLatency, FlowSettings::withAutomaticLatency),
             new Row<>(1, s -> idOf(s.congestionControl()), (s, id) -> keepControl(s, controlWithId(id))),
             new Row<>(2, FlowSettings::maxBitsPerSecond, FlowSettings::withMaxBitsPerSecond),
+            // Before the length, whose least value follows it.
+            feature(23, TestPlan.Feature.TRIAL),
+            feature(30, TestPlan.Feature.IMIX),
             count(3, FlowSettings::datagramLength, FlowSettings::withDatagramLength),
             count(4, FlowSettings::maxBurstPackets, FlowSettings::withMaxBurstPackets),
             toggle(5, FlowSettings::gso, FlowSettings::withGso),
@@ -48,7 +51,6 @@ final class SettingsCodec {
                     (s, v) -> TestLimits.with(s, TestLimits.plan(s).withByteLimit(v))),
             feature(21, TestPlan.Feature.INTERVALS),
             feature(22, TestPlan.Feature.VERIFY),
-            feature(23, TestPlan.Feature.TRIAL),
             count(13, FlowSettings::dscp, FlowSettings::withDscp),
             toggle(14, FlowSettings::synchronizedClocks, FlowSettings::withSynchronizedClocks),
             toggle(15, FlowSettings::fitToPath, FlowSettings::withFitToPath),

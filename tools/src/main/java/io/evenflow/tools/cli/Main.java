@@ -14,6 +14,7 @@ import io.evenflow.tools.cli.commands.PingCommand;
 import io.evenflow.tools.cli.commands.ReflectCommand;
 import io.evenflow.tools.cli.commands.RelayCommand;
 import io.evenflow.tools.cli.commands.ReportCommand;
+import io.evenflow.tools.cli.commands.SearchCommand;
 import io.evenflow.tools.cli.commands.ServerCommand;
 import io.evenflow.tools.cli.iperf.IperfCommand;
 import io.evenflow.tools.cli.options.Choices;
@@ -59,6 +60,7 @@ public final class Main {
             ClientCommand.class,
             PingCommand.class,
             ReflectCommand.class,
+            SearchCommand.class,
             RelayCommand.class,
             McastCommand.class,
             SimCommand.class,
@@ -67,7 +69,7 @@ public final class Main {
             CompletionCommand.class);
 
     private static final Set<String> NETWORK_COMMANDS =
-            Set.of("demo", "server", "client", "ping", "reflect", "relay", "mcast");
+            Set.of("demo", "server", "client", "search", "ping", "reflect", "relay", "mcast");
 
     @Option(
             names = {"-h", "--help"},

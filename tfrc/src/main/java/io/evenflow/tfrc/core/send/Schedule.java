@@ -49,6 +49,10 @@ public final class Schedule {
 
     private final double cap;
     private final double peakFactor;
+
+    /** A search's trial sends no packet early, and gives up any lateness beyond one burst. */
+    private final boolean trial;
+
     private final long minIntervalNs;
     private final int maxBurst;
 
@@ -92,8 +96,9 @@ public final class Schedule {
     public Schedule(FlowSettings settings, Measurements measurements) {
         cap = settings.maxBitsPerSecond() == 0 ? Double.POSITIVE_INFINITY : settings.maxBitsPerSecond() / 8.0;
         boolean isTest = !TestLimits.plan(settings).equals(TestPlan.NONE);
-        peakFactor =
-                isTest && settings.congestionControl() == CongestionControl.NONE ? FIXED_RATE_PEAK_FACTOR : PEAK_FACTOR;
+        boolean fixedRate = isTest && settings.congestionControl() == CongestionControl.NONE;
+        trial = TestLimits.has(settings, TestPlan.Feature.TRIAL);
+        peakFactor = trial ? 1 : fixedRate ? FIXED_RATE_PEAK_FACTOR : PEAK_FACTOR;
         boolean gated = settings.congestionControl() == CongestionControl.TFRC_SP;
         minIntervalNs = gated ? RateMath.MIN_INTERVAL_NS : 0;
         maxBurst = settings.maxBurstPackets();
@@ -158,7 +163,7 @@ public final class Schedule {
         burstToleranceNs = (depth - 1) * datagramLength * peakNsPerByte;
         // §4.6: the controller's own credit is one round trip at most. Lateness within half a gap makes no burst.
         windowNs = capped
-                ? CATCH_UP_WINDOW_NS
+                ? (trial ? burstToleranceNs : CATCH_UP_WINDOW_NS)
                 : Math.max(Math.max((double) rttNs, intervalNs / 2), (double)
                         Math.max(Math.max(BURST_NS, 2 * minTurnNs), minIntervalNs));
     }
@@ -216,7 +221,7 @@ public final class Schedule {
         }
         // The turn was timed by the last t_delta, so a packet is due by that one too.
         double timedByNs = earlyNs;
-        earlyNs = Math.min(datagramLength * nsPerByte, (double) Math.min(granularityNs, rttNs)) / 2;
+        earlyNs = trial ? 0 : Math.min(datagramLength * nsPerByte, (double) Math.min(granularityNs, rttNs)) / 2;
         double byNominal =
                 (Math.max(earlyNs, Math.min(timedByNs, datagramLength * nsPerByte / 2)) - nominal) / nsPerByte;
         boolean cpuLimits = maxBurst == 0 && costNsPerByte >= peakNsPerByte && peak <= 0;

@@ -25,8 +25,13 @@ public record TestPlan(Duration omit, Duration duration, long packetLimit, long 
         /** The sender fills each payload with a pattern, which the receiver checks. */
         VERIFY,
         /** It is one trial of a search for a path's throughput. */
-        TRIAL
+        TRIAL,
+        /** The trial's frames have the mixed lengths of IMIX. */
+        IMIX
     }
+
+    /** The length of a trial's data header, which is all the UDP payload of a 64-byte Ethernet frame over IPv4. */
+    public static final int TRIAL_HEADER_LENGTH = 18;
 
     /** A time that never comes. */
     public static final long NEVER = Long.MAX_VALUE;

@@ -10,10 +10,12 @@ import io.evenflow.tfrc.core.crypto.PacketCipher;
 import io.evenflow.tfrc.core.receive.DataFlags;
 import io.evenflow.tfrc.core.receive.ReceivePipeline;
 import io.evenflow.tfrc.core.receive.SequenceWindow;
+import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.spi.ConnectionContext;
 import io.evenflow.tfrc.core.spi.Failure;
 import io.evenflow.tfrc.core.spi.Feedback;
 import io.evenflow.tfrc.core.spi.ReceivingConnection;
+import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tfrc.session.ControlReader;
 import io.evenflow.tfrc.session.ControlWriter;
 import io.evenflow.tfrc.session.Handshake;
@@ -55,6 +57,7 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
 
     private int maxLength;
     private boolean usesEcn;
+    private boolean trial;
 
     // The packet with the highest sequence number, which feedback echoes (RFC 5348 §6.2).
     private long newestFirstWord;
@@ -81,6 +84,7 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
         control = new TfrcReceiver(settings().congestionControl(), settings().tfrc(), 0);
         maxLength = settings().datagramLength();
         usesEcn = settings().ecn();
+        trial = TestLimits.has(settings(), TestPlan.Feature.TRIAL);
         cipher = newCipher(ciphers);
         if (LiveFormat.repairs(settings())) {
             PathMonitor monitor = new PathMonitor();
@@ -105,7 +109,11 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
         if (!PacketFormat.isData(firstWord)
                 || length > maxLength
                 || buffer.getLong(offset + PacketFormat.ID_OFFSET, PacketFormat.ORDER) != connectionId) {
-            super.onDatagram(buffer, offset, length, ecn, nowNs);
+            if (trial && length <= maxLength && TrialFormat.matches(buffer, offset, length, connectionId)) {
+                onTrialData(buffer, offset, length, nowNs);
+            } else {
+                super.onDatagram(buffer, offset, length, ecn, nowNs);
+            }
             return;
         }
         long sequence = buffer.getLong(offset + PacketFormat.SEQUENCE_OFFSET, PacketFormat.ORDER);
@@ -141,6 +149,22 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
         onData(nowNs);
     }
 
+    private void onTrialData(DirectBuffer buffer, int offset, int length, long nowNs) {
+        if (!takesData()) {
+            return; // Already counted as lost.
+        }
+        long sequence = TrialFormat.sequence(buffer, offset, window.next());
+        long sentNs = TrialFormat.sendTimeNs(buffer, offset);
+        if (sequence < 0 || sentNs < 0) {
+            local.add(Counter.DATAGRAMS_IGNORED, 1);
+            return;
+        }
+        if (pipeline.admit(sequence, length, sentNs, 0, false, nowNs)) {
+            pipeline.deliver(buffer, offset + TrialFormat.LENGTH, length - TrialFormat.LENGTH);
+        }
+        onData(nowNs);
+    }
+
     private void deliver(DirectBuffer buffer, int offset, int length) {
         if (cipher == null) {
             pipeline.deliver(buffer, offset + HEADER, length - HEADER);
@@ -160,6 +184,7 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
                 && length <= maxLength
                 && (dataFlags(newestFirstWord) & DataFlags.PARTS) == 0;
         if (tfrc == null
+                || trial
                 || cipher != null
                 || playout != null
                 || !ordinary

@@ -6,6 +6,7 @@ import io.evenflow.tfrc.core.crypto.Aead;
 import io.evenflow.tfrc.core.crypto.PacketCipher;
 import io.evenflow.tfrc.core.peer.FeedbackValidator;
 import io.evenflow.tfrc.core.receive.DataFlags;
+import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.spi.Failure;
 import io.evenflow.tfrc.core.spi.Feedback;
 import io.evenflow.tfrc.core.spi.FeedbackSink;
@@ -15,6 +16,7 @@ import io.evenflow.tfrc.core.spi.SendCredit;
 import io.evenflow.tfrc.core.spi.SendProfile;
 import io.evenflow.tfrc.core.spi.SendProfile.Trait;
 import io.evenflow.tfrc.core.spi.SendingConnection;
+import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tfrc.session.ControlReader;
 import io.evenflow.tfrc.session.Handshake;
 import io.evenflow.tfrc.session.PacketFormat;
@@ -45,6 +47,7 @@ final class NativeSender extends SendingSession implements SendingConnection, Re
     private @Nullable RequestHandler requests;
     private long[] ranges = new long[0];
     private long queueDelayNs;
+    private boolean trial;
 
     // Of a whole stream, in its own numbers: what has been framed and acknowledged, and the window's end.
     private long framed;
@@ -60,6 +63,9 @@ final class NativeSender extends SendingSession implements SendingConnection, Re
 
     @Override
     public SendProfile profile() {
+        if (trial) {
+            return SendProfile.of(TrialFormat.LENGTH);
+        }
         return SendProfile.of(PacketFormat.DATA_HEADER_LENGTH + (settings().encryption() ? PacketCipher.OVERHEAD : 0))
                 .with(Trait.FRAGMENTS, settings().datagramLength() > PacketFormat.DATA_HEADER_LENGTH)
                 .withStages(feedback.path == null ? null : this, cipher, credit);
@@ -68,6 +74,10 @@ final class NativeSender extends SendingSession implements SendingConnection, Re
     /** Checks the bounds once for the run. With small packets, a check on each word costs a fifth of the rate. */
     @Override
     public void stamp(MutableDirectBuffer buffer, int offset, int length, int index, int count, int flags, long nowNs) {
+        if (trial) {
+            stampTrial(buffer, offset, length, nextSequence + index, count, nowNs);
+            return;
+        }
         Objects.checkFromIndexSize(0, PacketFormat.DATA_HEADER_LENGTH, length);
         Objects.checkFromIndexSize(offset, (long) count * length, buffer.capacity());
         byte[] array = buffer.byteArray();
@@ -84,6 +94,13 @@ final class NativeSender extends SendingSession implements SendingConnection, Re
             UnsafeApi.putLong(array, at + PacketFormat.ID_OFFSET, id);
             UnsafeApi.putLong(array, at + PacketFormat.SEQUENCE_OFFSET, onWire(sequence + i));
             UnsafeApi.putLong(array, at + PacketFormat.SEND_TIME_OFFSET, time);
+        }
+    }
+
+    /** The prober is not told, since it would take the loss that a trial provokes for a narrow path. */
+    private void stampTrial(MutableDirectBuffer buffer, int offset, int length, long first, int count, long nowNs) {
+        for (int i = 0; i < count; i++) {
+            TrialFormat.write(buffer, offset + i * length, connectionId(), first + i, nowNs);
         }
     }
 
@@ -107,6 +124,7 @@ final class NativeSender extends SendingSession implements SendingConnection, Re
     protected void onOpen(long nowNs) {
         super.onOpen(nowNs);
         cipher = newCipher(ciphers);
+        trial = TestLimits.has(settings(), TestPlan.Feature.TRIAL);
         feedback.path = LiveFormat.repairs(settings()) ? new PathReport() : null;
         if (settings().whole()) {
             windowEnd = Acknowledger.leastWindow(settings());

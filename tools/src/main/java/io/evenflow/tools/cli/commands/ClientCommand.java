@@ -47,8 +47,7 @@ public final class ClientCommand extends ReportingCommand {
 
     @Override
     protected Job prepare(Console console) {
-        address.checkForClient(host);
-        AddressOptions.checkHostAlone(host);
+        address.checkForHostAlone(host);
         Client client = test.client(interval());
         EngineSettings settings = engine.settings(console);
         AddressResolver addresses = wire.addresses(client.settings());

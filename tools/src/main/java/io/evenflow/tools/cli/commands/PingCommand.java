@@ -126,8 +126,7 @@ public final class PingCommand extends ReportingCommand {
 
     @Override
     protected Job prepare(Console console) {
-        address.checkForClient(host);
-        AddressOptions.checkHostAlone(host);
+        address.checkForHostAlone(host);
         if (count != null && (count == 0 || time != null)) {
             throw new IllegalArgumentException(count == 0 ? "-k must be at least 1" : "-t and -k exclude each other");
         }

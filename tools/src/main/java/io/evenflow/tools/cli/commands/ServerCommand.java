@@ -59,7 +59,7 @@ public final class ServerCommand extends ReportingCommand {
 
     @Option(
             names = "--allow-no-cc",
-            description = "Send without congestion control if a client asks, with -R --cc none.")
+            description = "Send without congestion control if a client asks, with -R --cc none, and allow a search.")
     boolean allowNoControl;
 
     @Mixin

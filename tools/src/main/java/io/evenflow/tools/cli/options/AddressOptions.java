@@ -40,8 +40,9 @@ public final class AddressOptions {
         }
     }
 
-    /** Throws {@link IllegalArgumentException} if a host comes with a port or a scheme. */
-    public static void checkHostAlone(String host) {
+    /** Checks the same, and that the host is not written with a port or a scheme. */
+    public void checkForHostAlone(String host) {
+        checkForClient(host);
         if (host.matches("([^:]*|\\[.*]):\\d+|.*://.*")) {
             throw new IllegalArgumentException("'" + host + "' is not a host alone; give the port with -p");
         }

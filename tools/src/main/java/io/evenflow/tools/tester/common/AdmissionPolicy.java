@@ -5,6 +5,7 @@ import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.TfrcSettings;
+import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tools.result.text.HumanFormat;
 import io.evenflow.tools.tester.measure.Sysctl;
@@ -18,7 +19,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param own this end's settings. When it sends, their cap and datagram length bound the peer's.
  * @param peerSizesBuffers whether the peer chooses the socket buffer and the burst, up to a ceiling
- * @param noControlRefusal the answer to a peer that asks to be sent to without congestion control, or null to allow it
+ * @param noControlRefusal the answer to a peer that asks to be sent to without congestion control, or null to allow
+ *     that and a search
  * @param streams the most streams at once
  * @param bitsPerSecond the most that the caps of all streams may add up to, or 0 for no limit
  * @param duration the longest test, its omitted period included, or zero for no limit
@@ -34,7 +36,8 @@ public record AdmissionPolicy(
     /** A privileged server could pass the host's limit, which a client must not make it do beyond the default. */
     private static final int MAX_SOCKET_BUFFER = Math.max(DEFAULT_SOCKET_BUFFER, Sysctl.socketBufferLimit());
 
-    private static final int MAX_BURST = 128;
+    /** The most packets that a peer can have this end send back to back. */
+    public static final int MAX_BURST = 128;
 
     /** A stream that is repaired may hold 64 MiB outside the heap. */
     private static final int MAX_LIVE_STREAMS = 8;
@@ -68,7 +71,9 @@ public record AdmissionPolicy(
     /** Returns why a request cannot be granted beside the flows that are running, if it cannot. */
     public Optional<String> refusal(FlowSettings asked, boolean sends, List<Flow> running) {
         long left = rateLeft(running);
-        if (sends && asked.congestionControl() == CongestionControl.NONE && noControlRefusal != null) {
+        if (TestLimits.has(asked, TestPlan.Feature.TRIAL) && noControlRefusal != null) {
+            return Optional.of("a search overloads the path on purpose, so it needs: evenflow server --allow-no-cc");
+        } else if (sends && asked.congestionControl() == CongestionControl.NONE && noControlRefusal != null) {
             return Optional.of(noControlRefusal);
         } else if (isTooLong(asked)) {
             return Optional.of("this server allows tests of at most " + longest() + " (--max-duration)");

@@ -23,7 +23,7 @@ public final class TestFlows {
     private TestFlows() {}
 
     public static Flow open(Engine engine, FlowAddress address, FlowSettings settings, boolean sends) {
-        return open(engine, address, settings, sends ? Filler.SOURCE : null);
+        return open(engine, address, settings, sends ? sourceFor(settings) : null);
     }
 
     /** Opens a sender, or without a source a receiver. */
@@ -39,7 +39,7 @@ public final class TestFlows {
     }
 
     public static Flow accept(FlowRequest request, FlowSettings granted) {
-        return accept(request, granted, request.peerSends() ? null : Filler.SOURCE);
+        return accept(request, granted, request.peerSends() ? null : sourceFor(granted));
     }
 
     /** Accepts a flow as its sender, or without a source as its receiver. */
@@ -58,7 +58,13 @@ public final class TestFlows {
         long commonNs = BigInteger.valueOf(asked.reportInterval().toNanos())
                 .gcd(BigInteger.valueOf(interval.toNanos()))
                 .longValue();
-        return withIntervals(asked, commonNs < MIN_INTERVAL.toNanos() ? Duration.ZERO : Duration.ofNanos(commonNs));
+        // More reports would add to a trial's load.
+        boolean keeps = commonNs < MIN_INTERVAL.toNanos() || TestLimits.has(asked, TestPlan.Feature.TRIAL);
+        return withIntervals(asked, keeps ? Duration.ZERO : Duration.ofNanos(commonNs));
+    }
+
+    private static PayloadSource sourceFor(FlowSettings settings) {
+        return TestLimits.has(settings, TestPlan.Feature.IMIX) ? new ImixSource() : Filler.SOURCE;
     }
 
     /** Returns one stream's part of a test's packets, which is at least one unless there is no limit. */

@@ -85,7 +85,10 @@ public final class WarmUp implements AutoCloseable {
     public static boolean isNeeded(EngineSettings engine, FlowSettings settings, int streams) {
         long cap = settings.maxBitsPerSecond();
         boolean fast = cap == 0 || (double) cap * streams >= 8.0 * settings.datagramLength() * MIN_PACKETS_PER_SECOND;
-        return engine.alwaysSpin() || (fast && settings.congestionControl() != CongestionControl.TFRC_SP);
+        // A slow trial is followed by fast ones.
+        return engine.alwaysSpin()
+                || TestLimits.has(settings, TestPlan.Feature.TRIAL)
+                || (fast && settings.congestionControl() != CongestionControl.TFRC_SP);
     }
 
     /** Warms up for one test, for about a second. */

@@ -6,6 +6,8 @@ import io.evenflow.FlowAcceptor;
 import io.evenflow.FlowRequest;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol;
+import io.evenflow.tfrc.core.settings.TestPlan;
+import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tools.address.AddressFamily;
 import io.evenflow.tools.tester.common.AdmissionPolicy;
 import io.evenflow.tools.tester.common.TestFlows;
@@ -109,6 +111,9 @@ final class AdmissionControl implements FlowAcceptor {
         if (request.settings().whole()) {
             // The sender would be told that its file is stored.
             return Optional.of("this is a test server, which stores nothing; to take a file, run evenflow relay here");
+        }
+        if (oneOff && TestLimits.has(request.settings(), TestPlan.Feature.TRIAL)) {
+            return Optional.of("a search runs many tests, so start the server without -1");
         }
         if (admitted.isEmpty() && awaitsWarmUp.test(request.settings())) {
             return Optional.of(WARMING_UP);

@@ -63,18 +63,28 @@ public record Client(FlowSettings settings, Duration interval, int streams, Dire
                 warnOfLimits(flows.getFirst().settings(), console);
                 return new TestMonitor(cpus, opened, interval, console.report()).follow(console.progress());
             } catch (EvenflowException e) {
-                boolean warmingUp = e.failureCause() == FailureCause.REFUSED
-                        && String.valueOf(e.getMessage()).endsWith(AdmissionControl.WARMING_UP);
-                if (!warmingUp || reconnects == MAX_RECONNECTS) {
+                if (!mayReconnect(e, reconnects)) {
                     throw e;
                 }
             } finally {
                 flows.forEach(Flow::finish);
                 flows.forEach(Flow::close);
             }
-            console.progress().show("Waiting for the server to warm up");
-            Thread.sleep(RECONNECT_PAUSE);
+            pauseToReconnect(console);
         }
+    }
+
+    /** Returns whether a failure only means that the server is still warming up, and may be waited out. */
+    public static boolean mayReconnect(EvenflowException failure, int reconnects) {
+        return failure.failureCause() == FailureCause.REFUSED
+                && String.valueOf(failure.getMessage()).endsWith(AdmissionControl.WARMING_UP)
+                && reconnects < MAX_RECONNECTS;
+    }
+
+    /** Waits before the next attempt. */
+    public static void pauseToReconnect(Console console) throws InterruptedException {
+        console.progress().show("Waiting for the server to warm up");
+        Thread.sleep(RECONNECT_PAUSE);
     }
 
     private void connect(Engine engine, FlowAddress server, TestStreams opened) throws InterruptedException {

@@ -10,11 +10,11 @@ import io.evenflow.flow.Protocol.Ability;
  * Tells the user of a client whose handshake has failed what to check. It sends nothing to find out more: even an empty
  * TCP connection would be the one test of {@code iperf3 -s -1}, and end that server.
  */
-final class ConnectionAdvice {
+public final class ConnectionAdvice {
     private ConnectionAdvice() {}
 
     /** Returns the failure, with advice if its own message does not say enough. */
-    static EvenflowException addTo(EvenflowException failure, FlowAddress server) {
+    public static EvenflowException addTo(EvenflowException failure, FlowAddress server) {
         String advice = advice(failure.failureCause(), server);
         return advice.isEmpty()
                 ? failure

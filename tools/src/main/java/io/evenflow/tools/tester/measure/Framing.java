@@ -30,6 +30,11 @@ public record Framing(int headerBytes) {
         return frameBytes - ETHERNET_BYTES - headerBytes;
     }
 
+    /** Returns the length of the frame that a datagram fills. */
+    public int frameBytes(int datagramBytes) {
+        return datagramBytes + headerBytes + ETHERNET_BYTES;
+    }
+
     /** Returns how many bytes of a link's time a datagram takes. */
     public double lineBytes(double datagramBytes) {
         return Math.max(LEAST_FRAME_BYTES, datagramBytes + headerBytes + ETHERNET_BYTES) + GAP_BYTES;

@@ -7,6 +7,8 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.TfrcSettings;
+import io.evenflow.tfrc.core.settings.TestPlan;
+import io.evenflow.tfrc.core.spi.TestLimits;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -41,6 +43,19 @@ class AdmissionPolicyTest {
                 defined,
                 policy.grant(DEFAULTS.withTfrc(defined.withRttFilter(0.1)), true, List.of())
                         .tfrc());
+    }
+
+    @ParameterizedTest
+    @MethodSource("both")
+    void refusesATrialEachWayUnlessItAllowsNoControl(AdmissionPolicy policy) {
+        FlowSettings trial =
+                TestLimits.with(DEFAULTS, TestPlan.Feature.TRIAL, true).withCongestionControl(CongestionControl.NONE);
+        for (boolean sends : List.of(true, false)) {
+            assertTrue(policy.refusal(trial, sends, List.of()).orElseThrow().contains("--allow-no-cc"));
+            assertEquals(
+                    Optional.empty(),
+                    AdmissionPolicy.forServer(4, 0, Duration.ZERO, true).refusal(trial, sends, List.of()));
+        }
     }
 
     @ParameterizedTest
