@@ -47,7 +47,7 @@ final class ArrivalClock {
         if (earlierOffsetNs != epochOffsetNs) {
             // Of the two readings, the true one is the later that is not in the future.
             long earlierNs = kernelTimeNs - earlierOffsetNs;
-            boolean beforeStep = earlierNs <= nowNs && (earlierNs > kernelNs || kernelNs > nowNs);
+            boolean beforeStep = earlierNs <= nowNs && (earlierNs > kernelNs || kernelNs > nowNs + MAX_LEAD_NS);
             kernelNs = beforeStep ? earlierNs : kernelNs;
             earlierOffsetNs = beforeStep ? earlierOffsetNs : epochOffsetNs;
         }

@@ -15,10 +15,16 @@ final class ReportAnswer {
     private static final int BURST_CHUNKS = 32;
 
     /** The chunks of a burst are spaced, so that they neither fill a queue nor hold this end's data up. */
-    private static final long CHUNK_GAP_NS = 200_000;
+    private static final long MIN_GAP_NS = 200_000;
+
+    /** While the test runs they take this share of its cap, if that leaves no longer gaps than these. */
+    private static final double SHARE_OF_CAP = 0.01;
+
+    private static final long MAX_GAP_NS = 20_000_000;
 
     private final ControlChannel channel;
     private final @Nullable IntervalQueue intervals;
+    private final long runningGapNs;
     private boolean detailed;
 
     /** The end of the newest interval that the peer has, as it last said. */
@@ -31,7 +37,10 @@ final class ReportAnswer {
     private long dueNs = Connection.NEVER;
 
     /** Makes one that offers these intervals, if any. */
-    ReportAnswer(ControlChannel channel, @Nullable IntervalQueue intervals) {
+    ReportAnswer(ControlChannel channel, @Nullable IntervalQueue intervals, long capBitsPerSecond) {
+        double gapNs =
+                capBitsPerSecond == 0 ? 0 : PacketFormat.MAX_CONTROL_SENT * 8e9 / (SHARE_OF_CAP * capBitsPerSecond);
+        runningGapNs = (long) Math.min(gapNs, MAX_GAP_NS);
         this.channel = channel;
         this.intervals = intervals;
     }
@@ -87,6 +96,10 @@ final class ReportAnswer {
         boolean more = --chunksLeft > 0 && (interval != null || cursor != ReportCodec.START);
         out.addFlag(more ? PacketFormat.MORE_FOLLOWS : 0);
         out.send();
-        dueNs = more ? nowNs + CHUNK_GAP_NS : Connection.NEVER;
+        // Intervals that pile up are sent faster.
+        long gapNs = intervals == null || (flags & PacketFormat.CLOSING) != 0
+                ? 0
+                : runningGapNs / Math.max(1, intervals.size());
+        dueNs = more ? nowNs + Math.max(MIN_GAP_NS, gapNs) : Connection.NEVER;
     }
 }

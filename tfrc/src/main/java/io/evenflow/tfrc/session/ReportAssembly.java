@@ -17,6 +17,9 @@ final class ReportAssembly {
     private final ConnectionContext context;
     private final Part totals;
 
+    /** The samples of all intervals so far. They stand in for those of the totals, which come only at the end. */
+    private @Nullable Measurements samples;
+
     /** The intervals that are under way, each by the end of the one before it. */
     private final Map<Long, Part> intervals = new HashMap<>();
 
@@ -111,12 +114,8 @@ final class ReportAssembly {
         totals.take(records, start, next);
     }
 
-    /**
-     * Takes a chunk of the interval between two times.
-     *
-     * @param addsToTotals whether its samples stand in for those of the totals, which come only at the end
-     */
-    void takeInterval(ControlReader records, long start, long next, long afterNs, long endNs, boolean addsToTotals) {
+    /** Takes a chunk of the interval between two times. */
+    void takeInterval(ControlReader records, long start, long next, long afterNs, long endNs) {
         newestNs = Math.max(newestNs, endNs);
         if (afterNs < heldNs
                 || (afterNs > heldNs && intervals.size() >= MAX_AHEAD && !intervals.containsKey(afterNs))) {
@@ -130,9 +129,8 @@ final class ReportAssembly {
             intervals.remove(heldNs);
             heldNs = first.endNs;
             context.intervals().fetched.add(new Interval(first.endNs, first.figures, first.hasSamples), false);
-            if (addsToTotals) {
-                context.peer().addSamples(first.figures);
-            }
+            samples = samples == null ? new Measurements(Precision.THREE_DIGITS) : samples;
+            context.peer().includeSamples(samples.addSamples(first.figures));
         }
     }
 }

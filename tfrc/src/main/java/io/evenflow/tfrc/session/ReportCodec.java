@@ -132,9 +132,14 @@ final class ReportCodec {
             in.require(stepNs <= Measurements.MAX_LATENCY_NS - valueNs);
             valueNs += stepNs;
             if (mirror != null) {
-                long growth = count - mirror.countAt(valueNs);
+                // The mirror may be finer than the peer's buckets, and their middles are nearest to their samples.
+                long middleNs = in.has(PacketFormat.DETAILED)
+                        ? valueNs
+                        : (valueNs + Precision.TWO_DIGITS.nextBucketStart(valueNs)) / 2;
+                long sampleNs = Math.min(middleNs, Measurements.MAX_LATENCY_NS);
+                long growth = count - mirror.countAt(sampleNs);
                 if (growth > 0 && growth <= Long.MAX_VALUE - mirror.totalCount()) {
-                    mirror.record(valueNs, growth);
+                    mirror.record(sampleNs, growth);
                 }
             }
         }

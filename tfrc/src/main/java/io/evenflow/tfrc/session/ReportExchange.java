@@ -48,10 +48,10 @@ final class ReportExchange {
     private long backoffNs;
 
     /** Makes one that offers these intervals to the peer, if any. */
-    ReportExchange(ControlChannel channel, @Nullable IntervalQueue offered) {
+    ReportExchange(ControlChannel channel, @Nullable IntervalQueue offered, long capBitsPerSecond) {
         this.channel = channel;
         assembly = new ReportAssembly(channel.context);
-        answer = new ReportAnswer(channel, offered);
+        answer = new ReportAnswer(channel, offered, capBitsPerSecond);
     }
 
     /** Asks now: for a new report, or again for the chunk that is awaited. */
@@ -194,7 +194,7 @@ final class ReportExchange {
             return true;
         }
         if (ofInterval) {
-            assembly.takeInterval(in, start, next, afterNs, endNs, !closing);
+            assembly.takeInterval(in, start, next, afterNs, endNs);
         } else {
             assembly.takeTotals(in, start, next, afterNs);
         }

@@ -48,7 +48,9 @@ public abstract class Session implements Connection {
         boolean offersIntervals =
                 handshake instanceof ServerHandshake && TestLimits.has(handshake.settings, TestPlan.Feature.INTERVALS);
         this.reports = new ReportExchange(
-                channel, offersIntervals ? channel.context.intervals().offer() : null);
+                channel,
+                offersIntervals ? channel.context.intervals().offer() : null,
+                handshake.settings.maxBitsPerSecond());
         this.peer = new PeerLiveness(channel, nowNs);
         this.migration = new Migration(handshake, peer, reports, this::wake, this::onNewPath);
         this.firstQueryDueNs = handshake instanceof ServerHandshake ? nowNs + PeerLiveness.MAX_SILENCE_NS : NEVER;

@@ -14,6 +14,9 @@ final class TransitFloor {
     /** The fastest change that is taken for drift. Two quartz clocks differ by less. */
     private static final double MAX_DRIFT = 150e-6;
 
+    /** Drift is steady: its changes in two periods differ by less than this. */
+    private static final long STEADY_NS = 20_000;
+
     private long floorNs = NONE;
     private long leastRttNs = NONE;
 
@@ -28,6 +31,7 @@ final class TransitFloor {
 
     private long periodStartNs;
     private long floorAtStartNs;
+    private double lastChangeNs;
 
     /** Takes a packet's arrival time less its send time, and returns how far that is above the floor. */
     long onTransit(long transitNs, long nowNs) {
@@ -54,7 +58,13 @@ final class TransitFloor {
     private void endPeriod(long nowNs) {
         boolean backIsClearer = backNs != NONE && backNs - (leastRttNs - floorNs) < hereNs - floorNs;
         double changeNs = backIsClearer ? (double) lastBackNs - (double) backNs : (double) hereNs - (double) lastHereNs;
-        if (Math.abs(changeNs) <= MAX_DRIFT * (double) (nowNs - periodStartNs)) {
+        double limitNs = MAX_DRIFT * (double) (nowNs - periodStartNs);
+        // With no way back to bound the floor, a queue's wandering must not move it.
+        boolean credible = backNs != NONE
+                || (double) (hereNs - floorNs) <= limitNs
+                || Math.abs(changeNs - lastChangeNs) <= STEADY_NS;
+        lastChangeNs = changeNs;
+        if (Math.abs(changeNs) <= limitNs && credible) {
             floorNs = Math.min(hereNs, floorAtStartNs + (long) changeNs);
         }
         periodStartNs = nowNs;

@@ -4,7 +4,8 @@ package io.evenflow.tfrc.core.stats;
  * One end's measurements of one interval of a test. They do not change.
  *
  * @param endNs when it ended, from the start of the data at that end
- * @param figures the counters and gauges as they stood then, and the interval's own samples
+ * @param figures the counters and gauges as they stood then, and the interval's own samples. At a receiver,
+ *     {@code MEASURED_NS} is the time of the last arrival.
  * @param hasSamples false if some or all of those were left out, to save memory
  */
 public record Interval(long endNs, Measurements figures, boolean hasSamples) {

@@ -1,5 +1,6 @@
 package io.evenflow.tfrc.core.stats;
 
+import io.evenflow.flow.Counter;
 import io.evenflow.tfrc.core.settings.TestPlan;
 import org.jspecify.annotations.Nullable;
 
@@ -13,6 +14,9 @@ public final class IntervalLog {
      * A receiver cuts by its clock only once it has read nothing for this long, since packets may wait in its socket.
      */
     private static final long QUIET_NS = 50_000_000;
+
+    /** Then it looks again after this long, in case it was the host that paused. */
+    private static final long RECHECK_NS = 2_000_000;
 
     /** It waits this much longer for its first packet. */
     private static final long FIRST_PACKET_WAIT_NS = 1_000_000_000;
@@ -38,6 +42,7 @@ public final class IntervalLog {
     private long boundaryNs = TestPlan.NEVER;
     private long lastArrivalNs;
     private long lastReadNs;
+    private long recheckNs = TestPlan.NEVER;
 
     /** Makes one that does nothing until it is started. */
     public IntervalLog(Measurements totals) {
@@ -67,9 +72,10 @@ public final class IntervalLog {
     public void onArrival(boolean isFirst, long arrivalNs, long nowNs) {
         originNs = awaitsData && isFirst ? arrivalNs : originNs;
         awaitsData = false;
+        cutUpTo(arrivalNs);
         lastArrivalNs = arrivalNs;
         lastReadNs = nowNs;
-        cutUpTo(arrivalNs);
+        recheckNs = TestPlan.NEVER;
     }
 
     /** Returns when {@link #onTimer} is next needed. */
@@ -77,13 +83,22 @@ public final class IntervalLog {
         if (boundaryNs == TestPlan.NEVER || beforeCut == null) {
             return boundaryNs == TestPlan.NEVER ? boundaryNs : originNs + boundaryNs;
         }
-        return Math.max(originNs + boundaryNs, lastReadNs) + (awaitsData ? FIRST_PACKET_WAIT_NS : QUIET_NS);
+        long quietNs = Math.max(originNs + boundaryNs, lastReadNs) + (awaitsData ? FIRST_PACKET_WAIT_NS : QUIET_NS);
+        return recheckNs == TestPlan.NEVER ? quietNs : recheckNs;
     }
 
     public void onTimer(long nowNs) {
-        if (dueNs() <= nowNs) {
+        if (dueNs() > nowNs) {
+            return;
+        }
+        if (beforeCut == null) {
+            cutUpTo(nowNs);
+        } else if (recheckNs == TestPlan.NEVER) {
+            recheckNs = nowNs + RECHECK_NS;
+        } else {
             awaitsData = false;
-            cutUpTo(beforeCut == null ? nowNs : nowNs - QUIET_NS);
+            cutUpTo(recheckNs - QUIET_NS);
+            recheckNs = TestPlan.NEVER;
         }
     }
 
@@ -111,6 +126,7 @@ public final class IntervalLog {
         }
         cutNs = endNs;
         Interval interval = new Interval(endNs, totals.cutInterval(), true);
+        interval.figures().set(Counter.MEASURED_NS, Math.max(0, lastArrivalNs - originNs));
         own.add(interval, last);
         if (offered != null) {
             offered.add(interval, last);

@@ -25,6 +25,10 @@ public final class IntervalQueue {
         }
     }
 
+    public int size() {
+        return waiting.size();
+    }
+
     /** Takes the oldest, on any thread, or returns null. */
     public @Nullable Interval poll() {
         return waiting.poll();

@@ -153,6 +153,15 @@ public final class Measurements {
         return this;
     }
 
+    /** Makes sure that these have at least another's samples. */
+    public void includeSamples(Measurements other) {
+        for (Latency latency : Latency.values()) {
+            if (other.keeps(latency)) {
+                liveHistogram(latency).raiseTo(other.liveHistogram(latency));
+            }
+        }
+    }
+
     /** Notes that a whole report of the peer's measurements has arrived. */
     public void markFetched(long nowNs) {
         fetchedNs = nowNs;

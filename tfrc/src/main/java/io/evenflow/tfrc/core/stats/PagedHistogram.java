@@ -158,6 +158,13 @@ public final class PagedHistogram {
         return this;
     }
 
+    /** Raises each count to another's, where that is higher. */
+    void raiseTo(PagedHistogram other) {
+        for (long valueNs = other.firstUsedFrom(0); valueNs >= 0; valueNs = other.usedAfter(valueNs)) {
+            record(valueNs, Math.max(0, other.countAt(valueNs) - countAt(valueNs)));
+        }
+    }
+
     PagedHistogram copy() {
         return new PagedHistogram(precision).add(this);
     }

@@ -3,9 +3,11 @@ package io.evenflow.tfrc.protocol.dccp;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.spi.ConnectionContext;
 import io.evenflow.tfrc.core.spi.Failure;
+import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tfrc.core.stats.Measurements;
 import io.evenflow.tfrc.protocol.dccp.packet.DccpAddresses;
 import io.evenflow.tfrc.protocol.dccp.packet.DccpPacket;
@@ -236,6 +238,8 @@ abstract class DccpConnection<S extends Session> implements Connection {
             machine.abort(FailureCause.AUTHENTICATION, "a key needs Evenflow at both ends");
         } else if (!settings.streamId().isEmpty()) {
             machine.abort(FailureCause.INCOMPATIBLE_PEER, "a stream ID needs Evenflow at both ends");
+        } else if (TestLimits.has(settings, TestPlan.Feature.VERIFY)) {
+            machine.abort(FailureCause.INCOMPATIBLE_PEER, "verifying payloads needs Evenflow at both ends");
         } else if (!machine.out.hasCookies()) {
             boolean incapable = machine.features.isEnabled(Feature.ECN_INCAPABLE, FeatureNegotiator.REMOTE);
             settings = settings.withEcn(settings.ecn() && !incapable);

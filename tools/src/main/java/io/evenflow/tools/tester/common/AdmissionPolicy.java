@@ -42,7 +42,7 @@ public record AdmissionPolicy(
     /** A stream that is repaired may hold 64 MiB outside the heap. */
     private static final int MAX_LIVE_STREAMS = 8;
     /** A stream's histograms, the copies that intervals need, and those of its peer. */
-    private static final long HEAP_BYTES_PER_STREAM = 1536 << 10;
+    private static final long HEAP_BYTES_PER_STREAM = 3584 << 10;
     /** Covers the delay of a path, and the backlog that a stall leaves. */
     private static final long GRACE_NS = 1_000_000_000;
 

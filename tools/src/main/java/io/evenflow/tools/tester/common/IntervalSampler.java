@@ -34,6 +34,9 @@ final class IntervalSampler {
     private final List<IntervalTrack> peer = new ArrayList<>();
     private long reportedNs;
 
+    /** Whether a stream could still bring intervals from the peer, when they were last taken. */
+    private boolean fetching;
+
     /** Makes one for rows of a length, or for none if that is 0. More streams may be added later. */
     IntervalSampler(TestStreams streams, TestPlan plan, long rowNs, TestReport report) {
         this.streams = streams;
@@ -72,6 +75,7 @@ final class IntervalSampler {
     }
 
     private void update() {
+        fetching = false;
         List<Flow> flows = streams.all();
         for (int i = 0; i < flows.size(); i++) {
             Flow flow = flows.get(i);
@@ -80,6 +84,7 @@ final class IntervalSampler {
                 peer.add(new IntervalTrack(TesterAccess.intervals(flow).fetched, plan, rowNs));
             }
             boolean closed = flow.state() == Flow.State.CLOSED;
+            fetching |= !closed && fetches(flow);
             own.get(i).update(closed);
             peer.get(i).update(closed && flow.failure().isEmpty() && fetches(flow));
         }
@@ -93,8 +98,7 @@ final class IntervalSampler {
     }
 
     private boolean awaitsPeer() {
-        return own.stream().allMatch(track -> track.waitingRows() < MAX_WAITING_ROWS)
-                && streams.all().stream().anyMatch(flow -> flow.state() != Flow.State.CLOSED && fetches(flow));
+        return fetching && own.stream().allMatch(track -> track.waitingRows() < MAX_WAITING_ROWS);
     }
 
     private long nextRowEndNs() {

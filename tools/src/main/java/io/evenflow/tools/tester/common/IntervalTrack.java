@@ -92,7 +92,7 @@ final class IntervalTrack {
         long shownEndNs = Math.max(row.endNs(), leastEndNs);
         figures.set(Counter.MEASURED_NS, shownEndNs - taken.endNs());
         long packets = figures.get(Counter.PACKETS_RECEIVED);
-        long silenceNs = shownEndNs - plan.omit().toNanos() - row.figures().get(Counter.MEASURED_NS);
+        long silenceNs = shownEndNs - row.figures().get(Counter.MEASURED_NS);
         silent = packets == 0
                 ? shownEndNs > taken.endNs()
                 : silenceNs > MIN_SILENCE_NS + SILENT_GAPS * (shownEndNs - taken.endNs()) / packets;
