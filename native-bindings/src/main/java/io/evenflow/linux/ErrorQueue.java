@@ -11,9 +11,6 @@ import org.agrona.concurrent.UnsafeBuffer;
 public final class ErrorQueue {
     private static final int CONTROL_BYTES = 512;
 
-    /** From linux/errqueue.h. It is not among the generated constants. */
-    private static final int SO_EE_ORIGIN_TIMESTAMPING = 4;
-
     /** The address of the host that reported an error follows it. */
     private static final int REPORTER = (int) sock_extended_err.sizeof();
 
@@ -49,7 +46,7 @@ public final class ErrorQueue {
 
     /** Returns whether it is no error, but one of {@link SocketOptions#reportArrivalsAndDepartures}'s departures. */
     public boolean isDeparture() {
-        return origin() == SO_EE_ORIGIN_TIMESTAMPING && timeNs != 0;
+        return origin() == LibC.SO_EE_ORIGIN_TIMESTAMPING() && timeNs != 0;
     }
 
     /** Returns the number of the datagram that left. It wraps. */

@@ -130,7 +130,7 @@ public final class Inbound {
                 || (level == LibC.IPPROTO_IPV6() && type == LibC.IPV6_PKTINFO())) {
             destination = at;
         } else if ((level == LibC.IPPROTO_IP() && type == LibC.IP_TTL())
-                || (level == LibC.IPPROTO_IPV6() && type == SocketOptions.IPV6_HOPLIMIT)) {
+                || (level == LibC.IPPROTO_IPV6() && type == LibC.IPV6_HOPLIMIT())) {
             hopLimit = slots.getInt(at + CMSG_DATA);
         }
     }

@@ -8,14 +8,6 @@ public final class SocketOptions {
     private static final int IPV6_HEADER = 40;
     private static final int UDP_HEADER = 8;
 
-    // From linux/in.h, linux/in6.h and linux/net_tstamp.h. They are not among the generated constants.
-    static final int IPV6_HOPLIMIT = 52;
-    private static final int IPV6_RECVHOPLIMIT = 51;
-    private static final int IP_RECVTTL = 12;
-    private static final int SOF_TIMESTAMPING_TX_SOFTWARE = 1 << 1;
-    private static final int SOF_TIMESTAMPING_OPT_ID = 1 << 7;
-    private static final int SOF_TIMESTAMPING_OPT_TSONLY = 1 << 11;
-
     private SocketOptions() {}
 
     /** Asks for a send buffer, beyond wmem_max if privileged, and returns what was granted. */
@@ -79,7 +71,9 @@ public final class SocketOptions {
      */
     public static void reportArrivalsAndDepartures(Socket socket) {
         int arrivals = LibC.SOF_TIMESTAMPING_RX_SOFTWARE() | LibC.SOF_TIMESTAMPING_SOFTWARE();
-        int departures = SOF_TIMESTAMPING_TX_SOFTWARE | SOF_TIMESTAMPING_OPT_ID | SOF_TIMESTAMPING_OPT_TSONLY;
+        int departures = LibC.SOF_TIMESTAMPING_TX_SOFTWARE()
+                | LibC.SOF_TIMESTAMPING_OPT_ID()
+                | LibC.SOF_TIMESTAMPING_OPT_TSONLY();
         // The kernel restarts the numbers only when it turns them on.
         socket.trySet(LibC.SOL_SOCKET(), LibC.SO_TIMESTAMPING(), arrivals);
         socket.trySet(LibC.SOL_SOCKET(), LibC.SO_TIMESTAMPING(), arrivals | departures);
@@ -87,7 +81,7 @@ public final class SocketOptions {
 
     /** Reports the TTL or the hop limit of each datagram received. */
     public static void reportHopLimit(Socket socket) {
-        setForBothFamilies(socket, IP_RECVTTL, IPV6_RECVHOPLIMIT, 1);
+        setForBothFamilies(socket, LibC.IP_RECVTTL(), LibC.IPV6_RECVHOPLIMIT(), 1);
     }
 
     /** Sets the DSCP of each packet sent, by a socket whose peers may be of either family. */

@@ -707,6 +707,15 @@ public class LibC extends LibC$shared {
     public static int IP_RECVERR() {
         return IP_RECVERR;
     }
+    private static final int IP_RECVTTL = (int)12L;
+    /**
+     * {@snippet lang=c :
+     * #define IP_RECVTTL 12
+     * }
+     */
+    public static int IP_RECVTTL() {
+        return IP_RECVTTL;
+    }
     private static final int IP_RECVTOS = (int)13L;
     /**
      * {@snippet lang=c :
@@ -832,6 +841,24 @@ public class LibC extends LibC$shared {
      */
     public static int IPV6_PKTINFO() {
         return IPV6_PKTINFO;
+    }
+    private static final int IPV6_RECVHOPLIMIT = (int)51L;
+    /**
+     * {@snippet lang=c :
+     * #define IPV6_RECVHOPLIMIT 51
+     * }
+     */
+    public static int IPV6_RECVHOPLIMIT() {
+        return IPV6_RECVHOPLIMIT;
+    }
+    private static final int IPV6_HOPLIMIT = (int)52L;
+    /**
+     * {@snippet lang=c :
+     * #define IPV6_HOPLIMIT 52
+     * }
+     */
+    public static int IPV6_HOPLIMIT() {
+        return IPV6_HOPLIMIT;
     }
     private static final int IPV6_RECVTCLASS = (int)66L;
     /**
@@ -1697,6 +1724,15 @@ public class LibC extends LibC$shared {
            throw new AssertionError("should not reach here", ex$);
         }
     }
+    private static final int SOF_TIMESTAMPING_TX_SOFTWARE = (int)2L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.SOF_TIMESTAMPING_TX_SOFTWARE = 2
+     * }
+     */
+    public static int SOF_TIMESTAMPING_TX_SOFTWARE() {
+        return SOF_TIMESTAMPING_TX_SOFTWARE;
+    }
     private static final int SOF_TIMESTAMPING_RX_HARDWARE = (int)4L;
     /**
      * {@snippet lang=c :
@@ -1732,6 +1768,24 @@ public class LibC extends LibC$shared {
      */
     public static int SOF_TIMESTAMPING_RAW_HARDWARE() {
         return SOF_TIMESTAMPING_RAW_HARDWARE;
+    }
+    private static final int SOF_TIMESTAMPING_OPT_ID = (int)128L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.SOF_TIMESTAMPING_OPT_ID = 128
+     * }
+     */
+    public static int SOF_TIMESTAMPING_OPT_ID() {
+        return SOF_TIMESTAMPING_OPT_ID;
+    }
+    private static final int SOF_TIMESTAMPING_OPT_TSONLY = (int)2048L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.SOF_TIMESTAMPING_OPT_TSONLY = 2048
+     * }
+     */
+    public static int SOF_TIMESTAMPING_OPT_TSONLY() {
+        return SOF_TIMESTAMPING_OPT_TSONLY;
     }
     private static final int IFLA_ADDRESS = (int)1L;
     /**
@@ -3059,6 +3113,15 @@ public class LibC extends LibC$shared {
      */
     public static int SO_TIMESTAMPING() {
         return SO_TIMESTAMPING;
+    }
+    private static final int SO_EE_ORIGIN_TIMESTAMPING = (int)4L;
+    /**
+     * {@snippet lang=c :
+     * #define SO_EE_ORIGIN_TIMESTAMPING 4
+     * }
+     */
+    public static int SO_EE_ORIGIN_TIMESTAMPING() {
+        return SO_EE_ORIGIN_TIMESTAMPING;
     }
     private static final int XDP_COPY = (int)2L;
     /**
