@@ -206,7 +206,7 @@ public final class Inbound {
         return hopLimit;
     }
 
-    /** Returns whether it was a broadcast or a multicast. It needs {@link SocketOptions#reportDestination}. */
+    /** Returns whether it was a broadcast or a multicast. It needs {@link SocketOptions#reportDestinationAndGroup}. */
     public boolean isForGroup() {
         int data = destination + CMSG_DATA;
         return slots.getInt(destination + CMSG_LEVEL) == LibC.IPPROTO_IPV6()

@@ -67,7 +67,8 @@ public final class SocketOptions {
 
     /**
      * Reports when each datagram arrived, and when each that is sent reached the driver, by the kernel's clock. The
-     * departures must be read from the {@link ErrorQueue}. Each call numbers them afresh, from 0.
+     * departures must be read from the {@link ErrorQueue}. Each call numbers them afresh, from 0, but one that is still
+     * queued keeps its number.
      */
     public static void reportArrivalsAndDepartures(Socket socket) {
         int arrivals = LibC.SOF_TIMESTAMPING_RX_SOFTWARE() | LibC.SOF_TIMESTAMPING_SOFTWARE();
@@ -134,6 +135,11 @@ public final class SocketOptions {
     /** Reports the destination address of each datagram received. */
     public static void reportDestination(Socket socket) {
         setForFamily(socket, LibC.IP_PKTINFO(), LibC.IPV6_RECVPKTINFO(), 1);
+    }
+
+    /** Does what {@link #reportDestination} does, and lets an IPv6 socket tell an IPv4 broadcast or multicast too. */
+    public static void reportDestinationAndGroup(Socket socket) {
+        setForBothFamilies(socket, LibC.IP_PKTINFO(), LibC.IPV6_RECVPKTINFO(), 1);
     }
 
     /** Sets the byte that holds DSCP and ECN in each packet sent. */

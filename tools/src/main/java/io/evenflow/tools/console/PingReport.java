@@ -148,7 +148,7 @@ public final class PingReport {
         note(counters.socketDrops(), "Answers that this host's socket dropped, counted as lost");
         note(counters.ignoredDatagrams(), "Datagrams that answered no recent probe");
         note(counters.clockSteps(), "Answers with no RTT, because the clock was stepped");
-        note(counters.timedInUserSpace(), "RTTs timed without the kernel, and so a little long");
+        note(counters.timedInUserSpace(), "RTTs timed without the kernel, which include this host's own delay");
         note(counters.holdingIgnored(), "RTTs not reduced by an impossible holding time");
         if (counters.skippedSeconds() > 0) {
             line(

@@ -41,6 +41,8 @@ final class LossDirection {
         long extended = distinct == 0 ? Integer.toUnsignedLong(number) : highest + (number - (int) highest);
         int slot = (int) extended & (seen.length - 1);
         stateful |= number != (int) probe;
+        // A number too old to be remembered also shows a restart.
+        inconsistent |= highest - extended >= seen.length;
         firstProbe = Math.min(firstProbe, probe);
         lastProbe = Math.max(lastProbe, probe);
         if (seen[slot] == extended) {

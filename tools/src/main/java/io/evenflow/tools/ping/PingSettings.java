@@ -44,6 +44,10 @@ public record PingSettings(
                 length >= protocol.minLength() && length <= FlowSettings.MAX_DATAGRAM_LENGTH,
                 "-l must be from " + protocol.minLength() + " to " + FlowSettings.MAX_DATAGRAM_LENGTH + " for "
                         + protocol);
+        int padding = length - StampPacket.STAMP_BYTES;
+        require(
+                protocol != PingProtocol.STAMP || padding == 0 || padding >= StampPacket.TLV_HEADER_BYTES,
+                "-l must be 44, or 48 or more, for stamp: its padding has a header of 4 bytes");
         require(duration.compareTo(MAX_DURATION) <= 0, "-t must be at most ten years, or 0 for no limit");
         require(
                 timeout.compareTo(MIN_TIMEOUT) >= 0 && timeout.compareTo(MAX_TIMEOUT) <= 0,

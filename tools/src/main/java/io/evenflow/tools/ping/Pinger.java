@@ -32,8 +32,7 @@ final class Pinger implements SocketLoop.Turn, SocketHandler, AutoCloseable {
     private final SocketReader reader = new SocketReader(BATCH);
     private final ErrorQueue departures = new ErrorQueue();
 
-    /** The probe that the kernel's departure number 0 stands for. */
-    private long firstNumbered;
+    private final DepartureNumbers numbers;
 
     private long sendErrors;
     private long busyNs;
@@ -44,6 +43,7 @@ final class Pinger implements SocketLoop.Turn, SocketHandler, AutoCloseable {
         this.socket = socket;
         this.log = log;
         timer = new ProbeTimer(settings);
+        numbers = new DepartureNumbers(settings.remembered());
         probe = settings.protocol().newProbe(settings.length());
         SocketOptions.reportArrivalsAndDepartures(socket);
         // The first use of each call is slow, and would hold up the second probe.
@@ -78,22 +78,22 @@ final class Pinger implements SocketLoop.Turn, SocketHandler, AutoCloseable {
         int result = socket.send(probe, 0, probe.capacity());
         // ICMP's word on an earlier probe fails the next send. A firewall's or a full queue's refusal is of this one.
         if (result < 0 && result != -Errno.EPERM && result != -Errno.EAGAIN) {
-            onSendError(-result, number);
+            onSendError(-result);
             result = socket.send(probe, 0, probe.capacity());
         }
         if (result < 0) {
-            onSendError(-result, number + 1);
+            onSendError(-result);
             sendErrors++;
+        } else {
+            numbers.onSent(number, log.oldestAwaited());
         }
         sent = number + 1;
     }
 
-    /** A send that failed may or may not have used a departure number, so those start again. */
-    private void onSendError(int errno, long nextProbe) {
+    private void onSendError(int errno) {
         lastErrno = errno;
-        readDepartures();
         SocketOptions.reportArrivalsAndDepartures(socket);
-        firstNumbered = nextProbe;
+        numbers.restart();
     }
 
     /** The departures are read last, so that each answer that has been read has its probe's. */
@@ -102,13 +102,10 @@ final class Pinger implements SocketLoop.Turn, SocketHandler, AutoCloseable {
         while (reads < MAX_READS && reader.read(socket, this) > 0) {
             reads++;
         }
-        readDepartures();
-    }
 
-    private void readDepartures() {
         while (departures.next(socket)) {
             if (departures.isDeparture()) {
-                log.onDeparture((int) firstNumbered + departures.departureNumber(), departures.departureNs());
+                log.onDeparture(numbers.onDeparture(departures.departureNumber()), departures.departureNs());
             }
         }
     }

@@ -88,6 +88,11 @@ final class ProbeLog {
         return sent;
     }
 
+    /** Returns the first probe that is not settled. */
+    long oldestAwaited() {
+        return settled;
+    }
+
     boolean isAwaiting() {
         return settled < sent;
     }
@@ -108,9 +113,8 @@ final class ProbeLog {
         return age < states.length ? sent - 1 - age : -1;
     }
 
-    /** Takes the kernel's time for a probe's leaving. */
-    void onDeparture(int number, long unixNs) {
-        long probe = find(number);
+    /** Takes the kernel's time for a probe's leaving. A negative number is no probe's. */
+    void onDeparture(long probe, long unixNs) {
         if (probe >= settled) {
             departedUnixNs[slot(probe)] = unixNs;
         }

@@ -56,6 +56,11 @@ final class ProbeTimer {
     void stop(long nowNs) {
         if (isSending()) {
             elapsedNs = count == 0 ? 0 : nowNs - startNs;
+            // The schedule counts a stall only at the next probe, and none follows one that lasts to the end.
+            long overdueNs = count == 0 || count == limit ? 0 : nowNs - schedule.dueNs();
+            if (overdueNs > Schedule.CATCH_UP_WINDOW_NS) {
+                measurements.add(Counter.SKIPPED_NS, overdueNs);
+            }
         }
     }
 

@@ -8,7 +8,9 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import org.agrona.DirectBuffer;
 
-/** A stateful reflector's rules (RFC 8762 §4.3): which datagrams it answers, and with what. It touches no socket. */
+/**
+ * A stateful reflector's rules (RFC 8762 §4, §4.3): which datagrams it answers, and with what. It touches no socket.
+ */
 final class Reflector {
     /** Beyond so many sessions, the one that has been silent longest is forgotten. */
     static final int MAX_SESSIONS = 16_384;
@@ -17,6 +19,12 @@ final class Reflector {
      * Services that answer anything, in a form that cannot be told from a probe: echo, chargen, DNS, NTP and others.
      */
     private static final int[] SERVICE_PORTS = {0, 7, 11, 13, 17, 19, 37, 53, 123};
+
+    /** A service on any other port shows itself by sending the same error again. No path copies a probe so often. */
+    static final int MAX_REPEATS = 64;
+
+    /** What {@link #count} returns for a datagram that must not be answered. */
+    static final long REPEATED = -1;
 
     /** No reflector holds a probe this long, and no path returns an answer this late. */
     private static final long NEAR_SECONDS = 256;
@@ -33,6 +41,7 @@ final class Reflector {
 
     private static final class SessionState {
         private int answers;
+        private int repeats;
         private int senderSequence;
         private long senderTime;
     }
@@ -80,8 +89,10 @@ final class Reflector {
         key.position(key.position() + host.capacity());
     }
 
-    /** Counts a probe in its session (RFC 8972 §3), and returns the sequence number of its answer. */
-    int count(DirectBuffer probe, DirectBuffer calledHost) {
+    /**
+     * Counts a probe in its session (RFC 8972 §3), and returns the sequence number of its answer, or {@link #REPEATED}.
+     */
+    long count(DirectBuffer probe, DirectBuffer calledHost) {
         append(calledHost);
         key.putShort(StampPacket.isStamp(probe) ? probe.getShort(StampPacket.SESSION_ID) : 0)
                 .flip();
@@ -95,6 +106,11 @@ final class Reflector {
         }
         int sequence = probe.getInt(StampPacket.SEQUENCE, BIG_ENDIAN);
         long time = probe.getLong(StampPacket.TIME, BIG_ENDIAN);
+        boolean same = sequence == session.senderSequence && time == session.senderTime;
+        if (same && session.repeats == MAX_REPEATS) {
+            return REPEATED;
+        }
+        session.repeats = same ? session.repeats + 1 : 0;
         boolean advances = sequence - session.senderSequence > 0;
         // An older number with a newer time is neither a copy nor a straggler: the sender has started again.
         if (!advances && time - session.senderTime > 0) {
@@ -104,6 +120,6 @@ final class Reflector {
             session.senderSequence = sequence;
             session.senderTime = time;
         }
-        return session.answers++;
+        return Integer.toUnsignedLong(session.answers++);
     }
 }

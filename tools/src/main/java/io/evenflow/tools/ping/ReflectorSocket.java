@@ -54,7 +54,7 @@ final class ReflectorSocket implements SocketLoop.Turn, SocketHandler, AutoClose
             }
             SocketLoop.configure(socket);
             SocketOptions.reportArrivalTimes(socket);
-            SocketOptions.reportDestination(socket);
+            SocketOptions.reportDestinationAndGroup(socket);
             SocketOptions.reportHopLimit(socket);
             SocketOptions.reportTrafficClass(socket);
             socket.bind(address);
@@ -96,7 +96,10 @@ final class ReflectorSocket implements SocketLoop.Turn, SocketHandler, AutoClose
 
     private Outcome answer(Inbound inbound, long nowNs, long offsetNs) {
         reflector.from(inbound.sourceHost(), inbound.sourcePort());
-        int sequence = reflector.count(packet, inbound.destinationHost());
+        long sequence = reflector.count(packet, inbound.destinationHost());
+        if (sequence == Reflector.REPEATED) {
+            return Outcome.MAY_LOOP;
+        }
         // The kernel's time may be from before a step of the wall clock, which would then pass for holding time.
         boolean trusted = inbound.kernelTimeNs() != 0 && Math.abs(offsetNs - quietOffsetNs) <= ProbeLog.MIN_STEP_NS;
         StampPacket.turnRound(packet, trusted ? inbound.kernelTimeNs() : nowNs + offsetNs, inbound.hopLimit());
@@ -104,7 +107,7 @@ final class ReflectorSocket implements SocketLoop.Turn, SocketHandler, AutoClose
             dscp = inbound.dscp();
             SocketOptions.setDscp(socket, dscp);
         }
-        StampPacket.stamp(packet, sequence, System.nanoTime() + offsetNs);
+        StampPacket.stamp(packet, (int) sequence, System.nanoTime() + offsetNs);
         return inbound.reply(socket, packet, 0, packet.capacity()) < 0 ? Outcome.UNSENT : Outcome.ANSWERED;
     }
 

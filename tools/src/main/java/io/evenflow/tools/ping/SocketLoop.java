@@ -27,7 +27,7 @@ final class SocketLoop implements AutoCloseable {
     /** Enough calls for the JIT to compile the reading of the clocks, which is then exact and allocates nothing. */
     private static final int CLOCK_WARM_UP = 30_000;
 
-    /** RFC 5357 §4.1.2 and §4.2.1: the other end can then tell the number of hops. */
+    /** RFC 5357 §4.2.1: the other end can then tell the number of hops. */
     private static final int HOP_LIMIT = 255;
 
     private static final int BUFFER_BYTES = 16 << 20;

@@ -44,7 +44,7 @@ final class StampPacket {
     private static final int PTP_FORMAT = 0x4000;
 
     // RFC 8972 §4: a TLV has flags, a type and a length.
-    private static final int TLV_HEADER_BYTES = 4;
+    static final int TLV_HEADER_BYTES = 4;
     private static final byte UNRECOGNISED = (byte) 0x80;
     private static final byte MALFORMED = 0x40;
     private static final byte EXTRA_PADDING = 1;
@@ -116,6 +116,7 @@ final class StampPacket {
         packet.putShort(SENDER_ERROR_ESTIMATE, packet.getShort(ERROR_ESTIMATE));
         packet.putShort(MUST_BE_ZERO, (short) 0);
         packet.putByte(SENDER_TTL, (byte) ttl);
+        packet.setMemory(TWAMP_ANSWER_BYTES, Math.min(packet.capacity(), STAMP_BYTES) - TWAMP_ANSWER_BYTES, (byte) 0);
         packet.putShort(ERROR_ESTIMATE, ANSWER_ESTIMATE, BIG_ENDIAN);
     }
 
@@ -123,11 +124,18 @@ final class StampPacket {
      * RFC 8972 §4: the flags tell the sender which TLVs were understood. Type 0 is reserved, so it is plain padding.
      */
     private static void flagTlvs(MutableDirectBuffer packet) {
-        for (int at = STAMP_BYTES; at + TLV_HEADER_BYTES <= packet.capacity() && packet.getByte(at + 1) != 0; ) {
+        int at = STAMP_BYTES;
+        while (at + TLV_HEADER_BYTES <= packet.capacity() && packet.getByte(at + 1) != 0) {
             int end = at + TLV_HEADER_BYTES + Short.toUnsignedInt(packet.getShort(at + 2, BIG_ENDIAN));
             int unrecognised = packet.getByte(at + 1) == EXTRA_PADDING ? 0 : UNRECOGNISED;
             packet.putByte(at, (byte) (unrecognised | (end > packet.capacity() ? MALFORMED : 0)));
             at = end;
+        }
+        // A sender sets the U flag of every TLV, so this is one whose header is cut short.
+        if (at < packet.capacity()
+                && at + TLV_HEADER_BYTES > packet.capacity()
+                && (packet.getByte(at) & UNRECOGNISED) != 0) {
+            packet.putByte(at, (byte) (UNRECOGNISED | MALFORMED));
         }
     }
 }

@@ -46,6 +46,8 @@ class FlagsTest {
         "ping ::1 --rate 101kpps,--rate",
         "ping ::1 --protocol icmp,twamp-light",
         "ping ::1 -l 43,from 44",
+        "ping ::1 -l 45,48 or more",
+        "ping ::1 -l 47,48 or more",
         "ping ::1 --protocol twamp-light -l 40,from 41",
         "ping ::1 -t 1 -k 1,-t and -k",
         "ping ::1 -k 0,-k",

@@ -17,6 +17,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.FutureTask;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.HdrHistogram.Histogram;
 import org.HdrHistogram.HistogramLogReader;
@@ -25,6 +26,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Both commands on real sockets. Nothing here depends on how long a packet takes. */
 class PingCommandTest {
@@ -71,6 +73,27 @@ class PingCommandTest {
                 }
             }
             assertEquals(result.number("/end/rtt_us/count"), (double) logged);
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"0.0.0.0", "::"})
+    void aReflectorKnowsAnIpv4Broadcast(String every) throws Exception {
+        try (ReflectorSocket reflector = new ReflectorSocket(
+                        new InetSocketAddress(Socket.supportsIpv6() ? every : "0.0.0.0", 0), false);
+                DatagramSocket sender = new DatagramSocket(0, InetAddress.ofLiteral("127.0.0.1"))) {
+            sender.setBroadcast(true);
+            sender.send(new DatagramPacket(
+                    new byte[44],
+                    44,
+                    InetAddress.ofLiteral("127.255.255.255"),
+                    reflector.socket().localAddress().getPort()));
+            long startNs = System.nanoTime();
+            while (Stream.of(ReflectorSocket.Outcome.values()).allMatch(outcome -> reflector.count(outcome) == 0)
+                    && System.nanoTime() - startNs < TimeUnit.MINUTES.toNanos(1)) {
+                reflector.run(false);
+            }
+            assertEquals(1, reflector.count(ReflectorSocket.Outcome.FOR_GROUP));
         }
     }
 

@@ -22,7 +22,7 @@ public final class ProbeFuzzer {
     private static void reflect(UnsafeBuffer packet) {
         if (Reflector.judge(packet, 5000, VirtualPing.OFFSET_NS) == Reflector.Verdict.ANSWER) {
             REFLECTOR.from(HOST, 5000);
-            int sequence = REFLECTOR.count(packet, HOST);
+            int sequence = (int) REFLECTOR.count(packet, HOST);
             StampPacket.turnRound(packet, VirtualPing.OFFSET_NS, 64);
             StampPacket.stamp(packet, sequence, VirtualPing.OFFSET_NS + 1000);
             assertEquals(Reflector.Verdict.MAY_LOOP, Reflector.judge(packet, 5000, 0));

@@ -173,6 +173,30 @@ class ProbeLogTest {
     }
 
     @Test
+    void soDoesOneThatRestartsAfterMoreAnswersThanAreRemembered() {
+        for (int i = 0; i < 70_010; i++) {
+            if (i == 70_000) {
+                ping.reflector = new Reflector();
+            }
+            UnsafeBuffer answer = ping.reflect(ping.send(i), 0);
+            if (i < 1000 || i >= 1100) {
+                ping.deliver(answer, i + 2L);
+            }
+            ping.log.settle(i * VirtualPing.MS, true);
+        }
+        assertEquals(List.of(0L, 0L, 100L), directions(ping.finish()));
+    }
+
+    @Test
+    void lossEachWayIsExactWhereTheReflectorsNumbersWrap() {
+        LossDirection direction = new LossDirection(16, false);
+        direction.onAnswer(0, 0xFFFF_FFFE, true);
+        // Of probes 1 to 3, two got the numbers 0xFFFFFFFF and 0.
+        direction.onAnswer(4, 1, true);
+        assertEquals(new LossDirection.Split(1, 2, 0), direction.split(5, 3, 0, 0));
+    }
+
+    @Test
     void aProbeCountsInTheIntervalInWhichItWasSent() {
         ping.deliver(ping.reflect(ping.send(0), 0), 11);
         ping.send(900);

@@ -1,6 +1,7 @@
 package io.evenflow.tools.ping;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import java.time.Duration;
@@ -35,6 +36,7 @@ class ProbeTimerTest {
             }
         }
         assertEquals(expected, sent);
+        assertEquals(0, timer.skippedNs());
     }
 
     @Test
@@ -46,5 +48,14 @@ class ProbeTimerTest {
                 2, IntStream.range(0, 50).filter(i -> timer.take(afterNs + i)).count());
         // The second probe was a second late, and 100 ms of that may be caught up.
         assertEquals(0.9e9, (double) timer.skippedNs(), 1e6);
+    }
+
+    @Test
+    void aStallThatLastsToTheEndIsReportedToo() {
+        ProbeTimer timer = timer(100, 10, 0);
+        assertTrue(timer.take(0));
+        assertFalse(timer.take(12_000_000_000L));
+        // The second probe was due after 10 ms.
+        assertEquals(9.99e9, (double) timer.skippedNs(), 1e6);
     }
 }

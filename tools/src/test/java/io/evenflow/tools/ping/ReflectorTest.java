@@ -35,7 +35,7 @@ class ReflectorTest {
         StampPacket.stamp(probe, sequence, timeNs);
         probe.putShort(14, (short) sessionId);
         reflector.from(HOST, port);
-        return reflector.count(probe, HOST);
+        return (int) reflector.count(probe, HOST);
     }
 
     @Test
@@ -46,10 +46,10 @@ class ReflectorTest {
     }
 
     @Test
-    void twampsPaddingIsNotTakenForASessionId() {
+    void twampsPaddingIsNotCopiedIntoTheSessionIdOrTheZeros() {
         assertEquals(
                 "00000003" + "83aa7e80c0000000" + "18ef" + "0000" + "83aa7e8080000000" + HEADER + "0000" + "fa"
-                        + "5a".repeat(9),
+                        + "000000" + "5a".repeat(6),
                 answerTo(HEADER + "5a".repeat(36)));
     }
 
@@ -58,7 +58,10 @@ class ReflectorTest {
         "800100020102,000100020102",
         "00c80000800100010a,80c80000000100010a",
         "8001000901,4001000901",
-        "0000000000,0000000000"
+        "0000000000,0000000000",
+        "800100,c00100",
+        "8001000080,00010000c0",
+        "000000,000000"
     })
     void theFlagsOfEachTlvSayWhetherItWasUnderstood(String tlvs, String expected) {
         assertEquals(expected, answerTo(HEADER + "00".repeat(30) + tlvs).substring(2 * 44));
@@ -104,6 +107,22 @@ class ReflectorTest {
                         count(5000, 0, 5, 50),
                         count(5000, 0, 0, 90),
                         count(5000, 0, 1, 100)));
+    }
+
+    @Test
+    void aServiceThatRepeatsItsErrorIsNotAnsweredForEver() {
+        for (int i = 0; i <= Reflector.MAX_REPEATS; i++) {
+            assertEquals(i, count(5000, 0, 7, 10));
+        }
+        assertEquals(Reflector.REPEATED, count(5000, 0, 7, 10));
+        assertEquals(Reflector.MAX_REPEATS + 1, count(5000, 0, 8, 20));
+    }
+
+    @Test
+    void aSenderMayStartAgainAnyNumberOfTimes() {
+        for (int i = 0; i < 2 * Reflector.MAX_REPEATS; i++) {
+            assertEquals(0, count(5000, 0, 0, 10L * i));
+        }
     }
 
     @Test

@@ -47,7 +47,7 @@ final class VirtualPing {
         UnsafeBuffer answer = new UnsafeBuffer(probe.byteArray().clone());
         UnsafeBuffer host = new UnsafeBuffer(new byte[4]);
         reflector.from(host, 5000);
-        int sequence = reflector.count(answer, host);
+        int sequence = (int) reflector.count(answer, host);
         StampPacket.turnRound(answer, FAR_OFFSET_NS, 255);
         StampPacket.stamp(answer, sequence, FAR_OFFSET_NS + heldMs * MS);
         return answer;
