@@ -6,6 +6,7 @@ import io.evenflow.flow.Protocol;
 import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.tools.address.KnownProtocols;
 import io.evenflow.tools.cli.commands.ClientCommand;
+import io.evenflow.tools.cli.commands.CompareCommand;
 import io.evenflow.tools.cli.commands.CompletionCommand;
 import io.evenflow.tools.cli.commands.DemoCommand;
 import io.evenflow.tools.cli.commands.DoctorCommand;
@@ -16,6 +17,7 @@ import io.evenflow.tools.cli.commands.RelayCommand;
 import io.evenflow.tools.cli.commands.ReportCommand;
 import io.evenflow.tools.cli.commands.SearchCommand;
 import io.evenflow.tools.cli.commands.ServerCommand;
+import io.evenflow.tools.cli.commands.Subcommand;
 import io.evenflow.tools.cli.iperf.IperfCommand;
 import io.evenflow.tools.cli.options.Choices;
 import io.evenflow.tools.cli.options.Units;
@@ -65,6 +67,7 @@ public final class Main {
             McastCommand.class,
             SimCommand.class,
             ReportCommand.class,
+            CompareCommand.class,
             DoctorCommand.class,
             CompletionCommand.class);
 
@@ -131,7 +134,8 @@ public final class Main {
         // Each check also flushes.
         boolean outFailed = out.checkError();
         boolean errFailed = err.checkError();
-        return status == ExitCode.OK && (outFailed || errFailed) ? ExitCode.SOFTWARE : status;
+        boolean ran = status == ExitCode.OK || status == Subcommand.NOT_AS_EXPECTED;
+        return ran && (outFailed || errFailed) ? ExitCode.SOFTWARE : status;
     }
 
     private static int parseAndRun(PrintWriter out, PrintWriter err, String... args) {

@@ -2,9 +2,14 @@ package io.evenflow.tools.console;
 
 import io.evenflow.tfrc.core.spi.PeerText;
 import io.evenflow.tools.files.WatchedOutput;
+import io.evenflow.tools.result.figures.Expectation;
+import io.evenflow.tools.result.figures.SignOffText;
 import io.evenflow.tools.result.json.ResultJson;
+import io.evenflow.tools.result.model.SearchResult;
+import io.evenflow.tools.result.model.SignOff;
 import io.evenflow.tools.result.model.TestResult.TestInterval;
 import io.evenflow.tools.result.text.LengthNotice;
+import io.evenflow.tools.result.text.SearchText;
 import io.evenflow.tools.tester.measure.TestOutcome;
 import io.evenflow.tools.tester.measure.TestReport;
 import io.evenflow.tools.tester.measure.TestSetup;
@@ -15,6 +20,7 @@ import java.io.Writer;
 import java.time.ZoneId;
 import java.time.ZonedDateTime;
 import java.time.format.DateTimeFormatter;
+import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.Queue;
@@ -22,6 +28,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import org.agrona.concurrent.ManyToOneConcurrentArrayQueue;
+import org.jspecify.annotations.Nullable;
 
 /** A command's output: results go to standard output in the chosen format, and all else to standard error. */
 public final class Console {
@@ -39,6 +46,7 @@ public final class Console {
     private final Queue<String> notices = new ManyToOneConcurrentArrayQueue<>(MAX_NOTICES);
     private final AtomicLong noticesDropped = new AtomicLong();
     private final ReportFiles files = new ReportFiles(this::warn);
+    private final Examiner examiner = new Examiner();
     private PrintWriter out;
     private boolean showsServerOutput;
     private OutputSettings output = OutputSettings.PLAIN;
@@ -70,7 +78,17 @@ public final class Console {
         if (output.logFile() != null) {
             out = WatchedOutput.log(output.logFile(), this::warn);
         }
-        files.open(output);
+        files.open(output, examiner);
+    }
+
+    /** Has the result held to some expectations. */
+    public void expect(List<Expectation> expectations) {
+        examiner.expect(expectations);
+    }
+
+    /** Returns whether the result met every expectation. */
+    public boolean metExpectations() {
+        return examiner.met();
     }
 
     /** Closes the chosen files. One whose test never reached its report leaves the earlier file as it was. */
@@ -150,6 +168,7 @@ public final class Console {
             public void end(TestOutcome result) {
                 noteLength(result.stats().datagramLength(), true);
                 dispatch(format, report -> report.end(result));
+                showVerdicts(examiner.judge(result));
                 if (result.error() != null) {
                     warn(prefix + result.error());
                 }
@@ -166,17 +185,56 @@ public final class Console {
         };
     }
 
+    /** Reports a search. One in which no trial began leaves an earlier page alone. */
+    public void report(SearchResult found) {
+        boolean began = !found.results().isEmpty();
+        SearchResult result = found.with(began ? examiner.judge(found) : null);
+        printNotices();
+        progress.clear();
+        if (json) {
+            ResultJson.print(result, out);
+        } else {
+            print(SearchText.lines(result));
+        }
+        showVerdicts(result.signOff());
+        if (began) {
+            files.writePage(result);
+        }
+        if (result.error() != null) {
+            warn(result.error());
+        }
+    }
+
     /** Returns the report for a ping. */
     public PingReport pingReport() {
-        return new PingReport(out, json, output.title(), files);
+        return new PingReport(out, json, output.title(), files, result -> {
+            SignOff signOff = examiner.judge(result);
+            showVerdicts(signOff);
+            return signOff;
+        });
+    }
+
+    /** JSON holds the verdicts itself, so standard error then only explains the exit status. */
+    private void showVerdicts(@Nullable SignOff signOff) {
+        if (signOff != null && printsText()) {
+            print(SignOffText.lines(signOff));
+        } else if (signOff != null && !examiner.met()) {
+            warn(SignOffText.overall(signOff));
+        }
+    }
+
+    private void print(List<String> lines) {
+        lines.forEach(
+                line -> out.println(output.title() == null ? line : (output.title() + ":  " + line).stripTrailing()));
+        out.flush();
     }
 
     private TestReport format(long test, String prefix) {
         if (output.events()) {
-            return new JsonStreamReport(out, output.title(), test == 0 ? null : test);
+            return new JsonStreamReport(out, output.title(), test == 0 ? null : test, examiner::judge);
         }
         return json
-                ? new JsonReport(result -> ResultJson.print(result, out), output.title())
+                ? new JsonReport(result -> ResultJson.print(result, out), output.title()).judgedBy(examiner)
                 : new TextReport(out, prefix, output.style());
     }
 

@@ -96,7 +96,7 @@ final class IntervalBuffer implements Closeable {
                 : Optional.of("no room for more intervals, in memory or in " + folder + " (" + cause + ")");
     }
 
-    /** Reads the intervals back, one at a time. They can be read once, before the buffer is closed. */
+    /** Reads the intervals back, one at a time. Each call gives one pass, until the next call or the close. */
     @SuppressWarnings("StreamToIterable")
     <T extends Record> Iterable<T> read(Class<T> type) throws IOException {
         Stream<String> stored = Stream.empty();

@@ -25,6 +25,7 @@ public final class JsonReport implements TestReport {
     private final Consumer<Record> printer;
     private final @Nullable String title;
     private final IntervalBuffer intervals;
+    private Examiner examiner = new Examiner();
 
     /**
      * Makes a report that passes its result to a printer. The result's intervals can be read once, during that call.
@@ -37,6 +38,12 @@ public final class JsonReport implements TestReport {
         intervals = new IntervalBuffer(temporaryFolder);
         this.printer = printer;
         this.title = title;
+    }
+
+    /** Has the result include the verdicts of an examiner. */
+    JsonReport judgedBy(Examiner chosen) {
+        examiner = chosen;
+        return this;
     }
 
     @Override
@@ -65,6 +72,7 @@ public final class JsonReport implements TestReport {
                     outcome.start(),
                     intervals.read(TestInterval.class),
                     totals,
+                    examiner.judge(outcome),
                     outcome.serverOutput(),
                     outcome.error()));
         } catch (IOException e) {

@@ -6,20 +6,24 @@ import io.evenflow.tools.result.model.PingResult.PingCounters;
 import io.evenflow.tools.result.model.PingResult.PingInterval;
 import io.evenflow.tools.result.model.PingResult.PingStart;
 import io.evenflow.tools.result.model.PingResult.PingTotals;
+import io.evenflow.tools.result.model.SignOff;
 import io.evenflow.tools.result.model.TestResult.LatencySummary;
 import io.evenflow.tools.result.text.HumanFormat;
+import io.evenflow.tools.result.text.PingWords;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
 import java.math.BigDecimal;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Function;
 import org.HdrHistogram.Histogram;
 import org.jspecify.annotations.Nullable;
 
-/** A ping's result: as text or as one JSON document, and in the histogram log. */
+/** A ping's result: as text or as one JSON document, and in the histogram log and the page. */
 public final class PingReport {
     private static final String ROW = "%15s %7s %7s %7s %10s %10s %10s %10s";
 
@@ -27,10 +31,18 @@ public final class PingReport {
     private final boolean json;
     private final @Nullable String title;
     private final ReportFiles files;
+    private final Function<PingResult, @Nullable SignOff> judge;
     private final IntervalBuffer intervals = new IntervalBuffer(Path.of(System.getProperty("java.io.tmpdir")));
     private boolean hasIntervals;
 
-    PingReport(PrintWriter out, boolean json, @Nullable String title, ReportFiles files) {
+    /** Makes one whose judge returns the verdicts, having shown them if the output is text. */
+    PingReport(
+            PrintWriter out,
+            boolean json,
+            @Nullable String title,
+            ReportFiles files,
+            Function<PingResult, @Nullable SignOff> judge) {
+        this.judge = judge;
         this.out = out;
         this.json = json;
         this.title = title;
@@ -60,9 +72,10 @@ public final class PingReport {
     /** Takes an interval and its samples. Under {@code -i 0} the whole ping is one, which is only logged. */
     public void interval(PingInterval interval, Histogram rtts) {
         LatencySummary rtt = interval.rttUs();
-        if (hasIntervals && json) {
+        if (hasIntervals && (json || files.hasPage())) {
             intervals.add(interval);
-        } else if (hasIntervals) {
+        }
+        if (hasIntervals && !json) {
             line(
                     ROW,
                     String.format(Locale.ROOT, "%.2f-%.2f", interval.start(), interval.end()),
@@ -86,20 +99,22 @@ public final class PingReport {
     }
 
     public void end(PingStart start, PingTotals totals, @Nullable String error) {
+        if (!json) {
+            printSummary(totals);
+            printCounters(totals.counters());
+        }
+        int version = ResultJson.FORMAT_VERSION;
+        SignOff signOff = judge.apply(new PingResult(version, title, start, List.of(), totals, null, error));
         try (intervals) {
             if (json) {
                 ResultJson.print(
                         new PingResult(
-                                ResultJson.FORMAT_VERSION,
-                                title,
-                                start,
-                                intervals.read(PingInterval.class),
-                                totals,
-                                error),
+                                version, title, start, intervals.read(PingInterval.class), totals, signOff, error),
                         out);
-            } else {
-                printSummary(totals);
-                printCounters(totals.counters());
+            }
+            if (files.hasPage()) {
+                files.writePage(new PingResult(
+                        version, title, start, intervals.read(PingInterval.class), totals, signOff, error));
             }
         } catch (IOException e) {
             throw new UncheckedIOException("cannot read the intervals from a temporary file: " + e.getMessage(), e);
@@ -144,16 +159,9 @@ public final class PingReport {
     }
 
     private void printCounters(PingCounters counters) {
-        note(counters.sendErrors(), "Probes that this host refused to send, counted as lost");
-        note(counters.socketDrops(), "Answers that this host's socket dropped, counted as lost");
-        note(counters.ignoredDatagrams(), "Datagrams that answered no recent probe");
-        note(counters.clockSteps(), "Answers with no RTT, because the clock was stepped");
-        note(counters.timedInUserSpace(), "RTTs timed without the kernel, which include this host's own delay");
-        note(counters.holdingIgnored(), "RTTs not reduced by an impossible holding time");
+        PingWords.counts(counters).forEach(count -> note(count.getValue(), count.getKey()));
         if (counters.skippedSeconds() > 0) {
-            line(
-                    "Note        Sending time skipped because this host fell behind: %s",
-                    HumanFormat.time(counters.skippedSeconds() * 1e9));
+            line("Note        %s: %s", PingWords.SKIPPED, HumanFormat.time(counters.skippedSeconds() * 1e9));
         }
     }
 

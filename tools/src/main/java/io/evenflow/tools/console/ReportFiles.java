@@ -14,6 +14,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The histogram log and the page of a command's one test. A file that fails gets one warning, and does not stop the
@@ -23,6 +24,7 @@ final class ReportFiles implements TestReport {
     private final List<TestReport> files = new ArrayList<>();
     private final List<OutputFile> opened = new ArrayList<>();
     private final Consumer<String> warnings;
+    private @Nullable OutputFile page;
     private volatile boolean failed;
 
     ReportFiles(Consumer<String> warnings) {
@@ -34,13 +36,13 @@ final class ReportFiles implements TestReport {
      *
      * @throws UncheckedIOException if a file cannot be written
      */
-    void open(OutputSettings output) {
+    void open(OutputSettings output, Examiner examiner) {
         if (output.histogramLog() != null) {
             files.add(new HistogramLog(open(output.histogramLog())));
         }
         if (output.page() != null) {
-            OutputFile page = open(output.page());
-            files.add(new JsonReport(result -> HtmlPage.write(result, page), output.title()));
+            page = open(output.page());
+            files.add(new JsonReport(this::writePage, output.title()).judgedBy(examiner));
         }
     }
 
@@ -89,15 +91,34 @@ final class ReportFiles implements TestReport {
         });
     }
 
+    boolean hasPage() {
+        return page != null;
+    }
+
+    /** Writes the page of a result, if one was asked for. */
+    void writePage(Record result) {
+        OutputFile file = page;
+        if (file != null) {
+            attempt(() -> HtmlPage.write(result, file));
+        }
+    }
+
     private void dispatch(Consumer<TestReport> event) {
         for (TestReport file : List.copyOf(files)) {
-            try {
-                event.accept(file);
-            } catch (UncheckedIOException | EvenflowException e) {
-                failed = true;
+            if (!attempt(() -> event.accept(file))) {
                 files.remove(file);
-                warnings.accept(String.valueOf(e.getMessage()));
             }
+        }
+    }
+
+    private boolean attempt(Runnable write) {
+        try {
+            write.run();
+            return true;
+        } catch (UncheckedIOException | EvenflowException e) {
+            failed = true;
+            warnings.accept(String.valueOf(e.getMessage()));
+            return false;
         }
     }
 }

@@ -11,6 +11,7 @@ import io.evenflow.tools.cli.options.TestOptions;
 import io.evenflow.tools.cli.options.WireOptions;
 import io.evenflow.tools.console.Console;
 import io.evenflow.tools.tester.evenflow.Client;
+import java.util.regex.Pattern;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -18,6 +19,8 @@ import picocli.CommandLine.Parameters;
 
 @Command(name = "client", description = "Test the path to a server, and report rate, loss, latency and pacing.")
 public final class ClientCommand extends ReportingCommand {
+    private static final Pattern LOOPBACK = Pattern.compile("localhost|127(\\.\\d+){3}|\\[?::1]?");
+
     @Parameters(paramLabel = "HOST", description = "The server's name, or its IPv4 or IPv6 address.")
     String host;
 
@@ -56,6 +59,7 @@ public final class ClientCommand extends ReportingCommand {
         }
         AddressFamily family = address.family();
         console.select(outputs.output());
+        console.expect(test.expectations(client, LOOPBACK.matcher(host).matches()));
         if (serverOutput) {
             console.showServerOutput();
         }

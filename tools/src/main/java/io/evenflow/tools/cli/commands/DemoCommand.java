@@ -49,6 +49,7 @@ public final class DemoCommand extends ReportingCommand {
         EngineSettings settings = engine.loopbackSettings(console);
         AddressResolver addresses = wire.addresses(client.settings());
         console.select(outputs.output());
+        console.expect(test.expectations(client, true));
         return () -> Demo.run(settings, addresses, client, console);
     }
 }

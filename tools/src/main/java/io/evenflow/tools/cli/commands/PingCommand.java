@@ -4,6 +4,7 @@ import io.evenflow.tools.address.AddressFamily;
 import io.evenflow.tools.address.AddressResolver;
 import io.evenflow.tools.cli.options.AddressOptions;
 import io.evenflow.tools.cli.options.Choices;
+import io.evenflow.tools.cli.options.ExpectOption;
 import io.evenflow.tools.cli.options.LoopOptions;
 import io.evenflow.tools.cli.options.Units;
 import io.evenflow.tools.console.Console;
@@ -12,6 +13,8 @@ import io.evenflow.tools.ping.LoopSettings;
 import io.evenflow.tools.ping.Ping;
 import io.evenflow.tools.ping.PingProtocol;
 import io.evenflow.tools.ping.PingSettings;
+import io.evenflow.tools.result.figures.FigureScope;
+import io.evenflow.tools.result.figures.ResultKind;
 import io.evenflow.tools.result.text.TextStyle;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -121,6 +124,13 @@ public final class PingCommand extends ReportingCommand {
     @Nullable
     Path logFile;
 
+    @Option(names = "--html", paramLabel = "FILE", description = "Write the result as one page, with charts.")
+    @Nullable
+    Path page;
+
+    @Mixin
+    ExpectOption expect;
+
     @Mixin
     LoopOptions loop;
 
@@ -137,7 +147,12 @@ public final class PingCommand extends ReportingCommand {
         AddressFamily family = address.family();
         LoopSettings loopSettings = loop.settings();
         console.select(new OutputSettings(
-                false, title.isEmpty() ? null : title, histogramLog, null, logFile, TextStyle.PLAIN));
+                false, title.isEmpty() ? null : title, histogramLog, page, logFile, TextStyle.PLAIN));
+        console.expect(expect.within(new FigureScope(ResultKind.PING)
+                .hasDirections(
+                        protocol != PingProtocol.ECHO,
+                        "a reflector that numbers its answers, which an echo server does not")
+                .sending(count == null ? (long) Math.ceil(rate * (double) duration.toNanos() / 1e9) : count)));
         return () -> {
             InetAddress from = bind.isEmpty() ? null : AddressResolver.lookUp(bind, family);
             InetAddress to = AddressResolver.lookUp(host, from == null ? family : AddressFamily.of(from));

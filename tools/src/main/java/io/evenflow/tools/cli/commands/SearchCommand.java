@@ -8,18 +8,20 @@ import io.evenflow.tools.address.AddressFamily;
 import io.evenflow.tools.address.AddressResolver;
 import io.evenflow.tools.cli.options.AddressOptions;
 import io.evenflow.tools.cli.options.EngineOptions;
+import io.evenflow.tools.cli.options.ExpectOption;
 import io.evenflow.tools.cli.options.KeyOption;
 import io.evenflow.tools.cli.options.Units;
 import io.evenflow.tools.console.Console;
 import io.evenflow.tools.console.OutputSettings;
-import io.evenflow.tools.result.json.ResultJson;
-import io.evenflow.tools.result.model.SearchResult;
+import io.evenflow.tools.result.figures.Figure;
+import io.evenflow.tools.result.figures.FigureScope;
+import io.evenflow.tools.result.figures.ResultKind;
 import io.evenflow.tools.result.model.SearchResult.SearchSettings;
-import io.evenflow.tools.result.text.SearchText;
 import io.evenflow.tools.result.text.TextStyle;
 import io.evenflow.tools.tester.common.AdmissionPolicy;
 import io.evenflow.tools.tester.search.Search;
 import java.math.BigDecimal;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
@@ -117,6 +119,13 @@ public final class SearchCommand extends Subcommand {
             description = "Start each line of the result with this, and put it in the JSON.")
     String title = "";
 
+    @Option(names = "--html", paramLabel = "FILE", description = "Write the result as one page.")
+    @Nullable
+    Path page;
+
+    @Mixin
+    ExpectOption expect;
+
     @Mixin
     EngineOptions engine;
 
@@ -134,11 +143,16 @@ public final class SearchCommand extends Subcommand {
                 new Search(sizes == null ? List.of() : List.of(sizes.split(",", -1)), settings(), keyed, console);
         search = prepared;
         EngineSettings engineSettings = engine.settings(console);
-        console.select(new OutputSettings(false, null, null, null, null, TextStyle.PLAIN));
+        console.select(new OutputSettings(false, title.isEmpty() ? null : title, null, page, null, TextStyle.PLAIN));
+        FigureScope scope =
+                new FigureScope(ResultKind.SEARCH).capped(Figure.THROUGHPUT, ceiling == null ? 0 : (double) ceiling);
+        console.expect(expect.within(scope));
         return () -> {
             FlowAddress server =
                     new AddressResolver(Engine.protocols().getFirst(), null).remote(host, address.port, family, bind);
             try {
+                // The shortest frame depends on the IP version, which is known only now.
+                console.expect(expect.within(scope.hasSizes(prepared.sizeNames(server))));
                 prepared.run(engineSettings, server);
             } catch (IllegalArgumentException e) {
                 console.clearProgress();
@@ -165,19 +179,7 @@ public final class SearchCommand extends Subcommand {
     }
 
     private void report(Console console, @Nullable String error) {
-        SearchResult result = Objects.requireNonNull(search).result(title.isEmpty() ? null : title, error);
-        console.printNotices();
-        console.clearProgress();
-        if (json) {
-            ResultJson.print(result, console.out());
-        } else {
-            SearchText.lines(result)
-                    .forEach(line -> console.out().println(title.isEmpty() ? line : title + ":  " + line));
-            console.out().flush();
-        }
-        if (error != null) {
-            console.warn(error);
-        }
+        console.report(Objects.requireNonNull(search).result(title.isEmpty() ? null : title, error));
     }
 
     @Override

@@ -13,6 +13,9 @@ import picocli.CommandLine.Spec;
 
 /** What every subcommand that reports shares: its flags are checked first, and any failure still gives one result. */
 public abstract class Subcommand implements Callable<Integer> {
+    /** The exit status of a run that succeeded, but did not meet an expectation. */
+    public static final int NOT_AS_EXPECTED = 3;
+
     @Spec
     protected CommandSpec spec;
 
@@ -47,7 +50,9 @@ public abstract class Subcommand implements Callable<Integer> {
         }
         try {
             console.openFiles();
-            return job.run() && console.filesWritten() ? ExitCode.OK : ExitCode.SOFTWARE;
+            if (job.run() && console.filesWritten()) {
+                return console.metExpectations() ? ExitCode.OK : NOT_AS_EXPECTED;
+            }
         } catch (EvenflowException | UncheckedIOException e) {
             fail(console, String.valueOf(e.getMessage()));
         } catch (InterruptedException e) {

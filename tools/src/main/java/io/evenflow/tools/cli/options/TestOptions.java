@@ -3,10 +3,15 @@ package io.evenflow.tools.cli.options;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.spi.TestLimits;
+import io.evenflow.tools.result.figures.Expectation;
+import io.evenflow.tools.result.figures.Figure;
+import io.evenflow.tools.result.figures.FigureScope;
+import io.evenflow.tools.result.figures.ResultKind;
 import io.evenflow.tools.tester.common.Direction;
 import io.evenflow.tools.tester.common.TestFlows;
 import io.evenflow.tools.tester.evenflow.Client;
 import java.time.Duration;
+import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
@@ -90,6 +95,9 @@ public final class TestOptions {
     @Mixin
     FlowOptions flow;
 
+    @Mixin
+    ExpectOption expect;
+
     public Client client(Duration interval) {
         if (streams < 1 || streams > MAX_STREAMS) {
             throw new IllegalArgumentException("-P must be from 1 to " + MAX_STREAMS);
@@ -110,6 +118,23 @@ public final class TestOptions {
                 streams,
                 direction,
                 localPort);
+    }
+
+    /**
+     * Returns what is expected of a client's test.
+     *
+     * @param oneHost whether both ends are known to be on this host, and so to share its clock
+     */
+    public List<Expectation> expectations(Client client, boolean oneHost) {
+        return expect.within(new FigureScope(ResultKind.TEST)
+                .has(Figure.DAMAGED, verify, "--verify")
+                .has(
+                        Figure.DELAY,
+                        oneHost || tripTimes,
+                        "synchronised clocks and --trip-times; without them, use delay_variation or rtt")
+                .hasDirections(bidirectional, "--bidir; a test of one direction has only the plain names")
+                .capped(Figure.RATE, (double) client.settings().maxBitsPerSecond() * streams)
+                .sending(packets == null ? 0 : packets));
     }
 
     private long packetLimit(int length) {

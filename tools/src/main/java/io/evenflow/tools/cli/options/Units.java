@@ -18,7 +18,7 @@ public final class Units {
     private static final String PREFIXES = "kmgt";
     private static final Pattern RATE = Pattern.compile(NUMBER + "([kmgt]?)(?:bit/s|bit|bps)?");
     private static final Pattern SIZE = Pattern.compile(NUMBER + "(?:([kmgt])i?)?b?");
-    private static final Pattern TIME = Pattern.compile(NUMBER + "(us|ms|s|min|h|)");
+    private static final Pattern TIME = Pattern.compile(NUMBER + "(ns|us|ms|s|min|h|)");
     private static final int MAX_PORT = 65_535;
 
     private Units() {}
@@ -120,6 +120,7 @@ public final class Units {
     public static Duration duration(String text) {
         Matcher parts = match(TIME, text, "a time such as 10, 0.5 or 50ms");
         TimeUnit unit = switch (parts.group(2)) {
+            case "ns" -> TimeUnit.NANOSECONDS;
             case "us" -> TimeUnit.MICROSECONDS;
             case "ms" -> TimeUnit.MILLISECONDS;
             case "min" -> TimeUnit.MINUTES;

@@ -1,5 +1,7 @@
 package io.evenflow.tools.result.html;
 
+import io.evenflow.tools.result.figures.Statistic;
+import io.evenflow.tools.result.model.PingResult.PingInterval;
 import io.evenflow.tools.result.model.SimResult.SimInterval;
 import io.evenflow.tools.result.model.TestResult.LatencySummary;
 import io.evenflow.tools.result.model.TestResult.TestInterval;
@@ -18,7 +20,9 @@ enum ChartMetric {
     DELAY_MEDIAN,
     DELAY_TAIL,
     REVERSE_RECEIVED,
-    REVERSE_LOST_PERCENT;
+    REVERSE_LOST_PERCENT,
+    REVERSE_DELAY_MEDIAN,
+    REVERSE_DELAY_TAIL;
 
     double in(TestInterval interval) {
         TestInterval reverse = interval.bidirReverse();
@@ -34,6 +38,17 @@ enum ChartMetric {
             case RTT_TAIL, DELAY_TAIL -> latency.count() == 0 ? Double.NaN : PageFormat.orNaN(latency.p99());
             case REVERSE_RECEIVED -> reverse == null ? Double.NaN : RECEIVED.in(reverse);
             case REVERSE_LOST_PERCENT -> reverse == null ? Double.NaN : LOST_PERCENT.in(reverse);
+            case REVERSE_DELAY_MEDIAN -> reverse == null ? Double.NaN : DELAY_MEDIAN.in(reverse);
+            case REVERSE_DELAY_TAIL -> reverse == null ? Double.NaN : DELAY_TAIL.in(reverse);
+        };
+    }
+
+    double in(PingInterval interval) {
+        return switch (this) {
+            case LOST_PERCENT -> interval.sent() > 0 ? interval.lostPercent() : Double.NaN;
+            case RTT_MEDIAN -> Statistic.P50.in(interval.rttUs());
+            case RTT_TAIL -> Statistic.P99.in(interval.rttUs());
+            default -> Double.NaN;
         };
     }
 
@@ -49,7 +64,7 @@ enum ChartMetric {
 
     /** Returns whether several intervals are shown by their highest value, since a mean of tails says nothing. */
     boolean keepsPeaks() {
-        return this == RTT_TAIL || this == DELAY_TAIL;
+        return this == RTT_TAIL || this == DELAY_TAIL || this == REVERSE_DELAY_TAIL;
     }
 
     /** An end that does not know a controller's value writes 0. */

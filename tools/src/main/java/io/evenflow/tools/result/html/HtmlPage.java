@@ -3,6 +3,8 @@ package io.evenflow.tools.result.html;
 import io.evenflow.tools.files.FileFailure;
 import io.evenflow.tools.files.OutputFile;
 import io.evenflow.tools.result.json.ResultJson;
+import io.evenflow.tools.result.model.PingResult;
+import io.evenflow.tools.result.model.SearchResult;
 import io.evenflow.tools.result.model.SimResult;
 import io.evenflow.tools.result.model.TestResult;
 import java.io.IOException;
@@ -12,14 +14,13 @@ import java.io.UncheckedIOException;
 import java.nio.channels.Channels;
 import java.nio.channels.Pipe;
 import java.nio.charset.StandardCharsets;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executor;
 
-/** Makes the HTML page of a test, a multicast run or a simulation. */
+/** Makes the HTML page of a test, a multicast run, a ping, a search or a simulation. */
 public final class HtmlPage {
     private HtmlPage() {}
 
@@ -31,12 +32,10 @@ public final class HtmlPage {
      */
     public static void write(Path json, Path page) {
         String html;
-        try (InputStream in = Files.newInputStream(json)) {
-            html = render(ResultReader.read(in));
+        try {
+            html = render(ResultReader.read(json));
         } catch (IOException e) {
-            throw FileFailure.of("cannot read " + json, e);
-        } catch (IllegalArgumentException e) {
-            throw FileFailure.of("cannot read " + json, new IOException(e.getMessage(), e));
+            throw FileFailure.of("cannot make the page", e);
         }
         if (OutputFile.isSame(json, page)) {
             throw FileFailure.of(
@@ -95,8 +94,11 @@ public final class HtmlPage {
 
     static String render(SavedResult saved) throws IOException {
         return HtmlWriter.of(
-                saved.result() instanceof SimResult sim
-                        ? SimPage.of(sim, saved)
-                        : TestPage.of((TestResult) saved.result(), saved));
+                switch (saved.result()) {
+                    case SimResult sim -> SimPage.of(sim, saved);
+                    case PingResult ping -> PingPage.of(ping, saved.series());
+                    case SearchResult search -> SearchPage.of(search);
+                    default -> TestPage.of((TestResult) saved.result(), saved.series());
+                });
     }
 }

@@ -1,6 +1,9 @@
 package io.evenflow.tools.result.html;
 
 import com.fasterxml.jackson.jr.ob.JSON;
+import io.evenflow.tools.result.figures.SignOffText;
+import io.evenflow.tools.result.model.SignOff;
+import io.evenflow.tools.result.model.SignOff.ExpectationResult;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
@@ -41,16 +44,64 @@ final class HtmlWriter {
         element("h1", page.title);
         element("p", page.subtitle);
         html.append("</header>\n<main>\n");
+        identity(page);
+        page.errors.forEach(error -> element("p class=\"error\"", error));
+        if (page.signOff != null) {
+            verdicts(page.signOff);
+        }
         summary(page);
+        tables(page.results);
         charts(page, Chart.Axis.SECONDS);
         charts(page, Chart.Axis.NINES);
-        html.append("<noscript>The charts need JavaScript.</noscript>\n<div class=\"tables\">\n");
-        page.tables.forEach(this::table);
-        html.append("</div>\n</main>\n<script>").append(script).append("</script>\n</html>\n");
+        if (!page.charts.isEmpty()) {
+            html.append("<noscript>The charts need JavaScript.</noscript>\n");
+        }
+        tables(page.tables);
+        html.append("</main>\n<script>").append(script).append("</script>\n</html>\n");
+    }
+
+    private void identity(PageContent page) {
+        html.append("<div class=\"identity\">\n");
+        page.identity.forEach((name, value) -> {
+            html.append("<section>");
+            element("h2", name);
+            element("strong", value);
+            html.append("</section>\n");
+        });
+        html.append("</div>\n");
+    }
+
+    private void verdicts(SignOff signOff) {
+        html.append("<div class=\"tables\"><section class=\"verdicts " + style(signOff.verdict()) + "\">");
+        element("h2", SignOffText.overall(signOff));
+        html.append("<table>\n");
+        headings(List.of("Figure", "Expected", "Measured", "Verdict"));
+        for (ExpectationResult each : signOff.expectations()) {
+            html.append("<tr class=\"" + style(each.verdict()) + "\"><td>").append(escape(each.description()));
+            if (each.reason() != null) {
+                element("p", PageFormat.capitalised(each.reason()) + ".");
+            }
+            html.append("</td>");
+            element("td", PageFormat.typeset(SignOffText.limit(each)));
+            element("td", PageFormat.typeset(SignOffText.measured(each)));
+            element("td", SignOffText.word(each.verdict()));
+            html.append("</tr>\n");
+        }
+        html.append("</table></section></div>\n");
+    }
+
+    /** A saved verdict may be any text, so it never becomes a class itself. */
+    private static String style(String verdict) {
+        return verdict.equals(SignOff.PASS) || verdict.equals(SignOff.FAIL) ? verdict : SignOff.INCONCLUSIVE;
+    }
+
+    private void tables(List<PageContent.Table> tables) {
+        html.append("<div class=\"tables\">\n");
+        tables.forEach(this::table);
+        html.append("</div>\n");
     }
 
     private void summary(PageContent page) {
-        page.errors.forEach(error -> element("p class=\"error\"", error));
         html.append("<div class=\"tiles\">\n");
         for (PageContent.Tile tile : page.tiles) {
             html.append("<section>");
@@ -60,9 +111,7 @@ final class HtmlWriter {
             html.append("</section>\n");
         }
         html.append("</div>\n");
-        if (!page.notes.isEmpty()) {
-            element("p class=\"note\"", String.join(" ", page.notes));
-        }
+        page.notes.forEach(note -> element("p class=\"note\"", note));
     }
 
     private void charts(PageContent page, Chart.Axis axis) throws IOException {
@@ -82,10 +131,16 @@ final class HtmlWriter {
         element("h2", table.title());
         html.append("<table>\n");
         if (!table.headings().isEmpty()) {
-            row("th", table.headings());
+            headings(table.headings());
         }
         table.rows().forEach(cells -> row("td", cells));
         html.append("</table></section>\n");
+    }
+
+    private void headings(List<String> cells) {
+        html.append("<thead>");
+        row("th", cells);
+        html.append("</thead>");
     }
 
     private void row(String tag, List<String> cells) {

@@ -1,5 +1,6 @@
 package io.evenflow.tools.result.html;
 
+import io.evenflow.tools.result.figures.Statistic;
 import io.evenflow.tools.result.html.Chart.ChartLine;
 import io.evenflow.tools.result.model.SimResult.DelaySummary;
 import io.evenflow.tools.result.model.TestResult.LatencySummary;
@@ -12,7 +13,8 @@ import java.util.stream.Stream;
 
 /** Shows a result's histograms as table rows and as percentile curves. */
 final class LatencyViews {
-    static final List<String> HEADINGS = List.of("", "Samples", "p50", "p90", "p99", "p99.9", "Max");
+    static final List<String> HEADINGS =
+            List.of("", "Samples", "Least", "Mean", "Std. dev.", "p50", "p90", "p99", "p99.9", "Max");
 
     /** The percentiles of {@link LatencySummary#points}. */
     private static final List<Double> PERCENTILES = List.of(50.0, 90.0, 99.0, 99.9, 100.0);
@@ -28,8 +30,18 @@ final class LatencyViews {
         return new LatencySummary(delay.count(), us[0], null, null, us[1], us[2], us[3], us[4], us[5], minimum, null);
     }
 
+    /** Adds a tile with a histogram's median, if it has samples. */
+    static void tile(PageContent page, String label, LatencySummary latency) {
+        double tail = Statistic.P99.in(latency);
+        String samples = PageFormat.count(latency.count()) + " samples";
+        page.tile(
+                label + ", median",
+                PageFormat.latency(Statistic.P50.in(latency)),
+                Double.isNaN(tail) ? samples : "p99 " + PageFormat.latency(tail) + ", " + samples);
+    }
+
     static List<String> row(String label, LatencySummary latency) {
-        Stream<String> times = latency.points().map(PageFormat::microseconds);
+        Stream<String> times = Stream.of(Statistic.values()).map(each -> PageFormat.latency(each.in(latency)));
         return Stream.concat(Stream.of(label, PageFormat.count(latency.count())), times)
                 .toList();
     }

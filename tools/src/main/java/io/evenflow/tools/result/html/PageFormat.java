@@ -7,7 +7,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Formats numbers as the text report does, with a dash for a number that the result lacks. */
@@ -31,6 +30,23 @@ final class PageFormat {
                 : HumanFormat.time(microseconds * 1e3).replace("us", "µs");
     }
 
+    /** Returns a time from a histogram, with only the digits that are known. */
+    static String latency(double microseconds) {
+        return Double.isNaN(microseconds) ? NONE : typeset(HumanFormat.latency(microseconds));
+    }
+
+    /** Returns words of the text report with the signs that a page can show. */
+    static String typeset(String text) {
+        return text.equals("-")
+                ? NONE
+                : text.replaceAll("(?<=\\d )us\\b", "µs").replace("<=", "≤").replace(">=", "≥");
+    }
+
+    /** Returns words with a capital letter first. */
+    static String capitalised(String words) {
+        return words.isEmpty() ? words : words.substring(0, 1).toUpperCase(Locale.ROOT) + words.substring(1);
+    }
+
     static String percent(double percent) {
         return Double.isNaN(percent) ? NONE : HumanFormat.percent(percent);
     }
@@ -45,10 +61,9 @@ final class PageFormat {
         return value instanceof Number number ? ResultJson.plain(number.doubleValue()) : Objects.toString(value, NONE);
     }
 
-    /** Returns a row for each scalar in some JSON objects, under its key, which the manual explains. */
-    static List<List<String>> rows(Map<?, ?>... objects) {
-        return Stream.of(objects)
-                .flatMap(object -> object.entrySet().stream())
+    /** Returns a row for each scalar in a JSON object, under its key, which the manual explains. */
+    static List<List<String>> rows(Map<?, ?> object) {
+        return object.entrySet().stream()
                 .filter(entry -> !(entry.getValue() == null
                         || entry.getValue() instanceof Map
                         || entry.getValue() instanceof List))

@@ -7,9 +7,13 @@ import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.core.exc.StreamConstraintsException;
 import com.fasterxml.jackson.jr.ob.JSONObjectException;
+import io.evenflow.tools.files.FileFailure;
 import io.evenflow.tools.result.html.SavedResult.SavedFlow;
 import io.evenflow.tools.result.json.BoundedParser;
 import io.evenflow.tools.result.json.ResultJson;
+import io.evenflow.tools.result.model.PingResult;
+import io.evenflow.tools.result.model.PingResult.PingInterval;
+import io.evenflow.tools.result.model.SearchResult;
 import io.evenflow.tools.result.model.SimResult;
 import io.evenflow.tools.result.model.SimResult.FlowResult;
 import io.evenflow.tools.result.model.SimResult.SimInterval;
@@ -19,6 +23,8 @@ import java.io.CharConversionException;
 import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -29,7 +35,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Reads one JSON document, or one test's event lines, of any length. Jackson detects the encoding. */
-final class ResultReader {
+public final class ResultReader {
     static final int MAX_CHARTED_OF_A_KIND = 4;
 
     private static final String FOREIGN = "it is not a result of evenflow's -J or --json-stream";
@@ -70,6 +76,25 @@ final class ResultReader {
 
     private ResultReader(JsonParser json) {
         this.json = new BoundedParser(json);
+    }
+
+    /**
+     * Returns the result in a file, without its intervals.
+     *
+     * @throws UncheckedIOException with one line for the user, if it cannot be read or is no result
+     */
+    public static Record totals(Path file) {
+        return read(file).result();
+    }
+
+    static SavedResult read(Path file) {
+        try (InputStream in = Files.newInputStream(file)) {
+            return read(in);
+        } catch (IOException e) {
+            throw FileFailure.of("cannot read " + file, e);
+        } catch (IllegalArgumentException e) {
+            throw FileFailure.of("cannot read " + file, new IOException(e.getMessage(), e));
+        }
     }
 
     /**
@@ -115,8 +140,25 @@ final class ResultReader {
         if (events && !root.containsKey("end")) {
             root.putIfAbsent("error", "the output stops before the test's end");
         }
-        Record result = root.containsKey("scenario") ? bind(root, SimResult.class) : bind(root, TestResult.class);
-        return new SavedResult(result, root, series, flows);
+        return new SavedResult(bind(root, type()), root, series, flows);
+    }
+
+    /** A result does not name its kind, but each kind has a key of its own. */
+    private Class<? extends Record> type() {
+        if (root.containsKey("scenario")) {
+            return SimResult.class;
+        } else if (root.containsKey("results")) {
+            return SearchResult.class;
+        }
+        return get(root.get("start"), "remote") == null ? TestResult.class : PingResult.class;
+    }
+
+    private void interval(@Nullable Object tree) {
+        if (get(tree, "sent") == null) {
+            series.add(bind(tree, TestInterval.class));
+        } else {
+            series.add(bind(tree, PingInterval.class));
+        }
     }
 
     /** A process that is killed may leave half of its last event. Any other damage is refused. */
@@ -141,7 +183,7 @@ final class ResultReader {
         if (!events && !root.isEmpty()) {
             throw new IllegalArgumentException(root.containsKey("format_version") ? SEVERAL : FOREIGN);
         }
-        Map<String, Object> fields = object(interval -> series.add(bind(interval, TestInterval.class)));
+        Map<String, Object> fields = object(this::interval);
         String event = fields.get("event") instanceof String name ? name : "";
         if (event.isEmpty() && !events) {
             root.putAll(fields);
@@ -155,7 +197,7 @@ final class ResultReader {
         }
         if (event.isEmpty() || (root.containsKey(event) && !event.equals("error"))) {
             throw new IllegalArgumentException(SEVERAL);
-        } else if (data != null && Set.of("start", "end", "error").contains(event)) {
+        } else if (data != null && Set.of("start", "end", "sign_off", "error").contains(event)) {
             root.put(event, data);
             keptHeapBytes = json.heapBytes;
         } else {

@@ -8,9 +8,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * A result as it was read, with its intervals reduced to time series.
  *
- * @param result a {@link TestResult} or a {@link SimResult}, without intervals and flows
+ * @param result a test, a ping, a search or a simulation, without intervals and flows
  * @param json the same as plain maps, for the tables that list whatever settings the file has
- * @param series a test's intervals
+ * @param series a test's or a ping's intervals
  * @param flows a simulation's flows
  */
 record SavedResult(Record result, Map<?, ?> json, TimeSeries series, List<SavedFlow> flows) {

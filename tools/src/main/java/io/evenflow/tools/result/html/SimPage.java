@@ -129,7 +129,7 @@ final class SimPage {
             }
         }
         page.byPercentile(name, curves);
-        page.table(name, LatencyViews.HEADINGS, rows);
+        page.latencies(name, LatencyViews.HEADINGS, rows);
     }
 
     private void details(SimSettings scenario, SavedResult saved) {

@@ -1,6 +1,7 @@
 package io.evenflow.tools.result.html;
 
 import io.evenflow.tools.result.html.Chart.ChartLine;
+import io.evenflow.tools.result.model.PingResult.PingInterval;
 import io.evenflow.tools.result.model.SimResult.SimInterval;
 import io.evenflow.tools.result.model.TestResult.TestInterval;
 import java.util.ArrayList;
@@ -43,6 +44,10 @@ final class TimeSeries {
 
     void add(TestInterval interval) {
         add(interval.sum().start(), interval.sum().end(), interval.sum().omitted(), metric -> metric.in(interval));
+    }
+
+    void add(PingInterval interval) {
+        add(interval.start(), interval.end(), false, metric -> metric.in(interval));
     }
 
     void add(SimInterval interval) {

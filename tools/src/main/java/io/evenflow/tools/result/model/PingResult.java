@@ -12,7 +12,9 @@ public record PingResult(
         PingStart start,
         Iterable<PingInterval> intervals,
         PingTotals end,
-        @Nullable String error) {
+        @Nullable SignOff signOff,
+        @Nullable String error)
+        implements PathResult {
     /**
      * Both addresses, the time and the settings.
      *

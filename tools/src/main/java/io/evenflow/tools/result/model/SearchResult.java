@@ -12,7 +12,14 @@ public record SearchResult(
         @Nullable String title,
         SearchStart start,
         List<FrameResult> results,
-        @Nullable String error) {
+        @Nullable SignOff signOff,
+        @Nullable String error)
+        implements PathResult {
+
+    /** Returns the same with its verdicts. */
+    public SearchResult with(@Nullable SignOff verdicts) {
+        return new SearchResult(formatVersion, title, start, results, verdicts, error);
+    }
 
     /** When and where the search ran. Each trial has its own local port. An address is absent if it was never known. */
     public record SearchStart(
@@ -56,7 +63,12 @@ public record SearchResult(
             String limitedBy,
             double seconds,
             @Nullable LatencySummary oneWayDelayUs,
-            List<TrialResult> trials) {}
+            List<TrialResult> trials) {
+        /** Returns the number of bytes, or IMIX. */
+        public String sizeName() {
+            return frameMix == null ? String.valueOf(Math.round(frameBytes)) : "IMIX";
+        }
+    }
 
     /**
      * One trial.

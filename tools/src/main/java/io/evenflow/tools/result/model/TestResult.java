@@ -16,8 +16,10 @@ public record TestResult(
         StartInfo start,
         Iterable<TestInterval> intervals,
         TestTotals end,
+        @Nullable SignOff signOff,
         @Nullable String serverOutputText,
-        @Nullable String error) {
+        @Nullable String error)
+        implements PathResult {
     /** The value of an {@code int} or a {@code long} whose key a saved result lacks. No count or rate is negative. */
     public static final int MISSING = Integer.MIN_VALUE;
 
@@ -252,6 +254,11 @@ public record TestResult(
             @Nullable Double max,
             @Nullable List<double[]> curve,
             @Nullable Boolean aboveMinimum) {
+        /** A percentile in the tail needs a sample beyond it, so p99 takes 100. With fewer it would be the maximum. */
+        public static long samplesNeeded(double percentile) {
+            return percentile <= 50 || percentile == 100 ? 1 : Math.round(100 / (100 - percentile));
+        }
+
         /** Returns the values from the median to the maximum, with NaN for one that is absent. */
         public Stream<Double> points() {
             return Stream.of(p50, p90, p99, p999, max).map(value -> value == null ? Double.NaN : value);

@@ -9,6 +9,7 @@ import io.evenflow.tools.result.model.TestResult.LatencySummary;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -30,8 +31,25 @@ public final class SearchText {
         lines.add(String.format(
                 Locale.ROOT, ROW, "Frame", "Frames/s", "Frame rate", "Line rate", "Delay p50", "Limited by"));
         result.results().forEach(each -> lines.add(row(each)));
-        result.results().stream().flatMap(SearchText::notes).distinct().forEach(lines::add);
+        lines.addAll(notes(result));
         return lines;
+    }
+
+    /** Returns what a reader must know of the table's words and figures. */
+    public static List<String> notes(SearchResult result) {
+        return result.results().stream().flatMap(SearchText::notesOn).distinct().toList();
+    }
+
+    /** Returns why a throughput is only a lower bound, or nothing if the path set it. */
+    public static Optional<String> otherLimit(FrameResult result) {
+        return Optional.ofNullable(
+                switch (result.limitedBy()) {
+                    case "path" -> null;
+                    case "sender" -> "the sending host could not offer more";
+                    case "receiver" -> "the receiving host could not keep up";
+                    case "ceiling" -> "nothing faster than -b was tried";
+                    default -> "the search was cut short";
+                });
     }
 
     private static List<String> heading(SearchStart start) {
@@ -52,7 +70,7 @@ public final class SearchText {
         return String.format(
                 Locale.ROOT,
                 ROW,
-                result.frameMix() == null ? String.valueOf(Math.round(result.frameBytes())) : "IMIX",
+                result.sizeName(),
                 Math.round(result.packetsPerSecond()),
                 HumanFormat.rate((double) result.bitsPerSecond()),
                 HumanFormat.rate((double) result.lineBitsPerSecond()),
@@ -60,7 +78,7 @@ public final class SearchText {
                 result.limitedBy());
     }
 
-    private static Stream<String> notes(FrameResult result) {
+    private static Stream<String> notesOn(FrameResult result) {
         List<String> notes = new ArrayList<>();
         List<Integer> mix = result.frameMix();
         if (mix != null) {
@@ -78,16 +96,11 @@ public final class SearchText {
                 .mapToDouble(TrialResult::deliveredPacketsPerSecond)
                 .max()
                 .orElse(0);
-        switch (result.limitedBy()) {
-            case "sender" -> notes.add("sender: the sending host could not offer more. The path may carry more.");
-            case "receiver" -> notes.add("receiver: the receiving host could not keep up. The path may carry more.");
-            case "ceiling" -> notes.add("ceiling: nothing faster than -b was tried. The path may carry more.");
-            case "unfinished" -> notes.add("unfinished: the search was cut short. The path may carry more.");
-            default -> {
-                if (most > LOSSY_FACTOR * result.packetsPerSecond()) {
-                    notes.add("path: it also loses frames well below its full rate. To allow some, use --loss.");
-                }
-            }
+        Optional<String> otherLimit = otherLimit(result);
+        if (otherLimit.isPresent()) {
+            notes.add(result.limitedBy() + ": " + otherLimit.get() + ". The path may carry more.");
+        } else if (most > LOSSY_FACTOR * result.packetsPerSecond()) {
+            notes.add("path: it also loses frames well below its full rate. To allow some, use --loss.");
         }
         return notes.stream();
     }

@@ -121,8 +121,8 @@ public record Client(FlowSettings settings, Duration interval, int streams, Dire
             throw new EvenflowException("the server is too old for --verify; upgrade it");
         }
         if (!interval.isZero() && !TestLimits.has(granted, TestPlan.Feature.INTERVALS)) {
-            console.warn(
-                    "the server is too old to report its intervals, so only its totals are shown, and its delays are good to two digits");
+            console.warn("the server is too old to report its intervals, so only its totals are shown,"
+                    + " and its delays are good to two digits");
         }
         if (granted.maxBitsPerSecond() != settings.maxBitsPerSecond()) {
             console.warn("the server caps the rate at " + HumanFormat.rate((double) granted.maxBitsPerSecond()));

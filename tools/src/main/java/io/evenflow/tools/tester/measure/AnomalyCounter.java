@@ -21,7 +21,7 @@ public enum AnomalyCounter {
     OUT_OF_RANGE(Counter.SAMPLES_OUT_OF_RANGE, "samples_out_of_range", "latency samples out of range");
 
     public final Counter counter;
-    final String key;
+    public final String key;
     public final String phrase;
 
     AnomalyCounter(Counter counter, String key, String phrase) {

@@ -43,9 +43,8 @@ public final class LatencyFigures {
                 aboveMinimum);
     }
 
-    /** A percentile in the tail needs a sample beyond it, so p99 takes 100. With fewer it would be the maximum. */
     private static boolean supports(long count, double percentile) {
-        return count > 0 && (percentile <= 50 || percentile == 100 || count >= Math.round(100 / (100 - percentile)));
+        return count >= LatencySummary.samplesNeeded(percentile);
     }
 
     private static @Nullable Double at(Histogram samples, double percentile) {

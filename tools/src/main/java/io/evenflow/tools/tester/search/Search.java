@@ -98,6 +98,13 @@ public final class Search {
         }
     }
 
+    /** Returns the frame sizes that it would try against an address with a literal host: numbers of bytes, or imix. */
+    public List<String> sizeNames(FlowAddress address) {
+        return FrameSize.parse(sizeWords, Framing.of(InetAddress.ofLiteral(address.host()), true)).stream()
+                .map(size -> size.isMixed() ? "imix" : String.valueOf(size.longest()))
+                .toList();
+    }
+
     /** Returns the longest datagram that this host's route takes. It sends nothing. */
     private static int routeLimit(InetSocketAddress remote) {
         try (Socket socket = Socket.udp(remote.getAddress() instanceof Inet6Address)) {
@@ -179,6 +186,6 @@ public final class Search {
     public SearchResult result(@Nullable String title, @Nullable String error) {
         SearchStart start = new SearchStart(
                 HumanFormat.version(), HostDescription.text(), StartTime.of(began), localHost, server, asked);
-        return new SearchResult(ResultJson.FORMAT_VERSION, title, start, List.copyOf(results), error);
+        return new SearchResult(ResultJson.FORMAT_VERSION, title, start, List.copyOf(results), null, error);
     }
 }

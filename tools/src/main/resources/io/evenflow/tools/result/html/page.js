@@ -2,6 +2,7 @@
 (() => {
   "use strict";
   const HEIGHT = 200;
+  const PRINTED_WIDTH = 420;
   const FONT = "12px system-ui, sans-serif";
   const theme = name => getComputedStyle(document.documentElement).getPropertyValue(name).trim();
   const digits = value => String(Number(value.toPrecision(4)));
@@ -71,7 +72,8 @@
     const log = needsLogScale(chart);
     const [x, y] = [WORDS[chart.axis], WORDS[chart.unit]];
     const holder = section.appendChild(document.createElement("div"));
-    const size = () => ({ width: holder.clientWidth, height: HEIGHT });
+    let printing = false;
+    const size = () => ({ width: printing ? PRINTED_WIDTH : holder.clientWidth, height: HEIGHT });
     const plot = new uPlot({
       ...size(),
       padding: [10, 24, 0, 0],
@@ -92,6 +94,12 @@
       },
     }, uPlot.join(chart.lines.map(line => [0, 1].map(i => line.points.map(point => point[i])))), holder);
     new ResizeObserver(() => requestAnimationFrame(() => plot.setSize(size()))).observe(holder);
+    for (const event of ["beforeprint", "afterprint"]) {
+      addEventListener(event, () => {
+        printing = event === "beforeprint";
+        plot.setSize(size());
+      });
+    }
     matchMedia("screen and (prefers-color-scheme: dark)").addEventListener("change", () => plot.redraw());
   }
 

@@ -83,6 +83,15 @@ class BrowserTest {
     }
 
     @Test
+    void aPingIsDrawn() throws Exception {
+        assertDrawn(
+                load(ReportPages.of(folder, ReportPages.fixture("ping.json"))),
+                "Round-trip time",
+                "Loss",
+                "Round-trip time by percentile");
+    }
+
+    @Test
     void aSimulationIsDrawn() throws Exception {
         assertDrawn(
                 load(ReportPages.of(folder, ReportPages.fixture("simulation.json"))),

@@ -173,7 +173,8 @@ class ReportCommandTest {
                 out.write(interval(i, i % 2 == 0 ? 100 : 300, false));
             }
         }
-        try (TestProcess run = TestProcess.evenflow("report " + result, "env", "_JAVA_OPTIONS=-Xmx24m")) {
+        try (TestProcess run =
+                TestProcess.evenflow("report " + result, "env", "_JAVA_OPTIONS=-Xms24m -Xmn8m -Xmx24m")) {
             assertEquals(0, run.status(), run.err());
         }
         String page = Files.readString(folder.resolve("long.html"));

@@ -22,6 +22,13 @@ public final class ResultFuzzer {
             """, """
             {"format_version":1,"version":"evenflow 1","scenario":{"name":"$","changes":[{"at":1$}]},
              "flows":[{"kind":"tfrc","cov":1$,"delay_us":{"count":1$,"max":1$},"intervals":[{"start":0,"end":1$}]$}$]}
+            """, """
+            {"format_version":1,"start":{"version":"evenflow 1","remote":{"host":"$"},"duration":1$},
+             "intervals":[{"start":0,"end":1$,"sent":1$}],"end":{"seconds":1$,"rtt_us":{"count":1$,"min":1$}$},
+             "sign_off":{"verdict":"$","expectations":[{"unit":"us$","limit":1$,"measured":1$}$]}}
+            """, """
+            {"format_version":1,"start":{"version":"evenflow 1","settings":{"trial_seconds":1$}},
+             "results":[{"frame_bytes":6$,"frame_mix":[6$],"limited_by":"$","trials":[{"seconds":1$}$]$}$]}
             """);
 
     private ResultFuzzer() {}
