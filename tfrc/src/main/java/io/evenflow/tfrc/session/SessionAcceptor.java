@@ -2,6 +2,7 @@ package io.evenflow.tfrc.session;
 
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.core.peer.HelloReplayFilter;
 import io.evenflow.tfrc.core.spi.ConnectionContext;
 import io.evenflow.tfrc.core.spi.DatagramSender;
 import io.evenflow.tfrc.core.spi.HostClock;

@@ -94,8 +94,8 @@ class TrueSummaryTest {
         try (TestNetwork lab = new TestNetwork("ip")) {
             lab.netlab("run", "r", "sh", "-c", "ip link set to-a mtu 1280; ip link set to-b mtu 1280");
             try (TestProcess server = lab.server("");
-                    TestProcess four = lab.client("10.77.2.2 -J -b 1M -k 40", server);
-                    TestProcess six = lab.client("fd77:2::2 -J -R -b 1M -k 40", server)) {
+                    TestProcess four = lab.client("10.77.2.2 -J -b 1M -t 4", server);
+                    TestProcess six = lab.client("fd77:2::2 -J -R -b 1M -t 4", server)) {
                 assertFits(four, 1280 - 20 - 8);
                 assertFits(six, 1280 - 40 - 8);
                 server.await("(Length +1252 bytes)");

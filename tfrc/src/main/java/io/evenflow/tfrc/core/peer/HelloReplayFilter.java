@@ -1,8 +1,8 @@
-package io.evenflow.tfrc.session;
+package io.evenflow.tfrc.core.peer;
 
 /** The latest requests that a listener has answered, so that a late or replayed HELLO opens no flow. */
-final class HelloReplayFilter {
-    static final int CAPACITY = 4096;
+public final class HelloReplayFilter {
+    public static final int CAPACITY = 4096;
 
     private final long[] ids = new long[CAPACITY];
     private final long[] numbers = new long[CAPACITY];
@@ -11,11 +11,11 @@ final class HelloReplayFilter {
     private long forgottenNs = -1;
 
     /** Returns the time up to which a cookie proves nothing, since its request may have been forgotten. */
-    long forgottenNs() {
+    public long forgottenNs() {
         return forgottenNs;
     }
 
-    boolean covers(long connectionId, long number) {
+    public boolean covers(long connectionId, long number) {
         for (int i = 0; i < Math.min(count, CAPACITY); i++) {
             if (ids[i] == connectionId && number <= numbers[i]) {
                 return true;
@@ -25,7 +25,7 @@ final class HelloReplayFilter {
     }
 
     /** Notes that a connection's HELLOs up to a number are not to be answered again. */
-    void add(long connectionId, long number, long nowNs) {
+    public void add(long connectionId, long number, long nowNs) {
         int slot = (int) (count % CAPACITY);
         if (count++ >= CAPACITY) {
             forgottenNs = timesNs[slot];
