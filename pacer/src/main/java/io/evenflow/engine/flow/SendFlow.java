@@ -111,6 +111,7 @@ abstract class SendFlow extends AbstractFlow {
         if (loop == null) {
             sink = new SocketSink(connection.settings(), route.endpoint, agent);
             loop = new SendLoop(connection, control, source(), LiveReader::new, sink, local);
+            intervals().moveStartTo(loop.startNs());
             tickNs = Long.highestOneBit(
                     Math.clamp(SocketSharing.gapNs(connection.settings()) / TICKS_PER_GAP, 1, MAX_TICK_NS));
         }

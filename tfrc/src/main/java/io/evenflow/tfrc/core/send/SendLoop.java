@@ -113,6 +113,11 @@ public final class SendLoop implements AutoCloseable {
         packetizer = new Packetizer(live == null ? source : live, sink, header, maxDatagramLength, cipher != null);
     }
 
+    /** Returns the time from which a test's duration counts. */
+    public long startNs() {
+        return plan.startNs();
+    }
+
     /** Returns whether the source has ended, or the flow has reached its duration or its packet limit. */
     public boolean isDone() {
         return done;

@@ -6,6 +6,7 @@ import io.evenflow.tfrc.core.settings.TestPlan;
 
 /** How far a flow has come in its {@link TestPlan}. A flow that is no test omits nothing, and has no end. */
 public final class PlanProgress {
+    private final long startNs;
     private final long measureFromNs;
     private final long endNs;
     private final boolean countsBytes;
@@ -15,6 +16,7 @@ public final class PlanProgress {
 
     public PlanProgress(FlowSettings settings, long startNs) {
         TestPlan plan = TestLimits.plan(settings);
+        this.startNs = startNs;
         measureFromNs = startNs + plan.omit().toNanos();
         endNs = plan.duration().isZero() ? Connection.NEVER : startNs + plan.endNs();
         countsBytes = plan.byteLimit() > 0;
@@ -38,6 +40,10 @@ public final class PlanProgress {
     /** Returns how many more packets of a length reach the limit. */
     public long packetsLeft(int length) {
         return countsBytes ? Math.ceilDiv(left, length) : left;
+    }
+
+    public long startNs() {
+        return startNs;
     }
 
     /** Returns when the duration is over, or never. */

@@ -62,6 +62,11 @@ public final class IntervalLog {
         Measurements unused = totals.cutInterval();
     }
 
+    /** Counts a sender's intervals from when it began to send, which in a cold JVM is well after the opening. */
+    public void moveStartTo(long timeNs) {
+        originNs = timeNs;
+    }
+
     /** Returns a second queue of this end's intervals from now on, for the peer to fetch. */
     public IntervalQueue offer() {
         offered = new IntervalQueue();

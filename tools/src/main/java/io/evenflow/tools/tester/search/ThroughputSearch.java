@@ -94,6 +94,9 @@ final class ThroughputSearch {
     /** The most frames that the path is known to queue: both trials that failed a load found so many waiting. */
     private double queueFrames;
 
+    /** The most that arrived in any short trial, however much was lost. */
+    private double forwardingRate;
+
     ThroughputSearch(Measurer measurer, double ceiling, double allowedLoss, double seconds) {
         this.measurer = measurer;
         this.ceiling = ceiling;
@@ -125,13 +128,12 @@ final class ThroughputSearch {
 
     /** Raises the load until under half of it arrives, so that a slow path never meets all that the host can send. */
     private double scout() throws InterruptedException {
-        double most = 0;
         for (double load = Math.min(FIRST_LOAD, ceiling); ; load = Math.min(GROWTH * load, ceiling)) {
-            most = Math.max(
-                    most,
+            forwardingRate = Math.max(
+                    forwardingRate,
                     measurer.run(load, Math.min(seconds, SCOUT_SECONDS), false).delivered());
-            if (most < load / 2 || load >= ceiling) {
-                return most >= FULLY_OFFERED * ceiling ? ceiling : most;
+            if (forwardingRate < load / 2 || load >= ceiling) {
+                return forwardingRate >= FULLY_OFFERED * ceiling ? ceiling : forwardingRate;
             }
         }
     }
@@ -163,13 +165,14 @@ final class ThroughputSearch {
             }
             double rate = soFar().rate();
             if (best != null && rate >= Math.exp(-WIDTH) * full) {
-                return new Finding(best, Limit.PATH);
+                return new Finding(best, pausesCostTooMuch(best) ? Limit.SENDER : Limit.PATH);
             }
             boolean saturated =
                     vote.passed() && Double.isInfinite(upper) && vote.best().offered() < SATURATED * load;
             // The margin is for rounding.
             if (saturated || lower >= ceiling || upper <= floor || Math.log(upper / lower) <= 1.01 * WIDTH) {
-                boolean fellShort = best != null && best.offered() < FULLY_OFFERED * Math.min(lower, full);
+                boolean fellShort = best != null
+                        && (best.offered() < FULLY_OFFERED * Math.min(lower, full) || pausesCostTooMuch(best));
                 return new Finding(best, fellShort && limit != Limit.RECEIVER ? Limit.SENDER : limit);
             }
             // A smaller step than the sender's shortfall would be lost in it.
@@ -180,6 +183,11 @@ final class ThroughputSearch {
                     ? Math.sqrt(lower * upper)
                     : Math.clamp(load * Math.exp(vote.passed() ? step : -step), floor, ceiling);
         }
+    }
+
+    /** Returns whether a trial's sender fell short of its load, on a path that has been seen to deliver more. */
+    private boolean pausesCostTooMuch(Trial trial) {
+        return trial.offered() < FULLY_OFFERED * trial.load() && trial.delivered() < FULLY_OFFERED * forwardingRate;
     }
 
     private Vote vote(double load, double trialSeconds, boolean smooth) throws InterruptedException {

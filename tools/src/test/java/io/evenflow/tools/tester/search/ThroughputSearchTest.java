@@ -32,6 +32,9 @@ class ThroughputSearchTest {
         /** The share of trials that lose one frame, whatever the load. */
         double noise;
 
+        /** Whether the search is told of no idle time, as when a queue seems to have covered the pauses. */
+        boolean hidesIdleTime;
+
         double steadyLoss;
         /** Above this load, bursts overflow a buffer. */
         double burstsOverflowAt = NO_LIMIT;
@@ -46,7 +49,7 @@ class ThroughputSearchTest {
                 throw new InterruptedException();
             }
             double rate = seconds > 1 ? Math.min(capacity, lastingCapacity) : capacity;
-            double idle = queueSeconds < 0.001 ? pauses * seconds : 0;
+            double idle = queueSeconds < 0.001 && !(hidesIdleTime && seconds < 1) ? pauses * seconds : 0;
             double sent = Math.ceil(Math.min(load * (1 - pauses), senderRate) * seconds);
             double excess = Math.max(0, sent - rate * (seconds - idle));
             double queued = Math.min(excess, rate * queueSeconds);
@@ -64,7 +67,7 @@ class ThroughputSearchTest {
                     (long) socketDrops,
                     queued / rate + (unread - socketDrops) / receiverRate,
                     received,
-                    queued > 0 ? idle : seconds - sent / load,
+                    hidesIdleTime ? 0 : queued > 0 ? idle : seconds - sent / load,
                     new LatencySummary(
                             (long) received,
                             0.0,
@@ -142,6 +145,15 @@ class ThroughputSearchTest {
         path.receiverRate = 50_000;
         path.socketFrames = socketFrames;
         assertFinding(50_000, Limit.RECEIVER, path.search());
+    }
+
+    @Test
+    void aPathThatHasDeliveredMoreIsNotBlamedForASendersPauses() throws Exception {
+        path.capacity = 100_000;
+        path.queueSeconds = 0;
+        path.pauses = 0.05;
+        path.hidesIdleTime = true;
+        assertFinding(95_000, Limit.SENDER, path.search());
     }
 
     @Test
