@@ -77,6 +77,7 @@ public final class PacingAgent {
     private long polledNs;
     private long announcedNs;
     private long spinUntilNs;
+    private long awakeUntilNs;
     private long arrivalCount;
     private long flushAgainNs = Connection.NEVER;
     private boolean shut;
@@ -339,11 +340,16 @@ public final class PacingAgent {
         return runRequests.isEmpty() ? dueNs : nowNs;
     }
 
+    /** Keeps the thread from sleeping before the given time. */
+    public void stayAwakeUntil(long timeNs) {
+        awakeUntilNs = Math.max(awakeUntilNs, timeNs);
+    }
+
     /** Spins once, or sleeps if nothing is due soon, until the given time at the latest or until stop turns true. */
     public void idle(long wakeByNs, BooleanSupplier stop) {
         long wakeNs = Math.min(Math.min(sends.earliestNs() - SPIN_BEFORE_NS, timers.earliestNs()), wakeByNs);
         wakeNs = Math.min(wakeNs, flushAgainNs);
-        if (nowNs < spinUntilNs
+        if (nowNs < Math.max(spinUntilNs, awakeUntilNs)
                 || (alwaysSpin && flows.get() > 0)
                 || wakeNs <= nowNs + MIN_SLEEP_NS
                 || !waker.beforeSleep()) {

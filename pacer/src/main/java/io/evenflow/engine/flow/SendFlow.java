@@ -127,6 +127,9 @@ abstract class SendFlow extends AbstractFlow {
             agent.setDeadlines(this, Connection.NEVER, Math.min(onTick(sendNs, tickNs), timerNs));
         } else if (spins) {
             agent.setDeadlines(this, sendNs, timerNs);
+            if (loop.forbidsSleep()) {
+                agent.stayAwakeUntil(sendNs);
+            }
         } else {
             agent.setDeadlines(this, Connection.NEVER, Math.min(sendNs, timerNs));
         }

@@ -66,7 +66,7 @@ final class Pinger implements SocketLoop.Turn, SocketHandler, AutoCloseable {
             busyNs = nowNs;
         }
         if (timer.isSending()) {
-            return timer.waitNs(System.nanoTime()) - SPIN_BEFORE_NS;
+            return timer.forbidsSleep() ? 0 : timer.waitNs(System.nanoTime()) - SPIN_BEFORE_NS;
         }
         return nowNs - busyNs > LINGER_NS ? SocketLoop.DONE : LINGER_NS;
     }

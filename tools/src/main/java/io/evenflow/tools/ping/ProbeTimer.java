@@ -73,6 +73,10 @@ final class ProbeTimer {
         return Math.min(schedule.dueNs() - nowNs, durationNs - (nowNs - startNs));
     }
 
+    boolean forbidsSleep() {
+        return schedule.forbidsSleep();
+    }
+
     /** Returns how long the sending lasted, once it has ended. */
     long elapsedNs() {
         return elapsedNs;

@@ -184,6 +184,14 @@ public final class Schedule {
     }
 
     /**
+     * Returns whether the thread must not sleep before the next packet. A late wake-up costs a test at a fixed rate a
+     * hundred times as long to make up, so one that is already behind cannot risk another. A trial never makes it up.
+     */
+    public boolean forbidsSleep() {
+        return trial || (peakFactor == FIXED_RATE_PEAK_FACTOR && peak - burstToleranceNs > nominal);
+    }
+
+    /**
      * Starts a turn, and returns how many bytes may go before the last packet that is due. So the result is negative if
      * none is due, and 0 lets exactly one packet leave.
      *

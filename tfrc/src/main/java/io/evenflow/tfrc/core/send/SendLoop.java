@@ -128,6 +128,11 @@ public final class SendLoop implements AutoCloseable {
         schedule.setSleeps(sleeps);
     }
 
+    /** Returns whether the thread must stay awake until the next packet is due. */
+    public boolean forbidsSleep() {
+        return sendDueNs != Connection.NEVER && schedule.forbidsSleep();
+    }
+
     /** Returns when the next packet is due, which calls for a turn to the microsecond. */
     public long sendDueNs() {
         return sendDueNs;

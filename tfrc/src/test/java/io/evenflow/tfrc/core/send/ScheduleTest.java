@@ -1,6 +1,7 @@
 package io.evenflow.tfrc.core.send;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.CongestionControl;
@@ -57,6 +58,21 @@ class ScheduleTest {
         run(1000 * MS, 1_000);
         // The rate is 10,000 packets a second, and two may leave together.
         assertEquals(10_100, times.size(), 2);
+    }
+
+    @Test
+    void aFixedRateTestStaysAwakeOnlyUntilItHasCaughtUp() {
+        FlowSettings fixed =
+                FlowSettings.defaults().withMaxBitsPerSecond(11_200_000).withCongestionControl(CongestionControl.NONE);
+        schedule = new Schedule(TestLimits.withDuration(fixed, Duration.ofSeconds(10)), measurements);
+        run(10 * MS, 1_000);
+        assertFalse(schedule.forbidsSleep());
+        // Of 6 ms, a burst makes up one and the gap another. The other four take 400 ms.
+        nowNs += 6 * MS;
+        run(300 * MS, 1_000);
+        assertTrue(schedule.forbidsSleep());
+        run(300 * MS, 1_000);
+        assertFalse(schedule.forbidsSleep());
     }
 
     /** SMPTE ST 2110-21's Cinst: a bucket that gains one per packet and drains at 1.1 times the packet rate. */

@@ -142,8 +142,7 @@ public final class SearchCommand extends Subcommand {
         Search prepared =
                 new Search(sizes == null ? List.of() : List.of(sizes.split(",", -1)), settings(), keyed, console);
         search = prepared;
-        // A trial cannot make up for a late wake-up.
-        EngineSettings engineSettings = engine.settings(console).withAlwaysSpin(true);
+        EngineSettings engineSettings = engine.settings(console);
         console.select(new OutputSettings(false, title.isEmpty() ? null : title, null, page, null, TextStyle.PLAIN));
         FigureScope scope =
                 new FigureScope(ResultKind.SEARCH).capped(Figure.THROUGHPUT, ceiling == null ? 0 : (double) ceiling);
