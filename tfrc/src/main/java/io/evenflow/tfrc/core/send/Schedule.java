@@ -276,11 +276,13 @@ public final class Schedule {
     /** The errors of a run fall by the interval, so all those in one bucket of the histogram are recorded at once. */
     private void recordErrors(int packets, double intervalNs) {
         double perInterval = 1 / intervalNs;
+        // Below this, a bucket holds too few of them to repay the arithmetic.
+        double sharedFromNs = 2 * intervalNs * measurements.precision().bucketsPerDoubling();
         for (int done = 0; done < packets; ) {
             double lateNs = -nominal - done * intervalNs;
             long errorNs = Math.min((long) Math.abs(lateNs) + (done == 0 ? stallNs : 0), Measurements.MAX_LATENCY_NS);
             int count = 1;
-            if (done > 0 && lateNs > 128 * intervalNs) {
+            if (done > 0 && lateNs > sharedFromNs) {
                 count = (int) Math.clamp(
                         (lateNs - (double) measurements.precision().bucketStart(errorNs)) * perInterval + 1,
                         1,
