@@ -17,4 +17,9 @@ public final class Platform {
                 ? Optional.empty()
                 : Optional.of("Evenflow needs Linux on x86-64, and this is " + system + " on " + processor);
     }
+
+    /** Returns the number of the system call bpf, for which libc has no function. */
+    static int bpfSystemCall() {
+        return System.getProperty("os.arch").equals("aarch64") ? 280 : 321;
+    }
 }
