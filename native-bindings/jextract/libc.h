@@ -11,6 +11,7 @@
 
 #include <errno.h>
 #include <time.h>
+#include <linux/bpf.h>
 #include <linux/errqueue.h>
 #include <linux/filter.h>
 #include <linux/if_xdp.h>

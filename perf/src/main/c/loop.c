@@ -34,7 +34,7 @@ static void usage(void) {
     fputs("Usage: loop send|recv IPV4 PORT [-t SECONDS] [-O SECONDS] [-l BYTES] [-b BITS_PER_SECOND]\n"
           "            [-g | -x DEVICE] [-A CPU] [-w BYTES] [-m MESSAGES_PER_CALL] [-p MICROSECONDS_BETWEEN_POLLS]\n"
           "Give both ends the same -l and -g (GSO and GRO). The receiver leaves the first -O seconds out of its rate.\n"
-          "With -x the sender writes frames to that device through AF_XDP.\n",
+          "With -x an end uses that device through AF_XDP.\n",
           stderr);
     exit(2);
 }
@@ -134,6 +134,9 @@ static void run_receiver(int fd, struct sockaddr_in *address) {
     if (settings.offload) {
         check(set_option(fd, SOL_UDP, UDP_GRO, 1), "UDP_GRO");
     }
+    if (settings.xdp_device) {
+        xdp_listen(settings.xdp_device, ntohs(address->sin_port));
+    }
     check(bind(fd, (struct sockaddr *)address, sizeof *address), "bind");
     // Every message lands on the same bytes, which keeps them in the cache. Nothing follows the closing mark but itself.
     for (int i = 0; i < BATCH; i++) {
@@ -143,7 +146,8 @@ static void run_receiver(int fd, struct sockaddr_in *address) {
     uint64_t bytes = 0, omitted_bytes = 0, sent = 0;
     double first_ns = -1, from_ns = 0, last_ns = now_ns();
     while (sent == 0) {
-        int count = recvmmsg(fd, messages, BATCH, MSG_DONTWAIT, NULL);
+        int count = settings.xdp_device ? xdp_receive(messages, BATCH, memory, MARK_BYTES)
+                                        : recvmmsg(fd, messages, BATCH, MSG_DONTWAIT, NULL);
         double now = now_ns();
         // Polling a nearly empty queue fights the sender for its cache lines, so let a batch gather.
         while (count < BATCH && now_ns() - now < pause_ns) {

@@ -11,8 +11,9 @@ public enum IoMode {
     /** Use sendmmsg and recvmmsg. */
     SENDMMSG,
     /**
-     * Hand data straight to an Ethernet driver, past the firewall and the queueing disciplines, and receive as
-     * {@link #AUTO} does. It needs CAP_NET_RAW, and cannot send to this host. {@code AUTO} never chooses it.
+     * Move data straight to and from an Ethernet driver, past the firewall and the queueing disciplines. It needs
+     * CAP_NET_RAW, and CAP_BPF and CAP_NET_ADMIN to receive or for zero-copy. It cannot send to this host. {@code AUTO}
+     * never chooses it.
      */
     AF_XDP;
 

@@ -10,12 +10,12 @@ public interface SocketInfo {
     /** Returns the other end's address, or the group's. For a socket that receives from anyone, it is the local one. */
     InetSocketAddress remoteAddress();
 
-    /** Returns the path that this socket's data takes, which for a receiver is never {@link IoMode#AF_XDP}. */
+    /** Returns the path that this socket's data takes. A receiver that cannot use AF_XDP names the one that it does. */
     IoMode io();
 
     /**
-     * Returns whether data is sent from this socket without a copy in the kernel: by io_uring's SEND_ZC, or in AF_XDP's
-     * zero-copy mode. It is settled once the flow has sent.
+     * Returns whether data passes without a copy in the kernel: by io_uring's SEND_ZC, or in AF_XDP's zero-copy mode.
+     * It is settled once data flows.
      */
     boolean zeroCopy();
 

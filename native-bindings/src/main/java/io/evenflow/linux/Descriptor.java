@@ -10,7 +10,7 @@ public class Descriptor implements AutoCloseable {
 
     private volatile int fd;
 
-    Descriptor(long fd) {
+    public Descriptor(long fd) {
         this.fd = (int) fd;
     }
 

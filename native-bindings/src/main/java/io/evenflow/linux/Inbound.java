@@ -53,6 +53,7 @@ public final class Inbound {
     private int hopLimit;
     private int destination;
     private int timestamps;
+    private long monotonicTimeNs;
 
     /** Makes a view over an array of slots. */
     public Inbound(UnsafeBuffer slots) {
@@ -87,10 +88,45 @@ public final class Inbound {
         hopLimit = 0;
         destination = 0;
         timestamps = 0;
+        monotonicTimeNs = 0;
         int end = slot + CONTROL + controlBytes;
         for (int at = slot + CONTROL; at + CMSG_DATA <= end; at += controlSpace(at)) {
             readControl(at);
         }
+    }
+
+    /** Returns an address in the form that {@link #setSource} takes. */
+    public static DirectBuffer sourceBytesOf(InetSocketAddress address) {
+        UnsafeBuffer name = new UnsafeBuffer(new byte[SocketAddresses.MAX_BYTES]);
+        return new UnsafeBuffer(name, 0, SocketAddresses.write(address, name));
+    }
+
+    /** Sets the source of the buffers that {@link #begin} starts. */
+    public void setSource(DirectBuffer name) {
+        slots.putBytes(NAME, name, 0, name.capacity());
+        nameLength = name.capacity();
+    }
+
+    /** Starts an empty buffer in the first slot, for datagrams that no socket has received. */
+    public void begin(int datagramLength, int trafficClassByte, long arrivalNs) {
+        wrap(0, nameLength, 0, 0);
+        segmentBytes = datagramLength;
+        trafficClass = trafficClassByte;
+        monotonicTimeNs = arrivalNs;
+    }
+
+    /** Returns whether a datagram can join that buffer, by the rules of GRO. */
+    public boolean canAppend(int datagramLength, int trafficClassByte) {
+        return datagramLength == segmentBytes
+                && datagramLength > 0
+                && trafficClassByte == trafficClass
+                && length + datagramLength <= MAX_PAYLOAD_BYTES;
+    }
+
+    /** Copies a datagram to the end of that buffer. */
+    public void append(DirectBuffer from, int start) {
+        slots.putBytes(offset + length, from, start, segmentBytes);
+        length += segmentBytes;
     }
 
     /**
@@ -180,6 +216,11 @@ public final class Inbound {
     /** Returns the Unix time of its arrival, or 0 if unknown. It needs {@link SocketOptions#reportArrivalTimes}. */
     public long kernelTimeNs() {
         return timestamps == 0 ? 0 : nanos(timestamps);
+    }
+
+    /** Returns the time of its arrival by {@link System#nanoTime()}, or 0 if it came through a socket. */
+    public long monotonicTimeNs() {
+        return monotonicTimeNs;
     }
 
     /** Returns the time of its arrival by the NIC's own clock, or 0 if the NIC gave none. */

@@ -38,7 +38,8 @@ public final class Memory {
         return memory;
     }
 
-    static UnsafeBuffer map(int flags, int fd, long offset, int bytes) {
+    /** Maps a part of a file, or of a socket's rings. */
+    public static UnsafeBuffer map(int flags, int fd, long offset, int bytes) {
         long address = MMAP.call(0, bytes, LibC.PROT_READ() | LibC.PROT_WRITE(), flags, fd, offset);
         return new UnsafeBuffer(MMAP.check(address), bytes);
     }
@@ -54,7 +55,7 @@ public final class Memory {
     }
 
     /** Returns this thread's memory for the arguments of one call. */
-    static UnsafeBuffer scratch() {
+    public static UnsafeBuffer scratch() {
         return SCRATCH.get();
     }
 }

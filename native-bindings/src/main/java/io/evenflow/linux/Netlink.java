@@ -14,6 +14,9 @@ final class Netlink extends SocketDescriptor {
     private static final int ATTRIBUTE_TYPE = (int) rtattr.rta_type$offset();
     private static final int ALIGNMENT = 4;
 
+    /** The two highest bits of an attribute's type are flags. */
+    private static final int TYPE_MASK = 0x3FFF;
+
     /** A link's description is the longest answer, at a few kilobytes. */
     private static final int BUFFER_BYTES = 32 * 1024;
 
@@ -59,11 +62,21 @@ final class Netlink extends SocketDescriptor {
 
     /** Returns an attribute of the answer, or no bytes if it has none. */
     byte[] attribute(int type) {
-        for (int at = attributesStart, length; at + ATTRIBUTE_BYTES <= end; at += BitUtil.align(length, ALIGNMENT)) {
-            length = Math.clamp(Short.toUnsignedInt(buffer.getShort(at)), ATTRIBUTE_BYTES, end - at);
-            if (buffer.getShort(at + ATTRIBUTE_TYPE) == type) {
+        return find(type, buffer, attributesStart, end);
+    }
+
+    /** Returns an attribute that lies within another, or no bytes if there is none. */
+    byte[] nestedAttribute(int outer, int type) {
+        byte[] nest = attribute(outer);
+        return find(type, new UnsafeBuffer(nest), 0, nest.length);
+    }
+
+    private static byte[] find(int type, UnsafeBuffer in, int start, int end) {
+        for (int at = start, length; at + ATTRIBUTE_BYTES <= end; at += BitUtil.align(length, ALIGNMENT)) {
+            length = Math.clamp(Short.toUnsignedInt(in.getShort(at)), ATTRIBUTE_BYTES, end - at);
+            if ((in.getShort(at + ATTRIBUTE_TYPE) & TYPE_MASK) == type) {
                 byte[] value = new byte[length - ATTRIBUTE_BYTES];
-                buffer.getBytes(at + ATTRIBUTE_BYTES, value);
+                in.getBytes(at + ATTRIBUTE_BYTES, value);
                 return value;
             }
         }

@@ -19,7 +19,7 @@ public final class Platform {
     }
 
     /** Returns the number of the system call bpf, for which libc has no function. */
-    static int bpfSystemCall() {
+    public static int bpfSystemCall() {
         return System.getProperty("os.arch").equals("aarch64") ? 280 : 321;
     }
 }

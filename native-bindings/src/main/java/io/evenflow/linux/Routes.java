@@ -29,8 +29,9 @@ public final class Routes implements AutoCloseable {
      * A network interface.
      *
      * @param mac its address in the low 48 bits, or -1 unless it is of the Ethernet kind
+     * @param kind such as "veth" or "bridge" for a virtual one, and empty for a NIC's own
      */
-    public record Device(String name, int mtu, long mac) {}
+    public record Device(String name, int mtu, long mac, String kind) {}
 
     /**
      * Every field of a connected socket that a routing rule may match. Unlike the socket, another thread may use it.
@@ -109,9 +110,14 @@ public final class Routes implements AutoCloseable {
         SystemException.check("interface", -netlink.ask());
         boolean ethernet = link.getShort((int) ifinfomsg.ifi_type$offset()) == LibC.ARPHRD_ETHER();
         return new Device(
-                new String(netlink.attribute(LibC.IFLA_IFNAME()), StandardCharsets.UTF_8).trim(),
+                text(netlink.attribute(LibC.IFLA_IFNAME())),
                 netlink.intAttribute(LibC.IFLA_MTU()),
-                ethernet ? mac(netlink.attribute(LibC.IFLA_ADDRESS())) : -1);
+                ethernet ? mac(netlink.attribute(LibC.IFLA_ADDRESS())) : -1,
+                text(netlink.nestedAttribute(LibC.IFLA_LINKINFO(), LibC.IFLA_INFO_KIND())));
+    }
+
+    private static String text(byte[] terminated) {
+        return new String(terminated, StandardCharsets.UTF_8).trim();
     }
 
     /**

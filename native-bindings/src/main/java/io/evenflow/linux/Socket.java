@@ -119,6 +119,10 @@ public final class Socket extends SocketDescriptor {
         return rawPort == null ? bound : new InetSocketAddress(bound.getAddress(), rawPort.number());
     }
 
+    public boolean isConnected() {
+        return remote != null;
+    }
+
     /** Returns the peer's address. The socket must be connected. */
     public InetSocketAddress remoteAddress() {
         return Objects.requireNonNull(remote, "the socket is not connected");

@@ -8,13 +8,13 @@ import org.agrona.concurrent.UnsafeBuffer;
 /** A socket of any family, with libc's functions on it. */
 public class SocketDescriptor extends Descriptor {
     private static final Syscall SOCKET = Syscall.link("socket", LibC.socket$address(), LibC.socket$descriptor());
-    static final Syscall BIND = Syscall.link("bind", LibC.bind$address(), LibC.bind$descriptor());
+    protected static final Syscall BIND = Syscall.link("bind", LibC.bind$address(), LibC.bind$descriptor());
     static final Syscall NAME = Syscall.link("getsockname", LibC.getsockname$address(), LibC.getsockname$descriptor());
     private static final Syscall SET =
             Syscall.link("setsockopt", LibC.setsockopt$address(), LibC.setsockopt$descriptor());
     private static final Syscall GET =
             Syscall.link("getsockopt", LibC.getsockopt$address(), LibC.getsockopt$descriptor());
-    private static final Syscall SENDTO = Syscall.link("sendto", LibC.sendto$address(), LibC.sendto$descriptor());
+    protected static final Syscall SENDTO = Syscall.link("sendto", LibC.sendto$address(), LibC.sendto$descriptor());
     private static final Syscall SENDMMSG =
             Syscall.link("sendmmsg", LibC.sendmmsg$address(), LibC.sendmmsg$descriptor());
     static final Syscall RECVMMSG = Syscall.link("recvmmsg", LibC.recvmmsg$address(), LibC.recvmmsg$descriptor());
@@ -28,7 +28,7 @@ public class SocketDescriptor extends Descriptor {
     }
 
     /** Opens one that does not block. */
-    SocketDescriptor(int family, int type, int protocol) {
+    protected SocketDescriptor(int family, int type, int protocol) {
         super(SOCKET.check(SOCKET.call(family, type | LibC.SOCK_NONBLOCK() | LibC.SOCK_CLOEXEC(), protocol)));
     }
 
@@ -45,11 +45,11 @@ public class SocketDescriptor extends Descriptor {
         return setInt(level, option, value) == 0;
     }
 
-    void set(int level, int option, int value) {
+    protected void set(int level, int option, int value) {
         SET.check(setInt(level, option, value));
     }
 
-    void set(int level, int option, DirectBuffer value) {
+    protected void set(int level, int option, DirectBuffer value) {
         UnsafeBuffer scratch = Memory.scratch();
         scratch.putBytes(0, value, 0, value.capacity());
         SET.check(SET.call(fd(), level, option, scratch.addressOffset(), value.capacity(), 0));
@@ -62,21 +62,16 @@ public class SocketDescriptor extends Descriptor {
     }
 
     /** Returns one integer of an option's value. */
-    int get(int level, int option, int index) {
+    protected int get(int level, int option, int index) {
         return getBytes(level, option, (index + 1) * Integer.BYTES).getInt(index * Integer.BYTES);
     }
 
     /** Returns the start of an option's value, in a buffer that the thread's next call overwrites. */
-    DirectBuffer getBytes(int level, int option, int length) {
+    public DirectBuffer getBytes(int level, int option, int length) {
         UnsafeBuffer scratch = Memory.scratch();
         scratch.putInt(LENGTH, length);
         GET.check(GET.call(fd(), level, option, scratch.addressOffset(), scratch.addressOffset() + LENGTH, 0));
         return scratch;
-    }
-
-    /** Tells an AF_XDP socket to send what its ring holds. Returns 0, or a negative errno. */
-    int kick() {
-        return (int) SENDTO.call(fd(), 0, 0, LibC.MSG_DONTWAIT(), 0, 0);
     }
 
     /** Sends the peer a copy of a datagram. Returns the length, or a negative errno. */

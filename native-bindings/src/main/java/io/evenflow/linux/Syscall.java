@@ -19,7 +19,7 @@ import org.agrona.UnsafeApi;
  *
  * @param returnsInt whether the upper half of the result means nothing
  */
-record Syscall(String name, MemorySegment address, boolean returnsInt) {
+public record Syscall(String name, MemorySegment address, boolean returnsInt) {
     private static final MemoryLayout STATE = Linker.Option.captureStateLayout();
     private static final int ERRNO_OFFSET = (int) STATE.byteOffset(MemoryLayout.PathElement.groupElement("errno"));
     private static final ThreadLocal<MemorySegment> CALL_STATE =
@@ -29,16 +29,16 @@ record Syscall(String name, MemorySegment address, boolean returnsInt) {
                     FunctionDescriptor.of(JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG),
                     Linker.Option.captureCallState("errno"));
 
-    static Syscall link(String name, MemorySegment address, FunctionDescriptor generated) {
+    public static Syscall link(String name, MemorySegment address, FunctionDescriptor generated) {
         return new Syscall(name, address, generated.returnLayout().orElseThrow().byteSize() == Integer.BYTES);
     }
 
-    long call(long a, long b, long c) {
+    public long call(long a, long b, long c) {
         return call(a, b, c, 0, 0, 0);
     }
 
     /** Returns the result, or the negative errno. Arguments beyond the function's own are ignored. */
-    long call(long a, long b, long c, long d, long e, long f) {
+    public long call(long a, long b, long c, long d, long e, long f) {
         MemorySegment state = CALL_STATE.get();
         try {
             long register = (long) CALL.invokeExact(address, state, a, b, c, d, e, f);
@@ -50,7 +50,7 @@ record Syscall(String name, MemorySegment address, boolean returnsInt) {
     }
 
     /** Returns a result of this function, or throws if it is an error. */
-    long check(long result) {
+    public long check(long result) {
         return SystemException.check(name, result);
     }
 }

@@ -5,6 +5,7 @@ import io.evenflow.EvenflowException;
 import io.evenflow.Threading;
 import io.evenflow.engine.agent.ControlAgent;
 import io.evenflow.engine.agent.PacingAgent;
+import io.evenflow.engine.io.XdpDevices;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.linux.Affinity;
 import io.evenflow.linux.SystemException;
@@ -46,10 +47,10 @@ final class AgentRunner {
     private volatile boolean stopping;
 
     /** Runs on the pacing thread, if there is one, since a ring belongs to the thread that made it. */
-    private AgentRunner(EngineSettings settings, Set<Thread> siblings) {
+    private AgentRunner(EngineSettings settings, Set<Thread> siblings, @Nullable XdpDevices standIn) {
         this.settings = settings;
         this.siblings = siblings;
-        pacing = new PacingAgent(settings, control, this::await);
+        pacing = new PacingAgent(settings, control, this::await, standIn);
         controlThread = settings.threading() == Threading.DEDICATED
                 ? Thread.ofPlatform()
                         .daemon()
@@ -63,15 +64,16 @@ final class AgentRunner {
      *
      * @param siblings the engine's pacing threads, which the new one joins. None of them ever waits for another.
      */
-    static AgentRunner start(EngineSettings settings, OptionalInt cpu, Set<Thread> siblings) {
+    static AgentRunner start(
+            EngineSettings settings, OptionalInt cpu, Set<Thread> siblings, @Nullable XdpDevices standIn) {
         if (settings.threading() == Threading.CALLER) {
             if (cpu.isPresent()) {
                 throw new EvenflowException("an engine that its caller drives has no thread to pin");
             }
-            return new AgentRunner(settings, siblings);
+            return new AgentRunner(settings, siblings, standIn);
         }
         CompletableFuture<AgentRunner> started = new CompletableFuture<>();
-        Thread.ofPlatform().daemon().name("evenflow-pacer").start(() -> run(settings, cpu, siblings, started));
+        Thread.ofPlatform().daemon().name("evenflow-pacer").start(() -> run(settings, cpu, siblings, standIn, started));
         try {
             return started.join();
         } catch (CompletionException e) {
@@ -83,11 +85,15 @@ final class AgentRunner {
     }
 
     private static void run(
-            EngineSettings settings, OptionalInt cpu, Set<Thread> siblings, CompletableFuture<AgentRunner> started) {
+            EngineSettings settings,
+            OptionalInt cpu,
+            Set<Thread> siblings,
+            @Nullable XdpDevices standIn,
+            CompletableFuture<AgentRunner> started) {
         AgentRunner runner = null;
         Failure reason = CLOSED;
         try {
-            runner = new AgentRunner(settings, siblings);
+            runner = new AgentRunner(settings, siblings, standIn);
             siblings.add(Thread.currentThread());
             if (runner.controlThread != null) {
                 runner.controlThread.start();

@@ -10,6 +10,7 @@ import io.evenflow.Listener;
 import io.evenflow.PayloadSource;
 import io.evenflow.Sender;
 import io.evenflow.engine.flow.FlowFactory;
+import io.evenflow.engine.io.XdpDevices;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import java.util.ArrayList;
@@ -17,6 +18,7 @@ import java.util.List;
 import java.util.OptionalInt;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
 
 /** An engine: one runner for each pacing thread, and the factory that spreads flows over them. */
 public final class PacingEngine implements Engine {
@@ -32,19 +34,25 @@ public final class PacingEngine implements Engine {
 
     /** Starts the threads, and returns once their transports are open and their pins have been made. */
     public static Engine start(EngineSettings settings) {
+        return start(settings, null);
+    }
+
+    /** Does the same with something in place of the kernel's interfaces, for AF_XDP on the first thread. */
+    public static Engine start(EngineSettings settings, @Nullable XdpDevices standIn) {
         Set<Thread> threads = ConcurrentHashMap.newKeySet();
         List<AgentRunner> runners = new ArrayList<>();
         try {
             runners.add(AgentRunner.start(
                     settings,
                     settings.cpus().stream().mapToInt(Integer::intValue).findFirst(),
-                    threads));
+                    threads,
+                    standIn));
             for (int i = 1; i < settings.cpus().size(); i++) {
                 // The first thread has found which path works, and given notice of any fallback.
                 EngineSettings same =
                         settings.withIo(runners.getFirst().agent().transport().io());
                 runners.add(
-                        AgentRunner.start(same, OptionalInt.of(settings.cpus().get(i)), threads));
+                        AgentRunner.start(same, OptionalInt.of(settings.cpus().get(i)), threads, null));
             }
             return new PacingEngine(runners, settings);
         } catch (RuntimeException e) {

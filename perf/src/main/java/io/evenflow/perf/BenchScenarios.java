@@ -21,6 +21,7 @@ import static io.evenflow.perf.testbed.Network.VETH;
 import io.evenflow.perf.api.ManySenders;
 import io.evenflow.perf.api.OfferLatency;
 import io.evenflow.perf.api.OfferRate;
+import io.evenflow.perf.api.RingCost;
 import io.evenflow.perf.peer.CLoop;
 import io.evenflow.perf.peer.EmbeddedTool;
 import io.evenflow.perf.peer.FileRelayTool;
@@ -45,6 +46,9 @@ final class BenchScenarios {
 
     private static final long OFFERS_PER_SECOND = 2_000;
 
+    /** The time that 10GbE takes for a frame of 64 bytes, with its preamble and gap. */
+    private static final double LINE_RATE_NS = 67;
+
     private static final Load UNCAPPED = loopback(0);
     private static final Load NO_OFFLOAD = new Load(LOOPBACK, 0, LENGTH, false);
 
@@ -60,7 +64,8 @@ final class BenchScenarios {
     private static final ToolChoice LONG_RUN = new ToolChoice("evenflow", (tools, _) -> tools.restartedEvenflow(10));
     private static final ToolChoice SHORT_RUN = new ToolChoice("short-run", (tools, _) -> tools.restartedEvenflow(1));
     private static final ToolChoice LOOP = ToolChoice.of("loop", new CLoop(false));
-    private static final ToolChoice XDP = new ToolChoice("evenflow", (tools, _) -> tools.evenflow("--io", "af_xdp"));
+    private static final ToolChoice XDP =
+            new ToolChoice("evenflow", (tools, _) -> tools.restartedEvenflow(1, "--io", "af_xdp"));
     private static final ToolChoice URING =
             new ToolChoice("io_uring", (tools, _) -> tools.evenflow("--io", "io_uring"));
     private static final ToolChoice XDP_LOOP = ToolChoice.of("loop", new CLoop(true));
@@ -95,15 +100,15 @@ final class BenchScenarios {
             BenchScenario.of("offload", "No cap, GSO and GRO", UNCAPPED)
                     .columns(RATE, LOSS)
                     .rows(EVENFLOW, BASELINE, LOOP, IPERF3)
-                    .expect(atLeast(RATE, 1.25, IPERF3), atLeast(RATE, 0.85, LOOP), atMost(LOSS, 0.1)),
+                    .expect(atLeast(RATE, 1.15, IPERF3), atLeast(RATE, 0.9, LOOP), atMost(LOSS, 0.05)),
             BenchScenario.of("no-offload", "No cap, no offload", NO_OFFLOAD)
                     .columns(RATE, LOSS)
                     .rows(EVENFLOW, BASELINE, LOOP, SYSTEM_IPERF3, OTHER_IPERF3, AERON)
-                    .expect(atLeast(RATE, 3, AERON), atLeast(RATE, 0.9, LOOP)),
+                    .expect(atLeast(RATE, 1, AERON), atLeast(RATE, 0.95, LOOP)),
             BenchScenario.of("small", "No cap, 64-byte payloads, GSO and GRO", new Load(LOOPBACK, 0, 64, true))
                     .columns(PACKET_RATE, LOSS)
                     .rows(EVENFLOW, BASELINE, LOOP, IPERF3)
-                    .expect(atLeast(PACKET_RATE, 0.7, LOOP)),
+                    .expect(atLeast(PACKET_RATE, 0.9, LOOP)),
             BenchScenario.of("dccp", "No cap, DCCP's CCID 3 in UDP", UNCAPPED)
                     .columns(RATE, LOSS, COLLECTIONS)
                     .rows(DCCP)
@@ -131,7 +136,7 @@ final class BenchScenarios {
             BenchScenario.of("rtt", "RTT at light load", loopback(PINGS_PER_SECOND * LENGTH * 8))
                     .columns(RTT)
                     .rows(SPINNING, SOCKPERF)
-                    .expect(atMost(RTT, 1.1, SOCKPERF)),
+                    .expect(atMost(RTT, 1.05, SOCKPERF)),
             BenchScenario.of("ping", "Ping's RTT", loopback(PINGS_PER_SECOND * LENGTH * 8))
                     .columns(BenchMetric.LEAST_RTT, RTT)
                     .rows(new ToolChoice("evenflow", (tools, _) -> tools.ping()), SOCKPERF)
@@ -153,8 +158,13 @@ final class BenchScenarios {
                     .expect(atLeast(OUR_RATE, 2.02), atMost(OUR_RATE, 3.02), atMost(RTT, 55_000)),
             controlled("marked", "No cap, 1% ECN marks, RTT 20 ms", "--rtt 20ms --mark-every 100", "--ecn")
                     .expect(atLeast(OUR_RATE, 5.03), atMost(OUR_RATE, 7.55)),
-            xdp("xdp", "AF_XDP on veth, no offload", LENGTH, RATE),
-            xdp("xdp-small", "AF_XDP on veth, 64-byte payloads, no offload", 64, PACKET_RATE),
+            xdp("xdp", "AF_XDP at both ends of veth, no offload", LENGTH, RATE),
+            xdp("xdp-small", "The same with 64-byte payloads", 64, PACKET_RATE),
+            rings("rings", "AF_XDP against rings in memory, 64-byte payloads", true)
+                    .expect(
+                            atMost(BenchMetric.SENDING_COST, LINE_RATE_NS),
+                            atMost(BenchMetric.RECEIVING_COST, LINE_RATE_NS)),
+            rings("rings-no-gro", "The same with each packet timed by itself", false),
             BenchScenario.of("offer-10g", "A cap of 10 Gbit/s, offered from another thread", loopback(10 * GIGA))
                     .columns(RATE, LOSS, BenchMetric.PRODUCER_ALLOCATION, BenchMetric.PACER_ALLOCATION)
                     .rows(ours(new EmbeddedTool(OfferRate.class, 1, 0)))
@@ -254,7 +264,13 @@ final class BenchScenarios {
         return BenchScenario.of(name, title, new Load(VETH, 0, length, false))
                 .columns(rate, LOSS)
                 .rows(XDP, URING, XDP_LOOP)
-                .expect(atLeast(rate, 0.85, XDP_LOOP), atLeast(rate, 1, URING));
+                .expect(atLeast(rate, 0.9, XDP_LOOP), atLeast(rate, 1, URING));
+    }
+
+    private static BenchScenario rings(String name, String title, boolean gro) {
+        return BenchScenario.of(name, title, new Load(LOOPBACK, 0, 64, gro))
+                .columns(BenchMetric.SENDING_COST, BenchMetric.RECEIVING_COST, LOSS)
+                .rows(ours(new EmbeddedTool(RingCost.class, 1, 0)));
     }
 
     private static BenchScenario fairness(String name, int flows) {

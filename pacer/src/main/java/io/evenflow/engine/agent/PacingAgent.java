@@ -7,6 +7,7 @@ import io.evenflow.Sender;
 import io.evenflow.Threading;
 import io.evenflow.engine.io.ReceivePath.Polling;
 import io.evenflow.engine.io.Transport;
+import io.evenflow.engine.io.XdpDevices;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.tfrc.core.send.ControlLoop;
 import io.evenflow.tfrc.core.spi.Connection;
@@ -21,6 +22,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
 import org.agrona.collections.ArrayListUtil;
 import org.agrona.concurrent.ManyToOneConcurrentArrayQueue;
+import org.jspecify.annotations.Nullable;
 
 /** The duty cycle that sends each packet at its time, and receives in between. */
 public final class PacingAgent {
@@ -83,11 +85,12 @@ public final class PacingAgent {
     private boolean shut;
 
     /** Opens the transport. Call it on the thread that will run the agent. */
-    public PacingAgent(EngineSettings settings, ControlLoop control, EngineWaiter waiter) {
+    public PacingAgent(
+            EngineSettings settings, ControlLoop control, EngineWaiter waiter, @Nullable XdpDevices standIn) {
         this.control = control;
         this.waiter = waiter;
         try {
-            transport = Transport.open(settings, waker.eventFd());
+            transport = Transport.open(settings, waker.eventFd(), standIn);
         } catch (RuntimeException e) {
             waker.close();
             throw e;

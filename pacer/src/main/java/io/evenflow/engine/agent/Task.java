@@ -12,7 +12,7 @@ public abstract class Task {
     boolean ended;
 
     /** Takes up the task's resources, on the pacing thread, before it first runs. */
-    protected abstract void start(long nowNs);
+    protected void start(long nowNs) {}
 
     /** Does what is due, and sets the deadlines again. It may be called at any time. */
     protected abstract void run(long nowNs);

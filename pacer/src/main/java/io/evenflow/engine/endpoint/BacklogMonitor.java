@@ -36,7 +36,7 @@ final class BacklogMonitor {
     private long readNs;
     private boolean active;
 
-    /** Takes the way to read the socket's backlog, and its capacity, both in the kernel's units. */
+    /** Takes the way to read the socket's backlog, and its capacity, both in the kernel's units or both in frames. */
     BacklogMonitor(IntSupplier backlogBytes, long capacity) {
         this.backlogBytes = backlogBytes;
         this.capacity = capacity;
@@ -47,8 +47,13 @@ final class BacklogMonitor {
      * {@code Long.MAX_VALUE} to lift the limit, or {@link #NO_NEWS}.
      */
     long onReceive(int length, long nowNs) {
+        return onReceive(length, length + OVERHEAD_BYTES, nowNs);
+    }
+
+    /** Does the same for a buffer that took so much of the capacity. */
+    long onReceive(int length, int charge, long nowNs) {
         bytes += length;
-        charged += length + OVERHEAD_BYTES;
+        charged += charge;
         return charged * READINGS_PER_BUFFER >= capacity || (active && nowNs - readNs >= REFRESH_NS)
                 ? read(nowNs)
                 : NO_NEWS;

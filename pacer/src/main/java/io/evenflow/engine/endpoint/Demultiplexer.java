@@ -2,6 +2,7 @@ package io.evenflow.engine.endpoint;
 
 import io.evenflow.engine.agent.PacingAgent;
 import io.evenflow.engine.io.SocketHandler;
+import io.evenflow.engine.io.XdpReceiver;
 import io.evenflow.linux.Inbound;
 import io.evenflow.linux.SocketOptions;
 import io.evenflow.tfrc.core.spi.ConnectionIdReader;
@@ -20,14 +21,16 @@ final class Demultiplexer implements SocketHandler {
     /** A shared socket's flows hear of errors no more often than this, times their number. */
     private static final long ERROR_GAP_PER_FLOW_NS = 10_000;
 
-    /** A flow, and the socket's count of drops when it was last told. */
+    /** A flow, and the socket's count of drops and of overflows when it was last told. */
     private static final class Member {
         final FlowHandler flow;
         int drops;
+        int overflows;
 
-        Member(FlowHandler flow, int drops) {
+        Member(FlowHandler flow, int drops, int overflows) {
             this.flow = flow;
             this.drops = drops;
+            this.overflows = overflows;
         }
     }
 
@@ -40,6 +43,13 @@ final class Demultiplexer implements SocketHandler {
     private @Nullable ConnectionIdReader ids;
     private @Nullable StrayHandler strays;
     private int drops;
+
+    // The AF_XDP queue that last brought data, what watches its backlog, and its count of overflows at that time.
+    private @Nullable XdpReceiver ring;
+    private @Nullable BacklogMonitor ringBacklog;
+    private int ringOverflows;
+
+    private int overflows;
     private long nextErrorNs = Long.MIN_VALUE;
 
     /** The only flow, or the one that counts datagrams with an unknown ID as ignored. */
@@ -71,7 +81,7 @@ final class Demultiplexer implements SocketHandler {
     }
 
     void add(FlowHandler flow) {
-        Member member = new Member(flow, drops);
+        Member member = new Member(flow, drops, overflows);
         if (flows.putIfAbsent(flow.connection().connectionId(), member) != null) {
             throw new IllegalStateException("flows that share a socket need different connection IDs");
         }
@@ -99,8 +109,48 @@ final class Demultiplexer implements SocketHandler {
         }
         earlyDatagrams = null;
         drops = inbound.drops() - drops > 0 ? inbound.drops() : drops;
+        dispatch(inbound, nowNs);
+        if (backlog != null) {
+            grant(backlog.onReceive(inbound.length(), timeFor(backlog, nowNs)));
+        }
+    }
+
+    @Override
+    public void onFrames(Inbound inbound, XdpReceiver queue, long nowNs) {
+        if (!queue.equals(ring)) {
+            ring = queue;
+            ringBacklog = backlog == null ? null : new BacklogMonitor(queue::waiting, queue.capacity());
+            ringOverflows = queue.overflows();
+        }
+        overflows += queue.overflows() - ringOverflows;
+        ringOverflows = queue.overflows();
+        dispatch(inbound, nowNs);
+        if (ringBacklog != null) {
+            // The flows of a queue share its room equally.
+            int frames = inbound.length() > inbound.segmentBytes() ? inbound.length() / inbound.segmentBytes() : 1;
+            grant(ringBacklog.onReceive(inbound.length(), frames * queue.flows(), timeFor(ringBacklog, nowNs)));
+        }
+    }
+
+    @Override
+    public boolean takesJoinedDatagrams() {
+        return sockets.gro();
+    }
+
+    /** A slow handler leaves the time of the poll far behind. */
+    private long timeFor(BacklogMonitor monitor, long pollNs) {
+        return monitor.isActive() ? agent.readClock() : pollNs;
+    }
+
+    private void grant(long room) {
+        if (room != BacklogMonitor.NO_NEWS) {
+            Objects.requireNonNull(first).flow.onSocketRoom(room);
+        }
+    }
+
+    private void dispatch(Inbound inbound, long nowNs) {
         if (ids == null) {
-            deliverToOnlyFlow(Objects.requireNonNull(first), inbound, nowNs);
+            deliver(Objects.requireNonNull(first), inbound, inbound.offset(), inbound.length(), nowNs);
             return;
         }
         // GRO joins datagrams by their addresses, so one buffer may hold those of several flows.
@@ -116,17 +166,6 @@ final class Demultiplexer implements SocketHandler {
         }
     }
 
-    private void deliverToOnlyFlow(Member member, Inbound inbound, long nowNs) {
-        deliver(member, inbound, inbound.offset(), inbound.length(), nowNs);
-        if (backlog != null) {
-            // A slow handler leaves the time of the poll far behind.
-            long room = backlog.onReceive(inbound.length(), backlog.isActive() ? agent.readClock() : nowNs);
-            if (room != BacklogMonitor.NO_NEWS) {
-                member.flow.onSocketRoom(room);
-            }
-        }
-    }
-
     private void deliver(Member member, Inbound inbound, int offset, int length, long nowNs) {
         tellDrops(member, drops);
         member.flow.onDatagrams(inbound, offset, length, nowNs);
@@ -137,6 +176,11 @@ final class Demultiplexer implements SocketHandler {
             int datagramsPerDrop = sockets.gro() ? MAX_DATAGRAMS_PER_DROP : 1;
             member.flow.onSocketDrops((long) (total - member.drops) * datagramsPerDrop);
             member.drops = total;
+        }
+        if (member.overflows != overflows) {
+            // A ring does not say how many it dropped.
+            member.flow.onSocketDrops(Integer.MAX_VALUE);
+            member.overflows = overflows;
         }
     }
 

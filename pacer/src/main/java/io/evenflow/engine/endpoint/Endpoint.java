@@ -8,11 +8,12 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SystemException;
+import io.evenflow.linux.xdp.XdpQueue;
 import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.spi.ConnectionIdReader;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -25,6 +26,7 @@ public final class Endpoint extends EndpointSockets {
     private final Transport transport;
     private final Demultiplexer flows;
     private final boolean gso;
+    private Supplier<Optional<XdpQueue>> xdpQueue = Optional::empty;
 
     /** The flows that use it or are about to. The sockets close when there are none. */
     private final AtomicInteger users = new AtomicInteger(1);
@@ -51,21 +53,32 @@ public final class Endpoint extends EndpointSockets {
         transport = agent.transport();
         gso = settings.gso();
         flows = new Demultiplexer(this, agent);
-        withSendPath(transport.send()::expect);
+        closeOnFailure(() -> {
+            if (sends) {
+                transport.send().expect(socket);
+            } else {
+                xdpQueue = transport.receive().expect(socket);
+            }
+        });
     }
 
     /**
      * Throws, and closes the sockets, if the send path cannot carry their data. It may wait, unlike the constructor.
      */
     public void checkSendPath() {
-        withSendPath(transport.send()::check);
+        if (sends()) {
+            closeOnFailure(() -> transport.send().check(socket));
+        }
     }
 
-    private void withSendPath(Consumer<Socket> step) {
+    /** Returns false for a while, if the path that its data will take is still being set up. */
+    public boolean isReady() {
+        return transport.receive().isReady(socket);
+    }
+
+    private void closeOnFailure(Runnable step) {
         try {
-            if (sends()) {
-                step.accept(socket);
-            }
+            step.run();
         } catch (RuntimeException e) {
             release();
             throw e;
@@ -203,13 +216,15 @@ public final class Endpoint extends EndpointSockets {
 
     @Override
     public IoMode io() {
-        return sends() ? transport.io() : transport.receiveIo();
+        return sends() || xdpQueue.get().isPresent() ? transport.io() : transport.receiveIo();
     }
 
     @Override
     public boolean zeroCopy() {
         BatchSender current = sender;
-        return sends() && current != null && current.gsoSender.zeroCopy();
+        return sends()
+                ? current != null && current.gsoSender.zeroCopy()
+                : xdpQueue.get().filter(XdpQueue::zeroCopy).isPresent();
     }
 
     @Override

@@ -25,6 +25,9 @@ abstract class AbstractFlow extends FlowStatus implements FlowHandler {
     /** The timers of flows that share a socket run on a common tick, so that their packets leave together. */
     private static final long SHARED_TIMER_TICK_NS = 1 << 20;
 
+    /** How soon a flow looks again whether its endpoint is ready. */
+    private static final long READY_RETRY_NS = 500_000;
+
     /** The most work from the listener's thread that waits for this flow's. */
     private static final int MAX_HANDED_OVER = 32;
 
@@ -35,6 +38,7 @@ abstract class AbstractFlow extends FlowStatus implements FlowHandler {
     private final boolean isTest;
 
     private volatile @Nullable Queue<Runnable> handedOver;
+    private boolean attached;
     private boolean watchesLatency;
     private @Nullable CpuMeter cpu;
 
@@ -87,9 +91,18 @@ abstract class AbstractFlow extends FlowStatus implements FlowHandler {
         return new ConnectionContext(route, local, peer, intervals, () -> agent.requestRun(this));
     }
 
-    @Override
-    protected void start(long nowNs) {
-        route.endpoint.attach(this);
+    /**
+     * Attaches the flow once its endpoint is ready, and returns whether it has been. Setting AF_XDP up may restart the
+     * NIC's queue, so the handshake waits, or the first data could be lost.
+     */
+    private boolean attach(long nowNs) {
+        attached = abortion != null || finishing || route.endpoint.isReady();
+        if (attached) {
+            route.endpoint.attach(this);
+        } else {
+            agent.setDeadlines(this, Connection.NEVER, nowNs + READY_RETRY_NS);
+        }
+        return attached;
     }
 
     @Override
@@ -150,6 +163,9 @@ abstract class AbstractFlow extends FlowStatus implements FlowHandler {
 
     @Override
     protected final void run(long nowNs) {
+        if (!attached && !attach(nowNs)) {
+            return;
+        }
         Connection connection = connection();
         Queue<Runnable> queue = handedOver;
         for (int left = queue == null ? 0 : queue.size(); queue != null && left > 0; left--) {

@@ -63,7 +63,7 @@ final class QueueFlow extends SendFlow implements Sender {
 
     @Override
     protected void start(long nowNs) {
-        super.start(nowNs);
+
         if (agent.watch(this)) {
             reader.forgoWakeUps();
         }

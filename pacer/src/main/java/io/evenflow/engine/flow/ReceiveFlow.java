@@ -52,7 +52,9 @@ final class ReceiveFlow extends AbstractFlow {
         pipeline.setDscp(inbound.dscp());
         long kernelTimeNs = inbound.kernelTimeNs();
         long nicTimeNs = inbound.nicTimeNs();
-        if (kernelTimeNs == 0) {
+        if (inbound.monotonicTimeNs() != 0) {
+            pipeline.setArrivalTime(inbound.monotonicTimeNs(), false);
+        } else if (kernelTimeNs == 0) {
             // The kernel starts to stamp packets a moment after the first socket asks.
             pipeline.clearArrivalTime();
         } else {

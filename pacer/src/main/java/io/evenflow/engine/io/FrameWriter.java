@@ -1,5 +1,16 @@
 package io.evenflow.engine.io;
 
+import static io.evenflow.linux.xdp.EthernetFrame.IP;
+import static io.evenflow.linux.xdp.EthernetFrame.IPV4_CHECKSUM;
+import static io.evenflow.linux.xdp.EthernetFrame.IPV4_END;
+import static io.evenflow.linux.xdp.EthernetFrame.IPV4_WITHOUT_OPTIONS;
+import static io.evenflow.linux.xdp.EthernetFrame.IPV6_END;
+import static io.evenflow.linux.xdp.EthernetFrame.IPV6_LENGTH;
+import static io.evenflow.linux.xdp.EthernetFrame.PROTOCOL_UDP;
+import static io.evenflow.linux.xdp.EthernetFrame.TYPE_IPV4;
+import static io.evenflow.linux.xdp.EthernetFrame.TYPE_IPV6;
+import static io.evenflow.linux.xdp.EthernetFrame.UDP_BYTES;
+import static io.evenflow.linux.xdp.EthernetFrame.UDP_LENGTH;
 import static java.nio.ByteOrder.BIG_ENDIAN;
 
 import io.evenflow.linux.Socket;
@@ -14,16 +25,10 @@ import org.agrona.concurrent.UnsafeBuffer;
 
 /** Puts one socket's datagrams in Ethernet frames, with the IP and UDP headers that the kernel would have written. */
 final class FrameWriter {
-    static final int ETHERNET_BYTES = 14;
 
     /** Without its check sequence. A zero-copy driver may not pad a shorter one. */
     private static final int MIN_FRAME_BYTES = 60;
 
-    private static final int IP = ETHERNET_BYTES;
-    private static final int IPV4_BYTES = 20;
-    private static final int IPV6_BYTES = 40;
-    private static final int UDP_BYTES = 8;
-    private static final int UDP = 17;
     private static final int DCCP = 33;
     private static final int DONT_FRAGMENT = 0x4000;
 
@@ -45,20 +50,20 @@ final class FrameWriter {
         InetSocketAddress to = socket.remoteAddress();
         ipv6 = to.getAddress() instanceof Inet6Address;
         udp = !socket.isRaw();
-        transport = IP + (ipv6 ? IPV6_BYTES : IPV4_BYTES);
-        byte protocol = (byte) (udp ? UDP : DCCP);
+        transport = ipv6 ? IPV6_END : IPV4_END;
+        byte protocol = (byte) (udp ? PROTOCOL_UDP : DCCP);
         byte hops = (byte) SocketOptions.hopLimit(socket);
         ByteBuffer out = ByteBuffer.allocate(transport + (udp ? UDP_BYTES : 0));
         out.putLong(nextHopMac << 16 | sourceMac >>> 32).putInt((int) sourceMac);
         if (ipv6) {
-            out.putShort((short) 0x86DD)
+            out.putShort((short) TYPE_IPV6)
                     .putInt(0)
                     .putShort((short) 0)
                     .put(protocol)
                     .put(hops);
         } else {
             // RFC 6864 §4.1: a datagram that cannot be fragmented needs no identification.
-            out.putShort((short) 0x0800)
+            out.putShort((short) TYPE_IPV4)
                     .putInt(0)
                     .putInt(DONT_FRAGMENT)
                     .put(hops)
@@ -70,7 +75,8 @@ final class FrameWriter {
             out.putShort((short) from.getPort()).putShort((short) to.getPort());
         }
         headers = new UnsafeBuffer(out.array());
-        fixedSum = InternetChecksum.sum(from.getAddress(), to.getAddress()) + UDP + from.getPort() + to.getPort();
+        fixedSum =
+                InternetChecksum.sum(from.getAddress(), to.getAddress()) + PROTOCOL_UDP + from.getPort() + to.getPort();
     }
 
     /** Returns a group's Ethernet address (RFC 1112 §6.4, RFC 2464 §7). */
@@ -113,17 +119,20 @@ final class FrameWriter {
         int transportLength = headers.capacity() - transport + payloadLength;
         if (ipv6) {
             headers.putInt(IP, 6 << 28 | payloadClass << 20, BIG_ENDIAN);
-            headers.putShort(IP + 4, (short) transportLength, BIG_ENDIAN);
+            headers.putShort(IPV6_LENGTH, (short) transportLength, BIG_ENDIAN);
         } else {
-            headers.putInt(IP, 0x45 << 24 | payloadClass << 16 | (IPV4_BYTES + transportLength), BIG_ENDIAN);
-            headers.putShort(IP + 10, (short) 0);
+            headers.putInt(
+                    IP,
+                    IPV4_WITHOUT_OPTIONS << 24 | payloadClass << 16 | (IPV4_END - IP + transportLength),
+                    BIG_ENDIAN);
+            headers.putShort(IPV4_CHECKSUM, (short) 0);
             headers.putShort(
-                    IP + 10,
-                    (short) InternetChecksum.complement(InternetChecksum.sum(headers, IP, IPV4_BYTES)),
+                    IPV4_CHECKSUM,
+                    (short) InternetChecksum.complement(InternetChecksum.sum(headers, IP, IPV4_END - IP)),
                     BIG_ENDIAN);
         }
         if (udp) {
-            headers.putShort(transport + 4, (short) transportLength, BIG_ENDIAN);
+            headers.putShort(transport + UDP_LENGTH, (short) transportLength, BIG_ENDIAN);
         }
     }
 }

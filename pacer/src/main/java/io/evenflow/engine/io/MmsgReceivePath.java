@@ -4,6 +4,7 @@ import io.evenflow.linux.Epoll;
 import io.evenflow.linux.EventFd;
 import io.evenflow.linux.Socket;
 import org.agrona.collections.Int2ObjectHashMap;
+import org.agrona.collections.IntHashSet;
 
 /** Receives with recvmmsg, from the sockets that epoll finds ready. */
 final class MmsgReceivePath implements ReceivePath {
@@ -12,6 +13,7 @@ final class MmsgReceivePath implements ReceivePath {
     private record Entry(Socket socket, SocketHandler handler) {}
 
     private final Int2ObjectHashMap<Entry> entries = new Int2ObjectHashMap<>();
+    private final IntHashSet waking = new IntHashSet();
     private final Epoll epoll = new Epoll();
     private final SocketReader reader = new SocketReader(SLOTS);
     private final EventFd wakeUp;
@@ -40,8 +42,10 @@ final class MmsgReceivePath implements ReceivePath {
         int ready = epoll.poll();
         for (int i = 0; i < ready; i++) {
             Entry entry = entries.get(epoll.ready(i));
-            if (entry == null) {
+            if (entry == null && epoll.ready(i) == wakeUp.fd()) {
                 wakeUp.clear();
+            } else if (entry == null) {
+                stopWakingOn(epoll.ready(i));
             } else {
                 deliveries += reader.read(entry.socket(), entry.handler());
             }
@@ -52,6 +56,20 @@ final class MmsgReceivePath implements ReceivePath {
     @Override
     public void await(long timeoutNs) {
         epoll.await(timeoutNs);
+    }
+
+    @Override
+    public void wakeOn(int fd) {
+        if (waking.add(fd)) {
+            epoll.add(fd);
+        }
+    }
+
+    @Override
+    public void stopWakingOn(int fd) {
+        if (waking.remove(fd) && !entries.containsKey(fd)) {
+            epoll.remove(fd);
+        }
     }
 
     @Override

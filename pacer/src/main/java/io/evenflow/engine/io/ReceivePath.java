@@ -1,6 +1,9 @@
 package io.evenflow.engine.io;
 
 import io.evenflow.linux.Socket;
+import io.evenflow.linux.xdp.XdpQueue;
+import java.util.Optional;
+import java.util.function.Supplier;
 
 /** A way of receiving from many sockets, and of sleeping until one has something. */
 public interface ReceivePath extends AutoCloseable {
@@ -12,6 +15,19 @@ public interface ReceivePath extends AutoCloseable {
         BATCHES,
         /** It goes on polling, and needs each of a few datagrams as soon as can be. */
         LOW_LATENCY
+    }
+
+    /**
+     * Learns that a socket will receive data, and starts to find its way in. Any thread may call it. Returns a way for
+     * any thread to ask which AF_XDP queue brings that data, if any does.
+     */
+    default Supplier<Optional<XdpQueue>> expect(Socket socket) {
+        return Optional::empty;
+    }
+
+    /** Returns false, for up to 2.5 s, while the way that an expected socket's data will take is being set up. */
+    default boolean isReady(Socket socket) {
+        return true;
     }
 
     /** Starts to receive from a socket. */
@@ -33,6 +49,12 @@ public interface ReceivePath extends AutoCloseable {
 
     /** Sleeps until a socket has something, the wake-up descriptor is signalled, or the time is up. */
     void await(long timeoutNs);
+
+    /** Has the next {@link #await} also end when a descriptor is readable. */
+    void wakeOn(int fd);
+
+    /** Lets go of such a descriptor, if it is held. */
+    void stopWakingOn(int fd);
 
     @Override
     void close();

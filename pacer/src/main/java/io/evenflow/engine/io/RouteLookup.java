@@ -18,11 +18,21 @@ final class RouteLookup {
     /** A new next hop is usually resolved this soon. The interval then doubles. */
     static final long MIN_INTERVAL_NS = 1_000_000;
 
-    /** The way out, or else the reason that there is none. */
+    /** A flow's start waits this long for the first answer, which is less than a peer waits for its handshake. */
+    private static final long MAX_SETTLING_NS = 2_500_000_000L;
+
+    /** The way that the socket's data goes. */
+    enum Direction {
+        IN,
+        OUT
+    }
+
+    /** The way out or the way in, or else the reason that there is none. */
     record Answer(
-            XdpSocketTable.@Nullable Egress egress,
+            XdpDevices.@Nullable Egress egress,
+            XdpDevices.@Nullable Ingress ingress,
             @Nullable RuntimeException failure) {
-        XdpSocketTable.Egress orThrow() {
+        XdpDevices.Egress orThrow() {
             if (egress == null) {
                 throw Objects.requireNonNull(failure);
             }
@@ -31,40 +41,74 @@ final class RouteLookup {
     }
 
     private final Routes.Query query;
+    private final Direction direction;
     private final CountDownLatch answered = new CountDownLatch(1);
+    private final long startNs = System.nanoTime();
     private volatile @Nullable Answer answer;
     private long intervalNs = MIN_INTERVAL_NS;
-    private long dueNs = System.nanoTime();
+    private long dueNs = startNs;
 
     /** Copies what it needs of the socket, whose descriptor may be closed and reused during a look-up. */
-    RouteLookup(Socket socket) {
+    RouteLookup(Socket socket, Direction direction) {
         query = Routes.Query.of(socket);
+        this.direction = direction;
     }
 
-    /** Asks the kernel if that is due, and returns when it next is. */
-    long runIfDue(XdpSocketTable ports, Routes routes, long maxIntervalNs) {
-        if (System.nanoTime() >= dueNs) {
-            Answer latest;
-            try {
-                latest = new Answer(ports.egressFor(query, routes), null);
-            } catch (RuntimeException e) {
-                latest = new Answer(null, e);
-            }
-            if (!latest.equals(answer)) {
-                answer = latest;
-                answered.countDown();
-            }
-            // A multiple of the interval, so that one wake-up serves every socket.
-            dueNs = (Math.floorDiv(System.nanoTime(), intervalNs) + 1) * intervalNs;
-            intervalNs = Math.min(2 * intervalNs, maxIntervalNs);
-        }
+    Direction direction() {
+        return direction;
+    }
+
+    /** Returns when the kernel is next to be asked. */
+    long dueNs() {
         return dueNs;
     }
 
-    /** Returns the latest answer, which is the same object while the way out is the same, or null before the first. */
+    /** Asks the kernel, and returns whether the answer has changed. */
+    boolean run(XdpDevices devices, Routes routes, long maxIntervalNs) {
+        Answer latest;
+        try {
+            latest = direction == Direction.OUT
+                    ? new Answer(devices.egressFor(query, routes), null, null)
+                    : new Answer(null, devices.ingressFor(query, routes), null);
+        } catch (RuntimeException e) {
+            latest = new Answer(null, null, e);
+        }
+        boolean changed = !latest.equals(answer);
+        if (changed) {
+            answer = latest;
+            answered.countDown();
+        }
+        // A multiple of the interval, so that one wake-up serves every socket.
+        dueNs = whyNotReceived() == null
+                ? (Math.floorDiv(System.nanoTime(), intervalNs) + 1) * intervalNs
+                : Long.MAX_VALUE;
+        intervalNs = Math.min(2 * intervalNs, maxIntervalNs);
+        return changed;
+    }
+
+    /** Returns why a receiver has been left to its ordinary socket for good, or null if it has not. */
+    @Nullable
+    String whyNotReceived() {
+        Answer latest = answer;
+        return direction == Direction.IN && latest != null && latest.failure() instanceof EvenflowException e
+                ? e.getMessage()
+                : null;
+    }
+
+    /** Returns the latest answer, which is the same object while the way is the same, or null before the first. */
     @Nullable
     Answer answer() {
         return answer;
+    }
+
+    XdpDevices.@Nullable Ingress ingress() {
+        Answer latest = answer;
+        return latest == null ? null : latest.ingress();
+    }
+
+    /** Returns whether there is an answer, or a flow has waited long enough for one. */
+    boolean isSettled() {
+        return answer != null || System.nanoTime() - startNs > MAX_SETTLING_NS;
     }
 
     /** Waits for the first answer, and throws if there is no way out. An interrupt only ends the wait. */

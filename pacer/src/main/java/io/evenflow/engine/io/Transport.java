@@ -11,13 +11,14 @@ import io.evenflow.linux.EventFd;
 import io.evenflow.linux.Messages;
 import io.evenflow.linux.Ring;
 import io.evenflow.linux.SystemException;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The pair of paths that a pacing thread uses, and the memory that its senders share.
  *
  * @param io the way that data is sent; never {@link IoMode#AUTO}
- * @param receiveIo the way that everything is received
+ * @param receiveIo the way that sockets are read
  * @param outgoing the messages of the send that is under way
  * @param scratch a batch for any flow that empties it within its turn
  */
@@ -40,36 +41,47 @@ public record Transport(
      * Opens the paths asked for, on the thread that will use them. For AUTO it falls back, and gives notice of why.
      *
      * @param wakeUp a descriptor that ends {@link ReceivePath#await}
+     * @param standIn what takes the place of the kernel's interfaces under AF_XDP, if anything does
      */
-    public static Transport open(EngineSettings settings, EventFd wakeUp) {
+    public static Transport open(EngineSettings settings, EventFd wakeUp, @Nullable XdpDevices standIn) {
         boolean needsUring = settings.zeroCopy() || settings.sqPoll();
         if (needsUring && (settings.io() == IoMode.SENDMMSG || settings.io() == IoMode.AF_XDP)) {
             throw new EvenflowException("zero-copy sends and SQPOLL need io_uring, not " + settings.io()
                     + (settings.io() == IoMode.AF_XDP ? ", which chooses zero-copy by itself" : ""));
         }
-        // AF_XDP only sends, so it receives by the best of the other paths.
-        SendPath xdp = settings.io() == IoMode.AF_XDP ? new XdpSendPath() : null;
+        if (settings.io() != IoMode.AF_XDP) {
+            return ofSockets(settings, wakeUp);
+        }
+        Consumer<String> notices = settings.noticeHandler();
+        XdpSendPath send = new XdpSendPath(standIn == null ? new KernelDevices(notices) : standIn, notices);
+        Transport sockets = ofSockets(settings, wakeUp);
+        sockets.send().close();
+        return new Transport(
+                IoMode.AF_XDP,
+                sockets.receiveIo(),
+                send,
+                new XdpReceivePath(sockets.receive(), send.monitor()),
+                sockets.outgoing(),
+                sockets.scratch());
+    }
+
+    private static Transport ofSockets(EngineSettings settings, EventFd wakeUp) {
         if (settings.io() != IoMode.SENDMMSG) {
             try {
-                return uring(settings, xdp, wakeUp);
+                return uring(settings, wakeUp);
             } catch (SystemException | LinkageError e) {
                 String problem = "io_uring is not available: " + cause(e);
-                if (settings.io() == IoMode.IO_URING || needsUring) {
+                if (settings.io() == IoMode.IO_URING || settings.zeroCopy() || settings.sqPoll()) {
                     throw new EvenflowException(FailureCause.SYSTEM_ERROR, problem, e);
                 }
                 settings.noticeHandler().accept(problem + "; using sendmmsg");
             }
         }
-        return xdp == null
-                ? new Transport(IoMode.SENDMMSG, IoMode.SENDMMSG, SENDMMSG, new MmsgReceivePath(wakeUp))
-                : new Transport(IoMode.AF_XDP, IoMode.SENDMMSG, xdp, new MmsgReceivePath(wakeUp));
+        return new Transport(IoMode.SENDMMSG, IoMode.SENDMMSG, SENDMMSG, new MmsgReceivePath(wakeUp));
     }
 
-    private static Transport uring(EngineSettings settings, @Nullable SendPath xdp, EventFd wakeUp) {
+    private static Transport uring(EngineSettings settings, EventFd wakeUp) {
         Ring.Mode mode = settings.threading() == Threading.CALLER ? Ring.Mode.ANY_THREAD : Ring.Mode.ONE_THREAD;
-        if (xdp != null) {
-            return new Transport(IoMode.AF_XDP, IoMode.IO_URING, xdp, new UringReceivePath(mode, wakeUp));
-        }
         SendPath send = new UringSendPath(settings.sqPoll() ? Ring.Mode.KERNEL_THREAD : mode, settings.zeroCopy());
         try {
             return new Transport(IoMode.IO_URING, IoMode.IO_URING, send, new UringReceivePath(mode, wakeUp));

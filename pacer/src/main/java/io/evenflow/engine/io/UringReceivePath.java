@@ -10,6 +10,7 @@ import java.util.ArrayDeque;
 import java.util.List;
 import java.util.Queue;
 import org.agrona.collections.Int2ObjectHashMap;
+import org.agrona.collections.IntHashSet;
 import org.agrona.collections.Long2ObjectHashMap;
 import org.jspecify.annotations.Nullable;
 
@@ -26,6 +27,10 @@ final class UringReceivePath implements ReceivePath {
 
     private static final long WAKE_UP = 0;
     private static final long CANCEL = -1;
+
+    /** Another descriptor that ends a wait has this tag, less its number. */
+    private static final long WAKING = -2;
+
     private static final long CLOSE_TIMEOUT_NS = 1_000_000_000;
 
     /** A tag is never reused, so a late completion cannot reach the next owner of a descriptor. */
@@ -50,6 +55,7 @@ final class UringReceivePath implements ReceivePath {
     private final Queue<Entry> ended = new ArrayDeque<>();
     private final Queue<Entry> withoutBuffers = new ArrayDeque<>();
 
+    private final IntHashSet waking = new IntHashSet();
     private final Ring ring;
     private final ProvidedBuffers buffers;
     /** For one datagram, recvmmsg is 1.2 µs quicker than a request, which also looks for a second before it returns. */
@@ -137,6 +143,8 @@ final class UringReceivePath implements ReceivePath {
             if (ring.tag() == WAKE_UP) {
                 wakeUp.clear();
                 ring.preparePoll(wakeUp.fd(), WAKE_UP);
+            } else if (ring.tag() <= WAKING) {
+                waking.remove((int) (WAKING - ring.tag()));
             } else if (ring.tag() != CANCEL && onCompletion(nowNs)) {
                 deliveries++;
             }
@@ -216,6 +224,21 @@ final class UringReceivePath implements ReceivePath {
         setPolling(Polling.WAITING);
         rearm();
         ring.await(withoutBuffers.isEmpty() ? timeoutNs : 0);
+    }
+
+    @Override
+    public void wakeOn(int fd) {
+        if (waking.add(fd)) {
+            ring.preparePoll(fd, WAKING - fd);
+        }
+    }
+
+    @Override
+    public void stopWakingOn(int fd) {
+        if (waking.contains(fd)) {
+            ring.prepareCancel(WAKING - fd, CANCEL);
+            ring.submit(0);
+        }
     }
 
     @Override

@@ -7,7 +7,8 @@ import io.evenflow.linux.Messages;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SocketOptions;
 import io.evenflow.linux.SystemException;
-import io.evenflow.linux.XdpSocket;
+import io.evenflow.linux.xdp.TransmitQueue;
+import io.evenflow.linux.xdp.XdpQueue;
 import java.util.Objects;
 import org.agrona.collections.MutableInteger;
 import org.agrona.concurrent.UnsafeBuffer;
@@ -28,7 +29,7 @@ final class XdpRoute {
     private final UnsafeBuffer payload = new UnsafeBuffer();
     private MutableInteger queuedBytes = new MutableInteger();
     private RouteLookup.@Nullable Answer followed;
-    private XdpSocketTable.@Nullable Egress egress;
+    private XdpDevices.@Nullable Egress egress;
     private @Nullable FrameWriter writer;
     private int trafficClass;
     private int maxLength;
@@ -44,7 +45,7 @@ final class XdpRoute {
     }
 
     /** Returns the way out, once {@link #prepare} has succeeded. */
-    XdpSocketTable.Egress egress() {
+    XdpDevices.Egress egress() {
         return Objects.requireNonNull(egress);
     }
 
@@ -97,10 +98,10 @@ final class XdpRoute {
         return nowNs - unusableSinceNs > MAX_UNUSABLE_NS;
     }
 
-    private void use(XdpSocketTable.Egress found) {
-        XdpSocketTable.Egress before = egress;
+    private void use(XdpDevices.Egress found) {
+        XdpDevices.Egress before = egress;
         egress = found;
-        if (before != null && !found.port().equals(before.port())) {
+        if (before != null && !found.queue().equals(before.queue())) {
             queuedBytes = new MutableInteger();
         }
         if (found.nextHopMac() >= 0) {
@@ -117,18 +118,21 @@ final class XdpRoute {
     int queuedBytes() {
         // A zero-copy driver may report its completions only when more frames follow, so its count would never fall.
         // Frames held for a link that is down do not count either, since only a send reports that error.
-        if (egress == null || egress.port().zeroCopy() || egress.port().flush() < 0) {
+        if (egress == null
+                || egress.queue().zeroCopy()
+                || egress.queue().transmit().flush() < 0) {
             return 0;
         }
-        egress.port().reclaim();
+        egress.queue().transmit().reclaim();
         return queuedBytes.value;
     }
 
     /** Queues messages in free frames until one is too long. Returns how many, or a negative errno if none. */
     int queue(Messages messages, int count) {
         FrameWriter frames = Objects.requireNonNull(writer);
-        XdpSocket port = egress().port();
-        int room = port.frameBytes() - frames.headerBytes();
+        XdpQueue queue = egress().queue();
+        TransmitQueue port = queue.transmit();
+        int room = queue.frameBytes() - frames.headerBytes();
         for (int i = 0; i < count; i++) {
             messages.wrapOutgoing(i, payload);
             if (payload.capacity() > Math.min(maxLength, room)) {
@@ -137,7 +141,7 @@ final class XdpRoute {
             int own = messages.trafficClass(i);
             port.queue(
                     frames.write(
-                            port.frames(),
+                            queue.frames(),
                             port.nextFrame(),
                             payload,
                             own == Messages.SOCKETS_CLASS ? trafficClass : own),

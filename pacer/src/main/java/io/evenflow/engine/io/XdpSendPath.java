@@ -6,42 +6,49 @@ import io.evenflow.linux.Errno;
 import io.evenflow.linux.Messages;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SystemException;
-import io.evenflow.linux.XdpSocket;
+import io.evenflow.linux.xdp.TransmitQueue;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 import org.agrona.collections.Int2ObjectHashMap;
 import org.agrona.collections.MutableInteger;
 
 /** Sends through AF_XDP, past the kernel's UDP and IP. A flow's ordinary socket only says where to, and with what. */
 final class XdpSendPath implements SendPath {
-    private final XdpSocketTable ports = new XdpSocketTable();
+    private final XdpDevices devices;
     private final Int2ObjectHashMap<XdpRoute> xdpRoutes = new Int2ObjectHashMap<>();
 
-    /** The sockets whose rings hold frames that the kernel has yet to take. */
-    private final List<XdpSocket> backlogged = new ArrayList<>();
+    /** The queues whose rings hold frames that the kernel has yet to take. */
+    private final List<TransmitQueue> backlogged = new ArrayList<>();
 
     private final RouteMonitor monitor;
 
-    XdpSendPath() {
-        try {
-            XdpSocket.probe();
-        } catch (SystemException e) {
-            throw new EvenflowException("AF_XDP is not available: " + XdpSocket.cause(e), e);
-        }
-        monitor = new RouteMonitor(ports);
+    /** Takes the devices over, and closes them with itself. */
+    XdpSendPath(XdpDevices devices, Consumer<String> notices) {
+        this.devices = devices;
+        monitor = new RouteMonitor(devices, notices);
+    }
+
+    /** Returns the look-up thread, which also serves the receive path. */
+    RouteMonitor monitor() {
+        return monitor;
+    }
+
+    private RouteLookup watch(Socket socket) {
+        return monitor.watch(socket, RouteLookup.Direction.OUT);
     }
 
     @Override
     public void expect(Socket socket) {
-        monitor.watch(socket);
+        watch(socket);
     }
 
     @Override
     public void check(Socket socket) {
         try {
-            monitor.watch(socket).check();
+            watch(socket).check();
         } catch (SystemException e) {
             throw new EvenflowException(FailureCause.UNREACHABLE, "cannot use AF_XDP: " + e.getMessage(), e);
         }
@@ -50,18 +57,18 @@ final class XdpSendPath implements SendPath {
     @Override
     public Optional<String> obstacle(Socket socket) {
         // If the route has gone, the handshake has seen that for itself.
-        return latestEgress(monitor.watch(socket))
+        return latestEgress(watch(socket))
                 .filter(egress -> egress.nextHopMac() < 0)
-                .map(XdpSocketTable.Egress::unresolved);
+                .map(XdpDevices.Egress::unresolved);
     }
 
-    private static Optional<XdpSocketTable.Egress> latestEgress(RouteLookup lookup) {
+    private static Optional<XdpDevices.Egress> latestEgress(RouteLookup lookup) {
         return Optional.ofNullable(lookup.answer()).map(RouteLookup.Answer::egress);
     }
 
     @Override
     public void add(Socket socket) {
-        xdpRoutes.put(socket.fd(), new XdpRoute(socket, monitor.watch(socket), System.nanoTime()));
+        xdpRoutes.put(socket.fd(), new XdpRoute(socket, watch(socket), System.nanoTime()));
     }
 
     @Override
@@ -76,9 +83,9 @@ final class XdpSendPath implements SendPath {
 
     @Override
     public BooleanSupplier zeroCopy(Socket socket) {
-        RouteLookup lookup = monitor.watch(socket);
+        RouteLookup lookup = watch(socket);
         return () ->
-                latestEgress(lookup).filter(egress -> egress.port().zeroCopy()).isPresent();
+                latestEgress(lookup).filter(egress -> egress.queue().zeroCopy()).isPresent();
     }
 
     @Override
@@ -94,7 +101,7 @@ final class XdpSendPath implements SendPath {
         if (unready < 0) {
             return unready;
         }
-        XdpSocket port = route.egress().port();
+        TransmitQueue port = route.egress().queue().transmit();
         int waiting = port.flush();
         if (waiting < 0) {
             return fail(route, waiting);
@@ -113,7 +120,7 @@ final class XdpSendPath implements SendPath {
     /** Only a link that is down comes back. A socket whose interface or zero-copy ring has gone is replaced. */
     private int fail(XdpRoute route, int error) {
         if (error != -Errno.ENETDOWN) {
-            ports.discard(route.egress().port());
+            devices.discard(route.egress().queue());
         }
         if (error == -Errno.EBUSY) {
             throw new EvenflowException("cannot use AF_XDP on "
@@ -135,6 +142,6 @@ final class XdpSendPath implements SendPath {
     @Override
     public void close() {
         monitor.close();
-        ports.close();
+        devices.close();
     }
 }

@@ -1,9 +1,15 @@
 package io.evenflow.engine.tester;
 
+import io.evenflow.Engine;
+import io.evenflow.EngineSettings;
 import io.evenflow.Flow;
+import io.evenflow.IoMode;
 import io.evenflow.SocketInfo;
+import io.evenflow.engine.PacingEngine;
 import io.evenflow.engine.endpoint.Endpoint;
 import io.evenflow.engine.endpoint.FlowHandler;
+import io.evenflow.engine.io.MemoryDevices;
+import io.evenflow.linux.xdp.MemoryNic;
 import io.evenflow.tfrc.core.spi.ExternalControl;
 import io.evenflow.tfrc.core.stats.IntervalLog;
 import org.jspecify.annotations.Nullable;
@@ -11,6 +17,11 @@ import org.jspecify.annotations.Nullable;
 /** The parts of a flow that a test uses, and an application does not. */
 public final class TesterAccess {
     private TesterAccess() {}
+
+    /** Starts an engine of one thread whose data goes through AF_XDP's rings to a NIC in memory, which it owns. */
+    public static Engine startOn(MemoryNic nic, EngineSettings settings) {
+        return PacingEngine.start(settings.withIo(IoMode.AF_XDP), new MemoryDevices(nic));
+    }
 
     /** Returns the way to start a flow whose protocol is externally controlled. */
     public static ExternalControl control(Flow flow) {

@@ -89,7 +89,7 @@ abstract class TransportContract implements SocketHandler {
     void connect(String host, String called, boolean offload) {
         wakeUp = own(new EventFd());
         try {
-            transport = own(Transport.open(settings(), wakeUp));
+            transport = own(Transport.open(settings(), wakeUp, null));
         } catch (EvenflowException e) {
             assumeTrue(false, e.getMessage());
         }

@@ -20,7 +20,10 @@ import java.util.stream.IntStream;
 final class VethPair implements AutoCloseable {
     static final String FAR_IPV4 = "10.9.0.2";
     static final String FAR_IPV6 = "fd09::2";
-    static final int MTU = 4000;
+
+    /** Near the most at which veth takes an XDP program. */
+    static final int MTU = 3400;
+
     private static final int CLONE_NEWNET = 0x4000_0000;
 
     private final int home = current();
@@ -28,8 +31,7 @@ final class VethPair implements AutoCloseable {
     private final int near = enterNew();
 
     VethPair() {
-        shell("ip link add eth0 mtu %d type veth peer eth0 mtu %d netns /proc/%d/fd/%d"
-                .formatted(MTU, MTU, ProcessHandle.current().pid(), far));
+        shell("ip link add eth0 mtu %1$d type veth peer eth0 mtu %1$d netns %2$s".formatted(MTU, farNamespace()));
         String up = "echo 0 > /proc/sys/net/ipv6/conf/eth0/accept_dad && ip link set lo up"
                 + " && ip addr add 10.9.0.%1$d/24 dev eth0"
                 + " && ip addr add fd09::%1$d/64 dev eth0 nodad && ip link set eth0 up";
@@ -38,6 +40,11 @@ final class VethPair implements AutoCloseable {
         // Asking for a link has the kernel notice its carrier now, and not within a second. IPv6 waits for that.
         shell("ip link show eth0");
         farShell("ip link show eth0");
+    }
+
+    /** Returns the far namespace as {@code ip} names one. */
+    String farNamespace() {
+        return "/proc/%d/fd/%d".formatted(ProcessHandle.current().pid(), far);
     }
 
     private static int call(String name, FunctionDescriptor descriptor, Object... arguments) {

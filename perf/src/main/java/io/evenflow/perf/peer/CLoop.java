@@ -10,7 +10,7 @@ import io.evenflow.perf.testbed.TrafficTool;
 import java.io.IOException;
 import java.util.Map;
 
-/** The bare C loop, which sends through a UDP socket or through AF_XDP. */
+/** The bare C loop, which uses UDP sockets or AF_XDP at both ends. */
 public record CLoop(boolean xdp) implements TrafficTool {
     @Override
     public String label() {
@@ -20,7 +20,7 @@ public record CLoop(boolean xdp) implements TrafficTool {
     @Override
     public Map<BenchMetric, Double> run(BenchRun run) throws IOException, InterruptedException {
         String device = run.load().network().device();
-        ChildProcess receiver = run.startReceiver(command("recv", run));
+        ChildProcess receiver = run.startReceiver(command("recv", run).addIf(xdp, "-x", device));
         run.runSender(command("send", run).add("-t", run.seconds()).addIf(xdp, "-x", device));
         return receiver.finish(0).received(run.load(), "");
     }

@@ -66,6 +66,7 @@ public record EmbeddedTool(Class<?> program, int flows, int queuedPayloads) impl
                 .add("@" + testbed.path("bin/lib/jvm.options"))
                 // The old generation grows for the flows. The young one keeps the size that it has in the command.
                 .addIf(flows > 1, "-Xmx512m", "-Xmn32m", "-Devenflow.queued=" + queuedPayloads)
+                .addIf(!run.load().offload(), "-Devenflow.noGro=true")
                 .add("-cp", System.getProperty("java.class.path"), main.getName())
                 .add(run.port(), testbed.cpu(Testbed.Role.SENDER), testbed.cpu(Testbed.Role.RECEIVER))
                 .add(run.load().bitsPerSecond(), run.load().length(), run.seconds(), flows);

@@ -22,6 +22,8 @@ public enum BenchMetric {
     ADDED_DELAY("offer less bare send, µs", false),
     WORST_RATE_ERROR("worst flow's rate error, %", false),
     WORK_PER_PACKET("work per packet, µs", false),
+    SENDING_COST("sending, ns/packet", false),
+    RECEIVING_COST("receiving, ns/packet", false),
     SENDER_RESIDENT("sender's resident, KiB/flow", false),
     RECEIVER_RESIDENT("receiver's resident, KiB/flow", false),
     OVERHEAD("time beyond the test's own, s", false),

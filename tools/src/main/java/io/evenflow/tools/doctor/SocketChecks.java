@@ -3,7 +3,7 @@ package io.evenflow.tools.doctor;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SocketOptions;
 import io.evenflow.linux.SystemException;
-import io.evenflow.linux.XdpSocket;
+import io.evenflow.linux.xdp.XdpSocket;
 import io.evenflow.tools.result.model.CheckResult;
 import io.evenflow.tools.result.text.HumanFormat;
 import java.util.function.ToIntBiFunction;

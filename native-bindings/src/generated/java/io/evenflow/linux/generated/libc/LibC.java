@@ -122,6 +122,15 @@ public class LibC extends LibC$shared {
     public static int SO_MEMINFO() {
         return SO_MEMINFO;
     }
+    private static final int SO_NETNS_COOKIE = (int)71L;
+    /**
+     * {@snippet lang=c :
+     * #define SO_NETNS_COOKIE 71
+     * }
+     */
+    public static int SO_NETNS_COOKIE() {
+        return SO_NETNS_COOKIE;
+    }
     private static final int EPERM = (int)1L;
     /**
      * {@snippet lang=c :
@@ -193,6 +202,15 @@ public class LibC extends LibC$shared {
      */
     public static int EBUSY() {
         return EBUSY;
+    }
+    private static final int EEXIST = (int)17L;
+    /**
+     * {@snippet lang=c :
+     * #define EEXIST 17
+     * }
+     */
+    public static int EEXIST() {
+        return EEXIST;
     }
     private static final int ENODEV = (int)19L;
     /**
@@ -383,24 +401,6 @@ public class LibC extends LibC$shared {
     public static int CLOCK_REALTIME() {
         return CLOCK_REALTIME;
     }
-    private static final int SO_EE_ORIGIN_ICMP = (int)2L;
-    /**
-     * {@snippet lang=c :
-     * #define SO_EE_ORIGIN_ICMP 2
-     * }
-     */
-    public static int SO_EE_ORIGIN_ICMP() {
-        return SO_EE_ORIGIN_ICMP;
-    }
-    private static final int SO_EE_ORIGIN_ICMP6 = (int)3L;
-    /**
-     * {@snippet lang=c :
-     * #define SO_EE_ORIGIN_ICMP6 3
-     * }
-     */
-    public static int SO_EE_ORIGIN_ICMP6() {
-        return SO_EE_ORIGIN_ICMP6;
-    }
     private static final int BPF_LD = (int)0L;
     /**
      * {@snippet lang=c :
@@ -419,6 +419,33 @@ public class LibC extends LibC$shared {
     public static int BPF_LDX() {
         return BPF_LDX;
     }
+    private static final int BPF_ST = (int)2L;
+    /**
+     * {@snippet lang=c :
+     * #define BPF_ST 2
+     * }
+     */
+    public static int BPF_ST() {
+        return BPF_ST;
+    }
+    private static final int BPF_STX = (int)3L;
+    /**
+     * {@snippet lang=c :
+     * #define BPF_STX 3
+     * }
+     */
+    public static int BPF_STX() {
+        return BPF_STX;
+    }
+    private static final int BPF_ALU = (int)4L;
+    /**
+     * {@snippet lang=c :
+     * #define BPF_ALU 4
+     * }
+     */
+    public static int BPF_ALU() {
+        return BPF_ALU;
+    }
     private static final int BPF_JMP = (int)5L;
     /**
      * {@snippet lang=c :
@@ -436,6 +463,15 @@ public class LibC extends LibC$shared {
      */
     public static int BPF_RET() {
         return BPF_RET;
+    }
+    private static final int BPF_W = (int)0L;
+    /**
+     * {@snippet lang=c :
+     * #define BPF_W 0
+     * }
+     */
+    public static int BPF_W() {
+        return BPF_W;
     }
     private static final int BPF_H = (int)8L;
     /**
@@ -473,6 +509,15 @@ public class LibC extends LibC$shared {
     public static int BPF_IND() {
         return BPF_IND;
     }
+    private static final int BPF_MEM = (int)96L;
+    /**
+     * {@snippet lang=c :
+     * #define BPF_MEM 96
+     * }
+     */
+    public static int BPF_MEM() {
+        return BPF_MEM;
+    }
     private static final int BPF_MSH = (int)160L;
     /**
      * {@snippet lang=c :
@@ -481,6 +526,24 @@ public class LibC extends LibC$shared {
      */
     public static int BPF_MSH() {
         return BPF_MSH;
+    }
+    private static final int BPF_ADD = (int)0L;
+    /**
+     * {@snippet lang=c :
+     * #define BPF_ADD 0
+     * }
+     */
+    public static int BPF_ADD() {
+        return BPF_ADD;
+    }
+    private static final int BPF_JA = (int)0L;
+    /**
+     * {@snippet lang=c :
+     * #define BPF_JA 0
+     * }
+     */
+    public static int BPF_JA() {
+        return BPF_JA;
     }
     private static final int BPF_JEQ = (int)16L;
     /**
@@ -491,6 +554,15 @@ public class LibC extends LibC$shared {
     public static int BPF_JEQ() {
         return BPF_JEQ;
     }
+    private static final int BPF_JGT = (int)32L;
+    /**
+     * {@snippet lang=c :
+     * #define BPF_JGT 32
+     * }
+     */
+    public static int BPF_JGT() {
+        return BPF_JGT;
+    }
     private static final int BPF_JGE = (int)48L;
     /**
      * {@snippet lang=c :
@@ -500,6 +572,132 @@ public class LibC extends LibC$shared {
     public static int BPF_JGE() {
         return BPF_JGE;
     }
+    private static final int BPF_JSET = (int)64L;
+    /**
+     * {@snippet lang=c :
+     * #define BPF_JSET 64
+     * }
+     */
+    public static int BPF_JSET() {
+        return BPF_JSET;
+    }
+    private static final int BPF_X = (int)8L;
+    /**
+     * {@snippet lang=c :
+     * #define BPF_X 8
+     * }
+     */
+    public static int BPF_X() {
+        return BPF_X;
+    }
+    private static final int BPF_ALU64 = (int)7L;
+    /**
+     * {@snippet lang=c :
+     * #define BPF_ALU64 7
+     * }
+     */
+    public static int BPF_ALU64() {
+        return BPF_ALU64;
+    }
+    private static final int BPF_DW = (int)24L;
+    /**
+     * {@snippet lang=c :
+     * #define BPF_DW 24
+     * }
+     */
+    public static int BPF_DW() {
+        return BPF_DW;
+    }
+    private static final int BPF_MOV = (int)176L;
+    /**
+     * {@snippet lang=c :
+     * #define BPF_MOV 176
+     * }
+     */
+    public static int BPF_MOV() {
+        return BPF_MOV;
+    }
+    private static final int BPF_END = (int)208L;
+    /**
+     * {@snippet lang=c :
+     * #define BPF_END 208
+     * }
+     */
+    public static int BPF_END() {
+        return BPF_END;
+    }
+    private static final int BPF_TO_BE = (int)8L;
+    /**
+     * {@snippet lang=c :
+     * #define BPF_TO_BE 8
+     * }
+     */
+    public static int BPF_TO_BE() {
+        return BPF_TO_BE;
+    }
+    private static final int BPF_JNE = (int)80L;
+    /**
+     * {@snippet lang=c :
+     * #define BPF_JNE 80
+     * }
+     */
+    public static int BPF_JNE() {
+        return BPF_JNE;
+    }
+    private static final int BPF_CALL = (int)128L;
+    /**
+     * {@snippet lang=c :
+     * #define BPF_CALL 128
+     * }
+     */
+    public static int BPF_CALL() {
+        return BPF_CALL;
+    }
+    private static final int BPF_EXIT = (int)144L;
+    /**
+     * {@snippet lang=c :
+     * #define BPF_EXIT 144
+     * }
+     */
+    public static int BPF_EXIT() {
+        return BPF_EXIT;
+    }
+    private static final int BPF_PSEUDO_MAP_FD = (int)1L;
+    /**
+     * {@snippet lang=c :
+     * #define BPF_PSEUDO_MAP_FD 1
+     * }
+     */
+    public static int BPF_PSEUDO_MAP_FD() {
+        return BPF_PSEUDO_MAP_FD;
+    }
+    private static final int XDP_PACKET_HEADROOM = (int)256L;
+    /**
+     * {@snippet lang=c :
+     * #define XDP_PACKET_HEADROOM 256
+     * }
+     */
+    public static int XDP_PACKET_HEADROOM() {
+        return XDP_PACKET_HEADROOM;
+    }
+    private static final int SO_EE_ORIGIN_ICMP = (int)2L;
+    /**
+     * {@snippet lang=c :
+     * #define SO_EE_ORIGIN_ICMP 2
+     * }
+     */
+    public static int SO_EE_ORIGIN_ICMP() {
+        return SO_EE_ORIGIN_ICMP;
+    }
+    private static final int SO_EE_ORIGIN_ICMP6 = (int)3L;
+    /**
+     * {@snippet lang=c :
+     * #define SO_EE_ORIGIN_ICMP6 3
+     * }
+     */
+    public static int SO_EE_ORIGIN_ICMP6() {
+        return SO_EE_ORIGIN_ICMP6;
+    }
     private static final int XDP_MMAP_OFFSETS = (int)1L;
     /**
      * {@snippet lang=c :
@@ -508,6 +706,15 @@ public class LibC extends LibC$shared {
      */
     public static int XDP_MMAP_OFFSETS() {
         return XDP_MMAP_OFFSETS;
+    }
+    private static final int XDP_RX_RING = (int)2L;
+    /**
+     * {@snippet lang=c :
+     * #define XDP_RX_RING 2
+     * }
+     */
+    public static int XDP_RX_RING() {
+        return XDP_RX_RING;
     }
     private static final int XDP_TX_RING = (int)3L;
     /**
@@ -553,6 +760,15 @@ public class LibC extends LibC$shared {
      */
     public static int XDP_OPTIONS() {
         return XDP_OPTIONS;
+    }
+    private static final int XDP_PGOFF_RX_RING = (int)0L;
+    /**
+     * {@snippet lang=c :
+     * #define XDP_PGOFF_RX_RING 0
+     * }
+     */
+    public static int XDP_PGOFF_RX_RING() {
+        return XDP_PGOFF_RX_RING;
     }
     private static final int NETLINK_ROUTE = (int)0L;
     /**
@@ -1470,6 +1686,71 @@ public class LibC extends LibC$shared {
         }
     }
 
+    private static class recvfrom {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            LibC.C_LONG,
+            LibC.C_INT,
+            LibC.C_POINTER,
+            LibC.C_LONG,
+            LibC.C_INT,
+            LibC.C_POINTER,
+            LibC.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("recvfrom");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * extern ssize_t recvfrom(int __fd, void *restrict __buf, size_t __n, int __flags, struct sockaddr *restrict __addr, socklen_t *restrict __addr_len)
+     * }
+     */
+    public static FunctionDescriptor recvfrom$descriptor() {
+        return recvfrom.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * extern ssize_t recvfrom(int __fd, void *restrict __buf, size_t __n, int __flags, struct sockaddr *restrict __addr, socklen_t *restrict __addr_len)
+     * }
+     */
+    public static MethodHandle recvfrom$handle() {
+        return recvfrom.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * extern ssize_t recvfrom(int __fd, void *restrict __buf, size_t __n, int __flags, struct sockaddr *restrict __addr, socklen_t *restrict __addr_len)
+     * }
+     */
+    public static MemorySegment recvfrom$address() {
+        return recvfrom.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * extern ssize_t recvfrom(int __fd, void *restrict __buf, size_t __n, int __flags, struct sockaddr *restrict __addr, socklen_t *restrict __addr_len)
+     * }
+     */
+    public static long recvfrom(int __fd, MemorySegment __buf, long __n, int __flags, MemorySegment __addr, MemorySegment __addr_len) {
+        var mh$ = recvfrom.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("recvfrom", __fd, __buf, __n, __flags, __addr, __addr_len);
+            }
+            return (long)mh$.invokeExact(__fd, __buf, __n, __flags, __addr, __addr_len);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
     private static class sendmmsg {
         public static final FunctionDescriptor DESC = FunctionDescriptor.of(
             LibC.C_INT,
@@ -1724,6 +2005,150 @@ public class LibC extends LibC$shared {
            throw new AssertionError("should not reach here", ex$);
         }
     }
+    private static final int BPF_MAP_CREATE = (int)0L;
+    /**
+     * {@snippet lang=c :
+     * enum bpf_cmd.BPF_MAP_CREATE = 0
+     * }
+     */
+    public static int BPF_MAP_CREATE() {
+        return BPF_MAP_CREATE;
+    }
+    private static final int BPF_MAP_LOOKUP_ELEM = (int)1L;
+    /**
+     * {@snippet lang=c :
+     * enum bpf_cmd.BPF_MAP_LOOKUP_ELEM = 1
+     * }
+     */
+    public static int BPF_MAP_LOOKUP_ELEM() {
+        return BPF_MAP_LOOKUP_ELEM;
+    }
+    private static final int BPF_MAP_UPDATE_ELEM = (int)2L;
+    /**
+     * {@snippet lang=c :
+     * enum bpf_cmd.BPF_MAP_UPDATE_ELEM = 2
+     * }
+     */
+    public static int BPF_MAP_UPDATE_ELEM() {
+        return BPF_MAP_UPDATE_ELEM;
+    }
+    private static final int BPF_MAP_DELETE_ELEM = (int)3L;
+    /**
+     * {@snippet lang=c :
+     * enum bpf_cmd.BPF_MAP_DELETE_ELEM = 3
+     * }
+     */
+    public static int BPF_MAP_DELETE_ELEM() {
+        return BPF_MAP_DELETE_ELEM;
+    }
+    private static final int BPF_PROG_LOAD = (int)5L;
+    /**
+     * {@snippet lang=c :
+     * enum bpf_cmd.BPF_PROG_LOAD = 5
+     * }
+     */
+    public static int BPF_PROG_LOAD() {
+        return BPF_PROG_LOAD;
+    }
+    private static final int BPF_LINK_CREATE = (int)28L;
+    /**
+     * {@snippet lang=c :
+     * enum bpf_cmd.BPF_LINK_CREATE = 28
+     * }
+     */
+    public static int BPF_LINK_CREATE() {
+        return BPF_LINK_CREATE;
+    }
+    private static final int BPF_MAP_TYPE_HASH = (int)1L;
+    /**
+     * {@snippet lang=c :
+     * enum bpf_map_type.BPF_MAP_TYPE_HASH = 1
+     * }
+     */
+    public static int BPF_MAP_TYPE_HASH() {
+        return BPF_MAP_TYPE_HASH;
+    }
+    private static final int BPF_MAP_TYPE_XSKMAP = (int)17L;
+    /**
+     * {@snippet lang=c :
+     * enum bpf_map_type.BPF_MAP_TYPE_XSKMAP = 17
+     * }
+     */
+    public static int BPF_MAP_TYPE_XSKMAP() {
+        return BPF_MAP_TYPE_XSKMAP;
+    }
+    private static final int BPF_PROG_TYPE_XDP = (int)6L;
+    /**
+     * {@snippet lang=c :
+     * enum bpf_prog_type.BPF_PROG_TYPE_XDP = 6
+     * }
+     */
+    public static int BPF_PROG_TYPE_XDP() {
+        return BPF_PROG_TYPE_XDP;
+    }
+    private static final int BPF_XDP = (int)37L;
+    /**
+     * {@snippet lang=c :
+     * enum bpf_attach_type.BPF_XDP = 37
+     * }
+     */
+    public static int BPF_XDP() {
+        return BPF_XDP;
+    }
+    private static final int BPF_F_NO_PREALLOC = (int)1L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.BPF_F_NO_PREALLOC = 1
+     * }
+     */
+    public static int BPF_F_NO_PREALLOC() {
+        return BPF_F_NO_PREALLOC;
+    }
+    private static final int BPF_FUNC_map_lookup_elem = (int)1L;
+    /**
+     * {@snippet lang=c :
+     * enum bpf_func_id.BPF_FUNC_map_lookup_elem = 1
+     * }
+     */
+    public static int BPF_FUNC_map_lookup_elem() {
+        return BPF_FUNC_map_lookup_elem;
+    }
+    private static final int BPF_FUNC_ktime_get_ns = (int)5L;
+    /**
+     * {@snippet lang=c :
+     * enum bpf_func_id.BPF_FUNC_ktime_get_ns = 5
+     * }
+     */
+    public static int BPF_FUNC_ktime_get_ns() {
+        return BPF_FUNC_ktime_get_ns;
+    }
+    private static final int BPF_FUNC_redirect_map = (int)51L;
+    /**
+     * {@snippet lang=c :
+     * enum bpf_func_id.BPF_FUNC_redirect_map = 51
+     * }
+     */
+    public static int BPF_FUNC_redirect_map() {
+        return BPF_FUNC_redirect_map;
+    }
+    private static final int XDP_PASS = (int)2L;
+    /**
+     * {@snippet lang=c :
+     * enum xdp_action.XDP_PASS = 2
+     * }
+     */
+    public static int XDP_PASS() {
+        return XDP_PASS;
+    }
+    private static final int XDP_REDIRECT = (int)4L;
+    /**
+     * {@snippet lang=c :
+     * enum xdp_action.XDP_REDIRECT = 4
+     * }
+     */
+    public static int XDP_REDIRECT() {
+        return XDP_REDIRECT;
+    }
     private static final int SOF_TIMESTAMPING_TX_SOFTWARE = (int)2L;
     /**
      * {@snippet lang=c :
@@ -1813,6 +2238,24 @@ public class LibC extends LibC$shared {
      */
     public static int IFLA_MTU() {
         return IFLA_MTU;
+    }
+    private static final int IFLA_LINKINFO = (int)18L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.IFLA_LINKINFO = 18
+     * }
+     */
+    public static int IFLA_LINKINFO() {
+        return IFLA_LINKINFO;
+    }
+    private static final int IFLA_INFO_KIND = (int)1L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.IFLA_INFO_KIND = 1
+     * }
+     */
+    public static int IFLA_INFO_KIND() {
+        return IFLA_INFO_KIND;
     }
     private static final int NDA_DST = (int)1L;
     /**
@@ -3058,6 +3501,78 @@ public class LibC extends LibC$shared {
            throw ex;
         } catch (Throwable ex$) {
            throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    /**
+     * Variadic invoker class for:
+     * {@snippet lang=c :
+     * extern long syscall(long __sysno, ...)
+     * }
+     */
+    public static class syscall {
+        private static final FunctionDescriptor BASE_DESC = FunctionDescriptor.of(
+                LibC.C_LONG,
+                LibC.C_LONG
+            );
+        private static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("syscall");
+
+        private final MethodHandle handle;
+        private final FunctionDescriptor descriptor;
+        private final MethodHandle spreader;
+
+        private syscall(MethodHandle handle, FunctionDescriptor descriptor, MethodHandle spreader) {
+            this.handle = handle;
+            this.descriptor = descriptor;
+            this.spreader = spreader;
+        }
+
+        /**
+         * Variadic invoker factory for:
+         * {@snippet lang=c :
+         * extern long syscall(long __sysno, ...)
+         * }
+         */
+        public static syscall makeInvoker(MemoryLayout... layouts) {
+            FunctionDescriptor desc$ = BASE_DESC.appendArgumentLayouts(layouts);
+            Linker.Option fva$ = Linker.Option.firstVariadicArg(BASE_DESC.argumentLayouts().size());
+            var mh$ = Linker.nativeLinker().downcallHandle(ADDR, desc$, fva$);
+            var spreader$ = mh$.asSpreader(Object[].class, layouts.length);
+            return new syscall(mh$, desc$, spreader$);
+        }
+
+        /**
+         * {@return the address}
+         */
+        public static MemorySegment address() {
+            return ADDR;
+        }
+
+        /**
+         * {@return the specialized method handle}
+         */
+        public MethodHandle handle() {
+            return handle;
+        }
+
+        /**
+         * {@return the specialized descriptor}
+         */
+        public FunctionDescriptor descriptor() {
+            return descriptor;
+        }
+
+        public long apply(long __sysno, Object... x1) {
+            try {
+                if (TRACE_DOWNCALLS) {
+                    traceDowncall("syscall", __sysno, x1);
+                }
+                return (long) spreader.invokeExact(__sysno, x1);
+            } catch(IllegalArgumentException | ClassCastException ex$)  {
+                throw ex$; // rethrow IAE from passing wrong number/type of args
+            } catch (Throwable ex$) {
+               throw new AssertionError("should not reach here", ex$);
+            }
         }
     }
     private static final int AF_UNIX = (int)1L;

@@ -14,6 +14,8 @@ import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol;
 import io.evenflow.flow.Protocol.Ability;
+import io.evenflow.linux.xdp.EthernetFrame;
+import io.evenflow.linux.xdp.MemoryNic;
 import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tools.address.AddressResolver;
@@ -74,8 +76,7 @@ public final class WarmUp implements AutoCloseable {
     private long compiledMs;
 
     private WarmUp(IoMode realIo, Protocol realWire, Console console) {
-        // AF_XDP cannot reach loopback.
-        io = realIo == IoMode.AF_XDP ? IoMode.AUTO : realIo;
+        io = realIo;
         wire = loopbackWire(realWire);
         this.console = console;
         muted = console.muted();
@@ -231,12 +232,22 @@ public final class WarmUp implements AutoCloseable {
         if (engine == null) {
             console.printNotices();
             console.progress().show("Warming up");
-            engine = Engine.start(EngineSettings.defaults().withIo(io).withNoticeHandler(muted::post));
+            engine = startEngine(keyed.datagramLength());
             AddressResolver addresses = new AddressResolver(wire, null);
             Listener listener = engine.listen(addresses.loopback(), keyed, request -> accepted.set(accept(request)));
             address = addresses.of(listener.localAddress());
         }
         return engine;
+    }
+
+    /** AF_XDP cannot reach loopback, so it is warmed up on a NIC in memory, if that can carry the datagrams. */
+    private Engine startEngine(int datagramLength) {
+        EngineSettings settings = EngineSettings.defaults().withNoticeHandler(muted::post);
+        if (io != IoMode.AF_XDP) {
+            return Engine.start(settings.withIo(io));
+        }
+        boolean fits = EthernetFrame.IPV6_END + EthernetFrame.UDP_BYTES + datagramLength <= MemoryNic.LONGEST_FRAME;
+        return fits ? TesterAccess.startOn(new MemoryNic(true), settings) : Engine.start(settings);
     }
 
     private boolean hasSettled() {

@@ -8,7 +8,7 @@ import static org.junit.jupiter.api.Assumptions.abort;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.evenflow.linux.SystemException;
-import io.evenflow.linux.XdpSocket;
+import io.evenflow.linux.xdp.XdpSocket;
 import io.evenflow.tools.testing.ParsedJson;
 import io.evenflow.tools.testing.TestNetwork;
 import io.evenflow.tools.testing.TestProcess;
@@ -93,12 +93,36 @@ class XdpTest {
     }
 
     @Test
-    void onlyTheEndThatSendsUsesIt() throws Exception {
+    void bothEndsUseItAndTheKernelSeesNoData() throws Exception {
         try (TestNetwork lab = lab("ip", "--direct");
                 TestProcess server = lab.server("-1 -J --io af_xdp");
-                TestProcess client = lab.client("10.77.2.2 --io af_xdp -J -R" + BRIEFLY, server)) {
-            assertNotEquals("af_xdp", client.result(0).text("/start/io"));
+                TestProcess client = lab.client("10.77.2.2 --io af_xdp -J -R -b 20M -k 2000", server)) {
             assertSentByXdp(server.result(0));
+            ParsedJson result = client.result(0);
+            assertEquals("af_xdp", result.text("/start/io"));
+            assertEquals(2000, result.number("/end/sum_received/packets"));
+            String counted = lab.netlab("run", "a", "nstat", "-asz", "UdpInDatagrams");
+            // Only a warm-up's feedback, over loopback, could be counted, and at this rate there is none.
+            assertTrue(counted.matches("(?s).*UdpInDatagrams +0 .*"), counted);
+        }
+    }
+
+    @Test
+    void neverReplacesAnotherProgramAndLeavesNoneWhenKilled() throws Exception {
+        try (TestNetwork lab = lab("ip", "--direct");
+                TestProcess server = lab.server("-i 0 --max-clients 2");
+                TestProcess first = lab.client("10.77.2.2 --io af_xdp -R -b 1M -t 30 -i 0.1 --json-stream", server)) {
+            first.awaitData(1);
+            String attached = lab.netlab("run", "a", "ip", "link", "show", "eth0");
+            assertTrue(attached.contains("xdp"), attached);
+            try (TestProcess second = lab.client("10.77.2.2 --io af_xdp -J -R" + BRIEFLY, server)) {
+                assertNotEquals("af_xdp", second.result(0).text("/start/io"));
+                assertTrue(second.err().contains("it already has another"), second.err());
+            }
+            assertEquals(attached, lab.netlab("run", "a", "ip", "link", "show", "eth0"));
+            first.signal("KILL");
+            first.status();
+            assertFalse(lab.netlab("run", "a", "ip", "link", "show", "eth0").contains("xdp"));
         }
     }
 

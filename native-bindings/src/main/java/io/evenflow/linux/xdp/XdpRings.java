@@ -1,0 +1,18 @@
+package io.evenflow.linux.xdp;
+
+import java.util.List;
+
+/**
+ * The four rings of an AF_XDP socket.
+ *
+ * @param transmit frames to be sent
+ * @param completions frames that have been sent
+ * @param fill empty frames to be received into
+ * @param receive frames that have arrived
+ */
+record XdpRings(XdpRing transmit, XdpRing completions, XdpRing fill, XdpRing receive) implements AutoCloseable {
+    @Override
+    public void close() {
+        List.of(transmit, completions, fill, receive).forEach(XdpRing::close);
+    }
+}

@@ -1,0 +1,132 @@
+package io.evenflow.engine.io;
+
+import io.evenflow.linux.Inbound;
+import io.evenflow.linux.xdp.FlowKey;
+import io.evenflow.linux.xdp.ReceiveQueue;
+import io.evenflow.linux.xdp.XdpProgram;
+import io.evenflow.linux.xdp.XdpQueue;
+import java.net.InetSocketAddress;
+import java.util.Map;
+import org.agrona.DirectBuffer;
+import org.agrona.collections.Object2ObjectHashMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Delivers the frames of one AF_XDP queue to their flows. As GRO does in the kernel, it joins a flow's datagrams that
+ * arrived back to back, so that the flow's statistics are updated once for all of them.
+ */
+public final class XdpReceiver {
+    /** The most frames of one poll, and so of one buffer. */
+    private static final int BUDGET = 128;
+
+    /** Frames that arrive further apart than this keep their own times. */
+    private static final long MAX_JOIN_GAP_NS = 1_000;
+
+    /** A stamp that is older, or in the future, is by another clock, as in a time namespace. */
+    private static final long MAX_AGE_NS = 10_000_000_000L;
+
+    private record Target(FlowKey flow, DirectBuffer source, SocketHandler handler, boolean joins) {}
+
+    private final Map<FlowKey, Target> targets = new Object2ObjectHashMap<>();
+    private final ReceiveQueue queue;
+    private final DirectBuffer frames;
+    private final FrameReader frame;
+    private final Inbound inbound;
+
+    /** The flow of the last frame, and whether the buffer holds datagrams that it has yet to be given. */
+    private @Nullable Target latest;
+
+    private boolean pending;
+    private long latestArrivalNs;
+    private int overflows;
+
+    XdpReceiver(XdpQueue queue, boolean takesUnfinishedChecksums, Inbound inbound) {
+        this.queue = queue.receive();
+        this.inbound = inbound;
+        frames = queue.frames();
+        frame = new FrameReader(takesUnfinishedChecksums);
+    }
+
+    void add(FlowKey flow, InetSocketAddress source, SocketHandler handler) {
+        targets.put(flow, new Target(flow, Inbound.sourceBytesOf(source), handler, handler.takesJoinedDatagrams()));
+    }
+
+    void remove(FlowKey flow) {
+        targets.remove(flow);
+    }
+
+    /** Returns how many sockets' flows it serves. */
+    public int flows() {
+        return targets.size();
+    }
+
+    /** Returns how many frames wait. */
+    public int waiting() {
+        return queue.waiting();
+    }
+
+    /** Returns how many frames can wait. */
+    public int capacity() {
+        return queue.capacity();
+    }
+
+    /** Returns how often frames may have been dropped for want of room, before the buffer that is being delivered. */
+    public int overflows() {
+        return overflows;
+    }
+
+    /** Delivers a bounded number of the frames that wait, and returns how many it took. */
+    int poll() {
+        int count = Math.min(queue.waiting(), BUDGET);
+        if (count == 0) {
+            return 0;
+        }
+        long nowNs = System.nanoTime();
+        // Another queue may have used the buffer since.
+        latest = null;
+        for (int i = 0; i < count; i++) {
+            if (queue.followsOverflow(i)) {
+                deliver(nowNs);
+                overflows++;
+            }
+            int at = queue.address(i);
+            if (frame.read(frames, at, queue.length(i))) {
+                take(frames.getLong(at + XdpProgram.ARRIVAL_TIME), nowNs);
+            }
+        }
+        deliver(nowNs);
+        queue.release(count);
+        return count;
+    }
+
+    private void take(long arrivalNs, long nowNs) {
+        Target target = latest;
+        if (target == null || !target.flow().equals(frame.flow())) {
+            deliver(nowNs);
+            target = targets.get(frame.flow());
+            latest = target;
+            if (target == null) {
+                return;
+            }
+            inbound.setSource(target.source());
+        }
+        if (!pending
+                || !target.joins()
+                || arrivalNs - latestArrivalNs > MAX_JOIN_GAP_NS
+                || !inbound.canAppend(frame.payloadLength(), frame.trafficClass())) {
+            deliver(nowNs);
+            boolean credible = arrivalNs <= nowNs && nowNs - arrivalNs < MAX_AGE_NS;
+            inbound.begin(frame.payloadLength(), frame.trafficClass(), credible ? arrivalNs : 0);
+            pending = true;
+        }
+        latestArrivalNs = arrivalNs;
+        inbound.append(frames, frame.payload());
+    }
+
+    private void deliver(long nowNs) {
+        if (pending && latest != null) {
+            latest.handler().onFrames(inbound, this, nowNs);
+        }
+        pending = false;
+    }
+}
