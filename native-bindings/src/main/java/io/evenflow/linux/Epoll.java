@@ -2,8 +2,6 @@ package io.evenflow.linux;
 
 import io.evenflow.linux.generated.libc.LibC;
 import io.evenflow.linux.generated.libc.epoll_event;
-import io.evenflow.linux.generated.libc.pollfd;
-import io.evenflow.linux.generated.libc.timespec;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** A set of descriptors, watched for input. */
@@ -14,8 +12,7 @@ public final class Epoll extends Descriptor {
             Syscall.link("epoll_ctl", LibC.epoll_ctl$address(), LibC.epoll_ctl$descriptor());
     private static final Syscall WAIT =
             Syscall.link("epoll_wait", LibC.epoll_wait$address(), LibC.epoll_wait$descriptor());
-    private static final Syscall PPOLL = Syscall.link("ppoll", LibC.ppoll$address(), LibC.ppoll$descriptor());
-    private static final int TIMEOUT = (int) pollfd.sizeof();
+
     private static final int EVENT_BYTES = (int) epoll_event.sizeof();
     private static final int DATA = (int) epoll_event.data$offset();
     private static final int MAX_READY = 16;
@@ -45,15 +42,5 @@ public final class Epoll extends Descriptor {
     /** Returns one of the descriptors that the last poll found. */
     public int ready(int index) {
         return events.getInt(index * EVENT_BYTES + DATA);
-    }
-
-    /** Sleeps until a descriptor is ready or the time is up. */
-    public void await(long timeoutNs) {
-        UnsafeBuffer scratch = Memory.scratch();
-        scratch.putInt((int) pollfd.fd$offset(), fd());
-        scratch.putShort((int) pollfd.events$offset(), (short) LibC.POLLIN());
-        scratch.putLong(TIMEOUT + (int) timespec.tv_sec$offset(), timeoutNs / 1_000_000_000);
-        scratch.putLong(TIMEOUT + (int) timespec.tv_nsec$offset(), timeoutNs % 1_000_000_000);
-        PPOLL.call(scratch.addressOffset(), 1, scratch.addressOffset() + TIMEOUT, 0, 0, 0);
     }
 }

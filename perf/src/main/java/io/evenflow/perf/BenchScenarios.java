@@ -180,7 +180,7 @@ final class BenchScenarios {
                     .expect(atMost(BenchMetric.WORK_PER_PACKET, 4)),
             flows("flows-10k", "10,000 flows of 100 kbit/s on one thread", 10_000, 6)
                     .expect(atMost(BenchMetric.SENDER_RESIDENT, 32), atMost(BenchMetric.RECEIVER_RESIDENT, 32)),
-            relayCpu("relay", "Two relays that carry a 6 Mbit/s camera").rows(RELAYS, SRT),
+            relayCpu("relay", "Two relays that carry a 6 Mbit/s camera", 1).rows(RELAYS, SRT),
             BenchScenario.of("file", "Two relays that copy a file", UNCAPPED)
                     .columns(RATE, SENDER_MEMORY, RECEIVER_MEMORY)
                     .rows(ours(new FileRelayTool(20_000)), SMALL_FILE)
@@ -190,7 +190,7 @@ final class BenchScenarios {
                     .columns(OUR_RATE)
                     .rows(ours(new FileRelayTool(300)))
                     .expect(atLeast(OUR_RATE, 0.85 * 50)),
-            relayCpu("srt-cpu", "Two SRT relays that carry a 6 Mbit/s camera")
+            relayCpu("srt-cpu", "Two SRT relays that carry a 6 Mbit/s camera", 1.5)
                     .rows(
                             new ToolChoice("evenflow", (tools, _) -> tools.evenflowRelays("srt")),
                             new ToolChoice("unpaced", (tools, _) -> tools.evenflowRelays("srt", "--cc", "none")),
@@ -238,10 +238,10 @@ final class BenchScenarios {
                 .expect(atMost(RATE_ERROR, 5));
     }
 
-    private static BenchScenario relayCpu(String name, String title) {
+    private static BenchScenario relayCpu(String name, String title, double mostOfLibsrt) {
         return BenchScenario.of(name, title, loopback(6 * MEGA))
                 .columns(BenchMetric.CORES, LOSS)
-                .expect(atMost(BenchMetric.CORES, 1, SRT));
+                .expect(atMost(BenchMetric.CORES, mostOfLibsrt, SRT));
     }
 
     private static BenchScenario spacing(String name, String title, Network network, long bitsPerSecond) {

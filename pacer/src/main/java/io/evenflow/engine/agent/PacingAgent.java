@@ -62,6 +62,7 @@ public final class PacingAgent {
     private final PollModeration moderation = new PollModeration();
     private final List<Task> watched = new ArrayList<>();
     private final SpinPolicy spinPolicy = new SpinPolicy();
+    private final NapPolicy naps = new NapPolicy();
 
     /** One for each shared socket at most. */
     private final ArrayList<DeferredSend> deferred = new ArrayList<>();
@@ -81,6 +82,7 @@ public final class PacingAgent {
     private long spinUntilNs;
     private long awakeUntilNs;
     private long arrivalCount;
+    private long nappedNs;
     private long flushAgainNs = Connection.NEVER;
     private boolean shut;
 
@@ -204,6 +206,23 @@ public final class PacingAgent {
         return alwaysSpin && ownsThread && watched.size() < MAX_WATCHED && watched.add(task);
     }
 
+    /** Sets how long a task's datagrams may wait in its socket, so that the thread wakes less often. */
+    public void setPatience(Task task, long patienceNs) {
+        naps.count(task.patienceNs, -1);
+        naps.count(patienceNs, 1);
+        task.patienceNs = patienceNs;
+    }
+
+    /** Has datagrams read at once for a while, since a handshake that has begun will be timed. */
+    public void suspendNaps() {
+        naps.suspend(nowNs);
+    }
+
+    /** Returns how long the thread chose to ignore its sockets, just before the datagrams at hand were read. */
+    public long nappedNs() {
+        return nappedNs;
+    }
+
     /** Has a send flushed at the end of this turn, and of later ones until it has nothing left. */
     public void defer(DeferredSend send) {
         deferred.add(send);
@@ -213,6 +232,7 @@ public final class PacingAgent {
     public void retire(Task task) {
         task.ended = true;
         watched.remove(task);
+        setPatience(task, NapPolicy.MAX_NAP_NS);
         task.runRequested.set(true);
         setDeadlines(task, Connection.NEVER, Connection.NEVER);
         count(task, tasks.remove(task) ? -1 : 0);
@@ -280,6 +300,11 @@ public final class PacingAgent {
         }
         int delivered = transport.receive().poll();
         moderation.onPoll(delivered, nowNs);
+        if (delivered > 0) {
+            naps.onArrivals(delivered, nowNs);
+        } else {
+            nappedNs = 0;
+        }
         // Reading a socket outright is a system call, for which an offer that has just come would have to wait.
         Polling lightLoad = alwaysSpin && offeredFlows.get() == 0 ? Polling.LOW_LATENCY : Polling.WAITING;
         transport.receive().setPolling(moderation.isBusy() ? Polling.BATCHES : lightLoad);
@@ -352,17 +377,29 @@ public final class PacingAgent {
     public void idle(long wakeByNs, BooleanSupplier stop) {
         long wakeNs = Math.min(Math.min(sends.earliestNs() - SPIN_BEFORE_NS, timers.earliestNs()), wakeByNs);
         wakeNs = Math.min(wakeNs, flushAgainNs);
-        if (nowNs < Math.max(spinUntilNs, awakeUntilNs)
+        long napNs = naps.napNs(nowNs);
+        if (nowNs < Math.max(napNs > 0 ? 0 : spinUntilNs, awakeUntilNs)
                 || (alwaysSpin && flows.get() > 0)
                 || wakeNs <= nowNs + MIN_SLEEP_NS
                 || !waker.beforeSleep()) {
             return;
         }
         if (runRequests.isEmpty() && !stop.getAsBoolean()) {
-            transport.receive().await(Math.min(wakeNs - nowNs, MAX_SLEEP_NS));
-            readClock();
+            sleep(Math.min(wakeNs - nowNs, MAX_SLEEP_NS), napNs);
         }
         waker.afterSleep();
+    }
+
+    private void sleep(long longestNs, long napNs) {
+        naps.onSleep();
+        long startNs = nowNs;
+        if (napNs > 0) {
+            waker.eventFd().await(Math.min(longestNs, napNs));
+        } else {
+            transport.receive().await(longestNs);
+        }
+        // Any time beyond the nap is a pause of the host, which the protocols deal with.
+        nappedNs = Math.min(readClock() - startNs, napNs);
     }
 
     /** Aborts every task, those not yet started too, and frees the transport. */

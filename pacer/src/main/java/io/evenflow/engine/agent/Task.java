@@ -10,6 +10,7 @@ public abstract class Task {
     final DeadlineHeap.Entry<Task> timerDeadline = new DeadlineHeap.Entry<>(this);
     boolean started;
     boolean ended;
+    long patienceNs = NapPolicy.MAX_NAP_NS;
 
     /** Takes up the task's resources, on the pacing thread, before it first runs. */
     protected void start(long nowNs) {}

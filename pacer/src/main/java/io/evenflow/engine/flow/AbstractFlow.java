@@ -38,6 +38,9 @@ abstract class AbstractFlow extends FlowStatus implements FlowHandler {
     private final boolean isTest;
 
     private volatile @Nullable Queue<Runnable> handedOver;
+    /** The latest time that the connection has been given. */
+    private long latestNs;
+
     private boolean attached;
     private boolean watchesLatency;
     private @Nullable CpuMeter cpu;
@@ -68,8 +71,13 @@ abstract class AbstractFlow extends FlowStatus implements FlowHandler {
         return intervals;
     }
 
-    /** Sees a buffer before the connection does. */
-    void onArrival(Inbound inbound, long nowNs) {}
+    /** Sees a buffer before the connection does, and returns the time at which the connection is to take it. */
+    long onArrival(Inbound inbound, long nowNs) {
+        return nowNs;
+    }
+
+    /** Returns how long the datagrams of an open flow may wait in its socket. */
+    abstract long patienceNs();
 
     /** Returns whether the connection should start to close. */
     boolean shouldClose(long nowNs) {
@@ -99,6 +107,7 @@ abstract class AbstractFlow extends FlowStatus implements FlowHandler {
         attached = abortion != null || finishing || route.endpoint.isReady();
         if (attached) {
             route.endpoint.attach(this);
+            agent.setPatience(this, 0);
         } else {
             agent.setDeadlines(this, Connection.NEVER, nowNs + READY_RETRY_NS);
         }
@@ -106,9 +115,11 @@ abstract class AbstractFlow extends FlowStatus implements FlowHandler {
     }
 
     @Override
-    public final void onDatagrams(Inbound inbound, int offset, int length, long nowNs) {
+    public final void onDatagrams(Inbound inbound, int offset, int length, long readNs) {
         Connection connection = connection();
-        onArrival(inbound, nowNs);
+        // A connection's time never goes back.
+        latestNs = Math.max(latestNs, onArrival(inbound, readNs));
+        long nowNs = latestNs;
         Connection.State before = connection.state();
         if (state() == State.CONNECTING && before == Connection.State.OPEN) {
             // A handler may be called before the next run, and must see the settings in force.
@@ -167,6 +178,7 @@ abstract class AbstractFlow extends FlowStatus implements FlowHandler {
             return;
         }
         Connection connection = connection();
+        latestNs = nowNs;
         Queue<Runnable> queue = handedOver;
         for (int left = queue == null ? 0 : queue.size(); queue != null && left > 0; left--) {
             queue.remove().run();
@@ -215,6 +227,7 @@ abstract class AbstractFlow extends FlowStatus implements FlowHandler {
         settings = connection.settings();
         watchesLatency = connection.state() == Connection.State.OPEN
                 && !settings.latency().isZero();
+        agent.setPatience(this, connection.state() == Connection.State.OPEN && !isTest ? patienceNs() : 0);
         boolean ended = connection.state() == Connection.State.CLOSED;
         Failure reason = connection.failure();
         if (openedNs() == 0 && ended && reason != null) {

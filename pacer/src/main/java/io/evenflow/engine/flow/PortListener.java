@@ -235,6 +235,7 @@ final class PortListener extends Task implements Listener {
     private void handshake(Socket socket, Inbound origin, DirectBuffer buffer, int offset, int length, long nowNs) {
         current = origin;
         currentSocket = socket;
+        agent.suspendNaps();
         int addressSum =
                 socket.isRaw() ? InternetChecksum.fold(sum(origin.sourceHost()) + sum(origin.destinationHost())) : 0;
         ConnectionRequest request =

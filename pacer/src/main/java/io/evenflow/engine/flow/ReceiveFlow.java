@@ -1,5 +1,6 @@
 package io.evenflow.engine.flow;
 
+import io.evenflow.engine.agent.NapPolicy;
 import io.evenflow.engine.endpoint.Endpoint;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.linux.Inbound;
@@ -41,9 +42,9 @@ final class ReceiveFlow extends AbstractFlow {
     }
 
     @Override
-    void onArrival(Inbound inbound, long nowNs) {
+    long onArrival(Inbound inbound, long nowNs) {
         if (pipeline == null || clock == null) {
-            return;
+            return nowNs;
         }
         if (!spacingSettled) {
             spacingSettled = connection.state() != Connection.State.CONNECTING;
@@ -52,14 +53,22 @@ final class ReceiveFlow extends AbstractFlow {
         pipeline.setDscp(inbound.dscp());
         long kernelTimeNs = inbound.kernelTimeNs();
         long nicTimeNs = inbound.nicTimeNs();
-        if (inbound.monotonicTimeNs() != 0) {
-            pipeline.setArrivalTime(inbound.monotonicTimeNs(), false);
-        } else if (kernelTimeNs == 0) {
+        long arrivalNs =
+                kernelTimeNs == 0 ? inbound.monotonicTimeNs() : clock.arrivalNs(kernelTimeNs, nicTimeNs, nowNs);
+        if (arrivalNs == 0) {
             // The kernel starts to stamp packets a moment after the first socket asks.
             pipeline.clearArrivalTime();
-        } else {
-            pipeline.setArrivalTime(clock.arrivalNs(kernelTimeNs, nicTimeNs, nowNs), nicTimeNs != 0);
+            return nowNs;
         }
+        pipeline.setArrivalTime(arrivalNs, nicTimeNs != 0);
+        // The time for which the thread napped must not pass for the path's delay.
+        return Math.clamp(arrivalNs, nowNs - agent.nappedNs(), nowNs);
+    }
+
+    @Override
+    long patienceNs() {
+        boolean playedOut = pipeline != null && !settings.whole();
+        return playedOut ? NapPolicy.patienceNs(settings.latency().toNanos(), route.endpoint.bufferBytes()) : 0;
     }
 
     @Override

@@ -1,5 +1,6 @@
 package io.evenflow.engine.flow;
 
+import io.evenflow.engine.agent.NapPolicy;
 import io.evenflow.engine.agent.SpinPolicy;
 import io.evenflow.engine.endpoint.Endpoint;
 import io.evenflow.engine.endpoint.SocketSink;
@@ -12,6 +13,7 @@ import io.evenflow.tfrc.core.send.RateControl;
 import io.evenflow.tfrc.core.send.SendLoop;
 import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.spi.Failure;
+import io.evenflow.tfrc.core.spi.HandshakelessConnection;
 import io.evenflow.tfrc.core.spi.MulticastSender;
 import io.evenflow.tfrc.core.spi.SendingConnection;
 import io.evenflow.tfrc.stream.LiveReader;
@@ -86,6 +88,12 @@ abstract class SendFlow extends AbstractFlow {
                 .obstacle()
                 .map(obstacle -> new Failure(FailureCause.UNREACHABLE, obstacle))
                 .orElse(reason);
+    }
+
+    /** A sender needs its feedback at once, if it gets any. */
+    @Override
+    final long patienceNs() {
+        return connection instanceof HandshakelessConnection && limiter == null ? NapPolicy.MAX_NAP_NS : 0;
     }
 
     /** Returns whether the source has ended, or the flow has reached its duration or its packet limit. */

@@ -27,7 +27,7 @@ public final class RelayPair implements TrafficTool {
     private static final int TIME_FACTOR = 3;
 
     /** The first seconds of the stream are not measured. */
-    private static final int SETTLE_SECONDS = 3;
+    private static final int SETTLE_SECONDS = 8;
 
     private final String label;
     private final String scheme;

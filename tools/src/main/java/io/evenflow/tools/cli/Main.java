@@ -125,7 +125,10 @@ public final class Main {
             err.println("evenflow: " + notice);
             err.flush();
         });
-        Signals.runAndExit(() -> execute(out, err, args));
+        String trainingPage = System.getProperty(CacheTraining.PROPERTY);
+        Signals.runAndExit(() -> trainingPage == null
+                ? execute(out, err, args)
+                : CacheTraining.run(trainingPage, line -> execute(out, err, line)));
     }
 
     /** Runs the command, and returns its exit status. That is not 0 if a write to either output has failed. */

@@ -45,6 +45,12 @@ public final class Schedule {
     /** ... by this share of the default depth. */
     private static final double OVERLOAD_EXTRA_DEPTH = 0.5;
 
+    /** A run of more packets than this has its pacing errors sampled. A paced flow of 10 Gbit/s has none so long. */
+    private static final int MAX_SAMPLES_PER_RUN = 16;
+
+    /** 2^32 over the golden ratio. Its multiples cover every range evenly. */
+    private static final int GOLDEN_PHASE_STEP = 0x9E37_79B9;
+
     private static final double NS_PER_SECOND = 1e9;
 
     private final double cap;
@@ -90,6 +96,7 @@ public final class Schedule {
     private boolean idle = true;
     private long busySinceNs;
     private long stallNs;
+    private int samplePhase;
     private long lastSentNs = Long.MIN_VALUE;
 
     /** Makes the schedule of a flow that has yet to send. It records pacing errors and stalls. */
@@ -273,24 +280,24 @@ public final class Schedule {
         peak = Math.max(peak, 0) + (double) packets * length * peakNsPerByte;
     }
 
-    /** The errors of a run fall by the interval, so all those in one bucket of the histogram are recorded at once. */
+    /**
+     * Records the error of each packet of a short run. A long run's errors fall evenly from its first, so one packet
+     * stands for each group of the rest. Its place in the group changes from run to run, which keeps the percentiles
+     * unbiased.
+     */
     private void recordErrors(int packets, double intervalNs) {
-        double perInterval = 1 / intervalNs;
-        // Below this, a bucket holds too few of them to repay the arithmetic.
-        double sharedFromNs = 2 * intervalNs * measurements.precision().bucketsPerDoubling();
-        for (int done = 0; done < packets; ) {
-            double lateNs = -nominal - done * intervalNs;
-            long errorNs = Math.min((long) Math.abs(lateNs) + (done == 0 ? stallNs : 0), Measurements.MAX_LATENCY_NS);
-            int count = 1;
-            if (done > 0 && lateNs > sharedFromNs) {
-                count = (int) Math.clamp(
-                        (lateNs - (double) measurements.precision().bucketStart(errorNs)) * perInterval + 1,
-                        1,
-                        packets - done);
-            }
-            measurements.record(Latency.PACING_ERROR, errorNs, count);
-            done += count;
+        recordError(Math.abs(nominal) + (double) stallNs, 1);
+        int group = packets <= MAX_SAMPLES_PER_RUN ? 1 : Math.ceilDiv(packets - 1, MAX_SAMPLES_PER_RUN - 1);
+        samplePhase += GOLDEN_PHASE_STEP;
+        for (int first = 1; first < packets; first += group) {
+            int count = Math.min(group, packets - first);
+            long sample = first + (Integer.toUnsignedLong(samplePhase) * count >>> Integer.SIZE);
+            recordError(Math.abs(nominal + (double) sample * intervalNs), count);
         }
+    }
+
+    private void recordError(double errorNs, int packets) {
+        measurements.record(Latency.PACING_ERROR, Math.min((long) errorNs, Measurements.MAX_LATENCY_NS), packets);
     }
 
     /**

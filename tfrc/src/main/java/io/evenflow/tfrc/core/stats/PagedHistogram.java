@@ -31,10 +31,6 @@ public final class PagedHistogram {
             this.pageBits = pageBits;
         }
 
-        public int bucketsPerDoubling() {
-            return 1 << pageBits;
-        }
-
         /** Returns the least value that shares a bucket with this one. */
         public long bucketStart(long valueNs) {
             return valueNs & -width(valueNs);

@@ -170,15 +170,34 @@ class ScheduleTest {
     }
 
     @Test
-    void recordsTheErrorOfEachPacketInARun() {
+    void recordsTheErrorOfEachPacketInAShortRun() {
         start(8_000_000_000L, 1_000_000);
         run(1, 1);
-        schedule.begin(times.getLong(0) + 2 * MS, 0);
-        schedule.onSent(1000, LENGTH);
+        schedule.begin(times.getLong(0) + 50_000, 0);
+        schedule.onSent(16, LENGTH);
         Histogram expected = new Histogram(1, Measurements.MAX_LATENCY_NS, 2);
         expected.recordValue(0);
-        IntStream.rangeClosed(1, 1000).forEach(i -> expected.recordValue(2 * MS - 1400L * i));
+        IntStream.rangeClosed(1, 16).forEach(i -> expected.recordValue(50_000 - 1400L * i));
         assertEquals(expected, measurements.histogram(Latency.PACING_ERROR));
+    }
+
+    /**
+     * Each run of 1,000 packets, 1.4 µs apart, leaves when its last is due. So the errors are even from 0 to 1.4 ms.
+     */
+    @Test
+    void samplesLongRunsWithoutBias() {
+        start(8_000_000_000L, 1_000_000);
+        run(1, 1);
+        for (int turn = 1; turn <= 500; turn++) {
+            schedule.begin(times.getLong(0) + turn * 1_400_000L, 0);
+            schedule.onSent(1000, LENGTH);
+        }
+        Histogram errors = measurements.histogram(Latency.PACING_ERROR);
+        assertEquals(1 + 500 * 1000, errors.getTotalCount());
+        for (double percent : new double[] {1, 10, 33, 50, 90, 99, 100}) {
+            double exact = 14_000 * percent;
+            assertEquals(exact, errors.getValueAtPercentile(percent), 1400 + exact / 100, "p" + percent);
+        }
     }
 
     @ParameterizedTest
