@@ -123,9 +123,8 @@ public final class Inbound {
                 && length + datagramLength <= MAX_PAYLOAD_BYTES;
     }
 
-    /** Copies a datagram to the end of that buffer. */
-    public void append(DirectBuffer from, int start) {
-        slots.putBytes(offset + length, from, start, segmentBytes);
+    /** Adds the datagram that has just been written to the slot, at the end of that buffer. */
+    public void append() {
         length += segmentBytes;
     }
 

@@ -10,8 +10,6 @@ import org.agrona.concurrent.UnsafeBuffer;
 
 /** An array of {@code struct mmsghdr} with one buffer each, for sendmmsg, recvmmsg and io_uring alike. */
 public final class Messages {
-    /** Means that a message uses its socket's traffic class. */
-    public static final int SOCKETS_CLASS = -1;
 
     // Offsets within a control message.
     static final int CMSG_LENGTH = (int) cmsghdr.cmsg_len$offset();
@@ -80,19 +78,6 @@ public final class Messages {
         memory.putInt(at + CMSG_DATA, value);
         int before = controlLength(index);
         setControl(index, memory.addressOffset() + at - before, before + CLASS_BYTES);
-    }
-
-    /** Returns an outgoing message's own traffic class, or {@link #SOCKETS_CLASS}. */
-    public int trafficClass(int index) {
-        long controlEnd = memory.getLong(index * HEADER_BYTES + CONTROL) + controlLength(index);
-        return controlEnd == memory.addressOffset() + extra(index) + EXTRA_BYTES
-                ? memory.getInt(extra(index) + CLASS + CMSG_DATA)
-                : SOCKETS_CLASS;
-    }
-
-    /** Points a view at an outgoing message's bytes. */
-    public void wrapOutgoing(int index, UnsafeBuffer view) {
-        view.wrap(bufferAddress(index), bufferLength(index));
     }
 
     void setBuffer(int index, long address, int length) {

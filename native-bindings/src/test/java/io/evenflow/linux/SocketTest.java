@@ -50,17 +50,6 @@ class SocketTest {
         assertEquals(port.number(), again.number());
     }
 
-    @ParameterizedTest
-    @ValueSource(ints = {0, 1400})
-    void keepsAMessagesTrafficClassUntilItIsUsedAgain(int segmentBytes) {
-        Messages messages = new Messages(2);
-        messages.setOutgoing(1, 0, 2800, segmentBytes);
-        messages.setTrafficClass(1, false, 0xB9);
-        assertEquals(0xB9, messages.trafficClass(1));
-        messages.setOutgoing(1, 0, 2800, segmentBytes);
-        assertEquals(Messages.SOCKETS_CLASS, messages.trafficClass(1));
-    }
-
     @Test
     void namesTheHostThatRefusedADatagram() {
         InetAddress loopback = InetAddress.ofLiteral("127.0.0.1");

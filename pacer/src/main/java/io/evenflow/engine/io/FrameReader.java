@@ -1,11 +1,13 @@
 package io.evenflow.engine.io;
 
+import static io.evenflow.tfrc.core.math.InternetChecksum.halves;
 import static java.nio.ByteOrder.BIG_ENDIAN;
 
 import io.evenflow.linux.xdp.EthernetFrame;
 import io.evenflow.linux.xdp.FlowKey;
 import io.evenflow.tfrc.core.math.InternetChecksum;
 import org.agrona.DirectBuffer;
+import org.agrona.MutableDirectBuffer;
 
 /** Finds the UDP datagram in a frame that no kernel has checked. One instance is a view of the last frame read. */
 final class FrameReader {
@@ -14,83 +16,87 @@ final class FrameReader {
     private int payload;
     private int payloadLength;
     private int trafficClass;
+    private int checksum;
+
+    // What each adds to the UDP checksum.
+    private long pseudoHeader;
+    private long udpHeader;
 
     /** Takes whether a UDP checksum may be one that the sender's kernel has left for a NIC to finish. */
     FrameReader(boolean takesUnfinishedChecksums) {
         this.takesUnfinishedChecksums = takesUnfinishedChecksums;
     }
 
-    /** Returns whether the frame holds a whole datagram, with lengths that agree and checksums that are right. */
+    /** Returns whether the frame holds a whole datagram, with lengths that agree and a right IP header. */
     boolean read(DirectBuffer frames, int at, int length) {
         if (length < EthernetFrame.IPV4_END + EthernetFrame.UDP_BYTES) {
             return false;
         }
-        int type = unsigned(frames, at + EthernetFrame.TYPE);
+        int type = (char) frames.getShort(at + EthernetFrame.TYPE, BIG_ENDIAN);
         return type == EthernetFrame.TYPE_IPV4
                 ? readIpv4(frames, at, length)
                 : type == EthernetFrame.TYPE_IPV6 && readIpv6(frames, at, length);
     }
 
     private boolean readIpv4(DirectBuffer frames, int at, int length) {
-        int ip = at + EthernetFrame.IP;
-        int udp = at + EthernetFrame.IPV4_END;
-        int end = ip + unsigned(frames, at + EthernetFrame.IPV4_LENGTH);
-        trafficClass = Byte.toUnsignedInt(frames.getByte(ip + 1));
-        return frames.getByte(ip) == EthernetFrame.IPV4_WITHOUT_OPTIONS
-                && (unsigned(frames, at + EthernetFrame.IPV4_FRAGMENT) & EthernetFrame.IPV4_MORE_FRAGMENTS_OR_OFFSET)
-                        == 0
-                && frames.getByte(at + EthernetFrame.IPV4_PROTOCOL) == EthernetFrame.PROTOCOL_UDP
+        // RFC 791 §3.1, in three words: from the version to the fragment offset, up to the addresses, and those.
+        long first = frames.getLong(at + EthernetFrame.IP, BIG_ENDIAN);
+        long middle = Integer.toUnsignedLong(frames.getInt(at + EthernetFrame.IP + Long.BYTES, BIG_ENDIAN));
+        pseudoHeader = halves(frames.getLong(at + EthernetFrame.IPV4_ADDRESSES, BIG_ENDIAN));
+        int end = at + EthernetFrame.IP + (char) (first >>> 32);
+        trafficClass = (int) (first >>> 48) & 0xFF;
+        return first >>> 56 == EthernetFrame.IPV4_WITHOUT_OPTIONS
+                && (first & EthernetFrame.IPV4_MORE_FRAGMENTS_OR_OFFSET) == 0
+                && (byte) (middle >>> 16) == EthernetFrame.PROTOCOL_UDP
                 && end <= at + length
-                && InternetChecksum.complement(InternetChecksum.sum(frames, ip, udp - ip)) == 0
-                && readUdp(frames, at + EthernetFrame.IPV4_ADDRESSES, udp, end, false);
+                && InternetChecksum.complement(halves(first) + middle + pseudoHeader) == 0
+                && readUdp(frames, at + EthernetFrame.IPV4_ADDRESSES, at + EthernetFrame.IPV4_END, end, false);
     }
 
     private boolean readIpv6(DirectBuffer frames, int at, int length) {
+        // RFC 8200 §3: the version, the traffic class, the flow label, the length, the next header and the hop limit.
+        long first = frames.getLong(at + EthernetFrame.IP, BIG_ENDIAN);
         int udp = at + EthernetFrame.IPV6_END;
-        int end = udp + unsigned(frames, at + EthernetFrame.IPV6_LENGTH);
-        int first = unsigned(frames, at + EthernetFrame.IP);
-        trafficClass = (first >> 4) & 0xFF;
-        return first >> 12 == 6
-                && frames.getByte(at + EthernetFrame.IPV6_NEXT_HEADER) == EthernetFrame.PROTOCOL_UDP
-                && end <= at + length
-                && readUdp(frames, at + EthernetFrame.IPV6_ADDRESSES, udp, end, true);
+        int end = udp + (char) (first >>> 16);
+        if (first >>> 60 != 6 || (byte) (first >>> 8) != EthernetFrame.PROTOCOL_UDP || end > at + length) {
+            return false;
+        }
+        trafficClass = (int) (first >>> 52) & 0xFF;
+        pseudoHeader = 0;
+        for (int word = at + EthernetFrame.IPV6_ADDRESSES; word < udp; word += Long.BYTES) {
+            pseudoHeader += halves(frames.getLong(word, BIG_ENDIAN));
+        }
+        return readUdp(frames, at + EthernetFrame.IPV6_ADDRESSES, udp, end, true);
     }
 
     private boolean readUdp(DirectBuffer frames, int addresses, int udp, int end, boolean ipv6) {
-        int length = end - udp < EthernetFrame.UDP_BYTES ? 0 : unsigned(frames, udp + EthernetFrame.UDP_LENGTH);
-        if (length < EthernetFrame.UDP_BYTES || length > end - udp) {
+        // RFC 768: the two ports, the length and the checksum.
+        long header = end - udp < EthernetFrame.UDP_BYTES ? 0 : frames.getLong(udp, BIG_ENDIAN);
+        int length = (char) (header >>> 16);
+        checksum = (char) header;
+        // RFC 768 lets IPv4 go without a checksum, and RFC 8200 §8.1 does not let IPv6.
+        if (length < EthernetFrame.UDP_BYTES || length > end - udp || (ipv6 && checksum == 0)) {
             return false;
         }
         flow.read(frames, addresses, ipv6);
         payload = udp + EthernetFrame.UDP_BYTES;
         payloadLength = length - EthernetFrame.UDP_BYTES;
-        int checksum = unsigned(frames, udp + EthernetFrame.UDP_CHECKSUM);
-        if (checksum == 0) {
-            // RFC 768 lets IPv4 go without one, and RFC 8200 §8.1 does not let IPv6.
-            return !ipv6;
-        }
-        // The pseudo-header is the addresses, which lie just before the UDP header, the protocol and the length.
-        long rest = EthernetFrame.PROTOCOL_UDP + length;
-        return InternetChecksum.complement(rest + InternetChecksum.sum(frames, addresses, udp + length - addresses))
-                        == 0
-                || (takesUnfinishedChecksums
-                        && checksum
-                                == InternetChecksum.fold(
-                                        rest + InternetChecksum.sum(frames, addresses, udp - addresses)));
+        pseudoHeader += EthernetFrame.PROTOCOL_UDP + length;
+        udpHeader = halves(header);
+        return true;
     }
 
-    private static int unsigned(DirectBuffer frames, int at) {
-        return Short.toUnsignedInt(frames.getShort(at, BIG_ENDIAN));
+    /** Copies the payload of the frame just read, and returns whether its checksum is right. */
+    boolean copyPayload(DirectBuffer frames, MutableDirectBuffer to, int at) {
+        int sum = InternetChecksum.copy(frames, payload, to, at, payloadLength);
+        return InternetChecksum.complement(pseudoHeader + udpHeader + sum) == 0
+                || checksum == 0
+                || (takesUnfinishedChecksums && checksum == InternetChecksum.fold(pseudoHeader));
     }
 
     /** Returns the datagram's addresses and ports, in a key that the next read changes. */
     FlowKey flow() {
         return flow;
-    }
-
-    /** Returns where the datagram's payload starts. */
-    int payload() {
-        return payload;
     }
 
     int payloadLength() {

@@ -20,7 +20,9 @@ import java.net.Inet6Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
+import java.util.Objects;
 import org.agrona.DirectBuffer;
+import org.agrona.UnsafeApi;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** Puts one socket's datagrams in Ethernet frames, with the IP and UDP headers that the kernel would have written. */
@@ -33,6 +35,11 @@ final class FrameWriter {
     private static final int DONT_FRAGMENT = 0x4000;
 
     private final UnsafeBuffer headers;
+
+    // The same bytes, filled up to whole words.
+    private final UnsafeBuffer padded;
+    private final long[] headerWords;
+
     private final boolean ipv6;
     private final boolean udp;
     private final int transport;
@@ -51,9 +58,11 @@ final class FrameWriter {
         ipv6 = to.getAddress() instanceof Inet6Address;
         udp = !socket.isRaw();
         transport = ipv6 ? IPV6_END : IPV4_END;
+        int headerBytes = transport + (udp ? UDP_BYTES : 0);
+        headerWords = new long[Math.ceilDiv(headerBytes, Long.BYTES)];
         byte protocol = (byte) (udp ? PROTOCOL_UDP : DCCP);
         byte hops = (byte) SocketOptions.hopLimit(socket);
-        ByteBuffer out = ByteBuffer.allocate(transport + (udp ? UDP_BYTES : 0));
+        ByteBuffer out = ByteBuffer.allocate(headerWords.length * Long.BYTES);
         out.putLong(nextHopMac << 16 | sourceMac >>> 32).putInt((int) sourceMac);
         if (ipv6) {
             out.putShort((short) TYPE_IPV6)
@@ -74,7 +83,8 @@ final class FrameWriter {
         if (udp) {
             out.putShort((short) from.getPort()).putShort((short) to.getPort());
         }
-        headers = new UnsafeBuffer(out.array());
+        padded = new UnsafeBuffer(out.array());
+        headers = new UnsafeBuffer(padded, 0, headerBytes);
         fixedSum =
                 InternetChecksum.sum(from.getAddress(), to.getAddress()) + PROTOCOL_UDP + from.getPort() + to.getPort();
     }
@@ -92,17 +102,22 @@ final class FrameWriter {
     }
 
     /** Writes a frame, and returns its length. */
-    int write(UnsafeBuffer frames, int at, DirectBuffer payload, int payloadClass) {
-        int payloadLength = payload.capacity();
+    int write(UnsafeBuffer frames, int at, DirectBuffer payloads, int offset, int payloadLength, int payloadClass) {
         if (payloadLength != length || payloadClass != trafficClass) {
             describe(payloadLength, payloadClass);
         }
         int start = at + headers.capacity();
-        frames.putBytes(at, headers, 0, headers.capacity());
-        frames.putBytes(start, payload, 0, payloadLength);
+        // Whole words, the last of which may run into the payload's place.
+        long address = frames.addressOffset()
+                + Objects.checkFromIndexSize(at, headerWords.length * Long.BYTES, frames.capacity());
+        for (long word : headerWords) {
+            UnsafeApi.putLong(address, word);
+            address += Long.BYTES;
+        }
+        int payloadSum = InternetChecksum.copy(payloads, offset, frames, start, payloadLength);
         if (udp) {
             // The length is in both the pseudo-header and the header. RFC 768 sends a checksum of zero as all ones.
-            long sum = fixedSum + 2L * (UDP_BYTES + payloadLength) + InternetChecksum.sum(payload, 0, payloadLength);
+            long sum = fixedSum + 2L * (UDP_BYTES + payloadLength) + payloadSum;
             int checksum = InternetChecksum.complement(sum);
             frames.putShort(start - Short.BYTES, (short) (checksum == 0 ? 0xFFFF : checksum), BIG_ENDIAN);
         }
@@ -133,6 +148,9 @@ final class FrameWriter {
         }
         if (udp) {
             headers.putShort(transport + UDP_LENGTH, (short) transportLength, BIG_ENDIAN);
+        }
+        for (int i = 0; i < headerWords.length; i++) {
+            headerWords[i] = padded.getLong(i * Long.BYTES);
         }
     }
 }

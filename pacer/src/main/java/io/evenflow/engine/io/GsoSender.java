@@ -15,7 +15,7 @@ public final class GsoSender implements AutoCloseable {
 
     private static final int OLD_MAX_SEGMENTS = 64;
 
-    /** The kernel charges a datagram at most twice its length and this much. */
+    /** The kernel charges a message at most twice its length and this much. */
     private static final int MAX_OVERHEAD_BYTES = 2048;
     /** Room left for control packets, which share the socket. */
     private static final int CONTROL_RESERVE_BYTES = 64 * 1024;
@@ -32,7 +32,14 @@ public final class GsoSender implements AutoCloseable {
     private final Consumer<String> notices;
     private final BooleanSupplier zeroCopy;
     private volatile int maxSegments;
+
+    /** How many of the messages last made hold one datagram. */
+    private int singles;
+
     private int gsoFailures;
+
+    /** Whether a GSO buffer has left, and no send has failed since. */
+    private boolean gsoWorks;
     /** The least that is free in the send buffer: what was free when last asked, less all that was sent since. */
     private long room;
 
@@ -87,12 +94,17 @@ public final class GsoSender implements AutoCloseable {
      * @return how many left, which may be fewer than asked, or a negative errno if none did
      */
     public int send(NativeBatch batch, int count) {
+        if (!(path instanceof MessagePath sockets)) {
+            return ((XdpSendPath) path).send(socket, batch, count);
+        }
         int messages = group(batch, count);
-        int sent = path.send(socket, outgoing, messages, isAssured(batch, messages), batch.refCount());
+        int sent = sockets.send(socket, outgoing, messages, isAssured(batch, messages), batch.refCount());
         if (sent >= 0) {
             gsoFailures = datagramsBefore[1] > 1 ? 0 : gsoFailures;
+            gsoWorks |= datagramsBefore[1] > 1;
             return datagramsBefore[sent];
         }
+        gsoWorks = false;
         int segments = datagramsBefore[1];
         if (segments == 1 || (sent != -Errno.EIO && sent != -Errno.EINVAL && sent != -Errno.EMSGSIZE)) {
             return sent;
@@ -110,12 +122,15 @@ public final class GsoSender implements AutoCloseable {
         return single;
     }
 
-    /** Returns whether these are many single datagrams, for which the socket surely has room. */
+    /**
+     * Returns whether these are many messages, for which the socket surely has room, and which fail together or not at
+     * all.
+     */
     private boolean isAssured(NativeBatch batch, int messages) {
         int datagrams = datagramsBefore[messages];
-        long charge = 2L * (batch.offset(datagrams) - batch.offset(0)) + (long) datagrams * MAX_OVERHEAD_BYTES;
-        // A path that cannot segment is one that passes the socket's buffer by.
-        boolean worthwhile = messages >= MIN_ASSURED && messages == datagrams && path.segments();
+        long charge = 2L * (batch.offset(datagrams) - batch.offset(0)) + (long) messages * MAX_OVERHEAD_BYTES;
+        boolean alike = messages == datagrams || (gsoWorks && singles == 0);
+        boolean worthwhile = messages >= MIN_ASSURED && alike;
         if (worthwhile && room < charge) {
             room = (long) SocketOptions.sendRoom(socket) - CONTROL_RESERVE_BYTES;
         }
@@ -129,6 +144,7 @@ public final class GsoSender implements AutoCloseable {
      */
     private int group(NativeBatch batch, int count) {
         int messages = 0;
+        singles = 0;
         int start = 0;
         while (start < count && messages < SendPath.MAX_MESSAGES) {
             int length = batch.length(start);
@@ -146,6 +162,7 @@ public final class GsoSender implements AutoCloseable {
             if (batch.hasTrafficClasses()) {
                 outgoing.setTrafficClass(messages, socket.ipv6(), batch.trafficClass(start));
             }
+            singles += end - start == 1 ? 1 : 0;
             datagramsBefore[++messages] = end;
             start = end;
         }

@@ -1,27 +1,15 @@
 package io.evenflow.engine.io;
 
-import io.evenflow.linux.Messages;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SocketOptions;
 import io.evenflow.tfrc.core.send.BatchSink;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
-import org.agrona.collections.MutableInteger;
 
-/** A way of handing messages to the kernel. One serves all of an engine's sockets. */
+/** A way of sending datagrams. One serves all of an engine's sockets. */
 public interface SendPath extends AutoCloseable {
     /** The most messages in one call. */
     int MAX_MESSAGES = BatchSink.MAX_MESSAGES;
-
-    /**
-     * Sends messages in order until one fails, without waiting for room.
-     *
-     * @param assured whether the caller knows that none will be refused for room or for GSO. The path need not then
-     *     stop at a failure, and a message that a later one has passed counts as having left, and is lost.
-     * @param refCount counts the messages whose bytes the kernel still holds, if the path {@link #holdsBuffers}
-     * @return how many left, or the negative errno of the first if none did
-     */
-    int send(Socket socket, Messages messages, int count, boolean assured, MutableInteger refCount);
 
     /** Learns that a connected socket may be used, and starts to find its way out. Any thread may call it. */
     default void expect(Socket socket) {}
@@ -41,7 +29,7 @@ public interface SendPath extends AutoCloseable {
 
     /** Returns whether a message may be a GSO buffer. */
     default boolean segments() {
-        return true;
+        return this instanceof MessagePath;
     }
 
     /** Returns a way for any thread to ask whether a socket's data reaches the driver without being copied. */

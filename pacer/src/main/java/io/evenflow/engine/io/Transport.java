@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
 public record Transport(
         IoMode io, IoMode receiveIo, SendPath send, ReceivePath receive, Messages outgoing, NativeBatch scratch)
         implements AutoCloseable {
-    private static final SendPath SENDMMSG = (socket, messages, count, _, _) -> socket.send(messages, 0, count);
+    private static final MessagePath SENDMMSG = (socket, messages, count, _, _) -> socket.send(messages, 0, count);
 
     private Transport(IoMode io, IoMode receiveIo, SendPath send, ReceivePath receive) {
         this(

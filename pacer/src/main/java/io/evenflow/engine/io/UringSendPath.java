@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * pass it. So each send is told not to wait, and is linked to the next, which its failure cancels. The links cost 5%,
  * so they are left out where the socket is known to have room.
  */
-final class UringSendPath implements SendPath {
+final class UringSendPath implements MessagePath {
     /**
      * The most zero-copy messages that the kernel may hold. Each owes one completion, so the queue has room for all.
      */

@@ -42,7 +42,7 @@ final class XdpReceivePath implements ReceivePath {
     private final Map<Socket, Entry> entries = new HashMap<>();
     private final List<Polled> polled = new ArrayList<>();
     private final UnsafeBuffer slot = Memory.map(Inbound.SLOT_BYTES);
-    private final Inbound inbound = new Inbound(slot);
+
     private final ReceivePath ordinary;
     private final RouteMonitor monitor;
     private int followedChanges;
@@ -117,7 +117,7 @@ final class XdpReceivePath implements ReceivePath {
                 return each;
             }
         }
-        polled.add(new Polled(queue, queue.fd(), new XdpReceiver(queue, ingress.hasNoWire(), inbound)));
+        polled.add(new Polled(queue, queue.fd(), new XdpReceiver(queue, ingress.hasNoWire(), slot)));
         return polled.getLast();
     }
 

@@ -9,6 +9,7 @@ import java.net.InetSocketAddress;
 import java.util.Map;
 import org.agrona.DirectBuffer;
 import org.agrona.collections.Object2ObjectHashMap;
+import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,6 +32,7 @@ public final class XdpReceiver {
     private final ReceiveQueue queue;
     private final DirectBuffer frames;
     private final FrameReader frame;
+    private final UnsafeBuffer slot;
     private final Inbound inbound;
 
     /** The flow of the last frame, and whether the buffer holds datagrams that it has yet to be given. */
@@ -40,9 +42,10 @@ public final class XdpReceiver {
     private long latestArrivalNs;
     private int overflows;
 
-    XdpReceiver(XdpQueue queue, boolean takesUnfinishedChecksums, Inbound inbound) {
+    XdpReceiver(XdpQueue queue, boolean takesUnfinishedChecksums, UnsafeBuffer slot) {
         this.queue = queue.receive();
-        this.inbound = inbound;
+        this.slot = slot;
+        inbound = new Inbound(slot);
         frames = queue.frames();
         frame = new FrameReader(takesUnfinishedChecksums);
     }
@@ -117,10 +120,12 @@ public final class XdpReceiver {
             deliver(nowNs);
             boolean credible = arrivalNs <= nowNs && nowNs - arrivalNs < MAX_AGE_NS;
             inbound.begin(frame.payloadLength(), frame.trafficClass(), credible ? arrivalNs : 0);
-            pending = true;
         }
         latestArrivalNs = arrivalNs;
-        inbound.append(frames, frame.payload());
+        if (frame.copyPayload(frames, slot, inbound.offset() + inbound.length())) {
+            inbound.append();
+            pending = true;
+        }
     }
 
     private void deliver(long nowNs) {

@@ -3,7 +3,6 @@ package io.evenflow.engine.io;
 import io.evenflow.EvenflowException;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.linux.Errno;
-import io.evenflow.linux.Messages;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SocketOptions;
 import io.evenflow.linux.SystemException;
@@ -26,7 +25,7 @@ final class XdpRoute {
 
     private final Socket socket;
     private final RouteLookup lookup;
-    private final UnsafeBuffer payload = new UnsafeBuffer();
+
     private MutableInteger queuedBytes = new MutableInteger();
     private RouteLookup.@Nullable Answer followed;
     private XdpDevices.@Nullable Egress egress;
@@ -127,25 +126,21 @@ final class XdpRoute {
         return queuedBytes.value;
     }
 
-    /** Queues messages in free frames until one is too long. Returns how many, or a negative errno if none. */
-    int queue(Messages messages, int count) {
+    /** Queues datagrams in free frames until one is too long. Returns how many, or a negative errno if none. */
+    int queue(NativeBatch batch, int count) {
         FrameWriter frames = Objects.requireNonNull(writer);
         XdpQueue queue = egress().queue();
         TransmitQueue port = queue.transmit();
         int room = queue.frameBytes() - frames.headerBytes();
+        UnsafeBuffer memory = queue.frames();
         for (int i = 0; i < count; i++) {
-            messages.wrapOutgoing(i, payload);
-            if (payload.capacity() > Math.min(maxLength, room)) {
-                return i > 0 ? i : refuse(payload.capacity(), room);
+            int length = batch.length(i);
+            if (length > Math.min(maxLength, room)) {
+                return i > 0 ? i : refuse(length, room);
             }
-            int own = messages.trafficClass(i);
+            int own = batch.hasTrafficClasses() ? batch.trafficClass(i) : trafficClass;
             port.queue(
-                    frames.write(
-                            queue.frames(),
-                            port.nextFrame(),
-                            payload,
-                            own == Messages.SOCKETS_CLASS ? trafficClass : own),
-                    queuedBytes);
+                    frames.write(memory, port.nextFrame(), batch.buffer(), batch.offset(i), length, own), queuedBytes);
         }
         return count;
     }

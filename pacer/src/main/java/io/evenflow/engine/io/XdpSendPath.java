@@ -3,7 +3,6 @@ package io.evenflow.engine.io;
 import io.evenflow.EvenflowException;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.linux.Errno;
-import io.evenflow.linux.Messages;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SystemException;
 import io.evenflow.linux.xdp.TransmitQueue;
@@ -13,7 +12,6 @@ import java.util.Optional;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.agrona.collections.Int2ObjectHashMap;
-import org.agrona.collections.MutableInteger;
 
 /** Sends through AF_XDP, past the kernel's UDP and IP. A flow's ordinary socket only says where to, and with what. */
 final class XdpSendPath implements SendPath {
@@ -77,11 +75,6 @@ final class XdpSendPath implements SendPath {
     }
 
     @Override
-    public boolean segments() {
-        return false;
-    }
-
-    @Override
     public BooleanSupplier zeroCopy(Socket socket) {
         RouteLookup lookup = watch(socket);
         return () ->
@@ -94,8 +87,8 @@ final class XdpSendPath implements SendPath {
         return route == null ? 0 : route.queuedBytes();
     }
 
-    @Override
-    public int send(Socket socket, Messages messages, int count, boolean assured, MutableInteger refCount) {
+    /** Sends the first datagrams of a batch, as far as there is room. Returns how many, or a negative errno if none. */
+    int send(Socket socket, NativeBatch batch, int count) {
         XdpRoute route = xdpRoutes.get(socket.fd());
         int unready = route.prepare(System.nanoTime());
         if (unready < 0) {
@@ -107,8 +100,8 @@ final class XdpSendPath implements SendPath {
             return fail(route, waiting);
         }
         // Frames that waited behind a backlog would leave in a burst, long after the times in their headers.
-        int room = waiting >= MAX_MESSAGES ? 0 : Math.min(count, port.reclaim());
-        int sent = room == 0 ? -Errno.EAGAIN : route.queue(messages, room);
+        int room = waiting >= MAX_MESSAGES ? 0 : Math.min(Math.min(count, MAX_MESSAGES), port.reclaim());
+        int sent = room == 0 ? -Errno.EAGAIN : route.queue(batch, room);
         waiting = port.flush();
         if (waiting > 0 && !backlogged.contains(port)) {
             backlogged.add(port);

@@ -8,7 +8,6 @@ import io.evenflow.linux.xdp.FlowKey;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
-import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import java.util.HexFormat;
 import org.agrona.DirectBuffer;
@@ -29,6 +28,7 @@ class FrameReaderTest {
             "027700000202027700000102080045b9002590e24000401195180a0900020a0900010fa013880011"
                     + "14376576656e666c6f7721";
 
+    private final UnsafeBuffer payload = new UnsafeBuffer(ByteBuffer.allocateDirect(64));
     private final FrameReader reader = new FrameReader(false);
 
     /** Puts a frame at the very end of native memory, so that a read beyond it throws. */
@@ -37,7 +37,12 @@ class FrameReaderTest {
     }
 
     private boolean reads(byte[] bytes) {
-        return reader.read(frame(bytes), 0, bytes.length);
+        return reads(reader, bytes);
+    }
+
+    private boolean reads(FrameReader by, byte[] bytes) {
+        DirectBuffer frame = frame(bytes);
+        return by.read(frame, 0, bytes.length) && by.copyPayload(frame, payload, 0);
     }
 
     @ParameterizedTest
@@ -45,8 +50,7 @@ class FrameReaderTest {
     void findsTheDatagramBeforeAnyPadding(String hex) {
         byte[] bytes = HexFormat.of().parseHex(hex + "a5a5a5");
         assertTrue(reads(bytes));
-        assertEquals(
-                "evenflow!", new String(bytes, reader.payload(), reader.payloadLength(), StandardCharsets.US_ASCII));
+        assertEquals("evenflow!", payload.getStringWithoutLengthAscii(0, reader.payloadLength()));
         assertEquals(46 << 2 | 1, reader.trafficClass());
         String network = hex.equals(IPV4) ? "10.9.0." : "fd09::";
         assertEquals(
@@ -86,6 +90,6 @@ class FrameReaderTest {
     void takesAnUnfinishedChecksumOnlyWhereThereIsNoWire() {
         byte[] bytes = HexFormat.of().parseHex(UNFINISHED);
         assertFalse(reads(bytes));
-        assertTrue(new FrameReader(true).read(frame(bytes), 0, bytes.length));
+        assertTrue(reads(new FrameReader(true), bytes));
     }
 }

@@ -137,4 +137,9 @@ public final class PacketFormat {
         boolean possible = echoedNs >= 0 && heldNs >= 0 && heldNs <= nowNs - echoedNs;
         return possible ? Math.max(1, nowNs - echoedNs - heldNs) : 0;
     }
+
+    /** Returns the word that this host must store, or will load, for a value to be in the wire's byte order. */
+    public static long onWire(long value) {
+        return ORDER.equals(ByteOrder.nativeOrder()) ? value : Long.reverseBytes(value);
+    }
 }

@@ -79,7 +79,7 @@ public final class DelayMeter {
         // RFC 3550 §6.4.1, J += (|D| - J) / 16, in the integer form of its appendix A.8.
         scaledJitterNs += changeNs - ((scaledJitterNs + 8) >> JITTER_GAIN_SHIFT);
 
-        for (int i = 1; i < packets; i++) {
+        for (int i = 1; i < packets && scaledJitterNs >= 8; i++) {
             scaledJitterNs -= (scaledJitterNs + 8) >> JITTER_GAIN_SHIFT;
         }
         runLength += packets;

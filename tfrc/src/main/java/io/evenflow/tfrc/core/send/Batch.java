@@ -3,13 +3,17 @@ package io.evenflow.tfrc.core.send;
 import io.evenflow.tfrc.core.receive.DataFlags;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
+import java.util.Objects;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** One flow's datagrams that are about to be sent, back to back in one buffer so that GSO can take a run of them. */
 public class Batch {
 
     private final UnsafeBuffer buffer;
+
+    /** Where each datagram starts. While they are all of one length, only the first is kept. */
     private final int[] offsets;
+
     private final int slabs;
     private final int slabBytes;
     private final int lastStart;
@@ -80,12 +84,16 @@ public class Batch {
 
     /** Returns where a waiting datagram starts or, for {@link #size()}, where the next one goes. */
     public int offset(int index) {
-        return offsets[first + index];
+        return start(first + index);
+    }
+
+    private int start(int number) {
+        return uniform ? offsets[0] + number * lastLength : offsets[number];
     }
 
     /** Returns a waiting datagram's length. */
     public int length(int index) {
-        return offsets[first + index + 1] - offsets[first + index];
+        return uniform ? lastLength : offsets[first + index + 1] - offsets[first + index];
     }
 
     /** Returns where the run of datagrams as long as the given one ends, or the limit if that comes first. */
@@ -152,21 +160,29 @@ public class Batch {
 
     /** Appends the datagram just written at the end. */
     public void add(int length) {
-        uniform = end == 0 || (uniform && length == lastLength);
-        lastLength = length;
-        offsets[end + 1] = offsets[end] + length;
-        end++;
+        addRun(1, length);
     }
 
     /** Appends so many datagrams of one length. */
     public void addRun(int count, int length) {
-        uniform = end == 0 || (uniform && length == lastLength);
-        lastLength = length;
-        int start = offsets[end];
-        for (int i = 1; i <= count; i++) {
-            offsets[end + i] = start + i * length;
+        Objects.checkFromIndexSize(end, count, offsets.length - 1);
+        if (end == 0 || (uniform && length == lastLength)) {
+            uniform = true;
+        } else {
+            if (uniform) {
+                listOffsets(0, end, lastLength);
+            }
+            uniform = false;
+            listOffsets(end, count, length);
         }
+        lastLength = length;
         end += count;
+    }
+
+    private void listOffsets(int from, int count, int length) {
+        for (int i = from; i < from + count; i++) {
+            offsets[i + 1] = offsets[i] + length;
+        }
     }
 
     /** Drops the first so many datagrams. The memory is used again once none is left. */

@@ -24,8 +24,10 @@ import io.evenflow.tfrc.session.ReceivingSession;
 import io.evenflow.tfrc.stream.Acknowledger;
 import io.evenflow.tfrc.stream.PathMonitor;
 import io.evenflow.tfrc.stream.Playout;
+import java.util.Objects;
 import java.util.function.Supplier;
 import org.agrona.DirectBuffer;
+import org.agrona.UnsafeApi;
 import org.jspecify.annotations.Nullable;
 
 /** The receiving end: it reads data headers for the receive pipeline, and sends feedback. */
@@ -194,10 +196,7 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
             return 0;
         }
         long first = window.next();
-        int count = 0;
-        while (count < available && continuesRun(buffer, previous + (count + 1) * length, first + count)) {
-            count++;
-        }
+        int count = runLength(buffer, previous + length, length, available);
         if (count == 0 || !tfrc.tryRun(first, count, length, nowNs)) {
             return 0;
         }
@@ -206,11 +205,26 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
         return count;
     }
 
-    private boolean continuesRun(DirectBuffer buffer, int offset, long sequence) {
-        return buffer.getLong(offset, PacketFormat.ORDER) == newestFirstWord
-                && buffer.getLong(offset + PacketFormat.ID_OFFSET, PacketFormat.ORDER) == connectionId
-                && buffer.getLong(offset + PacketFormat.SEQUENCE_OFFSET, PacketFormat.ORDER) == sequence
-                && buffer.getLong(offset + PacketFormat.SEND_TIME_OFFSET, PacketFormat.ORDER) == newestSentNs;
+    /** Counts the datagrams that differ from the newest only in having the next numbers. It checks the bounds once. */
+    private int runLength(DirectBuffer buffer, int offset, int length, int available) {
+        Objects.checkFromIndexSize(offset, (long) available * length, buffer.capacity());
+        byte[] array = buffer.byteArray();
+        long firstWord = PacketFormat.onWire(newestFirstWord);
+        long id = PacketFormat.onWire(connectionId);
+        long time = PacketFormat.onWire(newestSentNs);
+        long sequence = window.next();
+        int count = 0;
+        for (long at = buffer.addressOffset() + offset;
+                count < available
+                        && UnsafeApi.getLong(array, at) == firstWord
+                        && UnsafeApi.getLong(array, at + PacketFormat.ID_OFFSET) == id
+                        && UnsafeApi.getLong(array, at + PacketFormat.SEQUENCE_OFFSET)
+                                == PacketFormat.onWire(sequence + count)
+                        && UnsafeApi.getLong(array, at + PacketFormat.SEND_TIME_OFFSET) == time;
+                at += length) {
+            count++;
+        }
+        return count;
     }
 
     private static int dataFlags(long firstWord) {

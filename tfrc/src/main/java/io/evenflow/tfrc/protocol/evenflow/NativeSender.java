@@ -24,7 +24,6 @@ import io.evenflow.tfrc.session.SendingSession;
 import io.evenflow.tfrc.stream.Acknowledger;
 import io.evenflow.tfrc.stream.Playout;
 import io.evenflow.tfrc.stream.StreamHeader;
-import java.nio.ByteOrder;
 import java.util.Objects;
 import java.util.function.Supplier;
 import org.agrona.MutableDirectBuffer;
@@ -84,15 +83,16 @@ final class NativeSender extends SendingSession implements SendingConnection, Re
         long rttNs = rttNs();
         check.onRttStamped(rttNs);
         prober().onData(length, nowNs);
-        long firstWord = onWire(PacketFormat.firstWord(PacketFormat.DATA, DataFlags.toHeader(flags), rttNs));
-        long id = onWire(connectionId());
-        long time = onWire(nowNs);
+        long firstWord =
+                PacketFormat.onWire(PacketFormat.firstWord(PacketFormat.DATA, DataFlags.toHeader(flags), rttNs));
+        long id = PacketFormat.onWire(connectionId());
+        long time = PacketFormat.onWire(nowNs);
         long sequence = nextSequence + index;
         long at = buffer.addressOffset() + offset;
         for (int i = 0; i < count; i++, at += length) {
             UnsafeApi.putLong(array, at, firstWord);
             UnsafeApi.putLong(array, at + PacketFormat.ID_OFFSET, id);
-            UnsafeApi.putLong(array, at + PacketFormat.SEQUENCE_OFFSET, onWire(sequence + i));
+            UnsafeApi.putLong(array, at + PacketFormat.SEQUENCE_OFFSET, PacketFormat.onWire(sequence + i));
             UnsafeApi.putLong(array, at + PacketFormat.SEND_TIME_OFFSET, time);
         }
     }
@@ -107,10 +107,6 @@ final class NativeSender extends SendingSession implements SendingConnection, Re
     @Override
     public int probedLength() {
         return prober().limit();
-    }
-
-    private static long onWire(long value) {
-        return PacketFormat.ORDER.equals(ByteOrder.nativeOrder()) ? value : Long.reverseBytes(value);
     }
 
     @Override

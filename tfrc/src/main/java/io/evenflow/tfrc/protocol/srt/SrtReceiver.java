@@ -83,6 +83,11 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
     }
 
     @Override
+    public ReceivePipeline pipeline() {
+        return pipeline;
+    }
+
+    @Override
     public void onSocketDrops(long atMost) {
         pipeline.window().onSocketDrops(atMost);
     }
