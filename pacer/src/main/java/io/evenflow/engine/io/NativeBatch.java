@@ -14,8 +14,8 @@ public final class NativeBatch extends Batch implements AutoCloseable {
     /** The datagrams that a small batch holds. */
     public static final int SMALL_DATAGRAMS = 64;
 
-    /** Half of a core's second-level cache, so that the headers are still there when the kernel copies them. */
-    private static final int LARGE_BYTES = 512 * 1024;
+    /** It fits a core's second-level cache, and the quarter of a receiver's buffer that flow control leaves spare. */
+    private static final int LARGE_BYTES = 768 * 1024;
 
     private static final int LARGE_DATAGRAMS = 4096;
     private static final int ZERO_COPY_BYTES = 256 * 1024;
@@ -35,7 +35,7 @@ public final class NativeBatch extends Batch implements AutoCloseable {
     /**
      * Makes room for datagrams of up to the given length.
      *
-     * @param large whether to hold 4,096 datagrams within 512 KiB of a huge page, rather than 64 within 64 KiB
+     * @param large whether to hold 4,096 datagrams within 768 KiB of a huge page, rather than 64 within 64 KiB
      * @param zeroCopy whether the kernel keeps the bytes after a send, so that each filling needs a slab of its own
      */
     static NativeBatch of(int datagramLength, boolean large, boolean zeroCopy) {
