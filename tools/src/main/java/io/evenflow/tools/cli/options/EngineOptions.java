@@ -25,7 +25,7 @@ public final class EngineOptions {
     @Option(
             names = "--io",
             paramLabel = "PATH",
-            description = "The I/O path: ${COMPLETION-CANDIDATES} (default: auto). af_xdp needs root or CAP_NET_RAW,"
+            description = "The I/O path: ${COMPLETION-CANDIDATES} (default: auto). af_xdp needs root,"
                     + " and its data skips the firewall and queueing disciplines.")
     IoMode io = IoMode.AUTO;
 
