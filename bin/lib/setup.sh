@@ -59,6 +59,10 @@ package_for() {
     dnf:tshark | pacman:tshark) echo wireshark-cli ;;
     zypper:tshark) echo wireshark ;;
     *:mvn) echo maven ;;
+    *:modprobe) echo kmod ;;
+    apt-get:xz) echo xz-utils ;;
+    apt-get:qemu-system-x86_64) echo qemu-system-x86 ;;
+    apt-get:qemu-system-aarch64) echo qemu-system-arm ;;
     apt-get:srt-live-transmit) echo srt-tools ;;
     *:srt-live-transmit) echo srt ;;
     apt-get:ristsender) echo rist-tools ;;

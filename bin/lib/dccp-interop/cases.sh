@@ -7,7 +7,6 @@ readonly CASES=(
     client-meets-ccid2 server-refuses-ccid2 relay-refuses-ccid2 client-asks-ccid4
     client-wrong-service server-refuses-service
 )
-readonly EVENFLOW_V4=10.77.1.2 EVENFLOW_V6=fd77:1::2 LINUX_V4=10.77.2.2 LINUX_V6=fd77:2::2
 # At 2% loss, 600 packets all get through once in 180,000 times.
 readonly DATAGRAMS=600 MIN_PACKETS=500 RATE=2M
 readonly EVENFLOW_LIMIT_S=60
@@ -27,7 +26,7 @@ start_server() {
 }
 
 start_relay() {
-    "$scratch/root/bin/peer" pipe send -n "$DATAGRAMS" >"$scratch/data" 2>/dev/null
+    "$PEER" pipe send -n "$DATAGRAMS" >"$scratch/data" 2>/dev/null
     start_evenflow relay - "dccp+ip://:$port" -b "$RATE" --metrics-port "$METRICS_PORT" \
         <"$scratch/data" >"$log.json" 2>"$log.err"
     await_text 30 "$log.err" listening || problems+="; the relay did not listen"
@@ -70,14 +69,14 @@ receive_from_linux() {
     check_flow_from_linux .end.sum_received.packets
 }
 
-case_client_sends() { send_to_linux "$LINUX_V4" -t 3 -r 3; }
+case_client_sends() { send_to_linux "$GUEST_V4" -t 3 -r 3; }
 
-case_server_receives() { receive_from_linux "$EVENFLOW_V4" -t 3 -r 3; }
+case_server_receives() { receive_from_linux "$HOST_V4" -t 3 -r 3; }
 
 # Linux has sent everything well before the client's time is up, so that the counts can be compared.
 case_client_receives() {
     start_peer listen send -p "$port" -t 3 -r 3 -n "$DATAGRAMS" -w
-    start_client "$LINUX_V4" -R -t 12
+    start_client "$GUEST_V4" -R -t 12
     await_evenflow
     await_peer
     check_flow_from_linux .end.sum_received.packets
@@ -85,8 +84,8 @@ case_client_receives() {
 
 # Prints the highest loss event rate that the relay's metrics show while it lives, or -1.
 watch_relay() {
-    while ! read -r -t 0 -u "$from_guest" && kill -0 "$evenflow_pid" 2>/dev/null; do
-        timeout 2 ip netns exec "$lab-a" "$scratch/root/bin/busybox" wget -q -Y off -O - \
+    while ! has_spoken && kill -0 "$evenflow_pid" 2>/dev/null; do
+        timeout 2 ip netns exec "$lab-a" busybox wget -q -Y off -O - \
             "http://127.0.0.1:$METRICS_PORT/metrics" 2>/dev/null || true
         sleep 0.5
     done | LC_ALL=C awk 'BEGIN { p = -1 } $1 == "evenflow_relay_loss_event_rate" && $2 > p { p = $2 } END { print p }'
@@ -95,7 +94,7 @@ watch_relay() {
 case_relay_sends() {
     local p
     start_relay
-    start_peer connect receive -a "$EVENFLOW_V4" -p "$port" -t 3 -r 3
+    start_peer connect receive -a "$HOST_V4" -p "$port" -t 3 -r 3
     p=$(watch_relay)
     await_peer
     await_listener
@@ -107,39 +106,39 @@ case_relay_sends() {
 case_relay_receives() {
     local -A output
     start_peer listen send -p "$port" -t 3 -r 3 -n "$DATAGRAMS"
-    start_evenflow relay "dccp+ip://$LINUX_V4:$port" - -1 </dev/null >"$scratch/data" 2>"$log.err"
+    start_evenflow relay "dccp+ip://$GUEST_V4:$port" - -1 </dev/null >"$scratch/data" 2>"$log.err"
     await_evenflow
     await_peer
     sed -n '/^{/,$p' "$log.err" >"$log.json"
     check_flow_from_linux .datagrams_out
-    read_pairs output "$("$scratch/root/bin/peer" pipe receive <"$scratch/data")"
+    read_pairs output "$("$PEER" pipe receive <"$scratch/data")"
     check_content "${output[intact]}"
 }
 
-case_ipv6_sends() { send_to_linux "$LINUX_V6" -t 3 -r 3; }
+case_ipv6_sends() { send_to_linux "$GUEST_V6" -t 3 -r 3; }
 
-case_ipv6_receives() { receive_from_linux "$EVENFLOW_V6" -t 3 -r 3; }
+case_ipv6_receives() { receive_from_linux "$HOST_V6" -t 3 -r 3; }
 
 # Linux offers CCID 2 first and CCID 3 second.
-case_default_ccids_sends() { send_to_linux "$LINUX_V4"; }
+case_default_ccids_sends() { send_to_linux "$GUEST_V4"; }
 
 # With its default list a Linux client does not ask for Loss Event Rate, yet can learn of loss in no other way.
-case_default_ccids_receives() { receive_from_linux "$EVENFLOW_V4"; }
+case_default_ccids_receives() { receive_from_linux "$HOST_V4"; }
 
 case_idle_ccid2_sends() {
-    send_to_linux "$LINUX_V4" -t 2 -r 3
+    send_to_linux "$GUEST_V4" -t 2 -r 3
     expect "the idle direction has CCID ${linux[tx_ccid]}" "${linux[tx_ccid]} == 2"
 }
 
 case_idle_ccid2_receives() {
-    receive_from_linux "$EVENFLOW_V4" -t 3 -r 2
+    receive_from_linux "$HOST_V4" -t 3 -r 2
     expect "the idle direction has CCID ${linux[rx_ccid]}" "${linux[rx_ccid]} == 2"
 }
 
 # Evenflow's client, with the flags after $1, connects to a Linux that listens with the flags in $1.
 connect_in_vain() {
     start_peer listen receive -p "$port" "$1"
-    start_client "$LINUX_V4" -b "$RATE" -t 1 "${@:2}"
+    start_client "$GUEST_V4" -b "$RATE" -t 1 "${@:2}"
     await_evenflow
     await_peer
 }
@@ -147,7 +146,7 @@ connect_in_vain() {
 # Linux's client, with the flags in $1, connects to an Evenflow server that has the flags after it.
 answer_in_vain() {
     start_server "${@:2}"
-    start_peer connect send -a "$EVENFLOW_V4" -p "$port" -n 10 "$1"
+    start_peer connect send -a "$HOST_V4" -p "$port" -n 10 "$1"
     await_peer
     stop_evenflow
 }
@@ -167,7 +166,7 @@ case_server_refuses_ccid2() {
 
 case_relay_refuses_ccid2() {
     start_relay
-    start_peer connect receive -a "$EVENFLOW_V4" -p "$port" -t 2 -r 2
+    start_peer connect receive -a "$HOST_V4" -p "$port" -t 2 -r 2
     await_peer
     stop_evenflow
     check_refusal Evenflow '5|6'
