@@ -35,8 +35,8 @@ public interface Engine extends AutoCloseable {
     /**
      * Starts an engine.
      *
-     * @throws EvenflowException if this is not Linux on x86-64, the JVM lacks a flag, or the CPU or the I/O path asked
-     *     for is not available
+     * @throws EvenflowException if this is not Linux on x86-64 or ARM64, the JVM lacks a flag, or the CPU or the I/O
+     *     path asked for is not available
      */
     static Engine start(EngineSettings settings) {
         JvmFlags.check();

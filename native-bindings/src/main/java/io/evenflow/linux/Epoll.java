@@ -1,9 +1,11 @@
 package io.evenflow.linux;
 
+import static java.lang.foreign.MemoryLayout.PathElement.groupElement;
+
 import io.evenflow.linux.generated.libc.LibC;
-import io.evenflow.linux.generated.libc.epoll_event;
 import io.evenflow.linux.generated.libc.pollfd;
 import io.evenflow.linux.generated.libc.timespec;
+import java.lang.foreign.GroupLayout;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** A set of descriptors, watched for input. */
@@ -16,8 +18,10 @@ public final class Epoll extends Descriptor {
             Syscall.link("epoll_wait", LibC.epoll_wait$address(), LibC.epoll_wait$descriptor());
     private static final Syscall PPOLL = Syscall.link("ppoll", LibC.ppoll$address(), LibC.ppoll$descriptor());
     private static final int TIMEOUT = (int) pollfd.sizeof();
-    private static final int EVENT_BYTES = (int) epoll_event.sizeof();
-    private static final int DATA = (int) epoll_event.data$offset();
+    private static final GroupLayout EVENT = Platform.epollEvent();
+    private static final int EVENT_BYTES = (int) EVENT.byteSize();
+    private static final int EVENTS = (int) EVENT.byteOffset(groupElement("events"));
+    private static final int DATA = (int) EVENT.byteOffset(groupElement("data"));
     private static final int MAX_READY = 16;
 
     private final UnsafeBuffer events = Memory.allocate(MAX_READY * EVENT_BYTES);
@@ -28,7 +32,7 @@ public final class Epoll extends Descriptor {
 
     public void add(int watched) {
         UnsafeBuffer event = Memory.scratch();
-        event.putInt((int) epoll_event.events$offset(), LibC.EPOLLIN());
+        event.putInt(EVENTS, LibC.EPOLLIN());
         event.putInt(DATA, watched);
         CONTROL.check(CONTROL.call(fd(), LibC.EPOLL_CTL_ADD(), watched, event.addressOffset(), 0, 0));
     }

@@ -14,8 +14,8 @@ import org.agrona.UnsafeApi;
  * A libc function, called at its generated address so that errno is captured. Pointers are passed as numbers, so that a
  * call needs no segment object.
  *
- * <p>All such functions share one handle, since linking each would add a tenth of a second to start-up. On x86-64 every
- * integer argument travels in a 64-bit register, and a function ignores those beyond its own.
+ * <p>All such functions share one handle, since linking each would add a tenth of a second to start-up. On x86-64 and
+ * ARM64 each of six integer arguments travels in a 64-bit register, and a function ignores those beyond its own.
  *
  * @param returnsInt whether the upper half of the result means nothing
  */
