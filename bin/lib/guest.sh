@@ -47,18 +47,21 @@ build_initramfs() {
 # Boots the kernel $1, one of KERNELS, with the QEMU device $2 as eth0 and the modules $3..., which must include that
 # device's driver. It sets $guest_release. The console goes to ${log}.console, or to $logs/guest.console outside a case.
 boot_guest() {
-    local kernel=$UNPACKED/$1 system=/ console=ttyS0 prefix=${log:-$logs/guest} qemu=(qemu-system-x86_64 -cpu max)
+    local kernel=$UNPACKED/$1 system=/ console=ttyS0 prefix=${log:-$logs/guest}
+    # With two x86 CPUs, QEMU 7.2 can run a stale breakpoint after the kernel patches its own code, which panics it.
+    local qemu=(qemu-system-x86_64 -cpu max -smp 1)
     fetch_kernel "$1"
     if [[ $1 == arm64* ]]; then
         fetch_arm64_root
-        system=$UNPACKED/arm64-root console=ttyAMA0 qemu=(qemu-system-aarch64 -machine virt -cpu neoverse-n1)
+        system=$UNPACKED/arm64-root console=ttyAMA0
+        qemu=(qemu-system-aarch64 -machine virt -cpu neoverse-n1 -smp 2)
         mkdir -p "$system$root"
     fi
     ensure_commands "${qemu[0]}" || exit 1
     build_initramfs "$kernel" "$system" virtio_pci virtio_console 9pnet_virtio 9p "${@:3}"
     mkfifo "$scratch"/control.{in,out}
     exec {to_guest}<>"$scratch/control.in" {from_guest}<>"$scratch/control.out"
-    start r "$GUEST_LIMIT_S" "${qemu[@]}" -accel tcg -smp 2 -m 2048 -nodefaults -display none -no-reboot \
+    start r "$GUEST_LIMIT_S" "${qemu[@]}" -accel tcg -m 2048 -nodefaults -display none -no-reboot \
         -kernel "$kernel/vmlinuz" -initrd "$scratch/initramfs.cpio" -serial "file:$prefix.console" \
         -append "console=$console loglevel=5 panic=-1 mitigations=off no_timer_check" \
         -virtfs local,path=/,mount_tag=host,security_model=none,readonly=on,multidevs=remap \

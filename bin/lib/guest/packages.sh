@@ -11,8 +11,8 @@ declare -rA KERNELS=(
     [arm64-16k]='trixie arm64 linux-image-arm64-16k'
 )
 # What bin/evenflow and the cases need in a guest that cannot run the host's programs.
-readonly ARM64_PROGRAMS=(base-files bash coreutils dash findutils iproute2 libc-bin liburing2 openjdk-25-jdk-headless
-    sed util-linux)
+readonly ARM64_PROGRAMS=(base-files bash coreutils dash diffutils findutils iproute2 libc-bin liburing2
+    openjdk-25-jdk-headless sed util-linux)
 
 # Prints the address from which this host gets its own release.
 debian_mirror() {
@@ -63,7 +63,7 @@ fetch_kernel() {
     [[ ! -d $UNPACKED/$1 ]] || return 0
     say "fetching Debian's $1 kernel into ${UNPACKED#"$root"/}"
     read -r suite architecture metapackage <<<"${KERNELS[$1]}"
-    unpack "$tree" '^(linux-(image|binary|modules)-[0-9]|busybox-static$)' "$metapackage" busybox-static
+    unpack "$tree" '^(linux-(base|binary|image|modules)-[0-9]|busybox-static$)' "$metapackage" busybox-static
     mkdir -p "$kept/lib" "$UNPACKED"
     mv "$(find "$tree" -type f -name 'vmlinuz*' -print -quit)" "$kept/vmlinuz"
     mv "$(find "$tree" -type f -path '*/bin/busybox')" "$kept"

@@ -6,27 +6,22 @@ readonly XDP_CASES=(xdp-{virtio,e1000e})
 readonly ZERO_COPY_NIC=virtio-net-pci,disable-legacy=on,iommu_platform=on
 readonly LOAD='-b 2M -t 6' MIN_PACKETS=500
 readonly START_WAIT_S=120 TEST_LIMIT_S=180
-readonly WEB_PORT=8080 DOWNLOAD_BYTES=262144
+readonly FILE_PORT=8080 FILE_BYTES=262144
 
 case_xdp_virtio() { try_driver true newest "$ZERO_COPY_NIC" virtio_net; }
 case_xdp_e1000e() { try_driver false stable e1000e e1000e; }
 
 # Boots a guest with the arguments $2..., and runs every test in it. $1 is whether the mode must be zero-copy.
 try_driver() {
-    local zero_copy=$1 web_pid
-    mkdir -p "$scratch/web"
-    head -c "$DOWNLOAD_BYTES" /dev/urandom >"$scratch/web/file"
-    start a "$GUEST_LIMIT_S" busybox httpd -f -p "$HOST_V4:$WEB_PORT" -h "$scratch/web" </dev/null
-    web_pid=$started
+    local zero_copy=$1
+    head -c "$FILE_BYTES" /dev/urandom >"$scratch/file"
     boot_guest "${@:2}"
     figures="zero-copy $zero_copy"
-    try_test server receives 4
     try_test client sends 4
+    try_test server receives 4
     try_test client receives 6
     try_test server sends 6
     try_kill
-    kill "$web_pid"
-    wait "$web_pid" || true
 }
 
 # Adds the problem $1 to the case's line, with the test's name.
@@ -78,14 +73,14 @@ kernel_datagrams() {
 
 check_other_traffic() {
     local address
+    start a 60 busybox nc -l -p "$FILE_PORT" -e cat "$scratch/file" </dev/null
     for address in "$GUEST_V4" "$GUEST_V6"; do
         [[ $(ip netns exec "$lab-a" busybox ping -A -c 3 -w 5 "$address") == *' 3 packets received'* ]] ||
             fault "a ping of $address was not answered"
     done
-    in_guest 60 "/run/busybox wget -q -T 10 -O /run/file http://$HOST_V4:$WEB_PORT/file &&" \
-        "/run/busybox cmp /run/file ${scratch@Q}/web/file" || fault "the TCP transfer failed"
-    has_program || fault "no XDP program was attached after the other traffic"
-    [[ ! -s $log.$test.host.json ]] || fault "the test ended before the other traffic"
+    in_guest 60 "timeout 20 cmp ${scratch@Q}/file - </dev/tcp/$HOST_V4/$FILE_PORT" || fault "the TCP transfer failed"
+    kill "$started" 2>/dev/null || true
+    wait "$started" || true
 }
 
 # Runs a test in which the guest is the $1 and $2, over IP version $3.
@@ -98,6 +93,8 @@ try_test() {
         return
     fi
     check_other_traffic
+    has_program || fault "no XDP program was attached after the other traffic"
+    [[ ! -s $log.$test.host.json ]] || fault "the test ended before the other traffic"
     in_guest "$TEST_LIMIT_S" 'wait $evenflow' || fault "the guest said: $(tail -n 1 "$log.$test.guest.err")"
     wait "$host_pid" || fault "the host said: $(tail -n 1 "$log.$test.host.err")"
     by_kernel=$(($(kernel_datagrams) - before))
@@ -126,4 +123,5 @@ try_kill() {
         sleep 0.2
     done
     ! has_program || fault "an XDP program was left"
+    check_other_traffic
 }
