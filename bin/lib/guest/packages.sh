@@ -11,7 +11,7 @@ declare -rA KERNELS=(
     [arm64-16k]='trixie arm64 linux-image-arm64-16k'
 )
 # What bin/evenflow and the cases need in a guest that cannot run the host's programs.
-readonly ARM64_PROGRAMS=(base-files bash coreutils dash diffutils findutils iproute2 libc-bin liburing2
+readonly ARM64_PROGRAMS=(base-files bash coreutils dash findutils iproute2 libc-bin liburing2
     openjdk-25-jdk-headless sed util-linux)
 
 # Prints the address from which this host gets its own release.
