@@ -104,10 +104,20 @@ public final class Routes implements AutoCloseable {
                 : SocketAddresses.host(new UnsafeBuffer(hop), 0, hop.length, 0);
     }
 
-    public Device device(int interfaceIndex) {
+    private MutableDirectBuffer askAboutLink(int interfaceIndex) {
         MutableDirectBuffer link = netlink.begin(LibC.RTM_GETLINK(), 0, ifinfomsg.sizeof());
         link.putInt((int) ifinfomsg.ifi_index$offset(), interfaceIndex);
         SystemException.check("interface", -netlink.ask());
+        return link;
+    }
+
+    public boolean hasCarrier(int interfaceIndex) {
+        askAboutLink(interfaceIndex);
+        return Arrays.equals(netlink.attribute(LibC.IFLA_CARRIER()), new byte[] {1});
+    }
+
+    public Device device(int interfaceIndex) {
+        MutableDirectBuffer link = askAboutLink(interfaceIndex);
         boolean ethernet = link.getShort((int) ifinfomsg.ifi_type$offset()) == LibC.ARPHRD_ETHER();
         return new Device(
                 text(netlink.attribute(LibC.IFLA_IFNAME())),

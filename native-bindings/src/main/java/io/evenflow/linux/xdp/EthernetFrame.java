@@ -2,6 +2,9 @@ package io.evenflow.linux.xdp;
 
 /** Where the fields lie in an untagged Ethernet frame of UDP, with no IPv4 options or IPv6 extension headers. */
 public final class EthernetFrame {
+    /** Where a redirected frame holds its time of arrival, by CLOCK_MONOTONIC, in place of its Ethernet addresses. */
+    public static final int ARRIVAL_TIME = 0;
+
     public static final int TYPE = 12;
     public static final int IP = 14;
     public static final int TYPE_IPV4 = 0x0800;

@@ -17,12 +17,12 @@ public final class MemoryNic implements XdpDriver {
     /** Frames are stamped this far apart, as the shortest follow each other on 10GbE. */
     private static final long FRAME_GAP_NS = 67;
 
-    private final UnsafeBuffer frames = Memory.mapHuge((XdpQueue.SEND_FRAMES + XdpQueue.RECEIVE_FRAMES) * FRAME_BYTES);
+    private final UnsafeBuffer frames = Memory.mapHuge((XdpRings.SEND_FRAMES + XdpRings.RECEIVE_FRAMES) * FRAME_BYTES);
     private final XdpRings rings = new XdpRings(
-            XdpRing.inMemory(XdpQueue.SEND_FRAMES, XdpRing.DESCRIPTOR),
-            XdpRing.inMemory(XdpQueue.SEND_FRAMES, XdpRing.ADDRESS),
-            XdpRing.inMemory(XdpQueue.RECEIVE_FRAMES, XdpRing.ADDRESS),
-            XdpRing.inMemory(XdpQueue.RECEIVE_FRAMES, XdpRing.DESCRIPTOR));
+            XdpRing.inMemory(XdpRings.SEND_FRAMES, XdpRing.DESCRIPTOR),
+            XdpRing.inMemory(XdpRings.SEND_FRAMES, XdpRing.ADDRESS),
+            XdpRing.inMemory(XdpRings.RECEIVE_FRAMES, XdpRing.ADDRESS),
+            XdpRing.inMemory(XdpRings.RECEIVE_FRAMES, XdpRing.DESCRIPTOR));
     private final XdpQueue queue;
     private long stampNs;
 
@@ -61,7 +61,7 @@ public final class MemoryNic implements XdpDriver {
             int at = rings.fill().address(next) + LibC.XDP_PACKET_HEADROOM();
             frames.putBytes(at, source, from, length);
             stampNs = Math.max(stampNs, arrivalNs);
-            frames.putLong(at + XdpProgram.ARRIVAL_TIME, stampNs);
+            frames.putLong(at + EthernetFrame.ARRIVAL_TIME, stampNs);
             rings.receive().put(next, at, length);
             rings.fill().setConsumed(next + 1);
             rings.receive().setProduced(next + 1);

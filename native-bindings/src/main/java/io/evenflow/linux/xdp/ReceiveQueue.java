@@ -28,7 +28,7 @@ public final class ReceiveQueue {
     /** Gives a fill ring all the frames beyond those for sending. */
     static void fillAll(XdpRing fill, int frameBytes) {
         for (int i = 0; i < fill.size(); i++) {
-            fill.put(i, (XdpQueue.SEND_FRAMES + i) * frameBytes);
+            fill.put(i, (XdpRings.SEND_FRAMES + i) * frameBytes);
         }
         fill.setProduced(fill.size());
     }

@@ -115,7 +115,7 @@ final class RedirectCode {
                 .call(LibC.BPF_FUNC_redirect_map())
                 .jumpIf(RESULT, LibC.BPF_JNE(), LibC.XDP_REDIRECT(), pass)
                 .call(LibC.BPF_FUNC_ktime_get_ns())
-                .store(Long.BYTES, FRAME, XdpProgram.ARRIVAL_TIME, RESULT)
+                .store(Long.BYTES, FRAME, EthernetFrame.ARRIVAL_TIME, RESULT)
                 .exit(LibC.XDP_REDIRECT());
     }
 }

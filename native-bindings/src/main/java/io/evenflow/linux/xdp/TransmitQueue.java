@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The sending half of an {@link XdpQueue}: it lends out frames, queues them, and takes them back once sent. */
 public final class TransmitQueue {
-    private static final int FRAMES = XdpQueue.SEND_FRAMES;
+    private static final int FRAMES = XdpRings.SEND_FRAMES;
 
     /** In copy mode one system call sends no more than this, and nothing else sends the rest. */
     private static final int FRAMES_PER_CALL = 32;

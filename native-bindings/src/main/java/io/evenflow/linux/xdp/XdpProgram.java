@@ -15,10 +15,7 @@ import org.agrona.concurrent.UnsafeBuffer;
  * takes only one program, so all the engines of a process share it.
  */
 public final class XdpProgram implements FlowFilter, AutoCloseable {
-    /** Where a redirected frame holds its time of arrival, by CLOCK_MONOTONIC, in place of its Ethernet addresses. */
-    public static final int ARRIVAL_TIME = 0;
 
-    static final int MAX_QUEUES = 256;
     private static final int MAX_FLOWS = 65_536;
 
     /** The link of a process that has just ended may take a moment to go. */
@@ -42,7 +39,8 @@ public final class XdpProgram implements FlowFilter, AutoCloseable {
             int lazily = LibC.BPF_F_NO_PREALLOC();
             flows = own(Bpf.createMap(
                     LibC.BPF_MAP_TYPE_HASH(), FlowKey.BYTES, RedirectCode.VALUE_BYTES, MAX_FLOWS, lazily));
-            sockets = own(Bpf.createMap(LibC.BPF_MAP_TYPE_XSKMAP(), Integer.BYTES, Integer.BYTES, MAX_QUEUES, 0));
+            sockets = own(
+                    Bpf.createMap(LibC.BPF_MAP_TYPE_XSKMAP(), Integer.BYTES, Integer.BYTES, XdpSocket.MAX_QUEUES, 0));
             link(own(Bpf.loadXdp("evenflow", RedirectCode.assemble(place.interfaceIndex(), flows, sockets))));
         } catch (SystemException e) {
             descriptors.forEach(Descriptor::close);

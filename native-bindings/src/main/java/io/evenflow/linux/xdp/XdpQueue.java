@@ -4,11 +4,6 @@ import org.agrona.concurrent.UnsafeBuffer;
 
 /** One queue of an interface, which sends and receives Ethernet frames in this process's memory. */
 public final class XdpQueue implements AutoCloseable {
-    /** The frames for sending. */
-    static final int SEND_FRAMES = 512;
-
-    /** The frames for receiving: 5 ms of full frames at 10 Gbit/s. */
-    static final int RECEIVE_FRAMES = 4096;
 
     private final XdpDriver driver;
     private final XdpRings rings;

@@ -11,6 +11,12 @@ import java.util.List;
  * @param receive frames that have arrived
  */
 record XdpRings(XdpRing transmit, XdpRing completions, XdpRing fill, XdpRing receive) implements AutoCloseable {
+    /** The frames for sending. */
+    static final int SEND_FRAMES = 512;
+
+    /** The frames for receiving: 5 ms of full frames at 10 Gbit/s. */
+    static final int RECEIVE_FRAMES = 4096;
+
     @Override
     public void close() {
         List.of(transmit, completions, fill, receive).forEach(XdpRing::close);

@@ -26,7 +26,7 @@ public final class XdpSocket extends SocketDescriptor implements XdpDriver {
     private static final Syscall RECVFROM =
             Syscall.link("recvfrom", LibC.recvfrom$address(), LibC.recvfrom$descriptor());
 
-    private static final int MAX_QUEUES = XdpProgram.MAX_QUEUES;
+    static final int MAX_QUEUES = 256;
 
     /** What a received frame needs beyond its length: XDP_PACKET_HEADROOM, two VLAN tags and the check sequence. */
     private static final int RECEIVE_EXTRA_BYTES = 256 + 12;
@@ -92,7 +92,7 @@ public final class XdpSocket extends SocketDescriptor implements XdpDriver {
         List<XdpRing> mapped = new ArrayList<>();
         try {
             // The kernel wants a fill ring even of a socket that receives nothing.
-            XdpRings rings = socket.mapRings(use == Use.SEND_ONLY ? 1 : XdpQueue.RECEIVE_FRAMES, mapped);
+            XdpRings rings = socket.mapRings(use == Use.SEND_ONLY ? 1 : XdpRings.RECEIVE_FRAMES, mapped);
             // A zero-copy driver receives all of its queue's traffic into these frames, so they must hold any packet.
             int mode = use == Use.ZERO_COPY && receivedBytes <= socket.frameBytes ? 0 : LibC.XDP_COPY();
             int bound = queue == ANY_QUEUE ? socket.bindAny(interfaceIndex, mode) : queue;
@@ -110,7 +110,7 @@ public final class XdpSocket extends SocketDescriptor implements XdpDriver {
 
     /** Registers the frames, and maps the rings. Each is added to the list, so that a failure can unmap it. */
     private XdpRings mapRings(int receiveFrames, List<XdpRing> mapped) {
-        int sendFrames = XdpQueue.SEND_FRAMES;
+        int sendFrames = XdpRings.SEND_FRAMES;
         frames.wrap(Memory.mapHuge((sendFrames + receiveFrames) * frameBytes));
         UnsafeBuffer region = new UnsafeBuffer(new byte[(int) xdp_umem_reg.sizeof()]);
         region.putLong((int) xdp_umem_reg.addr$offset(), frames.addressOffset());

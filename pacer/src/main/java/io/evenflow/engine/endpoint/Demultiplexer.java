@@ -1,8 +1,8 @@
 package io.evenflow.engine.endpoint;
 
 import io.evenflow.engine.agent.PacingAgent;
+import io.evenflow.engine.io.QueueLoad;
 import io.evenflow.engine.io.SocketHandler;
-import io.evenflow.engine.io.XdpReceiver;
 import io.evenflow.linux.Inbound;
 import io.evenflow.linux.SocketOptions;
 import io.evenflow.tfrc.core.spi.ConnectionIdReader;
@@ -45,7 +45,7 @@ final class Demultiplexer implements SocketHandler {
     private int drops;
 
     // The AF_XDP queue that last brought data, what watches its backlog, and its count of overflows at that time.
-    private @Nullable XdpReceiver ring;
+    private @Nullable QueueLoad ring;
     private @Nullable BacklogMonitor ringBacklog;
     private int ringOverflows;
 
@@ -116,7 +116,7 @@ final class Demultiplexer implements SocketHandler {
     }
 
     @Override
-    public void onFrames(Inbound inbound, XdpReceiver queue, long nowNs) {
+    public void onFrames(Inbound inbound, QueueLoad queue, long nowNs) {
         if (!queue.equals(ring)) {
             ring = queue;
             ringBacklog = backlog == null ? null : new BacklogMonitor(queue::waiting, queue.capacity());

@@ -62,13 +62,15 @@ public final class Endpoint extends EndpointSockets {
         });
     }
 
-    /**
-     * Throws, and closes the sockets, if the send path cannot carry their data. It may wait, unlike the constructor.
-     */
-    public void checkSendPath() {
-        if (sends()) {
-            closeOnFailure(() -> transport.send().check(socket));
-        }
+    /** Waits until the path of its data is set up. If that cannot carry the data, it closes the sockets and throws. */
+    public void checkPath() {
+        closeOnFailure(() -> {
+            if (sends()) {
+                transport.send().check(socket);
+            } else {
+                transport.receive().check(socket);
+            }
+        });
     }
 
     /** Returns false for a while, if the path that its data will take is still being set up. */

@@ -111,7 +111,7 @@ public final class FlowFactory {
         Endpoint endpoint = opener.open(sharesSockets
                 && !address.options().containsKey("localport")
                 && SocketSharing.applies(settings, agent.flowCount()));
-        endpoint.checkSendPath();
+        endpoint.checkPath();
         InetSocketAddress local = endpoint.localAddress();
         InetSocketAddress remote = endpoint.remoteAddress();
         // The kernel takes the wildcard address, as a peer's address, for this host.

@@ -19,6 +19,8 @@ import java.util.function.Consumer;
  */
 final class KernelDevices implements XdpDevices {
     private static final int MAX_INTERFACES = 32;
+    private static final long MAX_RELINK_NS = 10_000_000_000L;
+    private static final long RELINK_PAUSE_NS = 10_000_000;
     private static final long MAX_DRAIN_NS = 200_000_000;
     private static final long DRAIN_PAUSE_NS = 100_000;
 
@@ -26,7 +28,7 @@ final class KernelDevices implements XdpDevices {
     private final Map<Integer, XdpInterface> interfaces = new ConcurrentHashMap<>();
 
     private final Consumer<String> notices;
-    private boolean closed;
+    private volatile boolean closed;
 
     KernelDevices(Consumer<String> notices) {
         this.notices = notices;
@@ -43,13 +45,14 @@ final class KernelDevices implements XdpDevices {
         Routes.Device device = ethernetDevice(route, routes);
         InetAddress hop = route.nextHop();
         long mac = hop.isMulticastAddress() ? FrameWriter.multicastMac(hop) : routes.neighbour(route);
-        return new Egress(route, device, mac, interfaceOf(route, device).first());
+        return new Egress(route, device, mac, interfaceOf(route, device, routes).first());
     }
 
     @Override
     public Ingress ingressFor(Routes.Query query, Routes routes) {
         Routes.Route route = routes.of(query);
-        return interfaceOf(route, ethernetDevice(route, routes)).ingressFor(FlowKey.of(query.to(), query.from()));
+        return interfaceOf(route, ethernetDevice(route, routes), routes)
+                .ingressFor(FlowKey.of(query.to(), query.from()));
     }
 
     private static Routes.Device ethernetDevice(Routes.Route route, Routes routes) {
@@ -66,9 +69,20 @@ final class KernelDevices implements XdpDevices {
         return device;
     }
 
-    private XdpInterface interfaceOf(Routes.Route route, Routes.Device device) {
-        XdpInterface known = interfaces.get(route.interfaceIndex());
-        return known == null ? open(route.interfaceIndex(), device) : known;
+    private XdpInterface interfaceOf(Routes.Route route, Routes.Device device, Routes routes) {
+        int index = route.interfaceIndex();
+        XdpInterface known = interfaces.get(index);
+        if (known != null) {
+            return known;
+        }
+        boolean hadCarrier = routes.hasCarrier(index);
+        XdpInterface opened = open(index, device);
+        // Many drivers reset the link to take a program, and a handshake would time out before it is back.
+        long deadlineNs = System.nanoTime() + MAX_RELINK_NS;
+        while (hadCarrier && !closed && !routes.hasCarrier(index) && System.nanoTime() < deadlineNs) {
+            LockSupport.parkNanos(RELINK_PAUSE_NS);
+        }
+        return opened;
     }
 
     private synchronized XdpInterface open(int index, Routes.Device device) {

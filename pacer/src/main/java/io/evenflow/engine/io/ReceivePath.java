@@ -25,6 +25,9 @@ public interface ReceivePath extends AutoCloseable {
         return Optional::empty;
     }
 
+    /** Waits for up to 15 s until the way in of an expected socket is set up. The pacing thread does not call it. */
+    default void check(Socket socket) {}
+
     /** Returns false, for up to 2.5 s, while the way that an expected socket's data will take is being set up. */
     default boolean isReady(Socket socket) {
         return true;

@@ -10,15 +10,17 @@ import org.jspecify.annotations.Nullable;
 
 /** The repeated look-up of one socket's route. The look-up thread runs it, and any thread reads its latest answer. */
 final class RouteLookup {
-    /** The longest wait for the first answer, which includes up to 2 s for a free queue. */
-    static final long MAX_WAIT_NS = 5_000_000_000L;
+    /** The longest wait for the first answer, which includes up to 2 s for a free queue and 10 s for the link. */
+    static final long MAX_WAIT_NS = 15_000_000_000L;
 
-    static final String UNANSWERED = "cannot use AF_XDP: the kernel did not answer a route look-up within 5 s";
+    static final String UNANSWERED = "cannot use AF_XDP: the kernel did not answer a route look-up within 15 s";
 
     /** A new next hop is usually resolved this soon. The interval then doubles. */
     static final long MIN_INTERVAL_NS = 1_000_000;
 
-    /** A flow's start waits this long for the first answer, which is less than a peer waits for its handshake. */
+    /**
+     * An accepted flow's start waits this long for the first answer, which is less than a peer waits for its handshake.
+     */
     private static final long MAX_SETTLING_NS = 2_500_000_000L;
 
     /** The way that the socket's data goes. */
@@ -111,13 +113,15 @@ final class RouteLookup {
         return answer != null || System.nanoTime() - startNs > MAX_SETTLING_NS;
     }
 
-    /** Waits for the first answer, and throws if there is no way out. An interrupt only ends the wait. */
+    /** Waits for the first answer, and throws if a sender has no way out. An interrupt only ends the wait. */
     void check() {
         try {
             if (!answered.await(MAX_WAIT_NS, TimeUnit.NANOSECONDS)) {
                 throw new EvenflowException(UNANSWERED);
             }
-            Objects.requireNonNull(answer).orThrow();
+            if (direction == Direction.OUT) {
+                Objects.requireNonNull(answer).orThrow();
+            }
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
         }

@@ -15,8 +15,8 @@ public interface SendPath extends AutoCloseable {
     default void expect(Socket socket) {}
 
     /**
-     * Throws if a connected socket's data cannot go this way. It may wait for up to 5 s, so the pacing thread leaves it
-     * out, and learns the same from its first send.
+     * Throws if a connected socket's data cannot go this way. It may wait for up to 15 s, so the pacing thread leaves
+     * it out, and learns the same from its first send.
      *
      * @throws io.evenflow.EvenflowException naming the reason
      */

@@ -8,7 +8,7 @@ public interface SocketHandler {
     void onReceive(Inbound inbound, long nowNs);
 
     /** Takes such a buffer from an AF_XDP queue, which stands in for the socket's own buffer. */
-    default void onFrames(Inbound inbound, XdpReceiver queue, long nowNs) {
+    default void onFrames(Inbound inbound, QueueLoad queue, long nowNs) {
         onReceive(inbound, nowNs);
     }
 

@@ -64,6 +64,11 @@ final class XdpReceivePath implements ReceivePath {
     }
 
     @Override
+    public void check(Socket socket) {
+        monitor.find(socket).ifPresent(RouteLookup::check);
+    }
+
+    @Override
     public boolean isReady(Socket socket) {
         return monitor.find(socket).map(RouteLookup::isSettled).orElse(true);
     }

@@ -1,9 +1,9 @@
 package io.evenflow.engine.io;
 
 import io.evenflow.linux.Inbound;
+import io.evenflow.linux.xdp.EthernetFrame;
 import io.evenflow.linux.xdp.FlowKey;
 import io.evenflow.linux.xdp.ReceiveQueue;
-import io.evenflow.linux.xdp.XdpProgram;
 import io.evenflow.linux.xdp.XdpQueue;
 import java.net.InetSocketAddress;
 import java.util.Map;
@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * Delivers the frames of one AF_XDP queue to their flows. As GRO does in the kernel, it joins a flow's datagrams that
  * arrived back to back, so that the flow's statistics are updated once for all of them.
  */
-public final class XdpReceiver {
+final class XdpReceiver implements QueueLoad {
     /** The most frames of one poll, and so of one buffer. */
     private static final int BUDGET = 128;
 
@@ -58,22 +58,22 @@ public final class XdpReceiver {
         targets.remove(flow);
     }
 
-    /** Returns how many sockets' flows it serves. */
+    @Override
     public int flows() {
         return targets.size();
     }
 
-    /** Returns how many frames wait. */
+    @Override
     public int waiting() {
         return queue.waiting();
     }
 
-    /** Returns how many frames can wait. */
+    @Override
     public int capacity() {
         return queue.capacity();
     }
 
-    /** Returns how often frames may have been dropped for want of room, before the buffer that is being delivered. */
+    @Override
     public int overflows() {
         return overflows;
     }
@@ -94,7 +94,7 @@ public final class XdpReceiver {
             }
             int at = queue.address(i);
             if (frame.read(frames, at, queue.length(i))) {
-                take(frames.getLong(at + XdpProgram.ARRIVAL_TIME), nowNs);
+                take(frames.getLong(at + EthernetFrame.ARRIVAL_TIME), nowNs);
             }
         }
         deliver(nowNs);

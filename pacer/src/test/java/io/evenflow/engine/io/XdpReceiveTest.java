@@ -101,7 +101,7 @@ class XdpReceiveTest implements SocketHandler {
     }
 
     @Override
-    public void onFrames(Inbound inbound, XdpReceiver ring, long nowNs) {
+    public void onFrames(Inbound inbound, QueueLoad ring, long nowNs) {
         assertTrue(inbound.monotonicTimeNs() != 0 && inbound.monotonicTimeNs() <= nowNs);
         take(inbound, true, ring.overflows());
     }

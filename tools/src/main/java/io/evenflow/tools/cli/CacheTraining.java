@@ -7,6 +7,7 @@ import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
 import java.nio.channels.DatagramChannel;
 import java.util.List;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.function.ToIntFunction;
 import java.util.stream.Stream;
@@ -43,7 +44,8 @@ final class CacheTraining {
     }
 
     private static void relay(ToIntFunction<String[]> evenflow) throws IOException, InterruptedException {
-        try (DatagramChannel ends = DatagramChannel.open().bind(new InetSocketAddress(HOST, 0))) {
+        try (DatagramChannel ends =
+                DatagramChannel.open().bind(new InetSocketAddress(InetAddress.ofLiteral(HOST), 0))) {
             int input = freePort();
             int middle = freePort();
             int nativeLink = freePort();
@@ -57,10 +59,10 @@ final class CacheTraining {
                             new String[] {"relay", at("udp", middle), at("srt", srtLink)},
                             new String[] {"relay", listening("tfrc", nativeLink), at("udp", middle)},
                             new String[] {"relay", at("udp", input), at("tfrc", nativeLink)})
-                    .map(line -> Thread.ofPlatform().daemon().start(() -> evenflow.applyAsInt(line)))
+                    .map(line -> Thread.ofPlatform().daemon().start(new FutureTask<>(() -> evenflow.applyAsInt(line))))
                     .toList();
             try {
-                play(ends, new InetSocketAddress(HOST, input));
+                play(ends, new InetSocketAddress(InetAddress.ofLiteral(HOST), input));
             } finally {
                 for (Thread relay : relays.reversed()) {
                     relay.interrupt();

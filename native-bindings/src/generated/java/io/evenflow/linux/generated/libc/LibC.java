@@ -2248,6 +2248,15 @@ public class LibC extends LibC$shared {
     public static int IFLA_LINKINFO() {
         return IFLA_LINKINFO;
     }
+    private static final int IFLA_CARRIER = (int)33L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.IFLA_CARRIER = 33
+     * }
+     */
+    public static int IFLA_CARRIER() {
+        return IFLA_CARRIER;
+    }
     private static final int IFLA_INFO_KIND = (int)1L;
     /**
      * {@snippet lang=c :

@@ -291,7 +291,7 @@ public final class Schedule {
         samplePhase += GOLDEN_PHASE_STEP;
         for (int first = 1; first < packets; first += group) {
             int count = Math.min(group, packets - first);
-            long sample = first + (Integer.toUnsignedLong(samplePhase) * count >>> Integer.SIZE);
+            long sample = first + ((Integer.toUnsignedLong(samplePhase) * count) >>> Integer.SIZE);
             recordError(Math.abs(nominal + (double) sample * intervalNs), count);
         }
     }
