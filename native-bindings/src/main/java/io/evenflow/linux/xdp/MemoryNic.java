@@ -9,7 +9,7 @@ import org.agrona.concurrent.UnsafeBuffer;
  * be warmed up and its own cost measured. Only one thread may use it.
  */
 public final class MemoryNic implements XdpDriver {
-    private static final int FRAME_BYTES = 2048;
+    private static final int FRAME_BYTES = XdpSocket.MAX_FRAME_BYTES;
 
     /** The longest frame that it carries. */
     public static final int LONGEST_FRAME = FRAME_BYTES - LibC.XDP_PACKET_HEADROOM();

@@ -28,8 +28,11 @@ public final class XdpSocket extends SocketDescriptor implements XdpDriver {
 
     static final int MAX_QUEUES = 256;
 
-    /** What a received frame needs beyond its length: XDP_PACKET_HEADROOM, two VLAN tags and the check sequence. */
-    private static final int RECEIVE_EXTRA_BYTES = 256 + 12;
+    /** What a received frame needs beyond its length: two VLAN tags and the check sequence. */
+    private static final int RECEIVE_EXTRA_BYTES = 12;
+
+    /** Several of Intel's NICs receive into whole KiB, which leaves this much of a page after the headroom. */
+    private static final int MAX_ZERO_COPY_BYTES = 3072;
 
     /** The kernel frees a closed socket's queue a moment later. */
     private static final long MAX_BUSY_NS = 2_000_000_000;
@@ -88,13 +91,15 @@ public final class XdpSocket extends SocketDescriptor implements XdpDriver {
      */
     public static XdpQueue open(int interfaceIndex, int queue, int longestFrame, Use use) {
         int receivedBytes = longestFrame + RECEIVE_EXTRA_BYTES;
-        XdpSocket socket = new XdpSocket(receivedBytes <= MAX_FRAME_BYTES / 2 ? MAX_FRAME_BYTES / 2 : MAX_FRAME_BYTES);
+        // A zero-copy driver receives all of its queue's traffic into these frames, so they must hold any packet.
+        boolean mayZeroCopy = use == Use.ZERO_COPY && receivedBytes <= MAX_ZERO_COPY_BYTES;
+        boolean small = !mayZeroCopy && LibC.XDP_PACKET_HEADROOM() + receivedBytes <= MAX_FRAME_BYTES / 2;
+        XdpSocket socket = new XdpSocket(small ? MAX_FRAME_BYTES / 2 : MAX_FRAME_BYTES);
         List<XdpRing> mapped = new ArrayList<>();
         try {
             // The kernel wants a fill ring even of a socket that receives nothing.
             XdpRings rings = socket.mapRings(use == Use.SEND_ONLY ? 1 : XdpRings.RECEIVE_FRAMES, mapped);
-            // A zero-copy driver receives all of its queue's traffic into these frames, so they must hold any packet.
-            int mode = use == Use.ZERO_COPY && receivedBytes <= socket.frameBytes ? 0 : LibC.XDP_COPY();
+            int mode = mayZeroCopy ? 0 : LibC.XDP_COPY();
             int bound = queue == ANY_QUEUE ? socket.bindAny(interfaceIndex, mode) : queue;
             if (queue != ANY_QUEUE) {
                 BIND.check(socket.bind(interfaceIndex, queue, mode));

@@ -50,6 +50,7 @@ public final class PacingAgent {
     private static final long MAX_SLEEP_NS = 60_000_000_000L;
     private static final long MAX_GRANULARITY_NS = 20_000;
     private static final int MAX_WATCHED = 8;
+    private static final int POLLS_AFTER_NAP = 8;
     private static final int RUNS_PER_TURN = 64;
 
     // A task is in the queue once at most, but one that has ended may still be there when its successor arrives.
@@ -257,7 +258,7 @@ public final class PacingAgent {
         announceNextSend();
         if (sends.earliestNs() - nowNs > QUIET_BEFORE_NS || nowNs - polledNs > MAX_POLL_GAP_NS) {
             polledNs = nowNs;
-            int arrivals = runWatched() + runRequested() + receive();
+            int arrivals = (nappedNs > 0 ? receiveAfterNap() : 0) + runWatched() + runRequested() + receive();
             if (arrivals > 0) {
                 arrivalCount += arrivals;
                 spinUntilNs = spinPolicy.isWorthSpinning(arrivalCount, readClock()) ? nowNs + SPIN_AFTER_NS : 0;
@@ -294,6 +295,17 @@ public final class PacingAgent {
         offeredFlows.addAndGet(task instanceof Sender ? change : 0);
     }
 
+    /** Reads all that came during a nap, before anything else gives a connection a later time than theirs. */
+    private int receiveAfterNap() {
+        int total = 0;
+        for (int polls = 0, delivered = 1; polls < POLLS_AFTER_NAP && delivered > 0; polls++) {
+            delivered = receive();
+            total += delivered;
+        }
+        nappedNs = 0;
+        return total;
+    }
+
     private int receive() {
         if (!alwaysSpin && !moderation.allowsPoll(nowNs)) {
             return 0;
@@ -302,8 +314,6 @@ public final class PacingAgent {
         moderation.onPoll(delivered, nowNs);
         if (delivered > 0) {
             naps.onArrivals(delivered, nowNs);
-        } else {
-            nappedNs = 0;
         }
         // Reading a socket outright is a system call, for which an offer that has just come would have to wait.
         Polling lightLoad = alwaysSpin && offeredFlows.get() == 0 ? Polling.LOW_LATENCY : Polling.WAITING;

@@ -15,7 +15,7 @@ public final class GsoSender implements AutoCloseable {
 
     private static final int OLD_MAX_SEGMENTS = 64;
 
-    /** The kernel charges a message at most twice its length and this much. */
+    /** The kernel charges a datagram at most twice its length and this much. */
     private static final int MAX_OVERHEAD_BYTES = 2048;
     /** Room left for control packets, which share the socket. */
     private static final int CONTROL_RESERVE_BYTES = 64 * 1024;
@@ -33,13 +33,14 @@ public final class GsoSender implements AutoCloseable {
     private final BooleanSupplier zeroCopy;
     private volatile int maxSegments;
 
-    /** How many of the messages last made hold one datagram. */
-    private int singles;
+    // The datagrams in the smallest and in the largest of the messages last made.
+    private int fewestSegments;
+    private int mostSegments;
 
     private int gsoFailures;
 
-    /** Whether a GSO buffer has left, and no send has failed since. */
-    private boolean gsoWorks;
+    /** The most segments that have left in one buffer, since a send last failed. */
+    private int provenSegments = 1;
     /** The least that is free in the send buffer: what was free when last asked, less all that was sent since. */
     private long room;
 
@@ -101,10 +102,10 @@ public final class GsoSender implements AutoCloseable {
         int sent = sockets.send(socket, outgoing, messages, isAssured(batch, messages), batch.refCount());
         if (sent >= 0) {
             gsoFailures = datagramsBefore[1] > 1 ? 0 : gsoFailures;
-            gsoWorks |= datagramsBefore[1] > 1;
+            provenSegments = Math.max(provenSegments, datagramsBefore[1]);
             return datagramsBefore[sent];
         }
-        gsoWorks = false;
+        provenSegments = 1;
         int segments = datagramsBefore[1];
         if (segments == 1 || (sent != -Errno.EIO && sent != -Errno.EINVAL && sent != -Errno.EMSGSIZE)) {
             return sent;
@@ -128,8 +129,8 @@ public final class GsoSender implements AutoCloseable {
      */
     private boolean isAssured(NativeBatch batch, int messages) {
         int datagrams = datagramsBefore[messages];
-        long charge = 2L * (batch.offset(datagrams) - batch.offset(0)) + (long) messages * MAX_OVERHEAD_BYTES;
-        boolean alike = messages == datagrams || (gsoWorks && singles == 0);
+        long charge = 2L * (batch.offset(datagrams) - batch.offset(0)) + (long) datagrams * MAX_OVERHEAD_BYTES;
+        boolean alike = messages == datagrams || (fewestSegments > 1 && mostSegments <= provenSegments);
         boolean worthwhile = messages >= MIN_ASSURED && alike;
         if (worthwhile && room < charge) {
             room = (long) SocketOptions.sendRoom(socket) - CONTROL_RESERVE_BYTES;
@@ -144,7 +145,8 @@ public final class GsoSender implements AutoCloseable {
      */
     private int group(NativeBatch batch, int count) {
         int messages = 0;
-        singles = 0;
+        fewestSegments = MAX_SEGMENTS;
+        mostSegments = 0;
         int start = 0;
         while (start < count && messages < SendPath.MAX_MESSAGES) {
             int length = batch.length(start);
@@ -162,7 +164,8 @@ public final class GsoSender implements AutoCloseable {
             if (batch.hasTrafficClasses()) {
                 outgoing.setTrafficClass(messages, socket.ipv6(), batch.trafficClass(start));
             }
-            singles += end - start == 1 ? 1 : 0;
+            fewestSegments = Math.min(fewestSegments, end - start);
+            mostSegments = Math.max(mostSegments, end - start);
             datagramsBefore[++messages] = end;
             start = end;
         }

@@ -15,4 +15,9 @@ interface MessagePath extends SendPath {
      * @return how many left, or the negative errno of the first if none did
      */
     int send(Socket socket, Messages messages, int count, boolean assured, MutableInteger refCount);
+
+    @Override
+    default boolean segments() {
+        return true;
+    }
 }

@@ -29,7 +29,7 @@ public interface SendPath extends AutoCloseable {
 
     /** Returns whether a message may be a GSO buffer. */
     default boolean segments() {
-        return this instanceof MessagePath;
+        return false;
     }
 
     /** Returns a way for any thread to ask whether a socket's data reaches the driver without being copied. */

@@ -99,10 +99,10 @@ final class XdpReceivePath implements ReceivePath {
         if (Objects.equals(before, next)) {
             return;
         }
+        Polled left = queueOf(entry);
         entry.ingress = next;
-        if (before != null) {
+        if (before != null && left != null) {
             before.filter().pass(before.flow());
-            Polled left = polledFor(before);
             left.receiver().remove(before.flow());
             if (left.receiver().flows() == 0) {
                 polled.remove(left);
@@ -113,6 +113,15 @@ final class XdpReceivePath implements ReceivePath {
             polledFor(next).receiver().add(next.flow(), entry.socket.remoteAddress(), entry.handler);
             next.filter().redirect(next.flow(), next.queue());
         }
+    }
+
+    /** Returns the queue that delivers an entry's flow, or null if none does. */
+    private @Nullable Polled queueOf(Entry entry) {
+        XdpDevices.Ingress ingress = entry.ingress;
+        return polled.stream()
+                .filter(each -> ingress != null && each.receiver().delivers(ingress.flow(), entry.handler))
+                .findAny()
+                .orElse(null);
     }
 
     private Polled polledFor(XdpDevices.Ingress ingress) {
@@ -160,9 +169,10 @@ final class XdpReceivePath implements ReceivePath {
     /** Stops redirecting a flow, and delivers the frames that are already in its queue. */
     private void leaveQueue(Entry entry) {
         XdpDevices.Ingress before = entry.ingress;
-        if (before != null) {
+        Polled queue = queueOf(entry);
+        if (before != null && queue != null) {
             before.filter().pass(before.flow());
-            XdpReceiver receiver = polledFor(before).receiver();
+            XdpReceiver receiver = queue.receiver();
             for (int left = receiver.waiting(); left > 0; ) {
                 left -= Math.max(1, receiver.poll());
             }

@@ -54,8 +54,18 @@ final class XdpReceiver implements QueueLoad {
         targets.put(flow, new Target(flow, Inbound.sourceBytesOf(source), handler, handler.takesJoinedDatagrams()));
     }
 
+    /** Returns whether a flow's frames go to this handler. A later socket with the same addresses takes them over. */
+    boolean delivers(FlowKey flow, SocketHandler handler) {
+        Target target = targets.get(flow);
+        return target != null && target.handler().equals(handler);
+    }
+
+    /** Removes a flow. After the last, nothing polls the queue, so the driver gets back the frames that wait. */
     void remove(FlowKey flow) {
         targets.remove(flow);
+        if (targets.isEmpty() && queue.waiting() > 0) {
+            queue.release(queue.waiting());
+        }
     }
 
     @Override

@@ -13,6 +13,7 @@ import io.evenflow.linux.Inbound;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SocketOptions;
 import io.evenflow.linux.SystemException;
+import io.evenflow.linux.xdp.ReceiveQueue;
 import io.evenflow.linux.xdp.XdpQueue;
 import io.evenflow.linux.xdp.XdpSocket;
 import java.net.InetAddress;
@@ -197,6 +198,39 @@ class XdpReceiveTest implements SocketHandler {
         assertEquals(0, received.getLast().overflows());
         assertTrue(arrivesByXdp(100));
         assertEquals(1, received.getLast().overflows());
+    }
+
+    /** A zero-copy driver would have no frames left for the host's other traffic. */
+    @Test
+    void givesTheFramesBackWhenTheLastFlowLeaves() {
+        connect(NEAR, VethPair.FAR_IPV4);
+        assertTrue(arrivesByXdp(100));
+        ReceiveQueue ring = queue.get().orElseThrow().receive();
+        IntStream.range(0, 100).forEach(i -> send(i, 100));
+        assertEquals(100, ring.waiting());
+        transport.receive().remove(receiver);
+        assertEquals(0, ring.waiting());
+    }
+
+    @Test
+    void keepsRedirectingASocketWhenAnOlderOneWithItsAddressesGoes() {
+        connect(NEAR, VethPair.FAR_IPV4);
+        SocketOptions.sharePort(receiver);
+        Socket newer = own(Socket.udp(false));
+        SocketOptions.sharePort(newer);
+        newer.bind(receiver.localAddress());
+        newer.connect(sender.localAddress());
+        transport.receive().expect(newer);
+        transport.receive().check(newer);
+        List<Integer> lengths = new ArrayList<>();
+        transport
+                .receive()
+                .add(newer, (inbound, _) -> lengths.add(inbound.monotonicTimeNs() == 0 ? -1 : inbound.length()));
+        transport.receive().remove(receiver);
+        receiver.close();
+        send(0, 100);
+        await(() -> !lengths.isEmpty());
+        assertEquals(List.of(100), lengths);
     }
 
     /** veth hands a packet to the queue with the number of the one that sent it, which it picks by the flow's hash. */
