@@ -3,6 +3,7 @@ package io.evenflow.linux;
 import io.evenflow.linux.generated.libc.LibC;
 import java.net.InetSocketAddress;
 import java.util.Objects;
+import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -13,6 +14,7 @@ public final class Socket extends SocketDescriptor {
     private final boolean ipv6;
     private final @Nullable RawPort rawPort;
     private @Nullable InetSocketAddress remote;
+    private int segmentBytes;
 
     private Socket(boolean ipv6, int type, int protocol, @Nullable RawPort rawPort) {
         super(family(ipv6), type, protocol);
@@ -111,6 +113,23 @@ public final class Socket extends SocketDescriptor {
     private void withAddress(Syscall call, InetSocketAddress address) {
         UnsafeBuffer scratch = Memory.scratch();
         call.check(call.call(fd(), scratch.addressOffset(), SocketAddresses.write(address, scratch)));
+    }
+
+    /**
+     * Has the kernel cut each send into datagrams of this length, which spares the sends a control message each, or
+     * stop that for 0. Only the sending thread may call it.
+     */
+    public void setSegmentBytes(int bytes) {
+        if (bytes != segmentBytes) {
+            set(LibC.IPPROTO_UDP(), LibC.UDP_SEGMENT(), bytes);
+            segmentBytes = bytes;
+        }
+    }
+
+    @Override
+    public int send(DirectBuffer buffer, int offset, int length) {
+        setSegmentBytes(0);
+        return super.send(buffer, offset, length);
     }
 
     /** Returns the address bound. */

@@ -5,11 +5,11 @@ import io.evenflow.linux.generated.libc.LibC;
 import java.util.ArrayList;
 import java.util.List;
 import org.agrona.DirectBuffer;
-import org.agrona.ExpandableArrayBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** Writes eBPF instructions (RFC 9669) for a little-endian host. Registers are numbers, and every jump goes forward. */
 final class BpfAssembler {
+    private static final int MAX_INSTRUCTIONS = 256;
     private static final int OFFSET = 2;
     private static final int IMMEDIATE = 4;
 
@@ -18,7 +18,9 @@ final class BpfAssembler {
         private final List<Integer> jumps = new ArrayList<>();
     }
 
-    private final ExpandableArrayBuffer code = new ExpandableArrayBuffer();
+    /** Not an expandable buffer: loading a second kind would make the JIT discard all code that reads a buffer. */
+    private final UnsafeBuffer code = new UnsafeBuffer(new byte[MAX_INSTRUCTIONS * Long.BYTES]);
+
     private int end;
 
     private BpfAssembler emit(int opcode, int destination, int source, int offset, int immediate) {

@@ -15,6 +15,7 @@ public final class ReceiveQueue {
     /** For each entry, whether the ring was full just before its frame arrived. */
     private final boolean[] afterOverflow;
 
+    private int overflowsWaiting;
     private int consumed;
     private boolean closed;
 
@@ -60,18 +61,25 @@ public final class ReceiveQueue {
 
     /** Returns whether frames may have been dropped for want of room, just before a waiting one. */
     public boolean followsOverflow(int index) {
-        return afterOverflow[(consumed + index) & (afterOverflow.length - 1)];
+        return overflowsWaiting > 0 && afterOverflow[(consumed + index) & (afterOverflow.length - 1)];
     }
 
     /** Gives the first so many waiting frames back to the driver. */
     public void release(int count) {
         int mask = afterOverflow.length - 1;
+        int frameStart = -driver.frameBytes();
         for (int i = 0; i < count; i++) {
+            fill.put(consumed + i, address(i) & frameStart);
+        }
+        for (int i = 0; overflowsWaiting > 0 && i < count; i++) {
+            overflowsWaiting -= afterOverflow[(consumed + i) & mask] ? 1 : 0;
             afterOverflow[(consumed + i) & mask] = false;
-            fill.put(consumed + i, address(i) & -driver.frameBytes());
         }
         int produced = receive.produced();
-        afterOverflow[produced & mask] |= produced - consumed > capacity() - UNUSED_WHEN_FULL;
+        if (produced - consumed > capacity() - UNUSED_WHEN_FULL && !afterOverflow[produced & mask]) {
+            afterOverflow[produced & mask] = true;
+            overflowsWaiting++;
+        }
         consumed += count;
         receive.setConsumed(consumed);
         fill.setProduced(consumed + capacity());

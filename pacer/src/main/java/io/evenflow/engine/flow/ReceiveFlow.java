@@ -46,7 +46,7 @@ final class ReceiveFlow extends AbstractFlow {
         if (pipeline == null || clock == null) {
             return nowNs;
         }
-        if (!spacingSettled) {
+        if (!spacingSettled && connection.knowsSendTimes()) {
             spacingSettled = connection.state() != Connection.State.CONNECTING;
             pipeline.measureSpacing(connection.settings());
         }

@@ -16,11 +16,14 @@ public final class GsoSender implements AutoCloseable {
     private static final int OLD_MAX_SEGMENTS = 64;
 
     /** The kernel charges a datagram at most twice its length and this much. */
-    private static final int MAX_OVERHEAD_BYTES = 2048;
+    private static final int MAX_OVERHEAD_BYTES = 1280;
     /** Room left for control packets, which share the socket. */
     private static final int CONTROL_RESERVE_BYTES = 64 * 1024;
 
     private static final int MIN_ASSURED = 8;
+
+    /** From so many GSO buffers of one segment length, that length is set on the socket, and not in each message. */
+    private static final int MIN_BUFFERS_TO_SET_LENGTH = 4;
 
     /** So many in a row, since one may be an ICMP error about an earlier packet, or a route that has just come back. */
     private static final int MAX_GSO_FAILURES = 3;
@@ -98,7 +101,14 @@ public final class GsoSender implements AutoCloseable {
         if (!(path instanceof MessagePath sockets)) {
             return ((XdpSendPath) path).send(socket, batch, count);
         }
-        int messages = group(batch, count);
+        int length = batch.length(0);
+        int segmentsEach = segmentsOf(length);
+        boolean bySocket = segmentsEach > 1
+                && segmentsEach <= provenSegments
+                && count >= MIN_BUFFERS_TO_SET_LENGTH * segmentsEach
+                && batch.endOfRun(0, count) == count;
+        socket.setSegmentBytes(bySocket ? length : 0);
+        int messages = group(batch, count, bySocket);
         int sent = sockets.send(socket, outgoing, messages, isAssured(batch, messages), batch.refCount());
         if (sent >= 0) {
             gsoFailures = datagramsBefore[1] > 1 ? 0 : gsoFailures;
@@ -143,7 +153,7 @@ public final class GsoSender implements AutoCloseable {
      * Makes a message of each run of datagrams of one length and traffic class, which may end with a shorter one, and
      * returns how many.
      */
-    private int group(NativeBatch batch, int count) {
+    private int group(NativeBatch batch, int count, boolean socketSegments) {
         int messages = 0;
         fewestSegments = MAX_SEGMENTS;
         mostSegments = 0;
@@ -160,7 +170,7 @@ public final class GsoSender implements AutoCloseable {
                     messages,
                     batch.buffer().addressOffset() + offset,
                     batch.offset(end) - offset,
-                    end - start > 1 ? length : 0);
+                    end - start > 1 && !socketSegments ? length : 0);
             if (batch.hasTrafficClasses()) {
                 outgoing.setTrafficClass(messages, socket.ipv6(), batch.trafficClass(start));
             }

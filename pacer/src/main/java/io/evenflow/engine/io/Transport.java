@@ -82,7 +82,8 @@ public record Transport(
 
     private static Transport uring(EngineSettings settings, EventFd wakeUp) {
         Ring.Mode mode = settings.threading() == Threading.CALLER ? Ring.Mode.ANY_THREAD : Ring.Mode.ONE_THREAD;
-        SendPath send = new UringSendPath(settings.sqPoll() ? Ring.Mode.KERNEL_THREAD : mode, settings.zeroCopy());
+        SendPath send = new UringSendPath(
+                settings.sqPoll() ? Ring.Mode.KERNEL_THREAD : mode, settings.zeroCopy(), settings.alwaysSpin());
         try {
             return new Transport(IoMode.IO_URING, IoMode.IO_URING, send, new UringReceivePath(mode, wakeUp));
         } catch (SystemException | LinkageError e) {

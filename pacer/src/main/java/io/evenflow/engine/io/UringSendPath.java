@@ -25,6 +25,10 @@ final class UringSendPath implements MessagePath {
 
     private final Ring ring;
     private final boolean zeroCopy;
+
+    /** A lone message reaches the driver about 1 µs sooner by sendmmsg, when the caches are cold. */
+    private final boolean sendsSinglesDirectly;
+
     // Notifications come in any order. So a tag is a message's index, then a ticket that finds its reference count,
     // then a serial number that tells one use of the ticket from the next.
     private final @Nullable MutableInteger[] refCounts = new MutableInteger[MAX_HELD];
@@ -36,14 +40,18 @@ final class UringSendPath implements MessagePath {
     private int sent;
     private int error;
 
-    UringSendPath(Ring.Mode mode, boolean zeroCopy) {
+    UringSendPath(Ring.Mode mode, boolean zeroCopy, boolean lowLatency) {
         this.zeroCopy = zeroCopy;
+        sendsSinglesDirectly = lowLatency && !zeroCopy && mode != Ring.Mode.KERNEL_THREAD;
         ring = new Ring(MAX_MESSAGES, zeroCopy ? 2 * MAX_HELD : 2 * MAX_MESSAGES, mode);
         IntStream.range(0, MAX_HELD).forEach(freeTickets::addInt);
     }
 
     @Override
     public int send(Socket socket, Messages messages, int count, boolean assured, MutableInteger refCount) {
+        if (count == 1 && sendsSinglesDirectly) {
+            return socket.send(messages, 0, 1);
+        }
         if (freeTickets.size() < count) {
             reclaim();
             return -Errno.EAGAIN;

@@ -24,10 +24,12 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.agrona.concurrent.UnsafeBuffer;
@@ -226,6 +228,22 @@ abstract class TransportContract implements SocketHandler {
         lengths[45] = 1107;
         assertArrivesIntact(lengths);
         assertEquals(1, buffers);
+    }
+
+    /** Many GSO buffers leave with their segment length set on the socket, which must not cut what follows. */
+    @Test
+    void keepsLongerDatagramsWholeAfterManyShortOnes() {
+        connect("127.0.0.1", true);
+        for (int round = 0; round < 3; round++) {
+            send(repeat(1000, 100));
+        }
+        assertEquals(900, sender.send(new UnsafeBuffer(datagram(0, 900)), 0, 900));
+        send(repeat(1000, 100));
+        send(1200);
+        await(() -> received.size() >= 4002);
+        assertEquals(
+                Map.of(100, 4000L, 900, 1L, 1200, 1L),
+                received.stream().collect(Collectors.groupingBy(bytes -> bytes.length, Collectors.counting())));
     }
 
     @ParameterizedTest

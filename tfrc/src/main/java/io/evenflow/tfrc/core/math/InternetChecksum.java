@@ -44,10 +44,12 @@ public final class InternetChecksum {
         long target = to.addressOffset() + Objects.checkFromIndexSize(at, length, to.capacity());
         long whole = length & -Long.BYTES;
         long total = 0;
-        for (long i = 0; i != whole; i += Long.BYTES) {
-            long word = UnsafeApi.getLong(source + i);
-            UnsafeApi.putLong(target + i, word);
-            total += halves(word);
+        long i = 0;
+        for (long pairs = length & (-2 * Long.BYTES); i != pairs; i += 2 * Long.BYTES) {
+            total += copyWord(source + i, target + i) + copyWord(source + i + Long.BYTES, target + i + Long.BYTES);
+        }
+        if (i != whole) {
+            total += copyWord(source + i, target + i);
         }
         if (whole != length) {
             // The last word overlaps the one before it, whose bytes must not count twice.
@@ -56,6 +58,12 @@ public final class InternetChecksum {
             total += halves(word >>> (Long.SIZE - (length - whole) * Byte.SIZE));
         }
         return Character.reverseBytes((char) fold(total));
+    }
+
+    private static long copyWord(long source, long target) {
+        long word = UnsafeApi.getLong(source);
+        UnsafeApi.putLong(target, word);
+        return halves(word);
     }
 
     /** Returns what eight bytes, read as one word, add to a total. */

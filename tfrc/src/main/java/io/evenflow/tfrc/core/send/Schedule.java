@@ -46,7 +46,9 @@ public final class Schedule {
     private static final double OVERLOAD_EXTRA_DEPTH = 0.5;
 
     /** A run of more packets than this has its pacing errors sampled. A paced flow of 10 Gbit/s has none so long. */
-    private static final int MAX_SAMPLES_PER_RUN = 16;
+    private static final int MAX_EXACT_RUN = 16;
+
+    private static final int SAMPLES_PER_RUN = 8;
 
     /** 2^32 over the golden ratio. Its multiples cover every range evenly. */
     private static final int GOLDEN_PHASE_STEP = 0x9E37_79B9;
@@ -287,7 +289,7 @@ public final class Schedule {
      */
     private void recordErrors(int packets, double intervalNs) {
         recordError(Math.abs(nominal) + (double) stallNs, 1);
-        int group = packets <= MAX_SAMPLES_PER_RUN ? 1 : Math.ceilDiv(packets - 1, MAX_SAMPLES_PER_RUN - 1);
+        int group = packets <= MAX_EXACT_RUN ? 1 : Math.ceilDiv(packets - 1, SAMPLES_PER_RUN - 1);
         samplePhase += GOLDEN_PHASE_STEP;
         for (int first = 1; first < packets; first += group) {
             int count = Math.min(group, packets - first);

@@ -289,6 +289,8 @@ public final class SendLoop implements AutoCloseable {
         int count = copies ? layOut(waiting, due, out) : due;
         count = nonces ? markNonces(out, count) : count;
         int flags = plan.flagsAt(nowNs);
+        // Read again, or the time that this turn has taken would pass for the path's delay.
+        long stampNs = sink.nowNs();
         for (int start = 0, end; start < count; start = end) {
             end = waiting.hasParts() ? start + 1 : out.endOfRun(start, count);
             connection.stamp(
@@ -298,7 +300,7 @@ public final class SendLoop implements AutoCloseable {
                     start,
                     end - start,
                     flags | waiting.part(start),
-                    nowNs);
+                    stampNs);
         }
         for (int i = 0; (copies || cipher != null) && i < count; i++) {
             int at = waiting.offset(i) + header;
@@ -314,6 +316,7 @@ public final class SendLoop implements AutoCloseable {
             out.remove(out.size());
         }
         if (sent > 0) {
+            connection.onSent(sent, waiting.offset(sent) - waiting.offset(0), stampNs);
             account(waiting, sent, flags, nowNs);
         }
         return sent > 0;
@@ -337,7 +340,7 @@ public final class SendLoop implements AutoCloseable {
         recordSendTime(sent, bytes, turnEndNs - nowNs);
         batch.remove(sent);
         credit.spend(bytes);
-        connection.onSent(sent, bytes, nowNs);
+
         measurements.addPackets(Counter.PACKETS_SENT, sent, Counter.BYTES_SENT, bytes);
         if (live == null) {
             plan.count(sent, bytes, flags);

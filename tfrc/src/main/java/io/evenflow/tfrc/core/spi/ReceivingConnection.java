@@ -10,6 +10,11 @@ public interface ReceivingConnection extends Connection {
         return null;
     }
 
+    /** Returns whether its packets say when they left, by which their spacing can be judged. */
+    default boolean knowsSendTimes() {
+        return true;
+    }
+
     /**
      * Learns that this end's socket overflowed just before the next datagram, or before the close, so that the packets
      * missing there are not blamed on the path.

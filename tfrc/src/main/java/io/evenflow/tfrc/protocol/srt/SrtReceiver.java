@@ -88,6 +88,11 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
     }
 
     @Override
+    public boolean knowsSendTimes() {
+        return false;
+    }
+
+    @Override
     public void onSocketDrops(long atMost) {
         pipeline.window().onSocketDrops(atMost);
     }

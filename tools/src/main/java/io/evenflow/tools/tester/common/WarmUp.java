@@ -61,7 +61,7 @@ public final class WarmUp implements AutoCloseable {
 
     private record Round(FlowSettings settings, boolean sends) {}
 
-    private final IoMode io;
+    private final EngineSettings realEngine;
     private final Protocol wire;
     private final List<Round> pass = new ArrayList<>();
     private final Console console;
@@ -75,8 +75,8 @@ public final class WarmUp implements AutoCloseable {
     private int roundsDone;
     private long compiledMs;
 
-    private WarmUp(IoMode realIo, Protocol realWire, Console console) {
-        io = realIo;
+    private WarmUp(EngineSettings realEngine, Protocol realWire, Console console) {
+        this.realEngine = realEngine;
         wire = loopbackWire(realWire);
         this.console = console;
         muted = console.muted();
@@ -93,14 +93,15 @@ public final class WarmUp implements AutoCloseable {
     }
 
     /** Warms up for one test, for about a second. */
-    public static void forTest(IoMode io, Protocol wire, FlowSettings real, Direction direction, Console console)
+    public static void forTest(
+            EngineSettings engine, Protocol wire, FlowSettings real, Direction direction, Console console)
             throws InterruptedException {
         // TFRC-SP sends too few packets to warm anything.
         FlowSettings settings = real.congestionControl() == CongestionControl.TFRC_SP
                 ? real.withCongestionControl(CongestionControl.TFRC)
                 : real;
         long cap = real.maxBitsPerSecond();
-        try (WarmUp warmUp = new WarmUp(io, wire, console)) {
+        try (WarmUp warmUp = new WarmUp(engine, wire, console)) {
             for (boolean sends : direction.clientSends()) {
                 warmUp.add(withFrequentFeedback(settings, SINGLE_PACKET_BITS_PER_SECOND), sends);
                 warmUp.add(
@@ -115,8 +116,8 @@ public final class WarmUp implements AutoCloseable {
     }
 
     /** Prepares to warm up for any test, which takes about two seconds of rounds. */
-    public static WarmUp forServer(IoMode io, Protocol wire, FlowSettings keyed, Console console) {
-        WarmUp warmUp = new WarmUp(io, wire, console);
+    public static WarmUp forServer(EngineSettings engine, Protocol wire, FlowSettings keyed, Console console) {
+        WarmUp warmUp = new WarmUp(engine, wire, console);
         warmUp.add(keyed, true);
         warmUp.add(withFrequentFeedback(keyed, SINGLE_PACKET_BITS_PER_SECOND), false);
         warmUp.add(keyed.withMaxBitsPerSecond(FAST_BITS_PER_SECOND), true);
@@ -242,9 +243,11 @@ public final class WarmUp implements AutoCloseable {
 
     /** AF_XDP cannot reach loopback, so it is warmed up on a NIC in memory, if that can carry the datagrams. */
     private Engine startEngine(int datagramLength) {
-        EngineSettings settings = EngineSettings.defaults().withNoticeHandler(muted::post);
-        if (io != IoMode.AF_XDP) {
-            return Engine.start(settings.withIo(io));
+        EngineSettings settings = EngineSettings.defaults()
+                .withAlwaysSpin(realEngine.alwaysSpin())
+                .withNoticeHandler(muted::post);
+        if (realEngine.io() != IoMode.AF_XDP) {
+            return Engine.start(settings.withIo(realEngine.io()));
         }
         boolean fits = EthernetFrame.IPV6_END + EthernetFrame.UDP_BYTES + datagramLength <= MemoryNic.LONGEST_FRAME;
         return fits ? TesterAccess.startOn(new MemoryNic(true), settings) : Engine.start(settings);

@@ -45,7 +45,7 @@ public record Client(FlowSettings settings, Duration interval, int streams, Dire
                     && direction != Direction.REVERSE
                     && InetAddress.ofLiteral(server.host()).isLoopbackAddress();
             if (!willFail && WarmUp.isNeeded(engineSettings, settings, streams)) {
-                WarmUp.forTest(engine.io(), server.protocol(), settings, direction, console);
+                WarmUp.forTest(engineSettings.withIo(engine.io()), server.protocol(), settings, direction, console);
             }
             reservation.hold();
             return test(engine, engineSettings.cpus(), server, console).succeeded();

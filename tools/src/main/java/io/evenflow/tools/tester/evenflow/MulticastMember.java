@@ -39,7 +39,7 @@ public record MulticastMember(FlowAddress address, FlowSettings settings, Durati
                 CpuReservation reservation = new CpuReservation(engineSettings)) {
             if (WarmUp.isNeeded(engineSettings, settings, 1)) {
                 WarmUp.forTest(
-                        engine.io(),
+                        engineSettings.withIo(engine.io()),
                         role.wire(),
                         settings.withMinBitsPerSecond(0),
                         Direction.of(!sends, false),

@@ -85,7 +85,7 @@ public final class Server {
         try (Engine engine = Engine.start(engineSettings);
                 Listener listener = engine.listen(address, assumed, admission);
                 CpuReservation reservation = new CpuReservation(engineSettings);
-                WarmUp warmUp = WarmUp.forServer(engine.io(), wire, keyed, console)) {
+                WarmUp warmUp = WarmUp.forServer(engineSettings.withIo(engine.io()), wire, keyed, console)) {
             // A slow test is let in meanwhile, and puts the rest off until the server is idle.
             while (!warmUp.isDone() && admission.arrivals().isEmpty()) {
                 warmUp.runRound();

@@ -96,7 +96,12 @@ public record IperfClient(
         TestTerms likely = terms(request.apply(TestTerms.DEFAULT_LENGTH));
         FlowSettings flow = likely.applyTo(settings.flow());
         if (WarmUp.isNeeded(settings.engine(), flow, likely.allStreams())) {
-            WarmUp.forTest(engine.io(), IperfSettings.WIRE, flow, likely.direction(), output.console());
+            WarmUp.forTest(
+                    settings.engine().withIo(engine.io()),
+                    IperfSettings.WIRE,
+                    flow,
+                    likely.direction(),
+                    output.console());
             output.console().clearProgress();
         }
     }

@@ -85,7 +85,7 @@ public final class IperfServer {
                             IperfSettings.ADDRESSES.local(settings.bind(), port, settings.family()), parts.streams());
                     CpuReservation reservation = new CpuReservation(settings.engine());
                     WarmUp warmUp = WarmUp.forServer(
-                            engine.io(),
+                            settings.engine().withIo(engine.io()),
                             IperfSettings.WIRE,
                             settings.flow(),
                             parts.output().console())) {

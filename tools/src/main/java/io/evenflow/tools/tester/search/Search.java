@@ -90,7 +90,12 @@ public final class Search {
             localHost = HumanFormat.hostPort(
                             Objects.requireNonNull(runner.socket()).localAddress())
                     .host();
-            WarmUp.forTest(engine.io(), address.protocol(), base, Direction.of(asked.reverse(), false), console);
+            WarmUp.forTest(
+                    engineSettings.withIo(engine.io()),
+                    address.protocol(),
+                    base,
+                    Direction.of(asked.reverse(), false),
+                    console);
             reservation.hold();
             for (FrameSize size : sizes) {
                 search(size, runner);
