@@ -203,11 +203,9 @@ refresh_cache() {
 }
 
 # Has the JVM $1 run the training in the jar $2, and keep its classes and profiles in the AOT cache $3. If that fails, the
-# cache is left empty, which means that there is none. It holds no machine code, so that it suits any CPU. The thresholds
-# are low so that a few seconds show which methods a long run would have the optimizing compiler compile.
+# cache is left empty, which means that there is none.
 make_cache() {
-    timeout 120 "$1" "@$root/bin/lib/jvm.options" -XX:+UnlockDiagnosticVMOptions -XX:-AOTAdapterCaching \
-        -XX:Tier4InvocationThreshold=2000 -XX:Tier4MinInvocationThreshold=300 -XX:Tier4CompileThreshold=6000 \
+    timeout 120 "$1" "@$root/bin/lib/jvm.options" "@$root/bin/lib/training.options" \
         "-XX:AOTCacheOutput=$3.new" "-Devenflow.train=$3.html" -jar "$2" >/dev/null 2>&1 </dev/null || : >"$3.new"
     touch "$3.new"
     mv -f "$3.new" "$3"
