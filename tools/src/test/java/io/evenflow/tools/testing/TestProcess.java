@@ -159,6 +159,24 @@ public final class TestProcess implements AutoCloseable {
 
     public void signal(String name) throws InterruptedException {
         assertTrue(succeeds("sh", "-c", "kill -" + name + " " + process.pid()));
+        // On a busy host, other threads run on until the one that was given the signal gets a CPU.
+        for (long startNs = System.nanoTime(); name.equals("STOP") && !isStopped(); Thread.sleep(1)) {
+            assertTrue(System.nanoTime() - startNs < 20_000_000_000L, "it did not stop");
+        }
+    }
+
+    private boolean isStopped() {
+        try (Stream<Path> threads = Files.list(procFolder("task"))) {
+            for (Path thread : threads.toList()) {
+                if (!Files.readString(thread.resolve("stat")).matches("(?s).*\\) [TZ] .*")) {
+                    return false;
+                }
+            }
+            return true;
+        } catch (IOException e) {
+            // A thread has just ended, or the whole process has.
+            return !process.isAlive();
+        }
     }
 
     /** Returns a folder in the process's own part of /proc. */
