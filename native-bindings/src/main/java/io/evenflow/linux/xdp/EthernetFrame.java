@@ -13,7 +13,6 @@ public final class EthernetFrame {
 
     // RFC 791 §3.1.
     public static final int IPV4_WITHOUT_OPTIONS = 0x45;
-    public static final int IPV4_LENGTH = IP + 2;
     public static final int IPV4_FRAGMENT = IP + 6;
     public static final int IPV4_MORE_FRAGMENTS_OR_OFFSET = 0x3FFF;
     public static final int IPV4_PROTOCOL = IP + 9;
@@ -29,7 +28,6 @@ public final class EthernetFrame {
 
     // RFC 768, from the end of the IP header.
     public static final int UDP_LENGTH = 4;
-    public static final int UDP_CHECKSUM = 6;
     public static final int UDP_BYTES = 8;
 
     private EthernetFrame() {}
