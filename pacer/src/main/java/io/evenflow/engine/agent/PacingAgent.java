@@ -92,13 +92,13 @@ public final class PacingAgent {
             EngineSettings settings, ControlLoop control, EngineWaiter waiter, @Nullable XdpDevices standIn) {
         this.control = control;
         this.waiter = waiter;
+        log = new EngineLog(settings);
         try {
-            transport = Transport.open(settings, waker.eventFd(), standIn);
+            transport = Transport.open(settings.withNoticeHandler(log::notice), waker.eventFd(), standIn);
         } catch (RuntimeException e) {
             waker.close();
             throw e;
         }
-        log = new EngineLog(settings);
         alwaysSpin = settings.alwaysSpin();
         ownsThread = settings.threading() != Threading.CALLER;
     }
