@@ -9,6 +9,7 @@ import io.evenflow.engine.io.ReceivePath.Polling;
 import io.evenflow.engine.io.Transport;
 import io.evenflow.engine.io.XdpDevices;
 import io.evenflow.flow.FailureCause;
+import io.evenflow.tfrc.core.crypto.KeyWorker;
 import io.evenflow.tfrc.core.send.ControlLoop;
 import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.spi.Failure;
@@ -69,6 +70,7 @@ public final class PacingAgent {
     private final ArrayList<DeferredSend> deferred = new ArrayList<>();
 
     private final Waker waker = new Waker();
+    private final KeyThread keyThread = new KeyThread();
     private final EngineWaiter waiter;
     private final ControlLoop control;
     private final Transport transport;
@@ -111,6 +113,11 @@ public final class PacingAgent {
     /** Returns what runs the controllers of this agent's senders. */
     public ControlLoop control() {
         return control;
+    }
+
+    /** Returns what does slow work on keys, on a thread of its own. */
+    public KeyWorker keyWorker() {
+        return keyThread;
     }
 
     /** Returns how many flows it serves, to any thread. */
@@ -422,6 +429,7 @@ public final class PacingAgent {
                 task.abort(reason, readClock());
             }
         }
+        keyThread.close();
         transport.close();
         waker.close();
     }

@@ -2,6 +2,7 @@ package io.evenflow.tfrc.core.spi;
 
 import io.evenflow.tfrc.core.crypto.Aead;
 import io.evenflow.tfrc.core.crypto.JdkAead;
+import io.evenflow.tfrc.core.crypto.KeyWorker;
 import java.net.InetSocketAddress;
 import java.util.Map;
 import java.util.function.Supplier;
@@ -16,6 +17,7 @@ import org.jspecify.annotations.Nullable;
  * @param remote the peer's address, or null for a socket that listens
  * @param options those of the address
  * @param ciphers gives AES-GCM
+ * @param keyWorker does slow work on keys
  */
 public record WireContext(
         RandomGenerator random,
@@ -23,14 +25,26 @@ public record WireContext(
         InetSocketAddress local,
         @Nullable InetSocketAddress remote,
         Map<String, String> options,
-        Supplier<Aead> ciphers) {
-    /** Makes one that uses the JDK's AES-GCM. */
+        Supplier<Aead> ciphers,
+        KeyWorker keyWorker) {
+    /** Makes one that derives keys at once. */
+    public WireContext(
+            RandomGenerator random,
+            Supplier<HostClock> clock,
+            InetSocketAddress local,
+            @Nullable InetSocketAddress remote,
+            Map<String, String> options,
+            Supplier<Aead> ciphers) {
+        this(random, clock, local, remote, options, ciphers, KeyWorker.AT_ONCE);
+    }
+
+    /** Makes one that uses the JDK's AES-GCM, and derives keys at once. */
     public WireContext(
             RandomGenerator random,
             Supplier<HostClock> clock,
             InetSocketAddress local,
             @Nullable InetSocketAddress remote,
             Map<String, String> options) {
-        this(random, clock, local, remote, options, JdkAead::new);
+        this(random, clock, local, remote, options, JdkAead::new, KeyWorker.AT_ONCE);
     }
 }
