@@ -43,6 +43,11 @@ public interface Sender extends Flow {
      */
     int maxPayloadLength();
 
+    /**
+     * Returns the longest payload that now leaves in one datagram, or 0 until the flow has found what fits the path.
+     */
+    int unsplitPayloadLength();
+
     /** Returns about how many bytes of the queue are in use. A payload takes 16 more than its length. */
     long queuedBytes();
 

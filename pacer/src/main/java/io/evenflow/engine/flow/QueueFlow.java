@@ -40,6 +40,7 @@ final class QueueFlow extends SendFlow implements Sender {
     private @Nullable LongConsumer told;
     private long toldRate;
     private int wireLimit;
+    private volatile int overhead;
     private long drainByNs = Connection.NEVER;
     private long stalledByNs = Connection.NEVER;
     private long packetsAtCheck = -1;
@@ -124,6 +125,9 @@ final class QueueFlow extends SendFlow implements Sender {
 
     @Override
     void work(long nowNs) {
+        if (loop == null && connection().state() == Connection.State.OPEN) {
+            overhead = connection().profile().overhead();
+        }
         super.work(nowNs);
         if (state() == State.CLOSING) {
             queue.close();
@@ -200,6 +204,12 @@ final class QueueFlow extends SendFlow implements Sender {
     @Override
     public int maxPayloadLength() {
         return queue.maxPayloadLength();
+    }
+
+    @Override
+    public int unsplitPayloadLength() {
+        int datagramLength = (int) get(Gauge.DATAGRAM_LENGTH);
+        return Math.clamp(datagramLength - overhead, 0, maxPayloadLength());
     }
 
     @Override

@@ -3,6 +3,7 @@ package io.evenflow.tools.relay;
 import io.evenflow.Flow;
 import io.evenflow.Offer;
 import io.evenflow.flow.Counter;
+import io.evenflow.flow.PayloadHandler;
 import io.evenflow.flow.PayloadInfo;
 import io.evenflow.flow.PayloadInfoHandler;
 import io.evenflow.flow.PayloadSink;
@@ -22,6 +23,7 @@ final class Feed implements PayloadSink, PayloadInfoHandler {
     private final RelayOutput output;
     private final RelayCounters counters;
     private final Predicate<Feed> claim;
+    private final PayloadHandler live;
     private volatile @Nullable Flow flow;
     private volatile boolean stored;
     private long packets;
@@ -29,8 +31,11 @@ final class Feed implements PayloadSink, PayloadInfoHandler {
 
     /**
      * Makes one that passes nothing on unless the predicate, which it asks each time, says that the input is its own.
+     *
+     * @param live takes a live stream's payloads to the output, and counts them
      */
-    Feed(RelayOutput output, RelayCounters counters, Predicate<Feed> claim) {
+    Feed(RelayOutput output, RelayCounters counters, Predicate<Feed> claim, PayloadHandler live) {
+        this.live = live;
         this.output = output;
         this.counters = counters;
         this.claim = claim;
@@ -96,7 +101,12 @@ final class Feed implements PayloadSink, PayloadInfoHandler {
 
     @Override
     public void onPayload(DirectBuffer buffer, int offset, int length) {
-        Offer result = claim.test(this) ? output.offer(buffer, offset, length) : Offer.CLOSED;
+        boolean owns = claim.test(this);
+        if (owns && !isWhole()) {
+            live.onPayload(buffer, offset, length);
+            return;
+        }
+        Offer result = owns ? output.offer(buffer, offset, length) : Offer.CLOSED;
         counters.record(length, result);
         if (result != Offer.ACCEPTED && isWhole()) {
             abort(

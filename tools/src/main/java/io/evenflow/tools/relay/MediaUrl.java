@@ -8,9 +8,12 @@ import io.evenflow.tools.result.text.HumanFormat;
 import java.net.InetAddress;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /**
  * Reads one end of a relay, with the options that ffmpeg, VLC and srt-live-transmit take, and the relay's own
@@ -18,8 +21,18 @@ import java.util.function.Function;
  * for the engine to judge.
  */
 final class MediaUrl {
-    private static final Set<String> WITHOUT_MEANING =
-            Set.of("broadcast", "burst_bits", "connect", "mcloop", "rtcpport", "timeout", "write_to_source");
+    private static final Set<String> WITHOUT_MEANING = Set.of(
+            "broadcast",
+            "burst_bits",
+            "connect",
+            "local_rtcpport",
+            "localrtcpport",
+            "mcloop",
+            "rtcp_port",
+            "rtcpport",
+            "timeout",
+            "udplite_coverage",
+            "write_to_source");
 
     /** Options of libsrt and of ffmpeg's SRT that tune what works in another way here. */
     private static final Set<String> SRT_TUNING = Set.of(
@@ -32,6 +45,7 @@ final class MediaUrl {
             "linger",
             "listen_timeout",
             "lossmaxttl",
+            "maxrexmitbw",
             "mininputbw",
             "minversion",
             "oheadbw",
@@ -44,9 +58,12 @@ final class MediaUrl {
             Set.of("enforced_encryption", "enforcedencryption", "nakreport", "tlpktdrop", "tsbpd", "tsbpdmode");
 
     /** These may come without a value, and are then on. */
-    private static final Set<String> SWITCHES = Set.of("reuse", "overrun_nonfatal");
+    private static final Set<String> SWITCHES = Set.of("multicast", "reuse", "overrun_nonfatal");
+    /** As libsrt's tools write a local address: a port, after a host or not. An IPv6 host is in brackets. */
+    private static final Pattern HOST_AND_PORT = Pattern.compile("(?:(?:\\[(?<v6>.+)]|(?<host>[^:]*)):)?(?<port>\\d+)");
 
     private static final int FIFO_UNIT_BYTES = 188;
+    private static final long MAX_BITS_PER_SECOND = 1_000_000_000_000L;
 
     private final boolean sends;
     private final Consumer<String> notices;
@@ -59,6 +76,7 @@ final class MediaUrl {
 
     private FlowAddress address;
     private int packetBytes;
+    private int rtpHeaderBytes;
     private Function<FlowSettings, FlowSettings> changes = settings -> settings;
 
     private MediaUrl(FlowAddress address, boolean sends, boolean asksToListen, Consumer<String> notices) {
@@ -86,7 +104,15 @@ final class MediaUrl {
             url.checkSource("sources", bare.options().get("source"));
         }
         options.forEach(url::read);
-        return new RelayAddress(url.address, sends, url.listens, plainText, url.packetBytes, url.changes);
+        return new RelayAddress(
+                url.address,
+                sends,
+                url.listens,
+                plainText,
+                url.packetBytes,
+                text.startsWith("rtp://"),
+                url.rtpHeaderBytes,
+                url.changes);
     }
 
     private void read(String option) {
@@ -104,6 +130,14 @@ final class MediaUrl {
     private boolean translate(String name, String value) {
         switch (name) {
             case "localaddr", "adapter" -> useLocalAddress(name, value);
+            case "bind" -> bind(value);
+            case "localport", "local_port", "localrtpport", "local_rtpport" -> useLocalPort(name, value);
+            case "bitrate" -> setBitrate(value);
+            case "multicast" -> {
+                if (!mayBeMulticast()) {
+                    throw new IllegalArgumentException("multicast needs the address of a group");
+                }
+            }
             case "sources", "source" -> {
                 checkSource(name, value);
                 use("source", value);
@@ -119,6 +153,12 @@ final class MediaUrl {
                 throw new IllegalArgumentException("block is not supported; name the one sender with sources");
             case "mode" -> checkMode(value);
             case "pkt_size" -> packetBytes = number(name, value, 1, FlowSettings.MAX_DATAGRAM_LENGTH);
+            case "rtpheadersize" -> {
+                if (sends) {
+                    throw new IllegalArgumentException("rtpheadersize takes headers off an input, so give it in FROM");
+                }
+                rtpHeaderBytes = number(name, value, RtpStripper.MIN_HEADER_BYTES, FlowSettings.MAX_DATAGRAM_LENGTH);
+            }
             case "iptos" -> setDscp(name, number(name, value, 0, 255) >> 2);
             case "dscp" -> setDscp(name, number(name, value, 0, 63));
             case "buffer_size", "rcvbuf", "sndbuf" -> setBuffer(name, value);
@@ -154,13 +194,9 @@ final class MediaUrl {
         switch (name) {
             case "payloadsize", "payload_size" ->
                 packetBytes = number(name, value, 1, FlowSettings.MAX_DATAGRAM_LENGTH);
-            case "port" -> {
-                if (listens) {
-                    ignore(name, "a listener has the address's port");
-                } else {
-                    use("localport", value);
-                }
-            }
+            case "port" -> useLocalPort(name, value);
+            case "srt_streamid" -> use("streamid", value);
+            case "tsbpddelay" -> use("latency", value);
             case "connect_timeout" -> use("conntimeo", value);
             case "smoother" -> use("congestion", value);
             case "send_buffer_size", "recv_buffer_size" -> setBuffer(name, value);
@@ -205,6 +241,44 @@ final class MediaUrl {
         }
     }
 
+    private void useLocalPort(String name, String value) {
+        int port = number(name, value, 0, 65_535);
+        if (listens) {
+            ignore(name, "a listener has the address's port");
+        } else if (sends || connects) {
+            use("localport", String.valueOf(port));
+        } else {
+            address = new FlowAddress(address.protocol(), address.host(), port, address.options());
+        }
+    }
+
+    private void bind(String value) {
+        Matcher parts = HOST_AND_PORT.matcher(value);
+        if (!parts.matches()) {
+            if (listens) {
+                useLocalAddress("bind", value);
+            } else {
+                use("bind", value);
+            }
+            return;
+        }
+        String host = Objects.requireNonNullElse(parts.group("v6"), Objects.toString(parts.group("host"), ""));
+        if (!host.isEmpty()) {
+            bind(host);
+        }
+        useLocalPort("bind's port", parts.group("port"));
+    }
+
+    /** As in ffmpeg, it spaces an output's datagrams. */
+    private void setBitrate(String value) {
+        long bitsPerSecond = longNumber("bitrate", value, 0, MAX_BITS_PER_SECOND);
+        if (!sends) {
+            ignore("bitrate", "an input sends nothing");
+        } else if (bitsPerSecond > 0) {
+            changes = changes.andThen(settings -> settings.withMaxBitsPerSecond(bitsPerSecond));
+        }
+    }
+
     /** A filter that cannot be applied is an error, since the user may depend on it to keep others out. */
     private void checkSource(String name, String value) {
         if (value.contains(",") || !mayBeMulticast() || sends) {
@@ -246,8 +320,12 @@ final class MediaUrl {
     }
 
     private static int number(String name, String value, int min, int max) {
+        return (int) longNumber(name, value, min, max);
+    }
+
+    private static long longNumber(String name, String value, long min, long max) {
         try {
-            int number = value.startsWith("0x") ? Integer.parseInt(value.substring(2), 16) : Integer.parseInt(value);
+            long number = value.startsWith("0x") ? Long.parseLong(value.substring(2), 16) : Long.parseLong(value);
             if (number >= min && number <= max) {
                 return number;
             }

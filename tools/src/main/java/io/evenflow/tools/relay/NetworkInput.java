@@ -7,8 +7,10 @@ import io.evenflow.FlowRequest;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.PayloadHandler;
 import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.tools.console.Console;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.Queue;
@@ -33,6 +35,8 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
     private final RelayOutput output;
     private final RelayCounters counters;
 
+    private final TsCutter cutter;
+    private final PayloadHandler live;
     private volatile @Nullable Feed owner;
 
     // The pacing thread's: when the callers that are waiting for an answer first asked, and last did.
@@ -62,6 +66,12 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
         this.settings = settings;
         this.output = output;
         this.counters = counters;
+        PayloadHandler offer =
+                (buffer, offset, length) -> counters.record(length, output.offer(buffer, offset, length));
+        cutter = new TsCutter(output, offer);
+        // A byte stream has no boundaries to mend.
+        PayloadHandler payloads = settings.to == null ? offer : cutter;
+        live = settings.rtpHeaderBytes == 0 ? payloads : new RtpStripper(settings.rtpHeaderBytes, payloads);
         FlowSettings own = settings.flowOf(from);
         if (from.listens()) {
             listen(engine, own, this::answer);
@@ -72,7 +82,7 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
     }
 
     private Flow open(Function<Feed, Flow> opener) {
-        Feed feed = new Feed(output, counters, this::claim);
+        Feed feed = new Feed(output, counters, this::claim, live);
         Flow flow = opener.apply(feed);
         feed.attach(flow);
         if (feed.isWhole()) {
@@ -139,6 +149,7 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
         if (previous != null && !previous.isStored()) {
             previous.abort("it fell silent, and another sender has taken the input");
         }
+        cutter.flush();
         owners.add(feed);
         owner = feed;
         // Only a protocol that repairs can make the sender of a whole stream wait.
@@ -157,6 +168,9 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
     void onRetired(Flow flow) {
         lostAtClose += flow.get(Counter.PACKETS_LOST) - flow.get(Counter.PACKETS_OVERDUE);
         Feed feed = owners.stream().filter(each -> each.isOf(flow)).findFirst().orElse(null);
+        if (feed != null && feed.equals(owner)) {
+            cutter.flush();
+        }
         if (feed != null) {
             owners.remove(feed);
             lost += lostOf(flow);
@@ -203,6 +217,7 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
             current.heardNs();
             output.wholeFailure().ifPresent(reason -> current.abort("the relay's output failed: " + reason));
         }
+        cutter.onTick();
         reconnect();
         settled.onReading(
                 total(Counter.PACKETS_RECEIVED),
@@ -213,6 +228,13 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
             throw new EvenflowException(last.settings().whole() ? "the stream is incomplete" : "the input failed");
         }
         return last == null;
+    }
+
+    /** Plain datagrams have no connection, so there it is whether they are coming. */
+    @Override
+    public boolean isConnected() {
+        Feed current = owner;
+        return end.has(Ability.FEEDBACK) ? !openFlows().isEmpty() : current != null && !current.hasStopped();
     }
 
     @Override
@@ -243,5 +265,11 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
             return Optional.of(allLost + " packets were lost before the input");
         }
         return allMisordered > 0 ? Optional.of(allMisordered + " packets were written out of order") : Optional.empty();
+    }
+
+    @Override
+    public void close(Duration timeout) throws InterruptedException {
+        super.close(timeout);
+        cutter.flush();
     }
 }

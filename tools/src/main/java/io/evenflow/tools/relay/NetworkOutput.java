@@ -87,13 +87,6 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
     }
 
     @Override
-    public List<Sender> openFlows() {
-        return inUse().stream()
-                .filter(sender -> sender.state() == Flow.State.OPEN)
-                .toList();
-    }
-
-    @Override
     public void beginWhole() {
         // An SRT or UDP peer may be a player, which would not come back if its flow were replaced.
         boolean hasWholeFlows = settings.flow.whole() || (end.has(Ability.FEEDBACK) && !end.has(Ability.ALWAYS_LIVE));
@@ -200,21 +193,16 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
 
     @Override
     public int maxLength() {
+        return end.boundsPayloads() ? unsplitLength() : Integer.MAX_VALUE;
+    }
+
+    @Override
+    public int unsplitLength() {
         int least = Integer.MAX_VALUE;
-        List<Sender> senders = end.boundsPayloads() ? inUse() : List.of();
+        List<Sender> senders = inUse();
         for (int i = 0; i < senders.size(); i++) {
             Sender sender = senders.get(i);
-            if (sender.state() != Flow.State.OPEN) {
-                continue;
-            }
-            // The gauge is 0 until the flow has found what fits the path.
-            least = Math.min(
-                    least,
-                    Math.clamp(
-                            (long) sender.get(Gauge.DATAGRAM_LENGTH)
-                                    - end.protocol().headerLength(),
-                            0,
-                            sender.maxPayloadLength()));
+            least = sender.state() == Flow.State.OPEN ? Math.min(least, sender.unsplitPayloadLength()) : least;
         }
         return least;
     }

@@ -157,6 +157,11 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
         return inUse;
     }
 
+    @Override
+    public List<F> openFlows() {
+        return inUse.stream().filter(flow -> flow.state() == Flow.State.OPEN).toList();
+    }
+
     /** A flow that ended before it carried anything has lost nothing. */
     private static boolean hasFailed(Flow flow) {
         return flow.failure().isPresent() && flow.get(Counter.PACKETS_SENT) > 0;

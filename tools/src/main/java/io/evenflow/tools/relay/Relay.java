@@ -50,7 +50,7 @@ public final class Relay {
                         new FileInputStream(FileDescriptor.in),
                         output,
                         counters,
-                        settings.chunkBytes,
+                        settings.chunks,
                         settings.flow.whole())
                 : new NetworkInput(engine, settings.from, settings, output, counters, console);
     }
@@ -64,7 +64,7 @@ public final class Relay {
     public void run(Duration interval, @Nullable InetSocketAddress metricsAddress) throws InterruptedException {
         try (MetricsServer metrics = metricsAddress == null
                 ? null
-                : new MetricsServer(metricsAddress, () -> result(null, input.settledLoss()), output)) {
+                : new MetricsServer(metricsAddress, () -> result(null, input.settledLoss()), input, output)) {
             if (metrics != null) {
                 console.warn("metrics on port " + metrics.port() + ", at /metrics");
             }

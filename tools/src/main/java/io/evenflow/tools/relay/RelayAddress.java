@@ -20,6 +20,8 @@ import java.util.regex.Pattern;
  * @param listens whether the end waits for its peer to connect
  * @param plainText whether the user wants this end without a passphrase, though the other is encrypted
  * @param packetBytes the length into which a byte stream is to be cut for this end, or 0 if none was given
+ * @param isRtp whether its scheme was {@code rtp://}
+ * @param rtpHeaderBytes the least length of an RTP header to take off each datagram, or 0 if none was given
  * @param changes what its options change in the flow's settings
  */
 record RelayAddress(
@@ -28,6 +30,8 @@ record RelayAddress(
         boolean listens,
         boolean plainText,
         int packetBytes,
+        boolean isRtp,
+        int rtpHeaderBytes,
         Function<FlowSettings, FlowSettings> changes) {
     /** Labels that are not empty, of which the last is not a number. */
     private static final Pattern HOST_NAME = Pattern.compile("(?U)([\\w-]+\\.)*(?!\\d+\\.?$)[\\w-]+\\.?");

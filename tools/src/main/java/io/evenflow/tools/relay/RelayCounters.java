@@ -4,7 +4,7 @@ import io.evenflow.Offer;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicLongArray;
 
-/** Counts the datagrams that come in, and those refused at once. One thread writes, and any reads. */
+/** Counts the datagrams that come in, and those refused at once. Any thread may use it. */
 final class RelayCounters {
     private final AtomicLong datagrams = new AtomicLong();
     private final AtomicLong bytes = new AtomicLong();
@@ -18,18 +18,18 @@ final class RelayCounters {
 
     /** Counts offers alone. With several viewers, a datagram has one for each copy. */
     void add(Offer result, int offers) {
-        results.setRelease(result.ordinal(), results.getPlain(result.ordinal()) + offers);
+        results.addAndGet(result.ordinal(), offers);
     }
 
     /** Counts one that was too old when it was read. */
     void recordExpired(int length) {
         countIn(length);
-        expired.setRelease(expired.getPlain() + 1);
+        expired.incrementAndGet();
     }
 
     private void countIn(int length) {
-        bytes.setRelease(bytes.getPlain() + length);
-        datagrams.setRelease(datagrams.getPlain() + 1);
+        bytes.addAndGet(length);
+        datagrams.incrementAndGet();
     }
 
     long expired() {

@@ -1,9 +1,7 @@
 package io.evenflow.tools.relay;
 
 import io.evenflow.EvenflowException;
-import io.evenflow.Flow;
 import io.evenflow.Offer;
-import java.util.List;
 import java.util.Optional;
 import org.agrona.DirectBuffer;
 
@@ -14,9 +12,6 @@ interface RelayOutput extends RelayEnd {
 
     /** Does the main thread's periodic work. It throws {@link EvenflowException} if the relay cannot go on. */
     void poll();
-
-    /** Returns whether a datagram offered now would have somewhere to go. */
-    boolean isConnected();
 
     /** Returns the age at which a live datagram is no longer worth sending, or {@link Long#MAX_VALUE}. */
     long maxWaitNs();
@@ -50,9 +45,9 @@ interface RelayOutput extends RelayEnd {
         return Integer.MAX_VALUE;
     }
 
-    /** Returns the flows that are open. */
-    default List<? extends Flow> openFlows() {
-        return List.of();
+    /** Returns the longest that it can carry in one packet, in the same way. */
+    default int unsplitLength() {
+        return Integer.MAX_VALUE;
     }
 
     /** Returns how many packets the peers have reported as lost on the way to them. */

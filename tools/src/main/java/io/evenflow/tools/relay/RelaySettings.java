@@ -53,8 +53,10 @@ public final class RelaySettings {
     /** What to tell the user of options that have no effect. */
     final List<String> notices = new ArrayList<>();
 
-    /** The length into which standard input is cut. */
-    final int chunkBytes;
+    /** How standard input is cut. */
+    final StreamInput.Chunks chunks;
+    /** The least length of the RTP header to take off each datagram, or 0 to leave it. */
+    final int rtpHeaderBytes;
 
     /** Whether {@code --latency} or {@code --max-delay} was given. */
     private final boolean choosesDelay;
@@ -80,11 +82,10 @@ public final class RelaySettings {
         this.maxViewers = maxViewers;
         from = isStream(input) ? null : MediaUrl.parse(input, false, notice -> notices.add("from: " + notice));
         to = isStream(output) ? null : MediaUrl.parse(output, true, notice -> notices.add("to: " + notice));
-        chunkBytes = to == null || to.packetBytes() == 0 ? StreamInput.CHUNK_BYTES : to.packetBytes();
+        rtpHeaderBytes = from == null ? 0 : rtpHeaderBytesOf(from);
         if (from != null) {
             endsWhere(end -> end.packetBytes() > 0)
-                    .forEach(end -> notices.add(
-                            end.name() + ": ignoring pkt_size: datagrams keep the length with which they come"));
+                    .forEach(end -> notices.add(end.name() + ": ignoring pkt_size: it applies only to standard input"));
         }
         choosesDelay = hasLatency || maxDelay != null;
         FlowSettings given = flags.settings(
@@ -101,6 +102,7 @@ public final class RelaySettings {
             flow = given.withMaxAge(maxAge).withQueueBytes(QUEUE_BYTES);
         }
         this.oneOff = oneOff;
+        chunks = chunksOf(to == null ? 0 : to.packetBytes(), given);
         checkLive();
         checkControl();
         if (to != null) {
@@ -113,6 +115,25 @@ public final class RelaySettings {
             throw new IllegalArgumentException("--min-rate needs a "
                     + KnownProtocols.with(Ability.MULTICAST).getFirst().scheme() + ":// output");
         }
+    }
+
+    /** RTP's headers mean nothing without the datagrams' boundaries, so they stay out of a byte stream. */
+    private int rtpHeaderBytesOf(RelayAddress input) {
+        if (!input.isRtp() || input.rtpHeaderBytes() > 0) {
+            return input.rtpHeaderBytes();
+        } else if (to != null && to.has(Ability.ALWAYS_LIVE)) {
+            notices.add("from: RTP's headers stay in the stream; for a receiver that expects bare MPEG-TS, add"
+                    + " rtpheadersize=12");
+        }
+        return to == null ? RtpStripper.MIN_HEADER_BYTES : 0;
+    }
+
+    private static StreamInput.Chunks chunksOf(int packetBytes, FlowSettings given) {
+        if (packetBytes > 0) {
+            return new StreamInput.Chunks(packetBytes, true);
+        }
+        // Only -l keeps a flow from fitting its datagrams to the path.
+        return new StreamInput.Chunks(given.fitToPath() ? TsAlignment.DATAGRAM_BYTES : given.datagramLength(), false);
     }
 
     /** Returns whether an end is standard input or output. */
@@ -169,16 +190,16 @@ public final class RelaySettings {
 
     private void checkOutput(RelayAddress end) {
         outputFlow(end, flow.whole()).validate();
-        int chunkLength = chunkBytes + end.protocol().headerLength();
-        if (from == null && end.boundsPayloads() && flowFor(end).datagramLength() < chunkLength) {
-            throw new IllegalArgumentException("standard input into " + end.scheme() + " needs -l " + chunkLength
+        int leastLength = end.protocol().headerLength() + (chunks.exact() ? chunks.bytes() : 1);
+        if (from == null && end.boundsPayloads() && flowFor(end).datagramLength() < leastLength) {
+            throw new IllegalArgumentException("standard input into " + end.scheme() + " needs -l " + leastLength
                     + " or more, since it cannot split a datagram");
         }
         boolean uncontrolled = !end.has(Ability.FEEDBACK);
         if (uncontrolled && !end.listens() && end.address().host().isEmpty()) {
             throw new IllegalArgumentException(end.scheme() + " needs a host to send to");
         }
-        if (uncontrolled && from == null && flow.maxBitsPerSecond() == 0) {
+        if (uncontrolled && from == null && flowOf(end).maxBitsPerSecond() == 0) {
             throw new IllegalArgumentException(
                     "standard input into " + end.scheme() + " needs -b, since nothing else limits the rate");
         }
@@ -215,7 +236,9 @@ public final class RelaySettings {
             return withoutLatencyUnless(end.has(Ability.REPAIR)).withMinBitsPerSecond(0);
         }
         return common().withDatagramLength(
-                        from == null ? Math.max(flow.datagramLength(), chunkBytes) : FlowSettings.MAX_DATAGRAM_LENGTH);
+                        from == null
+                                ? Math.max(flow.datagramLength(), chunks.bytes())
+                                : FlowSettings.MAX_DATAGRAM_LENGTH);
     }
 
     /** Returns the defaults, with those of the flags that every protocol can honour. */

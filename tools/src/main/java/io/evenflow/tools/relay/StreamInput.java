@@ -11,10 +11,13 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads a byte stream. It can wait, unlike a socket, so it is read only as fast as the output takes it. */
 final class StreamInput implements RelayInput {
-    private static final int TS_PACKET_BYTES = 188;
-
-    /** Seven MPEG-TS packets, which is what receivers of such streams expect. */
-    static final int CHUNK_BYTES = 7 * TS_PACKET_BYTES;
+    /**
+     * How the stream is cut into datagrams.
+     *
+     * @param exact whether each has that length if the output can carry it. Otherwise it is shortened so as to leave in
+     *     one packet, and to end where a packet of a transport stream does.
+     */
+    record Chunks(int bytes, boolean exact) {}
 
     /** What a pipe holds, and more than any chunk. */
     private static final int MAX_READ_BYTES = 1 << 16;
@@ -28,8 +31,11 @@ final class StreamInput implements RelayInput {
     private volatile @Nullable IOException failure;
     private boolean aborted;
     private volatile boolean stored;
+    private volatile boolean begun;
     private final boolean whole;
     private final int chunkBytes;
+    private final boolean exactChunks;
+    private final TsAlignment alignment = new TsAlignment();
     private final byte[] held;
     private final UnsafeBuffer buffer;
 
@@ -37,14 +43,12 @@ final class StreamInput implements RelayInput {
     private int start;
     private int end;
 
-    /** What is left of a chunk of which the output has taken a part. */
-    private int chunkLeft;
-
     private boolean closed;
 
-    StreamInput(InputStream stream, RelayOutput output, RelayCounters counters, int chunkBytes, boolean whole) {
+    StreamInput(InputStream stream, RelayOutput output, RelayCounters counters, Chunks chunks, boolean whole) {
         this.whole = whole;
-        this.chunkBytes = chunkBytes;
+        chunkBytes = chunks.bytes();
+        exactChunks = chunks.exact();
         held = new byte[MAX_READ_BYTES];
         buffer = new UnsafeBuffer(held);
         this.stream = stream;
@@ -62,8 +66,9 @@ final class StreamInput implements RelayInput {
                 if (!offerAll(chunkBytes)) {
                     return;
                 }
-                // Without a peer it reads no further than one chunk, since what it has read may be lost.
-                length = stream.read(held, end, (output.isConnected() ? held.length : chunkBytes) - end);
+                // Without a peer it reads no further than one datagram, since what it has read may be lost.
+                int ahead = output.isConnected() ? held.length : Math.max(chunkBytes, TsAlignment.DATAGRAM_BYTES);
+                length = stream.read(held, end, ahead - end);
             }
             while (offerAll(1) && whole && !tryEnd()) {
                 LockSupport.parkNanos(RETRY_NS);
@@ -88,7 +93,11 @@ final class StreamInput implements RelayInput {
 
     /** Takes bytes that have been read, and returns false if the relay has ended. */
     private synchronized boolean hold(int length) {
-        end += closed ? 0 : length;
+        if (!closed && length > 0) {
+            alignment.follow(buffer, end, length);
+            end += length;
+            begun = true;
+        }
         return !closed;
     }
 
@@ -97,18 +106,14 @@ final class StreamInput implements RelayInput {
      * as far as a rest of less than so many bytes, which it then moves to the front.
      */
     private synchronized boolean tryOffer(int leastBytes) {
-        while (start < end && (chunkLeft > 0 || end - start >= leastBytes)) {
-            chunkLeft = chunkLeft > 0 ? chunkLeft : Math.min(chunkBytes, end - start);
-            int limit = (whole ? !aborted && output.hasRoom() : output.isConnected()) ? output.maxLength() : 0;
-            int length =
-                    chunkLeft <= limit ? chunkLeft : limit < TS_PACKET_BYTES ? limit : limit - limit % TS_PACKET_BYTES;
+        while (end - start >= leastBytes) {
+            int length = (whole ? !aborted && output.hasRoom() : output.isConnected()) ? nextLength() : 0;
             Offer result = length == 0 ? Offer.CLOSED : output.offer(buffer, start, length);
             if (result != Offer.ACCEPTED && result != Offer.TOO_LONG) {
                 return false;
             }
             counters.record(length, result);
             start += length;
-            chunkLeft -= length;
         }
         if (!closed) {
             System.arraycopy(held, start, held, 0, end - start);
@@ -116,6 +121,14 @@ final class StreamInput implements RelayInput {
             start = 0;
         }
         return true;
+    }
+
+    /** Returns 0 while the output is finding out what it can carry. */
+    private int nextLength() {
+        if (exactChunks && chunkBytes <= output.maxLength()) {
+            return Math.min(chunkBytes, end - start);
+        }
+        return alignment.nextCut(end - start, Math.min(chunkBytes, output.unsplitLength()));
     }
 
     @Override
@@ -129,6 +142,11 @@ final class StreamInput implements RelayInput {
             throw new EvenflowException("standard input did not arrive whole: " + reason);
         });
         return alive;
+    }
+
+    @Override
+    public boolean isConnected() {
+        return begun && reader.isAlive();
     }
 
     @Override

@@ -10,7 +10,7 @@ import java.util.List;
 /** An end of a relay is either taken, or refused with a message. */
 public final class MediaUrlFuzzer {
     private static final List<String> STARTS =
-            List.of("", "udp://", "rtp://@239.1.1.1?", "tfrc://:1?", "udp://:1?localaddr=");
+            List.of("", "udp://", "rtp://@239.1.1.1?", "tfrc://:1?", "udp://:1?localaddr=", "srt://h:1?bind=");
 
     private MediaUrlFuzzer() {}
 

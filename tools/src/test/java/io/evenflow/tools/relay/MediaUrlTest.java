@@ -41,6 +41,16 @@ class MediaUrlTest {
                 "tfrc://host?mode=caller&streamid=a@b | true | tfrc://host:5348?streamid=a@b",
                 "udp://[2001:db8::1]@[ff3e::1]?reuse | false | udp://[ff3e::1]:1234?source=2001:db8::1",
                 "srt://:1?passphrase=0123456789&pkt_size=188 | true | srt://:1?passphrase=*** listens",
+                "srt://h:1?bind=10.0.0.2:4000 | true | srt://h:1?bind=10.0.0.2&localport=4000",
+                "srt://h:1?bind=[::1]:4000 | false | srt://h:1?bind=::1&localport=4000",
+                "srt://h:1?bind=:4000 | true | srt://h:1?localport=4000",
+                "srt://h:1?bind=4000 | true | srt://h:1?localport=4000",
+                "srt://h:1?bind=fd00::1 | true | srt://h:1?bind=fd00::1",
+                "srt://:1?bind=10.0.0.2 | true | srt://10.0.0.2:1 listens",
+                "srt://h:1?srt_streamid=a&tsbpddelay=200 | true | srt://h:1?streamid=a&latency=200",
+                "udp://h:1?local_port=4000 | true | udp://h:1?localport=4000",
+                "udp://?localport=4000 | false | udp://:4000",
+                "udp://239.1.1.1:1?multicast | false | udp://239.1.1.1:1",
                 "tfrc://[fe80::1%eth0]:1?unknown=1 | true | tfrc://[fe80::1%eth0]:1?unknown=1"
             })
     void translates(String given, boolean sends, String address) {
@@ -58,11 +68,26 @@ class MediaUrlTest {
         assertEquals(46, out.dscp());
         assertEquals(65_536, out.socketBufferBytes());
         assertEquals(
+                10_000_000_000L,
+                parse("udp://host:1?bitrate=10000000000", true)
+                        .changes()
+                        .apply(out)
+                        .maxBitsPerSecond());
+        assertEquals(
                 1000, parse("udp://:1?rcvbuf=1000", false).changes().apply(out).socketBufferBytes());
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"fifo_size=50000", "overrun_nonfatal=0", "reuse=1", "iptos=4", "timeout=5", "ttl=4"})
+    @ValueSource(
+            strings = {
+                "fifo_size=50000",
+                "overrun_nonfatal=0",
+                "reuse=1",
+                "iptos=4",
+                "timeout=5",
+                "bitrate=1000",
+                "ttl=4"
+            })
     void anOptionWithNoMeaningGetsANotice(String option) {
         RelayAddress url = parse("udp://:5000?" + option, false);
         assertEquals("udp://:5000", url.address().toString());
@@ -73,6 +98,9 @@ class MediaUrlTest {
     @ValueSource(
             strings = {
                 "pkt_size=0",
+                "rtpheadersize=11",
+                "bitrate=1M",
+                "localport=65536",
                 "iptos=256",
                 "rcvbuf=big",
                 "mode=rendezvous",

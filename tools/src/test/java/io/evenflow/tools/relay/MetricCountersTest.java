@@ -37,7 +37,7 @@ class MetricCountersTest {
         AtomicLong count = new AtomicLong();
         StreamOutput output = new StreamOutput(OutputStream.nullOutputStream(), Duration.ZERO);
         try (MetricsServer server =
-                new MetricsServer(new InetSocketAddress("127.0.0.1", 0), () -> allAt(count.get()), output)) {
+                new MetricsServer(new InetSocketAddress("127.0.0.1", 0), () -> allAt(count.get()), output, output)) {
             count.set(5);
             assertEquals(List.of("5.0"), counters(server));
             count.set(4);

@@ -54,8 +54,12 @@ final class RelayFiles {
     }
 
     static void awaitData(Path file) throws Exception {
-        for (int i = 0; !Files.exists(file) || Files.size(file) == 0; i++) {
-            assertTrue(i < 6000, "nothing was written");
+        awaitData(file, 1);
+    }
+
+    static void awaitData(Path file, long bytes) throws Exception {
+        for (int i = 0; !Files.exists(file) || Files.size(file) < bytes; i++) {
+            assertTrue(i < 6000, "too little was written");
             Thread.sleep(10);
         }
     }

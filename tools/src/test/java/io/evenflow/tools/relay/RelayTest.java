@@ -18,14 +18,11 @@ import io.evenflow.tools.testing.TestNetwork;
 import io.evenflow.tools.testing.TestProcess;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.io.InputStream;
 import java.net.DatagramPacket;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.SocketTimeoutException;
-import java.net.URI;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -61,35 +58,34 @@ class RelayTest {
     }
 
     @ParameterizedTest
-    @ValueSource(ints = {1316, 1472})
-    void carriesEveryByteOfAnFfmpegStreamWithItsBoundaries(int length) throws Exception {
+    @CsvSource({"?pkt_size=1316, tfrc", "'', tfrc", "'', srt", "?pkt_size=1880, srt"})
+    void carriesEveryByteOfAnFfmpegStreamInWholePackets(String options, String scheme) throws Exception {
         assumeTrue(TestProcess.succeeds("ffmpeg", "-version"), "needs ffmpeg");
-        int port = Ports.free();
+        String path = scheme + "://127.0.0.1:" + Ports.free();
         Path file = folder.resolve("stream.ts");
         try (DatagramSocket sink = socket();
-                TestProcess near =
-                        TestProcess.evenflow("relay -J --max-delay 5 udp://127.0.0.1:0 tfrc://127.0.0.1:" + port);
-                TestProcess far = TestProcess.evenflow("relay -J --max-delay 5 tfrc://127.0.0.1:" + port
-                        + "?listen udp://127.0.0.1:" + sink.getLocalPort())) {
+                TestProcess near = TestProcess.quickEvenflow("relay -J --latency 1s udp://127.0.0.1:0 " + path);
+                TestProcess far = TestProcess.quickEvenflow(
+                        "relay -J " + path + "?listen udp://127.0.0.1:" + sink.getLocalPort())) {
             near.await("(to: open)");
-            String outputs =
-                    "[f=mpegts]" + file + "|[f=mpegts]udp://127.0.0.1:" + inputPort(near) + "?pkt_size=" + length;
-            String encode = "ffmpeg -nostdin -v error -re -f lavfi -i testsrc2=size=640x360 -t 2"
+            String outputs = "[f=mpegts]" + file + "|[f=mpegts]udp://127.0.0.1:" + inputPort(near) + options;
+            String encode = "ffmpeg -nostdin -v error -re -f lavfi -i testsrc2=size=640x360 -t 1"
                     + " -c:v mpeg2video -b:v 6M -g 12 -map 0 -f tee ";
             ByteArrayOutputStream arrived = new ByteArrayOutputStream();
             int datagrams = 0;
             int longest = 0;
             try (TestProcess ffmpeg = new TestProcess(List.of((encode + outputs).split(" ")))) {
                 DatagramPacket packet = new DatagramPacket(new byte[9000], 9000);
-                for (sink.setSoTimeout(20_000); ; sink.setSoTimeout(1500), datagrams++) {
+                for (sink.setSoTimeout(20_000); ; sink.setSoTimeout(2500), datagrams++) {
                     sink.receive(packet);
                     arrived.write(packet.getData(), 0, packet.getLength());
                     longest = Math.max(longest, packet.getLength());
+                    assertEquals(0, packet.getLength() % 188);
                 }
             } catch (SocketTimeoutException silence) {
                 assertArrayEquals(Files.readAllBytes(file), arrived.toByteArray());
             }
-            assertEquals(length, longest);
+            assertEquals(1316, longest);
             assertEquals(datagrams, stop(near).number("/datagrams_in"));
             assertEquals(datagrams, stop(far).number("/datagrams_out"));
         }
@@ -233,21 +229,6 @@ class RelayTest {
     }
 
     @Test
-    void servesMetricsOnLoopbackAlone() throws Exception {
-        try (DatagramSocket socket = socket();
-                TestProcess relay = TestProcess.evenflow(
-                        "relay --metrics-port 0 udp://127.0.0.1:0 udp://127.0.0.1:" + socket.getLocalPort())) {
-            String port = relay.await("metrics on port (\\d+)");
-            socket.setSoTimeout(20_000);
-            socket.send(new DatagramPacket(
-                    new byte[5], 5, new InetSocketAddress(LOCAL, Integer.parseInt(inputPort(relay)))));
-            socket.receive(new DatagramPacket(new byte[5], 5));
-            assertTrue(metrics(relay).contains("evenflow_relay_bytes_in_total 5.0"));
-            assertThrows(IOException.class, () -> new java.net.Socket("127.0.0.2", Integer.parseInt(port)).close());
-        }
-    }
-
-    @Test
     void afterAPauseDropsWhatHasGrownOldAndShowsTheControllersMode() throws Exception {
         String path = "tfrc://127.0.0.1:" + Ports.free();
         try (DatagramSocket socket = socket();
@@ -261,7 +242,7 @@ class RelayTest {
             socket.setSoTimeout(20_000);
             socket.send(new DatagramPacket(new byte[1], 1, input));
             socket.receive(arrived);
-            String page = metrics(near);
+            String page = RelayMetricsTest.metrics(near);
             assertEquals(
                     1,
                     page.lines()
@@ -281,14 +262,6 @@ class RelayTest {
             assertEquals(3, arrived.getLength(), far.err());
             assertEquals(5, stop(near).number("/dropped_expired"));
             assertFalse(near.err().contains("--latency"), near.err());
-        }
-    }
-
-    private static String metrics(TestProcess relay) throws Exception {
-        String port = relay.await("metrics on port (\\d+)");
-        try (InputStream page =
-                URI.create("http://127.0.0.1:" + port + "/metrics").toURL().openStream()) {
-            return new String(page.readAllBytes(), StandardCharsets.UTF_8);
         }
     }
 
