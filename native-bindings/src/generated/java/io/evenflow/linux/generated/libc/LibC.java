@@ -50,6 +50,15 @@ public class LibC extends LibC$shared {
     public static int SO_REUSEADDR() {
         return SO_REUSEADDR;
     }
+    private static final int SO_BROADCAST = (int)6L;
+    /**
+     * {@snippet lang=c :
+     * #define SO_BROADCAST 6
+     * }
+     */
+    public static int SO_BROADCAST() {
+        return SO_BROADCAST;
+    }
     private static final int SO_SNDBUF = (int)7L;
     /**
      * {@snippet lang=c :
@@ -95,6 +104,15 @@ public class LibC extends LibC$shared {
     public static int SO_REUSEPORT() {
         return SO_REUSEPORT;
     }
+    private static final int SO_BINDTODEVICE = (int)25L;
+    /**
+     * {@snippet lang=c :
+     * #define SO_BINDTODEVICE 25
+     * }
+     */
+    public static int SO_BINDTODEVICE() {
+        return SO_BINDTODEVICE;
+    }
     private static final int SO_ATTACH_FILTER = (int)26L;
     /**
      * {@snippet lang=c :
@@ -103,6 +121,15 @@ public class LibC extends LibC$shared {
      */
     public static int SO_ATTACH_FILTER() {
         return SO_ATTACH_FILTER;
+    }
+    private static final int SO_PROTOCOL = (int)38L;
+    /**
+     * {@snippet lang=c :
+     * #define SO_PROTOCOL 38
+     * }
+     */
+    public static int SO_PROTOCOL() {
+        return SO_PROTOCOL;
     }
     private static final int SO_RXQ_OVFL = (int)40L;
     /**
@@ -121,6 +148,15 @@ public class LibC extends LibC$shared {
      */
     public static int SO_MEMINFO() {
         return SO_MEMINFO;
+    }
+    private static final int SO_BINDTOIFINDEX = (int)62L;
+    /**
+     * {@snippet lang=c :
+     * #define SO_BINDTOIFINDEX 62
+     * }
+     */
+    public static int SO_BINDTOIFINDEX() {
+        return SO_BINDTOIFINDEX;
     }
     private static final int SO_NETNS_COOKIE = (int)71L;
     /**
@@ -229,6 +265,24 @@ public class LibC extends LibC$shared {
      */
     public static int EINVAL() {
         return EINVAL;
+    }
+    private static final int ENFILE = (int)23L;
+    /**
+     * {@snippet lang=c :
+     * #define ENFILE 23
+     * }
+     */
+    public static int ENFILE() {
+        return ENFILE;
+    }
+    private static final int EMFILE = (int)24L;
+    /**
+     * {@snippet lang=c :
+     * #define EMFILE 24
+     * }
+     */
+    public static int EMFILE() {
+        return EMFILE;
     }
     private static final int ENOSYS = (int)38L;
     /**
@@ -877,6 +931,15 @@ public class LibC extends LibC$shared {
      */
     public static int MCAST_JOIN_GROUP() {
         return MCAST_JOIN_GROUP;
+    }
+    private static final int MCAST_LEAVE_GROUP = (int)45L;
+    /**
+     * {@snippet lang=c :
+     * #define MCAST_LEAVE_GROUP 45
+     * }
+     */
+    public static int MCAST_LEAVE_GROUP() {
+        return MCAST_LEAVE_GROUP;
     }
     private static final int MCAST_JOIN_SOURCE_GROUP = (int)46L;
     /**
@@ -2328,6 +2391,15 @@ public class LibC extends LibC$shared {
      */
     public static int RTN_LOCAL() {
         return RTN_LOCAL;
+    }
+    private static final int RTN_BROADCAST = (int)3L;
+    /**
+     * {@snippet lang=c :
+     * enum <anonymous>.RTN_BROADCAST = 3
+     * }
+     */
+    public static int RTN_BROADCAST() {
+        return RTN_BROADCAST;
     }
     private static final int RTA_DST = (int)1L;
     /**
