@@ -4,6 +4,8 @@ module io.evenflow.pacer {
     requires io.evenflow.linux;
 
     exports io.evenflow;
+    exports io.evenflow.engine.endpoint to
+            io.evenflow.tools;
     exports io.evenflow.engine.flow to
             io.evenflow.tools;
     exports io.evenflow.engine.io to

@@ -16,10 +16,11 @@ import java.util.List;
  * {@code tfmcc://group:port} for one from a sender to a multicast group, or {@code udp://host:port} for plain
  * datagrams, to or from anything. An IPv6 address goes in brackets, and the port defaults to 5348. Where an address is
  * bound, an empty host means every local address, of both families. Options follow as {@code ?name=value&name=value}:
- * {@code bind} and {@code localport}, the local address and port to connect from, {@code streamid}, which sets
- * {@link FlowSettings#withStreamId}, and for a multicast group {@code interface}, {@code ttl} when sending and
- * {@code source} when receiving. DCCP takes {@code service}, a service code, and when listening {@code peer}, which
- * says whether a peer that is not Evenflow {@code sends} (the default) or {@code receives}.
+ * {@code bind} and {@code localport}, the local address and port to connect from, {@code interface}, the only one to
+ * use, which {@code host%interface} sets too, {@code streamid}, which sets {@link FlowSettings#withStreamId}, and for a
+ * multicast group {@code ttl} when sending and {@code source} when receiving. {@code udp://} sends to a broadcast
+ * address only with {@code broadcast=1}. DCCP takes {@code service}, a service code, and when listening {@code peer},
+ * which says whether a peer that is not Evenflow {@code sends} (the default) or {@code receives}.
  *
  * <p>Opening a flow throws {@link IllegalArgumentException} for settings that fail {@link FlowSettings#validate()}.
  */

@@ -30,13 +30,35 @@ public record FlowAddress(Protocol protocol, String host, int port, Map<String, 
     private static final Pattern FORM = Pattern.compile("(?<scheme>[a-z][a-z0-9+]*)://(?:(?<source>" + HOST
             + ")@)?(?<host>" + HOST + ")(?::(?<port>\\d{1,5}))?/?(?:\\?(?<options>.+))?");
 
-    /** Throws {@link EvenflowException} for a port that is out of range. */
+    private static final String DEVICE = "interface";
+
+    /**
+     * The start of the IPv6 addresses whose zone is a part of them: link-local ones, and groups of a link or a host.
+     */
+    private static final Pattern ZONED = Pattern.compile("(?i)(fe[89ab]\\p{XDigit}|ff\\p{XDigit}[12]):");
+
+    /**
+     * Takes {@code HOST%DEVICE} for the option {@code interface}, unless the host is a link-local IPv6 address.
+     *
+     * @throws EvenflowException for a port that is out of range, or for two different interfaces
+     */
     public FlowAddress {
         if (port < 0 || port > 65_535) {
             throw new EvenflowException("the port of '" + Secrets.maskAddress(withoutOptions(protocol, host, port))
                     + "' must be from 0 to 65535");
         }
-        options = Collections.unmodifiableMap(new LinkedHashMap<>(options));
+        options = new LinkedHashMap<>(options);
+        int zone = host.indexOf('%');
+        if (zone >= 0 && !ZONED.matcher(host).lookingAt()) {
+            String device = host.substring(zone + 1);
+            if (device.isEmpty()
+                    || !options.computeIfAbsent(DEVICE, _ -> device).equals(device)) {
+                throw new EvenflowException("'" + Secrets.maskAddress(withoutOptions(protocol, host, port))
+                        + "' must name one interface: after the %, or with interface=");
+            }
+            host = host.substring(0, zone);
+        }
+        options = Collections.unmodifiableMap(options);
     }
 
     /**
@@ -114,7 +136,8 @@ public record FlowAddress(Protocol protocol, String host, int port, Map<String, 
 
     /** Returns whether an option may be the rest of a secret, or have swallowed one. A later message would quote it. */
     private boolean mayHoldSecret(String name, String option) {
-        boolean unknown = !protocol.takesOption(name) && !name.equals("bind") && !name.equals("localport");
+        boolean unknown = !protocol.takesOption(name)
+                && !List.of("bind", "localport", DEVICE).contains(name);
         boolean followsSecret = parts().stream().anyMatch(FlowAddress::hasSecret);
         return !name.equals("passphrase")
                 && !name.equals("streamid")

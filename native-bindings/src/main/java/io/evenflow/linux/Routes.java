@@ -21,9 +21,10 @@ public final class Routes implements AutoCloseable {
      * Where the kernel would send a socket's packets.
      *
      * @param local whether they would stay on this host
+     * @param broadcast whether they would go to every host on the link
      * @param nextHop the gateway, or else the destination
      */
-    public record Route(boolean local, int interfaceIndex, InetAddress nextHop) {}
+    public record Route(boolean local, boolean broadcast, int interfaceIndex, InetAddress nextHop) {}
 
     /**
      * A network interface.
@@ -46,7 +47,9 @@ public final class Routes implements AutoCloseable {
                     to,
                     SocketOptions.trafficClass(socket) & ~3,
                     !socket.isRaw(),
-                    chosenInterface(socket, to.getAddress()));
+                    to.getAddress() instanceof Inet6Address ipv6 && socket.deviceIndex() == 0
+                            ? ipv6.getScopeId()
+                            : socket.deviceIndex());
         }
     }
 
@@ -57,6 +60,13 @@ public final class Routes implements AutoCloseable {
 
     /** Looks up the route of a connected socket. */
     public Route of(Query query) {
+        Route route = ask(query, true);
+        // With a source address, IPv6 only prefers the interface that is named, while a bound socket insists on it.
+        boolean strayed = query.interfaceIndex() != 0 && route.interfaceIndex() != query.interfaceIndex();
+        return strayed && !route.local() ? ask(query, false) : route;
+    }
+
+    private Route ask(Query query, boolean withSource) {
         InetSocketAddress from = query.from();
         InetSocketAddress to = query.to();
         byte[] destination = to.getAddress().getAddress();
@@ -66,7 +76,7 @@ public final class Routes implements AutoCloseable {
         route.putByte((int) rtmsg.rtm_src_len$offset(), (byte) (destination.length * Byte.SIZE));
         route.putByte((int) rtmsg.rtm_tos$offset(), (byte) query.tos());
         netlink.add(LibC.RTA_DST(), destination);
-        netlink.add(LibC.RTA_SRC(), from.getAddress().getAddress());
+        netlink.add(LibC.RTA_SRC(), withSource ? from.getAddress().getAddress() : new byte[destination.length]);
         if (query.udp()) {
             netlink.add(LibC.RTA_IP_PROTO(), new byte[] {(byte) LibC.IPPROTO_UDP()});
             netlink.add(LibC.RTA_SPORT(), portBytes(from));
@@ -76,22 +86,12 @@ public final class Routes implements AutoCloseable {
             netlink.addInt(LibC.RTA_OIF(), query.interfaceIndex());
         }
         SystemException.check("route", -netlink.ask());
+        int type = route.getByte((int) rtmsg.rtm_type$offset());
         return new Route(
-                route.getByte((int) rtmsg.rtm_type$offset()) == LibC.RTN_LOCAL(),
+                type == LibC.RTN_LOCAL(),
+                type == LibC.RTN_BROADCAST(),
                 netlink.intAttribute(LibC.RTA_OIF()),
                 nextHop(to.getAddress()));
-    }
-
-    /**
-     * Returns the interface to name in the look-up. IPv4 needs none: its multicast leaves by the interface that has the
-     * source address.
-     */
-    private static int chosenInterface(Socket socket, InetAddress destination) {
-        if (!(destination instanceof Inet6Address ipv6)) {
-            return 0;
-        }
-        int forGroups = ipv6.isMulticastAddress() ? socket.get(LibC.IPPROTO_IPV6(), LibC.IPV6_MULTICAST_IF(), 0) : 0;
-        return forGroups == 0 ? ipv6.getScopeId() : forGroups;
     }
 
     private InetAddress nextHop(InetAddress destination) {

@@ -15,6 +15,7 @@ public final class Socket extends SocketDescriptor {
     private final @Nullable RawPort rawPort;
     private @Nullable InetSocketAddress remote;
     private int segmentBytes;
+    private int deviceIndex;
 
     private Socket(boolean ipv6, int type, int protocol, @Nullable RawPort rawPort) {
         super(family(ipv6), type, protocol);
@@ -83,6 +84,26 @@ public final class Socket extends SocketDescriptor {
         return ipv6;
     }
 
+    /**
+     * Makes it send and receive only through one interface, which is then the scope of its link-local addresses. Call
+     * it once, before it is bound: only CAP_NET_RAW allows a second call.
+     *
+     * @param required whether to throw, rather than only note the interface, if the kernel asks for that capability
+     */
+    public void bindToDevice(NetworkDevice device, boolean required) {
+        deviceIndex = device.bind(this, required);
+    }
+
+    /** Returns the index of the interface that it is bound to, or 0. */
+    public int deviceIndex() {
+        return deviceIndex;
+    }
+
+    /** Returns whether the interface that it is bound to has been deleted. Another of that name will not serve it. */
+    public boolean hasLostDevice() {
+        return NetworkDevice.isGoneFrom(this);
+    }
+
     /** Binds to an address of the socket's family. A raw socket keeps the port that it was opened with. */
     public void bind(InetSocketAddress address) {
         withAddress(BIND, address);
@@ -112,7 +133,11 @@ public final class Socket extends SocketDescriptor {
 
     private void withAddress(Syscall call, InetSocketAddress address) {
         UnsafeBuffer scratch = Memory.scratch();
-        call.check(call.call(fd(), scratch.addressOffset(), SocketAddresses.write(address, scratch)));
+        int length = SocketAddresses.write(address, scratch);
+        if (ipv6 && deviceIndex != 0) {
+            scratch.putInt(SocketAddresses.SCOPE, deviceIndex);
+        }
+        call.check(call.call(fd(), scratch.addressOffset(), length));
     }
 
     /**

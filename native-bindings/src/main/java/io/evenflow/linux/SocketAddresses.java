@@ -20,7 +20,7 @@ final class SocketAddresses {
     static final int PORT = (int) sockaddr_in.sin_port$offset();
     static final int ADDRESS4 = (int) sockaddr_in.sin_addr$offset();
     static final int ADDRESS6 = (int) sockaddr_in6.sin6_addr$offset();
-    private static final int SCOPE = (int) sockaddr_in6.sin6_scope_id$offset();
+    static final int SCOPE = (int) sockaddr_in6.sin6_scope_id$offset();
 
     private SocketAddresses() {}
 

@@ -68,10 +68,15 @@ public class SocketDescriptor extends Descriptor {
 
     /** Returns the start of an option's value, in a buffer that the thread's next call overwrites. */
     public DirectBuffer getBytes(int level, int option, int length) {
+        GET.check(tryGet(level, option, length));
+        return Memory.scratch();
+    }
+
+    /** Reads an option's value into this thread's scratch memory. Returns 0, or a negative errno. */
+    long tryGet(int level, int option, int length) {
         UnsafeBuffer scratch = Memory.scratch();
         scratch.putInt(LENGTH, length);
-        GET.check(GET.call(fd(), level, option, scratch.addressOffset(), scratch.addressOffset() + LENGTH, 0));
-        return scratch;
+        return GET.call(fd(), level, option, scratch.addressOffset(), scratch.addressOffset() + LENGTH, 0);
     }
 
     /** Sends the peer a copy of a datagram. Returns the length, or a negative errno. */

@@ -1,6 +1,7 @@
 package io.evenflow.linux;
 
 import io.evenflow.linux.generated.libc.LibC;
+import java.net.InetSocketAddress;
 
 /** The socket options that Evenflow uses, each named for its purpose. */
 public final class SocketOptions {
@@ -46,6 +47,28 @@ public final class SocketOptions {
     /** Sets SO_REUSEPORT, so that the same user's other sockets with that option may bind this socket's port. */
     public static void sharePort(Socket socket) {
         socket.set(LibC.SOL_SOCKET(), LibC.SO_REUSEPORT(), 1);
+    }
+
+    /** Lets a socket send to a broadcast address. */
+    public static void allowBroadcast(Socket socket) {
+        socket.set(LibC.SOL_SOCKET(), LibC.SO_BROADCAST(), 1);
+    }
+
+    /**
+     * Returns whether a socket failed to connect because the address is a broadcast address. A prohibit route gives the
+     * same error, so this tries again with broadcasts allowed. The socket is of no use afterwards.
+     */
+    public static boolean wasBroadcast(Socket socket, InetSocketAddress address, SystemException failure) {
+        if (failure.errno() != Errno.EACCES || socket.ipv6()) {
+            return false;
+        }
+        try {
+            allowBroadcast(socket);
+            socket.connect(address);
+            return true;
+        } catch (SystemException e) {
+            return false;
+        }
     }
 
     /** Reports the socket's count of drops with each datagram received. */

@@ -1,11 +1,15 @@
 package io.evenflow.linux;
 
 import io.evenflow.linux.generated.libc.LibC;
+import java.io.Closeable;
 import java.io.File;
+import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** The options of a TCP connection that Java has opened, and for which it has no methods. */
 public final class TcpOptions {
@@ -24,11 +28,59 @@ public final class TcpOptions {
      * while the connection is open. It is empty if the peer has reset the connection.
      */
     public static Optional<TcpOptions> find(InetSocketAddress local, InetSocketAddress remote) {
+        return descriptors().filter(each -> each.joins(local, remote)).findFirst();
+    }
+
+    private static Stream<TcpOptions> descriptors() {
         String[] names = Objects.requireNonNullElse(new File("/proc/self/fd").list(), new String[0]);
-        return Stream.of(names)
-                .map(name -> new TcpOptions(Integer.parseInt(name)))
-                .filter(each -> each.joins(local, remote))
-                .findFirst();
+        return Stream.of(names).map(name -> new TcpOptions(Integer.parseInt(name)));
+    }
+
+    /** Opens one of Java's TCP channels, and neither binds nor connects it. */
+    @FunctionalInterface
+    public interface Opener<C extends Closeable> {
+        C open() throws IOException;
+    }
+
+    /**
+     * Opens a channel that uses only one interface, or any for null. The connections that it accepts do the same. Its
+     * descriptor is told by being the one unbound TCP socket that is new.
+     */
+    public static synchronized <C extends Closeable> C openOn(@Nullable NetworkDevice device, Opener<C> opener)
+            throws IOException {
+        if (device == null) {
+            return opener.open();
+        }
+        List<Integer> before = unboundSockets();
+        C channel = opener.open();
+        List<Integer> added =
+                unboundSockets().stream().filter(fd -> !before.contains(fd)).toList();
+        try {
+            if (added.size() != 1) {
+                throw new IOException("cannot bind to " + device + ": the socket was not found in /proc/self/fd");
+            }
+            device.bind(new SocketDescriptor(added.getFirst()), true);
+            return channel;
+        } catch (IOException | SystemException e) {
+            channel.close();
+            throw new IOException(e.getMessage(), e);
+        }
+    }
+
+    private static List<Integer> unboundSockets() {
+        return descriptors()
+                .filter(TcpOptions::isUnbound)
+                .map(each -> each.socket.fd())
+                .toList();
+    }
+
+    private boolean isUnbound() {
+        try {
+            return socket.get(LibC.SOL_SOCKET(), LibC.SO_PROTOCOL(), 0) == LibC.IPPROTO_TCP()
+                    && socket.address(SocketDescriptor.NAME).getPort() == 0;
+        } catch (SystemException e) {
+            return false;
+        }
     }
 
     private boolean joins(InetSocketAddress local, InetSocketAddress remote) {

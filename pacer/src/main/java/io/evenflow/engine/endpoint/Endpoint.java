@@ -11,6 +11,7 @@ import io.evenflow.linux.SystemException;
 import io.evenflow.linux.xdp.XdpQueue;
 import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.spi.ConnectionIdReader;
+import java.net.InetAddress;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
@@ -25,7 +26,8 @@ public final class Endpoint extends EndpointSockets {
     private final PacingAgent agent;
     private final Transport transport;
     private final Demultiplexer flows;
-    private final boolean gso;
+    private final Protocol protocol;
+    private final FlowSettings settings;
     private Supplier<Optional<XdpQueue>> xdpQueue = Optional::empty;
 
     /** The flows that use it or are about to. The sockets close when there are none. */
@@ -48,10 +50,22 @@ public final class Endpoint extends EndpointSockets {
             FlowSettings settings,
             boolean sends,
             PacingAgent agent) {
-        super(protocol, factory, bindings, settings, sends);
+        this(protocol, factory, bindings, settings, sends, agent, 0);
+    }
+
+    private Endpoint(
+            Protocol protocol,
+            SocketFactory factory,
+            EndpointBindings bindings,
+            FlowSettings settings,
+            boolean sends,
+            PacingAgent agent,
+            int formerPort) {
+        super(protocol, factory, bindings, settings, sends, formerPort);
         this.agent = agent;
         transport = agent.transport();
-        gso = settings.gso();
+        this.protocol = protocol;
+        this.settings = settings;
         flows = new Demultiplexer(this, agent);
         closeOnFailure(() -> {
             if (sends) {
@@ -60,6 +74,35 @@ public final class Endpoint extends EndpointSockets {
                 xdpQueue = transport.receive().expect(socket);
             }
         });
+    }
+
+    /**
+     * Opens the endpoint that replaces this one, on the same port of the interface that now has its interface's name.
+     * Returns null while that has no address to send from, since the kernel then offers another interface's.
+     *
+     * @throws SystemException if the kernel refuses
+     */
+    public @Nullable Endpoint successor() {
+        InetAddress before = localAddress().getAddress();
+        Endpoint next = new Endpoint(
+                protocol,
+                socket::sibling,
+                bindings,
+                settings,
+                sends(),
+                agent,
+                localAddress().getPort());
+        InetAddress now = next.localAddress().getAddress();
+        // IPv6 offers the link-local address while it checks that the others are unique.
+        boolean settled = now.equals(before)
+                || (DeviceChoice.owner(now).equals(Optional.ofNullable(device()))
+                        && (before.isLinkLocalAddress() || !now.isLinkLocalAddress()));
+        if (!settled) {
+            next.release();
+            return null;
+        }
+        next.closeOnFailure(() -> passOptionsTo(next));
+        return next;
     }
 
     /** Waits until the path of its data is set up. If that cannot carry the data, it closes the sockets and throws. */
@@ -135,12 +178,10 @@ public final class Endpoint extends EndpointSockets {
     public void attach(FlowHandler flow) {
         if (flows.size() == 0) {
             transport.receive().add(socket, flows);
-            if (reportsIn != null) {
-                transport.receive().add(reportsIn, flows::onReport);
-            }
+            reportsIn.forEach(each -> transport.receive().add(each, flows::onReport));
             // Gathering is a copy, which zero-copy sends are there to spare, and AF_XDP carries only data.
             if (shared && transport.send().segments() && !transport.send().holdsBuffers()) {
-                sender = new BatchSender(socket, gso, agent, flows::takeError);
+                sender = new BatchSender(socket, settings.gso(), agent, flows::takeError);
                 sharedBatch = new SharedBatch(sender, agent);
             }
         }
@@ -204,13 +245,13 @@ public final class Endpoint extends EndpointSockets {
     }
 
     /** Returns the way to send data. The first call readies the socket for that, with the settings that were agreed. */
-    BatchSender sender(FlowSettings settings) {
+    BatchSender sender(FlowSettings agreed) {
         BatchSender opened = sender;
         if (opened == null) {
-            if (settings.ecn()) {
-                setTrafficClass(settings.dscp() << 2 | Connection.ECN_ECT_0);
+            if (agreed.ecn()) {
+                setTrafficClass(agreed.dscp() << 2 | Connection.ECN_ECT_0);
             }
-            opened = new BatchSender(socket, settings.gso(), agent, flows::takeError);
+            opened = new BatchSender(socket, agreed.gso(), agent, flows::takeError);
             sender = opened;
         }
         return opened;

@@ -3,9 +3,9 @@ package io.evenflow.engine.endpoint;
 import io.evenflow.EvenflowException;
 import io.evenflow.FlowAddress;
 import io.evenflow.flow.Protocol.Ability;
-import io.evenflow.linux.Multicast;
+import io.evenflow.linux.NetworkDevice;
 import io.evenflow.tfrc.core.spi.ProtocolEntry;
-import java.net.Inet6Address;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.stream.Stream;
@@ -15,13 +15,14 @@ import org.jspecify.annotations.Nullable;
  * The bindings of an endpoint's sockets. A multicast endpoint has more than one: reports have the port above the
  * data's, so that a sender can hear them without hearing its own data.
  *
- * @param reportsIn where the others' reports arrive, if this end hears them
+ * @param reportsIn where the group's reports arrive, if this end hears them
  * @param reportsOut where this end's reports go, if it is a receiver
  */
 public record EndpointBindings(
         SocketBinding data,
         @Nullable SocketBinding reportsIn,
         @Nullable SocketBinding reportsOut) {
+    private static final List<String> CALLER_OPTIONS = List.of("bind", "interface", "localport");
     private static final List<String> GROUP_SENDER_OPTIONS = List.of("bind", "interface", "ttl");
 
     /** Makes those of an endpoint with a single socket. */
@@ -31,66 +32,67 @@ public record EndpointBindings(
 
     /** Returns those of a flow that is opened on an address, having checked the address's options. */
     public static EndpointBindings of(FlowAddress address, boolean sends, boolean fitsPath) {
+        NetworkDevice device = DeviceChoice.of(address);
         if (address.protocol().has(Ability.MULTICAST)) {
-            return sends ? groupSender(address) : groupReceiver(address);
+            return sends ? groupSender(address, device) : groupReceiver(address, device);
         } else if (address.protocol().has(Ability.HANDSHAKE)) {
-            return new EndpointBindings(caller(address, fitsPath));
+            return new EndpointBindings(caller(address, device, fitsPath));
         }
-        InetSocketAddress host = sends ? SocketTarget.resolveRemote(address) : SocketTarget.resolveLocal(address);
+        InetSocketAddress host =
+                sends ? SocketTarget.resolveRemote(address, device) : SocketTarget.resolveLocal(address, device);
         boolean multicast = host.getAddress().isMulticastAddress();
         if (sends) {
-            allowOnly(address, multicast ? GROUP_SENDER_OPTIONS : List.of("bind", "localport"));
-            return new EndpointBindings(SocketBinding.toward(host, address, false));
+            allowOnly(address, multicast ? GROUP_SENDER_OPTIONS : CALLER_OPTIONS);
+            return new EndpointBindings(SocketBinding.toward(host, address, device, false));
         }
-        allowOnly(address, multicast ? List.of("interface", "source") : List.of());
-        return new EndpointBindings(SocketBinding.at(host, address));
+        allowOnly(address, multicast ? List.of("interface", "source") : List.of("interface"));
+        return new EndpointBindings(SocketBinding.at(host, address, multicast ? joinedOn(device, host, null) : device));
     }
 
-    private static SocketBinding caller(FlowAddress address, boolean fitsPath) {
+    private static SocketBinding caller(FlowAddress address, @Nullable NetworkDevice device, boolean fitsPath) {
         // A raw socket has its port before it is bound.
-        allowOnly(address, address.protocol().has(Ability.UDP) ? List.of("bind", "localport") : List.of("bind"));
-        InetSocketAddress remote = SocketTarget.resolveRemote(address);
+        allowOnly(address, address.protocol().has(Ability.UDP) ? CALLER_OPTIONS : List.of("bind", "interface"));
+        InetSocketAddress remote = SocketTarget.resolveRemote(address, device);
         if (remote.getAddress().isMulticastAddress()) {
             throw new EvenflowException(address.protocol().scheme() + ":// joins two hosts, and " + address.host()
                     + " is a multicast group");
         }
-        return SocketBinding.toward(remote, address, fitsPath);
+        return SocketBinding.toward(remote, address, device, fitsPath);
     }
 
-    /** A sender takes reports both from the group and by unicast, so it serves either kind of receiver. */
-    private static EndpointBindings groupSender(FlowAddress address) {
-        InetSocketAddress group = group(address);
+    /** A group is always joined on one interface, and the socket must know which in order to keep to it. */
+    private static @Nullable NetworkDevice joinedOn(
+            @Nullable NetworkDevice chosen, InetSocketAddress group, @Nullable InetAddress from) {
+        return chosen == null ? DeviceChoice.routedTo(group, from) : chosen;
+    }
+
+    private static EndpointBindings groupSender(FlowAddress address, @Nullable NetworkDevice chosen) {
+        InetSocketAddress group = group(address, chosen);
         allowOnly(address, GROUP_SENDER_OPTIONS);
-        SocketBinding data = SocketBinding.toward(group, address, true);
-        int interfaceIndex = SocketTarget.interfaceIndex(address);
-        InetSocketAddress any = new InetSocketAddress(
-                SocketTarget.wildcard(group.getAddress() instanceof Inet6Address), address.port() + 1);
-        SocketBinding reports = new SocketBinding(
-                any,
-                socket -> {
-                    Multicast.shareGroup(socket);
-                    Multicast.join(socket, group.getAddress(), null, interfaceIndex);
-                    socket.bind(any);
-                },
-                false);
-        return new EndpointBindings(data, reports, null);
+        NetworkDevice device = joinedOn(chosen, group, SocketTarget.option(address, "bind", group, chosen));
+        InetSocketAddress reports = new InetSocketAddress(group.getAddress(), address.port() + 1);
+        return new EndpointBindings(
+                SocketBinding.toward(group, address, device, true), SocketBinding.at(reports, address, device), null);
     }
 
     /** RFC 4654 §4.5: a receiver reports to the group, and hears the others, unless it has named its source. */
-    private static EndpointBindings groupReceiver(FlowAddress address) {
-        InetSocketAddress group = group(address);
+    private static EndpointBindings groupReceiver(FlowAddress address, @Nullable NetworkDevice chosen) {
+        InetSocketAddress group = group(address, chosen);
         allowOnly(address, List.of("interface", "source", "ttl"));
-        String source = address.options().get("source");
-        InetSocketAddress reports = new InetSocketAddress(
-                source == null ? group.getAddress() : SocketTarget.lookUp(source), address.port() + 1);
+        NetworkDevice device = joinedOn(chosen, group, null);
+        InetAddress source = SocketTarget.option(address, "source", group, chosen);
+        InetSocketAddress reports =
+                new InetSocketAddress(source == null ? group.getAddress() : source, address.port() + 1);
+        // The way back to a source need not be the way that its data comes.
+        boolean routed = source != null && !DeviceChoice.isLinkScoped(source);
         return new EndpointBindings(
-                SocketBinding.at(group, address),
-                source == null ? SocketBinding.at(reports, address) : null,
-                SocketBinding.toward(reports, address, false));
+                SocketBinding.at(group, address, device),
+                source == null ? SocketBinding.at(reports, address, device) : null,
+                SocketBinding.toward(reports, address, routed ? null : device, false));
     }
 
-    private static InetSocketAddress group(FlowAddress address) {
-        InetSocketAddress group = SocketTarget.resolveLocal(address);
+    private static InetSocketAddress group(FlowAddress address, @Nullable NetworkDevice device) {
+        InetSocketAddress group = SocketTarget.resolveLocal(address, device);
         String scheme = address.protocol().scheme();
         if (!group.getAddress().isMulticastAddress()) {
             throw new EvenflowException(

@@ -3,6 +3,8 @@ package io.evenflow.engine.endpoint;
 import io.evenflow.SocketInfo;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol;
+import io.evenflow.linux.Multicast;
+import io.evenflow.linux.NetworkDevice;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SocketOptions;
 import io.evenflow.tfrc.core.settings.TestPlan;
@@ -22,22 +24,30 @@ public abstract class EndpointSockets implements SocketInfo {
 
     final List<Socket> sockets = new ArrayList<>();
     final Socket socket;
-    final @Nullable Socket reportsIn;
+    final List<Socket> reportsIn = new ArrayList<>();
 
     /** Where control packets leave, which is the data's socket except at a multicast receiver. */
     final Socket controlOut;
 
     final PathMtu mtu;
 
+    final EndpointBindings bindings;
     private final boolean sends;
     private final InetSocketAddress local;
     private final InetSocketAddress remote;
     private final boolean gro;
     private final int bufferBytes;
     private final int otherBufferBytes;
+    private boolean forbidsFragments;
 
     EndpointSockets(
-            Protocol protocol, SocketFactory factory, EndpointBindings bindings, FlowSettings settings, boolean sends) {
+            Protocol protocol,
+            SocketFactory factory,
+            EndpointBindings bindings,
+            FlowSettings settings,
+            boolean sends,
+            int formerPort) {
+        this.bindings = bindings;
         this.sends = sends;
         SocketBinding binding = bindings.data();
         socket = factory.open(binding.remote().getAddress() instanceof Inet6Address);
@@ -62,16 +72,15 @@ public abstract class EndpointSockets implements SocketInfo {
                 SocketOptions.forbidFragments(socket);
             }
             SocketOptions.setTrafficClass(socket, settings.dscp() << 2);
-            binding.binder().accept(socket);
+            binding.apply(socket, formerPort);
             local = socket.localAddress();
             remote = binding.remote().getPort() == 0 ? local : binding.remote();
             mtu.read();
             if (binding.fitsPath() && settings.datagramLength() > mtu.limit() && !mtu.canFit(settings.fitToPath())) {
                 throw mtu.tooLong(settings.datagramLength());
             }
-            reportsIn = bindings.reportsIn() == null ? null : openForReports(bindings.reportsIn());
-            if (reportsIn != null) {
-                SocketOptions.requestReceiveBuffer(reportsIn, REPORT_BUFFER_BYTES);
+            if (bindings.reportsIn() != null) {
+                listenForReports(bindings.reportsIn());
             }
             controlOut = bindings.reportsOut() == null ? socket : openForReports(bindings.reportsOut());
         } catch (RuntimeException e) {
@@ -80,10 +89,23 @@ public abstract class EndpointSockets implements SocketInfo {
         }
     }
 
+    /**
+     * A sender also takes reports by unicast, so it serves either kind of receiver. Those come to the source address of
+     * its data, which tells it from a sender to the same group on another interface.
+     */
+    private void listenForReports(SocketBinding group) {
+        reportsIn.add(openForReports(group));
+        if (sends) {
+            reportsIn.add(openForReports(SocketBinding.besideGroups(
+                    new InetSocketAddress(local.getAddress(), group.remote().getPort()))));
+        }
+        reportsIn.forEach(each -> SocketOptions.requestReceiveBuffer(each, REPORT_BUFFER_BYTES));
+    }
+
     private Socket openForReports(SocketBinding binding) {
         Socket reports = Socket.udp(socket.ipv6());
         sockets.add(reports);
-        binding.binder().accept(reports);
+        binding.apply(reports, 0);
         return reports;
     }
 
@@ -109,7 +131,42 @@ public abstract class EndpointSockets implements SocketInfo {
 
     /** Makes a datagram that does not fit the path fail the flow, on a protocol that would let IP fragment it. */
     public void forbidFragments() {
+        forbidsFragments = true;
         SocketOptions.forbidFragments(socket);
+    }
+
+    /** Gives the sockets that replace these what was set after their opening. */
+    final void passOptionsTo(EndpointSockets next) {
+        next.setTrafficClass(SocketOptions.trafficClass(socket));
+        if (forbidsFragments) {
+            next.forbidFragments();
+        }
+    }
+
+    /** Returns the only interface that it uses, or null. */
+    public @Nullable NetworkDevice device() {
+        return bindings.data().device();
+    }
+
+    /** Returns whether that interface has been deleted. */
+    public boolean hasLostDevice() {
+        return socket.hasLostDevice();
+    }
+
+    /** Returns whether it sends to a group, or receives from one. */
+    public boolean hasGroup() {
+        return bindings.data().remote().getAddress().isMulticastAddress();
+    }
+
+    /**
+     * Gives up the group of an interface that has gone. Closing would do that too, but by then another interface may
+     * have the same index, and would lose the membership of the sockets that replace these.
+     */
+    public void leaveGroup() {
+        if (hasGroup()) {
+            sockets.forEach(
+                    each -> Multicast.leave(each, bindings.data().remote().getAddress()));
+        }
     }
 
     /** Returns whether its flows send their data, rather than receive it. */

@@ -3,14 +3,13 @@ package io.evenflow.engine.endpoint;
 import io.evenflow.EvenflowException;
 import io.evenflow.FlowAddress;
 import io.evenflow.flow.FailureCause;
+import io.evenflow.linux.NetworkDevice;
 import io.evenflow.linux.Socket;
+import java.net.Inet6Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.net.NetworkInterface;
-import java.net.SocketException;
 import java.net.UnknownHostException;
 import java.util.List;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Reads the host and the options of an address, as they bear on a socket. */
@@ -35,49 +34,44 @@ public final class SocketTarget {
         return Integer.parseInt(text);
     }
 
-    /** Returns the index of the interface that is given by its name or one of its addresses, or 0 if none is given. */
-    static int interfaceIndex(FlowAddress address) {
-        String name = address.options().get("interface");
-        try {
-            NetworkInterface found = name == null ? null : findInterface(name);
-            if (name != null && found == null && !Set.of("0.0.0.0", "::").contains(name)) {
-                throw new EvenflowException("there is no interface named '" + name + "' that has an address");
-            }
-            return found == null ? 0 : found.getIndex();
-        } catch (SocketException e) {
-            throw new EvenflowException("cannot list the interfaces: " + e.getMessage(), e);
-        }
-    }
-
-    private static @Nullable NetworkInterface findInterface(String nameOrAddress) throws SocketException {
-        try {
-            return NetworkInterface.getByInetAddress(InetAddress.ofLiteral(nameOrAddress));
-        } catch (IllegalArgumentException e) {
-            return NetworkInterface.getByName(nameOrAddress);
-        }
+    /** Looks the host up, taking an empty one for every local address. */
+    public static InetSocketAddress resolveLocal(FlowAddress address) {
+        return resolveLocal(address, null);
     }
 
     /** Looks the host up, taking an empty one for every local address. */
-    public static InetSocketAddress resolveLocal(FlowAddress address) {
-        InetAddress host = address.host().isEmpty() ? wildcard(Socket.supportsIpv6()) : lookUp(address.host());
+    static InetSocketAddress resolveLocal(FlowAddress address, @Nullable NetworkDevice device) {
+        InetAddress host = address.host().isEmpty() ? wildcard(Socket.supportsIpv6()) : lookUp(address.host(), device);
         return new InetSocketAddress(host, address.port());
     }
 
     /** Looks up the host of an address to connect to. */
-    static InetSocketAddress resolveRemote(FlowAddress address) {
+    static InetSocketAddress resolveRemote(FlowAddress address, @Nullable NetworkDevice device) {
         if (address.host().isEmpty() || address.port() == 0) {
             throw new EvenflowException("an address to connect to needs a host, and a port other than 0");
         }
-        return resolveLocal(address);
+        return resolveLocal(address, device);
+    }
+
+    /** Looks up the host that an option names, which must be of another address's family. Returns null without one. */
+    static @Nullable InetAddress option(
+            FlowAddress address, String name, InetSocketAddress other, @Nullable NetworkDevice device) {
+        String text = address.options().get(name);
+        InetAddress host = text == null ? null : lookUp(text, device);
+        if (host != null && (host instanceof Inet6Address) != (other.getAddress() instanceof Inet6Address)) {
+            throw new EvenflowException(
+                    host.getHostAddress() + " and " + other.getHostString() + " are of different address families");
+        }
+        return host;
     }
 
     static InetAddress wildcard(boolean ipv6) {
         return InetAddress.ofLiteral(ipv6 ? "::" : "0.0.0.0");
     }
 
-    static InetAddress lookUp(String host) {
+    private static InetAddress lookUp(String host, @Nullable NetworkDevice device) {
         try {
-            return InetAddress.getAllByName(host)[0];
+            return DeviceChoice.on(device, InetAddress.getAllByName(DeviceChoice.withoutZone(host))[0]);
         } catch (UnknownHostException e) {
             throw new EvenflowException(FailureCause.UNKNOWN_HOST, "unknown host '" + host + "'", e);
         }

@@ -106,7 +106,7 @@ abstract class AbstractFlow extends FlowStatus implements FlowHandler {
     private boolean attach(long nowNs) {
         attached = abortion != null || finishing || route.endpoint.isReady();
         if (attached) {
-            route.endpoint.attach(this);
+            route.attach(this);
             agent.setPatience(this, 0);
         } else {
             agent.setDeadlines(this, Connection.NEVER, nowNs + READY_RETRY_NS);
@@ -148,6 +148,7 @@ abstract class AbstractFlow extends FlowStatus implements FlowHandler {
     final long connectionDeadlineNs() {
         long deadlineNs =
                 Math.min(connection().deadlineNs(), state() == State.OPEN ? intervals.dueNs() : Connection.NEVER);
+        deadlineNs = Math.min(deadlineNs, route.dueNs());
         return route.isShared() && state() == State.OPEN ? onTick(deadlineNs, SHARED_TIMER_TICK_NS) : deadlineNs;
     }
 

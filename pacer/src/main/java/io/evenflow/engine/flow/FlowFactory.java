@@ -110,6 +110,7 @@ public final class FlowFactory {
                 shared -> shared && ids != null ? sharedSockets.acquireCurrent(key, own, ids) : own.get();
         Endpoint endpoint = opener.open(sharesSockets
                 && !address.options().containsKey("localport")
+                && bindings.data().device() == null
                 && SocketSharing.applies(settings, agent.flowCount()));
         endpoint.checkPath();
         InetSocketAddress local = endpoint.localAddress();

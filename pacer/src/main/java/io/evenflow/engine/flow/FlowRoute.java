@@ -2,11 +2,13 @@ package io.evenflow.engine.flow;
 
 import io.evenflow.EvenflowException;
 import io.evenflow.engine.agent.EngineLog;
+import io.evenflow.engine.endpoint.DeviceWatch;
 import io.evenflow.engine.endpoint.Endpoint;
 import io.evenflow.engine.endpoint.FlowHandler;
 import io.evenflow.engine.endpoint.SocketError;
 import io.evenflow.engine.endpoint.SocketTarget;
 import io.evenflow.flow.Counter;
+import io.evenflow.linux.NetworkDevice;
 import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.spi.DatagramSender;
 import io.evenflow.tfrc.core.stats.Measurements;
@@ -24,6 +26,7 @@ final class FlowRoute implements DatagramSender {
     private final Measurements local;
     private final FlowParts.@Nullable EndpointOpener reconnect;
     private final Consumer<Endpoint> beforeMove;
+    private @Nullable DeviceWatch deviceWatch;
     private @Nullable Endpoint next;
     private long nextReconnectNs;
     private @Nullable SocketError error;
@@ -83,6 +86,52 @@ final class FlowRoute implements DatagramSender {
         return error != null;
     }
 
+    /** Starts to deliver to the flow, and to follow the interface that its sockets are bound to. */
+    void attach(FlowHandler flow) {
+        endpoint.attach(flow);
+        NetworkDevice device = endpoint.device();
+        if (device != null) {
+            deviceWatch = new DeviceWatch(device, new OnDevice(flow), text -> log.notice(peerName() + ": " + text));
+        }
+    }
+
+    /** Moves the flow to the interface that replaces its own. */
+    private final class OnDevice implements DeviceWatch.DeviceUser {
+        private final FlowHandler flow;
+
+        OnDevice(FlowHandler flow) {
+            this.flow = flow;
+        }
+
+        @Override
+        public boolean hasLostDevice() {
+            return endpoint.hasLostDevice();
+        }
+
+        @Override
+        public void onDeviceLost() {
+            endpoint.leaveGroup();
+        }
+
+        @Override
+        public boolean reopen() {
+            // The flow may have moved meanwhile, or the interface have come back with its old index.
+            if (!hasLostDevice() && !endpoint.hasGroup()) {
+                return true;
+            }
+            Endpoint fresh = endpoint.successor();
+            if (fresh != null) {
+                moveTo(fresh, flow);
+            }
+            return fresh != null;
+        }
+    }
+
+    /** Returns when an {@link #update} is needed, whatever else happens. */
+    long dueNs() {
+        return deviceWatch == null ? Connection.NEVER : deviceWatch.dueNs();
+    }
+
     /** Has the flow go on through a new endpoint, from the next {@link #update}. */
     void moveSoon(Endpoint fresh) {
         if (next != null) {
@@ -101,6 +150,9 @@ final class FlowRoute implements DatagramSender {
             Endpoint fresh = next;
             next = null;
             moveTo(fresh, flow);
+        }
+        if (deviceWatch != null) {
+            deviceWatch.poll(nowNs);
         }
         if (error != null) {
             passOnError(connection, nowNs);

@@ -28,6 +28,8 @@ import org.agrona.concurrent.UnsafeBuffer;
 /** Puts one socket's datagrams in Ethernet frames, with the IP and UDP headers that the kernel would have written. */
 final class FrameWriter {
 
+    static final long BROADCAST_MAC = 0xFFFF_FFFF_FFFFL;
+
     /** Without its check sequence. A zero-copy driver may not pad a shorter one. */
     private static final int MIN_FRAME_BYTES = 60;
 

@@ -44,7 +44,10 @@ final class KernelDevices implements XdpDevices {
         Routes.Route route = routes.of(query);
         Routes.Device device = ethernetDevice(route, routes);
         InetAddress hop = route.nextHop();
-        long mac = hop.isMulticastAddress() ? FrameWriter.multicastMac(hop) : routes.neighbour(route);
+        long mac = FrameWriter.BROADCAST_MAC;
+        if (!route.broadcast()) {
+            mac = hop.isMulticastAddress() ? FrameWriter.multicastMac(hop) : routes.neighbour(route);
+        }
         return new Egress(route, device, mac, interfaceOf(route, device, routes).first());
     }
 

@@ -14,7 +14,7 @@ public record MemoryDevices(MemoryNic nic) implements XdpDevices, FlowFilter {
     @Override
     public Egress egressFor(Routes.Query query, Routes routes) {
         return new Egress(
-                new Routes.Route(false, 0, query.to().getAddress()),
+                new Routes.Route(false, false, 0, query.to().getAddress()),
                 new Routes.Device("memory", MemoryNic.LONGEST_FRAME, MAC, ""),
                 MAC,
                 nic.queue());

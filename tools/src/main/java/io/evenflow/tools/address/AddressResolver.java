@@ -2,7 +2,9 @@ package io.evenflow.tools.address;
 
 import io.evenflow.EvenflowException;
 import io.evenflow.FlowAddress;
+import io.evenflow.engine.endpoint.DeviceChoice;
 import io.evenflow.flow.Protocol;
+import io.evenflow.linux.NetworkDevice;
 import io.evenflow.tools.result.text.HumanFormat;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -14,8 +16,22 @@ import org.jspecify.annotations.Nullable;
  * Turns what a user typed into the addresses that an engine takes.
  *
  * @param serviceCode the address option {@code service}, or null for the engine's default
+ * @param device the only interface to use, or null for any. A host may name it too, as HOST%DEVICE.
  */
-public record AddressResolver(Protocol wire, @Nullable String serviceCode) {
+public record AddressResolver(
+        Protocol wire,
+        @Nullable String serviceCode,
+        @Nullable String device) {
+    /** Makes one for any interface. */
+    public AddressResolver(Protocol wire, @Nullable String serviceCode) {
+        this(wire, serviceCode, null);
+    }
+
+    /** Returns one whose addresses use only this interface, or any for null. */
+    public AddressResolver on(@Nullable NetworkDevice only) {
+        return new AddressResolver(wire, serviceCode, only == null ? null : only.name());
+    }
+
     /** Returns any free port on this host. */
     public FlowAddress loopback() {
         return of("127.0.0.1", 0);
@@ -27,10 +43,11 @@ public record AddressResolver(Protocol wire, @Nullable String serviceCode) {
      * @throws EvenflowException if the host is unknown
      */
     public FlowAddress local(String host, int port, AddressFamily family) throws InterruptedException {
-        if (host.isEmpty()) {
-            return of(family == AddressFamily.IPV4 ? "0.0.0.0" : "", port);
+        NetworkDevice chosen = DeviceChoice.of(device, host);
+        if (DeviceChoice.withoutZone(host).isEmpty()) {
+            return on(chosen).of(family == AddressFamily.IPV4 ? "0.0.0.0" : "", port);
         }
-        return of(new InetSocketAddress(lookUp(host, family), port));
+        return on(chosen).of(new InetSocketAddress(lookUp(host, family, chosen), port));
     }
 
     /**
@@ -39,11 +56,11 @@ public record AddressResolver(Protocol wire, @Nullable String serviceCode) {
      * @throws EvenflowException if either host is unknown
      */
     public FlowAddress remote(String host, int port, AddressFamily family, String from) throws InterruptedException {
-        if (from.isEmpty()) {
-            return of(new InetSocketAddress(lookUp(host, family), port));
-        }
-        InetAddress source = lookUp(from, family);
-        return remote(host, port, AddressFamily.of(source), "").withOption("bind", source.getHostAddress());
+        NetworkDevice chosen = DeviceChoice.of(device, host, from);
+        InetAddress source = from.isEmpty() ? null : lookUp(from, family, chosen);
+        InetAddress peer = lookUp(host, source == null ? family : AddressFamily.of(source), chosen);
+        FlowAddress address = on(chosen).of(new InetSocketAddress(peer, port));
+        return source == null ? address : address.withOption("bind", source.getHostAddress());
     }
 
     /**
@@ -52,10 +69,18 @@ public record AddressResolver(Protocol wire, @Nullable String serviceCode) {
      * @throws EvenflowException if it has none
      */
     public static InetAddress lookUp(String host, AddressFamily family) throws InterruptedException {
+        return lookUp(host, family, DeviceChoice.of(null, host));
+    }
+
+    /** Does the same for a socket that is bound to an interface, or to none for null. */
+    public static InetAddress lookUp(String zonedHost, AddressFamily family, @Nullable NetworkDevice device)
+            throws InterruptedException {
+        String host = DeviceChoice.withoutZone(zonedHost);
         List<InetAddress> found = new HostLookup(host).addresses(HostLookup.TIMEOUT_SECONDS);
         return found.stream()
                 .filter(family::includes)
                 .findFirst()
+                .map(address -> DeviceChoice.on(device, address))
                 .orElseThrow(() -> new EvenflowException(
                         found.isEmpty() ? "unknown host " + host : host + " has no " + family + " address"));
     }
@@ -66,6 +91,8 @@ public record AddressResolver(Protocol wire, @Nullable String serviceCode) {
     }
 
     private FlowAddress of(String host, int port) {
-        return new FlowAddress(wire, host, port, serviceCode == null ? Map.of() : Map.of("service", serviceCode));
+        FlowAddress address =
+                new FlowAddress(wire, host, port, serviceCode == null ? Map.of() : Map.of("service", serviceCode));
+        return device == null ? address : address.withOption(DeviceChoice.OPTION, device);
     }
 }

@@ -1,7 +1,9 @@
 package io.evenflow.tools.ping;
 
 import io.evenflow.EvenflowException;
+import io.evenflow.engine.endpoint.SocketBinding;
 import io.evenflow.linux.Errno;
+import io.evenflow.linux.NetworkDevice;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SocketOptions;
 import io.evenflow.linux.SystemException;
@@ -41,15 +43,18 @@ public final class Ping {
      * Runs and reports it, and returns whether it ran to its end and was answered.
      *
      * @param from the local address, or null for any
+     * @param device the only interface to use, or null for any
      * @throws EvenflowException if it cannot begin
      */
-    public boolean run(InetSocketAddress remote, @Nullable InetAddress from, LoopSettings loop) {
+    public boolean run(
+            InetSocketAddress remote, @Nullable InetAddress from, @Nullable NetworkDevice device, LoopSettings loop) {
         SocketLoop.prepare();
         String target = HumanFormat.address(remote);
         if (remote.getAddress().isMulticastAddress()) {
             throw new EvenflowException("cannot ping " + target + ": it is a multicast group");
         }
         try (Socket socket = Socket.udp(remote.getAddress() instanceof Inet6Address)) {
+            SocketBinding.bindToDevice(socket, device, remote.getAddress());
             connect(socket, remote, from);
             if (settings.packetsPerSecond() >= WARM_UP_FROM_PPS) {
                 PingWarmUp.run();
@@ -71,7 +76,14 @@ public final class Ping {
         if (from != null) {
             socket.bind(new InetSocketAddress(from, 0));
         }
-        socket.connect(remote);
+        try {
+            socket.connect(remote);
+        } catch (SystemException e) {
+            throw SocketOptions.wasBroadcast(socket, remote, e)
+                    ? new EvenflowException(
+                            "cannot ping " + HumanFormat.address(remote) + ": it is a broadcast address", e)
+                    : e;
+        }
         int limit = SocketOptions.pathLimit(socket);
         if (settings.length() > limit) {
             throw new EvenflowException(

@@ -1,7 +1,9 @@
 package io.evenflow.tools.ping;
 
 import io.evenflow.EvenflowException;
+import io.evenflow.engine.endpoint.DeviceChoice;
 import io.evenflow.linux.Errno;
+import io.evenflow.linux.NetworkDevice;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SocketOptions;
 import io.evenflow.linux.SystemException;
@@ -12,6 +14,7 @@ import io.evenflow.tools.result.text.HumanFormat;
 import java.net.InetSocketAddress;
 import java.util.EnumSet;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** Runs a reflector until it is interrupted, and says what it has done. */
 public final class ReflectServer {
@@ -22,13 +25,19 @@ public final class ReflectServer {
      *
      * @throws EvenflowException if it cannot listen there
      */
-    public static void run(String host, int port, AddressFamily family, LoopSettings settings, Console console)
+    public static void run(
+            String host,
+            int port,
+            @Nullable NetworkDevice device,
+            AddressFamily family,
+            LoopSettings settings,
+            Console console)
             throws InterruptedException {
         SocketLoop.prepare();
         String every = family != AddressFamily.IPV4 && Socket.supportsIpv6() ? "::" : "0.0.0.0";
-        InetSocketAddress address =
-                new InetSocketAddress(AddressResolver.lookUp(host.isEmpty() ? every : host, family), port);
-        try (ReflectorSocket reflector = open(address, family)) {
+        String local = DeviceChoice.withoutZone(host).isEmpty() ? every : host;
+        InetSocketAddress address = new InetSocketAddress(AddressResolver.lookUp(local, family, device), port);
+        try (ReflectorSocket reflector = open(address, device, family)) {
             PingWarmUp.run();
             try (SocketLoop loop = new SocketLoop(reflector.socket(), settings, reflector)) {
                 console.status("Listening on "
@@ -46,9 +55,10 @@ public final class ReflectServer {
         }
     }
 
-    private static ReflectorSocket open(InetSocketAddress address, AddressFamily family) {
+    private static ReflectorSocket open(
+            InetSocketAddress address, @Nullable NetworkDevice device, AddressFamily family) {
         try {
-            return new ReflectorSocket(address, family == AddressFamily.IPV6);
+            return new ReflectorSocket(address, device, family == AddressFamily.IPV6);
         } catch (SystemException e) {
             String hint = e.errno() == Errno.EACCES
                     ? "; that port needs root or CAP_NET_BIND_SERVICE, so choose another with -p"

@@ -1,9 +1,11 @@
 package io.evenflow.tools.ping;
 
+import io.evenflow.engine.endpoint.SocketBinding;
 import io.evenflow.engine.flow.HostClockReader;
 import io.evenflow.engine.io.SocketHandler;
 import io.evenflow.engine.io.SocketReader;
 import io.evenflow.linux.Inbound;
+import io.evenflow.linux.NetworkDevice;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SocketOptions;
 import io.evenflow.linux.SystemException;
@@ -11,6 +13,7 @@ import java.net.Inet6Address;
 import java.net.InetSocketAddress;
 import java.util.concurrent.atomic.AtomicLongArray;
 import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
 
 /** A reflector's socket, and the work on it. Any thread may read its counts. */
 final class ReflectorSocket implements SocketLoop.Turn, SocketHandler, AutoCloseable {
@@ -47,6 +50,11 @@ final class ReflectorSocket implements SocketLoop.Turn, SocketHandler, AutoClose
 
     /** Binds a socket. One on every IPv6 address takes IPv4 too, unless told not to. */
     ReflectorSocket(InetSocketAddress address, boolean onlyIpv6) {
+        this(address, null, onlyIpv6);
+    }
+
+    /** Does the same on one interface, or on any for null. */
+    ReflectorSocket(InetSocketAddress address, @Nullable NetworkDevice device, boolean onlyIpv6) {
         socket = Socket.udp(address.getAddress() instanceof Inet6Address);
         try {
             if (onlyIpv6) {
@@ -57,6 +65,7 @@ final class ReflectorSocket implements SocketLoop.Turn, SocketHandler, AutoClose
             SocketOptions.reportDestinationAndGroup(socket);
             SocketOptions.reportHopLimit(socket);
             SocketOptions.reportTrafficClass(socket);
+            SocketBinding.bindToDevice(socket, device, address.getAddress());
             socket.bind(address);
         } catch (SystemException e) {
             socket.close();

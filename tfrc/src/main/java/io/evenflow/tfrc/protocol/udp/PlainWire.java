@@ -24,7 +24,7 @@ public final class PlainWire implements Wire {
             "udp",
             0,
             Set.of(Ability.FOREIGN_PEERS, Ability.UDP),
-            List.of(),
+            List.of("broadcast"),
             List.of(),
             PlainWire::check,
             host -> new PlainWire());

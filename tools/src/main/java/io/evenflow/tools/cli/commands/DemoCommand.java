@@ -4,8 +4,8 @@ import io.evenflow.EngineSettings;
 import io.evenflow.tools.address.AddressResolver;
 import io.evenflow.tools.cli.options.EngineOptions;
 import io.evenflow.tools.cli.options.OutputOptions;
+import io.evenflow.tools.cli.options.ProtocolOptions;
 import io.evenflow.tools.cli.options.TestOptions;
-import io.evenflow.tools.cli.options.WireOptions;
 import io.evenflow.tools.console.Console;
 import io.evenflow.tools.tester.evenflow.Client;
 import io.evenflow.tools.tester.evenflow.Demo;
@@ -26,7 +26,7 @@ public final class DemoCommand extends ReportingCommand {
     TestOptions test;
 
     @Mixin
-    WireOptions wire;
+    ProtocolOptions wire;
 
     @Mixin
     OutputOptions outputs;

@@ -1,9 +1,12 @@
 package io.evenflow.tools.cli.commands;
 
+import io.evenflow.engine.endpoint.DeviceChoice;
+import io.evenflow.linux.NetworkDevice;
 import io.evenflow.tools.address.AddressFamily;
 import io.evenflow.tools.address.AddressResolver;
 import io.evenflow.tools.cli.options.AddressOptions;
 import io.evenflow.tools.cli.options.Choices;
+import io.evenflow.tools.cli.options.DeviceOption;
 import io.evenflow.tools.cli.options.ExpectOption;
 import io.evenflow.tools.cli.options.LoopOptions;
 import io.evenflow.tools.cli.options.Units;
@@ -107,6 +110,9 @@ public final class PingCommand extends ReportingCommand {
             description = "Send from this local address.")
     String bind = "";
 
+    @Mixin
+    DeviceOption device;
+
     @Option(
             names = {"-T", "--title"},
             paramLabel = "TEXT",
@@ -153,10 +159,12 @@ public final class PingCommand extends ReportingCommand {
                         protocol != PingProtocol.ECHO,
                         "a reflector that numbers its answers, which an echo server does not")
                 .sending(count == null ? (long) Math.ceil(rate * (double) duration.toNanos() / 1e9) : count)));
+        String deviceName = device.name();
         return () -> {
-            InetAddress from = bind.isEmpty() ? null : AddressResolver.lookUp(bind, family);
-            InetAddress to = AddressResolver.lookUp(host, from == null ? family : AddressFamily.of(from));
-            return new Ping(settings, console).run(new InetSocketAddress(to, port), from, loopSettings);
+            NetworkDevice only = DeviceChoice.of(deviceName, host, bind);
+            InetAddress from = bind.isEmpty() ? null : AddressResolver.lookUp(bind, family, only);
+            InetAddress to = AddressResolver.lookUp(host, from == null ? family : AddressFamily.of(from), only);
+            return new Ping(settings, console).run(new InetSocketAddress(to, port), from, only, loopSettings);
         };
     }
 }

@@ -1,7 +1,9 @@
 package io.evenflow.tools.cli.commands;
 
+import io.evenflow.engine.endpoint.DeviceChoice;
 import io.evenflow.tools.address.AddressFamily;
 import io.evenflow.tools.cli.options.AddressOptions;
+import io.evenflow.tools.cli.options.DeviceOption;
 import io.evenflow.tools.cli.options.LoopOptions;
 import io.evenflow.tools.console.Console;
 import io.evenflow.tools.ping.LoopSettings;
@@ -23,14 +25,18 @@ public final class ReflectCommand extends Subcommand {
     String bind = "";
 
     @Mixin
+    DeviceOption device;
+
+    @Mixin
     LoopOptions loop;
 
     @Override
     protected Job prepare(Console console) {
         AddressFamily family = address.family();
         LoopSettings settings = loop.settings();
+        String deviceName = device.name();
         return () -> {
-            ReflectServer.run(bind, address.port, family, settings, console);
+            ReflectServer.run(bind, address.port, DeviceChoice.of(deviceName, bind), family, settings, console);
             return true;
         };
     }

@@ -7,6 +7,7 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.tools.address.AddressFamily;
 import io.evenflow.tools.address.AddressResolver;
 import io.evenflow.tools.cli.options.AddressOptions;
+import io.evenflow.tools.cli.options.DeviceOption;
 import io.evenflow.tools.cli.options.EngineOptions;
 import io.evenflow.tools.cli.options.ExpectOption;
 import io.evenflow.tools.cli.options.KeyOption;
@@ -106,6 +107,9 @@ public final class SearchCommand extends Subcommand {
     String bind = "";
 
     @Mixin
+    DeviceOption device;
+
+    @Mixin
     KeyOption key;
 
     @Option(
@@ -147,9 +151,9 @@ public final class SearchCommand extends Subcommand {
         FigureScope scope =
                 new FigureScope(ResultKind.SEARCH).capped(Figure.THROUGHPUT, ceiling == null ? 0 : (double) ceiling);
         console.expect(expect.within(scope));
+        AddressResolver addresses = new AddressResolver(Engine.protocols().getFirst(), null, device.name());
         return () -> {
-            FlowAddress server =
-                    new AddressResolver(Engine.protocols().getFirst(), null).remote(host, address.port, family, bind);
+            FlowAddress server = addresses.remote(host, address.port, family, bind);
             try {
                 // The shortest frame depends on the IP version, which is known only now.
                 console.expect(expect.within(scope.hasSizes(prepared.sizeNames(server))));
