@@ -146,8 +146,14 @@ public final class FlowFactory {
             Map<String, String> options,
             InetSocketAddress local,
             @Nullable InetSocketAddress remote) {
-        WireContext host =
-                new WireContext(random, HostClockReader::read, local, remote, options, LibCryptoAead::orFallback);
+        WireContext host = new WireContext(
+                random,
+                HostClockReader::read,
+                local,
+                remote,
+                options,
+                LibCryptoAead::orFallback,
+                agents.getFirst().keyWorker());
         return SettingsCheck.explained(() -> protocol.factory().apply(host));
     }
 
