@@ -24,9 +24,11 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.Queue;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.agrona.concurrent.ManyToOneConcurrentArrayQueue;
 import org.jspecify.annotations.Nullable;
 
@@ -47,7 +49,10 @@ public final class Console {
     private final AtomicLong noticesDropped = new AtomicLong();
     private final ReportFiles files = new ReportFiles(this::warn);
     private final Examiner examiner = new Examiner();
+    private final AtomicBoolean stopped = new AtomicBoolean();
     private PrintWriter out;
+    private boolean selected;
+    private boolean unattended;
     private boolean showsServerOutput;
     private OutputSettings output = OutputSettings.PLAIN;
     private ProgressLine progress = ProgressLine.NONE;
@@ -66,7 +71,16 @@ public final class Console {
     /** Chooses where results go. */
     public void select(OutputSettings chosen) {
         output = chosen;
+        selected = true;
         progress = ProgressLine.on(err);
+    }
+
+    /**
+     * Marks a command whose work is not its output, such as a server. From {@link #openFiles} on, it neither waits for
+     * a reader who has stopped, nor ends when one has gone.
+     */
+    public void runUnattended() {
+        unattended = true;
     }
 
     /**
@@ -76,9 +90,31 @@ public final class Console {
      */
     public void openFiles() {
         if (output.logFile() != null) {
-            out = WatchedOutput.log(output.logFile(), this::warn);
+            out = WatchedOutput.log(output.logFile(), this::warn, unattended);
+        }
+        if (unattended) {
+            watchedOutputs().forEach(WatchedOutput::neverBlock);
+        } else if (selected && output.logFile() == null && out instanceof WatchedOutput results) {
+            results.onReaderGone(this::stop);
         }
         files.open(output, examiner);
+    }
+
+    /** Returns them with standard error last, since that takes the other's notices. */
+    private Stream<WatchedOutput> watchedOutputs() {
+        return Stream.of(out, err).filter(WatchedOutput.class::isInstance).map(WatchedOutput.class::cast);
+    }
+
+    /** Ends the command as a signal would, so that its peer is told and its files are written. */
+    private void stop() {
+        if (!stopped.getAndSet(true)) {
+            owner.interrupt();
+        }
+    }
+
+    /** Returns whether the command was interrupted because its reader had gone, which needs no message. */
+    public boolean lostItsReader() {
+        return stopped.get();
     }
 
     /** Has the result held to some expectations. */
@@ -94,6 +130,7 @@ public final class Console {
     /** Closes the chosen files. One whose test never reached its report leaves the earlier file as it was. */
     public void closeFiles() {
         files.close();
+        watchedOutputs().forEach(WatchedOutput::finish);
     }
 
     /** Has a client's result end with the test as the server saw it. */
@@ -101,10 +138,15 @@ public final class Console {
         showsServerOutput = true;
     }
 
-    /** Returns whether every file was written without a failure. */
+    /** Returns whether every file was written without a failure, once the command has no more to write. */
     public boolean filesWritten() {
-        boolean logFailed = output.logFile() != null && out.checkError();
-        return files.allWritten() && !logFailed;
+        watchedOutputs().forEach(WatchedOutput::finish);
+        return files.allWritten() && !logHasFailed();
+    }
+
+    /** Returns whether some of the log file's lines are missing so far. */
+    public boolean logHasFailed() {
+        return output.logFile() != null && out.checkError();
     }
 
     /** Returns where results go: standard output, or the log file once that is open. */
@@ -276,7 +318,9 @@ public final class Console {
     /** Prints a line on standard error. A peer may have written part of it, so control characters are left out. */
     public void warn(String line) {
         progress.clear();
-        warn(err, line);
+        if (!lostItsReader() || !line.endsWith(TestOutcome.INTERRUPTED)) {
+            warn(err, line);
+        }
     }
 
     private void warn(PrintWriter to, String line) {

@@ -201,7 +201,7 @@ class FailingOutputTest {
         PrintWriter log;
         // A FIFO takes writes only while it has a reader.
         try (RandomAccessFile _ = new RandomAccessFile(fifo.toFile(), "rw")) {
-            log = WatchedOutput.log(fifo, notices::add);
+            log = WatchedOutput.log(fifo, notices::add, false);
         }
         for (int i = 0; i < 3; i++) {
             log.println("lost");

@@ -86,6 +86,7 @@ public final class ServerCommand extends ReportingCommand {
         FlowSettings keyed = key.apply(FlowSettings.defaults());
         KnownProtocols.checkControl(addresses.wire(), keyed);
         console.select(output);
+        console.runUnattended();
         return () -> server.run(settings, addresses.local(bind, address.port, family), keyed);
     }
 }

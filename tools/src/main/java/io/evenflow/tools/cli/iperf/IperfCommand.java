@@ -253,6 +253,7 @@ public final class IperfCommand {
 
     private BooleanSupplier serverJob(IperfOutput output) {
         output.settings().checkForServer(server.oneOff);
+        output.console().runUnattended();
         IperfServer made =
                 new IperfServer(settings(output.console()), output, server.policy(), server.oneOff, server.idleTimeout);
         return () -> made.run(server.daemon ? () -> detach(output.console()) : () -> {});
@@ -260,7 +261,7 @@ public final class IperfCommand {
 
     /** This is the last moment at which a daemon can tell anyone that its log does not work. */
     private static void detach(Console console) {
-        if (!console.filesWritten()) {
+        if (console.logHasFailed()) {
             throw new EvenflowException("unable to become a daemon, since the log file cannot be written");
         }
         Daemon.detach(console.err());

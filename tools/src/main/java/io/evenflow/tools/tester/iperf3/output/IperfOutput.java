@@ -66,6 +66,9 @@ public record IperfOutput(
 
     /** Prints an error as iperf3 does: on standard error, and in the log file if there is one and that holds text. */
     public void error(String error) {
+        if (console.lostItsReader()) {
+            return;
+        }
         String line = (timestamps == null ? console.linePrefix() : "")
                 + decorate(List.of("iperf3: error - " + PeerText.printable(error, " ")));
         if (settings.logFile() != null && isText()) {
