@@ -108,5 +108,10 @@ public enum Counter {
     /** At the receiver of a test that verifies its payloads: those that were checked. */
     PAYLOADS_VERIFIED,
     /** The part of {@link #PAYLOADS_VERIFIED} that had been changed on the way. */
-    PAYLOADS_DAMAGED
+    PAYLOADS_DAMAGED,
+    /**
+     * At a multicast receiver: how often its sender fell silent, and it went over to another. What was sent during the
+     * change is not counted as lost.
+     */
+    SENDERS_REPLACED
 }

@@ -2,6 +2,7 @@ package io.evenflow.engine.flow;
 
 import io.evenflow.engine.agent.NapPolicy;
 import io.evenflow.engine.endpoint.Endpoint;
+import io.evenflow.flow.Counter;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.linux.Inbound;
 import io.evenflow.tfrc.core.receive.ReceivePipeline;
@@ -21,6 +22,7 @@ final class ReceiveFlow extends AbstractFlow {
 
     private final @Nullable ReceivePipeline pipeline;
     private boolean spacingSettled;
+    private long sendersReplaced;
 
     ReceiveFlow(FlowParts parts, PayloadHandler handler) {
         super(parts);
@@ -97,6 +99,10 @@ final class ReceiveFlow extends AbstractFlow {
 
     @Override
     void work(long nowNs) {
+        if (local.get(Counter.SENDERS_REPLACED) != sendersReplaced) {
+            sendersReplaced = local.get(Counter.SENDERS_REPLACED);
+            agent.log().notice(route.peerName() + ": the sender fell silent, and another has taken its place");
+        }
         agent.setDeadlines(this, Connection.NEVER, connectionDeadlineNs());
     }
 

@@ -56,6 +56,7 @@ final class MeasurementIds {
             case DSCP_RUNS -> 53;
             case PAYLOADS_VERIFIED -> 54;
             case PAYLOADS_DAMAGED -> 55;
+            case SENDERS_REPLACED -> 56;
             case PACKETS_OVERDUE -> 63;
         };
     }

@@ -17,7 +17,7 @@ final class TfmccAuthenticator {
     private static final String PURPOSE = "evenflow multicast wire 1";
 
     /** Where the next packet is written. */
-    final UnsafeBuffer packet = new UnsafeBuffer(new byte[TfmccHeader.LENGTH + TfmccHeader.TAG_LENGTH]);
+    final UnsafeBuffer packet = new UnsafeBuffer(new byte[HeartbeatStamp.END + TfmccHeader.TAG_LENGTH]);
 
     private final @Nullable Hmac hmac;
     private final DatagramSender control;

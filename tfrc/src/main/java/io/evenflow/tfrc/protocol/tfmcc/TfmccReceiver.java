@@ -11,13 +11,15 @@ import io.evenflow.tfrc.core.spi.ConnectionContext;
 import io.evenflow.tfrc.core.spi.Failure;
 import io.evenflow.tfrc.core.spi.HandshakelessConnection;
 import io.evenflow.tfrc.core.spi.ReceivingConnection;
+import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A receiving end of a multicast session. It joins the first session that it hears, and counts from there. If the
- * stream is whole, it leaves and fails at the first packet that it lacks.
+ * A receiving end of a multicast session. It joins the first session that it hears, and counts from there. It goes over
+ * to another once that one has fallen silent. If the stream is whole, it leaves and fails at the first packet that it
+ * lacks.
  */
 final class TfmccReceiver extends HandshakelessConnection implements ReceivingConnection {
     private static final long MAX_SILENCE_NS = 10 * RateMath.SECOND_NS;
@@ -34,12 +36,19 @@ final class TfmccReceiver extends HandshakelessConnection implements ReceivingCo
     private static final int COMPACT_OPEN_GAPS = 8;
 
     private final TfmccAuthenticator authenticator;
-    private final ReceiverFeedback feedback;
+    private final Supplier<ReceiverFeedback> freshFeedback;
+    private final Succession succession;
     private final ReceivePipeline pipeline;
     private final TfmccHeader header = new TfmccHeader();
 
+    private ReceiverFeedback feedback;
     private long session;
     private long firstSequence;
+
+    // What makes this session's numbers and times go on from those of the sessions before it.
+    private long earlierPackets;
+    private long clockShiftNs;
+
     private long heardNs;
     private long noticeSentNs = -1;
     private int unauthenticNotices;
@@ -61,8 +70,10 @@ final class TfmccReceiver extends HandshakelessConnection implements ReceivingCo
             boolean compact) {
         super(settings, context, State.CONNECTING);
         authenticator = new TfmccAuthenticator(settings, context.control());
-        feedback = new ReceiverFeedback(
+        freshFeedback = () -> new ReceiverFeedback(
                 settings, local, authenticator, random, compact ? COMPACT_OPEN_GAPS : LossHistory.OPEN_GAPS);
+        feedback = freshFeedback.get();
+        succession = new Succession(authenticator.flag() != 0);
         pipeline = new ReceivePipeline(local, handler, compact);
     }
 
@@ -78,7 +89,10 @@ final class TfmccReceiver extends HandshakelessConnection implements ReceivingCo
     private boolean process(DirectBuffer buffer, int offset, int length, int ecn, long nowNs) {
         int type = header.type;
         boolean joins = state == State.CONNECTING;
-        if (joins ? type != TfmccHeader.DATA && type != TfmccHeader.HEARTBEAT : header.session != session) {
+        boolean follows = !joins && header.session != session;
+        if ((joins || follows) && type != TfmccHeader.DATA && type != TfmccHeader.HEARTBEAT) {
+            return false;
+        } else if (follows && !isSuccessor(buffer, offset, length, nowNs)) {
             return false;
         } else if (!authenticator.admits(header, buffer, offset, length)) {
             onUnauthentic(nowNs);
@@ -89,8 +103,10 @@ final class TfmccReceiver extends HandshakelessConnection implements ReceivingCo
             feedback.onOtherReport(header);
             return true;
         }
-        if (joins && !join(nowNs)) {
+        if ((joins && !join(nowNs)) || (follows && !follow(nowNs))) {
             return true;
+        } else if (type != TfmccHeader.DATA) {
+            succession.onOwnPacket(header, buffer, offset, length);
         }
         if (settings.whole() && delivered == 0 && header.has(TfmccHeader.AT_START)) {
             // The numbers before this one went to calls.
@@ -98,7 +114,7 @@ final class TfmccReceiver extends HandshakelessConnection implements ReceivingCo
         }
         // From here on, packets are numbered from the first that this end could have had.
         long sequence = header.sequence - firstSequence;
-        if (sequence < 0 || sequence - pipeline.window().next() > MAX_SUDDEN_GAP) {
+        if (sequence < 0 || earlierPackets + sequence - pipeline.window().next() > MAX_SUDDEN_GAP) {
             return false;
         }
         if (isCall()) {
@@ -110,7 +126,39 @@ final class TfmccReceiver extends HandshakelessConnection implements ReceivingCo
             onData(buffer, offset, length, sequence, ecn == ECN_CE, nowNs);
             return true;
         }
-        return onNotice(sequence, nowNs);
+        return onNotice(earlierPackets + sequence, nowNs);
+    }
+
+    private boolean isSuccessor(DirectBuffer buffer, int offset, int length, long nowNs) {
+        return state == State.OPEN
+                && succession.onOtherSession(heardNs, nowNs)
+                && succession.isFresh(header, buffer, offset, length)
+                && authenticator.admits(header, buffer, offset, length);
+    }
+
+    /** Goes over to the session of the packet just read, and returns whether this end can stay. */
+    private boolean follow(long nowNs) {
+        boolean whole = header.has(TfmccHeader.WHOLE);
+        if (settings.whole() && (delivered > 0 || !whole)) {
+            String reason = "the sender was restarted before the end of the stream";
+            end(new Failure(FailureCause.INCOMPLETE, reason), nowNs);
+            return false;
+        } else if (whole && !settings.whole()) {
+            // The application was told that this flow is live.
+            end(new Failure(FailureCause.PEER_ABORTED, "the sender was restarted, to send a whole stream"), nowNs);
+            return false;
+        }
+        // This drops a payload that lacks its last parts, to which the new sender's might be joined.
+        pipeline.finish(-1);
+        earlierPackets = pipeline.window().next();
+        clockShiftNs = delivered == 0 ? 0 : pipeline.delays().senderTimeNs(nowNs) - header.sentNs;
+        feedback = freshFeedback.get();
+        succession.onFollowed();
+        heardNs = nowNs;
+        noticeSentNs = -1;
+        unauthenticNotices = 0;
+        local.add(Counter.SENDERS_REPLACED, 1);
+        return join(nowNs);
     }
 
     private boolean isCall() {
@@ -151,14 +199,15 @@ final class TfmccReceiver extends HandshakelessConnection implements ReceivingCo
     }
 
     private void onData(DirectBuffer buffer, int offset, int length, long sequence, boolean marked, long nowNs) {
-        long lostBefore = sequence - pipeline.window().next();
+        long number = earlierPackets + sequence;
+        long lostBefore = number - pipeline.window().next();
         int flags = header.dataFlags();
         if (settings.whole() && lostBefore > 0) {
             // Nothing after a gap is delivered, so what the application has is the start of the stream.
             abort(Failure.unrepaired("a packet was lost or came out of order"), nowNs);
             return;
         }
-        if (leaveReportsLeft > 0 || !pipeline.admit(sequence, length, header.sentNs, flags, marked, nowNs)) {
+        if (leaveReportsLeft > 0 || !pipeline.admit(number, length, header.sentNs + clockShiftNs, flags, marked, nowNs)) {
             return;
         }
         heardNs = nowNs;

@@ -35,6 +35,7 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
 
     private final boolean whole;
     private final TfmccAuthenticator authenticator;
+    private final HeartbeatStamp stamp;
     private final long session;
     private final FeedbackRounds rounds;
     private final EchoQueue echoes = new EchoQueue();
@@ -62,13 +63,19 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
      * @throws IllegalArgumentException if the datagram length cannot hold the header
      */
     TfmccSender(
-            FlowSettings settings, ConnectionContext context, RandomGenerator random, long initialRttNs, long nowNs) {
+            FlowSettings settings,
+            ConnectionContext context,
+            RandomGenerator random,
+            HeartbeatStamp stamp,
+            long initialRttNs,
+            long nowNs) {
         super(settings, context, settings.whole() ? State.CONNECTING : State.OPEN);
         if (settings.datagramLength() < TfmccHeader.LENGTH) {
             throw new IllegalArgumentException("a multicast datagram needs " + TfmccHeader.LENGTH
                     + " bytes for its header, so its length cannot be " + settings.datagramLength());
         }
         authenticator = new TfmccAuthenticator(settings, context.control());
+        this.stamp = stamp;
         session = random.nextLong();
         rounds = new FeedbackRounds(initialRttNs, nowNs);
         controller = new TfmccController(settings, rounds, nowNs);
@@ -290,7 +297,8 @@ final class TfmccSender extends HandshakelessConnection implements MulticastSend
         if (nowNs >= noticeDueNs) {
             noticeDueNs = nowNs + TfmccTimes.HEARTBEAT_NS;
             write(authenticator.packet, 0, rounds.word(TfmccHeader.HEARTBEAT, flags()), 0, nowNs);
-            authenticator.send(TfmccHeader.LENGTH);
+            stamp.write(authenticator.packet, nowNs);
+            authenticator.send(authenticator.flag() == 0 ? TfmccHeader.LENGTH : HeartbeatStamp.END);
             afterPackets(1, nowNs);
         }
     }

@@ -6,16 +6,19 @@ import io.evenflow.flow.PayloadHandler;
 import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.tfrc.core.spi.ConnectionContext;
 import io.evenflow.tfrc.core.spi.FeedbackSink;
+import io.evenflow.tfrc.core.spi.HostClock;
 import io.evenflow.tfrc.core.spi.ProtocolEntry;
 import io.evenflow.tfrc.core.spi.ReceivingConnection;
 import io.evenflow.tfrc.core.spi.SendingConnection;
 import io.evenflow.tfrc.core.spi.Wire;
+import io.evenflow.tfrc.core.spi.WireContext;
 import java.net.InetSocketAddress;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.SplittableRandom;
+import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
-import org.jspecify.annotations.Nullable;
 
 /** Makes the ends of multicast sessions. */
 public final class TfmccWire implements Wire {
@@ -28,18 +31,21 @@ public final class TfmccWire implements Wire {
             List.of(),
             List.of(),
             TfmccWire::check,
-            host -> new TfmccWire(host.random(), host.remote()));
+            TfmccWire::new);
 
     private final RandomGenerator random;
 
+    private final InetSocketAddress group;
+    private final Supplier<HostClock> clock;
     private final long initialRttNs;
 
-    private TfmccWire(RandomGenerator random, @Nullable InetSocketAddress group) {
-        boolean isScoped = group != null
-                && group.getAddress().isMulticastAddress()
-                && !group.getAddress().isMCGlobal();
+    private TfmccWire(WireContext host) {
+        group = Objects.requireNonNullElse(host.remote(), host.local());
+        boolean isScoped =
+                group.getAddress().isMulticastAddress() && !group.getAddress().isMCGlobal();
         initialRttNs = isScoped ? FeedbackRounds.SCOPED_INITIAL_RTT_NS : FeedbackRounds.INITIAL_RTT_NS;
-        this.random = random;
+        random = host.random();
+        clock = host.clock();
     }
 
     private static FlowSettings check(FlowSettings asked) {
@@ -54,7 +60,8 @@ public final class TfmccWire implements Wire {
     @Override
     public SendingConnection openSender(
             FlowSettings settings, ConnectionContext context, FeedbackSink sink, long nowNs) {
-        return new TfmccSender(settings, context, random, initialRttNs, nowNs);
+        HeartbeatStamp stamp = new HeartbeatStamp(group, clock.get().epochOffsetNs());
+        return new TfmccSender(settings, context, random, stamp, initialRttNs, nowNs);
     }
 
     @Override

@@ -116,7 +116,8 @@ class SessionTest {
         for (byte[] real : List.of(group.source.sent.getLast(), host.sent.getLast())) {
             byte[] foreign = real.clone();
             foreign[TfmccHeader.SESSION_OFFSET] ^= 1;
-            for (byte[] bad : List.of(foreign, Arrays.copyOf(real, real.length - 1), new byte[0], new byte[100])) {
+            byte[] cut = Arrays.copyOf(real, Math.min(real.length, TfmccHeader.LENGTH + TfmccHeader.TAG_LENGTH) - 1);
+            for (byte[] bad : List.of(foreign, cut, new byte[0], new byte[100])) {
                 host.take(bad);
                 group.source.take(bad);
             }
@@ -135,8 +136,9 @@ class SessionTest {
         long[] nowNs = {0};
         DatagramSender forward = (buffer, offset, length) -> ends[1].onDatagram(buffer, offset, length, 0, nowNs[0]);
         DatagramSender back = (buffer, offset, length) -> ends[0].onDatagram(buffer, offset, length, 0, nowNs[0]);
+        HeartbeatStamp stamp = new HeartbeatStamp(VirtualGroup.GROUP, 0);
         TfmccSender sender = new TfmccSender(
-                KEYED, new ConnectionContext(forward, near, far), random, FeedbackRounds.INITIAL_RTT_NS, 0);
+                KEYED, new ConnectionContext(forward, near, far), random, stamp, FeedbackRounds.INITIAL_RTT_NS, 0);
         ends[0] = sender;
         ends[1] = new TfmccReceiver(
                 KEYED, new ConnectionContext(back, far, near), (buffer, offset, length) -> {}, random, false);

@@ -13,6 +13,7 @@ import io.evenflow.tfrc.core.spi.DatagramSender;
 import io.evenflow.tfrc.core.stats.Measurements;
 import io.evenflow.tfrc.testing.VirtualPath;
 import io.evenflow.tfrc.virtual.VirtualSender;
+import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -28,6 +29,7 @@ final class VirtualGroup {
     static final long MS = 1_000_000;
     static final long SECOND = 1000 * MS;
     static final long LAN_RTT = 50_000;
+    static final InetSocketAddress GROUP = new InetSocketAddress("239.1.1.1", 5348);
 
     /** An end with its alarm. Its thread can be paused, and its host can die. */
     class End {
@@ -36,10 +38,11 @@ final class VirtualGroup {
         Connection connection;
         long pausedUntilNs;
         boolean dead;
+        long aheadNs;
         private final EventScheduler.EventTimer alarm = timer(() -> act(() -> {}));
 
         void take(byte[] bytes) {
-            act(() -> connection.onDatagram(new UnsafeBuffer(bytes), 0, bytes.length, 0, nowNs));
+            act(() -> connection.onDatagram(new UnsafeBuffer(bytes), 0, bytes.length, 0, nowNs + aheadNs));
         }
 
         void act(Runnable action) {
@@ -61,7 +64,7 @@ final class VirtualGroup {
         }
 
         void close() {
-            act(() -> connection.close(nowNs));
+            act(() -> connection.close(nowNs + aheadNs));
         }
     }
 
@@ -102,7 +105,7 @@ final class VirtualGroup {
             onReport.accept(bytes);
             for (long extraNs : fate.apply(bytes)) {
                 at(nowNs + rttNs / 2 + extraNs, () -> {
-                    source.take(bytes);
+                    sources.forEach(each -> each.take(bytes));
                     if (anySource) {
                         multicast(bytes);
                     }
@@ -120,16 +123,40 @@ final class VirtualGroup {
         }
     }
 
-    private final EventScheduler scheduler = new EventScheduler();
-    final SplittableRandom random = new SplittableRandom(4654);
-    final End source = new End() {
+    /** A sender, whose host's clock may be ahead of the receivers'. */
+    final class Source extends End {
+        final TfmccSender sender;
+        private final VirtualSender paced;
+
+        Source(FlowSettings own, HeartbeatStamp stamp, long aheadNs) {
+            this.aheadNs = aheadNs;
+            DatagramSender control = (buffer, offset, length) -> {
+                sent.add(copy(buffer, offset, length));
+                multicast(sent.getLast());
+            };
+            ConnectionContext context = new ConnectionContext(control, local, local);
+            sender = new TfmccSender(own, context, random.split(), stamp, initialRttNs, nowNs + aheadNs);
+            connection = sender;
+            paced = new VirtualSender(
+                    own.datagramLength(), VirtualGroup.this::read, local, (buffer, offset, length, ecn) -> {
+                        packets++;
+                        multicast(copy(buffer, offset, length));
+                    });
+            at(nowNs, () -> act(() -> {}));
+        }
+
         @Override
         long poll() {
-            return paced.run(sender, nowNs);
+            long dueNs = paced.run(sender, nowNs + aheadNs);
+            return dueNs == Connection.NEVER ? dueNs : dueNs - aheadNs;
         }
-    };
+    }
+
+    private final EventScheduler scheduler = new EventScheduler();
+    final SplittableRandom random = new SplittableRandom(4654);
+    Source source;
     final List<Host> hosts = new ArrayList<>();
-    final TfmccSender sender;
+    TfmccSender sender;
     Consumer<byte[]> onReport = bytes -> {};
     boolean anySource;
     boolean idle;
@@ -142,7 +169,8 @@ final class VirtualGroup {
     long packets;
 
     private final FlowSettings settings;
-    private final VirtualSender paced;
+    private final long initialRttNs;
+    private final List<Source> sources = new ArrayList<>();
     private long readNs = -100 * SECOND;
 
     VirtualGroup(FlowSettings settings) {
@@ -151,19 +179,16 @@ final class VirtualGroup {
 
     VirtualGroup(FlowSettings settings, long initialRttNs) {
         this.settings = settings;
-        DatagramSender control = (buffer, offset, length) -> {
-            source.sent.add(copy(buffer, offset, length));
-            multicast(source.sent.getLast());
-        };
-        sender = new TfmccSender(
-                settings, new ConnectionContext(control, source.local, source.local), random.split(), initialRttNs, 0);
-        source.connection = sender;
-        paced = new VirtualSender(
-                settings.datagramLength(), this::read, source.local, (buffer, offset, length, ecn) -> {
-                    packets++;
-                    multicast(copy(buffer, offset, length));
-                });
-        at(0, () -> source.act(() -> {}));
+        this.initialRttNs = initialRttNs;
+        start(settings, GROUP, 0);
+    }
+
+    /** Starts a sender, which becomes the {@link #source}. Every host's wall clock is right. */
+    Source start(FlowSettings own, InetSocketAddress group, long aheadNs) {
+        source = new Source(own, new HeartbeatStamp(group, -aheadNs), aheadNs);
+        sender = source.sender;
+        sources.add(source);
+        return source;
     }
 
     private int read(MutableDirectBuffer buffer, int offset, int maxLength) {
