@@ -24,10 +24,14 @@ final class PlainConnection extends HandshakelessConnection implements SendingCo
     /** How long the sender of a whole stream waits, after its last packet, for word that nothing listens. */
     private static final long LINGER_NS = 250 * RateMath.MILLISECOND_NS;
 
+    private static final long RECENT_ERROR_NS = 100 * RateMath.MILLISECOND_NS;
+
     private final @Nullable ReceivePipeline pipeline;
     private boolean streamEnded;
     private boolean overflowed;
     private long dueNs = NEVER;
+    private boolean lacksRoute;
+    private long pathErrorNs;
 
     /** Makes a receiver, or with no pipeline a sender, which ignores what comes back. */
     PlainConnection(FlowSettings settings, ConnectionContext context, @Nullable ReceivePipeline pipeline) {
@@ -69,7 +73,15 @@ final class PlainConnection extends HandshakelessConnection implements SendingCo
 
     @Override
     public void onPathError(String reason, long nowNs) {
+        lacksRoute = pipeline == null;
+        pathErrorNs = nowNs;
         onUnreachable(reason, nowNs);
+    }
+
+    /** A socket keeps its source address, and sends nothing once a VPN has come back with another. */
+    @Override
+    public boolean mayNeedNewAddress(long nowNs) {
+        return lacksRoute && nowNs - pathErrorNs < RECENT_ERROR_NS;
     }
 
     @Override
