@@ -28,7 +28,6 @@ import io.evenflow.tools.result.text.HumanFormat;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.PrintWriter;
-import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.List;
 import java.util.ListResourceBundle;
@@ -120,7 +119,7 @@ public final class Main {
             NativePreload.start();
         }
         // Not over System.out and System.err, which hide a failed write.
-        PrintWriter err = new PrintWriter(new FileOutputStream(FileDescriptor.err), false, StandardCharsets.UTF_8);
+        PrintWriter err = WatchedOutput.errors(new FileOutputStream(FileDescriptor.err));
         PrintWriter out = WatchedOutput.of(new FileOutputStream(FileDescriptor.out), "standard output", notice -> {
             err.println("evenflow: " + notice);
             err.flush();
@@ -137,6 +136,9 @@ public final class Main {
         // Each check also flushes.
         boolean outFailed = out.checkError();
         boolean errFailed = err.checkError();
+        if (WatchedOutput.readerLeft(out)) {
+            return WatchedOutput.READER_LEFT_STATUS;
+        }
         boolean ran = status == ExitCode.OK || status == Subcommand.NOT_AS_EXPECTED;
         return ran && (outFailed || errFailed) ? ExitCode.SOFTWARE : status;
     }

@@ -35,6 +35,7 @@ public final class ReflectCommand extends Subcommand {
         AddressFamily family = address.family();
         LoopSettings settings = loop.settings();
         String deviceName = device.name();
+        console.runUnattended();
         return () -> {
             ReflectServer.run(bind, address.port, DeviceChoice.of(deviceName, bind), family, settings, console);
             return true;
