@@ -17,12 +17,12 @@ import java.util.stream.IntStream;
  * Two network namespaces joined by veth, which vanish when this closes. Until then the calling thread is in the near
  * one, as is any thread or process that it starts.
  */
-final class VethPair implements AutoCloseable {
-    static final String FAR_IPV4 = "10.9.0.2";
-    static final String FAR_IPV6 = "fd09::2";
+public final class VethPair implements AutoCloseable {
+    public static final String FAR_IPV4 = "10.9.0.2";
+    public static final String FAR_IPV6 = "fd09::2";
 
     /** Near the most at which veth takes an XDP program. */
-    static final int MTU = 3400;
+    public static final int MTU = 3400;
 
     private static final int CLONE_NEWNET = 0x4000_0000;
 
@@ -30,7 +30,7 @@ final class VethPair implements AutoCloseable {
     private final int far = enterNew();
     private final int near = enterNew();
 
-    VethPair() {
+    public VethPair() {
         shell("ip link add eth0 mtu %1$d type veth peer eth0 mtu %1$d netns %2$s".formatted(MTU, farNamespace()));
         String up = "echo 0 > /proc/sys/net/ipv6/conf/eth0/accept_dad && ip link set lo up"
                 + " && ip addr add 10.9.0.%1$d/24 dev eth0"
@@ -43,7 +43,7 @@ final class VethPair implements AutoCloseable {
     }
 
     /** Returns the far namespace as {@code ip} names one. */
-    String farNamespace() {
+    public String farNamespace() {
         return "/proc/%d/fd/%d".formatted(ProcessHandle.current().pid(), far);
     }
 
@@ -79,7 +79,7 @@ final class VethPair implements AutoCloseable {
     }
 
     /** Makes something, such as a socket or an engine, in the far namespace. */
-    <T> T atFarEnd(Supplier<T> maker) {
+    public <T> T atFarEnd(Supplier<T> maker) {
         enter(far);
         try {
             return maker.get();
@@ -88,7 +88,7 @@ final class VethPair implements AutoCloseable {
         }
     }
 
-    String shell(String script) {
+    public String shell(String script) {
         try {
             Process child = new ProcessBuilder("sh", "-c", "PATH=$PATH:/usr/sbin:/sbin; " + script)
                     .redirectErrorStream(true)
@@ -101,7 +101,7 @@ final class VethPair implements AutoCloseable {
         }
     }
 
-    String farShell(String script) {
+    public String farShell(String script) {
         return atFarEnd(() -> shell(script));
     }
 
