@@ -20,6 +20,9 @@
 
   <properties>
     <maven.compiler.release>25</maven.compiler.release>
+    <failOnWarning>true</failOnWarning>
+    <!-- Ordinals index the counter arrays, within one process. A result that is dropped on purpose is named "unused". -->
+    <errorProne>-Xplugin:ErrorProne -XepExcludedPaths:.*/generated.* -Xep:EnumOrdinal:OFF -Xep:UnnamedVariable:OFF -Xep:NullAway:ERROR -Xep:RequireExplicitNullMarking:ERROR -XepOpt:NullAway:OnlyNullMarked=true -XepOpt:NullAway:ExcludedFieldAnnotations=picocli.CommandLine.Spec,picocli.CommandLine.Mixin,picocli.CommandLine.Parameters</errorProne>
     <jmh.version>1.37</jmh.version>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <!-- The JUnit extensions in this folder are part of every module's tests. -->
@@ -304,19 +307,18 @@
               <execution>
                 <id>default-compile</id>
                 <configuration>
-                  <failOnWarning>true</failOnWarning>
+                  <failOnWarning>${failOnWarning}</failOnWarning>
                   <compilerArgs>
                     <arg>-Xlint:-module,-requires-transitive-automatic</arg>
                     <arg>-XDcompilePolicy=simple</arg>
                     <arg>--should-stop=ifError=FLOW</arg>
-                    <!-- Ordinals index the counter arrays, within one process. -->
-                    <arg>-Xplugin:ErrorProne -XepExcludedPaths:.*/generated.* -Xep:EnumOrdinal:OFF -Xep:NullAway:ERROR -Xep:RequireExplicitNullMarking:ERROR -XepOpt:NullAway:OnlyNullMarked=true -XepOpt:NullAway:ExcludedFieldAnnotations=picocli.CommandLine.Spec,picocli.CommandLine.Mixin,picocli.CommandLine.Parameters</arg>
+                    <arg>${errorProne}</arg>
                   </compilerArgs>
                   <annotationProcessorPaths combine.children="append">
                     <path>
                       <groupId>com.google.errorprone</groupId>
                       <artifactId>error_prone_core</artifactId>
-                      <version>2.42.0</version>
+                      <version>2.53.0</version>
                     </path>
                     <path>
                       <groupId>com.uber.nullaway</groupId>
@@ -330,6 +332,30 @@
           </plugin>
         </plugins>
       </build>
+    </profile>
+    <!--
+      The formatter and Error Prone use javac's internals, which change with each JDK. A JDK that is too new for one of
+      them goes without it, and bin/check says so. The formatter needs the table of end positions that JDK 27 removed.
+    -->
+    <profile>
+      <id>too-new-for-the-formatter</id>
+      <activation>
+        <jdk>[27,)</jdk>
+      </activation>
+      <properties>
+        <spotless.check.skip>true</spotless.check.skip>
+        <!-- A newer javac may have warnings that JDK 25 lacks. -->
+        <failOnWarning>false</failOnWarning>
+      </properties>
+    </profile>
+    <profile>
+      <id>too-new-for-error-prone</id>
+      <activation>
+        <jdk>[28,)</jdk>
+      </activation>
+      <properties>
+        <errorProne>-Xlint:-processing</errorProne>
+      </properties>
     </profile>
   </profiles>
 </project>

@@ -42,7 +42,7 @@ public final class ResultComparison {
                 keys(earlier, later).map(FigureName::part).distinct().toList();
         List<FigureChange> figures = keys(earlier, later)
                 .sorted(Comparator.comparing(FigureName::figure)
-                        .thenComparing(name -> parts.indexOf(name.part()))
+                        .thenComparingInt(name -> parts.indexOf(name.part()))
                         .thenComparing(name -> Objects.requireNonNullElse(name.statistic(), Statistic.MIN)))
                 .map(name -> change(name, earlier.get(name), later.get(name)))
                 .toList();
