@@ -9,6 +9,9 @@ public enum Threading {
     DEDICATED,
     /** One thread for both. The default with fewer than four CPUs. */
     SHARED,
-    /** None: the application calls {@link Engine#poll()}. A thread that waits for a flow polls meanwhile. */
+    /**
+     * None: the application calls {@link Engine#poll()}. A thread that waits for a flow polls meanwhile. SRT's keys are
+     * still derived on a thread of the engine's own.
+     */
     CALLER
 }

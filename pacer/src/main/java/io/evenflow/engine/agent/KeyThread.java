@@ -12,7 +12,7 @@ import java.util.concurrent.TimeUnit;
  */
 final class KeyThread implements KeyWorker, AutoCloseable {
     /** The most pieces of work that wait. */
-    static final int MAX_WAITING = 64;
+    private static final int MAX_WAITING = 64;
 
     private final ThreadPoolExecutor executor = new ThreadPoolExecutor(
             1,

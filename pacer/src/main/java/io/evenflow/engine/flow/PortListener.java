@@ -19,6 +19,7 @@ import io.evenflow.linux.Inbound;
 import io.evenflow.linux.Socket;
 import io.evenflow.linux.SocketOptions;
 import io.evenflow.linux.SystemException;
+import io.evenflow.tfrc.core.crypto.KeyJob;
 import io.evenflow.tfrc.core.math.InternetChecksum;
 import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.spi.ConnectionIdReader;
@@ -69,6 +70,11 @@ final class PortListener extends Task implements Listener {
 
     /** The accepted flows that have connection IDs, bounded by the engine's flows. */
     private final Long2ObjectHashMap<AbstractFlow> flows = new Long2ObjectHashMap<>();
+
+    /** The handshakes that wait for keys, which their acceptor bounds. */
+    private final List<Waiting> waiting = new ArrayList<>();
+
+    private record Waiting(HandshakeAcceptor.Suspended handshake, Socket socket, Inbound origin) {}
 
     private final DatagramSender replies = new Replies();
     private final Measurements measurements = new Measurements();
@@ -240,6 +246,34 @@ final class PortListener extends Task implements Listener {
                 socket.isRaw() ? InternetChecksum.fold(sum(origin.sourceHost()) + sum(origin.destinationHost())) : 0;
         ConnectionRequest request =
                 handshakes.onDatagram(buffer, offset, length, origin.sourceBytes(), origin.ecn(), addressSum, nowNs);
+        HandshakeAcceptor.Suspended suspended = handshakes.takeSuspended();
+        if (suspended != null) {
+            waiting.add(new Waiting(suspended, socket, origin.copyOfAddresses()));
+        }
+        conclude(request, socket, origin, nowNs);
+        agent.advanceTimer(this, dueNs(nowNs));
+    }
+
+    /** Goes on with the oldest handshake whose keys are ready. One at a time keeps the turn short. */
+    private synchronized void resumeHandshake(long nowNs) {
+        for (int i = 0; i < waiting.size(); i++) {
+            if (waiting.get(i).handshake().isReady()) {
+                Waiting ready = waiting.remove(i);
+                current = ready.origin();
+                currentSocket = ready.socket();
+                agent.suspendNaps();
+                conclude(ready.handshake().resume(nowNs), ready.socket(), ready.origin(), nowNs);
+                return;
+            }
+        }
+    }
+
+    private long dueNs(long nowNs) {
+        return Math.min(refusals.dueNs(), waiting.isEmpty() ? Connection.NEVER : nowNs + KeyJob.POLL_NS);
+    }
+
+    /** Logs the acceptor's refusal, or puts its request to the application. */
+    private void conclude(@Nullable ConnectionRequest request, Socket socket, Inbound origin, long nowNs) {
         String refusal = handshakes.takeRefusal();
         if (refusal != null && !refusals.leavesOut(nowNs)) {
             refusals.add("refused " + SocketTarget.show(origin.source()) + ": " + refusal, nowNs);
@@ -256,7 +290,6 @@ final class PortListener extends Task implements Listener {
                 flow.onClose(() -> forget(id, flow));
             }
         }
-        agent.advanceTimer(this, refusals.dueNs());
     }
 
     /** Without connection IDs, a protocol's acceptor keeps its own table of flows, which belongs to one thread. */
@@ -277,8 +310,9 @@ final class PortListener extends Task implements Listener {
         if (closing) {
             stop();
         } else {
+            resumeHandshake(nowNs);
             refusals.poll(nowNs);
-            agent.setDeadlines(this, Connection.NEVER, refusals.dueNs());
+            agent.setDeadlines(this, Connection.NEVER, dueNs(nowNs));
         }
     }
 

@@ -35,6 +35,9 @@ public final class LiveReader implements StreamStage {
     /** A whole stream announces it at least this often while it waits, since each answer may be lost. */
     private static final long MAX_TAIL_GAP_NS = 250_000_000;
 
+    /** The end of a live stream waits this long at most for a receiver that still lacks a packet and waits for it. */
+    private static final long MAX_LATE_REPAIR_NS = 5_000_000_000L;
+
     /**
      * However little waits, it is spaced as a frame of so many packets would be, since more of the frame may be coming.
      */
@@ -97,7 +100,7 @@ public final class LiveReader implements StreamStage {
                 ? Double.POSITIVE_INFINITY
                 : (double) settings.maxBitsPerSecond() / Byte.SIZE;
 
-        budget = new SendBudget(settings);
+        budget = new SendBudget(settings, channel);
         repairs = new RepairBuffer(budget, channel, datagramLength);
         backlog = !budget.whole && application.becomeBacklog()
                 ? new DeadlineFilter(application, profile.has(Trait.FRAGMENTS), budget, measurements)
@@ -203,7 +206,7 @@ public final class LiveReader implements StreamStage {
             return sourceEnded && isSettled() ? END : NONE;
         }
         lastEntryNs = backlog == null ? budget.nowNs : Math.min(source.entryNs(), budget.nowNs);
-        settledNs = budget.whole ? Connection.NEVER : lastEntryNs + budget.latencyNs;
+        settledNs = budget.whole ? Connection.NEVER : lastEntryNs + budget.playoutNs;
         long number = repairs.add(buffer, offset + header, length, source.part(), lastEntryNs);
         channel.frame(buffer, offset, length, source.part(), number, lastEntryNs);
         sourceRate.add(header + length);
@@ -229,7 +232,12 @@ public final class LiveReader implements StreamStage {
 
     /** Returns whether no repair can be needed any more, now that the source has ended. */
     private boolean isSettled() {
-        return budget.whole ? channel.hasConfirmed(repairs.packets()) : budget.nowNs >= settledNs;
+        return budget.whole ? channel.hasConfirmed(repairs.packets()) : budget.nowNs >= settlesNs();
+    }
+
+    private long settlesNs() {
+        boolean awaited = budget.repairsAll && !budget.whole && channel.acknowledged() < repairs.packets();
+        return awaited ? settledNs + MAX_LATE_REPAIR_NS : settledNs;
     }
 
     /** Returns whether nothing more can leave for now, and the receiver should hear how much has. */
@@ -251,7 +259,7 @@ public final class LiveReader implements StreamStage {
         }
         return Math.min(
                 paused ? tailDueNs : Connection.NEVER,
-                sourceEnded && settledNs > budget.nowNs ? settledNs : Connection.NEVER);
+                sourceEnded && settlesNs() > budget.nowNs ? settlesNs() : Connection.NEVER);
     }
 
     @Override

@@ -6,8 +6,8 @@ import org.agrona.DirectBuffer;
 import org.agrona.MutableDirectBuffer;
 
 /**
- * Keeps the packets that have been sent until their time has passed or, in a whole stream, until they are acknowledged.
- * It knows which the receiver has asked for.
+ * Keeps the packets that have been sent until their time has passed or, for a receiver that waits for each, until they
+ * are acknowledged. It knows which the receiver has asked for.
  */
 final class RepairBuffer implements RepairChannel.RequestHandler {
     /** Returned in place of a number. */
@@ -46,15 +46,15 @@ final class RepairBuffer implements RepairChannel.RequestHandler {
     }
 
     /**
-     * Makes room for a packet, and returns whether it could. A live stream always can: if there is no other way, its
-     * oldest packet goes early and cannot be repaired.
+     * Makes room for a packet, and returns whether it could. Unless the receiver waits for every packet, it always can:
+     * if there is no other way, the oldest goes early and cannot be repaired.
      */
     boolean reserve() {
-        if (budget.whole) {
+        if (budget.repairsAll) {
             store.removeBelow(Math.clamp(channel.acknowledged(), store.first(), store.end()));
             return store.reserve();
         }
-        while (!store.isEmpty() && store.entryNs(store.first()) + budget.latencyNs < budget.nowNs) {
+        while (!store.isEmpty() && store.entryNs(store.first()) + budget.playoutNs < budget.nowNs) {
             store.removeBelow(store.first() + 1);
         }
         while (!store.reserve()) {
@@ -88,7 +88,7 @@ final class RepairBuffer implements RepairChannel.RequestHandler {
     @Override
     public void onOverdue(long number, long nowNs) {
         if (number >= store.first() && number < store.end()) {
-            long leftNs = budget.deadlineNs(store.entryNs(number)) - nowNs;
+            long leftNs = budget.repairDeadlineNs(store.entryNs(number)) - nowNs;
             if (leftNs >= 0 && nowNs >= store.timeNs(number) && store.flags(number) < ONE_COPY) {
                 store.setFlags(number, store.flags(number) + (leftNs < MIN_TIME_FOR_TWO_NS ? 2 : 1) * ONE_COPY);
                 firstWanted = Math.min(firstWanted, number);
@@ -107,7 +107,7 @@ final class RepairBuffer implements RepairChannel.RequestHandler {
         firstWanted = Math.max(firstWanted, Math.max(store.first(), channel.acknowledged()));
         for (; firstWanted < wantedEnd; firstWanted++) {
             int flags = store.flags(firstWanted);
-            long leftNs = budget.deadlineNs(store.entryNs(firstWanted)) - budget.nowNs;
+            long leftNs = budget.repairDeadlineNs(store.entryNs(firstWanted)) - budget.nowNs;
             if (flags >= ONE_COPY && leftNs >= 0) {
                 // If there is no time to learn of this repair's loss, the next request but one is
                 // not taken for a repeat. The wait outlasts a short burst.

@@ -3,6 +3,7 @@ package io.evenflow.tfrc.stream;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.core.math.RateMath;
 import io.evenflow.tfrc.core.spi.Connection;
+import io.evenflow.tfrc.core.spi.RepairChannel;
 import io.evenflow.tfrc.stream.picture.TimeLeft;
 
 /**
@@ -21,10 +22,17 @@ final class SendBudget {
     private static final long SLACK_NS = 2_000_000;
     private static final long LOSS_MEMORY_NS = 2_000_000_000;
 
+    /** How long after its entry a payload is still worth sending. A protocol may allow more than {@link #playoutNs}. */
     final long latencyNs;
+
+    /** The flow's latency, after which the receiver plays a packet or gives it up. */
+    final long playoutNs;
 
     /** Whether packets have no deadline. */
     final boolean whole;
+
+    /** Whether a packet that has left is repaired until it is acknowledged. */
+    final boolean repairsAll;
 
     long nowNs;
 
@@ -33,17 +41,18 @@ final class SendBudget {
     private long queueDelayNs;
     private long lossyUntilNs;
 
-    SendBudget(FlowSettings settings) {
-        latencyNs = settings.latency().toNanos();
+    SendBudget(FlowSettings settings, RepairChannel channel) {
+        playoutNs = settings.latency().toNanos();
+        latencyNs = channel.patienceNs(playoutNs);
         whole = settings.whole();
+        repairsAll = whole || channel.awaitsLateRepairs();
     }
 
     void update(long timeNs, double allowedRate, long smoothedRttNs, long pathQueueNs) {
         nowNs = timeNs;
         bytesPerSecond = allowedRate;
         rttNs = smoothedRttNs;
-        // A queue that takes more makes the stream late whatever is dropped here.
-        queueDelayNs = Math.min(pathQueueNs, latencyNs / 2);
+        queueDelayNs = pathQueueNs;
     }
 
     /** Notes that the receiver has had to ask for a packet. */
@@ -55,9 +64,19 @@ final class SendBudget {
         return timeNs < lossyUntilNs;
     }
 
-    /** Returns the last moment at which a packet can leave and arrive in time. */
+    /** Returns the last moment at which a packet can first leave and be of use. */
     long deadlineNs(long entryNs) {
-        return whole ? Connection.NEVER : entryNs + latencyNs - queueDelayNs;
+        return whole ? Connection.NEVER : entryNs + lessQueue(latencyNs);
+    }
+
+    /** Returns the last moment at which a repair can leave and be of use. */
+    long repairDeadlineNs(long entryNs) {
+        return repairsAll ? Connection.NEVER : entryNs + lessQueue(playoutNs);
+    }
+
+    /** A queue that takes more than half makes the stream late whatever is dropped here. */
+    private long lessQueue(long allowedNs) {
+        return allowedNs - Math.min(queueDelayNs, allowedNs / 2);
     }
 
     /** Returns how long it takes to learn that a packet was lost. */
@@ -67,12 +86,12 @@ final class SendBudget {
 
     /** Returns what two repairs leave of the latency, which may be negative. */
     long spareNs() {
-        return latencyNs - 2 * repairNs();
+        return playoutNs - 2 * repairNs();
     }
 
     /** Returns the least rate that sends a backlog soon enough to leave most of the latency for repairs. */
     double neededRate(long backlogBytes) {
-        long spreadNs = latencyNs > repairNs() ? (latencyNs - rttNs) / SPREAD_PARTS : latencyNs / 4;
+        long spreadNs = playoutNs > repairNs() ? (playoutNs - rttNs) / SPREAD_PARTS : playoutNs / 4;
         return RateMath.perSecond((double) backlogBytes, spreadNs);
     }
 

@@ -159,10 +159,15 @@ public final class LiveStream implements PayloadReader {
         path.wakeSender();
     }
 
-    /** Ends the source, and checks that both ends close cleanly and that every payload is accounted for. */
-    public LiveStream finish() {
+    /** Ends the source. */
+    public void end() {
         ended = true;
         path.wakeSender();
+    }
+
+    /** Ends the source, and checks that both ends close cleanly and that every payload is accounted for. */
+    public LiveStream finish() {
+        end();
         path.runUntil(() -> path.isIn(Connection.State.CLOSED));
         assertNull(path.sender.connection().failure());
         assertNull(path.receiver.connection().failure());

@@ -485,7 +485,30 @@ public class VirtualPath {
     }
 
     private void offerNewFlow(Packet packet, End to) {
-        ConnectionRequest call = offerToAcceptor(packet.bytes(), ADDRESS);
+        answer(offerToAcceptor(packet.bytes(), ADDRESS), to);
+        HandshakeAcceptor.Suspended suspended = Objects.requireNonNull(acceptor).takeSuspended();
+        if (suspended != null) {
+            resumeWhenReady(suspended, to);
+        }
+    }
+
+    private void resumeWhenReady(HandshakeAcceptor.Suspended handshake, End to) {
+        if (handshake.isReady()) {
+            answer(handshake.resume(to.now()), to);
+        } else {
+            later(MS, () -> resumeWhenReady(handshake, to));
+        }
+    }
+
+    /** Has something done after a time. */
+    public void later(long afterNs, Runnable action) {
+        arrivals.at(nowNs + afterNs, () -> {
+            nowNs = Math.max(nowNs, arrivals.nowNs());
+            action.run();
+        });
+    }
+
+    private void answer(@Nullable ConnectionRequest call, End to) {
         if (call != null && refusal != null) {
             call.refuse(refusal);
         } else if (call != null) {

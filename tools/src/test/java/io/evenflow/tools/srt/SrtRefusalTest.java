@@ -123,7 +123,7 @@ class SrtRefusalTest {
             Sender camera = engine.openSender(
                     address + "camera" + i, FlowSettings.defaults().withQueueBytes(1 << 16));
             camera.awaitOpen();
-            assertEquals(1456, camera.maxPayloadLength());
+            assertEquals(1472, camera.settings().datagramLength());
             camera.offer(("camera" + i).getBytes(StandardCharsets.US_ASCII));
         }
         assertTrue(all.await(20, TimeUnit.SECONDS));

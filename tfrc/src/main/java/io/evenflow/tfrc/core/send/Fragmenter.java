@@ -7,12 +7,24 @@ import org.agrona.MutableDirectBuffer;
 
 /** Cuts a payload into the parts that a {@link Reassembler} joins. The payload stays with its owner until the last. */
 public final class Fragmenter {
+    private static final int TS_PACKET = 188;
+    private static final int TS_SYNC = 0x47;
+
     private int position;
     private int part;
 
-    /** Copies as much as there is room for of what is left of a payload, and returns how much that was. */
+    /**
+     * Copies as much as there is room for of what is left of a payload, and returns how much that was. MPEG-TS is cut
+     * between its packets, for a receiver that does not join the parts. So a part may fill only half of the room.
+     */
     public int next(DirectBuffer payload, int start, int length, MutableDirectBuffer target, int offset, int room) {
         int partLength = Math.min(length - position, room);
+        if (partLength < length - position
+                && room > TS_PACKET
+                && length % TS_PACKET == 0
+                && payload.getByte(start) == TS_SYNC) {
+            partLength -= partLength % TS_PACKET;
+        }
         target.putBytes(offset, payload, start + position, partLength);
         boolean more = position + partLength < length;
         part = (position > 0 ? DataFlags.CONTINUES : 0) | (more ? DataFlags.MORE : 0);

@@ -81,7 +81,7 @@ final class Packetizer {
         if (IntStream.range(0, old.size()).allMatch(i -> old.length(i) <= length)) {
             return;
         }
-        int most = old.size() + (canSplit ? (old.offset(old.size()) - old.offset(0)) / maxPayload : 0);
+        int most = old.size() + (canSplit ? 2 * (old.offset(old.size()) - old.offset(0)) / maxPayload : 0);
         Batch cut = new Batch(new UnsafeBuffer(ByteBuffer.allocateDirect(most * length)), 1, most, length);
         Fragmenter fragmenter = new Fragmenter();
         for (int i = 0; i < old.size(); i++) {

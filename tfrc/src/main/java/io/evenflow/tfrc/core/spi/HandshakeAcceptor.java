@@ -24,4 +24,22 @@ public interface HandshakeAcceptor {
     default @Nullable String takeRefusal() {
         return null;
     }
+
+    /**
+     * Returns, once, the handshake that the last datagram began, if that waits for slow work, or else null. The
+     * acceptor bounds how many wait.
+     */
+    default @Nullable Suspended takeSuspended() {
+        return null;
+    }
+
+    /** A handshake that waits for work on another thread. Some peers never repeat a request, so it must be kept. */
+    interface Suspended {
+        /** Returns whether it can go on. */
+        boolean isReady();
+
+        /** Does the rest of {@link #onDatagram}, once. Replies must again go to that datagram's source. */
+        @Nullable
+        ConnectionRequest resume(long nowNs);
+    }
 }

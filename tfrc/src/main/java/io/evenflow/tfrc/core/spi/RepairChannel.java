@@ -31,6 +31,16 @@ public interface RepairChannel {
         return Long.MAX_VALUE;
     }
 
+    /** Returns whether the receiver of a live stream waits for every packet that has left, however late it comes. */
+    default boolean awaitsLateRepairs() {
+        return false;
+    }
+
+    /** Returns how long after its entry a payload is still worth sending, on a flow with a latency. */
+    default long patienceNs(long latencyNs) {
+        return latencyNs;
+    }
+
     /** Sets what takes the requests from now on. */
     void setRequestHandler(RequestHandler handler);
 

@@ -12,7 +12,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * What a wire is told of its host and its socket.
  *
- * @param random gives connection IDs, nonces and cookie keys, so on a real network it must be unpredictable
+ * @param random gives connection IDs, nonces and cookie keys, so on a real network it must be unpredictable. The
+ *     worker's thread uses it too.
  * @param clock is read for each handshake, since the wall clock may be stepped at any time
  * @param remote the peer's address, or null for a socket that listens
  * @param options those of the address

@@ -1,9 +1,10 @@
 package io.evenflow.tfrc.protocol.srt;
 
+import io.evenflow.tfrc.core.crypto.KeyJob;
 import io.evenflow.tfrc.core.spi.Connection;
 import java.util.Arrays;
-import java.util.random.RandomGenerator;
 import org.agrona.MutableDirectBuffer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * When a sender announces its next key, and when it changes to it (§6.1.6). It changes only once the receiver has
@@ -13,9 +14,13 @@ final class KeyRotation {
     /** Half of the sequence numbers. A key must never meet one of them twice. */
     private static final long MAX_PACKETS_PER_KEY = 1L << 30;
 
-    private final StreamKeys keys;
+    private final SrtHost host;
     private final SrtOptions options;
-    private final RandomGenerator random;
+
+    private StreamKeys keys;
+
+    /** Makes the next key. */
+    private @Nullable KeyJob<StreamKeys> job;
 
     private int current;
     private long firstNumber;
@@ -29,8 +34,8 @@ final class KeyRotation {
 
     KeyRotation(StreamKeys keys, SrtHost host) {
         this.keys = keys;
+        this.host = host;
         options = host.options();
-        random = host.random();
         current = keys.first();
     }
 
@@ -43,23 +48,38 @@ final class KeyRotation {
             firstNumber = nextNumber - 1;
             announcement = new byte[0];
             confirmed = false;
-        } else if (announcement.length == 0 && used > options.keyRefreshPackets - options.keyAnnouncePackets) {
-            keys.renew(current ^ StreamKeys.BOTH, random);
-            announcement = keys.message();
-            dueNs = 0;
+        } else if (job == null
+                && announcement.length == 0
+                && used > options.keyRefreshPackets - options.keyAnnouncePackets) {
+            makeNextKey();
         }
         keys.apply(current, sequence, buffer, offset, length, buffer, offset);
         return current;
     }
 
-    /** Returns when the announcement is next to be sent. */
+    private void makeNextKey() {
+        StreamKeys before = keys;
+        int next = current ^ StreamKeys.BOTH;
+        job = host.start(() -> before.renewed(next, host.random()));
+        dueNs = 0;
+    }
+
+    /** Returns when {@link #takeAnnouncement} is next needed. */
     long dueNs() {
         return dueNs;
     }
 
-    /** Returns the announcement, which is due again at a time unless it is confirmed. */
-    byte[] takeAnnouncement(long againNs) {
-        dueNs = againNs;
+    /** Returns the announcement, which is due again after a wait unless it is confirmed, or null until it is made. */
+    byte @Nullable [] takeAnnouncement(long waitNs, long nowNs) {
+        if (job != null && !job.poll()) {
+            dueNs = nowNs + KeyJob.POLL_NS;
+            return null;
+        } else if (job != null) {
+            keys = job.result();
+            announcement = keys.message();
+            job = null;
+        }
+        dueNs = nowNs + waitNs;
         return announcement;
     }
 

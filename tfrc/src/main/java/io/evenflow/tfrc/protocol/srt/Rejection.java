@@ -41,6 +41,7 @@ record Rejection(int code, String reason) {
             new Rejection(UNSECURE, "the listener has a passphrase, and the caller has none");
     static final Rejection ONLY_CALLER_ENCRYPTS =
             new Rejection(UNSECURE, "the caller has a passphrase, and the listener has none");
+    static final Rejection OTHER_CIPHER = new Rejection(CRYPTO, "the listener needs another cipher than AES-CTR");
 
     private static final Pattern STATUS = Pattern.compile("([45]\\d\\d)\\b");
 
@@ -69,7 +70,7 @@ record Rejection(int code, String reason) {
                             case MESSAGE_API, CONGESTION -> NO_FILE_MODE;
                             case FILTER -> NO_FILTERS;
                             case GROUP -> NO_GROUPS;
-                            case CRYPTO -> "the listener needs another cipher than AES-CTR";
+                            case CRYPTO -> OTHER_CIPHER.reason;
                             case 1400 -> "the listener could not read the stream ID";
                             case 1401, FORBIDDEN -> "the listener does not allow this caller or this stream ID";
                             case NOT_FOUND -> "the listener has no such stream ID";
@@ -77,6 +78,11 @@ record Rejection(int code, String reason) {
                             case 1409, 1423 -> "the stream is in use";
                             default -> "the listener refused the caller";
                         });
+    }
+
+    /** Returns one with more words after the reason. */
+    Rejection adding(String words) {
+        return new Rejection(code, reason + words);
     }
 
     /** Returns the reason with its code, as the user sees it. */

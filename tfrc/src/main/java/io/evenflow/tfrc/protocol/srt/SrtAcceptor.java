@@ -4,6 +4,7 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Secrets;
 import io.evenflow.tfrc.core.crypto.Hmac;
+import io.evenflow.tfrc.core.crypto.KeyJob;
 import io.evenflow.tfrc.core.peer.RateLimiter;
 import io.evenflow.tfrc.core.spi.ConnectionRequest;
 import io.evenflow.tfrc.core.spi.DatagramSender;
@@ -12,7 +13,9 @@ import io.evenflow.tfrc.core.spi.PeerText;
 import io.evenflow.tfrc.core.stats.Measurements;
 import java.util.Arrays;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.agrona.DirectBuffer;
+import org.agrona.collections.LongHashSet;
 import org.jspecify.annotations.Nullable;
 
 /** The listener's half of the handshake (§4.3.1). It keeps nothing for a caller until its cookie has come back. */
@@ -20,8 +23,11 @@ final class SrtAcceptor implements HandshakeAcceptor {
     /** A cookie is good for this long at least, and for twice as long at most. */
     private static final long COOKIE_PERIOD_NS = 60_000_000_000L;
 
-    /** Checking a passphrase takes a few milliseconds of the pacing thread. A caller beyond this asks again. */
+    /** Checking a passphrase takes a few milliseconds of another thread. A caller beyond this asks again, ... */
     private static final int PASSPHRASE_CHECKS_PER_SECOND = 20;
+
+    /** ... as does one that finds so many waiting for their checks. */
+    private static final int MAX_CHECKING = 32;
 
     /** So many of the latest callers are remembered, so that a copy of a request opens no second flow. */
     private static final int RECENT_CALLERS = 256;
@@ -39,11 +45,13 @@ final class SrtAcceptor implements HandshakeAcceptor {
     private final Hmac cookies;
     private final RateLimiter passphraseChecks = new RateLimiter(PASSPHRASE_CHECKS_PER_SECOND);
     private final long[] recent = new long[RECENT_CALLERS];
+    private final LongHashSet checking = new LongHashSet();
     private int oldest;
 
     private SrtHandshake in = new SrtHandshake();
     private @Nullable SrtWriter writer;
     private @Nullable String refusal;
+    private @Nullable Suspended suspended;
 
     SrtAcceptor(SrtHost host, FlowSettings local, DatagramSender replies, Measurements measurements) {
         this.host = host;
@@ -73,7 +81,7 @@ final class SrtAcceptor implements HandshakeAcceptor {
         } else if (in.type != SrtHandshake.CONCLUSION
                 || (in.cookie != cookie(peer, period) && in.cookie != cookie(peer, period - 1))) {
             measurements.add(Counter.DATAGRAMS_IGNORED, 1);
-        } else if (Arrays.stream(recent).noneMatch(each -> each == caller(in))) {
+        } else if (!checking.contains(caller(in)) && Arrays.stream(recent).noneMatch(each -> each == caller(in))) {
             SrtHandshake asked = in;
             in = new SrtHandshake();
             asked.setPeerAddress(hostOf(peer));
@@ -115,32 +123,81 @@ final class SrtAcceptor implements HandshakeAcceptor {
     }
 
     private @Nullable ConnectionRequest consider(SrtHandshake asked, boolean wellFormed, long nowNs) {
-        String passphrase = host.options().passphrase;
         Rejection objection = wellFormed ? objection(asked) : Rejection.MALFORMED;
-        StreamKeys keys = null;
-        if (objection == null && passphrase != null) {
-            if (!passphraseChecks.allows(nowNs)) {
-                measurements.add(Counter.DATAGRAMS_IGNORED, 1);
-                return null;
-            }
-            keys = StreamKeys.open(passphrase, asked.get(SrtHandshake.KMREQ));
-            objection = keys == null ? Rejection.WRONG_PASSPHRASE : null;
-        }
-        // This comes last, so that a caller with a wrong passphrase learns nothing about stream IDs.
-        String id = asked.text(SrtHandshake.STREAM_ID);
-        if (objection == null
-                && !local.streamId().isEmpty()
-                && !local.streamId().equals(id)) {
-            objection = new Rejection(
-                    Rejection.NOT_FOUND,
-                    id.isEmpty()
-                            ? "the listener needs a stream ID"
-                            : "the listener does not take the stream ID '" + Secrets.maskStreamId(id) + "'");
-        }
         if (objection != null) {
-            refusal = objection.describe();
-            reject(asked, objection, nowNs);
+            return refuse(asked, objection, nowNs);
+        } else if (host.options().passphrase == null) {
+            return offer(asked, null, nowNs, nowNs);
+        } else if (checking.size() == MAX_CHECKING || !passphraseChecks.allows(nowNs)) {
+            measurements.add(Counter.DATAGRAMS_IGNORED, 1);
             return null;
+        }
+        PassphraseCheck check = new PassphraseCheck(asked, nowNs);
+        if (check.isReady()) {
+            return check.resume(nowNs);
+        }
+        suspended = check;
+        return null;
+    }
+
+    /** A caller whose key material is being opened. */
+    private final class PassphraseCheck implements Suspended {
+        private final SrtHandshake asked;
+        private final long arrivalNs;
+        private final KeyJob<CallerKeys> job;
+
+        PassphraseCheck(SrtHandshake asked, long arrivalNs) {
+            this.asked = asked;
+            this.arrivalNs = arrivalNs;
+            byte[] message = asked.get(SrtHandshake.KMREQ);
+            boolean isLibsrt = asked.isLibsrt();
+            job = host.start(() -> CallerKeys.check(host, message, isLibsrt));
+            checking.add(caller(asked));
+        }
+
+        @Override
+        public boolean isReady() {
+            return job.poll();
+        }
+
+        @Override
+        public @Nullable ConnectionRequest resume(long nowNs) {
+            checking.remove(caller(asked));
+            return switch (job.result()) {
+                case CallerKeys.Opened keys -> offer(asked, keys, arrivalNs, nowNs);
+                case CallerKeys.Refused wrong -> refuse(asked, wrong.rejection(), nowNs);
+            };
+        }
+    }
+
+    private @Nullable ConnectionRequest refuse(SrtHandshake asked, Rejection objection, long nowNs) {
+        refusal = objection.describe();
+        reject(asked, objection, nowNs);
+        return null;
+    }
+
+    private Rejection wrongStreamId(String id) {
+        if (id.isEmpty()) {
+            return new Rejection(Rejection.NOT_FOUND, "the listener needs a stream ID");
+        }
+        // The listener's own may come from its settings, and not from an address.
+        Stream<Misreading> spaced = Stream.of(new Misreading(local.streamId().replace('+', ' '), Misreading.PLUS));
+        String cause = Stream.concat(spaced, host.options().misreadStreamIds.stream())
+                .filter(other -> other.text().equals(id))
+                .findFirst()
+                .map(other -> ", because " + other.cause())
+                .orElse("");
+        return new Rejection(
+                Rejection.NOT_FOUND,
+                "the listener does not take the stream ID '" + Secrets.maskStreamId(id) + "'" + cause);
+    }
+
+    /** The stream ID is checked last, so that a caller with a wrong passphrase learns nothing about it. */
+    private @Nullable ConnectionRequest offer(
+            SrtHandshake asked, CallerKeys.@Nullable Opened keys, long arrivalNs, long nowNs) {
+        String id = asked.text(SrtHandshake.STREAM_ID);
+        if (!local.streamId().isEmpty() && !local.streamId().equals(id)) {
+            return refuse(asked, wrongStreamId(id), nowNs);
         }
         // A caller that gets no answer, or whose refusal is lost, asks again.
         Consumer<@Nullable Rejection> answered = rejection -> {
@@ -151,7 +208,7 @@ final class SrtAcceptor implements HandshakeAcceptor {
                 reject(asked, rejection, nowNs);
             }
         };
-        return new SrtRequest(host, local, asked, keys, answered, nowNs);
+        return new SrtRequest(host, local, asked, keys, answered, arrivalNs);
     }
 
     private @Nullable Rejection objection(SrtHandshake asked) {
@@ -171,6 +228,13 @@ final class SrtAcceptor implements HandshakeAcceptor {
         answer.socketId = asked.socketId;
         answer.putText(SrtHandshake.STREAM_ID, PeerText.encode(rejection.reason()));
         answer.write(writer(nowNs), asked.socketId, nowNs).send();
+    }
+
+    @Override
+    public @Nullable Suspended takeSuspended() {
+        Suspended taken = suspended;
+        suspended = null;
+        return taken;
     }
 
     @Override

@@ -2,11 +2,13 @@ package io.evenflow.tfrc.protocol.srt;
 
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.core.crypto.KeyJob;
 import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.spi.Failure;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Objects;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
@@ -15,9 +17,20 @@ import org.jspecify.annotations.Nullable;
 final class SrtCaller extends SrtOpening {
     private static final long RETRY_NS = 250_000_000;
 
+    /** In place of the keys, libsrt answers with one of these states, as a little-endian word. */
+    private static final int BAD_SECRET_STATE = 4;
+
+    private static final int BAD_CIPHER_STATE = 5;
+
     private final long giveUpNs;
 
     private long sentNs;
+
+    /** Makes the keys, for which the conclusion waits. */
+    private @Nullable KeyJob<StreamKeys> keyJob;
+
+    /** The socket of a listener that has accepted a call which this end cannot go on with, or 0. */
+    private int unwantedId;
 
     /** The rejection of a whole stream. Copies of it may still come, so it stands only if nothing better does. */
     private @Nullable Failure rogue;
@@ -56,13 +69,22 @@ final class SrtCaller extends SrtOpening {
             return false;
         } else if (answer.type >= SrtHandshake.REJECTION) {
             String reason = answer.readExtensions(buffer, offset, length) ? answer.text(SrtHandshake.STREAM_ID) : "";
-            onRejection(Rejection.received(answer.type - SrtHandshake.REJECTION, reason, settings.encryption()), nowNs);
+            Rejection told = Rejection.received(answer.type - SrtHandshake.REJECTION, reason, settings.encryption());
+            onRejection(reason.isEmpty() ? withHint(told) : told, nowNs);
         } else if (answer.type == SrtHandshake.INDUCTION && own.type == SrtHandshake.INDUCTION) {
             onCookie(answer, nowNs);
-        } else if (answer.type == SrtHandshake.CONCLUSION && own.type == SrtHandshake.CONCLUSION) {
+        } else if (answer.type == SrtHandshake.CONCLUSION && own.type == SrtHandshake.CONCLUSION && keyJob == null) {
             conclude(answer, answer.readExtensions(buffer, offset, length), nowNs);
         }
         return true;
+    }
+
+    /** Only a listener can tell how the two passphrases differ, so a caller can only name a likely cause. */
+    private Rejection withHint(Rejection rejection) {
+        List<Misreading> others = host.options().misreadPassphrases;
+        return rejection.code() != Rejection.BAD_SECRET || others.isEmpty()
+                ? rejection
+                : rejection.adding(", perhaps because " + others.getFirst().cause());
     }
 
     /** gosrt, as in MediaMTX, rejects a stream with no deadlines as rogue. It is then asked for one that has them. */
@@ -105,11 +127,12 @@ final class SrtCaller extends SrtOpening {
         own.cookie = answer.cookie;
         putCapabilities();
         own.putText(SrtHandshake.STREAM_ID, settings.streamId().getBytes(StandardCharsets.UTF_8));
-        if (options.passphrase != null) {
-            keys = StreamKeys.generate(
-                    options.passphrase, options.keyLength > 0 ? options.keyLength : answer.keyLength, host.random());
-            own.keyLength = keys.keyLength();
-            own.put(SrtHandshake.KMREQ, keys.message());
+        String passphrase = options.passphrase;
+        if (passphrase != null) {
+            // As in libsrt, the listener's length wins, unless the caller sends and has one of its own.
+            boolean keepsOwn = !StreamKeys.isKeyLength(answer.keyLength) || (sends && options.keyLength > 0);
+            int keyLength = keepsOwn ? options.keyLength : answer.keyLength;
+            keyJob = host.start(() -> StreamKeys.generate(passphrase, keyLength, host.random()));
         }
         dueNs = nowNs;
     }
@@ -122,7 +145,9 @@ final class SrtCaller extends SrtOpening {
         }
         Rejection objection = wellFormed ? answer.objection(SrtHandshake.HSRSP) : Rejection.MALFORMED;
         if (objection == null) {
-            objection = checkKeys(answer.get(SrtHandshake.KMRSP));
+            // The caller chooses the first sequence number of both directions.
+            boolean agrees = answer.initialSequence == own.initialSequence;
+            objection = agrees ? checkKeys(answer.get(SrtHandshake.KMRSP)) : Rejection.MALFORMED;
         }
         if (objection == null) {
             peer = answer;
@@ -130,7 +155,15 @@ final class SrtCaller extends SrtOpening {
             peerWaits = rogue == null && answer.waitsForWhole();
             settings = merge(settings, host.options().latency(settings, sends), !sends);
         } else {
-            failure = objection.toFailure();
+            failure = withHint(objection).toFailure();
+            unwantedId = answer.socketId;
+        }
+    }
+
+    @Override
+    void abandon(SrtWriter out, long nowNs) {
+        if (unwantedId != 0) {
+            out.shutDown(unwantedId, false, 0, null, nowNs);
         }
     }
 
@@ -143,9 +176,11 @@ final class SrtCaller extends SrtOpening {
         } else if (keys == null) {
             return Rejection.ONLY_LISTENER_ENCRYPTS;
         }
-        // libsrt writes the state as a little-endian word, and 4 is BADSECRET.
-        boolean badSecret = response.length > Integer.BYTES || (response.length > 0 && response[0] == 4);
-        return badSecret ? Rejection.WRONG_PASSPHRASE : Rejection.ONLY_CALLER_ENCRYPTS;
+        return switch (response.length > Integer.BYTES ? BAD_SECRET_STATE : response.length > 0 ? response[0] : 0) {
+            case BAD_SECRET_STATE -> Rejection.WRONG_PASSPHRASE;
+            case BAD_CIPHER_STATE -> Rejection.OTHER_CIPHER;
+            default -> Rejection.ONLY_CALLER_ENCRYPTS;
+        };
     }
 
     @Override
@@ -163,6 +198,14 @@ final class SrtCaller extends SrtOpening {
                     ? new Failure(FailureCause.NO_ANSWER, "no answer (is an SRT listener running there?)")
                     : new Failure(FailureCause.TIMED_OUT, "the listener gave a cookie, and then no answer");
             return;
+        } else if (keyJob != null && !keyJob.poll()) {
+            dueNs = nowNs + KeyJob.POLL_NS;
+            return;
+        } else if (keyJob != null) {
+            keys = keyJob.result();
+            keyJob = null;
+            own.keyLength = keys.keyLength();
+            own.put(SrtHandshake.KMREQ, keys.message());
         }
         own.write(out, 0, nowNs).send();
         sentNs = nowNs;

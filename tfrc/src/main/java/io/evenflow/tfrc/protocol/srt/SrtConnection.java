@@ -22,6 +22,9 @@ abstract class SrtConnection implements Connection {
     /** A caller has restarted once so many handshakes of another connection have come, and nothing of this one. */
     private static final int RESTART_HANDSHAKES = 2;
 
+    /** An echo is known for so many keep-alives, which is longer than a round trip that SRT can work with. */
+    private static final int KEEP_ALIVES_KEPT = 8;
+
     private static final int SHUTDOWN_REASON = SrtPacket.HEADER_LENGTH + Integer.BYTES;
 
     final SrtOpening opening;
@@ -32,6 +35,11 @@ abstract class SrtConnection implements Connection {
     int peerId;
 
     private final NetworkErrors errors = new NetworkErrors();
+
+    /** The timestamps of this end's latest keep-alives. */
+    private final int[] keepAlives = new int[KEEP_ALIVES_KEPT];
+
+    private int nextKeepAlive;
 
     private State state = State.CONNECTING;
     private @Nullable Failure failure;
@@ -180,9 +188,22 @@ abstract class SrtConnection implements Connection {
         } else if (first == SrtPacket.SHUTDOWN) {
             onShutdown(buffer, offset, length);
             return true;
+        } else if (first == SrtPacket.KEEP_ALIVE && isEcho(buffer, offset)) {
+            return true;
         }
         return onControl(first, buffer, offset, length, peerTimeNs(buffer, offset, nowNs), nowNs)
                 || first == SrtPacket.KEEP_ALIVE;
+    }
+
+    /** gosrt sends each keep-alive back as it came, so its timestamp says nothing of the peer's clock. */
+    private boolean isEcho(DirectBuffer buffer, int offset) {
+        int timestamp = buffer.getInt(offset + SrtPacket.TIMESTAMP, SrtPacket.ORDER);
+        for (int own : keepAlives) {
+            if (own == timestamp) {
+                return true;
+            }
+        }
+        return false;
     }
 
     private void onShutdown(DirectBuffer buffer, int offset, int length) {
@@ -287,6 +308,8 @@ abstract class SrtConnection implements Connection {
         if (nowNs >= closeNs()) {
             end(nowNs);
         } else if (hasPeer() && nowNs >= sentNs + KEEP_ALIVE_NS) {
+            keepAlives[nextKeepAlive] = out.timestamp(nowNs);
+            nextKeepAlive = (nextKeepAlive + 1) % KEEP_ALIVES_KEPT;
             begin(SrtPacket.KEEP_ALIVE, 0, nowNs).send();
         }
     }

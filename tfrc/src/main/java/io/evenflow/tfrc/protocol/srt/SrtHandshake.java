@@ -49,16 +49,21 @@ final class SrtHandshake {
     /** The release of libsrt whose features this end claims: 1.5.0. */
     private static final int SRT_VERSION = 0x01_05_00;
 
+    private static final int FIRST_VERSION_WITH_FILTERS = 0x01_04_00;
     private static final int FIRST_VERSION_THAT_WAITS = 0x01_04_02;
 
     /** TSBPDSND, TSBPDRCV, CRYPT, TLPKTDROP, PERIODICNAK and REXMITFLG. */
     private static final int LIVE_FLAGS = 0x3F;
 
     private static final int TIMED_SENDER_FLAG = 0x01;
+    private static final int TIMED_RECEIVER_FLAG = 0x02;
     private static final int DROP_FLAG = 0x08;
     private static final int STREAM_FLAG = 0x40;
 
-    /** libsrt has set this since 1.4, to say that it knows packet filters. gosrt does not. */
+    /**
+     * libsrt has set this since 1.4, to say that it knows packet filters. gosrt does not. Evenflow sets it when it
+     * calls, since a libsrt 1.5.1 listener otherwise keeps its filter secret, and sends the filter's packets as data.
+     */
     private static final int FILTER_FLAG = 0x80;
 
     /** SRT leaves this bit unused. It says that its writer knows Evenflow's additions to the protocol. */
@@ -82,6 +87,9 @@ final class SrtHandshake {
 
     /** The IP address of the end that gets the packet, as it travels. It is zeros if that is unknown. */
     private byte[] peerAddress = new byte[ADDRESS_BYTES];
+
+    /** Whether that is an IPv6 address. */
+    boolean overIpv6;
 
     private final Map<Integer, byte[]> extensions = new TreeMap<>();
 
@@ -138,12 +146,14 @@ final class SrtHandshake {
         answer.initialSequence = initialSequence;
         answer.cookie = cookie;
         answer.peerAddress = peerAddress;
+        answer.overIpv6 = overIpv6;
         return answer;
     }
 
     /** Takes an address of 4 or 16 bytes, or of none. libsrt writes it as little-endian words. */
     void setPeerAddress(byte[] address) {
         peerAddress = reverseWords(Arrays.copyOf(address, ADDRESS_BYTES));
+        overIpv6 = address.length == ADDRESS_BYTES;
     }
 
     SrtWriter write(SrtWriter out, int destination, long nowNs) {
@@ -215,7 +225,7 @@ final class SrtHandshake {
                 kind,
                 ByteBuffer.allocate(CAPABILITY_BYTES)
                         .putInt(SRT_VERSION)
-                        .putInt(LIVE_FLAGS | EVENFLOW_FLAG)
+                        .putInt(LIVE_FLAGS | EVENFLOW_FLAG | (kind == HSREQ ? FILTER_FLAG : 0))
                         .putChar(wholeMs(receiving))
                         .putChar(wholeMs(sending))
                         .array());
@@ -229,9 +239,9 @@ final class SrtHandshake {
         return ByteBuffer.wrap(get(has(HSREQ) ? HSREQ : HSRSP));
     }
 
-    /** Returns whether its writer gives up a packet whose time has passed. */
+    /** Returns whether its writer gives up a packet whose time has passed. One that times no packets never does. */
     boolean dropsLatePackets() {
-        return hasFlag(DROP_FLAG);
+        return hasFlag(DROP_FLAG) && hasFlag(TIMED_RECEIVER_FLAG);
     }
 
     private boolean hasFlag(int flags) {
@@ -240,6 +250,11 @@ final class SrtHandshake {
 
     boolean isEvenflow() {
         return hasFlag(EVENFLOW_FLAG);
+    }
+
+    /** Returns whether its writer is libsrt, as far as the flags show. gosrt claims 1.4.1, and knows no filters. */
+    boolean isLibsrt() {
+        return !isEvenflow() && (hasFlag(FILTER_FLAG) || capabilities().getInt(0) < FIRST_VERSION_WITH_FILTERS);
     }
 
     /**
@@ -261,7 +276,7 @@ final class SrtHandshake {
      */
     boolean waitsForWhole() {
         return isEvenflow()
-                || !dropsLatePackets()
+                || !hasFlag(DROP_FLAG)
                 || (hasFlag(FILTER_FLAG) && capabilities().getInt(0) >= FIRST_VERSION_THAT_WAITS);
     }
 
@@ -290,7 +305,8 @@ final class SrtHandshake {
         } else if (!controller.isEmpty() && !controller.equals("live")) {
             return new Rejection(Rejection.CONGESTION, Rejection.NO_FILE_MODE);
         } else if (has(FILTER)) {
-            return new Rejection(Rejection.FILTER, Rejection.NO_FILTERS);
+            return new Rejection(
+                    Rejection.FILTER, Rejection.NO_FILTERS + ", and the peer has packetfilter=" + text(FILTER));
         } else if (has(GROUP)) {
             return new Rejection(Rejection.GROUP, Rejection.NO_GROUPS);
         } else if (mtu < SrtOptions.MIN_LENGTH + SrtPacket.UDP_OVERHEAD) {

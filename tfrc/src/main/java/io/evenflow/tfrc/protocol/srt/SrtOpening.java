@@ -61,6 +61,12 @@ abstract class SrtOpening {
                 .withDatagramLength(Math.min(local.datagramLength(), peer.mtu - SrtPacket.UDP_OVERHEAD));
     }
 
+    /** Shortens a sender's datagrams so that they keep to the agreed MTU on IPv6 too, and fit the path. */
+    final void fitTo(int pathLimit) {
+        int agreed = settings.datagramLength() - (own.overIpv6 ? SrtPacket.IPV6_EXTRA : 0);
+        settings = settings.withDatagramLength(Math.max(SrtOptions.MIN_LENGTH, Math.min(agreed, pathLimit)));
+    }
+
     /** Returns whether all is settled, so that the connection can open. */
     abstract boolean isSettled();
 
@@ -70,7 +76,7 @@ abstract class SrtOpening {
     /** Returns when {@link #onTimer} is next needed. */
     abstract long deadlineNs();
 
-    /** Sends what is due. Packets leave only from here, so that slow work on keys cannot make a timestamp stale. */
+    /** Sends what is due. */
     abstract void onTimer(SrtWriter out, long nowNs);
 
     /** Takes the peer's answer to an announced key, and returns whether the opening was waiting for it. */

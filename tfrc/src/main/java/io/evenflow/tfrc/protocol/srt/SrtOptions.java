@@ -19,6 +19,7 @@ final class SrtOptions {
             "latency",
             "rcvlatency",
             "peerlatency",
+            "sndlatency",
             "passphrase",
             "passphrasefile",
             "pbkeylen",
@@ -35,7 +36,10 @@ final class SrtOptions {
             "packetfilter",
             "groupconnect");
 
-    private static final Duration DEFAULT_LATENCY = Duration.ofMillis(120);
+    static final Duration DEFAULT_LATENCY = Duration.ofMillis(120);
+
+    /** Stands for {@code latency=0}, since a flow whose settings have no latency is not played out at all. */
+    static final Duration NO_LATENCY = Duration.ofMillis(1);
 
     /** The least datagram length that a flow with a latency may have. */
     static final int MIN_LENGTH = 128;
@@ -47,6 +51,11 @@ final class SrtOptions {
 
     /** Null if the stream is not encrypted. */
     final @Nullable String passphrase;
+
+    /** What other programs make of the same options. */
+    final List<Misreading> misreadPassphrases;
+
+    final List<Misreading> misreadStreamIds;
 
     /** In bytes, or 0 to leave it to the peer. */
     final int keyLength;
@@ -74,6 +83,8 @@ final class SrtOptions {
             throw new IllegalArgumentException("the passphrase is too "
                     + (bytes < MIN_PASSPHRASE_BYTES ? "short" : "long") + ": SRT takes from 10 to 80 bytes");
         }
+        misreadPassphrases = Misreading.of(options.getOrDefault("passphrase", ""));
+        misreadStreamIds = Misreading.of(options.getOrDefault("streamid", ""));
         keyLength = Integer.parseInt(choice("pbkeylen", "0", "16", "24", "32"));
         if (keyLength > 0 && passphrase == null) {
             throw new IllegalArgumentException("pbkeylen needs a passphrase; without one, nothing is encrypted");
@@ -123,7 +134,7 @@ final class SrtOptions {
         } else if (!settings.fitToPath() && settings.datagramLength() > SrtPacket.MAX_LENGTH) {
             throw new IllegalArgumentException("srt:// takes datagrams of at most " + SrtPacket.MAX_LENGTH + " bytes");
         }
-        // A payload cannot be split, so IP fragments a datagram that does not fit, as it does for libsrt.
+        // The length is settled as the flow opens. If the path narrows later, IP fragments, as it does for libsrt.
         return (settings.fitToPath() ? settings.withDatagramLength(SrtPacket.MAX_LENGTH) : settings).validate();
     }
 
@@ -149,7 +160,14 @@ final class SrtOptions {
 
     /** Returns the least latency that this end wants for a stream that it sends, or for one that it receives. */
     Duration latency(FlowSettings own, boolean sends) {
-        return latency(sends ? "peerlatency" : "rcvlatency", own.latency());
+        if (!sends) {
+            return latency("rcvlatency", own.latency());
+        }
+        Duration wanted = latency("peerlatency", latency("sndlatency", own.latency()));
+        if (!wanted.equals(latency("sndlatency", wanted))) {
+            throw new IllegalArgumentException("sndlatency is another name for peerlatency; give only one");
+        }
+        return wanted;
     }
 
     private Duration latency(String name, Duration fallback) {
@@ -178,8 +196,7 @@ final class SrtOptions {
         } else if (ms > 0 && ms < 1) {
             throw new IllegalArgumentException(name + "=" + text + " is less than SRT's step of 1 ms");
         }
-        // With 0, the peer's latency wins.
-        return Duration.ofMillis(Math.max(1, Math.round(ms)));
+        return ms == 0 ? NO_LATENCY : Duration.ofMillis(Math.round(ms));
     }
 
     private String decode(String name) {

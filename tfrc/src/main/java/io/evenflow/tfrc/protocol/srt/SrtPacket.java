@@ -13,6 +13,9 @@ final class SrtPacket {
     /** SRT's MTU counts the headers of IPv4 and UDP, on IPv6 too. */
     static final int UDP_OVERHEAD = 28;
 
+    /** IPv6's header is longer than IPv4's by this. */
+    static final int IPV6_EXTRA = 20;
+
     static final int MAX_MTU = 1500;
     static final int MAX_LENGTH = MAX_MTU - UDP_OVERHEAD;
 
@@ -20,6 +23,9 @@ final class SrtPacket {
     static final int INFO = 4;
     static final int TIMESTAMP = 8;
     static final int DESTINATION = 12;
+
+    /** Where a full acknowledgement has the receiver's room. A light one ends before that. */
+    static final int ACK_ROOM = HEADER_LENGTH + 3 * Integer.BYTES;
 
     // The first word of each control packet: the control bit, the type and the subtype.
     static final int HANDSHAKE = 0x8000_0000;

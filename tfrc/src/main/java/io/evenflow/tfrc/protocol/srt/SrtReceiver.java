@@ -2,9 +2,9 @@ package io.evenflow.tfrc.protocol.srt;
 
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FailureCause;
+import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.PayloadHandler;
-import io.evenflow.tfrc.core.peer.RateLimiter;
 import io.evenflow.tfrc.core.receive.DataFlags;
 import io.evenflow.tfrc.core.receive.ReceivePipeline;
 import io.evenflow.tfrc.core.spi.ConnectionContext;
@@ -42,9 +42,8 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
     private final long[] ranges = new long[2 * Playout.MAX_RANGES];
     private final UnsafeBuffer plain = new UnsafeBuffer(new byte[SrtPacket.MAX_LENGTH]);
 
-    private final RateLimiter newSalts = new RateLimiter(1);
-    /** The keys with which the peer sends, or null if the stream is not encrypted. */
-    private @Nullable StreamKeys peerKeys;
+    /** Null if the stream is not encrypted. */
+    private @Nullable PeerKeys peerKeys;
 
     private @Nullable Playout playout;
 
@@ -54,7 +53,6 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
     /** How many packets the sender has said that it sent, or -1. */
     private long peerTotal = -1;
 
-    private int maxLength;
     private AckState acks = new AckState(0);
 
     SrtReceiver(SrtOpening opening, ConnectionContext context, PayloadHandler handler, long nowNs) {
@@ -66,13 +64,14 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
 
     @Override
     void onOpen(long peerNs, long nowNs) {
-        peerKeys = opening.keys;
-        maxLength = settings().datagramLength();
+        peerKeys = opening.keys == null ? null : new PeerKeys(opening.keys, opening.host, local);
         base.onPacket(opening.arrivalNs - peerNs, nowNs);
         acks = new AckState(opening.rttNs);
         // Any other sender gives up repairs, so it is of no use to wait for them.
         boolean waits = opening.peer.sendsWhole();
-        playout = new Playout(settings().withWhole(waits), pipeline, base, application, local);
+        // A packet that is longer than was agreed has come all the same, so there is room for any.
+        FlowSettings played = settings().withWhole(waits).withDatagramLength(SrtPacket.MAX_LENGTH);
+        playout = new Playout(played, pipeline, base, application, local);
         acknowledger = waits ? new Acknowledger(settings(), playout) : null;
     }
 
@@ -108,7 +107,7 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
         boolean beyond = (acknowledger == null && playout().playDueNs() == NEVER)
                 ? number - expected > MAX_GAP
                 : number >= playout().firstMissing() + playout().room();
-        if (number < 0 || beyond || length > maxLength) {
+        if (number < 0 || beyond || (peerKeys != null && peerKeys.isPending(key, nowNs))) {
             return false;
         } else if (peerKeys == null ? key != 0 : !peerKeys.has(key)) {
             local.add(Counter.AUTHENTICATION_FAILURES, 1);
@@ -125,7 +124,7 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
             if (peerKeys == null) {
                 playout().onPacket(number, flags, entryNs, buffer, at, size);
             } else {
-                peerKeys.apply(key, sequence, buffer, at, size, plain, 0);
+                peerKeys.decrypt(key, sequence, buffer, at, size, plain);
                 playout().onPacket(number, flags, entryNs, plain, 0, size);
             }
         }
@@ -140,8 +139,14 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
     @Override
     boolean onControl(int type, DirectBuffer buffer, int offset, int length, long peerNs, long nowNs) {
         if (type == SrtPacket.KEY_REQUEST) {
-            return onKeyRequest(content(buffer, offset, length), nowNs);
-        } else if (type == SrtPacket.KEEP_ALIVE
+            return peerKeys != null && peerKeys.onAnnouncement(content(buffer, offset, length), nowNs);
+        } else if (type == SrtPacket.ACK && length > SrtPacket.ACK_ROOM) {
+            // gosrt acknowledges though it receives nothing. One lost keep-alive would be silence enough to end it.
+            begin(SrtPacket.ACKACK, buffer.getInt(offset + SrtPacket.INFO, SrtPacket.ORDER), nowNs)
+                    .send();
+        }
+        if (type == SrtPacket.KEEP_ALIVE
+                || type == SrtPacket.ACK
                 || (type == SrtPacket.ACKACK
                         && acks.onAnswer(buffer.getInt(offset + SrtPacket.INFO, SrtPacket.ORDER), nowNs))) {
             base.onPacket(Math.max(nowNs - peerNs, base.baseNs() - MAX_BASE_STEP_NS), nowNs);
@@ -157,22 +162,6 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
             }
         }
         return type == SrtPacket.DROP_REQUEST;
-    }
-
-    private boolean onKeyRequest(byte[] message, long nowNs) {
-        if (peerKeys == null
-                || StreamKeys.objection(message) != null
-                || (peerKeys.hasOtherSalt(message) && !newSalts.allows(nowNs))) {
-            return false;
-        }
-        StreamKeys updated = peerKeys.update(message);
-        if (updated == null) {
-            local.add(Counter.AUTHENTICATION_FAILURES, 1);
-            return false;
-        }
-        peerKeys = updated;
-        begin(SrtPacket.KEY_RESPONSE, 0, nowNs).bytes(message).send();
-        return true;
     }
 
     /** Returns how many packets come before a sequence number, or -1 if the sender cannot have sent so many. */
@@ -191,7 +180,12 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
     long workDueNs() {
         Playout stream = playout();
         long dueNs = Math.min(stream.playDueNs(), confirmDueNs());
-        return hasPeer() ? Math.min(dueNs, Math.min(stream.requestDueNs(), ackDueNs(stream))) : dueNs;
+        long sendNs = Math.min(Math.min(stream.requestDueNs(), ackDueNs(stream)), keysDueNs());
+        return hasPeer() ? Math.min(dueNs, sendNs) : dueNs;
+    }
+
+    private long keysDueNs() {
+        return peerKeys == null ? NEVER : peerKeys.dueNs();
     }
 
     private long confirmDueNs() {
@@ -205,6 +199,13 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
     @Override
     void work(long nowNs) {
         Playout stream = playout();
+        if (peerKeys != null && hasPeer() && peerKeys.dueNs() <= nowNs) {
+            peerKeys.poll(nowNs);
+            byte[] confirmation = peerKeys.takeConfirmation();
+            if (confirmation != null) {
+                begin(SrtPacket.KEY_RESPONSE, 0, nowNs).bytes(confirmation).send();
+            }
+        }
         // A loss is reported even if it is given up at once, since the sender's controller must hear of it.
         while (hasPeer() && stream.requestDueNs() <= nowNs) {
             stream.setMinRepeatGap(Math.max(MIN_NAK_INTERVAL_NS, rttNs() / 2));

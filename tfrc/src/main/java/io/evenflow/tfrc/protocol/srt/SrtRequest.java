@@ -37,6 +37,9 @@ final class SrtRequest extends SrtOpening implements ConnectionRequest {
     /** Takes the rejection, or null once the caller is accepted. */
     private final Consumer<@Nullable Rejection> answered;
 
+    /** Null if the stream is not encrypted. */
+    private final CallerKeys.@Nullable Opened opened;
+
     private final SrtHandshake repeated = new SrtHandshake();
 
     /** The message with the listener's own key. */
@@ -49,15 +52,15 @@ final class SrtRequest extends SrtOpening implements ConnectionRequest {
             SrtHost host,
             FlowSettings local,
             SrtHandshake asked,
-            @Nullable StreamKeys keys,
+            CallerKeys.@Nullable Opened opened,
             Consumer<@Nullable Rejection> answered,
-            long nowNs) {
+            long arrivalNs) {
         super(host, asked.answer(SrtHandshake.CONCLUSION), local);
         this.local = local;
-        this.keys = keys;
+        this.opened = opened;
         this.answered = answered;
         peer = asked;
-        arrivalNs = nowNs;
+        this.arrivalNs = arrivalNs;
         rttNs = INITIAL_RTT_NS;
     }
 
@@ -81,7 +84,7 @@ final class SrtRequest extends SrtOpening implements ConnectionRequest {
 
     private FlowSettings terms(FlowSettings wanted, Duration latency, boolean peerSends) {
         return merge(wanted, latency, peerSends)
-                .withEncryption(keys != null)
+                .withEncryption(opened != null)
                 .withStreamId(peer.text(SrtHandshake.STREAM_ID));
     }
 
@@ -118,13 +121,12 @@ final class SrtRequest extends SrtOpening implements ConnectionRequest {
         if (sendsWhole && peerWaits) {
             own.markWhole();
         }
-        if (keys != null) {
+        if (opened != null) {
+            keys = sends ? opened.own() : opened.callers();
             own.keyLength = keys.keyLength();
             own.put(SrtHandshake.KMRSP, peer.get(SrtHandshake.KMREQ));
         }
         if (keys != null && sends) {
-            // The message holds the new key alone. libsrt 1.5.1 fails on one with both keys until it has had data.
-            keys.replaceAll(host.random());
             announcement = keys.message();
             announceNs = nowNs;
         }
@@ -160,12 +162,17 @@ final class SrtRequest extends SrtOpening implements ConnectionRequest {
         return Math.min(dueNs, announceNs);
     }
 
-    /** The answer goes twice, since data that reaches a caller before it is lost. */
+    /**
+     * Data that reaches a caller before the answer is lost, so one that is known to ignore a copy gets two. gosrt takes
+     * a copy for a second connection, which falls silent and then ends both.
+     */
     @Override
     void onTimer(SrtWriter out, long nowNs) {
         if (dueNs <= nowNs) {
             own.write(out, peer.socketId, nowNs).send();
-            out.send();
+            if (peer.isEvenflow() || peer.isLibsrt()) {
+                out.send();
+            }
             dueNs = Connection.NEVER;
         }
         if (announceNs <= nowNs && nowNs - arrivalNs >= host.options().connectTimeoutNs) {

@@ -4,12 +4,15 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.tfrc.core.receive.DataFlags;
 import io.evenflow.tfrc.core.spi.ConnectionContext;
+import io.evenflow.tfrc.core.spi.DatagramSender;
 import io.evenflow.tfrc.core.spi.Failure;
 import io.evenflow.tfrc.core.spi.FeedbackSink;
 import io.evenflow.tfrc.core.spi.RepairChannel;
 import io.evenflow.tfrc.core.spi.SendProfile;
+import io.evenflow.tfrc.core.spi.SendProfile.Trait;
 import io.evenflow.tfrc.core.spi.SendingConnection;
 import io.evenflow.tfrc.stream.PathEstimator;
+import java.time.Duration;
 import java.util.Objects;
 import org.agrona.DirectBuffer;
 import org.agrona.MutableDirectBuffer;
@@ -34,10 +37,11 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
      */
     private static final long WHOLE_START_RTT_NS = 50_000_000;
 
-    private static final int BUFFER_FIELD = SrtPacket.HEADER_LENGTH + 3 * Integer.BYTES;
+    /** libsrt keeps a packet for this long at least, whatever the latency. */
+    private static final long PATIENCE_WITHOUT_LATENCY_NS = 1_000_000_000;
 
     private final FeedbackSink sink;
-
+    private final DatagramSender socket;
     private final PathEstimator path;
     private @Nullable KeyRotation keys;
     private @Nullable RequestHandler requests;
@@ -48,7 +52,14 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
     private long handshakeRttNs;
     private long latencyNs;
 
-    private boolean peerDropsLatePackets;
+    /** Whether every packet is repaired until it is acknowledged. */
+    private boolean repairsAll;
+
+    /**
+     * Whether the parts of a payload travel as one message. libsrt stops delivering for good if it has to give up the
+     * first part of a message, so any other receiver gets each part as a message of its own.
+     */
+    private boolean marksParts;
 
     // Numbers in the stream: those that have been framed, have left and are acknowledged, and the window's end.
     private long framed;
@@ -58,6 +69,7 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
 
     private long lastEntryNs;
     private long lastSentNs;
+    private long lastProgressNs;
     private long tailProbeNs = NEVER;
 
     /** Whether the send loop has something new to act on. */
@@ -73,18 +85,37 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
     SrtSender(SrtOpening opening, ConnectionContext context, FeedbackSink sink, long nowNs) {
         super(opening, context, nowNs);
         this.sink = sink;
+        socket = context.control();
         path = new PathEstimator(sink, SrtPacket.ACK_INTERVAL_NS);
     }
 
     @Override
     void onOpen(long peerNs, long nowNs) {
         handshakeRttNs = Math.max(opening.rttNs, settings().whole() ? WHOLE_START_RTT_NS : 0);
-        peerDropsLatePackets = opening.peer.dropsLatePackets();
+        opening.fitTo(socket.pathLimit());
+        repairsAll = settings().whole() || !opening.peer.dropsLatePackets();
+        marksParts = opening.peer.isEvenflow();
         latencyNs = settings().latency().toNanos();
         windowEnd = Math.min(opening.peer.flowWindow, SrtPacket.MAX_WINDOW);
         receipt = settings().whole() ? new WholeReceipt(opening) : null;
         keys = opening.keys == null ? null : new KeyRotation(opening.keys, opening.host);
-        sink.onOpen(settings(), handshakeRttNs, nowNs);
+        sink.onOpen(settings().withLatency(Duration.ofNanos(patienceNs(latencyNs))), handshakeRttNs, nowNs);
+    }
+
+    /**
+     * An SRT receiver delivers a late packet unless it has delivered a later one. So a latency that is too short to
+     * send a frame in is no reason to drop that frame, and a latency of 0 sets no deadline at all.
+     */
+    @Override
+    public long patienceNs(long agreedNs) {
+        return agreedNs <= SrtOptions.NO_LATENCY.toNanos()
+                ? PATIENCE_WITHOUT_LATENCY_NS
+                : Math.max(agreedNs, SrtOptions.DEFAULT_LATENCY.toNanos());
+    }
+
+    @Override
+    public boolean awaitsLateRepairs() {
+        return repairsAll;
     }
 
     /** The handshake's value is only a guess at a listener, so it is 0 until the controller has replaced that. */
@@ -97,7 +128,7 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
     /** SRT's header holds nothing that depends on when a packet leaves, so all of it is written by {@link #frame}. */
     @Override
     public SendProfile profile() {
-        return SendProfile.of(0).withStages(this, null, null);
+        return SendProfile.of(0).with(Trait.FRAGMENTS, true).withStages(this, null, null);
     }
 
     @Override
@@ -109,7 +140,9 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
     public void frame(MutableDirectBuffer buffer, int offset, int payloadLength, int flags, long number, long entryNs) {
         int sequence = SrtPacket.sequence(initialSequence, number);
         // Message number 0 is reserved.
-        int info = SrtPacket.FIRST_PART | SrtPacket.LAST_PART | ((int) (number % SrtPacket.MAX_MESSAGE_NUMBER) + 1);
+        int info = (int) (number % SrtPacket.MAX_MESSAGE_NUMBER) + 1;
+        info |= marksParts && (flags & DataFlags.CONTINUES) != 0 ? 0 : SrtPacket.FIRST_PART;
+        info |= marksParts && (flags & DataFlags.MORE) != 0 ? 0 : SrtPacket.LAST_PART;
         info |= receipt == null ? 0 : SrtPacket.IN_ORDER;
         if ((flags & DataFlags.REPAIR) != 0) {
             info |= SrtPacket.RETRANSMITTED;
@@ -172,12 +205,12 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
 
     /**
      * If all that the window held is lost for good, no acknowledgement will open it, so then one more packet may leave.
-     * A whole stream loses nothing for good.
+     * A receiver that waits for every packet loses nothing for good.
      */
     @Override
     public long windowEnd(long nowNs) {
         boolean stuck = sent >= windowEnd && framed == sent && nowNs - lastSentNs > latencyNs + retryNs();
-        return stuck && receipt == null ? sent + 1 : windowEnd;
+        return stuck && !repairsAll ? sent + 1 : windowEnd;
     }
 
     @Override
@@ -246,13 +279,12 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
             return false;
         }
         // A light acknowledgement has only the sequence number, and gets no answer.
-        boolean full = length > BUFFER_FIELD;
-        int room = full ? Math.max(0, buffer.getInt(offset + BUFFER_FIELD, SrtPacket.ORDER)) : 0;
+        boolean full = length > SrtPacket.ACK_ROOM;
+        int room = full ? Math.max(0, buffer.getInt(offset + SrtPacket.ACK_ROOM, SrtPacket.ORDER)) : 0;
         if (receipt != null) {
             receipt.onAck(end, path, nowNs);
             // An ACK that was overtaken must not shut the window, since no other may come.
             windowEnd = Math.max(windowEnd, end + Math.min(full ? receipt.onRoom(end, room) : 0, SrtPacket.MAX_WINDOW));
-            turnWanted = true;
         } else if (full && end >= acknowledged) {
             windowEnd = end + Math.min(room, SrtPacket.MAX_WINDOW);
         }
@@ -260,7 +292,9 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
             begin(SrtPacket.ACKACK, buffer.getInt(offset + SrtPacket.INFO, SrtPacket.ORDER), nowNs)
                     .send();
         }
+        turnWanted |= repairsAll;
         if (end >= acknowledged) {
+            lastProgressNs = end > acknowledged ? nowNs : lastProgressNs;
             overdueNs = end > acknowledged ? 0 : overdueNs;
             acknowledged = end;
             path.onAck(end, peerNs, nowNs);
@@ -283,15 +317,6 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
             end = last + 1;
             path.onLoss(first, end, nowNs);
             requestRepairs(first, end, nowNs);
-            if (receipt == null && !peerDropsLatePackets && path.leftBefore(first, nowNs - latencyNs - retryNs())) {
-                // It would wait for ever. libsrt 1.5.1 does so even after a drop request.
-                abort(
-                        new Failure(
-                                FailureCause.INCOMPATIBLE_PEER,
-                                "the receiver has tlpktdrop off, and waits for a packet that is too late"),
-                        nowNs);
-                return true;
-            }
         }
 
         path.onLossList(peerNs, nowNs);
@@ -329,13 +354,13 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
         }
         if (retransmitNs() <= nowNs) {
             repeat(acknowledged, nowNs);
-            boolean tooLate = receipt == null && path.leftBefore(acknowledged, nowNs - latencyNs);
+            boolean tooLate = !repairsAll && path.leftBefore(acknowledged, nowNs - latencyNs);
             overdueNs = tooLate ? NEVER : nowNs;
         }
         if (tailProbeNs <= nowNs) {
             // The receiver notices a loss only when a later packet comes, and SRT cannot announce the end of a burst.
             repeat(sent - 1, nowNs);
-            tailProbeNs = receipt != null || nowNs + retryNs() < lastEntryNs + latencyNs ? nowNs + retryNs() : NEVER;
+            tailProbeNs = repairsAll || nowNs + retryNs() < lastEntryNs + latencyNs ? nowNs + retryNs() : NEVER;
         }
         if (tailWanted) {
             path.onTail();
@@ -352,14 +377,17 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
         if (keys != null && keys.isExhausted()) {
             abort(new Failure(FailureCause.INCOMPATIBLE_PEER, "the receiver does not confirm a new key"), nowNs);
         } else if (keys != null && keys.dueNs() <= nowNs) {
-            begin(SrtPacket.KEY_REQUEST, 0, nowNs)
-                    .bytes(keys.takeAnnouncement(nowNs + retryNs()))
-                    .send();
+            byte[] announcement = keys.takeAnnouncement(retryNs(), nowNs);
+            if (announcement != null) {
+                begin(SrtPacket.KEY_REQUEST, 0, nowNs).bytes(announcement).send();
+            }
         }
     }
 
+    /** A packet that left late, or that waited for a late repair, is played as soon as it can be. */
     private long lastPlayedNs() {
-        return sent == 0 ? 0 : lastEntryNs + latencyNs + LINGER_NS;
+        long deliverableNs = Math.max(lastSentNs, repairsAll && receipt == null ? lastProgressNs : 0);
+        return sent == 0 ? 0 : Math.max(lastEntryNs + latencyNs, deliverableNs) + LINGER_NS;
     }
 
     /** A whole stream is confirmed before it closes. libsrt's application may not even have accepted an empty one. */

@@ -41,7 +41,11 @@ public final class SrtWire implements Wire {
     private final byte[] remoteHost;
 
     private SrtWire(WireContext context) {
-        host = new SrtHost(new SrtOptions(context.options()), context.random());
+        host = new SrtHost(new SrtOptions(context.options()), context.random(), context.keyWorker());
+        if (host.options().passphrase != null) {
+            // If the worker is too busy for this, it has had keys to make already.
+            host.keyWorker().submit(StreamKeys::load);
+        }
         InetSocketAddress remote = context.remote();
         remoteHost = remote == null ? new byte[0] : remote.getAddress().getAddress();
     }

@@ -1,10 +1,12 @@
 package io.evenflow.tfrc.protocol.srt;
 
 import io.evenflow.tfrc.core.crypto.AesCtr;
+import io.evenflow.tfrc.core.crypto.KeyJob;
 import java.nio.ByteBuffer;
 import java.security.GeneralSecurityException;
 import java.util.Arrays;
 import java.util.Objects;
+import java.util.SplittableRandom;
 import java.util.random.RandomGenerator;
 import javax.crypto.Cipher;
 import javax.crypto.SecretKeyFactory;
@@ -12,10 +14,12 @@ import javax.crypto.spec.PBEKeySpec;
 import javax.crypto.spec.SecretKeySpec;
 import org.agrona.DirectBuffer;
 import org.agrona.MutableDirectBuffer;
+import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A connection's even and odd keys, and the key material messages that carry them under the passphrase (§3.2.2 and §6).
+ * Whatever makes one is slow, and belongs in a {@link KeyJob}. Once made it does not change, and one thread encrypts.
  */
 final class StreamKeys {
     // The values of the KK field, in a data packet and in key material.
@@ -47,6 +51,32 @@ final class StreamKeys {
     private final byte[][] keys = new byte[BOTH][0];
     private final @Nullable AesCtr[] ciphers = new AesCtr[BOTH];
 
+    /** The message that brought the keys, or that announces them. */
+    private byte[] message = {};
+
+    /** Has the JDK load and start what keys need, once. */
+    private static final class Loaded {
+        static final boolean DONE = rehearse();
+
+        private static boolean rehearse() {
+            String passphrase = "rehearsal";
+            StreamKeys made = generate(passphrase, DEFAULT_KEY_LENGTH, new SplittableRandom(0));
+            UnsafeBuffer text = new UnsafeBuffer(new byte[SrtPacket.MAX_LENGTH]);
+            made.apply(EVEN, 0, text, 0, text.capacity(), text, 0);
+            return open(passphrase, made.message) != null;
+        }
+    }
+
+    /** Copies all but the keys. */
+    private StreamKeys(StreamKeys other) {
+        passphrase = other.passphrase;
+        salt = other.salt;
+        keyLength = other.keyLength;
+        keyEncryptingKey = other.keyEncryptingKey;
+        counterHigh = other.counterHigh;
+        counterLow = other.counterLow;
+    }
+
     private StreamKeys(String passphrase, byte[] salt, int keyLength) {
         this.passphrase = passphrase;
         this.salt = salt;
@@ -69,16 +99,20 @@ final class StreamKeys {
         }
     }
 
+    /** Spares the first handshake, and the first packet, the loading of classes. */
+    static boolean load() {
+        return Loaded.DONE;
+    }
+
     /** Makes a salt and an even key. A length that AES does not have means 16 bytes. */
     static StreamKeys generate(String passphrase, int keyLength, RandomGenerator random) {
         byte[] salt = new byte[SALT_LENGTH];
         random.nextBytes(salt);
-        StreamKeys made = new StreamKeys(passphrase, salt, isKeyLength(keyLength) ? keyLength : DEFAULT_KEY_LENGTH);
-        made.renew(EVEN, random);
-        return made;
+        return new StreamKeys(passphrase, salt, isKeyLength(keyLength) ? keyLength : DEFAULT_KEY_LENGTH)
+                .renew(EVEN, random);
     }
 
-    private static boolean isKeyLength(int bytes) {
+    static boolean isKeyLength(int bytes) {
         return bytes == 16 || bytes == 24 || bytes == 32;
     }
 
@@ -110,26 +144,35 @@ final class StreamKeys {
         return Arrays.copyOfRange(message, HEADER_LENGTH, HEADER_LENGTH + SALT_LENGTH);
     }
 
-    /**
-     * Returns the keys of a message that has no {@link #objection}, or null if the passphrase is wrong. This is slow.
-     */
+    /** Returns the keys of a message that has no {@link #objection}, or null if the passphrase is wrong. */
     static @Nullable StreamKeys open(String passphrase, byte[] message) {
         StreamKeys opened = new StreamKeys(passphrase, saltOf(message), keyLengthOf(message));
         return opened.take(message) ? opened : null;
     }
 
-    /** Returns whether {@link #update} would have to be slow for a message that has no objection. */
+    /**
+     * Returns whether {@link #updated} would have to derive from the passphrase again, for a message that has no
+     * objection.
+     */
     boolean hasOtherSalt(byte[] message) {
         return keyLengthOf(message) != keyLength || !Arrays.equals(salt, saltOf(message));
     }
 
     /** Returns the keys after a later message that has no objection, or null if it is not under the passphrase. */
     @Nullable
-    StreamKeys update(byte[] message) {
+    StreamKeys updated(byte[] message) {
         if (hasOtherSalt(message)) {
             return open(passphrase, message);
         }
-        return take(message) ? this : null;
+        StreamKeys next = copy();
+        return next.take(message) ? next : null;
+    }
+
+    private StreamKeys copy() {
+        StreamKeys copy = new StreamKeys(this);
+        System.arraycopy(keys, 0, copy.keys, 0, BOTH);
+        System.arraycopy(ciphers, 0, copy.ciphers, 0, BOTH);
+        return copy;
     }
 
     private boolean take(byte[] message) {
@@ -146,14 +189,30 @@ final class StreamKeys {
                 at += keyLength;
             }
         }
+        this.message = message;
         return true;
     }
 
-    /** Replaces the even or the odd key. */
-    void renew(int which, RandomGenerator random) {
-        byte[] key = new byte[keyLength];
-        random.nextBytes(key);
-        set(which, key);
+    /** Returns these with a new even or odd key. */
+    StreamKeys renewed(int which, RandomGenerator random) {
+        return copy().renew(which, random);
+    }
+
+    /** Returns new keys under the same salt: both, or else one of the other parity than the first of these. */
+    StreamKeys replaced(boolean both, RandomGenerator random) {
+        return new StreamKeys(this).renew(both ? BOTH : first() ^ BOTH, random);
+    }
+
+    private StreamKeys renew(int chosen, RandomGenerator random) {
+        for (int which = EVEN; which <= ODD; which++) {
+            if ((chosen & which) != 0) {
+                byte[] key = new byte[keyLength];
+                random.nextBytes(key);
+                set(which, key);
+            }
+        }
+        message = announcement();
+        return this;
     }
 
     private void set(int which, byte[] key) {
@@ -161,8 +220,12 @@ final class StreamKeys {
         ciphers[which] = new AesCtr(key, SrtPacket.MAX_LENGTH);
     }
 
-    /** Returns the message that announces every key that there is. */
+    /** Returns the peer's last message or, if the keys are this end's, the one that announces them all. */
     byte[] message() {
+        return message;
+    }
+
+    private byte[] announcement() {
         int which = (has(EVEN) ? EVEN : 0) | (has(ODD) ? ODD : 0);
         byte[] plain = ByteBuffer.allocate(keys[EVEN].length + keys[ODD].length)
                 .put(keys[EVEN])
@@ -208,15 +271,5 @@ final class StreamKeys {
     /** Returns the value of KK for the key that a sender starts with. */
     int first() {
         return has(EVEN) ? EVEN : ODD;
-    }
-
-    /**
-     * Forgets the keys, so that nothing can be encrypted with them, and makes one of the other parity than the first.
-     */
-    void replaceAll(RandomGenerator random) {
-        int old = first();
-        keys[old] = new byte[0];
-        ciphers[old] = null;
-        renew(old ^ BOTH, random);
     }
 }

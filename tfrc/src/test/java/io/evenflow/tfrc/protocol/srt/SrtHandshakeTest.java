@@ -68,7 +68,7 @@ class SrtHandshakeTest {
         assertEquals(0x4A17, SrtPath.word(path.log.get(1), 5));
         assertEquals(
                 "00000005" + "00000005" + "12345678000005dc0000af3a" + "ffffffff" + id + cookie + address
-                        + "00010003000105004000003f012c00c8" + "000500024552545300004d41",
+                        + "0001000300010500400000bf012c00c8" + "000500024552545300004d41",
                 HEX.formatHex(path.log.get(2).bytes()).substring(32));
     }
 
@@ -79,6 +79,8 @@ class SrtHandshakeTest {
         "false, latency=0.4s, latency=0, 400",
         "true, latency=80000us, latency=20ms, 80",
         "true, peerlatency=500&rcvlatency=900, '', 500",
+        "true, sndlatency=200, '', 200",
+        "false, sndlatency=900, sndlatency=300, 300",
         "false, peerlatency=500&rcvlatency=900, '', 900",
         "true, '', rcvlatency=200&peerlatency=700, 200"
     })
@@ -95,9 +97,17 @@ class SrtHandshakeTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"'', '', 16", "'', &pbkeylen=32, 32", "&pbkeylen=24, &pbkeylen=32, 24"})
-    void takesTheListenersKeyLengthUnlessItHasItsOwn(String caller, String listener, int bytes) {
-        SrtPath path = new SrtPath(true, SrtPath.PASSPHRASE + caller, SrtPath.PASSPHRASE + listener);
+    @CsvSource({
+        "true, '', '', 16",
+        "true, '', &pbkeylen=32, 32",
+        "true, &pbkeylen=24, &pbkeylen=32, 24",
+        "false, &pbkeylen=24, &pbkeylen=32, 32",
+        "false, &pbkeylen=32, &pbkeylen=16, 16",
+        "false, &pbkeylen=24, '', 24"
+    })
+    void theListenersKeyLengthWinsUnlessTheCallerSendsAsInLibsrt(
+            boolean callerSends, String caller, String listener, int bytes) {
+        SrtPath path = new SrtPath(callerSends, SrtPath.PASSPHRASE + caller, SrtPath.PASSPHRASE + listener);
         path.open();
         assertEquals(bytes / 8, SrtPath.word(path.log.get(2), 5) >> 16);
         assertTrue(path.listener.connection().settings().encryption());
@@ -232,6 +242,7 @@ class SrtHandshakeTest {
             value = {
                 "latency=200000|did you mean latency=200ms?",
                 "rcvlatency=120000|microseconds in ffmpeg",
+                "sndlatency=200&peerlatency=300|give only one",
                 "latency=9s|limit of 8 s",
                 "latency=0.2|less than SRT's step",
                 "latency=-1|must be milliseconds",

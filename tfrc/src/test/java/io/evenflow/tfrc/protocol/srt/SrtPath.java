@@ -1,9 +1,12 @@
 package io.evenflow.tfrc.protocol.srt;
 
+import io.evenflow.tfrc.core.crypto.JdkAead;
+import io.evenflow.tfrc.core.crypto.KeyWorker;
 import io.evenflow.tfrc.core.spi.HostClock;
 import io.evenflow.tfrc.core.spi.Wire;
 import io.evenflow.tfrc.core.spi.WireContext;
 import io.evenflow.tfrc.testing.VirtualPath;
+import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Map;
@@ -17,9 +20,15 @@ public final class SrtPath extends VirtualPath {
     public static final String PASSPHRASE = "passphrase=correct-horse";
 
     static final int EVENFLOW_FLAG = 1 << 30;
+    static final int FILTER_FLAG = 0x80;
 
     /** The first sequence number, or -1 for a random one. */
     int initialSequence = -1;
+
+    /** The listener's address, as the caller is told it. */
+    InetSocketAddress server = SERVER;
+
+    KeyWorker keyWorker = KeyWorker.AT_ONCE;
 
     private final String callerOptions;
     private final String listenerOptions;
@@ -39,14 +48,28 @@ public final class SrtPath extends VirtualPath {
     }
 
     static Wire wire(String query, RandomGenerator random) {
+        return new SrtPath(true, "", "").wireOf(query, random);
+    }
+
+    /** Makes each piece of work on keys take a time. */
+    SrtPath withKeysAfter(long workNs) {
+        keyWorker = work -> {
+            later(workNs, work);
+            return true;
+        };
+        return this;
+    }
+
+    Wire wireOf(String query, RandomGenerator random) {
         return SrtWire.PROTOCOL
                 .factory()
-                .apply(new WireContext(random, () -> new HostClock(0, 0), CLIENT, SERVER, options(query)));
+                .apply(new WireContext(
+                        random, () -> new HostClock(0, 0), CLIENT, server, options(query), JdkAead::new, keyWorker));
     }
 
     @Override
     protected Wire newWire(boolean connects, RandomGenerator random, HostClock clock) {
-        return wire(connects ? callerOptions : listenerOptions, new RandomGenerator() {
+        return wireOf(connects ? callerOptions : listenerOptions, new RandomGenerator() {
             @Override
             public long nextLong() {
                 return random.nextLong();
@@ -71,7 +94,7 @@ public final class SrtPath extends VirtualPath {
 
     /** Makes both ends see a peer that is not Evenflow and keeps deadlines, if it is given every packet. */
     public static void disguise(Packet packet) {
-        changeFlags(packet, EVENFLOW_FLAG, 1);
+        changeFlags(packet, EVENFLOW_FLAG | FILTER_FLAG, 1);
     }
 
     static int word(Packet packet, int index) {

@@ -3,7 +3,6 @@ package io.evenflow.tfrc.protocol.srt;
 import static io.evenflow.tfrc.testing.VirtualPath.MS;
 import static io.evenflow.tfrc.testing.VirtualPath.SECOND;
 import static org.junit.jupiter.api.Assertions.assertEquals;
-import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.CongestionControl;
@@ -280,27 +279,6 @@ class SrtStreamTest {
                 .array());
         stream.play(LiveStream.CAMERA, 1).finish();
         assertEquals(270, stream.delaysNs.getMinValue() / 1e6, 6);
-    }
-
-    @Test
-    void endsAFlowWhoseReceiverWouldWaitForEver() {
-        SrtPath path = plain();
-        path.initialSequence = 1000;
-        LiveStream stream = stream(path, 10, 120);
-        path.keepsLog = true;
-        path.fate = packet -> {
-            if (SrtPath.word(packet, 0) == SrtPacket.HANDSHAKE && packet.bytes().length > 64) {
-                // The flag TLPKTDROP.
-                packet.bytes()[75] &= ~8;
-            }
-            return SrtPath.word(packet, 0) == SrtPacket.ACK ? VirtualPath.DROP : VirtualPath.DELIVER;
-        };
-        stream.open().play(_ -> 1, 0.1);
-        path.sender.take(path.forge(path.sender, SrtPacket.NAK, 1000));
-        assertNull(path.sender.connection().failure());
-        path.run(300 * MS);
-        path.sender.take(path.forge(path.sender, SrtPacket.NAK, 1000));
-        assertTrue(path.sender.failure().contains("tlpktdrop"), path.sender.failure());
     }
 
     @Test

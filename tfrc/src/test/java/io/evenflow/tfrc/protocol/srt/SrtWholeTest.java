@@ -25,7 +25,6 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** Whole streams over SRT, in virtual time. {@code SeededFileTest} sends them through random faults. */
 class SrtWholeTest {
     private static final int TSBPDSND = 0x01;
-    private static final int FILTERCAP = 0x80;
 
     private SrtPath path = new SrtPath(true, "", "");
 
@@ -102,7 +101,7 @@ class SrtWholeTest {
         path = new SrtPath(false, "", "");
         path.listenerSettings = path.listenerSettings.withWhole(true);
         path.fate = packet -> {
-            SrtPath.changeFlags(packet, SrtPath.EVENFLOW_FLAG, callerFlags);
+            SrtPath.changeFlags(packet, SrtPath.EVENFLOW_FLAG | SrtPath.FILTER_FLAG, callerFlags);
             if (packet.bytes().length > 72) {
                 ByteBuffer.wrap(packet.bytes()).putInt(68, version);
             }
@@ -142,7 +141,7 @@ class SrtWholeTest {
         path.settings = path.settings.withWhole(true);
         path.fate = packet -> {
             if (packet.from().equals(path.listener) && SrtPath.word(packet, 0) == SrtPacket.HANDSHAKE) {
-                SrtPath.changeFlags(packet, SrtPath.EVENFLOW_FLAG, FILTERCAP);
+                SrtPath.changeFlags(packet, SrtPath.EVENFLOW_FLAG, SrtPath.FILTER_FLAG);
                 ByteBuffer.wrap(packet.bytes()).putInt(32, 8192);
             }
             return SrtPath.word(packet, 0) == SrtPacket.ACK ? VirtualPath.DROP : VirtualPath.DELIVER;
