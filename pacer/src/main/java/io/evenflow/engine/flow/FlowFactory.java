@@ -8,9 +8,11 @@ import io.evenflow.Listener;
 import io.evenflow.PayloadSource;
 import io.evenflow.Sender;
 import io.evenflow.engine.agent.PacingAgent;
+import io.evenflow.engine.endpoint.DeviceChoice;
 import io.evenflow.engine.endpoint.Endpoint;
 import io.evenflow.engine.endpoint.EndpointBindings;
 import io.evenflow.engine.endpoint.EndpointPool;
+import io.evenflow.engine.endpoint.ListeningSockets;
 import io.evenflow.engine.endpoint.SocketBinding;
 import io.evenflow.engine.endpoint.SocketError;
 import io.evenflow.engine.endpoint.SocketFactory;
@@ -35,6 +37,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Opens an engine's flows and listeners, on the caller's thread, and hands them to the pacing agent. */
@@ -164,7 +167,10 @@ public final class FlowFactory {
             throw new EvenflowException(
                     protocol.scheme() + ":// has no handshake to listen for; open a receiver on it");
         }
-        SocketTarget.allowOnly(address, protocol.listenOptions());
+        SocketTarget.allowOnly(
+                address,
+                Stream.concat(Stream.of(DeviceChoice.OPTION), protocol.listenOptions().stream())
+                        .toList());
         Map<String, String> options = PassphraseFile.resolve(address);
         if (settings.key().isPresent()
                 || settings.encryption()
@@ -178,7 +184,7 @@ public final class FlowFactory {
                     agent,
                     this::leastBusy,
                     protocol,
-                    SocketTarget.resolveLocal(address),
+                    new ListeningSockets(address, agent),
                     local -> wire(protocol, options, local, null),
                     settings,
                     acceptor);

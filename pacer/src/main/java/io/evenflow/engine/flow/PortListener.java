@@ -8,16 +8,16 @@ import io.evenflow.engine.agent.Task;
 import io.evenflow.engine.endpoint.Endpoint;
 import io.evenflow.engine.endpoint.EndpointBindings;
 import io.evenflow.engine.endpoint.EndpointPool;
+import io.evenflow.engine.endpoint.ListeningSockets;
 import io.evenflow.engine.endpoint.SocketBinding;
-import io.evenflow.engine.endpoint.SocketFactory;
 import io.evenflow.engine.endpoint.SocketTarget;
+import io.evenflow.engine.io.SocketHandler;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol;
 import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.linux.Inbound;
 import io.evenflow.linux.Socket;
-import io.evenflow.linux.SocketOptions;
 import io.evenflow.linux.SystemException;
 import io.evenflow.tfrc.core.crypto.KeyJob;
 import io.evenflow.tfrc.core.math.InternetChecksum;
@@ -29,8 +29,6 @@ import io.evenflow.tfrc.core.spi.Failure;
 import io.evenflow.tfrc.core.spi.HandshakeAcceptor;
 import io.evenflow.tfrc.core.spi.Wire;
 import io.evenflow.tfrc.core.stats.Measurements;
-import java.net.Inet6Address;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -52,12 +50,11 @@ import org.jspecify.annotations.Nullable;
  * peer's change of address.
  */
 final class PortListener extends Task implements Listener {
-    private static final int BUFFER_BYTES = 4 << 20;
     private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(5);
 
     private final PacingAgent agent;
     private final Supplier<PacingAgent> leastBusy;
-    private final List<Socket> sockets = new ArrayList<>();
+    private final ListeningSockets sockets;
     private final Protocol protocol;
     private final FlowSettings listenerSettings;
     private final InetSocketAddress address;
@@ -76,7 +73,7 @@ final class PortListener extends Task implements Listener {
 
     private record Waiting(HandshakeAcceptor.Suspended handshake, Socket socket, Inbound origin) {}
 
-    private final DatagramSender replies = new Replies();
+    private final DatagramSender replies;
     private final Measurements measurements = new Measurements();
     private final CountDownLatch closed = new CountDownLatch(1);
     private volatile boolean closing;
@@ -85,12 +82,12 @@ final class PortListener extends Task implements Listener {
     private @Nullable Inbound current;
     private @Nullable Socket currentSocket;
 
-    /** Binds the port, with a second socket for IPv4 where a raw IPv6 one cannot serve every address. */
+    /** Takes over the sockets, and closes them if it fails. */
     PortListener(
             PacingAgent agent,
             Supplier<PacingAgent> leastBusy,
             Protocol protocol,
-            InetSocketAddress wanted,
+            ListeningSockets sockets,
             Function<InetSocketAddress, Wire> wire,
             FlowSettings settings,
             FlowAcceptor acceptor) {
@@ -100,14 +97,10 @@ final class PortListener extends Task implements Listener {
         this.listenerSettings = settings;
         this.acceptor = acceptor;
         refusals = new RefusalLog(agent.log()::notice);
-        boolean ipv6 = wanted.getAddress() instanceof Inet6Address;
+        this.sockets = sockets;
+        address = sockets.address();
+        replies = new Replies();
         try {
-            Socket first = SocketFactory.of(protocol, wanted.getPort()).open(ipv6);
-            bind(first, wanted);
-            if (first.isRaw() && ipv6 && wanted.getAddress().isAnyLocalAddress()) {
-                bind(first.sibling(false), new InetSocketAddress(InetAddress.ofLiteral("0.0.0.0"), 0));
-            }
-            address = first.localAddress();
             Wire listening = wire.apply(address);
             ids = listening.connectionIds();
             fitsPath = SocketBinding.fitsPath(protocol, listening);
@@ -118,20 +111,9 @@ final class PortListener extends Task implements Listener {
         }
     }
 
-    private void bind(Socket socket, InetSocketAddress local) {
-        sockets.add(socket);
-        SocketOptions.reportDestination(socket);
-        if (SocketFactory.alwaysReadsEcn(protocol)) {
-            SocketOptions.reportTrafficClass(socket);
-        }
-        SocketOptions.requestReceiveBuffer(socket, BUFFER_BYTES);
-        socket.bind(local);
-        socket.listen();
-    }
-
     /** Sends to the source of the datagram being handled. */
     private final class Replies implements DatagramSender {
-        private final boolean canShare = SocketSharing.hostHasBuffers();
+        private final boolean canShare = sockets.allowsSharing() && SocketSharing.hostHasBuffers();
 
         @Override
         public void send(DirectBuffer buffer, int offset, int length) {
@@ -147,14 +129,15 @@ final class PortListener extends Task implements Listener {
 
     @Override
     protected void start(long nowNs) {
-        for (Socket socket : sockets) {
-            agent.transport()
-                    .receive()
-                    .add(
-                            socket,
-                            (inbound, receivedNs) -> answer(
-                                    socket, inbound, inbound.buffer(), inbound.offset(), inbound.length(), receivedNs));
-        }
+        sockets.start(this::handlerFor);
+    }
+
+    /** A new socket replaces those on which the waiting handshakes would have been answered. */
+    private synchronized SocketHandler handlerFor(Socket socket) {
+        waiting.forEach(each -> each.handshake().abandon());
+        waiting.clear();
+        return (inbound, receivedNs) ->
+                answer(socket, inbound, inbound.buffer(), inbound.offset(), inbound.length(), receivedNs);
     }
 
     /**
@@ -210,7 +193,7 @@ final class PortListener extends Task implements Listener {
     private Endpoint open(
             Socket socket, Inbound origin, FlowSettings settings, boolean sends, boolean shared, PacingAgent thread) {
         InetSocketAddress called = new InetSocketAddress(origin.destination(), address.getPort());
-        EndpointBindings bindings = new EndpointBindings(SocketBinding.accepted(called, origin.source(), fitsPath));
+        EndpointBindings bindings = sockets.accepted(called, origin.source(), fitsPath);
         Inbound addresses = origin.copyOfAddresses();
         if (!shared || ids == null) {
             Endpoint own = new Endpoint(protocol, socket::sibling, bindings, settings, sends, thread);
@@ -312,7 +295,7 @@ final class PortListener extends Task implements Listener {
         } else {
             resumeHandshake(nowNs);
             refusals.poll(nowNs);
-            agent.setDeadlines(this, Connection.NEVER, dueNs(nowNs));
+            agent.setDeadlines(this, Connection.NEVER, Math.min(dueNs(nowNs), sockets.poll(nowNs)));
         }
     }
 
@@ -324,7 +307,7 @@ final class PortListener extends Task implements Listener {
     private synchronized void stop() {
         stopped = true;
         refusals.flush();
-        sockets.forEach(agent.transport().receive()::remove);
+        sockets.stop();
         discard();
         agent.retire(this);
         closed.countDown();
@@ -332,7 +315,7 @@ final class PortListener extends Task implements Listener {
 
     @Override
     protected void discard() {
-        sockets.forEach(Socket::close);
+        sockets.close();
     }
 
     @Override

@@ -41,5 +41,8 @@ public interface HandshakeAcceptor {
         /** Does the rest of {@link #onDatagram}, once. Replies must again go to that datagram's source. */
         @Nullable
         ConnectionRequest resume(long nowNs);
+
+        /** Forgets it instead, so that the peer can ask again. */
+        void abandon();
     }
 }

@@ -161,6 +161,11 @@ final class SrtAcceptor implements HandshakeAcceptor {
         }
 
         @Override
+        public void abandon() {
+            checking.remove(caller(asked));
+        }
+
+        @Override
         public @Nullable ConnectionRequest resume(long nowNs) {
             checking.remove(caller(asked));
             return switch (job.result()) {

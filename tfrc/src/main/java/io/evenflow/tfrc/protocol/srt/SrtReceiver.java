@@ -141,7 +141,7 @@ final class SrtReceiver extends SrtConnection implements ReceivingConnection {
         if (type == SrtPacket.KEY_REQUEST) {
             return peerKeys != null && peerKeys.onAnnouncement(content(buffer, offset, length), nowNs);
         } else if (type == SrtPacket.ACK && length > SrtPacket.ACK_ROOM) {
-            // gosrt acknowledges though it receives nothing. One lost keep-alive would be silence enough to end it.
+            // gosrt acknowledges though it receives nothing. The answer is its only measure of the round trip.
             begin(SrtPacket.ACKACK, buffer.getInt(offset + SrtPacket.INFO, SrtPacket.ORDER), nowNs)
                     .send();
         }

@@ -202,7 +202,7 @@ class SrtPeerTest {
         assertEquals(250, stream.delaysNs.getMinValue() / 1e6, 1);
     }
 
-    /** gosrt acknowledges every 10 ms even when it only sends, and hangs up after two silent seconds. */
+    /** gosrt acknowledges every 10 ms even when it only sends. */
     @Test
     void aReceiverAnswersTheAcksOfItsSender() {
         SrtPath path = new SrtPath(true, "", "");
