@@ -16,6 +16,9 @@ public interface ExternalControl {
     /** Returns whether that exchange is over. */
     boolean isConnected();
 
+    /** Tells a client that this is its last stream, so that the other channel will say when the server has it. */
+    default void markLast() {}
+
     /** Opens the connection, which the peer is known to have taken. A receiver also opens at its first data. */
     void start();
 
