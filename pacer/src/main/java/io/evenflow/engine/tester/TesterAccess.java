@@ -42,6 +42,11 @@ public final class TesterAccess {
         return ((FlowHandler) flow).intervals();
     }
 
+    /** Returns a flow's estimate of its round trip, or 0. At a receiver it may be what the sender claims. */
+    public static long roundTripNs(Flow flow) {
+        return ((FlowHandler) flow).connection().rttNs();
+    }
+
     /** Returns the ID that both ends know a flow by, or 0 if it has none. */
     public static long connectionId(Flow flow) {
         return flow instanceof FlowHandler handler ? handler.connection().connectionId() : 0;

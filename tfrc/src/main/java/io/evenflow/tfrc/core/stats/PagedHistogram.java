@@ -6,9 +6,8 @@ import org.HdrHistogram.Histogram;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The counts of a latency histogram, in the same buckets as HdrHistogram has for two or three significant digits. Each
- * doubling of the value is a page, which is taken when first used: 256 bytes for two digits and 2 KiB for three, and
- * four times that once a count outgrows 16 bits.
+ * The counts of a latency histogram, in the same buckets as HdrHistogram has for two or three significant digits. They
+ * are kept in pages of 128, each taken when first used: 256 bytes, or four times that once a count outgrows 16 bits.
  *
  * <p>It has one writer. Counts only grow, so any thread may copy it, and at worst misses the newest samples.
  */
@@ -16,19 +15,22 @@ public final class PagedHistogram {
     /** The largest value that it holds. */
     static final long MAX_NS = 60_000_000_000L;
 
+    private static final int PAGE_BITS = 7;
+    private static final int PAGE_BUCKETS = 1 << PAGE_BITS;
+
     private static final VarHandle PAGE = MethodHandles.arrayElementVarHandle(Object[].class);
 
-    /** How many buckets a page has, as a power of two. */
+    /** How many buckets each doubling of the value has, as a power of two. */
     public enum Precision {
         TWO_DIGITS(2, 7),
         THREE_DIGITS(3, 10);
 
         private final int digits;
-        private final int pageBits;
+        private final int octaveBits;
 
-        Precision(int digits, int pageBits) {
+        Precision(int digits, int octaveBits) {
             this.digits = digits;
-            this.pageBits = pageBits;
+            this.octaveBits = octaveBits;
         }
 
         /** Returns the least value that shares a bucket with this one. */
@@ -42,12 +44,12 @@ public final class PagedHistogram {
         }
 
         private long width(long valueNs) {
-            return Math.max(1, Long.highestOneBit(valueNs) >> pageBits);
+            return Math.max(1, Long.highestOneBit(valueNs) >> octaveBits);
         }
     }
 
     private final Precision precision;
-    private final int pageBits;
+    private final int octaveBits;
 
     /** Each page is absent, a char[] or a long[]. */
     private final @Nullable Object[] pages;
@@ -56,43 +58,43 @@ public final class PagedHistogram {
 
     public PagedHistogram(Precision precision) {
         this.precision = precision;
-        pageBits = precision.pageBits;
-        pages = new Object[(indexOf(MAX_NS) >> pageBits) + 1];
+        octaveBits = precision.octaveBits;
+        pages = new Object[(indexOf(MAX_NS) >> PAGE_BITS) + 1];
     }
 
     private int indexOf(long valueNs) {
-        int shift = Long.SIZE - (pageBits + 1) - Long.numberOfLeadingZeros(valueNs | ((2L << pageBits) - 1));
-        return (shift << pageBits) + (int) (valueNs >>> shift);
+        int shift = Long.SIZE - (octaveBits + 1) - Long.numberOfLeadingZeros(valueNs | ((2L << octaveBits) - 1));
+        return (shift << octaveBits) + (int) (valueNs >>> shift);
     }
 
     private long valueOf(int index) {
-        int shift = Math.max((index >> pageBits) - 1, 0);
-        return (long) (index - (shift << pageBits)) << shift;
+        int shift = Math.max((index >> octaveBits) - 1, 0);
+        return (long) (index - (shift << octaveBits)) << shift;
     }
 
     /** Adds so many samples of a value from 0 to a minute. */
     public void record(long valueNs, long count) {
         int index = indexOf(valueNs);
-        int bucket = index & ((1 << pageBits) - 1);
-        Object page = pages[index >> pageBits];
+        int bucket = index & (PAGE_BUCKETS - 1);
+        Object page = pages[index >> PAGE_BITS];
         totalCount += count;
         if (page instanceof long[] wide) {
             wide[bucket] += count;
         } else if (page instanceof char[] narrow && count <= Character.MAX_VALUE - narrow[bucket]) {
             narrow[bucket] = (char) (narrow[bucket] + count);
         } else {
-            PAGE.setRelease(pages, index >> pageBits, grown(page, bucket, count));
+            PAGE.setRelease(pages, index >> PAGE_BITS, grown(page, bucket, count));
         }
     }
 
     /** Returns a page that replaces one that is absent or too narrow, with samples added to one bucket. */
     private Object grown(@Nullable Object page, int bucket, long count) {
         if (page == null && count <= Character.MAX_VALUE) {
-            char[] narrow = new char[1 << pageBits];
+            char[] narrow = new char[PAGE_BUCKETS];
             narrow[bucket] = (char) count;
             return narrow;
         }
-        long[] wide = new long[1 << pageBits];
+        long[] wide = new long[PAGE_BUCKETS];
         for (int i = 0; i < wide.length; i++) {
             wide[i] = countIn(page, i);
         }
@@ -110,7 +112,7 @@ public final class PagedHistogram {
     /** Returns the count in a value's bucket. */
     public long countAt(long valueNs) {
         int index = indexOf(valueNs);
-        return countIn(PAGE.getAcquire(pages, index >> pageBits), index & ((1 << pageBits) - 1));
+        return countIn(PAGE.getAcquire(pages, index >> PAGE_BITS), index & (PAGE_BUCKETS - 1));
     }
 
     /** Returns the count in a bucket that starts at a value, and may be coarser than this histogram's. */
@@ -132,9 +134,9 @@ public final class PagedHistogram {
     /** Returns the start of the first bucket that has samples, from a value's own on, or -1 if there is none. */
     public long firstUsedFrom(long valueNs) {
         int index = indexOf(valueNs);
-        int mask = (1 << pageBits) - 1;
-        while (index >> pageBits < pages.length) {
-            Object page = PAGE.getAcquire(pages, index >> pageBits);
+        int mask = PAGE_BUCKETS - 1;
+        while (index >> PAGE_BITS < pages.length) {
+            Object page = PAGE.getAcquire(pages, index >> PAGE_BITS);
             int end = (index | mask) + 1;
             for (; page != null && index < end; index++) {
                 if (countIn(page, index & mask) > 0) {
@@ -186,7 +188,7 @@ public final class PagedHistogram {
         while (last > 0 && PAGE.getAcquire(pages, last) == null) {
             last--;
         }
-        Histogram copy = new Histogram(1, valueOf((last + 1) << pageBits) - 1, precision.digits);
+        Histogram copy = new Histogram(1, valueOf((last + 1) << PAGE_BITS) - 1, precision.digits);
         copy.setAutoResize(true);
         for (long valueNs = firstUsedFrom(0); valueNs >= 0; valueNs = usedAfter(valueNs)) {
             copy.recordValueWithCount(valueNs, countAt(valueNs));

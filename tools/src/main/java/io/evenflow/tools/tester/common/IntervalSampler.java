@@ -6,6 +6,7 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowStats;
 import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.spi.TestLimits;
+import io.evenflow.tfrc.core.stats.IntervalLog;
 import io.evenflow.tools.tester.measure.TestReport;
 import io.evenflow.tools.tester.measure.TestResults;
 import io.evenflow.tools.tester.measure.TestResults.TimeSpan;
@@ -32,6 +33,11 @@ final class IntervalSampler {
     private final TestReport report;
     private final List<IntervalTrack> own = new ArrayList<>();
     private final List<IntervalTrack> peer = new ArrayList<>();
+
+    // Of the streams on which this end sends, and then of those on which it receives.
+    private final List<RowSamples> ownSamples = List.of(new RowSamples(), new RowSamples());
+    private final List<RowSamples> peerSamples = List.of(new RowSamples(), new RowSamples());
+
     private long reportedNs;
 
     /** Whether a stream could still bring intervals from the peer, when they were last taken. */
@@ -60,6 +66,11 @@ final class IntervalSampler {
 
     /** Reports the rows that are ready. */
     void poll() {
+        poll(TestPlan.NEVER);
+    }
+
+    /** A row that ends after the data did is left out if it is empty. */
+    private void poll(long dataEndNs) {
         if (rowNs == 0) {
             return;
         }
@@ -69,7 +80,7 @@ final class IntervalSampler {
             if (!withPeer && awaitsPeer()) {
                 return;
             }
-            report(take(endNs, 0, withPeer), false, true);
+            report(take(endNs, 0, withPeer), false, endNs <= dataEndNs);
             reportedNs = endNs;
         }
     }
@@ -80,11 +91,13 @@ final class IntervalSampler {
         for (int i = 0; i < flows.size(); i++) {
             Flow flow = flows.get(i);
             if (i == own.size()) {
-                own.add(new IntervalTrack(TesterAccess.intervals(flow).own, plan, rowNs));
-                peer.add(new IntervalTrack(TesterAccess.intervals(flow).fetched, plan, rowNs));
+                int direction = streams.sends(i) ? 0 : 1;
+                IntervalLog log = TesterAccess.intervals(flow);
+                own.add(new IntervalTrack(log.own, plan, rowNs, ownSamples.get(direction)));
+                peer.add(new IntervalTrack(log.fetched, plan, rowNs, peerSamples.get(direction)));
             }
             boolean closed = flow.state() == Flow.State.CLOSED;
-            fetching |= !closed && fetches(flow);
+            fetching |= !closed && (fetches(flow) || awaitsFirstReport(flow));
             own.get(i).update(closed);
             peer.get(i).update(closed && flow.failure().isEmpty() && fetches(flow));
         }
@@ -95,6 +108,13 @@ final class IntervalSampler {
         return streams.role().fetchesPeerStats()
                 && TestLimits.has(flow.settings(), TestPlan.Feature.INTERVALS)
                 && (!streams.role().peerMayBeForeign() || flow.peerStats().isPresent());
+    }
+
+    /** Only its first report shows that a DCCP server is Evenflow. */
+    private boolean awaitsFirstReport(Flow flow) {
+        return streams.role().fetchesPeerStats()
+                && streams.role().peerMayBeForeign()
+                && System.nanoTime() - flow.openedNs() < 2 * TesterAccess.roundTripNs(flow);
     }
 
     private boolean awaitsPeer() {
@@ -117,7 +137,7 @@ final class IntervalSampler {
      */
     void finish(long endNs, boolean settled) {
         if (rowNs > 0) {
-            poll();
+            poll(endNs);
             report(
                     take(TestPlan.NEVER, endNs, reach(peer, TestPlan.NEVER)),
                     settled,
@@ -132,6 +152,10 @@ final class IntervalSampler {
             ends.add(new StreamEnds(
                     own.get(i).take(endNs, sends ? 0 : leastEndNs),
                     withPeer ? peer.get(i).take(endNs, sends ? leastEndNs : 0) : null));
+        }
+        ownSamples.forEach(samples -> samples.removeUpTo(endNs));
+        if (withPeer) {
+            peerSamples.forEach(samples -> samples.removeUpTo(endNs));
         }
         return ends;
     }

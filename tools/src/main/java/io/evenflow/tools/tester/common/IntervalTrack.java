@@ -6,6 +6,7 @@ import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.stats.Interval;
 import io.evenflow.tfrc.core.stats.IntervalQueue;
 import io.evenflow.tfrc.core.stats.Measurements;
+import io.evenflow.tfrc.core.stats.PagedHistogram.Precision;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import org.jspecify.annotations.Nullable;
@@ -22,6 +23,9 @@ final class IntervalTrack {
     private final IntervalQueue source;
     private final TestPlan plan;
     private final long rowNs;
+    private final RowSamples samples;
+
+    /** Their samples are kept with those of the other streams. */
     private final Deque<Interval> rows = new ArrayDeque<>();
 
     /** What has come of the row after those. */
@@ -32,8 +36,9 @@ final class IntervalTrack {
     private boolean complete;
     private boolean silent;
 
-    IntervalTrack(IntervalQueue source, TestPlan plan, long rowNs) {
+    IntervalTrack(IntervalQueue source, TestPlan plan, long rowNs, RowSamples samples) {
         this.source = source;
+        this.samples = samples;
         this.plan = plan;
         this.rowNs = rowNs;
     }
@@ -48,7 +53,8 @@ final class IntervalTrack {
         for (Interval next = source.poll(); next != null; next = source.poll()) {
             open = open == null ? next : open.followedBy(next);
             if (next.endNs() >= plan.boundaryAfter(lastRowEndNs, rowNs)) {
-                rows.add(open);
+                samples.add(open.endNs(), open.figures());
+                rows.add(new Interval(open.endNs(), new Measurements().setFigures(open.figures()), open.hasSamples()));
                 open = null;
                 lastRowEndNs = next.endNs();
             }
@@ -71,6 +77,7 @@ final class IntervalTrack {
 
     /**
      * Takes all that had ended by a time. The result's time is its end, and its {@link Counter#MEASURED_NS} its length.
+     * The first stream to be taken gets the samples of all.
      *
      * @param leastEndNs an end that is earlier is put off to this
      */
@@ -83,9 +90,12 @@ final class IntervalTrack {
             row = row.followedBy(open);
             open = null;
         }
-        Measurements figures = new Measurements(row.figures().precision())
+        Measurements figures = new Measurements(Precision.THREE_DIGITS)
                 .setFigures(row.figures())
                 .addSamples(row.figures());
+        if (row.hasSamples()) {
+            samples.moveTo(figures, endNs);
+        }
         for (Counter counter : Counter.values()) {
             figures.add(counter, -taken.figures().get(counter));
         }

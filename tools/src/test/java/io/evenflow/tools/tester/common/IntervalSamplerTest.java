@@ -6,11 +6,13 @@ import io.evenflow.Engine;
 import io.evenflow.Flow;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.Latency;
 import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tfrc.core.stats.Interval;
 import io.evenflow.tfrc.core.stats.IntervalLog;
 import io.evenflow.tfrc.core.stats.Measurements;
+import io.evenflow.tfrc.core.stats.PagedHistogram;
 import io.evenflow.tools.result.model.TestResult.TestInterval;
 import io.evenflow.tools.result.model.TestResult.TransferSum;
 import io.evenflow.tools.tester.measure.TestOutcome;
@@ -19,10 +21,12 @@ import io.evenflow.tools.tester.measure.TestRole;
 import io.evenflow.tools.tester.measure.TestStats;
 import io.evenflow.tools.tester.measure.TestStreams;
 import io.evenflow.tools.testing.StubFlow;
+import java.lang.ref.WeakReference;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 /** A client sends 1,000 packets of 1,000 bytes a second, for 4 s. */
@@ -35,8 +39,11 @@ class IntervalSamplerTest implements TestReport {
     private final StubFlow stub = new StubFlow(TestLimits.with(FlowSettings.defaults(), PLAN)).answer("intervals", log);
     private final List<String> rows = new ArrayList<>();
 
+    private final List<Long> samples = new ArrayList<>();
+
     @Override
     public void interval(TestInterval interval, TestStats stats) {
+        samples.add(stats.histogram(Latency.RTT).getTotalCount());
         TransferSum got = interval.sumReceived();
         rows.add(interval.sum().end() + " s: "
                 + (got == null
@@ -81,6 +88,44 @@ class IntervalSamplerTest implements TestReport {
         assertEquals(
                 List.of("1.0 s: 4800 kbit/s, lost 400", "2.0 s: 4800 kbit/s, lost 400", "3.0 s: 4800 kbit/s, lost 400"),
                 rows);
+    }
+
+    @Test
+    void rowsThatWaitKeepTheSumOfTheirStreamsSamplesAndNoStreamsOwn() {
+        List<IntervalLog> logs = Stream.generate(() -> new IntervalLog(new Measurements()))
+                .limit(3)
+                .toList();
+        List<Flow> flows = logs.stream()
+                .map(each -> new StubFlow(stub.flow().settings())
+                        .answer("intervals", each)
+                        .flow())
+                .toList();
+        TestRole client = new TestRole(Engine.protocols().getFirst(), true, true);
+        IntervalSampler sampler = new IntervalSampler(new TestStreams(client, flows), PLAN, 1000 * MS, this);
+        List<WeakReference<PagedHistogram>> own = new ArrayList<>();
+        for (int second = 1; second <= 3; second++) {
+            for (IntervalLog each : logs) {
+                own.add(cutWithSamples(each, second));
+            }
+        }
+        sampler.poll();
+        System.gc();
+        assertEquals(0, own.stream().filter(each -> each.get() != null).count());
+
+        for (int second = 1; second <= 3; second++) {
+            for (IntervalLog each : logs) {
+                each.fetched.add(new Interval(second * 1000 * MS, new Measurements(), true), false);
+            }
+        }
+        sampler.poll();
+        assertEquals(List.of(3L, 6L, 9L), samples);
+    }
+
+    private static WeakReference<PagedHistogram> cutWithSamples(IntervalLog into, int second) {
+        Measurements figures = new Measurements();
+        figures.record(Latency.RTT, MS, second);
+        into.own.add(new Interval(second * 1000 * MS, figures, true), false);
+        return new WeakReference<>(figures.liveHistogram(Latency.RTT));
     }
 
     @Test
