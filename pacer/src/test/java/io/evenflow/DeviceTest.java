@@ -127,7 +127,8 @@ class DeviceTest {
         }
         Sender first = links.near.openSender(address + "interface=eth0", SLOW);
         sendUntilHeard(first, 0, heard.get(0), heard.get(1));
-        Sender second = links.near.openSender(address + "interface=eth1" + (source1 == null ? "" : "&bind=" + source1), SLOW);
+        Sender second =
+                links.near.openSender(address + "interface=eth1" + (source1 == null ? "" : "&bind=" + source1), SLOW);
         sendUntilHeard(second, 1, heard.get(2));
         sendUntilHeard(first, 2, heard.get(0), heard.get(1));
 
@@ -159,8 +160,9 @@ class DeviceTest {
         links = new TwoLinks(IoMode.AUTO);
         links.hosts.farShell("ip route add 232.0.0.0/8 dev eth1");
         boolean listens = FlowAddress.parse(at).protocol().has(Protocol.Ability.HANDSHAKE);
-        links.hosts.atFarEnd(() ->
-                listens ? links.far.listen(at, FlowAcceptor.receiving(marks)) : links.far.openReceiver(at, SLOW, marks));
+        links.hosts.atFarEnd(() -> listens
+                ? links.far.listen(at, FlowAcceptor.receiving(marks))
+                : links.far.openReceiver(at, SLOW, marks));
         Sender sender = links.near.openSender(to, SLOW);
         sendUntilHeard(sender, 1, marks);
         int watchers = (to.contains("%") ? 1 : 0) + (listens ? 2 : 1);
@@ -217,14 +219,12 @@ class DeviceTest {
                 refusal("udp://10.9.1.255"));
         assertEquals("10.9.1.255 is a broadcast address, and srt:// joins two hosts", refusal("srt://10.9.1.255"));
         assertEquals("broadcast must be from 0 to 1, not yes", refusal("udp://10.9.1.255?broadcast=yes"));
-        assertEquals(
-                "cannot send to 10.8.0.1:5348: this host's routing table prohibits it", refusal("udp://10.8.0.1"));
+        assertEquals("cannot send to 10.8.0.1:5348: this host's routing table prohibits it", refusal("udp://10.8.0.1"));
         for (String scheme : List.of("tfrc", "dccp", "dccp+ip", "srt", "udp")) {
             assertEquals(needsDevice, refusal(scheme + "://[fe80::2]"));
             assertEquals(needsDevice, refusal(scheme + "://[fd09::2]?bind=fe80::2"));
             assertEquals(
-                    "there is no interface named 'eth2'; 'ip link' lists them",
-                    refusal(scheme + "://[fe80::2%eth2]"));
+                    "there is no interface named 'eth2'; 'ip link' lists them", refusal(scheme + "://[fe80::2%eth2]"));
         }
         assertEquals(needsDevice.replace("fe80", "ff02"), refusal("tfmcc://[ff02::2]"));
         assertEquals(

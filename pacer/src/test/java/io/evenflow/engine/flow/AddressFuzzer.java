@@ -15,7 +15,8 @@ public final class AddressFuzzer {
     public static void fuzzerTestOneInput(byte[] input) {
         String text = new String(input, StandardCharsets.UTF_8);
         // Coverage cannot see into a regular expression, so the prefixes lead the input to each part of it.
-        for (String prefix : List.of("", "tfrc://", "tfrc://[", "tfrc://host%", "tfrc://[fe80::1%", "tfrc://host:", "tfrc://host:1?")) {
+        for (String prefix : List.of(
+                "", "tfrc://", "tfrc://[", "tfrc://host%", "tfrc://[fe80::1%", "tfrc://host:", "tfrc://host:1?")) {
             try {
                 FlowAddress address = FlowAddress.parse(prefix + text);
                 assertTrue(address.port() >= 0 && address.port() <= 65_535);

@@ -3,6 +3,7 @@ package io.evenflow.tfrc.session;
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.core.settings.Seconds;
 import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.spi.ConnectionContext;
@@ -10,17 +11,26 @@ import io.evenflow.tfrc.core.spi.Failure;
 import io.evenflow.tfrc.core.spi.HostClock;
 import io.evenflow.tfrc.core.spi.TestLimits;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.random.RandomGenerator;
 
 /** The handshake of the end that connects: HELLO, repeated until it is accepted or refused, or time runs out. */
 public final class ClientHandshake extends Handshake {
     private static final long FIRST_WAIT_NS = 100_000_000;
     private static final long MAX_WAIT_NS = 400_000_000;
-    private static final long GIVE_UP_NS = 3_000_000_000L;
+    private static final long ANSWER_WAIT_NS = 3_000_000_000L;
+
+    /** A server that has answered gets at least so many more round trips to accept. */
+    private static final int ROUND_TRIPS_TO_ACCEPT = 3;
+
+    /** On a long path, no more HELLOs than these leave in each of them. */
+    private static final int HELLOS_PER_ROUND_TRIP = 16;
+
     private static final long NO_COOKIE = -1;
 
     private final boolean sends;
     private final long startNs;
+    private long giveUpNs;
     private long waitNs = FIRST_WAIT_NS;
     private long cookieIssuedNs = NO_COOKIE;
     private long cookieFirstWord;
@@ -29,7 +39,9 @@ public final class ClientHandshake extends Handshake {
     private boolean hasCookie;
     private boolean accepted;
     private boolean sharingRefused;
-    private Failure onTimeout = new Failure(FailureCause.NO_ANSWER, "no answer in 3 s");
+
+    /** Gives the failure, from the words for how long this end has waited. */
+    private Function<String, Failure> onTimeout = wait -> new Failure(FailureCause.NO_ANSWER, "no answer in " + wait);
 
     /** Starts to connect. Nothing is sent before the session's first timer. */
     public ClientHandshake(
@@ -46,6 +58,7 @@ public final class ClientHandshake extends Handshake {
                 nowNs);
         this.sends = sends;
         this.startNs = nowNs;
+        giveUpNs = nowNs + TestLimits.plan(settings).answerWaitNs(ANSWER_WAIT_NS);
         dataSecret = settings.encryption() ? new DataSecret(settings, random, true) : null;
         moveSecret = settings.key().isEmpty() ? new MoveSecret(random, true) : null;
     }
@@ -64,7 +77,7 @@ public final class ClientHandshake extends Handshake {
 
     /** Keeps the reason for later, and goes on, because the server may be just starting. */
     void onUnreachable(Failure reason) {
-        onTimeout = reason;
+        onTimeout = _ -> reason;
     }
 
     /** Takes a packet that anyone could have written, so it changes only what a failure will say. */
@@ -92,8 +105,8 @@ public final class ClientHandshake extends Handshake {
 
     @Override
     void onTimer(long nowNs) {
-        if (nowNs - startNs >= GIVE_UP_NS) {
-            failure = onTimeout;
+        if (nowNs >= giveUpNs) {
+            failure = onTimeout.apply(Seconds.text(giveUpNs - startNs));
             return;
         }
         ControlWriter out = channel.begin(
@@ -111,9 +124,9 @@ public final class ClientHandshake extends Handshake {
         }
         writeSecrets(out);
         out.send();
-        deadlineNs = Math.min(nowNs + waitNs, startNs + GIVE_UP_NS);
+        deadlineNs = Math.min(nowNs + waitNs, giveUpNs);
         // A server that has answered is there, so silence means loss, and more tries outlast a burst of it.
-        waitNs = hasCookie ? FIRST_WAIT_NS : Math.min(2 * waitNs, MAX_WAIT_NS);
+        waitNs = hasCookie ? Math.max(FIRST_WAIT_NS, rttNs / HELLOS_PER_ROUND_TRIP) : Math.min(2 * waitNs, MAX_WAIT_NS);
     }
 
     private void onRetry(ControlReader in, long nowNs) {
@@ -150,7 +163,8 @@ public final class ClientHandshake extends Handshake {
             settings = StreamTerms.fitLatency(settings, rttNs);
             waitNs = FIRST_WAIT_NS;
             deadlineNs = nowNs;
-            onTimeout = new Failure(FailureCause.TIMED_OUT, "the server answered, but did not accept in 3 s");
+            onTimeout =
+                    wait -> new Failure(FailureCause.TIMED_OUT, "the server answered, but did not accept in " + wait);
         }
     }
 
@@ -202,6 +216,7 @@ public final class ClientHandshake extends Handshake {
     private boolean sampleRtt(ControlReader in, long echoedNs, long heldNs, long nowNs) {
         long sampleNs = PacketFormat.roundTripNs(echoedNs, heldNs, nowNs);
         if (in.require(echoedNs >= startNs && sampleNs > 0)) {
+            giveUpNs = rttNs == 0 ? Math.max(giveUpNs, nowNs + ROUND_TRIPS_TO_ACCEPT * sampleNs) : giveUpNs;
             rttNs = rttNs == 0 ? sampleNs : Math.min(rttNs, sampleNs);
         }
         return in.ok();

@@ -6,7 +6,8 @@ import org.agrona.DirectBuffer;
 
 /** Makes and checks the cookies by which a peer proves its address: an issue time, and a tag that covers it. */
 final class Cookies {
-    static final long LIFETIME_NS = 10_000_000_000L;
+    /** A cookie comes back after a round trip, so this is also the longest path that a flow can open on. */
+    static final long LIFETIME_NS = 30_000_000_000L;
 
     private final Hmac hmac;
 

@@ -59,6 +59,19 @@ public abstract class Handshake {
         return rttNs > 0;
     }
 
+    /**
+     * Returns a wait that suits most paths, or twice the round trip of a longer one. The handshake's round trip serves,
+     * since a later one may be that of a queue which has since drained.
+     */
+    final long atLeastTwoRoundTrips(long usualNs) {
+        return Math.max(usualNs, 2 * rttNs);
+    }
+
+    /** Returns how long the peer may be silent: 10 s, or four round trips. */
+    final long maxSilenceNs() {
+        return 2 * atLeastTwoRoundTrips(PeerLiveness.MAX_SILENCE_NS / 2);
+    }
+
     /** Returns the flags of this end's HELLO or ACCEPT. */
     final int flags() {
         return PacketFormat.KNOWS_PROBES

@@ -4,6 +4,7 @@ import io.evenflow.flow.FailureCause;
 import io.evenflow.tfrc.core.spi.Failure;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
+import java.util.function.Function;
 
 /** What a listener says, unsigned, to a HELLO that is not authentic. Each keeps the REFUSE shorter than any HELLO. */
 @SuppressWarnings("ImmutableEnumChecker") // The bytes never change. They are kept so that a flood allocates nothing.
@@ -17,13 +18,14 @@ enum KeyMismatch {
 
     private final byte[] text;
 
-    /** The failure of a client with a key, which cannot know who wrote an unsigned REFUSE. */
-    final Failure onTimeout;
+    /** Gives the failure of a client with a key after its wait. It cannot know who wrote an unsigned REFUSE. */
+    final Function<String, Failure> onTimeout;
 
     KeyMismatch(String text, String atListener) {
         this.atListener = atListener;
         this.text = text.getBytes(StandardCharsets.UTF_8);
-        onTimeout = new Failure(FailureCause.AUTHENTICATION, "no authentic answer in 3 s: it seems that " + text);
+        onTimeout = wait ->
+                new Failure(FailureCause.AUTHENTICATION, "no authentic answer in " + wait + ": it seems that " + text);
     }
 
     boolean is(String reason) {

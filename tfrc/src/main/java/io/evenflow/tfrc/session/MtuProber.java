@@ -165,7 +165,7 @@ public final class MtuProber {
         } else if (feedbackDueNs() <= nowNs) {
             search(passed, limit, BASE_LENGTH, nowNs); // The MTU may have fallen again.
         } else if (!probeMissing) {
-            waitNs = Math.min(2 * waitNs, MAX_WAIT_NS);
+            waitNs = Math.min(2 * waitNs, handshake.atLeastTwoRoundTrips(MAX_WAIT_NS));
             sendRound(nowNs);
         } else if (++losses < (probing == failed ? CONFIRMING_PROBES : MAX_PROBES)) {
             sendRound(nowNs);

@@ -52,6 +52,7 @@ public class ReceivingSession extends Session {
     protected void onOpen(long nowNs) {
         takesData = true;
         timedProbeNs = nowNs;
+        channel.context.intervals().expectDataAfter(handshake.rttNs);
         handshake.peerClockLagNs().ifPresent(pipeline.delays()::relateClocks);
     }
 

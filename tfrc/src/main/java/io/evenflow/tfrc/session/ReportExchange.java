@@ -3,6 +3,7 @@ package io.evenflow.tfrc.session;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.core.math.RateMath;
+import io.evenflow.tfrc.core.settings.Seconds;
 import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.spi.TestLimits;
@@ -19,6 +20,9 @@ final class ReportExchange {
     private static final long FINAL_REPORT_WAIT_NS = 3 * RateMath.SECOND_NS;
 
     private static final long MAX_CLOSING_NS = 30 * RateMath.SECOND_NS;
+
+    /** On a long path it may take so many round trips, since each brings at most one burst of the final report. */
+    private static final int MAX_CLOSING_ROUND_TRIPS = 30;
 
     /** An interval is asked for this long after its end, and then again no sooner than this if it was not ready. */
     private static final long INTERVAL_LAG_NS = 20_000_000;
@@ -139,19 +143,28 @@ final class ReportExchange {
     }
 
     /** Returns when the close is complete, or has waited long enough for the peer. */
-    long closeDueNs(PeerLiveness peer, long retryNs, long latencyNs) {
+    long closeDueNs(PeerLiveness peer, long retryNs, Handshake path) {
         long dueNs;
         if (!hasFinalReport()) {
             // The report may be behind a deep queue of data, or wait for the end of playout.
-            dueNs = Math.max(progressNs, peer.dataSeenNs) + FINAL_REPORT_WAIT_NS + 2 * retryNs + latencyNs;
+            dueNs = Math.max(progressNs, peer.dataSeenNs)
+                    + path.atLeastTwoRoundTrips(FINAL_REPORT_WAIT_NS)
+                    + 2 * retryNs
+                    + path.settings.latency().toNanos();
         } else if (!frozen()) {
             dueNs = Connection.NEVER;
         } else if (peerHasFinalReport) {
             dueNs = progressNs;
         } else {
-            dueNs = Math.max(peer.heardNs, progressNs) + Math.max(MIN_LINGER_NS, 4 * retryNs);
+            dueNs = Math.max(peer.heardNs, progressNs)
+                    + path.atLeastTwoRoundTrips(Math.max(MIN_LINGER_NS, 4 * retryNs));
         }
-        return Math.min(dueNs, closingNs + MAX_CLOSING_NS);
+        return Math.min(dueNs, closingNs + Math.max(MAX_CLOSING_NS, MAX_CLOSING_ROUND_TRIPS * path.rttNs));
+    }
+
+    /** Returns words for the least time that a close waits for the final report. */
+    static String closeWaitText(Handshake path) {
+        return Seconds.text(path.atLeastTwoRoundTrips(FINAL_REPORT_WAIT_NS));
     }
 
     boolean onQuery(ControlReader in, long nowNs) {

@@ -6,6 +6,7 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.core.crypto.Aead;
 import io.evenflow.tfrc.core.crypto.PacketCipher;
 import io.evenflow.tfrc.core.math.RateMath;
+import io.evenflow.tfrc.core.settings.Seconds;
 import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.spi.DatagramSender;
@@ -53,7 +54,7 @@ public abstract class Session implements Connection {
                 handshake.settings.maxBitsPerSecond());
         this.peer = new PeerLiveness(channel, nowNs);
         this.migration = new Migration(handshake, peer, reports, this::wake, this::onNewPath);
-        this.firstQueryDueNs = handshake instanceof ServerHandshake ? nowNs + PeerLiveness.MAX_SILENCE_NS : NEVER;
+        this.firstQueryDueNs = handshake instanceof ServerHandshake ? nowNs + handshake.maxSilenceNs() : NEVER;
         this.deadlineNs = nowNs;
     }
 
@@ -372,14 +373,12 @@ public abstract class Session implements Connection {
     }
 
     private void awaitFirstQuery(long nowNs) {
-        long refusedDueNs = peer.errors.refusalDeadlineNs(peer.heardNs, 4 * retryNs());
+        long refusedDueNs = peer.errors.refusalDeadlineNs(peer.heardNs, handshake.atLeastTwoRoundTrips(4 * retryNs()));
         boolean gone = refusedDueNs != NEVER;
         deadlineNs = Math.min(firstQueryDueNs, refusedDueNs);
         if (deadlineNs <= nowNs) {
-            end(
-                    gone
-                            ? peer.errors.refusal()
-                            : new Failure(FailureCause.TIMED_OUT, "the peer did not complete the handshake in 10 s"));
+            String late = "the peer did not complete the handshake in " + Seconds.text(handshake.maxSilenceNs());
+            end(gone ? peer.errors.refusal() : new Failure(FailureCause.TIMED_OUT, late));
         }
     }
 
@@ -404,17 +403,20 @@ public abstract class Session implements Connection {
 
     /** Fails a silent connection, or returns when to look again. */
     private long keepAlive(long nowNs) {
-        if (nowNs - peer.heardNs >= PeerLiveness.MAX_SILENCE_NS) {
-            abort(peer.timeout("nothing heard for 10 s"), nowNs);
+        if (nowNs - peer.heardNs >= handshake.maxSilenceNs()) {
+            abort(peer.timeout("nothing heard for " + Seconds.text(handshake.maxSilenceNs())), nowNs);
         }
-        return peer.heardNs + (reports.pulling() ? PeerLiveness.MAX_SILENCE_NS : PeerLiveness.KEEP_ALIVE_NS);
+        return peer.heardNs + (reports.pulling() ? handshake.maxSilenceNs() : PeerLiveness.KEEP_ALIVE_NS);
     }
 
     /** Ends a close that is complete or overdue, or returns when to look again. */
     private long endIfDone(long nowNs) {
-        long dueNs = reports.closeDueNs(peer, retryNs(), settings().latency().toNanos());
+        long dueNs = reports.closeDueNs(peer, retryNs(), handshake);
         if (dueNs <= nowNs) {
-            giveUp(peer.timeout("no final report came within 3 s of closing"), nowNs);
+            giveUp(
+                    peer.timeout(
+                            "no final report came within " + ReportExchange.closeWaitText(handshake) + " of closing"),
+                    nowNs);
         }
         return reports.frozen() ? dueNs : Math.min(dueNs, freezeDeadlineNs());
     }
@@ -422,7 +424,8 @@ public abstract class Session implements Connection {
     private long endIfUnreachable(long nowNs) {
 
         // A NAT that has forgotten a client refuses its old port. An idle client shows the new one with its keep-alive.
-        long waitNs = 4 * retryNs() + (migration.canFollowClient() ? PeerLiveness.KEEP_ALIVE_NS : 0);
+        long waitNs = handshake.atLeastTwoRoundTrips(4 * retryNs())
+                + (migration.canFollowClient() ? PeerLiveness.KEEP_ALIVE_NS : 0);
         long dueNs = peer.errors.refusalDeadlineNs(peer.heardNs, reports.hasFinalReport() ? 0 : waitNs);
         if (dueNs <= nowNs) {
             giveUp(peer.errors.refusal(), nowNs);

@@ -182,7 +182,7 @@ class HandshakeTest {
     }
 
     @Test
-    void aCookieIsGoodOnlyForItsAddressItsIdAndTenSeconds() {
+    void aCookieIsGoodOnlyForItsAddressItsIdAndThirtySeconds() {
         byte[] hello = provenHello();
         assertNull(path.offerToAcceptor(hello, VirtualPath.otherAddress(1)));
         for (int offset : new int[] {15, 47, 48, 63}) {
@@ -190,7 +190,7 @@ class HandshakeTest {
             changed[offset] ^= 1;
             assertNull(path.offerToAcceptor(changed, ADDRESS));
         }
-        path.nowNs = ByteBuffer.wrap(hello).getLong(40) + 10 * SECOND;
+        path.nowNs = ByteBuffer.wrap(hello).getLong(40) + 30 * SECOND;
         assertNotNull(path.offerToAcceptor(hello, ADDRESS));
         path.nowNs++;
         assertNull(path.offerToAcceptor(hello, ADDRESS));

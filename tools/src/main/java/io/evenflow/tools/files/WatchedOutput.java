@@ -80,10 +80,10 @@ public final class WatchedOutput extends PrintWriter {
     /** Has something done when the reader of this, which must be standard output, has gone. It may be done twice. */
     public void onReaderGone(Runnable action) {
         sink.onReaderGone = action;
-        Pipes.watchStandardOutput(action);
+        Pipes.watchStandardOutput(sink::noteReaderGone);
     }
 
-    /** Returns whether a writer is one of these, and could not write results because their reader had gone. */
+    /** Returns whether a writer is one of these, and the reader of its results has gone. */
     public static boolean readerLeft(PrintWriter writer) {
         return writer instanceof WatchedOutput watched && watched.sink.readerLeft;
     }
@@ -176,10 +176,14 @@ public final class WatchedOutput extends PrintWriter {
             }
         }
 
+        private void noteReaderGone() {
+            readerLeft = true;
+            onReaderGone.run();
+        }
+
         private void onFirstFailure(IOException failure) {
             if (!isLog && queue == null && Pipes.isBroken(failure)) {
-                readerLeft = true;
-                onReaderGone.run();
+                noteReaderGone();
             } else {
                 notices.accept("cannot write to " + name + ": " + cause);
             }

@@ -16,8 +16,16 @@ import org.jspecify.annotations.Nullable;
  * @param duration how long the flow sends after that, or zero for no limit
  * @param packetLimit how many packets it sends after that, or 0 for no limit
  * @param byteLimit how many bytes it sends instead, whatever the datagrams' length, or 0 to count packets
+ * @param answerWait how long this end waits for the answer to its first packet, or zero for as long as its protocol
+ *     usually does. The peer is not told.
  */
-public record TestPlan(Duration omit, Duration duration, long packetLimit, long byteLimit, Set<Feature> features) {
+public record TestPlan(
+        Duration omit,
+        Duration duration,
+        long packetLimit,
+        long byteLimit,
+        Set<Feature> features,
+        Duration answerWait) {
     /** What else a test may ask for. */
     public enum Feature {
         /** Both ends cut their measurements into intervals, of the report interval's length. */
@@ -48,28 +56,38 @@ public record TestPlan(Duration omit, Duration duration, long packetLimit, long 
         Require.between("the duration", duration, Duration.ZERO, MAX_TIME);
         Require.between("the packet limit", packetLimit, 0, Long.MAX_VALUE);
         Require.between("the byte limit", byteLimit, 0, Long.MAX_VALUE);
+        Require.between("the wait for an answer", answerWait, Duration.ZERO, MAX_TIME);
         features = Set.copyOf(features);
     }
 
     /** Makes one that counts packets, and has no features. */
     public TestPlan(Duration omit, Duration duration, long packetLimit) {
-        this(omit, duration, packetLimit, 0, Set.of());
+        this(omit, duration, packetLimit, 0, Set.of(), Duration.ZERO);
     }
 
     public TestPlan withOmit(Duration time) {
-        return new TestPlan(time, duration, packetLimit, byteLimit, features);
+        return new TestPlan(time, duration, packetLimit, byteLimit, features, answerWait);
     }
 
     public TestPlan withDuration(Duration time) {
-        return new TestPlan(omit, time, packetLimit, byteLimit, features);
+        return new TestPlan(omit, time, packetLimit, byteLimit, features, answerWait);
     }
 
     public TestPlan withPacketLimit(long packets) {
-        return new TestPlan(omit, duration, packets, byteLimit, features);
+        return new TestPlan(omit, duration, packets, byteLimit, features, answerWait);
     }
 
     public TestPlan withByteLimit(long bytes) {
-        return new TestPlan(omit, duration, packetLimit, bytes, features);
+        return new TestPlan(omit, duration, packetLimit, bytes, features, answerWait);
+    }
+
+    public TestPlan withAnswerWait(Duration time) {
+        return new TestPlan(omit, duration, packetLimit, byteLimit, features, time);
+    }
+
+    /** Returns the wait for the first answer, given the protocol's usual one. */
+    public long answerWaitNs(long usualNs) {
+        return answerWait.isZero() ? usualNs : answerWait.toNanos();
     }
 
     /** Returns a copy with a feature on or off. */
@@ -77,7 +95,7 @@ public record TestPlan(Duration omit, Duration duration, long packetLimit, long 
         Set<Feature> changed = Stream.of(Feature.values())
                 .filter(each -> each == feature ? on : has(each))
                 .collect(Collectors.toSet());
-        return new TestPlan(omit, duration, packetLimit, byteLimit, changed);
+        return new TestPlan(omit, duration, packetLimit, byteLimit, changed, answerWait);
     }
 
     public boolean has(Feature feature) {

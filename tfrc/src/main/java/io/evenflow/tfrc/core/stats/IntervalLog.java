@@ -18,7 +18,7 @@ public final class IntervalLog {
     /** Then it looks again after this long, in case it was the host that paused. */
     private static final long RECHECK_NS = 2_000_000;
 
-    /** It waits this much longer for its first packet. */
+    /** It waits this much longer for its first packet, beyond the time that the path takes. */
     private static final long FIRST_PACKET_WAIT_NS = 1_000_000_000;
 
     /** This end's intervals, for its own report. */
@@ -37,6 +37,7 @@ public final class IntervalLog {
 
     private boolean running;
     private boolean awaitsData;
+    private long firstPacketWaitNs = FIRST_PACKET_WAIT_NS;
     private long originNs;
     private long cutNs;
     private long boundaryNs = TestPlan.NEVER;
@@ -60,6 +61,11 @@ public final class IntervalLog {
         lastArrivalNs = nowNs;
         boundaryNs = plan.boundaryAfter(0, intervalNs);
         Measurements unused = totals.cutInterval();
+    }
+
+    /** Tells a receiver how long after the opening its first packet can come, which is a round trip. */
+    public void expectDataAfter(long delayNs) {
+        firstPacketWaitNs = FIRST_PACKET_WAIT_NS + delayNs;
     }
 
     /** Counts a sender's intervals from when it began to send, which in a cold JVM is well after the opening. */
@@ -88,7 +94,7 @@ public final class IntervalLog {
         if (boundaryNs == TestPlan.NEVER || beforeCut == null) {
             return boundaryNs == TestPlan.NEVER ? boundaryNs : originNs + boundaryNs;
         }
-        long quietNs = Math.max(originNs + boundaryNs, lastReadNs) + (awaitsData ? FIRST_PACKET_WAIT_NS : QUIET_NS);
+        long quietNs = Math.max(originNs + boundaryNs, lastReadNs) + (awaitsData ? firstPacketWaitNs : QUIET_NS);
         return recheckNs == TestPlan.NEVER ? quietNs : recheckNs;
     }
 

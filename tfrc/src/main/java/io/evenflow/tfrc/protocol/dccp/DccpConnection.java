@@ -128,6 +128,11 @@ abstract class DccpConnection<S extends Session> implements Connection {
     }
 
     @Override
+    public final long rttNs() {
+        return session == null ? machine.rttNs : session.rttNs();
+    }
+
+    @Override
     public final FlowSettings settings() {
         return session == null ? settings : session.settings();
     }

@@ -11,6 +11,7 @@ import io.evenflow.tfrc.core.spi.HandshakeAcceptor;
 import io.evenflow.tfrc.core.spi.ProtocolEntry;
 import io.evenflow.tfrc.core.spi.ReceivingConnection;
 import io.evenflow.tfrc.core.spi.SendingConnection;
+import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tfrc.core.spi.Wire;
 import io.evenflow.tfrc.core.spi.WireContext;
 import io.evenflow.tfrc.core.stats.Measurements;
@@ -81,7 +82,10 @@ public record DccpWire(WireContext host, DccpConfig config) implements Wire {
                 sends ? EvenflowFeature.CLIENT_SENDS : EvenflowFeature.CLIENT_RECEIVES,
                 config.serviceCode().orElse(0),
                 host.random().nextLong());
-        machine.connect(Ccid.of(settings.congestionControl()), nowNs);
+        machine.connect(
+                Ccid.of(settings.congestionControl()),
+                TestLimits.plan(settings).answerWaitNs(DccpStateMachine.MAX_REQUEST_NS),
+                nowNs);
         DccpConnection.SessionOpener opener = (own, atNs) ->
                 new ClientHandshake(own, host.random(), host.clock().get(), sends, settings, atNs);
         return new DccpConnection.Setup(machine, settings, context, opener);

@@ -7,20 +7,25 @@ import io.evenflow.tfrc.core.spi.ConnectionContext;
 import io.evenflow.tfrc.core.spi.ExternalControl;
 import io.evenflow.tfrc.core.spi.Failure;
 import io.evenflow.tfrc.core.spi.HandshakelessConnection;
+import io.evenflow.tfrc.core.spi.TestLimits;
 import org.agrona.DirectBuffer;
 
 /** What both ends of a stream do before its data: the client sends a request, the server replies, and both wait. */
 abstract class IperfConnection extends HandshakelessConnection implements ExternalControl {
-    private static final long RETRY_NS = 1_000_000_000;
+    private static final long USUAL_RETRY_NS = 1_000_000_000;
 
     /** iperf3 never repeats its reply. So after this many requests the client goes on, and the server decides. */
-    private static final int MAX_REQUESTS = 4;
+    private static final int MAX_GREETINGS = 4;
 
-    /** Longer than the set-up of any test, which the control connection bounds. */
-    private static final long START_TIMEOUT_NS = 300_000_000_000L;
+    /** The last stream holds up no other, so it tries for longer. */
+    private static final int MAX_LAST_GREETINGS = 16;
+
+    /** So many waits outlast the set-up of any test, which the control connection bounds. */
+    private static final int WAITS_TO_START = 2048;
 
     private final ConnectionContext context;
     private final boolean isClient;
+    private final long retryNs;
     private final long giveUpNs;
     private volatile int burstPackets;
 
@@ -29,14 +34,16 @@ abstract class IperfConnection extends HandshakelessConnection implements Extern
 
     private volatile boolean connected;
     private volatile boolean started;
-    private int requests;
-    private long nextGreetingNs = Long.MIN_VALUE;
+    private volatile boolean last;
+    private int greetings;
+    private long nextGreetingNs;
 
     IperfConnection(FlowSettings settings, ConnectionContext context, boolean isClient, long nowNs) {
         super(settings, context, State.CONNECTING);
         this.context = context;
         this.isClient = isClient;
-        giveUpNs = nowNs + START_TIMEOUT_NS;
+        retryNs = TestLimits.plan(settings).answerWaitNs(USUAL_RETRY_NS);
+        giveUpNs = nowNs + WAITS_TO_START * retryNs;
     }
 
     @Override
@@ -49,6 +56,11 @@ abstract class IperfConnection extends HandshakelessConnection implements Extern
     @Override
     public final boolean isConnected() {
         return connected;
+    }
+
+    @Override
+    public final void markLast() {
+        last = true;
     }
 
     @Override
@@ -82,42 +94,60 @@ abstract class IperfConnection extends HandshakelessConnection implements Extern
         }
     }
 
+    /** Returns whether this end receives, and has had no data yet. */
+    boolean awaitsData() {
+        return false;
+    }
+
     @Override
     public long deadlineNs() {
         if (state != State.CONNECTING) {
-            return NEVER;
+            return state == State.OPEN ? nextGreetingNs : NEVER;
         } else if (started) {
             return 0;
         }
-        return !connected && headerLength > 0 ? Math.max(0, nextGreetingNs) : giveUpNs;
+        return headerLength > 0 ? Math.min(nextGreetingNs, giveUpNs) : giveUpNs;
     }
 
     @Override
     public void onTimer(long nowNs) {
-        if (state != State.CONNECTING) {
-            return;
-        }
-        if (!connected && headerLength > 0 && nowNs >= nextGreetingNs) {
-            greet(nowNs);
+        if (state != State.CLOSED && headerLength > 0 && nowNs >= nextGreetingNs) {
+            boolean greeted = isClient ? request() : reply();
+            nextGreetingNs = greeted ? nowNs + retryNs : NEVER;
         }
         // A test that has started has all its streams, even if the reply for this one was lost.
-        if (started) {
+        if (state == State.CONNECTING && started) {
             open(nowNs);
-        } else if (nowNs >= giveUpNs) {
+        } else if (state == State.CONNECTING && nowNs >= giveUpNs) {
             abort(new Failure(FailureCause.TIMED_OUT, "no control connection started the stream"), nowNs);
         }
     }
 
-    private void greet(long nowNs) {
-        if (!isClient) {
-            send(IperfFormat.REPLY);
+    /** Sends a client's request if that is still needed, and returns whether it was. */
+    private boolean request() {
+        if (connected || started || greetings >= (last ? MAX_LAST_GREETINGS : MAX_GREETINGS)) {
             connected = true;
-        } else if (requests == MAX_REQUESTS) {
-            connected = true;
-        } else {
-            send(requests++ == 0 ? IperfFormat.REQUEST : IperfFormat.REPEATED_REQUEST);
-            nextGreetingNs = nowNs + RETRY_NS;
+            return false;
         }
+        // A server that has its last stream starts the test. One that still has not may be deaf to an empty request.
+        boolean whole = greetings == 0 || (last && greetings >= MAX_GREETINGS - 1);
+        send(whole ? IperfFormat.REQUEST : IperfFormat.REPEATED_REQUEST);
+        greetings++;
+        return true;
+    }
+
+    /**
+     * Does the same for a server's reply. iperf3's client never asks twice. If it is to send, it reads nothing after
+     * the reply, and so a copy does no harm.
+     */
+    private boolean reply() {
+        if (greetings > 0 && (greetings >= MAX_GREETINGS || !awaitsData())) {
+            return false;
+        }
+        send(IperfFormat.REPLY);
+        connected = true;
+        greetings++;
+        return true;
     }
 
     private void send(DirectBuffer datagram) {

@@ -21,10 +21,13 @@ final class IperfFormat {
     static final DirectBuffer REPLY = ascii("6789", GREETING_LENGTH);
 
     /**
-     * The request, when it is repeated. If only the reply was lost, iperf3 will read this as data, so it is a whole
-     * header with a count of 0.
+     * The request, when it is repeated. If only the reply was lost, iperf3 will read this as data. It passes over an
+     * empty datagram, while any other would count as its first packet, and spoil its jitter.
      */
-    static final DirectBuffer REPEATED_REQUEST = ascii("9876", LONG_HEADER);
+    static final DirectBuffer REPEATED_REQUEST = ascii("", 0);
+
+    /** Evenflow 0.2.0 repeats its request as a long header, with a count of 0. */
+    private static final long OLD_REPEAT_WORD = ascii("9876", Long.BYTES).getLong(0);
 
     private static final int MICROSECONDS = 4;
     private static final int COUNT = 8;
@@ -38,8 +41,9 @@ final class IperfFormat {
 
     static boolean isRequest(DirectBuffer buffer, int offset, int length) {
         return length == GREETING_LENGTH
+                || length == 0
                 || (length == LONG_HEADER
-                        && buffer.getLong(offset) == REPEATED_REQUEST.getLong(0)
+                        && buffer.getLong(offset) == OLD_REPEAT_WORD
                         && buffer.getLong(offset + COUNT) == 0);
     }
 

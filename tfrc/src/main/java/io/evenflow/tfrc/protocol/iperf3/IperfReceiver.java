@@ -80,6 +80,11 @@ final class IperfReceiver extends IperfConnection implements ReceivingConnection
         return count;
     }
 
+    @Override
+    boolean awaitsData() {
+        return pipeline.window().next() == 0;
+    }
+
     private void onAdmitted(long nowNs) {
         publishDueNs = Math.min(publishDueNs, nowNs + PUBLISH_NS);
         if (plan.flagsAt(nowNs) == DataFlags.OMITTED) {

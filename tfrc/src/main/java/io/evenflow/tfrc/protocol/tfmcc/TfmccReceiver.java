@@ -207,7 +207,8 @@ final class TfmccReceiver extends HandshakelessConnection implements ReceivingCo
             abort(Failure.unrepaired("a packet was lost or came out of order"), nowNs);
             return;
         }
-        if (leaveReportsLeft > 0 || !pipeline.admit(number, length, header.sentNs + clockShiftNs, flags, marked, nowNs)) {
+        if (leaveReportsLeft > 0
+                || !pipeline.admit(number, length, header.sentNs + clockShiftNs, flags, marked, nowNs)) {
             return;
         }
         heardNs = nowNs;

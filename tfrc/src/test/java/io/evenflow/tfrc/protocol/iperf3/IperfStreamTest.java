@@ -12,6 +12,7 @@ import io.evenflow.tfrc.core.stats.Measurements;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HexFormat;
 import java.util.List;
 import org.agrona.DirectBuffer;
@@ -65,15 +66,52 @@ class IperfStreamTest {
     }
 
     @Test
-    void aClientRepeatsItsRequestAsAHeaderWithNoCountAndThenGoesOn() {
-        IperfSender sender = new IperfSender(FlowSettings.defaults(), context, true, 0);
-        sender.connect(false, 1);
-        while (!sender.isConnected()) {
-            sender.onTimer(sender.deadlineNs());
-        }
-        String again = "39383736" + "00".repeat(12);
-        assertEquals(List.of("39383736", again, again, again), sent);
+    void aClientRepeatsItsRequestAsAnEmptyDatagramAtThePaceOfItsPathAndThenGoesOn() {
+        FlowSettings longPath =
+                TestLimits.with(FlowSettings.defaults(), TestPlan.NONE.withAnswerWait(Duration.ofSeconds(8)));
+        IperfSender sender = new IperfSender(longPath, context, true, 0);
+        assertEquals(4 * 8 * SECOND, greetInVain(sender));
+        assertEquals(List.of("39383736", "", "", ""), sent);
         assertEquals(Connection.State.CONNECTING, sender.state());
+    }
+
+    /** Returns when the client went on. */
+    private static long greetInVain(IperfSender sender) {
+        sender.connect(false, 1);
+        long nowNs = 0;
+        while (!sender.isConnected()) {
+            nowNs = sender.deadlineNs();
+            sender.onTimer(nowNs);
+        }
+        return nowNs;
+    }
+
+    @Test
+    void theLastStreamGoesOnToRequestsThatEveryServerTakes() {
+        IperfSender sender = new IperfSender(FlowSettings.defaults(), context, true, 0);
+        sender.markLast();
+        assertEquals(16 * SECOND, greetInVain(sender));
+        assertEquals(List.of("39383736", "", "", "39383736", "39383736"), sent.subList(0, 5));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"39383736, true", "'', true", "39383736000000000000000000000000, true", "3938, false"})
+    void aServerTakesEveryFormOfRequest(String hex, boolean expected) {
+        byte[] bytes = HexFormat.of().parseHex(hex);
+        assertEquals(expected, IperfFormat.isRequest(new UnsafeBuffer(bytes), 0, bytes.length));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"0, 1", "1, 2", "60, 4"})
+    void aServerThatReceivesRepeatsItsReplyUntilDataComes(int silentSeconds, int replies) {
+        IperfReceiver receiver = receiver(FlowSettings.defaults());
+        for (int second = 0; second <= 60; second++) {
+            receiver.onTimer(second * SECOND);
+            if (second == silentSeconds) {
+                deliver(receiver, second * SECOND, 1);
+            }
+        }
+        assertEquals(Collections.nCopies(replies, "36373839"), sent);
     }
 
     @Test

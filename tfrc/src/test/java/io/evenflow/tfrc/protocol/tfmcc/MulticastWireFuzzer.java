@@ -12,8 +12,8 @@ import java.util.Arrays;
 
 /**
  * Gives the sender, a receiver and one that has yet to join a damaged copy of a real packet. Nothing may throw, put the
- * rate out of bounds or keep an end from closing, and with a key no damaged report may be taken, and
- * no other session followed.
+ * rate out of bounds or keep an end from closing, and with a key no damaged report may be taken, and no other session
+ * followed.
  *
  * <p>The input is a byte each for the kind of session, the moment, the packet's type and its change in length, and then
  * the bits to flip in the packet, from its start.

@@ -6,6 +6,7 @@ import io.evenflow.tools.cli.options.Units;
 import io.evenflow.tools.result.json.ResultJson;
 import io.evenflow.tools.tester.common.Direction;
 import io.evenflow.tools.tester.common.TestFlows;
+import io.evenflow.tools.tester.iperf3.IperfSettings;
 import io.evenflow.tools.tester.iperf3.control.TestTerms;
 import io.evenflow.tools.tester.iperf3.output.IperfResults;
 import java.nio.charset.StandardCharsets;
@@ -25,6 +26,9 @@ import picocli.CommandLine.Option;
 final class IperfClientOptions {
     /** The most that GSO sends at once, which iperf3 3.21 is told with {@code --gsro}. */
     private static final int OFFLOAD_BYTES = FlowSettings.MAX_DATAGRAM_LENGTH;
+
+    /** The most datagrams that older kernels take in one such send. Newer ones take 128. */
+    private static final int OFFLOAD_SEGMENTS = 64;
 
     /** Half of what a signed count of 32 bits holds, since a server sends on until it hears that the test has ended. */
     private static final long MAX_SHORT_PACKETS = 1L << 30;
@@ -192,10 +196,13 @@ final class IperfClientOptions {
         if (longCounters || mostPackets(terms, datagram) > MAX_SHORT_PACKETS) {
             terms.put("udp_counters_64bit", 1);
         }
-        if (gsro) {
+        // The kernel refuses a GSO send whose datagrams need fragments, and iperf3 then sends nothing.
+        if (gsro && !IperfSettings.needsFragments(datagram, usualLength)) {
             terms.put("gso", 1);
             terms.put("gso_dg_size", datagram);
-            terms.put("gso_bf_size", OFFLOAD_BYTES / datagram * datagram);
+            terms.put("gso_bf_size", Math.min(OFFLOAD_BYTES / datagram, OFFLOAD_SEGMENTS) * datagram);
+        }
+        if (gsro) {
             terms.put("gro", 1);
             terms.put("gro_bf_size", OFFLOAD_BYTES);
         }

@@ -5,6 +5,7 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.core.settings.Require;
 import io.evenflow.tools.cli.commands.ReportingCommand;
 import io.evenflow.tools.cli.options.AddressOptions;
+import io.evenflow.tools.cli.options.DeviceOption;
 import io.evenflow.tools.cli.options.DistinctFiles;
 import io.evenflow.tools.cli.options.EngineOptions;
 import io.evenflow.tools.cli.options.OutputOptions;
@@ -84,6 +85,9 @@ public final class IperfCommand {
             paramLabel = "ADDR",
             description = "Use this local address.")
     String bind = "";
+
+    @Mixin
+    DeviceOption device;
 
     @Option(
             names = {"-i", "--interval"},
@@ -174,6 +178,7 @@ public final class IperfCommand {
         IperfCommand command = new IperfCommand();
         CommandLine line = new CommandLine(command);
         RefusedFlags.addTo(line.getCommandSpec());
+        IgnoredFlags.addTo(line.getCommandSpec());
 
         likeGetopt(configure.apply(line));
         Console console = new Console(line.getOut(), line.getErr(), false);
@@ -202,6 +207,7 @@ public final class IperfCommand {
         }
 
         checkRole(parsed);
+        IgnoredFlags.check(parsed, serves);
         DistinctFiles.check(parsed.commandSpec());
         OutputSettings chosen = outputs.output();
         IperfOutput output = new IperfOutput(
@@ -240,7 +246,7 @@ public final class IperfCommand {
     }
 
     private BooleanSupplier clientJob(String serverHost, IperfOutput output) {
-        checkHost("-c", serverHost);
+        checkHost(serverHost);
         address.checkForClient(serverHost);
         Integer serverCpu = engine.takePeerCpu();
         IntFunction<Map<String, Object>> request =
@@ -267,22 +273,20 @@ public final class IperfCommand {
         Daemon.detach(console.err());
     }
 
-    private static void checkHost(String flag, String name) {
-        if (name.contains("%") && !name.matches("(?i)\\[?fe80:.*")) {
-            throw new IllegalArgumentException(flag
-                    + " with %DEVICE means --bind-dev, which cannot be honoured: give the interface's address with -B");
-        } else if (name.matches("([^:]*|\\[.*]):\\d+")) {
+    private static void checkHost(String name) {
+        if (name.matches("([^:]*|\\[.*]):\\d+")) {
             throw new IllegalArgumentException("'" + name + "' is not a host alone; give the port with -p");
         }
     }
 
     private IperfSettings settings(Console console) {
-        checkHost("-B", bind);
+        checkHost(bind);
         ReportingCommand.checkInterval(interval);
         return new IperfSettings(
                 engine.settings(console),
                 FlowSettings.defaults().withGso(!noGso).withGro(!noGro),
                 bind,
+                device.name(),
                 address.port,
                 address.family(),
                 interval,

@@ -7,32 +7,19 @@ import picocli.CommandLine.ParameterException;
 
 /** iperf3's flags that cannot be honoured. The parser knows them, so that each can be refused by its name. */
 final class RefusedFlags {
-    private static final String TCP = "it is for TCP, and only UDP is tested";
-    private static final String SCTP = "it is for SCTP, and only UDP is tested";
     private static final String AUTHENTICATION =
             "iperf3's authentication is not supported; the native test has --key-file";
 
     private record RefusedFlag(String names, String reason) {}
 
     private static final List<RefusedFlag> ALL = List.of(
-            new RefusedFlag("-M --set-mss", TCP),
-            new RefusedFlag("-N --no-delay", TCP),
-            new RefusedFlag("-C --congestion --linux-congestion", TCP),
-            new RefusedFlag("-m --mptcp", TCP),
-            new RefusedFlag("-L --flowlabel", "iperf3 sets it only on TCP, and only UDP is tested"),
-            new RefusedFlag("--sctp", SCTP + "; use -u"),
-            new RefusedFlag("--nstreams", SCTP),
-            new RefusedFlag("-X --xbind", SCTP),
             new RefusedFlag("-F --file", "a test carries no file; 'evenflow relay' does"),
-            new RefusedFlag("--bind-dev", "give the interface's address with -B"),
             new RefusedFlag("--skip-rx-copy", "datagrams are always read whole"),
             new RefusedFlag("-d --debug", "there is no debugging output; -V shows more"),
             new RefusedFlag("--username", AUTHENTICATION),
             new RefusedFlag("--rsa-public-key-path", AUTHENTICATION),
             new RefusedFlag("--rsa-private-key-path", AUTHENTICATION),
-            new RefusedFlag("--authorized-users-path", AUTHENTICATION),
-            new RefusedFlag("--time-skew-threshold", AUTHENTICATION),
-            new RefusedFlag("--use-pkcs1-padding", AUTHENTICATION));
+            new RefusedFlag("--authorized-users-path", AUTHENTICATION));
 
     private RefusedFlags() {}
 

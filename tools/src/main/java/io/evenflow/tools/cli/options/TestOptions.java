@@ -93,6 +93,9 @@ public final class TestOptions {
     boolean verify;
 
     @Mixin
+    ConnectOption connect;
+
+    @Mixin
     FlowOptions flow;
 
     @Mixin
@@ -113,7 +116,7 @@ public final class TestOptions {
                 .withByteLimit(bytes == null ? 0 : bytes)
                 .with(TestPlan.Feature.VERIFY, verify);
         return new Client(
-                TestFlows.withIntervals(TestLimits.with(settings, plan), interval),
+                TestFlows.withIntervals(connect.apply(TestLimits.with(settings, plan)), interval),
                 interval,
                 streams,
                 direction,

@@ -46,6 +46,11 @@ public record AdmissionPolicy(
     /** Covers the delay of a path, and the backlog that a stall leaves. */
     private static final long GRACE_NS = 1_000_000_000;
 
+    /**
+     * A test also outlasts its time by a round trip. A client can pretend to a longer one, so only this much counts.
+     */
+    private static final long MAX_ROUND_TRIP_NS = 10_000_000_000L;
+
     private static final double RATE_TOLERANCE = 1.1;
 
     /** Returns a server's policy, having checked that the heap can hold so many streams. */
@@ -148,10 +153,10 @@ public record AdmissionPolicy(
     }
 
     /** Returns why an open flow must be ended, if its client has not kept to what was granted. */
-    public Optional<String> violation(Flow flow, long nowNs) {
+    public Optional<String> violation(Flow flow, long roundTripNs, long nowNs) {
         long elapsedNs = nowNs - flow.openedNs();
         if (!duration.isZero()
-                && elapsedNs - GRACE_NS
+                && elapsedNs - GRACE_NS - Math.min(roundTripNs, MAX_ROUND_TRIP_NS)
                         > duration.plus(flow.settings().latency()).toNanos()) {
             return Optional.of("the test ran beyond the limit of " + longest());
         }

@@ -67,8 +67,12 @@ public final class TestMonitor {
         streams.add(flow, sends);
     }
 
-    /** Reports until the test is over. An interrupt stops the test, and the thread's interrupt flag is cleared. */
+    /**
+     * Reports until the test is over. An interrupt stops the test, and becomes its error. One that comes too late for
+     * that stays with the thread.
+     */
     public TestOutcome follow(ProgressLine progress) {
+        boolean interrupted = false;
         Optional<TestOutcome> result = poll();
         while (result.isEmpty()) {
             showProgress(progress);
@@ -79,9 +83,13 @@ public final class TestMonitor {
                     flow.awaitClosed(Duration.ofNanos(Math.max(0, wakeNs - elapsedNs())));
                 }
             } catch (InterruptedException e) {
+                interrupted = true;
                 stop(TestOutcome.INTERRUPTED);
             }
             result = poll();
+        }
+        if (interrupted && !TestOutcome.INTERRUPTED.equals(stopReason)) {
+            Thread.currentThread().interrupt();
         }
         return result.get();
     }

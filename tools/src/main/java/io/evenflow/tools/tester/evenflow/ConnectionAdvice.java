@@ -27,6 +27,7 @@ public final class ConnectionAdvice {
             // A server ignores the packets of another wire.
             case NO_ANSWER ->
                 "the host may be down, a firewall may drop the packets, or the server may use another --wire; "
+                        + "a very long path needs --connect-timeout; "
                         + forIperf3(server);
             case NOT_LISTENING ->
                 server.protocol().has(Ability.UDP)

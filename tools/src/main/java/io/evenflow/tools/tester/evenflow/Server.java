@@ -6,6 +6,7 @@ import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
 import io.evenflow.FlowAddress;
 import io.evenflow.Listener;
+import io.evenflow.engine.tester.TesterAccess;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol;
 import io.evenflow.tfrc.core.spi.TestLimits;
@@ -88,7 +89,10 @@ public final class Server {
                 WarmUp warmUp = WarmUp.forServer(engineSettings.withIo(engine.io()), wire, keyed, console)) {
             // A slow test is let in meanwhile, and puts the rest off until the server is idle.
             while (!warmUp.isDone() && admission.arrivals().isEmpty()) {
-                warmUp.runRound();
+                resume(warmUp);
+                if (admission.arrivals().isEmpty() && Thread.interrupted()) {
+                    throw new InterruptedException();
+                }
             }
             reservation.hold();
             admission.holdForWarmUp(_ -> false);
@@ -142,7 +146,8 @@ public final class Server {
             TestMonitor monitor = each.next();
             for (Flow flow : monitor.flows()) {
                 if (flow.state() == Flow.State.OPEN) {
-                    policy.violation(flow, System.nanoTime()).ifPresent(monitor::stop);
+                    policy.violation(flow, TesterAccess.roundTripNs(flow), System.nanoTime())
+                            .ifPresent(monitor::stop);
                 }
             }
             Optional<TestOutcome> result = monitor.poll();

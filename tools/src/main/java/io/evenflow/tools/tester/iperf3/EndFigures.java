@@ -11,6 +11,7 @@ import io.evenflow.tools.tester.iperf3.control.StreamCounts;
 import io.evenflow.tools.tester.measure.TestStats;
 import io.evenflow.tools.tester.measure.TestStreams;
 import java.util.List;
+import java.util.function.ToLongFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -18,11 +19,17 @@ import org.jspecify.annotations.Nullable;
 final class EndFigures {
     private EndFigures() {}
 
-    /** Returns this end's results. A receiver's time is given, since its flow knows only when packets came. */
-    static EndResults own(TestStreams streams, double receiverSeconds) {
+    /**
+     * Returns this end's results. A receiver's time is given, since its flow knows only when packets came.
+     *
+     * @param idleNs gives the time for which a sender only waited for the end, which is no part of its own
+     */
+    static EndResults own(TestStreams streams, ToLongFunction<Flow> idleNs, double receiverSeconds) {
         List<Flow> flows = streams.all();
         List<StreamCounts> counts = IntStream.range(0, flows.size())
-                .mapToObj(i -> streams.sends(i) ? ofSender(flows.get(i)) : ofReceiver(flows.get(i), receiverSeconds))
+                .mapToObj(i -> streams.sends(i)
+                        ? ofSender(flows.get(i), idleNs.applyAsLong(flows.get(i)))
+                        : ofReceiver(flows.get(i), receiverSeconds))
                 .toList();
         return new EndResults(
                 percent(flows, Gauge.PROCESS_USER_CPUS), percent(flows, Gauge.PROCESS_SYSTEM_CPUS), counts, null, null);
@@ -33,7 +40,7 @@ final class EndFigures {
                 * flows.stream().mapToDouble(flow -> flow.get(gauge)).average().orElse(0);
     }
 
-    private static StreamCounts ofSender(Flow flow) {
+    private static StreamCounts ofSender(Flow flow, long idleNs) {
         return new StreamCounts(
                 flow.get(Counter.BYTES_SENT) - flow.get(Counter.BYTES_OMITTED),
                 0,
@@ -41,7 +48,7 @@ final class EndFigures {
                 flow.get(Counter.PACKETS_OMITTED),
                 0,
                 0,
-                (double) flow.get(Counter.MEASURED_NS) / 1e9);
+                (double) (flow.get(Counter.MEASURED_NS) - idleNs) / 1e9);
     }
 
     private static StreamCounts ofReceiver(Flow flow, double seconds) {
@@ -63,9 +70,10 @@ final class EndFigures {
      * Returns a stream's statistics for the reports, with no loss of the omitted period in them. A peer's are left out
      * if its loss is unknown, which they would show as none.
      */
-    static TestStats.StreamEnds ends(Flow flow, boolean sends, @Nullable StreamCounts peer) {
+    static TestStats.StreamEnds ends(Flow flow, boolean sends, long idleNs, @Nullable StreamCounts peer) {
         Measurements omitted = new Measurements();
         omitted.set(Counter.PACKETS_LOST, sends ? 0 : omittedLosses(flow));
+        omitted.set(Counter.MEASURED_NS, idleNs);
         return new TestStats.StreamEnds(
                 flow.stats().since(omitted.snapshot(0)),
                 peer == null || !peer.knowsLoss() ? null : statistics(peer, !sends));

@@ -97,9 +97,9 @@ final class IperfAdmission {
     }
 
     /** Throws if a running test has passed the limit on duration, or its client sends faster than it said. */
-    void check(List<Flow> flows) throws TestFailure {
+    void check(List<Flow> flows, long roundTripNs) throws TestFailure {
         for (Flow flow : flows) {
-            Optional<String> violation = policy.violation(flow, System.nanoTime());
+            Optional<String> violation = policy.violation(flow, roundTripNs, System.nanoTime());
             if (violation.isPresent()) {
                 boolean expired = !policy.duration().isZero()
                         && System.nanoTime() - flow.openedNs()

@@ -4,9 +4,12 @@ import io.evenflow.Engine;
 import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
 import io.evenflow.FlowAddress;
+import io.evenflow.engine.endpoint.DeviceChoice;
 import io.evenflow.engine.tester.TesterAccess;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.linux.NetworkDevice;
 import io.evenflow.linux.SystemException;
+import io.evenflow.linux.TcpOptions;
 import io.evenflow.tools.address.AddressFamily;
 import io.evenflow.tools.address.AddressResolver;
 import io.evenflow.tools.result.model.TestResult.HostPort;
@@ -20,7 +23,6 @@ import io.evenflow.tools.tester.iperf3.control.ControlState;
 import io.evenflow.tools.tester.iperf3.control.EndResults;
 import io.evenflow.tools.tester.iperf3.control.JsonFields;
 import io.evenflow.tools.tester.iperf3.control.ServerError;
-import io.evenflow.tools.tester.iperf3.control.StreamCounts;
 import io.evenflow.tools.tester.iperf3.control.TestFailure;
 import io.evenflow.tools.tester.iperf3.control.TestTerms;
 import io.evenflow.tools.tester.iperf3.output.IperfOutput;
@@ -65,15 +67,16 @@ public record IperfClient(
     public boolean run() {
         try (Engine engine = Engine.start(settings.engine());
                 CpuReservation reservation = new CpuReservation(settings.engine())) {
-            InetAddress from =
-                    settings.bind().isEmpty() ? null : AddressResolver.lookUp(settings.bind(), settings.family());
+            NetworkDevice device = DeviceChoice.of(settings.device(), host, settings.bind());
+            InetAddress from = settings.localHost(device);
             InetAddress server =
-                    AddressResolver.lookUp(host, from == null ? settings.family() : AddressFamily.of(from));
+                    AddressResolver.lookUp(host, from == null ? settings.family() : AddressFamily.of(from), device);
             warmUp(engine);
             reservation.hold();
-            try (ControlConnection control = new ControlConnection(SocketChannel.open(), "server")) {
+            try (ControlConnection control =
+                    new ControlConnection(TcpOptions.openOn(device, SocketChannel::open), "server")) {
                 control.connect(new InetSocketAddress(server, settings.port()), from, connectTimeout);
-                return test(engine, control);
+                return test(engine, control, IperfSettings.ADDRESSES.on(device));
             }
         } catch (IOException e) {
             output.failure("unable to connect to server: " + e.getMessage());
@@ -85,6 +88,11 @@ public record IperfClient(
             output.console().printNotices();
         }
         return false;
+    }
+
+    /** As in iperf3, only a link-local address is shown with its device. */
+    private String shownHost() {
+        return host.matches("(?i)\\[?fe80:.*") ? host : DeviceChoice.withoutZone(host);
     }
 
     private static TestTerms terms(Map<String, Object> message) throws TestFailure {
@@ -106,7 +114,8 @@ public record IperfClient(
         }
     }
 
-    private boolean test(Engine engine, ControlConnection control) throws TestFailure, InterruptedException {
+    private boolean test(Engine engine, ControlConnection control, AddressResolver addresses)
+            throws TestFailure, InterruptedException {
         int segmentSize = control.configure(settings.timers());
         String cookie = new SecureRandom()
                 .ints(ControlConnection.COOKIE_BYTES - 1, 0, COOKIE_LETTERS.length())
@@ -119,7 +128,7 @@ public record IperfClient(
                         ? TestTerms.DEFAULT_LENGTH
                         : Math.min(segmentSize, FlowSettings.MAX_DATAGRAM_LENGTH));
         TestTerms terms = terms(message);
-        if (IperfSettings.needsFragments(terms, segmentSize)) {
+        if (IperfSettings.needsFragments(terms.length(), segmentSize)) {
             output.console()
                     .warn("UDP block size " + terms.length() + " exceeds TCP MSS " + segmentSize
                             + ", so expect fragments or drops");
@@ -127,7 +136,7 @@ public record IperfClient(
         control.sendJson(message);
         TestIdentity test = new TestIdentity(
                 true,
-                new HostPort(host, settings.port()),
+                new HostPort(shownHost(), settings.port()),
                 cookie,
                 Instant.now(),
                 terms,
@@ -135,17 +144,17 @@ public record IperfClient(
                 settings.interval());
         IperfReport report = new IperfReport(output, test, null);
         control.expect(ControlState.CREATE_STREAMS, STEP_TIMEOUT);
-        try (IperfFlows flows = new IperfFlows(test, settings.flowFor(terms, segmentSize))) {
-            openStreams(engine, control, flows);
+        try (IperfFlows flows = new IperfFlows(test, settings.flowFor(terms, segmentSize, control.roundTripNs()))) {
+            openStreams(engine, control, addresses, flows);
             control.expect(ControlState.TEST_RUNNING, STEP_TIMEOUT);
-            return follow(new RunningTest(terms, flows.start(), control, report, settings), terms, control);
+            return follow(new RunningTest(terms, flows, control, report, settings), terms, control);
         }
     }
 
     /** Opens the streams one at a time, since the server tells them apart only by their order. */
-    private void openStreams(Engine engine, ControlConnection control, IperfFlows flows)
+    private void openStreams(Engine engine, ControlConnection control, AddressResolver addresses, IperfFlows flows)
             throws TestFailure, InterruptedException {
-        FlowAddress server = IperfSettings.ADDRESSES
+        FlowAddress server = addresses
                 .of(control.remoteAddress())
                 .withOption("bind", control.localAddress().getAddress().getHostAddress());
         while (!flows.isComplete()) {
@@ -206,17 +215,12 @@ public record IperfClient(
 
     /** Returns how long to wait before asking again, which is 0 or less once the test is over. */
     private static long waitNs(RunningTest running, TestTerms terms) {
-        if (terms.direction() != Direction.REVERSE) {
-            return running.isSending() ? Long.MAX_VALUE : 0;
-        } else if (terms.packets() > 0) {
-            return hasEnough(running, terms) ? 0 : COUNT_POLL_NS;
+        if (running.isSending()) {
+            return Long.MAX_VALUE;
+        } else if (terms.direction() != Direction.FORWARD && terms.packets() > 0) {
+            return running.hasReceivedCount() || running.hasFallenSilent() ? 0 : COUNT_POLL_NS;
         }
-        return running.timeLeftNs();
-    }
-
-    /** iperf3 may stop at its own count, which is not this end's if the last packets are lost or some are omitted. */
-    private static boolean hasEnough(RunningTest running, TestTerms terms) {
-        return StreamCounts.sum(running.results().streams()).packets() >= terms.packets() || running.hasFallenSilent();
+        return terms.direction() == Direction.REVERSE ? running.timeLeftNs() : 0;
     }
 
     private static EndResults exchangeResults(RunningTest running, ControlConnection control, Duration timeout)

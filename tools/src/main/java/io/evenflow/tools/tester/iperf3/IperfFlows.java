@@ -15,6 +15,8 @@ import io.evenflow.tools.tester.iperf3.output.TestIdentity;
 import io.evenflow.tools.tester.measure.TestRole;
 import io.evenflow.tools.tester.measure.TestStreams;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
@@ -31,6 +33,10 @@ final class IperfFlows implements AutoCloseable {
     private final FlowSettings settings;
     private final List<Flow> flows = new CopyOnWriteArrayList<>();
     private final PayloadSource source;
+
+    /** Those of a server's flows that send a count. */
+    private final Map<Flow, CountedSource> counted = new ConcurrentHashMap<>();
+
     private boolean closed;
 
     /** Makes an empty set, whose flows will have these settings. */
@@ -61,14 +67,23 @@ final class IperfFlows implements AutoCloseable {
     private Flow add(BiFunction<FlowSettings, @Nullable PayloadSource, Flow> opener) {
         TestTerms terms = test.terms();
         int index = flows.size();
-        // A server sends until its client has received enough, and says so.
-        long limit = test.isClient() ? TestFlows.share(terms.packets(), terms.streams(), index % terms.streams()) : 0;
+        long share = TestFlows.share(terms.packets(), terms.streams(), index % terms.streams());
+        CountedSource count =
+                !test.isClient() && test.sends(index) && share > 0 ? new CountedSource(source, share) : null;
         // A receiver's settings say what bursts to allow for, when it checks its sender's rate.
         int burst = test.sends(index) ? 0 : Math.max(terms.burst(), terms.gsro() ? GSO_BURST : 0);
         Flow flow = opener.apply(
-                TestLimits.withPacketLimit(settings, limit).withMaxBurstPackets(burst),
-                test.sends(index) ? source : null);
+                TestLimits.withPacketLimit(settings, test.isClient() ? share : 0)
+                        .withMaxBurstPackets(burst),
+                count == null && test.sends(index) ? source : count);
+        if (count != null) {
+            count.feed(flow);
+            counted.put(flow, count);
+        }
         flows.add(flow);
+        if (isComplete()) {
+            TesterAccess.control(flow).markLast();
+        }
         TesterAccess.setIpHeader(flow, terms.tos(), terms.dontFragment());
         TesterAccess.control(flow).connect(terms.longCounters(), Math.max(1, terms.burst()));
         return flow;
@@ -92,6 +107,19 @@ final class IperfFlows implements AutoCloseable {
             streams.add(flows.get(i), test.sends(i));
         }
         return streams;
+    }
+
+    /** Returns how long a flow has had nothing to send, at the end of its measured time. */
+    long idleNs(Flow flow) {
+        CountedSource count = counted.get(flow);
+        return count == null ? 0 : count.idleNs();
+    }
+
+    /** Lets the flows send more than their count, if all have sent it and then waited for a time. */
+    void extendAfter(long waitNs) {
+        if (counted.values().stream().allMatch(count -> count.idleNs() > waitNs)) {
+            counted.values().forEach(CountedSource::extend);
+        }
     }
 
     /** Ends some flows together, and waits for that. */

@@ -3,7 +3,9 @@ package io.evenflow.tools.tester.iperf3;
 import io.evenflow.Engine;
 import io.evenflow.EvenflowException;
 import io.evenflow.Listener;
+import io.evenflow.engine.endpoint.DeviceChoice;
 import io.evenflow.engine.flow.RefusalLog;
+import io.evenflow.linux.NetworkDevice;
 import io.evenflow.tools.address.AddressFamily;
 import io.evenflow.tools.address.AddressResolver;
 import io.evenflow.tools.result.text.HumanFormat;
@@ -15,9 +17,7 @@ import io.evenflow.tools.tester.iperf3.output.IperfOutput;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.nio.channels.SelectionKey;
 import java.nio.channels.Selector;
-import java.nio.channels.ServerSocketChannel;
 import java.nio.channels.SocketChannel;
 import java.time.Duration;
 import java.util.HashSet;
@@ -75,14 +75,12 @@ public final class IperfServer {
      */
     public boolean run(Runnable onListening) {
         IperfSettings settings = parts.settings();
-        try (ServerSocketChannel socket = ServerSocketChannel.open();
-                Selector selector = Selector.open()) {
-            // Clients can connect from here on, and wait until the rest is ready.
-            bind(socket);
-            socket.configureBlocking(false).register(selector, SelectionKey.OP_ACCEPT);
+        try (Selector selector = Selector.open();
+                ControlListener socket = listen(selector)) {
+            AddressResolver addresses = IperfSettings.ADDRESSES.on(DeviceChoice.of(settings.device(), settings.bind()));
             try (Engine engine = Engine.start(settings.engine());
-                    Listener _ = engine.listen(
-                            IperfSettings.ADDRESSES.local(settings.bind(), port, settings.family()), parts.streams());
+                    Listener _ =
+                            engine.listen(addresses.local(settings.bind(), port, settings.family()), parts.streams());
                     CpuReservation reservation = new CpuReservation(settings.engine());
                     WarmUp warmUp = WarmUp.forServer(
                             settings.engine().withIo(engine.io()),
@@ -105,15 +103,16 @@ public final class IperfServer {
         return false;
     }
 
-    private void bind(ServerSocketChannel socket) throws IOException, InterruptedException {
+    /** Clients can connect from here on, and wait until the rest is ready. */
+    private ControlListener listen(Selector selector) throws IOException, InterruptedException {
         IperfSettings settings = parts.settings();
-        String host =
-                settings.bind().isEmpty() && settings.family() == AddressFamily.IPV4 ? "0.0.0.0" : settings.bind();
-        socket.bind(
-                new InetSocketAddress(
-                        host.isEmpty() ? null : AddressResolver.lookUp(host, settings.family()), settings.port()),
-                MAX_WAITING);
-        port = socket.socket().getLocalPort();
+        NetworkDevice device = DeviceChoice.of(settings.device(), settings.bind());
+        InetAddress host = settings.localHost(device);
+        InetAddress every = settings.family() == AddressFamily.IPV4 ? InetAddress.ofLiteral("0.0.0.0") : null;
+        ControlListener socket = new ControlListener(
+                new InetSocketAddress(host == null ? every : host, settings.port()), device, MAX_WAITING, selector);
+        port = socket.port();
+        return socket;
     }
 
     private void announce() {
@@ -125,11 +124,12 @@ public final class IperfServer {
                         RULE));
     }
 
-    private boolean serve(ServerSocketChannel socket, Selector selector, WarmUp warmUp, CpuReservation reservation)
+    private boolean serve(ControlListener socket, Selector selector, WarmUp warmUp, CpuReservation reservation)
             throws IOException {
         long beganNs = System.nanoTime();
         try {
             while (!Thread.interrupted()) {
+                socket.followDevice(parts.output()::error);
                 acceptAll(socket, selector);
                 for (ServedTest test = finished.poll(); test != null; test = finished.poll()) {
                     connections.remove(test);
@@ -171,7 +171,7 @@ public final class IperfServer {
         parts.refusals().poll(System.nanoTime());
     }
 
-    private void acceptAll(ServerSocketChannel socket, Selector selector) throws InterruptedException {
+    private void acceptAll(ControlListener socket, Selector selector) throws InterruptedException {
         try {
             for (int i = 0; i < MAX_WAITING; i++) {
                 SocketChannel client = socket.accept();

@@ -2,20 +2,26 @@ package io.evenflow.tools.tester.iperf3;
 
 import io.evenflow.EngineSettings;
 import io.evenflow.FlowAddress;
+import io.evenflow.engine.endpoint.DeviceChoice;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol;
+import io.evenflow.linux.NetworkDevice;
+import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tools.address.AddressFamily;
 import io.evenflow.tools.address.AddressResolver;
 import io.evenflow.tools.tester.common.TestFlows;
 import io.evenflow.tools.tester.iperf3.control.ControlTimers;
 import io.evenflow.tools.tester.iperf3.control.TestTerms;
+import java.net.InetAddress;
 import java.time.Duration;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a client and a server both choose for their own end.
  *
  * @param flow gives the offloads that may be used
- * @param bind the local host, or empty for any
+ * @param bind the local host, or empty for any. Like a server's host, it may end in %DEVICE.
+ * @param device the only interface to use, or null for any
  * @param interval the time between reports, or zero for one report of the whole test
  * @param receiveTimeout how long a running test may go without a packet
  */
@@ -23,6 +29,7 @@ public record IperfSettings(
         EngineSettings engine,
         FlowSettings flow,
         String bind,
+        @Nullable String device,
         int port,
         AddressFamily family,
         Duration interval,
@@ -37,14 +44,26 @@ public record IperfSettings(
     /** A datagram may be this much longer than a TCP segment, as its header is shorter than TCP's with timestamps. */
     private static final int UDP_ADVANTAGE = 24;
 
-    /** Returns whether IP will fragment a test's datagrams, given the control connection's segment size or 0. */
-    static boolean needsFragments(TestTerms terms, int segmentSize) {
-        return segmentSize > 0 && terms.length() > segmentSize + UDP_ADVANTAGE;
+    /** A stream's greeting is repeated after this long, or one and a half round trips. */
+    private static final long MIN_GREETING_WAIT_NS = 1_000_000_000;
+
+    /** Returns the local address that was chosen, or null. */
+    @Nullable
+    InetAddress localHost(@Nullable NetworkDevice only) throws InterruptedException {
+        return DeviceChoice.withoutZone(bind).isEmpty() ? null : AddressResolver.lookUp(bind, family, only);
+    }
+
+    /** Returns whether IP will fragment datagrams of a length, given the control connection's segment size or 0. */
+    public static boolean needsFragments(int length, int segmentSize) {
+        return segmentSize > 0 && length > segmentSize + UDP_ADVANTAGE;
     }
 
     /** Returns the settings of a test's streams. GSO cannot send datagrams that need fragments. */
-    FlowSettings flowFor(TestTerms terms, int segmentSize) {
-        return TestFlows.withIntervals(terms.applyTo(flow), interval)
-                .withGso(flow.gso() && !needsFragments(terms, segmentSize));
+    FlowSettings flowFor(TestTerms terms, int segmentSize, long roundTripNs) {
+        FlowSettings asked = terms.applyTo(flow);
+        Duration greetingWait = Duration.ofNanos(Math.max(MIN_GREETING_WAIT_NS, 3 * roundTripNs / 2));
+        return TestFlows.withIntervals(
+                        TestLimits.with(asked, TestLimits.plan(asked).withAnswerWait(greetingWait)), interval)
+                .withGso(flow.gso() && !needsFragments(terms.length(), segmentSize));
     }
 }

@@ -3,6 +3,7 @@ package io.evenflow.tools.tester.iperf3;
 import io.evenflow.Flow;
 import io.evenflow.engine.tester.TesterAccess;
 import io.evenflow.flow.Counter;
+import io.evenflow.tools.tester.common.Direction;
 import io.evenflow.tools.tester.common.TestMonitor;
 import io.evenflow.tools.tester.iperf3.control.ControlConnection;
 import io.evenflow.tools.tester.iperf3.control.ControlState;
@@ -37,7 +38,13 @@ final class RunningTest {
     /** iperf3's own report includes the head start in the test's time, so a longer one is at most 0.5% of that. */
     private static final int TEST_PER_HEAD_START = 200;
 
+    /**
+     * iperf3 3.21's client looks whether it has its count only once a second, and Evenflow's waits a second for more.
+     */
+    private static final long COUNT_NOTICED_NS = 1_500_000_000;
+
     private final TestTerms terms;
+    private final IperfFlows flows;
     private final TestStreams streams;
     private final ControlConnection control;
     private final IperfReport report;
@@ -48,16 +55,15 @@ final class RunningTest {
     private long activeNs;
     private long endNs = -1;
     private long headStartNs;
+    private long countReachedNs = -1;
 
-    /** Follows streams that have just started. */
+    /** Starts the streams, and follows them. */
     RunningTest(
-            TestTerms terms,
-            TestStreams streams,
-            ControlConnection control,
-            IperfReport report,
-            IperfSettings settings) {
+            TestTerms terms, IperfFlows flows, ControlConnection control, IperfReport report, IperfSettings settings)
+            throws InterruptedException {
         this.terms = terms;
-        this.streams = streams;
+        this.flows = flows;
+        streams = flows.start();
         this.control = control;
         this.report = report;
         idleTimeoutNs = settings.receiveTimeout().toNanos();
@@ -132,27 +138,71 @@ final class RunningTest {
     }
 
     /**
-     * Leaves out of the test's time the wait for a peer that stopped sending on time. Call it once no more packets
-     * come.
+     * Leaves out of the test's time the wait for a peer that stopped sending on time, or at its count. Call it once no
+     * more packets come.
      */
     void trimEnd() {
         if (terms.seconds() > 0) {
             endNs = Math.min(endNs, omitNs + Math.max(TimeUnit.SECONDS.toNanos(terms.seconds()), measuredNs()));
+        } else if (terms.packets() > 0 && streams.role().isClient() && packetsSeen > 0) {
+            // The loss of the last packets must not shorten the time, and so raise the rate.
+            long dueNs = (long) ((double) terms.packets() / terms.streams() * packetGapNs());
+            endNs = Math.min(endNs, Math.max(activeNs, omitNs + Math.max(dueNs, measuredNs())));
         }
     }
 
     private long measuredNs() {
         return streams.all().stream()
-                .mapToLong(flow -> flow.get(Counter.MEASURED_NS))
+                .mapToLong(flow -> flow.get(Counter.MEASURED_NS) - flows.idleNs(flow))
                 .max()
                 .orElse(0);
     }
 
-    /** Returns whether packets have come and then stopped, for a second more than the time between two bursts. */
+    /** Returns whether the test's count has come after the omitted period, or is known to be lost. */
+    boolean hasReceivedCount() {
+        List<StreamCounts> counts = results().streams();
+        long packets = IntStream.range(0, counts.size())
+                .filter(i -> !streams.sends(i))
+                .mapToLong(i -> counts.get(i).measuredPackets())
+                .sum();
+        if (countReachedNs < 0 && packets >= terms.packets()) {
+            countReachedNs = monitor.elapsedNs();
+        }
+        // The server's omitted period may have ended a little later than this end's, and so its count will too.
+        return countReachedNs >= 0 && (omitNs == 0 || monitor.elapsedNs() - countReachedNs > LATE_PACKETS_NS);
+    }
+
+    /**
+     * Returns whether packets have come and then stopped, for a second more than the time between two bursts. A server
+     * may stop at its own count, which is not this end's if the last packets are lost or some are omitted.
+     */
     boolean hasFallenSilent() {
+        // Where this end has sent its own count, the test has run even if nothing came back.
+        boolean hasBegun = packetsSeen > 0 || !streams.where(true).isEmpty();
+        long silentNs = monitor.elapsedNs() - Math.max(activeNs, omitNs);
+        return hasBegun && silentNs > TimeUnit.SECONDS.toNanos(1) + burstGapNs();
+    }
+
+    private long burstGapNs() {
+        return (long) (Math.max(1, terms.burst()) * packetGapNs());
+    }
+
+    private double packetGapNs() {
         long rate = streams.all().getFirst().settings().maxBitsPerSecond();
-        double gapNs = rate == 0 ? 0 : 8e9 * Math.max(1, terms.burst()) * terms.length() / (double) rate;
-        return packetsSeen > 0 && (double) (monitor.elapsedNs() - activeNs) > 1e9 + gapNs;
+        return rate == 0 ? 0 : 8e9 * terms.length() / (double) rate;
+    }
+
+    /**
+     * Has a server send more than its count, if its client would have ended the test by now had it all come. Returns
+     * how soon to call again.
+     */
+    long makeUpForLosses() {
+        // In a test of both directions, the client also ends it once it has sent its own count.
+        if (terms.direction() != Direction.REVERSE || terms.packets() == 0) {
+            return Long.MAX_VALUE;
+        }
+        flows.extendAfter(COUNT_NOTICED_NS + burstGapNs() + 2 * control.roundTripNs());
+        return COUNT_NOTICED_NS / 8;
     }
 
     /** Waits until no packet comes, or the last ones are overdue. */
@@ -187,7 +237,7 @@ final class RunningTest {
     /** Returns this end's results so far, which are final once its flows have stopped. */
     EndResults results() {
         long measuredNs = (endNs < 0 ? monitor.elapsedNs() : endNs) - omitNs;
-        return EndFigures.own(streams, (double) Math.max(0, measuredNs) / 1e9);
+        return EndFigures.own(streams, flows::idleNs, (double) Math.max(0, measuredNs) / 1e9);
     }
 
     /** Sends this end's results, with what a server has printed if its client asked for that. */
@@ -201,8 +251,10 @@ final class RunningTest {
         boolean isClient = streams.role().isClient();
         // iperf3's client stops reading before it says so, and so misses the last round trip of a server's packets.
         long unreadNs = isClient ? 0 : System.nanoTime() - askedNs + LATE_PACKETS_NS;
+        // A server's clock starts a round trip before the first packet of its client can come.
+        long peerWaitedNs = headStartNs + (isClient ? control.roundTripNs() : 0);
         return EndResults.of(
-                json, new PeerCounts(terms, isClient, (double) headStartNs / 1e9, (double) unreadNs / 1e9), results());
+                json, new PeerCounts(terms, isClient, (double) peerWaitedNs / 1e9, (double) unreadNs / 1e9), results());
     }
 
     /** Stops the flows, and reports the end. The peer's results are null if they never came. */
@@ -218,6 +270,7 @@ final class RunningTest {
                         .mapToObj(i -> EndFigures.ends(
                                 all.get(i),
                                 streams.sends(i),
+                                flows.idleNs(all.get(i)),
                                 peer == null ? null : peer.streams().get(i)))
                         .toList(),
                 streams.where(false).isEmpty() && sendingNs > 0 ? omitNs + sendingNs : endNs,

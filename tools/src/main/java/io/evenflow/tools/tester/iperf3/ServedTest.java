@@ -124,7 +124,7 @@ final class ServedTest {
 
         TestTerms terms = TestTerms.of(message);
         IperfSettings settings = server.settings();
-        FlowSettings asked = settings.flowFor(terms, control.configure(settings.timers()));
+        FlowSettings asked = settings.flowFor(terms, control.configure(settings.timers()), control.roundTripNs());
         if (WarmUp.isNeeded(settings.engine(), asked, terms.allStreams())) {
             // If other tests keep the warm-up from finishing, they have done its work.
             boolean unused = server.warmedUp()
@@ -162,14 +162,14 @@ final class ServedTest {
         server.streams().collect(flows, control);
         control.send(ControlState.TEST_START);
         control.send(ControlState.TEST_RUNNING);
-        RunningTest running = new RunningTest(test.terms(), flows.start(), control, report, server.settings());
+        RunningTest running = new RunningTest(test.terms(), flows, control, report, server.settings());
         onError = error -> running.conclude(null, error);
         do {
-            server.admission().check(flows.all());
-            if (running.timeLeftNs() < -GRACE.toNanos()) {
+            server.admission().check(flows.all(), control.roundTripNs());
+            if (running.timeLeftNs() < -control.onThisPath(GRACE).toNanos()) {
                 throw new TestFailure(ServerError.EXPIRED, "the client did not end its test");
             }
-        } while (!running.poll(ControlState.TEST_END, Long.MAX_VALUE));
+        } while (!running.poll(ControlState.TEST_END, running.makeUpForLosses()));
         running.markEnd();
         running.stopSending();
         control.send(ControlState.EXCHANGE_RESULTS);

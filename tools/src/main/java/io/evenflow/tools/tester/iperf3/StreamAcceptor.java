@@ -42,7 +42,8 @@ final class StreamAcceptor implements FlowAcceptor {
     /** Tells a client to open its streams once it is its turn, and waits for them all. */
     void collect(IperfFlows flows, ControlConnection control) throws TestFailure, InterruptedException {
         InetAddress host = control.remoteAddress().getAddress();
-        long turnDeadlineNs = System.nanoTime() + TURN_TIMEOUT.toNanos();
+        long turnDeadlineNs =
+                System.nanoTime() + control.onThisPath(TURN_TIMEOUT).toNanos();
         while (byHost.putIfAbsent(host, new Setup(flows, control)) != null) {
             if (System.nanoTime() > turnDeadlineNs) {
                 throw new TestFailure(
@@ -64,12 +65,13 @@ final class StreamAcceptor implements FlowAcceptor {
     private static void awaitNext(IperfFlows flows, ControlConnection control)
             throws TestFailure, InterruptedException {
         int had = flows.all().size();
-        long deadlineNs = System.nanoTime() + STREAM_TIMEOUT.toNanos();
+        Duration timeout = control.onThisPath(STREAM_TIMEOUT);
+        long deadlineNs = System.nanoTime() + timeout.toNanos();
         while (flows.all().size() == had && !flows.isComplete()) {
             if (System.nanoTime() > deadlineNs) {
                 throw new TestFailure(
                         ServerError.STREAM_ACCEPT,
-                        "no UDP came from the client's host within " + STREAM_TIMEOUT.toSeconds()
+                        "no UDP came from the client's host within " + timeout.toSeconds()
                                 + " s; a firewall may drop it, or a NAT may give it another address");
             }
             control.poll(null, deadlineNs - System.nanoTime());

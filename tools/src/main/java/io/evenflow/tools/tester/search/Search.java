@@ -3,6 +3,7 @@ package io.evenflow.tools.tester.search;
 import io.evenflow.Engine;
 import io.evenflow.EngineSettings;
 import io.evenflow.FlowAddress;
+import io.evenflow.engine.endpoint.DeviceChoice;
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.linux.Socket;
@@ -80,8 +81,8 @@ public final class Search {
         int longest = sizes.stream().mapToInt(FrameSize::longest).max().orElseThrow();
         try (Engine engine = Engine.start(engineSettings);
                 CpuReservation reservation = new CpuReservation(engineSettings)) {
-            // A bound address may take another route, which only the probe shows.
-            if (!asked.reverse() && !address.options().containsKey("bind")) {
+            // A bound address or interface may take another route, which only the probe shows.
+            if (!asked.reverse() && !address.options().containsKey("bind") && DeviceChoice.of(address) == null) {
                 requireFit(longest, framing.frameBytes(routeLimit(remote)));
             }
             FlowSettings trial = TestLimits.with(base, TestPlan.Feature.TRIAL, true);

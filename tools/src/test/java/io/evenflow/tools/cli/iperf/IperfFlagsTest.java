@@ -15,15 +15,16 @@ class IperfFlagsTest {
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
             -c 127.0.0.1                         | add -u
-            -c 127.0.0.1 -u -M 1400              | -M/--set-mss cannot be honoured
-            -c 127.0.0.1 -uM1400                 | -M/--set-mss cannot be honoured
-            -c 127.0.0.1 -u --set-mss=1400       | -M/--set-mss cannot be honoured
+            -c 127.0.0.1 -M 1400                 | add -u
+            -c 127.0.0.1 -uM32768                | -M must be from 0 to 32767
+            -c 127.0.0.1 -u --set-mss=big        | -M takes a whole number
+            -c 127.0.0.1 -u -L 0x100000          | -L must be from 1 to 1048575
+            -s -M 1400                           | -M is client only
+            -c 127.0.0.1 -u --use-pkcs1-padding  | --use-pkcs1-padding is server only
             -s --debug=3                         | -d/--debug cannot be honoured
-            -c 127.0.0.1 -uN                     | -N/--no-delay cannot be honoured
-            -c 127.0.0.1 --sctp                  | --sctp cannot be honoured
-            -c 127.0.0.1 -u --linux-cong reno    | --linux-congestion cannot be honoured
+            -c 127.0.0.1 --sctp                  | --sctp chooses another protocol
+            -c 127.0.0.1 -um                     | -m chooses another protocol
             -s --rsa-private-key-path a.pem      | --rsa-private-key-path cannot be honoured
-            -c 127.0.0.1%lo -u                   | --bind-dev
             -c 127.0.0.1 -s                      | cannot be both server and client
             -s -R                                | -R is client only
             -c 127.0.0.1 -u -1                   | -1 is server only
@@ -83,7 +84,13 @@ class IperfFlagsTest {
         "-u --dscp 010, TOS, 32",
         "--udp --par 3, parallel, 3",
         "-u --extra-data -R, extra_data, -R",
-        "-u --gsro -l 1000, gso_bf_size, 65000"
+        // Before Linux 6.9, UDP_MAX_SEGMENTS was 64. A send has at most 65,507 bytes, and its datagrams must fit the
+        // MTU.
+        "-u --gsro -l 200, gso_bf_size, 12800",
+        "-u --gsro -l 1400, gso_bf_size, 64400",
+        "-u --gsro -l 1472, gso, 1",
+        "-u --gsro -l 1473, gso, ",
+        "-u --gsro -l 1473, gro, 1"
     })
     void aFlagBecomesTheParameterThatIperf3WouldSend(String flags, String key, String expected) {
         IperfClientOptions options = new IperfClientOptions();

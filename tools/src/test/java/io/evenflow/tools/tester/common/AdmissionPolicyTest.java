@@ -4,16 +4,19 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.evenflow.Flow;
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.TfrcSettings;
 import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.spi.TestLimits;
+import io.evenflow.tools.testing.StubFlow;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
 class AdmissionPolicyTest {
@@ -72,6 +75,16 @@ class AdmissionPolicyTest {
         assertTrue(policy.grant(DEFAULTS, true, List.of()).fitToPath());
         assertFalse(
                 policy.grant(DEFAULTS.withDatagramLength(1400), true, List.of()).fitToPath());
+    }
+
+    @ParameterizedTest
+    @CsvSource({"0, 11000", "5500, 16500", "275000, 21000"})
+    void aTestMayOutlastTheLimitByASecondAndARoundTripOfUpToTenSeconds(long rttMs, long allowedMs) {
+        AdmissionPolicy policy = AdmissionPolicy.forServer(1, 0, Duration.ofSeconds(10), false);
+        Flow flow = new StubFlow(DEFAULTS).answer("openedNs", 0L).flow();
+        assertEquals(Optional.empty(), policy.violation(flow, rttMs * 1_000_000, allowedMs * 1_000_000));
+        assertTrue(policy.violation(flow, rttMs * 1_000_000, allowedMs * 1_000_000 + 1)
+                .isPresent());
     }
 
     @Test

@@ -1,6 +1,7 @@
 package io.evenflow.tools.tester.common;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.Engine;
 import io.evenflow.Flow;
@@ -8,6 +9,7 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.stats.Measurements;
 import io.evenflow.tools.console.JsonStreamReport;
+import io.evenflow.tools.console.ProgressLine;
 import io.evenflow.tools.result.model.TestResult.TestInterval;
 import io.evenflow.tools.tester.measure.TestOutcome;
 import io.evenflow.tools.tester.measure.TestReport;
@@ -19,6 +21,7 @@ import io.evenflow.tools.testing.StubFlow;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
+import java.lang.reflect.Proxy;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -79,6 +82,24 @@ class TestMonitorTest {
         monitor.poll();
         stub.answer("state", Flow.State.CLOSED);
         assertEquals("no room", monitor.poll().orElseThrow().error());
+    }
+
+    @Test
+    void anInterruptThatComesAsTheTestEndsIsNotLost() {
+        stub.answer("stats", new Measurements().snapshot(0));
+        Flow flow = (Flow) Proxy.newProxyInstance(
+                Flow.class.getClassLoader(), new Class<?>[] {Flow.class}, (_, method, arguments) -> {
+                    if (method.getName().equals("awaitClosed")) {
+                        stub.answer("state", Flow.State.CLOSED);
+                        throw new InterruptedException();
+                    }
+                    return method.invoke(stub.flow(), arguments);
+                });
+        TestReport events = new JsonStreamReport(new PrintWriter(out), null, null);
+        new TestMonitor(List.of(), new TestStreams(CLIENT, List.of(flow)), Duration.ZERO, events)
+                .follow(ProgressLine.NONE);
+
+        assertTrue(Thread.interrupted());
     }
 
     @Test

@@ -8,12 +8,15 @@ import io.evenflow.tools.testing.Ports;
 import io.evenflow.tools.testing.RealIperf3;
 import io.evenflow.tools.testing.TestNetwork;
 import io.evenflow.tools.testing.TestProcess;
+import java.net.DatagramSocket;
+import java.net.InetAddress;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.parallel.Execution;
 import org.junit.jupiter.api.parallel.ExecutionMode;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 @Tag("slow")
 class FailedConnectionTest {
@@ -69,6 +72,17 @@ class FailedConnectionTest {
             assertEquals(0, retried.status(), retried.err());
             assertEquals(0, iperf3.status());
             assertEquals("", iperf3.err());
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"client -b 1M", "client -b 1M --wire dccp"})
+    void aClientWaitsForAnAnswerAsLongAsItIsTold(String command) throws Exception {
+        try (DatagramSocket silent = new DatagramSocket(0, InetAddress.ofLiteral("127.0.0.1"))) {
+            String line = command + " 127.0.0.1 --connect-timeout 250ms -p " + silent.getLocalPort();
+            InProcessRun run = InProcessRun.evenflow(line.split(" "));
+            assertEquals(1, run.status());
+            assertTrue(run.err().contains("no answer in 0.25 s") && run.err().contains("--connect-timeout"), run.err());
         }
     }
 

@@ -6,9 +6,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.tools.testing.ParsedJson;
 import io.evenflow.tools.testing.RealIperf3;
-import io.evenflow.tools.testing.TestNetwork;
 import io.evenflow.tools.testing.TestProcess;
-import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -20,55 +18,18 @@ import java.util.TreeSet;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Tests with the real iperf3 at one end, between namespaces. Host a is the client, r a router, and b the server. */
+/** Tests with the real iperf3 at one end, between namespaces. */
 @Tag("slow")
-class IperfInteropTest {
+class IperfInteropTest extends IperfLab {
     private static final List<String> HOSTS = List.of("10.77.2.2", "fd77:2::2");
     private static final List<String> MODES = List.of("-k 450", "-k 450 -R", "-k 450 --bidir", "-k 1800 -P 4");
 
-    private final List<TestProcess> processes = new ArrayList<>();
-    private TestNetwork lab;
-
     @TempDir
     Path folder;
-
-    @BeforeEach
-    void build() throws Exception {
-        RealIperf3.require();
-        lab = new TestNetwork("nft", "--no-offload");
-    }
-
-    @AfterEach
-    void remove() throws Exception {
-        for (TestProcess process : processes) {
-            process.close();
-        }
-        if (lab != null) {
-            lab.close();
-        }
-    }
-
-    private TestProcess start(boolean real, String host, String arguments) throws IOException {
-        processes.add(real ? lab.start(host, RealIperf3.COMMAND + " " + arguments) : lab.evenflow(host, arguments));
-        return processes.getLast();
-    }
-
-    private void awaitListening(int ports) throws Exception {
-        lab.netlab(
-                "run",
-                "b",
-                "timeout",
-                "30",
-                "sh",
-                "-c",
-                "until [ $(ss -Hltn | wc -l) -ge " + ports + " ]; do sleep 0.05; done");
-    }
 
     private void dropEveryHundredth() throws Exception {
         String counts =
@@ -109,16 +70,6 @@ class IperfInteropTest {
             assertEquals(Set.of(), missingKeys(realClient, ourClient), cases.get(i));
             assertEquals(Set.of(), missingKeys(realServer, served.get("" + i)), cases.get(i));
         }
-    }
-
-    /** Has the router drop the packets whose count, 16 bytes from the start of the UDP header, matches. */
-    private void drop(String counts) throws Exception {
-        lab.netlab(
-                "run",
-                "r",
-                "nft",
-                "add table inet t; add chain inet t c { type filter hook forward priority 0; };"
-                        + " add rule inet t c udp length > 100 @th,128,32 " + counts + " drop");
     }
 
     @Test

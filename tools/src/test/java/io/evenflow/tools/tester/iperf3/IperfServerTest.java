@@ -7,6 +7,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.tools.testing.InProcessRun;
 import io.evenflow.tools.testing.ParsedJson;
+import io.evenflow.tools.testing.Ports;
 import io.evenflow.tools.testing.RealIperf3;
 import io.evenflow.tools.testing.TestProcess;
 import java.io.DataInputStream;
@@ -14,6 +15,7 @@ import java.io.IOException;
 import java.net.DatagramPacket;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
+import java.net.ServerSocket;
 import java.net.Socket;
 import java.net.SocketTimeoutException;
 import java.nio.ByteBuffer;
@@ -208,16 +210,53 @@ class IperfServerTest {
     }
 
     @Test
-    void forACountTheServerSendsUntilItsClientHasHadEnough() throws Exception {
+    void aServerSendsMoreThanACountOnlyOnceItsClientShouldHaveEndedTheTest() throws Exception {
         try (Socket control = greet("127.0.0.8")) {
             send(control, "{\"udp\":true,\"reverse\":true,\"blockcount\":2,\"len\":20,\"bandwidth\":100000}")
                     .readByte();
+            long startNs = System.nanoTime();
             try (DatagramSocket udp = requestStream("127.0.0.8")) {
                 assertEquals(4, receive(udp).length);
-                for (int count = 1; count <= 200; count++) {
+                for (int count = 1; count <= 3; count++) {
                     assertEquals(count, ByteBuffer.wrap(receive(udp)).getInt(8));
                 }
+                assertTrue(System.nanoTime() - startNs > 1_500_000_000L);
             }
+        }
+    }
+
+    @Test
+    void aClientThatIsSlowToAnswerGetsLongerToOpenItsStream() throws Exception {
+        try (Socket control = greet("127.0.0.9")) {
+            Thread.sleep(1000);
+            DataInputStream in = send(control, "{\"udp\":true,\"time\":5,\"bandwidth\":1000}");
+            assertEquals(CREATE_STREAMS, in.readByte());
+            Thread.sleep(5500);
+            try (DatagramSocket _ = requestStream("127.0.0.9")) {
+                assertArrayEquals(new byte[] {1, 2}, in.readNBytes(2));
+            }
+        }
+    }
+
+    @Test
+    void ourClientGivesAServerThatIsSlowToAnswerLongerBeforeItGreetsAgain() throws Exception {
+        int own = Ports.free();
+        try (ServerSocket listener = new ServerSocket(own, 1, HERE);
+                DatagramSocket udp = new DatagramSocket(own, HERE);
+                TestProcess _ = TestProcess.quickEvenflow("-c 127.0.0.1 -u -p " + own);
+                Socket control = listener.accept()) {
+            DataInputStream in = new DataInputStream(control.getInputStream());
+            in.skipNBytes(37);
+            Thread.sleep(1100);
+            control.getOutputStream().write(9);
+            in.skipNBytes(in.readInt());
+            Thread.sleep(1100);
+            long startNs = System.nanoTime();
+            control.getOutputStream().write(CREATE_STREAMS);
+
+            assertEquals(4, receive(udp).length);
+            assertEquals(0, receive(udp).length);
+            assertTrue(System.nanoTime() - startNs > 1_650_000_000L);
         }
     }
 

@@ -3,6 +3,7 @@ package io.evenflow.tfrc.protocol.dccp.state;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.tfrc.core.math.RateMath;
 import io.evenflow.tfrc.core.peer.RateLimiter;
+import io.evenflow.tfrc.core.settings.Seconds;
 import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.spi.DatagramSender;
 import io.evenflow.tfrc.core.spi.Failure;
@@ -28,14 +29,14 @@ public final class DccpStateMachine {
         CLOSED
     }
 
-    /** How long a client waits for a Response. */
+    /** How long a client usually waits for a Response. */
     public static final long MAX_REQUEST_NS = 5_000_000_000L;
+
+    private static final long MAX_HANDSHAKE_RTT_NS = 30 * RateMath.SECOND_NS;
 
     private static final long PARTOPEN_WAIT_NS = RateMath.SECOND_NS / 5;
     private static final long MIN_WAIT_NS = RateMath.SECOND_NS / 20;
     private static final long MAX_CLOSING_NS = 4 * RateMath.SECOND_NS;
-
-    private static final Failure CLOSE_TIMED_OUT = new Failure(FailureCause.TIMED_OUT, "no answer to the close in 4 s");
 
     /** §7.5.4. */
     private static final int REPLIES_PER_SECOND = 8;
@@ -63,7 +64,12 @@ public final class DccpStateMachine {
     private final RetransmitTimer retransmits = new RetransmitTimer();
     private State state;
     private @Nullable Failure failure;
-    private Failure onTimeout = new Failure(FailureCause.NO_ANSWER, "no answer in 5 s");
+    private @Nullable Failure pathError;
+    private long handshakeRttNs;
+
+    /** How long the Request or the close is repeated for. */
+    private long patienceNs;
+
     private long osr;
     private long handshakeSentNs;
     private long confirmAllowedNs;
@@ -88,10 +94,11 @@ public final class DccpStateMachine {
     }
 
     /** Starts a client. The first timer sends a Request for the CCID, which is repeated after a second (§8.1.1). */
-    public void connect(int ccid, long nowNs) {
+    public void connect(int ccid, long timeoutNs, long nowNs) {
+        patienceNs = timeoutNs;
         features.proposeCcid(ccid);
         features.proposeFeatures();
-        retransmits.start(RateMath.SECOND_NS / 2, nowNs + MAX_REQUEST_NS, nowNs - RateMath.SECOND_NS / 2);
+        retransmits.start(RateMath.SECOND_NS / 2, nowNs + patienceNs, nowNs - RateMath.SECOND_NS / 2);
     }
 
     public State state() {
@@ -290,7 +297,8 @@ public final class DccpStateMachine {
             int ticks = (int) (out.ticks(nowNs) - options.timestampEcho - options.echoElapsedTicks);
             sampleNs = ticks * OptionType.TICK_NS;
         }
-        rttNs = Math.clamp(sampleNs, OptionType.TICK_NS, MAX_REQUEST_NS);
+        rttNs = Math.clamp(sampleNs, OptionType.TICK_NS, MAX_HANDSHAKE_RTT_NS);
+        handshakeRttNs = rttNs;
         if (features.dataCcid() == 2) {
             int data = OptionType.CONFIRM_L << Short.SIZE | Feature.CCID.number << Byte.SIZE | 2;
             out.sendReset(sequences.gsr, ResetCode.OPTION_ERROR, data, "CCID 2 is not supported for data");
@@ -303,7 +311,7 @@ public final class DccpStateMachine {
 
     /** Takes an ICMP error. It may be stale, so it ends the connection only if that is closing already. */
     public void onUnreachable(String reason) {
-        onTimeout = Failure.unreachableServer(reason);
+        pathError = Failure.unreachableServer(reason);
         if (isClosing()) {
             end(null);
         }
@@ -311,7 +319,7 @@ public final class DccpStateMachine {
 
     /** Takes an error that may pass, which explains a handshake that times out. */
     public void onPathError(String reason) {
-        onTimeout = new Failure(FailureCause.UNREACHABLE, reason);
+        pathError = new Failure(FailureCause.UNREACHABLE, reason);
     }
 
     public boolean isEstablished() {
@@ -329,7 +337,8 @@ public final class DccpStateMachine {
             end(null);
         } else if (state.compareTo(State.CLOSEREQ) < 0) {
             state = isServer ? State.CLOSEREQ : State.CLOSING;
-            retransmits.start(Math.clamp(2 * rttNs, MIN_WAIT_NS, MAX_CLOSING_NS / 2), nowNs + MAX_CLOSING_NS, nowNs);
+            patienceNs = atLeastRoundTrips(2, MAX_CLOSING_NS);
+            retransmits.start(Math.clamp(2 * rttNs, MIN_WAIT_NS, MAX_CLOSING_NS / 2), nowNs + patienceNs, nowNs);
             sendClose();
         }
     }
@@ -375,7 +384,7 @@ public final class DccpStateMachine {
 
     public void onTimer(long nowNs) {
         if (retransmits.hasExpired(nowNs)) {
-            reset(ResetCode.ABORTED, state == State.REQUEST ? onTimeout : CLOSE_TIMED_OUT);
+            reset(ResetCode.ABORTED, timeout());
         } else if (retransmits.tryRetransmit(nowNs)) {
             retransmit(nowNs);
         }
@@ -384,6 +393,20 @@ public final class DccpStateMachine {
             confirmAllowedNs = nowNs + Math.max(rttNs, MIN_WAIT_NS);
             out.send(PacketType.ACK);
         }
+    }
+
+    private Failure timeout() {
+        if (state != State.REQUEST) {
+            return new Failure(FailureCause.TIMED_OUT, "no answer to the close in " + Seconds.text(patienceNs));
+        }
+        return pathError == null
+                ? new Failure(FailureCause.NO_ANSWER, "no answer in " + Seconds.text(patienceNs))
+                : pathError;
+    }
+
+    /** Returns a wait that suits most paths, or so many of the handshake's round trips on a longer one. */
+    long atLeastRoundTrips(int roundTrips, long usualNs) {
+        return Math.max(usualNs, roundTrips * handshakeRttNs);
     }
 
     private void retransmit(long nowNs) {

@@ -3,6 +3,7 @@ package io.evenflow.tfrc.protocol.dccp.state;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.tfrc.core.math.RateMath;
 import io.evenflow.tfrc.core.peer.NetworkErrors;
+import io.evenflow.tfrc.core.settings.Seconds;
 import io.evenflow.tfrc.protocol.dccp.packet.PacketType;
 
 /** Probes a quiet peer that is not Evenflow with Sync, and resets the connection if it stays silent. */
@@ -31,7 +32,7 @@ public final class KeepAliveTimer {
         if (giveUpNs() <= nowNs && isUnreachable()) {
             machine.abort(FailureCause.UNREACHABLE, errors.refusal().reason());
         } else if (giveUpNs() <= nowNs) {
-            machine.abort(FailureCause.TIMED_OUT, "nothing heard for 10 s");
+            machine.abort(FailureCause.TIMED_OUT, "nothing heard for " + Seconds.text(maxSilenceNs()));
         } else if (probeNs() <= nowNs) {
             probedNs = nowNs;
             machine.out.send(PacketType.SYNC);
@@ -51,6 +52,10 @@ public final class KeepAliveTimer {
     private long giveUpNs() {
         return isUnreachable()
                 ? errors.refusalDeadlineNs(machine.heardNs, RateMath.SECOND_NS + 2 * machine.rttNs)
-                : machine.heardNs + MAX_SILENCE_NS;
+                : machine.heardNs + maxSilenceNs();
+    }
+
+    private long maxSilenceNs() {
+        return machine.atLeastRoundTrips(4, MAX_SILENCE_NS);
     }
 }

@@ -17,13 +17,21 @@ import java.util.Optional;
 import org.agrona.CloseHelper;
 import org.jspecify.annotations.Nullable;
 
-/** One end of a control connection. Every wait has a time limit, and an interrupt ends it. */
+/**
+ * One end of a control connection. Every wait has a time limit, which follows the round trip, and an interrupt ends it.
+ */
 public final class ControlConnection implements AutoCloseable {
     /** The length of the name that a client gives its test, with a zero at the end. */
     public static final int COOKIE_BYTES = 37;
 
     /** How long a message may take to send, or to arrive whole once it is due. */
     public static final Duration MESSAGE_TIMEOUT = Duration.ofSeconds(10);
+
+    /** The peer's first answer may take this long, which is as long as iperf3 waits for a stream's. */
+    private static final Duration MAX_ROUND_TRIP = Duration.ofSeconds(30);
+
+    /** Each limit grows by so many round trips, which covers TCP's slow start, or a few repeats of a lost packet. */
+    private static final int ROUND_TRIPS_PER_WAIT = 8;
 
     /** How long a reply to a failure is given to reach the peer. */
     private static final Duration LINGER = Duration.ofMillis(500);
@@ -34,6 +42,11 @@ public final class ControlConnection implements AutoCloseable {
     private final Selector selector;
 
     private final String peerName;
+
+    /** When this end first sent since something last came, or -1. */
+    private long askedNs = -1;
+
+    private long roundTripNs = -1;
 
     /** Takes over a socket, whose other end is the "client" or the "server". */
     public ControlConnection(SocketChannel socket, String peerName) throws IOException {
@@ -95,6 +108,19 @@ public final class ControlConnection implements AutoCloseable {
         return options.map(TcpOptions::segmentSize).orElse(0);
     }
 
+    /** Returns the least time in which the peer has answered, or 0 before it has. */
+    public long roundTripNs() {
+        return Math.max(0, roundTripNs);
+    }
+
+    /** Returns the limit of a wait on this path, given that on a short one. */
+    public Duration onThisPath(Duration usual) {
+        if (roundTripNs < 0 && askedNs >= 0) {
+            return usual.compareTo(MAX_ROUND_TRIP) > 0 ? usual : MAX_ROUND_TRIP;
+        }
+        return usual.plusNanos(ROUND_TRIPS_PER_WAIT * roundTripNs());
+    }
+
     /** Makes a wait in {@link #poll} end now. Any thread may call it. */
     public void wakeUp() {
         selector.wakeup();
@@ -128,7 +154,8 @@ public final class ControlConnection implements AutoCloseable {
     }
 
     /** Waits for one state, and fails on any other. */
-    public void expect(ControlState wanted, Duration timeout) throws TestFailure, InterruptedException {
+    public void expect(ControlState wanted, Duration usual) throws TestFailure, InterruptedException {
+        Duration timeout = onThisPath(usual);
         long deadlineNs = System.nanoTime() + timeout.toNanos();
         while (!poll(wanted, deadlineNs - System.nanoTime())) {
             if (System.nanoTime() >= deadlineNs) {
@@ -160,7 +187,8 @@ public final class ControlConnection implements AutoCloseable {
 
     /** Reads so many bytes. Memory is taken only as they come. */
     public byte[] read(int length, String what) throws TestFailure, InterruptedException {
-        long deadlineNs = System.nanoTime() + MESSAGE_TIMEOUT.toNanos();
+        Duration timeout = onThisPath(MESSAGE_TIMEOUT);
+        long deadlineNs = System.nanoTime() + timeout.toNanos();
         ByteBuffer bytes = ByteBuffer.allocate(Math.min(length, FIRST_CHUNK_BYTES));
         while (bytes.position() < length) {
             if (!bytes.hasRemaining()) {
@@ -168,7 +196,7 @@ public final class ControlConnection implements AutoCloseable {
                         .put(bytes.flip());
             }
             if (!receive(bytes) && !await(SelectionKey.OP_READ, deadlineNs)) {
-                throw overdue(what, MESSAGE_TIMEOUT);
+                throw overdue(what, timeout);
             }
         }
         return bytes.array();
@@ -179,6 +207,11 @@ public final class ControlConnection implements AutoCloseable {
             int count = socket.read(into);
             if (count < 0) {
                 throw new TestFailure("the " + peerName + " has unexpectedly closed the connection");
+            }
+            if (count > 0 && askedNs >= 0) {
+                long sampleNs = System.nanoTime() - askedNs;
+                roundTripNs = roundTripNs < 0 ? sampleNs : Math.min(roundTripNs, sampleNs);
+                askedNs = -1;
             }
             return count > 0;
         } catch (IOException e) {
@@ -206,7 +239,8 @@ public final class ControlConnection implements AutoCloseable {
 
     /** Sends bytes. */
     public void send(byte[] message) throws TestFailure, InterruptedException {
-        long deadlineNs = System.nanoTime() + MESSAGE_TIMEOUT.toNanos();
+        askedNs = askedNs < 0 ? System.nanoTime() : askedNs;
+        long deadlineNs = System.nanoTime() + onThisPath(MESSAGE_TIMEOUT).toNanos();
         ByteBuffer bytes = ByteBuffer.wrap(message);
         try {
             while (bytes.hasRemaining()) {

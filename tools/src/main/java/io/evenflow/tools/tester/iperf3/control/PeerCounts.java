@@ -7,7 +7,7 @@ package io.evenflow.tools.tester.iperf3.control;
  * 31 bits, and does not say which part of them was omitted. Its bytes always have 64 bits, and leave that part out.
  *
  * @param isClient whether this end is the client
- * @param headStartSeconds how long this end waited after its last packet, while the peer's clock ran on
+ * @param headStartSeconds how long the peer's clock ran before this end's first packet could come, and after its last
  * @param unreadSeconds for how long, at the end, this end may have sent to a peer that had stopped reading
  */
 public record PeerCounts(TestTerms terms, boolean isClient, double headStartSeconds, double unreadSeconds) {
