@@ -9,6 +9,8 @@ public final class Errno {
     public static final int EIO = LibC.EIO();
     public static final int EAGAIN = LibC.EAGAIN();
     public static final int ENOMEM = LibC.ENOMEM();
+    public static final int EMFILE = LibC.EMFILE();
+    public static final int ENFILE = LibC.ENFILE();
     public static final int EBUSY = LibC.EBUSY();
     public static final int EINVAL = LibC.EINVAL();
     public static final int ENOSYS = LibC.ENOSYS();
@@ -36,9 +38,18 @@ public final class Errno {
 
     private Errno() {}
 
-    /** Returns strerror's text, with a lower-case first letter. */
+    /** Returns strerror's text, with a lower-case first letter, and the limit that the error stands for, if any. */
     public static String text(int errno) {
         String text = LibC.strerror(errno).getString(0);
-        return Character.toLowerCase(text.charAt(0)) + text.substring(1);
+        return Character.toLowerCase(text.charAt(0)) + text.substring(1) + limitOf(errno);
+    }
+
+    private static String limitOf(int errno) {
+        if (errno == EMFILE) {
+            return " (" + ResourceLimit.OPEN_FILES.describe() + ")";
+        } else if (errno == ENOMEM && ResourceLimit.ADDRESS_SPACE.isSet()) {
+            return " (" + ResourceLimit.ADDRESS_SPACE.describe() + ")";
+        }
+        return errno == ENFILE ? " (see the sysctl fs.file-max)" : "";
     }
 }

@@ -92,14 +92,24 @@ public final class DeviceChoice {
                 owner(address).orElseThrow(() -> new EvenflowException("no interface has the address " + text)));
     }
 
+    /**
+     * Returns whether a socket on an interface that has been made again got a source address that it can keep. Until
+     * the interface has its own, the kernel offers another interface's, or the link-local one.
+     */
+    public static boolean isSettled(@Nullable NetworkDevice device, InetAddress before, InetAddress now) {
+        return now.equals(before)
+                || (owner(now).equals(Optional.ofNullable(device))
+                        && (before.isLinkLocalAddress() || !now.isLinkLocalAddress()));
+    }
+
     /** Returns the interface that has a local address. */
-    static Optional<NetworkDevice> owner(InetAddress address) {
+    private static Optional<NetworkDevice> owner(InetAddress address) {
         try {
             // The JDK takes the label of an address, such as eth0:1, for an interface.
             return Optional.ofNullable(NetworkInterface.getByInetAddress(address))
                     .map(found -> new NetworkDevice(found.getName().replaceFirst(":.*", "")));
         } catch (SocketException e) {
-            throw new EvenflowException("cannot list the interfaces: " + e.getMessage(), e);
+            throw new EvenflowException(FailureCause.SYSTEM_ERROR, "cannot list the interfaces: " + e.getMessage(), e);
         }
     }
 

@@ -1,5 +1,6 @@
 package io.evenflow.engine.endpoint;
 
+import io.evenflow.EvenflowException;
 import io.evenflow.linux.NetworkDevice;
 import io.evenflow.linux.SystemException;
 import java.util.function.Consumer;
@@ -16,7 +17,7 @@ public final class DeviceWatch {
     private final DeviceUser user;
     private final Consumer<String> notices;
     private boolean gone;
-    private int lastErrno;
+    private String lastObstacle = "";
     private long dueNs = System.nanoTime() + INTERVAL_NS;
 
     /** Whatever holds the sockets. */
@@ -54,7 +55,7 @@ public final class DeviceWatch {
         dueNs = nowNs + INTERVAL_NS;
         if (!gone && user.hasLostDevice()) {
             gone = true;
-            lastErrno = 0;
+            lastObstacle = "";
             user.onDeviceLost();
             notices.accept("the interface " + device + " has gone; waiting for it to come back");
         }
@@ -67,13 +68,21 @@ public final class DeviceWatch {
     private boolean reopen() {
         try {
             return user.reopen();
+        } catch (EvenflowException e) {
+            explain(String.valueOf(e.getMessage()));
         } catch (SystemException e) {
             // An interface comes first, and its address and routes later.
-            if (SocketError.of(e.errno()) != SocketError.PASSING && e.errno() != lastErrno) {
-                lastErrno = e.errno();
-                notices.accept("cannot use the interface " + device + " again yet: " + e.getMessage());
+            if (SocketError.of(e.errno()) != SocketError.PASSING) {
+                explain(String.valueOf(e.getMessage()));
             }
-            return false;
+        }
+        return false;
+    }
+
+    private void explain(String obstacle) {
+        if (!obstacle.equals(lastObstacle)) {
+            lastObstacle = obstacle;
+            notices.accept("cannot use the interface " + device + " again yet: " + obstacle);
         }
     }
 }

@@ -78,7 +78,7 @@ public final class Endpoint extends EndpointSockets {
 
     /**
      * Opens the endpoint that replaces this one, on the same port of the interface that now has its interface's name.
-     * Returns null while that has no address to send from, since the kernel then offers another interface's.
+     * Returns null while that has no address to send from.
      *
      * @throws SystemException if the kernel refuses
      */
@@ -92,12 +92,7 @@ public final class Endpoint extends EndpointSockets {
                 sends(),
                 agent,
                 localAddress().getPort());
-        InetAddress now = next.localAddress().getAddress();
-        // IPv6 offers the link-local address while it checks that the others are unique.
-        boolean settled = now.equals(before)
-                || (DeviceChoice.owner(now).equals(Optional.ofNullable(device()))
-                        && (before.isLinkLocalAddress() || !now.isLinkLocalAddress()));
-        if (!settled) {
+        if (!DeviceChoice.isSettled(device(), before, next.localAddress().getAddress())) {
             next.release();
             return null;
         }

@@ -56,11 +56,6 @@ public record SocketBinding(
     }
 
     /** An accepted flow's: on the listener's port, at the address that was called. */
-    public static SocketBinding accepted(InetSocketAddress called, InetSocketAddress remote, boolean fitsPath) {
-        return accepted(called, remote, null, fitsPath);
-    }
-
-    /** An accepted flow's: on the listener's port, at the address that was called. */
     static SocketBinding accepted(
             InetSocketAddress called, InetSocketAddress remote, @Nullable NetworkDevice device, boolean fitsPath) {
         Binder binder = (socket, _) -> {

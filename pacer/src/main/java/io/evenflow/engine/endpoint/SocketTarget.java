@@ -35,11 +35,6 @@ public final class SocketTarget {
     }
 
     /** Looks the host up, taking an empty one for every local address. */
-    public static InetSocketAddress resolveLocal(FlowAddress address) {
-        return resolveLocal(address, null);
-    }
-
-    /** Looks the host up, taking an empty one for every local address. */
     static InetSocketAddress resolveLocal(FlowAddress address, @Nullable NetworkDevice device) {
         InetAddress host = address.host().isEmpty() ? wildcard(Socket.supportsIpv6()) : lookUp(address.host(), device);
         return new InetSocketAddress(host, address.port());
@@ -65,7 +60,8 @@ public final class SocketTarget {
         return host;
     }
 
-    static InetAddress wildcard(boolean ipv6) {
+    /** Returns the address that stands for every local one of a family. */
+    public static InetAddress wildcard(boolean ipv6) {
         return InetAddress.ofLiteral(ipv6 ? "::" : "0.0.0.0");
     }
 

@@ -1,7 +1,7 @@
 package io.evenflow.tools.ping;
 
 import io.evenflow.EvenflowException;
-import io.evenflow.engine.endpoint.SocketBinding;
+import io.evenflow.engine.endpoint.SocketTarget;
 import io.evenflow.linux.Errno;
 import io.evenflow.linux.NetworkDevice;
 import io.evenflow.linux.Socket;
@@ -14,7 +14,6 @@ import io.evenflow.tools.result.model.PingResult.PingTotals;
 import io.evenflow.tools.result.model.TestResult.StartTime;
 import io.evenflow.tools.result.text.HumanFormat;
 import io.evenflow.tools.tester.measure.TestOutcome;
-import java.net.Inet6Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Instant;
@@ -53,9 +52,8 @@ public final class Ping {
         if (remote.getAddress().isMulticastAddress()) {
             throw new EvenflowException("cannot ping " + target + ": it is a multicast group");
         }
-        try (Socket socket = Socket.udp(remote.getAddress() instanceof Inet6Address)) {
-            SocketBinding.bindToDevice(socket, device, remote.getAddress());
-            connect(socket, remote, from);
+        LoopSocket.SetUp setUp = (fresh, formerPort) -> connect(fresh, remote, from, formerPort);
+        try (LoopSocket socket = new LoopSocket(remote.getAddress(), device, console::post, setUp)) {
             if (settings.packetsPerSecond() >= WARM_UP_FROM_PPS) {
                 PingWarmUp.run();
             }
@@ -68,13 +66,12 @@ public final class Ping {
         }
     }
 
-    private void connect(Socket socket, InetSocketAddress remote, @Nullable InetAddress from) {
-        SocketLoop.configure(socket);
+    private void connect(Socket socket, InetSocketAddress remote, @Nullable InetAddress from, int port) {
         SocketOptions.setDscp(socket, settings.dscp());
 
         SocketOptions.forbidFragments(socket);
-        if (from != null) {
-            socket.bind(new InetSocketAddress(from, 0));
+        if (from != null || port != 0) {
+            socket.bind(new InetSocketAddress(from == null ? SocketTarget.wildcard(socket.ipv6()) : from, port));
         }
         try {
             socket.connect(remote);
@@ -91,10 +88,10 @@ public final class Ping {
         }
     }
 
-    private boolean measure(Socket socket, Pinger pinger, LoopSettings loopSettings) {
+    private boolean measure(LoopSocket socket, Pinger pinger, LoopSettings loopSettings) {
         PingReport report = console.pingReport();
-        String target = HumanFormat.address(socket.remoteAddress());
-        PingStart start = describe(socket);
+        String target = HumanFormat.address(socket.get().remoteAddress());
+        PingStart start = describe(socket.get());
         String error;
         try (SocketLoop loop = new SocketLoop(socket, loopSettings, pinger)) {
             report.start(start);
@@ -142,6 +139,7 @@ public final class Ping {
                 console.clearProgress();
                 report.interval(next.figures(false), next.rtts());
             }
+            console.printNotices();
             if (pinger.lastErrno() != errno) {
                 errno = pinger.lastErrno();
                 console.warn("a probe to " + target + " failed: " + Errno.text(errno));

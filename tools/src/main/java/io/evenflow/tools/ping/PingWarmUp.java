@@ -1,6 +1,5 @@
 package io.evenflow.tools.ping;
 
-import io.evenflow.linux.Socket;
 import io.evenflow.linux.SystemException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -26,11 +25,11 @@ final class PingWarmUp {
                 Duration.ofMillis(100),
                 Duration.ZERO,
                 false);
-        try (ReflectorSocket reflector =
-                        new ReflectorSocket(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), false);
-                Socket socket = Socket.udp(reflector.socket().ipv6());
+        InetAddress loopback = InetAddress.getLoopbackAddress();
+        try (ReflectorSocket reflector = new ReflectorSocket(new InetSocketAddress(loopback, 0), false);
+                LoopSocket socket =
+                        new LoopSocket(loopback, null, _ -> {}, (fresh, _) -> fresh.connect(reflector.address()));
                 Pinger pinger = new Pinger(socket, settings, new ProbeLog(settings, _ -> true))) {
-            socket.connect(reflector.socket().localAddress());
             while (pinger.run(false) != SocketLoop.DONE) {
                 reflector.run(false);
             }

@@ -24,7 +24,7 @@ final class Pinger implements SocketLoop.Turn, SocketHandler, AutoCloseable {
     /** A turn reads more than a socket holds, so that no answer which came in time is found late. A flood ends here. */
     private static final int MAX_READS = 2048;
 
-    private final Socket socket;
+    private final LoopSocket source;
     private final ProbeLog log;
     private final ProbeTimer timer;
     private final UnsafeBuffer probe;
@@ -34,13 +34,15 @@ final class Pinger implements SocketLoop.Turn, SocketHandler, AutoCloseable {
 
     private final DepartureNumbers numbers;
 
+    private Socket socket;
     private long sendErrors;
     private long busyNs;
     private volatile int lastErrno;
     private volatile long sent;
 
-    Pinger(Socket socket, PingSettings settings, ProbeLog log) {
-        this.socket = socket;
+    Pinger(LoopSocket source, PingSettings settings, ProbeLog log) {
+        this.source = source;
+        socket = source.get();
         this.log = log;
         timer = new ProbeTimer(settings);
         numbers = new DepartureNumbers(settings.remembered());
@@ -54,6 +56,10 @@ final class Pinger implements SocketLoop.Turn, SocketHandler, AutoCloseable {
     public long run(boolean stopping) {
         long offsetNs = HostClockReader.epochOffsetNs();
         long nowNs = System.nanoTime();
+        if (!socket.equals(source.get())) {
+            socket = source.get();
+            restartDepartures();
+        }
         if (stopping) {
             timer.stop(nowNs);
         }
@@ -92,6 +98,10 @@ final class Pinger implements SocketLoop.Turn, SocketHandler, AutoCloseable {
 
     private void onSendError(int errno) {
         lastErrno = errno;
+        restartDepartures();
+    }
+
+    private void restartDepartures() {
         SocketOptions.reportArrivalsAndDepartures(socket);
         numbers.restart();
     }
@@ -138,8 +148,7 @@ final class Pinger implements SocketLoop.Turn, SocketHandler, AutoCloseable {
 
     /** Returns the totals, once the work is done. */
     PingTotals totals() {
-        return log.totals(
-                timer.elapsedNs(), sendErrors, Integer.toUnsignedLong(SocketOptions.drops(socket)), timer.skippedNs());
+        return log.totals(timer.elapsedNs(), sendErrors, source.drops(), timer.skippedNs());
     }
 
     @Override

@@ -5,7 +5,6 @@ import io.evenflow.engine.endpoint.DeviceChoice;
 import io.evenflow.linux.Errno;
 import io.evenflow.linux.NetworkDevice;
 import io.evenflow.linux.Socket;
-import io.evenflow.linux.SocketOptions;
 import io.evenflow.linux.SystemException;
 import io.evenflow.tools.address.AddressFamily;
 import io.evenflow.tools.address.AddressResolver;
@@ -37,13 +36,14 @@ public final class ReflectServer {
         String every = family != AddressFamily.IPV4 && Socket.supportsIpv6() ? "::" : "0.0.0.0";
         String local = DeviceChoice.withoutZone(host).isEmpty() ? every : host;
         InetSocketAddress address = new InetSocketAddress(AddressResolver.lookUp(local, family, device), port);
-        try (ReflectorSocket reflector = open(address, device, family)) {
+        try (ReflectorSocket reflector = open(address, device, family, console)) {
             PingWarmUp.run();
             try (SocketLoop loop = new SocketLoop(reflector.socket(), settings, reflector)) {
-                console.status("Listening on "
-                        + HumanFormat.address(reflector.socket().localAddress()) + " for STAMP and TWAMP Light");
+                console.status(
+                        "Listening on " + HumanFormat.address(reflector.address()) + " for STAMP and TWAMP Light");
                 Set<ReflectorSocket.Outcome> noticed = EnumSet.of(ReflectorSocket.Outcome.ANSWERED);
                 while (!loop.awaitEnd()) {
+                    console.printNotices();
                     for (ReflectorSocket.Outcome outcome : ReflectorSocket.Outcome.values()) {
                         if (reflector.count(outcome) > 0 && noticed.add(outcome)) {
                             console.warn("a datagram was " + outcome.words() + "; further ones are only counted");
@@ -56,9 +56,9 @@ public final class ReflectServer {
     }
 
     private static ReflectorSocket open(
-            InetSocketAddress address, @Nullable NetworkDevice device, AddressFamily family) {
+            InetSocketAddress address, @Nullable NetworkDevice device, AddressFamily family, Console console) {
         try {
-            return new ReflectorSocket(address, device, family == AddressFamily.IPV6);
+            return new ReflectorSocket(address, device, family == AddressFamily.IPV6, console::post);
         } catch (SystemException e) {
             String hint = e.errno() == Errno.EACCES
                     ? "; that port needs root or CAP_NET_BIND_SERVICE, so choose another with -p"
@@ -74,7 +74,7 @@ public final class ReflectServer {
                 console.status(reflector.count(outcome) + " " + outcome.words());
             }
         }
-        long drops = Integer.toUnsignedLong(SocketOptions.drops(reflector.socket()));
+        long drops = reflector.socket().drops();
         if (drops > 0) {
             console.status(drops + " dropped by the socket, which their senders count as lost on the way here");
         }

@@ -1,17 +1,14 @@
 package io.evenflow.tools.ping;
 
-import io.evenflow.engine.endpoint.SocketBinding;
 import io.evenflow.engine.flow.HostClockReader;
 import io.evenflow.engine.io.SocketHandler;
 import io.evenflow.engine.io.SocketReader;
 import io.evenflow.linux.Inbound;
 import io.evenflow.linux.NetworkDevice;
-import io.evenflow.linux.Socket;
 import io.evenflow.linux.SocketOptions;
-import io.evenflow.linux.SystemException;
-import java.net.Inet6Address;
 import java.net.InetSocketAddress;
 import java.util.concurrent.atomic.AtomicLongArray;
+import java.util.function.Consumer;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -38,7 +35,7 @@ final class ReflectorSocket implements SocketLoop.Turn, SocketHandler, AutoClose
         }
     }
 
-    private final Socket socket;
+    private final LoopSocket socket;
     private final SocketReader reader;
     private final Reflector reflector = new Reflector();
     private final UnsafeBuffer packet = new UnsafeBuffer();
@@ -50,32 +47,32 @@ final class ReflectorSocket implements SocketLoop.Turn, SocketHandler, AutoClose
 
     /** Binds a socket. One on every IPv6 address takes IPv4 too, unless told not to. */
     ReflectorSocket(InetSocketAddress address, boolean onlyIpv6) {
-        this(address, null, onlyIpv6);
+        this(address, null, onlyIpv6, _ -> {});
     }
 
     /** Does the same on one interface, or on any for null. */
-    ReflectorSocket(InetSocketAddress address, @Nullable NetworkDevice device, boolean onlyIpv6) {
-        socket = Socket.udp(address.getAddress() instanceof Inet6Address);
-        try {
+    ReflectorSocket(
+            InetSocketAddress address, @Nullable NetworkDevice device, boolean onlyIpv6, Consumer<String> notices) {
+        socket = new LoopSocket(address.getAddress(), device, notices, (fresh, formerPort) -> {
             if (onlyIpv6) {
-                SocketOptions.refuseIpv4(socket);
+                SocketOptions.refuseIpv4(fresh);
             }
-            SocketLoop.configure(socket);
-            SocketOptions.reportArrivalTimes(socket);
-            SocketOptions.reportDestinationAndGroup(socket);
-            SocketOptions.reportHopLimit(socket);
-            SocketOptions.reportTrafficClass(socket);
-            SocketBinding.bindToDevice(socket, device, address.getAddress());
-            socket.bind(address);
-        } catch (SystemException e) {
-            socket.close();
-            throw e;
-        }
+            SocketOptions.reportArrivalTimes(fresh);
+            SocketOptions.reportDestinationAndGroup(fresh);
+            SocketOptions.reportHopLimit(fresh);
+            SocketOptions.reportTrafficClass(fresh);
+            SocketOptions.setDscp(fresh, dscp);
+            fresh.bind(formerPort == 0 ? address : new InetSocketAddress(address.getAddress(), formerPort));
+        });
         reader = new SocketReader(BATCH);
     }
 
-    Socket socket() {
+    LoopSocket socket() {
         return socket;
+    }
+
+    InetSocketAddress address() {
+        return socket.get().localAddress();
     }
 
     long count(Outcome outcome) {
@@ -85,7 +82,7 @@ final class ReflectorSocket implements SocketLoop.Turn, SocketHandler, AutoClose
     @Override
     public long run(boolean stopping) {
         long offsetNs = HostClockReader.epochOffsetNs();
-        if (reader.read(socket, this) < BATCH) {
+        if (reader.read(socket.get(), this) < BATCH) {
             quietOffsetNs = offsetNs;
         }
         return stopping ? SocketLoop.DONE : Long.MAX_VALUE;
@@ -114,10 +111,10 @@ final class ReflectorSocket implements SocketLoop.Turn, SocketHandler, AutoClose
         StampPacket.turnRound(packet, trusted ? inbound.kernelTimeNs() : nowNs + offsetNs, inbound.hopLimit());
         if (inbound.dscp() != dscp) {
             dscp = inbound.dscp();
-            SocketOptions.setDscp(socket, dscp);
+            SocketOptions.setDscp(socket.get(), dscp);
         }
         StampPacket.stamp(packet, (int) sequence, System.nanoTime() + offsetNs);
-        return inbound.reply(socket, packet, 0, packet.capacity()) < 0 ? Outcome.UNSENT : Outcome.ANSWERED;
+        return inbound.reply(socket.get(), packet, 0, packet.capacity()) < 0 ? Outcome.UNSENT : Outcome.ANSWERED;
     }
 
     @Override

@@ -3,6 +3,7 @@ package io.evenflow.tools.ping;
 import io.evenflow.EngineSettings;
 import io.evenflow.EvenflowException;
 import io.evenflow.engine.flow.HostClockReader;
+import io.evenflow.engine.flow.Shortage;
 import io.evenflow.linux.Affinity;
 import io.evenflow.linux.Epoll;
 import io.evenflow.linux.Platform;
@@ -43,7 +44,7 @@ final class SocketLoop implements AutoCloseable {
     private volatile boolean stopping;
 
     /** Starts the thread. */
-    SocketLoop(Socket socket, LoopSettings settings, Turn turn) {
+    SocketLoop(LoopSocket socket, LoopSettings settings, Turn turn) {
         Integer cpu = settings.cpu();
         int[] allowed = Affinity.allowedCpus();
         if (cpu != null && Arrays.binarySearch(allowed, cpu) < 0) {
@@ -76,16 +77,19 @@ final class SocketLoop implements AutoCloseable {
         SocketOptions.setHopLimit(socket, HOP_LIMIT);
     }
 
-    private void run(Socket socket, LoopSettings settings, Turn turn) {
+    private void run(LoopSocket socket, LoopSettings settings, Turn turn) {
         if (settings.cpu() != null) {
             Affinity.pin(settings.cpu());
         }
         try (Epoll epoll = new Epoll()) {
-            // A socket that nobody watches spares the kernel a wake-up for each datagram.
-            if (!settings.spin()) {
-                epoll.add(socket.fd());
-            }
+            Socket watched = null;
             for (long sleepNs; (sleepNs = turn.run(stopping)) != DONE; ) {
+                socket.poll(System.nanoTime());
+                // A socket that nobody watches spares the kernel a wake-up for each datagram.
+                if (!settings.spin() && !socket.get().equals(watched)) {
+                    watched = socket.get();
+                    epoll.add(watched.fd());
+                }
                 if (sleepNs > 0 && !settings.spin()) {
                     epoll.await(Math.min(sleepNs, LOOK_NS));
                 }
@@ -109,6 +113,7 @@ final class SocketLoop implements AutoCloseable {
         } catch (TimeoutException e) {
             return false;
         } catch (ExecutionException e) {
+            Shortage.throwIfBehind(e);
             throw new EvenflowException("the socket's thread failed: " + e.getCause(), e);
         }
     }

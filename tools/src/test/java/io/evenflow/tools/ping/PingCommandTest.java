@@ -57,11 +57,7 @@ class PingCommandTest {
                 SocketLoop _ = new SocketLoop(reflector.socket(), new LoopSettings(null, false), reflector)) {
             InProcessRun run = ping("127.0.0.2 -B 127.0.0.1 -J -T lab -k 3 -i 0.1 --rate 15pps --timeout 10"
                     + " --protocol %s -l %d -p %d --hlog %s"
-                            .formatted(
-                                    protocol,
-                                    length,
-                                    reflector.socket().localAddress().getPort(),
-                                    log));
+                            .formatted(protocol, length, reflector.address().getPort(), log));
             assertEquals(0, run.status(), run.err());
             ParsedJson result = ResultSchema.check(run.out());
             assertAllAnswered(3, result);
@@ -87,7 +83,7 @@ class PingCommandTest {
                     new byte[44],
                     44,
                     InetAddress.ofLiteral("127.255.255.255"),
-                    reflector.socket().localAddress().getPort()));
+                    reflector.address().getPort()));
             long startNs = System.nanoTime();
             while (Stream.of(ReflectorSocket.Outcome.values()).allMatch(outcome -> reflector.count(outcome) == 0)
                     && System.nanoTime() - startNs < TimeUnit.MINUTES.toNanos(1)) {
