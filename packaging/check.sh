@@ -47,6 +47,7 @@ check_packages() {
     ln -s "$(command -v readlink)" "$unpacked/evenflow-$version/bin/evenflow" "$work/path"
     expect "demo from the tarball, through a link, with no JDK" 0 Received without_jdk "$command" "${DEMO[@]}"
     expect "a title that is not ASCII, with no locale" 0 'Zürich:' without_jdk "$command" "${DEMO[@]}" -T Zürich
+    expect "too few open files" 1 'ulimit -n is 24' without_jdk "$(command -v prlimit)" --nofile=24 "$command" demo
     expect "the relay's metrics from the tarball" 0 '# TYPE evenflow_' scrape_relay "$command" text/plain
     expect "the same as protobuf" 0 evenflow_relay_ scrape_relay "$command" \
         'application/vnd.google.protobuf;proto=io.prometheus.client.MetricFamily;encoding=delimited'

@@ -1,6 +1,7 @@
 package io.evenflow;
 
 import io.evenflow.engine.PacingEngine;
+import io.evenflow.engine.flow.Shortage;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.flow.Protocol;
@@ -36,12 +37,12 @@ public interface Engine extends AutoCloseable {
     /**
      * Starts an engine.
      *
-     * @throws EvenflowException if this is not Linux on x86-64 or ARM64, the JVM lacks a flag, or the CPU or the I/O
-     *     path asked for is not available
+     * @throws EvenflowException if this is not Linux on x86-64 or ARM64, the JVM lacks a flag, the CPU or the I/O path
+     *     asked for is not available, or the process has reached a limit on its files, memory or threads
      */
     static Engine start(EngineSettings settings) {
         JvmFlags.check();
-        return PacingEngine.start(settings);
+        return Shortage.explained(() -> PacingEngine.start(settings));
     }
 
     /** Returns the protocols that every engine speaks. */

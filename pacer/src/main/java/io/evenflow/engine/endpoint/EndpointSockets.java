@@ -83,7 +83,7 @@ public abstract class EndpointSockets implements SocketInfo {
                 listenForReports(bindings.reportsIn());
             }
             controlOut = bindings.reportsOut() == null ? socket : openForReports(bindings.reportsOut());
-        } catch (RuntimeException e) {
+        } catch (RuntimeException | Error e) {
             sockets.forEach(Socket::close);
             throw e;
         }

@@ -14,6 +14,7 @@ import io.evenflow.tfrc.core.spi.Failure;
 import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tfrc.core.stats.IntervalLog;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Queue;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.OneToOneConcurrentArrayQueue;
@@ -138,10 +139,17 @@ abstract class AbstractFlow extends FlowStatus implements FlowHandler {
             } while (at < end);
         } catch (Throwable e) {
             agent.log().debug("a handler threw", e);
-            connection.abort(new Failure(FailureCause.CALLBACK_FAILED, "the application's handler threw " + e), nowNs);
+            connection.abort(failureOfDelivery(e), nowNs);
         }
         // Only a deadline is set: whatever else has arrived is taken first, and a flow cannot end inside a delivery.
         agent.advanceTimer(this, connection.state() == before ? connectionDeadlineNs() : 0);
+    }
+
+    private static Failure failureOfDelivery(Throwable thrown) {
+        Optional<String> limit = thrown instanceof Error ? Shortage.behind(thrown) : Optional.empty();
+        return limit.map(words -> new Failure(FailureCause.SYSTEM_ERROR, words))
+                .orElseGet(
+                        () -> new Failure(FailureCause.CALLBACK_FAILED, "the application's handler threw " + thrown));
     }
 
     /** Returns when the connection's timer is to run. */
@@ -175,6 +183,15 @@ abstract class AbstractFlow extends FlowStatus implements FlowHandler {
 
     @Override
     protected final void run(long nowNs) {
+        try {
+            turn(nowNs);
+        } catch (OutOfMemoryError | LinkageError e) {
+            Shortage.throwIfBehind(e);
+            throw e;
+        }
+    }
+
+    private void turn(long nowNs) {
         if (!attached && !attach(nowNs)) {
             return;
         }

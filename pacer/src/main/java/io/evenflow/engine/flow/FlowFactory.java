@@ -36,6 +36,7 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -68,17 +69,22 @@ public final class FlowFactory {
 
     /** Opens a sender that pulls its payloads. */
     public Flow openSender(FlowAddress address, FlowSettings settings, PayloadSource source) {
-        return prepare(address, settings, true).admit(parts -> new PulledFlow(parts, source));
+        return openFlow(address, settings, true, parts -> new PulledFlow(parts, source));
     }
 
     /** Opens a sender that is offered its payloads. */
     public Sender openSender(FlowAddress address, FlowSettings settings) {
-        return prepare(address, settings, true).admit(QueueFlow::new);
+        return openFlow(address, settings, true, QueueFlow::new);
     }
 
     /** Opens a receiver. */
     public Flow openReceiver(FlowAddress address, FlowSettings settings, PayloadHandler handler) {
-        return prepare(address, settings, false).admit(parts -> new ReceiveFlow(parts, handler));
+        return openFlow(address, settings, false, parts -> new ReceiveFlow(parts, handler));
+    }
+
+    private <F extends AbstractFlow> F openFlow(
+            FlowAddress address, FlowSettings settings, boolean sends, Function<FlowParts, F> maker) {
+        return Shortage.explained(() -> prepare(address, settings, sends).admit(maker));
     }
 
     private FlowParts prepare(FlowAddress address, FlowSettings asked, boolean sends) {
@@ -162,6 +168,10 @@ public final class FlowFactory {
 
     /** Listens. */
     public Listener listen(FlowAddress address, FlowSettings settings, FlowAcceptor acceptor) {
+        return Shortage.explained(() -> openListener(address, settings, acceptor));
+    }
+
+    private Listener openListener(FlowAddress address, FlowSettings settings, FlowAcceptor acceptor) {
         ProtocolEntry protocol = (ProtocolEntry) address.protocol();
         if (!protocol.has(Ability.HANDSHAKE)) {
             throw new EvenflowException(

@@ -27,9 +27,11 @@ record FlowParts(
     <F extends Task> F admit(Function<FlowParts, F> maker) {
         F flow;
         try {
+            HeapReserve.require();
             flow = maker.apply(this);
         } catch (RuntimeException | Error e) {
             endpoint.release();
+            Shortage.throwIfBehind(e);
             throw e;
         }
         endpoint.agent().admit(flow);

@@ -9,6 +9,7 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.linux.Errno;
 import io.evenflow.linux.EventFd;
 import io.evenflow.linux.Messages;
+import io.evenflow.linux.ResourceLimit;
 import io.evenflow.linux.Ring;
 import io.evenflow.linux.SystemException;
 import java.util.function.Consumer;
@@ -70,6 +71,9 @@ public record Transport(
             try {
                 return uring(settings, wakeUp);
             } catch (SystemException | LinkageError e) {
+                if (e instanceof SystemException refusal && refusal.errno() == Errno.EMFILE) {
+                    throw e;
+                }
                 String problem = "io_uring is not available: " + cause(e);
                 if (settings.io() == IoMode.IO_URING || settings.zeroCopy() || settings.sqPoll()) {
                     throw new EvenflowException(FailureCause.SYSTEM_ERROR, problem, e);
@@ -100,7 +104,7 @@ public record Transport(
         if (e.errno() == Errno.EPERM || e.errno() == Errno.ENOSYS) {
             hint = " (blocked by a seccomp profile such as Docker's, or by the sysctl kernel.io_uring_disabled)";
         } else if (e.errno() == Errno.ENOMEM) {
-            hint = " (raise the memlock limit: ulimit -l)";
+            hint = " (raise the limit on locked memory: " + ResourceLimit.LOCKED_MEMORY.describe() + ")";
         } else if (e.errno() == Errno.EINVAL) {
             hint = " (it needs Linux 6.1 or later)";
         }

@@ -124,6 +124,7 @@ public final class Main {
             err.println("evenflow: " + notice);
             err.flush();
         });
+        LimitReport.watchThreads(err);
         String trainingPage = System.getProperty(CacheTraining.PROPERTY);
         Signals.runAndExit(() -> trainingPage == null
                 ? execute(out, err, args)
@@ -132,7 +133,7 @@ public final class Main {
 
     /** Runs the command, and returns its exit status. That is not 0 if a write to either output has failed. */
     public static int execute(PrintWriter out, PrintWriter err, String... args) {
-        int status = parseAndRun(out, err, args);
+        int status = LimitReport.run(() -> parseAndRun(out, err, args), err);
         // Each check also flushes.
         boolean outFailed = out.checkError();
         boolean errFailed = err.checkError();
@@ -152,6 +153,7 @@ public final class Main {
         UnaryOperator<CommandLine> configure = line -> line.registerConverter(Duration.class, Units::duration)
                 .registerConverter(IoMode.class, new Choices<>(List.of(IoMode.values())))
                 .setResourceBundle(new HelpValues())
+                .setExecutionExceptionHandler(LimitReport::onException)
                 .setExpandAtFiles(false)
                 .setOverwrittenOptionsAllowed(true)
                 .setUsageHelpWidth(100)

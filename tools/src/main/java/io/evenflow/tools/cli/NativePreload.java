@@ -5,6 +5,7 @@ import io.evenflow.EngineSettings;
 import io.evenflow.IoMode;
 import io.evenflow.Threading;
 import io.evenflow.linux.Socket;
+import java.net.URL;
 
 /**
  * Links the native calls on a spare CPU while the flags are being read, which shortens start-up by a sixth of a second.
@@ -13,7 +14,11 @@ final class NativePreload {
     private NativePreload() {}
 
     static void start() {
-        Thread.ofPlatform().daemon().name("evenflow-preload").start(NativePreload::link);
+        try {
+            Thread.ofPlatform().daemon().name("evenflow-preload").start(NativePreload::link);
+        } catch (OutOfMemoryError e) {
+            // The command meets the same limit, and reports it.
+        }
     }
 
     private static void link() {
@@ -23,7 +28,9 @@ final class NativePreload {
         try {
             Engine.start(settings).close();
             Socket.supportsIpv6();
-        } catch (RuntimeException | LinkageError e) {
+            // The JVM opens each jar when it first looks there, and never again if it had no descriptor left for that.
+            URL unused = ClassLoader.getSystemResource("in no jar");
+        } catch (RuntimeException | LinkageError | OutOfMemoryError e) {
             // The command meets the same failure, and reports it.
         }
     }

@@ -34,6 +34,7 @@ class LocaleTest {
                 mkdir -p checkout/tools/target jdk/bin package/bin
                 cp -r '%1$s' checkout/bin
                 cp '%1$s/../packaging/evenflow' package/bin
+                cp '%1$s/lib/limits.sh' package
                 ln -s ../jdk package/runtime
                 echo 'JAVA_VERSION="25"' >jdk/release
                 cat >jdk/bin/java <<'END'

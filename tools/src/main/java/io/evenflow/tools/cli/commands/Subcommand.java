@@ -1,10 +1,12 @@
 package io.evenflow.tools.cli.commands;
 
 import io.evenflow.EvenflowException;
+import io.evenflow.engine.flow.Shortage;
 import io.evenflow.tools.cli.options.DistinctFiles;
 import io.evenflow.tools.console.Console;
 import io.evenflow.tools.tester.measure.TestOutcome;
 import java.io.UncheckedIOException;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Model.CommandSpec;
@@ -57,6 +59,12 @@ public abstract class Subcommand implements Callable<Integer> {
             fail(console, String.valueOf(e.getMessage()));
         } catch (InterruptedException e) {
             fail(console, TestOutcome.INTERRUPTED);
+        } catch (RuntimeException | Error e) {
+            Optional<String> limit = Shortage.behind(e);
+            if (limit.isEmpty()) {
+                throw e;
+            }
+            fail(console, limit.get());
         } finally {
             console.closeFiles();
         }
