@@ -1,7 +1,9 @@
 package io.evenflow.linux;
 
 import io.evenflow.linux.generated.libc.LibC;
+import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
 import org.agrona.BitUtil;
 import org.agrona.BufferUtil;
 import org.agrona.concurrent.UnsafeBuffer;
@@ -36,6 +38,19 @@ public final class Memory {
         UnsafeBuffer memory = map(BitUtil.align(bytes, HUGE_PAGE_BYTES));
         LibC.madvise(MemorySegment.ofAddress(memory.addressOffset()), memory.capacity(), LibC.MADV_HUGEPAGE());
         return memory;
+    }
+
+    /** Maps private memory that the garbage collector unmaps. The JVM's limit on direct memory does not count it. */
+    public static ByteBuffer mapCollected(int bytes) {
+        UnsafeBuffer mapping = map(bytes);
+        return MemorySegment.ofAddress(mapping.addressOffset())
+                .reinterpret(bytes, Arena.ofAuto(), _ -> unmap(mapping))
+                .asByteBuffer();
+    }
+
+    /** Gives the first pages of a private mapping back to the kernel. They stay usable, and read as zero. */
+    public static void discard(MemorySegment mapping, int bytes) {
+        LibC.madvise(mapping, bytes, LibC.MADV_DONTNEED());
     }
 
     /** Maps a part of a file, or of a socket's rings. */

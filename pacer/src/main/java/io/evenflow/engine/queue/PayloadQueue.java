@@ -3,16 +3,19 @@ package io.evenflow.engine.queue;
 import io.evenflow.Offer;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadKind;
+import io.evenflow.linux.SystemException;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
+import java.util.List;
 import java.util.Objects;
+import java.util.stream.IntStream;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The writers' side of a sender's queue. It may start in a small ring, and move to one of its full size, for good, when
- * an offer does not fit.
+ * The writers' side of a sender's queue. It starts in a small ring, and moves to a larger one, for good, whenever an
+ * offer does not fit. So it takes only as much memory as its longest backlog has needed.
  */
 public final class PayloadQueue {
     private static final PayloadKind[] KINDS = PayloadKind.values();
@@ -23,12 +26,13 @@ public final class PayloadQueue {
     /** By default the queue holds an eighth of a second at the cap. */
     private static final int CAP_BITS_PER_BYTE = 64;
 
-    /** A claim is where its payload goes, with this bit if that is in the second ring. */
-    private static final long IN_SECOND_RING = 1L << Integer.SIZE;
+    /** Each ring is four times the size of the one before. */
+    private static final int GROWTH_SHIFT = 2;
 
     private static final Offer[] REFUSALS = Offer.values();
 
-    final PayloadRing first;
+    /** The last has the queue's full size. */
+    private final @Nullable PayloadRing[] rings;
 
     private final int capacity;
 
@@ -36,6 +40,7 @@ public final class PayloadQueue {
     private boolean outOfMemory;
     private volatile boolean timed;
     private volatile PayloadRing current;
+    private volatile PayloadRing oldest;
     private volatile int maxPayloadLength;
     private volatile boolean readerWaits;
     private volatile boolean refusedOffer;
@@ -46,13 +51,18 @@ public final class PayloadQueue {
      * Makes a queue.
      *
      * @param wireLimit the longest payload that the wire can carry
-     * @param startsSmall whether to save memory, at the price of one offer that allocates
+     * @param startsSmall whether to save memory, at the price of a few offers that allocate
      */
     public PayloadQueue(FlowSettings settings, int wireLimit, boolean startsSmall, Runnable wakeReader) {
         capacity = PayloadRing.capacityFor(wantedBytes(settings), settings.datagramLength());
         boolean deferred = startsSmall && settings.queueBytes() == 0;
-        first = new PayloadRing(deferred ? PayloadRing.capacityFor(0, settings.datagramLength()) : capacity);
-        current = first;
+        int least = deferred ? PayloadRing.capacityFor(0, settings.datagramLength()) : PayloadRing.MIN_MAPPED_BYTES;
+        rings = new PayloadRing[1 + Integer.numberOfTrailingZeros(Math.max(1, capacity / least)) / GROWTH_SHIFT];
+        for (int index = 0; index < (deferred ? 1 : rings.length); index++) {
+            addRing(index);
+        }
+        current = ring(0);
+        oldest = current;
         setWireLimit(wireLimit);
         timed = !settings.whole()
                 && (!settings.maxAge().isZero() || !settings.latency().isZero());
@@ -67,6 +77,14 @@ public final class PayloadQueue {
         return cap == 0 ? UNCAPPED_BYTES : Math.clamp(cap / CAP_BITS_PER_BYTE, MIN_DEFAULT_BYTES, MAX_DEFAULT_BYTES);
     }
 
+    private void addRing(int index) {
+        rings[index] = new PayloadRing(index, capacity >> GROWTH_SHIFT * (rings.length - 1 - index));
+    }
+
+    private PayloadRing ring(int index) {
+        return Objects.requireNonNull(rings[index]);
+    }
+
     /** Sets the longest payload that the wire can carry. */
     public void setWireLimit(int length) {
         maxPayloadLength = Math.min(length, PayloadRing.maxPayloadLength(capacity));
@@ -79,8 +97,15 @@ public final class PayloadQueue {
 
     /** Returns about how many bytes its records take. */
     public long usedBytes() {
-        PayloadRing ring = current;
-        return ring.records.size() + (ring.equals(first) ? 0L : first.records.size());
+        long bytes = 0;
+        for (int index = oldest.index; index <= current.index; index++) {
+            bytes += ring(index).usedBytes();
+        }
+        return bytes;
+    }
+
+    int capacity() {
+        return capacity;
     }
 
     /** Offers part of an array, of a kind. */
@@ -109,7 +134,7 @@ public final class PayloadQueue {
         long claim = claim(length, PayloadKind.INDEPENDENT);
         if (claim >= 0) {
             try {
-                MemorySegment.copy(payload, offset, ringOf(claim).segment, claim % IN_SECOND_RING, length);
+                MemorySegment.copy(payload, offset, ringOf(claim).segment, (int) claim, length);
             } catch (RuntimeException e) {
                 // The segment is closed, or another thread's.
                 abort(claim);
@@ -129,7 +154,10 @@ public final class PayloadQueue {
         return finish(claim);
     }
 
-    /** Returns a claim, whose low half is where the payload goes, or else the negated ordinal of the refusal. */
+    /**
+     * Returns a claim, whose halves are its ring's index and where the payload goes, or else the negated ordinal of the
+     * refusal.
+     */
     long claim(int length, PayloadKind kind) {
         if (length > maxPayloadLength) {
             return -Offer.TOO_LONG.ordinal();
@@ -138,17 +166,20 @@ public final class PayloadQueue {
             return -Offer.CLOSED.ordinal();
         }
         PayloadRing ring = current;
+        if (!ring.equals(oldest) && usedBytes() + length > capacity) {
+            return backPressure();
+        }
         int ringBytes = ring.records.capacity();
         int record = length > PayloadRing.maxPayloadLength(ringBytes)
                 ? -1
                 : ring.records.tryClaim(kind.ordinal() + 1, PayloadRing.TIME_BYTES + length);
-        if (record < 0 && ringBytes < capacity && grow()) {
+        if (record < 0 && ringBytes < capacity && grow(ring)) {
             return claim(length, kind);
         }
         if (record < 0) {
             return closed ? -Offer.CLOSED.ordinal() : backPressure();
         }
-        long claim = (ring.equals(first) ? 0 : IN_SECOND_RING) | (record + PayloadRing.TIME_BYTES);
+        long claim = (long) ring.index << Integer.SIZE | (record + PayloadRing.TIME_BYTES);
         // Checked after the claim: either the reader sees the claim, or this sees the close or the new ring.
         if (closed || !ring.equals(current)) {
             abort(claim);
@@ -157,18 +188,21 @@ public final class PayloadQueue {
         return claim;
     }
 
-    /** Moves to a ring of the full size, unless another writer has. Returns false if there is no memory for one. */
-    private synchronized boolean grow() {
+    /** Moves on from a ring, unless another writer has. Returns false if there is no memory for the next. */
+    private synchronized boolean grow(PayloadRing full) {
         try {
-            if (current.equals(first) && !outOfMemory) {
-                current = new PayloadRing(capacity);
+            if (current.equals(full) && !outOfMemory) {
+                if (rings[full.index + 1] == null) {
+                    addRing(full.index + 1);
+                }
+                current = ring(full.index + 1);
             }
-        } catch (OutOfMemoryError e) {
-            // The JDK has collected and waited before it threw, which no later offer should do again.
+        } catch (OutOfMemoryError | SystemException e) {
+            // The JDK may have collected and waited before it threw, which no later offer should do again.
             outOfMemory = true;
-            maxPayloadLength = Math.min(maxPayloadLength, PayloadRing.maxPayloadLength(first.records.capacity()));
+            maxPayloadLength = Math.min(maxPayloadLength, PayloadRing.maxPayloadLength(full.records.capacity()));
         }
-        return !outOfMemory;
+        return !current.equals(full);
     }
 
     private long backPressure() {
@@ -195,7 +229,7 @@ public final class PayloadQueue {
     }
 
     PayloadRing ringOf(long claim) {
-        return claim < IN_SECOND_RING ? first : current;
+        return ring((int) (claim >> Integer.SIZE));
     }
 
     /** Returns the ring that takes offers now. */
@@ -203,9 +237,29 @@ public final class PayloadQueue {
         return current;
     }
 
+    /** Returns the ring that the reader is in. */
+    PayloadRing oldest() {
+        return oldest;
+    }
+
+    /** Retires that ring, which is empty and which the writers have left, and returns the next. For the reader. */
+    PayloadRing leaveOldest() {
+        PayloadRing left = oldest;
+        oldest = ring(left.index + 1);
+        left.retire();
+        return oldest;
+    }
+
+    /** Returns the rings that may hold records, oldest first. */
+    List<PayloadRing> ringsInUse() {
+        return IntStream.rangeClosed(oldest.index, current.index)
+                .mapToObj(this::ring)
+                .toList();
+    }
+
     /** Returns true once after each spell of back pressure, when the queue is at most half full. For the reader. */
     public boolean becameWritable() {
-        boolean writable = refusedOffer && current.records.size() <= current.records.capacity() / 2;
+        boolean writable = refusedOffer && usedBytes() <= current.records.capacity() / 2;
         if (writable) {
             refusedOffer = false;
         }

@@ -6,7 +6,6 @@ import io.evenflow.flow.PayloadKind;
 import io.evenflow.tfrc.core.send.Fragmenter;
 import io.evenflow.tfrc.core.send.PayloadReader;
 import io.evenflow.tfrc.core.stats.Measurements;
-import java.util.List;
 import java.util.function.LongSupplier;
 import org.agrona.MutableDirectBuffer;
 import org.agrona.concurrent.ControlledMessageHandler;
@@ -43,7 +42,7 @@ public final class QueueReader implements PayloadReader {
     public QueueReader(
             PayloadQueue queue, FlowSettings settings, boolean splits, Measurements measurements, LongSupplier clock) {
         this.queue = queue;
-        reading = queue.first;
+        reading = queue.oldest();
         this.measurements = measurements;
         this.clock = clock;
         this.splits = splits;
@@ -99,8 +98,8 @@ public final class QueueReader implements PayloadReader {
     private boolean tryTake() {
         // In this order: once the writers have left a ring, it is empty for good when it is seen to be.
         PayloadRing newest = queue.current();
-        if (!reading.equals(newest) && reading.records.size() == 0) {
-            reading = newest;
+        while (!reading.equals(newest) && reading.records.size() == 0) {
+            reading = queue.leaveOldest();
         }
         ManyToOneRingBuffer ring = reading.records;
         long before = ring.consumerPosition();
@@ -145,7 +144,7 @@ public final class QueueReader implements PayloadReader {
 
     /** Returns whether nothing is queued or claimed, so that only a wake-up can bring more. */
     public boolean isEmpty() {
-        return reading.records.size() == 0 && queue.current().records.size() == 0;
+        return queue.usedBytes() == 0;
     }
 
     /** Counts them as discarded instead of sent. */
@@ -162,11 +161,13 @@ public final class QueueReader implements PayloadReader {
     }
 
     private synchronized void sweep() {
-        for (ManyToOneRingBuffer ring : List.of(queue.first.records, queue.current().records)) {
+        for (PayloadRing each : queue.ringsInUse()) {
+            ManyToOneRingBuffer ring = each.records;
             for (long before = -1; before != ring.consumerPosition(); ) {
                 before = ring.consumerPosition();
                 measurements.add(Counter.PAYLOADS_DISCARDED, ring.read((type, memory, at, length) -> {}));
             }
+            each.retire();
         }
     }
 
@@ -196,11 +197,11 @@ public final class QueueReader implements PayloadReader {
 
     @Override
     public long backlogBytes() {
-        return reading.records.size();
+        return queue.usedBytes();
     }
 
     @Override
     public long capacityBytes() {
-        return reading.records.capacity();
+        return queue.capacity();
     }
 }

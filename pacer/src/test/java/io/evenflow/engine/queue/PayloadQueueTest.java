@@ -63,14 +63,40 @@ class PayloadQueueTest {
     }
 
     @Test
-    void pushesBackOnlyWhenBothRingsAreFullAndCountsWhatIsDiscardedFromEach() {
+    void pushesBackWhenItsRingsTogetherHoldItsSizeAndCountsWhatIsDiscardedFromEach() {
         // A record takes 1,024 bytes.
-        for (int i = 0; i < 16 + 64; i++) {
+        for (int i = 0; i < 64; i++) {
             assertEquals(Offer.ACCEPTED, offer(0, i));
         }
-        assertEquals(Offer.BACK_PRESSURE, offer(0, 80));
+        assertEquals(Offer.BACK_PRESSURE, offer(0, 64));
         reader.discard();
-        assertEquals(80, measurements.get(Counter.PAYLOADS_DISCARDED));
+        assertEquals(64, measurements.get(Counter.PAYLOADS_DISCARDED));
+    }
+
+    @Test
+    void aLargeQueueGrowsOnlyToItsBacklogAndRetiresTheRingsThatItHasLeft() {
+        FlowSettings large = FlowSettings.defaults().withQueueBytes(8 << 20);
+        queue = new PayloadQueue(large, FlowSettings.MAX_DATAGRAM_LENGTH, false, () -> {});
+        reader = new QueueReader(queue, large, true, measurements, () -> 0);
+        PayloadRing first = queue.current();
+        // Backlogs of 300 KiB, until the full size has passed through.
+        for (int round = 0; round < 30; round++) {
+            for (int i = 0; i < 300; i++) {
+                assertEquals(Offer.ACCEPTED, offer(0, i));
+            }
+            assertEquals(300 << 10, reader.backlogBytes());
+            for (int i = 0; i < 300; i++) {
+                assertEquals(1008, read());
+                assertEquals(i, taken.getInt(4, ByteOrder.BIG_ENDIAN));
+            }
+        }
+        assertEquals(512 << 10, queue.current().records.capacity());
+        // A writer that is late finds no room in a ring whose pages have gone.
+        assertTrue(first.records.tryClaim(1, 8) < 0);
+        reader.discard();
+        assertTrue(queue.current().records.tryClaim(1, 8) < 0);
+        assertEquals(0, queue.usedBytes());
+        assertEquals(Offer.CLOSED, offer(0, 0));
     }
 
     @Test
