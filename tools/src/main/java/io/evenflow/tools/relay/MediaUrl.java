@@ -22,7 +22,6 @@ import java.util.regex.Pattern;
  */
 final class MediaUrl {
     private static final Set<String> WITHOUT_MEANING = Set.of(
-            "broadcast",
             "burst_bits",
             "connect",
             "local_rtcpport",
@@ -195,6 +194,7 @@ final class MediaUrl {
             case "payloadsize", "payload_size" ->
                 packetBytes = number(name, value, 1, FlowSettings.MAX_DATAGRAM_LENGTH);
             case "port" -> useLocalPort(name, value);
+            case "bindtodevice" -> use("interface", value);
             case "srt_streamid" -> use("streamid", value);
             case "tsbpddelay" -> use("latency", value);
             case "connect_timeout" -> use("conntimeo", value);

@@ -93,6 +93,7 @@ public final class RelayCommand extends Subcommand {
     @Override
     protected Job prepare(Console console) {
         HostLookup.disableJvmCache();
+        console.runUnattended();
         boolean hasLatency = spec.commandLine().getParseResult().hasMatchedOption("--latency");
         RelaySettings relaySettings = new RelaySettings(
                 from, to, live -> minRate.apply(flow.settings(live)), hasLatency, maxDelay, oneOff, maxViewers);
