@@ -1,6 +1,7 @@
 package io.evenflow.engine.flow;
 
 import io.evenflow.tfrc.core.spi.Connection;
+import io.evenflow.tfrc.core.spi.RepairChannel;
 import org.jspecify.annotations.Nullable;
 
 /** Says when a flow's latency is too short for its round trip. */
@@ -21,6 +22,8 @@ final class LatencyAdvice {
         long latencyNs = connection.settings().latency().toNanos();
         long rttNs = connection.rttNs();
         if (openNs < SETTLING_NS || (double) latencyNs >= MIN_RTTS * (double) rttNs) {
+            return null;
+        } else if (connection instanceof RepairChannel channel && channel.awaitsLateRepairs()) {
             return null;
         }
         long suggestedMs = Math.ceilDiv(SUGGESTED_RTTS * rttNs, SUGGESTION_STEP_MS * 1_000_000L) * SUGGESTION_STEP_MS;

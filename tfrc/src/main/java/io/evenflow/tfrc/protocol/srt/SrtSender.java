@@ -143,7 +143,8 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
         int info = (int) (number % SrtPacket.MAX_MESSAGE_NUMBER) + 1;
         info |= marksParts && (flags & DataFlags.CONTINUES) != 0 ? 0 : SrtPacket.FIRST_PART;
         info |= marksParts && (flags & DataFlags.MORE) != 0 ? 0 : SrtPacket.LAST_PART;
-        info |= receipt == null ? 0 : SrtPacket.IN_ORDER;
+        // Without this, a receiver that times no packets delivers them past a missing one.
+        info |= repairsAll ? SrtPacket.IN_ORDER : 0;
         if ((flags & DataFlags.REPAIR) != 0) {
             info |= SrtPacket.RETRANSMITTED;
         } else {

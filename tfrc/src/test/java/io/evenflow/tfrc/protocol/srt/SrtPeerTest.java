@@ -155,7 +155,10 @@ class SrtPeerTest {
     void theEndOfAStreamWaitsForLateRepairs() {
         SrtPath path = new SrtPath(true, "", "");
         LiveStream stream = toReceiverThatWaits(path, TLPKTDROP, 120);
+        path.keepsLog = true;
         stream.open().play(_ -> 5, 1);
+        // The flag O, without which libsrt would deliver past a missing packet.
+        assertEquals(1, SrtPath.word(path.data().getFirst(), 1) >> 29 & 1);
         var clear = path.fate;
         long untilNs = path.nowNs + 2 * SECOND;
         path.fate = packet -> path.nowNs < untilNs ? VirtualPath.DROP : clear.apply(packet);
