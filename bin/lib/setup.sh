@@ -2,6 +2,7 @@
 # The set-up that the scripts share. Source it with $root set to the checkout. It writes only to standard error.
 
 readonly MIN_JDK=25
+readonly MEDIAMTX_VERSION=1.17.1
 readonly JAR=$root/tools/target/evenflow.jar
 readonly BUILD_STAMP=$root/tools/target/evenflow.stamp
 readonly START_UP_CACHE=$root/tools/target/evenflow.aot
@@ -65,6 +66,14 @@ package_for() {
     apt-get:qemu-system-aarch64) echo qemu-system-arm ;;
     apt-get:srt-live-transmit) echo srt-tools ;;
     *:srt-live-transmit) echo srt ;;
+    apt-get:gst-launch-1.0) echo gstreamer1.0-tools ;;
+    dnf:gst-launch-1.0) echo gstreamer1 ;;
+    pacman:gst-launch-1.0) echo gstreamer ;;
+    zypper:gst-launch-1.0) echo gstreamer-utils ;;
+    apt-get:srtsink) echo gstreamer1.0-plugins-bad ;;
+    dnf:srtsink) echo gstreamer1-plugins-bad-free-extras ;;
+    pacman:srtsink) echo gst-plugins-bad ;;
+    zypper:srtsink) echo gstreamer-plugins-bad ;;
     apt-get:ristsender) echo rist-tools ;;
     *:ristsender) echo librist ;;
     apt-get:vde_switch) echo vde-switch ;;
@@ -119,6 +128,26 @@ ensure_commands() {
         have "$name" || missing+=("$name")
     done
     ((${#missing[@]} == 0)) || install_packages "${missing[@]}"
+}
+
+ensure_gstreamer_srt() {
+    gst-inspect-1.0 srtsink >/dev/null 2>&1 || install_packages gst-launch-1.0 srtsink
+}
+
+# Distributions do not package MediaMTX. With micromamba, this installs conda-forge's build under target/mediamtx.
+ensure_mediamtx() {
+    local log prefix=$root/target/mediamtx
+    [[ -x $prefix/bin/mediamtx ]] || have mediamtx && return
+    if ! have micromamba; then
+        say "missing: mediamtx; put it, or micromamba, on the PATH"
+        return 1
+    fi
+    local command=(micromamba create -y -p "$prefix" --override-channels -c conda-forge "mediamtx=$MEDIAMTX_VERSION")
+    say "missing: mediamtx; running: ${command[*]}"
+    rm -rf "$prefix"
+    log=$(PATH=$PATH:$SBIN timeout 600 "${command[@]}" 2>&1 </dev/null) && return
+    say "that failed: ${log##*$'\n'}"
+    return 1
 }
 
 have_liburing() {

@@ -1,7 +1,6 @@
 package io.evenflow.tools.srt;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.evenflow.tools.testing.Ports;
 import io.evenflow.tools.testing.TestProcess;
@@ -24,15 +23,15 @@ class SrtFileTest {
     @ParameterizedTest
     @CsvSource({"0, 0, ''", "2000000, 0, &tlpktdrop=0", "150000, 5, ''", "1000000, 5, &fc=100"})
     void arrivesWholeThoughItsReaderStartsLate(int length, int lateSeconds, String options) throws Exception {
-        assumeTrue(TestProcess.succeeds("sh", "-c", "command -v srt-live-transmit"), "needs srt-live-transmit");
+        SrtProgram.LIBSRT.assumeInstalled();
         byte[] bytes = new byte[length];
         new SplittableRandom(1).nextBytes(bytes);
         Path file = Files.write(folder.resolve("file"), bytes);
         Path copy = folder.resolve("copy");
         String address = "srt://127.0.0.1:" + Ports.free();
         String reader = "sleep %d; cat >%s; echo stored >&2".formatted(lateSeconds, copy);
-        String receive = "exec srt-live-transmit -q -a:no '%s?mode=listener%s' file://con > >(%s)"
-                .formatted(address, options, reader);
+        String receive = "exec %s -q -a:no '%s?mode=listener%s' file://con > >(%s)"
+                .formatted(SrtProgram.LIBSRT.file, address, options, reader);
         try (TestProcess receiver = new TestProcess(List.of("bash", "-c", receive));
                 TestProcess sender = TestProcess.quickEvenflow(
                         "relay - " + address, "bash", "-c", "exec \"$@\" < <(cat " + file + ")", "bash")) {

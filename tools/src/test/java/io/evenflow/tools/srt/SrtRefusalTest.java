@@ -4,7 +4,6 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.evenflow.Engine;
 import io.evenflow.EngineSettings;
@@ -48,8 +47,8 @@ class SrtRefusalTest {
     }
 
     private static TestProcess libsrt(String address) throws Exception {
-        assumeTrue(TestProcess.succeeds("sh", "-c", "command -v srt-live-transmit"), "needs srt-live-transmit");
-        return new TestProcess(List.of("srt-live-transmit", address, "file://con"));
+        SrtProgram.LIBSRT.assumeInstalled();
+        return new TestProcess(List.of(SrtProgram.LIBSRT.file, address, "file://con"));
     }
 
     @ParameterizedTest
@@ -100,6 +99,33 @@ class SrtRefusalTest {
             assertEquals(cause, failure.failureCause(), failure.getMessage());
             assertTrue(failure.getMessage().contains(weSay), failure.getMessage());
             listener.await("(?i)(" + theySay + ")");
+        }
+    }
+
+    @Test
+    @Tag("slow")
+    void aCallerNamesTheFilterOfALibsrtListener() throws Exception {
+        int port = Ports.free();
+        try (TestProcess listener = libsrt("srt://:" + port + "?packetfilter=fec,cols:10")) {
+            Ports.awaitBound(listener.pid(), port);
+            Flow caller = engine.openReceiver("srt://127.0.0.1:" + port, FlowSettings.defaults(), (_, _, _) -> {});
+            EvenflowException failure = assertThrows(EvenflowException.class, caller::awaitOpen);
+            assertEquals(FailureCause.INCOMPATIBLE_PEER, failure.failureCause());
+            assertTrue(failure.getMessage().matches(".*packetfilter=fec,.*cols:10.*"), failure.getMessage());
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"?passphrase=top+secret-1", "?streamid=camera+1"})
+    @Tag("slow")
+    void aListenerSaysThatFfmpegHasReadAPlusAsASpace(String options) throws Exception {
+        SrtProgram.FFMPEG.assumeInstalled();
+        Listener listener = engine.listen("srt://127.0.0.1:0" + options, request -> request.send(request.settings()));
+        String address = "srt://127.0.0.1:" + listener.localAddress().getPort() + options;
+        try (TestProcess _ = new TestProcess(List.of("ffmpeg", "-nostdin", "-i", address))) {
+            String notice = notices.poll(30, TimeUnit.SECONDS);
+            assertTrue(notice.contains("because ffmpeg reads a '+' in an address as a space"), notice);
+            assertFalse(notice.contains("secret"), notice);
         }
     }
 

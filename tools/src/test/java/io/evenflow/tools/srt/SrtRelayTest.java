@@ -75,7 +75,7 @@ class SrtRelayTest {
             String source = "udp://127.0.0.1:" + input;
             String sink = "udp://127.0.0.1:" + out.getLocalPort();
             String relayEnds = "-J " + (weSend ? source + " " + ours : ours + " " + sink);
-            String peerCommand = "srt-live-transmit " + (weSend ? theirs + " " + sink : source + " " + theirs);
+            String peerCommand = SrtProgram.LIBSRT.file + " " + (weSend ? theirs + " " + sink : source + " " + theirs);
             try (TestProcess relay = relay(relayEnds)) {
                 try (TestProcess _ = start(peerCommand)) {
                     awaitThrough(input, out, "first");
