@@ -12,6 +12,7 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Protocol;
+import java.net.InetAddress;
 import java.util.List;
 import java.util.Set;
 import org.junit.jupiter.api.AutoClose;
@@ -43,6 +44,11 @@ class DeviceTest {
             assertEquals(Offer.ACCEPTED, sender.offer(new byte[1000]));
         }
         await(() -> marks.all.size() == 40);
+    }
+
+    private static boolean sendsFrom(Sender sender, String host) {
+        sender.offer(new byte[1]);
+        return sender.socket().localAddress().getAddress().equals(InetAddress.ofLiteral(host));
     }
 
     private String refusal(String address) {
@@ -169,8 +175,11 @@ class DeviceTest {
 
         links.deleteSecond();
         links.awaitNotices("the interface eth1 has gone", watchers);
+        // A sender that is not bound goes over to the default route meanwhile.
+        await(() -> to.contains("%") || sendsFrom(sender, "10.9.0.1"));
         links.addSecond(newNumber);
 
+        await(() -> to.contains("[") || sendsFrom(sender, "10.9.1." + newNumber));
         sendUntilHeard(sender, 2, marks);
         links.awaitNotices("the interface eth1 is back", newNumber == 1 ? watchers : 1);
         if (listens) {

@@ -11,7 +11,6 @@ import io.evenflow.linux.SystemException;
 import io.evenflow.linux.xdp.XdpQueue;
 import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.spi.ConnectionIdReader;
-import java.net.InetAddress;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
@@ -83,7 +82,6 @@ public final class Endpoint extends EndpointSockets {
      * @throws SystemException if the kernel refuses
      */
     public @Nullable Endpoint successor() {
-        InetAddress before = localAddress().getAddress();
         Endpoint next = new Endpoint(
                 protocol,
                 socket::sibling,
@@ -92,7 +90,7 @@ public final class Endpoint extends EndpointSockets {
                 sends(),
                 agent,
                 localAddress().getPort());
-        if (!DeviceChoice.isSettled(device(), before, next.localAddress().getAddress())) {
+        if (!next.isSettledAfter(this)) {
             next.release();
             return null;
         }

@@ -148,6 +148,12 @@ public abstract class EndpointSockets implements SocketInfo {
         return bindings.data().device();
     }
 
+    /** Returns whether it has a source address that it can keep, in the place of another endpoint's. */
+    public boolean isSettledAfter(EndpointSockets former) {
+        NetworkDevice device = device();
+        return device == null || DeviceChoice.isSettled(device, former.local.getAddress(), local.getAddress());
+    }
+
     /** Returns whether that interface has been deleted. */
     public boolean hasLostDevice() {
         return socket.hasLostDevice();

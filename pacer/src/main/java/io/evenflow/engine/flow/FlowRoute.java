@@ -181,7 +181,7 @@ final class FlowRoute implements DatagramSender {
     private void followLocalAddress(FlowParts.EndpointOpener opener, FlowHandler flow) {
         try {
             Endpoint fresh = opener.open(endpoint.isShared());
-            if (fresh.hasLocalHostOf(endpoint)) {
+            if (fresh.hasLocalHostOf(endpoint) || !fresh.isSettledAfter(endpoint)) {
                 fresh.release();
             } else {
                 moveTo(fresh, flow);
