@@ -69,6 +69,17 @@ public final class Shortage {
         return bytes < 10 << 20 ? (bytes >> 10) + " KiB" : (bytes >> 20) + " MiB";
     }
 
+    /** Returns an exception's message, with the limit that lies behind it if the message does not name that. */
+    public static String messageOf(Exception failure) {
+        String message = String.valueOf(failure.getMessage());
+        return behind(failure)
+                .filter(limit -> limit.contains(" ("))
+                .map(limit -> limit.substring(limit.indexOf(" (")))
+                .filter(figure -> !message.contains(figure))
+                .map(message::concat)
+                .orElse(message);
+    }
+
     /** Throws an {@link EvenflowException} in the place of a failure that a limit lies behind, and else returns. */
     public static void throwIfBehind(Throwable failure) {
         Optional<String> limit = behind(failure);

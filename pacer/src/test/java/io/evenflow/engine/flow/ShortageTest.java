@@ -37,6 +37,15 @@ class ShortageTest {
     }
 
     @Test
+    void addsTheLimitToAMessageOnce() {
+        Exception cause = new IOException("Too many open files");
+        String named = Shortage.messageOf(new EvenflowException("cannot write a: Too many open files", cause));
+
+        assertTrue(named.matches("cannot write a: Too many open files \\(ulimit -n is \\d+\\)"), named);
+        assertEquals(named, Shortage.messageOf(new EvenflowException(named, cause)));
+    }
+
+    @Test
     void aHandlerThatRunsOutOfHeapFailsItsFlowWithTheLimit() throws Exception {
         try (Engine engine = Engine.start();
                 Flow receiver = engine.openReceiver("udp://127.0.0.1:0", FlowSettings.defaults(), (_, _, _) -> {

@@ -1,6 +1,7 @@
 package io.evenflow.tools.address;
 
 import io.evenflow.EvenflowException;
+import io.evenflow.engine.flow.Shortage;
 import io.evenflow.flow.FailureCause;
 import java.net.InetAddress;
 import java.security.Security;
@@ -42,13 +43,17 @@ public final class HostLookup {
      */
     public List<InetAddress> addresses(int timeoutSeconds) throws InterruptedException {
         if (query == null) {
-            query = new FutureTask<>(() -> InetAddress.getAllByName(host));
-            Thread.ofPlatform().name("evenflow-lookup").daemon().start(query);
+            FutureTask<InetAddress[]> next = new FutureTask<>(() -> InetAddress.getAllByName(host));
+            Shortage.explained(
+                    () -> Thread.ofPlatform().name("evenflow-lookup").daemon().start(next));
+            query = next;
         }
         List<InetAddress> found;
         try {
             found = List.of(query.get(timeoutSeconds, TimeUnit.SECONDS));
         } catch (ExecutionException e) {
+            query = null;
+            Shortage.throwIfBehind(e);
             found = List.of();
         } catch (TimeoutException e) {
             throw new EvenflowException(

@@ -7,6 +7,7 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.tools.address.AddressFamily;
 import io.evenflow.tools.address.AddressResolver;
 import io.evenflow.tools.cli.options.AddressOptions;
+import io.evenflow.tools.cli.options.ConnectOption;
 import io.evenflow.tools.cli.options.DeviceOption;
 import io.evenflow.tools.cli.options.EngineOptions;
 import io.evenflow.tools.cli.options.ExpectOption;
@@ -110,6 +111,9 @@ public final class SearchCommand extends Subcommand {
     DeviceOption device;
 
     @Mixin
+    ConnectOption connect;
+
+    @Mixin
     KeyOption key;
 
     @Option(
@@ -139,7 +143,7 @@ public final class SearchCommand extends Subcommand {
     protected Job prepare(Console console) {
         address.checkForHostAlone(host);
         AddressFamily family = address.family();
-        FlowSettings keyed = key.apply(FlowSettings.defaults());
+        FlowSettings keyed = connect.apply(key.apply(FlowSettings.defaults()));
         if (keyed.encryption()) {
             throw new IllegalArgumentException("a search sends only filler, and cannot use --encrypt");
         }

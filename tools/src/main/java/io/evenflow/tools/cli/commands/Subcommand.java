@@ -56,7 +56,7 @@ public abstract class Subcommand implements Callable<Integer> {
                 return console.metExpectations() ? ExitCode.OK : NOT_AS_EXPECTED;
             }
         } catch (EvenflowException | UncheckedIOException e) {
-            fail(console, String.valueOf(e.getMessage()));
+            fail(console, Shortage.messageOf(e));
         } catch (InterruptedException e) {
             fail(console, TestOutcome.INTERRUPTED);
         } catch (RuntimeException | Error e) {
