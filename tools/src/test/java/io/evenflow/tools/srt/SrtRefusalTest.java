@@ -102,16 +102,21 @@ class SrtRefusalTest {
         }
     }
 
+    /** libsrt 1.5.1 imposes its filter. 1.5.5 goes without it for a caller that has none, and says so. */
     @Test
     @Tag("slow")
-    void aCallerNamesTheFilterOfALibsrtListener() throws Exception {
+    void aCallerNamesTheFilterThatALibsrtListenerImposes() throws Exception {
         int port = Ports.free();
         try (TestProcess listener = libsrt("srt://:" + port + "?packetfilter=fec,cols:10")) {
             Ports.awaitBound(listener.pid(), port);
-            Flow caller = engine.openReceiver("srt://127.0.0.1:" + port, FlowSettings.defaults(), (_, _, _) -> {});
-            EvenflowException failure = assertThrows(EvenflowException.class, caller::awaitOpen);
-            assertEquals(FailureCause.INCOMPATIBLE_PEER, failure.failureCause());
-            assertTrue(failure.getMessage().matches(".*packetfilter=fec,.*cols:10.*"), failure.getMessage());
+            try {
+                engine.openReceiver("srt://127.0.0.1:" + port, FlowSettings.defaults(), (_, _, _) -> {})
+                        .awaitOpen();
+                listener.await("(configured packetfilter, but peer didn't request it)");
+            } catch (EvenflowException failure) {
+                assertEquals(FailureCause.INCOMPATIBLE_PEER, failure.failureCause());
+                assertTrue(failure.getMessage().contains("packetfilter=fec,cols:10"), failure.getMessage());
+            }
         }
     }
 
