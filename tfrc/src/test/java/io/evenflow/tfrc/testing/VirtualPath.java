@@ -276,7 +276,7 @@ public class VirtualPath {
 
     private final ProtocolEntry protocol;
     private final EventScheduler arrivals = new EventScheduler();
-    private @Nullable HandshakeAcceptor acceptor;
+    protected @Nullable HandshakeAcceptor acceptor;
     private int dataSent;
 
     public VirtualPath(boolean clientSends) {
@@ -399,16 +399,6 @@ public class VirtualPath {
         sender.pacedDueNs = sender.now();
     }
 
-    /** Runs a bulk flow under its controller, and returns the packets a second after the first tenth. */
-    public double packetsPerSecond(long seconds) {
-        settings = settings.withDatagramLength(LENGTH);
-        pace((buffer, offset, maxLength) -> maxLength).open();
-        run(seconds * SECOND / 10);
-        long before = sender.local.get(Counter.PACKETS_SENT);
-        run(seconds * SECOND * 9 / 10);
-        return (sender.local.get(Counter.PACKETS_SENT) - before) / (0.9 * seconds);
-    }
-
     /** Counts packets as sent. Those that were not put on the path are thereby lost. */
     public void countSent(int packets) {
         sending().onSent(packets, (long) packets * LENGTH, sender.now());
@@ -484,20 +474,8 @@ public class VirtualPath {
         }
     }
 
-    private void offerNewFlow(Packet packet, End to) {
+    protected void offerNewFlow(Packet packet, End to) {
         answer(offerToAcceptor(packet.bytes(), ADDRESS), to);
-        HandshakeAcceptor.Suspended suspended = Objects.requireNonNull(acceptor).takeSuspended();
-        if (suspended != null) {
-            resumeWhenReady(suspended, to);
-        }
-    }
-
-    private void resumeWhenReady(HandshakeAcceptor.Suspended handshake, End to) {
-        if (handshake.isReady()) {
-            answer(handshake.resume(to.now()), to);
-        } else {
-            later(MS, () -> resumeWhenReady(handshake, to));
-        }
     }
 
     /** Has something done after a time. */
@@ -508,7 +486,7 @@ public class VirtualPath {
         });
     }
 
-    private void answer(@Nullable ConnectionRequest call, End to) {
+    protected void answer(@Nullable ConnectionRequest call, End to) {
         if (call != null && refusal != null) {
             call.refuse(refusal);
         } else if (call != null) {

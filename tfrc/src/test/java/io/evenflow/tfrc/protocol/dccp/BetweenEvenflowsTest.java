@@ -124,8 +124,8 @@ class BetweenEvenflowsTest {
     @ParameterizedTest
     @CsvSource({"0.001, 50", "0.01, 50", "0.05, 50", "0.01, 200"})
     void ccid3KeepsWithin15PercentOfTheNativeWire(double loss, long rttMs) {
-        double ownRate = lossy(new VirtualPath(true), loss, rttMs * MS).packetsPerSecond(200);
-        double rate = lossy(new DccpPath(true), loss, rttMs * MS).packetsPerSecond(200);
+        double ownRate = packetsPerSecond(lossy(new VirtualPath(true), loss, rttMs * MS), 200);
+        double rate = packetsPerSecond(lossy(new DccpPath(true), loss, rttMs * MS), 200);
         System.out.printf("loss %s, %d ms: native %.1f, CCID 3 %.1f packets a second%n", loss, rttMs, ownRate, rate);
         assertEquals(ownRate, rate, 0.15 * ownRate);
     }
@@ -153,7 +153,7 @@ class BetweenEvenflowsTest {
     void ccid4SendsAHundredPacketsASecondAtMostAndCountsItsDrops() {
         DccpPath path = new DccpPath(true);
         path.settings = path.settings.withCongestionControl(CongestionControl.TFRC_SP);
-        assertEquals(100, lossy(path, 0.01, 50 * MS).packetsPerSecond(20), 0.1);
+        assertEquals(100, packetsPerSecond(lossy(path, 0.01, 50 * MS), 20), 0.1);
         assertTrue(path.log.stream()
                 .anyMatch(p -> Bytes.options(p.bytes()).stream().anyMatch(o -> o.getFirst() == 195)));
     }
@@ -236,5 +236,15 @@ class BetweenEvenflowsTest {
             assertEquals(0, path.sender.local.get(Counter.FEEDBACK_REJECTED), "run " + run);
             assertTrue(path.sender.feedbacks > 10, "run " + run);
         }
+    }
+
+    /** Runs a bulk flow under its controller, and returns the packets a second after the first tenth. */
+    private static double packetsPerSecond(VirtualPath path, long seconds) {
+        path.settings = path.settings.withDatagramLength(VirtualPath.LENGTH);
+        path.pace((buffer, offset, maxLength) -> maxLength).open();
+        path.run(seconds * VirtualPath.SECOND / 10);
+        long before = path.sender.local.get(Counter.PACKETS_SENT);
+        path.run(seconds * VirtualPath.SECOND * 9 / 10);
+        return (path.sender.local.get(Counter.PACKETS_SENT) - before) / (0.9 * seconds);
     }
 }

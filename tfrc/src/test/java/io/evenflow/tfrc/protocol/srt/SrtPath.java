@@ -2,6 +2,7 @@ package io.evenflow.tfrc.protocol.srt;
 
 import io.evenflow.tfrc.core.crypto.JdkAead;
 import io.evenflow.tfrc.core.crypto.KeyWorker;
+import io.evenflow.tfrc.core.spi.HandshakeAcceptor;
 import io.evenflow.tfrc.core.spi.HostClock;
 import io.evenflow.tfrc.core.spi.Wire;
 import io.evenflow.tfrc.core.spi.WireContext;
@@ -80,6 +81,23 @@ public final class SrtPath extends VirtualPath {
                 return initialSequence < 0 ? random.nextInt(bound) : initialSequence;
             }
         });
+    }
+
+    @Override
+    protected void offerNewFlow(Packet packet, End to) {
+        super.offerNewFlow(packet, to);
+        HandshakeAcceptor.Suspended suspended = acceptor.takeSuspended();
+        if (suspended != null) {
+            resumeWhenReady(suspended);
+        }
+    }
+
+    private void resumeWhenReady(HandshakeAcceptor.Suspended handshake) {
+        if (handshake.isReady()) {
+            answer(handshake.resume(listener.now()), listener);
+        } else {
+            later(MS, () -> resumeWhenReady(handshake));
+        }
     }
 
     /**
