@@ -119,8 +119,8 @@ class MulticastTest {
                 try (TestProcess near =
                         lab.evenflow("a", "relay -i 0.1 --max-delay 30s --min-rate 2M udp://:5000 " + group)) {
                     near.await("(from: open)");
-                    // The receiver joins this session only after it has given up on a sender that was killed.
-                    far.await("(?s)(from: open.*?){" + ++sessions + "}");
+                    // A sender that closes ends the receiver's flow, and one that is killed is replaced within it.
+                    far.await(++sessions < 3 ? "(?s)(from: open.*?){" + sessions + "}" : "(has taken its place)");
                     assertEquals(20, lab.probe(20, 100).number("/received"), near.err() + far.err());
                     near.await("(limited by 10.77.1.3)");
                     near.signal(ending);
