@@ -97,9 +97,10 @@ public final class DeviceChoice {
      * the interface has its own, the kernel offers another interface's, or the link-local one.
      */
     public static boolean isSettled(@Nullable NetworkDevice device, InetAddress before, InetAddress now) {
-        return now.equals(before)
-                || (owner(now).equals(Optional.ofNullable(device))
-                        && (before.isLinkLocalAddress() || !now.isLinkLocalAddress()));
+        if (isLinkScoped(now)) {
+            return isLinkScoped(before);
+        }
+        return now.equals(before) || owner(now).equals(Optional.ofNullable(device));
     }
 
     /** Returns the interface that has a local address. */
