@@ -1,5 +1,7 @@
 package io.evenflow.tools.tester.evenflow;
 
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.ParameterizedTest;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
@@ -38,6 +40,22 @@ class BothDirectionsTest {
             } finally {
                 held.forEach(DatagramSocket::close);
             }
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({"server, client 127.0.0.1 --connect-timeout 30", "-s, -c 127.0.0.1 -u"})
+    void theMostStreamsFitInASmallHeap(String serve, String connect) throws Exception {
+        Path page = folder.resolve("a.html");
+        String flags = " -P 128 --bidir -b 500K -t 2 -i 0.1 -J --html " + page + " -p ";
+        try (TestProcess server = TestProcess.quickEvenflow(serve + " -B 127.0.0.1 -p 0");
+                TestProcess client = TestProcess.quickEvenflow(
+                        connect + flags + server.await("istening on (?:\\S*:)?(\\d+) "),
+                        "env",
+                        "_JAVA_OPTIONS=-Xms64m -Xmn8m -Xmx64m")) {
+            assertEquals(0, client.status(), client.err());
+            assertTrue(ParsedJson.parse(client.out()).number("/end/streams/255/udp/packets") > 0);
+            assertTrue(Files.readString(page).contains("</html>"));
         }
     }
 
