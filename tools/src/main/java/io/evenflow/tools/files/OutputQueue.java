@@ -38,6 +38,7 @@ final class OutputQueue extends OutputStream {
     private final Queue<byte[]> waiting = new ArrayDeque<>();
 
     private int waitingBytes;
+    private long firstSinceNs;
     private boolean atBoundary = true;
     private boolean keptWholeLine = true;
     private boolean dropping;
@@ -107,6 +108,7 @@ final class OutputQueue extends OutputStream {
     }
 
     private void add(byte[] bytes) {
+        firstSinceNs = waiting.isEmpty() ? System.nanoTime() : firstSinceNs;
         waiting.add(bytes);
         waitingBytes += bytes.length;
         notifyAll();
@@ -130,6 +132,7 @@ final class OutputQueue extends OutputStream {
             target.accept(next());
             synchronized (this) {
                 waitingBytes -= waiting.remove().length;
+                firstSinceNs = System.nanoTime();
                 notifyAll();
             }
         }
@@ -148,10 +151,11 @@ final class OutputQueue extends OutputStream {
         return hasDropped;
     }
 
-    /** Waits for the reader to take the rest, and counts it as dropped if the program must stop before that. */
+    /** Waits for the reader to take the rest. A program that must stop waits a second at most, and counts the rest. */
     synchronized void finish(BooleanSupplier mustStop) {
-        while (!abandoned && !await(waiting::isEmpty, STALL)) {
-            if (mustStop.getAsBoolean()) {
+        long sinceNs = firstSinceNs;
+        while (!abandoned && !await(waiting::isEmpty, HANDOVER)) {
+            if (System.nanoTime() - sinceNs > STALL.toNanos() && mustStop.getAsBoolean()) {
                 abandoned = true;
                 hasDropped = true;
                 droppedLines += waiting.stream().mapToLong(OutputQueue::lines).sum();

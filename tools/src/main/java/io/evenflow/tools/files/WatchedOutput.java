@@ -88,7 +88,7 @@ public final class WatchedOutput extends PrintWriter {
         return writer instanceof WatchedOutput watched && watched.sink.readerLeft;
     }
 
-    /** Waits until the reader has all that is queued. After a signal it waits only a second, and drops the rest. */
+    /** Waits until the reader has all that is queued. After a signal it waits a second at most. */
     public void finish() {
         flush();
         OutputQueue queue = sink.queue;
