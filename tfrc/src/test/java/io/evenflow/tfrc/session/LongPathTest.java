@@ -23,6 +23,7 @@ import java.util.SplittableRandom;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Paths whose round trip is longer than the waits that suit others. */
 class LongPathTest {
@@ -100,9 +101,10 @@ class LongPathTest {
         assertEquals(1300, path.sender.local.get(Gauge.DATAGRAM_LENGTH));
     }
 
-    @Test
-    void aReceiversIntervalsStartWithItsFirstPacket() {
-        VirtualPath path = path(false, true, 5500, 6000).withFixedLength().connect();
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aReceiversIntervalsStartWithItsFirstPacket(boolean dccp) {
+        VirtualPath path = path(dccp, true, 5500, 6000).withFixedLength().connect();
         path.runUntil(() -> path.listener.connection != null);
         ReceivePipeline pipeline = ((ReceivingConnection) path.receiver.connection()).pipeline();
         IntervalLog log = path.receiver.context.intervals();

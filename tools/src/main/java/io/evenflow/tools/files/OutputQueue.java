@@ -17,6 +17,9 @@ import java.util.stream.IntStream;
  * than a piece. One thread at a time may write.
  */
 final class OutputQueue extends OutputStream {
+    /** Starts the line that a log gets where output is missing. */
+    static final String GAP = "evenflow: output is missing here: ";
+
     /** No piece is added while this much waits. */
     static final int MAX_BYTES = 1 << 20;
 
@@ -115,7 +118,7 @@ final class OutputQueue extends OutputStream {
     }
 
     private void resume() {
-        String mark = marksGaps ? WatchedOutput.GAP + droppedLines + " lines were not read in time\n" : "";
+        String mark = marksGaps ? GAP + droppedLines + " lines were not read in time\n" : "";
         add(((keptWholeLine ? "" : "\n") + mark).getBytes(StandardCharsets.UTF_8));
         dropping = false;
         reportDropped();

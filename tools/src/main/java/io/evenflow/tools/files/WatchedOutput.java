@@ -18,9 +18,6 @@ public final class WatchedOutput extends PrintWriter {
     /** The status that a shell shows for a program which SIGPIPE has ended. */
     public static final int READER_LEFT_STATUS = 128 + 13;
 
-    /** Starts the line that a log gets where output is missing. */
-    static final String GAP = "evenflow: output is missing here: ";
-
     private final Sink sink;
 
     private interface Opener {
@@ -163,7 +160,7 @@ public final class WatchedOutput extends PrintWriter {
             try {
                 out = out == null ? opener.open() : out;
                 if (isLog && cause != null) {
-                    out.write(("\n" + GAP + cause + "\n").getBytes(StandardCharsets.UTF_8));
+                    out.write(("\n" + OutputQueue.GAP + cause + "\n").getBytes(StandardCharsets.UTF_8));
                 }
                 out.write(bytes, offset, length);
                 cause = null;

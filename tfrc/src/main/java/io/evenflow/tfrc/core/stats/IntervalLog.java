@@ -73,6 +73,11 @@ public final class IntervalLog {
         originNs = timeNs;
     }
 
+    /** Counts a receiver's intervals from a packet that its protocol knows to be the first, if none has been cut. */
+    public void startWithPacketAt(long arrivalNs) {
+        originNs = awaitsData ? arrivalNs : originNs;
+    }
+
     /** Returns a second queue of this end's intervals from now on, for the peer to fetch. */
     public IntervalQueue offer() {
         offered = new IntervalQueue();

@@ -8,6 +8,7 @@ import io.evenflow.tfrc.core.receive.ReceivePipeline;
 import io.evenflow.tfrc.core.spi.Failure;
 import io.evenflow.tfrc.core.spi.PlanProgress;
 import io.evenflow.tfrc.core.spi.ReceivingConnection;
+import io.evenflow.tfrc.core.stats.IntervalLog;
 import io.evenflow.tfrc.protocol.dccp.ccid.CcidReceiver;
 import io.evenflow.tfrc.protocol.dccp.packet.DccpPacket;
 import io.evenflow.tfrc.protocol.dccp.packet.PacketType;
@@ -26,6 +27,7 @@ final class DccpReceiver extends DccpConnection<ReceivingSession> implements Rec
     private static final long NOT_CLOSED = Long.MAX_VALUE;
 
     private final ReceivePipeline pipeline;
+    private final IntervalLog intervals;
 
     private @Nullable CcidReceiver ccid;
     private long firstSequence;
@@ -42,6 +44,7 @@ final class DccpReceiver extends DccpConnection<ReceivingSession> implements Rec
     DccpReceiver(Setup setup, PayloadHandler handler) {
         super(setup);
         pipeline = new ReceivePipeline(local, handler, false);
+        intervals = setup.context().intervals();
     }
 
     @Override
@@ -104,6 +107,10 @@ final class DccpReceiver extends DccpConnection<ReceivingSession> implements Rec
             local.add(Counter.DATAGRAMS_IGNORED, 1);
             ccidReceiver.onData(received, nowNs);
         } else {
+            if (follows) {
+                // Its number does not show that data is the first, since on a long path many HELLOs come before it.
+                intervals.startWithPacketAt(nowNs);
+            }
             deliver(received, ccidReceiver, nowNs);
         }
     }
