@@ -76,7 +76,7 @@ class FailedConnectionTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"client -b 1M", "client -b 1M --wire dccp"})
+    @ValueSource(strings = {"client -b 1M", "client -b 1M --wire dccp", "search"})
     void aClientWaitsForAnAnswerAsLongAsItIsTold(String command) throws Exception {
         try (DatagramSocket silent = new DatagramSocket(0, InetAddress.ofLiteral("127.0.0.1"))) {
             String line = command + " 127.0.0.1 --connect-timeout 250ms -p " + silent.getLocalPort();
