@@ -5,21 +5,14 @@ import io.evenflow.tfrc.core.stats.Measurements;
 
 /**
  * Decides which pictures of one video stream are sent. Once one is dropped that others refer to, so are all up to the
- * next keyframe.
+ * next keyframe. That is a cut, and is made only while a keyframe can be expected to end it.
  */
 public final class PictureFilter {
-    /** What depends on a picture. */
-    public enum PictureType {
-        /** A decoder can start here. */
-        KEYFRAME,
-        /** Later pictures may need it. */
-        REFERENCE,
-        /** No other picture needs it. */
-        DISPOSABLE
-    }
+    /** A keyframe is expected within so many pictures, or twice the last interval. x264 and x265 default to 250. */
+    private static final int USUAL_INTERVAL = 300;
 
-    /** A stream may have no keyframes, as with intra refresh. Dropping then ends after so many pictures. */
-    private static final int MAX_DROPPED_IN_A_ROW = 600;
+    /** A stream whose keyframes are further apart than this is taken to have none. */
+    private static final int MAX_INTERVAL = 600;
 
     /** For so many pictures after a drop, disposable ones are the first to go. */
     private static final int SHORTAGE_PICTURES = 150;
@@ -31,9 +24,11 @@ public final class PictureFilter {
 
     private final Measurements measurements;
 
-    private PictureType type = PictureType.REFERENCE;
+    private PictureType type = PictureType.UNKNOWN;
     private boolean passes = true;
-    private int droppedInARow;
+    private boolean isSure;
+    private boolean isCut;
+    private boolean followsCut;
     private int shortagePictures;
 
     // The sizes to expect, which are known only once a picture has passed through.
@@ -48,8 +43,12 @@ public final class PictureFilter {
         this.measurements = measurements;
     }
 
-    /** Takes the start of a picture. */
-    public void onPicture(PictureType next, TimeLeft left) {
+    /**
+     * Takes the start of a picture.
+     *
+     * @param isLeading whether it may refer to pictures before the last keyframe
+     */
+    public void onPicture(PictureType next, boolean isLeading, TimeLeft left) {
         if (type == PictureType.KEYFRAME) {
             keyframeBytes = (double) bytes;
         } else if (type == PictureType.REFERENCE) {
@@ -61,14 +60,18 @@ public final class PictureFilter {
         if (next == PictureType.KEYFRAME) {
             keyframeInterval = sinceKeyframe;
             sinceKeyframe = 0;
+            isSure = keyframeInterval <= MAX_INTERVAL;
+            followsCut = isCut;
+            isCut = false;
         }
-        if (next == PictureType.KEYFRAME || droppedInARow >= MAX_DROPPED_IN_A_ROW) {
-            droppedInARow = 0;
-        }
+        isSure &= next != PictureType.UNKNOWN
+                && sinceKeyframe < Math.clamp(2 * keyframeInterval, USUAL_INTERVAL, MAX_INTERVAL);
         shortagePictures = Math.max(0, shortagePictures - 1);
         passes = true;
-        if (droppedInARow > 0 || !fits(left)) {
-            drop();
+        if (isSure && isLeading && followsCut) {
+            drop(false);
+        } else if (isSure && (isCut || !fits(left))) {
+            drop(type != PictureType.DISPOSABLE);
         }
     }
 
@@ -86,13 +89,31 @@ public final class PictureFilter {
         return left.roomBytes >= 0 && left.roomBytes + left.graceBytes >= typicalBytes + Math.max(0, keptBytes);
     }
 
-    /** Takes so many bytes of the present picture, and returns whether to send them. */
+    /**
+     * Takes so many bytes of the present picture, and returns whether to send them. Unless it {@link #isSure}, only
+     * those that are late themselves are dropped.
+     */
     public boolean passes(int length, TimeLeft left) {
         bytes += length;
-        if (passes && left.expired) {
-            drop();
+        if (passes && (isSure ? left.expired : left.roomBytes < 0)) {
+            drop(type != PictureType.DISPOSABLE);
         }
-        return passes;
+        return isSure ? passes : left.roomBytes >= 0;
+    }
+
+    /** Returns whether every picture since the last keyframe has been understood, and another keyframe is expected. */
+    public boolean isSure() {
+        return isSure;
+    }
+
+    /** Returns whether all pictures are dropped until the next keyframe. */
+    public boolean isCutting() {
+        return isSure && isCut;
+    }
+
+    /** Returns whether the last keyframe ended a cut. */
+    boolean followsCut() {
+        return followsCut;
     }
 
     /** Returns whether a picture has been dropped lately. */
@@ -100,10 +121,10 @@ public final class PictureFilter {
         return shortagePictures > 0;
     }
 
-    private void drop() {
+    private void drop(boolean cuts) {
         passes = false;
+        isCut |= cuts;
         shortagePictures = SHORTAGE_PICTURES;
-        droppedInARow += type == PictureType.DISPOSABLE && droppedInARow == 0 ? 0 : 1;
         measurements.add(Counter.PICTURES_DROPPED, 1);
     }
 }

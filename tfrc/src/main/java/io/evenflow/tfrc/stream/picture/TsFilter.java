@@ -1,121 +1,164 @@
 package io.evenflow.tfrc.stream.picture;
 
 import io.evenflow.tfrc.core.stats.Measurements;
-import io.evenflow.tfrc.stream.picture.PictureFilter.PictureType;
-import org.agrona.collections.Int2ObjectHashMap;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Takes the pictures that are dropped out of datagrams of MPEG-TS, bare or in RTP, and keeps audio, tables and clock
- * references. Until it has dropped something, it changes no byte.
+ * references. From video whose pictures it cannot tell, it takes only the packets that are late. Until it has dropped
+ * something, it changes no byte.
  */
 public final class TsFilter {
-    /** The payload is not MPEG-TS with a video stream whose keyframes can be found, and has not been changed. */
-    public static final int NOT_VIDEO = -1;
+    /** A picture starts in the payload, and its headers go on beyond the window. */
+    public static final int NEEDS_MORE = -1;
 
-    /** Further video streams are treated as audio is. */
-    private static final int MAX_VIDEO_STREAMS = 32;
+    /** The most PIDs that carry video or are scrambled. A multiplex with more is left alone. */
+    private static final int MAX_STREAMS = 64;
+
+    /** A silent PID is forgotten after this long. A multiplex that cannot be followed is left alone for as long. */
+    private static final long MEMORY_NS = 10_000_000_000L;
 
     private static final int NULL_PID = 0x1FFF;
-    private static final int RTP_HEADER_LENGTH = 12;
-    private static final int RTP_VERSION_AND_PADDING = 0xE0;
-    private static final int RTP_VERSION_2 = 0x80;
-    private static final int RTP_EXTENSION = 0x10;
 
-    private final class VideoStream {
-        final PictureFilter pictures = new PictureFilter(measurements);
-        int packetsDropped;
-        int lastCounter = -1;
-    }
-
+    private final PayloadWindow window;
     private final Measurements measurements;
-    private final Int2ObjectHashMap<VideoStream> streams = new Int2ObjectHashMap<>();
+    private final List<VideoStream> streams = new ArrayList<>();
+    private final TsLayout layout = new TsLayout();
     private final TsPacket packet = new TsPacket();
+    private final PesReader reader;
+
+    private long leftAloneUntilNs = Long.MIN_VALUE;
+    private long overrunUntilNs = Long.MIN_VALUE;
+    private boolean tellsPictures;
+    private boolean makesRoom;
+    private boolean isShortOfRoom;
+    private boolean isCutting;
+
+    // Of the window's first payload: whether it is partly filtered, its next packet, and the end of those that stay.
+    private boolean isUnderWay;
+    private int next;
+    private int keptEnd;
 
     /** Makes one that counts the pictures that it drops. */
-    public TsFilter(Measurements measurements) {
+    public TsFilter(PayloadWindow window, Measurements measurements) {
+        this.window = window;
         this.measurements = measurements;
+        reader = new PesReader(window);
     }
 
-    /** Filters a payload in place, and returns its new length: 0 if nothing is left, or {@link #NOT_VIDEO}. */
-    public int filter(byte[] payload, int length, TimeLeft left) {
-        int start = firstPacket(payload, length);
-        if (start < 0) {
-            return NOT_VIDEO;
+    /**
+     * Filters the window's first payload in place, and returns its new length, which is 0 if nothing is left. After
+     * {@link #NEEDS_MORE}, the next call goes on with the same payload.
+     *
+     * @param canWait whether the window may yet get more payloads
+     */
+    public int filter(TimeLeft left, boolean canWait) {
+        if (!isUnderWay && !begin()) {
+            makesRoom = false;
+            return layout.end;
         }
-        int end = start;
-        for (int at = start; at < length; at += TsPacket.LENGTH) {
-            packet.wrap(payload, at);
-            if (keeps(left)) {
-                System.arraycopy(payload, at, payload, end, at == end ? 0 : TsPacket.LENGTH);
-                end += TsPacket.LENGTH;
+        if (left.expired && !tellsPictures) {
+            // Dropping late video has not been enough, so the rest of the multiplex may be too much by itself.
+            overrunUntilNs = window.entryNs() + MEMORY_NS;
+            survey();
+        }
+        isUnderWay = true;
+        for (; next < layout.end; next += layout.stride) {
+            packet.wrap(window.bytes(), next);
+            VideoStream stream = streamOfPacket();
+            if (stream != null && !follow(stream, canWait, left)) {
+                return NEEDS_MORE;
             }
-        }
-        if (streams.isEmpty()) {
-            return NOT_VIDEO;
-        }
-        return end == start ? 0 : end;
-    }
-
-    /** Returns where the packets start, or -1 unless whole packets fill the rest of the payload. */
-    private static int firstPacket(byte[] payload, int length) {
-        int start = 0;
-        if (length > RTP_HEADER_LENGTH && (payload[0] & RTP_VERSION_AND_PADDING) == RTP_VERSION_2) {
-            // RFC 3550 §5.1 and §5.3.1: contributing sources, and then an extension that gives its length in words.
-            start = RTP_HEADER_LENGTH + Integer.BYTES * (payload[0] & 0x0F);
-            if ((payload[0] & RTP_EXTENSION) != 0 && start + Integer.BYTES <= length) {
-                start += Integer.BYTES
-                        * (1
-                                + (Byte.toUnsignedInt(payload[start + 2]) << Byte.SIZE
-                                        | Byte.toUnsignedInt(payload[start + 3])));
-            }
-        }
-        if (start >= length || (length - start) % TsPacket.LENGTH != 0) {
-            return -1;
-        }
-        for (int at = start; at < length; at += TsPacket.LENGTH) {
-            if (payload[at] != TsPacket.SYNC) {
-                return -1;
-            }
-        }
-        return start;
-    }
-
-    private boolean keeps(TimeLeft left) {
-        VideoStream stream = streams.get(packet.pid());
-        if (packet.startsPicture()) {
-            PictureType type = packet.pictureType();
-            if (stream == null && type == PictureType.KEYFRAME && streams.size() < MAX_VIDEO_STREAMS) {
-                stream = new VideoStream();
-                streams.put(packet.pid(), stream);
-            }
-            if (stream != null) {
-                stream.pictures.onPicture(type, left);
-            }
-        }
-        if (stream == null) {
             // A multiplex of constant rate is padded with null packets, which must not cost pictures.
-            return packet.pid() != NULL_PID || !isShortOfRoom();
+            if (stream == null ? packet.pid() != NULL_PID || !isShortOfRoom : stream.keeps(packet, makesRoom, left)) {
+                System.arraycopy(window.bytes(), next, window.bytes(), keptEnd, next == keptEnd ? 0 : layout.stride);
+                keptEnd += layout.stride;
+            }
         }
-        // A packet may be sent twice, with one counter (§2.4.3.3).
-        boolean advancesCounter = packet.counter() != stream.lastCounter;
-        stream.lastCounter = packet.counter();
-        if (packet.hasPayload() && !stream.pictures.passes(TsPacket.LENGTH, left)) {
-            stream.packetsDropped += advancesCounter ? 1 : 0;
-            if (!packet.hasClock()) {
+        isUnderWay = false;
+        return keptEnd == layout.first ? 0 : keptEnd;
+    }
+
+    /** Returns whether the last payload was part of a multiplex in which dropping video makes room for the rest. */
+    public boolean makesRoom() {
+        return makesRoom;
+    }
+
+    /** Returns whether a video stream is being dropped until its next keyframe. */
+    public boolean isCutting() {
+        return isCutting;
+    }
+
+    /** Returns whether the first payload has packets to filter. */
+    private boolean begin() {
+        if (!layout.read(window, 0)) {
+            if (layout.startsWithPacket) {
+                // Even if some payloads are whole packets by chance, the others hide parts of their pictures.
+                leaveAlone();
+            }
+            return false;
+        }
+        next = layout.first;
+        keptEnd = layout.first;
+        survey();
+        return window.entryNs() >= leftAloneUntilNs;
+    }
+
+    private void leaveAlone() {
+        leftAloneUntilNs = window.entryNs() + MEMORY_NS;
+        streams.clear();
+        survey();
+    }
+
+    private void survey() {
+        tellsPictures = false;
+        isShortOfRoom = false;
+        isCutting = false;
+        for (int i = streams.size() - 1; i >= 0; i--) {
+            VideoStream stream = streams.get(i);
+            if (window.entryNs() - stream.seenNs > MEMORY_NS) {
+                streams.remove(i);
+            } else if (stream.pictures.isSure()) {
+                tellsPictures = true;
+                isShortOfRoom |= stream.pictures.isShortOfRoom();
+                isCutting |= stream.pictures.isCutting();
+            }
+        }
+        makesRoom = tellsPictures || (!streams.isEmpty() && window.entryNs() >= overrunUntilNs);
+    }
+
+    private @Nullable VideoStream streamOfPacket() {
+        for (int i = 0; i < streams.size(); i++) {
+            if (streams.get(i).pid == packet.pid()) {
+                return streams.get(i);
+            }
+        }
+        if (packet.pid() == NULL_PID || !(packet.isScrambled() || packet.startsVideo())) {
+            return null;
+        } else if (streams.size() == MAX_STREAMS || window.entryNs() < leftAloneUntilNs) {
+            leaveAlone();
+            return null;
+        }
+        streams.add(new VideoStream(packet.pid(), measurements));
+        return streams.getLast();
+    }
+
+    /** Tells a stream what starts in the packet, and returns false if that is not known yet. */
+    private boolean follow(VideoStream stream, boolean canWait, TimeLeft left) {
+        stream.seenNs = window.entryNs();
+        if (packet.isScrambled()) {
+            stream.onScrambled(packet, left);
+        } else if (packet.startsUnit() && !stream.isRepeat(packet)) {
+            reader.open(layout, next);
+            if (!stream.onUnit(reader, canWait, left)) {
                 return false;
             }
-            packet.keepOnlyClock();
+        } else {
+            return true;
         }
-        packet.closeCounterGap(stream.packetsDropped);
+        survey();
         return true;
-    }
-
-    private boolean isShortOfRoom() {
-        for (VideoStream stream : streams.values()) {
-            if (stream.pictures.isShortOfRoom()) {
-                return true;
-            }
-        }
-        return false;
     }
 }
