@@ -1,6 +1,7 @@
 package io.evenflow.tools.cli.iperf;
 
 import io.evenflow.EvenflowException;
+import io.evenflow.engine.flow.Shortage;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.core.settings.Require;
 import io.evenflow.tools.cli.commands.ReportingCommand;
@@ -187,7 +188,7 @@ public final class IperfCommand {
         } catch (ParameterException | IllegalArgumentException e) {
             line.getErr().println("iperf3: parameter error - " + UsageErrors.reason(e) + " (see evenflow -s --help)");
         } catch (UncheckedIOException | EvenflowException e) {
-            line.getErr().println("iperf3: error - " + e.getMessage());
+            line.getErr().println("iperf3: error - " + Shortage.messageOf(e));
         }
         return 1;
     }

@@ -5,6 +5,7 @@ import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
 import io.evenflow.FlowAddress;
 import io.evenflow.engine.endpoint.DeviceChoice;
+import io.evenflow.engine.flow.Shortage;
 import io.evenflow.engine.tester.TesterAccess;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.linux.NetworkDevice;
@@ -79,7 +80,7 @@ public record IperfClient(
                 return test(engine, control, IperfSettings.ADDRESSES.on(device));
             }
         } catch (IOException e) {
-            output.failure("unable to connect to server: " + e.getMessage());
+            output.failure("unable to connect to server: " + Shortage.messageOf(e));
         } catch (TestFailure | EvenflowException | SystemException e) {
             output.failure(String.valueOf(e.getMessage()));
         } catch (InterruptedException e) {
@@ -164,6 +165,8 @@ public record IperfClient(
                     && !TesterAccess.control(flow).isConnected()
                     && flow.state() != Flow.State.CLOSED) {
                 Thread.sleep(Duration.ofNanos(CONNECT_POLL_NS));
+                // While a stream has yet to be opened, the server can only be telling of a failure.
+                control.poll(null, 0);
             }
         }
         try {

@@ -5,6 +5,7 @@ import io.evenflow.EvenflowException;
 import io.evenflow.Listener;
 import io.evenflow.engine.endpoint.DeviceChoice;
 import io.evenflow.engine.flow.RefusalLog;
+import io.evenflow.engine.flow.Shortage;
 import io.evenflow.linux.NetworkDevice;
 import io.evenflow.tools.address.AddressFamily;
 import io.evenflow.tools.address.AddressResolver;
@@ -94,7 +95,7 @@ public final class IperfServer {
                 return serve(socket, selector, warmUp, reservation);
             }
         } catch (IOException e) {
-            parts.output().failure("unable to start listener for connections: " + e.getMessage());
+            parts.output().failure("unable to start listener for connections: " + Shortage.messageOf(e));
         } catch (EvenflowException e) {
             parts.output().failure(String.valueOf(e.getMessage()));
         } catch (InterruptedException e) {
@@ -182,7 +183,7 @@ public final class IperfServer {
             }
         } catch (IOException e) {
             // The process may be out of descriptors until a test ends.
-            parts.output().error("unable to accept a connection: " + e.getMessage());
+            parts.output().error("unable to accept a connection: " + Shortage.messageOf(e));
             Thread.sleep(NOTICE_POLL);
         }
     }
@@ -204,20 +205,31 @@ public final class IperfServer {
         InetSocketAddress peer = (InetSocketAddress) client.socket().getRemoteSocketAddress();
         Optional<String> refusal = refusal(peer.getAddress());
         if (refusal.isPresent()) {
-            ControlConnection.turnAway(client);
-            parts.refusals().add("refused " + HumanFormat.address(peer) + ": " + refusal.get(), System.nanoTime());
+            turnAway(client, peer, refusal.get());
             return;
         }
-        ServedTest test = new ServedTest(parts, new ControlConnection(client, "client"));
-        connections.add(test);
-        threads.execute(() -> {
-            try {
-                test.run();
-            } finally {
-                finished.add(test);
-                selector.wakeup();
-            }
-        });
+        ControlConnection control = new ControlConnection(client, "client");
+        ServedTest test = new ServedTest(parts, control);
+        try {
+            threads.execute(() -> {
+                try {
+                    test.run();
+                } finally {
+                    finished.add(test);
+                    selector.wakeup();
+                }
+            });
+            connections.add(test);
+        } catch (OutOfMemoryError e) {
+            // The process may have no more threads until a test ends.
+            turnAway(client, peer, Shortage.behind(e).orElseGet(e::toString));
+            control.close();
+        }
+    }
+
+    private void turnAway(SocketChannel client, InetSocketAddress peer, String reason) {
+        ControlConnection.turnAway(client);
+        parts.refusals().add("refused " + HumanFormat.address(peer) + ": " + reason, System.nanoTime());
     }
 
     private void stop() {

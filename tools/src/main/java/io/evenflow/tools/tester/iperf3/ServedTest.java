@@ -2,6 +2,7 @@ package io.evenflow.tools.tester.iperf3;
 
 import io.evenflow.EvenflowException;
 import io.evenflow.engine.flow.RefusalLog;
+import io.evenflow.engine.flow.Shortage;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.linux.SystemException;
 import io.evenflow.tfrc.core.spi.PeerText;
@@ -88,7 +89,10 @@ final class ServedTest {
         } catch (InterruptedException e) {
             fail(new TestFailure(ControlState.SERVER_TERMINATE, "interrupt - the server has terminated"));
         } catch (EvenflowException | SystemException | UncheckedIOException e) {
-            fail(new TestFailure(ControlState.SERVER_TERMINATE, String.valueOf(e.getMessage())));
+            fail(new TestFailure(ControlState.SERVER_TERMINATE, Shortage.messageOf(e)));
+        } catch (OutOfMemoryError e) {
+            fail(new TestFailure(
+                    ControlState.SERVER_TERMINATE, Shortage.behind(e).orElseGet(e::toString)));
         } finally {
             control.close();
         }

@@ -1,7 +1,10 @@
 package io.evenflow.tools.tester.iperf3;
 
+import io.evenflow.EvenflowException;
 import io.evenflow.FlowAcceptor;
 import io.evenflow.FlowRequest;
+import io.evenflow.engine.flow.Shortage;
+import io.evenflow.linux.SystemException;
 import io.evenflow.tools.tester.iperf3.control.ControlConnection;
 import io.evenflow.tools.tester.iperf3.control.ControlState;
 import io.evenflow.tools.tester.iperf3.control.ServerError;
@@ -10,6 +13,7 @@ import java.net.InetAddress;
 import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicReference;
 
 /**
  * Gives each request for a stream to the test that its host is setting up. A request names no test, so the clients of
@@ -25,7 +29,8 @@ final class StreamAcceptor implements FlowAcceptor {
 
     private static final long TURN_POLL_NS = 2_000_000;
 
-    private record Setup(IperfFlows flows, ControlConnection control) {}
+    /** A test that is opening its streams. It gets a failure if this end could not open one. */
+    private record Setup(IperfFlows flows, ControlConnection control, AtomicReference<String> failure) {}
 
     /** It is bounded by the number of tests. */
     private final Map<InetAddress, Setup> byHost = new ConcurrentHashMap<>();
@@ -33,8 +38,15 @@ final class StreamAcceptor implements FlowAcceptor {
     @Override
     public void onRequest(FlowRequest request) {
         Setup setup = byHost.get(request.remoteAddress().getAddress());
-        if (setup != null) {
+        if (setup == null) {
+            return;
+        }
+        try {
             setup.flows().accept(request);
+        } catch (EvenflowException | SystemException e) {
+            setup.failure().set(Shortage.messageOf(e));
+            throw e;
+        } finally {
             setup.control().wakeUp();
         }
     }
@@ -44,7 +56,8 @@ final class StreamAcceptor implements FlowAcceptor {
         InetAddress host = control.remoteAddress().getAddress();
         long turnDeadlineNs =
                 System.nanoTime() + control.onThisPath(TURN_TIMEOUT).toNanos();
-        while (byHost.putIfAbsent(host, new Setup(flows, control)) != null) {
+        Setup setup = new Setup(flows, control, new AtomicReference<>());
+        while (byHost.putIfAbsent(host, setup) != null) {
             if (System.nanoTime() > turnDeadlineNs) {
                 throw new TestFailure(
                         ControlState.ACCESS_DENIED,
@@ -55,20 +68,24 @@ final class StreamAcceptor implements FlowAcceptor {
         try {
             control.send(ControlState.CREATE_STREAMS);
             while (!flows.isComplete()) {
-                awaitNext(flows, control);
+                awaitNext(setup);
             }
         } finally {
             byHost.remove(host);
         }
     }
 
-    private static void awaitNext(IperfFlows flows, ControlConnection control)
-            throws TestFailure, InterruptedException {
+    private static void awaitNext(Setup setup) throws TestFailure, InterruptedException {
+        IperfFlows flows = setup.flows();
+        ControlConnection control = setup.control();
         int had = flows.all().size();
         Duration timeout = control.onThisPath(STREAM_TIMEOUT);
         long deadlineNs = System.nanoTime() + timeout.toNanos();
         while (flows.all().size() == had && !flows.isComplete()) {
-            if (System.nanoTime() > deadlineNs) {
+            String failure = setup.failure().get();
+            if (failure != null) {
+                throw new TestFailure(ServerError.STREAM_ACCEPT, "unable to open a stream: " + failure);
+            } else if (System.nanoTime() > deadlineNs) {
                 throw new TestFailure(
                         ServerError.STREAM_ACCEPT,
                         "no UDP came from the client's host within " + timeout.toSeconds()
