@@ -4,6 +4,7 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.tfrc.core.crypto.Aead;
+import io.evenflow.tfrc.core.crypto.CipherRehearsal;
 import io.evenflow.tfrc.core.spi.ConnectionContext;
 import io.evenflow.tfrc.core.spi.ConnectionIdReader;
 import io.evenflow.tfrc.core.spi.ConnectionRequest;
@@ -75,6 +76,15 @@ public final class NativeWire implements Wire {
                 nowNs);
     }
 
+    /** This runs on the thread that opens a flow or listens, and so before the first handshake. */
+    @Override
+    public FlowSettings configure(FlowSettings settings, boolean listens) {
+        if (settings.encryption()) {
+            CipherRehearsal.run(ciphers);
+        }
+        return settings;
+    }
+
     @Override
     public ConnectionIdReader connectionIds() {
         return PacketFormat::connectionId;
@@ -82,7 +92,7 @@ public final class NativeWire implements Wire {
 
     @Override
     public HandshakeAcceptor listen(DatagramSender replies, Measurements measurements, FlowSettings local) {
-        SessionAcceptor sessions = new SessionAcceptor(random, clock, replies, measurements, local);
+        SessionAcceptor sessions = new SessionAcceptor(random, clock, replies, measurements, configure(local, true));
         return new HandshakeAcceptor() {
             @Override
             public @Nullable ConnectionRequest onDatagram(
