@@ -63,8 +63,8 @@ class SrtInteropTest {
 
     /**
      * Drops the first and the last packet of each of Evenflow's streams, and 2% of the rest in each direction. The
-     * answers of the program's listeners are spared, since none of them would repeat a lost one. Between the program
-     * and its own kind, only those two packets are lost.
+     * answers of the program's listeners are spared, since they may not repeat a lost one. Between the program and its
+     * own kind, only those two packets are lost.
      */
     private static String loss(SrtProgram program) {
         Stream<String> first = Stream.of(
