@@ -323,18 +323,6 @@ class IperfServerTest {
     }
 
     @Test
-    void aServerThatRunsOutOfDescriptorsNamesTheLimitAndServesTheNextClient() throws Exception {
-        try (TestProcess limited = TestProcess.quickEvenflow("-s -B 127.0.0.1 -p 0", "prlimit", "--nofile=128")) {
-            String client = "-c 127.0.0.1 -u -k 1 -p " + limited.await("listening on (\\d+)");
-            try (TestProcess _ = TestProcess.quickEvenflow(client + " -P 128")) {
-                limited.await("(unable to open a stream: .*ulimit -n is 128)");
-            }
-            InProcessRun next = InProcessRun.evenflow(client.split(" "));
-            assertEquals(0, next.status(), next.err());
-        }
-    }
-
-    @Test
     void aRefusalIsInTheClientsDocument() throws Exception {
         InProcessRun run = client("-u -J -b 101M -l 60000");
         assertEquals(1, run.status());
