@@ -195,7 +195,6 @@ final class MediaUrl {
                 packetBytes = number(name, value, 1, FlowSettings.MAX_DATAGRAM_LENGTH);
             case "port" -> useLocalPort(name, value);
             case "bindtodevice" -> use("interface", value);
-            case "srt_streamid" -> use("streamid", value);
             case "tsbpddelay" -> use("latency", value);
             case "connect_timeout" -> use("conntimeo", value);
             case "smoother" -> use("congestion", value);

@@ -47,7 +47,7 @@ class MediaUrlTest {
                 "srt://h:1?bind=4000 | true | srt://h:1?localport=4000",
                 "srt://h:1?bind=fd00::1 | true | srt://h:1?bind=fd00::1",
                 "srt://:1?bind=10.0.0.2 | true | srt://10.0.0.2:1 listens",
-                "srt://h:1?srt_streamid=a&tsbpddelay=200 | true | srt://h:1?streamid=a&latency=200",
+                "srt://h:1?tsbpddelay=200 | true | srt://h:1?latency=200",
                 "srt://h:1?bindtodevice=eth1 | true | srt://h:1?interface=eth1",
                 "udp://10.0.0.255:1?broadcast=1 | true | udp://10.0.0.255:1?broadcast=1",
                 "udp://h:1?local_port=4000 | true | udp://h:1?localport=4000",
