@@ -39,7 +39,8 @@ public interface Sender extends Flow {
 
     /**
      * Returns the longest payload that it takes. With {@link io.evenflow.flow.Protocol.Ability#FRAGMENTATION}, one that
-     * does not fit a datagram is split, and joined again by the receiver. Without, this follows the path's MTU.
+     * does not fit a datagram is split, and joined again by the receiver. SRT splits it too, and only an Evenflow
+     * receiver joins the parts. Otherwise this follows the path's MTU.
      */
     int maxPayloadLength();
 

@@ -13,6 +13,8 @@ public final class Memory {
     private static final Syscall MMAP = Syscall.link("mmap", LibC.mmap$address(), LibC.mmap$descriptor());
     private static final Syscall MUNMAP = Syscall.link("munmap", LibC.munmap$address(), LibC.munmap$descriptor());
     private static final int HUGE_PAGE_BYTES = 2 << 20;
+    /** The JVM crashes if it runs out of addresses itself, so under a limit a mapping must leave it this many. */
+    private static final int HEADROOM_BYTES = 64 << 20;
 
     /** Room for the longest datagram, which an MTU probe may be, and for the addresses of a reply. */
     private static final int SCRATCH_BYTES = 65_536 + 256;
@@ -28,7 +30,16 @@ public final class Memory {
 
     /** Maps private memory, which the caller must {@link #unmap}. */
     public static UnsafeBuffer map(int bytes) {
-        return map(LibC.MAP_PRIVATE() | LibC.MAP_ANONYMOUS(), -1, 0, bytes);
+        int flags = LibC.MAP_PRIVATE() | LibC.MAP_ANONYMOUS();
+        if (!ResourceLimit.ADDRESS_SPACE.isSet()) {
+            return map(flags, -1, 0, bytes);
+        }
+        UnsafeBuffer headroom = map(flags, -1, 0, HEADROOM_BYTES);
+        try {
+            return map(flags, -1, 0, bytes);
+        } finally {
+            unmap(headroom);
+        }
     }
 
     /**

@@ -78,7 +78,7 @@ public final class PayloadQueue {
     }
 
     private void addRing(int index) {
-        rings[index] = new PayloadRing(index, capacity >> GROWTH_SHIFT * (rings.length - 1 - index));
+        rings[index] = new PayloadRing(index, capacity >> (GROWTH_SHIFT * (rings.length - 1 - index)));
     }
 
     private PayloadRing ring(int index) {
@@ -134,7 +134,8 @@ public final class PayloadQueue {
         long claim = claim(length, PayloadKind.INDEPENDENT);
         if (claim >= 0) {
             try {
-                MemorySegment.copy(payload, offset, ringOf(claim).segment, (int) claim, length);
+                int at = (int) claim;
+                MemorySegment.copy(payload, offset, ringOf(claim).segment, at, length);
             } catch (RuntimeException e) {
                 // The segment is closed, or another thread's.
                 abort(claim);
