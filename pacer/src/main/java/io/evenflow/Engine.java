@@ -1,12 +1,14 @@
 package io.evenflow;
 
 import io.evenflow.engine.PacingEngine;
-import io.evenflow.engine.flow.Shortage;
+import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.flow.Protocol;
+import io.evenflow.linux.LimitFailures;
 import io.evenflow.tfrc.protocol.ProtocolRegistry;
 import java.util.List;
+import java.util.Optional;
 
 /**
  * A pacing thread and its controller, or one for each of several CPUs, serving any number of flows.
@@ -42,7 +44,16 @@ public interface Engine extends AutoCloseable {
      */
     static Engine start(EngineSettings settings) {
         JvmFlags.check();
-        return Shortage.explained(() -> PacingEngine.start(settings));
+        try {
+            return PacingEngine.start(settings);
+        } catch (RuntimeException | Error e) {
+            Optional<String> limit = LimitFailures.behind(e);
+            if (limit.isEmpty()
+                    || (e instanceof EvenflowException known && known.failureCause() == FailureCause.SYSTEM_ERROR)) {
+                throw e;
+            }
+            throw new EvenflowException(FailureCause.SYSTEM_ERROR, limit.get(), e);
+        }
     }
 
     /** Returns the protocols that every engine speaks. */

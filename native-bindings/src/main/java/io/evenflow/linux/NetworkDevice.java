@@ -4,7 +4,6 @@ import io.evenflow.linux.generated.libc.LibC;
 import java.net.NetworkInterface;
 import java.net.SocketException;
 import java.nio.charset.StandardCharsets;
-import java.util.Optional;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** A network interface, known by its name. One that is deleted and made again keeps its name, but not its index. */
@@ -12,21 +11,9 @@ public record NetworkDevice(String name) {
     /** IFNAMSIZ, which includes the final zero. */
     private static final int NAME_BYTES = 16;
 
-    /** Returns the interface that has an index now, if any has. */
-    public static Optional<NetworkDevice> withIndex(int index) {
-        try (Routes routes = new Routes()) {
-            return Optional.of(new NetworkDevice(routes.device(index).name()));
-        } catch (SystemException e) {
-            if (e.errno() == Errno.ENODEV || e.errno() == Errno.EINVAL) {
-                return Optional.empty();
-            }
-            throw e;
-        }
-    }
-
     /** Returns its present index, or 0 if there is no such interface. */
     public int index() {
-        try (Socket probe = Socket.udp(false)) {
+        try (SocketDescriptor probe = new SocketDescriptor(LibC.AF_INET(), LibC.SOCK_DGRAM(), 0)) {
             return bind(probe, false);
         } catch (SystemException e) {
             if (e.errno() == Errno.ENODEV) {

@@ -3,15 +3,14 @@ package io.evenflow.engine.endpoint;
 import io.evenflow.EvenflowException;
 import io.evenflow.FlowAddress;
 import io.evenflow.flow.FailureCause;
+import io.evenflow.linux.Errno;
 import io.evenflow.linux.NetworkDevice;
 import io.evenflow.linux.Routes;
 import io.evenflow.linux.SystemException;
 import java.net.Inet6Address;
 import java.net.InetAddress;
-import java.net.InetSocketAddress;
 import java.net.NetworkInterface;
 import java.net.SocketException;
-import java.net.UnknownHostException;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -71,13 +70,24 @@ public final class DeviceChoice {
                 return named;
             }
             Optional<NetworkDevice> found =
-                    text.matches("\\d{1,9}") ? NetworkDevice.withIndex(Integer.parseInt(text)) : Optional.empty();
+                    text.matches("\\d{1,9}") ? withIndex(Integer.parseInt(text)) : Optional.empty();
             return found.or(() -> withAddress(text))
                     .orElseThrow(() ->
                             new EvenflowException("there is no interface named '" + text + "'; 'ip link' lists them"));
         } catch (SystemException e) {
             throw new EvenflowException(
                     FailureCause.SYSTEM_ERROR, "cannot find the interface '" + text + "': " + e.getMessage(), e);
+        }
+    }
+
+    private static Optional<NetworkDevice> withIndex(int index) {
+        try (Routes routes = new Routes()) {
+            return Optional.of(new NetworkDevice(routes.device(index).name()));
+        } catch (SystemException e) {
+            if (e.errno() == Errno.ENODEV || e.errno() == Errno.EINVAL) {
+                return Optional.empty();
+            }
+            throw e;
         }
     }
 
@@ -114,42 +124,9 @@ public final class DeviceChoice {
         }
     }
 
-    /** Returns the interface that the routes now choose for a group, or null if they have none. */
-    static @Nullable NetworkDevice routedTo(InetSocketAddress group, @Nullable InetAddress from) {
-        InetAddress source = from == null ? SocketTarget.wildcard(group.getAddress() instanceof Inet6Address) : from;
-        try (Routes routes = new Routes()) {
-            Routes.Route route = routes.of(new Routes.Query(new InetSocketAddress(source, 0), group, 0, false, 0));
-            return new NetworkDevice(routes.device(route.interfaceIndex()).name());
-        } catch (SystemException e) {
-            // The attempt to join or to connect gives the error.
-            return null;
-        }
-    }
-
     /** Returns whether the same address may stand for different hosts on different links. */
     static boolean isLinkScoped(InetAddress host) {
         return host instanceof Inet6Address
                 && (host.isLinkLocalAddress() || host.isMCLinkLocal() || host.isMCNodeLocal());
-    }
-
-    /**
-     * Returns a host's address on an interface, which differs only for a link-local IPv6 address.
-     *
-     * @throws EvenflowException if it is one, and nothing says on which link
-     */
-    public static InetAddress on(@Nullable NetworkDevice device, InetAddress host) {
-        if (!isLinkScoped(host) || (device == null && ((Inet6Address) host).getScopeId() != 0)) {
-            return host;
-        }
-        String text = withoutZone(SocketTarget.show(host));
-        if (device == null) {
-            throw new EvenflowException(
-                    text + " is a link-local address, so it needs a device, as in " + text + "%eth0");
-        }
-        try {
-            return Inet6Address.getByAddress(text + "%" + device, host.getAddress(), device.index());
-        } catch (UnknownHostException e) {
-            throw new AssertionError(e);
-        }
     }
 }

@@ -4,7 +4,10 @@ import io.evenflow.EvenflowException;
 import io.evenflow.FlowAddress;
 import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.linux.NetworkDevice;
+import io.evenflow.linux.Routes;
+import io.evenflow.linux.SystemException;
 import io.evenflow.tfrc.core.spi.ProtocolEntry;
+import java.net.Inet6Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.List;
@@ -63,7 +66,19 @@ public record EndpointBindings(
     /** A group is always joined on one interface, and the socket must know which in order to keep to it. */
     private static @Nullable NetworkDevice joinedOn(
             @Nullable NetworkDevice chosen, InetSocketAddress group, @Nullable InetAddress from) {
-        return chosen == null ? DeviceChoice.routedTo(group, from) : chosen;
+        return chosen == null ? routedTo(group, from) : chosen;
+    }
+
+    /** Returns the interface that the routes now choose for a group, or null if they have none. */
+    private static @Nullable NetworkDevice routedTo(InetSocketAddress group, @Nullable InetAddress from) {
+        InetAddress source = from == null ? SocketTarget.wildcard(group.getAddress() instanceof Inet6Address) : from;
+        try (Routes routes = new Routes()) {
+            Routes.Route route = routes.of(new Routes.Query(new InetSocketAddress(source, 0), group, 0, false, 0));
+            return new NetworkDevice(routes.device(route.interfaceIndex()).name());
+        } catch (SystemException e) {
+            // The attempt to join or to connect gives the error.
+            return null;
+        }
     }
 
     private static EndpointBindings groupSender(FlowAddress address, @Nullable NetworkDevice chosen) {

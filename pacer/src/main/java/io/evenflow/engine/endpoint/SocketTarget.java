@@ -67,9 +67,30 @@ public final class SocketTarget {
 
     private static InetAddress lookUp(String host, @Nullable NetworkDevice device) {
         try {
-            return DeviceChoice.on(device, InetAddress.getAllByName(DeviceChoice.withoutZone(host))[0]);
+            return on(device, InetAddress.getAllByName(DeviceChoice.withoutZone(host))[0]);
         } catch (UnknownHostException e) {
             throw new EvenflowException(FailureCause.UNKNOWN_HOST, "unknown host '" + host + "'", e);
+        }
+    }
+
+    /**
+     * Returns a host's address on an interface, which differs only for a link-local IPv6 address.
+     *
+     * @throws EvenflowException if it is one, and nothing says on which link
+     */
+    public static InetAddress on(@Nullable NetworkDevice device, InetAddress host) {
+        if (!DeviceChoice.isLinkScoped(host) || (device == null && ((Inet6Address) host).getScopeId() != 0)) {
+            return host;
+        }
+        String text = DeviceChoice.withoutZone(show(host));
+        if (device == null) {
+            throw new EvenflowException(
+                    text + " is a link-local address, so it needs a device, as in " + text + "%eth0");
+        }
+        try {
+            return Inet6Address.getByAddress(text + "%" + device, host.getAddress(), device.index());
+        } catch (UnknownHostException e) {
+            throw new AssertionError(e);
         }
     }
 

@@ -3,6 +3,7 @@ package io.evenflow.tools.address;
 import io.evenflow.EvenflowException;
 import io.evenflow.FlowAddress;
 import io.evenflow.engine.endpoint.DeviceChoice;
+import io.evenflow.engine.endpoint.SocketTarget;
 import io.evenflow.flow.Protocol;
 import io.evenflow.linux.NetworkDevice;
 import io.evenflow.tools.result.text.HumanFormat;
@@ -80,7 +81,7 @@ public record AddressResolver(
         return found.stream()
                 .filter(family::includes)
                 .findFirst()
-                .map(address -> DeviceChoice.on(device, address))
+                .map(address -> SocketTarget.on(device, address))
                 .orElseThrow(() -> new EvenflowException(
                         found.isEmpty() ? "unknown host " + host : host + " has no " + family + " address"));
     }

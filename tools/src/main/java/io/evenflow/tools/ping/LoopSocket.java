@@ -14,6 +14,11 @@ import org.jspecify.annotations.Nullable;
 
 /** The socket of a ping or a reflector, which is replaced if its interface is deleted and made again. */
 final class LoopSocket implements DeviceWatch.DeviceUser, AutoCloseable {
+    /** RFC 5357 §4.2.1: the other end can then tell the number of hops. */
+    private static final int HOP_LIMIT = 255;
+
+    private static final int BUFFER_BYTES = 16 << 20;
+
     private final @Nullable NetworkDevice device;
     private final SetUp setUp;
     private final @Nullable DeviceWatch watch;
@@ -38,7 +43,9 @@ final class LoopSocket implements DeviceWatch.DeviceUser, AutoCloseable {
         this.device = device;
         this.setUp = (fresh, formerPort) -> {
             SocketBinding.bindToDevice(fresh, device, host);
-            SocketLoop.configure(fresh);
+            SocketOptions.requestReceiveBuffer(fresh, BUFFER_BYTES);
+            SocketOptions.requestSendBuffer(fresh, BUFFER_BYTES);
+            SocketOptions.setHopLimit(fresh, HOP_LIMIT);
             setUp.apply(fresh, formerPort);
         };
         socket = open(host instanceof Inet6Address, 0);

@@ -8,7 +8,6 @@ import io.evenflow.linux.Affinity;
 import io.evenflow.linux.Epoll;
 import io.evenflow.linux.Platform;
 import io.evenflow.linux.Socket;
-import io.evenflow.linux.SocketOptions;
 import io.evenflow.tools.tester.common.CpuReservation;
 import java.util.Arrays;
 import java.util.List;
@@ -27,11 +26,6 @@ final class SocketLoop implements AutoCloseable {
 
     /** Enough calls for the JIT to compile the reading of the clocks, which is then exact and allocates nothing. */
     private static final int CLOCK_WARM_UP = 30_000;
-
-    /** RFC 5357 §4.2.1: the other end can then tell the number of hops. */
-    private static final int HOP_LIMIT = 255;
-
-    private static final int BUFFER_BYTES = 16 << 20;
 
     /** The work on the socket. */
     interface Turn {
@@ -68,13 +62,6 @@ final class SocketLoop implements AutoCloseable {
         for (int i = 0; i < CLOCK_WARM_UP; i++) {
             HostClockReader.epochOffsetNs();
         }
-    }
-
-    /** Sets what the sockets of both ends have in common. */
-    static void configure(Socket socket) {
-        SocketOptions.requestReceiveBuffer(socket, BUFFER_BYTES);
-        SocketOptions.requestSendBuffer(socket, BUFFER_BYTES);
-        SocketOptions.setHopLimit(socket, HOP_LIMIT);
     }
 
     private void run(LoopSocket socket, LoopSettings settings, Turn turn) {
