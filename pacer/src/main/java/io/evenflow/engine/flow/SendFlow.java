@@ -1,5 +1,6 @@
 package io.evenflow.engine.flow;
 
+import io.evenflow.EvenflowException;
 import io.evenflow.engine.agent.NapPolicy;
 import io.evenflow.engine.agent.SpinPolicy;
 import io.evenflow.engine.endpoint.Endpoint;
@@ -17,6 +18,7 @@ import io.evenflow.tfrc.core.spi.HandshakelessConnection;
 import io.evenflow.tfrc.core.spi.MulticastSender;
 import io.evenflow.tfrc.core.spi.SendingConnection;
 import io.evenflow.tfrc.stream.LiveReader;
+import io.evenflow.tfrc.stream.PacketMemory;
 import java.net.InetSocketAddress;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -30,6 +32,10 @@ abstract class SendFlow extends AbstractFlow {
     /** ... and never more than a quarter of a millisecond. */
     private static final long MAX_TICK_NS = 1 << 18;
 
+    /** The JVM's limit on direct memory is the whole process's too. By default it equals that on the heap. */
+    private static final PacketMemory REPAIR_MEMORY =
+            new PacketMemory(Runtime.getRuntime().maxMemory() / 2);
+
     private final SpinPolicy spinPolicy = new SpinPolicy();
     private final RateControl control;
     private final SendingConnection connection;
@@ -42,6 +48,11 @@ abstract class SendFlow extends AbstractFlow {
 
     SendFlow(FlowParts parts) {
         super(parts);
+        if (REPAIR_MEMORY.isScarce() && (settings.whole() || !settings.latency().isZero())) {
+            throw new EvenflowException("there is no memory for another stream: the senders' repair buffers hold "
+                    + (REPAIR_MEMORY.usedBytes() >> 20) + " MiB of their budget of "
+                    + (REPAIR_MEMORY.budgetBytes() >> 20) + " MiB");
+        }
         control = new RateControl(agent.control(), Controllers::open, local, () -> agent.requestRun(this));
         connection = parts.connections().openSender(parts.settings(), context(), control, System.nanoTime());
 
@@ -118,7 +129,7 @@ abstract class SendFlow extends AbstractFlow {
         }
         if (loop == null) {
             sink = new SocketSink(connection.settings(), route.endpoint, agent);
-            loop = new SendLoop(connection, control, source(), LiveReader::new, sink, local);
+            loop = new SendLoop(connection, control, source(), LiveReader.factory(REPAIR_MEMORY), sink, local);
             intervals().moveStartTo(loop.startNs());
             tickNs = Long.highestOneBit(
                     Math.clamp(SocketSharing.gapNs(connection.settings()) / TICKS_PER_GAP, 1, MAX_TICK_NS));

@@ -7,7 +7,8 @@ import io.evenflow.tfrc.core.spi.Connection;
 /**
  * What the receiver of a whole stream tells its sender: how much has arrived, how much more may come, and at last that
  * everything is stored. It has no timer for lost acknowledgements. A sender that waits repeats its announcement of the
- * tail, and each one is answered.
+ * tail, and each one is answered. The receiver of a live stream says only how much has arrived, so that its sender need
+ * not keep that for a whole latency.
  */
 public final class Acknowledger {
     /** The least window in packets, which covers some milliseconds at 10 Gbit/s. */
@@ -36,7 +37,7 @@ public final class Acknowledger {
     private long played;
     private long windowEnd;
 
-    /** Makes one for the playout of a whole stream. */
+    /** Makes one for the playout of a stream. */
     public Acknowledger(FlowSettings settings, Playout playout) {
         this.playout = playout;
         latencyNs = settings.latency().toNanos();

@@ -83,13 +83,19 @@ public final class LiveReader implements StreamStage {
     private long tailDueNs = Connection.NEVER;
     private long tailGapNs;
 
-    /** Is a {@link StreamStage.Factory}. */
-    public LiveReader(
+    /** Returns what makes them, with repair buffers that share a budget. */
+    public static StreamStage.Factory factory(PacketMemory memory) {
+        return (settings, profile, source, measurements, plan) ->
+                new LiveReader(settings, profile, source, measurements, plan, memory);
+    }
+
+    private LiveReader(
             FlowSettings settings,
             SendProfile profile,
             PayloadReader application,
             Measurements measurements,
-            PlanProgress plan) {
+            PlanProgress plan,
+            PacketMemory memory) {
         channel = Objects.requireNonNull(profile.repairs());
         this.measurements = measurements;
         this.plan = plan;
@@ -101,7 +107,7 @@ public final class LiveReader implements StreamStage {
                 : (double) settings.maxBitsPerSecond() / Byte.SIZE;
 
         budget = new SendBudget(settings, channel);
-        repairs = new RepairBuffer(budget, channel, datagramLength);
+        repairs = new RepairBuffer(budget, channel, new PacketStore(datagramLength, memory));
         backlog = !budget.whole && application.becomeBacklog()
                 ? new DeadlineFilter(application, profile.has(Trait.FRAGMENTS), budget, measurements)
                 : null;
@@ -275,6 +281,7 @@ public final class LiveReader implements StreamStage {
 
     @Override
     public void close() {
+        repairs.close();
         if (backlog != null) {
             backlog.close();
         }

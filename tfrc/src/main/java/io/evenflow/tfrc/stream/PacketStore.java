@@ -1,6 +1,5 @@
 package io.evenflow.tfrc.stream;
 
-import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.Objects;
 import org.agrona.BitUtil;
@@ -28,6 +27,7 @@ public final class PacketStore {
     private static final int TIME = 16;
     private static final int PAYLOAD = 24;
 
+    private final PacketMemory memory;
     private final int slotBytes;
     private final int maxSlots;
 
@@ -37,16 +37,16 @@ public final class PacketStore {
     private final ArrayDeque<UnsafeBuffer> spare = new ArrayDeque<>();
     private long firstPage;
     private long endPage;
-    private boolean outOfMemory;
 
     private long first;
     private long end;
 
     /** Makes an empty one, whose first packet will be number 0. */
-    public PacketStore(int maxPayloadLength) {
+    public PacketStore(int maxPayloadLength, PacketMemory memory) {
+        this.memory = memory;
         slotBytes = slotBytesFor(maxPayloadLength);
         maxSlots = capacityFor(maxPayloadLength);
-        spare.push(newPage());
+        spare.push(memory.take(PAGE_PACKETS * slotBytes));
     }
 
     /** Returns the most packets that one holds, if their payloads may be this long. */
@@ -89,15 +89,11 @@ public final class PacketStore {
             firstPage = end >> PAGE_SHIFT;
             endPage = firstPage;
         }
-        if (spare.isEmpty() && !outOfMemory) {
-            try {
-                spare.push(newPage());
-            } catch (OutOfMemoryError e) {
-                // The JDK has collected and waited before it threw, which no later packet should do again.
-                outOfMemory = true;
-            }
+        while (spare.size() > 1 && memory.isScarce()) {
+            memory.free(spare.pop());
         }
-        if (spare.isEmpty()) {
+        UnsafeBuffer page = spare.isEmpty() ? memory.tryTake(PAGE_PACKETS * slotBytes) : spare.pop();
+        if (page == null) {
             return false;
         }
         if (endPage - firstPage == pages.length) {
@@ -107,12 +103,21 @@ public final class PacketStore {
             }
             pages = larger;
         }
-        pages[(int) endPage++ & (pages.length - 1)] = spare.pop();
+        pages[(int) endPage++ & (pages.length - 1)] = page;
         return true;
     }
 
-    private UnsafeBuffer newPage() {
-        return new UnsafeBuffer(ByteBuffer.allocateDirect(PAGE_PACKETS * slotBytes));
+    /** Forgets every packet, and frees its memory. */
+    public void close() {
+        removeBelow(end);
+        for (; firstPage < endPage; firstPage++) {
+            memory.free(page(firstPage << PAGE_SHIFT));
+        }
+        while (!spare.isEmpty()) {
+            memory.free(spare.pop());
+        }
+        firstPage = 0;
+        endPage = 0;
     }
 
     /** Appends a missing packet, in room that has been reserved, and returns its number. */

@@ -101,7 +101,7 @@ public final class Playout implements PayloadInfo {
         this.base = base;
         latencyNs = settings.latency().toNanos();
         maxPayloadLength = settings.datagramLength();
-        store = new PacketStore(maxPayloadLength);
+        store = new PacketStore(maxPayloadLength, PacketMemory.unlimited());
         whole = settings.whole();
         sink = application instanceof PayloadSink slow ? slow : null;
         reordering.setLimit(latencyNs > 0 ? latencyNs / 4 : MAX_REORDERING_NS);
@@ -383,6 +383,7 @@ public final class Playout implements PayloadInfo {
         long end = Math.max(store.end(), packetsSent);
         giveUp(end - store.first());
         store.removeBelow(end);
+        store.close();
         requestDueNs = Connection.NEVER;
         reassembler.abandon();
     }

@@ -6,8 +6,8 @@ import org.agrona.DirectBuffer;
 import org.agrona.MutableDirectBuffer;
 
 /**
- * Keeps the packets that have been sent until their time has passed or, for a receiver that waits for each, until they
- * are acknowledged. It knows which the receiver has asked for.
+ * Keeps the packets that have been sent until they are acknowledged or, unless the receiver waits for each, their time
+ * has passed. It knows which the receiver has asked for.
  */
 final class RepairBuffer implements RepairChannel.RequestHandler {
     /** Returned in place of a number. */
@@ -34,10 +34,10 @@ final class RepairBuffer implements RepairChannel.RequestHandler {
     /** Nor does any from this on. */
     private long wantedEnd;
 
-    RepairBuffer(SendBudget budget, RepairChannel channel, int maxPayloadLength) {
+    RepairBuffer(SendBudget budget, RepairChannel channel, PacketStore store) {
         this.budget = budget;
         this.channel = channel;
-        store = new PacketStore(maxPayloadLength);
+        this.store = store;
     }
 
     /** Returns how many packets the stream has had. */
@@ -50,8 +50,8 @@ final class RepairBuffer implements RepairChannel.RequestHandler {
      * if there is no other way, the oldest goes early and cannot be repaired.
      */
     boolean reserve() {
+        store.removeBelow(Math.clamp(channel.acknowledged(), store.first(), store.end()));
         if (budget.repairsAll) {
-            store.removeBelow(Math.clamp(channel.acknowledged(), store.first(), store.end()));
             return store.reserve();
         }
         while (!store.isEmpty() && store.entryNs(store.first()) + budget.playoutNs < budget.nowNs) {
@@ -138,5 +138,9 @@ final class RepairBuffer implements RepairChannel.RequestHandler {
         buffer.putBytes(offset + channel.frameLength(), store.buffer(number), store.payloadOffset(number), length);
         int flags = store.flags(number) % REPEATED_EARLY | DataFlags.REPAIR;
         channel.frame(buffer, offset, length, flags, number, store.entryNs(number));
+    }
+
+    void close() {
+        store.close();
     }
 }

@@ -11,6 +11,7 @@ import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.spi.SendingConnection;
 import io.evenflow.tfrc.core.stats.Measurements;
 import io.evenflow.tfrc.stream.LiveReader;
+import io.evenflow.tfrc.stream.PacketMemory;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
@@ -74,7 +75,7 @@ public final class VirtualSender implements BatchSink {
         }
         if (loop == null) {
             ecn = connection.settings().ecn() ? Connection.ECN_ECT_0 : 0;
-            loop = new SendLoop(connection, control, source, LiveReader::new, this, local);
+            loop = new SendLoop(connection, control, source, LiveReader.factory(PacketMemory.unlimited()), this, local);
         }
         loop.run(nowNs, GRANULARITY_NS);
         if (loop.isDone()) {

@@ -1,6 +1,8 @@
 package io.evenflow.tfrc.stream;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import java.util.SplittableRandom;
 import org.agrona.concurrent.UnsafeBuffer;
@@ -10,13 +12,13 @@ class PacketStoreTest {
     /** With its 24 bytes of header, a slot has 1,496 bytes, and 64 MiB holds 44,858.9 of those. */
     @Test
     void usesAllOfItsMemoryForLongPackets() {
-        assertEquals(44_858, new PacketStore(1472).capacity());
+        assertEquals(44_858, new PacketStore(1472, PacketMemory.unlimited()).capacity());
     }
 
     @Test
     void holdsWhatAQueueWouldAsItGrowsShrinksAndJumps() {
         SplittableRandom random = new SplittableRandom(1);
-        PacketStore store = new PacketStore(Long.BYTES);
+        PacketStore store = new PacketStore(Long.BYTES, PacketMemory.unlimited());
         UnsafeBuffer payload = new UnsafeBuffer(new byte[Long.BYTES]);
         for (int round = 0; round < 300; round++) {
             for (int i = random.nextInt(round % 50 == 0 ? 100_000 : 100); i > 0; i--) {
@@ -31,5 +33,30 @@ class PacketStoreTest {
             }
             store.removeBelow(store.first() + random.nextLong(store.end() - store.first() + 40));
         }
+    }
+
+    private static int fill(PacketStore store) {
+        while (store.reserve()) {
+            store.append(0, 0);
+        }
+        return (int) (store.end() - store.first());
+    }
+
+    /** A slot has 1,024 bytes, so the budget holds 160 packets. */
+    @Test
+    void storesShareABudgetAndGiveBackWhatTheyNoLongerNeed() {
+        PacketMemory memory = new PacketMemory(160 << 10);
+        PacketStore first = new PacketStore(1000, memory);
+        assertEquals(160, fill(first));
+        PacketStore second = new PacketStore(1000, memory);
+        assertEquals(16, fill(second), "every store has one page");
+        first.removeBelow(first.end());
+        assertTrue(first.reserve());
+        assertFalse(memory.isScarce());
+        // The first has kept six pages, which with the second's one are the most below three quarters.
+        assertEquals(64, fill(second));
+        first.close();
+        second.close();
+        assertEquals(0, memory.usedBytes());
     }
 }

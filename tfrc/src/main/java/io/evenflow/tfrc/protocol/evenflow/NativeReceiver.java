@@ -94,7 +94,7 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
             pipeline.divertTo((buffer, offset, length) -> stream.onFramed(buffer, offset, length, monitor.packets()));
             path = monitor;
             playout = stream;
-            acknowledger = settings().whole() ? new Acknowledger(settings(), stream) : null;
+            acknowledger = new Acknowledger(settings(), stream);
             ranges = new long[2 * Playout.MAX_RANGES];
         }
         newestArrivalNs = nowNs;
@@ -291,7 +291,7 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
     private void requestRepairs(Playout stream, long nowNs) {
         while (stream.requestDueNs() <= nowNs) {
             // A whole stream has no deadline, so it can do with fewer repeats.
-            stream.setMinRepeatGap(acknowledger == null ? rttNs() / 8 : rttNs() / 2);
+            stream.setMinRepeatGap(settings().whole() ? rttNs() / 2 : rttNs() / 8);
             int count = stream.takeRequest(ranges, rttNs(), nowNs);
             if (count > 0) {
                 ControlWriter out = begin(PacketFormat.REPAIR_REQUEST, 0);
@@ -308,11 +308,11 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
         if (playout == null || !in.require(type == PacketFormat.TAIL && packets >= 0 && entryNs >= 0)) {
             return false;
         }
-        if (acknowledger != null && !acknowledger.onTail(packets, in.has(PacketFormat.FINAL))) {
+        if (settings().whole() && acknowledger != null && !acknowledger.onTail(packets, in.has(PacketFormat.FINAL))) {
             return false;
         }
         // A live stream's deadlines need the delay that only data shows.
-        if (takesData() && (acknowledger != null || window.next() > 0)) {
+        if (takesData() && (settings().whole() || window.next() > 0)) {
             playout.onTail(packets, entryNs, nowNs);
         }
         return true;

@@ -48,7 +48,7 @@ final class NativeSender extends SendingSession implements SendingConnection, Re
     private long queueDelayNs;
     private boolean trial;
 
-    // Of a whole stream, in its own numbers: what has been framed and acknowledged, and the window's end.
+    // In the stream's own numbers: what has been framed and acknowledged, and the end of a whole stream's window.
     private long framed;
     private long acknowledged;
     private long windowEnd = Long.MAX_VALUE;
@@ -176,7 +176,7 @@ final class NativeSender extends SendingSession implements SendingConnection, Re
         long end = in.i64();
         long limit = in.i64();
         boolean stored = in.has(PacketFormat.FINAL);
-        if (in.require(settings().whole()
+        if (in.require(requests != null
                 && end >= acknowledged
                 && end <= framed
                 && limit >= end

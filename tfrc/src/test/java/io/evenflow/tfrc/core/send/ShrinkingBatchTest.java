@@ -7,6 +7,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import io.evenflow.tfrc.cc.Controllers;
 import io.evenflow.tfrc.session.KeyTest;
 import io.evenflow.tfrc.stream.LiveReader;
+import io.evenflow.tfrc.stream.PacketMemory;
 import io.evenflow.tfrc.testing.NumberedPayloads;
 import io.evenflow.tfrc.testing.VirtualPath;
 import java.util.SplittableRandom;
@@ -77,8 +78,13 @@ class ShrinkingBatchTest {
             SlowSocket socket = new SlowSocket(path);
             RateControl unlimited =
                     new RateControl(new ControlLoop(1, () -> {}), Controllers::open, path.sender.local, () -> {});
-            SendLoop loop =
-                    new SendLoop(path.sending(), unlimited, payloads, LiveReader::new, socket, path.sender.local);
+            SendLoop loop = new SendLoop(
+                    path.sending(),
+                    unlimited,
+                    payloads,
+                    LiveReader.factory(PacketMemory.unlimited()),
+                    socket,
+                    path.sender.local);
             int cutAgain = 0;
             for (int turn = 0; !loop.isDone(); turn++) {
                 assertTrue(turn < 10_000, "the loop never ended");

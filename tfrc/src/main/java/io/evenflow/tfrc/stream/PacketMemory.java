@@ -1,0 +1,65 @@
+package io.evenflow.tfrc.stream;
+
+import java.nio.ByteBuffer;
+import java.util.concurrent.atomic.AtomicLong;
+import org.agrona.BufferUtil;
+import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The memory outside the heap that packet stores share, and its budget. Any thread may use it. A page is freed when it
+ * is given back, since the garbage collector might not notice it for hours.
+ */
+public final class PacketMemory {
+    private final AtomicLong usedBytes = new AtomicLong();
+    private volatile long budgetBytes;
+
+    public PacketMemory(long budgetBytes) {
+        this.budgetBytes = budgetBytes;
+    }
+
+    /** Returns one for a store whose own bound is the only one. */
+    public static PacketMemory unlimited() {
+        return new PacketMemory(Long.MAX_VALUE);
+    }
+
+    public long budgetBytes() {
+        return budgetBytes;
+    }
+
+    public long usedBytes() {
+        return usedBytes.get();
+    }
+
+    /** Returns whether three quarters are in use. The rest is for the stores that exist, which then keep no spares. */
+    public boolean isScarce() {
+        return usedBytes.get() > budgetBytes - budgetBytes / 4;
+    }
+
+    /** Returns a page whatever the budget, as a store cannot do without its first. */
+    UnsafeBuffer take(int bytes) {
+        UnsafeBuffer page = new UnsafeBuffer(ByteBuffer.allocateDirect(bytes));
+        usedBytes.addAndGet(bytes);
+        return page;
+    }
+
+    /** Returns a page if the budget and the JVM allow it. */
+    @Nullable
+    UnsafeBuffer tryTake(int bytes) {
+        try {
+            return bytes <= budgetBytes - usedBytes.get() ? take(bytes) : null;
+        } catch (OutOfMemoryError e) {
+            // The JDK has collected and waited before it threw, which no later packet should do again.
+            budgetBytes = usedBytes.get();
+            return null;
+        }
+    }
+
+    /** Frees a page and empties its buffer, so that a later access throws instead of crashing. */
+    void free(UnsafeBuffer page) {
+        ByteBuffer bytes = page.byteBuffer();
+        usedBytes.addAndGet(-page.capacity());
+        page.wrap(new byte[0]);
+        BufferUtil.free(bytes);
+    }
+}
