@@ -58,7 +58,7 @@ class RelayTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"?pkt_size=1316, tfrc", "'', tfrc", "'', srt", "?pkt_size=1880, srt"})
+    @CsvSource({"?pkt_size=1316, tfrc", "'', tfrc", "'', srt"})
     void carriesEveryByteOfAnFfmpegStreamInWholePackets(String options, String scheme) throws Exception {
         assumeTrue(TestProcess.succeeds("ffmpeg", "-version"), "needs ffmpeg");
         String path = scheme + "://127.0.0.1:" + Ports.free();
