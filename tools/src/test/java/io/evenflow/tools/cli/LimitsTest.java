@@ -177,7 +177,9 @@ class LimitsTest {
     void aFullHeapEndsTheCommandWithItsLimit() throws Exception {
         try (TestProcess run = start("", "-Xms8m -Xmn2m -Xmx12m", "demo -b 100k -t 0.2 -P 128 --bidir")) {
             assertEquals(1, run.status(), run.err());
-            assertTrue(run.err().matches("(evenflow: .*out of heap memory \\(-Xmx allows 1\\d MiB\\)\n)+"), run.err());
+            assertTrue(run.err().contains("out of heap memory (-Xmx allows 11 MiB)"), run.err());
+            // The demo's server logs its refusals too.
+            assertTrue(run.err().lines().allMatch(line -> line.startsWith("evenflow: ")), run.err());
         }
     }
 
@@ -187,7 +189,7 @@ class LimitsTest {
 
         public static void main(String[] args) throws InterruptedException {
             Listener listener = Engine.start().listen("tfrc://127.0.0.1:0", request -> {
-                Sender sender = request.send(request.settings().withQueueBytes(1 << 20));
+                Sender sender = request.send(request.settings().withQueueBytes(32 << 10));
                 byte[] own = new byte[256 << 10];
                 sender.onWritable(() -> sender.offer(own));
             });
@@ -197,7 +199,7 @@ class LimitsTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"-XX:MaxDirectMemorySize=4m, MaxDirectMemorySize is 4096 KiB", "-Xmx16m, -Xmx allows 15 MiB"})
+    @CsvSource({"-XX:MaxDirectMemorySize=1m, MaxDirectMemorySize is 1024 KiB", "-Xmx16m, -Xmx allows 15 MiB"})
     void aListenerRefusesAPeerThatItHasNoMemoryForAndServesOn(String flag, String limit) throws Exception {
         List<String> command = List.of(
                 home + "/runtime/bin/java",
@@ -250,6 +252,20 @@ class LimitsTest {
             InProcessRun served = InProcessRun.evenflow(client.split(" "));
             assertEquals(0, served.status(), served.err());
             assertFalse(server.err().contains("\tat "), server.err());
+        }
+    }
+
+    @Test
+    void anIperf3ServerNamesTheLimitThatKeepsAStreamFromOpeningAndServesOn() throws Exception {
+        try (TestProcess server = start("prlimit --nofile=128", "", "-s -B 127.0.0.1 -p 0")) {
+            String client = "-c 127.0.0.1 -u -k 1 -p " + server.await("listening on (\\d+)");
+
+            InProcessRun refused = InProcessRun.evenflow((client + " -P 128").split(" "));
+
+            assertTrue(refused.err().contains("unable to accept stream connection"), refused.err());
+            server.await("(unable to open a stream: .*ulimit -n is 128)");
+            InProcessRun served = InProcessRun.evenflow(client.split(" "));
+            assertEquals(0, served.status(), served.err());
         }
     }
 }
