@@ -49,6 +49,7 @@ public final class LiveController implements Controller {
     private long modeSinceNs;
     private CutReason lastCut = CutReason.NONE;
     private boolean sourceHasRate;
+    private boolean hasTrain;
     private double rate;
     private long bytesSent;
 
@@ -84,6 +85,7 @@ public final class LiveController implements Controller {
 
     @Override
     public void onCapacity(double bytesPerSecond, long nowNs) {
+        hasTrain = true;
         if (lastCut != CutReason.NONE) {
             return;
         }
@@ -91,6 +93,7 @@ public final class LiveController implements Controller {
         target.onMeasured(bytesPerSecond, nowNs);
         if (bytesPerSecond > 0 && bytesPerSecond < SLOW_LINK) {
             busyNs = nowNs;
+            baseline.onPacketTime(segmentBytes / bytesPerSecond * RateMath.SECOND_NS);
             cruise(bytesPerSecond, nowNs);
         } else {
             rate = bytesPerSecond > 0 ? Math.min(bytesPerSecond, openRate()) : rate;
@@ -115,10 +118,16 @@ public final class LiveController implements Controller {
             return;
         }
 
+        // A source whose pictures are being dropped sends little, and still needs more.
+        busyNs = feedback.dataLimited ? busyNs : nowNs;
         keepAccounts(nowNs);
         double floodedRate = path.floodedLinkRate(latencyNs, nowNs);
+        double filledRate =
+                isTestingLink() ? path.filledLinkRate(mode == LiveMode.OPEN ? Long.MIN_VALUE : modeSinceNs) : 0;
         if (floodedRate > 0) {
             drain(floodedRate, nowNs);
+        } else if (filledRate > 0) {
+            easeOff(filledRate, nowNs);
         } else if (mode == LiveMode.OPEN) {
             watch(nowNs);
         } else if (sourceHasRate && nowNs - busyNs > LIMIT_LIFE_NS) {
@@ -167,6 +176,30 @@ public final class LiveController implements Controller {
         target.onMeasured(linkRate, nowNs);
         cruise(linkRate, nowNs);
         rate = capacity.rate() / 2;
+    }
+
+    /** Returns whether a live source is probing, or is new on a protocol that sends no train of packets. */
+    private boolean isTestingLink() {
+        boolean isStarting = mode == LiveMode.OPEN && !hasTrain && path.isNewAndSteady();
+        return sourceHasRate && (isStarting || mode == LiveMode.PROBE);
+    }
+
+    /**
+     * Takes a queue that the flow is plainly building by itself for the answer, and empties it. To go on until it
+     * overflows would lose packets that have waited too long to be repaired.
+     */
+    private void easeOff(double linkRate, long nowNs) {
+        if (mode == LiveMode.OPEN) {
+            capacity.onTrain(linkRate);
+        } else {
+            capacity.onFull(linkRate, linkRate);
+            lossBudget.rest(linkRate / segmentBytes);
+        }
+        busyNs = nowNs;
+        baseline.onPacketTime(segmentBytes / linkRate * RateMath.SECOND_NS);
+        target.onMeasured(linkRate, nowNs);
+        cruise(linkRate, nowNs);
+        rate = RatePlan.DRAIN_GAIN * linkRate;
     }
 
     /** Starts an experiment, with a rate a little below what has been delivered. */

@@ -16,6 +16,11 @@ final class LossBudget {
         fullDelayNs = leastDelayNs;
     }
 
+    /** Makes the next probe wait for a second's packets, after one that filled the link and lost none. */
+    void rest(double packetsPerSecond) {
+        debtPackets = Math.max(debtPackets, 1 + SHARE / 2 * packetsPerSecond);
+    }
+
     /**
      * Cancels the debt once the delay has halved. The link may have become wider, and a probe would then lose nothing.
      */

@@ -11,6 +11,9 @@ final class PathBaseline {
     /** The scheduling of two hosts can add this much delay. */
     private static final long MIN_QUEUE_NS = 4_000_000;
 
+    /** The time that a link takes to send a packet excuses no more delay than this. */
+    private static final long MAX_PACKET_NS = 10_000_000;
+
     /** Loss that was taken for the path's own, but may have been a full queue's, is reduced to this share. */
     private static final double DOUBT = 0.7;
 
@@ -19,6 +22,7 @@ final class PathBaseline {
     private double packets;
     private double losses;
     private long delayNs;
+    private long leastQueueNs = MIN_QUEUE_NS;
     private final JitterMeter leastDelays = new JitterMeter();
     private final JitterMeter arrivals = new JitterMeter();
 
@@ -37,6 +41,11 @@ final class PathBaseline {
         loss = Math.min(loss, LossStatistics.upperBound(recentLosses, recentPackets, 1));
         lossBound =
                 Math.min(lossBound, LossStatistics.upperBound(recentLosses, recentPackets, LossStatistics.SIGNIFICANT));
+    }
+
+    /** Takes the time that the link needs for a full packet. If the base delay is a short one's, that is no queue. */
+    void onPacketTime(double packetNs) {
+        leastQueueNs = (long) Math.clamp(packetNs, MIN_QUEUE_NS, MAX_PACKET_NS);
     }
 
     /** Takes a delay for the path's own. */
@@ -88,7 +97,7 @@ final class PathBaseline {
 
     /** Returns how much of a delay is a queue, which is 0 if jitter could explain it. */
     long queueNs(long seenDelayNs) {
-        return seenDelayNs - delayNs > MIN_QUEUE_NS + noiseNs() ? seenDelayNs - delayNs : 0;
+        return seenDelayNs - delayNs > leastQueueNs + noiseNs() ? seenDelayNs - delayNs : 0;
     }
 
     /** Returns whether a delay is more than jitter would explain, whatever has been taken for the path's own. */

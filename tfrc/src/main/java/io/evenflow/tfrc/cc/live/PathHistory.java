@@ -109,6 +109,11 @@ final class PathHistory {
         return ago(0).arrivalNs - ago(0).sentNs;
     }
 
+    /** Returns the least delay that a report has shown. */
+    long delayNs(int age) {
+        return ago(age).delayNs;
+    }
+
     long totalPackets() {
         return ago(0).packets;
     }

@@ -119,6 +119,16 @@ final class PathObserver {
         return history.bytesInFlight() > rate * (double) (emptyRttNs + latencyNs) / RateMath.SECOND_NS ? rate : 0;
     }
 
+    /** Returns whether the flow has had only its first reports, and they show no jitter. */
+    boolean isNewAndSteady() {
+        return OwnQueue.isNewAndSteady(history);
+    }
+
+    /** Returns the rate of a link that this flow has been filling by itself since a time, or 0. */
+    double filledLinkRate(long sinceNs) {
+        return OwnQueue.linkRate(history, sinceNs, baseline.noiseNs(), span);
+    }
+
     private boolean isSpread(int fromAge, int toAge) {
         long sendingNs = history.sentNs(toAge) - history.sentNs(fromAge);
         history.measure(fromAge, toAge, span);

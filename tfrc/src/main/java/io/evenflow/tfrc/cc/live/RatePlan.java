@@ -5,6 +5,9 @@ final class RatePlan {
     /** A probe sends this multiple of the rate before it. */
     static final double PROBE_GAIN = 1.25;
 
+    /** This share of a link's rate empties a queue as fast as a probe filled it. */
+    static final double DRAIN_GAIN = 2 - PROBE_GAIN;
+
     /** A trial sends this share of what was delivered. */
     static final double TRIAL_GAIN = 0.85;
 
