@@ -30,6 +30,9 @@ final class MediaScenarios {
     private static final int LATENCY_MS = 200;
     private static final Network CLEAN = Network.netlab("--rate 50mbit --rtt 50ms --queue 50ms");
 
+    private static final String X264 = "libx264 -preset veryfast -sc_threshold 0";
+    private static final String X265 = "libx265 -preset ultrafast -x265-params log-level=error";
+
     /** A bridge from a to b at 1 Mbit/s, and to c with no limit. */
     private static final Network VIEWERS = new Network("10.77.1.3", "--bridge 1mbit,none");
 
@@ -87,9 +90,14 @@ final class MediaScenarios {
             fitting("narrowing", "The link falls to 10 Mbit/s for 12 s", CLEAN, 200, Disturbance.NARROWING),
             slides("slides", "Slides", CLEAN),
             slides("slides-loss", "Slides, 1% loss", loss(0.01)),
-            narrow("h264", "a keyframe every second", "-tune zerolatency -g 30"),
-            narrow("h264-2s", "a keyframe every 2 s", "-tune zerolatency -g 60"),
-            narrow("h264-b", "a keyframe every 2 s and B-pictures", "-g 60"),
+            narrow("h264", "H.264, a keyframe every second", X264 + " -tune zerolatency -g 30"),
+            narrow("h264-2s", "H.264, a keyframe every 2 s", X264 + " -tune zerolatency -g 60"),
+            narrow("h264-b", "H.264, a keyframe every 2 s and B-pictures", X264 + " -g 60"),
+            narrow("h264-open", "H.264, an open group every second", X264 + " -g 30 -x264-params open-gop=1"),
+            narrow("hevc", "HEVC, an open group every 24 pictures", X265 + " -g 24"),
+            narrow("hevc-closed", "HEVC, a closed group every second", X265 + ":open-gop=0 -g 30"),
+            narrow("mpeg2", "MPEG-2, a keyframe every 12 pictures", "mpeg2video"),
+            narrow("mpeg2-open", "MPEG-2, open groups with B-pictures", "mpeg2video -bf 2"),
             shared("reno", "Reno", Disturbance.RENO),
             shared("cubic", "CUBIC", Disturbance.CUBIC),
             limited("policer", "A policer at 4 Mbit/s", CLEAN.with("--police 4mbit")),
@@ -152,12 +160,12 @@ final class MediaScenarios {
     }
 
     private static BenchScenario narrow(String name, String title, String encoding) {
-        return over(name, "H.264 on a link a fifth too narrow, with " + title, CLEAN.with("--rate 5mbit"))
+        return over(name, "A link a fifth too narrow for " + title, CLEAN.with("--rate 5mbit"))
                 .columns(BenchMetric.EXACT_PICTURES, BenchMetric.DAMAGED_PICTURES, BenchMetric.AUDIO_LOST)
                 .rows(eachRelay(relay -> new PictureTool(relay, encoding)))
                 .expect(
                         atLeast(BenchMetric.EXACT_PICTURES, 50),
-                        atMost(BenchMetric.DAMAGED_PICTURES, 5),
+                        atMost(BenchMetric.DAMAGED_PICTURES, 1),
                         atMost(BenchMetric.AUDIO_LOST, 0));
     }
 

@@ -15,9 +15,9 @@ import java.util.Map;
 import java.util.stream.Stream;
 
 /**
- * Real H.264 and AAC from ffmpeg through a pair of relays. With its headers the stream needs about 6.25 Mbit/s.
+ * Real video and AAC from ffmpeg through a pair of relays. With its headers the stream needs about 6.25 Mbit/s.
  *
- * @param encoding x264's flags that set the pictures' order
+ * @param encoding ffmpeg's name for the encoder, and its flags
  */
 public record PictureTool(MediaRelay relay, String encoding) implements TrafficTool {
     /** The files that have been encoded, by their flags and length. */
@@ -66,7 +66,7 @@ public record PictureTool(MediaRelay relay, String encoding) implements TrafficT
         String flags =
                 "-f lavfi -i testsrc2=size=1280x720:rate=30,noise=alls=12:allf=t -f lavfi -i anoisesrc=seed=1 -t "
                         + seconds
-                        + " -c:v libx264 -preset veryfast -sc_threshold 0 -b:v 5700k -maxrate 5700k -bufsize 1000k "
+                        + " -b:v 5700k -maxrate 5700k -bufsize 1000k -c:v "
                         + encoding + " -c:a aac -b:a 128k -f matroska";
         if (!ORIGINALS.containsKey(flags)) {
             Path file = testbed.newFile();
