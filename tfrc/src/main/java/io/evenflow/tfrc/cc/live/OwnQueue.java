@@ -25,11 +25,18 @@ final class OwnQueue {
 
     private static final int FIRST_REPORTS = 30;
 
+    private static final long MIN_FIRST_QUEUE_NS = 12_000_000;
+
     private OwnQueue() {}
 
-    /** Returns whether a flow is new, and its delay has never fallen. It is too early for a mean of the jitter. */
+    /**
+     * Returns whether a flow is new, and its delay has grown well without ever falling. It is too early for a mean of
+     * the jitter.
+     */
     static boolean isNewAndSteady(PathHistory history) {
-        boolean isSteady = history.oldest() >= FEWEST_REPORTS && history.oldest() <= FIRST_REPORTS;
+        boolean isSteady = history.oldest() >= FEWEST_REPORTS
+                && history.oldest() <= FIRST_REPORTS
+                && history.delayNs(0) > MIN_FIRST_QUEUE_NS;
         for (int age = 0; isSteady && age < history.oldest(); age++) {
             isSteady = history.delayNs(age + 1) - history.delayNs(age) < MIN_RISE_NS / 2;
         }

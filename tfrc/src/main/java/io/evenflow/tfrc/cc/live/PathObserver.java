@@ -119,7 +119,7 @@ final class PathObserver {
         return history.bytesInFlight() > rate * (double) (emptyRttNs + latencyNs) / RateMath.SECOND_NS ? rate : 0;
     }
 
-    /** Returns whether the flow has had only its first reports, and they show no jitter. */
+    /** Returns whether the flow has had only its first reports, and they show a growing queue and no jitter. */
     boolean isNewAndSteady() {
         return OwnQueue.isNewAndSteady(history);
     }
