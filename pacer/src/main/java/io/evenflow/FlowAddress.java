@@ -8,6 +8,7 @@ import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -29,6 +30,9 @@ public record FlowAddress(Protocol protocol, String host, int port, Map<String, 
     private static final String HOST = "\\[[^\\]]+]|[^:/?@\\[\\]]*";
     private static final Pattern FORM = Pattern.compile("(?<scheme>[a-z][a-z0-9+]*)://(?:(?<source>" + HOST
             + ")@)?(?<host>" + HOST + ")(?::(?<port>\\d{1,5}))?/?(?:\\?(?<options>.+))?");
+
+    /** A local port as libsrt's tools write it in {@code bind}: alone, or after a host. */
+    private static final Pattern HOST_AND_PORT = Pattern.compile("(?:(?<host>" + HOST + "):)?(?<port>\\d+)");
 
     private static final String DEVICE = "interface";
 
@@ -115,11 +119,16 @@ public record FlowAddress(Protocol protocol, String host, int port, Map<String, 
     }
 
     /**
-     * Returns the address with one more option.
+     * Returns the address with one more option. It takes {@code bind=ADDR:PORT} for {@code bind} and {@code localport}.
      *
      * @throws EvenflowException if it has that option already, or the value is empty
      */
     public FlowAddress withOption(String name, String value) {
+        Matcher local = HOST_AND_PORT.matcher(value);
+        if (name.equals("bind") && local.matches()) {
+            String from = unbracketed(Objects.toString(local.group("host"), ""));
+            return (from.isEmpty() ? this : withOption(name, from)).withOption("localport", local.group("port"));
+        }
         Map<String, String> more = new LinkedHashMap<>(options);
         String option = name + "=" + value;
         if (value.isEmpty() || mayHoldSecret(name, option) || more.put(name, value) != null) {

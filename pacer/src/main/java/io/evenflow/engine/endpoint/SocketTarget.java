@@ -26,7 +26,8 @@ public final class SocketTarget {
         }
     }
 
-    static int number(FlowAddress address, String name, int fallback, int max) {
+    /** Returns the value of an option that is a whole number. */
+    public static int number(FlowAddress address, String name, int fallback, int max) {
         String text = address.options().getOrDefault(name, Integer.toString(fallback));
         if (!text.matches("\\d{1,9}") || Integer.parseInt(text) > max) {
             throw new EvenflowException(name + " must be from 0 to " + max + ", not " + text);

@@ -28,10 +28,12 @@ import io.evenflow.linux.ThisProcess;
 import io.evenflow.tfrc.core.settings.PercentEscapes;
 import io.evenflow.tfrc.core.spi.ConnectionIdReader;
 import io.evenflow.tfrc.core.spi.ProtocolEntry;
+import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tfrc.core.spi.Wire;
 import io.evenflow.tfrc.core.spi.WireContext;
 import java.net.InetSocketAddress;
 import java.security.SecureRandom;
+import java.time.Duration;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
@@ -43,6 +45,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Opens an engine's flows and listeners, on the caller's thread, and hands them to the pacing agent. */
 public final class FlowFactory {
+    private static final int MAX_ANSWER_WAIT_MS = 3_600_000;
+
     private final List<PacingAgent> agents;
     private final boolean sharesSockets;
     private final EndpointPool<SharingKey> sharedSockets = new EndpointPool<>();
@@ -89,12 +93,7 @@ public final class FlowFactory {
 
     private FlowParts prepare(FlowAddress address, FlowSettings asked, boolean sends) {
         ProtocolEntry protocol = (ProtocolEntry) address.protocol();
-        String streamId = address.options().get("streamid");
-        FlowSettings checked = SettingsCheck.check(
-                protocol,
-                streamId == null
-                        ? asked
-                        : SettingsCheck.explained(() -> asked.withStreamId(PercentEscapes.decode(streamId))));
+        FlowSettings checked = SettingsCheck.check(protocol, withOptionsOf(address, asked));
         Map<String, String> options = PassphraseFile.resolve(address);
         SettingsCheck.requireSecretToEncrypt(protocol, checked, options);
         if (checked.minBitsPerSecond() > 0 && protocol.has(Ability.HANDSHAKE)) {
@@ -130,6 +129,18 @@ public final class FlowFactory {
                 : remote;
         FlowSettings inUse = endpoint.isShared() ? SocketSharing.thinned(settings) : settings;
         return new FlowParts(endpoint, inUse, wire(protocol, options, local, peer), opener);
+    }
+
+    /** Returns the settings, with those that an address may give in their place. */
+    private static FlowSettings withOptionsOf(FlowAddress address, FlowSettings asked) {
+        String streamId = address.options().get("streamid");
+        FlowSettings settings = streamId == null
+                ? asked
+                : SettingsCheck.explained(() -> asked.withStreamId(PercentEscapes.decode(streamId)));
+        int waitMs = SocketTarget.number(address, "conntimeo", 0, MAX_ANSWER_WAIT_MS);
+        return waitMs == 0
+                ? settings
+                : TestLimits.with(settings, TestLimits.plan(settings).withAnswerWait(Duration.ofMillis(waitMs)));
     }
 
     private PacingAgent leastBusy() {

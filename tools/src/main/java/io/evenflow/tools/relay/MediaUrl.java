@@ -8,12 +8,10 @@ import io.evenflow.tools.result.text.HumanFormat;
 import java.net.InetAddress;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
 /**
  * Reads one end of a relay, with the options that ffmpeg, VLC and srt-live-transmit take, and the relay's own
@@ -58,8 +56,6 @@ final class MediaUrl {
 
     /** These may come without a value, and are then on. */
     private static final Set<String> SWITCHES = Set.of("multicast", "reuse", "overrun_nonfatal");
-    /** As libsrt's tools write a local address: a port, after a host or not. An IPv6 host is in brackets. */
-    private static final Pattern HOST_AND_PORT = Pattern.compile("(?:(?:\\[(?<v6>.+)]|(?<host>[^:]*)):)?(?<port>\\d+)");
 
     private static final int FIFO_UNIT_BYTES = 188;
     private static final long MAX_BITS_PER_SECOND = 1_000_000_000_000L;
@@ -251,21 +247,16 @@ final class MediaUrl {
         }
     }
 
+    /** A listener's local address is its host. */
     private void bind(String value) {
-        Matcher parts = HOST_AND_PORT.matcher(value);
-        if (!parts.matches()) {
-            if (listens) {
-                useLocalAddress("bind", value);
-            } else {
-                use("bind", value);
-            }
+        if (!listens) {
+            use("bind", value);
             return;
         }
-        String host = Objects.requireNonNullElse(parts.group("v6"), Objects.toString(parts.group("host"), ""));
-        if (!host.isEmpty()) {
-            bind(host);
-        }
-        useLocalPort("bind's port", parts.group("port"));
+        new FlowAddress(address.protocol(), "", 0, Map.of())
+                .withOption("bind", value)
+                .options()
+                .forEach((name, part) -> translate(name.equals("bind") ? "adapter" : name, part));
     }
 
     /** As in ffmpeg, it spaces an output's datagrams. */

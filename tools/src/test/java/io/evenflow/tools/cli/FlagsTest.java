@@ -91,7 +91,7 @@ class FlagsTest {
         "server --wire dccp --service-code SC:toolong,not a service code",
         "client ::1 --wire dccp --cc none -b 1M,--cc none",
         "relay --cc none -b 1M udp://127.0.0.1:0 dccp://127.0.0.1:9,--cc none",
-        "relay -l 1000 - dccp://127.0.0.1:9,-l 1348",
+        "relay -l 1000 - dccp://127.0.0.1:9?pkt_size=1316,-l 1348",
         "mcast,a command is needed; use one of send",
         "mcast send 127.0.0.1,not a multicast address",
         "mcast recv localhost,not a multicast address",

@@ -4,9 +4,13 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.tools.testing.InProcessRun;
+import io.evenflow.tools.testing.ParsedJson;
 import io.evenflow.tools.testing.Ports;
 import io.evenflow.tools.testing.TestProcess;
 import java.io.IOException;
+import java.net.DatagramPacket;
+import java.net.DatagramSocket;
+import java.net.InetAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -86,6 +90,23 @@ class PipeReaderTest {
                 TestProcess run = inShell("\"$@\" | " + reader, client + " -p PORT")) {
             assertEquals(BROKEN_PIPE, run.status(), run.err());
             assertTrue(!run.err().contains("interrupt") && !run.err().contains("cannot write"), run.err());
+        }
+    }
+
+    @Test
+    void aRelayWhoseMessagesAreNotReadRelaysOnAndStops() throws Exception {
+        InetAddress local = InetAddress.ofLiteral("127.0.0.1");
+        try (DatagramSocket socket = new DatagramSocket(0, local);
+                TestProcess relay = inShell(
+                        "mkfifo FIFO; " + FILL + "exec \"$@\" 2>FIFO",
+                        "relay -J udp://127.0.0.1:PORT udp://127.0.0.1:" + socket.getLocalPort())) {
+            Ports.awaitBound(relay.pid(), port);
+            socket.setSoTimeout(30_000);
+            socket.send(new DatagramPacket(new byte[5], 5, local, port));
+            socket.receive(new DatagramPacket(new byte[5], 5));
+            relay.signal("TERM");
+            relay.status();
+            assertEquals(5, ParsedJson.parse(relay.out()).number("/bytes_in"));
         }
     }
 

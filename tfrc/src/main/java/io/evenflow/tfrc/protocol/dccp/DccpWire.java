@@ -43,7 +43,7 @@ public record DccpWire(WireContext host, DccpConfig config) implements Wire {
                 scheme,
                 Ccid.DATA_HEADER_LENGTH,
                 abilities,
-                List.of("service", "streamid"),
+                List.of("conntimeo", "service", "streamid"),
                 List.of("service", "peer"),
                 DccpWire::check,
                 host -> new DccpWire(host, DccpConfig.of(!abilities.contains(Ability.UDP), host.options())));

@@ -42,7 +42,7 @@ public final class NativeWire implements Wire {
                     Ability.UDP,
                     Ability.REPAIR,
                     Ability.ENCRYPTION),
-            List.of("streamid"),
+            List.of("conntimeo", "streamid"),
             List.of(),
             FlowSettings::validate,
             host -> new NativeWire(host.random(), host.clock(), host.ciphers()));

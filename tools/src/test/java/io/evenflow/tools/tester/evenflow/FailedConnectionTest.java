@@ -1,15 +1,22 @@
 package io.evenflow.tools.tester.evenflow;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.evenflow.Engine;
+import io.evenflow.EvenflowException;
+import io.evenflow.Flow;
+import io.evenflow.flow.FlowSettings;
 import io.evenflow.tools.testing.InProcessRun;
 import io.evenflow.tools.testing.Ports;
 import io.evenflow.tools.testing.RealIperf3;
 import io.evenflow.tools.testing.TestNetwork;
 import io.evenflow.tools.testing.TestProcess;
+import java.net.DatagramPacket;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.parallel.Execution;
@@ -83,6 +90,24 @@ class FailedConnectionTest {
             InProcessRun run = InProcessRun.evenflow(line.split(" "));
             assertEquals(1, run.status());
             assertTrue(run.err().contains("no answer in 0.25 s") && run.err().contains("--connect-timeout"), run.err());
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"tfrc", "dccp", "srt"})
+    void soDoesAFlowOfTheLibraryOrTheRelay(String scheme) throws Exception {
+        try (DatagramSocket silent = new DatagramSocket(0, InetAddress.ofLiteral("127.0.0.1"));
+                Engine engine = Engine.start()) {
+            int from = Ports.free();
+            Flow flow = engine.openSender(
+                    scheme + "://127.0.0.1:" + silent.getLocalPort() + "?conntimeo=250&bind=127.0.0.2:" + from,
+                    FlowSettings.defaults());
+            String error =
+                    assertThrows(EvenflowException.class, flow::awaitOpen).getMessage();
+            assertTrue(error.contains(scheme.equals("srt") ? "no answer" : "no answer in 0.25 s"), error);
+            DatagramPacket request = new DatagramPacket(new byte[1], 1);
+            silent.receive(request);
+            assertEquals(new InetSocketAddress("127.0.0.2", from), request.getSocketAddress());
         }
     }
 
