@@ -139,11 +139,10 @@ public final class LiveReader implements StreamStage {
         neededRate = Math.max(sourceEmpty ? 0 : neededRate, urgency * budget.neededRate(waiting) / payloadShare);
 
         long leastBytes = Math.max(MIN_FRAME_PACKETS, repairs.wantedSpan()) * datagramLength;
-        return Math.min(
-                Math.max(
-                        Math.max(neededRate, MIN_PACE * sourceRate.bytesPerSecond(nowNs)),
-                        budget.neededRate(leastBytes)),
-                allowedRate);
+        double inTime = Math.max(neededRate, budget.neededRate(leastBytes));
+        double pace = Math.max(inTime, MIN_PACE * sourceRate.bytesPerSecond(nowNs));
+        boolean canWait = urgency == 1 && pace < allowedRate && !Double.isFinite(usableRate);
+        return Math.min(canWait ? sourceRate.easeIn(pace, inTime, waiting, budget) : pace, allowedRate);
     }
 
     @Override
@@ -153,6 +152,9 @@ public final class LiveReader implements StreamStage {
 
     @Override
     public boolean needsMoreThan(double allowedRate) {
+        if (spreadsFrames && backlog != null && backlog.isCutting()) {
+            return true;
+        }
         return allowedRate <= cap
                 && !sourceEmpty
                 && !(budget.whole && windowFull)

@@ -288,10 +288,11 @@ class SrtStreamTest {
         LiveStream stream = stream(path, 60, 240);
         int[] copies = {0};
         path.fate = packet ->
-                SrtPath.word(packet, 0) == SrtPacket.NAK || (SrtPath.word(packet, 0) == 1020 && ++copies[0] <= 2)
+                SrtPath.word(packet, 0) == SrtPacket.NAK || (SrtPath.word(packet, 0) == 1230 && ++copies[0] <= 2)
                         ? VirtualPath.DROP
                         : stream.fate(packet);
-        stream.open().play(_ -> 7, 1).finish();
+        // The packet comes after the first second, in which a stream's packets wait longer to leave.
+        stream.open().play(_ -> 7, 2).finish();
         assertEquals(stream.offered, stream.delivered);
         assertEquals(3, copies[0], 1);
     }
