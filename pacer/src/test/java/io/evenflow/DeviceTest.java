@@ -175,8 +175,6 @@ class DeviceTest {
 
         links.deleteSecond();
         links.awaitNotices("the interface eth1 has gone", watchers);
-        // A sender that is not bound goes over to the default route meanwhile.
-        await(() -> to.contains("%") || sendsFrom(sender, "10.9.0.1"));
         links.addSecond(newNumber);
 
         await(() -> to.contains("[") || sendsFrom(sender, "10.9.1." + newNumber));
@@ -185,6 +183,28 @@ class DeviceTest {
         if (listens) {
             sendUntilHeard(links.near.openSender(to, SLOW), 3, marks);
         }
+    }
+
+    /** The routes lead through eth1, as through a VPN, and through eth0 while that is away. */
+    @ParameterizedTest
+    @ValueSource(strings = {"10.9.9.9", "239.9.9.9"})
+    void aPlainSenderNeverGoesOverToAnotherInterface(String host) throws Exception {
+        links = new TwoLinks(IoMode.AUTO);
+        String route = "ip route add " + host + " via 10.9.1.2";
+        links.hosts.shell(route);
+        Sender sender = links.near.openSender("udp://" + host + ":5000", SLOW);
+        assertTrue(sendsFrom(sender, "10.9.1.1"));
+
+        links.deleteSecond();
+        // A send is tried every 10 ms at most, and a new address looked for every 100 ms.
+        await(() -> !sendsFrom(sender, "10.9.1.1") || sender.get(Counter.UNREACHABLE_ERRORS) > 50);
+        assertTrue(
+                sendsFrom(sender, "10.9.1.1"),
+                "it sends from " + sender.socket().localAddress());
+
+        links.addSecond(7);
+        links.hosts.shell(route);
+        await(() -> sendsFrom(sender, "10.9.1.7"));
     }
 
     @Test

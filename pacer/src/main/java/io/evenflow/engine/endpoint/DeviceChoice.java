@@ -110,11 +110,16 @@ public final class DeviceChoice {
         if (isLinkScoped(now)) {
             return isLinkScoped(before);
         }
-        return now.equals(before) || owner(now).equals(Optional.ofNullable(device));
+        try {
+            return now.equals(before) || owner(now).equals(Optional.ofNullable(device));
+        } catch (EvenflowException e) {
+            // The new socket may have taken the last descriptor. Its owner closes it, and tries again later.
+            return false;
+        }
     }
 
     /** Returns the interface that has a local address. */
-    private static Optional<NetworkDevice> owner(InetAddress address) {
+    static Optional<NetworkDevice> owner(InetAddress address) {
         try {
             // The JDK takes the label of an address, such as eth0:1, for an interface.
             return Optional.ofNullable(NetworkInterface.getByInetAddress(address))

@@ -13,6 +13,7 @@ import java.net.Inet6Address;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Opens and configures a socket for one direction of data, and those for a multicast group's reports. */
@@ -38,6 +39,13 @@ public abstract class EndpointSockets implements SocketInfo {
     private final boolean gro;
     private final int bufferBytes;
     private final int otherBufferBytes;
+
+    /**
+     * The interface that has the source address of a sender with no feedback, if it is bound to none. No peer confirms
+     * a new path of such a flow, and one by another interface might take it out of a VPN.
+     */
+    private final @Nullable NetworkDevice sourceOwner;
+
     private boolean forbidsFragments;
 
     EndpointSockets(
@@ -75,6 +83,9 @@ public abstract class EndpointSockets implements SocketInfo {
             binding.apply(socket, formerPort);
             local = socket.localAddress();
             remote = binding.remote().getPort() == 0 ? local : binding.remote();
+            sourceOwner = sends && binding.device() == null && !protocol.has(Protocol.Ability.FEEDBACK)
+                    ? DeviceChoice.owner(local.getAddress()).orElse(null)
+                    : null;
             mtu.read();
             if (binding.fitsPath() && settings.datagramLength() > mtu.limit() && !mtu.canFit(settings.fitToPath())) {
                 throw mtu.tooLong(settings.datagramLength());
@@ -151,7 +162,9 @@ public abstract class EndpointSockets implements SocketInfo {
     /** Returns whether it has a source address that it can keep, in the place of another endpoint's. */
     public boolean isSettledAfter(EndpointSockets former) {
         NetworkDevice device = device();
-        return device == null || DeviceChoice.isSettled(device, former.local.getAddress(), local.getAddress());
+        return device == null
+                ? Objects.equals(sourceOwner, former.sourceOwner)
+                : DeviceChoice.isSettled(device, former.local.getAddress(), local.getAddress());
     }
 
     /** Returns whether that interface has been deleted. */

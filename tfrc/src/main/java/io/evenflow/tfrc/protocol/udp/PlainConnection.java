@@ -32,7 +32,6 @@ final class PlainConnection extends HandshakelessConnection implements SendingCo
     private long dueNs = NEVER;
     private boolean lacksRoute;
     private long pathErrorNs;
-    private long nextLookNs = NEVER;
 
     /** Makes a receiver, or with no pipeline a sender, which ignores what comes back. */
     PlainConnection(FlowSettings settings, ConnectionContext context, @Nullable ReceivePipeline pipeline) {
@@ -79,22 +78,10 @@ final class PlainConnection extends HandshakelessConnection implements SendingCo
         onUnreachable(reason, nowNs);
     }
 
-    /**
-     * A socket keeps its source address, and sends nothing once a VPN has come back with another. An address that was
-     * taken while the VPN was away gives no error when it is back, so after one move this end keeps looking.
-     */
+    /** A socket keeps its source address, and sends nothing once a VPN has come back with another. */
     @Override
     public boolean mayNeedNewAddress(long nowNs) {
-        if (nowNs >= nextLookNs) {
-            nextLookNs = nowNs + RateMath.SECOND_NS;
-            return true;
-        }
         return lacksRoute && nowNs - pathErrorNs < RECENT_ERROR_NS;
-    }
-
-    @Override
-    public void onNewPath(long nowNs) {
-        nextLookNs = nowNs + RateMath.SECOND_NS;
     }
 
     @Override
