@@ -118,7 +118,9 @@ public final class ControlConnection implements AutoCloseable {
         if (roundTripNs < 0 && askedNs >= 0) {
             return usual.compareTo(MAX_ROUND_TRIP) > 0 ? usual : MAX_ROUND_TRIP;
         }
-        return usual.plusNanos(ROUND_TRIPS_PER_WAIT * roundTripNs());
+        long extraNs = ROUND_TRIPS_PER_WAIT * roundTripNs();
+        // A client can pretend to a long path, and keeps its place at the server for as long as that waits.
+        return usual.plusNanos(peerName.equals("client") ? Math.min(extraNs, MAX_ROUND_TRIP.toNanos()) : extraNs);
     }
 
     /** Makes a wait in {@link #poll} end now. Any thread may call it. */
