@@ -23,6 +23,7 @@ import java.io.File;
 import java.io.IOException;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
+import java.net.Socket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -252,6 +253,32 @@ class LimitsTest {
             InProcessRun served = InProcessRun.evenflow(client.split(" "));
             assertEquals(0, served.status(), served.err());
             assertFalse(server.err().contains("\tat "), server.err());
+        }
+    }
+
+    @Test
+    void anIperf3ServerOnAnInterfaceOutlivesHavingNoDescriptorLeft() throws Exception {
+        try (TestProcess server = start("prlimit --nofile=128", "", "-s -B 127.0.0.1 --bind-dev lo -p 0")) {
+            String client = "-c 127.0.0.1 -u -k 1 -p " + server.await("listening on (\\d+)");
+            assertEquals(0, InProcessRun.evenflow(client.split(" ")).status());
+
+            String limit = "prlimit --pid " + server.pid() + " --nofile=";
+            assertTrue(TestProcess.succeeds((limit + "3:").split(" ")));
+            new Socket("127.0.0.1", Integer.parseInt(client.replaceAll(".* ", ""))).close();
+            server.await("(unable to accept a connection|too many open files)");
+            assertTrue(TestProcess.succeeds((limit + "128:").split(" ")));
+
+            InProcessRun served = InProcessRun.evenflow(client.split(" "));
+            assertEquals(0, served.status(), served.err() + server.err());
+        }
+    }
+
+    @Test
+    void anIperf3ServersDefaultLimitOnStreamsFitsASmallAddressSpace() throws Exception {
+        try (TestProcess server = start("prlimit --as=" + (3L << 30), "", "-s -B 127.0.0.1 -p 0")) {
+            String client = "-c 127.0.0.1 -u -k 1 -p " + server.await("listening on (\\d+)");
+
+            assertEquals(0, InProcessRun.evenflow(client.split(" ")).status());
         }
     }
 

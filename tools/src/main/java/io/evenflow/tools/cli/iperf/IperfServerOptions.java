@@ -35,7 +35,7 @@ final class IperfServerOptions {
             names = "--max-clients",
             paramLabel = "N",
             description = "The most streams at once (default: ${DEFAULT-VALUE}).")
-    int maxStreams = 256;
+    int maxStreams = AdmissionPolicy.defaultStreams();
 
     AdmissionPolicy policy() {
         if (rateLimit.matches(".*/[\\d.]+")) {

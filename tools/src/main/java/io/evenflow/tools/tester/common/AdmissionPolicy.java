@@ -39,6 +39,8 @@ public record AdmissionPolicy(
     /** The most packets that a peer can have this end send back to back. */
     public static final int MAX_BURST = 128;
 
+    private static final int DEFAULT_STREAMS = 256;
+
     /** A stream that is repaired may hold 64 MiB outside the heap. */
     private static final int MAX_LIVE_STREAMS = 8;
     /** A stream's histograms, the copies that intervals need, and those of its peer. */
@@ -52,6 +54,11 @@ public record AdmissionPolicy(
     private static final long MAX_ROUND_TRIP_NS = 10_000_000_000L;
 
     private static final double RATE_TOLERANCE = 1.1;
+
+    /** Returns a server's limit on streams if it is given none: 256, or as many as a smaller heap can hold. */
+    public static int defaultStreams() {
+        return Math.clamp(Runtime.getRuntime().maxMemory() / HEAP_BYTES_PER_STREAM, 1, DEFAULT_STREAMS);
+    }
 
     /** Returns a server's policy, having checked that the heap can hold so many streams. */
     public static AdmissionPolicy forServer(

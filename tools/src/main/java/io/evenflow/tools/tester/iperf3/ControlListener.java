@@ -1,6 +1,7 @@
 package io.evenflow.tools.tester.iperf3;
 
 import io.evenflow.linux.NetworkDevice;
+import io.evenflow.linux.SystemException;
 import io.evenflow.linux.TcpOptions;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -56,7 +57,7 @@ final class ControlListener implements AutoCloseable {
 
     /** Moves to the interface that now has the name. A failure is told once, and the next call tries again. */
     void followDevice(Consumer<String> errors) {
-        int index = device == null ? 0 : device.index();
+        int index = presentIndex();
         if (index == 0 || index == deviceIndex) {
             return;
         }
@@ -70,6 +71,15 @@ final class ControlListener implements AutoCloseable {
                 errors.accept("unable to listen on the new " + device + " yet: " + e.getMessage());
             }
             failedIndex = index;
+        }
+    }
+
+    /** Returns 0 if it is unknown. The look-up takes a descriptor, and clients may hold them all for now. */
+    private int presentIndex() {
+        try {
+            return device == null ? 0 : device.index();
+        } catch (SystemException e) {
+            return 0;
         }
     }
 
