@@ -61,10 +61,14 @@ abstract class SrtOpening {
                 .withDatagramLength(Math.min(local.datagramLength(), peer.mtu - SrtPacket.UDP_OVERHEAD));
     }
 
-    /** Shortens a sender's datagrams so that they keep to the agreed MTU on IPv6 too, and fit the path. */
+    /**
+     * Shortens a sender's datagrams so that they keep to the agreed MTU on IPv6 too, and fit the path. That length is
+     * final, since a packet that has its number cannot be cut again.
+     */
     final void fitTo(int pathLimit) {
         int agreed = settings.datagramLength() - (own.overIpv6 ? SrtPacket.IPV6_EXTRA : 0);
-        settings = settings.withDatagramLength(Math.max(SrtOptions.MIN_LENGTH, Math.min(agreed, pathLimit)));
+        settings = settings.withDatagramLength(Math.max(SrtOptions.MIN_LENGTH, Math.min(agreed, pathLimit)))
+                .withFitToPath(false);
     }
 
     /** Returns whether all is settled, so that the connection can open. */

@@ -206,12 +206,14 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
 
     /**
      * If all that the window held is lost for good, no acknowledgement will open it, so then one more packet may leave.
-     * A receiver that waits for every packet loses nothing for good.
+     * A receiver that waits for every packet loses nothing for good, but the one acknowledgement that reopens its
+     * window may be lost. On a whole stream, the receipt has that acknowledgement repeated.
      */
     @Override
     public long windowEnd(long nowNs) {
         boolean stuck = sent >= windowEnd && framed == sent && nowNs - lastSentNs > latencyNs + retryNs();
-        return stuck && !repairsAll ? sent + 1 : windowEnd;
+        boolean probes = !repairsAll || (receipt == null && acknowledged == sent);
+        return stuck && probes ? sent + 1 : windowEnd;
     }
 
     @Override

@@ -151,6 +151,41 @@ class SrtPeerTest {
         assertTrue(stream.lastGapEntryNs < stream.path.nowNs - 5 * SECOND);
     }
 
+    /** libsrt says only once that a full buffer has room again, and that acknowledgement may be lost. */
+    @Test
+    void aReceiverThatWaitsIsProbedWhileItsWindowIsShut() {
+        SrtPath path = new SrtPath(true, "", "");
+        LiveStream stream = toReceiverThatWaits(path, TLPKTDROP, 120);
+        path.keepsLog = true;
+        stream.open().play(_ -> 5, 1);
+        path.run(SECOND);
+        int next = SrtPath.word(path.control(SrtPacket.ACK).getLast(), 4);
+        path.sender.take(path.forge(path.sender, SrtPacket.ACK, next, 20_000, 0, 0, 0, 0, 0));
+        long before = stream.delivered;
+        stream.play(_ -> 5, 2);
+        path.run(SECOND);
+        assertTrue(stream.delivered - before >= 5 * 45, "delivered " + (stream.delivered - before));
+    }
+
+    /** SRT frames a packet before the send loop sees it, so a part that the loop cut off would have no header. */
+    @Test
+    void aRepairIsNotCutWhenThePathNarrowsEvenIfTheSettingsAskToFitIt() {
+        SrtPath path = new SrtPath(true, "", "");
+        LiveStream stream = new LiveStream(1, 20, 1000, path);
+        path.settings = path.settings.withFitToPath(true);
+        stream.open().play(_ -> 5, 1);
+        stream.loss = 1;
+        stream.play(_ -> 5, 0.1);
+        stream.loss = 0;
+        // This path drops what IP would fragment, so it widens again while there is time for repairs.
+        path.pathLimit = 1000;
+        stream.play(_ -> 5, 0.1);
+        path.pathLimit = SrtPacket.MAX_LENGTH;
+        stream.play(_ -> 5, 1).finish();
+        assertEquals(stream.offered, stream.delivered);
+        assertEquals(0, stream.received(Counter.DATAGRAMS_IGNORED));
+    }
+
     @Test
     void theEndOfAStreamWaitsForLateRepairs() {
         SrtPath path = new SrtPath(true, "", "");
