@@ -107,13 +107,14 @@ public final class LiveReader implements StreamStage {
                 : (double) settings.maxBitsPerSecond() / Byte.SIZE;
 
         budget = new SendBudget(settings, channel);
-        repairs = new RepairBuffer(budget, channel, new PacketStore(datagramLength, memory));
         backlog = !budget.whole && application.becomeBacklog()
                 ? new DeadlineFilter(application, profile.has(Trait.FRAGMENTS), budget, measurements)
                 : null;
         source = backlog == null ? application : backlog;
         spreadsFrames = backlog != null && settings.congestionControl() == CongestionControl.LIVE;
         hasOwnRate = spreadsFrames || (Double.isFinite(cap) && !budget.whole && !settings.latencyFromSend());
+        // This comes last, since nothing gives the store's page back to the budget if the constructor throws.
+        repairs = new RepairBuffer(budget, channel, new PacketStore(datagramLength, memory));
         channel.setRequestHandler(repairs);
     }
 

@@ -2,6 +2,7 @@ package io.evenflow.tfrc.stream;
 
 import java.nio.ByteBuffer;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.IntFunction;
 import org.agrona.BufferUtil;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
@@ -12,9 +13,19 @@ import org.jspecify.annotations.Nullable;
  */
 public final class PacketMemory {
     private final AtomicLong usedBytes = new AtomicLong();
+    private final IntFunction<ByteBuffer> allocator;
+    private final long fullBudgetBytes;
+
+    /** It is lower from when the JVM refuses a page until every page has been freed. */
     private volatile long budgetBytes;
 
     public PacketMemory(long budgetBytes) {
+        this(budgetBytes, ByteBuffer::allocateDirect);
+    }
+
+    PacketMemory(long budgetBytes, IntFunction<ByteBuffer> allocator) {
+        this.allocator = allocator;
+        fullBudgetBytes = budgetBytes;
         this.budgetBytes = budgetBytes;
     }
 
@@ -38,7 +49,7 @@ public final class PacketMemory {
 
     /** Returns a page whatever the budget, as a store cannot do without its first. */
     UnsafeBuffer take(int bytes) {
-        UnsafeBuffer page = new UnsafeBuffer(ByteBuffer.allocateDirect(bytes));
+        UnsafeBuffer page = new UnsafeBuffer(allocator.apply(bytes));
         usedBytes.addAndGet(bytes);
         return page;
     }
@@ -58,7 +69,9 @@ public final class PacketMemory {
     /** Frees a page and empties its buffer, so that a later access throws instead of crashing. */
     void free(UnsafeBuffer page) {
         ByteBuffer bytes = page.byteBuffer();
-        usedBytes.addAndGet(-page.capacity());
+        if (usedBytes.addAndGet(-page.capacity()) == 0) {
+            budgetBytes = fullBudgetBytes;
+        }
         page.wrap(new byte[0]);
         BufferUtil.free(bytes);
     }

@@ -2,9 +2,18 @@ package io.evenflow.tfrc.stream;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.core.send.PayloadReader;
+import io.evenflow.tfrc.core.spi.PlanProgress;
+import io.evenflow.tfrc.core.spi.SendingConnection;
+import io.evenflow.tfrc.core.stats.Measurements;
+import io.evenflow.tfrc.protocol.srt.SrtPath;
+import java.nio.ByteBuffer;
 import java.util.SplittableRandom;
+import org.agrona.MutableDirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.Test;
 
@@ -57,6 +66,49 @@ class PacketStoreTest {
         assertEquals(64, fill(second));
         first.close();
         second.close();
+        assertEquals(0, memory.usedBytes());
+    }
+
+    @Test
+    void aShortageInTheJvmLowersTheBudgetOnlyUntilEveryStoreHasClosed() {
+        boolean[] exhausted = {false};
+        PacketMemory memory = new PacketMemory(160 << 10, bytes -> {
+            if (exhausted[0]) {
+                throw new OutOfMemoryError("Cannot reserve direct buffer memory");
+            }
+            return ByteBuffer.allocateDirect(bytes);
+        });
+        PacketStore first = new PacketStore(1000, memory);
+        exhausted[0] = true;
+        assertEquals(16, fill(first));
+        exhausted[0] = false;
+        assertEquals(16, fill(first));
+        first.close();
+        assertEquals(160, fill(new PacketStore(1000, memory)));
+    }
+
+    @Test
+    void aStreamThatFailsAsItOpensTakesNothingFromTheBudget() {
+        LiveStream stream = new LiveStream(1, 20, 120, new SrtPath(true, "", "")).open();
+        SendingConnection connection = stream.path.sending();
+        PayloadReader failing = new PayloadReader() {
+            @Override
+            public int read(MutableDirectBuffer buffer, int offset, int maxLength) {
+                return NONE;
+            }
+
+            @Override
+            public boolean becomeBacklog() {
+                throw new IllegalStateException("there is no memory for the backlog's filter");
+            }
+        };
+        PacketMemory memory = PacketMemory.unlimited();
+        FlowSettings settings = connection.settings();
+        PlanProgress plan = new PlanProgress(settings, 0);
+        assertThrows(
+                IllegalStateException.class,
+                () -> LiveReader.factory(memory)
+                        .open(settings, connection.profile(), failing, new Measurements(), plan));
         assertEquals(0, memory.usedBytes());
     }
 }
