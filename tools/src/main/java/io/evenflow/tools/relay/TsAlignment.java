@@ -87,7 +87,11 @@ final class TsAlignment {
     }
 
     private void advance(int start, int length) {
-        headers = Math.min(HEADERS_TO_BE_SURE, headers + Math.ceilDiv(length - start, packetBytes));
+        // Short records that start like a header stay in step if their length divides a packet's.
+        boolean provesNothing = length > 0 && length < packetBytes && packetBytes % length == 0;
+        if (!provesNothing) {
+            headers = Math.min(HEADERS_TO_BE_SURE, headers + Math.ceilDiv(length - start, packetBytes));
+        }
         partialBytes = Math.floorMod(length - start, packetBytes);
     }
 

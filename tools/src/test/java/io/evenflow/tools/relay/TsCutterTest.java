@@ -128,6 +128,17 @@ class TsCutterTest {
         assertEquals(expected, lengths().toString());
     }
 
+    /** Their lengths divide 188, so a first letter G is always in step. */
+    @ParameterizedTest
+    @CsvSource({"4", "47", "94"})
+    void shortRecordsThatStartLikeAPacketPassAsTheyAre(int length) {
+        byte[] record = Arrays.copyOf("GPS1".getBytes(StandardCharsets.US_ASCII), length);
+        for (int i = 0; i < 500; i++) {
+            feed(record, 0, length, length);
+        }
+        assertEquals(Collections.nCopies(500, length), lengths());
+    }
+
     @Test
     void otherDatagramsPassAsTheyAre() {
         maxLength = 1000;
