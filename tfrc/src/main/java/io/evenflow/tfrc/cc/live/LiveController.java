@@ -56,6 +56,9 @@ public final class LiveController implements Controller {
     /** Only packets that left after this count as evidence. Earlier ones have had their answer. */
     private long evidenceSinceNs;
 
+    /** When the first of the latest probes in a row began. A queue may grow through several of them. */
+    private long probingSinceNs = Long.MIN_VALUE;
+
     /** When the rate last held the source back. */
     private long busyNs;
 
@@ -123,7 +126,7 @@ public final class LiveController implements Controller {
         keepAccounts(nowNs);
         double floodedRate = path.floodedLinkRate(latencyNs, nowNs);
         double filledRate =
-                isTestingLink() ? path.filledLinkRate(mode == LiveMode.OPEN ? Long.MIN_VALUE : modeSinceNs) : 0;
+                isTestingLink() ? path.filledLinkRate(probingSinceNs) : 0;
         if (floodedRate > 0) {
             drain(floodedRate, nowNs);
         } else if (filledRate > 0) {
@@ -215,6 +218,7 @@ public final class LiveController implements Controller {
     }
 
     private void probe(long nowNs) {
+        probingSinceNs = mode == LiveMode.PROBE ? probingSinceNs : nowNs;
         experiment.beginHigh(nowNs);
         sendArm(LiveMode.PROBE, plan.probeRate(), RatePlan.PROBE_GAIN * experiment.armBytes(), nowNs);
     }

@@ -25,7 +25,7 @@ final class OwnQueue {
 
     private static final int FIRST_REPORTS = 30;
 
-    private static final long MIN_FIRST_QUEUE_NS = 12_000_000;
+    private static final long MIN_FIRST_QUEUE_NS = 9_000_000;
 
     private OwnQueue() {}
 
@@ -38,7 +38,7 @@ final class OwnQueue {
                 && history.oldest() <= FIRST_REPORTS
                 && history.delayNs(0) > MIN_FIRST_QUEUE_NS;
         for (int age = 0; isSteady && age < history.oldest(); age++) {
-            isSteady = history.delayNs(age + 1) - history.delayNs(age) < MIN_RISE_NS / 2;
+            isSteady = history.delayNs(age + 1) - history.delayNs(age) < MIN_RISE_NS / 3;
         }
         return isSteady;
     }
