@@ -125,8 +125,7 @@ public final class LiveController implements Controller {
         busyNs = feedback.dataLimited ? busyNs : nowNs;
         keepAccounts(nowNs);
         double floodedRate = path.floodedLinkRate(latencyNs, nowNs);
-        double filledRate =
-                isTestingLink() ? path.filledLinkRate(probingSinceNs) : 0;
+        double filledRate = isTestingLink() ? path.filledLinkRate(probingSinceNs) : 0;
         if (floodedRate > 0) {
             drain(floodedRate, nowNs);
         } else if (filledRate > 0) {
