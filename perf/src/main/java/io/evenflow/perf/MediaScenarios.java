@@ -12,6 +12,7 @@ import io.evenflow.perf.media.PictureTool;
 import io.evenflow.perf.media.TraceTool;
 import io.evenflow.perf.media.TraceTool.Disturbance;
 import io.evenflow.perf.media.VideoTrace;
+import io.evenflow.perf.media.ViewerChurnTool;
 import io.evenflow.perf.media.ViewersTool;
 import io.evenflow.perf.testbed.BenchMetric;
 import io.evenflow.perf.testbed.Load;
@@ -107,7 +108,13 @@ final class MediaScenarios {
             over("viewers", "20 viewers, of which one has 1 Mbit/s", VIEWERS)
                     .columns(UNDELIVERED)
                     .rows(ToolChoice.of("evenflow", new ViewersTool()))
-                    .expect(atMost(UNDELIVERED, 0)));
+                    .expect(atMost(UNDELIVERED, 0)),
+            over("viewer-churn", "1,000 viewers, one after another", Network.VETH)
+                    .columns(BenchMetric.SENDER_MEMORY, BenchMetric.MEMORY_GROWTH)
+                    .rows(
+                            ToolChoice.of("evenflow", new ViewerChurnTool("tfrc", "")),
+                            ToolChoice.of("evenflow-srt", new ViewerChurnTool("srt", "?passphrase=correct-horse")))
+                    .expect(atMost(BenchMetric.MEMORY_GROWTH, 40)));
 
     private MediaScenarios() {}
 

@@ -273,10 +273,11 @@ class LimitsTest {
         }
     }
 
-    @Test
-    void anIperf3ServersDefaultLimitOnStreamsFitsASmallAddressSpace() throws Exception {
-        try (TestProcess server = start("prlimit --as=" + (3L << 30), "", "-s -B 127.0.0.1 -p 0")) {
-            String client = "-c 127.0.0.1 -u -k 1 -p " + server.await("listening on (\\d+)");
+    @ParameterizedTest
+    @CsvSource({"-s, -c 127.0.0.1 -u", "server, client 127.0.0.1 -b 1M"})
+    void aServersDefaultLimitOnStreamsFitsASmallAddressSpace(String serve, String call) throws Exception {
+        try (TestProcess server = start("prlimit --as=" + (3L << 30), "", serve + " -B 127.0.0.1 -p 0")) {
+            String client = call + " -k 1 -p " + server.await("[Ll]istening on (?:\\S+:)?(\\d+)");
 
             assertEquals(0, InProcessRun.evenflow(client.split(" ")).status());
         }

@@ -45,7 +45,7 @@ public final class ServerCommand extends ReportingCommand {
             paramLabel = "N",
             description =
                     "The most streams at once; a client with -P counts once for each (default: ${DEFAULT-VALUE}).")
-    int maxClients = 256;
+    int maxClients = AdmissionPolicy.defaultStreams();
 
     @Option(
             names = "--max-rate",
