@@ -13,6 +13,7 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.SplittableRandom;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -28,17 +29,21 @@ class NarrowLinkTest {
         return stream.open();
     }
 
-    /** Each picture is followed by a little audio, which keeps the flow alive in a cut. */
     private static void play(LiveStream stream, int payloadsInFrame, int keyframeInterval) {
         for (int frame = 0; frame < 900; frame++) {
-            PayloadKind kind = frame % keyframeInterval == 0 ? PayloadKind.KEYFRAME_START : PayloadKind.PICTURE_START;
-            for (int part = 0; part < payloadsInFrame; part++) {
-                stream.offer(new byte[LiveStream.PAYLOAD], part == 0 ? kind : PayloadKind.PICTURE_PART);
-            }
-            stream.offer(new byte[100], PayloadKind.INDEPENDENT);
+            playPicture(stream, frame % keyframeInterval == 0, payloadsInFrame);
             stream.path.run(LiveStream.FRAME_NS);
         }
         stream.finish();
+    }
+
+    /** Each picture is followed by a little audio, which keeps the flow alive in a cut. */
+    private static void playPicture(LiveStream stream, boolean isKeyframe, int payloads) {
+        PayloadKind kind = isKeyframe ? PayloadKind.KEYFRAME_START : PayloadKind.PICTURE_START;
+        for (int part = 0; part < payloads; part++) {
+            stream.offer(new byte[LiveStream.PAYLOAD], part == 0 ? kind : PayloadKind.PICTURE_PART);
+        }
+        stream.offer(new byte[100], PayloadKind.INDEPENDENT);
     }
 
     /** A packet that has waited for most of the latency cannot be repaired. A cut in 250 pictures lasts over 4 s. */
@@ -50,6 +55,27 @@ class NarrowLinkTest {
         assertTrue(stream.sent(Counter.PICTURES_DROPPED) > 0);
         assertEquals(0, stream.received(Counter.PACKETS_UNRECOVERED));
         assertEquals(0, stream.sent(Counter.PAYLOADS_EXPIRED));
+    }
+
+    /** Pictures of uneven sizes and times leave probes half used, and cuts leave the link idle for a second. */
+    @ParameterizedTest
+    @ValueSource(strings = {"tfrc", "srt"})
+    void anUnevenSourceLosesAtMostAPacketInTenRuns(String scheme) {
+        long lost = 0;
+        for (int seed = 0; seed < 20; seed++) {
+            SplittableRandom random = new SplittableRandom(seed);
+            LiveStream stream = narrow(scheme, 20);
+            stream.jitterNs = 300_000;
+            for (int frame = 0; frame < 480; frame++) {
+                playPicture(stream, frame % 48 == 0, random.nextInt(12, 29));
+                stream.path.run(random.nextLong(LiveStream.FRAME_NS / 2, 3 * LiveStream.FRAME_NS / 2));
+            }
+            stream.finish();
+
+            lost += stream.received(Counter.PACKETS_UNRECOVERED);
+        }
+
+        assertTrue(lost <= 2, lost + " packets");
     }
 
     @ParameterizedTest

@@ -42,6 +42,7 @@ public final class LiveController implements Controller {
     private final EncoderTarget target = new EncoderTarget();
     private final RatePlan plan;
     private final LossBudget lossBudget = new LossBudget();
+    private final QueueGuard guard;
     private final ArmTimer arm;
     private final SilenceTimer silence = new SilenceTimer();
 
@@ -71,6 +72,7 @@ public final class LiveController implements Controller {
         experiment = path.experiment;
         plan = new RatePlan(baseline, path.rates, capacity, latencyNs);
         arm = new ArmTimer(segmentBytes);
+        guard = new QueueGuard(latencyNs);
         evidenceSinceNs = nowNs;
     }
 
@@ -124,8 +126,9 @@ public final class LiveController implements Controller {
         // A source whose pictures are being dropped sends little, and still needs more.
         busyNs = feedback.dataLimited ? busyNs : nowNs;
         keepAccounts(nowNs);
+
         double floodedRate = path.floodedLinkRate(latencyNs, nowNs);
-        double filledRate = isTestingLink() ? path.filledLinkRate(probingSinceNs) : 0;
+        double filledRate = filledLinkRate();
         if (floodedRate > 0) {
             drain(floodedRate, nowNs);
         } else if (filledRate > 0) {
@@ -133,17 +136,20 @@ public final class LiveController implements Controller {
         } else if (mode == LiveMode.OPEN) {
             watch(nowNs);
         } else if (sourceHasRate && nowNs - busyNs > LIMIT_LIFE_NS) {
+            guard.forget();
             open(nowNs);
         } else if (mode == LiveMode.CRUISE) {
             regulate(nowNs);
         } else {
             awaitVerdict(nowNs);
         }
+        guard.update(bytesSent, nowNs);
     }
 
     private void keepAccounts(long nowNs) {
         busyNs = path.last(Evidence.RATE_NS).sentRate > BUSY * rate ? nowNs : busyNs;
         lossBudget.onReport(path.latest(), baseline.lossBound(), capacity.rate() / segmentBytes);
+
         PathSpan standing = path.standing;
         lossBudget.onDelay(standing.delayNs, baseline.noiseNs());
         boolean isStrained =
@@ -180,10 +186,17 @@ public final class LiveController implements Controller {
         rate = capacity.rate() / 2;
     }
 
-    /** Returns whether a live source is probing, or is new on a protocol that sends no train of packets. */
-    private boolean isTestingLink() {
-        boolean isStarting = mode == LiveMode.OPEN && !hasTrain && path.isNewAndSteady();
-        return sourceHasRate && (isStarting || mode == LiveMode.PROBE);
+    /**
+     * Returns the rate of a link that a live source is filling by itself, or 0. That is looked for in a probe, and in a
+     * flow's first reports.
+     */
+    private double filledLinkRate() {
+        boolean isStarting = sourceHasRate && mode == LiveMode.OPEN && !hasTrain;
+        if (guard.onReport(path, isStarting, rttNs()) && mode == LiveMode.OPEN) {
+            return guard.linkRate();
+        }
+        boolean isTesting = (isStarting && path.isNewAndSteady()) || (sourceHasRate && mode == LiveMode.PROBE);
+        return isTesting ? path.filledLinkRate(probingSinceNs) : 0;
     }
 
     /**
@@ -202,6 +215,7 @@ public final class LiveController implements Controller {
         target.onMeasured(linkRate, nowNs);
         cruise(linkRate, nowNs);
         rate = RatePlan.DRAIN_GAIN * linkRate;
+        guard.onMeasured(linkRate);
     }
 
     /** Starts an experiment, with a rate a little below what has been delivered. */
@@ -398,11 +412,12 @@ public final class LiveController implements Controller {
 
     @Override
     public long deadlineNs() {
-        return Math.min(silence.dueNs(), arm.dueNs());
+        return Math.min(Math.min(silence.dueNs(), arm.dueNs()), guard.dueNs());
     }
 
     @Override
     public void onTimer(long nowNs) {
+        guard.update(bytesSent, nowNs);
         if (arm.hasEnded(bytesSent, nowNs)) {
             endArm(nowNs);
         }
@@ -433,13 +448,18 @@ public final class LiveController implements Controller {
 
     @Override
     public double rate() {
-        return limited(mode == LiveMode.OPEN && sourceHasRate ? openRate() : rate);
+        return limited(Math.min(wantedRate(), guard.limit()));
+    }
+
+    private double wantedRate() {
+        return mode == LiveMode.OPEN && sourceHasRate ? openRate() : rate;
     }
 
     /** An arm is too short to plan by. */
     @Override
     public double allowedRate() {
-        return mode == LiveMode.TRIAL || mode == LiveMode.PROBE ? limited(plan.waitingRate()) : rate();
+        boolean inArm = mode == LiveMode.TRIAL || mode == LiveMode.PROBE;
+        return limited(Math.min(inArm ? plan.waitingRate() : wantedRate(), guard.linkRate()));
     }
 
     private double limited(double wanted) {

@@ -23,7 +23,7 @@ final class OwnQueue {
     /** A flow is new from so many reports, which could have shown jitter, to so many, which take half a second. */
     private static final int FEWEST_REPORTS = 4;
 
-    private static final int FIRST_REPORTS = 30;
+    static final int FIRST_REPORTS = 30;
 
     private static final long MIN_FIRST_QUEUE_NS = 9_000_000;
 

@@ -119,6 +119,11 @@ final class PathObserver {
         return history.bytesInFlight() > rate * (double) (emptyRttNs + latencyNs) / RateMath.SECOND_NS ? rate : 0;
     }
 
+    /** Returns whether the flow has had only its first reports. */
+    boolean isNew() {
+        return history.oldest() <= OwnQueue.FIRST_REPORTS;
+    }
+
     /** Returns whether the flow has had only its first reports, and they show a growing queue and no jitter. */
     boolean isNewAndSteady() {
         return OwnQueue.isNewAndSteady(history);
