@@ -6,8 +6,8 @@ import org.agrona.concurrent.UnsafeBuffer;
 
 /**
  * Cuts a live transport stream anew at its packets' boundaries, if its datagrams split packets, as ffmpeg's do by
- * default, or are too long for the output. Only then can the sender find pictures, and SRT carry it. No byte changes,
- * and every other datagram passes as it is.
+ * default, or are too long for the output. Only then can the sender find pictures. No byte changes, and every other
+ * datagram passes as it is.
  */
 final class TsCutter implements PayloadHandler {
     private final TsAlignment alignment = new TsAlignment();
