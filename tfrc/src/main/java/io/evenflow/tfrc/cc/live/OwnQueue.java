@@ -23,20 +23,24 @@ final class OwnQueue {
     /** A flow is new from so many reports, which could have shown jitter, to so many, which take half a second. */
     private static final int FEWEST_REPORTS = 4;
 
-    static final int FIRST_REPORTS = 30;
+    private static final int FIRST_REPORTS = 30;
 
     private static final long MIN_FIRST_QUEUE_NS = 9_000_000;
 
     private OwnQueue() {}
+
+    /** Returns whether the flow has had only its first reports. */
+    static boolean isNew(PathHistory history) {
+        return history.oldest() <= FIRST_REPORTS;
+    }
 
     /**
      * Returns whether a flow is new, and its delay has grown well without ever falling. It is too early for a mean of
      * the jitter.
      */
     static boolean isNewAndSteady(PathHistory history) {
-        boolean isSteady = history.oldest() >= FEWEST_REPORTS
-                && history.oldest() <= FIRST_REPORTS
-                && history.delayNs(0) > MIN_FIRST_QUEUE_NS;
+        boolean isSteady =
+                history.oldest() >= FEWEST_REPORTS && isNew(history) && history.delayNs(0) > MIN_FIRST_QUEUE_NS;
         for (int age = 0; isSteady && age < history.oldest(); age++) {
             isSteady = history.delayNs(age + 1) - history.delayNs(age) < MIN_RISE_NS / 3;
         }

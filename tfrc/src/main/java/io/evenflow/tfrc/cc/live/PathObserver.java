@@ -121,7 +121,7 @@ final class PathObserver {
 
     /** Returns whether the flow has had only its first reports. */
     boolean isNew() {
-        return history.oldest() <= OwnQueue.FIRST_REPORTS;
+        return OwnQueue.isNew(history);
     }
 
     /** Returns whether the flow has had only its first reports, and they show a growing queue and no jitter. */
