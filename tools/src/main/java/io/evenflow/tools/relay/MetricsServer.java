@@ -22,7 +22,7 @@ import java.util.function.Supplier;
 import java.util.stream.DoubleStream;
 
 /** Serves the relay's figures to Prometheus. */
-final class MetricsServer implements AutoCloseable {
+public final class MetricsServer implements AutoCloseable {
     private static final String PREFIX = "evenflow_relay_";
     /** A client has this long to send its request, and as long to take the answer. */
     private static final String MAX_WAIT_SECONDS = "5";
@@ -31,6 +31,11 @@ final class MetricsServer implements AutoCloseable {
 
     private final PrometheusRegistry registry = new PrometheusRegistry();
     private final HTTPServer server;
+
+    /** Listens, or throws {@link EvenflowException}. */
+    public MetricsServer(InetSocketAddress address, Relay relay) {
+        this(address, relay::settledResult, relay.input, relay.output);
+    }
 
     MetricsServer(InetSocketAddress address, Supplier<RelayResult> result, RelayEnd input, RelayEnd output) {
         for (RelayMetric metric : RelayMetric.values()) {
@@ -151,7 +156,7 @@ final class MetricsServer implements AutoCloseable {
         return values.reduce((_, later) -> later);
     }
 
-    int port() {
+    public int port() {
         return server.getPort();
     }
 

@@ -7,14 +7,12 @@ import io.evenflow.FlowRequest;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.flow.PayloadHandler;
 import io.evenflow.flow.Protocol.Ability;
-import io.evenflow.tools.console.Console;
-import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -24,6 +22,9 @@ import org.jspecify.annotations.Nullable;
  */
 final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInput {
     private static final String BUSY = "this relay's input already has a sender";
+
+    /** A switch to another input would splice a file. */
+    private static final String ONLY_LIVE = "a stream with several inputs takes only live data; send it with --latency";
 
     /** Data from the owner this long after a caller first asked shows that the caller is not the owner, restarted. */
     private static final long RIVAL_AFTER_NS = 300_000_000;
@@ -35,8 +36,7 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
     private final RelayOutput output;
     private final RelayCounters counters;
 
-    private final TsCutter cutter;
-    private final PayloadHandler live;
+    private final LiveSink live;
     private volatile @Nullable Feed owner;
 
     // The pacing thread's: when the callers that are waiting for an answer first asked, and last did.
@@ -57,26 +57,21 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
 
     NetworkInput(
             Engine engine,
-            RelayAddress from,
-            RelaySettings settings,
+            EndSettings from,
             RelayOutput output,
+            LiveSink live,
             RelayCounters counters,
-            Console console) {
-        super(from, settings.oneOff, console);
-        this.settings = settings;
+            Consumer<String> log) {
+        super(from, from.stream().oneOff, log);
+        settings = from.stream();
         this.output = output;
+        this.live = live;
         this.counters = counters;
-        PayloadHandler offer =
-                (buffer, offset, length) -> counters.record(length, output.offer(buffer, offset, length));
-        cutter = new TsCutter(output, offer);
-        // A byte stream has no boundaries to mend.
-        PayloadHandler payloads = settings.to == null ? offer : cutter;
-        live = settings.rtpHeaderBytes == 0 ? payloads : new RtpStripper(settings.rtpHeaderBytes, payloads);
-        FlowSettings own = settings.flowOf(from);
-        if (from.listens()) {
+        FlowSettings own = from.flow();
+        if (end.listens()) {
             listen(engine, own, this::answer);
         } else {
-            boolean followsName = !settings.oneOff && from.has(Ability.HANDSHAKE);
+            boolean followsName = !settings.oneOff && end.has(Ability.HANDSHAKE);
             connect(followsName, address -> open(feed -> engine.openReceiver(address, own, feed)));
         }
     }
@@ -93,6 +88,9 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
 
     /** A caller that finds the input taken may be its owner after a restart, so it waits until that is clear. */
     private void answer(FlowRequest request, FlowSettings granted) {
+        if (granted.whole() && settings.inputs.size() > 1) {
+            throw new EvenflowException(ONLY_LIVE);
+        }
         Feed holder = holder();
         if (holder == null) {
             makeRoom();
@@ -144,12 +142,15 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
         } else if (holder() != null || owners.contains(feed)) {
             feed.abort(BUSY);
             return false;
+        } else if (feed.isWhole() && settings.inputs.size() > 1) {
+            feed.abort(ONLY_LIVE);
+            return false;
         }
         Feed previous = owner;
         if (previous != null && !previous.isStored()) {
             previous.abort("it fell silent, and another sender has taken the input");
         }
-        cutter.flush();
+        live.onBreak();
         owners.add(feed);
         owner = feed;
         // Only a protocol that repairs can make the sender of a whole stream wait.
@@ -169,7 +170,7 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
         lostAtClose += flow.get(Counter.PACKETS_LOST) - flow.get(Counter.PACKETS_OVERDUE);
         Feed feed = owners.stream().filter(each -> each.isOf(flow)).findFirst().orElse(null);
         if (feed != null && feed.equals(owner)) {
-            cutter.flush();
+            live.onBreak();
         }
         if (feed != null) {
             owners.remove(feed);
@@ -190,7 +191,7 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
         boolean counts =
                 feed != null || (flow.openedNs() != 0 && owner == null && inUse().isEmpty() && !idleAndAborted);
         // What followed a part of a file on standard output would be spliced to it.
-        if (counts && (settings.oneOff || (feed != null && broken && settings.to == null))) {
+        if (counts && (settings.oneOff || (feed != null && broken && settings.outputs.isEmpty()))) {
             last = flow;
         } else if (feed != null && feed.isWhole()) {
             releaseIfOwner(feed);
@@ -207,7 +208,7 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
 
     /** Only a byte stream is damaged by that. A datagram output passes the order on. */
     private long misorderedOf(Flow flow) {
-        return repairs(flow) || settings.to != null ? 0 : flow.get(Counter.PACKETS_REORDERED);
+        return repairs(flow) || !settings.outputs.isEmpty() ? 0 : flow.get(Counter.PACKETS_REORDERED);
     }
 
     @Override
@@ -217,7 +218,6 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
             current.heardNs();
             output.wholeFailure().ifPresent(reason -> current.abort("the relay's output failed: " + reason));
         }
-        cutter.onTick();
         reconnect();
         settled.onReading(
                 total(Counter.PACKETS_RECEIVED),
@@ -265,11 +265,5 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
             return Optional.of(allLost + " packets were lost before the input");
         }
         return allMisordered > 0 ? Optional.of(allMisordered + " packets were written out of order") : Optional.empty();
-    }
-
-    @Override
-    public void close(Duration timeout) throws InterruptedException {
-        super.close(timeout);
-        cutter.flush();
     }
 }

@@ -9,11 +9,11 @@ import io.evenflow.Sender;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Protocol.Ability;
-import io.evenflow.tools.console.Console;
 import io.evenflow.tools.result.text.LengthNotice;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -37,14 +37,14 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
 
     private record Oversized(int length, int limit) {}
 
-    NetworkOutput(Engine engine, RelayAddress to, RelaySettings settings, RelayCounters counters, Console console) {
-        super(to, settings.flow.whole(), console);
-        this.settings = settings;
+    NetworkOutput(Engine engine, EndSettings to, RelayCounters counters, Consumer<String> log) {
+        super(to, to.stream().flow.whole(), log);
+        settings = to.stream();
         this.counters = counters;
-        if (to.listens()) {
-            listen(engine, settings.outputFlow(to, settings.flow.whole()), this::accept);
+        if (end.listens()) {
+            listen(engine, to.outputFlow(settings.flow.whole()), this::accept);
         } else {
-            connect(true, address -> engine.openSender(address, settings.outputFlow(to, needsWholeFlows())));
+            connect(true, address -> engine.openSender(address, to.outputFlow(needsWholeFlows())));
         }
     }
 

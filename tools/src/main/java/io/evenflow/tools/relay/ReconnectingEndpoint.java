@@ -12,7 +12,6 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Secrets;
-import io.evenflow.tools.console.Console;
 import io.evenflow.tools.result.text.HumanFormat;
 import io.evenflow.tools.tester.common.AdmissionPolicy;
 import java.time.Duration;
@@ -48,7 +47,8 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
             FailureCause.WRONG_SERVICE);
 
     final RelayAddress end;
-    private final Console console;
+    private final String name;
+    private final Consumer<String> log;
 
     /** Whether the relay fails if its peer refuses it. Otherwise it calls again. */
     private final boolean endsIfRefused;
@@ -77,10 +77,11 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
     private @Nullable F failed;
     private long lostAtPeers;
 
-    ReconnectingEndpoint(RelayAddress end, boolean endsIfRefused, Console console) {
-        this.end = end;
+    ReconnectingEndpoint(EndSettings settings, boolean endsIfRefused, Consumer<String> log) {
+        end = settings.address();
+        name = settings.name();
         this.endsIfRefused = endsIfRefused;
-        this.console = console;
+        this.log = log;
     }
 
     /** Returns whether another flow may open now. */
@@ -266,7 +267,7 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
                 && !end.listens()
                 && endsIfRefused
                 && flow.failureCause().filter(REFUSALS::contains).isPresent()) {
-            throw new EvenflowException(end.name() + ": " + flow.failure().orElseThrow());
+            throw new EvenflowException(name + ": " + flow.failure().orElseThrow());
         }
         onRetired(flow);
         String peer = HumanFormat.address(flow.socket().remoteAddress());
@@ -278,7 +279,7 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
     }
 
     void say(String message) {
-        console.warn(end.name() + ": " + message);
+        log.accept(name + ": " + message);
     }
 
     private void warnOnce(String warning, boolean needsAnother) {
@@ -290,12 +291,17 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
         }
     }
 
-    /** The engine's own close ends whatever is left. */
     @Override
-    public void close(Duration timeout) throws InterruptedException {
+    public void finish() {
         closed = true;
         Optional.ofNullable(listener).ifPresent(Listener::close);
         flows.forEach(Flow::finish);
+    }
+
+    /** The engine's own close ends whatever is left. */
+    @Override
+    public void close(Duration timeout) throws InterruptedException {
+        finish();
         long endNs = System.nanoTime() + timeout.toNanos();
         for (F flow : flows) {
             flow.awaitClosed(flow.settings().latency().multipliedBy(2).plusNanos(endNs - System.nanoTime()));

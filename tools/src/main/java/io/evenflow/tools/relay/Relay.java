@@ -5,7 +5,6 @@ import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
 import io.evenflow.Offer;
 import io.evenflow.flow.Counter;
-import io.evenflow.tools.console.Console;
 import io.evenflow.tools.result.json.ResultJson;
 import io.evenflow.tools.result.model.RelayResult;
 import io.evenflow.tools.result.text.HumanFormat;
@@ -16,83 +15,79 @@ import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** Passes datagrams from an input to an output, until the input ends or the thread is interrupted. */
+/** One stream of a {@link Gateway}: it passes datagrams from its inputs to its outputs. */
 public final class Relay {
     private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(5);
-    private static final long POLL_MS = 100;
 
     /** An output that is making progress is given as long as it needs, unless a signal comes. */
     private static final Duration NO_HURRY = Duration.ofDays(3650);
 
     private static final String STOPPED = "the relay was stopped before the end of the stream";
 
+    final RelayOutput output;
+    final RelayInput input;
     private final RelaySettings settings;
-    private final Console console;
     private final RelayCounters counters = new RelayCounters();
-    private final RelayOutput output;
-    private final RelayInput input;
     private boolean stoppedInWholeStream;
 
-    /** Opens both ends. */
-    public Relay(Engine engine, RelaySettings settings, Console console) {
+    /** Opens every end, or throws {@link EvenflowException} and leaves none open. */
+    Relay(Engine engine, RelaySettings settings, Consumer<String> log) throws InterruptedException {
         this.settings = settings;
-        this.console = console;
-        settings.notices.forEach(console::warn);
-        output = settings.to == null
+        output = settings.outputs.isEmpty()
                 ? new StreamOutput(new FileOutputStream(FileDescriptor.out), settings.flow.maxAge())
-                : new NetworkOutput(engine, settings.to, settings, counters, console);
-        // System.in would read ahead, and so take bytes from a pipe that are neither sent nor counted.
-        input = settings.from == null
-                ? new StreamInput(
-                        new FileInputStream(FileDescriptor.in),
-                        output,
-                        counters,
-                        settings.chunks,
-                        settings.flow.whole())
-                : new NetworkInput(engine, settings.from, settings, output, counters, console);
+                : new OutputGroup(engine, settings, counters, log);
+        try {
+            // System.in would read ahead, and so take bytes from a pipe that are neither sent nor counted.
+            input = settings.inputs.isEmpty()
+                    ? new StreamInput(
+                            new FileInputStream(FileDescriptor.in),
+                            output,
+                            counters,
+                            settings.chunks,
+                            settings.flow.whole())
+                    : new InputGroup(engine, settings, output, counters, log);
+        } catch (RuntimeException e) {
+            output.finish();
+            throw e;
+        }
     }
 
     /**
-     * Relays, and then drains the output.
+     * Does the main thread's periodic work, and returns whether more datagrams may come.
      *
-     * @param interval the time between lines of figures, or zero for none
-     * @param metricsAddress where to serve metrics, if anywhere
+     * @throws EvenflowException if the stream cannot go on. It must still be closed.
      */
-    public void run(Duration interval, @Nullable InetSocketAddress metricsAddress) throws InterruptedException {
-        try (MetricsServer metrics = metricsAddress == null
-                ? null
-                : new MetricsServer(metricsAddress, () -> result(null, input.settledLoss()), input, output)) {
-            if (metrics != null) {
-                console.warn("metrics on port " + metrics.port() + ", at /metrics");
+    boolean poll() {
+        try {
+            if (!input.poll()) {
+                return false;
             }
-            relay(interval.toNanos());
-            output.close(NO_HURRY);
-        } catch (InterruptedException e) {
-            // A signal is how a live relay is meant to end.
-            stoppedInWholeStream = input.abortWhole(STOPPED);
+            output.poll();
+            return true;
         } catch (RuntimeException e) {
             input.abortWhole(String.valueOf(e.getMessage()));
             throw e;
-        } finally {
-            input.close(CLOSE_TIMEOUT);
-            output.close(CLOSE_TIMEOUT);
         }
     }
 
-    private void relay(long intervalNs) throws InterruptedException {
-        String lastLine = line();
-        for (long printedNs = System.nanoTime(); input.poll(); Thread.sleep(POLL_MS)) {
-            output.poll();
-            console.printNotices();
-            if (intervalNs > 0 && System.nanoTime() - printedNs >= intervalNs && !line().equals(lastLine)) {
-                printedNs = System.nanoTime();
-                lastLine = line();
-                console.warn(lastLine);
-            }
-        }
+    /** Waits for the outputs to send all that they have, once the input has ended. */
+    void drain() throws InterruptedException {
+        output.close(NO_HURRY);
+    }
+
+    /** Breaks off any whole stream that is under way, as the stream is about to be closed before its end. */
+    void stop() {
+        stoppedInWholeStream = input.abortWhole(STOPPED);
+    }
+
+    /** Closes the inputs, and then the outputs, which first send what they have queued. */
+    void close() throws InterruptedException {
+        input.close(CLOSE_TIMEOUT);
+        output.close(CLOSE_TIMEOUT);
     }
 
     /**
@@ -102,7 +97,7 @@ public final class Relay {
      * @throws EvenflowException if something is
      */
     public void requireNothingMissing() {
-        boolean isService = settings.from != null && settings.to != null && !settings.oneOff;
+        boolean isService = !settings.inputs.isEmpty() && !settings.outputs.isEmpty() && !settings.oneOff;
         if (stoppedInWholeStream) {
             throw new EvenflowException(STOPPED);
         } else if (!isService) {
@@ -146,6 +141,11 @@ public final class Relay {
     /** Returns the counters so far, with the error that ended the relay, if any. Any thread may call it. */
     public RelayResult result(@Nullable String error) {
         return result(error, Long.MAX_VALUE);
+    }
+
+    /** Returns the counters without the missing packets that may only be late, so that none of them falls. */
+    RelayResult settledResult() {
+        return result(null, input.settledLoss());
     }
 
     /** Returns the counters, with no more than so many packets as lost before the input. */

@@ -85,11 +85,6 @@ record RelayAddress(
         }
     }
 
-    /** Returns the word that starts a message about it. */
-    String name() {
-        return sends ? "to" : "from";
-    }
-
     Protocol protocol() {
         return address.protocol();
     }

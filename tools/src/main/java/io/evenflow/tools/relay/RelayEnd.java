@@ -26,6 +26,14 @@ interface RelayEnd {
         return null;
     }
 
+    /** Returns the state of each of the network ends that it stands for. */
+    default List<EndState> states() {
+        return List.of();
+    }
+
+    /** Starts to close in order, and returns at once. */
+    default void finish() {}
+
     /** Closes in order, and waits up to the timeout. An output first sends what it has queued. */
     void close(Duration timeout) throws InterruptedException;
 }

@@ -18,6 +18,11 @@ interface RelayInput extends RelayEnd {
         return 0;
     }
 
+    /** Returns how often another input has taken over. */
+    default long switches() {
+        return 0;
+    }
+
     /** Returns what the input is known to have missed, in a phrase, if anything. */
     default Optional<String> missed() {
         return Optional.empty();

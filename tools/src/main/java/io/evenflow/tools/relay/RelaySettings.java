@@ -10,11 +10,10 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
-import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The two ends of a relay, checked against each other, and the settings of their flows. */
+/** The ends of one stream, checked against each other, and the settings that they share. */
 public final class RelaySettings {
 
     /** The most viewers that a listening output can be given. Each has a queue of its own. */
@@ -22,11 +21,13 @@ public final class RelaySettings {
 
     static final int QUEUE_BYTES = 8 << 20;
 
-    /** The least that a live stream gets, unless the flags choose a latency. */
-    private static final Duration DEFAULT_LATENCY = Duration.ofMillis(120);
-
     /** How long a datagram may wait for a network output that does not repair. */
     private static final Duration DEFAULT_MAX_DELAY = Duration.ofMillis(500);
+
+    private static final Duration DEFAULT_FAILOVER_TIMEOUT = Duration.ofMillis(500);
+
+    /** It covers the 150 ms by which the paths of a high-skew receiver of SMPTE ST 2022-7 may differ at high rates. */
+    private static final Duration DEFAULT_MERGE_TIMEOUT = Duration.ofMillis(200);
 
     /** The flags of a flow, whose checks depend on the ends. */
     @FunctionalInterface
@@ -40,11 +41,13 @@ public final class RelaySettings {
         FlowSettings settings(boolean liveByDefault);
     }
 
-    /** Null for standard input. */
-    final @Nullable RelayAddress from;
+    final Route route;
 
-    /** Null for standard output. */
-    final @Nullable RelayAddress to;
+    /** Empty for standard input. */
+    final List<EndSettings> inputs;
+
+    /** Empty for standard output. */
+    final List<EndSettings> outputs;
 
     final FlowSettings flow;
     final boolean oneOff;
@@ -55,22 +58,19 @@ public final class RelaySettings {
 
     /** How standard input is cut. */
     final StreamInput.Chunks chunks;
-    /** The least length of the RTP header to take off each datagram, or 0 to leave it. */
-    final int rtpHeaderBytes;
 
     /** Whether {@code --latency} or {@code --max-delay} was given. */
-    private final boolean choosesDelay;
+    final boolean choosesDelay;
 
     /**
-     * Checks that the ends go together. Each is an address, or {@link #isStream}.
+     * Checks that the ends go together, and throws {@link IllegalArgumentException} if not.
      *
      * @param hasLatency whether {@code --latency} was given, even as 0
      * @param oneOff whether to end after the input's first flow
      * @param maxViewers how many peers a listening output serves at once
      */
     public RelaySettings(
-            String input,
-            String output,
+            Route route,
             FlowFlags flags,
             boolean hasLatency,
             @Nullable Duration maxDelay,
@@ -79,18 +79,15 @@ public final class RelaySettings {
         if (maxViewers < 1 || maxViewers > MAX_VIEWERS) {
             throw new IllegalArgumentException("--max-viewers must be from 1 to " + MAX_VIEWERS);
         }
+        this.route = route;
         this.maxViewers = maxViewers;
-        from = isStream(input) ? null : MediaUrl.parse(input, false, notice -> notices.add("from: " + notice));
-        to = isStream(output) ? null : MediaUrl.parse(output, true, notice -> notices.add("to: " + notice));
-        rtpHeaderBytes = from == null ? 0 : rtpHeaderBytesOf(from);
-        if (from != null) {
-            endsWhere(end -> end.packetBytes() > 0)
-                    .forEach(end -> notices.add(end.name() + ": ignoring pkt_size: it applies only to standard input"));
-        }
+        this.oneOff = oneOff;
+        inputs = parse(route.from(), false);
+        outputs = parse(route.to(), true);
         choosesDelay = hasLatency || maxDelay != null;
-        FlowSettings given = flags.settings(
-                to != null && to.has(from == null || choosesDelay ? Ability.ALWAYS_LIVE : Ability.REPAIR));
-        if (from == null) {
+        FlowSettings given =
+                flags.settings(anyOutputHas(inputs.isEmpty() || choosesDelay ? Ability.ALWAYS_LIVE : Ability.REPAIR));
+        if (inputs.isEmpty()) {
             // A pipe with a latency is a live source. Any other standard input can wait for the path.
             boolean live = !given.latency().isZero() && !Files.isRegularFile(Path.of("/dev/stdin"));
             // An output that cannot repair has no latency of its own, and drops what has waited that long.
@@ -98,34 +95,72 @@ public final class RelaySettings {
                     ? given.withMaxAge(given.latency())
                     : given.withWhole(true).withQueueBytes(QUEUE_BYTES);
         } else {
-            Duration maxAge = Objects.requireNonNullElse(maxDelay, to == null ? Duration.ZERO : DEFAULT_MAX_DELAY);
+            Duration maxAge =
+                    Objects.requireNonNullElse(maxDelay, outputs.isEmpty() ? Duration.ZERO : DEFAULT_MAX_DELAY);
             flow = given.withMaxAge(maxAge).withQueueBytes(QUEUE_BYTES);
         }
-        this.oneOff = oneOff;
-        chunks = chunksOf(to == null ? 0 : to.packetBytes(), given);
+        chunks = chunksOf(outputs.isEmpty() ? 0 : outputs.getFirst().address().packetBytes(), given);
+        noteIdleOptions();
         checkLive();
         checkControl();
-        if (to != null) {
-            checkOutput(to);
-        }
-        if (oneOff && from != null && !from.has(Ability.FEEDBACK)) {
-            throw new IllegalArgumentException("-1 needs an input that can end, and " + from.scheme() + " cannot");
-        }
-        if (flow.minBitsPerSecond() > 0 && (to == null || !to.has(Ability.MULTICAST))) {
+        outputs.forEach(EndSettings::checkOutput);
+        inputs.forEach(this::checkInput);
+        if (flow.minBitsPerSecond() > 0 && !anyOutputHas(Ability.MULTICAST)) {
             throw new IllegalArgumentException("--min-rate needs a "
                     + KnownProtocols.with(Ability.MULTICAST).getFirst().scheme() + ":// output");
         }
     }
 
-    /** RTP's headers mean nothing without the datagrams' boundaries, so they stay out of a byte stream. */
-    private int rtpHeaderBytesOf(RelayAddress input) {
-        if (!input.isRtp() || input.rtpHeaderBytes() > 0) {
-            return input.rtpHeaderBytes();
-        } else if (to != null && to.has(Ability.ALWAYS_LIVE)) {
-            notices.add("from: RTP's headers stay in the stream; for a receiver that expects bare MPEG-TS, add"
-                    + " rtpheadersize=12");
+    private List<EndSettings> parse(List<String> addresses, boolean sends) {
+        List<EndSettings> ends = new ArrayList<>();
+        for (String text : addresses) {
+            if (!Route.isStream(text)) {
+                String name = (sends ? "to" : "from") + (addresses.size() == 1 ? "" : " " + (ends.size() + 1));
+                RelayAddress address = MediaUrl.parse(text, sends, notice -> notices.add(name + ": " + notice));
+                ends.add(new EndSettings(name, address, this));
+            }
         }
-        return to == null ? RtpStripper.MIN_HEADER_BYTES : 0;
+        return List.copyOf(ends);
+    }
+
+    /** Returns what the user should be told of options that have no effect. */
+    public List<String> notices() {
+        return List.copyOf(notices);
+    }
+
+    private void noteIdleOptions() {
+        for (EndSettings input : inputs) {
+            if (input.address().isRtp() && input.address().rtpHeaderBytes() == 0 && anyOutputHas(Ability.ALWAYS_LIVE)) {
+                notices.add(input.name() + ": RTP's headers stay in the stream; for a receiver that expects bare"
+                        + " MPEG-TS, add rtpheadersize=12");
+            }
+        }
+        ends().filter(end -> !inputs.isEmpty() && end.address().packetBytes() > 0)
+                .forEach(end -> notices.add(end.name() + ": ignoring pkt_size: it applies only to standard input"));
+    }
+
+    /**
+     * Returns the least length of the RTP header to take off an input's datagrams, or 0 to leave it. The headers mean
+     * nothing without the datagrams' boundaries, so they stay out of a byte stream.
+     */
+    int rtpHeaderBytes(RelayAddress input) {
+        return input.rtpHeaderBytes() == 0 && input.isRtp() && outputs.isEmpty()
+                ? RtpStripper.MIN_HEADER_BYTES
+                : input.rtpHeaderBytes();
+    }
+
+    /** Returns how long an input may be silent before the next takes over, or a merge waits for a missing packet. */
+    Duration timeout() {
+        if (route.timeout() != null) {
+            return route.timeout();
+        } else if (!merges()) {
+            return DEFAULT_FAILOVER_TIMEOUT;
+        }
+        return flow.latency().isZero() ? DEFAULT_MERGE_TIMEOUT : flow.latency();
+    }
+
+    boolean merges() {
+        return route.select() == Route.Select.MERGE;
     }
 
     private static StreamInput.Chunks chunksOf(int packetBytes, FlowSettings given) {
@@ -136,16 +171,8 @@ public final class RelaySettings {
         return new StreamInput.Chunks(given.fitToPath() ? TsAlignment.DATAGRAM_BYTES : given.datagramLength(), false);
     }
 
-    /** Returns whether an end is standard input or output. */
-    public static boolean isStream(String end) {
-        return end.equals("-") || end.equals("file://con");
-    }
-
-    /** Returns the settings without a latency, for an end that cannot repair. */
-    private FlowSettings withoutLatencyUnless(boolean repairs) {
-        if (repairs) {
-            return flow;
-        }
+    /** Returns the settings for an end that cannot repair. */
+    FlowSettings withoutLatency() {
         boolean live = flow.congestionControl() == CongestionControl.LIVE;
         return (live ? flow.withCongestionControl(CongestionControl.TFRC) : flow).withLatency(Duration.ZERO);
     }
@@ -153,104 +180,52 @@ public final class RelaySettings {
     private void checkLive() {
         String scheme = KnownProtocols.with(Ability.REPAIR).getFirst().scheme() + "://";
         // For a pipe it also says that the source is live, whatever the output.
-        boolean livePipe = from == null && !flow.whole();
-        if (!flow.latency().isZero() && !livePipe && endsWith(Ability.REPAIR).isEmpty()) {
+        boolean livePipe = inputs.isEmpty() && !flow.whole();
+        boolean hasUse = livePipe || merges() || route.pace() == Route.Pace.PCR;
+        if (!flow.latency().isZero() && !hasUse && endsWith(Ability.REPAIR).isEmpty()) {
             throw new IllegalArgumentException("--latency needs a " + scheme + " end");
         }
-        RelaySecrecy.check(flow, endsWith(Ability.FEEDBACK));
+        RelaySecrecy.check(
+                flow,
+                endsWith(Ability.FEEDBACK).stream().map(EndSettings::address).toList());
     }
 
     private void checkControl() {
-        List<RelayAddress> connections = endsWith(Ability.HANDSHAKE);
-        List<RelayAddress> groups = endsWith(Ability.MULTICAST);
-        connections.forEach(
-                end -> KnownProtocols.checkControl(end.protocol(), withoutLatencyUnless(end.has(Ability.REPAIR))));
-        if (connections.stream().allMatch(end -> end.has(Ability.ALWAYS_LIVE))) {
+        List<EndSettings> connections = endsWith(Ability.HANDSHAKE);
+        List<EndSettings> groups = endsWith(Ability.MULTICAST);
+        connections.forEach(end -> KnownProtocols.checkControl(end.address().protocol(), end.withoutIdleLatency()));
+        if (connections.stream().allMatch(end -> end.address().has(Ability.ALWAYS_LIVE))) {
             // No other end has a use for a flag that these cannot honour.
-            connections.forEach(end -> end.protocol().check(flow.withMinBitsPerSecond(0)));
+            connections.forEach(end -> end.address().protocol().check(flow.withMinBitsPerSecond(0)));
         }
-        boolean chosen = withoutLatencyUnless(false).congestionControl() != CongestionControl.TFRC
+        boolean chosen = withoutLatency().congestionControl() != CongestionControl.TFRC
                 || flow.ecn()
                 || flow.tfrc().fasterRestart();
         if (chosen && connections.isEmpty() && !groups.isEmpty()) {
-            throw new IllegalArgumentException(groups.getFirst().scheme()
+            throw new IllegalArgumentException(groups.getFirst().address().scheme()
                     + " has its own controller: --cc, --ecn and --faster-restart do not apply");
         }
     }
 
-    private List<RelayAddress> endsWith(Ability ability) {
-        return endsWhere(end -> end.has(ability));
-    }
-
-    private List<RelayAddress> endsWhere(Predicate<RelayAddress> property) {
-        return Stream.of(from, to)
-                .filter(end -> end != null && property.test(end))
-                .toList();
-    }
-
-    private void checkOutput(RelayAddress end) {
-        outputFlow(end, flow.whole()).validate();
-        int leastLength = end.protocol().headerLength() + (chunks.exact() ? chunks.bytes() : 1);
-        if (from == null && end.boundsPayloads() && flowFor(end).datagramLength() < leastLength) {
-            throw new IllegalArgumentException("standard input into " + end.scheme() + " needs -l " + leastLength
-                    + " or more, since it cannot split a datagram");
-        }
-        boolean uncontrolled = !end.has(Ability.FEEDBACK);
-        if (uncontrolled && !end.listens() && end.address().host().isEmpty()) {
-            throw new IllegalArgumentException(end.scheme() + " needs a host to send to");
-        }
-        if (uncontrolled && from == null && flowOf(end).maxBitsPerSecond() == 0) {
-            throw new IllegalArgumentException(
-                    "standard input into " + end.scheme() + " needs -b, since nothing else limits the rate");
+    private void checkInput(EndSettings input) {
+        RelayAddress address = input.address();
+        if (oneOff && !address.has(Ability.FEEDBACK)) {
+            throw new IllegalArgumentException("-1 needs an input that can end, and " + address.scheme() + " cannot");
+        } else if (merges()
+                && rtpHeaderBytes(address) != rtpHeaderBytes(inputs.getFirst().address())) {
+            throw new IllegalArgumentException("the inputs of a merge need the same rtpheadersize");
         }
     }
 
-    /** Returns the settings of an end, with what its options change. */
-    FlowSettings flowOf(RelayAddress end) {
-        return end.changes().apply(flowFor(end));
+    private boolean anyOutputHas(Ability ability) {
+        return outputs.stream().anyMatch(end -> end.address().has(ability));
     }
 
-    /** Returns the settings of the output, for a whole stream or for a live one. */
-    FlowSettings outputFlow(RelayAddress end, boolean whole) {
-        FlowSettings own = flowOf(end).withWhole(whole);
-        if (whole || choosesDelay || !end.has(Ability.REPAIR) || end.has(Ability.ALWAYS_LIVE)) {
-            return own;
-        }
-        return own.withLatency(DEFAULT_LATENCY).withAutomaticLatency(true);
+    private List<EndSettings> endsWith(Ability ability) {
+        return ends().filter(end -> end.address().has(ability)).toList();
     }
 
-    /** An end without feedback takes datagrams of any length, as they are. */
-    private FlowSettings flowFor(RelayAddress end) {
-        if (end.has(Ability.MULTICAST)) {
-            return withoutLatencyUnless(false)
-                    .withEcn(false)
-                    .withTfrc(flow.tfrc().withFasterRestart(false));
-        }
-        if (end.has(Ability.ALWAYS_LIVE)) {
-            FlowSettings own = common().withGro(flow.gro()).withLatency(flow.latency());
-            own = flow.fitToPath() ? own : own.withDatagramLength(flow.datagramLength());
-            boolean uncontrolled = flow.congestionControl() == CongestionControl.NONE;
-            return end.protocol().check(uncontrolled ? own.withCongestionControl(CongestionControl.NONE) : own);
-        }
-        if (end.has(Ability.FEEDBACK)) {
-            return withoutLatencyUnless(end.has(Ability.REPAIR)).withMinBitsPerSecond(0);
-        }
-        return common().withDatagramLength(
-                        from == null
-                                ? Math.max(flow.datagramLength(), chunks.bytes())
-                                : FlowSettings.MAX_DATAGRAM_LENGTH);
-    }
-
-    /** Returns the defaults, with those of the flags that every protocol can honour. */
-    private FlowSettings common() {
-        return FlowSettings.defaults()
-                .withMaxBitsPerSecond(flow.maxBitsPerSecond())
-                .withMaxBurstPackets(flow.maxBurstPackets())
-                .withGso(flow.gso())
-                .withDscp(flow.dscp())
-                .withSocketBufferBytes(flow.socketBufferBytes())
-                .withQueueBytes(flow.queueBytes())
-                .withMaxAge(flow.maxAge())
-                .withWhole(flow.whole());
+    Stream<EndSettings> ends() {
+        return Stream.concat(inputs.stream(), outputs.stream());
     }
 }

@@ -7,13 +7,18 @@ import io.evenflow.tools.cli.options.EngineOptions;
 import io.evenflow.tools.cli.options.FlowOptions;
 import io.evenflow.tools.cli.options.MinRateOption;
 import io.evenflow.tools.console.Console;
+import io.evenflow.tools.relay.Gateway;
+import io.evenflow.tools.relay.MetricsServer;
 import io.evenflow.tools.relay.Relay;
 import io.evenflow.tools.relay.RelaySettings;
+import io.evenflow.tools.relay.Route;
 import io.evenflow.tools.result.json.ResultJson;
 import io.evenflow.tools.result.model.RelayResult.RelayFailure;
 import io.evenflow.tools.tester.common.CpuReservation;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -96,7 +101,12 @@ public final class RelayCommand extends Subcommand {
         console.runUnattended();
         boolean hasLatency = spec.commandLine().getParseResult().hasMatchedOption("--latency");
         RelaySettings relaySettings = new RelaySettings(
-                from, to, live -> minRate.apply(flow.settings(live)), hasLatency, maxDelay, oneOff, maxViewers);
+                Route.of(from, to),
+                live -> minRate.apply(flow.settings(live)),
+                hasLatency,
+                maxDelay,
+                oneOff,
+                maxViewers);
         EngineSettings settings = engineOptions.settings(console);
         if (settings.cpus().size() > 1) {
             throw new IllegalArgumentException("a relay carries one stream, so -A takes one CPU");
@@ -107,9 +117,16 @@ public final class RelayCommand extends Subcommand {
             try (Engine engine = Engine.start(settings);
                     CpuReservation reservation = new CpuReservation(settings)) {
                 reservation.hold();
-                running = new Relay(engine, relaySettings, console);
+                Gateway gateway = new Gateway(engine, console);
+                gateway.open(Map.of(Gateway.UNNAMED, relaySettings));
+                running = List.copyOf(gateway.streams().values()).getFirst().orElseThrow();
                 relay = running;
-                running.run(interval, metrics);
+                try (MetricsServer server = metrics == null ? null : new MetricsServer(metrics, running)) {
+                    if (server != null) {
+                        console.warn("metrics on port " + server.port() + ", at /metrics");
+                    }
+                    gateway.run(interval, () -> {});
+                }
             }
             running.requireNothingMissing();
             conclude(console, null);
@@ -129,7 +146,7 @@ public final class RelayCommand extends Subcommand {
             CommandLine command = spec.commandLine();
             ResultJson.print(
                     relay == null ? new RelayFailure(ResultJson.FORMAT_VERSION, error) : relay.result(error),
-                    RelaySettings.isStream(to) ? command.getErr() : command.getOut());
+                    Route.isStream(to) ? command.getErr() : command.getOut());
         } else if (relay != null) {
             console.warn(relay.line());
         }

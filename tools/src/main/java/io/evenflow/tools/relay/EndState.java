@@ -1,0 +1,11 @@
+package io.evenflow.tools.relay;
+
+/**
+ * One network end of a stream, as its metrics show it.
+ *
+ * @param number its place in {@code from} or {@code to}, from 1
+ * @param connected whether it has a peer
+ * @param active whether an input's data is being passed on; always false for an output
+ * @param datagrams how many an input has brought, whether or not they were passed on, or an output has sent
+ */
+record EndState(int number, boolean connected, boolean active, long datagrams) {}
