@@ -1,14 +1,14 @@
 package io.evenflow;
 
 import io.evenflow.engine.PacingEngine;
-import io.evenflow.flow.FailureCause;
+import io.evenflow.engine.flow.Shortage;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.flow.Protocol;
-import io.evenflow.linux.LimitFailures;
 import io.evenflow.tfrc.protocol.ProtocolRegistry;
 import java.util.List;
 import java.util.Optional;
+import org.agrona.concurrent.Agent;
 
 /**
  * A pacing thread and its controller, or one for each of several CPUs, serving any number of flows.
@@ -44,16 +44,7 @@ public interface Engine extends AutoCloseable {
      */
     static Engine start(EngineSettings settings) {
         JvmFlags.check();
-        try {
-            return PacingEngine.start(settings);
-        } catch (RuntimeException | Error e) {
-            Optional<String> limit = LimitFailures.behind(e);
-            if (limit.isEmpty()
-                    || (e instanceof EvenflowException known && known.failureCause() == FailureCause.SYSTEM_ERROR)) {
-                throw e;
-            }
-            throw new EvenflowException(FailureCause.SYSTEM_ERROR, limit.get(), e);
-        }
+        return Shortage.explained(() -> PacingEngine.start(settings));
     }
 
     /** Returns the protocols that every engine speaks. */
@@ -128,8 +119,18 @@ public interface Engine extends AutoCloseable {
      *
      * @return the amount of work done, which is 0 if there was none
      * @throws IllegalStateException if the engine has a thread of its own
+     * @throws EvenflowException once, if the engine has {@linkplain #failure failed}; later calls return 0
      */
     int poll();
+
+    /**
+     * Returns an engine made with {@link Threading#CALLER} as an Agrona agent, for any one thread to run. Its
+     * {@code doWork} is {@link #poll}, and its {@code onClose} is {@link #finish} and then {@link #close}. Once it has
+     * started, callbacks run only on its thread, and {@link Flow#close} does not wait there.
+     *
+     * @throws IllegalStateException if the engine has a thread of its own
+     */
+    Agent agent();
 
     /**
      * Returns the {@link System#nanoTime()} by which {@link #poll} is next needed, which may have passed, or
@@ -143,7 +144,26 @@ public interface Engine extends AutoCloseable {
     /** Returns the I/O path really in use, which is never {@link IoMode#AUTO}. */
     IoMode io();
 
-    /** Ends every flow that is still open, as a failure, and stops the threads. It waits five seconds at most. */
+    /**
+     * Starts an orderly close, and returns at once. Listeners close, and each flow {@linkplain Flow#finish finishes},
+     * except that a whole stream fails unless it was finishing already. The engine closes when all have ended, or after
+     * four seconds, when the rest fail. With {@link Threading#CALLER}, go on polling until it {@link #isClosed}.
+     */
+    void finish();
+
+    /** Returns whether the engine has closed or failed, and has freed all that it held. */
+    boolean isClosed();
+
+    /**
+     * Returns why the engine failed, in one line, if it did. Its flows then fail with that line and
+     * {@link io.evenflow.flow.FailureCause#ENGINE_CLOSED}, and so does each attempt to open one.
+     */
+    Optional<String> failure();
+
+    /**
+     * Ends every flow that is still open, as a failure, and stops the threads. After {@link #finish}, or if it has run
+     * as an {@link #agent}, it closes in order instead. It waits five seconds at most.
+     */
     @Override
     void close();
 }

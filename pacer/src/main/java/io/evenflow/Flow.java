@@ -5,12 +5,13 @@ import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.FlowStats;
 import io.evenflow.flow.Gauge;
+import io.evenflow.flow.StatsView;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.Optional;
 
 /** One end of a flow of datagrams. Its figures stay readable after it has closed. */
-public interface Flow extends AutoCloseable {
+public interface Flow extends StatsView, AutoCloseable {
     /** The stages of a flow, in order. Later releases may add constants, but {@link #CLOSED} stays the last. */
     enum State {
         /** The handshake is under way. */
@@ -62,9 +63,11 @@ public interface Flow extends AutoCloseable {
     long openedNs();
 
     /** Returns one of this end's counters, without allocating. */
+    @Override
     long get(Counter counter);
 
     /** Returns one of this end's gauges, without allocating. */
+    @Override
     double get(Gauge gauge);
 
     /** Returns a copy of all that this end has measured. */
@@ -76,6 +79,9 @@ public interface Flow extends AutoCloseable {
      * multicast flow, and with a DCCP peer that is not Evenflow.
      */
     Optional<FlowStats> peerStats();
+
+    /** Returns the figures of {@link #peerStats} without copying them. They are 0 until they have arrived. */
+    StatsView peerView();
 
     /** Returns the address of the receiver that sets a multicast sender's rate, while there is one. */
     Optional<InetSocketAddress> limitingReceiver();
@@ -94,7 +100,10 @@ public interface Flow extends AutoCloseable {
      */
     void abort(String reason);
 
-    /** Does {@link #finish}, and waits for the flow to end, except on the pacing thread. */
+    /**
+     * Does {@link #finish}, and waits for the flow to end. It does not wait inside one of the engine's callbacks, or on
+     * the thread that runs {@link Engine#agent()}.
+     */
     @Override
     void close();
 }

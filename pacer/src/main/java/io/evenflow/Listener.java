@@ -10,7 +10,10 @@ public interface Listener extends AutoCloseable {
     /** Returns the number of datagrams ignored as short, malformed or foreign. */
     long datagramsIgnored();
 
-    /** Stops taking new peers. Flows already accepted go on. */
+    /** Starts to close, and returns at once. The port is free after the engine's next turns. */
+    void finish();
+
+    /** Stops taking new peers, and waits for one of the engine's turns to do that. Flows already accepted go on. */
     @Override
     void close();
 }

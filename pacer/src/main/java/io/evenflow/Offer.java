@@ -6,7 +6,7 @@ public enum Offer {
     ACCEPTED,
     /** The queue is full. Try again later, or send less. */
     BACK_PRESSURE,
-    /** It is longer than {@link Sender#maxPayloadLength()}. */
+    /** It is longer than {@link Sender#maxPayloadLength()}, and is counted in {@code PAYLOADS_TOO_LONG}. */
     TOO_LONG,
     /** The flow is closing or has closed. */
     CLOSED

@@ -17,22 +17,41 @@ public interface Sender extends Flow {
     }
 
     /** Offers part of an array. */
-    Offer offer(byte[] payload, int offset, int length);
+    default Offer offer(byte[] payload, int offset, int length) {
+        return offer(payload, offset, length, PayloadKind.INDEPENDENT);
+    }
 
     /** Offers part of an array, and says what it is to a video decoder. That matters only on a flow with a latency. */
     Offer offer(byte[] payload, int offset, int length, PayloadKind kind);
 
     /** Offers the bytes from a buffer's position to its limit. The position does not move. */
-    Offer offer(ByteBuffer payload);
+    default Offer offer(ByteBuffer payload) {
+        return offer(payload, PayloadKind.INDEPENDENT);
+    }
+
+    /** Does the same with a payload of a kind. */
+    Offer offer(ByteBuffer payload, PayloadKind kind);
 
     /** Offers part of a segment. */
-    Offer offer(MemorySegment payload, long offset, int length);
+    default Offer offer(MemorySegment payload, long offset, int length) {
+        return offer(payload, offset, length, PayloadKind.INDEPENDENT);
+    }
+
+    /** Does the same with a payload of a kind. */
+    Offer offer(MemorySegment payload, long offset, int length, PayloadKind kind);
 
     /** Offers part of an Agrona buffer. */
-    Offer offer(DirectBuffer payload, int offset, int length);
+    default Offer offer(DirectBuffer payload, int offset, int length) {
+        return offer(payload, offset, length, PayloadKind.INDEPENDENT);
+    }
+
+    /** Does the same with a payload of a kind. */
+    Offer offer(DirectBuffer payload, int offset, int length, PayloadKind kind);
 
     /** Takes room in the queue. If the result is {@link Offer#ACCEPTED}, the claim must be committed or aborted. */
-    Offer tryClaim(int length, Claim claim);
+    default Offer tryClaim(int length, Claim claim) {
+        return tryClaim(length, claim, PayloadKind.INDEPENDENT);
+    }
 
     /** Takes room for a payload of a kind. */
     Offer tryClaim(int length, Claim claim, PayloadKind kind);
@@ -60,6 +79,13 @@ public interface Sender extends Flow {
 
     /** Sets what is told the allowed rate, on the pacing thread: soon after this call, and when it has moved by 5%. */
     void onAllowedRate(LongConsumer listener);
+
+    /**
+     * Sets what is told the bitrate that an encoder should aim for, on a flow with a latency. That is
+     * {@link io.evenflow.flow.Gauge#TARGET_BITS_PER_SECOND}. It is told on the pacing thread: once a limit is known,
+     * when that has moved by 5%, and with 0 if no limit is known any longer.
+     */
+    void onTargetRate(LongConsumer listener);
 
     /**
      * Sets what is told, on the pacing thread, that the queue has room again. It runs once after each spell of

@@ -4,57 +4,54 @@ import io.evenflow.EngineSettings;
 import io.evenflow.EvenflowException;
 import io.evenflow.Threading;
 import io.evenflow.engine.agent.ControlAgent;
+import io.evenflow.engine.agent.EngineWaiter;
 import io.evenflow.engine.agent.PacingAgent;
+import io.evenflow.engine.agent.WindDown;
 import io.evenflow.engine.io.XdpDevices;
-import io.evenflow.flow.FailureCause;
 import io.evenflow.linux.Affinity;
 import io.evenflow.linux.SystemException;
 import io.evenflow.tfrc.core.send.ControlLoop;
 import io.evenflow.tfrc.core.spi.Connection;
-import io.evenflow.tfrc.core.spi.Failure;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Objects;
 import java.util.OptionalInt;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicReference;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** Runs a pacing agent and its control agent: on their own threads, or whenever the application polls. */
-final class AgentRunner {
+final class AgentRunner implements EngineWaiter {
     private static final Duration STOP_TIMEOUT = Duration.ofSeconds(5);
-    private static final Failure CLOSED = new Failure(FailureCause.ENGINE_CLOSED, "the engine was closed");
-    /** A thread that drives the engine while it waits rests this long after a turn with no work. */
-    private static final long WAITER_SLEEP_NS = 50_000;
 
-    private final EngineSettings settings;
     private final PacingAgent pacing;
-    private final Set<Thread> siblings;
+    private final RunnerGroup group;
     private final ControlAgent controlAgent = new ControlAgent();
     private final ControlLoop control = controlAgent.loop();
 
     private final CountDownLatch stopped = new CountDownLatch(1);
     private final @Nullable Thread controlThread;
-    /** The application's thread that is polling now, if any. */
-    private final AtomicReference<@Nullable Thread> runningThread = new AtomicReference<>();
+    /** Null if the engine has threads of its own. */
+    private final @Nullable CallerDriver driver;
 
+    private final AtomicBoolean finishing = new AtomicBoolean();
     private volatile boolean stopping;
 
     /** Runs on the pacing thread, if there is one, since a ring belongs to the thread that made it. */
-    private AgentRunner(EngineSettings settings, Set<Thread> siblings, @Nullable XdpDevices standIn) {
-        this.settings = settings;
-        this.siblings = siblings;
-        pacing = new PacingAgent(settings, control, this::await, standIn);
+    private AgentRunner(EngineSettings settings, RunnerGroup group, @Nullable XdpDevices standIn) {
+        this.group = group;
+        driver = settings.threading() == Threading.CALLER ? new CallerDriver(this, group) : null;
+        pacing = new PacingAgent(settings, control, this, standIn);
         controlThread = settings.threading() == Threading.DEDICATED
                 ? Thread.ofPlatform()
                         .daemon()
                         .name("evenflow-control")
+                        .uncaughtExceptionHandler((_, thrown) -> group.fail(thrown))
                         .unstarted(() -> controlAgent.run(() -> stopping))
                 : null;
     }
@@ -62,18 +59,20 @@ final class AgentRunner {
     /**
      * Starts the threads, and returns once the transport is open and the pin has been made.
      *
-     * @param siblings the engine's pacing threads, which the new one joins. None of them ever waits for another.
+     * @param group the engine's runners, which the new one joins
      */
     static AgentRunner start(
-            EngineSettings settings, OptionalInt cpu, Set<Thread> siblings, @Nullable XdpDevices standIn) {
+            EngineSettings settings, OptionalInt cpu, RunnerGroup group, @Nullable XdpDevices standIn) {
         if (settings.threading() == Threading.CALLER) {
             if (cpu.isPresent()) {
                 throw new EvenflowException("an engine that its caller drives has no thread to pin");
             }
-            return new AgentRunner(settings, siblings, standIn);
+            AgentRunner runner = new AgentRunner(settings, group, standIn);
+            group.runners.add(runner);
+            return runner;
         }
         CompletableFuture<AgentRunner> started = new CompletableFuture<>();
-        Thread.ofPlatform().daemon().name("evenflow-pacer").start(() -> run(settings, cpu, siblings, standIn, started));
+        Thread.ofPlatform().daemon().name("evenflow-pacer").start(() -> run(settings, cpu, group, standIn, started));
         try {
             return started.join();
         } catch (CompletionException e) {
@@ -87,14 +86,14 @@ final class AgentRunner {
     private static void run(
             EngineSettings settings,
             OptionalInt cpu,
-            Set<Thread> siblings,
+            RunnerGroup group,
             @Nullable XdpDevices standIn,
             CompletableFuture<AgentRunner> started) {
         AgentRunner runner = null;
-        Failure reason = CLOSED;
         try {
-            runner = new AgentRunner(settings, siblings, standIn);
-            siblings.add(Thread.currentThread());
+            runner = new AgentRunner(settings, group, standIn);
+            group.runners.add(runner);
+            group.threads.add(Thread.currentThread());
             if (runner.controlThread != null) {
                 runner.controlThread.start();
             }
@@ -103,14 +102,12 @@ final class AgentRunner {
             started.complete(runner);
             runner.runPacing();
         } catch (RuntimeException | Error e) {
-            reason = new Failure(FailureCause.OTHER, "the engine failed: " + e);
             if (!started.completeExceptionally(e)) {
-                settings.logger().log(System.Logger.Level.ERROR, reason.reason(), e);
-                settings.noticeHandler().accept(reason.reason());
+                group.fail(e);
             }
         } finally {
             if (runner != null) {
-                runner.shutDown(reason);
+                runner.shutDown();
             }
         }
     }
@@ -139,10 +136,25 @@ final class AgentRunner {
         return controlThread == null ? work + control.doWork(pacing.nowNs()) : work;
     }
 
-    private void requireCallerThreading() {
-        if (settings.threading() != Threading.CALLER) {
+    /** Does a turn on an application's thread, and shuts down once the engine is stopping. */
+    int turnOrShutDown() {
+        try {
+            return stopping ? 0 : turn();
+        } catch (RuntimeException | Error e) {
+            group.fail(e);
+            return 0;
+        } finally {
+            if (stopping && !isStopped()) {
+                shutDown();
+            }
+        }
+    }
+
+    CallerDriver driver() {
+        if (driver == null) {
             throw new IllegalStateException("this engine has a thread of its own; poll one made with Threading.CALLER");
         }
+        return driver;
     }
 
     PacingAgent agent() {
@@ -150,42 +162,44 @@ final class AgentRunner {
     }
 
     long nextDeadlineNs() {
-        requireCallerThreading();
+        driver();
+        if (stopping) {
+            return isStopped() ? Connection.NEVER : pacing.nowNs();
+        }
         return control.hasFeedback() ? pacing.nowNs() : Math.min(pacing.deadlineNs(), control.deadlineNs());
     }
 
-    int poll() {
-        requireCallerThreading();
-        if (!runningThread.compareAndSet(null, Thread.currentThread())) {
-            return 0;
+    @Override
+    public boolean await(CountDownLatch latch, long timeoutNs) throws InterruptedException {
+        if (driver != null ? driver.isInTurn() : group.threads.contains(Thread.currentThread())) {
+            return latch.getCount() == 0;
         }
-        try {
-            if (!stopping) {
-                return turn();
+        return driver != null ? driver.await(latch, timeoutNs) : latch.await(timeoutNs, TimeUnit.NANOSECONDS);
+    }
+
+    @Override
+    public boolean isAgentThread() {
+        return driver != null && driver.isAgentThread();
+    }
+
+    /** Has the flows close in order, and then the threads stop, without waiting for that. */
+    void finish() {
+        if (finishing.compareAndSet(false, true)) {
+            try {
+                pacing.admit(new WindDown(pacing, group.reason(), this::stop));
+            } catch (EvenflowException shutOrFull) {
+                stop();
             }
-            if (stopped.getCount() > 0) {
-                shutDown(CLOSED);
-            }
-            return 0;
-        } finally {
-            runningThread.setRelease(null);
         }
     }
 
-    private boolean await(CountDownLatch latch, long timeoutNs) throws InterruptedException {
-        if (Thread.currentThread().equals(runningThread.get()) || siblings.contains(Thread.currentThread())) {
-            return latch.getCount() == 0;
+    /** Starts the engine's close. An agent's flows get time to end, since their own closes did not wait. */
+    void beginClose() {
+        if (finishing.get() || (driver != null && driver.hasRunAsAgent())) {
+            finish();
+        } else {
+            stop();
         }
-        if (settings.threading() != Threading.CALLER) {
-            return latch.await(timeoutNs, TimeUnit.NANOSECONDS);
-        }
-        // Nobody else may be polling, so the thread that waits does.
-        for (long startNs = System.nanoTime(); latch.getCount() > 0 && System.nanoTime() - startNs < timeoutNs; ) {
-            if (poll() == 0 && latch.await(WAITER_SLEEP_NS, TimeUnit.NANOSECONDS)) {
-                break;
-            }
-        }
-        return latch.getCount() == 0;
     }
 
     /** Has the threads stop, without waiting for that. */
@@ -195,13 +209,25 @@ final class AgentRunner {
         LockSupport.unpark(controlThread);
     }
 
-    private void shutDown(Failure reason) {
+    private void shutDown() {
         stop();
-        pacing.shutDown(reason);
-        stopped.countDown();
+        try {
+            pacing.shutDown(group.reason(), group.cause());
+        } finally {
+            stopped.countDown();
+        }
+    }
+
+    boolean isStopped() {
+        return stopped.getCount() == 0;
     }
 
     void awaitStopped() {
         pacing.awaitQuietly(stopped, STOP_TIMEOUT);
+        if (driver != null && !driver.isInTurn()) {
+            // The wait may have been interrupted, or the agent's thread may have left it, and no later turn may come.
+            stop();
+            driver.turn(false);
+        }
     }
 }

@@ -13,21 +13,22 @@ import io.evenflow.engine.flow.FlowFactory;
 import io.evenflow.engine.io.XdpDevices;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
-import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.OptionalInt;
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
+import org.agrona.concurrent.Agent;
 import org.jspecify.annotations.Nullable;
 
 /** An engine: one runner for each pacing thread, and the factory that spreads flows over them. */
 public final class PacingEngine implements Engine {
+    private final RunnerGroup group;
     private final List<AgentRunner> runners;
     private final AgentRunner first;
     private final FlowFactory flows;
 
-    private PacingEngine(List<AgentRunner> runners, EngineSettings settings) {
-        this.runners = runners;
+    private PacingEngine(RunnerGroup group, EngineSettings settings) {
+        this.group = group;
+        runners = group.runners;
         first = runners.getFirst();
         flows = new FlowFactory(runners.stream().map(AgentRunner::agent).toList(), settings.socketSharing());
     }
@@ -39,24 +40,19 @@ public final class PacingEngine implements Engine {
 
     /** Does the same with something in place of the kernel's interfaces, for AF_XDP on the first thread. */
     public static Engine start(EngineSettings settings, @Nullable XdpDevices standIn) {
-        Set<Thread> threads = ConcurrentHashMap.newKeySet();
-        List<AgentRunner> runners = new ArrayList<>();
+        RunnerGroup group = new RunnerGroup(settings);
         try {
-            runners.add(AgentRunner.start(
-                    settings,
-                    settings.cpus().stream().mapToInt(Integer::intValue).findFirst(),
-                    threads,
-                    standIn));
+            OptionalInt cpu =
+                    settings.cpus().stream().mapToInt(Integer::intValue).findFirst();
+            AgentRunner first = AgentRunner.start(settings, cpu, group, standIn);
             for (int i = 1; i < settings.cpus().size(); i++) {
                 // The first thread has found which path works, and given notice of any fallback.
-                EngineSettings same =
-                        settings.withIo(runners.getFirst().agent().transport().io());
-                runners.add(
-                        AgentRunner.start(same, OptionalInt.of(settings.cpus().get(i)), threads, null));
+                EngineSettings same = settings.withIo(first.agent().transport().io());
+                AgentRunner.start(same, OptionalInt.of(settings.cpus().get(i)), group, null);
             }
-            return new PacingEngine(runners, settings);
-        } catch (RuntimeException e) {
-            close(runners);
+            return new PacingEngine(group, settings);
+        } catch (RuntimeException | Error e) {
+            close(group.runners);
             throw e;
         }
     }
@@ -68,7 +64,12 @@ public final class PacingEngine implements Engine {
 
     @Override
     public int poll() {
-        return first.poll();
+        return first.driver().poll();
+    }
+
+    @Override
+    public Agent agent() {
+        return first.driver();
     }
 
     @Override
@@ -97,12 +98,34 @@ public final class PacingEngine implements Engine {
     }
 
     @Override
+    public void finish() {
+        runners.forEach(AgentRunner::finish);
+    }
+
+    @Override
+    public boolean isClosed() {
+        for (int i = 0; i < runners.size(); i++) {
+            if (!runners.get(i).isStopped()) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    @Override
+    public Optional<String> failure() {
+        return group.cause() == null
+                ? Optional.empty()
+                : Optional.of(group.reason().reason());
+    }
+
+    @Override
     public void close() {
         close(runners);
     }
 
     private static void close(List<AgentRunner> runners) {
-        runners.forEach(AgentRunner::stop);
+        runners.forEach(AgentRunner::beginClose);
         runners.forEach(AgentRunner::awaitStopped);
     }
 }

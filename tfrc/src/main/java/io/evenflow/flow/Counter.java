@@ -113,5 +113,7 @@ public enum Counter {
      * At a multicast receiver: how often its sender fell silent, and it went over to another. What was sent during the
      * change is not counted as lost.
      */
-    SENDERS_REPLACED
+    SENDERS_REPLACED,
+    /** Offers and claims that were refused as longer than the sender takes. */
+    PAYLOADS_TOO_LONG
 }

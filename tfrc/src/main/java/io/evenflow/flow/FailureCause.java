@@ -32,7 +32,7 @@ public enum FailureCause {
     SYSTEM_ERROR,
     /** A handler or a source of the application threw, or other code on the pacing thread did. */
     CALLBACK_FAILED,
-    /** The engine was closed. */
+    /** The engine was closed, or has failed. */
     ENGINE_CLOSED,
     /** None of the other causes, such as an address that cannot be parsed. */
     OTHER,

@@ -26,5 +26,8 @@ public enum Latency {
      * sender's rate is fixed or steady, and the kernel or the NIC times the arrivals, which it does not on a shared
      * socket.
      */
-    ARRIVAL_GAP_ERROR
+    ARRIVAL_GAP_ERROR;
+
+    /** The largest sample, which is a minute. */
+    public static final long MAX_NS = 60_000_000_000L;
 }

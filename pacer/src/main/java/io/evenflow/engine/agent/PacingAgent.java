@@ -8,7 +8,6 @@ import io.evenflow.Threading;
 import io.evenflow.engine.io.ReceivePath.Polling;
 import io.evenflow.engine.io.Transport;
 import io.evenflow.engine.io.XdpDevices;
-import io.evenflow.flow.FailureCause;
 import io.evenflow.tfrc.core.crypto.KeyWorker;
 import io.evenflow.tfrc.core.send.ControlLoop;
 import io.evenflow.tfrc.core.spi.Connection;
@@ -87,7 +86,11 @@ public final class PacingAgent {
     private long arrivalCount;
     private long nappedNs;
     private long flushAgainNs = Connection.NEVER;
-    private boolean shut;
+
+    /** Why no more tasks are taken, once none are. */
+    private @Nullable Failure refusal;
+
+    private @Nullable Throwable refusalCause;
 
     /** Opens the transport. Call it on the thread that will run the agent. */
     public PacingAgent(
@@ -157,15 +160,26 @@ public final class PacingAgent {
      * @throws EvenflowException if there are too many or the agent has shut down; the task is then discarded
      */
     public synchronized void admit(Task task) {
-        if (shut || tasks.size() >= MAX_TASKS) {
+        if (refusal != null || tasks.size() >= MAX_TASKS) {
             task.discard();
-            throw shut
-                    ? new EvenflowException(FailureCause.ENGINE_CLOSED, "the engine is closed", null)
+            throw refusal != null
+                    ? new EvenflowException(refusal.cause(), refusal.reason(), refusalCause)
                     : new EvenflowException("an engine serves " + MAX_TASKS + " flows at most");
         }
         tasks.add(task);
         count(task, 1);
         requestRun(task);
+    }
+
+    /** Takes no more tasks, for a reason that each later caller is given. Returns those that it has. */
+    synchronized List<Task> refuseTasks(Failure reason, @Nullable Throwable cause) {
+        refusal = reason;
+        refusalCause = cause;
+        return List.copyOf(tasks);
+    }
+
+    int taskCount() {
+        return tasks.size();
     }
 
     /** Returns the way to wait for something that this agent does. */
@@ -420,17 +434,24 @@ public final class PacingAgent {
     }
 
     /** Aborts every task, those not yet started too, and frees the transport. */
-    public void shutDown(Failure reason) {
-        synchronized (this) {
-            shut = true;
-        }
-        for (Task task : List.copyOf(tasks)) {
-            if (!task.ended) {
-                task.abort(reason, readClock());
+    public void shutDown(Failure reason, @Nullable Throwable cause) {
+        Throwable broken = null;
+        for (Task task : refuseTasks(reason, cause)) {
+            try {
+                if (!task.ended) {
+                    task.abort(reason, readClock());
+                }
+            } catch (RuntimeException | Error e) {
+                // What broke the engine may break an abort too, and the other tasks must still end.
+                broken = e;
             }
+            task.abandon(reason);
         }
         keyThread.close();
         transport.close();
         waker.close();
+        if (broken != null) {
+            log.debug("a flow could not be aborted", broken);
+        }
     }
 }

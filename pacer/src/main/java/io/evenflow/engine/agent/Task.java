@@ -29,6 +29,14 @@ public abstract class Task {
     /** Ends at once, as a failure, and frees everything. The task may not have started. */
     protected abstract void abort(Failure reason, long nowNs);
 
+    /** Starts to end, in order if it can, because the engine is about to close. */
+    protected void windDown(Failure reason, long nowNs) {
+        abort(reason, nowNs);
+    }
+
+    /** Shows the application that the task has ended, unless it has shown that. The engine will not run it again. */
+    protected void abandon(Failure reason) {}
+
     /** Frees everything, for a task that was never admitted or has ended. */
     protected abstract void discard();
 }

@@ -9,6 +9,8 @@ import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.FlowStats;
 import io.evenflow.flow.Gauge;
+import io.evenflow.flow.Latency;
+import io.evenflow.flow.StatsView;
 import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.spi.Failure;
 import io.evenflow.tfrc.core.spi.TestLimits;
@@ -21,6 +23,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
+import org.HdrHistogram.Histogram;
 import org.jspecify.annotations.Nullable;
 
 /** A flow as the application's threads see it: its state and figures, its events, and their requests to end it. */
@@ -132,6 +135,16 @@ abstract class FlowStatus extends Task implements Flow {
     }
 
     @Override
+    public final void copyHistogram(Latency latency, Histogram into) {
+        local.copyHistogram(latency, into);
+    }
+
+    @Override
+    public final StatsView peerView() {
+        return peer;
+    }
+
+    @Override
     public final FlowStats stats() {
         return local.snapshot(System.nanoTime());
     }
@@ -168,6 +181,27 @@ abstract class FlowStatus extends Task implements Flow {
     @Override
     public final void close() {
         finish();
-        agent.awaitQuietly(closed, Duration.ofNanos(Long.MAX_VALUE));
+        if (!agent.waiter().isAgentThread()) {
+            agent.awaitQuietly(closed, Duration.ofNanos(Long.MAX_VALUE));
+        }
+    }
+
+    /** Only its application can say that a whole stream is complete. */
+    @Override
+    protected final void windDown(Failure reason, long nowNs) {
+        if (settings.whole() && !finishing && state != State.CLOSING) {
+            abortSoon(reason);
+        } else {
+            finish();
+        }
+    }
+
+    @Override
+    protected final void abandon(Failure reason) {
+        if (state != State.CLOSED) {
+            abortSoon(reason);
+            finish();
+            publishClosed(reason);
+        }
     }
 }

@@ -329,9 +329,14 @@ final class PortListener extends Task implements Listener {
     }
 
     @Override
-    public void close() {
+    public void finish() {
         closing = true;
         agent.requestRun(this);
+    }
+
+    @Override
+    public void close() {
+        finish();
         agent.awaitQuietly(closed, CLOSE_TIMEOUT);
     }
 }

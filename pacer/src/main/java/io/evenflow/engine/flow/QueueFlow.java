@@ -26,19 +26,15 @@ import org.jspecify.annotations.Nullable;
 
 /** A sender whose payloads are offered. */
 final class QueueFlow extends SendFlow implements Sender {
-    /** The allowed rate moves with every report, so a listener hears only of changes this large. */
-    private static final double NOTABLE_CHANGE = 0.05;
-
     /** A closing sender gives up when nothing has left for this long, which is as long as a flow survives an outage. */
     private static final long MAX_STALL_NS = 10_000_000_000L;
 
     private final PayloadQueue queue;
     private final QueueReader reader;
     private final long drainNs;
-    private volatile @Nullable LongConsumer listener;
+    private final RateListener allowedRate = new RateListener();
+    private final RateListener targetRate = new RateListener();
     private volatile @Nullable Runnable writableListener;
-    private @Nullable LongConsumer told;
-    private long toldRate;
     private int wireLimit;
     private volatile int overhead;
     private long drainByNs = Connection.NEVER;
@@ -145,16 +141,12 @@ final class QueueFlow extends SendFlow implements Sender {
         if (writable != null && queue.becameWritable()) {
             agent.log().runListener(writable);
         }
-        LongConsumer current = listener;
-        if (current != null) {
-            long rate = allowedBitsPerSecond();
-            if (rate > 0
-                    && (!current.equals(told)
-                            || (double) Math.abs(rate - toldRate) > NOTABLE_CHANGE * (double) toldRate)) {
-                told = current;
-                toldRate = rate;
-                current.accept(rate);
-            }
+        long allowed = allowedRate.isSet() ? allowedBitsPerSecond() : 0;
+        if (allowed > 0) {
+            allowedRate.update(allowed);
+        }
+        if (targetRate.isSet()) {
+            targetRate.update((long) get(Gauge.TARGET_BITS_PER_SECOND));
         }
     }
 
@@ -167,38 +159,35 @@ final class QueueFlow extends SendFlow implements Sender {
     }
 
     @Override
-    public Offer offer(byte[] payload, int offset, int length) {
-        return queue.offer(payload, offset, length, PayloadKind.INDEPENDENT);
+    public Offer offer(byte[] payload, int offset, int length, PayloadKind kind) {
+        return counted(queue.offer(payload, offset, length, kind));
     }
 
     @Override
-    public Offer offer(ByteBuffer payload) {
-        return queue.offer(payload);
+    public Offer offer(ByteBuffer payload, PayloadKind kind) {
+        return counted(queue.offer(payload, kind));
     }
 
     @Override
-    public Offer offer(MemorySegment payload, long offset, int length) {
-        return queue.offer(payload, offset, length);
+    public Offer offer(MemorySegment payload, long offset, int length, PayloadKind kind) {
+        return counted(queue.offer(payload, offset, length, kind));
     }
 
     @Override
-    public Offer offer(DirectBuffer payload, int offset, int length) {
-        return queue.offer(payload, offset, length);
-    }
-
-    @Override
-    public Offer tryClaim(int length, Claim claim) {
-        return tryClaim(length, claim, PayloadKind.INDEPENDENT);
+    public Offer offer(DirectBuffer payload, int offset, int length, PayloadKind kind) {
+        return counted(queue.offer(payload, offset, length, kind));
     }
 
     @Override
     public Offer tryClaim(int length, Claim claim, PayloadKind kind) {
-        return ((QueueClaim) claim).take(queue, length, kind);
+        return counted(((QueueClaim) claim).take(queue, length, kind));
     }
 
-    @Override
-    public Offer offer(byte[] payload, int offset, int length, PayloadKind kind) {
-        return queue.offer(payload, offset, length, kind);
+    private Offer counted(Offer result) {
+        if (result == Offer.TOO_LONG) {
+            local.incrementAtomically(Counter.PAYLOADS_TOO_LONG);
+        }
+        return result;
     }
 
     @Override
@@ -231,7 +220,13 @@ final class QueueFlow extends SendFlow implements Sender {
 
     @Override
     public void onAllowedRate(LongConsumer rateListener) {
-        listener = rateListener;
+        allowedRate.set(rateListener);
+        agent.requestRun(this);
+    }
+
+    @Override
+    public void onTargetRate(LongConsumer rateListener) {
+        targetRate.set(rateListener);
         agent.requestRun(this);
     }
 

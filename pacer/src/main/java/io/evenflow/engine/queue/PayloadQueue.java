@@ -119,9 +119,9 @@ public final class PayloadQueue {
     }
 
     /** Offers what remains in a buffer. */
-    public Offer offer(ByteBuffer payload) {
+    public Offer offer(ByteBuffer payload, PayloadKind kind) {
         int length = payload.remaining();
-        long claim = claim(length, PayloadKind.INDEPENDENT);
+        long claim = claim(length, kind);
         if (claim >= 0) {
             ringOf(claim).memory.putBytes((int) claim, payload, payload.position(), length);
         }
@@ -129,9 +129,9 @@ public final class PayloadQueue {
     }
 
     /** Offers part of a segment. */
-    public Offer offer(MemorySegment payload, long offset, int length) {
+    public Offer offer(MemorySegment payload, long offset, int length, PayloadKind kind) {
         Objects.checkFromIndexSize(offset, length, payload.byteSize());
-        long claim = claim(length, PayloadKind.INDEPENDENT);
+        long claim = claim(length, kind);
         if (claim >= 0) {
             try {
                 int at = (int) claim;
@@ -146,9 +146,9 @@ public final class PayloadQueue {
     }
 
     /** Offers part of an Agrona buffer. */
-    public Offer offer(DirectBuffer payload, int offset, int length) {
+    public Offer offer(DirectBuffer payload, int offset, int length, PayloadKind kind) {
         Objects.checkFromIndexSize(offset, length, payload.capacity());
-        long claim = claim(length, PayloadKind.INDEPENDENT);
+        long claim = claim(length, kind);
         if (claim >= 0) {
             ringOf(claim).memory.putBytes((int) claim, payload, offset, length);
         }

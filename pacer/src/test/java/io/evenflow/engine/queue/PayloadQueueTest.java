@@ -39,7 +39,7 @@ class PayloadQueueTest {
     }
 
     private Offer offer(int writer, int number) {
-        return queue.offer(ByteBuffer.allocate(1008).putInt(0, writer).putInt(4, number));
+        return queue.offer(ByteBuffer.allocate(1008).putInt(0, writer).putInt(4, number), PayloadKind.INDEPENDENT);
     }
 
     private int read() {

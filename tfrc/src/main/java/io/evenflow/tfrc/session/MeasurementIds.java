@@ -57,6 +57,7 @@ final class MeasurementIds {
             case PAYLOADS_VERIFIED -> 54;
             case PAYLOADS_DAMAGED -> 55;
             case SENDERS_REPLACED -> 56;
+            case PAYLOADS_TOO_LONG -> 57;
             case PACKETS_OVERDUE -> 63;
         };
     }

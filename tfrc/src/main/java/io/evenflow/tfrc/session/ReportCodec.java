@@ -33,6 +33,7 @@ final class ReportCodec {
     private static final @Nullable Object[] BY_ID = new Object[IDS];
 
     static {
+        OPTIONAL_COUNTERS.add(Counter.PAYLOADS_TOO_LONG);
         Arrays.stream(Counter.values()).forEach(counter -> BY_ID[MeasurementIds.of(counter)] = counter);
         Arrays.stream(Gauge.values()).forEach(gauge -> BY_ID[MeasurementIds.of(gauge)] = gauge);
         Arrays.stream(Latency.values()).forEach(latency -> BY_ID[MeasurementIds.of(latency)] = latency);

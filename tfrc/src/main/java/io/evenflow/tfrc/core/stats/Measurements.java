@@ -4,6 +4,7 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowStats;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
+import io.evenflow.flow.StatsView;
 import io.evenflow.tfrc.core.stats.PagedHistogram.Precision;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
@@ -19,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * The live counters, gauges and histograms of one end. Each value has one writer, and any thread may read. Histograms
  * only ever grow, so a reader copies them without stopping the writer, and at worst misses the newest samples.
  */
-public final class Measurements {
+public final class Measurements implements StatsView {
     /** The largest latency that a histogram holds. */
     public static final long MAX_LATENCY_NS = PagedHistogram.MAX_NS;
 
@@ -49,12 +50,12 @@ public final class Measurements {
         return precision;
     }
 
-    /** Returns a counter. */
+    @Override
     public long get(Counter counter) {
         return (long) ELEMENT.getAcquire(counters, counter.ordinal());
     }
 
-    /** Returns a gauge. */
+    @Override
     public double get(Gauge gauge) {
         return Double.longBitsToDouble((long) ELEMENT.getAcquire(gauges, gauge.ordinal()));
     }
@@ -72,6 +73,11 @@ public final class Measurements {
     /** Adds to a counter. */
     public void add(Counter counter, long amount) {
         set(counter, counters[counter.ordinal()] + amount);
+    }
+
+    /** Adds 1 to a counter that any thread may write, and only in this way. */
+    public void incrementAtomically(Counter counter) {
+        long unused = (long) ELEMENT.getAndAdd(counters, counter.ordinal(), 1L);
     }
 
     /** Returns whether the packets at hand are of a test's omitted period. */
@@ -122,6 +128,17 @@ public final class Measurements {
     /** Returns a copy of a histogram. */
     public Histogram histogram(Latency latency) {
         return (keeps(latency) ? liveHistogram(latency) : new PagedHistogram(precision)).toHistogram();
+    }
+
+    @Override
+    public void copyHistogram(Latency latency, Histogram into) {
+        if (into.getHighestTrackableValue() < MAX_LATENCY_NS && !into.isAutoResize()) {
+            throw new IllegalArgumentException("the histogram must reach Latency.MAX_NS, or resize itself");
+        }
+        into.reset();
+        if (keeps(latency)) {
+            liveHistogram(latency).addTo(into);
+        }
     }
 
     /** Returns whether a histogram has been used. */

@@ -1,5 +1,6 @@
 package io.evenflow.tfrc.core.stats;
 
+import io.evenflow.flow.Latency;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import org.HdrHistogram.Histogram;
@@ -13,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class PagedHistogram {
     /** The largest value that it holds. */
-    static final long MAX_NS = 60_000_000_000L;
+    static final long MAX_NS = Latency.MAX_NS;
 
     private static final int PAGE_BITS = 7;
     private static final int PAGE_BUCKETS = 1 << PAGE_BITS;
@@ -190,9 +191,14 @@ public final class PagedHistogram {
         }
         Histogram copy = new Histogram(1, valueOf((last + 1) << PAGE_BITS) - 1, precision.digits);
         copy.setAutoResize(true);
-        for (long valueNs = firstUsedFrom(0); valueNs >= 0; valueNs = usedAfter(valueNs)) {
-            copy.recordValueWithCount(valueNs, countAt(valueNs));
-        }
+        addTo(copy);
         return copy;
+    }
+
+    /** Adds the samples to a histogram that has room for them. */
+    void addTo(Histogram sum) {
+        for (long valueNs = firstUsedFrom(0); valueNs >= 0; valueNs = usedAfter(valueNs)) {
+            sum.recordValueWithCount(valueNs, countAt(valueNs));
+        }
     }
 }
