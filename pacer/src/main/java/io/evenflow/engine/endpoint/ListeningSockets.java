@@ -1,6 +1,5 @@
 package io.evenflow.engine.endpoint;
 
-import io.evenflow.FlowAddress;
 import io.evenflow.engine.agent.PacingAgent;
 import io.evenflow.engine.io.ReceivePath;
 import io.evenflow.engine.io.SocketHandler;
@@ -32,13 +31,19 @@ public final class ListeningSockets implements DeviceWatch.DeviceUser {
     /**
      * Binds the port, on any thread.
      *
+     * @param heldByFlows whether flows that an earlier listener of this engine accepted are still bound to the port
      * @throws SystemException if the kernel refuses
      */
-    public ListeningSockets(FlowAddress wanted, PacingAgent agent) {
-        protocol = wanted.protocol();
-        device = DeviceChoice.of(wanted);
+    public ListeningSockets(
+            Protocol protocol,
+            InetSocketAddress local,
+            @Nullable NetworkDevice device,
+            boolean heldByFlows,
+            PacingAgent agent) {
+        this.protocol = protocol;
+        this.device = device;
         path = agent.transport().receive();
-        sockets = open(SocketFactory.of(protocol, wanted.port()), SocketTarget.resolveLocal(wanted, device), false);
+        sockets = open(SocketFactory.of(protocol, local.getPort()), local, heldByFlows);
         address = sockets.getFirst().localAddress();
         watch = device == null
                 ? null
@@ -52,7 +57,7 @@ public final class ListeningSockets implements DeviceWatch.DeviceUser {
             Socket first = factory.open(ipv6);
             opened.add(first);
             if (again) {
-                // The flows that it has accepted may be on the new interface already.
+                // The flows that were accepted earlier may have the port already.
                 SocketOptions.sharePort(first);
             }
             bind(first, local);

@@ -36,7 +36,7 @@ public final class SocketTarget {
     }
 
     /** Looks the host up, taking an empty one for every local address. */
-    static InetSocketAddress resolveLocal(FlowAddress address, @Nullable NetworkDevice device) {
+    public static InetSocketAddress resolveLocal(FlowAddress address, @Nullable NetworkDevice device) {
         InetAddress host = address.host().isEmpty() ? wildcard(Socket.supportsIpv6()) : lookUp(address.host(), device);
         return new InetSocketAddress(host, address.port());
     }

@@ -12,7 +12,6 @@ import io.evenflow.engine.endpoint.DeviceChoice;
 import io.evenflow.engine.endpoint.Endpoint;
 import io.evenflow.engine.endpoint.EndpointBindings;
 import io.evenflow.engine.endpoint.EndpointPool;
-import io.evenflow.engine.endpoint.ListeningSockets;
 import io.evenflow.engine.endpoint.SocketBinding;
 import io.evenflow.engine.endpoint.SocketError;
 import io.evenflow.engine.endpoint.SocketFactory;
@@ -22,7 +21,6 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.flow.Protocol;
 import io.evenflow.flow.Protocol.Ability;
-import io.evenflow.linux.Errno;
 import io.evenflow.linux.SystemException;
 import io.evenflow.linux.ThisProcess;
 import io.evenflow.tfrc.core.settings.PercentEscapes;
@@ -49,6 +47,7 @@ public final class FlowFactory {
 
     private final List<PacingAgent> agents;
     private final boolean sharesSockets;
+    private final ListeningPorts ports;
     private final EndpointPool<SharingKey> sharedSockets = new EndpointPool<>();
     private final SecureRandom random = new SecureRandom();
 
@@ -65,6 +64,7 @@ public final class FlowFactory {
     public FlowFactory(List<PacingAgent> agents, boolean sharesSockets) {
         this.agents = agents;
         this.sharesSockets = sharesSockets;
+        ports = new ListeningPorts(agents.getFirst(), this::leastBusy);
         // The first reading opens files, which a handshake on the pacing thread should not have to.
         HostClockReader.read();
         // Nor should it have to link a call.
@@ -198,23 +198,7 @@ public final class FlowFactory {
                 || !settings.latency().isZero()) {
             SettingsCheck.requireSecretToEncrypt(protocol, SettingsCheck.check(protocol, settings), options);
         }
-        PacingAgent agent = agents.getFirst();
-        PortListener listener;
-        try {
-            listener = new PortListener(
-                    agent,
-                    this::leastBusy,
-                    protocol,
-                    new ListeningSockets(address, agent),
-                    local -> wire(protocol, options, local, null),
-                    settings,
-                    acceptor);
-        } catch (SystemException e) {
-            String where = (address.host().isEmpty() ? "" : address.host() + " ") + "port " + address.port();
-            throw new EvenflowException(
-                    FailureCause.SYSTEM_ERROR, "cannot listen on " + where + ": " + Errno.text(e.errno()), e);
-        }
-        agent.admit(listener);
-        return listener;
+        return ports.listen(
+                address, new PortListener.Terms(local -> wire(protocol, options, local, null), settings, acceptor));
     }
 }

@@ -2,7 +2,6 @@ package io.evenflow.engine.flow;
 
 import io.evenflow.EvenflowException;
 import io.evenflow.FlowAcceptor;
-import io.evenflow.Listener;
 import io.evenflow.engine.agent.PacingAgent;
 import io.evenflow.engine.agent.Task;
 import io.evenflow.engine.endpoint.Endpoint;
@@ -30,11 +29,10 @@ import io.evenflow.tfrc.core.spi.HandshakeAcceptor;
 import io.evenflow.tfrc.core.spi.Wire;
 import io.evenflow.tfrc.core.stats.Measurements;
 import java.net.InetSocketAddress;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
-import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.agrona.DirectBuffer;
@@ -43,41 +41,46 @@ import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A listening port. Each accepted flow gets a connected socket on the same port, and with it its own buffer, offloads,
- * drop count and source address. So a UDP listener sees handshakes alone, while a raw one sees a copy of everything.
+ * A listening port, which {@linkplain PortStreams several listeners} may share. Each accepted flow gets a connected
+ * socket on the same port, and with it its own buffer, offloads, drop count and source address. So a UDP listener sees
+ * handshakes alone, while a raw one sees a copy of everything.
  *
  * <p>It runs on one pacing thread, and a flow may run on another. That thread takes this object's lock to deal with its
  * peer's change of address.
  */
-final class PortListener extends Task implements Listener {
-    private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(5);
+final class PortListener extends Task {
+    /**
+     * What one listener brings to a port.
+     *
+     * @param wire makes its wire, given the address bound
+     */
+    record Terms(Function<InetSocketAddress, Wire> wire, FlowSettings settings, FlowAcceptor acceptor) {}
 
     private final PacingAgent agent;
     private final Supplier<PacingAgent> leastBusy;
     private final ListeningSockets sockets;
     private final Protocol protocol;
-    private final FlowSettings listenerSettings;
+
     private final InetSocketAddress address;
-    private final FlowAcceptor acceptor;
-    private final HandshakeAcceptor handshakes;
+    private final StreamListener first;
+    private final PortStreams streams;
     private final @Nullable ConnectionIdReader ids;
     private final boolean fitsPath;
-    private final RefusalLog refusals;
+    private final AtomicInteger openFlows = new AtomicInteger();
     private final EndpointPool<List<InetSocketAddress>> sharedSockets = new EndpointPool<>();
 
     /** The accepted flows that have connection IDs, bounded by the engine's flows. */
     private final Long2ObjectHashMap<AbstractFlow> flows = new Long2ObjectHashMap<>();
 
-    /** The handshakes that wait for keys, which their acceptor bounds. */
+    /** The handshakes that wait for keys, which each listener bounds for itself. */
     private final List<Waiting> waiting = new ArrayList<>();
 
-    private record Waiting(HandshakeAcceptor.Suspended handshake, Socket socket, Inbound origin) {}
+    private record Waiting(
+            StreamListener stream, HandshakeAcceptor.Suspended handshake, Socket socket, Inbound origin) {}
 
     private final DatagramSender replies;
     private final Measurements measurements = new Measurements();
-    private final CountDownLatch closed = new CountDownLatch(1);
-    private volatile boolean closing;
-    private boolean stopped;
+    private volatile boolean stopped;
 
     private @Nullable Inbound current;
     private @Nullable Socket currentSocket;
@@ -88,27 +91,57 @@ final class PortListener extends Task implements Listener {
             Supplier<PacingAgent> leastBusy,
             Protocol protocol,
             ListeningSockets sockets,
-            Function<InetSocketAddress, Wire> wire,
-            FlowSettings settings,
-            FlowAcceptor acceptor) {
+            Terms terms) {
         this.agent = agent;
         this.leastBusy = leastBusy;
         this.protocol = protocol;
-        this.listenerSettings = settings;
-        this.acceptor = acceptor;
-        refusals = new RefusalLog(agent.log()::notice);
+
         this.sockets = sockets;
         address = sockets.address();
         replies = new Replies();
         try {
-            Wire listening = wire.apply(address);
+            Wire listening = terms.wire().apply(address);
             ids = listening.connectionIds();
             fitsPath = SocketBinding.fitsPath(protocol, listening);
-            handshakes = SettingsCheck.explained(() -> listening.listen(replies, measurements, settings));
+            first = newListener(listening, terms);
+            streams = new PortStreams(first);
         } catch (RuntimeException e) {
             discard();
             throw e;
         }
+    }
+
+    private StreamListener newListener(Wire wire, Terms terms) {
+        HandshakeAcceptor handshakes =
+                SettingsCheck.explained(() -> wire.listen(replies, measurements, terms.settings()));
+        return new StreamListener(this, agent, handshakes, terms.settings(), terms.acceptor());
+    }
+
+    /** Returns the listener with which it was made. */
+    StreamListener first() {
+        return first;
+    }
+
+    /**
+     * Adds a listener, from any thread. Returns null if the port has closed.
+     *
+     * @throws IllegalArgumentException if it cannot share the port with the others
+     */
+    @Nullable
+    StreamListener join(Terms terms) {
+        StreamListener listener = newListener(terms.wire().apply(address), terms);
+        return streams.add(listener) ? listener : null;
+    }
+
+    /** Removes a listener, from any thread. The port closes with its last. */
+    void leave(StreamListener listener) {
+        streams.remove(listener);
+        agent.requestRun(this);
+    }
+
+    /** Returns whether it has closed, and so have all its flows, whose sockets are bound to the port too. */
+    boolean isFree() {
+        return streams.hasEnded() && openFlows.get() == 0;
     }
 
     /** Sends to the source of the datagram being handled. */
@@ -222,6 +255,11 @@ final class PortListener extends Task implements Listener {
     }
 
     private void handshake(Socket socket, Inbound origin, DirectBuffer buffer, int offset, int length, long nowNs) {
+        StreamListener stream = streams.route(buffer, offset, length, origin.sourceBytes(), nowNs);
+        if (stream == null) {
+            return;
+        }
+        HandshakeAcceptor handshakes = stream.handshakes;
         current = origin;
         currentSocket = socket;
         agent.suspendNaps();
@@ -231,33 +269,36 @@ final class PortListener extends Task implements Listener {
                 handshakes.onDatagram(buffer, offset, length, origin.sourceBytes(), origin.ecn(), addressSum, nowNs);
         HandshakeAcceptor.Suspended suspended = handshakes.takeSuspended();
         if (suspended != null) {
-            waiting.add(new Waiting(suspended, socket, origin.copyOfAddresses()));
+            waiting.add(new Waiting(stream, suspended, socket, origin.copyOfAddresses()));
         }
-        conclude(request, socket, origin, nowNs);
-        agent.advanceTimer(this, dueNs(nowNs));
+        conclude(stream, request, socket, origin, nowNs);
+        agent.advanceTimer(this, Math.min(stream.refusals.dueNs(), keysDueNs(nowNs)));
     }
 
     /** Goes on with the oldest handshake whose keys are ready. One at a time keeps the turn short. */
     private synchronized void resumeHandshake(long nowNs) {
+        waiting.removeIf(each -> !streams.isOpen(each.stream()));
         for (int i = 0; i < waiting.size(); i++) {
             if (waiting.get(i).handshake().isReady()) {
                 Waiting ready = waiting.remove(i);
                 current = ready.origin();
                 currentSocket = ready.socket();
                 agent.suspendNaps();
-                conclude(ready.handshake().resume(nowNs), ready.socket(), ready.origin(), nowNs);
+                conclude(ready.stream(), ready.handshake().resume(nowNs), ready.socket(), ready.origin(), nowNs);
                 return;
             }
         }
     }
 
-    private long dueNs(long nowNs) {
-        return Math.min(refusals.dueNs(), waiting.isEmpty() ? Connection.NEVER : nowNs + KeyJob.POLL_NS);
+    private long keysDueNs(long nowNs) {
+        return waiting.isEmpty() ? Connection.NEVER : nowNs + KeyJob.POLL_NS;
     }
 
     /** Logs the acceptor's refusal, or puts its request to the application. */
-    private void conclude(@Nullable ConnectionRequest request, Socket socket, Inbound origin, long nowNs) {
-        String refusal = handshakes.takeRefusal();
+    private void conclude(
+            StreamListener stream, @Nullable ConnectionRequest request, Socket socket, Inbound origin, long nowNs) {
+        RefusalLog refusals = stream.refusals;
+        String refusal = stream.handshakes.takeRefusal();
         if (refusal != null && !refusals.leavesOut(nowNs)) {
             refusals.add("refused " + SocketTarget.show(origin.source()) + ": " + refusal, nowNs);
         }
@@ -265,13 +306,21 @@ final class PortListener extends Task implements Listener {
             IncomingRequest.EndpointOpener opener =
                     (granted, sends) -> open(socket, origin, granted, sends, request.sharesSocket(), threadForFlow());
             AbstractFlow flow = new IncomingRequest(
-                            agent.log(), request, protocol, listenerSettings, origin.source(), opener)
-                    .askAcceptor(acceptor, line -> refusals.add(line, nowNs));
-            long id = flow == null ? 0 : flow.connection().connectionId();
-            if (flow != null && id != 0) {
-                flows.put(id, flow);
-                flow.onClose(() -> forget(id, flow));
+                            agent.log(), request, protocol, stream.settings, origin.source(), opener)
+                    .askAcceptor(stream.acceptor, line -> refusals.add(line, nowNs));
+            if (flow != null) {
+                remember(flow);
             }
+        }
+    }
+
+    private void remember(AbstractFlow flow) {
+        openFlows.incrementAndGet();
+        flow.onClose(openFlows::decrementAndGet);
+        long id = flow.connection().connectionId();
+        if (id != 0) {
+            flows.put(id, flow);
+            flow.onClose(() -> forget(id, flow));
         }
     }
 
@@ -289,28 +338,30 @@ final class PortListener extends Task implements Listener {
     }
 
     @Override
-    protected void run(long nowNs) {
-        if (closing) {
-            stop();
-        } else {
-            resumeHandshake(nowNs);
-            refusals.poll(nowNs);
-            agent.setDeadlines(this, Connection.NEVER, Math.min(dueNs(nowNs), sockets.poll(nowNs)));
+    protected synchronized void run(long nowNs) {
+        streams.takeRemoved(this::stop).forEach(StreamListener::onClosed);
+        if (stopped) {
+            return;
         }
+        resumeHandshake(nowNs);
+        long dueNs = Math.min(keysDueNs(nowNs), sockets.poll(nowNs));
+        for (StreamListener stream : streams.all()) {
+            stream.refusals.poll(nowNs);
+            dueNs = Math.min(dueNs, stream.refusals.dueNs());
+        }
+        agent.setDeadlines(this, Connection.NEVER, dueNs);
     }
 
     @Override
-    protected void abort(Failure reason, long nowNs) {
-        stop();
+    protected synchronized void abort(Failure reason, long nowNs) {
+        streams.takeAll(this::stop).forEach(StreamListener::onClosed);
     }
 
-    private synchronized void stop() {
+    private void stop() {
         stopped = true;
-        refusals.flush();
         sockets.stop();
         discard();
         agent.retire(this);
-        closed.countDown();
     }
 
     @Override
@@ -318,15 +369,14 @@ final class PortListener extends Task implements Listener {
         sockets.close();
     }
 
-    @Override
-    public InetSocketAddress localAddress() {
+    InetSocketAddress address() {
         return address;
     }
 
-    @Override
-    public long datagramsIgnored() {
+    long datagramsIgnored() {
         return measurements.get(Counter.DATAGRAMS_IGNORED);
     }
+<<<<<<< HEAD
 
     @Override
     public void finish() {
@@ -339,4 +389,6 @@ final class PortListener extends Task implements Listener {
         finish();
         agent.awaitQuietly(closed, CLOSE_TIMEOUT);
     }
+=======
+>>>>>>> 7dae0fd (Let listeners share a port by stream ID)
 }

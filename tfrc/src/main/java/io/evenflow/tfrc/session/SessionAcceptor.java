@@ -3,6 +3,7 @@ package io.evenflow.tfrc.session;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.core.peer.HelloReplayFilter;
+import io.evenflow.tfrc.core.peer.StreamIds;
 import io.evenflow.tfrc.core.spi.ConnectionContext;
 import io.evenflow.tfrc.core.spi.DatagramSender;
 import io.evenflow.tfrc.core.spi.HostClock;
@@ -26,14 +27,18 @@ public final class SessionAcceptor {
     private final ControlWriter unsigned;
     private final boolean sharesSockets;
     private final HelloReplayFilter answered = new HelloReplayFilter();
+    private final String streamId;
     private @Nullable String refusal;
 
+    /** Makes one that takes only the clients that match a stream ID, or all if that is empty. */
     public SessionAcceptor(
             RandomGenerator random,
             Supplier<HostClock> clock,
             DatagramSender replies,
             Measurements measurements,
-            FlowSettings local) {
+            FlowSettings local,
+            String streamId) {
+        this.streamId = streamId;
         this.random = random;
         this.local = local;
         this.authenticator = ControlAuthenticator.ofAcceptor(local);
@@ -86,6 +91,9 @@ public final class SessionAcceptor {
                 in.flags());
         try {
             FlowSettings asked = SettingsCodec.read(in).withStreamId(in.has(PacketFormat.STREAM_ID) ? in.text() : "");
+            if (in.ok() && !StreamIds.matches(streamId, asked.streamId())) {
+                throw new IllegalArgumentException(StreamIds.whyUnknown(asked.streamId()));
+            }
             byte[] peerKey = asked.encryption() ? DataSecret.readPublicKey(in) : new byte[0];
             byte[] peerHalf = in.has(PacketFormat.MOVE_SECRET) ? MoveSecret.readHalf(in) : new byte[0];
             boolean peerSends = role == Handshake.CLIENT_SENDS;

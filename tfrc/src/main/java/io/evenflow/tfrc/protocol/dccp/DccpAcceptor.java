@@ -82,7 +82,7 @@ final class DccpAcceptor implements HandshakeAcceptor {
         salt = random.nextLong();
         DatagramSender inOptions =
                 (buffer, offset, length) -> Objects.requireNonNull(current).out.send(buffer, offset, length);
-        sessionAcceptor = new SessionAcceptor(random, host.clock(), inOptions, measurements, local);
+        sessionAcceptor = new SessionAcceptor(random, host.clock(), inOptions, measurements, local, "");
     }
 
     @Override

@@ -5,9 +5,9 @@ import io.evenflow.flow.PayloadHandler;
 import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.tfrc.core.crypto.Aead;
 import io.evenflow.tfrc.core.crypto.CipherRehearsal;
+import io.evenflow.tfrc.core.settings.PercentEscapes;
 import io.evenflow.tfrc.core.spi.ConnectionContext;
 import io.evenflow.tfrc.core.spi.ConnectionIdReader;
-import io.evenflow.tfrc.core.spi.ConnectionRequest;
 import io.evenflow.tfrc.core.spi.DatagramSender;
 import io.evenflow.tfrc.core.spi.FeedbackSink;
 import io.evenflow.tfrc.core.spi.HandshakeAcceptor;
@@ -21,11 +21,10 @@ import io.evenflow.tfrc.session.ClientHandshake;
 import io.evenflow.tfrc.session.PacketFormat;
 import io.evenflow.tfrc.session.SessionAcceptor;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
-import org.agrona.DirectBuffer;
-import org.jspecify.annotations.Nullable;
 
 /** Makes the connections of the native wire. */
 public final class NativeWire implements Wire {
@@ -43,16 +42,19 @@ public final class NativeWire implements Wire {
                     Ability.REPAIR,
                     Ability.ENCRYPTION),
             List.of("conntimeo", "streamid"),
-            List.of(),
+            List.of("streamid", "peer"),
             FlowSettings::validate,
-            host -> new NativeWire(host.random(), host.clock(), host.ciphers()));
+            host -> new NativeWire(host.random(), host.clock(), host.ciphers(), host.options()));
 
     private final RandomGenerator random;
     private final Supplier<HostClock> clock;
     private final Supplier<Aead> ciphers;
+    private final Map<String, String> options;
 
-    /** Makes a wire for one host. */
-    public NativeWire(RandomGenerator random, Supplier<HostClock> clock, Supplier<Aead> ciphers) {
+    /** Makes a wire for one host, with the options of its address. */
+    public NativeWire(
+            RandomGenerator random, Supplier<HostClock> clock, Supplier<Aead> ciphers, Map<String, String> options) {
+        this.options = options;
         this.ciphers = ciphers;
         this.random = random;
         this.clock = clock;
@@ -92,53 +94,16 @@ public final class NativeWire implements Wire {
 
     @Override
     public HandshakeAcceptor listen(DatagramSender replies, Measurements measurements, FlowSettings local) {
-        SessionAcceptor sessions = new SessionAcceptor(random, clock, replies, measurements, configure(local, true));
-        return new HandshakeAcceptor() {
-            @Override
-            public @Nullable ConnectionRequest onDatagram(
-                    DirectBuffer buffer,
-                    int offset,
-                    int length,
-                    DirectBuffer peer,
-                    int ecn,
-                    int addressSum,
-                    long nowNs) {
-                SessionAcceptor.ValidatedRequest request = sessions.onDatagram(buffer, offset, length, peer, nowNs);
-                return request == null
-                        ? null
-                        : new NativeRequest(request, request.peerSends(), request.settings(), ciphers);
-            }
-
-            @Override
-            public @Nullable String takeRefusal() {
-                return sessions.takeRefusal();
-            }
-        };
-    }
-
-    private record NativeRequest(
-            SessionAcceptor.ValidatedRequest session, boolean peerSends, FlowSettings settings, Supplier<Aead> ciphers)
-            implements ConnectionRequest {
-        @Override
-        public boolean sharesSocket() {
-            return session.sharesSocket();
+        String peer = options.getOrDefault("peer", "sends");
+        if (!List.of("sends", "receives").contains(peer)) {
+            throw new IllegalArgumentException("peer must be one of sends, receives, not '" + peer + "'");
         }
-
-        @Override
-        public void refuse(String reason) {
-            session.refuse(reason);
-        }
-
-        @Override
-        public ReceivingConnection openReceiver(
-                FlowSettings granted, ConnectionContext context, PayloadHandler handler, long nowNs) {
-            return new NativeReceiver(session.accept(granted, context), context, handler, ciphers, nowNs);
-        }
-
-        @Override
-        public SendingConnection openSender(
-                FlowSettings granted, ConnectionContext context, FeedbackSink sink, long nowNs) {
-            return new NativeSender(session.accept(granted, context), sink, ciphers, nowNs);
-        }
+        // The stream ID of the settings is a client's, which a listener ignores.
+        String id = PROTOCOL.check(FlowSettings.defaults()
+                        .withStreamId(PercentEscapes.decode(options.getOrDefault("streamid", ""))))
+                .streamId();
+        SessionAcceptor sessions =
+                new SessionAcceptor(random, clock, replies, measurements, configure(local, true), id);
+        return new NativeAcceptor(sessions, id, peer.equals("sends"), ciphers);
     }
 }

@@ -3,13 +3,14 @@ package io.evenflow.tfrc.protocol.srt;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Secrets;
-import io.evenflow.tfrc.core.crypto.Hmac;
 import io.evenflow.tfrc.core.crypto.KeyJob;
 import io.evenflow.tfrc.core.peer.RateLimiter;
+import io.evenflow.tfrc.core.peer.StreamIds;
 import io.evenflow.tfrc.core.spi.ConnectionRequest;
 import io.evenflow.tfrc.core.spi.DatagramSender;
 import io.evenflow.tfrc.core.spi.HandshakeAcceptor;
 import io.evenflow.tfrc.core.spi.PeerText;
+import io.evenflow.tfrc.core.spi.StreamRouter;
 import io.evenflow.tfrc.core.stats.Measurements;
 import java.util.Arrays;
 import java.util.function.Consumer;
@@ -20,8 +21,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The listener's half of the handshake (§4.3.1). It keeps nothing for a caller until its cookie has come back. */
 final class SrtAcceptor implements HandshakeAcceptor {
-    /** A cookie is good for this long at least, and for twice as long at most. */
-    private static final long COOKIE_PERIOD_NS = 60_000_000_000L;
 
     /** Checking a passphrase takes a few milliseconds of another thread. A caller beyond this asks again, ... */
     private static final int PASSPHRASE_CHECKS_PER_SECOND = 20;
@@ -42,11 +41,13 @@ final class SrtAcceptor implements HandshakeAcceptor {
     private final FlowSettings local;
     private final DatagramSender replies;
     private final Measurements measurements;
-    private final Hmac cookies;
+
     private final RateLimiter passphraseChecks = new RateLimiter(PASSPHRASE_CHECKS_PER_SECOND);
     private final long[] recent = new long[RECENT_CALLERS];
     private final LongHashSet checking = new LongHashSet();
     private int oldest;
+    private SrtCookies cookies;
+    private boolean sharesPort;
 
     private SrtHandshake in = new SrtHandshake();
     private @Nullable SrtWriter writer;
@@ -58,28 +59,48 @@ final class SrtAcceptor implements HandshakeAcceptor {
         this.local = local;
         this.replies = replies;
         this.measurements = measurements;
-        cookies = Hmac.withRandomKey(host.random());
+        cookies = new SrtCookies(host.random());
+    }
+
+    @Override
+    public StreamRouter newRouter() {
+        return new SrtRouter(cookies);
+    }
+
+    SrtOptions options() {
+        return host.options();
+    }
+
+    String streamId() {
+        return local.streamId();
+    }
+
+    void useCookies(SrtCookies ofPort) {
+        cookies = ofPort;
+    }
+
+    void setSharesPort(boolean shares) {
+        sharesPort = shares;
     }
 
     @Override
     public @Nullable ConnectionRequest onDatagram(
             DirectBuffer buffer, int offset, int length, DirectBuffer peer, int ecn, int addressSum, long nowNs) {
-        long period = nowNs / COOKIE_PERIOD_NS;
+
         if (!in.read(buffer, offset, length)) {
             measurements.add(Counter.DATAGRAMS_IGNORED, 1);
         } else if (in.type == SrtHandshake.INDUCTION) {
             in.version = SrtHandshake.VERSION;
             in.extensionField = SrtHandshake.MAGIC;
             in.keyLength = host.options().keyLength;
-            in.cookie = cookie(peer, period);
+            in.cookie = cookies.issue(peer, nowNs);
             in.write(writer(nowNs), in.socketId, nowNs).send();
         } else if (in.type == SrtHandshake.RENDEZVOUS) {
             // The address is unproved, so the answer is no longer than the request, and has no reason.
             refusal = RENDEZVOUS_NOTICE;
             in.type = SrtHandshake.REJECTION + Rejection.ROGUE;
             in.write(writer(nowNs), in.socketId, nowNs).send();
-        } else if (in.type != SrtHandshake.CONCLUSION
-                || (in.cookie != cookie(peer, period) && in.cookie != cookie(peer, period - 1))) {
+        } else if (!cookies.proves(in, peer, nowNs)) {
             measurements.add(Counter.DATAGRAMS_IGNORED, 1);
         } else if (!checking.contains(caller(in)) && Arrays.stream(recent).noneMatch(each -> each == caller(in))) {
             SrtHandshake asked = in;
@@ -95,14 +116,6 @@ final class SrtAcceptor implements HandshakeAcceptor {
             writer = new SrtWriter(replies, nowNs);
         }
         return writer;
-    }
-
-    private int cookie(DirectBuffer peer, long period) {
-        return (int) cookies.begin()
-                .update(peer, 0, peer.capacity())
-                .update(period)
-                .finish()
-                .word(0);
     }
 
     /** The cookie stands for the caller's address. */
@@ -176,33 +189,41 @@ final class SrtAcceptor implements HandshakeAcceptor {
     }
 
     private @Nullable ConnectionRequest refuse(SrtHandshake asked, Rejection objection, long nowNs) {
-        refusal = objection.describe();
+        boolean namesStream = sharesPort && !local.streamId().isEmpty() && takesStream(asked);
+        refusal = (namesStream ? "for the stream ID '" + Secrets.maskStreamId(local.streamId()) + "', " : "")
+                + objection.describe();
         reject(asked, objection, nowNs);
         return null;
     }
 
-    private Rejection wrongStreamId(String id) {
-        if (id.isEmpty()) {
-            return new Rejection(Rejection.NOT_FOUND, "the listener needs a stream ID");
-        }
-        // The listener's own may come from its settings, and not from an address.
+    private boolean takesStream(SrtHandshake asked) {
+        return StreamIds.matches(local.streamId(), asked.text(SrtHandshake.STREAM_ID));
+    }
+
+    /** Returns what other programs make of its stream ID, which may come from its settings and not from an address. */
+    Stream<Misreading> misreadStreamIds() {
         Stream<Misreading> spaced = Stream.of(new Misreading(local.streamId().replace('+', ' '), Misreading.PLUS));
-        String cause = Stream.concat(spaced, host.options().misreadStreamIds.stream())
+        return Stream.concat(spaced, host.options().misreadStreamIds.stream());
+    }
+
+    private Rejection wrongStreamId(SrtHandshake asked) {
+        String id = asked.text(SrtHandshake.STREAM_ID);
+        String cause = misreadStreamIds()
                 .filter(other -> other.text().equals(id))
                 .findFirst()
                 .map(other -> ", because " + other.cause())
                 .orElse("");
-        return new Rejection(
-                Rejection.NOT_FOUND,
-                "the listener does not take the stream ID '" + Secrets.maskStreamId(id) + "'" + cause);
+        return new Rejection(Rejection.NOT_FOUND, StreamIds.whyUnknown(id) + cause);
     }
 
-    /** The stream ID is checked last, so that a caller with a wrong passphrase learns nothing about it. */
+    /**
+     * A listener that has the port to itself checks the stream ID last, so that a caller with a wrong passphrase learns
+     * nothing about it.
+     */
     private @Nullable ConnectionRequest offer(
             SrtHandshake asked, CallerKeys.@Nullable Opened keys, long arrivalNs, long nowNs) {
-        String id = asked.text(SrtHandshake.STREAM_ID);
-        if (!local.streamId().isEmpty() && !local.streamId().equals(id)) {
-            return refuse(asked, wrongStreamId(id), nowNs);
+        if (!takesStream(asked)) {
+            return refuse(asked, wrongStreamId(asked), nowNs);
         }
         // A caller that gets no answer, or whose refusal is lost, asks again.
         Consumer<@Nullable Rejection> answered = rejection -> {
@@ -221,6 +242,9 @@ final class SrtAcceptor implements HandshakeAcceptor {
         boolean encrypts = host.options().passphrase != null;
         if (objection != null) {
             return objection;
+        } else if (sharesPort && !takesStream(asked)) {
+            // A caller that wants no stream here must not use up this stream's passphrase checks.
+            return wrongStreamId(asked);
         } else if (asked.has(SrtHandshake.KMREQ) != encrypts) {
             return encrypts ? Rejection.ONLY_LISTENER_ENCRYPTS : Rejection.ONLY_CALLER_ENCRYPTS;
         }

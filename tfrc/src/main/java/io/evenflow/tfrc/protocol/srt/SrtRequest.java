@@ -3,6 +3,7 @@ package io.evenflow.tfrc.protocol.srt;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
+import io.evenflow.tfrc.core.peer.StreamIds;
 import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.spi.ConnectionContext;
 import io.evenflow.tfrc.core.spi.ConnectionRequest;
@@ -67,9 +68,12 @@ final class SrtRequest extends SrtOpening implements ConnectionRequest {
     /** SRT's handshake has no direction. A stream ID in the usual form may give one, as its mode (appendix B). */
     @Override
     public boolean peerSends() {
-        String id = peer.text(SrtHandshake.STREAM_ID);
-        List<String> items = id.startsWith("#!::") ? List.of(id.substring(4).split(",", -1)) : List.of();
-        return items.contains("m=publish") || (host.options().peerSends && !items.contains("m=request"));
+        return peerSends(peer.text(SrtHandshake.STREAM_ID), host.options().peerSends);
+    }
+
+    static boolean peerSends(String streamId, boolean byDefault) {
+        String mode = StreamIds.valueOf(streamId, "m");
+        return mode.equals("publish") || (byDefault && !mode.equals("request"));
     }
 
     @Override

@@ -23,6 +23,7 @@ import io.evenflow.tfrc.session.PacketFormat;
 import io.evenflow.tfrc.testing.VirtualPath;
 import java.lang.management.ManagementFactory;
 import java.time.Duration;
+import java.util.Map;
 import java.util.SplittableRandom;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
@@ -71,7 +72,7 @@ class AllocationTest implements FeedbackSink {
     void dataFeedbackReportsAndJunkAllocateNothing(boolean keyed) {
         FlowSettings local =
                 keyed ? FlowSettings.defaults().withKey(KeyTest.KEY).withEncryption(false) : FlowSettings.defaults();
-        Wire wire = new NativeWire(new SplittableRandom(1), () -> new HostClock(1, 0), JdkAead::new);
+        Wire wire = new NativeWire(new SplittableRandom(1), () -> new HostClock(1, 0), JdkAead::new, Map.of());
         HandshakeAcceptor acceptor = wire.listen(back, far.local(), local);
         FlowSettings settings = local.withFitToPath(false).withReportInterval(Duration.ofMillis(100));
         SendingConnection sender = wire.openSender(settings, near, this, nowNs);
