@@ -13,14 +13,13 @@ public interface Listener extends AutoCloseable {
     /** Returns the number of datagrams that its port has ignored as short, malformed or foreign. */
     long datagramsIgnored();
 
-<<<<<<< HEAD
-    /** Starts to close, and returns at once. The port is free after the engine's next turns. */
+    /** Starts to close, and returns at once. The engine can listen on the same address again straight away. */
     void finish();
 
-    /** Stops taking new peers, and waits for one of the engine's turns to do that. Flows already accepted go on. */
-=======
-    /** Stops taking new peers. Flows already accepted go on, and so do other listeners on the port. */
->>>>>>> 7dae0fd (Let listeners share a port by stream ID)
+    /**
+     * Stops taking new peers, and waits for one of the engine's turns to do that. Flows already accepted go on, and so
+     * do other listeners on the port.
+     */
     @Override
     void close();
 }

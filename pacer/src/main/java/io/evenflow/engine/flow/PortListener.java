@@ -376,19 +376,4 @@ final class PortListener extends Task {
     long datagramsIgnored() {
         return measurements.get(Counter.DATAGRAMS_IGNORED);
     }
-<<<<<<< HEAD
-
-    @Override
-    public void finish() {
-        closing = true;
-        agent.requestRun(this);
-    }
-
-    @Override
-    public void close() {
-        finish();
-        agent.awaitQuietly(closed, CLOSE_TIMEOUT);
-    }
-=======
->>>>>>> 7dae0fd (Let listeners share a port by stream ID)
 }

@@ -47,8 +47,13 @@ final class StreamListener implements Listener {
     }
 
     @Override
-    public void close() {
+    public void finish() {
         port.leave(this);
+    }
+
+    @Override
+    public void close() {
+        finish();
         agent.awaitQuietly(closed, CLOSE_TIMEOUT);
     }
 
