@@ -11,4 +11,6 @@ module io.evenflow.tools {
     requires io.prometheus.metrics.model;
     requires java.management;
     requires jdk.httpserver;
+    requires jdk.unsupported;
+    requires org.snakeyaml.engine;
 }

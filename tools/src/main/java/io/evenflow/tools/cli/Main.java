@@ -18,6 +18,7 @@ import io.evenflow.tools.cli.commands.ReportCommand;
 import io.evenflow.tools.cli.commands.SearchCommand;
 import io.evenflow.tools.cli.commands.ServerCommand;
 import io.evenflow.tools.cli.commands.Subcommand;
+import io.evenflow.tools.cli.gateway.GatewayCommand;
 import io.evenflow.tools.cli.iperf.IperfCommand;
 import io.evenflow.tools.cli.options.Choices;
 import io.evenflow.tools.cli.options.Units;
@@ -63,6 +64,7 @@ public final class Main {
             ReflectCommand.class,
             SearchCommand.class,
             RelayCommand.class,
+            GatewayCommand.class,
             McastCommand.class,
             SimCommand.class,
             ReportCommand.class,
@@ -71,7 +73,7 @@ public final class Main {
             CompletionCommand.class);
 
     private static final Set<String> NETWORK_COMMANDS =
-            Set.of("demo", "server", "client", "search", "ping", "reflect", "relay", "mcast");
+            Set.of("demo", "server", "client", "search", "ping", "reflect", "relay", "gateway", "mcast");
 
     @Option(
             names = {"-h", "--help"},

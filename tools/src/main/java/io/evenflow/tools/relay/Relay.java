@@ -30,7 +30,7 @@ public final class Relay {
 
     final RelayOutput output;
     final RelayInput input;
-    private final RelaySettings settings;
+    final RelaySettings settings;
     private final RelayCounters counters = new RelayCounters();
     private boolean stoppedInWholeStream;
 

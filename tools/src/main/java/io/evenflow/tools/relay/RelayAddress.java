@@ -8,6 +8,7 @@ import io.evenflow.flow.Protocol.Ability;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.net.SocketException;
+import java.util.Map;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
@@ -70,9 +71,22 @@ record RelayAddress(
      * needs a route, or binds an address that this host does not have. It takes the end's host as a literal.
      */
     boolean awaitsNetwork(String host) {
-        boolean bindsHost = listens || (!sends && !has(Ability.HANDSHAKE));
         return isLiteral(host, InetAddress::isMulticastAddress)
-                || isLiteral(bindsHost ? host : address.options().getOrDefault("bind", ""), RelayAddress::isMissing);
+                || isLiteral(bindsHost() ? host : address.options().getOrDefault("bind", ""), RelayAddress::isMissing);
+    }
+
+    /** Returns whether its host and port are local ones, or a group's that it joins, and not a peer's. */
+    boolean bindsHost() {
+        return listens || (!sends && !has(Ability.HANDSHAKE));
+    }
+
+    /** Returns its address with no option but the stream ID, and that without its credentials. */
+    String place() {
+        String id = address.options().get("streamid");
+        String text = new FlowAddress(
+                        protocol(), address.host(), address.port(), id == null ? Map.of() : Map.of("streamid", id))
+                .toString();
+        return isRtp ? text.replaceFirst("^udp", "rtp") : text;
     }
 
     /** Binding tells more than the interfaces' lists, which have an IPv6 address before it can be used. */

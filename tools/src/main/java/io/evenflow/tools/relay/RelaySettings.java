@@ -3,6 +3,7 @@ package io.evenflow.tools.relay;
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol.Ability;
+import io.evenflow.flow.SharedKey;
 import io.evenflow.tools.address.KnownProtocols;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -10,6 +11,9 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -103,8 +107,7 @@ public final class RelaySettings {
         noteIdleOptions();
         checkLive();
         checkControl();
-        outputs.forEach(EndSettings::checkOutput);
-        inputs.forEach(this::checkInput);
+        checkEach(this::checkEnd);
         if (flow.minBitsPerSecond() > 0 && !anyOutputHas(Ability.MULTICAST)) {
             throw new IllegalArgumentException("--min-rate needs a "
                     + KnownProtocols.with(Ability.MULTICAST).getFirst().scheme() + ":// output");
@@ -116,11 +119,45 @@ public final class RelaySettings {
         for (String text : addresses) {
             if (!Route.isStream(text)) {
                 String name = (sends ? "to" : "from") + (addresses.size() == 1 ? "" : " " + (ends.size() + 1));
-                RelayAddress address = MediaUrl.parse(text, sends, notice -> notices.add(name + ": " + notice));
-                ends.add(new EndSettings(name, address, this));
+                EndException.check(sends, ends.size(), () -> {
+                    RelayAddress address = MediaUrl.parse(text, sends, notice -> notices.add(name + ": " + notice));
+                    ends.add(new EndSettings(name, address, this));
+                });
             }
         }
         return List.copyOf(ends);
+    }
+
+    /** Runs a check on each end, and throws {@link EndException} for the first that fails it. */
+    void checkEach(Consumer<EndSettings> check) {
+        for (List<EndSettings> side : List.of(inputs, outputs)) {
+            for (EndSettings end : side) {
+                EndException.check(end.address().sends(), side.indexOf(end), () -> check.accept(end));
+            }
+        }
+    }
+
+    private void checkEnd(EndSettings end) {
+        if (end.address().sends()) {
+            end.checkOutput();
+        } else {
+            checkInput(end);
+        }
+    }
+
+    /** Returns the key of {@code --key-file}, if there is one. */
+    public Optional<SharedKey> key() {
+        return flow.key();
+    }
+
+    /** Returns its ends in a few words, with no secret. */
+    public String summary() {
+        return places(inputs, merges() ? " merged with " : ", or else ") + " -> " + places(outputs, " and ")
+                + (route.pace() == Route.Pace.PCR ? ", paced by PCR" : "");
+    }
+
+    private static String places(List<EndSettings> ends, String between) {
+        return ends.stream().map(end -> end.address().place()).collect(Collectors.joining(between));
     }
 
     /** Returns what the user should be told of options that have no effect. */

@@ -2,16 +2,6 @@ package io.evenflow.tools.relay;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
-import io.evenflow.tools.result.model.RelayResult;
-import java.io.IOException;
-import java.io.InputStream;
-import java.io.OutputStream;
-import java.net.InetSocketAddress;
-import java.net.URI;
-import java.nio.charset.StandardCharsets;
-import java.time.Duration;
-import java.util.List;
-import java.util.concurrent.atomic.AtomicLong;
 import org.junit.jupiter.api.Test;
 
 class MetricCountersTest {
@@ -33,37 +23,13 @@ class MetricCountersTest {
     }
 
     @Test
-    void noCounterFalls() throws Exception {
-        AtomicLong count = new AtomicLong();
-        StreamOutput output = new StreamOutput(OutputStream.nullOutputStream(), Duration.ZERO);
-        try (MetricsServer server =
-                new MetricsServer(new InetSocketAddress("127.0.0.1", 0), () -> allAt(count.get()), output, output)) {
-            count.set(5);
-            assertEquals(List.of("5.0"), counters(server));
-            count.set(4);
-            assertEquals(List.of("5.0"), counters(server));
-            count.set(6);
-            assertEquals(List.of("6.0"), counters(server));
-        } finally {
-            output.close(Duration.ofSeconds(30));
-        }
-    }
-
-    private static RelayResult allAt(long n) {
-        return new RelayResult(1, n, n, n, n, n, n, n, n, n, n, n, n, n, n, n, n, n, n, n, n, 0, null);
-    }
-
-    /** Returns the distinct values of the counters. */
-    private static List<String> counters(MetricsServer server) throws IOException {
-        try (InputStream page = URI.create("http://127.0.0.1:" + server.port() + "/metrics")
-                .toURL()
-                .openStream()) {
-            return new String(page.readAllBytes(), StandardCharsets.UTF_8)
-                    .lines()
-                    .filter(line -> line.matches("\\w+_total .*"))
-                    .map(line -> line.substring(line.indexOf(' ') + 1))
-                    .distinct()
-                    .toList();
-        }
+    void aCountNeverFallsAndGoesOnWithANewSource() {
+        RisingCount count = new RisingCount();
+        assertEquals(5, count.update(5));
+        assertEquals(5, count.update(4));
+        assertEquals(6, count.update(6));
+        count.onNewSource();
+        assertEquals(6, count.update(0));
+        assertEquals(8, count.update(2));
     }
 }

@@ -4,10 +4,10 @@ import io.evenflow.Engine;
 import io.evenflow.EngineSettings;
 import io.evenflow.tools.address.HostLookup;
 import io.evenflow.tools.cli.options.EngineOptions;
-import io.evenflow.tools.cli.options.FlowOptions;
-import io.evenflow.tools.cli.options.MinRateOption;
+import io.evenflow.tools.cli.options.StreamOptions;
 import io.evenflow.tools.console.Console;
 import io.evenflow.tools.relay.Gateway;
+import io.evenflow.tools.relay.GatewayMetrics;
 import io.evenflow.tools.relay.MetricsServer;
 import io.evenflow.tools.relay.Relay;
 import io.evenflow.tools.relay.RelaySettings;
@@ -39,19 +39,8 @@ public final class RelayCommand extends Subcommand {
     @Parameters(index = "1", paramLabel = "TO", description = "The same, or - for standard output.")
     String to;
 
-    @Option(
-            names = "--max-delay",
-            paramLabel = "TIME",
-            description = "Send without a latency, and drop a datagram that has waited this long"
-                    + " (default: 500ms at a network output that does not repair).")
-    @Nullable
-    Duration maxDelay;
-
-    @Option(
-            names = "--max-viewers",
-            paramLabel = "N",
-            description = "The most peers that a listening output serves at once (default: ${DEFAULT-VALUE}).")
-    int maxViewers = 32;
+    @Mixin
+    StreamOptions stream;
 
     @Option(
             names = {"-1", "--one-off"},
@@ -80,12 +69,6 @@ public final class RelayCommand extends Subcommand {
     String metricsHost = "127.0.0.1";
 
     @Mixin
-    FlowOptions flow;
-
-    @Mixin
-    MinRateOption minRate;
-
-    @Mixin
     EngineOptions engineOptions;
 
     private @Nullable Relay relay;
@@ -99,14 +82,8 @@ public final class RelayCommand extends Subcommand {
     protected Job prepare(Console console) {
         HostLookup.disableJvmCache();
         console.runUnattended();
-        boolean hasLatency = spec.commandLine().getParseResult().hasMatchedOption("--latency");
         RelaySettings relaySettings = new RelaySettings(
-                Route.of(from, to),
-                live -> minRate.apply(flow.settings(live)),
-                hasLatency,
-                maxDelay,
-                oneOff,
-                maxViewers);
+                Route.of(from, to), stream::settings, stream.hasLatency(), stream.maxDelay, oneOff, stream.maxViewers);
         EngineSettings settings = engineOptions.settings(console);
         if (settings.cpus().size() > 1) {
             throw new IllegalArgumentException("a relay carries one stream, so -A takes one CPU");
@@ -121,10 +98,9 @@ public final class RelayCommand extends Subcommand {
                 gateway.open(Map.of(Gateway.UNNAMED, relaySettings));
                 running = List.copyOf(gateway.streams().values()).getFirst().orElseThrow();
                 relay = running;
-                try (MetricsServer server = metrics == null ? null : new MetricsServer(metrics, running)) {
-                    if (server != null) {
-                        console.warn("metrics on port " + server.port() + ", at /metrics");
-                    }
+                try (MetricsServer _ = metrics == null
+                        ? null
+                        : new MetricsServer(metrics, new GatewayMetrics(gateway), console::warn)) {
                     gateway.run(interval, () -> {});
                 }
             }

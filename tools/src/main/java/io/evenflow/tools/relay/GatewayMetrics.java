@@ -1,0 +1,62 @@
+package io.evenflow.tools.relay;
+
+import io.prometheus.metrics.model.snapshots.Labels;
+import io.prometheus.metrics.model.snapshots.MetricSnapshots;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** The metrics of a gateway's streams, and of its reloads. Any thread may call it. */
+public final class GatewayMetrics {
+    private final Gateway gateway;
+    private final Map<String, StreamMetrics> streams = new HashMap<>();
+
+    /** Null for a relay, which has no file. */
+    private @Nullable Instant loaded;
+
+    private boolean lastLoadSucceeded;
+
+    /** Makes them for a gateway or a relay. */
+    public GatewayMetrics(Gateway gateway) {
+        this.gateway = gateway;
+    }
+
+    /** Records an attempt to load the gateway's file. */
+    public synchronized void onLoad(boolean succeeded) {
+        lastLoadSucceeded = succeeded;
+        if (succeeded) {
+            loaded = Instant.now();
+        }
+    }
+
+    /** Notes which streams have opened and closed, so that one which comes and goes between two scrapes is counted. */
+    public synchronized void follow() {
+        Map<String, Optional<Relay>> now = gateway.streams();
+        streams.keySet().retainAll(now.keySet());
+        now.forEach((name, relay) ->
+                streams.computeIfAbsent(name, StreamMetrics::new).follow(relay.orElse(null)));
+    }
+
+    /** Reads each stream's figures once. */
+    synchronized MetricSnapshots scrape() {
+        follow();
+        MetricsPage page = new MetricsPage();
+        streams.values().forEach(stream -> stream.write(page));
+        if (loaded != null) {
+            page.gauge("gateway_streams", "the streams of the file in use", Labels.EMPTY, streams.size());
+            page.flag(
+                    "gateway_last_reload_successful",
+                    "0 if the file had an error when it was last read",
+                    Labels.EMPTY,
+                    lastLoadSucceeded);
+            page.gauge(
+                    "gateway_last_reload_success_timestamp_seconds",
+                    "when the file in use was read",
+                    Labels.EMPTY,
+                    loaded.toEpochMilli() / 1e3);
+        }
+        return page.snapshots();
+    }
+}
