@@ -33,6 +33,8 @@ module io.evenflow.tfrc {
     exports io.evenflow.tfrc.stream to
             io.evenflow.pacer,
             io.evenflow.tools;
+    exports io.evenflow.tfrc.stream.rtp to
+            io.evenflow.pacer;
     exports io.evenflow.tfrc.virtual to
             io.evenflow.tools;
 }

@@ -6,6 +6,7 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.flow.Protocol;
 import io.evenflow.tfrc.protocol.ProtocolRegistry;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import org.agrona.concurrent.Agent;
@@ -112,6 +113,15 @@ public interface Engine extends AutoCloseable {
     default Listener listen(String address, FlowSettings settings, FlowAcceptor acceptor) {
         return listen(FlowAddress.parse(address), settings, acceptor);
     }
+
+    /**
+     * Opens a merger of RTP paths, whose timer runs on a pacing thread. The handler gets one call at a time.
+     *
+     * @param paths how many there are, from 1 to 8
+     * @param latency the longest that a packet waits for those before it, up to 8 s. It must cover the difference
+     *     between the paths' delays.
+     */
+    RtpMerger openMerger(int paths, Duration latency, PayloadHandler handler);
 
     /**
      * Does one turn of an engine made with {@link Threading#CALLER}: it sends what is due and takes what has arrived,

@@ -8,11 +8,13 @@ import io.evenflow.FlowAddress;
 import io.evenflow.IoMode;
 import io.evenflow.Listener;
 import io.evenflow.PayloadSource;
+import io.evenflow.RtpMerger;
 import io.evenflow.Sender;
 import io.evenflow.engine.flow.FlowFactory;
 import io.evenflow.engine.io.XdpDevices;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
@@ -90,6 +92,13 @@ public final class PacingEngine implements Engine {
     @Override
     public Listener listen(FlowAddress address, FlowSettings settings, FlowAcceptor acceptor) {
         return flows.listen(address, settings, acceptor);
+    }
+
+    @Override
+    public RtpMerger openMerger(int paths, Duration latency, PayloadHandler handler) {
+        MergeTask merger = new MergeTask(first.agent(), paths, latency, handler);
+        first.agent().admit(merger);
+        return merger;
     }
 
     @Override

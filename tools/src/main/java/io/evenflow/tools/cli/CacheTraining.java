@@ -1,5 +1,6 @@
 package io.evenflow.tools.cli;
 
+import io.evenflow.flow.MpegTs;
 import java.io.IOException;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
@@ -24,8 +25,6 @@ final class CacheTraining {
     private static final long STREAM_NS = TimeUnit.MILLISECONDS.toNanos(2_500);
 
     // An MPEG-TS stream, in bursts that are like a video's pictures but come more often.
-    private static final int TS_PACKET_BYTES = 188;
-    private static final int DATAGRAM_BYTES = 7 * TS_PACKET_BYTES;
     private static final int SYNC_AND_PID = 0x4701_0010;
     private static final int BURST_DATAGRAMS = 6;
     private static final long BURST_GAP_MS = 2;
@@ -73,8 +72,8 @@ final class CacheTraining {
     }
 
     private static void play(DatagramChannel source, InetSocketAddress input) throws IOException, InterruptedException {
-        ByteBuffer datagram = ByteBuffer.allocate(DATAGRAM_BYTES);
-        for (int at = 0; at < DATAGRAM_BYTES; at += TS_PACKET_BYTES) {
+        ByteBuffer datagram = ByteBuffer.allocate(MpegTs.DATAGRAM_LENGTH);
+        for (int at = 0; at < MpegTs.DATAGRAM_LENGTH; at += MpegTs.PACKET_LENGTH) {
             datagram.putInt(at, SYNC_AND_PID);
         }
         for (long startNs = System.nanoTime(); System.nanoTime() - startNs < STREAM_NS; Thread.sleep(BURST_GAP_MS)) {

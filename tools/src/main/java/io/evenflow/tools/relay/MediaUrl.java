@@ -3,6 +3,7 @@ package io.evenflow.tools.relay;
 import io.evenflow.FlowAddress;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol.Ability;
+import io.evenflow.flow.RtpHeader;
 import io.evenflow.flow.Secrets;
 import io.evenflow.tools.result.text.HumanFormat;
 import java.net.InetAddress;
@@ -152,7 +153,7 @@ final class MediaUrl {
                 if (sends) {
                     throw new IllegalArgumentException("rtpheadersize takes headers off an input, so give it in FROM");
                 }
-                rtpHeaderBytes = number(name, value, RtpStripper.MIN_HEADER_BYTES, FlowSettings.MAX_DATAGRAM_LENGTH);
+                rtpHeaderBytes = number(name, value, RtpHeader.MIN_LENGTH, FlowSettings.MAX_DATAGRAM_LENGTH);
             }
             case "iptos" -> setDscp(name, number(name, value, 0, 255) >> 2);
             case "dscp" -> setDscp(name, number(name, value, 0, 63));

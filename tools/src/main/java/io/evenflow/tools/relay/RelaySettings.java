@@ -2,7 +2,9 @@ package io.evenflow.tools.relay;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.flow.MpegTs;
 import io.evenflow.flow.Protocol.Ability;
+import io.evenflow.flow.RtpHeader;
 import io.evenflow.flow.SharedKey;
 import io.evenflow.tools.address.KnownProtocols;
 import java.nio.file.Files;
@@ -182,7 +184,7 @@ public final class RelaySettings {
      */
     int rtpHeaderBytes(RelayAddress input) {
         return input.rtpHeaderBytes() == 0 && input.isRtp() && outputs.isEmpty()
-                ? RtpStripper.MIN_HEADER_BYTES
+                ? RtpHeader.MIN_LENGTH
                 : input.rtpHeaderBytes();
     }
 
@@ -205,7 +207,7 @@ public final class RelaySettings {
             return new StreamInput.Chunks(packetBytes, true);
         }
         // Only -l keeps a flow from fitting its datagrams to the path.
-        return new StreamInput.Chunks(given.fitToPath() ? TsAlignment.DATAGRAM_BYTES : given.datagramLength(), false);
+        return new StreamInput.Chunks(given.fitToPath() ? MpegTs.DATAGRAM_LENGTH : given.datagramLength(), false);
     }
 
     /** Returns the settings for an end that cannot repair. */

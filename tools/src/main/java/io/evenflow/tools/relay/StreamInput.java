@@ -2,6 +2,7 @@ package io.evenflow.tools.relay;
 
 import io.evenflow.EvenflowException;
 import io.evenflow.Offer;
+import io.evenflow.flow.MpegTs;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Duration;
@@ -67,7 +68,7 @@ final class StreamInput implements RelayInput {
                     return;
                 }
                 // Without a peer it reads no further than one datagram, since what it has read may be lost.
-                int ahead = output.isConnected() ? held.length : Math.max(chunkBytes, TsAlignment.DATAGRAM_BYTES);
+                int ahead = output.isConnected() ? held.length : Math.max(chunkBytes, MpegTs.DATAGRAM_LENGTH);
                 length = stream.read(held, end, ahead - end);
             }
             while (offerAll(1) && whole && !tryEnd()) {

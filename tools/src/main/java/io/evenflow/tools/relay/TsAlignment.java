@@ -1,5 +1,6 @@
 package io.evenflow.tools.relay;
 
+import io.evenflow.flow.MpegTs;
 import org.agrona.DirectBuffer;
 
 /**
@@ -7,13 +8,6 @@ import org.agrona.DirectBuffer;
  * (ISO/IEC 13818-1 §2.4.3). No content makes it throw.
  */
 final class TsAlignment {
-    private static final int PACKET_BYTES = 188;
-    /** DVB's packets end with 16 bytes of Reed-Solomon parity. */
-    private static final int PACKET_BYTES_WITH_PARITY = 204;
-    /** Seven packets, which is what receivers expect in a datagram. */
-    static final int DATAGRAM_BYTES = 7 * PACKET_BYTES;
-
-    private static final byte SYNC = 0x47;
     /** In a header's fourth byte. Both bits off is reserved, which rules out a run of sync bytes. */
     private static final int ADAPTATION_FIELD_CONTROL = 0x30;
     /** Random bytes have so many headers in step in under one of 10^12 datagrams. */
@@ -55,9 +49,10 @@ final class TsAlignment {
         partialBytes = 0;
         packetBytes = 0;
         // A stray sync byte passes for a header, so a short piece is believed only if it starts with one.
-        int lastStart = Math.min(PACKET_BYTES_WITH_PARITY - 1, Math.max(0, length - 2 * PACKET_BYTES_WITH_PARITY));
+        int lastStart = Math.min(
+                MpegTs.PACKET_LENGTH_WITH_PARITY - 1, Math.max(0, length - 2 * MpegTs.PACKET_LENGTH_WITH_PARITY));
         for (int start = 0; start <= lastStart && start < length && packetBytes == 0; start++) {
-            if (buffer.getByte(offset + start) == SYNC) {
+            if (buffer.getByte(offset + start) == MpegTs.SYNC_BYTE) {
                 packetBytes = packetBytesFrom(buffer, offset + start, offset + length);
                 // Whole packets behind a header, as in RTP, are a datagram of another protocol.
                 boolean framed = packetBytes > 0 && start > 0 && (length - start) % packetBytes == 0;
@@ -70,15 +65,15 @@ final class TsAlignment {
     }
 
     private static int packetBytesFrom(DirectBuffer buffer, int start, int end) {
-        if (hasHeaders(buffer, start, end, PACKET_BYTES)) {
-            return PACKET_BYTES;
+        if (hasHeaders(buffer, start, end, MpegTs.PACKET_LENGTH)) {
+            return MpegTs.PACKET_LENGTH;
         }
-        return hasHeaders(buffer, start, end, PACKET_BYTES_WITH_PARITY) ? PACKET_BYTES_WITH_PARITY : 0;
+        return hasHeaders(buffer, start, end, MpegTs.PACKET_LENGTH_WITH_PARITY) ? MpegTs.PACKET_LENGTH_WITH_PARITY : 0;
     }
 
     private static boolean hasHeaders(DirectBuffer buffer, int start, int end, int step) {
         for (int at = start; at < end; at += step) {
-            if (buffer.getByte(at) != SYNC
+            if (buffer.getByte(at) != MpegTs.SYNC_BYTE
                     || (at + 3 < end && (buffer.getByte(at + 3) & ADAPTATION_FIELD_CONTROL) == 0)) {
                 return false;
             }

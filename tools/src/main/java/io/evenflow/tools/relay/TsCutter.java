@@ -1,5 +1,6 @@
 package io.evenflow.tools.relay;
 
+import io.evenflow.flow.MpegTs;
 import io.evenflow.flow.PayloadHandler;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
@@ -13,7 +14,7 @@ final class TsCutter implements PayloadHandler {
     private final TsAlignment alignment = new TsAlignment();
     private final RelayOutput output;
     private final PayloadHandler next;
-    private final UnsafeBuffer held = new UnsafeBuffer(new byte[TsAlignment.DATAGRAM_BYTES]);
+    private final UnsafeBuffer held = new UnsafeBuffer(new byte[MpegTs.DATAGRAM_LENGTH]);
     private int heldBytes;
     private boolean idle;
 
@@ -36,12 +37,12 @@ final class TsCutter implements PayloadHandler {
             return;
         }
         // A datagram that ends within a packet has another close behind it, so a rest can wait for that.
-        cut(buffer, offset, length, alignment.partialBytes() == 0 ? 0 : TsAlignment.DATAGRAM_BYTES - 1);
+        cut(buffer, offset, length, alignment.partialBytes() == 0 ? 0 : MpegTs.DATAGRAM_LENGTH - 1);
     }
 
     /** Passes on what is held and then a piece, and holds a rest of up to so many bytes. */
     private void cut(DirectBuffer piece, int offset, int length, int maxRest) {
-        int maxLength = Math.min(TsAlignment.DATAGRAM_BYTES, known(output.unsplitLength()));
+        int maxLength = Math.min(MpegTs.DATAGRAM_LENGTH, known(output.unsplitLength()));
         int taken = 0;
         while (heldBytes + length - taken > maxRest) {
             int cut = alignment.nextCut(heldBytes + length - taken, maxLength);

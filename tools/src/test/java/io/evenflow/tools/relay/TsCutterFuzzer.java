@@ -2,6 +2,7 @@ package io.evenflow.tools.relay;
 
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 
+import io.evenflow.flow.RtpHeader;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -17,7 +18,7 @@ public final class TsCutterFuzzer {
         if (input.length == 0) {
             return;
         }
-        new RtpStripper(RtpStripper.MIN_HEADER_BYTES, TsCutterTest.into(new ArrayList<>()))
+        new RtpStripper(RtpHeader.MIN_LENGTH, TsCutterTest.into(new ArrayList<>()))
                 .onPayload(new UnsafeBuffer(input), 0, input.length);
         List<byte[]> given = new ArrayList<>();
         List<byte[]> out = new ArrayList<>();

@@ -1,5 +1,6 @@
 package io.evenflow.tfrc.core.send;
 
+import io.evenflow.flow.MpegTs;
 import io.evenflow.tfrc.core.receive.DataFlags;
 import io.evenflow.tfrc.core.receive.Reassembler;
 import org.agrona.DirectBuffer;
@@ -7,9 +8,6 @@ import org.agrona.MutableDirectBuffer;
 
 /** Cuts a payload into the parts that a {@link Reassembler} joins. The payload stays with its owner until the last. */
 public final class Fragmenter {
-    private static final int TS_PACKET = 188;
-    private static final int TS_SYNC = 0x47;
-
     private int position;
     private int part;
 
@@ -20,10 +18,10 @@ public final class Fragmenter {
     public int next(DirectBuffer payload, int start, int length, MutableDirectBuffer target, int offset, int room) {
         int partLength = Math.min(length - position, room);
         if (partLength < length - position
-                && room > TS_PACKET
-                && length % TS_PACKET == 0
-                && payload.getByte(start) == TS_SYNC) {
-            partLength -= partLength % TS_PACKET;
+                && room > MpegTs.PACKET_LENGTH
+                && length % MpegTs.PACKET_LENGTH == 0
+                && payload.getByte(start) == MpegTs.SYNC_BYTE) {
+            partLength -= partLength % MpegTs.PACKET_LENGTH;
         }
         target.putBytes(offset, payload, start + position, partLength);
         boolean more = position + partLength < length;

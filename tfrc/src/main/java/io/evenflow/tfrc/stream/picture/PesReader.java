@@ -1,5 +1,7 @@
 package io.evenflow.tfrc.stream.picture;
 
+import io.evenflow.flow.MpegTs;
+
 /**
  * Reads one PES packet from its start, through the packets of its PID in a window's payloads. It gives bytes, start
  * codes, and the fields of H.264 and H.265. Beyond what there is, every bit is 1, so that a parser need check only
@@ -56,7 +58,7 @@ final class PesReader {
     }
 
     int nextByte() {
-        while (!ended && index >= TsPacket.LENGTH) {
+        while (!ended && index >= MpegTs.PACKET_LENGTH) {
             nextPacket();
         }
         recent = recent << Byte.SIZE | (ended ? 0xFF : packet.at(index++));

@@ -1,12 +1,10 @@
 package io.evenflow.tfrc.stream.picture;
 
+import io.evenflow.flow.MpegTs;
 import java.util.Arrays;
 
 /** Reads and changes one packet of an MPEG transport stream (ISO/IEC 13818-1 §2.4.3). No content makes it throw. */
 final class TsPacket {
-    static final int LENGTH = 188;
-    static final byte SYNC = 0x47;
-
     private static final int HEADER_LENGTH = 4;
     private static final int STARTS_UNIT = 0x40;
     private static final int SCRAMBLED = 0xC0;
@@ -47,9 +45,9 @@ final class TsPacket {
         return (at(3) & HAS_PAYLOAD) != 0;
     }
 
-    /** Returns the index of the payload, which is {@link #LENGTH} or more if there is none. */
+    /** Returns the index of the payload, which is the packet's length or more if there is none. */
     int payloadStart() {
-        return !hasPayload() ? LENGTH : HEADER_LENGTH + ((at(3) & HAS_ADAPTATION) == 0 ? 0 : 1 + at(4));
+        return !hasPayload() ? MpegTs.PACKET_LENGTH : HEADER_LENGTH + ((at(3) & HAS_ADAPTATION) == 0 ? 0 : 1 + at(4));
     }
 
     private boolean hasAdaptationFlag(int flag) {
@@ -69,7 +67,7 @@ final class TsPacket {
     boolean startsVideo() {
         int pes = payloadStart();
         return startsUnit()
-                && pes + 3 < LENGTH
+                && pes + 3 < MpegTs.PACKET_LENGTH
                 && at(pes) == 0
                 && at(pes + 1) == 0
                 && at(pes + 2) == 1
@@ -85,9 +83,9 @@ final class TsPacket {
     void keepOnlyClock() {
         bytes[start + 1] &= (byte) ~STARTS_UNIT;
         bytes[start + 3] = (byte) (HAS_ADAPTATION | (at(3) & COUNTER_MASK));
-        bytes[start + 4] = (byte) (LENGTH - HEADER_LENGTH - 1);
+        bytes[start + 4] = (byte) (MpegTs.PACKET_LENGTH - HEADER_LENGTH - 1);
         bytes[start + 5] &= (byte) (DISCONTINUITY | HAS_PCR);
-        Arrays.fill(bytes, start + PCR_END, start + LENGTH, (byte) 0xFF);
+        Arrays.fill(bytes, start + PCR_END, start + MpegTs.PACKET_LENGTH, (byte) 0xFF);
     }
 
     /** Takes the number of packets that were dropped off the continuity counter, so that a decoder sees no damage. */

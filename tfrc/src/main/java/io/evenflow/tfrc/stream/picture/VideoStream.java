@@ -1,5 +1,6 @@
 package io.evenflow.tfrc.stream.picture;
 
+import io.evenflow.flow.MpegTs;
 import io.evenflow.tfrc.core.stats.Measurements;
 
 /**
@@ -101,7 +102,7 @@ final class VideoStream {
         boolean isNew = !isRepeat(packet);
         lastCounter = packet.counter();
         boolean isSure = pictures.isSure();
-        if (packet.hasPayload() && (isSure || dropsLate) && !pictures.passes(TsPacket.LENGTH, left)) {
+        if (packet.hasPayload() && (isSure || dropsLate) && !pictures.passes(MpegTs.PACKET_LENGTH, left)) {
             // Any other gap is damage, which a decoder should know of.
             packetsDropped += isNew && isSure ? 1 : 0;
             if (!packet.hasClock()) {
@@ -116,7 +117,7 @@ final class VideoStream {
     }
 
     private void markBrokenLink(TsPacket packet) {
-        for (int i = packet.payloadStart(); i < TsPacket.LENGTH; i++) {
+        for (int i = packet.payloadStart(); i < MpegTs.PACKET_LENGTH; i++) {
             if (PesReader.endsWithStartCode(recentBytes)) {
                 packet.set(i, H265Syntax.asBrokenLink(packet.at(i)));
             }
