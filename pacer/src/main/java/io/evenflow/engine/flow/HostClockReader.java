@@ -1,19 +1,17 @@
 package io.evenflow.engine.flow;
 
+import io.evenflow.linux.WallClock;
 import io.evenflow.tfrc.core.spi.HostClock;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.UUID;
-import org.agrona.concurrent.EpochNanoClock;
-import org.agrona.concurrent.SystemEpochNanoClock;
 
 /** Reads what a peer needs to know of this host's clocks. */
 public final class HostClockReader {
     private static final long ID = id();
     private static final int READINGS = 3;
-    private static final EpochNanoClock WALL_CLOCK = new SystemEpochNanoClock();
 
     private HostClockReader() {}
 
@@ -29,7 +27,7 @@ public final class HostClockReader {
         long leastNs = Long.MAX_VALUE;
         for (int i = 0; i < READINGS; i++) {
             long beforeNs = System.nanoTime();
-            long wallNs = WALL_CLOCK.nanoTime();
+            long wallNs = WallClock.nowNs();
             long tookNs = System.nanoTime() - beforeNs;
             if (tookNs < leastNs) {
                 leastNs = tookNs;

@@ -31,6 +31,7 @@ public final class Measurements implements StatsView {
     private final long[] gauges = new long[Gauge.values().length];
     private final AtomicReferenceArray<PagedHistogram> histograms = new AtomicReferenceArray<>(Latency.values().length);
     private final Precision precision;
+    private final boolean reserves;
     private volatile long fetchedNs;
     private boolean omitting;
 
@@ -43,7 +44,17 @@ public final class Measurements implements StatsView {
     }
 
     public Measurements(Precision precision) {
+        this(precision, false);
+    }
+
+    /**
+     * Makes them for a flow.
+     *
+     * @param reserves whether a histogram takes its usual memory with its first sample, and not page by page
+     */
+    public Measurements(Precision precision, boolean reserves) {
         this.precision = precision;
+        this.reserves = reserves;
     }
 
     public Precision precision() {
@@ -119,7 +130,7 @@ public final class Measurements implements StatsView {
     public PagedHistogram liveHistogram(Latency latency) {
         PagedHistogram histogram = histograms.getPlain(latency.ordinal());
         if (histogram == null) {
-            histogram = new PagedHistogram(precision);
+            histogram = new PagedHistogram(precision, reserves);
             histograms.setRelease(latency.ordinal(), histogram);
         }
         return histogram;

@@ -19,6 +19,10 @@ public final class PagedHistogram {
     private static final int PAGE_BITS = 7;
     private static final int PAGE_BUCKETS = 1 << PAGE_BITS;
 
+    /** A reserve has as many pages as all the values up to this one take, which is 67 ms. */
+    private static final long RESERVED_NS = 1 << 26;
+
+    private static final char[][] NO_PAGES = {};
     private static final VarHandle PAGE = MethodHandles.arrayElementVarHandle(Object[].class);
 
     /** How many buckets each doubling of the value has, as a power of two. */
@@ -55,12 +59,23 @@ public final class PagedHistogram {
     /** Each page is absent, a char[] or a long[]. */
     private final @Nullable Object[] pages;
 
+    /** Pages that were taken in advance. The first {@link #spareCount} are still unused. */
+    private final char[][] spare;
+
+    private int spareCount;
     private long totalCount;
 
     public PagedHistogram(Precision precision) {
+        this(precision, false);
+    }
+
+    /** Makes one that, if it reserves, takes at once the pages that a flow's samples usually come to need. */
+    PagedHistogram(Precision precision, boolean reserves) {
         this.precision = precision;
         octaveBits = precision.octaveBits;
         pages = new Object[(indexOf(MAX_NS) >> PAGE_BITS) + 1];
+        spareCount = reserves ? indexOf(RESERVED_NS) >> PAGE_BITS : 0;
+        spare = reserves ? new char[spareCount][PAGE_BUCKETS] : NO_PAGES;
     }
 
     private int indexOf(long valueNs) {
@@ -91,7 +106,7 @@ public final class PagedHistogram {
     /** Returns a page that replaces one that is absent or too narrow, with samples added to one bucket. */
     private Object grown(@Nullable Object page, int bucket, long count) {
         if (page == null && count <= Character.MAX_VALUE) {
-            char[] narrow = new char[PAGE_BUCKETS];
+            char[] narrow = spareCount > 0 ? spare[--spareCount] : new char[PAGE_BUCKETS];
             narrow[bucket] = (char) count;
             return narrow;
         }
