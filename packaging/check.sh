@@ -33,6 +33,43 @@ scrape_relay() {
     wait "$relay" || true
 }
 
+# await_line FILE TEXT PID: waits for a process to print something.
+await_line() {
+    local try
+    for ((try = 0; try < 600; try++)); do
+        ! grep -qF "$2" "$1" || return 0
+        kill -0 "$3" || break
+        sleep 0.1
+    done
+    return 1
+}
+
+# Prints the commands of the unit's key $2, for a package that is unpacked in $1.
+unit_commands() {
+    sed -n "s|^$2=||p" "$1/usr/lib/systemd/system/evenflow-gateway.service" |
+        sed "s|/usr/bin/\|/etc/|$1&|g; s|[$][$]|$|g"
+}
+
+# Starts, reloads and stops the gateway of the package in $1 as its unit would, on the example with other ports.
+run_service() {
+    local port=$((20000 + RANDOM % 10000)) file=$1/etc/evenflow/gateway.yaml log=$work/gateway.log gateway status=0
+    local as=(env -i PATH="$work/path") start
+    ((EUID != 0)) || as=(setpriv --reuid 65534 --regid 65534 --clear-groups --no-new-privs "${as[@]}")
+    sed "s/:9464/:0/; s/:9000/:$port/; s/:5000/:$((port + 1))/" "$1/usr/share/doc/evenflow/examples/gateway.yaml" >"$file"
+    read -ra start < <(unit_commands "$1" ExecStart)
+    : >"$log"
+    "${as[@]}" "${start[@]}" >>"$log" 2>&1 &
+    gateway=$!
+    await_line "$log" 'running 1 stream' "$gateway" &&
+        echo "  more: {from: udp://127.0.0.1:$((port + 2)), to: udp://127.0.0.1:$((port + 1))}" >>"$file" &&
+        "${as[@]}" MAINPID="$gateway" /bin/sh -ec "$(unit_commands "$1" ExecReload)" &&
+        await_line "$log" 'more: from: open' "$gateway" || status=$?
+    kill "$gateway"
+    wait "$gateway" || status=$?
+    cat "$log"
+    return "$status"
+}
+
 install_deb_and_run() {
     local status=0
     dpkg -i "$deb" && without_jdk /usr/bin/evenflow "${DEMO[@]}" || status=$?
@@ -56,11 +93,12 @@ check_packages() {
             without_jdk "$(command -v setpriv)" --reuid 65534 --regid 65534 --clear-groups "$command" "${DEMO[@]}"
     fi
     [[ -n $deb ]] || return 0
+    dpkg-deb --extract "$deb" "$work/root"
+    expect "the gateway, by its unit's commands" 0 'reloaded: added more; 1 unchanged' run_service "$work/root"
     if [[ $1 == --check-dpkg || (${CI:-} == true && $EUID == 0) ]]; then
         [[ ! -e /usr/lib/evenflow ]] || die "evenflow is installed already, and the check would remove it"
         expect "demo from the installed .deb" 0 Received install_deb_and_run
     else
-        dpkg-deb --extract "$deb" "$work/root"
         expect "demo from the unpacked .deb" 0 Received without_jdk "$work/root/usr/bin/evenflow" "${DEMO[@]}"
     fi
 }

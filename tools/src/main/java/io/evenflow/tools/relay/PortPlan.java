@@ -47,6 +47,10 @@ public final class PortPlan {
             return end.listens() && end.protocol().takesOption("streamid");
         }
 
+        int keyLength() {
+            return number(option("pbkeylen"));
+        }
+
         String streamId() {
             String written = Objects.toString(option("streamid"), "");
             return URLDecoder.decode(
@@ -61,9 +65,7 @@ public final class PortPlan {
 
     private void add(String owner, RelayAddress end) {
         Map<String, String> options = end.address().options();
-        String localPort = options.getOrDefault("localport", "");
-        int ownPort = localPort.matches("\\d{1,5}") ? Integer.parseInt(localPort) : 0;
-        int port = end.bindsHost() ? end.address().port() : ownPort;
+        int port = end.bindsHost() ? end.address().port() : number(options.get("localport"));
         if (port == 0) {
             return;
         }
@@ -76,6 +78,11 @@ public final class PortPlan {
             });
         }
         others.add(added);
+    }
+
+    /** Returns an option's value, or 0 if it has none. */
+    private static int number(@Nullable String value) {
+        return value != null && value.matches("\\d{1,5}") ? Integer.parseInt(value) : 0;
     }
 
     private static String spelling(String host) {
@@ -100,6 +107,8 @@ public final class PortPlan {
             return Optional.of("");
         } else if (!a.end.protocol().equals(b.end.protocol()) || !a.host.equals(b.host) || !sameDevice) {
             return Optional.of("; listeners share a port only if they have the same scheme, host and interface");
+        } else if (a.keyLength() > 0 && b.keyLength() > 0 && a.keyLength() != b.keyLength()) {
+            return Optional.of("; listeners that share a port cannot ask for different values of pbkeylen");
         }
         boolean distinct =
                 !a.streamId().equals(b.streamId()) || (!a.streamId().isEmpty() && a.end.sends() != b.end.sends());

@@ -189,7 +189,7 @@ public final class RelaySettings {
     }
 
     /** Returns how long an input may be silent before the next takes over, or a merge waits for a missing packet. */
-    Duration timeout() {
+    public Duration timeout() {
         if (route.timeout() != null) {
             return route.timeout();
         } else if (!merges()) {

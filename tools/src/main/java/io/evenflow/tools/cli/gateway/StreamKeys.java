@@ -111,10 +111,13 @@ final class StreamKeys {
                 });
     }
 
-    /** Returns what each key means for the stream that was read last, whatever its spelling. A path means nothing. */
+    /**
+     * Returns what each key means for the stream that was read last, but for the two that only its settings can tell:
+     * the key file and the timeout.
+     */
     Map<String, String> meanings() {
         return parser.getCommandSpec().options().stream()
-                .filter(flag -> flag.type() != Path.class)
+                .filter(flag -> flag.type() != Path.class && !keyOf(flag).equals("timeout"))
                 .collect(Collectors.toMap(StreamKeys::keyOf, flag -> Objects.toString(flag.getValue())));
     }
 

@@ -7,6 +7,7 @@ import io.evenflow.tools.cli.options.StreamOptions;
 import io.evenflow.tools.relay.EndException;
 import io.evenflow.tools.relay.RelaySettings;
 import io.evenflow.tools.relay.Route;
+import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -33,7 +34,12 @@ final class StreamReading {
     private final Map<String, Entry> entries;
 
     /** All that decides whether a stream has changed. It holds secrets, and is never printed. */
-    record Meaning(List<Set<String>> from, Set<Set<String>> to, Map<String, String> keys, Optional<SharedKey> key) {}
+    record Meaning(
+            List<Set<String>> from,
+            Set<Set<String>> to,
+            Map<String, String> keys,
+            Duration timeout,
+            Optional<SharedKey> key) {}
 
     StreamReading(YamlText text, YamlTree tree, SecretFiles files, StreamKeys keys, Entry stream) {
         this.text = text;
@@ -64,6 +70,7 @@ final class StreamReading {
                 from.stream().map(StreamReading::parts).toList(),
                 to.stream().map(StreamReading::parts).collect(Collectors.toSet()),
                 keys.meanings(),
+                settings.timeout(),
                 settings.key());
     }
 

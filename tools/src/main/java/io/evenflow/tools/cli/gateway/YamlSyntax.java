@@ -38,6 +38,9 @@ final class YamlSyntax {
 
     static final String NO_STANDARD_STREAMS = "a gateway has no standard input or output; use evenflow relay for those";
 
+    /** A line that starts with a word, and has no colon and space after it. */
+    private static final String BROKEN_KEY = "^\\s*\\w[\\w-]*+\\s*+(?!://|:\\s|:$)";
+
     private static final List<Mistake> MISTAKES = List.of(
             new Mistake("", "^ *\t\\s*[^\\s#]", "YAML does not allow a tab in indentation; use spaces"),
             new Mistake("", "^ *[\\p{Z}\\p{Cf}&&[^ ]]", "the indentation holds an invisible character; use spaces"),
@@ -52,10 +55,7 @@ final class YamlSyntax {
             new Mistake("flow sequence", "", "a list lacks a comma or its ], or an address in it needs quotes"),
             new Mistake("single document", "", "a second YAML document starts here, and the file may hold only one"),
             new Mistake("undefined alias", "", "an alias, which starts with *, names no anchor above it"),
-            new Mistake(
-                    "mapping values|expected ':'",
-                    "^\\s*[\\w-]+\\s*(:\\S|=)",
-                    "write a key, a colon, a space and then the value"),
+            new Mistake("mapping values|expected ':'", BROKEN_KEY, "write a key, a colon, a space and then the value"),
             new Mistake(
                     "mapping values",
                     "",
@@ -109,9 +109,7 @@ final class YamlSyntax {
         String words = (Objects.toString(e.getContext(), "") + " " + e.getProblem()).strip();
         int found = YamlText.lineOf(e.getProblemMark());
         int begun = YamlText.lineOf(e.getContextMark().or(e::getProblemMark));
-        // What was left open is noticed only on a later line.
-        boolean leftOpen = words.matches("(?s).*(quoted scalar|flow sequence|simple key).*");
-        int line = leftOpen && !words.matches("(?s).*(escape|but got \\[).*") ? begun : found;
+        int line = blamedLine(text, words, begun, found);
         boolean nearSecret = IntStream.rangeClosed(begun, found).anyMatch(text::hasSecret);
         return text.error(
                 line,
@@ -124,5 +122,16 @@ final class YamlSyntax {
                                 nearSecret
                                         ? "this is not YAML; put the value in quotes"
                                         : "this is not YAML: " + words));
+    }
+
+    /** What was left open, or is not a key as it should be, is noticed only on a later line. */
+    private static int blamedLine(YamlText text, String words, int begun, int found) {
+        if (words.contains("mapping values")
+                && found > 0
+                && text.line(found - 1).matches(BROKEN_KEY + ".*")) {
+            return found - 1;
+        }
+        boolean leftOpen = words.matches("(?s).*(quoted scalar|flow sequence|simple key).*");
+        return leftOpen && !words.matches("(?s).*(escape|but got \\[).*") ? begun : found;
     }
 }
