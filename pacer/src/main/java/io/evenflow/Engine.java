@@ -10,6 +10,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import org.agrona.concurrent.Agent;
+import org.agrona.concurrent.status.CountersManager;
 
 /**
  * A pacing thread and its controller, or one for each of several CPUs, serving any number of flows.
@@ -40,8 +41,9 @@ public interface Engine extends AutoCloseable {
     /**
      * Starts an engine.
      *
-     * @throws EvenflowException if this is not Linux on x86-64 or ARM64, the JVM lacks a flag, the CPU or the I/O path
-     *     asked for is not available, or the process has reached a limit on its files, memory or threads
+     * @throws EvenflowException if this is not Linux on x86-64 or ARM64, the JVM lacks a flag, Agrona is too old, the
+     *     CPU or the I/O path asked for is not available, or the process has reached a limit on its files, memory or
+     *     threads
      */
     static Engine start(EngineSettings settings) {
         JvmFlags.check();
@@ -150,6 +152,13 @@ public interface Engine extends AutoCloseable {
      * @throws IllegalStateException if the engine has a thread of its own
      */
     long nextDeadlineNs();
+
+    /**
+     * Returns a new agent that copies the figures of this engine and its flows to a manager, ten times a second. Only
+     * the agent touches the manager, so run it on the thread that owns that. It frees a flow's counters when the flow
+     * has closed, and all of them in its {@code onClose}. {@link CounterTypes} describes them.
+     */
+    Agent countersAgent(CountersManager manager);
 
     /** Returns the I/O path really in use, which is never {@link IoMode#AUTO}. */
     IoMode io();

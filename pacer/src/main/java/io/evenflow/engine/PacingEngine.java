@@ -10,15 +10,19 @@ import io.evenflow.Listener;
 import io.evenflow.PayloadSource;
 import io.evenflow.RtpMerger;
 import io.evenflow.Sender;
+import io.evenflow.engine.counters.CountersAgent;
 import io.evenflow.engine.flow.FlowFactory;
 import io.evenflow.engine.io.XdpDevices;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import java.time.Duration;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalInt;
 import org.agrona.concurrent.Agent;
+import org.agrona.concurrent.NanoClock;
+import org.agrona.concurrent.status.CountersManager;
 import org.jspecify.annotations.Nullable;
 
 /** An engine: one runner for each pacing thread, and the factory that spreads flows over them. */
@@ -99,6 +103,20 @@ public final class PacingEngine implements Engine {
         MergeTask merger = new MergeTask(first.agent(), paths, latency, handler);
         first.agent().admit(merger);
         return merger;
+    }
+
+    @Override
+    public Agent countersAgent(CountersManager manager) {
+        return countersAgent(manager, System::nanoTime);
+    }
+
+    /** Does the same with a clock of the caller's for its rounds. */
+    public Agent countersAgent(CountersManager manager, NanoClock clock) {
+        return new CountersAgent(
+                runners.stream().map(runner -> runner.agent().flows()).toList(),
+                Objects.requireNonNull(manager),
+                first.agent().log()::notice,
+                clock);
     }
 
     @Override

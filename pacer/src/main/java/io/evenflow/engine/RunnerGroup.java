@@ -31,8 +31,12 @@ final class RunnerGroup {
     void fail(Throwable thrown) {
         if (cause.compareAndSet(null, thrown)) {
             runners.forEach(AgentRunner::stop);
-            settings.logger().log(System.Logger.Level.ERROR, reason().reason(), thrown);
-            settings.noticeHandler().accept(reason().reason());
+            try {
+                settings.logger().log(System.Logger.Level.ERROR, reason().reason(), thrown);
+                settings.noticeHandler().accept(reason().reason());
+            } catch (RuntimeException | Error e) {
+                // The logger may be what broke. The flows and later callers still get the cause.
+            }
         }
     }
 

@@ -2,8 +2,6 @@ package io.evenflow.engine.agent;
 
 import io.evenflow.EngineSettings;
 import io.evenflow.EvenflowException;
-import io.evenflow.Flow;
-import io.evenflow.Sender;
 import io.evenflow.Threading;
 import io.evenflow.engine.io.ReceivePath.Polling;
 import io.evenflow.engine.io.Transport;
@@ -18,7 +16,6 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
 import org.agrona.collections.ArrayListUtil;
 import org.agrona.concurrent.ManyToOneConcurrentArrayQueue;
@@ -31,10 +28,6 @@ public final class PacingAgent {
 
     /** The thread wakes this long before a packet is due and spins the rest, since a wake-up is often 100 µs late. */
     private static final long SPIN_BEFORE_NS = 250_000;
-    /** While datagrams or requests to run are frequent, the thread spins this long after each. */
-    private static final long SPIN_AFTER_NS = 250_000;
-    /** A shorter sleep would cost more CPU time than spinning does. */
-    private static final long MIN_SLEEP_NS = 15_000;
 
     /** Receiving could make a packet late, so it waits while one is due this soon, ... */
     private static final long QUIET_BEFORE_NS = 2_000;
@@ -47,7 +40,6 @@ public final class PacingAgent {
     /** How soon a send path that has a backlog is flushed again, if nothing else wakes the thread. */
     private static final long FLUSH_AGAIN_NS = 50_000;
 
-    private static final long MAX_SLEEP_NS = 60_000_000_000L;
     private static final long MAX_GRANULARITY_NS = 20_000;
     private static final int MAX_WATCHED = 8;
     private static final int POLLS_AFTER_NAP = 8;
@@ -56,14 +48,11 @@ public final class PacingAgent {
     // A task is in the queue once at most, but one that has ended may still be there when its successor arrives.
     private final ManyToOneConcurrentArrayQueue<Task> runRequests = new ManyToOneConcurrentArrayQueue<>(2 * MAX_TASKS);
     private final Set<Task> tasks = ConcurrentHashMap.newKeySet();
-    private final AtomicInteger flows = new AtomicInteger();
-    private final AtomicInteger offeredFlows = new AtomicInteger();
+    private final FlowRegister flows = new FlowRegister();
     private final DeadlineHeap<Task> sends = new DeadlineHeap<>(MAX_TASKS);
     private final DeadlineHeap<Task> timers = new DeadlineHeap<>(MAX_TASKS);
     private final PollModeration moderation = new PollModeration();
     private final List<Task> watched = new ArrayList<>();
-    private final SpinPolicy spinPolicy = new SpinPolicy();
-    private final NapPolicy naps = new NapPolicy();
 
     /** One for each shared socket at most. */
     private final ArrayList<DeferredSend> deferred = new ArrayList<>();
@@ -73,6 +62,7 @@ public final class PacingAgent {
     private final EngineWaiter waiter;
     private final ControlLoop control;
     private final Transport transport;
+    private final Idler idler;
     private final EngineLog log;
     private final boolean alwaysSpin;
     private final boolean ownsThread;
@@ -81,9 +71,6 @@ public final class PacingAgent {
     private long granularityNs;
     private long polledNs;
     private long announcedNs;
-    private long spinUntilNs;
-    private long awakeUntilNs;
-    private long arrivalCount;
     private long nappedNs;
     private long flushAgainNs = Connection.NEVER;
 
@@ -104,6 +91,7 @@ public final class PacingAgent {
             waker.close();
             throw e;
         }
+        idler = new Idler(waker, transport.receive(), () -> !runRequests.isEmpty());
         alwaysSpin = settings.alwaysSpin();
         ownsThread = settings.threading() != Threading.CALLER;
     }
@@ -125,7 +113,12 @@ public final class PacingAgent {
 
     /** Returns how many flows it serves, to any thread. */
     public int flowCount() {
-        return flows.get();
+        return flows.count();
+    }
+
+    /** Returns its flows, to any thread. */
+    public FlowRegister flows() {
+        return flows;
     }
 
     /** Returns whether the thread spins for every packet, however slow its flow. */
@@ -167,7 +160,7 @@ public final class PacingAgent {
                     : new EvenflowException("an engine serves " + MAX_TASKS + " flows at most");
         }
         tasks.add(task);
-        count(task, 1);
+        flows.add(task);
         requestRun(task);
     }
 
@@ -230,14 +223,14 @@ public final class PacingAgent {
 
     /** Sets how long a task's datagrams may wait in its socket, so that the thread wakes less often. */
     public void setPatience(Task task, long patienceNs) {
-        naps.count(task.patienceNs, -1);
-        naps.count(patienceNs, 1);
+        idler.naps.count(task.patienceNs, -1);
+        idler.naps.count(patienceNs, 1);
         task.patienceNs = patienceNs;
     }
 
     /** Has datagrams read at once for a while, since a handshake that has begun will be timed. */
     public void suspendNaps() {
-        naps.suspend(nowNs);
+        idler.naps.suspend(nowNs);
     }
 
     /** Returns how long the thread chose to ignore its sockets, just before the datagrams at hand were read. */
@@ -257,7 +250,8 @@ public final class PacingAgent {
         setPatience(task, NapPolicy.MAX_NAP_NS);
         task.runRequested.set(true);
         setDeadlines(task, Connection.NEVER, Connection.NEVER);
-        count(task, tasks.remove(task) ? -1 : 0);
+        tasks.remove(task);
+        flows.remove(task);
     }
 
     /** Does one turn, and returns the amount of work done. */
@@ -281,8 +275,7 @@ public final class PacingAgent {
             polledNs = nowNs;
             int arrivals = (nappedNs > 0 ? receiveAfterNap() : 0) + runWatched() + runRequested() + receive();
             if (arrivals > 0) {
-                arrivalCount += arrivals;
-                spinUntilNs = spinPolicy.isWorthSpinning(arrivalCount, readClock()) ? nowNs + SPIN_AFTER_NS : 0;
+                idler.onArrivals(arrivals, readClock());
             }
             work += arrivals + runDue(timers);
         }
@@ -311,11 +304,6 @@ public final class PacingAgent {
         }
     }
 
-    private void count(Task task, int change) {
-        flows.addAndGet(task instanceof Flow ? change : 0);
-        offeredFlows.addAndGet(task instanceof Sender ? change : 0);
-    }
-
     /** Reads all that came during a nap, before anything else gives a connection a later time than theirs. */
     private int receiveAfterNap() {
         int total = 0;
@@ -334,10 +322,10 @@ public final class PacingAgent {
         int delivered = transport.receive().poll();
         moderation.onPoll(delivered, nowNs);
         if (delivered > 0) {
-            naps.onArrivals(delivered, nowNs);
+            idler.naps.onArrivals(delivered, nowNs);
         }
         // Reading a socket outright is a system call, for which an offer that has just come would have to wait.
-        Polling lightLoad = alwaysSpin && offeredFlows.get() == 0 ? Polling.LOW_LATENCY : Polling.WAITING;
+        Polling lightLoad = alwaysSpin && !flows.hasOffered() ? Polling.LOW_LATENCY : Polling.WAITING;
         transport.receive().setPolling(moderation.isBusy() ? Polling.BATCHES : lightLoad);
         return delivered;
     }
@@ -389,7 +377,10 @@ public final class PacingAgent {
             }
             task.run(nowNs);
         } catch (Throwable e) {
-            task.abort(log.failureOf(e), nowNs);
+            Failure reason = log.failureOf(e);
+            if (!task.ended) {
+                task.abort(reason, nowNs);
+            }
         }
     }
 
@@ -401,36 +392,22 @@ public final class PacingAgent {
 
     /** Keeps the thread from sleeping before the given time. */
     public void stayAwakeUntil(long timeNs) {
-        awakeUntilNs = Math.max(awakeUntilNs, timeNs);
+        idler.stayAwakeUntil(timeNs);
     }
 
     /** Spins once, or sleeps if nothing is due soon, until the given time at the latest or until stop turns true. */
     public void idle(long wakeByNs, BooleanSupplier stop) {
         long wakeNs = Math.min(Math.min(sends.earliestNs() - SPIN_BEFORE_NS, timers.earliestNs()), wakeByNs);
         wakeNs = Math.min(wakeNs, flushAgainNs);
-        long napNs = naps.napNs(nowNs);
-        if (nowNs < Math.max(napNs > 0 ? 0 : spinUntilNs, awakeUntilNs)
-                || (alwaysSpin && flows.get() > 0)
-                || wakeNs <= nowNs + MIN_SLEEP_NS
-                || !waker.beforeSleep()) {
+        if (alwaysSpin && flows.count() > 0) {
             return;
         }
-        if (runRequests.isEmpty() && !stop.getAsBoolean()) {
-            sleep(Math.min(wakeNs - nowNs, MAX_SLEEP_NS), napNs);
-        }
-        waker.afterSleep();
-    }
-
-    private void sleep(long longestNs, long napNs) {
-        naps.onSleep();
         long startNs = nowNs;
-        if (napNs > 0) {
-            waker.eventFd().await(Math.min(longestNs, napNs));
-        } else {
-            transport.receive().await(longestNs);
+        long napNs = idler.sleep(wakeNs, nowNs, stop);
+        if (napNs >= 0) {
+            // Any time beyond the nap is a pause of the host, which the protocols deal with.
+            nappedNs = Math.min(readClock() - startNs, napNs);
         }
-        // Any time beyond the nap is a pause of the host, which the protocols deal with.
-        nappedNs = Math.min(readClock() - startNs, napNs);
     }
 
     /** Aborts every task, those not yet started too, and frees the transport. */
@@ -450,7 +427,7 @@ public final class PacingAgent {
         keyThread.close();
         transport.close();
         waker.close();
-        if (broken != null) {
+        if (broken != null && cause == null) {
             log.debug("a flow could not be aborted", broken);
         }
     }

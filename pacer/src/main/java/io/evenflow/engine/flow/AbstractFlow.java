@@ -280,11 +280,14 @@ abstract class AbstractFlow extends FlowStatus implements FlowHandler {
         route.close(this);
         agent.retire(this);
         String peerName = route.peerName();
-        agent.log()
-                .debug(() -> reason == null
-                        ? "flow closed: " + peerName
-                        : "flow failed: " + peerName + ": " + reason.reason());
-        publishClosed(reason == null ? null : new Failure(reason.cause(), peerName + ": " + reason.reason()));
+        try {
+            agent.log()
+                    .debug(() -> reason == null
+                            ? "flow closed: " + peerName
+                            : "flow failed: " + peerName + ": " + reason.reason());
+        } finally {
+            publishClosed(reason == null ? null : new Failure(reason.cause(), peerName + ": " + reason.reason()));
+        }
     }
 
     @Override

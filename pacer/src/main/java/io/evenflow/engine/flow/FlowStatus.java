@@ -62,6 +62,9 @@ abstract class FlowStatus extends Task implements Flow {
     }
 
     final void publishClosed(@Nullable Failure reason) {
+        if (reason != null) {
+            agent.flows().onFailure();
+        }
         failure = reason;
         state = State.CLOSED;
         settled.countDown();

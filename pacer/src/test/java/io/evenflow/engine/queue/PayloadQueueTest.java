@@ -10,11 +10,13 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadKind;
 import io.evenflow.tfrc.core.send.PayloadReader;
 import io.evenflow.tfrc.core.stats.Measurements;
+import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.time.Duration;
 import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -53,6 +55,19 @@ class PayloadQueueTest {
             assertEquals(1008, read());
         }
         assertEquals(16 << 10, queue.current().records.capacity());
+    }
+
+    @Test
+    void keepsTheKindOfAPayloadFromEverySortOfBuffer() {
+        assertTrue(reader.becomeBacklog());
+        byte[] bytes = new byte[10];
+        queue.offer(bytes, 0, 10, PayloadKind.PICTURE_START);
+        queue.offer(ByteBuffer.wrap(bytes), PayloadKind.KEYFRAME_START);
+        queue.offer(MemorySegment.ofArray(bytes), 0, 10, PayloadKind.PICTURE_PART);
+        queue.offer(new UnsafeBuffer(bytes), 0, 10, PayloadKind.KEYFRAME_START);
+        assertEquals(
+                List.of("10 PICTURE_START", "10 KEYFRAME_START", "10 PICTURE_PART", "10 KEYFRAME_START"),
+                Stream.generate(() -> read() + " " + reader.kind()).limit(4).toList());
     }
 
     @Test

@@ -87,7 +87,7 @@ abstract class IperfConnection extends HandshakelessConnection implements Extern
     final void onOtherDatagram(DirectBuffer buffer, int offset, int length) {
         if (isClient && length == IperfFormat.GREETING_LENGTH) {
             connected = true;
-        } else if (isClient || !IperfFormat.isRequest(buffer, offset, length)) {
+        } else if (isClient || !IperfFormat.isRequest(length)) {
             local.add(Counter.DATAGRAMS_IGNORED, 1);
         } else if (connected && state == State.CONNECTING) {
             send(IperfFormat.REPLY);

@@ -26,9 +26,6 @@ final class IperfFormat {
      */
     static final DirectBuffer REPEATED_REQUEST = ascii("", 0);
 
-    /** Evenflow 0.2.0 repeats its request as a long header, with a count of 0. */
-    private static final long OLD_REPEAT_WORD = ascii("9876", Long.BYTES).getLong(0);
-
     private static final int MICROSECONDS = 4;
     private static final int COUNT = 8;
     private static final ByteOrder ORDER = ByteOrder.BIG_ENDIAN;
@@ -39,12 +36,8 @@ final class IperfFormat {
         return new UnsafeBuffer(Arrays.copyOf(text.getBytes(StandardCharsets.US_ASCII), length));
     }
 
-    static boolean isRequest(DirectBuffer buffer, int offset, int length) {
-        return length == GREETING_LENGTH
-                || length == 0
-                || (length == LONG_HEADER
-                        && buffer.getLong(offset) == OLD_REPEAT_WORD
-                        && buffer.getLong(offset + COUNT) == 0);
+    static boolean isRequest(int length) {
+        return length == GREETING_LENGTH || length == 0;
     }
 
     /** Returns the first eight bytes of a header, as {@link #write} takes them. */

@@ -50,7 +50,7 @@ public final class IperfWire implements Wire {
     public HandshakeAcceptor listen(DatagramSender replies, Measurements measurements, FlowSettings local) {
         ConnectionRequest request = new StreamRequest(local);
         return (buffer, offset, length, peer, ecn, addressSum, nowNs) -> {
-            if (IperfFormat.isRequest(buffer, offset, length)) {
+            if (IperfFormat.isRequest(length)) {
                 return request;
             }
             measurements.add(Counter.DATAGRAMS_IGNORED, 1);
