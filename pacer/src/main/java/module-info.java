@@ -2,6 +2,7 @@
 module io.evenflow.pacer {
     requires transitive io.evenflow.tfrc;
     requires io.evenflow.linux;
+    requires java.management;
 
     exports io.evenflow;
     exports io.evenflow.engine.endpoint to
@@ -11,5 +12,7 @@ module io.evenflow.pacer {
     exports io.evenflow.engine.io to
             io.evenflow.tools;
     exports io.evenflow.engine.tester to
+            io.evenflow.tools;
+    exports io.evenflow.engine.warmup to
             io.evenflow.tools;
 }

@@ -56,6 +56,15 @@ public interface Engine extends AutoCloseable {
     }
 
     /**
+     * Has the JVM load and compile the engine's code, which would otherwise stall the first flows for tens of
+     * milliseconds. It runs short streams over loopback on throwaway engines, so this engine's flows, counters and log
+     * show nothing of it. If loopback fails, it gives a notice and returns. Call it once, before any flow opens.
+     *
+     * @param limit how long it may take, give or take a step of under a second. It ends sooner if the JIT has settled.
+     */
+    void warmUp(Duration limit) throws InterruptedException;
+
+    /**
      * Opens a flow that sends what it is offered. It returns before the handshake is done.
      *
      * @throws EvenflowException if the address is wrong, its host is unknown, or no socket can be had

@@ -10,9 +10,11 @@ import io.evenflow.Listener;
 import io.evenflow.PayloadSource;
 import io.evenflow.RtpMerger;
 import io.evenflow.Sender;
+import io.evenflow.engine.agent.PacingAgent;
 import io.evenflow.engine.counters.CountersAgent;
 import io.evenflow.engine.flow.FlowFactory;
 import io.evenflow.engine.io.XdpDevices;
+import io.evenflow.engine.warmup.EngineWarmUp;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import java.time.Duration;
@@ -28,12 +30,14 @@ import org.jspecify.annotations.Nullable;
 /** An engine: one runner for each pacing thread, and the factory that spreads flows over them. */
 public final class PacingEngine implements Engine {
     private final RunnerGroup group;
+    private final EngineSettings settings;
     private final List<AgentRunner> runners;
     private final AgentRunner first;
     private final FlowFactory flows;
 
     private PacingEngine(RunnerGroup group, EngineSettings settings) {
         this.group = group;
+        this.settings = settings;
         runners = group.runners;
         first = runners.getFirst();
         flows = new FlowFactory(runners.stream().map(AgentRunner::agent).toList(), settings.socketSharing());
@@ -61,6 +65,12 @@ public final class PacingEngine implements Engine {
             close(group.runners);
             throw e;
         }
+    }
+
+    @Override
+    public void warmUp(Duration limit) throws InterruptedException {
+        PacingAgent agent = first.agent();
+        EngineWarmUp.run(settings, agent.transport().receiveIo(), limit, agent.log()::notice);
     }
 
     @Override

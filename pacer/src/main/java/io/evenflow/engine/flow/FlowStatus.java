@@ -28,6 +28,9 @@ import org.jspecify.annotations.Nullable;
 
 /** A flow as the application's threads see it: its state and figures, its events, and their requests to end it. */
 abstract class FlowStatus extends Task implements Flow {
+    /** So many flows of a thread take their histograms' memory at the start. Further ones take it as they need it. */
+    private static final int MAX_RESERVING_FLOWS = 64;
+
     final PacingAgent agent;
     final Measurements local;
     final Measurements peer;
@@ -45,11 +48,11 @@ abstract class FlowStatus extends Task implements Flow {
 
     FlowStatus(PacingAgent agent, FlowSettings settings, boolean shared) {
         this.agent = agent;
+        boolean isTest = TestLimits.has(settings, TestPlan.Feature.INTERVALS);
+        boolean reserves = !isTest && !shared && agent.flowCount() < MAX_RESERVING_FLOWS;
         // Thousands of flows may share a socket, and only a test needs its peer's samples in full.
-        local = new Measurements(shared ? Precision.TWO_DIGITS : Precision.THREE_DIGITS);
-        peer = new Measurements(
-                TestLimits.has(settings, TestPlan.Feature.INTERVALS) ? local.precision() : Precision.TWO_DIGITS);
-
+        local = new Measurements(shared ? Precision.TWO_DIGITS : Precision.THREE_DIGITS, reserves);
+        peer = new Measurements(isTest ? local.precision() : Precision.TWO_DIGITS, reserves);
         this.settings = settings;
     }
 
