@@ -265,8 +265,8 @@ class LimitsTest {
             String limit = "prlimit --pid " + server.pid() + " --nofile=";
             assertTrue(TestProcess.succeeds((limit + "3:").split(" ")));
             new Socket("127.0.0.1", Integer.parseInt(client.replaceAll(".* ", ""))).close();
-            server.await("(unable to accept a connection|too many open files)");
-            assertTrue(TestProcess.succeeds((limit + "128:").split(" ")));
+            server.await("(unable to accept a connection)");
+            assertTrue(TestProcess.succeeds((limit + "128:").split(" ")), server.err());
 
             InProcessRun served = InProcessRun.evenflow(client.split(" "));
             assertEquals(0, served.status(), served.err() + server.err());

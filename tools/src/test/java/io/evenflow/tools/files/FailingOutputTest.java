@@ -139,7 +139,7 @@ class FailingOutputTest {
     @Tag("slow")
     void aFullOrReadOnlyTemporaryFolderLosesNoInterval(String script) throws Exception {
         String flags = "demo -J -b 100K -P 16 -t 1 -i 0.1 --html /dev/stderr";
-        try (TestProcess run = inShell("exec 2> >(cat >&2); " + script, flags)) {
+        try (TestProcess run = inShell("set -o pipefail; exec 3>&1; { " + script + "; } 2>&1 >&3 | cat >&2", flags)) {
             ParsedJson result = run.result(0);
             assertTrue(run.out().length() > 32 * 1024, "too short to need a temporary file");
             assertEquals(0, result.number("/intervals/0/sum/start"));

@@ -29,14 +29,14 @@ class SrtFileTest {
         Path file = Files.write(folder.resolve("file"), bytes);
         Path copy = folder.resolve("copy");
         String address = "srt://127.0.0.1:" + Ports.free();
-        String reader = "sleep %d; cat >%s; echo stored >&2".formatted(lateSeconds, copy);
-        String receive = "exec %s -q -a:no '%s?mode=listener%s' file://con > >(%s)"
+        String reader = "sleep %d; cat >%s".formatted(lateSeconds, copy);
+        String receive = "%s -q -a:no '%s?mode=listener%s' file://con | (%s)"
                 .formatted(SrtProgram.LIBSRT.file, address, options, reader);
         try (TestProcess receiver = new TestProcess(List.of("bash", "-c", receive));
                 TestProcess sender = TestProcess.quickEvenflow(
                         "relay - " + address, "bash", "-c", "exec \"$@\" < <(cat " + file + ")", "bash")) {
             assertEquals(0, sender.status(), sender.err());
-            receiver.await("(stored)");
+            assertEquals(0, receiver.status(), receiver.err());
             assertEquals(-1, Files.mismatch(file, copy));
         }
     }

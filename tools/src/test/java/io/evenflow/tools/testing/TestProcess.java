@@ -214,7 +214,9 @@ public final class TestProcess implements AutoCloseable {
 
     @Override
     public void close() throws IOException {
+        List<ProcessHandle> children = process.descendants().toList();
         process.destroyForcibly().onExit().join();
+        children.forEach(ProcessHandle::destroyForcibly);
         Files.delete(out);
         Files.delete(err);
     }

@@ -9,6 +9,7 @@ import io.evenflow.FlowRequest;
 import io.evenflow.IoMode;
 import io.evenflow.Listener;
 import io.evenflow.PayloadSource;
+import io.evenflow.engine.flow.Shortage;
 import io.evenflow.engine.tester.TesterAccess;
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
@@ -173,12 +174,19 @@ public final class WarmUp implements AutoCloseable {
             follow(Objects.requireNonNull(accepted.get()), new TestRole(wire, false, !round.sends()));
             roundsLeft = ++roundsDone % pass.size() == 0 && hasSettled() ? 0 : roundsLeft - 1;
         } catch (EvenflowException e) {
-            console.warn("going on without a warm-up: " + e.getMessage());
-            roundsLeft = 0;
+            giveUp(String.valueOf(e.getMessage()));
+        } catch (RuntimeException | Error e) {
+            // A server warms up between its tests, and its clients may hold every descriptor or thread meanwhile.
+            giveUp(Shortage.behind(e).orElseThrow(() -> new IllegalStateException(e)));
         }
         if (isDone()) {
             close();
         }
+    }
+
+    private void giveUp(String reason) {
+        console.warn("going on without a warm-up: " + reason);
+        roundsLeft = 0;
     }
 
     /** With no handshake of its own to give up, a flow that is never accepted would wait for minutes. */
