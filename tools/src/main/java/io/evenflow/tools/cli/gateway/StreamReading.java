@@ -84,10 +84,11 @@ final class StreamReading {
         if (entry == null) {
             throw error(stream.key(), "the key " + key + " is missing");
         }
-        return tree.items(entry).stream().map(item -> address(item, key)).toList();
+        return tree.items(entry).stream().map(item -> address(item, entry)).toList();
     }
 
-    private String address(Node node, String key) {
+    private String address(Node node, Entry entry) {
+        String key = entry.name();
         String written = tree.value(node, "an address in " + key).strip();
         int schemeEnd = written.indexOf("://");
         if (Route.isStream(written)) {
@@ -96,7 +97,7 @@ final class StreamReading {
             throw error(
                     node,
                     text.quote(node, written, "an item of " + key) + " is not an address such as udp://HOST:PORT"
-                            + (entries.get(key).value() == node
+                            + (entry.value() instanceof ScalarNode
                                     ? ""
                                     : "; in a list, an address that holds a comma needs quotes"));
         } else if (node instanceof ScalarNode scalar && scalar.isPlain() && written.matches(".*[\\s,;][\\w+]+://.*")) {

@@ -43,7 +43,12 @@ final class YamlSyntax {
 
     private static final List<Mistake> MISTAKES = List.of(
             new Mistake("", "^ *\t\\s*[^\\s#]", "YAML does not allow a tab in indentation; use spaces"),
-            new Mistake("", "^ *[\\p{Z}\\p{Cf}&&[^ ]]", "the indentation holds an invisible character; use spaces"),
+            new Mistake(
+                    "",
+                    "^[^#]*[\\p{Z}\\p{Cf}&&[^ ]]",
+                    "the line holds an invisible character, such as a no-break space; use spaces"),
+            new Mistake("", "^\\s*```", "remove the ``` lines of Markdown"),
+            new Mistake("cannot start any token", "", "a key or a value that starts with @, ` or % needs quotes"),
             new Mistake("", "[:\\[,] *- *([],]|$)", NO_STANDARD_STREAMS),
             new Mistake("", "\\$\\{", YamlTree.NO_VARIABLES),
             new Mistake(
@@ -57,14 +62,12 @@ final class YamlSyntax {
             new Mistake("undefined alias", "", "an alias, which starts with *, names no anchor above it"),
             new Mistake("mapping values|expected ':'", BROKEN_KEY, "write a key, a colon, a space and then the value"),
             new Mistake(
-                    "mapping values",
-                    "",
-                    "check the indentation, and that the key above has a colon and a space after it; a value with ': ' in it needs quotes"),
+                    "mapping values", "", "check the indentation and the colons; a value with ': ' in it needs quotes"),
             new Mistake("expected ':'", "", "a key needs a colon and a space after it"),
             new Mistake(
                     "block end",
                     "",
-                    "the indentation does not match that of the lines above, or text follows a closing quote or bracket"));
+                    "the indentation does not match the lines above, or text follows a closing quote or ]"));
 
     private YamlSyntax() {}
 

@@ -206,7 +206,7 @@ class GatewayFileTest {
             srt://:1?streamid=a          | srt://:1?streamid=%61                      | true
             srt://:1?streamid=a          | tfrc://:1?streamid=b                       | true
             srt://:1?streamid=a          | srt://127.0.0.1:1?mode=listener&streamid=b | true
-            srt://:1?streamid=a&pbkeylen=16&passphrase=0123456789 | srt://:1?streamid=b&pbkeylen=32&passphrase=0123456789 | true
+            srt://:1?pbkeylen=16&passphrase=0123456789 | srt://:1?streamid=b&pbkeylen=32&passphrase=0123456789 | true
             srt://:1?streamid=a          | srt://:1?streamid=b                        | false
             srt://:1?streamid=a          | srt://:1                                   | false
             tfrc://:1?streamid=a         | tfrc://:1?streamid=b                       | false
