@@ -191,6 +191,19 @@ class EngineAgentTest {
     }
 
     @Test
+    void closesInTheSameTurnWhenACallbackClosesItsInvoker() {
+        Engine engine = rig.engine(CALLER);
+        AgentInvoker invoker = started(engine.agent());
+        Flow flow = engine.openReceiver("udp://127.0.0.1:0", FlowSettings.defaults(), DISCARD);
+        flow.onOpen(invoker::close);
+        while (!invoker.isClosed()) {
+            invoker.invoke();
+        }
+        assertTrue(engine.isClosed());
+        assertEquals(Flow.State.CLOSED, flow.state());
+    }
+
+    @Test
     void aWaiterTakesOverFromAnAgentsThreadThatHasEnded() throws InterruptedException {
         Engine engine = rig.engine(CALLER);
         Thread.ofPlatform().start(() -> started(engine.agent())).join();

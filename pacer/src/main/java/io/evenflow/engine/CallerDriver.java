@@ -56,8 +56,13 @@ final class CallerDriver implements Agent {
     @Override
     public void onClose() {
         onStart();
-        runner.finish();
-        runner.awaitStopped();
+        if (isInTurn()) {
+            // A callback has closed the agent, so this turn is the last.
+            runner.stop();
+        } else {
+            runner.finish();
+            runner.awaitStopped();
+        }
     }
 
     /** Does a turn. A failure of the engine is thrown only once, so that a loop that goes on is not flooded. */

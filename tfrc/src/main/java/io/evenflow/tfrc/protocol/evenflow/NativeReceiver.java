@@ -308,11 +308,12 @@ final class NativeReceiver extends ReceivingSession implements ReceivingConnecti
         if (playout == null || !in.require(type == PacketFormat.TAIL && packets >= 0 && entryNs >= 0)) {
             return false;
         }
-        if (settings().whole() && acknowledger != null && !acknowledger.onTail(packets, in.has(PacketFormat.FINAL))) {
+        boolean whole = settings().whole();
+        if (whole && acknowledger != null && !acknowledger.onTail(packets, in.has(PacketFormat.FINAL))) {
             return false;
         }
         // A live stream's deadlines need the delay that only data shows.
-        if (takesData() && (settings().whole() || window.next() > 0)) {
+        if (takesData() && (whole || window.next() > 0)) {
             playout.onTail(packets, entryNs, nowNs);
         }
         return true;
