@@ -69,7 +69,11 @@ final class ErrnoTrampoline {
 
     /** Returns the function's result, or the negative errno if its lower half is -1. */
     static long call(long function, long a, long b, long c, long d, long e, long f) {
-        return invoke(CODE, a, b, c, d, e, f, function, ERRNO_LOCATION);
+        try {
+            return (long) CALL.invokeExact(CODE, a, b, c, d, e, f, function, ERRNO_LOCATION);
+        } catch (Throwable t) {
+            throw new IllegalStateException("a call to libc failed", t);
+        }
     }
 
     static byte[] bytesOf(String listing) {
@@ -84,12 +88,12 @@ final class ErrnoTrampoline {
     private static MemorySegment install(byte[] code) {
         int writable = LibC.PROT_READ() | LibC.PROT_WRITE();
         int flags = LibC.MAP_PRIVATE() | LibC.MAP_ANONYMOUS();
-        long page = invoke(LibC.mmap$address(), 0, code.length, writable, flags, -1, 0, 0, 0);
+        long page = callDirectly(LibC.mmap$address(), 0, code.length, writable, flags, -1);
         if (page == -1) {
             throw new OutOfMemoryError("cannot map a page");
         }
         new UnsafeBuffer(page, code.length).putBytes(0, code);
-        if ((int) invoke(find("mprotect"), page, code.length, LibC.PROT_READ() | PROT_EXEC, 0, 0, 0, 0, 0) != 0) {
+        if ((int) callDirectly(find("mprotect"), page, code.length, LibC.PROT_READ() | PROT_EXEC, 0, 0) != 0) {
             throw new IllegalStateException("this process may not make memory executable");
         }
         return MemorySegment.ofAddress(page);
@@ -99,9 +103,10 @@ final class ErrnoTrampoline {
         return Linker.nativeLinker().defaultLookup().findOrThrow(name);
     }
 
-    private static long invoke(MemorySegment code, long a, long b, long c, long d, long e, long f, long g, long h) {
+    /** Calls a function before there is a trampoline, and so with no errno. Any further argument is 0. */
+    private static long callDirectly(MemorySegment function, long a, long b, long c, long d, long e) {
         try {
-            return (long) CALL.invokeExact(code, a, b, c, d, e, f, g, h);
+            return (long) CALL.invokeExact(function, a, b, c, d, e, 0L, 0L, 0L);
         } catch (Throwable t) {
             throw new IllegalStateException("a call to libc failed", t);
         }
