@@ -7,6 +7,8 @@ import static io.evenflow.perf.testbed.BenchMetric.DELAY_MEDIAN;
 import static io.evenflow.perf.testbed.BenchMetric.DELAY_SPREAD;
 import static io.evenflow.perf.testbed.BenchMetric.UNDELIVERED;
 
+import io.evenflow.perf.media.IngestTool;
+import io.evenflow.perf.media.IngestTool.Encoders;
 import io.evenflow.perf.media.MediaRelay;
 import io.evenflow.perf.media.PictureTool;
 import io.evenflow.perf.media.TraceTool;
@@ -114,7 +116,19 @@ final class MediaScenarios {
                     .rows(
                             ToolChoice.of("evenflow", new ViewerChurnTool("tfrc", "")),
                             ToolChoice.of("evenflow-srt", new ViewerChurnTool("srt", "?passphrase=correct-horse")))
-                    .expect(atMost(BenchMetric.MEMORY_GROWTH, 40)));
+                    .expect(atMost(BenchMetric.MEMORY_GROWTH, 40)),
+            ingest("ingest", "20 libsrt encoders of 4 Mbit/s", 4_000_000)
+                    .rows(twenty(Encoders.LIBSRT))
+                    .expect(new TargetBound(BenchMetric.RESIDENT, "srt", false, 1))
+                    .expect(new TargetBound(BenchMetric.PROPORTIONAL, "srt", false, 1)),
+            ingest("ingest-flood", "20 libsrt encoders of 1 Mbit/s, beside a flood", 1_000_000)
+                    .rows(twenty(Encoders.LIBSRT_AND_FLOOD)),
+            ingest("ingest-200", "200 and 20 encoders of 500 kbit/s", 500_000)
+                    .rows(
+                            ToolChoice.of("evenflow", new IngestTool(true, 200, Encoders.GATEWAY)),
+                            ToolChoice.of("twenty", new IngestTool(true, 20, Encoders.GATEWAY)),
+                            ToolChoice.of("srt", new IngestTool(false, 20, Encoders.GATEWAY)))
+                    .expect(new TargetBound(BenchMetric.CORES, "twenty", false, 10)));
 
     private MediaScenarios() {}
 
@@ -128,6 +142,19 @@ final class MediaScenarios {
 
     private static BenchScenario delivery(String name, String title, Network network) {
         return over(name, title, network).columns(UNDELIVERED, BYTES_SENT, DELAY_MEDIAN, DELAY_SPREAD);
+    }
+
+    private static BenchScenario ingest(String name, String title, long bitsPerSecond) {
+        return BenchScenario.of(name, title, new Load(Network.VETH, bitsPerSecond, VideoTrace.DATAGRAM_BYTES, false))
+                .columns(UNDELIVERED, BenchMetric.CORES, BenchMetric.RESIDENT, BenchMetric.PROPORTIONAL)
+                .expect(atMost(UNDELIVERED, 0));
+    }
+
+    private static ToolChoice[] twenty(Encoders encoders) {
+        return new ToolChoice[] {
+            ToolChoice.of("evenflow", new IngestTool(true, 20, encoders)),
+            ToolChoice.of("srt", new IngestTool(false, 20, encoders))
+        };
     }
 
     private static ToolChoice[] eachRelay(Function<MediaRelay, TrafficTool> tool) {

@@ -14,6 +14,8 @@ public enum BenchMetric {
     LEAST_RTT("least RTT, µs", false),
     SENDER_MEMORY("sender's peak resident, MiB", false),
     RECEIVER_MEMORY("receiver's peak resident, MiB", false),
+    RESIDENT("RSS, MiB", false),
+    PROPORTIONAL("PSS, MiB", false),
     MEMORY_GROWTH("growth after the third viewer, MiB", false),
     COLLECTIONS("collections", false),
     PRODUCER_ALLOCATION("producer's allocation, bytes/packet", false),

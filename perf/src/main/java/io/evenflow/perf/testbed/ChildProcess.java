@@ -97,6 +97,15 @@ public final class ChildProcess implements AutoCloseable {
         return time.get();
     }
 
+    /** Returns a line of its {@code smaps_rollup}: Rss, or Pss, which divides each shared page among its users. */
+    public double memoryMib(String name) throws IOException {
+        Matcher line = Pattern.compile("(?m)^" + name + ":\\s*(\\d+) kB").matcher(proc("smaps_rollup"));
+        if (!line.find()) {
+            throw failure("has ended");
+        }
+        return Long.parseLong(line.group(1)) / 1024.0;
+    }
+
     private void sampleMemory() {
         Matcher peak = PEAK_RESIDENT.matcher(proc("status"));
         if (peak.find()) {
