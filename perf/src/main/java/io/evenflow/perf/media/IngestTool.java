@@ -72,7 +72,7 @@ public record IngestTool(boolean byGateway, int streams, Encoders encoders) impl
     }
 
     private ChildProcess startGateway(BenchRun run) throws IOException, InterruptedException {
-        String file = listOfStreams(i -> srt("", i), _ -> udp(SteadyStreams.OUTPUT_PORT));
+        String file = listOfStreams(i -> srt("", i), _ -> udp(SteadyStreams.OUTPUT_PORT), "");
         if (encoders == Encoders.LIBSRT_AND_FLOOD) {
             // Nothing listens at its outputs.
             file += "  flooded: {from: '%s', to: ['%s', 'srt://127.0.0.1:%d']}\n"
@@ -98,7 +98,8 @@ public record IngestTool(boolean byGateway, int streams, Encoders encoders) impl
     private void startEncoders(BenchRun run) throws IOException, InterruptedException {
         IntFunction<String> input = i -> udp(SteadyStreams.FIRST_INPUT_PORT + i);
         if (encoders == Encoders.GATEWAY) {
-            ChildProcess gateway = gateway(run, listOfStreams(input, i -> srt("127.0.0.1", i)));
+            // Like libsrt, they have no congestion control.
+            ChildProcess gateway = gateway(run, listOfStreams(input, i -> srt("127.0.0.1", i), ", cc: none"));
             for (int i = 0; i < streams; i++) {
                 gateway.awaitNotice(name(i) + ": to: open");
             }
@@ -110,9 +111,10 @@ public record IngestTool(boolean byGateway, int streams, Encoders encoders) impl
         }
     }
 
-    private String listOfStreams(IntFunction<String> from, IntFunction<String> to) {
+    private String listOfStreams(IntFunction<String> from, IntFunction<String> to, String moreKeys) {
         return IntStream.range(0, streams)
-                .mapToObj(i -> "  %s: {from: '%s', to: '%s'}\n".formatted(name(i), from.apply(i), to.apply(i)))
+                .mapToObj(i ->
+                        "  %s: {from: '%s', to: '%s'%s}\n".formatted(name(i), from.apply(i), to.apply(i), moreKeys))
                 .collect(Collectors.joining("", "streams:\n", ""));
     }
 

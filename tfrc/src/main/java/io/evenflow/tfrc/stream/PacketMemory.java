@@ -1,6 +1,7 @@
 package io.evenflow.tfrc.stream;
 
 import java.nio.ByteBuffer;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.IntFunction;
 import org.agrona.BufferUtil;
@@ -13,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class PacketMemory {
     private final AtomicLong usedBytes = new AtomicLong();
+    private final AtomicInteger stores = new AtomicInteger();
     private final IntFunction<ByteBuffer> allocator;
     private final long fullBudgetBytes;
 
@@ -47,16 +49,35 @@ public final class PacketMemory {
         return usedBytes.get() > budgetBytes - budgetBytes / 4;
     }
 
-    /** Returns a page whatever the budget, as a store cannot do without its first. */
-    UnsafeBuffer take(int bytes) {
+    /** Counts a new store, and returns its first page, whatever the budget, as a store cannot do without that. */
+    UnsafeBuffer open(int bytes) {
+        UnsafeBuffer page = take(bytes);
+        stores.incrementAndGet();
+        return page;
+    }
+
+    /** Stops counting a store. */
+    void onClosed() {
+        stores.decrementAndGet();
+    }
+
+    private UnsafeBuffer take(int bytes) {
         UnsafeBuffer page = new UnsafeBuffer(allocator.apply(bytes));
         usedBytes.addAndGet(bytes);
         return page;
     }
 
-    /** Returns a page if the budget and the JVM allow it. */
+    /**
+     * Returns a page if the budget and the JVM allow it. The second half of the budget goes only to stores that have
+     * less than an equal share, so a flooded stream cannot take what the others need.
+     *
+     * @param heldBytes what the store has already
+     */
     @Nullable
-    UnsafeBuffer tryTake(int bytes) {
+    UnsafeBuffer tryTake(int bytes, long heldBytes) {
+        if (usedBytes.get() + bytes > budgetBytes / 2 && heldBytes + bytes > budgetBytes / Math.max(1, stores.get())) {
+            return null;
+        }
         try {
             return bytes <= budgetBytes - usedBytes.get() ? take(bytes) : null;
         } catch (OutOfMemoryError e) {

@@ -40,13 +40,14 @@ public final class PacketStore {
 
     private long first;
     private long end;
+    private boolean closed;
 
     /** Makes an empty one, whose first packet will be number 0. */
     public PacketStore(int maxPayloadLength, PacketMemory memory) {
         this.memory = memory;
         slotBytes = slotBytesFor(maxPayloadLength);
         maxSlots = capacityFor(maxPayloadLength);
-        spare.push(memory.take(PAGE_PACKETS * slotBytes));
+        spare.push(memory.open(PAGE_PACKETS * slotBytes));
     }
 
     /** Returns the most packets that one holds, if their payloads may be this long. */
@@ -92,7 +93,9 @@ public final class PacketStore {
         while (spare.size() > 1 && memory.isScarce()) {
             memory.free(spare.pop());
         }
-        UnsafeBuffer page = spare.isEmpty() ? memory.tryTake(PAGE_PACKETS * slotBytes) : spare.pop();
+        int pageBytes = PAGE_PACKETS * slotBytes;
+        UnsafeBuffer page =
+                spare.isEmpty() ? memory.tryTake(pageBytes, (endPage - firstPage) * pageBytes) : spare.pop();
         if (page == null) {
             return false;
         }
@@ -109,6 +112,10 @@ public final class PacketStore {
 
     /** Forgets every packet, and frees its memory. */
     public void close() {
+        if (!closed) {
+            closed = true;
+            memory.onClosed();
+        }
         removeBelow(end);
         for (; firstPage < endPage; firstPage++) {
             memory.free(page(firstPage << PAGE_SHIFT));

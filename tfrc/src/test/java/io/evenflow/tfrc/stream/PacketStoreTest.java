@@ -12,7 +12,9 @@ import io.evenflow.tfrc.core.spi.SendingConnection;
 import io.evenflow.tfrc.core.stats.Measurements;
 import io.evenflow.tfrc.protocol.srt.SrtPath;
 import java.nio.ByteBuffer;
+import java.util.List;
 import java.util.SplittableRandom;
+import java.util.stream.Stream;
 import org.agrona.MutableDirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.Test;
@@ -67,6 +69,18 @@ class PacketStoreTest {
         first.close();
         second.close();
         assertEquals(0, memory.usedBytes());
+    }
+
+    /** The budget has 40 pages of 16 packets, and an equal share of it is 5. */
+    @Test
+    void aFloodedStoreLeavesHalfTheBudgetToTheOthers() {
+        PacketMemory memory = new PacketMemory(640 << 10);
+        List<PacketStore> stores =
+                Stream.generate(() -> new PacketStore(1000, memory)).limit(8).toList();
+        assertEquals(16 * (20 - 7), fill(stores.getFirst()));
+        assertFalse(memory.isScarce(), "a new sender may open");
+        assertEquals(16 * 5, fill(stores.get(1)));
+        stores.forEach(PacketStore::close);
     }
 
     @Test
