@@ -232,6 +232,24 @@ class SharedPortTest {
     }
 
     @Test
+    void aStreamWhoseAcceptorOrHandlerThrowsHarmsNoOther() throws Exception {
+        listen("news", "streamid=news");
+        Sender news = assertReaches("news", call("streamid=news"));
+        engine.listen(address("streamid=acceptor"), _ -> {
+            throw new IllegalStateException("broken");
+        });
+        engine.listen(address("streamid=handler"), FlowAcceptor.receiving((_, _, _) -> {
+            throw new IllegalStateException("broken");
+        }));
+
+        assertRefused("did not take the flow", call("streamid=acceptor")::awaitOpen);
+        Sender doomed = call("streamid=handler");
+        EngineFixture.await(() -> doomed.offer(new UnsafeBuffer(new byte[100]), 0, 100) == Offer.CLOSED);
+        assertDelivers("news", news);
+        assertReaches("news", call("streamid=news"));
+    }
+
+    @Test
     void anAcceptorCanReplaceItsOwnListener() throws Exception {
         AtomicReference<Listener> old = new AtomicReference<>();
         old.set(engine.listen(address("streamid=news"), request -> {

@@ -13,6 +13,7 @@ public final class FlowRegister {
     private final Set<Flow> flows = ConcurrentHashMap.newKeySet();
     private final AtomicInteger count = new AtomicInteger();
     private final AtomicInteger offered = new AtomicInteger();
+    private final AtomicInteger liveStreams = new AtomicInteger();
     private final AtomicLong started = new AtomicLong();
     private final AtomicLong failed = new AtomicLong();
 
@@ -21,6 +22,9 @@ public final class FlowRegister {
             flows.add(flow);
             count.incrementAndGet();
             offered.addAndGet(flow instanceof Sender ? 1 : 0);
+            task.isLiveStream =
+                    !flow.settings().latency().isZero() && !flow.settings().whole();
+            liveStreams.addAndGet(task.isLiveStream ? 1 : 0);
             // Last, so that whoever sees the new total also finds the flow.
             started.incrementAndGet();
         }
@@ -30,6 +34,7 @@ public final class FlowRegister {
         if (task instanceof Flow flow && flows.remove(flow)) {
             count.decrementAndGet();
             offered.addAndGet(flow instanceof Sender ? -1 : 0);
+            liveStreams.addAndGet(task.isLiveStream ? -1 : 0);
         }
     }
 
@@ -46,6 +51,11 @@ public final class FlowRegister {
     /** Returns how many flows have not ended. */
     public int count() {
         return count.get();
+    }
+
+    /** Returns how many flows were opened with a latency, and are not whole. */
+    int liveStreams() {
+        return liveStreams.get();
     }
 
     /** Returns whether any flow takes offers. */

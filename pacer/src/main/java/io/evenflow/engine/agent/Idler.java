@@ -18,7 +18,7 @@ final class Idler {
     private final Waker waker;
     private final ReceivePath receive;
     private final BooleanSupplier hasRequests;
-    private long arrivalCount;
+    private double arrivalsPerStream;
     private long spinUntilNs;
     private long awakeUntilNs;
 
@@ -28,10 +28,13 @@ final class Idler {
         this.hasRequests = hasRequests;
     }
 
-    /** Notes datagrams and requests to run, after which more may soon come. */
-    void onArrivals(int arrivals, long nowNs) {
-        arrivalCount += arrivals;
-        spinUntilNs = spinPolicy.isWorthSpinning(arrivalCount, nowNs) ? nowNs + SPIN_AFTER_NS : 0;
+    /**
+     * Notes datagrams and requests to run, after which more may soon come. Many slow streams gain no more from spinning
+     * than one does, so it takes that many times more to start it.
+     */
+    void onArrivals(int arrivals, int streams, long nowNs) {
+        arrivalsPerStream += (double) arrivals / Math.max(1, streams);
+        spinUntilNs = spinPolicy.isWorthSpinning((long) arrivalsPerStream, nowNs) ? nowNs + SPIN_AFTER_NS : 0;
     }
 
     void stayAwakeUntil(long timeNs) {
@@ -52,7 +55,7 @@ final class Idler {
         }
         boolean sleeps = !hasRequests.getAsBoolean() && !stop.getAsBoolean();
         if (sleeps) {
-            naps.onSleep();
+
             long longestNs = Math.min(wakeNs - nowNs, MAX_SLEEP_NS);
             if (napNs > 0) {
                 waker.eventFd().await(Math.min(longestNs, napNs));

@@ -20,6 +20,9 @@ public final class NapPolicy {
     /** More buffers than this within the longest nap are a fast flow, which is read at once. */
     private static final int MAX_ARRIVALS = 64;
 
+    /** Many slow streams are not a fast flow, so each may bring this many, which is about 10 Mbit/s. */
+    private static final int ARRIVALS_PER_STREAM = 4;
+
     private static final long SUSPENSION_NS = 100_000_000;
 
     /** How many tasks have each lesser patience, in whole milliseconds. */
@@ -27,7 +30,7 @@ public final class NapPolicy {
 
     private long windowStartNs;
     private int arrivals;
-    private boolean expectsMore;
+    private long arrivedNs = Long.MIN_VALUE;
     private long nextNapNs = Long.MIN_VALUE;
 
     /** Returns how long the datagrams of a flow that is played out may wait in its socket. */
@@ -51,14 +54,15 @@ public final class NapPolicy {
         return least * MIN_NAP_NS;
     }
 
-    void onArrivals(int buffers, long nowNs) {
+    /** Notes buffers that have come to a thread with so many live streams. */
+    void onArrivals(int buffers, int streams, long nowNs) {
         if (nowNs - windowStartNs > MAX_NAP_NS) {
             windowStartNs = nowNs;
             arrivals = 0;
         }
-        expectsMore = true;
+        arrivedNs = nowNs;
         arrivals += buffers;
-        if (arrivals > MAX_ARRIVALS) {
+        if (arrivals > Math.max(MAX_ARRIVALS, ARRIVALS_PER_STREAM * streams)) {
             suspend(nowNs);
         }
     }
@@ -70,10 +74,7 @@ public final class NapPolicy {
 
     /** Returns how long the thread may now ignore its sockets. That is 0 unless more datagrams are likely to follow. */
     long napNs(long nowNs) {
-        return expectsMore && nowNs >= nextNapNs ? longestNapNs() : 0;
-    }
-
-    void onSleep() {
-        expectsMore = false;
+        long napNs = longestNapNs();
+        return nowNs < arrivedNs + napNs && nowNs >= nextNapNs ? napNs : 0;
     }
 }

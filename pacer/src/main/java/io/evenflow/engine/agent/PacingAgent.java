@@ -266,18 +266,18 @@ public final class PacingAgent {
             }
         }
         long startNs = nowNs;
-        int work = runDue(sends);
+        int work = runSends();
         if (work > 0) {
             granularityNs += Math.min(nowNs - startNs, MAX_GRANULARITY_NS) >> 3;
         }
         announceNextSend();
         if (sends.earliestNs() - nowNs > QUIET_BEFORE_NS || nowNs - polledNs > MAX_POLL_GAP_NS) {
             polledNs = nowNs;
-            int arrivals = (nappedNs > 0 ? receiveAfterNap() : 0) + runWatched() + runRequested() + receive();
+            int arrivals = (nappedNs > 0 ? receiveAfterNap() : 0) + runWatched() + runRequested(startNs) + receive();
             if (arrivals > 0) {
-                idler.onArrivals(arrivals, readClock());
+                idler.onArrivals(arrivals, flows.liveStreams(), readClock());
             }
-            work += arrivals + runDue(timers);
+            work += arrivals + runTimers(startNs);
         }
         return work + flush();
     }
@@ -307,9 +307,14 @@ public final class PacingAgent {
     /** Reads all that came during a nap, before anything else gives a connection a later time than theirs. */
     private int receiveAfterNap() {
         int total = 0;
-        for (int polls = 0, delivered = 1; polls < POLLS_AFTER_NAP && delivered > 0; polls++) {
+        int delivered = 1;
+        for (int polls = 0; polls < POLLS_AFTER_NAP && delivered > 0; polls++) {
             delivered = receive();
             total += delivered;
+        }
+        if (delivered > 0) {
+            // More came than these polls could read.
+            suspendNaps();
         }
         nappedNs = 0;
         return total;
@@ -322,7 +327,7 @@ public final class PacingAgent {
         int delivered = transport.receive().poll();
         moderation.onPoll(delivered, nowNs);
         if (delivered > 0) {
-            idler.naps.onArrivals(delivered, nowNs);
+            idler.naps.onArrivals(delivered, flows.liveStreams(), nowNs);
         }
         // Reading a socket outright is a system call, for which an offer that has just come would have to wait.
         Polling lightLoad = alwaysSpin && !flows.hasOffered() ? Polling.LOW_LATENCY : Polling.WAITING;
@@ -330,16 +335,32 @@ public final class PacingAgent {
         return delivered;
     }
 
-    private int runDue(DeadlineHeap<Task> heap) {
+    private int runSends() {
         int runs = 0;
         // Only what was due at the start: a flow that is always due must not keep its own feedback waiting.
-        for (long startNs = nowNs; runs < RUNS_PER_TURN && heap.earliestNs() <= startNs; runs++) {
-            run(heap.earliest());
-            if (sends.earliestNs() <= nowNs && heap.equals(timers)) {
+        for (long startNs = nowNs; runs < RUNS_PER_TURN && sends.earliestNs() <= startNs; runs++) {
+            run(sends.earliest());
+        }
+        return runs;
+    }
+
+    private int runTimers(long turnStartNs) {
+        int runs = 0;
+        for (long startNs = nowNs; runs < RUNS_PER_TURN && timers.earliestNs() <= startNs; runs++) {
+            run(timers.earliest());
+            if (yieldsToSend(turnStartNs, startNs)) {
                 return runs + 1;
             }
         }
         return runs;
+    }
+
+    /**
+     * Returns whether a step of the turn should end because a send is due. It first gets as much time as the turn took
+     * before it, or a flooded flow, which is always due, would leave one run in each turn to all the others.
+     */
+    private boolean yieldsToSend(long turnStartNs, long stepStartNs) {
+        return sends.earliestNs() <= nowNs && readClock() - stepStartNs >= stepStartNs - turnStartNs;
     }
 
     private int runWatched() {
@@ -354,14 +375,15 @@ public final class PacingAgent {
         return runs;
     }
 
-    private int runRequested() {
+    private int runRequested(long turnStartNs) {
+        long startNs = nowNs;
         int runs = 0;
         for (Task task; runs < RUNS_PER_TURN && (task = runRequests.poll()) != null; runs++) {
             if (!task.ended) {
                 task.runRequested.set(false);
                 readClock();
                 run(task);
-                if (sends.earliestNs() <= nowNs) {
+                if (yieldsToSend(turnStartNs, startNs)) {
                     return runs + 1;
                 }
             }

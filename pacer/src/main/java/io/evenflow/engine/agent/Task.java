@@ -8,6 +8,7 @@ public abstract class Task {
     final AtomicBoolean runRequested = new AtomicBoolean();
     final DeadlineHeap.Entry<Task> sendDeadline = new DeadlineHeap.Entry<>(this);
     final DeadlineHeap.Entry<Task> timerDeadline = new DeadlineHeap.Entry<>(this);
+    boolean isLiveStream;
     boolean started;
     boolean ended;
     long patienceNs = NapPolicy.MAX_NAP_NS;

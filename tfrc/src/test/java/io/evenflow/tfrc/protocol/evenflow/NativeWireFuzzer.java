@@ -64,6 +64,7 @@ public final class NativeWireFuzzer {
         byte[] bytes = damage(real, input);
         live(kind, input[1] & (STEPS - 1), path -> {
             long feedbacks = path.sender.feedbacks;
+            path.offerToRouter(bytes);
             ConnectionRequest call = path.offerToAcceptor(bytes, VirtualPath.ADDRESS);
             if (path.listener.connection != null) {
                 path.offerFromOtherAddress(bytes, VirtualPath.otherAddress(1));

@@ -75,6 +75,7 @@ public final class SrtFuzzer {
                 ? input
                 : NativeWireFuzzer.damage(
                         real.get((input[2] & 0xFF) % real.size()).bytes(), input);
+        path.offerToRouter(bytes);
         ConnectionRequest request = path.offerToAcceptor(bytes, VirtualPath.ADDRESS);
         if (request != null && path.listener.connection == null) {
             path.listener.connection = path.receiver.equals(path.listener)
