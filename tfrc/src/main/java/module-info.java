@@ -35,6 +35,8 @@ module io.evenflow.tfrc {
             io.evenflow.tools;
     exports io.evenflow.tfrc.stream.rtp to
             io.evenflow.pacer;
+    exports io.evenflow.tfrc.stream.ts to
+            io.evenflow.pacer;
     exports io.evenflow.tfrc.virtual to
             io.evenflow.tools;
 }

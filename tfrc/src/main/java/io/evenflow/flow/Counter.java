@@ -115,5 +115,11 @@ public enum Counter {
      */
     SENDERS_REPLACED,
     /** Offers and claims that were refused as longer than the sender takes. */
-    PAYLOADS_TOO_LONG
+    PAYLOADS_TOO_LONG,
+    /** With PCR pacing: payloads that no PCR timed. They left as they came, after the delay. */
+    PAYLOADS_WITHOUT_PCR,
+    /** With PCR pacing: times that the stream began a new time base, flagged or not. */
+    PCR_DISCONTINUITIES,
+    /** With PCR pacing: times that a PCR came after its time, so that the output paused to fill its buffer again. */
+    PCR_UNDERFLOWS
 }

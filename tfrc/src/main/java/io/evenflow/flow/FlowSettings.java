@@ -91,6 +91,7 @@ public final class FlowSettings {
         boolean automaticLatency;
         boolean latencyFromSend;
         Duration maxAge = Duration.ZERO;
+        Duration pcrPacing = Duration.ZERO;
         Duration drainTimeout = MAX_TIME;
         TestPlan test = TestPlan.NONE;
         Duration reportInterval = Duration.ofSeconds(1);
@@ -255,6 +256,19 @@ public final class FlowSettings {
      */
     public FlowSettings withMaxAge(Duration age) {
         return with(v -> v.maxAge = Require.between("the maximum age", age, Duration.ZERO, MAX_TIME));
+    }
+
+    /** Returns the delay after which MPEG-TS leaves by its own clock, or zero if it does not. */
+    public Duration pcrPacing() {
+        return values.pcrPacing;
+    }
+
+    /**
+     * Sends offered MPEG-TS, bare or in RTP, by its PCRs, after a delay of up to 8 s that covers its bursts and the
+     * time between two PCRs. Zero turns it off. It is this end's alone. A latency or a maximum age counts from then.
+     */
+    public FlowSettings withPcrPacing(Duration delay) {
+        return with(v -> v.pcrPacing = Require.between("the PCR delay", delay, Duration.ZERO, MAX_LATENCY));
     }
 
     /** Returns the longest that a closing sender goes on sending what is queued. */

@@ -40,5 +40,9 @@ public enum Gauge {
     /** The same: the longest time without a packet. */
     LONGEST_GAP_NS,
     /** At the receiver of a test: the DSCP of the latest packet, unless {@link Counter#DSCP_RUNS} is 0. */
-    RECEIVED_DSCP
+    RECEIVED_DSCP,
+    /** With PCR pacing: how long the latest PCR waits between its offer and its time. */
+    PCR_DELAY_NS,
+    /** With PCR pacing: the pace at which the stream is sent, against this host's clock. 1.00002 is 20 ppm faster. */
+    PCR_CLOCK_RATIO
 }

@@ -20,7 +20,7 @@ final class PublishedFlow {
 
     /** A counter holds a whole number, so these are published in parts per million. */
     private static final Set<Gauge> FRACTIONS =
-            Set.of(Gauge.LOSS_EVENT_RATE, Gauge.PROCESS_USER_CPUS, Gauge.PROCESS_SYSTEM_CPUS);
+            Set.of(Gauge.LOSS_EVENT_RATE, Gauge.PROCESS_USER_CPUS, Gauge.PROCESS_SYSTEM_CPUS, Gauge.PCR_CLOCK_RATIO);
 
     private static final String[] GAUGE_NAMES = Stream.of(GAUGES)
             .map(gauge -> FRACTIONS.contains(gauge) ? gauge + "_PPM" : gauge.name())

@@ -13,8 +13,15 @@ final class PulledFlow extends SendFlow {
     private final PayloadSource source;
 
     PulledFlow(FlowParts parts, PayloadSource source) {
-        super(parts);
+        super(checked(parts));
         this.source = source;
+    }
+
+    private static FlowParts checked(FlowParts parts) {
+        if (!parts.settings().pcrPacing().isZero()) {
+            throw new EvenflowException("PCR pacing needs a queue to look ahead in, so use offer and not a source");
+        }
+        return parts;
     }
 
     @Override

@@ -32,6 +32,7 @@ final class QueueFlow extends SendFlow implements Sender {
     private final PayloadQueue queue;
     private final QueueReader reader;
     private final long drainNs;
+    private final long pcrDelayNs;
     private final RateListener allowedRate = new RateListener();
     private final RateListener targetRate = new RateListener();
     private volatile @Nullable Runnable writableListener;
@@ -48,8 +49,9 @@ final class QueueFlow extends SendFlow implements Sender {
         SendProfile profile = connection().profile();
         boolean splits = profile.has(Trait.FRAGMENTS);
         wireLimit = splits ? FlowSettings.MAX_DATAGRAM_LENGTH : settings.datagramLength() - profile.overhead();
-        queue = new PayloadQueue(settings, wireLimit, route.isShared(), () -> agent.requestRun(this));
+        queue = new PayloadQueue(settings, wireLimit, route.isShared(), () -> agent.requestRun(this), System::nanoTime);
         reader = new QueueReader(queue, settings, splits, local, agent::nowNs);
+        pcrDelayNs = settings.pcrPacing().toNanos();
         drainNs = settings.drainTimeout().toNanos();
     }
 
@@ -61,9 +63,14 @@ final class QueueFlow extends SendFlow implements Sender {
     @Override
     protected void start(long nowNs) {
 
-        if (agent.watch(this)) {
+        if (pcrDelayNs == 0 && agent.watch(this)) {
             reader.forgoWakeUps();
         }
+    }
+
+    @Override
+    boolean needsExactTimes() {
+        return pcrDelayNs > 0 || super.needsExactTimes();
     }
 
     @Override
@@ -89,7 +96,7 @@ final class QueueFlow extends SendFlow implements Sender {
         if (!finishing || isDone() || connection().state().compareTo(Connection.State.OPEN) > 0) {
             return isDone();
         }
-        long latencyNs = settings().latency().toNanos();
+        long latencyNs = settings().latency().toNanos() + pcrDelayNs;
         if (drainByNs == Connection.NEVER) {
             drainByNs = nowNs + drainNs + latencyNs;
         }

@@ -31,6 +31,7 @@ final class SocketSharing {
     static boolean applies(FlowSettings settings, int flows) {
         long cap = settings.maxBitsPerSecond();
         return flows >= OWN_SOCKETS
+                && settings.pcrPacing().isZero()
                 && cap > 0
                 && cap <= MAX_BITS_PER_SECOND
                 && hasPlainTrafficClass(settings)

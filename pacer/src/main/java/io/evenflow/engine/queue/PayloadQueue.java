@@ -9,6 +9,7 @@ import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.LongSupplier;
 import java.util.stream.IntStream;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
@@ -37,6 +38,7 @@ public final class PayloadQueue {
     private final int capacity;
 
     private final Runnable wakeReader;
+    private final LongSupplier clock;
     private boolean outOfMemory;
     private volatile boolean timed;
     private volatile PayloadRing current;
@@ -52,8 +54,11 @@ public final class PayloadQueue {
      *
      * @param wireLimit the longest payload that the wire can carry
      * @param startsSmall whether to save memory, at the price of a few offers that allocate
+     * @param clock the time on any thread
      */
-    public PayloadQueue(FlowSettings settings, int wireLimit, boolean startsSmall, Runnable wakeReader) {
+    public PayloadQueue(
+            FlowSettings settings, int wireLimit, boolean startsSmall, Runnable wakeReader, LongSupplier clock) {
+        this.clock = clock;
         capacity = PayloadRing.capacityFor(wantedBytes(settings), settings.datagramLength());
         boolean deferred = startsSmall && settings.queueBytes() == 0;
         int least = deferred ? PayloadRing.capacityFor(0, settings.datagramLength()) : PayloadRing.MIN_MAPPED_BYTES;
@@ -64,14 +69,17 @@ public final class PayloadQueue {
         current = ring(0);
         oldest = current;
         setWireLimit(wireLimit);
-        timed = !settings.whole()
-                && (!settings.maxAge().isZero() || !settings.latency().isZero());
+        boolean expires = !settings.maxAge().isZero() || !settings.latency().isZero();
+        timed = (expires && !settings.whole()) || !settings.pcrPacing().isZero();
         this.wakeReader = wakeReader;
     }
 
     private static int wantedBytes(FlowSettings settings) {
         if (settings.queueBytes() > 0) {
             return settings.queueBytes();
+        }
+        if (!settings.pcrPacing().isZero()) {
+            return MAX_DEFAULT_BYTES;
         }
         long cap = settings.maxBitsPerSecond();
         return cap == 0 ? UNCAPPED_BYTES : Math.clamp(cap / CAP_BITS_PER_BYTE, MIN_DEFAULT_BYTES, MAX_DEFAULT_BYTES);
@@ -81,7 +89,7 @@ public final class PayloadQueue {
         rings[index] = new PayloadRing(index, capacity >> (GROWTH_SHIFT * (rings.length - 1 - index)));
     }
 
-    private PayloadRing ring(int index) {
+    PayloadRing ring(int index) {
         return Objects.requireNonNull(rings[index]);
     }
 
@@ -278,7 +286,7 @@ public final class PayloadQueue {
     void commit(long claim) {
         PayloadRing ring = ringOf(claim);
         int record = (int) claim - PayloadRing.TIME_BYTES;
-        ring.memory.putLong(record, timed ? System.nanoTime() : 0);
+        ring.memory.putLong(record, timed ? clock.getAsLong() : 0);
         ring.records.commit(record);
         signal();
     }

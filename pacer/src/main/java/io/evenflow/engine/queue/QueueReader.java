@@ -5,14 +5,19 @@ import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadKind;
 import io.evenflow.tfrc.core.send.Fragmenter;
 import io.evenflow.tfrc.core.send.PayloadReader;
+import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.stats.Measurements;
 import java.util.function.LongSupplier;
 import org.agrona.MutableDirectBuffer;
 import org.agrona.concurrent.ControlledMessageHandler;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.agrona.concurrent.ringbuffer.ManyToOneRingBuffer;
+import org.jspecify.annotations.Nullable;
 
-/** The pacing thread's side of a sender's queue. It drops what is too old, and splits what is too long. */
+/**
+ * The pacing thread's side of a sender's queue. It holds what is not due, drops what is too old, and splits what is too
+ * long.
+ */
 public final class QueueReader implements PayloadReader {
     /** The most expired payloads dropped in one call, so that other flows are not kept waiting. */
     private static final int MAX_EXPIRED = 256;
@@ -23,6 +28,7 @@ public final class QueueReader implements PayloadReader {
     private final long maxAgeNs;
     private final boolean splits;
     private final boolean latencyFromSend;
+    private final @Nullable PcrGate gate;
     private final ControlledMessageHandler taker = this::take;
     private final Fragmenter fragmenter = new Fragmenter();
     private MutableDirectBuffer target = new UnsafeBuffer();
@@ -46,6 +52,7 @@ public final class QueueReader implements PayloadReader {
         this.measurements = measurements;
         this.clock = clock;
         this.splits = splits;
+        gate = settings.pcrPacing().isZero() ? null : new PcrGate(queue, settings, measurements);
         latencyFromSend = settings.latencyFromSend();
         maxAgeNs = settings.maxAge().isZero() || settings.whole()
                 ? Long.MAX_VALUE
@@ -113,6 +120,9 @@ public final class QueueReader implements PayloadReader {
 
     private ControlledMessageHandler.Action take(int type, MutableDirectBuffer ring, int at, int length) {
         int taken = fragmenter.position();
+        if (taken == 0 && gate != null && !gate.admits(ring, at, length, clock.getAsLong())) {
+            return ControlledMessageHandler.Action.ABORT;
+        }
         if (taken == 0 && maxAgeNs != Long.MAX_VALUE && !isBacklog && clock.getAsLong() - ring.getLong(at) > maxAgeNs) {
             measurements.add(Counter.PAYLOADS_EXPIRED, 1);
             return ControlledMessageHandler.Action.CONTINUE;
@@ -173,7 +183,12 @@ public final class QueueReader implements PayloadReader {
 
     @Override
     public boolean wakesWhenReady() {
-        return isEmpty();
+        return isEmpty() || (gate != null && gate.holds());
+    }
+
+    @Override
+    public long endTurn(long nowNs) {
+        return gate == null ? Connection.NEVER : gate.endTurn(nowNs);
     }
 
     /** The latency then takes the place of the maximum age, unless it counts from the send. */
@@ -197,7 +212,7 @@ public final class QueueReader implements PayloadReader {
 
     @Override
     public long backlogBytes() {
-        return queue.usedBytes();
+        return gate == null ? queue.usedBytes() : gate.overdueBytes();
     }
 
     @Override

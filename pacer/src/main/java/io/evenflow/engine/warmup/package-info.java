@@ -1,4 +1,6 @@
-/** Rehearses flows over loopback, so that the JVM has loaded and compiled their code. It runs on the caller's thread. */
+/**
+ * Rehearses flows over loopback, so that the JVM has loaded and compiled their code. It runs on the caller's thread.
+ */
 @NullMarked
 package io.evenflow.engine.warmup;
 

@@ -36,7 +36,7 @@ class PayloadQueueTest {
 
     @BeforeEach
     void open() {
-        queue = new PayloadQueue(SLOW, FlowSettings.MAX_DATAGRAM_LENGTH, true, () -> {});
+        queue = new PayloadQueue(SLOW, FlowSettings.MAX_DATAGRAM_LENGTH, true, () -> {}, () -> 0);
         reader = new QueueReader(queue, SLOW, true, measurements, () -> 0);
     }
 
@@ -91,7 +91,7 @@ class PayloadQueueTest {
     @Test
     void aLargeQueueGrowsOnlyToItsBacklogAndRetiresTheRingsThatItHasLeft() {
         FlowSettings large = FlowSettings.defaults().withQueueBytes(8 << 20);
-        queue = new PayloadQueue(large, FlowSettings.MAX_DATAGRAM_LENGTH, false, () -> {});
+        queue = new PayloadQueue(large, FlowSettings.MAX_DATAGRAM_LENGTH, false, () -> {}, () -> 0);
         reader = new QueueReader(queue, large, true, measurements, () -> 0);
         PayloadRing first = queue.current();
         // Backlogs of 300 KiB, until the full size has passed through.

@@ -58,6 +58,9 @@ final class MeasurementIds {
             case PAYLOADS_DAMAGED -> 55;
             case SENDERS_REPLACED -> 56;
             case PAYLOADS_TOO_LONG -> 57;
+            case PAYLOADS_WITHOUT_PCR -> 70;
+            case PCR_DISCONTINUITIES -> 71;
+            case PCR_UNDERFLOWS -> 72;
             case PACKETS_OVERDUE -> 63;
         };
     }
@@ -79,6 +82,8 @@ final class MeasurementIds {
             case LONGEST_LOSS_RUN -> 140;
             case LONGEST_GAP_NS -> 141;
             case RECEIVED_DSCP -> 142;
+            case PCR_DELAY_NS -> 143;
+            case PCR_CLOCK_RATIO -> 144;
         };
     }
 

@@ -33,6 +33,8 @@ final class ReportCodec {
     private static final @Nullable Object[] BY_ID = new Object[IDS];
 
     static {
+        OPTIONAL_COUNTERS.addAll(EnumSet.range(Counter.PAYLOADS_WITHOUT_PCR, Counter.PCR_UNDERFLOWS));
+        OPTIONAL_GAUGES.addAll(EnumSet.of(Gauge.PCR_DELAY_NS, Gauge.PCR_CLOCK_RATIO));
         OPTIONAL_COUNTERS.add(Counter.PAYLOADS_TOO_LONG);
         Arrays.stream(Counter.values()).forEach(counter -> BY_ID[MeasurementIds.of(counter)] = counter);
         Arrays.stream(Gauge.values()).forEach(gauge -> BY_ID[MeasurementIds.of(gauge)] = gauge);

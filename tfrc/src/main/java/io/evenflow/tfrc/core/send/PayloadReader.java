@@ -2,6 +2,7 @@ package io.evenflow.tfrc.core.send;
 
 import io.evenflow.flow.PayloadKind;
 import io.evenflow.tfrc.core.receive.DataFlags;
+import io.evenflow.tfrc.core.spi.Connection;
 import org.agrona.MutableDirectBuffer;
 
 /** Where a send loop gets its payloads, at the moment that each may leave. */
@@ -24,6 +25,11 @@ public interface PayloadReader {
     /** Returns whether, having none now, it will wake the send loop for its next payload. Otherwise it is polled. */
     default boolean wakesWhenReady() {
         return false;
+    }
+
+    /** Ends a turn, and returns when the payload is due that it has held back in this turn, if any. */
+    default long endTurn(long nowNs) {
+        return Connection.NEVER;
     }
 
     /**

@@ -29,6 +29,7 @@ public final class SendLoop implements AutoCloseable {
     private static final int MIN_BATCH_TO_COST = 4;
 
     private final SendingConnection connection;
+    private final PayloadReader source;
     private final Packetizer packetizer;
     private final RateControl control;
     private final RateSource allowed;
@@ -81,6 +82,7 @@ public final class SendLoop implements AutoCloseable {
         SendProfile profile = connection.profile();
         this.connection = connection;
         this.control = control;
+        this.source = source;
         this.sink = sink;
         this.measurements = measurements;
         allowed = Objects.requireNonNullElse(profile.ownController(), control);
@@ -195,8 +197,9 @@ public final class SendLoop implements AutoCloseable {
             spacing.skipGap();
         }
         long dueNs = schedule.end(waiting, nowNs);
-        sendDueNs = done ? Connection.NEVER : Math.max(dueNs, notBeforeNs);
         timerDueNs = done ? nowNs + 1 : Math.min(stopNs, waiting ? packetizer.retryNs(nowNs) : Connection.NEVER);
+        long heldUntilNs = source.endTurn(turnEndNs);
+        sendDueNs = done ? Connection.NEVER : Math.max(waiting ? heldUntilNs : dueNs, notBeforeNs);
         if (live != null && !done) {
             timerDueNs = Math.min(timerDueNs, live.end(batch.size() == 0));
         }

@@ -3,8 +3,9 @@ package io.evenflow.tfrc.stream.picture;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadKind;
 import io.evenflow.tfrc.core.send.PayloadReader;
+import io.evenflow.tfrc.stream.ts.TsLayout;
 import java.util.Arrays;
-import org.agrona.DirectBuffer;
+import org.agrona.MutableDirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /**
@@ -75,7 +76,12 @@ public final class PayloadWindow {
         return kinds[0];
     }
 
-    public DirectBuffer buffer() {
+    /** Finds the packets of a payload, and returns whether they fill it, so that some can be taken out. */
+    boolean layOut(int index, TsLayout layout) {
+        return layout.read(buffer, start(index), start(index + 1) - start(index)) && layout.padding == 0;
+    }
+
+    public MutableDirectBuffer buffer() {
         return buffer;
     }
 

@@ -1,6 +1,8 @@
 package io.evenflow.tfrc.stream.picture;
 
 import io.evenflow.flow.MpegTs;
+import io.evenflow.tfrc.stream.ts.TsLayout;
+import io.evenflow.tfrc.stream.ts.TsPacket;
 
 /**
  * Reads one PES packet from its start, through the packets of its PID in a window's payloads. It gives bytes, start
@@ -37,7 +39,7 @@ final class PesReader {
         layout.end = first.end;
         payload = 0;
         packetStart = at;
-        packet.wrap(window.bytes(), at);
+        packet.wrap(window.buffer(), at);
         pid = packet.pid();
         counter = packet.counter();
         index = packet.payloadStart();
@@ -74,9 +76,9 @@ final class PesReader {
                 ended = true;
                 return;
             }
-            packetStart = layout.read(window, payload) ? layout.first : layout.end;
+            packetStart = window.layOut(payload, layout) ? layout.first : layout.end;
         }
-        packet.wrap(window.bytes(), packetStart);
+        packet.wrap(window.buffer(), packetStart);
         if (packet.pid() == pid && packet.counter() != counter) {
             counter = packet.counter();
             index = packet.payloadStart();

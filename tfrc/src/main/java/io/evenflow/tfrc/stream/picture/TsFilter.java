@@ -1,6 +1,8 @@
 package io.evenflow.tfrc.stream.picture;
 
 import io.evenflow.tfrc.core.stats.Measurements;
+import io.evenflow.tfrc.stream.ts.TsLayout;
+import io.evenflow.tfrc.stream.ts.TsPacket;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -57,7 +59,7 @@ public final class TsFilter {
     public int filter(TimeLeft left, boolean canWait) {
         if (!isUnderWay && !begin()) {
             makesRoom = false;
-            return layout.end;
+            return window.start(1);
         }
         if (left.expired && !tellsPictures) {
             // Dropping late video has not been enough, so the rest of the multiplex may be too much by itself.
@@ -66,7 +68,7 @@ public final class TsFilter {
         }
         isUnderWay = true;
         for (; next < layout.end; next += layout.stride) {
-            packet.wrap(window.bytes(), next);
+            packet.wrap(window.buffer(), next);
             VideoStream stream = streamOfPacket();
             if (stream != null && !follow(stream, canWait, left)) {
                 return NEEDS_MORE;
@@ -93,7 +95,7 @@ public final class TsFilter {
 
     /** Returns whether the first payload has packets to filter. */
     private boolean begin() {
-        if (!layout.read(window, 0)) {
+        if (!window.layOut(0, layout)) {
             if (layout.startsWithPacket) {
                 // Even if some payloads are whole packets by chance, the others hide parts of their pictures.
                 leaveAlone();

@@ -2,6 +2,7 @@ package io.evenflow.tfrc.stream.picture;
 
 import io.evenflow.flow.MpegTs;
 import io.evenflow.tfrc.core.stats.Measurements;
+import io.evenflow.tfrc.stream.ts.TsPacket;
 
 /**
  * One PID that carries video, or is scrambled. It works out from each picture's headers what depends on that picture,

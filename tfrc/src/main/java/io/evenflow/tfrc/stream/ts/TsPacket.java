@@ -1,11 +1,14 @@
-package io.evenflow.tfrc.stream.picture;
+package io.evenflow.tfrc.stream.ts;
 
 import io.evenflow.flow.MpegTs;
-import java.util.Arrays;
+import java.nio.ByteOrder;
+import org.agrona.MutableDirectBuffer;
+import org.agrona.concurrent.UnsafeBuffer;
 
 /** Reads and changes one packet of an MPEG transport stream (ISO/IEC 13818-1 §2.4.3). No content makes it throw. */
-final class TsPacket {
+public final class TsPacket {
     private static final int HEADER_LENGTH = 4;
+    private static final int TRANSPORT_ERROR = 0x80;
     private static final int STARTS_UNIT = 0x40;
     private static final int SCRAMBLED = 0xC0;
     private static final int HAS_ADAPTATION = 0x20;
@@ -17,36 +20,36 @@ final class TsPacket {
     private static final int HAS_PCR = 0x10;
     private static final int PCR_END = 12;
 
-    private byte[] bytes = new byte[0];
+    private MutableDirectBuffer bytes = new UnsafeBuffer();
     private int start;
 
-    void wrap(byte[] array, int offset) {
-        bytes = array;
+    public void wrap(MutableDirectBuffer buffer, int offset) {
+        bytes = buffer;
         start = offset;
     }
 
-    int at(int index) {
-        return Byte.toUnsignedInt(bytes[start + index]);
+    public int at(int index) {
+        return Byte.toUnsignedInt(bytes.getByte(start + index));
     }
 
-    void set(int index, int value) {
-        bytes[start + index] = (byte) value;
+    public void set(int index, int value) {
+        bytes.putByte(start + index, (byte) value);
     }
 
-    int pid() {
+    public int pid() {
         return (at(1) & 0x1F) << Byte.SIZE | at(2);
     }
 
-    int counter() {
+    public int counter() {
         return at(3) & COUNTER_MASK;
     }
 
-    boolean hasPayload() {
+    public boolean hasPayload() {
         return (at(3) & HAS_PAYLOAD) != 0;
     }
 
     /** Returns the index of the payload, which is the packet's length or more if there is none. */
-    int payloadStart() {
+    public int payloadStart() {
         return !hasPayload() ? MpegTs.PACKET_LENGTH : HEADER_LENGTH + ((at(3) & HAS_ADAPTATION) == 0 ? 0 : 1 + at(4));
     }
 
@@ -55,16 +58,16 @@ final class TsPacket {
     }
 
     /** Returns whether a PES packet or a table starts here. */
-    boolean startsUnit() {
+    public boolean startsUnit() {
         return (at(1) & STARTS_UNIT) != 0 && hasPayload();
     }
 
-    boolean isScrambled() {
+    public boolean isScrambled() {
         return (at(3) & SCRAMBLED) != 0;
     }
 
     /** Returns whether a PES packet of video starts here. Its stream ID is from 0xE0 to 0xEF. */
-    boolean startsVideo() {
+    public boolean startsVideo() {
         int pes = payloadStart();
         return startsUnit()
                 && pes + 3 < MpegTs.PACKET_LENGTH
@@ -75,21 +78,37 @@ final class TsPacket {
     }
 
     /** Returns whether it has a program clock reference, by which a decoder keeps time. */
-    boolean hasClock() {
+    public boolean hasClock() {
         return hasAdaptationFlag(HAS_PCR) && HEADER_LENGTH + 1 + at(4) >= PCR_END;
     }
 
+    /** Returns that reference in ticks of 27 MHz: 33 bits count 300 each, 6 are reserved, and 9 count one each. */
+    long clock() {
+        long field = bytes.getLong(start + PCR_END - Long.BYTES, ByteOrder.BIG_ENDIAN);
+        return (field >>> 15 & ((1L << 33) - 1)) * 300 + (field & 0x1FF);
+    }
+
+    /** Returns whether it says that its clock reference starts a new time base. */
+    boolean isDiscontinuous() {
+        return hasAdaptationFlag(DISCONTINUITY);
+    }
+
+    /** Returns whether a demodulator has found errors in it that it could not correct. */
+    boolean isDamaged() {
+        return (at(1) & TRANSPORT_ERROR) != 0;
+    }
+
     /** Replaces all but the clock reference with stuffing. */
-    void keepOnlyClock() {
-        bytes[start + 1] &= (byte) ~STARTS_UNIT;
-        bytes[start + 3] = (byte) (HAS_ADAPTATION | (at(3) & COUNTER_MASK));
-        bytes[start + 4] = (byte) (MpegTs.PACKET_LENGTH - HEADER_LENGTH - 1);
-        bytes[start + 5] &= (byte) (DISCONTINUITY | HAS_PCR);
-        Arrays.fill(bytes, start + PCR_END, start + MpegTs.PACKET_LENGTH, (byte) 0xFF);
+    public void keepOnlyClock() {
+        set(1, at(1) & ~STARTS_UNIT);
+        set(3, HAS_ADAPTATION | (at(3) & COUNTER_MASK));
+        set(4, MpegTs.PACKET_LENGTH - HEADER_LENGTH - 1);
+        set(5, at(5) & (DISCONTINUITY | HAS_PCR));
+        bytes.setMemory(start + PCR_END, MpegTs.PACKET_LENGTH - PCR_END, (byte) 0xFF);
     }
 
     /** Takes the number of packets that were dropped off the continuity counter, so that a decoder sees no damage. */
-    void closeCounterGap(int dropped) {
-        bytes[start + 3] = (byte) ((at(3) & ~COUNTER_MASK) | ((at(3) - dropped) & COUNTER_MASK));
+    public void closeCounterGap(int dropped) {
+        set(3, (at(3) & ~COUNTER_MASK) | ((at(3) - dropped) & COUNTER_MASK));
     }
 }

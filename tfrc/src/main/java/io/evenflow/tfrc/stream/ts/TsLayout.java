@@ -1,32 +1,32 @@
-package io.evenflow.tfrc.stream.picture;
+package io.evenflow.tfrc.stream.ts;
 
 import io.evenflow.flow.MpegTs;
 import io.evenflow.flow.RtpHeader;
 import org.agrona.DirectBuffer;
 
 /** Where the packets of a transport stream lie in one payload, which may start with an RTP header. Reused. */
-final class TsLayout {
+public final class TsLayout {
     /** Where the first packet starts. */
-    int first;
+    public int first;
 
     /** How far apart the packets are. */
-    int stride;
+    public int stride;
 
-    /** Where the payload ends. */
-    int end;
+    /** Where the last packet ends. */
+    public int end;
 
     /** Whether the payload starts with a packet. If it is not whole packets, then the stream is cut elsewhere. */
-    boolean startsWithPacket;
+    public boolean startsWithPacket;
 
-    /** Looks at one of a window's payloads, and returns whether whole packets fill it. */
-    boolean read(PayloadWindow window, int index) {
-        DirectBuffer buffer = window.buffer();
-        int start = window.start(index);
-        end = window.start(index + 1);
-        int length = end - start;
-        // Padding would have to move with each packet that is dropped.
-        boolean inRtp = RtpHeader.isRtp(buffer, start, length) && RtpHeader.paddingLength(buffer, start, length) == 0;
+    /** How many bytes of RTP's padding follow the end. */
+    public int padding;
+
+    /** Looks at a payload, and returns whether whole packets fill it. */
+    public boolean read(DirectBuffer buffer, int start, int length) {
+        boolean inRtp = RtpHeader.isRtp(buffer, start, length);
         first = start + (inRtp ? RtpHeader.length(buffer, start, length) : 0);
+        padding = inRtp ? RtpHeader.paddingLength(buffer, start, length) : 0;
+        end = start + length - padding;
         startsWithPacket = first < end && buffer.getByte(first) == MpegTs.SYNC_BYTE;
         return startsWithPacket
                 && (isFilledBy(buffer, MpegTs.PACKET_LENGTH) || isFilledBy(buffer, MpegTs.PACKET_LENGTH_WITH_PARITY));
