@@ -47,7 +47,7 @@ await_line() {
 # Prints the commands of the unit's key $2, for a package that is unpacked in $1.
 unit_commands() {
     sed -n "s|^$2=||p" "$1/usr/lib/systemd/system/evenflow-gateway.service" |
-        sed "s|/usr/bin/\|/etc/|$1&|g; s|[$][$]|$|g"
+        sed -E -e "s#/(usr/bin|etc)/#$1&#g" -e 's/[$]{2}/$/g'
 }
 
 # Starts, reloads and stops the gateway of the package in $1 as its unit would, on the example with other ports.
@@ -64,7 +64,7 @@ run_service() {
         echo "  more: {from: udp://127.0.0.1:$((port + 2)), to: udp://127.0.0.1:$((port + 1))}" >>"$file" &&
         "${as[@]}" MAINPID="$gateway" /bin/sh -ec "$(unit_commands "$1" ExecReload)" &&
         await_line "$log" 'more: from: open' "$gateway" || status=$?
-    kill "$gateway"
+    kill "$gateway" || true
     wait "$gateway" || status=$?
     cat "$log"
     return "$status"
