@@ -16,8 +16,10 @@ import java.util.function.Consumer;
 
 /** What {@link Engine#warmUp} does: it runs each kind of stream between two throwaway engines. */
 public final class EngineWarmUp {
-    private static final FlowSettings PLAIN =
-            FlowSettings.defaults().withMaxBitsPerSecond(200_000_000).withReportInterval(Duration.ofMillis(100)).withDrainTimeout(Duration.ofMillis(50));
+    private static final FlowSettings PLAIN = FlowSettings.defaults()
+            .withMaxBitsPerSecond(200_000_000)
+            .withReportInterval(Duration.ofMillis(100))
+            .withDrainTimeout(Duration.ofMillis(50));
     private static final FlowSettings LIVE = PLAIN.withLatency(Duration.ofMillis(20));
 
     private EngineWarmUp() {}
@@ -47,7 +49,7 @@ public final class EngineWarmUp {
                 loop.runRound();
             }
         } catch (EvenflowException e) {
-            notices.accept(WarmUpLoop.noticeOf(e));
+            notices.accept(WarmUpLoop.NOTICE + e.getMessage());
         }
     }
 

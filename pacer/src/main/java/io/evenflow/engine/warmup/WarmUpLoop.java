@@ -1,16 +1,20 @@
 package io.evenflow.engine.warmup;
 
 import io.evenflow.EvenflowException;
+import io.evenflow.engine.flow.Shortage;
 import java.lang.management.CompilationMXBean;
 import java.lang.management.ManagementFactory;
 import java.util.List;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Repeats a pass of short rounds until the JIT has settled. A failure ends it with only a notice, since the real flows
  * may not need loopback.
  */
 public final class WarmUpLoop {
+    static final String NOTICE = "going on without a warm-up: ";
+
     /** The JIT has settled once a pass keeps it busy for less than this. */
     private static final long SETTLED_MS = 30;
 
@@ -27,6 +31,7 @@ public final class WarmUpLoop {
     private int next;
     private long compiledMs;
 
+    /** Takes the rounds of one pass, and reads that list only as it runs them. */
     public WarmUpLoop(List<? extends Round> pass, int maxPasses, Consumer<String> notices) {
         this.pass = pass;
         this.notices = notices;
@@ -35,7 +40,7 @@ public final class WarmUpLoop {
 
     /** Returns whether no round is left. */
     public boolean isDone() {
-        return passesLeft == 0;
+        return passesLeft <= 0;
     }
 
     /** Runs the next round. */
@@ -47,13 +52,16 @@ public final class WarmUpLoop {
                 passesLeft = hasSettled() ? 0 : passesLeft - 1;
             }
         } catch (EvenflowException e) {
-            notices.accept(noticeOf(e));
-            passesLeft = 0;
+            giveUp(e.getMessage());
+        } catch (RuntimeException | Error e) {
+            // A server warms up between its tests, and its clients may hold every descriptor or thread meanwhile.
+            giveUp(Shortage.behind(e).orElseThrow(() -> new IllegalStateException(e)));
         }
     }
 
-    static String noticeOf(EvenflowException failure) {
-        return "going on without a warm-up: " + failure.getMessage();
+    private void giveUp(@Nullable String reason) {
+        notices.accept(NOTICE + reason);
+        passesLeft = 0;
     }
 
     private boolean hasSettled() {

@@ -9,8 +9,8 @@ import io.evenflow.FlowRequest;
 import io.evenflow.IoMode;
 import io.evenflow.Listener;
 import io.evenflow.PayloadSource;
-import io.evenflow.engine.flow.Shortage;
 import io.evenflow.engine.tester.TesterAccess;
+import io.evenflow.engine.warmup.WarmUpLoop;
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol;
@@ -26,7 +26,6 @@ import io.evenflow.tools.console.ProgressLine;
 import io.evenflow.tools.tester.measure.TestOutcome;
 import io.evenflow.tools.tester.measure.TestRole;
 import io.evenflow.tools.tester.measure.TestStreams;
-import java.lang.management.ManagementFactory;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -34,10 +33,7 @@ import java.util.Objects;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Runs short tests over loopback on a throwaway engine, so that the JIT has done its work before the clock starts. A
- * failure is only a notice, since the real test may not need loopback.
- */
+/** Runs short tests over loopback on a throwaway engine, so that the JIT has done its work before the clock starts. */
 public final class WarmUp implements AutoCloseable {
     /** Below this, a packet's gap is long enough even for code that has not been compiled. */
     private static final long MIN_PACKETS_PER_SECOND = 2_000;
@@ -52,19 +48,14 @@ public final class WarmUp implements AutoCloseable {
     private static final Duration ACCEPT_TIMEOUT = Duration.ofSeconds(3);
     private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(5);
 
-    /** The JIT has settled once a pass over the rounds keeps it busy for less than this. */
-    private static final long SETTLED_MS = 30;
-
-    /** The user of a client is waiting, and it warms up for one test. A server must be ready for any. */
-    private static final int CLIENT_PASSES = Integer.getInteger("evenflow.warmUpPasses", 8);
-
-    private static final int SERVER_PASSES = Integer.getInteger("evenflow.warmUpPasses", 8);
+    private static final int PASSES = Integer.getInteger("evenflow.warmUpPasses", 8);
 
     private record Round(FlowSettings settings, boolean sends) {}
 
     private final EngineSettings realEngine;
     private final Protocol wire;
-    private final List<Round> pass = new ArrayList<>();
+    private final List<WarmUpLoop.Round> pass = new ArrayList<>();
+    private final WarmUpLoop loop;
     private final Console console;
     private final Console muted;
     private final AtomicReference<Flow> accepted = new AtomicReference<>();
@@ -72,15 +63,14 @@ public final class WarmUp implements AutoCloseable {
     private volatile @Nullable Flow opened;
     private @Nullable Engine engine;
     private @Nullable FlowAddress address;
-    private int roundsLeft;
-    private int roundsDone;
-    private long compiledMs;
+    private boolean hasReported;
 
     private WarmUp(EngineSettings realEngine, Protocol realWire, Console console) {
         this.realEngine = realEngine;
         wire = loopbackWire(realWire);
         this.console = console;
         muted = console.muted();
+        loop = new WarmUpLoop(pass, PASSES, console::warn);
     }
 
     /** Returns whether so many streams need a warm-up: if they are fast, or the engine spins for the least latency. */
@@ -109,7 +99,6 @@ public final class WarmUp implements AutoCloseable {
                         settings.withMaxBitsPerSecond(cap == 0 ? 0 : Math.max(cap, SINGLE_PACKET_BITS_PER_SECOND)),
                         sends);
             }
-            warmUp.roundsLeft = CLIENT_PASSES * warmUp.pass.size();
             while (!warmUp.isDone()) {
                 warmUp.runRound();
             }
@@ -123,7 +112,6 @@ public final class WarmUp implements AutoCloseable {
         warmUp.add(withFrequentFeedback(keyed, SINGLE_PACKET_BITS_PER_SECOND), false);
         warmUp.add(keyed.withMaxBitsPerSecond(FAST_BITS_PER_SECOND), true);
         warmUp.add(keyed, false);
-        warmUp.roundsLeft = SERVER_PASSES * warmUp.pass.size();
         return warmUp;
     }
 
@@ -133,7 +121,7 @@ public final class WarmUp implements AutoCloseable {
     }
 
     private void add(FlowSettings settings, boolean sends) {
-        pass.add(new Round(
+        Round round = new Round(
                 TestLimits.with(
                                 settings.withLatency(settings.latency().isZero() ? Duration.ZERO : OMIT),
                                 new TestPlan(OMIT, LENGTH, 0)
@@ -142,7 +130,8 @@ public final class WarmUp implements AutoCloseable {
                                                 TestPlan.Feature.VERIFY,
                                                 TestLimits.has(settings, TestPlan.Feature.VERIFY)))
                         .withReportInterval(PEER_REPORT_INTERVAL),
-                sends));
+                sends);
+        pass.add(() -> run(round));
     }
 
     /**
@@ -158,35 +147,26 @@ public final class WarmUp implements AutoCloseable {
 
     /** Returns whether no round is left. */
     public boolean isDone() {
-        return roundsLeft == 0;
+        return loop.isDone();
     }
 
     /** Runs the next round, which takes less than a tenth of a second. After the last it closes. */
     public void runRound() throws InterruptedException {
-        Round round = pass.get(roundsDone % pass.size());
-        try {
-            current = round;
-            accepted.set(null);
-            try (Flow connected = open(round)) {
-                awaitOpen(connected);
-                follow(connected, new TestRole(wire, true, round.sends()));
-            }
-            follow(Objects.requireNonNull(accepted.get()), new TestRole(wire, false, !round.sends()));
-            roundsLeft = ++roundsDone % pass.size() == 0 && hasSettled() ? 0 : roundsLeft - 1;
-        } catch (EvenflowException e) {
-            giveUp(String.valueOf(e.getMessage()));
-        } catch (RuntimeException | Error e) {
-            // A server warms up between its tests, and its clients may hold every descriptor or thread meanwhile.
-            giveUp(Shortage.behind(e).orElseThrow(() -> new IllegalStateException(e)));
-        }
+        loop.runRound();
         if (isDone()) {
             close();
         }
     }
 
-    private void giveUp(String reason) {
-        console.warn("going on without a warm-up: " + reason);
-        roundsLeft = 0;
+    private void run(Round round) throws InterruptedException {
+        current = round;
+        accepted.set(null);
+        try (Flow connected = open(round)) {
+            awaitOpen(connected);
+            follow(connected, new TestRole(wire, true, round.sends()));
+        }
+        follow(Objects.requireNonNull(accepted.get()), new TestRole(wire, false, !round.sends()));
+        hasReported = true;
     }
 
     /** With no handshake of its own to give up, a flow that is never accepted would wait for minutes. */
@@ -261,17 +241,10 @@ public final class WarmUp implements AutoCloseable {
         return fits ? TesterAccess.startOn(new MemoryNic(true), settings) : Engine.start(settings);
     }
 
-    private boolean hasSettled() {
-        var jit = ManagementFactory.getCompilationMXBean();
-        long beforeMs = compiledMs;
-        compiledMs = jit == null ? 0 : jit.getTotalCompilationTime();
-        return compiledMs - beforeMs < SETTLED_MS;
-    }
-
     /** The first round is reported, to load that code. More reports would only take the JIT's time from the packets. */
     private void follow(Flow flow, TestRole role) throws InterruptedException {
         String error;
-        if (roundsDone == 0) {
+        if (!hasReported) {
             error = new TestMonitor(
                             List.of(), new TestStreams(role, List.of(flow)), LENGTH.dividedBy(2), muted.report())
                     .follow(ProgressLine.NONE)
