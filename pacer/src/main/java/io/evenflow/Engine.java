@@ -1,6 +1,8 @@
 package io.evenflow;
 
 import io.evenflow.engine.PacingEngine;
+import io.evenflow.engine.connect.PassphraseFile;
+import io.evenflow.engine.flow.AddressCheck;
 import io.evenflow.engine.flow.Shortage;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
@@ -28,6 +30,10 @@ import org.agrona.concurrent.status.CountersManager;
  * which says whether a peer that is not Evenflow {@code sends} (the default) or {@code receives}.
  *
  * <p>Opening a flow throws {@link IllegalArgumentException} for settings that fail {@link FlowSettings#validate()}.
+ *
+ * <p>A flow or a listener opens {@linkplain FlowSettings#withBackgroundOpen in the background} if its settings say so,
+ * or if its address has a name or a passphrase file and the calling thread runs an engine. Opening then throws only
+ * what {@link #checkSender} and its like would, and any other error fails the flow.
  */
 public interface Engine extends AutoCloseable {
     /** The port of an address that names none. */
@@ -63,6 +69,24 @@ public interface Engine extends AutoCloseable {
      * @param limit how long it may take, give or take a step of under a second. It ends sooner if the JIT has settled.
      */
     void warmUp(Duration limit) throws InterruptedException;
+
+    /**
+     * Throws what {@link #openSender} would for a wrong address or wrong settings. It reads a passphrase file, but
+     * needs no engine, and looks at no name, interface or port.
+     */
+    static void checkSender(FlowAddress address, FlowSettings settings) {
+        AddressCheck.flow(address, PassphraseFile.resolve(address), settings, true);
+    }
+
+    /** Does the same for {@link #openReceiver}. */
+    static void checkReceiver(FlowAddress address, FlowSettings settings) {
+        AddressCheck.flow(address, PassphraseFile.resolve(address), settings, false);
+    }
+
+    /** Does the same for {@link #listen}. */
+    static void checkListener(FlowAddress address, FlowSettings settings) {
+        AddressCheck.listenerInFull(address, PassphraseFile.resolve(address), settings);
+    }
 
     /**
      * Opens a flow that sends what it is offered. It returns before the handshake is done.

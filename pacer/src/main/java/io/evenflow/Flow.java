@@ -12,7 +12,10 @@ import java.util.Optional;
 
 /** One end of a flow of datagrams. Its figures stay readable after it has closed. */
 public interface Flow extends StatsView, AutoCloseable {
-    /** The stages of a flow, in order. Later releases may add constants, but {@link #CLOSED} stays the last. */
+    /**
+     * The stages of a flow, in order. One that reconnects goes back to {@link #CONNECTING}. Later releases may add
+     * constants, but {@link #CLOSED} stays the last.
+     */
     enum State {
         /** The handshake is under way. */
         CONNECTING,
@@ -43,8 +46,18 @@ public interface Flow extends StatsView, AutoCloseable {
     void onClose(Runnable listener);
 
     /**
-     * Waits for the handshake, which gives up by itself after a few seconds. A multicast receiver has none: it waits
-     * for its first packet, or for its close.
+     * Adds a listener to each connection of a flow that {@linkplain FlowSettings#withReconnect reconnects}, for which
+     * {@link #onOpen} and {@link #onClose} run only once. It is first told what it has missed of the latest connection.
+     * Any other flow has one connection at most.
+     */
+    void onConnection(ConnectionListener listener);
+
+    /** Makes the present connection the flow's last. Without one, the flow closes. */
+    void stopReconnecting();
+
+    /**
+     * Waits for the handshake, which gives up by itself after a few seconds, unless the flow reconnects. A multicast
+     * receiver has none: it waits for its first packet, or for its close.
      *
      * @throws EvenflowException if the flow ended without having opened
      */
@@ -56,7 +69,7 @@ public interface Flow extends StatsView, AutoCloseable {
     /** Returns the settings in force. Once open, they are those that the listening end granted, if it is Evenflow. */
     FlowSettings settings();
 
-    /** Returns this end's socket, and what is really in use on it. */
+    /** Returns this end's socket, and what is really in use on it. Its port is 0 until the flow has had one. */
     SocketInfo socket();
 
     /** Returns the {@link System#nanoTime()} at which the flow opened, or 0 before then. */

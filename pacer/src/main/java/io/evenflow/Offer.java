@@ -9,5 +9,7 @@ public enum Offer {
     /** It is longer than {@link Sender#maxPayloadLength()}, and is counted in {@code PAYLOADS_TOO_LONG}. */
     TOO_LONG,
     /** The flow is closing or has closed. */
-    CLOSED
+    CLOSED,
+    /** A flow that reconnects is between connections, or a {@link FanOut} has no sender to give it to. */
+    NOT_CONNECTED
 }

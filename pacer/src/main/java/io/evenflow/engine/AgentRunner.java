@@ -94,6 +94,7 @@ final class AgentRunner implements EngineWaiter {
             runner = new AgentRunner(settings, group, standIn);
             group.runners.add(runner);
             group.threads.add(Thread.currentThread());
+            group.pollers.addCurrent();
             if (runner.controlThread != null) {
                 runner.controlThread.start();
             }
@@ -169,9 +170,14 @@ final class AgentRunner implements EngineWaiter {
         return control.hasFeedback() ? pacing.nowNs() : Math.min(pacing.deadlineNs(), control.deadlineNs());
     }
 
+    /** Returns whether this thread is inside one of the engine's turns, as a callback is. */
+    boolean isInTurn() {
+        return driver != null ? driver.isInTurn() : group.threads.contains(Thread.currentThread());
+    }
+
     @Override
     public boolean await(CountDownLatch latch, long timeoutNs) throws InterruptedException {
-        if (driver != null ? driver.isInTurn() : group.threads.contains(Thread.currentThread())) {
+        if (isInTurn()) {
             return latch.getCount() == 0;
         }
         return driver != null ? driver.await(latch, timeoutNs) : latch.await(timeoutNs, TimeUnit.NANOSECONDS);
@@ -214,6 +220,8 @@ final class AgentRunner implements EngineWaiter {
         try {
             pacing.shutDown(group.reason(), group.cause());
         } finally {
+            group.pollers.close();
+            group.connectThreads.close();
             stopped.countDown();
         }
     }

@@ -39,6 +39,7 @@ final class CallerDriver implements Agent {
     @Override
     public void onStart() {
         agentThread = Thread.currentThread();
+        group.pollers.addCurrent();
         // A thread that waited for a flow may be in its last turn, whose callbacks must not overlap the duty cycle.
         while (turningThread.get() != null && !isInTurn()) {
             Thread.yield();
@@ -67,6 +68,7 @@ final class CallerDriver implements Agent {
 
     /** Does a turn. A failure of the engine is thrown only once, so that a loop that goes on is not flooded. */
     int poll() {
+        group.pollers.addCurrent();
         int work = turn(false);
         if (group.cause() != null && runner.isStopped() && failureThrown.compareAndSet(false, true)) {
             throw group.exception();

@@ -11,7 +11,9 @@ import io.evenflow.PayloadSource;
 import io.evenflow.RtpMerger;
 import io.evenflow.Sender;
 import io.evenflow.engine.agent.PacingAgent;
+import io.evenflow.engine.connect.AddressResolver;
 import io.evenflow.engine.counters.CountersAgent;
+import io.evenflow.engine.flow.BackgroundOpener;
 import io.evenflow.engine.flow.FlowFactory;
 import io.evenflow.engine.io.XdpDevices;
 import io.evenflow.engine.warmup.EngineWarmUp;
@@ -34,6 +36,7 @@ public final class PacingEngine implements Engine {
     private final List<AgentRunner> runners;
     private final AgentRunner first;
     private final FlowFactory flows;
+    private final BackgroundOpener background;
 
     private PacingEngine(RunnerGroup group, EngineSettings settings) {
         this.group = group;
@@ -41,6 +44,7 @@ public final class PacingEngine implements Engine {
         runners = group.runners;
         first = runners.getFirst();
         flows = new FlowFactory(runners.stream().map(AgentRunner::agent).toList(), settings.socketSharing());
+        background = new BackgroundOpener(first.agent(), flows, group.connectThreads);
     }
 
     /** Starts the threads, and returns once their transports are open and their pins have been made. */
@@ -90,22 +94,30 @@ public final class PacingEngine implements Engine {
 
     @Override
     public Sender openSender(FlowAddress address, FlowSettings settings) {
-        return flows.openSender(address, settings);
+        return opensInBackground(address, settings)
+                ? background.openSender(address, settings)
+                : flows.openSender(address, settings);
     }
 
     @Override
     public Flow openSender(FlowAddress address, FlowSettings settings, PayloadSource source) {
-        return flows.openSender(address, settings, source);
+        return opensInBackground(address, settings)
+                ? background.openSender(address, settings, source)
+                : flows.openSender(address, settings, source);
     }
 
     @Override
     public Flow openReceiver(FlowAddress address, FlowSettings settings, PayloadHandler handler) {
-        return flows.openReceiver(address, settings, handler);
+        return opensInBackground(address, settings)
+                ? background.openReceiver(address, settings, handler)
+                : flows.openReceiver(address, settings, handler);
     }
 
     @Override
     public Listener listen(FlowAddress address, FlowSettings settings, FlowAcceptor acceptor) {
-        return flows.listen(address, settings, acceptor);
+        return opensInBackground(address, settings)
+                ? background.listen(address, settings, acceptor)
+                : flows.listen(address, settings, acceptor);
     }
 
     @Override
@@ -113,6 +125,12 @@ public final class PacingEngine implements Engine {
         MergeTask merger = new MergeTask(first.agent(), paths, latency, handler);
         first.agent().admit(merger);
         return merger;
+    }
+
+    /** A thread that runs an engine never waits for a name or a file, since every flow would wait with it. */
+    private boolean opensInBackground(FlowAddress address, FlowSettings settings) {
+        return settings.backgroundOpen()
+                || ((first.isInTurn() || PollingThreads.includesCurrent()) && AddressResolver.mayHang(address));
     }
 
     @Override

@@ -2,6 +2,7 @@ package io.evenflow.engine;
 
 import io.evenflow.EngineSettings;
 import io.evenflow.EvenflowException;
+import io.evenflow.engine.connect.ConnectThreads;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.tfrc.core.spi.Failure;
 import java.util.List;
@@ -19,6 +20,9 @@ final class RunnerGroup {
 
     /** The pacing threads. None of them ever waits for another. */
     final Set<Thread> threads = ConcurrentHashMap.newKeySet();
+
+    final PollingThreads pollers = new PollingThreads();
+    final ConnectThreads connectThreads = new ConnectThreads();
 
     private final EngineSettings settings;
     private final AtomicReference<@Nullable Throwable> cause = new AtomicReference<>();

@@ -121,5 +121,9 @@ public enum Counter {
     /** With PCR pacing: times that the stream began a new time base, flagged or not. */
     PCR_DISCONTINUITIES,
     /** With PCR pacing: times that a PCR came after its time, so that the output paused to fill its buffer again. */
-    PCR_UNDERFLOWS
+    PCR_UNDERFLOWS,
+    /** On a flow that reconnects: offers and claims that were refused because it had no connection. */
+    PAYLOADS_NOT_CONNECTED,
+    /** On a flow that reconnects: the connections after its first, whether or not their handshakes succeeded. */
+    RECONNECTIONS
 }

@@ -1,9 +1,7 @@
 package io.evenflow.flow;
 
 import io.evenflow.tfrc.core.settings.Require;
-import io.evenflow.tfrc.core.settings.SettingValues;
 import io.evenflow.tfrc.core.settings.TestPlan;
-import java.lang.invoke.MethodHandles;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.Map;
@@ -30,11 +28,11 @@ public final class FlowSettings {
     private static final int DEFAULT_DATAGRAM_LENGTH = 1400;
     private static final int MAX_STREAM_ID_BYTES = 512;
     private static final long MAX_RATE = 10_000_000_000_000L;
-    private static final Duration MAX_TIME = Duration.ofDays(3650);
+    static final Duration MAX_TIME = Duration.ofDays(3650);
     /** Leaves room for a payload behind the headers of a latency and of encryption. */
     private static final int MIN_EXTENDED_LENGTH = 128;
 
-    private static final FlowSettings DEFAULTS = new FlowSettings(new Values());
+    private static final FlowSettings DEFAULTS = new FlowSettings(new FlowValues());
 
     static {
         TestPlan.register(new TestPlan.Access<FlowSettings>() {
@@ -45,65 +43,14 @@ public final class FlowSettings {
 
             @Override
             public FlowSettings with(FlowSettings settings, TestPlan plan) {
-
                 return settings.with(v -> v.test = plan);
             }
         });
     }
 
-    private static final class Values extends SettingValues<Values> {
-        /** Null until it is chosen, and then it follows the latency. */
-        @Nullable
-        CongestionControl congestionControl;
+    private final FlowValues values;
 
-        TfrcSettings tfrc = TfrcSettings.defaults();
-        long maxBitsPerSecond;
-        long minBitsPerSecond;
-
-        /** 0 until it is chosen. */
-        int datagramLength;
-
-        /** Null until it is chosen, and then it is on unless a length is. */
-        @Nullable
-        Boolean fitToPath;
-
-        int maxBurstPackets;
-        boolean gso = true;
-        boolean gro = true;
-        boolean ecn;
-        int socketBufferBytes;
-
-        int dscp;
-        boolean synchronizedClocks;
-
-        @Nullable
-        SharedKey key;
-
-        String streamId = "";
-        int queueBytes;
-        Duration latency = Duration.ZERO;
-
-        /** Null until it is chosen, and then it follows the key. */
-        @Nullable
-        Boolean encryption;
-
-        boolean whole;
-        boolean automaticLatency;
-        boolean latencyFromSend;
-        Duration maxAge = Duration.ZERO;
-        Duration pcrPacing = Duration.ZERO;
-        Duration drainTimeout = MAX_TIME;
-        TestPlan test = TestPlan.NONE;
-        Duration reportInterval = Duration.ofSeconds(1);
-
-        Values() {
-            super(MethodHandles.lookup());
-        }
-    }
-
-    private final Values values;
-
-    private FlowSettings(Values values) {
+    private FlowSettings(FlowValues values) {
         this.values = values;
     }
 
@@ -112,7 +59,7 @@ public final class FlowSettings {
         return DEFAULTS;
     }
 
-    private FlowSettings with(Consumer<Values> change) {
+    private FlowSettings with(Consumer<FlowValues> change) {
         return new FlowSettings(values.with(change));
     }
 
@@ -153,10 +100,7 @@ public final class FlowSettings {
         return values.minBitsPerSecond;
     }
 
-    /**
-     * Lets a multicast sender go on without a receiver that cannot take this rate, and tell it so. It is this end's
-     * alone.
-     */
+    /** Lets a multicast sender go on without a receiver slower than this, and tell it so. It is this end's alone. */
     public FlowSettings withMinBitsPerSecond(long rate) {
         return with(v -> v.minBitsPerSecond = Require.between("the minimum rate in bit/s", rate, 0, MAX_RATE));
     }
@@ -414,6 +358,29 @@ public final class FlowSettings {
      */
     public FlowSettings withLatencyFromSend(boolean on) {
         return with(v -> v.latencyFromSend = on);
+    }
+
+    /** Returns whether the flow outlives its connections. */
+    public boolean reconnect() {
+        return values.reconnect;
+    }
+
+    /**
+     * Opens {@linkplain #withBackgroundOpen in the background}, and connects again whenever a handshake fails or a
+     * connection ends, unless a whole stream has begun. A listener waits for its address. It is this end's alone.
+     */
+    public FlowSettings withReconnect(boolean on) {
+        return with(v -> v.reconnect = on);
+    }
+
+    /** Returns whether opening leaves all that may block to another thread. */
+    public boolean backgroundOpen() {
+        return values.backgroundOpen || values.reconnect;
+    }
+
+    /** Makes opening return at once. An unknown host or a busy port then fails the flow, and is not thrown. */
+    public FlowSettings withBackgroundOpen(boolean on) {
+        return with(v -> v.backgroundOpen = on);
     }
 
     /** Returns the stream ID, which is empty if there is none. */

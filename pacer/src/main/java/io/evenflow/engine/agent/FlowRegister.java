@@ -18,7 +18,9 @@ public final class FlowRegister {
     private final AtomicLong failed = new AtomicLong();
 
     void add(Task task) {
-        if (task instanceof Flow flow) {
+        if (task instanceof Flow flow && !task.carriesData()) {
+            flows.add(flow);
+        } else if (task instanceof Flow flow) {
             flows.add(flow);
             count.incrementAndGet();
             offered.addAndGet(flow instanceof Sender ? 1 : 0);
@@ -31,7 +33,7 @@ public final class FlowRegister {
     }
 
     void remove(Task task) {
-        if (task instanceof Flow flow && flows.remove(flow)) {
+        if (task instanceof Flow flow && flows.remove(flow) && task.carriesData()) {
             count.decrementAndGet();
             offered.addAndGet(flow instanceof Sender ? -1 : 0);
             liveStreams.addAndGet(task.isLiveStream ? -1 : 0);
@@ -43,9 +45,12 @@ public final class FlowRegister {
         failed.incrementAndGet();
     }
 
-    /** Returns the flows that have not ended. One that starts or ends meanwhile may or may not be among them. */
+    /**
+     * Returns the flows that have not ended, as the application knows them: one that reconnects stands for its
+     * connections. One that starts or ends meanwhile may or may not be among them.
+     */
     public Iterator<Flow> flows() {
-        return flows.iterator();
+        return flows.stream().filter(flow -> !((Task) flow).isConnection()).iterator();
     }
 
     /** Returns how many flows have not ended. */

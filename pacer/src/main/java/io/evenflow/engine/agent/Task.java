@@ -19,6 +19,16 @@ public abstract class Task {
     /** Does what is due, and sets the deadlines again. It may be called at any time. */
     protected abstract void run(long nowNs);
 
+    /** Returns false for a flow that only stands for others, and so is no load itself. */
+    protected boolean carriesData() {
+        return true;
+    }
+
+    /** Returns true for a connection of such a flow. The application knows only the flow. */
+    protected boolean isConnection() {
+        return false;
+    }
+
     /** Returns whether it needs a run, for a task that the agent {@linkplain PacingAgent#watch watches}. */
     protected boolean hasNews() {
         return false;

@@ -2,6 +2,7 @@ package io.evenflow.engine.endpoint;
 
 import io.evenflow.EvenflowException;
 import io.evenflow.FlowAddress;
+import io.evenflow.flow.Protocol;
 import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.linux.NetworkDevice;
 import io.evenflow.linux.Routes;
@@ -33,34 +34,63 @@ public record EndpointBindings(
         this(data, null, null);
     }
 
+    /** Checks an address and the options of its socket, as far as that needs no look-up. */
+    public static void check(FlowAddress address, boolean sends) {
+        check(address, sends, SocketTarget.literal(address.host()));
+    }
+
+    /** The host is null if it is empty, or a name that has not been looked up. */
+    private static void check(FlowAddress address, boolean sends, @Nullable InetAddress host) {
+        Protocol protocol = address.protocol();
+        boolean isGroup = host != null && host.isMulticastAddress();
+        boolean mayBeGroup = isGroup || (host == null && !address.host().isEmpty());
+        if (protocol.has(Ability.MULTICAST)) {
+            if (!mayBeGroup) {
+                throw new EvenflowException(
+                        protocol.scheme() + ":// needs a multicast group, and '" + address.host() + "' is not one");
+            } else if (address.port() == 0 || address.port() == 65_535) {
+                throw new EvenflowException(
+                        protocol.scheme() + ":// needs a port from 1 to 65534, since reports use the next");
+            }
+            allowOnly(address, sends ? GROUP_SENDER_OPTIONS : List.of("interface", "source", "ttl"));
+        } else if (protocol.has(Ability.HANDSHAKE)) {
+            // A raw socket has its port before it is bound.
+            allowOnly(address, protocol.has(Ability.UDP) ? CALLER_OPTIONS : List.of("bind", "interface"));
+            SocketTarget.requireRemote(address);
+            if (isGroup) {
+                throw new EvenflowException(
+                        protocol.scheme() + ":// joins two hosts, and " + address.host() + " is a multicast group");
+            }
+        } else if (sends) {
+            SocketTarget.requireRemote(address);
+            boolean toGroup = isGroup || (mayBeGroup && address.options().containsKey("ttl"));
+            allowOnly(address, toGroup ? GROUP_SENDER_OPTIONS : CALLER_OPTIONS);
+        } else {
+            allowOnly(address, mayBeGroup ? List.of("interface", "source") : List.of("interface"));
+        }
+        SocketBinding.checkNumbers(address);
+        if (host != null) {
+            for (String option : List.of("bind", "source")) {
+                SocketTarget.requireFamily(
+                        SocketTarget.literal(address.options().getOrDefault(option, "")),
+                        new InetSocketAddress(host, 0));
+            }
+        }
+    }
+
     /** Returns those of a flow that is opened on an address, having checked the address's options. */
     public static EndpointBindings of(FlowAddress address, boolean sends, boolean fitsPath) {
         NetworkDevice device = DeviceChoice.of(address);
+        InetSocketAddress host = SocketTarget.resolveLocal(address, device);
+        check(address, sends, host.getAddress());
+        boolean calls = address.protocol().has(Ability.HANDSHAKE);
         if (address.protocol().has(Ability.MULTICAST)) {
-            return sends ? groupSender(address, device) : groupReceiver(address, device);
-        } else if (address.protocol().has(Ability.HANDSHAKE)) {
-            return new EndpointBindings(caller(address, device, fitsPath));
+            return sends ? groupSender(address, host, device) : groupReceiver(address, host, device);
+        } else if (calls || sends) {
+            return new EndpointBindings(SocketBinding.toward(host, address, device, calls && fitsPath));
         }
-        InetSocketAddress host =
-                sends ? SocketTarget.resolveRemote(address, device) : SocketTarget.resolveLocal(address, device);
         boolean multicast = host.getAddress().isMulticastAddress();
-        if (sends) {
-            allowOnly(address, multicast ? GROUP_SENDER_OPTIONS : CALLER_OPTIONS);
-            return new EndpointBindings(SocketBinding.toward(host, address, device, false));
-        }
-        allowOnly(address, multicast ? List.of("interface", "source") : List.of("interface"));
         return new EndpointBindings(SocketBinding.at(host, address, multicast ? joinedOn(device, host, null) : device));
-    }
-
-    private static SocketBinding caller(FlowAddress address, @Nullable NetworkDevice device, boolean fitsPath) {
-        // A raw socket has its port before it is bound.
-        allowOnly(address, address.protocol().has(Ability.UDP) ? CALLER_OPTIONS : List.of("bind", "interface"));
-        InetSocketAddress remote = SocketTarget.resolveRemote(address, device);
-        if (remote.getAddress().isMulticastAddress()) {
-            throw new EvenflowException(address.protocol().scheme() + ":// joins two hosts, and " + address.host()
-                    + " is a multicast group");
-        }
-        return SocketBinding.toward(remote, address, device, fitsPath);
     }
 
     /** A group is always joined on one interface, and the socket must know which in order to keep to it. */
@@ -81,9 +111,8 @@ public record EndpointBindings(
         }
     }
 
-    private static EndpointBindings groupSender(FlowAddress address, @Nullable NetworkDevice chosen) {
-        InetSocketAddress group = group(address, chosen);
-        allowOnly(address, GROUP_SENDER_OPTIONS);
+    private static EndpointBindings groupSender(
+            FlowAddress address, InetSocketAddress group, @Nullable NetworkDevice chosen) {
         NetworkDevice device = joinedOn(chosen, group, SocketTarget.option(address, "bind", group, chosen));
         InetSocketAddress reports = new InetSocketAddress(group.getAddress(), address.port() + 1);
         return new EndpointBindings(
@@ -91,9 +120,8 @@ public record EndpointBindings(
     }
 
     /** RFC 4654 §4.5: a receiver reports to the group, and hears the others, unless it has named its source. */
-    private static EndpointBindings groupReceiver(FlowAddress address, @Nullable NetworkDevice chosen) {
-        InetSocketAddress group = group(address, chosen);
-        allowOnly(address, List.of("interface", "source", "ttl"));
+    private static EndpointBindings groupReceiver(
+            FlowAddress address, InetSocketAddress group, @Nullable NetworkDevice chosen) {
         NetworkDevice device = joinedOn(chosen, group, null);
         InetAddress source = SocketTarget.option(address, "source", group, chosen);
         InetSocketAddress reports =
@@ -104,19 +132,6 @@ public record EndpointBindings(
                 SocketBinding.at(group, address, device),
                 source == null ? SocketBinding.at(reports, address, device) : null,
                 SocketBinding.toward(reports, address, routed ? null : device, false));
-    }
-
-    private static InetSocketAddress group(FlowAddress address, @Nullable NetworkDevice device) {
-        InetSocketAddress group = SocketTarget.resolveLocal(address, device);
-        String scheme = address.protocol().scheme();
-        if (!group.getAddress().isMulticastAddress()) {
-            throw new EvenflowException(
-                    scheme + ":// needs a multicast group, and '" + address.host() + "' is not one");
-        }
-        if (address.port() == 0 || address.port() == 65_535) {
-            throw new EvenflowException(scheme + ":// needs a port from 1 to 65534, since reports use the next");
-        }
-        return group;
     }
 
     /** Allows these options of the socket, and the protocol's own. */

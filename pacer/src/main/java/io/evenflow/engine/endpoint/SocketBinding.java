@@ -91,6 +91,13 @@ public record SocketBinding(
         return new SocketBinding(remote, device, binder, fitsPath);
     }
 
+    /** Throws if an option of the socket has a wrong number. */
+    static void checkNumbers(FlowAddress address) {
+        SocketTarget.number(address, "localport", 0, MAX_PORT);
+        SocketTarget.number(address, "ttl", DEFAULT_TTL, MAX_TTL);
+        boolean unused = broadcasts(address);
+    }
+
     private static boolean broadcasts(FlowAddress address) {
         return SocketTarget.number(address, "broadcast", 0, 1) == 1;
     }
@@ -112,8 +119,6 @@ public record SocketBinding(
     /** Bound to a local address, or joined to a group, to take what anyone sends there. */
     static SocketBinding at(InetSocketAddress local, FlowAddress address, @Nullable NetworkDevice device) {
         InetAddress source = SocketTarget.option(address, "source", local, device);
-        // Broadcasts arrive without it, but ffmpeg takes the option at both ends, so only its value is checked.
-        boolean unused = broadcasts(address);
         Binder binder = (socket, formerPort) -> {
             if (local.getAddress().isMulticastAddress()) {
                 Multicast.sharePort(socket);

@@ -41,12 +41,11 @@ public final class SocketTarget {
         return new InetSocketAddress(host, address.port());
     }
 
-    /** Looks up the host of an address to connect to. */
-    static InetSocketAddress resolveRemote(FlowAddress address, @Nullable NetworkDevice device) {
+    /** Throws unless the address is one to connect to. */
+    static void requireRemote(FlowAddress address) {
         if (address.host().isEmpty() || address.port() == 0) {
             throw new EvenflowException("an address to connect to needs a host, and a port other than 0");
         }
-        return resolveLocal(address, device);
     }
 
     /** Looks up the host that an option names, which must be of another address's family. Returns null without one. */
@@ -54,11 +53,15 @@ public final class SocketTarget {
             FlowAddress address, String name, InetSocketAddress other, @Nullable NetworkDevice device) {
         String text = address.options().get(name);
         InetAddress host = text == null ? null : lookUp(text, device);
+        requireFamily(host, other);
+        return host;
+    }
+
+    static void requireFamily(@Nullable InetAddress host, InetSocketAddress other) {
         if (host != null && (host instanceof Inet6Address) != (other.getAddress() instanceof Inet6Address)) {
             throw new EvenflowException(
                     host.getHostAddress() + " and " + other.getHostString() + " are of different address families");
         }
-        return host;
     }
 
     /** Returns the address that stands for every local one of a family. */
@@ -66,9 +69,28 @@ public final class SocketTarget {
         return InetAddress.ofLiteral(ipv6 ? "::" : "0.0.0.0");
     }
 
-    private static InetAddress lookUp(String host, @Nullable NetworkDevice device) {
+    /** Returns whether only the resolver can give a host's address. */
+    public static boolean isName(String host) {
+        return !host.isEmpty() && literal(host) == null;
+    }
+
+    /** Returns the address of a literal, without its zone, or null for anything else. */
+    static @Nullable InetAddress literal(String host) {
         try {
-            return on(device, InetAddress.getAllByName(DeviceChoice.withoutZone(host))[0]);
+            return InetAddress.ofLiteral(DeviceChoice.withoutZone(host));
+        } catch (IllegalArgumentException e) {
+            return null;
+        }
+    }
+
+    private static InetAddress lookUp(String host, @Nullable NetworkDevice device) {
+        return on(device, lookUpAll(host).getFirst());
+    }
+
+    /** Returns a host's addresses in the resolver's order, for as long as that takes. */
+    public static List<InetAddress> lookUpAll(String host) {
+        try {
+            return List.of(InetAddress.getAllByName(DeviceChoice.withoutZone(host)));
         } catch (UnknownHostException e) {
             throw new EvenflowException(FailureCause.UNKNOWN_HOST, "unknown host '" + host + "'", e);
         }

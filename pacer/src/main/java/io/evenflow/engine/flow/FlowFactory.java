@@ -8,7 +8,7 @@ import io.evenflow.Listener;
 import io.evenflow.PayloadSource;
 import io.evenflow.Sender;
 import io.evenflow.engine.agent.PacingAgent;
-import io.evenflow.engine.endpoint.DeviceChoice;
+import io.evenflow.engine.connect.PassphraseFile;
 import io.evenflow.engine.endpoint.Endpoint;
 import io.evenflow.engine.endpoint.EndpointBindings;
 import io.evenflow.engine.endpoint.EndpointPool;
@@ -20,31 +20,24 @@ import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.flow.Protocol;
-import io.evenflow.flow.Protocol.Ability;
 import io.evenflow.linux.SystemException;
 import io.evenflow.linux.ThisProcess;
-import io.evenflow.tfrc.core.settings.PercentEscapes;
 import io.evenflow.tfrc.core.spi.ConnectionIdReader;
 import io.evenflow.tfrc.core.spi.ProtocolEntry;
-import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tfrc.core.spi.Wire;
 import io.evenflow.tfrc.core.spi.WireContext;
 import java.net.InetSocketAddress;
 import java.security.SecureRandom;
-import java.time.Duration;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Opens an engine's flows and listeners, on the caller's thread, and hands them to the pacing agent. */
 public final class FlowFactory {
-    private static final int MAX_ANSWER_WAIT_MS = 3_600_000;
-
     private final List<PacingAgent> agents;
     private final boolean sharesSockets;
     private final ListeningPorts ports;
@@ -91,16 +84,10 @@ public final class FlowFactory {
         return Shortage.explained(() -> prepare(address, settings, sends).admit(maker));
     }
 
-    private FlowParts prepare(FlowAddress address, FlowSettings asked, boolean sends) {
+    FlowParts prepare(FlowAddress address, FlowSettings asked, boolean sends) {
         ProtocolEntry protocol = (ProtocolEntry) address.protocol();
-        FlowSettings checked = SettingsCheck.check(protocol, withOptionsOf(address, asked));
         Map<String, String> options = PassphraseFile.resolve(address);
-        SettingsCheck.requireSecretToEncrypt(protocol, checked, options);
-        if (checked.minBitsPerSecond() > 0 && protocol.has(Ability.HANDSHAKE)) {
-            throw new EvenflowException(
-                    "a minimum rate applies only to multicast, and not to " + protocol.scheme() + "://");
-        }
-        // A wire checks its options as it is made, which should come before any socket is.
+        FlowSettings checked = AddressCheck.flow(address, options, asked, sends);
         Wire unbound = wire(protocol, options, new InetSocketAddress(0), null);
         FlowSettings settings = SettingsCheck.explained(() -> unbound.configure(checked, false));
         ConnectionIdReader ids = unbound.connectionIds();
@@ -129,18 +116,6 @@ public final class FlowFactory {
                 : remote;
         FlowSettings inUse = endpoint.isShared() ? SocketSharing.thinned(settings) : settings;
         return new FlowParts(endpoint, inUse, wire(protocol, options, local, peer), opener);
-    }
-
-    /** Returns the settings, with those that an address may give in their place. */
-    private static FlowSettings withOptionsOf(FlowAddress address, FlowSettings asked) {
-        String streamId = address.options().get("streamid");
-        FlowSettings settings = streamId == null
-                ? asked
-                : SettingsCheck.explained(() -> asked.withStreamId(PercentEscapes.decode(streamId)));
-        int waitMs = SocketTarget.number(address, "conntimeo", 0, MAX_ANSWER_WAIT_MS);
-        return waitMs == 0
-                ? settings
-                : TestLimits.with(settings, TestLimits.plan(settings).withAnswerWait(Duration.ofMillis(waitMs)));
     }
 
     private PacingAgent leastBusy() {
@@ -184,20 +159,8 @@ public final class FlowFactory {
 
     private Listener openListener(FlowAddress address, FlowSettings settings, FlowAcceptor acceptor) {
         ProtocolEntry protocol = (ProtocolEntry) address.protocol();
-        if (!protocol.has(Ability.HANDSHAKE)) {
-            throw new EvenflowException(
-                    protocol.scheme() + ":// has no handshake to listen for; open a receiver on it");
-        }
-        SocketTarget.allowOnly(
-                address,
-                Stream.concat(Stream.of(DeviceChoice.OPTION), protocol.listenOptions().stream())
-                        .toList());
         Map<String, String> options = PassphraseFile.resolve(address);
-        if (settings.key().isPresent()
-                || settings.encryption()
-                || !settings.latency().isZero()) {
-            SettingsCheck.requireSecretToEncrypt(protocol, SettingsCheck.check(protocol, settings), options);
-        }
+        AddressCheck.listener(address, options, settings);
         return ports.listen(
                 address, new PortListener.Terms(local -> wire(protocol, options, local, null), settings, acceptor));
     }

@@ -25,16 +25,20 @@ record FlowParts(
 
     /** Makes a flow and hands it to the pacing agent, or else releases the endpoint. */
     <F extends Task> F admit(Function<FlowParts, F> maker) {
-        F flow;
+        F flow = make(maker);
+        endpoint.agent().admit(flow);
+        return flow;
+    }
+
+    /** Makes a flow that is yet to be admitted, or else releases the endpoint. */
+    <F extends Task> F make(Function<FlowParts, F> maker) {
         try {
             HeapReserve.require();
-            flow = maker.apply(this);
+            return maker.apply(this);
         } catch (RuntimeException | Error e) {
             endpoint.release();
             Shortage.throwIfBehind(e);
             throw e;
         }
-        endpoint.agent().admit(flow);
-        return flow;
     }
 }

@@ -1,5 +1,6 @@
 package io.evenflow.engine.flow;
 
+import io.evenflow.ConnectionListener;
 import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
 import io.evenflow.engine.agent.PacingAgent;
@@ -38,6 +39,9 @@ abstract class FlowStatus extends Task implements Flow {
     volatile boolean finishing;
     volatile @Nullable Failure abortion;
 
+    /** Whether it is a connection of a {@link DialedFlow}, which stands for it before the application. */
+    boolean isConnection;
+
     private final CountDownLatch settled = new CountDownLatch(1);
     private final CountDownLatch closed = new CountDownLatch(1);
     private final CompletableFuture<@Nullable Void> openEvent = new CompletableFuture<>();
@@ -56,6 +60,11 @@ abstract class FlowStatus extends Task implements Flow {
         this.settings = settings;
     }
 
+    @Override
+    protected final boolean isConnection() {
+        return isConnection;
+    }
+
     /** Shows that the flow has opened, and is now open or already closing. */
     final void publishOpen(State reached, long nowNs) {
         openedNs = openedNs == 0 ? nowNs : openedNs;
@@ -65,7 +74,7 @@ abstract class FlowStatus extends Task implements Flow {
     }
 
     final void publishClosed(@Nullable Failure reason) {
-        if (reason != null) {
+        if (reason != null && carriesData()) {
             agent.flows().onFailure();
         }
         failure = reason;
@@ -76,7 +85,7 @@ abstract class FlowStatus extends Task implements Flow {
     }
 
     @Override
-    public final State state() {
+    public State state() {
         return state;
     }
 
@@ -100,6 +109,17 @@ abstract class FlowStatus extends Task implements Flow {
         listen(closeEvent, listener);
     }
 
+    /** A flow that opened at once is its own only connection. */
+    @Override
+    public void onConnection(ConnectionListener listener) {
+        agent.log().runListener(() -> listener.onConnecting(this));
+        onOpen(() -> listener.onOpen(this));
+        onClose(() -> listener.onClose(this));
+    }
+
+    @Override
+    public void stopReconnecting() {}
+
     @SuppressWarnings("FutureReturnValueIgnored") // The listener's exceptions are logged.
     private void listen(CompletableFuture<@Nullable Void> event, Runnable listener) {
         Objects.requireNonNull(listener);
@@ -121,7 +141,7 @@ abstract class FlowStatus extends Task implements Flow {
     }
 
     @Override
-    public final FlowSettings settings() {
+    public FlowSettings settings() {
         return settings;
     }
 
@@ -131,32 +151,32 @@ abstract class FlowStatus extends Task implements Flow {
     }
 
     @Override
-    public final long get(Counter counter) {
+    public long get(Counter counter) {
         return local.get(counter);
     }
 
     @Override
-    public final double get(Gauge gauge) {
+    public double get(Gauge gauge) {
         return local.get(gauge);
     }
 
     @Override
-    public final void copyHistogram(Latency latency, Histogram into) {
+    public void copyHistogram(Latency latency, Histogram into) {
         local.copyHistogram(latency, into);
     }
 
     @Override
-    public final StatsView peerView() {
+    public StatsView peerView() {
         return peer;
     }
 
     @Override
-    public final FlowStats stats() {
+    public FlowStats stats() {
         return local.snapshot(System.nanoTime());
     }
 
     @Override
-    public final Optional<FlowStats> peerStats() {
+    public Optional<FlowStats> peerStats() {
         long fetchedNs = peer.fetchedNs();
         return fetchedNs == 0 ? Optional.empty() : Optional.of(peer.snapshot(fetchedNs));
     }

@@ -29,7 +29,7 @@ final class QueueFlow extends SendFlow implements Sender {
     /** A closing sender gives up when nothing has left for this long, which is as long as a flow survives an outage. */
     private static final long MAX_STALL_NS = 10_000_000_000L;
 
-    private final PayloadQueue queue;
+    final PayloadQueue queue;
     private final QueueReader reader;
     private final long drainNs;
     private final long pcrDelayNs;
@@ -44,12 +44,21 @@ final class QueueFlow extends SendFlow implements Sender {
     private long unsent;
 
     QueueFlow(FlowParts parts) {
+        this(parts, null);
+    }
+
+    /** Makes one that reads a queue which already takes offers, unless that is null. */
+    QueueFlow(FlowParts parts, @Nullable PayloadQueue early) {
         super(parts);
         FlowSettings settings = parts.settings();
         SendProfile profile = connection().profile();
         boolean splits = profile.has(Trait.FRAGMENTS);
         wireLimit = splits ? FlowSettings.MAX_DATAGRAM_LENGTH : settings.datagramLength() - profile.overhead();
-        queue = new PayloadQueue(settings, wireLimit, route.isShared(), () -> agent.requestRun(this), System::nanoTime);
+        queue = early != null
+                ? early
+                : new PayloadQueue(
+                        settings, wireLimit, route.isShared(), () -> agent.requestRun(this), System::nanoTime);
+        queue.setWireLimit(wireLimit);
         reader = new QueueReader(queue, settings, splits, local, agent::nowNs);
         pcrDelayNs = settings.pcrPacing().toNanos();
         drainNs = settings.drainTimeout().toNanos();

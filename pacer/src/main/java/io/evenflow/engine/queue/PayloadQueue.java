@@ -215,12 +215,17 @@ public final class PayloadQueue {
     }
 
     private long backPressure() {
+        expectRoom();
+        return -Offer.BACK_PRESSURE.ordinal();
+    }
+
+    /** Notes that a writer waits to hear of room. */
+    public void expectRoom() {
         if (!refusedOffer) {
             // The reader may have emptied the ring since the claim failed, and gone to sleep.
             refusedOffer = true;
             wakeReader.run();
         }
-        return -Offer.BACK_PRESSURE.ordinal();
     }
 
     /** Returns the kind of a payload, which is its record's type. */

@@ -61,6 +61,8 @@ final class MeasurementIds {
             case PAYLOADS_WITHOUT_PCR -> 70;
             case PCR_DISCONTINUITIES -> 71;
             case PCR_UNDERFLOWS -> 72;
+            case PAYLOADS_NOT_CONNECTED -> 58;
+            case RECONNECTIONS -> 59;
             case PACKETS_OVERDUE -> 63;
         };
     }

@@ -147,6 +147,11 @@ public final class Measurements implements StatsView {
             throw new IllegalArgumentException("the histogram must reach Latency.MAX_NS, or resize itself");
         }
         into.reset();
+        addSamplesTo(latency, into);
+    }
+
+    /** Adds the samples of a latency to a histogram that has room for them. */
+    public void addSamplesTo(Latency latency, Histogram into) {
         if (keeps(latency)) {
             liveHistogram(latency).addTo(into);
         }
