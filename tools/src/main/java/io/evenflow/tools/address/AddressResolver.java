@@ -77,7 +77,7 @@ public record AddressResolver(
     public static InetAddress lookUp(String zonedHost, AddressFamily family, @Nullable NetworkDevice device)
             throws InterruptedException {
         String host = DeviceChoice.withoutZone(zonedHost);
-        List<InetAddress> found = new HostLookup(host).addresses(HostLookup.TIMEOUT_SECONDS);
+        List<InetAddress> found = HostLookup.addresses(host);
         return found.stream()
                 .filter(family::includes)
                 .findFirst()

@@ -10,22 +10,15 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
-import org.jspecify.annotations.Nullable;
 
 /**
- * Looks one host up, with a time limit. The system's resolver has none of its own and ignores interrupts, so it runs on
- * another thread. At most one query is under way: a caller that has timed out waits for the same one the next time.
+ * Looks a test's host up, with a time limit. The system's resolver has none of its own and ignores interrupts, so it
+ * runs on another thread.
  */
 public final class HostLookup {
-    /** How long to wait for an answer that the caller cannot do without. */
-    public static final int TIMEOUT_SECONDS = 5;
+    private static final int TIMEOUT_SECONDS = 5;
 
-    private final String host;
-    private @Nullable FutureTask<InetAddress[]> query;
-
-    public HostLookup(String host) {
-        this.host = host;
-    }
+    private HostLookup() {}
 
     /**
      * Stops the JVM from keeping an answer for 30 s and a failure for 10 s, whatever the name's own time to live. The
@@ -41,27 +34,20 @@ public final class HostLookup {
      *
      * @throws EvenflowException if the resolver does not answer in time
      */
-    public List<InetAddress> addresses(int timeoutSeconds) throws InterruptedException {
-        if (query == null) {
-            FutureTask<InetAddress[]> next = new FutureTask<>(() -> InetAddress.getAllByName(host));
-            Shortage.explained(
-                    () -> Thread.ofPlatform().name("evenflow-lookup").daemon().start(next));
-            query = next;
-        }
-        List<InetAddress> found;
+    static List<InetAddress> addresses(String host) throws InterruptedException {
+        FutureTask<InetAddress[]> query = new FutureTask<>(() -> InetAddress.getAllByName(host));
+        Shortage.explained(
+                () -> Thread.ofPlatform().name("evenflow-lookup").daemon().start(query));
         try {
-            found = List.of(query.get(timeoutSeconds, TimeUnit.SECONDS));
+            return List.of(query.get(TIMEOUT_SECONDS, TimeUnit.SECONDS));
         } catch (ExecutionException e) {
-            query = null;
             Shortage.throwIfBehind(e);
-            found = List.of();
+            return List.of();
         } catch (TimeoutException e) {
             throw new EvenflowException(
                     FailureCause.UNKNOWN_HOST,
-                    "unknown host " + host + ": no answer from the resolver in " + timeoutSeconds + " s",
+                    "unknown host " + host + ": no answer from the resolver in " + TIMEOUT_SECONDS + " s",
                     e);
         }
-        query = null;
-        return found;
     }
 }

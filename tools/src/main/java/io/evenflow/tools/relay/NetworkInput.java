@@ -13,7 +13,6 @@ import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.Consumer;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -37,6 +36,7 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
     private final RelayCounters counters;
 
     private final LiveSink live;
+    private final FeedSwitch feeds;
     private volatile @Nullable Feed owner;
 
     // The pacing thread's: when the callers that are waiting for an answer first asked, and last did.
@@ -67,23 +67,42 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
         this.output = output;
         this.live = live;
         this.counters = counters;
+        feeds = new FeedSwitch(this::newFeed);
         FlowSettings own = from.flow();
         if (end.listens()) {
             listen(engine, own, this::answer);
         } else {
-            boolean followsName = !settings.oneOff && end.has(Ability.HANDSHAKE);
-            connect(followsName, address -> open(feed -> engine.openReceiver(address, own, feed)));
+            connect(address -> engine.openReceiver(address, own.withReconnect(true), feeds));
         }
     }
 
-    private Flow open(Function<Feed, Flow> opener) {
-        Feed feed = new Feed(output, counters, this::claim, live);
-        Flow flow = opener.apply(feed);
+    private Feed newFeed() {
+        return new Feed(output, counters, this::claim, live);
+    }
+
+    private void attach(Feed feed, Flow flow) {
         feed.attach(flow);
         if (feed.isWhole()) {
             claim(feed);
         }
-        return flow;
+    }
+
+    @Override
+    void onConnecting(Flow connection) {
+        attach(feeds.feed(), connection);
+    }
+
+    /** Whether another connection may follow is known only once this one has been retired. */
+    @Override
+    void onConnected() {
+        if (settings.oneOff) {
+            calling().ifPresent(Flow::stopReconnecting);
+        }
+    }
+
+    @Override
+    void onDisconnected() {
+        feeds.onConnectionEnd();
     }
 
     /** A caller that finds the input taken may be its owner after a restart, so it waits until that is clear. */
@@ -94,7 +113,10 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
         Feed holder = holder();
         if (holder == null) {
             makeRoom();
-            adopt(open(feed -> request.receive(granted, feed)));
+            Feed feed = newFeed();
+            Flow flow = request.receive(granted, feed);
+            attach(feed, flow);
+            adopt(flow);
             return;
         }
         long nowNs = System.nanoTime();

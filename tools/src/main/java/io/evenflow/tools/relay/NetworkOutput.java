@@ -2,6 +2,7 @@ package io.evenflow.tools.relay;
 
 import io.evenflow.Engine;
 import io.evenflow.EvenflowException;
+import io.evenflow.FanOut;
 import io.evenflow.Flow;
 import io.evenflow.FlowRequest;
 import io.evenflow.Offer;
@@ -23,6 +24,7 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
 
     private final RelaySettings settings;
     private final RelayCounters counters;
+    private final FanOut fanOut = new FanOut();
     private final LengthNotice lengthNotice = new LengthNotice();
 
     /** The first payload that was too long, if any was. */
@@ -32,6 +34,11 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
     private volatile @Nullable WholeTransfer transfer;
 
     private boolean explained;
+    private boolean callsForWhole;
+
+    // The copies that the counters have been told of.
+    private long countedFull;
+    private long countedTooLong;
 
     private long lengthReadNs = System.nanoTime();
 
@@ -44,7 +51,13 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
         if (end.listens()) {
             listen(engine, to.outputFlow(settings.flow.whole()), this::accept);
         } else {
-            connect(true, address -> engine.openSender(address, to.outputFlow(needsWholeFlows())));
+            connect(address -> {
+                callsForWhole = needsWholeFlows();
+                Sender sender =
+                        engine.openSender(address, to.outputFlow(callsForWhole).withReconnect(true));
+                fanOut.add(sender);
+                return sender;
+            });
         }
     }
 
@@ -54,25 +67,25 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
         if (under != null) {
             under.onOffer(length);
         }
-        List<Sender> senders = inUse();
-        Offer best = Offer.CLOSED;
-        int full = 0;
-        int tooLong = 0;
-        for (int i = 0; i < senders.size(); i++) {
-            Offer result = senders.get(i).offer(buffer, offset, length);
-            if (result == Offer.TOO_LONG && oversized == null) {
-                oversized = new Oversized(length, senders.get(i).maxPayloadLength());
-            }
-            full += result == Offer.BACK_PRESSURE ? 1 : 0;
-            tooLong += result == Offer.TOO_LONG ? 1 : 0;
-            best = result.compareTo(best) < 0 ? result : best;
+        Offer result = fanOut.offer(buffer, offset, length);
+        if (oversized == null && (result == Offer.TOO_LONG || fanOut.copiesDropped(Offer.TOO_LONG) > 0)) {
+            int limit = fanOut.senders().stream()
+                    .mapToInt(Sender::maxPayloadLength)
+                    .min()
+                    .orElse(0);
+            oversized = new Oversized(length, limit);
         }
-        // If no viewer took it, the caller counts it, or offers it again.
-        if (full + tooLong > 0 && best == Offer.ACCEPTED) {
-            counters.add(Offer.BACK_PRESSURE, full);
-            counters.add(Offer.TOO_LONG, tooLong);
-        }
-        return best;
+        return result == Offer.NOT_CONNECTED ? Offer.CLOSED : result;
+    }
+
+    /** The caller counts a datagram that no viewer took. These are the copies of those that some did. */
+    private synchronized void countDroppedCopies() {
+        int full = (int) (fanOut.copiesDropped(Offer.BACK_PRESSURE) - countedFull);
+        int tooLong = (int) (fanOut.copiesDropped(Offer.TOO_LONG) - countedTooLong);
+        counters.add(Offer.BACK_PRESSURE, full);
+        counters.add(Offer.TOO_LONG, tooLong);
+        countedFull += full;
+        countedTooLong += tooLong;
     }
 
     @Override
@@ -124,7 +137,7 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
     public void abortWhole(String reason) {
         WholeTransfer under = transfer;
         if (under != null && (under.hasWholeFlows() || settings.oneOff)) {
-            inUse().forEach(flow -> flow.abort(reason));
+            handles().forEach(flow -> flow.abort(reason));
         }
         transfer = settings.flow.whole() ? under : null;
     }
@@ -147,15 +160,17 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
             throw new EvenflowException(
                     "this relay serves " + settings.maxViewers + " viewers at once (--max-viewers)");
         }
-        adopt(request.send(granted.withWhole(needsWholeFlows())));
+        Sender viewer = request.send(granted.withWhole(needsWholeFlows()));
+        fanOut.add(viewer);
+        adopt(viewer);
     }
 
     /** Whether a flow is whole is agreed in its handshake, so a flow of the wrong kind must open again. */
     private void replaceFlowsOfTheWrongKind() {
-        for (Sender flow : inUse()) {
-            if (flow.settings().whole() != needsWholeFlows()) {
-                flow.abort(
-                        flow.settings().whole() ? "the whole stream has ended" : "opening again, for a whole stream");
+        for (Sender flow : handles()) {
+            boolean whole = end.listens() ? flow.settings().whole() : callsForWhole;
+            if (whole != needsWholeFlows()) {
+                flow.abort(whole ? "the whole stream has ended" : "opening again, for a whole stream");
             }
         }
     }
@@ -164,6 +179,7 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
     public void poll() {
         replaceFlowsOfTheWrongKind();
         reconnect();
+        countDroppedCopies();
         explainShortened(false);
         explainOversized();
     }
@@ -185,7 +201,7 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
             int needed = first.length() + end.protocol().headerLength();
             say("dropping datagrams over " + first.limit() + " bytes, such as one of " + first.length()
                     + ", since " + end.scheme() + " cannot split them; have the source send shorter ones"
-                    + (needed > FlowSettings.MAX_DATAGRAM_LENGTH || end.has(Ability.ALWAYS_LIVE)
+                    + (needed > FlowSettings.MAX_DATAGRAM_LENGTH
                             ? ""
                             : ", or give both ends -l " + needed + " if the path's MTU allows it"));
         }
@@ -222,6 +238,7 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
     public void close(Duration timeout) throws InterruptedException {
         explainOversized();
         super.close(timeout);
+        countDroppedCopies();
         explainShortened(true);
     }
 }

@@ -1,5 +1,8 @@
 package io.evenflow.tools.relay;
 
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import io.evenflow.ConnectionListener;
 import io.evenflow.Engine;
 import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
@@ -21,6 +24,7 @@ import java.util.Optional;
 import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.CountDownLatch;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -28,15 +32,18 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A network end of the relay, and its flows. An end that listens has one for each peer. An end that connects has one,
- * which is replaced when it ends or its peer's name moves.
+ * A network end of the relay, and its flows. An end that listens has one for each peer. An end that connects has a flow
+ * that reconnects, and its flows here are that one's connections.
  */
 abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
-    /** How long the first attempt to open may hold up the relay's start. */
+    /** The longest wait for a first socket, so that a busy port is an error at once. No name is waited for. */
     private static final long FIRST_ATTEMPT_MS = 1000;
 
+    /** The least time from one calling flow to the next, as between two whole streams. */
+    private static final long REOPEN_NS = 500_000_000;
+
     private static final int MAX_WARNINGS = 16;
-    /** The most flows of an end that serves no viewers, with those that are still closing. */
+    /** The most flows of an input that listens, with those that are still closing. */
     static final int MAX_FLOWS = 4;
 
     /** The peer has answered and said no, so calling again is unlikely to help. */
@@ -65,14 +72,24 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
     /** What has been said since a flow last opened, so that each cause is given once. */
     private final Set<String> warnings = new HashSet<>();
 
-    /** Null once there is nothing more to open. */
-    private @Nullable Reconnector reconnector;
+    /** Why attempts have failed since the last poll. They come at most twice a second. */
+    private final Queue<String> errors = new ConcurrentLinkedQueue<>();
+
+    private final CountDownLatch attempted = new CountDownLatch(1);
+
+    /** Why the end cannot open at all, if it cannot. */
+    private volatile @Nullable EvenflowException mistake;
+
+    // An end that connects: what opens its calling flow, that flow, and when it was opened.
+    private @Nullable Function<FlowAddress, F> opener;
+    private volatile @Nullable F calling;
+    private long calledNs;
 
     private volatile @Nullable Listener listener;
-    private volatile @Nullable SilenceDetector silence;
+    private volatile boolean bound;
+    private boolean announcedListener;
     private volatile boolean closed;
     private final Set<F> announced = new HashSet<>();
-    private boolean lastAttemptFailed;
 
     private @Nullable F failed;
     private long lostAtPeers;
@@ -90,19 +107,80 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
     /** Takes a flow that has closed, on the main thread. */
     void onRetired(F flow) {}
 
-    /** Opens a flow now, which throws if the address is wrong, and another whenever one is needed. */
-    void connect(boolean followsName, Function<FlowAddress, F> opener) {
-        start(at -> {
-            F flow = opener.apply(at);
-            silence = followsName ? new SilenceDetector(flow, end.sends()) : null;
-            adopt(flow);
+    /** Takes a new connection of an end that connects, on the pacing thread. */
+    void onConnecting(F connection) {}
+
+    /** Learns that it has opened, in the same way. */
+    void onConnected() {}
+
+    /** Learns that it has ended, in the same way, and before the next is made. */
+    void onDisconnected() {}
+
+    /**
+     * Opens a flow that reconnects, which throws if the address is wrong. Such a flow carries one whole stream at most,
+     * so another is opened whenever one is needed.
+     */
+    void connect(Function<FlowAddress, F> reconnecting) {
+        opener = reconnecting;
+        call(reconnecting);
+        awaitFirstAttempt();
+    }
+
+    private void call(Function<FlowAddress, F> reconnecting) {
+        F flow = reconnecting.apply(end.forEngine());
+        calledNs = System.nanoTime();
+        synchronized (this) {
+            Optional.ofNullable(calling).ifPresent(this::addToTotals);
+            calling = flow;
+        }
+        flow.onConnection(new ConnectionListener() {
+            @Override
+            @SuppressWarnings("unchecked") // The connections of a sender are senders.
+            public void onConnecting(Flow connection) {
+                ReconnectingEndpoint.this.onConnecting((F) connection);
+                adopt((F) connection);
+                attempted.countDown();
+            }
+
+            @Override
+            public void onOpen(Flow connection) {
+                onConnected();
+            }
+
+            @Override
+            public void onClose(Flow connection) {
+                onDisconnected();
+            }
+
+            @Override
+            public void onError(EvenflowException error) {
+                onFailedAttempt(error, current == null && flow.state() != Flow.State.CONNECTING);
+            }
         });
     }
 
-    private void start(Consumer<FlowAddress> opener) {
-        reconnector = new Reconnector(end, opener);
-        reconnector.open(false);
-        reconnector.awaitFailure(FIRST_ATTEMPT_MS).ifPresent(reason -> warnOnce(reason, true));
+    private void onFailedAttempt(EvenflowException error, boolean isMistake) {
+        if (isMistake) {
+            mistake = error;
+        } else {
+            errors.add(String.valueOf(error.getMessage()));
+        }
+        attempted.countDown();
+    }
+
+    private void awaitFirstAttempt() {
+        try {
+            if (!RelayAddress.isName(end.address().host()) && attempted.await(FIRST_ATTEMPT_MS, MILLISECONDS)) {
+                reportAttempts();
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
+    /** Returns the flow that reconnects, if this end connects. */
+    Optional<F> calling() {
+        return Optional.ofNullable(calling);
     }
 
     /**
@@ -123,27 +201,36 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
             });
             answer.accept(request, policy.grant(request.settings(), sends, List.of()));
         };
-        start(at -> listener = engine.listen(at, own, acceptor));
-        announceListener();
+        Listener opened = engine.listen(end.forEngine(), own.withReconnect(true), acceptor);
+        listener = opened;
+        opened.onError(error -> onFailedAttempt(error, opened.failure().isPresent()));
+        opened.onOpen(() -> {
+            bound = true;
+            attempted.countDown();
+        });
+        awaitFirstAttempt();
     }
 
-    private void announceListener() {
+    private void reportAttempts() {
+        EvenflowException error = mistake;
+        if (error != null) {
+            throw error;
+        }
+        for (String reason; (reason = errors.poll()) != null; ) {
+            warnOnce(reason, true);
+        }
         Listener open = listener;
-        if (open != null && reconnector != null) {
-            reconnector = null;
+        if (open != null && bound && !announcedListener) {
+            announcedListener = true;
             say("listening on " + HumanFormat.address(open.localAddress()));
         }
     }
 
     synchronized void adopt(F flow) {
-        F previous = current;
         flows.add(flow);
         current = flow;
         inUse = end.listens() ? List.copyOf(flows) : List.of(flow);
-        if (previous != null && !end.listens()) {
-            previous.finish();
-        }
-        if (closed) {
+        if (closed && end.listens()) {
             flow.finish();
         }
     }
@@ -197,29 +284,34 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
 
     @Override
     public synchronized long total(Counter counter) {
+        F caller = calling;
         return closedTotals[counter.ordinal()]
-                + flows.stream().mapToLong(flow -> flow.get(counter)).sum();
+                + (caller != null
+                        ? caller.get(counter)
+                        : flows.stream().mapToLong(flow -> flow.get(counter)).sum());
+    }
+
+    private void addToTotals(F flow) {
+        for (Counter counter : Counter.values()) {
+            closedTotals[counter.ordinal()] += flow.get(counter);
+        }
     }
 
     /** Reports the flows that have opened or closed, and connects again if that is due. */
     void reconnect() {
-        // An attempt's result is taken first, so that the state read below includes the flow that it opened.
-        if (reconnector != null) {
-            reconnector.awaitFailure(0).ifPresent(reason -> {
-                lastAttemptFailed = true;
-                warnOnce(reason, true);
-            });
-        }
-        announceListener();
-        inUse.stream()
+        // Read first, so that all of its connections are retired below.
+        boolean callHasEnded =
+                calling().filter(flow -> flow.state() == Flow.State.CLOSED).isPresent();
+        reportAttempts();
+        flows.stream()
                 .filter(flow -> flow.openedNs() != 0 && announced.add(flow))
                 .forEach(this::announce);
         flows.stream()
                 .filter(each -> each.state() == Flow.State.CLOSED)
                 .toList()
                 .forEach(this::retire);
-        if (reconnector != null && flows.size() < MAX_FLOWS && mayOpen()) {
-            reconnect(reconnector);
+        if (callHasEnded && opener != null && mayOpen() && System.nanoTime() - calledNs >= REOPEN_NS) {
+            call(opener);
         }
     }
 
@@ -237,27 +329,12 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
                 + (settings.whole() ? ", whole" : "") + (settings.encryption() ? ", encrypted" : ""));
     }
 
-    private void reconnect(Reconnector attempts) {
-        F flow = current;
-        SilenceDetector detector = silence;
-        if (flow == null || !flows.contains(flow)) {
-            attempts.open(lastAttemptFailed);
-        } else if (detector != null
-                && !(flow.settings().whole() && flow.state() == Flow.State.OPEN)
-                && detector.isSilent()) {
-            attempts.followName();
-        } else if (flow.openedNs() != 0 && System.nanoTime() - flow.openedNs() > Reconnector.MAX_BACK_OFF_NS) {
-            // A flow that fails as soon as it opens must not be reopened at the fastest pace for ever.
-            attempts.resetBackOff();
-        }
-    }
-
     private void retire(F flow) {
         synchronized (this) {
             flows.remove(flow);
             inUse = inUse.stream().filter(each -> !each.equals(flow)).toList();
-            for (Counter counter : Counter.values()) {
-                closedTotals[counter.ordinal()] += flow.get(counter);
+            if (end.listens()) {
+                addToTotals(flow);
             }
         }
         announced.remove(flow);
@@ -271,11 +348,12 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
         }
         onRetired(flow);
         String peer = HumanFormat.address(flow.socket().remoteAddress());
-        boolean replaced = !flow.equals(current);
-        lastAttemptFailed = replaced ? lastAttemptFailed : flow.openedNs() == 0;
+        // The next attempt may have begun already, and only one that has opened makes this end well again.
+        boolean needsAnother = openFlows().isEmpty();
         flow.failure()
                 .ifPresentOrElse(
-                        reason -> warnOnce(reason, !replaced), () -> say(end.listens() ? "closed, " + peer : "closed"));
+                        reason -> warnOnce(reason, needsAnother),
+                        () -> say(end.listens() ? "closed, " + peer : "closed"));
     }
 
     void say(String message) {
@@ -287,7 +365,7 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
             warnings.clear();
         }
         if (warnings.add(warning)) {
-            say(warning + (needsAnother && reconnector != null && mayOpen() ? "; trying again" : ""));
+            say(warning + (needsAnother && !announcedListener && mayOpen() ? "; trying again" : ""));
         }
     }
 
@@ -295,7 +373,12 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
     public void finish() {
         closed = true;
         Optional.ofNullable(listener).ifPresent(Listener::close);
-        flows.forEach(Flow::finish);
+        handles().forEach(Flow::finish);
+    }
+
+    /** Returns the flows to end: the one that reconnects, which ends its connections, or else those accepted. */
+    List<F> handles() {
+        return calling().map(List::of).orElseGet(() -> List.copyOf(flows));
     }
 
     /** The engine's own close ends whatever is left. */
@@ -303,7 +386,7 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
     public void close(Duration timeout) throws InterruptedException {
         finish();
         long endNs = System.nanoTime() + timeout.toNanos();
-        for (F flow : flows) {
+        for (F flow : handles()) {
             flow.awaitClosed(flow.settings().latency().multipliedBy(2).plusNanos(endNs - System.nanoTime()));
         }
     }

@@ -5,9 +5,7 @@ import io.evenflow.FlowAddress;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol;
 import io.evenflow.flow.Protocol.Ability;
-import java.net.DatagramSocket;
 import java.net.InetAddress;
-import java.net.SocketException;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.function.Predicate;
@@ -66,15 +64,6 @@ record RelayAddress(
         }
     }
 
-    /**
-     * Returns whether a failed system call may mean only that the network is not up yet: the end joins a group, which
-     * needs a route, or binds an address that this host does not have. It takes the end's host as a literal.
-     */
-    boolean awaitsNetwork(String host) {
-        return isLiteral(host, InetAddress::isMulticastAddress)
-                || isLiteral(bindsHost() ? host : address.options().getOrDefault("bind", ""), RelayAddress::isMissing);
-    }
-
     /** Returns whether its host and port are local ones, or a group's that it joins, and not a peer's. */
     boolean bindsHost() {
         return listens || (!sends && !has(Ability.HANDSHAKE));
@@ -87,16 +76,6 @@ record RelayAddress(
                         protocol(), address.host(), address.port(), id == null ? Map.of() : Map.of("streamid", id))
                 .toString();
         return isRtp ? text.replaceFirst("^udp", "rtp") : text;
-    }
-
-    /** Binding tells more than the interfaces' lists, which have an IPv6 address before it can be used. */
-    private static boolean isMissing(InetAddress local) {
-        try {
-            new DatagramSocket(0, local).close();
-            return false;
-        } catch (SocketException e) {
-            return true;
-        }
     }
 
     Protocol protocol() {
@@ -126,14 +105,12 @@ record RelayAddress(
         return has(Ability.FEEDBACK) && !has(Ability.FRAGMENTATION);
     }
 
-    /**
-     * Returns the engine's address at a host. A listener's says which way the data goes, since a foreign peer may not.
-     */
-    FlowAddress at(String host) {
+    /** Returns the engine's address. A listener's says which way the data goes, since a foreign peer may not. */
+    FlowAddress forEngine() {
         boolean needsDirection = listens
                 && sends
                 && protocol().takesOption("peer")
                 && !address.options().containsKey("peer");
-        return (needsDirection ? address.withOption("peer", "receives") : address).withHost(host);
+        return needsDirection ? address.withOption("peer", "receives") : address;
     }
 }

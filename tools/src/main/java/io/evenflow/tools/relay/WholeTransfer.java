@@ -68,6 +68,7 @@ final class WholeTransfer {
             }
             if (ready && firstNs <= System.nanoTime() - (gathers ? GATHER_NS : 0)) {
                 senders = flows;
+                output.calling().ifPresent(Flow::stopReconnecting);
             }
             return hasBegun();
         }
