@@ -123,11 +123,6 @@ public final class Dialer<T> {
         };
     }
 
-    /** Returns whether an attempt is due or under way. */
-    public boolean isDialing() {
-        return stage != Stage.IDLE;
-    }
-
     /** Returns whether another thread is making something, which {@link #poll} will return. */
     public boolean isOpening() {
         return stage == Stage.OPENING;
