@@ -5,11 +5,14 @@ import static io.evenflow.perf.TargetBound.atMost;
 import static io.evenflow.perf.testbed.BenchMetric.BYTES_SENT;
 import static io.evenflow.perf.testbed.BenchMetric.DELAY_MEDIAN;
 import static io.evenflow.perf.testbed.BenchMetric.DELAY_SPREAD;
+import static io.evenflow.perf.testbed.BenchMetric.PCR_JITTER_P99;
 import static io.evenflow.perf.testbed.BenchMetric.UNDELIVERED;
 
+import io.evenflow.flow.MpegTs;
 import io.evenflow.perf.media.IngestTool;
 import io.evenflow.perf.media.IngestTool.Encoders;
 import io.evenflow.perf.media.MediaRelay;
+import io.evenflow.perf.media.PcrTool;
 import io.evenflow.perf.media.PictureTool;
 import io.evenflow.perf.media.TraceTool;
 import io.evenflow.perf.media.TraceTool.Disturbance;
@@ -117,6 +120,15 @@ final class MediaScenarios {
                             ToolChoice.of("evenflow", new ViewerChurnTool("tfrc", "")),
                             ToolChoice.of("evenflow-srt", new ViewerChurnTool("srt", "?passphrase=correct-horse")))
                     .expect(atMost(BenchMetric.MEMORY_GROWTH, 40)),
+            pcr("pcr", "Bursts of MPEG-TS at 7 Mbit/s, paced", 7_000_000)
+                    .columns(PCR_JITTER_P99, BenchMetric.PCR_JITTER_MEDIAN, BenchMetric.PCR_BYTE_JITTER_P99)
+                    .rows(
+                            ToolChoice.of("evenflow", PcrTool.EVENFLOW),
+                            ToolChoice.of("ffmpeg", PcrTool.FFMPEG),
+                            ToolChoice.of("unpaced", PcrTool.UNPACED)),
+            pcr("pcr-vbr", "Bursts of MPEG-TS at a variable rate, paced", 0)
+                    .columns(PCR_JITTER_P99, BenchMetric.PCR_JITTER_MEDIAN)
+                    .rows(ToolChoice.of("evenflow", PcrTool.EVENFLOW), ToolChoice.of("unpaced", PcrTool.UNPACED)),
             ingest("ingest", "20 libsrt encoders of 4 Mbit/s", 4_000_000)
                     .rows(twenty(Encoders.LIBSRT))
                     .expect(new TargetBound(BenchMetric.RESIDENT, "srt", false, 1))
@@ -142,6 +154,11 @@ final class MediaScenarios {
 
     private static BenchScenario delivery(String name, String title, Network network) {
         return over(name, title, network).columns(UNDELIVERED, BYTES_SENT, DELAY_MEDIAN, DELAY_SPREAD);
+    }
+
+    private static BenchScenario pcr(String name, String title, long bitsPerSecond) {
+        return BenchScenario.of(name, title, new Load(Network.VETH, bitsPerSecond, MpegTs.PACKET_LENGTH, false))
+                .expect(atMost(PCR_JITTER_P99, 100));
     }
 
     private static BenchScenario ingest(String name, String title, long bitsPerSecond) {

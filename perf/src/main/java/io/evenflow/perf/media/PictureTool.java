@@ -32,7 +32,7 @@ public record PictureTool(MediaRelay relay, String encoding) implements TrafficT
     public Map<BenchMetric, Double> run(BenchRun run) throws IOException, InterruptedException {
         Testbed testbed = run.testbed();
         int length = run.seconds() * TraceTool.TIME_FACTOR;
-        Path original = encode(testbed, length);
+        Path original = encode(testbed, encoding, length);
         Path received = testbed.newFile();
         RelayedStream stream = new RelayedStream(run, relay, 200);
         String input = "udp://127.0.0.1:" + MediaRelay.INPUT_PORT + "?pkt_size=1316";
@@ -62,7 +62,7 @@ public record PictureTool(MediaRelay relay, String encoding) implements TrafficT
         return 100.0 * (double) some.count() / all.size();
     }
 
-    private Path encode(Testbed testbed, int seconds) throws IOException, InterruptedException {
+    static Path encode(Testbed testbed, String encoding, int seconds) throws IOException, InterruptedException {
         String flags =
                 "-f lavfi -i testsrc2=size=1280x720:rate=30,noise=alls=12:allf=t -f lavfi -i anoisesrc=seed=1 -t "
                         + seconds
@@ -89,7 +89,7 @@ public record PictureTool(MediaRelay relay, String encoding) implements TrafficT
                 .toList();
     }
 
-    private static ProcessCommand ffmpeg(String flags) {
+    static ProcessCommand ffmpeg(String flags) {
         return ProcessCommand.of("ffmpeg", "-nostdin", "-v", "fatal").addWords(flags);
     }
 }

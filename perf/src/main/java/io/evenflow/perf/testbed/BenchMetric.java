@@ -45,6 +45,9 @@ public enum BenchMetric {
     STREAM_SHARE("stream's part of an equal share", true),
     TCP_SHARE("slower TCP's part of an equal share", true),
     RECOVERY("time until whole again, s", false),
+    PCR_JITTER_MEDIAN("PCR jitter median, µs", false),
+    PCR_JITTER_P99("PCR jitter p99, µs", false),
+    PCR_BYTE_JITTER_P99("p99 by the PCR's place in its datagram, µs", false),
     EXACT_PICTURES("pictures exact, %", true),
     DAMAGED_PICTURES("pictures damaged, %", false),
     AUDIO_LOST("audio lost, %", false);

@@ -153,7 +153,7 @@ public final class PathMerger {
     private void accept(RtpPath path, RtpSequence sequence, DirectBuffer buffer, int offset, int length, long nowNs) {
         long number = sequence.numberOf(buffer, offset, fit);
         int earlierPaths = sequence.record(number, RtpSequence.fingerprint(buffer, offset, length), path.index, nowNs);
-        if ((earlierPaths & 1 << path.index) == 0) {
+        if ((earlierPaths & (1 << path.index)) == 0) {
             path.onPacket(sequence, number);
         }
         if (earlierPaths != 0) {

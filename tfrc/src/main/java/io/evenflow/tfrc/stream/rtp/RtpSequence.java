@@ -77,7 +77,8 @@ final class RtpSequence {
     /** Returns a hash of what differs between two packets of one number. Its low bits are free for the paths. */
     static int fingerprint(DirectBuffer buffer, int offset, int length) {
         long mixed = 31 * buffer.getLong(offset + length - Long.BYTES) + RtpHeader.timestamp(buffer, offset);
-        return (int) ((mixed ^ mixed >>> Integer.SIZE) * 0x9E37_79B9_7F4A_7C15L >>> Integer.SIZE) & ~PATH_BITS;
+        long folded = mixed ^ (mixed >>> Integer.SIZE);
+        return (int) ((folded * 0x9E37_79B9_7F4A_7C15L) >>> Integer.SIZE) & ~PATH_BITS;
     }
 
     /**
@@ -127,7 +128,7 @@ final class RtpSequence {
             advancedNs = nowNs;
         }
         int paths = history[slot(number)] & PATH_BITS;
-        history[slot(number)] = fingerprint | paths | 1 << path;
+        history[slot(number)] = fingerprint | paths | (1 << path);
         return paths;
     }
 

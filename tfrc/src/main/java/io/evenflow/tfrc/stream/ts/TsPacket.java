@@ -85,7 +85,7 @@ public final class TsPacket {
     /** Returns that reference in ticks of 27 MHz: 33 bits count 300 each, 6 are reserved, and 9 count one each. */
     long clock() {
         long field = bytes.getLong(start + PCR_END - Long.BYTES, ByteOrder.BIG_ENDIAN);
-        return (field >>> 15 & ((1L << 33) - 1)) * 300 + (field & 0x1FF);
+        return ((field >>> 15) & ((1L << 33) - 1)) * 300 + (field & 0x1FF);
     }
 
     /** Returns whether it says that its clock reference starts a new time base. */
