@@ -3,6 +3,8 @@ package io.evenflow.tools.relay;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.NanoClock;
 
@@ -22,6 +24,7 @@ final class Failover implements InputSelector {
     private final NanoClock clock;
     private int active = NONE;
     private long switches;
+    private long switchesReported;
 
     /** Makes one that passes each input on to the sink at its place in a list. */
     Failover(List<LiveSink> next, Duration timeout, NanoClock clock) {
@@ -52,12 +55,12 @@ final class Failover implements InputSelector {
                 if (!isAlive(nowNs)) {
                     steadyNs = nowNs + (datagrams == 0 ? 0 : STEADY_TIMEOUTS * timeoutNs);
                 }
-                datagrams++;
-                heardNs = nowNs;
-                hasSender = true;
                 if (index != active && mayTakeOver(nowNs)) {
                     switchTo(index);
                 }
+                datagrams++;
+                heardNs = nowNs;
+                hasSender = true;
                 if (index == active) {
                     next.onPayload(buffer, offset, length);
                 }
@@ -68,7 +71,12 @@ final class Failover implements InputSelector {
             if (active != NONE && inputs.get(active).isAlive(nowNs)) {
                 return index < active && nowNs - steadyNs >= 0;
             }
-            // Whichever has data takes over, since waiting for a better one would lose more.
+            // An earlier input gets its turn if it has had data since this one. Waiting for any other would lose more.
+            for (int i = 0; i < index && isAlive(nowNs); i++) {
+                if (inputs.get(i).isAlive(nowNs) && inputs.get(i).heardNs - heardNs >= 0) {
+                    return false;
+                }
+            }
             return true;
         }
 
@@ -111,7 +119,19 @@ final class Failover implements InputSelector {
     }
 
     @Override
-    public synchronized long switches() {
-        return switches;
+    public synchronized List<SelectorCount> counts() {
+        return List.of(new SelectorCount("failovers", "changes from one input to another", switches));
+    }
+
+    /** It writes outside the lock, so that a slow log holds up no datagram. */
+    @Override
+    public void report(Consumer<String> log) {
+        news().ifPresent(log);
+    }
+
+    private synchronized Optional<String> news() {
+        boolean switched = switchesReported != switches;
+        switchesReported = switches;
+        return switched ? Optional.of("from " + (active + 1) + ": has taken over") : Optional.empty();
     }
 }

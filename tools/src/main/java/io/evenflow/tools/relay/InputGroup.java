@@ -7,7 +7,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
-import org.agrona.DirectBuffer;
 import org.agrona.concurrent.SystemNanoClock;
 
 /** A stream's network inputs, and the way of their live data: through the selector and the cutter to the output. */
@@ -15,7 +14,6 @@ final class InputGroup extends EndGroup<NetworkInput> implements RelayInput {
     private final TsCutter cutter;
     private final InputSelector selector;
     private final Consumer<String> log;
-    private long switchesLogged;
 
     InputGroup(Engine engine, RelaySettings settings, RelayOutput output, RelayCounters counters, Consumer<String> log)
             throws InterruptedException {
@@ -28,7 +26,9 @@ final class InputGroup extends EndGroup<NetworkInput> implements RelayInput {
         List<LiveSink> sinks = settings.inputs.stream()
                 .map(input -> sink(settings.rtpHeaderBytes(input.address()), payloads))
                 .toList();
-        selector = new Failover(sinks, settings.timeout(), SystemNanoClock.INSTANCE);
+        selector = settings.merges()
+                ? new Merge(engine.openMerger(sinks.size(), settings.timeout(), sinks.getFirst()))
+                : new Failover(sinks, settings.timeout(), SystemNanoClock.INSTANCE);
         open(
                 settings.inputs.size(),
                 i -> new NetworkInput(engine, settings.inputs.get(i), output, selector.input(i), counters, log));
@@ -36,27 +36,13 @@ final class InputGroup extends EndGroup<NetworkInput> implements RelayInput {
 
     private LiveSink sink(int rtpHeaderBytes, PayloadHandler payloads) {
         PayloadHandler first = rtpHeaderBytes == 0 ? payloads : new RtpStripper(rtpHeaderBytes, payloads);
-        return new LiveSink() {
-            @Override
-            public void onPayload(DirectBuffer buffer, int offset, int length) {
-                first.onPayload(buffer, offset, length);
-            }
-
-            @Override
-            public void onBreak() {
-                cutter.flush();
-            }
-        };
+        return LiveSink.of(first, cutter::flush);
     }
 
     @Override
     public boolean poll() {
         cutter.onTick();
-        long switches = selector.switches();
-        if (switches != switchesLogged) {
-            switchesLogged = switches;
-            states().stream().filter(EndState::active).forEach(end -> log.accept("switched to from " + end.number()));
-        }
+        selector.report(log);
         boolean more = false;
         for (NetworkInput input : ends) {
             more |= input.poll();
@@ -75,8 +61,8 @@ final class InputGroup extends EndGroup<NetworkInput> implements RelayInput {
     }
 
     @Override
-    public long switches() {
-        return selector.switches();
+    public List<SelectorCount> selectorCounts() {
+        return selector.counts();
     }
 
     @Override
@@ -86,10 +72,17 @@ final class InputGroup extends EndGroup<NetworkInput> implements RelayInput {
 
     @Override
     public List<EndState> states() {
-        return IntStream.range(0, ends.size())
-                .mapToObj(i ->
-                        new EndState(i + 1, ends.get(i).isConnected(), selector.isActive(i), selector.datagrams(i)))
-                .toList();
+        return IntStream.range(0, ends.size()).mapToObj(this::state).toList();
+    }
+
+    private EndState state(int index) {
+        boolean connected = ends.get(index).isConnected();
+        return new EndState(
+                index + 1,
+                connected,
+                connected && selector.isActive(index),
+                selector.datagrams(index),
+                selector.lost(index));
     }
 
     @Override

@@ -5,6 +5,7 @@ import io.evenflow.Offer;
 import io.evenflow.flow.Counter;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.function.Consumer;
 import java.util.function.ToIntFunction;
 import java.util.stream.IntStream;
@@ -125,7 +126,11 @@ final class OutputGroup extends EndGroup<NetworkOutput> implements RelayOutput {
     public List<EndState> states() {
         return IntStream.range(0, ends.size())
                 .mapToObj(i -> new EndState(
-                        i + 1, ends.get(i).isConnected(), false, ends.get(i).total(Counter.PAYLOADS_SENT)))
+                        i + 1,
+                        ends.get(i).isConnected(),
+                        false,
+                        ends.get(i).total(Counter.PAYLOADS_SENT),
+                        OptionalLong.empty()))
                 .toList();
     }
 }

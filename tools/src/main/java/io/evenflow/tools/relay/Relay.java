@@ -134,6 +134,10 @@ public final class Relay {
                         .filter(metric -> metric.compareTo(RelayMetric.DATAGRAMS_OUT) <= 0 || metric.in(result) > 0)
                         .map(metric -> metric.in(result) + " " + metric.phrase)
                         .collect(Collectors.joining(", "))
+                + input.selectorCounts().stream()
+                        .filter(count -> count.value() > 0)
+                        .map(count -> ", " + count.value() + " " + count.phrase())
+                        .collect(Collectors.joining())
                 + limiter.map(receiver -> ", limited by " + HumanFormat.address(receiver))
                         .orElse("");
     }

@@ -1,5 +1,6 @@
 package io.evenflow.tools.relay;
 
+import java.util.List;
 import java.util.Optional;
 
 /** Where the relay gets datagrams. */
@@ -18,9 +19,9 @@ interface RelayInput extends RelayEnd {
         return 0;
     }
 
-    /** Returns how often another input has taken over. */
-    default long switches() {
-        return 0;
+    /** Returns the counts of what makes one stream of several inputs. */
+    default List<SelectorCount> selectorCounts() {
+        return List.of();
     }
 
     /** Returns what the input is known to have missed, in a phrase, if anything. */

@@ -73,14 +73,18 @@ final class StreamMetrics {
     }
 
     private void writeEnds(MetricsPage page, Relay relay) {
-        page.counter(
-                PREFIX + "failovers",
-                "changes from one input to another",
-                labels,
-                rising("failovers", relay.input.switches()));
+        for (SelectorCount count : relay.input.selectorCounts()) {
+            page.counter(PREFIX + count.key(), count.phrase(), labels, rising(count.key(), count.value()));
+        }
         for (EndState end : relay.input.states()) {
             Labels own = writeEnd(page, "from", end, relay.settings.inputs);
             page.flag(PREFIX + "from_active", "1 while this input's data is passed on", own, open && end.active());
+            end.lost()
+                    .ifPresent(lost -> page.counter(
+                            PREFIX + "from_lost_packets",
+                            "packets that this path of a merge lost",
+                            own,
+                            rising("lost" + end.number(), lost)));
         }
         for (EndState end : relay.output.states()) {
             writeEnd(page, "to", end, relay.settings.outputs);
