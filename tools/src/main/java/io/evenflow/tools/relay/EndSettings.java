@@ -15,6 +15,9 @@ record EndSettings(String name, RelayAddress address, RelaySettings stream) {
     /** The least that a live stream gets, unless the flags choose a latency. */
     private static final Duration DEFAULT_LATENCY = Duration.ofMillis(120);
 
+    /** The queue is then the buffer too. It grows only as needed, and this holds a second at 250 Mbit/s. */
+    private static final int PCR_QUEUE_BYTES = 32 << 20;
+
     /** Returns its settings, with what its options change. */
     FlowSettings flow() {
         return address.changes().apply(honoured());
@@ -22,7 +25,9 @@ record EndSettings(String name, RelayAddress address, RelaySettings stream) {
 
     /** Returns the settings of an output, for a whole stream or for a live one. */
     FlowSettings outputFlow(boolean whole) {
-        FlowSettings own = flow().withWhole(whole);
+        FlowSettings own = stream.pacesByPcr()
+                ? flow().withWhole(whole).withPcrPacing(stream.pcrDelay()).withQueueBytes(PCR_QUEUE_BYTES)
+                : flow().withWhole(whole);
         if (whole || stream.choosesDelay || !address.has(Ability.REPAIR) || address.has(Ability.ALWAYS_LIVE)) {
             return own;
         }

@@ -13,7 +13,14 @@ import org.agrona.DirectBuffer;
 
 /** A stream's network outputs. Each gets every datagram, and a live one that is slow or absent holds up no other. */
 final class OutputGroup extends EndGroup<NetworkOutput> implements RelayOutput {
+    /** A stream may start with a few datagrams before its first PCR. */
+    private static final int UNPACED_TO_WARN = 1000;
+
     private final RelayCounters counters;
+    private final Consumer<String> log;
+
+    /** Whether the stream is paced by its PCR, and the user has not been told that it lacks one. */
+    private boolean awaitsPcr;
 
     /** Whether a whole stream is under way. */
     private volatile boolean whole;
@@ -21,6 +28,8 @@ final class OutputGroup extends EndGroup<NetworkOutput> implements RelayOutput {
     OutputGroup(Engine engine, RelaySettings settings, RelayCounters counters, Consumer<String> log)
             throws InterruptedException {
         this.counters = counters;
+        this.log = log;
+        awaitsPcr = settings.pacesByPcr();
         open(settings.outputs.size(), i -> new NetworkOutput(engine, settings.outputs.get(i), counters, log));
     }
 
@@ -43,6 +52,14 @@ final class OutputGroup extends EndGroup<NetworkOutput> implements RelayOutput {
     @Override
     public void poll() {
         ends.forEach(RelayOutput::poll);
+        if (awaitsPcr) {
+            long unpaced = total(Counter.PAYLOADS_WITHOUT_PCR);
+            awaitsPcr = unpaced < UNPACED_TO_WARN;
+            if (!awaitsPcr) {
+                log.accept(unpaced
+                        + " datagrams have left as they came, since no MPEG-TS with a PCR was there to pace them");
+            }
+        }
     }
 
     @Override

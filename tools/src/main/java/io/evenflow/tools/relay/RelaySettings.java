@@ -35,6 +35,9 @@ public final class RelaySettings {
     /** It covers the 150 ms by which the paths of a high-skew receiver of SMPTE ST 2022-7 may differ at high rates. */
     private static final Duration DEFAULT_MERGE_TIMEOUT = Duration.ofMillis(200);
 
+    /** Two PCRs may be 100 ms apart, and the rest is for the input's bursts. */
+    private static final Duration PCR_DELAY = Duration.ofMillis(200);
+
     /** The flags of a flow, whose checks depend on the ends. */
     @FunctionalInterface
     public interface FlowFlags {
@@ -155,7 +158,7 @@ public final class RelaySettings {
     /** Returns its ends in a few words, with no secret. */
     public String summary() {
         return places(inputs, merges() ? " merged with " : ", or else ") + " -> " + places(outputs, " and ")
-                + (route.pace() == Route.Pace.PCR ? ", paced by PCR" : "");
+                + (pacesByPcr() ? ", paced by PCR" : "");
     }
 
     private static String places(List<EndSettings> ends, String between) {
@@ -198,6 +201,20 @@ public final class RelaySettings {
         return flow.latency().isZero() ? DEFAULT_MERGE_TIMEOUT : flow.latency();
     }
 
+    /** Returns how long the outputs buffer a stream that they pace by its PCR. */
+    Duration pcrDelay() {
+        if (merges()) {
+            // A cut of one path steps the stream's timing by up to the merge's wait.
+            return PCR_DELAY.plus(timeout());
+        }
+        boolean latencyIsFree = endsWith(Ability.REPAIR).isEmpty();
+        return latencyIsFree && flow.latency().compareTo(PCR_DELAY) > 0 ? flow.latency() : PCR_DELAY;
+    }
+
+    boolean pacesByPcr() {
+        return route.pace() == Route.Pace.PCR;
+    }
+
     boolean merges() {
         return route.select() == Route.Select.MERGE;
     }
@@ -220,7 +237,7 @@ public final class RelaySettings {
         String scheme = KnownProtocols.with(Ability.REPAIR).getFirst().scheme() + "://";
         // For a pipe it also says that the source is live, whatever the output.
         boolean livePipe = inputs.isEmpty() && !flow.whole();
-        boolean hasUse = livePipe || merges() || route.pace() == Route.Pace.PCR;
+        boolean hasUse = livePipe || merges() || pacesByPcr();
         if (!flow.latency().isZero() && !hasUse && endsWith(Ability.REPAIR).isEmpty()) {
             throw new IllegalArgumentException("--latency needs a " + scheme + " end");
         }

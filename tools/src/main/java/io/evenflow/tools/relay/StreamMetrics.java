@@ -59,8 +59,7 @@ final class StreamMetrics {
         }
         RelayResult result = relay.settledResult();
         for (RelayMetric metric : RelayMetric.values()) {
-            String key = metric.name().toLowerCase(Locale.ROOT);
-            page.counter(PREFIX + key, metric.phrase, labels, rising(key, metric.in(result)));
+            counter(page, metric.name().toLowerCase(Locale.ROOT), metric.phrase, metric.in(result));
         }
         if (result.inputBufferBytes() > 0) {
             page.gauge(PREFIX + "input_buffer_bytes", "the socket buffer granted to the input", labels, (double)
@@ -70,11 +69,31 @@ final class StreamMetrics {
         if (!labels.isEmpty()) {
             writeEnds(page, relay);
         }
+        if (relay.settings.pacesByPcr()) {
+            writePcr(page, relay.output);
+        }
+    }
+
+    private void writePcr(MetricsPage page, RelayOutput output) {
+        counter(page, "pcr_underflows", "PCRs that came after their time", output.total(Counter.PCR_UNDERFLOWS));
+        counter(page, "pcr_discontinuities", "jumps of the stream's clock", output.total(Counter.PCR_DISCONTINUITIES));
+        counter(
+                page,
+                "pcr_unpaced",
+                "datagrams sent with no PCR to time them",
+                output.total(Counter.PAYLOADS_WITHOUT_PCR));
+        gauge(
+                page,
+                "pcr_delay_seconds",
+                "how long the stream waits to be paced",
+                measured(output.openFlows(), Gauge.PCR_DELAY_NS)
+                        .map(ns -> ns / 1e9)
+                        .max());
     }
 
     private void writeEnds(MetricsPage page, Relay relay) {
         for (SelectorCount count : relay.input.selectorCounts()) {
-            page.counter(PREFIX + count.key(), count.phrase(), labels, rising(count.key(), count.value()));
+            counter(page, count.key(), count.phrase(), count.value());
         }
         for (EndState end : relay.input.states()) {
             Labels own = writeEnd(page, "from", end, relay.settings.inputs);
@@ -139,6 +158,10 @@ final class StreamMetrics {
                 LiveMode.values(),
                 flows);
         states(page, Gauge.LAST_CUT, "the output's flows, by why their rate was last cut", CutReason.values(), flows);
+    }
+
+    private void counter(MetricsPage page, String key, String help, long count) {
+        page.counter(PREFIX + key, help, labels, rising(key, count));
     }
 
     private long rising(String key, long count) {
