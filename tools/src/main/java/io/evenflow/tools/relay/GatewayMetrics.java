@@ -6,6 +6,7 @@ import java.time.Instant;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
 /** The metrics of a gateway's streams, and of its reloads. Any thread may call it. */
@@ -13,10 +14,13 @@ public final class GatewayMetrics {
     private final Gateway gateway;
     private final Map<String, StreamMetrics> streams = new HashMap<>();
 
-    /** Null for a relay, which has no file. */
-    private @Nullable Instant loaded;
+    /** It guards the streams. */
+    private final ReentrantLock lock = new ReentrantLock();
 
-    private boolean lastLoadSucceeded;
+    /** Null for a relay, which has no file. */
+    private volatile @Nullable Instant loaded;
+
+    private volatile boolean lastLoadSucceeded;
 
     /** Makes them for a gateway or a relay. */
     public GatewayMetrics(Gateway gateway) {
@@ -24,15 +28,28 @@ public final class GatewayMetrics {
     }
 
     /** Records an attempt to load the gateway's file. */
-    public synchronized void onLoad(boolean succeeded) {
+    public void onLoad(boolean succeeded) {
         lastLoadSucceeded = succeeded;
         if (succeeded) {
             loaded = Instant.now();
         }
     }
 
-    /** Notes which streams have opened and closed, so that one which comes and goes between two scrapes is counted. */
-    public synchronized void follow() {
+    /**
+     * Notes which streams have opened and closed, so that one which comes and goes between two scrapes is counted. It
+     * never waits for a scrape, which does the same.
+     */
+    public void follow() {
+        if (lock.tryLock()) {
+            try {
+                followStreams();
+            } finally {
+                lock.unlock();
+            }
+        }
+    }
+
+    private void followStreams() {
         Map<String, Optional<Relay>> now = gateway.streams();
         streams.keySet().retainAll(now.keySet());
         now.forEach((name, relay) ->
@@ -40,12 +57,22 @@ public final class GatewayMetrics {
     }
 
     /** Reads each stream's figures once. */
-    synchronized MetricSnapshots scrape() {
-        follow();
+    MetricSnapshots scrape() {
         MetricsPage page = new MetricsPage();
-        streams.values().forEach(stream -> stream.write(page));
-        if (loaded != null) {
-            page.gauge("gateway_streams", "the streams of the file in use", Labels.EMPTY, streams.size());
+        lock.lock();
+        try {
+            followStreams();
+            streams.values().forEach(stream -> stream.write(page));
+        } finally {
+            lock.unlock();
+        }
+        Instant loadedAt = loaded;
+        if (loadedAt != null) {
+            page.gauge(
+                    "gateway_streams",
+                    "the streams of the file in use",
+                    Labels.EMPTY,
+                    gateway.streams().size());
             page.flag(
                     "gateway_last_reload_successful",
                     "0 if the file had an error when it was last read",
@@ -55,7 +82,7 @@ public final class GatewayMetrics {
                     "gateway_last_reload_success_timestamp_seconds",
                     "when the file in use was read",
                     Labels.EMPTY,
-                    loaded.toEpochMilli() / 1e3);
+                    loadedAt.toEpochMilli() / 1e3);
         }
         return page.snapshots();
     }

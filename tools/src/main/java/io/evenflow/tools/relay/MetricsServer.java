@@ -7,7 +7,10 @@ import io.prometheus.metrics.model.registry.MultiCollector;
 import io.prometheus.metrics.model.registry.PrometheusRegistry;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executors;
+import java.util.concurrent.Semaphore;
 import java.util.function.Consumer;
 
 /** Serves a gateway's or a relay's figures to Prometheus. */
@@ -17,6 +20,11 @@ public final class MetricsServer implements AutoCloseable {
 
     private static final String MAX_CONNECTIONS = "256";
 
+    /** The page of many streams takes megabytes while it is made and sent. Further requests wait their turn. */
+    private static final int MAX_PAGES = 8;
+
+    private final Semaphore pages = new Semaphore(MAX_PAGES, true);
+    private final Set<Thread> answering = ConcurrentHashMap.newKeySet();
     private final HTTPServer server;
 
     /**
@@ -27,7 +35,12 @@ public final class MetricsServer implements AutoCloseable {
     public MetricsServer(InetSocketAddress wanted, GatewayMetrics metrics, Consumer<String> log) {
         InetSocketAddress address = resolve(wanted);
         PrometheusRegistry registry = new PrometheusRegistry();
-        registry.register((MultiCollector) metrics::scrape);
+        registry.register((MultiCollector) () -> {
+            if (answering.add(Thread.currentThread())) {
+                pages.acquireUninterruptibly();
+            }
+            return metrics.scrape();
+        });
         // The JDK's server takes its limits only in this way.
         System.setProperty("sun.net.httpserver.maxReqTime", MAX_WAIT_SECONDS);
         System.setProperty("sun.net.httpserver.maxRspTime", MAX_WAIT_SECONDS);
@@ -36,7 +49,8 @@ public final class MetricsServer implements AutoCloseable {
         try {
             server = HTTPServer.builder()
                     // With a thread for each request, one that stalls holds up no other.
-                    .executorService(Executors.newVirtualThreadPerTaskExecutor())
+                    .executorService(Executors.newThreadPerTaskExecutor(
+                            task -> Thread.ofVirtual().unstarted(() -> serve(task))))
                     .inetAddress(address.getAddress())
                     .port(address.getPort())
                     .registry(registry)
@@ -46,6 +60,16 @@ public final class MetricsServer implements AutoCloseable {
                     "cannot serve metrics on " + HumanFormat.address(address) + ": " + e.getMessage(), e);
         }
         log.accept("metrics on port " + server.getPort() + ", at /metrics");
+    }
+
+    private void serve(Runnable request) {
+        try {
+            request.run();
+        } finally {
+            if (answering.remove(Thread.currentThread())) {
+                pages.release();
+            }
+        }
     }
 
     private static InetSocketAddress resolve(InetSocketAddress wanted) {

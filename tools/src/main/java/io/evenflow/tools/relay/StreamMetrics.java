@@ -22,8 +22,12 @@ final class StreamMetrics {
 
     private final Labels labels;
 
-    /** By metric, and by the number of an end. */
-    private final Map<String, RisingCount> counts = new HashMap<>();
+    private record Series(String key, Labels labels) {}
+
+    private Map<Series, RisingCount> counts = new HashMap<>();
+
+    /** Those of the relay before, from which the same series go on. */
+    private Map<Series, RisingCount> earlier = Map.of();
 
     /** The relay that was open last. It still counts while it closes. */
     private @Nullable Relay last;
@@ -40,6 +44,8 @@ final class StreamMetrics {
         if (relay != null && relay != last) {
             write(new MetricsPage());
             counts.values().forEach(RisingCount::onNewSource);
+            earlier = counts;
+            counts = new HashMap<>();
             last = relay;
         }
     }
@@ -99,11 +105,8 @@ final class StreamMetrics {
             Labels own = writeEnd(page, "from", end, relay.settings.inputs);
             page.flag(PREFIX + "from_active", "1 while this input's data is passed on", own, open && end.active());
             end.lost()
-                    .ifPresent(lost -> page.counter(
-                            PREFIX + "from_lost_packets",
-                            "packets that this path of a merge lost",
-                            own,
-                            rising("lost" + end.number(), lost)));
+                    .ifPresent(lost ->
+                            counter(page, "from_lost_packets", "packets that this path of a merge lost", own, lost));
         }
         for (EndState end : relay.output.states()) {
             writeEnd(page, "to", end, relay.settings.outputs);
@@ -118,11 +121,7 @@ final class StreamMetrics {
                 "address",
                 ends.get(end.number() - 1).address().place()));
         page.flag(PREFIX + side + "_connected", "1 while this end has a peer", own, open && end.connected());
-        page.counter(
-                PREFIX + side + "_datagrams",
-                "datagrams through this end",
-                own,
-                rising(side + end.number(), end.datagrams()));
+        counter(page, side + "_datagrams", "datagrams through this end", own, end.datagrams());
         return own;
     }
 
@@ -161,11 +160,13 @@ final class StreamMetrics {
     }
 
     private void counter(MetricsPage page, String key, String help, long count) {
-        page.counter(PREFIX + key, help, labels, rising(key, count));
+        counter(page, key, help, labels, count);
     }
 
-    private long rising(String key, long count) {
-        return counts.computeIfAbsent(key, _ -> new RisingCount()).update(count);
+    private void counter(MetricsPage page, String key, String help, Labels own, long count) {
+        RisingCount rising =
+                counts.computeIfAbsent(new Series(key, own), series -> earlier.getOrDefault(series, new RisingCount()));
+        page.counter(PREFIX + key, help, own, rising.update(count));
     }
 
     /** A gauge is left off the page while it has no value. */

@@ -26,7 +26,7 @@ final class FileFollower {
         FutureTask<GatewayFile> task = reading;
         if (task == null && asked.getAndSet(false)) {
             FutureTask<GatewayFile> next = new FutureTask<>(() -> GatewayFile.read(file));
-            Thread.ofVirtual().name("evenflow-reload").start(next);
+            Thread.ofPlatform().daemon().name("evenflow-reload").start(next);
             reading = next;
         } else if (task != null && task.isDone()) {
             reading = null;

@@ -5,6 +5,7 @@ import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandleProxies;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
+import java.lang.reflect.Method;
 
 /** Catches SIGHUP, at which the JVM would otherwise shut down. */
 final class HangUp {
@@ -17,20 +18,19 @@ final class HangUp {
      * @throws IllegalArgumentException if the JVM was told to leave signals alone
      */
     static void onEach(Runnable action) {
-        // The JVM does not catch a signal that is ignored, as this one is under nohup.
-        ThisProcess.stopIgnoringHangUp();
         try {
             Class<?> signal = Class.forName("sun.misc.Signal");
             Class<?> handler = Class.forName("sun.misc.SignalHandler");
             MethodHandle run = MethodHandles.publicLookup()
                     .findVirtual(Runnable.class, "run", MethodType.methodType(void.class))
                     .bindTo(action);
-            signal.getMethod("handle", signal, handler)
-                    .invoke(
-                            null,
-                            signal.getConstructor(String.class).newInstance("HUP"),
-                            MethodHandleProxies.asInterfaceInstance(
-                                    handler, MethodHandles.dropArguments(run, 0, signal)));
+            Object hangUp = signal.getConstructor(String.class).newInstance("HUP");
+            Object proxy =
+                    MethodHandleProxies.asInterfaceInstance(handler, MethodHandles.dropArguments(run, 0, signal));
+            Method handle = signal.getMethod("handle", signal, handler);
+            // The JVM does not catch a signal that is ignored, as this one is by the launchers and by nohup.
+            ThisProcess.stopIgnoringHangUp();
+            handle.invoke(null, hangUp, proxy);
         } catch (ReflectiveOperationException e) {
             throw new IllegalArgumentException(
                     "this JVM cannot catch SIGHUP; it needs the module jdk.unsupported, and no -Xrs", e);

@@ -105,6 +105,9 @@ class GatewayReloadTest {
             String page = page("127.0.0.2", 3);
             assertHas(page, "gateway_last_reload_successful 1.0");
             assertHas(page, "gateway_streams 3.0");
+            for (int scrapes = 0; scrapes < 10; scrapes++) {
+                assertHas(page("127.0.0.2", 3), "relay_open{stream=\"new\"} 1.0");
+            }
             assertFalse(page.contains("gone"), page);
             // The stream that changed counts on from where it was.
             assertHas(page, "relay_datagrams_in_total{stream=\"moved\"} 2.0");
