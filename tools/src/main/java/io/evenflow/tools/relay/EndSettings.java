@@ -1,5 +1,6 @@
 package io.evenflow.tools.relay;
 
+import io.evenflow.Engine;
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol.Ability;
@@ -37,6 +38,18 @@ record EndSettings(String name, RelayAddress address, RelaySettings stream) {
     /** Returns the stream's settings, without a latency if this end cannot repair. */
     FlowSettings withoutIdleLatency() {
         return address.has(Ability.REPAIR) ? stream.flow : stream.withoutLatency();
+    }
+
+    /** Throws what the engine would on opening it, for a mistake that shows without a socket or a look-up. */
+    void checkAddress() {
+        FlowSettings own = address.sends() ? outputFlow(false) : flow();
+        if (address.listens()) {
+            Engine.checkListener(address.forEngine(), own);
+        } else if (address.sends()) {
+            Engine.checkSender(address.forEngine(), own);
+        } else {
+            Engine.checkReceiver(address.forEngine(), own);
+        }
     }
 
     /** Throws {@link IllegalArgumentException} if an output cannot carry the stream. */

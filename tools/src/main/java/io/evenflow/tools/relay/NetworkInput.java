@@ -85,6 +85,14 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
         if (feed.isWhole()) {
             claim(feed);
         }
+        if (settings.inputs.size() > 1) {
+            // Another input can take over now, and need not wait for the main thread's next look.
+            flow.onClose(() -> {
+                if (feed.equals(owner)) {
+                    live.onBreak();
+                }
+            });
+        }
     }
 
     @Override

@@ -133,6 +133,11 @@ public final class RelaySettings {
         return List.copyOf(ends);
     }
 
+    /** Throws {@link EndException} for an address that the engine would refuse, such as one with a wrong option. */
+    public void checkAddresses() {
+        checkEach(EndSettings::checkAddress);
+    }
+
     /** Runs a check on each end, and throws {@link EndException} for the first that fails it. */
     void checkEach(Consumer<EndSettings> check) {
         for (List<EndSettings> side : List.of(inputs, outputs)) {

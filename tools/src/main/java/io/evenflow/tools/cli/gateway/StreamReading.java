@@ -60,6 +60,7 @@ final class StreamReading {
             Route route = new Route(from, to, keys.values.select, keys.values.timeout, keys.values.pace);
             settings = new RelaySettings(
                     route, flags::settings, flags.hasLatency(), flags.maxDelay, false, flags.maxViewers);
+            settings.checkAddresses();
         } catch (EndException e) {
             throw error(e, keys.inKeys(String.valueOf(e.getMessage())));
         } catch (IllegalArgumentException | EvenflowException e) {

@@ -117,6 +117,10 @@ class GatewayFileTest {
             from: udp://:1; to:; - udp://h:2; - udp://:3        | 6 | a: to 2: udp:// needs a host
             from:; - udp://:1; - udp://:99999; to: udp://h:2    | 5 | a: from 2: the port
             from: srt://:1?passphrasefile=none; to: udp://h:2   | 3 | cannot read the passphrase file
+            from: srt://:1?passphrase=short; to: udp://h:2      | 3 | passphrase
+            from: udp://:1; to: srt://h:2?pbkeylen=5            | 4 | pbkeylen
+            from: udp://:1; to: tfrc://h:2?colour=red           | 4 | colour
+            from: tfrc://h:1?conntimeo=soon; to: udp://h:2      | 3 | conntimeo
             from: h:1; to: udp://h:2                            | 3 | 'h:1' is not an address
             from: udp://:1, udp://:2; to: udp://h:3             | 3 | as a list
             from: [udp://:1 udp://:2]; to: udp://h:3            | 3 | as a list
