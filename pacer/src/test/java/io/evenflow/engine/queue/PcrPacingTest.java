@@ -205,15 +205,17 @@ class PcrPacingTest {
         assertCounts(9, 0, 1);
     }
 
-    @Test
-    void takesOutTheDelayThatAStallHasAdded() {
-        frames(2000, 0, frame -> Math.max(SECOND + frame * 40 * MS, frame >= 100 ? 7 * SECOND : 0));
+    @ParameterizedTest
+    @CsvSource({"100, 1", "0, 0"})
+    void takesOutTheDelayThatAStallOrAFirstBurstHasAdded(int firstLate, int underflows) {
+        long burstNs = 3 * SECOND + firstLate * 40 * MS;
+        frames(2000, 0, frame -> Math.max(SECOND + frame * 40 * MS, frame >= firstLate ? burstNs : 0));
         runUntil(Long.MAX_VALUE);
         for (int i = 1; i < sentNs.size(); i++) {
             assertTrue(sentNs.getLong(i) - sentNs.getLong(i - 1) >= 4 * MS / 1.101, "datagram " + i);
         }
         assertEquals(DELAY, measurements.get(Gauge.PCR_DELAY_NS), MS);
-        assertCounts(0, 0, 1);
+        assertCounts(0, 0, underflows);
     }
 
     @ParameterizedTest

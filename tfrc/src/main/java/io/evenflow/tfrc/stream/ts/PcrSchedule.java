@@ -24,6 +24,9 @@ public final class PcrSchedule {
     private long lookedPosition;
     private long firstPosition;
 
+    /** When the queue was last full. What entered before then may have been held back. */
+    private long queueFullNs = UNKNOWN;
+
     // The payload that left last.
     private long lastPosition;
     private long lastDueNs = UNKNOWN;
@@ -59,11 +62,13 @@ public final class PcrSchedule {
      */
     public void lookAhead(
             MutableDirectBuffer buffer, int offset, int length, long entryNs, boolean queueFull, long nowNs) {
+        queueFullNs = queueFull ? nowNs : queueFullNs;
         if (reader.read(buffer, offset, length)) {
             nextPosition = lookedPosition;
             nextEntryNs = entryNs;
-            nextDueNs = pcrDueNs == UNKNOWN ? startNs(nowNs) : timeOfNextPcr();
-            clock.onPcr(entryNs, nextDueNs, queueFull);
+            // A flow that opened late must not make up for that in a burst.
+            nextDueNs = pcrDueNs == UNKNOWN ? Math.max(entryNs + delayNs, nowNs) : timeOfNextPcr();
+            clock.onPcr(entryNs, nextDueNs, entryNs <= queueFullNs);
             measurements.set(Gauge.PCR_DELAY_NS, (double) (nextDueNs - entryNs));
             measurements.set(Gauge.PCR_CLOCK_RATIO, 1 + clock.offset());
         }
@@ -75,13 +80,6 @@ public final class PcrSchedule {
         return Math.max(length, 1);
     }
 
-    /** A flow that opened late must not make up for that in a burst. */
-    private long startNs(long nowNs) {
-        long dueNs = Math.max(nextEntryNs + delayNs, nowNs);
-        clock.onRefill(dueNs - nextEntryNs - delayNs);
-        return dueNs;
-    }
-
     private long timeOfNextPcr() {
         long bytes = nextPosition - pcrPosition;
         long stepNs = reader.intervalNs();
@@ -90,11 +88,11 @@ public final class PcrSchedule {
             // ISO/IEC 13818-1 §2.4.2.2: the bytes before a new time base keep the last rate.
             measurements.add(Counter.PCR_DISCONTINUITIES, 1);
             stepNs = Math.min(Math.round(nsPerByte * (double) bytes), PcrReader.MAX_STEP_NS);
-            clock.onGuess(stepNs);
+            clock.onBreak();
             leastWaitNs = delayNs / 2;
         } else if (stepNs > longestIntervalNs() && intervalNs > 0) {
             // Either packets were lost, or the clock has jumped. Neither says anything of the rate.
-            clock.onGuess(stepNs);
+            clock.onBreak();
             intervalNs = longestIntervalNs();
         } else {
             intervalNs = stepNs;
@@ -105,7 +103,7 @@ public final class PcrSchedule {
             return dueNs;
         }
         measurements.add(Counter.PCR_UNDERFLOWS, dueNs < nextEntryNs ? 1 : 0);
-        clock.onRefill(nextEntryNs + delayNs - dueNs);
+        clock.onRefill();
         return nextEntryNs + delayNs;
     }
 

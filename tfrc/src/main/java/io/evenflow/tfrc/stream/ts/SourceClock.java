@@ -7,6 +7,9 @@ package io.evenflow.tfrc.stream.ts;
 final class SourceClock {
     private static final long WINDOW_NS = 10_000_000_000L;
 
+    /** A source that gave a window's worth in less time than this is not live. */
+    private static final long LEAST_LIVE_NS = 8_500_000_000L;
+
     /** The source's frequency is the mean of so many windows, which is an hour. */
     private static final int WINDOWS_TO_AVERAGE = 360;
 
@@ -24,7 +27,7 @@ final class SourceClock {
     /** A window that shows more than this has had a change of the path's delay, and not drift. */
     private static final double MAX_SAMPLE = 10 * MAX_OFFSET;
 
-    /** Delay that an outage has added is taken out again by running faster by this part. */
+    /** Needless delay, as an outage or a first burst leaves it, is taken out again by running faster by this part. */
     private static final int CATCH_UP_PARTS = 11;
 
     private static final long UNKNOWN = Long.MIN_VALUE;
@@ -44,9 +47,7 @@ final class SourceClock {
     /** The longest wait that it steers for. */
     private long targetNs = UNKNOWN;
 
-    /** How much of the present delay may be due to outages, and how much of that is being taken out. */
-    private long addedNs;
-
+    /** How much delay is still to be taken out. */
     private long catchUpNs;
 
     // The window.
@@ -58,6 +59,7 @@ final class SourceClock {
     private boolean isUnbroken;
     private boolean sourceWaited;
     private boolean caughtUp;
+    private boolean wasLive;
 
     /** Makes one. A source that can wait, as that of a whole stream can, is never hurried for being far ahead. */
     SourceClock(long delayNs, boolean sourceCanWait) {
@@ -77,15 +79,14 @@ final class SourceClock {
         return (long) exactNs - gainedNs;
     }
 
-    /** Learns that some time was not measured by the stream's clock, and may have added to the delay. */
-    void onGuess(long timeNs) {
-        addedNs += timeNs;
+    /** Learns that an interval may not have been measured by the source's clock. */
+    void onBreak() {
         isUnbroken = false;
     }
 
     /** Learns that the buffer had run dry, and was filled again by a pause. */
-    void onRefill(long pauseNs) {
-        onGuess(pauseNs);
+    void onRefill() {
+        wasLive = false;
         targetNs = UNKNOWN;
         catchUpNs = 0;
         firstEntryNs = UNKNOWN;
@@ -94,9 +95,9 @@ final class SourceClock {
     /**
      * Takes the times of a PCR.
      *
-     * @param queueFull whether the source is being held back, so that its times say nothing of its clock
+     * @param heldBack whether it may have waited for room, so that its entry says nothing of the source's clock
      */
-    void onPcr(long entryNs, long dueNs, boolean queueFull) {
+    void onPcr(long entryNs, long dueNs, boolean heldBack) {
         long waitNs = dueNs - entryNs;
         if (firstEntryNs == UNKNOWN) {
             previousLongestNs = UNKNOWN;
@@ -104,17 +105,21 @@ final class SourceClock {
         }
         shortestWaitNs = Math.min(shortestWaitNs, waitNs);
         longestWaitNs = Math.max(longestWaitNs, waitNs);
-        sourceWaited |= queueFull;
-        if (elapsedNs >= WINDOW_NS) {
-            sourceWaited |= sourceCanWait && shortestWaitNs > 2 * delayNs;
-            boolean showsSource = !sourceWaited && !caughtUp && entryNs - firstEntryNs > WINDOW_NS / 2;
-            if (showsSource) {
-                steer();
-                catchUp();
-            }
-            previousLongestNs = showsSource && isUnbroken ? longestWaitNs : UNKNOWN;
-            startWindow(entryNs);
+        sourceWaited |= heldBack;
+        if (elapsedNs < WINDOW_NS) {
+            return;
         }
+        sourceWaited |= sourceCanWait && shortestWaitNs > 2 * delayNs;
+        boolean isLive = !sourceWaited && !caughtUp && entryNs - firstEntryNs > LEAST_LIVE_NS;
+        if (isLive) {
+            steer();
+        }
+        if (isLive && wasLive && !sourceCanWait) {
+            catchUp();
+        }
+        wasLive = isLive;
+        previousLongestNs = isLive && isUnbroken ? longestWaitNs : UNKNOWN;
+        startWindow(entryNs);
     }
 
     private void startWindow(long entryNs) {
@@ -144,13 +149,10 @@ final class SourceClock {
     }
 
     private void catchUp() {
-        long excessNs = Math.clamp(shortestWaitNs - delayNs, 0, addedNs);
-        // The first window after an outage still has the PCR that ended it, which waited no longer than it had to.
-        addedNs = isUnbroken && previousLongestNs != UNKNOWN ? excessNs : addedNs;
-        if (!sourceCanWait && excessNs > delayNs / 2) {
+        long excessNs = shortestWaitNs - delayNs;
+        if (excessNs > delayNs / 2) {
             catchUpNs = excessNs;
-            addedNs = 0;
-            targetNs = Math.min(targetNs, longestWaitNs - catchUpNs);
+            targetNs = longestWaitNs - excessNs;
             wantedOffset = Math.clamp(sourceOffset, -MAX_OFFSET, MAX_OFFSET);
         }
     }
