@@ -163,10 +163,27 @@ class EngineAgentTest {
         assertAllArrived(sender);
     }
 
-    @Test
-    void neverPassesAnUnfinishedWholeStreamOffAsComplete() throws InterruptedException {
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void sendsWhatWasOfferedToAFlowThatIsStillOpeningInTheBackground(boolean whole) throws InterruptedException {
         Engine engine = rig.engine(CALLER);
-        Sender sender = loadedSender(engine, SLOW.withWhole(true));
+        AgentInvoker invoker = started(engine.agent());
+        Sender sender = engine.openSender(
+                address(rig.listen(rig.engine(IoMode.AUTO), DISCARD)),
+                SLOW.withBackgroundOpen(true).withWhole(whole));
+        IntStream.range(0, PAYLOADS).forEach(_ -> assertEquals(Offer.ACCEPTED, sender.offer(new byte[1000])));
+        sender.close();
+        invoker.close();
+        assertEquals(Optional.empty(), sender.failure());
+        assertEquals(PAYLOADS, sender.get(Counter.PAYLOADS_SENT));
+        awaitSuccess(rig.accepted());
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void neverPassesAnUnfinishedWholeStreamOffAsComplete(boolean background) throws InterruptedException {
+        Engine engine = rig.engine(CALLER);
+        Sender sender = loadedSender(engine, SLOW.withWhole(true).withBackgroundOpen(background));
         started(engine.agent()).close();
         assertEquals(Optional.of(FailureCause.ENGINE_CLOSED), sender.failureCause());
         Flow receiver = rig.accepted();

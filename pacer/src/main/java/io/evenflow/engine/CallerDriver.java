@@ -4,6 +4,7 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.concurrent.locks.LockSupport;
 import org.agrona.concurrent.Agent;
 import org.jspecify.annotations.Nullable;
 
@@ -42,7 +43,7 @@ final class CallerDriver implements Agent {
         group.pollers.addCurrent();
         // A thread that waited for a flow may be in its last turn, whose callbacks must not overlap the duty cycle.
         while (turningThread.get() != null && !isInTurn()) {
-            Thread.yield();
+            LockSupport.parkNanos(WAITER_SLEEP_NS);
         }
     }
 

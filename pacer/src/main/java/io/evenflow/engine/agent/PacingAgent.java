@@ -78,6 +78,7 @@ public final class PacingAgent {
     private @Nullable Failure refusal;
 
     private @Nullable Throwable refusalCause;
+    private volatile boolean shut;
 
     /** Opens the transport. Call it on the thread that will run the agent. */
     public PacingAgent(
@@ -153,7 +154,8 @@ public final class PacingAgent {
      * @throws EvenflowException if there are too many or the agent has shut down; the task is then discarded
      */
     public synchronized void admit(Task task) {
-        if (refusal != null || tasks.size() >= MAX_TASKS) {
+        // A flow that finishes with the engine may still need a connection for the payloads that it has accepted.
+        if ((refusal != null && (shut || !task.isConnection())) || tasks.size() >= MAX_TASKS) {
             task.discard();
             throw refusal != null
                     ? new EvenflowException(refusal.cause(), refusal.reason(), refusalCause)
@@ -435,6 +437,7 @@ public final class PacingAgent {
     /** Aborts every task, those not yet started too, and frees the transport. */
     public void shutDown(Failure reason, @Nullable Throwable cause) {
         Throwable broken = null;
+        shut = true;
         for (Task task : refuseTasks(reason, cause)) {
             try {
                 if (!task.ended) {

@@ -44,10 +44,10 @@ final class PublishedFlow {
         return flow;
     }
 
-    /** Copies the figures of a flow that has opened. Before then its stream ID may not be known. */
+    /** Copies the figures of a flow that has opened. Before then it may have no socket or stream ID. */
     void publish() {
         if (counters == null) {
-            if (flow.state() == Flow.State.CONNECTING) {
+            if (flow.openedNs() == 0) {
                 return;
             }
             counters = new FigureCounters(slots, number, subject(), COUNTERS.length + GAUGES.length);

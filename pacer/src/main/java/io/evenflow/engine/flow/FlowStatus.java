@@ -212,9 +212,12 @@ abstract class FlowStatus extends Task implements Flow {
         }
     }
 
-    /** Only its application can say that a whole stream is complete. */
+    /** Only its application can say that a whole stream is complete. A connection is ended by its flow. */
     @Override
     protected final void windDown(Failure reason, long nowNs) {
+        if (isConnection) {
+            return;
+        }
         if (settings.whole() && !finishing && state != State.CLOSING) {
             abortSoon(reason);
         } else {

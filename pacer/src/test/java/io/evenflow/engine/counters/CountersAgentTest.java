@@ -171,6 +171,19 @@ class CountersAgentTest {
     }
 
     @Test
+    void aFlowThatReconnectsHasOneSetOfCounters() throws Exception {
+        publishTo(256);
+        send(connect(CAPPED.withReconnect(true)), 4);
+        round();
+        assertEquals(
+                List.of(4L),
+                rows().stream()
+                        .filter(row -> row.name().equals("PACKETS_SENT"))
+                        .map(Row::value)
+                        .toList());
+    }
+
+    @Test
     void aFullManagerHarmsNoFlowAndIsUsedOnceItHasRoom() throws Exception {
         publishTo(64);
         int[] others = IntStream.range(0, 60).map(_ -> manager.allocate("")).toArray();
