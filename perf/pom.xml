@@ -19,6 +19,11 @@
       <artifactId>evenflow-pacer</artifactId>
     </dependency>
     <dependency>
+      <groupId>io.evenflow</groupId>
+      <artifactId>evenflow-examples</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
       <groupId>org.openjdk.jmh</groupId>
       <artifactId>jmh-core</artifactId>
     </dependency>

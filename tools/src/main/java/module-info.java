@@ -9,7 +9,6 @@ module io.evenflow.tools {
     requires io.prometheus.metrics.core;
     requires io.prometheus.metrics.exporter.httpserver;
     requires io.prometheus.metrics.model;
-    requires java.management;
     requires jdk.httpserver;
     requires jdk.unsupported;
     requires org.snakeyaml.engine;

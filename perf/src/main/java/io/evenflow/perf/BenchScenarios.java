@@ -24,6 +24,7 @@ import io.evenflow.perf.api.OfferRate;
 import io.evenflow.perf.api.RingCost;
 import io.evenflow.perf.peer.CLoop;
 import io.evenflow.perf.peer.EmbeddedTool;
+import io.evenflow.perf.peer.ExampleGatewayTool;
 import io.evenflow.perf.peer.FileRelayTool;
 import io.evenflow.perf.peer.LossFreeRate;
 import io.evenflow.perf.peer.OpenSslSpeed;
@@ -174,6 +175,21 @@ final class BenchScenarios {
                     .columns(BenchMetric.OFFER_DELAY, BenchMetric.SEND_DELAY, BenchMetric.ADDED_DELAY)
                     .rows(ours(new EmbeddedTool(OfferLatency.class, 1, 0)))
                     .expect(atMost(BenchMetric.ADDED_DELAY, 1.5)),
+            exampleGateway("embedded", "The example gateway with 6 Mbit/s to three outputs", false)
+                    .columns(BenchMetric.ALLOCATION, BenchMetric.POLL_P999, BenchMetric.POLL_MAX)
+                    .expect(atMost(BenchMetric.ALLOCATION, 0.1)),
+            exampleGateway("embedded-churn", "The same while peers come, go and fall silent", true)
+                    .columns(
+                            BenchMetric.POLL_P999,
+                            BenchMetric.POLL_MAX,
+                            BenchMetric.ARRIVAL_P999,
+                            BenchMetric.ARRIVAL_MAX,
+                            BenchMetric.DEPARTURE_P999,
+                            BenchMetric.DEPARTURE_MAX,
+                            BenchMetric.STATISTICS_P999,
+                            BenchMetric.STATISTICS_MAX)
+                    .expect(atMost(BenchMetric.POLL_P999, 1000), atMost(BenchMetric.ARRIVAL_P999, 1000))
+                    .expect(atMost(BenchMetric.DEPARTURE_P999, 1000), atMost(BenchMetric.STATISTICS_P999, 1000)),
             startUp("start-10m", "A test of one second at 10 Mbit/s", 10 * MEGA),
             startUp("start-10g", "A test of one second at 10 Gbit/s", 10 * GIGA),
             flows("flows", "1,000 flows of 1 Mbit/s on one thread", 1000, 0)
@@ -212,6 +228,13 @@ final class BenchScenarios {
 
     private static Load uncappedOver(String netlabOptions) {
         return new Load(Network.netlab(netlabOptions), 0, LENGTH, true);
+    }
+
+    private static BenchScenario exampleGateway(String name, String title, boolean churns) {
+        return BenchScenario.of(name, title, loopback(6 * MEGA))
+                .rows(
+                        ours(new ExampleGatewayTool("srt", "?passphrase=correct-horse", churns)),
+                        ToolChoice.of("evenflow-tfrc", new ExampleGatewayTool("tfrc", "", churns)));
     }
 
     private static ToolChoice ours(TrafficTool tool) {

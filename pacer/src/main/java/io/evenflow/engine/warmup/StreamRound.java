@@ -1,6 +1,7 @@
 package io.evenflow.engine.warmup;
 
 import io.evenflow.EvenflowException;
+import io.evenflow.FanOut;
 import io.evenflow.Flow;
 import io.evenflow.FlowRequest;
 import io.evenflow.Listener;
@@ -22,9 +23,14 @@ import org.agrona.DirectBuffer;
 final class StreamRound implements WarmUpLoop.Round {
     private static final String HOST = "://127.0.0.1:";
     private static final String UNWANTED = "unwanted";
+
+    /** The stream ID by which an SRT caller asks to receive. */
+    private static final String RECEIVES = "#!::m=request";
+
     private static final long LENGTH_NS = 120_000_000;
     private static final long SILENCE_START_NS = 50_000_000;
     private static final long SILENCE_END_NS = 60_000_000;
+    private static final long PAUSE_NS = 5_000_000;
     private static final long GAP_NS = 200_000;
 
     /** The silence overflows a socket buffer of this size. */
@@ -37,7 +43,7 @@ final class StreamRound implements WarmUpLoop.Round {
     private final SampleVideo video = new SampleVideo();
     private final Histogram histogram = new Histogram(Latency.MAX_NS, 3);
     private final List<Flow> flows = new CopyOnWriteArrayList<>();
-    private final List<Sender> senders = new CopyOnWriteArrayList<>();
+    private final FanOut senders = new FanOut();
     private int runs;
 
     StreamRound(EnginePair engines, String scheme, String options, FlowSettings settings) {
@@ -50,36 +56,55 @@ final class StreamRound implements WarmUpLoop.Round {
     @Override
     public void run() throws InterruptedException {
         flows.clear();
-        senders.clear();
-        try (Listener listener = engines.near().listen(scheme + HOST + 0 + options, settings, this::answer)) {
-            String address = scheme + HOST + listener.localAddress().getPort() + options;
+        FlowSettings reconnecting = settings.withReconnect(true);
+        String anyPort = scheme + HOST + 0 + options;
+        try (Listener near = engines.near.listen(anyPort, runs % 2 == 0 ? settings : reconnecting, this::answer);
+                Listener far = engines.far.listen(anyPort, settings, this::answer)) {
             List<Flow> callers = List.of(
-                    add(engines.far().openSender(address, settings)),
-                    add(engines.far()
-                            .openReceiver(address, settings.withSocketBufferBytes(SMALL_BUFFER_BYTES), this::take)));
-            add(engines.far().openSender(address, settings.withStreamId(UNWANTED)));
-            turnUntil(() -> flows.stream().noneMatch(flow -> flow.state() == Flow.State.CONNECTING));
-            for (Flow caller : callers) {
-                if (caller.openedNs() == 0 && !engines.isTimeUp()) {
-                    throw new EvenflowException(caller.failure().orElse("a flow did not open"));
-                }
-            }
+                    add(engines.far.openSender(addressOf(near), settings)),
+                    add(engines.far.openReceiver(
+                            addressOf(near), settings.withStreamId(RECEIVES).withSocketBufferBytes(SMALL_BUFFER_BYTES), this::take)));
+            add(engines.near.openSender(addressOf(far), reconnecting));
+            add(engines.near.openReceiver(addressOf(far), reconnecting.withStreamId(RECEIVES), this::take));
+            add(engines.far.openSender(addressOf(near), settings.withStreamId(UNWANTED)));
+            awaitOpen(callers);
             addPlainFlows();
             stream();
-            callers.get(runs++ % callers.size()).abort("the warm-up is over");
+            // Some flows break off, and their peers are given a moment to learn of that.
+            for (int i = runs++ % 3; i < flows.size(); i += 3) {
+                flows.get(i).abort("the warm-up is over");
+            }
+            long abortedNs = System.nanoTime();
+            turnUntil(() -> System.nanoTime() - abortedNs > PAUSE_NS);
         }
         flows.forEach(Flow::finish);
         turnUntil(() -> flows.stream().allMatch(flow -> flow.state() == Flow.State.CLOSED));
         flows.forEach(this::readFigures);
     }
 
-    /** Adds a pair with no handshake, and a caller that the receiver of that pair leaves unanswered. */
+    private String addressOf(Listener listener) {
+        return scheme + HOST + listener.localAddress().getPort() + options;
+    }
+
+    private void awaitOpen(List<Flow> callers) throws InterruptedException {
+        for (Flow caller : callers) {
+            turnUntil(() -> caller.state() != Flow.State.CONNECTING);
+            if (caller.failure().isPresent()) {
+                throw new EvenflowException(caller.failure().get());
+            }
+        }
+    }
+
+    /** Adds a pair with no handshake, and two callers to its ports, which get no answer. */
     private void addPlainFlows() {
         FlowSettings plain = FlowSettings.defaults().withMaxBitsPerSecond(settings.maxBitsPerSecond());
-        Flow receiver = add(engines.near().openReceiver("udp" + HOST + 0, plain, this::take));
+        Flow receiver = add(engines.near.openReceiver("udp" + HOST + 0, plain, this::take));
         int port = receiver.socket().localAddress().getPort();
-        add(engines.near().openSender("udp" + HOST + port, plain));
-        add(engines.near().openSender(scheme + HOST + port + "?conntimeo=50", settings));
+        Flow sender = add(engines.near.openSender("udp" + HOST + port, plain));
+        add(engines.near.openSender(scheme + HOST + port + "?conntimeo=50", settings));
+        // A connected socket holds its port, and has the kernel refuse anyone but its peer.
+        int refusing = sender.socket().localAddress().getPort();
+        add(engines.near.openSender(scheme + HOST + refusing + "?conntimeo=50", settings.withReconnect(true)));
     }
 
     private void answer(FlowRequest request) {
@@ -94,7 +119,6 @@ final class StreamRound implements WarmUpLoop.Round {
         flows.add(flow);
         if (flow instanceof Sender sender) {
             senders.add(sender);
-            flow.onClose(() -> senders.remove(sender));
         }
         return flow;
     }
@@ -114,8 +138,7 @@ final class StreamRound implements WarmUpLoop.Round {
         for (long ageNs = 0; ageNs < LENGTH_NS && !engines.isTimeUp(); ageNs = System.nanoTime() - startNs) {
             if (ageNs - offeredNs >= GAP_NS) {
                 offeredNs = ageNs;
-                DirectBuffer payload = video.next();
-                senders.forEach(sender -> sender.offer(payload, 0, SampleVideo.LENGTH));
+                senders.offer(video.next(), 0, SampleVideo.LENGTH);
             }
             engines.turn(ageNs >= SILENCE_START_NS && ageNs < SILENCE_END_NS);
         }
