@@ -26,10 +26,11 @@ public record IngestTool(boolean byGateway, int streams, Encoders encoders) impl
     private static final int FLOODED_PORT = 7000;
     private static final String FLOODED = udp(FLOODED_PORT);
 
-    /** CPU time is not counted for this long, while the JIT compiles. Loss is counted from the first datagram. */
+    /** CPU time is not counted for this long, while the JIT compiles. */
     private static final int SETTLE_SECONDS = 10;
 
     private static final int TIME_FACTOR = 5;
+    private static final int MAX_START_SECONDS = 60;
 
     /** What sends the streams. */
     public enum Encoders {
@@ -51,13 +52,23 @@ public record IngestTool(boolean byGateway, int streams, Encoders encoders) impl
         int seconds = run.seconds() * TIME_FACTOR;
         int length = SETTLE_SECONDS + seconds;
         List<ChildProcess> relays = byGateway ? List.of(startGateway(run)) : startLibsrtRelays(run);
+        boolean floods = encoders == Encoders.LIBSRT_AND_FLOOD;
+        if (floods) {
+            // The encoders must get in while it lasts.
+            run.startOn(
+                            HOST,
+                            ProcessCommand.program(
+                                    InputFlood.class, FLOODED_PORT, SRT_PORT, length + MAX_START_SECONDS))
+                    .awaitNotice("flooding");
+        }
         startEncoders(run);
+        // A gateway that stands in for the encoders drops data while its own code is being compiled.
+        int uncounted = encoders == Encoders.GATEWAY ? SETTLE_SECONDS : 0;
         ChildProcess source = run.startOn(
                 HOST,
-                ProcessCommand.program(SteadyStreams.class, streams, run.load().bitsPerSecond(), length));
-        if (encoders == Encoders.LIBSRT_AND_FLOOD) {
+                ProcessCommand.program(SteadyStreams.class, streams, run.load().bitsPerSecond(), length, uncounted));
+        if (floods) {
             run.startOn(HOST, libsrt(udp(FLOODED_PORT + 1), srt("127.0.0.1", 0) + "-wrong"));
-            run.startOn(HOST, ProcessCommand.program(InputFlood.class, FLOODED_PORT, SRT_PORT, length));
         }
         Thread.sleep(Duration.ofSeconds(SETTLE_SECONDS));
         double cpuBefore = sum(relays, each -> each.cpuTime().toNanos() / 1e9);

@@ -23,6 +23,7 @@ public final class InputFlood {
                 ByteBuffer.allocateDirect(64).putInt(0, 1 << 31).putInt(16, 4).putInt(36, 1);
         long endNs = System.nanoTime() + Integer.parseInt(args[2]) * 1_000_000_000L;
         try (DatagramChannel out = DatagramChannel.open()) {
+            System.err.println("flooding");
             while (System.nanoTime() < endNs) {
                 out.send(data.clear(), input);
                 out.send(call.clear(), listener);
