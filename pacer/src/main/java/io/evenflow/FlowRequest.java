@@ -2,6 +2,7 @@ package io.evenflow;
 
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
+import io.evenflow.tfrc.core.spi.Grants;
 import java.net.InetSocketAddress;
 
 /** A peer's request for a flow. The peer has proved its address. Valid only inside {@link FlowAcceptor#onRequest}. */
@@ -20,6 +21,22 @@ public interface FlowRequest {
      * are the listener's.
      */
     FlowSettings settings();
+
+    /**
+     * Returns what is safe to grant a stranger: the settings that it asks for, within this end's own. The socket buffer
+     * is this end's. So are the queue, the maximum age, the burst, PCR pacing and whether the stream is whole, if this
+     * end sends. Its cap and datagram length then bound the peer's, and TFRC keeps its own parameters. If it receives,
+     * it sends feedback no more often than it would by itself.
+     *
+     * @throws EvenflowException if the peer asks to be sent to without congestion control, or runs a search, unless
+     *     this end's own settings have no congestion control either. Let it pass: the peer is then refused with it.
+     */
+    default FlowSettings settingsWithin(FlowSettings own) {
+        Grants.refusal(settings(), own, !peerSends()).ifPresent(reason -> {
+            throw new EvenflowException(reason);
+        });
+        return Grants.narrow(settings(), own, !peerSends());
+    }
 
     /** Returns the peer's {@linkplain FlowSettings#withStreamId stream ID}, which is empty if it gave none. */
     default String streamId() {

@@ -167,7 +167,8 @@ class PipelineArchitectureTest {
         nothingIn("..tools.relay..")
                 .should()
                 .dependOnClassesThat()
-                .resideInAnyPackage("io.evenflow.tfrc..", "io.evenflow.engine..", "io.evenflow.linux..")
+                .resideInAnyPackage(
+                        "io.evenflow.tfrc..", "io.evenflow.engine..", "io.evenflow.linux..", "..tools.tester..")
                 .check(CODE);
     }
 

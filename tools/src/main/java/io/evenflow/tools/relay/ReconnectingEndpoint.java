@@ -11,12 +11,12 @@ import io.evenflow.FlowAddress;
 import io.evenflow.FlowRequest;
 import io.evenflow.Listener;
 import io.evenflow.SocketInfo;
+import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Secrets;
 import io.evenflow.tools.result.text.HumanFormat;
-import io.evenflow.tools.tester.common.AdmissionPolicy;
 import java.time.Duration;
 import java.util.HashSet;
 import java.util.List;
@@ -189,17 +189,17 @@ abstract class ReconnectingEndpoint<F extends Flow> implements RelayEnd {
      */
     void listen(Engine engine, FlowSettings own, BiConsumer<FlowRequest, FlowSettings> answer) {
         boolean sends = end.sends();
-        AdmissionPolicy policy = AdmissionPolicy.forRelay(own);
+        boolean needsControl = sends && own.congestionControl() != CongestionControl.NONE;
         FlowAcceptor acceptor = request -> {
             // The engine gives an exception's message to the peer, and to this end's user too.
             if (request.peerSends() == sends) {
                 throw new EvenflowException(
                         "this relay " + (sends ? "sends" : "receives") + " here, and so does the one that connected");
+            } else if (needsControl && request.settings().congestionControl() == CongestionControl.NONE) {
+                throw new EvenflowException(
+                        "this relay sends only under congestion control, unless it is given --cc none");
             }
-            policy.refusal(request.settings(), sends, List.of()).ifPresent(reason -> {
-                throw new EvenflowException(reason);
-            });
-            answer.accept(request, policy.grant(request.settings(), sends, List.of()));
+            answer.accept(request, request.settingsWithin(own));
         };
         Listener opened = engine.listen(end.forEngine(), own.withReconnect(true), acceptor);
         listener = opened;

@@ -1,37 +1,30 @@
 package io.evenflow.tools.tester.common;
 
 import io.evenflow.Flow;
-import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.flow.TfrcSettings;
 import io.evenflow.tfrc.core.settings.TestPlan;
+import io.evenflow.tfrc.core.spi.Grants;
 import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tools.result.text.HumanFormat;
 import io.evenflow.tools.tester.measure.Sysctl;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
 
 /**
- * What a listening end grants to a peer that connects, for the server and the relay alike.
+ * What a server grants to a client that connects.
  *
- * @param own this end's settings. When it sends, their cap and datagram length bound the peer's.
- * @param peerSizesBuffers whether the peer chooses the socket buffer and the burst, up to a ceiling
- * @param noControlRefusal the answer to a peer that asks to be sent to without congestion control, or null to allow
- *     that and a search
+ * @param allowsNoControl whether it sends without congestion control if asked, and takes part in a search
  * @param streams the most streams at once
  * @param bitsPerSecond the most that the caps of all streams may add up to, or 0 for no limit
  * @param duration the longest test, its omitted period included, or zero for no limit
  */
-public record AdmissionPolicy(
-        FlowSettings own,
-        boolean peerSizesBuffers,
-        @Nullable String noControlRefusal,
-        int streams,
-        long bitsPerSecond,
-        Duration duration) {
+public record AdmissionPolicy(boolean allowsNoControl, int streams, long bitsPerSecond, Duration duration) {
+    /** A client may choose any length of datagram. */
+    private static final FlowSettings OWN =
+            FlowSettings.defaults().withDatagramLength(FlowSettings.MAX_DATAGRAM_LENGTH);
+
     private static final int DEFAULT_SOCKET_BUFFER = 16 << 20;
     /** A privileged server could pass the host's limit, which a client must not make it do beyond the default. */
     private static final int MAX_SOCKET_BUFFER = Math.max(DEFAULT_SOCKET_BUFFER, Sysctl.socketBufferLimit());
@@ -68,25 +61,17 @@ public record AdmissionPolicy(
             throw new IllegalArgumentException(
                     "--max-clients must be from 1 to " + most + "; for more, raise -Xmx in EVENFLOW_JAVA_OPTIONS");
         }
-        FlowSettings own = FlowSettings.defaults().withDatagramLength(FlowSettings.MAX_DATAGRAM_LENGTH);
-        String refusal = "this server sends only with congestion control (it lacks --allow-no-cc)";
-        return new AdmissionPolicy(own, true, allowsNoControl ? null : refusal, streams, bitsPerSecond, duration);
-    }
-
-    /** Returns a relay's policy. The relay bounds its peers itself, so no limit is shared between flows. */
-    public static AdmissionPolicy forRelay(FlowSettings own) {
-        boolean allowsNoControl = own.congestionControl() == CongestionControl.NONE;
-        String refusal = "this relay sends only under congestion control, unless it is given --cc none";
-        return new AdmissionPolicy(own, false, allowsNoControl ? null : refusal, 1, 0, Duration.ZERO);
+        return new AdmissionPolicy(allowsNoControl, streams, bitsPerSecond, duration);
     }
 
     /** Returns why a request cannot be granted beside the flows that are running, if it cannot. */
     public Optional<String> refusal(FlowSettings asked, boolean sends, List<Flow> running) {
         long left = rateLeft(running);
-        if (TestLimits.has(asked, TestPlan.Feature.TRIAL) && noControlRefusal != null) {
-            return Optional.of("a search overloads the path on purpose, so it needs: evenflow server --allow-no-cc");
-        } else if (sends && asked.congestionControl() == CongestionControl.NONE && noControlRefusal != null) {
-            return Optional.of(noControlRefusal);
+        Optional<String> uncontrolled = allowsNoControl ? Optional.empty() : Grants.refusal(asked, OWN, sends);
+        if (uncontrolled.isPresent()) {
+            return TestLimits.has(asked, TestPlan.Feature.TRIAL)
+                    ? uncontrolled
+                    : Optional.of("this server sends only with congestion control (it lacks --allow-no-cc)");
         } else if (isTooLong(asked)) {
             return Optional.of("this server allows tests of at most " + longest() + " (--max-duration)");
         } else if (running.size() >= streams) {
@@ -118,45 +103,18 @@ public record AdmissionPolicy(
 
     /** Narrows a request that has no {@link #refusal}. */
     public FlowSettings grant(FlowSettings asked, boolean sends, List<Flow> running) {
-        FlowSettings granted = asked.withSocketBufferBytes(
-                peerSizesBuffers ? Math.min(asked.socketBufferBytes(), MAX_SOCKET_BUFFER) : own.socketBufferBytes());
+        // A client chooses the socket buffer and the burst, up to a ceiling.
+        FlowSettings own = OWN.withSocketBufferBytes(Math.min(asked.socketBufferBytes(), MAX_SOCKET_BUFFER))
+                .withMaxBurstPackets(Math.min(asked.maxBurstPackets(), MAX_BURST));
+        FlowSettings granted = Grants.narrow(asked, own, sends);
         if (bitsPerSecond > 0) {
-            granted = capped(granted, rateLeft(running));
+            granted = Grants.capped(granted, rateLeft(running));
         }
         if (!duration.isZero() && TestLimits.duration(asked).isZero()) {
             granted = TestLimits.withDuration(
                     granted, duration.minus(TestLimits.plan(asked).omit()));
         }
-        return sends ? forSending(granted) : forReceiving(granted);
-    }
-
-    private FlowSettings forSending(FlowSettings asked) {
-        // Only the options that the specifications define: any other parameter could make this end unfair.
-        TfrcSettings tfrc = own.tfrc()
-                .withFasterRestart(asked.tfrc().fasterRestart())
-                .withHistoryDiscounting(
-                        asked.tfrc().historyDiscounting() || own.tfrc().historyDiscounting());
-        return capped(asked, own.maxBitsPerSecond())
-                .withTfrc(tfrc)
-                .withDatagramLength(Math.min(asked.datagramLength(), own.datagramLength()))
-                .withFitToPath(asked.fitToPath())
-                .withMaxBurstPackets(
-                        peerSizesBuffers ? Math.min(asked.maxBurstPackets(), MAX_BURST) : own.maxBurstPackets())
-                .withQueueBytes(own.queueBytes())
-                .withMaxAge(own.maxAge())
-                .withWhole(own.whole());
-    }
-
-    /** A peer must not make this end send feedback more often than it would by itself. */
-    private FlowSettings forReceiving(FlowSettings asked) {
-        Duration floor = own.tfrc().minFeedbackInterval();
-        boolean tooFrequent = asked.tfrc().minFeedbackInterval().compareTo(floor) < 0;
-        return tooFrequent ? asked.withTfrc(asked.tfrc().withMinFeedbackInterval(floor)) : asked;
-    }
-
-    private static FlowSettings capped(FlowSettings asked, long cap) {
-        boolean exceeds = cap > 0 && (asked.maxBitsPerSecond() == 0 || asked.maxBitsPerSecond() > cap);
-        return exceeds ? asked.withMaxBitsPerSecond(cap) : asked;
+        return granted;
     }
 
     /** Returns why an open flow must be ended, if its client has not kept to what was granted. */

@@ -17,64 +17,51 @@ import java.util.Optional;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.MethodSource;
 
 class AdmissionPolicyTest {
     private static final FlowSettings DEFAULTS = FlowSettings.defaults();
     private static final AdmissionPolicy SERVER = AdmissionPolicy.forServer(4, 0, Duration.ZERO, false);
-    private static final AdmissionPolicy RELAY = AdmissionPolicy.forRelay(DEFAULTS.withMaxBitsPerSecond(5_000_000)
-            .withSocketBufferBytes(1 << 20)
-            .withMaxAge(Duration.ofMillis(200)));
 
-    static List<AdmissionPolicy> both() {
-        return List.of(SERVER, RELAY);
-    }
-
-    @ParameterizedTest
-    @MethodSource("both")
-    void aSenderCannotAskForMoreFrequentFeedback(AdmissionPolicy policy) {
+    @Test
+    void aSenderCannotAskForMoreFrequentFeedback() {
         FlowSettings asked = DEFAULTS.withTfrc(TfrcSettings.defaults().withMinFeedbackInterval(Duration.ZERO));
         assertEquals(
-                TfrcSettings.defaults(), policy.grant(asked, false, List.of()).tfrc());
+                TfrcSettings.defaults(), SERVER.grant(asked, false, List.of()).tfrc());
     }
 
-    @ParameterizedTest
-    @MethodSource("both")
-    void aReceiverGetsOnlyTheControllerOptionsThatASpecificationDefines(AdmissionPolicy policy) {
+    @Test
+    void aReceiverGetsOnlyTheControllerOptionsThatASpecificationDefines() {
         TfrcSettings defined = TfrcSettings.defaults().withFasterRestart(true).withHistoryDiscounting(true);
         assertEquals(
                 defined,
-                policy.grant(DEFAULTS.withTfrc(defined.withRttFilter(0.1)), true, List.of())
+                SERVER.grant(DEFAULTS.withTfrc(defined.withRttFilter(0.1)), true, List.of())
                         .tfrc());
     }
 
-    @ParameterizedTest
-    @MethodSource("both")
-    void refusesATrialEachWayUnlessItAllowsNoControl(AdmissionPolicy policy) {
+    @Test
+    void refusesATrialEachWayUnlessItAllowsNoControl() {
         FlowSettings trial =
                 TestLimits.with(DEFAULTS, TestPlan.Feature.TRIAL, true).withCongestionControl(CongestionControl.NONE);
         for (boolean sends : List.of(true, false)) {
-            assertTrue(policy.refusal(trial, sends, List.of()).orElseThrow().contains("--allow-no-cc"));
+            assertTrue(SERVER.refusal(trial, sends, List.of()).orElseThrow().contains("--allow-no-cc"));
             assertEquals(
                     Optional.empty(),
                     AdmissionPolicy.forServer(4, 0, Duration.ZERO, true).refusal(trial, sends, List.of()));
         }
     }
 
-    @ParameterizedTest
-    @MethodSource("both")
-    void refusesToSendWithoutControlButReceivesSo(AdmissionPolicy policy) {
+    @Test
+    void refusesToSendWithoutControlButReceivesSo() {
         FlowSettings asked = DEFAULTS.withCongestionControl(CongestionControl.NONE);
-        assertTrue(policy.refusal(asked, true, List.of()).isPresent());
-        assertEquals(Optional.empty(), policy.refusal(asked, false, List.of()));
+        assertTrue(SERVER.refusal(asked, true, List.of()).isPresent());
+        assertEquals(Optional.empty(), SERVER.refusal(asked, false, List.of()));
     }
 
-    @ParameterizedTest
-    @MethodSource("both")
-    void theLengthFitsThePathOnlyIfThePeerAskedForThat(AdmissionPolicy policy) {
-        assertTrue(policy.grant(DEFAULTS, true, List.of()).fitToPath());
+    @Test
+    void theLengthFitsThePathOnlyIfThePeerAskedForThat() {
+        assertTrue(SERVER.grant(DEFAULTS, true, List.of()).fitToPath());
         assertFalse(
-                policy.grant(DEFAULTS.withDatagramLength(1400), true, List.of()).fitToPath());
+                SERVER.grant(DEFAULTS.withDatagramLength(1400), true, List.of()).fitToPath());
     }
 
     @ParameterizedTest
@@ -90,21 +77,18 @@ class AdmissionPolicyTest {
     @Test
     void sendsWithoutControlIfItsOperatorAllowsIt() {
         FlowSettings none = DEFAULTS.withCongestionControl(CongestionControl.NONE);
-        assertEquals(Optional.empty(), AdmissionPolicy.forRelay(none).refusal(none, true, List.of()));
+
         assertEquals(
                 Optional.empty(),
                 AdmissionPolicy.forServer(1, 0, Duration.ZERO, true).refusal(none, true, List.of()));
     }
 
     @Test
-    void aRelayNarrowsWhatItSendsAndAServerDoesNot() {
+    void aClientChoosesTheRateTheLengthTheBurstAndTheBuffer() {
         FlowSettings asked = DEFAULTS.withMaxBitsPerSecond(9_000_000)
                 .withDatagramLength(9000)
                 .withMaxBurstPackets(64)
                 .withSocketBufferBytes(8 << 20);
         assertEquals(asked, SERVER.grant(asked, true, List.of()));
-        assertEquals(Optional.empty(), RELAY.refusal(asked, true, List.of()));
-        assertEquals(RELAY.own().withFitToPath(false), RELAY.grant(asked, true, List.of()));
-        assertEquals(asked.withSocketBufferBytes(1 << 20), RELAY.grant(asked, false, List.of()));
     }
 }
