@@ -40,8 +40,8 @@ class AgentGatewayTest {
     void openTheGateway() {
         Listener far = peers.listen(
                 "tfrc://127.0.0.1:0",
-                request -> uplinks.add(
-                        request.receive(request.settings(), (buffer, offset, _) -> atUplink.add(buffer.getByte(offset)))));
+                request -> uplinks.add(request.receive(
+                        request.settings(), (buffer, offset, _) -> atUplink.add(buffer.getByte(offset)))));
         String uplink = "tfrc://127.0.0.1:" + far.localAddress().getPort();
         gateway = new AgentGateway(engine, AgentGateway.newCounters(), "srt://127.0.0.1:0", uplink);
         address = "srt://127.0.0.1:" + gateway.port();
@@ -56,7 +56,10 @@ class AgentGatewayTest {
     @Test
     void passesTheStreamToAViewerAndToAnUplinkThatRestarts() {
         List<Byte> atViewer = new ArrayList<>();
-        peers.openReceiver(address, LIVE.withStreamId("#!::m=request"), (buffer, offset, _) -> atViewer.add(buffer.getByte(offset)));
+        peers.openReceiver(
+                address,
+                LIVE.withStreamId("#!::m=request"),
+                (buffer, offset, _) -> atViewer.add(buffer.getByte(offset)));
         Sender encoder = peers.openSender(address, LIVE);
         turnUntil(() -> offered(encoder, 1) && atViewer.contains((byte) 1) && atUplink.contains((byte) 1));
 
@@ -88,10 +91,10 @@ class AgentGatewayTest {
 
     private void turnUntil(BooleanSupplier condition) {
         while (!condition.getAsBoolean()) {
-        assertFalse(Thread.currentThread().isInterrupted(), "gave up waiting");
-        peers.poll();
-        engine.poll();
-        LockSupport.parkNanos(1_000_000);
+            assertFalse(Thread.currentThread().isInterrupted(), "gave up waiting");
+            peers.poll();
+            engine.poll();
+            LockSupport.parkNanos(1_000_000);
         }
     }
 }

@@ -17,7 +17,8 @@ final class SampleVideo {
     /** A packet's header on PID 256, a PES header for video with no time, and an access unit delimiter. */
     private static final String PICTURE_START = "47410010" + "000001e00000800000" + "0000000109f0";
 
-    private static final byte[] KEYFRAME = HexFormat.of().parseHex(PICTURE_START + "000001674200" + "1ef4" + "0000016588");
+    private static final byte[] KEYFRAME =
+            HexFormat.of().parseHex(PICTURE_START + "000001674200" + "1ef4" + "0000016588");
     private static final byte[] PREDICTED = HexFormat.of().parseHex(PICTURE_START + "000001419a");
     private static final byte[] CONTINUATION = HexFormat.of().parseHex("47010010");
 

@@ -63,7 +63,9 @@ final class StreamRound implements WarmUpLoop.Round {
             List<Flow> callers = List.of(
                     add(engines.far.openSender(addressOf(near), settings)),
                     add(engines.far.openReceiver(
-                            addressOf(near), settings.withStreamId(RECEIVES).withSocketBufferBytes(SMALL_BUFFER_BYTES), this::take)));
+                            addressOf(near),
+                            settings.withStreamId(RECEIVES).withSocketBufferBytes(SMALL_BUFFER_BYTES),
+                            this::take)));
             add(engines.near.openSender(addressOf(far), reconnecting));
             add(engines.near.openReceiver(addressOf(far), reconnecting.withStreamId(RECEIVES), this::take));
             add(engines.far.openSender(addressOf(near), settings.withStreamId(UNWANTED)));
@@ -111,7 +113,10 @@ final class StreamRound implements WarmUpLoop.Round {
         if (request.streamId().equals(UNWANTED)) {
             request.refuse("the warm-up refuses one caller");
         } else {
-            add(request.peerSends() ? request.receive(request.settings(), this::take) : request.send(request.settings()));
+            add(
+                    request.peerSends()
+                            ? request.receive(request.settings(), this::take)
+                            : request.send(request.settings()));
         }
     }
 

@@ -107,7 +107,9 @@ public final class TimedGateway {
 
     private AgentRunner runnerOf(Agent engine, Agent counters) {
         return AgentGateway.runnerOf(
-                new TimedAgent(engine, polls), new TimedAgent(counters, statistics), new TimedAgent(gateway, statistics));
+                new TimedAgent(engine, polls),
+                new TimedAgent(counters, statistics),
+                new TimedAgent(gateway, statistics));
     }
 
     /** Returns what all threads allocate for each payload that comes in, however many outputs it goes to. */
