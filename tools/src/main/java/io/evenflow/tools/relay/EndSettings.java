@@ -17,7 +17,7 @@ record EndSettings(String name, RelayAddress address, RelaySettings stream) {
     private static final Duration DEFAULT_LATENCY = Duration.ofMillis(120);
 
     /** The queue is then the buffer too. It grows only as needed, and this holds a second at 250 Mbit/s. */
-    private static final int PCR_QUEUE_BYTES = 32 << 20;
+    static final int PCR_QUEUE_BYTES = 32 << 20;
 
     /** Returns its settings, with what its options change. */
     FlowSettings flow() {

@@ -103,7 +103,8 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
     public void beginWhole() {
         // An SRT or UDP peer may be a player, which would not come back if its flow were replaced.
         boolean hasWholeFlows = settings.flow.whole() || (end.has(Ability.FEEDBACK) && !end.has(Ability.ALWAYS_LIVE));
-        transfer = new WholeTransfer(this, hasWholeFlows, end.listens() && settings.maxViewers > 1);
+        transfer =
+                new WholeTransfer(this, hasWholeFlows, end.listens() && settings.maxViewers > 1, settings.pacesByPcr());
     }
 
     private boolean needsWholeFlows() {

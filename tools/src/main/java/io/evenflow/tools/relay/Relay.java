@@ -87,7 +87,7 @@ public final class Relay {
     /** Closes the inputs, and then the outputs, which first send what they have queued. */
     void close() throws InterruptedException {
         input.close(CLOSE_TIMEOUT);
-        output.close(CLOSE_TIMEOUT);
+        output.close(settings.pacesByPcr() ? CLOSE_TIMEOUT.plus(settings.pcrDelay()) : CLOSE_TIMEOUT);
     }
 
     /**

@@ -11,6 +11,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -210,7 +211,7 @@ public final class RelaySettings {
     Duration pcrDelay() {
         if (merges()) {
             // A cut of one path steps the stream's timing by up to the merge's wait.
-            return PCR_DELAY.plus(timeout());
+            return Collections.min(List.of(PCR_DELAY.plus(timeout()), FlowSettings.MAX_LATENCY));
         }
         boolean latencyIsFree = endsWith(Ability.REPAIR).isEmpty();
         return latencyIsFree && flow.latency().compareTo(PCR_DELAY) > 0 ? flow.latency() : PCR_DELAY;

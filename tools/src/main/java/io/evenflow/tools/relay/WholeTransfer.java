@@ -19,12 +19,16 @@ final class WholeTransfer {
 
     private static final int MAX_BACKLOG_BYTES = RelaySettings.QUEUE_BYTES / 2;
 
+    /** A flow that is paced by PCR knows by its full queue that its source is not live, and must not be hurried. */
+    private static final int PCR_BACKLOG_BYTES = EndSettings.PCR_QUEUE_BYTES / 32 * 31;
+
     /** What a queue adds to each payload, with its alignment. */
     private static final int RECORD_BYTES = 24;
 
     private final ReconnectingEndpoint<Sender> output;
     private final boolean hasWholeFlows;
     private final boolean gathers;
+    private final boolean pacesByPcr;
     private final long droppedBefore;
 
     /** The whole flows that have had the stream from its start. */
@@ -39,7 +43,8 @@ final class WholeTransfer {
      * @param hasWholeFlows whether the stream gets flows of its own. Otherwise it goes through the output's live ones.
      * @param gathers whether there may be several viewers
      */
-    WholeTransfer(ReconnectingEndpoint<Sender> output, boolean hasWholeFlows, boolean gathers) {
+    WholeTransfer(ReconnectingEndpoint<Sender> output, boolean hasWholeFlows, boolean gathers, boolean pacesByPcr) {
+        this.pacesByPcr = pacesByPcr;
         this.output = output;
         this.hasWholeFlows = hasWholeFlows;
         this.gathers = gathers;
@@ -90,7 +95,7 @@ final class WholeTransfer {
             if (flow.state().compareTo(Flow.State.OPEN) <= 0) {
                 long liveBytes = (long) (LIVE_BACKLOG_SECONDS * (double) flow.allowedBitsPerSecond() / Byte.SIZE);
                 long limit = hasWholeFlows ? MAX_BACKLOG_BYTES : Math.clamp(liveBytes, 1, MAX_BACKLOG_BYTES);
-                least = Math.min(least, limit - flow.queuedBytes());
+                least = Math.min(least, (pacesByPcr ? PCR_BACKLOG_BYTES : limit) - flow.queuedBytes());
                 anyOpen |= flow.state() == Flow.State.OPEN;
             }
         }
