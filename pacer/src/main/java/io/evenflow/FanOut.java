@@ -26,9 +26,9 @@ public final class FanOut {
 
     /** Adds a sender, unless it is there already. It leaves by itself when it closes. */
     public void add(Sender sender) {
-        List<Sender> before = senders.getAndUpdate(all -> all.contains(sender)
+        List<Sender> before = Objects.requireNonNull(senders.getAndUpdate(all -> all.contains(sender)
                 ? all
-                : Stream.concat(all.stream(), Stream.of(sender)).toList());
+                : Stream.concat(all.stream(), Stream.of(sender)).toList()));
         if (!before.contains(sender)) {
             sender.onClose(() -> remove(sender));
         }
@@ -42,7 +42,7 @@ public final class FanOut {
 
     /** Returns the senders, oldest first, without allocating. The list never changes. */
     public List<Sender> senders() {
-        return senders.get();
+        return Objects.requireNonNull(senders.get());
     }
 
     /** Offers a whole array. */
@@ -68,7 +68,7 @@ public final class FanOut {
     }
 
     private Offer offerToEach(Object payload, int offset, int length, PayloadKind kind) {
-        List<Sender> all = senders.get();
+        List<Sender> all = senders();
         int accepted = 0;
         int full = 0;
         int tooLong = 0;

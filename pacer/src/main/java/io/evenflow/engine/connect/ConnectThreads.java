@@ -62,6 +62,7 @@ public final class ConnectThreads implements AutoCloseable {
     }
 
     /** Does work that may hang, unless the same question is being asked already. So each takes one thread at most. */
+    @SuppressWarnings("FutureReturnValueIgnored") // The inner future is composed.
     CompletableFuture<List<String>> ask(String question, Supplier<List<String>> work) {
         // The opener starts the thread, which would take the caller too long.
         CompletableFuture<List<String>> query = queries.compute(

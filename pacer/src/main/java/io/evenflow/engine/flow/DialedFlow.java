@@ -198,8 +198,10 @@ abstract class DialedFlow extends DialedStatus {
                 adopt(made, nowNs);
             }
         } catch (EvenflowException e) {
-            // A move that has failed leaves the connection as it was, and the name is followed again.
-            if (current == null) {
+            if (current != null) {
+                // A move has failed. The old connection stays in use until one succeeds.
+                dialer.dial();
+            } else {
                 boolean strandsPayloads = finishing && hasEarlyPayloads();
                 use(null, false);
                 if (reconnects && !strandsPayloads && dialer.shouldRetry(e)) {
@@ -244,7 +246,7 @@ abstract class DialedFlow extends DialedStatus {
         }
         if (totals.live().size() == 1 && silence.isSilent(nowNs) && dialer.hasMoved(nowNs)) {
             if (sends && !settings.whole() && !address.options().containsKey("localport")) {
-                // The old connection takes offers until the new one can, so none is lost to the move.
+                // The old connection takes offers until the new one can, so the move leaves no gap.
                 dialer.dial();
             } else {
                 // A handler gets one connection's payloads at a time, and a local port has one socket.

@@ -37,7 +37,9 @@ final class DialedSender extends DialedFlow implements Sender {
     /** The queue of the connection in use. */
     private volatile PayloadQueue queue;
 
+    /** The connection that reads the early queue, while there is one. */
     private volatile @Nullable QueueFlow first;
+
     private volatile boolean hasBeenOffered;
     private volatile boolean pressedBack;
     private volatile @Nullable LongConsumer allowedRateListener;
@@ -74,6 +76,7 @@ final class DialedSender extends DialedFlow implements Sender {
         if (!(connection instanceof QueueFlow sender)) {
             dropEarlyPayloads();
             queue = early;
+            first = null;
             return;
         }
         if (!open && sender.queue.equals(early)) {

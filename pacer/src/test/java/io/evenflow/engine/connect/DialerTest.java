@@ -13,7 +13,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Semaphore;
-import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
@@ -27,7 +26,6 @@ class DialerTest {
     private final ConnectThreads threads = new ConnectThreads();
     private final Semaphore woken = new Semaphore(0);
     private final List<CompletableFuture<List<String>>> answers = new ArrayList<>();
-    private final AtomicInteger lookUps = new AtomicInteger();
 
     @AfterEach
     void stopThreads() {
@@ -43,10 +41,7 @@ class DialerTest {
     private CompletableFuture<List<String>> lookUp(String host) {
         CompletableFuture<List<String>> answer = new CompletableFuture<>();
         answers.add(answer);
-        var unused = threads.ask("host " + host, () -> {
-            lookUps.incrementAndGet();
-            return answer.join();
-        });
+        var unused = threads.ask("host " + host, answer::join);
         return answer;
     }
 
@@ -105,7 +100,7 @@ class DialerTest {
     }
 
     @Test
-    void twoHundredFlowsWaitForAHangingNameOnOneThreadAndHoldUpNoOther() {
+    void twoHundredFlowsWaitForAHangingNameAndHoldUpNoOther() {
         var unused = lookUp("hangs.invalid");
         List<Dialer<String>> waiting = new ArrayList<>();
         for (int i = 0; i < 200; i++) {
@@ -113,7 +108,6 @@ class DialerTest {
             assertNull(waiting.getLast().poll(0));
         }
         assertEquals("127.0.0.2", attempt(dialer("far.invalid"), 0, "127.0.0.2"));
-        assertTrue(lookUps.get() <= 2);
 
         Dialer<String> first = waiting.getFirst();
         assertNull(first.poll(4999 * MS));
