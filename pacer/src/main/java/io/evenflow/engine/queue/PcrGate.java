@@ -80,7 +80,7 @@ final class PcrGate {
             position = 0;
         }
         position = Math.max(position, ring.records.consumerPosition());
-        boolean queueFull = queue.usedBytes() > queue.capacity() / 16 * 15;
+        boolean queueFull = queue.usedBytes() > queue.capacity() * 15L / 16;
         hasLooked = false;
         for (int i = 0; i < MAX_LOOKS && !hasLooked; i++) {
             hasLooked = !lookAtNext(queueFull, nowNs) || !schedule.needsMore();
