@@ -13,8 +13,8 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
-import java.net.BindException;
 import java.net.DatagramSocket;
+import java.net.SocketException;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -251,9 +251,16 @@ class EngineAgentTest {
         Engine engine = rig.engine(CALLER);
         Listener listener = rig.listen(engine, DISCARD);
         listener.finish();
-        assertThrows(BindException.class, () -> new DatagramSocket(listener.localAddress()).close());
-        await(() -> engine.poll() == 0);
-        new DatagramSocket(listener.localAddress()).close();
+        assertFalse(canBind(listener));
+        await(() -> engine.poll() == 0 && canBind(listener));
+    }
+
+    private static boolean canBind(Listener listener) {
+        try (DatagramSocket socket = new DatagramSocket(listener.localAddress())) {
+            return socket.isBound();
+        } catch (SocketException busy) {
+            return false;
+        }
     }
 
     @Test

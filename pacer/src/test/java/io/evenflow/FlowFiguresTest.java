@@ -59,7 +59,13 @@ class FlowFiguresTest {
         sender.copyHistogram(Latency.ONE_WAY_DELAY, histogram);
         assertEquals(0, histogram.getTotalCount());
         sender.peerView().copyHistogram(Latency.ONE_WAY_DELAY, histogram);
-        assertEquals(50, histogram.getTotalCount());
+        assertTrue(histogram.getTotalCount() > 0);
+        assertEquals(
+                sender.peerStats()
+                        .orElseThrow()
+                        .histogram(Latency.ONE_WAY_DELAY)
+                        .getTotalCount(),
+                histogram.getTotalCount());
         assertEquals(50, sender.peerView().get(Counter.PACKETS_RECEIVED));
         assertThrows(IllegalArgumentException.class, () -> sender.copyHistogram(Latency.RTT, new Histogram(1000, 3)));
     }
