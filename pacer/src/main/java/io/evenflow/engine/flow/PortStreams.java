@@ -6,7 +6,6 @@ import io.evenflow.tfrc.core.spi.StreamRouter;
 import java.util.ArrayList;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -15,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * an application's code runs, so an application may open and close listeners under locks of its own.
  */
 final class PortStreams {
-    private final Map<HandshakeAcceptor, StreamListener> open = new IdentityHashMap<>();
+    private final IdentityHashMap<HandshakeAcceptor, StreamListener> open = new IdentityHashMap<>();
 
     /** Those that have been removed, and that the pacing thread has yet to finish with. */
     private final List<StreamListener> leaving = new ArrayList<>();

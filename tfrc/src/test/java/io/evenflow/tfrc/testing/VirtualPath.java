@@ -21,7 +21,6 @@ import io.evenflow.tfrc.core.spi.HandshakeAcceptor;
 import io.evenflow.tfrc.core.spi.HostClock;
 import io.evenflow.tfrc.core.spi.ProtocolEntry;
 import io.evenflow.tfrc.core.spi.SendingConnection;
-import io.evenflow.tfrc.core.spi.StreamRouter;
 import io.evenflow.tfrc.core.spi.Wire;
 import io.evenflow.tfrc.core.spi.WireContext;
 import io.evenflow.tfrc.core.stats.Measurements;
@@ -368,18 +367,6 @@ public class VirtualPath {
     public ConnectionRequest offerToAcceptor(byte[] bytes, DirectBuffer from) {
         return Objects.requireNonNull(acceptor)
                 .onDatagram(new UnsafeBuffer(bytes), 0, bytes.length, from, 0, addressSum(), listener.now());
-    }
-
-    /** Has a datagram routed as on a port that the listener shares with another. That must not throw. */
-    public void offerToRouter(byte[] bytes) {
-        StreamRouter router =
-                Objects.requireNonNull(Objects.requireNonNull(acceptor).newRouter());
-        WireContext other = new WireContext(
-                new SplittableRandom(1), () -> new HostClock(0, 0), SERVER, null, Map.of("streamid", "other"));
-        router.add(acceptor);
-        router.add(
-                protocol.factory().apply(other).listen((_, _, _) -> {}, new Measurements(), FlowSettings.defaults()));
-        Objects.requireNonNull(router.route(new UnsafeBuffer(bytes), 0, bytes.length, ADDRESS, listener.now()));
     }
 
     /** Sends packets a millisecond apart. */

@@ -217,7 +217,7 @@ final class SrtAcceptor implements HandshakeAcceptor {
     }
 
     /**
-     * A listener that has the port to itself checks the stream ID last, so that a caller with a wrong passphrase learns
+     * A listener whose port was never shared checks the stream ID last, so that a caller with a wrong passphrase learns
      * nothing about it.
      */
     private @Nullable ConnectionRequest offer(

@@ -25,6 +25,9 @@ final class SrtRouter implements StreamRouter {
     /** The one that answers inductions. It has a key length, if any has. */
     private @Nullable SrtAcceptor greeter;
 
+    /** It stays so once it has had two listeners, so that the caller of one that has closed is told just that. */
+    private boolean shared;
+
     SrtRouter(SrtCookies cookies) {
         this.cookies = cookies;
     }
@@ -39,6 +42,7 @@ final class SrtRouter implements StreamRouter {
                     + ", and SRT announces one key length for a whole port");
         }
         streams.add(added.streamId(), added.options().peerSends, added);
+        shared |= streams.size() > 1;
         added.useCookies(cookies);
         index(added);
     }
@@ -61,7 +65,7 @@ final class SrtRouter implements StreamRouter {
     @Override
     public HandshakeAcceptor route(DirectBuffer buffer, int offset, int length, DirectBuffer peer, long nowNs) {
         SrtAcceptor chosen = Objects.requireNonNull(greeter);
-        boolean shared = streams.size() > 1;
+
         if (shared
                 && in.read(buffer, offset, length)
                 && cookies.proves(in, peer, nowNs)

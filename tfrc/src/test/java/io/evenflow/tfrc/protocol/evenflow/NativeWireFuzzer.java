@@ -10,6 +10,7 @@ import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.spi.ConnectionRequest;
 import io.evenflow.tfrc.core.spi.Failure;
 import io.evenflow.tfrc.session.KeyTest;
+import io.evenflow.tfrc.testing.SharedPort;
 import io.evenflow.tfrc.testing.VirtualPath;
 import java.util.Arrays;
 import java.util.List;
@@ -64,7 +65,7 @@ public final class NativeWireFuzzer {
         byte[] bytes = damage(real, input);
         live(kind, input[1] & (STEPS - 1), path -> {
             long feedbacks = path.sender.feedbacks;
-            path.offerToRouter(bytes);
+            SharedPort.route(NativeWire.PROTOCOL, path, bytes);
             ConnectionRequest call = path.offerToAcceptor(bytes, VirtualPath.ADDRESS);
             if (path.listener.connection != null) {
                 path.offerFromOtherAddress(bytes, VirtualPath.otherAddress(1));

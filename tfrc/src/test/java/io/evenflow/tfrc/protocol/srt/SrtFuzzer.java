@@ -8,6 +8,7 @@ import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.spi.ConnectionRequest;
 import io.evenflow.tfrc.protocol.evenflow.NativeWireFuzzer;
 import io.evenflow.tfrc.stream.LiveStream;
+import io.evenflow.tfrc.testing.SharedPort;
 import io.evenflow.tfrc.testing.VirtualPath;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
@@ -75,7 +76,7 @@ public final class SrtFuzzer {
                 ? input
                 : NativeWireFuzzer.damage(
                         real.get((input[2] & 0xFF) % real.size()).bytes(), input);
-        path.offerToRouter(bytes);
+        SharedPort.route(SrtWire.PROTOCOL, path, bytes);
         ConnectionRequest request = path.offerToAcceptor(bytes, VirtualPath.ADDRESS);
         if (request != null && path.listener.connection == null) {
             path.listener.connection = path.receiver.equals(path.listener)

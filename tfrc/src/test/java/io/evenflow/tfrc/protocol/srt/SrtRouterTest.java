@@ -87,4 +87,11 @@ class SrtRouterTest {
         router.remove(news);
         assertEquals(1, call("streamid=film+1&passphrase=film-secret", 1));
     }
+
+    @Test
+    void theCallerOfAClosedStreamIsToldThatItsIdIsUnknown() {
+        router.remove(news);
+        assertEquals(0, call("streamid=news", 1));
+        assertTrue(String.valueOf(film.takeRefusal()).endsWith("code 1404)"));
+    }
 }
