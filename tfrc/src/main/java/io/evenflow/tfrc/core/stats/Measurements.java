@@ -32,6 +32,7 @@ public final class Measurements implements StatsView {
     private final AtomicReferenceArray<PagedHistogram> histograms = new AtomicReferenceArray<>(Latency.values().length);
     private final Precision precision;
     private final boolean reserves;
+    private @Nullable PageReserve reserve;
     private volatile long fetchedNs;
     private boolean omitting;
 
@@ -50,7 +51,8 @@ public final class Measurements implements StatsView {
     /**
      * Makes them for a flow.
      *
-     * @param reserves whether a histogram takes its usual memory with its first sample, and not page by page
+     * @param reserves whether the histograms take their usual memory with the first sample, and not page by page. One
+     *     thread must then write them all.
      */
     public Measurements(Precision precision, boolean reserves) {
         this.precision = precision;
@@ -130,7 +132,10 @@ public final class Measurements implements StatsView {
     public PagedHistogram liveHistogram(Latency latency) {
         PagedHistogram histogram = histograms.getPlain(latency.ordinal());
         if (histogram == null) {
-            histogram = new PagedHistogram(precision, reserves);
+            if (reserve == null) {
+                reserve = reserves ? PageReserve.of(precision) : PageReserve.NONE;
+            }
+            histogram = new PagedHistogram(precision, reserve);
             histograms.setRelease(latency.ordinal(), histogram);
         }
         return histogram;

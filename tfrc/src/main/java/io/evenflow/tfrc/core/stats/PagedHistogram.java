@@ -17,12 +17,8 @@ public final class PagedHistogram {
     static final long MAX_NS = Latency.MAX_NS;
 
     private static final int PAGE_BITS = 7;
-    private static final int PAGE_BUCKETS = 1 << PAGE_BITS;
+    static final int PAGE_BUCKETS = 1 << PAGE_BITS;
 
-    /** A reserve has as many pages as all the values up to this one take, which is 67 ms. */
-    private static final long RESERVED_NS = 1 << 26;
-
-    private static final char[][] NO_PAGES = {};
     private static final VarHandle PAGE = MethodHandles.arrayElementVarHandle(Object[].class);
 
     /** How many buckets each doubling of the value has, as a power of two. */
@@ -36,6 +32,10 @@ public final class PagedHistogram {
         Precision(int digits, int octaveBits) {
             this.digits = digits;
             this.octaveBits = octaveBits;
+        }
+
+        int pagesPerOctave() {
+            return 1 << (octaveBits - PAGE_BITS);
         }
 
         /** Returns the least value that shares a bucket with this one. */
@@ -59,23 +59,19 @@ public final class PagedHistogram {
     /** Each page is absent, a char[] or a long[]. */
     private final @Nullable Object[] pages;
 
-    /** Pages that were taken in advance. The first {@link #spareCount} are still unused. */
-    private final char[][] spare;
-
-    private int spareCount;
+    private final PageReserve reserve;
     private long totalCount;
 
     public PagedHistogram(Precision precision) {
-        this(precision, false);
+        this(precision, PageReserve.NONE);
     }
 
-    /** Makes one that, if it reserves, takes at once the pages that a flow's samples usually come to need. */
-    PagedHistogram(Precision precision, boolean reserves) {
+    /** Makes one that takes its pages from a reserve while that lasts. */
+    PagedHistogram(Precision precision, PageReserve reserve) {
+        this.reserve = reserve;
         this.precision = precision;
         octaveBits = precision.octaveBits;
         pages = new Object[(indexOf(MAX_NS) >> PAGE_BITS) + 1];
-        spareCount = reserves ? indexOf(RESERVED_NS) >> PAGE_BITS : 0;
-        spare = reserves ? new char[spareCount][PAGE_BUCKETS] : NO_PAGES;
     }
 
     private int indexOf(long valueNs) {
@@ -106,7 +102,7 @@ public final class PagedHistogram {
     /** Returns a page that replaces one that is absent or too narrow, with samples added to one bucket. */
     private Object grown(@Nullable Object page, int bucket, long count) {
         if (page == null && count <= Character.MAX_VALUE) {
-            char[] narrow = spareCount > 0 ? spare[--spareCount] : new char[PAGE_BUCKETS];
+            char[] narrow = reserve.take();
             narrow[bucket] = (char) count;
             return narrow;
         }
