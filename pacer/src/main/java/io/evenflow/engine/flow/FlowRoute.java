@@ -15,10 +15,15 @@ import io.evenflow.tfrc.core.stats.Measurements;
 import java.util.Optional;
 import java.util.function.Consumer;
 import org.agrona.DirectBuffer;
+import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** A flow's way to its peer: the endpoint that it has now, the errors that come from there, and the move to another. */
 final class FlowRoute implements DatagramSender {
+    /** Where a pacing thread pads its probes. No datagram is longer. */
+    private static final ThreadLocal<UnsafeBuffer> PADDED =
+            ThreadLocal.withInitial(() -> new UnsafeBuffer(new byte[1 << 16]));
+
     private static final long RECONNECT_INTERVAL_NS = 100_000_000;
 
     volatile Endpoint endpoint;
@@ -54,8 +59,11 @@ final class FlowRoute implements DatagramSender {
     /** A narrow hop may pass or drop a GSO buffer whole, so a probe leaves by itself. */
     @Override
     public void sendPadded(DirectBuffer buffer, int offset, int length, int datagramLength) {
-        DatagramSender alone = (padded, at, bytes) -> count(endpoint.sendAlone(padded, at, bytes));
-        alone.sendPadded(buffer, offset, length, datagramLength);
+        UnsafeBuffer padded = PADDED.get();
+        int padding = Math.max(0, datagramLength - length);
+        padded.putBytes(0, buffer, offset, length);
+        padded.setMemory(length, padding, (byte) 0);
+        count(endpoint.sendAlone(padded, 0, length + padding));
     }
 
     private void count(boolean left) {
