@@ -3,7 +3,7 @@
   <modelVersion>4.0.0</modelVersion>
   <groupId>io.evenflow</groupId>
   <artifactId>evenflow-parent</artifactId>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <packaging>pom</packaging>
   <name>Evenflow</name>
   <description>Evenly spaced, TCP-friendly UDP at 10 Gbit/s and beyond.</description>

@@ -4,7 +4,7 @@
   <parent>
     <groupId>io.evenflow</groupId>
     <artifactId>evenflow-parent</artifactId>
-    <version>0.2.0</version>
+    <version>0.3.0</version>
   </parent>
   <artifactId>evenflow-native-bindings</artifactId>
   <description>Bindings to liburing and libc, under a thin safe layer.</description>

@@ -4,7 +4,7 @@
   <parent>
     <groupId>io.evenflow</groupId>
     <artifactId>evenflow-parent</artifactId>
-    <version>0.2.0</version>
+    <version>0.3.0</version>
   </parent>
   <artifactId>evenflow-perf</artifactId>
   <description>Microbenchmarks, and the side-by-side benchmark against peers.</description>

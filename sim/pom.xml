@@ -4,7 +4,7 @@
   <parent>
     <groupId>io.evenflow</groupId>
     <artifactId>evenflow-parent</artifactId>
-    <version>0.2.0</version>
+    <version>0.3.0</version>
   </parent>
   <artifactId>evenflow-sim</artifactId>
   <description>The virtual clock, link and TCP, for evenflow sim and the tests.</description>
