@@ -62,11 +62,10 @@ public record IngestTool(boolean byGateway, int streams, Encoders encoders) impl
                     .awaitNotice("flooding");
         }
         startEncoders(run);
-        // A gateway that stands in for the encoders drops data while its own code is being compiled.
-        int uncounted = encoders == Encoders.GATEWAY ? SETTLE_SECONDS : 0;
+
         ChildProcess source = run.startOn(
                 HOST,
-                ProcessCommand.program(SteadyStreams.class, streams, run.load().bitsPerSecond(), length, uncounted));
+                ProcessCommand.program(SteadyStreams.class, streams, run.load().bitsPerSecond(), length));
         if (floods) {
             run.startOn(HOST, libsrt(udp(FLOODED_PORT + 1), srt("127.0.0.1", 0) + "-wrong"));
         }

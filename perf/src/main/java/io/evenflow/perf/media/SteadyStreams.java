@@ -26,15 +26,12 @@ public final class SteadyStreams {
 
     private SteadyStreams() {}
 
-    /**
-     * Takes the number of streams, each one's bit/s, the seconds, and how many of those do not count. Prints the loss
-     * of the worst stream.
-     */
+    /** Takes the number of streams, each one's bit/s, and the seconds. Prints the loss of the worst stream. */
     public static void main(String[] args) throws IOException, InterruptedException {
         int streams = Integer.parseInt(args[0]);
         double perSecond = Long.parseLong(args[1]) / (8.0 * VideoTrace.DATAGRAM_BYTES);
         long each = (long) (perSecond * Integer.parseInt(args[2]));
-        long uncounted = (long) (perSecond * Integer.parseInt(args[3]));
+
         InetAddress host = InetAddress.getLoopbackAddress();
         List<InetSocketAddress> inputs = IntStream.range(0, streams)
                 .mapToObj(i -> new InetSocketAddress(host, FIRST_INPUT_PORT + i))
@@ -58,7 +55,7 @@ public final class SteadyStreams {
                 }
                 while (sink.receive(in.clear()) != null) {
                     int stream = in.getInt(STREAM);
-                    if (in.getLong(NUMBER) >= Math.max(uncounted, next[stream])) {
+                    if (in.getLong(NUMBER) >= next[stream]) {
                         next[stream] = in.getLong(NUMBER) + 1;
                         inOrder[stream]++;
                     }
@@ -66,6 +63,6 @@ public final class SteadyStreams {
             }
         }
         BenchMetric.UNDELIVERED.print(
-                100 * (1 - (double) Arrays.stream(inOrder).min().orElseThrow() / (double) (each - uncounted)));
+                100 * (1 - (double) Arrays.stream(inOrder).min().orElseThrow() / (double) each));
     }
 }
