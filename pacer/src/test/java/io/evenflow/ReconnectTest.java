@@ -145,7 +145,8 @@ class ReconnectTest {
         sender.onWritable(() -> offers.add(sender.offer(new byte[10])));
         offers.add(sender.offer(new byte[10]));
         await(() -> received.get() == 1);
-        accepted.getFirst().abort("the disk is full");
+        // A repeat of the refused request may have been accepted too.
+        accepted.forEach(flow -> flow.abort("the disk is full"));
         assertTrue(sender.awaitClosed(PATIENCE));
 
         assertEquals(List.of(Offer.BACK_PRESSURE, Offer.ACCEPTED), offers);
