@@ -56,11 +56,16 @@ abstract class EndGroup<E extends RelayEnd> implements RelayEnd {
                 .orElse(null);
     }
 
+    @Override
+    public void finish() {
+        ends.forEach(RelayEnd::finish);
+    }
+
     /** The ends close side by side, so the timeout is for them all. */
     @Override
     public void close(Duration timeout) throws InterruptedException {
         long endNs = System.nanoTime() + timeout.toNanos();
-        ends.forEach(RelayEnd::finish);
+        finish();
         for (E end : ends) {
             end.close(Duration.ofNanos(endNs - System.nanoTime()));
         }

@@ -2,6 +2,7 @@ package io.evenflow.tools.relay;
 
 import io.evenflow.Engine;
 import io.evenflow.EvenflowException;
+import io.evenflow.flow.FailureCause;
 import io.evenflow.tools.console.Console;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -110,7 +111,7 @@ public final class Gateway {
      *
      * @param interval the time between a stream's lines of figures, or zero for none
      * @param eachTurn runs about ten times a second, and may call {@link #update}
-     * @throws EvenflowException if the unnamed stream fails
+     * @throws EvenflowException if the unnamed stream or the engine fails
      */
     public void run(Duration interval, Runnable eachTurn) throws InterruptedException {
         try {
@@ -131,6 +132,11 @@ public final class Gateway {
     }
 
     private boolean poll(long intervalNs) throws InterruptedException {
+        // No stream could open again, so only a new process helps.
+        if (engine.isClosed()) {
+            throw new EvenflowException(
+                    FailureCause.ENGINE_CLOSED, engine.failure().orElse("the engine has closed"), null);
+        }
         for (FutureTask<Boolean> task : closing.stream().filter(Future::isDone).toList()) {
             closing.remove(task);
             await(task);

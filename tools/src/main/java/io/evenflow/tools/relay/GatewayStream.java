@@ -2,6 +2,8 @@ package io.evenflow.tools.relay;
 
 import io.evenflow.Engine;
 import io.evenflow.EvenflowException;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -37,10 +39,32 @@ final class GatewayStream {
 
     /** Opens its ends, or throws {@link EvenflowException}. */
     void open() throws InterruptedException {
-        Relay opened = new Relay(engine, settings, log);
+        HeldLog held = new HeldLog();
+        Relay opened = new Relay(engine, settings, held);
+        held.release();
         lastLine = opened.line();
         printedNs = System.nanoTime();
         relay = opened;
+    }
+
+    /** Holds what the ends say until all have opened, so that an attempt which fails announces none of them. */
+    private final class HeldLog implements Consumer<String> {
+        private final List<String> lines = new ArrayList<>();
+        private boolean released;
+
+        @Override
+        public synchronized void accept(String line) {
+            if (released) {
+                log.accept(line);
+            } else {
+                lines.add(line);
+            }
+        }
+
+        synchronized void release() {
+            released = true;
+            lines.forEach(log);
+        }
     }
 
     /** Returns whether it is not open, and the time for another attempt has come. */

@@ -8,10 +8,13 @@ import io.prometheus.metrics.model.registry.PrometheusRegistry;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Semaphore;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 
 /** Serves a gateway's or a relay's figures to Prometheus. */
 public final class MetricsServer implements AutoCloseable {
@@ -46,8 +49,13 @@ public final class MetricsServer implements AutoCloseable {
         System.setProperty("sun.net.httpserver.maxRspTime", MAX_WAIT_SECONDS);
         System.setProperty("sun.net.httpserver.clockTick", "1000");
         System.setProperty("jdk.httpserver.maxConnections", MAX_CONNECTIONS);
+        server = uninterrupted(() -> start(address, registry));
+        log.accept("metrics on port " + server.getPort() + ", at /metrics");
+    }
+
+    private HTTPServer start(InetSocketAddress address, PrometheusRegistry registry) {
         try {
-            server = HTTPServer.builder()
+            return HTTPServer.builder()
                     // With a thread for each request, one that stalls holds up no other.
                     .executorService(Executors.newThreadPerTaskExecutor(
                             task -> Thread.ofVirtual().unstarted(() -> serve(task))))
@@ -59,7 +67,19 @@ public final class MetricsServer implements AutoCloseable {
             throw new EvenflowException(
                     "cannot serve metrics on " + HumanFormat.address(address) + ": " + e.getMessage(), e);
         }
-        log.accept("metrics on port " + server.getPort() + ", at /metrics");
+    }
+
+    /**
+     * Runs work on another thread, and waits for it. A signal interrupts the caller, and the HTTP server would fail at
+     * that while it starts, and lose it while it stops.
+     */
+    private static HTTPServer uninterrupted(Supplier<HTTPServer> work) {
+        try {
+            return CompletableFuture.supplyAsync(work, Thread::startVirtualThread)
+                    .join();
+        } catch (CompletionException e) {
+            throw e.getCause() instanceof RuntimeException failure ? failure : e;
+        }
     }
 
     private void serve(Runnable request) {
@@ -88,6 +108,9 @@ public final class MetricsServer implements AutoCloseable {
 
     @Override
     public void close() {
-        server.close();
+        uninterrupted(() -> {
+            server.close();
+            return server;
+        });
     }
 }

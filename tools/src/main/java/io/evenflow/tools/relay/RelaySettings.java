@@ -63,7 +63,7 @@ public final class RelaySettings {
     final boolean oneOff;
     final int maxViewers;
 
-    /** What to tell the user of options that have no effect. */
+    /** What to tell the user of options that have no effect, or that seem to be missing. */
     final List<String> notices = new ArrayList<>();
 
     /** How standard input is cut. */
@@ -111,6 +111,7 @@ public final class RelaySettings {
         }
         chunks = chunksOf(outputs.isEmpty() ? 0 : outputs.getFirst().address().packetBytes(), given);
         noteIdleOptions();
+        List.of(inputs, outputs).forEach(side -> RelaySecrecy.noteOpenEnds(side, notices::add));
         checkLive();
         checkControl();
         checkEach(this::checkEnd);
@@ -171,7 +172,7 @@ public final class RelaySettings {
         return ends.stream().map(end -> end.address().place()).collect(Collectors.joining(between));
     }
 
-    /** Returns what the user should be told of options that have no effect. */
+    /** Returns what the user should be told of options that have no effect, or that seem to be missing. */
     public List<String> notices() {
         return List.copyOf(notices);
     }

@@ -313,4 +313,14 @@ class GatewayFileTest {
                         + " max-viewers: 2, timeout: 1s, dscp: EF}\n";
         assertSame(alone.streams().get("a"), after(alone, read(first + "  a: {from: udp://:5, to: tfrc://h:6}")));
     }
+
+    @Test
+    void anEndWithoutAPassphraseIsNamedIfItsNeighbourHasOne() {
+        String ends = "from: ['srt://:1?passphrase=0123456789', 'srt://:2', 'srt://:3?plaintext']; to: srt://h:4";
+
+        assertEquals(
+                List.of("from 2: it has no passphrase, though from 1 has; add passphrasefile=FILE to its address, or"
+                        + " plaintext to leave it open"),
+                read(stream(ends)).streams().get("a").notices());
+    }
 }
