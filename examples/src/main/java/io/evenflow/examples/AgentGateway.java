@@ -2,6 +2,7 @@ package io.evenflow.examples;
 
 import io.evenflow.Engine;
 import io.evenflow.EngineSettings;
+import io.evenflow.EvenflowException;
 import io.evenflow.FanOut;
 import io.evenflow.Flow;
 import io.evenflow.FlowRequest;
@@ -59,7 +60,7 @@ public final class AgentGateway implements Agent {
         listener = engine.listen(port, LIVE, this::onRequest);
     }
 
-    /** Runs until Ctrl-C, and then prints its counters. Try {@code srt://:9000 udp://127.0.0.1:5000}. */
+    /** Runs until Ctrl-C, and then prints its counters. Try {@code srt://:9000 tfrc://127.0.0.1:5348}. */
     public static void main(String[] args) throws InterruptedException {
         if (args.length != 2) {
             System.err.println("usage: AgentGateway LISTEN_ADDRESS UPLINK_ADDRESS");
@@ -76,6 +77,9 @@ public final class AgentGateway implements Agent {
                 stop.await();
                 counters.forEach((value, _, label) -> System.out.println(label + " = " + value));
             }
+        } catch (EvenflowException e) {
+            System.err.println(e.getMessage());
+            System.exit(1);
         }
     }
 
