@@ -3,6 +3,8 @@ package io.evenflow;
 import io.evenflow.flow.PayloadKind;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Stream;
@@ -21,16 +23,22 @@ public final class FanOut {
     private final AtomicLongArray copiesDropped = new AtomicLongArray(Offer.values().length);
     private final AtomicLongArray offersRefused = new AtomicLongArray(Offer.values().length);
 
+    /** Those whose close it listens for. A listener cannot be taken back, so each gets only one. */
+    private final Set<Sender> watched = ConcurrentHashMap.newKeySet();
+
     /** Makes one with no senders. */
     public FanOut() {}
 
     /** Adds a sender, unless it is there already. It leaves by itself when it closes. */
     public void add(Sender sender) {
-        List<Sender> before = Objects.requireNonNull(senders.getAndUpdate(all -> all.contains(sender)
+        senders.updateAndGet(all -> all.contains(sender)
                 ? all
-                : Stream.concat(all.stream(), Stream.of(sender)).toList()));
-        if (!before.contains(sender)) {
-            sender.onClose(() -> remove(sender));
+                : Stream.concat(all.stream(), Stream.of(sender)).toList());
+        if (watched.add(sender)) {
+            sender.onClose(() -> {
+                watched.remove(sender);
+                remove(sender);
+            });
         }
     }
 

@@ -191,8 +191,11 @@ final class AgentRunner implements EngineWaiter {
     /** Has the flows close in order, and then the threads stop, without waiting for that. */
     void finish() {
         if (finishing.compareAndSet(false, true)) {
+            // The first runs the flows that open in the background, whose connections may go to any thread.
+            AgentRunner first = group.runners.getFirst();
+            BooleanSupplier isNeeded = () -> !equals(first) && !first.isStopped();
             try {
-                pacing.admit(new WindDown(pacing, group.reason(), this::stop));
+                pacing.admit(new WindDown(pacing, group.reason(), isNeeded, this::stop));
             } catch (EvenflowException shutOrFull) {
                 stop();
             }

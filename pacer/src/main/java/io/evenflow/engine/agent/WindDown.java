@@ -2,6 +2,7 @@ package io.evenflow.engine.agent;
 
 import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.spi.Failure;
+import java.util.function.BooleanSupplier;
 
 /** The orderly end of a pacing agent: it has every other task end, and waits a bounded time for that. */
 public final class WindDown extends Task {
@@ -12,6 +13,7 @@ public final class WindDown extends Task {
 
     private final PacingAgent agent;
     private final Failure reason;
+    private final BooleanSupplier isNeeded;
     private final Runnable stop;
     private long limitNs;
 
@@ -19,11 +21,13 @@ public final class WindDown extends Task {
      * Makes the task, for the agent to admit.
      *
      * @param reason the failure of whatever cannot end in order
+     * @param isNeeded whether another agent may still give this one a connection
      * @param stop has the agent shut down
      */
-    public WindDown(PacingAgent agent, Failure reason, Runnable stop) {
+    public WindDown(PacingAgent agent, Failure reason, BooleanSupplier isNeeded, Runnable stop) {
         this.agent = agent;
         this.reason = reason;
+        this.isNeeded = isNeeded;
         this.stop = stop;
     }
 
@@ -39,7 +43,7 @@ public final class WindDown extends Task {
 
     @Override
     protected void run(long nowNs) {
-        if (agent.taskCount() == 1 || nowNs >= limitNs) {
+        if ((agent.taskCount() == 1 && !isNeeded.getAsBoolean()) || nowNs >= limitNs) {
             abort(reason, nowNs);
         } else {
             agent.setDeadlines(this, Connection.NEVER, nowNs + CHECK_EVERY_NS);

@@ -48,6 +48,7 @@ public final class Dialer<T> {
     private final boolean retries;
     private Stage stage = Stage.BACKING_OFF;
     private @Nullable CompletableFuture<T> opening;
+    private @Nullable CompletableFuture<?> discarding;
     private boolean takesNextAddress;
     private boolean hasMadeOne;
 
@@ -155,10 +156,16 @@ public final class Dialer<T> {
     @SuppressWarnings("FutureReturnValueIgnored") // Nobody is left to hear of a failure.
     public void cancel(Consumer<T> discarder) {
         if (opening != null) {
-            opening.thenAccept(discarder);
+            discarding = opening.thenAccept(discarder);
+            discarding.whenComplete((_, _) -> waker.run());
         }
         opening = null;
         stage = Stage.IDLE;
+    }
+
+    /** Returns whether an attempt that was given up has yet to end. The waker runs when it has. */
+    public boolean isDiscarding() {
+        return discarding != null && !discarding.isDone();
     }
 
     static EvenflowException explain(Throwable thrown) {

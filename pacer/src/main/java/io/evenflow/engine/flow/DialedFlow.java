@@ -89,13 +89,18 @@ abstract class DialedFlow extends DialedStatus {
     protected final void run(long nowNs) {
         events.welcome();
         watchConnections(nowNs);
+        Failure asked = abortion;
+        if (asked != null) {
+            totals.live().forEach(each -> each.abortSoon(asked));
+        }
         if (!over) {
-            obey(nowNs);
+            obey(asked, nowNs);
         }
         if (!over) {
             dial(nowNs);
         }
-        if (over && totals.live().isEmpty()) {
+        // An attempt that was given up may still hold a port, or payloads that are yet to be counted.
+        if (over && totals.live().isEmpty() && !dialer.isDiscarding()) {
             end();
             return;
         }
@@ -137,6 +142,7 @@ abstract class DialedFlow extends DialedStatus {
                 connection.settings().whole() && (hasCarriedData(connection) || (!sends && failure == null));
         if (!reconnects
                 || toldToEnd
+                || (finishing && abortion == null)
                 || wholeHasBegun
                 || isExhausted()
                 || cause == FailureCause.ENGINE_CLOSED
@@ -156,8 +162,7 @@ abstract class DialedFlow extends DialedStatus {
     }
 
     /** Does what the application has asked for: to abort, to finish, or to make no further connection. */
-    private void obey(long nowNs) {
-        Failure asked = abortion;
+    private void obey(@Nullable Failure asked, long nowNs) {
         AbstractFlow connection = current;
         if (connection != null) {
             toldToEnd = asked != null || finishing;
@@ -165,9 +170,7 @@ abstract class DialedFlow extends DialedStatus {
             if (toldToEnd || !reconnects) {
                 dialer.cancel(this::discardUnused);
             }
-            if (asked != null) {
-                totals.live().forEach(each -> each.abortSoon(asked));
-            } else if (finishing) {
+            if (asked == null && finishing) {
                 connection.finish();
             }
         } else if (asked != null) {
@@ -193,8 +196,7 @@ abstract class DialedFlow extends DialedStatus {
         try {
             AbstractFlow made = dialer.poll(nowNs);
             if (made != null) {
-                made.isConnection = true;
-                made.agent.admit(made);
+                admit(made);
                 adopt(made, nowNs);
             }
         } catch (EvenflowException e) {
@@ -211,6 +213,16 @@ abstract class DialedFlow extends DialedStatus {
                 }
             }
             events.onError(e);
+        }
+    }
+
+    private void admit(AbstractFlow made) {
+        made.isConnection = true;
+        try {
+            made.agent.admit(made);
+        } catch (EvenflowException e) {
+            countDiscarded(made);
+            throw e;
         }
     }
 
@@ -265,10 +277,15 @@ abstract class DialedFlow extends DialedStatus {
         dialer.cancel(this::discardUnused);
     }
 
-    /** Frees a connection that was made too late. It may have taken the early payloads. */
+    /** Frees a connection that was made too late. */
     private void discardUnused(AbstractFlow connection) {
         connection.discard();
-        local.add(Counter.PAYLOADS_DISCARDED, connection.get(Counter.PAYLOADS_DISCARDED));
+        countDiscarded(connection);
+    }
+
+    /** A connection that was never used may still have taken the early payloads. */
+    private void countDiscarded(AbstractFlow unused) {
+        local.add(Counter.PAYLOADS_DISCARDED, unused.get(Counter.PAYLOADS_DISCARDED));
     }
 
     private void end() {

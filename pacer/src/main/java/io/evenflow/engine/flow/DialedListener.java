@@ -20,6 +20,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** A listener that binds its port in the background. The task ends once it has, or has given up. */
@@ -35,6 +36,9 @@ final class DialedListener extends Task implements Listener {
     private volatile @Nullable EvenflowException failure;
     private volatile boolean finishing;
 
+    /** The same as the bound one, from the moment that the other thread has made it. Guarded by this. */
+    private @Nullable Listener made;
+
     DialedListener(BackgroundOpener opener, FlowAddress address, FlowSettings settings, FlowAcceptor acceptor) {
         agent = opener.agent;
         Runnable waker = () -> agent.requestRun(this);
@@ -46,7 +50,16 @@ final class DialedListener extends Task implements Listener {
                 settings.reconnect(),
                 opener.threads,
                 waker,
-                literal -> opener.factory.listen(literal, own, acceptor));
+                literal -> bind(() -> opener.factory.listen(literal, own, acceptor)));
+    }
+
+    /** Once {@link #finish} has returned, the address may be another listener's. */
+    private synchronized Listener bind(Supplier<Listener> binder) {
+        if (finishing) {
+            throw new EvenflowException("the listener has closed");
+        }
+        made = binder.get();
+        return made;
     }
 
     @Override
@@ -56,18 +69,24 @@ final class DialedListener extends Task implements Listener {
             // A port that is being bound is waited for, so that it is free again when the close returns.
             bound = finishing && !dialer.isOpening() ? null : dialer.poll(nowNs);
         } catch (EvenflowException e) {
-            if (dialer.shouldRetry(e)) {
-                dialer.dial();
-            } else {
-                failure = e;
+            if (!finishing) {
+                onFailedAttempt(e);
             }
-            events.onError(e);
         }
         if (bound != null || failure != null || (finishing && !dialer.isOpening())) {
             end();
         } else {
             agent.setDeadlines(this, Connection.NEVER, dialer.deadlineNs());
         }
+    }
+
+    private void onFailedAttempt(EvenflowException error) {
+        if (dialer.shouldRetry(error)) {
+            dialer.dial();
+        } else {
+            failure = error;
+        }
+        events.onError(error);
     }
 
     private void end() {
@@ -146,10 +165,10 @@ final class DialedListener extends Task implements Listener {
     }
 
     @Override
-    public void finish() {
+    public synchronized void finish() {
         finishing = true;
         agent.requestRun(this);
-        Optional.ofNullable(bound).ifPresent(Listener::finish);
+        Optional.ofNullable(made).ifPresent(Listener::finish);
     }
 
     @Override

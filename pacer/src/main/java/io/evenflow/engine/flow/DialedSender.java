@@ -11,6 +11,7 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadKind;
 import io.evenflow.flow.Protocol.Ability;
+import io.evenflow.tfrc.core.spi.Failure;
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
 import java.util.Objects;
@@ -68,7 +69,15 @@ final class DialedSender extends DialedFlow implements Sender {
 
     @Override
     AbstractFlow make(FlowParts parts) {
-        return new QueueFlow(parts, earlyIsTaken.compareAndSet(false, true) ? early : null);
+        if (!earlyIsTaken.compareAndSet(false, true)) {
+            return new QueueFlow(parts);
+        }
+        try {
+            return new QueueFlow(parts, early);
+        } catch (RuntimeException | Error e) {
+            discardEarlyPayloads();
+            throw e;
+        }
     }
 
     @Override
@@ -95,8 +104,12 @@ final class DialedSender extends DialedFlow implements Sender {
     private void dropEarlyPayloads() {
         early.close();
         if (earlyIsTaken.compareAndSet(false, true)) {
-            new QueueReader(early, settings, false, local, System::nanoTime).discard();
+            discardEarlyPayloads();
         }
+    }
+
+    private void discardEarlyPayloads() {
+        new QueueReader(early, settings, false, local, System::nanoTime).discard();
     }
 
     @Override
@@ -126,7 +139,8 @@ final class DialedSender extends DialedFlow implements Sender {
             return given;
         }
         Offer result = given;
-        if (given == Offer.CLOSED && reconnects && !finishing && abortion == null) {
+        boolean awaitsConnection = reconnects || (waitsForOpen && !over);
+        if (given == Offer.CLOSED && awaitsConnection && !finishing && abortion == null) {
             Offer ofWhole = hasBeenOffered ? Offer.CLOSED : Offer.BACK_PRESSURE;
             result = waitsForOpen ? ofWhole : Offer.NOT_CONNECTED;
         }
@@ -172,8 +186,17 @@ final class DialedSender extends DialedFlow implements Sender {
     public void finish() {
         // In this order, so that a refused offer is not taken for one between connections.
         finishing = true;
-        queue.close();
+        if (abortion == null) {
+            queue.close();
+        }
         super.finish();
+    }
+
+    /** The connection may run before this flow does, and must not take a later close for the stream's end. */
+    @Override
+    void abortSoon(Failure reason) {
+        super.abortSoon(reason);
+        queue.breakOff();
     }
 
     @Override

@@ -96,7 +96,7 @@ final class QueueFlow extends SendFlow implements Sender {
     @Override
     void abortSoon(Failure reason) {
         super.abortSoon(reason);
-        reader.breakOff();
+        queue.breakOff();
     }
 
     /** The reader ends the flow when the closed queue runs dry. This only sets the limits on that. */

@@ -47,6 +47,7 @@ public final class PayloadQueue {
     private volatile boolean readerWaits;
     private volatile boolean refusedOffer;
     private volatile boolean closed;
+    private volatile boolean brokenOff;
     private volatile @Nullable Runnable sweeper;
 
     /**
@@ -321,6 +322,16 @@ public final class PayloadQueue {
     /** Refuses every later offer. */
     public void close() {
         closed = true;
+    }
+
+    /** Closes the queue without ending the stream, which a peer would take for complete. Any thread may call it. */
+    public void breakOff() {
+        brokenOff = true;
+        closed = true;
+    }
+
+    boolean isBrokenOff() {
+        return brokenOff;
     }
 
     /** Closes the queue for a reader that is going. Whoever commits after this must run the sweeper. */

@@ -42,7 +42,6 @@ public final class QueueReader implements PayloadReader {
     private int recordType = 1;
     private boolean watched;
     private boolean foundEmpty;
-    private volatile boolean brokenOff;
 
     /** Makes the queue's one reader, which splits payloads if the protocol can join them again. */
     public QueueReader(
@@ -76,18 +75,12 @@ public final class QueueReader implements PayloadReader {
             if (!watched) {
                 queue.expectWakeUp();
             }
-            if (!tryTake() && closed && !brokenOff && isEmpty()) {
+            if (!tryTake() && closed && !queue.isBrokenOff() && isEmpty()) {
                 return END;
             }
         }
         foundEmpty = result == NONE;
         return result;
-    }
-
-    /** Closes the queue without ending the stream, which a peer would take for complete. Any thread may call it. */
-    public void breakOff() {
-        brokenOff = true;
-        queue.close();
     }
 
     /** Learns that {@link #hasBecomeReady} will be asked all the time, so that writers need wake nobody. */

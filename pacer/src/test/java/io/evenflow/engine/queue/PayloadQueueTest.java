@@ -116,7 +116,7 @@ class PayloadQueueTest {
 
     @Test
     void aStreamThatIsBrokenOffTakesNoMoreAndNeverEnds() {
-        reader.breakOff();
+        queue.breakOff();
         assertEquals(Offer.CLOSED, queue.offer(new byte[5], 0, 5, PayloadKind.INDEPENDENT));
         assertEquals(PayloadReader.NONE, read());
     }
