@@ -1,14 +1,12 @@
 package io.evenflow.tools.cli;
 
+import io.evenflow.tools.console.SignalGrace;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.TimeUnit;
 import java.util.function.IntSupplier;
 import picocli.CommandLine.ExitCode;
 
 /** Turns Ctrl-C and SIGTERM into an interrupt of the main thread, and lets it finish and choose the exit status. */
 final class Signals {
-    /** Longer than a flow's close and an engine's together. */
-    private static final int GRACE_SECONDS = 15;
 
     private Signals() {}
 
@@ -28,9 +26,7 @@ final class Signals {
         if (!status.isDone()) {
             main.interrupt();
             // Once a signal has begun the shutdown, only a halt can set the status.
-            Runtime.getRuntime()
-                    .halt(status.completeOnTimeout(ExitCode.SOFTWARE, GRACE_SECONDS, TimeUnit.SECONDS)
-                            .join());
+            Runtime.getRuntime().halt(SignalGrace.await(status, ExitCode.SOFTWARE));
         }
     }
 }

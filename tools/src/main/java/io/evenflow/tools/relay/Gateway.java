@@ -3,7 +3,9 @@ package io.evenflow.tools.relay;
 import io.evenflow.Engine;
 import io.evenflow.EvenflowException;
 import io.evenflow.flow.FailureCause;
+import io.evenflow.flow.FlowSettings;
 import io.evenflow.tools.console.Console;
+import io.evenflow.tools.console.SignalGrace;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -31,6 +33,9 @@ public final class Gateway {
 
     /** A new stream may need the port of one that is closing, so it waits up to this long for those. */
     private static final long HANDOVER_NS = 1_000_000_000;
+
+    /** A stream's input and then its output may each take two latencies to close, and pacing by PCR one more. */
+    private static final Duration MAX_PLAYOUT = FlowSettings.MAX_LATENCY.multipliedBy(5);
 
     private final Engine engine;
     private final Console console;
@@ -122,6 +127,7 @@ public final class Gateway {
             }
         } catch (InterruptedException e) {
             // A signal is how a live stream is meant to end.
+            SignalGrace.extendBy(MAX_PLAYOUT);
             streams.forEach(this::stop);
         } finally {
             streams.values().forEach(stream -> close(stream.detach(false)));
