@@ -19,7 +19,8 @@ import org.jspecify.annotations.Nullable;
  * longer than the latency for those before it.
  *
  * <p>Each start of the sender is an {@link RtpSequence}. That is passed on once every path has reached it, or after the
- * latency, so that a slower path can still bring the end of the last one and the start of this.
+ * latency, so that a slower path can still bring the end of the last one and the start of this. If the last one goes on
+ * instead, then the new one was another sender's, and is dropped.
  */
 public final class PathMerger {
     /** The paths may be in so many sequences at once. */
@@ -88,7 +89,7 @@ public final class PathMerger {
         int fingerprint = RtpSequence.fingerprint(buffer, offset, length);
         RtpSequence best = null;
         fit = Fit.NONE;
-        for (long id = newestId; id > newestId - sequences.size(); id--) {
+        for (long id = newestId; id >= 0 && sequence(id).id == id; id--) {
             RtpSequence sequence = sequence(id);
             Fit found = sequence.fit(buffer, offset, fingerprint, path.highestIn(sequence), latencyNs, nowNs);
             if (found.isInStep() && id == path.sequenceId && id >= passingId && fit != Fit.COPY) {
@@ -123,7 +124,6 @@ public final class PathMerger {
             if (path.sequenceId != newestId && !hasStopped(nowNs)) {
                 return false;
             }
-            count(MergeCounter.RESTARTS);
             sequence = startSequence(packet.buffer, 0, nowNs);
         }
         packet.length = 0;
@@ -156,6 +156,9 @@ public final class PathMerger {
         if ((earlierPaths & (1 << path.index)) == 0) {
             path.onPacket(sequence, number);
         }
+        if (sequence.id >= passingId) {
+            path.stayedNs = sequence.id == passingId ? nowNs : Long.MIN_VALUE;
+        }
         if (earlierPaths != 0) {
             count(MergeCounter.PACKETS_DUPLICATED);
         } else if (sequence.id < passingId || (sequence.id == passingId && number < sequence.next)) {
@@ -185,8 +188,11 @@ public final class PathMerger {
     /** Passes on what is left of every sequence before one, which is then the one to be passed on. */
     private void passSequencesBefore(long id) {
         for (; passingId < id; passingId++) {
-            while (passingId >= 0 && !sequence(passingId).held.isEmpty()) {
-                passNext(sequence(passingId));
+            if (passingId >= 0) {
+                while (!sequence(passingId).held.isEmpty()) {
+                    passNext(sequence(passingId));
+                }
+                count(MergeCounter.RESTARTS);
             }
         }
     }
@@ -200,11 +206,41 @@ public final class PathMerger {
 
     /** Stops waiting for whatever is missing before a packet. */
     private void passUpTo(HeldPacket packet) {
+        if (packet.sequenceId > passingId && hasGoneOnSince(packet.arrivalNs)) {
+            dropNewerSequences();
+            return;
+        }
         passSequencesBefore(packet.sequenceId);
         while (packet.length > 0) {
             passNext(sequence(passingId));
         }
         passWhatFollows();
+    }
+
+    /**
+     * Returns whether the sequence that is being passed on has had new packets since a time, and a path is still in it.
+     */
+    private boolean hasGoneOnSince(long timeNs) {
+        for (RtpPath path : paths) {
+            if (path.stayedNs > timeNs) {
+                return sequence(passingId).advancedNs > timeNs;
+            }
+        }
+        return false;
+    }
+
+    /** Their paths are then in no sequence, so they cannot start another while this one lives. */
+    private void dropNewerSequences() {
+        for (; newestId > passingId; newestId--) {
+            for (HeldPacket packet : sequence(newestId).held.values()) {
+                packet.length = 0;
+                count(MergeCounter.PACKETS_STRAY);
+            }
+            sequence(newestId).held.clear();
+        }
+        for (RtpPath path : paths) {
+            path.sequenceId = path.sequenceId > passingId ? -1 : path.sequenceId;
+        }
     }
 
     private void passNext(RtpSequence sequence) {

@@ -13,6 +13,9 @@ final class RtpPath {
     /** The {@link RtpSequence#id} of the newest sequence that it has brought a packet of. */
     long sequenceId = -1;
 
+    /** When it last brought a packet of the sequence that is being passed on, unless it has brought a newer since. */
+    long stayedNs = Long.MIN_VALUE;
+
     long received;
     long lost;
     private long lowest;

@@ -199,6 +199,30 @@ class PathMergerTest {
         assertOutput(3000, cut(1000, 999 + 550 - 35));
     }
 
+    /** One path is given to another sender, for a moment or for good, while the other goes on with the stream. */
+    @ParameterizedTest
+    @CsvSource({"0, 35, 1002", "35, 0, 1002", "0, 35, 1500", "0, 35, 3000", "35, 0, 3000"})
+    void keepsToItsStreamWhenOnePathChangesToAnother(int changedDelayMs, int soundDelayMs, int changedUntil) {
+        send(1, soundDelayMs, 3000, NO_LOSS);
+        send(0, changedDelayMs, 3000, cut(1000, changedUntil));
+        sender = i -> rtp(SSRC + 1, i, 90 * i, -i);
+        send(0, changedDelayMs, changedUntil, cut(0, 1000));
+        PathMerger merger = merge(2, 50);
+        assertOutput(3000, NO_LOSS);
+        assertEquals(changedUntil - 1000, merger.get(MergeCounter.PACKETS_STRAY));
+        assertEquals(0, merger.get(MergeCounter.RESTARTS));
+    }
+
+    @Test
+    void followsARestartWhileAThirdPathIsCut() {
+        sender = i -> rtp(SSRC + i / 1000, i, 90 * i, i);
+        send(0, 0, 2000, cut(990, 1000));
+        send(1, 35, 2000, NO_LOSS);
+        send(2, 10, 2000, cut(500, 2000));
+        assertEquals(1, merge(3, 50).get(MergeCounter.RESTARTS));
+        assertOutput(2000, NO_LOSS);
+    }
+
     @Test
     void ignoresWhatIsNotTheStream() {
         send(0, 0, 2000, NO_LOSS);
