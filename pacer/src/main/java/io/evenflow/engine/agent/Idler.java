@@ -55,7 +55,6 @@ final class Idler {
         }
         boolean sleeps = !hasRequests.getAsBoolean() && !stop.getAsBoolean();
         if (sleeps) {
-
             long longestNs = Math.min(wakeNs - nowNs, MAX_SLEEP_NS);
             if (napNs > 0) {
                 waker.eventFd().await(Math.min(longestNs, napNs));

@@ -180,9 +180,15 @@ class PcrPacingTest {
         assertCounts(0, 1, 0);
     }
 
-    @Test
-    void startsAgainAfterTheDelayWhenAnotherEncoderTakesOver() {
-        frames(100, 0, liveFrom(SECOND));
+    /** The first encoder may have a second program, which ends with it. */
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void startsAgainAfterTheDelayWhenAnotherEncoderTakesOver(boolean hadTwoPrograms) {
+        for (int i = 0; i < 1000; i++) {
+            pid = i % 10 == 0 ? 0x100 : 0x200;
+            boolean hasPcr = i % 10 == 0 || (hadTwoPrograms && i % 10 == 5);
+            offer(SECOND + i / 10 * 40 * MS, datagram(hasPcr ? i * 4 * MS : NO_PCR));
+        }
         pid = 0x31;
         frames(100, 555 * SECOND, liveFrom(5500 * MS));
         assertEvenFrom(0, 1000, SECOND + DELAY);

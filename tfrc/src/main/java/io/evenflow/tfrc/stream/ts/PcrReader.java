@@ -1,6 +1,7 @@
 package io.evenflow.tfrc.stream.ts;
 
 import org.agrona.MutableDirectBuffer;
+import org.agrona.collections.Long2LongHashMap;
 
 /**
  * Finds the program clock references of one program in a stream's payloads (ISO/IEC 13818-1 §2.4.3.5). That is the
@@ -22,6 +23,7 @@ final class PcrReader {
     private static final long WRAP_TICKS = 300L << 33;
 
     private static final int NO_PID = -1;
+    private static final long NO_PCR = -1;
 
     private final TsLayout layout = new TsLayout();
     private final TsPacket packet = new TsPacket();
@@ -35,9 +37,8 @@ final class PcrReader {
     /** Whether a flag came in a payload that already had a PCR. */
     private boolean flagged;
 
-    // The first PCR of another program since the last of this one.
-    private int otherPid = NO_PID;
-    private long otherTicks;
+    /** The first PCR of each other program since the last of this one, by its PID, of which there are 8,192. */
+    private final Long2LongHashMap others = new Long2LongHashMap(NO_PCR);
 
     /** Takes the next payload, and returns whether it has a PCR. If it has several, the first counts. */
     boolean read(MutableDirectBuffer buffer, int offset, int length) {
@@ -55,17 +56,17 @@ final class PcrReader {
     }
 
     private boolean follows(int packetPid, long clock) {
+        long otherTicks = others.get(packetPid);
         boolean hasStopped = pid == NO_PID
-                || (packetPid == otherPid && ticksBetween(otherTicks, clock) > MAX_INTERVAL_NS / 1000 * TICKS_PER_US);
+                || (otherTicks != NO_PCR && ticksBetween(otherTicks, clock) > MAX_INTERVAL_NS / 1000 * TICKS_PER_US);
         if (hasStopped) {
             pid = packetPid;
             flagged = true;
         }
         if (packetPid == pid) {
-            otherPid = NO_PID;
-        } else if (otherPid == NO_PID) {
-            otherPid = packetPid;
-            otherTicks = clock;
+            others.clear();
+        } else if (otherTicks == NO_PCR) {
+            others.put(packetPid, clock);
         }
         return packetPid == pid;
     }
