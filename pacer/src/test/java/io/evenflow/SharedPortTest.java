@@ -167,6 +167,22 @@ class SharedPortTest {
                 callers.openReceiver(address(PATIENT + "&streamid=" + playersId), FlowSettings.defaults(), DISCARD));
     }
 
+    /** It may call between the openings of a stream's two listeners, as when a gateway starts or reloads. */
+    @Test
+    void anEncoderThatIsTakenForAPlayerIsDisconnected() throws Exception {
+        listen("out", "streamid=news&peer=receives");
+        Sender encoder = assertReaches("out", call("streamid=news"));
+        listen("in", "streamid=news");
+
+        EngineFixture.await(() -> {
+            encoder.offer(new UnsafeBuffer(new byte[100]), 0, 100);
+            return encoder.failure().isPresent();
+        });
+        String failure = encoder.failure().orElseThrow();
+        assertTrue(failure.contains("taken for a player"), failure);
+        assertDelivers("in", assertReaches("in", call("streamid=news")));
+    }
+
     @Test
     void explainsWhatCannotShareAPort() throws Exception {
         listen("news", "streamid=news&passphrase=news-secret&pbkeylen=16");

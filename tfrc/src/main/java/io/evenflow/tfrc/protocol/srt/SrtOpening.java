@@ -83,6 +83,11 @@ abstract class SrtOpening {
     /** Sends what is due. */
     abstract void onTimer(SrtWriter out, long nowNs);
 
+    /** Returns whether the peer is a caller that named a stream, but not whether it sends or receives that. */
+    boolean lacksMode() {
+        return false;
+    }
+
     /** Takes the peer's answer to an announced key, and returns whether the opening was waiting for it. */
     boolean onKeyResponse(byte[] message) {
         return false;

@@ -34,6 +34,7 @@ final class SrtRequest extends SrtOpening implements ConnectionRequest {
     private static final long ANNOUNCE_INTERVAL_NS = 25_000_000;
 
     private final FlowSettings local;
+    private final boolean lacksMode;
 
     /** Takes the rejection, or null once the caller is accepted. */
     private final Consumer<@Nullable Rejection> answered;
@@ -63,6 +64,13 @@ final class SrtRequest extends SrtOpening implements ConnectionRequest {
         peer = asked;
         this.arrivalNs = arrivalNs;
         rttNs = INITIAL_RTT_NS;
+        String id = asked.text(SrtHandshake.STREAM_ID);
+        lacksMode = !id.isEmpty() && StreamIds.valueOf(id, "m").isEmpty();
+    }
+
+    @Override
+    boolean lacksMode() {
+        return lacksMode;
     }
 
     /** SRT's handshake has no direction. A stream ID in the usual form may give one, as its mode (appendix B). */

@@ -89,6 +89,16 @@ final class SrtSender extends SrtConnection implements SendingConnection, Repair
         path = new PathEstimator(sink, SrtPacket.ACK_INTERVAL_NS);
     }
 
+    /** An encoder that was taken for a player would send into nothing for good. Once it is told, it can call again. */
+    @Override
+    boolean onData(DirectBuffer buffer, int offset, int length, long nowNs) {
+        if (opening.lacksMode()) {
+            String reason = "the caller sends, but was taken for a player, since its stream ID lacks m=publish";
+            abort(new Failure(FailureCause.INCOMPATIBLE_PEER, reason), nowNs);
+        }
+        return false;
+    }
+
     @Override
     void onOpen(long peerNs, long nowNs) {
         handshakeRttNs = Math.max(opening.rttNs, settings().whole() ? WHOLE_START_RTT_NS : 0);
