@@ -6,6 +6,9 @@ module io.evenflow.linux {
     exports io.evenflow.linux to
             io.evenflow.pacer,
             io.evenflow.tools;
+    exports io.evenflow.linux.process to
+            io.evenflow.pacer,
+            io.evenflow.tools;
     exports io.evenflow.linux.xdp to
             io.evenflow.pacer,
             io.evenflow.tools;

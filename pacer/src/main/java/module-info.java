@@ -7,9 +7,13 @@ module io.evenflow.pacer {
     exports io.evenflow;
     exports io.evenflow.engine.endpoint to
             io.evenflow.tools;
-    exports io.evenflow.engine.flow to
+    exports io.evenflow.engine.host to
             io.evenflow.tools;
     exports io.evenflow.engine.io to
+            io.evenflow.tools;
+    exports io.evenflow.engine.notice to
+            io.evenflow.tools;
+    exports io.evenflow.engine.pattern to
             io.evenflow.tools;
     exports io.evenflow.engine.tester to
             io.evenflow.tools;

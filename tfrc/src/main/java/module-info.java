@@ -13,6 +13,9 @@ module io.evenflow.tfrc {
     exports io.evenflow.tfrc.core.math to
             io.evenflow.pacer,
             io.evenflow.tools;
+    exports io.evenflow.tfrc.core.plan to
+            io.evenflow.pacer,
+            io.evenflow.tools;
     exports io.evenflow.tfrc.core.receive to
             io.evenflow.pacer;
     exports io.evenflow.tfrc.core.send to

@@ -1,9 +1,6 @@
 package io.evenflow;
 
 import io.evenflow.engine.PacingEngine;
-import io.evenflow.engine.connect.PassphraseFile;
-import io.evenflow.engine.flow.AddressCheck;
-import io.evenflow.engine.flow.Shortage;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.flow.Protocol;
@@ -53,7 +50,7 @@ public interface Engine extends AutoCloseable {
      */
     static Engine start(EngineSettings settings) {
         JvmFlags.check();
-        return Shortage.explained(() -> PacingEngine.start(settings));
+        return PacingEngine.start(settings);
     }
 
     /** Returns the protocols that every engine speaks. */
@@ -75,17 +72,17 @@ public interface Engine extends AutoCloseable {
      * needs no engine, and looks at no name, interface or port.
      */
     static void checkSender(FlowAddress address, FlowSettings settings) {
-        AddressCheck.flow(address, PassphraseFile.resolve(address), settings, true);
+        PacingEngine.checkFlow(address, settings, true);
     }
 
     /** Does the same for {@link #openReceiver}. */
     static void checkReceiver(FlowAddress address, FlowSettings settings) {
-        AddressCheck.flow(address, PassphraseFile.resolve(address), settings, false);
+        PacingEngine.checkFlow(address, settings, false);
     }
 
     /** Does the same for {@link #listen}. */
     static void checkListener(FlowAddress address, FlowSettings settings) {
-        AddressCheck.listenerInFull(address, PassphraseFile.resolve(address), settings);
+        PacingEngine.checkListener(address, settings);
     }
 
     /**

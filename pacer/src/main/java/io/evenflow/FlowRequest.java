@@ -2,7 +2,7 @@ package io.evenflow;
 
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
-import io.evenflow.tfrc.core.spi.Grants;
+import io.evenflow.tfrc.core.plan.Grants;
 import java.net.InetSocketAddress;
 
 /** A peer's request for a flow. The peer has proved its address. Valid only inside {@link FlowAcceptor#onRequest}. */

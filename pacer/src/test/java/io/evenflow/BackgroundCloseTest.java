@@ -8,7 +8,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.linux.Affinity;
+import io.evenflow.linux.process.Affinity;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -56,7 +56,7 @@ class BackgroundCloseTest {
         String refusing = EngineFixture.address(engine.listen("tfrc://127.0.0.1:0", request -> request.refuse("no")));
         Sender sender = engine.openSender(refusing, RECONNECT);
         sender.offer(new byte[10]);
-        sender.onConnection(new ConnectionListener() {
+        sender.onConnection(new Flow.ConnectionListener() {
             @Override
             public void onConnecting(Flow connection) {
                 connection.onClose(sender::finish);
@@ -81,7 +81,7 @@ class BackgroundCloseTest {
     @Test
     void aClaimThatOutlastsItsConnectionIsCounted() throws Exception {
         Sender sender = engine.openSender(address, RECONNECT);
-        sender.onConnection(new ConnectionListener() {
+        sender.onConnection(new Flow.ConnectionListener() {
             @Override
             public void onClose(Flow connection) {
                 sender.stopReconnecting();
@@ -101,7 +101,7 @@ class BackgroundCloseTest {
     void aWholeStreamWaitsForItsLastConnectionAsForAnyOther() throws Exception {
         Sender sender = engine.openSender(address, RECONNECT.withWhole(true));
         List<Offer> offers = new ArrayList<>();
-        sender.onConnection(new ConnectionListener() {
+        sender.onConnection(new Flow.ConnectionListener() {
             @Override
             public void onConnecting(Flow connection) {
                 sender.stopReconnecting();

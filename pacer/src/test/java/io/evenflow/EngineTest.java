@@ -8,13 +8,13 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import io.evenflow.engine.flow.Filler;
+import io.evenflow.engine.pattern.Filler;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Latency;
 import io.evenflow.flow.PayloadHandler;
-import io.evenflow.linux.Affinity;
-import io.evenflow.tfrc.core.spi.TestLimits;
+import io.evenflow.linux.process.Affinity;
+import io.evenflow.tfrc.core.plan.TestLimits;
 import java.lang.management.ManagementFactory;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;

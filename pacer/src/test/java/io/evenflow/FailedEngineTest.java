@@ -8,7 +8,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.linux.Affinity;
+import io.evenflow.linux.process.Affinity;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;

@@ -5,7 +5,7 @@ import static org.junit.jupiter.api.Assertions.assertNotEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import io.evenflow.engine.flow.Filler;
+import io.evenflow.engine.pattern.Filler;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
@@ -14,7 +14,7 @@ import io.evenflow.flow.PayloadInfo;
 import io.evenflow.flow.PayloadInfoHandler;
 import io.evenflow.flow.SharedKey;
 import io.evenflow.flow.TfrcSettings;
-import io.evenflow.tfrc.core.spi.TestLimits;
+import io.evenflow.tfrc.core.plan.TestLimits;
 import java.nio.charset.StandardCharsets;
 import java.util.HashMap;
 import java.util.List;

@@ -7,8 +7,8 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.linux.Affinity;
-import io.evenflow.tfrc.core.spi.TestLimits;
+import io.evenflow.linux.process.Affinity;
+import io.evenflow.tfrc.core.plan.TestLimits;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;

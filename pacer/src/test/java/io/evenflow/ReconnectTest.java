@@ -58,7 +58,7 @@ class ReconnectTest {
     }
 
     private <F extends Flow> F watched(F flow) {
-        flow.onConnection(new ConnectionListener() {
+        flow.onConnection(new Flow.ConnectionListener() {
             @Override
             public void onOpen(Flow connection) {
                 events.add("open");
@@ -103,7 +103,7 @@ class ReconnectTest {
         refusalsLeft.set(Integer.MAX_VALUE);
         Sender sender = reconnectingSender(Threading.CALLER);
         List<Offer> between = new CopyOnWriteArrayList<>();
-        sender.onConnection(new ConnectionListener() {
+        sender.onConnection(new Flow.ConnectionListener() {
             @Override
             public void onClose(Flow connection) {
                 between.add(sender.offer(new byte[10]));

@@ -2,7 +2,7 @@ package io.evenflow;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
-import io.evenflow.engine.flow.Filler;
+import io.evenflow.engine.pattern.Filler;
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;

@@ -8,8 +8,8 @@ import io.evenflow.engine.agent.EngineWaiter;
 import io.evenflow.engine.agent.PacingAgent;
 import io.evenflow.engine.agent.WindDown;
 import io.evenflow.engine.io.XdpDevices;
-import io.evenflow.linux.Affinity;
 import io.evenflow.linux.SystemException;
+import io.evenflow.linux.process.Affinity;
 import io.evenflow.tfrc.core.send.ControlLoop;
 import io.evenflow.tfrc.core.spi.Connection;
 import java.time.Duration;
@@ -26,7 +26,7 @@ import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** Runs a pacing agent and its control agent: on their own threads, or whenever the application polls. */
-final class AgentRunner implements EngineWaiter {
+final class AgentRunner implements Runner, EngineWaiter {
     private static final Duration STOP_TIMEOUT = Duration.ofSeconds(5);
 
     private final PacingAgent pacing;
@@ -137,8 +137,8 @@ final class AgentRunner implements EngineWaiter {
         return controlThread == null ? work + control.doWork(pacing.nowNs()) : work;
     }
 
-    /** Does a turn on an application's thread, and shuts down once the engine is stopping. */
-    int turnOrShutDown() {
+    @Override
+    public int turnOrShutDown() {
         try {
             return stopping ? 0 : turn();
         } catch (RuntimeException | Error e) {
@@ -188,11 +188,11 @@ final class AgentRunner implements EngineWaiter {
         return driver != null && driver.isAgentThread();
     }
 
-    /** Has the flows close in order, and then the threads stop, without waiting for that. */
-    void finish() {
+    @Override
+    public void finish() {
         if (finishing.compareAndSet(false, true)) {
             // The first runs the flows that open in the background, whose connections may go to any thread.
-            AgentRunner first = group.runners.getFirst();
+            Runner first = group.runners.getFirst();
             BooleanSupplier isNeeded = () -> !equals(first) && !first.isStopped();
             try {
                 pacing.admit(new WindDown(pacing, group.reason(), isNeeded, this::stop));
@@ -202,8 +202,8 @@ final class AgentRunner implements EngineWaiter {
         }
     }
 
-    /** Starts the engine's close. An agent's flows get time to end, since their own closes did not wait. */
-    void beginClose() {
+    @Override
+    public void beginClose() {
         if (finishing.get() || (driver != null && driver.hasRunAsAgent())) {
             finish();
         } else {
@@ -211,8 +211,8 @@ final class AgentRunner implements EngineWaiter {
         }
     }
 
-    /** Has the threads stop, without waiting for that. */
-    void stop() {
+    @Override
+    public void stop() {
         stopping = true;
         pacing.wake();
         LockSupport.unpark(controlThread);
@@ -229,11 +229,13 @@ final class AgentRunner implements EngineWaiter {
         }
     }
 
-    boolean isStopped() {
+    @Override
+    public boolean isStopped() {
         return stopped.getCount() == 0;
     }
 
-    void awaitStopped() {
+    @Override
+    public void awaitStopped() {
         pacing.awaitQuietly(stopped, STOP_TIMEOUT);
         if (driver != null && !driver.isInTurn()) {
             // The wait may have been interrupted, or the agent's thread may have left it, and no later turn may come.

@@ -16,7 +16,7 @@ final class CallerDriver implements Agent {
     /** A thread that waits for the agent's thread looks this often whether that still lives. */
     private static final long AGENT_CHECK_NS = 50_000_000;
 
-    private final AgentRunner runner;
+    private final Runner runner;
     private final RunnerGroup group;
 
     /** The thread that is in a turn now, if any. */
@@ -27,7 +27,7 @@ final class CallerDriver implements Agent {
     /** The thread that last ran the agent, or null if none has. */
     private volatile @Nullable Thread agentThread;
 
-    CallerDriver(AgentRunner runner, RunnerGroup group) {
+    CallerDriver(Runner runner, RunnerGroup group) {
         this.runner = runner;
         this.group = group;
     }

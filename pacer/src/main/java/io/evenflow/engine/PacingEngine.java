@@ -11,15 +11,19 @@ import io.evenflow.PayloadSource;
 import io.evenflow.RtpMerger;
 import io.evenflow.Sender;
 import io.evenflow.engine.agent.PacingAgent;
-import io.evenflow.engine.connect.AddressResolver;
+import io.evenflow.engine.check.AddressCheck;
+import io.evenflow.engine.connect.AddressLookup;
+import io.evenflow.engine.connect.PassphraseFile;
 import io.evenflow.engine.counters.CountersAgent;
 import io.evenflow.engine.flow.BackgroundOpener;
 import io.evenflow.engine.flow.FlowFactory;
+import io.evenflow.engine.host.Shortage;
 import io.evenflow.engine.io.XdpDevices;
 import io.evenflow.engine.warmup.EngineWarmUp;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -38,10 +42,10 @@ public final class PacingEngine implements Engine {
     private final FlowFactory flows;
     private final BackgroundOpener background;
 
-    private PacingEngine(RunnerGroup group, EngineSettings settings) {
+    private PacingEngine(RunnerGroup group, List<AgentRunner> runners, EngineSettings settings) {
         this.group = group;
         this.settings = settings;
-        runners = group.runners;
+        this.runners = List.copyOf(runners);
         first = runners.getFirst();
         flows = new FlowFactory(runners.stream().map(AgentRunner::agent).toList(), settings.socketSharing());
         background = new BackgroundOpener(first.agent(), flows, group.connectThreads);
@@ -49,7 +53,7 @@ public final class PacingEngine implements Engine {
 
     /** Starts the threads, and returns once their transports are open and their pins have been made. */
     public static Engine start(EngineSettings settings) {
-        return start(settings, null);
+        return Shortage.explained(() -> start(settings, null));
     }
 
     /** Does the same with something in place of the kernel's interfaces, for AF_XDP on the first thread. */
@@ -59,16 +63,28 @@ public final class PacingEngine implements Engine {
             OptionalInt cpu =
                     settings.cpus().stream().mapToInt(Integer::intValue).findFirst();
             AgentRunner first = AgentRunner.start(settings, cpu, group, standIn);
+            List<AgentRunner> runners = new ArrayList<>(List.of(first));
             for (int i = 1; i < settings.cpus().size(); i++) {
                 // The first thread has found which path works, and given notice of any fallback.
                 EngineSettings same = settings.withIo(first.agent().transport().io());
-                AgentRunner.start(same, OptionalInt.of(settings.cpus().get(i)), group, null);
+                runners.add(
+                        AgentRunner.start(same, OptionalInt.of(settings.cpus().get(i)), group, null));
             }
-            return new PacingEngine(group, settings);
+            return new PacingEngine(group, runners, settings);
         } catch (RuntimeException | Error e) {
             close(group.runners);
             throw e;
         }
+    }
+
+    /** Throws what opening a sender or a receiver would for a wrong address or wrong settings. */
+    public static void checkFlow(FlowAddress address, FlowSettings settings, boolean sends) {
+        AddressCheck.flow(address, PassphraseFile.resolve(address), settings, sends);
+    }
+
+    /** Does the same for a listener. */
+    public static void checkListener(FlowAddress address, FlowSettings settings) {
+        AddressCheck.listenerInFull(address, PassphraseFile.resolve(address), settings);
     }
 
     @Override
@@ -130,7 +146,7 @@ public final class PacingEngine implements Engine {
     /** A thread that runs an engine never waits for a name or a file, since every flow would wait with it. */
     private boolean opensInBackground(FlowAddress address, FlowSettings settings) {
         return settings.backgroundOpen()
-                || ((first.isInTurn() || PollingThreads.includesCurrent()) && AddressResolver.mayHang(address));
+                || ((first.isInTurn() || PollingThreads.includesCurrent()) && AddressLookup.mayHang(address));
     }
 
     @Override
@@ -179,8 +195,8 @@ public final class PacingEngine implements Engine {
         close(runners);
     }
 
-    private static void close(List<AgentRunner> runners) {
-        runners.forEach(AgentRunner::beginClose);
-        runners.forEach(AgentRunner::awaitStopped);
+    private static void close(List<? extends Runner> runners) {
+        runners.forEach(Runner::beginClose);
+        runners.forEach(Runner::awaitStopped);
     }
 }

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 final class RunnerGroup {
     private static final Failure CLOSED = new Failure(FailureCause.ENGINE_CLOSED, "the engine was closed");
 
-    final List<AgentRunner> runners = new CopyOnWriteArrayList<>();
+    final List<Runner> runners = new CopyOnWriteArrayList<>();
 
     /** The pacing threads. None of them ever waits for another. */
     final Set<Thread> threads = ConcurrentHashMap.newKeySet();
@@ -34,7 +34,7 @@ final class RunnerGroup {
     /** Stops the engine because of something that no flow's end could contain, and logs the first such thing. */
     void fail(Throwable thrown) {
         if (cause.compareAndSet(null, thrown)) {
-            runners.forEach(AgentRunner::stop);
+            runners.forEach(Runner::stop);
             try {
                 settings.logger().log(System.Logger.Level.ERROR, reason().reason(), thrown);
                 settings.noticeHandler().accept(reason().reason());

@@ -28,7 +28,6 @@ public final class FlowSettings {
     private static final int DEFAULT_DATAGRAM_LENGTH = 1400;
     private static final int MAX_STREAM_ID_BYTES = 512;
     private static final long MAX_RATE = 10_000_000_000_000L;
-    static final Duration MAX_TIME = Duration.ofDays(3650);
     /** Leaves room for a payload behind the headers of a latency and of encryption. */
     private static final int MIN_EXTENDED_LENGTH = 128;
 
@@ -199,7 +198,7 @@ public final class FlowSettings {
      * limit.
      */
     public FlowSettings withMaxAge(Duration age) {
-        return with(v -> v.maxAge = Require.between("the maximum age", age, Duration.ZERO, MAX_TIME));
+        return with(v -> v.maxAge = Require.between("the maximum age", age, Duration.ZERO, FlowValues.MAX_TIME));
     }
 
     /** Returns the delay after which MPEG-TS leaves by its own clock, or zero if it does not. */
@@ -226,7 +225,8 @@ public final class FlowSettings {
      * alone.
      */
     public FlowSettings withDrainTimeout(Duration timeout) {
-        return with(v -> v.drainTimeout = Require.between("the drain timeout", timeout, Duration.ZERO, MAX_TIME));
+        return with(v ->
+                v.drainTimeout = Require.between("the drain timeout", timeout, Duration.ZERO, FlowValues.MAX_TIME));
     }
 
     /** Returns how often the end that connected fetches its peer's statistics. */

@@ -8,6 +8,9 @@ import org.jspecify.annotations.Nullable;
 
 /** What a {@link FlowSettings} holds, with the defaults. */
 final class FlowValues extends SettingValues<FlowValues> {
+    /** The longest time that a setting may have. */
+    static final Duration MAX_TIME = Duration.ofDays(3650);
+
     /** Null until it is chosen, and then it follows the latency. */
     @Nullable
     CongestionControl congestionControl;
@@ -49,7 +52,7 @@ final class FlowValues extends SettingValues<FlowValues> {
     boolean latencyFromSend;
     Duration maxAge = Duration.ZERO;
     Duration pcrPacing = Duration.ZERO;
-    Duration drainTimeout = FlowSettings.MAX_TIME;
+    Duration drainTimeout = MAX_TIME;
     TestPlan test = TestPlan.NONE;
     Duration reportInterval = Duration.ofSeconds(1);
 

@@ -1,9 +1,13 @@
 package io.evenflow.engine.connect;
 
-import io.evenflow.linux.Affinity;
+import io.evenflow.EvenflowException;
+import io.evenflow.flow.FailureCause;
+import io.evenflow.linux.LimitFailures;
 import io.evenflow.linux.SystemException;
+import io.evenflow.linux.process.Affinity;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
@@ -79,5 +83,15 @@ public final class ConnectThreads implements AutoCloseable {
     public void close() {
         opener.shutdownNow();
         askers.shutdownNow();
+    }
+
+    /** Returns what work on one of these threads threw, as the exception that a user gets. */
+    static EvenflowException explain(Throwable thrown) {
+        return thrown instanceof EvenflowException known
+                ? known
+                : LimitFailures.behind(thrown)
+                        .map(limit -> new EvenflowException(FailureCause.SYSTEM_ERROR, limit, thrown))
+                        .orElseGet(() -> new EvenflowException(
+                                Objects.toString(thrown.getMessage(), thrown.toString()), thrown));
     }
 }

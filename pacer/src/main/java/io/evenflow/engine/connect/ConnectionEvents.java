@@ -1,8 +1,8 @@
 package io.evenflow.engine.connect;
 
-import io.evenflow.ConnectionListener;
 import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
+import io.evenflow.Flow.ConnectionListener;
 import io.evenflow.engine.agent.EngineLog;
 import java.util.ArrayList;
 import java.util.List;

@@ -4,10 +4,8 @@ import io.evenflow.EvenflowException;
 import io.evenflow.FlowAddress;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.linux.Errno;
-import io.evenflow.linux.LimitFailures;
 import io.evenflow.linux.SystemException;
 import io.evenflow.tfrc.core.spi.Connection;
-import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
@@ -40,7 +38,7 @@ public final class Dialer<T> {
         OPENING
     }
 
-    private final AddressResolver resolver;
+    private final AddressLookup resolver;
     private final ConnectThreads threads;
     private final Runnable waker;
     private final Function<FlowAddress, T> opener;
@@ -68,7 +66,7 @@ public final class Dialer<T> {
         this.threads = threads;
         this.waker = waker;
         this.opener = opener;
-        resolver = new AddressResolver(address, retries ? TIMEOUT_SECONDS : LAST_TIMEOUT_SECONDS, threads, waker);
+        resolver = new AddressLookup(address, retries ? TIMEOUT_SECONDS : LAST_TIMEOUT_SECONDS, threads, waker);
     }
 
     /** Has another attempt made once the back-off allows, unless one is under way. */
@@ -109,7 +107,7 @@ public final class Dialer<T> {
         stage = Stage.IDLE;
         takesNextAddress = attempt.isCompletedExceptionally();
         if (attempt.isCompletedExceptionally()) {
-            throw explain(attempt.exceptionNow());
+            throw ConnectThreads.explain(attempt.exceptionNow());
         }
         hasMadeOne = true;
         return attempt.resultNow();
@@ -166,14 +164,5 @@ public final class Dialer<T> {
     /** Returns whether an attempt that was given up has yet to end. The waker runs when it has. */
     public boolean isDiscarding() {
         return discarding != null && !discarding.isDone();
-    }
-
-    static EvenflowException explain(Throwable thrown) {
-        return thrown instanceof EvenflowException known
-                ? known
-                : LimitFailures.behind(thrown)
-                        .map(limit -> new EvenflowException(FailureCause.SYSTEM_ERROR, limit, thrown))
-                        .orElseGet(() -> new EvenflowException(
-                                Objects.toString(thrown.getMessage(), thrown.toString()), thrown));
     }
 }

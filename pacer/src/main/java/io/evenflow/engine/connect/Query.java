@@ -60,7 +60,7 @@ final class Query {
             return known;
         }
         throw pending == null && failure != null
-                ? Dialer.explain(failure)
+                ? ConnectThreads.explain(failure)
                 : new EvenflowException(causeOfSilence, silence + " in " + waitedSeconds + " s", null);
     }
 }

@@ -1,10 +1,11 @@
 package io.evenflow.engine.flow;
 
-import io.evenflow.ConnectionListener;
 import io.evenflow.EvenflowException;
+import io.evenflow.Flow.ConnectionListener;
 import io.evenflow.FlowAddress;
 import io.evenflow.engine.connect.ConnectionEvents;
 import io.evenflow.engine.connect.Dialer;
+import io.evenflow.engine.host.Shortage;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
@@ -40,17 +41,17 @@ abstract class DialedFlow extends DialedStatus {
     private long drainByNs = Connection.NEVER;
 
     /** Takes the settings that were asked for, and what the protocol makes of them. */
-    DialedFlow(BackgroundOpener opener, FlowAddress address, FlowSettings asked, FlowSettings checked, boolean sends) {
-        super(opener.agent, address, checked.withReconnect(asked.reconnect()));
+    DialedFlow(DialContext context, FlowAddress address, FlowSettings asked, FlowSettings checked, boolean sends) {
+        super(context.agent(), address, checked.withReconnect(asked.reconnect()));
         this.sends = sends;
         events = new ConnectionEvents(agent.log(), waker);
         dialer = new Dialer<>(
                 address,
                 reconnects,
-                opener.threads,
+                context.threads(),
                 waker,
                 literal -> Shortage.explained(
-                        () -> opener.factory.prepare(literal, asked, sends).make(this::make)));
+                        () -> context.factory().prepare(literal, asked, sends).make(this::make)));
     }
 
     /** Makes a connection, on another thread. */

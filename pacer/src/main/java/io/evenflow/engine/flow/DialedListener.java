@@ -1,7 +1,7 @@
 package io.evenflow.engine.flow;
 
-import io.evenflow.ConnectionListener;
 import io.evenflow.EvenflowException;
+import io.evenflow.Flow.ConnectionListener;
 import io.evenflow.FlowAcceptor;
 import io.evenflow.FlowAddress;
 import io.evenflow.Listener;
@@ -39,8 +39,8 @@ final class DialedListener extends Task implements Listener {
     /** The same as the bound one, from the moment that the other thread has made it. Guarded by this. */
     private @Nullable Listener made;
 
-    DialedListener(BackgroundOpener opener, FlowAddress address, FlowSettings settings, FlowAcceptor acceptor) {
-        agent = opener.agent;
+    DialedListener(DialContext context, FlowAddress address, FlowSettings settings, FlowAcceptor acceptor) {
+        agent = context.agent();
         Runnable waker = () -> agent.requestRun(this);
         events = new ConnectionEvents(agent.log(), waker);
         // A peer that is not Evenflow is offered these as its own.
@@ -48,9 +48,9 @@ final class DialedListener extends Task implements Listener {
         dialer = new Dialer<>(
                 address,
                 settings.reconnect(),
-                opener.threads,
+                context.threads(),
                 waker,
-                literal -> bind(() -> opener.factory.listen(literal, own, acceptor)));
+                literal -> bind(() -> context.factory().listen(literal, own, acceptor)));
     }
 
     /** Once {@link #finish} has returned, the address may be another listener's. */

@@ -47,8 +47,8 @@ final class DialedSender extends DialedFlow implements Sender {
     private volatile @Nullable LongConsumer targetRateListener;
     private volatile @Nullable Runnable writableListener;
 
-    DialedSender(BackgroundOpener opener, FlowAddress address, FlowSettings asked, FlowSettings checked) {
-        super(opener, address, asked, checked, true);
+    DialedSender(DialContext context, FlowAddress address, FlowSettings asked, FlowSettings checked) {
+        super(context, address, asked, checked, true);
         int wireLimit = address.protocol().has(Ability.FRAGMENTATION)
                 ? FlowSettings.MAX_DATAGRAM_LENGTH
                 : checked.datagramLength() - address.protocol().headerLength();

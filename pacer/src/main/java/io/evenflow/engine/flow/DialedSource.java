@@ -17,12 +17,8 @@ final class DialedSource extends DialedFlow {
     private volatile boolean exhausted;
 
     DialedSource(
-            BackgroundOpener opener,
-            FlowAddress address,
-            FlowSettings asked,
-            FlowSettings checked,
-            PayloadSource source) {
-        super(opener, address, asked, checked, true);
+            DialContext context, FlowAddress address, FlowSettings asked, FlowSettings checked, PayloadSource source) {
+        super(context, address, asked, checked, true);
         this.source = source;
     }
 

@@ -2,6 +2,8 @@ package io.evenflow.engine.flow;
 
 import io.evenflow.engine.agent.Task;
 import io.evenflow.engine.endpoint.Endpoint;
+import io.evenflow.engine.host.HeapReserve;
+import io.evenflow.engine.host.Shortage;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.core.spi.ConnectionFactory;
 import java.util.function.Function;

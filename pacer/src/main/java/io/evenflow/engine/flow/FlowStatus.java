@@ -1,8 +1,8 @@
 package io.evenflow.engine.flow;
 
-import io.evenflow.ConnectionListener;
 import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
+import io.evenflow.Flow.ConnectionListener;
 import io.evenflow.engine.agent.PacingAgent;
 import io.evenflow.engine.agent.Task;
 import io.evenflow.flow.Counter;
@@ -12,9 +12,9 @@ import io.evenflow.flow.FlowStats;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
 import io.evenflow.flow.StatsView;
+import io.evenflow.tfrc.core.plan.TestLimits;
 import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.spi.Failure;
-import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tfrc.core.stats.Measurements;
 import io.evenflow.tfrc.core.stats.PagedHistogram.Precision;
 import java.net.InetSocketAddress;

@@ -7,6 +7,7 @@ import io.evenflow.FlowRequest;
 import io.evenflow.PayloadSource;
 import io.evenflow.Sender;
 import io.evenflow.engine.agent.EngineLog;
+import io.evenflow.engine.check.SettingsCheck;
 import io.evenflow.engine.endpoint.Endpoint;
 import io.evenflow.engine.endpoint.SocketTarget;
 import io.evenflow.flow.FlowSettings;

@@ -4,6 +4,7 @@ import io.evenflow.EvenflowException;
 import io.evenflow.FlowAcceptor;
 import io.evenflow.engine.agent.PacingAgent;
 import io.evenflow.engine.agent.Task;
+import io.evenflow.engine.check.SettingsCheck;
 import io.evenflow.engine.endpoint.Endpoint;
 import io.evenflow.engine.endpoint.EndpointBindings;
 import io.evenflow.engine.endpoint.EndpointPool;
@@ -11,6 +12,7 @@ import io.evenflow.engine.endpoint.ListeningSockets;
 import io.evenflow.engine.endpoint.SocketBinding;
 import io.evenflow.engine.endpoint.SocketTarget;
 import io.evenflow.engine.io.SocketHandler;
+import io.evenflow.engine.notice.RefusalLog;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol;
@@ -48,7 +50,7 @@ import org.jspecify.annotations.Nullable;
  * <p>It runs on one pacing thread, and a flow may run on another. That thread takes this object's lock to deal with its
  * peer's change of address.
  */
-final class PortListener extends Task {
+final class PortListener extends Task implements StreamListener.Port {
     /**
      * What one listener brings to a port.
      *
@@ -104,7 +106,7 @@ final class PortListener extends Task {
             ids = listening.connectionIds();
             fitsPath = SocketBinding.fitsPath(protocol, listening);
             first = newListener(listening, terms);
-            streams = new PortStreams(first);
+            streams = new PortStreams(listening.newRouter(), first);
         } catch (RuntimeException e) {
             discard();
             throw e;
@@ -133,8 +135,8 @@ final class PortListener extends Task {
         return streams.add(listener) ? listener : null;
     }
 
-    /** Removes a listener, from any thread. The port closes with its last. */
-    void leave(StreamListener listener) {
+    @Override
+    public void leave(StreamListener listener) {
         streams.remove(listener);
         agent.requestRun(this);
     }
@@ -369,11 +371,13 @@ final class PortListener extends Task {
         sockets.close();
     }
 
-    InetSocketAddress address() {
+    @Override
+    public InetSocketAddress address() {
         return address;
     }
 
-    long datagramsIgnored() {
+    @Override
+    public long datagramsIgnored() {
         return measurements.get(Counter.DATAGRAMS_IGNORED);
     }
 }

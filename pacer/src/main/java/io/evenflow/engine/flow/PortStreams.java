@@ -25,8 +25,8 @@ final class PortStreams {
     private @Nullable StreamListener latest;
     private boolean ended;
 
-    PortStreams(StreamListener first) {
-        router = first.handshakes.newRouter();
+    PortStreams(@Nullable StreamRouter router, StreamListener first) {
+        this.router = router;
         add(first);
     }
 

@@ -2,10 +2,12 @@ package io.evenflow.engine.flow;
 
 import io.evenflow.EvenflowException;
 import io.evenflow.PayloadSource;
+import io.evenflow.engine.pattern.Filler;
+import io.evenflow.engine.pattern.PayloadPattern;
 import io.evenflow.flow.FailureCause;
+import io.evenflow.tfrc.core.plan.TestLimits;
 import io.evenflow.tfrc.core.send.PayloadReader;
 import io.evenflow.tfrc.core.settings.TestPlan;
-import io.evenflow.tfrc.core.spi.TestLimits;
 import org.agrona.MutableDirectBuffer;
 
 /** A sender whose payloads are pulled from the application's source. */

@@ -2,14 +2,18 @@ package io.evenflow.engine.flow;
 
 import io.evenflow.engine.agent.NapPolicy;
 import io.evenflow.engine.endpoint.Endpoint;
+import io.evenflow.engine.host.ArrivalClock;
+import io.evenflow.engine.host.HostClockReader;
+import io.evenflow.engine.pattern.Filler;
+import io.evenflow.engine.pattern.PayloadPattern;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.PayloadHandler;
 import io.evenflow.linux.Inbound;
+import io.evenflow.tfrc.core.plan.TestLimits;
 import io.evenflow.tfrc.core.receive.ReceivePipeline;
 import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.spi.Connection;
 import io.evenflow.tfrc.core.spi.ReceivingConnection;
-import io.evenflow.tfrc.core.spi.TestLimits;
 import org.jspecify.annotations.Nullable;
 
 /** The end that receives. */

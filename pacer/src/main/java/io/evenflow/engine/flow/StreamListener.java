@@ -3,6 +3,7 @@ package io.evenflow.engine.flow;
 import io.evenflow.FlowAcceptor;
 import io.evenflow.Listener;
 import io.evenflow.engine.agent.PacingAgent;
+import io.evenflow.engine.notice.RefusalLog;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.core.spi.HandshakeAcceptor;
 import java.net.InetSocketAddress;
@@ -11,6 +12,16 @@ import java.util.concurrent.CountDownLatch;
 
 /** One listener of a port: the callers of one stream ID, with their own settings, secret, limits and acceptor. */
 final class StreamListener implements Listener {
+    /** What a listener needs of its port. Any thread may call it. */
+    interface Port {
+        InetSocketAddress address();
+
+        long datagramsIgnored();
+
+        /** Removes a listener. The port closes with its last. */
+        void leave(StreamListener listener);
+    }
+
     private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(5);
 
     final HandshakeAcceptor handshakes;
@@ -18,16 +29,12 @@ final class StreamListener implements Listener {
     final FlowAcceptor acceptor;
     final RefusalLog refusals;
 
-    private final PortListener port;
+    private final Port port;
     private final PacingAgent agent;
     private final CountDownLatch closed = new CountDownLatch(1);
 
     StreamListener(
-            PortListener port,
-            PacingAgent agent,
-            HandshakeAcceptor handshakes,
-            FlowSettings settings,
-            FlowAcceptor acceptor) {
+            Port port, PacingAgent agent, HandshakeAcceptor handshakes, FlowSettings settings, FlowAcceptor acceptor) {
         this.port = port;
         this.agent = agent;
         this.handshakes = handshakes;

@@ -1,7 +1,7 @@
 package io.evenflow.engine.warmup;
 
 import io.evenflow.EvenflowException;
-import io.evenflow.engine.flow.Shortage;
+import io.evenflow.engine.host.Shortage;
 import java.lang.management.CompilationMXBean;
 import java.lang.management.ManagementFactory;
 import java.util.List;

@@ -3,6 +3,7 @@ package io.evenflow.engine.flow;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.evenflow.engine.host.ArrivalClock;
 import io.evenflow.flow.Latency;
 import io.evenflow.tfrc.core.receive.ReceivePipeline;
 import io.evenflow.tfrc.core.stats.Measurements;

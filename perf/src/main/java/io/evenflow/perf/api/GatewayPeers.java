@@ -7,7 +7,7 @@ import io.evenflow.Sender;
 import io.evenflow.Threading;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
-import io.evenflow.linux.Affinity;
+import io.evenflow.linux.process.Affinity;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Queue;

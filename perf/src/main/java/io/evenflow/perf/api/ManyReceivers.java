@@ -3,7 +3,7 @@ package io.evenflow.perf.api;
 import io.evenflow.Engine;
 import io.evenflow.FlowRequest;
 import io.evenflow.flow.PayloadHandler;
-import io.evenflow.linux.Affinity;
+import io.evenflow.linux.process.Affinity;
 import io.evenflow.perf.testbed.BenchMetric;
 import java.io.IOException;
 import java.util.ArrayList;

@@ -7,7 +7,7 @@ import io.evenflow.Offer;
 import io.evenflow.Sender;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.linux.Affinity;
+import io.evenflow.linux.process.Affinity;
 import io.evenflow.perf.testbed.BenchMetric;
 import java.io.IOException;
 import java.util.ArrayList;

@@ -5,7 +5,7 @@ import io.evenflow.Flow;
 import io.evenflow.Offer;
 import io.evenflow.Sender;
 import io.evenflow.flow.Counter;
-import io.evenflow.linux.Affinity;
+import io.evenflow.linux.process.Affinity;
 import io.evenflow.perf.testbed.BenchMetric;
 import java.lang.management.ManagementFactory;
 import java.util.Objects;

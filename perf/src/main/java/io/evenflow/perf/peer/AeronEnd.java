@@ -10,7 +10,7 @@ import io.aeron.logbuffer.BufferClaim;
 import io.aeron.logbuffer.FragmentHandler;
 import io.aeron.logbuffer.FrameDescriptor;
 import io.aeron.protocol.DataHeaderFlyweight;
-import io.evenflow.linux.Affinity;
+import io.evenflow.linux.process.Affinity;
 import io.evenflow.perf.testbed.Testbed;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;

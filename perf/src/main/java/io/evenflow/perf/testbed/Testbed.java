@@ -1,6 +1,6 @@
 package io.evenflow.perf.testbed;
 
-import io.evenflow.linux.Affinity;
+import io.evenflow.linux.process.Affinity;
 import java.io.IOException;
 import java.net.DatagramSocket;
 import java.net.InetAddress;

@@ -3,6 +3,7 @@ package io.evenflow.tfrc.session;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
+import io.evenflow.tfrc.core.stats.MeasurementIds;
 import io.evenflow.tfrc.core.stats.Measurements;
 import io.evenflow.tfrc.core.stats.PagedHistogram;
 import io.evenflow.tfrc.core.stats.PagedHistogram.Precision;

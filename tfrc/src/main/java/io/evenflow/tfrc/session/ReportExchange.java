@@ -3,10 +3,10 @@ package io.evenflow.tfrc.session;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.core.math.RateMath;
+import io.evenflow.tfrc.core.plan.TestLimits;
 import io.evenflow.tfrc.core.settings.Seconds;
 import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.spi.Connection;
-import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tfrc.core.stats.IntervalQueue;
 import org.jspecify.annotations.Nullable;
 

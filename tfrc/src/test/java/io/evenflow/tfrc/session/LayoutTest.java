@@ -11,6 +11,7 @@ import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Latency;
 import io.evenflow.tfrc.core.receive.DataFlags;
 import io.evenflow.tfrc.core.spi.Failure;
+import io.evenflow.tfrc.core.stats.MeasurementIds;
 import io.evenflow.tfrc.testing.VirtualPath;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -9,11 +9,11 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.Gauge;
+import io.evenflow.tfrc.core.plan.TestLimits;
 import io.evenflow.tfrc.core.receive.ReceivePipeline;
 import io.evenflow.tfrc.core.settings.TestPlan;
 import io.evenflow.tfrc.core.spi.Connection.State;
 import io.evenflow.tfrc.core.spi.ReceivingConnection;
-import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tfrc.core.stats.IntervalLog;
 import io.evenflow.tfrc.protocol.dccp.DccpWire;
 import io.evenflow.tfrc.protocol.evenflow.NativeWire;

@@ -6,8 +6,8 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.core.plan.PlanProgress;
 import io.evenflow.tfrc.core.send.PayloadReader;
-import io.evenflow.tfrc.core.spi.PlanProgress;
 import io.evenflow.tfrc.core.spi.SendingConnection;
 import io.evenflow.tfrc.core.stats.Measurements;
 import io.evenflow.tfrc.protocol.srt.SrtPath;

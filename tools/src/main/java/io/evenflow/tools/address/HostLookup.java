@@ -1,7 +1,7 @@
 package io.evenflow.tools.address;
 
 import io.evenflow.EvenflowException;
-import io.evenflow.engine.flow.Shortage;
+import io.evenflow.engine.host.Shortage;
 import io.evenflow.flow.FailureCause;
 import java.net.InetAddress;
 import java.security.Security;

@@ -1,6 +1,6 @@
 package io.evenflow.tools.cli;
 
-import io.evenflow.engine.flow.Shortage;
+import io.evenflow.engine.host.Shortage;
 import java.io.PrintWriter;
 import java.util.Optional;
 import java.util.function.IntSupplier;

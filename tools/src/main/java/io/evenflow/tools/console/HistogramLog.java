@@ -1,7 +1,7 @@
 package io.evenflow.tools.console;
 
 import io.evenflow.flow.Latency;
-import io.evenflow.tfrc.core.spi.TestLimits;
+import io.evenflow.tfrc.core.plan.TestLimits;
 import io.evenflow.tools.files.OutputFile;
 import io.evenflow.tools.result.model.TestResult.TestInterval;
 import io.evenflow.tools.result.model.TestResult.TransferSum;

@@ -1,9 +1,9 @@
 package io.evenflow.tools.doctor;
 
-import io.evenflow.linux.Affinity;
 import io.evenflow.linux.Platform;
 import io.evenflow.linux.SocketOptions;
 import io.evenflow.linux.SystemException;
+import io.evenflow.linux.process.Affinity;
 import io.evenflow.tools.result.json.ResultJson;
 import io.evenflow.tools.result.model.CheckResult;
 import io.evenflow.tools.result.model.DoctorResult;

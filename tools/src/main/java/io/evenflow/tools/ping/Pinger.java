@@ -1,6 +1,6 @@
 package io.evenflow.tools.ping;
 
-import io.evenflow.engine.flow.HostClockReader;
+import io.evenflow.engine.host.HostClockReader;
 import io.evenflow.engine.io.SocketHandler;
 import io.evenflow.engine.io.SocketReader;
 import io.evenflow.linux.Errno;

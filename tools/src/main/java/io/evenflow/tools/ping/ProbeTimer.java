@@ -4,8 +4,8 @@ import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Latency;
+import io.evenflow.tfrc.core.plan.TestLimits;
 import io.evenflow.tfrc.core.send.Schedule;
-import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tfrc.core.stats.Measurements;
 
 /** Says when a ping's probes are due, by the {@link Schedule} of a test at a fixed rate. It reads no clock. */

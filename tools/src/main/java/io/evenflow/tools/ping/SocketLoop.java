@@ -2,12 +2,12 @@ package io.evenflow.tools.ping;
 
 import io.evenflow.EngineSettings;
 import io.evenflow.EvenflowException;
-import io.evenflow.engine.flow.HostClockReader;
-import io.evenflow.engine.flow.Shortage;
-import io.evenflow.linux.Affinity;
+import io.evenflow.engine.host.HostClockReader;
+import io.evenflow.engine.host.Shortage;
 import io.evenflow.linux.Epoll;
 import io.evenflow.linux.Platform;
 import io.evenflow.linux.Socket;
+import io.evenflow.linux.process.Affinity;
 import io.evenflow.tools.tester.common.CpuReservation;
 import java.util.Arrays;
 import java.util.List;

@@ -2,10 +2,10 @@ package io.evenflow.tools.relay;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
-import io.evenflow.ConnectionListener;
 import io.evenflow.Engine;
 import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
+import io.evenflow.Flow.ConnectionListener;
 import io.evenflow.FlowAcceptor;
 import io.evenflow.FlowAddress;
 import io.evenflow.FlowRequest;

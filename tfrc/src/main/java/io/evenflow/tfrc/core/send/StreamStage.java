@@ -1,7 +1,7 @@
 package io.evenflow.tfrc.core.send;
 
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.tfrc.core.spi.PlanProgress;
+import io.evenflow.tfrc.core.plan.PlanProgress;
 import io.evenflow.tfrc.core.spi.SendProfile;
 import io.evenflow.tfrc.core.stats.Measurements;
 

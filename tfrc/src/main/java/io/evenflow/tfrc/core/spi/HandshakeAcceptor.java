@@ -20,11 +20,6 @@ public interface HandshakeAcceptor {
     ConnectionRequest onDatagram(
             DirectBuffer buffer, int offset, int length, DirectBuffer peer, int ecn, int addressSum, long nowNs);
 
-    /** Returns an empty router for acceptors of this protocol, or null if each needs a port of its own. */
-    default @Nullable StreamRouter newRouter() {
-        return null;
-    }
-
     /** Returns, once, why the last datagram's sender was refused for its key or its settings, or else null. */
     default @Nullable String takeRefusal() {
         return null;

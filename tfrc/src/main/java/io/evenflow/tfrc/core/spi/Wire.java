@@ -48,4 +48,9 @@ public interface Wire extends ConnectionFactory {
     default HandshakeAcceptor listen(DatagramSender replies, Measurements measurements, FlowSettings local) {
         throw new UnsupportedOperationException("this protocol has no handshake");
     }
+
+    /** Returns an empty router for acceptors of this protocol, or null if each needs a port of its own. */
+    default @Nullable StreamRouter newRouter() {
+        return null;
+    }
 }

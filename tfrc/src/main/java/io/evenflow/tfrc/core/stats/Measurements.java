@@ -133,7 +133,7 @@ public final class Measurements implements StatsView {
         PagedHistogram histogram = histograms.getPlain(latency.ordinal());
         if (histogram == null) {
             if (reserve == null) {
-                reserve = reserves ? PageReserve.of(precision) : PageReserve.NONE;
+                reserve = reserves ? PageReserve.of(precision.pagesPerOctave()) : PageReserve.NONE;
             }
             histogram = new PagedHistogram(precision, reserve);
             histograms.setRelease(latency.ordinal(), histogram);

@@ -1,5 +1,8 @@
 package io.evenflow.tfrc.core.stats;
 
+import static io.evenflow.tfrc.core.stats.PageReserve.PAGE_BITS;
+import static io.evenflow.tfrc.core.stats.PageReserve.PAGE_BUCKETS;
+
 import io.evenflow.flow.Latency;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
@@ -15,9 +18,6 @@ import org.jspecify.annotations.Nullable;
 public final class PagedHistogram {
     /** The largest value that it holds. */
     static final long MAX_NS = Latency.MAX_NS;
-
-    private static final int PAGE_BITS = 7;
-    static final int PAGE_BUCKETS = 1 << PAGE_BITS;
 
     private static final VarHandle PAGE = MethodHandles.arrayElementVarHandle(Object[].class);
 

@@ -9,7 +9,6 @@ import io.evenflow.tfrc.core.spi.FeedbackSink;
 import io.evenflow.tfrc.core.spi.HandshakeAcceptor;
 import io.evenflow.tfrc.core.spi.ReceivingConnection;
 import io.evenflow.tfrc.core.spi.SendingConnection;
-import io.evenflow.tfrc.core.spi.StreamRouter;
 import io.evenflow.tfrc.session.SessionAcceptor;
 import java.util.function.Supplier;
 import org.agrona.DirectBuffer;
@@ -33,11 +32,6 @@ record NativeAcceptor(SessionAcceptor sessions, String streamId, boolean peerSen
     @Override
     public @Nullable String takeRefusal() {
         return sessions.takeRefusal();
-    }
-
-    @Override
-    public StreamRouter newRouter() {
-        return new NativeRouter();
     }
 
     private record NativeRequest(

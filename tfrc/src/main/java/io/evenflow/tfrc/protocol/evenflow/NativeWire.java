@@ -15,6 +15,7 @@ import io.evenflow.tfrc.core.spi.HostClock;
 import io.evenflow.tfrc.core.spi.ProtocolEntry;
 import io.evenflow.tfrc.core.spi.ReceivingConnection;
 import io.evenflow.tfrc.core.spi.SendingConnection;
+import io.evenflow.tfrc.core.spi.StreamRouter;
 import io.evenflow.tfrc.core.spi.Wire;
 import io.evenflow.tfrc.core.stats.Measurements;
 import io.evenflow.tfrc.session.ClientHandshake;
@@ -105,5 +106,10 @@ public final class NativeWire implements Wire {
         SessionAcceptor sessions =
                 new SessionAcceptor(random, clock, replies, measurements, configure(local, true), id);
         return new NativeAcceptor(sessions, id, peer.equals("sends"), ciphers);
+    }
+
+    @Override
+    public StreamRouter newRouter() {
+        return new NativeRouter();
     }
 }

@@ -3,11 +3,11 @@ package io.evenflow.tfrc.protocol.iperf3;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.core.plan.TestLimits;
 import io.evenflow.tfrc.core.spi.ConnectionContext;
 import io.evenflow.tfrc.core.spi.ExternalControl;
 import io.evenflow.tfrc.core.spi.Failure;
 import io.evenflow.tfrc.core.spi.HandshakelessConnection;
-import io.evenflow.tfrc.core.spi.TestLimits;
 import org.agrona.DirectBuffer;
 
 /** What both ends of a stream do before its data: the client sends a request, the server replies, and both wait. */

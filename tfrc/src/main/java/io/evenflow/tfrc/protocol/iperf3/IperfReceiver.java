@@ -2,10 +2,10 @@ package io.evenflow.tfrc.protocol.iperf3;
 
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.PayloadHandler;
+import io.evenflow.tfrc.core.plan.PlanProgress;
 import io.evenflow.tfrc.core.receive.DataFlags;
 import io.evenflow.tfrc.core.receive.ReceivePipeline;
 import io.evenflow.tfrc.core.spi.ConnectionContext;
-import io.evenflow.tfrc.core.spi.PlanProgress;
 import io.evenflow.tfrc.core.spi.ReceivingConnection;
 import org.agrona.DirectBuffer;
 

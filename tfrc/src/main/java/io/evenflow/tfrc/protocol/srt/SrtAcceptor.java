@@ -10,7 +10,6 @@ import io.evenflow.tfrc.core.spi.ConnectionRequest;
 import io.evenflow.tfrc.core.spi.DatagramSender;
 import io.evenflow.tfrc.core.spi.HandshakeAcceptor;
 import io.evenflow.tfrc.core.spi.PeerText;
-import io.evenflow.tfrc.core.spi.StreamRouter;
 import io.evenflow.tfrc.core.stats.Measurements;
 import java.util.Arrays;
 import java.util.function.Consumer;
@@ -62,9 +61,8 @@ final class SrtAcceptor implements HandshakeAcceptor {
         cookies = new SrtCookies(host.random());
     }
 
-    @Override
-    public StreamRouter newRouter() {
-        return new SrtRouter(cookies);
+    SrtCookies cookies() {
+        return cookies;
     }
 
     SrtOptions options() {

@@ -15,7 +15,6 @@ import org.jspecify.annotations.Nullable;
  * with the cookie and the key length, is the same for all of them.
  */
 final class SrtRouter implements StreamRouter {
-    private final SrtCookies cookies;
     private final StreamTable<SrtAcceptor> streams = new StreamTable<>();
     private final SrtHandshake in = new SrtHandshake();
 
@@ -28,9 +27,8 @@ final class SrtRouter implements StreamRouter {
     /** It stays so once it has had two listeners, so that the caller of one that has closed is told just that. */
     private boolean shared;
 
-    SrtRouter(SrtCookies cookies) {
-        this.cookies = cookies;
-    }
+    /** Those of its first listener, which all the later ones use too. */
+    private @Nullable SrtCookies cookies;
 
     @Override
     public void add(HandshakeAcceptor acceptor) {
@@ -43,6 +41,7 @@ final class SrtRouter implements StreamRouter {
         }
         streams.add(added.streamId(), added.options().peerSends, added);
         shared |= streams.size() > 1;
+        cookies = Objects.requireNonNullElse(cookies, added.cookies());
         added.useCookies(cookies);
         index(added);
     }
@@ -68,7 +67,7 @@ final class SrtRouter implements StreamRouter {
 
         if (shared
                 && in.read(buffer, offset, length)
-                && cookies.proves(in, peer, nowNs)
+                && chosen.cookies().proves(in, peer, nowNs)
                 && in.readExtensions(buffer, offset, length)) {
             String id = in.text(SrtHandshake.STREAM_ID);
             // In the access-control syntax, the default mode is "request".

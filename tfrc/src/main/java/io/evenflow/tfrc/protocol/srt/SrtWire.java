@@ -10,6 +10,7 @@ import io.evenflow.tfrc.core.spi.HandshakeAcceptor;
 import io.evenflow.tfrc.core.spi.ProtocolEntry;
 import io.evenflow.tfrc.core.spi.ReceivingConnection;
 import io.evenflow.tfrc.core.spi.SendingConnection;
+import io.evenflow.tfrc.core.spi.StreamRouter;
 import io.evenflow.tfrc.core.spi.Wire;
 import io.evenflow.tfrc.core.spi.WireContext;
 import io.evenflow.tfrc.core.stats.Measurements;
@@ -79,5 +80,10 @@ public final class SrtWire implements Wire {
     @Override
     public HandshakeAcceptor listen(DatagramSender replies, Measurements measurements, FlowSettings local) {
         return new SrtAcceptor(host, configure(local, true), replies, measurements);
+    }
+
+    @Override
+    public StreamRouter newRouter() {
+        return new SrtRouter();
     }
 }

@@ -8,7 +8,7 @@ import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Latency;
-import io.evenflow.tfrc.core.spi.TestLimits;
+import io.evenflow.tfrc.core.plan.TestLimits;
 import io.evenflow.tfrc.core.stats.Measurements;
 import java.time.Duration;
 import java.util.SplittableRandom;

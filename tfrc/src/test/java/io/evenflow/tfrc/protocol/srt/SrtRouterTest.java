@@ -10,7 +10,6 @@ import io.evenflow.tfrc.core.spi.StreamRouter;
 import io.evenflow.tfrc.core.stats.Measurements;
 import io.evenflow.tfrc.testing.VirtualPath;
 import java.util.List;
-import java.util.Objects;
 import java.util.SplittableRandom;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
@@ -27,7 +26,7 @@ class SrtRouterTest {
     private final SplittableRandom random = new SplittableRandom(1);
     private final HandshakeAcceptor news = listen("streamid=news&passphrase=news-secret");
     private final HandshakeAcceptor film = listen("streamid=film+1&passphrase=film-secret");
-    private final StreamRouter router = Objects.requireNonNull(news.newRouter());
+    private final StreamRouter router = new SrtRouter();
     private int callers;
 
     SrtRouterTest() {

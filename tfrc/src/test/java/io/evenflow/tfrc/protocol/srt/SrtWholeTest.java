@@ -9,9 +9,9 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FailureCause;
+import io.evenflow.tfrc.core.plan.TestLimits;
 import io.evenflow.tfrc.core.send.PayloadReader;
 import io.evenflow.tfrc.core.spi.Connection;
-import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tfrc.stream.LiveStream;
 import io.evenflow.tfrc.testing.VirtualPath;
 import java.nio.ByteBuffer;

@@ -2,7 +2,7 @@ package io.evenflow.tools.cli.commands;
 
 import io.evenflow.EngineSettings;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.tfrc.core.spi.TestLimits;
+import io.evenflow.tfrc.core.plan.TestLimits;
 import io.evenflow.tools.address.AddressFamily;
 import io.evenflow.tools.address.AddressResolver;
 import io.evenflow.tools.address.KnownProtocols;

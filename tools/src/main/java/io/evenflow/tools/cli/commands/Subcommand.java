@@ -1,7 +1,7 @@
 package io.evenflow.tools.cli.commands;
 
 import io.evenflow.EvenflowException;
-import io.evenflow.engine.flow.Shortage;
+import io.evenflow.engine.host.Shortage;
 import io.evenflow.tools.cli.options.DistinctFiles;
 import io.evenflow.tools.console.Console;
 import io.evenflow.tools.tester.measure.TestOutcome;

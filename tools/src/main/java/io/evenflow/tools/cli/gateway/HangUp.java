@@ -1,6 +1,6 @@
 package io.evenflow.tools.cli.gateway;
 
-import io.evenflow.linux.ThisProcess;
+import io.evenflow.linux.process.ThisProcess;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandleProxies;
 import java.lang.invoke.MethodHandles;

@@ -1,6 +1,6 @@
 package io.evenflow.tools.cli.iperf;
 
-import io.evenflow.linux.ThisProcess;
+import io.evenflow.linux.process.ThisProcess;
 import java.io.BufferedReader;
 import java.io.File;
 import java.io.IOException;

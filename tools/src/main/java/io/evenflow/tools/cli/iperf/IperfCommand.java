@@ -1,7 +1,7 @@
 package io.evenflow.tools.cli.iperf;
 
 import io.evenflow.EvenflowException;
-import io.evenflow.engine.flow.Shortage;
+import io.evenflow.engine.host.Shortage;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tfrc.core.settings.Require;
 import io.evenflow.tools.cli.commands.ReportingCommand;

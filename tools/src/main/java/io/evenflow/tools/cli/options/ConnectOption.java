@@ -1,8 +1,8 @@
 package io.evenflow.tools.cli.options;
 
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.core.plan.TestLimits;
 import io.evenflow.tfrc.core.settings.Require;
-import io.evenflow.tfrc.core.spi.TestLimits;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;

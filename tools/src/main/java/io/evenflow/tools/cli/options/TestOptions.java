@@ -1,8 +1,8 @@
 package io.evenflow.tools.cli.options;
 
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.core.plan.TestLimits;
 import io.evenflow.tfrc.core.settings.TestPlan;
-import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tools.result.figures.Expectation;
 import io.evenflow.tools.result.figures.Figure;
 import io.evenflow.tools.result.figures.FigureScope;

@@ -1,8 +1,8 @@
 package io.evenflow.tools.tester.common;
 
 import io.evenflow.EngineSettings;
-import io.evenflow.linux.Affinity;
 import io.evenflow.linux.SystemException;
+import io.evenflow.linux.process.Affinity;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.Set;

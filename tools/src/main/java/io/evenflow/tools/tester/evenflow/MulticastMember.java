@@ -7,7 +7,7 @@ import io.evenflow.Flow;
 import io.evenflow.FlowAddress;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.tfrc.core.spi.TestLimits;
+import io.evenflow.tfrc.core.plan.TestLimits;
 import io.evenflow.tools.console.Console;
 import io.evenflow.tools.tester.common.CpuReservation;
 import io.evenflow.tools.tester.common.Direction;

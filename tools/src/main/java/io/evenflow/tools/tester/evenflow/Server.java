@@ -9,7 +9,7 @@ import io.evenflow.Listener;
 import io.evenflow.engine.tester.TesterAccess;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol;
-import io.evenflow.tfrc.core.spi.TestLimits;
+import io.evenflow.tfrc.core.plan.TestLimits;
 import io.evenflow.tools.address.AddressFamily;
 import io.evenflow.tools.console.Console;
 import io.evenflow.tools.console.ProgressLine;

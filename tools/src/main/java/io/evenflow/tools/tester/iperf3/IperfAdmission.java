@@ -2,7 +2,7 @@ package io.evenflow.tools.tester.iperf3;
 
 import io.evenflow.Flow;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.tfrc.core.spi.TestLimits;
+import io.evenflow.tfrc.core.plan.TestLimits;
 import io.evenflow.tools.result.text.HumanFormat;
 import io.evenflow.tools.tester.common.AdmissionPolicy;
 import io.evenflow.tools.tester.common.Direction;

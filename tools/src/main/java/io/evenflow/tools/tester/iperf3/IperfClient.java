@@ -5,7 +5,7 @@ import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
 import io.evenflow.FlowAddress;
 import io.evenflow.engine.endpoint.DeviceChoice;
-import io.evenflow.engine.flow.Shortage;
+import io.evenflow.engine.host.Shortage;
 import io.evenflow.engine.tester.TesterAccess;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.linux.NetworkDevice;

@@ -7,7 +7,7 @@ import io.evenflow.FlowRequest;
 import io.evenflow.PayloadSource;
 import io.evenflow.engine.tester.TesterAccess;
 import io.evenflow.flow.FlowSettings;
-import io.evenflow.tfrc.core.spi.TestLimits;
+import io.evenflow.tfrc.core.plan.TestLimits;
 import io.evenflow.tools.tester.common.BlockSource;
 import io.evenflow.tools.tester.common.TestFlows;
 import io.evenflow.tools.tester.iperf3.control.TestTerms;

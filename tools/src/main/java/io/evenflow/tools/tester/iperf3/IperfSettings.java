@@ -6,7 +6,7 @@ import io.evenflow.engine.endpoint.DeviceChoice;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol;
 import io.evenflow.linux.NetworkDevice;
-import io.evenflow.tfrc.core.spi.TestLimits;
+import io.evenflow.tfrc.core.plan.TestLimits;
 import io.evenflow.tools.address.AddressFamily;
 import io.evenflow.tools.address.AddressResolver;
 import io.evenflow.tools.tester.common.TestFlows;

@@ -1,8 +1,8 @@
 package io.evenflow.tools.tester.iperf3;
 
 import io.evenflow.EvenflowException;
-import io.evenflow.engine.flow.RefusalLog;
-import io.evenflow.engine.flow.Shortage;
+import io.evenflow.engine.host.Shortage;
+import io.evenflow.engine.notice.RefusalLog;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.linux.SystemException;
 import io.evenflow.tfrc.core.spi.PeerText;

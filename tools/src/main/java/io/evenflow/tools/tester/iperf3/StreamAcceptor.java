@@ -3,7 +3,7 @@ package io.evenflow.tools.tester.iperf3;
 import io.evenflow.EvenflowException;
 import io.evenflow.FlowAcceptor;
 import io.evenflow.FlowRequest;
-import io.evenflow.engine.flow.Shortage;
+import io.evenflow.engine.host.Shortage;
 import io.evenflow.linux.SystemException;
 import io.evenflow.tools.tester.iperf3.control.ControlConnection;
 import io.evenflow.tools.tester.iperf3.control.ControlState;

@@ -6,7 +6,7 @@ import io.evenflow.engine.tester.TesterAccess;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Protocol.Ability;
-import io.evenflow.tfrc.core.spi.TestLimits;
+import io.evenflow.tfrc.core.plan.TestLimits;
 import io.evenflow.tools.result.json.ResultJson;
 import io.evenflow.tools.result.model.TestResult.ConnectedSocket;
 import io.evenflow.tools.result.model.TestResult.HostPort;

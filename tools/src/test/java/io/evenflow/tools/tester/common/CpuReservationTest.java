@@ -5,7 +5,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.evenflow.EngineSettings;
-import io.evenflow.linux.Affinity;
+import io.evenflow.linux.process.Affinity;
 import io.evenflow.tools.testing.TestProcess;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -4,7 +4,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import io.evenflow.linux.Affinity;
+import io.evenflow.linux.process.Affinity;
 import io.evenflow.tools.testing.ParsedJson;
 import io.evenflow.tools.testing.TestProcess;
 import java.net.DatagramSocket;

@@ -2,8 +2,8 @@ package io.evenflow.tools.tester.iperf3.control;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tfrc.core.plan.TestLimits;
 import io.evenflow.tfrc.core.settings.TestPlan;
-import io.evenflow.tfrc.core.spi.TestLimits;
 import io.evenflow.tools.tester.common.Direction;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
