@@ -11,4 +11,4 @@ import java.util.OptionalLong;
  * @param datagrams how many an input has brought, whether or not they were passed on, or an output has sent
  * @param lost how many packets a path of a merge has lost
  */
-record EndState(int number, boolean connected, boolean active, long datagrams, OptionalLong lost) {}
+public record EndState(int number, boolean connected, boolean active, long datagrams, OptionalLong lost) {}

@@ -6,6 +6,7 @@ import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.tools.console.Console;
 import io.evenflow.tools.console.SignalGrace;
+import io.evenflow.tools.relay.settings.RelaySettings;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;

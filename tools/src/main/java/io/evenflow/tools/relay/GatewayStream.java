@@ -2,6 +2,7 @@ package io.evenflow.tools.relay;
 
 import io.evenflow.Engine;
 import io.evenflow.EvenflowException;
+import io.evenflow.tools.relay.settings.RelaySettings;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -28,7 +29,7 @@ final class GatewayStream {
         this.engine = engine;
         this.settings = settings;
         this.log = log;
-        settings.notices.forEach(log);
+        settings.notices().forEach(log);
     }
 
     /** Returns null while it is not open. */

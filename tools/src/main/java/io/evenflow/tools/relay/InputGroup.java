@@ -2,6 +2,12 @@ package io.evenflow.tools.relay;
 
 import io.evenflow.Engine;
 import io.evenflow.flow.PayloadHandler;
+import io.evenflow.tools.relay.select.Failover;
+import io.evenflow.tools.relay.select.InputSelector;
+import io.evenflow.tools.relay.select.LiveSink;
+import io.evenflow.tools.relay.select.Merge;
+import io.evenflow.tools.relay.select.SelectorCount;
+import io.evenflow.tools.relay.settings.RelaySettings;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -22,16 +28,16 @@ final class InputGroup extends EndGroup<NetworkInput> implements RelayInput {
                 (buffer, offset, length) -> counters.record(length, output.offer(buffer, offset, length));
         cutter = new TsCutter(output, offer);
         // A byte stream has no boundaries to mend.
-        PayloadHandler payloads = settings.outputs.isEmpty() ? offer : cutter;
-        List<LiveSink> sinks = settings.inputs.stream()
+        PayloadHandler payloads = settings.outputs().isEmpty() ? offer : cutter;
+        List<LiveSink> sinks = settings.inputs().stream()
                 .map(input -> sink(settings.rtpHeaderBytes(input.address()), payloads))
                 .toList();
         selector = settings.merges()
                 ? new Merge(engine.openMerger(sinks.size(), settings.timeout(), sinks.getFirst()))
                 : new Failover(sinks, settings.timeout(), SystemNanoClock.INSTANCE);
         open(
-                settings.inputs.size(),
-                i -> new NetworkInput(engine, settings.inputs.get(i), output, selector.input(i), counters, log));
+                settings.inputs().size(),
+                i -> new NetworkInput(engine, settings.inputs().get(i), output, selector.input(i), counters, log));
     }
 
     private LiveSink sink(int rtpHeaderBytes, PayloadHandler payloads) {

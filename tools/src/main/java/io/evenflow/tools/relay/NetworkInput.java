@@ -8,6 +8,9 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Protocol.Ability;
+import io.evenflow.tools.relay.select.LiveSink;
+import io.evenflow.tools.relay.settings.EndSettings;
+import io.evenflow.tools.relay.settings.StreamSettings;
 import java.util.List;
 import java.util.Optional;
 import java.util.Queue;
@@ -31,7 +34,7 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
     /** A caller gives up after 3 s, so it gets its answer before then. */
     private static final long MAX_DEFERRAL_NS = 2_400_000_000L;
 
-    private final RelaySettings settings;
+    private final StreamSettings settings;
     private final RelayOutput output;
     private final RelayCounters counters;
 
@@ -62,7 +65,7 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
             LiveSink live,
             RelayCounters counters,
             Consumer<String> log) {
-        super(from, from.stream().oneOff, log);
+        super(from, from.stream().oneOff(), log);
         settings = from.stream();
         this.output = output;
         this.live = live;
@@ -85,7 +88,7 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
         if (feed.isWhole()) {
             claim(feed);
         }
-        if (settings.inputs.size() > 1) {
+        if (settings.inputs() > 1) {
             // Another input can take over now, and need not wait for the main thread's next look.
             flow.onClose(() -> {
                 if (feed.equals(owner)) {
@@ -103,7 +106,7 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
     /** Whether another connection may follow is known only once this one has been retired. */
     @Override
     void onConnected() {
-        if (settings.oneOff) {
+        if (settings.oneOff()) {
             calling().ifPresent(Flow::stopReconnecting);
         }
     }
@@ -115,7 +118,7 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
 
     /** A caller that finds the input taken may be its owner after a restart, so it waits until that is clear. */
     private void answer(FlowRequest request, FlowSettings granted) {
-        if (granted.whole() && settings.inputs.size() > 1) {
+        if (granted.whole() && settings.inputs() > 1) {
             throw new EvenflowException(ONLY_LIVE);
         }
         Feed holder = holder();
@@ -130,7 +133,7 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
         long nowNs = System.nanoTime();
         firstAskedNs = nowNs - lastAskedNs < MAX_DEFERRAL_NS / 2 ? firstAskedNs : nowNs;
         lastAskedNs = nowNs;
-        if (settings.oneOff
+        if (settings.oneOff()
                 || holder.heardNs() - firstAskedNs > RIVAL_AFTER_NS
                 || nowNs - firstAskedNs > MAX_DEFERRAL_NS) {
             lastAskedNs -= MAX_DEFERRAL_NS;
@@ -156,7 +159,8 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
     /** Returns the owner, unless it would give way. */
     private @Nullable Feed holder() {
         Feed current = owner;
-        return current != null && (settings.oneOff || (current.isWhole() ? !current.isStored() : !current.hasStopped()))
+        return current != null
+                        && (settings.oneOff() || (current.isWhole() ? !current.isStored() : !current.hasStopped()))
                 ? current
                 : null;
     }
@@ -172,7 +176,7 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
         } else if (holder() != null || owners.contains(feed)) {
             feed.abort(BUSY);
             return false;
-        } else if (feed.isWhole() && settings.inputs.size() > 1) {
+        } else if (feed.isWhole() && settings.inputs() > 1) {
             feed.abort(ONLY_LIVE);
             return false;
         }
@@ -221,7 +225,7 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
         boolean counts =
                 feed != null || (flow.openedNs() != 0 && owner == null && inUse().isEmpty() && !idleAndAborted);
         // What followed a part of a file on standard output would be spliced to it.
-        if (counts && (settings.oneOff || (feed != null && broken && settings.outputs.isEmpty()))) {
+        if (counts && (settings.oneOff() || (feed != null && broken && settings.outputs() == 0))) {
             last = flow;
         } else if (feed != null && feed.isWhole()) {
             releaseIfOwner(feed);
@@ -238,7 +242,7 @@ final class NetworkInput extends ReconnectingEndpoint<Flow> implements RelayInpu
 
     /** Only a byte stream is damaged by that. A datagram output passes the order on. */
     private long misorderedOf(Flow flow) {
-        return repairs(flow) || !settings.outputs.isEmpty() ? 0 : flow.get(Counter.PACKETS_REORDERED);
+        return repairs(flow) || settings.outputs() > 0 ? 0 : flow.get(Counter.PACKETS_REORDERED);
     }
 
     @Override

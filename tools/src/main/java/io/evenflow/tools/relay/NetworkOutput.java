@@ -10,6 +10,8 @@ import io.evenflow.Sender;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.Protocol.Ability;
+import io.evenflow.tools.relay.settings.EndSettings;
+import io.evenflow.tools.relay.settings.StreamSettings;
 import io.evenflow.tools.result.text.LengthNotice;
 import java.time.Duration;
 import java.util.List;
@@ -22,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayOutput {
     private static final long LENGTH_INTERVAL_NS = 1_000_000_000;
 
-    private final RelaySettings settings;
+    private final StreamSettings settings;
     private final RelayCounters counters;
     private final FanOut fanOut = new FanOut();
     private final LengthNotice lengthNotice = new LengthNotice();
@@ -45,11 +47,11 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
     private record Oversized(int length, int limit) {}
 
     NetworkOutput(Engine engine, EndSettings to, RelayCounters counters, Consumer<String> log) {
-        super(to, to.stream().flow.whole(), log);
+        super(to, to.stream().flow().whole(), log);
         settings = to.stream();
         this.counters = counters;
         if (end.listens()) {
-            listen(engine, to.outputFlow(settings.flow.whole()), this::accept);
+            listen(engine, to.outputFlow(settings.flow().whole()), this::accept);
         } else {
             connect(address -> {
                 callsForWhole = needsWholeFlows();
@@ -102,14 +104,14 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
     @Override
     public void beginWhole() {
         // An SRT or UDP peer may be a player, which would not come back if its flow were replaced.
-        boolean hasWholeFlows = settings.flow.whole() || (end.has(Ability.FEEDBACK) && !end.has(Ability.ALWAYS_LIVE));
-        transfer =
-                new WholeTransfer(this, hasWholeFlows, end.listens() && settings.maxViewers > 1, settings.pacesByPcr());
+        boolean hasWholeFlows = settings.flow().whole() || (end.has(Ability.FEEDBACK) && !end.has(Ability.ALWAYS_LIVE));
+        transfer = new WholeTransfer(
+                this, hasWholeFlows, end.listens() && settings.maxViewers() > 1, settings.pacesByPcr());
     }
 
     private boolean needsWholeFlows() {
         WholeTransfer under = transfer;
-        return settings.flow.whole() || (under != null && under.hasWholeFlows());
+        return settings.flow().whole() || (under != null && under.hasWholeFlows());
     }
 
     @Override
@@ -125,7 +127,7 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
             return false;
         }
         // Standard input has no next stream, so nothing may open after it.
-        transfer = settings.flow.whole() ? under : null;
+        transfer = settings.flow().whole() ? under : null;
         return true;
     }
 
@@ -137,10 +139,10 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
     @Override
     public void abortWhole(String reason) {
         WholeTransfer under = transfer;
-        if (under != null && (under.hasWholeFlows() || settings.oneOff)) {
+        if (under != null && (under.hasWholeFlows() || settings.oneOff())) {
             handles().forEach(flow -> flow.abort(reason));
         }
-        transfer = settings.flow.whole() ? under : null;
+        transfer = settings.flow().whole() ? under : null;
     }
 
     @Override
@@ -157,9 +159,9 @@ final class NetworkOutput extends ReconnectingEndpoint<Sender> implements RelayO
         } else if (inUse().stream()
                         .filter(flow -> flow.state() != Flow.State.CLOSED)
                         .count()
-                >= settings.maxViewers) {
+                >= settings.maxViewers()) {
             throw new EvenflowException(
-                    "this relay serves " + settings.maxViewers + " viewers at once (--max-viewers)");
+                    "this relay serves " + settings.maxViewers() + " viewers at once (--max-viewers)");
         }
         Sender viewer = request.send(granted.withWhole(needsWholeFlows()));
         fanOut.add(viewer);

@@ -3,6 +3,7 @@ package io.evenflow.tools.relay;
 import io.evenflow.Engine;
 import io.evenflow.Offer;
 import io.evenflow.flow.Counter;
+import io.evenflow.tools.relay.settings.RelaySettings;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
@@ -29,8 +30,10 @@ final class OutputGroup extends EndGroup<NetworkOutput> implements RelayOutput {
             throws InterruptedException {
         this.counters = counters;
         this.log = log;
-        awaitsPcr = settings.pacesByPcr();
-        open(settings.outputs.size(), i -> new NetworkOutput(engine, settings.outputs.get(i), counters, log));
+        awaitsPcr = settings.stream().pacesByPcr();
+        open(
+                settings.outputs().size(),
+                i -> new NetworkOutput(engine, settings.outputs().get(i), counters, log));
     }
 
     /**

@@ -16,6 +16,8 @@ import io.evenflow.flow.Counter;
 import io.evenflow.flow.FailureCause;
 import io.evenflow.flow.FlowSettings;
 import io.evenflow.flow.Secrets;
+import io.evenflow.tools.relay.settings.EndSettings;
+import io.evenflow.tools.relay.settings.RelayAddress;
 import io.evenflow.tools.result.text.HumanFormat;
 import java.time.Duration;
 import java.util.HashSet;

@@ -5,6 +5,7 @@ import io.evenflow.EvenflowException;
 import io.evenflow.Flow;
 import io.evenflow.Offer;
 import io.evenflow.flow.Counter;
+import io.evenflow.tools.relay.settings.RelaySettings;
 import io.evenflow.tools.result.json.ResultJson;
 import io.evenflow.tools.result.model.RelayResult;
 import io.evenflow.tools.result.text.HumanFormat;
@@ -28,32 +29,49 @@ public final class Relay {
 
     private static final String STOPPED = "the relay was stopped before the end of the stream";
 
-    final RelayOutput output;
-    final RelayInput input;
-    final RelaySettings settings;
+    private final RelayOutput output;
+    private final RelayInput input;
+    private final RelaySettings settings;
     private final RelayCounters counters = new RelayCounters();
     private boolean stoppedInWholeStream;
 
     /** Opens every end, or throws {@link EvenflowException} and leaves none open. */
     Relay(Engine engine, RelaySettings settings, Consumer<String> log) throws InterruptedException {
         this.settings = settings;
-        output = settings.outputs.isEmpty()
-                ? new StreamOutput(new FileOutputStream(FileDescriptor.out), settings.flow.maxAge())
+        output = settings.outputs().isEmpty()
+                ? new StreamOutput(
+                        new FileOutputStream(FileDescriptor.out),
+                        settings.stream().flow().maxAge())
                 : new OutputGroup(engine, settings, counters, log);
         try {
             // System.in would read ahead, and so take bytes from a pipe that are neither sent nor counted.
-            input = settings.inputs.isEmpty()
+            input = settings.inputs().isEmpty()
                     ? new StreamInput(
                             new FileInputStream(FileDescriptor.in),
                             output,
                             counters,
-                            settings.chunks,
-                            settings.flow.whole())
+                            settings.stream().chunks(),
+                            settings.stream().flow().whole())
                     : new InputGroup(engine, settings, output, counters, log);
         } catch (RuntimeException e) {
             output.finish();
             throw e;
         }
+    }
+
+    /** Returns its inputs, seen as one. */
+    public RelayInput input() {
+        return input;
+    }
+
+    /** Returns its outputs, seen as one. */
+    public RelayOutput output() {
+        return output;
+    }
+
+    /** Returns the settings that it was opened with. */
+    public RelaySettings settings() {
+        return settings;
     }
 
     /**
@@ -87,7 +105,7 @@ public final class Relay {
     /** Closes the inputs, and then the outputs, which first send what they have queued. */
     void close() throws InterruptedException {
         input.close(CLOSE_TIMEOUT);
-        output.close(settings.pacesByPcr() ? CLOSE_TIMEOUT.plus(settings.pcrDelay()) : CLOSE_TIMEOUT);
+        output.close(CLOSE_TIMEOUT.plus(settings.stream().pcrDelay()));
     }
 
     /**
@@ -97,7 +115,9 @@ public final class Relay {
      * @throws EvenflowException if something is
      */
     public void requireNothingMissing() {
-        boolean isService = !settings.inputs.isEmpty() && !settings.outputs.isEmpty() && !settings.oneOff;
+        boolean isService = !settings.inputs().isEmpty()
+                && !settings.outputs().isEmpty()
+                && !settings.stream().oneOff();
         if (stoppedInWholeStream) {
             throw new EvenflowException(STOPPED);
         } else if (!isService) {
@@ -132,7 +152,7 @@ public final class Relay {
                 Optional.ofNullable(output.current()).flatMap(Flow::limitingReceiver);
         return Arrays.stream(RelayMetric.values())
                         .filter(metric -> metric.compareTo(RelayMetric.DATAGRAMS_OUT) <= 0 || metric.in(result) > 0)
-                        .map(metric -> metric.in(result) + " " + metric.phrase)
+                        .map(metric -> metric.in(result) + " " + metric.phrase())
                         .collect(Collectors.joining(", "))
                 + input.selectorCounts().stream()
                         .filter(count -> count.value() > 0)
@@ -148,7 +168,7 @@ public final class Relay {
     }
 
     /** Returns the counters without the missing packets that may only be late, so that none of them falls. */
-    RelayResult settledResult() {
+    public RelayResult settledResult() {
         return result(null, input.settledLoss());
     }
 

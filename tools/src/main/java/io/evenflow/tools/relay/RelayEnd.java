@@ -7,7 +7,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** What a relay's input and its output have in common. */
-interface RelayEnd {
+public interface RelayEnd {
     /** Returns a counter, over the relay's whole life. Any thread may ask. */
     default long total(Counter counter) {
         return 0;

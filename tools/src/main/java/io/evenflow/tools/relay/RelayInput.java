@@ -1,10 +1,11 @@
 package io.evenflow.tools.relay;
 
+import io.evenflow.tools.relay.select.SelectorCount;
 import java.util.List;
 import java.util.Optional;
 
 /** Where the relay gets datagrams. */
-interface RelayInput extends RelayEnd {
+public interface RelayInput extends RelayEnd {
     /** Does the main thread's periodic work, and returns whether more datagrams may come. */
     boolean poll();
 

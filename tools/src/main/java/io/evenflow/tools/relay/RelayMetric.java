@@ -4,7 +4,7 @@ import io.evenflow.tools.result.model.RelayResult;
 import java.util.function.ToLongFunction;
 
 /** The counters of a {@link RelayResult}, as the text summary and the metrics name them. */
-enum RelayMetric {
+public enum RelayMetric {
     DATAGRAMS_IN("datagrams in", RelayResult::datagramsIn),
     BYTES_IN("bytes in", RelayResult::bytesIn),
     DATAGRAMS_OUT("datagrams out", RelayResult::datagramsOut),
@@ -28,8 +28,7 @@ enum RelayMetric {
     OUTPUT_UNREACHABLE("errors that said the output's peer was unreachable", RelayResult::outputUnreachable),
     OUTPUT_UNACKNOWLEDGED("packets sent and never acknowledged", RelayResult::outputUnacknowledged);
 
-    /** The words that follow the number. */
-    final String phrase;
+    private final String phrase;
 
     @SuppressWarnings("ImmutableEnumChecker") // The accessors hold no state.
     private final ToLongFunction<RelayResult> accessor;
@@ -39,7 +38,13 @@ enum RelayMetric {
         this.accessor = accessor;
     }
 
-    long in(RelayResult result) {
+    /** Returns the words that follow the number. */
+    public String phrase() {
+        return phrase;
+    }
+
+    /** Returns its value. */
+    public long in(RelayResult result) {
         return accessor.applyAsLong(result);
     }
 }

@@ -6,7 +6,7 @@ import java.util.Optional;
 import org.agrona.DirectBuffer;
 
 /** Where the relay puts datagrams. */
-interface RelayOutput extends RelayEnd {
+public interface RelayOutput extends RelayEnd {
     /** Takes a datagram, without blocking. */
     Offer offer(DirectBuffer buffer, int offset, int length);
 

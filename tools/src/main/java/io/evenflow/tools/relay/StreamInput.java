@@ -3,6 +3,7 @@ package io.evenflow.tools.relay;
 import io.evenflow.EvenflowException;
 import io.evenflow.Offer;
 import io.evenflow.flow.MpegTs;
+import io.evenflow.tools.relay.settings.Chunks;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Duration;
@@ -12,13 +13,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads a byte stream. It can wait, unlike a socket, so it is read only as fast as the output takes it. */
 final class StreamInput implements RelayInput {
-    /**
-     * How the stream is cut into datagrams.
-     *
-     * @param exact whether each has that length if the output can carry it. Otherwise it is shortened so as to leave in
-     *     one packet, and to end where a packet of a transport stream does.
-     */
-    record Chunks(int bytes, boolean exact) {}
 
     /** What a pipe holds, and more than any chunk. */
     private static final int MAX_READ_BYTES = 1 << 16;

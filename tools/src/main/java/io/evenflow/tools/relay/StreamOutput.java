@@ -4,6 +4,7 @@ import io.evenflow.EvenflowException;
 import io.evenflow.Offer;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.FlowSettings;
+import io.evenflow.tools.relay.settings.RelaySettings;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;

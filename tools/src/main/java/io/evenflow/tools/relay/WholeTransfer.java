@@ -3,6 +3,8 @@ package io.evenflow.tools.relay;
 import io.evenflow.Flow;
 import io.evenflow.Sender;
 import io.evenflow.flow.Counter;
+import io.evenflow.tools.relay.settings.EndSettings;
+import io.evenflow.tools.relay.settings.RelaySettings;
 import java.util.List;
 import java.util.Optional;
 

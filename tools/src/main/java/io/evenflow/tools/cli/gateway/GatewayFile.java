@@ -4,9 +4,9 @@ import io.evenflow.tfrc.core.settings.TextFile;
 import io.evenflow.tools.cli.gateway.StreamReading.Meaning;
 import io.evenflow.tools.cli.gateway.YamlTree.Entry;
 import io.evenflow.tools.files.FileFailure;
-import io.evenflow.tools.relay.EndException;
-import io.evenflow.tools.relay.PortPlan;
-import io.evenflow.tools.relay.RelaySettings;
+import io.evenflow.tools.relay.settings.EndException;
+import io.evenflow.tools.relay.settings.PortPlan;
+import io.evenflow.tools.relay.settings.RelaySettings;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
@@ -53,7 +53,7 @@ public final class GatewayFile {
             throw text.error(root, "the key streams is missing");
         }
         SecretFiles files = new SecretFiles(file);
-        StreamKeys keys = new StreamKeys(text, tree, files);
+        KeyReader keys = new KeyReader(text, tree, files);
         PortPlan ports = new PortPlan();
         String shape = "streams takes each stream's name as an indented key, with no dash; for none, write streams: {}";
         for (Entry each : tree.entries(listed.value(), shape).values()) {

@@ -4,9 +4,9 @@ import io.evenflow.EvenflowException;
 import io.evenflow.flow.SharedKey;
 import io.evenflow.tools.cli.gateway.YamlTree.Entry;
 import io.evenflow.tools.cli.options.StreamOptions;
-import io.evenflow.tools.relay.EndException;
-import io.evenflow.tools.relay.RelaySettings;
-import io.evenflow.tools.relay.Route;
+import io.evenflow.tools.relay.settings.EndException;
+import io.evenflow.tools.relay.settings.RelaySettings;
+import io.evenflow.tools.relay.settings.Route;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
@@ -41,7 +41,7 @@ final class StreamReading {
             Duration timeout,
             Optional<SharedKey> key) {}
 
-    StreamReading(YamlText text, YamlTree tree, SecretFiles files, StreamKeys keys, Entry stream) {
+    StreamReading(YamlText text, YamlTree tree, SecretFiles files, KeyReader keys, Entry stream) {
         this.text = text;
         this.tree = tree;
         this.files = files;

@@ -8,7 +8,7 @@ import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import io.evenflow.tools.relay.RelaySettings;
+import io.evenflow.tools.relay.settings.RelaySettings;
 import io.evenflow.tools.testing.InProcessRun;
 import java.io.IOException;
 import java.net.InetSocketAddress;

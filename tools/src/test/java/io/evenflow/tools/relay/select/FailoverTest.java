@@ -1,4 +1,4 @@
-package io.evenflow.tools.relay;
+package io.evenflow.tools.relay.select;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;

@@ -1,5 +1,7 @@
-package io.evenflow.tools.relay;
+package io.evenflow.tools.relay.metrics;
 
+import io.evenflow.tools.relay.Gateway;
+import io.evenflow.tools.relay.Relay;
 import io.prometheus.metrics.model.snapshots.Labels;
 import io.prometheus.metrics.model.snapshots.MetricSnapshots;
 import java.time.Instant;

@@ -1,4 +1,4 @@
-package io.evenflow.tools.relay;
+package io.evenflow.tools.relay.settings;
 
 import java.time.Duration;
 import java.util.List;

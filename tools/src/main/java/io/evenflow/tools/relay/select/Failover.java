@@ -1,4 +1,4 @@
-package io.evenflow.tools.relay;
+package io.evenflow.tools.relay.select;
 
 import java.time.Duration;
 import java.util.ArrayList;
@@ -13,7 +13,7 @@ import org.agrona.concurrent.NanoClock;
  * that has failed takes over again only once it has been steady for a while, so that a flapping input does not break
  * the stream each time it comes back.
  */
-final class Failover implements InputSelector {
+public final class Failover implements InputSelector {
     /** An input that has failed is steady again after so many timeouts without a gap. */
     static final int STEADY_TIMEOUTS = 10;
 
@@ -27,7 +27,7 @@ final class Failover implements InputSelector {
     private long switchesReported;
 
     /** Makes one that passes each input on to the sink at its place in a list. */
-    Failover(List<LiveSink> next, Duration timeout, NanoClock clock) {
+    public Failover(List<LiveSink> next, Duration timeout, NanoClock clock) {
         next.forEach(sink -> inputs.add(new Input(inputs.size(), sink)));
         timeoutNs = timeout.toNanos();
         this.clock = clock;

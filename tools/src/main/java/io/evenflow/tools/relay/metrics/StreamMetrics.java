@@ -1,10 +1,17 @@
-package io.evenflow.tools.relay;
+package io.evenflow.tools.relay.metrics;
 
 import io.evenflow.Flow;
 import io.evenflow.flow.Counter;
 import io.evenflow.flow.CutReason;
 import io.evenflow.flow.Gauge;
 import io.evenflow.flow.LiveMode;
+import io.evenflow.tools.relay.EndState;
+import io.evenflow.tools.relay.Gateway;
+import io.evenflow.tools.relay.Relay;
+import io.evenflow.tools.relay.RelayMetric;
+import io.evenflow.tools.relay.RelayOutput;
+import io.evenflow.tools.relay.select.SelectorCount;
+import io.evenflow.tools.relay.settings.EndSettings;
 import io.evenflow.tools.result.model.LiveState;
 import io.evenflow.tools.result.model.RelayResult;
 import io.prometheus.metrics.model.snapshots.Labels;
@@ -52,8 +59,8 @@ final class StreamMetrics {
 
     void write(MetricsPage page) {
         Relay relay = last;
-        boolean input = open && relay != null && relay.input.isConnected();
-        boolean output = open && relay != null && relay.output.isConnected();
+        boolean input = open && relay != null && relay.input().isConnected();
+        boolean output = open && relay != null && relay.output().isConnected();
         page.flag(PREFIX + "connected", "1 while both ends have a peer", labels, input && output);
         page.flag(PREFIX + "input_connected", "1 while the input has a peer", labels, input);
         page.flag(PREFIX + "output_connected", "1 while the output has a peer", labels, output);
@@ -65,18 +72,18 @@ final class StreamMetrics {
         }
         RelayResult result = relay.settledResult();
         for (RelayMetric metric : RelayMetric.values()) {
-            counter(page, metric.name().toLowerCase(Locale.ROOT), metric.phrase, metric.in(result));
+            counter(page, metric.name().toLowerCase(Locale.ROOT), metric.phrase(), metric.in(result));
         }
         if (result.inputBufferBytes() > 0) {
             page.gauge(PREFIX + "input_buffer_bytes", "the socket buffer granted to the input", labels, (double)
                     result.inputBufferBytes());
         }
-        writeFlows(page, relay.output.openFlows());
+        writeFlows(page, relay.output().openFlows());
         if (!labels.isEmpty()) {
             writeEnds(page, relay);
         }
-        if (relay.settings.pacesByPcr()) {
-            writePcr(page, relay.output);
+        if (relay.settings().stream().pacesByPcr()) {
+            writePcr(page, relay.output());
         }
     }
 
@@ -98,18 +105,18 @@ final class StreamMetrics {
     }
 
     private void writeEnds(MetricsPage page, Relay relay) {
-        for (SelectorCount count : relay.input.selectorCounts()) {
+        for (SelectorCount count : relay.input().selectorCounts()) {
             counter(page, count.key(), count.phrase(), count.value());
         }
-        for (EndState end : relay.input.states()) {
-            Labels own = writeEnd(page, "from", end, relay.settings.inputs);
+        for (EndState end : relay.input().states()) {
+            Labels own = writeEnd(page, "from", end, relay.settings().inputs());
             page.flag(PREFIX + "from_active", "1 while this input's data is passed on", own, open && end.active());
             end.lost()
                     .ifPresent(lost ->
                             counter(page, "from_lost_packets", "packets that this path of a merge lost", own, lost));
         }
-        for (EndState end : relay.output.states()) {
-            writeEnd(page, "to", end, relay.settings.outputs);
+        for (EndState end : relay.output().states()) {
+            writeEnd(page, "to", end, relay.settings().outputs());
         }
     }
 

@@ -1,4 +1,4 @@
-package io.evenflow.tools.relay;
+package io.evenflow.tools.relay.settings;
 
 import io.evenflow.Engine;
 import io.evenflow.FlowAddress;
@@ -23,7 +23,7 @@ import java.util.regex.Pattern;
  * @param rtpHeaderBytes the least length of an RTP header to take off each datagram, or 0 if none was given
  * @param changes what its options change in the flow's settings
  */
-record RelayAddress(
+public record RelayAddress(
         FlowAddress address,
         boolean sends,
         boolean listens,
@@ -37,7 +37,8 @@ record RelayAddress(
 
     private static final int MAX_HOST_LENGTH = 254;
 
-    RelayAddress {
+    /** Throws {@link IllegalArgumentException} for a protocol or a host that a relay cannot use. */
+    public RelayAddress {
         if (!Engine.protocols().contains(address.protocol())) {
             throw new IllegalArgumentException(
                     address.protocol().scheme() + ":// carries only tests, so a relay cannot use it");
@@ -49,7 +50,8 @@ record RelayAddress(
         }
     }
 
-    static boolean isName(String host) {
+    /** Returns whether a host is a name, and so needs a look-up. */
+    public static boolean isName(String host) {
         return host.length() <= MAX_HOST_LENGTH && HOST_NAME.matcher(host).matches();
     }
 
@@ -70,7 +72,7 @@ record RelayAddress(
     }
 
     /** Returns its address with no option but the stream ID, and that without its credentials. */
-    String place() {
+    public String place() {
         String id = address.options().get("streamid");
         String text = new FlowAddress(
                         protocol(), address.host(), address.port(), id == null ? Map.of() : Map.of("streamid", id))
@@ -78,11 +80,11 @@ record RelayAddress(
         return isRtp ? text.replaceFirst("^udp", "rtp") : text;
     }
 
-    Protocol protocol() {
+    public Protocol protocol() {
         return address.protocol();
     }
 
-    boolean has(Ability ability) {
+    public boolean has(Ability ability) {
         return protocol().has(ability);
     }
 
@@ -96,17 +98,17 @@ record RelayAddress(
     }
 
     /** Returns the scheme as messages show it. */
-    String scheme() {
+    public String scheme() {
         return protocol().scheme() + "://";
     }
 
     /** Returns whether {@code -l} bounds its payloads. An end without feedback takes datagrams of any length. */
-    boolean boundsPayloads() {
+    public boolean boundsPayloads() {
         return has(Ability.FEEDBACK) && !has(Ability.FRAGMENTATION);
     }
 
     /** Returns the engine's address. A listener's says which way the data goes, since a foreign peer may not. */
-    FlowAddress forEngine() {
+    public FlowAddress forEngine() {
         boolean needsDirection = listens
                 && sends
                 && protocol().takesOption("peer")

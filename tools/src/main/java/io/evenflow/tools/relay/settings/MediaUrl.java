@@ -1,4 +1,4 @@
-package io.evenflow.tools.relay;
+package io.evenflow.tools.relay.settings;
 
 import io.evenflow.FlowAddress;
 import io.evenflow.flow.FlowSettings;

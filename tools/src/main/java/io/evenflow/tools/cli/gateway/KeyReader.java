@@ -4,7 +4,7 @@ import io.evenflow.tools.cli.gateway.YamlTree.Entry;
 import io.evenflow.tools.cli.options.Choices;
 import io.evenflow.tools.cli.options.StreamOptions;
 import io.evenflow.tools.cli.options.Units;
-import io.evenflow.tools.relay.Route;
+import io.evenflow.tools.relay.settings.Route;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
@@ -25,7 +25,7 @@ import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.TypeConversionException;
 
 /** Reads the keys of one stream after another, by giving them to the relay's own flags. */
-final class StreamKeys {
+final class KeyReader {
     private static final Pattern FLAG = Pattern.compile("(?<![\\w'/-])--?[a-z][a-z-]*");
 
     /** The values of the stream that was read last. */
@@ -49,7 +49,7 @@ final class StreamKeys {
     private final YamlTree tree;
     private final SecretFiles files;
     private final CommandLine parser = new CommandLine(values)
-            .registerConverter(Duration.class, StreamKeys::time)
+            .registerConverter(Duration.class, KeyReader::time)
             .registerConverter(Route.Select.class, word -> choice(Route.Select.values(), word))
             .registerConverter(Route.Pace.class, word -> choice(Route.Pace.values(), word))
             .setExpandAtFiles(false);
@@ -57,10 +57,10 @@ final class StreamKeys {
     /** Every key that a stream may have. */
     final List<String> names = Stream.concat(
                     Stream.of("from", "to"),
-                    parser.getCommandSpec().options().stream().map(StreamKeys::keyOf))
+                    parser.getCommandSpec().options().stream().map(KeyReader::keyOf))
             .toList();
 
-    StreamKeys(YamlText text, YamlTree tree, SecretFiles files) {
+    KeyReader(YamlText text, YamlTree tree, SecretFiles files) {
         this.text = text;
         this.tree = tree;
         this.files = files;
@@ -118,7 +118,7 @@ final class StreamKeys {
     Map<String, String> meanings() {
         return parser.getCommandSpec().options().stream()
                 .filter(flag -> flag.type() != Path.class && !keyOf(flag).equals("timeout"))
-                .collect(Collectors.toMap(StreamKeys::keyOf, flag -> Objects.toString(flag.getValue())));
+                .collect(Collectors.toMap(KeyReader::keyOf, flag -> Objects.toString(flag.getValue())));
     }
 
     private static String keyOf(OptionSpec flag) {

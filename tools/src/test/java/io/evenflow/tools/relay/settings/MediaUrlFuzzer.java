@@ -1,4 +1,4 @@
-package io.evenflow.tools.relay;
+package io.evenflow.tools.relay.settings;
 
 import static org.junit.jupiter.api.Assertions.assertNotNull;
 

@@ -1,11 +1,11 @@
-package io.evenflow.tools.relay;
+package io.evenflow.tools.relay.select;
 
 import java.util.List;
 import java.util.OptionalLong;
 import java.util.function.Consumer;
 
 /** Makes one stream of a stream's inputs. Any thread may ask for its figures. */
-interface InputSelector {
+public interface InputSelector {
     /** Returns what takes an input's payloads. */
     LiveSink input(int index);
 

@@ -1,4 +1,4 @@
-package io.evenflow.tools.relay;
+package io.evenflow.tools.relay.select;
 
 import io.evenflow.RtpMerger;
 import io.evenflow.flow.MergeCounter;
@@ -7,7 +7,7 @@ import java.util.OptionalLong;
 import java.util.function.Consumer;
 
 /** Passes on each RTP packet from whichever input brings it first, as SMPTE ST 2022-7 describes. */
-final class Merge implements InputSelector {
+public final class Merge implements InputSelector {
     /** A stream may well start with a few reports, but this many with no packet is some other protocol. */
     private static final int IGNORED_TO_WARN = 20;
 
@@ -16,7 +16,7 @@ final class Merge implements InputSelector {
     private boolean warnedOfLatePath;
 
     /** Takes the merger, which it closes. */
-    Merge(RtpMerger merger) {
+    public Merge(RtpMerger merger) {
         this.merger = merger;
     }
 

@@ -1,4 +1,4 @@
-package io.evenflow.tools.relay;
+package io.evenflow.tools.relay.metrics;
 
 import io.evenflow.EvenflowException;
 import io.evenflow.tools.result.text.HumanFormat;

@@ -1,4 +1,4 @@
-package io.evenflow.tools.relay;
+package io.evenflow.tools.relay.metrics;
 
 /**
  * A count that never falls, since Prometheus takes any fall for a restart. Its source may take back what it had

@@ -1,4 +1,4 @@
-package io.evenflow.tools.relay;
+package io.evenflow.tools.relay.metrics;
 
 import io.prometheus.metrics.model.snapshots.CounterSnapshot;
 import io.prometheus.metrics.model.snapshots.CounterSnapshot.CounterDataPointSnapshot;

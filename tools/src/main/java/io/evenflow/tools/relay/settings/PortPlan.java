@@ -1,4 +1,4 @@
-package io.evenflow.tools.relay;
+package io.evenflow.tools.relay.settings;
 
 import io.evenflow.flow.Protocol.Ability;
 import java.net.Inet4Address;

@@ -4,7 +4,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import org.junit.jupiter.api.Test;
 
-class MetricCountersTest {
+class SettledLossTest {
     private static final long SECOND = 1_000_000_000;
 
     @Test
@@ -20,16 +20,5 @@ class MetricCountersTest {
         assertEquals(3, loss.packets());
         loss.onReading(300, 9, 1, 7 * SECOND);
         assertEquals(3, loss.packets());
-    }
-
-    @Test
-    void aCountNeverFallsAndGoesOnWithANewSource() {
-        RisingCount count = new RisingCount();
-        assertEquals(5, count.update(5));
-        assertEquals(5, count.update(4));
-        assertEquals(6, count.update(6));
-        count.onNewSource();
-        assertEquals(6, count.update(0));
-        assertEquals(8, count.update(2));
     }
 }

@@ -1,10 +1,10 @@
-package io.evenflow.tools.relay;
+package io.evenflow.tools.relay.select;
 
 import io.evenflow.flow.PayloadHandler;
 import org.agrona.DirectBuffer;
 
 /** Takes the payloads of one input's live stream. Any thread may call it. */
-interface LiveSink extends PayloadHandler {
+public interface LiveSink extends PayloadHandler {
     /** Returns one that passes payloads to a handler, and runs something at each break. */
     static LiveSink of(PayloadHandler handler, Runnable onBreak) {
         return new LiveSink() {

@@ -1,4 +1,4 @@
-package io.evenflow.tools.relay;
+package io.evenflow.tools.relay.settings;
 
 import io.evenflow.Engine;
 import io.evenflow.flow.CongestionControl;
@@ -12,24 +12,24 @@ import java.time.Duration;
  * @param name the words that start a message about it, such as {@code from} or {@code to 2}
  * @param stream the settings that the whole stream was given
  */
-record EndSettings(String name, RelayAddress address, RelaySettings stream) {
+public record EndSettings(String name, RelayAddress address, StreamSettings stream) {
     /** The least that a live stream gets, unless the flags choose a latency. */
     private static final Duration DEFAULT_LATENCY = Duration.ofMillis(120);
 
     /** The queue is then the buffer too. It grows only as needed, and this holds a second at 250 Mbit/s. */
-    static final int PCR_QUEUE_BYTES = 32 << 20;
+    public static final int PCR_QUEUE_BYTES = 32 << 20;
 
     /** Returns its settings, with what its options change. */
-    FlowSettings flow() {
+    public FlowSettings flow() {
         return address.changes().apply(honoured());
     }
 
     /** Returns the settings of an output, for a whole stream or for a live one. */
-    FlowSettings outputFlow(boolean whole) {
+    public FlowSettings outputFlow(boolean whole) {
         FlowSettings own = stream.pacesByPcr()
                 ? flow().withWhole(whole).withPcrPacing(stream.pcrDelay()).withQueueBytes(PCR_QUEUE_BYTES)
                 : flow().withWhole(whole);
-        if (whole || stream.choosesDelay || !address.has(Ability.REPAIR) || address.has(Ability.ALWAYS_LIVE)) {
+        if (whole || stream.choosesDelay() || !address.has(Ability.REPAIR) || address.has(Ability.ALWAYS_LIVE)) {
             return own;
         }
         return own.withLatency(DEFAULT_LATENCY).withAutomaticLatency(true);
@@ -37,7 +37,7 @@ record EndSettings(String name, RelayAddress address, RelaySettings stream) {
 
     /** Returns the stream's settings, without a latency if this end cannot repair. */
     FlowSettings withoutIdleLatency() {
-        return address.has(Ability.REPAIR) ? stream.flow : stream.withoutLatency();
+        return address.has(Ability.REPAIR) ? stream.flow() : stream.withoutLatency();
     }
 
     /** Throws what the engine would on opening it, for a mistake that shows without a socket or a look-up. */
@@ -54,9 +54,10 @@ record EndSettings(String name, RelayAddress address, RelaySettings stream) {
 
     /** Throws {@link IllegalArgumentException} if an output cannot carry the stream. */
     void checkOutput() {
-        outputFlow(stream.flow.whole()).validate();
-        boolean fromStream = stream.inputs.isEmpty();
-        int leastLength = address.protocol().headerLength() + (stream.chunks.exact() ? stream.chunks.bytes() : 1);
+        outputFlow(stream.flow().whole()).validate();
+        boolean fromStream = stream.inputs() == 0;
+        int leastLength = address.protocol().headerLength()
+                + (stream.chunks().exact() ? stream.chunks().bytes() : 1);
         if (fromStream && address.boundsPayloads() && honoured().datagramLength() < leastLength) {
             throw new IllegalArgumentException("standard input into " + address.scheme() + " needs -l " + leastLength
                     + " or more, since it cannot split a datagram");
@@ -73,7 +74,7 @@ record EndSettings(String name, RelayAddress address, RelaySettings stream) {
 
     /** Returns those of the stream's settings that its protocol can honour. */
     private FlowSettings honoured() {
-        FlowSettings flow = stream.flow;
+        FlowSettings flow = stream.flow();
         if (address.has(Ability.MULTICAST)) {
             return stream.withoutLatency().withEcn(false).withTfrc(flow.tfrc().withFasterRestart(false));
         }
@@ -88,14 +89,15 @@ record EndSettings(String name, RelayAddress address, RelaySettings stream) {
         }
         // An end without feedback takes datagrams of any length, as they are.
         return common().withDatagramLength(
-                        stream.inputs.isEmpty()
-                                ? Math.max(flow.datagramLength(), stream.chunks.bytes())
+                        stream.inputs() == 0
+                                ? Math.max(
+                                        flow.datagramLength(), stream.chunks().bytes())
                                 : FlowSettings.MAX_DATAGRAM_LENGTH);
     }
 
     /** Returns the defaults, with those of the flags that every protocol can honour. */
     private FlowSettings common() {
-        FlowSettings flow = stream.flow;
+        FlowSettings flow = stream.flow();
         return FlowSettings.defaults()
                 .withMaxBitsPerSecond(flow.maxBitsPerSecond())
                 .withMaxBurstPackets(flow.maxBurstPackets())

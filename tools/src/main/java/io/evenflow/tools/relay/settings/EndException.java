@@ -1,4 +1,4 @@
-package io.evenflow.tools.relay;
+package io.evenflow.tools.relay.settings;
 
 import io.evenflow.EvenflowException;
 import java.io.Serial;

@@ -1,4 +1,4 @@
-package io.evenflow.tools.relay;
+package io.evenflow.tools.relay.select;
 
 /**
  * A count that an {@link InputSelector} keeps.
@@ -6,4 +6,4 @@ package io.evenflow.tools.relay;
  * @param key its name among the metrics
  * @param phrase the words that follow the number in a line of figures
  */
-record SelectorCount(String key, String phrase, long value) {}
+public record SelectorCount(String key, String phrase, long value) {}

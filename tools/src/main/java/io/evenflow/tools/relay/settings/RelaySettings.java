@@ -1,4 +1,4 @@
-package io.evenflow.tools.relay;
+package io.evenflow.tools.relay.settings;
 
 import io.evenflow.flow.CongestionControl;
 import io.evenflow.flow.FlowSettings;
@@ -17,6 +17,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -26,7 +27,8 @@ public final class RelaySettings {
     /** The most viewers that a listening output can be given. Each has a queue of its own. */
     public static final int MAX_VIEWERS = 64;
 
-    static final int QUEUE_BYTES = 8 << 20;
+    /** The most that waits for an output. */
+    public static final int QUEUE_BYTES = 8 << 20;
 
     /** How long a datagram may wait for a network output that does not repair. */
     private static final Duration DEFAULT_MAX_DELAY = Duration.ofMillis(500);
@@ -51,26 +53,14 @@ public final class RelaySettings {
         FlowSettings settings(boolean liveByDefault);
     }
 
-    final Route route;
-
-    /** Empty for standard input. */
-    final List<EndSettings> inputs;
-
-    /** Empty for standard output. */
-    final List<EndSettings> outputs;
-
-    final FlowSettings flow;
-    final boolean oneOff;
-    final int maxViewers;
+    private final Route route;
+    private final List<EndSettings> inputs;
+    private final List<EndSettings> outputs;
+    private final FlowSettings flow;
+    private final StreamSettings stream;
 
     /** What to tell the user of options that have no effect, or that seem to be missing. */
-    final List<String> notices = new ArrayList<>();
-
-    /** How standard input is cut. */
-    final StreamInput.Chunks chunks;
-
-    /** Whether {@code --latency} or {@code --max-delay} was given. */
-    final boolean choosesDelay;
+    private final List<String> notices = new ArrayList<>();
 
     /**
      * Checks that the ends go together, and throws {@link IllegalArgumentException} if not.
@@ -90,14 +80,12 @@ public final class RelaySettings {
             throw new IllegalArgumentException("--max-viewers must be from 1 to " + MAX_VIEWERS);
         }
         this.route = route;
-        this.maxViewers = maxViewers;
-        this.oneOff = oneOff;
-        inputs = parse(route.from(), false);
-        outputs = parse(route.to(), true);
-        choosesDelay = hasLatency || maxDelay != null;
+        List<RelayAddress> from = parse(route.from(), false);
+        List<RelayAddress> to = parse(route.to(), true);
+        boolean choosesDelay = hasLatency || maxDelay != null;
         FlowSettings given =
-                flags.settings(anyOutputHas(inputs.isEmpty() || choosesDelay ? Ability.ALWAYS_LIVE : Ability.REPAIR));
-        if (inputs.isEmpty()) {
+                flags.settings(anyHas(to, from.isEmpty() || choosesDelay ? Ability.ALWAYS_LIVE : Ability.REPAIR));
+        if (from.isEmpty()) {
             // A pipe with a latency is a live source. Any other standard input can wait for the path.
             boolean live = !given.latency().isZero() && !Files.isRegularFile(Path.of("/dev/stdin"));
             // An output that cannot repair has no latency of its own, and drops what has waited that long.
@@ -105,11 +93,20 @@ public final class RelaySettings {
                     ? given.withMaxAge(given.latency())
                     : given.withWhole(true).withQueueBytes(QUEUE_BYTES);
         } else {
-            Duration maxAge =
-                    Objects.requireNonNullElse(maxDelay, outputs.isEmpty() ? Duration.ZERO : DEFAULT_MAX_DELAY);
+            Duration maxAge = Objects.requireNonNullElse(maxDelay, to.isEmpty() ? Duration.ZERO : DEFAULT_MAX_DELAY);
             flow = given.withMaxAge(maxAge).withQueueBytes(QUEUE_BYTES);
         }
-        chunks = chunksOf(outputs.isEmpty() ? 0 : outputs.getFirst().address().packetBytes(), given);
+        stream = new StreamSettings(
+                flow,
+                from.size(),
+                to.size(),
+                oneOff,
+                maxViewers,
+                chunksOf(to.isEmpty() ? 0 : to.getFirst().packetBytes(), given),
+                choosesDelay,
+                pcrDelay(anyHas(from, Ability.REPAIR) || anyHas(to, Ability.REPAIR)));
+        inputs = endsOf(from);
+        outputs = endsOf(to);
         noteIdleOptions();
         List.of(inputs, outputs).forEach(side -> RelaySecrecy.noteOpenEnds(side, notices::add));
         checkLive();
@@ -121,18 +118,43 @@ public final class RelaySettings {
         }
     }
 
-    private List<EndSettings> parse(List<String> addresses, boolean sends) {
-        List<EndSettings> ends = new ArrayList<>();
-        for (String text : addresses) {
+    private List<RelayAddress> parse(List<String> texts, boolean sends) {
+        List<RelayAddress> addresses = new ArrayList<>();
+        for (String text : texts) {
             if (!Route.isStream(text)) {
-                String name = (sends ? "to" : "from") + (addresses.size() == 1 ? "" : " " + (ends.size() + 1));
-                EndException.check(sends, ends.size(), () -> {
-                    RelayAddress address = MediaUrl.parse(text, sends, notice -> notices.add(name + ": " + notice));
-                    ends.add(new EndSettings(name, address, this));
-                });
+                String name = nameOf(sends, addresses.size(), texts.size());
+                EndException.check(
+                        sends,
+                        addresses.size(),
+                        () -> addresses.add(MediaUrl.parse(text, sends, notice -> notices.add(name + ": " + notice))));
             }
         }
-        return List.copyOf(ends);
+        return addresses;
+    }
+
+    private List<EndSettings> endsOf(List<RelayAddress> side) {
+        return IntStream.range(0, side.size())
+                .mapToObj(i -> new EndSettings(nameOf(side.get(i).sends(), i, side.size()), side.get(i), stream))
+                .toList();
+    }
+
+    private static String nameOf(boolean sends, int index, int count) {
+        return (sends ? "to" : "from") + (count == 1 ? "" : " " + (index + 1));
+    }
+
+    /** Returns its network inputs, or none for standard input. */
+    public List<EndSettings> inputs() {
+        return inputs;
+    }
+
+    /** Returns its network outputs, or none for standard output. */
+    public List<EndSettings> outputs() {
+        return outputs;
+    }
+
+    /** Returns what its ends have in common. */
+    public StreamSettings stream() {
+        return stream;
     }
 
     /** Throws {@link EndException} for an address that the engine would refuse, such as one with a wrong option. */
@@ -165,7 +187,7 @@ public final class RelaySettings {
     /** Returns its ends in a few words, with no secret. */
     public String summary() {
         return places(inputs, merges() ? " merged with " : ", or else ") + " -> " + places(outputs, " and ")
-                + (pacesByPcr() ? ", paced by PCR" : "");
+                + (stream.pacesByPcr() ? ", paced by PCR" : "");
     }
 
     private static String places(List<EndSettings> ends, String between) {
@@ -192,7 +214,7 @@ public final class RelaySettings {
      * Returns the least length of the RTP header to take off an input's datagrams, or 0 to leave it. The headers mean
      * nothing without the datagrams' boundaries, so they stay out of a byte stream.
      */
-    int rtpHeaderBytes(RelayAddress input) {
+    public int rtpHeaderBytes(RelayAddress input) {
         return input.rtpHeaderBytes() == 0 && input.isRtp() && outputs.isEmpty()
                 ? RtpHeader.MIN_LENGTH
                 : input.rtpHeaderBytes();
@@ -208,43 +230,34 @@ public final class RelaySettings {
         return flow.latency().isZero() ? DEFAULT_MERGE_TIMEOUT : flow.latency();
     }
 
-    /** Returns how long the outputs buffer a stream that they pace by its PCR. */
-    Duration pcrDelay() {
-        if (merges()) {
+    private Duration pcrDelay(boolean anyEndRepairs) {
+        if (route.pace() != Route.Pace.PCR) {
+            return Duration.ZERO;
+        } else if (merges()) {
             // A cut of one path steps the stream's timing by up to the merge's wait.
             return Collections.min(List.of(PCR_DELAY.plus(timeout()), FlowSettings.MAX_LATENCY));
         }
-        boolean latencyIsFree = endsWith(Ability.REPAIR).isEmpty();
-        return latencyIsFree && flow.latency().compareTo(PCR_DELAY) > 0 ? flow.latency() : PCR_DELAY;
+        return !anyEndRepairs && flow.latency().compareTo(PCR_DELAY) > 0 ? flow.latency() : PCR_DELAY;
     }
 
-    boolean pacesByPcr() {
-        return route.pace() == Route.Pace.PCR;
-    }
-
-    boolean merges() {
+    /** Returns whether its inputs are merged, and not chosen among. */
+    public boolean merges() {
         return route.select() == Route.Select.MERGE;
     }
 
-    private static StreamInput.Chunks chunksOf(int packetBytes, FlowSettings given) {
+    private static Chunks chunksOf(int packetBytes, FlowSettings given) {
         if (packetBytes > 0) {
-            return new StreamInput.Chunks(packetBytes, true);
+            return new Chunks(packetBytes, true);
         }
         // Only -l keeps a flow from fitting its datagrams to the path.
-        return new StreamInput.Chunks(given.fitToPath() ? MpegTs.DATAGRAM_LENGTH : given.datagramLength(), false);
-    }
-
-    /** Returns the settings for an end that cannot repair. */
-    FlowSettings withoutLatency() {
-        boolean live = flow.congestionControl() == CongestionControl.LIVE;
-        return (live ? flow.withCongestionControl(CongestionControl.TFRC) : flow).withLatency(Duration.ZERO);
+        return new Chunks(given.fitToPath() ? MpegTs.DATAGRAM_LENGTH : given.datagramLength(), false);
     }
 
     private void checkLive() {
         String scheme = KnownProtocols.with(Ability.REPAIR).getFirst().scheme() + "://";
         // For a pipe it also says that the source is live, whatever the output.
         boolean livePipe = inputs.isEmpty() && !flow.whole();
-        boolean hasUse = livePipe || merges() || pacesByPcr();
+        boolean hasUse = livePipe || merges() || stream.pacesByPcr();
         if (!flow.latency().isZero() && !hasUse && endsWith(Ability.REPAIR).isEmpty()) {
             throw new IllegalArgumentException("--latency needs a " + scheme + " end");
         }
@@ -261,7 +274,7 @@ public final class RelaySettings {
             // No other end has a use for a flag that these cannot honour.
             connections.forEach(end -> end.address().protocol().check(flow.withMinBitsPerSecond(0)));
         }
-        boolean chosen = withoutLatency().congestionControl() != CongestionControl.TFRC
+        boolean chosen = stream.withoutLatency().congestionControl() != CongestionControl.TFRC
                 || flow.ecn()
                 || flow.tfrc().fasterRestart();
         if (chosen && connections.isEmpty() && !groups.isEmpty()) {
@@ -272,12 +285,16 @@ public final class RelaySettings {
 
     private void checkInput(EndSettings input) {
         RelayAddress address = input.address();
-        if (oneOff && !address.has(Ability.FEEDBACK)) {
+        if (stream.oneOff() && !address.has(Ability.FEEDBACK)) {
             throw new IllegalArgumentException("-1 needs an input that can end, and " + address.scheme() + " cannot");
         } else if (merges()
                 && rtpHeaderBytes(address) != rtpHeaderBytes(inputs.getFirst().address())) {
             throw new IllegalArgumentException("the inputs of a merge need the same rtpheadersize");
         }
+    }
+
+    private static boolean anyHas(List<RelayAddress> side, Ability ability) {
+        return side.stream().anyMatch(end -> end.has(ability));
     }
 
     private boolean anyOutputHas(Ability ability) {
