@@ -121,13 +121,13 @@ public final class AgentGateway implements Agent {
         if (request.peerSends() && encoder != null) {
             request.refuse("the gateway has an encoder already");
         } else if (request.peerSends()) {
-            encoder = counted(request.receive(request.settings(), onPayload));
+            encoder = counted(request.receive(request.settingsWithin(LIVE), onPayload));
             packetsSeen = 0;
             heardNs = System.nanoTime();
         } else if (outputs.senders().size() >= MAX_OUTPUTS) {
             request.refuse("the gateway is full");
         } else {
-            outputs.add(counted(request.send(request.settings())));
+            outputs.add(counted(request.send(request.settingsWithin(LIVE))));
         }
     }
 

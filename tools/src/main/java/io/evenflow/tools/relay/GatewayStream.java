@@ -16,6 +16,9 @@ import org.jspecify.annotations.Nullable;
 final class GatewayStream {
     private static final long RETRY_NS = 1_000_000_000;
 
+    /** A stream that has run for this long had recovered, so the same failure is news again. */
+    private static final long RECOVERED_NS = 30_000_000_000L;
+
     final RelaySettings settings;
     private final Engine engine;
     private final Consumer<String> log;
@@ -76,7 +79,7 @@ final class GatewayStream {
     /** Says why it could not open or go on, unless that was the last cause too, and puts off the next attempt. */
     void onFailure(EvenflowException failure) {
         String reason = String.valueOf(failure.getMessage());
-        if (!reason.equals(lastFailure)) {
+        if (!reason.equals(lastFailure) || System.nanoTime() - retryNs > RECOVERED_NS) {
             log.accept(reason + "; trying again");
         }
         lastFailure = reason;
