@@ -32,6 +32,7 @@ final class StreamRound implements WarmUpLoop.Round {
     private static final long SILENCE_END_NS = 60_000_000;
     private static final long PAUSE_NS = 5_000_000;
     private static final long GAP_NS = 200_000;
+private static final int VISITORS = 24;
 
     /** The silence overflows a socket buffer of this size. */
     private static final int SMALL_BUFFER_BYTES = 16 << 10;
@@ -70,6 +71,7 @@ final class StreamRound implements WarmUpLoop.Round {
             add(engines.near.openReceiver(addressOf(far), reconnecting.withStreamId(RECEIVES), this::take));
             add(engines.far.openSender(addressOf(near), settings.withStreamId(UNWANTED)));
             awaitOpen(callers);
+            visit(addressOf(near));
             addPlainFlows();
             stream();
             // Some flows break off, and their peers are given a moment to learn of that.
@@ -93,6 +95,21 @@ final class StreamRound implements WarmUpLoop.Round {
             turnUntil(() -> caller.state() != Flow.State.CONNECTING);
             if (caller.failure().isPresent()) {
                 throw new EvenflowException(caller.failure().get());
+            }
+        }
+    }
+
+    /** The code that accepts and ends a flow runs once for each peer, so it takes many to have it compiled. */
+    private void visit(String address) throws InterruptedException {
+        for (int i = 0; i < VISITORS && !engines.isTimeUp(); i++) {
+            Flow visitor = add(engines.far.openReceiver(address, settings.withStreamId(RECEIVES), this::take));
+            awaitOpen(List.of(visitor));
+            senders.offer(video.next(), 0, SampleVideo.LENGTH);
+            engines.turn(false);
+            if (i % 2 == 0) {
+                visitor.finish();
+            } else {
+                visitor.abort("the visit is over");
             }
         }
     }
