@@ -32,7 +32,7 @@ final class StreamRound implements WarmUpLoop.Round {
     private static final long SILENCE_END_NS = 60_000_000;
     private static final long PAUSE_NS = 5_000_000;
     private static final long GAP_NS = 200_000;
-private static final int VISITORS = 24;
+    private static final int VISITORS = 24;
 
     /** The silence overflows a socket buffer of this size. */
     private static final int SMALL_BUFFER_BYTES = 16 << 10;
