@@ -1,4 +1,5 @@
 package io.evenflow.tfrc.core.settings;
+import java.lang.reflect.Modifier;
 
 import java.lang.invoke.MethodHandles;
 import java.lang.reflect.Field;
@@ -38,7 +39,7 @@ public abstract class SettingValues<V extends SettingValues<V>> implements Clone
         Map<String, @Nullable Object> values = new LinkedHashMap<>();
         for (Field field : getClass().getDeclaredFields()) {
             try {
-                if (!field.isSynthetic()) {
+                if (!field.isSynthetic() && !Modifier.isStatic(field.getModifiers())) {
                     values.put(field.getName(), access.unreflectVarHandle(field).get(this));
                 }
             } catch (IllegalAccessException e) {
