@@ -1,8 +1,8 @@
 package io.evenflow.tfrc.core.settings;
-import java.lang.reflect.Modifier;
 
 import java.lang.invoke.MethodHandles;
 import java.lang.reflect.Field;
+import java.lang.reflect.Modifier;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.Consumer;
